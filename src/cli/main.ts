@@ -1,0 +1,62 @@
+#!/usr/bin/env node
+import { Command } from "commander";
+import { SetupError } from "../platform/errors.ts";
+import { VERSION } from "../platform/package.ts";
+import { dataDirOption } from "./options.ts";
+
+// Outside production, graphql-js checks every type test for a second copy of itself, which is slow.
+process.env.NODE_ENV ??= "production";
+
+// Each command's code is imported when it runs, so that none pays for the others' dependencies.
+const program = new Command("tickscan")
+  .description("A GraphQL server for Korean stock data.")
+  .version(VERSION);
+
+program
+  .command("serve")
+  .description("run the server, with its embedded database unless DATABASE_URL is set")
+  .option(
+    "--host <address>",
+    "where to listen (HOST); anything but loopback needs an API key (default: 127.0.0.1)",
+  )
+  .option("--port <number>", "the port (PORT); 0 takes a free one (default: 4000)")
+  .addOption(dataDirOption())
+  .action(async (options) => (await import("./serve.ts")).serve(options));
+
+const key = program.command("key").description("make, list and revoke API keys");
+key
+  .command("create")
+  .description("make a key and print it, this once; from then on every request needs a key")
+  .argument("[name]", "what the key is for", "unnamed")
+  .option(
+    "--scope <scopes...>",
+    "market: or imaging:, then read, write or admin; a level includes the lower ones (default: market:read)",
+  )
+  .option("--json", "print JSON")
+  .addOption(dataDirOption())
+  .action(async (name, options) => (await import("./key.ts")).create(name, options));
+key
+  .command("list")
+  .description("list the keys, without their secrets")
+  .option("--json", "print JSON")
+  .addOption(dataDirOption())
+  .action(async (options) => (await import("./key.ts")).list(options));
+key
+  .command("revoke")
+  .description("refuse a key from now on, and end its streams")
+  .argument("<key>", "its id or name")
+  .addOption(dataDirOption())
+  .action(async (idOrName, options) => (await import("./key.ts")).revoke(idOrName, options));
+
+program
+  .command("schema")
+  .description("print the GraphQL schema")
+  .action(async () => (await import("./schema.ts")).schema());
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof SetupError)) throw error;
+  console.error(`tickscan: ${error.message}`);
+  process.exitCode = 1;
+}

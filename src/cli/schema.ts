@@ -1,0 +1,9 @@
+import { printSchema } from "graphql";
+import { platformSettings, readSettings } from "../platform/settings.ts";
+import { loadSchema } from "./application.ts";
+import { environmentWith } from "./options.ts";
+
+export async function schema(): Promise<void> {
+  const { MODULES } = readSettings(platformSettings, environmentWith({}));
+  console.log(printSchema(await loadSchema(MODULES)));
+}

@@ -1,0 +1,55 @@
+import { Lifetime } from "../platform/lifetime.ts";
+import { createLogger } from "../platform/log.ts";
+import { VERSION } from "../platform/package.ts";
+import { platformSettings, readSettings } from "../platform/settings.ts";
+import { type Application, startApplication } from "./application.ts";
+import { type CommonOptions, environmentWith } from "./options.ts";
+
+/** npm passes on the Ctrl-C that the terminal has already sent, so a signal this soon is the same one. */
+const REPEATED_SIGNAL_MS = 1000;
+
+export async function serve(options: CommonOptions & { host?: string; port?: string }): Promise<void> {
+  const environment = environmentWith({ HOST: options.host, PORT: options.port, DATA_DIR: options.dataDir });
+  const settings = readSettings(platformSettings, environment);
+  const log = createLogger(settings.LOG_LEVEL, "stdout");
+  const stopRequested = nextStopSignal();
+  const lifetime = new Lifetime();
+  try {
+    const application = await startApplication(environment, log, lifetime);
+    console.log(
+      banner(application, settings.DATABASE_URL ? "DATABASE_URL" : `embedded, in ${settings.DATA_DIR}`),
+    );
+    await stopRequested;
+    log.info("Stopping");
+  } finally {
+    await lifetime.close();
+  }
+}
+
+/** Resolves on the first signal. A later one ends the process without waiting. */
+function nextStopSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    let firstAt: number | undefined;
+    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
+      process.on(signal, () => {
+        firstAt ??= Date.now();
+        if (Date.now() - firstAt > REPEATED_SIGNAL_MS) process.exit(130);
+        resolve();
+      });
+    }
+  });
+}
+
+function banner({ url, exampleQuery, keyless, market }: Application, database: string): string {
+  const authorization = keyless ? "" : ' -H "authorization: Bearer $TICKSCAN_KEY"';
+  return [
+    `Tickscan ${VERSION} is ready at ${url}`,
+    `  Data source: ${market?.source.description ?? "none (the market module is off)"}`,
+    `  Database:    ${database}`,
+    `  Access:      ${keyless ? "no key needed, from this machine only" : "an API key is required"}`,
+    "",
+    "Open that address in a browser, or try:",
+    `  curl ${url} -H 'content-type: application/json'${authorization} -d '${JSON.stringify({ query: exampleQuery })}'`,
+    "",
+  ].join("\n");
+}

@@ -1,0 +1,19 @@
+import { type Database, openDatabase } from "../platform/database/database.ts";
+import { Lifetime } from "../platform/lifetime.ts";
+import { createLogger } from "../platform/log.ts";
+import { platformSettings, readSettings } from "../platform/settings.ts";
+import { type CommonOptions, environmentWith } from "./options.ts";
+
+/** Runs a command against the database, whether or not a server is using it. */
+export async function withDatabase(
+  options: CommonOptions,
+  work: (db: Database) => Promise<void>,
+): Promise<void> {
+  const settings = readSettings(platformSettings, environmentWith({ DATA_DIR: options.dataDir }));
+  const lifetime = new Lifetime();
+  try {
+    await work(await openDatabase(settings, createLogger(settings.LOG_LEVEL, "stderr"), lifetime));
+  } finally {
+    await lifetime.close();
+  }
+}

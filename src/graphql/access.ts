@@ -1,0 +1,26 @@
+export const SUBJECTS = ["market", "imaging"] as const;
+/** In rising order: each level includes those before it. */
+export const LEVELS = ["read", "write", "admin"] as const;
+
+export type Scope = `${(typeof SUBJECTS)[number]}:${(typeof LEVELS)[number]}`;
+
+export const SCOPES: readonly Scope[] = SUBJECTS.flatMap((subject) =>
+  LEVELS.map((level): Scope => `${subject}:${level}`),
+);
+
+/** Who is asking, and what they may do. */
+export interface Access {
+  /** Null in keyless mode. */
+  readonly key: { readonly id: string; readonly name: string } | null;
+  /** With the implied ones, in the order of `SCOPES`. */
+  readonly scopes: ReadonlySet<Scope>;
+}
+
+export function withImpliedScopes(granted: readonly string[]): Set<Scope> {
+  return new Set(
+    SUBJECTS.flatMap((subject) => {
+      const highest = LEVELS.findLastIndex((level) => granted.includes(`${subject}:${level}`));
+      return LEVELS.slice(0, highest + 1).map((level): Scope => `${subject}:${level}`);
+    }),
+  );
+}

@@ -1,0 +1,158 @@
+import type { ArgBuilder, ObjectRef } from "@pothos/core";
+import type { MaybePromise } from "../platform/async.ts";
+import { PublicError } from "../platform/errors.ts";
+import { builder } from "./builder.ts";
+import { HEAVY } from "./cost.ts";
+
+type Types = typeof builder.$inferSchemaTypes;
+
+const DEFAULT_PAGE_SIZE = 100;
+export const MAX_PAGE_SIZE = 10_000;
+
+/** What a keyset query needs. `Key` is the sort key of a row, ending in a unique column. */
+export interface PageRequest<Key> {
+  /** One more than the page holds, to learn whether more follow. */
+  readonly limit: number;
+  readonly after?: Key;
+  readonly before?: Key;
+  /** Take the rows from the end of the range. They are still returned in ascending order. */
+  readonly fromEnd: boolean;
+}
+
+export interface Page<Node> {
+  readonly nodes: readonly Node[];
+  readonly hasNextPage: boolean;
+  readonly hasPreviousPage: boolean;
+  cursorOf(node: Node): string;
+  count(): MaybePromise<number>;
+}
+
+interface PageArgs {
+  readonly first?: number | null;
+  readonly after?: string | null;
+  readonly last?: number | null;
+  readonly before?: string | null;
+}
+
+export interface PageSource<Node, Key> {
+  keyOf(node: Node): Key;
+  isKey(value: unknown): boolean;
+  fetch(request: PageRequest<Key>): MaybePromise<readonly Node[]>;
+  /** Called only when `totalCount` is selected. */
+  count(): MaybePromise<number>;
+}
+
+const PageInfo = builder.objectRef<Page<unknown>>("PageInfo").implement({
+  description: "Where a page lies in its list.",
+  fields: (t) => ({
+    hasNextPage: t.exposeBoolean("hasNextPage", { description: "Whether more follow this page." }),
+    hasPreviousPage: t.exposeBoolean("hasPreviousPage", { description: "Whether more precede this page." }),
+    startCursor: t.string({
+      nullable: true,
+      description: "The first item's cursor. Null on an empty page.",
+      resolve: (page) => (page.nodes.length > 0 ? page.cursorOf(page.nodes[0]) : null),
+    }),
+    endCursor: t.string({
+      nullable: true,
+      description: "Pass it as `after` for the next page. Null on an empty page.",
+      resolve: (page) => (page.nodes.length > 0 ? page.cursorOf(page.nodes.at(-1)) : null),
+    }),
+  }),
+});
+
+/** Declares `<name>Connection` and `<name>Edge`. */
+export function connectionType<Node>(
+  name: string,
+  node: ObjectRef<Types, Node>,
+): ObjectRef<Types, Page<Node>> {
+  const Edge = builder.objectRef<{ node: Node; page: Page<Node> }>(`${name}Edge`).implement({
+    description: "An item with its place in the list.",
+    fields: (t) => ({
+      node: t.field({ type: node, description: "The item.", resolve: (edge) => edge.node as never }),
+      cursor: t.string({
+        description: "An opaque position.",
+        resolve: ({ node, page }) => page.cursorOf(node),
+      }),
+    }),
+  });
+  const Connection = builder.objectRef<Page<Node>>(`${name}Connection`);
+  Connection.implement({
+    description: "One page of a list.",
+    fields: (t) => ({
+      nodes: t.field({
+        type: [node],
+        description: "The page's items.",
+        resolve: (page) => page.nodes as never,
+      }),
+      edges: t.field({
+        type: [Edge],
+        description: "The page's items with their cursors.",
+        resolve: (page) => page.nodes.map((node) => ({ node, page })),
+      }),
+      pageInfo: t.field({ type: PageInfo, description: "How to get more.", resolve: (page) => page }),
+      totalCount: t.int({ description: "How many items all pages hold.", resolve: (page) => page.count() }),
+    }),
+  });
+  return Connection;
+}
+
+type Args = ArgBuilder<Types>;
+
+export function forwardArgs(arg: Args) {
+  return {
+    first: arg.int({ description: `Page size: ${DEFAULT_PAGE_SIZE} by default, ${MAX_PAGE_SIZE} at most.` }),
+    after: arg.string({ description: "Start after this cursor." }),
+  };
+}
+
+export function backwardArgs(arg: Args) {
+  return {
+    last: arg.int({ description: "Instead of `first`: take this many from the end, in the same order." }),
+    before: arg.string({ description: "End before this cursor." }),
+  };
+}
+
+/** The `extensions` of a field that returns a connection. */
+export const connectionCost = {
+  weight: HEAVY,
+  items: (args: PageArgs): number => Math.min(args.first ?? args.last ?? DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE),
+};
+
+export async function loadPage<Node, Key>(
+  args: PageArgs,
+  source: PageSource<Node, Key>,
+): Promise<Page<Node>> {
+  const fromEnd = args.last != null;
+  if (fromEnd && args.first != null)
+    throw new PublicError("BAD_USER_INPUT", "Give `first` or `last`, not both.");
+  const size = args.first ?? args.last ?? DEFAULT_PAGE_SIZE;
+  if (size < 0 || size > MAX_PAGE_SIZE) {
+    const code = size < 0 ? "BAD_USER_INPUT" : "LIMIT_EXCEEDED";
+    throw new PublicError(code, `\`${fromEnd ? "last" : "first"}\` must be from 0 to ${MAX_PAGE_SIZE}.`);
+  }
+  const after = decodeCursor(args.after, source);
+  const before = decodeCursor(args.before, source);
+  const rows = await source.fetch({ limit: size + 1, after, before, fromEnd });
+  const more = rows.length > size;
+  return {
+    nodes: fromEnd ? rows.slice(Math.max(0, rows.length - size)) : rows.slice(0, size),
+    hasNextPage: fromEnd ? before !== undefined : more,
+    hasPreviousPage: fromEnd ? more : after !== undefined,
+    cursorOf: (node) => Buffer.from(JSON.stringify(source.keyOf(node))).toString("base64url"),
+    count: () => source.count(),
+  };
+}
+
+function decodeCursor<Node, Key>(
+  cursor: string | null | undefined,
+  source: PageSource<Node, Key>,
+): Key | undefined {
+  if (cursor == null) return undefined;
+  try {
+    const key: unknown = JSON.parse(Buffer.from(cursor, "base64url").toString());
+    if (source.isKey(key)) return key as Key;
+  } catch {
+    // Refused below, like any other text that is not one of our cursors.
+  }
+  throw new PublicError("BAD_USER_INPUT", "The cursor does not come from this list.");
+}

@@ -1,0 +1,79 @@
+import { addDays, type Day, isWeekend, seoulDay, seoulTime } from "../../platform/dates.ts";
+import { CLOSURES, LAST_CONFIRMED_YEAR } from "./closures.ts";
+
+export interface MarketDay {
+  readonly date: Day;
+  readonly open: boolean;
+  /** False where the answer is a guess: a weekday in a year whose closures are unknown or unconfirmed. */
+  readonly confirmed: boolean;
+  readonly overridden: boolean;
+}
+
+/** The after-market has run until 20:00 since this day; before it, the last auction ended at 18:00. */
+const AFTER_MARKET_SINCE = "2026-09-14";
+
+/** When KRX trades. A session here runs from the first pre-market trade to the last after-market one. */
+export class TradingCalendar {
+  /** Whether the market is open, for days that differ from the built-in list. */
+  overrides: ReadonlyMap<Day, boolean> = new Map();
+
+  day(date: Day): MarketDay {
+    const override = this.overrides.get(date);
+    if (override !== undefined) return { date, open: override, confirmed: true, overridden: true };
+    if (isWeekend(date)) return { date, open: false, confirmed: true, overridden: false };
+    const year = date.slice(0, 4);
+    const closures = CLOSURES[year];
+    const open = !closures?.includes(date.slice(5, 7) + date.slice(8));
+    return {
+      date,
+      open,
+      confirmed: closures !== undefined && year <= LAST_CONFIRMED_YEAR,
+      overridden: false,
+    };
+  }
+
+  isOpen(date: Day): boolean {
+    return this.day(date).open;
+  }
+
+  /** The nearest open day strictly before `date`. */
+  previousOpenDay(date: Day): Day {
+    return this.#step(date, -1);
+  }
+
+  /** The nearest open day strictly after `date`. */
+  nextOpenDay(date: Day): Day {
+    return this.#step(date, 1);
+  }
+
+  /** Late openings, such as the year's first day, lie inside these hours too. */
+  sessionStart(date: Day): number {
+    return seoulTime(date, 8, 30);
+  }
+
+  sessionEnd(date: Day): number {
+    return seoulTime(date, date >= AFTER_MARKET_SINCE ? 20 : 18);
+  }
+
+  /** The day of the session that is running at `time`, or else of the last one before it. */
+  tradingDayAt(time: number): Day {
+    const today = seoulDay(time);
+    return this.isOpen(today) && time >= this.sessionStart(today) ? today : this.previousOpenDay(today);
+  }
+
+  /** The first session start after `time`. */
+  nextSessionStart(time: number): number {
+    return this.sessionStart(this.nextOpenDay(this.tradingDayAt(time)));
+  }
+
+  /** @param graceMs How long after a session's end it still counts as running. */
+  isTrading(time: number, graceMs = 0): boolean {
+    return time < this.sessionEnd(this.tradingDayAt(time)) + graceMs;
+  }
+
+  #step(date: Day, direction: 1 | -1): Day {
+    let day = addDays(date, direction);
+    while (!this.isOpen(day)) day = addDays(day, direction);
+    return day;
+  }
+}

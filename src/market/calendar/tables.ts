@@ -1,0 +1,6 @@
+import { boolean, date, pgTable } from "drizzle-orm/pg-core";
+
+export const calendarOverrides = pgTable("calendar_overrides", {
+  date: date("date", { mode: "string" }).primaryKey(),
+  open: boolean("open").notNull(),
+});

@@ -1,0 +1,57 @@
+import { builder } from "../../graphql/builder.ts";
+import { USER_ERRORS, type UserErrorShape } from "../../graphql/user-error.ts";
+import { seoulDay } from "../../platform/dates.ts";
+import type { MarketDay } from "../calendar/calendar.ts";
+
+const MarketDayType = builder.objectRef<MarketDay>("MarketDay").implement({
+  description: "A day on the Korea Exchange's calendar.",
+  fields: (t) => ({
+    date: t.expose("date", { type: "Date", description: "The day, in Seoul." }),
+    open: t.exposeBoolean("open", { description: "Whether the exchange trades that day." }),
+    confirmed: t.exposeBoolean("confirmed", {
+      description: "False when `open` is a guess, because that year's closures are not known for certain.",
+    }),
+    overridden: t.exposeBoolean("overridden", {
+      description: "Whether `calendarOverride` has set this day.",
+    }),
+  }),
+});
+
+const OverridePayload = builder
+  .objectRef<{ day: MarketDay; userErrors: UserErrorShape[] }>("CalendarOverridePayload")
+  .implement({
+    description: "The outcome of `calendarOverride`.",
+    fields: (t) => ({
+      day: t.expose("day", { type: MarketDayType, nullable: true, description: "The day as it now stands." }),
+      userErrors: t.expose("userErrors", USER_ERRORS),
+    }),
+  });
+
+builder.queryField("marketDay", (t) =>
+  t.field({
+    type: MarketDayType,
+    scope: "market:read",
+    description: "Whether the exchange is open on a day.",
+    args: { date: t.arg({ type: "Date", description: "By default, today in Seoul." }) },
+    resolve: (_, { date }, { services }) => services.market.calendar.day(date ?? seoulDay(Date.now())),
+  }),
+);
+
+builder.mutationField("calendarOverride", (t) =>
+  t.field({
+    type: OverridePayload,
+    scope: "market:admin",
+    description:
+      "Declares a day open or closed, whatever the built-in calendar says, and clears cached quotes.",
+    args: {
+      date: t.arg({ type: "Date", required: true, description: "The day." }),
+      open: t.arg.boolean({ description: "Leave it out to go back to the built-in calendar." }),
+    },
+    resolve: async (_, { date, open }, { services: { market } }) => {
+      await market.calendarOverrides.set(date, open ?? null);
+      // Their lifetimes and trading days were worked out from the old calendar.
+      await Promise.all([market.prices.quotes.clear(), market.prices.details.clear()]);
+      return { day: market.calendar.day(date), userErrors: [] };
+    },
+  }),
+);

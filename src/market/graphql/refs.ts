@@ -1,0 +1,57 @@
+import { GraphQLError } from "graphql";
+import { builder } from "../../graphql/builder.ts";
+import { type Quote, STOCK_CODE, type Stock } from "../types.ts";
+
+declare module "../../graphql/builder.ts" {
+  interface Scalars {
+    StockCode: { Input: string; Output: string };
+  }
+}
+
+const MAX_CODES_PER_REQUEST = 1000;
+
+builder.scalarType("StockCode", {
+  description:
+    "Six digits or capitals, such as `005930` or `0001A0`; an ETN has a `Q` before them. " +
+    `One request may hold ${MAX_CODES_PER_REQUEST}.`,
+  extensions: { valuesPerRequest: MAX_CODES_PER_REQUEST },
+  serialize: (code) => code,
+  parseValue: (value) => {
+    if (typeof value === "string" && STOCK_CODE.test(value)) return value;
+    throw new GraphQLError('A StockCode is a string of six digits or capitals, such as "005930".');
+  },
+});
+
+// Declared apart from their fields, because they refer to each other.
+export const StockType = builder.objectRef<Stock>("Stock");
+export const QuoteType = builder.objectRef<Quote>("Quote");
+
+export const SourceEnum = builder.enumType("Source", {
+  description: "Where a value comes from.",
+  values: {
+    KIS: {
+      description: "The Korea Investment & Securities Open API. It covers trading on KRX, not on Nextrade.",
+    },
+    KRX: { description: "The Korea Exchange's Open API." },
+    FILE: { description: "An imported file." },
+    SIMULATED: { description: "Invented. Never trade on it." },
+  },
+});
+
+export const ViaEnum = builder.enumType("Via", {
+  description: "How a value reached this server.",
+  values: {
+    STREAM: { description: "The source pushed it as it happened." },
+    POLL: { description: "The server asks at intervals, so changes in between are not seen." },
+    REQUEST: { description: "The server asked once, for a query or the start of a subscription." },
+  },
+});
+
+export const ExchangeEnum = builder.enumType("Market", {
+  description: "A market of the Korea Exchange.",
+  values: {
+    KOSPI: { description: "The main board." },
+    KOSDAQ: { description: "The board for growth companies." },
+    KONEX: { description: "The board for start-ups." },
+  },
+});

@@ -1,0 +1,68 @@
+import type { FieldMap, ObjectFieldBuilder } from "@pothos/core";
+import type { builder } from "../../graphql/builder.ts";
+import { andThen } from "../../platform/async.ts";
+import { bareStock, type Quote, type Snapshot } from "../types.ts";
+import { loadStock } from "./loaders.ts";
+import { SourceEnum, StockType, ViaEnum } from "./refs.ts";
+
+type Fields<Parent> = ObjectFieldBuilder<typeof builder.$inferSchemaTypes, Parent>;
+
+/** Which stock a value is about, and where it comes from. */
+export function originFields(t: Fields<Snapshot>): FieldMap {
+  return {
+    code: t.expose("code", { type: "StockCode", description: "The stock's code." }),
+    stock: t.field({
+      type: StockType,
+      description: "The stock itself.",
+      resolve: ({ code }, _, context) =>
+        andThen(loadStock(context, code), (stock) => stock ?? bareStock(code)),
+    }),
+    source: t.expose("source", { type: SourceEnum, description: "Who gave the value." }),
+    receivedAt: t.expose("receivedAt", {
+      type: "DateTime",
+      description: "When the value reached this server.",
+    }),
+  };
+}
+
+export function freshnessFields(t: Fields<Snapshot>): FieldMap {
+  return {
+    via: t.expose("via", { type: ViaEnum, description: "How the value came." }),
+    stale: t.exposeBoolean("stale", {
+      description:
+        "True when the source is failing and this is the last value known. `timestamp` says how old.",
+    }),
+  };
+}
+
+/** What a quote and a trade both say about the day. */
+export function priceFields(t: Fields<Quote>): FieldMap {
+  return {
+    price: t.exposeInt("price", {
+      description: "The last traded price, in won. Before the first trade, the base price.",
+    }),
+    change: t.exposeInt("change", {
+      description: "The price minus the day's base price, in won. Negative for a fall.",
+    }),
+    changePercent: t.exposeFloat("changePercent", { description: "`change` in percent, to two decimals." }),
+    volume: t.expose("volume", { type: "BigInt", description: "Shares traded so far on `tradingDay`." }),
+    tradedValue: t.expose("tradedValue", {
+      type: "BigInt",
+      description: "Won traded so far on `tradingDay`.",
+    }),
+    tradingDay: t.expose("tradingDay", {
+      type: "Date",
+      description: "The day that these figures belong to.",
+    }),
+  };
+}
+
+/** A stream's event is a value, or an error that takes its place without ending the stream. */
+export function valueOrThrow<Value extends object>(event: Value | { readonly error: Error }): Value {
+  if ("error" in event) throw event.error;
+  return event;
+}
+
+export const perCode = {
+  items: ({ codes }: Readonly<Record<string, unknown>>): number => (codes as string[]).length,
+};

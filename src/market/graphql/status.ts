@@ -1,0 +1,95 @@
+import { builder } from "../../graphql/builder.ts";
+import { USER_ERRORS, type UserErrorShape } from "../../graphql/user-error.ts";
+import type { CacheStatistics } from "../../platform/cache/cache.ts";
+import type { Market } from "../market.ts";
+import { SourceEnum } from "./refs.ts";
+
+const CacheStatsType = builder.objectRef<CacheStatistics>("CacheStats").implement({
+  description: "How one cache has done on this server since it started.",
+  fields: (t) => {
+    const counter = (name: "hits" | "misses" | "staleHits", description: string) =>
+      t.field({ type: "BigInt", description, resolve: (statistics) => BigInt(statistics[name]) });
+    return {
+      name: t.exposeString("name", {
+        description: "What it holds: `quotes`, `quoteDetails`, `books` or `stocks`.",
+      }),
+      hits: counter("hits", "Reads that found a fresh value."),
+      misses: counter("misses", "Reads that had to wait for a load, their own or a shared one."),
+      staleHits: counter("staleHits", "Misses that got an expired value because the load failed."),
+      hitRate: t.float({
+        nullable: true,
+        description: "Hits over all reads, from 0 to 1. Null before the first read.",
+        resolve: ({ hits, misses }) => (hits + misses === 0 ? null : hits / (hits + misses)),
+      }),
+    };
+  },
+});
+
+const MarketStatusType = builder.objectRef<Market>("MarketStatus").implement({
+  description: "The state of this server's price source.",
+  fields: (t) => ({
+    source: t.field({
+      type: SourceEnum,
+      description: "Where live prices come from.",
+      resolve: ({ source }) => source.name,
+    }),
+    trading: t.boolean({
+      description: "Whether prices can move now, before or after the regular session included.",
+      resolve: ({ source }) => source.isTrading(Date.now()),
+    }),
+    streamPlaces: t.int({
+      nullable: true,
+      description: "How many places the source's socket has. Null when there is no limit.",
+      resolve: ({ live }) => (Number.isFinite(live.places.total) ? live.places.total : null),
+    }),
+    streamPlacesUsed: t.int({
+      description: "How many of them are taken.",
+      resolve: ({ live }) => live.places.used,
+    }),
+    polled: t.int({
+      description: "How many watched quotes and books have no live place, and are polled.",
+      resolve: ({ live }) => live.quotes.polledCount + live.books.polledCount,
+    }),
+  }),
+});
+
+const CacheClearPayload = builder
+  .objectRef<{ cleared: number; userErrors: UserErrorShape[] }>("CacheClearPayload")
+  .implement({
+    description: "The outcome of `cacheClear`.",
+    fields: (t) => ({
+      cleared: t.exposeInt("cleared", { nullable: true, description: "How many entries were removed." }),
+      userErrors: t.expose("userErrors", USER_ERRORS),
+    }),
+  });
+
+builder.queryFields((t) => ({
+  marketStatus: t.field({
+    type: MarketStatusType,
+    scope: "market:read",
+    description: "Which source is in use, and how busy its socket is.",
+    resolve: (_, __, { services }) => services.market,
+  }),
+  cacheStats: t.field({
+    type: [CacheStatsType],
+    scope: "market:read",
+    description: "The hit rates of the market's caches.",
+    resolve: (_, __, { services }) => services.market.caches.map(({ statistics }) => statistics),
+  }),
+}));
+
+builder.mutationField("cacheClear", (t) =>
+  t.field({
+    type: CacheClearPayload,
+    scope: "market:admin",
+    description:
+      "Forgets cached quotes, books and stock facts, the last known values for an outage included.",
+    args: {
+      code: t.arg({ type: "StockCode", description: "Only this stock's. By default, every stock's." }),
+    },
+    resolve: async (_, { code }, { services }) => ({
+      cleared: await services.market.clearCaches(code ?? undefined),
+      userErrors: [],
+    }),
+  }),
+);

@@ -1,0 +1,109 @@
+import { builder } from "../../graphql/builder.ts";
+import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
+import { HEAVY } from "../../graphql/cost.ts";
+import type { Sector } from "../stocks/directory.ts";
+import { loadOrderBook, loadQuote, loadStock } from "./loaders.ts";
+import { OrderBookType } from "./order-book.ts";
+import { ExchangeEnum, QuoteType, StockType } from "./refs.ts";
+
+const StockKindEnum = builder.enumType("StockKind", {
+  description: "What sort of security a code stands for.",
+  values: {
+    COMMON: { description: "A common share, of a Korean or a foreign company." },
+    PREFERRED: { description: "A preferred share." },
+    SPAC: { description: "A special-purpose acquisition company." },
+    REIT: { description: "A real estate investment trust." },
+    FUND: { description: "A listed fund that is not an ETF." },
+    ETF: { description: "An exchange-traded fund." },
+    ETN: { description: "An exchange-traded note." },
+    RECEIPT: { description: "A depositary receipt." },
+    OTHER: { description: "Anything else." },
+  },
+});
+
+StockType.implement({
+  description: "A listed security. A fact about it is null when no source has given it.",
+  fields: (t) => ({
+    code: t.expose("code", { type: "StockCode", description: "The exchange's short code." }),
+    name: t.exposeString("name", { nullable: true, description: "The short Korean name." }),
+    market: t.expose("market", { type: ExchangeEnum, nullable: true, description: "Where it is listed." }),
+    kind: t.expose("kind", {
+      type: StockKindEnum,
+      nullable: true,
+      description: "What sort of security it is.",
+    }),
+    isin: t.exposeString("isin", { nullable: true, description: "The twelve-character international code." }),
+    sector: t.exposeString("sector", {
+      nullable: true,
+      description: "The exchange's finest sector, in Korean.",
+    }),
+    listedOn: t.expose("listedOn", {
+      type: "Date",
+      nullable: true,
+      description: "Its first day on the market.",
+    }),
+    simulated: t.exposeBoolean("simulated", { description: "Whether the company is an invented one." }),
+    quote: t.field({
+      type: QuoteType,
+      nullable: true,
+      description: "The latest quote. Null when the source has none.",
+      extensions: { weight: HEAVY / 10 },
+      resolve: ({ code }, _, context) => loadQuote(context, code),
+    }),
+    orderBook: t.field({
+      type: OrderBookType,
+      nullable: true,
+      description: "The latest order book. Null when the source has none.",
+      extensions: { weight: HEAVY },
+      resolve: ({ code }, _, context) => loadOrderBook(context, code),
+    }),
+  }),
+});
+
+const StockConnection = connectionType("Stock", StockType);
+
+const StockFilterInput = builder.inputType("StockFilter", {
+  description: "A stock must meet every condition that is given.",
+  fields: (t) => ({
+    search: t.string({ description: "Part of a code or a name. Letter case and spaces do not matter." }),
+    market: t.field({ type: ExchangeEnum, description: "Only this market." }),
+    sector: t.string({ description: "Only this sector, as `sectors` names it." }),
+    kinds: t.field({ type: [StockKindEnum], description: "Only these sorts of security." }),
+  }),
+});
+
+const SectorType = builder.objectRef<Sector>("Sector").implement({
+  description: "One of the exchange's industry groups.",
+  fields: (t) => ({
+    name: t.exposeString("name", { description: "Its Korean name." }),
+    stockCount: t.exposeInt("stockCount", { description: "How many listed stocks it has." }),
+  }),
+});
+
+builder.queryFields((t) => ({
+  stock: t.field({
+    type: StockType,
+    nullable: true,
+    scope: "market:read",
+    description: "One stock. Null for an unknown code.",
+    args: { code: t.arg({ type: "StockCode", required: true, description: "Its code." }) },
+    resolve: (_, { code }, context) => loadStock(context, code),
+  }),
+  stocks: t.field({
+    type: StockConnection,
+    scope: "market:read",
+    description: "The stocks listed now: best matches first, then by code.",
+    args: { filter: t.arg({ type: StockFilterInput, description: "Which stocks." }), ...forwardArgs(t.arg) },
+    extensions: connectionCost,
+    resolve: async (_, args, { services }) =>
+      loadPage(args, await services.market.stocks.search(args.filter ?? {})),
+  }),
+  sectors: t.field({
+    type: [SectorType],
+    scope: "market:read",
+    description: "The sectors that have a listed stock, by name.",
+    args: { market: t.arg({ type: ExchangeEnum, description: "Count only this market's stocks." }) },
+    extensions: { weight: HEAVY, items: () => 50 },
+    resolve: (_, { market }, { services }) => services.market.stocks.sectors(market),
+  }),
+}));

@@ -1,0 +1,100 @@
+import { isDeepStrictEqual } from "node:util";
+import { EventStream } from "../../graphql/event-stream.ts";
+import type { TimerWheel } from "../../platform/timer-wheel.ts";
+import type { MarketSettings } from "../settings.ts";
+import type { MarketSource } from "../sources/source.ts";
+import type { OrderBook, Quote, Snapshot } from "../types.ts";
+import { Board, type Unavailable } from "./board.ts";
+import { Places } from "./places.ts";
+import type { PriceCaches } from "./price-caches.ts";
+import { Throttle } from "./throttle.ts";
+import { TradeTape } from "./trade-tape.ts";
+
+/** Turns the source's one feed into any number of streams. It knows nothing of clients or sockets. */
+export class LiveHub {
+  readonly places: Places;
+  readonly quotes: Board<Quote>;
+  readonly books: Board<OrderBook>;
+  readonly trades: TradeTape;
+
+  constructor(
+    source: MarketSource,
+    caches: PriceCaches,
+    private readonly timers: TimerWheel,
+    { POLL_OPEN_SECONDS, POLL_CLOSED_SECONDS }: MarketSettings,
+  ) {
+    const places = new Places(source.feed, timers);
+    const pollMs = {
+      shortest: Math.min(POLL_OPEN_SECONDS, POLL_CLOSED_SECONDS) * 1000,
+      current: (): number => (source.isTrading(Date.now()) ? POLL_OPEN_SECONDS : POLL_CLOSED_SECONDS) * 1000,
+    };
+    const batchSize = source.quoteBatchSize;
+    const quotes = new Board(
+      { topic: "trades", cache: caches.quotes, batchSize, pollMs, same: sameQuote },
+      places,
+      timers,
+    );
+    const books = new Board(
+      { topic: "book", cache: caches.books, batchSize: 1, pollMs, same: sameBook },
+      places,
+      timers,
+    );
+    const trades = new TradeTape(places);
+    source.feed.listen({
+      tick(tick) {
+        quotes.accept(tick.quote);
+        trades.accept(tick);
+      },
+      book: (book) => books.accept(book),
+      confirmed(topic, code) {
+        places.confirmed(topic, code);
+        trades.confirmed(topic, code);
+        (topic === "trades" ? quotes : books).recheck(code);
+      },
+      refused(topic, code, error) {
+        places.refused(topic, code);
+        if (topic === "trades") trades.refused(code, error);
+      },
+      down(reason, since) {
+        places.down();
+        trades.down(reason, since);
+      },
+      unreadable(codes) {
+        trades.unreadable(codes);
+        for (const code of codes) quotes.recheck(code);
+      },
+    });
+    this.places = places;
+    this.quotes = quotes;
+    this.books = books;
+    this.trades = trades;
+  }
+
+  /** A stream of one board's states. `throttleMs` of 0 passes on every change. */
+  stream<Value extends Snapshot>(
+    board: Board<Value>,
+    codes: readonly string[],
+    throttleMs: number,
+  ): EventStream<Value | Unavailable> {
+    const stream = new EventStream<Value | Unavailable>(({ code }) => code);
+    const send = (update: Value | Unavailable): void => stream.push(update);
+    const throttle = throttleMs > 0 ? new Throttle(this.timers, throttleMs, send) : undefined;
+    stream.onEnd(board.watch(codes, throttle ? (update) => throttle.push(update) : send));
+    stream.onEnd(() => throttle?.close());
+    return stream;
+  }
+}
+
+function sameQuote(known: Quote, polled: Quote): boolean {
+  return (
+    known.price === polled.price &&
+    known.change === polled.change &&
+    known.volume === polled.volume &&
+    known.tradingDay === polled.tradingDay &&
+    (polled.halted === undefined || polled.halted === (known.halted ?? false))
+  );
+}
+
+function sameBook(known: OrderBook, polled: OrderBook): boolean {
+  return isDeepStrictEqual([known.asks, known.bids], [polled.asks, polled.bids]);
+}

@@ -1,0 +1,136 @@
+import type { MaybePromise } from "../../platform/async.ts";
+import { Cache } from "../../platform/cache/cache.ts";
+import type { CacheStore } from "../../platform/cache/store.ts";
+import { DAY_MS, MINUTE_MS, seoulDay, seoulTime } from "../../platform/dates.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
+import { ratio } from "../prices.ts";
+import type { MarketSettings } from "../settings.ts";
+import type { MarketSource, Priority } from "../sources/source.ts";
+import type { FullQuote, OrderBook, PriceLimits, Quote, Snapshot, Valuation } from "../types.ts";
+
+/** A code that is unknown now may be listed tomorrow, and KIS also answers so during maintenance. */
+export const UNKNOWN_CODE_MS = MINUTE_MS;
+/** How far KIS's answers may trail its socket. */
+const REST_LAG_MS = 10_000;
+const HALT_STATE_MS = MINUTE_MS;
+
+/** Quotes and books, each kept as long as it can be trusted. Null stands for an unknown code. */
+export class PriceCaches {
+  readonly quotes: Cache<Quote | null>;
+  readonly books: Cache<OrderBook | null>;
+  /** Full quotes, kept for the day for what ticks and batched answers lack. */
+  readonly details: Cache<FullQuote | null>;
+
+  constructor(
+    private readonly source: MarketSource,
+    calendar: TradingCalendar,
+    store: CacheStore,
+    settings: MarketSettings,
+  ) {
+    const namespace = source.cacheNamespace;
+    const unlessUnknown =
+      (freshUntil: (time: number) => number) =>
+      (value: Snapshot | null, time: number): number =>
+        value ? freshUntil(time) : Math.min(time + UNKNOWN_CODE_MS, freshUntil(time));
+
+    this.quotes = new Cache<Quote | null>(store, {
+      name: "quotes",
+      namespace,
+      load: (codes, background) => {
+        const askedAt = Date.now();
+        return source.quotes(codes, priorityOf(background)).map(async (answer) => {
+          const quote = await answer;
+          if (isFull(quote)) await this.details.offer(quote.code, quote, askedAt);
+          return labelled(quote, background);
+        });
+      },
+      freshUntil: unlessUnknown((time) =>
+        source.isTrading(time)
+          ? time + settings.CACHE_PRICE_OPEN_SECONDS * 1000
+          : Math.min(time + settings.CACHE_PRICE_CLOSED_SECONDS * 1000, calendar.nextSessionStart(time)),
+      ),
+      fallback: markStale,
+      merge: (held, loaded) => (trails(loaded, held) ? held : loaded),
+    });
+    this.books = new Cache<OrderBook | null>(store, {
+      name: "books",
+      namespace,
+      load: (codes, background) =>
+        codes.map(async (code) => labelled(await source.orderBook(code, priorityOf(background)), background)),
+      freshUntil: unlessUnknown((time) => time + settings.CACHE_BOOK_SECONDS * 1000),
+      fallback: markStale,
+    });
+    this.details = new Cache<FullQuote | null>(store, {
+      name: "quoteDetails",
+      namespace,
+      load: (codes) => codes.map((code) => source.fullQuote(code, "interactive")),
+      freshUntil: unlessUnknown((time) =>
+        Math.min(seoulTime(seoulDay(time)) + DAY_MS, calendar.nextSessionStart(time)),
+      ),
+    });
+  }
+
+  limitsOf(quote: Quote): MaybePromise<PriceLimits | undefined> {
+    return quote.limits ?? this.#withDetails(quote, (details) => details.limits);
+  }
+
+  /** The ratios follow the quote's own price. */
+  valuationOf(quote: Quote): MaybePromise<Valuation | undefined> {
+    return (
+      quote.valuation ??
+      this.#withDetails(quote, ({ price, valuation }) => {
+        if (price === quote.price) return valuation;
+        const times = (perShare: number | null): number | null =>
+          perShare !== null && perShare > 0 ? ratio(quote.price, perShare) : null;
+        return { ...valuation, per: times(valuation.eps), pbr: times(valuation.bps) };
+      })
+    );
+  }
+
+  isHalted(quote: Quote): MaybePromise<boolean | undefined> {
+    return quote.halted ?? this.#recentHaltState(quote);
+  }
+
+  /** Unlike the other details, a halt can begin or end in the middle of a session. */
+  async #recentHaltState({ code, receivedAt }: Quote): Promise<boolean | undefined> {
+    const details = await this.details.get(code);
+    if (!details) return undefined;
+    const recent =
+      receivedAt - details.receivedAt < HALT_STATE_MS || !this.source.isTrading(details.receivedAt);
+    return (recent ? details : await this.details.refreshEach([code])[0])?.halted;
+  }
+
+  /** Another day's limits and share count would be wrong for this quote, so they give nothing. */
+  #withDetails<T>(quote: Quote, read: (details: FullQuote) => T): MaybePromise<T | undefined> {
+    const use = (details: FullQuote | null): T | undefined =>
+      details?.tradingDay === quote.tradingDay ? read(details) : undefined;
+    const fresh = this.details.peek(quote.code);
+    return fresh === undefined ? this.details.get(quote.code).then(use) : use(fresh);
+  }
+}
+
+function priorityOf(background: boolean): Priority {
+  return background ? "bulk" : "interactive";
+}
+
+function labelled<Value extends Snapshot>(value: Value | null, polled: boolean): Value | null {
+  return value && polled ? { ...value, via: "POLL" } : value;
+}
+
+function markStale<Value extends Snapshot>(value: Value | null): Value | undefined {
+  return value ? { ...value, stale: true } : undefined;
+}
+
+function isFull(quote: Quote | null): quote is FullQuote {
+  return quote?.valuation !== undefined;
+}
+
+/** Whether an answer is older than a tick that came shortly before it. A day's volume only grows. */
+function trails(answer: Quote | null, held: Quote | null): boolean {
+  if (!answer || held?.via !== "STREAM") return false;
+  return (
+    answer.tradingDay === held.tradingDay &&
+    answer.volume < held.volume &&
+    answer.receivedAt - held.receivedAt < REST_LAG_MS
+  );
+}

@@ -1,0 +1,66 @@
+import { z } from "zod";
+import { SetupError } from "../platform/errors.ts";
+import {
+  choiceSetting,
+  countSetting,
+  type Environment,
+  numberSetting,
+  readSettings,
+  urlSetting,
+} from "../platform/settings.ts";
+import type { KisSettings } from "./sources/kis/settings.ts";
+import { KIS_ENVIRONMENTS, KIS_MASTER_URL } from "./sources/kis/settings.ts";
+
+const WEEK_SECONDS = 7 * 86_400;
+const seconds = (fallback: number): z.ZodDefault<z.ZodCoercedNumber> =>
+  numberSetting(0, WEEK_SECONDS).default(fallback);
+const credential = z
+  .string()
+  .regex(/^[\x21-\x7e]+$/, "must have no spaces, line breaks or letters beyond ASCII");
+
+const schema = z.object({
+  MARKET_SOURCE: choiceSetting("kis", "simulated").optional(),
+  SIMULATION_SEED: countSetting(0, 2 ** 31).default(1),
+  KIS_APP_KEY: credential.optional(),
+  KIS_APP_SECRET: credential.optional(),
+  KIS_ENV: choiceSetting("real", "paper").default("real"),
+  KIS_REST_URL: urlSetting("https", "http").optional(),
+  KIS_WS_URL: urlSetting("ws", "wss").optional(),
+  KIS_MASTER_URL: urlSetting("https", "http").default(KIS_MASTER_URL),
+  KIS_CALLS_PER_SECOND: numberSetting(0.1, 1000).optional(),
+  CACHE_PRICE_OPEN_SECONDS: seconds(2),
+  CACHE_PRICE_CLOSED_SECONDS: seconds(1800),
+  CACHE_BOOK_SECONDS: seconds(10),
+  CACHE_STOCK_SECONDS: seconds(86_400),
+  POLL_OPEN_SECONDS: numberSetting(0.05, 3600).default(1),
+  POLL_CLOSED_SECONDS: numberSetting(0.05, 3600).default(5),
+});
+
+export type MarketSettings = z.output<typeof schema> & {
+  /** Set when KIS is the source. */
+  readonly kis: KisSettings | undefined;
+};
+
+export function readMarketSettings(environment: Environment): MarketSettings {
+  const settings = readSettings(schema, environment);
+  const { MARKET_SOURCE, KIS_APP_KEY: appKey, KIS_APP_SECRET: appSecret } = settings;
+  if (MARKET_SOURCE === "simulated" || !(MARKET_SOURCE || appKey || appSecret))
+    return { ...settings, kis: undefined };
+  if (!appKey || !appSecret) {
+    const missing = appKey ? "KIS_APP_SECRET" : "KIS_APP_KEY";
+    throw new SetupError(`${missing} is missing. Set both KIS keys, or set MARKET_SOURCE=simulated.`);
+  }
+  const defaults = KIS_ENVIRONMENTS[settings.KIS_ENV];
+  return {
+    ...settings,
+    kis: {
+      appKey,
+      appSecret,
+      paper: settings.KIS_ENV === "paper",
+      restUrl: (settings.KIS_REST_URL ?? defaults.restUrl).replace(/\/+$/, ""),
+      socketUrl: settings.KIS_WS_URL ?? defaults.socketUrl,
+      masterUrl: settings.KIS_MASTER_URL.replace(/\/+$/, ""),
+      callsPerSecond: settings.KIS_CALLS_PER_SECOND ?? defaults.callsPerSecond,
+    },
+  };
+}

@@ -1,0 +1,217 @@
+import { fromCompactDay, MINUTE_MS, seoulDay } from "../../../platform/dates.ts";
+import type { TradingCalendar } from "../../calendar/calendar.ts";
+import { bookSide } from "../../prices.ts";
+import {
+  bareStock,
+  type DailyBar,
+  type Exchange,
+  type FullQuote,
+  type Level,
+  type MinuteBar,
+  type OrderBook,
+  type Quote,
+  type Stock,
+} from "../../types.ts";
+import { unreadable } from "./errors.ts";
+import type { Row } from "./http.ts";
+import {
+  count,
+  day,
+  decimal,
+  decimalOrNull,
+  price,
+  priceOrNull,
+  row,
+  rows,
+  text,
+  timeOn,
+  won,
+} from "./values.ts";
+
+const HALTED_STATUS = "58";
+/** How far KIS's clock may be ahead of ours before one of its times is taken for an earlier day's. */
+const CLOCK_SKEW_MS = 10 * MINUTE_MS;
+const EXCHANGES: Readonly<Record<string, Exchange>> = { STK: "KOSPI", KSQ: "KOSDAQ", KNX: "KONEX" };
+
+/** The single and the 30-code call name the same things differently. */
+const SINGLE = {
+  price: "stck_prpr",
+  change: "prdy_vrss",
+  open: "stck_oprc",
+  high: "stck_hgpr",
+  low: "stck_lwpr",
+  upper: "stck_mxpr",
+  lower: "stck_llam",
+};
+const MULTI: typeof SINGLE = {
+  price: "inter2_prpr",
+  change: "inter2_prdy_vrss",
+  open: "inter2_oprc",
+  high: "inter2_hgpr",
+  low: "inter2_lwpr",
+  upper: "inter2_mxpr",
+  lower: "inter2_llam",
+};
+
+/** Null for an unknown code, which KIS answers with success and a price of 0. */
+export function readQuote(body: Row, code: string, calendar: TradingCalendar): FullQuote | null {
+  const output = row(body.output, "output");
+  const quote = readPrices(output, SINGLE, code, calendar);
+  if (!quote) return null;
+  checkCode(output.stck_shrn_iscd, code);
+  const positive = (value: unknown): number | null => Math.max(decimalOrNull(value) ?? 0, 0) || null;
+  return {
+    ...quote,
+    halted: text(output.iscd_stat_cls_code) === HALTED_STATUS || text(output.temp_stop_yn) === "Y",
+    valuation: {
+      listedShares: count(text(output.lstn_stcn) || "0", "lstn_stcn") || null,
+      eps: decimalOrNull(output.eps),
+      bps: decimalOrNull(output.bps),
+      per: positive(output.per),
+      pbr: positive(output.pbr),
+    },
+  };
+}
+
+/** Leaves out a code whose row is missing or has blanks, so that it can be asked for singly. */
+export function readQuotes(
+  body: Row,
+  codes: readonly string[],
+  calendar: TradingCalendar,
+): Map<string, Quote | null> {
+  const quotes = new Map<string, Quote | null>();
+  for (const output of rows(body.output, "output")) {
+    const code = text(output.inter_shrn_iscd);
+    const needed = [MULTI.price, MULTI.change, "prdy_ctrt", "acml_vol", "acml_tr_pbmn"];
+    if (!codes.includes(code)) continue;
+    if (text(output[MULTI.price]) === "0") quotes.set(code, null);
+    else if (needed.every((name) => text(output[name])))
+      quotes.set(code, readPrices(output, MULTI, code, calendar));
+  }
+  return quotes;
+}
+
+function readPrices(
+  output: Row,
+  names: typeof SINGLE,
+  code: string,
+  calendar: TradingCalendar,
+): (Quote & Pick<FullQuote, "limits">) | null {
+  if (won(output[names.price], names.price) === 0) return null;
+  const optional = (name: string): number | null => priceOrNull(output[name], name);
+  const open = optional(names.open);
+  const receivedAt = Date.now();
+  const today = seoulDay(receivedAt);
+  // The answer has no date. Early on an open day KIS has already cleared its figures for that day.
+  const tradingDay = open === null && calendar.isOpen(today) ? today : calendar.tradingDayAt(receivedAt);
+  return {
+    code,
+    tradingDay,
+    price: price(output[names.price], names.price),
+    change: won(output[names.change], names.change),
+    changePercent: decimal(output.prdy_ctrt, "prdy_ctrt"),
+    open,
+    high: optional(names.high),
+    low: optional(names.low),
+    volume: count(output.acml_vol, "acml_vol"),
+    tradedValue: count(output.acml_tr_pbmn, "acml_tr_pbmn"),
+    limits: { upper: optional(names.upper), lower: optional(names.lower) },
+    timestamp: Math.min(receivedAt, calendar.sessionEnd(calendar.tradingDayAt(receivedAt))),
+    receivedAt,
+    source: "KIS",
+    via: "REQUEST",
+    stale: false,
+  };
+}
+
+export function readOrderBook(body: Row, code: string, calendar: TradingCalendar): OrderBook | null {
+  const book = row(body.output1, "output1");
+  const summary = row(body.output2 ?? {}, "output2");
+  const side = (name: string): Level[] =>
+    readSide((level) => [book[`${name}${level + 1}`], book[`${name}_rsqn${level + 1}`]]);
+  const [asks, bids] = [side("askp"), side("bidp")];
+  // A halted stock has an empty book too, but it has a price.
+  if (asks.length + bids.length === 0 && priceOrNull(summary.stck_prpr, "stck_prpr") === null) return null;
+  checkCode(summary.stck_shrn_iscd, code);
+  const receivedAt = Date.now();
+  const today = seoulDay(receivedAt);
+  const on = (date: string): number => timeOn(date, text(book.aspr_acpt_hour) || "000000", "aspr_acpt_hour");
+  const isToday = calendar.isOpen(today) && on(today) <= receivedAt + CLOCK_SKEW_MS;
+  const timestamp = on(isToday ? today : calendar.previousOpenDay(today));
+  return { code, asks, bids, timestamp, receivedAt, source: "KIS", via: "REQUEST", stale: false };
+}
+
+/** @param valuesAt The price and the volume of each of the ten levels, counted from 0. */
+export function readSide(valuesAt: (level: number) => readonly [unknown, unknown]): Level[] {
+  return bookSide(
+    Array.from({ length: 10 }, (_, level) => {
+      const [priceText, volumeText] = valuesAt(level);
+      if (priceText === undefined) throw unreadable("a book level");
+      const levelPrice = priceOrNull(priceText, "a book price") ?? 0;
+      return { price: levelPrice, volume: levelPrice === 0 ? 0n : count(volumeText, "a book volume") };
+    }),
+  );
+}
+
+/** Newest first, as KIS sends them. Null for an unknown code. */
+export function readDailyChart(body: Row): { name: string | null; bars: DailyBar[] } | null {
+  const summary = row(body.output1 ?? {}, "output1");
+  const dated = rows(body.output2 ?? [], "output2").filter((bar) => text(bar.stck_bsop_date) !== "");
+  if (dated.length === 0 && won(summary.stck_prpr, "stck_prpr") === 0) return null;
+  return { name: text(summary.hts_kor_isnm) || null, bars: dated.map(readDailyBar) };
+}
+
+function readDailyBar(bar: Row): DailyBar {
+  const volume = count(bar.acml_vol, "acml_vol");
+  // On a day without trades KIS may repeat the close in these.
+  const traded = (name: string): number | null => (volume === 0n ? null : priceOrNull(bar[name], name));
+  return {
+    date: day(bar.stck_bsop_date, "stck_bsop_date"),
+    open: traded("stck_oprc"),
+    high: traded("stck_hgpr"),
+    low: traded("stck_lwpr"),
+    close: price(bar.stck_clpr, "stck_clpr"),
+    volume,
+    tradedValue: text(bar.acml_tr_pbmn) === "" ? null : count(bar.acml_tr_pbmn, "acml_tr_pbmn"),
+    change: text(bar.prdy_vrss) === "" ? null : won(bar.prdy_vrss, "prdy_vrss"),
+  };
+}
+
+export interface MinuteRow extends MinuteBar {
+  /** The day's traded value up to the end of this minute. */
+  readonly runningValue: bigint;
+}
+
+export function readMinutes(body: Row): MinuteRow[] {
+  return rows(body.output2 ?? [], "output2")
+    .filter((bar) => text(bar.stck_bsop_date) !== "" && text(bar.stck_prpr) !== "0")
+    .map((bar) => ({
+      timestamp: timeOn(day(bar.stck_bsop_date, "stck_bsop_date"), bar.stck_cntg_hour, "stck_cntg_hour"),
+      open: price(bar.stck_oprc, "stck_oprc"),
+      high: price(bar.stck_hgpr, "stck_hgpr"),
+      low: price(bar.stck_lwpr, "stck_lwpr"),
+      close: price(bar.stck_prpr, "stck_prpr"),
+      volume: count(bar.cntg_vol, "cntg_vol"),
+      runningValue: count(bar.acml_tr_pbmn, "acml_tr_pbmn"),
+    }));
+}
+
+export function readStockInfo(body: Row, code: string): Stock {
+  const output = row(body.output, "output");
+  if (!text(output.pdno).endsWith(code)) throw unreadable("it is about another stock");
+  const market = EXCHANGES[text(output.mket_id_cd)] ?? null;
+  const listedOn = market === "KOSDAQ" ? output.kosdaq_mket_lstg_dt : output.scts_mket_lstg_dt;
+  return {
+    ...bareStock(code),
+    name: text(output.prdt_abrv_name) || null,
+    market,
+    isin: text(output.std_pdno) || null,
+    listedOn: fromCompactDay(text(listedOn)) ?? null,
+  };
+}
+
+/** An ETN may come back with or without its `Q`. */
+function checkCode(stated: unknown, code: string): void {
+  if (text(stated) !== "" && text(stated).slice(-6) !== code.slice(-6))
+    throw unreadable("it is about another stock");
+}

@@ -1,0 +1,59 @@
+import type { KisCall } from "./client.ts";
+
+/** The venue: KRX, for KOSPI and KOSDAQ alike. `NX` would be Nextrade, and `UN` both merged. */
+const VENUE = "J";
+
+export const MULTI_PRICE_CODES = 30;
+
+function about(code: string, path: string, trId: string, query: Record<string, string> = {}): KisCall {
+  return { path, trId, query: { FID_COND_MRKT_DIV_CODE: VENUE, FID_INPUT_ISCD: code, ...query } };
+}
+
+/** KIS wants every parameter, even an empty one. Dates are `YYYYMMDD` and times `HHMMSS`. */
+export const calls = {
+  price: (code: string): KisCall => about(code, "inquire-price", "FHKST01010100"),
+
+  orderBook: (code: string): KisCall => about(code, "inquire-asking-price-exp-ccn", "FHKST01010200"),
+
+  dailyChart: (code: string, from: string, to: string, adjusted: boolean): KisCall =>
+    about(code, "inquire-daily-itemchartprice", "FHKST03010100", {
+      FID_INPUT_DATE_1: from,
+      FID_INPUT_DATE_2: to,
+      FID_PERIOD_DIV_CODE: "D",
+      FID_ORG_ADJ_PRC: adjusted ? "0" : "1",
+    }),
+
+  todaysMinutes: (code: string, until: string): KisCall =>
+    about(code, "inquire-time-itemchartprice", "FHKST03010200", {
+      FID_INPUT_HOUR_1: until,
+      FID_PW_DATA_INCU_YN: "Y",
+      FID_ETC_CLS_CODE: "",
+    }),
+
+  // The rest are not offered on paper.
+
+  minutes: (code: string, date: string, until: string): KisCall =>
+    about(code, "inquire-time-dailychartprice", "FHKST03010230", {
+      FID_INPUT_DATE_1: date,
+      FID_INPUT_HOUR_1: until,
+      FID_PW_DATA_INCU_YN: "Y",
+      FID_FAKE_TICK_INCU_YN: "",
+    }),
+
+  multiPrice: (codes: readonly string[]): KisCall => ({
+    path: "intstock-multprice",
+    trId: "FHKST11300006",
+    query: Object.fromEntries(
+      codes.flatMap((code, index) => [
+        [`FID_COND_MRKT_DIV_CODE_${index + 1}`, VENUE],
+        [`FID_INPUT_ISCD_${index + 1}`, code],
+      ]),
+    ),
+  }),
+
+  stockInfo: (code: string): KisCall => ({
+    path: "search-stock-info",
+    trId: "CTPF1002R",
+    query: { PRDT_TYPE_CD: "300", PDNO: code },
+  }),
+};

@@ -1,0 +1,85 @@
+import { PublicError } from "../../../platform/errors.ts";
+import type { Logger } from "../../../platform/log.ts";
+import type { Priority } from "../source.ts";
+import { CircuitBreaker, circuitOpen } from "./circuit-breaker.ts";
+import { isKisFailure } from "./errors.ts";
+import type { KisHttp, Row } from "./http.ts";
+import { RateLimiter } from "./rate-limiter.ts";
+import type { KisSettings } from "./settings.ts";
+import type { KisTokens } from "./tokens.ts";
+
+export interface KisCall {
+  /** Under `/uapi/domestic-stock/v1/quotations/`. */
+  readonly path: string;
+  readonly trId: string;
+  readonly query: Readonly<Record<string, string>>;
+}
+
+/** Enough halvings to get from the full rate down to a new key's 3 a second, and two to spare. */
+const MAX_THROTTLED_RETRIES = 5;
+const STOPPING = new PublicError("UPSTREAM_UNAVAILABLE", "The server is stopping.");
+
+/** Makes quotation calls with a valid token, within the rate limit, behind the circuit breaker. */
+export class KisClient {
+  readonly limiter: RateLimiter;
+  readonly breaker: CircuitBreaker;
+  #closed = false;
+
+  constructor(
+    private readonly settings: KisSettings,
+    private readonly http: KisHttp,
+    private readonly tokens: KisTokens,
+    private readonly log: Logger,
+  ) {
+    this.limiter = new RateLimiter(settings.callsPerSecond);
+    this.breaker = new CircuitBreaker((state, error) => {
+      if (this.#closed) return;
+      if (state === "closed") return log.info("KIS answers again");
+      log.warn(`${error?.message} Calls are paused for a minute.`);
+      this.limiter.abandon(circuitOpen());
+    });
+  }
+
+  /** @param read Runs inside the breaker, so an answer that cannot be read counts as an outage. */
+  call<T>(call: KisCall, priority: Priority, read: (body: Row) => T): Promise<T> {
+    return this.breaker.run(async () => read(await this.#send(call, priority)));
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.limiter.abandon(STOPPING);
+  }
+
+  async #send({ path, trId, query }: KisCall, priority: Priority): Promise<Row> {
+    const url = `/uapi/domestic-stock/v1/quotations/${path}?${new URLSearchParams(query)}`;
+    const { appKey: appkey, appSecret: appsecret } = this.settings;
+    let throttles = 0;
+    let renewed = false;
+    for (;;) {
+      if (this.#closed) throw STOPPING;
+      // The token comes first; otherwise calls that had been spaced would all leave when it arrived.
+      await this.tokens.accessToken();
+      await this.limiter.take(priority);
+      const token = await this.tokens.accessToken();
+      try {
+        return await this.http.get(url, {
+          authorization: `Bearer ${token}`,
+          appkey,
+          appsecret,
+          tr_id: trId,
+          custtype: "P",
+        });
+      } catch (error) {
+        if (isKisFailure(error, "throttled") && throttles++ < MAX_THROTTLED_RETRIES) {
+          this.limiter.slowDown();
+          this.log.debug({ perSecond: this.limiter.perSecond }, "KIS throttled a call");
+        } else if (isKisFailure(error, "token-refused") && !renewed) {
+          renewed = true;
+          this.tokens.refuse(token);
+        } else {
+          throw error;
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,90 @@
+import { Agent, request } from "undici";
+import { systemCode } from "../../../platform/errors.ts";
+import { failureOf, KisError } from "./errors.ts";
+
+export type Row = Readonly<Record<string, unknown>>;
+
+export interface HttpTimeouts {
+  readonly connectMs: number;
+  readonly totalMs: number;
+}
+
+const CONNECTIONS = 20;
+/** The largest answer, a master file, is about 120 KB. */
+const MAX_ANSWER_BYTES = 16 * 2 ** 20;
+const JSON_TYPE = "application/json; charset=utf-8";
+
+/** The one long-lived, pooled HTTP/1.1 client for KIS. */
+export class KisHttp {
+  readonly #agent: Agent;
+
+  constructor(
+    private readonly restUrl: string,
+    private readonly timeouts: HttpTimeouts = { connectMs: 5000, totalMs: 10_000 },
+  ) {
+    this.#agent = new Agent({
+      connections: CONNECTIONS,
+      connect: { timeout: timeouts.connectMs },
+      maxResponseSize: MAX_ANSWER_BYTES,
+    });
+  }
+
+  /** A data call. It has succeeded when `rt_cd` is "0", and only then. */
+  async get(path: string, headers: Readonly<Record<string, string>>): Promise<Row> {
+    const { status, bytes } = await this.#send(this.restUrl + path, {
+      "content-type": JSON_TYPE,
+      ...headers,
+    });
+    const body = parseObject(bytes.toString());
+    if (body.rt_cd !== "0") throw failureOf(status, body);
+    return body;
+  }
+
+  /** An OAuth call. It has succeeded when the answer holds the text field `wanted`. */
+  async post(path: string, fields: Row, wanted: string): Promise<Row> {
+    const { status, bytes } = await this.#send(
+      this.restUrl + path,
+      { "content-type": JSON_TYPE },
+      JSON.stringify(fields),
+    );
+    const body = parseObject(bytes.toString());
+    if (typeof body[wanted] !== "string" || body[wanted] === "") throw failureOf(status, body);
+    return body;
+  }
+
+  async download(url: string): Promise<Buffer> {
+    const { status, bytes } = await this.#send(url, {});
+    if (status !== 200)
+      throw new KisError("outage", `A KIS master file could not be fetched (HTTP ${status}).`);
+    return bytes;
+  }
+
+  close(): Promise<void> {
+    return this.#agent.destroy();
+  }
+
+  async #send(
+    url: string,
+    headers: Record<string, string>,
+    body?: string,
+  ): Promise<{ status: number; bytes: Buffer }> {
+    const signal = AbortSignal.timeout(this.timeouts.totalMs);
+    try {
+      const method = body === undefined ? "GET" : "POST";
+      const response = await request(url, { dispatcher: this.#agent, method, headers, body, signal });
+      return { status: response.statusCode, bytes: Buffer.from(await response.body.arrayBuffer()) };
+    } catch (error) {
+      const cause = signal.aborted ? `no answer in ${this.timeouts.totalMs / 1000} s` : systemCode(error);
+      throw new KisError("outage", `KIS cannot be reached (${cause ?? "network error"}).`);
+    }
+  }
+}
+
+/** A gateway's error page counts as an empty object, and so is judged by its status. */
+export function parseObject(text: string): Row {
+  try {
+    return JSON.parse(text) ?? {};
+  } catch {
+    return {};
+  }
+}

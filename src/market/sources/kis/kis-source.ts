@@ -1,0 +1,115 @@
+import { compactDay, type Day, MINUTE_MS, seoulDay } from "../../../platform/dates.ts";
+import { chunks } from "../../../platform/lists.ts";
+import type { Platform } from "../../../platform/platform.ts";
+import type { TradingCalendar } from "../../calendar/calendar.ts";
+import {
+  bareStock,
+  type DailyBar,
+  type FullQuote,
+  type MinuteBar,
+  type OrderBook,
+  type Quote,
+  type Stock,
+} from "../../types.ts";
+import type { BarRange, MarketSource, Priority } from "../source.ts";
+import { readDailyChart, readOrderBook, readQuote, readQuotes, readStockInfo } from "./answers.ts";
+import { calls, MULTI_PRICE_CODES } from "./calls.ts";
+import { fetchDailyBars, fetchMinuteBars } from "./charts.ts";
+import { KisClient } from "./client.ts";
+import { type HttpTimeouts, KisHttp } from "./http.ts";
+import { fetchMasters } from "./masters.ts";
+import type { KisSettings } from "./settings.ts";
+import { KisSocket, type SocketTimings } from "./socket.ts";
+import { KisTokens } from "./tokens.ts";
+
+/** The last trades of a session take a moment to show in KIS's answers. */
+const SETTLING_MS = 2 * MINUTE_MS;
+
+/** The Korea Investment & Securities Open API. */
+export class KisSource implements MarketSource {
+  readonly name = "KIS";
+  readonly description: string;
+  readonly cacheNamespace: string;
+  readonly quoteBatchSize: number;
+  readonly feed: KisSocket;
+  readonly client: KisClient;
+  readonly #http: KisHttp;
+
+  constructor(
+    private readonly settings: KisSettings,
+    private readonly calendar: TradingCalendar,
+    { db, timers, log: parentLog }: Pick<Platform, "db" | "timers" | "log">,
+    timing: { readonly http?: HttpTimeouts; readonly socket?: SocketTimings } = {},
+  ) {
+    const log = parentLog.child({ module: "kis" });
+    const { host } = new URL(settings.restUrl);
+    this.description = `KIS (${settings.paper ? "paper" : "real"}, ${host})`;
+    this.cacheNamespace = `kis@${host}`;
+    this.quoteBatchSize = settings.paper ? 1 : MULTI_PRICE_CODES;
+    this.#http = new KisHttp(settings.restUrl, timing.http);
+    const tokens = new KisTokens(settings, this.#http, db, log);
+    this.client = new KisClient(settings, this.#http, tokens, log);
+    this.feed = new KisSocket(settings.socketUrl, tokens, timers, log, timing.socket);
+  }
+
+  isTrading(time: number): boolean {
+    return this.calendar.isTrading(time, SETTLING_MS);
+  }
+
+  fullQuote(code: string, priority: Priority): Promise<FullQuote | null> {
+    return this.client.call(calls.price(code), priority, (body) => readQuote(body, code, this.calendar));
+  }
+
+  quotes(codes: readonly string[], priority: Priority): Promise<Quote | null>[] {
+    return chunks(codes, this.quoteBatchSize).flatMap((batch) => {
+      if (batch.length === 1) return batch.map((code) => this.fullQuote(code, priority));
+      const answer = this.client.call(calls.multiPrice(batch), priority, (body) =>
+        readQuotes(body, batch, this.calendar),
+      );
+      return batch.map(async (code) => {
+        const quote = (await answer).get(code);
+        return quote === undefined ? this.fullQuote(code, priority) : quote;
+      });
+    });
+  }
+
+  orderBook(code: string, priority: Priority): Promise<OrderBook | null> {
+    return this.client.call(calls.orderBook(code), priority, (body) =>
+      readOrderBook(body, code, this.calendar),
+    );
+  }
+
+  dailyBars(code: string, range: BarRange, priority: Priority): Promise<DailyBar[] | null> {
+    return fetchDailyBars(this.client, code, range, priority);
+  }
+
+  minuteBars(code: string, date?: Day): Promise<MinuteBar[]> {
+    return fetchMinuteBars(this.client, this.calendar, this.settings.paper, code, date);
+  }
+
+  listStocks(): Promise<Stock[]> {
+    return fetchMasters(this.#http, this.settings.masterUrl);
+  }
+
+  /** The chart is the one call that has the name, runs on paper, and has a known answer for an unknown code. */
+  async lookUpStock(code: string): Promise<Stock | null> {
+    const today = compactDay(seoulDay(Date.now()));
+    const chart = await this.client.call(
+      calls.dailyChart(code, today, today, false),
+      "interactive",
+      readDailyChart,
+    );
+    if (!chart) return null;
+    const named = { ...bareStock(code), name: chart.name };
+    if (this.settings.paper) return named;
+    return this.client
+      .call(calls.stockInfo(code), "interactive", (body) => readStockInfo(body, code))
+      .catch(() => named);
+  }
+
+  async close(): Promise<void> {
+    this.feed.close();
+    this.client.close();
+    await this.#http.close();
+  }
+}

@@ -1,0 +1,84 @@
+import { WebSocket } from "ws";
+import { systemCode } from "../../../platform/errors.ts";
+import type { Timer, TimerWheel } from "../../../platform/timer-wheel.ts";
+
+export interface LinkEvents {
+  open(): void;
+  message(text: string): void;
+  /** Comes once, unless `close` was called first. */
+  lost(reason: string): void;
+}
+
+const HANDSHAKE_TIMEOUT_MS = 5000;
+const MAX_MESSAGE_BYTES = 4 * 2 ** 20;
+/** Checks that find silence before the link counts as dead. Each but the last sends a ping. */
+const SILENT_CHECKS = 3;
+
+/** One WebSocket connection with a watchdog, for a link can die without closing. */
+export class Link {
+  /** When the other end last gave a sign of life. */
+  heardAt = Date.now();
+  readonly #socket: WebSocket;
+  readonly #watchdog: Timer;
+  #silentChecks = 0;
+  #ended = false;
+
+  constructor(
+    url: string,
+    timers: TimerWheel,
+    checkMs: number,
+    private readonly events: LinkEvents,
+  ) {
+    this.#socket = new WebSocket(url, {
+      handshakeTimeout: HANDSHAKE_TIMEOUT_MS,
+      maxPayload: MAX_MESSAGE_BYTES,
+      perMessageDeflate: false,
+    });
+    const heard = (): void => {
+      this.heardAt = Date.now();
+      this.#silentChecks = -1;
+    };
+    this.#socket
+      .on("open", () => events.open())
+      .on("message", (data) => {
+        heard();
+        if (!this.#ended) events.message(data.toString());
+      })
+      .on("ping", heard)
+      .on("pong", heard)
+      .on("error", (error) => this.fail(`the connection failed (${systemCode(error) ?? "protocol error"})`))
+      .on("close", () => this.fail("KIS closed the connection"));
+    this.#watchdog = timers.every(checkMs, () => {
+      if (++this.#silentChecks >= SILENT_CHECKS) this.fail("the connection went silent");
+      else if (this.#silentChecks > 0 && this.isOpen) this.#socket.ping();
+    });
+  }
+
+  get isOpen(): boolean {
+    return this.#socket.readyState === WebSocket.OPEN;
+  }
+
+  send(text: string): void {
+    this.#socket.send(text);
+  }
+
+  /** KIS's own sample answers a heartbeat with a pong frame, and other clients echo it as text. */
+  answerHeartbeat(text: string): void {
+    this.#socket.send(text);
+    if (Buffer.byteLength(text) <= 125) this.#socket.pong(text);
+  }
+
+  fail(reason: string): void {
+    if (this.#ended) return;
+    this.close();
+    this.events.lost(reason);
+  }
+
+  close(): void {
+    this.#ended = true;
+    this.#watchdog.cancel();
+    // The close frame lets KIS free the key's one session at once. Its answer is not waited for.
+    if (this.isOpen) this.#socket.close(1000);
+    this.#socket.terminate();
+  }
+}

@@ -1,0 +1,99 @@
+import { unzipSync } from "fflate";
+import iconv from "iconv-lite";
+import { fromCompactDay } from "../../../platform/dates.ts";
+import { STOCK_CODE, type Stock, type StockKind } from "../../types.ts";
+import { type KisError, unreadable } from "./errors.ts";
+import type { KisHttp } from "./http.ts";
+
+/** Byte offsets of the fields whose place differs between the two files. */
+const LAYOUTS = {
+  KOSPI: { file: "kospi_code.mst.zip", length: 288, spac: 90, halted: 121, listedOn: 166, preferred: 219 },
+  KOSDAQ: { file: "kosdaq_code.mst.zip", length: 282, spac: 85, halted: 116, listedOn: 161, preferred: 214 },
+} as const;
+const SECTOR_FILE = "idxcode.mst.zip";
+/** The small, medium and large sector, of which the finest that is set counts. */
+const SECTOR_OFFSETS = [72, 68, 64];
+const MAX_UNZIPPED_BYTES = 64 * 2 ** 20;
+
+const KINDS: Readonly<Record<string, StockKind>> = {
+  ST: "COMMON",
+  FS: "COMMON",
+  DR: "RECEIPT",
+  RT: "REIT",
+  IF: "FUND",
+  MF: "FUND",
+  PF: "FUND",
+  BC: "FUND",
+  EF: "ETF",
+  EN: "ETN",
+};
+
+export async function fetchMasters(http: KisHttp, folderUrl: string): Promise<Stock[]> {
+  const download = (file: string): Promise<Buffer> => http.download(`${folderUrl}/${file}`);
+  const [sectorZip, kospi, kosdaq] = await Promise.all([
+    download(SECTOR_FILE),
+    download(LAYOUTS.KOSPI.file),
+    download(LAYOUTS.KOSDAQ.file),
+  ]);
+  const sectors = readSectors(sectorZip);
+  return [...readMaster(kospi, "KOSPI", sectors), ...readMaster(kosdaq, "KOSDAQ", sectors)];
+}
+
+function readSectors(zip: Buffer): Map<string, string> {
+  return new Map(linesOf(zip, SECTOR_FILE).map((line) => [field(line, 1, 4), field(line, 5, 40)]));
+}
+
+/** Leaves out the funds and warrants that have nine-character codes. */
+function readMaster(
+  zip: Buffer,
+  market: keyof typeof LAYOUTS,
+  sectors: ReadonlyMap<string, string>,
+): Stock[] {
+  const layout = LAYOUTS[market];
+  return linesOf(zip, layout.file).flatMap((line, index) => {
+    const misfit = (): KisError =>
+      unreadable(`line ${index + 1} of ${layout.file} does not have the known layout`);
+    if (line.length < layout.length) throw misfit();
+    const code = field(line, 0, 9);
+    if (!STOCK_CODE.test(code)) return [];
+    // These two would no longer hold if KIS had moved its fields.
+    const listedOn = field(line, layout.listedOn, 8);
+    if (!/^[YN]?$/.test(field(line, layout.halted, 1)) || !/^(\d{8})?$/.test(listedOn)) throw misfit();
+    let kind = KINDS[field(line, 61, 2)] ?? "OTHER";
+    if (kind === "COMMON" && field(line, layout.spac, 1) === "Y") kind = "SPAC";
+    if (kind === "COMMON" && /[1-9]/.test(field(line, layout.preferred, 1))) kind = "PREFERRED";
+    return {
+      code,
+      name: field(line, 21, 40),
+      market,
+      kind,
+      isin: field(line, 9, 12) || null,
+      sector: SECTOR_OFFSETS.map((offset) => sectors.get(field(line, offset, 4))).find(Boolean) ?? null,
+      listedOn: fromCompactDay(listedOn) ?? null,
+      simulated: false,
+    };
+  });
+}
+
+/** Offsets count bytes, so a field is cut before it is decoded. */
+function field(line: Buffer, offset: number, length: number): string {
+  return iconv.decode(line.subarray(offset, offset + length), "cp949").trim();
+}
+
+function linesOf(zip: Buffer, name: string): Buffer[] {
+  let content: Uint8Array | undefined;
+  try {
+    [content] = Object.values(
+      unzipSync(zip, { filter: ({ originalSize }) => originalSize <= MAX_UNZIPPED_BYTES }),
+    );
+  } catch {
+    throw unreadable(`${name} is not a whole zip file`);
+  }
+  // Latin-1 maps each byte to one character and back.
+  const lines = Buffer.from(content ?? [])
+    .toString("latin1")
+    .split(/\r?\n/)
+    .filter(Boolean);
+  if (lines.length === 0) throw unreadable(`${name} is empty`);
+  return lines.map((line) => Buffer.from(line, "latin1"));
+}

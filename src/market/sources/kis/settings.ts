@@ -1,0 +1,25 @@
+export interface KisSettings {
+  readonly appKey: string;
+  readonly appSecret: string;
+  readonly paper: boolean;
+  readonly restUrl: string;
+  readonly socketUrl: string;
+  readonly masterUrl: string;
+  readonly callsPerSecond: number;
+}
+
+/** KIS allows 18 calls a second, and 1 on paper. The margin absorbs jitter on the way there. */
+export const KIS_ENVIRONMENTS = {
+  real: {
+    restUrl: "https://openapi.koreainvestment.com:9443",
+    socketUrl: "ws://ops.koreainvestment.com:21000/tryitout",
+    callsPerSecond: 16,
+  },
+  paper: {
+    restUrl: "https://openapivts.koreainvestment.com:29443",
+    socketUrl: "ws://ops.koreainvestment.com:31000/tryitout",
+    callsPerSecond: 0.9,
+  },
+} as const;
+
+export const KIS_MASTER_URL = "https://new.real.download.dws.co.kr/common/master";

@@ -1,0 +1,216 @@
+import { describeError, PublicError } from "../../../platform/errors.ts";
+import type { Logger } from "../../../platform/log.ts";
+import type { Timer, TimerWheel } from "../../../platform/timer-wheel.ts";
+import type { FeedListener, LiveFeed, Topic } from "../source.ts";
+import { type Frame, readFrame, TR_IDS, topicOf } from "./frames.ts";
+import { parseObject } from "./http.ts";
+import { Link } from "./link.ts";
+import type { KisTokens } from "./tokens.ts";
+
+export interface SocketTimings {
+  /** How often the watchdog looks for silence. */
+  readonly checkMs: number;
+  /** How long KIS has to answer a registration. */
+  readonly ackMs: number;
+  readonly firstRetryMs: number;
+  readonly maxRetryMs: number;
+  /** A connection that lasted this long resets the backoff. */
+  readonly stableMs: number;
+  /** How long an unused connection stays open, so that a page reload is no reconnection. */
+  readonly lingerMs: number;
+}
+
+/** KIS may block a key that reconnects in a loop, hence the slow backoff. */
+export const SOCKET_TIMINGS: SocketTimings = {
+  checkMs: 10_000,
+  ackMs: 10_000,
+  firstRetryMs: 1000,
+  maxRetryMs: 60_000,
+  stableMs: 30_000,
+  lingerMs: 60_000,
+};
+
+/** These answer an unsubscription, which may precede a new registration of the same code. */
+const UNSUBSCRIBED = ["OPSP0001", "OPSP0003"];
+
+interface Registration {
+  readonly topic: Topic;
+  readonly code: string;
+  /** Runs while KIS has not answered. */
+  unanswered?: Timer;
+}
+
+interface Control {
+  readonly header?: { readonly tr_id?: unknown; readonly tr_key?: unknown };
+  readonly body?: { readonly rt_cd?: unknown; readonly msg_cd?: unknown };
+}
+
+/** The one KIS socket. It connects on the first registration, and registers everything again after a loss. */
+export class KisSocket implements LiveFeed {
+  readonly places = 41;
+  readonly #wanted = new Map<string, Registration>();
+  #listener: FeedListener | undefined;
+  #link: Link | undefined;
+  #approvalKey = "";
+  /** From the decision to connect until the link is lost and the backoff is over. */
+  #busy = false;
+  #failures = 0;
+  #linger: Timer | undefined;
+  #closed = false;
+
+  constructor(
+    private readonly url: string,
+    private readonly tokens: KisTokens,
+    private readonly timers: TimerWheel,
+    private readonly log: Logger,
+    private readonly timings: SocketTimings = SOCKET_TIMINGS,
+  ) {}
+
+  listen(listener: FeedListener): void {
+    this.#listener = listener;
+  }
+
+  register(topic: Topic, code: string): void {
+    const registration: Registration = { topic, code };
+    this.#wanted.set(`${topic}:${code}`, registration);
+    this.#linger?.cancel();
+    if (this.#link?.isOpen) this.#subscribe(registration);
+    else if (!this.#busy) void this.#connect();
+  }
+
+  unregister(topic: Topic, code: string): void {
+    if (this.#forget(topic, code) && this.#link?.isOpen) this.#send("2", topic, code);
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#linger?.cancel();
+    this.#dropLink();
+  }
+
+  #forget(topic: Topic, code: string): boolean {
+    this.#wanted.get(`${topic}:${code}`)?.unanswered?.cancel();
+    if (!this.#wanted.delete(`${topic}:${code}`)) return false;
+    if (this.#wanted.size === 0) {
+      this.#linger = this.timers.after(this.timings.lingerMs, () => {
+        if (this.#link) this.#busy = false;
+        this.#dropLink();
+      });
+    }
+    return true;
+  }
+
+  #dropLink(): void {
+    this.#link?.close();
+    this.#link = undefined;
+    for (const { unanswered } of this.#wanted.values()) unanswered?.cancel();
+  }
+
+  async #connect(): Promise<void> {
+    this.#busy = this.#wanted.size > 0 && !this.#closed;
+    if (!this.#busy) return;
+    try {
+      this.#approvalKey = await this.tokens.approvalKey();
+    } catch (error) {
+      return this.#lost(describeError(error).replace(/\.$/, ""));
+    }
+    if (this.#closed) return;
+    const startedAt = performance.now();
+    this.#link = new Link(this.url, this.timers, this.timings.checkMs, {
+      open: () => {
+        this.log.info({ registrations: this.#wanted.size }, "The KIS socket is connected");
+        for (const registration of this.#wanted.values()) this.#subscribe(registration);
+      },
+      message: (text) => (text.trimStart().startsWith("{") ? this.#onControl(text) : this.#onData(text)),
+      lost: (reason) => {
+        if (performance.now() - startedAt >= this.timings.stableMs) this.#failures = 0;
+        this.#lost(reason);
+      },
+    });
+  }
+
+  #lost(reason: string): void {
+    if (this.#closed) return;
+    const since = this.#link?.heardAt ?? Date.now();
+    this.#dropLink();
+    const { firstRetryMs, maxRetryMs } = this.timings;
+    const retryMs = Math.round(
+      Math.min(firstRetryMs * 2 ** this.#failures++, maxRetryMs) * (1 + Math.random() / 5),
+    );
+    this.log.warn({ retryMs }, `The KIS socket is down: ${reason}`);
+    this.timers.after(retryMs, () => this.#connect());
+    this.#listener?.down(reason, since);
+  }
+
+  #subscribe(registration: Registration): void {
+    this.#send("1", registration.topic, registration.code);
+    registration.unanswered = this.timers.after(this.timings.ackMs, () =>
+      this.#link?.fail("KIS did not answer a registration"),
+    );
+  }
+
+  #send(trType: "1" | "2", topic: Topic, code: string): void {
+    const header = {
+      approval_key: this.#approvalKey,
+      custtype: "P",
+      tr_type: trType,
+      "content-type": "utf-8",
+    };
+    this.#link?.send(JSON.stringify({ header, body: { input: { tr_id: TR_IDS[topic], tr_key: code } } }));
+  }
+
+  #onData(text: string): void {
+    let frame: Frame;
+    try {
+      frame = readFrame(text, Date.now());
+    } catch (error) {
+      this.#onUnreadable(text, error);
+      return;
+    }
+    for (const tick of frame.ticks) this.#listener?.tick(tick);
+    for (const book of frame.books) this.#listener?.book(book);
+  }
+
+  #onUnreadable(text: string, error: unknown): void {
+    this.log.warn(describeError(error));
+    // The next book replaces a lost one, but a lost trade is gone.
+    if (text.includes(TR_IDS.book)) return;
+    const traded = [...this.#wanted.values()].filter(
+      ({ topic, code }) => topic === "trades" && text.includes(code),
+    );
+    this.#listener?.unreadable(traded.map(({ code }) => code));
+  }
+
+  #onControl(text: string): void {
+    const { header, body } = parseObject(text) as Control;
+    const answer = String(body?.msg_cd).slice(0, 16);
+    const registration = this.#wanted.get(`${topicOf(header?.tr_id)}:${header?.tr_key}`);
+    if (header?.tr_id === "PINGPONG") {
+      this.#link?.answerHeartbeat(text);
+    } else if (answer === "OPSP8996") {
+      this.#link?.fail("another program has this key's one session open");
+    } else if (answer === "OPSP0011") {
+      this.tokens.refuseApprovalKey();
+      this.#link?.fail("KIS refused its approval key");
+    } else if (registration && !UNSUBSCRIBED.includes(answer)) {
+      registration.unanswered?.cancel();
+      if (body?.rt_cd === "0" || answer === "OPSP0002")
+        this.#listener?.confirmed(registration.topic, registration.code);
+      else this.#onRefusal(registration, answer);
+    }
+  }
+
+  #onRefusal({ topic, code }: Registration, answer: string): void {
+    this.#forget(topic, code);
+    this.log.warn({ topic, code, answer }, "KIS refused a registration");
+    const error =
+      answer === "OPSP0008"
+        ? new PublicError("NO_STREAM_PLACE", `KIS has no place free on its socket for ${code}.`, {
+            codes: [code],
+          })
+        : new PublicError("UPSTREAM_REFUSED", `KIS refused to stream ${code} (${answer}).`, {
+            codes: [code],
+          });
+    this.#listener?.refused(topic, code, error);
+  }
+}

@@ -1,0 +1,71 @@
+import { addDays, type Day } from "../../../platform/dates.ts";
+import { TradingCalendar } from "../../calendar/calendar.ts";
+import { priceLimits, roundToTick } from "../../prices.ts";
+import { type Company, FIRST_DAY } from "./companies.ts";
+import { Random } from "./random.ts";
+
+/** How a simulated day turns out. The day's trades are made to fit it. */
+export interface DayPlan {
+  readonly date: Day;
+  readonly base: number;
+  readonly open: number;
+  readonly high: number;
+  readonly low: number;
+  readonly close: number;
+  readonly volume: number;
+}
+
+/** Without overrides, so that an operator's calendar never rewrites the simulated past. */
+const CALENDAR = new TradingCalendar();
+const MARKET_VOLATILITY = 0.009;
+/** A weak pull toward the first price keeps decades of history within sane bounds. */
+const REVERSION = 0.003;
+
+/** A company's days, from the first one on. They depend on the seed alone, so every server agrees. */
+export class History {
+  readonly #plans: DayPlan[] = [];
+
+  constructor(private readonly company: Company) {}
+
+  /** The plans of the open days up to `date`, oldest first. */
+  through(date: Day): DayPlan[] {
+    let last = this.#plans.at(-1);
+    for (
+      let day = CALENDAR.nextOpenDay(last?.date ?? addDays(FIRST_DAY, -1));
+      day <= date;
+      day = CALENDAR.nextOpenDay(day)
+    ) {
+      last = this.#plan(day, last?.close ?? this.company.firstPrice, true);
+      this.#plans.push(last);
+    }
+    return this.#plans.filter((plan) => plan.date <= date);
+  }
+
+  /** On a day when KRX is closed the simulation trades too, and ends where it began, leaving no bar. */
+  planFor(date: Day): DayPlan {
+    const last = this.through(date).at(-1);
+    return last?.date === date ? last : this.#plan(date, last?.close ?? this.company.firstPrice, false);
+  }
+
+  #plan(date: Day, base: number, moves: boolean): DayPlan {
+    const { seed, code, firstPrice, volatility, beta, usualVolume } = this.company;
+    const random = new Random(seed, code, date);
+    const { upper, lower } = priceLimits(base);
+    const priceAt = (price: number): number => Math.min(upper, Math.max(lower, roundToTick(price)));
+    const surprise = random.bell() * (random.next() < 0.03 ? 3 : 1);
+    const market = new Random(seed, date).bell() * MARKET_VOLATILITY;
+    const logReturn = beta * market + volatility * surprise + REVERSION * Math.log(firstPrice / base);
+    const close = moves ? priceAt(base * Math.exp(logReturn)) : base;
+    const open = priceAt(base * Math.exp(logReturn / 4 + (volatility * random.bell()) / 3));
+    const reach = (): number => 1 + volatility * random.between(0.1, 0.9);
+    return {
+      date,
+      base,
+      open,
+      high: priceAt(Math.max(open, close) * reach()),
+      low: priceAt(Math.min(open, close) / reach()),
+      close,
+      volume: Math.round(usualVolume * random.between(0.6, 1.3) * (1 + Math.abs(surprise) / 2)),
+    };
+  }
+}

@@ -1,0 +1,135 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { LRUCache } from "lru-cache";
+import { type Day, seoulDay } from "../../../platform/dates.ts";
+import type { Timer, TimerWheel } from "../../../platform/timer-wheel.ts";
+import {
+  bareStock,
+  type DailyBar,
+  type FullQuote,
+  type MinuteBar,
+  type OrderBook,
+  type Stock,
+} from "../../types.ts";
+import type { BarRange, FeedListener, LiveFeed, MarketSource, Topic } from "../source.ts";
+import { inventCompany, LISTED } from "./companies.ts";
+import { SimulatedStock } from "./simulated-stock.ts";
+import { TRADE_INTERVAL_MS } from "./tape.ts";
+
+const LISTED_CODES = new Set(LISTED.map(({ code }) => code));
+
+/** A market of invented companies that trades around the clock and makes no connection. */
+export class SimulatedSource implements MarketSource, LiveFeed {
+  readonly name = "SIMULATED";
+  readonly description: string;
+  readonly cacheNamespace: string;
+  readonly quoteBatchSize = 30;
+  readonly feed: LiveFeed = this;
+  readonly places = Number.POSITIVE_INFINITY;
+  /** A stock that is dropped from here comes back in the same state. */
+  readonly #stocks = new LRUCache<string, SimulatedStock>({ max: 500 });
+  readonly #registered: Record<Topic, Map<string, SimulatedStock>> = { trades: new Map(), book: new Map() };
+  #listener: FeedListener | undefined;
+  #clock: Timer | undefined;
+  #turn: Promise<void> = Promise.resolve();
+
+  /** @param anyCode Whether real codes get invented live prices too. They never get a history. */
+  constructor(
+    private readonly seed: number,
+    private readonly anyCode: boolean,
+    private readonly timers: TimerWheel,
+  ) {
+    this.cacheNamespace = `simulated-${seed}${anyCode ? "-any" : ""}`;
+    this.description = anyCode
+      ? "simulated, with invented prices for every code (MARKET_SOURCE=simulated)"
+      : `simulated, codes SIM001 to ${LISTED.at(-1)?.code}. Set KIS_APP_KEY and KIS_APP_SECRET for real prices.`;
+  }
+
+  isTrading(): boolean {
+    return true;
+  }
+
+  async fullQuote(code: string): Promise<FullQuote | null> {
+    return (await this.#inTurn(code))?.quote(Date.now()) ?? null;
+  }
+
+  quotes(codes: readonly string[]): Promise<FullQuote | null>[] {
+    return codes.map((code) => this.fullQuote(code));
+  }
+
+  async orderBook(code: string): Promise<OrderBook | null> {
+    return (await this.#inTurn(code))?.orderBook(Date.now(), "REQUEST") ?? null;
+  }
+
+  async dailyBars(code: string, { from, to }: BarRange): Promise<DailyBar[] | null> {
+    if (!LISTED_CODES.has(code)) return null;
+    return (await this.#inTurn(code))?.dailyBars(from, to, Date.now()) ?? null;
+  }
+
+  async minuteBars(code: string, date?: Day): Promise<MinuteBar[]> {
+    if (!LISTED_CODES.has(code)) return [];
+    return (await this.#inTurn(code))?.minuteBars(date ?? seoulDay(Date.now()), Date.now()) ?? [];
+  }
+
+  async listStocks(): Promise<Stock[]> {
+    return [...LISTED];
+  }
+
+  async lookUpStock(code: string): Promise<Stock | null> {
+    return this.anyCode ? bareStock(code) : null;
+  }
+
+  listen(listener: FeedListener): void {
+    this.#listener = listener;
+  }
+
+  register(topic: Topic, code: string): void {
+    const stock = this.#stock(code);
+    if (stock) {
+      this.#registered[topic].set(code, stock);
+      if (topic === "trades") {
+        stock.advance(Date.now());
+        stock.onTick = (tick) => this.#listener?.tick(tick);
+      }
+      this.#clock ??= this.timers.every(TRADE_INTERVAL_MS, () => this.#trade());
+    }
+    queueMicrotask(() => this.#listener?.confirmed(topic, code));
+  }
+
+  unregister(topic: Topic, code: string): void {
+    const { trades, book } = this.#registered;
+    const stock = this.#registered[topic].get(code);
+    if (stock && topic === "trades") stock.onTick = undefined;
+    this.#registered[topic].delete(code);
+    if (trades.size + book.size === 0) void this.close();
+  }
+
+  async close(): Promise<void> {
+    this.#clock?.cancel();
+    this.#clock = undefined;
+  }
+
+  #trade(): void {
+    const now = Date.now();
+    for (const stock of this.#registered.trades.values()) stock.advance(now);
+    for (const stock of this.#registered.book.values()) this.#listener?.book(stock.orderBook(now, "STREAM"));
+  }
+
+  /** Catching up with the day takes milliseconds for each stock, so other work gets a turn in between. */
+  async #inTurn(code: string): Promise<SimulatedStock | undefined> {
+    this.#turn = this.#turn.then(() => nextTurn());
+    await this.#turn;
+    return this.#stock(code);
+  }
+
+  #stock(code: string): SimulatedStock | undefined {
+    if (!this.anyCode && !LISTED_CODES.has(code)) return undefined;
+    const { trades, book } = this.#registered;
+    const stock =
+      trades.get(code) ??
+      book.get(code) ??
+      this.#stocks.get(code) ??
+      new SimulatedStock(inventCompany(this.seed, code));
+    this.#stocks.set(code, stock);
+    return stock;
+  }
+}

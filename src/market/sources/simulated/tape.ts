@@ -1,0 +1,87 @@
+import { DAY_MS, seoulTime } from "../../../platform/dates.ts";
+import { roundToTick } from "../../prices.ts";
+import type { Company } from "./companies.ts";
+import type { DayPlan } from "./history.ts";
+import { Random } from "./random.ts";
+
+export const TRADE_INTERVAL_MS = 500;
+const TRADES_A_DAY = DAY_MS / TRADE_INTERVAL_MS;
+
+/**
+ * One day's trades of one stock, from midnight to midnight in Seoul. The price wanders from the planned
+ * open through the high and the low to the close, and the sizes add up to the planned volume.
+ */
+export class Tape {
+  price: number;
+  high: number;
+  low: number;
+  size = 0;
+  volume = 0;
+  value = 0;
+  buyerLed = true;
+  #index = -1;
+  /** The price before it is rounded to a tick. */
+  #level: number;
+  readonly #start: number;
+  readonly #random: Random;
+  readonly #noise: number;
+  /** Trades whose price is set by the plan, in order. */
+  readonly #anchors: { index: number; price: number }[];
+
+  constructor(
+    company: Company,
+    readonly plan: DayPlan,
+  ) {
+    const random = new Random(company.seed, company.code, plan.date, "tape");
+    const [first, second] = plan.close >= plan.open ? [plan.low, plan.high] : [plan.high, plan.low];
+    this.#anchors = [
+      { index: 0, price: plan.open },
+      { index: Math.floor(TRADES_A_DAY * random.between(0.1, 0.45)), price: first },
+      { index: Math.floor(TRADES_A_DAY * random.between(0.55, 0.9)), price: second },
+      { index: TRADES_A_DAY - 1, price: plan.close },
+    ];
+    this.#random = random;
+    this.#noise = (plan.high - plan.low) / Math.sqrt(TRADES_A_DAY) / 2;
+    this.#start = seoulTime(plan.date);
+    this.#level = plan.open;
+    this.price = plan.open;
+    this.high = plan.open;
+    this.low = plan.open;
+  }
+
+  /** When the latest trade happened. */
+  get time(): number {
+    return this.#start + this.#index * TRADE_INTERVAL_MS;
+  }
+
+  /** Makes the next trade, unless it lies after `time` or the day is over. */
+  step(time: number): boolean {
+    const anchor = this.#anchors[0];
+    if (!anchor || this.time + TRADE_INTERVAL_MS > time) return false;
+    const { plan } = this;
+    const random = this.#random;
+    const stepsToAnchor = anchor.index - this.#index++;
+    const previous = this.price;
+    if (stepsToAnchor === 1) {
+      this.#anchors.shift();
+      this.#level = anchor.price;
+      this.price = anchor.price;
+    } else {
+      this.#level += (anchor.price - this.#level) / stepsToAnchor + this.#noise * (random.next() - 0.5) * 3.5;
+      this.#level = Math.min(plan.high, Math.max(plan.low, this.#level));
+      // Trades bounce between the bid and the ask.
+      const bounced = roundToTick(this.#level * (1 + (random.next() - 0.5) / 400));
+      this.price = Math.min(plan.high, Math.max(plan.low, bounced));
+    }
+    if (this.price !== previous) this.buyerLed = this.price > previous;
+    const tradesLeft = TRADES_A_DAY - this.#index;
+    const spareShares = plan.volume - this.volume - tradesLeft;
+    const share = tradesLeft === 1 ? 1 : Math.min(1, (4 * random.next() ** 3) / tradesLeft);
+    this.size = 1 + Math.round(spareShares * share);
+    this.volume += this.size;
+    this.value += this.size * this.price;
+    if (this.price > this.high) this.high = this.price;
+    if (this.price < this.low) this.low = this.price;
+    return true;
+  }
+}

@@ -1,0 +1,64 @@
+import type { Day } from "../../platform/dates.ts";
+import type { PublicError } from "../../platform/errors.ts";
+import type { DailyBar, FullQuote, MinuteBar, OrderBook, Quote, Source, Stock, Tick } from "../types.ts";
+
+/** Someone is waiting for an interactive call, so it goes before every bulk one. */
+export type Priority = "interactive" | "bulk";
+
+export interface BarRange {
+  readonly from: Day;
+  readonly to: Day;
+  readonly adjusted: boolean;
+  /** Enough of the newest bars to stop at. More may come. */
+  readonly newest?: number;
+}
+
+/** Where prices come from. Null means that the source does not know the code. */
+export interface MarketSource {
+  readonly name: Source;
+  /** One line for the operator. */
+  readonly description: string;
+  /** Sources whose values must never mix in a shared cache have different namespaces. */
+  readonly cacheNamespace: string;
+  /** How many codes one call of `quotes` gets for the price of one. */
+  readonly quoteBatchSize: number;
+  readonly feed: LiveFeed;
+  isTrading(time: number): boolean;
+  fullQuote(code: string, priority: Priority): Promise<FullQuote | null>;
+  /** One promise for each code, in order. */
+  quotes(codes: readonly string[], priority: Priority): Promise<Quote | null>[];
+  orderBook(code: string, priority: Priority): Promise<OrderBook | null>;
+  /** Oldest first. */
+  dailyBars(code: string, range: BarRange, priority: Priority): Promise<DailyBar[] | null>;
+  /** Oldest first; only minutes that have ended and had a trade. The default day is the latest session's. */
+  minuteBars(code: string, date?: Day): Promise<MinuteBar[]>;
+  /** Everything that is listed now. */
+  listStocks(): Promise<Stock[]>;
+  /** For a code that the list lacks. */
+  lookUpStock(code: string): Promise<Stock | null>;
+  close(): Promise<void>;
+}
+
+export type Topic = "trades" | "book";
+
+/** A source's push connection. What is registered stays so across reconnections. */
+export interface LiveFeed {
+  /** How many pairs of topic and code can be registered at once. */
+  readonly places: number;
+  listen(listener: FeedListener): void;
+  register(topic: Topic, code: string): void;
+  unregister(topic: Topic, code: string): void;
+}
+
+export interface FeedListener {
+  tick(tick: Tick): void;
+  book(book: OrderBook): void;
+  /** Events of this registration flow from now on. Comes again after each reconnection. */
+  confirmed(topic: Topic, code: string): void;
+  /** The source turned the registration down, and the feed has forgotten it. */
+  refused(topic: Topic, code: string, error: PublicError): void;
+  /** No registration is confirmed, and nothing has been heard `since`. Comes again for each failed attempt. */
+  down(reason: string, since: number): void;
+  /** A message with trades could not be read. `codes` are those it seemed to be about, if any. */
+  unreadable(codes: readonly string[]): void;
+}

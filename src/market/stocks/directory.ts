@@ -1,0 +1,117 @@
+import { and, count, eq, inArray, isNotNull, type SQL, sql } from "drizzle-orm";
+import type { PageSource } from "../../graphql/connection.ts";
+import { Cache } from "../../platform/cache/cache.ts";
+import type { Database } from "../../platform/database/database.ts";
+import { PublicError } from "../../platform/errors.ts";
+import type { Platform } from "../../platform/platform.ts";
+import { UNKNOWN_CODE_MS } from "../live/price-caches.ts";
+import type { MarketSource } from "../sources/source.ts";
+import type { Exchange, Stock, StockKind } from "../types.ts";
+import { StockList } from "./stock-list.ts";
+import { stocks } from "./tables.ts";
+
+export interface StockFilter {
+  readonly search?: string | null;
+  readonly market?: Exchange | null;
+  readonly sector?: string | null;
+  readonly kinds?: readonly StockKind[] | null;
+}
+
+export interface Sector {
+  readonly name: string;
+  readonly stockCount: number;
+}
+
+/** `rank` is lower for a better match. */
+export type FoundStock = Stock & { readonly rank: number };
+
+/** The invented companies leave every list once a real stock exists. */
+const IS_SHOWN = sql`${stocks.listed} and ${stocks.simulated} = not exists (select from stocks real where not real.simulated)`;
+const PLAIN_NAME = sql`replace(lower(normalize(${stocks.name}, nfkc)), ' ', '')`;
+
+/** Finds stocks by code, name or sector. */
+export class StockDirectory {
+  readonly cache: Cache<Stock | null>;
+  readonly list: StockList;
+  readonly #db: Database;
+
+  constructor(source: MarketSource, platform: Platform, maxAgeMs: number) {
+    this.#db = platform.db;
+    this.cache = new Cache(platform.cacheStore, {
+      name: "stocks",
+      namespace: source.cacheNamespace,
+      load: (codes) => {
+        const stored = this.stored(codes);
+        return codes.map(async (code) => (await stored).get(code) ?? source.lookUpStock(code));
+      },
+      freshUntil: (stock, time) => time + (stock ? maxAgeMs : Math.min(maxAgeMs, UNKNOWN_CODE_MS)),
+      fallback: (stock) => stock ?? undefined,
+    });
+    this.list = new StockList(source, platform, maxAgeMs, () => this.cache.clear());
+  }
+
+  /** Those of the codes that the table has, without asking the source. */
+  async stored(codes: readonly string[]): Promise<Map<string, Stock>> {
+    await this.list.whenLoaded();
+    const rows = await this.#db.select().from(stocks).where(inArray(stocks.code, codes));
+    return new Map(rows.map((row) => [row.code, row]));
+  }
+
+  /** Best matches first, then by code. Letter case, spaces and the way Hangul is composed do not matter. */
+  async search(filter: StockFilter): Promise<PageSource<FoundStock, [number, string]>> {
+    await this.#requireList();
+    const text = filter.search
+      ?.normalize("NFKC")
+      .toLowerCase()
+      .replaceAll(/[\s\0]/g, "");
+    const rank = text
+      ? sql<number>`case
+          when ${text} in (lower(${stocks.code}), ${PLAIN_NAME}) then 0
+          when starts_with(lower(${stocks.code}), ${text}) or starts_with(${PLAIN_NAME}, ${text}) then 1
+          when strpos(lower(${stocks.code}), ${text}) > 0 or strpos(${PLAIN_NAME}, ${text}) > 0 then 2 end`
+      : sql<number>`0::int`;
+    const matches = and(
+      IS_SHOWN,
+      isNotNull(rank),
+      filter.market ? eq(stocks.market, filter.market) : undefined,
+      filter.sector == null
+        ? undefined
+        : eq(stocks.sector, filter.sector.normalize("NFC").replaceAll("\0", "")),
+      filter.kinds ? inArray(stocks.kind, filter.kinds) : undefined,
+    );
+    const following = ([afterRank, afterCode]: [number, string]): SQL =>
+      sql`(${rank}, ${stocks.code}) > (${afterRank}, ${afterCode})`;
+    return {
+      keyOf: ({ rank, code }) => [rank, code],
+      isKey: (key) => Array.isArray(key) && [0, 1, 2].includes(key[0]) && /^\w+$/.test(key[1]),
+      fetch: async ({ limit, after }) => {
+        const rows = await this.#db
+          .select({ stock: stocks, rank })
+          .from(stocks)
+          .where(and(matches, after && following(after)))
+          .orderBy(rank, stocks.code)
+          .limit(limit);
+        return rows.map((row) => ({ ...row.stock, rank: row.rank }));
+      },
+      count: () => this.#db.$count(stocks, matches),
+    };
+  }
+
+  async sectors(market: Exchange | null | undefined): Promise<Sector[]> {
+    await this.#requireList();
+    return this.#db
+      .select({ name: sql<string>`${stocks.sector}`, stockCount: count() })
+      .from(stocks)
+      .where(and(IS_SHOWN, isNotNull(stocks.sector), market ? eq(stocks.market, market) : undefined))
+      .groupBy(stocks.sector)
+      .orderBy(stocks.sector);
+  }
+
+  /** An empty answer would say that nothing is listed. */
+  async #requireList(): Promise<void> {
+    const failure = await this.list.whenLoaded();
+    if (failure === undefined) return;
+    const cause = failure instanceof PublicError ? ` ${failure.message}` : "";
+    throw new PublicError("UPSTREAM_UNAVAILABLE", `The stock list has not been downloaded yet.${cause}`);
+  }
+}

@@ -1,0 +1,120 @@
+import type { Day } from "../platform/dates.ts";
+
+export type Source = "KIS" | "KRX" | "FILE" | "SIMULATED";
+export type Via = "STREAM" | "POLL" | "REQUEST";
+export type Exchange = "KOSPI" | "KOSDAQ" | "KONEX";
+export type StockKind =
+  "COMMON" | "PREFERRED" | "SPAC" | "REIT" | "FUND" | "ETF" | "ETN" | "RECEIPT" | "OTHER";
+
+/** Six digits or capitals. KIS writes an ETN with a `Q` before them. */
+export const STOCK_CODE = /^Q?[0-9A-Z]{6}$/;
+
+/** The latest known state of something about one stock. Times are epoch milliseconds. */
+export interface Snapshot {
+  readonly code: string;
+  /** When this was true on the exchange. */
+  readonly timestamp: number;
+  /** When it reached this server. */
+  readonly receivedAt: number;
+  readonly source: Source;
+  readonly via: Via;
+  readonly stale: boolean;
+}
+
+/** Prices are in won. The optional parts are those that some of a source's answers lack. */
+export interface Quote extends Snapshot {
+  readonly tradingDay: Day;
+  readonly price: number;
+  readonly change: number;
+  readonly changePercent: number;
+  readonly open: number | null;
+  readonly high: number | null;
+  readonly low: number | null;
+  readonly volume: bigint;
+  readonly tradedValue: bigint;
+  readonly halted?: boolean;
+  readonly limits?: PriceLimits;
+  readonly valuation?: Valuation;
+}
+
+export type FullQuote = Required<Quote>;
+
+export interface PriceLimits {
+  readonly upper: number | null;
+  readonly lower: number | null;
+}
+
+export interface Valuation {
+  readonly listedShares: bigint | null;
+  readonly eps: number | null;
+  readonly bps: number | null;
+  readonly per: number | null;
+  readonly pbr: number | null;
+}
+
+/** A trade, with the quote as it stood just after it. */
+export interface Tick {
+  readonly quote: Quote;
+  readonly size: bigint;
+  readonly side: "BUY" | "SELL" | null;
+}
+
+export interface Level {
+  readonly price: number;
+  readonly volume: bigint;
+  /** The volume of this level and all better ones. */
+  readonly total: bigint;
+}
+
+/** Each side is best first and has no empty level. */
+export interface OrderBook extends Snapshot {
+  readonly asks: readonly Level[];
+  readonly bids: readonly Level[];
+}
+
+/** Open, high and low are null on a day without trades. */
+export interface DailyBar {
+  readonly date: Day;
+  readonly open: number | null;
+  readonly high: number | null;
+  readonly low: number | null;
+  readonly close: number;
+  readonly volume: bigint;
+  readonly tradedValue: bigint | null;
+  /** The close minus the exchange's base price. */
+  readonly change: number | null;
+}
+
+export interface MinuteBar {
+  readonly timestamp: number;
+  readonly open: number;
+  readonly high: number;
+  readonly low: number;
+  readonly close: number;
+  readonly volume: bigint;
+}
+
+export interface Stock {
+  readonly code: string;
+  readonly name: string | null;
+  readonly market: Exchange | null;
+  readonly kind: StockKind | null;
+  readonly isin: string | null;
+  readonly sector: string | null;
+  readonly listedOn: Day | null;
+  readonly simulated: boolean;
+}
+
+/** A stock of which only the code is known. */
+export function bareStock(code: string): Stock {
+  return {
+    code,
+    name: null,
+    market: null,
+    kind: null,
+    isin: null,
+    sector: null,
+    listedOn: null,
+    simulated: false,
+  };
+}

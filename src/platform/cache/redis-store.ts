@@ -1,0 +1,163 @@
+import { Redis } from "ioredis";
+import { describeError, PublicError } from "../errors.ts";
+import type { Logger } from "../log.ts";
+import { MemoryStore } from "./memory-store.ts";
+import { type CacheEntry, type CacheStore, KEEP_MS } from "./store.ts";
+
+/** The digit changes with the shape of any cached value, so that releases never misread each other. */
+const NAMESPACE = "tickscan:1:";
+const COMMAND_TIMEOUT_MS = 500;
+
+/** A stored text is the stamp, a space and the JSON, so that this needs no parser. */
+const REPLACE_SCRIPT = `
+  local held = redis.call('GET', KEYS[1])
+  if held and string.match(held, '^%S+') ~= ARGV[3] then return held end
+  redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])`;
+
+/** Shares entries between servers. While Redis is away, a copy in this process stands in for it. */
+export class RedisStore implements CacheStore {
+  readonly kind = "redis";
+  readonly #local = new MemoryStore();
+  /** Writes that Redis has not confirmed. Only a key's newest is kept, so ticks cannot pile up. */
+  readonly #unsent = new Map<string, CacheEntry>();
+  #sending: Promise<void> | undefined;
+
+  private constructor(private readonly redis: Redis) {
+    redis.on("ready", () => this.#send());
+  }
+
+  static async open(url: string, log: Logger): Promise<RedisStore> {
+    const redis = new Redis(url, {
+      lazyConnect: true,
+      // Fail at once while disconnected; by default commands would wait for the reconnection.
+      enableOfflineQueue: false,
+      maxRetriesPerRequest: 0,
+      autoResendUnfulfilledCommands: false,
+      commandTimeout: COMMAND_TIMEOUT_MS,
+      socketTimeout: 4 * COMMAND_TIMEOUT_MS,
+      connectTimeout: 4 * COMMAND_TIMEOUT_MS,
+      enableAutoPipelining: true,
+    });
+    let reported = false;
+    redis.on("error", (error) => {
+      if (!reported)
+        log.warn(`Redis is unreachable (${describeError(error)}); caching in process. Check REDIS_URL.`);
+      reported = true;
+    });
+    redis.on("ready", () => {
+      if (reported) log.info("Redis is reachable again");
+      reported = false;
+    });
+    // The listener above reports the failure, and ioredis keeps trying.
+    await redis.connect().catch(() => {});
+    return new RedisStore(redis);
+  }
+
+  peek(key: string): CacheEntry | undefined {
+    return this.#unsent.get(key);
+  }
+
+  async read(keys: readonly string[]): Promise<(CacheEntry | undefined)[]> {
+    const unsentBefore = keys.map((key) => this.#unsent.get(key));
+    try {
+      const texts = await this.redis.mget(keys.map((key) => NAMESPACE + key));
+      return keys.map((key, index) => {
+        const entry = this.#unsent.get(key) ?? unsentBefore[index] ?? decode(texts[index]);
+        if (entry) this.#local.write(key, entry);
+        return entry;
+      });
+    } catch {
+      return this.#local.read(keys);
+    }
+  }
+
+  write(key: string, entry: CacheEntry): void {
+    this.#local.write(key, entry);
+    this.#unsent.set(key, entry);
+    this.#send();
+  }
+
+  async replace(key: string, entry: CacheEntry, expectedStamp: string | undefined): Promise<CacheEntry> {
+    const unsent = this.#unsent.get(key);
+    if (!unsent) {
+      try {
+        const args = [NAMESPACE + key, encode(entry), lifeMs(entry), expectedStamp ?? ""];
+        const rival = decode((await this.redis.eval(REPLACE_SCRIPT, 1, ...args)) as string | null);
+        const held = this.#unsent.get(key) ?? rival ?? entry;
+        this.#local.write(key, held);
+        return held;
+      } catch {
+        // Decided below, against the copy in this process.
+      }
+    }
+    const held = this.#unsent.get(key) ?? this.#local.peek(key);
+    if (held && held.stamp !== expectedStamp) return held;
+    this.write(key, entry);
+    return entry;
+  }
+
+  async delete(keys: readonly string[]): Promise<number> {
+    await this.#sending;
+    for (const key of keys) this.#unsent.delete(key);
+    await this.#local.delete(keys);
+    return keys.length === 0 ? 0 : this.redis.del(keys.map((key) => NAMESPACE + key)).catch(unreachable);
+  }
+
+  async clear(prefix: string): Promise<number> {
+    await this.#sending;
+    for (const key of this.#unsent.keys()) if (key.startsWith(prefix)) this.#unsent.delete(key);
+    await this.#local.clear(prefix);
+    const match = `${(NAMESPACE + prefix).replaceAll(/[*?[\]\\]/g, "\\$&")}*`;
+    let deleted = 0;
+    try {
+      for await (const keys of this.redis.scanStream({ match, count: 1000 })) {
+        if (keys.length > 0) deleted += await this.redis.del(keys);
+      }
+    } catch {
+      unreachable();
+    }
+    return deleted;
+  }
+
+  async close(): Promise<void> {
+    await this.#sending;
+    this.redis.disconnect();
+  }
+
+  #send(): void {
+    if (this.#sending || this.#unsent.size === 0 || this.redis.status !== "ready") return;
+    const sends = [...this.#unsent].map(async ([key, entry]) => {
+      await this.redis.set(NAMESPACE + key, encode(entry), "PX", lifeMs(entry));
+      if (this.#unsent.get(key) === entry) this.#unsent.delete(key);
+    });
+    this.#sending = Promise.allSettled(sends).then((results) => {
+      this.#sending = undefined;
+      // After a failure the next write or reconnection tries again; trying now would spin.
+      if (results.every(({ status }) => status === "fulfilled")) this.#send();
+    });
+  }
+}
+
+function unreachable(): never {
+  throw new PublicError("UPSTREAM_UNAVAILABLE", "Redis did not answer, so the shared cache was not cleared.");
+}
+
+function lifeMs(entry: CacheEntry): number {
+  return Math.max(1, Math.ceil(entry.freshUntil + KEEP_MS - Date.now()));
+}
+
+function encode({ stamp, ...rest }: CacheEntry): string {
+  const json = JSON.stringify(rest, (_, value) =>
+    typeof value === "bigint" ? { $bigint: `${value}` } : value,
+  );
+  return `${stamp} ${json}`;
+}
+
+function decode(text: string | null | undefined): CacheEntry | undefined {
+  if (!text) return undefined;
+  const space = text.indexOf(" ");
+  const rest = JSON.parse(text.slice(space + 1), (_, value) =>
+    value?.$bigint ? BigInt(value.$bigint) : value,
+  );
+  return { stamp: text.slice(0, space), ...rest };
+}

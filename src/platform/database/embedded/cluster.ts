@@ -1,0 +1,190 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { closeSync, existsSync, openSync, readFileSync, rmSync } from "node:fs";
+import { chmod, chown, lchown, mkdir, readdir, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type pg from "pg";
+import { describeError, SetupError, systemCode } from "../../errors.ts";
+import { installBinaries } from "./binaries.ts";
+import { createOnce } from "./create-once.ts";
+
+/** A cluster's files open only with the major version that made them. */
+const MAJOR_VERSION = "18";
+const PORT = 5432;
+const SOCKET_NAME = `.s.PGSQL.${PORT}`;
+/** PostgreSQL refuses to run as root. No account has this id, so no other process can pry into ours. */
+const SERVER_UID = 65_530;
+/** initdb insists on an id that has a name, so it alone runs as `nobody`. */
+const INITDB_UID = 65_534;
+const SHUTDOWN_TIMEOUT_MS = 60_000;
+
+/**
+ * The embedded cluster's files and processes. It has no TCP port: its socket lies in the cluster's
+ * folder, which only the owner can enter. On Linux the folder is reached through an open descriptor,
+ * which works below a folder like /root and whatever the length of the path.
+ */
+export class Cluster {
+  readonly folder: string;
+  readonly #logFile: string;
+  readonly #asRoot = process.getuid?.() === 0;
+  #descriptor: number | undefined;
+
+  constructor(private readonly dataDir: string) {
+    this.folder = join(dataDir, "postgres");
+    this.#logFile = join(dataDir, "postgres.log");
+  }
+
+  get address(): pg.ClientConfig {
+    this.#descriptor ??= openSync(this.folder, "r");
+    const host = this.#pathThrough(this.#descriptor, this.folder);
+    return { host, port: PORT, user: "tickscan", database: "postgres", ssl: false };
+  }
+
+  /** Creates the cluster unless it exists. */
+  async prepare(): Promise<void> {
+    if (this.#asRoot && process.platform !== "linux") {
+      throw new SetupError("Embedded PostgreSQL runs under root only on Linux. Run as an ordinary user.");
+    }
+    try {
+      await mkdir(this.dataDir, { recursive: true, mode: 0o700 });
+      if (!existsSync(this.folder)) await createOnce(this.folder, (draft) => this.#initialise(draft));
+      const version = readFileSync(join(this.folder, "PG_VERSION"), "utf8").trim();
+      if (version !== MAJOR_VERSION) throw new Error(`it holds PostgreSQL ${version}, not ${MAJOR_VERSION}`);
+    } catch (error) {
+      if (error instanceof SetupError) throw error;
+      throw new SetupError(
+        `Cannot use the data directory ${this.dataDir} (${describeError(error)}). Choose another with --data-dir.`,
+      );
+    }
+  }
+
+  /** Starts a server that outlives this process. Of rivals, PostgreSQL's own lock file lets one through. */
+  async launch(): Promise<ChildProcess> {
+    const bin = await installBinaries(this.dataDir, this.#asRoot);
+    this.#removeStaleLocks();
+    let uid: number | undefined;
+    if (this.#asRoot) {
+      // A cluster made by an ordinary user stays theirs; one that root made or copied is handed over.
+      if ((await stat(this.folder)).uid === 0) await handOver(this.folder, SERVER_UID);
+      uid = (await stat(this.folder)).uid;
+    }
+    await chmod(this.folder, 0o700);
+    return this.#spawn(join(bin, "postgres"), this.folder, uid, (folder) => [
+      ...["-D", folder, "-k", folder, "-p", String(PORT)],
+      ...["-c", "listen_addresses=", "-c", "max_connections=200", "-c", "log_checkpoints=off"],
+      // Statements and the details of errors can hold users' values.
+      ...["-c", "log_min_error_statement=panic", "-c", "log_error_verbosity=terse"],
+    ]);
+  }
+
+  /** The server's process id, if it is running. */
+  runningPid(): number | undefined {
+    const pid = this.#recordedPid();
+    return pid !== undefined && isPostgres(pid) ? pid : undefined;
+  }
+
+  /** A fast shutdown: open transactions roll back, and a checkpoint is written. */
+  async stop(): Promise<void> {
+    const pid = this.runningPid();
+    if (pid === undefined) return;
+    process.kill(pid, "SIGINT");
+    const deadline = Date.now() + SHUTDOWN_TIMEOUT_MS;
+    while (this.runningPid() === pid && Date.now() < deadline) await sleep(10);
+  }
+
+  failure(action: string): SetupError {
+    const lastLine = readFileSync(this.#logFile, "utf8").trim().split("\n").at(-1);
+    return new SetupError(
+      `Embedded PostgreSQL could not ${action} (${lastLine}). See ${this.#logFile}, or set DATABASE_URL.`,
+    );
+  }
+
+  close(): void {
+    if (this.#descriptor !== undefined) closeSync(this.#descriptor);
+    this.#descriptor = undefined;
+  }
+
+  async #initialise(draft: string): Promise<void> {
+    const bin = await installBinaries(this.dataDir, this.#asRoot);
+    const uid = this.#asRoot ? INITDB_UID : undefined;
+    if (uid !== undefined) await chown(draft, uid, uid);
+    const initdb = this.#spawn(join(bin, "initdb"), draft, uid, (folder) => [
+      ...["-D", folder, "-U", "tickscan", "--encoding=UTF8", "--no-locale"],
+      ...["--auth-local=trust", "--auth-host=reject", "--no-instructions"],
+    ]);
+    const [exitCode] = await once(initdb, "exit");
+    if (exitCode !== 0) throw this.failure("create its files");
+    if (this.#asRoot) await handOver(draft, SERVER_UID);
+  }
+
+  #spawn(
+    program: string,
+    folder: string,
+    uid: number | undefined,
+    args: (folder: string) => string[],
+  ): ChildProcess {
+    const log = openSync(this.#logFile, "a", 0o600);
+    const folderDescriptor = openSync(folder, "r");
+    try {
+      return spawn(program, args(this.#pathThrough(3, folder)), {
+        stdio: ["ignore", log, log, folderDescriptor],
+        // Its own process group, so that Ctrl-C lets requests finish before the database goes.
+        detached: true,
+        cwd: "/",
+        env: { LC_ALL: "C", TZ: "UTC" },
+        uid,
+        gid: uid,
+      });
+    } finally {
+      closeSync(log);
+      closeSync(folderDescriptor);
+    }
+  }
+
+  #pathThrough(descriptor: number, folder: string): string {
+    return process.platform === "linux" ? `/proc/self/fd/${descriptor}` : folder;
+  }
+
+  #recordedPid(): number | undefined {
+    try {
+      const pid = Number.parseInt(readFileSync(join(this.folder, "postmaster.pid"), "utf8"), 10);
+      return pid > 0 ? pid : undefined;
+    } catch (error) {
+      if (systemCode(error) === "ENOENT") return undefined;
+      throw error;
+    }
+  }
+
+  /** PostgreSQL clears a dead server's locks itself, but takes a zombie or a reused id for a live one. */
+  #removeStaleLocks(): void {
+    const pid = this.#recordedPid();
+    if (pid === undefined || !exists(pid) || isPostgres(pid)) return;
+    for (const lock of ["postmaster.pid", `${SOCKET_NAME}.lock`])
+      rmSync(join(this.folder, lock), { force: true });
+  }
+}
+
+function exists(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return systemCode(error) === "EPERM";
+  }
+}
+
+function isPostgres(pid: number): boolean {
+  if (process.platform !== "linux") return exists(pid);
+  try {
+    return /^\d+ \(postgres\) [^ZX]/.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
+  } catch {
+    return false;
+  }
+}
+
+async function handOver(folder: string, uid: number): Promise<void> {
+  const entries = await readdir(folder, { recursive: true });
+  await Promise.all(entries.map((entry) => lchown(join(folder, entry), uid, uid)));
+  // Last, so that an interrupted hand-over is done again.
+  await chown(folder, uid, uid);
+}

@@ -1,0 +1,29 @@
+import { existsSync } from "node:fs";
+import { mkdtemp, readdir, rename, rm, stat } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+
+const ABANDONED_AFTER_MS = 10 * 60_000;
+
+/** Fills a draft folder and renames it into place, so a crash or a rival never leaves half a `target`. */
+export async function createOnce(target: string, fill: (draft: string) => Promise<void>): Promise<void> {
+  const prefix = `${target}.draft-`;
+  await removeAbandoned(prefix);
+  const draft = await mkdtemp(prefix);
+  try {
+    await fill(draft);
+    await rename(draft, target).catch((error: unknown) => {
+      if (!existsSync(target)) throw error;
+    });
+  } finally {
+    await rm(draft, { recursive: true, force: true });
+  }
+}
+
+async function removeAbandoned(prefix: string): Promise<void> {
+  for (const name of await readdir(dirname(prefix))) {
+    if (!name.startsWith(basename(prefix))) continue;
+    const draft = join(dirname(prefix), name);
+    const touched = (await stat(draft).catch(() => undefined))?.mtimeMs ?? Date.now();
+    if (Date.now() - touched > ABANDONED_AFTER_MS) await rm(draft, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,34 @@
+import pg from "pg";
+import { LOCKS } from "../locks.ts";
+import type { Cluster } from "./cluster.ts";
+
+// Every process that uses the cluster holds a shared advisory lock on a session of its own. The lock
+// dies with its holder, so whoever gets it exclusively knows that nobody is left.
+
+/** Returns the session that holds the lease, or nothing while the server is not taking connections. */
+export function takeLease(cluster: Cluster): Promise<pg.Client | undefined> {
+  return lockedSession(cluster, "select pg_advisory_lock_shared($1) is not null as locked");
+}
+
+export async function stopIfUnused(cluster: Cluster): Promise<void> {
+  const session = await lockedSession(cluster, "select pg_try_advisory_lock($1) as locked");
+  if (!session) return;
+  // The lock is held to the end, so a newcomer waits, is cut off, and starts a new server.
+  await cluster.stop();
+  await session.end();
+}
+
+async function lockedSession(cluster: Cluster, statement: string): Promise<pg.Client | undefined> {
+  const session = new pg.Client({ ...cluster.address, application_name: "tickscan lease" });
+  // The holder learns of a lost session from its `end` event.
+  session.on("error", () => {});
+  try {
+    await session.connect();
+    const { rows } = await session.query<{ locked: boolean }>(statement, [LOCKS.embeddedLease]);
+    if (rows[0]?.locked) return session;
+  } catch {
+    // Not running, starting or stopping: the caller's next step is the same for all three.
+  }
+  await session.end();
+  return undefined;
+}

@@ -1,0 +1,7 @@
+/** Keys of PostgreSQL advisory locks. Releases that share a database must agree on them. */
+export const LOCKS = {
+  embeddedLease: 7_425_000,
+  migrations: 7_425_001,
+  kisToken: 7_425_002,
+  stockList: 7_425_003,
+} as const;

@@ -1,0 +1,52 @@
+/** A calendar day as `YYYY-MM-DD`. It stays text end to end, so no time zone can shift it. */
+export type Day = string;
+
+export const MINUTE_MS = 60_000;
+export const HOUR_MS = 60 * MINUTE_MS;
+export const DAY_MS = 24 * HOUR_MS;
+/** Korea has no daylight saving time. */
+const SEOUL_OFFSET_MS = 9 * HOUR_MS;
+
+export function isDay(text: string): boolean {
+  if (!/^[12]\d{3}-\d{2}-\d{2}$/.test(text)) return false;
+  const time = Date.parse(text);
+  // Date.parse rolls 30 February over into March.
+  return !Number.isNaN(time) && utcDay(time) === text;
+}
+
+export function addDays(day: Day, count: number): Day {
+  return utcDay(Date.parse(day) + count * DAY_MS);
+}
+
+export function isWeekend(day: Day): boolean {
+  return new Date(day).getUTCDay() % 6 === 0;
+}
+
+/** The day it is in Seoul at an instant. */
+export function seoulDay(time: number): Day {
+  return utcDay(time + SEOUL_OFFSET_MS);
+}
+
+/** The instant, in epoch milliseconds, at which Seoul's clocks show this. */
+export function seoulTime(day: Day, hour = 0, minute = 0, second = 0): number {
+  return Date.parse(day) - SEOUL_OFFSET_MS + hour * HOUR_MS + minute * MINUTE_MS + second * 1000;
+}
+
+/** `HH:MM:SS` in Seoul at an instant. */
+export function seoulClock(time: number): string {
+  return new Date(time + SEOUL_OFFSET_MS).toISOString().slice(11, 19);
+}
+
+/** `YYYYMMDD`, as the exchange and brokers write days. */
+export function compactDay(day: Day): string {
+  return day.replaceAll("-", "");
+}
+
+export function fromCompactDay(text: string): Day | undefined {
+  const day = `${text.slice(0, 4)}-${text.slice(4, 6)}-${text.slice(6)}`;
+  return isDay(day) ? day : undefined;
+}
+
+function utcDay(time: number): Day {
+  return new Date(time).toISOString().slice(0, 10);
+}

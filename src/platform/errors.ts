@@ -1,0 +1,51 @@
+/** The stable values of `extensions.code`. docs/api.md says what each means. */
+export type ErrorCode =
+  | "BAD_REQUEST"
+  | "BAD_USER_INPUT"
+  | "FORBIDDEN"
+  | "GRAPHQL_PARSE_FAILED"
+  | "GRAPHQL_VALIDATION_FAILED"
+  | "INTERNAL_SERVER_ERROR"
+  | "LIMIT_EXCEEDED"
+  | "NOT_FOUND"
+  | "NOT_SUPPORTED"
+  | "NO_STREAM_PLACE"
+  | "OVERLOADED"
+  | "SLOW_CONSUMER"
+  | "TRADE_GAP"
+  | "UNAUTHENTICATED"
+  | "UPSTREAM_REFUSED"
+  | "UPSTREAM_UNAVAILABLE";
+
+/** A failure whose message and details are safe to show a client. Every other error is masked. */
+export class PublicError extends Error {
+  override readonly name: string = "PublicError";
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    readonly details: Readonly<Record<string, unknown>> = {},
+  ) {
+    super(message);
+  }
+}
+
+/** Something the operator must change. The command line prints the message alone, on one line. */
+export class SetupError extends Error {
+  override readonly name = "SetupError";
+}
+
+export function toError(thrown: unknown): Error {
+  return thrown instanceof Error ? thrown : new Error(String(thrown));
+}
+
+/** The `code` that Node, pg and undici put on their errors. */
+export function systemCode(thrown: unknown): string | undefined {
+  const code = (thrown as { code?: unknown } | null)?.code;
+  return typeof code === "string" ? code : undefined;
+}
+
+/** A short cause for a message. Node's failure to reach any of several addresses has only a code. */
+export function describeError(thrown: unknown): string {
+  return toError(thrown).message || (systemCode(thrown) ?? "unknown error");
+}

@@ -1,0 +1,73 @@
+import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
+import type { Access } from "../../graphql/access.ts";
+import type { MaybePromise } from "../../platform/async.ts";
+import { PublicError } from "../../platform/errors.ts";
+import { KEYLESS, type Keyring } from "./keyring.ts";
+
+const LOOPBACK_HOST = /^(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/i;
+const PROXY_HEADERS = [
+  "forwarded",
+  "via",
+  "x-forwarded-for",
+  "x-forwarded-host",
+  "x-forwarded-proto",
+  "x-forwarded-port",
+  "x-real-ip",
+  "cf-connecting-ip",
+];
+
+export function isLoopback(host: string): boolean {
+  return host === "::1" || LOOPBACK_HOST.test(host);
+}
+
+/** Decides who a request comes from, the same way for HTTP and WebSocket. */
+export class Gate {
+  constructor(
+    readonly keyring: Keyring,
+    private readonly allowedOrigins: readonly string[],
+  ) {}
+
+  /** In keyless mode, refuses what could come from a web page or through a proxy. */
+  checkReach({ headers }: IncomingMessage): void {
+    const problem = this.keyring.keyless && this.#foreignTrait(headers);
+    if (!problem) return;
+    throw new PublicError(
+      "FORBIDDEN",
+      `Without an API key, Tickscan refuses ${problem}. Make a key with \`tickscan key create\`.`,
+    );
+  }
+
+  /** @param params A WebSocket's connection parameters, since a browser cannot set its headers. */
+  admit(request: IncomingMessage, params?: Readonly<Record<string, unknown>>): MaybePromise<Access> {
+    this.checkReach(request);
+    const secret = (params && secretInParams(params)) ?? secretIn(request.headers);
+    if (secret !== undefined) return this.keyring.find(secret);
+    if (this.keyring.keyless) return KEYLESS;
+    throw new PublicError("UNAUTHENTICATED", "Send an API key as `Authorization: Bearer <key>`.");
+  }
+
+  #foreignTrait(headers: IncomingHttpHeaders): string | undefined {
+    const { host = "", origin } = headers;
+    if (!LOOPBACK_HOST.test(host)) return "a Host other than localhost";
+    if (PROXY_HEADERS.some((name) => headers[name] !== undefined)) return "forwarded requests";
+    if (origin !== undefined) {
+      const welcome = origin === `http://${host}` || this.allowedOrigins.includes(origin);
+      return welcome ? undefined : "pages from an origin that is not in ALLOWED_ORIGINS";
+    }
+    // An image or a script tag sends no Origin.
+    const embedded = headers["sec-fetch-site"]?.endsWith("-site") && headers["sec-fetch-dest"] !== "document";
+    return embedded ? "requests from other sites" : undefined;
+  }
+}
+
+function secretIn(fields: Readonly<Record<string, unknown>>): string | undefined {
+  const value = fields.authorization ?? fields["x-api-key"];
+  return typeof value === "string" && value !== "" ? value.replace(/^bearer\s+/i, "").trim() : undefined;
+}
+
+/** Clients differ in the letter case they use, and some nest the fields under `headers`. */
+function secretInParams(params: Readonly<Record<string, unknown>>): string | undefined {
+  const nested = typeof params.headers === "object" ? params.headers : undefined;
+  const fields = Object.entries({ ...nested, ...params }).map(([name, value]) => [name.toLowerCase(), value]);
+  return secretIn(Object.fromEntries(fields));
+}

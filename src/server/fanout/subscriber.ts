@@ -1,0 +1,98 @@
+import { GraphQLError } from "graphql";
+
+/** One execution result as JSON, shared by everyone who gets it. */
+export interface Message {
+  readonly json: Buffer;
+  /** Set in a stream of states, where a newer message of the same key replaces this one. */
+  readonly key: string | undefined;
+}
+
+export interface Batch {
+  readonly messages: readonly Message[];
+  readonly bytes: number;
+}
+
+/** The connection that one or more subscribers send through. */
+export interface Outlet {
+  /** How many more bytes of messages its subscribers may hold back, together. */
+  backlogRoom: number;
+  /** Called when a subscriber that had nothing to take has messages, or has ended. */
+  wake(subscriber: Subscriber): void;
+}
+
+const TOO_SLOW = new GraphQLError(
+  "This client reads too slowly, so its subscription has ended. Events after the last one delivered were " +
+    "not sent. Subscribe again.",
+  { extensions: { code: "SLOW_CONSUMER" } },
+);
+
+/** One client's subscription: what it has not been sent yet, and how it ended. */
+export class Subscriber {
+  /** Set once no more messages will come. What is still held comes before it. */
+  ending: { readonly error?: GraphQLError } | undefined;
+  /** The usual case: the client keeps up, and takes each batch as it was broadcast. */
+  #batch: Batch | undefined;
+  #queue: Batch[] = [];
+  #queuedBytes = 0;
+  #newest: Map<string, Message> | undefined;
+  #leaveGroup: (() => void) | undefined;
+
+  constructor(private readonly outlet: Outlet) {}
+
+  get hasMessages(): boolean {
+    return this.#batch !== undefined || this.#newest !== undefined || this.#queue.length > 0;
+  }
+
+  onLeave(leaveGroup: () => void): void {
+    this.#leaveGroup = leaveGroup;
+  }
+
+  offer(batch: Batch): void {
+    if (!this.hasMessages) {
+      this.#batch = batch;
+      this.outlet.wake(this);
+    } else if (batch.messages[0]?.key !== undefined) {
+      this.#keepNewest(batch);
+    } else if (batch.bytes > this.outlet.backlogRoom) {
+      this.end(TOO_SLOW);
+    } else {
+      this.#queue.push(batch);
+      this.#queuedBytes += batch.bytes;
+      this.outlet.backlogRoom -= batch.bytes;
+    }
+  }
+
+  take(): readonly Message[] {
+    const first = this.#batch?.messages ?? [...(this.#newest?.values() ?? [])];
+    this.#batch = undefined;
+    this.#newest = undefined;
+    if (this.#queue.length === 0) return first;
+    const queued = this.#queue.flatMap((batch) => batch.messages);
+    this.#queue = [];
+    this.outlet.backlogRoom += this.#queuedBytes;
+    this.#queuedBytes = 0;
+    return [...first, ...queued];
+  }
+
+  /** Ends the subscription after the messages it still holds. */
+  end(error?: GraphQLError): void {
+    if (this.ending) return;
+    this.ending = { error };
+    this.#leaveGroup?.();
+    if (!this.hasMessages) this.outlet.wake(this);
+  }
+
+  /** Ends the subscription now, dropping what it holds. */
+  cancel(error?: GraphQLError): void {
+    this.take();
+    this.end(error);
+  }
+
+  #keepNewest(batch: Batch): void {
+    this.#newest ??= new Map();
+    for (const message of [...(this.#batch?.messages ?? []), ...batch.messages]) {
+      this.#newest.set(message.key as string, message);
+    }
+    this.#batch = undefined;
+  }
+}

@@ -1,0 +1,63 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { Refusal } from "../operations/present-errors.ts";
+import type { ServerParts } from "../parts.ts";
+import { readBody } from "./body.ts";
+import { plainParams, RESPONSE_TYPES } from "./fast-path.ts";
+import { GraphiqlPage } from "./graphiql.ts";
+import { sendJson } from "./respond.ts";
+import { YogaEndpoint } from "./yoga.ts";
+
+/** Everything that HTTP can ask of `/graphql`. */
+export class HttpEndpoint {
+  readonly #yoga: YogaEndpoint;
+  readonly #graphiql: GraphiqlPage;
+
+  constructor(
+    private readonly parts: ServerParts,
+    exampleQuery: string,
+  ) {
+    this.#yoga = new YogaEndpoint(parts);
+    this.#graphiql = new GraphiqlPage(exampleQuery);
+  }
+
+  async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const { gate, operations, settings } = this.parts;
+    const { method, headers } = request;
+    if (headers.origin !== undefined) {
+      gate.checkReach(request);
+      // Keys travel in a header, never in a cookie, so a page gains nothing that it was not given.
+      response.setHeader("access-control-allow-origin", "*");
+      if (method === "OPTIONS") return answerPreflight(response);
+    }
+    if (method === "GET" && headers.accept?.includes("text/html")) {
+      gate.checkReach(request);
+      return this.#graphiql.send(response);
+    }
+    const admitted = gate.admit(request);
+    const access = admitted instanceof Promise ? await admitted : admitted;
+    if (method !== "POST") return this.#yoga.handle(request, response, access);
+
+    const body = await readBody(request, settings.MAX_BODY_BYTES);
+    const responseType = RESPONSE_TYPES.get(headers.accept);
+    const params = responseType && plainParams(headers, body);
+    const call = params && operations.prepare(params);
+    if (!call || call instanceof Refusal || call.operation.kind === "subscription") {
+      return this.#yoga.handle(request, response, access, body);
+    }
+    const result = operations.execute(call, operations.context(access));
+    sendJson(response, 200, result instanceof Promise ? await result : result, responseType);
+  }
+
+  close(): void {
+    this.#yoga.close();
+  }
+}
+
+function answerPreflight(response: ServerResponse): void {
+  response.writeHead(204, {
+    "access-control-allow-methods": "GET, POST",
+    "access-control-allow-headers": "authorization, *",
+    "access-control-max-age": "600",
+  });
+  response.end();
+}

@@ -1,0 +1,47 @@
+import type { ExecutionResult } from "graphql";
+import { type Message, type Outlet, Subscriber } from "../fanout/subscriber.ts";
+
+type Result = ExecutionResult & { stringify?(): string };
+
+/** A subscription as the iterator that Yoga turns into server-sent events. It is read as the client reads. */
+export class EventSourceOutlet implements Outlet, AsyncIterableIterator<Result> {
+  readonly subscriber: Subscriber = new Subscriber(this);
+  #taken: Iterator<Message> = [].values();
+  #wake: (() => void) | undefined;
+  #done = false;
+
+  constructor(public backlogRoom: number) {}
+
+  wake(): void {
+    this.#wake?.();
+  }
+
+  async next(): Promise<IteratorResult<Result>> {
+    while (!this.#done) {
+      const taken = this.#taken.next();
+      if (!taken.done) return { done: false, value: { stringify: () => taken.value.json.toString() } };
+      const { hasMessages, ending } = this.subscriber;
+      if (hasMessages) {
+        this.#taken = this.subscriber.take().values();
+      } else if (ending) {
+        this.#done = true;
+        if (ending.error) return { done: false, value: { errors: [ending.error] } };
+      } else {
+        await new Promise<void>((resolve) => {
+          this.#wake = resolve;
+        });
+      }
+    }
+    return { done: true, value: undefined };
+  }
+
+  async return(): Promise<IteratorResult<Result>> {
+    this.#done = true;
+    this.subscriber.cancel();
+    return { done: true, value: undefined };
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+}

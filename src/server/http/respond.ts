@@ -1,0 +1,38 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { GraphQLError } from "graphql";
+
+const JSON_TYPE = "application/json; charset=utf-8";
+
+const STATUS_BY_CODE: Readonly<Record<string, number>> = {
+  BAD_REQUEST: 400,
+  UNAUTHENTICATED: 401,
+  FORBIDDEN: 403,
+  NOT_FOUND: 404,
+  LIMIT_EXCEEDED: 413,
+};
+
+export function sendJson(response: ServerResponse, status: number, body: unknown, type = JSON_TYPE): void {
+  const text = JSON.stringify(body);
+  response.writeHead(status, ["content-type", type, "content-length", Buffer.byteLength(text)]);
+  response.end(text);
+}
+
+/** Answers a request that never became an operation. */
+export function sendError(response: ServerResponse, error: GraphQLError): void {
+  if (response.headersSent) {
+    response.destroy();
+    return;
+  }
+  const status = statusOf(error);
+  if (status === 401) response.setHeader("www-authenticate", "Bearer");
+  sendJson(response, status, { errors: [error] });
+}
+
+export function statusOf(error: GraphQLError): number {
+  return STATUS_BY_CODE[error.extensions.code as string] ?? 500;
+}
+
+export function pathOf({ url = "" }: IncomingMessage): string {
+  const query = url.indexOf("?");
+  return query === -1 ? url : url.slice(0, query);
+}

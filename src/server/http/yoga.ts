@@ -1,0 +1,115 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { Readable } from "node:stream";
+import { type ExecutionResult, GraphQLError } from "graphql";
+import { createYoga, type Plugin, type YogaServerInstance } from "graphql-yoga";
+import type { Access } from "../../graphql/access.ts";
+import type { MaybePromise } from "../../platform/async.ts";
+import { PublicError } from "../../platform/errors.ts";
+import type { Call, OperationParams } from "../operations/operations.ts";
+import { Refusal } from "../operations/present-errors.ts";
+import type { ServerParts } from "../parts.ts";
+import { EventSourceOutlet } from "./event-source.ts";
+
+interface Exchange {
+  readonly access: Access;
+  readonly response: ServerResponse;
+}
+
+/** GraphQL over HTTP in full: GET, every body type, content negotiation and server-sent events. */
+export class YogaEndpoint {
+  readonly #yoga: YogaServerInstance<Exchange, object>;
+  readonly #streams = new Set<EventSourceOutlet>();
+
+  constructor(private readonly parts: ServerParts) {
+    const runOperations: Plugin<object, Exchange> = {
+      onParams: ({ setParamsHandler }) =>
+        setParamsHandler(({ params, request, context }) =>
+          this.#run(params as OperationParams, request.method, context),
+        ),
+    };
+    this.#yoga = createYoga<Exchange>({
+      schema: parts.operations.schema,
+      plugins: [runOperations],
+      // Only Yoga's own complaints about a request get here; operations mask their errors themselves.
+      maskedErrors: {
+        maskError: (error) => (error instanceof GraphQLError ? error : parts.operations.present(error)),
+      },
+      logging: false,
+      // The router does these, for the fast path too.
+      cors: false,
+      graphiql: false,
+      landingPage: false,
+      maxRequestBodySize: false,
+      multipart: false,
+      parserAndValidationCache: false,
+    });
+  }
+
+  /** @param body The request's body, if it has been read. */
+  async handle(
+    request: IncomingMessage,
+    response: ServerResponse,
+    access: Access,
+    body?: Buffer,
+  ): Promise<void> {
+    if (body) Object.assign(request, { body: Readable.from([body]) });
+    await this.#yoga.handle(request, response, { access, response });
+  }
+
+  close(): void {
+    for (const stream of this.#streams) stream.subscriber.end();
+  }
+
+  #run(
+    params: OperationParams,
+    method: string,
+    exchange: Exchange,
+  ): MaybePromise<ExecutionResult> | EventSourceOutlet {
+    const { operations } = this.parts;
+    const call = operations.prepare(params);
+    // With `spec`, the status is 400 only for clients that accept application/graphql-response+json.
+    if (call instanceof Refusal) return refuse(call, { status: 400, spec: true });
+    if (call.operation.kind === "mutation" && method !== "POST") {
+      const refusal = Refusal.of("BAD_REQUEST", "A mutation must be sent with POST.");
+      return refuse(refusal, { status: 405, headers: { allow: "POST" } });
+    }
+    if (call.operation.kind === "subscription") return this.#subscribe(call, exchange);
+    return operations.execute(call, operations.context(exchange.access));
+  }
+
+  #subscribe(call: Call, { access, response }: Exchange): ExecutionResult | EventSourceOutlet {
+    const { settings, fanout, gate, operations } = this.parts;
+    if (!/text\/event-stream|multipart\/mixed|\*\/\*/.test(response.req.headers.accept ?? "*/*")) {
+      const refusal = Refusal.of(
+        "BAD_REQUEST",
+        "A subscription needs `Accept: text/event-stream` or a WebSocket.",
+      );
+      return refuse(refusal, { status: 406 });
+    }
+    const stream = new EventSourceOutlet(settings.MAX_BACKLOG_BYTES);
+    fanout.join(call, access, stream.subscriber);
+    this.#streams.add(stream);
+    const forget = gate.keyring.onLapse(access, () =>
+      stream.subscriber.cancel(
+        operations.present(new PublicError("UNAUTHENTICATED", "A valid API key is required.")),
+      ),
+    );
+    const release = (): void => {
+      forget();
+      this.#streams.delete(stream);
+      void stream.return();
+    };
+    if (response.closed) release();
+    else response.once("close", release);
+    return stream;
+  }
+}
+
+function refuse({ errors }: Refusal, http: object): ExecutionResult {
+  return {
+    errors: errors.map(
+      ({ message, source, positions, extensions }) =>
+        new GraphQLError(message, { source, positions, extensions: { ...extensions, http } }),
+    ),
+  };
+}

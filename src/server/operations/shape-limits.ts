@@ -1,0 +1,78 @@
+import { type DocumentNode, type FragmentDefinitionNode, Kind, type SelectionSetNode } from "graphql";
+import { PublicError } from "../../platform/errors.ts";
+
+export const MAX_TOKENS = 30_000;
+const MAX_SELECTIONS = 10_000;
+/** Validation compares every two fields of one name in a selection, so repeats take quadratic time. */
+const MAX_FIELD_PAIRS = 100_000;
+const MAX_FRAGMENTS = 300;
+const MAX_VARIABLE_DEPTH = 64;
+
+export type Fragments = ReadonlyMap<string, FragmentDefinitionNode>;
+
+export function fragmentsOf(document: DocumentNode): Fragments {
+  return new Map(
+    document.definitions.flatMap((node) =>
+      node.kind === Kind.FRAGMENT_DEFINITION ? [[node.name.value, node]] : [],
+    ),
+  );
+}
+
+/** Runs before validation, and bounds the time that validation and execution can be made to take. */
+export function checkShape(document: DocumentNode, maxDepth: number): void {
+  const fragments = fragmentsOf(document);
+  if (fragments.size > MAX_FRAGMENTS) exceed(`The document has more than ${MAX_FRAGMENTS} fragments.`);
+  const visited = new Set<unknown>();
+  const entered = new Set<unknown>();
+  /** The fields that land on one place of the response. */
+  type Place = { count: number; below: Map<string, Place> };
+  let selections = 0;
+  let pairs = 0;
+
+  const walk = (set: SelectionSetNode, place: Place, depth: number, nesting: number): void => {
+    if (depth > maxDepth || nesting > 10 * maxDepth)
+      exceed(`The operation is nested more than ${maxDepth} deep.`);
+    for (const selection of set.selections) {
+      if (++selections > MAX_SELECTIONS) {
+        exceed(
+          `The document selects more than ${MAX_SELECTIONS} fields, counting fragments each time they are used.`,
+        );
+      }
+      if (selection.kind === Kind.INLINE_FRAGMENT) {
+        walk(selection.selectionSet, place, depth, nesting + 1);
+      } else if (selection.kind === Kind.FRAGMENT_SPREAD) {
+        const fragment = fragments.get(selection.name.value);
+        // Validation reports unknown fragments and cycles.
+        if (!fragment || entered.has(fragment)) continue;
+        visited.add(fragment);
+        entered.add(fragment);
+        walk(fragment.selectionSet, place, depth, nesting + 1);
+        entered.delete(fragment);
+      } else {
+        const name = (selection.alias ?? selection.name).value;
+        const field = place.below.get(name) ?? { count: 0, below: new Map() };
+        place.below.set(name, field);
+        pairs += field.count++;
+        if (pairs > MAX_FIELD_PAIRS) exceed(`The document repeats the field \`${name}\` too often.`);
+        if (selection.selectionSet) walk(selection.selectionSet, field, depth + 1, nesting + 1);
+      }
+    }
+  };
+
+  const operations = document.definitions.filter((node) => node.kind === Kind.OPERATION_DEFINITION);
+  const unused = document.definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION);
+  for (const node of [...operations, ...unused]) {
+    if (!visited.has(node)) walk(node.selectionSet, { count: 0, below: new Map() }, 1, 1);
+  }
+}
+
+/** Coercion recurses, so nesting must be bounded before it starts. */
+export function checkVariableDepth(value: unknown, depth = 0): void {
+  if (typeof value !== "object" || value === null) return;
+  if (depth > MAX_VARIABLE_DEPTH) exceed(`The variables are nested more than ${MAX_VARIABLE_DEPTH} deep.`);
+  for (const inner of Object.values(value)) checkVariableDepth(inner, depth + 1);
+}
+
+export function exceed(message: string): never {
+  throw new PublicError("LIMIT_EXCEEDED", message);
+}

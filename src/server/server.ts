@@ -1,0 +1,108 @@
+import { type IncomingMessage, type Server, type ServerResponse, STATUS_CODES } from "node:http";
+import type { Duplex } from "node:stream";
+import { sql } from "drizzle-orm";
+import type { GraphQLSchema } from "graphql";
+import type { Services } from "../graphql/context.ts";
+import { singleFlight } from "../platform/async.ts";
+import { PublicError } from "../platform/errors.ts";
+import type { Platform } from "../platform/platform.ts";
+import { Gate } from "./access/gate.ts";
+import type { Keyring } from "./access/keyring.ts";
+import { Fanout } from "./fanout/fanout.ts";
+import { HttpEndpoint } from "./http/endpoint.ts";
+import { pathOf, sendError, sendJson, statusOf } from "./http/respond.ts";
+import { Operations } from "./operations/operations.ts";
+import type { ServerParts } from "./parts.ts";
+import type { ServerSettings } from "./settings.ts";
+import { WebSocketEndpoint } from "./websocket/endpoint.ts";
+
+/** As long as the slowest upstream call may take, and a little more. */
+const DRAIN_TIMEOUT_MS = 12_000;
+const IDLE_SWEEP_MS = 25;
+const NO_ROUTE = new PublicError("NOT_FOUND", "Nothing is here. The API is at /graphql.");
+
+export interface ServerOptions {
+  readonly settings: ServerSettings;
+  readonly platform: Platform;
+  readonly keyring: Keyring;
+  readonly schema: GraphQLSchema;
+  readonly services: Services;
+  /** What GraphiQL opens with. */
+  readonly exampleQuery: string;
+}
+
+/** Routes the requests of a listening HTTP server. */
+export class GraphqlServer {
+  readonly parts: ServerParts;
+  readonly #http: HttpEndpoint;
+  readonly #webSocket: WebSocketEndpoint;
+  readonly #databaseAnswers: () => Promise<boolean>;
+
+  constructor(
+    private readonly listener: Server,
+    { settings, platform, keyring, schema, services, exampleQuery }: ServerOptions,
+  ) {
+    const { log, timers, db } = platform;
+    const operations = new Operations(schema, services, settings, log);
+    const gate = new Gate(keyring, settings.ALLOWED_ORIGINS);
+    this.parts = { settings, log, timers, gate, operations, fanout: new Fanout(operations) };
+    this.#http = new HttpEndpoint(this.parts, exampleQuery);
+    this.#webSocket = new WebSocketEndpoint(this.parts);
+    this.#databaseAnswers = singleFlight(() => db.execute(sql`select 1`).then(Boolean, () => false));
+    listener.removeAllListeners("request");
+    listener.on("request", (request, response) => {
+      this.#route(request, response).catch((error: unknown) =>
+        sendError(response, operations.present(error)),
+      );
+    });
+    listener.on("upgrade", (request, socket, head) => this.#upgrade(request, socket, head));
+  }
+
+  /** Takes no new connection, ends the streams, and lets the requests under way finish. */
+  async close(): Promise<void> {
+    const { listener } = this;
+    const closed = new Promise((resolve) => listener.close(resolve));
+    listener.prependListener("request", (_, response) => response.setHeader("connection", "close"));
+    this.#webSocket.close();
+    this.#http.close();
+    const sweep = this.parts.timers.every(IDLE_SWEEP_MS, () => listener.closeIdleConnections());
+    const deadline = this.parts.timers.after(DRAIN_TIMEOUT_MS, () => listener.closeAllConnections());
+    await closed;
+    sweep.cancel();
+    deadline.cancel();
+  }
+
+  #route(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const path = pathOf(request);
+    return path === "/graphql" ? this.#http.handle(request, response) : this.#routeOther(path, response);
+  }
+
+  async #routeOther(path: string, response: ServerResponse): Promise<void> {
+    if (path === "/healthz") {
+      sendJson(response, 200, { status: "ok" });
+    } else if (path === "/readyz") {
+      const ready = await this.#databaseAnswers();
+      sendJson(response, ready ? 200 : 503, { status: ready ? "ready" : "database unavailable" });
+    } else if (path === "/") {
+      response.writeHead(302, { location: "/graphql" }).end();
+    } else {
+      throw NO_ROUTE;
+    }
+  }
+
+  #upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
+    try {
+      if (pathOf(request) !== "/graphql") throw NO_ROUTE;
+      this.parts.gate.checkReach(request);
+      this.#webSocket.upgrade(request, socket, head);
+    } catch (thrown) {
+      const error = this.parts.operations.present(thrown);
+      const status = statusOf(error);
+      socket.on("error", () => {});
+      socket.end(
+        `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nconnection: close\r\n\r\n${error.message}\n`,
+        () => socket.destroy(),
+      );
+    }
+  }
+}

@@ -1,0 +1,118 @@
+import type { IncomingMessage } from "node:http";
+import type { ExecutionResult } from "graphql";
+import type { WebSocket } from "ws";
+import type { Access } from "../../graphql/access.ts";
+import { type Outlet, Subscriber } from "../fanout/subscriber.ts";
+import { buildFrames, nextPrefix } from "./frames.ts";
+
+const MAX_UNREAD_ANSWER_BYTES = 2 ** 20;
+
+/** Connections with something to send. They write once, at the end of the event loop's turn. */
+let awake: Connection[] = [];
+
+function flushAwake(): void {
+  const connections = awake;
+  awake = [];
+  for (const connection of connections) connection.flush();
+}
+
+/**
+ * Looks to graphql-ws like a subscription that never yields: its results go straight to the socket,
+ * and the library only learns how it ends.
+ */
+export class SocketSubscriber extends Subscriber implements AsyncIterableIterator<ExecutionResult> {
+  readonly prefix: Buffer;
+  #settle: (() => void) | undefined;
+  readonly #settled = new Promise<void>((resolve) => {
+    this.#settle = resolve;
+  });
+  #unwanted = false;
+
+  constructor(connection: Connection, id: string) {
+    super(connection);
+    this.prefix = nextPrefix(id);
+  }
+
+  /** Lets graphql-ws send the `complete` or `error` message. */
+  finish(): void {
+    this.#settle?.();
+  }
+
+  async next(): Promise<IteratorResult<ExecutionResult>> {
+    await this.#settled;
+    if (this.ending?.error && !this.#unwanted) throw this.ending.error;
+    return { done: true, value: undefined };
+  }
+
+  async return(): Promise<IteratorResult<ExecutionResult>> {
+    this.#unwanted = true;
+    this.cancel();
+    this.finish();
+    return { done: true, value: undefined };
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+}
+
+/** One client's socket, and the writing of subscription results to it. */
+export class Connection implements Outlet {
+  /** Set once the client is admitted. */
+  access: Access | undefined;
+  /** Cleared by each heartbeat, set by any sign of life. */
+  alive = true;
+  #ready: SocketSubscriber[] = [];
+
+  constructor(
+    readonly webSocket: WebSocket,
+    readonly request: IncomingMessage,
+    public backlogRoom: number,
+  ) {
+    request.socket.on("drain", () => {
+      this.alive = true;
+      webSocket.resume();
+      this.flush();
+    });
+  }
+
+  wake(subscriber: Subscriber): void {
+    // Cancelled subscribers would pile up here for as long as the client does not read.
+    if (subscriber.ending && !subscriber.hasMessages) {
+      this.#ready = this.#ready.filter((ready) => ready !== subscriber);
+      (subscriber as SocketSubscriber).finish();
+    } else if (this.#ready.push(subscriber as SocketSubscriber) === 1 && awake.push(this) === 1) {
+      setImmediate(flushAwake);
+    }
+  }
+
+  /** Sends a protocol message. A client that does not read its answers is not read from either. */
+  send(text: string): void {
+    if (this.webSocket.readyState !== this.webSocket.OPEN) return;
+    this.webSocket.send(text);
+    this.pauseIfBehind();
+  }
+
+  pauseIfBehind(): void {
+    const { socket } = this.request;
+    if (socket.writableNeedDrain && socket.writableLength > MAX_UNREAD_ANSWER_BYTES) this.webSocket.pause();
+  }
+
+  /**
+   * Writes frames past `ws`, which is safe because with compression off it never holds back part of a
+   * frame. While the socket is full, messages wait in their subscribers, which bound them.
+   */
+  flush(): void {
+    const { socket } = this.request;
+    if (socket.writableNeedDrain || this.webSocket.readyState !== this.webSocket.OPEN) return;
+    const ready = this.#ready;
+    this.#ready = [];
+    if (ready.length > 1) socket.cork();
+    for (const subscriber of ready) {
+      const messages = subscriber.take();
+      if (messages.length > 0) socket.write(buildFrames(subscriber.prefix, messages));
+      if (subscriber.ending) subscriber.finish();
+    }
+    if (ready.length > 1) socket.uncork();
+  }
+}

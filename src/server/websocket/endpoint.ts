@@ -1,0 +1,157 @@
+import type { IncomingMessage } from "node:http";
+import type { Duplex } from "node:stream";
+import { type ExecutionArgs, GraphQLError } from "graphql";
+import { CloseCode, handleProtocols, makeServer, type Server } from "graphql-ws";
+import { type WebSocket, WebSocketServer } from "ws";
+import type { Access } from "../../graphql/access.ts";
+import { PublicError } from "../../platform/errors.ts";
+import type { Timer } from "../../platform/timer-wheel.ts";
+import type { Call } from "../operations/operations.ts";
+import { Refusal } from "../operations/present-errors.ts";
+import type { ServerParts } from "../parts.ts";
+import { Connection, SocketSubscriber } from "./connection.ts";
+
+/** A client that shows no sign of life for a whole period after a ping is dropped. */
+const HEARTBEAT_MS = 30_000;
+const INIT_TIMEOUT_MS = 10_000;
+const CLOSE_TIMEOUT_MS = 1000;
+const GOING_AWAY = 1001;
+
+/** Travels from `onSubscribe` to `execute` and `subscribe`, in the place of a context. */
+interface Request {
+  readonly id: string;
+  readonly call: Call;
+  readonly connection: Connection;
+  readonly access: Access;
+}
+
+/** The graphql-ws endpoint. The library speaks the protocol; results come from the fan-out. */
+export class WebSocketEndpoint {
+  readonly #sockets: WebSocketServer;
+  readonly #protocol: Server<Connection>;
+
+  constructor(private readonly parts: ServerParts) {
+    this.#sockets = new WebSocketServer({
+      noServer: true,
+      handleProtocols,
+      perMessageDeflate: false,
+      maxPayload: parts.settings.MAX_BODY_BYTES,
+      // One message a turn: a flood cannot starve others, and an id can be reused right after `complete`.
+      allowSynchronousEvents: false,
+    });
+    this.#protocol = this.#makeProtocol();
+  }
+
+  upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
+    this.#sockets.handleUpgrade(request, socket, head, (webSocket) => this.#serve(webSocket, request));
+  }
+
+  close(): void {
+    for (const webSocket of this.#sockets.clients) this.#hangUp(webSocket, GOING_AWAY, "Server is stopping");
+    this.#sockets.close();
+  }
+
+  #serve(webSocket: WebSocket, request: IncomingMessage): void {
+    const { settings, timers, log } = this.parts;
+    const connection = new Connection(webSocket, request, settings.MAX_BACKLOG_BYTES);
+    const closed = this.#protocol.opened(
+      {
+        protocol: webSocket.protocol,
+        send: (text) => connection.send(text),
+        close: (code, reason) => this.#hangUp(webSocket, code, reason),
+        onMessage: (handle) =>
+          webSocket.on("message", (data) => {
+            connection.alive = true;
+            if (webSocket.readyState !== webSocket.OPEN) return;
+            handle(String(data)).catch((err: unknown) => {
+              log.debug({ err }, "A WebSocket message could not be handled");
+              this.#hangUp(webSocket, CloseCode.BadRequest, "Unexpected message");
+            });
+          }),
+      },
+      connection,
+    );
+    const heartbeat: Timer = timers.every(HEARTBEAT_MS, beat, connection);
+    webSocket.on("ping", () => connection.pauseIfBehind());
+    webSocket.on("pong", () => {
+      connection.alive = true;
+    });
+    // `ws` closes the socket itself, with the code that says why.
+    webSocket.on("error", (err) => log.debug({ err }, "A WebSocket failed"));
+    webSocket.once("close", (code, reason) => {
+      heartbeat.cancel();
+      void closed(code, String(reason));
+    });
+  }
+
+  #makeProtocol(): Server<Connection> {
+    const { operations, fanout, settings } = this.parts;
+    return makeServer<Record<string, unknown>, Connection>({
+      connectionInitWaitTimeout: INIT_TIMEOUT_MS,
+      onConnect: ({ extra, connectionParams }) => this.#admit(extra, connectionParams),
+      onSubscribe: (
+        { extra: connection, subscriptions },
+        id,
+        params,
+      ): ExecutionArgs | readonly GraphQLError[] => {
+        const call =
+          Object.keys(subscriptions).length > settings.MAX_SUBSCRIPTIONS
+            ? Refusal.of(
+                "LIMIT_EXCEEDED",
+                `One connection may hold ${settings.MAX_SUBSCRIPTIONS} subscriptions at most.`,
+              )
+            : operations.prepare(params);
+        if (call instanceof Refusal) return call.errors;
+        const { schema, document, name } = call.operation;
+        const request: Request = { id, call, connection, access: connection.access as Access };
+        return { schema, document, operationName: name, contextValue: request };
+      },
+      execute: ({ contextValue }) => {
+        const { call, access } = contextValue as Request;
+        return operations.execute(call, operations.context(access));
+      },
+      subscribe: ({ contextValue }) => {
+        const { id, call, connection, access } = contextValue as Request;
+        const subscriber = new SocketSubscriber(connection, id);
+        fanout.join(call, access, subscriber);
+        return subscriber;
+      },
+      // The library wraps what an iterator throws, which would lose the path.
+      onError: (_, __, ___, errors) =>
+        errors.map((error) =>
+          (error.originalError instanceof GraphQLError ? error.originalError : error).toJSON(),
+        ),
+    });
+  }
+
+  async #admit(connection: Connection, params: Record<string, unknown> | undefined): Promise<boolean> {
+    const { gate, log } = this.parts;
+    const { webSocket, request } = connection;
+    try {
+      connection.access = await gate.admit(request, params);
+    } catch (error) {
+      if (error instanceof PublicError) return false;
+      log.error({ err: error }, "Could not check an API key");
+      this.#hangUp(webSocket, CloseCode.InternalServerError, "Could not check the API key");
+      return false;
+    }
+    if (webSocket.readyState !== webSocket.OPEN) return false;
+    const lapse = (): void => this.#hangUp(webSocket, CloseCode.Forbidden, "A valid API key is required");
+    webSocket.once("close", gate.keyring.onLapse(connection.access, lapse));
+    return true;
+  }
+
+  /** `ws` would wait 30 s for a client that never answers the close. */
+  #hangUp(webSocket: WebSocket, code?: number, reason = ""): void {
+    // A reason may quote the client's id, and `ws` throws past 123 bytes.
+    webSocket.close(code, Buffer.byteLength(reason) > 123 ? "" : reason);
+    const timeout = this.parts.timers.after(CLOSE_TIMEOUT_MS, () => webSocket.terminate());
+    webSocket.once("close", () => timeout.cancel());
+  }
+}
+
+function beat(connection: Connection): void {
+  if (connection.alive) connection.webSocket.ping();
+  else connection.webSocket.terminate();
+  connection.alive = false;
+}
