@@ -13,8 +13,9 @@ export class Fanout {
     return this.#groups.size;
   }
 
+  /** Those whose streams have started. */
   get subscriberCount(): number {
-    return [...this.#groups.values()].reduce((sum, group) => sum + group.size, 0);
+    return [...this.#groups.values()].reduce((sum, group) => sum + (group.isOpen ? group.size : 0), 0);
   }
 
   join(call: Call, { scopes }: Access, subscriber: Subscriber): void {

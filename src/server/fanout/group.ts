@@ -32,6 +32,11 @@ export class Group {
     );
   }
 
+  /** Whether the subscription field has returned its stream. */
+  get isOpen(): boolean {
+    return this.#stream !== undefined;
+  }
+
   get size(): number {
     return this.#members.size + this.#newcomers.size;
   }

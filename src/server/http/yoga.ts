@@ -105,11 +105,8 @@ export class YogaEndpoint {
   }
 }
 
+/** Yoga takes the status from an error's `http` extension, and leaves that out of the answer. */
 function refuse({ errors }: Refusal, http: object): ExecutionResult {
-  return {
-    errors: errors.map(
-      ({ message, source, positions, extensions }) =>
-        new GraphQLError(message, { source, positions, extensions: { ...extensions, http } }),
-    ),
-  };
+  for (const error of errors) error.extensions.http = http;
+  return { errors };
 }

@@ -1,37 +1,36 @@
 import { randomBytes } from "node:crypto";
-import { GraphQLError } from "graphql";
+import { GraphQLError, type GraphQLErrorExtensions } from "graphql";
 import { type ErrorCode, PublicError } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/log.ts";
+
+const MAX_MESSAGE_LENGTH = 500;
 
 /** Turns whatever was thrown into what a client may see. Anything unforeseen is logged and masked. */
 export function presentError(thrown: unknown, log: Logger): GraphQLError {
   const located = thrown instanceof GraphQLError ? thrown : undefined;
   const cause = located?.originalError ?? thrown;
-  const place = { nodes: located?.nodes, path: located?.path };
-  if (cause instanceof PublicError) {
-    return new GraphQLError(cause.message, { ...place, extensions: { code: cause.code, ...cause.details } });
-  }
+  if (cause instanceof PublicError) return errorAt(located, cause.message, { code: cause.code, ...cause.details });
   // graphql-js finds a null in a variable that feeds a required argument only when it gets there.
   if (cause instanceof GraphQLError && cause.message.startsWith('Argument "')) {
     return withCode(located ?? cause, "BAD_USER_INPUT");
   }
   const errorId = randomBytes(6).toString("hex");
-  log.error({ err: cause, errorId, path: place.path }, "A request failed unexpectedly");
-  return new GraphQLError("Unexpected error.", {
-    ...place,
-    extensions: { code: "INTERNAL_SERVER_ERROR", errorId },
-  });
+  log.error({ err: cause, errorId, path: located?.path }, "A request failed unexpectedly");
+  return errorAt(located, "Unexpected error.", { code: "INTERNAL_SERVER_ERROR", errorId });
 }
-
-const MAX_MESSAGE_LENGTH = 500;
 
 /** For graphql-js's own complaints about a request, which are safe but may quote a huge value. */
 export function withCode(error: GraphQLError, code: ErrorCode): GraphQLError {
-  const { message, source, positions, path } = error;
+  const { message } = error;
   const half = MAX_MESSAGE_LENGTH / 2;
-  const short =
-    message.length > MAX_MESSAGE_LENGTH ? `${message.slice(0, half)} … ${message.slice(-half)}` : message;
-  return new GraphQLError(short, { source, positions, path, extensions: { code } });
+  const short = message.length > MAX_MESSAGE_LENGTH ? `${message.slice(0, half)} … ${message.slice(-half)}` : message;
+  return errorAt(error, short, { code });
+}
+
+/** A new error at the place of an old one. A compiled query's errors have locations but no source. */
+function errorAt(place: GraphQLError | undefined, message: string, extensions: GraphQLErrorExtensions): GraphQLError {
+  const { source, positions, path, locations } = place ?? {};
+  return Object.assign(new GraphQLError(message, { source, positions, path, extensions }), { locations });
 }
 
 /** An operation that was refused before it ran. */

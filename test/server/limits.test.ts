@@ -1,0 +1,73 @@
+import { once } from "node:events";
+import { request } from "node:http";
+import { getIntrospectionQuery } from "graphql";
+import { expect, test } from "vitest";
+import { startApp } from "../support/app.ts";
+import { codesOf, post } from "../support/clients.ts";
+
+const repeat = (count, make) => Array.from({ length: count }, (_, index) => make(index)).join(" ");
+const codeList = (count) => JSON.stringify(Array(count).fill("SIM001"));
+
+test("a body past the limit is refused, declared or chunked, and so is a socket message", async () => {
+  const app = await startApp({ MAX_BODY_BYTES: "2000" });
+  const padded = (length) => JSON.stringify({ query: "{ version }" }).padEnd(length);
+  expect([(await post(app.url, padded(2000))).status, (await post(app.url, padded(2001))).status]).toEqual([200, 413]);
+
+  const endless = request(app.url, { method: "POST", headers: { "content-type": "application/json" } });
+  endless.write(padded(1500));
+  endless.write(" ".repeat(1500));
+  expect((await once(endless, "response"))[0].statusCode).toBe(413);
+  endless.destroy();
+
+  expect((await app.connect().subscribe("{ version }".padEnd(2001)).ended()).code).toBe(1009);
+});
+
+test("hostile documents are refused with the limit named, on HTTP and WebSocket", async () => {
+  const app = await startApp();
+  const client = app.connect();
+  const documents = [
+    ["nested more than 20", `{ stock(code: "SIM001") { ${"quote { stock { ".repeat(10)} code ${"} }".repeat(10)} } }`],
+    ["nested", `{ ${"a {".repeat(9000)} b ${"}".repeat(9001)}`],
+    ["10000 fields", `{ ...F0 } ${repeat(40, (n) => `fragment F${n} on Query { ...F${n + 1} ...F${n + 1} }`)}`],
+    ["repeats the field", `{ ${repeat(5000, () => "version")} }`],
+    ["30000 tokens", `{ ${repeat(20_000, (n) => `a${n}: version`)} }`],
+    ["1000 StockCode", `{ quotes(codes: ${codeList(1001)}) { price } }`],
+    ["1000 StockCode", `{ a: quotes(codes: ${codeList(600)}) { price } b: quotes(codes: ${codeList(600)}) { price } }`],
+    ["could cost", "{ stocks(first: 5000) { nodes { bars(first: 5000) { nodes { close } } } } }"],
+  ];
+  for (const [message, query] of documents) {
+    const refusal = [{ message: expect.stringContaining(message), extensions: { code: "LIMIT_EXCEEDED" } }];
+    expect((await app.query(query)).errors).toEqual(refusal);
+    expect(await client.subscribe(query).ended()).toEqual(refusal);
+  }
+});
+
+test("limits hold for variables, also once the operation is cached", async () => {
+  const app = await startApp();
+  const query = "query ($codes: [StockCode!]!) { quotes(codes: $codes) { code } }";
+  expect((await app.query(query, { codes: Array(1000).fill("SIM001") })).data.quotes).toHaveLength(1000);
+  expect(codesOf(await app.query(query, { codes: Array(1001).fill("SIM001") }))).toEqual(["LIMIT_EXCEEDED"]);
+  const deep = `{"query":"{ version }","variables":{"a":${"[".repeat(50_000)}${"]".repeat(50_000)}}}`;
+  expect(codesOf((await post(app.url, deep)).body)).toEqual(["LIMIT_EXCEEDED"]);
+});
+
+test("what users really ask stays within the limits", async () => {
+  const app = await startApp();
+  const queries = [
+    getIntrospectionQuery({ specifiedByUrl: true, inputValueDeprecation: true }),
+    "{ stocks(first: 5000) { nodes { code name sector quote { price change changePercent volume } } } }",
+    "{ stocks(first: 100) { nodes { bars(first: 1000) { nodes { date open high low close volume } } } } }",
+  ];
+  for (const query of queries) expect((await app.query(query)).errors).toBeUndefined();
+});
+
+test("a connection holds a limited number of subscriptions, and ending one makes room", async () => {
+  const app = await startApp({ MAX_SUBSCRIPTIONS: "2" });
+  const client = app.connect();
+  const subscribe = () => client.subscribe('subscription { quotes(codes: ["SIM001"]) { price } }');
+  const [first, , third] = [subscribe(), subscribe(), subscribe()];
+  expect((await third.ended())[0].extensions.code).toBe("LIMIT_EXCEEDED");
+  first.stop();
+  await expect.poll(() => app.fanout.subscriberCount).toBe(1);
+  await subscribe().count(1);
+});

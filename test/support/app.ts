@@ -1,0 +1,66 @@
+import { pino } from "pino";
+import { expect, onTestFinished } from "vitest";
+import { startApplication } from "../../src/cli/application.ts";
+import { Lifetime } from "../../src/platform/lifetime.ts";
+import { serializeError } from "../../src/platform/log.ts";
+import { openPlatform } from "../../src/platform/platform.ts";
+import { platformSettings, readSettings } from "../../src/platform/settings.ts";
+import { createKey } from "../../src/server/access/keys.ts";
+import { connect, post } from "./clients.ts";
+import { createDatabase } from "./database.ts";
+import { KisStandIn } from "./kis/stand-in.ts";
+
+function testLifetime() {
+  const lifetime = new Lifetime();
+  onTestFinished(() => lifetime.close());
+  return lifetime;
+}
+
+function recordingLogger() {
+  const lines: string[] = [];
+  const log = pino({ level: "trace", serializers: { err: serializeError } }, { write: (line) => lines.push(line) });
+  return { log, lines };
+}
+
+export async function startPlatform(environment = {}) {
+  const DATABASE_URL = environment.DATABASE_URL ?? (await createDatabase());
+  const settings = readSettings(platformSettings, { ...environment, DATABASE_URL });
+  const { log, lines } = recordingLogger();
+  return { ...(await openPlatform(settings, log, testLifetime())), DATABASE_URL, logLines: lines };
+}
+
+/** The whole server in this process, on a free port and a database of its own. It stops with the test. */
+export async function startApp(environment = {}) {
+  const DATABASE_URL = environment.DATABASE_URL ?? (await createDatabase());
+  const { log, lines } = recordingLogger();
+  const lifetime = testLifetime();
+  const app = await startApplication({ PORT: "0", ...environment, DATABASE_URL }, log, lifetime);
+  return {
+    ...app,
+    DATABASE_URL,
+    logLines: lines,
+    fanout: app.server.parts.fanout,
+    stop: () => lifetime.close(),
+    query: async (query, variables?, key?) =>
+      (await post(app.url, { query, variables }, key ? { authorization: `Bearer ${key}` } : {})).body,
+    connect: (key?) => connect(app.url, key),
+    createKey: async (...scopes) => {
+      const key = await createKey(app.platform.db, "test", scopes);
+      await expect.poll(() => app.server.parts.gate.keyring.keyless).toBe(false);
+      return key;
+    },
+  };
+}
+
+export async function startKis(options = {}) {
+  const kis = await KisStandIn.start(options);
+  onTestFinished(() => kis.close());
+  return kis;
+}
+
+/** The server with the real KIS client, pointed at a stand-in. */
+export async function startKisApp(environment = {}, options = {}) {
+  const kis = await startKis(options);
+  const polling = { POLL_OPEN_SECONDS: "0.1", POLL_CLOSED_SECONDS: "0.1" };
+  return { kis, app: await startApp({ ...kis.environment, ...polling, ...environment }) };
+}

@@ -1,0 +1,25 @@
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { describe, test } from "vitest";
+
+export const sharedPath = (path) => fileURLToPath(new URL(`../../../shared/${path}`, import.meta.url));
+
+export const onPath = (program) => spawnSync("sh", ["-c", `command -v ${program}`], { encoding: "utf8" }).stdout.trim();
+
+const REQUIREMENTS = {
+  shared: { met: () => existsSync(sharedPath("market")), reason: "the reference data in ../shared is absent" },
+  redis: { met: () => onPath("redis-server"), reason: "redis-server is not on the PATH" },
+  chromium: { met: () => onPath("chromium"), reason: "chromium is not on the PATH" },
+};
+
+/** A suite that needs something outside the repository. Without it, it skips and says why; in CI it fails. */
+export function describeWith(requirement: keyof typeof REQUIREMENTS, name, suite) {
+  const { met, reason } = REQUIREMENTS[requirement];
+  if (met()) return describe(name, suite);
+  test(name, ({ skip }) => {
+    if (process.env.TICKSCAN_REQUIRE_ALL) throw new Error(`Required, but ${reason}`);
+    console.warn(`Skipped "${name}": ${reason}`);
+    skip(reason);
+  });
+}
