@@ -11,7 +11,8 @@ import { freePort, runCli, startServer, temporaryFolder } from "../support/proce
 const pidFile = (dataDir) => join(dataDir, "postgres", "postmaster.pid");
 const postgresPid = (dataDir) => Number.parseInt(readFileSync(pidFile(dataDir), "utf8"), 10);
 const stockCount = async (url, key?) =>
-  (await post(url, { query: "{ stocks { totalCount } }" }, key && { authorization: `Bearer ${key}` })).body.data?.stocks.totalCount;
+  (await post(url, { query: "{ stocks { totalCount } }" }, key && { authorization: `Bearer ${key}` })).body
+    .data?.stocks.totalCount;
 
 test("the first start prints a query that works, and Ctrl-C stops everything", async () => {
   // Below a private folder, and longer than a socket's path may be.
@@ -98,7 +99,11 @@ test("each mistake gets one line that says what to change", async () => {
     [["serve"], { KIS_APP_KEY: "key" }, /KIS_APP_SECRET is missing/],
     [["serve"], { KIS_ENV: "live" }, /KIS_ENV must be one of: real, paper/],
     [["serve"], { MODULES: "market,crypto" }, /MODULES must be one of/],
-    [["serve"], { DATABASE_URL: `postgres://me:hunter2@127.0.0.1:${await freePort()}/x` }, /Check DATABASE_URL/],
+    [
+      ["serve"],
+      { DATABASE_URL: `postgres://me:hunter2@127.0.0.1:${await freePort()}/x` },
+      /Check DATABASE_URL/,
+    ],
     [["serve", "--data-dir", join(file, "data")], { DATABASE_URL: "" }, /--data-dir/],
     [["serve", "--host", "0.0.0.0"], {}, /needs an API key.*tickscan key create/],
     [["key", "create", "--scope", "root"], {}, /"root" is not a scope/],
@@ -106,7 +111,10 @@ test("each mistake gets one line that says what to change", async () => {
   ];
   for (const [args, env, message] of mistakes) {
     const { code, stderr } = await runCli(args, { env: { PORT: "0", DATABASE_URL, ...env } });
-    expect({ code, lines: stderr.trimEnd().split("\n") }).toEqual({ code: 1, lines: [expect.stringMatching(message)] });
+    expect({ code, lines: stderr.trimEnd().split("\n") }).toEqual({
+      code: 1,
+      lines: [expect.stringMatching(message)],
+    });
     expect(stderr).not.toContain("hunter2");
   }
 });

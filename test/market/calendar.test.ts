@@ -26,7 +26,8 @@ test("a weekday of a year without a list counts as open, and says that it is a g
 test("an override reaches every server, and can be taken back", async () => {
   const first = await startApp();
   const second = await startApp({ DATABASE_URL: first.DATABASE_URL });
-  const seen = async () => (await second.query('{ marketDay(date: "2026-03-10") { open overridden } }')).data.marketDay;
+  const seen = async () =>
+    (await second.query('{ marketDay(date: "2026-03-10") { open overridden } }')).data.marketDay;
   await first.query('mutation { calendarOverride(date: "2026-03-10", open: false) { day { open } } }');
   await expect.poll(seen).toEqual({ open: false, overridden: true });
   await first.query('mutation { calendarOverride(date: "2026-03-10") { day { open } } }');

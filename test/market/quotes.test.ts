@@ -7,7 +7,8 @@ import { testCodes } from "../support/kis/stand-in.ts";
 import { startRedis } from "../support/process.ts";
 import { describeWith } from "../support/requirements.ts";
 
-const quoteOf = async (app, fields = "price") => (await app.query(`{ quote(code: "100000") { ${fields} } }`)).data.quote;
+const quoteOf = async (app, fields = "price") =>
+  (await app.query(`{ quote(code: "100000") { ${fields} } }`)).data.quote;
 const outage = () => ({ status: 503, body: "" });
 
 test.each([
@@ -38,8 +39,16 @@ test("Friday's price on a Sunday carries Friday's time", async () => {
 
 test("figures that KIS has cleared before the open belong to the new day", async () => {
   setSeoulClock("2026-03-10 08:10");
-  const { app } = await startKisApp({}, { stocks: [{ code: "100000", price: 10_000, open: 0, high: 0, low: 0, volume: 0 }] });
-  expect(await quoteOf(app, "tradingDay open high low")).toEqual({ tradingDay: "2026-03-10", open: null, high: null, low: null });
+  const { app } = await startKisApp(
+    {},
+    { stocks: [{ code: "100000", price: 10_000, open: 0, high: 0, low: 0, volume: 0 }] },
+  );
+  expect(await quoteOf(app, "tradingDay open high low")).toEqual({
+    tradingDay: "2026-03-10",
+    open: null,
+    high: null,
+    low: null,
+  });
 });
 
 test("a hundred concurrent misses make one call", async () => {
@@ -53,16 +62,26 @@ test("the quotes of one request are batched, however it asks for them", async ()
   const codes = testCodes(60);
   const { kis, app } = await startKisApp({}, { stocks: codes });
   const aliases = codes.slice(40).map((code) => `q${code}: quote(code: "${code}") { code }`);
-  const { data } = await app.query(`query ($codes: [StockCode!]!) { quotes(codes: $codes) { code } ${aliases.join(" ")} }`, {
-    codes: codes.slice(0, 40),
-  });
-  expect(Object.values(data).flat().map(({ code }) => code)).toEqual(codes);
+  const { data } = await app.query(
+    `query ($codes: [StockCode!]!) { quotes(codes: $codes) { code } ${aliases.join(" ")} }`,
+    {
+      codes: codes.slice(0, 40),
+    },
+  );
+  expect(
+    Object.values(data)
+      .flat()
+      .map(({ code }) => code),
+  ).toEqual(codes);
   expect(kis.calls).toHaveLength(2);
 });
 
 test("what the 30-code call lacks is fetched when selected, and follows the quote's price", async () => {
   setSeoulClock("2026-03-10 10:00:00");
-  const { kis, app } = await startKisApp({}, { stocks: ["100000", { code: "100010", halted: true, eps: -50 }] });
+  const { kis, app } = await startKisApp(
+    {},
+    { stocks: ["100000", { code: "100010", halted: true, eps: -50 }] },
+  );
   const query = '{ quotes(codes: ["100000", "100010"]) { per marketCap halted } }';
   await app.query(query);
   kis.stock("100000").price = 11_000;
@@ -79,9 +98,12 @@ test("what the 30-code call lacks is fetched when selected, and follows the quot
 
 test("an unknown code is null everywhere, never a price of 0", async () => {
   const { app } = await startKisApp();
-  const result = await app.query(`{ quote(code: "777777") { price } quotes(codes: ["777778", "100000"]) { price }
+  const result =
+    await app.query(`{ quote(code: "777777") { price } quotes(codes: ["777778", "100000"]) { price }
     orderBook(code: "777777") { spread } stock(code: "777777") { code } }`);
-  expect(result).toEqual({ data: { quote: null, quotes: [null, { price: 10_100 }], orderBook: null, stock: null } });
+  expect(result).toEqual({
+    data: { quote: null, quotes: [null, { price: 10_100 }], orderBook: null, stock: null },
+  });
 });
 
 test("with KIS down the last value is served as stale with its true time, and the unknown is an error", async () => {
@@ -90,7 +112,9 @@ test("with KIS down the last value is served as stale with its true time, and th
   await app.query('{ quote(code: "100000") { price } orderBook(code: "100000") { stale } }');
   kis.intercept = outage;
   setSeoulClock("2026-03-10 14:00");
-  const result = await app.query('{ quotes(codes: ["100000", "100010"]) { price stale timestamp } orderBook(code: "100000") { stale } }');
+  const result = await app.query(
+    '{ quotes(codes: ["100000", "100010"]) { price stale timestamp } orderBook(code: "100000") { stale } }',
+  );
   expect(result.data).toEqual({
     quotes: [{ price: 10_100, stale: true, timestamp: "2026-03-10T01:00:00.000Z" }, null],
     orderBook: { stale: true },
@@ -123,7 +147,8 @@ async function slowAnswerLosesToTick(environment) {
 test("a tick refreshes the cache, and an older answer never overwrites it", () => slowAnswerLosesToTick({}));
 
 describeWith("redis", "with Redis", () => {
-  test("an older answer never overwrites a tick", async () => slowAnswerLosesToTick({ REDIS_URL: (await startRedis()).url }));
+  test("an older answer never overwrites a tick", async () =>
+    slowAnswerLosesToTick({ REDIS_URL: (await startRedis()).url }));
 
   test("a simulated price never reaches a server that uses KIS", async () => {
     const REDIS_URL = (await startRedis()).url;
@@ -134,11 +159,19 @@ describeWith("redis", "with Redis", () => {
 
 test("a book at the upper limit has no asks and no spread", async () => {
   const stocks = [
-    { code: "100000", asks: [], bids: [[13_000, 5], [12_990, 6]] },
+    {
+      code: "100000",
+      asks: [],
+      bids: [
+        [13_000, 5],
+        [12_990, 6],
+      ],
+    },
     { code: "100010", asks: [[1010, 1]], bids: [[990, 1]] },
   ];
   const { app } = await startKisApp({}, { stocks });
-  const { data } = await app.query(`{ limit: orderBook(code: "100000") { asks { price } bids { total } spread spreadPercent }
+  const { data } =
+    await app.query(`{ limit: orderBook(code: "100000") { asks { price } bids { total } spread spreadPercent }
     usual: orderBook(code: "100010") { spread spreadPercent } }`);
   expect(data).toEqual({
     limit: { asks: [], bids: [{ total: "5" }, { total: "11" }], spread: null, spreadPercent: null },
@@ -149,7 +182,10 @@ test("a book at the upper limit has no asks and no spread", async () => {
 test("an admin clears one stock or all, and the hit rate is reported", async () => {
   setSeoulClock("2026-03-14 10:00");
   const { kis, app } = await startKisApp();
-  const prices = async () => (await app.query('{ quotes(codes: ["100000", "100010"]) { price } }')).data.quotes.map(({ price }) => price);
+  const prices = async () =>
+    (await app.query('{ quotes(codes: ["100000", "100010"]) { price } }')).data.quotes.map(
+      ({ price }) => price,
+    );
   await prices();
   for (const stock of kis.stocks.values()) stock.price = 9000;
   await app.query('mutation { cacheClear(code: "100000") { cleared } }');

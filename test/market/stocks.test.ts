@@ -11,9 +11,11 @@ const stocks = [
 ];
 
 const search = async (app, text) =>
-  (await app.query("query ($text: String) { stocks(filter: { search: $text }) { nodes { code } } }", { text })).data.stocks.nodes.map(
-    ({ code }) => code,
-  );
+  (
+    await app.query("query ($text: String) { stocks(filter: { search: $text }) { nodes { code } } }", {
+      text,
+    })
+  ).data.stocks.nodes.map(({ code }) => code);
 
 test("a search finds codes and names, best match first, and takes its text literally", async () => {
   const { app } = await startKisApp({}, { stocks });
@@ -34,12 +36,15 @@ test("paging visits every stock once", async () => {
   const codes = [];
   let page = { pageInfo: { hasNextPage: true } };
   while (page.pageInfo.hasNextPage) {
-    const query = "query ($after: String) { stocks(first: 7, after: $after) { totalCount nodes { code } pageInfo { hasNextPage endCursor } } }";
+    const query =
+      "query ($after: String) { stocks(first: 7, after: $after) { totalCount nodes { code } pageInfo { hasNextPage endCursor } } }";
     page = (await app.query(query, { after: page.pageInfo.endCursor })).data.stocks;
     codes.push(...page.nodes.map(({ code }) => code));
   }
   expect([codes.length, new Set(codes).size, page.totalCount]).toEqual([50, 50, 50]);
-  expect(codesOf(await app.query('{ stocks(after: "nonsense") { totalCount } }'))).toEqual(["BAD_USER_INPUT"]);
+  expect(codesOf(await app.query('{ stocks(after: "nonsense") { totalCount } }'))).toEqual([
+    "BAD_USER_INPUT",
+  ]);
 });
 
 test("the invented companies leave the list once real stocks exist", async () => {
@@ -50,8 +55,14 @@ test("the invented companies leave the list once real stocks exist", async () =>
 });
 
 test("a stock that the master files lack is looked up", async () => {
-  const { app } = await startKisApp({}, { stocks: ["100000", { code: "200000", name: "코넥스시험", market: "KONEX" }] });
-  expect((await app.query('{ stock(code: "200000") { name market } }')).data.stock).toEqual({ name: "코넥스시험", market: "KONEX" });
+  const { app } = await startKisApp(
+    {},
+    { stocks: ["100000", { code: "200000", name: "코넥스시험", market: "KONEX" }] },
+  );
+  expect((await app.query('{ stock(code: "200000") { name market } }')).data.stock).toEqual({
+    name: "코넥스시험",
+    market: "KONEX",
+  });
 });
 
 test("a cut-off master file gives an error rather than a short list, and quotes still work", async () => {

@@ -16,7 +16,11 @@ test.each([
 ])("a .env file in %s is read, and the environment wins over it", (_, bytes) => {
   const path = join(temporaryFolder(), ".env");
   writeFileSync(path, bytes);
-  expect(withEnvFile({ PORT: "2" }, path)).toEqual({ KIS_APP_KEY: "abc", KIS_APP_SECRET: "s/e+c==", PORT: "2" });
+  expect(withEnvFile({ PORT: "2" }, path)).toEqual({
+    KIS_APP_KEY: "abc",
+    KIS_APP_SECRET: "s/e+c==",
+    PORT: "2",
+  });
 });
 
 test("an empty setting counts as unset", () => {

@@ -18,11 +18,17 @@ test("each timer fires once, never early and at most a tick late, unless cancell
       const lateness = timers.map(() => []);
       for (const [index, { startMs, delayMs, cancelled }] of timers.entries()) {
         vi.advanceTimersByTime(startMs);
-        const set = wheel.after(delayMs, (due) => lateness[index].push(performance.now() - due), performance.now() + delayMs);
+        const set = wheel.after(
+          delayMs,
+          (due) => lateness[index].push(performance.now() - due),
+          performance.now() + delayMs,
+        );
         if (cancelled) set.cancel();
       }
       vi.advanceTimersByTime(100_000);
-      expect(lateness.map((times) => times.length)).toEqual(timers.map(({ cancelled }) => (cancelled ? 0 : 1)));
+      expect(lateness.map((times) => times.length)).toEqual(
+        timers.map(({ cancelled }) => (cancelled ? 0 : 1)),
+      );
       expect(lateness.flat().filter((ms) => ms < 0 || ms > TICK_MS)).toEqual([]);
       expect(wheel.size).toBe(0);
     }),

@@ -35,14 +35,20 @@ describe("keyless mode", () => {
       { "sec-fetch-site": "cross-site", "sec-fetch-dest": "image" },
     ];
     for (const headers of foreign) {
-      expect([headers, (await post(url, QUERY, headers)).status, await upgradeStatus(url, headers)]).toEqual([headers, 403, 403]);
+      expect([headers, (await post(url, QUERY, headers)).status, await upgradeStatus(url, headers)]).toEqual([
+        headers,
+        403,
+        403,
+      ]);
     }
   });
 
   test("admits its own pages and the allowed origins", async () => {
     const { url } = await startApp({ ALLOWED_ORIGINS: "http://localhost:5173/" });
     for (const origin of [new URL(url).origin, "http://localhost:5173"]) {
-      expect([(await post(url, QUERY, { origin })).status, await upgradeStatus(url, { origin })]).toEqual([200, 101]);
+      expect([(await post(url, QUERY, { origin })).status, await upgradeStatus(url, { origin })]).toEqual([
+        200, 101,
+      ]);
       expect((await send(url, { method: "OPTIONS", headers: { origin } })).statusCode).toBe(204);
     }
   });
@@ -63,8 +69,14 @@ describe("with keys", () => {
   test("a missing or wrong key is refused, and a right one works from anywhere", async () => {
     const app = await startApp();
     const { secret } = await app.createKey("market:read");
-    const elsewhere = { host: "prices.example", origin: "https://app.example", "x-forwarded-for": "203.0.113.9" };
-    expect((await post(app.url, QUERY, { ...elsewhere, authorization: `Bearer ${secret}` })).status).toBe(200);
+    const elsewhere = {
+      host: "prices.example",
+      origin: "https://app.example",
+      "x-forwarded-for": "203.0.113.9",
+    };
+    expect((await post(app.url, QUERY, { ...elsewhere, authorization: `Bearer ${secret}` })).status).toBe(
+      200,
+    );
     expect((await post(app.url, QUERY, { "x-api-key": secret })).status).toBe(200);
     for (const key of [undefined, "nonsense", secret.slice(0, -1) + (secret.endsWith("0") ? "1" : "0")]) {
       expect(codesOf(await app.query(QUERY.query, {}, key))).toEqual(["UNAUTHENTICATED"]);
@@ -79,7 +91,11 @@ describe("with keys", () => {
       const { secret } = await app.createKey(scope);
       const overSocket = app.connect(secret).subscribe(CLEAR);
       await overSocket.ended();
-      const results = [await app.query('{ quote(code: "SIM001") { price } }', {}, secret), await app.query(CLEAR, {}, secret), overSocket.results[0]];
+      const results = [
+        await app.query('{ quote(code: "SIM001") { price } }', {}, secret),
+        await app.query(CLEAR, {}, secret),
+        overSocket.results[0],
+      ];
       outcomes[scope] = results.map((result) => codesOf(result)?.[0] ?? "ok").join(" ");
     }
     expect(outcomes).toEqual({
@@ -110,9 +126,12 @@ describe("with keys", () => {
     const { secret } = await app.createKey("market:read");
     await app.connect(secret).subscribe('subscription { quotes(codes: ["100000"]) { price } }').count(1);
     await expect.poll(() => kis.socket.registered.size).toBe(1);
-    expect(JSON.stringify(await runSql(app.DATABASE_URL, "select * from api_keys"))).not.toContain(secret.slice(13));
+    expect(JSON.stringify(await runSql(app.DATABASE_URL, "select * from api_keys"))).not.toContain(
+      secret.slice(13),
+    );
     const logged = app.logLines.join("");
     expect(logged).toContain("KIS issued an access token");
-    for (const text of [secret, kis.appKey, kis.appSecret, kis.token.text, kis.socket.approvalKey]) expect(logged).not.toContain(text);
+    for (const text of [secret, kis.appKey, kis.appSecret, kis.token.text, kis.socket.approvalKey])
+      expect(logged).not.toContain(text);
   });
 });

@@ -12,10 +12,16 @@ const TRADES = 'subscription { trades(codes: ["100000"]) { volume } }';
 
 async function start(environment = {}) {
   setSeoulClock("2026-03-10 10:00");
-  const { kis, app } = await startKisApp(environment, { stocks: [{ code: "100000", name: '따옴"표\\<b>', volume: 0 }, "100010"] });
+  const { kis, app } = await startKisApp(environment, {
+    stocks: [{ code: "100000", name: '따옴"표\\<b>', volume: 0 }, "100010"],
+  });
   let volume = 0;
   const trade = (count) =>
-    kis.socket.send(tradeFrame(Array.from({ length: count }, () => ({ code: "100000", price: 9000 + (++volume % 999), volume }))));
+    kis.socket.send(
+      tradeFrame(
+        Array.from({ length: count }, () => ({ code: "100000", price: 9000 + (++volume % 999), volume })),
+      ),
+    );
   const ready = async (subscribers) => {
     await expect.poll(() => app.fanout.subscriberCount).toBe(subscribers);
     await expect.poll(() => app.market.live.places.isLive("trades", "100000")).toBe(true);
@@ -24,12 +30,23 @@ async function start(environment = {}) {
 }
 
 const field = (...names) =>
-  fc.tuple(fc.constantFrom(...names), fc.boolean()).map(([name, aliased]) => (aliased ? `a_${name}: ${name}` : name));
+  fc
+    .tuple(fc.constantFrom(...names), fc.boolean())
+    .map(([name, aliased]) => (aliased ? `a_${name}: ${name}` : name));
 const selectionOf = (type, ...choices) =>
   fc
-    .tuple(fc.array(fc.oneof(...choices), { minLength: 1, maxLength: 4 }), fc.constantFrom("", `... on ${type}`, "... @include(if: $flag)"))
-    .map(([fields, wrapper]) => (wrapper ? `{ __typename ${wrapper} { ${fields.join(" ")} } }` : `{ ${fields.join(" ")} }`));
-const stockSelection = selectionOf("Stock", field("code", "name", "market", "listedOn"), fc.constant("quote { per code }"));
+    .tuple(
+      fc.array(fc.oneof(...choices), { minLength: 1, maxLength: 4 }),
+      fc.constantFrom("", `... on ${type}`, "... @include(if: $flag)"),
+    )
+    .map(([fields, wrapper]) =>
+      wrapper ? `{ __typename ${wrapper} { ${fields.join(" ")} } }` : `{ ${fields.join(" ")} }`,
+    );
+const stockSelection = selectionOf(
+  "Stock",
+  field("code", "name", "market", "listedOn"),
+  fc.constant("quote { per code }"),
+);
 const tradeSelection = selectionOf(
   "Trade",
   field("code", "price", "size", "volume", "changePercent", "timestamp", "side", "source", "__typename"),
@@ -40,12 +57,14 @@ test("results equal ordinary execution, whatever the aliases, fragments, variabl
   const { app, trade, ready } = await start();
   const { operations } = app.server.parts;
   const client = app.connect();
-  const cases = fc.sample(fc.tuple(tradeSelection, fc.boolean()), { seed: 1, numRuns: 60 }).map(([selection, flag]) => ({
-    query: `subscription Other { trades(codes: ["100010"]) { code } }
+  const cases = fc
+    .sample(fc.tuple(tradeSelection, fc.boolean()), { seed: 1, numRuns: 60 })
+    .map(([selection, flag]) => ({
+      query: `subscription Other { trades(codes: ["100010"]) { code } }
       subscription Wanted($codes: [StockCode!]!${selection.includes("$flag") ? ", $flag: Boolean!" : ""}) { t: trades(codes: $codes) { ...F } }
       fragment F on Trade ${selection}`,
-    variables: { codes: ["100000"], flag },
-  }));
+      variables: { codes: ["100000"], flag },
+    }));
   const inboxes = cases.map(({ query, variables }) => client.subscribe(query, variables, "Wanted"));
   const ordinary = await Promise.all(
     cases.map(({ query, variables }) =>
@@ -61,7 +80,9 @@ test("results equal ordinary execution, whatever the aliases, fragments, variabl
   await ready(cases.length);
   for (let count = 1; count <= RUNS_BEFORE_COMPILING + 5; count++) {
     trade(1);
-    const expected = await Promise.all(ordinary.map(async (stream) => JSON.stringify((await stream.next()).value)));
+    const expected = await Promise.all(
+      ordinary.map(async (stream) => JSON.stringify((await stream.next()).value)),
+    );
     await expect.poll(() => inboxes.every((inbox) => inbox.results.length === count)).toBe(true);
     expect(inboxes.map((inbox) => JSON.stringify(inbox.results.at(-1)))).toEqual(expected);
   }
@@ -70,9 +91,13 @@ test("results equal ordinary execution, whatever the aliases, fragments, variabl
 
 test("identical subscribers share a group, and other variables or scopes never do", async () => {
   const { app, trade, ready } = await start();
-  const keys = await Promise.all(["market:read", "market:read", "market:admin", "imaging:admin"].map((scope) => app.createKey(scope)));
+  const keys = await Promise.all(
+    ["market:read", "market:read", "market:admin", "imaging:admin"].map((scope) => app.createKey(scope)),
+  );
   const query = "subscription ($code: StockCode!) { trades(codes: [$code]) { volume } }";
-  const [first, second, admin, outsider] = keys.map(({ secret }) => app.connect(secret).subscribe(query, { code: "100000" }));
+  const [first, second, admin, outsider] = keys.map(({ secret }) =>
+    app.connect(secret).subscribe(query, { code: "100000" }),
+  );
   const otherStock = app.connect(keys[0].secret).subscribe(query, { code: "100010" });
   expect((await outsider.ended())[0].extensions.code).toBe("FORBIDDEN");
   await ready(4);
@@ -84,7 +109,9 @@ test("identical subscribers share a group, and other variables or scopes never d
 
 test("a nested field is resolved anew for each event", async () => {
   const { app, trade, ready } = await start();
-  const inbox = app.connect().subscribe('subscription { trades(codes: ["100000"]) { stock { quote { volume } } } }');
+  const inbox = app
+    .connect()
+    .subscribe('subscription { trades(codes: ["100000"]) { stock { quote { volume } } } }');
   await ready(1);
   for (const count of [1, 2]) {
     trade(1);
@@ -95,22 +122,33 @@ test("a nested field is resolved anew for each event", async () => {
 test("results of every frame size arrive whole", async () => {
   const { app, trade, ready } = await start();
   const client = app.connect();
-  const aliases = [1, 20, 21, 22, 23, 24, 25, 26, 27, 28, 65_431, 65_432, 65_433, 65_434, 65_435, 70_000].map((length) => "a".repeat(length));
-  const inboxes = aliases.map((alias) => client.subscribe(`subscription { trades(codes: ["100000"]) { ${alias}: volume } }`));
+  const aliases = [
+    1, 20, 21, 22, 23, 24, 25, 26, 27, 28, 65_431, 65_432, 65_433, 65_434, 65_435, 300_000,
+  ].map((length) => "a".repeat(length));
+  const inboxes = aliases.map((alias) =>
+    client.subscribe(`subscription { trades(codes: ["100000"]) { ${alias}: volume } }`),
+  );
   await ready(aliases.length);
   trade(2);
-  for (const [index, alias] of aliases.entries()) expect(await inboxes[index].count(2)).toEqual([{ [alias]: "1" }, { [alias]: "2" }]);
+  for (const [index, alias] of aliases.entries())
+    expect(await inboxes[index].count(2)).toEqual([{ [alias]: "1" }, { [alias]: "2" }]);
 });
 
 const PADDING = "p".repeat(4000);
 const transports = {
   "graphql-ws": async (app, query) => {
     const client = app.connect();
-    return Object.assign(client.subscribe(query), { pause: () => client.socket().pause(), resume: () => client.socket().resume() });
+    return Object.assign(client.subscribe(query), {
+      pause: () => client.socket().pause(),
+      resume: () => client.socket().resume(),
+    });
   },
   SSE: async (app, query) => {
     const inbox = await subscribeWithSse(app.url, query);
-    return Object.assign(inbox, { pause: () => inbox.response.pause(), resume: () => inbox.response.resume() });
+    return Object.assign(inbox, {
+      pause: () => inbox.response.pause(),
+      resume: () => inbox.response.resume(),
+    });
   },
 };
 
@@ -122,40 +160,58 @@ async function flood(trade, reader, traded) {
   }
 }
 
-test.each(Object.keys(transports))("a trade reader on %s that stops is told so after an unbroken run, and delays nobody", async (transport) => {
-  const { app, trade, ready, traded } = await start({ MAX_BACKLOG_BYTES: "1000000" });
-  const stalled = await transports[transport](app, `subscription { trades(codes: ["100000"]) { volume ${PADDING}: code } }`);
-  const reader = app.connect().subscribe(TRADES);
-  await ready(2);
-  stalled.pause();
-  await flood(trade, reader, traded);
-  expect(app.fanout.subscriberCount).toBe(1);
-  stalled.resume();
-  const end = await stalled.ended();
-  expect((end === "complete" ? stalled.errors : end).map(({ extensions }) => extensions.code)).toEqual(["SLOW_CONSUMER"]);
-  expect(stalled.values.length).toBeLessThan(traded());
-  expect(stalled.values.map(({ volume }) => +volume)).toEqual(stalled.values.map((_, index) => index + 1));
-});
+test.each(Object.keys(transports))(
+  "a trade reader on %s that stops is told so after an unbroken run, and delays nobody",
+  async (transport) => {
+    const { app, trade, ready, traded } = await start({ MAX_BACKLOG_BYTES: "1000000" });
+    const stalled = await transports[transport](
+      app,
+      `subscription { trades(codes: ["100000"]) { volume ${PADDING}: code } }`,
+    );
+    const reader = app.connect().subscribe(TRADES);
+    await ready(2);
+    stalled.pause();
+    await flood(trade, reader, traded);
+    expect(app.fanout.subscriberCount).toBe(1);
+    stalled.resume();
+    const end = await stalled.ended();
+    expect((end === "complete" ? stalled.errors : end).map(({ extensions }) => extensions.code)).toEqual([
+      "SLOW_CONSUMER",
+    ]);
+    expect(stalled.values.length).toBeLessThan(traded());
+    expect(stalled.values.map(({ volume }) => +volume)).toEqual(stalled.values.map((_, index) => index + 1));
+  },
+);
 
-test.each(Object.keys(transports))("a quote reader on %s that stops skips to the newest", async (transport) => {
-  const { app, trade, ready, traded } = await start();
-  const stalled = await transports[transport](app, `subscription { quotes(codes: ["100000"]) { volume ${PADDING}: code } }`);
-  const reader = app.connect().subscribe(TRADES);
-  await ready(2);
-  stalled.pause();
-  await flood(trade, reader, traded);
-  stalled.resume();
-  await expect.poll(() => +stalled.values.at(-1)?.volume).toBe(traded());
-  const volumes = stalled.values.map(({ volume }) => +volume);
-  expect(volumes.length).toBeLessThan(traded() / 2);
-  expect(volumes).toEqual(volumes.toSorted((a, b) => a - b));
-});
+test.each(Object.keys(transports))(
+  "a quote reader on %s that stops skips to the newest",
+  async (transport) => {
+    const { app, trade, ready, traded } = await start();
+    const stalled = await transports[transport](
+      app,
+      `subscription { quotes(codes: ["100000"]) { volume ${PADDING}: code } }`,
+    );
+    const reader = app.connect().subscribe(TRADES);
+    await ready(2);
+    stalled.pause();
+    await flood(trade, reader, traded);
+    stalled.resume();
+    await expect.poll(() => +stalled.values.at(-1)?.volume).toBe(traded());
+    const volumes = stalled.values.map(({ volume }) => +volume);
+    expect(volumes.length).toBeLessThan(traded() / 2);
+    expect(volumes).toEqual(volumes.toSorted((a, b) => a - b));
+  },
+);
 
 test("everything is freed on disconnect, even for a stock that never ticks", async () => {
   const { kis, app, ready } = await start();
   const timersAtRest = app.platform.timers.size;
   const client = app.connect();
-  const queries = [TRADES, 'subscription { quotes(codes: ["100000"], throttleMs: 60000) { price } }', 'subscription { orderBook(code: "100000") { spread } }'];
+  const queries = [
+    TRADES,
+    'subscription { quotes(codes: ["100000"], throttleMs: 60000) { price } }',
+    'subscription { orderBook(code: "100000") { spread } }',
+  ];
   for (const query of queries) client.subscribe(query);
   const events = await subscribeWithSse(app.url, TRADES);
   await ready(4);

@@ -28,11 +28,19 @@ test("a query gives the same answer before and after it is compiled", async () =
   const cases = [
     ['{ quotes(codes: ["SIM001", "005930"]) { price volume timestamp stock { name } } }'],
     ["query ($codes: [StockCode!]!) { quotes(codes: $codes) { code } }", { codes: "SIM002" }],
-    ['query ($n: Int = 2, $d: Date) { stock(code: "SIM001") { bars(last: $n, to: $d) { edges { cursor node { close } } } } }', { d: "2026-01-10" }],
+    [
+      'query ($n: Int = 2, $d: Date) { stock(code: "SIM001") { bars(last: $n, to: $d) { edges { cursor node { close } } } } }',
+      { d: "2026-01-10" },
+    ],
     ['query ($n: Int = 2) { stock(code: "SIM001") { bars(last: $n) { nodes { date } } } }', { n: null }],
-    ["query ($m: Market, $s: String) { stocks(filter: { market: $m, search: $s, kinds: COMMON }) { totalCount } }", { m: "KOSDAQ" }],
+    [
+      "query ($m: Market, $s: String) { stocks(filter: { market: $m, search: $s, kinds: COMMON }) { totalCount } }",
+      { m: "KOSDAQ" },
+    ],
     ['{ stocks(filter: { search: "\\"`${1}\\\\ \\u2028" }) { totalCount } }'],
-    ['{ a: stock(code: "SIM001") { bars(first: -1) { totalCount } } constructor: version __proto__: version }'],
+    [
+      '{ a: stock(code: "SIM001") { bars(first: -1) { totalCount } } constructor: version __proto__: version }',
+    ],
     ['{ a: stock(code: "SIM001") { bars(first: -1) { totalCount } } constructor: version }'],
     ['{ __type(name: "Quote") { fields { name } } }'],
   ];
@@ -57,10 +65,17 @@ test("each kind of bad request has its code", async () => {
     [{ query: "{ nothing }" }, "GRAPHQL_VALIDATION_FAILED"],
     [{ query: "{ ...A } fragment A on Query { ...A }" }, "GRAPHQL_VALIDATION_FAILED"],
     [{ query: "{ quote(code: 5930) { price } }" }, "GRAPHQL_VALIDATION_FAILED"],
-    [{ query: "query ($d: Date) { marketDay(date: $d) { open } }", variables: { d: "2026-02-30" } }, "BAD_USER_INPUT"],
-    [{ query: 'query ($c: StockCode = "SIM001") { quote(code: $c) { price } }', variables: { c: null } }, "BAD_USER_INPUT"],
+    [
+      { query: "query ($d: Date) { marketDay(date: $d) { open } }", variables: { d: "2026-02-30" } },
+      "BAD_USER_INPUT",
+    ],
+    [
+      { query: 'query ($c: StockCode = "SIM001") { quote(code: $c) { price } }', variables: { c: null } },
+      "BAD_USER_INPUT",
+    ],
   ];
-  for (const [params, code] of cases) expect([params, codesOf((await post(url, params)).body)]).toEqual([params, [code]]);
+  for (const [params, code] of cases)
+    expect([params, codesOf((await post(url, params)).body)]).toEqual([params, [code]]);
 });
 
 test("GET runs queries and refuses mutations", async () => {
@@ -83,7 +98,9 @@ test("an internal failure is masked, and can be found in the log by its id", asy
 test("health, readiness and unknown paths", async () => {
   const { url } = await startApp();
   const status = async (path) => (await send(new URL(path, url), { method: "GET" })).statusCode;
-  expect([await status("/healthz"), await status("/readyz"), await status("/nothing")]).toEqual([200, 200, 404]);
+  expect([await status("/healthz"), await status("/readyz"), await status("/nothing")]).toEqual([
+    200, 200, 404,
+  ]);
 });
 
 test("GraphiQL needs no key and links to no other host", async () => {

@@ -11,7 +11,9 @@ const codeList = (count) => JSON.stringify(Array(count).fill("SIM001"));
 test("a body past the limit is refused, declared or chunked, and so is a socket message", async () => {
   const app = await startApp({ MAX_BODY_BYTES: "2000" });
   const padded = (length) => JSON.stringify({ query: "{ version }" }).padEnd(length);
-  expect([(await post(app.url, padded(2000))).status, (await post(app.url, padded(2001))).status]).toEqual([200, 413]);
+  expect([(await post(app.url, padded(2000))).status, (await post(app.url, padded(2001))).status]).toEqual([
+    200, 413,
+  ]);
 
   const endless = request(app.url, { method: "POST", headers: { "content-type": "application/json" } });
   endless.write(padded(1500));
@@ -26,13 +28,22 @@ test("hostile documents are refused with the limit named, on HTTP and WebSocket"
   const app = await startApp();
   const client = app.connect();
   const documents = [
-    ["nested more than 20", `{ stock(code: "SIM001") { ${"quote { stock { ".repeat(10)} code ${"} }".repeat(10)} } }`],
+    [
+      "nested more than 20",
+      `{ stock(code: "SIM001") { ${"quote { stock { ".repeat(10)} code ${"} }".repeat(10)} } }`,
+    ],
     ["nested", `{ ${"a {".repeat(9000)} b ${"}".repeat(9001)}`],
-    ["10000 fields", `{ ...F0 } ${repeat(40, (n) => `fragment F${n} on Query { ...F${n + 1} ...F${n + 1} }`)}`],
+    [
+      "10000 fields",
+      `{ ...F0 } ${repeat(40, (n) => `fragment F${n} on Query { ...F${n + 1} ...F${n + 1} }`)}`,
+    ],
     ["repeats the field", `{ ${repeat(5000, () => "version")} }`],
     ["30000 tokens", `{ ${repeat(20_000, (n) => `a${n}: version`)} }`],
     ["1000 StockCode", `{ quotes(codes: ${codeList(1001)}) { price } }`],
-    ["1000 StockCode", `{ a: quotes(codes: ${codeList(600)}) { price } b: quotes(codes: ${codeList(600)}) { price } }`],
+    [
+      "1000 StockCode",
+      `{ a: quotes(codes: ${codeList(600)}) { price } b: quotes(codes: ${codeList(600)}) { price } }`,
+    ],
     ["could cost", "{ stocks(first: 5000) { nodes { bars(first: 5000) { nodes { close } } } } }"],
   ];
   for (const [message, query] of documents) {

@@ -18,7 +18,10 @@ function testLifetime() {
 
 function recordingLogger() {
   const lines: string[] = [];
-  const log = pino({ level: "trace", serializers: { err: serializeError } }, { write: (line) => lines.push(line) });
+  const log = pino(
+    { level: "trace", serializers: { err: serializeError } },
+    { write: (line) => lines.push(line) },
+  );
   return { log, lines };
 }
 

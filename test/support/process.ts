@@ -25,7 +25,8 @@ export async function freePort() {
 export function startCli(args, { env = {}, cwd = temporaryFolder(), ...options } = {}) {
   const child = spawn(process.execPath, [packagePath("dist/cli/main.js"), ...args], { env, cwd, ...options });
   const output = { stdout: "", stderr: "" };
-  for (const name of ["stdout", "stderr"]) child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
+  for (const name of ["stdout", "stderr"])
+    child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
   const exited = once(child, "close").then(([code]) => ({ code, ...output }));
   onTestFinished(async () => {
     child.kill();
@@ -38,14 +39,18 @@ export const runCli = (args, options?) => startCli(args, options).exited;
 
 export async function startServer(args, options?) {
   const server = startCli(["serve", "--port", "0", ...args], options);
-  await expect.poll(() => server.output.stdout + server.output.stderr, { timeout: 45_000 }).toMatch(/is ready at|^tickscan:/);
+  await expect
+    .poll(() => server.output.stdout + server.output.stderr, { timeout: 45_000 })
+    .toMatch(/is ready at|^tickscan:/);
   expect(server.output.stderr).toBe("");
   return { ...server, url: /ready at (\S+)/.exec(server.output.stdout)[1] };
 }
 
 export async function startRedis(port?) {
   port ??= await freePort();
-  const child = spawn("redis-server", ["--port", port, "--bind", "127.0.0.1", "--save", ""], { cwd: temporaryFolder() });
+  const child = spawn("redis-server", ["--port", port, "--bind", "127.0.0.1", "--save", ""], {
+    cwd: temporaryFolder(),
+  });
   let output = "";
   child.stdout.on("data", (text) => (output += text));
   const exited = once(child, "close");

@@ -5,10 +5,14 @@ import { describe, test } from "vitest";
 
 export const sharedPath = (path) => fileURLToPath(new URL(`../../../shared/${path}`, import.meta.url));
 
-export const onPath = (program) => spawnSync("sh", ["-c", `command -v ${program}`], { encoding: "utf8" }).stdout.trim();
+export const onPath = (program) =>
+  spawnSync("sh", ["-c", `command -v ${program}`], { encoding: "utf8" }).stdout.trim();
 
 const REQUIREMENTS = {
-  shared: { met: () => existsSync(sharedPath("market")), reason: "the reference data in ../shared is absent" },
+  shared: {
+    met: () => existsSync(sharedPath("market")),
+    reason: "the reference data in ../shared is absent",
+  },
   redis: { met: () => onPath("redis-server"), reason: "redis-server is not on the PATH" },
   chromium: { met: () => onPath("chromium"), reason: "chromium is not on the PATH" },
 };

@@ -9,7 +9,8 @@ const MAX_MESSAGE_LENGTH = 500;
 export function presentError(thrown: unknown, log: Logger): GraphQLError {
   const located = thrown instanceof GraphQLError ? thrown : undefined;
   const cause = located?.originalError ?? thrown;
-  if (cause instanceof PublicError) return errorAt(located, cause.message, { code: cause.code, ...cause.details });
+  if (cause instanceof PublicError)
+    return errorAt(located, cause.message, { code: cause.code, ...cause.details });
   // graphql-js finds a null in a variable that feeds a required argument only when it gets there.
   if (cause instanceof GraphQLError && cause.message.startsWith('Argument "')) {
     return withCode(located ?? cause, "BAD_USER_INPUT");
@@ -23,12 +24,17 @@ export function presentError(thrown: unknown, log: Logger): GraphQLError {
 export function withCode(error: GraphQLError, code: ErrorCode): GraphQLError {
   const { message } = error;
   const half = MAX_MESSAGE_LENGTH / 2;
-  const short = message.length > MAX_MESSAGE_LENGTH ? `${message.slice(0, half)} … ${message.slice(-half)}` : message;
+  const short =
+    message.length > MAX_MESSAGE_LENGTH ? `${message.slice(0, half)} … ${message.slice(-half)}` : message;
   return errorAt(error, short, { code });
 }
 
 /** A new error at the place of an old one. A compiled query's errors have locations but no source. */
-function errorAt(place: GraphQLError | undefined, message: string, extensions: GraphQLErrorExtensions): GraphQLError {
+function errorAt(
+  place: GraphQLError | undefined,
+  message: string,
+  extensions: GraphQLErrorExtensions,
+): GraphQLError {
   const { source, positions, path, locations } = place ?? {};
   return Object.assign(new GraphQLError(message, { source, positions, path, extensions }), { locations });
 }

@@ -1,9 +1,10 @@
 import type { IncomingMessage } from "node:http";
+import type { Socket } from "node:net";
 import type { ExecutionResult } from "graphql";
 import type { WebSocket } from "ws";
 import type { Access } from "../../graphql/access.ts";
 import { type Outlet, Subscriber } from "../fanout/subscriber.ts";
-import { buildFrames, nextPrefix } from "./frames.ts";
+import { FrameWriter, nextPrefix } from "./frames.ts";
 
 const MAX_UNREAD_ANSWER_BYTES = 2 ** 20;
 
@@ -63,13 +64,17 @@ export class Connection implements Outlet {
   /** Cleared by each heartbeat, set by any sign of life. */
   alive = true;
   #ready: SocketSubscriber[] = [];
+  readonly #socket: Socket;
+  readonly #frames: FrameWriter;
 
   constructor(
     readonly webSocket: WebSocket,
     readonly request: IncomingMessage,
     public backlogRoom: number,
   ) {
-    request.socket.on("drain", () => {
+    this.#socket = request.socket;
+    this.#frames = new FrameWriter(request.socket);
+    this.#socket.on("drain", () => {
       this.alive = true;
       webSocket.resume();
       this.flush();
@@ -94,25 +99,17 @@ export class Connection implements Outlet {
   }
 
   pauseIfBehind(): void {
-    const { socket } = this.request;
-    if (socket.writableNeedDrain && socket.writableLength > MAX_UNREAD_ANSWER_BYTES) this.webSocket.pause();
+    if (this.#socket.writableLength > MAX_UNREAD_ANSWER_BYTES) this.webSocket.pause();
   }
 
-  /**
-   * Writes frames past `ws`, which is safe because with compression off it never holds back part of a
-   * frame. While the socket is full, messages wait in their subscribers, which bound them.
-   */
+  /** While the socket is full, messages wait in their subscribers, which bound them. */
   flush(): void {
-    const { socket } = this.request;
-    if (socket.writableNeedDrain || this.webSocket.readyState !== this.webSocket.OPEN) return;
-    const ready = this.#ready;
-    this.#ready = [];
-    if (ready.length > 1) socket.cork();
-    for (const subscriber of ready) {
-      const messages = subscriber.take();
-      if (messages.length > 0) socket.write(buildFrames(subscriber.prefix, messages));
+    if (this.#socket.writableNeedDrain || this.webSocket.readyState !== this.webSocket.OPEN) return;
+    for (const subscriber of this.#ready) {
+      this.#frames.add(subscriber.prefix, subscriber.take());
       if (subscriber.ending) subscriber.finish();
     }
-    if (ready.length > 1) socket.uncork();
+    this.#ready = [];
+    this.#frames.flush();
   }
 }

@@ -4,7 +4,8 @@ import { setSeoulClock } from "../../support/clock.ts";
 import { bookFrame, tradeFrame } from "../../support/kis/payloads.ts";
 import { testCodes } from "../../support/kis/stand-in.ts";
 
-const QUOTES = "subscription ($codes: [StockCode!]!, $ms: Int) { quotes(codes: $codes, throttleMs: $ms) { code price via stale } }";
+const QUOTES =
+  "subscription ($codes: [StockCode!]!, $ms: Int) { quotes(codes: $codes, throttleMs: $ms) { code price via stale } }";
 const TRADES = "subscription ($codes: [StockCode!]!) { trades(codes: $codes) { price missedVolume } }";
 const ONE = { codes: ["100000"] };
 const trade = (price, volume, code = "100000") => tradeFrame([{ code, price, volume }]);
@@ -25,7 +26,12 @@ test("quotes start with the current value and then follow the socket, for lateco
   const streamed = { code: "100000", price: 10_200, via: "STREAM", stale: false };
   expect(await inbox.count(2)).toEqual([{ ...streamed, price: 10_100, via: "REQUEST" }, streamed]);
   expect(await app.connect().subscribe(QUOTES, ONE).count(1)).toEqual([streamed]);
-  expect(await app.connect().subscribe(QUOTES, { ...ONE, ms: 5 }).count(1)).toEqual([streamed]);
+  expect(
+    await app
+      .connect()
+      .subscribe(QUOTES, { ...ONE, ms: 5 })
+      .count(1),
+  ).toEqual([streamed]);
 });
 
 test("a trade between the first value and the registration is not left out for good", async () => {
@@ -145,7 +151,15 @@ test("a throttled subscriber gets the first value at once, and then only the new
   const inbox = client.subscribe(QUOTES, { ...ONE, ms: 1500 });
   await inbox.count(1);
   await registered(1);
-  kis.socket.send(tradeFrame(Array.from({ length: 30 }, (_, index) => ({ code: "100000", price: 9000 + index, volume: 2000 + index }))));
+  kis.socket.send(
+    tradeFrame(
+      Array.from({ length: 30 }, (_, index) => ({
+        code: "100000",
+        price: 9000 + index,
+        volume: 2000 + index,
+      })),
+    ),
+  );
   await expect.poll(() => inbox.values.at(-1).price).toBe(9029);
   expect(inbox.values.length).toBeLessThanOrEqual(3);
 });
@@ -156,7 +170,11 @@ test("a book takes a place of its own and follows the socket", async () => {
   await inbox.count(1);
   await registered(1);
   kis.socket.send(bookFrame({ code: "100000", asks: [[10_150, 1]], bids: [[10_100, 1]], time: "095959" }));
-  expect((await inbox.count(2))[1]).toEqual({ spread: 50, via: "STREAM", timestamp: "2026-03-10T00:59:59.000Z" });
+  expect((await inbox.count(2))[1]).toEqual({
+    spread: 50,
+    via: "STREAM",
+    timestamp: "2026-03-10T00:59:59.000Z",
+  });
 });
 
 test("an unknown code is refused by name and takes no place", async () => {

@@ -17,8 +17,13 @@ test("every company has two years of bars on valid ticks, within the day's limit
     expect(bars.length).toBeGreaterThan(480);
     const invalid = bars.filter(({ open, high, low, close, change }, index) => {
       const { upper, lower } = priceLimits(close - change);
-      const ordered = lower <= low && low <= Math.min(open, close) && Math.max(open, close) <= high && high <= upper;
-      return !ordered || ![open, high, low, close].every(onTick) || (index > 0 && bars[index - 1].close !== close - change);
+      const ordered =
+        lower <= low && low <= Math.min(open, close) && Math.max(open, close) <= high && high <= upper;
+      return (
+        !ordered ||
+        ![open, high, low, close].every(onTick) ||
+        (index > 0 && bars[index - 1].close !== close - change)
+      );
     });
     expect(invalid).toEqual([]);
   }
@@ -44,7 +49,10 @@ test("a day's trades add up to its daily bar", () => {
 });
 
 test("at any moment, weekends and midnight included, trades and books are valid", () => {
-  const moment = fc.oneof(fc.integer({ min: NOW - 10 * 86_400_000, max: NOW }), fc.constant(seoul("2026-12-18 23:59:55").getTime()));
+  const moment = fc.oneof(
+    fc.integer({ min: NOW - 10 * 86_400_000, max: NOW }),
+    fc.constant(seoul("2026-12-18 23:59:55").getTime()),
+  );
   fc.assert(
     fc.property(fc.constantFrom(...LISTED), moment, ({ code }, now) => {
       const stock = simulate(code);
@@ -54,7 +62,9 @@ test("at any moment, weekends and midnight included, trades and books are valid"
       const { asks, bids } = stock.orderBook(now + 10_000, "REQUEST");
       expect(ticks).toHaveLength(20);
       for (const { quote, size } of ticks) {
-        expect(onTick(quote.price) && quote.low <= quote.price && quote.price <= quote.high && size > 0n).toBe(true);
+        expect(
+          onTick(quote.price) && quote.low <= quote.price && quote.price <= quote.high && size > 0n,
+        ).toBe(true);
       }
       const ladder = [...bids.toReversed(), ...asks].map(({ price }) => price);
       expect(ladder.slice(1)).toEqual(ladder.slice(0, -1).map((price) => price + tickSize(price)));
@@ -65,15 +75,28 @@ test("at any moment, weekends and midnight included, trades and books are valid"
 
 test("without keys a real code gets no invented price", async () => {
   const app = await startApp();
-  const result = await app.query('{ real: quote(code: "005930") { price } stock(code: "005930") { code } quote(code: "SIM001") { source } }');
+  const result = await app.query(
+    '{ real: quote(code: "005930") { price } stock(code: "005930") { code } quote(code: "SIM001") { source } }',
+  );
   expect(result).toEqual({ data: { real: null, stock: null, quote: { source: "SIMULATED" } } });
-  const [error] = await app.connect().subscribe('subscription { quotes(codes: ["005930"]) { price } }').ended();
-  expect(error).toMatchObject({ message: expect.stringContaining("KIS_APP_KEY"), extensions: { code: "NOT_FOUND" } });
+  const [error] = await app
+    .connect()
+    .subscribe('subscription { quotes(codes: ["005930"]) { price } }')
+    .ended();
+  expect(error).toMatchObject({
+    message: expect.stringContaining("KIS_APP_KEY"),
+    extensions: { code: "NOT_FOUND" },
+  });
 });
 
 test("MARKET_SOURCE=simulated gives real codes labelled ticks and no history", async () => {
   const app = await startApp({ MARKET_SOURCE: "simulated" });
-  const trades = await app.connect().subscribe('subscription { trades(codes: ["005930"]) { source missedVolume } }').count(2);
+  const trades = await app
+    .connect()
+    .subscribe('subscription { trades(codes: ["005930"]) { source missedVolume } }')
+    .count(2);
   expect(trades[1]).toEqual({ source: "SIMULATED", missedVolume: "0" });
-  expect((await app.query('{ stock(code: "005930") { bars { totalCount } } }')).data.stock.bars.totalCount).toBe(0);
+  expect(
+    (await app.query('{ stock(code: "005930") { bars { totalCount } } }')).data.stock.bars.totalCount,
+  ).toBe(0);
 });

@@ -3,7 +3,8 @@ import { bookOutputs, dailyRow, minuteRow, multiPriceRow, priceOutput } from "./
 const STOCK = ["FID_COND_MRKT_DIV_CODE", "FID_INPUT_ISCD"];
 
 function minutesUntil(stock, date, time, rowCap) {
-  const rows = stock.minutes?.filter((minute) => (date ?? minute.date) === minute.date && minute.time <= time) ?? [];
+  const rows =
+    stock.minutes?.filter((minute) => (date ?? minute.date) === minute.date && minute.time <= time) ?? [];
   return { output1: {}, output2: rows.reverse().slice(0, rowCap).map(minuteRow) };
 }
 
@@ -26,7 +27,9 @@ export const QUOTATIONS = {
       const stock = kis.stock(query.FID_INPUT_ISCD);
       const rows = ((query.FID_ORG_ADJ_PRC === "0" && stock.adjustedBars) || stock.bars || [])
         .map(dailyRow)
-        .filter(({ stck_bsop_date: date }) => date >= query.FID_INPUT_DATE_1 && date <= query.FID_INPUT_DATE_2);
+        .filter(
+          ({ stck_bsop_date: date }) => date >= query.FID_INPUT_DATE_1 && date <= query.FID_INPUT_DATE_2,
+        );
       return {
         output1: { stck_prpr: String(stock.price), hts_kor_isnm: stock.name ?? "" },
         output2: rows.length > 0 ? rows.reverse().slice(0, 100) : [{}],
@@ -36,13 +39,21 @@ export const QUOTATIONS = {
   "inquire-time-itemchartprice": {
     trId: "FHKST03010200",
     parameters: [...STOCK, "FID_INPUT_HOUR_1", "FID_PW_DATA_INCU_YN", "FID_ETC_CLS_CODE"],
-    answer: (query, kis) => minutesUntil(kis.stock(query.FID_INPUT_ISCD), undefined, query.FID_INPUT_HOUR_1, 30),
+    answer: (query, kis) =>
+      minutesUntil(kis.stock(query.FID_INPUT_ISCD), undefined, query.FID_INPUT_HOUR_1, 30),
   },
   "inquire-time-dailychartprice": {
     trId: "FHKST03010230",
     realOnly: true,
-    parameters: [...STOCK, "FID_INPUT_DATE_1", "FID_INPUT_HOUR_1", "FID_PW_DATA_INCU_YN", "FID_FAKE_TICK_INCU_YN"],
-    answer: (query, kis) => minutesUntil(kis.stock(query.FID_INPUT_ISCD), query.FID_INPUT_DATE_1, query.FID_INPUT_HOUR_1, 120),
+    parameters: [
+      ...STOCK,
+      "FID_INPUT_DATE_1",
+      "FID_INPUT_HOUR_1",
+      "FID_PW_DATA_INCU_YN",
+      "FID_FAKE_TICK_INCU_YN",
+    ],
+    answer: (query, kis) =>
+      minutesUntil(kis.stock(query.FID_INPUT_ISCD), query.FID_INPUT_DATE_1, query.FID_INPUT_HOUR_1, 120),
   },
   "intstock-multprice": {
     trId: "FHKST11300006",
@@ -59,6 +70,8 @@ export const QUOTATIONS = {
     trId: "CTPF1002R",
     realOnly: true,
     parameters: ["PRDT_TYPE_CD", "PDNO"],
-    answer: ({ PDNO }, kis) => ({ output: { pdno: `00000A${PDNO}`, prdt_abrv_name: kis.stock(PDNO).name, mket_id_cd: "KNX" } }),
+    answer: ({ PDNO }, kis) => ({
+      output: { pdno: `00000A${PDNO}`, prdt_abrv_name: kis.stock(PDNO).name, mket_id_cd: "KNX" },
+    }),
   },
 };

@@ -51,7 +51,8 @@ export class SocketStandIn {
     const answer = (message) => this.#answer(socket, trId, code, message);
     const key = `${trId}:${code}`;
     this.requests.push(`${header.tr_type}:${key}`);
-    if (header.custtype !== "P" || !["1", "2"].includes(header.tr_type)) violations.push(`bad header for ${key}`);
+    if (header.custtype !== "P" || !["1", "2"].includes(header.tr_type))
+      violations.push(`bad header for ${key}`);
     if (this.mute) return;
     if (header.approval_key !== this.approvalKey) return answer("OPSP0011");
     if (header.tr_type === "2") return answer(this.registered.delete(key) ? "OPSP0001" : "OPSP0003");

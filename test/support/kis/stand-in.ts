@@ -32,12 +32,19 @@ export class KisStandIn {
   #lastIssue = Number.NEGATIVE_INFINITY;
   #serial = 0;
 
-  static async start({ paper = false, perSecond = paper ? 1 : 18, stocks = testCodes(3), masters = undefined } = {}) {
+  static async start({
+    paper = false,
+    perSecond = paper ? 1 : 18,
+    stocks = testCodes(3),
+    masters = undefined,
+  } = {}) {
     const kis = Object.assign(new KisStandIn(), { paper, perSecond, masters });
     for (const stock of stocks) kis.add(stock);
     kis.server = createServer(async (request, response) => {
       const { status = 200, body } = await kis.#answer(request);
-      response.writeHead(status).end(typeof body === "string" || Buffer.isBuffer(body) ? body : JSON.stringify(body));
+      response
+        .writeHead(status)
+        .end(typeof body === "string" || Buffer.isBuffer(body) ? body : JSON.stringify(body));
     });
     kis.socket = new SocketStandIn(kis.server, kis.violations);
     await once(kis.server.listen(0, "127.0.0.1"), "listening");
@@ -89,7 +96,8 @@ export class KisStandIn {
       return body ? { body } : { status: 404, body: "" };
     }
     if (pathname.startsWith("/oauth2/")) return this.#oauth(name, await json(request));
-    if (pathname !== `/uapi/domestic-stock/v1/quotations/${name}`) return this.#violation(`no path ${pathname}`);
+    if (pathname !== `/uapi/domestic-stock/v1/quotations/${name}`)
+      return this.#violation(`no path ${pathname}`);
     return this.#quotation(name, Object.fromEntries(searchParams), request.headers);
   }
 
@@ -97,7 +105,8 @@ export class KisStandIn {
     if (name === "tokenP") this.tokenRequests++;
     if (fields.grant_type !== "client_credentials") return this.#violation("no grant_type");
     if (fields.appkey !== this.appKey) return oauthFailure("EGW00103");
-    if (fields[name === "Approval" ? "secretkey" : "appsecret"] !== this.appSecret) return oauthFailure("EGW00105");
+    if (fields[name === "Approval" ? "secretkey" : "appsecret"] !== this.appSecret)
+      return oauthFailure("EGW00105");
     if (name === "Approval") {
       this.socket.approvalKey = `approval-${++this.#serial}`;
       return { body: { approval_key: this.socket.approvalKey } };
@@ -109,7 +118,14 @@ export class KisStandIn {
       this.token = { text: `access-token-${++this.#serial}`, issuedAt: now, expiresAt: now + 24 * HOUR_MS };
     }
     const expiry = new Date(this.token.expiresAt + 9 * HOUR_MS).toISOString().slice(0, 19).replace("T", " ");
-    return { body: { access_token: this.token.text, token_type: "Bearer", expires_in: 86_400, access_token_token_expired: expiry } };
+    return {
+      body: {
+        access_token: this.token.text,
+        token_type: "Bearer",
+        expires_in: 86_400,
+        access_token_token_expired: expiry,
+      },
+    };
   }
 
   async #quotation(name, query, headers) {
@@ -126,7 +142,8 @@ export class KisStandIn {
     const expected = { appkey: this.appKey, appsecret: this.appSecret, tr_id: quotation.trId, custtype: "P" };
     const wrong = Object.keys(expected).find((header) => headers[header] !== expected[header]);
     const missing = quotation.parameters.find((parameter) => query[parameter] === undefined);
-    if (wrong || missing || query.FID_INPUT_ISCD_31) return this.#violation(`${name}: ${wrong ?? missing ?? "31 codes"}`);
+    if (wrong || missing || query.FID_INPUT_ISCD_31)
+      return this.#violation(`${name}: ${wrong ?? missing ?? "31 codes"}`);
     if (headers.authorization !== `Bearer ${this.token?.text}`) return failure(500, "EGW00121");
     if (Date.now() >= this.token.expiresAt) return failure(500, "EGW00123");
     // The answer is made first, so one that is held up is as old as a slow answer really is.

@@ -50,7 +50,8 @@ describe("the circuit breaker", () => {
   });
   const succeed = () => breaker.run(async () => "ok");
   async function fail(times, failure = "outage") {
-    for (let time = 0; time < times; time++) await breaker.run(() => Promise.reject(new KisError(failure, ""))).catch(() => {});
+    for (let time = 0; time < times; time++)
+      await breaker.run(() => Promise.reject(new KisError(failure, ""))).catch(() => {});
   }
 
   test("opens after five outages in a row, and not after scattered ones", async () => {
@@ -62,10 +63,13 @@ describe("the circuit breaker", () => {
     await expect(succeed()).rejects.toThrow("paused");
   });
 
-  test.each(["throttled", "token-refused", "token-too-soon", "bad-keys", "refused"])("does not count %s", async (failure) => {
-    await fail(10, failure);
-    expect(breaker.state).toBe("closed");
-  });
+  test.each(["throttled", "token-refused", "token-too-soon", "bad-keys", "refused"])(
+    "does not count %s",
+    async (failure) => {
+      await fail(10, failure);
+      expect(breaker.state).toBe("closed");
+    },
+  );
 
   test("lets one probe through after 60 s, reopens if it fails, and closes if it works", async () => {
     await fail(5);

@@ -56,14 +56,21 @@ describeWith("shared", "KIS's recorded payloads", () => {
     const { app } = await replay({ "intstock-multprice": "multi-price.doc" });
     const [samsung, hynix] = rest("multi-price.doc").output;
     const { data } = await app.query('{ quotes(codes: ["000660", "005930"]) { price change } }');
-    expect(data.quotes).toEqual([hynix, samsung].map((row) => ({ price: +row.inter2_prpr, change: row.inter2_prpr - row.inter2_sdpr })));
+    expect(data.quotes).toEqual(
+      [hynix, samsung].map((row) => ({ price: +row.inter2_prpr, change: row.inter2_prpr - row.inter2_sdpr })),
+    );
   });
 
   test("a book, whose running totals end at KIS's own", async () => {
     const { app } = await replay({ "inquire-asking-price-exp-ccn": "order-book-000660.doc" });
     const { output1 } = rest("order-book-000660.doc");
-    const { orderBook } = (await app.query('{ orderBook(code: "000660") { asks { total } bids { total } spread } }')).data;
-    expect([orderBook.asks[9].total, orderBook.bids[9].total]).toEqual([output1.total_askp_rsqn, output1.total_bidp_rsqn]);
+    const { orderBook } = (
+      await app.query('{ orderBook(code: "000660") { asks { total } bids { total } spread } }')
+    ).data;
+    expect([orderBook.asks[9].total, orderBook.bids[9].total]).toEqual([
+      output1.total_askp_rsqn,
+      output1.total_bidp_rsqn,
+    ]);
     expect(orderBook.spread).toBe(output1.askp1 - output1.bidp1);
   });
 
@@ -72,12 +79,14 @@ describeWith("shared", "KIS's recorded payloads", () => {
     const { data } = await app.query(`{ stock(code: "005930") {
       bars(from: "2025-01-01", to: "2025-01-31", adjusted: false) { nodes { date open close volume } } } }`);
     expect(data.stock.bars.nodes).toEqual(
-      rest("daily-chart-005930.recorded").output2.reverse().map((row) => ({
-        date: fromCompactDay(row.stck_bsop_date),
-        open: +row.stck_oprc,
-        close: +row.stck_clpr,
-        volume: row.acml_vol,
-      })),
+      rest("daily-chart-005930.recorded")
+        .output2.reverse()
+        .map((row) => ({
+          date: fromCompactDay(row.stck_bsop_date),
+          open: +row.stck_oprc,
+          close: +row.stck_clpr,
+          volume: row.acml_vol,
+        })),
     );
   });
 
@@ -86,8 +95,16 @@ describeWith("shared", "KIS's recorded payloads", () => {
     const minutes = readMinutes({ output2: rows });
     expect(minutes.map(({ close }) => close)).toEqual(rows.map((row) => +row.stck_prpr));
     expect(new Date(minutes[0].timestamp).toISOString()).toBe("2025-09-15T06:30:00.000Z");
-    expect(readStockInfo(rest("stock-info-000660.doc"), "000660")).toMatchObject({ name: "SK하이닉스", market: "KOSPI" });
-    const errors = [[500, "EGW00201.quoted"], [500, "EGW00123.quoted"], [403, "EGW00133.quoted"], [200, "OPSQ2001.recorded"]];
+    expect(readStockInfo(rest("stock-info-000660.doc"), "000660")).toMatchObject({
+      name: "SK하이닉스",
+      market: "KOSPI",
+    });
+    const errors = [
+      [500, "EGW00201.quoted"],
+      [500, "EGW00123.quoted"],
+      [403, "EGW00133.quoted"],
+      [200, "OPSQ2001.recorded"],
+    ];
     expect(errors.map(([status, name]) => failureOf(status, rest(`error-${name}`)).failure)).toEqual([
       "throttled",
       "token-refused",
@@ -99,7 +116,9 @@ describeWith("shared", "KIS's recorded payloads", () => {
   test("the built-in calendar agrees with KIS's", () => {
     const days = rest("holiday-20241201.recorded").output;
     const calendar = new TradingCalendar();
-    expect(days.map((day) => calendar.isOpen(fromCompactDay(day.bass_dt)))).toEqual(days.map((day) => day.opnd_yn === "Y"));
+    expect(days.map((day) => calendar.isOpen(fromCompactDay(day.bass_dt)))).toEqual(
+      days.map((day) => day.opnd_yn === "Y"),
+    );
   });
 
   test("the master files", async () => {
@@ -131,19 +150,25 @@ describeWith("shared", "KIS's recorded payloads", () => {
     }));
     const expected = frames.flatMap(({ width, text }) => {
       const values = text.split("|")[3].split("^");
-      return Array.from({ length: values.length / width }, (_, index) => values.slice(index * width)).map((record) => ({
-        code: record[0],
-        price: +record[2],
-        change: +record[4],
-        changePercent: +record[5],
-        size: record[12],
-        volume: record[13],
-        timestamp: new Date(`${fromCompactDay(record[33])}T${record[1].match(/../g).join(":")}+09:00`).toISOString(),
-      }));
+      return Array.from({ length: values.length / width }, (_, index) => values.slice(index * width)).map(
+        (record) => ({
+          code: record[0],
+          price: +record[2],
+          change: +record[4],
+          changePercent: +record[5],
+          size: record[12],
+          volume: record[13],
+          timestamp: new Date(
+            `${fromCompactDay(record[33])}T${record[1].match(/../g).join(":")}+09:00`,
+          ).toISOString(),
+        }),
+      );
     });
-    const inbox = app.connect().subscribe(
-      'subscription { trades(codes: ["005930", "000400"]) { code price change changePercent size volume timestamp } }',
-    );
+    const inbox = app
+      .connect()
+      .subscribe(
+        'subscription { trades(codes: ["005930", "000400"]) { code price change changePercent size volume timestamp } }',
+      );
     await expect.poll(() => kis.socket.registered.size).toBe(2);
     for (let round = 0; round < 5; round++) for (const { text } of frames) kis.socket.send(text);
     expect(expected).toHaveLength(8);
@@ -155,7 +180,9 @@ describeWith("shared", "KIS's recorded payloads", () => {
     ["088350", 62],
   ])("the book frame of %s, %i fields wide", async (code, width) => {
     const { kis, app } = await replay();
-    const inbox = app.connect().subscribe(`subscription { orderBook(code: "${code}") { via spread asks { total } bids { total } } }`);
+    const inbox = app
+      .connect()
+      .subscribe(`subscription { orderBook(code: "${code}") { via spread asks { total } bids { total } } }`);
     await expect.poll(() => kis.socket.registered.size).toBe(1);
     const frame = wire(`kis-ws/book-${width}.quoted.txt`).toString().trimEnd();
     kis.socket.send(frame);

@@ -12,7 +12,9 @@ function sourceOn(kis, platform, environment = {}, timing = {}) {
   const settings = readMarketSettings({ ...kis.environment, ...environment }).kis;
   const source = new KisSource(settings, new TradingCalendar(), platform, timing);
   onTestFinished(() => source.close());
-  return Object.assign(source, { price: async () => (await source.fullQuote("100000", "interactive")).price });
+  return Object.assign(source, {
+    price: async () => (await source.fullQuote("100000", "interactive")).price,
+  });
 }
 
 async function start(options = {}, environment = {}, timing = {}) {
@@ -32,7 +34,11 @@ describe("the access token", () => {
   test("is renewed five minutes before the expiry that KIS stated, not 24 hours after it came", async () => {
     setSeoulClock("2026-03-10 14:00");
     const { kis, source } = await start();
-    kis.token = { text: "earlier", issuedAt: +seoul("2026-03-10 10:00"), expiresAt: +seoul("2026-03-11 10:00") };
+    kis.token = {
+      text: "earlier",
+      issuedAt: +seoul("2026-03-10 10:00"),
+      expiresAt: +seoul("2026-03-11 10:00"),
+    };
     await source.price();
     setSeoulClock("2026-03-11 09:54:59");
     await source.price();
@@ -46,7 +52,9 @@ describe("the access token", () => {
     const { kis, source } = await start();
     await source.price();
     kis.voidToken();
-    expect(await Promise.all([source.price(), source.price(), source.price()])).toEqual([10_100, 10_100, 10_100]);
+    expect(await Promise.all([source.price(), source.price(), source.price()])).toEqual([
+      10_100, 10_100, 10_100,
+    ]);
     expect(kis.tokenRequests).toBe(2);
   });
 
@@ -55,7 +63,8 @@ describe("the access token", () => {
     const { kis, source } = await start();
     await source.price();
     kis.token = undefined;
-    for (let call = 0; call < 7; call++) await expect(source.price()).rejects.toThrow("one access token a minute");
+    for (let call = 0; call < 7; call++)
+      await expect(source.price()).rejects.toThrow("one access token a minute");
     expect(kis.tokenRequests).toBe(2);
     setSeoulClock("2026-03-10 10:01:02");
     expect(await source.price()).toBe(10_100);
@@ -91,14 +100,18 @@ describe("calls", () => {
   ])("stop after five that get %s", async (_, answer) => {
     const { kis, source } = await start({}, {}, { http: { connectMs: 500, totalMs: 500 } });
     kis.intercept = answer;
-    for (let call = 0; call < 8; call++) await expect(source.price()).rejects.toMatchObject({ code: "UPSTREAM_UNAVAILABLE" });
+    for (let call = 0; call < 8; call++)
+      await expect(source.price()).rejects.toMatchObject({ code: "UPSTREAM_UNAVAILABLE" });
     expect(kis.requestCount).toBe(5);
   });
 
   test("are not retried when KIS refuses them inside a 200", async () => {
     const { kis, source } = await start();
     kis.intercept = () => ({ body: { rt_cd: "2", msg_cd: "OPSQ2001" } });
-    await expect(source.price()).rejects.toMatchObject({ code: "UPSTREAM_REFUSED", details: { upstreamCode: "OPSQ2001" } });
+    await expect(source.price()).rejects.toMatchObject({
+      code: "UPSTREAM_REFUSED",
+      details: { upstreamCode: "OPSQ2001" },
+    });
     expect(kis.requestCount).toBe(1);
   });
 
@@ -111,7 +124,8 @@ describe("calls", () => {
 
 describe("many quotes", () => {
   const stocks = testCodes(61).map((code, index) => ({ code, price: 9000 + index }));
-  const prices = async (source, codes) => (await Promise.all(source.quotes(codes, "interactive"))).map((quote) => quote?.price);
+  const prices = async (source, codes) =>
+    (await Promise.all(source.quotes(codes, "interactive"))).map((quote) => quote?.price);
 
   test("go 30 to a call and are matched by code", async () => {
     const { kis, source } = await start({ stocks });
@@ -133,18 +147,25 @@ describe("many quotes", () => {
 
 describe("charts", () => {
   test("daily history is paged past the 100-row cap, on the basis that was asked for", async () => {
-    const bars = Array.from({ length: 250 }, (_, index) => ({ date: addDays("2025-01-01", index), close: 5000 + index }));
+    const bars = Array.from({ length: 250 }, (_, index) => ({
+      date: addDays("2025-01-01", index),
+      close: 5000 + index,
+    }));
     const adjustedBars = bars.map((bar) => ({ ...bar, close: bar.close - 4000 }));
     const { kis, source } = await start({ stocks: [{ code: "100000", bars, adjustedBars }] });
     const range = { from: "2024-01-01", to: "2026-01-01" };
     expect(await source.dailyBars("100000", { ...range, adjusted: false }, "bulk")).toMatchObject(bars);
     expect(kis.calls).toHaveLength(3);
-    expect(await source.dailyBars("100000", { ...range, adjusted: true }, "bulk")).toMatchObject(adjustedBars);
+    expect(await source.dailyBars("100000", { ...range, adjusted: true }, "bulk")).toMatchObject(
+      adjustedBars,
+    );
     expect(await source.dailyBars("100010", { ...range, adjusted: true }, "bulk")).toBeNull();
   });
 
   test("a day without trades has no open, high or low", async () => {
-    const { source } = await start({ stocks: [{ code: "100000", bars: [{ date: "2025-01-02", close: 700, volume: 0 }] }] });
+    const { source } = await start({
+      stocks: [{ code: "100000", bars: [{ date: "2025-01-02", close: 700, volume: 0 }] }],
+    });
     expect(await source.dailyBars("100000", { from: "2025-01-01", to: "2025-01-03" }, "bulk")).toMatchObject([
       { open: null, high: null, low: null, close: 700, volume: 0n },
     ]);
@@ -163,7 +184,10 @@ describe("charts", () => {
       // 11:09 has no trade, and repeats the volume of 11:08.
       runningValue: 10_000 * (index === 129 ? 129 : index + 1),
     }));
-    const { source } = await start({ paper, perSecond: 50, stocks: [{ code: "100000", minutes }] }, { KIS_CALLS_PER_SECOND: "30" });
+    const { source } = await start(
+      { paper, perSecond: 50, stocks: [{ code: "100000", minutes }] },
+      { KIS_CALLS_PER_SECOND: "30" },
+    );
     const bars = await source.minuteBars("100000");
     expect(bars.map(({ close }) => close)).toEqual(minutes.slice(0, 129).map(({ price }) => price));
     expect(new Date(bars[0].timestamp)).toEqual(seoul("2026-03-10 09:00"));

@@ -13,7 +13,9 @@ async function start(timings = {}) {
   const kis = await startKis();
   const platform = await startPlatform();
   const socket = { ...SOCKET_TIMINGS, firstRetryMs: 20, ...timings };
-  const source = new KisSource(readMarketSettings(kis.environment).kis, new TradingCalendar(), platform, { socket });
+  const source = new KisSource(readMarketSettings(kis.environment).kis, new TradingCalendar(), platform, {
+    socket,
+  });
   onTestFinished(() => source.close());
   const events = [];
   source.feed.listen({
@@ -26,12 +28,33 @@ async function start(timings = {}) {
 const trades = [1, 2, 3].map((number) => ({ code: "0001A0", price: 10_000 - number, volume: number }));
 
 test.each([46, 47, 52])("a frame of three trades, %i fields wide, gives all three", (width) => {
-  expect(readFrame(tradeFrame(trades, width), 0).ticks.map(({ quote }) => quote.change)).toEqual([-1, -2, -3]);
+  expect(readFrame(tradeFrame(trades, width), 0).ticks.map(({ quote }) => quote.change)).toEqual([
+    -1, -2, -3,
+  ]);
 });
 
 test.each([59, 62, 63])("a book frame %i fields wide loses its empty levels", (width) => {
-  const [book] = readFrame(bookFrame({ code: "100000", asks: [], bids: [[130, 4], [129, 6]] }, width), 0).books;
-  expect(book).toMatchObject({ asks: [], bids: [{ price: 130, total: 4n }, { price: 129, total: 10n }] });
+  const [book] = readFrame(
+    bookFrame(
+      {
+        code: "100000",
+        asks: [],
+        bids: [
+          [130, 4],
+          [129, 6],
+        ],
+      },
+      width,
+    ),
+    0,
+  ).books;
+  expect(book).toMatchObject({
+    asks: [],
+    bids: [
+      { price: 130, total: 4n },
+      { price: 129, total: 10n },
+    ],
+  });
 });
 
 test.each([
