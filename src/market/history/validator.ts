@@ -1,0 +1,138 @@
+import { type Day, isDay, seoulDay } from "../../platform/dates.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
+import { STOCK_CODE } from "../types.ts";
+import type { BarRow } from "./bar-row.ts";
+
+/** A row as a file or an API gave it. Any field may be missing. */
+export type Candidate = { readonly [Field in keyof BarRow]?: BarRow[Field] | null | undefined };
+
+/** A skipped row holds no trading to store; a rejected one is wrong. */
+export interface Refusal {
+  readonly outcome: "skip" | "reject";
+  readonly reason: string;
+}
+
+export type Verdict = { readonly outcome: "accept"; readonly bar: BarRow } | Refusal;
+
+export const CLOSED_DAY = "the market was closed that day";
+export const NO_PRICES = "the row has no prices";
+
+const FIRST_TRADING_DAY = "1956-03-03";
+/** Sources round each adjusted price on its own, which can leave a close just outside its range. */
+const MAX_ROUNDING_WON = 5;
+
+export const skip = (reason: string): Refusal => ({ outcome: "skip", reason });
+export const reject = (reason: string): Refusal => ({ outcome: "reject", reason });
+
+/**
+ * The one judge of daily bars, whatever their source. It remembers what the calendar said of
+ * each day, so make one for each file or run.
+ */
+export function barValidator(
+  calendar: TradingCalendar,
+  today: Day = seoulDay(Date.now()),
+): (row: Candidate) => Verdict {
+  const refusalsByDay = new Map<Day, Refusal | null>();
+  return (row) => {
+    const { code, date } = row;
+    if (isBlank(row)) return skip(NO_PRICES);
+    if (!code) return reject("the code is missing");
+    if (!STOCK_CODE.test(code)) return reject(`${code} is not a stock code`);
+    if (!date) return reject("the date is missing");
+    let refusal = refusalsByDay.get(date);
+    if (refusal === undefined) {
+      refusal = judgeDay(date, calendar, today);
+      refusalsByDay.set(date, refusal);
+    }
+    return refusal ?? judgeFigures(row, code, date);
+  };
+}
+
+function isBlank({ open, high, low, close, volume }: Candidate): boolean {
+  return (close ?? open ?? high ?? low ?? null) === null && !volume;
+}
+
+function judgeDay(date: Day, calendar: TradingCalendar, today: Day): Refusal | null {
+  if (!isDay(date)) return reject(`${date} is not a date`);
+  if (date > today) return reject(`${date} is in the future`);
+  if (date < FIRST_TRADING_DAY) return reject(`${date} is before the exchange opened`);
+  const { open, confirmed } = calendar.day(date);
+  return !open && confirmed ? skip(CLOSED_DAY) : null;
+}
+
+function judgeFigures(row: Candidate, code: string, date: Day): Verdict {
+  const { open = null, high = null, low = null, close = null, volume = null, change = null } = row;
+  const { tradedValue = null, listedShares = null, marketCap = null, market = null } = row;
+  if (close === null) return reject("the close is missing");
+  if (volume === null) return reject("the volume is missing");
+  // Sources write a day without trades as zeros, or as a flat bar at the close.
+  const untraded =
+    (open === 0 && high === 0 && low === 0) ||
+    (volume === 0 && open === close && high === close && low === close);
+  const fault =
+    priceFault("close", close) ??
+    countFault("volume", volume) ??
+    (untraded ? undefined : rangeFault(open, high, low, close)) ??
+    changeFault(change, close) ??
+    countFault("traded value", tradedValue) ??
+    countFault("share count", listedShares) ??
+    countFault("market cap", marketCap);
+  if (fault) return reject(fault);
+  const bar = {
+    code,
+    date,
+    open: untraded ? 0 : open,
+    high: untraded ? 0 : high,
+    low: untraded ? 0 : low,
+    close,
+    volume,
+    change,
+    tradedValue,
+    listedShares,
+    marketCap,
+    market,
+  };
+  return { outcome: "accept", bar };
+}
+
+function priceFault(name: string, price: number | null): string | undefined {
+  if (price === null || (price > 0 && price <= Number.MAX_SAFE_INTEGER)) return undefined;
+  return `the ${name} ${price} is ${price > 0 ? "too large" : "not above 0"}`;
+}
+
+function countFault(name: string, count: number | null): string | undefined {
+  if (count === null || (count >= 0 && Number.isSafeInteger(count))) return undefined;
+  if (count < 0) return `the ${name} ${count} is negative`;
+  return `the ${name} ${count} is ${count > Number.MAX_SAFE_INTEGER ? "too large" : "not a whole number"}`;
+}
+
+function changeFault(change: number | null, close: number): string | undefined {
+  if (change === null || (Number.isFinite(change) && change < close)) return undefined;
+  return `the change ${change} leaves no base price for the close ${close}`;
+}
+
+function rangeFault(
+  open: number | null,
+  high: number | null,
+  low: number | null,
+  close: number,
+): string | undefined {
+  const fault = priceFault("open", open) ?? priceFault("high", high) ?? priceFault("low", low);
+  if (fault) return fault;
+  if (high !== null && low !== null && low > high) return `the low ${low} is above the high ${high}`;
+  return outsideFault("close", close, low, high) ?? outsideFault("open", open, low, high);
+}
+
+function outsideFault(
+  name: string,
+  price: number | null,
+  low: number | null,
+  high: number | null,
+): string | undefined {
+  if (price === null) return undefined;
+  // Five won is no rounding error on a stock that costs fifty.
+  const slack = Math.min(MAX_ROUNDING_WON, Math.max(1, price / 100));
+  if (high !== null && price > high + slack) return `the ${name} ${price} is above the high ${high}`;
+  if (low !== null && price < low - slack) return `the ${name} ${price} is below the low ${low}`;
+  return undefined;
+}

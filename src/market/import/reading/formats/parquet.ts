@@ -1,0 +1,103 @@
+import {
+  type FileMetaData,
+  parquetMetadata,
+  parquetRead,
+  parquetSchema,
+  type SchemaElement,
+} from "hyparquet";
+import { compressors } from "hyparquet-compressors";
+import { countFields } from "../columns.ts";
+import { damaged, overLimit } from "../file-error.ts";
+import { checkSize, LIMITS } from "../limits.ts";
+import { BATCH_ROWS, type Cell, type Row, type Table } from "./table.ts";
+
+/** What pandas calls an index that has no name. */
+const UNNAMED_INDEX = "__index_level_0__";
+
+/** A Parquet file as a table whose header is line 0, so that lines count its rows. */
+export function parquetTable(bytes: Buffer, onProgress: (fraction: number) => void): Table {
+  return { delimited: false, batches: parquetRows(new Uint8Array(bytes).buffer, onProgress) };
+}
+
+async function* parquetRows(
+  file: ArrayBuffer,
+  onProgress: (fraction: number) => void,
+): AsyncGenerator<Row[]> {
+  try {
+    const metadata = parquetMetadata(file);
+    const elements = parquetSchema(metadata)
+      .children.map(({ element }) => element)
+      .filter(({ name }) => name === UNNAMED_INDEX || countFields([name]) > 0);
+    yield [{ line: 0, cells: elements.map(({ name }) => (name === UNNAMED_INDEX ? "" : name)) }];
+    let rowStart = 0;
+    for (const group of metadata.row_groups) {
+      const count = Number(group.num_rows);
+      if (count > LIMITS.parquetGroupRows) {
+        throw overLimit(
+          `A Parquet row group has over ${LIMITS.parquetGroupRows} rows; write smaller groups.`,
+        );
+      }
+      checkSize("Parquet row group", Number(group.total_byte_size), LIMITS.parquetBytes);
+      const columns: Cell[][] = [];
+      for (const element of elements)
+        columns.push(await readColumn(file, metadata, element, rowStart, count));
+      for (let from = 0; from < count; from += BATCH_ROWS) {
+        onProgress((rowStart + from) / Number(metadata.num_rows));
+        const rows: Row[] = [];
+        for (let index = from; index < Math.min(count, from + BATCH_ROWS); index++) {
+          rows.push({ line: rowStart + index + 1, cells: columns.map((column) => column[index] ?? "") });
+        }
+        yield rows;
+      }
+      rowStart += count;
+    }
+  } catch (error) {
+    throw damaged("Parquet file", error);
+  }
+}
+
+async function readColumn(
+  file: ArrayBuffer,
+  metadata: FileMetaData,
+  element: SchemaElement,
+  rowStart: number,
+  count: number,
+): Promise<Cell[]> {
+  const parts: ArrayLike<unknown>[] = [];
+  await parquetRead({
+    file,
+    metadata,
+    compressors,
+    columns: [element.name],
+    rowStart,
+    rowEnd: rowStart + count,
+    onChunk: ({ columnData }) => parts.push(columnData),
+  });
+  const toCell = converterFor(element);
+  const cells: Cell[] = [];
+  for (const part of parts) for (let index = 0; index < part.length; index++) cells.push(toCell(part[index]));
+  if (cells.length !== count) throw new Error(`${element.name} has ${cells.length} of ${count} values`);
+  return cells;
+}
+
+function converterFor({ type, logical_type: logical, converted_type: converted }: SchemaElement) {
+  // A time without a zone is what a clock showed; one with a zone has yet to be moved to Seoul.
+  const isClockTime = logical?.type === "TIMESTAMP" && !logical.isAdjustedToUTC;
+  const isDecimal = logical?.type === "DECIMAL" || converted === "DECIMAL";
+  const times = new Map<number, string>();
+  return (value: unknown): Cell => {
+    if (typeof value === "string") return value;
+    if (typeof value === "bigint") return Number(value);
+    if (typeof value === "number") {
+      if (Number.isNaN(value)) return "";
+      // Above 2^24 a 32-bit float has lost digits, and this spelling says so.
+      if (type === "FLOAT" && Math.abs(value) > 2 ** 24) return value.toExponential(6);
+      // Decimals come scaled by a power of ten that binary cannot hold.
+      return isDecimal && !Number.isInteger(value) ? Number(value.toPrecision(15)) : value;
+    }
+    if (!(value instanceof Date)) return String(value ?? "");
+    const text = times.get(value.getTime()) ?? value.toISOString().slice(0, isClockTime ? -1 : undefined);
+    times.set(value.getTime(), text);
+    return text;
+  };
+}

@@ -1,0 +1,49 @@
+/** An empty cell is an empty string. */
+export type Cell = string | number;
+
+export interface Row {
+  /** Counted from 1: the line of a text file on which the row starts, or the row of a sheet or table. */
+  readonly line: number;
+  readonly cells: readonly Cell[];
+}
+
+export interface Table {
+  /** Set where a file has several tables. */
+  readonly name?: string | undefined;
+  /** Whether a cell's column is known only by counting separators, so that a stray one shifts the rest. */
+  readonly delimited: boolean;
+  /** The rows in batches, without blank lines. */
+  readonly batches: AsyncIterable<Row[]> | Iterable<Row[]>;
+}
+
+export const BATCH_ROWS = 2000;
+/** V8 copies any shorter piece of a string. */
+const SHORTEST_SLICE = 13;
+
+export function* inBatches(rows: Row[], onProgress: (fraction: number) => void): Generator<Row[]> {
+  for (let start = 0; start < rows.length; start += BATCH_ROWS) {
+    onProgress(start / rows.length);
+    yield rows.slice(start, start + BATCH_ROWS);
+  }
+}
+
+/** The cell in a column that the table may not have. */
+export function cellAt({ cells }: Row, column: { readonly index: number } | undefined): Cell {
+  return column ? (cells[column.index] ?? "") : "";
+}
+
+export function textOf(cell: Cell | undefined): string {
+  return String(cell ?? "").trim();
+}
+
+/** A cell as a message shows it. */
+export function quoted(cell: Cell): string {
+  return JSON.stringify(textOf(cell).slice(0, 40));
+}
+
+/** A copy to keep: a slice of a string holds on to the whole chunk of the file that it came from. */
+export function detached<T extends Cell>(cell: T): T {
+  return typeof cell === "string" && cell.length >= SHORTEST_SLICE
+    ? (Buffer.from(cell).toString() as T)
+    : cell;
+}

@@ -1,0 +1,68 @@
+import { isAscii } from "node:buffer";
+import iconv from "iconv-lite";
+import { FileError, NoTableError } from "../file-error.ts";
+
+/** Called without a chunk at the end. */
+type Decode = (chunk?: Buffer) => string;
+
+/** Decodes UTF-8, UTF-16 or CP949. ASCII is common to two of them, so the choice waits for other text. */
+export async function* decodedText(chunks: AsyncIterable<Buffer>): AsyncGenerator<string> {
+  let decode: Decode | undefined;
+  let isFirst = true;
+  for await (const chunk of chunks) {
+    if (isFirst) {
+      const wide = utf16Encoding(chunk);
+      if (wide) decode = strictDecoder(wide);
+      else if (chunk.subarray(0, 1024).includes(0)) {
+        throw new NoTableError("The file is not CSV, TSV, xlsx, xls or Parquet.");
+      }
+      isFirst = false;
+    }
+    if (!decode && !isAscii(chunk)) decode = startsAsUtf8(chunk) ? strictDecoder("utf-8") : cp949Decoder();
+    yield decode ? decode(chunk) : chunk.toString("latin1");
+  }
+  if (decode) yield decode();
+}
+
+function utf16Encoding(start: Buffer): string | undefined {
+  if (start[0] === 0xff && start[1] === 0xfe) return "utf-16le";
+  if (start[0] === 0xfe && start[1] === 0xff) return "utf-16be";
+  // Without a mark it shows in digits, each of which has a zero byte on one side.
+  const text = start.toString("latin1", 0, 4096);
+  const digitAt = text.search(/(\d\0){4}/);
+  if (digitAt < 0) return undefined;
+  return digitAt % 2 === 0 ? "utf-16le" : "utf-16be";
+}
+
+function startsAsUtf8(chunk: Buffer): boolean {
+  try {
+    new TextDecoder("utf-8", { fatal: true }).decode(chunk, { stream: true });
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function strictDecoder(encoding: string): Decode {
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  return (chunk) => {
+    try {
+      return decoder.decode(chunk, { stream: chunk !== undefined });
+    } catch {
+      throw new FileError(
+        `The text starts as ${encoding.toUpperCase()}, then is cut off or changes encoding.`,
+      );
+    }
+  };
+}
+
+function cp949Decoder(): Decode {
+  const decoder = iconv.getDecoder("cp949");
+  return (chunk) => {
+    const text = chunk ? decoder.write(chunk) : (decoder.end() ?? "");
+    if (text.includes("\ufffd")) {
+      throw new NoTableError("The file is not text in UTF-8, UTF-16 or CP949; save it as UTF-8.");
+    }
+    return text;
+  };
+}

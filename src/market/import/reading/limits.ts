@@ -1,0 +1,32 @@
+import { overLimit } from "./file-error.ts";
+
+const MIB = 2 ** 20;
+
+/** Each lies above the whole market's history in that form. docs/price-files.md lists them. */
+export const LIMITS = {
+  fileBytes: 8192 * MIB,
+  lineCharacters: MIB,
+  /** Workbooks, web pages and Parquet files are held in memory. */
+  workbookBytes: 256 * MIB,
+  parquetBytes: 1024 * MIB,
+  parquetGroupRows: 5_000_000,
+  zipMembers: 50_000,
+  codes: 100_000,
+  listingRows: 500_000,
+  listedRejections: 100_000,
+} as const;
+
+/** Prices shrink about tenfold. Small files are exempt, since they can do no harm. */
+const MAX_EXPANSION = 200;
+const HARMLESS_BYTES = 32 * MIB;
+
+export function checkExpansion(packedBytes: number, unpackedBytes: number): void {
+  if (unpackedBytes > HARMLESS_BYTES && unpackedBytes > packedBytes * MAX_EXPANSION) {
+    throw overLimit(`The file unpacks to over ${MAX_EXPANSION} times its size, which prices never do.`);
+  }
+}
+
+export function checkSize(what: string, bytes: number, limit: number): void {
+  if (bytes > limit)
+    throw overLimit(`The ${what} holds over ${limit / MIB} MiB; split it into smaller files.`);
+}

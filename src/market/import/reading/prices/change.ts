@@ -1,0 +1,158 @@
+import type { NumberReader } from "../cells/numbers.ts";
+import type { Column, Columns } from "../columns.ts";
+import { type Cell, cellAt, type Row, textOf } from "../formats/table.ts";
+import type { Report } from "../report.ts";
+import type { Sheet } from "../sheet.ts";
+
+const UP = /[▲△↑⬆]|상승|상한가?/;
+const DOWN = /[▼▽↓⬇]|하락|하한가?/;
+const MARKS = new RegExp(`${UP.source}|${DOWN.source}|보합`, "g");
+const PRICE_LIMIT = 0.3;
+
+/** A change whose size is known, and whose sign only the previous close can tell. */
+export interface Unsigned {
+  readonly size: number;
+}
+
+/** Reads the change as an exact, signed amount or not at all, for splits are worked out from it. */
+export class ChangeReader {
+  /** Whether the table has FinanceDataReader's `Change`, which is a fraction. */
+  readonly isFraction: boolean;
+  /** Whether a fall carries a minus, so that a bare amount is a rise. */
+  readonly isSigned: boolean;
+  readonly #amount: Column | undefined;
+  readonly #direction: Column | undefined;
+  readonly #percent: Column | undefined;
+  readonly #percentIsSigned: boolean;
+  readonly #isLoose: boolean;
+
+  constructor(
+    { header: { columns, titles }, sample }: Sheet,
+    private readonly numbers: NumberReader,
+    private readonly report: Report,
+  ) {
+    let amount = columns.change ?? columns.looseChange;
+    this.#isLoose = !columns.change;
+    this.#direction = columns.direction;
+    this.#percent = columns.percent;
+    // Brokers put the arrow under the title, and the amount in an unnamed column after it.
+    if (
+      amount &&
+      /^(|Unnamed: \d+)$/.test(titles[amount.index + 1] ?? "?") &&
+      holdsNoDigits(sample, amount)
+    ) {
+      this.#direction = amount;
+      amount = { ...amount, index: amount.index + 1 };
+    }
+    const isRatio = (row: Row): boolean => this.#isRatio(cellAt(row, amount));
+    const holdsRatios = amount !== undefined && sample.some(isRatio);
+    this.isFraction = holdsRatios && amount?.title === "Change" && this.#holdsFractions(sample, amount);
+    if (
+      amount &&
+      (holdsRatios || (this.#isLoose && !this.#percent && !this.#followsCloses(sample, columns)))
+    ) {
+      if (!this.isFraction)
+        report.warn(`The column ${amount.title} is not read, as it is not clearly in won.`);
+      amount = undefined;
+    }
+    this.#amount = amount;
+    this.isSigned = !amount || sample.some((row) => (this.#number(cellAt(row, amount)) ?? 0) < 0);
+    this.#percentIsSigned = sample.some((row) => (this.#percentOf(row) ?? 0) < 0);
+  }
+
+  read(row: Row, close: number): number | Unsigned | null {
+    const cell = cellAt(row, this.#amount);
+    const amount = this.#number(cell);
+    if (amount === null) return null;
+    if (!Number.isInteger(amount) || this.numbers.wasRounded)
+      return this.#drop(row, "it is not an exact amount");
+    // A difference of closes across a split would hide the split.
+    if (this.#isLoose && Math.abs(amount) > PRICE_LIMIT * (close - amount)) {
+      return this.#drop(row, "it is beyond the price limit and may not be the exchange's");
+    }
+    const mark = this.#markOf(row, cell);
+    if (amount < 0 && mark > 0) return this.#drop(row, "its sign contradicts its arrow");
+    const percent = this.#percentOf(row);
+    const size = Math.abs(amount);
+    const sign = amount <= 0 ? -1 : mark || (this.isSigned ? 1 : this.#signFrom(percent, size, close));
+    if (sign === 0) return { size };
+    const change = size === 0 ? 0 : sign * size;
+    if (percent === null || this.#agrees(percent, change, close)) return change;
+    return this.#drop(row, "it contradicts the percentage");
+  }
+
+  #drop(row: Row, why: string): null {
+    this.report.warnOfRow(row.line, `The change is left out where ${why}`);
+    return null;
+  }
+
+  #number(cell: Cell): number | null {
+    const number = this.numbers.read(cell);
+    if (!Number.isNaN(number)) return number;
+    // Kiwoom doubles the minus.
+    return this.numbers.read(textOf(cell).replace(MARKS, "").trim().replace(/^--/, "-"));
+  }
+
+  #isRatio(cell: Cell): boolean {
+    return Math.abs(this.#number(cell) ?? 0) % 1 > 0 || (typeof cell === "string" && cell.includes("%"));
+  }
+
+  /** Percentages often pass 1; fractions only on a rare day beyond the price limit. */
+  #holdsFractions(sample: readonly Row[], column: Column): boolean {
+    const others = sample.filter((row) => !(Math.abs(this.#number(cellAt(row, column)) ?? 0) <= PRICE_LIMIT));
+    return others.length <= sample.length * 0.05;
+  }
+
+  #percentOf(row: Row): number | null {
+    const cell = cellAt(row, this.#percent);
+    const percent = this.numbers.read(cell);
+    if (!Number.isNaN(percent)) return percent;
+    const marked = this.#number(textOf(cell).replace("%", ""));
+    if (marked === null || Number.isNaN(marked)) return null;
+    return DOWN.test(textOf(cell)) ? -Math.abs(marked) : marked;
+  }
+
+  #markOf(row: Row, amount: Cell): number {
+    if (typeof amount === "number" && !this.#direction) return 0;
+    const text = textOf(cellAt(row, this.#direction)) + textOf(amount);
+    if (DOWN.test(text) || text.startsWith("-")) return -1;
+    return UP.test(text) || text.startsWith("+") ? 1 : 0;
+  }
+
+  #signFrom(percent: number | null, size: number, close: number): number {
+    if (!percent) return 0;
+    if (this.#percentIsSigned || percent < 0) return Math.sign(percent);
+    // The percentage may lack its sign too, but a rise and a fall have different bases.
+    const fits = (change: number): boolean => Math.abs((100 * size) / (close - change) - percent) <= 0.005001;
+    return Number(fits(size)) - Number(fits(-size));
+  }
+
+  /** The column may hold percentages or fractions, and both it and adjusted prices are rounded. */
+  #agrees(percent: number, change: number, close: number): boolean {
+    const base = close - change;
+    const exact = (100 * (this.#percentIsSigned ? change : Math.abs(change))) / base;
+    const stated = this.#percentIsSigned ? percent : Math.abs(percent);
+    const slack = 0.051 + 100 / base;
+    return Math.abs(exact - stated) <= slack || Math.abs(exact - 100 * stated) <= slack + 0.5;
+  }
+
+  /** Whether most amounts are the distance to a neighbouring close of the same stock. */
+  #followsCloses(sample: readonly Row[], columns: Columns): boolean {
+    const lastByCode = new Map<Cell, { close: number; size: number }>();
+    let balance = 0;
+    for (const row of sample) {
+      const code = cellAt(row, columns.code);
+      const close = this.numbers.read(cellAt(row, columns.close)) ?? 0;
+      const size = Math.abs(this.#number(cellAt(row, columns.looseChange)) ?? 0);
+      const last = lastByCode.get(code);
+      if (last && last.close !== close)
+        balance += [size, last.size].includes(Math.abs(close - last.close)) ? 1 : -1;
+      lastByCode.set(code, { close, size });
+    }
+    return balance > 0;
+  }
+}
+
+function holdsNoDigits(sample: readonly Row[], column: Column): boolean {
+  return !sample.some((row) => /\d/.test(textOf(cellAt(row, column))));
+}
