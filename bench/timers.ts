@@ -1,5 +1,5 @@
 import { TimerWheel } from "../dist/platform/timer-wheel.js";
-import { median, printTable, quantile } from "./support/report.ts";
+import { cpuMs, median, printTable, quantile } from "./support/report.ts";
 
 const COUNT = 100_000;
 const ROUNDS = 5;
@@ -13,13 +13,6 @@ const KINDS = {
     cancel: (timer) => timer.cancel(),
   },
 };
-
-async function cpuMs(work) {
-  const before = process.cpuUsage();
-  await work();
-  const { user, system } = process.cpuUsage(before);
-  return (user + system) / 1000;
-}
 
 async function measure({ set, cancel }) {
   const cancelling = await cpuMs(() => {

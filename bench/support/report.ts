@@ -9,3 +9,10 @@ export function printTable(title, rows) {
   const lines = [columns, columns.map(() => "---"), ...rows.map(Object.values)];
   console.log(`\n${title}\n\n${lines.map((cells) => `| ${cells.join(" | ")} |`).join("\n")}`);
 }
+
+export async function cpuMs(work) {
+  const before = process.cpuUsage();
+  await work();
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1000;
+}

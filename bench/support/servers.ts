@@ -29,24 +29,37 @@ export async function until(condition, what) {
   }
 }
 
+const NODE_FLAGS = [
+  ...["--expose-gc", "--no-warnings", "--import", packagePath("bench/support/probe.js")],
+  ...(process.env.BENCH_NODE_FLAGS?.split(" ") ?? []),
+];
+
+/** Runs a `tickscan` command that must succeed, and returns its wall time and peak memory. */
+export async function runCommand(args, environment = {}) {
+  const start = performance.now();
+  const child = fork(packagePath("dist/cli/main.js"), args, {
+    cwd: tmpdir(),
+    env: environment,
+    execArgv: NODE_FLAGS,
+    stdio: ["ignore", "ignore", "inherit", "ipc"],
+  });
+  let usage;
+  child.on("message", (last) => (usage = last));
+  const [code] = await once(child, "close");
+  if (code !== 0) throw new Error(`tickscan ${args[0]} exited with ${code}`);
+  return { seconds: (performance.now() - start) / 1000, peakRss: usage.peakRss };
+}
+
 /** Starts `tickscan serve` or a peer in a process of its own, with a KIS stand-in behind it. */
 export async function startServer(lifetime, name, stocks, environment = {}) {
   const kis = lifetime.own(await KisStandIn.start({ stocks }));
   const cwd = await scratchFolder(lifetime);
   const [script, ...args] =
-    name === "tickscan"
-      ? ["dist/cli/main.js", "serve", "--port", "0", "--data-dir", cwd]
-      : [`bench/peers/${name}.js`];
+    name === "tickscan" ? ["dist/cli/main.js", "serve", "--port", "0"] : [`bench/peers/${name}.js`];
   const child = fork(packagePath(script), args, {
     cwd,
-    env: { NODE_ENV: "production", ...kis.environment, ...environment },
-    execArgv: [
-      "--expose-gc",
-      "--no-warnings",
-      "--import",
-      packagePath("bench/support/probe.js"),
-      ...(process.env.BENCH_NODE_FLAGS?.split(" ") ?? []),
-    ],
+    env: { NODE_ENV: "production", DATA_DIR: cwd, ...kis.environment, ...environment },
+    execArgv: NODE_FLAGS,
     stdio: ["ignore", "pipe", "inherit", "ipc"],
   });
   const exited = once(child, "exit");

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
-import { Command } from "commander";
+import { Command, Option } from "commander";
 import { SetupError } from "../platform/errors.ts";
 import { VERSION } from "../platform/package.ts";
-import { dataDirOption } from "./options.ts";
+import { dataDirOption, parseCode, parseDay } from "./options.ts";
 
 // Outside production, graphql-js checks every type test for a second copy of itself, which is slow.
 process.env.NODE_ENV ??= "production";
@@ -22,6 +22,28 @@ program
   .option("--port <number>", "the port (PORT); 0 takes a free one (default: 4000)")
   .addOption(dataDirOption())
   .action(async (options) => (await import("./serve.ts")).serve(options));
+
+program
+  .command("import")
+  .description("import price, listing and delisting files, and exit once they can be screened")
+  .argument("<paths...>", "CSV, TSV, xlsx, xls or Parquet files, folders, .gz and .zip")
+  .option("--code <code>", "the stock, for files that name none", parseCode)
+  .option("--date <day>", "the trading day, for files that name none", parseDay)
+  .addOption(
+    new Option("--basis <basis>", "whether the prices are as traded, where they do not show it").choices([
+      "raw",
+      "adjusted",
+    ]),
+  )
+  .addOption(
+    new Option("--date-order <order>", "how to read a date like 01/02/03").choices(["ymd", "dmy", "mdy"]),
+  )
+  .addOption(new Option("--decimal <mark>", "how to read a number like 1.234").choices(["point", "comma"]))
+  .option("--replace", "let these files' bars replace stored ones that differ")
+  .option("--dry-run", "only report; needs no database")
+  .option("--json", "print the report as JSON; a dry run adds the bars")
+  .addOption(dataDirOption())
+  .action(async (paths, options) => (await import("./import.ts")).importPaths(paths, options));
 
 const key = program.command("key").description("make, list and revoke API keys");
 key

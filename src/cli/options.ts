@@ -1,4 +1,6 @@
-import { Option } from "commander";
+import { InvalidArgumentError, Option } from "commander";
+import { STOCK_CODE } from "../market/types.ts";
+import { type Day, fromCompactDay } from "../platform/dates.ts";
 import { withEnvFile } from "../platform/env-file.ts";
 import type { Environment } from "../platform/settings.ts";
 
@@ -14,4 +16,17 @@ export function dataDirOption(): Option {
 export function environmentWith(flags: Environment): Environment {
   const given = Object.entries(flags).filter(([, value]) => value !== undefined);
   return { ...withEnvFile(process.env), ...Object.fromEntries(given) };
+}
+
+export function parseDay(text: string): Day {
+  const digits = text.replaceAll(/[-./]/g, "");
+  const day = digits.length === 8 ? fromCompactDay(digits) : undefined;
+  if (!day) throw new InvalidArgumentError("Write a real day as YYYY-MM-DD.");
+  return day;
+}
+
+export function parseCode(text: string): string {
+  if (!STOCK_CODE.test(text.toUpperCase()))
+    throw new InvalidArgumentError("A code is six digits or letters, such as 005930.");
+  return text.toUpperCase();
 }

@@ -5,14 +5,14 @@ import { platformSettings, readSettings } from "../platform/settings.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
 
 /** Runs a command against the database, whether or not a server is using it. */
-export async function withDatabase(
+export async function withDatabase<T>(
   options: CommonOptions,
-  work: (db: Database) => Promise<void>,
-): Promise<void> {
+  work: (db: Database) => Promise<T>,
+): Promise<T> {
   const settings = readSettings(platformSettings, environmentWith({ DATA_DIR: options.dataDir }));
   const lifetime = new Lifetime();
   try {
-    await work(await openDatabase(settings, createLogger(settings.LOG_LEVEL, "stderr"), lifetime));
+    return await work(await openDatabase(settings, createLogger(settings.LOG_LEVEL, "stderr"), lifetime));
   } finally {
     await lifetime.close();
   }

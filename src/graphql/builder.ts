@@ -8,6 +8,7 @@ import "./scope-plugin.ts";
 export interface Scalars {
   BigInt: { Input: bigint; Output: bigint };
   Date: { Input: Day; Output: Day };
+  JSON: { Input: unknown; Output: unknown };
   /** Epoch milliseconds. */
   DateTime: { Input: number; Output: number };
 }
@@ -49,6 +50,12 @@ builder.scalarType("DateTime", {
     if (!Number.isNaN(time)) return time;
     throw new GraphQLError("A DateTime has a date, a time and a zone, such as 2026-01-20T15:30:00+09:00.");
   },
+});
+
+builder.scalarType("JSON", {
+  description: "Any JSON value. The field says what it holds.",
+  serialize: (value) => value,
+  parseValue: (value) => value,
 });
 
 function parseBigInt(value: unknown): bigint {

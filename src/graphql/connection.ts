@@ -61,10 +61,10 @@ const PageInfo = builder.objectRef<Page<unknown>>("PageInfo").implement({
 });
 
 /** Declares `<name>Connection` and `<name>Edge`. */
-export function connectionType<Node>(
+export function connectionType<Node, Shape extends Page<Node> = Page<Node>>(
   name: string,
   node: ObjectRef<Types, Node>,
-): ObjectRef<Types, Page<Node>> {
+): ObjectRef<Types, Shape> {
   const Edge = builder.objectRef<{ node: Node; page: Page<Node> }>(`${name}Edge`).implement({
     description: "An item with its place in the list.",
     fields: (t) => ({
@@ -93,7 +93,7 @@ export function connectionType<Node>(
       totalCount: t.int({ description: "How many items all pages hold.", resolve: (page) => page.count() }),
     }),
   });
-  return Connection;
+  return Connection as unknown as ObjectRef<Types, Shape>;
 }
 
 type Args = ArgBuilder<Types>;

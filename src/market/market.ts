@@ -5,12 +5,15 @@ import { unique } from "../platform/lists.ts";
 import type { Platform } from "../platform/platform.ts";
 import { TradingCalendar } from "./calendar/calendar.ts";
 import { CalendarOverrides } from "./calendar/overrides.ts";
+import { History } from "./history/history.ts";
 import { LiveHub } from "./live/hub.ts";
 import { PriceCaches } from "./live/price-caches.ts";
+import { Screener } from "./screen/screener.ts";
 import type { MarketSettings } from "./settings.ts";
 import { SimulatedSource } from "./sources/simulated/simulated-source.ts";
 import type { MarketSource } from "./sources/source.ts";
 import { StockDirectory } from "./stocks/directory.ts";
+import { STOCKS_CHANGED } from "./stocks/facts.ts";
 
 declare module "../graphql/context.ts" {
   interface Services {
@@ -23,6 +26,8 @@ export class Market {
   readonly prices: PriceCaches;
   readonly stocks: StockDirectory;
   readonly live: LiveHub;
+  readonly history: History;
+  readonly screener: Screener;
 
   constructor(
     readonly source: MarketSource,
@@ -34,6 +39,11 @@ export class Market {
     this.prices = new PriceCaches(source, calendar, platform.cacheStore, settings);
     this.stocks = new StockDirectory(source, platform, settings.CACHE_STOCK_SECONDS * 1000);
     this.live = new LiveHub(source, this.prices, platform.timers, settings);
+    this.history = new History(platform.db, source, calendar, platform.log);
+    this.screener = new Screener(platform.db, calendar, this.history, async () => {
+      await this.stocks.list.whenLoaded();
+      return source.name === "SIMULATED" ? (await source.listStocks()).map(({ code }) => code) : [];
+    });
   }
 
   static async open(settings: MarketSettings, platform: Platform, lifetime: Lifetime): Promise<Market> {
@@ -45,6 +55,7 @@ export class Market {
     // Closed first, which cuts short a download that the list is waiting for.
     lifetime.own(source);
     await market.stocks.list.start();
+    await platform.bus.follow(STOCKS_CHANGED, market.stocks.catchUp);
     return market;
   }
 
@@ -65,7 +76,10 @@ export class Market {
     const unchecked = distinct.filter((code) => !this.live.places.isLive("trades", code));
     const stored = unchecked.length > 0 ? await this.stocks.stored(unchecked) : undefined;
     const simulated = this.source.name === "SIMULATED";
-    const doubtful = unchecked.filter((code) => stored?.get(code)?.simulated !== simulated);
+    const doubtful = unchecked.filter((code) => {
+      const stock = stored?.get(code);
+      return stock?.simulated !== simulated || stock.delistedOn !== null;
+    });
     const quotes = await Promise.allSettled(this.prices.quotes.getEach(doubtful));
     const unknown = doubtful.filter(
       (_, index) => quotes[index]?.status === "fulfilled" && quotes[index].value === null,
@@ -84,11 +98,7 @@ async function openSource(
   platform: Platform,
 ): Promise<MarketSource> {
   if (!settings.kis) {
-    return new SimulatedSource(
-      settings.SIMULATION_SEED,
-      settings.MARKET_SOURCE === "simulated",
-      platform.timers,
-    );
+    return new SimulatedSource(settings.MARKET_SOURCE === "simulated", platform.timers);
   }
   const { KisSource } = await import("./sources/kis/kis-source.ts");
   return new KisSource(settings.kis, calendar, platform);

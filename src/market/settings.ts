@@ -2,7 +2,6 @@ import { z } from "zod";
 import { SetupError } from "../platform/errors.ts";
 import {
   choiceSetting,
-  countSetting,
   type Environment,
   numberSetting,
   readSettings,
@@ -20,7 +19,6 @@ const credential = z
 
 const schema = z.object({
   MARKET_SOURCE: choiceSetting("kis", "simulated").optional(),
-  SIMULATION_SEED: countSetting(0, 2 ** 31).default(1),
   KIS_APP_KEY: credential.optional(),
   KIS_APP_SECRET: credential.optional(),
   KIS_ENV: choiceSetting("real", "paper").default("real"),

@@ -72,19 +72,6 @@ export interface OrderBook extends Snapshot {
   readonly bids: readonly Level[];
 }
 
-/** Open, high and low are null on a day without trades. */
-export interface DailyBar {
-  readonly date: Day;
-  readonly open: number | null;
-  readonly high: number | null;
-  readonly low: number | null;
-  readonly close: number;
-  readonly volume: bigint;
-  readonly tradedValue: bigint | null;
-  /** The close minus the exchange's base price. */
-  readonly change: number | null;
-}
-
 export interface MinuteBar {
   readonly timestamp: number;
   readonly open: number;
@@ -102,6 +89,7 @@ export interface Stock {
   readonly isin: string | null;
   readonly sector: string | null;
   readonly listedOn: Day | null;
+  readonly delistedOn: Day | null;
   readonly simulated: boolean;
 }
 
@@ -115,6 +103,7 @@ export function bareStock(code: string): Stock {
     isin: null,
     sector: null,
     listedOn: null,
+    delistedOn: null,
     simulated: false,
   };
 }

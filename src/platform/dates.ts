@@ -50,3 +50,23 @@ export function fromCompactDay(text: string): Day | undefined {
 function utcDay(time: number): Day {
   return new Date(time).toISOString().slice(0, 10);
 }
+
+/** A day counted from 1970-01-01, for work on long series where text would be slow. */
+export type DayNumber = number;
+
+export function dayNumber(day: Day): DayNumber {
+  return Date.parse(day) / DAY_MS;
+}
+
+export function dayOf(number: DayNumber): Day {
+  return utcDay(number * DAY_MS);
+}
+
+export function mondayOf(number: DayNumber): DayNumber {
+  // Day 0 was a Thursday.
+  return number - ((((number + 3) % 7) + 7) % 7);
+}
+
+export function firstOfMonth(number: DayNumber): DayNumber {
+  return number - new Date(number * DAY_MS).getUTCDate() + 1;
+}

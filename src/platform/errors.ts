@@ -2,6 +2,7 @@
 export type ErrorCode =
   | "BAD_REQUEST"
   | "BAD_USER_INPUT"
+  | "CONFLICT"
   | "FORBIDDEN"
   | "GRAPHQL_PARSE_FAILED"
   | "GRAPHQL_VALIDATION_FAILED"

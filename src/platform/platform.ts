@@ -4,6 +4,7 @@ import { Bus } from "./database/bus.ts";
 import { type Database, openDatabase } from "./database/database.ts";
 import type { Lifetime } from "./lifetime.ts";
 import type { Logger } from "./log.ts";
+import { Scratch } from "./scratch.ts";
 import type { PlatformSettings } from "./settings.ts";
 import { TimerWheel } from "./timer-wheel.ts";
 
@@ -14,6 +15,7 @@ export interface Platform {
   readonly db: Database;
   readonly bus: Bus;
   readonly cacheStore: CacheStore;
+  readonly scratch: Scratch;
 }
 
 export async function openPlatform(
@@ -24,7 +26,9 @@ export async function openPlatform(
   const timers = lifetime.own(new TimerWheel((err) => log.error({ err }, "A timer's work failed")));
   const db = await openDatabase(settings, log, lifetime);
   const bus = lifetime.own(new Bus(db, timers, log));
-  return { log, timers, db, bus, cacheStore: lifetime.own(await openCacheStore(settings, log)) };
+  const scratch = new Scratch(settings.DATA_DIR);
+  await scratch.sweep();
+  return { log, timers, db, bus, scratch, cacheStore: lifetime.own(await openCacheStore(settings, log)) };
 }
 
 async function openCacheStore({ REDIS_URL }: PlatformSettings, log: Logger): Promise<CacheStore> {

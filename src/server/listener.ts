@@ -5,14 +5,19 @@ import { pathOf, sendJson } from "./http/respond.ts";
 
 /** Longer than the idle time of common load balancers, so that they close first. */
 const KEEP_ALIVE_MS = 65_000;
+/** Time enough to upload gigabytes. */
+const REQUEST_TIMEOUT_MS = 3_600_000;
 /** Room for thousands of clients that reconnect at once. */
 const BACKLOG = 4096;
 
 /** Takes the port before anything slow starts, and answers "starting" until the server is attached. */
 export async function listen(host: string, port: number): Promise<Server> {
-  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (request, response) => {
-    sendJson(response, pathOf(request) === "/healthz" ? 200 : 503, { status: "starting" });
-  });
+  const server = createServer(
+    { keepAliveTimeout: KEEP_ALIVE_MS, requestTimeout: REQUEST_TIMEOUT_MS },
+    (request, response) => {
+      sendJson(response, pathOf(request) === "/healthz" ? 200 : 503, { status: "starting" });
+    },
+  );
   try {
     await once(server.listen({ host, port, backlog: BACKLOG }), "listening");
     return server;

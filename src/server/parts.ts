@@ -1,4 +1,5 @@
 import type { Logger } from "../platform/log.ts";
+import type { Scratch } from "../platform/scratch.ts";
 import type { TimerWheel } from "../platform/timer-wheel.ts";
 import type { Gate } from "./access/gate.ts";
 import type { Fanout } from "./fanout/fanout.ts";
@@ -10,6 +11,7 @@ export interface ServerParts {
   readonly settings: ServerSettings;
   readonly log: Logger;
   readonly timers: TimerWheel;
+  readonly scratch: Scratch;
   readonly gate: Gate;
   readonly operations: Operations;
   readonly fanout: Fanout;

@@ -42,10 +42,10 @@ export class GraphqlServer {
     private readonly listener: Server,
     { settings, platform, keyring, schema, services, exampleQuery }: ServerOptions,
   ) {
-    const { log, timers, db } = platform;
+    const { log, timers, db, scratch } = platform;
     const operations = new Operations(schema, services, settings, log);
     const gate = new Gate(keyring, settings.ALLOWED_ORIGINS);
-    this.parts = { settings, log, timers, gate, operations, fanout: new Fanout(operations) };
+    this.parts = { settings, log, timers, scratch, gate, operations, fanout: new Fanout(operations) };
     this.#http = new HttpEndpoint(this.parts, exampleQuery);
     this.#webSocket = new WebSocketEndpoint(this.parts);
     this.#databaseAnswers = singleFlight(() => db.execute(sql`select 1`).then(Boolean, () => false));

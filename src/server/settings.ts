@@ -8,6 +8,7 @@ export const serverSettings = z.object({
     [],
   ),
   MAX_BODY_BYTES: countSetting(1024, 2 ** 28).default(2 ** 20),
+  MAX_UPLOAD_BYTES: countSetting(1024, 2 ** 40).default(8 * 2 ** 30),
   MAX_DEPTH: countSetting(1, 100).default(20),
   MAX_COST: countSetting(1, 1e9).default(2_000_000),
   MAX_SUBSCRIPTIONS: countSetting(1, 100_000).default(200),

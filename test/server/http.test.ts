@@ -37,7 +37,7 @@ test("a query gives the same answer before and after it is compiled", async () =
       "query ($m: Market, $s: String) { stocks(filter: { market: $m, search: $s, kinds: COMMON }) { totalCount } }",
       { m: "KOSDAQ" },
     ],
-    ['{ stocks(filter: { search: "\\"`${1}\\\\ \\u2028" }) { totalCount } }'],
+    ['{ stocks(filter: { search: "\\"`$\\\\ \\u2028" }) { totalCount } }'],
     [
       '{ a: stock(code: "SIM001") { bars(first: -1) { totalCount } } constructor: version __proto__: version }',
     ],

@@ -9,6 +9,7 @@ import { createKey } from "../../src/server/access/keys.ts";
 import { connect, post } from "./clients.ts";
 import { createDatabase } from "./database.ts";
 import { KisStandIn } from "./kis/stand-in.ts";
+import { temporaryFolder } from "./process.ts";
 
 function testLifetime() {
   const lifetime = new Lifetime();
@@ -27,7 +28,11 @@ function recordingLogger() {
 
 export async function startPlatform(environment = {}) {
   const DATABASE_URL = environment.DATABASE_URL ?? (await createDatabase());
-  const settings = readSettings(platformSettings, { ...environment, DATABASE_URL });
+  const settings = readSettings(platformSettings, {
+    DATA_DIR: temporaryFolder(),
+    ...environment,
+    DATABASE_URL,
+  });
   const { log, lines } = recordingLogger();
   return { ...(await openPlatform(settings, log, testLifetime())), DATABASE_URL, logLines: lines };
 }
@@ -36,16 +41,24 @@ export async function startPlatform(environment = {}) {
 export async function startApp(environment = {}) {
   const DATABASE_URL = environment.DATABASE_URL ?? (await createDatabase());
   const { log, lines } = recordingLogger();
+  const DATA_DIR = environment.DATA_DIR ?? temporaryFolder();
   const lifetime = testLifetime();
-  const app = await startApplication({ PORT: "0", ...environment, DATABASE_URL }, log, lifetime);
+  const app = await startApplication({ PORT: "0", DATA_DIR, ...environment, DATABASE_URL }, log, lifetime);
   return {
     ...app,
     DATABASE_URL,
+    DATA_DIR,
     logLines: lines,
     fanout: app.server.parts.fanout,
     stop: () => lifetime.close(),
     query: async (query, variables?, key?) =>
       (await post(app.url, { query, variables }, key ? { authorization: `Bearer ${key}` } : {})).body,
+    /** The one field of an answer that must have no errors. */
+    ask: async (query, variables?) => {
+      const { data, errors } = (await post(app.url, { query, variables })).body;
+      expect(errors).toBeUndefined();
+      return Object.values(data)[0];
+    },
     connect: (key?) => connect(app.url, key),
     createKey: async (...scopes) => {
       const key = await createKey(app.platform.db, "test", scopes);

@@ -20,6 +20,18 @@ export async function post(url, params, headers = {}) {
   return { status: response.statusCode, headers: response.headers, body: await json(response) };
 }
 
+/** Sends files, given as `[name, content]`, as the variable `$files` of a multipart request. */
+export async function upload(url, query, files, headers = {}) {
+  const body = new FormData();
+  body.set("operations", JSON.stringify({ query, variables: { files: files.map(() => null) } }));
+  body.set(
+    "map",
+    JSON.stringify(Object.fromEntries(files.map((_, index) => [index, [`variables.files.${index}`]]))),
+  );
+  for (const [index, [name, content]] of files.entries()) body.set(String(index), new Blob([content]), name);
+  return (await fetch(url, { method: "POST", body, headers })).json();
+}
+
 export const codesOf = (result) => result.errors?.map((error) => error.extensions.code);
 
 /** What a subscription has received so far. */

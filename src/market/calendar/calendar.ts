@@ -1,5 +1,13 @@
-import { addDays, type Day, isWeekend, seoulDay, seoulTime } from "../../platform/dates.ts";
-import { CLOSURES, LAST_CONFIRMED_YEAR } from "./closures.ts";
+import {
+  addDays,
+  type Day,
+  type DayNumber,
+  dayOf,
+  isWeekend,
+  seoulDay,
+  seoulTime,
+} from "../../platform/dates.ts";
+import { CLOSURES, FIVE_DAY_WEEK_SINCE, LAST_CONFIRMED_YEAR } from "./closures.ts";
 
 export interface MarketDay {
   readonly date: Day;
@@ -14,13 +22,24 @@ const AFTER_MARKET_SINCE = "2026-09-14";
 
 /** When KRX trades. A session here runs from the first pre-market trade to the last after-market one. */
 export class TradingCalendar {
+  #overrides: ReadonlyMap<Day, boolean> = new Map();
+  readonly #openByNumber = new Map<DayNumber, boolean>();
+
   /** Whether the market is open, for days that differ from the built-in list. */
-  overrides: ReadonlyMap<Day, boolean> = new Map();
+  get overrides(): ReadonlyMap<Day, boolean> {
+    return this.#overrides;
+  }
+
+  set overrides(overrides: ReadonlyMap<Day, boolean>) {
+    this.#overrides = overrides;
+    this.#openByNumber.clear();
+  }
 
   day(date: Day): MarketDay {
     const override = this.overrides.get(date);
     if (override !== undefined) return { date, open: override, confirmed: true, overridden: true };
-    if (isWeekend(date)) return { date, open: false, confirmed: true, overridden: false };
+    if (isWeekend(date))
+      return { date, open: false, confirmed: date >= FIVE_DAY_WEEK_SINCE, overridden: false };
     const year = date.slice(0, 4);
     const closures = CLOSURES[year];
     const open = !closures?.includes(date.slice(5, 7) + date.slice(8));
@@ -34,6 +53,20 @@ export class TradingCalendar {
 
   isOpen(date: Day): boolean {
     return this.day(date).open;
+  }
+
+  /** How many open days lie strictly between two days. */
+  openDaysBetween(first: DayNumber, last: DayNumber): number {
+    let count = 0;
+    for (let day = first + 1; day < last; day++) {
+      let open = this.#openByNumber.get(day);
+      if (open === undefined) {
+        open = this.isOpen(dayOf(day));
+        this.#openByNumber.set(day, open);
+      }
+      if (open) count++;
+    }
+    return count;
   }
 
   /** The nearest open day strictly before `date`. */

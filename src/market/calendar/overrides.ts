@@ -1,6 +1,7 @@
+import { isDeepStrictEqual } from "node:util";
 import { eq } from "drizzle-orm";
 import { freshFlight } from "../../platform/async.ts";
-import { Bus } from "../../platform/database/bus.ts";
+import { announceSql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
 import type { Day } from "../../platform/dates.ts";
 import type { Platform } from "../../platform/platform.ts";
@@ -33,11 +34,15 @@ export class CalendarOverrides {
         .onConflictDoUpdate({ target: calendarOverrides.date, set: { open } });
     }
     await this.#reload();
-    await Bus.announce(this.db, CALENDAR_CHANGED);
+    await this.db.$client.query(announceSql(CALENDAR_CHANGED));
   }
 
   readonly #reload = freshFlight(async () => {
-    const rows = await this.db.select().from(calendarOverrides);
-    this.calendar.overrides = new Map(rows.map(({ date, open }) => [date, open]));
+    const overrides = await loadOverrides(this.db);
+    if (!isDeepStrictEqual(overrides, this.calendar.overrides)) this.calendar.overrides = overrides;
   });
+}
+
+export async function loadOverrides(db: Database): Promise<Map<Day, boolean>> {
+  return new Map((await db.select().from(calendarOverrides)).map(({ date, open }) => [date, open]));
 }

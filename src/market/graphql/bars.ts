@@ -6,35 +6,62 @@ import {
   forwardArgs,
   loadPage,
 } from "../../graphql/connection.ts";
+import { batchedBy, type Context } from "../../graphql/context.ts";
 import { HEAVY } from "../../graphql/cost.ts";
-import { sourceBars } from "../history/source-bars.ts";
-import type { DailyBar, MinuteBar } from "../types.ts";
-import { StockType } from "./refs.ts";
+import { addDays, type Day, isDay } from "../../platform/dates.ts";
+import { PublicError } from "../../platform/errors.ts";
+import type { Bar, BarQuery } from "../history/bar-reader.ts";
+import { type BarAnswer, FIRST_DAY, LAST_DAY } from "../history/history.ts";
+import type { MinuteBar } from "../types.ts";
+import { BarType, BasisEnum, SourceEnum, StockType } from "./refs.ts";
 
-const BarType = builder.objectRef<DailyBar>("Bar").implement({
-  description: "One trading day of a stock. Prices are in won.",
+const IntervalEnum = builder.enumType("Interval", {
+  description: "How much time one bar covers.",
+  values: {
+    DAY: { description: "One trading day." },
+    WEEK: { description: "Monday to Friday." },
+    MONTH: { description: "A calendar month." },
+  },
+});
+
+BarType.implement({
+  description: "A stock's day, week or month. Prices are in won.",
   fields: (t) => ({
-    date: t.expose("date", { type: "Date", description: "The trading day, in Seoul." }),
+    date: t.expose("date", {
+      type: "Date",
+      description: "The trading day, in Seoul; for a week or month, its last stored one.",
+    }),
+    firstDate: t.expose("firstDate", {
+      type: "Date",
+      description: "The first stored day that the bar covers.",
+    }),
     open: t.exposeFloat("open", {
       nullable: true,
-      description: "The first price. Null on a day without trades.",
+      description: "The first price. Null when nothing traded.",
     }),
     high: t.exposeFloat("high", {
       nullable: true,
-      description: "The highest price. Null on a day without trades.",
+      description: "The highest price. Null when nothing traded.",
     }),
-    low: t.exposeFloat("low", {
-      nullable: true,
-      description: "The lowest price. Null on a day without trades.",
-    }),
-    close: t.exposeFloat("close", {
-      description: "The closing price. Today's keeps changing until trading ends.",
-    }),
+    low: t.exposeFloat("low", { nullable: true, description: "The lowest price. Null when nothing traded." }),
+    close: t.exposeFloat("close", { description: "The closing price." }),
     volume: t.expose("volume", { type: "BigInt", description: "Shares traded." }),
     tradedValue: t.expose("tradedValue", {
       type: "BigInt",
       nullable: true,
       description: "Won traded. Null when not known.",
+    }),
+    source: t.expose("source", { type: SourceEnum, description: "Who gave the bar, or its last day." }),
+    basis: t.expose("basis", {
+      type: BasisEnum,
+      description: "How it came. One that came adjusted cannot be shown raw.",
+    }),
+    final: t.exposeBoolean("final", {
+      description: "False while the figures may still change, as today's do.",
+    }),
+    adjustmentFactor: t.float({
+      description: "What the stored prices were multiplied by. 1 when `adjusted` is false.",
+      resolve: ({ factors }) => factors.price,
     }),
   }),
 });
@@ -52,23 +79,65 @@ const MinuteBarType = builder.objectRef<MinuteBar>("MinuteBar").implement({
 });
 
 const BarConnection = connectionType("Bar", BarType);
+const loadBars = batchedBy<BarQuery, string, BarAnswer>(({ market }, query, codes) =>
+  market.history.bars(codes, query),
+);
+const countBars = batchedBy<BarQuery, string, number>(({ market }, query, codes) =>
+  market.history.count(codes, query),
+);
 
 builder.objectFields(StockType, (t) => ({
   bars: t.field({
     type: BarConnection,
-    description: "Daily bars, oldest first. Use `last` for the most recent ones.",
+    description:
+      "Bars, oldest first; use `last` for the most recent ones. With KIS configured, days that are not " +
+      "stored are fetched once and kept. Anything doubtful about the answer is in `extensions.warnings`.",
     args: {
-      from: t.arg({ type: "Date", description: "The first day. By default, the earliest there is." }),
-      to: t.arg({ type: "Date", description: "The last day. By default, the latest there is." }),
+      from: t.arg({ type: "Date", description: "The first `date`. By default, the earliest there is." }),
+      to: t.arg({ type: "Date", description: "The last `date`. By default, the latest there is." }),
       adjusted: t.arg.boolean({
         defaultValue: true,
-        description: "Whether to adjust for splits and rights issues.",
+        description:
+          "Whether to put prices and volumes in the latest day's units, across splits and rights issues.",
+      }),
+      interval: t.arg({
+        type: IntervalEnum,
+        defaultValue: "DAY",
+        description: "Daily, weekly or monthly bars.",
       }),
       ...forwardArgs(t.arg),
       ...backwardArgs(t.arg),
     },
     extensions: connectionCost,
-    resolve: ({ code }, args, { services }) => loadPage(args, sourceBars(services.market.source, code, args)),
+    resolve: ({ code }, args, context) => {
+      const [from, to] = [args.from ?? FIRST_DAY, args.to ?? LAST_DAY];
+      if (args.from && args.to && from > to)
+        throw new PublicError("BAD_USER_INPUT", "`from` lies after `to`.");
+      const whole: BarQuery = {
+        interval: args.interval ?? "DAY",
+        adjusted: args.adjusted ?? true,
+        from,
+        to,
+        limit: null,
+        fromEnd: false,
+      };
+      return loadPage<Bar, Day>(args, {
+        keyOf: ({ date }) => date,
+        isKey: (key) => typeof key === "string" && isDay(key),
+        fetch: async ({ limit, after, before, fromEnd }) => {
+          const range = {
+            from: after && after >= from ? addDays(after, 1) : from,
+            to: before && before <= to ? addDays(before, -1) : to,
+          };
+          return checked(
+            await loadBars(context, { ...whole, ...range, limit, fromEnd }, code),
+            code,
+            context,
+          );
+        },
+        count: () => countBars(context, whole, code),
+      });
+    },
   }),
   minuteBars: t.field({
     type: [MinuteBarType],
@@ -81,3 +150,19 @@ builder.objectFields(StockType, (t) => ({
     resolve: ({ code }, { date }, { services }) => services.market.source.minuteBars(code, date ?? undefined),
   }),
 }));
+
+function checked({ bars, failure, suspected }: BarAnswer, code: string, context: Context): Bar[] {
+  if (failure && (bars.length === 0 || !(failure instanceof PublicError))) throw failure;
+  if (failure)
+    context.warn("INCOMPLETE_HISTORY", `Only the stored bars of ${code} are shown. ${failure.message}`);
+  if (suspected.length > 0) {
+    context.warn(
+      "SUSPECTED_EVENT",
+      `The bars of ${code} are not adjusted for a suspected event on ${suspected.join(", ")}.`,
+    );
+  }
+  if (bars.some(({ query, basis }) => !query.adjusted && basis !== "RAW")) {
+    context.warn("NOT_RAW", `Some bars of ${code} came adjusted and are shown as they came; see \`basis\`.`);
+  }
+  return bars;
+}

@@ -1,5 +1,5 @@
 import { builder } from "../../graphql/builder.ts";
-import { USER_ERRORS, type UserErrorShape } from "../../graphql/user-error.ts";
+import { payloadType } from "../../graphql/payload.ts";
 import { seoulDay } from "../../platform/dates.ts";
 import type { MarketDay } from "../calendar/calendar.ts";
 
@@ -17,16 +17,6 @@ const MarketDayType = builder.objectRef<MarketDay>("MarketDay").implement({
   }),
 });
 
-const OverridePayload = builder
-  .objectRef<{ day: MarketDay; userErrors: UserErrorShape[] }>("CalendarOverridePayload")
-  .implement({
-    description: "The outcome of `calendarOverride`.",
-    fields: (t) => ({
-      day: t.expose("day", { type: MarketDayType, nullable: true, description: "The day as it now stands." }),
-      userErrors: t.expose("userErrors", USER_ERRORS),
-    }),
-  });
-
 builder.queryField("marketDay", (t) =>
   t.field({
     type: MarketDayType,
@@ -39,7 +29,7 @@ builder.queryField("marketDay", (t) =>
 
 builder.mutationField("calendarOverride", (t) =>
   t.field({
-    type: OverridePayload,
+    type: payloadType<MarketDay>("calendarOverride", "day", MarketDayType, "The day as it now stands."),
     scope: "market:admin",
     description:
       "Declares a day open or closed, whatever the built-in calendar says, and clears cached quotes.",
@@ -51,7 +41,8 @@ builder.mutationField("calendarOverride", (t) =>
       await market.calendarOverrides.set(date, open ?? null);
       // Their lifetimes and trading days were worked out from the old calendar.
       await Promise.all([market.prices.quotes.clear(), market.prices.details.clear()]);
-      return { day: market.calendar.day(date), userErrors: [] };
+      await market.history.calendarChanged(date);
+      return { result: market.calendar.day(date) };
     },
   }),
 );

@@ -1,7 +1,11 @@
+import "./adjustments.ts";
 import "./bars.ts";
 import "./calendar.ts";
+import "./import.ts";
+import "./indicators.ts";
 import "./order-book.ts";
 import "./quote.ts";
+import "./screen.ts";
 import "./status.ts";
 import "./stock.ts";
 import "./trade.ts";

@@ -1,7 +1,8 @@
 import { batched, type Context } from "../../graphql/context.ts";
-import type { MaybePromise } from "../../platform/async.ts";
+import { andThen, type MaybePromise } from "../../platform/async.ts";
 import type { Cache } from "../../platform/cache/cache.ts";
 import type { Market } from "../market.ts";
+import { bareStock, type Stock } from "../types.ts";
 
 type Load<Value> = (context: Context, code: string) => MaybePromise<Value>;
 
@@ -17,3 +18,7 @@ function throughCache<Value>(cacheOf: (market: Market) => Cache<Value>): Load<Va
 export const loadQuote = throughCache(({ prices }) => prices.quotes);
 export const loadOrderBook = throughCache(({ prices }) => prices.books);
 export const loadStock = throughCache(({ stocks }) => stocks.cache);
+
+/** For a code that is known to exist, whether or not anything else is known of it. */
+export const loadKnownStock: Load<Stock> = (context, code) =>
+  andThen(loadStock(context, code), (stock) => stock ?? bareStock(code));

@@ -1,5 +1,6 @@
 import { GraphQLError } from "graphql";
 import { builder } from "../../graphql/builder.ts";
+import type { Bar } from "../history/bar-reader.ts";
 import { type Quote, STOCK_CODE, type Stock } from "../types.ts";
 
 declare module "../../graphql/builder.ts" {
@@ -24,6 +25,7 @@ builder.scalarType("StockCode", {
 
 // Declared apart from their fields, because they refer to each other.
 export const StockType = builder.objectRef<Stock>("Stock");
+export const BarType = builder.objectRef<Bar>("Bar");
 export const QuoteType = builder.objectRef<Quote>("Quote");
 
 export const SourceEnum = builder.enumType("Source", {
@@ -53,5 +55,29 @@ export const ExchangeEnum = builder.enumType("Market", {
     KOSPI: { description: "The main board." },
     KOSDAQ: { description: "The board for growth companies." },
     KONEX: { description: "The board for start-ups." },
+  },
+});
+
+export const StockKindEnum = builder.enumType("StockKind", {
+  description: "What sort of security a code stands for.",
+  values: {
+    COMMON: { description: "A common share, of a Korean or a foreign company." },
+    PREFERRED: { description: "A preferred share." },
+    SPAC: { description: "A special-purpose acquisition company." },
+    REIT: { description: "A real estate investment trust." },
+    FUND: { description: "A listed fund that is not an ETF." },
+    ETF: { description: "An exchange-traded fund." },
+    ETN: { description: "An exchange-traded note." },
+    RECEIPT: { description: "A depositary receipt." },
+    OTHER: { description: "Anything else." },
+  },
+});
+
+export const BasisEnum = builder.enumType("Basis", {
+  description: "What a bar had been adjusted for when it came.",
+  values: {
+    RAW: { description: "Nothing: it is as traded." },
+    PRICE_ADJUSTED: { description: "Its prices were adjusted, and its volume was not." },
+    ADJUSTED: { description: "Its prices and its volume were adjusted." },
   },
 });

@@ -1,8 +1,7 @@
 import type { FieldMap, ObjectFieldBuilder } from "@pothos/core";
 import type { builder } from "../../graphql/builder.ts";
-import { andThen } from "../../platform/async.ts";
-import { bareStock, type Quote, type Snapshot } from "../types.ts";
-import { loadStock } from "./loaders.ts";
+import type { Quote, Snapshot } from "../types.ts";
+import { loadKnownStock } from "./loaders.ts";
 import { SourceEnum, StockType, ViaEnum } from "./refs.ts";
 
 type Fields<Parent> = ObjectFieldBuilder<typeof builder.$inferSchemaTypes, Parent>;
@@ -14,8 +13,7 @@ export function originFields(t: Fields<Snapshot>): FieldMap {
     stock: t.field({
       type: StockType,
       description: "The stock itself.",
-      resolve: ({ code }, _, context) =>
-        andThen(loadStock(context, code), (stock) => stock ?? bareStock(code)),
+      resolve: ({ code }, _, context) => loadKnownStock(context, code),
     }),
     source: t.expose("source", { type: SourceEnum, description: "Who gave the value." }),
     receivedAt: t.expose("receivedAt", {

@@ -1,5 +1,5 @@
 import { builder } from "../../graphql/builder.ts";
-import { USER_ERRORS, type UserErrorShape } from "../../graphql/user-error.ts";
+import { payloadType } from "../../graphql/payload.ts";
 import type { CacheStatistics } from "../../platform/cache/cache.ts";
 import type { Market } from "../market.ts";
 import { SourceEnum } from "./refs.ts";
@@ -53,16 +53,6 @@ const MarketStatusType = builder.objectRef<Market>("MarketStatus").implement({
   }),
 });
 
-const CacheClearPayload = builder
-  .objectRef<{ cleared: number; userErrors: UserErrorShape[] }>("CacheClearPayload")
-  .implement({
-    description: "The outcome of `cacheClear`.",
-    fields: (t) => ({
-      cleared: t.exposeInt("cleared", { nullable: true, description: "How many entries were removed." }),
-      userErrors: t.expose("userErrors", USER_ERRORS),
-    }),
-  });
-
 builder.queryFields((t) => ({
   marketStatus: t.field({
     type: MarketStatusType,
@@ -80,7 +70,7 @@ builder.queryFields((t) => ({
 
 builder.mutationField("cacheClear", (t) =>
   t.field({
-    type: CacheClearPayload,
+    type: payloadType<number>("cacheClear", "cleared", "Int", "How many entries were removed."),
     scope: "market:admin",
     description:
       "Forgets cached quotes, books and stock facts, the last known values for an outage included.",
@@ -88,8 +78,7 @@ builder.mutationField("cacheClear", (t) =>
       code: t.arg({ type: "StockCode", description: "Only this stock's. By default, every stock's." }),
     },
     resolve: async (_, { code }, { services }) => ({
-      cleared: await services.market.clearCaches(code ?? undefined),
-      userErrors: [],
+      result: await services.market.clearCaches(code ?? undefined),
     }),
   }),
 );

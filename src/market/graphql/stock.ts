@@ -4,22 +4,7 @@ import { HEAVY } from "../../graphql/cost.ts";
 import type { Sector } from "../stocks/directory.ts";
 import { loadOrderBook, loadQuote, loadStock } from "./loaders.ts";
 import { OrderBookType } from "./order-book.ts";
-import { ExchangeEnum, QuoteType, StockType } from "./refs.ts";
-
-const StockKindEnum = builder.enumType("StockKind", {
-  description: "What sort of security a code stands for.",
-  values: {
-    COMMON: { description: "A common share, of a Korean or a foreign company." },
-    PREFERRED: { description: "A preferred share." },
-    SPAC: { description: "A special-purpose acquisition company." },
-    REIT: { description: "A real estate investment trust." },
-    FUND: { description: "A listed fund that is not an ETF." },
-    ETF: { description: "An exchange-traded fund." },
-    ETN: { description: "An exchange-traded note." },
-    RECEIPT: { description: "A depositary receipt." },
-    OTHER: { description: "Anything else." },
-  },
-});
+import { ExchangeEnum, QuoteType, StockKindEnum, StockType } from "./refs.ts";
 
 StockType.implement({
   description: "A listed security. A fact about it is null when no source has given it.",
@@ -41,6 +26,11 @@ StockType.implement({
       type: "Date",
       nullable: true,
       description: "Its first day on the market.",
+    }),
+    delistedOn: t.expose("delistedOn", {
+      type: "Date",
+      nullable: true,
+      description: "When it left the market, if it has.",
     }),
     simulated: t.exposeBoolean("simulated", { description: "Whether the company is an invented one." }),
     quote: t.field({

@@ -1,6 +1,7 @@
 import type { Day } from "../../platform/dates.ts";
 import type { PublicError } from "../../platform/errors.ts";
-import type { DailyBar, FullQuote, MinuteBar, OrderBook, Quote, Source, Stock, Tick } from "../types.ts";
+import type { BarRow } from "../history/bar-row.ts";
+import type { FullQuote, MinuteBar, OrderBook, Quote, Source, Stock, Tick } from "../types.ts";
 
 /** Someone is waiting for an interactive call, so it goes before every bulk one. */
 export type Priority = "interactive" | "bulk";
@@ -8,9 +9,6 @@ export type Priority = "interactive" | "bulk";
 export interface BarRange {
   readonly from: Day;
   readonly to: Day;
-  readonly adjusted: boolean;
-  /** Enough of the newest bars to stop at. More may come. */
-  readonly newest?: number;
 }
 
 /** Where prices come from. Null means that the source does not know the code. */
@@ -28,8 +26,10 @@ export interface MarketSource {
   /** One promise for each code, in order. */
   quotes(codes: readonly string[], priority: Priority): Promise<Quote | null>[];
   orderBook(code: string, priority: Priority): Promise<OrderBook | null>;
-  /** Oldest first. */
-  dailyBars(code: string, range: BarRange, priority: Priority): Promise<DailyBar[] | null>;
+  /** Whether `dailyBars` is worth asking about this code. */
+  hasHistory(code: string): boolean;
+  /** Raw bars, oldest first. */
+  dailyBars(code: string, range: BarRange, priority: Priority): Promise<BarRow[] | null>;
   /** Oldest first; only minutes that have ended and had a trade. The default day is the latest session's. */
   minuteBars(code: string, date?: Day): Promise<MinuteBar[]>;
   /** Everything that is listed now. */

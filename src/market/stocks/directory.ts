@@ -1,14 +1,26 @@
-import { and, count, eq, inArray, isNotNull, type SQL, sql } from "drizzle-orm";
+import {
+  and,
+  count,
+  eq,
+  getTableColumns,
+  inArray,
+  isNotNull,
+  type SQL,
+  type SQLWrapper,
+  sql,
+} from "drizzle-orm";
 import type { PageSource } from "../../graphql/connection.ts";
+import { freshFlight } from "../../platform/async.ts";
 import { Cache } from "../../platform/cache/cache.ts";
 import type { Database } from "../../platform/database/database.ts";
+import type { Day } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Platform } from "../../platform/platform.ts";
 import { UNKNOWN_CODE_MS } from "../live/price-caches.ts";
 import type { MarketSource } from "../sources/source.ts";
 import type { Exchange, Stock, StockKind } from "../types.ts";
 import { StockList } from "./stock-list.ts";
-import { stocks } from "./tables.ts";
+import { stockListRefreshes, stocks } from "./tables.ts";
 
 export interface StockFilter {
   readonly search?: string | null;
@@ -25,8 +37,15 @@ export interface Sector {
 /** `rank` is lower for a better match. */
 export type FoundStock = Stock & { readonly rank: number };
 
-/** The invented companies leave every list once a real stock exists. */
-const IS_SHOWN = sql`${stocks.listed} and ${stocks.simulated} = not exists (select from stocks real where not real.simulated)`;
+/** The invented companies leave lists, screens and completeness once a real stock exists. */
+export const SHOWS_SIMULATED = sql`not exists (select from stocks real where not real.simulated)`;
+
+const stillHolds = (day: SQLWrapper): SQL<Day | null> =>
+  sql`case when ${day} >= coalesce(${stocks.lastSeenOn}, ${day}) then ${day} end`;
+const DELISTED_ON = stillHolds(stocks.delistedOn);
+const IS_SHOWN = sql`${stocks.simulated} = ${SHOWS_SIMULATED} and ${DELISTED_ON} is null and ${stillHolds(stocks.missingSince)} is null`;
+const { lastSeenOn: _, missingSince: __, ...STORED } = getTableColumns(stocks);
+const STOCK = { ...STORED, delistedOn: DELISTED_ON };
 const PLAIN_NAME = sql`replace(lower(normalize(${stocks.name}, nfkc)), ' ', '')`;
 
 /** Finds stocks by code, name or sector. */
@@ -34,6 +53,7 @@ export class StockDirectory {
   readonly cache: Cache<Stock | null>;
   readonly list: StockList;
   readonly #db: Database;
+  #version = "";
 
   constructor(source: MarketSource, platform: Platform, maxAgeMs: number) {
     this.#db = platform.db;
@@ -47,13 +67,22 @@ export class StockDirectory {
       freshUntil: (stock, time) => time + (stock ? maxAgeMs : Math.min(maxAgeMs, UNKNOWN_CODE_MS)),
       fallback: (stock) => stock ?? undefined,
     });
-    this.list = new StockList(source, platform, maxAgeMs, () => this.cache.clear());
+    this.list = new StockList(source, platform, maxAgeMs, this.catchUp);
   }
+
+  /** Forgets the cached stocks if any process has changed the table since the last call. */
+  readonly catchUp = freshFlight(async () => {
+    const version = JSON.stringify(
+      await this.#db.select().from(stockListRefreshes).orderBy(stockListRefreshes.source),
+    );
+    if (version !== this.#version) await this.cache.clear().catch(() => {});
+    this.#version = version;
+  });
 
   /** Those of the codes that the table has, without asking the source. */
   async stored(codes: readonly string[]): Promise<Map<string, Stock>> {
     await this.list.whenLoaded();
-    const rows = await this.#db.select().from(stocks).where(inArray(stocks.code, codes));
+    const rows = await this.#db.select(STOCK).from(stocks).where(inArray(stocks.code, codes));
     return new Map(rows.map((row) => [row.code, row]));
   }
 
@@ -85,13 +114,12 @@ export class StockDirectory {
       keyOf: ({ rank, code }) => [rank, code],
       isKey: (key) => Array.isArray(key) && [0, 1, 2].includes(key[0]) && /^\w+$/.test(key[1]),
       fetch: async ({ limit, after }) => {
-        const rows = await this.#db
-          .select({ stock: stocks, rank })
+        return this.#db
+          .select({ ...STOCK, rank })
           .from(stocks)
           .where(and(matches, after && following(after)))
           .orderBy(rank, stocks.code)
           .limit(limit);
-        return rows.map((row) => ({ ...row.stock, rank: row.rank }));
       },
       count: () => this.#db.$count(stocks, matches),
     };

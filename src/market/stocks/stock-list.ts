@@ -1,16 +1,14 @@
-import { and, eq, sql } from "drizzle-orm";
+import { eq } from "drizzle-orm";
 import { singleFlight } from "../../platform/async.ts";
-import { LOCKS } from "../../platform/database/locks.ts";
-import { MINUTE_MS } from "../../platform/dates.ts";
+import { inTransaction } from "../../platform/database/transaction.ts";
+import { MINUTE_MS, seoulDay } from "../../platform/dates.ts";
 import { describeError } from "../../platform/errors.ts";
-import { chunks } from "../../platform/lists.ts";
 import type { Platform } from "../../platform/platform.ts";
+import type { StockFacts } from "../history/bar-row.ts";
 import type { MarketSource } from "../sources/source.ts";
 import type { Stock } from "../types.ts";
-import { stockListRefreshes, stocks } from "./tables.ts";
-
-/** Well under the 65,535 parameters that one statement may hold. */
-const ROWS_PER_INSERT = 2000;
+import { recordAbsences, recordFacts } from "./facts.ts";
+import { stockListRefreshes } from "./tables.ts";
 
 /** Keeps the `stocks` table in step with the source's list. */
 export class StockList {
@@ -52,7 +50,7 @@ export class StockList {
     if (this.#refreshedAt !== undefined && Date.now() - this.#refreshedAt < this.maxAgeMs) return;
     try {
       await this.#store(await this.source.listStocks());
-      await this.onChange().catch(() => {});
+      await this.onChange();
       this.#refreshedAt = Date.now();
       this.#failure = undefined;
     } catch (error) {
@@ -63,35 +61,18 @@ export class StockList {
   });
 
   async #store(listed: readonly Stock[]): Promise<void> {
-    const distinct = [...new Map(listed.map((stock) => [stock.code, stock])).values()];
-    const refresh = { source: this.source.name, refreshedAt: new Date() };
-    await this.platform.db.transaction(async (tx) => {
-      await tx.execute(sql`select pg_advisory_xact_lock(${LOCKS.stockList})`);
-      await tx
-        .update(stocks)
-        .set({ listed: false })
-        .where(and(eq(stocks.simulated, this.source.name === "SIMULATED"), eq(stocks.listed, true)));
-      for (const rows of chunks(distinct, ROWS_PER_INSERT)) {
-        await tx
-          .insert(stocks)
-          .values(rows)
-          .onConflictDoUpdate({
-            target: stocks.code,
-            set: {
-              name: sql`excluded.name`,
-              market: sql`excluded.market`,
-              kind: sql`excluded.kind`,
-              isin: sql`excluded.isin`,
-              sector: sql`excluded.sector`,
-              listedOn: sql`excluded.listed_on`,
-              listed: true,
-            },
-          });
-      }
-      await tx
-        .insert(stockListRefreshes)
-        .values(refresh)
-        .onConflictDoUpdate({ target: stockListRefreshes.source, set: refresh });
+    const asOf = seoulDay(Date.now());
+    // Nulls count as not stated.
+    const facts = listed.map((stock) => ({ ...stock, asOf }) as StockFacts);
+    await inTransaction(this.platform.db, async (client) => {
+      await recordFacts(client, this.source.name, facts);
+      if (this.source.name === "KIS")
+        await recordAbsences(
+          client,
+          ["KOSPI", "KOSDAQ"],
+          listed.map(({ code }) => code),
+          asOf,
+        );
     });
   }
 }

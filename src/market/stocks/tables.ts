@@ -1,6 +1,7 @@
-import { boolean, date, pgTable, text, timestamp } from "drizzle-orm/pg-core";
+import { boolean, date, pgTable, primaryKey, text, timestamp } from "drizzle-orm/pg-core";
 import type { Exchange, StockKind } from "../types.ts";
 
+/** The columns from `name` to `delisted_on` are copies of the newest of `stock_facts`. */
 export const stocks = pgTable("stocks", {
   code: text("code").primaryKey(),
   name: text("name"),
@@ -9,11 +10,28 @@ export const stocks = pgTable("stocks", {
   isin: text("isin"),
   sector: text("sector"),
   listedOn: date("listed_on", { mode: "string" }),
+  /** A move to another market is listed as a delisting too, so this counts only from `last_seen_on` on. */
+  delistedOn: date("delisted_on", { mode: "string" }),
+  /** The latest day on which it had a bar or stood in a list. */
+  lastSeenOn: date("last_seen_on", { mode: "string" }),
+  /** The day on which a complete list of its market first lacked it. */
+  missingSince: date("missing_since", { mode: "string" }),
   simulated: boolean("simulated").notNull(),
-  /** False once the source's list no longer has it. The row stays, for its name. */
-  listed: boolean("listed").notNull().default(true),
 });
 
+/** The newest statement of each fact, whichever file or source came first. */
+export const stockFacts = pgTable(
+  "stock_facts",
+  {
+    code: text("code").notNull(),
+    fact: text("fact").notNull(),
+    value: text("value").notNull(),
+    asOf: date("as_of", { mode: "string" }).notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.code, table.fact] })],
+);
+
+/** When each source, files included, last changed the stocks. */
 export const stockListRefreshes = pgTable("stock_list_refreshes", {
   source: text("source").primaryKey(),
   refreshedAt: timestamp("refreshed_at", { withTimezone: true }).notNull(),

@@ -1,5 +1,4 @@
-import { sql } from "drizzle-orm";
-import type pg from "pg";
+import pg from "pg";
 import type { Logger } from "../log.ts";
 import type { TimerWheel } from "../timer-wheel.ts";
 import type { Database } from "./database.ts";
@@ -8,6 +7,11 @@ const CHANNEL = "tickscan";
 const RECONNECT_MS = 1000;
 /** Some poolers swallow NOTIFY, and a link can die in silence; so listeners also run this often. */
 const RECHECK_MS = 5000;
+
+/** A statement that announces a topic, at once or when its transaction commits. */
+export function announceSql(topic: string): string {
+  return `notify ${CHANNEL}, ${pg.escapeLiteral(topic)}`;
+}
 
 /** Tells every process on the database, commands included, that something they keep in memory changed. */
 export class Bus {
@@ -20,10 +24,6 @@ export class Bus {
     private readonly timers: TimerWheel,
     private readonly log: Logger,
   ) {}
-
-  static async announce(db: Database, topic: string): Promise<void> {
-    await db.execute(sql`select pg_notify(${CHANNEL}, ${topic})`);
-  }
 
   /** Runs `reload` now, and again whenever `topic` is announced or an announcement may have been missed. */
   async follow(topic: string, reload: () => Promise<void>): Promise<void> {

@@ -23,6 +23,14 @@ export async function openDatabase(
   const address: pg.ClientConfig = settings.DATABASE_URL
     ? { connectionString: settings.DATABASE_URL }
     : lifetime.own(await EmbeddedPostgres.open(settings.DATA_DIR, log)).address;
+  const db = connectDatabase(address, (err) => log.warn({ err }, "An idle database connection was lost"));
+  lifetime.defer(() => db.$client.end());
+  await applyMigrations(db.$client);
+  return db;
+}
+
+/** A pool on a database that is running and migrated. */
+export function connectDatabase(address: pg.ClientConfig, onIdleError: (error: Error) => void): Database {
   const pool = new pg.Pool({
     ...address,
     max: POOL_SIZE,
@@ -30,12 +38,20 @@ export async function openDatabase(
     keepAlive: true,
     application_name: "tickscan",
   });
-  lifetime.defer(() => pool.end());
-  pool.on("error", (err) => log.warn({ err }, "An idle database connection was lost"));
-  // A checked-out client's failure reaches its query; unheard, the event would also end the process.
-  pool.on("connect", (client) => client.on("error", () => {}));
-  await applyMigrations(pool);
+  pool.on("error", onIdleError);
+  pool.on("connect", (client) => {
+    // A checked-out client's failure reaches its query; unheard, the event would also end the process.
+    client.on("error", () => {});
+    // Days are read as text. Compiling a plan takes longer than any of our statements runs.
+    client.query("set datestyle = iso; set jit = off").catch(() => {});
+  });
   return drizzle(pool);
+}
+
+/** What a thread of this process needs for a pool of its own. */
+export function addressOf({ $client: { options } }: Database): pg.ClientConfig {
+  const { connectionString, host, port, user, database } = options;
+  return connectionString ? { connectionString } : { host, port, user, database, ssl: false };
 }
 
 async function applyMigrations(pool: pg.Pool): Promise<void> {

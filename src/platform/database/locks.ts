@@ -3,5 +3,6 @@ export const LOCKS = {
   embeddedLease: 7_425_000,
   migrations: 7_425_001,
   kisToken: 7_425_002,
-  stockList: 7_425_003,
+  bars: 7_425_003,
+  derivation: 7_425_004,
 } as const;

@@ -1,7 +1,7 @@
 import { hash, randomBytes } from "node:crypto";
 import { asc, eq, sql } from "drizzle-orm";
 import type { Scope } from "../../graphql/access.ts";
-import { Bus } from "../../platform/database/bus.ts";
+import { announceSql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { apiKeys } from "./tables.ts";
 
@@ -27,7 +27,7 @@ export async function createKey(
   const id = randomBytes(4).toString("hex");
   const secret = `tsk_${id}_${randomBytes(32).toString("hex")}`;
   await db.insert(apiKeys).values({ id, name, secretHash: hashSecret(secret), scopes: [...scopes] });
-  await Bus.announce(db, KEYS_CHANGED);
+  await db.$client.query(announceSql(KEYS_CHANGED));
   return { id, secret };
 }
 
@@ -40,5 +40,5 @@ export async function revokeKey(db: Database, id: string): Promise<void> {
     .update(apiKeys)
     .set({ revokedAt: sql`coalesce(${apiKeys.revokedAt}, now())` })
     .where(eq(apiKeys.id, id));
-  await Bus.announce(db, KEYS_CHANGED);
+  await db.$client.query(announceSql(KEYS_CHANGED));
 }

@@ -1,9 +1,12 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Access } from "../../graphql/access.ts";
+import { PublicError } from "../../platform/errors.ts";
 import { Refusal } from "../operations/present-errors.ts";
 import type { ServerParts } from "../parts.ts";
 import { readBody } from "./body.ts";
 import { plainParams, RESPONSE_TYPES } from "./fast-path.ts";
 import { GraphiqlPage } from "./graphiql.ts";
+import { readMultipart } from "./multipart.ts";
 import { sendJson } from "./respond.ts";
 import { YogaEndpoint } from "./yoga.ts";
 
@@ -36,6 +39,8 @@ export class HttpEndpoint {
     const admitted = gate.admit(request);
     const access = admitted instanceof Promise ? await admitted : admitted;
     if (method !== "POST") return this.#yoga.handle(request, response, access);
+    if (headers["content-type"]?.startsWith("multipart/form-data"))
+      return this.#upload(request, response, access);
 
     const body = await readBody(request, settings.MAX_BODY_BYTES);
     const responseType = RESPONSE_TYPES.get(headers.accept);
@@ -50,6 +55,22 @@ export class HttpEndpoint {
 
   close(): void {
     this.#yoga.close();
+  }
+
+  async #upload(request: IncomingMessage, response: ServerResponse, access: Access): Promise<void> {
+    const { operations, scratch, settings } = this.parts;
+    // Checked before anything reaches the disk. The mutation checks its own subject's scope later.
+    if (![...access.scopes].some((scope) => scope.endsWith(":write"))) {
+      throw new PublicError("FORBIDDEN", "An upload needs a key with a write scope.");
+    }
+    const result = await scratch.withFolder(async (folder) => {
+      const call = operations.prepare(await readMultipart(request, folder, settings));
+      if (call instanceof Refusal) return call;
+      if (call.operation.kind === "subscription")
+        throw new PublicError("BAD_REQUEST", "A subscription takes no upload.");
+      return operations.execute(call, operations.context(access));
+    });
+    sendJson(response, 200, result);
   }
 }
 

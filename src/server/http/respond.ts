@@ -25,6 +25,8 @@ export function sendError(response: ServerResponse, error: GraphQLError): void {
   }
   const status = statusOf(error);
   if (status === 401) response.setHeader("www-authenticate", "Bearer");
+  // What is left of a refused body is read and dropped, so that the client gets to see the answer.
+  response.req.resume();
   sendJson(response, status, { errors: [error] });
 }
 

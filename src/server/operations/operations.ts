@@ -56,6 +56,9 @@ export class Operations {
       const variables = params.variables ?? NO_VARIABLES;
       return operation.check(variables) ?? { operation, variables };
     } catch (error) {
+      // Parsing, validation and coercion all recurse.
+      if (error instanceof RangeError)
+        return Refusal.of("LIMIT_EXCEEDED", "The document is nested too deep.");
       return new Refusal([this.present(error)]);
     }
   }
@@ -65,13 +68,14 @@ export class Operations {
   }
 
   execute({ operation, variables }: Call, context: Context, root?: unknown): MaybePromise<ExecutionResult> {
-    return andThen(operation.run(context, variables, root), this.#presentResult);
+    return andThen(operation.run(context, variables, root), (result) => {
+      const { errors, data } = result;
+      const presented = errors ? { errors: errors.map(this.present), data } : result;
+      return context.warnings ? { ...presented, extensions: { warnings: context.warnings } } : presented;
+    });
   }
 
   readonly present = (thrown: unknown): GraphQLError => presentError(thrown, this.log);
-
-  readonly #presentResult = (result: ExecutionResult): ExecutionResult =>
-    result.errors ? { errors: result.errors.map(this.present), data: result.data } : result;
 
   #operation(text: string, name: string | undefined): PreparedOperation | Refusal {
     // The length makes the key unambiguous, whatever the name and the text hold.
@@ -100,8 +104,7 @@ function parseDocument(text: string): DocumentNode | Refusal {
   try {
     return parse(text, { maxTokens: MAX_TOKENS });
   } catch (error) {
-    // The parser recurses, so anything but its own error is an overflowing stack.
-    if (!(error instanceof GraphQLError)) exceed("The document is nested too deep.");
+    if (!(error instanceof GraphQLError)) throw error;
     if (error.message.includes(`${MAX_TOKENS} tokens`))
       exceed(`The document has more than ${MAX_TOKENS} tokens.`);
     return new Refusal([withCode(error, "GRAPHQL_PARSE_FAILED")]);

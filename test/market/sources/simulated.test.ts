@@ -44,7 +44,7 @@ test("a day's trades add up to its daily bar", () => {
     high: Math.max(...minutes.map((minute) => minute.high)),
     low: Math.min(...minutes.map((minute) => minute.low)),
     close: minutes.at(-1).close,
-    volume: minutes.reduce((sum, minute) => sum + minute.volume, 0n),
+    volume: minutes.reduce((sum, minute) => sum + Number(minute.volume), 0),
   }).toEqual({ open, high, low, close, volume });
 });
 

@@ -1,9 +1,9 @@
 import { fromCompactDay, MINUTE_MS, seoulDay } from "../../../platform/dates.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
+import type { BarRow } from "../../history/bar-row.ts";
 import { bookSide } from "../../prices.ts";
 import {
   bareStock,
-  type DailyBar,
   type Exchange,
   type FullQuote,
   type Level,
@@ -154,26 +154,27 @@ export function readSide(valuesAt: (level: number) => readonly [unknown, unknown
 }
 
 /** Newest first, as KIS sends them. Null for an unknown code. */
-export function readDailyChart(body: Row): { name: string | null; bars: DailyBar[] } | null {
+export function readDailyChart(body: Row, code: string): { name: string | null; bars: BarRow[] } | null {
   const summary = row(body.output1 ?? {}, "output1");
   const dated = rows(body.output2 ?? [], "output2").filter((bar) => text(bar.stck_bsop_date) !== "");
   if (dated.length === 0 && won(summary.stck_prpr, "stck_prpr") === 0) return null;
-  return { name: text(summary.hts_kor_isnm) || null, bars: dated.map(readDailyBar) };
+  return { name: text(summary.hts_kor_isnm) || null, bars: dated.map((bar) => readDailyBar(bar, code)) };
 }
 
-function readDailyBar(bar: Row): DailyBar {
-  const volume = count(bar.acml_vol, "acml_vol");
-  // On a day without trades KIS may repeat the close in these.
-  const traded = (name: string): number | null => (volume === 0n ? null : priceOrNull(bar[name], name));
+function readDailyBar(bar: Row, code: string): BarRow {
   return {
+    code,
     date: day(bar.stck_bsop_date, "stck_bsop_date"),
-    open: traded("stck_oprc"),
-    high: traded("stck_hgpr"),
-    low: traded("stck_lwpr"),
-    close: price(bar.stck_clpr, "stck_clpr"),
-    volume,
-    tradedValue: text(bar.acml_tr_pbmn) === "" ? null : count(bar.acml_tr_pbmn, "acml_tr_pbmn"),
+    open: won(bar.stck_oprc, "stck_oprc"),
+    high: won(bar.stck_hgpr, "stck_hgpr"),
+    low: won(bar.stck_lwpr, "stck_lwpr"),
+    close: won(bar.stck_clpr, "stck_clpr"),
+    volume: Number(count(bar.acml_vol, "acml_vol")),
+    tradedValue: text(bar.acml_tr_pbmn) === "" ? null : Number(count(bar.acml_tr_pbmn, "acml_tr_pbmn")),
     change: text(bar.prdy_vrss) === "" ? null : won(bar.prdy_vrss, "prdy_vrss"),
+    listedShares: null,
+    marketCap: null,
+    market: null,
   };
 }
 

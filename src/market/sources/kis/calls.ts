@@ -15,12 +15,13 @@ export const calls = {
 
   orderBook: (code: string): KisCall => about(code, "inquire-asking-price-exp-ccn", "FHKST01010200"),
 
-  dailyChart: (code: string, from: string, to: string, adjusted: boolean): KisCall =>
+  dailyChart: (code: string, from: string, to: string): KisCall =>
     about(code, "inquire-daily-itemchartprice", "FHKST03010100", {
       FID_INPUT_DATE_1: from,
       FID_INPUT_DATE_2: to,
       FID_PERIOD_DIV_CODE: "D",
-      FID_ORG_ADJ_PRC: adjusted ? "0" : "1",
+      // Raw prices. In the similar `inquire-daily-price`, "1" would mean adjusted ones.
+      FID_ORG_ADJ_PRC: "1",
     }),
 
   todaysMinutes: (code: string, until: string): KisCall =>

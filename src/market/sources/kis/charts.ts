@@ -1,7 +1,8 @@
 import { addDays, compactDay, type Day, MINUTE_MS, seoulClock, seoulDay } from "../../../platform/dates.ts";
 import { PublicError } from "../../../platform/errors.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
-import type { DailyBar, MinuteBar } from "../../types.ts";
+import type { BarRow } from "../../history/bar-row.ts";
+import type { MinuteBar } from "../../types.ts";
 import type { BarRange, Priority } from "../source.ts";
 import { type MinuteRow, readDailyChart, readMinutes } from "./answers.ts";
 import { calls } from "./calls.ts";
@@ -13,14 +14,14 @@ const DAILY_PAGE_ROWS = 100;
 export async function fetchDailyBars(
   client: KisClient,
   code: string,
-  { from, to, adjusted, newest = Number.POSITIVE_INFINITY }: BarRange,
+  { from, to }: BarRange,
   priority: Priority,
-): Promise<DailyBar[] | null> {
-  const bars: DailyBar[] = [];
-  for (let end = to; end >= from && bars.length < newest; ) {
-    const call = calls.dailyChart(code, compactDay(from), compactDay(end), adjusted);
+): Promise<BarRow[] | null> {
+  const bars: BarRow[] = [];
+  for (let end = to; end >= from; ) {
+    const call = calls.dailyChart(code, compactDay(from), compactDay(end));
     const { chart, rowCount } = await client.call(call, priority, (body) => ({
-      chart: readDailyChart(body),
+      chart: readDailyChart(body, code),
       rowCount: Array.isArray(body.output2) ? body.output2.length : 0,
     }));
     if (!chart) return bars.length > 0 ? bars.reverse() : null;

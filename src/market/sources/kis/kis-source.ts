@@ -2,9 +2,9 @@ import { compactDay, type Day, MINUTE_MS, seoulDay } from "../../../platform/dat
 import { chunks } from "../../../platform/lists.ts";
 import type { Platform } from "../../../platform/platform.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
+import type { BarRow } from "../../history/bar-row.ts";
 import {
   bareStock,
-  type DailyBar,
   type FullQuote,
   type MinuteBar,
   type OrderBook,
@@ -79,7 +79,11 @@ export class KisSource implements MarketSource {
     );
   }
 
-  dailyBars(code: string, range: BarRange, priority: Priority): Promise<DailyBar[] | null> {
+  hasHistory(code: string): boolean {
+    return !code.startsWith("SIM");
+  }
+
+  dailyBars(code: string, range: BarRange, priority: Priority): Promise<BarRow[] | null> {
     return fetchDailyBars(this.client, code, range, priority);
   }
 
@@ -94,10 +98,8 @@ export class KisSource implements MarketSource {
   /** The chart is the one call that has the name, runs on paper, and has a known answer for an unknown code. */
   async lookUpStock(code: string): Promise<Stock | null> {
     const today = compactDay(seoulDay(Date.now()));
-    const chart = await this.client.call(
-      calls.dailyChart(code, today, today, false),
-      "interactive",
-      readDailyChart,
+    const chart = await this.client.call(calls.dailyChart(code, today, today), "interactive", (body) =>
+      readDailyChart(body, code),
     );
     if (!chart) return null;
     const named = { ...bareStock(code), name: chart.name };

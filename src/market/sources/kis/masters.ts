@@ -70,6 +70,7 @@ function readMaster(
       isin: field(line, 9, 12) || null,
       sector: SECTOR_OFFSETS.map((offset) => sectors.get(field(line, offset, 4))).find(Boolean) ?? null,
       listedOn: fromCompactDay(listedOn) ?? null,
+      delistedOn: null,
       simulated: false,
     };
   });

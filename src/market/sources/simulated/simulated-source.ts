@@ -2,19 +2,15 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import { type Day, seoulDay } from "../../../platform/dates.ts";
 import type { Timer, TimerWheel } from "../../../platform/timer-wheel.ts";
-import {
-  bareStock,
-  type DailyBar,
-  type FullQuote,
-  type MinuteBar,
-  type OrderBook,
-  type Stock,
-} from "../../types.ts";
+import type { BarRow } from "../../history/bar-row.ts";
+import { bareStock, type FullQuote, type MinuteBar, type OrderBook, type Stock } from "../../types.ts";
 import type { BarRange, FeedListener, LiveFeed, MarketSource, Topic } from "../source.ts";
 import { inventCompany, LISTED } from "./companies.ts";
 import { SimulatedStock } from "./simulated-stock.ts";
 import { TRADE_INTERVAL_MS } from "./tape.ts";
 
+/** Fixed, because simulated history is stored and must stay true. */
+const SEED = 1;
 const LISTED_CODES = new Set(LISTED.map(({ code }) => code));
 
 /** A market of invented companies that trades around the clock and makes no connection. */
@@ -34,11 +30,10 @@ export class SimulatedSource implements MarketSource, LiveFeed {
 
   /** @param anyCode Whether real codes get invented live prices too. They never get a history. */
   constructor(
-    private readonly seed: number,
     private readonly anyCode: boolean,
     private readonly timers: TimerWheel,
   ) {
-    this.cacheNamespace = `simulated-${seed}${anyCode ? "-any" : ""}`;
+    this.cacheNamespace = `simulated${anyCode ? "-any" : ""}`;
     this.description = anyCode
       ? "simulated, with invented prices for every code (MARKET_SOURCE=simulated)"
       : `simulated, codes SIM001 to ${LISTED.at(-1)?.code}. Set KIS_APP_KEY and KIS_APP_SECRET for real prices.`;
@@ -60,7 +55,11 @@ export class SimulatedSource implements MarketSource, LiveFeed {
     return (await this.#inTurn(code))?.orderBook(Date.now(), "REQUEST") ?? null;
   }
 
-  async dailyBars(code: string, { from, to }: BarRange): Promise<DailyBar[] | null> {
+  hasHistory(code: string): boolean {
+    return LISTED_CODES.has(code);
+  }
+
+  async dailyBars(code: string, { from, to }: BarRange): Promise<BarRow[] | null> {
     if (!LISTED_CODES.has(code)) return null;
     return (await this.#inTurn(code))?.dailyBars(from, to, Date.now()) ?? null;
   }
@@ -128,7 +127,7 @@ export class SimulatedSource implements MarketSource, LiveFeed {
       trades.get(code) ??
       book.get(code) ??
       this.#stocks.get(code) ??
-      new SimulatedStock(inventCompany(this.seed, code));
+      new SimulatedStock(inventCompany(SEED, code));
     this.#stocks.set(code, stock);
     return stock;
   }

@@ -1,6 +1,7 @@
 import { addDays, type Day, MINUTE_MS, seoulDay } from "../../../platform/dates.ts";
+import type { BarRow } from "../../history/bar-row.ts";
 import { bookSide, priceLimits, ratio, tickSize } from "../../prices.ts";
-import type { DailyBar, FullQuote, Level, MinuteBar, OrderBook, Tick, Via } from "../../types.ts";
+import type { FullQuote, Level, MinuteBar, OrderBook, Tick, Via } from "../../types.ts";
 import { type Company, FIRST_DAY } from "./companies.ts";
 import { History } from "./history.ts";
 import { Random } from "./random.ts";
@@ -60,15 +61,19 @@ export class SimulatedStock {
   }
 
   /** Days that have ended. */
-  dailyBars(from: Day, to: Day, now: number): DailyBar[] {
+  dailyBars(from: Day, to: Day, now: number): BarRow[] {
     const yesterday = addDays(seoulDay(now), -1);
     return this.#history
       .through(to < yesterday ? to : yesterday)
       .filter(({ date }) => date >= from)
       .map(({ base, volume, ...prices }) => ({
         ...prices,
-        volume: BigInt(volume),
-        tradedValue: BigInt(Math.round((volume * (prices.high + prices.low + prices.close)) / 3)),
+        code: this.company.code,
+        volume,
+        tradedValue: Math.round((volume * (prices.high + prices.low + prices.close)) / 3),
+        listedShares: Number(this.company.listedShares),
+        marketCap: null,
+        market: null,
         change: prices.close - base,
       }));
   }

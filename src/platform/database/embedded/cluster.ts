@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type pg from "pg";
 import { describeError, SetupError, systemCode } from "../../errors.ts";
+import { processExists } from "../../processes.ts";
 import { installBinaries } from "./binaries.ts";
 import { createOnce } from "./create-once.ts";
 
@@ -73,6 +74,16 @@ export class Cluster {
     return this.#spawn(join(bin, "postgres"), this.folder, uid, (folder) => [
       ...["-D", folder, "-k", folder, "-p", String(PORT)],
       ...["-c", "listen_addresses=", "-c", "max_connections=200", "-c", "log_checkpoints=off"],
+      ...[
+        "-c",
+        "shared_buffers=256MB",
+        "-c",
+        "work_mem=16MB",
+        "-c",
+        "max_wal_size=2GB",
+        "-c",
+        "random_page_cost=1.5",
+      ],
       // Statements and the details of errors can hold users' values.
       ...["-c", "log_min_error_statement=panic", "-c", "log_error_verbosity=terse"],
     ]);
@@ -159,22 +170,14 @@ export class Cluster {
   /** PostgreSQL clears a dead server's locks itself, but takes a zombie or a reused id for a live one. */
   #removeStaleLocks(): void {
     const pid = this.#recordedPid();
-    if (pid === undefined || !exists(pid) || isPostgres(pid)) return;
+    if (pid === undefined || !processExists(pid) || isPostgres(pid)) return;
     for (const lock of ["postmaster.pid", `${SOCKET_NAME}.lock`])
       rmSync(join(this.folder, lock), { force: true });
   }
 }
 
-function exists(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return systemCode(error) === "EPERM";
-  }
-}
-
 function isPostgres(pid: number): boolean {
-  if (process.platform !== "linux") return exists(pid);
+  if (process.platform !== "linux") return processExists(pid);
   try {
     return /^\d+ \(postgres\) [^ZX]/.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
   } catch {

@@ -146,29 +146,16 @@ describe("many quotes", () => {
 });
 
 describe("charts", () => {
-  test("daily history is paged past the 100-row cap, on the basis that was asked for", async () => {
+  test("daily history is paged past the 100-row cap, and is raw", async () => {
     const bars = Array.from({ length: 250 }, (_, index) => ({
       date: addDays("2025-01-01", index),
       close: 5000 + index,
     }));
-    const adjustedBars = bars.map((bar) => ({ ...bar, close: bar.close - 4000 }));
-    const { kis, source } = await start({ stocks: [{ code: "100000", bars, adjustedBars }] });
+    const { kis, source } = await start({ stocks: [{ code: "100000", bars, adjustedBars: [] }] });
     const range = { from: "2024-01-01", to: "2026-01-01" };
-    expect(await source.dailyBars("100000", { ...range, adjusted: false }, "bulk")).toMatchObject(bars);
+    expect(await source.dailyBars("100000", range, "bulk")).toMatchObject(bars);
     expect(kis.calls).toHaveLength(3);
-    expect(await source.dailyBars("100000", { ...range, adjusted: true }, "bulk")).toMatchObject(
-      adjustedBars,
-    );
-    expect(await source.dailyBars("100010", { ...range, adjusted: true }, "bulk")).toBeNull();
-  });
-
-  test("a day without trades has no open, high or low", async () => {
-    const { source } = await start({
-      stocks: [{ code: "100000", bars: [{ date: "2025-01-02", close: 700, volume: 0 }] }],
-    });
-    expect(await source.dailyBars("100000", { from: "2025-01-01", to: "2025-01-03" }, "bulk")).toMatchObject([
-      { open: null, high: null, low: null, close: 700, volume: 0n },
-    ]);
+    expect(await source.dailyBars("100010", range, "bulk")).toBeNull();
   });
 
   test.each([

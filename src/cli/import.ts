@@ -1,0 +1,88 @@
+import { TradingCalendar } from "../market/calendar/calendar.ts";
+import { loadOverrides } from "../market/calendar/overrides.ts";
+import { checkFiles, type FileReport, type ImportOptions, importFiles } from "../market/import/import.ts";
+import { findInputs } from "../market/import/reading/index.ts";
+import type { CommonOptions } from "./options.ts";
+import { ProgressBar, printable } from "./progress-bar.ts";
+import { withDatabase } from "./with-database.ts";
+
+const MAX_PRINTED_REJECTIONS = 20;
+
+export async function importPaths(
+  paths: readonly string[],
+  { dryRun, json, dataDir, ...options }: CommonOptions & ImportOptions & { dryRun?: boolean; json?: boolean },
+): Promise<void> {
+  const inputs = await findInputs(paths);
+  const calendar = new TradingCalendar();
+  const bar = new ProgressBar();
+  const files = await (dryRun
+    ? checkFiles(inputs, { ...options, keepBars: Boolean(json) }, calendar, bar.show)
+    : withDatabase({ dataDir }, async (db) => {
+        calendar.overrides = await loadOverrides(db);
+        return importFiles(db, inputs, options, calendar, bar.show);
+      })
+  ).finally(() => bar.clear());
+
+  if (json) console.log(JSON.stringify({ files: files.map((file) => asJson(file, Boolean(dryRun))) }));
+  else
+    console.log(
+      [...files.filter(({ error }) => !error).flatMap(describe), summary(files, Boolean(dryRun))]
+        .map(printable)
+        .join("\n"),
+    );
+  const problems = files.flatMap(({ path, error, accepted, rejected }) => {
+    const problem = error ?? (accepted === 0 && rejected > 0 ? "Every row was rejected." : undefined);
+    return problem ? `${path}: ${problem}` : [];
+  });
+  if (files.every(({ kind }) => kind === "ignored"))
+    problems.push("No price or listing file was found there.");
+  for (const problem of problems) console.error(`tickscan: ${printable(problem)}`);
+  if (problems.length > 0) process.exitCode = 1;
+}
+
+function asJson({ bars = [], ...report }: FileReport, dryRun: boolean): object {
+  if (!dryRun) return report;
+  return {
+    ...report,
+    bars: bars.map(({ code, date, open, high, low, close, volume }) => ({
+      code,
+      date,
+      open,
+      high,
+      low,
+      close,
+      volume,
+    })),
+  };
+}
+
+const count = (number: number): string => number.toLocaleString("en");
+
+function describe(file: FileReport): string[] {
+  const { path, kind, basis, rejections, warnings, skips } = file;
+  if (kind === "ignored") return [`${path}: passed over${warnings[0] ? ` (${warnings[0]})` : ""}`];
+  const what = basis ? `${basis.toLowerCase().replace("_", "-")} prices` : kind;
+  const unprinted = file.rejected - Math.min(rejections.length, MAX_PRINTED_REJECTIONS);
+  return [
+    `${path}: ${what}, ${counts([file])}`,
+    ...rejections.slice(0, MAX_PRINTED_REJECTIONS).map(({ line, reason }) => `  line ${line}: ${reason}`),
+    ...(unprinted > 0 ? [`  and ${count(unprinted)} more rejections, which --json lists`] : []),
+    ...skips.map((skip) => `  skipped ${count(skip.count)}: ${skip.reason}`),
+    ...warnings.map((warning) => `  note: ${warning}`),
+  ];
+}
+
+function counts(files: readonly FileReport[]): string {
+  return (["accepted", "rejected", "skipped", "duplicates"] as const)
+    .map((name) => ({ name, total: files.reduce((sum, file) => sum + file[name], 0) }))
+    .filter(({ name, total }) => total > 0 || name === "accepted")
+    .map(({ name, total }) => `${count(total)} ${name}`)
+    .join(", ");
+}
+
+function summary(files: readonly FileReport[], dryRun: boolean): string {
+  const failed = files.filter(({ error }) => error).length;
+  const stored = files.reduce((sum, file) => sum + (file.stored ?? 0), 0);
+  const outcome = dryRun ? "Dry run: nothing was stored." : `${count(stored)} bars are new or changed.`;
+  return `${count(files.length)} ${files.length === 1 ? "file" : "files"}${failed > 0 ? ` (${failed} failed)` : ""}: ${counts(files)}. ${outcome}`;
+}

@@ -1,0 +1,31 @@
+const WIDTH = 24;
+const REDRAW_MS = 80;
+
+/** Text from files may hold escape sequences, which must not reach a terminal. */
+export function printable(text: string): string {
+  return text.replaceAll(/\p{Cc}/gu, "\ufffd");
+}
+
+/** One line on standard error, drawn only when that is a terminal. */
+export class ProgressBar {
+  #drawnAt = 0;
+
+  readonly show = (label: string, fraction: number): void => {
+    const { stderr } = process;
+    if (!stderr.isTTY || Date.now() - this.#drawnAt < REDRAW_MS) return;
+    this.#drawnAt = Date.now();
+    const bar = "█".repeat(Math.round(Math.min(1, fraction) * WIDTH)).padEnd(WIDTH, "░");
+    // Korean characters take two columns, and a line that wraps cannot be redrawn.
+    const room = Math.max(
+      1,
+      Math.floor(((stderr.columns || 80) - WIDTH - 8) / (/^[ -~]*$/.test(label) ? 1 : 2)),
+    );
+    stderr.write(
+      `\r${bar} ${String(Math.floor(fraction * 100)).padStart(3)}%  ${printable(label).slice(-room)}\x1b[K`,
+    );
+  };
+
+  clear(): void {
+    if (this.#drawnAt > 0) process.stderr.write("\r\x1b[K");
+  }
+}

@@ -1,0 +1,28 @@
+import { GraphQLError } from "graphql";
+import { builder } from "./builder.ts";
+
+/** A file of a multipart request. It lies on disk until the request has been answered. */
+export class Upload {
+  constructor(
+    readonly path: string,
+    /** As the client gave it. It must never become part of a path. */
+    readonly name: string,
+  ) {}
+}
+
+declare module "./builder.ts" {
+  interface Scalars {
+    Upload: { Input: Upload; Output: never };
+  }
+}
+
+builder.scalarType("Upload", {
+  description: "A file, sent as the GraphQL multipart request specification describes.",
+  serialize: () => {
+    throw new GraphQLError("An Upload is never part of a result.");
+  },
+  parseValue: (value) => {
+    if (value instanceof Upload) return value;
+    throw new GraphQLError("An Upload must be a file of a multipart request.");
+  },
+});

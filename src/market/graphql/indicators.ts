@@ -1,0 +1,138 @@
+import { builder } from "../../graphql/builder.ts";
+import { batchedBy, type Context } from "../../graphql/context.ts";
+import { PublicError } from "../../platform/errors.ts";
+import type { Bar, BarQuery } from "../history/bar-reader.ts";
+import type { Series } from "../history/series.ts";
+import { bollinger, ema, macd, sma } from "../indicators/averages.ts";
+import type { Indicator } from "../indicators/indicator.ts";
+import { cci, mfi, obv, roc } from "../indicators/momentum.ts";
+import { stochastic, williamsR, yearRange } from "../indicators/ranges.ts";
+import { adx, atr, rsi } from "../indicators/wilder.ts";
+import { BarType } from "./refs.ts";
+
+const MAX_PERIOD = 1000;
+const COST = { weight: 3 };
+
+const loadSeries = batchedBy<BarQuery, string, Series>(({ market }, query, codes) =>
+  market.history.series(codes, query),
+);
+
+/** Null unless every output has a value. */
+async function valuesAt(bar: Bar, indicator: Indicator, context: Context): Promise<number[] | null> {
+  const values = (await loadSeries(context, bar.query, bar.code)).valuesAt(bar, indicator);
+  return values[0] === null ? null : (values as number[]);
+}
+
+function checked(period: number): number {
+  if (period >= 1 && period <= MAX_PERIOD) return period;
+  throw new PublicError("BAD_USER_INPUT", `A period must be from 1 to ${MAX_PERIOD}.`);
+}
+
+/** A type whose fields are an indicator's outputs, in order. */
+function outputsType(name: string, description: string, outputs: Readonly<Record<string, string>>) {
+  return builder.objectRef<(number | null)[]>(name).implement({
+    description,
+    fields: (t) =>
+      Object.fromEntries(
+        Object.entries(outputs).map(([field, description], index) => [
+          field,
+          t.float({ nullable: true, description, resolve: (values) => values[index] }),
+        ]),
+      ),
+  });
+}
+
+const MacdType = outputsType("Macd", "Moving average convergence and divergence, in won.", {
+  line: "The fast less the slow exponential mean.",
+  signal: "The line's exponential mean.",
+  histogram: "The line less the signal.",
+});
+const BandsType = outputsType("BollingerBands", "A mean close with bands around it, in won.", {
+  upper: "The mean plus the deviations.",
+  middle: "The mean.",
+  lower: "The mean less the deviations.",
+});
+const StochasticType = outputsType("Stochastic", "Where the close lies in its recent range, 0 to 100.", {
+  k: "Slow %K.",
+  d: "The mean of slow %K. Null when a range behind it is flat.",
+});
+const RangeType = outputsType("PriceRange", "The ends of a range of prices, in won.", {
+  high: "The highest.",
+  low: "The lowest.",
+});
+
+builder.objectFields(BarType, (t) => {
+  const period = (defaultValue: number, description = "How many bars.") =>
+    t.arg.int({ required: true, defaultValue, description });
+  const common = (what: string) => ({
+    nullable: true as const,
+    description: `${what} Null where history is short or the window is flat.`,
+    extensions: COST,
+  });
+  const single = (what: string, defaultPeriod: number, make: (period: number) => Indicator) =>
+    t.float({
+      ...common(what),
+      args: { period: period(defaultPeriod) },
+      resolve: async (bar, args, context) => (await valuesAt(bar, make(checked(args.period)), context))?.[0],
+    });
+  return {
+    sma: single("The mean close.", 20, sma),
+    ema: single("The exponential mean close.", 20, ema),
+    volumeSma: single("The mean volume.", 20, (bars) => sma(bars, "volume")),
+    tradedValueSma: single("The mean traded value.", 20, (bars) => sma(bars, "tradedValue")),
+    rsi: single("Wilder's relative strength index, 0 to 100.", 14, rsi),
+    atr: single("The average true range.", 14, atr),
+    adx: single("The average directional index, 0 to 100.", 14, adx),
+    cci: single("The commodity channel index.", 20, cci),
+    mfi: single("The money flow index, 0 to 100.", 14, mfi),
+    williamsR: single("Williams %R, -100 to 0.", 14, williamsR),
+    roc: single("The close's change, in percent.", 20, roc),
+    obv: t.float({
+      ...common("On-balance volume since the first stored bar."),
+      resolve: async (bar, _, context) => (await valuesAt(bar, obv(), context))?.[0],
+    }),
+    range52Weeks: t.field({
+      type: RangeType,
+      ...common("The high and low of the 52 weeks that end with this bar."),
+      resolve: (bar, _, context) => valuesAt(bar, yearRange(), context),
+    }),
+    macd: t.field({
+      type: MacdType,
+      ...common("MACD."),
+      args: {
+        fast: period(12, "The fast mean's bars."),
+        slow: period(26, "The slow mean's bars."),
+        signal: period(9, "The signal's bars."),
+      },
+      resolve: (bar, { fast, slow, signal }, context) => {
+        if (fast >= slow) throw new PublicError("BAD_USER_INPUT", "`fast` must be below `slow`.");
+        return valuesAt(bar, macd(checked(fast), checked(slow), checked(signal)), context);
+      },
+    }),
+    bollinger: t.field({
+      type: BandsType,
+      ...common("Bollinger bands."),
+      args: {
+        period: period(20),
+        deviations: t.arg.float({
+          required: true,
+          defaultValue: 2,
+          description: "How many standard deviations.",
+        }),
+      },
+      resolve: (bar, args, context) =>
+        valuesAt(bar, bollinger(checked(args.period), Math.abs(args.deviations)), context),
+    }),
+    stochastic: t.field({
+      type: StochasticType,
+      ...common("The slow stochastic oscillator."),
+      args: {
+        period: period(14),
+        k: period(3, "Bars that smooth %K."),
+        d: period(3, "Bars that smooth %D."),
+      },
+      resolve: (bar, { period, k, d }, context) =>
+        valuesAt(bar, stochastic(checked(period), checked(k), checked(d)), context),
+    }),
+  };
+});

@@ -1,0 +1,77 @@
+import { builder } from "../../graphql/builder.ts";
+import { METRICS } from "../indicators/metrics.ts";
+import type { Condition, ScreenFilter, ScreenOrder } from "../screen/filter.ts";
+import { PRESETS } from "../screen/presets.ts";
+import { ExchangeEnum, StockKindEnum } from "./refs.ts";
+
+export const MetricEnum = builder.enumType("Metric", {
+  description:
+    "A figure stored for each stock and day, in that day's own prices and shares, from nothing later than " +
+    "that day. An indicator has no value where history is short or its window is flat.",
+  values: Object.fromEntries(METRICS.map(({ name, description }) => [name, { value: name, description }])),
+});
+
+export const PresetEnum = builder.enumType("ScreenPreset", {
+  description: "A ready-made screen. Each leaves out the stocks that did not trade.",
+  values: Object.fromEntries(
+    Object.entries(PRESETS).map(([name, { description }]) => [
+      name,
+      { value: name as keyof typeof PRESETS, description },
+    ]),
+  ),
+});
+
+const ComparisonEnum = builder.enumType("Comparison", {
+  description: "How a metric must relate to the other side.",
+  values: {
+    LT: { description: "Below." },
+    LTE: { description: "Below or equal." },
+    GT: { description: "Above." },
+    GTE: { description: "Above or equal." },
+    EQ: { description: "Exactly equal." },
+    CROSSES_ABOVE: { description: "Above, and not above on the trading day before." },
+    CROSSES_BELOW: { description: "Below, and not below on the trading day before." },
+  },
+});
+
+const DirectionEnum = builder.enumType("OrderDirection", {
+  description: "Which way to sort.",
+  values: { ASC: { description: "Lowest first." }, DESC: { description: "Highest first." } },
+});
+
+const ConditionInput = builder.inputRef<Condition>("Condition").implement({
+  description: "Compares a metric with a number, or with another metric multiplied by `times`.",
+  fields: (t) => ({
+    metric: t.field({ type: MetricEnum, required: true, description: "The left side." }),
+    op: t.field({ type: ComparisonEnum, required: true, description: "The comparison." }),
+    value: t.float({ description: "The right side, as a number. Give this or `other`." }),
+    other: t.field({ type: MetricEnum, description: "The right side, as a metric." }),
+    times: t.float({ description: "What `other` is multiplied by. 1 by default." }),
+  }),
+});
+
+export const FilterInput = builder.inputRef<ScreenFilter>("ScreenFilter");
+FilterInput.implement({
+  description:
+    "Every part that is given must hold. A stock that lacks a value matches neither a condition on it " +
+    "nor that condition's `not`.",
+  fields: (t) => ({
+    all: t.field({ type: [FilterInput], description: "Each of these holds." }),
+    any: t.field({ type: [FilterInput], description: "At least one of these holds." }),
+    not: t.field({ type: FilterInput, description: "This does not hold." }),
+    where: t.field({ type: ConditionInput, description: "A comparison." }),
+    market: t.field({ type: [ExchangeEnum], description: "Listed on one of these that day." }),
+    sector: t.stringList({ description: "In one of these sectors, as last known." }),
+    kind: t.field({ type: [StockKindEnum], description: "One of these sorts of security." }),
+    codes: t.field({ type: ["StockCode"], description: "One of these stocks." }),
+    halted: t.boolean({ description: "Whether it had no trade that day, as in a halt." }),
+  }),
+});
+
+export const OrderInput = builder.inputRef<ScreenOrder>("ScreenOrder").implement({
+  description: "Stocks without the value come last, and ties go by code.",
+  fields: (t) => ({
+    metric: t.field({ type: MetricEnum, required: true, description: "What to sort by." }),
+    direction: t.field({ type: DirectionEnum, defaultValue: "DESC", description: "Which way." }),
+  }),
+});

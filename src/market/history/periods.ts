@@ -1,0 +1,85 @@
+import { type DayNumber, firstOfMonth, mondayOf } from "../../platform/dates.ts";
+import { type Link, PLAIN_LINK, scale } from "../indicators/calculation.ts";
+import type { Basis } from "./bar-row.ts";
+import type { StoredBar } from "./stored-bar.ts";
+
+export type Period = "WEEK" | "MONTH";
+
+export const PERIOD_STARTS: Readonly<Record<Period, (day: DayNumber) => DayNumber>> = {
+  WEEK: mondayOf,
+  MONTH: firstOfMonth,
+};
+
+/** The open, high, low and volume of some days. Days without trades leave the first three alone. */
+class Totals {
+  open: number | null = null;
+  high: number | null = null;
+  low: number | null = null;
+  volume = 0;
+
+  add({ open, high, low, volume }: StoredBar): void {
+    this.open ??= open;
+    if (high !== null) this.high = Math.max(this.high ?? high, high);
+    if (low !== null) this.low = Math.min(this.low ?? low, low);
+    this.volume += volume;
+  }
+
+  rescale(link: Link): void {
+    this.open &&= scale(this.open, link.price);
+    this.high &&= scale(this.high, link.price);
+    this.low &&= scale(this.low, link.price);
+    this.volume = scale(this.volume, link.volume);
+  }
+}
+
+export interface PeriodBar {
+  readonly first: StoredBar;
+  last: StoredBar;
+  /** As traded, even when a split falls inside the period. */
+  readonly raw: Totals;
+  /** In the units of the last day. */
+  readonly linked: Totals;
+  tradedValue: number | null;
+  basis: Basis;
+  final: boolean;
+}
+
+/** The weeks or months of `bars`, from the one that holds the day `from`. */
+export function aggregate(
+  bars: readonly StoredBar[],
+  links: readonly Link[],
+  period: Period,
+  from: DayNumber,
+): PeriodBar[] {
+  const startOf = PERIOD_STARTS[period];
+  const firstDay = startOf(from);
+  const periods: PeriodBar[] = [];
+  let current: PeriodBar | undefined;
+  let nextStart = 0;
+  for (const [index, bar] of bars.entries()) {
+    if (bar.day < firstDay) continue;
+    if (!current || bar.day >= nextStart) {
+      current = {
+        first: bar,
+        last: bar,
+        raw: new Totals(),
+        linked: new Totals(),
+        tradedValue: 0,
+        basis: "RAW",
+        final: true,
+      };
+      periods.push(current);
+      nextStart = startOf(startOf(bar.day) + (period === "WEEK" ? 7 : 31));
+    }
+    const link = links[index] as Link;
+    if (link !== PLAIN_LINK) current.linked.rescale(link);
+    current.raw.add(bar);
+    current.linked.add(bar);
+    current.last = bar;
+    current.tradedValue =
+      current.tradedValue === null || bar.tradedValue === null ? null : current.tradedValue + bar.tradedValue;
+    if (bar.basis !== "RAW") current.basis = bar.basis;
+    current.final &&= bar.final;
+  }
+  return periods;
+}

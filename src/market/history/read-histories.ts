@@ -1,0 +1,110 @@
+import pg from "pg";
+import { copyOut, type RowReader } from "../../platform/database/copy.ts";
+import { type DayNumber, dayOf, firstOfMonth, mondayOf } from "../../platform/dates.ts";
+import type { Override } from "./adjustment.ts";
+import { CHECKPOINT_VERSION, type Checkpoint, EARLIEST_DAY_NUMBER, type StockHistory } from "./derivation.ts";
+import { AUTHORITY, type StoredBar } from "./stored-bar.ts";
+
+export interface StaleStock {
+  readonly code: string;
+  readonly simulated: boolean;
+  readonly changedFrom: DayNumber;
+}
+
+// Text columns travel as their place in these lists, counted from 1, so that no string is made for each row.
+const MARKETS = ["KOSPI", "KOSDAQ", "KONEX"] as const;
+const BASES = ["RAW", "PRICE_ADJUSTED", "ADJUSTED"] as const;
+const SOURCES = ["KIS", "KRX", "FILE", "SIMULATED"] as const;
+
+const arrayOf = (values: readonly string[], type = "text"): string =>
+  `${pg.escapeLiteral(`{${values.join(",")}}`)}::${type}[]`;
+
+/** @param resume Whether to start from checkpoints where they lie early enough. */
+export async function readHistories(
+  client: pg.ClientBase,
+  stocks: readonly StaleStock[],
+  resume: boolean,
+): Promise<StockHistory[]> {
+  const codes = stocks.map(({ code }) => code);
+  const checkpoints = resume ? await readCheckpoints(client, stocks) : [];
+  const overrides = await client.query<Override & { code: string }>(
+    "select code, date - date '1970-01-01' as day, factor from adjustment_overrides where code = any($1) order by date",
+    [codes],
+  );
+  const starts = stocks.map((_, index) => dayOf(checkpoints[index]?.lastDay ?? EARLIEST_DAY_NUMBER));
+  const rows = await copyOut(
+    client,
+    `select stock.position::int, bar.*
+     from unnest(${arrayOf(codes)}, ${arrayOf(starts, "date")}) with ordinality as stock (code, start, position)
+     cross join lateral (
+       select date, open, high, low, close, volume::float8, change, traded_value::float8,
+         coalesce(market_cap, case when not adjusted then round(close * listed_shares) end)::float8,
+         array_position(${arrayOf(MARKETS)}, market), array_position(${arrayOf(BASES)}, basis),
+         coalesce(adjusted_through, date), array_position(${arrayOf(SOURCES)}, source), authority::int
+       from daily_bars where code = stock.code and date >= stock.start order by date, adjusted
+     ) as bar`,
+  );
+  const bars = stocks.map((): StoredBar[] => []);
+  while (rows.nextRow()) {
+    const ofStock = bars[(rows.integer() as number) - 1] as StoredBar[];
+    const bar = readBar(rows);
+    const last = ofStock.at(-1);
+    if (last?.day === bar.day) last.twin = bar;
+    else ofStock.push(bar);
+  }
+  return stocks.map((stock, index) => ({
+    ...stock,
+    checkpoint: checkpoints[index],
+    bars: bars[index] as StoredBar[],
+    overrides: overrides.rows
+      .filter(({ code }) => code === stock.code)
+      .map(({ day, factor }) => ({ day, factor })),
+  }));
+}
+
+function readBar(rows: RowReader): StoredBar {
+  return {
+    day: rows.date() as number,
+    open: rows.double(),
+    high: rows.double(),
+    low: rows.double(),
+    close: rows.double() as number,
+    volume: rows.double() as number,
+    change: rows.double(),
+    tradedValue: rows.double(),
+    marketCap: rows.double(),
+    market: MARKETS[(rows.integer() ?? 0) - 1] ?? null,
+    basis: BASES[(rows.integer() as number) - 1] as StoredBar["basis"],
+    unitDay: rows.date() as number,
+    source: SOURCES[(rows.integer() as number) - 1] as StoredBar["source"],
+    final: rows.integer() !== AUTHORITY.provisional,
+    twin: undefined,
+  };
+}
+
+/** A checkpoint serves when the week and the month of the first change both begin after it. */
+async function readCheckpoints(
+  client: pg.ClientBase,
+  stocks: readonly StaleStock[],
+): Promise<(Checkpoint | undefined)[]> {
+  const latest = stocks.map(({ changedFrom }) =>
+    dayOf(Math.min(mondayOf(changedFrom), firstOfMonth(changedFrom))),
+  );
+  const rows = await copyOut(
+    client,
+    `select position::int, last_date, resume_date, mixed::int, state
+     from unnest(${arrayOf(stocks.map(({ code }) => code))}, ${arrayOf(latest, "date")}) with ordinality as stock (code, latest, position)
+     join indicator_checkpoints using (code) where resume_date <= latest and version = ${CHECKPOINT_VERSION}`,
+  );
+  const checkpoints: (Checkpoint | undefined)[] = [];
+  while (rows.nextRow()) {
+    checkpoints[(rows.integer() as number) - 1] = {
+      lastDay: rows.date() as number,
+      resumeDay: rows.date() as number,
+      mixed: rows.integer() === 1,
+      // The copy starts at a multiple of eight, as doubles must.
+      state: new Float64Array(new Uint8Array(rows.bytes() as Buffer).buffer),
+    };
+  }
+  return checkpoints;
+}

@@ -1,0 +1,157 @@
+import {
+  bigint,
+  boolean,
+  customType,
+  date,
+  doublePrecision,
+  integer,
+  pgTable,
+  primaryKey,
+  smallint,
+  text,
+} from "drizzle-orm/pg-core";
+import { METRICS } from "../indicators/metrics.ts";
+import type { Exchange, Source } from "../types.ts";
+import type { Basis } from "./bar-row.ts";
+
+const day = (name: string) => date(name, { mode: "string" });
+const amount = (name: string) => bigint(name, { mode: "bigint" });
+const bytes = customType<{ data: Buffer }>({ dataType: () => "bytea" });
+const stockDay = () => ({ code: text("code").notNull(), date: day("date").notNull() });
+
+// What was given: by files, by sources and by users.
+
+/** A day can have a raw and an adjusted bar. The raw one is shown; the other tells how the two scales relate. */
+export const dailyBars = pgTable(
+  "daily_bars",
+  {
+    ...stockDay(),
+    adjusted: boolean("adjusted").notNull(),
+    open: doublePrecision("open"),
+    high: doublePrecision("high"),
+    low: doublePrecision("low"),
+    close: doublePrecision("close").notNull(),
+    volume: amount("volume").notNull(),
+    change: doublePrecision("change"),
+    tradedValue: amount("traded_value"),
+    listedShares: amount("listed_shares"),
+    marketCap: amount("market_cap"),
+    market: text("market").$type<Exchange>(),
+    basis: text("basis").$type<Basis>().notNull(),
+    /** For an adjusted bar, the last day of its file. Events up to then are already in it. */
+    adjustedThrough: day("adjusted_through"),
+    source: text("source").$type<Source>().notNull(),
+    /** One of `AUTHORITY`. */
+    authority: smallint("authority").notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.code, table.date, table.adjusted] })],
+);
+
+/** A null factor says that the day has no event, whatever the bars suggest. */
+export const adjustmentOverrides = pgTable(
+  "adjustment_overrides",
+  { ...stockDay(), factor: doublePrecision("factor") },
+  (table) => [primaryKey({ columns: [table.code, table.date] })],
+);
+
+/** The days for which the source has been asked, so that it is not asked again. */
+export const historyCoverage = pgTable("history_coverage", {
+  code: text("code").primaryKey(),
+  from: day("from_date").notNull(),
+  through: day("through_date").notNull(),
+});
+
+/** Written with each change to the above, and deleted when everything below has caught up with it. */
+export const staleHistory = pgTable("stale_history", {
+  code: text("code").primaryKey(),
+  from: day("from_date").notNull(),
+});
+
+// What is derived from it.
+
+export const adjustmentEvents = pgTable(
+  "adjustment_events",
+  {
+    ...stockDay(),
+    status: text("status").$type<"DERIVED" | "MANUAL" | "SUSPECTED" | "REMOVED">().notNull(),
+    factor: doublePrecision("factor"),
+  },
+  (table) => [primaryKey({ columns: [table.code, table.date] })],
+);
+
+/** Each bar that does not plainly follow the one before it. */
+export const barLinks = pgTable(
+  "bar_links",
+  {
+    ...stockDay(),
+    price: doublePrecision("price").notNull(),
+    volume: doublePrecision("volume").notNull(),
+    restart: boolean("restart").notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.code, table.date] })],
+);
+
+/** Weeks and months. The `linked_` figures are in the units of the period's last day. */
+export const periodBars = pgTable(
+  "period_bars",
+  {
+    code: text("code").notNull(),
+    period: text("period").$type<"WEEK" | "MONTH">().notNull(),
+    /** The period's last day that has a bar. */
+    date: day("date").notNull(),
+    firstDate: day("first_date").notNull(),
+    open: doublePrecision("open"),
+    high: doublePrecision("high"),
+    low: doublePrecision("low"),
+    close: doublePrecision("close").notNull(),
+    volume: amount("volume").notNull(),
+    tradedValue: amount("traded_value"),
+    linkedOpen: doublePrecision("linked_open"),
+    linkedHigh: doublePrecision("linked_high"),
+    linkedLow: doublePrecision("linked_low"),
+    linkedVolume: doublePrecision("linked_volume").notNull(),
+    basis: text("basis").$type<Basis>().notNull(),
+    source: text("source").$type<Source>().notNull(),
+    final: boolean("final").notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.code, table.period, table.date] })],
+);
+
+/** Every metric as it could be known on its day. The day leads the key, because a screen reads one day. */
+export const dailyMetrics = pgTable(
+  "daily_metrics",
+  {
+    ...stockDay(),
+    market: text("market").$type<Exchange>(),
+    final: boolean("final").notNull(),
+    /** How the previous day's values compare with this one's. Null when there is no such day to compare. */
+    priceLink: doublePrecision("price_link"),
+    volumeLink: doublePrecision("volume_link"),
+    ...Object.fromEntries(METRICS.map(({ name }) => [name, doublePrecision(name.toLowerCase())])),
+  },
+  (table) => [primaryKey({ columns: [table.date, table.code] })],
+);
+
+/** How many rows of `daily_metrics` each day has. */
+export const metricDays = pgTable(
+  "metric_days",
+  {
+    simulated: boolean("simulated").notNull(),
+    date: day("date").notNull(),
+    stocks: integer("stocks").notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.simulated, table.date] })],
+);
+
+/** Where a stock's indicators can be taken up again without its whole history. */
+export const checkpoints = pgTable("indicator_checkpoints", {
+  code: text("code").primaryKey(),
+  /** The last bar that `state` includes. */
+  lastDate: day("last_date").notNull(),
+  /** Every week and month from this day on has all its bars after `last_date`. */
+  resumeDate: day("resume_date").notNull(),
+  /** Whether an adjusted bar is among those it includes. */
+  mixed: boolean("mixed").notNull(),
+  version: integer("version").notNull(),
+  state: bytes("state").notNull(),
+});

@@ -1,0 +1,126 @@
+import { at, type Indicator, meanOf, skipYoung, type Triple, type Unit } from "./indicator.ts";
+
+const UNITS: Readonly<Record<"close" | "volume" | "tradedValue", Unit>> = {
+  close: "price",
+  volume: "volume",
+  tradedValue: "none",
+};
+
+export function sma(period: number, column: keyof typeof UNITS = "close"): Indicator {
+  return {
+    key: `sma ${period} ${column}`,
+    outputs: [UNITS[column]],
+    state: [],
+    lookback: period,
+    run(bars, span, outputs) {
+      const values = bars[column];
+      const output = outputs[0] as Float64Array;
+      const first = skipYoung(span, period - 1, outputs);
+      const { to } = span;
+      // A running sum is exact only over whole numbers, so it is kept of those alone.
+      let sum = 0;
+      let wholeCount = 0;
+      for (let index = first - period + 1; first < to && index < to; index++) {
+        const value = at(values, index);
+        if (value !== Math.floor(value)) {
+          sum = 0;
+          wholeCount = 0;
+        } else if (wholeCount < period) {
+          sum += value;
+          wholeCount++;
+        } else {
+          sum += value - at(values, index - period);
+        }
+        if (index >= first)
+          output[index] = wholeCount === period ? sum / period : meanOf(values, index, period);
+      }
+    },
+  };
+}
+
+/** Starts from the mean of the first `period` closes. */
+export function ema(period: number): Indicator {
+  const weight = 2 / (period + 1);
+  return {
+    key: `ema ${period}`,
+    outputs: ["price"],
+    state: ["price"],
+    lookback: period,
+    run({ close }, span, outputs, state) {
+      const output = outputs[0] as Float64Array;
+      const seedAt = span.origin + period - 1;
+      let average = at(state, 0);
+      for (let index = skipYoung(span, period - 1, outputs); index < span.to; index++) {
+        average =
+          index === seedAt ? meanOf(close, index, period) : average + (at(close, index) - average) * weight;
+        output[index] = average;
+      }
+      state[0] = average;
+    },
+  };
+}
+
+/** The line, its signal and their difference. As in TA-Lib, both averages start on the slow one's first bar. */
+export function macd(fastPeriod: number, slowPeriod: number, signalPeriod: number): Indicator {
+  const [fastWeight, slowWeight, signalWeight] = [
+    2 / (fastPeriod + 1),
+    2 / (slowPeriod + 1),
+    2 / (signalPeriod + 1),
+  ];
+  return {
+    key: `macd ${fastPeriod} ${slowPeriod} ${signalPeriod}`,
+    outputs: ["price", "price", "price"],
+    state: ["price", "price", "price"],
+    lookback: slowPeriod,
+    run({ close }, span, outputs, state) {
+      const [lines, signals, histogram] = outputs as Triple;
+      const seedAt = span.origin + slowPeriod - 1;
+      const signalAt = seedAt + signalPeriod - 1;
+      skipYoung(span, signalAt - span.origin, outputs);
+      let fast = at(state, 0);
+      let slow = at(state, 1);
+      let signal = at(state, 2);
+      for (let index = Math.max(span.from, seedAt); index < span.to; index++) {
+        const price = at(close, index);
+        fast = index === seedAt ? meanOf(close, index, fastPeriod) : fast + (price - fast) * fastWeight;
+        slow = index === seedAt ? meanOf(close, index, slowPeriod) : slow + (price - slow) * slowWeight;
+        const line = fast - slow;
+        signal += index <= signalAt ? line / signalPeriod : (line - signal) * signalWeight;
+        if (index < signalAt) continue;
+        lines[index] = line;
+        signals[index] = signal;
+        histogram[index] = line - signal;
+      }
+      state.set([fast, slow, signal]);
+    },
+  };
+}
+
+/** The upper, middle and lower band, with the population's deviation. */
+export function bollinger(period: number, deviations: number): Indicator {
+  return {
+    key: `bollinger ${period} ${deviations}`,
+    outputs: ["price", "price", "price"],
+    state: [],
+    lookback: period,
+    run({ close }, span, outputs) {
+      const [upper, middle, lower] = outputs as Triple;
+      for (let index = skipYoung(span, period - 1, outputs); index < span.to; index++) {
+        // Measured from the last close, the squares stay small and nothing cancels.
+        const last = at(close, index);
+        let offsets = 0;
+        let squares = 0;
+        for (let past = index - period + 1; past < index; past++) {
+          const offset = at(close, past) - last;
+          offsets += offset;
+          squares += offset * offset;
+        }
+        const mean = offsets === 0 ? last : (last * period + offsets) / period;
+        const width = (deviations * Math.sqrt(Math.max(0, squares * period - offsets * offsets))) / period;
+        upper[index] = mean + width;
+        middle[index] = mean;
+        lower[index] = mean - width;
+      }
+    },
+  };
+}

@@ -1,0 +1,153 @@
+import { at, type Columns, type Indicator, type Unit } from "./indicator.ts";
+
+/** How a bar follows the one before it. */
+export interface Link {
+  /** What earlier prices are multiplied by to compare with this bar's: 0.02 on the day of a 50-for-1 split. */
+  readonly price: number;
+  /** The same for earlier volumes: 50 on that day. */
+  readonly volume: number;
+  /** So many days are missing before this bar that indicators start over. */
+  readonly restart: boolean;
+}
+
+export const PLAIN_LINK: Link = { price: 1, volume: 1, restart: false };
+
+export interface InputBar {
+  readonly day: number;
+  readonly high: number | null;
+  readonly low: number | null;
+  readonly close: number;
+  readonly volume: number;
+  readonly tradedValue: number | null;
+}
+
+const COLUMNS = ["day", "high", "low", "close", "volume", "tradedValue"] as const;
+const COLUMN_UNITS: readonly Unit[] = ["none", "price", "price", "price", "volume", "none"];
+
+/**
+ * Runs indicators over one stock's bars. Each value is in the units of its own day and uses nothing
+ * later: at a split, what came before is rescaled and the calculation goes on.
+ */
+export class Calculation {
+  readonly #bars: Columns;
+  readonly #lookback: number;
+  readonly #states: Float64Array[];
+  readonly #outputs: Float64Array[][];
+  /** How many bars of a checkpoint precede the given ones. */
+  readonly #offset: number;
+  #origin: number;
+  #next: number;
+
+  /** @param checkpoint From `checkpoint()` of the same indicators, made just before these bars. */
+  constructor(
+    private readonly indicators: readonly Indicator[],
+    bars: readonly InputBar[],
+    private readonly links: readonly Link[],
+    checkpoint: Float64Array = new Float64Array(2),
+  ) {
+    const offset = at(checkpoint, 1);
+    const length = offset + bars.length;
+    let read = 2;
+    const resume = (count: number, room: number): Float64Array => {
+      const values = new Float64Array(room);
+      values.set(checkpoint.subarray(read, read + count));
+      read += count;
+      return values;
+    };
+    this.#offset = offset;
+    this.#next = offset;
+    this.#origin = offset - at(checkpoint, 0);
+    this.#lookback = Math.max(...indicators.map(({ lookback }) => lookback));
+    this.#states = indicators.map(({ state }) => resume(state.length, state.length));
+    this.#outputs = indicators.map(({ outputs }) => outputs.map(() => uninitialised(length)));
+    this.#bars = Object.fromEntries(
+      COLUMNS.map((name) => [name, resume(offset, length)]),
+    ) as unknown as Columns;
+    const { day, high, low, close, volume, tradedValue } = this.#bars;
+    for (let index = offset; index < length; index++) {
+      const bar = bars[index - offset] as InputBar;
+      day[index] = bar.day;
+      high[index] = bar.high ?? (bar.volume === 0 ? bar.close : Number.NaN);
+      low[index] = bar.low ?? (bar.volume === 0 ? bar.close : Number.NaN);
+      close[index] = bar.close;
+      volume[index] = bar.volume;
+      tradedValue[index] = bar.tradedValue ?? Number.NaN;
+    }
+  }
+
+  /** Calculates the bars before `end`, counted like those given. */
+  advance(end: number): void {
+    const last = this.#offset + end;
+    while (this.#next < last) {
+      const from = this.#next;
+      this.#follow(this.links[from - this.#offset] ?? PLAIN_LINK, from);
+      let to = from + 1;
+      while (to < last && (this.links[to - this.#offset] ?? PLAIN_LINK) === PLAIN_LINK) to++;
+      const span = { from, to, origin: this.#origin };
+      for (const [index, indicator] of this.indicators.entries()) {
+        indicator.run(
+          this.#bars,
+          span,
+          this.#outputs[index] as Float64Array[],
+          this.#states[index] as Float64Array,
+        );
+      }
+      this.#next = to;
+    }
+  }
+
+  /** All that is needed to go on from where `advance` stopped. */
+  checkpoint(): Float64Array {
+    const age = this.#next - this.#origin;
+    const kept = Math.min(age, this.#lookback);
+    const parts = [
+      ...this.#states,
+      ...COLUMNS.map((name) => this.#bars[name].subarray(this.#next - kept, this.#next)),
+    ];
+    const checkpoint = new Float64Array(parts.reduce((length, part) => length + part.length, 2));
+    checkpoint.set([age, kept]);
+    parts.reduce((written, part) => {
+      checkpoint.set(part, written);
+      return written + part.length;
+    }, 2);
+    return checkpoint;
+  }
+
+  /** Finishes, and returns each indicator's outputs in turn: a value or NaN for each bar given. */
+  finish(): Float64Array[] {
+    this.advance(this.#bars.day.length - this.#offset);
+    return this.#outputs.flat().map((output) => output.subarray(this.#offset));
+  }
+
+  #follow(link: Link, index: number): void {
+    if (link.restart) {
+      this.#origin = index;
+      for (const state of this.#states) state.fill(0);
+    } else if (link !== PLAIN_LINK) {
+      const rescale = (values: Float64Array, position: number, unit: Unit): void => {
+        if (unit !== "none") values[position] = scale(at(values, position), link[unit]);
+      };
+      for (const [column, name] of COLUMNS.entries()) {
+        for (let past = Math.max(0, index - this.#lookback); past < index; past++) {
+          rescale(this.#bars[name], past, COLUMN_UNITS[column] as Unit);
+        }
+      }
+      for (const [which, { state }] of this.indicators.entries()) {
+        for (const [position, unit] of state.entries())
+          rescale(this.#states[which] as Float64Array, position, unit);
+      }
+    }
+  }
+}
+
+/** Multiplies, and drops the rounding error that would make an unchanged price look like a move. */
+export function scale(value: number, factor: number): number {
+  const product = value * factor;
+  const whole = Math.round(product);
+  return Math.abs(product - whole) <= Math.abs(product) * 1e-14 ? whole : product;
+}
+
+/** Every output is written in full, so clearing it first would be wasted. */
+function uninitialised(length: number): Float64Array {
+  return new Float64Array(Buffer.allocUnsafeSlow(length * 8).buffer, 0, length);
+}

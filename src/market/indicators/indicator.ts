@@ -1,0 +1,59 @@
+/** How a figure changes when a stock splits. */
+export type Unit = "price" | "volume" | "none";
+
+/** Bars as columns. A day without trades has its close as its high and low; an unknown value is NaN. */
+export interface Columns {
+  readonly day: Float64Array;
+  readonly high: Float64Array;
+  readonly low: Float64Array;
+  readonly close: Float64Array;
+  readonly volume: Float64Array;
+  readonly tradedValue: Float64Array;
+}
+
+/** Bars to calculate, all in one unit with those before them. */
+export interface Span {
+  readonly from: number;
+  /** Exclusive. */
+  readonly to: number;
+  /** The index of the first bar of this unbroken history. It is negative when that bar is no longer held. */
+  readonly origin: number;
+}
+
+/**
+ * A calculation that can stop after any bar and go on later with the very same results: what it must
+ * remember is in `state`, and the rest it reads from the last `lookback` bars.
+ */
+export interface Indicator {
+  /** Equal for equal calculations. */
+  readonly key: string;
+  readonly outputs: readonly Unit[];
+  /** Starts as zeros. */
+  readonly state: readonly Unit[];
+  readonly lookback: number;
+  /** Writes each output for each bar of the span: NaN where history is short or the value is undefined. */
+  run(bars: Columns, span: Span, outputs: readonly Float64Array[], state: Float64Array): void;
+}
+
+/** Reads an index that is known to be in range. The compiler inlines it. */
+export function at(values: Float64Array, index: number): number {
+  return values[index] as number;
+}
+
+/** Fills the outputs with NaN for bars younger than `age`, and returns the first index that is old enough. */
+export function skipYoung({ from, to, origin }: Span, age: number, outputs: readonly Float64Array[]): number {
+  const first = Math.min(to, Math.max(from, origin + age));
+  if (first > from) for (const output of outputs) output.fill(Number.NaN, from, first);
+  return first;
+}
+
+/** The mean of the `period` values ending at `end`. Exact for a flat window, and for whole numbers. */
+export function meanOf(values: Float64Array, end: number, period: number): number {
+  const last = at(values, end);
+  let offsets = 0;
+  for (let index = end - period + 1; index < end; index++) offsets += at(values, index) - last;
+  return offsets === 0 ? last : (last * period + offsets) / period;
+}
+
+export type Pair = readonly [Float64Array, Float64Array];
+export type Triple = readonly [Float64Array, Float64Array, Float64Array];

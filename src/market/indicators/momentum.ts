@@ -1,0 +1,101 @@
+import { at, type Columns, type Indicator, meanOf, skipYoung } from "./indicator.ts";
+
+/** Rate of change, in percent. */
+export function roc(period: number): Indicator {
+  return {
+    key: `roc ${period}`,
+    outputs: ["none"],
+    state: [],
+    lookback: period,
+    run({ close }, span, outputs) {
+      const output = outputs[0] as Float64Array;
+      for (let index = skipYoung(span, period, outputs); index < span.to; index++) {
+        // In this order a rise of exactly 10% gives exactly 10.
+        const past = at(close, index - period);
+        output[index] = ((at(close, index) - past) * 100) / past;
+      }
+    },
+  };
+}
+
+/** On-balance volume. It starts at the first bar's volume. */
+export function obv(): Indicator {
+  return {
+    key: "obv",
+    outputs: ["volume"],
+    state: ["volume"],
+    lookback: 1,
+    run({ close, volume }, { from, to, origin }, outputs, state) {
+      const output = outputs[0] as Float64Array;
+      let balance = at(state, 0);
+      for (let index = from; index < to; index++) {
+        balance +=
+          at(volume, index) * (index === origin ? 1 : Math.sign(at(close, index) - at(close, index - 1)));
+        output[index] = balance;
+      }
+      state[0] = balance;
+    },
+  };
+}
+
+/** Commodity channel index. */
+export function cci(period: number): Indicator {
+  return {
+    key: `cci ${period}`,
+    outputs: ["none"],
+    state: [],
+    lookback: period,
+    run(bars, span, outputs) {
+      const output = outputs[0] as Float64Array;
+      const first = skipYoung(span, period - 1, outputs);
+      if (first === span.to) return;
+      const start = first - period + 1;
+      const typical = tripledTypicalPrices(bars, start, span.to);
+      for (let end = period - 1; end < typical.length; end++) {
+        const mean = meanOf(typical, end, period);
+        let distance = 0;
+        for (let past = end - period + 1; past <= end; past++) distance += Math.abs(at(typical, past) - mean);
+        output[start + end] = ((at(typical, end) - mean) * period) / (0.015 * distance);
+      }
+    },
+  };
+}
+
+/** Money flow index. A bar whose typical price is unchanged counts on neither side. */
+export function mfi(period: number): Indicator {
+  return {
+    key: `mfi ${period}`,
+    outputs: ["none"],
+    state: [],
+    lookback: period,
+    run(bars, span, outputs) {
+      const output = outputs[0] as Float64Array;
+      const first = skipYoung(span, period, outputs);
+      if (first === span.to) return;
+      const start = first - period;
+      // Each price gives way to its signed flow, from the back so that the one before is still a price.
+      const flows = tripledTypicalPrices(bars, start, span.to);
+      for (let step = flows.length - 1; step > 0; step--) {
+        const price = at(flows, step);
+        flows[step] = Math.sign(price - at(flows, step - 1)) * price * at(bars.volume, start + step);
+      }
+      for (let end = period; end < flows.length; end++) {
+        let net = 0;
+        let total = 0;
+        for (let past = end - period + 1; past <= end; past++) {
+          net += at(flows, past);
+          total += Math.abs(at(flows, past));
+        }
+        output[start + end] = 50 + (50 * net) / total;
+      }
+    },
+  };
+}
+
+/** High + low + close. Both users take ratios, and leaving out the division keeps whole numbers whole. */
+function tripledTypicalPrices({ high, low, close }: Columns, from: number, to: number): Float64Array {
+  const prices = new Float64Array(to - from);
+  for (let index = from; index < to; index++)
+    prices[index - from] = at(high, index) + at(low, index) + at(close, index);
+  return prices;
+}

@@ -1,0 +1,107 @@
+import { at, type Columns, type Indicator, meanOf, type Pair, skipYoung } from "./indicator.ts";
+
+const YEAR_DAYS = 52 * 7;
+/** More bars than 52 weeks ever held, Saturday sessions included. */
+const YEAR_BARS = 320;
+
+/** The highest high and lowest low of a window that only moves forward. It looks back only when one drops out. */
+class Range {
+  highest = 0;
+  lowest = 0;
+  #highestAt = -1;
+  #lowestAt = -1;
+
+  constructor(private readonly bars: Columns) {}
+
+  /** `end` is one more than last time, or this is the first call. A bar without a range makes both NaN. */
+  moveTo(start: number, end: number): void {
+    const { high, low } = this.bars;
+    let highestAt = Math.max(this.#highestAt, start);
+    for (let index = this.#highestAt < start ? start : end; index <= end; index++) {
+      const value = at(high, index);
+      if (value >= at(high, highestAt) || Number.isNaN(value)) highestAt = index;
+    }
+    let lowestAt = Math.max(this.#lowestAt, start);
+    for (let index = this.#lowestAt < start ? start : end; index <= end; index++) {
+      const value = at(low, index);
+      if (value <= at(low, lowestAt) || Number.isNaN(value)) lowestAt = index;
+    }
+    this.highest = at(high, highestAt);
+    this.lowest = at(low, lowestAt);
+    this.#highestAt = highestAt;
+    this.#lowestAt = lowestAt;
+  }
+
+  /** Where a price lies in the range, from 0 to 100. NaN when the range is flat. */
+  percentOf(price: number): number {
+    return this.highest > this.lowest
+      ? (100 * (price - this.lowest)) / (this.highest - this.lowest)
+      : Number.NaN;
+  }
+}
+
+export function williamsR(period: number): Indicator {
+  return {
+    key: `williamsR ${period}`,
+    outputs: ["none"],
+    state: [],
+    lookback: period,
+    run(bars, span, outputs) {
+      const output = outputs[0] as Float64Array;
+      const range = new Range(bars);
+      for (let index = skipYoung(span, period - 1, outputs); index < span.to; index++) {
+        range.moveTo(index - period + 1, index);
+        output[index] = range.percentOf(at(bars.close, index)) - 100;
+      }
+    },
+  };
+}
+
+/** Slow %K and %D, both smoothed with plain means. */
+export function stochastic(period: number, kPeriod: number, dPeriod: number): Indicator {
+  const smoothing = kPeriod + dPeriod - 2;
+  return {
+    key: `stochastic ${period} ${kPeriod} ${dPeriod}`,
+    outputs: ["none", "none"],
+    state: [],
+    lookback: period + smoothing,
+    run(bars, span, outputs) {
+      const [kOutput, dOutput] = outputs as Pair;
+      const first = skipYoung(span, period - 1 + smoothing, outputs);
+      if (first === span.to) return;
+      const start = first - smoothing;
+      const fast = new Float64Array(span.to - start);
+      const slow = new Float64Array(span.to - start);
+      const range = new Range(bars);
+      for (let index = start, step = 0; index < span.to; index++, step++) {
+        range.moveTo(index - period + 1, index);
+        fast[step] = range.percentOf(at(bars.close, index));
+        if (step >= kPeriod - 1) slow[step] = meanOf(fast, step, kPeriod);
+        if (index < first) continue;
+        kOutput[index] = at(slow, step);
+        dOutput[index] = meanOf(slow, step, dPeriod);
+      }
+    },
+  };
+}
+
+/** The high and the low of the 52 weeks that end with each bar, once history reaches back that far. */
+export function yearRange(): Indicator {
+  return {
+    key: "yearRange",
+    outputs: ["price", "price"],
+    state: [],
+    lookback: YEAR_BARS,
+    run(bars, { from, to, origin }, outputs) {
+      const [highs, lows] = outputs as Pair;
+      const range = new Range(bars);
+      const oldest = Math.max(origin, from - YEAR_BARS, 0);
+      for (let index = from, start = oldest; index < to; index++) {
+        while (at(bars.day, start) <= at(bars.day, index) - YEAR_DAYS) start++;
+        range.moveTo(start, index);
+        highs[index] = start > oldest ? range.highest : Number.NaN;
+        lows[index] = start > oldest ? range.lowest : Number.NaN;
+      }
+    },
+  };
+}

@@ -1,0 +1,28 @@
+import type { Day } from "../../platform/dates.ts";
+import type { ScreenRow } from "./screener.ts";
+
+/** Without it, Excel reads the file in the system's code page and garbles Korean. */
+const BYTE_ORDER_MARK = "\ufeff";
+/** What a spreadsheet would take for a formula, a number, a date or a truth value. */
+const NOT_TEXT = /^\s*[=+\-@＝＋－＠]|^[\t\r]|^[\d\s.,:/%$₩()eE+-]+$|^(true|false)$/i;
+
+export function screenCsv(rows: readonly ScreenRow[], date: Day | null, metrics: readonly string[]): string {
+  const lines = rows.map(({ code, name, market, values }) => [
+    date,
+    // The one spelling that keeps a code's leading zeros and shows no extra character.
+    `"=""${code}"""`,
+    textCell(name ?? ""),
+    market,
+    ...metrics.map((metric) => values[metric]),
+  ]);
+  return (
+    BYTE_ORDER_MARK +
+    [["DATE", "CODE", "NAME", "MARKET", ...metrics], ...lines]
+      .map((cells) => `${cells.join(",")}\r\n`)
+      .join("")
+  );
+}
+
+function textCell(text: string): string {
+  return `"${NOT_TEXT.test(text) ? "'" : ""}${text.replaceAll('"', '""')}"`;
+}

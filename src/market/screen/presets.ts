@@ -1,0 +1,62 @@
+import type { Comparison, ScreenFilter, ScreenOrder } from "./filter.ts";
+
+export interface Preset {
+  readonly description: string;
+  readonly filter: ScreenFilter;
+  readonly orderBy: ScreenOrder;
+}
+
+const is = (metric: string, op: Comparison, against: number | string, times?: number): ScreenFilter => ({
+  where: typeof against === "number" ? { metric, op, value: against } : { metric, op, other: against, times },
+});
+
+function preset(description: string, orderBy: [string, "ASC" | "DESC"], ...all: ScreenFilter[]): Preset {
+  return {
+    description,
+    filter: { all, halted: false },
+    orderBy: { metric: orderBy[0], direction: orderBy[1] },
+  };
+}
+
+/** Each leaves out the stocks that did not trade. */
+export const PRESETS = {
+  OVERSOLD: preset("RSI below 30.", ["RSI_14", "ASC"], is("RSI_14", "LT", 30)),
+  OVERBOUGHT: preset("RSI above 70.", ["RSI_14", "DESC"], is("RSI_14", "GT", 70)),
+  GOLDEN_CROSS: preset(
+    "The 5-day mean crosses above the 20-day one.",
+    ["TRADED_VALUE", "DESC"],
+    is("SMA_5", "CROSSES_ABOVE", "SMA_20"),
+  ),
+  DEAD_CROSS: preset(
+    "The 5-day mean crosses below the 20-day one.",
+    ["TRADED_VALUE", "DESC"],
+    is("SMA_5", "CROSSES_BELOW", "SMA_20"),
+  ),
+  MACD_TURNS_UP: preset(
+    "MACD crosses above its signal.",
+    ["TRADED_VALUE", "DESC"],
+    is("MACD", "CROSSES_ABOVE", "MACD_SIGNAL"),
+  ),
+  UPTREND: preset(
+    "The close and the 5, 20 and 60-day means stand in that order.",
+    ["ROC_20", "DESC"],
+    is("CLOSE", "GT", "SMA_5"),
+    is("SMA_5", "GT", "SMA_20"),
+    is("SMA_20", "GT", "SMA_60"),
+  ),
+  VOLUME_SPIKE: preset(
+    "Volume over three times its 20-day mean.",
+    ["TRADED_VALUE", "DESC"],
+    is("VOLUME", "GT", "VOLUME_SMA_20", 3),
+  ),
+  NEW_HIGH: preset(
+    "The day's high is the highest of 52 weeks.",
+    ["CHANGE_PERCENT", "DESC"],
+    is("HIGH", "GTE", "HIGH_52W"),
+  ),
+  NEW_LOW: preset(
+    "The day's low is the lowest of 52 weeks.",
+    ["CHANGE_PERCENT", "ASC"],
+    is("LOW", "LTE", "LOW_52W"),
+  ),
+} as const;

@@ -1,0 +1,169 @@
+import { asc, eq, type SQL, sql } from "drizzle-orm";
+import type { PageRequest, PageSource } from "../../graphql/connection.ts";
+import type { Database } from "../../platform/database/database.ts";
+import type { Day } from "../../platform/dates.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
+import { type History, LAST_DAY } from "../history/history.ts";
+import { METRICS } from "../indicators/metrics.ts";
+import { SHOWS_SIMULATED } from "../stocks/directory.ts";
+import { type Exchange, STOCK_CODE } from "../types.ts";
+import {
+  CompiledFilter,
+  MARKET_ON_THE_DAY,
+  metricColumn,
+  type ScreenFilter,
+  type ScreenOrder,
+} from "./filter.ts";
+import { savedScreens } from "./tables.ts";
+
+export type SavedScreen = typeof savedScreens.$inferSelect;
+
+export interface ScreenRow {
+  readonly code: string;
+  readonly name: string | null;
+  readonly market: Exchange | null;
+  readonly final: boolean;
+  /** Whether a suspected event of the last year is in its indicators, unadjusted. */
+  readonly suspect: boolean;
+  /** By metric name. */
+  readonly values: Readonly<Record<string, number | null>>;
+}
+
+/** The day that a screen looks at. */
+export interface ScreenDay {
+  /** Null when nothing is stored at all. */
+  readonly date: Day | null;
+  /** The last stored day before it. */
+  readonly dayBefore: Day | null;
+  readonly stocks: number;
+  readonly simulated: boolean;
+}
+
+type Key = [sortValue: number | null, code: string];
+
+export interface Screen extends PageSource<ScreenRow, Key> {
+  readonly day: ScreenDay;
+  /** The metrics that the filter and the order mention. */
+  readonly metrics: readonly string[];
+}
+
+const METRIC_COLUMNS = sql.raw(
+  METRICS.map(({ name }) => `today.${name.toLowerCase()} as "${name}"`).join(", "),
+);
+
+/** Screens the stocks that have a bar on a day, by what could be known on that day. */
+export class Screener {
+  constructor(
+    private readonly db: Database,
+    private readonly calendar: TradingCalendar,
+    private readonly history: History,
+    /** The invented companies, when they are the source. */
+    private readonly simulatedCodes: () => Promise<readonly string[]>,
+  ) {}
+
+  async screen(filter: ScreenFilter, asOf: Day | undefined, order: ScreenOrder | undefined): Promise<Screen> {
+    const { where, needsDayBefore, metrics } = new CompiledFilter(filter);
+    const day = await this.resolveDay(asOf);
+    const before = needsDayBefore
+      ? sql`left join daily_metrics before on before.date = ${day.dayBefore} and before.code = today.code and today.price_link is not null`
+      : sql``;
+    const matching = sql`from daily_metrics today join stocks on stocks.code = today.code ${before}
+      where today.date = ${day.date} and stocks.simulated = ${day.simulated} and ${where}`;
+    const descending = order?.direction !== "ASC";
+    const sorted = order && metricColumn(order.metric);
+    const ordering = sorted
+      ? sql`${sorted} ${sql.raw(descending ? "desc" : "asc")} nulls last, today.code`
+      : sql`today.code`;
+    const following = ([value, code]: Key): SQL => {
+      if (!sorted) return sql`today.code > ${code}`;
+      if (value === null) return sql`${sorted} is null and today.code > ${code}`;
+      return sql`(${sorted} ${sql.raw(descending ? "<" : ">")} ${value} or ${sorted} is null or (${sorted} = ${value} and today.code > ${code}))`;
+    };
+    let total: number | undefined;
+    const fetch = async ({ limit, after }: PageRequest<Key>): Promise<ScreenRow[]> => {
+      // Only the keys of the matches are sorted and counted; the wide rows are read for the page alone.
+      const { rows } = await this.db.execute<Omit<ScreenRow, "values"> & { total: number }>(sql`
+        select page.*, today.final, ${METRIC_COLUMNS}, page.code in (
+          select code from adjustment_events where status = 'SUSPECTED' and date between ${day.date}::date - 365 and ${day.date}
+        ) as suspect
+        from (
+          select today.code, stocks.name, ${MARKET_ON_THE_DAY} as market, (count(*) over ())::int as total
+          ${matching} and ${after ? following(after) : sql`true`} order by ${ordering} limit ${limit}
+        ) as page
+        cross join lateral (select * from daily_metrics where date = ${day.date} and code = page.code offset 0) as today`);
+      if (!after) total = rows[0]?.total ?? 0;
+      return rows.map((row) => {
+        const { code, name, market, final, suspect } = row;
+        return { code, name, market, final, suspect, values: row as never };
+      });
+    };
+    return {
+      day,
+      metrics: [...(order ? metrics.add(order.metric) : metrics)],
+      keyOf: ({ code, values }) => [order ? (values[order.metric] ?? null) : null, code],
+      isKey: (key) =>
+        Array.isArray(key) && (key[0] === null || typeof key[0] === "number") && STOCK_CODE.test(key[1]),
+      fetch,
+      count: async () =>
+        total ??
+        (await this.db.execute<{ count: number }>(sql`select count(*)::int ${matching}`)).rows[0]?.count ??
+        0,
+    };
+  }
+
+  /**
+   * A closed day stands for the last trading day before it. No day stands for the latest one that has at
+   * least half as many stocks as the fullest, so that a few bars fetched for a chart do not become the market.
+   */
+  async resolveDay(asOf: Day | undefined): Promise<ScreenDay> {
+    const wanted = asOf && (this.calendar.isOpen(asOf) ? asOf : this.calendar.previousOpenDay(asOf));
+    const read = async (): Promise<ScreenDay & { stale: boolean }> => {
+      const { rows } = await this.db.execute<
+        { [Name in keyof ScreenDay]: ScreenDay[Name] } & { stale: boolean }
+      >(sql`
+        with shown as (select ${SHOWS_SIMULATED} as simulated),
+        days as not materialized (select date, stocks from metric_days where simulated = (select simulated from shown) and stocks > 0),
+        chosen as (select coalesce(${wanted ?? null}::date,
+          (select date from days where stocks * 2 >= (select max(stocks) from days) order by date desc limit 1)) as date)
+        select date, simulated, (select max(date) from days where date < chosen.date) as "dayBefore",
+          coalesce((select stocks from days where date = chosen.date), 0) as stocks,
+          exists (select from stale_history where from_date <= ${wanted ?? LAST_DAY}) as stale
+        from chosen, shown`);
+      return rows[0] as ScreenDay & { stale: boolean };
+    };
+    const day = await read();
+    if (day.simulated) await this.history.complete(await this.simulatedCodes());
+    if (day.stale) await this.history.refresh({ through: wanted });
+    return day.simulated || day.stale ? read() : day;
+  }
+
+  saved(name?: string): Promise<SavedScreen[]> {
+    const named = name === undefined ? undefined : eq(savedScreens.name, name.replaceAll("\0", ""));
+    return this.db.select().from(savedScreens).where(named).orderBy(asc(savedScreens.name));
+  }
+
+  /** Replaces a screen of the same name. Throws, like `screen`, when the filter makes no sense. */
+  async save(name: string, filter: ScreenFilter, orderBy: ScreenOrder | null): Promise<SavedScreen> {
+    new CompiledFilter(filter);
+    // Arguments come without a prototype, which Drizzle cannot handle.
+    const screen = {
+      name,
+      filter: structuredClone(filter),
+      orderBy: structuredClone(orderBy),
+      savedAt: new Date(),
+    };
+    await this.db
+      .insert(savedScreens)
+      .values(screen)
+      .onConflictDoUpdate({ target: savedScreens.name, set: screen });
+    return screen;
+  }
+
+  async delete(name: string): Promise<boolean> {
+    const deleted = await this.db
+      .delete(savedScreens)
+      .where(eq(savedScreens.name, name.replaceAll("\0", "")))
+      .returning();
+    return deleted.length > 0;
+  }
+}

@@ -1,0 +1,9 @@
+import { jsonb, pgTable, text, timestamp } from "drizzle-orm/pg-core";
+import type { ScreenFilter, ScreenOrder } from "./filter.ts";
+
+export const savedScreens = pgTable("saved_screens", {
+  name: text("name").primaryKey(),
+  filter: jsonb("filter").$type<ScreenFilter>().notNull(),
+  orderBy: jsonb("order_by").$type<ScreenOrder>(),
+  savedAt: timestamp("saved_at", { withTimezone: true }).notNull(),
+});

@@ -1,0 +1,84 @@
+import type pg from "pg";
+import { announceSql } from "../../platform/database/bus.ts";
+import { LOCKS } from "../../platform/database/locks.ts";
+import { lockTransaction } from "../../platform/database/transaction.ts";
+import type { Day } from "../../platform/dates.ts";
+import type { StockFacts } from "../history/bar-row.ts";
+import type { Exchange, Source } from "../types.ts";
+
+export const STOCKS_CHANGED = "stocks";
+
+const UNDATED = "1900-01-01";
+const FACTS = {
+  name: "name",
+  market: "market",
+  kind: "kind",
+  isin: "isin",
+  sector: "sector",
+  listedOn: "listed_on",
+  delistedOn: "delisted_on",
+} as const;
+const COLUMNS = Object.values(FACTS);
+const typeOf = (column: string): string => (column.endsWith("_on") ? "date" : "text");
+
+/** Adds what a file or a source says about stocks. The result does not depend on the order of such calls. */
+export async function recordFacts(
+  client: pg.ClientBase,
+  source: Source,
+  statements: readonly StockFacts[],
+): Promise<void> {
+  // The same lock as for bars, which also write to `stocks`.
+  await lockTransaction(client, LOCKS.bars);
+  await client.query(
+    `with given as (
+       select * from json_to_recordset($1) as given (code text, "asOf" date, ${Object.keys(FACTS).map((name) => `"${name}" text`)})
+     ), seen as (
+       insert into stocks (code, simulated, last_seen_on)
+       select code, $2, max("asOf") filter (where "delistedOn" is null) from given group by code
+       on conflict (code) do update set last_seen_on = excluded.last_seen_on
+       where excluded.last_seen_on > coalesce(stocks.last_seen_on, '${UNDATED}')
+     )
+     insert into stock_facts as old (code, fact, value, as_of)
+     select distinct on (code, fact) code, fact, value, coalesce("asOf", '${UNDATED}') as as_of
+     from given cross join lateral (values ${Object.entries(FACTS).map(([name, column]) => `('${column}', "${name}")`)}) as stated (fact, value)
+     where value <> '' order by code, fact, as_of desc, value desc
+     on conflict (code, fact) do update set value = excluded.value, as_of = excluded.as_of
+     where (excluded.as_of, excluded.value) > (old.as_of, old.value)`,
+    [
+      JSON.stringify(statements, (_, value) =>
+        typeof value === "string" ? value.toWellFormed().replaceAll("\0", "") : value,
+      ),
+      source === "SIMULATED",
+    ],
+  );
+  await client.query(
+    `update stocks set (${COLUMNS}) = (${COLUMNS.map((column) => `newest.${column}`)})
+     from (
+       select code, ${COLUMNS.map((column) => `(max(value) filter (where fact = '${column}'))::${typeOf(column)} as ${column}`)}
+       from stock_facts where code = any($1) group by code
+     ) as newest
+     where stocks.code = newest.code
+       and (${COLUMNS.map((column) => `stocks.${column}`)}) is distinct from (${COLUMNS.map((column) => `newest.${column}`)})`,
+    [statements.map(({ code }) => code)],
+  );
+  await client.query(
+    "insert into stock_list_refreshes values ($1, $2) on conflict (source) do update set refreshed_at = excluded.refreshed_at",
+    [source, new Date()],
+  );
+  await client.query(announceSql(STOCKS_CHANGED));
+}
+
+/** Notes which stocks of these markets a complete list of `day` lacks. */
+export async function recordAbsences(
+  client: pg.ClientBase,
+  markets: readonly Exchange[],
+  listed: readonly string[],
+  day: Day,
+): Promise<void> {
+  await client.query(
+    `update stocks set missing_since = $3
+     where not simulated and market = any($1) and code <> all($2) and coalesce(last_seen_on < $3, true)
+       and (missing_since is null or missing_since <= last_seen_on)`,
+    [markets, listed, day],
+  );
+}

@@ -1,0 +1,26 @@
+import type pg from "pg";
+import type { Database } from "./database.ts";
+
+/** A transaction on a bare client, for COPY and plain SQL. */
+export async function inTransaction<T>(
+  db: Database,
+  work: (client: pg.PoolClient) => Promise<T>,
+): Promise<T> {
+  const client = await db.$client.connect();
+  try {
+    await client.query("begin");
+    const result = await work(client);
+    await client.query("commit");
+    client.release();
+    return result;
+  } catch (error) {
+    // Ending the session rolls back in any state, even in the middle of a COPY.
+    client.release(true);
+    throw error;
+  }
+}
+
+/** Waits until no other transaction holds this one of `LOCKS`. */
+export async function lockTransaction(client: pg.ClientBase, key: number): Promise<void> {
+  await client.query("select pg_advisory_xact_lock($1)", [key]);
+}

@@ -1,0 +1,98 @@
+import { createWriteStream } from "node:fs";
+import type { IncomingMessage } from "node:http";
+import { join } from "node:path";
+import { pipeline } from "node:stream/promises";
+import busboy from "busboy";
+import { Upload } from "../../graphql/upload.ts";
+import { PublicError, systemCode } from "../../platform/errors.ts";
+import type { OperationParams } from "../operations/operations.ts";
+import type { ServerSettings } from "../settings.ts";
+
+const MAX_FILES = 20_000;
+
+/** Streams the files of a GraphQL multipart request into `folder`, and returns its operation with them in place. */
+export async function readMultipart(
+  request: IncomingMessage,
+  folder: string,
+  { MAX_BODY_BYTES, MAX_UPLOAD_BYTES }: ServerSettings,
+): Promise<OperationParams> {
+  const fields = new Map<string, string>();
+  const files = new Map<string, Upload>();
+  const writes: Promise<void>[] = [];
+  const tooLarge = (what: string): PublicError =>
+    new PublicError("LIMIT_EXCEEDED", `An upload may hold ${what} at most.`);
+  if (Number(request.headers["content-length"]) > MAX_UPLOAD_BYTES)
+    throw tooLarge(`${MAX_UPLOAD_BYTES} bytes`);
+  try {
+    const limits = { fieldSize: MAX_BODY_BYTES, fields: 8, files: MAX_FILES };
+    const parser = busboy({ headers: request.headers, defParamCharset: "utf8", limits });
+    parser.on("filesLimit", () => parser.destroy(tooLarge(`${MAX_FILES} files`)));
+    parser.on("field", (name, value, { valueTruncated }) => {
+      if (valueTruncated) parser.destroy(tooLarge(`${MAX_BODY_BYTES} bytes beside its files`));
+      fields.set(name, value);
+    });
+    parser.on("file", (name, stream, { filename = "" }) => {
+      const upload = new Upload(join(folder, String(writes.length)), filename);
+      files.set(name, upload);
+      writes.push(
+        pipeline(stream, createWriteStream(upload.path, { mode: 0o600 })).catch(
+          (error) => void parser.destroy(error),
+        ),
+      );
+    });
+    await pipeline(limited(request, MAX_UPLOAD_BYTES), parser);
+    await Promise.all(writes);
+    if (parser.errored) throw parser.errored;
+    return place(JSON.parse(fields.get("operations") ?? ""), JSON.parse(fields.get("map") ?? "{}"), files);
+  } catch (error) {
+    await Promise.all(writes);
+    // A failing disk is ours to answer for; anything else is the request's fault.
+    if (
+      error instanceof PublicError ||
+      (systemCode(error) && "path" in (error as object)) ||
+      systemCode(error) === "ENOSPC"
+    )
+      throw error;
+    throw new PublicError(
+      "BAD_REQUEST",
+      "The upload is cut off, or lacks the JSON fields `operations` and `map`.",
+    );
+  }
+}
+
+/** Leaves the request open when it gives up, so that the refusal can still be sent. */
+export async function* limited(request: IncomingMessage, maxBytes: number): AsyncIterable<Buffer> {
+  let size = 0;
+  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+    size += chunk.length;
+    if (size > maxBytes)
+      throw new PublicError("LIMIT_EXCEEDED", `An upload may hold ${maxBytes} bytes at most.`);
+    yield chunk;
+  }
+}
+
+function place(
+  params: OperationParams,
+  map: Record<string, string[]>,
+  files: ReadonlyMap<string, Upload>,
+): OperationParams {
+  if (typeof params.query !== "string")
+    throw new PublicError("BAD_REQUEST", "`operations` must be one operation with a `query`.");
+  for (const [name, paths] of Object.entries(map)) {
+    const upload = files.get(name);
+    if (!upload) throw new PublicError("BAD_REQUEST", "`map` names a file that the request does not hold.");
+    for (const path of paths) {
+      const steps = path.split(".");
+      let holder = params as unknown as Record<string, unknown>;
+      for (const [index, step] of steps.entries()) {
+        // Own properties only, so that a path cannot climb into a prototype.
+        if (steps[0] !== "variables" || !holder || !Object.hasOwn(holder, step) || holder instanceof Upload) {
+          throw new PublicError("BAD_REQUEST", "A path in `map` leads to no variable.");
+        }
+        if (index === steps.length - 1) holder[step] = upload;
+        else holder = holder[step] as Record<string, unknown>;
+      }
+    }
+  }
+  return params;
+}
