@@ -2,11 +2,11 @@ import type { Day } from "../../../platform/dates.ts";
 import type { StockFacts } from "../../history/bar-row.ts";
 import { type Refusal, reject, skip } from "../../history/validator.ts";
 import type { StockKind } from "../../types.ts";
-import { parseCode, parseMarket } from "./cells/identity.ts";
+import { parseCode, parseMarket, parseText } from "./cells/identity.ts";
 import { isMissing } from "./cells/numbers.ts";
 import type { Column } from "./columns.ts";
 import { overLimit } from "./file-error.ts";
-import { cellAt, detached, quoted, type Row, textOf } from "./formats/table.ts";
+import { cellAt, quoted, type Row, textOf } from "./formats/table.ts";
 import { nonDataReason } from "./header.ts";
 import { LIMITS } from "./limits.ts";
 import type { Report } from "./report.ts";
@@ -37,6 +37,11 @@ export class ListingReader {
     return [...this.#known.values()].map(({ facts }) => facts);
   }
 
+  /** Whether a listing already describes this stock on this day. */
+  covers(facts: StockFacts): boolean {
+    return this.#known.size > 0 && this.#known.has(keyOf(facts));
+  }
+
   /** Returns the function that takes the sheet's rows. */
   begin(sheet: Sheet): (row: Row) => void {
     const { header, named } = sheet;
@@ -57,7 +62,7 @@ export class ListingReader {
   }
 
   #add(line: number, facts: StockFacts): void {
-    const key = `${facts.code} ${facts.asOf}`;
+    const key = keyOf(facts);
     const earlier = this.#known.get(key);
     if (!earlier) {
       if (this.#known.size >= LIMITS.listingRows)
@@ -74,6 +79,10 @@ export class ListingReader {
   }
 }
 
+function keyOf({ code, asOf }: StockFacts): string {
+  return `${code} ${asOf}`;
+}
+
 /** FinanceDataReader's `Sector` once held the sector; now it holds the board, and `Industry` the sector. */
 function sectorColumn({ header: { columns }, sample }: Sheet): Column | undefined {
   const values = sample.map((row) => cellAt(row, columns.sector)).filter((cell) => !isMissing(cell));
@@ -84,8 +93,7 @@ function sectorColumn({ header: { columns }, sample }: Sheet): Column | undefine
 
 function factsOf(row: Row, sheet: Sheet, sector: Column | undefined, asOf: Day | null): StockFacts | Refusal {
   const { columns } = sheet.header;
-  const text = (column: Column | undefined): string =>
-    isMissing(cellAt(row, column)) ? "" : detached(textOf(cellAt(row, column)).normalize());
+  const text = (column: Column | undefined): string => parseText(cellAt(row, column)) ?? "";
 
   const codeText = text(columns.code);
   const code = parseCode(codeText);

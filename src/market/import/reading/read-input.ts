@@ -69,6 +69,7 @@ class FileReader {
 
   async read(): Promise<Reading> {
     const tables = await tablesOf(this.input, (fraction) => this.options.onProgress?.(Math.min(fraction, 1)));
+    if (tables.length === 0) throw new NoTableError("The file is empty, or holds no table.");
     for (const [index, table] of tables.entries()) await this.#readTable(table, index);
     if (!this.#kind) {
       throw new NoTableError(
@@ -85,11 +86,12 @@ class FileReader {
         "The market was closed on the file's date; if it has no date column, --date sets the trading day.",
       );
     }
-    // Of two statements about one stock and day, the listing's says more.
-    const byKey = new Map(
-      [...facts, ...this.#listing.facts()].map((fact) => [`${fact.code} ${fact.asOf}`, fact]),
-    );
-    return { kind: this.#kind, basis, ...summary, facts: [...byKey.values()] };
+    return {
+      kind: this.#kind,
+      basis,
+      ...summary,
+      facts: [...this.#listing.facts(), ...facts.filter((fact) => !this.#listing.covers(fact))],
+    };
   }
 
   async #readTable(table: Table, index: number): Promise<void> {

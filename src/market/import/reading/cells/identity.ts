@@ -1,5 +1,6 @@
 import { type Exchange, STOCK_CODE } from "../../../types.ts";
 import { type Cell, detached, textOf } from "../formats/table.ts";
+import { isMissing } from "./numbers.ts";
 
 const MARKETS: readonly [RegExp, Exchange][] = [
   [/^(KOSPI|STK|코스피|유가|유가증권|거래소)(시장)?$/, "KOSPI"],
@@ -10,6 +11,7 @@ const MAX_REMEMBERED = 200_000;
 
 /** The code in `005930`, `5930`, `5930.0`, `A005930`, `'005930`, `005930.KS` or a common share's ISIN. */
 export function parseCode(cell: Cell): string | undefined {
+  if (typeof cell === "string" && /^(?!0{6})\d{6}$/.test(cell)) return cell;
   const text = textOf(cell)
     .normalize("NFKC")
     .toUpperCase()
@@ -22,8 +24,25 @@ export function parseCode(cell: Cell): string | undefined {
 }
 
 export function parseMarket(cell: Cell): Exchange | undefined {
-  const text = textOf(cell).toUpperCase().replaceAll(" ", "");
+  const text = textOf(cell)
+    .normalize("NFKC")
+    .toUpperCase()
+    .replace(/[^\p{L}\d]/gu, "");
   return MARKETS.find(([pattern]) => pattern.test(text))?.[1];
+}
+
+/** A name or label on one line, in composed letters. PostgreSQL would refuse a NUL in it. */
+export function parseText(cell: Cell): string | undefined {
+  if (typeof cell === "string" && /^[A-Z]*[가-힣]+$/.test(cell)) return detached(cell);
+  if (isMissing(cell)) return undefined;
+  return (
+    detached(
+      textOf(cell)
+        .normalize()
+        .replace(/[\p{Cc}\s]+/gu, " ")
+        .trim(),
+    ) || undefined
+  );
 }
 
 /** A file repeats the same few thousand codes and dates, so each spelling is parsed once. */

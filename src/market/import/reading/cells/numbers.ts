@@ -69,7 +69,7 @@ export class NumberReader {
 
 /** Without currency signs, units and the wrappings that spreadsheets add. */
 function tidied(text: string): string {
-  if (/^[\d,.+-]+$/.test(text)) return text;
+  if (/^[+-]?[\d,.]+$/.test(text)) return text;
   return text
     .normalize("NFKC")
     .replace(/^="(.*)"$|^'/, "$1")

@@ -13,7 +13,7 @@ export async function* decodedText(chunks: AsyncIterable<Buffer>): AsyncGenerato
     if (isFirst) {
       const wide = utf16Encoding(chunk);
       if (wide) decode = strictDecoder(wide);
-      else if (chunk.subarray(0, 1024).includes(0)) {
+      else if (isBinary(chunk)) {
         throw new NoTableError("The file is not CSV, TSV, xlsx, xls or Parquet.");
       }
       isFirst = false;
@@ -32,6 +32,10 @@ function utf16Encoding(start: Buffer): string | undefined {
   const digitAt = text.search(/(\d\0){4}/);
   if (digitAt < 0) return undefined;
   return digitAt % 2 === 0 ? "utf-16le" : "utf-16be";
+}
+
+function isBinary(start: Buffer): boolean {
+  return start.subarray(0, 1024).filter((byte) => byte < 0x09).length > 4;
 }
 
 function startsAsUtf8(chunk: Buffer): boolean {
@@ -61,7 +65,9 @@ function cp949Decoder(): Decode {
   return (chunk) => {
     const text = chunk ? decoder.write(chunk) : (decoder.end() ?? "");
     if (text.includes("\ufffd")) {
-      throw new NoTableError("The file is not text in UTF-8, UTF-16 or CP949; save it as UTF-8.");
+      throw new NoTableError(
+        "The file has bytes that fit none of UTF-8, UTF-16 and CP949; save it as UTF-8.",
+      );
     }
     return text;
   };

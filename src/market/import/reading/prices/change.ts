@@ -8,6 +8,10 @@ const UP = /[▲△↑⬆]|상승|상한가?/;
 const DOWN = /[▼▽↓⬇]|하락|하한가?/;
 const MARKS = new RegExp(`${UP.source}|${DOWN.source}|보합`, "g");
 const PRICE_LIMIT = 0.3;
+/** The exchange's own titles. Some brokers use them too, and show the sign by colour alone. */
+const SIGNED_AT_SOURCE = /^(대비|vs|changes|cmpprevdd_prc|prdy_vrss)$/i;
+/** More changes than this without one minus have lost their signs. */
+const MAX_RISES_IN_A_ROW = 12;
 
 /** A change whose size is known, and whose sign only the previous close can tell. */
 export interface Unsigned {
@@ -27,10 +31,12 @@ export class ChangeReader {
   readonly #isLoose: boolean;
 
   constructor(
-    { header: { columns, titles }, sample }: Sheet,
+    sheet: Sheet,
     private readonly numbers: NumberReader,
     private readonly report: Report,
   ) {
+    const { sample } = sheet;
+    const { columns, titles } = sheet.header;
     let amount = columns.change ?? columns.looseChange;
     this.#isLoose = !columns.change;
     this.#direction = columns.direction;
@@ -47,17 +53,21 @@ export class ChangeReader {
     const isRatio = (row: Row): boolean => this.#isRatio(cellAt(row, amount));
     const holdsRatios = amount !== undefined && sample.some(isRatio);
     this.isFraction = holdsRatios && amount?.title === "Change" && this.#holdsFractions(sample, amount);
+    const isUnproven = this.#isLoose && !this.#percent;
     if (
       amount &&
-      (holdsRatios || (this.#isLoose && !this.#percent && !this.#followsCloses(sample, columns)))
+      (holdsRatios || holdsNoDigits(sample, amount) || (isUnproven && !this.#followsCloses(sample, columns)))
     ) {
       if (!this.isFraction)
-        report.warn(`The column ${amount.title} is not read, as it is not clearly in won.`);
+        report.warn(`The column ${amount.title} is not read, as it does not clearly hold amounts.`);
       amount = undefined;
     }
     this.#amount = amount;
-    this.isSigned = !amount || sample.some((row) => (this.#number(cellAt(row, amount)) ?? 0) < 0);
     this.#percentIsSigned = sample.some((row) => (this.#percentOf(row) ?? 0) < 0);
+    this.isSigned =
+      !amount ||
+      sample.some((row) => (this.#number(cellAt(row, amount)) ?? 0) < 0) ||
+      (SIGNED_AT_SOURCE.test(amount.title) && this.#mayAllBeRises(sheet));
   }
 
   read(row: Row, close: number): number | Unsigned | null {
@@ -134,6 +144,19 @@ export class ChangeReader {
     const stated = this.#percentIsSigned ? percent : Math.abs(percent);
     const slack = 0.051 + 100 / base;
     return Math.abs(exact - stated) <= slack || Math.abs(exact - 100 * stated) <= slack + 0.5;
+  }
+
+  /** Whether a table without a minus is just too short to have one. */
+  #mayAllBeRises({ header: { columns }, sample, dayOf }: Sheet): boolean {
+    const moves = sample.filter((row) => this.#number(cellAt(row, this.#amount)));
+    if (this.#direction || this.#percentIsSigned || moves.length > MAX_RISES_IN_A_ROW) return false;
+    const closeOf = (row: Row): number => this.numbers.read(cellAt(row, columns.close)) ?? 0;
+    const dateOf = (row: Row): string => dayOf(cellAt(row, columns.date)) ?? "";
+    const fellFrom = (earlier: Row, row: Row): boolean =>
+      cellAt(earlier, columns.code) === cellAt(row, columns.code) &&
+      dateOf(earlier) < dateOf(row) &&
+      closeOf(earlier) - closeOf(row) === this.#number(cellAt(row, this.#amount));
+    return !moves.some((row) => sample.some((earlier) => fellFrom(earlier, row)));
   }
 
   /** Whether most amounts are the distance to a neighbouring close of the same stock. */

@@ -2,8 +2,8 @@ import type { Day } from "../../../../platform/dates.ts";
 import type { BarRow, Basis, StockFacts } from "../../../history/bar-row.ts";
 import { barValidator, type Refusal, skip } from "../../../history/validator.ts";
 import type { Exchange } from "../../../types.ts";
-import { isMissing } from "../cells/numbers.ts";
-import { type Cell, cellAt, detached, type Row, textOf } from "../formats/table.ts";
+import { parseText } from "../cells/identity.ts";
+import { type Cell, cellAt, detached, type Row } from "../formats/table.ts";
 import { nonDataReason } from "../header.ts";
 import type { Report } from "../report.ts";
 import { misfitCheck, type Sheet } from "../sheet.ts";
@@ -14,6 +14,7 @@ import { RowParser } from "./row-parser.ts";
 import { SignFinder } from "./signs.ts";
 
 interface Latest {
+  readonly code: string;
   asOf: Day;
   name: Cell;
   market: Exchange | null;
@@ -74,25 +75,25 @@ export class PriceReader {
     this.#signs.finish();
     const { basis, warning } = this.#basis.decide(this.options.basis);
     if (warning && this.report.accepted > 0) this.report.warn(warning);
-    const facts = [...this.#latestByCode].map(([code, { asOf, name, market }]) => ({
-      code,
-      asOf,
-      ...(isMissing(name) ? {} : { name: textOf(name).normalize() }),
-      ...(market ? { market } : {}),
-    }));
-    return { basis, facts };
+    return { basis, facts: Array.from(this.#latestByCode.values(), factsOf) };
   }
 
   #noteLatest({ code, date, market }: BarRow, name: Cell): void {
     if (name === "" && !market) return;
     const latest = this.#latestByCode.get(code);
-    if (!latest) this.#latestByCode.set(code, { asOf: date, name: detached(name), market });
+    if (!latest) this.#latestByCode.set(code, { code, asOf: date, name: detached(name), market });
     else if (date > latest.asOf) {
       latest.asOf = date;
       latest.market = market;
       if (name !== latest.name) latest.name = detached(name);
     }
   }
+}
+
+function factsOf({ code, asOf, name: cell, market }: Latest): StockFacts {
+  const name = parseText(cell);
+  if (!name) return market ? { code, asOf, market } : { code, asOf };
+  return market ? { code, asOf, name, market } : { code, asOf, name };
 }
 
 function isFromYahoo({ header: { columns, ticker, preamble }, sample: [first], named }: Sheet): boolean {

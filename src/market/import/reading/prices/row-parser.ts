@@ -1,4 +1,5 @@
 import { type Candidate, type Refusal, reject } from "../../../history/validator.ts";
+import type { Exchange } from "../../../types.ts";
 import { parseCode, parseMarket, remembering } from "../cells/identity.ts";
 import { decimalMarkOf, isMissing, NumberReader } from "../cells/numbers.ts";
 import type { Column, Columns } from "../columns.ts";
@@ -86,7 +87,7 @@ export class RowParser {
       tradedValue,
       listedShares,
       marketCap,
-      market: columns.market ? this.#marketOf(cellAt(row, columns.market)) : this.#defaults.market,
+      market: columns.market ? this.#market(row, columns.market) : this.#defaults.market,
       unsignedChange: typeof change === "number" ? undefined : change?.size,
       roughValue,
       roughCap,
@@ -104,6 +105,13 @@ export class RowParser {
       this.report.warnOfRow(row.line, `The file's own ${field} is used, not --${field} ${given}`);
     }
     return value;
+  }
+
+  #market(row: Row, column: Column): Exchange | null {
+    const cell = cellAt(row, column);
+    const market = this.#marketOf(cell);
+    if (market || isMissing(cell)) return market ?? null;
+    return this.#leaveOut(row, column, "it is not KOSPI, KOSDAQ or KONEX");
   }
 
   #essential(row: Row, column: Column | undefined, name: string): number | null {
