@@ -14,6 +14,8 @@ import { BATCH_ROWS, type Cell, type Row, type Table } from "./table.ts";
 /** What pandas calls an index that has no name. */
 const UNNAMED_INDEX = "__index_level_0__";
 
+type ColumnReader = (index: number) => Cell;
+
 /** A Parquet file as a table whose header is line 0, so that lines count its rows. */
 export function parquetTable(bytes: Buffer, onProgress: (fraction: number) => void): Table {
   return { delimited: false, batches: parquetRows(new Uint8Array(bytes).buffer, onProgress) };
@@ -38,14 +40,14 @@ async function* parquetRows(
         );
       }
       checkSize("Parquet row group", Number(group.total_byte_size), LIMITS.parquetBytes);
-      const columns: Cell[][] = [];
+      const columns: ColumnReader[] = [];
       for (const element of elements)
         columns.push(await readColumn(file, metadata, element, rowStart, count));
       for (let from = 0; from < count; from += BATCH_ROWS) {
         onProgress((rowStart + from) / Number(metadata.num_rows));
         const rows: Row[] = [];
         for (let index = from; index < Math.min(count, from + BATCH_ROWS); index++) {
-          rows.push({ line: rowStart + index + 1, cells: columns.map((column) => column[index] ?? "") });
+          rows.push({ line: rowStart + index + 1, cells: columns.map((column) => column(index)) });
         }
         yield rows;
       }
@@ -62,7 +64,7 @@ async function readColumn(
   element: SchemaElement,
   rowStart: number,
   count: number,
-): Promise<Cell[]> {
+): Promise<ColumnReader> {
   const parts: ArrayLike<unknown>[] = [];
   await parquetRead({
     file,
@@ -73,19 +75,22 @@ async function readColumn(
     rowEnd: rowStart + count,
     onChunk: ({ columnData }) => parts.push(columnData),
   });
+  const values = (parts.length === 1 && parts[0]) || parts.flatMap((part) => Array.from(part));
+  if (values.length !== count) throw new Error(`${element.name} has ${values.length} of ${count} values`);
   const toCell = converterFor(element);
-  const cells: Cell[] = [];
-  for (const part of parts) for (let index = 0; index < part.length; index++) cells.push(toCell(part[index]));
-  if (cells.length !== count) throw new Error(`${element.name} has ${cells.length} of ${count} values`);
-  return cells;
+  return (index) => toCell(values[index]);
 }
 
-function converterFor({ type, logical_type: logical, converted_type: converted }: SchemaElement) {
+function converterFor({
+  type,
+  logical_type: logical,
+  converted_type: converted,
+}: SchemaElement): (value: unknown) => Cell {
   // A time without a zone is what a clock showed; one with a zone has yet to be moved to Seoul.
   const isClockTime = logical?.type === "TIMESTAMP" && !logical.isAdjustedToUTC;
   const isDecimal = logical?.type === "DECIMAL" || converted === "DECIMAL";
   const times = new Map<number, string>();
-  return (value: unknown): Cell => {
+  return (value) => {
     if (typeof value === "string") return value;
     if (typeof value === "bigint") return Number(value);
     if (typeof value === "number") {
@@ -96,8 +101,11 @@ function converterFor({ type, logical_type: logical, converted_type: converted }
       return isDecimal && !Number.isInteger(value) ? Number(value.toPrecision(15)) : value;
     }
     if (!(value instanceof Date)) return String(value ?? "");
-    const text = times.get(value.getTime()) ?? value.toISOString().slice(0, isClockTime ? -1 : undefined);
-    times.set(value.getTime(), text);
+    let text = times.get(value.getTime());
+    if (!text) {
+      text = value.toISOString().slice(0, isClockTime ? -1 : undefined);
+      times.set(value.getTime(), text);
+    }
     return text;
   };
 }
