@@ -1,10 +1,14 @@
 import assert from "node:assert/strict";
-import { createRequire } from "node:module";
+import { execFileSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import peer from "technicalindicators";
 import { Calculation } from "../dist/market/indicators/calculation.js";
 import { CLASSIC_INDICATORS } from "../dist/market/indicators/metrics.js";
+import { packagePath } from "../src/platform/package.ts";
 import { inventBars } from "./support/market.ts";
 import { cpuMs, median, printTable } from "./support/report.ts";
+import { scratchFolder, withLifetime } from "./support/servers.ts";
 
 const STOCKS = 2800;
 const BARS = 2500;
@@ -35,52 +39,42 @@ function technicalIndicators({ high, low, close, volume }) {
   return SMAS.map((period) => peer.sma({ period, values }))[0].at(-1);
 }
 
-/** It compiles C when installed, so it is no dependency: `npm install --no-save talib` adds this row. */
-function loadTalib() {
-  let talib;
-  try {
-    talib = createRequire(import.meta.url)("talib");
-  } catch {
-    console.log("\nTA-Lib is left out. `npm install --no-save talib` adds it.");
+/** The C library inside npm `talib`, called from C, because the package's own binding costs far more than it does. */
+function talibSeconds(folder) {
+  const library = packagePath("node_modules/talib/src/lib");
+  if (!existsSync(`${library}/lib/libta_func_csr.a`)) {
+    console.log("\nTA-Lib is left out. With a C compiler, `npm install --no-save talib` adds it.");
     return undefined;
   }
-  return ({ high, low, close, volume }) => {
-    const call = (name, options = {}) =>
-      talib.execute({
-        name,
-        startIdx: 0,
-        endIdx: BARS - 1,
-        inReal: close,
-        high,
-        low,
-        close,
-        volume,
-        ...options,
-      });
-    const over = (name, period) => call(name, { optInTimePeriod: period });
-    for (const period of [12, 26]) over("EMA", period);
-    for (const period of ROCS) over("ROC", period);
-    for (const name of ["RSI", "ATR", "ADX", "MFI", "WILLR"]) over(name, 14);
-    over("CCI", 20);
-    call("OBV");
-    call("MACD", { optInFastPeriod: 12, optInSlowPeriod: 26, optInSignalPeriod: 9 });
-    call("BBANDS", { optInTimePeriod: 20, optInNbDevUp: 2, optInNbDevDn: 2, optInMAType: 0 });
-    call("STOCH", {
-      optInFastK_Period: 14,
-      optInSlowK_Period: 3,
-      optInSlowK_MAType: 0,
-      optInSlowD_Period: 3,
-      optInSlowD_MAType: 0,
-    });
-    return SMAS.map((period) => over("SMA", period))[0].result.outReal.at(-1);
-  };
+  const [program, archives] = [
+    join(folder, "talib"),
+    ["func", "common"].map((name) => `${library}/lib/libta_${name}_csr.a`),
+  ];
+  execFileSync("cc", [
+    "-O2",
+    `-I${library}/include`,
+    packagePath("bench/peers/talib.c"),
+    ...archives,
+    "-lm",
+    "-o",
+    program,
+  ]);
+  const input = Float64Array.from(
+    series.flatMap(({ high, low, close, volume }) => [...high, ...low, ...close, ...volume]),
+  );
+  const runs = [1, 2, 3].map(() =>
+    execFileSync(program, [STOCKS, SAMPLE, BARS], {
+      input: Buffer.from(input.buffer),
+      encoding: "utf8",
+    }).split(" "),
+  );
+  assert.ok(Math.abs(runs[0][1] / tickscan(series.at(-1)) - 1) < 1e-9);
+  return median(runs.map(([seconds]) => Number(seconds)));
 }
 
 export async function run() {
-  const talib = loadTalib();
   const contenders = [
     ["`technicalindicators`, scaled from 28 stocks", technicalIndicators, SAMPLE],
-    ...(talib ? [["TA-Lib through npm `talib`, scaled from 112 stocks", talib, 4 * SAMPLE]] : []),
     ["Tickscan", tickscan, STOCKS],
   ];
   const results = [];
@@ -95,6 +89,8 @@ export async function run() {
     }
     results.push({ name, seconds: median(samples) });
   }
+  const seconds = await withLifetime(async (lifetime) => talibSeconds(await scratchFolder(lifetime)));
+  if (seconds) results.push({ name: "TA-Lib in C, reusing its buffers", seconds });
   printTable(
     `The 28 columns for ${STOCKS} stocks of ${BARS} bars`,
     results.map(({ name, seconds }) => ({

@@ -1,4 +1,4 @@
-import { at, type Indicator, meanOf, skipYoung, type Triple, type Unit } from "./indicator.ts";
+import { at, type Indicator, meanOf, skipYoung, slidingMeans, type Triple, type Unit } from "./indicator.ts";
 
 const UNITS: Readonly<Record<"close" | "volume" | "tradedValue", Unit>> = {
   close: "price",
@@ -13,27 +13,13 @@ export function sma(period: number, column: keyof typeof UNITS = "close"): Indic
     state: [],
     lookback: period,
     run(bars, span, outputs) {
-      const values = bars[column];
-      const output = outputs[0] as Float64Array;
-      const first = skipYoung(span, period - 1, outputs);
-      const { to } = span;
-      // A running sum is exact only over whole numbers, so it is kept of those alone.
-      let sum = 0;
-      let wholeCount = 0;
-      for (let index = first - period + 1; first < to && index < to; index++) {
-        const value = at(values, index);
-        if (value !== Math.floor(value)) {
-          sum = 0;
-          wholeCount = 0;
-        } else if (wholeCount < period) {
-          sum += value;
-          wholeCount++;
-        } else {
-          sum += value - at(values, index - period);
-        }
-        if (index >= first)
-          output[index] = wholeCount === period ? sum / period : meanOf(values, index, period);
-      }
+      slidingMeans(
+        bars[column],
+        skipYoung(span, period - 1, outputs),
+        span.to,
+        period,
+        outputs[0] as Float64Array,
+      );
     },
   };
 }
@@ -105,20 +91,15 @@ export function bollinger(period: number, deviations: number): Indicator {
     lookback: period,
     run({ close }, span, outputs) {
       const [upper, middle, lower] = outputs as Triple;
-      for (let index = skipYoung(span, period - 1, outputs); index < span.to; index++) {
-        // Measured from the last close, the squares stay small and nothing cancels.
-        const last = at(close, index);
-        let offsets = 0;
+      const first = skipYoung(span, period - 1, outputs);
+      slidingMeans(close, first, span.to, period, middle);
+      for (let index = first; index < span.to; index++) {
+        const mean = at(middle, index);
         let squares = 0;
-        for (let past = index - period + 1; past < index; past++) {
-          const offset = at(close, past) - last;
-          offsets += offset;
-          squares += offset * offset;
-        }
-        const mean = offsets === 0 ? last : (last * period + offsets) / period;
-        const width = (deviations * Math.sqrt(Math.max(0, squares * period - offsets * offsets))) / period;
+        for (let past = index - period + 1; past <= index; past++)
+          squares += (at(close, past) - mean) * (at(close, past) - mean);
+        const width = deviations * Math.sqrt(squares / period);
         upper[index] = mean + width;
-        middle[index] = mean;
         lower[index] = mean - width;
       }
     },

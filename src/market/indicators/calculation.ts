@@ -47,10 +47,12 @@ export class Calculation {
   ) {
     const offset = at(checkpoint, 1);
     const length = offset + bars.length;
+    // Not cleared, since every place in it is written.
+    const newColumn = (): Float64Array =>
+      new Float64Array(Buffer.allocUnsafeSlow(length * 8).buffer, 0, length);
     let read = 2;
-    const resume = (count: number, room: number): Float64Array => {
-      const values = new Float64Array(room);
-      values.set(checkpoint.subarray(read, read + count));
+    const resume = (values: Float64Array, count: number): Float64Array => {
+      if (read < checkpoint.length) values.set(checkpoint.subarray(read, read + count));
       read += count;
       return values;
     };
@@ -58,21 +60,12 @@ export class Calculation {
     this.#next = offset;
     this.#origin = offset - at(checkpoint, 0);
     this.#lookback = Math.max(...indicators.map(({ lookback }) => lookback));
-    this.#states = indicators.map(({ state }) => resume(state.length, state.length));
-    this.#outputs = indicators.map(({ outputs }) => outputs.map(() => uninitialised(length)));
+    this.#states = indicators.map(({ state }) => resume(new Float64Array(state.length), state.length));
+    this.#outputs = indicators.map(({ outputs }) => outputs.map(newColumn));
     this.#bars = Object.fromEntries(
-      COLUMNS.map((name) => [name, resume(offset, length)]),
+      COLUMNS.map((name) => [name, resume(newColumn(), offset)]),
     ) as unknown as Columns;
-    const { day, high, low, close, volume, tradedValue } = this.#bars;
-    for (let index = offset; index < length; index++) {
-      const bar = bars[index - offset] as InputBar;
-      day[index] = bar.day;
-      high[index] = bar.high ?? (bar.volume === 0 ? bar.close : Number.NaN);
-      low[index] = bar.low ?? (bar.volume === 0 ? bar.close : Number.NaN);
-      close[index] = bar.close;
-      volume[index] = bar.volume;
-      tradedValue[index] = bar.tradedValue ?? Number.NaN;
-    }
+    fillColumns(this.#bars, offset, bars);
   }
 
   /** Calculates the bars before `end`, counted like those given. */
@@ -147,7 +140,18 @@ export function scale(value: number, factor: number): number {
   return Math.abs(product - whole) <= Math.abs(product) * 1e-14 ? whole : product;
 }
 
-/** Every output is written in full, so clearing it first would be wasted. */
-function uninitialised(length: number): Float64Array {
-  return new Float64Array(Buffer.allocUnsafeSlow(length * 8).buffer, 0, length);
+function fillColumns(
+  { day, high, low, close, volume, tradedValue }: Columns,
+  offset: number,
+  bars: readonly InputBar[],
+): void {
+  for (let index = offset; index < day.length; index++) {
+    const bar = bars[index - offset] as InputBar;
+    day[index] = bar.day;
+    high[index] = bar.high ?? (bar.volume === 0 ? bar.close : Number.NaN);
+    low[index] = bar.low ?? (bar.volume === 0 ? bar.close : Number.NaN);
+    close[index] = bar.close;
+    volume[index] = bar.volume;
+    tradedValue[index] = bar.tradedValue ?? Number.NaN;
+  }
 }

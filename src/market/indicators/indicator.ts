@@ -55,5 +55,53 @@ export function meanOf(values: Float64Array, end: number, period: number): numbe
   return offsets === 0 ? last : (last * period + offsets) / period;
 }
 
+/**
+ * Writes `meanOf` for each index from `first` to before `to`. It keeps a running sum, but of whole
+ * numbers alone: only then is that exact, and so the same wherever the run began.
+ */
+export function slidingMeans(
+  values: Float64Array,
+  first: number,
+  to: number,
+  period: number,
+  means: Float64Array,
+): void {
+  const largest = Number.MAX_SAFE_INTEGER / (period + 1);
+  const isWhole = (value: number): boolean => value === Math.floor(value) && Math.abs(value) < largest;
+  let index = first - period + 1;
+  while (first < to && index < to) {
+    let sum = 0;
+    const start = index;
+    for (; index < to && index < start + period - 1 && isWhole(at(values, index)); index++) {
+      sum += at(values, index);
+      if (index >= first) means[index] = meanOf(values, index, period);
+    }
+    for (; index < to && isWhole(at(values, index)); index++) {
+      sum += at(values, index);
+      means[index] = sum / period;
+      sum -= at(values, index - period + 1);
+    }
+    if (index >= first && index < to) means[index] = meanOf(values, index, period);
+    index++;
+  }
+}
+
+/** 1, 0 or -1, without the branch that a price's direction would mispredict half the time. */
+export function direction(change: number): number {
+  return +(change > 0) - +(change < 0);
+}
+
+const scratchColumns: Float64Array[] = [];
+
+/** A working column with arbitrary contents, good until the next `run`. Allocating one costs as much as filling it. */
+export function scratch(which: number, length: number): Float64Array {
+  let column = scratchColumns[which];
+  if (!column || column.length < length) {
+    column = new Float64Array(2 * length);
+    scratchColumns[which] = column;
+  }
+  return column.subarray(0, length);
+}
+
 export type Pair = readonly [Float64Array, Float64Array];
 export type Triple = readonly [Float64Array, Float64Array, Float64Array];

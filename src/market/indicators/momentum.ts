@@ -1,4 +1,12 @@
-import { at, type Columns, type Indicator, meanOf, skipYoung } from "./indicator.ts";
+import {
+  at,
+  type Columns,
+  direction,
+  type Indicator,
+  scratch,
+  skipYoung,
+  slidingMeans,
+} from "./indicator.ts";
 
 /** Rate of change, in percent. */
 export function roc(period: number): Indicator {
@@ -30,7 +38,7 @@ export function obv(): Indicator {
       let balance = at(state, 0);
       for (let index = from; index < to; index++) {
         balance +=
-          at(volume, index) * (index === origin ? 1 : Math.sign(at(close, index) - at(close, index - 1)));
+          at(volume, index) * (index === origin ? 1 : direction(at(close, index) - at(close, index - 1)));
         output[index] = balance;
       }
       state[0] = balance;
@@ -51,8 +59,10 @@ export function cci(period: number): Indicator {
       if (first === span.to) return;
       const start = first - period + 1;
       const typical = tripledTypicalPrices(bars, start, span.to);
+      const means = scratch(1, typical.length);
+      slidingMeans(typical, period - 1, typical.length, period, means);
       for (let end = period - 1; end < typical.length; end++) {
-        const mean = meanOf(typical, end, period);
+        const mean = at(means, end);
         let distance = 0;
         for (let past = end - period + 1; past <= end; past++) distance += Math.abs(at(typical, past) - mean);
         output[start + end] = ((at(typical, end) - mean) * period) / (0.015 * distance);
@@ -73,28 +83,28 @@ export function mfi(period: number): Indicator {
       const first = skipYoung(span, period, outputs);
       if (first === span.to) return;
       const start = first - period;
-      // Each price gives way to its signed flow, from the back so that the one before is still a price.
       const flows = tripledTypicalPrices(bars, start, span.to);
-      for (let step = flows.length - 1; step > 0; step--) {
+      const { length } = flows;
+      const [sizes, net, total] = [scratch(1, length), scratch(2, length), scratch(3, length)];
+      // Each price gives way to its signed flow, from the back so that the one before is still a price.
+      for (let step = length - 1; step > 0; step--) {
         const price = at(flows, step);
-        flows[step] = Math.sign(price - at(flows, step - 1)) * price * at(bars.volume, start + step);
+        const change = price - at(flows, step - 1);
+        // A missing price makes the next bar's direction unknown too.
+        flows[step] = (direction(change) + 0 * change) * price * at(bars.volume, start + step);
+        sizes[step] = Math.abs(at(flows, step));
       }
-      for (let end = period; end < flows.length; end++) {
-        let net = 0;
-        let total = 0;
-        for (let past = end - period + 1; past <= end; past++) {
-          net += at(flows, past);
-          total += Math.abs(at(flows, past));
-        }
-        output[start + end] = 50 + (50 * net) / total;
-      }
+      slidingMeans(flows, period, length, period, net);
+      slidingMeans(sizes, period, length, period, total);
+      for (let end = period; end < length; end++)
+        output[start + end] = 50 + (50 * at(net, end)) / at(total, end);
     },
   };
 }
 
 /** High + low + close. Both users take ratios, and leaving out the division keeps whole numbers whole. */
 function tripledTypicalPrices({ high, low, close }: Columns, from: number, to: number): Float64Array {
-  const prices = new Float64Array(to - from);
+  const prices = scratch(0, to - from);
   for (let index = from; index < to; index++)
     prices[index - from] = at(high, index) + at(low, index) + at(close, index);
   return prices;

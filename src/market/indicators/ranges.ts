@@ -1,4 +1,4 @@
-import { at, type Columns, type Indicator, meanOf, type Pair, skipYoung } from "./indicator.ts";
+import { at, type Columns, type Indicator, meanOf, type Pair, scratch, skipYoung } from "./indicator.ts";
 
 const YEAR_DAYS = 52 * 7;
 /** More bars than 52 weeks ever held, Saturday sessions included. */
@@ -6,8 +6,8 @@ const YEAR_BARS = 320;
 
 /** The highest high and lowest low of a window that only moves forward. It looks back only when one drops out. */
 class Range {
-  highest = 0;
-  lowest = 0;
+  highest = Number.NaN;
+  lowest = Number.NaN;
   #highestAt = -1;
   #lowestAt = -1;
 
@@ -17,26 +17,31 @@ class Range {
   moveTo(start: number, end: number): void {
     const { high, low } = this.bars;
     let highestAt = Math.max(this.#highestAt, start);
-    for (let index = this.#highestAt < start ? start : end; index <= end; index++) {
+    let highest = at(high, highestAt);
+    for (let index = this.#highestAt < start ? start + 1 : end; index <= end; index++) {
       const value = at(high, index);
-      if (value >= at(high, highestAt) || Number.isNaN(value)) highestAt = index;
+      if (value < highest || (Number.isNaN(highest) && !Number.isNaN(value))) continue;
+      highest = value;
+      highestAt = index;
     }
     let lowestAt = Math.max(this.#lowestAt, start);
-    for (let index = this.#lowestAt < start ? start : end; index <= end; index++) {
+    let lowest = at(low, lowestAt);
+    for (let index = this.#lowestAt < start ? start + 1 : end; index <= end; index++) {
       const value = at(low, index);
-      if (value <= at(low, lowestAt) || Number.isNaN(value)) lowestAt = index;
+      if (value > lowest || (Number.isNaN(lowest) && !Number.isNaN(value))) continue;
+      lowest = value;
+      lowestAt = index;
     }
-    this.highest = at(high, highestAt);
-    this.lowest = at(low, lowestAt);
+    this.highest = highest;
+    this.lowest = lowest;
     this.#highestAt = highestAt;
     this.#lowestAt = lowestAt;
   }
 
   /** Where a price lies in the range, from 0 to 100. NaN when the range is flat. */
   percentOf(price: number): number {
-    return this.highest > this.lowest
-      ? (100 * (price - this.lowest)) / (this.highest - this.lowest)
-      : Number.NaN;
+    const width = this.highest - this.lowest;
+    return width === 0 ? Number.NaN : (100 * (price - this.lowest)) / width;
   }
 }
 
@@ -70,8 +75,8 @@ export function stochastic(period: number, kPeriod: number, dPeriod: number): In
       const first = skipYoung(span, period - 1 + smoothing, outputs);
       if (first === span.to) return;
       const start = first - smoothing;
-      const fast = new Float64Array(span.to - start);
-      const slow = new Float64Array(span.to - start);
+      const fast = scratch(0, span.to - start);
+      const slow = scratch(1, span.to - start);
       const range = new Range(bars);
       for (let index = start, step = 0; index < span.to; index++, step++) {
         range.moveTo(index - period + 1, index);

@@ -68,16 +68,18 @@ export function adx(period: number): Indicator {
       for (let index = Math.max(span.from, span.origin + 1); index < span.to; index++) {
         const up = at(high, index) - at(high, index - 1);
         const down = at(low, index - 1) - at(low, index);
-        // A bar without a range makes the sums unknown from then on, as it does the true range's.
-        const keep = Number.isNaN(up + down) ? Number.NaN : index >= smoothedAt ? 1 - weight : 1;
-        plus = plus * keep + (up > down && up > 0 ? up : 0);
-        minus = minus * keep + (down > up && down > 0 ? down : 0);
+        const keep = index >= smoothedAt ? 1 - weight : 1;
+        // Multiplying has no branch to mispredict, and lets a bar without a range make the sums unknown.
+        plus = plus * keep + up * (+(up > down) & +(up > 0));
+        minus = minus * keep + down * (+(down > up) & +(down > 0));
         const moved = plus + minus > 0;
         if (index >= smoothedAt && moved) {
           const strength = (100 * Math.abs(plus - minus)) / (plus + minus);
           average = average * (index > firstAt ? 1 - weight : 1) + strength * weight;
         }
-        if (index >= firstAt) output[index] = moved ? average : Number.NaN;
+        if (index < firstAt) continue;
+        if (moved) output[index] = average;
+        else output[index] = Number.NaN;
       }
       state.set([plus, minus, average]);
     },

@@ -37,14 +37,12 @@ export function connectDatabase(address: pg.ClientConfig, onIdleError: (error: E
     connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
     keepAlive: true,
     application_name: "tickscan",
+    // Days are read as text. Compiling a plan takes longer than any of our statements runs.
+    onConnect: (client) => client.query("set datestyle = iso; set jit = off"),
   });
   pool.on("error", onIdleError);
-  pool.on("connect", (client) => {
-    // A checked-out client's failure reaches its query; unheard, the event would also end the process.
-    client.on("error", () => {});
-    // Days are read as text. Compiling a plan takes longer than any of our statements runs.
-    client.query("set datestyle = iso; set jit = off").catch(() => {});
-  });
+  // A checked-out client's failure reaches its query; unheard, the event would also end the process.
+  pool.on("connect", (client) => client.on("error", () => {}));
   return drizzle(pool);
 }
 
