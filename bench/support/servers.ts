@@ -4,18 +4,10 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Lifetime } from "../../src/platform/lifetime.ts";
 import { packagePath } from "../../src/platform/package.ts";
 import { KisStandIn } from "../../test/support/kis/stand-in.ts";
 
-export async function withLifetime(work) {
-  const lifetime = new Lifetime();
-  try {
-    return await work(lifetime);
-  } finally {
-    await lifetime.close();
-  }
-}
+export { withLifetime } from "../../src/platform/lifetime.ts";
 
 export async function scratchFolder(lifetime) {
   const folder = await mkdtemp(join(tmpdir(), "tickscan-bench-"));

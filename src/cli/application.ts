@@ -2,23 +2,18 @@ import type { AddressInfo } from "node:net";
 import type { GraphQLSchema } from "graphql";
 import type { Services } from "../graphql/context.ts";
 import { buildSchema } from "../graphql/schema.ts";
-import { Market } from "../market/market.ts";
-import { readMarketSettings } from "../market/settings.ts";
+import type { Jobs } from "../jobs/jobs.ts";
+import type { Market } from "../market/market.ts";
 import { SetupError } from "../platform/errors.ts";
 import type { Lifetime } from "../platform/lifetime.ts";
 import type { Logger } from "../platform/log.ts";
 import { openPlatform, type Platform } from "../platform/platform.ts";
-import {
-  type Environment,
-  type PlatformSettings,
-  platformSettings,
-  readSettings,
-} from "../platform/settings.ts";
+import type { Environment, PlatformSettings } from "../platform/settings.ts";
 import { isLoopback } from "../server/access/gate.ts";
 import { Keyring } from "../server/access/keyring.ts";
 import { listen } from "../server/listener.ts";
 import { GraphqlServer } from "../server/server.ts";
-import { serverSettings } from "../server/settings.ts";
+import { type OpenServices, openServices, readAllSettings } from "./services.ts";
 
 export interface Application {
   /** The address of `/graphql`. */
@@ -27,11 +22,13 @@ export interface Application {
   readonly keyless: boolean;
   readonly platform: Platform;
   readonly market: Market | undefined;
+  readonly jobs: Jobs;
   readonly server: GraphqlServer;
 }
 
 /** A subject's types register on the one builder when they are imported, so one that is off has none. */
 export async function loadSchema(modules: PlatformSettings["MODULES"]): Promise<GraphQLSchema> {
+  await import("../jobs/graphql/index.ts");
   if (modules.includes("market")) await import("../market/graphql/index.ts");
   return buildSchema();
 }
@@ -42,9 +39,8 @@ export async function startApplication(
   log: Logger,
   lifetime: Lifetime,
 ): Promise<Application> {
-  const common = readSettings(platformSettings, environment);
-  const settings = readSettings(serverSettings, environment);
-  const marketSettings = common.MODULES.includes("market") ? readMarketSettings(environment) : undefined;
+  const all = readAllSettings(environment);
+  const { platform: common, server: settings } = all;
 
   const listener = await listen(settings.HOST, settings.PORT);
   lifetime.defer(() => listener.close().closeAllConnections());
@@ -57,18 +53,20 @@ export async function startApplication(
     );
   }
 
-  const market = marketSettings && (await Market.open(marketSettings, platform, lifetime));
+  const work = all.jobs.WORKER === "on";
+  const services = (await openServices(all, platform, lifetime, { work, schedule: work, port })) as Services;
+  const { market, jobs } = services as OpenServices;
+  await market?.serve(lifetime);
   const exampleCode = market?.source.name === "KIS" ? "005930" : "SIM001";
   const exampleQuery = market
     ? `{ quote(code: "${exampleCode}") { price changePercent source } }`
     : "{ version }";
   const schema = await loadSchema(common.MODULES);
-  const services = { market } as Services;
   const server = lifetime.own(
     new GraphqlServer(listener, { settings, platform, keyring, schema, services, exampleQuery }),
   );
   const url = `http://${hostForUrl(address)}:${port}/graphql`;
-  return { url, exampleQuery, keyless: keyring.keyless, platform, market, server };
+  return { url, exampleQuery, keyless: keyring.keyless, platform, market, jobs, server };
 }
 
 function hostForUrl(address: string): string {

@@ -45,6 +45,24 @@ program
   .addOption(dataDirOption())
   .action(async (paths, options) => (await import("./import.ts")).importPaths(paths, options));
 
+program
+  .command("run")
+  .description(
+    "run a pipeline for a day or a range, wait for it and what it triggers, and exit 0 only on success",
+  )
+  .argument("<pipeline>", "daily_price_ingestion, indicator_calculation or reference_refresh")
+  .option("--date <day>", "the day, or the first of a range (default: the latest that it can do)", parseDay)
+  .option("--to <day>", "backfill up to this day; the same range again goes on where it stopped", parseDay)
+  .option("--no-retry", "fail at the first error")
+  .addOption(dataDirOption())
+  .action(async (pipeline, options) => (await import("./run.ts")).run(pipeline, options));
+
+program
+  .command("worker")
+  .description("run jobs and schedules, beside any number of servers and other workers")
+  .addOption(dataDirOption())
+  .action(async (options) => (await import("./worker.ts")).worker(options));
+
 const key = program.command("key").description("make, list and revoke API keys");
 key
   .command("create")

@@ -1,42 +1,23 @@
-import { Lifetime } from "../platform/lifetime.ts";
+import { withLifetime } from "../platform/lifetime.ts";
 import { createLogger } from "../platform/log.ts";
 import { VERSION } from "../platform/package.ts";
 import { platformSettings, readSettings } from "../platform/settings.ts";
 import { type Application, startApplication } from "./application.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
-
-/** npm passes on the Ctrl-C that the terminal has already sent, so a signal this soon is the same one. */
-const REPEATED_SIGNAL_MS = 1000;
+import { nextStopSignal } from "./signals.ts";
 
 export async function serve(options: CommonOptions & { host?: string; port?: string }): Promise<void> {
   const environment = environmentWith({ HOST: options.host, PORT: options.port, DATA_DIR: options.dataDir });
   const settings = readSettings(platformSettings, environment);
   const log = createLogger(settings.LOG_LEVEL, "stdout");
   const stopRequested = nextStopSignal();
-  const lifetime = new Lifetime();
-  try {
+  await withLifetime(async (lifetime) => {
     const application = await startApplication(environment, log, lifetime);
     console.log(
       banner(application, settings.DATABASE_URL ? "DATABASE_URL" : `embedded, in ${settings.DATA_DIR}`),
     );
     await stopRequested;
     log.info("Stopping");
-  } finally {
-    await lifetime.close();
-  }
-}
-
-/** Resolves on the first signal. A later one ends the process without waiting. */
-function nextStopSignal(): Promise<void> {
-  return new Promise((resolve) => {
-    let firstAt: number | undefined;
-    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
-      process.on(signal, () => {
-        firstAt ??= Date.now();
-        if (Date.now() - firstAt > REPEATED_SIGNAL_MS) process.exit(130);
-        resolve();
-      });
-    }
   });
 }
 

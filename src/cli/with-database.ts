@@ -1,5 +1,5 @@
 import { type Database, openDatabase } from "../platform/database/database.ts";
-import { Lifetime } from "../platform/lifetime.ts";
+import { withLifetime } from "../platform/lifetime.ts";
 import { createLogger } from "../platform/log.ts";
 import { platformSettings, readSettings } from "../platform/settings.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
@@ -10,10 +10,6 @@ export async function withDatabase<T>(
   work: (db: Database) => Promise<T>,
 ): Promise<T> {
   const settings = readSettings(platformSettings, environmentWith({ DATA_DIR: options.dataDir }));
-  const lifetime = new Lifetime();
-  try {
-    return await work(await openDatabase(settings, createLogger(settings.LOG_LEVEL, "stderr"), lifetime));
-  } finally {
-    await lifetime.close();
-  }
+  const log = createLogger(settings.LOG_LEVEL, "stderr");
+  return withLifetime(async (lifetime) => work(await openDatabase(settings, log, lifetime)));
 }

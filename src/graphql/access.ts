@@ -2,7 +2,9 @@ export const SUBJECTS = ["market", "imaging"] as const;
 /** In rising order: each level includes those before it. */
 export const LEVELS = ["read", "write", "admin"] as const;
 
-export type Scope = `${(typeof SUBJECTS)[number]}:${(typeof LEVELS)[number]}`;
+export type Subject = (typeof SUBJECTS)[number];
+export type Level = (typeof LEVELS)[number];
+export type Scope = `${Subject}:${Level}`;
 
 export const SCOPES: readonly Scope[] = SUBJECTS.flatMap((subject) =>
   LEVELS.map((level): Scope => `${subject}:${level}`),

@@ -9,8 +9,8 @@ export interface Scalars {
   BigInt: { Input: bigint; Output: bigint };
   Date: { Input: Day; Output: Day };
   JSON: { Input: unknown; Output: unknown };
-  /** Epoch milliseconds. */
-  DateTime: { Input: number; Output: number };
+  /** A number is epoch milliseconds. */
+  DateTime: { Input: number; Output: number | Date };
 }
 
 export const builder = new SchemaBuilder<{

@@ -1,5 +1,6 @@
 import type { ArgBuilder, ObjectRef } from "@pothos/core";
 import type { MaybePromise } from "../platform/async.ts";
+import type { PageSource } from "../platform/database/paging.ts";
 import { PublicError } from "../platform/errors.ts";
 import { builder } from "./builder.ts";
 import { HEAVY } from "./cost.ts";
@@ -8,16 +9,6 @@ type Types = typeof builder.$inferSchemaTypes;
 
 const DEFAULT_PAGE_SIZE = 100;
 export const MAX_PAGE_SIZE = 10_000;
-
-/** What a keyset query needs. `Key` is the sort key of a row, ending in a unique column. */
-export interface PageRequest<Key> {
-  /** One more than the page holds, to learn whether more follow. */
-  readonly limit: number;
-  readonly after?: Key;
-  readonly before?: Key;
-  /** Take the rows from the end of the range. They are still returned in ascending order. */
-  readonly fromEnd: boolean;
-}
 
 export interface Page<Node> {
   readonly nodes: readonly Node[];
@@ -32,14 +23,6 @@ interface PageArgs {
   readonly after?: string | null;
   readonly last?: number | null;
   readonly before?: string | null;
-}
-
-export interface PageSource<Node, Key> {
-  keyOf(node: Node): Key;
-  isKey(value: unknown): boolean;
-  fetch(request: PageRequest<Key>): MaybePromise<readonly Node[]>;
-  /** Called only when `totalCount` is selected. */
-  count(): MaybePromise<number>;
 }
 
 const PageInfo = builder.objectRef<Page<unknown>>("PageInfo").implement({

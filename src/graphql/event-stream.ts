@@ -41,6 +41,11 @@ export class EventStream<Event> implements AsyncIterableIterator<Event> {
     this.#end();
   }
 
+  /** Ends the stream after the events that came before. */
+  finish(): void {
+    this.#end();
+  }
+
   /** Waits for events and returns up to `limit` of them. Empty once the stream has ended. */
   async nextBatch(limit: number): Promise<Event[]> {
     while (this.#pending.length === 0 && !this.#ended) {

@@ -1,15 +1,25 @@
+import { sql } from "drizzle-orm";
+import type { Jobs } from "../jobs/jobs.ts";
 import type { Cache } from "../platform/cache/cache.ts";
 import { PublicError } from "../platform/errors.ts";
 import type { Lifetime } from "../platform/lifetime.ts";
 import { unique } from "../platform/lists.ts";
 import type { Platform } from "../platform/platform.ts";
+import { Alerts } from "./alerts/alerts.ts";
+import { PriceWatch } from "./alerts/price-watch.ts";
 import { TradingCalendar } from "./calendar/calendar.ts";
 import { CalendarOverrides } from "./calendar/overrides.ts";
 import { History } from "./history/history.ts";
+import { lastCloses } from "./history/last-close.ts";
 import { LiveHub } from "./live/hub.ts";
 import { PriceCaches } from "./live/price-caches.ts";
+import { IngestionStore } from "./pipelines/ingestion-store.ts";
+import { marketPipelines } from "./pipelines/pipelines.ts";
+import { Overviews } from "./screen/overviews.ts";
 import { Screener } from "./screen/screener.ts";
 import type { MarketSettings } from "./settings.ts";
+import type { KrxClient } from "./sources/krx/krx-client.ts";
+import { krxCalls } from "./sources/krx/tables.ts";
 import { SimulatedSource } from "./sources/simulated/simulated-source.ts";
 import type { MarketSource } from "./sources/source.ts";
 import { StockDirectory } from "./stocks/directory.ts";
@@ -28,35 +38,63 @@ export class Market {
   readonly live: LiveHub;
   readonly history: History;
   readonly screener: Screener;
+  readonly overviews: Overviews;
+  readonly ingestion: IngestionStore;
+  readonly alerts: Alerts;
+  readonly priceWatch = new PriceWatch(this);
 
-  constructor(
+  private constructor(
     readonly source: MarketSource,
+    readonly krx: KrxClient | undefined,
     readonly calendar: TradingCalendar,
     readonly calendarOverrides: CalendarOverrides,
     readonly platform: Platform,
+    jobs: Jobs,
     settings: MarketSettings,
   ) {
-    this.prices = new PriceCaches(source, calendar, platform.cacheStore, settings);
+    const { db, timers, cacheStore, log } = platform;
+    const simulated = source.name === "SIMULATED";
+    this.prices = new PriceCaches(source, calendar, cacheStore, settings, (codes) =>
+      lastCloses(db, calendar, codes),
+    );
     this.stocks = new StockDirectory(source, platform, settings.CACHE_STOCK_SECONDS * 1000);
-    this.live = new LiveHub(source, this.prices, platform.timers, settings);
-    this.history = new History(platform.db, source, calendar, platform.log);
-    this.screener = new Screener(platform.db, calendar, this.history, async () => {
+    this.live = new LiveHub(source, this.prices, timers, settings);
+    this.history = new History(db, source, calendar, log);
+    this.screener = new Screener(db, calendar, this.history, async () => {
       await this.stocks.list.whenLoaded();
-      return source.name === "SIMULATED" ? (await source.listStocks()).map(({ code }) => code) : [];
+      return simulated ? (await source.listStocks()).map(({ code }) => code) : [];
     });
+    this.overviews = new Overviews(db, this.screener);
+    this.ingestion = new IngestionStore(db, calendar, simulated && !krx);
+    this.alerts = new Alerts(this, jobs.notifier);
   }
 
-  static async open(settings: MarketSettings, platform: Platform, lifetime: Lifetime): Promise<Market> {
+  /** Adds the market's pipelines to `jobs`, which is started afterwards. */
+  static async open(
+    settings: MarketSettings,
+    platform: Platform,
+    jobs: Jobs,
+    lifetime: Lifetime,
+  ): Promise<Market> {
     const calendar = new TradingCalendar();
     const overrides = await CalendarOverrides.open(platform, calendar);
     const source = await openSource(settings, calendar, platform);
-    const market = new Market(source, calendar, overrides, platform, settings);
+    const krx = await openKrx(settings, platform);
+    const market = new Market(source, krx, calendar, overrides, platform, jobs, settings);
     lifetime.own(market.stocks.list);
     // Closed first, which cuts short a download that the list is waiting for.
     lifetime.own(source);
+    if (krx) lifetime.own(krx);
     await market.stocks.list.start();
     await platform.bus.follow(STOCKS_CHANGED, market.stocks.catchUp);
+    for (const pipeline of marketPipelines(market)) jobs.addPipeline(pipeline);
     return market;
+  }
+
+  /** Starts what only a server does: evaluating price alerts, and passing on those that fire. */
+  async serve(lifetime: Lifetime): Promise<void> {
+    await this.alerts.follow();
+    await lifetime.own(this.priceWatch).start();
   }
 
   get caches(): readonly Pick<Cache<unknown>, "statistics" | "clear">[] {
@@ -69,24 +107,27 @@ export class Market {
     return counts.reduce((sum, count) => sum + count, 0);
   }
 
-  /** The distinct codes, unless one is known not to exist. One that cannot be checked now passes. */
+  /** The distinct codes, unless one is known to have no live prices. One that cannot be checked now passes. */
   async streamable(codes: readonly string[]): Promise<string[]> {
     const distinct = unique(codes);
     if (distinct.length === 0) throw new PublicError("BAD_USER_INPUT", "Give at least one code.");
     const unchecked = distinct.filter((code) => !this.live.places.isLive("trades", code));
-    const stored = unchecked.length > 0 ? await this.stocks.stored(unchecked) : undefined;
+    const stored =
+      unchecked.length > 0 ? await this.stocks.stored(unchecked).catch(() => undefined) : undefined;
     const simulated = this.source.name === "SIMULATED";
     const doubtful = unchecked.filter((code) => {
       const stock = stored?.get(code);
       return stock?.simulated !== simulated || stock.delistedOn !== null;
     });
-    const quotes = await Promise.allSettled(this.prices.quotes.getEach(doubtful));
+    const quotes = await Promise.all(
+      this.prices.quotes.getEach(doubtful).map((quote) => quote.catch(() => undefined)),
+    );
     const unknown = doubtful.filter(
-      (_, index) => quotes[index]?.status === "fulfilled" && quotes[index].value === null,
+      (_, index) => quotes[index] === null || (simulated && quotes[index]?.stale),
     );
     if (unknown.length === 0) return distinct;
     const hint = simulated ? ` The source is ${this.source.description}` : "";
-    throw new PublicError("NOT_FOUND", `No prices exist for ${unknown.join(", ")}.${hint}`, {
+    throw new PublicError("NOT_FOUND", `No live prices exist for ${unknown.join(", ")}.${hint}`, {
       codes: unknown,
     });
   }
@@ -97,9 +138,22 @@ async function openSource(
   calendar: TradingCalendar,
   platform: Platform,
 ): Promise<MarketSource> {
-  if (!settings.kis) {
-    return new SimulatedSource(settings.MARKET_SOURCE === "simulated", platform.timers);
-  }
+  if (!settings.kis) return new SimulatedSource(settings.MARKET_SOURCE === "simulated", platform.timers);
   const { KisSource } = await import("./sources/kis/kis-source.ts");
   return new KisSource(settings.kis, calendar, platform);
+}
+
+async function openKrx(
+  { KRX_API_KEY: apiKey, KRX_URL }: MarketSettings,
+  { db }: Platform,
+): Promise<KrxClient | undefined> {
+  if (!apiKey) return undefined;
+  const { KrxClient } = await import("./sources/krx/krx-client.ts");
+  return new KrxClient({ apiKey, url: KRX_URL.replace(/\/+$/, "") }, async (date) => {
+    const counted = db.insert(krxCalls).values({ date, calls: 1 });
+    const [row] = await counted
+      .onConflictDoUpdate({ target: krxCalls.date, set: { calls: sql`${krxCalls.calls} + 1` } })
+      .returning();
+    return row?.calls ?? 0;
+  });
 }

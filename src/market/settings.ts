@@ -26,6 +26,8 @@ const schema = z.object({
   KIS_WS_URL: urlSetting("ws", "wss").optional(),
   KIS_MASTER_URL: urlSetting("https", "http").default(KIS_MASTER_URL),
   KIS_CALLS_PER_SECOND: numberSetting(0.1, 1000).optional(),
+  KRX_API_KEY: credential.optional(),
+  KRX_URL: urlSetting("https", "http").default("https://data-dbg.krx.co.kr/svc/apis"),
   CACHE_PRICE_OPEN_SECONDS: seconds(2),
   CACHE_PRICE_CLOSED_SECONDS: seconds(1800),
   CACHE_BOOK_SECONDS: seconds(10),

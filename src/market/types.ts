@@ -1,7 +1,7 @@
 import type { Day } from "../platform/dates.ts";
 
 export type Source = "KIS" | "KRX" | "FILE" | "SIMULATED";
-export type Via = "STREAM" | "POLL" | "REQUEST";
+export type Via = "STREAM" | "POLL" | "REQUEST" | "STORED";
 export type Exchange = "KOSPI" | "KOSDAQ" | "KONEX";
 export type StockKind =
   "COMMON" | "PREFERRED" | "SPAC" | "REIT" | "FUND" | "ETF" | "ETN" | "RECEIPT" | "OTHER";
@@ -31,7 +31,7 @@ export interface Quote extends Snapshot {
   readonly high: number | null;
   readonly low: number | null;
   readonly volume: bigint;
-  readonly tradedValue: bigint;
+  readonly tradedValue: bigint | null;
   readonly halted?: boolean;
   readonly limits?: PriceLimits;
   readonly valuation?: Valuation;

@@ -32,3 +32,26 @@ export function freshFlight(work: () => Promise<void>): () => Promise<void> {
     return queued;
   };
 }
+
+/** Rejects if `work` has not settled in time. The work itself goes on. */
+export function withinMs<T>(timeoutMs: number, work: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(new Error(`no answer in ${timeoutMs / 1000} s`)), timeoutMs);
+    work.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
+
+const SLICE_MS = 10;
+
+/** Like `map`, but gives the event loop a turn now and then, so that long work does not hold up live prices. */
+export async function mapInSlices<T, U>(items: readonly T[], work: (item: T) => U): Promise<U[]> {
+  const results: U[] = [];
+  let sliceEnd = performance.now() + SLICE_MS;
+  for (const item of items) {
+    results.push(work(item));
+    if (performance.now() < sliceEnd) continue;
+    await new Promise(setImmediate);
+    sliceEnd = performance.now() + SLICE_MS;
+  }
+  return results;
+}

@@ -24,3 +24,12 @@ export class Lifetime {
     if (failures.length > 0) throw failures[0];
   }
 }
+
+export async function withLifetime<T>(work: (lifetime: Lifetime) => Promise<T>): Promise<T> {
+  const lifetime = new Lifetime();
+  try {
+    return await work(lifetime);
+  } finally {
+    await lifetime.close();
+  }
+}

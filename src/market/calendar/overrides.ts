@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { eq } from "drizzle-orm";
+import { eq, sql } from "drizzle-orm";
 import { freshFlight } from "../../platform/async.ts";
 import { announceSql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
@@ -31,8 +31,30 @@ export class CalendarOverrides {
       await this.db
         .insert(calendarOverrides)
         .values({ date, open })
-        .onConflictDoUpdate({ target: calendarOverrides.date, set: { open } });
+        .onConflictDoUpdate({ target: calendarOverrides.date, set: { open, byOperator: true } });
     }
+    await this.#publish();
+  }
+
+  /** Takes in what a source says about some days, and returns those that it changed. */
+  async learn(days: ReadonlyMap<Day, boolean>): Promise<Day[]> {
+    const news = [...days]
+      .map(([date, open]) => ({ date, open, was: this.calendar.day(date) }))
+      .filter(({ open, was }) => open !== was.open || !was.confirmed);
+    if (news.length === 0) return [];
+    await this.db
+      .insert(calendarOverrides)
+      .values(news.map(({ date, open }) => ({ date, open, byOperator: false })))
+      .onConflictDoUpdate({
+        target: calendarOverrides.date,
+        set: { open: sql`excluded.open` },
+        setWhere: eq(calendarOverrides.byOperator, false),
+      });
+    await this.#publish();
+    return news.filter(({ date, was }) => this.calendar.isOpen(date) !== was.open).map(({ date }) => date);
+  }
+
+  async #publish(): Promise<void> {
     await this.#reload();
     await this.db.$client.query(announceSql(CALENDAR_CHANGED));
   }

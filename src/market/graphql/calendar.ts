@@ -12,7 +12,7 @@ const MarketDayType = builder.objectRef<MarketDay>("MarketDay").implement({
       description: "False when `open` is a guess, because that year's closures are not known for certain.",
     }),
     overridden: t.exposeBoolean("overridden", {
-      description: "Whether `calendarOverride` has set this day.",
+      description: "Whether `calendarOverride` or KIS has set this day.",
     }),
   }),
 });
@@ -41,7 +41,7 @@ builder.mutationField("calendarOverride", (t) =>
       await market.calendarOverrides.set(date, open ?? null);
       // Their lifetimes and trading days were worked out from the old calendar.
       await Promise.all([market.prices.quotes.clear(), market.prices.details.clear()]);
-      await market.history.calendarChanged(date);
+      await market.history.outdateFrom(date);
       return { result: market.calendar.day(date) };
     },
   }),

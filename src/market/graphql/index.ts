@@ -1,9 +1,12 @@
 import "./adjustments.ts";
+import "./alerts.ts";
 import "./bars.ts";
 import "./calendar.ts";
 import "./import.ts";
 import "./indicators.ts";
+import "./ingestion.ts";
 import "./order-book.ts";
+import "./overview.ts";
 import "./quote.ts";
 import "./screen.ts";
 import "./status.ts";

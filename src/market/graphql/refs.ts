@@ -45,6 +45,9 @@ export const ViaEnum = builder.enumType("Via", {
   values: {
     STREAM: { description: "The source pushed it as it happened." },
     POLL: { description: "The server asks at intervals, so changes in between are not seen." },
+    STORED: {
+      description: "No live price is to be had, so this is the last stored close. It is always `stale`.",
+    },
     REQUEST: { description: "The server asked once, for a query or the start of a subscription." },
   },
 });

@@ -105,11 +105,7 @@ const SavedScreenType = builder.objectRef<SavedScreen>("SavedScreen").implement(
       nullable: true,
       description: "A `ScreenOrder`, if it has one.",
     }),
-    savedAt: t.field({
-      type: "DateTime",
-      description: "When it was last saved.",
-      resolve: ({ savedAt }) => savedAt.getTime(),
-    }),
+    savedAt: t.expose("savedAt", { type: "DateTime", description: "When it was last saved." }),
   }),
 });
 
@@ -202,10 +198,8 @@ builder.mutationFields((t) => ({
     scope: "market:write",
     description: "Deletes a saved screen.",
     args: { name: t.arg.string({ required: true, description: "Its name." }) },
-    resolve: async (_, { name }, { services }) =>
-      (await services.market.screener.delete(name))
-        ? { result: name }
-        : refusal("NOT_FOUND", "No saved screen has that name.", "name"),
+    resolve: (_, { name }, { services }) =>
+      refusingBadInput("name", () => services.market.screener.delete(name)),
   }),
 }));
 

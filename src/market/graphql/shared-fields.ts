@@ -46,7 +46,8 @@ export function priceFields(t: Fields<Quote>): FieldMap {
     volume: t.expose("volume", { type: "BigInt", description: "Shares traded so far on `tradingDay`." }),
     tradedValue: t.expose("tradedValue", {
       type: "BigInt",
-      description: "Won traded so far on `tradingDay`.",
+      nullable: true,
+      description: "Won traded so far on `tradingDay`. Null only for a stored close that lacks it.",
     }),
     tradingDay: t.expose("tradingDay", {
       type: "Date",

@@ -39,11 +39,14 @@ export interface Derived {
   readonly closeBefore: number | undefined;
   readonly links: readonly Link[];
   readonly events: readonly AdjustmentEvent[];
+  calculate(): Calculated;
+}
+
+export interface Calculated {
   /** For each of `INDICATOR_METRICS`, a value or NaN for each bar. */
   readonly indicators: readonly Float64Array[];
-  /** Unset when the stored one still holds. */
-  readonly checkpoint: Checkpoint | undefined;
-  readonly keepsCheckpoint: boolean;
+  /** What replaces the stored checkpoint: "same" when that still holds. */
+  readonly checkpoint: Checkpoint | "same" | undefined;
 }
 
 export const EARLIEST_DAY_NUMBER: DayNumber = -25_567;
@@ -59,21 +62,26 @@ export function derive(history: StockHistory, calendar: TradingCalendar): Derive
   const links = resumed ? all.links.slice(1) : all.links;
   const mixed = resumed?.mixed ?? hasAdjusted;
 
-  const calculation = new Calculation(STANDARD_INDICATORS, bars, links, resumed?.state);
-  const resumeDay = mondayOf(firstOfMonth((bars.at(-1)?.day ?? 0) - CHECKPOINT_LAG_DAYS));
-  const included = bars.findLastIndex(({ day }) => day < resumeDay) + 1;
-  calculation.advance(included);
-  const last = bars[included - 1];
+  const calculate = (): Calculated => {
+    const calculation = new Calculation(STANDARD_INDICATORS, bars, links, resumed?.state);
+    const resumeDay = mondayOf(firstOfMonth((bars.at(-1)?.day ?? 0) - CHECKPOINT_LAG_DAYS));
+    const included = bars.findLastIndex(({ day }) => day < resumeDay) + 1;
+    calculation.advance(included);
+    const last = bars[included - 1];
+    const checkpoint = last
+      ? { lastDay: last.day, resumeDay, mixed, state: calculation.checkpoint() }
+      : resumed && "same";
+    return { checkpoint, indicators: calculation.finish() };
+  };
+  const from = hasAdjusted ? EARLIEST_DAY_NUMBER : history.changedFrom;
   return {
     code,
     simulated,
-    from: hasAdjusted ? EARLIEST_DAY_NUMBER : history.changedFrom,
+    from,
     bars,
     closeBefore: resumed && history.bars[0]?.close,
     links,
     events: all.events,
-    checkpoint: last && { lastDay: last.day, resumeDay, mixed, state: calculation.checkpoint() },
-    keepsCheckpoint: resumed !== undefined && last === undefined,
-    indicators: calculation.finish(),
+    calculate,
   };
 }

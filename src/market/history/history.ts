@@ -1,6 +1,6 @@
 import { and, eq, gte, inArray, lte, sql } from "drizzle-orm";
-import type { PageSource } from "../../graphql/connection.ts";
 import type { Database } from "../../platform/database/database.ts";
+import type { PageSource } from "../../platform/database/paging.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
 import { addDays, type Day, isDay, seoulDay } from "../../platform/dates.ts";
 import type { Logger } from "../../platform/log.ts";
@@ -159,8 +159,8 @@ export class History {
     });
   }
 
-  /** Whether two bars are neighbours depends on the calendar, so a change to it outdates what follows. */
-  async calendarChanged(date: Day): Promise<void> {
+  /** Has everything from a day on derived again, as after a change to the calendar. */
+  async outdateFrom(date: Day): Promise<void> {
     await this.db.$client.query(markStale("select code, $1::date from stocks where last_seen_on >= $1"), [
       date,
     ]);

@@ -1,24 +1,25 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import type pg from "pg";
+import { mapInSlices } from "../../platform/async.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { inTransaction, lockTransaction } from "../../platform/database/transaction.ts";
 import type { Day } from "../../platform/dates.ts";
 import { chunks } from "../../platform/lists.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
-import { type Derived, derive } from "./derivation.ts";
+import { derive } from "./derivation.ts";
 import { readHistories, type StaleStock } from "./read-histories.ts";
-import { writeDerived } from "./write-derived.ts";
+import { writeAggregates } from "./write-aggregates.ts";
+import { writeMetrics } from "./write-metrics.ts";
 
 export const STOCKS_PER_BATCH = 100;
-/** How long derivation may keep the event loop before live prices get a turn. */
-const SLICE_MS = 10;
 
 export interface RefreshOptions {
   /** Only these stocks. */
   readonly codes?: readonly string[];
   /** Only stocks with a change on or before this day. */
   readonly through?: Day;
+  /** Stop after events, links and periods, and leave the indicators for a later call. */
+  readonly aggregatesOnly?: boolean;
   readonly signal?: AbortSignal;
   onProgress?(done: number, total: number): void;
 }
@@ -34,8 +35,9 @@ export async function refreshDerived(
 ): Promise<number> {
   const { rows } = await db.$client.query<{ code: string }>(
     `select code from stale_history
-     where ($1::text[] is null or code = any($1)) and ($2::date is null or from_date <= $2) order by code`,
-    [options.codes ?? null, options.through ?? null],
+     where ($1::text[] is null or code = any($1)) and ($2::date is null or from_date <= $2) and not (aggregated and $3)
+     order by code`,
+    [options.codes ?? null, options.through ?? null, options.aggregatesOnly ?? false],
   );
   let done = 0;
   for (const batch of chunks(
@@ -43,7 +45,9 @@ export async function refreshDerived(
     STOCKS_PER_BATCH,
   )) {
     options.signal?.throwIfAborted();
-    await inTransaction(db, (client) => refreshBatch(client, calendar, batch));
+    await inTransaction(db, (client) =>
+      refreshBatch(client, calendar, batch, options.aggregatesOnly ?? false),
+    );
     done += batch.length;
     options.onProgress?.(done, rows.length);
   }
@@ -53,38 +57,41 @@ export async function refreshDerived(
 /** A statement noting that derived data is outdated. `changes` selects codes, each with its first changed day. */
 export const markStale = (changes: string): string =>
   `insert into stale_history (code, from_date) ${changes} order by 1
-   on conflict (code) do update set from_date = least(stale_history.from_date, excluded.from_date)`;
+   on conflict (code) do update set from_date = least(stale_history.from_date, excluded.from_date), aggregated = false`;
 
 async function refreshBatch(
   client: pg.ClientBase,
   calendar: TradingCalendar,
   codes: readonly string[],
+  aggregatesOnly: boolean,
 ): Promise<void> {
   await lockTransaction(client, LOCKS.derivation);
-  // Taken before the bars are read: a change that commits later leaves a mark of its own.
-  const { rows: stale } = await client.query<StaleStock>(
-    `with taken as (
-       delete from stale_history
-       where code in (select code from stale_history where code = any($1) order by code for update) returning *
-     )
-     select code, simulated, from_date - date '1970-01-01' as "changedFrom" from taken join stocks using (code) order by code`,
+  // Locked before the bars are read: a change that comes later waits, and then leaves a mark of its own.
+  const { rows: stale } = await client.query<StaleStock & { aggregated: boolean }>(
+    `select code, simulated, aggregated, from_date - date '1970-01-01' as "changedFrom"
+     from stale_history join stocks using (code) where code = any($1) order by code for update of stale_history`,
     [codes],
   );
-  const derived: Derived[] = [];
-  const deriveAll = async (stocks: readonly StaleStock[], resume: boolean): Promise<StaleStock[]> => {
-    const unfinished: StaleStock[] = [];
-    const histories = stocks.length > 0 ? await readHistories(client, stocks, resume) : [];
-    let sliceEnd = performance.now() + SLICE_MS;
-    for (const history of histories) {
-      const result = derive(history, calendar);
-      if (result) derived.push(result);
-      else unfinished.push(history);
-      if (performance.now() < sliceEnd) continue;
-      await nextTurn();
-      sliceEnd = performance.now() + SLICE_MS;
-    }
-    return unfinished;
-  };
-  await deriveAll(await deriveAll(stale, true), false);
-  if (derived.length > 0) await writeDerived(client, derived);
+  if (stale.length === 0) return;
+  const resumed = await mapInSlices(await readHistories(client, stale, true), (history) =>
+    derive(history, calendar),
+  );
+  const unfinished = stale.filter((_, index) => !resumed[index]);
+  const whole = unfinished.length > 0 ? await readHistories(client, unfinished, false) : [];
+  const derived = [...resumed, ...(await mapInSlices(whole, (history) => derive(history, calendar)))].filter(
+    (stock) => stock !== undefined,
+  );
+
+  const aggregated = new Set(stale.filter((stock) => stock.aggregated).map(({ code }) => code));
+  if (aggregated.size < stale.length)
+    await writeAggregates(
+      client,
+      derived.filter(({ code }) => !aggregated.has(code)),
+    );
+  if (!aggregatesOnly)
+    await writeMetrics(client, await mapInSlices(derived, (stock) => ({ ...stock, ...stock.calculate() })));
+  const statement = aggregatesOnly
+    ? "update stale_history set aggregated = true"
+    : "delete from stale_history";
+  await client.query(`${statement} where code = any($1)`, [stale.map(({ code }) => code)]);
 }

@@ -65,6 +65,8 @@ export const historyCoverage = pgTable("history_coverage", {
 export const staleHistory = pgTable("stale_history", {
   code: text("code").primaryKey(),
   from: day("from_date").notNull(),
+  /** Events, links and periods have caught up; only the indicators have not. */
+  aggregated: boolean("aggregated").notNull().default(false),
 });
 
 // What is derived from it.

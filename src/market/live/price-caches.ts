@@ -1,3 +1,4 @@
+import DataLoader from "dataloader";
 import type { MaybePromise } from "../../platform/async.ts";
 import { Cache } from "../../platform/cache/cache.ts";
 import type { CacheStore } from "../../platform/cache/store.ts";
@@ -26,7 +27,13 @@ export class PriceCaches {
     calendar: TradingCalendar,
     store: CacheStore,
     settings: MarketSettings,
+    lastCloses: (codes: readonly string[]) => Promise<(Quote | undefined)[]>,
   ) {
+    // With the database down too, the source's own failure is the one to report.
+    const lastClose = new DataLoader(
+      (codes: readonly string[]) => lastCloses(codes).catch(() => codes.map(() => undefined)),
+      { cache: false },
+    );
     const namespace = source.cacheNamespace;
     const unlessUnknown =
       (freshUntil: (time: number) => number) =>
@@ -38,8 +45,11 @@ export class PriceCaches {
       namespace,
       load: (codes, background) => {
         const askedAt = Date.now();
-        return source.quotes(codes, priorityOf(background)).map(async (answer) => {
+        return source.quotes(codes, priorityOf(background)).map(async (answer, index) => {
           const quote = await answer;
+          // Without KIS, a real stock's stored close is the only true price there is.
+          if (!quote && source.name === "SIMULATED")
+            return (await lastClose.load(codes[index] as string)) ?? null;
           if (isFull(quote)) await this.details.offer(quote.code, quote, askedAt);
           return labelled(quote, background);
         });
@@ -49,7 +59,7 @@ export class PriceCaches {
           ? time + settings.CACHE_PRICE_OPEN_SECONDS * 1000
           : Math.min(time + settings.CACHE_PRICE_CLOSED_SECONDS * 1000, calendar.nextSessionStart(time)),
       ),
-      fallback: markStale,
+      fallback: (expired, code) => markStale(expired) ?? lastClose.load(code),
       merge: (held, loaded) => (trails(loaded, held) ? held : loaded),
     });
     this.books = new Cache<OrderBook | null>(store, {
@@ -88,7 +98,7 @@ export class PriceCaches {
   }
 
   isHalted(quote: Quote): MaybePromise<boolean | undefined> {
-    return quote.halted ?? this.#recentHaltState(quote);
+    return quote.halted ?? (quote.stale ? undefined : this.#recentHaltState(quote));
   }
 
   /** Unlike the other details, a halt can begin or end in the middle of a session. */
@@ -104,6 +114,7 @@ export class PriceCaches {
   #withDetails<T>(quote: Quote, read: (details: FullQuote) => T): MaybePromise<T | undefined> {
     const use = (details: FullQuote | null): T | undefined =>
       details?.tradingDay === quote.tradingDay ? read(details) : undefined;
+    if (quote.via === "STORED") return undefined;
     const fresh = this.details.peek(quote.code);
     return fresh === undefined ? this.details.get(quote.code).then(use) : use(fresh);
   }
@@ -117,7 +128,7 @@ function labelled<Value extends Snapshot>(value: Value | null, polled: boolean):
   return value && polled ? { ...value, via: "POLL" } : value;
 }
 
-function markStale<Value extends Snapshot>(value: Value | null): Value | undefined {
+function markStale<Value extends Snapshot>(value: Value | null | undefined): Value | undefined {
   return value ? { ...value, stale: true } : undefined;
 }
 

@@ -1,7 +1,8 @@
 import { asc, eq, type SQL, sql } from "drizzle-orm";
-import type { PageRequest, PageSource } from "../../graphql/connection.ts";
 import type { Database } from "../../platform/database/database.ts";
+import type { PageRequest, PageSource } from "../../platform/database/paging.ts";
 import type { Day } from "../../platform/dates.ts";
+import { PublicError, systemCode } from "../../platform/errors.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { type History, LAST_DAY } from "../history/history.ts";
 import { METRICS } from "../indicators/metrics.ts";
@@ -159,11 +160,16 @@ export class Screener {
     return screen;
   }
 
-  async delete(name: string): Promise<boolean> {
+  async delete(name: string): Promise<string> {
     const deleted = await this.db
       .delete(savedScreens)
       .where(eq(savedScreens.name, name.replaceAll("\0", "")))
-      .returning();
-    return deleted.length > 0;
+      .returning()
+      .catch((error: Error) => {
+        if (!["23001", "23503"].includes(systemCode(error.cause) ?? "")) throw error;
+        throw new PublicError("CONFLICT", "An alert rule watches this screen. Delete the rule first.");
+      });
+    if (deleted.length === 0) throw new PublicError("NOT_FOUND", "No saved screen has that name.");
+    return name;
   }
 }

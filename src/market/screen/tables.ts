@@ -1,4 +1,4 @@
-import { jsonb, pgTable, text, timestamp } from "drizzle-orm/pg-core";
+import { boolean, date, jsonb, pgTable, primaryKey, text, timestamp } from "drizzle-orm/pg-core";
 import type { ScreenFilter, ScreenOrder } from "./filter.ts";
 
 export const savedScreens = pgTable("saved_screens", {
@@ -7,3 +7,13 @@ export const savedScreens = pgTable("saved_screens", {
   orderBy: jsonb("order_by").$type<ScreenOrder>(),
   savedAt: timestamp("saved_at", { withTimezone: true }).notNull(),
 });
+
+export const marketOverviews = pgTable(
+  "market_overviews",
+  {
+    simulated: boolean("simulated").notNull(),
+    date: date("date", { mode: "string" }).notNull(),
+    overview: jsonb("overview").notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.date, table.simulated] })],
+);

@@ -32,6 +32,8 @@ export interface MarketSource {
   dailyBars(code: string, range: BarRange, priority: Priority): Promise<BarRow[] | null>;
   /** Oldest first; only minutes that have ended and had a trade. The default day is the latest session's. */
   minuteBars(code: string, date?: Day): Promise<MinuteBar[]>;
+  /** Whether the market is open on each of some days from `from` on. Empty if the source does not say. */
+  openDays(from: Day): Promise<Map<Day, boolean>>;
   /** Everything that is listed now. */
   listStocks(): Promise<Stock[]>;
   /** For a code that the list lacks. */

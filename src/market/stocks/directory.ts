@@ -9,10 +9,10 @@ import {
   type SQLWrapper,
   sql,
 } from "drizzle-orm";
-import type { PageSource } from "../../graphql/connection.ts";
 import { freshFlight } from "../../platform/async.ts";
 import { Cache } from "../../platform/cache/cache.ts";
 import type { Database } from "../../platform/database/database.ts";
+import type { PageSource } from "../../platform/database/paging.ts";
 import type { Day } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Platform } from "../../platform/platform.ts";

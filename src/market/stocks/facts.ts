@@ -3,6 +3,7 @@ import { announceSql } from "../../platform/database/bus.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { lockTransaction } from "../../platform/database/transaction.ts";
 import type { Day } from "../../platform/dates.ts";
+import { toStorableJson } from "../../platform/json.ts";
 import type { StockFacts } from "../history/bar-row.ts";
 import type { Exchange, Source } from "../types.ts";
 
@@ -44,12 +45,7 @@ export async function recordFacts(
      where value <> '' order by code, fact, as_of desc, value desc
      on conflict (code, fact) do update set value = excluded.value, as_of = excluded.as_of
      where (excluded.as_of, excluded.value) > (old.as_of, old.value)`,
-    [
-      JSON.stringify(statements, (_, value) =>
-        typeof value === "string" ? value.toWellFormed().replaceAll("\0", "") : value,
-      ),
-      source === "SIMULATED",
-    ],
+    [toStorableJson(statements), source === "SIMULATED"],
   );
   await client.query(
     `update stocks set (${COLUMNS}) = (${COLUMNS.map((column) => `newest.${column}`)})

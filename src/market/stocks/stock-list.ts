@@ -35,10 +35,17 @@ export class StockList {
     timers.every(MINUTE_MS, this.#refreshIfOld);
   }
 
-  /** Waits for the very first list. Returns why there is none, if there is none. */
-  async whenLoaded(): Promise<unknown> {
-    if (this.#refreshedAt === undefined) await this.#first;
+  /** Waits for the very first list, trying `again` if that failed. Returns why there is none, if there is none. */
+  async whenLoaded(again = false): Promise<unknown> {
+    if (this.#refreshedAt === undefined) await (again ? this.#refreshIfOld() : this.#first);
     return this.#refreshedAt === undefined ? this.#failure : undefined;
+  }
+
+  async refresh(): Promise<void> {
+    await this.#store(await this.source.listStocks());
+    await this.onChange();
+    this.#refreshedAt = Date.now();
+    this.#failure = undefined;
   }
 
   /** Lets a refresh that is storing its rows finish. */
@@ -49,10 +56,7 @@ export class StockList {
   readonly #refreshIfOld = singleFlight(async (): Promise<void> => {
     if (this.#refreshedAt !== undefined && Date.now() - this.#refreshedAt < this.maxAgeMs) return;
     try {
-      await this.#store(await this.source.listStocks());
-      await this.onChange();
-      this.#refreshedAt = Date.now();
-      this.#failure = undefined;
+      await this.refresh();
     } catch (error) {
       if (!this.#failure)
         this.platform.log.warn(`The stock list could not be refreshed: ${describeError(error)}`);

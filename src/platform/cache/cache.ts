@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import type { MaybePromise } from "../async.ts";
 import { toError } from "../errors.ts";
 import type { CacheEntry, CacheStore } from "./store.ts";
 
@@ -11,8 +12,8 @@ export interface CacheOptions<Value> {
   load(keys: readonly string[], background: boolean): readonly Promise<Value>[];
   /** Epoch milliseconds until which a value that was current at `time` is served without asking again. */
   freshUntil(value: Value, time: number): number;
-  /** What to serve from an expired value when loading fails. Returning nothing passes the failure on. */
-  fallback?(expired: Value): Value | undefined;
+  /** What to serve when loading fails, given the expired value if any. Returning nothing passes the failure on. */
+  fallback?(expired: Value | undefined, key: string): MaybePromise<Value | undefined>;
   /** Chooses between an expired value and the one just loaded. The default is the one just loaded. */
   merge?(expired: Value, loaded: Value): Value;
 }
@@ -138,7 +139,7 @@ export class Cache<Value> {
   ): Promise<Value> {
     const [held] = (await this.store.read([this.#prefix + key])) as (CacheEntry<Value> | undefined)[];
     if (held && held.stamp !== knownStamp && held.freshUntil > Date.now()) return held.value;
-    const value = held && this.options.fallback?.(held.value);
+    const value = await this.options.fallback?.(held?.value, key);
     if (value === undefined) throw toError(error);
     if (!refresh) this.statistics.staleHits++;
     return value;

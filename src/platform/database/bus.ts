@@ -15,7 +15,7 @@ export function announceSql(topic: string): string {
 
 /** Tells every process on the database, commands included, that something they keep in memory changed. */
 export class Bus {
-  readonly #listeners = new Map<string, () => Promise<void>>();
+  readonly #listeners = new Map<string, (() => Promise<void>)[]>();
   #client: pg.PoolClient | undefined;
   #closed = false;
 
@@ -31,8 +31,9 @@ export class Bus {
       if (this.#closed) return;
       await reload().catch((err: unknown) => this.log.warn({ err, topic }, "Could not reload"));
     };
-    this.#listeners.set(topic, reloadQuietly);
-    if (this.#listeners.size === 1) await this.#listen();
+    const isFirst = this.#listeners.size === 0;
+    this.#listeners.set(topic, [...(this.#listeners.get(topic) ?? []), reloadQuietly]);
+    if (isFirst) await this.#listen();
     await reload();
     this.timers.every(RECHECK_MS, reloadQuietly);
   }
@@ -48,7 +49,9 @@ export class Bus {
       const client = await this.db.$client.connect();
       this.#client = client;
       if (this.#closed) return this.#release();
-      client.on("notification", ({ payload = "" }) => void this.#listeners.get(payload)?.());
+      client.on("notification", ({ payload = "" }) => {
+        for (const listener of this.#listeners.get(payload) ?? []) void listener();
+      });
       await client.query(`listen ${CHANNEL}`);
       client.once("error", () => this.#retry());
     } catch {

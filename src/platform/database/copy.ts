@@ -4,6 +4,9 @@ import { from as copyFrom, to as copyTo } from "pg-copy-streams";
 
 // PostgreSQL's binary COPY format. It spares both sides the printing and parsing of numbers.
 
+/** About how much to gather before handing rows on. */
+export const CHUNK_BYTES = 256 * 1024;
+
 const HEADER = Buffer.from("PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0", "latin1");
 const TRAILER = Buffer.from([0xff, 0xff]);
 /** PostgreSQL counts days from 2000-01-01. */

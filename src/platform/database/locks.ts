@@ -5,4 +5,5 @@ export const LOCKS = {
   kisToken: 7_425_002,
   bars: 7_425_003,
   derivation: 7_425_004,
+  alerts: 7_425_005,
 } as const;

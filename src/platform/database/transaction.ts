@@ -1,3 +1,4 @@
+import { drizzle, type NodePgDatabase } from "drizzle-orm/node-postgres";
 import type pg from "pg";
 import type { Database } from "./database.ts";
 
@@ -18,6 +19,13 @@ export async function inTransaction<T>(
     client.release(true);
     throw error;
   }
+}
+
+export type Transaction = NodePgDatabase & { $client: pg.PoolClient };
+
+/** The same with Drizzle, whose own transactions do not give out their client. */
+export function transact<T>(db: Database, work: (tx: Transaction) => Promise<T>): Promise<T> {
+  return inTransaction(db, (client) => work(drizzle(client)));
 }
 
 /** Waits until no other transaction holds this one of `LOCKS`. */

@@ -21,7 +21,7 @@ function cacheOn(store, name = "things") {
     namespace: "test[1]",
     load: (keys) => keys.map((key) => new Promise((resolve, reject) => loads.push({ key, resolve, reject }))),
     freshUntil: (_, time) => time + 10_000,
-    fallback: (value) => ({ ...value, stale: true }),
+    fallback: (value) => value && { ...value, stale: true },
   });
   const load = async (number) => {
     await expect.poll(() => loads.length).toBe(number);

@@ -1,4 +1,4 @@
-import { fromCompactDay, MINUTE_MS, seoulDay } from "../../../platform/dates.ts";
+import { type Day, fromCompactDay, MINUTE_MS, seoulDay } from "../../../platform/dates.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
 import type { BarRow } from "../../history/bar-row.ts";
 import { bookSide } from "../../prices.ts";
@@ -195,6 +195,12 @@ export function readMinutes(body: Row): MinuteRow[] {
       volume: count(bar.cntg_vol, "cntg_vol"),
       runningValue: count(bar.acml_tr_pbmn, "acml_tr_pbmn"),
     }));
+}
+
+/** `opnd_yn` is the one flag about the market; the others are about banks and settlement. */
+export function readOpenDays(body: Row): Map<Day, boolean> {
+  const days = rows(body.output, "output").filter(({ opnd_yn }) => opnd_yn === "Y" || opnd_yn === "N");
+  return new Map(days.map((entry) => [day(entry.bass_dt, "bass_dt"), entry.opnd_yn === "Y"]));
 }
 
 export function readStockInfo(body: Row, code: string): Stock {

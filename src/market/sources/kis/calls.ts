@@ -52,6 +52,12 @@ export const calls = {
     ),
   }),
 
+  holidays: (from: string): KisCall => ({
+    path: "chk-holiday",
+    trId: "CTCA0903R",
+    query: { BASS_DT: from, CTX_AREA_NK: "", CTX_AREA_FK: "" },
+  }),
+
   stockInfo: (code: string): KisCall => ({
     path: "search-stock-info",
     trId: "CTPF1002R",

@@ -6,6 +6,7 @@ import { isKisFailure } from "./errors.ts";
 import type { KisHttp, Row } from "./http.ts";
 import { RateLimiter } from "./rate-limiter.ts";
 import type { KisSettings } from "./settings.ts";
+import type { ReserveSlot } from "./shared-pace.ts";
 import type { KisTokens } from "./tokens.ts";
 
 export interface KisCall {
@@ -29,9 +30,10 @@ export class KisClient {
     private readonly settings: KisSettings,
     private readonly http: KisHttp,
     private readonly tokens: KisTokens,
+    reserveSlot: ReserveSlot,
     private readonly log: Logger,
   ) {
-    this.limiter = new RateLimiter(settings.callsPerSecond);
+    this.limiter = new RateLimiter(settings.callsPerSecond, reserveSlot);
     this.breaker = new CircuitBreaker((state, error) => {
       if (this.#closed) return;
       if (state === "closed") return log.info("KIS answers again");

@@ -12,13 +12,21 @@ import {
   type Stock,
 } from "../../types.ts";
 import type { BarRange, MarketSource, Priority } from "../source.ts";
-import { readDailyChart, readOrderBook, readQuote, readQuotes, readStockInfo } from "./answers.ts";
+import {
+  readDailyChart,
+  readOpenDays,
+  readOrderBook,
+  readQuote,
+  readQuotes,
+  readStockInfo,
+} from "./answers.ts";
 import { calls, MULTI_PRICE_CODES } from "./calls.ts";
 import { fetchDailyBars, fetchMinuteBars } from "./charts.ts";
 import { KisClient } from "./client.ts";
 import { type HttpTimeouts, KisHttp } from "./http.ts";
 import { fetchMasters } from "./masters.ts";
 import type { KisSettings } from "./settings.ts";
+import { sharedPace } from "./shared-pace.ts";
 import { KisSocket, type SocketTimings } from "./socket.ts";
 import { KisTokens } from "./tokens.ts";
 
@@ -48,7 +56,7 @@ export class KisSource implements MarketSource {
     this.quoteBatchSize = settings.paper ? 1 : MULTI_PRICE_CODES;
     this.#http = new KisHttp(settings.restUrl, timing.http);
     const tokens = new KisTokens(settings, this.#http, db, log);
-    this.client = new KisClient(settings, this.#http, tokens, log);
+    this.client = new KisClient(settings, this.#http, tokens, sharedPace(db, tokens.account), log);
     this.feed = new KisSocket(settings.socketUrl, tokens, timers, log, timing.socket);
   }
 
@@ -89,6 +97,12 @@ export class KisSource implements MarketSource {
 
   minuteBars(code: string, date?: Day): Promise<MinuteBar[]> {
     return fetchMinuteBars(this.client, this.calendar, this.settings.paper, code, date);
+  }
+
+  async openDays(from: Day): Promise<Map<Day, boolean>> {
+    return this.settings.paper
+      ? new Map()
+      : this.client.call(calls.holidays(compactDay(from)), "bulk", readOpenDays);
   }
 
   listStocks(): Promise<Stock[]> {

@@ -1,5 +1,7 @@
+import { withinMs } from "../../../platform/async.ts";
 import { PublicError } from "../../../platform/errors.ts";
 import type { Priority } from "../source.ts";
+import type { ReserveSlot } from "./shared-pace.ts";
 
 /** A call is refused at once when those ahead of it would take longer than this. */
 const MAX_WAIT_MS: Readonly<Record<Priority, number>> = { interactive: 60_000, bulk: 600_000 };
@@ -9,6 +11,10 @@ const SLOWEST_PER_SECOND = 0.5;
 /** After this long without a refusal the rate rises a step, until it is back at its setting. */
 const RECOVERY_MS = 5000;
 const RECOVERY_FACTOR = 1.25;
+/** How long the shared pace may take to answer. */
+const RESERVE_TIMEOUT_MS = 500;
+/** Without the shared pace nobody knows who else is calling, so each takes only a part of the rate. */
+const UNSHARED_SLOWDOWN = 3;
 
 interface Waiter {
   resolve(): void;
@@ -19,13 +25,16 @@ interface Waiter {
 export class RateLimiter {
   readonly #queues: Record<Priority, Waiter[]> = { interactive: [], bulk: [] };
   #perSecond: number;
-  #nextSlot = 0;
-  #slowedAt = Number.NEGATIVE_INFINITY;
+  #pausedUntil = 0;
+  #releasedAt = Number.NEGATIVE_INFINITY;
   #adjustedAt = 0;
-  /** Not on the timer wheel, whose 5 ms steps would cost a twentieth of the allowance. */
-  #timer: NodeJS.Timeout | undefined;
+  #releasing = false;
 
-  constructor(private readonly maxPerSecond: number) {
+  /** @param reserve The pace that is shared with other processes. Without it, this one is alone. */
+  constructor(
+    private readonly maxPerSecond: number,
+    private readonly reserve?: ReserveSlot,
+  ) {
     this.#perSecond = maxPerSecond;
   }
 
@@ -33,10 +42,13 @@ export class RateLimiter {
     return this.#perSecond;
   }
 
+  get waiting(): number {
+    return this.#queues.interactive.length + this.#queues.bulk.length;
+  }
+
   /** Resolves when the caller may make one call. */
   take(priority: Priority): Promise<void> {
-    const { interactive, bulk } = this.#queues;
-    const ahead = interactive.length + (priority === "bulk" ? bulk.length : 0);
+    const ahead = priority === "bulk" ? this.waiting : this.#queues.interactive.length;
     if ((ahead * 1000) / this.#perSecond > MAX_WAIT_MS[priority]) {
       return Promise.reject(
         new PublicError("OVERLOADED", "Too many calls are waiting for KIS. Try again shortly."),
@@ -44,43 +56,59 @@ export class RateLimiter {
     }
     return new Promise((resolve, reject) => {
       this.#queues[priority].push({ resolve, reject });
-      if (!this.#timer) this.#release();
+      if (!this.#releasing) void this.#release();
     });
   }
 
   /** KIS refused a call as too frequent: halves the rate, and lets its window empty. */
   slowDown(): void {
     const now = performance.now();
-    if (now - this.#slowedAt < WINDOW_MS) return;
-    this.#slowedAt = now;
+    if (now < this.#pausedUntil) return;
+    this.#pausedUntil = now + WINDOW_MS;
     this.#adjustedAt = now;
     this.#perSecond = Math.max(this.#perSecond / 2, Math.min(SLOWEST_PER_SECOND, this.maxPerSecond));
-    this.#nextSlot = Math.max(this.#nextSlot, now + WINDOW_MS);
   }
 
   /** Fails every waiting call. */
   abandon(error: Error): void {
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
     for (const queue of Object.values(this.#queues))
       for (const waiter of queue.splice(0)) waiter.reject(error);
   }
 
-  readonly #release = (): void => {
-    this.#timer = undefined;
-    const { interactive, bulk } = this.#queues;
-    const now = performance.now();
-    if (now >= this.#nextSlot) {
-      if (now - this.#adjustedAt >= RECOVERY_MS) {
-        const steps = Math.floor((now - this.#adjustedAt) / RECOVERY_MS);
-        this.#perSecond = Math.min(this.#perSecond * RECOVERY_FACTOR ** steps, this.maxPerSecond);
-        this.#adjustedAt = now;
-      }
-      // Counting from now, not from the planned slot, means that a stall is never followed by a burst.
-      this.#nextSlot = now + 1000 / this.#perSecond;
-      (interactive.shift() ?? bulk.shift())?.resolve();
+  async #release(): Promise<void> {
+    this.#releasing = true;
+    while (this.waiting > 0) {
+      await until(this.#pausedUntil);
+      const intervalMs = 1000 / this.#recoveredRate();
+      await until(await this.#nextSlot(intervalMs));
+      if (performance.now() < this.#pausedUntil) continue;
+      this.#releasedAt = performance.now();
+      // Chosen only now, so that an interactive call that came meanwhile gets this very slot.
+      (this.#queues.interactive.shift() ?? this.#queues.bulk.shift())?.resolve();
     }
-    if (interactive.length + bulk.length > 0)
-      this.#timer = setTimeout(this.#release, Math.ceil(this.#nextSlot - now));
-  };
+    this.#releasing = false;
+  }
+
+  async #nextSlot(intervalMs: number): Promise<number> {
+    if (!this.reserve) return this.#releasedAt + intervalMs;
+    const waitMs = await withinMs(RESERVE_TIMEOUT_MS, this.reserve(intervalMs)).catch(() => undefined);
+    if (waitMs === undefined) return this.#releasedAt + UNSHARED_SLOWDOWN * intervalMs;
+    // A late release must not be followed at once by a punctual one.
+    return Math.max(performance.now() + waitMs, this.#releasedAt + 0.9 * intervalMs);
+  }
+
+  #recoveredRate(): number {
+    const steps = Math.floor((performance.now() - this.#adjustedAt) / RECOVERY_MS);
+    if (steps > 0) {
+      this.#perSecond = Math.min(this.#perSecond * RECOVERY_FACTOR ** steps, this.maxPerSecond);
+      this.#adjustedAt = performance.now();
+    }
+    return this.#perSecond;
+  }
+}
+
+/** Not on the timer wheel, whose 5 ms steps would cost a twentieth of the allowance. */
+async function until(time: number): Promise<void> {
+  while (performance.now() < time)
+    await new Promise((resolve) => setTimeout(resolve, Math.ceil(time - performance.now())));
 }

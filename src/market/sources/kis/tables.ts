@@ -1,4 +1,4 @@
-import { pgTable, text, timestamp } from "drizzle-orm/pg-core";
+import { doublePrecision, pgTable, text, timestamp } from "drizzle-orm/pg-core";
 
 export const kisTokens = pgTable("kis_tokens", {
   /** A hash of the host and the keys that the token belongs to. */
@@ -6,4 +6,10 @@ export const kisTokens = pgTable("kis_tokens", {
   token: text("token").notNull(),
   expiresAt: timestamp("expires_at", { withTimezone: true }).notNull(),
   issuedAt: timestamp("issued_at", { withTimezone: true }).notNull(),
+});
+
+export const kisPace = pgTable("kis_pace", {
+  account: text("account").primaryKey(),
+  /** The moment of the last call that was reserved, in epoch milliseconds of the database's clock. */
+  slotMs: doublePrecision("slot_ms").notNull(),
 });

@@ -23,7 +23,8 @@ type Token = Omit<typeof kisTokens.$inferSelect, "account">;
  * message, so one is stored and shared by every process on the database.
  */
 export class KisTokens {
-  readonly #account: string;
+  /** Names the key without giving it away. */
+  readonly account: string;
   #token: Token | undefined;
   #refused: string | undefined;
   /** KIS is not asked for a token before this time; callers get the error instead. */
@@ -36,7 +37,7 @@ export class KisTokens {
     private readonly db: Database,
     private readonly log: Logger,
   ) {
-    this.#account = hash("sha256", JSON.stringify([settings.restUrl, settings.appKey, settings.appSecret]));
+    this.account = hash("sha256", JSON.stringify([settings.restUrl, settings.appKey, settings.appSecret]));
   }
 
   async accessToken(): Promise<string> {
@@ -78,7 +79,7 @@ export class KisTokens {
 
   readonly #renew = singleFlight(async (): Promise<string> => {
     if (this.#pause && this.#pause.until > Date.now()) throw this.#pause.error;
-    const account = this.#account;
+    const { account } = this;
     await this.db.transaction(async (tx) => {
       // Whoever waited for the lock then finds the token that its holder stored.
       await tx.execute(sql`select pg_advisory_xact_lock(${LOCKS.kisToken})`);

@@ -69,6 +69,10 @@ export class SimulatedSource implements MarketSource, LiveFeed {
     return (await this.#inTurn(code))?.minuteBars(date ?? seoulDay(Date.now()), Date.now()) ?? [];
   }
 
+  async openDays(): Promise<Map<Day, boolean>> {
+    return new Map();
+  }
+
   async listStocks(): Promise<Stock[]> {
     return [...LISTED];
   }

@@ -1,0 +1,130 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Jobs } from "../jobs/jobs.ts";
+import type { Run } from "../jobs/pipelines/runner.ts";
+import type { Day } from "../platform/dates.ts";
+import { PublicError, SetupError } from "../platform/errors.ts";
+import { withLifetime } from "../platform/lifetime.ts";
+import { createLogger } from "../platform/log.ts";
+import { openPlatform } from "../platform/platform.ts";
+import { type CommonOptions, environmentWith } from "./options.ts";
+import { printable } from "./progress-bar.ts";
+import { openServices, readAllSettings } from "./services.ts";
+import { nextStopSignal } from "./signals.ts";
+
+const POLL_MS = 100;
+const ALL = { limit: 10_000, fromEnd: false };
+
+/** Works on the run itself, so it needs no server; one that is running shares the work. */
+export async function run(
+  pipeline: string,
+  options: CommonOptions & { date?: Day; to?: Day; retry: boolean },
+): Promise<void> {
+  const { date, to, retry } = options;
+  if (to && !date) throw new SetupError("--to needs --date, the first day.");
+  const settings = readAllSettings(environmentWith({ DATA_DIR: options.dataDir }));
+  const stop = new AbortController();
+  void nextStopSignal().then(() => stop.abort());
+  const succeeded = await withLifetime(async (lifetime) => {
+    // The tasks' own lines are printed below, wherever they ran.
+    const platform = await openPlatform(settings.platform, createLogger("error", "stderr"), lifetime);
+    const { jobs } = await openServices(settings, platform, lifetime, { work: true, schedule: false });
+    const follower = new Follower(jobs, stop.signal);
+    try {
+      if (date && to)
+        return await follower.backfill((await jobs.startBackfill(pipeline, date, to, retry)).id);
+      const { run, started } = await jobs.startRun(pipeline, date, retry);
+      if (!started) console.log(`Run ${run.id} is already under way for that day; following it.`);
+      return await follower.run(run.id);
+    } catch (error) {
+      if (stop.signal.aborted)
+        throw new SetupError("Stopped. A server, a worker or the same command takes the run up again.");
+      throw error instanceof PublicError ? new SetupError(error.message) : error;
+    }
+  });
+  if (!succeeded) process.exitCode = 1;
+}
+
+/** Prints what runs do until they end. Each method returns whether everything succeeded. */
+class Follower {
+  constructor(
+    private readonly jobs: Jobs,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  async backfill(id: number): Promise<boolean> {
+    const { records } = this.jobs;
+    let succeeded = true;
+    for (let followed = 0; ; await this.#pause()) {
+      const backfill = await records.backfill(id);
+      if (!backfill) return false;
+      const runs = (
+        await records.runPage([backfill.pipeline], { backfillId: id }).fetch({ limit: 50, fromEnd: false })
+      ).toReversed();
+      // Days of an earlier attempt at this backfill are not shown again.
+      followed ||=
+        (
+          runs.find(({ date, status }) => date === backfill.current && status === "RUNNING") ??
+          runs.at(-1) ?? { id: 1 }
+        ).id - 1;
+      for (const run of runs.filter((run) => run.id > followed)) {
+        const { total } = this.jobs.progressOf(backfill);
+        console.log(
+          `Day ${this.jobs.progressOf({ ...backfill, status: "RUNNING", current: run.date }).done + 1} of ${total}`,
+        );
+        succeeded = (await this.run(run.id)) && succeeded;
+        followed = run.id;
+      }
+      if (backfill.status !== "RUNNING") return succeeded && backfill.status === "SUCCEEDED";
+    }
+  }
+
+  async run(id: number): Promise<boolean> {
+    const { records } = this.jobs;
+    const announced = new Set<string>();
+    let lastLine = 0;
+    let run: Run;
+    for (; ; await this.#pause()) {
+      run = (await records.runs([id]))[0] as Run;
+      const [tasks = []] = await records.tasks([id]);
+      for (const line of await records.logPage(tasks).fetch({ ...ALL, after: lastLine })) {
+        console.log(printable(`  ${line.task}: ${line.message}`));
+        lastLine = line.id;
+      }
+      for (const { name, status, job } of tasks) {
+        const notice = `  ${name}: trying again at ${job?.dueAt.toISOString()}`;
+        if (status === "RETRYING" && !announced.has(notice)) console.log(notice);
+        if (status === "RETRYING") announced.add(notice);
+      }
+      if (run.status !== "RUNNING") break;
+    }
+    const succeeded = run.status === "SUCCEEDED" || run.status === "SKIPPED";
+    const outcome = printable(
+      `${run.pipeline} for ${run.date}: ${run.status.toLowerCase()}${run.message ? `. ${run.message}` : ""}`,
+    );
+    if (succeeded) console.log(outcome);
+    else console.error(`tickscan: ${outcome}`);
+    await this.#awaitAlerts(run);
+    const triggered: boolean[] = [];
+    for (const child of (await records.triggeredBy([id])).flat()) triggered.push(await this.run(child.id));
+    return succeeded && !triggered.includes(false);
+  }
+
+  /** Stays for the first try at each alert, since there may be no other process to send it. */
+  async #awaitAlerts({ id, pipeline }: Run): Promise<void> {
+    const { records, queue } = this.jobs;
+    const jobIds = (await records.alertPage([pipeline], id).fetch(ALL)).flatMap((alert) => alert.jobIds);
+    for (; jobIds.length > 0; await this.#pause()) {
+      const sends = (await records.jobs(jobIds)).filter(
+        (job) => job && !job.finishedAt && queue.find(job.name),
+      );
+      if (sends.some((job) => job?.failures === 0)) continue;
+      for (const job of sends)
+        console.error(`tickscan: ${job?.error?.message} A server or worker will try again.`);
+      return;
+    }
+  }
+
+  #pause(): Promise<void> {
+    return sleep(POLL_MS, undefined, { signal: this.signal });
+  }
+}

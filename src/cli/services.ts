@@ -1,0 +1,49 @@
+import type { Services } from "../graphql/context.ts";
+import { Jobs } from "../jobs/jobs.ts";
+import { type JobSettings, readJobSettings } from "../jobs/settings.ts";
+import { Market } from "../market/market.ts";
+import { type MarketSettings, readMarketSettings } from "../market/settings.ts";
+import type { Lifetime } from "../platform/lifetime.ts";
+import type { Platform } from "../platform/platform.ts";
+import {
+  type Environment,
+  type PlatformSettings,
+  platformSettings,
+  readSettings,
+} from "../platform/settings.ts";
+import { type ServerSettings, serverSettings } from "../server/settings.ts";
+
+/** A subject that is switched off has none. */
+export interface Settings {
+  readonly platform: PlatformSettings;
+  readonly server: ServerSettings;
+  readonly jobs: JobSettings;
+  readonly market: MarketSettings | undefined;
+}
+
+export type OpenServices = Pick<Services, "jobs"> & Partial<Services>;
+
+export function readAllSettings(environment: Environment): Settings {
+  const platform = readSettings(platformSettings, environment);
+  return {
+    platform,
+    server: readSettings(serverSettings, environment),
+    jobs: readJobSettings(environment),
+    market: platform.MODULES.includes("market") ? readMarketSettings(environment) : undefined,
+  };
+}
+
+/** Opens the subjects that are switched on, with their jobs, for a server, a worker or a single run. */
+export async function openServices(
+  settings: Settings,
+  platform: Platform,
+  lifetime: Lifetime,
+  role: { readonly work: boolean; readonly schedule: boolean; readonly port?: number },
+): Promise<OpenServices> {
+  const publicUrl =
+    settings.jobs.PUBLIC_URL?.replace(/\/+$/, "") ?? `http://localhost:${role.port ?? settings.server.PORT}`;
+  const jobs = new Jobs(platform, settings.jobs, publicUrl);
+  const market = settings.market && (await Market.open(settings.market, platform, jobs, lifetime));
+  await jobs.start(lifetime, role);
+  return { jobs, market };
+}

@@ -1,0 +1,16 @@
+/** npm passes on the Ctrl-C that the terminal has already sent, so a signal this soon is the same one. */
+const REPEATED_SIGNAL_MS = 1000;
+
+/** Resolves on the first signal. A later one ends the process without waiting. */
+export function nextStopSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    let firstAt: number | undefined;
+    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
+      process.on(signal, () => {
+        firstAt ??= Date.now();
+        if (Date.now() - firstAt > REPEATED_SIGNAL_MS) process.exit(130);
+        resolve();
+      });
+    }
+  });
+}

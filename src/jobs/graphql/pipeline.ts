@@ -1,0 +1,162 @@
+import { builder } from "../../graphql/builder.ts";
+import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
+import { payloadType, refusingBadInput } from "../../graphql/payload.ts";
+import { orderTasks, type Pipeline, type Task } from "../pipelines/pipeline.ts";
+import type { Backfill } from "../pipelines/runner.ts";
+import type { ScheduleState } from "../scheduler.ts";
+import { NEEDS_ADMIN, RunStatusEnum, RunType } from "./run.ts";
+import { permittedPipeline, visibleNames, visiblePipelines } from "./visibility.ts";
+
+const TaskDefinitionType = builder.objectRef<Task & { name: string }>("TaskDefinition").implement({
+  description: "A node of a pipeline's graph.",
+  fields: (t) => ({
+    name: t.exposeString("name", { description: "Its name." }),
+    description: t.exposeString("description", { description: "What it does." }),
+    after: t.stringList({
+      description: "The tasks that must succeed first.",
+      resolve: ({ after = [] }) => after,
+    }),
+  }),
+});
+
+const ScheduleType = builder.objectRef<ScheduleState>("Schedule").implement({
+  description: "When a pipeline starts by itself.",
+  fields: (t) => ({
+    name: t.string({ description: "Its name.", resolve: ({ schedule }) => schedule.name }),
+    cron: t.string({
+      nullable: true,
+      description: "Its cron expression, in Seoul time. Null for an interval or a single turn.",
+      resolve: ({ schedule: { timing } }) => ("cron" in timing ? timing.cron : null),
+    }),
+    nextAt: t.expose("nextAt", {
+      type: "DateTime",
+      nullable: true,
+      description: "Its next run. Null while paused, or if none is coming.",
+    }),
+  }),
+});
+
+const PipelineType = builder.objectRef<Pipeline>("Pipeline").implement({
+  description: "A graph of tasks that runs for one day at a time.",
+  fields: (t) => ({
+    name: t.exposeString("name", { description: "Its name." }),
+    description: t.exposeString("description", { description: "What it does." }),
+    tasks: t.field({
+      type: [TaskDefinitionType],
+      description: "Its graph, each task after those it depends on.",
+      resolve: (pipeline) =>
+        orderTasks(pipeline).map((name) => ({ ...(pipeline.tasks[name] as Task), name })),
+    }),
+    schedules: t.field({
+      type: [ScheduleType],
+      description: "Its schedules.",
+      resolve: (pipeline, _, { services }) => services.jobs.schedulesOf(pipeline),
+    }),
+    paused: t.boolean({
+      description: "Whether its schedules are paused.",
+      resolve: async (pipeline, _, { services }) =>
+        (await services.jobs.schedulesOf(pipeline)).some(({ paused }) => paused),
+    }),
+    nextRunAt: t.field({
+      type: "DateTime",
+      nullable: true,
+      description: "When a schedule next starts it. Null if none will.",
+      resolve: async (pipeline, _, { services }) => {
+        const times = (await services.jobs.schedulesOf(pipeline)).flatMap(({ nextAt }) => nextAt ?? []);
+        return times.length > 0 ? Math.min(...times) : null;
+      },
+    }),
+    lastRun: t.field({
+      type: RunType,
+      nullable: true,
+      description: "The run that was started last, if any.",
+      resolve: async ({ name }, _, { services }) =>
+        (await services.jobs.records.runPage([name], {}).fetch({ limit: 1, fromEnd: false }))[0],
+    }),
+  }),
+});
+
+const BackfillType = builder.objectRef<Backfill>("Backfill").implement({
+  description: "A pipeline run for each day of a range, oldest first. It stops at a day that fails.",
+  fields: (t) => ({
+    id: t.exposeID("id", { description: "Its id." }),
+    pipeline: t.exposeString("pipeline", { description: "The pipeline's name." }),
+    from: t.expose("from", { type: "Date", description: "The first day." }),
+    to: t.expose("to", { type: "Date", description: "The last day." }),
+    current: t.expose("current", {
+      type: "Date",
+      description: "The day that is running, or at which it stopped.",
+    }),
+    status: t.expose("status", { type: RunStatusEnum, description: "How far it has come." }),
+    doneDays: t.int({
+      description: "Days that have succeeded.",
+      resolve: (backfill, _, { services }) => services.jobs.progressOf(backfill).done,
+    }),
+    totalDays: t.int({
+      description: "Days to run, closed ones left out.",
+      resolve: (backfill, _, { services }) => services.jobs.progressOf(backfill).total,
+    }),
+  }),
+});
+
+builder.queryFields((t) => ({
+  pipelines: t.field({
+    type: [PipelineType],
+    scope: "any",
+    description: "The pipelines of the subjects that the caller may read.",
+    extensions: { items: () => 500 },
+    resolve: (_, __, context) => visiblePipelines(context),
+  }),
+  backfills: t.field({
+    type: connectionType("Backfill", BackfillType),
+    scope: "any",
+    description: "Backfills of the pipelines that the caller may read, newest first.",
+    args: { pipeline: t.arg.string({ description: "Only this pipeline's." }), ...forwardArgs(t.arg) },
+    extensions: connectionCost,
+    resolve: (_, args, context) =>
+      loadPage(args, context.services.jobs.records.backfillPage(visibleNames(context, args.pipeline))),
+  }),
+}));
+
+builder.mutationFields((t) => {
+  const pipeline = t.arg.string({ required: true, description: "The pipeline's name." });
+  const pausing = (mutation: string, paused: boolean, description: string) =>
+    t.field({
+      type: payloadType<Pipeline>(mutation, "pipeline", PipelineType, "The pipeline."),
+      scope: "any",
+      description: `${description} ${NEEDS_ADMIN}`,
+      args: { pipeline },
+      resolve: (_, args, context) =>
+        refusingBadInput("pipeline", async () => {
+          const permitted = permittedPipeline(context, args.pipeline, "admin");
+          await context.services.jobs.setPaused(permitted, paused);
+          return permitted;
+        }),
+    });
+  return {
+    pipelinePause: pausing("pipelinePause", true, "Stops a pipeline's schedules. Runs under way go on."),
+    pipelineResume: pausing(
+      "pipelineResume",
+      false,
+      "Starts a pipeline's schedules again, and makes up the days that they missed.",
+    ),
+    backfillStart: t.field({
+      type: payloadType<Backfill>("backfillStart", "backfill", BackfillType, "The backfill."),
+      scope: "any",
+      description: `Runs a range of days. The range of an unfinished backfill goes on from where that stopped. ${NEEDS_ADMIN}`,
+      args: {
+        pipeline,
+        from: t.arg({ type: "Date", required: true, description: "The first day." }),
+        to: t.arg({ type: "Date", required: true, description: "The last day." }),
+      },
+      resolve: (_, args, context) =>
+        refusingBadInput(undefined, async () =>
+          context.services.jobs.startBackfill(
+            permittedPipeline(context, args.pipeline, "admin").name,
+            args.from,
+            args.to,
+          ),
+        ),
+    }),
+  };
+});

@@ -1,0 +1,138 @@
+import { and, eq, gt, inArray, lt } from "drizzle-orm";
+import type { Database } from "../../platform/database/database.ts";
+import type { PageSource } from "../../platform/database/paging.ts";
+import { newestFirst } from "../../platform/database/paging.ts";
+import type { Day } from "../../platform/dates.ts";
+import {
+  backfills,
+  failureAlerts,
+  jobAttempts,
+  jobLogs,
+  jobs,
+  type RunStatus,
+  runs,
+  runTasks,
+  type TaskStatus,
+} from "../tables.ts";
+import type { Backfill, Run } from "./runner.ts";
+
+export type JobRecord = typeof jobs.$inferSelect;
+export type AttemptRecord = typeof jobAttempts.$inferSelect;
+export type LogLine = typeof jobLogs.$inferSelect & { readonly task: string };
+export type FailureAlert = typeof failureAlerts.$inferSelect;
+
+export interface TaskRecord {
+  readonly runId: number;
+  readonly name: string;
+  readonly status: Exclude<TaskStatus, "STARTED"> | "QUEUED" | "RUNNING" | "RETRYING";
+  /** The latest of its jobs. */
+  readonly job: JobRecord | undefined;
+  readonly jobIds: readonly string[];
+}
+
+/** Reads runs and what belongs to them. Methods that take several ids answer in their order. */
+export class RunRecords {
+  constructor(private readonly db: Database) {}
+
+  async runs(ids: readonly number[]): Promise<(Run | undefined)[]> {
+    const rows = await this.db.select().from(runs).where(inArray(runs.id, ids));
+    return ids.map((id) => rows.find((run) => run.id === id));
+  }
+
+  async triggeredBy(ids: readonly number[]): Promise<Run[][]> {
+    const rows = await this.db.select().from(runs).where(inArray(runs.parentId, ids)).orderBy(runs.id);
+    return ids.map((id) => rows.filter((run) => run.parentId === id));
+  }
+
+  runPage(
+    pipelines: readonly string[],
+    filter: { date?: Day | null; status?: RunStatus | null; backfillId?: number },
+  ): PageSource<Run, number> {
+    const { date, status, backfillId } = filter;
+    return newestFirst(
+      this.db,
+      runs,
+      and(
+        inArray(runs.pipeline, pipelines),
+        date ? eq(runs.date, date) : undefined,
+        status ? eq(runs.status, status) : undefined,
+        backfillId ? eq(runs.backfillId, backfillId) : undefined,
+      ),
+    );
+  }
+
+  async backfill(id: number): Promise<Backfill | undefined> {
+    return (await this.db.select().from(backfills).where(eq(backfills.id, id)))[0];
+  }
+
+  backfillPage(pipelines: readonly string[]): PageSource<Backfill, number> {
+    return newestFirst(this.db, backfills, inArray(backfills.pipeline, pipelines));
+  }
+
+  alertPage(pipelines: readonly string[], runId?: number): PageSource<FailureAlert, number> {
+    const ofPipelines = this.db.select({ id: runs.id }).from(runs).where(inArray(runs.pipeline, pipelines));
+    return newestFirst(
+      this.db,
+      failureAlerts,
+      runId ? eq(failureAlerts.runId, runId) : inArray(failureAlerts.runId, ofPipelines),
+    );
+  }
+
+  async jobs(ids: readonly string[]): Promise<(JobRecord | undefined)[]> {
+    const rows = new Map(
+      (await this.db.select().from(jobs).where(inArray(jobs.id, ids))).map((job) => [job.id, job]),
+    );
+    return ids.map((id) => rows.get(id));
+  }
+
+  async attempts(jobIds: readonly string[]): Promise<AttemptRecord[][]> {
+    const rows = await this.db
+      .select()
+      .from(jobAttempts)
+      .where(inArray(jobAttempts.jobId, jobIds))
+      .orderBy(jobAttempts.number);
+    return jobIds.map((id) => rows.filter(({ jobId }) => jobId === id));
+  }
+
+  async tasks(runIds: readonly number[]): Promise<TaskRecord[][]> {
+    const rows = await this.db.select().from(runTasks).where(inArray(runTasks.runId, runIds));
+    const latest = await this.jobs(rows.map(({ jobIds }) => jobIds.at(-1) ?? NO_JOB));
+    const tasks = rows.map(({ status, ...task }, index): TaskRecord => {
+      const job = latest[index];
+      const underWay = job?.status !== "QUEUED" ? "RUNNING" : job.failures > 0 ? "RETRYING" : "QUEUED";
+      return { ...task, job, status: status === "STARTED" ? underWay : status };
+    });
+    return runIds.map((id) => tasks.filter(({ runId }) => runId === id));
+  }
+
+  /** Oldest first. */
+  logPage(tasks: readonly TaskRecord[]): PageSource<LogLine, number> {
+    const taskOf = new Map(tasks.flatMap(({ name, jobIds }) => jobIds.map((id) => [id, name])));
+    const ofTasks = inArray(jobLogs.jobId, [...taskOf.keys()]);
+    return {
+      keyOf: ({ id }) => id,
+      isKey: Number.isSafeInteger,
+      fetch: async ({ limit, after = 0 }) => {
+        const lines = await this.db
+          .select()
+          .from(jobLogs)
+          .where(and(ofTasks, gt(jobLogs.id, after)))
+          .orderBy(jobLogs.id)
+          .limit(limit);
+        return lines.map((line) => ({ ...line, task: taskOf.get(line.jobId) as string }));
+      },
+      count: () => this.db.$count(jobLogs, ofTasks),
+    };
+  }
+
+  /** Deletes what ended before `time`, with its tasks, attempts, log lines and alerts. */
+  async prune(time: Date): Promise<void> {
+    await this.db.delete(runs).where(lt(runs.finishedAt, time));
+    await this.db.delete(jobs).where(lt(jobs.finishedAt, time));
+    await this.db
+      .delete(backfills)
+      .where(and(lt(backfills.startedAt, time), eq(backfills.status, "SUCCEEDED")));
+  }
+}
+
+const NO_JOB = "00000000-0000-0000-0000-000000000000";

@@ -1,0 +1,309 @@
+import { and, eq, inArray, ne, sql } from "drizzle-orm";
+import { z } from "zod";
+import { announceSql } from "../../platform/database/bus.ts";
+import type { Database } from "../../platform/database/database.ts";
+import type { Transaction } from "../../platform/database/transaction.ts";
+import { addDays, type Day, HOUR_MS } from "../../platform/dates.ts";
+import { PublicError } from "../../platform/errors.ts";
+import {
+  defineJob,
+  type Job,
+  type JobContext,
+  type JobError,
+  JobFailure,
+  type RetryPolicy,
+} from "../queue/job.ts";
+import { JOBS_CHANGED, type JobQueue } from "../queue/job-queue.ts";
+import { backfills, type RunStatus, runs, runTasks, type TaskStatus, type Trigger } from "../tables.ts";
+import { orderTasks, type Pipeline, type Task } from "./pipeline.ts";
+
+export type Run = typeof runs.$inferSelect;
+export type Backfill = typeof backfills.$inferSelect;
+
+export interface StartOptions {
+  readonly trigger: Trigger;
+  readonly retry?: boolean;
+  readonly parentId?: number;
+  readonly backfillId?: number;
+}
+
+const DEFAULT_CONCURRENCY = 4;
+/** A whole market from KIS's paper service takes nearly one. */
+const DEFAULT_TASK_TIMEOUT_MS = 2 * HOUR_MS;
+const taskPayload = z.object({ runId: z.number() });
+
+type TaskPayload = z.output<typeof taskPayload>;
+
+/**
+ * Moves runs through their graphs. Each step happens in the transaction that records the end of a task,
+ * with the run's row locked, so a crash can neither lose a step nor take one twice.
+ */
+export class Runner {
+  readonly pipelines = new Map<string, Pipeline>();
+  readonly #jobs = new Map<string, Job<TaskPayload>>();
+
+  constructor(
+    private readonly db: Database,
+    private readonly queue: JobQueue,
+    private readonly defaultRetry: RetryPolicy,
+    private readonly onFailure: (tx: Transaction, run: Run, task: string, error: JobError) => Promise<void>,
+  ) {}
+
+  add(pipeline: Pipeline): void {
+    orderTasks(pipeline);
+    this.pipelines.set(pipeline.name, pipeline);
+    for (const [name, task] of Object.entries(pipeline.tasks)) {
+      const job = defineJob({
+        name: `${pipeline.name}.${name}`,
+        queue: pipeline.queue,
+        payload: taskPayload,
+        timeoutMs: task.timeoutMs ?? DEFAULT_TASK_TIMEOUT_MS,
+        retry: task.retry ?? this.defaultRetry,
+        run: (context) => this.#runTask(task, context),
+        onComplete: ({ runId }, tx) => this.#endTask(tx, runId, name, undefined),
+        onError: ({ runId }, error, tx) => this.#endTask(tx, runId, name, error),
+      });
+      this.#jobs.set(job.name, this.queue.register(job));
+    }
+  }
+
+  pipeline(name: string): Pipeline {
+    const pipeline = this.pipelines.get(name);
+    if (pipeline) return pipeline;
+    throw new PublicError(
+      "NOT_FOUND",
+      `No pipeline has that name. There are: ${[...this.pipelines.keys()].join(", ")}.`,
+    );
+  }
+
+  /** When one is already running for that pipeline and day, returns that one instead. */
+  async start(
+    tx: Transaction,
+    name: string,
+    date: Day,
+    options: StartOptions,
+  ): Promise<{ run: Run; started: boolean }> {
+    const pipeline = this.pipeline(name);
+    const message = pipeline.skipReason?.(date);
+    const now = new Date();
+    const outcome = message
+      ? ({ status: "SKIPPED", message, finishedAt: now } as const)
+      : ({ status: "RUNNING" } as const);
+    const values = { retry: true, ...options, pipeline: name, date, startedAt: now, ...outcome };
+    const [run] = await tx.insert(runs).values(values).onConflictDoNothing().returning();
+    if (!run) {
+      const [running] = await tx
+        .select()
+        .from(runs)
+        .where(and(eq(runs.pipeline, name), eq(runs.date, date), eq(runs.status, "RUNNING")))
+        .for("update");
+      return running ? { run: running, started: false } : this.start(tx, name, date, options);
+    }
+    const status: TaskStatus = message ? "SKIPPED" : "PENDING";
+    await tx
+      .insert(runTasks)
+      .values(Object.keys(pipeline.tasks).map((task) => ({ runId: run.id, name: task, status, jobIds: [] })));
+    if (!message) await this.#advance(tx, run);
+    return { run, started: true };
+  }
+
+  async cancel(tx: Transaction, id: number): Promise<void> {
+    // A task's end locks its job and then the run, so this goes in the same order.
+    const cancelJobs = async (): Promise<void> => {
+      const tasks = await tx.select().from(runTasks).where(eq(runTasks.runId, id));
+      await this.queue.cancel(
+        tx,
+        tasks.flatMap(({ jobIds }) => jobIds),
+      );
+    };
+    await cancelJobs();
+    const run = await this.#lock(tx, id);
+    if (run.status !== "RUNNING") throw new PublicError("CONFLICT", "The run has already ended.");
+    await cancelJobs();
+    await tx
+      .update(runTasks)
+      .set({ status: "CANCELLED" })
+      .where(and(eq(runTasks.runId, id), inArray(runTasks.status, ["PENDING", "STARTED"])));
+    await this.#finish(tx, run, "CANCELLED");
+  }
+
+  /** Takes a failed or cancelled run up again, keeping the tasks that succeeded. */
+  async retry(tx: Transaction, id: number): Promise<void> {
+    const run = await this.#lock(tx, id);
+    if (run.status !== "FAILED" && run.status !== "CANCELLED")
+      throw new PublicError("CONFLICT", "Only a failed or cancelled run can be retried.");
+    const others = await tx.$count(
+      runs,
+      and(eq(runs.pipeline, run.pipeline), eq(runs.date, run.date), eq(runs.status, "RUNNING")),
+    );
+    if (others > 0) throw new PublicError("CONFLICT", "Another run for that day is under way.");
+    await tx
+      .update(runs)
+      .set({ status: "RUNNING", resumed: true, message: null, finishedAt: null })
+      .where(eq(runs.id, id));
+    await tx
+      .update(runTasks)
+      .set({ status: "PENDING" })
+      .where(and(eq(runTasks.runId, id), ne(runTasks.status, "SUCCEEDED")));
+    await tx.update(backfills).set({ status: "RUNNING" }).where(this.#backfillAt(run));
+    await this.#advance(tx, run);
+  }
+
+  /** Runs the days one after another. The same range again goes on from where it stopped. */
+  async backfill(tx: Transaction, name: string, from: Day, to: Day, retry: boolean): Promise<number> {
+    this.pipeline(name);
+    await tx.execute(sql`lock table backfills in share row exclusive mode`);
+    const same = and(
+      eq(backfills.pipeline, name),
+      eq(backfills.from, from),
+      eq(backfills.to, to),
+      ne(backfills.status, "SUCCEEDED"),
+    );
+    const [unfinished] = await tx.select().from(backfills).where(same);
+    if (unfinished?.status === "RUNNING") return unfinished.id;
+    const [backfill] = unfinished
+      ? await tx.update(backfills).set({ retry }).where(eq(backfills.id, unfinished.id)).returning()
+      : await tx
+          .insert(backfills)
+          .values({
+            pipeline: name,
+            from,
+            to,
+            current: from,
+            status: "RUNNING",
+            retry,
+            startedAt: new Date(),
+          })
+          .returning();
+    await this.#continueBackfill(tx, backfill as Backfill, (backfill as Backfill).current);
+    return (backfill as Backfill).id;
+  }
+
+  /** The days of a range that are not skipped. */
+  daysToRun(name: string, from: Day, to: Day): Day[] {
+    const pipeline = this.pipelines.get(name);
+    const days: Day[] = [];
+    for (let day = from; day <= to; day = addDays(day, 1)) if (!pipeline?.skipReason?.(day)) days.push(day);
+    return days;
+  }
+
+  async #runTask(
+    task: Task,
+    { payload: { runId }, attempt, signal, log, atCommit }: JobContext<TaskPayload>,
+  ): Promise<unknown> {
+    const [row] = await this.db
+      .select()
+      .from(runs)
+      .leftJoin(backfills, eq(backfills.id, runs.backfillId))
+      .where(eq(runs.id, runId));
+    if (!row) return new JobFailure("NOT_FOUND", "The run is gone.", false);
+    const { date, pipeline, resumed, retry, trigger } = row.runs;
+    if ("sql" in task) {
+      return atCommit(async ({ $client: client }) => {
+        await client.query(`set local statement_timeout = ${task.timeoutMs ?? DEFAULT_TASK_TIMEOUT_MS}`);
+        await client.query(task.sql, task.sql.includes("$1") ? [date] : []);
+      });
+    }
+    return task.run({
+      runId,
+      date,
+      lastDate: (row.backfills && this.daysToRun(pipeline, date, row.backfills.to).at(-1)) || date,
+      isRetry: resumed || attempt > 1,
+      isTriggered: trigger === "PIPELINE",
+      signal,
+      log,
+      atCommit,
+      trigger: (other) =>
+        atCommit((tx) => this.start(tx, other, date, { trigger: "PIPELINE", parentId: runId, retry })),
+    });
+  }
+
+  async #lock(tx: Transaction, id: number): Promise<Run> {
+    const [run] = await tx.select().from(runs).where(eq(runs.id, id)).for("no key update");
+    if (!run) throw new PublicError("NOT_FOUND", "No run has that id.");
+    return run;
+  }
+
+  async #endTask(tx: Transaction, runId: number, name: string, error: JobError | undefined): Promise<void> {
+    const run = await this.#lock(tx, runId);
+    await this.#setTask(tx, run, name, { status: error ? "FAILED" : "SUCCEEDED" });
+    if (error) {
+      await tx
+        .update(runs)
+        .set({ message: `${name}: ${error.message}` })
+        .where(eq(runs.id, runId));
+      await this.onFailure(tx, run, name, error);
+    }
+    await this.#advance(tx, run);
+  }
+
+  /** Marks what can no longer run, starts what can, and ends the run when nothing is left. */
+  async #advance(tx: Transaction, run: Run): Promise<void> {
+    const pipeline = this.pipeline(run.pipeline);
+    const rows = await tx.select().from(runTasks).where(eq(runTasks.runId, run.id));
+    const statuses = new Map(rows.map(({ name, status }) => [name, status]));
+    let underWay = rows.filter(({ status }) => status === "STARTED").length;
+    for (const name of orderTasks(pipeline)) {
+      if (statuses.get(name) !== "PENDING") continue;
+      const earlier = (pipeline.tasks[name]?.after ?? []).map((other) => statuses.get(other) ?? "SUCCEEDED");
+      if (earlier.some((status) => status === "FAILED" || status === "UPSTREAM_FAILED")) {
+        statuses.set(name, "UPSTREAM_FAILED");
+        await this.#setTask(tx, run, name, { status: "UPSTREAM_FAILED" });
+      } else if (
+        earlier.every((status) => status === "SUCCEEDED") &&
+        underWay < (pipeline.concurrency ?? DEFAULT_CONCURRENCY)
+      ) {
+        underWay++;
+        const job = this.#jobs.get(`${run.pipeline}.${name}`) as Job<TaskPayload>;
+        const priority = run.backfillId === null ? 0 : -1;
+        const jobId = await this.queue.enqueue(tx, job, { runId: run.id }, { retry: run.retry, priority });
+        const jobIds = [...(rows.find((row) => row.name === name)?.jobIds ?? []), jobId];
+        await this.#setTask(tx, run, name, { status: "STARTED", jobIds });
+      }
+    }
+    if (underWay === 0)
+      await this.#finish(tx, run, [...statuses.values()].includes("FAILED") ? "FAILED" : "SUCCEEDED");
+  }
+
+  async #setTask(
+    tx: Transaction,
+    run: Run,
+    name: string,
+    changes: { status: TaskStatus; jobIds?: string[] },
+  ): Promise<void> {
+    await tx
+      .update(runTasks)
+      .set(changes)
+      .where(and(eq(runTasks.runId, run.id), eq(runTasks.name, name)));
+  }
+
+  async #finish(tx: Transaction, run: Run, status: RunStatus): Promise<void> {
+    await tx.update(runs).set({ status, finishedAt: new Date() }).where(eq(runs.id, run.id));
+    const waiting = await tx
+      .update(backfills)
+      .set({ status })
+      .where(and(this.#backfillAt(run), eq(backfills.status, "RUNNING")))
+      .returning();
+    if (status === "SUCCEEDED")
+      for (const backfill of waiting) await this.#continueBackfill(tx, backfill, addDays(run.date, 1));
+    await tx.$client.query(announceSql(JOBS_CHANGED));
+  }
+
+  /** A backfill waits for its current day, whoever started that day's run. */
+  #backfillAt({ pipeline, date }: Run): ReturnType<typeof and> {
+    return and(
+      eq(backfills.pipeline, pipeline),
+      eq(backfills.current, date),
+      ne(backfills.status, "SUCCEEDED"),
+    );
+  }
+
+  async #continueBackfill(tx: Transaction, { id, pipeline, to, retry }: Backfill, from: Day): Promise<void> {
+    const [current] = this.daysToRun(pipeline, from, to);
+    await tx
+      .update(backfills)
+      .set(current ? { status: "RUNNING", current } : { status: "SUCCEEDED" })
+      .where(eq(backfills.id, id));
+    if (current) await this.start(tx, pipeline, current, { trigger: "BACKFILL", backfillId: id, retry });
+  }
+}

@@ -1,0 +1,174 @@
+import { hostname } from "node:os";
+import { eq } from "drizzle-orm";
+import type { Job as Delivery } from "pg-boss";
+import { announceSql } from "../../platform/database/bus.ts";
+import { type Transaction, transact } from "../../platform/database/transaction.ts";
+import { MINUTE_MS } from "../../platform/dates.ts";
+import type { Logger } from "../../platform/log.ts";
+import type { Platform } from "../../platform/platform.ts";
+import { jobAttempts, jobLogs, jobs } from "../tables.ts";
+import { type Job, type JobError, JobFailure, storable, toJobError } from "./job.ts";
+import { adapterFor, attemptOf, JOBS_CHANGED, type JobQueue } from "./job-queue.ts";
+
+const DEFAULT_TIMEOUT_MS = 15 * MINUTE_MS;
+/** A job that takes its worker down this often is given up, so that it cannot do so for ever. */
+const MAX_LOST_WORKERS = 5;
+const WORKER = `${hostname()}:${process.pid}`;
+
+export const INTERRUPTED = new JobFailure("INTERRUPTED", "The worker was stopped; another will go on.");
+export const TAKEN_AWAY = new JobFailure("CANCELLED", "The job was cancelled or went to another worker.");
+const WORKER_LOST: JobError = {
+  code: "WORKER_LOST",
+  message: "The worker died or lost the database.",
+  retryable: true,
+};
+
+type JobRecord = typeof jobs.$inferSelect;
+
+/** One delivery of a job, from claiming it to recording how it ended. */
+export class Attempt {
+  readonly #controller = new AbortController();
+  readonly #commitWork: ((tx: Transaction) => Promise<unknown>)[] = [];
+  #logWrites: Promise<unknown> = Promise.resolve();
+  #log: Logger;
+  /** Set once the job is claimed. */
+  record: JobRecord | undefined;
+
+  constructor(
+    readonly delivery: Delivery<{ jobId: string }>,
+    private readonly queue: JobQueue,
+    private readonly platform: Pick<Platform, "db" | "log" | "timers">,
+  ) {
+    this.#log = platform.log.child({ jobId: delivery.data.jobId });
+  }
+
+  abort(reason: JobFailure): void {
+    this.#controller.abort(reason);
+  }
+
+  /** If this throws, nothing was recorded, and pg-boss delivers the job again when its heartbeat stops. */
+  async run(): Promise<void> {
+    const record = await transact(this.platform.db, (tx) => this.#claim(tx));
+    if (!record) return;
+    this.record = record;
+    this.#log = this.#log.child({ job: record.name });
+    try {
+      await this.#execute(record);
+      await this.#settle(record, undefined);
+    } catch (thrown) {
+      if (thrown === TAKEN_AWAY) return void (await this.#logWrites);
+      const error = toJobError(thrown);
+      if (error.code === "UNEXPECTED") this.#log.error({ err: thrown }, "A job failed unexpectedly");
+      if (thrown !== INTERRUPTED) this.#writeLog(record, error.message, "ERROR");
+      await this.#settle(record, error).catch((again: unknown) => {
+        if (again !== TAKEN_AWAY) throw again;
+      });
+    }
+  }
+
+  async #claim(tx: Transaction): Promise<JobRecord | undefined> {
+    const [record] = await tx.select().from(jobs).where(eq(jobs.id, this.delivery.data.jobId)).for("update");
+    if (!record || record.finishedAt || record.deliveryId !== this.delivery.id)
+      return void (await this.#finishDelivery(tx));
+    if (record.status === "RUNNING")
+      await tx
+        .update(jobAttempts)
+        .set({ error: WORKER_LOST, finishedAt: new Date() })
+        .where(attemptOf(record));
+    const claimed = { status: "RUNNING" as const, attempts: record.attempts + 1 };
+    await tx.update(jobs).set(claimed).where(eq(jobs.id, record.id));
+    await tx
+      .insert(jobAttempts)
+      .values({ jobId: record.id, number: claimed.attempts, worker: WORKER, startedAt: new Date() });
+    await tx.$client.query(announceSql(JOBS_CHANGED));
+    return { ...record, ...claimed };
+  }
+
+  async #execute(record: JobRecord): Promise<void> {
+    const job = this.queue.find(record.name);
+    if (!job) throw new JobFailure("UNKNOWN_JOB", `This worker has no job named ${record.name}.`);
+    if (this.delivery.retryCount >= MAX_LOST_WORKERS) {
+      throw new JobFailure("WORKER_LOST", `The job lost its worker ${MAX_LOST_WORKERS} times.`, false);
+    }
+    const { signal } = this.#controller;
+    signal.throwIfAborted();
+    const timeoutMs = job.timeoutMs ?? DEFAULT_TIMEOUT_MS;
+    const timeout = this.platform.timers.after(timeoutMs, () =>
+      this.abort(new JobFailure("TIMEOUT", `The job took longer than ${timeoutMs / 1000} s.`)),
+    );
+    const aborted = new Promise((_, reject) => signal.addEventListener("abort", () => reject(signal.reason)));
+    const running = (async () =>
+      job.run({
+        id: record.id,
+        payload: payloadOf(job, record),
+        enqueuedAt: record.enqueuedAt,
+        attempt: record.attempts,
+        signal,
+        log: (message, level = "INFO") => this.#writeLog(record, message, level),
+        atCommit: (work) => this.#commitWork.push(work),
+      }))();
+    // A job that ignores its signal is left behind; nothing it returns is recorded.
+    const result = await Promise.race([aborted, running]).finally(() => timeout.cancel());
+    if (result instanceof Error) throw result;
+  }
+
+  async #settle(claimed: JobRecord, error: JobError | undefined): Promise<void> {
+    await this.#logWrites;
+    await transact(this.platform.db, async (tx) => {
+      const job = this.queue.find(claimed.name);
+      if (!error) for (const work of this.#commitWork) await work(tx);
+      const [record] = await tx.select().from(jobs).where(eq(jobs.id, claimed.id)).for("update");
+      if (record?.status !== "RUNNING" || record.attempts !== claimed.attempts) throw TAKEN_AWAY;
+      const now = new Date();
+      await tx.update(jobAttempts).set({ error, finishedAt: now }).where(attemptOf(record));
+      await this.#finishDelivery(tx);
+      const again = (delayMs: number): Promise<object> =>
+        this.queue.deliver(tx, this.delivery.name, record.id, record.priority, delayMs);
+      const update = (changes: Partial<JobRecord>): Promise<unknown> =>
+        tx.update(jobs).set(changes).where(eq(jobs.id, record.id));
+
+      if (!error) {
+        await update({ status: "SUCCEEDED", error: null, finishedAt: now });
+        await job?.onComplete?.(payloadOf(job, record), tx);
+      } else if (error.code === INTERRUPTED.code) {
+        await update(await again(0));
+      } else if (error.retryable && record.retriesLeft > 0) {
+        const { delayMs = 0, maxDelayMs = 0 } = job?.retry ?? {};
+        const counts = { error, retriesLeft: record.retriesLeft - 1, failures: record.failures + 1 };
+        await update({ ...counts, ...(await again(Math.min(delayMs * 2 ** record.failures, maxDelayMs))) });
+      } else {
+        await update({ status: "FAILED", error, finishedAt: now });
+        await job?.onError?.(record.payload, error, tx);
+      }
+      await tx.$client.query(announceSql(JOBS_CHANGED));
+    });
+  }
+
+  #finishDelivery(tx: Transaction): Promise<unknown> {
+    return this.queue.boss.complete(this.delivery.name, this.delivery.id, null, {
+      db: adapterFor(tx.$client),
+    });
+  }
+
+  #writeLog(record: JobRecord, message: string, level: "INFO" | "WARN" | "ERROR"): void {
+    this.#log[level === "INFO" ? "info" : "warn"](message);
+    const line = {
+      jobId: record.id,
+      attempt: record.attempts,
+      time: new Date(),
+      level,
+      message: storable(message),
+    };
+    this.#logWrites = this.#logWrites
+      .then(() => this.platform.db.insert(jobLogs).values(line))
+      .then(() => this.platform.db.$client.query(announceSql(JOBS_CHANGED)))
+      .catch((err: unknown) => this.#log.warn({ err }, "A job's log line could not be stored"));
+  }
+}
+
+function payloadOf(job: Job<unknown>, { payload }: JobRecord): unknown {
+  const parsed = job.payload?.safeParse(payload);
+  if (parsed?.error)
+    throw new JobFailure("BAD_PAYLOAD", "The job's payload does not fit its definition.", false);
+  return parsed?.data;
+}

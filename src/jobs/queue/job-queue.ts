@@ -1,0 +1,135 @@
+import { randomUUID } from "node:crypto";
+import { and, eq, inArray, isNull } from "drizzle-orm";
+import type pg from "pg";
+import { type Db, PgBoss } from "pg-boss";
+import { announceSql } from "../../platform/database/bus.ts";
+import type { Transaction } from "../../platform/database/transaction.ts";
+import type { Platform } from "../../platform/platform.ts";
+import { jobAttempts, jobs } from "../tables.ts";
+import type { Job, JobError } from "./job.ts";
+
+export const JOBS_CHANGED = "jobs";
+/** The least that pg-boss allows. A killed worker's job is delivered again after about this long. */
+export const HEARTBEAT_SECONDS = 10;
+const SUPERVISE_SECONDS = 3;
+const TWO_WEEKS_SECONDS = 14 * 86_400;
+
+export interface EnqueueOptions {
+  readonly priority?: number;
+  readonly delayMs?: number;
+  /** False makes a failure final, whatever the job's policy. */
+  readonly retry?: boolean;
+}
+
+export function adapterFor(client: pg.Pool | pg.ClientBase): Db {
+  return { executeSql: (text, values) => client.query(text, values) };
+}
+
+/** The jobs that this process knows, and the way to enqueue and cancel them. */
+export class JobQueue {
+  readonly boss: PgBoss;
+  readonly #jobs = new Map<string, Job<unknown>>();
+
+  constructor({ db, log }: Pick<Platform, "db" | "log">) {
+    this.boss = new PgBoss({
+      db: adapterFor(db.$client),
+      // Schedules are ours, because every missed trading day must be made up, not only the last.
+      schedule: false,
+      superviseIntervalSeconds: SUPERVISE_SECONDS,
+      monitorIntervalSeconds: SUPERVISE_SECONDS,
+    });
+    this.boss.on("error", (err) => log.warn({ err }, "The job queue's upkeep failed"));
+  }
+
+  get queues(): string[] {
+    return [...new Set([...this.#jobs.values()].map(({ queue }) => queue))];
+  }
+
+  register<Payload>(job: Job<Payload>): Job<Payload> {
+    if (this.#jobs.has(job.name)) throw new Error(`Two jobs are named ${job.name}`);
+    this.#jobs.set(job.name, job as Job<unknown>);
+    return job;
+  }
+
+  find(name: string): Job<unknown> | undefined {
+    return this.#jobs.get(name);
+  }
+
+  /** Comes after every job is registered. */
+  async start(): Promise<void> {
+    await this.boss.start();
+    for (const queue of this.queues) {
+      // pg-boss only delivers again after a crash; timeouts, retries and their limits are the worker's.
+      await this.boss.createQueue(queue, {
+        heartbeatSeconds: HEARTBEAT_SECONDS,
+        retryLimit: 1000,
+        expireInSeconds: TWO_WEEKS_SECONDS,
+        retentionSeconds: 100 * TWO_WEEKS_SECONDS,
+        deleteAfterSeconds: 3600,
+      });
+    }
+  }
+
+  close(): Promise<void> {
+    return this.boss.stop({ graceful: false });
+  }
+
+  /** The job exists if and only if `tx` commits. Returns its id. */
+  async enqueue<Payload>(
+    tx: Transaction,
+    job: Job<Payload>,
+    payload: Payload,
+    options: EnqueueOptions = {},
+  ): Promise<string> {
+    const id = randomUUID();
+    const priority = options.priority ?? job.priority ?? 0;
+    await tx.insert(jobs).values({
+      id,
+      name: job.name,
+      payload: job.payload?.parse(payload) ?? null,
+      priority,
+      retriesLeft: options.retry === false ? 0 : (job.retry?.limit ?? 0),
+      enqueuedAt: new Date(),
+      ...(await this.deliver(tx, job.queue, id, priority, options.delayMs ?? 0)),
+    });
+    return id;
+  }
+
+  /** Sends a delivery, and returns the columns of the job that wait for it. */
+  async deliver(
+    tx: Transaction,
+    queue: string,
+    jobId: string,
+    priority: number,
+    delayMs: number,
+  ): Promise<{ status: "QUEUED"; deliveryId: string; dueAt: Date }> {
+    const deliveryId = randomUUID();
+    const startAfter = delayMs > 0 ? delayMs / 1000 : undefined;
+    await this.boss.send(
+      queue,
+      { jobId },
+      { id: deliveryId, priority, startAfter, db: adapterFor(tx.$client) },
+    );
+    await tx.$client.query(announceSql(JOBS_CHANGED));
+    return { status: "QUEUED", deliveryId, dueAt: new Date(Date.now() + delayMs) };
+  }
+
+  /** Ends the jobs that have not ended. The workers that run them abort their signals; no callback runs. */
+  async cancel(tx: Transaction, ids: readonly string[]): Promise<void> {
+    const error: JobError = { code: "CANCELLED", message: "The job was cancelled.", retryable: false };
+    const ended = { error, finishedAt: new Date() };
+    await tx
+      .update(jobs)
+      .set({ status: "CANCELLED", ...ended })
+      .where(and(inArray(jobs.id, ids), isNull(jobs.finishedAt)));
+    await tx
+      .update(jobAttempts)
+      .set(ended)
+      .where(and(inArray(jobAttempts.jobId, ids), isNull(jobAttempts.finishedAt)));
+    await tx.$client.query(announceSql(JOBS_CHANGED));
+  }
+}
+
+export function attemptOf(job: { readonly id: string; readonly attempts: number }): ReturnType<typeof and> {
+  return and(eq(jobAttempts.jobId, job.id), eq(jobAttempts.number, job.attempts));
+}

@@ -1,0 +1,86 @@
+import type { z } from "zod";
+import type { MaybePromise } from "../../platform/async.ts";
+import type { Transaction } from "../../platform/database/transaction.ts";
+import { PublicError } from "../../platform/errors.ts";
+import { serializeError } from "../../platform/log.ts";
+
+/** How every failure is recorded: a throw, a returned failure, a timeout or a lost worker. */
+export interface JobError {
+  readonly code: string;
+  readonly message: string;
+  readonly retryable: boolean;
+}
+
+/** A failure that a job may return or throw. */
+export class JobFailure extends Error implements JobError {
+  override readonly name = "JobFailure";
+
+  constructor(
+    readonly code: string,
+    message: string,
+    readonly retryable = true,
+  ) {
+    super(message);
+  }
+}
+
+/** Each pause is twice the last, up to `maxDelayMs`. */
+export interface RetryPolicy {
+  readonly limit: number;
+  readonly delayMs: number;
+  readonly maxDelayMs: number;
+}
+
+export interface JobContext<Payload> {
+  readonly id: string;
+  readonly payload: Payload;
+  readonly enqueuedAt: Date;
+  /** From 1. */
+  readonly attempt: number;
+  /** Aborts on a cancellation from any process, a timeout, a shutdown, or the loss of the job to another worker. */
+  readonly signal: AbortSignal;
+  /** Stores a line with the attempt. It must hold no secret and nothing about a patient. */
+  log(message: string, level?: "INFO" | "WARN" | "ERROR"): void;
+  /** Runs `work` in the transaction that records success, so it takes effect exactly once. */
+  atCommit(work: (tx: Transaction) => Promise<unknown>): void;
+}
+
+export interface Job<Payload = void> {
+  readonly name: string;
+  /** Workers take jobs only from queues that they know, and each queue has its own share of them. */
+  readonly queue: string;
+  /** Checked when the job is enqueued and again when it runs. */
+  readonly payload?: z.ZodType<Payload>;
+  /** Higher goes first. The default is 0. */
+  readonly priority?: number;
+  /** For one attempt. The default is 15 minutes. */
+  readonly timeoutMs?: number;
+  /** By default a failure is final. A killed worker's attempt is always made again. */
+  readonly retry?: RetryPolicy;
+  /** May run more than once, so it must be safe to repeat. Returning a `JobFailure` is like throwing it. */
+  run(context: JobContext<Payload>): MaybePromise<unknown>;
+  /** Both run once, in the transaction that records the end. `onError` comes after the last attempt. */
+  onComplete?(payload: Payload, tx: Transaction): Promise<unknown>;
+  onError?(payload: Payload, error: JobError, tx: Transaction): Promise<unknown>;
+}
+
+/** Only gives the definition its types. */
+export function defineJob<Payload = void>(job: Job<Payload>): Job<Payload> {
+  return job;
+}
+
+const MAX_MESSAGE_LENGTH = 2000;
+
+/** Fit for a text or JSON column, whatever an upstream service put in it. */
+export function storable(message: string): string {
+  return message.slice(0, MAX_MESSAGE_LENGTH).toWellFormed().replaceAll("\0", "");
+}
+
+export function toJobError(thrown: unknown): JobError {
+  const message = storable(String(serializeError(thrown).message));
+  if (thrown instanceof JobFailure) return { code: thrown.code, message, retryable: thrown.retryable };
+  // Trying again does not mend a refused key or a bad request.
+  if (thrown instanceof PublicError)
+    return { code: thrown.code, message, retryable: thrown.code !== "UPSTREAM_REFUSED" };
+  return { code: "UNEXPECTED", message, retryable: true };
+}

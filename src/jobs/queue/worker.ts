@@ -1,0 +1,101 @@
+import { inArray } from "drizzle-orm";
+import { freshFlight } from "../../platform/async.ts";
+import type { Platform } from "../../platform/platform.ts";
+import type { Timer } from "../../platform/timer-wheel.ts";
+import { jobs } from "../tables.ts";
+import { Attempt, INTERRUPTED, TAKEN_AWAY } from "./attempt.ts";
+import { HEARTBEAT_SECONDS, JOBS_CHANGED, type JobQueue } from "./job-queue.ts";
+
+/** New jobs are announced. This finds those whose delay has run out. */
+const POLL_MS = 1000;
+const TOUCH_MS = (HEARTBEAT_SECONDS * 1000) / 4;
+
+/** Takes deliveries from pg-boss and runs them, a limited number from each queue at a time. */
+export class Worker {
+  readonly #running = new Map<Attempt, Promise<void>>();
+  readonly #timers: Timer[] = [];
+  #closed = false;
+  #failing = false;
+
+  constructor(
+    private readonly queue: JobQueue,
+    private readonly platform: Platform,
+    private readonly concurrency: number,
+  ) {}
+
+  async start(): Promise<void> {
+    const { timers, bus } = this.platform;
+    this.#timers.push(
+      timers.every(POLL_MS, this.#look),
+      timers.every(TOUCH_MS, () => this.#touch()),
+    );
+    await bus.follow(JOBS_CHANGED, this.#look);
+  }
+
+  /** Hands the running jobs back, so that another worker takes them up at once. */
+  async close(): Promise<void> {
+    this.#closed = true;
+    await this.#look();
+    for (const attempt of this.#running.keys()) attempt.abort(INTERRUPTED);
+    await Promise.all(this.#running.values());
+    for (const timer of this.#timers) timer.cancel();
+  }
+
+  readonly #look = freshFlight(async () => {
+    if (this.#closed) return;
+    try {
+      await this.#abortEnded();
+      for (const name of this.queue.queues) await this.#fetch(name);
+      this.#failing = false;
+    } catch (err) {
+      if (!this.#failing) this.platform.log.warn({ err }, "The worker cannot reach its jobs");
+      this.#failing = true;
+    }
+  });
+
+  async #fetch(name: string): Promise<void> {
+    const batchSize =
+      this.concurrency - [...this.#running.keys()].filter(({ delivery }) => delivery.name === name).length;
+    if (batchSize <= 0) return;
+    for (const delivery of await this.queue.boss.fetch<{ jobId: string }>(name, { batchSize })) {
+      const attempt = new Attempt(delivery, this.queue, this.platform);
+      const running = attempt
+        .run()
+        .catch((err: unknown) =>
+          this.platform.log.error({ err }, "A job's outcome could not be recorded; it will run again"),
+        )
+        .finally(() => {
+          this.#running.delete(attempt);
+          void this.#look();
+        });
+      this.#running.set(attempt, running);
+    }
+  }
+
+  async #abortEnded(): Promise<void> {
+    const claimed = [...this.#running.keys()].flatMap((attempt) =>
+      attempt.record ? { attempt, ...attempt.record } : [],
+    );
+    if (claimed.length === 0) return;
+    const rows = await this.platform.db
+      .select({ id: jobs.id, status: jobs.status, attempts: jobs.attempts })
+      .from(jobs)
+      .where(
+        inArray(
+          jobs.id,
+          claimed.map(({ id }) => id),
+        ),
+      );
+    for (const { attempt, id, attempts } of claimed) {
+      const row = rows.find((candidate) => candidate.id === id);
+      if (!row || row.status === "CANCELLED" || row.attempts !== attempts) attempt.abort(TAKEN_AWAY);
+    }
+  }
+
+  async #touch(): Promise<void> {
+    // A missed heartbeat is survivable, and `#look` reports a database that is away.
+    await Promise.allSettled(
+      [...this.#running.keys()].map(({ delivery }) => this.queue.boss.touch(delivery.name, delivery)),
+    );
+  }
+}

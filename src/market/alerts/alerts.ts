@@ -1,0 +1,241 @@
+import { eq, gt, max, sql } from "drizzle-orm";
+import { EventStream } from "../../graphql/event-stream.ts";
+import type { Notifier } from "../../jobs/notify/notifier.ts";
+import { freshFlight } from "../../platform/async.ts";
+import { announceSql } from "../../platform/database/bus.ts";
+import { LOCKS } from "../../platform/database/locks.ts";
+import { newestFirst, type PageSource } from "../../platform/database/paging.ts";
+import { lockTransaction, type Transaction, transact } from "../../platform/database/transaction.ts";
+import { addDays, type Day } from "../../platform/dates.ts";
+import { PublicError } from "../../platform/errors.ts";
+import { FIRST_DAY } from "../history/history.ts";
+import type { Market } from "../market.ts";
+import type { Quote } from "../types.ts";
+import { type AlertEvent, type AlertRule, type Reading, readRule, startsOverDaily } from "./rules.ts";
+import { type AlertKind, alertEvents, alertRules } from "./tables.ts";
+
+export const RULES_CHANGED = "alert-rules";
+const ALERT_FIRED = "alert-events";
+const MAX_RULES = 5000;
+const USUAL_VOLUME_DAYS = 20;
+const ALL = { limit: 100_000, fromEnd: false };
+
+export interface RuleInput {
+  readonly kind: AlertKind;
+  readonly code?: string | null;
+  readonly threshold?: number | null;
+  readonly screen?: string | null;
+  readonly note?: string | null;
+}
+
+type Firing = Pick<AlertEvent, "code" | "date" | "value" | "message">;
+
+/** Users' own alerts: their rules, what has fired, and its delivery. */
+export class Alerts {
+  readonly #streams = new Set<EventStream<AlertEvent>>();
+  #lastEventId: number | undefined;
+
+  constructor(
+    private readonly market: Market,
+    private readonly notifier: Notifier,
+  ) {}
+
+  get #db(): Market["platform"]["db"] {
+    return this.market.platform.db;
+  }
+
+  /** Starts passing on to subscribers what any process fires. */
+  follow(): Promise<void> {
+    return this.market.platform.bus.follow(ALERT_FIRED, this.#passOn);
+  }
+
+  rules(): Promise<AlertRule[]> {
+    return this.#db.select().from(alertRules).orderBy(alertRules.id);
+  }
+
+  events(ruleId: number | undefined): PageSource<AlertEvent, number> {
+    return newestFirst(
+      this.#db,
+      alertEvents,
+      ruleId === undefined ? undefined : eq(alertEvents.ruleId, ruleId),
+    );
+  }
+
+  stream(): EventStream<AlertEvent> {
+    const stream = new EventStream<AlertEvent>();
+    this.#streams.add(stream);
+    stream.onEnd(() => this.#streams.delete(stream));
+    return stream;
+  }
+
+  /** A condition that already holds does not fire; it must first stop holding. */
+  async create({
+    kind,
+    code = null,
+    threshold = null,
+    screen = null,
+    note = null,
+  }: RuleInput): Promise<AlertRule> {
+    const refuse = (message: string): PublicError => new PublicError("BAD_USER_INPUT", message);
+    if (note !== null && !/^[^\p{Cc}\p{Cs}]{0,500}$/u.test(note))
+      throw refuse("A note is up to 500 printable characters.");
+    if ((await this.#db.$count(alertRules)) >= MAX_RULES)
+      throw refuse(`A server holds ${MAX_RULES} alert rules at most.`);
+    const rule = { kind, code, threshold, screen, note, createdAt: new Date() };
+    let state = {};
+    if (kind === "SCREEN_ENTRY") {
+      if (screen === null || code !== null || threshold !== null)
+        throw refuse("SCREEN_ENTRY takes `screen`, and neither `code` nor `threshold`.");
+      if ((await this.market.screener.saved(screen))[0]?.name !== screen)
+        throw new PublicError("NOT_FOUND", "No saved screen has that name.");
+    } else {
+      if (code === null || threshold === null || screen !== null)
+        throw refuse(`${kind} takes \`code\` and \`threshold\`, and no \`screen\`.`);
+      if (kind === "CHANGE_PERCENT" ? threshold === 0 : threshold <= 0)
+        throw refuse(`The threshold must ${kind === "CHANGE_PERCENT" ? "not be" : "be above"} 0.`);
+      await this.market.streamable([code]);
+      const quote = await this.market.prices.quotes.get(code).catch(() => null);
+      const day = quote?.tradingDay ?? this.market.calendar.tradingDayAt(Date.now());
+      const usualVolume = kind === "VOLUME_SPIKE" ? await this.usualVolume(code, day) : undefined;
+      if (kind === "VOLUME_SPIKE" && !usualVolume)
+        throw refuse(`A volume spike needs the last ${USUAL_VOLUME_DAYS} days of ${code}, with trades.`);
+      if (quote && !quote.stale)
+        state = stateAt(quote, readRule(rule as AlertRule, quote, usualVolume)?.met ?? false);
+    }
+    const [created] = await this.#db
+      .insert(alertRules)
+      .values({ ...rule, ...state })
+      .returning();
+    await this.#db.$client.query(announceSql(RULES_CHANGED));
+    return created as AlertRule;
+  }
+
+  async delete(id: number): Promise<boolean> {
+    const deleted = await this.#db.delete(alertRules).where(eq(alertRules.id, id)).returning();
+    await this.#db.$client.query(announceSql(RULES_CHANGED));
+    return deleted.length > 0;
+  }
+
+  /** The mean volume of the trading days before `day`. */
+  async usualVolume(code: string, day: Day): Promise<number | undefined> {
+    const query = {
+      interval: "DAY",
+      adjusted: true,
+      from: FIRST_DAY,
+      to: addDays(day, -1),
+      limit: USUAL_VOLUME_DAYS,
+      fromEnd: true,
+    } as const;
+    const bars = (await this.market.history.bars([code], query))[0]?.bars ?? [];
+    const isRecent =
+      bars.length === USUAL_VOLUME_DAYS && (bars[0]?.date as Day) > addDays(day, -3 * USUAL_VOLUME_DAYS);
+    return isRecent
+      ? bars.reduce((sum, { volume }) => sum + Number(volume), 0) / USUAL_VOLUME_DAYS
+      : undefined;
+  }
+
+  /**
+   * Records that a rule's condition changed at this quote, and fires if it came to hold. Every server sees
+   * the same quotes and calls this; only a change that is newer than the recorded one has any effect.
+   */
+  recordChange(id: number, quote: Quote, reading: Reading): Promise<void> {
+    return transact(this.#db, async (tx) => {
+      const [rule] = await tx.select().from(alertRules).where(eq(alertRules.id, id)).for("update");
+      if (!rule) return;
+      const isNewDay = rule.changedOn === null || quote.tradingDay > rule.changedOn;
+      if (
+        !isNewDay &&
+        (quote.tradingDay < (rule.changedOn as Day) || quote.volume <= (rule.changedAtVolume ?? 0n))
+      )
+        return;
+      await tx.update(alertRules).set(stateAt(quote, reading.met)).where(eq(alertRules.id, id));
+      const wasMet = rule.met !== null && isNewDay && startsOverDaily(rule) ? false : rule.met;
+      if (!reading.met || wasMet !== false) return;
+      const { rows } = await tx.execute<{ name: string | null }>(
+        sql`select name from stocks where code = ${quote.code}`,
+      );
+      const message = `${label(quote.code, rows[0]?.name)} ${reading.describe()}${quote.source === "SIMULATED" ? " (simulated)" : ""}.`;
+      await this.#fire(tx, rule, [
+        { code: quote.code, date: quote.tradingDay, value: reading.value, message },
+      ]);
+    });
+  }
+
+  /** Fires for the stocks that match a watched screen on `date` and did not the day before. Returns how many. */
+  async checkScreens(date: Day): Promise<number> {
+    const { screener, calendar } = this.market;
+    const rules = await this.#db.select().from(alertRules).where(eq(alertRules.kind, "SCREEN_ENTRY"));
+    // An old day that is filled in later is no news.
+    if (rules.length === 0 || date < ((await screener.resolveDay(undefined)).date ?? date)) return 0;
+    let fired = 0;
+    for (const rule of rules) {
+      const [saved] = await screener.saved(rule.screen as string);
+      const before = await screener.screen(saved?.filter ?? {}, calendar.previousOpenDay(date), undefined);
+      if (!saved || before.day.stocks === 0) continue;
+      const known = new Set((await before.fetch(ALL)).map(({ code }) => code));
+      const entered = (
+        await (await screener.screen(saved.filter, date, saved.orderBy ?? undefined)).fetch(ALL)
+      ).filter(({ code }) => !known.has(code));
+      const firings = entered.map(({ code, name, values }) => ({
+        code,
+        date,
+        value: values.CLOSE ?? null,
+        message: `${label(code, name)} entered the screen "${saved.name}" on ${date}${before.day.simulated ? " (simulated)" : ""}.`,
+      }));
+      if (firings.length > 0) fired += await transact(this.#db, (tx) => this.#fire(tx, rule, firings));
+    }
+    return fired;
+  }
+
+  async #fire(
+    tx: Transaction,
+    { id: ruleId, kind, note, screen }: AlertRule,
+    firings: readonly Firing[],
+  ): Promise<number> {
+    // Ids then commit in order, so reading past the last one seen misses nothing.
+    await lockTransaction(tx.$client, LOCKS.alerts);
+    const firedAt = new Date();
+    const events = await tx
+      .insert(alertEvents)
+      .values(firings.map((firing) => ({ ...firing, ruleId, kind, firedAt })))
+      .onConflictDoNothing()
+      .returning();
+    if (events.length === 0) return 0;
+    await this.notifier.send(tx, {
+      subject: `[Tickscan] ${events.length === 1 ? events[0]?.message : `${events.length} stocks entered "${screen}"`}`,
+      text: [...events.map(({ message }) => message), ...(note ? ["", note] : []), ""].join("\n"),
+      data: {
+        type: "alert.fired",
+        ruleId: String(ruleId),
+        kind,
+        note,
+        events: events.map(({ code, date, value, message }) => ({ code, date, value, message })),
+      },
+    });
+    await tx.$client.query(announceSql(ALERT_FIRED));
+    return events.length;
+  }
+
+  readonly #passOn = freshFlight(async () => {
+    this.#lastEventId ??= (await this.#db.select({ id: max(alertEvents.id) }).from(alertEvents))[0]?.id ?? 0;
+    for (const event of await this.#db
+      .select()
+      .from(alertEvents)
+      .where(gt(alertEvents.id, this.#lastEventId))
+      .orderBy(alertEvents.id)) {
+      this.#lastEventId = event.id;
+      for (const stream of this.#streams) stream.push(event);
+    }
+  });
+}
+
+function stateAt(
+  { tradingDay, volume }: Quote,
+  met: boolean,
+): Pick<AlertRule, "met" | "changedOn" | "changedAtVolume"> {
+  return { met, changedOn: tradingDay, changedAtVolume: volume };
+}
+
+function label(code: string, name: string | null | undefined): string {
+  return name ? `${name} (${code})` : code;
+}

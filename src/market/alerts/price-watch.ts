@@ -1,0 +1,119 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { freshFlight } from "../../platform/async.ts";
+import { type Day, MINUTE_MS } from "../../platform/dates.ts";
+import type { Market } from "../market.ts";
+import type { Quote } from "../types.ts";
+import { RULES_CHANGED } from "./alerts.ts";
+import { type AlertRule, type Reading, readRule } from "./rules.ts";
+
+const RETRY_MS = 1000;
+/** Changes of one rule that may wait for the database. Past it they are dropped in pairs, a crossing and its return. */
+const MAX_UNRECORDED = 100;
+
+/** Follows one rule's stock, and hands each change of its condition to the database, in order. */
+class RuleWatch {
+  readonly #stop: () => void;
+  readonly #unrecorded: [Quote, Reading][] = [];
+  #last: { met: boolean; day: Day } | undefined;
+  #usual: { day: Day; askedAt: number; volume?: number } | undefined;
+  #recording: Promise<void> | undefined;
+  #closed = false;
+
+  constructor(
+    private readonly rule: AlertRule,
+    private readonly market: Market,
+  ) {
+    this.#stop = market.live.quotes.watch([rule.code as string], (update) => {
+      if (!("error" in update) && !update.stale) this.#see(update);
+    });
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    this.#stop();
+    await this.#recording;
+  }
+
+  #see(quote: Quote): void {
+    const reading = readRule(
+      this.rule,
+      quote,
+      this.rule.kind === "VOLUME_SPIKE" ? this.#usualVolume(quote) : undefined,
+    );
+    if (!reading || this.#closed || (reading.met === this.#last?.met && quote.tradingDay === this.#last.day))
+      return;
+    this.#last = { met: reading.met, day: quote.tradingDay };
+    if (this.#unrecorded.push([quote, reading]) > MAX_UNRECORDED) this.#unrecorded.splice(-3, 2);
+    this.#recording ??= this.#record();
+  }
+
+  async #record(): Promise<void> {
+    for (let change = this.#unrecorded[0]; change; change = this.#unrecorded[0]) {
+      try {
+        await this.market.alerts.recordChange(this.rule.id, ...change);
+        this.#unrecorded.shift();
+      } catch (err) {
+        this.market.platform.log.warn({ err, rule: this.rule.id }, "An alert could not be recorded yet");
+        if (this.#closed) break;
+        await sleep(RETRY_MS);
+      }
+    }
+    this.#recording = undefined;
+  }
+
+  /** Looks it up once a day, and then looks at this quote again. */
+  #usualVolume(quote: Quote): number | undefined {
+    const known = this.#usual;
+    if (
+      known?.day === quote.tradingDay &&
+      (known.volume !== undefined || Date.now() - known.askedAt < MINUTE_MS)
+    )
+      return known.volume;
+    const usual: { day: Day; askedAt: number; volume?: number } = {
+      day: quote.tradingDay,
+      askedAt: Date.now(),
+    };
+    this.#usual = usual;
+    this.market.alerts.usualVolume(quote.code, quote.tradingDay).then(
+      (volume) => {
+        usual.volume = volume;
+        this.market.live.quotes.watch(
+          [quote.code],
+          (latest) => "error" in latest || latest.stale || this.#see(latest),
+        )();
+      },
+      (err: unknown) =>
+        this.market.platform.log.warn({ err, rule: this.rule.id }, "A stock's usual volume is unknown"),
+    );
+    return undefined;
+  }
+}
+
+/** Evaluates the price rules on the live stream. */
+export class PriceWatch {
+  readonly #watches = new Map<number, RuleWatch>();
+  #closed = false;
+
+  constructor(private readonly market: Market) {}
+
+  start(): Promise<void> {
+    return this.market.platform.bus.follow(RULES_CHANGED, this.reload);
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await this.reload();
+  }
+
+  readonly reload = freshFlight(async () => {
+    const rules = this.#closed ? [] : (await this.market.alerts.rules()).filter(({ code }) => code !== null);
+    const wanted = new Set(rules.map(({ id }) => id));
+    for (const [id, watch] of this.#watches) {
+      if (wanted.has(id)) continue;
+      this.#watches.delete(id);
+      await watch.close();
+    }
+    for (const rule of rules)
+      if (!this.#watches.has(rule.id)) this.#watches.set(rule.id, new RuleWatch(rule, this.market));
+  });
+}

@@ -1,0 +1,135 @@
+import { builder } from "../../graphql/builder.ts";
+import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
+import { HEAVY } from "../../graphql/cost.ts";
+import { parseId } from "../../graphql/ids.ts";
+import { payloadType, refusal, refusingBadInput } from "../../graphql/payload.ts";
+import type { AlertEvent, AlertRule } from "../alerts/rules.ts";
+import { loadKnownStock } from "./loaders.ts";
+import { StockType } from "./refs.ts";
+
+const KindEnum = builder.enumType("AlertKind", {
+  description: "What a rule watches for.",
+  values: {
+    PRICE_ABOVE: { description: "The price reaches `threshold` won from below." },
+    PRICE_BELOW: { description: "The price reaches `threshold` won from above." },
+    CHANGE_PERCENT: {
+      description: "The day's change reaches `threshold` percent: 5 for a rise, -5 for a fall.",
+    },
+    VOLUME_SPIKE: {
+      description: "The day's volume reaches `threshold` times the mean of the 20 days before.",
+    },
+    SCREEN_ENTRY: {
+      description: "After a day's ingestion, a stock matches `screen` that did not the day before.",
+    },
+  },
+});
+
+const RuleType = builder.objectRef<AlertRule>("AlertRule").implement({
+  description: "A condition that fires each time it comes to hold.",
+  fields: (t) => ({
+    id: t.exposeID("id", { description: "Its id." }),
+    kind: t.expose("kind", { type: KindEnum, description: "What it watches for." }),
+    stock: t.field({
+      type: StockType,
+      nullable: true,
+      description: "The stock. Null for a screen.",
+      resolve: ({ code }, _, context) => (code === null ? null : loadKnownStock(context, code)),
+    }),
+    threshold: t.exposeFloat("threshold", {
+      nullable: true,
+      description: "As `kind` describes. Null for a screen.",
+    }),
+    screen: t.exposeString("screen", {
+      nullable: true,
+      description: "The saved screen's name, for `SCREEN_ENTRY`.",
+    }),
+    note: t.exposeString("note", { nullable: true, description: "Free text that goes out with it." }),
+    met: t.exposeBoolean("met", {
+      nullable: true,
+      description:
+        "Whether it holds now, and so cannot fire until it has stopped holding. Null until a price is seen.",
+    }),
+    createdAt: t.expose("createdAt", { type: "DateTime", description: "When it was made." }),
+  }),
+});
+
+const EventType = builder.objectRef<AlertEvent>("AlertEvent").implement({
+  description: "One firing of a rule.",
+  fields: (t) => ({
+    id: t.exposeID("id", { description: "Its id." }),
+    ruleId: t.exposeID("ruleId", { description: "The rule, which may since have been deleted." }),
+    kind: t.expose("kind", { type: KindEnum, description: "What the rule watches for." }),
+    stock: t.field({
+      type: StockType,
+      description: "The stock.",
+      resolve: ({ code }, _, context) => loadKnownStock(context, code),
+    }),
+    date: t.expose("date", { type: "Date", description: "The trading day." }),
+    value: t.exposeFloat("value", {
+      nullable: true,
+      description: "What was compared with the threshold; for a screen, the close.",
+    }),
+    message: t.exposeString("message", { description: "What happened, in a sentence." }),
+    firedAt: t.expose("firedAt", { type: "DateTime", description: "When." }),
+  }),
+});
+
+builder.queryFields((t) => ({
+  alertRules: t.field({
+    type: [RuleType],
+    scope: "market:read",
+    description: "Every rule on this server, oldest first.",
+    extensions: { weight: HEAVY, items: () => 500 },
+    resolve: (_, __, { services }) => services.market.alerts.rules(),
+  }),
+  alertEvents: t.field({
+    type: connectionType("AlertEvent", EventType),
+    scope: "market:read",
+    description: "What has fired, newest first.",
+    args: { ruleId: t.arg.id({ description: "Only this rule's." }), ...forwardArgs(t.arg) },
+    extensions: connectionCost,
+    resolve: (_, args, { services }) =>
+      loadPage(args, services.market.alerts.events(args.ruleId == null ? undefined : parseId(args.ruleId))),
+  }),
+}));
+
+builder.mutationFields((t) => ({
+  alertCreate: t.field({
+    type: payloadType<AlertRule>("alertCreate", "rule", RuleType, "The new rule."),
+    scope: "market:write",
+    description: "Makes a rule. It fires to `alerts` subscribers and by the operator's mail and webhook.",
+    args: {
+      kind: t.arg({ type: KindEnum, required: true, description: "What to watch for." }),
+      code: t.arg({ type: "StockCode", description: "The stock, for all but `SCREEN_ENTRY`." }),
+      threshold: t.arg.float({ description: "As `kind` describes." }),
+      screen: t.arg.string({ description: "A saved screen's name, for `SCREEN_ENTRY`." }),
+      note: t.arg.string({ description: "Up to 500 characters that go out with it." }),
+    },
+    resolve: (_, args, { services: { market } }) =>
+      refusingBadInput(undefined, async () => {
+        const rule = await market.alerts.create(args);
+        await market.priceWatch.reload();
+        return rule;
+      }),
+  }),
+  alertDelete: t.field({
+    type: payloadType<string>("alertDelete", "deletedId", "ID", "The id of the rule that is gone."),
+    scope: "market:write",
+    description: "Deletes a rule. What it has fired stays.",
+    args: { id: t.arg.id({ required: true, description: "The rule." }) },
+    resolve: async (_, { id }, { services }) =>
+      (await services.market.alerts.delete(parseId(id)))
+        ? { result: String(id) }
+        : refusal("NOT_FOUND", "No rule has that id.", "id"),
+  }),
+}));
+
+builder.subscriptionField("alerts", (t) =>
+  t.field({
+    type: EventType,
+    scope: "market:read",
+    description: "Every firing from now on, in order. `alertEvents` has the earlier ones.",
+    subscribe: (_, __, { services }) => services.market.alerts.stream(),
+    resolve: (event: AlertEvent) => event,
+  }),
+);

@@ -1,0 +1,80 @@
+import { builder } from "../../graphql/builder.ts";
+import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
+import { FIRST_DAY, LAST_DAY } from "../history/history.ts";
+import { REQUIRED_SHARE } from "../pipelines/day-fetch.ts";
+import type { BarDifference, Completeness, RejectedBar } from "../pipelines/ingestion-store.ts";
+import { shareOf } from "../pipelines/pipelines.ts";
+import { SourceEnum } from "./refs.ts";
+
+const CompletenessType = builder.objectRef<Completeness>("Completeness").implement({
+  description: "How many of the stocks listed on a day had a bar, when its ingestion last checked.",
+  fields: (t) => ({
+    date: t.expose("date", { type: "Date", description: "The trading day." }),
+    listed: t.exposeInt("listed", { description: "Stocks listed that day, ETFs and ETNs aside." }),
+    missing: t.expose("missing", { type: ["StockCode"], description: "Those without a bar." }),
+    share: t.float({ description: "The part that has one, from 0 to 1.", resolve: shareOf }),
+    passed: t.boolean({
+      description: "Whether that is 95% or more.",
+      resolve: (day) => shareOf(day) >= REQUIRED_SHARE,
+    }),
+    checkedAt: t.expose("checkedAt", { type: "DateTime", description: "When it was checked." }),
+  }),
+});
+
+const RejectedBarType = builder.objectRef<RejectedBar>("RejectedBar").implement({
+  description: "A source's row that failed validation.",
+  fields: (t) => ({
+    code: t.exposeString("code", { description: "Its code as it came, which may itself be the fault." }),
+    source: t.expose("source", { type: SourceEnum, description: "Who sent it." }),
+    reason: t.exposeString("reason", { description: "What is wrong with it." }),
+    row: t.expose("bar", { type: "JSON", description: "Its figures as they were read." }),
+  }),
+});
+
+const DifferenceType = builder.objectRef<BarDifference>("BarDifference").implement({
+  description: "A figure that changed when a bar became final.",
+  fields: (t) => ({
+    code: t.expose("code", { type: "StockCode", description: "The stock." }),
+    field: t.exposeString("field", { description: "`open`, `high`, `low`, `close` or `volume`." }),
+    before: t.exposeFloat("before", { nullable: true, description: "What was stored." }),
+    after: t.exposeFloat("after", { nullable: true, description: "What replaced it." }),
+    beforeSource: t.expose("beforeSource", { type: SourceEnum, description: "Who gave the first." }),
+    afterSource: t.expose("afterSource", { type: SourceEnum, description: "Who gave the second." }),
+  }),
+});
+
+builder.queryFields((t) => {
+  const ofDay = {
+    date: t.arg({ type: "Date", required: true, description: "The trading day." }),
+    ...forwardArgs(t.arg),
+  };
+  const common = { scope: "market:read", extensions: connectionCost } as const;
+  return {
+    completeness: t.field({
+      ...common,
+      type: connectionType("Completeness", CompletenessType),
+      description: "The days that ingestion has checked, newest first.",
+      args: {
+        from: t.arg({ type: "Date", description: "The first day." }),
+        to: t.arg({ type: "Date", description: "The last day." }),
+        ...forwardArgs(t.arg),
+      },
+      resolve: (_, args, { services }) =>
+        loadPage(args, services.market.ingestion.completeness(args.from ?? FIRST_DAY, args.to ?? LAST_DAY)),
+    }),
+    rejectedBars: t.field({
+      ...common,
+      type: connectionType("RejectedBar", RejectedBarType),
+      description: "The rows that a day's ingestion set aside.",
+      args: ofDay,
+      resolve: (_, args, { services }) => loadPage(args, services.market.ingestion.rejections(args.date)),
+    }),
+    barDifferences: t.field({
+      ...common,
+      type: connectionType("BarDifference", DifferenceType),
+      description: "What a day's final bars changed.",
+      args: ofDay,
+      resolve: (_, args, { services }) => loadPage(args, services.market.ingestion.differences(args.date)),
+    }),
+  };
+});

@@ -1,0 +1,80 @@
+import type { FieldMap, ObjectFieldBuilder } from "@pothos/core";
+import { builder } from "../../graphql/builder.ts";
+import { HEAVY } from "../../graphql/cost.ts";
+import type { Breadth, Mover, Overview, SectorMove } from "../screen/overviews.ts";
+import { loadKnownStock } from "./loaders.ts";
+import { StockType } from "./refs.ts";
+
+function breadthFields(t: ObjectFieldBuilder<typeof builder.$inferSchemaTypes, Breadth>): FieldMap {
+  return {
+    advancing: t.exposeInt("advancing", { description: "Stocks that traded and rose." }),
+    declining: t.exposeInt("declining", { description: "Stocks that traded and fell." }),
+    unchanged: t.exposeInt("unchanged", {
+      description: "Stocks that traded and closed at their base price.",
+    }),
+    halted: t.exposeInt("halted", { description: "Stocks without a trade." }),
+  };
+}
+
+const BreadthType = builder
+  .objectRef<Breadth>("Breadth")
+  .implement({ description: "How many stocks went which way.", fields: breadthFields });
+
+const MoverType = builder.objectRef<Mover>("Mover").implement({
+  description: "A stock that stood out on a day.",
+  fields: (t) => ({
+    stock: t.field({
+      type: StockType,
+      description: "The stock.",
+      resolve: ({ code }, _, context) => loadKnownStock(context, code),
+    }),
+    close: t.exposeFloat("close", { description: "Its close that day, in won." }),
+    changePercent: t.exposeFloat("changePercent", {
+      nullable: true,
+      description: "Against its base price. Null when that is not known.",
+    }),
+  }),
+});
+
+const SectorMoveType = builder.objectRef<SectorMove>("SectorMove").implement({
+  description: "A sector's day.",
+  fields: (t) => ({
+    name: t.exposeString("name", { description: "Its Korean name." }),
+    changePercent: t.exposeFloat("changePercent", {
+      nullable: true,
+      description: "The plain mean over its stocks that traded.",
+    }),
+    ...breadthFields(t),
+  }),
+});
+
+const OverviewType = builder.objectRef<Overview>("MarketOverview").implement({
+  description: "One stored trading day at a glance.",
+  fields: (t) => {
+    const movers = (name: "gainers" | "losers" | "mostTraded", description: string) =>
+      t.expose(name, { type: [MoverType], description, extensions: { items: () => 10 } });
+    return {
+      date: t.expose("date", { type: "Date", description: "The trading day." }),
+      breadth: t.expose("breadth", { type: BreadthType, description: "Over all stocks." }),
+      gainers: movers("gainers", "The ten that rose most."),
+      losers: movers("losers", "The ten that fell most."),
+      mostTraded: movers("mostTraded", "The ten with the highest traded value."),
+      sectors: t.expose("sectors", {
+        type: [SectorMoveType],
+        description: "Best first. Stocks of unknown sector are left out.",
+      }),
+    };
+  },
+});
+
+builder.queryField("marketOverview", (t) =>
+  t.field({
+    type: OverviewType,
+    nullable: true,
+    scope: "market:read",
+    description: "Breadth, movers and sectors. Null when the day has no bars.",
+    args: { asOf: t.arg({ type: "Date", description: "The day, as for `screen`." }) },
+    extensions: { weight: 10 * HEAVY },
+    resolve: (_, { asOf }, { services }) => services.market.overviews.of(asOf ?? undefined),
+  }),
+);

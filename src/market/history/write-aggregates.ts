@@ -1,0 +1,103 @@
+import type pg from "pg";
+import { CHUNK_BYTES, copyIn, RowWriter } from "../../platform/database/copy.ts";
+import { type DayNumber, dayOf } from "../../platform/dates.ts";
+import { PLAIN_LINK } from "../indicators/calculation.ts";
+import type { Derived } from "./derivation.ts";
+import { aggregate, PERIOD_STARTS, type Period } from "./periods.ts";
+import type { StoredBar } from "./stored-bar.ts";
+
+const PERIODS: readonly Period[] = ["MONTH", "WEEK"];
+
+/** Replaces these stocks' events, links and periods from each one's `from` on, and deletes their metrics there. */
+export async function writeAggregates(client: pg.ClientBase, stocks: readonly Derived[]): Promise<void> {
+  await deleteOutdated(client, stocks);
+  await copyIn(
+    client,
+    `period_bars (code, period, date, first_date, open, high, low, close, volume, traded_value,
+       linked_open, linked_high, linked_low, linked_volume, basis, source, final)`,
+    periodRows(stocks),
+  );
+  const [links, events] = [new RowWriter(), new RowWriter()];
+  for (const stock of stocks) {
+    const { code, from } = stock;
+    for (const [index, link] of stock.links.entries()) {
+      const { day } = stock.bars[index] as StoredBar;
+      if (link !== PLAIN_LINK && day >= from)
+        links.row(5).ascii(code).date(day).double(link.price).double(link.volume).boolean(link.restart);
+    }
+    for (const { day, status, factor } of stock.events) {
+      if (day >= from) events.row(4).ascii(code).date(day).ascii(status).double(factor);
+    }
+  }
+  if (links.size > 0) await copyIn(client, "bar_links (code, date, price, volume, restart)", [links.take()]);
+  if (events.size > 0)
+    await copyIn(client, "adjustment_events (code, date, status, factor)", [events.take()]);
+}
+
+async function deleteOutdated(client: pg.ClientBase, stocks: readonly Derived[]): Promise<void> {
+  const days = (startOf: (day: DayNumber) => DayNumber): string[] =>
+    stocks.map(({ from }) => dayOf(startOf(from)));
+  await client.query(
+    `with stock (code, simulated, from_date, week, month) as (
+       select * from unnest($1::text[], $2::bool[], $3::date[], $4::date[], $5::date[])
+     ), links as (
+       delete from bar_links old using stock where old.code = stock.code and old.date >= from_date
+     ), events as (
+       delete from adjustment_events old using stock where old.code = stock.code and old.date >= from_date
+     ), periods as (
+       delete from period_bars where ctid = any(array(
+         select old.ctid from stock
+         cross join lateral (values ('WEEK', week), ('MONTH', month)) as wanted (period, start)
+         cross join lateral (
+           select ctid from period_bars where code = stock.code and period = wanted.period and date >= start offset 0
+         ) as old))
+     ), metrics as (
+       -- The table is keyed by day first. A stock's stored months say on which days to look for it.
+       delete from daily_metrics where ctid = any(array(
+         select old.ctid from stock
+         cross join lateral (
+           select first_date, date from period_bars where code = stock.code and period = 'MONTH' and date >= from_date offset 0
+         ) as stored
+         cross join lateral generate_series(0, stored.date - greatest(first_date, from_date)) as back
+         cross join lateral (select ctid from daily_metrics where date = stored.date - back and code = stock.code offset 0) as old))
+       returning code, date
+     )
+     update metric_days set stocks = stocks - gone.count
+     from (select simulated, date, count(*) from metrics join stock using (code) group by 1, 2) as gone
+     where metric_days.simulated = gone.simulated and metric_days.date = gone.date`,
+    [
+      stocks.map(({ code }) => code),
+      stocks.map(({ simulated }) => simulated),
+      days((day) => day),
+      days(PERIOD_STARTS.WEEK),
+      days(PERIOD_STARTS.MONTH),
+    ],
+  );
+}
+
+function* periodRows(stocks: readonly Derived[]): Iterable<Buffer> {
+  const rows = new RowWriter();
+  for (const { code, bars, links, from } of stocks) {
+    for (const period of PERIODS) {
+      for (const { first, last, raw, linked, tradedValue, basis, final } of aggregate(
+        bars,
+        links,
+        period,
+        from,
+      )) {
+        rows.row(17).ascii(code).ascii(period).date(last.day).date(first.day);
+        rows
+          .double(raw.open)
+          .double(raw.high)
+          .double(raw.low)
+          .double(last.close)
+          .bigint(raw.volume)
+          .bigint(tradedValue);
+        rows.double(linked.open).double(linked.high).double(linked.low).double(linked.volume);
+        rows.ascii(basis).ascii(last.source).boolean(final);
+      }
+    }
+    if (rows.size >= CHUNK_BYTES) yield rows.take();
+  }
+  yield rows.take();
+}

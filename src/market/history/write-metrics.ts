@@ -1,0 +1,104 @@
+import type pg from "pg";
+import { CHUNK_BYTES, copyIn, RowWriter } from "../../platform/database/copy.ts";
+import { type DayNumber, dayOf } from "../../platform/dates.ts";
+import { type Link, scale } from "../indicators/calculation.ts";
+import { METRICS } from "../indicators/metrics.ts";
+import { type Calculated, CHECKPOINT_VERSION, type Derived } from "./derivation.ts";
+import type { StoredBar } from "./stored-bar.ts";
+
+type Stock = Derived & Calculated;
+
+const METRIC_COLUMNS = [
+  "code",
+  "date",
+  "market",
+  "final",
+  "price_link",
+  "volume_link",
+  ...METRICS.map(({ name }) => name.toLowerCase()),
+];
+
+/** Adds these stocks' metrics from each one's `from` on, where `writeAggregates` has made room. */
+export async function writeMetrics(client: pg.ClientBase, stocks: readonly Stock[]): Promise<void> {
+  const added = new DayCounts();
+  await copyIn(client, `daily_metrics (${METRIC_COLUMNS.join(", ")})`, metricRows(stocks, added));
+  await client.query(
+    `insert into metric_days (simulated, date, stocks) select * from unnest($1::bool[], $2::date[], $3::int[])
+     on conflict (simulated, date) do update set stocks = metric_days.stocks + excluded.stocks`,
+    added.columns(),
+  );
+  await client.query(
+    `with overviews as (delete from market_overviews where date >= $2) delete from indicator_checkpoints where code = any($1)`,
+    [
+      stocks.filter(({ checkpoint }) => checkpoint !== "same").map(({ code }) => code),
+      dayOf(Math.min(...stocks.map(({ from }) => from))),
+    ],
+  );
+  const rows = new RowWriter();
+  for (const { code, checkpoint } of stocks) {
+    if (typeof checkpoint !== "object") continue;
+    rows.row(6).ascii(code).date(checkpoint.lastDay).date(checkpoint.resumeDay).boolean(checkpoint.mixed);
+    rows.integer(CHECKPOINT_VERSION).bytes(new Uint8Array(checkpoint.state.buffer));
+  }
+  if (rows.size > 0)
+    await copyIn(client, "indicator_checkpoints (code, last_date, resume_date, mixed, version, state)", [
+      rows.take(),
+    ]);
+}
+
+class DayCounts {
+  /** Keyed by twice the day number, plus 1 for simulated stocks. */
+  readonly #counts = new Map<number, number>();
+
+  add(day: DayNumber, simulated: boolean): void {
+    const key = 2 * day + Number(simulated);
+    this.#counts.set(key, (this.#counts.get(key) ?? 0) + 1);
+  }
+
+  columns(): unknown[][] {
+    const keys = [...this.#counts.keys()];
+    return [
+      keys.map((key) => (key & 1) === 1),
+      keys.map((key) => dayOf(key >> 1)),
+      [...this.#counts.values()],
+    ];
+  }
+}
+
+/** Day by day rather than stock by stock, so that the rows of one screen share few pages. */
+function* metricRows(stocks: readonly Stock[], added: DayCounts): Iterable<Buffer> {
+  const rows = new RowWriter();
+  const cursors = stocks.map(({ bars, from }) => bars.findLastIndex(({ day }) => day < from) + 1);
+  const dayAt = (which: number): number =>
+    stocks[which]?.bars[cursors[which] as number]?.day ?? Number.POSITIVE_INFINITY;
+  for (let day = Number.NEGATIVE_INFINITY; day < Number.POSITIVE_INFINITY; ) {
+    let nextDay = Number.POSITIVE_INFINITY;
+    for (const [which, stock] of stocks.entries()) {
+      if (dayAt(which) === day) {
+        writeRow(rows, stock, (cursors[which] as number)++);
+        added.add(day, stock.simulated);
+      }
+      nextDay = Math.min(nextDay, dayAt(which));
+    }
+    if (rows.size >= CHUNK_BYTES) yield rows.take();
+    day = nextDay;
+  }
+  yield rows.take();
+}
+
+function writeRow(rows: RowWriter, stock: Stock, index: number): void {
+  const bar = stock.bars[index] as StoredBar;
+  const link = stock.links[index] as Link;
+  const closeBefore = link.restart ? undefined : (stock.bars[index - 1]?.close ?? stock.closeBefore);
+  const follows = closeBefore !== undefined;
+  const base = bar.change === null ? scale(closeBefore ?? Number.NaN, link.price) : bar.close - bar.change;
+  rows.row(METRIC_COLUMNS.length).ascii(stock.code).date(bar.day).ascii(bar.market).boolean(bar.final);
+  rows.double(follows ? link.price : null).double(follows ? link.volume : null);
+  // In the order of `BAR_METRICS`.
+  rows.double(bar.open).double(bar.high).double(bar.low).double(bar.close).double(bar.volume);
+  rows
+    .double(bar.tradedValue)
+    .double(bar.marketCap)
+    .double(base > 0 ? ((bar.close - base) * 100) / base : null);
+  for (const values of stock.indicators) rows.double(values[index] as number);
+}

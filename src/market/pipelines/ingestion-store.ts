@@ -1,0 +1,246 @@
+import { and, desc, eq, gte, isNotNull, lt, lte, ne, sql } from "drizzle-orm";
+import type { Database } from "../../platform/database/database.ts";
+import { newestFirst, type PageSource } from "../../platform/database/paging.ts";
+import { inTransaction, transact } from "../../platform/database/transaction.ts";
+import { type Day, isDay } from "../../platform/dates.ts";
+import { toStorableJson } from "../../platform/json.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
+import { BarIntake } from "../history/bar-intake.ts";
+import type { BarRow, StockFacts } from "../history/bar-row.ts";
+import { LAST_DAY } from "../history/history.ts";
+import { AUTHORITY } from "../history/stored-bar.ts";
+import { barValidator, type Candidate, reject } from "../history/validator.ts";
+import { SHOWS_SIMULATED } from "../stocks/directory.ts";
+import { recordAbsences, recordFacts } from "../stocks/facts.ts";
+import type { Exchange, Source } from "../types.ts";
+import { barDifferences, fetchedBars, ingestionDays, rejectedBars } from "./tables.ts";
+
+export type RejectedBar = typeof rejectedBars.$inferSelect;
+export type BarDifference = typeof barDifferences.$inferSelect;
+
+export interface Completeness {
+  readonly date: Day;
+  readonly listed: number;
+  readonly missing: readonly string[];
+  readonly checkedAt: Date;
+}
+
+export interface ListedStock {
+  readonly code: string;
+  readonly market: Exchange | null;
+  /** The authority of its stored raw bar on that day, if it has one. */
+  readonly authority: number | null;
+}
+
+/** A stock that no list and no bar has mentioned for this long is taken to be gone. */
+const UNSEEN_DAYS = 14;
+
+/** The tables of the daily ingestion, for either the real or the simulated market. */
+export class IngestionStore {
+  constructor(
+    private readonly db: Database,
+    private readonly calendar: TradingCalendar,
+    private readonly simulated: boolean,
+  ) {}
+
+  async listings(date: Day): Promise<Partial<Record<Exchange, string[]>>> {
+    return (await this.db.select().from(ingestionDays).where(this.#isDay(date)))[0]?.listings ?? {};
+  }
+
+  recordListing(date: Day, market: Exchange, facts: readonly StockFacts[]): Promise<void> {
+    const codes = facts.map(({ code }) => code);
+    return transact(this.db, async (tx) => {
+      await recordFacts(tx.$client, "KRX", facts);
+      await recordAbsences(tx.$client, [market], codes, date);
+      await tx
+        .insert(ingestionDays)
+        .values({ simulated: false, date, listings: { [market]: codes } })
+        .onConflictDoUpdate({
+          target: [ingestionDays.simulated, ingestionDays.date],
+          set: { listings: sql`ingestion_days.listings || excluded.listings` },
+        });
+    });
+  }
+
+  recordNames(facts: readonly StockFacts[]): Promise<void> {
+    return inTransaction(this.db, (client) => recordFacts(client, "KRX", facts));
+  }
+
+  /**
+   * The shares listed on a day: by the exchange's own list where there is one, and otherwise by the known
+   * listing and delisting days. ETFs and ETNs are not counted.
+   */
+  async listed(date: Day): Promise<ListedStock[]> {
+    const { rows } = await this.db.$client.query<ListedStock>(
+      `with official as (
+         select market, jsonb_array_elements_text(codes) as code
+         from ingestion_days, jsonb_each(listings) as list (market, codes) where simulated = $2 and date = $1
+       ), listed as (
+         select code, market from official
+         union all
+         select code, market from stocks
+         where simulated = $2 and code not in (select code from official)
+           and coalesce(market, '') not in (select market from official)
+           and coalesce(kind, '') not in ('ETF', 'ETN', 'OTHER') and last_seen_on >= $1::date - ${UNSEEN_DAYS}
+           and not coalesce(least(delisted_on, missing_since) between last_seen_on and $1, false)
+           and coalesce(listed_on <= $1, exists (select from daily_bars bar where bar.code = stocks.code and bar.date <= $1))
+       )
+       select distinct on (code) code, market,
+         (select authority from daily_bars bar where bar.code = listed.code and bar.date = $1 and not adjusted)
+       from listed order by code`,
+      [date, this.simulated],
+    );
+    return rows;
+  }
+
+  /** The codes that wait to be loaded, and are good enough for this run. */
+  async staged(date: Day, final: boolean): Promise<{ code: string; source: Source }[]> {
+    const enough = final ? eq(fetchedBars.final, true) : undefined;
+    return this.db
+      .select({ code: fetchedBars.code, source: fetchedBars.source })
+      .from(fetchedBars)
+      .where(and(this.#isStaged(date), enough));
+  }
+
+  async stage(source: Source, final: boolean, rows: readonly { date: Day; bar: Candidate }[]): Promise<void> {
+    await this.db.$client.query(
+      `insert into fetched_bars (date, code, source, final, bar)
+       select date, coalesce(bar->>'code', ''), $2, $3, bar from jsonb_to_recordset($1) as given (date date, bar jsonb)`,
+      [toStorableJson(rows), source, final],
+    );
+  }
+
+  /** Moves the rows that fail into `rejected_bars`, and marks the others valid. */
+  validate(date: Day): Promise<{ valid: number; rejected: number }> {
+    return transact(this.db, async (tx) => {
+      const rows = await tx
+        .select()
+        .from(fetchedBars)
+        .where(and(this.#isStaged(date), eq(fetchedBars.valid, false)))
+        .for("update");
+      const judge = barValidator(this.calendar);
+      const firstOf = new Map<string, string>();
+      const conflicting = new Set<string>();
+      for (const { code, source, final, bar } of rows) {
+        const [key, text] = [`${code} ${source} ${final}`, JSON.stringify(bar)];
+        if ((firstOf.get(key) ?? text) !== text && source === "KRX") conflicting.add(code);
+        firstOf.set(key, text);
+      }
+      const verdicts = rows.map((row) => {
+        if (conflicting.has(row.code))
+          return { row, verdict: reject("the source gave different rows for this stock") };
+        return {
+          row,
+          verdict:
+            row.bar.date === date ? judge(row.bar) : reject(`the row is dated ${row.bar.date}, not ${date}`),
+        };
+      });
+      const refused = verdicts.flatMap(({ row, verdict }) =>
+        verdict.outcome === "accept" ? [] : { id: row.id, reason: verdict.reason },
+      );
+      await tx.$client.query(
+        `with gone as (
+           delete from fetched_bars using jsonb_to_recordset($1) as refused (id bigint, reason text)
+           where fetched_bars.id = refused.id returning date, code, source, reason, bar
+         )
+         insert into rejected_bars (date, code, source, reason, bar)
+         select * from gone except select date, code, source, reason, bar from rejected_bars where date = $2`,
+        [toStorableJson(refused), date],
+      );
+      await tx.$client.query("update fetched_bars set valid = true where id = any($1)", [
+        rows.map(({ id }) => id),
+      ]);
+      return { valid: rows.length - refused.length, rejected: refused.length };
+    });
+  }
+
+  /** Merges the valid rows into the bars, noting what a final bar changes. */
+  async load(date: Day): Promise<{ changed: number; differences: number }> {
+    const isValid = and(this.#isStaged(date), eq(fetchedBars.valid, true));
+    const kinds = await this.db
+      .selectDistinct({ source: fetchedBars.source, final: fetchedBars.final })
+      .from(fetchedBars)
+      .where(isValid)
+      .orderBy(fetchedBars.final, fetchedBars.source);
+    const totals = { changed: 0, differences: 0 };
+    for (const { source, final } of kinds) {
+      await transact(this.db, async (tx) => {
+        const rows = await tx
+          .delete(fetchedBars)
+          .where(and(isValid, eq(fetchedBars.source, source), eq(fetchedBars.final, final)))
+          .returning();
+        const newest = new Map(
+          rows.sort((a, b) => a.id - b.id).map(({ code, bar }) => [code, bar as BarRow]),
+        );
+        const authority = !final
+          ? AUTHORITY.provisional
+          : source === "KRX"
+            ? AUTHORITY.exchange
+            : AUTHORITY.final;
+        const intake = await BarIntake.open(tx.$client);
+        await intake.add([...newest.values()]);
+        const noted = await tx.$client.query(
+          `insert into bar_differences (date, code, field, before, after, before_source, after_source)
+           select new.date, new.code, field, before, after, old.source, $1 from incoming_bars new
+           cross join lateral (select * from daily_bars where code = new.code and date = new.date and not adjusted offset 0) as old
+           cross join lateral (values ('open', old.open, new.open), ('high', old.high, new.high), ('low', old.low, new.low),
+             ('close', old.close, new.close), ('volume', old.volume, new.volume)) as compared (field, before, after)
+           where (old.authority < $2 or (old.authority = $2 and $2 = ${AUTHORITY.exchange})) and before is distinct from after`,
+          [source, authority],
+        );
+        totals.differences += noted.rowCount ?? 0;
+        totals.changed += (
+          await intake.merge({ source, basis: "RAW", authority, provisionalFrom: LAST_DAY })
+        ).changed;
+      });
+    }
+    return totals;
+  }
+
+  /** Counts and records which of the day's listed stocks have a bar: a final one, if `final` is asked for. */
+  async check(date: Day, final: boolean): Promise<Completeness> {
+    const listed = await this.listed(date);
+    const least = final ? AUTHORITY.final : AUTHORITY.provisional;
+    const missing = listed.filter(({ authority }) => (authority ?? -1) < least).map(({ code }) => code);
+    const result = { listed: listed.length, missing, checkedAt: new Date() };
+    await this.db
+      .insert(ingestionDays)
+      .values({ simulated: this.simulated, date, listings: {}, ...result })
+      .onConflictDoUpdate({ target: [ingestionDays.simulated, ingestionDays.date], set: result });
+    return { date, ...result };
+  }
+
+  /** Newest first. */
+  completeness(from: Day, to: Day): PageSource<Completeness, Day> {
+    const { date, listed, missing, checkedAt, simulated } = ingestionDays;
+    const matches = and(eq(simulated, SHOWS_SIMULATED), isNotNull(checkedAt), gte(date, from), lte(date, to));
+    return {
+      keyOf: (day) => day.date,
+      isKey: (key) => isDay(String(key)),
+      fetch: async ({ limit, after }) =>
+        (await this.db
+          .select({ date, listed, missing, checkedAt })
+          .from(ingestionDays)
+          .where(and(matches, after ? lt(date, after) : undefined))
+          .orderBy(desc(date))
+          .limit(limit)) as Completeness[],
+      count: () => this.db.$count(ingestionDays, matches),
+    };
+  }
+
+  rejections(date: Day): PageSource<RejectedBar, number> {
+    return newestFirst(this.db, rejectedBars, eq(rejectedBars.date, date));
+  }
+
+  differences(date: Day): PageSource<BarDifference, number> {
+    return newestFirst(this.db, barDifferences, eq(barDifferences.date, date));
+  }
+
+  #isDay(date: Day): ReturnType<typeof and> {
+    return and(eq(ingestionDays.simulated, this.simulated), eq(ingestionDays.date, date));
+  }
+
+  #isStaged(date: Day): ReturnType<typeof and> {
+    return and(eq(fetchedBars.date, date), (this.simulated ? eq : ne)(fetchedBars.source, "SIMULATED"));
+  }
+}

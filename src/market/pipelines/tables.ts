@@ -1,0 +1,77 @@
+import {
+  bigint,
+  boolean,
+  date,
+  doublePrecision,
+  index,
+  integer,
+  jsonb,
+  pgTable,
+  primaryKey,
+  text,
+  timestamp,
+} from "drizzle-orm/pg-core";
+import type { Candidate } from "../history/validator.ts";
+import type { Exchange, Source } from "../types.ts";
+
+const day = () => date("date", { mode: "string" }).notNull();
+const id = () => bigint("id", { mode: "number" }).primaryKey().generatedAlwaysAsIdentity();
+
+/** Rows on their way from a source into the bars. They outlast a failed attempt, so a retry asks only for the rest. */
+export const fetchedBars = pgTable(
+  "fetched_bars",
+  {
+    id: id(),
+    date: day(),
+    code: text("code").notNull(),
+    source: text("source").$type<Source>().notNull(),
+    final: boolean("final").notNull(),
+    valid: boolean("valid").notNull().default(false),
+    bar: jsonb("bar").$type<Candidate>().notNull(),
+  },
+  (table) => [index().on(table.date)],
+);
+
+export const rejectedBars = pgTable(
+  "rejected_bars",
+  {
+    id: id(),
+    date: day(),
+    code: text("code").notNull(),
+    source: text("source").$type<Source>().notNull(),
+    reason: text("reason").notNull(),
+    bar: jsonb("bar").$type<Candidate>().notNull(),
+  },
+  (table) => [index().on(table.date)],
+);
+
+/** What changed when a bar was replaced by a final one. */
+export const barDifferences = pgTable(
+  "bar_differences",
+  {
+    id: id(),
+    date: day(),
+    code: text("code").notNull(),
+    field: text("field").notNull(),
+    before: doublePrecision("before"),
+    after: doublePrecision("after"),
+    beforeSource: text("before_source").$type<Source>().notNull(),
+    afterSource: text("after_source").$type<Source>().notNull(),
+  },
+  (table) => [index().on(table.date)],
+);
+
+export const ingestionDays = pgTable(
+  "ingestion_days",
+  {
+    simulated: boolean("simulated").notNull(),
+    date: day(),
+    /** The exchange's own lists for that day, for the markets where it gave one. */
+    listings: jsonb("listings").$type<Partial<Record<Exchange, string[]>>>().notNull(),
+    /** These three are set by the latest completeness check. */
+    listed: integer("listed"),
+    missing: text("missing").array(),
+    checkedAt: timestamp("checked_at", { withTimezone: true }),
+  },
+  (table) => [primaryKey({ columns: [table.simulated, table.date] })],
+);
