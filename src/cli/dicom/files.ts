@@ -1,0 +1,43 @@
+import { existsSync } from "node:fs";
+import { writeAtomically } from "../../dicom/disk.ts";
+import { DicomError, DicomFile, type OpenOptions } from "../../dicom/index.ts";
+import { SetupError } from "../../platform/errors.ts";
+
+const SHORT_ESCAPES: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
+
+/** Escapes what a terminal would obey or what would reorder a line, in a form that is also valid JSON. */
+export const printable = (text: string): string =>
+  text.replace(
+    /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu,
+    (character) => SHORT_ESCAPES[character] ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+
+/** Turns a failure of the codec into one line that names the file. */
+async function concerning<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
+  try {
+    return await work();
+  } catch (error) {
+    throw error instanceof DicomError ? new SetupError(printable(`${path}: ${error.message}`)) : error;
+  }
+}
+
+/** Opens a file, prints its warnings on standard error, and works on it. */
+export function withFile<Result>(
+  path: string,
+  options: OpenOptions,
+  work: (file: DicomFile) => Promise<Result>,
+): Promise<Result> {
+  return concerning(path, async () => {
+    const file = await DicomFile.open(path, options);
+    for (const warning of file.warnings) console.error(`warning: ${warning}`);
+    return work(file);
+  });
+}
+
+export function checkOutput(path: string, { force }: { readonly force?: boolean }): void {
+  if (!force && existsSync(path))
+    throw new SetupError(`${printable(path)} exists. Add --force to replace it.`);
+}
+
+export const writeOutput = (path: string, bytes: Uint8Array): Promise<void> =>
+  concerning(path, () => writeAtomically(path, [bytes]));

@@ -1,0 +1,55 @@
+import { formatTag, type Tag } from "./tag.ts";
+
+/** docs/dicom.md says what each means. */
+export type DicomErrorCode =
+  | "TOO_SMALL"
+  | "NOT_DICOM"
+  | "MISSING_TRANSFER_SYNTAX"
+  | "UNSUPPORTED_TRANSFER_SYNTAX"
+  | "TRUNCATED"
+  | "MALFORMED"
+  | "LIMIT_EXCEEDED"
+  | "IO"
+  | "INVALID_ARGUMENT"
+  | "INVALID_VALUE"
+  | "UNSUPPORTED_PIXELS"
+  | "NOT_LOADED";
+
+export interface Place {
+  readonly tag?: Tag | undefined;
+  /** Bytes from the start of the file. In a deflated file, as if it had been inflated in place. */
+  readonly offset?: number | undefined;
+}
+
+/** `(7FE0,0010) at byte 1204: needs 524288 bytes, 880 remain` */
+export function locate(problem: string, { tag, offset }: Place): string {
+  const place = [tag !== undefined && formatTag(tag), offset !== undefined && `at byte ${offset}`];
+  const prefix = place.filter(Boolean).join(" ");
+  return prefix ? `${prefix}: ${problem}` : problem;
+}
+
+/** Every failure of the codec. Messages end up in logs, so they quote neither patient details nor paths. */
+export class DicomError extends Error {
+  override readonly name = "DicomError";
+  readonly code: DicomErrorCode;
+  readonly tag: Tag | undefined;
+  readonly offset: number | undefined;
+
+  constructor(code: DicomErrorCode, problem: string, place: Place = {}, options?: ErrorOptions) {
+    super(locate(problem, place), options);
+    this.code = code;
+    this.tag = place.tag;
+    this.offset = place.offset;
+  }
+}
+
+/** Tells a file that stops early from a length that overruns the sequence or item around it. */
+export function overrun(needed: number, remaining: number, pastFile: boolean, place: Place): DicomError {
+  return pastFile
+    ? new DicomError("TRUNCATED", `needs ${needed} bytes, ${remaining} remain; the file is cut off`, place)
+    : new DicomError(
+        "MALFORMED",
+        `needs ${needed} bytes, ${remaining} remain in its sequence or item`,
+        place,
+      );
+}

@@ -1,0 +1,181 @@
+import { asBuffer, join } from "./bytes.ts";
+import { Dataset, forEachLevel } from "./dataset.ts";
+import { DiskFile, writeAtomically } from "./disk.ts";
+import type { Element } from "./element.ts";
+import { DicomError } from "./errors.ts";
+import { MIRRORED_UIDS, SOP_CLASS, SOP_INSTANCE, TRANSFER_SYNTAX_UID, uidIn } from "./meta.ts";
+import { decodeFrame, type Frame } from "./pixels/decode.ts";
+import { decompress } from "./pixels/decompress.ts";
+import { FrameIndex } from "./pixels/frames.ts";
+import { countFrames } from "./pixels/image.ts";
+import { audit } from "./read/audit.ts";
+import { adoptFragments } from "./read/fragments.ts";
+import { complete, Input, type ReadOptions, Warnings, WINDOW_BYTES } from "./read/input.ts";
+import { type Contents, readFile } from "./read/part10.ts";
+import { type RenderOptions, renderPng } from "./render/render.ts";
+import { PIXEL_DATA } from "./tag.ts";
+import { describeSyntax, type SyntaxInfo, TransferSyntax } from "./transfer-syntax.ts";
+import { completeMeta, mirrorUid, updateMetaLength } from "./write/meta-group.ts";
+import { writeFile } from "./write/part10.ts";
+
+export interface OpenOptions extends ReadOptions {
+  /** Reads the header, and leaves large binary values on disk until they are asked for. Default: false. */
+  readonly lazy?: boolean;
+}
+
+export interface WriteOptions {
+  /** A native syntax, or the file's own. Default: the one that the meta group names. */
+  readonly transferSyntax?: string | undefined;
+}
+
+/** A data set with its meta information (PS3.10). */
+export class DicomFile {
+  readonly dataset: Dataset;
+  readonly #contents: Contents;
+  /** The data set's UID elements when the meta group last followed them. */
+  readonly #mirrored: (Element | undefined)[];
+  #isAudited = false;
+  #frames: FrameIndex | undefined;
+
+  private constructor(contents: Contents) {
+    this.dataset = contents.dataset;
+    this.#contents = contents;
+    this.#mirrored = MIRRORED_UIDS.map(([, tag]) => contents.dataset.get(tag));
+  }
+
+  /** The file keeps pointing into `bytes`, which must not change afterwards. */
+  static fromBytes(bytes: Uint8Array | ArrayBuffer, options: ReadOptions = {}): DicomFile {
+    if (!ArrayBuffer.isView(bytes) && !(bytes instanceof ArrayBuffer))
+      throw new DicomError("INVALID_ARGUMENT", "fromBytes takes a Uint8Array or an ArrayBuffer");
+    const buffer = ArrayBuffer.isView(bytes) ? asBuffer(bytes) : Buffer.from(bytes);
+    return new DicomFile(complete(readFile(new Input({ bytes: buffer, base: 0 }, buffer.length, options))));
+  }
+
+  static async open(path: string | URL, options: OpenOptions = {}): Promise<DicomFile> {
+    const disk = new DiskFile(path);
+    return disk.use(async (read, size) => {
+      const opening = await read({ start: 0, length: options.lazy ? Math.min(size, WINDOW_BYTES) : size });
+      if (opening.length === size) return DicomFile.fromBytes(opening, options);
+      const reading = readFile(new Input({ bytes: opening, base: 0 }, size, options, disk));
+      let step = reading.next();
+      while (!step.done) step = reading.next({ bytes: await read(step.value), base: step.value.start });
+      return new DicomFile(step.value);
+    });
+  }
+
+  /** A new file around `dataset`, which needs a SOP Class and a SOP Instance UID. Nothing is compressed. */
+  static create(dataset: Dataset, transferSyntax: string = TransferSyntax.ExplicitLittleEndian): DicomFile {
+    const syntax = describeSyntax(transferSyntax);
+    const meta = new Dataset();
+    for (const pair of MIRRORED_UIDS) {
+      const [, tag] = pair;
+      if (!uidIn(dataset, tag))
+        throw new DicomError("INVALID_ARGUMENT", `a new file needs a ${dataset.keywordOf(tag)}`, { tag });
+      mirrorUid(meta, dataset, pair);
+    }
+    completeMeta(meta, syntax.uid);
+    if (syntax.encapsulated) forEachLevel(dataset, adoptFragments);
+    checkPixelForm(dataset, syntax);
+    return new DicomFile({ meta, dataset, syntax, warnings: new Warnings() });
+  }
+
+  /** Group 0002, brought up to date with edits each time it is asked for. */
+  get meta(): Dataset {
+    const { meta } = this.#contents;
+    for (const [index, pair] of MIRRORED_UIDS.entries()) {
+      const current = this.dataset.get(pair[1]);
+      if (current !== this.#mirrored[index]) mirrorUid(meta, this.dataset, pair);
+      this.#mirrored[index] = current;
+    }
+    updateMetaLength(meta);
+    return meta;
+  }
+
+  /** The syntax that the file is really in, even if it declared another or none. */
+  get transferSyntax(): string {
+    return this.#contents.syntax.uid;
+  }
+
+  get sopClassUid(): string | undefined {
+    return this.#uid(SOP_CLASS);
+  }
+
+  get sopInstanceUid(): string | undefined {
+    return this.#uid(SOP_INSTANCE);
+  }
+
+  /** What is irregular about the file. Its values are checked the first time this is read. */
+  get warnings(): readonly string[] {
+    if (!this.#isAudited) audit({ ...this.#contents, meta: this.meta });
+    this.#isAudited = true;
+    return this.#contents.warnings.messages;
+  }
+
+  /** 0 without pixels. */
+  get frameCount(): number {
+    return countFrames(this.dataset);
+  }
+
+  /** A frame as it is stored, counted from 0: still compressed, or native in little endian. */
+  async readFrame(index = 0): Promise<Uint8Array> {
+    return this.#frameIndex().read(index);
+  }
+
+  /** A frame's stored values, before any lookup table, rescale or window. */
+  async decodeFrame(index = 0): Promise<Frame> {
+    const frames = this.#frameIndex();
+    return decodeFrame(await frames.read(index), frames.image, this.#contents.syntax);
+  }
+
+  /** A frame as an 8-bit PNG, as a viewer would show it. */
+  async render(options: RenderOptions = {}): Promise<Uint8Array> {
+    return renderPng(await this.decodeFrame(options.frame), this.dataset, options);
+  }
+
+  /** Brings everything that a lazy `open` left on disk into memory. */
+  async load(): Promise<void> {
+    const onDisk: Element[] = [];
+    for (const root of [this.#contents.meta, this.dataset])
+      forEachLevel(root, (level) => onDisk.push(...level.elements.filter(({ isLoaded }) => !isLoaded)));
+    for (const element of onDisk) await element.load();
+  }
+
+  toBytes(options: WriteOptions = {}): Uint8Array {
+    return join(this.#encode(options));
+  }
+
+  /** Writes all or nothing, and returns once the file is on disk. */
+  async save(path: string | URL, options: WriteOptions = {}): Promise<void> {
+    await this.load();
+    await writeAtomically(path, this.#encode(options));
+  }
+
+  #encode({ transferSyntax }: WriteOptions): Uint8Array[] {
+    const { meta, syntax } = this.#contents;
+    const target = describeSyntax(transferSyntax ?? uidIn(meta, TRANSFER_SYNTAX_UID) ?? syntax.uid);
+    if (target.encapsulated && target.uid !== syntax.uid) {
+      const problem = `cannot convert to ${target.uid}: only the four native syntaxes can be produced`;
+      throw new DicomError("UNSUPPORTED_TRANSFER_SYNTAX", problem);
+    }
+    const dataset =
+      syntax.encapsulated && !target.encapsulated ? decompress(this.dataset, syntax) : this.dataset;
+    checkPixelForm(dataset, target);
+    return writeFile(meta, dataset, target);
+  }
+
+  #uid([metaTag, tag]: readonly [number, number]): string | undefined {
+    return uidIn(this.dataset, tag) ?? uidIn(this.#contents.meta, metaTag);
+  }
+
+  #frameIndex(): FrameIndex {
+    this.#frames = new FrameIndex(this.dataset, this.#frames);
+    return this.#frames;
+  }
+}
+
+function checkPixelForm(dataset: Dataset, { encapsulated, uid }: SyntaxInfo): void {
+  const pixels = dataset.get(PIXEL_DATA);
+  if (!pixels || pixels.length === 0 || pixels.isEncapsulated === encapsulated) return;
+  const problem = `the pixels are ${encapsulated ? "native" : "encapsulated"}, which ${uid} does not allow`;
+  throw new DicomError("INVALID_ARGUMENT", problem, { tag: PIXEL_DATA });
+}

@@ -1,0 +1,23 @@
+import type { Dataset } from "./dataset.ts";
+import type { Tag } from "./tag.ts";
+
+// PS3.10 7.1
+export const PREAMBLE_BYTES = 128;
+/** "DICM" */
+export const PREFIX = 0x4449434d;
+export const META_GROUP_LENGTH = 0x00020000;
+export const TRANSFER_SYNTAX_UID = 0x00020010;
+
+export const IMPLEMENTATION_CLASS_UID = "2.25.7395778308307574346015003103346269870";
+export const IMPLEMENTATION_VERSION_NAME = "TICKSCAN_1";
+
+/** The meta group's copies of the SOP Class and SOP Instance UID, each beside its original. */
+export const SOP_CLASS = [0x00020002, 0x00080016] as const;
+export const SOP_INSTANCE = [0x00020003, 0x00080018] as const;
+export const MIRRORED_UIDS = [SOP_CLASS, SOP_INSTANCE];
+
+/** Unlike `string`, this does not throw when a damaged file gives the element a binary VR. */
+export function uidIn(dataset: Dataset, tag: Tag): string | undefined {
+  const element = dataset.get(tag);
+  return (element?.info.isText && element.text) || undefined;
+}

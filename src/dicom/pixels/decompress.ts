@@ -1,0 +1,59 @@
+import { asBuffer } from "../bytes.ts";
+import { type Dataset, forEachLevel } from "../dataset.ts";
+import { valueElement } from "../element.ts";
+import { DicomError } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
+import { PIXEL_DATA } from "../tag.ts";
+import type { SyntaxInfo } from "../transfer-syntax.ts";
+import { VR } from "../vr.ts";
+import { decodeFrame } from "./decode.ts";
+import { FrameIndex } from "./frames.ts";
+import { decodedFrameBytes, unsupportedPixels } from "./image.ts";
+
+const ONLY_FOR_FRAGMENTS = [
+  "ExtendedOffsetTable",
+  "ExtendedOffsetTableLengths",
+  "EncapsulatedPixelDataValueTotalLength",
+];
+
+/** A copy with native pixels, those of icons included, and the attributes that describe them. */
+export function decompress(dataset: Dataset, syntax: SyntaxInfo): Dataset {
+  const copy = dataset.clone();
+  let bytesLeft = LIMITS.maxDecompressedBytes;
+  forEachLevel(copy, (level, depth) => {
+    if (!level.get(PIXEL_DATA)?.isEncapsulated) return;
+    const frames = new FrameIndex(level);
+    bytesLeft -= decodedFrameBytes(frames.image) * frames.image.frames;
+    if (bytesLeft < 0) {
+      const problem = `the pixels decompress to more than ${LIMITS.maxDecompressedBytes} bytes`;
+      throw new DicomError("LIMIT_EXCEEDED", problem, { tag: PIXEL_DATA });
+    }
+    const isLossy = replacePixels(level, frames, syntax);
+    // PS3.3 C.7.6.1.1.5: once the transfer syntax no longer shows the loss, only this does.
+    if (isLossy && depth === 0) level.set("LossyImageCompression", "01");
+  });
+  return copy;
+}
+
+/** Returns whether the compression was lossy. */
+function replacePixels(dataset: Dataset, frames: FrameIndex, syntax: SyntaxInfo): boolean {
+  const { image } = frames;
+  if (image.bitsAllocated === 1) throw unsupportedPixels("frames of single bits cannot be decompressed");
+  // The first frame is decoded before the room for all is taken on the header's word.
+  const first = decodeFrame(frames.slice(0), image, syntax);
+  const length = first.data.byteLength * image.frames;
+  const bytes = Buffer.alloc(length + (length % 2));
+  let isLossy = false;
+  for (let index = 0; index < image.frames; index++) {
+    const frame = index === 0 ? first : decodeFrame(frames.slice(index), image, syntax);
+    bytes.set(asBuffer(frame.data), index * frame.data.byteLength);
+    isLossy ||= frame.isLossy;
+  }
+  dataset.add(valueElement(PIXEL_DATA, image.bitsAllocated > 8 ? VR.OW : VR.OB, bytes));
+  if (image.samplesPerPixel > 1) {
+    dataset.set("PhotometricInterpretation", first.photometricInterpretation).set("PlanarConfiguration", 0);
+  }
+  if (image.highBit !== image.bitsStored - 1) dataset.set("HighBit", image.bitsStored - 1);
+  for (const keyword of ONLY_FOR_FRAGMENTS) dataset.delete(keyword);
+  return isLossy;
+}

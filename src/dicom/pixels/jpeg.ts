@@ -1,0 +1,113 @@
+import { createRequire } from "node:module";
+import { asBuffer } from "../bytes.ts";
+import {
+  checkAgainst,
+  type JpegHeader,
+  readJpeg2000Header,
+  readJpegHeader,
+  unwrapJpeg2000,
+} from "./codestream.ts";
+import { badPixels, type Image, samplesPerFrame, unsupportedPixels } from "./image.ts";
+import { allocate, interleave, type Samples, toSamples } from "./samples.ts";
+import { WasmCodec } from "./wasm.ts";
+
+export interface Decoded {
+  readonly samples: Samples;
+  /** Bits in each sample, where the codestream overrules Bits Stored. */
+  readonly precision?: number;
+  /** The codec has turned the colours into RGB. */
+  readonly isRgb?: boolean;
+  readonly isLossy?: boolean;
+}
+
+const libjpeg = new WasmCodec("@cornerstonejs/codec-libjpeg-turbo-8bit", "JPEGDecoder");
+const charls = new WasmCodec("@cornerstonejs/codec-charls", "JpegLSDecoder");
+const openjpeg = new WasmCodec("@cornerstonejs/codec-openjpeg", "J2KDecoder");
+
+/** Copies a codec's output, which is as wide as the precision needs, into samples as wide as the image says. */
+function collect(bytes: Uint8Array, precision: number, image: Image): Samples {
+  const samples = toSamples(bytes, { bitsAllocated: precision <= 8 ? 8 : 16, signed: image.signed });
+  if (samples.length !== samplesPerFrame(image)) throw badPixels("the codec gave too few samples");
+  if (samples.BYTES_PER_ELEMENT * 8 === image.bitsAllocated) return samples;
+  const widened = allocate(image, samples.length);
+  widened.set(image.signed && precision <= 8 ? bytes : samples);
+  return widened;
+}
+
+/** An Adobe segment with transform 0: the components are RGB as they stand. */
+const UNTRANSFORMED = Buffer.from("ffee000e41646f626500640000000000", "hex");
+
+export function decodeJpeg(bytes: Buffer, image: Image): Decoded {
+  const header = readJpegHeader(bytes);
+  checkAgainst(image, header);
+  if (header.precision !== 8)
+    throw unsupportedPixels(`lossy JPEG of ${header.precision} bits is not supported`);
+  // libjpeg takes three unlabelled components for YCbCr. A label of the frame's own still overrules this one.
+  const isRgb = image.photometricInterpretation === "RGB";
+  const labelled = isRgb ? Buffer.concat([bytes.subarray(0, 2), UNTRANSFORMED, bytes.subarray(2)]) : bytes;
+  const samples = libjpeg.decode(labelled, (decoder) => collect(decoder.getDecodedBuffer(), 8, image));
+  return { samples, isRgb: header.components === 3, isLossy: true };
+}
+
+export function decodeJpegLs(bytes: Buffer, image: Image): Decoded {
+  const header = readJpegHeader(bytes);
+  checkAgainst(image, header);
+  const { precision, components, selection } = header;
+  const samples = charls.decode(bytes, (decoder) => {
+    const decoded = collect(decoder.getDecodedBuffer(), precision, image);
+    return components > 1 && decoder.getInterleaveMode() === 0
+      ? interleave(decoded, image, components)
+      : decoded;
+  });
+  return { samples, precision, isLossy: selection > 0 };
+}
+
+export function decodeJpeg2000(wrapped: Buffer, image: Image): Decoded {
+  const bytes = unwrapJpeg2000(wrapped);
+  const header = readJpeg2000Header(bytes);
+  checkAgainst(image, header);
+  const { precision } = header;
+  const samples = openjpeg.decode(bytes, (decoder) => collect(decoder.getDecodedBuffer(), precision, image));
+  return { samples, precision, isRgb: header.hasColourTransform, isLossy: !header.reversible };
+}
+
+interface LosslessDecoder {
+  decode(buffer: ArrayBufferLike, offset: number, length: number): Uint8Array | Uint16Array;
+  select7(component?: number): number;
+  /** Rows finished. */
+  readonly yLoc: number;
+}
+
+/** The forms for which the lossless codec gives wrong samples without an error. */
+function unsupportedLosslessForm(header: JpegHeader): string | undefined {
+  const { components, precision, hasRestarts } = header;
+  if (header.pointTransform !== 0) return "a point transform";
+  if (components === 1)
+    return hasRestarts && header.selection !== 1 ? "restarts and a predictor above 1" : undefined;
+  if (components !== 3 || precision > 8) return `${components} components of ${precision} bits`;
+  if (header.componentsInScan !== 3 || header.subsampled) return "separate or subsampled components";
+  return hasRestarts ? "restarts in colour" : undefined;
+}
+
+export function decodeJpegLossless(bytes: Buffer, image: Image): Decoded {
+  const header = readJpegHeader(bytes);
+  checkAgainst(image, header);
+  const form = unsupportedLosslessForm(header);
+  if (form) throw unsupportedPixels(`lossless JPEG with ${form} is not supported`);
+  // Every sample takes at least one bit.
+  if (samplesPerFrame(image) > bytes.length * 8)
+    throw badPixels("the compressed frame is too short for the image");
+  const { Decoder } = createRequire(import.meta.url)("jpeg-lossless-decoder-js");
+  const decoder: LosslessDecoder = new Decoder();
+  // T.81 H.1.2.1 halves in integers. The codec keeps the half, which goes wrong where a sum wraps around.
+  const average = decoder.select7.bind(decoder);
+  decoder.select7 = (component) => Math.floor(average(component));
+  let decoded: Uint8Array | Uint16Array;
+  try {
+    decoded = decoder.decode(bytes.buffer, bytes.byteOffset, bytes.length);
+  } catch (cause) {
+    throw badPixels("the compressed frame is damaged", { cause });
+  }
+  if (decoder.yLoc < image.rows) throw badPixels("the compressed frame ends before the image does");
+  return { samples: collect(asBuffer(decoded), header.precision, image) };
+}

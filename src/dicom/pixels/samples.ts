@@ -1,0 +1,47 @@
+import { join } from "../bytes.ts";
+
+export type Samples =
+  Uint8Array | Int8Array | Uint16Array | Int16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
+
+export interface SampleType {
+  readonly bitsAllocated: number;
+  readonly signed: boolean;
+  readonly float?: boolean;
+}
+
+type SamplesConstructor = new (source: ArrayBuffer | number) => Samples;
+
+function constructorFor({ bitsAllocated, signed, float }: SampleType): SamplesConstructor {
+  if (float) return (bitsAllocated === 32 ? Float32Array : Float64Array) as SamplesConstructor;
+  if (bitsAllocated <= 8)
+    return (signed && bitsAllocated === 8 ? Int8Array : Uint8Array) as SamplesConstructor;
+  if (bitsAllocated <= 16) return (signed ? Int16Array : Uint16Array) as SamplesConstructor;
+  return (signed ? Int32Array : Uint32Array) as SamplesConstructor;
+}
+
+export const allocate = (type: SampleType, count: number): Samples => new (constructorFor(type))(count);
+
+/** A copy of little-endian bytes, as numbers. */
+export const toSamples = (bytes: Uint8Array, type: SampleType): Samples =>
+  new (constructorFor(type))(join([bytes]).buffer as ArrayBuffer);
+
+/** RRR…GGG…BBB… to RGBRGB… */
+export function interleave(planes: Samples, type: SampleType, samplesPerPixel: number): Samples {
+  const samples = allocate(type, planes.length);
+  let from = 0;
+  for (let plane = 0; plane < samplesPerPixel; plane++) {
+    for (let to = plane; to < samples.length; to += samplesPerPixel) samples[to] = planes[from++] as number;
+  }
+  return samples;
+}
+
+/** Keeps `bits` bits that end at `highBit`, with their sign. The others may hold overlays (PS3.5 8.1.1). */
+export function keepStoredBits(samples: Samples, bits: number, highBit: number, signed: boolean): void {
+  if (bits === samples.BYTES_PER_ELEMENT * 8) return;
+  const up = 31 - highBit;
+  const down = 32 - bits;
+  for (let at = 0; at < samples.length; at++) {
+    const top = (samples[at] as number) << up;
+    samples[at] = signed ? top >> down : top >>> down;
+  }
+}

@@ -1,0 +1,70 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { badPixels } from "./image.ts";
+
+/** What the Cornerstone builds of libjpeg-turbo, CharLS and OpenJPEG have in common. */
+export interface WasmDecoder {
+  getEncodedBuffer(length: number): Uint8Array;
+  decode(): void;
+  /** A view into the codec's memory. */
+  getDecodedBuffer(): Uint8Array;
+  /** CharLS only. */
+  getInterleaveMode(): number;
+  delete(): void;
+}
+
+// Node has this global, but TypeScript declares it only for browsers.
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object, imports: object) => object;
+};
+
+const require = createRequire(import.meta.url);
+
+/** A codec that is loaded for its first frame. Loading is synchronous, so that `toBytes` can decompress. */
+export class WasmCodec {
+  readonly #packageName: string;
+  readonly #className: string;
+  #compiled: object | undefined;
+  #Decoder: (new () => WasmDecoder) | undefined;
+
+  constructor(packageName: string, className: string) {
+    this.#packageName = packageName;
+    this.#className = className;
+  }
+
+  /** `collect` must copy what it keeps. */
+  decode<Result>(bytes: Uint8Array, collect: (decoder: WasmDecoder) => Result): Result {
+    this.#Decoder ??= this.#load();
+    const decoder = new this.#Decoder();
+    try {
+      decoder.getEncodedBuffer(bytes.length).set(bytes);
+      decoder.decode();
+      const result = collect(decoder);
+      decoder.delete();
+      return result;
+    } catch (cause) {
+      // A failure leaks or spoils the codec's memory, so the next frame gets a new instance.
+      this.#Decoder = undefined;
+      throw badPixels("the compressed frame is damaged", { cause });
+    }
+  }
+
+  #load(): new () => WasmDecoder {
+    this.#compiled ??= new WebAssembly.Module(
+      readFileSync(require.resolve(`${this.#packageName}/decodewasm`)),
+    );
+    const compiled = this.#compiled;
+    const ignore = (): void => {};
+    // Emscripten adds the exports to this object, at once when the instance is handed to it at once.
+    const module: Record<string, unknown> = {
+      print: ignore,
+      printErr: ignore,
+      instantiateWasm(imports: object, receive: (instance: object) => unknown): unknown {
+        return receive(new WebAssembly.Instance(compiled, imports));
+      },
+    };
+    require(`${this.#packageName}/decodewasmjs`)(module);
+    return module[this.#className] as new () => WasmDecoder;
+  }
+}

@@ -1,0 +1,62 @@
+import { type Dataset, forEachLevel } from "../dataset.ts";
+import type { Element } from "../element.ts";
+import { DicomError } from "../errors.ts";
+import { MIRRORED_UIDS, uidIn } from "../meta.ts";
+import { describeImage, nativeLength, pixelElementOf } from "../pixels/image.ts";
+import { SPECIFIC_CHARACTER_SET } from "../tag.ts";
+import { characterSetOf, isPlainAscii } from "../text/character-set.ts";
+import type { Contents } from "./part10.ts";
+
+/** Adds the warnings that take a look at the values, which parsing alone never decodes. */
+export function audit(contents: Contents): void {
+  const { meta, dataset, warnings } = contents;
+  forEachLevel(dataset, (level) => {
+    for (const element of level) {
+      const problem = element.info.isText && problemWithText(element);
+      if (problem) warnings.add(problem, { tag: element.tag });
+    }
+  });
+  for (const [metaTag, tag] of MIRRORED_UIDS) {
+    const [copy, original] = [uidIn(meta, metaTag), uidIn(dataset, tag)];
+    if (copy && original && copy !== original) warnings.add("the meta group gives another UID", { tag });
+  }
+  const problem = problemWithPixels(dataset);
+  if (problem) warnings.add(problem);
+}
+
+function problemWithText(element: Element): string | undefined {
+  const { tag, info, buffer, start, length } = element;
+  if (tag === SPECIFIC_CHARACTER_SET && !characterSetOf(element.text).recognised)
+    return "the character set is unknown";
+  if (info.kind === "decimal" && element.values.some((value) => typeof value === "string"))
+    return "a value cannot be read as a number, and is kept as text";
+  if (isPlainAscii(buffer, start, start + length)) return undefined;
+  if (!info.localised) return `VR ${info.name} allows only ASCII; the rest is read as Latin-1`;
+  const { characterSet } = element.encoding;
+  if (characterSet.sevenBit && buffer.subarray(start, start + length).some((byte) => byte >= 0x80))
+    return "no character set is declared for its text, which may be misread";
+  return /[\ufffd\x80-\x9f]/.test(element.text) ? "its text is not in the declared character set" : undefined;
+}
+
+function problemWithPixels(dataset: Dataset): string | undefined {
+  const pixels = pixelElementOf(dataset);
+  if (!pixels) {
+    // A cut between two elements leaves a well-formed file, and only what is missing shows it.
+    const isImage = dataset.has("PhotometricInterpretation") || dataset.has("SamplesPerPixel");
+    return isImage && !dataset.has("PixelDataProviderURL")
+      ? "the data set describes an image but has no pixels; the file may be cut off"
+      : undefined;
+  }
+  try {
+    const image = describeImage(dataset);
+    if (pixels.isEncapsulated) return undefined;
+    const needed = nativeLength(image);
+    if (pixels.length < needed) return `the image needs ${needed} bytes of pixels, and has ${pixels.length}`;
+    return !pixels.encoding.littleEndian && image.bitsAllocated > 8 * pixels.info.width
+      ? `writers disagree on the byte order of ${image.bitsAllocated}-bit pixels in big-endian ${pixels.vr}`
+      : undefined;
+  } catch (error) {
+    if (error instanceof DicomError) return `the pixels cannot be decoded: ${error.message}`;
+    throw error;
+  }
+}

@@ -1,0 +1,36 @@
+import { tagAt, uint32 } from "../bytes.ts";
+import { attributeByTag, standardVrs } from "../dictionary/public.ts";
+import { groupOf, isGroupLength, isPrivateCreator, UNDEFINED_LENGTH } from "../tag.ts";
+import { EXPLICIT_BIG, EXPLICIT_LITTLE, IMPLICIT_LITTLE, type SyntaxInfo } from "../transfer-syntax.ts";
+import { VR, vrAt } from "../vr.ts";
+
+export const FIRST_HEADER_BYTES = 8;
+
+// Group lengths and creators fit any group, so on their own they are believed only in the low ones.
+const LAST_LIKELY_GROUP = 0x00ff;
+
+/** Whether the bytes at `at` make sense as the header of a known element in this syntax. */
+function fits(bytes: Buffer, at: number, { explicit, littleEndian }: SyntaxInfo): boolean {
+  const tag = tagAt(bytes, at, littleEndian);
+  const fitsAnyGroup = isGroupLength(tag) || isPrivateCreator(tag);
+  if (fitsAnyGroup ? groupOf(tag) > LAST_LIKELY_GROUP : !attributeByTag(tag)) return false;
+  const vr = vrAt(bytes, at + 4);
+  if (explicit) return !!vr && (vr === VR.UN || !!standardVrs(tag)?.includes(vr.name));
+  return !vr && (!isGroupLength(tag) || uint32(bytes, at + 4, true) === 4);
+}
+
+/** The native syntax that the first element is in, if it shows one. `expected` wins a tie. */
+export function detectSyntax(bytes: Buffer, at: number, expected = EXPLICIT_LITTLE): SyntaxInfo | undefined {
+  if (bytes.length - at < FIRST_HEADER_BYTES) return undefined;
+  return [expected, EXPLICIT_LITTLE, IMPLICIT_LITTLE, EXPLICIT_BIG].find((syntax) => fits(bytes, at, syntax));
+}
+
+/** A last resort for a first element that no dictionary knows: the shape of its header. */
+export function guessSyntax(bytes: Buffer, at: number, remaining: number): SyntaxInfo | undefined {
+  if (remaining < FIRST_HEADER_BYTES) return undefined;
+  if (vrAt(bytes, at + 4)) return EXPLICIT_LITTLE;
+  const length = uint32(bytes, at + 4, true);
+  return length === UNDEFINED_LENGTH || length <= remaining - FIRST_HEADER_BYTES
+    ? IMPLICIT_LITTLE
+    : undefined;
+}

@@ -1,0 +1,112 @@
+import { asBuffer, tagAt, uint32 } from "../bytes.ts";
+import type { Dataset } from "../dataset.ts";
+import type { Range } from "../disk.ts";
+import { valueElement } from "../element.ts";
+import { DicomError, overrun } from "../errors.ts";
+import { ITEM, PIXEL_DATA, SEQUENCE_END } from "../tag.ts";
+import { VR } from "../vr.ts";
+import { complete, Input, type Reading, WINDOW_BYTES } from "./input.ts";
+
+/** A fragment's payload, counted from the start of the element's value. */
+export interface Fragment extends Range {
+  /** Whether it begins as a JPEG, JPEG-LS or JPEG 2000 image does. */
+  readonly opensImage: boolean;
+}
+
+/** The items of encapsulated Pixel Data (PS3.5 A.4). */
+export interface Encapsulation {
+  /** The Basic Offset Table, often empty. */
+  readonly offsets: readonly number[];
+  readonly fragments: readonly Fragment[];
+  /** Bytes in all items, without the delimiter. */
+  readonly length: number;
+}
+
+export const ITEM_HEADER_BYTES = 8;
+const PEEK_BYTES = ITEM_HEADER_BYTES + 8;
+
+function opensImage(bytes: Buffer, at: number): boolean {
+  const first = uint32(bytes, at, false);
+  const isJp2 = first === 12 && uint32(bytes, at + 4, false) === 0x6a502020;
+  return first >>> 8 === 0xffd8ff || first === 0xff4fff51 || isJp2;
+}
+
+/** Walks the item headers from `start` to the delimiter or, when there is to be none, to `end`. */
+export function* scanFragments(
+  input: Input,
+  start: number,
+  end: number,
+  delimited = true,
+): Reading<Encapsulation> {
+  const fragments: Fragment[] = [];
+  let offsets: number[] | undefined;
+  let at = start;
+  let length = 0;
+  const check = (needed: number, from: number): void => {
+    if (from + needed > end)
+      throw overrun(needed, end - from, from + needed > input.size, { tag: PIXEL_DATA, offset: at });
+  };
+  while (delimited || at < end) {
+    check(ITEM_HEADER_BYTES, at);
+    // After a small fragment, the next few headers are likely to be near.
+    if (!input.holds(at, PEEK_BYTES))
+      yield* input.fetch(at, length < WINDOW_BYTES / 4 ? WINDOW_BYTES : PEEK_BYTES);
+    const { bytes, base } = input.window;
+    const tag = tagAt(bytes, at - base, true);
+    if (tag === SEQUENCE_END && offsets) break;
+    const payload = at + ITEM_HEADER_BYTES;
+    length = uint32(bytes, at - base + 4, true);
+    if (tag !== ITEM || (!offsets && length % 4 !== 0)) {
+      const expected = offsets ? "a fragment or the delimiter" : "the offset table";
+      throw new DicomError("MALFORMED", `expected ${expected}`, { tag: PIXEL_DATA, offset: at });
+    }
+    check(length, payload);
+    input.count(PIXEL_DATA, at);
+    if (offsets) {
+      fragments.push({
+        start: payload - start,
+        length,
+        opensImage: length >= 4 && opensImage(bytes, payload - base),
+      });
+    } else offsets = yield* readOffsets(input, payload, length);
+    if (length % 2 === 1) input.warnings.add("a fragment has an odd length", { tag: PIXEL_DATA, offset: at });
+    at = payload + length;
+  }
+  return { offsets: offsets ?? [], fragments, length: at - start };
+}
+
+function* readOffsets(input: Input, start: number, length: number): Reading<number[]> {
+  if (length / 4 > input.elementsLeft)
+    throw new DicomError("LIMIT_EXCEEDED", "the offset table has too many entries", {
+      tag: PIXEL_DATA,
+      offset: start,
+    });
+  if (!input.holds(start, length)) yield* input.fetch(start, length);
+  const { bytes, base } = input.window;
+  const offsets: number[] = [];
+  for (let at = start - base; at < start - base + length; at += 4) offsets.push(uint32(bytes, at, true));
+  return offsets;
+}
+
+/** Marks Pixel Data as encapsulated if its value is nothing but items, as DICOM JSON carries it. */
+export function adoptFragments(dataset: Dataset): boolean {
+  const pixels = dataset.get(PIXEL_DATA);
+  if (pixels?.info.kind !== "bytes") return false;
+  if (pixels.isEncapsulated) return true;
+  const bytes = asBuffer(pixels.bytes);
+  const found = findFragments(bytes);
+  if (found) dataset.add(valueElement(PIXEL_DATA, VR.OB, bytes.subarray(0, found.length), found));
+  return found !== undefined;
+}
+
+function findFragments(bytes: Buffer): Encapsulation | undefined {
+  if (bytes.length < ITEM_HEADER_BYTES || tagAt(bytes, 0, true) !== ITEM) return undefined;
+  try {
+    const input = new Input({ bytes, base: 0 }, bytes.length, {});
+    const found = complete(scanFragments(input, 0, bytes.length, false));
+    return bytes.length - found.length <= ITEM_HEADER_BYTES ? found : undefined;
+  } catch (error) {
+    if (error instanceof DicomError) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,162 @@
+import { inflateRawSync, inflateSync } from "node:zlib";
+import { tagAt, uint16 } from "../bytes.ts";
+import type { Dataset } from "../dataset.ts";
+import type { Element } from "../element.ts";
+import { DicomError } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
+import { META_GROUP_LENGTH, PREAMBLE_BYTES, PREFIX, TRANSFER_SYNTAX_UID } from "../meta.ts";
+import { ITEM, META_GROUP, PIXEL_DATA } from "../tag.ts";
+import { DEFAULT_CHARACTER_SET } from "../text/character-set.ts";
+import { describeSyntax, EXPLICIT_LITTLE, type SyntaxInfo } from "../transfer-syntax.ts";
+import { VR, vrAt } from "../vr.ts";
+import { detectSyntax, FIRST_HEADER_BYTES, guessSyntax } from "./detect.ts";
+import { adoptFragments } from "./fragments.ts";
+import { type Input, type Reading, type Warnings, WINDOW_BYTES } from "./input.ts";
+import { Parser } from "./parser.ts";
+
+export interface Contents {
+  readonly meta: Dataset;
+  readonly dataset: Dataset;
+  /** The syntax that the file is really in. */
+  readonly syntax: SyntaxInfo;
+  readonly warnings: Warnings;
+}
+
+/** Reads a file (PS3.10 7.1), or the bare data set that older systems write. The window starts at byte 0. */
+export function* readFile(input: Input): Reading<Contents> {
+  const { warnings } = input;
+  const metaStart = findStart(input);
+  const metaParser = new Parser(input, metaStart);
+  const meta = yield* metaParser.read(
+    true,
+    { littleEndian: true, characterSet: DEFAULT_CHARACTER_SET },
+    true,
+  );
+  const start = metaParser.offset;
+  if (start === input.size)
+    throw new DicomError("TRUNCATED", "the file ends before its data set", { offset: start });
+  checkMeta(meta, start - metaStart, warnings);
+
+  const declaration = meta.get(TRANSFER_SYNTAX_UID);
+  const uid = declaration?.info.isText ? declaration.text : "";
+  const declared = uid
+    ? describeSyntax(uid, { tag: TRANSFER_SYNTAX_UID, offset: declaration?.start })
+    : undefined;
+  const wanted = declared?.deflated ? input.size - start : FIRST_HEADER_BYTES;
+  if (!input.holds(start, wanted)) yield* input.fetch(start, Math.max(wanted, WINDOW_BYTES));
+  const expected = declared?.deflated && !inflateInPlace(input, start) ? EXPLICIT_LITTLE : declared;
+  const found = settleEncoding(input, start, expected);
+
+  const encoding = { littleEndian: found.littleEndian, characterSet: input.undeclared };
+  const dataset = yield* new Parser(input, start).read(found.explicit, encoding, false);
+  if (dataset.size === 0) throw new DicomError("TRUNCATED", "the file has no data set", { offset: start });
+  const syntax = yield* settleSyntax(input, dataset, expected?.encapsulated ? expected : found);
+  if (declaration && syntax.uid !== uid) meta.set(TRANSFER_SYNTAX_UID, syntax.uid);
+  return { meta, dataset, syntax, warnings };
+}
+
+function findStart({ window: { bytes }, size, warnings }: Input): number {
+  const hasPrefix = (at: number): boolean => at + 4 <= size && bytes.readUInt32BE(at) === PREFIX;
+  if (hasPrefix(PREAMBLE_BYTES)) return PREAMBLE_BYTES + 4;
+  const start = hasPrefix(0) ? 4 : 0;
+  const startsWithMeta = uint16(bytes, start, true) === META_GROUP && vrAt(bytes, start + 4);
+  if (size - start >= FIRST_HEADER_BYTES && (startsWithMeta || detectSyntax(bytes, start))) {
+    warnings.add("the file has no preamble");
+    return start;
+  }
+  if (size < PREAMBLE_BYTES + 4)
+    throw new DicomError("TOO_SMALL", `${size} bytes are too few for a DICOM file`, { offset: 0 });
+  throw new DicomError("NOT_DICOM", 'not DICOM: neither "DICM" at byte 128 nor an element here', {
+    offset: 0,
+  });
+}
+
+function checkMeta(meta: Dataset, length: number, warnings: Warnings): void {
+  const tag = META_GROUP_LENGTH;
+  const declared = meta.get(tag);
+  if (meta.size === 0) warnings.add("the file has no meta group");
+  else if (declared?.info !== VR.UL) warnings.add("the meta group has no length", { tag });
+  else if (declared.numbers[0] !== length - 12) warnings.add("the meta group's length is wrong", { tag });
+}
+
+/** Replaces the rest of the input by its inflated form (PS3.5 A.5). False when it was never deflated. */
+function inflateInPlace(input: Input, start: number): boolean {
+  const maxOutputLength = input.options.maxInflatedBytes ?? LIMITS.maxInflatedBytes;
+  const deflated = input.slice(start, input.size - start);
+  const place = { offset: start };
+  // The standard has no zlib header, but some writers add one.
+  const hasHeader = deflated[0] === 0x78 && uint16(deflated, 0, false) % 31 === 0;
+  try {
+    const bytes = (hasHeader ? inflateSync : inflateRawSync)(deflated, {
+      maxOutputLength,
+      chunkSize: WINDOW_BYTES,
+    });
+    input.window = { bytes, base: start };
+    input.size = start + bytes.length;
+    input.disk = undefined;
+    return true;
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === "ERR_BUFFER_TOO_LARGE")
+      throw new DicomError(
+        "LIMIT_EXCEEDED",
+        `the data set inflates to more than ${maxOutputLength} bytes`,
+        place,
+      );
+    if (detectSyntax(deflated, 0)) {
+      input.warnings.add("the data set is declared as deflated, and is not", place);
+      return false;
+    }
+    if (code === "Z_BUF_ERROR") throw new DicomError("TRUNCATED", "the deflated data set is cut off", place);
+    throw new DicomError("MALFORMED", "the data set cannot be inflated", place);
+  }
+}
+
+/** The first element is believed over the meta group. */
+function settleEncoding(
+  { window, size, warnings }: Input,
+  offset: number,
+  declared: SyntaxInfo | undefined,
+): SyntaxInfo {
+  const at = offset - window.base;
+  const found =
+    detectSyntax(window.bytes, at, declared) ?? declared ?? guessSyntax(window.bytes, at, size - offset);
+  if (!found) {
+    const problem = "no transfer syntax is declared, and the data set shows none";
+    throw new DicomError("MISSING_TRANSFER_SYNTAX", problem, { tag: TRANSFER_SYNTAX_UID, offset });
+  }
+  if (found !== declared) {
+    const claim = declared
+      ? `the transfer syntax is declared as ${declared.uid}`
+      : "no transfer syntax is declared";
+    warnings.add(`${claim}; the data set is in ${found.uid}`, { offset });
+  }
+  return found;
+}
+
+/** The form of the pixels is believed over the meta group, too. */
+function* settleSyntax(input: Input, dataset: Dataset, syntax: SyntaxInfo): Reading<SyntaxInfo> {
+  const pixels = dataset.get(PIXEL_DATA);
+  const place = { tag: PIXEL_DATA };
+  if (!pixels || pixels.length === 0 || pixels.isEncapsulated === syntax.encapsulated) return syntax;
+  if (pixels.isEncapsulated) {
+    input.warnings.add("it is encapsulated, but the transfer syntax names no compression", place);
+    return syntax;
+  }
+  if (!pixels.isLoaded) yield* loadIfItems(input, pixels);
+  if (pixels.isLoaded && adoptFragments(dataset)) {
+    input.warnings.add("it is encapsulated, but has a defined length", place);
+    return syntax;
+  }
+  input.warnings.add(`it is native, though the transfer syntax is declared as ${syntax.uid}`, place);
+  return EXPLICIT_LITTLE;
+}
+
+function* loadIfItems(input: Input, pixels: Element): Reading<void> {
+  const { start, length } = pixels;
+  yield* input.fetch(start, FIRST_HEADER_BYTES);
+  if (tagAt(input.window.bytes, 0, true) !== ITEM) return;
+  yield* input.fetch(start, length);
+  pixels.source = input.window.bytes;
+  pixels.start = 0;
+}

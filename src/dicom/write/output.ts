@@ -1,0 +1,99 @@
+/** A longer value is referred to rather than copied, so that pixels are copied once at most. */
+const MOST_COPIED_BYTES = 1024;
+/** Below this a loop beats the call into native code. */
+const MOST_LOOPED_BYTES = 64;
+
+/** A place to be filled in later. */
+export interface Slot {
+  readonly index: number;
+  /** The output's length just after the slot. */
+  readonly end: number;
+}
+
+/** Collects the bytes of a file. */
+export class Output {
+  littleEndian = true;
+  #small = Buffer.allocUnsafe(2 * MOST_COPIED_BYTES);
+  #used = 0;
+  readonly #large: { readonly after: number; readonly bytes: Uint8Array }[] = [];
+  #largeLength = 0;
+
+  get length(): number {
+    return this.#used + this.#largeLength;
+  }
+
+  uint16(value: number): void {
+    const index = this.#reserve(2);
+    this.#put16(index, value);
+  }
+
+  uint32(value: number): void {
+    const index = this.#reserve(4);
+    this.#put32(index, value);
+  }
+
+  tag(tag: number): void {
+    const index = this.#reserve(4);
+    this.#put16(index, tag >>> 16);
+    this.#put16(index + 2, tag);
+  }
+
+  letters(pair: string): void {
+    const index = this.#reserve(2);
+    this.#small[index] = pair.charCodeAt(0);
+    this.#small[index + 1] = pair.charCodeAt(1);
+  }
+
+  bytes(source: Buffer, start: number, length: number): void {
+    if (length > MOST_COPIED_BYTES) {
+      this.#large.push({ after: this.#used, bytes: source.subarray(start, start + length) });
+      this.#largeLength += length;
+      return;
+    }
+    const index = this.#reserve(length);
+    const small = this.#small;
+    if (length > MOST_LOOPED_BYTES) source.copy(small, index, start, start + length);
+    else for (let at = 0; at < length; at++) small[index + at] = source[start + at] as number;
+  }
+
+  /** Leaves room for a 32-bit number. */
+  slot(): Slot {
+    return { index: this.#reserve(4), end: this.length };
+  }
+
+  fill({ index }: Slot, value: number): void {
+    this.#put32(index, value);
+  }
+
+  parts(): Uint8Array[] {
+    const parts: Uint8Array[] = [];
+    let from = 0;
+    for (const { after, bytes } of this.#large) {
+      parts.push(this.#small.subarray(from, after), bytes);
+      from = after;
+    }
+    parts.push(this.#small.subarray(from, this.#used));
+    return parts;
+  }
+
+  #reserve(length: number): number {
+    const index = this.#used;
+    this.#used += length;
+    if (this.#used > this.#small.length) {
+      const grown = Buffer.allocUnsafe(2 * this.#small.length);
+      grown.set(this.#small);
+      this.#small = grown;
+    }
+    return index;
+  }
+
+  #put16(index: number, value: number): void {
+    this.#small[index] = this.littleEndian ? value : value >>> 8;
+    this.#small[index + 1] = this.littleEndian ? value >>> 8 : value;
+  }
+
+  #put32(index: number, value: number): void {
+    this.#put16(index, this.littleEndian ? value : value >>> 16);
+    this.#put16(index + 2, this.littleEndian ? value >>> 16 : value);
+  }
+}

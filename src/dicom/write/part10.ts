@@ -1,0 +1,43 @@
+import { deflateRawSync } from "node:zlib";
+import { join, padded } from "../bytes.ts";
+import { Dataset } from "../dataset.ts";
+import { DicomError } from "../errors.ts";
+import { MIRRORED_UIDS, PREAMBLE_BYTES, PREFIX } from "../meta.ts";
+import { groupOf, META_GROUP } from "../tag.ts";
+import { EXPLICIT_LITTLE, type SyntaxInfo } from "../transfer-syntax.ts";
+import { completeMeta, mirrorUid } from "./meta-group.ts";
+import { Output } from "./output.ts";
+import { declareUtf8, UnfitTextError } from "./text.ts";
+import { Writer } from "./writer.ts";
+
+// A preamble that was read is not kept: it may be a TIFF header whose offsets no longer hold, or a program.
+const OPENING = Buffer.alloc(PREAMBLE_BYTES + 4);
+OPENING.writeUInt32BE(PREFIX, PREAMBLE_BYTES);
+
+/** The bytes of a file (PS3.10 7.1), in parts that share the large values' memory. Changes neither argument. */
+export function writeFile(meta: Dataset, dataset: Dataset, syntax: SyntaxInfo): Uint8Array[] {
+  const stray = dataset.elements.find(({ tag }) => groupOf(tag) === META_GROUP);
+  if (stray)
+    throw new DicomError("INVALID_ARGUMENT", "group 0002 belongs in the meta group", { tag: stray.tag });
+  const written = new Dataset([...meta.elements]);
+  for (const pair of MIRRORED_UIDS) mirrorUid(written, dataset, pair);
+  completeMeta(written, syntax.uid);
+  try {
+    return encode(written, dataset, syntax);
+  } catch (error) {
+    const inUtf8 = error instanceof UnfitTextError && declareUtf8(dataset);
+    if (!inUtf8) throw error;
+    return encode(written, inUtf8, syntax);
+  }
+}
+
+function encode(meta: Dataset, dataset: Dataset, syntax: SyntaxInfo): Uint8Array[] {
+  const output = new Output();
+  output.bytes(OPENING, 0, OPENING.length);
+  new Writer(output, EXPLICIT_LITTLE).write(meta);
+  const start = output.length;
+  new Writer(output, syntax).write(dataset);
+  if (!syntax.deflated) return output.parts();
+  const plain = join(output.parts());
+  return [plain.subarray(0, start), padded(deflateRawSync(plain.subarray(start)), 0)];
+}

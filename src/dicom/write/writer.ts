@@ -1,0 +1,187 @@
+import { swapped } from "../bytes.ts";
+import type { Dataset } from "../dataset.ts";
+import { standardVrs } from "../dictionary/public.ts";
+import type { Element, Sequence } from "../element.ts";
+import { DicomError } from "../errors.ts";
+import { checkDepth } from "../limits.ts";
+import {
+  groupOf,
+  ITEM,
+  ITEM_END,
+  isGroupLength,
+  PIXEL_DATA,
+  SEQUENCE_END,
+  type Tag,
+  UNDEFINED_LENGTH,
+} from "../tag.ts";
+import { type CharacterSet, DEFAULT_CHARACTER_SET } from "../text/character-set.ts";
+import type { SyntaxInfo } from "../transfer-syntax.ts";
+import { VR, type VrInfo } from "../vr.ts";
+import type { Output, Slot } from "./output.ts";
+import { characterSetIn, needsRecoding, recode } from "./text.ts";
+
+const MOST_SHORT_LENGTH = 0xffff;
+
+// PS3.3 F.3: a DICOMDIR links its records by their offsets in the file, which writing moves.
+const DIRECTORY_RECORDS = 0x00041220;
+const RECORD_LINKS = new Set([0x00041200, 0x00041202, 0x00041400, 0x00041420, 0x00041504]);
+const isRecordLink = ({ tag, info, length }: Element): boolean =>
+  groupOf(tag) === 0x0004 && RECORD_LINKS.has(tag) && info === VR.UL && length === 4;
+
+/** Turns a data set into bytes (PS3.5 7). */
+export class Writer {
+  readonly #output: Output;
+  readonly #syntax: SyntaxInfo;
+  #links: { readonly slot: Slot; readonly link: Element }[] | undefined;
+  #movedRecords: Map<number, number> | undefined;
+
+  constructor(output: Output, syntax: SyntaxInfo) {
+    this.#output = output;
+    this.#syntax = syntax;
+  }
+
+  write(dataset: Dataset): void {
+    this.#output.littleEndian = this.#syntax.littleEndian;
+    this.#writeDataset(dataset, DEFAULT_CHARACTER_SET, 0);
+    for (const { slot, link } of this.#links ?? []) {
+      const target = link.numbers[0] as number;
+      const moved = target === 0 ? 0 : this.#movedRecords?.get(target);
+      if (moved === undefined)
+        throw new DicomError("INVALID_VALUE", "it points to no directory record read from a file", {
+          tag: link.tag,
+        });
+      this.#output.fill(slot, moved);
+    }
+  }
+
+  #writeDataset(dataset: Dataset, inherited: CharacterSet, depth: number): void {
+    checkDepth(depth, {});
+    const characterSet = characterSetIn(dataset, inherited);
+    let groupLength: Slot | undefined;
+    let group = 0;
+    for (const element of dataset.elements) {
+      const { tag } = element;
+      if (groupLength && groupOf(tag) !== group) {
+        this.#closeLength(groupLength, tag);
+        groupLength = undefined;
+      }
+      if (isGroupLength(tag)) {
+        group = groupOf(tag);
+        groupLength = this.#writeNumberLater(tag);
+      } else if (element.info === VR.SQ) this.#writeSequence(element, characterSet, depth);
+      else if (element.content) this.#writeFragments(element);
+      else if (isRecordLink(element)) {
+        this.#links ??= [];
+        this.#links.push({ slot: this.#writeNumberLater(tag), link: element });
+      } else this.#writeValue(element, this.#vrFor(element, dataset), characterSet);
+    }
+    if (groupLength) this.#closeLength(groupLength);
+  }
+
+  #vrFor(element: Element, dataset: Dataset): VrInfo {
+    const { explicit, littleEndian } = this.#syntax;
+    if (!explicit) checkReadableWithoutVr(element);
+    // PS3.5 A.3: wide pixels must be words. Left as OB, readers would disagree on their byte order.
+    const changesOrder = !littleEndian && element.encoding.littleEndian;
+    const isMislabelled = changesOrder && element.tag === PIXEL_DATA && element.info === VR.OB;
+    return isMislabelled && (dataset.number("BitsAllocated") ?? 8) > 8 ? VR.OW : element.info;
+  }
+
+  #writeValue(element: Element, wanted: VrInfo, characterSet: CharacterSet): void {
+    const { explicit, littleEndian } = this.#syntax;
+    let { buffer, start, length } = element;
+    if (needsRecoding(element, characterSet)) {
+      buffer = recode(element, characterSet);
+      [start, length] = [0, buffer.length];
+    }
+    // PS3.5 6.2.2: what outgrows a 16-bit length goes as UN, which is always little endian.
+    const vr = explicit && !wanted.long && length > MOST_SHORT_LENGTH ? VR.UN : wanted;
+    const isLittleEndian = element.encoding.littleEndian || element.info.swapWidth === 1;
+    if (wanted.swapWidth > 1 && isLittleEndian !== (littleEndian || vr === VR.UN)) {
+      buffer = swapped(buffer.subarray(start, start + length), wanted.swapWidth);
+      start = 0;
+    }
+    if (this.#writeTagAndVr(element.tag, vr)) this.#output.uint32(checkedLength(length, element.tag));
+    else this.#output.uint16(length);
+    this.#output.bytes(buffer, start, length);
+  }
+
+  #writeFragments({ tag, buffer, start, length }: Element): void {
+    if (!this.#syntax.encapsulated)
+      throw new DicomError("UNSUPPORTED_PIXELS", "encapsulated pixels cannot be written in a native syntax", {
+        tag,
+      });
+    this.#writeTagAndVr(tag, VR.OB);
+    this.#output.uint32(UNDEFINED_LENGTH);
+    this.#output.bytes(buffer, start, length);
+    this.#writeDelimiter(SEQUENCE_END);
+  }
+
+  #writeSequence({ tag, content }: Element, characterSet: CharacterSet, depth: number): void {
+    const output = this.#output;
+    const sequence = content as Sequence;
+    // Without a VR or a dictionary entry, only an undefined length tells a reader that this is a sequence.
+    const delimited = sequence.delimited || (!this.#syntax.explicit && standardVrs(tag)?.[0] !== "SQ");
+    this.#writeTagAndVr(tag, VR.SQ);
+    const sequenceLength = output.slot();
+    for (const item of sequence.items) {
+      if (tag === DIRECTORY_RECORDS) {
+        this.#movedRecords ??= new Map();
+        this.#movedRecords.set(item.origin, output.length);
+      }
+      output.tag(ITEM);
+      const itemLength = output.slot();
+      this.#writeDataset(item, characterSet, depth + 1);
+      if (delimited) this.#closeWithDelimiter(itemLength, ITEM_END);
+      else this.#closeLength(itemLength, tag);
+    }
+    if (delimited) this.#closeWithDelimiter(sequenceLength, SEQUENCE_END);
+    else this.#closeLength(sequenceLength, tag);
+  }
+
+  /** Returns whether the length that follows takes 32 bits. */
+  #writeTagAndVr(tag: Tag, vr: VrInfo): boolean {
+    this.#output.tag(tag);
+    if (!this.#syntax.explicit) return true;
+    this.#output.letters(vr.name);
+    if (vr.long) this.#output.uint16(0);
+    return vr.long;
+  }
+
+  #writeNumberLater(tag: Tag): Slot {
+    if (this.#writeTagAndVr(tag, VR.UL)) this.#output.uint32(4);
+    else this.#output.uint16(4);
+    return this.#output.slot();
+  }
+
+  #writeDelimiter(tag: Tag): void {
+    this.#output.tag(tag);
+    this.#output.uint32(0);
+  }
+
+  #closeLength(slot: Slot, tag?: Tag): void {
+    this.#output.fill(slot, checkedLength(this.#output.length - slot.end, tag));
+  }
+
+  #closeWithDelimiter(slot: Slot, delimiter: Tag): void {
+    this.#output.fill(slot, UNDEFINED_LENGTH);
+    this.#writeDelimiter(delimiter);
+  }
+}
+
+function checkedLength(length: number, tag: Tag | undefined): number {
+  if (length >= UNDEFINED_LENGTH)
+    throw new DicomError("LIMIT_EXCEEDED", `${length} bytes do not fit a 32-bit length`, { tag });
+  return length;
+}
+
+/** In implicit VR, readers take the dictionary's VR: an FD where it says DS would come back as other values. */
+function checkReadableWithoutVr({ tag, info, length }: Element): void {
+  const vrs = standardVrs(tag);
+  if (!vrs || length === 0 || info === VR.UN || vrs.includes(info.name)) return;
+  const standard = VR[vrs[0]];
+  const isEitherBytes = standard !== VR.SQ && (info.kind === "bytes" || standard.kind === "bytes");
+  if (isEitherBytes || (info.isText && standard.isText)) return;
+  const problem = `it has VR ${info.name} where the standard has ${vrs.join(" or ")}`;
+  throw new DicomError("INVALID_VALUE", `${problem}, so it would be misread in implicit VR`, { tag });
+}
