@@ -24,6 +24,8 @@ export type Input = Scalar | readonly Scalar[] | ArrayBufferView | readonly Data
 
 const FIRST_BLOCK = 0x10;
 const LAST_BLOCK = 0xff;
+/** The 64 characters of an LO, in the widest encoding. */
+const MOST_CREATOR_BYTES = 256;
 
 /** Elements in tag order. The typed getters give undefined, or an empty list, for one absent or empty. */
 export class Dataset implements Iterable<Element> {
@@ -247,7 +249,7 @@ function findElement(sorted: readonly Element[], tag: Tag): Element | undefined 
 export function findCreator(sorted: readonly Element[], tag: Tag): string | undefined {
   const creatorTag = creatorTagOf(tag);
   const creator = creatorTag === undefined ? undefined : findElement(sorted, creatorTag);
-  return creator?.info.isText ? creator.text : undefined;
+  return creator?.info.isText && creator.length <= MOST_CREATOR_BYTES ? creator.text : undefined;
 }
 
 /** Visits a data set, then every item within it. */

@@ -25,11 +25,15 @@ let index: Index | undefined;
 function buildIndex(): Index {
   const built: Index = { byTag: new Map(), byKeyword: new Map(), repeating: new Map() };
   for (const line of ATTRIBUTES.split("\n")) {
-    const [digits, vrs, vm, keyword = ""] = line.split(" ") as [string, string, string, string?];
-    const tag = Number.parseInt(digits.replaceAll("x", "0"), 16);
-    const attribute: Attribute = { tag, keyword, vrs: vrs.split("/") as [Vr], vm };
+    const fields = line.split(" ");
+    const digits = fields[0] as string;
+    const repeats = digits.includes("x");
+    const tag = Number.parseInt(repeats ? digits.replaceAll("x", "0") : digits, 16);
+    const vrs = (fields[1] as string).split("/") as [Vr];
+    const keyword = fields[3] ?? "";
+    const attribute: Attribute = { tag, keyword, vrs, vm: fields[2] as string };
     if (keyword) built.byKeyword.set(keyword, attribute);
-    if (digits.includes("x")) {
+    if (repeats) {
       const mask = Number.parseInt(digits.replace(/[^x]/g, "F").replaceAll("x", "0"), 16);
       built.repeating.set(mask, (built.repeating.get(mask) ?? new Map()).set(tag | 0, attribute));
     } else built.byTag.set(tag | 0, attribute);

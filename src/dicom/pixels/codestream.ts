@@ -33,6 +33,7 @@ const RESTART_INTERVAL = 0xdd;
 const START_OF_TILE = 0x90;
 const CODING_STYLE = 0x52;
 const IMAGE_SIZE = 0x51;
+const FIRST_DEPTH_OFFSET = 42;
 
 /** T.81 table B.1, and T.87's one. */
 const isStartOfFrame = (marker: number): boolean =>
@@ -103,6 +104,13 @@ export function readJpeg2000Header(bytes: Buffer): Jpeg2000Header {
     hasColourTransform: style?.[4] === 1,
     reversible: style?.[9] === 1,
   };
+}
+
+/** A copy whose components are all marked as unsigned (T.800 table A.11). */
+export function declareUnsigned(bytes: Buffer, components: number): Buffer {
+  const copy = Buffer.from(bytes);
+  for (let index = 0; index < components; index++) (copy[FIRST_DEPTH_OFFSET + 3 * index] as number) &= 0x7f;
+  return copy;
 }
 
 export function checkAgainst(image: Image, { rows, columns, components, precision }: Codestream): void {

@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import { asBuffer } from "../bytes.ts";
 import {
   checkAgainst,
+  declareUnsigned,
   type JpegHeader,
   readJpeg2000Header,
   readJpegHeader,
@@ -26,11 +27,12 @@ const openjpeg = new WasmCodec("@cornerstonejs/codec-openjpeg", "J2KDecoder");
 
 /** Copies a codec's output, which is as wide as the precision needs, into samples as wide as the image says. */
 function collect(bytes: Uint8Array, precision: number, image: Image): Samples {
-  const samples = toSamples(bytes, { bitsAllocated: precision <= 8 ? 8 : 16, signed: image.signed });
-  if (samples.length !== samplesPerFrame(image)) throw badPixels("the codec gave too few samples");
-  if (samples.BYTES_PER_ELEMENT * 8 === image.bitsAllocated) return samples;
-  const widened = allocate(image, samples.length);
-  widened.set(image.signed && precision <= 8 ? bytes : samples);
+  const bitsAllocated = precision <= 8 ? 8 : 16;
+  if (bytes.length !== (samplesPerFrame(image) * bitsAllocated) / 8)
+    throw badPixels("the codec gave too few samples");
+  if (bitsAllocated === image.bitsAllocated) return toSamples(bytes, image);
+  const widened = allocate(image, samplesPerFrame(image));
+  widened.set(toSamples(bytes, { bitsAllocated, signed: false }));
   return widened;
 }
 
@@ -66,8 +68,15 @@ export function decodeJpeg2000(wrapped: Buffer, image: Image): Decoded {
   const bytes = unwrapJpeg2000(wrapped);
   const header = readJpeg2000Header(bytes);
   checkAgainst(image, header);
-  const { precision } = header;
-  const samples = openjpeg.decode(bytes, (decoder) => collect(decoder.getDecodedBuffer(), precision, image));
+  const { precision, components } = header;
+  if (header.subsampled || (components !== 1 && components !== 3))
+    throw unsupportedPixels("JPEG 2000 is supported with one or three components of full size");
+  // The codec clamps small negative samples to 0. Declared unsigned, they come out raised by half their range.
+  const isRaised = header.signed && precision <= 8;
+  const samples = openjpeg.decode(isRaised ? declareUnsigned(bytes, components) : bytes, (decoder) =>
+    collect(decoder.getDecodedBuffer(), precision, image),
+  );
+  if (isRaised) for (let at = 0; at < samples.length; at++) (samples[at] as number) ^= 1 << (precision - 1);
   return { samples, precision, isRgb: header.hasColourTransform, isLossy: !header.reversible };
 }
 

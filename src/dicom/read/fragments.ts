@@ -44,7 +44,7 @@ export function* scanFragments(
   let length = 0;
   const check = (needed: number, from: number): void => {
     if (from + needed > end)
-      throw overrun(needed, end - from, from + needed > input.size, { tag: PIXEL_DATA, offset: at });
+      throw overrun(needed, end - from, end === input.size, { tag: PIXEL_DATA, offset: at });
   };
   while (delimited || at < end) {
     check(ITEM_HEADER_BYTES, at);

@@ -112,11 +112,13 @@ export class Parser {
   /** Some writers fill the file up to a block size. */
   #onlyZerosRemain(): boolean {
     const { offset } = this;
-    const bytes = this.#bytes;
-    for (let at = offset - this.#base; at < bytes.length; at++) if (bytes[at] !== 0) return false;
-    this.#need(this.#input.size - offset, this.#input.size, undefined, offset);
-    // One zero could as well be the first byte of a tag.
-    if (this.#input.size - offset < 2) return false;
+    const { size } = this.#input;
+    const zeros = this.#bytes.subarray(offset - this.#base).findIndex(Boolean);
+    if (zeros >= HEADER_BYTES)
+      throw new DicomError("MALFORMED", "expected an element, found zeros", { offset });
+    // A single zero could as well be the first byte of a tag.
+    if (zeros >= 0 || size - offset < 2) return false;
+    this.#need(size - offset, size, undefined, offset);
     this.#input.warnings.add("the rest of the file is zeros, which are ignored", { offset });
     return true;
   }
@@ -323,6 +325,7 @@ export class Parser {
 
   #checkFits(length: number, end: number, tag: Tag | undefined, start: number): void {
     const stop = this.offset + length;
-    if (stop > end) throw overrun(length, end - this.offset, stop > this.#input.size, { tag, offset: start });
+    if (stop > end)
+      throw overrun(length, end - this.offset, end === this.#input.size, { tag, offset: start });
   }
 }

@@ -26,10 +26,11 @@ export function renderGrey(
   const rescaling = functionalGroup(dataset, index, "PixelValueTransformationSequence");
   const signed = dataset.number("PixelRepresentation") === 1;
   const modality = modalityTransform(rescaling, signed);
+  const isFloat = data instanceof Float32Array || data instanceof Float64Array;
+  const presets = functionalGroup(dataset, index, "FrameVOILUTSequence");
   const voi = window
-    ? windowTransform(checked(window))
-    : (storedVoi(functionalGroup(dataset, index, "FrameVOILUTSequence"), canBeNegative(rescaling, signed)) ??
-      fullRange(data, modality));
+    ? windowTransform(checked(window), isFloat)
+    : (storedVoi(presets, canBeNegative(rescaling, signed), isFloat) ?? fullRange(data, modality));
   // MONOCHROME1 images state INVERSE as well, and mean one inversion by the two (PS3.3 C.8.11.3.1.2).
   const isInverted =
     frame.photometricInterpretation === "MONOCHROME1" || dataset.string("PresentationLUTShape") === "INVERSE";
@@ -71,7 +72,7 @@ function canBeNegative(source: Dataset, signed: boolean): boolean {
   return signed || (source.number("RescaleIntercept") ?? 0) < 0;
 }
 
-function storedVoi(source: Dataset, signedInput: boolean): Transform | undefined {
+function storedVoi(source: Dataset, signedInput: boolean, isFloat: boolean): Transform | undefined {
   const [table] = source.items("VOILUTSequence");
   if (table) {
     const lookup = readLookup(table, "LUT", signedInput);
@@ -80,11 +81,8 @@ function storedVoi(source: Dataset, signedInput: boolean): Transform | undefined
   const center = source.number("WindowCenter");
   const width = source.number("WindowWidth");
   if (center === undefined || width === undefined || width <= 0) return undefined;
-  return windowTransform({
-    center,
-    width,
-    function: source.string("VOILUTFunction") as VoiWindow["function"],
-  });
+  const shape = source.string("VOILUTFunction") as VoiWindow["function"];
+  return windowTransform({ center, width, function: shape }, isFloat);
 }
 
 function checked(window: VoiWindow): VoiWindow {
@@ -97,10 +95,10 @@ function checked(window: VoiWindow): VoiWindow {
 }
 
 /** PS3.3 C.11.2.1.2 and C.11.2.1.3. The result runs from 0 to 1 within the window, and is clamped later. */
-function windowTransform({ center, width, function: shape }: VoiWindow): Transform {
+function windowTransform({ center, width, function: shape }: VoiWindow, isFloat: boolean): Transform {
   if (shape === "SIGMOID") return (value) => 1 / (1 + Math.exp((-4 * (value - center)) / width));
-  // LINEAR is not defined for a width below 1, which maps of fractions have.
-  if (shape === "LINEAR_EXACT" || width < 1) return (value) => (value - center) / width + 0.5;
+  // LINEAR counts in whole steps: it would turn a map of fractions from 0 to 1 into black and white.
+  if (shape === "LINEAR_EXACT" || isFloat || width < 1) return (value) => (value - center) / width + 0.5;
   if (width === 1) return (value) => (value > center - 0.5 ? 1 : 0);
   return (value) => (value - (center - 0.5)) / (width - 1) + 0.5;
 }
