@@ -50,12 +50,13 @@ describeWith("shared", "the corpus", () => {
       expect(reread(file, syntax).dataset.toJSON()).toEqual({ ...json, ...(syntax === BIG && asWords) });
   });
 
-  test.each(READABLE.filter(({ file }) => file.startsWith("charset/")))("$file survives JSON", ({ file }) => {
-    const json = load(file).dataset.toJSON();
-    const rebuilt = Dataset.fromJSON(JSON.parse(JSON.stringify(json)));
-    for (const keyword of ["SOPClassUID", "SOPInstanceUID"])
-      if (!rebuilt.has(keyword)) rebuilt.set(keyword, "2.25.1");
-    expect(reread(DicomFile.create(rebuilt)).dataset.toJSON()).toMatchObject(json);
+  test.each(READABLE.filter(({ file }) => !isDirectory(file)))("$file survives JSON", ({ file: name }) => {
+    const file = load(name);
+    file.dataset.set("SOPClassUID", "2.25.1").set("SOPInstanceUID", "2.25.2");
+    const text = JSON.stringify(file.dataset);
+    const syntax = file.transferSyntax === BIG ? EXPLICIT : file.transferSyntax;
+    const rebuilt = DicomFile.create(Dataset.fromJSON(JSON.parse(text)), syntax);
+    expect(JSON.stringify(reread(rebuilt).dataset)).toBe(text);
   });
 
   const TWELVE_BIT_JPEG = ["files/JPEG-lossy.dcm", "files/JPGExtended.dcm"];
