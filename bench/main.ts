@@ -1,6 +1,6 @@
 import { cpus } from "node:os";
 
-const SUITES = ["fanout", "crowd", "queries", "timers", "indicators", "import", "screens"];
+const SUITES = ["fanout", "crowd", "queries", "timers", "indicators", "import", "screens", "dicom"];
 
 const wanted = process.argv.slice(2);
 const unknown = wanted.find((name) => !SUITES.includes(name));

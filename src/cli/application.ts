@@ -63,7 +63,7 @@ export async function startApplication(
     : "{ version }";
   const schema = await loadSchema(common.MODULES);
   const server = lifetime.own(
-    new GraphqlServer(listener, { settings, platform, keyring, schema, services, exampleQuery }),
+    new GraphqlServer(listener, { settings, platform, keyring, schema, services, routes: [], exampleQuery }),
   );
   const url = `http://${hostForUrl(address)}:${port}/graphql`;
   return { url, exampleQuery, keyless: keyring.keyless, platform, market, jobs, server };

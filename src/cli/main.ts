@@ -2,6 +2,7 @@
 import { Command, Option } from "commander";
 import { SetupError } from "../platform/errors.ts";
 import { VERSION } from "../platform/package.ts";
+import { addDicomCommands } from "./dicom/commands.ts";
 import { dataDirOption, parseCode, parseDay } from "./options.ts";
 
 // Outside production, graphql-js checks every type test for a second copy of itself, which is slow.
@@ -92,6 +93,8 @@ program
   .command("schema")
   .description("print the GraphQL schema")
   .action(async () => (await import("./schema.ts")).schema());
+
+addDicomCommands(program);
 
 try {
   await program.parseAsync();

@@ -3,12 +3,14 @@ import type { Duplex } from "node:stream";
 import { sql } from "drizzle-orm";
 import type { GraphQLSchema } from "graphql";
 import type { Services } from "../graphql/context.ts";
+import type { Route } from "../graphql/route.ts";
 import { singleFlight } from "../platform/async.ts";
 import { PublicError } from "../platform/errors.ts";
 import type { Platform } from "../platform/platform.ts";
 import { Gate } from "./access/gate.ts";
 import type { Keyring } from "./access/keyring.ts";
 import { Fanout } from "./fanout/fanout.ts";
+import { answersCors } from "./http/cors.ts";
 import { HttpEndpoint } from "./http/endpoint.ts";
 import { pathOf, sendError, sendJson, statusOf } from "./http/respond.ts";
 import { Operations } from "./operations/operations.ts";
@@ -27,6 +29,7 @@ export interface ServerOptions {
   readonly keyring: Keyring;
   readonly schema: GraphQLSchema;
   readonly services: Services;
+  readonly routes: readonly Route[];
   /** What GraphiQL opens with. */
   readonly exampleQuery: string;
 }
@@ -34,18 +37,20 @@ export interface ServerOptions {
 /** Routes the requests of a listening HTTP server. */
 export class GraphqlServer {
   readonly parts: ServerParts;
+  readonly #routes: readonly Route[];
   readonly #http: HttpEndpoint;
   readonly #webSocket: WebSocketEndpoint;
   readonly #databaseAnswers: () => Promise<boolean>;
 
   constructor(
     private readonly listener: Server,
-    { settings, platform, keyring, schema, services, exampleQuery }: ServerOptions,
+    { settings, platform, keyring, schema, services, routes, exampleQuery }: ServerOptions,
   ) {
     const { log, timers, db, scratch } = platform;
     const operations = new Operations(schema, services, settings, log);
     const gate = new Gate(keyring, settings.ALLOWED_ORIGINS);
     this.parts = { settings, log, timers, scratch, gate, operations, fanout: new Fanout(operations) };
+    this.#routes = routes;
     this.#http = new HttpEndpoint(this.parts, exampleQuery);
     this.#webSocket = new WebSocketEndpoint(this.parts);
     this.#databaseAnswers = singleFlight(() => db.execute(sql`select 1`).then(Boolean, () => false));
@@ -74,11 +79,18 @@ export class GraphqlServer {
 
   #route(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const path = pathOf(request);
-    return path === "/graphql" ? this.#http.handle(request, response) : this.#routeOther(path, response);
+    return path === "/graphql"
+      ? this.#http.handle(request, response)
+      : this.#routeOther(path, request, response);
   }
 
-  async #routeOther(path: string, response: ServerResponse): Promise<void> {
-    if (path === "/healthz") {
+  async #routeOther(path: string, request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const { gate } = this.parts;
+    const route = this.#routes.find(({ prefix }) => path === prefix || path.startsWith(`${prefix}/`));
+    if (route) {
+      if (!answersCors(request, response, gate))
+        await route.handle(request, response, await gate.admit(request));
+    } else if (path === "/healthz") {
       sendJson(response, 200, { status: "ok" });
     } else if (path === "/readyz") {
       const ready = await this.#databaseAnswers();

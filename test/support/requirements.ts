@@ -14,6 +14,7 @@ const REQUIREMENTS = {
     reason: "the reference data in ../shared is absent",
   },
   redis: { met: () => onPath("redis-server"), reason: "redis-server is not on the PATH" },
+  dcmtk: { met: () => onPath("dcmdump"), reason: "DCMTK is not on the PATH" },
   chromium: { met: () => onPath("chromium"), reason: "chromium is not on the PATH" },
 };
 

@@ -68,7 +68,8 @@ FilterInput.implement({
   }),
 });
 
-export const OrderInput = builder.inputRef<ScreenOrder>("ScreenOrder").implement({
+export const OrderInput = builder.inputRef<ScreenOrder>("ScreenOrder");
+OrderInput.implement({
   description: "Stocks without the value come last, and ties go by code.",
   fields: (t) => ({
     metric: t.field({ type: MetricEnum, required: true, description: "What to sort by." }),

@@ -4,6 +4,7 @@ import { PublicError } from "../../platform/errors.ts";
 import { Refusal } from "../operations/present-errors.ts";
 import type { ServerParts } from "../parts.ts";
 import { readBody } from "./body.ts";
+import { answersCors } from "./cors.ts";
 import { plainParams, RESPONSE_TYPES } from "./fast-path.ts";
 import { GraphiqlPage } from "./graphiql.ts";
 import { readMultipart } from "./multipart.ts";
@@ -26,12 +27,7 @@ export class HttpEndpoint {
   async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const { gate, operations, settings } = this.parts;
     const { method, headers } = request;
-    if (headers.origin !== undefined) {
-      gate.checkReach(request);
-      // Keys travel in a header, never in a cookie, so a page gains nothing that it was not given.
-      response.setHeader("access-control-allow-origin", "*");
-      if (method === "OPTIONS") return answerPreflight(response);
-    }
+    if (answersCors(request, response, gate)) return;
     if (method === "GET" && headers.accept?.includes("text/html")) {
       gate.checkReach(request);
       return this.#graphiql.send(response);
@@ -72,13 +68,4 @@ export class HttpEndpoint {
     });
     sendJson(response, 200, result);
   }
-}
-
-function answerPreflight(response: ServerResponse): void {
-  response.writeHead(204, {
-    "access-control-allow-methods": "GET, POST",
-    "access-control-allow-headers": "authorization, *",
-    "access-control-max-age": "600",
-  });
-  response.end();
 }

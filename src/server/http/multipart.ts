@@ -5,6 +5,7 @@ import { pipeline } from "node:stream/promises";
 import busboy from "busboy";
 import { Upload } from "../../graphql/upload.ts";
 import { PublicError, systemCode } from "../../platform/errors.ts";
+import { limited } from "../../platform/streams.ts";
 import type { OperationParams } from "../operations/operations.ts";
 import type { ServerSettings } from "../settings.ts";
 
@@ -57,17 +58,6 @@ export async function readMultipart(
       "BAD_REQUEST",
       "The upload is cut off, or lacks the JSON fields `operations` and `map`.",
     );
-  }
-}
-
-/** Leaves the request open when it gives up, so that the refusal can still be sent. */
-export async function* limited(request: IncomingMessage, maxBytes: number): AsyncIterable<Buffer> {
-  let size = 0;
-  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
-    size += chunk.length;
-    if (size > maxBytes)
-      throw new PublicError("LIMIT_EXCEEDED", `An upload may hold ${maxBytes} bytes at most.`);
-    yield chunk;
   }
 }
 

@@ -6,7 +6,10 @@ const JSON_TYPE = "application/json; charset=utf-8";
 const STATUS_BY_CODE: Readonly<Record<string, number>> = {
   BAD_REQUEST: 400,
   UNAUTHENTICATED: 401,
+  BAD_USER_INPUT: 400,
   FORBIDDEN: 403,
+  CONFLICT: 409,
+  OVERLOADED: 503,
   NOT_FOUND: 404,
   LIMIT_EXCEEDED: 413,
 };
