@@ -1,0 +1,122 @@
+import { TickscanError } from "./errors.ts";
+import type { PageFragment, RefusalFragment } from "./generated/operations.ts";
+import { type HttpOptions, post } from "./http.ts";
+import type { CallArguments, CallOptions, Operation, Result, Warning } from "./operation.ts";
+import { Socket } from "./socket.ts";
+import type { SubscriptionEvent } from "./subscription.ts";
+import { outcomeOf } from "./wire.ts";
+
+export interface ClientOptions {
+  /** The GraphQL endpoint. By default `http://127.0.0.1:4000/graphql`. */
+  readonly url?: string;
+  /** From `tickscan key create`. Not needed while the server is keyless. */
+  readonly key?: string;
+  /** Gets every warning, also those of the pages behind `nodes`. By default, `console.warn`. */
+  readonly onWarning?: (warning: Warning) => void;
+  /** How often the socket is pinged, and how long an answer may take. By default 10 seconds. */
+  readonly heartbeatMs?: number;
+  /** How many unread events end a subscription with `SLOW_CONSUMER`. By default 10,000. */
+  readonly maxUnread?: number;
+  readonly fetch?: typeof fetch;
+}
+
+export interface Connection<Node = unknown> {
+  readonly nodes: readonly Node[];
+  readonly pageInfo: PageFragment;
+}
+
+/** An operation that pages takes `$after` and selects `pageInfo { hasNextPage endCursor }`. */
+export type Paged<Variables> = "after" extends keyof Variables ? Variables : never;
+
+export class Tickscan {
+  readonly #http: HttpOptions;
+  readonly #socket: Socket;
+  readonly #onWarning: (warning: Warning) => void;
+
+  constructor({
+    url = "http://127.0.0.1:4000/graphql",
+    key,
+    onWarning = ({ code, message }) => console.warn(`Tickscan ${code}: ${message}`),
+    heartbeatMs = 10_000,
+    maxUnread = 10_000,
+    fetch = globalThis.fetch,
+  }: ClientOptions = {}) {
+    const credentials: Record<string, string> = key ? { authorization: `Bearer ${key}` } : {};
+    this.#http = { url, credentials, fetch };
+    this.#socket = new Socket({ url, credentials, heartbeatMs, maxUnread });
+    this.#onWarning = onWarning;
+  }
+
+  /** Throws a `TickscanError` if any field failed, so a null in `data` is never a hidden failure. */
+  async query<Data, Variables>(
+    operation: Operation<Data, Variables>,
+    ...[variables, options]: CallArguments<NoInfer<Variables>>
+  ): Promise<Result<Data>> {
+    return this.#send(operation, variables, options);
+  }
+
+  /** Uploads each `File` among the variables. A refusal in a selected `userErrors` is thrown too. */
+  async mutate<Data, Variables>(
+    operation: Operation<Data, Variables>,
+    ...[variables, options]: CallArguments<NoInfer<Variables>>
+  ): Promise<Result<Data>> {
+    const result = await this.#send(operation, variables, options);
+    const payloads = Object.values(result.data as Record<string, { userErrors?: RefusalFragment[] } | null>);
+    const userErrors = payloads.flatMap((payload) => payload?.userErrors ?? []);
+    const [first] = userErrors;
+    if (first) throw new TickscanError(first.code, first.message, { userErrors, data: result.data });
+    return result;
+  }
+
+  /** Starts at once and reconnects by itself. Leaving the loop unsubscribes. */
+  subscribe<Data, Variables>(
+    operation: Operation<Data, Variables>,
+    ...[variables, options]: CallArguments<NoInfer<Variables>>
+  ): AsyncIterableIterator<SubscriptionEvent<Data>> {
+    return this.#socket.subscribe({ query: operation.toString(), variables }, options?.signal);
+  }
+
+  /** Each page's result, fetched as the loop asks for it. `pick` finds the connection in the data. */
+  async *pages<Data, Variables>(
+    operation: Operation<Data, Variables>,
+    variables: NoInfer<Paged<Variables>>,
+    pick: (data: Data) => Connection | null | undefined,
+    options?: CallOptions,
+  ): AsyncGenerator<Result<Data>, void> {
+    let { after } = variables as { after?: string | null };
+    for (;;) {
+      const result = await this.#send(operation, { ...variables, after }, options);
+      const pageInfo = pick(result.data)?.pageInfo;
+      if (!pageInfo) throw new TickscanError("NOT_FOUND", "What holds the list does not exist.", result);
+      if (pageInfo.hasNextPage && pageInfo.endCursor === after) {
+        throw new TickscanError("BAD_REQUEST", "The same page came twice. Pass `$after` to the connection.");
+      }
+      yield result;
+      if (!pageInfo.hasNextPage) return;
+      after = pageInfo.endCursor;
+    }
+  }
+
+  /** Every item of every page. */
+  async *nodes<Data, Variables, Node>(
+    operation: Operation<Data, Variables>,
+    variables: NoInfer<Paged<Variables>>,
+    pick: (data: Data) => Connection<Node> | null | undefined,
+    options?: CallOptions,
+  ): AsyncGenerator<Node, void> {
+    for await (const { data } of this.pages(operation, variables, pick, options)) yield* pick(data)?.nodes ?? [];
+  }
+
+  /** Ends every subscription, which closes the socket. */
+  close(): void {
+    this.#socket.close();
+  }
+
+  async #send<Data>(operation: Operation<Data, never>, variables: unknown, options?: CallOptions): Promise<Result<Data>> {
+    const answer = await post(this.#http, { query: operation.toString(), variables }, options?.signal);
+    for (const warning of answer.extensions?.warnings ?? []) this.#onWarning(warning);
+    const outcome = outcomeOf<Data>(answer);
+    if (outcome instanceof TickscanError) throw outcome;
+    return outcome;
+  }
+}

@@ -1,0 +1,2023 @@
+/** Internal type. DO NOT USE DIRECTLY. */
+type Exact<T extends { [key: string]: unknown }> = { [K in keyof T]: T[K] };
+/** Internal type. DO NOT USE DIRECTLY. */
+export type Incremental<T> = T | { [P in keyof T]?: P extends ' $fragmentName' | '__typename' ? T[P] : never };
+import type { DocumentTypeDecoration } from '@graphql-typed-document-node/core';
+/** What a rule watches for. */
+export type AlertKind =
+  /** The day's change reaches `threshold` percent: 5 for a rise, -5 for a fall. */
+  | 'CHANGE_PERCENT'
+  /** The price reaches `threshold` won from below. */
+  | 'PRICE_ABOVE'
+  /** The price reaches `threshold` won from above. */
+  | 'PRICE_BELOW'
+  /** After a day's ingestion, a stock matches `screen` that did not the day before. */
+  | 'SCREEN_ENTRY'
+  /** The day's volume reaches `threshold` times the mean of the 20 days before. */
+  | 'VOLUME_SPIKE';
+
+/** What a bar had been adjusted for when it came. */
+export type Basis =
+  /** Its prices and its volume were adjusted. */
+  | 'ADJUSTED'
+  /** Its prices were adjusted, and its volume was not. */
+  | 'PRICE_ADJUSTED'
+  /** Nothing: it is as traded. */
+  | 'RAW';
+
+/** How a metric must relate to the other side. */
+export type Comparison =
+  /** Above, and not above on the trading day before. */
+  | 'CROSSES_ABOVE'
+  /** Below, and not below on the trading day before. */
+  | 'CROSSES_BELOW'
+  /** Exactly equal. */
+  | 'EQ'
+  /** Above. */
+  | 'GT'
+  /** Above or equal. */
+  | 'GTE'
+  /** Below. */
+  | 'LT'
+  /** Below or equal. */
+  | 'LTE';
+
+/** Compares a metric with a number, or with another metric multiplied by `times`. */
+export type Condition = {
+  /** The left side. */
+  metric: Metric;
+  /** The comparison. */
+  op: Comparison;
+  /** The right side, as a metric. */
+  other?: Metric | null | undefined;
+  /** What `other` is multiplied by. 1 by default. */
+  times?: number | null | undefined;
+  /** The right side, as a number. Give this or `other`. */
+  value?: number | null | undefined;
+};
+
+/** The order of a date's parts. */
+export type DateOrder =
+  /** Day, month, year. */
+  | 'DMY'
+  /** Month, day, year. */
+  | 'MDY'
+  /** Year, month, day. */
+  | 'YMD';
+
+/** What stands before a number's decimals. */
+export type DecimalMark =
+  /** 1.234,5 */
+  | 'COMMA'
+  /** 1,234.5 */
+  | 'POINT';
+
+/** What a file turned out to be. */
+export type FileKind =
+  /** Delisted stocks. */
+  | 'DELISTING'
+  /** It could not be read, and nothing of it was stored. */
+  | 'FAILED'
+  /** A stray file in a folder or zip. */
+  | 'IGNORED'
+  /** Listed stocks. */
+  | 'LISTING'
+  /** Daily bars. */
+  | 'PRICES';
+
+/** How much time one bar covers. */
+export type Interval =
+  /** One trading day. */
+  | 'DAY'
+  /** A calendar month. */
+  | 'MONTH'
+  /** Monday to Friday. */
+  | 'WEEK';
+
+/** A market of the Korea Exchange. */
+export type Market =
+  /** The board for start-ups. */
+  | 'KONEX'
+  /** The board for growth companies. */
+  | 'KOSDAQ'
+  /** The main board. */
+  | 'KOSPI';
+
+/** A figure stored for each stock and day, in that day's own prices and shares, from nothing later than that day. An indicator has no value where history is short or its window is flat. */
+export type Metric =
+  /** Average directional index, 0 to 100. */
+  | 'ADX_14'
+  /** Average true range, in won. */
+  | 'ATR_14'
+  /** The 20-day mean close less two deviations, in won. */
+  | 'BB_LOWER'
+  /** The 20-day mean close, in won. */
+  | 'BB_MIDDLE'
+  /** The 20-day mean close plus two deviations, in won. */
+  | 'BB_UPPER'
+  /** Commodity channel index. */
+  | 'CCI_20'
+  /** The close against the day's base price, in percent. */
+  | 'CHANGE_PERCENT'
+  /** The closing price, in won. */
+  | 'CLOSE'
+  /** Exponential mean close of 12 days, in won. */
+  | 'EMA_12'
+  /** Exponential mean close of 26 days, in won. */
+  | 'EMA_26'
+  /** The highest price, in won. Null on a day without trades. */
+  | 'HIGH'
+  /** The highest price of 52 weeks, this day included. */
+  | 'HIGH_52W'
+  /** The lowest price, in won. Null on a day without trades. */
+  | 'LOW'
+  /** The lowest price of 52 weeks, this day included. */
+  | 'LOW_52W'
+  /** The 12-day less the 26-day exponential mean, in won. */
+  | 'MACD'
+  /** `MACD` less `MACD_SIGNAL`. */
+  | 'MACD_HIST'
+  /** The 9-day exponential mean of `MACD`. */
+  | 'MACD_SIGNAL'
+  /** Listed shares times the close, in won. */
+  | 'MARKET_CAP'
+  /** Money flow index, 0 to 100. */
+  | 'MFI_14'
+  /** On-balance volume since the first stored bar, in shares. */
+  | 'OBV'
+  /** The first price, in won. Null on a day without trades. */
+  | 'OPEN'
+  /** Change of the close over 1 trading days, in percent. */
+  | 'ROC_1'
+  /** Change of the close over 5 trading days, in percent. */
+  | 'ROC_5'
+  /** Change of the close over 20 trading days, in percent. */
+  | 'ROC_20'
+  /** Change of the close over 60 trading days, in percent. */
+  | 'ROC_60'
+  /** Change of the close over 120 trading days, in percent. */
+  | 'ROC_120'
+  /** Change of the close over 240 trading days, in percent. */
+  | 'ROC_240'
+  /** Wilder's relative strength index, 0 to 100. */
+  | 'RSI_14'
+  /** Mean close of 5 days, in won. */
+  | 'SMA_5'
+  /** Mean close of 20 days, in won. */
+  | 'SMA_20'
+  /** Mean close of 60 days, in won. */
+  | 'SMA_60'
+  /** Mean close of 120 days, in won. */
+  | 'SMA_120'
+  /** Mean close of 200 days, in won. */
+  | 'SMA_200'
+  /** The 3-day mean of `STOCH_K`. */
+  | 'STOCH_D'
+  /** Slow stochastic %K (14, 3), 0 to 100. */
+  | 'STOCH_K'
+  /** Won traded. */
+  | 'TRADED_VALUE'
+  /** Mean traded value of 5 days, in won. */
+  | 'TRADED_VALUE_SMA_5'
+  /** Mean traded value of 20 days, in won. */
+  | 'TRADED_VALUE_SMA_20'
+  /** Shares traded. */
+  | 'VOLUME'
+  /** Mean volume of 5 days, in shares. */
+  | 'VOLUME_SMA_5'
+  /** Mean volume of 20 days, in shares. */
+  | 'VOLUME_SMA_20'
+  /** Mean volume of 60 days, in shares. */
+  | 'VOLUME_SMA_60'
+  /** Williams %R, -100 to 0. */
+  | 'WILLR_14';
+
+/** Which way to sort. */
+export type OrderDirection =
+  /** Lowest first. */
+  | 'ASC'
+  /** Highest first. */
+  | 'DESC';
+
+/** How far a run or a backfill has come. */
+export type RunStatus =
+  /** Someone stopped it. */
+  | 'CANCELLED'
+  /** A task failed for good. */
+  | 'FAILED'
+  /** Under way, or waiting for a worker or a retry. */
+  | 'RUNNING'
+  /** There was nothing to do, as on a holiday. */
+  | 'SKIPPED'
+  /** Every task succeeded. */
+  | 'SUCCEEDED';
+
+/** What started a run. */
+export type RunTrigger =
+  /** A backfill. */
+  | 'BACKFILL'
+  /** A mutation or a command. */
+  | 'MANUAL'
+  /** Another pipeline's task. */
+  | 'PIPELINE'
+  /** A schedule, on time or catching up. */
+  | 'SCHEDULE';
+
+/** Every part that is given must hold. A stock that lacks a value matches neither a condition on it nor that condition's `not`. */
+export type ScreenFilter = {
+  /** Each of these holds. */
+  all?: Array<ScreenFilter> | null | undefined;
+  /** At least one of these holds. */
+  any?: Array<ScreenFilter> | null | undefined;
+  /** One of these stocks. */
+  codes?: Array<string> | null | undefined;
+  /** Whether it had no trade that day, as in a halt. */
+  halted?: boolean | null | undefined;
+  /** One of these sorts of security. */
+  kind?: Array<StockKind> | null | undefined;
+  /** Listed on one of these that day. */
+  market?: Array<Market> | null | undefined;
+  /** This does not hold. */
+  not?: ScreenFilter | null | undefined;
+  /** In one of these sectors, as last known. */
+  sector?: Array<string> | null | undefined;
+  /** A comparison. */
+  where?: Condition | null | undefined;
+};
+
+/** Stocks without the value come last, and ties go by code. */
+export type ScreenOrder = {
+  /** Which way. */
+  direction?: OrderDirection | null | undefined;
+  /** What to sort by. */
+  metric: Metric;
+};
+
+/** A ready-made screen. Each leaves out the stocks that did not trade. */
+export type ScreenPreset =
+  /** The 5-day mean crosses below the 20-day one. */
+  | 'DEAD_CROSS'
+  /** The 5-day mean crosses above the 20-day one. */
+  | 'GOLDEN_CROSS'
+  /** MACD crosses above its signal. */
+  | 'MACD_TURNS_UP'
+  /** The day's high is the highest of 52 weeks. */
+  | 'NEW_HIGH'
+  /** The day's low is the lowest of 52 weeks. */
+  | 'NEW_LOW'
+  /** RSI above 70. */
+  | 'OVERBOUGHT'
+  /** RSI below 30. */
+  | 'OVERSOLD'
+  /** The close and the 5, 20 and 60-day means stand in that order. */
+  | 'UPTREND'
+  /** Volume over three times its 20-day mean. */
+  | 'VOLUME_SPIKE';
+
+/** Whose order made a trade happen. */
+export type Side =
+  /** A buyer took an ask. */
+  | 'BUY'
+  /** A seller took a bid. */
+  | 'SELL';
+
+/** Where a value comes from. */
+export type Source =
+  /** An imported file. */
+  | 'FILE'
+  /** The Korea Investment & Securities Open API. It covers trading on KRX, not on Nextrade. */
+  | 'KIS'
+  /** The Korea Exchange's Open API. */
+  | 'KRX'
+  /** Invented. Never trade on it. */
+  | 'SIMULATED';
+
+/** What a file's prices are, where its content does not show it. */
+export type StatedBasis =
+  /** Already adjusted. */
+  | 'ADJUSTED'
+  /** As traded. */
+  | 'RAW';
+
+/** A stock must meet every condition that is given. */
+export type StockFilter = {
+  /** Only these sorts of security. */
+  kinds?: Array<StockKind> | null | undefined;
+  /** Only this market. */
+  market?: Market | null | undefined;
+  /** Part of a code or a name. Letter case and spaces do not matter. */
+  search?: string | null | undefined;
+  /** Only this sector, as `sectors` names it. */
+  sector?: string | null | undefined;
+};
+
+/** What sort of security a code stands for. */
+export type StockKind =
+  /** A common share, of a Korean or a foreign company. */
+  | 'COMMON'
+  /** An exchange-traded fund. */
+  | 'ETF'
+  /** An exchange-traded note. */
+  | 'ETN'
+  /** A listed fund that is not an ETF. */
+  | 'FUND'
+  /** Anything else. */
+  | 'OTHER'
+  /** A preferred share. */
+  | 'PREFERRED'
+  /** A depositary receipt. */
+  | 'RECEIPT'
+  /** A real estate investment trust. */
+  | 'REIT'
+  /** A special-purpose acquisition company. */
+  | 'SPAC';
+
+/** How far a task has come. */
+export type TaskStatus =
+  /** Its run was cancelled. */
+  | 'CANCELLED'
+  /** Its last attempt failed. */
+  | 'FAILED'
+  /** Waiting for earlier tasks. */
+  | 'PENDING'
+  /** Waiting for a worker. */
+  | 'QUEUED'
+  /** It failed, and waits for its next attempt. */
+  | 'RETRYING'
+  /** A worker has it. */
+  | 'RUNNING'
+  /** Its run was skipped. */
+  | 'SKIPPED'
+  /** Done. */
+  | 'SUCCEEDED'
+  /** A task that it depends on failed. */
+  | 'UPSTREAM_FAILED';
+
+/** Why a mutation was refused. */
+export type UserErrorCode =
+  /** The state of what it names does not allow it. */
+  | 'CONFLICT'
+  /** An argument's value cannot be used. */
+  | 'INVALID'
+  /** What the mutation names does not exist. */
+  | 'NOT_FOUND';
+
+/** How a value reached this server. */
+export type Via =
+  /** The server asks at intervals, so changes in between are not seen. */
+  | 'POLL'
+  /** The server asked once, for a query or the start of a subscription. */
+  | 'REQUEST'
+  /** No live price is to be had, so this is the last stored close. It is always `stale`. */
+  | 'STORED'
+  /** The source pushed it as it happened. */
+  | 'STREAM';
+
+export type PageFragment = { hasNextPage: boolean, endCursor: string | null };
+
+export type RefusalFragment = { code: UserErrorCode, message: string, field: Array<string> | null };
+
+export type ViewerQueryVariables = Exact<{ [key: string]: never; }>;
+
+
+export type ViewerQuery = { version: string, viewer: { keyName: string | null, scopes: Array<string> }, market: { name: string | null } | null, imaging: { name: string | null } | null };
+
+export type StockNameFragment = { code: string, name: string | null, simulated: boolean };
+
+export type StockFragment = { market: Market | null, kind: StockKind | null, sector: string | null, isin: string | null, listedOn: string | null, delistedOn: string | null, code: string, name: string | null, simulated: boolean };
+
+export type QuoteFragment = { code: string, price: number, change: number, changePercent: number, open: number | null, high: number | null, low: number | null, volume: `${bigint}`, tradedValue: `${bigint}` | null, tradingDay: string, timestamp: string, source: Source, via: Via, stale: boolean };
+
+export type OrderBookFragment = { code: string, spread: number | null, spreadPercent: number | null, timestamp: string, source: Source, via: Via, stale: boolean, asks: Array<{ price: number, volume: `${bigint}`, total: `${bigint}` }>, bids: Array<{ price: number, volume: `${bigint}`, total: `${bigint}` }> };
+
+export type TradeFragment = { code: string, price: number, size: `${bigint}`, side: Side | null, change: number, changePercent: number, volume: `${bigint}`, missedVolume: `${bigint}` | null, timestamp: string, source: Source };
+
+export type BarFragment = { date: string, open: number | null, high: number | null, low: number | null, close: number, volume: `${bigint}`, tradedValue: `${bigint}` | null, adjustmentFactor: number, basis: Basis, source: Source, final: boolean };
+
+export type MoverFragment = { close: number, changePercent: number | null, stock: { code: string, name: string | null, simulated: boolean } };
+
+export type StockQueryVariables = Exact<{
+  code: string;
+}>;
+
+
+export type StockQuery = { stock: { market: Market | null, kind: StockKind | null, sector: string | null, isin: string | null, listedOn: string | null, delistedOn: string | null, code: string, name: string | null, simulated: boolean } | null };
+
+export type StocksQueryVariables = Exact<{
+  filter?: StockFilter | null | undefined;
+  first?: number | null | undefined;
+  after?: string | null | undefined;
+}>;
+
+
+export type StocksQuery = { stocks: { nodes: Array<{ market: Market | null, kind: StockKind | null, sector: string | null, isin: string | null, listedOn: string | null, delistedOn: string | null, code: string, name: string | null, simulated: boolean }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } };
+
+export type QuoteQueryVariables = Exact<{
+  code: string;
+}>;
+
+
+export type QuoteQuery = { quote: { code: string, price: number, change: number, changePercent: number, open: number | null, high: number | null, low: number | null, volume: `${bigint}`, tradedValue: `${bigint}` | null, tradingDay: string, timestamp: string, source: Source, via: Via, stale: boolean } | null };
+
+export type QuotesQueryVariables = Exact<{
+  codes: Array<string> | string;
+}>;
+
+
+export type QuotesQuery = { quotes: Array<{ code: string, price: number, change: number, changePercent: number, open: number | null, high: number | null, low: number | null, volume: `${bigint}`, tradedValue: `${bigint}` | null, tradingDay: string, timestamp: string, source: Source, via: Via, stale: boolean } | null> };
+
+export type ValuationQueryVariables = Exact<{
+  code: string;
+}>;
+
+
+export type ValuationQuery = { quote: { marketCap: `${bigint}` | null, per: number | null, pbr: number | null, eps: number | null, bps: number | null, upperLimit: number | null, lowerLimit: number | null, halted: boolean | null } | null };
+
+export type OrderBookQueryVariables = Exact<{
+  code: string;
+}>;
+
+
+export type OrderBookQuery = { orderBook: { code: string, spread: number | null, spreadPercent: number | null, timestamp: string, source: Source, via: Via, stale: boolean, asks: Array<{ price: number, volume: `${bigint}`, total: `${bigint}` }>, bids: Array<{ price: number, volume: `${bigint}`, total: `${bigint}` }> } | null };
+
+export type BarsQueryVariables = Exact<{
+  code: string;
+  from?: string | null | undefined;
+  to?: string | null | undefined;
+  interval?: Interval | null | undefined;
+  adjusted?: boolean | null | undefined;
+  first?: number | null | undefined;
+  after?: string | null | undefined;
+}>;
+
+
+export type BarsQuery = { stock: { bars: { nodes: Array<{ date: string, open: number | null, high: number | null, low: number | null, close: number, volume: `${bigint}`, tradedValue: `${bigint}` | null, adjustmentFactor: number, basis: Basis, source: Source, final: boolean }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } | null };
+
+export type ChartQueryVariables = Exact<{
+  code: string;
+  interval?: Interval | null | undefined;
+  adjusted?: boolean | null | undefined;
+  last: number;
+}>;
+
+
+export type ChartQuery = { stock: { bars: { nodes: Array<{ rsi: number | null, date: string, open: number | null, high: number | null, low: number | null, close: number, volume: `${bigint}`, tradedValue: `${bigint}` | null, adjustmentFactor: number, basis: Basis, source: Source, final: boolean, sma5: number | null, sma20: number | null, sma60: number | null, bollinger: { upper: number | null, lower: number | null } | null, macd: { line: number | null, signal: number | null, histogram: number | null } | null }>, pageInfo: { hasPreviousPage: boolean } } } | null };
+
+export type MarketOverviewQueryVariables = Exact<{
+  asOf?: string | null | undefined;
+}>;
+
+
+export type MarketOverviewQuery = { marketOverview: { date: string, breadth: { advancing: number, declining: number, unchanged: number, halted: number }, gainers: Array<{ close: number, changePercent: number | null, stock: { code: string, name: string | null, simulated: boolean } }>, losers: Array<{ close: number, changePercent: number | null, stock: { code: string, name: string | null, simulated: boolean } }>, mostTraded: Array<{ close: number, changePercent: number | null, stock: { code: string, name: string | null, simulated: boolean } }>, sectors: Array<{ name: string, changePercent: number | null }> } | null };
+
+export type MarketStatusQueryVariables = Exact<{ [key: string]: never; }>;
+
+
+export type MarketStatusQuery = { marketStatus: { source: Source, trading: boolean, polled: number, streamPlaces: number | null, streamPlacesUsed: number }, marketDay: { date: string, open: boolean, confirmed: boolean } };
+
+export type WatchQuotesSubscriptionVariables = Exact<{
+  codes: Array<string> | string;
+  throttleMs?: number | null | undefined;
+}>;
+
+
+export type WatchQuotesSubscription = { quotes: { code: string, price: number, change: number, changePercent: number, open: number | null, high: number | null, low: number | null, volume: `${bigint}`, tradedValue: `${bigint}` | null, tradingDay: string, timestamp: string, source: Source, via: Via, stale: boolean } };
+
+export type WatchTradesSubscriptionVariables = Exact<{
+  codes: Array<string> | string;
+}>;
+
+
+export type WatchTradesSubscription = { trades: { code: string, price: number, size: `${bigint}`, side: Side | null, change: number, changePercent: number, volume: `${bigint}`, missedVolume: `${bigint}` | null, timestamp: string, source: Source } };
+
+export type WatchOrderBookSubscriptionVariables = Exact<{
+  code: string;
+}>;
+
+
+export type WatchOrderBookSubscription = { orderBook: { code: string, spread: number | null, spreadPercent: number | null, timestamp: string, source: Source, via: Via, stale: boolean, asks: Array<{ price: number, volume: `${bigint}`, total: `${bigint}` }>, bids: Array<{ price: number, volume: `${bigint}`, total: `${bigint}` }> } };
+
+export type RunSummaryFragment = { id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null };
+
+export type RunFragment = { id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null, tasks: Array<{ name: string, status: TaskStatus, retryAt: string | null, error: { code: string, message: string } | null, attempts: Array<{ startedAt: string, finishedAt: string | null, worker: string, error: { code: string, message: string } | null }> }>, triggered: Array<{ id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null }> };
+
+export type BackfillFragment = { id: string, pipeline: string, from: string, to: string, current: string, doneDays: number, totalDays: number, status: RunStatus };
+
+export type PipelineFragment = { name: string, description: string, paused: boolean, nextRunAt: string | null, schedules: Array<{ name: string, cron: string | null, nextAt: string | null }>, tasks: Array<{ name: string, description: string, after: Array<string> }>, lastRun: { id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null, tasks: Array<{ name: string, status: TaskStatus, retryAt: string | null, error: { code: string, message: string } | null, attempts: Array<{ startedAt: string, finishedAt: string | null, worker: string, error: { code: string, message: string } | null }> }>, triggered: Array<{ id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null }> } | null };
+
+export type PipelinesQueryVariables = Exact<{ [key: string]: never; }>;
+
+
+export type PipelinesQuery = { pipelines: Array<{ name: string, description: string, paused: boolean, nextRunAt: string | null, schedules: Array<{ name: string, cron: string | null, nextAt: string | null }>, tasks: Array<{ name: string, description: string, after: Array<string> }>, lastRun: { id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null, tasks: Array<{ name: string, status: TaskStatus, retryAt: string | null, error: { code: string, message: string } | null, attempts: Array<{ startedAt: string, finishedAt: string | null, worker: string, error: { code: string, message: string } | null }> }>, triggered: Array<{ id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null }> } | null }> };
+
+export type RunQueryVariables = Exact<{
+  id: string | number;
+}>;
+
+
+export type RunQuery = { run: { id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null, tasks: Array<{ name: string, status: TaskStatus, retryAt: string | null, error: { code: string, message: string } | null, attempts: Array<{ startedAt: string, finishedAt: string | null, worker: string, error: { code: string, message: string } | null }> }>, triggered: Array<{ id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null }> } | null };
+
+export type RunsQueryVariables = Exact<{
+  pipeline?: string | null | undefined;
+  status?: RunStatus | null | undefined;
+  date?: string | null | undefined;
+  first?: number | null | undefined;
+  after?: string | null | undefined;
+}>;
+
+
+export type RunsQuery = { runs: { nodes: Array<{ id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } };
+
+export type RunLogsQueryVariables = Exact<{
+  id: string | number;
+  task?: string | null | undefined;
+  first?: number | null | undefined;
+  after?: string | null | undefined;
+}>;
+
+
+export type RunLogsQuery = { run: { logs: { nodes: Array<{ time: string, level: string, task: string, message: string }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } | null };
+
+export type BackfillsQueryVariables = Exact<{
+  pipeline?: string | null | undefined;
+  first?: number | null | undefined;
+  after?: string | null | undefined;
+}>;
+
+
+export type BackfillsQuery = { backfills: { nodes: Array<{ id: string, pipeline: string, from: string, to: string, current: string, doneDays: number, totalDays: number, status: RunStatus }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } };
+
+export type CompletenessQueryVariables = Exact<{
+  from?: string | null | undefined;
+  to?: string | null | undefined;
+  first?: number | null | undefined;
+  after?: string | null | undefined;
+}>;
+
+
+export type CompletenessQuery = { completeness: { nodes: Array<{ date: string, listed: number, missing: Array<string>, share: number, passed: boolean, checkedAt: string }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } };
+
+export type RunStartMutationVariables = Exact<{
+  pipeline: string;
+  date?: string | null | undefined;
+}>;
+
+
+export type RunStartMutation = { runStart: { run: { id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null } | null, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
+
+export type RunCancelMutationVariables = Exact<{
+  id: string | number;
+}>;
+
+
+export type RunCancelMutation = { runCancel: { run: { id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null } | null, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
+
+export type RunRetryMutationVariables = Exact<{
+  id: string | number;
+}>;
+
+
+export type RunRetryMutation = { runRetry: { run: { id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null } | null, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
+
+export type BackfillStartMutationVariables = Exact<{
+  pipeline: string;
+  from: string;
+  to: string;
+}>;
+
+
+export type BackfillStartMutation = { backfillStart: { backfill: { id: string, pipeline: string, from: string, to: string, current: string, doneDays: number, totalDays: number, status: RunStatus } | null, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
+
+export type PipelinePauseMutationVariables = Exact<{
+  pipeline: string;
+}>;
+
+
+export type PipelinePauseMutation = { pipelinePause: { pipeline: { name: string, paused: boolean } | null, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
+
+export type PipelineResumeMutationVariables = Exact<{
+  pipeline: string;
+}>;
+
+
+export type PipelineResumeMutation = { pipelineResume: { pipeline: { name: string, paused: boolean } | null, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
+
+export type WatchRunSubscriptionVariables = Exact<{
+  id: string | number;
+}>;
+
+
+export type WatchRunSubscription = { runProgress: { id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null, tasks: Array<{ name: string, status: TaskStatus, retryAt: string | null, error: { code: string, message: string } | null, attempts: Array<{ startedAt: string, finishedAt: string | null, worker: string, error: { code: string, message: string } | null }> }>, triggered: Array<{ id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null }> } };
+
+export type FileReportFragment = { path: string, kind: FileKind, basis: Basis | null, accepted: number, rejected: number, skipped: number, duplicates: number, stored: number | null, error: string | null, warnings: Array<string>, rejections: Array<{ line: number, reason: string }>, skips: Array<{ count: number, reason: string }> };
+
+export type AlertRuleFragment = { id: string, kind: AlertKind, screen: string | null, threshold: number | null, note: string | null, met: boolean | null, createdAt: string, stock: { code: string, name: string | null, simulated: boolean } | null };
+
+export type AlertEventFragment = { id: string, ruleId: string, kind: AlertKind, message: string, value: number | null, date: string, firedAt: string, stock: { code: string, name: string | null, simulated: boolean } };
+
+export type ScreenQueryVariables = Exact<{
+  filter?: ScreenFilter | null | undefined;
+  preset?: ScreenPreset | null | undefined;
+  saved?: string | null | undefined;
+  asOf?: string | null | undefined;
+  orderBy?: ScreenOrder | null | undefined;
+  metrics?: Array<Metric> | Metric;
+  first?: number | null | undefined;
+  after?: string | null | undefined;
+}>;
+
+
+export type ScreenQuery = { screen: { asOf: string | null, totalCount: number, universeSize: number, nodes: Array<{ market: Market | null, final: boolean, halted: boolean, suspect: boolean, values: Array<number | null>, stock: { code: string, name: string | null, simulated: boolean } }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } };
+
+export type ScreenCsvQueryVariables = Exact<{
+  filter?: ScreenFilter | null | undefined;
+  preset?: ScreenPreset | null | undefined;
+  saved?: string | null | undefined;
+  asOf?: string | null | undefined;
+  orderBy?: ScreenOrder | null | undefined;
+  metrics?: Array<Metric> | Metric | null | undefined;
+}>;
+
+
+export type ScreenCsvQuery = { screen: { asOf: string | null, csv: string } };
+
+export type ScreenChoicesQueryVariables = Exact<{ [key: string]: never; }>;
+
+
+export type ScreenChoicesQuery = { metrics: { enumValues: Array<{ name: string, description: string | null }> | null } | null, presets: { enumValues: Array<{ name: string, description: string | null }> | null } | null };
+
+export type SavedScreensQueryVariables = Exact<{ [key: string]: never; }>;
+
+
+export type SavedScreensQuery = { savedScreens: Array<{ name: string, filter: unknown, orderBy: unknown, savedAt: string }> };
+
+export type ScreenSaveMutationVariables = Exact<{
+  name: string;
+  filter: ScreenFilter;
+  orderBy?: ScreenOrder | null | undefined;
+}>;
+
+
+export type ScreenSaveMutation = { screenSave: { screen: { name: string } | null, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
+
+export type ScreenDeleteMutationVariables = Exact<{
+  name: string;
+}>;
+
+
+export type ScreenDeleteMutation = { screenDelete: { deletedName: string | null, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
+
+export type AlertRulesQueryVariables = Exact<{ [key: string]: never; }>;
+
+
+export type AlertRulesQuery = { alertRules: Array<{ id: string, kind: AlertKind, screen: string | null, threshold: number | null, note: string | null, met: boolean | null, createdAt: string, stock: { code: string, name: string | null, simulated: boolean } | null }> };
+
+export type AlertEventsQueryVariables = Exact<{
+  ruleId?: string | number | null | undefined;
+  first?: number | null | undefined;
+  after?: string | null | undefined;
+}>;
+
+
+export type AlertEventsQuery = { alertEvents: { nodes: Array<{ id: string, ruleId: string, kind: AlertKind, message: string, value: number | null, date: string, firedAt: string, stock: { code: string, name: string | null, simulated: boolean } }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } };
+
+export type AlertCreateMutationVariables = Exact<{
+  kind: AlertKind;
+  code?: string | null | undefined;
+  threshold?: number | null | undefined;
+  screen?: string | null | undefined;
+  note?: string | null | undefined;
+}>;
+
+
+export type AlertCreateMutation = { alertCreate: { rule: { id: string, kind: AlertKind, screen: string | null, threshold: number | null, note: string | null, met: boolean | null, createdAt: string, stock: { code: string, name: string | null, simulated: boolean } | null } | null, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
+
+export type AlertDeleteMutationVariables = Exact<{
+  id: string | number;
+}>;
+
+
+export type AlertDeleteMutation = { alertDelete: { deletedId: string | null, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
+
+export type WatchAlertsSubscriptionVariables = Exact<{ [key: string]: never; }>;
+
+
+export type WatchAlertsSubscription = { alerts: { id: string, ruleId: string, kind: AlertKind, message: string, value: number | null, date: string, firedAt: string, stock: { code: string, name: string | null, simulated: boolean } } };
+
+export type PricesImportMutationVariables = Exact<{
+  files: Array<Blob> | Blob;
+  code?: string | null | undefined;
+  date?: string | null | undefined;
+  basis?: StatedBasis | null | undefined;
+  dateOrder?: DateOrder | null | undefined;
+  decimal?: DecimalMark | null | undefined;
+  replace?: boolean | null | undefined;
+  dryRun?: boolean | null | undefined;
+}>;
+
+
+export type PricesImportMutation = { pricesImport: { files: Array<{ path: string, kind: FileKind, basis: Basis | null, accepted: number, rejected: number, skipped: number, duplicates: number, stored: number | null, error: string | null, warnings: Array<string>, rejections: Array<{ line: number, reason: string }>, skips: Array<{ count: number, reason: string }> }> | null, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
+
+export class TypedDocumentString<TResult, TVariables>
+  extends String
+  implements DocumentTypeDecoration<TResult, TVariables>
+{
+  __apiType?: NonNullable<DocumentTypeDecoration<TResult, TVariables>['__apiType']>;
+  private value: string;
+  public __meta__?: Record<string, any> | undefined;
+
+  constructor(value: string, __meta__?: Record<string, any> | undefined) {
+    super(value);
+    this.value = value;
+    this.__meta__ = __meta__;
+  }
+
+  override toString(): string & DocumentTypeDecoration<TResult, TVariables> {
+    return this.value;
+  }
+}
+export const PageFragmentDoc = new TypedDocumentString(`
+    fragment Page on PageInfo {
+  hasNextPage
+  endCursor
+}
+    `, {"fragmentName":"Page"}) as unknown as TypedDocumentString<PageFragment, unknown>;
+export const RefusalFragmentDoc = new TypedDocumentString(`
+    fragment Refusal on UserError {
+  code
+  message
+  field
+}
+    `, {"fragmentName":"Refusal"}) as unknown as TypedDocumentString<RefusalFragment, unknown>;
+export const StockNameFragmentDoc = new TypedDocumentString(`
+    fragment StockName on Stock {
+  code
+  name
+  simulated
+}
+    `, {"fragmentName":"StockName"}) as unknown as TypedDocumentString<StockNameFragment, unknown>;
+export const StockFragmentDoc = new TypedDocumentString(`
+    fragment Stock on Stock {
+  ...StockName
+  market
+  kind
+  sector
+  isin
+  listedOn
+  delistedOn
+}
+    fragment StockName on Stock {
+  code
+  name
+  simulated
+}`, {"fragmentName":"Stock"}) as unknown as TypedDocumentString<StockFragment, unknown>;
+export const QuoteFragmentDoc = new TypedDocumentString(`
+    fragment Quote on Quote {
+  code
+  price
+  change
+  changePercent
+  open
+  high
+  low
+  volume
+  tradedValue
+  tradingDay
+  timestamp
+  source
+  via
+  stale
+}
+    `, {"fragmentName":"Quote"}) as unknown as TypedDocumentString<QuoteFragment, unknown>;
+export const OrderBookFragmentDoc = new TypedDocumentString(`
+    fragment OrderBook on OrderBook {
+  code
+  asks {
+    price
+    volume
+    total
+  }
+  bids {
+    price
+    volume
+    total
+  }
+  spread
+  spreadPercent
+  timestamp
+  source
+  via
+  stale
+}
+    `, {"fragmentName":"OrderBook"}) as unknown as TypedDocumentString<OrderBookFragment, unknown>;
+export const TradeFragmentDoc = new TypedDocumentString(`
+    fragment Trade on Trade {
+  code
+  price
+  size
+  side
+  change
+  changePercent
+  volume
+  missedVolume
+  timestamp
+  source
+}
+    `, {"fragmentName":"Trade"}) as unknown as TypedDocumentString<TradeFragment, unknown>;
+export const BarFragmentDoc = new TypedDocumentString(`
+    fragment Bar on Bar {
+  date
+  open
+  high
+  low
+  close
+  volume
+  tradedValue
+  adjustmentFactor
+  basis
+  source
+  final
+}
+    `, {"fragmentName":"Bar"}) as unknown as TypedDocumentString<BarFragment, unknown>;
+export const MoverFragmentDoc = new TypedDocumentString(`
+    fragment Mover on Mover {
+  stock {
+    ...StockName
+  }
+  close
+  changePercent
+}
+    fragment StockName on Stock {
+  code
+  name
+  simulated
+}`, {"fragmentName":"Mover"}) as unknown as TypedDocumentString<MoverFragment, unknown>;
+export const BackfillFragmentDoc = new TypedDocumentString(`
+    fragment Backfill on Backfill {
+  id
+  pipeline
+  from
+  to
+  current
+  doneDays
+  totalDays
+  status
+}
+    `, {"fragmentName":"Backfill"}) as unknown as TypedDocumentString<BackfillFragment, unknown>;
+export const RunSummaryFragmentDoc = new TypedDocumentString(`
+    fragment RunSummary on Run {
+  id
+  pipeline
+  date
+  status
+  trigger
+  message
+  startedAt
+  finishedAt
+}
+    `, {"fragmentName":"RunSummary"}) as unknown as TypedDocumentString<RunSummaryFragment, unknown>;
+export const RunFragmentDoc = new TypedDocumentString(`
+    fragment Run on Run {
+  ...RunSummary
+  tasks {
+    name
+    status
+    retryAt
+    error {
+      code
+      message
+    }
+    attempts {
+      startedAt
+      finishedAt
+      worker
+      error {
+        code
+        message
+      }
+    }
+  }
+  triggered {
+    ...RunSummary
+  }
+}
+    fragment RunSummary on Run {
+  id
+  pipeline
+  date
+  status
+  trigger
+  message
+  startedAt
+  finishedAt
+}`, {"fragmentName":"Run"}) as unknown as TypedDocumentString<RunFragment, unknown>;
+export const PipelineFragmentDoc = new TypedDocumentString(`
+    fragment Pipeline on Pipeline {
+  name
+  description
+  paused
+  nextRunAt
+  schedules {
+    name
+    cron
+    nextAt
+  }
+  tasks {
+    name
+    description
+    after
+  }
+  lastRun {
+    ...Run
+  }
+}
+    fragment RunSummary on Run {
+  id
+  pipeline
+  date
+  status
+  trigger
+  message
+  startedAt
+  finishedAt
+}
+fragment Run on Run {
+  ...RunSummary
+  tasks {
+    name
+    status
+    retryAt
+    error {
+      code
+      message
+    }
+    attempts {
+      startedAt
+      finishedAt
+      worker
+      error {
+        code
+        message
+      }
+    }
+  }
+  triggered {
+    ...RunSummary
+  }
+}`, {"fragmentName":"Pipeline"}) as unknown as TypedDocumentString<PipelineFragment, unknown>;
+export const FileReportFragmentDoc = new TypedDocumentString(`
+    fragment FileReport on FileReport {
+  path
+  kind
+  basis
+  accepted
+  rejected
+  skipped
+  duplicates
+  stored
+  error
+  warnings
+  rejections {
+    line
+    reason
+  }
+  skips {
+    count
+    reason
+  }
+}
+    `, {"fragmentName":"FileReport"}) as unknown as TypedDocumentString<FileReportFragment, unknown>;
+export const AlertRuleFragmentDoc = new TypedDocumentString(`
+    fragment AlertRule on AlertRule {
+  id
+  kind
+  stock {
+    ...StockName
+  }
+  screen
+  threshold
+  note
+  met
+  createdAt
+}
+    fragment StockName on Stock {
+  code
+  name
+  simulated
+}`, {"fragmentName":"AlertRule"}) as unknown as TypedDocumentString<AlertRuleFragment, unknown>;
+export const AlertEventFragmentDoc = new TypedDocumentString(`
+    fragment AlertEvent on AlertEvent {
+  id
+  ruleId
+  kind
+  stock {
+    ...StockName
+  }
+  message
+  value
+  date
+  firedAt
+}
+    fragment StockName on Stock {
+  code
+  name
+  simulated
+}`, {"fragmentName":"AlertEvent"}) as unknown as TypedDocumentString<AlertEventFragment, unknown>;
+export const ViewerDocument = new TypedDocumentString(`
+    query Viewer {
+  version
+  viewer {
+    keyName
+    scopes
+  }
+  market: __type(name: "Stock") {
+    name
+  }
+  imaging: __type(name: "Study") {
+    name
+  }
+}
+    `) as unknown as TypedDocumentString<ViewerQuery, ViewerQueryVariables>;
+export const StockDocument = new TypedDocumentString(`
+    query Stock($code: StockCode!) {
+  stock(code: $code) {
+    ...Stock
+  }
+}
+    fragment StockName on Stock {
+  code
+  name
+  simulated
+}
+fragment Stock on Stock {
+  ...StockName
+  market
+  kind
+  sector
+  isin
+  listedOn
+  delistedOn
+}`) as unknown as TypedDocumentString<StockQuery, StockQueryVariables>;
+export const StocksDocument = new TypedDocumentString(`
+    query Stocks($filter: StockFilter, $first: Int, $after: String) {
+  stocks(filter: $filter, first: $first, after: $after) {
+    nodes {
+      ...Stock
+    }
+    pageInfo {
+      ...Page
+    }
+  }
+}
+    fragment Page on PageInfo {
+  hasNextPage
+  endCursor
+}
+fragment StockName on Stock {
+  code
+  name
+  simulated
+}
+fragment Stock on Stock {
+  ...StockName
+  market
+  kind
+  sector
+  isin
+  listedOn
+  delistedOn
+}`) as unknown as TypedDocumentString<StocksQuery, StocksQueryVariables>;
+export const QuoteDocument = new TypedDocumentString(`
+    query Quote($code: StockCode!) {
+  quote(code: $code) {
+    ...Quote
+  }
+}
+    fragment Quote on Quote {
+  code
+  price
+  change
+  changePercent
+  open
+  high
+  low
+  volume
+  tradedValue
+  tradingDay
+  timestamp
+  source
+  via
+  stale
+}`) as unknown as TypedDocumentString<QuoteQuery, QuoteQueryVariables>;
+export const QuotesDocument = new TypedDocumentString(`
+    query Quotes($codes: [StockCode!]!) {
+  quotes(codes: $codes) {
+    ...Quote
+  }
+}
+    fragment Quote on Quote {
+  code
+  price
+  change
+  changePercent
+  open
+  high
+  low
+  volume
+  tradedValue
+  tradingDay
+  timestamp
+  source
+  via
+  stale
+}`) as unknown as TypedDocumentString<QuotesQuery, QuotesQueryVariables>;
+export const ValuationDocument = new TypedDocumentString(`
+    query Valuation($code: StockCode!) {
+  quote(code: $code) {
+    marketCap
+    per
+    pbr
+    eps
+    bps
+    upperLimit
+    lowerLimit
+    halted
+  }
+}
+    `) as unknown as TypedDocumentString<ValuationQuery, ValuationQueryVariables>;
+export const OrderBookDocument = new TypedDocumentString(`
+    query OrderBook($code: StockCode!) {
+  orderBook(code: $code) {
+    ...OrderBook
+  }
+}
+    fragment OrderBook on OrderBook {
+  code
+  asks {
+    price
+    volume
+    total
+  }
+  bids {
+    price
+    volume
+    total
+  }
+  spread
+  spreadPercent
+  timestamp
+  source
+  via
+  stale
+}`) as unknown as TypedDocumentString<OrderBookQuery, OrderBookQueryVariables>;
+export const BarsDocument = new TypedDocumentString(`
+    query Bars($code: StockCode!, $from: Date, $to: Date, $interval: Interval = DAY, $adjusted: Boolean = true, $first: Int, $after: String) {
+  stock(code: $code) {
+    bars(
+      from: $from
+      to: $to
+      interval: $interval
+      adjusted: $adjusted
+      first: $first
+      after: $after
+    ) {
+      nodes {
+        ...Bar
+      }
+      pageInfo {
+        ...Page
+      }
+    }
+  }
+}
+    fragment Page on PageInfo {
+  hasNextPage
+  endCursor
+}
+fragment Bar on Bar {
+  date
+  open
+  high
+  low
+  close
+  volume
+  tradedValue
+  adjustmentFactor
+  basis
+  source
+  final
+}`) as unknown as TypedDocumentString<BarsQuery, BarsQueryVariables>;
+export const ChartDocument = new TypedDocumentString(`
+    query Chart($code: StockCode!, $interval: Interval = DAY, $adjusted: Boolean = true, $last: Int!) {
+  stock(code: $code) {
+    bars(interval: $interval, adjusted: $adjusted, last: $last) {
+      nodes {
+        ...Bar
+        sma5: sma(period: 5)
+        sma20: sma(period: 20)
+        sma60: sma(period: 60)
+        bollinger {
+          upper
+          lower
+        }
+        rsi
+        macd {
+          line
+          signal
+          histogram
+        }
+      }
+      pageInfo {
+        hasPreviousPage
+      }
+    }
+  }
+}
+    fragment Bar on Bar {
+  date
+  open
+  high
+  low
+  close
+  volume
+  tradedValue
+  adjustmentFactor
+  basis
+  source
+  final
+}`) as unknown as TypedDocumentString<ChartQuery, ChartQueryVariables>;
+export const MarketOverviewDocument = new TypedDocumentString(`
+    query MarketOverview($asOf: Date) {
+  marketOverview(asOf: $asOf) {
+    date
+    breadth {
+      advancing
+      declining
+      unchanged
+      halted
+    }
+    gainers {
+      ...Mover
+    }
+    losers {
+      ...Mover
+    }
+    mostTraded {
+      ...Mover
+    }
+    sectors {
+      name
+      changePercent
+    }
+  }
+}
+    fragment StockName on Stock {
+  code
+  name
+  simulated
+}
+fragment Mover on Mover {
+  stock {
+    ...StockName
+  }
+  close
+  changePercent
+}`) as unknown as TypedDocumentString<MarketOverviewQuery, MarketOverviewQueryVariables>;
+export const MarketStatusDocument = new TypedDocumentString(`
+    query MarketStatus {
+  marketStatus {
+    source
+    trading
+    polled
+    streamPlaces
+    streamPlacesUsed
+  }
+  marketDay {
+    date
+    open
+    confirmed
+  }
+}
+    `) as unknown as TypedDocumentString<MarketStatusQuery, MarketStatusQueryVariables>;
+export const WatchQuotesDocument = new TypedDocumentString(`
+    subscription WatchQuotes($codes: [StockCode!]!, $throttleMs: Int) {
+  quotes(codes: $codes, throttleMs: $throttleMs) {
+    ...Quote
+  }
+}
+    fragment Quote on Quote {
+  code
+  price
+  change
+  changePercent
+  open
+  high
+  low
+  volume
+  tradedValue
+  tradingDay
+  timestamp
+  source
+  via
+  stale
+}`) as unknown as TypedDocumentString<WatchQuotesSubscription, WatchQuotesSubscriptionVariables>;
+export const WatchTradesDocument = new TypedDocumentString(`
+    subscription WatchTrades($codes: [StockCode!]!) {
+  trades(codes: $codes) {
+    ...Trade
+  }
+}
+    fragment Trade on Trade {
+  code
+  price
+  size
+  side
+  change
+  changePercent
+  volume
+  missedVolume
+  timestamp
+  source
+}`) as unknown as TypedDocumentString<WatchTradesSubscription, WatchTradesSubscriptionVariables>;
+export const WatchOrderBookDocument = new TypedDocumentString(`
+    subscription WatchOrderBook($code: StockCode!) {
+  orderBook(code: $code) {
+    ...OrderBook
+  }
+}
+    fragment OrderBook on OrderBook {
+  code
+  asks {
+    price
+    volume
+    total
+  }
+  bids {
+    price
+    volume
+    total
+  }
+  spread
+  spreadPercent
+  timestamp
+  source
+  via
+  stale
+}`) as unknown as TypedDocumentString<WatchOrderBookSubscription, WatchOrderBookSubscriptionVariables>;
+export const PipelinesDocument = new TypedDocumentString(`
+    query Pipelines {
+  pipelines {
+    ...Pipeline
+  }
+}
+    fragment RunSummary on Run {
+  id
+  pipeline
+  date
+  status
+  trigger
+  message
+  startedAt
+  finishedAt
+}
+fragment Run on Run {
+  ...RunSummary
+  tasks {
+    name
+    status
+    retryAt
+    error {
+      code
+      message
+    }
+    attempts {
+      startedAt
+      finishedAt
+      worker
+      error {
+        code
+        message
+      }
+    }
+  }
+  triggered {
+    ...RunSummary
+  }
+}
+fragment Pipeline on Pipeline {
+  name
+  description
+  paused
+  nextRunAt
+  schedules {
+    name
+    cron
+    nextAt
+  }
+  tasks {
+    name
+    description
+    after
+  }
+  lastRun {
+    ...Run
+  }
+}`) as unknown as TypedDocumentString<PipelinesQuery, PipelinesQueryVariables>;
+export const RunDocument = new TypedDocumentString(`
+    query Run($id: ID!) {
+  run(id: $id) {
+    ...Run
+  }
+}
+    fragment RunSummary on Run {
+  id
+  pipeline
+  date
+  status
+  trigger
+  message
+  startedAt
+  finishedAt
+}
+fragment Run on Run {
+  ...RunSummary
+  tasks {
+    name
+    status
+    retryAt
+    error {
+      code
+      message
+    }
+    attempts {
+      startedAt
+      finishedAt
+      worker
+      error {
+        code
+        message
+      }
+    }
+  }
+  triggered {
+    ...RunSummary
+  }
+}`) as unknown as TypedDocumentString<RunQuery, RunQueryVariables>;
+export const RunsDocument = new TypedDocumentString(`
+    query Runs($pipeline: String, $status: RunStatus, $date: Date, $first: Int, $after: String) {
+  runs(
+    pipeline: $pipeline
+    status: $status
+    date: $date
+    first: $first
+    after: $after
+  ) {
+    nodes {
+      ...RunSummary
+    }
+    pageInfo {
+      ...Page
+    }
+  }
+}
+    fragment Page on PageInfo {
+  hasNextPage
+  endCursor
+}
+fragment RunSummary on Run {
+  id
+  pipeline
+  date
+  status
+  trigger
+  message
+  startedAt
+  finishedAt
+}`) as unknown as TypedDocumentString<RunsQuery, RunsQueryVariables>;
+export const RunLogsDocument = new TypedDocumentString(`
+    query RunLogs($id: ID!, $task: String, $first: Int, $after: String) {
+  run(id: $id) {
+    logs(task: $task, first: $first, after: $after) {
+      nodes {
+        time
+        level
+        task
+        message
+      }
+      pageInfo {
+        ...Page
+      }
+    }
+  }
+}
+    fragment Page on PageInfo {
+  hasNextPage
+  endCursor
+}`) as unknown as TypedDocumentString<RunLogsQuery, RunLogsQueryVariables>;
+export const BackfillsDocument = new TypedDocumentString(`
+    query Backfills($pipeline: String, $first: Int, $after: String) {
+  backfills(pipeline: $pipeline, first: $first, after: $after) {
+    nodes {
+      ...Backfill
+    }
+    pageInfo {
+      ...Page
+    }
+  }
+}
+    fragment Page on PageInfo {
+  hasNextPage
+  endCursor
+}
+fragment Backfill on Backfill {
+  id
+  pipeline
+  from
+  to
+  current
+  doneDays
+  totalDays
+  status
+}`) as unknown as TypedDocumentString<BackfillsQuery, BackfillsQueryVariables>;
+export const CompletenessDocument = new TypedDocumentString(`
+    query Completeness($from: Date, $to: Date, $first: Int, $after: String) {
+  completeness(from: $from, to: $to, first: $first, after: $after) {
+    nodes {
+      date
+      listed
+      missing
+      share
+      passed
+      checkedAt
+    }
+    pageInfo {
+      ...Page
+    }
+  }
+}
+    fragment Page on PageInfo {
+  hasNextPage
+  endCursor
+}`) as unknown as TypedDocumentString<CompletenessQuery, CompletenessQueryVariables>;
+export const RunStartDocument = new TypedDocumentString(`
+    mutation RunStart($pipeline: String!, $date: Date) {
+  runStart(pipeline: $pipeline, date: $date) {
+    run {
+      ...RunSummary
+    }
+    userErrors {
+      ...Refusal
+    }
+  }
+}
+    fragment Refusal on UserError {
+  code
+  message
+  field
+}
+fragment RunSummary on Run {
+  id
+  pipeline
+  date
+  status
+  trigger
+  message
+  startedAt
+  finishedAt
+}`) as unknown as TypedDocumentString<RunStartMutation, RunStartMutationVariables>;
+export const RunCancelDocument = new TypedDocumentString(`
+    mutation RunCancel($id: ID!) {
+  runCancel(id: $id) {
+    run {
+      ...RunSummary
+    }
+    userErrors {
+      ...Refusal
+    }
+  }
+}
+    fragment Refusal on UserError {
+  code
+  message
+  field
+}
+fragment RunSummary on Run {
+  id
+  pipeline
+  date
+  status
+  trigger
+  message
+  startedAt
+  finishedAt
+}`) as unknown as TypedDocumentString<RunCancelMutation, RunCancelMutationVariables>;
+export const RunRetryDocument = new TypedDocumentString(`
+    mutation RunRetry($id: ID!) {
+  runRetry(id: $id) {
+    run {
+      ...RunSummary
+    }
+    userErrors {
+      ...Refusal
+    }
+  }
+}
+    fragment Refusal on UserError {
+  code
+  message
+  field
+}
+fragment RunSummary on Run {
+  id
+  pipeline
+  date
+  status
+  trigger
+  message
+  startedAt
+  finishedAt
+}`) as unknown as TypedDocumentString<RunRetryMutation, RunRetryMutationVariables>;
+export const BackfillStartDocument = new TypedDocumentString(`
+    mutation BackfillStart($pipeline: String!, $from: Date!, $to: Date!) {
+  backfillStart(pipeline: $pipeline, from: $from, to: $to) {
+    backfill {
+      ...Backfill
+    }
+    userErrors {
+      ...Refusal
+    }
+  }
+}
+    fragment Refusal on UserError {
+  code
+  message
+  field
+}
+fragment Backfill on Backfill {
+  id
+  pipeline
+  from
+  to
+  current
+  doneDays
+  totalDays
+  status
+}`) as unknown as TypedDocumentString<BackfillStartMutation, BackfillStartMutationVariables>;
+export const PipelinePauseDocument = new TypedDocumentString(`
+    mutation PipelinePause($pipeline: String!) {
+  pipelinePause(pipeline: $pipeline) {
+    pipeline {
+      name
+      paused
+    }
+    userErrors {
+      ...Refusal
+    }
+  }
+}
+    fragment Refusal on UserError {
+  code
+  message
+  field
+}`) as unknown as TypedDocumentString<PipelinePauseMutation, PipelinePauseMutationVariables>;
+export const PipelineResumeDocument = new TypedDocumentString(`
+    mutation PipelineResume($pipeline: String!) {
+  pipelineResume(pipeline: $pipeline) {
+    pipeline {
+      name
+      paused
+    }
+    userErrors {
+      ...Refusal
+    }
+  }
+}
+    fragment Refusal on UserError {
+  code
+  message
+  field
+}`) as unknown as TypedDocumentString<PipelineResumeMutation, PipelineResumeMutationVariables>;
+export const WatchRunDocument = new TypedDocumentString(`
+    subscription WatchRun($id: ID!) {
+  runProgress(id: $id) {
+    ...Run
+  }
+}
+    fragment RunSummary on Run {
+  id
+  pipeline
+  date
+  status
+  trigger
+  message
+  startedAt
+  finishedAt
+}
+fragment Run on Run {
+  ...RunSummary
+  tasks {
+    name
+    status
+    retryAt
+    error {
+      code
+      message
+    }
+    attempts {
+      startedAt
+      finishedAt
+      worker
+      error {
+        code
+        message
+      }
+    }
+  }
+  triggered {
+    ...RunSummary
+  }
+}`) as unknown as TypedDocumentString<WatchRunSubscription, WatchRunSubscriptionVariables>;
+export const ScreenDocument = new TypedDocumentString(`
+    query Screen($filter: ScreenFilter, $preset: ScreenPreset, $saved: String, $asOf: Date, $orderBy: ScreenOrder, $metrics: [Metric!]! = [CLOSE], $first: Int, $after: String) {
+  screen(
+    filter: $filter
+    preset: $preset
+    saved: $saved
+    asOf: $asOf
+    orderBy: $orderBy
+    first: $first
+    after: $after
+  ) {
+    asOf
+    totalCount
+    universeSize
+    nodes {
+      stock {
+        ...StockName
+      }
+      market
+      final
+      halted
+      suspect
+      values(metrics: $metrics)
+    }
+    pageInfo {
+      ...Page
+    }
+  }
+}
+    fragment Page on PageInfo {
+  hasNextPage
+  endCursor
+}
+fragment StockName on Stock {
+  code
+  name
+  simulated
+}`) as unknown as TypedDocumentString<ScreenQuery, ScreenQueryVariables>;
+export const ScreenCsvDocument = new TypedDocumentString(`
+    query ScreenCsv($filter: ScreenFilter, $preset: ScreenPreset, $saved: String, $asOf: Date, $orderBy: ScreenOrder, $metrics: [Metric!]) {
+  screen(
+    filter: $filter
+    preset: $preset
+    saved: $saved
+    asOf: $asOf
+    orderBy: $orderBy
+  ) {
+    asOf
+    csv(metrics: $metrics)
+  }
+}
+    `) as unknown as TypedDocumentString<ScreenCsvQuery, ScreenCsvQueryVariables>;
+export const ScreenChoicesDocument = new TypedDocumentString(`
+    query ScreenChoices {
+  metrics: __type(name: "Metric") {
+    enumValues {
+      name
+      description
+    }
+  }
+  presets: __type(name: "ScreenPreset") {
+    enumValues {
+      name
+      description
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<ScreenChoicesQuery, ScreenChoicesQueryVariables>;
+export const SavedScreensDocument = new TypedDocumentString(`
+    query SavedScreens {
+  savedScreens {
+    name
+    filter
+    orderBy
+    savedAt
+  }
+}
+    `) as unknown as TypedDocumentString<SavedScreensQuery, SavedScreensQueryVariables>;
+export const ScreenSaveDocument = new TypedDocumentString(`
+    mutation ScreenSave($name: String!, $filter: ScreenFilter!, $orderBy: ScreenOrder) {
+  screenSave(name: $name, filter: $filter, orderBy: $orderBy) {
+    screen {
+      name
+    }
+    userErrors {
+      ...Refusal
+    }
+  }
+}
+    fragment Refusal on UserError {
+  code
+  message
+  field
+}`) as unknown as TypedDocumentString<ScreenSaveMutation, ScreenSaveMutationVariables>;
+export const ScreenDeleteDocument = new TypedDocumentString(`
+    mutation ScreenDelete($name: String!) {
+  screenDelete(name: $name) {
+    deletedName
+    userErrors {
+      ...Refusal
+    }
+  }
+}
+    fragment Refusal on UserError {
+  code
+  message
+  field
+}`) as unknown as TypedDocumentString<ScreenDeleteMutation, ScreenDeleteMutationVariables>;
+export const AlertRulesDocument = new TypedDocumentString(`
+    query AlertRules {
+  alertRules {
+    ...AlertRule
+  }
+}
+    fragment StockName on Stock {
+  code
+  name
+  simulated
+}
+fragment AlertRule on AlertRule {
+  id
+  kind
+  stock {
+    ...StockName
+  }
+  screen
+  threshold
+  note
+  met
+  createdAt
+}`) as unknown as TypedDocumentString<AlertRulesQuery, AlertRulesQueryVariables>;
+export const AlertEventsDocument = new TypedDocumentString(`
+    query AlertEvents($ruleId: ID, $first: Int, $after: String) {
+  alertEvents(ruleId: $ruleId, first: $first, after: $after) {
+    nodes {
+      ...AlertEvent
+    }
+    pageInfo {
+      ...Page
+    }
+  }
+}
+    fragment Page on PageInfo {
+  hasNextPage
+  endCursor
+}
+fragment StockName on Stock {
+  code
+  name
+  simulated
+}
+fragment AlertEvent on AlertEvent {
+  id
+  ruleId
+  kind
+  stock {
+    ...StockName
+  }
+  message
+  value
+  date
+  firedAt
+}`) as unknown as TypedDocumentString<AlertEventsQuery, AlertEventsQueryVariables>;
+export const AlertCreateDocument = new TypedDocumentString(`
+    mutation AlertCreate($kind: AlertKind!, $code: StockCode, $threshold: Float, $screen: String, $note: String) {
+  alertCreate(
+    kind: $kind
+    code: $code
+    threshold: $threshold
+    screen: $screen
+    note: $note
+  ) {
+    rule {
+      ...AlertRule
+    }
+    userErrors {
+      ...Refusal
+    }
+  }
+}
+    fragment Refusal on UserError {
+  code
+  message
+  field
+}
+fragment StockName on Stock {
+  code
+  name
+  simulated
+}
+fragment AlertRule on AlertRule {
+  id
+  kind
+  stock {
+    ...StockName
+  }
+  screen
+  threshold
+  note
+  met
+  createdAt
+}`) as unknown as TypedDocumentString<AlertCreateMutation, AlertCreateMutationVariables>;
+export const AlertDeleteDocument = new TypedDocumentString(`
+    mutation AlertDelete($id: ID!) {
+  alertDelete(id: $id) {
+    deletedId
+    userErrors {
+      ...Refusal
+    }
+  }
+}
+    fragment Refusal on UserError {
+  code
+  message
+  field
+}`) as unknown as TypedDocumentString<AlertDeleteMutation, AlertDeleteMutationVariables>;
+export const WatchAlertsDocument = new TypedDocumentString(`
+    subscription WatchAlerts {
+  alerts {
+    ...AlertEvent
+  }
+}
+    fragment StockName on Stock {
+  code
+  name
+  simulated
+}
+fragment AlertEvent on AlertEvent {
+  id
+  ruleId
+  kind
+  stock {
+    ...StockName
+  }
+  message
+  value
+  date
+  firedAt
+}`) as unknown as TypedDocumentString<WatchAlertsSubscription, WatchAlertsSubscriptionVariables>;
+export const PricesImportDocument = new TypedDocumentString(`
+    mutation PricesImport($files: [Upload!]!, $code: StockCode, $date: Date, $basis: StatedBasis, $dateOrder: DateOrder, $decimal: DecimalMark, $replace: Boolean, $dryRun: Boolean) {
+  pricesImport(
+    files: $files
+    code: $code
+    date: $date
+    basis: $basis
+    dateOrder: $dateOrder
+    decimal: $decimal
+    replace: $replace
+    dryRun: $dryRun
+  ) {
+    files {
+      ...FileReport
+    }
+    userErrors {
+      ...Refusal
+    }
+  }
+}
+    fragment Refusal on UserError {
+  code
+  message
+  field
+}
+fragment FileReport on FileReport {
+  path
+  kind
+  basis
+  accepted
+  rejected
+  skipped
+  duplicates
+  stored
+  error
+  warnings
+  rejections {
+    line
+    reason
+  }
+  skips {
+    count
+    reason
+  }
+}`) as unknown as TypedDocumentString<PricesImportMutation, PricesImportMutationVariables>;

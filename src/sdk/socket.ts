@@ -1,0 +1,132 @@
+import { type Client, CloseCode, createClient } from "graphql-ws/client";
+import NodeWebSocket from "ws";
+import { serverFailure, TickscanError } from "./errors.ts";
+import { type Gap, Subscription, type SubscriptionEvent } from "./subscription.ts";
+import { type Answer, encodeVariables, outcomeOf, type Request } from "./wire.ts";
+
+const NORMAL_CLOSURE = 1000;
+const FIRST_RETRY_MS = 250;
+const LONGEST_RETRY_MS = 10_000;
+
+export interface SocketOptions {
+  readonly url: string;
+  readonly credentials: Readonly<Record<string, string>>;
+  readonly heartbeatMs: number;
+  readonly maxUnread: number;
+}
+
+/** One WebSocket for all subscriptions. It is open while there are any, and tells them of each outage. */
+export class Socket {
+  readonly #client: Client;
+  readonly #subscriptions = new Set<Subscription<unknown>>();
+  #hasConnected = false;
+  /** A link can die in silence, so a gap counts from the last thing heard, not from when it is noticed. */
+  #lastHeard = 0;
+  #outage: Gap | undefined;
+  #deadline: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(private readonly options: SocketOptions) {
+    this.#client = createClient({
+      url: options.url.replace(/^http/, "ws"),
+      // Node 20 has no WebSocket of its own. For a browser, bundlers put an empty stub in the place of `ws`.
+      webSocketImpl: globalThis.WebSocket ?? NodeWebSocket,
+      connectionParams: options.credentials,
+      keepAlive: options.heartbeatMs,
+      retryAttempts: Number.POSITIVE_INFINITY,
+      retryWait: backOff,
+      shouldRetry: (event) => this.#noteOutage(event),
+      on: {
+        connecting: () => this.#expectAnswer(),
+        ping: (received) => received || this.#expectAnswer(),
+        message: () => {
+          this.#lastHeard = Date.now();
+          clearTimeout(this.#deadline);
+        },
+        connected: () => this.#noteRecovery(),
+        closed: (event) => {
+          clearTimeout(this.#deadline);
+          // graphql-ws reconnects after a normal closure, as by a proxy, without asking `shouldRetry`.
+          if (closeCodeOf(event) === NORMAL_CLOSURE && !isOwnClosure(event)) this.#noteOutage(event);
+        },
+      },
+    });
+  }
+
+  subscribe<Data>({ query, variables }: Request, signal?: AbortSignal): Subscription<Data> {
+    const payload = { query, variables: encodeVariables(variables, new Map()) as Record<string, unknown> };
+    const leave = (): void => void subscription.return();
+    const subscription = new Subscription<Data>(this.options.maxUnread, () => {
+      signal?.removeEventListener("abort", leave);
+      this.#subscriptions.delete(subscription);
+      unsubscribe();
+    });
+    const unsubscribe = this.#client.subscribe(payload, {
+      next: (answer) => subscription.push(eventOf(answer as Answer)),
+      error: (cause) => subscription.end(this.#failureOf(cause)),
+      complete: () => subscription.end(),
+    });
+    this.#subscriptions.add(subscription);
+    if (this.#outage) subscription.push(this.#outage);
+    signal?.addEventListener("abort", leave);
+    if (signal?.aborted) leave();
+    return subscription;
+  }
+
+  close(): void {
+    for (const subscription of this.#subscriptions) subscription.end();
+    clearTimeout(this.#deadline);
+  }
+
+  #expectAnswer(): void {
+    clearTimeout(this.#deadline);
+    this.#deadline = setTimeout(() => this.#client.terminate(), this.options.heartbeatMs);
+  }
+
+  /** @returns Whether to reconnect. A wrong address or key is an error, not an outage to wait out. */
+  #noteOutage(event: unknown): boolean {
+    if (!this.#hasConnected || closeCodeOf(event) === CloseCode.Forbidden) return false;
+    if (!this.#outage) {
+      const message = "The connection to the server is lost, and events are being missed. Reconnecting.";
+      this.#outage = { type: "gap", link: "client", message, from: isoOf(this.#lastHeard), to: null };
+      this.#tell(this.#outage);
+    }
+    return true;
+  }
+
+  #noteRecovery(): void {
+    this.#hasConnected = true;
+    const message = "The connection to the server is back. Events in between may have been lost.";
+    if (this.#outage) this.#tell({ ...this.#outage, message, to: isoOf(Date.now()) });
+    this.#outage = undefined;
+  }
+
+  #tell(gap: Gap): void {
+    for (const subscription of this.#subscriptions) subscription.push(gap);
+  }
+
+  #failureOf(cause: unknown): TickscanError {
+    if (Array.isArray(cause)) return serverFailure(cause);
+    return closeCodeOf(cause) === CloseCode.Forbidden
+      ? new TickscanError("UNAUTHENTICATED", "The API key is missing, wrong or revoked.", { cause })
+      : new TickscanError("NETWORK", `The WebSocket to ${this.options.url} failed.`, { cause });
+  }
+}
+
+function eventOf<Data>(answer: Answer): SubscriptionEvent<Data> {
+  const outcome = outcomeOf<Data>(answer);
+  if (!(outcome instanceof TickscanError)) return { type: "data", ...outcome };
+  if (outcome.code !== "TRADE_GAP") return { type: "error", error: outcome };
+  const { from, to, codes } = outcome.errors[0]?.extensions as Pick<Gap, "from" | "to" | "codes">;
+  return { type: "gap", link: "source", message: outcome.message, from, to, codes };
+}
+
+/** With jitter, so that a restarted server does not meet all its clients at once. */
+function backOff(retries: number): Promise<void> {
+  const delay = Math.min(FIRST_RETRY_MS * 2 ** retries, LONGEST_RETRY_MS) * (0.5 + Math.random() / 2);
+  return new Promise((resolve) => setTimeout(resolve, delay));
+}
+
+const closeCodeOf = (event: unknown): unknown => (event as { code?: unknown } | null)?.code;
+/** graphql-ws gives this reason when it hangs up after the last subscription, and the server echoes it. */
+const isOwnClosure = (event: unknown): boolean => (event as { reason?: unknown }).reason === "Normal Closure";
+const isoOf = (time: number): string => new Date(time).toISOString();

@@ -1,0 +1,36 @@
+import { type ServerError, serverFailure, TickscanError } from "./errors.ts";
+import type { Result, Warning } from "./operation.ts";
+
+export interface Request {
+  readonly query: string;
+  readonly variables: unknown;
+}
+
+export interface Answer {
+  readonly data?: unknown;
+  readonly errors?: readonly ServerError[];
+  readonly extensions?: { readonly warnings?: readonly Warning[] };
+}
+
+export function outcomeOf<Data>({ data, errors = [], extensions }: Answer): Result<Data> | TickscanError {
+  if (errors.length > 0 || !data) return serverFailure(errors, data);
+  return { data: data as Data, warnings: extensions?.warnings ?? [] };
+}
+
+/** Makes variables fit for JSON, and notes each file under its path in `files`. */
+export function encodeVariables(value: unknown, files: Map<string, Blob>, path = "variables"): unknown {
+  if (typeof value === "bigint") return value.toString();
+  // JSON would make these null, which the server reads as "not given".
+  if (typeof value === "number" ? !Number.isFinite(value) : value instanceof Date && Number.isNaN(+value)) {
+    throw new TickscanError("BAD_USER_INPUT", `${path} is ${value}.`);
+  }
+  if (value instanceof Blob) {
+    files.set(path, value);
+    return null;
+  }
+  if (typeof value !== "object" || value === null || value instanceof Date) return value;
+  if (Array.isArray(value)) return value.map((item, index) => encodeVariables(item, files, `${path}.${index}`));
+  return Object.fromEntries(
+    Object.entries(value).map(([name, item]) => [name, encodeVariables(item, files, `${path}.${name}`)]),
+  );
+}
