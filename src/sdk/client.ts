@@ -104,7 +104,8 @@ export class Tickscan {
     pick: (data: Data) => Connection<Node> | null | undefined,
     options?: CallOptions,
   ): AsyncGenerator<Node, void> {
-    for await (const { data } of this.pages(operation, variables, pick, options)) yield* pick(data)?.nodes ?? [];
+    for await (const { data } of this.pages(operation, variables, pick, options))
+      yield* pick(data)?.nodes ?? [];
   }
 
   /** Ends every subscription, which closes the socket. */
@@ -112,7 +113,11 @@ export class Tickscan {
     this.#socket.close();
   }
 
-  async #send<Data>(operation: Operation<Data, never>, variables: unknown, options?: CallOptions): Promise<Result<Data>> {
+  async #send<Data>(
+    operation: Operation<Data, never>,
+    variables: unknown,
+    options?: CallOptions,
+  ): Promise<Result<Data>> {
     const answer = await post(this.#http, { query: operation.toString(), variables }, options?.signal);
     for (const warning of answer.extensions?.warnings ?? []) this.#onWarning(warning);
     const outcome = outcomeOf<Data>(answer);

@@ -39,7 +39,10 @@ function bodyOf({ query, variables }: Request): string | FormData {
   if (files.size === 0) return operation;
   const form = new FormData();
   form.set("operations", operation);
-  form.set("map", JSON.stringify(Object.fromEntries([...files.keys()].map((path, index) => [index, [path]]))));
+  form.set(
+    "map",
+    JSON.stringify(Object.fromEntries([...files.keys()].map((path, index) => [index, [path]]))),
+  );
   for (const [index, file] of [...files.values()].entries()) form.set(String(index), file);
   return form;
 }

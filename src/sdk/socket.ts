@@ -116,7 +116,8 @@ function eventOf<Data>(answer: Answer): SubscriptionEvent<Data> {
   const outcome = outcomeOf<Data>(answer);
   if (!(outcome instanceof TickscanError)) return { type: "data", ...outcome };
   if (outcome.code !== "TRADE_GAP") return { type: "error", error: outcome };
-  const { from, to, codes } = outcome.errors[0]?.extensions as Pick<Gap, "from" | "to" | "codes">;
+  const details: unknown = outcome.errors[0]?.extensions;
+  const { from, to, codes } = details as Gap;
   return { type: "gap", link: "source", message: outcome.message, from, to, codes };
 }
 

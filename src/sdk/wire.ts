@@ -29,7 +29,8 @@ export function encodeVariables(value: unknown, files: Map<string, Blob>, path =
     return null;
   }
   if (typeof value !== "object" || value === null || value instanceof Date) return value;
-  if (Array.isArray(value)) return value.map((item, index) => encodeVariables(item, files, `${path}.${index}`));
+  if (Array.isArray(value))
+    return value.map((item, index) => encodeVariables(item, files, `${path}.${index}`));
   return Object.fromEntries(
     Object.entries(value).map(([name, item]) => [name, encodeVariables(item, files, `${path}.${name}`)]),
   );

@@ -1,0 +1,38 @@
+import { QueryCache, QueryClient } from "@tanstack/react-query";
+import { type ErrorCode, Tickscan, TickscanError, ViewerDocument } from "../../sdk/index.ts";
+
+const KEY_ITEM = "tickscan.key";
+
+export const storedKey = sessionStorage.getItem(KEY_ITEM) ?? localStorage.getItem(KEY_ITEM) ?? undefined;
+
+/** Relative to the page, so that it also works under a proxy's path. */
+export const connect = (key: string | undefined): Tickscan =>
+  // Each page shows the warnings of its own results.
+  new Tickscan({ url: new URL("graphql", location.href).href, key, onWarning: () => {} });
+
+export const tickscan = connect(storedKey);
+
+export const codeOf = (error: unknown): ErrorCode | undefined =>
+  error instanceof TickscanError ? error.code : undefined;
+
+export const queries: QueryClient = new QueryClient({
+  // The server is often on this machine, where it answers without a network.
+  defaultOptions: { queries: { retry: false, networkMode: "always" }, mutations: { networkMode: "always" } },
+  queryCache: new QueryCache({
+    // The key may have been revoked, or a first one made: the viewer's failure brings up the key form.
+    onError: (error, { queryKey: [text] }) => {
+      const viewer = ViewerDocument.toString();
+      if (codeOf(error) === "UNAUTHENTICATED" && text !== viewer) {
+        void queries.refetchQueries({ queryKey: [viewer] });
+      }
+    },
+  }),
+});
+
+/** Reloads the page, so that nothing read with one key is left to be seen under another. */
+export function switchKey(key?: string, remember = false): void {
+  sessionStorage.clear();
+  localStorage.removeItem(KEY_ITEM);
+  if (key) (remember ? localStorage : sessionStorage).setItem(KEY_ITEM, key);
+  location.reload();
+}

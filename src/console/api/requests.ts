@@ -1,0 +1,86 @@
+import { type UseMutationResult, useInfiniteQuery, useMutation, useQuery } from "@tanstack/react-query";
+import type { Connection, Operation, Paged, Result, Warning } from "../../sdk/index.ts";
+import { queries, tickscan } from "./client.ts";
+
+/** After a failed refresh it has both the earlier `data` and the `error`. */
+export interface Loaded<Data> {
+  readonly data: Data | undefined;
+  readonly warnings: readonly Warning[];
+  readonly error: Error | null;
+  reload(): void;
+}
+
+export interface LoadedList<Data, Node> extends Loaded<Data> {
+  readonly nodes: readonly Node[];
+  /** Absent at the end of the list. */
+  readonly loadMore?: () => void;
+  readonly loadingMore: boolean;
+}
+
+interface Options {
+  readonly refreshMs?: number;
+  readonly enabled?: boolean;
+}
+
+export function useData<Data, Variables extends object>(
+  operation: Operation<Data, Variables>,
+  variables: NoInfer<Variables>,
+  { refreshMs, enabled }: Options = {},
+): Loaded<Data> {
+  const {
+    data: result,
+    error,
+    refetch,
+  } = useQuery({
+    queryKey: [operation.toString(), variables],
+    queryFn: ({ signal }) =>
+      tickscan.query<Data, object>(operation as Operation<Data, object>, variables, { signal }),
+    refetchInterval: refreshMs,
+    enabled,
+  });
+  return { data: result?.data, warnings: result?.warnings ?? [], error, reload: () => void refetch() };
+}
+
+/** A connection that grows by a page at a time. `data` is the first page's. */
+export function useList<Data, Variables extends object, Node>(
+  operation: Operation<Data, Variables>,
+  variables: NoInfer<Paged<Variables>>,
+  pick: (data: Data) => Connection<Node> | null | undefined,
+  { refreshMs, enabled }: Options = {},
+): LoadedList<Data, Node> {
+  const list = useInfiniteQuery({
+    queryKey: [operation.toString(), variables, "pages"],
+    queryFn: ({ pageParam: after, signal }) =>
+      tickscan.query<Data, object>(operation as Operation<Data, object>, { ...variables, after }, { signal }),
+    initialPageParam: null as string | null,
+    getNextPageParam: ({ data }: Result<Data>) => {
+      const pageInfo = pick(data)?.pageInfo;
+      return pageInfo?.hasNextPage ? pageInfo.endCursor : null;
+    },
+    refetchInterval: refreshMs,
+    enabled,
+  });
+  const pages = list.data?.pages ?? [];
+  return {
+    data: pages[0]?.data,
+    nodes: pages.flatMap(({ data }) => pick(data)?.nodes ?? []),
+    warnings: pages.flatMap(({ warnings }) => warnings),
+    error: list.error,
+    reload: () => void list.refetch(),
+    loadMore: list.hasNextPage ? () => void list.fetchNextPage() : undefined,
+    loadingMore: list.isFetchingNextPage,
+  };
+}
+
+/** A mutation, after which everything on the page is read again. */
+export function useAction<Data, Variables extends object>(
+  operation: Operation<Data, Variables>,
+  onDone?: (data: Data) => void,
+): UseMutationResult<Result<Data>, Error, Variables> {
+  return useMutation({
+    mutationFn: (variables: Variables) =>
+      tickscan.mutate<Data, object>(operation as Operation<Data, object>, variables),
+    onSuccess: ({ data }) => onDone?.(data),
+    onSettled: () => void queries.invalidateQueries(),
+  });
+}

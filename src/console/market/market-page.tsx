@@ -1,0 +1,95 @@
+import { Anchor, Progress } from "@mantine/core";
+import type { ReactNode } from "react";
+import { Link } from "wouter";
+import { MarketOverviewDocument, type MarketOverviewQuery, type MoverFragment } from "../../sdk/index.ts";
+import { useData } from "../api/requests.ts";
+import { Answer } from "../parts/answer.tsx";
+import { DataTable } from "../parts/data-table.tsx";
+import { number } from "../parts/format.ts";
+import { Empty, Facts, Page, Panel } from "../parts/panel.tsx";
+import { Percent, Simulated, StockLink } from "./marks.tsx";
+import { StockSearch } from "./stock-search.tsx";
+import { Watchlist } from "./watchlist.tsx";
+
+export function MarketPage(): ReactNode {
+  const overview = useData(MarketOverviewDocument, {}, { refreshMs: 60_000 });
+  return (
+    <Page title="Market" aside={<StockSearch />}>
+      <Watchlist />
+      <Answer of={overview}>
+        {({ marketOverview }) =>
+          marketOverview ? (
+            <Overview {...marketOverview} />
+          ) : (
+            <Empty>
+              No history is stored yet.{" "}
+              <Anchor inherit component={Link} href="/screener/import">
+                Import a price file
+              </Anchor>{" "}
+              to see breadth, movers and sectors.
+            </Empty>
+          )
+        }
+      </Answer>
+    </Page>
+  );
+}
+
+function Overview({
+  date,
+  breadth,
+  gainers,
+  losers,
+  mostTraded,
+  sectors,
+}: NonNullable<MarketOverviewQuery["marketOverview"]>): ReactNode {
+  const { advancing, declining, unchanged, halted } = breadth;
+  const percentOf = (stocks: number): number => (100 * stocks) / (advancing + declining + unchanged || 1);
+  const mark = [...gainers, ...losers, ...mostTraded].some(({ stock }) => stock.simulated) && <Simulated />;
+  const movers = (title: string, rows: MoverFragment[]): ReactNode => (
+    <Panel title={title} aside={mark}>
+      <DataTable
+        rows={rows}
+        empty="None that day."
+        columns={[
+          { title: "Stock", kind: "prose", cell: ({ stock }) => <StockLink stock={stock} /> },
+          { title: "Close", kind: "figure", cell: ({ close }) => number(close) },
+          { title: "Change", kind: "figure", cell: ({ changePercent }) => <Percent of={changePercent} /> },
+        ]}
+      />
+    </Panel>
+  );
+  return (
+    <>
+      <Panel title={`Stored day: ${date}`} aside={mark}>
+        <Progress.Root size="lg" aria-hidden>
+          <Progress.Section value={percentOf(advancing)} color="var(--rise)" />
+          <Progress.Section value={percentOf(unchanged)} color="gray.5" />
+          <Progress.Section value={percentOf(declining)} color="var(--fall)" />
+        </Progress.Root>
+        <Facts
+          of={{
+            Rose: <span className="rise">{number(advancing)}</span>,
+            Unchanged: number(unchanged),
+            Fell: <span className="fall">{number(declining)}</span>,
+            "No trade": number(halted),
+          }}
+        />
+      </Panel>
+      <div className="columns">
+        {movers("Gainers", gainers)}
+        {movers("Losers", losers)}
+        {movers("Most traded", mostTraded)}
+      </div>
+      {sectors.length > 0 && (
+        <Panel title="Sectors" aside={mark}>
+          <Facts
+            of={Object.fromEntries(
+              sectors.map(({ name, changePercent }) => [name, <Percent key={name} of={changePercent} />]),
+            )}
+          />
+        </Panel>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,70 @@
+import type { ReactNode } from "react";
+import { type OrderBookFragment, WatchOrderBookDocument } from "../../sdk/index.ts";
+import { useLatest } from "../api/streams.ts";
+import { Failure, Warnings } from "../parts/answer.tsx";
+import { decimal, number, seoulDateTime } from "../parts/format.ts";
+import { Empty, Note, Panel } from "../parts/panel.tsx";
+import { Freshness } from "./marks.tsx";
+
+export function OrderBook({ code }: { readonly code: string }): ReactNode {
+  const { data, warnings, problem } = useLatest(WatchOrderBookDocument, { code });
+  const book = data?.orderBook;
+  return (
+    <Panel title="Order book" aside={book && <Freshness of={book} problem={problem} />}>
+      <Warnings of={warnings} />
+      {book ? (
+        <Levels {...book} />
+      ) : problem?.code === "NOT_FOUND" ? (
+        <Empty>This stock has no live book. A listed stock has one once KIS keys are set.</Empty>
+      ) : (
+        <Failure error={problem} />
+      )}
+    </Panel>
+  );
+}
+
+function Levels({ asks, bids, spread, spreadPercent, timestamp }: OrderBookFragment): ReactNode {
+  const largest = Math.max(1, ...[...asks, ...bids].map(({ volume }) => Number(volume)));
+  const bar = (side: string, volume: `${bigint}`): ReactNode => (
+    <td className={side} style={{ backgroundSize: `${(100 * Number(volume)) / largest}% 80%` }}>
+      {number(volume)}
+    </td>
+  );
+  return (
+    <>
+      <table className="ladder book">
+        <thead>
+          <tr>
+            <th>Asks</th>
+            <th>Price</th>
+            <th>Bids</th>
+          </tr>
+        </thead>
+        <tbody>
+          {asks.toReversed().map(({ price, volume }) => (
+            <tr key={price}>
+              {bar("ask", volume)}
+              <th scope="row">{number(price)}</th>
+              <td />
+            </tr>
+          ))}
+        </tbody>
+        <tbody>
+          <tr>
+            <td colSpan={3} className="divider">
+              {spread === null ? "A side is empty" : `Spread ${number(spread)} (${decimal(spreadPercent)}%)`}
+            </td>
+          </tr>
+          {bids.map(({ price, volume }) => (
+            <tr key={price}>
+              <td />
+              <th scope="row">{number(price)}</th>
+              {bar("bid", volume)}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+      <Note>{seoulDateTime(timestamp)}</Note>
+    </>
+  );
+}

@@ -1,0 +1,55 @@
+import { FileButton } from "@mantine/core";
+import { fromEvent } from "file-selector";
+import { type ReactNode, useRef, useState } from "react";
+import { type Scope, useScope } from "../api/viewer.ts";
+import { ActionButton } from "./action-button.tsx";
+import { Failure } from "./answer.tsx";
+import { Note } from "./panel.tsx";
+
+interface Props {
+  readonly needs: Scope;
+  readonly busy: boolean;
+  readonly onFiles: (files: File[]) => void;
+  readonly children: ReactNode;
+}
+
+/** Takes files and whole folders by dropping, and files from a dialog. */
+export function FileDrop({ needs, busy, onFiles, children }: Props): ReactNode {
+  const [hovering, setHovering] = useState(false);
+  const [error, setError] = useState<Error>();
+  const forgetChoice = useRef<() => void>(null);
+  const ready = useScope(needs) && !busy;
+  function take(files: File[]): void {
+    setError(undefined);
+    if (files.length > 0) onFiles(files);
+    forgetChoice.current?.();
+  }
+  return (
+    <fieldset
+      className="drop"
+      aria-label="Drop files here"
+      data-hovering={hovering || undefined}
+      onDragOver={(event) => {
+        event.preventDefault();
+        event.dataTransfer.dropEffect = ready ? "copy" : "none";
+        setHovering(ready);
+      }}
+      onDragLeave={() => setHovering(false)}
+      onDrop={(event) => {
+        event.preventDefault();
+        setHovering(false);
+        if (ready) fromEvent(event.nativeEvent).then((files) => take(files as File[]), setError);
+      }}
+    >
+      <Note>{children}</Note>
+      <FileButton multiple onChange={take} resetRef={forgetChoice}>
+        {(opens) => (
+          <ActionButton needs={needs} loading={busy} {...opens}>
+            Choose files
+          </ActionButton>
+        )}
+      </FileButton>
+      <Failure error={error} />
+    </fieldset>
+  );
+}

@@ -1,0 +1,23 @@
+import type { ReactNode } from "react";
+
+interface Props {
+  /** Gets a reader of the named fields, which gives undefined for one left empty. */
+  readonly onSubmit: (field: (name: string) => string | undefined) => void;
+  readonly layout?: "fields" | "stack";
+  readonly children: ReactNode;
+}
+
+export function Form({ onSubmit, layout = "fields", children }: Props): ReactNode {
+  return (
+    <form
+      className={layout}
+      onSubmit={(event) => {
+        event.preventDefault();
+        const fields = new FormData(event.currentTarget);
+        onSubmit((name) => String(fields.get(name) ?? "").trim() || undefined);
+      }}
+    >
+      {children}
+    </form>
+  );
+}

@@ -1,0 +1,49 @@
+export const ABSENT = "–";
+
+type Figure = number | `${bigint}` | null | undefined;
+
+/** A formatter that takes decimal strings as they are, so that no digit of a 64-bit value is lost. */
+function figures(options: Intl.NumberFormatOptions, unit = ""): (value: Figure) => string {
+  const { format } = new Intl.NumberFormat("en-US", options);
+  return (value) =>
+    value == null ? ABSENT : format(typeof value === "string" ? BigInt(value) : value) + unit;
+}
+
+const TWO_DECIMALS = { minimumFractionDigits: 2, maximumFractionDigits: 2 };
+
+export const number = figures({ maximumFractionDigits: 2 });
+export const decimal = figures(TWO_DECIMALS);
+export const signed = figures({ signDisplay: "exceptZero" });
+export const signedPercent = figures({ ...TWO_DECIMALS, signDisplay: "exceptZero" }, "%");
+export const compact = figures({ notation: "compact", maximumSignificantDigits: 4 });
+
+/** Rounded down, so that a share just short of a threshold never shows as reaching it. */
+export const share = (part: number | null): string =>
+  part === null ? ABSENT : `${(Math.floor(part * 1000 + 1e-9) / 10).toFixed(1)}%`;
+
+export const count = (amount: number, one: string, many = `${one}s`): string =>
+  `${number(amount)} ${amount === 1 ? one : many}`;
+
+// Swedish writes dates in ISO order.
+const SEOUL = new Intl.DateTimeFormat("sv-SE", {
+  timeZone: "Asia/Seoul",
+  dateStyle: "short",
+  timeStyle: "medium",
+});
+
+export const seoulTime = (instant: string): string => SEOUL.format(new Date(instant)).slice(11);
+
+export const seoulDateTime = (instant: string | null): string =>
+  instant === null ? ABSENT : `${SEOUL.format(new Date(instant))} KST`;
+
+export function duration(from: string, to: string | null): string {
+  if (to === null) return ABSENT;
+  const seconds = (Date.parse(to) - Date.parse(from)) / 1000;
+  return seconds < 60
+    ? `${seconds.toFixed(1)} s`
+    : `${Math.floor(seconds / 60)} min ${Math.floor(seconds % 60)} s`;
+}
+
+/** `UPSTREAM_FAILED` becomes "Upstream failed". */
+export const words = (name: string): string =>
+  name.charAt(0).toUpperCase() + name.slice(1).toLowerCase().replaceAll("_", " ");

@@ -1,0 +1,19 @@
+import { Badge, type MantineColor, Tooltip } from "@mantine/core";
+import type { ReactNode } from "react";
+
+interface Props {
+  readonly color?: MantineColor;
+  readonly why: string;
+  readonly children: ReactNode;
+}
+
+/** A word of caution beside a value, with its meaning on hover, focus or touch. */
+export function Mark({ color = "orange", why, children }: Props): ReactNode {
+  return (
+    <Tooltip label={why} multiline maw={280} events={{ hover: true, focus: true, touch: true }}>
+      <Badge component="span" size="sm" color={color} tabIndex={0}>
+        {children}
+      </Badge>
+    </Tooltip>
+  );
+}

@@ -1,0 +1,123 @@
+import { Anchor, Button, Modal, TextInput } from "@mantine/core";
+import { type ReactNode, useState } from "react";
+import { Link, useLocation } from "wouter";
+import {
+  BackfillStartDocument,
+  type PipelineFragment,
+  PipelinePauseDocument,
+  PipelineResumeDocument,
+  RunStartDocument,
+} from "../../sdk/index.ts";
+import { useAction } from "../api/requests.ts";
+import { ActionButton } from "../parts/action-button.tsx";
+import { Failure } from "../parts/answer.tsx";
+import { Form } from "../parts/form.tsx";
+import { seoulDateTime } from "../parts/format.ts";
+import { Mark } from "../parts/mark.tsx";
+import { Note, Panel } from "../parts/panel.tsx";
+import { runPath } from "./run-columns.tsx";
+import { StatusBadge } from "./status-badge.tsx";
+import { TaskGraph } from "./task-graph.tsx";
+
+export function PipelinePanel({
+  name: pipeline,
+  description,
+  paused,
+  nextRunAt,
+  schedules,
+  tasks,
+  lastRun,
+}: PipelineFragment): ReactNode {
+  const [, navigate] = useLocation();
+  const [dialog, setDialog] = useState<"start" | "backfill">();
+  const close = (): void => setDialog(undefined);
+  const start = useAction(RunStartDocument, ({ runStart: { run } }) => run && navigate(runPath(run.id)));
+  const backfill = useAction(BackfillStartDocument, close);
+  const pause = useAction(PipelinePauseDocument);
+  const resume = useAction(PipelineResumeDocument);
+  const toggle = paused ? resume : pause;
+  const button = { needs: "market:admin", size: "xs" } as const;
+  return (
+    <Panel
+      title={pipeline}
+      aside={
+        <>
+          {paused && (
+            <Mark why="Its schedules start no runs. Resuming makes up the days that they missed.">
+              Paused
+            </Mark>
+          )}
+          {schedules.length > 0 && (
+            <ActionButton {...button} onClick={() => toggle.mutate({ pipeline })}>
+              {paused ? "Resume" : "Pause"}
+            </ActionButton>
+          )}
+          <ActionButton {...button} onClick={() => setDialog("backfill")}>
+            Backfill
+          </ActionButton>
+          <ActionButton {...button} variant="filled" onClick={() => setDialog("start")}>
+            Start
+          </ActionButton>
+        </>
+      }
+    >
+      <Note>{description}</Note>
+      <Failure error={toggle.error} />
+      <TaskGraph tasks={tasks} states={lastRun?.tasks} />
+      <Note>
+        {lastRun ? (
+          <>
+            <Anchor inherit component={Link} href={runPath(lastRun.id)}>
+              Last run, for {lastRun.date}
+            </Anchor>{" "}
+            <StatusBadge status={lastRun.status} />
+          </>
+        ) : (
+          "It has not run yet."
+        )}
+        {nextRunAt && ` Next at ${seoulDateTime(nextRunAt)}.`}
+      </Note>
+      <Modal
+        title={`Start ${pipeline}`}
+        opened={dialog === "start"}
+        onClose={close}
+        onExitTransitionEnd={start.reset}
+      >
+        <Form layout="stack" onSubmit={(field) => start.mutate({ pipeline, date: field("date") })}>
+          <TextInput
+            name="date"
+            type="date"
+            label="Day"
+            description="Leave it empty for the latest day that can be done."
+            data-autofocus
+          />
+          <Failure error={start.error} />
+          <Button type="submit" variant="filled" loading={start.isPending}>
+            Start the run
+          </Button>
+        </Form>
+      </Modal>
+      <Modal
+        title={`Backfill ${pipeline}`}
+        opened={dialog === "backfill"}
+        onClose={close}
+        onExitTransitionEnd={backfill.reset}
+      >
+        <Form
+          layout="stack"
+          onSubmit={(field) =>
+            backfill.mutate({ pipeline, from: field("from") ?? "", to: field("to") ?? "" })
+          }
+        >
+          <TextInput name="from" type="date" label="First day" required data-autofocus />
+          <TextInput name="to" type="date" label="Last day" required />
+          <Note>Days run oldest first. The range of an unfinished backfill goes on where that stopped.</Note>
+          <Failure error={backfill.error} />
+          <Button type="submit" variant="filled" loading={backfill.isPending}>
+            Start the backfill
+          </Button>
+        </Form>
+      </Modal>
+    </Panel>
+  );
+}

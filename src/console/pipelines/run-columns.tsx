@@ -1,0 +1,25 @@
+import { Anchor } from "@mantine/core";
+import { Link } from "wouter";
+import type { RunSummaryFragment } from "../../sdk/index.ts";
+import type { Column } from "../parts/data-table.tsx";
+import { duration, seoulDateTime, words } from "../parts/format.ts";
+import { StatusBadge } from "./status-badge.tsx";
+
+export const runPath = (id: string): string => `/pipelines/runs/${id}`;
+
+export const RUN_COLUMNS: readonly Column<RunSummaryFragment>[] = [
+  {
+    title: "Run",
+    cell: ({ id, pipeline }) => (
+      <Anchor inherit component={Link} href={runPath(id)}>
+        {pipeline}
+      </Anchor>
+    ),
+  },
+  { title: "Day", cell: ({ date }) => date },
+  { title: "Status", cell: ({ status }) => <StatusBadge status={status} /> },
+  { title: "Trigger", cell: ({ trigger }) => words(trigger) },
+  { title: "Started", cell: ({ startedAt }) => seoulDateTime(startedAt) },
+  { title: "Took", kind: "figure", cell: ({ startedAt, finishedAt }) => duration(startedAt, finishedAt) },
+  { title: "Message", kind: "prose", cell: ({ message }) => message },
+];

@@ -1,0 +1,148 @@
+import { Group, NativeSelect, TextInput } from "@mantine/core";
+import { type ReactNode, useState } from "react";
+import {
+  AlertCreateDocument,
+  AlertDeleteDocument,
+  AlertEventsDocument,
+  type AlertKind,
+  type AlertRuleFragment,
+  AlertRulesDocument,
+  SavedScreensDocument,
+  type StockNameFragment,
+  WatchAlertsDocument,
+} from "../../sdk/index.ts";
+import { useAction, useData, useList } from "../api/requests.ts";
+import { useEvents } from "../api/streams.ts";
+import { Simulated, StockLink } from "../market/marks.tsx";
+import { ActionButton } from "../parts/action-button.tsx";
+import { Answer, Failure } from "../parts/answer.tsx";
+import { DataTable, ListTable } from "../parts/data-table.tsx";
+import { Form } from "../parts/form.tsx";
+import { number, seoulDateTime } from "../parts/format.ts";
+import { Panel } from "../parts/panel.tsx";
+
+const KINDS: Readonly<Record<AlertKind, { label: string; unit?: string }>> = {
+  PRICE_ABOVE: { label: "Price rises to", unit: "won" },
+  PRICE_BELOW: { label: "Price falls to", unit: "won" },
+  CHANGE_PERCENT: { label: "Day's change reaches", unit: "%" },
+  VOLUME_SPIKE: { label: "Volume reaches", unit: "× 20-day mean" },
+  SCREEN_ENTRY: { label: "A stock enters the screen" },
+};
+
+export function AlertsTab(): ReactNode {
+  const rules = useData(AlertRulesDocument, {}, { refreshMs: 5000 });
+  const events = useList(AlertEventsDocument, { first: 25 }, (data) => data.alertEvents);
+  const remove = useAction(AlertDeleteDocument);
+  // After a gap too, since the list has whatever the stream missed.
+  useEvents(WatchAlertsDocument, {}, events.reload);
+  return (
+    <>
+      <NewRule />
+      <Panel title="Rules">
+        <Failure error={remove.error} />
+        <Answer of={rules}>
+          {({ alertRules }) => (
+            <DataTable
+              rows={alertRules}
+              empty="No rules yet. A rule fires here, to subscribers, and by the server's mail and webhook."
+              columns={[
+                { title: "Stock", cell: ({ stock }) => (stock ? stockCell(stock) : "Any") },
+                { title: "Fires when", kind: "prose", cell: describe },
+                {
+                  title: "Holds now",
+                  cell: ({ met }) => (met === null ? "Not known yet" : met ? "Yes" : "No"),
+                },
+                { title: "Note", kind: "prose", cell: ({ note }) => note },
+                {
+                  title: "Action",
+                  kind: "figure",
+                  cell: ({ id }) => (
+                    <ActionButton
+                      needs="market:write"
+                      size="compact-xs"
+                      onClick={() => remove.mutate({ id })}
+                    >
+                      Delete
+                    </ActionButton>
+                  ),
+                },
+              ]}
+            />
+          )}
+        </Answer>
+      </Panel>
+      <Panel title="Fired">
+        <ListTable
+          of={events}
+          empty="Nothing has fired yet."
+          columns={[
+            { title: "When", cell: ({ firedAt }) => seoulDateTime(firedAt) },
+            { title: "Stock", cell: ({ stock }) => stockCell(stock) },
+            { title: "What happened", kind: "prose", cell: ({ message }) => message },
+          ]}
+        />
+      </Panel>
+    </>
+  );
+}
+
+function NewRule(): ReactNode {
+  const [kind, setKind] = useState<AlertKind>("PRICE_ABOVE");
+  const screens = useData(SavedScreensDocument, {}).data?.savedScreens.map(({ name }) => name) ?? [];
+  const create = useAction(AlertCreateDocument);
+  const { unit } = KINDS[kind];
+  return (
+    <Panel title="New rule">
+      <Form
+        onSubmit={(field) =>
+          create.mutate({
+            kind,
+            code: field("code")?.toUpperCase(),
+            threshold: unit ? Number(field("threshold")) : undefined,
+            screen: field("screen"),
+            note: field("note"),
+          })
+        }
+      >
+        <NativeSelect
+          label="Fire when"
+          data={Object.entries(KINDS).map(([value, { label }]) => ({ value, label }))}
+          value={kind}
+          onChange={({ target }) => setKind(target.value as AlertKind)}
+        />
+        {unit ? (
+          <>
+            <TextInput name="threshold" type="number" step="any" label={`Threshold (${unit})`} required />
+            <TextInput name="code" label="Stock code" w={120} required />
+          </>
+        ) : (
+          <NativeSelect
+            name="screen"
+            label="Saved screen"
+            data={screens.length > 0 ? screens : [{ value: "", label: "Save a screen first" }]}
+            required
+          />
+        )}
+        <TextInput name="note" label="Note" maxLength={500} flex="1 1 160px" />
+        <ActionButton needs="market:write" type="submit" variant="filled" loading={create.isPending}>
+          Add the rule
+        </ActionButton>
+      </Form>
+      <Failure error={create.error} />
+    </Panel>
+  );
+}
+
+function describe({ kind, threshold, screen }: AlertRuleFragment): string {
+  const { label, unit } = KINDS[kind];
+  return unit ? `${label} ${number(threshold)} ${unit}` : `${label} “${screen}”`;
+}
+
+function stockCell(stock: StockNameFragment): ReactNode {
+  return (
+    <Group gap={6} wrap="nowrap">
+      <StockLink stock={stock} />
+      {stock.simulated && <Simulated />}
+    </Group>
+  );
+}

@@ -1,0 +1,129 @@
+import { Button, Group } from "@mantine/core";
+import { useMutation } from "@tanstack/react-query";
+import type { ReactNode } from "react";
+import {
+  type Metric,
+  ScreenCsvDocument,
+  ScreenDocument,
+  type ScreenFilter,
+  type ScreenOrder,
+  type ScreenQuery,
+} from "../../sdk/index.ts";
+import { tickscan } from "../api/client.ts";
+import { useList } from "../api/requests.ts";
+import { Percent, Provisional, Simulated, StockLink } from "../market/marks.tsx";
+import { Caution, Failure } from "../parts/answer.tsx";
+import { type Column, ListTable } from "../parts/data-table.tsx";
+import { count, decimal, number } from "../parts/format.ts";
+import { Mark } from "../parts/mark.tsx";
+import { Note, Panel } from "../parts/panel.tsx";
+import { type Draft, metricsOf } from "./draft.ts";
+import { labelOf } from "./labels.ts";
+
+type Match = ScreenQuery["screen"]["nodes"][number];
+
+interface Props {
+  readonly draft: Draft;
+  readonly filter: ScreenFilter;
+  readonly onSort: (order: ScreenOrder) => void;
+}
+
+export function Matches({ draft, filter, onSort }: Props): ReactNode {
+  const { preset, asOf, orderBy } = draft;
+  const metrics = metricsOf(draft);
+  const screen = { filter, preset, asOf, orderBy, metrics };
+  const list = useList(ScreenDocument, { ...screen, first: 50 }, (data) => data.screen);
+  const found = list.data?.screen;
+  const exporting = useMutation({
+    mutationFn: async () => {
+      const { data } = await tickscan.query(ScreenCsvDocument, { ...screen, asOf: found?.asOf });
+      download(`screen-${data.screen.asOf}.csv`, data.screen.csv);
+    },
+  });
+  const isAscending = orderBy?.direction === "ASC";
+  const metricColumn = (metric: Metric, index: number): Column<Match> => {
+    const isSorted = orderBy?.metric === metric;
+    return {
+      title: labelOf(metric),
+      kind: "figure",
+      cell: ({ values }) => formatMetric(metric, values[index]),
+      sorted: isSorted ? (isAscending ? "ascending" : "descending") : undefined,
+      onSort: () => onSort({ metric, direction: isSorted && !isAscending ? "ASC" : "DESC" }),
+    };
+  };
+  return (
+    <Panel
+      title="Matches"
+      aside={
+        found?.asOf && (
+          <>
+            <Note>
+              {number(found.totalCount)} of {count(found.universeSize, "stock")} on {found.asOf}
+            </Note>
+            <Button
+              size="xs"
+              disabled={found.totalCount === 0}
+              loading={exporting.isPending}
+              onClick={() => exporting.mutate()}
+            >
+              Export CSV
+            </Button>
+          </>
+        )
+      }
+    >
+      <Failure error={exporting.error} />
+      {asOf && found?.asOf && found.asOf !== asOf && (
+        <Caution>
+          You chose {asOf}. The day that was screened is {found.asOf}.
+        </Caution>
+      )}
+      <ListTable
+        of={list}
+        empty={
+          found?.universeSize
+            ? "No stock met these conditions that day."
+            : "No bars are stored for that day. Choose another, or import a price file."
+        }
+        columns={[
+          { title: "Stock", cell: stockCell },
+          { title: "Market", cell: ({ market }) => market },
+          ...metrics.map(metricColumn),
+        ]}
+      />
+    </Panel>
+  );
+}
+
+function stockCell({ stock, final, halted, suspect }: Match): ReactNode {
+  return (
+    <Group gap={6} wrap="nowrap">
+      <StockLink stock={stock} />
+      {stock.simulated && <Simulated />}
+      {!final && <Provisional />}
+      {halted && (
+        <Mark color="gray" why="Nothing traded that day.">
+          No trade
+        </Mark>
+      )}
+      {suspect && (
+        <Mark why="Its price jumped unexplained in the year before, and its indicators are not adjusted for that.">
+          Suspect
+        </Mark>
+      )}
+    </Group>
+  );
+}
+
+function formatMetric(metric: Metric, value: number | null | undefined): ReactNode {
+  if (/^(CHANGE_PERCENT|ROC_)/.test(metric)) return <Percent of={value} />;
+  return /^(CLOSE|OPEN|HIGH|LOW|VOLUME|TRADED_VALUE|MARKET_CAP|OBV)$/.test(metric)
+    ? number(value)
+    : decimal(value);
+}
+
+function download(name: string, text: string): void {
+  const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  URL.revokeObjectURL(href);
+}

@@ -1,0 +1,74 @@
+import { Button, Modal, TextInput } from "@mantine/core";
+import { type ReactNode, useState } from "react";
+import { ScreenDeleteDocument, ScreenSaveDocument } from "../../sdk/index.ts";
+import { useAction } from "../api/requests.ts";
+import { ActionButton } from "../parts/action-button.tsx";
+import { Failure } from "../parts/answer.tsx";
+import { Form } from "../parts/form.tsx";
+import { Note } from "../parts/panel.tsx";
+import { type Draft, filterOf } from "./draft.ts";
+
+interface Props {
+  readonly draft: Draft;
+  readonly taken: readonly string[];
+  readonly onNamed: (name: string | undefined) => void;
+}
+
+export function SaveControls({ draft, taken, onNamed }: Props): ReactNode {
+  const { savedName, preset, orderBy } = draft;
+  const [dialog, setDialog] = useState<"save" | "delete">();
+  const [name, setName] = useState("");
+  const finish = (named?: string): void => {
+    setDialog(undefined);
+    onNamed(named);
+  };
+  const save = useAction(ScreenSaveDocument, ({ screenSave }) => finish(screenSave.screen?.name));
+  const remove = useAction(ScreenDeleteDocument, () => finish());
+  const filter = filterOf(draft);
+  function open(which: typeof dialog): void {
+    save.reset();
+    remove.reset();
+    setName(savedName ?? "");
+    setDialog(which);
+  }
+  // A preset's conditions are the server's own, so a copy would be saved without them.
+  if (preset) return null;
+  return (
+    <>
+      {savedName && (
+        <ActionButton needs="market:write" size="xs" onClick={() => open("delete")}>
+          Delete
+        </ActionButton>
+      )}
+      <ActionButton needs="market:write" size="xs" disabled={!filter} onClick={() => open("save")}>
+        Save
+      </ActionButton>
+      <Modal title="Save this screen" opened={dialog === "save"} onClose={() => setDialog(undefined)}>
+        <Form layout="stack" onSubmit={() => filter && save.mutate({ name: name.trim(), filter, orderBy })}>
+          <TextInput
+            label="Name"
+            data-autofocus
+            required
+            maxLength={100}
+            value={name}
+            onChange={({ target }) => setName(target.value)}
+          />
+          <Note>Everyone on this server sees it. The day is not saved with it.</Note>
+          <Failure error={save.error} />
+          <Button type="submit" variant="filled" loading={save.isPending}>
+            {taken.includes(name.trim()) ? "Replace the saved screen" : "Save the screen"}
+          </Button>
+        </Form>
+      </Modal>
+      <Modal title="Delete this screen" opened={dialog === "delete"} onClose={() => setDialog(undefined)}>
+        <Form layout="stack" onSubmit={() => remove.mutate({ name })}>
+          <Note>“{name}” will be gone for everyone on this server.</Note>
+          <Failure error={remove.error} />
+          <Button type="submit" variant="filled" color="red" loading={remove.isPending}>
+            Delete the screen
+          </Button>
+        </Form>
+      </Modal>
+    </>
+  );
+}

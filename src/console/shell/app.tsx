@@ -1,0 +1,85 @@
+import { Anchor } from "@mantine/core";
+import type { ReactNode } from "react";
+import { Link, Route, Switch } from "wouter";
+import { ViewerDocument } from "../../sdk/index.ts";
+import { codeOf } from "../api/client.ts";
+import { useData } from "../api/requests.ts";
+import { ViewerContext } from "../api/viewer.ts";
+import { MarketPage } from "../market/market-page.tsx";
+import { StockPage } from "../market/stock-page.tsx";
+import { Answer } from "../parts/answer.tsx";
+import { Empty, Page } from "../parts/panel.tsx";
+import { PipelinesPage } from "../pipelines/pipelines-page.tsx";
+import { RunPage } from "../pipelines/run-page.tsx";
+import { ScreenerPage } from "../screener/screener-page.tsx";
+import { KeyForm } from "./key-form.tsx";
+import { Layout } from "./layout.tsx";
+import { Needs } from "./needs.tsx";
+
+export function App(): ReactNode {
+  const viewer = useData(ViewerDocument, {}, { refreshMs: 15_000 });
+  const needsKey = codeOf(viewer.error) === "UNAUTHENTICATED";
+  return (
+    <Layout viewer={needsKey ? undefined : viewer.data}>
+      {needsKey ? (
+        <KeyForm />
+      ) : (
+        <Answer of={viewer}>
+          {(data) => (
+            <ViewerContext value={data}>
+              <Pages />
+            </ViewerContext>
+          )}
+        </Answer>
+      )}
+    </Layout>
+  );
+}
+
+function Pages(): ReactNode {
+  return (
+    <Switch>
+      <Route path="/">
+        <Needs subject="market">
+          <MarketPage />
+        </Needs>
+      </Route>
+      <Route path="/stocks/:code">
+        {({ code }) => (
+          <Needs subject="market">
+            <StockPage key={code} code={code.toUpperCase()} />
+          </Needs>
+        )}
+      </Route>
+      <Route path="/screener/:tab?">
+        {({ tab }) => (
+          <Needs subject="market">
+            <ScreenerPage tab={tab} />
+          </Needs>
+        )}
+      </Route>
+      <Route path="/pipelines">
+        <Needs subject="market">
+          <PipelinesPage />
+        </Needs>
+      </Route>
+      <Route path="/pipelines/runs/:id">
+        {({ id }) => (
+          <Needs subject="market">
+            <RunPage key={id} id={id} />
+          </Needs>
+        )}
+      </Route>
+      <Route>
+        <Page title="No such page">
+          <Empty>
+            The address may be mistyped.{" "}
+            <Anchor inherit component={Link} href="/">
+              Go to the start.
+            </Anchor>
+          </Empty>
+        </Page>
+      </Route>
+    </Switch>
+  );
+}

@@ -1,0 +1,36 @@
+import { Code } from "@mantine/core";
+import type { ReactNode } from "react";
+import { type Subject, useScope, useViewer } from "../api/viewer.ts";
+import { words } from "../parts/format.ts";
+import { Empty, Page } from "../parts/panel.tsx";
+
+/** Shows a subject's page, or why it cannot be shown and what to do about it. */
+export function Needs({
+  subject,
+  children,
+}: {
+  readonly subject: Subject;
+  readonly children: ReactNode;
+}): ReactNode {
+  const { viewer, [subject]: isOn } = useViewer();
+  const mayRead = useScope(`${subject}:read`);
+  if (!isOn) {
+    return (
+      <Page title={`${words(subject)} is switched off`}>
+        <Empty>
+          To switch it on, add <Code>{subject}</Code> to the <Code>MODULES</Code> setting and restart the
+          server.
+        </Empty>
+      </Page>
+    );
+  }
+  if (mayRead) return children;
+  return (
+    <Page title={`This key may not read ${subject} data`}>
+      <Empty>
+        “{viewer.keyName}” lacks the <Code>{subject}:read</Code> scope. Make a key that has it with{" "}
+        <Code>tickscan key create</Code>, then sign out and enter that one.
+      </Empty>
+    </Page>
+  );
+}
