@@ -1,6 +1,6 @@
 import { type Client, CloseCode, createClient } from "graphql-ws/client";
-import NodeWebSocket from "ws";
 import { serverFailure, TickscanError } from "./errors.ts";
+import { NodeWebSocket } from "./node-web-socket.ts";
 import { type Gap, Subscription, type SubscriptionEvent } from "./subscription.ts";
 import { type Answer, encodeVariables, outcomeOf, type Request } from "./wire.ts";
 
@@ -24,16 +24,16 @@ export class Socket {
   #lastHeard = 0;
   #outage: Gap | undefined;
   #deadline: ReturnType<typeof setTimeout> | undefined;
+  #stopWaiting: (() => void) | undefined;
 
   constructor(private readonly options: SocketOptions) {
     this.#client = createClient({
       url: options.url.replace(/^http/, "ws"),
-      // Node 20 has no WebSocket of its own. For a browser, bundlers put an empty stub in the place of `ws`.
       webSocketImpl: globalThis.WebSocket ?? NodeWebSocket,
       connectionParams: options.credentials,
       keepAlive: options.heartbeatMs,
       retryAttempts: Number.POSITIVE_INFINITY,
-      retryWait: backOff,
+      retryWait: (retries) => this.#backOff(retries),
       shouldRetry: (event) => this.#noteOutage(event),
       on: {
         connecting: () => this.#expectAnswer(),
@@ -59,6 +59,8 @@ export class Socket {
       signal?.removeEventListener("abort", leave);
       this.#subscriptions.delete(subscription);
       unsubscribe();
+      // A pending retry would keep a finished program running.
+      if (this.#subscriptions.size === 0) this.#stopWaiting?.();
     });
     const unsubscribe = this.#client.subscribe(payload, {
       next: (answer) => subscription.push(eventOf(answer as Answer)),
@@ -74,7 +76,18 @@ export class Socket {
 
   close(): void {
     for (const subscription of this.#subscriptions) subscription.end();
-    clearTimeout(this.#deadline);
+  }
+
+  /** With jitter, so that a restarted server does not meet all its clients at once. */
+  async #backOff(retries: number): Promise<void> {
+    if (this.#subscriptions.size === 0) return;
+    const delay = Math.min(FIRST_RETRY_MS * 2 ** retries, LONGEST_RETRY_MS) * (0.5 + Math.random() / 2);
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    await new Promise<void>((resolve) => {
+      timer = setTimeout(resolve, delay);
+      this.#stopWaiting = resolve;
+    });
+    clearTimeout(timer);
   }
 
   #expectAnswer(): void {
@@ -119,12 +132,6 @@ function eventOf<Data>(answer: Answer): SubscriptionEvent<Data> {
   const details: unknown = outcome.errors[0]?.extensions;
   const { from, to, codes } = details as Gap;
   return { type: "gap", link: "source", message: outcome.message, from, to, codes };
-}
-
-/** With jitter, so that a restarted server does not meet all its clients at once. */
-function backOff(retries: number): Promise<void> {
-  const delay = Math.min(FIRST_RETRY_MS * 2 ** retries, LONGEST_RETRY_MS) * (0.5 + Math.random() / 2);
-  return new Promise((resolve) => setTimeout(resolve, delay));
 }
 
 const closeCodeOf = (event: unknown): unknown => (event as { code?: unknown } | null)?.code;

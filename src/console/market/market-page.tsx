@@ -11,6 +11,8 @@ import { Percent, Simulated, StockLink } from "./marks.tsx";
 import { StockSearch } from "./stock-search.tsx";
 import { Watchlist } from "./watchlist.tsx";
 
+const SECTORS_PER_SIDE = 8;
+
 export function MarketPage(): ReactNode {
   const overview = useData(MarketOverviewDocument, {}, { refreshMs: 60_000 });
   return (
@@ -59,9 +61,28 @@ function Overview({
       />
     </Panel>
   );
+  const moved = sectors.filter(({ changePercent }) => changePercent !== null);
+  const perSide = Math.min(SECTORS_PER_SIDE, Math.ceil(moved.length / 2));
+  const sectorMoves = (title: string, rows: typeof sectors): ReactNode => (
+    <Panel title={title} aside={mark}>
+      <DataTable
+        rows={rows}
+        columns={[
+          { title: "Sector", kind: "prose", cell: ({ name }) => <span lang="ko">{name}</span> },
+          { title: "Rose", kind: "figure", cell: (sector) => sector.advancing },
+          { title: "Fell", kind: "figure", cell: (sector) => sector.declining },
+          {
+            title: "Mean change",
+            kind: "figure",
+            cell: ({ changePercent }) => <Percent of={changePercent} />,
+          },
+        ]}
+      />
+    </Panel>
+  );
   return (
     <>
-      <Panel title={`Stored day: ${date}`} aside={mark}>
+      <Panel title={`The market on ${date}`} aside={mark}>
         <Progress.Root size="lg" aria-hidden>
           <Progress.Section value={percentOf(advancing)} color="var(--rise)" />
           <Progress.Section value={percentOf(unchanged)} color="gray.5" />
@@ -81,14 +102,11 @@ function Overview({
         {movers("Losers", losers)}
         {movers("Most traded", mostTraded)}
       </div>
-      {sectors.length > 0 && (
-        <Panel title="Sectors" aside={mark}>
-          <Facts
-            of={Object.fromEntries(
-              sectors.map(({ name, changePercent }) => [name, <Percent key={name} of={changePercent} />]),
-            )}
-          />
-        </Panel>
+      {moved.length > 0 && (
+        <div className="columns">
+          {sectorMoves("Strongest sectors", moved.slice(0, perSide))}
+          {sectorMoves("Weakest sectors", moved.slice(perSide).toReversed().slice(0, perSide))}
+        </div>
       )}
     </>
   );

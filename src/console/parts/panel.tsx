@@ -48,7 +48,7 @@ export function Note({ children }: { readonly children: ReactNode }): ReactNode 
 
 export function Empty({ children }: { readonly children: ReactNode }): ReactNode {
   return (
-    <Text c="dimmed" size="sm" ta="center" py="xl" maw={480} mx="auto">
+    <Text c="dimmed" size="sm" ta="center" py="lg" maw={560} mx="auto">
       {children}
     </Text>
   );

@@ -24,7 +24,13 @@ export function PipelinesPage(): ReactNode {
   return (
     <Page title="Pipelines">
       <Answer of={pipelines}>
-        {(data) => data.pipelines.map((pipeline) => <PipelinePanel key={pipeline.name} {...pipeline} />)}
+        {(data) => (
+          <div className="pipelines">
+            {data.pipelines.map((pipeline) => (
+              <PipelinePanel key={pipeline.name} {...pipeline} />
+            ))}
+          </div>
+        )}
       </Answer>
       <History pipelines={pipelines.data?.pipelines.map(({ name }) => name) ?? []} />
       <div className="columns">

@@ -4,9 +4,9 @@ import type { ReactNode } from "react";
 import type { PipelineFragment, RunFragment } from "../../sdk/index.ts";
 import { StatusBadge } from "./status-badge.tsx";
 
-const WIDTH = 158;
+const WIDTH = 148;
 const HEIGHT = 54;
-const GAP = 26;
+const GAP = 24;
 
 interface Props {
   readonly tasks: PipelineFragment["tasks"];

@@ -468,7 +468,7 @@ export type MarketOverviewQueryVariables = Exact<{
 }>;
 
 
-export type MarketOverviewQuery = { marketOverview: { date: string, breadth: { advancing: number, declining: number, unchanged: number, halted: number }, gainers: Array<{ close: number, changePercent: number | null, stock: { code: string, name: string | null, simulated: boolean } }>, losers: Array<{ close: number, changePercent: number | null, stock: { code: string, name: string | null, simulated: boolean } }>, mostTraded: Array<{ close: number, changePercent: number | null, stock: { code: string, name: string | null, simulated: boolean } }>, sectors: Array<{ name: string, changePercent: number | null }> } | null };
+export type MarketOverviewQuery = { marketOverview: { date: string, breadth: { advancing: number, declining: number, unchanged: number, halted: number }, gainers: Array<{ close: number, changePercent: number | null, stock: { code: string, name: string | null, simulated: boolean } }>, losers: Array<{ close: number, changePercent: number | null, stock: { code: string, name: string | null, simulated: boolean } }>, mostTraded: Array<{ close: number, changePercent: number | null, stock: { code: string, name: string | null, simulated: boolean } }>, sectors: Array<{ name: string, changePercent: number | null, advancing: number, declining: number }> } | null };
 
 export type MarketStatusQueryVariables = Exact<{ [key: string]: never; }>;
 
@@ -1268,6 +1268,8 @@ export const MarketOverviewDocument = new TypedDocumentString(`
     sectors {
       name
       changePercent
+      advancing
+      declining
     }
   }
 }
