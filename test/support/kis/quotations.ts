@@ -66,6 +66,14 @@ export const QUOTATIONS = {
         .map((code) => multiPriceRow(kis.stock(code))),
     }),
   },
+  "chk-holiday": {
+    trId: "CTCA0903R",
+    realOnly: true,
+    parameters: ["BASS_DT", "CTX_AREA_NK", "CTX_AREA_FK"],
+    answer: (_, kis) => ({
+      output: (kis.closedDays ?? []).map((day) => ({ bass_dt: day, tr_day_yn: "Y", opnd_yn: "N" })),
+    }),
+  },
   "search-stock-info": {
     trId: "CTPF1002R",
     realOnly: true,
