@@ -7,7 +7,8 @@ import { openDatabase } from "../../dist/platform/database/database.js";
 import { inTransaction } from "../../dist/platform/database/transaction.js";
 import { dayNumber } from "../../dist/platform/dates.js";
 import { chunks } from "../../dist/platform/lists.js";
-import { createLogger } from "../../dist/platform/log.js";
+import { Logging } from "../../dist/platform/logging/log.js";
+import { platformSettings, readSettings } from "../../dist/platform/settings.js";
 import { testCodes } from "../../test/support/kis/stand-in.ts";
 import { scratchFolder } from "./servers.ts";
 
@@ -43,7 +44,14 @@ export function inventBars(code, count) {
 
 export async function openCluster(lifetime, dataDir?) {
   dataDir ??= await scratchFolder(lifetime);
-  return { dataDir, db: await openDatabase({ DATA_DIR: dataDir }, createLogger("warn", "stderr"), lifetime) };
+  return {
+    dataDir,
+    db: await openDatabase(
+      readSettings(platformSettings, { DATA_DIR: dataDir, DB_STATEMENT_TIMEOUT_SECONDS: "0" }),
+      Logging.forCommand().log,
+      lifetime,
+    ),
+  };
 }
 
 /** Generating it takes minutes, so BENCH_MARKET_DIR can name a folder that keeps it between runs. */

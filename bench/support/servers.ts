@@ -63,7 +63,7 @@ export async function startServer(lifetime, name, stocks, environment = {}) {
     child.send(question);
     return (await once(child, "message"))[0];
   };
-  return { kis, url: /ready at (\S+)/.exec(output)[1], ask };
+  return { kis, url: /ready at (\S+)/.exec(output)[1], ask, kill: () => child.kill("SIGKILL") };
 }
 
 /** The server's CPU time, user and system, for each of the `count` things that `work` makes it do. */

@@ -6,7 +6,7 @@ import type { Jobs } from "../jobs/jobs.ts";
 import type { Market } from "../market/market.ts";
 import { SetupError } from "../platform/errors.ts";
 import type { Lifetime } from "../platform/lifetime.ts";
-import type { Logger } from "../platform/log.ts";
+import type { Logging } from "../platform/logging/log.ts";
 import { openPlatform, type Platform } from "../platform/platform.ts";
 import type { Environment, PlatformSettings } from "../platform/settings.ts";
 import { isLoopback } from "../server/access/gate.ts";
@@ -28,6 +28,7 @@ export interface Application {
 
 /** A subject's types register on the one builder when they are imported, so one that is off has none. */
 export async function loadSchema(modules: PlatformSettings["MODULES"]): Promise<GraphQLSchema> {
+  await import("../server/graphql.ts");
   await import("../jobs/graphql/index.ts");
   if (modules.includes("market")) await import("../market/graphql/index.ts");
   return buildSchema();
@@ -36,7 +37,7 @@ export async function loadSchema(modules: PlatformSettings["MODULES"]): Promise<
 /** Starts every part of the server. `lifetime` stops them, also when this fails half-way. */
 export async function startApplication(
   environment: Environment,
-  log: Logger,
+  logging: Logging,
   lifetime: Lifetime,
 ): Promise<Application> {
   const all = readAllSettings(environment);
@@ -44,7 +45,7 @@ export async function startApplication(
 
   const listener = await listen(settings.HOST, settings.PORT);
   lifetime.defer(() => listener.close().closeAllConnections());
-  const platform = await openPlatform(common, log, lifetime);
+  const platform = await openPlatform(common, logging, lifetime);
   const keyring = await Keyring.open(platform);
   const { address, port } = listener.address() as AddressInfo;
   if (keyring.keyless && !isLoopback(address)) {

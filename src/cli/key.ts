@@ -10,14 +10,20 @@ type KeyOptions = CommonOptions & { readonly json?: boolean };
 const DEFAULT_SCOPE = "market:read";
 
 /** Prints the secret alone on standard output, so that a script can capture it. */
-export function create(name: string, options: KeyOptions & { scope?: string[] }): Promise<void> {
+export function create(
+  name: string,
+  options: KeyOptions & { scope?: string[]; rate?: string },
+): Promise<void> {
   if (!/^[^\p{C}]{1,100}$/u.test(name))
     throw new SetupError("A key's name is 1 to 100 printable characters.");
   const scopes = unique(
     (options.scope ?? [DEFAULT_SCOPE]).flatMap((list) => list.split(",")).flatMap(parseScope),
   );
+  const rate = options.rate === undefined ? undefined : Number(options.rate);
+  if (rate !== undefined && !(rate > 0 && Number.isFinite(rate)))
+    throw new SetupError("--rate must be a number above 0.");
   return withDatabase(options, async (db) => {
-    const { id, secret } = await createKey(db, name, scopes);
+    const { id, secret } = await createKey(db, name, scopes, rate);
     console.log(options.json ? JSON.stringify({ id, name, scopes, key: secret }) : secret);
     console.error(
       `Made key ${id} with ${scopes.join(", ")}. It is shown only this once. Every request now needs a key.`,

@@ -73,6 +73,7 @@ key
     "--scope <scopes...>",
     "market: or imaging:, then read, write or admin; a level includes the lower ones (default: market:read)",
   )
+  .option("--rate <number>", "requests a second, on each server (default: RATE_LIMIT_PER_SECOND)")
   .option("--json", "print JSON")
   .addOption(dataDirOption())
   .action(async (name, options) => (await import("./key.ts")).create(name, options));
@@ -93,6 +94,26 @@ program
   .command("schema")
   .description("print the GraphQL schema")
   .action(async () => (await import("./schema.ts")).schema());
+
+program
+  .command("doctor")
+  .description("check the settings and each configured service, and say what to fix")
+  .addOption(dataDirOption())
+  .action(async (options) => (await import("./doctor.ts")).doctor(options));
+
+program
+  .command("backup")
+  .description("copy the database and the image store into a new folder, also while servers run")
+  .argument("<folder>", "where the backup goes; it must not exist yet")
+  .addOption(dataDirOption())
+  .action(async (folder, options) => (await import("./backup.ts")).backup(folder, options));
+
+program
+  .command("restore")
+  .description("check a backup and load it into a new data directory or an empty database")
+  .argument("<folder>", "what `tickscan backup` made")
+  .addOption(dataDirOption())
+  .action(async (folder, options) => (await import("./backup.ts")).restore(folder, options));
 
 addDicomCommands(program);
 

@@ -4,7 +4,7 @@ import type { Run } from "../jobs/pipelines/runner.ts";
 import type { Day } from "../platform/dates.ts";
 import { PublicError, SetupError } from "../platform/errors.ts";
 import { withLifetime } from "../platform/lifetime.ts";
-import { createLogger } from "../platform/log.ts";
+import { Logging } from "../platform/logging/log.ts";
 import { openPlatform } from "../platform/platform.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
 import { printable } from "./progress-bar.ts";
@@ -26,7 +26,7 @@ export async function run(
   void nextStopSignal().then(() => stop.abort());
   const succeeded = await withLifetime(async (lifetime) => {
     // The tasks' own lines are printed below, wherever they ran.
-    const platform = await openPlatform(settings.platform, createLogger("error", "stderr"), lifetime);
+    const platform = await openPlatform(settings.platform, Logging.forCommand("error"), lifetime);
     const { jobs } = await openServices(settings, platform, lifetime, { work: true, schedule: false });
     const follower = new Follower(jobs, stop.signal);
     try {

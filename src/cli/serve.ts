@@ -1,5 +1,5 @@
 import { withLifetime } from "../platform/lifetime.ts";
-import { createLogger } from "../platform/log.ts";
+import { Logging } from "../platform/logging/log.ts";
 import { VERSION } from "../platform/package.ts";
 import { platformSettings, readSettings } from "../platform/settings.ts";
 import { type Application, startApplication } from "./application.ts";
@@ -9,15 +9,15 @@ import { nextStopSignal } from "./signals.ts";
 export async function serve(options: CommonOptions & { host?: string; port?: string }): Promise<void> {
   const environment = environmentWith({ HOST: options.host, PORT: options.port, DATA_DIR: options.dataDir });
   const settings = readSettings(platformSettings, environment);
-  const log = createLogger(settings.LOG_LEVEL, "stdout");
   const stopRequested = nextStopSignal();
   await withLifetime(async (lifetime) => {
-    const application = await startApplication(environment, log, lifetime);
+    const logging = lifetime.own(Logging.forProcess(environment));
+    const application = await startApplication(environment, logging, lifetime);
     console.log(
       banner(application, settings.DATABASE_URL ? "DATABASE_URL" : `embedded, in ${settings.DATA_DIR}`),
     );
     await stopRequested;
-    log.info("Stopping");
+    logging.log.info("Stopping");
   });
 }
 

@@ -21,7 +21,7 @@ export interface Settings {
   readonly market: MarketSettings | undefined;
 }
 
-export type OpenServices = Pick<Services, "jobs"> & Partial<Services>;
+export type OpenServices = Pick<Services, "jobs"> & Partial<Omit<Services, "server">>;
 
 export function readAllSettings(environment: Environment): Settings {
   const platform = readSettings(platformSettings, environment);

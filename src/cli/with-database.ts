@@ -1,6 +1,6 @@
 import { type Database, openDatabase } from "../platform/database/database.ts";
 import { withLifetime } from "../platform/lifetime.ts";
-import { createLogger } from "../platform/log.ts";
+import { Logging } from "../platform/logging/log.ts";
 import { platformSettings, readSettings } from "../platform/settings.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
 
@@ -10,6 +10,6 @@ export async function withDatabase<T>(
   work: (db: Database) => Promise<T>,
 ): Promise<T> {
   const settings = readSettings(platformSettings, environmentWith({ DATA_DIR: options.dataDir }));
-  const log = createLogger(settings.LOG_LEVEL, "stderr");
+  const { log } = Logging.forCommand();
   return withLifetime(async (lifetime) => work(await openDatabase(settings, log, lifetime)));
 }

@@ -13,9 +13,14 @@ export const SCOPES: readonly Scope[] = SUBJECTS.flatMap((subject) =>
 /** Who is asking, and what they may do. */
 export interface Access {
   /** Null in keyless mode. */
-  readonly key: { readonly id: string; readonly name: string } | null;
+  readonly key: { readonly id: string; readonly name: string; readonly ratePerSecond?: number | null } | null;
   /** With the implied ones, in the order of `SCOPES`. */
   readonly scopes: ReadonlySet<Scope>;
+}
+
+/** `admin` stands for the admin scope of any subject, which is what the server's own affairs take. */
+export function permits({ scopes }: Access, scope: Scope | "admin"): boolean {
+  return scope === "admin" ? SUBJECTS.some((subject) => scopes.has(`${subject}:admin`)) : scopes.has(scope);
 }
 
 export function withImpliedScopes(granted: readonly string[]): Set<Scope> {

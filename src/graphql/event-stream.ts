@@ -9,6 +9,8 @@ const MAX_PENDING = 50_000;
  * further event ever comes.
  */
 export class EventStream<Event> implements AsyncIterableIterator<Event> {
+  /** When the oldest event of the latest backlog came, by `performance.now()`. */
+  waitingSince = 0;
   #pending: Event[] = [];
   #wake: (() => void) | undefined;
   #failure: Error | undefined;
@@ -29,7 +31,7 @@ export class EventStream<Event> implements AsyncIterableIterator<Event> {
 
   push(event: Event): void {
     if (this.#ended) return;
-    this.#pending.push(event);
+    if (this.#pending.push(event) === 1) this.waitingSince = performance.now();
     if (this.#pending.length >= MAX_PENDING) this.#overflow();
     this.#wake?.();
   }

@@ -8,7 +8,7 @@ import SchemaBuilder, {
 } from "@pothos/core";
 import type { GraphQLFieldResolver } from "graphql";
 import { PublicError } from "../platform/errors.ts";
-import type { Scope } from "./access.ts";
+import { permits, type Scope } from "./access.ts";
 import type { Context } from "./context.ts";
 
 declare global {
@@ -27,7 +27,7 @@ declare global {
       ResolveReturnShape,
     > {
       /** What a caller needs for this field; `any` admits every caller. A root field must state it. */
-      scope?: Scope | "any";
+      scope?: Scope | "admin" | "any";
     }
   }
 }
@@ -42,14 +42,17 @@ class ScopePlugin<Types extends SchemaTypes> extends BasePlugin<Types> {
       throw new Error(`${field.parentType}.${field.name} must state its scope`);
     }
     if (scope === undefined || scope === "any") return field;
-    return { ...field, description: `${field.description}\n\nNeeds the \`${scope}\` scope.` };
+    return {
+      ...field,
+      description: `${field.description}\n\nNeeds ${scope === "admin" ? "an admin" : `the \`${scope}\``} scope.`,
+    };
   }
 
   override wrapResolve(resolve: Resolver<Types>, field: PothosOutputFieldConfig<Types>): Resolver<Types> {
     const { scope } = field.pothosOptions;
     if (scope === undefined || scope === "any") return resolve;
     return (parent, args, context, info) => {
-      if (!(context as Context).access.scopes.has(scope)) {
+      if (!permits((context as Context).access, scope)) {
         throw new PublicError("FORBIDDEN", `\`${field.name}\` needs a key with the ${scope} scope.`, {
           scope,
         });

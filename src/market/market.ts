@@ -91,8 +91,9 @@ export class Market {
     return market;
   }
 
-  /** Starts what only a server does: evaluating price alerts, and passing on those that fire. */
+  /** Starts what only a server does: sharing the socket, evaluating price alerts and passing on those that fire. */
   async serve(lifetime: Lifetime): Promise<void> {
+    await this.source.feed.start?.();
     await this.alerts.follow();
     await lifetime.own(this.priceWatch).start();
   }

@@ -1,38 +1,44 @@
+import type { Redis } from "ioredis";
 import { MemoryStore } from "./cache/memory-store.ts";
 import type { CacheStore } from "./cache/store.ts";
 import { Bus } from "./database/bus.ts";
 import { type Database, openDatabase } from "./database/database.ts";
 import type { Lifetime } from "./lifetime.ts";
-import type { Logger } from "./log.ts";
+import type { Logger, Logging } from "./logging/log.ts";
 import { Scratch } from "./scratch.ts";
 import type { PlatformSettings } from "./settings.ts";
 import { TimerWheel } from "./timer-wheel.ts";
 
 /** What every subject builds on. */
 export interface Platform {
+  readonly logging: Logging;
   readonly log: Logger;
   readonly timers: TimerWheel;
   readonly db: Database;
   readonly bus: Bus;
+  /** Set with `REDIS_URL`, whether or not it answers now. */
+  readonly redis: Redis | undefined;
   readonly cacheStore: CacheStore;
   readonly scratch: Scratch;
 }
 
 export async function openPlatform(
   settings: PlatformSettings,
-  log: Logger,
+  logging: Logging,
   lifetime: Lifetime,
 ): Promise<Platform> {
+  const { log } = logging;
   const timers = lifetime.own(new TimerWheel((err) => log.error({ err }, "A timer's work failed")));
   const db = await openDatabase(settings, log, lifetime);
   const bus = lifetime.own(new Bus(db, timers, log));
   const scratch = new Scratch(settings.DATA_DIR);
   await scratch.sweep();
-  return { log, timers, db, bus, scratch, cacheStore: lifetime.own(await openCacheStore(settings, log)) };
-}
-
-async function openCacheStore({ REDIS_URL }: PlatformSettings, log: Logger): Promise<CacheStore> {
-  if (!REDIS_URL) return new MemoryStore();
-  const { RedisStore } = await import("./cache/redis-store.ts");
-  return RedisStore.open(REDIS_URL, log);
+  const redis = settings.REDIS_URL
+    ? await (await import("./redis.ts")).connectRedis(settings.REDIS_URL, log)
+    : undefined;
+  lifetime.defer(() => redis?.disconnect());
+  const cacheStore = lifetime.own(
+    redis ? new (await import("./cache/redis-store.ts")).RedisStore(redis) : new MemoryStore(),
+  );
+  return { logging, log, timers, db, bus, redis, cacheStore, scratch };
 }

@@ -59,7 +59,9 @@ export const platformSettings = z.object({
   DATABASE_URL: urlSetting("postgres", "postgresql").optional(),
   REDIS_URL: urlSetting("redis", "rediss").optional(),
   MODULES: listSetting(choiceSetting("market", "imaging")).default(["market", "imaging"]),
-  LOG_LEVEL: choiceSetting("trace", "debug", "info", "warn", "error", "fatal", "silent").default("info"),
+  DB_POOL_SIZE: countSetting(4, 1000).default(32),
+  DB_POOL_QUEUE: countSetting(0, 100_000).default(64),
+  DB_STATEMENT_TIMEOUT_SECONDS: numberSetting(0, 86_400).default(30),
 });
 
 export type PlatformSettings = z.output<typeof platformSettings>;

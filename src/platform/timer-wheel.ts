@@ -1,3 +1,5 @@
+import { withoutLogIds } from "./logging/context.ts";
+
 export interface Timer {
   /** Safe to call at any time, also twice or from inside the callback. */
   cancel(): void;
@@ -123,7 +125,9 @@ export class TimerWheel {
     const now = this.#elapsed();
     // Waking once a revolution keeps a far timer clear of setTimeout's 32-bit limit.
     this.#alarmTick = Math.min(tick, Math.floor(now / TICK_MS) + SLOT_COUNT);
-    this.#alarm = setTimeout(this.#advance, Math.max(0, Math.ceil(this.#alarmTick * TICK_MS - now)));
+    this.#alarm = withoutLogIds(() =>
+      setTimeout(this.#advance, Math.max(0, Math.ceil(this.#alarmTick * TICK_MS - now))),
+    );
   }
 
   readonly #advance = (): void => {

@@ -1,25 +1,28 @@
 import { type IncomingMessage, type Server, type ServerResponse, STATUS_CODES } from "node:http";
 import type { Duplex } from "node:stream";
-import { sql } from "drizzle-orm";
 import type { GraphQLSchema } from "graphql";
 import type { Services } from "../graphql/context.ts";
 import type { Route } from "../graphql/route.ts";
-import { singleFlight } from "../platform/async.ts";
+import { singleFlight, withinMs } from "../platform/async.ts";
 import { PublicError } from "../platform/errors.ts";
+import { withLogIds } from "../platform/logging/context.ts";
 import type { Platform } from "../platform/platform.ts";
 import { Gate } from "./access/gate.ts";
 import type { Keyring } from "./access/keyring.ts";
+import { KeyRates } from "./access/rates.ts";
 import { Fanout } from "./fanout/fanout.ts";
 import { answersCors } from "./http/cors.ts";
 import { HttpEndpoint } from "./http/endpoint.ts";
 import { pathOf, sendError, sendJson, statusOf } from "./http/respond.ts";
 import { Operations } from "./operations/operations.ts";
 import type { ServerParts } from "./parts.ts";
+import { nextRequestId } from "./request-id.ts";
 import type { ServerSettings } from "./settings.ts";
 import { WebSocketEndpoint } from "./websocket/endpoint.ts";
 
 /** As long as the slowest upstream call may take, and a little more. */
 const DRAIN_TIMEOUT_MS = 12_000;
+const READY_TIMEOUT_MS = 2000;
 const IDLE_SWEEP_MS = 25;
 const NO_ROUTE = new PublicError("NOT_FOUND", "Nothing is here. The API is at /graphql.");
 
@@ -28,7 +31,7 @@ export interface ServerOptions {
   readonly platform: Platform;
   readonly keyring: Keyring;
   readonly schema: GraphQLSchema;
-  readonly services: Services;
+  readonly services: Omit<Services, "server">;
   readonly routes: readonly Route[];
   /** What GraphiQL opens with. */
   readonly exampleQuery: string;
@@ -37,6 +40,7 @@ export interface ServerOptions {
 /** Routes the requests of a listening HTTP server. */
 export class GraphqlServer {
   readonly parts: ServerParts;
+  readonly #services: Services;
   readonly #routes: readonly Route[];
   readonly #http: HttpEndpoint;
   readonly #webSocket: WebSocketEndpoint;
@@ -46,19 +50,32 @@ export class GraphqlServer {
     private readonly listener: Server,
     { settings, platform, keyring, schema, services, routes, exampleQuery }: ServerOptions,
   ) {
-    const { log, timers, db, scratch } = platform;
-    const operations = new Operations(schema, services, settings, log);
-    const gate = new Gate(keyring, settings.ALLOWED_ORIGINS);
-    this.parts = { settings, log, timers, scratch, gate, operations, fanout: new Fanout(operations) };
+    const { logging, db } = platform;
+    // Resolvers reach the server's own parts too, which do not exist until the next lines have run.
+    this.#services = Object.defineProperty({ ...services }, "server", { get: () => this.parts }) as Services;
+    const operations = new Operations(schema, this.#services, settings, logging);
+    const gate = new Gate(
+      keyring,
+      new KeyRates(settings.RATE_LIMIT_PER_SECOND),
+      settings.ALLOWED_ORIGINS,
+      logging.audit,
+    );
+    this.parts = { ...platform, settings, gate, operations, fanout: new Fanout(operations) };
     this.#routes = routes;
     this.#http = new HttpEndpoint(this.parts, exampleQuery);
     this.#webSocket = new WebSocketEndpoint(this.parts);
-    this.#databaseAnswers = singleFlight(() => db.execute(sql`select 1`).then(Boolean, () => false));
+    this.#databaseAnswers = singleFlight(() =>
+      withinMs(READY_TIMEOUT_MS, db.$client.query("select")).then(Boolean, () => false),
+    );
     listener.removeAllListeners("request");
     listener.on("request", (request, response) => {
-      this.#route(request, response).catch((error: unknown) =>
-        sendError(response, operations.present(error)),
-      );
+      const requestId = nextRequestId();
+      response.setHeader("x-request-id", requestId);
+      withLogIds({ requestId }, () => {
+        this.#route(request, response).catch((error: unknown) =>
+          sendError(response, operations.present(error)),
+        );
+      });
     });
     listener.on("upgrade", (request, socket, head) => this.#upgrade(request, socket, head));
   }
@@ -95,6 +112,9 @@ export class GraphqlServer {
     } else if (path === "/readyz") {
       const ready = await this.#databaseAnswers();
       sendJson(response, ready ? 200 : 503, { status: ready ? "ready" : "database unavailable" });
+    } else if (path === "/metrics") {
+      const access = await gate.admit(request);
+      await (await import("./http/metrics.ts")).sendMetrics(response, this.#services, access);
     } else if (path === "/") {
       response.writeHead(302, { location: "/graphql" }).end();
     } else {

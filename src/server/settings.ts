@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { countSetting, listSetting, urlSetting } from "../platform/settings.ts";
+import { countSetting, listSetting, numberSetting, urlSetting } from "../platform/settings.ts";
 
 export const serverSettings = z.object({
   HOST: z.string().default("127.0.0.1"),
@@ -7,6 +7,7 @@ export const serverSettings = z.object({
   ALLOWED_ORIGINS: listSetting(urlSetting("http", "https").transform((url) => new URL(url).origin)).default(
     [],
   ),
+  RATE_LIMIT_PER_SECOND: numberSetting(0.001, 1e9).default(10_000),
   MAX_BODY_BYTES: countSetting(1024, 2 ** 28).default(2 ** 20),
   MAX_UPLOAD_BYTES: countSetting(1024, 2 ** 40).default(8 * 2 ** 30),
   MAX_DEPTH: countSetting(1, 100).default(20),

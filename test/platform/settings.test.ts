@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { withEnvFile } from "../../src/platform/env-file.ts";
-import { serializeError } from "../../src/platform/log.ts";
+import { serializeError } from "../../src/platform/logging/log.ts";
 import { platformSettings, readSettings } from "../../src/platform/settings.ts";
 import { temporaryFolder } from "../support/process.ts";
 
@@ -24,9 +24,9 @@ test.each([
 });
 
 test("an empty setting counts as unset", () => {
-  expect(readSettings(platformSettings, { DATABASE_URL: " ", LOG_LEVEL: "" })).toMatchObject({
+  expect(readSettings(platformSettings, { DATABASE_URL: " ", DB_POOL_SIZE: "" })).toMatchObject({
     DATABASE_URL: undefined,
-    LOG_LEVEL: "info",
+    DB_POOL_SIZE: 32,
   });
 });
 

@@ -90,8 +90,8 @@ test("an internal failure is masked, and can be found in the log by its id", asy
   await app.query("{ sectors { name } }");
   await runSql(app.DATABASE_URL, "alter table stocks rename to moved");
   const [error] = (await app.query("{ sectors { name } }")).errors;
-  expect(error).toMatchObject({ message: "Unexpected error.", path: ["sectors"] });
-  expect(error.extensions).toEqual({ code: "INTERNAL_SERVER_ERROR", errorId: expect.any(String) });
+  expect(error).toMatchObject({ message: "The database could not do that.", path: ["sectors"] });
+  expect(error.extensions).toEqual({ code: "DATABASE_ERROR", errorId: expect.any(String) });
   expect(app.logLines.find((line) => line.includes(error.extensions.errorId))).toContain("does not exist");
 });
 

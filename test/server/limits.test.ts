@@ -4,9 +4,7 @@ import { getIntrospectionQuery } from "graphql";
 import { expect, test } from "vitest";
 import { startApp } from "../support/app.ts";
 import { codesOf, post } from "../support/clients.ts";
-
-const repeat = (count, make) => Array.from({ length: count }, (_, index) => make(index)).join(" ");
-const codeList = (count) => JSON.stringify(Array(count).fill("SIM001"));
+import { HOSTILE_DOCUMENTS } from "../support/hostile.ts";
 
 test("a body past the limit is refused, declared or chunked, and so is a socket message", async () => {
   const app = await startApp({ MAX_BODY_BYTES: "2000" });
@@ -27,26 +25,7 @@ test("a body past the limit is refused, declared or chunked, and so is a socket 
 test("hostile documents are refused with the limit named, on HTTP and WebSocket", async () => {
   const app = await startApp();
   const client = app.connect();
-  const documents = [
-    [
-      "nested more than 20",
-      `{ stock(code: "SIM001") { ${"quote { stock { ".repeat(10)} code ${"} }".repeat(10)} } }`,
-    ],
-    ["nested", `{ ${"a {".repeat(9000)} b ${"}".repeat(9001)}`],
-    [
-      "10000 fields",
-      `{ ...F0 } ${repeat(40, (n) => `fragment F${n} on Query { ...F${n + 1} ...F${n + 1} }`)}`,
-    ],
-    ["repeats the field", `{ ${repeat(5000, () => "version")} }`],
-    ["30000 tokens", `{ ${repeat(20_000, (n) => `a${n}: version`)} }`],
-    ["1000 StockCode", `{ quotes(codes: ${codeList(1001)}) { price } }`],
-    [
-      "1000 StockCode",
-      `{ a: quotes(codes: ${codeList(600)}) { price } b: quotes(codes: ${codeList(600)}) { price } }`,
-    ],
-    ["could cost", "{ stocks(first: 5000) { nodes { bars(first: 5000) { nodes { close } } } } }"],
-  ];
-  for (const [message, query] of documents) {
+  for (const [message, query] of HOSTILE_DOCUMENTS) {
     const refusal = [{ message: expect.stringContaining(message), extensions: { code: "LIMIT_EXCEEDED" } }];
     expect((await app.query(query)).errors).toEqual(refusal);
     expect(await client.subscribe(query).ended()).toEqual(refusal);

@@ -1,8 +1,8 @@
-import { pino } from "pino";
 import { expect, onTestFinished } from "vitest";
 import { startApplication } from "../../src/cli/application.ts";
 import { Lifetime } from "../../src/platform/lifetime.ts";
-import { serializeError } from "../../src/platform/log.ts";
+import { Logging } from "../../src/platform/logging/log.ts";
+import { logSettings } from "../../src/platform/logging/settings.ts";
 import { openPlatform } from "../../src/platform/platform.ts";
 import { platformSettings, readSettings } from "../../src/platform/settings.ts";
 import { createKey } from "../../src/server/access/keys.ts";
@@ -17,13 +17,17 @@ function testLifetime() {
   return lifetime;
 }
 
-function recordingLogger() {
+/** Real logging, whose console is an array of JSON lines. */
+function recordingLogger(environment) {
   const lines: string[] = [];
-  const log = pino(
-    { level: "trace", serializers: { err: serializeError } },
-    { write: (line) => lines.push(line) },
-  );
-  return { log, lines };
+  const writeSync = (bytes) => lines.push(String(bytes)) && bytes.length;
+  const settings = readSettings(logSettings, {
+    LOG_LEVEL: "trace",
+    LOG_FORMAT: "json",
+    LOG_MODE: "sync",
+    ...environment,
+  });
+  return { log: new Logging(settings, { room: Number.POSITIVE_INFINITY, writeSync }), lines };
 }
 
 export async function startPlatform(environment = {}) {
@@ -33,14 +37,14 @@ export async function startPlatform(environment = {}) {
     ...environment,
     DATABASE_URL,
   });
-  const { log, lines } = recordingLogger();
+  const { log, lines } = recordingLogger(environment);
   return { ...(await openPlatform(settings, log, testLifetime())), DATABASE_URL, logLines: lines };
 }
 
 /** The whole server in this process, on a free port and a database of its own. It stops with the test. */
 export async function startApp(environment = {}) {
   const DATABASE_URL = environment.DATABASE_URL ?? (await createDatabase());
-  const { log, lines } = recordingLogger();
+  const { log, lines } = recordingLogger(environment);
   const DATA_DIR = environment.DATA_DIR ?? temporaryFolder();
   const lifetime = testLifetime();
   const app = await startApplication({ PORT: "0", DATA_DIR, ...environment, DATABASE_URL }, log, lifetime);

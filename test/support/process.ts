@@ -1,11 +1,11 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
-import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { packagePath } from "../../src/platform/package.ts";
+import { freePort } from "./ports.ts";
 
 export function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), "tickscan-"));
@@ -13,13 +13,7 @@ export function temporaryFolder() {
   return folder;
 }
 
-export async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}
+export { freePort };
 
 /** Starts the built command, with none of this shell's settings and in a folder without a `.env`. */
 export function startCli(args, { env = {}, cwd = temporaryFolder(), ...options } = {}) {

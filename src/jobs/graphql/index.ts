@@ -1,2 +1,3 @@
+import "./figures.ts";
 import "./pipeline.ts";
 import "./run.ts";

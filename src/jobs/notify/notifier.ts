@@ -5,6 +5,7 @@ import { systemCode } from "../../platform/errors.ts";
 import { defineJob, type Job, type JobContext, JobFailure } from "../queue/job.ts";
 import type { JobQueue } from "../queue/job-queue.ts";
 import type { JobSettings } from "../settings.ts";
+import { openMailer } from "./mailer.ts";
 
 const message = z.object({ subject: z.string(), text: z.string(), data: z.record(z.string(), z.unknown()) });
 
@@ -50,26 +51,10 @@ export class Notifier {
 
   async #mail({ id, payload: { subject, text } }: JobContext<Message>): Promise<unknown> {
     const { SMTP_URL, ALERT_EMAIL_TO: to = [], ALERT_EMAIL_FROM: from = to[0] as string } = this.settings;
-    const { createTransport } = await import("nodemailer");
-    const timeouts = {
-      connectionTimeout: SEND_TIMEOUT_MS,
-      greetingTimeout: SEND_TIMEOUT_MS,
-      socketTimeout: SEND_TIMEOUT_MS,
-    };
-    const transport = createTransport({ url: SMTP_URL, ...timeouts });
-    try {
-      // The id lets a mailbox drop the copy that a crash just after sending would cause.
-      const envelope = { from: { name: "Tickscan", address: from }, to, messageId: `<${id}@tickscan>` };
-      return await transport.sendMail({ ...envelope, subject: subject.replaceAll(/\p{Cc}/gu, " "), text });
-    } catch (error) {
-      // The server's own words are left out, since they may quote the login.
-      const cause = [systemCode(error), (error as { responseCode?: number }).responseCode]
-        .filter(Boolean)
-        .join(" ");
-      return new JobFailure("NOT_SENT", `The mail could not be sent (${cause}). Check SMTP_URL.`);
-    } finally {
-      transport.close();
-    }
+    const mailer = await openMailer(SMTP_URL as string);
+    // The id lets a mailbox drop the copy that a crash just after sending would cause.
+    const envelope = { from: { name: "Tickscan", address: from }, to, messageId: `<${id}@tickscan>` };
+    return mailer.send({ ...envelope, subject: subject.replaceAll(/\p{Cc}/gu, " "), text });
   }
 
   async #post({ id, payload: { subject, text, data }, signal }: JobContext<Message>): Promise<unknown> {

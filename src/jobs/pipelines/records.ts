@@ -125,6 +125,20 @@ export class RunRecords {
     };
   }
 
+  async jobCounts(): Promise<
+    Record<"queued" | "delayed" | "running" | "failedLastDay", number> & { longestWaitSeconds: number | null }
+  > {
+    const { rows } = await this.db.$client.query(
+      `select count(*) filter (where status = 'QUEUED' and due_at <= $1)::int as queued,
+         count(*) filter (where status = 'QUEUED' and due_at > $1)::int as delayed,
+         count(*) filter (where status = 'RUNNING')::int as running, count(*) filter (where status = 'FAILED')::int as "failedLastDay",
+         extract(epoch from $1 - min(due_at) filter (where status = 'QUEUED' and due_at <= $1))::float8 as "longestWaitSeconds"
+       from jobs where finished_at is null or finished_at > $1::timestamptz - interval '1 day'`,
+      [new Date()],
+    );
+    return rows[0];
+  }
+
   /** Deletes what ended before `time`, with its tasks, attempts, log lines and alerts. */
   async prune(time: Date): Promise<void> {
     await this.db.delete(runs).where(lt(runs.finishedAt, time));

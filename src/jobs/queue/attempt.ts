@@ -4,7 +4,8 @@ import type { Job as Delivery } from "pg-boss";
 import { announceSql } from "../../platform/database/bus.ts";
 import { type Transaction, transact } from "../../platform/database/transaction.ts";
 import { MINUTE_MS } from "../../platform/dates.ts";
-import type { Logger } from "../../platform/log.ts";
+import { withLogIds } from "../../platform/logging/context.ts";
+import type { Logger } from "../../platform/logging/log.ts";
 import type { Platform } from "../../platform/platform.ts";
 import { jobAttempts, jobLogs, jobs } from "../tables.ts";
 import { type Job, type JobError, JobFailure, storable, toJobError } from "./job.ts";
@@ -30,7 +31,7 @@ export class Attempt {
   readonly #controller = new AbortController();
   readonly #commitWork: ((tx: Transaction) => Promise<unknown>)[] = [];
   #logWrites: Promise<unknown> = Promise.resolve();
-  #log: Logger;
+  readonly #log: Logger;
   /** Set once the job is claimed. */
   record: JobRecord | undefined;
 
@@ -39,7 +40,7 @@ export class Attempt {
     private readonly queue: JobQueue,
     private readonly platform: Pick<Platform, "db" | "log" | "timers">,
   ) {
-    this.#log = platform.log.child({ jobId: delivery.data.jobId });
+    this.#log = platform.log;
   }
 
   abort(reason: JobFailure): void {
@@ -51,7 +52,12 @@ export class Attempt {
     const record = await transact(this.platform.db, (tx) => this.#claim(tx));
     if (!record) return;
     this.record = record;
-    this.#log = this.#log.child({ job: record.name });
+    // A pipeline's task is a job whose payload names its run.
+    const { runId } = (record.payload ?? {}) as { runId?: number };
+    await withLogIds({ jobId: record.id, runId, task: record.name }, () => this.#runClaimed(record));
+  }
+
+  async #runClaimed(record: JobRecord): Promise<void> {
     try {
       await this.#execute(record);
       await this.#settle(record, undefined);

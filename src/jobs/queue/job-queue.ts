@@ -1,9 +1,10 @@
 import { randomUUID } from "node:crypto";
-import { and, eq, inArray, isNull } from "drizzle-orm";
+import { and, eq, inArray, isNull, sql } from "drizzle-orm";
 import type pg from "pg";
 import { type Db, PgBoss } from "pg-boss";
 import { announceSql } from "../../platform/database/bus.ts";
-import type { Transaction } from "../../platform/database/transaction.ts";
+import type { Database } from "../../platform/database/database.ts";
+import { type Transaction, transact } from "../../platform/database/transaction.ts";
 import type { Platform } from "../../platform/platform.ts";
 import { jobAttempts, jobs } from "../tables.ts";
 import type { Job, JobError } from "./job.ts";
@@ -28,9 +29,11 @@ export function adapterFor(client: pg.Pool | pg.ClientBase): Db {
 /** The jobs that this process knows, and the way to enqueue and cancel them. */
 export class JobQueue {
   readonly boss: PgBoss;
+  readonly #db: Database;
   readonly #jobs = new Map<string, Job<unknown>>();
 
   constructor({ db, log }: Pick<Platform, "db" | "log">) {
+    this.#db = db;
     this.boss = new PgBoss({
       db: adapterFor(db.$client),
       // Schedules are ours, because every missed trading day must be made up, not only the last.
@@ -67,6 +70,25 @@ export class JobQueue {
         retentionSeconds: 100 * TWO_WEEKS_SECONDS,
         deleteAfterSeconds: 3600,
       });
+    }
+    await transact(this.#db, (tx) => this.#deliverOrphans(tx));
+  }
+
+  /** A restored backup has the jobs but not their deliveries. */
+  async #deliverOrphans(tx: Transaction): Promise<void> {
+    const undelivered = sql`not exists (select from pgboss.job delivery where delivery.id = jobs.delivery_id)`;
+    const orphans = await tx
+      .select()
+      .from(jobs)
+      .where(and(isNull(jobs.finishedAt), undelivered))
+      .for("update", { skipLocked: true });
+    for (const { id, name, priority, dueAt } of orphans) {
+      const queue = this.find(name)?.queue;
+      if (queue)
+        await tx
+          .update(jobs)
+          .set(await this.deliver(tx, queue, id, priority, dueAt.getTime() - Date.now()))
+          .where(eq(jobs.id, id));
     }
   }
 

@@ -1,8 +1,9 @@
 import type { z } from "zod";
 import type { MaybePromise } from "../../platform/async.ts";
+import { unwrapQueryError } from "../../platform/database/failures.ts";
 import type { Transaction } from "../../platform/database/transaction.ts";
 import { PublicError } from "../../platform/errors.ts";
-import { serializeError } from "../../platform/log.ts";
+import { serializeError } from "../../platform/logging/log.ts";
 
 /** How every failure is recorded: a throw, a returned failure, a timeout or a lost worker. */
 export interface JobError {
@@ -76,8 +77,9 @@ export function storable(message: string): string {
   return message.slice(0, MAX_MESSAGE_LENGTH).toWellFormed().replaceAll("\0", "");
 }
 
-export function toJobError(thrown: unknown): JobError {
-  const message = storable(String(serializeError(thrown).message));
+export function toJobError(wrapped: unknown): JobError {
+  const message = storable(String(serializeError(wrapped).message));
+  const thrown = unwrapQueryError(wrapped);
   if (thrown instanceof JobFailure) return { code: thrown.code, message, retryable: thrown.retryable };
   // Trying again does not mend a refused key or a bad request.
   if (thrown instanceof PublicError)

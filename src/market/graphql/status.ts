@@ -1,6 +1,6 @@
 import { builder } from "../../graphql/builder.ts";
 import { payloadType } from "../../graphql/payload.ts";
-import type { CacheStatistics } from "../../platform/cache/cache.ts";
+import { type CacheStatistics, hitRateOf } from "../../platform/cache/cache.ts";
 import type { Market } from "../market.ts";
 import { SourceEnum } from "./refs.ts";
 
@@ -19,7 +19,7 @@ const CacheStatsType = builder.objectRef<CacheStatistics>("CacheStats").implemen
       hitRate: t.float({
         nullable: true,
         description: "Hits over all reads, from 0 to 1. Null before the first read.",
-        resolve: ({ hits, misses }) => (hits + misses === 0 ? null : hits / (hits + misses)),
+        resolve: hitRateOf,
       }),
     };
   },

@@ -4,7 +4,7 @@ import type { Database } from "../../platform/database/database.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
 import { addDays, type Day, MINUTE_MS, seoulDay } from "../../platform/dates.ts";
 import { toError } from "../../platform/errors.ts";
-import type { Logger } from "../../platform/log.ts";
+import type { Logger } from "../../platform/logging/log.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { MarketSource } from "../sources/source.ts";
 import { BarIntake } from "./bar-intake.ts";

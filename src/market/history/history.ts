@@ -3,7 +3,7 @@ import type { Database } from "../../platform/database/database.ts";
 import type { PageSource } from "../../platform/database/paging.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
 import { addDays, type Day, isDay, seoulDay } from "../../platform/dates.ts";
-import type { Logger } from "../../platform/log.ts";
+import type { Logger } from "../../platform/logging/log.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { MarketSource } from "../sources/source.ts";
 import { STOCK_CODE } from "../types.ts";
@@ -11,7 +11,7 @@ import { Backfill, EARLIEST_DAY } from "./backfill.ts";
 import { type Bar, type BarQuery, BarReader, type Interval } from "./bar-reader.ts";
 import { markStale, type RefreshOptions, refreshDerived } from "./refresh.ts";
 import { Series } from "./series.ts";
-import { adjustmentEvents } from "./tables.ts";
+import { adjustmentEvents, staleHistory } from "./tables.ts";
 
 export const FIRST_DAY: Day = "1900-01-01";
 export const LAST_DAY: Day = "2999-12-31";
@@ -48,6 +48,10 @@ export class History {
 
   refresh(options?: RefreshOptions): Promise<number> {
     return refreshDerived(this.db, this.calendar, options);
+  }
+
+  async staleCount(): Promise<number> {
+    return this.db.$count(staleHistory);
   }
 
   /** Returns, for each stock that the source failed to complete, why. */

@@ -87,9 +87,9 @@ export class Board<Value extends Snapshot> {
     };
   }
 
-  /** Takes a value from the socket. */
-  accept(value: Value): void {
-    this.options.cache.put(value.code, value);
+  /** Takes a value from the socket. A relayed one is in the cache already, or something newer is. */
+  accept(value: Value, relayed = false): void {
+    if (!relayed) this.options.cache.put(value.code, value);
     const row = this.#rows.get(value.code);
     if (!row) return;
     row.checkedAt = performance.now();

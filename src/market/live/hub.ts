@@ -12,6 +12,7 @@ import { TradeTape } from "./trade-tape.ts";
 
 /** Turns the source's one feed into any number of streams. It knows nothing of clients or sockets. */
 export class LiveHub {
+  lastTickAt: number | undefined;
   readonly places: Places;
   readonly quotes: Board<Quote>;
   readonly books: Board<OrderBook>;
@@ -41,11 +42,12 @@ export class LiveHub {
     );
     const trades = new TradeTape(places);
     source.feed.listen({
-      tick(tick) {
-        quotes.accept(tick.quote);
+      tick: (tick) => {
+        this.lastTickAt = tick.quote.receivedAt;
+        quotes.accept(tick.quote, source.feed.isRelayed);
         trades.accept(tick);
       },
-      book: (book) => books.accept(book),
+      book: (book) => books.accept(book, source.feed.isRelayed),
       confirmed(topic, code) {
         places.confirmed(topic, code);
         trades.confirmed(topic, code);

@@ -117,25 +117,25 @@ export class Screener {
    * least half as many stocks as the fullest, so that a few bars fetched for a chart do not become the market.
    */
   async resolveDay(asOf: Day | undefined): Promise<ScreenDay> {
-    const wanted = asOf && (this.calendar.isOpen(asOf) ? asOf : this.calendar.previousOpenDay(asOf));
-    const read = async (): Promise<ScreenDay & { stale: boolean }> => {
-      const { rows } = await this.db.execute<
-        { [Name in keyof ScreenDay]: ScreenDay[Name] } & { stale: boolean }
-      >(sql`
-        with shown as (select ${SHOWS_SIMULATED} as simulated),
-        days as not materialized (select date, stocks from metric_days where simulated = (select simulated from shown) and stocks > 0),
-        chosen as (select coalesce(${wanted ?? null}::date,
-          (select date from days where stocks * 2 >= (select max(stocks) from days) order by date desc limit 1)) as date)
-        select date, simulated, (select max(date) from days where date < chosen.date) as "dayBefore",
-          coalesce((select stocks from days where date = chosen.date), 0) as stocks,
-          exists (select from stale_history where from_date <= ${wanted ?? LAST_DAY}) as stale
-        from chosen, shown`);
-      return rows[0] as ScreenDay & { stale: boolean };
-    };
-    const day = await read();
+    const day = await this.storedDay(asOf);
     if (day.simulated) await this.history.complete(await this.simulatedCodes());
-    if (day.stale) await this.history.refresh({ through: wanted });
-    return day.simulated || day.stale ? read() : day;
+    if (day.stale) await this.history.refresh({ through: asOf });
+    return day.simulated || day.stale ? this.storedDay(asOf) : day;
+  }
+
+  /** The same, without catching up first. `stale` says whether there is anything to catch up with. */
+  async storedDay(asOf: Day | undefined): Promise<ScreenDay & { stale: boolean }> {
+    const wanted = asOf && (this.calendar.isOpen(asOf) ? asOf : this.calendar.previousOpenDay(asOf));
+    const { rows } = await this.db.execute(sql`
+      with shown as (select ${SHOWS_SIMULATED} as simulated),
+      days as not materialized (select date, stocks from metric_days where simulated = (select simulated from shown) and stocks > 0),
+      chosen as (select coalesce(${wanted ?? null}::date,
+        (select date from days where stocks * 2 >= (select max(stocks) from days) order by date desc limit 1)) as date)
+      select date, simulated, (select max(date) from days where date < chosen.date) as "dayBefore",
+        coalesce((select stocks from days where date = chosen.date), 0) as stocks,
+        exists (select from stale_history where from_date <= ${wanted ?? LAST_DAY}) as stale
+      from chosen, shown`);
+    return rows[0] as never;
   }
 
   saved(name?: string): Promise<SavedScreen[]> {

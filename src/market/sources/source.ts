@@ -21,6 +21,8 @@ export interface MarketSource {
   /** How many codes one call of `quotes` gets for the price of one. */
   readonly quoteBatchSize: number;
   readonly feed: LiveFeed;
+  /** For a source that is called over a network. */
+  callStatistics?(): CallStatistics;
   isTrading(time: number): boolean;
   fullQuote(code: string, priority: Priority): Promise<FullQuote | null>;
   /** One promise for each code, in order. */
@@ -41,12 +43,25 @@ export interface MarketSource {
   close(): Promise<void>;
 }
 
+export interface CallStatistics {
+  readonly breaker: string;
+  readonly calls: number;
+  readonly throttled: number;
+  readonly failed: number;
+  readonly waiting: number;
+  readonly callsPerSecond: number;
+}
+
 export type Topic = "trades" | "book";
 
 /** A source's push connection. What is registered stays so across reconnections. */
 export interface LiveFeed {
   /** How many pairs of topic and code can be registered at once. */
   readonly places: number;
+  /** True while the events come from another server, which also puts them in the shared cache. */
+  readonly isRelayed?: boolean;
+  /** For a feed that must join other servers first. Only a server calls it. */
+  start?(): Promise<void>;
   listen(listener: FeedListener): void;
   register(topic: Topic, code: string): void;
   unregister(topic: Topic, code: string): void;

@@ -150,3 +150,7 @@ export class Cache<Value> {
     return { value, freshUntil, stamp: `${PROCESS_STAMP}${stampCount++}` };
   }
 }
+
+export function hitRateOf({ hits, misses }: CacheStatistics): number | null {
+  return hits + misses === 0 ? null : hits / (hits + misses);
+}

@@ -1,12 +1,9 @@
-import { Redis } from "ioredis";
-import { describeError, PublicError } from "../errors.ts";
-import type { Logger } from "../log.ts";
+import type { Redis } from "ioredis";
+import { PublicError } from "../errors.ts";
+import { fromExactJson, toExactJson } from "../json.ts";
+import { REDIS_NAMESPACE as NAMESPACE } from "../redis.ts";
 import { MemoryStore } from "./memory-store.ts";
 import { type CacheEntry, type CacheStore, KEEP_MS } from "./store.ts";
-
-/** The digit changes with the shape of any cached value, so that releases never misread each other. */
-const NAMESPACE = "tickscan:1:";
-const COMMAND_TIMEOUT_MS = 500;
 
 /** A stored text is the stamp, a space and the JSON, so that this needs no parser. */
 const REPLACE_SCRIPT = `
@@ -22,35 +19,8 @@ export class RedisStore implements CacheStore {
   readonly #unsent = new Map<string, CacheEntry>();
   #sending: Promise<void> | undefined;
 
-  private constructor(private readonly redis: Redis) {
+  constructor(private readonly redis: Redis) {
     redis.on("ready", () => this.#send());
-  }
-
-  static async open(url: string, log: Logger): Promise<RedisStore> {
-    const redis = new Redis(url, {
-      lazyConnect: true,
-      // Fail at once while disconnected; by default commands would wait for the reconnection.
-      enableOfflineQueue: false,
-      maxRetriesPerRequest: 0,
-      autoResendUnfulfilledCommands: false,
-      commandTimeout: COMMAND_TIMEOUT_MS,
-      socketTimeout: 4 * COMMAND_TIMEOUT_MS,
-      connectTimeout: 4 * COMMAND_TIMEOUT_MS,
-      enableAutoPipelining: true,
-    });
-    let reported = false;
-    redis.on("error", (error) => {
-      if (!reported)
-        log.warn(`Redis is unreachable (${describeError(error)}); caching in process. Check REDIS_URL.`);
-      reported = true;
-    });
-    redis.on("ready", () => {
-      if (reported) log.info("Redis is reachable again");
-      reported = false;
-    });
-    // The listener above reports the failure, and ioredis keeps trying.
-    await redis.connect().catch(() => {});
-    return new RedisStore(redis);
   }
 
   peek(key: string): CacheEntry | undefined {
@@ -121,7 +91,6 @@ export class RedisStore implements CacheStore {
 
   async close(): Promise<void> {
     await this.#sending;
-    this.redis.disconnect();
   }
 
   #send(): void {
@@ -147,17 +116,11 @@ function lifeMs(entry: CacheEntry): number {
 }
 
 function encode({ stamp, ...rest }: CacheEntry): string {
-  const json = JSON.stringify(rest, (_, value) =>
-    typeof value === "bigint" ? { $bigint: `${value}` } : value,
-  );
-  return `${stamp} ${json}`;
+  return `${stamp} ${toExactJson(rest)}`;
 }
 
 function decode(text: string | null | undefined): CacheEntry | undefined {
   if (!text) return undefined;
   const space = text.indexOf(" ");
-  const rest = JSON.parse(text.slice(space + 1), (_, value) =>
-    value?.$bigint ? BigInt(value.$bigint) : value,
-  );
-  return { stamp: text.slice(0, space), ...rest };
+  return { ...fromExactJson<CacheEntry>(text.slice(space + 1)), stamp: text.slice(0, space) };
 }

@@ -1,5 +1,5 @@
 import pg from "pg";
-import type { Logger } from "../log.ts";
+import type { Logger } from "../logging/log.ts";
 import type { TimerWheel } from "../timer-wheel.ts";
 import type { Database } from "./database.ts";
 

@@ -1,49 +1,60 @@
 import { drizzle, type NodePgDatabase } from "drizzle-orm/node-postgres";
 import { migrate } from "drizzle-orm/node-postgres/migrator";
-import pg from "pg";
-import { describeError, SetupError, toError } from "../errors.ts";
+import type pg from "pg";
+import { describeError, SetupError } from "../errors.ts";
 import type { Lifetime } from "../lifetime.ts";
-import type { Logger } from "../log.ts";
+import type { Logger } from "../logging/log.ts";
 import { packagePath } from "../package.ts";
 import type { PlatformSettings } from "../settings.ts";
 import { EmbeddedPostgres } from "./embedded/embedded-postgres.ts";
+import { unwrapQueryError } from "./failures.ts";
 import { LOCKS } from "./locks.ts";
+import { BoundedPool, type PoolLimits } from "./pool.ts";
 
-export type Database = NodePgDatabase & { $client: pg.Pool };
+export type Database = NodePgDatabase & { $client: BoundedPool };
 
-const POOL_SIZE = 32;
-const CONNECT_TIMEOUT_MS = 10_000;
+export const MIGRATIONS_FOLDER = packagePath("migrations");
+
+const THREAD_LIMITS: PoolLimits = { size: 4, queue: 64, statementTimeoutMs: 0 };
 
 /** Connects to `DATABASE_URL`, or to the embedded cluster in the data directory, and migrates. */
 export async function openDatabase(
-  settings: Pick<PlatformSettings, "DATABASE_URL" | "DATA_DIR">,
+  settings: PlatformSettings,
+  log: Logger,
+  lifetime: Lifetime,
+): Promise<Database> {
+  const db = await openUnmigrated(settings, log, lifetime);
+  await applyMigrations(db, MIGRATIONS_FOLDER);
+  return db;
+}
+
+export async function openUnmigrated(
+  settings: PlatformSettings,
   log: Logger,
   lifetime: Lifetime,
 ): Promise<Database> {
   const address: pg.ClientConfig = settings.DATABASE_URL
     ? { connectionString: settings.DATABASE_URL }
     : lifetime.own(await EmbeddedPostgres.open(settings.DATA_DIR, log)).address;
-  const db = connectDatabase(address, (err) => log.warn({ err }, "An idle database connection was lost"));
+  const db = connectDatabase(address, (err) => log.warn({ err }, "An idle database connection was lost"), {
+    size: settings.DB_POOL_SIZE,
+    queue: settings.DB_POOL_QUEUE,
+    statementTimeoutMs: Math.round(settings.DB_STATEMENT_TIMEOUT_SECONDS * 1000),
+  });
   lifetime.defer(() => db.$client.end());
-  await applyMigrations(db.$client);
+  await db.$client.query("select").catch((error: unknown) => {
+    throw new SetupError(`Cannot connect to PostgreSQL (${describeError(error)}). Check DATABASE_URL.`);
+  });
   return db;
 }
 
-/** A pool on a database that is running and migrated. */
-export function connectDatabase(address: pg.ClientConfig, onIdleError: (error: Error) => void): Database {
-  const pool = new pg.Pool({
-    ...address,
-    max: POOL_SIZE,
-    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-    keepAlive: true,
-    application_name: "tickscan",
-    // Days are read as text. Compiling a plan takes longer than any of our statements runs.
-    onConnect: (client) => client.query("set datestyle = iso; set jit = off"),
-  });
-  pool.on("error", onIdleError);
-  // A checked-out client's failure reaches its query; unheard, the event would also end the process.
-  pool.on("connect", (client) => client.on("error", () => {}));
-  return drizzle(pool);
+/** A pool on a database that is running. The default limits suit a worker thread. */
+export function connectDatabase(
+  address: pg.ClientConfig,
+  onIdleError: (error: Error) => void,
+  limits = THREAD_LIMITS,
+): Database {
+  return drizzle(new BoundedPool(address, limits).on("error", onIdleError) as BoundedPool);
 }
 
 /** What a thread of this process needs for a pool of its own. */
@@ -52,15 +63,14 @@ export function addressOf({ $client: { options } }: Database): pg.ClientConfig {
   return connectionString ? { connectionString } : { host, port, user, database, ssl: false };
 }
 
-async function applyMigrations(pool: pg.Pool): Promise<void> {
-  const client = await pool.connect().catch((error: unknown) => {
-    throw new SetupError(`Cannot connect to PostgreSQL (${describeError(error)}). Check DATABASE_URL.`);
-  });
+/** Processes that start together take turns; the later ones find nothing to do. */
+export async function applyMigrations(db: Database, migrationsFolder: string): Promise<void> {
+  const client = await db.$client.connect();
   try {
-    await client.query("select pg_advisory_lock($1)", [LOCKS.migrations]);
-    await migrate(drizzle(client), { migrationsFolder: packagePath("migrations") });
+    await client.query(`set statement_timeout = 0; select pg_advisory_lock(${LOCKS.migrations})`);
+    await migrate(drizzle(client), { migrationsFolder });
   } catch (error) {
-    const cause = describeError(toError(error).cause ?? error);
+    const cause = describeError(unwrapQueryError(error));
     throw new SetupError(
       `Cannot migrate the database (${cause}). Its user must be allowed to create tables.`,
     );

@@ -1,8 +1,12 @@
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
+import type { Socket } from "node:net";
 import type { Access } from "../../graphql/access.ts";
-import type { MaybePromise } from "../../platform/async.ts";
+import { andThen, type MaybePromise } from "../../platform/async.ts";
 import { PublicError } from "../../platform/errors.ts";
+import { currentLogIds } from "../../platform/logging/context.ts";
+import type { Logger } from "../../platform/logging/log.ts";
 import { KEYLESS, type Keyring } from "./keyring.ts";
+import type { KeyRates } from "./rates.ts";
 
 const LOOPBACK_HOST = /^(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/i;
 const PROXY_HEADERS = [
@@ -22,28 +26,53 @@ export function isLoopback(host: string): boolean {
 
 /** Decides who a request comes from, the same way for HTTP and WebSocket. */
 export class Gate {
+  /** Who was last admitted on each connection. A success is audited once for each, not for every request. */
+  readonly #admitted = new WeakMap<Socket, Access>();
+
   constructor(
     readonly keyring: Keyring,
+    readonly rates: KeyRates,
     private readonly allowedOrigins: readonly string[],
+    private readonly audit: Logger,
   ) {}
 
   /** In keyless mode, refuses what could come from a web page or through a proxy. */
-  checkReach({ headers }: IncomingMessage): void {
-    const problem = this.keyring.keyless && this.#foreignTrait(headers);
+  checkReach(request: IncomingMessage): void {
+    const problem = this.keyring.keyless && this.#foreignTrait(request.headers);
     if (!problem) return;
-    throw new PublicError(
-      "FORBIDDEN",
-      `Without an API key, Tickscan refuses ${problem}. Make a key with \`tickscan key create\`.`,
-    );
+    const message = `Without an API key, Tickscan refuses ${problem}. Make a key with \`tickscan key create\`.`;
+    this.#refuse(request, new PublicError("FORBIDDEN", message));
   }
 
   /** @param params A WebSocket's connection parameters, since a browser cannot set its headers. */
   admit(request: IncomingMessage, params?: Readonly<Record<string, unknown>>): MaybePromise<Access> {
     this.checkReach(request);
     const secret = (params && secretInParams(params)) ?? secretIn(request.headers);
-    if (secret !== undefined) return this.keyring.find(secret);
-    if (this.keyring.keyless) return KEYLESS;
-    throw new PublicError("UNAUTHENTICATED", "Send an API key as `Authorization: Bearer <key>`.");
+    if (secret === undefined) {
+      if (this.keyring.keyless) return KEYLESS;
+      this.#refuse(
+        request,
+        new PublicError("UNAUTHENTICATED", "Send an API key as `Authorization: Bearer <key>`."),
+      );
+    }
+    return andThen(this.keyring.find(secret), (access) => {
+      if (!access)
+        this.#refuse(request, new PublicError("UNAUTHENTICATED", "The API key is unknown or revoked."));
+      const ids = currentLogIds();
+      if (ids) ids.keyId = access.key?.id;
+      const { socket } = request;
+      if (this.#admitted.get(socket) !== access) {
+        this.#admitted.set(socket, access);
+        this.audit.info({ event: "auth.accepted", address: socket.remoteAddress }, "A key was accepted");
+      }
+      this.rates.spend(access);
+      return access;
+    });
+  }
+
+  #refuse({ socket }: IncomingMessage, error: PublicError): never {
+    this.audit.warn({ event: "auth.refused", address: socket.remoteAddress }, error.message);
+    throw error;
   }
 
   #foreignTrait(headers: IncomingHttpHeaders): string | undefined {

@@ -1,7 +1,7 @@
 import { type Access, SCOPES, withImpliedScopes } from "../../graphql/access.ts";
 import { freshFlight, type MaybePromise } from "../../platform/async.ts";
 import type { Database } from "../../platform/database/database.ts";
-import { PublicError } from "../../platform/errors.ts";
+import type { Logger } from "../../platform/logging/log.ts";
 import type { Platform } from "../../platform/platform.ts";
 import { hashSecret, KEYS_CHANGED, listKeys, looksLikeSecret } from "./keys.ts";
 
@@ -11,12 +11,16 @@ export const KEYLESS: Access = { key: null, scopes: new Set(SCOPES) };
 export class Keyring {
   #byHash = new Map<string, Access>();
   #keyless = true;
+  #loaded = false;
   readonly #holders = new Map<Access, Set<() => void>>();
 
-  private constructor(private readonly db: Database) {}
+  private constructor(
+    private readonly db: Database,
+    private readonly audit: Logger,
+  ) {}
 
-  static async open({ db, bus }: Pick<Platform, "db" | "bus">): Promise<Keyring> {
-    const keyring = new Keyring(db);
+  static async open({ db, bus, logging }: Platform): Promise<Keyring> {
+    const keyring = new Keyring(db, logging.audit);
     await bus.follow(KEYS_CHANGED, keyring.#reload);
     return keyring;
   }
@@ -26,13 +30,12 @@ export class Keyring {
     return this.#keyless;
   }
 
-  find(secret: string): MaybePromise<Access> {
+  find(secret: string): MaybePromise<Access | undefined> {
     const secretHash = hashSecret(secret);
     const access = this.#byHash.get(secretHash);
-    if (access) return access;
-    if (!looksLikeSecret(secret)) return refuse();
+    if (access || !looksLikeSecret(secret)) return access;
     // It may have been made a moment ago, with the announcement still on its way.
-    return this.#reload().then(() => this.#byHash.get(secretHash) ?? refuse());
+    return this.#reload().then(() => this.#byHash.get(secretHash));
   }
 
   /** Calls `end` when `access` lapses: its key is revoked, or keyless mode ends. Returns the undo. */
@@ -43,16 +46,33 @@ export class Keyring {
     return () => holders?.delete(end);
   }
 
+  /** Commands make and revoke keys, and every server notes it when it learns of it. */
+  #auditChanges(byHash: ReadonlyMap<string, Access>): void {
+    for (const [secretHash, { key, scopes }] of byHash) {
+      if (!this.#byHash.has(secretHash))
+        this.audit.info({ event: "key.created", key: key?.id, scopes: [...scopes] }, "A key was made");
+    }
+    for (const [secretHash, { key }] of this.#byHash) {
+      if (!byHash.has(secretHash))
+        this.audit.info({ event: "key.revoked", key: key?.id }, "A key was revoked");
+    }
+  }
+
   readonly #reload = freshFlight(async () => {
     const keys = await listKeys(this.db);
     const byHash = new Map<string, Access>();
-    for (const { id, name, secretHash, scopes, revokedAt } of keys) {
+    for (const { id, name, secretHash, scopes, ratePerSecond, revokedAt } of keys) {
       if (revokedAt) continue;
       byHash.set(
         secretHash,
-        this.#byHash.get(secretHash) ?? { key: { id, name }, scopes: withImpliedScopes(scopes) },
+        this.#byHash.get(secretHash) ?? {
+          key: { id, name, ratePerSecond },
+          scopes: withImpliedScopes(scopes),
+        },
       );
     }
+    if (this.#loaded) this.#auditChanges(byHash);
+    this.#loaded = true;
     this.#byHash = byHash;
     // Once closed it stays closed, even if the table is emptied: the server may be on a network by now.
     this.#keyless &&= keys.length === 0;
@@ -64,8 +84,4 @@ export class Keyring {
       for (const end of holders) end();
     }
   });
-}
-
-function refuse(): never {
-  throw new PublicError("UNAUTHENTICATED", "The API key is unknown or revoked.");
 }

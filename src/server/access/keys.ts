@@ -23,10 +23,13 @@ export async function createKey(
   db: Database,
   name: string,
   scopes: readonly Scope[],
+  ratePerSecond?: number,
 ): Promise<{ id: string; secret: string }> {
   const id = randomBytes(4).toString("hex");
   const secret = `tsk_${id}_${randomBytes(32).toString("hex")}`;
-  await db.insert(apiKeys).values({ id, name, secretHash: hashSecret(secret), scopes: [...scopes] });
+  await db
+    .insert(apiKeys)
+    .values({ id, name, secretHash: hashSecret(secret), scopes: [...scopes], ratePerSecond });
   await db.$client.query(announceSql(KEYS_CHANGED));
   return { id, secret };
 }

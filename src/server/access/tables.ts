@@ -1,4 +1,4 @@
-import { pgTable, text, timestamp } from "drizzle-orm/pg-core";
+import { doublePrecision, pgTable, text, timestamp } from "drizzle-orm/pg-core";
 
 /** A revoked key keeps its row, so that revoking the last key does not reopen the server. */
 export const apiKeys = pgTable("api_keys", {
@@ -6,6 +6,8 @@ export const apiKeys = pgTable("api_keys", {
   name: text("name").notNull(),
   secretHash: text("secret_hash").notNull().unique(),
   scopes: text("scopes").array().notNull(),
+  /** Null takes the server's default. */
+  ratePerSecond: doublePrecision("rate_per_second"),
   createdAt: timestamp("created_at", { withTimezone: true }).notNull().defaultNow(),
   revokedAt: timestamp("revoked_at", { withTimezone: true }),
 });

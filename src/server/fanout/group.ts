@@ -3,7 +3,8 @@ import { createSourceEventStream, type ExecutionResult, type GraphQLError } from
 import type { Access } from "../../graphql/access.ts";
 import { EventStream } from "../../graphql/event-stream.ts";
 import type { Call, Operations } from "../operations/operations.ts";
-import type { Batch, Subscriber } from "./subscriber.ts";
+import type { FanoutStatistics } from "./statistics.ts";
+import { type Batch, type Subscriber, TOO_SLOW } from "./subscriber.ts";
 
 /** Bounds the size of one write, and how long one group keeps the event loop. */
 const MAX_BATCH = 1000;
@@ -22,6 +23,7 @@ export class Group {
 
   constructor(
     private readonly operations: Operations,
+    private readonly statistics: FanoutStatistics,
     private readonly call: Call,
     private readonly access: Access,
     private readonly onClose: () => void,
@@ -43,6 +45,7 @@ export class Group {
 
   join(subscriber: Subscriber): void {
     subscriber.onLeave(() => {
+      if (subscriber.ending?.error === TOO_SLOW) this.statistics.tooSlow++;
       this.#members.delete(subscriber);
       this.#newcomers.delete(subscriber);
       if (this.size === 0) this.#close();
@@ -75,9 +78,11 @@ export class Group {
     for (;;) {
       const events = await stream.nextBatch(MAX_BATCH);
       if (events.length === 0) return undefined;
+      const { waitingSince } = stream;
       await this.#enqueue(() => this.#broadcast(events));
       // Connections write at the end of this turn. Whatever arrives until then makes the next batch.
       await nextTurn();
+      this.statistics.noteLag(performance.now() - waitingSince);
     }
   }
 
@@ -90,6 +95,7 @@ export class Group {
     const keyOf = this.#stream?.keyOf;
     if (keyOf) for (const event of events) this.#states.set(keyOf(event), event);
     const batch = await this.#render(events);
+    this.statistics.deliveries += events.length * this.#members.size;
     for (const member of this.#members) member.offer(batch);
   }
 

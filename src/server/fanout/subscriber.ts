@@ -20,7 +20,7 @@ export interface Outlet {
   wake(subscriber: Subscriber): void;
 }
 
-const TOO_SLOW = new GraphQLError(
+export const TOO_SLOW = new GraphQLError(
   "This client reads too slowly, so its subscription has ended. Events after the last one delivered were " +
     "not sent. Subscribe again.",
   { extensions: { code: "SLOW_CONSUMER" } },

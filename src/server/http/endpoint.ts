@@ -45,7 +45,7 @@ export class HttpEndpoint {
     if (!call || call instanceof Refusal || call.operation.kind === "subscription") {
       return this.#yoga.handle(request, response, access, body);
     }
-    const result = operations.execute(call, operations.context(access));
+    const result = operations.run(call, access);
     sendJson(response, 200, result instanceof Promise ? await result : result, responseType);
   }
 
@@ -64,7 +64,7 @@ export class HttpEndpoint {
       if (call instanceof Refusal) return call;
       if (call.operation.kind === "subscription")
         throw new PublicError("BAD_REQUEST", "A subscription takes no upload.");
-      return operations.execute(call, operations.context(access));
+      return operations.run(call, access);
     });
     sendJson(response, 200, result);
   }

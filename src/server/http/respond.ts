@@ -9,7 +9,9 @@ const STATUS_BY_CODE: Readonly<Record<string, number>> = {
   BAD_USER_INPUT: 400,
   FORBIDDEN: 403,
   CONFLICT: 409,
+  RATE_LIMITED: 429,
   OVERLOADED: 503,
+  DATABASE_UNAVAILABLE: 503,
   NOT_FOUND: 404,
   LIMIT_EXCEEDED: 413,
 };
@@ -27,6 +29,8 @@ export function sendError(response: ServerResponse, error: GraphQLError): void {
     return;
   }
   const status = statusOf(error);
+  const { retryAfterSeconds } = error.extensions;
+  if (retryAfterSeconds) response.setHeader("retry-after", String(retryAfterSeconds));
   if (status === 401) response.setHeader("www-authenticate", "Bearer");
   // What is left of a refused body is read and dropped, so that the client gets to see the answer.
   response.req.resume();

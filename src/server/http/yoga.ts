@@ -74,7 +74,7 @@ export class YogaEndpoint {
       return refuse(refusal, { status: 405, headers: { allow: "POST" } });
     }
     if (call.operation.kind === "subscription") return this.#subscribe(call, exchange);
-    return operations.execute(call, operations.context(exchange.access));
+    return operations.run(call, exchange.access);
   }
 
   #subscribe(call: Call, { access, response }: Exchange): ExecutionResult | EventSourceOutlet {

@@ -11,7 +11,7 @@ import { LRUCache } from "lru-cache";
 import type { Access } from "../../graphql/access.ts";
 import { Context, type Services } from "../../graphql/context.ts";
 import { andThen, type MaybePromise } from "../../platform/async.ts";
-import type { Logger } from "../../platform/log.ts";
+import type { Logging } from "../../platform/logging/log.ts";
 import type { ServerSettings } from "../settings.ts";
 import type { Variables } from "./cost-limits.ts";
 import { PreparedOperation } from "./prepared-operation.ts";
@@ -36,6 +36,7 @@ const NO_VARIABLES: Variables = Object.freeze({});
 
 /** The one way in for every transport: parsing, limits, validation, execution and error masking. */
 export class Operations {
+  readonly statistics = { queries: 0, mutations: 0, withErrors: 0, seconds: 0 };
   readonly #prepared = new LRUCache<string, PreparedOperation>({
     max: 1000,
     maxSize: MAX_CACHED_TEXT,
@@ -46,7 +47,7 @@ export class Operations {
     readonly schema: GraphQLSchema,
     private readonly services: Services,
     private readonly limits: Pick<ServerSettings, "MAX_DEPTH" | "MAX_COST">,
-    private readonly log: Logger,
+    private readonly logging: Logging,
   ) {}
 
   prepare(params: OperationParams): Call | Refusal {
@@ -67,6 +68,35 @@ export class Operations {
     return new Context(this.services, access);
   }
 
+  /** Runs a query or a mutation. */
+  run(call: Call, access: Access): MaybePromise<ExecutionResult> {
+    const startedAt = performance.now();
+    return andThen(this.execute(call, this.context(access)), (result) => {
+      const { statistics } = this;
+      const { kind, name, rootFields } = call.operation;
+      const ms = performance.now() - startedAt;
+      statistics[kind === "mutation" ? "mutations" : "queries"]++;
+      statistics.seconds += ms / 1000;
+      if (result.errors) statistics.withErrors++;
+      // Names only: arguments and variables may hold a patient's details.
+      const { log, audit } = this.logging;
+      if (kind === "mutation") {
+        audit.info(
+          {
+            event: "mutation",
+            fields: rootFields,
+            errors: result.errors?.map(({ extensions }) => extensions.code),
+          },
+          "A mutation was run",
+        );
+      } else if (log.isLevelEnabled("debug")) {
+        log.debug({ operation: name, fields: rootFields, ms }, "A query was answered");
+      }
+      return result;
+    });
+  }
+
+  /** For a subscription, `root` is the one event to resolve the selection for. */
   execute({ operation, variables }: Call, context: Context, root?: unknown): MaybePromise<ExecutionResult> {
     return andThen(operation.run(context, variables, root), (result) => {
       const { errors, data } = result;
@@ -75,7 +105,7 @@ export class Operations {
     });
   }
 
-  readonly present = (thrown: unknown): GraphQLError => presentError(thrown, this.log);
+  readonly present = (thrown: unknown): GraphQLError => presentError(thrown, this.logging.log);
 
   #operation(text: string, name: string | undefined): PreparedOperation | Refusal {
     // The length makes the key unambiguous, whatever the name and the text hold.

@@ -4,15 +4,18 @@ import {
   execute,
   type GraphQLSchema,
   getVariableValues,
+  Kind,
   type OperationDefinitionNode,
   type OperationTypeNode,
+  type SelectionSetNode,
 } from "graphql";
 import { type CompiledQuery, compileQuery, isCompiledQuery } from "graphql-jit";
 import type { Context } from "../../graphql/context.ts";
 import type { MaybePromise } from "../../platform/async.ts";
+import { unique } from "../../platform/lists.ts";
 import { CostPlan, type Variables } from "./cost-limits.ts";
 import { Refusal, withCode } from "./present-errors.ts";
-import { checkVariableDepth, fragmentsOf } from "./shape-limits.ts";
+import { checkVariableDepth, type Fragments, fragmentsOf } from "./shape-limits.ts";
 
 /** Compiling takes as long as dozens of plain runs, so a query that is sent once should not pay for it. */
 export const RUNS_BEFORE_COMPILING = 20;
@@ -21,6 +24,8 @@ const MAX_COMPILED_LENGTH = 10_000;
 /** A valid operation, ready to run any number of times. */
 export class PreparedOperation {
   readonly kind: OperationTypeNode;
+  /** The schema's names of the top-level fields that it selects. */
+  readonly rootFields: readonly string[];
   readonly #costPlan: CostPlan;
   readonly #hasVariables: boolean;
   #withinLimits = false;
@@ -35,7 +40,9 @@ export class PreparedOperation {
     private readonly maxCost: number,
   ) {
     this.kind = definition.operation;
-    this.#costPlan = CostPlan.of(schema, definition, fragmentsOf(document));
+    const fragments = fragmentsOf(document);
+    this.rootFields = unique(fieldNames(definition.selectionSet, fragments));
+    this.#costPlan = CostPlan.of(schema, definition, fragments);
     this.#hasVariables = Boolean(definition.variableDefinitions?.length);
   }
 
@@ -80,4 +87,12 @@ export class PreparedOperation {
     const compiled = compileQuery(this.schema, this.document, this.name);
     if (isCompiledQuery(compiled)) this.#compiled = compiled;
   }
+}
+
+function fieldNames({ selections }: SelectionSetNode, fragments: Fragments): string[] {
+  return selections.flatMap((node) => {
+    if (node.kind === Kind.FIELD) return node.name.value;
+    const fragment = node.kind === Kind.INLINE_FRAGMENT ? node : fragments.get(node.name.value);
+    return fragment ? fieldNames(fragment.selectionSet, fragments) : [];
+  });
 }

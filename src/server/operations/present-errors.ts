@@ -1,14 +1,20 @@
 import { randomBytes } from "node:crypto";
 import { GraphQLError, type GraphQLErrorExtensions } from "graphql";
+import {
+  describeDatabaseFailure,
+  publicAnswerTo,
+  unwrapQueryError,
+} from "../../platform/database/failures.ts";
 import { type ErrorCode, PublicError } from "../../platform/errors.ts";
-import type { Logger } from "../../platform/log.ts";
+import type { Logger } from "../../platform/logging/log.ts";
 
 const MAX_MESSAGE_LENGTH = 500;
 
 /** Turns whatever was thrown into what a client may see. Anything unforeseen is logged and masked. */
 export function presentError(thrown: unknown, log: Logger): GraphQLError {
   const located = thrown instanceof GraphQLError ? thrown : undefined;
-  const cause = located?.originalError ?? thrown;
+  const original = located?.originalError ?? thrown;
+  const cause = unwrapQueryError(original);
   if (cause instanceof PublicError)
     return errorAt(located, cause.message, { code: cause.code, ...cause.details });
   // graphql-js finds a null in a variable that feeds a required argument only when it gets there.
@@ -16,8 +22,12 @@ export function presentError(thrown: unknown, log: Logger): GraphQLError {
     return withCode(located ?? cause, "BAD_USER_INPUT");
   }
   const errorId = randomBytes(6).toString("hex");
-  log.error({ err: cause, errorId, path: located?.path }, "A request failed unexpectedly");
-  return errorAt(located, "Unexpected error.", { code: "INTERNAL_SERVER_ERROR", errorId });
+  log.error({ err: original, errorId, path: located?.path }, "A request failed unexpectedly");
+  const failure = describeDatabaseFailure(original);
+  const { code, message } = failure
+    ? publicAnswerTo(failure)
+    : { code: "INTERNAL_SERVER_ERROR", message: "Unexpected error." };
+  return errorAt(located, message, { code, errorId });
 }
 
 /** For graphql-js's own complaints about a request, which are safe but may quote a huge value. */

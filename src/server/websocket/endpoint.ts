@@ -5,10 +5,12 @@ import { CloseCode, handleProtocols, makeServer, type Server } from "graphql-ws"
 import { type WebSocket, WebSocketServer } from "ws";
 import type { Access } from "../../graphql/access.ts";
 import { PublicError } from "../../platform/errors.ts";
+import { withLogIds } from "../../platform/logging/context.ts";
 import type { Timer } from "../../platform/timer-wheel.ts";
 import type { Call } from "../operations/operations.ts";
 import { Refusal } from "../operations/present-errors.ts";
 import type { ServerParts } from "../parts.ts";
+import { nextRequestId } from "../request-id.ts";
 import { Connection, SocketSubscriber } from "./connection.ts";
 
 /** A client that shows no sign of life for a whole period after a ping is dropped. */
@@ -16,6 +18,7 @@ const HEARTBEAT_MS = 30_000;
 const INIT_TIMEOUT_MS = 10_000;
 const CLOSE_TIMEOUT_MS = 1000;
 const GOING_AWAY = 1001;
+const TRY_AGAIN_LATER = 1013;
 
 /** Travels from `onSubscribe` to `execute` and `subscribe`, in the place of a context. */
 interface Request {
@@ -63,7 +66,9 @@ export class WebSocketEndpoint {
           webSocket.on("message", (data) => {
             connection.alive = true;
             if (webSocket.readyState !== webSocket.OPEN) return;
-            handle(String(data)).catch((err: unknown) => {
+            withLogIds({ requestId: nextRequestId(), keyId: connection.access?.key?.id }, () =>
+              handle(String(data)),
+            ).catch((err: unknown) => {
               log.debug({ err }, "A WebSocket message could not be handled");
               this.#hangUp(webSocket, CloseCode.BadRequest, "Unexpected message");
             });
@@ -85,7 +90,7 @@ export class WebSocketEndpoint {
   }
 
   #makeProtocol(): Server<Connection> {
-    const { operations, fanout, settings } = this.parts;
+    const { operations, fanout, settings, gate } = this.parts;
     return makeServer<Record<string, unknown>, Connection>({
       connectionInitWaitTimeout: INIT_TIMEOUT_MS,
       onConnect: ({ extra, connectionParams }) => this.#admit(extra, connectionParams),
@@ -94,6 +99,11 @@ export class WebSocketEndpoint {
         id,
         params,
       ): ExecutionArgs | readonly GraphQLError[] => {
+        try {
+          gate.rates.spend(connection.access as Access);
+        } catch (error) {
+          return [operations.present(error)];
+        }
         const call =
           Object.keys(subscriptions).length > settings.MAX_SUBSCRIPTIONS
             ? Refusal.of(
@@ -108,7 +118,7 @@ export class WebSocketEndpoint {
       },
       execute: ({ contextValue }) => {
         const { call, access } = contextValue as Request;
-        return operations.execute(call, operations.context(access));
+        return operations.run(call, access);
       },
       subscribe: ({ contextValue }) => {
         const { id, call, connection, access } = contextValue as Request;
@@ -130,7 +140,10 @@ export class WebSocketEndpoint {
     try {
       connection.access = await gate.admit(request, params);
     } catch (error) {
-      if (error instanceof PublicError) return false;
+      if (error instanceof PublicError) {
+        if (error.code === "RATE_LIMITED") this.#hangUp(webSocket, TRY_AGAIN_LATER, error.message);
+        return false;
+      }
       log.error({ err: error }, "Could not check an API key");
       this.#hangUp(webSocket, CloseCode.InternalServerError, "Could not check the API key");
       return false;

@@ -2,15 +2,16 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { Cache } from "../../../src/platform/cache/cache.ts";
 import { MemoryStore } from "../../../src/platform/cache/memory-store.ts";
 import { RedisStore } from "../../../src/platform/cache/redis-store.ts";
-import { createLogger } from "../../../src/platform/log.ts";
+import { Logging } from "../../../src/platform/logging/log.ts";
+import { connectRedis } from "../../../src/platform/redis.ts";
 import { setSeoulClock } from "../../support/clock.ts";
 import { startRedis } from "../../support/process.ts";
 import { describeWith } from "../../support/requirements.ts";
 
 async function openRedisStore(url) {
-  const store = await RedisStore.open(url, createLogger("silent", "stderr"));
-  onTestFinished(() => store.close());
-  return store;
+  const redis = await connectRedis(url, Logging.forCommand("fatal").log);
+  onTestFinished(() => redis.disconnect());
+  return new RedisStore(redis);
 }
 
 /** A cache with a life of ten seconds, whose loads the test settles by hand. */

@@ -1,5 +1,5 @@
 import { PublicError } from "../../../platform/errors.ts";
-import type { Logger } from "../../../platform/log.ts";
+import type { Logger } from "../../../platform/logging/log.ts";
 import type { Priority } from "../source.ts";
 import { CircuitBreaker, circuitOpen } from "./circuit-breaker.ts";
 import { isKisFailure } from "./errors.ts";
@@ -24,6 +24,7 @@ const STOPPING = new PublicError("UPSTREAM_UNAVAILABLE", "The server is stopping
 export class KisClient {
   readonly limiter: RateLimiter;
   readonly breaker: CircuitBreaker;
+  readonly counts = { calls: 0, throttled: 0, failed: 0 };
   #closed = false;
 
   constructor(
@@ -63,6 +64,7 @@ export class KisClient {
       await this.tokens.accessToken();
       await this.limiter.take(priority);
       const token = await this.tokens.accessToken();
+      this.counts.calls++;
       try {
         return await this.http.get(url, {
           authorization: `Bearer ${token}`,
@@ -72,6 +74,7 @@ export class KisClient {
           custtype: "P",
         });
       } catch (error) {
+        this.counts[isKisFailure(error, "throttled") ? "throttled" : "failed"]++;
         if (isKisFailure(error, "throttled") && throttles++ < MAX_THROTTLED_RETRIES) {
           this.limiter.slowDown();
           this.log.debug({ perSecond: this.limiter.perSecond }, "KIS throttled a call");

@@ -11,7 +11,8 @@ import {
   type Quote,
   type Stock,
 } from "../../types.ts";
-import type { BarRange, MarketSource, Priority } from "../source.ts";
+import { SharedFeed } from "../shared/shared-feed.ts";
+import type { BarRange, CallStatistics, MarketSource, Priority } from "../source.ts";
 import {
   readDailyChart,
   readOpenDays,
@@ -27,7 +28,7 @@ import { type HttpTimeouts, KisHttp } from "./http.ts";
 import { fetchMasters } from "./masters.ts";
 import type { KisSettings } from "./settings.ts";
 import { sharedPace } from "./shared-pace.ts";
-import { KisSocket, type SocketTimings } from "./socket.ts";
+import { KisSocket, SOCKET_PLACES, type SocketTimings } from "./socket.ts";
 import { KisTokens } from "./tokens.ts";
 
 /** The last trades of a session take a moment to show in KIS's answers. */
@@ -39,14 +40,14 @@ export class KisSource implements MarketSource {
   readonly description: string;
   readonly cacheNamespace: string;
   readonly quoteBatchSize: number;
-  readonly feed: KisSocket;
+  readonly feed: KisSocket | SharedFeed;
   readonly client: KisClient;
   readonly #http: KisHttp;
 
   constructor(
     private readonly settings: KisSettings,
     private readonly calendar: TradingCalendar,
-    { db, timers, log: parentLog }: Pick<Platform, "db" | "timers" | "log">,
+    { db, timers, redis, log: parentLog }: Platform,
     timing: { readonly http?: HttpTimeouts; readonly socket?: SocketTimings } = {},
   ) {
     const log = parentLog.child({ module: "kis" });
@@ -57,7 +58,19 @@ export class KisSource implements MarketSource {
     this.#http = new KisHttp(settings.restUrl, timing.http);
     const tokens = new KisTokens(settings, this.#http, db, log);
     this.client = new KisClient(settings, this.#http, tokens, sharedPace(db, tokens.account), log);
-    this.feed = new KisSocket(settings.socketUrl, tokens, timers, log, timing.socket);
+    const openSocket = (): KisSocket => new KisSocket(settings.socketUrl, tokens, timers, log, timing.socket);
+    this.feed = redis
+      ? new SharedFeed(`kis-${tokens.account.slice(0, 16)}`, SOCKET_PLACES, openSocket, redis, {
+          db,
+          timers,
+          log,
+        })
+      : openSocket();
+  }
+
+  callStatistics(): CallStatistics {
+    const { breaker, counts, limiter } = this.client;
+    return { ...counts, breaker: breaker.state, waiting: limiter.waiting, callsPerSecond: limiter.perSecond };
   }
 
   isTrading(time: number): boolean {
@@ -124,7 +137,7 @@ export class KisSource implements MarketSource {
   }
 
   async close(): Promise<void> {
-    this.feed.close();
+    await this.feed.close();
     this.client.close();
     await this.#http.close();
   }

@@ -1,5 +1,5 @@
 import { describeError, PublicError } from "../../../platform/errors.ts";
-import type { Logger } from "../../../platform/log.ts";
+import type { Logger } from "../../../platform/logging/log.ts";
 import type { Timer, TimerWheel } from "../../../platform/timer-wheel.ts";
 import type { FeedListener, LiveFeed, Topic } from "../source.ts";
 import { type Frame, readFrame, TR_IDS, topicOf } from "./frames.ts";
@@ -33,6 +33,8 @@ export const SOCKET_TIMINGS: SocketTimings = {
 /** These answer an unsubscription, which may precede a new registration of the same code. */
 const UNSUBSCRIBED = ["OPSP0001", "OPSP0003"];
 
+export const SOCKET_PLACES = 41;
+
 interface Registration {
   readonly topic: Topic;
   readonly code: string;
@@ -47,7 +49,7 @@ interface Control {
 
 /** The one KIS socket. It connects on the first registration, and registers everything again after a loss. */
 export class KisSocket implements LiveFeed {
-  readonly places = 41;
+  readonly places = SOCKET_PLACES;
   readonly #wanted = new Map<string, Registration>();
   #listener: FeedListener | undefined;
   #link: Link | undefined;

@@ -1,10 +1,11 @@
 import { hash } from "node:crypto";
-import { eq, sql } from "drizzle-orm";
+import { eq } from "drizzle-orm";
 import { singleFlight } from "../../../platform/async.ts";
 import type { Database } from "../../../platform/database/database.ts";
 import { LOCKS } from "../../../platform/database/locks.ts";
+import { lockTransaction, transact } from "../../../platform/database/transaction.ts";
 import { HOUR_MS, MINUTE_MS } from "../../../platform/dates.ts";
-import type { Logger } from "../../../platform/log.ts";
+import type { Logger } from "../../../platform/logging/log.ts";
 import { isKisFailure, type KisError, unreadable } from "./errors.ts";
 import type { KisHttp, Row } from "./http.ts";
 import type { KisSettings } from "./settings.ts";
@@ -80,9 +81,9 @@ export class KisTokens {
   readonly #renew = singleFlight(async (): Promise<string> => {
     if (this.#pause && this.#pause.until > Date.now()) throw this.#pause.error;
     const { account } = this;
-    await this.db.transaction(async (tx) => {
+    await transact(this.db, async (tx) => {
       // Whoever waited for the lock then finds the token that its holder stored.
-      await tx.execute(sql`select pg_advisory_xact_lock(${LOCKS.kisToken})`);
+      await lockTransaction(tx.$client, LOCKS.kisToken);
       [this.#token] = await tx.select().from(kisTokens).where(eq(kisTokens.account, account));
       if (this.#token && this.#isGood(this.#token)) return;
       const token = await this.#issue();

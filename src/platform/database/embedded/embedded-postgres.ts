@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
 import type pg from "pg";
 import { describeError, SetupError } from "../../errors.ts";
-import type { Logger } from "../../log.ts";
+import type { Logger } from "../../logging/log.ts";
 import { packagePath } from "../../package.ts";
 import { Cluster } from "./cluster.ts";
 import { stopIfUnused, takeLease } from "./lease.ts";

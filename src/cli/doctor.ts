@@ -1,0 +1,171 @@
+import { once } from "node:events";
+import { statfs } from "node:fs/promises";
+import { connect } from "node:net";
+import { openMailer } from "../jobs/notify/mailer.ts";
+import type { Market } from "../market/market.ts";
+import { isPublished } from "../market/pipelines/day-fetch.ts";
+import type { MarketSettings } from "../market/settings.ts";
+import { withinMs } from "../platform/async.ts";
+import { describeError, SetupError } from "../platform/errors.ts";
+import { type Lifetime, withLifetime } from "../platform/lifetime.ts";
+import { Logging } from "../platform/logging/log.ts";
+import { logSettings } from "../platform/logging/settings.ts";
+import { openPlatform, type Platform } from "../platform/platform.ts";
+import { readSettings } from "../platform/settings.ts";
+import { isLoopback } from "../server/access/gate.ts";
+import { listKeys } from "../server/access/keys.ts";
+import { type CommonOptions, environmentWith } from "./options.ts";
+import { printable } from "./progress-bar.ts";
+import { openServices, readAllSettings, type Settings } from "./services.ts";
+
+const MIN_FREE_BYTES = 2 ** 30;
+const MAX_CLOCK_SKEW_MS = 5000;
+const CONNECT_TIMEOUT_MS = 5000;
+
+/** Prints one line, and returns nothing if the check failed. Its error's message says what to fix. */
+async function check<T>(
+  name: string,
+  work: () => T | Promise<T>,
+  describe: (result: T) => string = String,
+): Promise<T | undefined> {
+  try {
+    const result = await work();
+    console.log(printable(`ok    ${name.padEnd(12)} ${describe(result)}`));
+    return result;
+  } catch (error) {
+    console.log(printable(`FAIL  ${name.padEnd(12)} ${describeError(error)}`));
+    process.exitCode = 1;
+    return undefined;
+  }
+}
+
+/** Checks the settings and each configured service. It sends no mail, and leaves KIS's one session alone. */
+export async function doctor(options: CommonOptions): Promise<void> {
+  const readAll = (): Settings => {
+    const environment = environmentWith({ DATA_DIR: options.dataDir });
+    readSettings(logSettings, environment);
+    return readAllSettings(environment);
+  };
+  const settings = await check(
+    "Settings",
+    readAll,
+    ({ platform }) => `modules: ${platform.MODULES.join(", ")}`,
+  );
+  if (!settings) return;
+  const { SMTP_URL, ALERT_WEBHOOK_URL } = settings.jobs;
+  await withLifetime((lifetime) => checkOwnParts(settings, lifetime));
+  if (SMTP_URL)
+    await check(
+      "Mail",
+      async () => (await openMailer(SMTP_URL)).verify(),
+      () => "the server accepts the login",
+    );
+  if (ALERT_WEBHOOK_URL) await check("Webhook", () => reach(ALERT_WEBHOOK_URL, "ALERT_WEBHOOK_URL"));
+}
+
+async function checkOwnParts(settings: Settings, lifetime: Lifetime): Promise<void> {
+  const { DATABASE_URL, DATA_DIR } = settings.platform;
+  const open = (): Promise<Platform> =>
+    openPlatform(settings.platform, Logging.forCommand("fatal"), lifetime);
+  const platform = await check(
+    "Database",
+    open,
+    () => `${DATABASE_URL ? "DATABASE_URL" : `embedded, in ${DATA_DIR}`}, migrated`,
+  );
+  if (!platform) return;
+  const { db, redis, scratch } = platform;
+
+  await check("Clock", async () => {
+    const skewMs = Math.abs(
+      Date.now() - (await db.$client.query("select extract(epoch from now()) * 1000 as ms")).rows[0].ms,
+    );
+    if (skewMs > MAX_CLOCK_SKEW_MS)
+      throw new SetupError(`It is ${Math.round(skewMs / 1000)} s from the database's. Set both by NTP.`);
+    return "agrees with the database's";
+  });
+  await check("Disk", async () => {
+    const { bavail, bsize } = await scratch
+      .withFolder((folder) => statfs(folder))
+      .catch((error: unknown) => {
+        throw new SetupError(
+          `${DATA_DIR} cannot be written (${describeError(error)}). Choose another with --data-dir.`,
+        );
+      });
+    const free = `${((bavail * bsize) / 2 ** 30).toFixed(1)} GiB free in ${DATA_DIR}`;
+    if (bavail * bsize < MIN_FREE_BYTES)
+      throw new SetupError(`Only ${free}. Make room, or choose another with --data-dir.`);
+    return free;
+  });
+  await check("Access", async () => {
+    const keys = await listKeys(db);
+    const active = keys.filter(({ revokedAt }) => !revokedAt).length;
+    if (active > 0) return `${active} active ${active === 1 ? "key" : "keys"}`;
+    if (keys.length === 0 && isLoopback(settings.server.HOST)) return "keyless, from this machine only";
+    throw new SetupError("No key is active, so nobody could get in. Make one with `tickscan key create`.");
+  });
+  if (redis) {
+    const unreachable = (): never => {
+      throw new SetupError("It does not answer. Start it, or check the address and password in REDIS_URL.");
+    };
+    await check(
+      "Redis",
+      () => redis.ping().catch(unreachable),
+      () => "answers",
+    );
+  }
+  const services = await check(
+    "Jobs",
+    () => openServices(settings, platform, lifetime, { work: false, schedule: false }),
+    () => "the queue is ready",
+  );
+  if (services?.market && settings.market) await checkSources(services.market, settings.market);
+}
+
+async function checkSources({ source, krx, calendar }: Market, { kis }: MarketSettings): Promise<void> {
+  if (kis) {
+    await check(
+      "KIS",
+      () => source.fullQuote("005930", "interactive"),
+      () => `${source.description} answers quotes`,
+    );
+    await check("KIS socket", () => reach(kis.socketUrl, "KIS_WS_URL"));
+    const explain = (error: unknown): never => {
+      throw new SetupError(`${describeError(error)} Check KIS_MASTER_URL.`);
+    };
+    await check(
+      "KIS lists",
+      () => source.listStocks().catch(explain),
+      (stocks) => `${stocks.length} securities`,
+    );
+  } else {
+    await check("Prices", () => source.description);
+  }
+  let day = calendar.tradingDayAt(Date.now());
+  while (!isPublished(calendar, day)) day = calendar.previousOpenDay(day);
+  for (const market of krx ? (["KOSPI", "KOSDAQ", "KONEX"] as const) : []) {
+    await check(
+      `KRX ${market}`,
+      async () =>
+        `${(await krx?.trades(market, day))?.length} trades and ${(await krx?.listing(market, day))?.length} listings on ${day}`,
+    );
+  }
+}
+
+/** Opens a TCP connection and sends nothing. */
+async function reach(address: string, setting: string): Promise<string> {
+  const { hostname, port, protocol } = new URL(address);
+  const socket = connect(
+    Number(port) || (/^(https|wss):/.test(protocol) ? 443 : 80),
+    hostname.replaceAll(/[[\]]/g, ""),
+  );
+  try {
+    await withinMs(CONNECT_TIMEOUT_MS, once(socket, "connect"));
+    return `${hostname} takes connections`;
+  } catch (error) {
+    throw new SetupError(
+      `${hostname} cannot be reached (${describeError(error)}). Check ${setting} and the firewall.`,
+    );
+  } finally {
+    socket.destroy();
+  }
+}

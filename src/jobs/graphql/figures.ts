@@ -1,0 +1,15 @@
+import { defineFigures, gauge } from "../../graphql/status.ts";
+
+defineFigures({
+  name: "jobs",
+  description: "The jobs of every server and worker.",
+  scope: "admin",
+  figures: {
+    queued: gauge("Jobs that are due and wait for a worker."),
+    delayed: gauge("Jobs that wait for their time, such as a retry."),
+    running: gauge("Jobs that a worker has."),
+    failedLastDay: gauge("Jobs that failed for good in the last 24 hours."),
+    longestWaitSeconds: gauge("How long the oldest due job has waited. Null when none does."),
+  },
+  read: ({ jobs }) => jobs.records.jobCounts(),
+});

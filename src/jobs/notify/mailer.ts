@@ -1,0 +1,31 @@
+import type { SendMailOptions } from "nodemailer";
+import { systemCode } from "../../platform/errors.ts";
+import { JobFailure } from "../queue/job.ts";
+
+const TIMEOUT_MS = 15_000;
+
+export interface Mailer {
+  send(mail: SendMailOptions): Promise<unknown>;
+  /** Connects and logs in, without sending anything. */
+  verify(): Promise<unknown>;
+}
+
+/** Each call makes a connection of its own and closes it. */
+export async function openMailer(url: string): Promise<Mailer> {
+  const { createTransport } = await import("nodemailer");
+  const transport = createTransport({
+    url,
+    connectionTimeout: TIMEOUT_MS,
+    greetingTimeout: TIMEOUT_MS,
+    socketTimeout: TIMEOUT_MS,
+  });
+  const explain = (error: { responseCode?: number }): never => {
+    // The server's own words are left out, since they may quote the login.
+    const cause = [systemCode(error), error.responseCode].filter(Boolean).join(" ");
+    throw new JobFailure("NOT_SENT", `The mail server failed or refused (${cause}). Check SMTP_URL.`);
+  };
+  return {
+    send: (mail) => transport.sendMail(mail).catch(explain),
+    verify: () => transport.verify().catch(explain),
+  };
+}

@@ -1,0 +1,214 @@
+import { randomUUID } from "node:crypto";
+import type { Redis } from "ioredis";
+import { PublicError } from "../../../platform/errors.ts";
+import { fromExactJson, toExactJson } from "../../../platform/json.ts";
+import type { Platform } from "../../../platform/platform.ts";
+import { REDIS_NAMESPACE } from "../../../platform/redis.ts";
+import type { Timer } from "../../../platform/timer-wheel.ts";
+import type { FeedListener, LiveFeed, Topic } from "../source.ts";
+import { Holder, type OwnedFeed } from "./holder.ts";
+import { FeedLease } from "./lease.ts";
+import {
+  type Bulletin,
+  type FeedEvent,
+  type FeedState,
+  type Key,
+  keyOf,
+  partsOf,
+  type Wants,
+} from "./messages.ts";
+
+const BEAT_MS = 1000;
+/** Without a word from the holder for this long, the stream counts as broken. */
+const SILENCE_MS = 3000;
+/** While it stays broken, subscribers are reminded this often. */
+const REMINDER_MS = 30_000;
+
+/** One socket for several servers: one holds it, and all get its events through Redis. */
+export class SharedFeed implements LiveFeed {
+  readonly #server = randomUUID();
+  readonly #lease: FeedLease;
+  readonly #channels: { readonly events: string; readonly wants: string };
+  /** What this server's subscribers want, and whether each is confirmed to flow. */
+  readonly #wanted = new Map<Key, { live: boolean }>();
+  readonly #timers: Timer[] = [];
+  #subscriber: Redis | undefined;
+  #listener: FeedListener | undefined;
+  #holder: Holder | undefined;
+  #last = { term: 0, sequence: 0, at: performance.now(), time: Date.now() };
+  #reportedAt = Number.NEGATIVE_INFINITY;
+  #redisLostAt = Number.NEGATIVE_INFINITY;
+  #campaigning: Promise<void> | undefined;
+
+  constructor(
+    name: string,
+    readonly places: number,
+    private readonly openSocket: () => OwnedFeed,
+    private readonly redis: Redis,
+    private readonly platform: Pick<Platform, "db" | "timers" | "log">,
+  ) {
+    this.#lease = new FeedLease(platform.db, name, this.#server);
+    this.#channels = { events: `${REDIS_NAMESPACE}${name}:events`, wants: `${REDIS_NAMESPACE}${name}:wants` };
+  }
+
+  get isRelayed(): boolean {
+    return this.#holder === undefined;
+  }
+
+  async start(): Promise<void> {
+    // It only listens, so silence on it is no fault. `#beat` notices when the holder is not heard.
+    const subscriber = this.redis.duplicate({
+      socketTimeout: undefined,
+      enableAutoPipelining: false,
+      autoResubscribe: false,
+    });
+    this.#subscriber = subscriber;
+    subscriber.on("error", () => {});
+    subscriber.on("ready", () =>
+      subscriber.subscribe(...Object.values(this.#channels)).then(
+        () => this.#sendWants(),
+        () => subscriber.disconnect(true),
+      ),
+    );
+    subscriber.on("message", (channel, json) => {
+      if (channel === this.#channels.wants) this.#holder?.accept(JSON.parse(json));
+      else if (!json.startsWith(`{"term":${this.#holder?.term},`)) this.#receive(fromExactJson(json));
+    });
+    await subscriber.connect().catch(() => {});
+    await this.#campaign();
+    const { timers } = this.platform;
+    this.#timers.push(
+      timers.every(BEAT_MS, () => this.#beat()),
+      timers.every(BEAT_MS, () => this.#campaign()),
+    );
+  }
+
+  listen(listener: FeedListener): void {
+    this.#listener = listener;
+  }
+
+  register(topic: Topic, code: string): void {
+    this.#wanted.set(keyOf(topic, code), { live: false });
+    this.#sendWants();
+  }
+
+  unregister(topic: Topic, code: string): void {
+    if (this.#wanted.delete(keyOf(topic, code))) this.#sendWants();
+  }
+
+  /** Gives the lease up, so that another server takes over at its next beat. */
+  async close(): Promise<void> {
+    for (const timer of this.#timers) timer.cancel();
+    await this.#campaigning;
+    this.#subscriber?.disconnect();
+    if (!this.#holder) return;
+    this.#stepDown();
+    await this.#lease.release().catch(() => {});
+  }
+
+  #beat(): void {
+    this.#sendWants();
+    this.#holder?.reconcile();
+    const now = performance.now();
+    if (this.#holder || now - this.#last.at < SILENCE_MS) return;
+    if (this.#reportedAt > this.#last.at && now - this.#reportedAt < REMINDER_MS) return;
+    this.#reportedAt = now;
+    this.#down(
+      this.redis.status === "ready"
+        ? "the server that holds the KIS socket is not heard"
+        : "Redis is unreachable",
+      this.#last.time,
+    );
+    // The listening connection itself may be the one that has died in silence.
+    if (this.#subscriber?.status === "ready") this.#subscriber.disconnect(true);
+  }
+
+  #campaign(): Promise<void> {
+    const now = performance.now();
+    const relays = this.redis.status === "ready";
+    if (!relays) this.#redisLostAt = now;
+    const holderIsHeard = this.#last.term > 0 && now - this.#last.at < 1.5 * BEAT_MS;
+    this.#campaigning = this.#lease
+      .claim(relays, !holderIsHeard, now - this.#redisLostAt > SILENCE_MS && !holderIsHeard)
+      .then(
+        (term) => {
+          if (term === this.#holder?.term) return;
+          this.#stepDown();
+          if (term === undefined) return;
+          this.platform.log.info("This server now holds the KIS socket");
+          this.#holder = new Holder(term, this.openSocket(), (bulletin) => {
+            this.#receive(bulletin);
+            this.#publish(this.#channels.events, toExactJson(bulletin));
+          });
+          this.#sendWants();
+        },
+        // With the database away nobody can take the lease either, so the holder stays what it is.
+        () => {},
+      );
+    return this.#campaigning;
+  }
+
+  #stepDown(): void {
+    this.#holder?.close();
+    this.#holder = undefined;
+  }
+
+  #sendWants(): void {
+    const wants: Wants = { server: this.#server, keys: [...this.#wanted.keys()] };
+    if (this.#holder) this.#holder.accept(wants);
+    else this.#publish(this.#channels.wants, JSON.stringify(wants));
+  }
+
+  #publish(channel: string, json: string): void {
+    // What is lost here is noticed by its readers, who miss a heartbeat or a sequence number.
+    this.redis.publish(channel, json).catch(() => {});
+  }
+
+  #receive({ term, sequence, events }: Bulletin): void {
+    const last = this.#last;
+    if (term < last.term || (term === last.term && sequence <= last.sequence)) return;
+    if (this.#holder && term > this.#holder.term) this.#stepDown();
+    const continues = term === last.term && sequence === last.sequence + 1;
+    if (!continues && [...this.#wanted.values()].some(({ live }) => live)) {
+      this.#down(
+        term === last.term ? "messages were lost in Redis" : "another server has taken over the KIS socket",
+        last.time,
+      );
+    }
+    this.#last = { term, sequence, at: performance.now(), time: Date.now() };
+    if (term !== last.term) this.#sendWants();
+    for (const event of events) this.#apply(event);
+  }
+
+  #apply(event: FeedEvent): void {
+    if ("tick" in event) this.#listener?.tick(event.tick);
+    else if ("book" in event) this.#listener?.book(event.book);
+    else if ("state" in event) this.#applyState(event.state);
+    else if ("down" in event) this.#down(event.down, event.since);
+    else this.#listener?.unreadable(event.unreadable);
+  }
+
+  #applyState({ live, refused }: FeedState): void {
+    const flowing = new Set(live);
+    // The holder drops a server's registrations when it has not heard from it.
+    if ([...this.#wanted].some(([key, wanted]) => wanted.live && !flowing.has(key))) {
+      this.#down("the holder of the KIS socket lost this server's registrations", this.#last.time - BEAT_MS);
+    }
+    for (const [key, wanted] of this.#wanted) {
+      if (wanted.live || !flowing.has(key)) continue;
+      wanted.live = true;
+      this.#listener?.confirmed(...partsOf(key));
+    }
+    for (const { key, code, message } of refused) {
+      if (!this.#wanted.has(key)) continue;
+      const [topic, stock] = partsOf(key);
+      this.unregister(topic, stock);
+      this.#listener?.refused(topic, stock, new PublicError(code, message, { codes: [stock] }));
+    }
+  }
+
+  #down(reason: string, since: number): void {
+    for (const wanted of this.#wanted.values()) wanted.live = false;
+    this.#listener?.down(reason, since);
+  }
+}

@@ -1,0 +1,61 @@
+import { type ErrorCode, PublicError, systemCode, toError } from "../errors.ts";
+
+export type FailureKind =
+  "connection closed" | "socket error" | "server error" | "transaction misuse" | "unknown";
+
+export interface DatabaseFailure {
+  readonly kind: FailureKind;
+  readonly message: string;
+  readonly sqlstate?: string;
+  readonly detail?: string;
+  readonly hint?: string;
+}
+
+const STATEMENT_TIMEOUT = "57014";
+/** A socket's error does not say whose socket it was, so the pool notes its own. */
+const fromPool = new WeakSet<object>();
+
+export function markAsDatabaseError<Failure extends object>(error: Failure): Failure {
+  fromPool.add(error);
+  return error;
+}
+
+/** Drizzle wraps the driver's error in one whose message holds the statement's parameters. */
+export function unwrapQueryError(thrown: unknown): unknown {
+  return thrown instanceof Error && "params" in thrown && thrown.cause ? thrown.cause : thrown;
+}
+
+/** Nothing when the error is not the database's. Values that the server quotes are blanked out. */
+export function describeDatabaseFailure(thrown: unknown): DatabaseFailure | undefined {
+  const error: Error & { severity?: string; detail?: string; hint?: string } = toError(
+    unwrapQueryError(thrown),
+  );
+  const code = systemCode(error);
+  const { message } = error;
+  if (error instanceof PublicError) return undefined;
+  if (code && error.severity) {
+    // Class 22 is a bad value, which the message quotes.
+    const blank = (text: string): string => (code.startsWith("22") ? text.replace(/".*"/s, '"…"') : text);
+    const detail = error.detail && blank(error.detail.replace(/(=|contains )\(.*\)/s, "$1(…)"));
+    return { kind: kindOfSqlstate(code), message: blank(message), sqlstate: code, detail, hint: error.hint };
+  }
+  if (/^Connection terminated|not queryable|timeout exceeded when trying to connect/.test(message))
+    return { kind: "connection closed", message };
+  if (fromPool.has(error)) return { kind: code ? "socket error" : "unknown", message };
+  return error === thrown ? undefined : { kind: "unknown", message };
+}
+
+/** What a client is told of a failure that it can do something about: wait, or ask for less. */
+export function publicAnswerTo({ kind, sqlstate }: DatabaseFailure): { code: ErrorCode; message: string } {
+  if (kind === "connection closed" || kind === "socket error") {
+    return { code: "DATABASE_UNAVAILABLE", message: "The database cannot be reached. Try again shortly." };
+  }
+  if (sqlstate === STATEMENT_TIMEOUT)
+    return { code: "DATABASE_TIMEOUT", message: "The database took too long." };
+  return { code: "DATABASE_ERROR", message: "The database could not do that." };
+}
+
+function kindOfSqlstate(sqlstate: string): FailureKind {
+  if (/^(08|57P0)/.test(sqlstate)) return "connection closed";
+  return /^(25|2D|3B)/.test(sqlstate) ? "transaction misuse" : "server error";
+}

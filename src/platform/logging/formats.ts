@@ -1,0 +1,44 @@
+/** Turns one of pino's JSON lines into the line that is written. */
+export type Format = (json: string) => string;
+
+const COLOURS: Readonly<Record<string, number>> = {
+  trace: 90,
+  debug: 36,
+  info: 32,
+  warn: 33,
+  error: 31,
+  fatal: 35,
+};
+
+export function formatNamed(name: "text" | "json" | "logfmt", coloured: boolean): Format {
+  if (name === "json") return (json) => json;
+  if (name === "logfmt") return (json) => `${pairs(JSON.parse(json)).join(" ")}\n`;
+  const paint = (colour: number | undefined, text: string): string =>
+    coloured ? `\x1b[${colour}m${text}\x1b[0m` : text;
+  return (json) => {
+    const { time, level, msg = "", ...fields } = JSON.parse(json);
+    const { stack = "", ...err } = fields.err ?? {};
+    const frames = (stack as string).split("\n").filter((line) => /^\s+at /.test(line));
+    const rest = pairs({ ...fields, err }).join(" ");
+    const head = `${paint(90, time)} ${paint(COLOURS[level], level.toUpperCase().padEnd(5))} ${escaped(msg)}`;
+    return `${[rest ? `${head} ${paint(90, rest)}` : head, ...frames.map(escaped)].join("\n")}\n`;
+  };
+}
+
+/** Nested fields are joined with dots. */
+function pairs(fields: object, prefix = ""): string[] {
+  return Object.entries(fields).flatMap(([name, value]) => {
+    const key = prefix + name.replaceAll(/[^\w.-]/g, "_");
+    if (typeof value === "object" && value !== null && !Array.isArray(value)) return pairs(value, `${key}.`);
+    const text = typeof value === "string" ? value : JSON.stringify(value);
+    return `${key}=${/^[^\s"=\\\p{C}]+$/u.test(text) ? text : escaped(JSON.stringify(text))}`;
+  });
+}
+
+/** No value can begin a line of its own or steer a terminal. */
+function escaped(text: string): string {
+  return text.replaceAll(
+    /[\p{Cc}\u2028\u2029]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}

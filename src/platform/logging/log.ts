@@ -1,0 +1,136 @@
+import { resolve } from "node:path";
+import { type Logger, pino, stdTimeFunctions } from "pino";
+import { withinMs } from "../async.ts";
+import { describeDatabaseFailure, unwrapQueryError } from "../database/failures.ts";
+import { describeError, SetupError, systemCode, toError } from "../errors.ts";
+import { type Environment, readSettings } from "../settings.ts";
+import { currentLogIds } from "./context.ts";
+import { formatNamed } from "./formats.ts";
+import { type LogPressure, Output } from "./output.ts";
+import { LOG_LEVELS, type LogLevel, type LogSettings, logSettings } from "./settings.ts";
+import { consoleTarget, RotatingFile, type Target } from "./targets.ts";
+
+export type { Logger };
+
+const DRAIN_TIMEOUT_MS = 3000;
+
+/** The process's loggers, and the outputs behind them. */
+export class Logging {
+  readonly log: Logger;
+  /** Authentication and admin actions. It is written whatever the level, unless that is `silent`. */
+  readonly audit: Logger;
+  readonly #outputs = new Map<string, Output>();
+
+  /** @param console Where lines go that no file of their own takes. */
+  constructor(
+    private readonly settings: LogSettings,
+    console: Target = consoleTarget(process.stdout),
+    coloured = process.stdout.isTTY && !process.env.NO_COLOR,
+  ) {
+    const screen = new Output(console, formatNamed(settings.LOG_FORMAT, coloured), settings);
+    this.#outputs.set("", screen);
+    const routeOf = (name: LogLevel | "audit"): Output[] => {
+      const own = this.#file(`LOG_FILE_${name.toUpperCase() as Uppercase<typeof name>}`) ?? screen;
+      return [...new Set([own, this.#file("LOG_FILE") ?? own])];
+    };
+    const routes = new Map(LOG_LEVELS.map((level) => [pino.levels.values[level], routeOf(level)]));
+    const auditRoute = routeOf("audit");
+    this.log = createPino(settings.LOG_LEVEL, (level) => routes.get(level) ?? []);
+    this.audit = createPino(settings.LOG_LEVEL === "silent" ? "silent" : "info", () => auditRoute).child({
+      stream: "audit",
+    });
+  }
+
+  /** For a short command: warnings only, at once, and on standard error, leaving standard output to its result. */
+  static forCommand(level: LogLevel = "warn"): Logging {
+    const settings = readSettings(logSettings, { LOG_LEVEL: level, LOG_MODE: "sync" });
+    return new Logging(settings, consoleTarget(process.stderr), process.stderr.isTTY);
+  }
+
+  /** For a server or a worker. An uncaught error is logged, and what is buffered written, before the process dies. */
+  static forProcess(environment: Environment): Logging {
+    const logging = new Logging(readSettings(logSettings, environment));
+    process.on("exit", () => logging.flushSync());
+    process.on("uncaughtException", (err) => {
+      logging.log.fatal({ err }, "An uncaught error ends the process");
+      void logging.close().finally(() => process.exit(1));
+    });
+    return logging;
+  }
+
+  /** Summed over the outputs. */
+  get pressure(): LogPressure {
+    const all = [...this.#outputs.values()].map(({ pressure }) => pressure);
+    const names = Object.keys(all[0] as LogPressure) as (keyof LogPressure)[];
+    return Object.fromEntries(
+      names.map((name) => [name, all.reduce((sum, pressure) => sum + pressure[name], 0)]),
+    ) as never;
+  }
+
+  flushSync(): void {
+    for (const output of this.#outputs.values()) output.flushSync();
+  }
+
+  /** Writes what is buffered, but does not wait for ever on a disk that hangs. */
+  async close(): Promise<void> {
+    await withinMs(
+      DRAIN_TIMEOUT_MS,
+      Promise.all([...this.#outputs.values()].map((output) => output.flush())),
+    ).catch(() => {});
+  }
+
+  /** Settings that name the same file share one output. */
+  #file(setting: "LOG_FILE" | `LOG_FILE_${Uppercase<LogLevel | "audit">}`): Output | undefined {
+    const { [setting]: given, LOG_ROTATE_BYTES, LOG_ROTATE_FILES, LOG_FILE_FORMAT } = this.settings;
+    if (given === undefined) return undefined;
+    const path = resolve(given);
+    try {
+      const output =
+        this.#outputs.get(path) ??
+        new Output(
+          new RotatingFile(path, LOG_ROTATE_BYTES, LOG_ROTATE_FILES),
+          formatNamed(LOG_FILE_FORMAT, false),
+          this.settings,
+        );
+      this.#outputs.set(path, output);
+      return output;
+    } catch (error) {
+      throw new SetupError(`${setting} cannot be written (${describeError(error)}).`);
+    }
+  }
+}
+
+function createPino(level: string, outputsFor: (level: number) => readonly Output[]): Logger {
+  // With this mark, pino sets `lastLevel` before each write.
+  const stream = {
+    [Symbol.for("pino.metadata")]: true,
+    lastLevel: 0,
+    write(json: string): void {
+      for (const output of outputsFor(stream.lastLevel)) output.add(json);
+    },
+  };
+  return pino(
+    {
+      level,
+      base: undefined,
+      timestamp: stdTimeFunctions.isoTime,
+      formatters: { level: (label) => ({ level: label }) },
+      serializers: { err: serializeError },
+      mixin: () => ({ ...currentLogIds() }),
+    },
+    stream,
+  );
+}
+
+/** Keeps named properties only: libraries hang requests, passwords and row values on their errors. */
+export function serializeError(thrown: unknown): Record<string, unknown> {
+  const error = toError(unwrapQueryError(thrown));
+  const frames = error.stack?.split("\n").filter((line) => /^\s+at /.test(line));
+  return {
+    type: error.name,
+    code: systemCode(error),
+    message: error.message,
+    ...describeDatabaseFailure(thrown),
+    stack: frames?.join("\n"),
+  };
+}

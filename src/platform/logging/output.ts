@@ -1,0 +1,146 @@
+import { systemCode } from "../errors.ts";
+import type { Format } from "./formats.ts";
+import type { LogSettings } from "./settings.ts";
+import type { Target } from "./targets.ts";
+
+export interface LogPressure {
+  /** Lines written. */
+  written: number;
+  queuedBytes: number;
+  /** Times that a full batch had to wait for the write before it. */
+  backpressure: number;
+  /** Times that the queue filled up. */
+  overflows: number;
+  /** Lines lost, to a full queue or a failed write. */
+  dropped: number;
+  writeErrors: number;
+}
+
+/** How long a synchronous write waits for a pipe whose reader has stopped. */
+const SYNC_PATIENCE_MS = 1000;
+
+/** One place that lines go to, behind a bounded queue. Nothing that happens to it throws or waits in `add`. */
+export class Output {
+  readonly pressure: LogPressure = {
+    written: 0,
+    queuedBytes: 0,
+    backpressure: 0,
+    overflows: 0,
+    dropped: 0,
+    writeErrors: 0,
+  };
+  readonly #queue: Buffer[] = [];
+  #writing: Promise<void> | undefined;
+  #timer: NodeJS.Timeout | undefined;
+  #overflowing = false;
+
+  constructor(
+    private readonly target: Target,
+    private readonly format: Format,
+    private readonly settings: LogSettings,
+  ) {}
+
+  add(json: string): void {
+    const { LOG_MODE, LOG_QUEUE_BYTES, LOG_BATCH_LINES } = this.settings;
+    const { pressure } = this;
+    if (pressure.queuedBytes >= LOG_QUEUE_BYTES) {
+      if (!this.#overflowing) pressure.overflows++;
+      this.#overflowing = true;
+      pressure.dropped++;
+      return;
+    }
+    this.#overflowing = false;
+    const line = Buffer.from(this.format(json));
+    pressure.queuedBytes += line.length;
+    const queued = this.#queue.push(line);
+    if (LOG_MODE === "sync") this.flushSync();
+    else if (queued % LOG_BATCH_LINES !== 0) this.#flushSoon();
+    else if (this.#writing) pressure.backpressure++;
+    else void this.flush();
+  }
+
+  /** Resolves when the queue is empty, or the target takes nothing for now. */
+  flush(): Promise<void> {
+    this.#writing ??= this.#writeQueued().finally(() => {
+      this.#writing = undefined;
+      if (this.#queue.length > 0) this.#flushSoon();
+    });
+    return this.#writing;
+  }
+
+  /** For commands, and for a process that is about to die. */
+  flushSync(): void {
+    const deadline = performance.now() + SYNC_PATIENCE_MS;
+    while (this.#queue.length > 0 && performance.now() < deadline) {
+      let batch: Buffer[] = [];
+      try {
+        if (this.#needsNewFile()) this.target.rotateSync();
+        batch = this.#takeBatch();
+        this.#settle(batch, this.target.writeSync(Buffer.concat(batch)));
+      } catch (error) {
+        this.#fail(batch, error);
+      }
+    }
+  }
+
+  async #writeQueued(): Promise<void> {
+    while (this.#queue.length > 0) {
+      let batch: Buffer[] = [];
+      try {
+        if (this.#needsNewFile()) await this.target.rotate();
+        batch = this.#takeBatch();
+        this.#settle(batch, await this.target.write(Buffer.concat(batch)));
+      } catch (error) {
+        this.#fail(batch, error);
+        if (systemCode(error) === "EAGAIN") return;
+      }
+    }
+  }
+
+  #flushSoon(): void {
+    this.#timer ??= setTimeout(() => {
+      this.#timer = undefined;
+      void this.flush();
+    }, this.settings.LOG_FLUSH_MS).unref();
+  }
+
+  #needsNewFile(): boolean {
+    return (this.#queue[0] as Buffer).length > this.target.room;
+  }
+
+  /** As many lines as fit the batch and the file, and at least one. */
+  #takeBatch(): Buffer[] {
+    let room = this.target.room;
+    let count = 0;
+    for (const line of this.#queue) {
+      room -= line.length;
+      if (count > 0 && (room < 0 || count === this.settings.LOG_BATCH_LINES)) break;
+      count++;
+    }
+    return this.#queue.splice(0, count);
+  }
+
+  /** Puts back what the target did not take. */
+  #settle(batch: readonly Buffer[], bytesTaken: number): void {
+    this.pressure.queuedBytes -= bytesTaken;
+    let left = bytesTaken;
+    const rest = batch.flatMap((line) => {
+      left -= line.length;
+      return left >= 0 ? [] : line.subarray(Math.max(0, line.length + left));
+    });
+    this.pressure.written += batch.length - rest.length;
+    this.#queue.unshift(...rest);
+  }
+
+  #fail(batch: readonly Buffer[], error: unknown): void {
+    if (systemCode(error) === "EAGAIN") {
+      this.#settle(batch, 0);
+      return;
+    }
+    // A full disk may stay full, so its lines are given up rather than kept.
+    const lost = batch.length > 0 ? batch : this.#takeBatch();
+    this.pressure.writeErrors++;
+    this.pressure.dropped += lost.length;
+    this.pressure.queuedBytes -= lost.reduce((bytes, line) => bytes + line.length, 0);
+  }
+}

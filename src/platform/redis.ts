@@ -1,0 +1,38 @@
+import { Redis } from "ioredis";
+import { describeError } from "./errors.ts";
+import type { Logger } from "./logging/log.ts";
+
+const COMMAND_TIMEOUT_MS = 500;
+const MAX_RECONNECT_PAUSE_MS = 1000;
+
+/** The digit changes with the shape of anything kept or sent there, so that releases never misread each other. */
+export const REDIS_NAMESPACE = "tickscan:1:";
+
+/** A client whose commands fail at once while Redis is away, and which keeps trying to get it back. */
+export async function connectRedis(url: string, log: Logger): Promise<Redis> {
+  const redis = new Redis(url, {
+    lazyConnect: true,
+    // By default commands would wait for the reconnection.
+    enableOfflineQueue: false,
+    maxRetriesPerRequest: 0,
+    autoResendUnfulfilledCommands: false,
+    commandTimeout: COMMAND_TIMEOUT_MS,
+    socketTimeout: 4 * COMMAND_TIMEOUT_MS,
+    connectTimeout: 4 * COMMAND_TIMEOUT_MS,
+    retryStrategy: (attempt) => Math.min(attempt * 100, MAX_RECONNECT_PAUSE_MS),
+    enableAutoPipelining: true,
+  });
+  let reported = false;
+  redis.on("error", (error) => {
+    if (!reported)
+      log.warn(`Redis is unreachable (${describeError(error)}); going on without it. Check REDIS_URL.`);
+    reported = true;
+  });
+  redis.on("ready", () => {
+    if (reported) log.info("Redis is reachable again");
+    reported = false;
+  });
+  // The listener above reports the failure.
+  await redis.connect().catch(() => {});
+  return redis;
+}

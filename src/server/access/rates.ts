@@ -1,0 +1,33 @@
+import type { Access } from "../../graphql/access.ts";
+import { PublicError } from "../../platform/errors.ts";
+
+/** A key may spend this many seconds' worth at once. */
+const BURST_SECONDS = 2;
+
+/** A token bucket for each key, on this server. Keyless mode has no limit. */
+export class KeyRates {
+  refused = 0;
+  readonly #buckets = new WeakMap<Access, { tokens: number; at: number }>();
+
+  constructor(private readonly defaultPerSecond: number) {}
+
+  spend(access: Access): void {
+    if (!access.key) return;
+    const perSecond = access.key.ratePerSecond ?? this.defaultPerSecond;
+    const capacity = Math.max(1, perSecond * BURST_SECONDS);
+    const now = performance.now();
+    const bucket = this.#buckets.get(access) ?? { tokens: capacity, at: now };
+    this.#buckets.set(access, bucket);
+    bucket.tokens = Math.min(capacity, bucket.tokens + ((now - bucket.at) / 1000) * perSecond);
+    bucket.at = now;
+    if (bucket.tokens >= 1) {
+      bucket.tokens--;
+      return;
+    }
+    this.refused++;
+    const retryAfterSeconds = Math.ceil((1 - bucket.tokens) / perSecond);
+    throw new PublicError("RATE_LIMITED", `This key may make ${perSecond} requests a second.`, {
+      retryAfterSeconds,
+    });
+  }
+}

@@ -1,0 +1,60 @@
+import type { ServerResponse } from "node:http";
+import { Counter, Gauge, Registry } from "prom-client";
+import { type Access, permits } from "../../graphql/access.ts";
+import type { Services } from "../../graphql/context.ts";
+import { FIGURE_GROUPS, type FigureGroup } from "../../graphql/status.ts";
+import { withinMs } from "../../platform/async.ts";
+import { PublicError } from "../../platform/errors.ts";
+
+/** A scrape must still answer while the database hangs. */
+const READ_TIMEOUT_MS = 2000;
+
+const snake = (name: string): string => name.replaceAll(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+
+/** Answers with every figure that the caller may see, in Prometheus's format. */
+export async function sendMetrics(
+  response: ServerResponse,
+  services: Services,
+  access: Access,
+): Promise<void> {
+  if (!permits(access, "admin"))
+    throw new PublicError("FORBIDDEN", "/metrics needs a key with an admin scope.");
+  const registry = new Registry();
+  const groups = FIGURE_GROUPS.filter(({ scope }) => permits(access, scope));
+  const readings = await Promise.allSettled(
+    groups.map((group) => withinMs(READ_TIMEOUT_MS, (async () => group.read(services))())),
+  );
+  const readable = new Gauge({
+    name: "tickscan_readable",
+    help: "Whether a group could be read.",
+    labelNames: ["group"],
+    registers: [registry],
+  });
+  for (const [index, group] of groups.entries()) {
+    const reading = readings[index];
+    readable.set({ group: group.name }, Number(reading?.status === "fulfilled"));
+    if (reading?.status === "fulfilled") register(registry, group, [reading.value ?? []].flat());
+  }
+  response.writeHead(200, { "content-type": registry.contentType }).end(await registry.metrics());
+}
+
+function register(
+  registry: Registry,
+  { name: group, label, figures }: FigureGroup,
+  rows: readonly Record<string, unknown>[],
+): void {
+  for (const [figure, { kind, description: help }] of Object.entries(figures)) {
+    const known = rows.filter((row) => row[figure] != null);
+    if (known.length === 0) continue;
+    const name = `tickscan_${snake(group)}_${snake(figure)}${kind === "counter" ? "_total" : ""}`;
+    const labelNames = [...(label ? [label] : []), ...(kind === "state" ? ["state"] : [])];
+    const options = { name, help, labelNames, registers: [registry] };
+    const metric = kind === "counter" ? new Counter(options) : new Gauge(options);
+    for (const row of known) {
+      const labels = Object.fromEntries(
+        labelNames.map((key) => [key, String(key === label ? row[key] : row[figure])]),
+      );
+      metric.inc(labels, kind === "state" ? 1 : (row[figure] as number));
+    }
+  }
+}
