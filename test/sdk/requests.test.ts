@@ -10,6 +10,7 @@ import {
   StocksDocument,
   Tickscan,
   TickscanError,
+  ValuationDocument,
   ViewerDocument,
 } from "../../src/sdk/index.ts";
 import { startApp, startKisApp } from "../support/app.ts";
@@ -28,22 +29,26 @@ async function collect(items) {
   return all;
 }
 
-test("files are uploaded under their names, and a volume past 2^53 comes back exact", async () => {
+test("files are uploaded under their names", async () => {
   const tickscan = new Tickscan({ url: (await startApp()).url });
-  const days = [2n ** 52n, 2n ** 52n + 1n].map((volume) => ({ close: 1, volume }));
   const files = [
-    new File([csvOf(barsOf("100000", "2026-03-03", days))], "시세.csv"),
+    new File([csvOf(barsOf("100000", "2026-03-03", [1000]))], "시세.csv"),
     new File([csvOf(barsOf("100010", "2026-03-03", [500, 510]))], "second.csv"),
   ];
   const { data } = await tickscan.mutate(PricesImportDocument, { files, basis: "RAW" });
   expect(data.pricesImport.files).toMatchObject([
-    { path: "시세.csv", accepted: 2 },
+    { path: "시세.csv", accepted: 1 },
     { path: "second.csv", accepted: 2 },
   ]);
-  const [week] = await collect(
-    tickscan.nodes(BarsDocument, { code: "100000", interval: "WEEK" }, (page) => page.stock?.bars),
+});
+
+test("a value past 2^53 arrives exact", async () => {
+  const { app } = await startKisApp(
+    {},
+    { stocks: [{ code: "100000", price: 10_101, shares: 999_999_999_999 }] },
   );
-  expect(BigInt(week.volume)).toBe(2n ** 53n + 1n);
+  const { data } = await new Tickscan({ url: app.url }).query(ValuationDocument, { code: "100000" });
+  expect(BigInt(data.quote.marketCap)).toBe(10_101n * 999_999_999_999n);
 });
 
 test("paging gives every item once, and fetches a page only when the loop reaches it", async () => {

@@ -19,15 +19,17 @@ export const queries: QueryClient = new QueryClient({
   // The server is often on this machine, where it answers without a network.
   defaultOptions: { queries: { retry: false, networkMode: "always" }, mutations: { networkMode: "always" } },
   queryCache: new QueryCache({
-    // The key may have been revoked, or a first one made: the viewer's failure brings up the key form.
     onError: (error, { queryKey: [text] }) => {
-      const viewer = ViewerDocument.toString();
-      if (codeOf(error) === "UNAUTHENTICATED" && text !== viewer) {
-        void queries.refetchQueries({ queryKey: [viewer] });
-      }
+      if (text !== ViewerDocument.toString()) noticeLapsedKey(error);
     },
   }),
 });
+
+/** The key may have been revoked, or a first one made. The viewer's own failure brings up the key form. */
+export function noticeLapsedKey(error: unknown): void {
+  if (codeOf(error) === "UNAUTHENTICATED")
+    void queries.refetchQueries({ queryKey: [ViewerDocument.toString()] });
+}
 
 /** Reloads the page, so that nothing read with one key is left to be seen under another. */
 export function switchKey(key?: string, remember = false): void {

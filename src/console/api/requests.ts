@@ -1,5 +1,12 @@
 import { type UseMutationResult, useInfiniteQuery, useMutation, useQuery } from "@tanstack/react-query";
-import type { Connection, Operation, Paged, Result, Warning } from "../../sdk/index.ts";
+import {
+  type Connection,
+  type Operation,
+  type Paged,
+  type Result,
+  TickscanError,
+  type Warning,
+} from "../../sdk/index.ts";
 import { queries, tickscan } from "./client.ts";
 
 /** After a failed refresh it has both the earlier `data` and the `error`. */
@@ -22,10 +29,11 @@ interface Options {
   readonly enabled?: boolean;
 }
 
+/** With `partial`, the fields that succeeded are given beside the error of those that did not. */
 export function useData<Data, Variables extends object>(
   operation: Operation<Data, Variables>,
   variables: NoInfer<Variables>,
-  { refreshMs, enabled }: Options = {},
+  { refreshMs, enabled, partial }: Options & { readonly partial?: boolean } = {},
 ): Loaded<Data> {
   const {
     data: result,
@@ -38,7 +46,13 @@ export function useData<Data, Variables extends object>(
     refetchInterval: refreshMs,
     enabled,
   });
-  return { data: result?.data, warnings: result?.warnings ?? [], error, reload: () => void refetch() };
+  const salvaged = partial && error instanceof TickscanError ? (error.data as Data | undefined) : undefined;
+  return {
+    data: salvaged ?? result?.data,
+    warnings: result?.warnings ?? [],
+    error,
+    reload: () => void refetch(),
+  };
 }
 
 /** A connection that grows by a page at a time. `data` is the first page's. */

@@ -1,6 +1,6 @@
 import { useEffect, useEffectEvent, useState } from "react";
 import type { ErrorCode, Operation, SubscriptionEvent, TickscanError, Warning } from "../../sdk/index.ts";
-import { tickscan } from "./client.ts";
+import { noticeLapsedKey, tickscan } from "./client.ts";
 
 const RESUBSCRIBE_MS = 10_000;
 const LASTING: readonly ErrorCode[] = ["BAD_USER_INPUT", "FORBIDDEN", "UNAUTHENTICATED"];
@@ -30,6 +30,7 @@ export function useEvents<Data, Variables extends object>(
       } catch (thrown) {
         const error = thrown as TickscanError;
         handle({ type: "error", error });
+        noticeLapsedKey(error);
         if (!LASTING.includes(error.code)) retry = setTimeout(follow, RESUBSCRIBE_MS);
       }
     }

@@ -17,6 +17,12 @@ export const signed = figures({ signDisplay: "exceptZero" });
 export const signedPercent = figures({ ...TWO_DECIMALS, signDisplay: "exceptZero" }, "%");
 export const compact = figures({ notation: "compact", maximumSignificantDigits: 4 });
 
+export function bytes(size: Figure): string {
+  if (size == null) return ABSENT;
+  const power = Math.min(4, Math.floor(Math.log10(Number(size) || 1) / 3));
+  return `${number(Number((Number(size) / 1000 ** power).toPrecision(3)))} ${["B", "kB", "MB", "GB", "TB"][power]}`;
+}
+
 /** Rounded down, so that a share just short of a threshold never shows as reaching it. */
 export const share = (part: number | null): string =>
   part === null ? ABSENT : `${(Math.floor(part * 1000 + 1e-9) / 10).toFixed(1)}%`;
@@ -36,13 +42,18 @@ export const seoulTime = (instant: string): string => SEOUL.format(new Date(inst
 export const seoulDateTime = (instant: string | null): string =>
   instant === null ? ABSENT : `${SEOUL.format(new Date(instant))} KST`;
 
-export function duration(from: string, to: string | null): string {
-  if (to === null) return ABSENT;
-  const seconds = (Date.parse(to) - Date.parse(from)) / 1000;
-  return seconds < 60
-    ? `${seconds.toFixed(1)} s`
-    : `${Math.floor(seconds / 60)} min ${Math.floor(seconds % 60)} s`;
+export function span(seconds: number | null): string {
+  if (seconds === null) return ABSENT;
+  if (seconds < 1) return `${Math.round(seconds * 1000)} ms`;
+  if (seconds < 60) return `${seconds.toFixed(1)} s`;
+  const minutes = Math.floor(seconds / 60);
+  return minutes < 60
+    ? `${minutes} min ${Math.floor(seconds % 60)} s`
+    : `${number(Math.floor(minutes / 60))} h ${minutes % 60} min`;
 }
+
+export const duration = (from: string, to: string | null): string =>
+  span(to === null ? null : (Date.parse(to) - Date.parse(from)) / 1000);
 
 /** `UPSTREAM_FAILED` becomes "Upstream failed". */
 export const words = (name: string): string =>

@@ -12,6 +12,7 @@ import { Empty, Page } from "../parts/panel.tsx";
 import { PipelinesPage } from "../pipelines/pipelines-page.tsx";
 import { RunPage } from "../pipelines/run-page.tsx";
 import { ScreenerPage } from "../screener/screener-page.tsx";
+import { StatusPage } from "../status/status-page.tsx";
 import { KeyForm } from "./key-form.tsx";
 import { Layout } from "./layout.tsx";
 import { Needs } from "./needs.tsx";
@@ -69,6 +70,9 @@ function Pages(): ReactNode {
             <RunPage key={id} id={id} />
           </Needs>
         )}
+      </Route>
+      <Route path="/status">
+        <StatusPage />
       </Route>
       <Route>
         <Page title="No such page">

@@ -382,6 +382,11 @@ export type ViewerQueryVariables = Exact<{ [key: string]: never; }>;
 
 export type ViewerQuery = { version: string, viewer: { keyName: string | null, scopes: Array<string> }, market: { name: string | null } | null, imaging: { name: string | null } | null };
 
+export type StatusQueryVariables = Exact<{ [key: string]: never; }>;
+
+
+export type StatusQuery = { status: { server: { version: string | null, uptimeSeconds: number | null, memoryBytes: number | null, redis: string | null } | null, pool: { size: number | null, busy: number | null, idle: number | null, waiting: number | null, refused: number | null } | null, subscribers: { subscriptions: number | null, groups: number | null, deliveries: number | null, lagSeconds: number | null, tooSlow: number | null } | null, operations: { queries: number | null, mutations: number | null, withErrors: number | null, rateLimited: number | null } | null, jobs: { running: number | null, queued: number | null, delayed: number | null, failedLastDay: number | null, longestWaitSeconds: number | null } | null, logger: { level: string | null, written: number | null, dropped: number | null, writeErrors: number | null } | null } };
+
 export type StockNameFragment = { code: string, name: string | null, simulated: boolean };
 
 export type StockFragment = { market: Market | null, kind: StockKind | null, sector: string | null, isin: string | null, listedOn: string | null, delistedOn: string | null, code: string, name: string | null, simulated: boolean };
@@ -496,6 +501,16 @@ export type WatchOrderBookSubscriptionVariables = Exact<{
 
 
 export type WatchOrderBookSubscription = { orderBook: { code: string, spread: number | null, spreadPercent: number | null, timestamp: string, source: Source, via: Via, stale: boolean, asks: Array<{ price: number, volume: `${bigint}`, total: `${bigint}` }>, bids: Array<{ price: number, volume: `${bigint}`, total: `${bigint}` }> } };
+
+export type SourceStatusQueryVariables = Exact<{ [key: string]: never; }>;
+
+
+export type SourceStatusQuery = { status: { feed: { source: string | null, socketHolder: string | null } | null, kis: { breaker: string | null, callsPerSecond: number | null, calls: number | null, waiting: number | null, throttled: number | null, failed: number | null } | null, freshness: { latestDay: string | null, tradingDaysBehind: number | null, staleStocks: number | null, lastTickAgeSeconds: number | null } | null } };
+
+export type CacheStatsQueryVariables = Exact<{ [key: string]: never; }>;
+
+
+export type CacheStatsQuery = { cacheStats: Array<{ name: string, hitRate: number | null, hits: `${bigint}`, misses: `${bigint}`, staleHits: `${bigint}` }> };
 
 export type RunSummaryFragment = { id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null };
 
@@ -1038,6 +1053,51 @@ export const ViewerDocument = new TypedDocumentString(`
   }
 }
     `) as unknown as TypedDocumentString<ViewerQuery, ViewerQueryVariables>;
+export const StatusDocument = new TypedDocumentString(`
+    query Status {
+  status {
+    server {
+      version
+      uptimeSeconds
+      memoryBytes
+      redis
+    }
+    pool {
+      size
+      busy
+      idle
+      waiting
+      refused
+    }
+    subscribers {
+      subscriptions
+      groups
+      deliveries
+      lagSeconds
+      tooSlow
+    }
+    operations {
+      queries
+      mutations
+      withErrors
+      rateLimited
+    }
+    jobs {
+      running
+      queued
+      delayed
+      failedLastDay
+      longestWaitSeconds
+    }
+    logger {
+      level
+      written
+      dropped
+      writeErrors
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<StatusQuery, StatusQueryVariables>;
 export const StockDocument = new TypedDocumentString(`
     query Stock($code: StockCode!) {
   stock(code: $code) {
@@ -1366,6 +1426,41 @@ export const WatchOrderBookDocument = new TypedDocumentString(`
   via
   stale
 }`) as unknown as TypedDocumentString<WatchOrderBookSubscription, WatchOrderBookSubscriptionVariables>;
+export const SourceStatusDocument = new TypedDocumentString(`
+    query SourceStatus {
+  status {
+    feed {
+      source
+      socketHolder
+    }
+    kis {
+      breaker
+      callsPerSecond
+      calls
+      waiting
+      throttled
+      failed
+    }
+    freshness {
+      latestDay
+      tradingDaysBehind
+      staleStocks
+      lastTickAgeSeconds
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<SourceStatusQuery, SourceStatusQueryVariables>;
+export const CacheStatsDocument = new TypedDocumentString(`
+    query CacheStats {
+  cacheStats {
+    name
+    hitRate
+    hits
+    misses
+    staleHits
+  }
+}
+    `) as unknown as TypedDocumentString<CacheStatsQuery, CacheStatsQueryVariables>;
 export const PipelinesDocument = new TypedDocumentString(`
     query Pipelines {
   pipelines {

@@ -1,0 +1,97 @@
+import type { ReactNode } from "react";
+import { StatusDocument } from "../../sdk/index.ts";
+import { useData } from "../api/requests.ts";
+import { useScope, useViewer } from "../api/viewer.ts";
+import { Answer } from "../parts/answer.tsx";
+import { bytes, number, span } from "../parts/format.ts";
+import { Note, Page } from "../parts/panel.tsx";
+import { Figures, LIVE, Trouble } from "./figures.tsx";
+import { MarketStatus } from "./market-status.tsx";
+
+export function StatusPage(): ReactNode {
+  const { viewer, market } = useViewer();
+  const mayReadMarket = useScope("market:read");
+  const isAdmin = viewer.scopes.some((scope) => scope.endsWith(":admin"));
+  return (
+    <Page title="Status">
+      {!isAdmin && (
+        <Note>The breaker, the pool, subscribers and jobs are shown to a key with an admin scope.</Note>
+      )}
+      <div className="columns">
+        {market && mayReadMarket && <MarketStatus />}
+        {isAdmin && <ServerStatus />}
+      </div>
+      <Note>Counts are this server's, since it started. /metrics has the same figures for Prometheus.</Note>
+    </Page>
+  );
+}
+
+function ServerStatus(): ReactNode {
+  return (
+    <Answer of={useData(StatusDocument, {}, LIVE)}>
+      {({ status: { server, pool, subscribers, operations, jobs, logger } }) => (
+        <>
+          <Figures
+            title="Subscribers"
+            of={
+              subscribers && {
+                Subscriptions: number(subscribers.subscriptions),
+                Groups: number(subscribers.groups),
+                Deliveries: number(subscribers.deliveries),
+                "Longest lag": span(subscribers.lagSeconds),
+                "Ended as too slow": <Trouble count={subscribers.tooSlow} />,
+              }
+            }
+          />
+          <Figures
+            title="Database pool"
+            of={
+              pool && {
+                Busy: `${number(pool.busy)} of ${number(pool.size)}`,
+                Idle: number(pool.idle),
+                Waiting: <Trouble count={pool.waiting} />,
+                Refused: <Trouble count={pool.refused} />,
+              }
+            }
+          />
+          <Figures
+            title="Jobs of all servers"
+            of={
+              jobs && {
+                Running: number(jobs.running),
+                Queued: number(jobs.queued),
+                Delayed: number(jobs.delayed),
+                "Longest wait": span(jobs.longestWaitSeconds),
+                "Failed in 24 hours": <Trouble count={jobs.failedLastDay} />,
+              }
+            }
+          />
+          <Figures
+            title="Requests"
+            of={
+              operations && {
+                Queries: number(operations.queries),
+                Mutations: number(operations.mutations),
+                "With errors": number(operations.withErrors),
+                "Rate limited": <Trouble count={operations.rateLimited} />,
+              }
+            }
+          />
+          <Figures
+            title="Server"
+            of={
+              server && {
+                Version: server.version,
+                "Up for": span(server.uptimeSeconds),
+                Memory: bytes(server.memoryBytes),
+                Redis: server.redis,
+                "Log level": logger?.level,
+                "Log lines lost": <Trouble count={logger?.dropped} />,
+              }
+            }
+          />
+        </>
+      )}
+    </Answer>
+  );
+}
