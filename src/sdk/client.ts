@@ -1,6 +1,6 @@
 import { TickscanError } from "./errors.ts";
 import type { PageFragment, RefusalFragment } from "./generated/operations.ts";
-import { type HttpOptions, post } from "./http.ts";
+import { download, type HttpOptions, post } from "./http.ts";
 import type { CallArguments, CallOptions, Operation, Result, Warning } from "./operation.ts";
 import { Socket } from "./socket.ts";
 import type { SubscriptionEvent } from "./subscription.ts";
@@ -106,6 +106,11 @@ export class Tickscan {
   ): AsyncGenerator<Node, void> {
     for await (const { data } of this.pages(operation, variables, pick, options))
       yield* pick(data)?.nodes ?? [];
+  }
+
+  /** Fetches an imaging URL, such as an instance's `downloadUrl` or `renderedUrl`, with this client's key. */
+  download(url: string, { accept = "*/*", signal }: CallOptions & { accept?: string } = {}): Promise<Blob> {
+    return download(this.#http, url, accept, signal);
   }
 
   /** Ends every subscription, which closes the socket. */

@@ -1,4 +1,4 @@
-import { TickscanError } from "./errors.ts";
+import { serverFailure, TickscanError } from "./errors.ts";
 import { type Answer, encodeVariables, type Request } from "./wire.ts";
 
 export interface HttpOptions {
@@ -7,29 +7,56 @@ export interface HttpOptions {
   readonly fetch: typeof fetch;
 }
 
-export async function post(
-  { url, credentials, fetch }: HttpOptions,
-  request: Request,
-  signal?: AbortSignal,
-): Promise<Answer> {
+export function post(options: HttpOptions, request: Request, signal?: AbortSignal): Promise<Answer> {
   const body = bodyOf(request);
   const headers = {
     accept: "application/graphql-response+json, application/json",
     ...(typeof body === "string" && { "content-type": "application/json" }),
-    ...credentials,
   };
+  return exchange(options, options.url, { method: "POST", headers, body, signal }, answerOf);
+}
+
+/** Only the URL's path is used, so that the key goes to no other server than this client's. */
+export async function download(
+  options: HttpOptions,
+  url: string,
+  accept: string,
+  signal?: AbortSignal,
+): Promise<Blob> {
+  const path = /\/(dicomweb\/.*)/.exec(url)?.[1];
+  if (!path) throw new TickscanError("BAD_USER_INPUT", `${url} is not a DICOMweb address.`);
+  const outcome = await exchange<Blob | Answer>(
+    options,
+    new URL(path, options.url).href,
+    { headers: { accept }, signal },
+    (response) => (response.ok ? response.blob() : answerOf(response)),
+  );
+  if (outcome instanceof Blob) return outcome;
+  throw serverFailure(outcome.errors ?? []);
+}
+
+async function exchange<Body>(
+  { url: server, credentials, fetch }: HttpOptions,
+  url: string,
+  init: RequestInit & { headers: Record<string, string> },
+  read: (response: Response) => Promise<Body>,
+): Promise<Body> {
   let status: number | undefined;
   try {
-    const response = await fetch(url, { method: "POST", headers, body, signal });
+    const response = await fetch(url, { ...init, headers: { ...init.headers, ...credentials } });
     status = response.status;
-    const answer = (await response.json()) as Answer;
-    if (!answer.data && !Array.isArray(answer.errors)) throw new Error("It has neither data nor errors.");
-    return answer;
+    return await read(response);
   } catch (cause) {
-    signal?.throwIfAborted();
-    const problem = status ? `gave no GraphQL answer (HTTP ${status})` : "cannot be reached";
-    throw new TickscanError("NETWORK", `The server at ${url} ${problem}.`, { cause });
+    init.signal?.throwIfAborted();
+    const problem = status ? `gave no readable answer (HTTP ${status})` : "cannot be reached";
+    throw new TickscanError("NETWORK", `The server at ${server} ${problem}.`, { cause });
   }
+}
+
+async function answerOf(response: Response): Promise<Answer> {
+  const answer = (await response.json()) as Answer;
+  if (!answer.data && !Array.isArray(answer.errors)) throw new Error("It has neither data nor errors.");
+  return answer;
 }
 
 /** JSON, or with files a form as the GraphQL multipart request specification describes. */

@@ -33,10 +33,12 @@ describeWith("chromium", "the market pages", () => {
 
   test("KIS's trades, book and gaps are shown, rises in red and falls in blue", async () => {
     setSeoulClock("2026-03-10 10:00");
-    const { kis, app } = await startKisApp();
+    const bars = barsOf("100000", "2026-03-09", [10_000, 10_100]);
+    const { kis, app } = await startKisApp({}, { stocks: [{ code: "100000", bars }] });
     const page = await openConsole(app, "/stocks/100000");
     const price = page.getByRole("status", { name: "Price" });
     await expectText(price).toBe("10,100");
+    await expectText(panel(page, "Chart")).toMatch(/2026-03-10 .* Provisional/);
     await expect.poll(() => [kis.socket.registered.size, app.fanout.subscriberCount]).toEqual([2, 3]);
     kis.socket.send(tradeFrame([{ code: "100000", price: 10_200, size: 3, volume: 2000 }]));
     await expectText(panel(page, "Quote")).toContain("10,200 +200 (+2.00%)");

@@ -35,7 +35,7 @@ describeWith("chromium", "the console", () => {
     const app = await startApp();
     const reader = await app.createKey("market:read");
     const stranger = await app.createKey("imaging:read");
-    const page = await openConsole(app, "/pipelines");
+    const page = await openConsole(app);
     const main = page.locator("main");
     async function signIn(key) {
       await page.getByLabel("API key", { exact: true }).fill(key);
@@ -47,6 +47,7 @@ describeWith("chromium", "the console", () => {
     await expectText(main).toContain("lacks the market:read scope");
     await press(page, "Sign out");
     await signIn(reader.secret);
+    await page.getByRole("link", { name: "Pipelines" }).click();
     await panel(page, "reference_refresh").getByRole("button", { name: "Start", disabled: true }).hover();
     await expectText(page.getByRole("tooltip")).toBe("Needs a key with the market:admin scope");
     await visit(page, "/status");

@@ -4,6 +4,7 @@ import { packagePath } from "../../src/platform/package.ts";
 import {
   AlertCreateDocument,
   BarsDocument,
+  DemoStudyCreateDocument,
   PricesImportDocument,
   QuoteDocument,
   ScreenSaveDocument,
@@ -120,6 +121,18 @@ test("a refusal, bad input, a missing key and a missing scope each have their co
   expect(await failureOf(reader.mutate(AlertCreateDocument, { ...rule, threshold: 1 }))).toMatchObject({
     code: "FORBIDDEN",
   });
+});
+
+test("a download asks this client's server with its key, whatever host the URL names", async () => {
+  const app = await startApp();
+  const tickscan = new Tickscan({ url: app.url, key: (await app.createKey("imaging:write")).secret });
+  const { uid } = (await tickscan.mutate(DemoStudyCreateDocument)).data.demoStudyCreate.study;
+  const elsewhere = `http://127.0.0.1:${await freePort()}`;
+  const thumbnail = (study) =>
+    tickscan.download(`${elsewhere}/dicomweb/studies/${study}/thumbnail`, { accept: "image/png" });
+  expect((await (await thumbnail(uid)).text()).slice(1, 4)).toBe("PNG");
+  expect(await failureOf(thumbnail("1.2.3"))).toMatchObject({ code: "NOT_FOUND" });
+  expect(await failureOf(tickscan.download(`${elsewhere}/other`))).toMatchObject({ code: "BAD_USER_INPUT" });
 });
 
 test("an address without a server is a network error, and an abort keeps its reason", async () => {

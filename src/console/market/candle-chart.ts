@@ -39,13 +39,14 @@ export function createCandleChart(host: HTMLElement, indicators: readonly Indica
       panes: { separatorColor: rule },
     },
     grid: { vertLines: { visible: false }, horzLines: { color: rule } },
-    rightPriceScale: { borderVisible: false },
+    rightPriceScale: { borderVisible: false, entireTextOnly: true },
     timeScale: { borderColor: rule, fixLeftEdge: true, fixRightEdge: true, minBarSpacing: 0.05 },
     localization: { locale: "en-US", dateFormat: "yyyy-MM-dd" },
     handleScroll: { vertTouchDrag: false },
   });
 
-  const candles = api.addSeries(CandlestickSeries, { priceFormat: WON });
+  // A tag on the last close would be taken for the live price.
+  const candles = api.addSeries(CandlestickSeries, { ...QUIET, priceFormat: WON });
   candles.priceScale().applyOptions({ scaleMargins: { top: 0.06, bottom: 0.04 } });
   const volumes = api.addSeries(
     HistogramSeries,

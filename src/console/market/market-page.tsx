@@ -1,20 +1,26 @@
 import { Anchor, Progress } from "@mantine/core";
 import type { ReactNode } from "react";
 import { Link } from "wouter";
-import { MarketOverviewDocument, type MarketOverviewQuery, type MoverFragment } from "../../sdk/index.ts";
+import {
+  MarketOverviewDocument,
+  type MarketOverviewQuery,
+  type MoverFragment,
+  ScreenDocument,
+} from "../../sdk/index.ts";
 import { useData } from "../api/requests.ts";
 import { Answer } from "../parts/answer.tsx";
 import { DataTable } from "../parts/data-table.tsx";
 import { number } from "../parts/format.ts";
 import { Empty, Facts, Page, Panel } from "../parts/panel.tsx";
-import { Percent, Simulated, StockLink } from "./marks.tsx";
+import { Percent, Provisional, Simulated, StockLink } from "./marks.tsx";
 import { StockSearch } from "./stock-search.tsx";
 import { Watchlist } from "./watchlist.tsx";
 
 const SECTORS_PER_SIDE = 8;
+const OVERVIEW_REFRESH = { refreshMs: 60_000 };
 
 export function MarketPage(): ReactNode {
-  const overview = useData(MarketOverviewDocument, {}, { refreshMs: 60_000 });
+  const overview = useData(MarketOverviewDocument, {}, OVERVIEW_REFRESH);
   return (
     <Page title="Market" aside={<StockSearch />}>
       <Watchlist />
@@ -47,7 +53,18 @@ function Overview({
 }: NonNullable<MarketOverviewQuery["marketOverview"]>): ReactNode {
   const { advancing, declining, unchanged, halted } = breadth;
   const percentOf = (stocks: number): number => (100 * stocks) / (advancing + declining + unchanged || 1);
-  const mark = [...gainers, ...losers, ...mostTraded].some(({ stock }) => stock.simulated) && <Simulated />;
+  // The overview does not say whether its bars are final, so the day's busiest stocks stand for it.
+  const busiest = useData(
+    ScreenDocument,
+    { asOf: date, orderBy: { metric: "TRADED_VALUE" }, first: 10 },
+    OVERVIEW_REFRESH,
+  );
+  const mark = (
+    <>
+      {[...gainers, ...losers, ...mostTraded].some(({ stock }) => stock.simulated) && <Simulated />}
+      {busiest.data?.screen.nodes.some(({ final }) => !final) && <Provisional />}
+    </>
+  );
   const movers = (title: string, rows: MoverFragment[]): ReactNode => (
     <Panel title={title} aside={mark}>
       <DataTable

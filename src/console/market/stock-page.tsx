@@ -52,7 +52,7 @@ function Summary({
     <Paper component="section" aria-label="Quote" withBorder radius="md" className="panel">
       <Group justify="space-between" align="start" wrap="nowrap">
         <div>
-          <Group gap="sm" align="baseline" className={directionOf(quote?.change)}>
+          <Group gap="0 12px" mb={4} align="baseline" className={directionOf(quote?.change)}>
             <Text component="output" aria-label="Price" aria-live="off" fz={32} fw={700} lh={1.2}>
               {number(quote?.price)}
             </Text>
@@ -65,11 +65,10 @@ function Summary({
             {details?.halted && <Mark why="Trading is halted or temporarily stopped.">Halted</Mark>}
             {delistedOn && <Mark why="It has left the market.">Delisted {delistedOn}</Mark>}
           </Group>
-          <Note>
-            {[code, market, sector, "in won", quote && seoulDateTime(quote.timestamp)]
-              .filter(Boolean)
-              .join(" · ")}
-          </Note>
+          <Group gap="0 12px">
+            <Note>{[code, market, sector, "in won"].filter(Boolean).join(" · ")}</Note>
+            <Note>{quote && seoulDateTime(quote.timestamp)}</Note>
+          </Group>
         </div>
         <Button size="xs" flex="none" onClick={() => setWatched(code, !isWatched)}>
           {isWatched ? "Unwatch" : "Watch"}

@@ -16,6 +16,7 @@ import { seoulDateTime } from "../parts/format.ts";
 import { Mark } from "../parts/mark.tsx";
 import { Note, Panel } from "../parts/panel.tsx";
 import { runPath } from "./run-columns.tsx";
+import { adminScopeOf } from "./scope.ts";
 import { StatusBadge } from "./status-badge.tsx";
 import { TaskGraph } from "./task-graph.tsx";
 
@@ -36,7 +37,7 @@ export function PipelinePanel({
   const pause = useAction(PipelinePauseDocument);
   const resume = useAction(PipelineResumeDocument);
   const toggle = paused ? resume : pause;
-  const button = { needs: "market:admin", size: "xs" } as const;
+  const button = { needs: adminScopeOf(pipeline), size: "xs" } as const;
   return (
     <Panel
       title={pipeline}

@@ -8,10 +8,11 @@ import {
   RunsDocument,
 } from "../../sdk/index.ts";
 import { useData, useList } from "../api/requests.ts";
+import { useReadable } from "../api/viewer.ts";
 import { Answer } from "../parts/answer.tsx";
 import { ListTable } from "../parts/data-table.tsx";
 import { count, number, share, words } from "../parts/format.ts";
-import { Page, Panel } from "../parts/panel.tsx";
+import { Empty, Page, Panel } from "../parts/panel.tsx";
 import { PipelinePanel } from "./pipeline-panel.tsx";
 import { RUN_COLUMNS } from "./run-columns.tsx";
 import { StatusBadge } from "./status-badge.tsx";
@@ -21,20 +22,25 @@ const STATUSES: readonly RunStatus[] = ["RUNNING", "SUCCEEDED", "FAILED", "CANCE
 
 export function PipelinesPage(): ReactNode {
   const pipelines = useData(PipelinesDocument, {}, LIVE);
+  const mayReadMarket = useReadable("market");
   return (
     <Page title="Pipelines">
       <Answer of={pipelines}>
-        {(data) => (
-          <div className="pipelines">
-            {data.pipelines.map((pipeline) => (
-              <PipelinePanel key={pipeline.name} {...pipeline} />
-            ))}
-          </div>
-        )}
+        {(data) =>
+          data.pipelines.length === 0 ? (
+            <Empty>This key may read none of the pipelines on this server.</Empty>
+          ) : (
+            <div className="pipelines">
+              {data.pipelines.map((pipeline) => (
+                <PipelinePanel key={pipeline.name} {...pipeline} />
+              ))}
+            </div>
+          )
+        }
       </Answer>
       <History pipelines={pipelines.data?.pipelines.map(({ name }) => name) ?? []} />
       <div className="columns">
-        <Completeness />
+        {mayReadMarket && <Completeness />}
         <Backfills />
       </div>
     </Page>

@@ -17,6 +17,7 @@ import { DataTable, ListTable } from "../parts/data-table.tsx";
 import { duration, seoulDateTime, seoulTime, words } from "../parts/format.ts";
 import { Empty, Note, Page, Panel } from "../parts/panel.tsx";
 import { RUN_COLUMNS } from "./run-columns.tsx";
+import { adminScopeOf } from "./scope.ts";
 import { StatusBadge } from "./status-badge.tsx";
 import { TaskGraph } from "./task-graph.tsx";
 
@@ -27,7 +28,7 @@ export function RunPage({ id }: { readonly id: string }): ReactNode {
   const found = useData(RunDocument, { id }, { refreshMs: 3000 });
   const run = found.data?.run;
   return (
-    <Page title={run ? `${run.pipeline} for ${run.date}` : "Run"}>
+    <Page title={run?.pipeline ?? "Run"}>
       {run?.status === "RUNNING" && <Follow id={id} onChange={found.reload} />}
       <Answer of={found}>
         {() =>
@@ -58,7 +59,7 @@ function Progress({ run }: { readonly run: RunFragment }): ReactNode {
   )?.tasks;
   const cancel = useAction(RunCancelDocument);
   const retry = useAction(RunRetryDocument);
-  const button = { needs: "market:admin", size: "xs" } as const;
+  const button = { needs: adminScopeOf(run.pipeline), size: "xs" } as const;
   return (
     <Panel
       title="Progress"
@@ -88,7 +89,8 @@ function Progress({ run }: { readonly run: RunFragment }): ReactNode {
         </output>
         <Note>
           {[
-            `Trigger: ${words(trigger).toLowerCase()}`,
+            `For ${run.date}`,
+            `trigger: ${words(trigger).toLowerCase()}`,
             `started ${seoulDateTime(startedAt)}`,
             finishedAt && `took ${duration(startedAt, finishedAt)}`,
           ]

@@ -17,6 +17,7 @@ import { type Column, ListTable } from "../parts/data-table.tsx";
 import { count, decimal, number } from "../parts/format.ts";
 import { Mark } from "../parts/mark.tsx";
 import { Note, Panel } from "../parts/panel.tsx";
+import { saveFile } from "../parts/save-file.ts";
 import { type Draft, metricsOf } from "./draft.ts";
 import { labelOf } from "./labels.ts";
 
@@ -37,7 +38,7 @@ export function Matches({ draft, filter, onSort }: Props): ReactNode {
   const exporting = useMutation({
     mutationFn: async () => {
       const { data } = await tickscan.query(ScreenCsvDocument, { ...screen, asOf: found?.asOf });
-      download(`screen-${data.screen.asOf}.csv`, data.screen.csv);
+      saveFile(`screen-${data.screen.asOf}.csv`, new Blob([data.screen.csv], { type: "text/csv" }));
     },
   });
   const isAscending = orderBy?.direction === "ASC";
@@ -86,9 +87,9 @@ export function Matches({ draft, filter, onSort }: Props): ReactNode {
             : "No bars are stored for that day. Choose another, or import a price file."
         }
         columns={[
-          { title: "Stock", cell: stockCell },
-          { title: "Market", cell: ({ market }) => market },
+          { title: "Stock", kind: "prose", cell: stockCell },
           ...metrics.map(metricColumn),
+          { title: "Market", kind: "figure", cell: ({ market }) => market },
         ]}
       />
     </Panel>
@@ -97,7 +98,7 @@ export function Matches({ draft, filter, onSort }: Props): ReactNode {
 
 function stockCell({ stock, final, halted, suspect }: Match): ReactNode {
   return (
-    <Group gap={6} wrap="nowrap">
+    <Group gap={6}>
       <StockLink stock={stock} />
       {stock.simulated && <Simulated />}
       {!final && <Provisional />}
@@ -120,10 +121,4 @@ function formatMetric(metric: Metric, value: number | null | undefined): ReactNo
   return /^(CLOSE|OPEN|HIGH|LOW|VOLUME|TRADED_VALUE|MARKET_CAP|OBV)$/.test(metric)
     ? number(value)
     : decimal(value);
-}
-
-function download(name: string, text: string): void {
-  const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
-  Object.assign(document.createElement("a"), { href, download: name }).click();
-  URL.revokeObjectURL(href);
 }

@@ -5,6 +5,8 @@ import { ViewerDocument } from "../../sdk/index.ts";
 import { codeOf } from "../api/client.ts";
 import { useData } from "../api/requests.ts";
 import { ViewerContext } from "../api/viewer.ts";
+import { ImagingPage } from "../imaging/imaging-page.tsx";
+import { StudyPage } from "../imaging/study-page.tsx";
 import { MarketPage } from "../market/market-page.tsx";
 import { StockPage } from "../market/stock-page.tsx";
 import { Answer } from "../parts/answer.tsx";
@@ -60,14 +62,18 @@ function Pages(): ReactNode {
         )}
       </Route>
       <Route path="/pipelines">
-        <Needs subject="market">
-          <PipelinesPage />
+        <PipelinesPage />
+      </Route>
+      <Route path="/pipelines/runs/:id">{({ id }) => <RunPage key={id} id={id} />}</Route>
+      <Route path="/imaging">
+        <Needs subject="imaging">
+          <ImagingPage />
         </Needs>
       </Route>
-      <Route path="/pipelines/runs/:id">
-        {({ id }) => (
-          <Needs subject="market">
-            <RunPage key={id} id={id} />
+      <Route path="/imaging/studies/:uid">
+        {({ uid }) => (
+          <Needs subject="imaging">
+            <StudyPage key={uid} uid={uid} />
           </Needs>
         )}
       </Route>

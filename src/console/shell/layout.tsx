@@ -3,6 +3,7 @@ import { type ReactNode, useEffect, useRef } from "react";
 import { Link, useLocation } from "wouter";
 import type { ViewerQuery } from "../../sdk/index.ts";
 import { switchKey } from "../api/client.ts";
+import { CrashGuard } from "./crash-guard.tsx";
 
 const SECTIONS = [
   { title: "Market", href: "/", covers: /^\/($|stocks)/ },
@@ -61,7 +62,7 @@ export function Layout({ viewer, children }: Props): ReactNode {
         </Group>
       </header>
       <main ref={main} tabIndex={-1} className="stack">
-        {children}
+        <CrashGuard key={page}>{children}</CrashGuard>
       </main>
       <footer>
         <span>Tickscan {viewer?.version}</span>

@@ -1,6 +1,6 @@
 import { Code } from "@mantine/core";
 import type { ReactNode } from "react";
-import { type Subject, useScope, useViewer } from "../api/viewer.ts";
+import { type Subject, useReadable, useViewer } from "../api/viewer.ts";
 import { words } from "../parts/format.ts";
 import { Empty, Page } from "../parts/panel.tsx";
 
@@ -13,7 +13,7 @@ export function Needs({
   readonly children: ReactNode;
 }): ReactNode {
   const { viewer, [subject]: isOn } = useViewer();
-  const mayRead = useScope(`${subject}:read`);
+  const mayRead = useReadable(subject);
   if (!isOn) {
     return (
       <Page title={`${words(subject)} is switched off`}>

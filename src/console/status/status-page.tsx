@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { StatusDocument } from "../../sdk/index.ts";
 import { useData } from "../api/requests.ts";
-import { useScope, useViewer } from "../api/viewer.ts";
+import { useReadable, useViewer } from "../api/viewer.ts";
 import { Answer } from "../parts/answer.tsx";
 import { bytes, number, span } from "../parts/format.ts";
 import { Note, Page } from "../parts/panel.tsx";
@@ -9,8 +9,8 @@ import { Figures, LIVE, Trouble } from "./figures.tsx";
 import { MarketStatus } from "./market-status.tsx";
 
 export function StatusPage(): ReactNode {
-  const { viewer, market } = useViewer();
-  const mayReadMarket = useScope("market:read");
+  const { viewer } = useViewer();
+  const mayReadMarket = useReadable("market");
   const isAdmin = viewer.scopes.some((scope) => scope.endsWith(":admin"));
   return (
     <Page title="Status">
@@ -18,7 +18,7 @@ export function StatusPage(): ReactNode {
         <Note>The breaker, the pool, subscribers and jobs are shown to a key with an admin scope.</Note>
       )}
       <div className="columns">
-        {market && mayReadMarket && <MarketStatus />}
+        {mayReadMarket && <MarketStatus />}
         {isAdmin && <ServerStatus />}
       </div>
       <Note>Counts are this server's, since it started. /metrics has the same figures for Prometheus.</Note>

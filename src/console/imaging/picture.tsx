@@ -1,0 +1,41 @@
+import { useQuery } from "@tanstack/react-query";
+import { type ReactNode, useLayoutEffect, useRef } from "react";
+import { tickscan } from "../api/client.ts";
+
+/** An image element cannot send the key. PNG, because JPEG would change the pixels. */
+export async function loadBitmap(url: string, signal?: AbortSignal): Promise<ImageBitmap> {
+  return createImageBitmap(await tickscan.download(url, { accept: "image/png", signal }));
+}
+
+interface Props {
+  readonly bitmap: ImageBitmap;
+  readonly label: string;
+  /** A pixel's height over its width. */
+  readonly aspect?: number;
+}
+
+/** Painted with the text around it, so that a caption never stands on another picture. */
+export function Picture({ bitmap, label, aspect = 1 }: Props): ReactNode {
+  const canvas = useRef<HTMLCanvasElement>(null);
+  const width = Math.round(bitmap.width / Math.min(1, aspect));
+  const height = Math.round(bitmap.height * Math.max(1, aspect));
+  useLayoutEffect(
+    () => canvas.current?.getContext("2d")?.drawImage(bitmap, 0, 0, width, height),
+    [bitmap, width, height],
+  );
+  return <canvas ref={canvas} role="img" aria-label={label} width={width} height={height} />;
+}
+
+/** Stays blank for what has no picture, such as a report. */
+export function Thumbnail({ url }: { readonly url: string }): ReactNode {
+  const { data } = useQuery({
+    queryKey: [url],
+    queryFn: ({ signal }) => loadBitmap(url, signal),
+    staleTime: Infinity,
+  });
+  return (
+    <span className="thumbnail" aria-hidden>
+      {data && <Picture bitmap={data} label="" />}
+    </span>
+  );
+}

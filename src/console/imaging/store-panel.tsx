@@ -1,0 +1,82 @@
+import { Badge, Group, type MantineColor } from "@mantine/core";
+import type { ReactNode } from "react";
+import { useLocation } from "wouter";
+import { DemoStudyCreateDocument, DicomStoreDocument, type StoreStatus } from "../../sdk/index.ts";
+import { useAction } from "../api/requests.ts";
+import { ActionButton } from "../parts/action-button.tsx";
+import { Failure, Warnings } from "../parts/answer.tsx";
+import { DataTable } from "../parts/data-table.tsx";
+import { FileDrop } from "../parts/file-drop.tsx";
+import { number, words } from "../parts/format.ts";
+import { Panel } from "../parts/panel.tsx";
+
+/** Worst first. */
+const COLORS: Readonly<Record<StoreStatus, MantineColor>> = {
+  FAILED: "red",
+  CONFLICT: "red",
+  SKIPPED: "orange",
+  REPLACED: "orange",
+  DUPLICATE: "gray",
+  STORED: "teal",
+};
+
+export const studyPath = (uid: string): string => `/imaging/studies/${uid}`;
+
+export function StorePanel(): ReactNode {
+  const [, navigate] = useLocation();
+  const store = useAction(DicomStoreDocument);
+  const demo = useAction(
+    DemoStudyCreateDocument,
+    ({ demoStudyCreate: { study } }) => study && navigate(studyPath(study.uid)),
+  );
+  const results = store.data?.data.dicomStore.files ?? [];
+  const groups = Object.entries(COLORS)
+    .map(([status, color]) => ({ status, color, files: results.filter((file) => file.status === status) }))
+    .filter(({ files }) => files.length > 0);
+  return (
+    <Panel
+      title="Add files"
+      aside={
+        <ActionButton
+          needs="imaging:write"
+          size="xs"
+          loading={demo.isPending}
+          onClick={() => demo.mutate({})}
+        >
+          Open the demo study
+        </ActionButton>
+      }
+    >
+      <FileDrop needs="imaging:write" busy={store.isPending} onFiles={(files) => store.mutate({ files })}>
+        Drop DICOM files, zips or folders here. They are stored unchanged.
+      </FileDrop>
+      <Failure error={store.error ?? demo.error} />
+      <Warnings of={store.data?.warnings} />
+      {groups.length > 0 && (
+        <Group gap="xs" role="status">
+          {groups.map(({ status, color, files }) => (
+            <Badge key={status} color={color}>
+              {words(status)}: {number(files.length)}
+            </Badge>
+          ))}
+        </Group>
+      )}
+      <div className="capped">
+        <DataTable
+          rows={groups
+            .flatMap(({ files }) => files)
+            .filter(({ reason, warnings }) => reason || warnings.length > 0)}
+          columns={[
+            { title: "File", kind: "prose", cell: ({ name }) => name },
+            { title: "Outcome", cell: ({ status }) => <Badge color={COLORS[status]}>{words(status)}</Badge> },
+            {
+              title: "Why",
+              kind: "prose",
+              cell: ({ reason, warnings }) => [reason, ...warnings].filter(Boolean).join(" · "),
+            },
+          ]}
+        />
+      </div>
+    </Panel>
+  );
+}

@@ -1,0 +1,111 @@
+import { type PointerEvent, type ReactNode, useEffect, useEffectEvent, useRef } from "react";
+import { number } from "../parts/format.ts";
+import { Picture } from "./picture.tsx";
+import type { ImageWindow, View } from "./slices.ts";
+
+/** Dragging this far doubles the width, or moves the level by one width. */
+const DRAG_PIXELS = 200;
+/** A touchpad sends many small movements where a wheel sends one. */
+const WHEEL_PIXELS = 40;
+
+interface Props {
+  readonly view: View | undefined;
+  readonly total: number;
+  readonly window: ImageWindow | undefined;
+  readonly onStep: (by: number) => void;
+  readonly onWindow: (window: ImageWindow) => void;
+}
+
+export function Viewport({ view, total, window, onStep, onWindow }: Props): ReactNode {
+  const frame = useRef<HTMLElement>(null);
+  const grip = useRef<ImageWindow & { x: number; y: number }>(null);
+  const step = useEffectEvent(onStep);
+  useEffect(() => {
+    if (total < 2) return;
+    let rolled = 0;
+    function roll(event: WheelEvent): void {
+      event.preventDefault();
+      rolled += event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY : event.deltaY * WHEEL_PIXELS;
+      if (Math.abs(rolled) < WHEEL_PIXELS) return;
+      step(Math.sign(rolled));
+      rolled = 0;
+    }
+    const element = frame.current;
+    // React's own wheel listeners are passive, and could not keep the page still.
+    element?.addEventListener("wheel", roll, { passive: false });
+    return () => element?.removeEventListener("wheel", roll);
+  }, [total]);
+
+  function grab({
+    button,
+    pointerType,
+    pointerId,
+    clientX: x,
+    clientY: y,
+    currentTarget,
+  }: PointerEvent): void {
+    if (!window || button !== 0 || pointerType === "touch") return;
+    grip.current = { ...window, x, y };
+    currentTarget.setPointerCapture(pointerId);
+  }
+
+  function drag({ clientX, clientY }: PointerEvent): void {
+    if (!grip.current) return;
+    const { center, width, x, y } = grip.current;
+    const rounded = (value: number): number =>
+      Math.abs(value) > 50 ? Math.round(value) : Number(value.toPrecision(3));
+    onWindow({
+      center: rounded(center + (width * (clientY - y)) / DRAG_PIXELS),
+      width: rounded(width * 2 ** ((clientX - x) / DRAG_PIXELS)),
+    });
+  }
+
+  return (
+    <figure
+      ref={frame}
+      className="viewport"
+      onPointerDown={grab}
+      onPointerMove={drag}
+      onLostPointerCapture={() => {
+        grip.current = null;
+      }}
+    >
+      {view?.bitmap && (
+        <Picture bitmap={view.bitmap} aspect={view.aspect} label={`Image ${view.slice.index + 1}`} />
+      )}
+      {view && !view.bitmap && <p>This instance has no pixels. Its content is in its attributes.</p>}
+      {view && <Caption view={view} total={total} />}
+    </figure>
+  );
+}
+
+function Caption({
+  view: { slice, window, ownWindow },
+  total,
+}: {
+  readonly view: View;
+  readonly total: number;
+}): ReactNode {
+  const { number: instanceNumber, frameCount, position, columns, rows } = slice.instance;
+  return (
+    <figcaption>
+      <span>
+        Image {slice.index + 1} of {total}
+      </span>
+      <span>
+        {[instanceNumber !== null && `Instance ${instanceNumber}`, frameCount > 1 && `frame ${slice.frame}`]
+          .filter(Boolean)
+          .join(", ")}
+      </span>
+      <span>{window ? `L ${window.center} W ${window.width}` : ownWindow && "Default window"}</span>
+      <span>
+        {[
+          columns && `${columns} × ${rows}`,
+          position !== null && frameCount === 1 && `at ${number(position)} mm`,
+        ]
+          .filter(Boolean)
+          .join(" ")}
+      </span>
+    </figcaption>
+  );
+}

@@ -1,0 +1,17 @@
+import { Component, type ReactNode } from "react";
+import { Failure } from "../parts/answer.tsx";
+
+/** Without it, React would answer a fault in one page by blanking the whole console. */
+export class CrashGuard extends Component<{ readonly children: ReactNode }, { error?: Error }> {
+  override state: { error?: Error } = {};
+
+  static getDerivedStateFromError(error: Error): { error: Error } {
+    return { error };
+  }
+
+  override render(): ReactNode {
+    const { error } = this.state;
+    if (!error) return this.props.children;
+    return <Failure title="This page could not be drawn" error={error} onRetry={() => location.reload()} />;
+  }
+}
