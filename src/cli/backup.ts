@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { copyFile, mkdir, open, readdir, readFile, rename, writeFile } from "node:fs/promises";
 import { dirname, join, relative, resolve } from "node:path";
 import { z } from "zod";
+import { createOnce } from "../platform/create-once.ts";
 import {
   dumpDatabase,
   dumpSchema,
@@ -11,7 +12,6 @@ import {
   verifyDump,
 } from "../platform/database/backup.ts";
 import { openUnmigrated } from "../platform/database/database.ts";
-import { createOnce } from "../platform/database/embedded/create-once.ts";
 import { SetupError, systemCode } from "../platform/errors.ts";
 import { withLifetime } from "../platform/lifetime.ts";
 import { Logging } from "../platform/logging/log.ts";

@@ -10,7 +10,7 @@ process.env.NODE_ENV ??= "production";
 
 // Each command's code is imported when it runs, so that none pays for the others' dependencies.
 const program = new Command("tickscan")
-  .description("A GraphQL server for Korean stock data.")
+  .description("A GraphQL server for Korean stock data, with a DICOM archive.")
   .version(VERSION);
 
 program

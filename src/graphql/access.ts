@@ -1,6 +1,6 @@
 export const SUBJECTS = ["market", "imaging"] as const;
 /** In rising order: each level includes those before it. */
-export const LEVELS = ["read", "write", "admin"] as const;
+const LEVELS = ["read", "write", "admin"] as const;
 
 export type Subject = (typeof SUBJECTS)[number];
 export type Level = (typeof LEVELS)[number];

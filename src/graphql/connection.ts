@@ -1,4 +1,4 @@
-import type { ArgBuilder, ObjectRef } from "@pothos/core";
+import type { ArgBuilder, ArgumentRef, ObjectRef } from "@pothos/core";
 import type { MaybePromise } from "../platform/async.ts";
 import type { PageSource } from "../platform/database/paging.ts";
 import { PublicError } from "../platform/errors.ts";
@@ -80,15 +80,16 @@ export function connectionType<Node, Shape extends Page<Node> = Page<Node>>(
 }
 
 type Args = ArgBuilder<Types>;
+type OptionalArg<Value> = ArgumentRef<Types, Value | null | undefined>;
 
-export function forwardArgs(arg: Args) {
+export function forwardArgs(arg: Args): { first: OptionalArg<number>; after: OptionalArg<string> } {
   return {
     first: arg.int({ description: `Page size: ${DEFAULT_PAGE_SIZE} by default, ${MAX_PAGE_SIZE} at most.` }),
     after: arg.string({ description: "Start after this cursor." }),
   };
 }
 
-export function backwardArgs(arg: Args) {
+export function backwardArgs(arg: Args): { last: OptionalArg<number>; before: OptionalArg<string> } {
   return {
     last: arg.int({ description: "Instead of `first`: take this many from the end, in the same order." }),
     before: arg.string({ description: "End before this cursor." }),

@@ -15,7 +15,7 @@ export function tickSize(price: number): number {
   return 1000;
 }
 
-export function floorToTick(price: number): number {
+function floorToTick(price: number): number {
   return price - (price % tickSize(price));
 }
 

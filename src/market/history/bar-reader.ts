@@ -116,7 +116,7 @@ function matching({ interval, from, to }: BarQuery): SQL {
   return sql`from ${table} bar.code = stock.code and date between ${from} and ${to}`;
 }
 
-export function byStock<Item extends { readonly code: string }>(items: readonly Item[]): Map<string, Item[]> {
+function byStock<Item extends { readonly code: string }>(items: readonly Item[]): Map<string, Item[]> {
   const groups = new Map<string, Item[]>();
   for (const item of items) {
     const group = groups.get(item.code);

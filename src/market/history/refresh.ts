@@ -11,7 +11,7 @@ import { readHistories, type StaleStock } from "./read-histories.ts";
 import { writeAggregates } from "./write-aggregates.ts";
 import { writeMetrics } from "./write-metrics.ts";
 
-export const STOCKS_PER_BATCH = 100;
+const STOCKS_PER_BATCH = 100;
 
 export interface RefreshOptions {
   /** Only these stocks. */

@@ -15,7 +15,7 @@ export interface Refusal {
 export type Verdict = { readonly outcome: "accept"; readonly bar: BarRow } | Refusal;
 
 export const CLOSED_DAY = "the market was closed that day";
-export const NO_PRICES = "the row has no prices";
+const NO_PRICES = "the row has no prices";
 
 const FIRST_TRADING_DAY = "1956-03-03";
 /** Sources round each adjusted price on its own, which can leave a close just outside its range. */

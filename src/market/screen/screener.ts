@@ -68,8 +68,9 @@ export class Screener {
     const before = needsDayBefore
       ? sql`left join daily_metrics before on before.date = ${day.dayBefore} and before.code = today.code and today.price_link is not null`
       : sql``;
-    const matching = sql`from daily_metrics today join stocks on stocks.code = today.code ${before}
-      where today.date = ${day.date} and stocks.simulated = ${day.simulated} and ${where}`;
+    // PostgreSQL drops a left join that the filter does not use.
+    const matching = sql`from daily_metrics today left join stocks on stocks.code = today.code ${before}
+      where today.date = ${day.date} and (today.code in (select code from stocks where simulated)) = ${day.simulated} and ${where}`;
     const descending = order?.direction !== "ASC";
     const sorted = order && metricColumn(order.metric);
     const ordering = sorted
@@ -84,14 +85,16 @@ export class Screener {
     const fetch = async ({ limit, after }: PageRequest<Key>): Promise<ScreenRow[]> => {
       // Only the keys of the matches are sorted and counted; the wide rows are read for the page alone.
       const { rows } = await this.db.execute<Omit<ScreenRow, "values"> & { total: number }>(sql`
-        select page.*, today.final, ${METRIC_COLUMNS}, page.code in (
+        select page.*, stocks.name, ${MARKET_ON_THE_DAY} as market, today.final, ${METRIC_COLUMNS}, page.code in (
           select code from adjustment_events where status = 'SUSPECTED' and date between ${day.date}::date - 365 and ${day.date}
         ) as suspect
         from (
-          select today.code, stocks.name, ${MARKET_ON_THE_DAY} as market, (count(*) over ())::int as total
+          select today.code, (count(*) over ())::int as total
           ${matching} and ${after ? following(after) : sql`true`} order by ${ordering} limit ${limit}
         ) as page
-        cross join lateral (select * from daily_metrics where date = ${day.date} and code = page.code offset 0) as today`);
+        cross join lateral (select * from daily_metrics where date = ${day.date} and code = page.code offset 0) as today
+        left join lateral (select name, market from stocks where code = page.code offset 0) as stocks on true
+        order by ${ordering}`);
       if (!after) total = rows[0]?.total ?? 0;
       return rows.map((row) => {
         const { code, name, market, final, suspect } = row;

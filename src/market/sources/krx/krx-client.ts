@@ -16,7 +16,7 @@ const PREFIXES: Readonly<Record<Exchange, string>> = { KOSPI: "stk", KOSDAQ: "ks
 const TIMEOUT_MS = 30_000;
 /** A whole market's day is about 1 MB. */
 const MAX_ANSWER_BYTES = 64 * 2 ** 20;
-export const DAILY_QUOTA = 10_000;
+const DAILY_QUOTA = 10_000;
 
 /** The Korea Exchange's Open API: a whole market for one day at a time. An empty answer is an empty list. */
 export class KrxClient {

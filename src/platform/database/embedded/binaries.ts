@@ -2,8 +2,8 @@ import { existsSync } from "node:fs";
 import { chmod, cp, mkdir, readdir, readFile, rm, symlink } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { dirname, join, relative } from "node:path";
+import { createOnce } from "../../create-once.ts";
 import { SetupError } from "../../errors.ts";
-import { createOnce } from "./create-once.ts";
 
 /** PostgreSQL resolves its own real path, so root's copy must lie where an unprivileged user can reach it. */
 const ROOT_CACHE = "/var/cache/tickscan";

@@ -5,10 +5,10 @@ import { chmod, chown, lchown, mkdir, readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type pg from "pg";
+import { createOnce } from "../../create-once.ts";
 import { describeError, SetupError, systemCode } from "../../errors.ts";
 import { processExists } from "../../processes.ts";
 import { installBinaries } from "./binaries.ts";
-import { createOnce } from "./create-once.ts";
 
 /** A cluster's files open only with the major version that made them. */
 const MAJOR_VERSION = "18";
