@@ -1,4 +1,5 @@
 import { type Command, Option } from "commander";
+import { dataDirOption } from "../options.ts";
 
 const assumeOption = (): Option =>
   new Option(
@@ -8,7 +9,7 @@ const assumeOption = (): Option =>
 
 /** Adds `dicom` and returns it. The codec is imported only when one of its commands runs. */
 export function addDicomCommands(program: Command): Command {
-  const dicom = program.command("dicom").description("inspect, convert and render DICOM files");
+  const dicom = program.command("dicom").description("inspect, convert, render and import DICOM files");
   dicom
     .command("dump")
     .description("print a file's elements")
@@ -34,5 +35,13 @@ export function addDicomCommands(program: Command): Command {
     .option("--size <pixels>", "shrink the longer side to this")
     .option("--force", "replace the output if it exists")
     .action(async (path, output, options) => (await import("./render.ts")).render(path, output, options));
+  dicom
+    .command("import")
+    .description("store DICOM files in the archive, whether or not a server is running")
+    .argument("<paths...>", "files of any name, folders and zips")
+    .option("--replace", "let a file replace a stored instance with the same UID and other bytes")
+    .option("--json", "print what became of each file as JSON")
+    .addOption(dataDirOption())
+    .action(async (paths, options) => (await import("./import.ts")).importDicom(paths, options));
   return dicom;
 }

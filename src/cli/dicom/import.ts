@@ -1,0 +1,78 @@
+import { existsSync } from "node:fs";
+import { Archive } from "../../imaging/archive.ts";
+import { collect } from "../../imaging/concurrency.ts";
+import { isKept, type Outcome } from "../../imaging/intake/intake.ts";
+import { filesUnder, type Source, sourcesIn } from "../../imaging/intake/sources.ts";
+import { readImagingSettings } from "../../imaging/settings.ts";
+import { openDatabase } from "../../platform/database/database.ts";
+import { SetupError } from "../../platform/errors.ts";
+import { withLifetime } from "../../platform/lifetime.ts";
+import { createLogger } from "../../platform/log.ts";
+import { platformSettings, readSettings } from "../../platform/settings.ts";
+import { type CommonOptions, environmentWith } from "../options.ts";
+import { ProgressBar } from "../progress-bar.ts";
+import { printable } from "./files.ts";
+
+const STATUSES = ["STORED", "REPLACED", "DUPLICATE", "CONFLICT", "SKIPPED", "FAILED"] as const;
+
+export async function importDicom(
+  paths: readonly string[],
+  { dataDir, replace, json }: CommonOptions & { replace?: boolean; json?: boolean },
+): Promise<void> {
+  const environment = environmentWith({ DATA_DIR: dataDir });
+  const platform = readSettings(platformSettings, environment);
+  if (!platform.MODULES.includes("imaging")) throw new SetupError("Imaging is switched off by MODULES.");
+  const settings = readImagingSettings(environment, platform.DATA_DIR);
+  const missing = paths.find((path) => !existsSync(path));
+  if (missing !== undefined) throw new SetupError(`${printable(missing)} does not exist.`);
+  const files = (await Promise.all(paths.map((path) => collect(filesUnder(path))))).flat();
+
+  const bar = new ProgressBar();
+  const outcomes = await withLifetime(async (lifetime) => {
+    lifetime.defer(() => bar.clear());
+    const log = createLogger(platform.LOG_LEVEL, "stderr");
+    const archive = await Archive.open(settings, await openDatabase(platform, log, lifetime), log, lifetime);
+    return collect(
+      archive.intake.store(sourcesOf(files, bar), { actor: { channel: "COMMAND", key: null }, replace }),
+    );
+  });
+
+  if (json) console.log(JSON.stringify({ files: outcomes.map(asJson) }));
+  else console.log([...outcomes.flatMap(remarksOn), summary(outcomes)].map(printable).join("\n"));
+  const refused = outcomes.filter(({ status }) => status === "FAILED" || status === "CONFLICT").length;
+  if (refused > 0) throw new SetupError(`${counted(refused, "file")} could not be stored.`);
+  if (!outcomes.some(isKept)) throw new SetupError("No DICOM instance was found there.");
+}
+
+async function* sourcesOf(files: readonly string[], bar: ProgressBar): AsyncGenerator<Source> {
+  for (const [index, file] of files.entries()) {
+    for await (const source of sourcesIn(file)) {
+      bar.show(source.name, (index + (source.fraction ?? 0)) / files.length);
+      yield source;
+    }
+  }
+}
+
+function asJson({ name, status, reason, warnings, address }: Outcome): object {
+  return { path: name, status, reason: reason ?? null, warnings, ...address };
+}
+
+function remarksOn({ name, status, reason, warnings }: Outcome): string[] {
+  const label = status === "SKIPPED" ? "passed over" : status.toLowerCase();
+  return reason ? [`${name}: ${label}: ${reason}`] : warnings.map((warning) => `${name}: note: ${warning}`);
+}
+
+const counted = (count: number, one: string, many = `${one}s`): string =>
+  `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
+
+function summary(outcomes: readonly Outcome[]): string {
+  const tally = STATUSES.flatMap((wanted) => {
+    const count = outcomes.filter(({ status }) => status === wanted).length;
+    return count > 0 || wanted === "STORED" ? `${count.toLocaleString("en")} ${wanted.toLowerCase()}` : [];
+  });
+  const kept = outcomes.filter(isKept);
+  const distinct = (key: "studyUid" | "seriesUid"): number =>
+    new Set(kept.map(({ address }) => address?.[key])).size;
+  const extent = `${counted(distinct("studyUid"), "study", "studies")}, ${counted(distinct("seriesUid"), "series", "series")}`;
+  return `${counted(outcomes.length, "file")}: ${tally.join(", ")} (${extent}).`;
+}

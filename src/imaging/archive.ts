@@ -1,0 +1,62 @@
+import { DicomError } from "../dicom/errors.ts";
+import type { Database } from "../platform/database/database.ts";
+import { HOUR_MS } from "../platform/dates.ts";
+import { PublicError } from "../platform/errors.ts";
+import type { Lifetime } from "../platform/lifetime.ts";
+import type { Logger } from "../platform/log.ts";
+import { Catalog } from "./catalog/reader.ts";
+import { CatalogWriter } from "./catalog/writer.ts";
+import { Intake } from "./intake/intake.ts";
+import { LIMITS } from "./limits.ts";
+import type { ImagingSettings } from "./settings.ts";
+import { FileStore } from "./store/file-store.ts";
+import { ThreadPool } from "./threads/pool.ts";
+
+/** The store, its index and the threads that read files: all that a command needs to put files in. */
+export class Archive {
+  readonly catalog: Catalog;
+  readonly writer: CatalogWriter;
+  readonly intake: Intake;
+  /** Hashes and describes files. It is apart from `codec`, so that an import does not hold up a viewer. */
+  readonly examiner: ThreadPool;
+  /** Reads values, decodes, renders and rewrites. */
+  readonly codec: ThreadPool;
+
+  private constructor(
+    readonly store: FileStore,
+    readonly db: Database,
+    log: Logger,
+    { IMAGE_THREADS: threads, IMAGE_ASSUME_CHARSET: assumeCharacterSet }: ImagingSettings,
+  ) {
+    this.examiner = new ThreadPool({ assumeCharacterSet, threads, tasksPerThread: 16, timeoutMs: HOUR_MS });
+    this.codec = new ThreadPool({ assumeCharacterSet, threads, tasksPerThread: 1, timeoutMs: LIMITS.taskMs });
+    this.catalog = new Catalog(db);
+    this.writer = new CatalogWriter(db, store, log);
+    this.intake = new Intake(store.staging, this.examiner, this.writer, log);
+  }
+
+  static async open(
+    settings: ImagingSettings,
+    db: Database,
+    log: Logger,
+    lifetime: Lifetime,
+  ): Promise<Archive> {
+    const archive = new Archive(await FileStore.open(settings.IMAGE_DIR), db, log, settings);
+    lifetime.own(archive.examiner);
+    lifetime.own(archive.codec);
+    await archive.sweep();
+    return archive;
+  }
+
+  /** Removes what interrupted stores and deletions left behind. */
+  async sweep(): Promise<void> {
+    await this.store.staging.sweep();
+    await this.writer.exclusively((client) => this.writer.settle(client));
+  }
+}
+
+/** For `catch`: makes the codec's complaint about a file or a request fit to show. A failing disk stays ours. */
+export function blamingInput(error: unknown): never {
+  if (!(error instanceof DicomError) || error.code === "IO") throw error;
+  throw new PublicError("BAD_USER_INPUT", error.message, { dicomCode: error.code });
+}

@@ -1,0 +1,84 @@
+import { and, eq, sql } from "drizzle-orm";
+import type pg from "pg";
+import type { Access } from "../graphql/access.ts";
+import type { Database } from "../platform/database/database.ts";
+import { newestFirst, type PageSource } from "../platform/database/paging.ts";
+import { unique } from "../platform/lists.ts";
+import type { Level } from "./catalog/attributes.ts";
+import { checkedTerm } from "./catalog/conditions.ts";
+import { grouped } from "./concurrency.ts";
+import { type Action, auditRecords, type Channel } from "./tables.ts";
+
+export interface Actor {
+  readonly channel: Channel;
+  readonly key: Access["key"];
+}
+
+export interface Deed {
+  readonly actor: Actor;
+  readonly action: Action;
+  readonly level: Level;
+  readonly subjects: readonly { readonly uid: string; readonly studyUid?: string }[];
+}
+
+export type AuditRecord = typeof auditRecords.$inferSelect;
+
+export interface AuditFilter {
+  readonly action?: Action | null;
+  readonly keyName?: string | null;
+  readonly uid?: string | null;
+}
+
+/** Deeds that differ only in their subjects become one record. */
+export async function recordDeeds(client: pg.Pool | pg.ClientBase, deeds: readonly Deed[]): Promise<void> {
+  const kinds = new Map<string, Deed[]>();
+  for (const deed of deeds) {
+    const kind = JSON.stringify([deed.actor, deed.action, deed.level]);
+    if (!kinds.get(kind)?.push(deed)) kinds.set(kind, [deed]);
+  }
+  const records = [...kinds.values()].map((alike) => {
+    const { actor, action, level } = alike[0] as Deed;
+    const subjects = alike.flatMap((deed) => deed.subjects);
+    return {
+      action,
+      level,
+      channel: actor.channel,
+      key_id: actor.key?.id,
+      key_name: actor.key?.name,
+      uids: unique(subjects.map(({ uid }) => uid)),
+      study_uids: unique(subjects.flatMap(({ studyUid }) => studyUid ?? [])),
+    };
+  });
+  await client.query({
+    name: "imaging-audit",
+    text: `insert into imaging_audit (action, level, channel, key_id, key_name, uids, study_uids)
+           select action, level, channel, key_id, key_name, uids, study_uids
+           from json_populate_recordset(null::imaging_audit, $1)`,
+    values: [JSON.stringify(records)],
+  });
+}
+
+/** Who did what. Changes are recorded in their own transactions; this records the reads. */
+export class Audit {
+  constructor(private readonly db: Database) {}
+
+  readonly #record = grouped(async (deeds: Deed[]): Promise<undefined[]> => {
+    await recordDeeds(this.db.$client, deeds);
+    return [];
+  });
+
+  /** Awaited before the answer is sent, so that nothing is shown without a record. */
+  async noteRead(actor: Actor, level: Level, subjects: Deed["subjects"]): Promise<void> {
+    if (subjects.length > 0) await this.#record({ actor, action: "READ", level, subjects });
+  }
+
+  page({ action, keyName, uid }: AuditFilter): PageSource<AuditRecord, number> {
+    const { uids, studyUids } = auditRecords;
+    const where = and(
+      action ? eq(auditRecords.action, action) : undefined,
+      keyName == null ? undefined : eq(auditRecords.keyName, checkedTerm(keyName)),
+      uid == null ? undefined : sql`${checkedTerm(uid)} = any(${uids} || ${studyUids})`,
+    );
+    return newestFirst(this.db, auditRecords, where);
+  }
+}

@@ -1,0 +1,108 @@
+import { and, type SQL, sql } from "drizzle-orm";
+import type { Day } from "../../platform/dates.ts";
+import { PublicError } from "../../platform/errors.ts";
+import { LIMITS } from "../limits.ts";
+import { fold, foldName } from "./folding.ts";
+
+// Conditions name the four tables as p, st, se and i.
+
+export type Condition = SQL | undefined;
+
+export const hasWildcard = (term: string): boolean => /[*?]/.test(term);
+
+export function checkedTerm(term: string): string {
+  if (term.length <= LIMITS.searchTermLength && !term.includes("\0")) return term;
+  throw new PublicError(
+    "BAD_USER_INPUT",
+    `A search term may have ${LIMITS.searchTermLength} characters at most, and no NUL.`,
+  );
+}
+
+const likePattern = (term: string): string =>
+  term
+    .replaceAll(/[\\%_]/g, "\\$&")
+    .replaceAll(/\*+/g, "%")
+    .replaceAll("?", "_");
+
+/** The whole value, where `*` stands for any run of characters and `?` for one (PS3.4 C.2.2.2.4). */
+export function matches(value: SQL, term: string): Condition {
+  if (/^\*+$/.test(checkedTerm(term))) return undefined;
+  return hasWildcard(term) ? sql`${value} like ${likePattern(term)}` : sql`${value} = ${term}`;
+}
+
+export const matchesFolded = (folded: SQL, term: string): Condition =>
+  matches(folded, fold(checkedTerm(term)));
+
+/** Each group of the term must match a whole group of the patient's name. */
+export function nameMatches(term: string): Condition {
+  const patterns = foldName(checkedTerm(term)).map((group) => `%=${likePattern(group)}=%`);
+  return and(...patterns.map((pattern) => sql`p.search_name like ${pattern}`));
+}
+
+/** Each word of the term must be somewhere in the patient's name. */
+export function nameContains(term: string): Condition {
+  const words = foldName(checkedTerm(term)).flatMap((group) => group.split(" "));
+  return and(...words.map((word) => sql`p.search_name like ${`%${likePattern(word)}%`}`));
+}
+
+const textList = (values: readonly string[]): SQL => sql`${sql.param(values.map(checkedTerm))}::text[]`;
+
+export const isAmong = (value: SQL, values: readonly string[]): SQL =>
+  values.length === 1
+    ? sql`${value} = ${checkedTerm(values[0] as string)}`
+    : sql`${value} = any(${textList(values)})`;
+
+export const hasModality = (modalities: readonly string[]): SQL =>
+  sql`st.modalities && ${textList(modalities.map((modality) => modality.toUpperCase()))}`;
+
+export function isBetween(value: SQL, from?: string | null, to?: string | null): Condition {
+  return and(from ? sql`${value} >= ${from}` : undefined, to ? sql`${value} <= ${to}` : undefined);
+}
+
+/** What GraphQL's filters can say. Each level's input type offers a part of it. */
+export interface Filter {
+  readonly patientName?: string | null;
+  readonly patientId?: string | null;
+  readonly from?: Day | null;
+  readonly to?: Day | null;
+  readonly modalities?: readonly string[] | null;
+  readonly accessionNumber?: string | null;
+  readonly description?: string | null;
+  readonly studyUid?: string | null;
+  readonly seriesUid?: string | null;
+  readonly sopClassUid?: string | null;
+}
+
+/** `subject` is the table whose modality and description are meant. */
+export function conditionOf(filter: Filter, subject: "st" | "se"): Condition {
+  const { patientName, patientId, from, to, modalities, accessionNumber, description } = filter;
+  if (from && to && from > to) throw new PublicError("BAD_USER_INPUT", "`from` lies after `to`.");
+  if ([from, to].some((day) => day?.startsWith("0000")))
+    throw new PublicError("BAD_USER_INPUT", "There is no year 0.");
+  const uids = {
+    "st.uid": filter.studyUid,
+    "se.uid": filter.seriesUid,
+    "i.sop_class_uid": filter.sopClassUid,
+  };
+  const described = sql.raw(`${subject}.search_description`);
+  const ofModality = (wanted: readonly string[]): SQL =>
+    subject === "st"
+      ? hasModality(wanted)
+      : isAmong(
+          sql`se.modality`,
+          wanted.map((name) => name.toUpperCase()),
+        );
+  return and(
+    patientName ? (hasWildcard(patientName) ? nameMatches : nameContains)(patientName) : undefined,
+    patientId == null ? undefined : matches(sql`p.patient_id`, patientId),
+    isBetween(sql`st.date`, from, to),
+    modalities ? ofModality(modalities) : undefined,
+    accessionNumber == null ? undefined : matches(sql`st.accession_number`, accessionNumber),
+    description
+      ? matchesFolded(described, hasWildcard(description) ? description : `*${description}*`)
+      : undefined,
+    ...Object.entries(uids).map(([column, uid]) =>
+      uid == null ? undefined : isAmong(sql.raw(column), [uid]),
+    ),
+  );
+}

@@ -1,0 +1,130 @@
+import { createHash } from "node:crypto";
+import { Dataset, DicomError, type DicomFile, type DicomJson } from "../../dicom/index.ts";
+import { PublicError } from "../../platform/errors.ts";
+import { toStorableJson } from "../../platform/json.ts";
+import { LIMITS } from "../limits.ts";
+import { isUid } from "../urls.ts";
+import { INDEXED_KEYWORDS, type UidLevel } from "./attributes.ts";
+import { fold, foldName, searchName } from "./folding.ts";
+import { planeOf } from "./geometry.ts";
+
+/** What the index keeps about one file. The names are those of the columns. */
+export type Description = ReturnType<typeof describe>;
+export type Person = ReturnType<typeof describePerson>;
+
+/** Throws for a file that has no place in the index. A value that cannot be read is left out, with a warning. */
+export function describe(file: DicomFile) {
+  const values = new Values(file.dataset);
+  const study = describeStudy(values);
+  const plane = planeOf(file.dataset);
+  const description = {
+    patient: describePerson(values, study.uid),
+    study,
+    series: {
+      uid: checkedUid("SeriesInstanceUID", values.text("SeriesInstanceUID")),
+      number: values.integer("SeriesNumber"),
+      modality: values.text("Modality"),
+      ...searchable(values.text("SeriesDescription")),
+      body_part: values.text("BodyPartExamined"),
+      normal: plane?.normal ?? null,
+      attributes: values.json("series"),
+    },
+    instance: {
+      uid: checkedUid("SOPInstanceUID", file.sopInstanceUid),
+      sop_class_uid: checkedUid("SOPClassUID", file.sopClassUid),
+      transfer_syntax: file.transferSyntax,
+      number: values.integer("InstanceNumber"),
+      position: plane?.position ?? null,
+      rows: values.integer("Rows"),
+      columns: values.integer("Columns"),
+      frame_count: values.attempt("NumberOfFrames", () => file.frameCount) ?? 0,
+      photometric_interpretation: values.text("PhotometricInterpretation"),
+      attributes: values.json("instance"),
+    },
+    warnings: [...file.warnings, ...values.warnings],
+  };
+  return JSON.parse(toStorableJson(description)) as typeof description;
+}
+
+function describeStudy(values: Values) {
+  const date = values.date("StudyDate");
+  const time = values.text("StudyTime");
+  const clock = /^\d{0,6}/.exec(time?.replaceAll(":", "") ?? "")?.[0] ?? "";
+  return {
+    uid: checkedUid("StudyInstanceUID", values.text("StudyInstanceUID")),
+    date,
+    time,
+    recency: date ? -Number(date.replaceAll("-", "") + clock.padEnd(6, "0")) : 0,
+    accession_number: values.text("AccessionNumber"),
+    ...searchable(values.text("StudyDescription")),
+    attributes: values.json("study"),
+  };
+}
+
+/** Studies share a patient only when all of these agree. Without a Patient ID, they never do. */
+function describePerson(values: Values, studyUid: string) {
+  const person = {
+    patient_id: values.text("PatientID"),
+    issuer: values.text("IssuerOfPatientID"),
+    name: values.text("PatientName"),
+    birth_date: values.date("PatientBirthDate"),
+    sex: values.text("PatientSex"),
+  };
+  const identity = [{ ...person, name: foldName(person.name ?? "") }, person.patient_id ? null : studyUid];
+  const id = createHash("sha256").update(JSON.stringify(identity)).digest("hex").slice(0, 32);
+  return { id, ...person, search_name: searchName(person.name) };
+}
+
+function searchable(description: string | null) {
+  return { description, search_description: description && fold(description) };
+}
+
+function checkedUid(keyword: string, uid: string | null | undefined): string {
+  if (uid && isUid(uid)) return uid;
+  throw new PublicError("BAD_USER_INPUT", uid ? `Its ${keyword} is not a UID.` : `It has no ${keyword}.`);
+}
+
+class Values {
+  readonly warnings = new Set<string>();
+
+  constructor(private readonly dataset: Dataset) {}
+
+  text(keyword: string): string | null {
+    return this.attempt(keyword, () => this.dataset.string(keyword));
+  }
+
+  date(keyword: string): string | null {
+    const day = this.attempt(keyword, () => this.dataset.date(keyword));
+    // PostgreSQL has no year 0.
+    return day?.startsWith("0000") ? this.#leaveOut(keyword) : day;
+  }
+
+  integer(keyword: string): number | null {
+    const number = this.attempt(keyword, () => this.dataset.number(keyword));
+    return number === null || number === (number | 0) ? number : this.#leaveOut(keyword);
+  }
+
+  json(level: UidLevel): DicomJson {
+    const kept = new Dataset();
+    for (const keyword of INDEXED_KEYWORDS[level]) {
+      const element = this.attempt(keyword, () => this.dataset.get(keyword));
+      if (element && element.vr !== "SQ") kept.add(element);
+    }
+    return kept.toJSON();
+  }
+
+  attempt<Value>(keyword: string, read: () => Value | undefined): Value | null {
+    if ((this.dataset.get(keyword)?.length ?? 0) > LIMITS.indexedValueBytes) return this.#leaveOut(keyword);
+    try {
+      return read() ?? null;
+    } catch (error) {
+      if (error instanceof DicomError) return this.#leaveOut(keyword);
+      throw error;
+    }
+  }
+
+  #leaveOut(keyword: string): null {
+    this.warnings.add(`${keyword} is not valid, so it is kept in the file and left out of the index`);
+    return null;
+  }
+}

@@ -1,0 +1,95 @@
+import { and, type SQL, sql } from "drizzle-orm";
+import type { Database } from "../../platform/database/database.ts";
+import type { PageSource } from "../../platform/database/paging.ts";
+import { type Address, isUid } from "../urls.ts";
+import type { Level } from "./attributes.ts";
+import { type Condition, isAmong } from "./conditions.ts";
+import { type Instance, type Order, type Rows, VIEWS } from "./views.ts";
+
+export interface Selection {
+  readonly where?: Condition;
+  readonly order?: Order;
+  readonly limit?: number;
+  readonly offset?: number;
+  /** Columns beside the level's own. */
+  readonly extra?: string;
+}
+
+type Key = readonly (string | number)[];
+
+const IS_OF_TYPE = {
+  bigint: Number.isSafeInteger,
+  float8: Number.isFinite,
+  text: (value: unknown): boolean => typeof value === "string" && !value.includes("\0"),
+};
+
+const expressions = (order: Order): string => order.map(([expression]) => expression).join(", ");
+
+/** Rows at or below `level` that have one of these UIDs there. */
+export const under = (level: Level, uids: readonly string[]): SQL =>
+  isAmong(sql.raw(VIEWS[level].uid), uids.filter(isUid));
+
+export function at({ studyUid, seriesUid, instanceUid }: Partial<Address>): Condition {
+  return and(
+    studyUid === undefined ? undefined : under("study", [studyUid]),
+    seriesUid === undefined ? undefined : under("series", [seriesUid]),
+    instanceUid === undefined ? undefined : under("instance", [instanceUid]),
+  );
+}
+
+/** Reads the index. */
+export class Catalog {
+  constructor(private readonly db: Database) {}
+
+  async list<L extends Level, Extra = unknown>(level: L, selection: Selection): Promise<(Rows[L] & Extra)[]> {
+    const { uid, columns, from } = VIEWS[level];
+    const { where = sql`true`, order = VIEWS[level].order, limit = null, offset = 0, extra } = selection;
+    const { rows } = await this.db.execute(sql`
+      ${sql.raw(`select ${uid} as uid, ${columns}${extra ? `, ${extra}` : ""} from ${from}`)}
+      where ${where} order by ${sql.raw(expressions(order))} limit ${limit} offset ${offset}`);
+    return rows as unknown as (Rows[L] & Extra)[];
+  }
+
+  async count(level: Level, where: Condition): Promise<number> {
+    const { rows } = await this.db.execute<{ count: number }>(
+      sql`select count(*)::int from ${sql.raw(VIEWS[level].from)} where ${where ?? sql`true`}`,
+    );
+    return rows[0]?.count ?? 0;
+  }
+
+  page<L extends Level>(level: L, where: Condition, order = VIEWS[level].order): PageSource<Rows[L], Key> {
+    const follows = (key: Key): SQL => {
+      const values = order.map(([, type], index) => sql`${key[index]}::${sql.raw(type)}`);
+      return sql`(${sql.raw(expressions(order))}) > (${sql.join(values, sql`, `)})`;
+    };
+    const extra = `json_build_array(${expressions(order)}) as key`;
+    return {
+      keyOf: (row) => (row as Rows[L] & { key: Key }).key,
+      isKey: (key) =>
+        Array.isArray(key) &&
+        key.length === order.length &&
+        order.every(([, type], index) => IS_OF_TYPE[type](key[index])),
+      fetch: ({ limit, after }) =>
+        this.list(level, { where: and(where, after && follows(after)), order, limit, extra }),
+      count: () => this.count(level, where),
+    };
+  }
+
+  /** The image that stands for a study or series: the middle one of its first series that has any. */
+  async cover(address: Address): Promise<Instance | undefined> {
+    const isImage = sql`i.frame_count > 0`;
+    const [first] = await this.list("instance", { where: and(at(address), isImage), limit: 1 });
+    if (!first || address.instanceUid) return first;
+    const where = and(under("series", [first.seriesUid]), isImage);
+    const offset = Math.floor((await this.count("instance", where)) / 2);
+    return (await this.list("instance", { where, offset, limit: 1 }))[0] ?? first;
+  }
+
+  async statistics(): Promise<{ instances: number; bytes: number }> {
+    const { rows } = await this.db.$client.query(
+      `select coalesce(sum(instance_count), 0)::float8 as instances, coalesce(sum(bytes), 0)::float8 as bytes
+       from imaging_studies`,
+    );
+    return rows[0];
+  }
+}

@@ -1,0 +1,155 @@
+import type pg from "pg";
+import { announceSql } from "../../platform/database/bus.ts";
+import type { Database } from "../../platform/database/database.ts";
+import { LOCKS } from "../../platform/database/locks.ts";
+import { inTransaction } from "../../platform/database/transaction.ts";
+import { PublicError } from "../../platform/errors.ts";
+import type { Logger } from "../../platform/log.ts";
+import { type Actor, type Deed, recordDeeds } from "../audit.ts";
+import { grouped } from "../concurrency.ts";
+import type { FileStore } from "../store/file-store.ts";
+import type { UidLevel } from "./attributes.ts";
+import { addEntry, type Entry, lookAround, objection, removeEntries, unindexed } from "./filing.ts";
+
+export const INSTANCES_ARRIVED = "imaging.arrived";
+
+export interface Submission extends Entry {
+  /** The staged file, whose content is on disk. */
+  readonly path: string;
+  readonly actor: Actor;
+  readonly replace: boolean;
+  /** The instance that this one was made from. */
+  readonly source?: Deed["subjects"][number];
+}
+
+export interface Verdict {
+  readonly status: "STORED" | "REPLACED" | "DUPLICATE" | "CONFLICT";
+  readonly reason?: string;
+  readonly warnings?: readonly string[];
+}
+
+/** What a transaction must do to the store before it commits. */
+class Plan {
+  readonly adoptions: Submission[] = [];
+  /** Files that must go if the transaction fails. */
+  readonly added: string[] = [];
+  /** Files that must go if it commits. */
+  readonly dropped: string[] = [];
+  readonly deeds: Deed[] = [];
+}
+
+/**
+ * Changes the index and the store together. A file enters the store before its row commits and leaves it
+ * after its row has gone, and in between it is listed as in doubt. One lock orders all writers, so whoever
+ * holds it can settle every doubt by asking the index.
+ */
+export class CatalogWriter {
+  constructor(
+    private readonly db: Database,
+    private readonly store: FileStore,
+    private readonly log: Logger,
+  ) {}
+
+  /** Resolves once the instance would survive a crash. Files that come together share a commit. */
+  readonly submit = grouped(async (submissions: Submission[]): Promise<Verdict[]> => {
+    const plan = new Plan();
+    const { verdicts, doubt } = await this.exclusively(async (client) => {
+      const verdicts: Verdict[] = [];
+      for (const submission of submissions) verdicts.push(await this.#file(client, submission, plan));
+      if (plan.adoptions.length === 0) return { verdicts, doubt: undefined };
+      const durably = plan.dropped.length > 0;
+      const doubt = await this.store.doubt([...plan.added, ...plan.dropped], { durably });
+      const recording = recordDeeds(client, plan.deeds).then(() =>
+        client.query(announceSql(INSTANCES_ARRIVED)),
+      );
+      // The lock must outlast the renames, even when a statement fails first.
+      for (const step of await Promise.allSettled([recording, this.store.adopt(plan.adoptions)]))
+        if (step.status === "rejected") throw step.reason;
+      return { verdicts, doubt };
+    }).catch(async (error: unknown) => {
+      await this.#settleOrPostpone();
+      throw error;
+    });
+    if (plan.dropped.length > 0) await this.#settleOrPostpone();
+    else await doubt?.resolve();
+    return verdicts;
+  });
+
+  /** Returns how many instances went. */
+  async delete(actor: Actor, level: UidLevel, uid: string): Promise<number> {
+    const count = await this.exclusively(async (client) => {
+      const removed = await removeEntries(client, level, uid);
+      if (removed.length === 0) return 0;
+      const subjects = [{ uid }, ...removed];
+      await recordDeeds(client, [{ actor, action: "DELETE", level, subjects }]);
+      const hashes = removed.map(({ sha256 }) => sha256);
+      await this.store.doubt(hashes, { durably: true });
+      return removed.length;
+    });
+    if (count === 0) throw new PublicError("NOT_FOUND", `No ${level} has that UID.`);
+    await this.#settleOrPostpone();
+    return count;
+  }
+
+  /** Removes the files in doubt that the index does not name. */
+  async settle(client: pg.ClientBase): Promise<void> {
+    for await (const doubt of this.store.doubts()) {
+      for (const hash of await unindexed(client, doubt.hashes)) await this.store.remove(hash);
+      await doubt.resolve();
+    }
+  }
+
+  exclusively<Result>(work: (client: pg.ClientBase) => Promise<Result>): Promise<Result> {
+    return inTransaction(this.db, async (client) => {
+      // An acknowledgement promises a commit on disk, whatever the database's default.
+      await client.query(`set local synchronous_commit = on; select pg_advisory_xact_lock(${LOCKS.imaging})`);
+      return work(client);
+    });
+  }
+
+  async #settleOrPostpone(): Promise<void> {
+    await this.exclusively((client) => this.settle(client)).catch((err: unknown) =>
+      this.log.warn({ err }, "Unused image files are left for the next sweep"),
+    );
+  }
+
+  async #file(client: pg.ClientBase, submission: Submission, plan: Plan): Promise<Verdict> {
+    const { description, sha256, actor, source } = submission;
+    let around = await lookAround(client, description);
+    const previous = around.sha256;
+    if (previous === sha256) return this.#repeat(submission, plan);
+    if (previous && !submission.replace)
+      return { status: "CONFLICT", reason: "An instance with this UID is stored with other bytes." };
+    if (previous) {
+      await client.query("savepoint replacement");
+      await removeEntries(client, "instance", description.instance.uid);
+      around = await lookAround(client, description);
+    }
+    const reason = objection(description, around);
+    if (reason) {
+      if (previous) await client.query("rollback to replacement");
+      return { status: "CONFLICT", reason };
+    }
+
+    const [warnings, wasThere] = await Promise.all([
+      addEntry(client, submission, around),
+      this.store.has(submission),
+    ]);
+    plan.adoptions.push(submission);
+    // A file that the index had lost sight of is not this transaction's to take back.
+    if (!wasThere) plan.added.push(sha256);
+    if (previous) plan.dropped.push(previous);
+    const subjects = [{ uid: description.instance.uid, studyUid: description.study.uid }];
+    plan.deeds.push({ actor, action: previous ? "REPLACE" : "STORE", level: "instance", subjects });
+    if (source)
+      plan.deeds.push({ actor, action: "CHANGE", level: "instance", subjects: [source, ...subjects] });
+    return { status: previous ? "REPLACED" : "STORED", warnings };
+  }
+
+  async #repeat(submission: Submission, plan: Plan): Promise<Verdict> {
+    const isComing = plan.adoptions.some(({ sha256 }) => sha256 === submission.sha256);
+    if (isComing || (await this.store.has(submission))) return { status: "DUPLICATE" };
+    plan.adoptions.push(submission);
+    return { status: "DUPLICATE", warnings: ["the stored copy was missing or damaged, and is restored"] };
+  }
+}

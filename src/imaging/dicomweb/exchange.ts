@@ -1,0 +1,113 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Access } from "../../graphql/access.ts";
+import { PublicError } from "../../platform/errors.ts";
+import type { Actor } from "../audit.ts";
+import { at } from "../catalog/reader.ts";
+import type { Instance } from "../catalog/views.ts";
+import type { Imaging } from "../imaging.ts";
+import type { Address } from "../urls.ts";
+import { type MediaType, parseAccept } from "./media-types.ts";
+
+export const DICOM_JSON = "application/dicom+json";
+
+/** A refusal whose status has no error code of its own in the server. */
+export class HttpRefusal extends PublicError {
+  constructor(
+    readonly status: 405 | 406 | 415,
+    message: string,
+  ) {
+    super("NOT_SUPPORTED", message);
+  }
+}
+
+/** One DICOMweb request and its answer. */
+export class Exchange {
+  readonly actor: Actor;
+
+  constructor(
+    readonly imaging: Imaging,
+    readonly request: IncomingMessage,
+    readonly response: ServerResponse,
+    readonly access: Access,
+    readonly address: Partial<Address>,
+    readonly query: URLSearchParams,
+  ) {
+    this.actor = { channel: "DICOMWEB", key: access.key };
+  }
+
+  /** What the URLs in an answer start with. */
+  get origin(): string {
+    const { host = "" } = this.request.headers;
+    return this.imaging.options.publicUrl ?? (/^[\w.:[\]-]+$/.test(host) ? `http://${host}` : "");
+  }
+
+  /** Best first. The `accept` parameter is for links, which cannot set a header (PS3.18 8.3.3.1). */
+  get acceptable(): MediaType[] {
+    // A plus sign in a query reads as a space.
+    const parameter = this.query.getAll("accept").join(",").replaceAll("dicom json", "dicom+json");
+    return parseAccept(parameter || this.request.headers.accept || "*/*");
+  }
+
+  /** The first answer that `offer` has for an acceptable type. */
+  negotiate<Answer>(offer: (wanted: MediaType) => Answer | undefined, available: string): Answer {
+    for (const wanted of this.acceptable) {
+      const answer = offer(wanted);
+      if (answer !== undefined) return answer;
+    }
+    throw new HttpRefusal(406, `None of the accepted types can be sent. This is available as ${available}.`);
+  }
+
+  negotiateJson(): string {
+    const types = [DICOM_JSON, "application/json"];
+    return this.negotiate((wanted) => types.find((type) => wanted.covers(type)), DICOM_JSON);
+  }
+
+  /** The instances at the address, in slice order, with the read recorded. */
+  async instances(): Promise<[Instance, ...Instance[]]> {
+    const instances = await this.imaging.archive.catalog.list("instance", { where: at(this.address) });
+    if (instances.length === 0) throw new PublicError("NOT_FOUND", "Nothing is stored under these UIDs.");
+    await this.imaging.audit.noteRead(this.actor, "instance", instances);
+    return instances as [Instance];
+  }
+
+  pathOf({ sha256 }: Instance): string {
+    return this.imaging.archive.store.pathOf(sha256);
+  }
+
+  send(status: number, type: string, body: string | Uint8Array): void {
+    this.response
+      .writeHead(status, { "content-type": type, "content-length": Buffer.byteLength(body) })
+      .end(body);
+  }
+
+  /** The status waits for the first chunk, so an early failure still gets its own. A later one cuts the connection. */
+  async stream(
+    headers: Record<string, string | number>,
+    body: AsyncIterable<string | Uint8Array>,
+  ): Promise<void> {
+    const { response } = this;
+    for await (const chunk of body) {
+      if (!response.headersSent) response.writeHead(200, headers);
+      if (!response.write(chunk) && !response.destroyed) await drained(response);
+      if (response.destroyed) return;
+    }
+    response.end();
+  }
+
+  /** `text` is ours, never the client's. */
+  warn(text: string): void {
+    this.response.appendHeader("warning", `299 tickscan "${text}"`);
+  }
+}
+
+function drained(response: ServerResponse): Promise<void> {
+  return new Promise((resolve) => {
+    const done = (): void => {
+      response.off("drain", done).off("close", done);
+      resolve();
+    };
+    response.on("drain", done).on("close", done);
+  });
+}
+
+export const badRequest = (message: string): PublicError => new PublicError("BAD_REQUEST", message);

@@ -1,0 +1,104 @@
+import { describeSyntax, TransferSyntax } from "../../dicom/index.ts";
+import { PublicError } from "../../platform/errors.ts";
+import type { Instance } from "../catalog/views.ts";
+import { mapAhead } from "../concurrency.ts";
+import type { BulkSlice } from "../threads/values.ts";
+import { urlOf } from "../urls.ts";
+import { badRequest, type Exchange, HttpRefusal } from "./exchange.ts";
+import type { MediaType } from "./media-types.ts";
+import { type OutgoingPart, sendMultipart } from "./multipart.ts";
+import { isDecodable, notAcceptable } from "./retrieve.ts";
+
+const OCTETS = "application/octet-stream";
+const NATIVE = TransferSyntax.ExplicitLittleEndian;
+const BULK_SLICE_BYTES = 8 * 2 ** 20;
+
+/** PS3.18 table 8.7.3-5, each followed by the name that older clients use. */
+const COMPRESSED_TYPES: readonly (readonly [syntaxes: RegExp, ...types: string[]])[] = [
+  [/\.4\.(50|51|57|70)$/, "image/jpeg"],
+  [/\.4\.8[01]$/, "image/jls", "image/x-jls"],
+  [/\.4\.9[01]$/, "image/jp2"],
+  [/\.4\.9[23]$/, "image/jpx"],
+  [/\.4\.20[123]$/, "image/jphc"],
+  [/\.1\.2\.5$/, "image/dicom-rle", "image/x-dicom-rle"],
+];
+
+interface Form {
+  readonly type: string;
+  readonly syntax: string;
+  readonly decode: boolean;
+}
+
+/** The numbers in a frame list, which count from 1. */
+export function frameNumbers(list: string, { frameCount }: Instance): number[] {
+  const numbers = list.split(",").map((text) => (/^\d{1,10}$/.test(text) ? Number(text) : 0));
+  if (numbers.includes(0) || new Set(numbers).size < numbers.length)
+    throw badRequest("Frames are counted from 1, and listed once each with commas between them.");
+  if (numbers.some((number) => number > frameCount))
+    throw new PublicError("NOT_FOUND", `There is no such frame: the instance has ${frameCount}.`);
+  return numbers;
+}
+
+/** WADO-RS frames (PS3.18 10.4.1.1.6). */
+export async function retrieveFrames(exchange: Exchange, list: string): Promise<void> {
+  const [instance] = await exchange.instances();
+  await sendFrames(exchange, instance, frameNumbers(list, instance));
+}
+
+/** The value behind a BulkDataURI. Compressed pixels are sent frame by frame. */
+export async function retrieveBulk(exchange: Exchange, steps: readonly string[]): Promise<void> {
+  const [instance] = await exchange.instances();
+  const path = exchange.pathOf(instance);
+  const read = (start: number, length = BULK_SLICE_BYTES): Promise<BulkSlice> =>
+    exchange.imaging.archive.codec.run("readBulk", { path, steps, start, length });
+  const { total, isEncapsulated } = await read(0, 0);
+  if (isEncapsulated && steps.length > 1)
+    throw new HttpRefusal(406, "A compressed icon is sent only within its instance.");
+  if (isEncapsulated) return sendFrames(exchange, instance, allFrames(instance));
+
+  async function* content(): AsyncGenerator<Uint8Array> {
+    for (let start = 0; start < total; start += BULK_SLICE_BYTES) yield (await read(start)).content;
+  }
+  const isSingle = exchange.negotiate(
+    (wanted) => (wanted.parts?.covers(OCTETS) ? false : wanted.covers(OCTETS) || undefined),
+    `multipart/related; type="${OCTETS}"`,
+  );
+  if (isSingle) return exchange.stream({ "content-type": OCTETS, "content-length": total }, content());
+  const location = `${urlOf(exchange.origin, instance)}/bulk/${steps.map(encodeURIComponent).join("/")}`;
+  await sendMultipart(exchange, OCTETS, [{ type: OCTETS, location, content: content() }]);
+}
+
+function* allFrames({ frameCount }: Instance): Generator<number> {
+  for (let number = 1; number <= frameCount; number++) yield number;
+}
+
+function sendFrames(exchange: Exchange, instance: Instance, numbers: Iterable<number>): Promise<void> {
+  const { type, syntax, decode } = exchange.negotiate(
+    (wanted) => formFor(instance.transferSyntax, wanted),
+    `multipart/related; type="${OCTETS}"; transfer-syntax=*`,
+  );
+  const parts = mapAhead(numbers, 2, async (number): Promise<OutgoingPart> => {
+    const input = { path: exchange.pathOf(instance), frame: number - 1, decode };
+    return {
+      type: `${type}; transfer-syntax=${syntax}`,
+      location: `${urlOf(exchange.origin, instance)}/frames/${number}`,
+      content: [await exchange.imaging.archive.codec.run("readFrame", input).catch(notAcceptable)],
+    };
+  });
+  return sendMultipart(exchange, type, parts);
+}
+
+function formFor(stored: string, { parts, transferSyntax: asked }: MediaType): Form | undefined {
+  if (!parts) return undefined;
+  const { encapsulated } = describeSyntax(stored);
+  const takesStored = asked === "*" || asked === stored;
+  const takesNative = parts.covers(OCTETS) && (takesStored || asked === undefined || asked === NATIVE);
+  if (!encapsulated) return takesNative ? { type: OCTETS, syntax: NATIVE, decode: false } : undefined;
+
+  const [, ...types] = COMPRESSED_TYPES.find(([syntaxes]) => syntaxes.test(stored)) ?? [];
+  const own = types.find((type) => parts.covers(type));
+  if (own && (takesStored || (!asked && parts.essence !== "*/*")))
+    return { type: own, syntax: stored, decode: false };
+  if (takesStored && parts.covers(OCTETS)) return { type: OCTETS, syntax: stored, decode: false };
+  return takesNative && isDecodable(stored) ? { type: OCTETS, syntax: NATIVE, decode: true } : undefined;
+}

@@ -1,0 +1,48 @@
+/** A media type or range. Node's `MIMEType` would do, but it drops the lists that `Accept` is made of. */
+export class MediaType {
+  readonly essence: string;
+  readonly #parameters = new Map<string, string>();
+
+  constructor(text: string) {
+    const [essence = "", ...parameters] = splitOutsideQuotes(text, ";");
+    this.essence = essence.toLowerCase();
+    for (const parameter of parameters) {
+      const equals = parameter.indexOf("=");
+      const value = parameter.slice(equals + 1).trim();
+      this.#parameters.set(parameter.slice(0, equals).trim().toLowerCase(), value.replace(/^"(.*)"$/, "$1"));
+    }
+  }
+
+  get(parameter: string): string | undefined {
+    return this.#parameters.get(parameter);
+  }
+
+  covers(type: string): boolean {
+    return [type, "*/*", `${type.split("/")[0]}/*`].includes(this.essence);
+  }
+
+  /** What the parts of a multipart answer may be, unless this allows no such answer. */
+  get parts(): MediaType | undefined {
+    return this.covers("multipart/related") ? new MediaType(this.get("type") ?? "*/*") : undefined;
+  }
+
+  /** Some clients put it inside the `type` parameter. */
+  get transferSyntax(): string | undefined {
+    return this.get("transfer-syntax") ?? this.parts?.get("transfer-syntax");
+  }
+}
+
+/** By falling weight, and among equals the more specific first (RFC 9110 12.5.1). */
+export function parseAccept(header: string): MediaType[] {
+  const weight = (type: MediaType): number => Number(type.get("q") ?? 1);
+  const vagueness = (type: MediaType): number => type.essence.split("*").length;
+  return splitOutsideQuotes(header, ",")
+    .map((text) => new MediaType(text))
+    .filter((type) => weight(type) > 0)
+    .sort((a, b) => weight(b) - weight(a) || vagueness(a) - vagueness(b));
+}
+
+function splitOutsideQuotes(text: string, separator: "," | ";"): string[] {
+  const pieces = text.match(separator === "," ? /(?:"[^"]*"|[^,"])+/g : /(?:"[^"]*"|[^;"])+/g) ?? [];
+  return pieces.map((piece) => piece.trim());
+}

@@ -1,0 +1,101 @@
+import { randomUUID } from "node:crypto";
+import { badRequest, type Exchange } from "./exchange.ts";
+
+const MAX_HEADER_BYTES = 16 * 1024;
+const BLANK_LINE = Buffer.from("\r\n\r\n");
+
+export interface OutgoingPart {
+  readonly type: string;
+  readonly location: string;
+  readonly content: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+}
+
+export function sendMultipart(
+  exchange: Exchange,
+  type: string,
+  parts: AsyncIterable<OutgoingPart> | Iterable<OutgoingPart>,
+): Promise<void> {
+  const boundary = randomUUID();
+  async function* body(): AsyncGenerator<string | Uint8Array> {
+    for await (const part of parts) {
+      yield `--${boundary}\r\nContent-Type: ${part.type}\r\nContent-Location: ${part.location}\r\n\r\n`;
+      yield* part.content;
+      yield "\r\n";
+    }
+    yield `--${boundary}--`;
+  }
+  return exchange.stream(
+    { "content-type": `multipart/related; type="${type}"; boundary=${boundary}` },
+    body(),
+  );
+}
+
+/** Splits a multipart body (RFC 2046 5.1.1) as it arrives. Busboy reads only `multipart/form-data`. */
+export class MultipartReader {
+  readonly #chunks: AsyncIterator<Buffer>;
+  readonly #delimiter: Buffer;
+  /** The first delimiter has no line break before it, so one is supplied. */
+  #unread: Buffer = Buffer.from("\r\n");
+  #isInPart = true;
+
+  constructor(body: AsyncIterable<Buffer>, boundary: string) {
+    this.#chunks = body[Symbol.asyncIterator]();
+    this.#delimiter = Buffer.from(`\r\n--${boundary}`);
+  }
+
+  /** Passes over the rest of this part and the headers of the next. False at the end of the body. */
+  async nextPart(): Promise<boolean> {
+    for await (const _ of this.content());
+    while (this.#unread.length < 2) await this.#readMore();
+    if (this.#unread.toString("latin1", 0, 2) === "--") return false;
+    while (!this.#unread.includes(BLANK_LINE)) {
+      if (this.#unread.length > MAX_HEADER_BYTES)
+        throw badRequest(`A part's headers exceed ${MAX_HEADER_BYTES} bytes.`);
+      await this.#readMore();
+    }
+    this.#take(this.#unread.indexOf(BLANK_LINE) + BLANK_LINE.length);
+    this.#isInPart = true;
+    return true;
+  }
+
+  async *content(): AsyncGenerator<Buffer> {
+    while (this.#isInPart) {
+      const end = this.#unread.indexOf(this.#delimiter);
+      if (end === -1) {
+        yield this.#take(this.#certainContent());
+        await this.#readMore();
+      } else {
+        this.#isInPart = false;
+        yield this.#take(end + this.#delimiter.length).subarray(0, end);
+      }
+    }
+  }
+
+  /** Lets go of the body, whatever is left of it. */
+  async close(): Promise<void> {
+    await this.#chunks.return?.();
+  }
+
+  /** How many unread bytes cannot be the start of a delimiter. Nearly always all, which saves a copy. */
+  #certainContent(): number {
+    const carriageReturn = this.#unread.indexOf(
+      0x0d,
+      Math.max(0, this.#unread.length - this.#delimiter.length),
+    );
+    return carriageReturn === -1 ? this.#unread.length : carriageReturn;
+  }
+
+  #take(length: number): Buffer {
+    const taken = this.#unread.subarray(0, length);
+    this.#unread = this.#unread.subarray(length);
+    return taken;
+  }
+
+  async #readMore(): Promise<void> {
+    const { done, value } = await this.#chunks.next().catch((error: Error) => {
+      throw error.name === "PublicError" ? error : badRequest("The connection broke during the upload.");
+    });
+    if (done) throw badRequest("The body ends before its closing boundary.");
+    this.#unread = this.#unread.length === 0 ? value : Buffer.concat([this.#unread, value]);
+  }
+}

@@ -1,0 +1,102 @@
+import type { RenderOptions, VoiWindow } from "../../dicom/index.ts";
+import { PublicError } from "../../platform/errors.ts";
+import type { Instance } from "../catalog/views.ts";
+import { mapAhead } from "../concurrency.ts";
+import { type Address, urlOf } from "../urls.ts";
+import { badRequest, type Exchange, HttpRefusal } from "./exchange.ts";
+import { frameNumbers } from "./frames.ts";
+import { sendMultipart } from "./multipart.ts";
+import { notAcceptable } from "./retrieve.ts";
+
+/** JPEG comes first because PS3.18 8.7.4 makes it the default. */
+const TYPES = ["image/jpeg", "image/png"];
+const THUMBNAIL = { width: 128, height: 128 };
+const DEFAULT_QUALITY = 90;
+const FUNCTIONS = new Map<string, VoiWindow["function"]>([
+  ["linear", "LINEAR"],
+  ["linear-exact", "LINEAR_EXACT"],
+  ["sigmoid", "SIGMOID"],
+]);
+
+type Picture = readonly [instance: Instance, frame: number];
+
+/** WADO-RS rendered resources (PS3.18 10.4.1.1.3): the listed frames, or the first of each image. */
+export async function retrieveRendered(exchange: Exchange, frames?: string): Promise<void> {
+  const instances = await exchange.instances();
+  const pictures: Picture[] = frames
+    ? frameNumbers(frames, instances[0]).map((frame) => [instances[0], frame])
+    : instances.filter(({ frameCount }) => frameCount > 0).map((instance) => [instance, 1]);
+  if (pictures.length === 0) throw new HttpRefusal(406, "There are no pixels to render.");
+  await sendPictures(exchange, pictures);
+}
+
+/** WADO-RS thumbnails (PS3.18 10.4.1.1.4). */
+export async function retrieveThumbnail(exchange: Exchange, frames = "1"): Promise<void> {
+  const { archive, audit } = exchange.imaging;
+  const cover = await archive.catalog.cover(exchange.address as Address);
+  if (!cover) throw new PublicError("NOT_FOUND", "No image is stored under these UIDs.");
+  await audit.noteRead(exchange.actor, "instance", [cover]);
+  await sendPictures(exchange, [[cover, frameNumbers(frames, cover)[0] as number]], THUMBNAIL);
+}
+
+async function sendPictures(
+  exchange: Exchange,
+  pictures: readonly Picture[],
+  defaultFit?: RenderOptions["fit"],
+): Promise<void> {
+  const { query } = exchange;
+  const { type, isSingle } = exchange.negotiate((wanted) => {
+    const plain = TYPES.find((candidate) => wanted.covers(candidate));
+    const type = plain ?? TYPES.find((candidate) => wanted.parts?.covers(candidate));
+    return type ? { type, isSingle: plain !== undefined && pictures.length === 1 } : undefined;
+  }, TYPES.join(" or "));
+  const quality = parseQuality(query.get("quality"));
+  const options = {
+    window: parseWindow(query.get("window")),
+    fit: parseViewport(query.get("viewport")) ?? defaultFit,
+    quality: type === "image/jpeg" ? quality : undefined,
+  };
+  if (query.has("annotation")) exchange.warn("Annotations are not supported");
+  const render = ([instance, frame]: Picture): Promise<Uint8Array> =>
+    exchange.imaging.archive.codec
+      .run("render", { ...options, path: exchange.pathOf(instance), frame: frame - 1 })
+      .catch(notAcceptable);
+
+  if (isSingle) return exchange.send(200, type, await render(pictures[0] as Picture));
+  const parts = mapAhead(pictures, 2, async (picture) => ({
+    type,
+    location: `${urlOf(exchange.origin, picture[0])}/frames/${picture[1]}/rendered`,
+    content: [await render(picture)],
+  }));
+  await sendMultipart(exchange, type, parts);
+}
+
+function parseWindow(text: string | null): VoiWindow | undefined {
+  if (text === null) return undefined;
+  const [center = "", width = "", name = "linear", ...rest] = text.split(",");
+  const window = {
+    center: Number(center),
+    width: Number(width),
+    function: FUNCTIONS.get(name.toLowerCase()),
+  };
+  const isNumeric = center.trim() !== "" && Number.isFinite(window.center + window.width);
+  if (isNumeric && window.width > 0 && window.function && rest.length === 0) return window;
+  throw badRequest("`window` is a center, a width above 0, and linear, linear-exact or sigmoid.");
+}
+
+function parseViewport(text: string | null): RenderOptions["fit"] {
+  if (text === null) return undefined;
+  const [, width, height] = /^([1-9]\d{0,9})?,([1-9]\d{0,9})?$/.exec(text) ?? [];
+  if (!width && !height)
+    throw badRequest("`viewport` is a width and a height in pixels. Regions are not supported.");
+  return {
+    width: Number(width ?? Number.MAX_SAFE_INTEGER),
+    height: Number(height ?? Number.MAX_SAFE_INTEGER),
+  };
+}
+
+function parseQuality(text: string | null): number {
+  if (text !== null && !/^([1-9]\d?|100)$/.test(text))
+    throw badRequest("`quality` is a whole number from 1 to 100.");
+  return Number(text ?? DEFAULT_QUALITY);
+}

@@ -1,0 +1,85 @@
+import type { Route } from "../../graphql/route.ts";
+import { PublicError } from "../../platform/errors.ts";
+import type { Imaging } from "../imaging.ts";
+import { requireScope } from "../scopes.ts";
+import { DICOMWEB } from "../urls.ts";
+import { badRequest, Exchange, HttpRefusal } from "./exchange.ts";
+import { retrieveBulk, retrieveFrames } from "./frames.ts";
+import { retrieveRendered, retrieveThumbnail } from "./rendered.ts";
+import { download, retrieveInstances, retrieveMetadata } from "./retrieve.ts";
+import { search } from "./search.ts";
+import { storeInstances } from "./store.ts";
+
+type Handler = (exchange: Exchange, rest: string) => Promise<void>;
+
+const STUDY = "/studies/(?<studyUid>[^/]+)";
+const SERIES = "/series/(?<seriesUid>[^/]+)";
+const INSTANCE = "/instances/(?<instanceUid>[^/]+)";
+const ONE_INSTANCE = `${STUDY}${SERIES}${INSTANCE}`;
+const ANY_LEVEL = `${STUDY}(${SERIES}(${INSTANCE})?)?`;
+const FRAMES = `${ONE_INSTANCE}/frames/(?<rest>[^/]+)`;
+
+const resource = (method: "GET" | "POST", path: string, handler: Handler) => ({
+  method,
+  pattern: new RegExp(`^${DICOMWEB}${path}/?$`),
+  handler,
+});
+
+const RESOURCES = [
+  resource("POST", `(/studies|${STUDY})`, storeInstances),
+  resource("GET", "/studies", (exchange) => search(exchange, "study")),
+  resource("GET", `(${STUDY})?/series`, (exchange) => search(exchange, "series")),
+  resource("GET", `(${STUDY}(${SERIES})?)?/instances`, (exchange) => search(exchange, "instance")),
+  resource("GET", ANY_LEVEL, retrieveInstances),
+  resource("GET", `${ANY_LEVEL}/metadata`, retrieveMetadata),
+  resource("GET", `${ANY_LEVEL}/rendered`, retrieveRendered),
+  resource("GET", `${ANY_LEVEL}/thumbnail`, retrieveThumbnail),
+  resource("GET", FRAMES, retrieveFrames),
+  resource("GET", `${FRAMES}/rendered`, retrieveRendered),
+  resource("GET", `${FRAMES}/thumbnail`, retrieveThumbnail),
+  resource("GET", `${ONE_INSTANCE}/bulk/(?<rest>[\\w/]*\\w)`, (exchange, rest) =>
+    retrieveBulk(exchange, rest.split("/")),
+  ),
+  resource("GET", `${ONE_INSTANCE}/file`, download),
+];
+
+/** DICOMweb's studies service. docs/dicomweb.md states its conformance. */
+export function dicomwebRoute(imaging: Imaging): Route {
+  return {
+    prefix: DICOMWEB,
+    async handle(request, response, access) {
+      requireScope(access, request.method === "POST" ? "imaging:write" : "imaging:read");
+      // Patient data must not rest in a cache, where it would be read without a key or a record.
+      response.setHeader("cache-control", "no-store").setHeader("x-content-type-options", "nosniff");
+      const { pathname, searchParams } = new URL(request.url ?? "", "http://server");
+      const path = decoded(pathname);
+      const candidates = RESOURCES.filter(({ pattern }) => pattern.test(path));
+      if (candidates.length === 0) throw new PublicError("NOT_FOUND", "DICOMweb has no such resource.");
+      const chosen = candidates.find(({ method }) => method === request.method);
+      const { rest, ...address } = chosen?.pattern.exec(path)?.groups ?? {};
+      const exchange = new Exchange(imaging, request, response, access, address, searchParams);
+      try {
+        if (chosen) return await chosen.handler(exchange, rest as string);
+        response.setHeader("allow", candidates.map(({ method }) => method).join(", "));
+        throw new HttpRefusal(405, "This resource does not take that method.");
+      } catch (error) {
+        if (!(error instanceof HttpRefusal) || response.headersSent) throw error;
+        const { status, message, code } = error;
+        request.resume();
+        exchange.send(
+          status,
+          "application/json",
+          JSON.stringify({ errors: [{ message, extensions: { code } }] }),
+        );
+      }
+    },
+  };
+}
+
+function decoded(path: string): string {
+  try {
+    return decodeURIComponent(path);
+  } catch {
+    throw badRequest("The path has a broken percent escape.");
+  }
+}

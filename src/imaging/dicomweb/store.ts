@@ -1,0 +1,123 @@
+import type { DicomJson } from "../../dicom/index.ts";
+import { PublicError } from "../../platform/errors.ts";
+import { unique } from "../../platform/lists.ts";
+import { limited } from "../../platform/streams.ts";
+import { collect } from "../concurrency.ts";
+import { isKept, type Outcome } from "../intake/intake.ts";
+import type { Source } from "../intake/sources.ts";
+import { LIMITS } from "../limits.ts";
+import { requireScope } from "../scopes.ts";
+import { urlOf } from "../urls.ts";
+import { badRequest, type Exchange, HttpRefusal } from "./exchange.ts";
+import { dicomJson } from "./json.ts";
+import { MediaType } from "./media-types.ts";
+import { MultipartReader } from "./multipart.ts";
+
+// PS3.18 I.2.2 and PS3.7 C.5
+const DUPLICATE_SOP_INSTANCE = 0x0111;
+const OUT_OF_RESOURCES = 0xa700;
+const CANNOT_UNDERSTAND = 0xc000;
+
+/** STOW-RS (PS3.18 10.5). */
+export async function storeInstances(exchange: Exchange): Promise<void> {
+  const { imaging, request, actor, address } = exchange;
+  const replace = exchange.query.get("replace") === "true";
+  if (replace) requireScope(exchange.access, "imaging:admin");
+  const type = exchange.negotiateJson();
+  const body = new Body(openBody(exchange));
+  const options = { actor, replace, studyUid: address.studyUid };
+  const outcomes = await collect(imaging.archive.intake.store(body.parts(), options));
+  request.resume();
+
+  const kept = outcomes.filter(isKept);
+  if (kept.length === 0 && body.fault) throw body.fault;
+  if (outcomes.length === 0) throw badRequest("The body has no parts.");
+  // What was stored before the body broke stays stored, so the answer must list it beside the fault.
+  if (body.fault && outcomes.at(-1)?.reason !== body.fault.message)
+    outcomes.push({ name: "", status: "FAILED", reason: body.fault.message, warnings: [] });
+  exchange.send(statusOf(outcomes, kept), type, JSON.stringify(report(exchange.origin, outcomes)));
+}
+
+function openBody({ request, imaging }: Exchange): MultipartReader {
+  const type = new MediaType(request.headers["content-type"] ?? "");
+  if (type.essence !== "multipart/related" || !type.parts?.covers("application/dicom"))
+    throw new HttpRefusal(415, 'Send multipart/related; type="application/dicom".');
+  const boundary = type.get("boundary");
+  if (!boundary || boundary.length > 200)
+    throw badRequest("The Content-Type needs a boundary of 1 to 200 characters.");
+  const { maxUploadBytes } = imaging.options;
+  if (Number(request.headers["content-length"]) > maxUploadBytes)
+    throw new PublicError("LIMIT_EXCEEDED", `An upload may hold ${maxUploadBytes} bytes at most.`);
+  return new MultipartReader(limited(request, maxUploadBytes), boundary);
+}
+
+/** The parts of a request, up to the first fault in its framing. */
+class Body {
+  fault: PublicError | undefined;
+
+  constructor(private readonly reader: MultipartReader) {}
+
+  async *parts(): AsyncGenerator<Source> {
+    try {
+      for (let count = 1; !this.fault && (await this.reader.nextPart()); count++) {
+        if (count > LIMITS.filesPerBatch)
+          throw new PublicError(
+            "LIMIT_EXCEEDED",
+            `A request may hold ${LIMITS.filesPerBatch} parts at most.`,
+          );
+        yield { name: `Part ${count}`, content: () => this.#content() };
+      }
+    } catch (error) {
+      this.fault = error as PublicError;
+    } finally {
+      await this.reader.close();
+    }
+  }
+
+  async *#content(): AsyncGenerator<Buffer> {
+    try {
+      yield* this.reader.content();
+    } catch (error) {
+      this.fault = error as PublicError;
+      throw error;
+    }
+  }
+}
+
+function statusOf(outcomes: readonly Outcome[], kept: readonly Outcome[]): number {
+  if (kept.length === outcomes.length) return 200;
+  if (kept.length > 0) return 202;
+  return outcomes.some(({ setback }) => setback === "UNAVAILABLE") ? 503 : 409;
+}
+
+/** The Store Instances Response Module (PS3.18 annex I), with reasons and warnings in words beside it. */
+function report(origin: string, outcomes: readonly Outcome[]): DicomJson {
+  const items = (chosen: (outcome: Outcome) => unknown): DicomJson[] | undefined => {
+    const found = outcomes.filter(chosen).map((outcome) => reportOne(origin, outcome));
+    return found.length > 0 ? found : undefined;
+  };
+  const [studyUid, ...others] = unique(outcomes.filter(isKept).map(({ address }) => address?.studyUid));
+  return dicomJson({
+    RetrieveURL: studyUid && others.length === 0 ? urlOf(origin, { studyUid }) : [],
+    FailedSOPSequence: items((outcome) => !isKept(outcome) && outcome.address),
+    ReferencedSOPSequence: items(isKept),
+    OtherFailuresSequence: items(({ address }) => !address),
+  });
+}
+
+function reportOne(origin: string, outcome: Outcome): DicomJson {
+  const { name, address, reason, warnings } = outcome;
+  const remarks = reason ? [reason] : warnings;
+  return dicomJson({
+    ReferencedSOPClassUID: outcome.sopClassUid,
+    ReferencedSOPInstanceUID: address?.instanceUid,
+    RetrieveURL: address && isKept(outcome) ? urlOf(origin, address) : undefined,
+    FailureReason: isKept(outcome) ? undefined : failureReason(outcome),
+    TextValue: remarks.length > 0 ? `${name}: ${remarks.join("; ")}` : undefined,
+  });
+}
+
+function failureReason({ status, setback }: Outcome): number {
+  if (status === "CONFLICT") return DUPLICATE_SOP_INSTANCE;
+  return setback === "UNAVAILABLE" ? OUT_OF_RESOURCES : CANNOT_UNDERSTAND;
+}

@@ -1,0 +1,91 @@
+import { loadPage, type Page } from "../../graphql/connection.ts";
+import { batched, type Context } from "../../graphql/context.ts";
+import { PublicError } from "../../platform/errors.ts";
+import type { Actor } from "../audit.ts";
+import type { Level } from "../catalog/attributes.ts";
+import type { Condition } from "../catalog/conditions.ts";
+import { under } from "../catalog/reader.ts";
+import type { Order, Rows } from "../catalog/views.ts";
+import { LIMITS } from "../limits.ts";
+import { type Address, urlOf } from "../urls.ts";
+
+// Every row that GraphQL shows passes through `shown`, which records the read.
+
+export const actorOf = ({ access }: Context): Actor => ({ channel: "GRAPHQL", key: access.key });
+
+export const urlFor = ({ services }: Context, address: Address): string =>
+  urlOf(services.imaging.options.publicUrl ?? "", address);
+
+const spending = (): { rows: number; fileReads: number } => ({ rows: 0, fileReads: 0 });
+
+/** A plain list's length is unknown when a query's cost is estimated, so it is also counted as it is read. */
+export function spend(context: Context, kind: "rows" | "fileReads", count: number): void {
+  const spent = context.once(spending);
+  const limit = LIMITS[`${kind}PerRequest`];
+  spent[kind] += count;
+  const what = kind === "rows" ? "patients, studies, series and instances" : "files";
+  if (spent[kind] > limit)
+    throw new PublicError(
+      "LIMIT_EXCEEDED",
+      `One request may read ${limit} ${what} at most. Ask page by page.`,
+    );
+}
+
+async function shown<L extends Level>(
+  context: Context,
+  level: L,
+  rows: readonly Rows[L][],
+): Promise<readonly Rows[L][]> {
+  spend(context, "rows", rows.length);
+  await context.services.imaging.audit.noteRead(actorOf(context), level, rows);
+  return rows;
+}
+
+export async function showPage<L extends Level>(
+  context: Context,
+  level: L,
+  args: { first?: number | null; after?: string | null },
+  where: Condition,
+  order?: Order,
+): Promise<Page<Rows[L]>> {
+  const page = await loadPage(args, context.services.imaging.archive.catalog.page(level, where, order));
+  await shown(context, level, page.nodes);
+  return page;
+}
+
+/** Loads the rows of `level` that lie under UIDs of `parent`, which may be the same level. */
+function listsOf<L extends Level>(
+  level: L,
+  parent: Level,
+  parentOf: (row: Rows[L]) => string,
+): (context: Context, uid: string) => Promise<readonly Rows[L][]> {
+  const load = batched(async ({ imaging }, uids: readonly string[]) => {
+    const lists = new Map(uids.map((uid) => [uid, [] as Rows[L][]]));
+    const limit = LIMITS.rowsPerRequest + 1;
+    const rows = await imaging.archive.catalog.list(level, { where: under(parent, uids), limit });
+    if (rows.length === limit)
+      throw new PublicError("LIMIT_EXCEEDED", `These lists hold over ${limit - 1} items. Ask page by page.`);
+    for (const row of rows) lists.get(parentOf(row))?.push(row);
+    return [...lists.values()];
+  });
+  return async (context, uid) => shown(context, level, await load(context, uid));
+}
+
+function oneOf<L extends Level>(level: L): (context: Context, uid: string) => Promise<Rows[L] | undefined> {
+  const load = listsOf(level, level, ({ uid }) => uid);
+  return async (context, uid) => (await load(context, uid))[0];
+}
+
+export const loadPatient = oneOf("patient");
+export const loadStudy = oneOf("study");
+export const loadSeries = oneOf("series");
+export const loadInstance = oneOf("instance");
+export const loadStudiesOf = listsOf("study", "patient", ({ patient }) => patient);
+export const loadSeriesOf = listsOf("series", "study", ({ studyUid }) => studyUid);
+export const loadInstancesOf = listsOf("instance", "series", ({ seriesUid }) => seriesUid);
+
+/** For the parent of a row, which is missing only when both were deleted during the request. */
+export function stillThere<Row>(row: Row | undefined): Row {
+  if (!row) throw new PublicError("NOT_FOUND", "It was deleted while it was being read.");
+  return row;
+}

@@ -1,0 +1,100 @@
+import type { Jobs } from "../jobs/jobs.ts";
+import { PublicError } from "../platform/errors.ts";
+import type { Lifetime } from "../platform/lifetime.ts";
+import type { Platform } from "../platform/platform.ts";
+import { Archive, blamingInput } from "./archive.ts";
+import { Arrivals } from "./arrivals.ts";
+import { type Actor, Audit } from "./audit.ts";
+import { under } from "./catalog/reader.ts";
+import { INSTANCES_ARRIVED } from "./catalog/writer.ts";
+import { collect, mapAhead } from "./concurrency.ts";
+import { isKept, type Outcome, type StoreOptions } from "./intake/intake.ts";
+import type { ImagingSettings } from "./settings.ts";
+import type { Edit } from "./threads/rewrite.ts";
+import { Inbox } from "./upkeep/inbox.ts";
+import { addUpkeep } from "./upkeep/jobs.ts";
+
+declare module "../graphql/context.ts" {
+  interface Services {
+    readonly imaging: Imaging;
+  }
+}
+
+const DEMO_SLICES = 24;
+
+export type Made = Outcome & Required<Pick<Outcome, "address">>;
+
+export interface ImagingOptions extends ImagingSettings {
+  /** What URLs start with. Without it they are relative to the server. */
+  readonly publicUrl: string | undefined;
+  readonly maxUploadBytes: number;
+}
+
+/** The imaging subject, with its parts wired together. */
+export class Imaging {
+  readonly audit: Audit;
+  readonly arrivals: Arrivals;
+
+  private constructor(
+    readonly archive: Archive,
+    readonly options: ImagingOptions,
+  ) {
+    this.audit = new Audit(archive.db);
+    this.arrivals = new Arrivals(archive.db);
+  }
+
+  /** Adds the archive's jobs to `jobs`, which is started afterwards. */
+  static async open(
+    options: ImagingOptions,
+    platform: Platform,
+    jobs: Jobs,
+    lifetime: Lifetime,
+  ): Promise<Imaging> {
+    const archive = await Archive.open(options, platform.db, platform.log, lifetime);
+    const imaging = new Imaging(archive, options);
+    const { IMAGE_INBOX: folder, IMAGE_INBOX_QUIET_SECONDS: quietSeconds } = options;
+    addUpkeep(
+      jobs,
+      archive,
+      folder ? await Inbox.open(folder, quietSeconds * 1000, archive.intake) : undefined,
+    );
+    await platform.bus.follow(INSTANCES_ARRIVED, imaging.arrivals.catchUp);
+    return imaging;
+  }
+
+  /** Reads a row for each study, and no file. */
+  statistics(): Promise<{ instances: number; bytes: number }> {
+    return this.archive.catalog.statistics();
+  }
+
+  create(actor: Actor, json: unknown, transferSyntax: string | undefined): Promise<Made> {
+    return this.#make((output) => this.archive.codec.run("create", { json, output, transferSyntax }), {
+      actor,
+    });
+  }
+
+  /** Stores a changed copy of an instance under a new UID. */
+  async derive(actor: Actor, uid: string, edit: Edit): Promise<Made> {
+    const { catalog, codec, store } = this.archive;
+    const [source] = await catalog.list("instance", { where: under("instance", [uid]) });
+    if (!source) throw new PublicError("NOT_FOUND", "No instance has that UID.");
+    const path = store.pathOf(source.sha256);
+    return this.#make((output) => codec.run("edit", { ...edit, path, output }), { actor, source });
+  }
+
+  /** Returns the study's UID, which is always the same. */
+  async storeDemoStudy(actor: Actor): Promise<string> {
+    const { codec } = this.archive;
+    const slices = mapAhead(Array(DEMO_SLICES).keys(), 4, (slice) =>
+      this.#make((output) => codec.run("writeDemoSlice", { output, slice, slices: DEMO_SLICES }), { actor }),
+    );
+    return ((await collect(slices))[0] as Made).address.studyUid;
+  }
+
+  async #make(write: (output: string) => Promise<void>, options: StoreOptions): Promise<Made> {
+    const outcome = await this.archive.intake.storeMade(write, options).catch(blamingInput);
+    if (isKept(outcome)) return outcome as Made;
+    const refusal = outcome.status === "CONFLICT" ? "CONFLICT" : "BAD_USER_INPUT";
+    throw new PublicError(outcome.setback === "UNAVAILABLE" ? "OVERLOADED" : refusal, outcome.reason ?? "");
+  }
+}

@@ -1,0 +1,143 @@
+import { DicomError } from "../../dicom/errors.ts";
+import { PublicError } from "../../platform/errors.ts";
+import type { Logger } from "../../platform/log.ts";
+import type { Actor } from "../audit.ts";
+import type { CatalogWriter, Submission, Verdict } from "../catalog/writer.ts";
+import { mapAhead } from "../concurrency.ts";
+import { removeIfThere } from "../store/durable.ts";
+import type { Staging } from "../store/staging.ts";
+import type { Examined } from "../threads/examine.ts";
+import type { ThreadPool } from "../threads/pool.ts";
+import type { Address } from "../urls.ts";
+import { receive } from "./receive.ts";
+import type { Source } from "./sources.ts";
+
+/** Enough to share commits, and few enough that a batch holds little memory. */
+const FILES_UNDER_WAY = 12;
+
+export interface StoreOptions {
+  readonly actor: Actor;
+  /** Lets a file take the place of one with the same UID and other bytes. */
+  readonly replace?: boolean;
+  /** Refuses the files of any other study. */
+  readonly studyUid?: string;
+  /** Takes an image without pixels for a file that is still being written. */
+  readonly requirePixels?: boolean;
+  readonly source?: Submission["source"];
+}
+
+export interface Outcome {
+  readonly name: string;
+  readonly status: Verdict["status"] | "SKIPPED" | "FAILED";
+  readonly reason?: string;
+  /** Set when trying again may help: the file stops early, or the fault is the server's. */
+  readonly setback?: "INCOMPLETE" | "UNAVAILABLE";
+  readonly warnings: readonly string[];
+  readonly address?: Required<Address>;
+  readonly sopClassUid?: string;
+}
+
+export const isKept = ({ status }: Outcome): boolean =>
+  status === "STORED" || status === "REPLACED" || status === "DUPLICATE";
+
+/** The one way into the archive. */
+export class Intake {
+  constructor(
+    private readonly staging: Staging,
+    private readonly threads: ThreadPool,
+    private readonly writer: CatalogWriter,
+    private readonly log: Logger,
+  ) {}
+
+  /** Yields an outcome for each source, in order, once it is final. One bad file does not stop the rest. */
+  store(sources: AsyncIterable<Source>, options: StoreOptions): AsyncGenerator<Outcome> {
+    let turn: Promise<unknown> = Promise.resolve();
+    return mapAhead(this.#received(sources), FILES_UNDER_WAY, ({ name, path, content, error }) => {
+      const examining = error
+        ? Promise.reject(error)
+        : this.threads.run("examine", { path, content }, content && [content.buffer]);
+      // Files are submitted in the order they came, so that of two with one UID the first is kept.
+      turn = Promise.allSettled([turn, examining]).then(() => {});
+      return this.#conclude(
+        name,
+        path,
+        turn.then(() => examining),
+        options,
+      );
+    });
+  }
+
+  /** Stores the file that `write` makes. What `write` throws is the caller's to handle. */
+  storeMade(write: (path: string) => Promise<void>, options: StoreOptions): Promise<Outcome> {
+    return this.staging.withPath(async (path) => {
+      await write(path);
+      return this.#conclude("", path, this.threads.run("examine", { path }), options);
+    });
+  }
+
+  async *#received(sources: AsyncIterable<Source>): AsyncGenerator<Received> {
+    for await (const source of sources) {
+      const received: Received = { name: source.name, path: this.staging.newPath() };
+      try {
+        received.content = await receive(source.content(), received.path);
+      } catch (error) {
+        received.error = error;
+      }
+      yield received;
+    }
+  }
+
+  async #conclude(
+    name: string,
+    path: string,
+    examining: Promise<Examined>,
+    options: StoreOptions,
+  ): Promise<Outcome> {
+    const outcome = await examining
+      .then((examined) => this.#submit(path, examined, options))
+      .catch((error: unknown) => this.#failure(error));
+    if (outcome.status !== "STORED") await removeIfThere(path);
+    return { name, ...outcome };
+  }
+
+  async #submit(path: string, examined: Examined, options: StoreOptions): Promise<Omit<Outcome, "name">> {
+    const { study, series, instance, warnings } = examined.description;
+    const { actor, replace = false, source, studyUid = study.uid } = options;
+    if (options.requirePixels && examined.lacksPixels)
+      throw new DicomError("TRUNCATED", "it is of an image class but has no pixels");
+    const verdict: Verdict =
+      studyUid === study.uid
+        ? await this.writer.submit({ ...examined, path, actor, replace, source })
+        : { status: "CONFLICT", reason: "It belongs to another study than the one it was sent to." };
+    return {
+      ...verdict,
+      warnings: [...warnings, ...(verdict.warnings ?? [])],
+      address: { studyUid: study.uid, seriesUid: series.uid, instanceUid: instance.uid },
+      sopClassUid: instance.sop_class_uid,
+    };
+  }
+
+  #failure(error: unknown): Omit<Outcome, "name"> {
+    if (error instanceof DicomError && error.code !== "IO") {
+      const { code, message } = error;
+      return {
+        status: code === "NOT_DICOM" || code === "TOO_SMALL" ? "SKIPPED" : "FAILED",
+        reason: message,
+        setback: code === "TRUNCATED" || code === "TOO_SMALL" ? "INCOMPLETE" : undefined,
+        warnings: [],
+      };
+    }
+    if (error instanceof PublicError && error.code !== "OVERLOADED")
+      return { status: "FAILED", reason: error.message, warnings: [] };
+    this.log.error({ err: error }, "A DICOM file could not be stored");
+    const reason = "The server could not store it; its log says why. Send it again.";
+    return { status: "FAILED", reason, setback: "UNAVAILABLE", warnings: [] };
+  }
+}
+
+interface Received {
+  readonly name: string;
+  readonly path: string;
+  content?: Uint8Array<ArrayBuffer>;
+  error?: unknown;
+}

@@ -1,0 +1,36 @@
+import { type FileHandle, open } from "node:fs/promises";
+
+/** Nearly every single-frame image is smaller, and goes to its thread without a detour over the disk. */
+const MOST_IN_MEMORY = 2 * 2 ** 20;
+
+/** Returns a small file's content, in memory of its own. A large one is streamed to `path` instead. */
+export async function receive(
+  content: AsyncIterable<Buffer>,
+  path: string,
+): Promise<Uint8Array<ArrayBuffer> | undefined> {
+  let held: Buffer[] = [];
+  let heldBytes = 0;
+  let file: FileHandle | undefined;
+  const spill = async (): Promise<void> => {
+    file ??= await open(path, "wx", 0o600);
+    const { bytesWritten } = await file.writev(held);
+    // A full disk shows first as a short write; writing the rest brings out the error.
+    if (bytesWritten < heldBytes) await file.writeFile(Buffer.concat(held).subarray(bytesWritten));
+    held = [];
+    heldBytes = 0;
+  };
+  try {
+    for await (const chunk of content) {
+      held.push(chunk);
+      heldBytes += chunk.length;
+      if (heldBytes > MOST_IN_MEMORY) await spill();
+    }
+    if (file) return void (await spill());
+  } finally {
+    await file?.close();
+  }
+  const whole = Buffer.allocUnsafeSlow(heldBytes);
+  let offset = 0;
+  for (const chunk of held) offset += chunk.copy(whole, offset);
+  return whole;
+}

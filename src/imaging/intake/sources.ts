@@ -1,0 +1,134 @@
+import { isUtf8 } from "node:buffer";
+import { createReadStream } from "node:fs";
+import { open, readdir, realpath, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { crc32 } from "node:zlib";
+import iconv from "iconv-lite";
+import yauzl, { type Entry, type ZipFile } from "yauzl";
+import { PublicError, systemCode } from "../../platform/errors.ts";
+import { LIMITS } from "../limits.ts";
+
+/** A file to be stored. Its content must be read, or left, before the next source is asked for. */
+export interface Source {
+  /** For the report only: it never becomes a path or reaches a log. */
+  readonly name: string;
+  /** For a member of a zip, the share of the members that came before it. */
+  readonly fraction?: number;
+  /** Throws a `PublicError` when the fault lies with the source. */
+  content(): AsyncIterable<Buffer>;
+}
+
+const READ_BYTES = 2 ** 20;
+
+/** Node's own message holds the path, and folders are often named after patients. */
+function unreadable(error: unknown): PublicError {
+  if (error instanceof PublicError) return error;
+  const code = systemCode(error);
+  const isOfDisk = code?.startsWith("E") && !code.startsWith("ERR_");
+  return new PublicError("BAD_USER_INPUT", isOfDisk ? `It cannot be read (${code}).` : "The zip is damaged.");
+}
+
+const failing = (name: string, error: unknown): Source => ({
+  name,
+  content: () => {
+    throw unreadable(error);
+  },
+});
+
+/** Every file at or below a path, by name. One that cannot be looked at is listed too, so that it is reported. */
+export async function* filesUnder(path: string, seen = new Set<string>()): AsyncGenerator<string> {
+  let names: string[] | undefined;
+  try {
+    if ((await stat(path)).isDirectory()) {
+      // Links can lead in a circle.
+      const real = await realpath(path);
+      if (seen.has(real)) return;
+      seen.add(real);
+      names = (await readdir(path)).sort();
+    }
+  } catch {
+    // Reading it fails in the same way.
+  }
+  if (!names) yield path;
+  for (const name of names ?? []) yield* filesUnder(join(path, name), seen);
+}
+
+/** The file itself, or the members of a zip. The content tells which, since DICOM files have any name. */
+export async function* sourcesIn(path: string, name = path): AsyncGenerator<Source> {
+  try {
+    if (await isZip(path)) yield* membersOf(path, name);
+    else yield { name, content: () => fileContent(path) };
+  } catch (error) {
+    yield failing(name, error);
+  }
+}
+
+async function isZip(path: string): Promise<boolean> {
+  const stats = await stat(path);
+  if (!stats.isFile() && !stats.isDirectory())
+    throw new PublicError("BAD_USER_INPUT", "It is no regular file.");
+  const handle = await open(path, "r");
+  try {
+    const { buffer } = await handle.read(Buffer.alloc(132), 0, 132, 0);
+    return startsLikeZip(buffer);
+  } finally {
+    await handle.close();
+  }
+}
+
+/** A DICOM preamble may hold anything, a zip's signature included. */
+const startsLikeZip = (start: Buffer): boolean =>
+  start.toString("latin1", 0, 4) === "PK\x03\x04" && start.toString("latin1", 128, 132) !== "DICM";
+
+async function* fileContent(path: string): AsyncGenerator<Buffer> {
+  try {
+    yield* createReadStream(path, { highWaterMark: READ_BYTES });
+  } catch (error) {
+    throw unreadable(error);
+  }
+}
+
+async function* membersOf(path: string, name: string): AsyncGenerator<Source> {
+  const zip = await yauzl.openPromise(path, { lazyEntries: true, autoClose: false, decodeStrings: false });
+  try {
+    if (zip.entryCount > LIMITS.filesPerBatch)
+      throw new PublicError("LIMIT_EXCEEDED", `A zip may hold ${LIMITS.filesPerBatch} files at most.`);
+    const entries: Entry[] = [];
+    for await (const entry of zip.eachEntry()) entries.push(entry);
+    const expanded = entries.reduce((sum, entry) => sum + entry.uncompressedSize, 0);
+    if (expanded > Math.max(LIMITS.zipAllowanceBytes, zip.fileSize * LIMITS.zipExpansion))
+      throw new PublicError(
+        "LIMIT_EXCEEDED",
+        `The zip expands over ${LIMITS.zipExpansion} times; unzip it first.`,
+      );
+    for (const [index, entry] of entries.entries()) {
+      // Korean Windows writes names in CP949.
+      const member = iconv.decode(entry.fileNameRaw, isUtf8(entry.fileNameRaw) ? "utf8" : "cp949");
+      if (!/[/\\]$/.test(member))
+        yield {
+          name: `${name}/${member}`,
+          fraction: index / entries.length,
+          content: () => memberContent(zip, entry),
+        };
+    }
+  } finally {
+    zip.close();
+  }
+}
+
+async function* memberContent(zip: ZipFile, entry: Entry): AsyncGenerator<Buffer> {
+  if (entry.isEncrypted()) throw new PublicError("BAD_USER_INPUT", "The zip has a password; unzip it first.");
+  let checksum: number | undefined;
+  try {
+    for await (const chunk of await zip.openReadStreamPromise(entry)) {
+      if (checksum === undefined && startsLikeZip(chunk))
+        throw new PublicError("BAD_USER_INPUT", "It is a zip within a zip; unzip the outer one first.");
+      checksum = crc32(chunk, checksum ?? 0);
+      yield chunk;
+    }
+  } catch (error) {
+    throw unreadable(error);
+  }
+  if ((checksum ?? 0) !== entry.crc32)
+    throw new PublicError("BAD_USER_INPUT", "Its checksum in the zip is wrong.");
+}

@@ -1,0 +1,127 @@
+import { createHash, randomUUID } from "node:crypto";
+import { createReadStream, type Stats } from "node:fs";
+import { mkdir, readdir, readFile, rename, stat, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { SetupError, systemCode } from "../../platform/errors.ts";
+import { unique } from "../../platform/lists.ts";
+import { flushToDisk, removeIfThere, unlessMissing } from "./durable.ts";
+import { Staging } from "./staging.ts";
+
+const PRIVATE_FOLDER = { recursive: true, mode: 0o700 };
+const READ_BYTES = 256 * 1024;
+const SHA256 = /^[\da-f]{64}$/;
+
+export interface StoredFile {
+  readonly sha256: string;
+  readonly bytes: number;
+}
+
+/** A list of files that are being added or removed. After a crash, the index decides which of them stay. */
+export interface Doubt {
+  readonly hashes: readonly string[];
+  resolve(): Promise<void>;
+}
+
+/** Immutable files, each named by the SHA-256 of its content. */
+export class FileStore {
+  readonly staging: Staging;
+  readonly #doubts: string;
+  readonly #damaged: string;
+  readonly #durableShelves = new Set<string>();
+
+  private constructor(private readonly root: string) {
+    this.staging = new Staging(join(root, "incoming"));
+    this.#doubts = join(root, "pending");
+    this.#damaged = join(root, "damaged");
+  }
+
+  static async open(root: string): Promise<FileStore> {
+    const store = new FileStore(root);
+    try {
+      for (const folder of [store.staging.folder, store.#doubts]) await mkdir(folder, PRIVATE_FOLDER);
+    } catch (error) {
+      throw new SetupError(`Cannot make the image store in ${root} (${systemCode(error)}). Check IMAGE_DIR.`);
+    }
+    await flushToDisk(dirname(root)).catch(() => {});
+    return store;
+  }
+
+  pathOf(sha256: string): string {
+    return join(this.root, sha256.slice(0, 2), `${sha256}.dcm`);
+  }
+
+  statOf(sha256: string): Promise<Stats | undefined> {
+    return stat(this.pathOf(sha256)).catch(unlessMissing);
+  }
+
+  async has({ sha256, bytes }: StoredFile): Promise<boolean> {
+    return (await this.statOf(sha256))?.size === bytes;
+  }
+
+  /** Moves in staged files whose content is already on disk, and returns once their names are too. */
+  async adopt(files: readonly { readonly sha256: string; readonly path: string }[]): Promise<void> {
+    const shelves = unique(files.map(({ sha256 }) => dirname(this.pathOf(sha256))));
+    if (shelves.some((shelf) => !this.#durableShelves.has(shelf))) await this.#makeShelves();
+    for (const { sha256, path } of files) await rename(path, this.pathOf(sha256));
+    await Promise.all(shelves.map(flushToDisk));
+  }
+
+  /** Holds the last chunk back until the hash is known, so that a damaged file never arrives as if whole. */
+  async *read(sha256: string): AsyncGenerator<Buffer> {
+    const hash = createHash("sha256");
+    let held: Buffer | undefined;
+    for await (const chunk of createReadStream(this.pathOf(sha256), { highWaterMark: READ_BYTES })) {
+      if (held) yield held;
+      hash.update(chunk);
+      held = chunk;
+    }
+    if (hash.digest("hex") !== sha256) throw new Error(`The stored file ${sha256} is damaged`);
+    if (held) yield held;
+  }
+
+  async remove(sha256: string): Promise<void> {
+    await removeIfThere(this.pathOf(sha256));
+    await removeIfThere(join(this.#damaged, sha256));
+  }
+
+  /** Keeps a damaged file from being served, and makes room for a good copy. */
+  async setAside(sha256: string): Promise<void> {
+    await mkdir(this.#damaged, PRIVATE_FOLDER);
+    await rename(this.pathOf(sha256), join(this.#damaged, sha256)).catch(unlessMissing);
+  }
+
+  /** The hashes of all files, a folder at a time. */
+  async *shelves(): AsyncGenerator<string[]> {
+    for (const shelf of (await readdir(this.root)).filter((name) => name.length === 2)) {
+      const names = await readdir(join(this.root, shelf));
+      yield names
+        .map((name) => name.slice(0, -".dcm".length))
+        .filter((hash) => SHA256.test(hash) && hash.startsWith(shelf));
+    }
+  }
+
+  async doubt(hashes: readonly string[], { durably }: { durably: boolean }): Promise<Doubt> {
+    const path = join(this.#doubts, randomUUID());
+    await writeFile(path, hashes.join("\n"), { mode: 0o600, flush: durably });
+    if (durably) await flushToDisk(this.#doubts);
+    return { hashes, resolve: () => removeIfThere(path) };
+  }
+
+  async *doubts(): AsyncGenerator<Doubt> {
+    for (const name of await readdir(this.#doubts)) {
+      const path = join(this.#doubts, name);
+      const lines = (await readFile(path, "latin1").catch(unlessMissing))?.split("\n") ?? [];
+      yield { hashes: lines.filter((line) => SHA256.test(line)), resolve: () => removeIfThere(path) };
+    }
+  }
+
+  /** All 256 at once, for one flush of the root in place of one for each. */
+  async #makeShelves(): Promise<void> {
+    const shelves = Array.from({ length: 256 }, (_, byte) =>
+      join(this.root, Buffer.of(byte).toString("hex")),
+    );
+    await Promise.all(shelves.map((shelf) => mkdir(shelf, PRIVATE_FOLDER)));
+    await flushToDisk(this.root);
+    for (const shelf of shelves) this.#durableShelves.add(shelf);
+  }
+}

@@ -1,0 +1,55 @@
+import { getPriority, setPriority } from "node:os";
+import { parentPort } from "node:worker_threads";
+import { systemCode, toError } from "../../platform/errors.ts";
+import { writeDemoSlice } from "./demo.ts";
+import { examine, hashFile, inspect } from "./examine.ts";
+import { defaultWindow, readFrame, render } from "./pixels.ts";
+import { convert, create, edit } from "./rewrite.ts";
+import { readBulk, readJson } from "./values.ts";
+
+const TASKS = {
+  examine,
+  hashFile,
+  inspect,
+  readJson,
+  readBulk,
+  readFrame,
+  render,
+  defaultWindow,
+  convert,
+  create,
+  edit,
+  writeDemoSlice,
+};
+
+export type Tasks = typeof TASKS;
+
+export interface ThreadOptions {
+  readonly assumeCharacterSet: string | undefined;
+}
+
+export interface Request {
+  readonly id: number;
+  readonly name: keyof Tasks;
+  readonly input: unknown;
+}
+
+export interface Reply {
+  readonly id: number;
+  readonly value?: unknown;
+  readonly failure?: { name: string; code?: string; message: string; stack?: string };
+}
+
+// On Linux a priority belongs to the thread, so live prices get the processor first.
+if (process.platform === "linux") setPriority(Math.min(19, getPriority() + 3));
+
+async function answer({ id, name, input }: Request): Promise<Reply> {
+  try {
+    return { id, value: await TASKS[name](input as never) };
+  } catch (thrown) {
+    const { name, message, stack } = toError(thrown);
+    return { id, failure: { name, message, stack, code: systemCode(thrown) } };
+  }
+}
+
+parentPort?.on("message", async (request: Request) => parentPort?.postMessage(await answer(request)));

@@ -1,0 +1,109 @@
+import { randomUUID } from "node:crypto";
+import type { Stats } from "node:fs";
+import { lstat, mkdir, readdir, rename, writeFile } from "node:fs/promises";
+import { dirname, join, relative } from "node:path";
+import { HOUR_MS } from "../../platform/dates.ts";
+import { SetupError, systemCode } from "../../platform/errors.ts";
+import { collect, mapAhead } from "../concurrency.ts";
+import { type Intake, isKept, type Outcome } from "../intake/intake.ts";
+import { sourcesIn } from "../intake/sources.ts";
+import { removeIfThere, unlessMissing } from "../store/durable.ts";
+
+const SET_ASIDE = "not-stored";
+/** What rsync, browsers and the like call a file until they have written all of it. */
+const TEMPORARY_NAME = /^\.|\.(part|partial|filepart|tmp|crdownload)$/i;
+/** How long a file that stops early may stay unchanged before it is given up on. */
+const PATIENCE_MS = HOUR_MS;
+const OPTIONS = { actor: { channel: "INBOX", key: null }, requirePixels: true } as const;
+
+type Fate = "stored" | "setAside" | "waiting";
+
+interface Candidate {
+  readonly path: string;
+  readonly stats: Stats;
+}
+
+// The change time, because copying programs set the modification time to the original's.
+const versionOf = ({ ino, size, ctimeMs }: Stats): string => `${ino} ${size} ${ctimeMs}`;
+
+/** A folder whose files move into the archive once they are complete. */
+export class Inbox {
+  /** Files that were found to stop early, as they were then. */
+  readonly #incomplete = new Map<string, string>();
+
+  private constructor(
+    private readonly folder: string,
+    readonly quietMs: number,
+    private readonly intake: Intake,
+  ) {}
+
+  static async open(folder: string, quietMs: number, intake: Intake): Promise<Inbox> {
+    await mkdir(folder, { recursive: true, mode: 0o700 }).catch((error: unknown) => {
+      throw new SetupError(`Cannot make the inbox ${folder} (${systemCode(error)}). Check IMAGE_INBOX.`);
+    });
+    return new Inbox(folder, quietMs, intake);
+  }
+
+  async hasWork(): Promise<boolean> {
+    for await (const _ of this.#candidates(this.folder)) return true;
+    return false;
+  }
+
+  async empty(signal: AbortSignal): Promise<Record<Fate, number>> {
+    const counts = { stored: 0, setAside: 0, waiting: 0 };
+    const aside = join(
+      this.folder,
+      SET_ASIDE,
+      `${new Date().toISOString().slice(0, 10)}-${randomUUID().slice(0, 8)}`,
+    );
+    try {
+      for await (const fate of mapAhead(this.#candidates(this.folder), 8, (file) =>
+        this.#take(file, aside),
+      )) {
+        counts[fate]++;
+        if (signal.aborted) break;
+      }
+    } catch (error) {
+      // The error's own message holds a path, which may name a patient.
+      throw new Error(`A file in the inbox cannot be moved or removed (${systemCode(error)})`);
+    }
+    return counts;
+  }
+
+  /** Links are left alone: whoever can write here must not be able to point at other files. */
+  async *#candidates(folder: string): AsyncGenerator<Candidate> {
+    for (const name of await readdir(folder).catch(() => [])) {
+      if (TEMPORARY_NAME.test(name) || (name === SET_ASIDE && folder === this.folder)) continue;
+      const path = join(folder, name);
+      const stats = await lstat(path).catch(() => undefined);
+      if (stats?.isDirectory()) yield* this.#candidates(path);
+      if (!stats?.isFile()) continue;
+      const waitMs = this.#incomplete.get(path) === versionOf(stats) ? PATIENCE_MS : this.quietMs;
+      if (Date.now() - stats.ctimeMs >= waitMs) yield { path, stats };
+    }
+  }
+
+  async #take({ path, stats }: Candidate, aside: string): Promise<Fate> {
+    this.#incomplete.delete(path);
+    const name = relative(this.folder, path);
+    const outcomes = await collect(this.intake.store(sourcesIn(path, name), OPTIONS));
+    const now = await lstat(path).catch(unlessMissing);
+    if (!now || versionOf(now) !== versionOf(stats)) return "waiting";
+    const refused = outcomes.filter((outcome) => !isKept(outcome));
+    if (refused.length === 0 && outcomes.length > 0) return removeIfThere(path).then(() => "stored");
+    if (refused.some(({ setback }) => setback === "UNAVAILABLE")) return "waiting";
+    // A zip has its list of members at the end, so one that is still growing fails as a whole.
+    const mayGrow = ({ name: failed, status, setback, address }: Outcome): boolean =>
+      failed === name && (setback === "INCOMPLETE" || (status === "FAILED" && !address));
+    if (refused.some(mayGrow) && Date.now() - stats.ctimeMs < PATIENCE_MS) {
+      this.#incomplete.set(path, versionOf(stats));
+      return "waiting";
+    }
+    const target = join(aside, "files", name);
+    await mkdir(dirname(target), { recursive: true, mode: 0o700 });
+    await rename(path, target).catch(unlessMissing);
+    const reasons = refused.map((outcome) => `${JSON.stringify(outcome.name)}: ${outcome.reason}\n`);
+    await writeFile(join(aside, "reasons.txt"), reasons.join(""), { flag: "a", mode: 0o600 });
+    return "setAside";
+  }
+}

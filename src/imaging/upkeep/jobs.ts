@@ -1,0 +1,78 @@
+import type { Jobs } from "../../jobs/jobs.ts";
+import type { TaskContext } from "../../jobs/pipelines/pipeline.ts";
+import { defineJob } from "../../jobs/queue/job.ts";
+import { HOUR_MS, seoulDay } from "../../platform/dates.ts";
+import type { Archive } from "../archive.ts";
+import { Findings } from "./findings.ts";
+import type { Inbox } from "./inbox.ts";
+import { rebuild } from "./rebuild.ts";
+import { verify } from "./verify.ts";
+
+const OURS = { subject: "imaging", queue: "imaging" } as const;
+/** Reading a whole archive takes hours. The queue allows an attempt less than a day. */
+const timeoutMs = 20 * HOUR_MS;
+
+export function addUpkeep(jobs: Jobs, archive: Archive, inbox: Inbox | undefined): void {
+  const verifyStore = async ({ log, signal }: TaskContext): Promise<void> => {
+    const findings = new Findings(log);
+    log(`Files that match their hashes: ${await verify(archive, findings, signal)}.`);
+    findings.conclude("Store missing or damaged files again, and run imaging_rebuild for those not indexed.");
+  };
+  jobs.addPipeline({
+    ...OURS,
+    name: "imaging_verify",
+    description: "Checks the image store against its hashes and its index.",
+    tasks: { verify: { description: "Hashes every file.", timeoutMs, run: verifyStore } },
+    schedules: [{ name: "weekly", timing: { cron: "0 4 * * 0" }, dateAt: seoulDay }],
+  });
+
+  const rebuildIndex = async ({ log, signal }: TaskContext): Promise<void> => {
+    const findings = new Findings(log);
+    const { refreshed, recovered } = await rebuild(archive, findings, signal);
+    log(`Instances indexed again: ${refreshed}. Recovered from the store: ${recovered}.`);
+    findings.conclude("Everything else is indexed, and nothing was removed.");
+  };
+  jobs.addPipeline({
+    ...OURS,
+    name: "imaging_rebuild",
+    description: "Makes the imaging index again from the stored files.",
+    tasks: { rebuild: { description: "Reads and indexes every file.", timeoutMs, run: rebuildIndex } },
+  });
+
+  const sweep = jobs.queue.register(
+    defineJob({ name: "imaging_sweep", queue: "imaging", run: () => archive.sweep() }),
+  );
+  jobs.scheduler.add({
+    name: sweep.name,
+    timing: { everyMs: HOUR_MS },
+    fire: (_, tx) => jobs.queue.enqueue(tx, sweep, undefined),
+  });
+  if (inbox) watchInbox(jobs, inbox);
+}
+
+function watchInbox({ queue, scheduler }: Jobs, inbox: Inbox): void {
+  let isBusy = false;
+  const job = queue.register(
+    defineJob({
+      name: "imaging_inbox",
+      // A queue of its own, since only processes that have the folder may take these.
+      queue: "imaging_inbox",
+      timeoutMs,
+      run: async ({ signal, log }) => {
+        if (isBusy) return;
+        isBusy = true;
+        try {
+          const { stored, setAside, waiting } = await inbox.empty(signal);
+          log(`Files stored: ${stored}. Set aside: ${setAside}. Still waiting: ${waiting}.`);
+        } finally {
+          isBusy = false;
+        }
+      },
+    }),
+  );
+  scheduler.add({
+    name: job.name,
+    timing: { everyMs: Math.min(inbox.quietMs, 5000) },
+    fire: async (_, tx) => !isBusy && (await inbox.hasWork()) && queue.enqueue(tx, job, undefined),
+  });
+}

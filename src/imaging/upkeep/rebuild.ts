@@ -1,0 +1,105 @@
+import type pg from "pg";
+import { DicomError } from "../../dicom/errors.ts";
+import { PublicError } from "../../platform/errors.ts";
+import type { Archive } from "../archive.ts";
+import { addEntry, type Entry, lookAround, objection, removeEntries } from "../catalog/filing.ts";
+import { under } from "../catalog/reader.ts";
+import { ARRIVAL_ORDER } from "../catalog/views.ts";
+import { collect, mapAhead } from "../concurrency.ts";
+import type { Findings } from "./findings.ts";
+import { strays } from "./verify.ts";
+
+const FILES_AT_ONCE = 8;
+
+/**
+ * Makes the index again from the files, a study at a time, so the archive answers throughout. A row is
+ * never dropped for want of its file: it is then the only record of what was lost.
+ */
+export async function rebuild(
+  archive: Archive,
+  findings: Findings,
+  signal: AbortSignal,
+): Promise<{ refreshed: number; recovered: number }> {
+  const counts = { refreshed: 0, recovered: 0 };
+  const { rows } = await archive.db.$client.query("select uid from imaging_studies order by id");
+  for (const { uid } of rows) {
+    signal.throwIfAborted();
+    counts.refreshed += await refreshStudy(archive, uid, findings);
+  }
+  for await (const entry of mapAhead(strays(archive), FILES_AT_ONCE, (hash) =>
+    readEntry(archive, hash, findings),
+  )) {
+    signal.throwIfAborted();
+    if (entry && (await recover(archive, entry, findings))) counts.recovered++;
+  }
+  return counts;
+}
+
+async function refreshStudy(archive: Archive, uid: string, findings: Findings): Promise<number> {
+  const indexed = await archive.catalog.list("instance", {
+    where: under("study", [uid]),
+    order: ARRIVAL_ORDER,
+  });
+  const entries = await collect(
+    mapAhead(indexed, FILES_AT_ONCE, ({ sha256 }) => readEntry(archive, sha256, findings)),
+  );
+  if (!entries.every((entry) => entry !== undefined)) return 0;
+  try {
+    return await archive.writer.exclusively(async (client) => {
+      const removed = await removeEntries(client, "study", uid);
+      const receivedAt = new Map(removed.map((row) => [row.sha256, row.receivedAt]));
+      if (removed.length !== entries.length || !entries.every(({ sha256 }) => receivedAt.has(sha256)))
+        throw new PublicError("CONFLICT", "A study changed meanwhile, and was left as it is.");
+      for (const entry of entries) await file(client, { ...entry, receivedAt: receivedAt.get(entry.sha256) });
+      return entries.length;
+    });
+  } catch (error) {
+    return report(error, findings);
+  }
+}
+
+async function recover({ writer, store }: Archive, entry: Entry, findings: Findings): Promise<number> {
+  try {
+    return await writer.exclusively(async (client) => {
+      // Since it was found, it may have been stored again, and even deleted.
+      await writer.settle(client);
+      const stats = await store.statOf(entry.sha256);
+      return stats ? file(client, { ...entry, receivedAt: stats.mtime }) : 0;
+    });
+  } catch (error) {
+    return report(error, findings);
+  }
+}
+
+/** Returns how many rows it added. */
+async function file(client: pg.ClientBase, entry: Entry): Promise<number> {
+  const around = await lookAround(client, entry.description);
+  if (around.sha256 === entry.sha256) return 0;
+  const reason = around.sha256 ? "Another file has its UID." : objection(entry.description, around);
+  if (reason) throw new PublicError("CONFLICT", `The file ${entry.sha256} cannot be indexed. ${reason}`);
+  await addEntry(client, entry, around);
+  return 1;
+}
+
+function report(error: unknown, findings: Findings): 0 {
+  if (!(error instanceof PublicError && error.code === "CONFLICT")) throw error;
+  findings.add(error.message);
+  return 0;
+}
+
+async function readEntry(
+  { examiner, store }: Archive,
+  sha256: string,
+  findings: Findings,
+): Promise<Entry | undefined> {
+  try {
+    const entry = await examiner.run("examine", { path: store.pathOf(sha256) });
+    if (entry.sha256 === sha256) return entry;
+    findings.add(`The file ${sha256} is damaged.`);
+  } catch (error) {
+    if (!(error instanceof DicomError || (error instanceof PublicError && error.code === "BAD_USER_INPUT")))
+      throw error;
+    findings.add(`The file ${sha256} cannot be read: ${error.message}`);
+  }
+  return undefined;
+}

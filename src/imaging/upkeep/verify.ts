@@ -1,0 +1,55 @@
+import { sql } from "drizzle-orm";
+import type { Archive } from "../archive.ts";
+import { unindexed } from "../catalog/filing.ts";
+import { under } from "../catalog/reader.ts";
+import { ARRIVAL_ORDER, type Instance } from "../catalog/views.ts";
+import { mapAhead } from "../concurrency.ts";
+import { unlessMissing } from "../store/durable.ts";
+import type { Findings } from "./findings.ts";
+
+const PAGE = 1000;
+
+/** Hashes every indexed file, and looks for files that the index lacks. Returns how many were sound. */
+export async function verify(archive: Archive, findings: Findings, signal: AbortSignal): Promise<number> {
+  let sound = 0;
+  for await (const isSound of mapAhead(allInstances(archive), 4, (one) => check(archive, one, findings))) {
+    signal.throwIfAborted();
+    if (isSound) sound++;
+  }
+  for await (const sha256 of strays(archive)) findings.add(`The file ${sha256} is not in the index.`);
+  return sound;
+}
+
+async function* allInstances({ catalog }: Archive): AsyncGenerator<Instance> {
+  const source = catalog.page("instance", undefined, ARRIVAL_ORDER);
+  let page = await source.fetch({ limit: PAGE, fromEnd: false });
+  for (let last = page.at(-1); last; last = page.at(-1)) {
+    yield* page;
+    page = await source.fetch({ limit: PAGE, fromEnd: false, after: source.keyOf(last) });
+  }
+}
+
+async function check(archive: Archive, { uid, sha256 }: Instance, findings: Findings): Promise<boolean> {
+  const { examiner, store, catalog } = archive;
+  const found = await examiner.run("hashFile", store.pathOf(sha256)).catch(unlessMissing);
+  if (found?.sha256 === sha256) return true;
+  if (found) await store.setAside(sha256);
+  // It may have been deleted or replaced since its row was read.
+  if (await catalog.count("instance", sql`${under("instance", [uid])} and i.sha256 = ${sha256}`))
+    findings.add(`The file ${sha256} is ${found ? "damaged, and was set aside" : "missing"}.`);
+  return false;
+}
+
+/** The hashes of the files that no row names. Each list is made under the lock, so none is on its way in or out. */
+export async function* strays({ store, writer, db }: Archive): AsyncGenerator<string> {
+  for await (const shelf of store.shelves()) {
+    const suspects = shelf.length > 0 ? await unindexed(db.$client, shelf) : [];
+    if (suspects.length === 0) continue;
+    yield* await writer.exclusively(async (client) => {
+      await writer.settle(client);
+      const hashes = await unindexed(client, suspects);
+      const found = await Promise.all(hashes.map((hash) => store.statOf(hash)));
+      return hashes.filter((_, index) => found[index]);
+    });
+  }
+}

@@ -1,0 +1,17 @@
+export const DICOMWEB = "/dicomweb";
+
+export interface Address {
+  readonly studyUid: string;
+  readonly seriesUid?: string;
+  readonly instanceUid?: string;
+}
+
+/** Where DICOMweb has a study, series or instance. Stored UIDs need no escaping. */
+export function urlOf(origin: string, { studyUid, seriesUid, instanceUid }: Address): string {
+  const series = seriesUid ? `/series/${seriesUid}` : "";
+  const instance = instanceUid ? `/instances/${instanceUid}` : "";
+  return `${origin}${DICOMWEB}/studies/${studyUid}${series}${instance}`;
+}
+
+/** Wider than the standard's digits and dots, because devices and anonymisers are. */
+export const isUid = (text: string): boolean => /^\w[\w.-]{0,127}$/.test(text);
