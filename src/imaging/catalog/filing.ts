@@ -95,6 +95,14 @@ async function addPatient(client: pg.ClientBase, patient: Person): Promise<strin
     : [];
 }
 
+export async function rewritePatient(client: pg.ClientBase, patient: Person): Promise<void> {
+  const assignments = Object.keys(patient).map((name) => `${name} = excluded.${name}`);
+  await client.query(
+    `${insertSql("imaging_patients", patient)} on conflict (id) do update set ${assignments}`,
+    [patient],
+  );
+}
+
 /** The row travels as JSON in `$1`. Its keys are ours, never a file's. */
 function insertSql(table: string, row: object): string {
   const columns = Object.keys(row).map((name) => `"${name}"`);

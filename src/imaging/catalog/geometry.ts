@@ -2,6 +2,7 @@ import { type Dataset, DicomError } from "../../dicom/index.ts";
 
 /** The cosine of about one degree. */
 const PARALLEL = 0.9998;
+const FARTHEST_MM = 1e9;
 
 type Orientation = [number, number, number, number, number, number];
 
@@ -18,7 +19,7 @@ export function planeOf(dataset: Dataset): { normal: number[]; position: number 
     const cross = [ry * cz - rz * cy, rz * cx - rx * cz, rx * cy - ry * cx];
     const normal = cross.map((value) => value / Math.hypot(...cross));
     const position = dot(normal, corner);
-    return Number.isFinite(position) ? { normal, position } : undefined;
+    return Math.abs(position) < FARTHEST_MM ? { normal, position } : undefined;
   } catch (error) {
     if (error instanceof DicomError) return undefined;
     throw error;

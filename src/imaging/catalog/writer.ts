@@ -3,7 +3,7 @@ import { announceSql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
-import { PublicError } from "../../platform/errors.ts";
+import { PublicError, systemCode } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/log.ts";
 import { type Actor, type Deed, recordDeeds } from "../audit.ts";
 import { grouped } from "../concurrency.ts";
@@ -12,6 +12,8 @@ import type { UidLevel } from "./attributes.ts";
 import { addEntry, type Entry, lookAround, objection, removeEntries, unindexed } from "./filing.ts";
 
 export const INSTANCES_ARRIVED = "imaging.arrived";
+/** The SQLSTATE classes of bad data, a broken constraint and an exceeded limit. */
+const REFUSED_ROW = /^(22|23|54)/;
 
 export interface Submission extends Entry {
   /** The staged file, whose content is on disk. */
@@ -51,7 +53,17 @@ export class CatalogWriter {
   ) {}
 
   /** Resolves once the instance would survive a crash. Files that come together share a commit. */
-  readonly submit = grouped(async (submissions: Submission[]): Promise<Verdict[]> => {
+  submit(submission: Submission): Promise<Verdict> {
+    return this.#commitTogether(submission).catch(async (error: unknown) => {
+      // A row that PostgreSQL refuses must not take down the files that shared its commit.
+      if (!REFUSED_ROW.test(systemCode(error) ?? "")) throw error;
+      return (await this.#commit([submission]))[0] as Verdict;
+    });
+  }
+
+  readonly #commitTogether = grouped((submissions: Submission[]) => this.#commit(submissions));
+
+  async #commit(submissions: readonly Submission[]): Promise<Verdict[]> {
     const plan = new Plan();
     const { verdicts, doubt } = await this.exclusively(async (client) => {
       const verdicts: Verdict[] = [];
@@ -73,7 +85,7 @@ export class CatalogWriter {
     if (plan.dropped.length > 0) await this.#settleOrPostpone();
     else await doubt?.resolve();
     return verdicts;
-  });
+  }
 
   /** Returns how many instances went. */
   async delete(actor: Actor, level: UidLevel, uid: string): Promise<number> {

@@ -2,7 +2,14 @@ import type pg from "pg";
 import { DicomError } from "../../dicom/errors.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Archive } from "../archive.ts";
-import { addEntry, type Entry, lookAround, objection, removeEntries } from "../catalog/filing.ts";
+import {
+  addEntry,
+  type Entry,
+  lookAround,
+  objection,
+  removeEntries,
+  rewritePatient,
+} from "../catalog/filing.ts";
 import { under } from "../catalog/reader.ts";
 import { ARRIVAL_ORDER } from "../catalog/views.ts";
 import { collect, mapAhead } from "../concurrency.ts";
@@ -50,6 +57,8 @@ async function refreshStudy(archive: Archive, uid: string, findings: Findings): 
       const receivedAt = new Map(removed.map((row) => [row.sha256, row.receivedAt]));
       if (removed.length !== entries.length || !entries.every(({ sha256 }) => receivedAt.has(sha256)))
         throw new PublicError("CONFLICT", "A study changed meanwhile, and was left as it is.");
+      // A patient with other studies is still there.
+      if (entries[0]) await rewritePatient(client, entries[0].description.patient);
       for (const entry of entries) await file(client, { ...entry, receivedAt: receivedAt.get(entry.sha256) });
       return entries.length;
     });
