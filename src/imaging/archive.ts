@@ -21,6 +21,7 @@ export class Archive {
   readonly examiner: ThreadPool;
   /** Reads values, decodes, renders and rewrites. */
   readonly codec: ThreadPool;
+  readonly #mover = new ThreadPool({ threads: 1, tasksPerThread: 1, timeoutMs: HOUR_MS });
 
   private constructor(
     readonly store: FileStore,
@@ -29,9 +30,15 @@ export class Archive {
     { IMAGE_THREADS: threads, IMAGE_ASSUME_CHARSET: assumeCharacterSet }: ImagingSettings,
   ) {
     this.examiner = new ThreadPool({ assumeCharacterSet, threads, tasksPerThread: 16, timeoutMs: HOUR_MS });
-    this.codec = new ThreadPool({ assumeCharacterSet, threads, tasksPerThread: 1, timeoutMs: LIMITS.taskMs });
+    this.codec = new ThreadPool({
+      assumeCharacterSet,
+      threads,
+      yields: true,
+      tasksPerThread: 1,
+      timeoutMs: LIMITS.taskMs,
+    });
     this.catalog = new Catalog(db);
-    this.writer = new CatalogWriter(db, store, log);
+    this.writer = new CatalogWriter(db, store, this.#mover, log);
     this.intake = new Intake(store.staging, this.examiner, this.writer, log);
   }
 
@@ -44,6 +51,7 @@ export class Archive {
     const archive = new Archive(await FileStore.open(settings.IMAGE_DIR), db, log, settings);
     lifetime.own(archive.examiner);
     lifetime.own(archive.codec);
+    lifetime.own(archive.#mover);
     await archive.sweep();
     return archive;
   }

@@ -53,8 +53,9 @@ export async function recordDeeds(client: pg.Pool | pg.ClientBase, deeds: readon
     name: "imaging-audit",
     text: `insert into imaging_audit (action, level, channel, key_id, key_name, uids, study_uids)
            select action, level, channel, key_id, key_name, uids, study_uids
-           from json_populate_recordset(null::imaging_audit, $1)`,
-    values: [JSON.stringify(records)],
+           from json_populate_recordset(null::imaging_audit, $1), set_config('synchronous_commit', $2, true)`,
+    // A read waits for its record to be committed, but not for the disk.
+    values: [JSON.stringify(records), deeds.some(({ action }) => action === "READ") ? "off" : "on"],
   });
 }
 

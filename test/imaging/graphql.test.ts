@@ -99,12 +99,12 @@ test("slices go by position when they are parallel and by number otherwise, on e
 
 test("a nested query runs one statement for each level", async () => {
   const app = await startWith(...Array.from({ length: 12 }, (_, n) => image(`1.${n % 4}.${n % 3}.${n}`)));
-  const execute = vi.spyOn(app.platform.db, "execute");
+  const query = vi.spyOn(app.platform.db.$client, "query");
   const { nodes } = await app.ask(
     "{ studies(first: 1000) { nodes { patient { name } series { instances { uid } } } } }",
   );
   expect(nodes.flatMap(({ series }) => series.flatMap(({ instances }) => instances))).toHaveLength(12);
-  expect(execute).toHaveBeenCalledTimes(4);
+  expect(query.mock.calls.filter(([{ name }]) => name?.startsWith("imaging-read"))).toHaveLength(4);
 });
 
 test("any attribute is read by keyword or tag, sequences included", async () => {

@@ -1,4 +1,5 @@
 import { and, type SQL, sql } from "drizzle-orm";
+import { PgDialect } from "drizzle-orm/pg-core";
 import type { Database } from "../../platform/database/database.ts";
 import type { PageSource } from "../../platform/database/paging.ts";
 import { type Address, isUid } from "../urls.ts";
@@ -23,6 +24,10 @@ const IS_OF_TYPE = {
   text: (value: unknown): boolean => typeof value === "string" && !value.includes("\0"),
 };
 
+const dialect = new PgDialect();
+/** Each connection keeps its own copy of every prepared statement, so their number is bounded. */
+const MAX_PREPARED = 100;
+
 const expressions = (order: Order): string => order.map(([expression]) => expression).join(", ");
 
 /** Rows at or below `level` that have one of these UIDs there. */
@@ -39,19 +44,20 @@ export function at({ studyUid, seriesUid, instanceUid }: Partial<Address>): Cond
 
 /** Reads the index. */
 export class Catalog {
+  readonly #prepared = new Map<string, string>();
+
   constructor(private readonly db: Database) {}
 
   async list<L extends Level, Extra = unknown>(level: L, selection: Selection): Promise<(Rows[L] & Extra)[]> {
     const { uid, columns, from } = VIEWS[level];
     const { where = sql`true`, order = VIEWS[level].order, limit = null, offset = 0, extra } = selection;
-    const { rows } = await this.db.execute(sql`
+    return this.#query(sql`
       ${sql.raw(`select ${uid} as uid, ${columns}${extra ? `, ${extra}` : ""} from ${from}`)}
       where ${where} order by ${sql.raw(expressions(order))} limit ${limit} offset ${offset}`);
-    return rows as unknown as (Rows[L] & Extra)[];
   }
 
   async count(level: Level, where: Condition): Promise<number> {
-    const { rows } = await this.db.execute<{ count: number }>(
+    const rows = await this.#query<{ count: number }>(
       sql`select count(*)::int from ${sql.raw(VIEWS[level].from)} where ${where ?? sql`true`}`,
     );
     return rows[0]?.count ?? 0;
@@ -91,5 +97,14 @@ export class Catalog {
        from imaging_studies`,
     );
     return rows[0];
+  }
+
+  /** Prepared, because parsing a search takes about as long as running it. */
+  async #query<Row>(statement: SQL): Promise<Row[]> {
+    const { sql: text, params: values } = dialect.sqlToQuery(statement);
+    const prepared = this.#prepared;
+    if (!prepared.has(text) && prepared.size < MAX_PREPARED)
+      prepared.set(text, `imaging-read-${prepared.size}`);
+    return (await this.db.$client.query({ name: prepared.get(text), text, values })).rows;
   }
 }

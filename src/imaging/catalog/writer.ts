@@ -7,7 +7,10 @@ import { PublicError, systemCode } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/log.ts";
 import { type Actor, type Deed, recordDeeds } from "../audit.ts";
 import { grouped } from "../concurrency.ts";
+import { removeIfThere } from "../store/durable.ts";
 import type { FileStore } from "../store/file-store.ts";
+import type { Placement } from "../threads/place.ts";
+import type { ThreadPool } from "../threads/pool.ts";
 import type { UidLevel } from "./attributes.ts";
 import { addEntry, type Entry, lookAround, objection, removeEntries, unindexed } from "./filing.ts";
 
@@ -31,12 +34,9 @@ export interface Verdict {
 }
 
 /** What a transaction must do to the store before it commits. */
-class Plan {
-  readonly adoptions: Submission[] = [];
-  /** Files that must go if the transaction fails. */
-  readonly added: string[] = [];
-  /** Files that must go if it commits. */
-  readonly dropped: string[] = [];
+class Plan implements Placement {
+  readonly arriving: { sha256: string; path: string }[] = [];
+  readonly leaving: string[] = [];
   readonly deeds: Deed[] = [];
 }
 
@@ -49,6 +49,7 @@ export class CatalogWriter {
   constructor(
     private readonly db: Database,
     private readonly store: FileStore,
+    private readonly mover: ThreadPool,
     private readonly log: Logger,
   ) {}
 
@@ -68,22 +69,18 @@ export class CatalogWriter {
     const { verdicts, doubt } = await this.exclusively(async (client) => {
       const verdicts: Verdict[] = [];
       for (const submission of submissions) verdicts.push(await this.#file(client, submission, plan));
-      if (plan.adoptions.length === 0) return { verdicts, doubt: undefined };
-      const durably = plan.dropped.length > 0;
-      const doubt = await this.store.doubt([...plan.added, ...plan.dropped], { durably });
-      const recording = recordDeeds(client, plan.deeds).then(() =>
-        client.query(announceSql(INSTANCES_ARRIVED)),
-      );
-      // The lock must outlast the renames, even when a statement fails first.
-      for (const step of await Promise.allSettled([recording, this.store.adopt(plan.adoptions)]))
-        if (step.status === "rejected") throw step.reason;
-      return { verdicts, doubt };
-    }).catch(async (error: unknown) => {
+      if (plan.arriving.length === 0) return { verdicts, doubt: undefined };
+      const placing = this.#place(plan);
+      // The lock must outlast the renames, even when the statement fails first.
+      const [recorded] = await Promise.allSettled([recordDeeds(client, plan.deeds), placing]);
+      if (recorded.status === "rejected") throw recorded.reason;
+      return { verdicts, doubt: await placing };
+    }, announceSql(INSTANCES_ARRIVED)).catch(async (error: unknown) => {
       await this.#settleOrPostpone();
       throw error;
     });
-    if (plan.dropped.length > 0) await this.#settleOrPostpone();
-    else await doubt?.resolve();
+    if (plan.leaving.length > 0) await this.#settleOrPostpone();
+    else if (doubt) await removeIfThere(doubt);
     return verdicts;
   }
 
@@ -94,8 +91,7 @@ export class CatalogWriter {
       if (removed.length === 0) return 0;
       const subjects = [{ uid }, ...removed];
       await recordDeeds(client, [{ actor, action: "DELETE", level, subjects }]);
-      const hashes = removed.map(({ sha256 }) => sha256);
-      await this.store.doubt(hashes, { durably: true });
+      await this.#place({ arriving: [], leaving: removed.map(({ sha256 }) => sha256) });
       return removed.length;
     });
     if (count === 0) throw new PublicError("NOT_FOUND", `No ${level} has that UID.`);
@@ -111,12 +107,19 @@ export class CatalogWriter {
     }
   }
 
-  exclusively<Result>(work: (client: pg.ClientBase) => Promise<Result>): Promise<Result> {
+  /** `alsoSql` shares the round trip that takes the lock. */
+  exclusively<Result>(work: (client: pg.ClientBase) => Promise<Result>, alsoSql = ""): Promise<Result> {
     return inTransaction(this.db, async (client) => {
       // An acknowledgement promises a commit on disk, whatever the database's default.
-      await client.query(`set local synchronous_commit = on; select pg_advisory_xact_lock(${LOCKS.imaging})`);
+      await client.query(
+        `set local synchronous_commit = on; select pg_advisory_xact_lock(${LOCKS.imaging}); ${alsoSql}`,
+      );
       return work(client);
     });
+  }
+
+  #place({ arriving, leaving }: Placement): Promise<string> {
+    return this.mover.run("place", { root: this.store.root, arriving, leaving });
   }
 
   async #settleOrPostpone(): Promise<void> {
@@ -126,7 +129,7 @@ export class CatalogWriter {
   }
 
   async #file(client: pg.ClientBase, submission: Submission, plan: Plan): Promise<Verdict> {
-    const { description, sha256, actor, source } = submission;
+    const { description, sha256, path, actor, source } = submission;
     let around = await lookAround(client, description);
     const previous = around.sha256;
     if (previous === sha256) return this.#repeat(submission, plan);
@@ -143,14 +146,9 @@ export class CatalogWriter {
       return { status: "CONFLICT", reason };
     }
 
-    const [warnings, wasThere] = await Promise.all([
-      addEntry(client, submission, around),
-      this.store.has(submission),
-    ]);
-    plan.adoptions.push(submission);
-    // A file that the index had lost sight of is not this transaction's to take back.
-    if (!wasThere) plan.added.push(sha256);
-    if (previous) plan.dropped.push(previous);
+    const warnings = await addEntry(client, submission, around);
+    plan.arriving.push({ sha256, path });
+    if (previous) plan.leaving.push(previous);
     const subjects = [{ uid: description.instance.uid, studyUid: description.study.uid }];
     plan.deeds.push({ actor, action: previous ? "REPLACE" : "STORE", level: "instance", subjects });
     if (source)
@@ -159,9 +157,10 @@ export class CatalogWriter {
   }
 
   async #repeat(submission: Submission, plan: Plan): Promise<Verdict> {
-    const isComing = plan.adoptions.some(({ sha256 }) => sha256 === submission.sha256);
+    const { sha256, path } = submission;
+    const isComing = plan.arriving.some((file) => file.sha256 === sha256);
     if (isComing || (await this.store.has(submission))) return { status: "DUPLICATE" };
-    plan.adoptions.push(submission);
+    plan.arriving.push({ sha256, path });
     return { status: "DUPLICATE", warnings: ["the stored copy was missing or damaged, and is restored"] };
   }
 }

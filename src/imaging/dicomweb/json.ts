@@ -15,3 +15,11 @@ export function dicomJson(values: Readonly<Record<string, Values | string | numb
   }
   return json;
 }
+
+/** PS3.18 F.2.2 wants the attributes in the order of their tags. */
+export function toSortedText(json: DicomJson): string {
+  const attributes = Object.keys(json)
+    .sort()
+    .map((key) => `"${key}":${JSON.stringify(json[key])}`);
+  return `{${attributes}}`;
+}

@@ -9,7 +9,7 @@ import { collect, mapAhead } from "../concurrency.ts";
 import { LIMITS } from "../limits.ts";
 import { urlOf } from "../urls.ts";
 import { badRequest, type Exchange } from "./exchange.ts";
-import { dicomJson } from "./json.ts";
+import { dicomJson, toSortedText } from "./json.ts";
 import { matching } from "./matching.ts";
 
 const LEVELS: readonly UidLevel[] = ["study", "series", "instance"];
@@ -80,7 +80,7 @@ export async function search(exchange: Exchange, level: UidLevel): Promise<void>
   const body = await collect(results);
   const unknown = level === "instance" ? [] : [...included].filter((key) => key !== "all" && !body[0]?.[key]);
   if (unknown.length > 0) exchange.warn(`Not kept at this level: ${unknown.slice(0, 20).join(" ")}`);
-  exchange.send(200, type, JSON.stringify(body));
+  exchange.send(200, type, `[${body.map(toSortedText)}]`);
 }
 
 function readKeys(

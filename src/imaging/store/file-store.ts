@@ -1,10 +1,10 @@
-import { createHash, randomUUID } from "node:crypto";
+import { createHash } from "node:crypto";
 import { createReadStream, type Stats } from "node:fs";
-import { mkdir, readdir, readFile, rename, stat, writeFile } from "node:fs/promises";
+import { mkdir, readdir, readFile, rename, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { SetupError, systemCode } from "../../platform/errors.ts";
-import { unique } from "../../platform/lists.ts";
 import { flushToDisk, removeIfThere, unlessMissing } from "./durable.ts";
+import { doubtsPath, filePath, SHELVES } from "./layout.ts";
 import { Staging } from "./staging.ts";
 
 const PRIVATE_FOLDER = { recursive: true, mode: 0o700 };
@@ -16,7 +16,7 @@ export interface StoredFile {
   readonly bytes: number;
 }
 
-/** A list of files that are being added or removed. After a crash, the index decides which of them stay. */
+/** A list of files that are being added or removed. */
 export interface Doubt {
   readonly hashes: readonly string[];
   resolve(): Promise<void>;
@@ -27,27 +27,29 @@ export class FileStore {
   readonly staging: Staging;
   readonly #doubts: string;
   readonly #damaged: string;
-  readonly #durableShelves = new Set<string>();
 
-  private constructor(private readonly root: string) {
+  private constructor(readonly root: string) {
     this.staging = new Staging(join(root, "incoming"));
-    this.#doubts = join(root, "pending");
+    this.#doubts = doubtsPath(root);
     this.#damaged = join(root, "damaged");
   }
 
   static async open(root: string): Promise<FileStore> {
     const store = new FileStore(root);
     try {
-      for (const folder of [store.staging.folder, store.#doubts]) await mkdir(folder, PRIVATE_FOLDER);
+      const folders = [store.staging.folder, store.#doubts, ...SHELVES.map((shelf) => join(root, shelf))];
+      await Promise.all(folders.map((folder) => mkdir(folder, PRIVATE_FOLDER)));
+      await flushToDisk(root);
     } catch (error) {
       throw new SetupError(`Cannot make the image store in ${root} (${systemCode(error)}). Check IMAGE_DIR.`);
     }
+    // The parent need not be readable by us.
     await flushToDisk(dirname(root)).catch(() => {});
     return store;
   }
 
   pathOf(sha256: string): string {
-    return join(this.root, sha256.slice(0, 2), `${sha256}.dcm`);
+    return filePath(this.root, sha256);
   }
 
   statOf(sha256: string): Promise<Stats | undefined> {
@@ -56,14 +58,6 @@ export class FileStore {
 
   async has({ sha256, bytes }: StoredFile): Promise<boolean> {
     return (await this.statOf(sha256))?.size === bytes;
-  }
-
-  /** Moves in staged files whose content is already on disk, and returns once their names are too. */
-  async adopt(files: readonly { readonly sha256: string; readonly path: string }[]): Promise<void> {
-    const shelves = unique(files.map(({ sha256 }) => dirname(this.pathOf(sha256))));
-    if (shelves.some((shelf) => !this.#durableShelves.has(shelf))) await this.#makeShelves();
-    for (const { sha256, path } of files) await rename(path, this.pathOf(sha256));
-    await Promise.all(shelves.map(flushToDisk));
   }
 
   /** Holds the last chunk back until the hash is known, so that a damaged file never arrives as if whole. */
@@ -92,19 +86,12 @@ export class FileStore {
 
   /** The hashes of all files, a folder at a time. */
   async *shelves(): AsyncGenerator<string[]> {
-    for (const shelf of (await readdir(this.root)).filter((name) => name.length === 2)) {
+    for (const shelf of SHELVES) {
       const names = await readdir(join(this.root, shelf));
       yield names
         .map((name) => name.slice(0, -".dcm".length))
         .filter((hash) => SHA256.test(hash) && hash.startsWith(shelf));
     }
-  }
-
-  async doubt(hashes: readonly string[], { durably }: { durably: boolean }): Promise<Doubt> {
-    const path = join(this.#doubts, randomUUID());
-    await writeFile(path, hashes.join("\n"), { mode: 0o600, flush: durably });
-    if (durably) await flushToDisk(this.#doubts);
-    return { hashes, resolve: () => removeIfThere(path) };
   }
 
   async *doubts(): AsyncGenerator<Doubt> {
@@ -113,15 +100,5 @@ export class FileStore {
       const lines = (await readFile(path, "latin1").catch(unlessMissing))?.split("\n") ?? [];
       yield { hashes: lines.filter((line) => SHA256.test(line)), resolve: () => removeIfThere(path) };
     }
-  }
-
-  /** All 256 at once, for one flush of the root in place of one for each. */
-  async #makeShelves(): Promise<void> {
-    const shelves = Array.from({ length: 256 }, (_, byte) =>
-      join(this.root, Buffer.of(byte).toString("hex")),
-    );
-    await Promise.all(shelves.map((shelf) => mkdir(shelf, PRIVATE_FOLDER)));
-    await flushToDisk(this.root);
-    for (const shelf of shelves) this.#durableShelves.add(shelf);
   }
 }

@@ -85,7 +85,7 @@ export class ThreadPool {
   }
 
   #start(): Thread {
-    const workerData: ThreadOptions = { assumeCharacterSet: this.options.assumeCharacterSet };
+    const workerData: ThreadOptions = this.options;
     const worker = new Worker(packagePath("dist/imaging/threads/worker.js"), { workerData, execArgv: [] });
     const thread: Thread = { worker, calls: new Map() };
     worker.on("message", ({ id, value, failure }: Reply) => {

@@ -1,15 +1,17 @@
 import { getPriority, setPriority } from "node:os";
-import { parentPort } from "node:worker_threads";
+import { parentPort, workerData } from "node:worker_threads";
 import { systemCode, toError } from "../../platform/errors.ts";
 import { writeDemoSlice } from "./demo.ts";
 import { examine, hashFile, inspect } from "./examine.ts";
 import { defaultWindow, readFrame, render } from "./pixels.ts";
+import { place } from "./place.ts";
 import { convert, create, edit } from "./rewrite.ts";
 import { readBulk, readJson } from "./values.ts";
 
 const TASKS = {
   examine,
   hashFile,
+  place,
   inspect,
   readJson,
   readBulk,
@@ -25,7 +27,9 @@ const TASKS = {
 export type Tasks = typeof TASKS;
 
 export interface ThreadOptions {
-  readonly assumeCharacterSet: string | undefined;
+  readonly assumeCharacterSet?: string;
+  /** Whether the thread lets others, such as the one with the live prices, have the processor first. */
+  readonly yields?: boolean;
 }
 
 export interface Request {
@@ -40,8 +44,9 @@ export interface Reply {
   readonly failure?: { name: string; code?: string; message: string; stack?: string };
 }
 
-// On Linux a priority belongs to the thread, so live prices get the processor first.
-if (process.platform === "linux") setPriority(Math.min(19, getPriority() + 3));
+// Only on Linux does a priority belong to the thread rather than the process.
+if ((workerData as ThreadOptions).yields && process.platform === "linux")
+  setPriority(Math.min(19, getPriority() + 3));
 
 async function answer({ id, name, input }: Request): Promise<Reply> {
   try {
