@@ -24,8 +24,8 @@ import {
   timeEach,
 } from "./workload.ts";
 
-const STUDIES = 5000;
-const SLICES = 20;
+const STUDIES = 2000;
+const SLICES = 50;
 const ms = (times, share) => `${quantile(times, share).toFixed(1)} ms`;
 
 /** Every study is really stored, with one slice. The rows of its other slices are copies, with no file. */
@@ -129,7 +129,7 @@ export const ticksDuringImport = () =>
     const send = () => server.kis.socket.send(tradeFrame([{ code, price: 10_100, volume: ++volume }]));
     let isLive = false;
     deliver = () => (isLive = true);
-    await until(() => isLive || (server.kis.socket && void send()), "the first trade");
+    await until(() => isLive || (server.kis.socket.session && void send()), "the first trade");
     await sleep(200);
 
     const tick = () =>
