@@ -65,7 +65,7 @@ export const largeIndex = () =>
     };
     const rows = [];
     for (const [name, work] of Object.entries(searches)) {
-      const times = (await timeEach(220, work)).slice(20);
+      const times = (await timeEach(110, work)).slice(10);
       rows.push({ Search: name, p50: ms(times, 0.5), p95: ms(times, 0.95) });
     }
     printTable(`Searches among ${STUDIES * SLICES} indexed instances in ${STUDIES} studies`, rows);
