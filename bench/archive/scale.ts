@@ -2,7 +2,8 @@ import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { openDatabase } from "../../src/platform/database/database.ts";
 import { chunks } from "../../src/platform/lists.ts";
-import { createLogger } from "../../src/platform/log.ts";
+import { platformSettings } from "../../src/platform/settings.ts";
+import { Logging } from "../../src/platform/logging/log.ts";
 import { tradeFrame } from "../../test/support/kis/payloads.ts";
 import { testCodes } from "../../test/support/kis/stand-in.ts";
 import { megabytes, printTable, quantile } from "../support/report.ts";
@@ -42,7 +43,7 @@ export const largeIndex = () =>
     const DATA_DIR = await scratchFolder(lifetime);
     const server = await startServer(lifetime, "tickscan", [], { MODULES: "imaging", DATA_DIR });
     await fromFourClients(chunks(series(1, STUDIES, 1, 2), 100), (files) => stow(dicomweb(server), files));
-    const db = await openDatabase({ DATA_DIR }, createLogger("error", "stderr"), lifetime);
+    const db = await openDatabase(platformSettings.parse({ DATA_DIR }), Logging.forCommand().log, lifetime);
     await db.$client.query(MULTIPLY);
 
     const study = (index) => 1 + ((index * 37) % STUDIES);

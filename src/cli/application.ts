@@ -2,6 +2,7 @@ import type { AddressInfo } from "node:net";
 import type { GraphQLSchema } from "graphql";
 import type { Services } from "../graphql/context.ts";
 import { buildSchema } from "../graphql/schema.ts";
+import { dicomwebRoute } from "../imaging/dicomweb/route.ts";
 import type { Jobs } from "../jobs/jobs.ts";
 import type { Market } from "../market/market.ts";
 import { SetupError } from "../platform/errors.ts";
@@ -31,6 +32,7 @@ export async function loadSchema(modules: PlatformSettings["MODULES"]): Promise<
   await import("../server/graphql.ts");
   await import("../jobs/graphql/index.ts");
   if (modules.includes("market")) await import("../market/graphql/index.ts");
+  if (modules.includes("imaging")) await import("../imaging/graphql/index.ts");
   return buildSchema();
 }
 
@@ -56,15 +58,16 @@ export async function startApplication(
 
   const work = all.jobs.WORKER === "on";
   const services = (await openServices(all, platform, lifetime, { work, schedule: work, port })) as Services;
-  const { market, jobs } = services as OpenServices;
+  const { market, imaging, jobs } = services as OpenServices;
   await market?.serve(lifetime);
   const exampleCode = market?.source.name === "KIS" ? "005930" : "SIM001";
   const exampleQuery = market
     ? `{ quote(code: "${exampleCode}") { price changePercent source } }`
     : "{ version }";
   const schema = await loadSchema(common.MODULES);
+  const routes = imaging ? [dicomwebRoute(imaging)] : [];
   const server = lifetime.own(
-    new GraphqlServer(listener, { settings, platform, keyring, schema, services, routes: [], exampleQuery }),
+    new GraphqlServer(listener, { settings, platform, keyring, schema, services, routes, exampleQuery }),
   );
   const url = `http://${hostForUrl(address)}:${port}/graphql`;
   return { url, exampleQuery, keyless: keyring.keyless, platform, market, jobs, server };

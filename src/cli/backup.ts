@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { copyFile, mkdir, open, readdir, readFile, rename, writeFile } from "node:fs/promises";
 import { dirname, join, relative, resolve } from "node:path";
 import { z } from "zod";
+import { readImagingSettings } from "../imaging/settings.ts";
 import { createOnce } from "../platform/create-once.ts";
 import {
   dumpDatabase,
@@ -39,7 +40,7 @@ function foldersOf(options: CommonOptions): {
 } {
   const environment = environmentWith({ DATA_DIR: options.dataDir });
   const settings = readSettings(platformSettings, environment);
-  return { settings, imageDir: resolve(environment.IMAGE_DIR || join(settings.DATA_DIR, "images")) };
+  return { settings, imageDir: readImagingSettings(environment, settings.DATA_DIR).IMAGE_DIR };
 }
 
 /** The folder appears only once it is whole. */

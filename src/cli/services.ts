@@ -1,4 +1,6 @@
 import type { Services } from "../graphql/context.ts";
+import { Imaging } from "../imaging/imaging.ts";
+import { type ImagingSettings, readImagingSettings } from "../imaging/settings.ts";
 import { Jobs } from "../jobs/jobs.ts";
 import { type JobSettings, readJobSettings } from "../jobs/settings.ts";
 import { Market } from "../market/market.ts";
@@ -19,6 +21,7 @@ export interface Settings {
   readonly server: ServerSettings;
   readonly jobs: JobSettings;
   readonly market: MarketSettings | undefined;
+  readonly imaging: ImagingSettings | undefined;
 }
 
 export type OpenServices = Pick<Services, "jobs"> & Partial<Omit<Services, "server">>;
@@ -30,6 +33,9 @@ export function readAllSettings(environment: Environment): Settings {
     server: readSettings(serverSettings, environment),
     jobs: readJobSettings(environment),
     market: platform.MODULES.includes("market") ? readMarketSettings(environment) : undefined,
+    imaging: platform.MODULES.includes("imaging")
+      ? readImagingSettings(environment, platform.DATA_DIR)
+      : undefined,
   };
 }
 
@@ -44,6 +50,12 @@ export async function openServices(
     settings.jobs.PUBLIC_URL?.replace(/\/+$/, "") ?? `http://localhost:${role.port ?? settings.server.PORT}`;
   const jobs = new Jobs(platform, settings.jobs, publicUrl);
   const market = settings.market && (await Market.open(settings.market, platform, jobs, lifetime));
+  const web = {
+    publicUrl: settings.jobs.PUBLIC_URL && publicUrl,
+    maxUploadBytes: settings.server.MAX_UPLOAD_BYTES,
+  };
+  const imaging =
+    settings.imaging && (await Imaging.open({ ...settings.imaging, ...web }, platform, jobs, lifetime));
   await jobs.start(lifetime, role);
-  return { jobs, market };
+  return { jobs, market, imaging };
 }

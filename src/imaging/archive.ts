@@ -3,7 +3,7 @@ import type { Database } from "../platform/database/database.ts";
 import { HOUR_MS } from "../platform/dates.ts";
 import { PublicError } from "../platform/errors.ts";
 import type { Lifetime } from "../platform/lifetime.ts";
-import type { Logger } from "../platform/log.ts";
+import type { Logger } from "../platform/logging/log.ts";
 import { Catalog } from "./catalog/reader.ts";
 import { CatalogWriter } from "./catalog/writer.ts";
 import { Intake } from "./intake/intake.ts";

@@ -7,7 +7,7 @@ import { readImagingSettings } from "../../imaging/settings.ts";
 import { openDatabase } from "../../platform/database/database.ts";
 import { SetupError } from "../../platform/errors.ts";
 import { withLifetime } from "../../platform/lifetime.ts";
-import { createLogger } from "../../platform/log.ts";
+import { Logging } from "../../platform/logging/log.ts";
 import { platformSettings, readSettings } from "../../platform/settings.ts";
 import { type CommonOptions, environmentWith } from "../options.ts";
 import { ProgressBar } from "../progress-bar.ts";
@@ -30,7 +30,7 @@ export async function importDicom(
   const bar = new ProgressBar();
   const outcomes = await withLifetime(async (lifetime) => {
     lifetime.defer(() => bar.clear());
-    const log = createLogger(platform.LOG_LEVEL, "stderr");
+    const log = Logging.forCommand().log;
     const archive = await Archive.open(settings, await openDatabase(platform, log, lifetime), log, lifetime);
     return collect(
       archive.intake.store(sourcesOf(files, bar), { actor: { channel: "COMMAND", key: null }, replace }),

@@ -4,7 +4,7 @@ import type { Database } from "../../platform/database/database.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
 import { PublicError, systemCode } from "../../platform/errors.ts";
-import type { Logger } from "../../platform/log.ts";
+import type { Logger } from "../../platform/logging/log.ts";
 import { type Actor, type Deed, recordDeeds } from "../audit.ts";
 import { grouped } from "../concurrency.ts";
 import { removeIfThere } from "../store/durable.ts";

@@ -1,6 +1,6 @@
 import { DicomError } from "../../dicom/errors.ts";
 import { PublicError } from "../../platform/errors.ts";
-import type { Logger } from "../../platform/log.ts";
+import type { Logger } from "../../platform/logging/log.ts";
 import type { Actor } from "../audit.ts";
 import type { CatalogWriter, Submission, Verdict } from "../catalog/writer.ts";
 import { mapAhead } from "../concurrency.ts";

@@ -6,4 +6,5 @@ export const LOCKS = {
   bars: 7_425_003,
   derivation: 7_425_004,
   alerts: 7_425_005,
+  imaging: 7_425_020,
 } as const;
