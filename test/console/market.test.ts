@@ -15,6 +15,7 @@ describeWith("chromium", "the market pages", () => {
     const PORT = String(await freePort());
     const app = await startApp({ PORT });
     const page = await openConsole(app);
+    await expectText(panel(page, "Watchlist")).toMatch(/(SIM\d+ [\d,]+ \S+ \S+% Simulated.*){6}/);
     await page.getByRole("combobox", { name: "Search by code or name" }).pressSequentially("모의화학");
     await page.getByRole("option", { name: /SIM012/, selected: true }).waitFor();
     await page.keyboard.press("Enter");

@@ -5,6 +5,9 @@ import { onPath } from "../support/requirements.ts";
 /** Text that would run, or vanish from the page, if it were taken for HTML. */
 export const MARKUP = "<img src=x onerror=alert(1)>&amp;";
 
+/** A fresh server makes its simulated history while the first page waits. */
+const PATIENCE_MS = 30_000;
+
 let browser;
 afterAll(async () => (await browser)?.close());
 
@@ -17,7 +20,7 @@ export async function openConsole(app, route = "/", options = {}) {
   const page = await (await browser).newPage({ locale: "en-US", ...options });
   const { origin } = new URL(app.url);
   const problems = [];
-  page.setDefaultTimeout(20_000);
+  page.setDefaultTimeout(PATIENCE_MS);
   page.on("pageerror", ({ message }) => problems.push(message));
   page.on("console", (line) => /Content Security Policy/.test(line.text()) && problems.push(line.text()));
   page.on("request", (request) => new URL(request.url()).origin !== origin && problems.push(request.url()));
@@ -35,7 +38,7 @@ export const visit = (page, route) => page.evaluate((hash) => (location.hash = h
 
 /** Waits for an element's text, with each run of white space as one space. */
 export const expectText = (locator) =>
-  expect.poll(async () => (await locator.innerText()).replace(/\s+/g, " "));
+  expect.poll(async () => (await locator.innerText()).replace(/\s+/g, " "), { timeout: PATIENCE_MS });
 
 export const expectRows = (scope) =>
   expect.poll(async () =>

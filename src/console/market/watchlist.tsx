@@ -16,6 +16,7 @@ const SUGGESTED = 6;
 interface Watched {
   readonly codes: readonly string[];
   readonly isSuggested: boolean;
+  readonly isLoading: boolean;
   setWatched(code: string, watched: boolean): void;
 }
 
@@ -26,26 +27,31 @@ export function useWatchlist(): Watched {
     defaultValue: null,
     getInitialValueInEffect: false,
   });
-  const { data } = useData(MarketOverviewDocument, {}, { enabled: !chosen });
+  const { data, error } = useData(MarketOverviewDocument, {}, { enabled: !chosen });
   const codes =
     chosen ?? data?.marketOverview?.mostTraded.slice(0, SUGGESTED).map(({ stock }) => stock.code) ?? [];
   return {
     codes,
     isSuggested: !chosen,
+    isLoading: !chosen && !data && !error,
     setWatched: (code, watched) =>
       choose(watched ? [...new Set([...codes, code])] : codes.filter((other) => other !== code)),
   };
 }
 
 export function Watchlist(): ReactNode {
-  const { codes, isSuggested, setWatched } = useWatchlist();
+  const { codes, isSuggested, isLoading, setWatched } = useWatchlist();
   return (
     <Panel
       title="Watchlist"
       aside={<StockSearch label="Add a stock" onPick={(code) => setWatched(code, true)} />}
     >
       {codes.length === 0 ? (
-        <Empty>Add a stock by its code or name to follow its price here.</Empty>
+        <Empty>
+          {isLoading
+            ? "Finding the most traded stocks…"
+            : "Add a stock by its code or name to follow its price here."}
+        </Empty>
       ) : (
         <ul className="watchlist">
           {codes.map((code) => (

@@ -332,6 +332,39 @@ export type StockKind =
   /** A special-purpose acquisition company. */
   | 'SPAC';
 
+/** What became of a file. */
+export type StoreStatus =
+  /** Not stored: it contradicts what the archive has under one of its UIDs. */
+  | 'CONFLICT'
+  /** The same bytes were already stored. */
+  | 'DUPLICATE'
+  /** Not stored: it is damaged or lacks a UID, or the server could not write it. */
+  | 'FAILED'
+  /** It took the place of an instance with the same UID. */
+  | 'REPLACED'
+  /** Not stored: it is a DICOMDIR, or not DICOM. */
+  | 'SKIPPED'
+  /** It is new, and safely on disk. */
+  | 'STORED';
+
+/** Every condition that is given must be met. */
+export type StudyFilter = {
+  /** The whole accession number. `*` stands for any characters and `?` for one. */
+  accessionNumber?: string | null | undefined;
+  /** Part of the description, in any letter case. With a wildcard it must match all of it. */
+  description?: string | null | undefined;
+  /** The earliest study date. */
+  from?: string | null | undefined;
+  /** Any of these, such as `CT` and `MR`. */
+  modalities?: Array<string> | null | undefined;
+  /** The whole Patient ID. `*` stands for any characters and `?` for one. */
+  patientId?: string | null | undefined;
+  /** Words anywhere in the name, in any letter case and any of its scripts. With a wildcard it must match a whole name: `*` stands for any characters and `?` for one. */
+  patientName?: string | null | undefined;
+  /** The latest study date. */
+  to?: string | null | undefined;
+};
+
 /** How far a task has come. */
 export type TaskStatus =
   /** Its run was cancelled. */
@@ -386,6 +419,69 @@ export type StatusQueryVariables = Exact<{ [key: string]: never; }>;
 
 
 export type StatusQuery = { status: { server: { version: string | null, uptimeSeconds: number | null, memoryBytes: number | null, redis: string | null } | null, pool: { size: number | null, busy: number | null, idle: number | null, waiting: number | null, refused: number | null } | null, subscribers: { subscriptions: number | null, groups: number | null, deliveries: number | null, lagSeconds: number | null, tooSlow: number | null } | null, operations: { queries: number | null, mutations: number | null, withErrors: number | null, rateLimited: number | null } | null, jobs: { running: number | null, queued: number | null, delayed: number | null, failedLastDay: number | null, longestWaitSeconds: number | null } | null, logger: { level: string | null, written: number | null, dropped: number | null, writeErrors: number | null } | null } };
+
+export type StudyFragment = { uid: string, date: string | null, time: string | null, description: string | null, accessionNumber: string | null, modalities: Array<string>, seriesCount: number, instanceCount: number, bytes: `${bigint}`, thumbnailUrl: string, patient: { name: string | null, patientId: string | null, birthDate: string | null, sex: string | null, sharesPatientId: boolean } };
+
+export type SeriesFragment = { uid: string, number: number | null, modality: string | null, description: string | null, instanceCount: number, thumbnailUrl: string };
+
+export type InstanceFragment = { uid: string, number: number | null, position: number | null, frameCount: number, rows: number | null, columns: number | null, url: string, downloadUrl: string };
+
+export type AttributeFragment = { tag: string, keyword: string | null, vr: string, string: string | null, base64: string | null, bulkDataUrl: string | null };
+
+export type StudiesQueryVariables = Exact<{
+  filter?: StudyFilter | null | undefined;
+  first?: number | null | undefined;
+  after?: string | null | undefined;
+}>;
+
+
+export type StudiesQuery = { studies: { totalCount: number, nodes: Array<{ uid: string, date: string | null, time: string | null, description: string | null, accessionNumber: string | null, modalities: Array<string>, seriesCount: number, instanceCount: number, bytes: `${bigint}`, thumbnailUrl: string, patient: { name: string | null, patientId: string | null, birthDate: string | null, sex: string | null, sharesPatientId: boolean } }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } };
+
+export type StudyQueryVariables = Exact<{
+  uid: string;
+}>;
+
+
+export type StudyQuery = { study: { uid: string, date: string | null, time: string | null, description: string | null, accessionNumber: string | null, modalities: Array<string>, seriesCount: number, instanceCount: number, bytes: `${bigint}`, thumbnailUrl: string, series: Array<{ uid: string, number: number | null, modality: string | null, description: string | null, instanceCount: number, thumbnailUrl: string }>, patient: { name: string | null, patientId: string | null, birthDate: string | null, sex: string | null, sharesPatientId: boolean } } | null };
+
+export type SeriesInstancesQueryVariables = Exact<{
+  uid: string;
+}>;
+
+
+export type SeriesInstancesQuery = { series: { instances: Array<{ uid: string, number: number | null, position: number | null, frameCount: number, rows: number | null, columns: number | null, url: string, downloadUrl: string }> } | null };
+
+export type InstanceDisplayQueryVariables = Exact<{
+  uid: string;
+}>;
+
+
+export type InstanceDisplayQuery = { instance: { defaultWindow: { center: number, width: number } | null, pixelSpacing: { numbers: Array<number> | null } | null, pixelAspectRatio: { numbers: Array<number> | null } | null } | null };
+
+export type InstanceAttributesQueryVariables = Exact<{
+  uid: string;
+}>;
+
+
+export type InstanceAttributesQuery = { instance: { attributes: Array<{ tag: string, keyword: string | null, vr: string, string: string | null, base64: string | null, bulkDataUrl: string | null, items: Array<{ attributes: Array<{ tag: string, keyword: string | null, vr: string, string: string | null, base64: string | null, bulkDataUrl: string | null, items: Array<{ attributes: Array<{ tag: string, keyword: string | null, vr: string, string: string | null, base64: string | null, bulkDataUrl: string | null, items: Array<{ attributes: Array<{ tag: string, keyword: string | null, vr: string, string: string | null, base64: string | null, bulkDataUrl: string | null, items: Array<{ attributes: Array<{ tag: string, keyword: string | null, vr: string, string: string | null, base64: string | null, bulkDataUrl: string | null, items: Array<{ json: unknown }> }> }> }> }> }> }> }> }> }> } | null };
+
+export type DicomStoreMutationVariables = Exact<{
+  files: Array<Blob> | Blob;
+  replace?: boolean | null | undefined;
+}>;
+
+
+export type DicomStoreMutation = { dicomStore: { files: Array<{ name: string, uid: string | null, status: StoreStatus, reason: string | null, warnings: Array<string> }> | null, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
+
+export type DemoStudyCreateMutationVariables = Exact<{ [key: string]: never; }>;
+
+
+export type DemoStudyCreateMutation = { demoStudyCreate: { study: { uid: string } | null, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
+
+export type WatchInstancesSubscriptionVariables = Exact<{ [key: string]: never; }>;
+
+
+export type WatchInstancesSubscription = { instanceArrived: { uid: string, seriesUid: string, studyUid: string, modality: string | null, replaced: boolean, at: string } };
 
 export type StockNameFragment = { code: string, name: string | null, simulated: boolean };
 
@@ -764,6 +860,59 @@ export const RefusalFragmentDoc = new TypedDocumentString(`
   field
 }
     `, {"fragmentName":"Refusal"}) as unknown as TypedDocumentString<RefusalFragment, unknown>;
+export const StudyFragmentDoc = new TypedDocumentString(`
+    fragment Study on Study {
+  uid
+  date
+  time
+  description
+  accessionNumber
+  modalities
+  seriesCount
+  instanceCount
+  bytes
+  thumbnailUrl
+  patient {
+    name
+    patientId
+    birthDate
+    sex
+    sharesPatientId
+  }
+}
+    `, {"fragmentName":"Study"}) as unknown as TypedDocumentString<StudyFragment, unknown>;
+export const SeriesFragmentDoc = new TypedDocumentString(`
+    fragment Series on Series {
+  uid
+  number
+  modality
+  description
+  instanceCount
+  thumbnailUrl
+}
+    `, {"fragmentName":"Series"}) as unknown as TypedDocumentString<SeriesFragment, unknown>;
+export const InstanceFragmentDoc = new TypedDocumentString(`
+    fragment Instance on Instance {
+  uid
+  number
+  position
+  frameCount
+  rows
+  columns
+  url
+  downloadUrl
+}
+    `, {"fragmentName":"Instance"}) as unknown as TypedDocumentString<InstanceFragment, unknown>;
+export const AttributeFragmentDoc = new TypedDocumentString(`
+    fragment Attribute on DicomAttribute {
+  tag
+  keyword
+  vr
+  string
+  base64
+  bulkDataUrl
+}
+    `, {"fragmentName":"Attribute"}) as unknown as TypedDocumentString<AttributeFragment, unknown>;
 export const StockNameFragmentDoc = new TypedDocumentString(`
     fragment StockName on Stock {
   code
@@ -1098,6 +1247,198 @@ export const StatusDocument = new TypedDocumentString(`
   }
 }
     `) as unknown as TypedDocumentString<StatusQuery, StatusQueryVariables>;
+export const StudiesDocument = new TypedDocumentString(`
+    query Studies($filter: StudyFilter, $first: Int, $after: String) {
+  studies(filter: $filter, first: $first, after: $after) {
+    totalCount
+    nodes {
+      ...Study
+    }
+    pageInfo {
+      ...Page
+    }
+  }
+}
+    fragment Page on PageInfo {
+  hasNextPage
+  endCursor
+}
+fragment Study on Study {
+  uid
+  date
+  time
+  description
+  accessionNumber
+  modalities
+  seriesCount
+  instanceCount
+  bytes
+  thumbnailUrl
+  patient {
+    name
+    patientId
+    birthDate
+    sex
+    sharesPatientId
+  }
+}`) as unknown as TypedDocumentString<StudiesQuery, StudiesQueryVariables>;
+export const StudyDocument = new TypedDocumentString(`
+    query Study($uid: String!) {
+  study(uid: $uid) {
+    ...Study
+    series {
+      ...Series
+    }
+  }
+}
+    fragment Study on Study {
+  uid
+  date
+  time
+  description
+  accessionNumber
+  modalities
+  seriesCount
+  instanceCount
+  bytes
+  thumbnailUrl
+  patient {
+    name
+    patientId
+    birthDate
+    sex
+    sharesPatientId
+  }
+}
+fragment Series on Series {
+  uid
+  number
+  modality
+  description
+  instanceCount
+  thumbnailUrl
+}`) as unknown as TypedDocumentString<StudyQuery, StudyQueryVariables>;
+export const SeriesInstancesDocument = new TypedDocumentString(`
+    query SeriesInstances($uid: String!) {
+  series(uid: $uid) {
+    instances {
+      ...Instance
+    }
+  }
+}
+    fragment Instance on Instance {
+  uid
+  number
+  position
+  frameCount
+  rows
+  columns
+  url
+  downloadUrl
+}`) as unknown as TypedDocumentString<SeriesInstancesQuery, SeriesInstancesQueryVariables>;
+export const InstanceDisplayDocument = new TypedDocumentString(`
+    query InstanceDisplay($uid: String!) {
+  instance(uid: $uid) {
+    defaultWindow {
+      center
+      width
+    }
+    pixelSpacing: attribute(key: "PixelSpacing") {
+      numbers
+    }
+    pixelAspectRatio: attribute(key: "PixelAspectRatio") {
+      numbers
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<InstanceDisplayQuery, InstanceDisplayQueryVariables>;
+export const InstanceAttributesDocument = new TypedDocumentString(`
+    query InstanceAttributes($uid: String!) {
+  instance(uid: $uid) {
+    attributes {
+      ...Attribute
+      items {
+        attributes {
+          ...Attribute
+          items {
+            attributes {
+              ...Attribute
+              items {
+                attributes {
+                  ...Attribute
+                  items {
+                    attributes {
+                      ...Attribute
+                      items {
+                        json
+                      }
+                    }
+                  }
+                }
+              }
+            }
+          }
+        }
+      }
+    }
+  }
+}
+    fragment Attribute on DicomAttribute {
+  tag
+  keyword
+  vr
+  string
+  base64
+  bulkDataUrl
+}`) as unknown as TypedDocumentString<InstanceAttributesQuery, InstanceAttributesQueryVariables>;
+export const DicomStoreDocument = new TypedDocumentString(`
+    mutation DicomStore($files: [Upload!]!, $replace: Boolean) {
+  dicomStore(files: $files, replace: $replace) {
+    files {
+      name
+      uid
+      status
+      reason
+      warnings
+    }
+    userErrors {
+      ...Refusal
+    }
+  }
+}
+    fragment Refusal on UserError {
+  code
+  message
+  field
+}`) as unknown as TypedDocumentString<DicomStoreMutation, DicomStoreMutationVariables>;
+export const DemoStudyCreateDocument = new TypedDocumentString(`
+    mutation DemoStudyCreate {
+  demoStudyCreate {
+    study {
+      uid
+    }
+    userErrors {
+      ...Refusal
+    }
+  }
+}
+    fragment Refusal on UserError {
+  code
+  message
+  field
+}`) as unknown as TypedDocumentString<DemoStudyCreateMutation, DemoStudyCreateMutationVariables>;
+export const WatchInstancesDocument = new TypedDocumentString(`
+    subscription WatchInstances {
+  instanceArrived {
+    uid
+    seriesUid
+    studyUid
+    modality
+    replaced
+    at
+  }
+}
+    `) as unknown as TypedDocumentString<WatchInstancesSubscription, WatchInstancesSubscriptionVariables>;
 export const StockDocument = new TypedDocumentString(`
     query Stock($code: StockCode!) {
   stock(code: $code) {
