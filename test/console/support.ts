@@ -1,5 +1,5 @@
 import { chromium } from "playwright-core";
-import { afterAll, expect, onTestFinished } from "vitest";
+import { afterAll, expect, onTestFinished, vi } from "vitest";
 import { onPath } from "../support/requirements.ts";
 
 /** Text that would run, or vanish from the page, if it were taken for HTML. */
@@ -7,6 +7,7 @@ export const MARKUP = "<img src=x onerror=alert(1)>&amp;";
 
 /** A fresh server makes its simulated history while the first page waits. */
 const PATIENCE_MS = 30_000;
+vi.setConfig({ testTimeout: 4 * PATIENCE_MS });
 
 let browser;
 afterAll(async () => (await browser)?.close());
