@@ -2,7 +2,17 @@ import { cpus } from "node:os";
 
 /** `npm run bench` runs these. The others take longer, and run when named. */
 const DEFAULT_SUITES = ["fanout", "crowd", "queries", "timers"];
-const SUITES = [...DEFAULT_SUITES, "indicators", "import", "screens", "ingestion", "dicom", "archive", "faults", "soak"];
+const SUITES = [
+  ...DEFAULT_SUITES,
+  "indicators",
+  "import",
+  "screens",
+  "ingestion",
+  "dicom",
+  "archive",
+  "faults",
+  "soak",
+];
 
 const wanted = process.argv.slice(2);
 const unknown = wanted.find((name) => !SUITES.includes(name));

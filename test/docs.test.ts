@@ -14,10 +14,7 @@ const filesIn = (folder, ending) =>
 const PAGES = ["README.md", ...filesIn("docs", ".md")];
 const examplesOn = (page) => [...read(page).matchAll(/^```graphql\n(.*?)^```/gms)].map(([, text]) => text);
 
-/** These pages' examples need files or programs, and are run by their own suites. */
-const RUN_ELSEWHERE = ["docs/imaging.md", "docs/clients.md"];
-
-test.each(PAGES.filter((page) => examplesOn(page).length > 0 && !RUN_ELSEWHERE.includes(page)))(
+test.each(PAGES.filter((page) => examplesOn(page).length > 0))(
   "the GraphQL examples of %s run on a fresh server",
   async (page) => {
     const app = await startApp();

@@ -51,7 +51,10 @@ program
   .description(
     "run a pipeline for a day or a range, wait for it and what it triggers, and exit 0 only on success",
   )
-  .argument("<pipeline>", "daily_price_ingestion, indicator_calculation, reference_refresh, imaging_verify or imaging_rebuild")
+  .argument(
+    "<pipeline>",
+    "daily_price_ingestion, indicator_calculation, reference_refresh, imaging_verify or imaging_rebuild",
+  )
   .option("--date <day>", "the day, or the first of a range (default: the latest that it can do)", parseDay)
   .option("--to <day>", "backfill up to this day; the same range again goes on where it stopped", parseDay)
   .option("--no-retry", "fail at the first error")

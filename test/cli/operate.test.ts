@@ -1,6 +1,7 @@
-import { appendFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { bytesOf, image, pathOf, store, web } from "../imaging/support.ts";
 import { startApp, startKis } from "../support/app.ts";
 import { post } from "../support/clients.ts";
 import { createDatabase } from "../support/database.ts";
@@ -36,7 +37,7 @@ test("doctor passes what works, and names the setting behind each thing that doe
   expect([recipients.mails, recipients.posts, kis.socket.connections]).toEqual([[], [], 0]);
 });
 
-test("a backup of a running server restores into a new directory, with its keys, history and unfinished run", {
+test("a backup of a running server restores into a new directory, with its keys, history, images and unfinished run", {
   timeout: 180_000,
 }, async () => {
   const app = await startApp({ WORKER: "off" });
@@ -45,9 +46,8 @@ test("a backup of a running server restores into a new directory, with its keys,
   const query =
     '{ stock(code: "100000") { bars { nodes { date close volume rsi } } } screen { nodes { value(metric: SMA_20) } } }';
   const before = await app.query(query);
-  const headers = { authorization: `Bearer ${(await app.createKey("market:admin")).secret}` };
-  mkdirSync(join(app.DATA_DIR, "images", "ab"), { recursive: true });
-  writeFileSync(join(app.DATA_DIR, "images", "ab", "cd"), "pixels");
+  await store(app, [image()]);
+  const headers = { authorization: `Bearer ${(await app.createKey("market:admin", "imaging:read")).secret}` };
 
   const [first, second, middle, dataDir] = [1, 2, 3, 4].map(() => join(temporaryFolder(), "new"));
   expect(
@@ -62,10 +62,13 @@ test("a backup of a running server restores into a new directory, with its keys,
   ]) {
     expect(await runCli(args)).toMatchObject({ code: 0, stderr: "" });
   }
-  expect(readFileSync(join(dataDir, "images", "ab", "cd"), "utf8")).toBe("pixels");
   const { url } = await startServer(["--data-dir", dataDir]);
   const ask = async (text) => (await post(url, { query: text }, headers)).body;
   expect(await ask(query)).toEqual(before);
+  const accept = "application/dicom; transfer-syntax=*";
+  expect(await bytesOf(fetch(web({ url }, pathOf("1.1.1.1")), { headers: { ...headers, accept } }))).toEqual(
+    image(),
+  );
   await expect
     .poll(async () => (await ask(`{ run(id: "${runId}") { status } }`)).data.run.status)
     .toBe("SUCCEEDED");

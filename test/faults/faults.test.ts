@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
+import { bytesOf, get, image, pathOf } from "../imaging/support.ts";
 import { startKis } from "../support/app.ts";
 import { post } from "../support/clients.ts";
 import { runSql } from "../support/database.ts";
@@ -130,6 +131,10 @@ describeWith("redis", "under load", () => {
         "select (select count(*) from daily_metrics) - (select sum(stocks) from metric_days) as off",
       ),
     ).toEqual([{ off: "0" }]);
+    for (const uid of load.imageUids)
+      expect(await bytesOf(get(server, pathOf(uid), "application/dicom; transfer-syntax=*"))).toEqual(
+        image(uid),
+      );
     expect(load.quotes.filter(({ price }) => price !== 10_100)).toEqual([]);
 
     // Trades come in order, none twice, and every jump follows a reported gap.

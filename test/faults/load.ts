@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { createClient } from "graphql-ws";
 import { onTestFinished } from "vitest";
 import { WebSocket } from "ws";
+import { image, stow } from "../imaging/support.ts";
 import { post, upload } from "../support/clients.ts";
 import { barsOf, csvOf, tradingDays } from "../support/history.ts";
 import { tradeFrame } from "../support/kis/payloads.ts";
@@ -16,10 +17,10 @@ export class Load {
   tape = [];
   uploadedCodes = [];
   runIds = [];
+  imageUids = [];
   #stopped = false;
   #loops;
 
-  /** @param url Gives the address of the server that the clients use. */
   constructor(url, kis) {
     let volume = 0;
     this.#loops = [
@@ -39,6 +40,10 @@ export class Load {
           ["prices.csv", csvOf(barsOf(code, "2025-06-09", [100, 101, 102]))],
         ]);
         if (data.pricesImport.files[0].stored === 3) this.uploadedCodes.push(code);
+      }),
+      this.#repeat(500, async (turn) => {
+        const uid = `1.1.1.${turn}`;
+        if ((await stow({ url }, [image(uid)])).status === 200) this.imageUids.push(uid);
       }),
       this.#repeat(2500, async (turn) => {
         const query = `mutation { runStart(pipeline: "daily_price_ingestion", date: "${INGESTED_DAYS[turn]}") { run { id } } }`;
@@ -75,6 +80,7 @@ export class Load {
       quotes: this.quotes.filter(({ stale }) => !stale).length,
       trades,
       uploads: this.uploadedCodes.length,
+      images: this.imageUids.length,
       runs: this.runIds.length,
     };
   }

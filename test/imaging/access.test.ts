@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { startApp } from "../support/app.ts";
-import { codesOf, post } from "../support/clients.ts";
+import { codesOf, post, upload } from "../support/clients.ts";
 import { createDatabase } from "../support/database.ts";
 import { startServer, temporaryFolder } from "../support/process.ts";
 import { image, pathOf, stow, web } from "./support.ts";
@@ -87,4 +87,37 @@ test("with MODULES=market there is no imaging type, route, job or folder", async
   expect(JSON.stringify(body.data)).not.toMatch(/Study|Dicom|imaging/i);
   expect((await fetch(web(server, "/studies"))).status).toBe(404);
   expect(existsSync(join(DATA_DIR, "images"))).toBe(false);
+});
+
+test("no patient detail reaches a log, at any level, by any route or mistake", async () => {
+  const app = await startApp();
+  const { secret } = await app.createKey("imaging:admin");
+  const headers = { authorization: `Bearer ${secret}` };
+  const patient = { PatientName: "Quixote^Alonso", PatientID: "MANCHA1605" };
+  const file = image("1.1.1.1", patient);
+  expect((await stow(app, [file], "/studies", headers)).status).toBe(200);
+  await stow(
+    app,
+    [file.subarray(0, -3), image("1.1.1.1", { ...patient, Modality: "MR" })],
+    "/studies",
+    headers,
+  );
+  await upload(
+    app.url,
+    "mutation ($files: [Upload!]!) { dicomStore(files: $files) { files { status } } }",
+    [["Quixote.dcm", file]],
+    headers,
+  );
+  for (const sent of [headers, {}])
+    for (const search of ["PatientName=Quixote*", "PatientID=MANCHA1605&StudyDate=Quixote"])
+      await fetch(web(app, `/studies?${search}`), { headers: sent });
+  for (const query of [
+    '{ studies(filter: { patientName: "Quixote" }) { nodes { patient { name patientId } } } }',
+    '{ studies(filter: { from: "Quixote" }) { totalCount } }',
+    '{ studies(filter: { patientName: "Quixote }) }',
+    'mutation { studyDelete(uid: "1.1") { userErrors { message } } }',
+  ])
+    await app.query(query, undefined, secret);
+  expect(app.logLines.join()).toContain("studyDelete");
+  expect(app.logLines.join()).not.toMatch(/Quixote|Alonso|MANCHA/i);
 });
