@@ -31,7 +31,7 @@ function recordingLogger(environment) {
 }
 
 export async function startPlatform(environment = {}) {
-  const DATABASE_URL = environment.DATABASE_URL ?? (await createDatabase());
+  const DATABASE_URL = environment.DATABASE_URL ?? (await createDatabase("migrated"));
   const settings = readSettings(platformSettings, {
     DATA_DIR: temporaryFolder(),
     ...environment,
@@ -43,7 +43,7 @@ export async function startPlatform(environment = {}) {
 
 /** The whole server in this process, on a free port and a database of its own. It stops with the test. */
 export async function startApp(environment = {}) {
-  const DATABASE_URL = environment.DATABASE_URL ?? (await createDatabase());
+  const DATABASE_URL = environment.DATABASE_URL ?? (await createDatabase("migrated"));
   const { log, lines } = recordingLogger(environment);
   const DATA_DIR = environment.DATA_DIR ?? temporaryFolder();
   const lifetime = testLifetime();

@@ -1,22 +1,14 @@
 import { randomBytes } from "node:crypto";
-import pg from "pg";
 import { inject } from "vitest";
+import { databaseUrl, runSql } from "./sql.ts";
 
-const urlOf = (name) => `postgres://tickscan@/${name}?host=${inject("postgresSocketFolder")}`;
+export { runSql };
 
-export async function runSql(url, text, values?) {
-  const client = new pg.Client(url);
-  await client.connect();
-  try {
-    return (await client.query(text, values)).rows;
-  } finally {
-    await client.end();
-  }
-}
+const urlOf = (name) => databaseUrl(inject("postgresSocketFolder"), name);
 
-/** The URL of a new, empty database. */
-export async function createDatabase() {
+/** The URL of a new database, which is empty unless the template is "migrated". */
+export async function createDatabase(template = "template1") {
   const name = `test_${randomBytes(6).toString("hex")}`;
-  await runSql(urlOf("postgres"), `create database ${name}`);
+  await runSql(urlOf("postgres"), `create database ${name} template ${template}`);
   return urlOf(name);
 }
