@@ -11,6 +11,7 @@ import { Gate } from "./access/gate.ts";
 import type { Keyring } from "./access/keyring.ts";
 import { KeyRates } from "./access/rates.ts";
 import { Fanout } from "./fanout/fanout.ts";
+import { isConsolePath, serveConsole } from "./http/console.ts";
 import { answersCors } from "./http/cors.ts";
 import { HttpEndpoint } from "./http/endpoint.ts";
 import { pathOf, sendError, sendJson, statusOf } from "./http/respond.ts";
@@ -115,8 +116,8 @@ export class GraphqlServer {
     } else if (path === "/metrics") {
       const access = await gate.admit(request);
       await (await import("./http/metrics.ts")).sendMetrics(response, this.#services, access);
-    } else if (path === "/") {
-      response.writeHead(302, { location: "/graphql" }).end();
+    } else if (isConsolePath(path)) {
+      await serveConsole(request, response);
     } else {
       throw NO_ROUTE;
     }

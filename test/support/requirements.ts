@@ -15,6 +15,7 @@ const REQUIREMENTS = {
   },
   redis: { met: () => onPath("redis-server"), reason: "redis-server is not on the PATH" },
   dcmtk: { met: () => onPath("dcmdump"), reason: "DCMTK is not on the PATH" },
+  shell: { met: () => onPath("curl") && onPath("python3"), reason: "curl or python3 is not on the PATH" },
   chromium: { met: () => onPath("chromium"), reason: "chromium is not on the PATH" },
 };
 
