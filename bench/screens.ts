@@ -4,6 +4,7 @@ import { MARKET_CODES, MARKET_DAYS, openTenYearMarket, STORED_DAYS } from "./sup
 import { printTable, quantile } from "./support/report.ts";
 import { startServer, withLifetime } from "./support/servers.ts";
 
+/** Each contender runs two rounds. In the first, its connection still faults in the pages of the shared buffers. */
 const SCREENS = 300;
 const FOUR_CONDITIONS = `{ where: { metric: CLOSE, op: GT, other: SMA_20 } }, { where: { metric: RSI_14, op: LT, value: 70 } },
   { where: { metric: VOLUME, op: GT, other: VOLUME_SMA_20, times: 0.5 } }, { where: { metric: MARKET_CAP, op: GT, value: 1e11 } }`;
@@ -17,6 +18,8 @@ const BARE_SQL = `select code, close, count(*) over ()::int as total from daily_
 export const run = () =>
   withLifetime(async (lifetime) => {
     const { dataDir, db } = await openTenYearMarket(lifetime);
+    // The table is ten times PostgreSQL's own buffers. This brings it into the system's file cache.
+    await db.$client.query("select count(close) from daily_metrics");
     const server = await startServer(lifetime, "tickscan", ["100000"], {
       DATA_DIR: dataDir,
       KIS_APP_KEY: "",
@@ -48,15 +51,16 @@ export const run = () =>
     const rows = [];
     for (const [name, screen] of Object.entries(contenders)) {
       const times = [];
-      for (let count = 0; count < SCREENS + 30; count++) {
+      for (let count = 0; count < 2 * SCREENS; count++) {
         const start = performance.now();
         assert.ok((await screen(nextDay())) > 0);
-        if (count >= 30) times.push(performance.now() - start);
+        times.push(performance.now() - start);
       }
       rows.push({
         Screen: name,
-        p50: `${quantile(times, 0.5).toFixed(1)} ms`,
-        p95: `${quantile(times, 0.95).toFixed(1)} ms`,
+        "p95 of the first 300": `${quantile(times.slice(0, SCREENS), 0.95).toFixed(1)} ms`,
+        "Then p50": `${quantile(times.slice(SCREENS), 0.5).toFixed(1)} ms`,
+        "Then p95": `${quantile(times.slice(SCREENS), 0.95).toFixed(1)} ms`,
       });
     }
     printTable(`Five conditions on a random day of ten years of ${MARKET_CODES.length} stocks`, rows);

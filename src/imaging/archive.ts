@@ -29,7 +29,13 @@ export class Archive {
     log: Logger,
     { IMAGE_THREADS: threads, IMAGE_ASSUME_CHARSET: assumeCharacterSet }: ImagingSettings,
   ) {
-    this.examiner = new ThreadPool({ assumeCharacterSet, threads, tasksPerThread: 16, timeoutMs: HOUR_MS });
+    this.examiner = new ThreadPool({
+      assumeCharacterSet,
+      threads,
+      yields: true,
+      tasksPerThread: 16,
+      timeoutMs: HOUR_MS,
+    });
     this.codec = new ThreadPool({
       assumeCharacterSet,
       threads,

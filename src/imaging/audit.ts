@@ -1,12 +1,12 @@
 import { and, eq, sql } from "drizzle-orm";
 import type pg from "pg";
 import type { Access } from "../graphql/access.ts";
+import { grouped } from "../platform/concurrency.ts";
 import type { Database } from "../platform/database/database.ts";
 import { newestFirst, type PageSource } from "../platform/database/paging.ts";
 import { unique } from "../platform/lists.ts";
 import type { Level } from "./catalog/attributes.ts";
 import { checkedTerm } from "./catalog/conditions.ts";
-import { grouped } from "./concurrency.ts";
 import { type Action, auditRecords, type Channel } from "./tables.ts";
 
 export interface Actor {

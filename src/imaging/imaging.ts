@@ -1,4 +1,5 @@
 import type { Jobs } from "../jobs/jobs.ts";
+import { collect, mapAhead } from "../platform/concurrency.ts";
 import { PublicError } from "../platform/errors.ts";
 import type { Lifetime } from "../platform/lifetime.ts";
 import type { Platform } from "../platform/platform.ts";
@@ -7,7 +8,6 @@ import { Arrivals } from "./arrivals.ts";
 import { type Actor, Audit } from "./audit.ts";
 import { under } from "./catalog/reader.ts";
 import { INSTANCES_ARRIVED } from "./catalog/writer.ts";
-import { collect, mapAhead } from "./concurrency.ts";
 import { isKept, type Outcome, type StoreOptions } from "./intake/intake.ts";
 import type { ImagingSettings } from "./settings.ts";
 import type { Edit } from "./threads/rewrite.ts";

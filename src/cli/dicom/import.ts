@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { Archive } from "../../imaging/archive.ts";
-import { collect } from "../../imaging/concurrency.ts";
 import { isKept, type Outcome } from "../../imaging/intake/intake.ts";
 import { filesUnder, type Source, sourcesIn } from "../../imaging/intake/sources.ts";
 import { readImagingSettings } from "../../imaging/settings.ts";
+import { collect } from "../../platform/concurrency.ts";
 import { openDatabase } from "../../platform/database/database.ts";
 import { SetupError } from "../../platform/errors.ts";
 import { withLifetime } from "../../platform/lifetime.ts";

@@ -1,4 +1,5 @@
 import type pg from "pg";
+import { grouped } from "../../platform/concurrency.ts";
 import { announceSql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
@@ -6,7 +7,6 @@ import { inTransaction } from "../../platform/database/transaction.ts";
 import { PublicError, systemCode } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import { type Actor, type Deed, recordDeeds } from "../audit.ts";
-import { grouped } from "../concurrency.ts";
 import { removeIfThere } from "../store/durable.ts";
 import type { FileStore } from "../store/file-store.ts";
 import type { Placement } from "../threads/place.ts";

@@ -1,7 +1,7 @@
 import { describeSyntax, TransferSyntax } from "../../dicom/index.ts";
+import { mapAhead } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Instance } from "../catalog/views.ts";
-import { mapAhead } from "../concurrency.ts";
 import type { BulkSlice } from "../threads/values.ts";
 import { urlOf } from "../urls.ts";
 import { badRequest, type Exchange, HttpRefusal } from "./exchange.ts";

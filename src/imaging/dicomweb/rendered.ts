@@ -1,7 +1,7 @@
 import type { RenderOptions, VoiWindow } from "../../dicom/index.ts";
+import { mapAhead } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Instance } from "../catalog/views.ts";
-import { mapAhead } from "../concurrency.ts";
 import { type Address, urlOf } from "../urls.ts";
 import { badRequest, type Exchange, HttpRefusal } from "./exchange.ts";
 import { frameNumbers } from "./frames.ts";

@@ -1,8 +1,8 @@
 import { createReadStream } from "node:fs";
 import { DicomError, describeSyntax, TransferSyntax } from "../../dicom/index.ts";
+import { mapAhead } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Instance } from "../catalog/views.ts";
-import { mapAhead } from "../concurrency.ts";
 import { removeIfThere } from "../store/durable.ts";
 import { urlOf } from "../urls.ts";
 import { type Exchange, HttpRefusal } from "./exchange.ts";

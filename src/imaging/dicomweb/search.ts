@@ -1,11 +1,11 @@
 import { and } from "drizzle-orm";
 import type { DicomJson } from "../../dicom/index.ts";
+import { collect, mapAhead } from "../../platform/concurrency.ts";
 import { blamingInput } from "../archive.ts";
 import { ALIASES, INDEXED_KEYWORDS, jsonKeyOf, type UidLevel } from "../catalog/attributes.ts";
 import type { Condition } from "../catalog/conditions.ts";
 import { at } from "../catalog/reader.ts";
 import { ARRIVAL_ORDER, type Instance, type Rows } from "../catalog/views.ts";
-import { collect, mapAhead } from "../concurrency.ts";
 import { LIMITS } from "../limits.ts";
 import { urlOf } from "../urls.ts";
 import { badRequest, type Exchange } from "./exchange.ts";

@@ -1,8 +1,8 @@
 import type { DicomJson } from "../../dicom/index.ts";
+import { collect } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { unique } from "../../platform/lists.ts";
 import { limited } from "../../platform/streams.ts";
-import { collect } from "../concurrency.ts";
 import { isKept, type Outcome } from "../intake/intake.ts";
 import type { Source } from "../intake/sources.ts";
 import { LIMITS } from "../limits.ts";

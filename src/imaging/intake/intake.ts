@@ -1,9 +1,9 @@
 import { DicomError } from "../../dicom/errors.ts";
+import { mapAhead } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import type { Actor } from "../audit.ts";
 import type { CatalogWriter, Submission, Verdict } from "../catalog/writer.ts";
-import { mapAhead } from "../concurrency.ts";
 import { removeIfThere } from "../store/durable.ts";
 import type { Staging } from "../store/staging.ts";
 import type { Examined } from "../threads/examine.ts";

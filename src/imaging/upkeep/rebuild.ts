@@ -1,5 +1,6 @@
 import type pg from "pg";
 import { DicomError } from "../../dicom/errors.ts";
+import { collect, mapAhead } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Archive } from "../archive.ts";
 import {
@@ -12,7 +13,6 @@ import {
 } from "../catalog/filing.ts";
 import { under } from "../catalog/reader.ts";
 import { ARRIVAL_ORDER } from "../catalog/views.ts";
-import { collect, mapAhead } from "../concurrency.ts";
 import type { Findings } from "./findings.ts";
 import { strays } from "./verify.ts";
 

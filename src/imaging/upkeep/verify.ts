@@ -1,9 +1,9 @@
 import { sql } from "drizzle-orm";
+import { mapAhead } from "../../platform/concurrency.ts";
 import type { Archive } from "../archive.ts";
 import { unindexed } from "../catalog/filing.ts";
 import { under } from "../catalog/reader.ts";
 import { ARRIVAL_ORDER, type Instance } from "../catalog/views.ts";
-import { mapAhead } from "../concurrency.ts";
 import { unlessMissing } from "../store/durable.ts";
 import type { Findings } from "./findings.ts";
 

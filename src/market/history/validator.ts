@@ -20,6 +20,8 @@ const NO_PRICES = "the row has no prices";
 const FIRST_TRADING_DAY = "1956-03-03";
 /** Sources round each adjusted price on its own, which can leave a close just outside its range. */
 const MAX_ROUNDING_WON = 5;
+/** A month of these still adds up exactly, and no real day comes near. */
+const MAX_DAILY_TOTAL = 2 ** 48;
 
 export const skip = (reason: string): Refusal => ({ outcome: "skip", reason });
 export const reject = (reason: string): Refusal => ({ outcome: "reject", reason });
@@ -71,10 +73,10 @@ function judgeFigures(row: Candidate, code: string, date: Day): Verdict {
     (volume === 0 && open === close && high === close && low === close);
   const fault =
     priceFault("close", close) ??
-    countFault("volume", volume) ??
+    countFault("volume", volume, MAX_DAILY_TOTAL) ??
     (untraded ? undefined : rangeFault(open, high, low, close)) ??
     changeFault(change, close) ??
-    countFault("traded value", tradedValue) ??
+    countFault("traded value", tradedValue, MAX_DAILY_TOTAL) ??
     countFault("share count", listedShares) ??
     countFault("market cap", marketCap);
   if (fault) return reject(fault);
@@ -100,10 +102,10 @@ function priceFault(name: string, price: number | null): string | undefined {
   return `the ${name} ${price} is ${price > 0 ? "too large" : "not above 0"}`;
 }
 
-function countFault(name: string, count: number | null): string | undefined {
-  if (count === null || (count >= 0 && Number.isSafeInteger(count))) return undefined;
+function countFault(name: string, count: number | null, most = Number.MAX_SAFE_INTEGER): string | undefined {
+  if (count === null || (count >= 0 && count <= most && Number.isInteger(count))) return undefined;
   if (count < 0) return `the ${name} ${count} is negative`;
-  return `the ${name} ${count} is ${count > Number.MAX_SAFE_INTEGER ? "too large" : "not a whole number"}`;
+  return `the ${name} ${count} is ${count > most ? "too large" : "not a whole number"}`;
 }
 
 function changeFault(change: number | null, close: number): string | undefined {

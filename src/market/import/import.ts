@@ -1,3 +1,4 @@
+import { collect, mapAhead } from "../../platform/concurrency.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
 import { addDays, type Day, seoulDay } from "../../platform/dates.ts";
@@ -30,6 +31,8 @@ export interface FileReport extends Omit<Reading, "facts" | "kind" | "basis"> {
 export type Progress = (label: string, fraction: number) => void;
 
 const MAX_LISTED_EVENTS = 10;
+/** One is read here while PostgreSQL merges the one before it. */
+const FILES_UNDER_WAY = 2;
 
 /** Reads the files without a database. */
 export function checkFiles(
@@ -56,13 +59,14 @@ export async function importFiles(
   progress?: Progress,
 ): Promise<FileReport[]> {
   const spans = new Map<FileReport, Span>();
-  const reports = await eachFile(inputs, progress, (input, onProgress) =>
+  const reports = await eachFile(inputs, progress, (input, onProgress, turn) =>
     inTransaction(db, async (client) => {
       const intake = await BarIntake.open(client);
       const span = new Span();
       const reading = await readInput(input, { ...options, calendar, onProgress }, (bars) =>
         intake.add(span.note(bars)),
       );
+      await turn;
       const authority = options.replace ? AUTHORITY.correction : AUTHORITY.final;
       const merged = await intake.merge({
         source: "FILE",
@@ -82,36 +86,36 @@ export async function importFiles(
   return reports;
 }
 
-async function eachFile(
+/** @param read Gets a `turn` that resolves once the file before it is done. */
+function eachFile(
   inputs: readonly Input[],
   progress: Progress | undefined,
-  read: (input: Input, onProgress: (fraction: number) => void) => Promise<FileReport>,
+  read: (input: Input, onProgress: (fraction: number) => void, turn: Promise<unknown>) => Promise<FileReport>,
 ): Promise<FileReport[]> {
   const totalSize = inputs.reduce((sum, { size }) => sum + size, 1);
-  const reports: FileReport[] = [];
-  let doneSize = 0;
-  for (const input of inputs) {
-    const onProgress = (fraction: number): void =>
-      progress?.(input.path, (doneSize + fraction * input.size) / totalSize);
+  let readSize = 0;
+  let turn: Promise<unknown> = Promise.resolve();
+  const start = (input: Input): Promise<FileReport> => {
+    let reached = 0;
+    const onProgress = (fraction: number): void => {
+      readSize += (fraction - reached) * input.size;
+      reached = fraction;
+      progress?.(input.path, readSize / totalSize);
+    };
     onProgress(0);
-    try {
-      reports.push(await read(input, onProgress));
-    } catch (error) {
-      if (!(error instanceof FileError)) throw error;
-      const nothing = { accepted: 0, rejected: 0, skipped: 0, duplicates: 0, rejections: [], skips: [] };
-      reports.push({
-        path: input.path,
-        kind: "failed",
-        basis: null,
-        ...nothing,
-        warnings: [],
-        stored: null,
-        error: error.message,
-      });
-    }
-    doneSize += input.size;
-  }
-  return reports;
+    const report = read(input, onProgress, turn)
+      .catch((error: unknown) => failureOf(input, error))
+      .finally(() => onProgress(1));
+    turn = Promise.allSettled([turn, report]).then(() => {});
+    return report;
+  };
+  return collect(mapAhead(inputs, FILES_UNDER_WAY, start));
+}
+
+function failureOf({ path }: Input, error: unknown): FileReport {
+  if (!(error instanceof FileError)) throw error;
+  const nothing = { accepted: 0, rejected: 0, skipped: 0, duplicates: 0, rejections: [], skips: [] };
+  return { path, kind: "failed", basis: null, ...nothing, warnings: [], stored: null, error: error.message };
 }
 
 function reportOf({ path }: Input, { facts: _, ...reading }: Reading): FileReport {

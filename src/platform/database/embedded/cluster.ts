@@ -19,6 +19,20 @@ const SERVER_UID = 65_530;
 /** initdb insists on an id that has a name, so it alone runs as `nobody`. */
 const INITDB_UID = 65_534;
 const SHUTDOWN_TIMEOUT_MS = 60_000;
+const SERVER_SETTINGS = [
+  "listen_addresses=",
+  "max_connections=200",
+  "shared_buffers=256MB",
+  "work_mem=16MB",
+  "max_wal_size=2GB",
+  "random_page_cost=1.5",
+  // Handing a read to an I/O worker costs more than the read, when the system has the page cached.
+  "io_method=sync",
+  "log_checkpoints=off",
+  // Statements and the details of errors can hold users' values.
+  "log_min_error_statement=panic",
+  "log_error_verbosity=terse",
+];
 
 /**
  * The embedded cluster's files and processes. It has no TCP port: its socket lies in the cluster's
@@ -73,19 +87,7 @@ export class Cluster {
     await chmod(this.folder, 0o700);
     return this.#spawn(join(bin, "postgres"), this.folder, uid, (folder) => [
       ...["-D", folder, "-k", folder, "-p", String(PORT)],
-      ...["-c", "listen_addresses=", "-c", "max_connections=200", "-c", "log_checkpoints=off"],
-      ...[
-        "-c",
-        "shared_buffers=256MB",
-        "-c",
-        "work_mem=16MB",
-        "-c",
-        "max_wal_size=2GB",
-        "-c",
-        "random_page_cost=1.5",
-      ],
-      // Statements and the details of errors can hold users' values.
-      ...["-c", "log_min_error_statement=panic", "-c", "log_error_verbosity=terse"],
+      ...SERVER_SETTINGS.flatMap((setting) => ["-c", setting]),
     ]);
   }
 
