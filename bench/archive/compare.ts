@@ -6,6 +6,8 @@ import { call, dicomweb, familyOf, fromFourClients, graphql, series, stow, timeE
 const ROUNDS = 3;
 const STUDIES = 50;
 const SLICES = 10;
+/** As many again go first, to warm each server up. */
+const SEARCHES = 400;
 
 await withLifetime(async (lifetime) => {
   const server = await startServer(lifetime, "tickscan", [], { MODULES: "imaging" });
@@ -40,10 +42,10 @@ await withLifetime(async (lifetime) => {
   const expected = (ROUNDS * STUDIES) / 10;
   const searchMs = [];
   for (const [name, find] of Object.entries(searchers)) {
-    const times = await timeEach(100, async (index) => {
+    const times = await timeEach(2 * SEARCHES, async (index) => {
       if ((await find(index)).length !== expected) throw new Error(`${name} found the wrong studies`);
     });
-    searchMs.push(median(times));
+    searchMs.push(median(times.slice(SEARCHES)));
   }
 
   // Last, because these studies would be in only one of the two archives.

@@ -44,7 +44,13 @@ describeWith("redis", "under load", () => {
     const serve = (...args) => startServer(args, { env: { ...env, WORKER: "off" } });
     const holder = await serve();
     let server = await serve("--port", port);
-    let worker = startCli(["worker"], { env });
+    // A process that loses its database while it starts exits, which is for a supervisor to mend.
+    const work = async () => {
+      const started = startCli(["worker"], { env });
+      await expect.poll(() => started.output.stdout, PATIENCE).toMatch(/worker/i);
+      return started;
+    };
+    let worker = await work();
     const load = new Load(server.url, kis);
 
     const faults = {
@@ -58,9 +64,9 @@ describeWith("redis", "under load", () => {
         await server.exited;
         server = await serve("--port", port);
       },
-      "the worker is killed": () => {
+      "the worker is killed": async () => {
         worker.child.kill("SIGKILL");
-        worker = startCli(["worker"], { env });
+        worker = await work();
       },
       "PostgreSQL is killed": () =>
         process.kill(

@@ -21,7 +21,7 @@ describe("the rate limiter", () => {
   test("serves an interactive call before bulk ones that came earlier", async () => {
     const times = takeAll(new RateLimiter(10), ["bulk", "bulk", "bulk", "interactive"]);
     await vi.advanceTimersByTimeAsync(1000);
-    expect(await times).toEqual([0, 200, 300, 100]);
+    expect(await times).toEqual([100, 200, 300, 0]);
   });
 
   test("halves its rate once for a run of refusals, and recovers", async () => {
