@@ -20,6 +20,7 @@ await tickscan.close();
 const page = await (await fetch(new URL("/", url))).text();
 const script = await fetch(new URL(`/${/src="([^"]+\.js)"/.exec(page)?.[1]}`, url));
 assert.match(script.headers.get("content-type") ?? "", /javascript/);
+assert.ok((await script.text()).length > 0);
 
 const SOPInstanceUID = generateUid();
 const dataset = Dataset.from({ SOPClassUID: "1.2.840.10008.5.1.4.1.1.7", SOPInstanceUID });
