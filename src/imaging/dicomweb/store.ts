@@ -45,10 +45,7 @@ function openBody({ request, imaging }: Exchange): MultipartReader {
   const boundary = type.get("boundary");
   if (!boundary || boundary.length > 200)
     throw badRequest("The Content-Type needs a boundary of 1 to 200 characters.");
-  const { maxUploadBytes } = imaging.options;
-  if (Number(request.headers["content-length"]) > maxUploadBytes)
-    throw new PublicError("LIMIT_EXCEEDED", `An upload may hold ${maxUploadBytes} bytes at most.`);
-  return new MultipartReader(limited(request, maxUploadBytes), boundary);
+  return new MultipartReader(limited(request, imaging.options.maxUploadBytes), boundary);
 }
 
 /** The parts of a request, up to the first fault in its framing. */

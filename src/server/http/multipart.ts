@@ -5,7 +5,7 @@ import { pipeline } from "node:stream/promises";
 import busboy from "busboy";
 import { Upload } from "../../graphql/upload.ts";
 import { PublicError, systemCode } from "../../platform/errors.ts";
-import { limited } from "../../platform/streams.ts";
+import { limited, uploadTooLarge } from "../../platform/streams.ts";
 import type { OperationParams } from "../operations/operations.ts";
 import type { ServerSettings } from "../settings.ts";
 
@@ -20,16 +20,13 @@ export async function readMultipart(
   const fields = new Map<string, string>();
   const files = new Map<string, Upload>();
   const writes: Promise<void>[] = [];
-  const tooLarge = (what: string): PublicError =>
-    new PublicError("LIMIT_EXCEEDED", `An upload may hold ${what} at most.`);
-  if (Number(request.headers["content-length"]) > MAX_UPLOAD_BYTES)
-    throw tooLarge(`${MAX_UPLOAD_BYTES} bytes`);
+  const body = limited(request, MAX_UPLOAD_BYTES);
   try {
     const limits = { fieldSize: MAX_BODY_BYTES, fields: 8, files: MAX_FILES };
     const parser = busboy({ headers: request.headers, defParamCharset: "utf8", limits });
-    parser.on("filesLimit", () => parser.destroy(tooLarge(`${MAX_FILES} files`)));
+    parser.on("filesLimit", () => parser.destroy(uploadTooLarge(`${MAX_FILES} files`)));
     parser.on("field", (name, value, { valueTruncated }) => {
-      if (valueTruncated) parser.destroy(tooLarge(`${MAX_BODY_BYTES} bytes beside its files`));
+      if (valueTruncated) parser.destroy(uploadTooLarge(`${MAX_BODY_BYTES} bytes beside its files`));
       fields.set(name, value);
     });
     parser.on("file", (name, stream, { filename = "" }) => {
@@ -41,7 +38,7 @@ export async function readMultipart(
         ),
       );
     });
-    await pipeline(limited(request, MAX_UPLOAD_BYTES), parser);
+    await pipeline(body, parser);
     await Promise.all(writes);
     if (parser.errored) throw parser.errored;
     return place(JSON.parse(fields.get("operations") ?? ""), JSON.parse(fields.get("map") ?? "{}"), files);
