@@ -31,7 +31,7 @@ export function join(parts: readonly Uint8Array[]): Buffer {
   return joined;
 }
 
-export const totalLength = (parts: readonly { readonly length: number }[]): number =>
+const totalLength = (parts: readonly { readonly length: number }[]): number =>
   parts.reduce((sum, part) => sum + part.length, 0);
 
 /** A copy in the other byte order. Bytes past the last whole word stay as they are. */

@@ -8,7 +8,7 @@ import { fold, foldName } from "./folding.ts";
 
 export type Condition = SQL | undefined;
 
-export const hasWildcard = (term: string): boolean => /[*?]/.test(term);
+const hasWildcard = (term: string): boolean => /[*?]/.test(term);
 
 export function checkedTerm(term: string): string {
   if (term.length <= LIMITS.searchTermLength && !term.includes("\0")) return term;

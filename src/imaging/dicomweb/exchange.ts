@@ -8,7 +8,7 @@ import type { Imaging } from "../imaging.ts";
 import type { Address } from "../urls.ts";
 import { type MediaType, parseAccept } from "./media-types.ts";
 
-export const DICOM_JSON = "application/dicom+json";
+const DICOM_JSON = "application/dicom+json";
 
 /** A refusal whose status has no error code of its own in the server. */
 export class HttpRefusal extends PublicError {
