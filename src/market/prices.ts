@@ -1,3 +1,4 @@
+import { type DayNumber, dayNumber } from "../platform/dates.ts";
 import type { Level, OrderBook } from "./types.ts";
 
 /** KRX's share ticks since January 2023, as [price below, tick]. */
@@ -10,9 +11,39 @@ const TICKS = [
   [500_000, 500],
 ] as const;
 
-export function tickSize(price: number): number {
-  for (const [below, tick] of TICKS) if (price < below) return tick;
+const TICKS_SINCE = dayNumber("2023-01-25");
+/** KOSPI's ticks until then. KOSDAQ's were the same, but stopped at 100 won. */
+const OLD_TICKS = [
+  [1000, 1],
+  [5000, 5],
+  [10_000, 10],
+  [50_000, 50],
+  [100_000, 100],
+  [500_000, 500],
+] as const;
+const OLD_KOSDAQ_MAX_TICK = 100;
+/** ETFs and ETNs move in steps of 5 won, however high their price. */
+const FUND_TICK = 5;
+
+function tickIn(table: typeof TICKS | typeof OLD_TICKS, price: number): number {
+  for (const [below, tick] of table) if (price < below) return tick;
   return 1000;
+}
+
+export function tickSize(price: number): number {
+  return tickIn(TICKS, price);
+}
+
+/**
+ * Whether `base`, the base price of `day`, is only the previous close rounded up to a tick. A midpoint order can
+ * leave a close between ticks. Bars do not always name their market or kind, so any tick of that day counts.
+ */
+export function isCloseRoundedUp(close: number, base: number, day: DayNumber): boolean {
+  if (base <= close || !Number.isInteger(close)) return false;
+  const roundsUp = (tick: number): boolean => Math.ceil(close / tick) * tick === base;
+  if (day >= TICKS_SINCE) return roundsUp(tickSize(close)) || (close >= 2000 && roundsUp(FUND_TICK));
+  const tick = tickIn(OLD_TICKS, close);
+  return roundsUp(tick) || roundsUp(Math.min(tick, OLD_KOSDAQ_MAX_TICK)) || roundsUp(FUND_TICK);
 }
 
 function floorToTick(price: number): number {

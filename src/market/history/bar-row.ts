@@ -14,8 +14,12 @@ export interface BarRow {
   readonly low: number | null;
   readonly close: number;
   readonly volume: number;
+  /** True when the source gave only the first digits of the volume, as in `12.3M`. */
+  readonly volumeRounded?: boolean;
   /** The close minus the exchange's base price, signed. Only ever an exact amount, never one from a percentage. */
   readonly change: number | null;
+  /** A file's signed percentage (1.5 is +1.5%), as rounded there. Only kept when `change` is null. */
+  readonly changePercent?: number | null;
   /** This and the next two are null unless every digit is known. */
   readonly tradedValue: number | null;
   readonly listedShares: number | null;
