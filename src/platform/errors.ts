@@ -1,3 +1,5 @@
+import { constants } from "node:os";
+
 /** The stable values of `extensions.code`. docs/api.md says what each means. */
 export type ErrorCode =
   | "BAD_REQUEST"
@@ -6,6 +8,7 @@ export type ErrorCode =
   | "DATABASE_ERROR"
   | "DATABASE_TIMEOUT"
   | "DATABASE_UNAVAILABLE"
+  | "DISK_FULL"
   | "FORBIDDEN"
   | "GRAPHQL_PARSE_FAILED"
   | "GRAPHQL_VALIDATION_FAILED"
@@ -53,4 +56,21 @@ export function systemCode(thrown: unknown): string | undefined {
 /** A short cause for a message. Node's failure to reach any of several addresses has only a code. */
 export function describeError(thrown: unknown): string {
   return toError(thrown).message || (systemCode(thrown) ?? "unknown error");
+}
+
+/** PostgreSQL's SQLSTATE `disk_full`. */
+const DATABASE_DISK_FULL = "53100";
+
+/** A `DISK_FULL` error if a full disk or a used-up quota caused `thrown`. Its message holds no path. */
+export function asDiskFull(thrown: unknown): PublicError | undefined {
+  if (typeof thrown !== "object" || thrown === null) return undefined;
+  if (thrown instanceof PublicError) return thrown.code === "DISK_FULL" ? thrown : undefined;
+  const code = systemCode(thrown);
+  if (code === DATABASE_DISK_FULL)
+    return new PublicError("DISK_FULL", "The database's disk is full. Free some space and try again.");
+  // Node 20 has no name for EDQUOT, only its number.
+  const isOverQuota = "errno" in thrown && thrown.errno === -constants.errno.EDQUOT;
+  if (code === "ENOSPC" || isOverQuota)
+    return new PublicError("DISK_FULL", "The disk is full. Free some space and try again.");
+  return "cause" in thrown ? asDiskFull(thrown.cause) : undefined;
 }

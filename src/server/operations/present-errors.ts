@@ -5,7 +5,7 @@ import {
   publicAnswerTo,
   unwrapQueryError,
 } from "../../platform/database/failures.ts";
-import { type ErrorCode, PublicError } from "../../platform/errors.ts";
+import { asDiskFull, type ErrorCode, PublicError } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 
 const MAX_MESSAGE_LENGTH = 500;
@@ -15,6 +15,12 @@ export function presentError(thrown: unknown, log: Logger): GraphQLError {
   const located = thrown instanceof GraphQLError ? thrown : undefined;
   const original = located?.originalError ?? thrown;
   const cause = unwrapQueryError(original);
+  const diskFull = asDiskFull(cause);
+  if (diskFull) {
+    // The client cannot make room, so the operator must hear of it too.
+    log.error({ err: original, path: located?.path }, diskFull.message);
+    return errorAt(located, diskFull.message, { code: diskFull.code });
+  }
   if (cause instanceof PublicError)
     return errorAt(located, cause.message, { code: cause.code, ...cause.details });
   // graphql-js finds a null in a variable that feeds a required argument only when it gets there.
