@@ -43,6 +43,9 @@ export const dailyBars = pgTable(
     source: text("source").$type<Source>().notNull(),
     /** One of `AUTHORITY`. */
     authority: smallint("authority").notNull(),
+    /** A file's percentage, kept only where `change` is null. */
+    changePercent: doublePrecision("change_percent"),
+    volumeRounded: boolean("volume_rounded").notNull().default(false),
   },
   (table) => [primaryKey({ columns: [table.code, table.date, table.adjusted] })],
 );
@@ -68,6 +71,9 @@ export const staleHistory = pgTable("stale_history", {
   /** Events, links and periods have caught up; only the indicators have not. */
   aggregated: boolean("aggregated").notNull().default(false),
 });
+
+/** Stocks whose events an earlier release derived. A migration lists them whenever the rules change. */
+export const historyRechecks = pgTable("history_rechecks", { code: text("code").primaryKey() });
 
 // What is derived from it.
 
@@ -115,6 +121,7 @@ export const periodBars = pgTable(
     basis: text("basis").$type<Basis>().notNull(),
     source: text("source").$type<Source>().notNull(),
     final: boolean("final").notNull(),
+    volumeRounded: boolean("volume_rounded").notNull().default(false),
   },
   (table) => [primaryKey({ columns: [table.code, table.period, table.date] })],
 );
