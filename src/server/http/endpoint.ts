@@ -56,8 +56,8 @@ export class HttpEndpoint {
   async #upload(request: IncomingMessage, response: ServerResponse, access: Access): Promise<void> {
     const { operations, scratch, settings } = this.parts;
     // Checked before anything reaches the disk. The mutation checks its own subject's scope later.
-    if (![...access.scopes].some((scope) => scope.endsWith(":write"))) {
-      throw new PublicError("FORBIDDEN", "An upload needs a key with a write scope.");
+    if (![...access.scopes].some((scope) => scope.endsWith(":write") || scope === "imaging:read")) {
+      throw new PublicError("FORBIDDEN", "An upload needs a key with a write scope or imaging:read.");
     }
     const result = await scratch.withFolder(async (folder) => {
       const call = operations.prepare(await readMultipart(request, folder, settings));

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import busboy from "busboy";
 import { Upload } from "../../graphql/upload.ts";
-import { PublicError, systemCode } from "../../platform/errors.ts";
+import { asDiskFull, PublicError, systemCode } from "../../platform/errors.ts";
 import { limited, uploadTooLarge } from "../../platform/streams.ts";
 import type { OperationParams } from "../operations/operations.ts";
 import type { ServerSettings } from "../settings.ts";
@@ -48,7 +48,7 @@ export async function readMultipart(
     if (
       error instanceof PublicError ||
       (systemCode(error) && "path" in (error as object)) ||
-      systemCode(error) === "ENOSPC"
+      asDiskFull(error)
     )
       throw error;
     throw new PublicError(

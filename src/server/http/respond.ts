@@ -14,6 +14,7 @@ const STATUS_BY_CODE: Readonly<Record<string, number>> = {
   DATABASE_UNAVAILABLE: 503,
   NOT_FOUND: 404,
   LIMIT_EXCEEDED: 413,
+  DISK_FULL: 507,
 };
 
 export function sendJson(response: ServerResponse, status: number, body: unknown, type = JSON_TYPE): void {
