@@ -23,6 +23,7 @@ export function screenCsv(rows: readonly ScreenRow[], date: Day | null, metrics:
   );
 }
 
-function textCell(text: string): string {
+/** A quoted cell that a spreadsheet shows as text. */
+export function textCell(text: string): string {
   return `"${NOT_TEXT.test(text) ? "'" : ""}${text.replaceAll('"', '""')}"`;
 }
