@@ -2,6 +2,7 @@ import type { Day } from "../platform/dates.ts";
 
 export type Source = "KIS" | "KRX" | "FILE" | "SIMULATED";
 export type Via = "STREAM" | "POLL" | "REQUEST" | "STORED";
+export type Session = "PRE_MARKET" | "REGULAR" | "AFTER_MARKET";
 export type Exchange = "KOSPI" | "KOSDAQ" | "KONEX";
 export type StockKind =
   "COMMON" | "PREFERRED" | "SPAC" | "REIT" | "FUND" | "ETF" | "ETN" | "RECEIPT" | "OTHER";
@@ -24,6 +25,8 @@ export interface Snapshot {
 /** Prices are in won. The optional parts are those that some of a source's answers lack. */
 export interface Quote extends Snapshot {
   readonly tradingDay: Day;
+  /** Where `price` comes from. Only a regular price can be a close. */
+  readonly session: Session;
   readonly price: number;
   readonly change: number;
   readonly changePercent: number;

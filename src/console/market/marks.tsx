@@ -39,12 +39,14 @@ export function StockLink({
 }
 
 interface FreshnessProps {
-  readonly of: Pick<QuoteFragment, "source" | "via" | "stale" | "timestamp">;
+  readonly of: Pick<QuoteFragment, "source" | "via" | "stale" | "timestamp"> &
+    Partial<Pick<QuoteFragment, "session">>;
   readonly problem: Latest<unknown>["problem"];
 }
 
 /** Every reason not to take a value for a real and current one. */
-export function Freshness({ of: { source, via, stale, timestamp }, problem }: FreshnessProps): ReactNode {
+export function Freshness({ of, problem }: FreshnessProps): ReactNode {
+  const { source, via, stale, timestamp, session } = of;
   const when = seoulDateTime(timestamp);
   if (via === "STORED") {
     return (
@@ -60,6 +62,9 @@ export function Freshness({ of: { source, via, stale, timestamp }, problem }: Fr
     <>
       {source === "SIMULATED" && <Simulated />}
       {stale && <Mark why={`The source is failing. This is the last value known, of ${when}.`}>Stale</Mark>}
+      {session === "AFTER_MARKET" && (
+        <Mark why="This price may differ from the official close of 15:30.">After-market</Mark>
+      )}
       {problem && <Mark why={problem.message}>Not live</Mark>}
       {via === "POLL" && (
         <Mark color="gray" why="Asked for at intervals, so changes in between are not seen.">

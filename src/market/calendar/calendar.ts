@@ -7,6 +7,7 @@ import {
   seoulDay,
   seoulTime,
 } from "../../platform/dates.ts";
+import type { Session } from "../types.ts";
 import { CLOSURES, FIVE_DAY_WEEK_SINCE, LAST_CONFIRMED_YEAR } from "./closures.ts";
 
 export interface MarketDay {
@@ -88,6 +89,22 @@ export class TradingCalendar {
     return seoulTime(date, date >= AFTER_MARKET_SINCE ? 20 : 18);
   }
 
+  /** When the after-market opens. Before it existed, no evening trade changed the price that KIS shows. */
+  afterMarketStart(date: Day): number {
+    return date >= AFTER_MARKET_SINCE ? seoulTime(date, 16 + lateHours(date)) : Number.POSITIVE_INFINITY;
+  }
+
+  /** From this time the closing auction is over for every stock, also where it was extended. */
+  closeSettledAt(date: Day): number {
+    return seoulTime(date, 15 + lateHours(date), 40);
+  }
+
+  /** The latest part of a trading day that has begun by `time`. Trades at the closing price count as regular. */
+  sessionAt(date: Day, time: number): Session {
+    if (time >= this.afterMarketStart(date)) return "AFTER_MARKET";
+    return time >= seoulTime(date, 9 + lateHours(date)) ? "REGULAR" : "PRE_MARKET";
+  }
+
   /** The day of the session that is running at `time`, or else of the last one before it. */
   tradingDayAt(time: number): Day {
     const today = seoulDay(time);
@@ -109,4 +126,10 @@ export class TradingCalendar {
     while (!this.isOpen(day)) day = addDays(day, direction);
     return day;
   }
+}
+
+/** The market runs an hour late on the day of the college entrance exam: the Thursday from 13 to 19 November. */
+function lateHours(date: Day): number {
+  const monthAndDay = date.slice(5);
+  return monthAndDay >= "11-13" && monthAndDay <= "11-19" && new Date(date).getUTCDay() === 4 ? 1 : 0;
 }

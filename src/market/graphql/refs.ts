@@ -52,6 +52,18 @@ export const ViaEnum = builder.enumType("Via", {
   },
 });
 
+export const SessionEnum = builder.enumType("Session", {
+  description: "The part of a trading day that a price comes from.",
+  values: {
+    PRE_MARKET: { description: "Before the open. The price is the day's base price." },
+    REGULAR: { description: "The regular session, its closing auction, or a trade at the closing price." },
+    AFTER_MARKET: {
+      description:
+        "From 16:00 until the next morning. The price may be an after-market trade, so it is not the day's close.",
+    },
+  },
+});
+
 export const ExchangeEnum = builder.enumType("Market", {
   description: "A market of the Korea Exchange.",
   values: {

@@ -2,7 +2,7 @@ import type { FieldMap, ObjectFieldBuilder } from "@pothos/core";
 import type { builder } from "../../graphql/builder.ts";
 import type { Quote, Snapshot } from "../types.ts";
 import { loadKnownStock } from "./loaders.ts";
-import { SourceEnum, StockType, ViaEnum } from "./refs.ts";
+import { SessionEnum, SourceEnum, StockType, ViaEnum } from "./refs.ts";
 
 type Fields<Parent> = ObjectFieldBuilder<typeof builder.$inferSchemaTypes, Parent>;
 
@@ -39,6 +39,7 @@ export function priceFields(t: Fields<Quote>): FieldMap {
     price: t.exposeInt("price", {
       description: "The last traded price, in won. Before the first trade, the base price.",
     }),
+    session: t.expose("session", { type: SessionEnum, description: "The session that `price` comes from." }),
     change: t.exposeInt("change", {
       description: "The price minus the day's base price, in won. Negative for a fall.",
     }),

@@ -48,6 +48,7 @@ export async function lastCloses(
     return {
       code,
       tradingDay: date,
+      session: "REGULAR",
       price: close,
       change,
       changePercent: ratio(change * 100, close - change),

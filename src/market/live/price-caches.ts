@@ -14,6 +14,8 @@ export const UNKNOWN_CODE_MS = MINUTE_MS;
 /** How far KIS's answers may trail its socket. */
 const REST_LAG_MS = 10_000;
 const HALT_STATE_MS = MINUTE_MS;
+/** Raise it when a quote gains a required field, since Redis keeps cached values across an upgrade. */
+const CACHE_FORMAT = 2;
 
 /** Quotes and books, each kept as long as it can be trusted. Null stands for an unknown code. */
 export class PriceCaches {
@@ -34,7 +36,7 @@ export class PriceCaches {
       (codes: readonly string[]) => lastCloses(codes).catch(() => codes.map(() => undefined)),
       { cache: false },
     );
-    const namespace = source.cacheNamespace;
+    const namespace = `${source.cacheNamespace}/${CACHE_FORMAT}`;
     const unlessUnknown =
       (freshUntil: (time: number) => number) =>
       (value: Snapshot | null, time: number): number =>

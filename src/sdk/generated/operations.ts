@@ -274,6 +274,15 @@ export type ScreenPreset =
   /** Volume over three times its 20-day mean. */
   | 'VOLUME_SPIKE';
 
+/** The part of a trading day that a price comes from. */
+export type Session =
+  /** From 16:00 until the next morning. The price may be an after-market trade, so it is not the day's close. */
+  | 'AFTER_MARKET'
+  /** Before the open. The price is the day's base price. */
+  | 'PRE_MARKET'
+  /** The regular session, its closing auction, or a trade at the closing price. */
+  | 'REGULAR';
+
 /** Whose order made a trade happen. */
 export type Side =
   /** A buyer took an ask. */
@@ -487,7 +496,7 @@ export type StockNameFragment = { code: string, name: string | null, simulated: 
 
 export type StockFragment = { market: Market | null, kind: StockKind | null, sector: string | null, isin: string | null, listedOn: string | null, delistedOn: string | null, code: string, name: string | null, simulated: boolean };
 
-export type QuoteFragment = { code: string, price: number, change: number, changePercent: number, open: number | null, high: number | null, low: number | null, volume: `${bigint}`, tradedValue: `${bigint}` | null, tradingDay: string, timestamp: string, source: Source, via: Via, stale: boolean };
+export type QuoteFragment = { code: string, price: number, change: number, changePercent: number, open: number | null, high: number | null, low: number | null, volume: `${bigint}`, tradedValue: `${bigint}` | null, tradingDay: string, session: Session, timestamp: string, source: Source, via: Via, stale: boolean };
 
 export type OrderBookFragment = { code: string, spread: number | null, spreadPercent: number | null, timestamp: string, source: Source, via: Via, stale: boolean, asks: Array<{ price: number, volume: `${bigint}`, total: `${bigint}` }>, bids: Array<{ price: number, volume: `${bigint}`, total: `${bigint}` }> };
 
@@ -518,14 +527,14 @@ export type QuoteQueryVariables = Exact<{
 }>;
 
 
-export type QuoteQuery = { quote: { code: string, price: number, change: number, changePercent: number, open: number | null, high: number | null, low: number | null, volume: `${bigint}`, tradedValue: `${bigint}` | null, tradingDay: string, timestamp: string, source: Source, via: Via, stale: boolean } | null };
+export type QuoteQuery = { quote: { code: string, price: number, change: number, changePercent: number, open: number | null, high: number | null, low: number | null, volume: `${bigint}`, tradedValue: `${bigint}` | null, tradingDay: string, session: Session, timestamp: string, source: Source, via: Via, stale: boolean } | null };
 
 export type QuotesQueryVariables = Exact<{
   codes: Array<string> | string;
 }>;
 
 
-export type QuotesQuery = { quotes: Array<{ code: string, price: number, change: number, changePercent: number, open: number | null, high: number | null, low: number | null, volume: `${bigint}`, tradedValue: `${bigint}` | null, tradingDay: string, timestamp: string, source: Source, via: Via, stale: boolean } | null> };
+export type QuotesQuery = { quotes: Array<{ code: string, price: number, change: number, changePercent: number, open: number | null, high: number | null, low: number | null, volume: `${bigint}`, tradedValue: `${bigint}` | null, tradingDay: string, session: Session, timestamp: string, source: Source, via: Via, stale: boolean } | null> };
 
 export type ValuationQueryVariables = Exact<{
   code: string;
@@ -582,7 +591,7 @@ export type WatchQuotesSubscriptionVariables = Exact<{
 }>;
 
 
-export type WatchQuotesSubscription = { quotes: { code: string, price: number, change: number, changePercent: number, open: number | null, high: number | null, low: number | null, volume: `${bigint}`, tradedValue: `${bigint}` | null, tradingDay: string, timestamp: string, source: Source, via: Via, stale: boolean } };
+export type WatchQuotesSubscription = { quotes: { code: string, price: number, change: number, changePercent: number, open: number | null, high: number | null, low: number | null, volume: `${bigint}`, tradedValue: `${bigint}` | null, tradingDay: string, session: Session, timestamp: string, source: Source, via: Via, stale: boolean } };
 
 export type WatchTradesSubscriptionVariables = Exact<{
   codes: Array<string> | string;
@@ -947,6 +956,7 @@ export const QuoteFragmentDoc = new TypedDocumentString(`
   volume
   tradedValue
   tradingDay
+  session
   timestamp
   source
   via
@@ -1505,6 +1515,7 @@ export const QuoteDocument = new TypedDocumentString(`
   volume
   tradedValue
   tradingDay
+  session
   timestamp
   source
   via
@@ -1527,6 +1538,7 @@ export const QuotesDocument = new TypedDocumentString(`
   volume
   tradedValue
   tradingDay
+  session
   timestamp
   source
   via
@@ -1719,6 +1731,7 @@ export const WatchQuotesDocument = new TypedDocumentString(`
   volume
   tradedValue
   tradingDay
+  session
   timestamp
   source
   via

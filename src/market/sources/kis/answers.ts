@@ -104,16 +104,20 @@ function readPrices(
   const today = seoulDay(receivedAt);
   // The answer has no date. Early on an open day KIS has already cleared its figures for that day.
   const tradingDay = open === null && calendar.isOpen(today) ? today : calendar.tradingDayAt(receivedAt);
+  const volume = count(output.acml_vol, "acml_vol");
+  const session = calendar.sessionAt(tradingDay, receivedAt);
   return {
     code,
     tradingDay,
+    // A stock that has not traded all day still shows its base price in the evening.
+    session: session === "AFTER_MARKET" && volume === 0n ? "REGULAR" : session,
     price: price(output[names.price], names.price),
     change: won(output[names.change], names.change),
     changePercent: decimal(output.prdy_ctrt, "prdy_ctrt"),
     open,
     high: optional(names.high),
     low: optional(names.low),
-    volume: count(output.acml_vol, "acml_vol"),
+    volume,
     tradedValue: count(output.acml_tr_pbmn, "acml_tr_pbmn"),
     limits: { upper: optional(names.upper), lower: optional(names.lower) },
     timestamp: Math.min(receivedAt, calendar.sessionEnd(calendar.tradingDayAt(receivedAt))),

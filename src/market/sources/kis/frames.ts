@@ -1,5 +1,6 @@
 import { addDays, HOUR_MS, seoulDay } from "../../../platform/dates.ts";
-import { type OrderBook, STOCK_CODE, type Tick } from "../../types.ts";
+import type { TradingCalendar } from "../../calendar/calendar.ts";
+import { type OrderBook, type Session, STOCK_CODE, type Tick } from "../../types.ts";
 import type { Topic } from "../source.ts";
 import { readSide } from "./answers.ts";
 import { unreadable } from "./errors.ts";
@@ -23,7 +24,15 @@ const TRADE = {
   side: 21,
   date: 33,
   halted: 35,
+  session: 46,
 } as const;
+/** 5 is a trade at the closing price. */
+const SESSIONS: ReadonlyMap<string | undefined, Session> = new Map([
+  ["1", "PRE_MARKET"],
+  ["2", "REGULAR"],
+  ["3", "AFTER_MARKET"],
+  ["5", "REGULAR"],
+]);
 const BOOK = { time: 1, askPrices: 3, bidPrices: 13, askVolumes: 23, bidVolumes: 33 } as const;
 const MIN_WIDTHS: Readonly<Record<Topic, number>> = { trades: TRADE.halted + 1, book: BOOK.bidVolumes + 10 };
 
@@ -37,7 +46,7 @@ export interface Frame {
 }
 
 /** Reads `flag|tr_id|count|values`, whole or not at all. KIS appends fields, so the width is values ÷ count. */
-export function readFrame(message: string, receivedAt: number): Frame {
+export function readFrame(message: string, receivedAt: number, calendar: TradingCalendar): Frame {
   const [flag, trId, countText, payload] = message.split("|", 4);
   if (payload === undefined) throw unreadable("a frame without four parts");
   const topic = topicOf(trId);
@@ -55,12 +64,13 @@ export function readFrame(message: string, receivedAt: number): Frame {
     records.push(values.slice(start, start + width));
   }
   return topic === "trades"
-    ? { ticks: records.map((record) => readTick(record, receivedAt)), books: [] }
+    ? { ticks: records.map((record) => readTick(record, receivedAt, calendar)), books: [] }
     : { ticks: [], books: records.map((record) => readBook(record, receivedAt)) };
 }
 
-function readTick(record: readonly string[], receivedAt: number): Tick {
+function readTick(record: readonly string[], receivedAt: number, calendar: TradingCalendar): Tick {
   const tradingDay = day(record[TRADE.date], "a trade's date");
+  const timestamp = timeOn(tradingDay, record[TRADE.time], "a trade's time");
   const side = record[TRADE.side];
   return {
     size: count(record[TRADE.size], "a trade's size"),
@@ -68,6 +78,7 @@ function readTick(record: readonly string[], receivedAt: number): Tick {
     quote: {
       code: record[0] as string,
       tradingDay,
+      session: SESSIONS.get(record[TRADE.session]) ?? calendar.sessionAt(tradingDay, timestamp),
       price: price(record[TRADE.price], "a trade's price"),
       change: won(record[TRADE.change], "a trade's change"),
       changePercent: decimal(record[TRADE.percent], "a trade's percent change"),
@@ -77,7 +88,7 @@ function readTick(record: readonly string[], receivedAt: number): Tick {
       volume: count(record[TRADE.volume], "the day's volume"),
       tradedValue: count(record[TRADE.value], "the day's value"),
       halted: record[TRADE.halted] === "Y",
-      timestamp: timeOn(tradingDay, record[TRADE.time], "a trade's time"),
+      timestamp,
       receivedAt,
       source: "KIS",
       via: "STREAM",

@@ -58,7 +58,8 @@ export class KisSource implements MarketSource {
     this.#http = new KisHttp(settings.restUrl, timing.http);
     const tokens = new KisTokens(settings, this.#http, db, log);
     this.client = new KisClient(settings, this.#http, tokens, sharedPace(db, tokens.account), log);
-    const openSocket = (): KisSocket => new KisSocket(settings.socketUrl, tokens, timers, log, timing.socket);
+    const openSocket = (): KisSocket =>
+      new KisSocket(settings.socketUrl, tokens, calendar, timers, log, timing.socket);
     this.feed = redis
       ? new SharedFeed(`kis-${tokens.account.slice(0, 16)}`, SOCKET_PLACES, openSocket, redis, {
           db,

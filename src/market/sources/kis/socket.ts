@@ -1,6 +1,7 @@
 import { describeError, PublicError } from "../../../platform/errors.ts";
 import type { Logger } from "../../../platform/logging/log.ts";
 import type { Timer, TimerWheel } from "../../../platform/timer-wheel.ts";
+import type { TradingCalendar } from "../../calendar/calendar.ts";
 import type { FeedListener, LiveFeed, Topic } from "../source.ts";
 import { type Frame, readFrame, TR_IDS, topicOf } from "./frames.ts";
 import { parseObject } from "./http.ts";
@@ -63,6 +64,7 @@ export class KisSocket implements LiveFeed {
   constructor(
     private readonly url: string,
     private readonly tokens: KisTokens,
+    private readonly calendar: TradingCalendar,
     private readonly timers: TimerWheel,
     private readonly log: Logger,
     private readonly timings: SocketTimings = SOCKET_TIMINGS,
@@ -164,7 +166,7 @@ export class KisSocket implements LiveFeed {
   #onData(text: string): void {
     let frame: Frame;
     try {
-      frame = readFrame(text, Date.now());
+      frame = readFrame(text, Date.now(), this.calendar);
     } catch (error) {
       this.#onUnreadable(text, error);
       return;

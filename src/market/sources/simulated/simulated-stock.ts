@@ -108,6 +108,7 @@ export class SimulatedStock {
     return {
       code,
       tradingDay: plan.date,
+      session: "REGULAR",
       price,
       change: price - plan.base,
       changePercent: ratio((price - plan.base) * 100, plan.base),
