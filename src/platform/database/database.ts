@@ -1,19 +1,16 @@
+import { readMigrationFiles } from "drizzle-orm/migrator";
 import { drizzle, type NodePgDatabase } from "drizzle-orm/node-postgres";
-import { migrate } from "drizzle-orm/node-postgres/migrator";
 import type pg from "pg";
 import { describeError, SetupError } from "../errors.ts";
 import type { Lifetime } from "../lifetime.ts";
 import type { Logger } from "../logging/log.ts";
-import { packagePath } from "../package.ts";
 import type { PlatformSettings } from "../settings.ts";
 import { EmbeddedPostgres } from "./embedded/embedded-postgres.ts";
-import { unwrapQueryError } from "./failures.ts";
-import { LOCKS } from "./locks.ts";
+import { migrate } from "./migrations.ts";
 import { BoundedPool, type PoolLimits } from "./pool.ts";
+import { requireVersion, warnOfMissingPrivileges } from "./requirements.ts";
 
 export type Database = NodePgDatabase & { $client: BoundedPool };
-
-export const MIGRATIONS_FOLDER = packagePath("migrations");
 
 const THREAD_LIMITS: PoolLimits = { size: 4, queue: 64, statementTimeoutMs: 0 };
 
@@ -24,7 +21,8 @@ export async function openDatabase(
   lifetime: Lifetime,
 ): Promise<Database> {
   const db = await openUnmigrated(settings, log, lifetime);
-  await applyMigrations(db, MIGRATIONS_FOLDER);
+  await migrate(db);
+  await warnOfMissingPrivileges(db.$client, log);
   return db;
 }
 
@@ -42,9 +40,10 @@ export async function openUnmigrated(
     statementTimeoutMs: Math.round(settings.DB_STATEMENT_TIMEOUT_SECONDS * 1000),
   });
   lifetime.defer(() => db.$client.end());
-  await db.$client.query("select").catch((error: unknown) => {
+  const { rows } = await db.$client.query("show server_version_num").catch((error: unknown) => {
     throw new SetupError(`Cannot connect to PostgreSQL (${describeError(error)}). Check DATABASE_URL.`);
   });
+  requireVersion(Number(rows[0].server_version_num));
   return db;
 }
 
@@ -63,19 +62,9 @@ export function addressOf({ $client: { options } }: Database): pg.ClientConfig {
   return connectionString ? { connectionString } : { host, port, user, database, ssl: false };
 }
 
-/** Processes that start together take turns; the later ones find nothing to do. */
+export { MIGRATIONS_FOLDER } from "./migrations.ts";
+
+/** Applies as many migrations as the journal in that folder lists. */
 export async function applyMigrations(db: Database, migrationsFolder: string): Promise<void> {
-  const client = await db.$client.connect();
-  try {
-    await client.query(`set statement_timeout = 0; select pg_advisory_lock(${LOCKS.migrations})`);
-    await migrate(drizzle(client), { migrationsFolder });
-  } catch (error) {
-    const cause = describeError(unwrapQueryError(error));
-    throw new SetupError(
-      `Cannot migrate the database (${cause}). Its user must be allowed to create tables.`,
-    );
-  } finally {
-    // Ending the session frees the lock, whatever state a failure left it in.
-    client.release(true);
-  }
+  await migrate(db, readMigrationFiles({ migrationsFolder }).length);
 }

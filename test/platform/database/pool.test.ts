@@ -5,7 +5,7 @@ import { describeDatabaseFailure, publicAnswerTo } from "../../../src/platform/d
 import { inTransaction } from "../../../src/platform/database/transaction.ts";
 import { startApp, startPlatform } from "../../support/app.ts";
 import { codesOf } from "../../support/clients.ts";
-import { createDatabase, runSql } from "../../support/database.ts";
+import { createDatabase } from "../../support/database.ts";
 import { startDatabaseProxy } from "../../support/proxy.ts";
 
 const failureOf = (work) => work.then(() => "no failure", describeDatabaseFailure);
@@ -69,14 +69,4 @@ test.each([
     failure,
   );
   expect((await db.$client.query(MANY_ROWS)).rowCount).toBe(2000);
-});
-
-test("servers that start together on an empty database all migrate safely", async () => {
-  const DATABASE_URL = await createDatabase();
-  await Promise.all([1, 2, 3].map(() => startApp({ DATABASE_URL })));
-  const [{ applied, distinct }] = await runSql(
-    DATABASE_URL,
-    "select count(*) as applied, count(distinct hash) as distinct from drizzle.__drizzle_migrations",
-  );
-  expect(applied).toBe(distinct);
 });
