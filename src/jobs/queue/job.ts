@@ -2,7 +2,7 @@ import type { z } from "zod";
 import type { MaybePromise } from "../../platform/async.ts";
 import { unwrapQueryError } from "../../platform/database/failures.ts";
 import type { Transaction } from "../../platform/database/transaction.ts";
-import { PublicError } from "../../platform/errors.ts";
+import { asDiskFull, PublicError } from "../../platform/errors.ts";
 import { serializeError } from "../../platform/logging/log.ts";
 
 /** How every failure is recorded: a throw, a returned failure, a timeout or a lost worker. */
@@ -78,6 +78,8 @@ export function storable(message: string): string {
 }
 
 export function toJobError(wrapped: unknown): JobError {
+  const diskFull = asDiskFull(wrapped);
+  if (diskFull) return { code: diskFull.code, message: diskFull.message, retryable: true };
   const message = storable(String(serializeError(wrapped).message));
   const thrown = unwrapQueryError(wrapped);
   if (thrown instanceof JobFailure) return { code: thrown.code, message, retryable: thrown.retryable };
