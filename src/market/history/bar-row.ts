@@ -26,6 +26,10 @@ export interface BarRow {
   readonly marketCap: number | null;
   /** Where the stock was listed on that day. */
   readonly market: Exchange | null;
+  /** Set where a file states it for each row, as an export does. It overrules the file's basis. */
+  readonly basis?: Basis;
+  /** True where such a file says that the bar is not final. */
+  readonly provisional?: boolean;
 }
 
 /** What was true of a stock on one day. Of two statements of one fact, the later day's counts. */
