@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { Command, Option } from "commander";
-import { SetupError } from "../platform/errors.ts";
+import { asDiskFull, SetupError } from "../platform/errors.ts";
 import { VERSION } from "../platform/package.ts";
 import { addDicomCommands } from "./dicom/commands.ts";
 import { dataDirOption, parseCode, parseDay } from "./options.ts";
@@ -108,6 +108,7 @@ program
   .command("backup")
   .description("copy the database and the image store into a new folder, also while servers run")
   .argument("<folder>", "where the backup goes; it must not exist yet")
+  .option("--allow-missing", "save what is left when image files are missing or damaged")
   .addOption(dataDirOption())
   .action(async (folder, options) => (await import("./backup.ts")).backup(folder, options));
 
@@ -123,7 +124,8 @@ addDicomCommands(program);
 try {
   await program.parseAsync();
 } catch (error) {
-  if (!(error instanceof SetupError)) throw error;
-  console.error(`tickscan: ${error.message}`);
+  const failure = error instanceof SetupError ? error : asDiskFull(error);
+  if (!failure) throw error;
+  console.error(`tickscan: ${failure.message}`);
   process.exitCode = 1;
 }

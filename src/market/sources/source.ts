@@ -65,6 +65,11 @@ export interface LiveFeed {
   listen(listener: FeedListener): void;
   register(topic: Topic, code: string): void;
   unregister(topic: Topic, code: string): void;
+  /**
+   * For a feed that shares its slots with other servers: whether polling can stand in for a
+   * registration, which may then lose its slot. A new registration is pollable.
+   */
+  setPollable?(topic: Topic, code: string, pollable: boolean): void;
 }
 
 export interface FeedListener {
@@ -74,6 +79,8 @@ export interface FeedListener {
   confirmed(topic: Topic, code: string): void;
   /** The source turned the registration down, and the feed has forgotten it. */
   refused(topic: Topic, code: string, error: PublicError): void;
+  /** A pollable registration lost its slot to another server. `confirmed` comes when it has one again. */
+  displaced?(topic: Topic, code: string): void;
   /** No registration is confirmed, and nothing has been heard `since`. Comes again for each failed attempt. */
   down(reason: string, since: number): void;
   /** A message with trades could not be read. `codes` are those it seemed to be about, if any. */
