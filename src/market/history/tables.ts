@@ -1,9 +1,11 @@
+import { sql } from "drizzle-orm";
 import {
   bigint,
   boolean,
   customType,
   date,
   doublePrecision,
+  index,
   integer,
   pgTable,
   primaryKey,
@@ -47,7 +49,11 @@ export const dailyBars = pgTable(
     changePercent: doublePrecision("change_percent"),
     volumeRounded: boolean("volume_rounded").notNull().default(false),
   },
-  (table) => [primaryKey({ columns: [table.code, table.date, table.adjusted] })],
+  (table) => [
+    primaryKey({ columns: [table.code, table.date, table.adjusted] }),
+    // Each ingestion run looks for the few bars that are still provisional.
+    index("daily_bars_provisional").on(table.date).where(sql`authority = 0`),
+  ],
 );
 
 /** A null factor says that the day has no event, whatever the bars suggest. */

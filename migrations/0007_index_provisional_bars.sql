@@ -1,0 +1,1 @@
+CREATE INDEX "daily_bars_provisional" ON "daily_bars" USING btree ("date") WHERE authority = 0;
