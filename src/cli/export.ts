@@ -1,0 +1,42 @@
+import { TradingCalendar } from "../market/calendar/calendar.ts";
+import { loadOverrides } from "../market/calendar/overrides.ts";
+import { exportBars } from "../market/export/export.ts";
+import { writeWholeFile } from "../market/export/output-file.ts";
+import { type ExportOptions, parseRequest } from "../market/export/request.ts";
+import { counted } from "../market/export/summary.ts";
+import { describeDatabaseFailure } from "../platform/database/failures.ts";
+import { PublicError, SetupError } from "../platform/errors.ts";
+import type { CommonOptions } from "./options.ts";
+import { ProgressBar } from "./progress-bar.ts";
+import { nextStopSignal } from "./signals.ts";
+import { withDatabase } from "./with-database.ts";
+
+export async function exportFile(path: string, options: CommonOptions & ExportOptions): Promise<void> {
+  const cancellation = new AbortController();
+  void nextStopSignal().then(() => cancellation.abort());
+  const { signal } = cancellation;
+  const bar = new ProgressBar();
+  try {
+    const request = parseRequest(path, options);
+    const { rows, codes, warnings } = await writeWholeFile(path, (write) =>
+      withDatabase(options, async (db) => {
+        const calendar = new TradingCalendar();
+        calendar.overrides = await loadOverrides(db);
+        return exportBars(db, calendar, request, { write, signal, onProgress: bar.show });
+      }),
+    ).finally(() => bar.clear());
+    const bars = counted(rows, request.adjusted ? "adjusted bar" : "raw bar");
+    console.log(`Exported ${bars} of ${counted(codes.size, "stock")} to ${path}.`);
+    for (const warning of warnings) console.log(`  note: ${warning}`);
+  } catch (error) {
+    if (!signal.aborted) throw explained(error);
+    console.error("tickscan: The export was cancelled, and nothing was written.");
+    process.exitCode = 130;
+  }
+}
+
+function explained(error: unknown): unknown {
+  if (error instanceof PublicError) return new SetupError(error.message);
+  const failure = describeDatabaseFailure(error);
+  return failure ? new SetupError(`The database failed (${failure.message}). Nothing was written.`) : error;
+}

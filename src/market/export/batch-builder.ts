@@ -1,0 +1,159 @@
+import type { RowReader } from "../../platform/database/copy.ts";
+import type { DayNumber } from "../../platform/dates.ts";
+import { scale } from "../indicators/calculation.ts";
+import { BAR_COLUMNS, type BarColumn, type Batch, type Column, type ColumnType } from "./columns.ts";
+import { BASES, MARKETS, SOURCES, type StoredRows } from "./queries.ts";
+import type { ExportRequest } from "./request.ts";
+
+const NULL = Number.NaN;
+
+/** Turns stored rows into the columns of an export, with the same arithmetic as `BarReader`. */
+export class BatchBuilder {
+  readonly #bars: Record<BarColumn, Float64Array>;
+  readonly #metrics: Float64Array[];
+  readonly #volumeFactors: Float64Array;
+  /** Each stock's first row, and after them the row count. */
+  #starts: number[] = [];
+
+  constructor(
+    private readonly request: ExportRequest,
+    maxRows: number,
+  ) {
+    const entries = Object.keys(BAR_COLUMNS).map((name) => [name, new Float64Array(maxRows)]);
+    this.#bars = Object.fromEntries(entries);
+    this.#bars.adjusted.fill(Number(request.adjusted));
+    this.#metrics = request.metrics.map(() => new Float64Array(maxRows));
+    this.#volumeFactors = new Float64Array(maxRows);
+  }
+
+  build(stored: StoredRows): Batch {
+    const rowCount = this.#readBars(stored.bars);
+    this.#describeStocks(stored);
+    this.#markSuspectedEvents(stored);
+    this.#adjust(stored, rowCount);
+    if (stored.metrics) this.#readMetrics(stored.metrics, rowCount);
+
+    const labels: Record<string, readonly string[]> = {
+      code: stored.stocks.map(({ code }) => code),
+      name: stored.stocks.map(({ name }) => name ?? ""),
+      market: MARKETS,
+      basis: BASES,
+      source: SOURCES,
+    };
+    const column = (name: string, type: ColumnType, values: Float64Array): Column => ({
+      name,
+      type,
+      values: values.subarray(0, rowCount),
+      labels: labels[name],
+    });
+    const bars = Object.entries(BAR_COLUMNS).map(([name, type]) =>
+      column(name, type, this.#bars[name as BarColumn]),
+    );
+    const metrics = this.request.metrics.map(({ name }, index) =>
+      column(name.toLowerCase(), "double", this.#metrics[index] as Float64Array),
+    );
+    return { rowCount, columns: [...bars, ...metrics] };
+  }
+
+  #readBars(rows: RowReader): number {
+    const bars = this.#bars;
+    this.#starts = [];
+    let count = 0;
+    while (rows.nextRow()) {
+      const stock = rows.integer() as number;
+      const day = rows.date() as DayNumber;
+      if (stock === this.#starts.length) this.#starts.push(count);
+      bars.code[count] = stock;
+      bars.date[count] = day;
+      bars.open[count] = rows.double() ?? NULL;
+      bars.high[count] = rows.double() ?? NULL;
+      bars.low[count] = rows.double() ?? NULL;
+      bars.close[count] = rows.double() ?? NULL;
+      bars.volume[count] = rows.double() ?? NULL;
+      bars.change[count] = rows.double() ?? NULL;
+      bars.traded_value[count] = rows.double() ?? NULL;
+      bars.listed_shares[count] = rows.double() ?? NULL;
+      bars.market_cap[count] = rows.double() ?? NULL;
+      bars.market[count] = rows.integer() ?? NULL;
+      bars.basis[count] = rows.integer() ?? NULL;
+      bars.source[count] = rows.integer() ?? NULL;
+      bars.final[count] = rows.integer() ?? NULL;
+      bars.volume_rounded[count] = rows.integer() ?? NULL;
+      // A day can have a raw and an adjusted bar. The raw one comes first, and the other is written over.
+      const isSecondBar = count > 0 && bars.code[count - 1] === stock && bars.date[count - 1] === day;
+      if (!isSecondBar) count++;
+    }
+    this.#starts.push(count);
+    return count;
+  }
+
+  #describeStocks({ stocks }: StoredRows): void {
+    const bars = this.#bars;
+    for (const [stock, { name, market }] of stocks.entries()) {
+      const [start, end] = [this.#start(stock), this.#start(stock + 1)];
+      bars.name.fill(name === null ? NULL : stock, start, end);
+      const lastMarket = market === null ? NULL : MARKETS.indexOf(market);
+      for (let row = start; row < end; row++) {
+        if (Number.isNaN(bars.market[row])) bars.market[row] = lastMarket;
+      }
+    }
+  }
+
+  /** Gives each row the first suspected event on or after its day. */
+  #markSuspectedEvents({ suspectedEvents }: StoredRows): void {
+    const marks = this.#bars.suspected_event.fill(NULL);
+    for (const { stock, day } of suspectedEvents.toReversed())
+      marks.fill(day, this.#start(stock), this.#rowFrom(stock, day + 1));
+  }
+
+  /** Multiplies each row by the links of all the days after it, the newest first. */
+  #adjust({ links }: StoredRows, rowCount: number): void {
+    const { open, high, low, close, change, volume, adjustment_factor: priceFactors } = this.#bars;
+    const volumeFactors = this.#volumeFactors.fill(1);
+    priceFactors.fill(1);
+    if (links.length === 0) return;
+    for (const link of links.toReversed()) {
+      const [start, end] = [this.#start(link.stock), this.#rowFrom(link.stock, link.day)];
+      priceFactors.fill((priceFactors[start] as number) * link.price, start, end);
+      volumeFactors.fill((volumeFactors[start] as number) * link.volume, start, end);
+    }
+    for (const prices of [open, high, low, close, change]) {
+      for (let row = 0; row < rowCount; row++)
+        prices[row] = scale(prices[row] as number, priceFactors[row] as number);
+    }
+    for (let row = 0; row < rowCount; row++)
+      volume[row] = Math.round((volume[row] as number) * (volumeFactors[row] as number));
+  }
+
+  /** A stored metric is in its own day's units, so it takes the factor of the prices or the volume beside it. */
+  #readMetrics(rows: RowReader, rowCount: number): void {
+    for (const values of this.#metrics) values.fill(NULL);
+    while (rows.nextRow()) {
+      const row = this.#rowFrom(rows.integer() as number, rows.date() as DayNumber);
+      for (const values of this.#metrics) values[row] = rows.double() ?? NULL;
+    }
+    for (const [index, { unit }] of this.request.metrics.entries()) {
+      if (unit === "none" || !this.request.adjusted) continue;
+      const values = this.#metrics[index] as Float64Array;
+      const factors = unit === "price" ? this.#bars.adjustment_factor : this.#volumeFactors;
+      for (let row = 0; row < rowCount; row++)
+        values[row] = scale(values[row] as number, factors[row] as number);
+    }
+  }
+
+  #start(stock: number): number {
+    return this.#starts[stock] as number;
+  }
+
+  /** The stock's first row on or after `day`, or else the end of its rows. */
+  #rowFrom(stock: number, day: DayNumber): number {
+    let low = this.#start(stock);
+    let high = this.#start(stock + 1);
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if ((this.#bars.date[middle] as number) < day) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}

@@ -1,0 +1,72 @@
+import type pg from "pg";
+import type { Database } from "../../platform/database/database.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
+import { BatchBuilder } from "./batch-builder.ts";
+import type { Batch, Encoder } from "./columns.ts";
+import { encodeCsv } from "./csv.ts";
+import { encodeParquet } from "./parquet.ts";
+import { maxRows, type PlannedStock, planBatches } from "./plan.ts";
+import { fetchBatch, type StoredRows } from "./queries.ts";
+import type { ExportRequest, Format } from "./request.ts";
+import { inCurrentSnapshot } from "./snapshot.ts";
+import { Summary } from "./summary.ts";
+
+const ENCODERS: Readonly<Record<Format, Encoder>> = { csv: encodeCsv, parquet: encodeParquet };
+
+export interface ExportTarget {
+  /** The export waits for it, and stops if it throws. It is first called once the request is known to be good. */
+  write(chunk: Uint8Array<ArrayBuffer>): Promise<void>;
+  readonly signal?: AbortSignal;
+  onProgress?(label: string, fraction: number): void;
+}
+
+/** Writes a row for each stock and day, all from one snapshot, holding only a few stocks at a time. */
+export function exportBars(
+  db: Database,
+  calendar: TradingCalendar,
+  request: ExportRequest,
+  { write, signal, onProgress }: ExportTarget,
+): Promise<Summary> {
+  const needs = {
+    codes: request.codes,
+    aggregatesOnly: request.metrics.length === 0,
+    signal,
+    onProgress: (done: number, total: number) => onProgress?.("catching up", done / total),
+  };
+  return inCurrentSnapshot(db, calendar, needs, async (client) => {
+    const plan = await planBatches(client, request);
+    const builder = new BatchBuilder(request, Math.max(...plan.map(maxRows)));
+    const stockCount = plan.flat().length;
+    const summary = new Summary(request);
+    async function* batches(): AsyncIterable<Batch> {
+      for await (const stored of fetchAhead(client, plan, request)) {
+        const batch = builder.build(stored);
+        summary.add(batch);
+        yield batch;
+        onProgress?.("exporting", summary.codes.size / stockCount);
+      }
+    }
+    for await (const chunk of ENCODERS[request.format](batches())) {
+      signal?.throwIfAborted();
+      await write(chunk);
+    }
+    return summary;
+  });
+}
+
+/** PostgreSQL reads the next batch while this one is encoded. */
+async function* fetchAhead(
+  client: pg.ClientBase,
+  plan: readonly (readonly PlannedStock[])[],
+  request: ExportRequest,
+): AsyncIterable<StoredRows> {
+  let fetched: StoredRows | undefined;
+  for (const stocks of plan) {
+    const fetching = fetchBatch(client, stocks, request);
+    // A failure is thrown by the await below; until then it must not count as unhandled.
+    fetching.catch(() => {});
+    if (fetched) yield fetched;
+    fetched = await fetching;
+  }
+  if (fetched) yield fetched;
+}

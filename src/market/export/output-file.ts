@@ -1,0 +1,47 @@
+import { randomBytes } from "node:crypto";
+import { open, realpath, rename, rm, stat } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { describeError, SetupError, systemCode } from "../../platform/errors.ts";
+
+const REASONS: Readonly<Record<string, string>> = {
+  ENOENT: "its folder does not exist",
+  ENOTDIR: "its folder does not exist",
+  EACCES: "permission was denied",
+  EROFS: "the disk is read-only",
+  ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "the file would be too large for this disk",
+};
+
+/**
+ * Lets `fill` write a draft beside `path`, which takes that name only when it is whole and on disk.
+ * After a failure the draft is gone, and an earlier file of that name is as it was.
+ */
+export async function writeWholeFile<T>(
+  path: string,
+  fill: (write: (chunk: Uint8Array) => Promise<void>) => Promise<T>,
+): Promise<T> {
+  const explain = (error: unknown): never => {
+    throw new SetupError(
+      `Cannot write ${path}: ${REASONS[systemCode(error) ?? ""] ?? describeError(error)}.`,
+    );
+  };
+  // A link stays a link, and the file that it names is replaced.
+  const target = await realpath(path).catch(() => path);
+  const existing = await stat(target).catch(() => undefined);
+  if (existing && !existing.isFile()) explain("it is not a regular file");
+  const draft = join(dirname(target), `tickscan-${randomBytes(4).toString("hex")}.partial`);
+  const file = await open(draft, "wx", existing?.mode).catch(explain);
+  try {
+    // Unlike `write`, `appendFile` goes on after a partial write, so a full disk is noticed.
+    const result = await fill((chunk) => file.appendFile(chunk).catch(explain));
+    await file.sync().catch(explain);
+    await file.close().catch(explain);
+    await rename(draft, target).catch(explain);
+    return result;
+  } catch (error) {
+    await file.close().catch(() => {});
+    await rm(draft, { force: true });
+    throw error;
+  }
+}

@@ -1,0 +1,10 @@
+import type { writePageHeader } from "hyparquet-writer/src/datapage.js";
+import type { writeMetadata } from "hyparquet-writer/src/metadata.js";
+
+// The writer has its own version of hyparquet, whose types differ from those of ours.
+
+type FileMetadata = Parameters<typeof writeMetadata>[1];
+export type PageHeader = Parameters<typeof writePageHeader>[1];
+export type SchemaElement = FileMetadata["schema"][number];
+export type RowGroup = FileMetadata["row_groups"][number];
+export type ColumnChunk = RowGroup["columns"][number];

@@ -1,0 +1,60 @@
+import type pg from "pg";
+import type { Database } from "../../platform/database/database.ts";
+import { LOCKS } from "../../platform/database/locks.ts";
+import { inTransaction, lockTransaction } from "../../platform/database/transaction.ts";
+import { PublicError } from "../../platform/errors.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
+import { type RefreshOptions, refreshDerived } from "../history/refresh.ts";
+
+const MAX_ATTEMPTS = 5;
+/** PostgreSQL ends the snapshot of a process that has frozen. Longer than a download waits for its client. */
+const IDLE_TIMEOUT_MS = 120_000;
+
+/** Runs `read` in one snapshot, in which the events and metrics of these stocks match their bars. */
+export async function inCurrentSnapshot<T>(
+  db: Database,
+  calendar: TradingCalendar,
+  needs: RefreshOptions,
+  read: (client: pg.ClientBase) => Promise<T>,
+): Promise<T> {
+  for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
+    // Bars that keep arriving could spoil every attempt, so a retry holds them back until it has its snapshot.
+    const resumeWriters = attempt === 1 ? () => {} : await pauseWriters(db);
+    try {
+      await refreshDerived(db, calendar, needs);
+      const outcome = await inTransaction(
+        db,
+        async (client) => {
+          await client.query(`set local idle_in_transaction_session_timeout = ${IDLE_TIMEOUT_MS}`);
+          const stale = await hasStaleStocks(client, needs);
+          resumeWriters();
+          return stale ? undefined : { result: await read(client) };
+        },
+        "isolation level repeatable read, read only",
+      );
+      if (outcome) return outcome.result;
+    } finally {
+      resumeWriters();
+    }
+  }
+  throw new PublicError("CONFLICT", "The history kept changing while the export began. Try again shortly.");
+}
+
+async function hasStaleStocks(client: pg.ClientBase, needs: RefreshOptions): Promise<boolean> {
+  const { rows } = await client.query(
+    `select from stale_history join stocks using (code)
+     where ($1::text[] is null or code = any($1)) and not (aggregated and $2) limit 1`,
+    [needs.codes ?? null, needs.aggregatesOnly ?? false],
+  );
+  return rows.length > 0;
+}
+
+/** Takes the lock that storing bars needs, and returns the function that frees it. */
+function pauseWriters(db: Database): Promise<() => void> {
+  return new Promise((resolve, reject) => {
+    inTransaction(db, async (client) => {
+      await lockTransaction(client, LOCKS.bars);
+      await new Promise<void>((resume) => resolve(resume));
+    }).catch(reject);
+  });
+}
