@@ -2,7 +2,6 @@ import fc from "fast-check";
 import { parse, subscribe } from "graphql";
 import { expect, test } from "vitest";
 import { withImpliedScopes } from "../../src/graphql/access.ts";
-import { RUNS_BEFORE_COMPILING } from "../../src/server/operations/prepared-operation.ts";
 import { startKisApp } from "../support/app.ts";
 import { subscribeWithSse } from "../support/clients.ts";
 import { setSeoulClock } from "../support/clock.ts";
@@ -78,7 +77,7 @@ test("results equal ordinary execution, whatever the aliases, fragments, variabl
     ),
   );
   await ready(cases.length);
-  for (let count = 1; count <= RUNS_BEFORE_COMPILING + 5; count++) {
+  for (let count = 1; count <= 25; count++) {
     trade(1);
     const expected = await Promise.all(
       ordinary.map(async (stream) => JSON.stringify((await stream.next()).value)),

@@ -94,11 +94,11 @@ export class WebSocketEndpoint {
     return makeServer<Record<string, unknown>, Connection>({
       connectionInitWaitTimeout: INIT_TIMEOUT_MS,
       onConnect: ({ extra, connectionParams }) => this.#admit(extra, connectionParams),
-      onSubscribe: (
+      onSubscribe: async (
         { extra: connection, subscriptions },
         id,
         params,
-      ): ExecutionArgs | readonly GraphQLError[] => {
+      ): Promise<ExecutionArgs | readonly GraphQLError[]> => {
         try {
           gate.rates.spend(connection.access as Access);
         } catch (error) {
@@ -110,7 +110,7 @@ export class WebSocketEndpoint {
                 "LIMIT_EXCEEDED",
                 `One connection may hold ${settings.MAX_SUBSCRIPTIONS} subscriptions at most.`,
               )
-            : operations.prepare(params);
+            : await operations.prepare(params);
         if (call instanceof Refusal) return call.errors;
         const { schema, document, name } = call.operation;
         const request: Request = { id, call, connection, access: connection.access as Access };
