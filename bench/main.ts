@@ -6,6 +6,7 @@ const SUITES = [
   ...DEFAULT_SUITES,
   "indicators",
   "import",
+  "export",
   "screens",
   "ingestion",
   "dicom",

@@ -46,6 +46,19 @@ program
   .addOption(dataDirOption())
   .action(async (paths, options) => (await import("./import.ts")).importPaths(paths, options));
 
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+program
+  .command("export")
+  .description("write the stored daily bars to a file, with a row for each stock and day")
+  .argument("<file>", "where they go; .csv or .parquet picks the format")
+  .option("--from <day>", "the first day (default: the earliest stored)", parseDay)
+  .option("--to <day>", "the last day (default: the latest stored)", parseDay)
+  .option("--code <code>", "only this stock; repeat it for more (default: all, delisted ones too)", collect)
+  .option("--adjusted", "put prices and volumes in the latest day's units (default: as traded)")
+  .option("--metric <metric>", "add a stored metric such as RSI_14, or ALL; repeat it for more", collect)
+  .addOption(dataDirOption())
+  .action(async (file, options) => (await import("./export.ts")).exportFile(file, options));
+
 program
   .command("run")
   .description(
