@@ -1,6 +1,6 @@
-import { CronExpressionParser } from "cron-parser";
+import { type CronExpression, CronExpressionParser } from "cron-parser";
 import { eq, inArray } from "drizzle-orm";
-import { singleFlight } from "../platform/async.ts";
+import { freshFlight } from "../platform/async.ts";
 import { type Transaction, transact } from "../platform/database/transaction.ts";
 import type { Platform } from "../platform/platform.ts";
 import type { Timer } from "../platform/timer-wheel.ts";
@@ -13,7 +13,7 @@ export type Timing =
 export interface Schedule {
   readonly name: string;
   readonly timing: Timing;
-  /** Whether each turn missed while down or paused is made up. Otherwise one turn stands for them all. */
+  /** Whether each turn missed while down or paused is made up. Otherwise only the latest that applies. */
   readonly catchUp?: boolean;
   /** Whether anything is to be done at this turn, as on trading days only. By default, always. */
   appliesAt?(due: number): boolean;
@@ -30,12 +30,18 @@ export interface ScheduleState {
 const CHECK_MS = 1000;
 /** Keeps one transaction short after a long absence; the next takes the rest. */
 const MAX_TURNS_AT_ONCE = 50;
+/** How many missed times are searched for one that applies: a week of a schedule for every minute. */
+const MAX_TIMES_SEARCHED = 10_080;
+/** A schedule that waits for a lock holds up the others, so it gives up and tries again. */
+const LOCK_TIMEOUT_MS = 2000;
 
 /** Fires schedules. Any number of processes may run one: the database lets each turn through once. */
 export class Scheduler {
   readonly #schedules = new Map<string, Schedule>();
   /** Nothing is due before these times, so the database is left alone until then. */
   readonly #quietUntil = new Map<string, number>();
+  /** Schedules whose last try failed. Only the first failure in a row is logged. */
+  readonly #failing = new Set<string>();
   #timer: Timer | undefined;
 
   constructor(private readonly platform: Pick<Platform, "db" | "timers" | "log">) {}
@@ -57,20 +63,19 @@ export class Scheduler {
     await this.fireDue();
   }
 
-  readonly fireDue = singleFlight(async (): Promise<void> => {
+  /** Fires what is due at the time of the call. */
+  readonly fireDue = freshFlight(async (): Promise<void> => {
     for (const schedule of this.#schedules.values()) {
-      if (Date.now() < (this.#quietUntil.get(schedule.name) ?? 0)) continue;
+      const { name } = schedule;
+      if (Date.now() < (this.#quietUntil.get(name) ?? 0)) continue;
       try {
-        this.#quietUntil.set(
-          schedule.name,
-          await transact(this.platform.db, (tx) => this.#fire(schedule, tx)),
-        );
+        this.#quietUntil.set(name, await transact(this.platform.db, (tx) => this.#fire(schedule, tx)));
+        this.#failing.delete(name);
       } catch (err) {
-        this.platform.log.warn(
-          { err, schedule: schedule.name },
-          "A schedule could not fire, and will try again",
-        );
-        this.#quietUntil.set(schedule.name, Date.now() + 10 * CHECK_MS);
+        if (!this.#failing.has(name)) {
+          this.platform.log.warn({ err, schedule: name }, "A schedule could not fire, and will try again");
+        }
+        this.#failing.add(name);
       }
     }
   });
@@ -104,30 +109,71 @@ export class Scheduler {
   /** Returns when to look again. */
   async #fire(schedule: Schedule, tx: Transaction): Promise<number> {
     const now = Date.now();
-    const [row] = await tx.select().from(schedules).where(eq(schedules.name, schedule.name)).for("update");
+    await tx.$client.query(`set local lock_timeout = ${LOCK_TIMEOUT_MS}`);
+    const isThisSchedule = eq(schedules.name, schedule.name);
+    // A locked row is being fired by another process.
+    const [row] = await tx.select().from(schedules).where(isThisSchedule).for("update", { skipLocked: true });
     if (!row || row.paused) return now;
+    const createdAt = row.createdAt.getTime();
     const after = (time: number): number =>
-      nextTurn(schedule.timing, row.createdAt.getTime(), time) ?? Number.POSITIVE_INFINITY;
+      nextTurn(schedule.timing, createdAt, time) ?? Number.POSITIVE_INFINITY;
     let doneUntil = row.doneUntil.getTime();
-    for (let turns = 0; after(doneUntil) <= now && turns < MAX_TURNS_AT_ONCE; turns++) {
-      const due = after(doneUntil);
-      if (schedule.appliesAt?.(due) ?? true) await schedule.fire(due, tx);
-      doneUntil = schedule.catchUp ? due : now;
+    if (schedule.catchUp) {
+      for (let count = 0; after(doneUntil) <= now && count < MAX_TURNS_AT_ONCE; count++) {
+        doneUntil = after(doneUntil);
+        if (schedule.appliesAt?.(doneUntil) ?? true) await schedule.fire(doneUntil, tx);
+      }
+    } else if (after(doneUntil) <= now) {
+      const due = latestApplicable(schedule, createdAt, doneUntil, now);
+      if (due !== undefined) await schedule.fire(due, tx);
+      doneUntil = now;
     }
     await tx
       .update(schedules)
       .set({ doneUntil: new Date(doneUntil) })
-      .where(eq(schedules.name, schedule.name));
+      .where(isThisSchedule);
     return after(doneUntil);
   }
 }
 
+/** The latest scheduled time that applies, after `doneUntil` and not after `now`. */
+function latestApplicable(
+  schedule: Schedule,
+  createdAt: number,
+  doneUntil: number,
+  now: number,
+): number | undefined {
+  let searched = 0;
+  for (const due of timesBackFrom(schedule.timing, createdAt, now)) {
+    if (due <= doneUntil || searched === MAX_TIMES_SEARCHED) break;
+    if (schedule.appliesAt?.(due) ?? true) return due;
+    searched++;
+  }
+  return undefined;
+}
+
+/** The scheduled times up to and including `time`, newest first. */
+function* timesBackFrom(timing: Timing, createdAt: number, time: number): Generator<number> {
+  if ("cron" in timing) {
+    const nextSecond = (Math.floor(time / 1000) + 1) * 1000;
+    const cron = parseCron(timing.cron, nextSecond);
+    for (;;) yield cron.prev().getTime();
+  } else if ("everyMs" in timing) {
+    for (let count = Math.floor((time - createdAt) / timing.everyMs); count > 0; count--) {
+      yield createdAt + count * timing.everyMs;
+    }
+  } else if (createdAt + timing.onceAfterMs <= time) {
+    yield createdAt + timing.onceAfterMs;
+  }
+}
+
+function parseCron(expression: string, time: number): CronExpression {
+  return CronExpressionParser.parse(expression, { tz: "Asia/Seoul", currentDate: new Date(time) });
+}
+
 /** The first turn strictly after `time`. */
 function nextTurn(timing: Timing, createdAt: number, time: number): number | undefined {
-  if ("cron" in timing)
-    return CronExpressionParser.parse(timing.cron, { tz: "Asia/Seoul", currentDate: new Date(time) })
-      .next()
-      .getTime();
+  if ("cron" in timing) return parseCron(timing.cron, time).next().getTime();
   if ("everyMs" in timing)
     return createdAt + (Math.floor((time - createdAt) / timing.everyMs) + 1) * timing.everyMs;
   return createdAt + timing.onceAfterMs > time ? createdAt + timing.onceAfterMs : undefined;

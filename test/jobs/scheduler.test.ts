@@ -1,4 +1,6 @@
 import { expect, test } from "vitest";
+import { inTransaction } from "../../src/platform/database/transaction.ts";
+import { seoulDay } from "../../src/platform/dates.ts";
 import { seoul, setSeoulClock } from "../support/clock.ts";
 import { startJobs } from "../support/pipelines.ts";
 
@@ -12,8 +14,7 @@ async function start(schedule) {
   const second = await startJobs(define, { schedule: true, DATABASE_URL: first.DATABASE_URL });
   const at = async (time) => {
     setSeoulClock(time);
-    // The second round covers a check that was already under way when the clock moved.
-    for (const _ of [1, 2]) await Promise.all([first.scheduler.fireDue(), second.scheduler.fireDue()]);
+    await Promise.all([first.scheduler.fireDue(), second.scheduler.fireDue()]);
     return fired.splice(0);
   };
   return { at, scheduler: first.scheduler };
@@ -57,4 +58,35 @@ test("a paused schedule has no next turn, and makes up for it when resumed", asy
   ]);
   await scheduler.setPaused(["test"], false);
   expect(await at("2026-03-09 19:01")).toEqual([seoul("2026-03-09 18:00")]);
+});
+
+test.each([
+  ["cron", { cron: "0 12 * * *" }],
+  ["an interval", { everyMs: 86_400_000 }],
+])("without catch-up, %s fires for the latest missed time that applies", async (_, timing) => {
+  const closedDays = ["2026-03-10", "2026-03-13", "2026-03-17"];
+  const { at } = await start({ timing, appliesAt: (due) => !closedDays.includes(seoulDay(due)) });
+  expect(await at("2026-03-13 13:00")).toEqual([seoul("2026-03-12 12:00")]);
+  expect(await at("2026-03-13 13:01")).toEqual([]);
+  expect(await at("2026-03-16 12:00")).toEqual([seoul("2026-03-16 12:00")]);
+  expect(await at("2026-03-17 13:00")).toEqual([]);
+  expect(await at("2036-03-17 11:00")).toEqual([seoul("2036-03-16 12:00")]);
+});
+
+test("a schedule that is stuck in another process holds up no other", async () => {
+  setSeoulClock("2026-03-09 12:00");
+  const fired = [];
+  const define = ({ scheduler }) => {
+    for (const name of ["stuck", "free"])
+      scheduler.add({ name, timing: { everyMs: 60_000 }, fire: async () => fired.push(name) });
+  };
+  const { scheduler, db } = await startJobs(define, { schedule: true });
+  await inTransaction(db, async (client) => {
+    await client.query("select from schedules where name = 'stuck' for update");
+    setSeoulClock("2026-03-09 12:01");
+    await scheduler.fireDue();
+    expect(fired).toEqual(["free"]);
+  });
+  await scheduler.fireDue();
+  expect(fired).toEqual(["free", "stuck"]);
 });
