@@ -45,13 +45,12 @@ export class GraphqlServer {
   readonly #routes: readonly Route[];
   readonly #http: HttpEndpoint;
   readonly #webSocket: WebSocketEndpoint;
-  readonly #databaseAnswers: () => Promise<boolean>;
 
   constructor(
     private readonly listener: Server,
     { settings, platform, keyring, schema, services, routes, exampleQuery }: ServerOptions,
   ) {
-    const { logging, db } = platform;
+    const { logging } = platform;
     // Resolvers reach the server's own parts too, which do not exist until the next lines have run.
     this.#services = Object.defineProperty({ ...services }, "server", { get: () => this.parts }) as Services;
     const operations = new Operations(schema, this.#services, settings, logging);
@@ -65,9 +64,6 @@ export class GraphqlServer {
     this.#routes = routes;
     this.#http = new HttpEndpoint(this.parts, exampleQuery);
     this.#webSocket = new WebSocketEndpoint(this.parts);
-    this.#databaseAnswers = singleFlight(() =>
-      withinMs(READY_TIMEOUT_MS, db.$client.query("select")).then(Boolean, () => false),
-    );
     listener.removeAllListeners("request");
     listener.on("request", (request, response) => {
       const requestId = nextRequestId();
@@ -111,7 +107,7 @@ export class GraphqlServer {
     } else if (path === "/healthz") {
       sendJson(response, 200, { status: "ok" });
     } else if (path === "/readyz") {
-      const ready = await this.#databaseAnswers();
+      const ready = await this.#isDatabaseReady();
       sendJson(response, ready ? 200 : 503, { status: ready ? "ready" : "database unavailable" });
     } else if (path === "/metrics") {
       const access = await gate.admit(request);
@@ -122,6 +118,20 @@ export class GraphqlServer {
       throw NO_ROUTE;
     }
   }
+
+  /** A new connection may work while the old ones are dead, so one statement alone proves too little. */
+  readonly #isDatabaseReady = singleFlight(async (): Promise<boolean> => {
+    const { db, bus } = this.parts;
+    try {
+      const [isListening] = await withinMs(
+        READY_TIMEOUT_MS,
+        Promise.all([bus.ping(), db.$client.query("select")]),
+      );
+      return isListening && !db.$client.hasSilentConnections;
+    } catch {
+      return false;
+    }
+  });
 
   #upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
     try {

@@ -2,6 +2,7 @@ import { hostname } from "node:os";
 import { eq } from "drizzle-orm";
 import type { Job as Delivery } from "pg-boss";
 import { announceSql } from "../../platform/database/bus.ts";
+import { isLostConnection } from "../../platform/database/failures.ts";
 import { type Transaction, transact } from "../../platform/database/transaction.ts";
 import { MINUTE_MS } from "../../platform/dates.ts";
 import { withLogIds } from "../../platform/logging/context.ts";
@@ -63,6 +64,8 @@ export class Attempt {
       await this.#settle(record, undefined);
     } catch (thrown) {
       if (thrown === TAKEN_AWAY) return void (await this.#logWrites);
+      // That is not the job's fault, so it runs again soon and keeps its retries.
+      if (isLostConnection(thrown) && this.delivery.retryCount < MAX_LOST_WORKERS - 1) throw thrown;
       const error = toJobError(thrown);
       if (error.code === "UNEXPECTED") this.#log.error({ err: thrown }, "A job failed unexpectedly");
       if (thrown !== INTERRUPTED) this.#writeLog(record, error.message, "ERROR");

@@ -92,10 +92,11 @@ export class Worker {
     }
   }
 
-  async #touch(): Promise<void> {
-    // A missed heartbeat is survivable, and `#look` reports a database that is away.
-    await Promise.allSettled(
-      [...this.#running.keys()].map(({ delivery }) => this.queue.boss.touch(delivery.name, delivery)),
-    );
+  /** Does not wait, so that a heartbeat on a dead connection does not delay the next one. */
+  #touch(): void {
+    for (const { delivery } of this.#running.keys()) {
+      // A missed heartbeat is survivable, and `#look` reports a database that is away.
+      this.queue.boss.touch(delivery.name, delivery).catch(() => {});
+    }
   }
 }

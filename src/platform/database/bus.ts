@@ -1,11 +1,13 @@
 import pg from "pg";
+import { singleFlight } from "../async.ts";
 import type { Logger } from "../logging/log.ts";
 import type { TimerWheel } from "../timer-wheel.ts";
 import type { Database } from "./database.ts";
 
 const CHANNEL = "tickscan";
-const RECONNECT_MS = 1000;
-/** Some poolers swallow NOTIFY, and a link can die in silence; so listeners also run this often. */
+/** A connection that only listens would never notice that it has died, so it is used this often. */
+const PING_MS = 1000;
+/** Some poolers swallow NOTIFY, so listeners also run this often. */
 const RECHECK_MS = 5000;
 
 /** A statement that announces a topic, at once or when its transaction commits. */
@@ -17,6 +19,7 @@ export function announceSql(topic: string): string {
 export class Bus {
   readonly #listeners = new Map<string, (() => Promise<void>)[]>();
   #client: pg.PoolClient | undefined;
+  #isInterrupted = false;
   #closed = false;
 
   constructor(
@@ -33,10 +36,28 @@ export class Bus {
     };
     const isFirst = this.#listeners.size === 0;
     this.#listeners.set(topic, [...(this.#listeners.get(topic) ?? []), reloadQuietly]);
-    if (isFirst) await this.#listen();
+    if (isFirst) {
+      await this.ping();
+      this.timers.every(PING_MS, this.ping);
+    }
     await reload();
     this.timers.every(RECHECK_MS, reloadQuietly);
   }
+
+  /** Whether announcements arrive. Connects first if the connection was lost. */
+  readonly ping = singleFlight(async (): Promise<boolean> => {
+    if (this.#closed) return false;
+    try {
+      await (this.#client ? this.#client.query(";") : this.#listen());
+      return true;
+    } catch (err) {
+      this.#release();
+      if (!this.#isInterrupted && !this.#closed)
+        this.log.warn({ err }, "Lost PostgreSQL's notifications; reconnecting");
+      this.#isInterrupted = true;
+      return false;
+    }
+  });
 
   close(): void {
     this.#closed = true;
@@ -44,24 +65,19 @@ export class Bus {
   }
 
   async #listen(): Promise<void> {
-    if (this.#closed) return;
-    try {
-      const client = await this.db.$client.connect();
-      this.#client = client;
-      if (this.#closed) return this.#release();
-      client.on("notification", ({ payload = "" }) => {
-        for (const listener of this.#listeners.get(payload) ?? []) void listener();
-      });
-      await client.query(`listen ${CHANNEL}`);
-      client.once("error", () => this.#retry());
-    } catch {
-      this.#retry();
-    }
+    const client = await this.db.$client.connect();
+    this.#client = client;
+    if (this.#closed) return this.#release();
+    client.on("notification", ({ payload = "" }) => this.#notify(payload));
+    await client.query(`listen ${CHANNEL}`);
+    if (!this.#isInterrupted) return;
+    this.#isInterrupted = false;
+    this.log.info("PostgreSQL's notifications arrive again");
+    for (const topic of this.#listeners.keys()) this.#notify(topic);
   }
 
-  #retry(): void {
-    this.#release();
-    this.timers.after(RECONNECT_MS, () => this.#listen());
+  #notify(topic: string): void {
+    for (const listener of this.#listeners.get(topic) ?? []) void listener();
   }
 
   #release(): void {

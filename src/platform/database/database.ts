@@ -1,11 +1,12 @@
 import { readMigrationFiles } from "drizzle-orm/migrator";
 import { drizzle, type NodePgDatabase } from "drizzle-orm/node-postgres";
 import type pg from "pg";
-import { describeError, SetupError } from "../errors.ts";
+import { describeError, PublicError, SetupError } from "../errors.ts";
 import type { Lifetime } from "../lifetime.ts";
 import type { Logger } from "../logging/log.ts";
 import type { PlatformSettings } from "../settings.ts";
 import { EmbeddedPostgres } from "./embedded/embedded-postgres.ts";
+import { SILENT_CONNECTION } from "./failures.ts";
 import { migrate } from "./migrations.ts";
 import { BoundedPool, type PoolLimits } from "./pool.ts";
 import { requireVersion, warnOfMissingPrivileges } from "./requirements.ts";
@@ -34,13 +35,24 @@ export async function openUnmigrated(
   const address: pg.ClientConfig = settings.DATABASE_URL
     ? { connectionString: settings.DATABASE_URL }
     : lifetime.own(await EmbeddedPostgres.open(settings.DATA_DIR, log)).address;
-  const db = connectDatabase(address, (err) => log.warn({ err }, "An idle database connection was lost"), {
+  const limits = {
     size: settings.DB_POOL_SIZE,
     queue: settings.DB_POOL_QUEUE,
     statementTimeoutMs: Math.round(settings.DB_STATEMENT_TIMEOUT_SECONDS * 1000),
+  };
+  const pool = new BoundedPool(address, limits, log);
+  pool.on("error", (err) => {
+    // Silent connections are logged together, by the pool.
+    if (err.message !== SILENT_CONNECTION) log.warn({ err }, "An idle database connection was lost");
   });
+  const db = drizzle(pool);
   lifetime.defer(() => db.$client.end());
   const { rows } = await db.$client.query("show server_version_num").catch((error: unknown) => {
+    if (error instanceof PublicError) {
+      throw new SetupError(
+        "PostgreSQL has too many connections. Raise max_connections, or lower DB_POOL_SIZE.",
+      );
+    }
     throw new SetupError(`Cannot connect to PostgreSQL (${describeError(error)}). Check DATABASE_URL.`);
   });
   requireVersion(Number(rows[0].server_version_num));
@@ -53,7 +65,7 @@ export function connectDatabase(
   onIdleError: (error: Error) => void,
   limits = THREAD_LIMITS,
 ): Database {
-  return drizzle(new BoundedPool(address, limits).on("error", onIdleError) as BoundedPool);
+  return drizzle(new BoundedPool(address, limits).on("error", onIdleError));
 }
 
 /** What a thread of this process needs for a pool of its own. */

@@ -1,3 +1,4 @@
+import pg from "pg";
 import { type ErrorCode, PublicError, systemCode, toError } from "../errors.ts";
 
 export type FailureKind =
@@ -11,7 +12,11 @@ export interface DatabaseFailure {
   readonly hint?: string;
 }
 
+export const SILENT_CONNECTION = "Connection terminated because PostgreSQL stopped answering on it";
+
 const STATEMENT_TIMEOUT = "57014";
+const READ_ONLY_TRANSACTION = "25006";
+const TOO_MANY_CONNECTIONS = "53300";
 /** A socket's error does not say whose socket it was, so the pool notes its own. */
 const fromPool = new WeakSet<object>();
 
@@ -23,6 +28,34 @@ export function markAsDatabaseError<Failure extends object>(error: Failure): Fai
 /** Drizzle wraps the driver's error in one whose message holds the statement's parameters. */
 export function unwrapQueryError(thrown: unknown): unknown {
   return thrown instanceof Error && "params" in thrown && thrown.cause ? thrown.cause : thrown;
+}
+
+/** Whether PostgreSQL itself sent this error, as opposed to the network or the driver. */
+export function isServerAnswer(thrown: unknown): boolean {
+  return unwrapQueryError(thrown) instanceof pg.DatabaseError;
+}
+
+/** Whether PostgreSQL refused a statement and kept the session. */
+export function isStatementError(thrown: unknown): boolean {
+  return isServerAnswer(thrown) && describeDatabaseFailure(thrown)?.kind !== "connection closed";
+}
+
+/** After a failover the old primary may stay up as a replica. Only a new connection finds the new primary. */
+export function isReadOnlyServer(thrown: unknown): boolean {
+  return systemCode(unwrapQueryError(thrown)) === READ_ONLY_TRANSACTION;
+}
+
+export function isTooManyConnections(error: Error): boolean {
+  // The second is PgBouncer's, which has no SQLSTATE of its own.
+  return systemCode(error) === TOO_MANY_CONNECTIONS || error.message.includes("no more connections allowed");
+}
+
+/** Whether one of our own connections broke. A user's job may have connections to other databases. */
+export function isLostConnection(thrown: unknown): boolean {
+  const error = toError(unwrapQueryError(thrown));
+  if (error instanceof PublicError) return error.code === "DATABASE_UNAVAILABLE";
+  const kind = fromPool.has(error) && describeDatabaseFailure(error)?.kind;
+  return kind === "connection closed" || kind === "socket error";
 }
 
 /** Nothing when the error is not the database's. Values that the server quotes are blanked out. */

@@ -2,9 +2,7 @@ import { drizzle, type NodePgDatabase } from "drizzle-orm/node-postgres";
 import type pg from "pg";
 import type { Database } from "./database.ts";
 import { markAsDatabaseError } from "./failures.ts";
-
-/** Imports, refreshes and backups run in transactions, and may wait for each other. */
-const TRANSACTION_STATEMENT_TIMEOUT_MS = 3_600_000;
+import { releaseAfter, TRANSACTION_STATEMENT_TIMEOUT_MS } from "./pool.ts";
 
 /** A transaction on a bare client, for COPY and plain SQL. */
 export async function inTransaction<T>(
@@ -13,17 +11,17 @@ export async function inTransaction<T>(
   mode = "",
 ): Promise<T> {
   const client = await db.$client.connect();
+  const loan = lend(client);
   try {
-    await client.query(`begin ${mode}; set local statement_timeout = ${TRANSACTION_STATEMENT_TIMEOUT_MS}`);
-    const result = await work(client);
+    await client.query(beginSql(mode));
+    const result = await work(loan.client).finally(loan.end);
     // PostgreSQL answers the commit of a failed transaction with a rollback and no error.
     if ((await client.query("commit")).command !== "COMMIT")
       throw markAsDatabaseError(new Error("The transaction had failed, and was rolled back"));
     client.release();
     return result;
   } catch (error) {
-    // Ending the session rolls back in any state, even in the middle of a COPY.
-    client.release(true);
+    await releaseAfter(error, client);
     throw error;
   }
 }
@@ -38,4 +36,29 @@ export function transact<T>(db: Database, work: (tx: Transaction) => Promise<T>)
 /** Waits until no other transaction holds this one of `LOCKS`. */
 export async function lockTransaction(client: pg.ClientBase, key: number): Promise<void> {
   await client.query("select pg_advisory_xact_lock($1)", [key]);
+}
+
+/** Has no SELECT, so the snapshot is taken by the caller's first statement. */
+function beginSql(mode: string): string {
+  const begin = `begin ${mode}; set local statement_timeout = ${TRANSACTION_STATEMENT_TIMEOUT_MS}`;
+  // A backup may stop reading while its disk is slow, which TCP would take for a vanished machine.
+  return mode.includes("read only") ? `${begin}; set local tcp_user_timeout = 0` : begin;
+}
+
+/**
+ * The client as `work` sees it. When one branch of `work` fails, another may still be running. Its later
+ * statements must fail, or they would be committed on their own or land in someone else's transaction.
+ */
+function lend(client: pg.PoolClient): { client: pg.PoolClient; end(): void } {
+  let hasEnded = false;
+  const query = (...args: unknown[]): unknown => {
+    if (hasEnded) throw new Error("The transaction has already ended");
+    return Reflect.apply(client.query, client, args);
+  };
+  return {
+    client: new Proxy(client, { get: (target, key) => (key === "query" ? query : Reflect.get(target, key)) }),
+    end() {
+      hasEnded = true;
+    },
+  };
 }

@@ -1,17 +1,23 @@
 import { type Access, SCOPES, withImpliedScopes } from "../../graphql/access.ts";
-import { freshFlight, type MaybePromise } from "../../platform/async.ts";
+import { freshFlight, type MaybePromise, withinMs } from "../../platform/async.ts";
 import type { Database } from "../../platform/database/database.ts";
+import { PublicError } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import type { Platform } from "../../platform/platform.ts";
 import { hashSecret, KEYS_CHANGED, listKeys, looksLikeSecret } from "./keys.ts";
 
 export const KEYLESS: Access = { key: null, scopes: new Set(SCOPES) };
 
+/** Past this age the keys in memory are not trusted, since one may have been revoked in the meantime. */
+const MAX_AGE_MS = 25_000;
+const RELOAD_TIMEOUT_MS = 2000;
+
 /** The keys in force, held in memory so that a request costs no statement. */
 export class Keyring {
   #byHash = new Map<string, Access>();
   #keyless = true;
-  #loaded = false;
+  /** By `performance.now()`. */
+  #loadedAt: number | undefined;
   readonly #holders = new Map<Access, Set<() => void>>();
 
   private constructor(
@@ -32,6 +38,7 @@ export class Keyring {
 
   find(secret: string): MaybePromise<Access | undefined> {
     const secretHash = hashSecret(secret);
+    if (this.#isOutdated) return this.#reloadOrRefuse().then(() => this.#byHash.get(secretHash));
     const access = this.#byHash.get(secretHash);
     if (access || !looksLikeSecret(secret)) return access;
     // It may have been made a moment ago, with the announcement still on its way.
@@ -44,6 +51,20 @@ export class Keyring {
     if (holders) holders.add(end);
     else queueMicrotask(end);
     return () => holders?.delete(end);
+  }
+
+  get #isOutdated(): boolean {
+    return performance.now() - (this.#loadedAt ?? 0) > MAX_AGE_MS;
+  }
+
+  async #reloadOrRefuse(): Promise<void> {
+    await withinMs(RELOAD_TIMEOUT_MS, this.#reload()).catch(() => {
+      throw new PublicError(
+        "DATABASE_UNAVAILABLE",
+        "Keys cannot be checked while the database is away. Try again shortly.",
+        { retryAfterSeconds: 1 },
+      );
+    });
   }
 
   /** Commands make and revoke keys, and every server notes it when it learns of it. */
@@ -59,6 +80,7 @@ export class Keyring {
   }
 
   readonly #reload = freshFlight(async () => {
+    const startedAt = performance.now();
     const keys = await listKeys(this.db);
     const byHash = new Map<string, Access>();
     for (const { id, name, secretHash, scopes, ratePerSecond, revokedAt } of keys) {
@@ -71,8 +93,8 @@ export class Keyring {
         },
       );
     }
-    if (this.#loaded) this.#auditChanges(byHash);
-    this.#loaded = true;
+    if (this.#loadedAt !== undefined) this.#auditChanges(byHash);
+    this.#loadedAt = startedAt;
     this.#byHash = byHash;
     // Once closed it stays closed, even if the table is emptied: the server may be on a network by now.
     this.#keyless &&= keys.length === 0;

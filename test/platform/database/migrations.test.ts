@@ -1,4 +1,3 @@
-import { randomBytes } from "node:crypto";
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { drizzle } from "drizzle-orm/node-postgres";
@@ -8,6 +7,7 @@ import { MIGRATIONS_FOLDER, readMigrations } from "../../../src/platform/databas
 import { requireVersion } from "../../../src/platform/database/requirements.ts";
 import { startApp, startPlatform } from "../../support/app.ts";
 import { createDatabase, runSql } from "../../support/database.ts";
+import { createUser } from "../../support/database-user.ts";
 import { temporaryFolder } from "../../support/process.ts";
 
 const ALL = readMigrations().map(({ name }) => name);
@@ -28,13 +28,6 @@ async function migrateWithDrizzle(url, count) {
 /** Another application's migration, newer than any of ours. */
 const addForeignMigration = (url) =>
   runSql(url, "insert into drizzle.__drizzle_migrations (hash, created_at) values ('theirs', 4102444800000)");
-
-async function createUser(adminUrl) {
-  const user = `user_${randomBytes(6).toString("hex")}`;
-  await runSql(adminUrl, `create role ${user} login`);
-  const [{ database }] = await runSql(adminUrl, "select current_database() as database");
-  return { user, database, url: adminUrl.replace("tickscan@", `${user}@`) };
-}
 
 test("servers that start together on an empty database migrate it once, in a journal of our own", async () => {
   const DATABASE_URL = await createDatabase();

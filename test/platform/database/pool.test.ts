@@ -5,7 +5,8 @@ import { describeDatabaseFailure, publicAnswerTo } from "../../../src/platform/d
 import { inTransaction } from "../../../src/platform/database/transaction.ts";
 import { startApp, startPlatform } from "../../support/app.ts";
 import { codesOf } from "../../support/clients.ts";
-import { createDatabase } from "../../support/database.ts";
+import { createDatabase, runSql } from "../../support/database.ts";
+import { createUser } from "../../support/database-user.ts";
 import { startDatabaseProxy } from "../../support/proxy.ts";
 
 const failureOf = (work) => work.then(() => "no failure", describeDatabaseFailure);
@@ -69,4 +70,62 @@ test.each([
     failure,
   );
   expect((await db.$client.query(MANY_ROWS)).rowCount).toBe(2000);
+});
+
+test("refusals and failed statements keep their connection, and leave nothing behind on it", async () => {
+  const app = await startApp({ WORKER: "off" });
+  await app.market.stocks.list.whenLoaded();
+  const { db } = app.platform;
+  const { run } = await app.jobs.startRun("daily_price_ingestion", undefined);
+  const cancel = () => app.ask(`mutation { runCancel(id: "${run.id}") { userErrors { code } } }`);
+  await cancel();
+  await db.$client.query("create table notes (text text)");
+  let closed = 0;
+  db.$client.on("release", (error) => (closed += error ? 1 : 0));
+
+  const insertAndFail = "insert into notes values ('lost'); select 1 / 0";
+  for (let round = 0; round < 50; round++) {
+    expect(await cancel()).toEqual({ userErrors: [{ code: "CONFLICT" }] });
+    await expect(inTransaction(db, (client) => client.query(insertAndFail))).rejects.toThrow("by zero");
+    await expect(db.$client.query(`begin; ${insertAndFail}; commit`)).rejects.toThrow("by zero");
+  }
+  expect(closed).toBe(0);
+  expect((await db.$client.query("table notes")).rows).toEqual([]);
+});
+
+test("a branch that outlives its failed transaction cannot write", async () => {
+  const { db } = await startPlatform();
+  let kept;
+  const refusing = inTransaction(db, async (client) => {
+    kept = client;
+    throw new Error("refused");
+  });
+  await expect(refusing).rejects.toThrow("refused");
+  expect(() => kept.query("create table late ()")).toThrow("already ended");
+});
+
+test("a connection to a server that has become a replica is replaced", async () => {
+  const pool = (await startPlatform()).db.$client;
+  await pool.query("set default_transaction_read_only = on");
+  await expect(pool.query("create table notes ()")).rejects.toThrow("read-only");
+  expect((await pool.query("create table notes ()")).command).toBe("CREATE");
+});
+
+test("too many connections is OVERLOADED, and the log says what to change", async () => {
+  const adminUrl = await createDatabase();
+  const { user, database, url: DATABASE_URL } = await createUser(adminUrl);
+  await runSql(adminUrl, `alter database ${database} owner to ${user}`);
+  const app = await startApp({ DATABASE_URL, WORKER: "off" });
+  await app.market.stocks.list.whenLoaded();
+  await runSql(adminUrl, `alter role ${user} connection limit 0`);
+  const pool = app.platform.db.$client;
+  while (pool.totalCount > 1) (await pool.connect().catch(() => undefined))?.release(true);
+
+  expect((await app.query("{ sectors { name } }")).errors).toMatchObject([
+    { extensions: { code: "OVERLOADED", retryAfterSeconds: 1 } },
+  ]);
+  expect(app.logLines.filter((line) => line.includes("lower DB_POOL_SIZE"))).toHaveLength(1);
+  await expect(startPlatform({ DATABASE_URL })).rejects.toThrow("too many connections");
+  await runSql(adminUrl, `alter role ${user} connection limit -1`);
+  expect(await app.ask("{ sectors { name } }")).toHaveLength(10);
 });

@@ -1,0 +1,167 @@
+import { withinMs } from "../async.ts";
+import { BACKEND_ID_SQL, type Connection } from "./connection.ts";
+import { isServerAnswer, SILENT_CONNECTION } from "./failures.ts";
+
+// Time is counted in ticks rather than read from a clock, so that a paused process blames nobody.
+const TICK_MS = 1000;
+/** After this many seconds without a byte, PostgreSQL is asked about the connection. */
+const FIRST_PROBE_SECONDS = 3;
+/** A statement that was found running is asked about again after this. */
+const NEXT_PROBE_SECONDS = 10;
+const PROBE_TIMEOUT_MS = 5000;
+/** One is not enough, because the answer may be on its way while PostgreSQL already shows an idle session. */
+const FAILED_PROBES_TO_CLOSE = 2;
+/** The sending of one large statement shows no progress, so it gets the time that a slow link needs. */
+const SLOW_LINK_BYTES_PER_SECOND = 200_000;
+
+interface Silence {
+  readonly bytesTransferred: number;
+  seconds: number;
+  probeAtSeconds: number;
+  failedProbes: number;
+}
+
+/** The ids of the backends that are working, or why PostgreSQL did not tell. */
+type ProbeResult = ReadonlySet<string> | "refused" | "unreachable";
+
+export interface SilenceMonitorOptions {
+  /** Makes a connection outside the pool, since every one inside may be dead. */
+  createConnection(): Connection;
+  /** How long this connection may be silent while PostgreSQL refuses the probes. */
+  maxSilenceMs(connection: Connection): number;
+  onClosed(count: number): void;
+}
+
+/**
+ * Closes connections that have died without a sign, as in a failover. A fixed deadline cannot tell them from
+ * a long statement, so a new connection asks PostgreSQL whether it is still working for the silent ones.
+ */
+export class SilenceMonitor {
+  readonly #connections = new Map<Connection, Silence | undefined>();
+  /** Backends of closed connections, which may still hold locks, with `performance.now()` of the closing. */
+  readonly #abandoned = new Map<string, number>();
+  readonly #timer = setInterval(() => this.#tick(), TICK_MS).unref();
+  #isProbing = false;
+
+  constructor(private readonly options: SilenceMonitorOptions) {}
+
+  /** Whether a connection has failed a probe, and is about to be closed. */
+  get hasSuspects(): boolean {
+    return [...this.#connections.values()].some((silence) => silence && silence.failedProbes > 0);
+  }
+
+  watch(connection: Connection): void {
+    this.#connections.set(connection, undefined);
+    connection.once("end", () => this.#connections.delete(connection));
+  }
+
+  close(): void {
+    clearInterval(this.#timer);
+  }
+
+  #tick(): void {
+    const due = new Map<Connection, Silence>();
+    for (const connection of this.#connections.keys()) {
+      const silence = this.#measure(connection);
+      this.#connections.set(connection, silence);
+      if (silence && silence.seconds >= silence.probeAtSeconds) due.set(connection, silence);
+    }
+    if (this.#isProbing || (due.size === 0 && this.#abandoned.size === 0)) return;
+    this.#isProbing = true;
+    void this.#probe().then((result) => {
+      this.#isProbing = false;
+      this.#judge(due, result);
+    });
+  }
+
+  #measure(connection: Connection): Silence | undefined {
+    if (!connection.isWaiting) return undefined;
+    const silence = this.#continuingSilence(connection);
+    if (silence) {
+      silence.seconds++;
+      return silence;
+    }
+    const sendingSeconds = Math.floor(
+      connection.connection.stream.writableLength / SLOW_LINK_BYTES_PER_SECOND,
+    );
+    return {
+      bytesTransferred: connection.bytesTransferred,
+      seconds: 0,
+      probeAtSeconds: FIRST_PROBE_SECONDS + sendingSeconds,
+      failedProbes: 0,
+    };
+  }
+
+  #continuingSilence(connection: Connection): Silence | undefined {
+    const silence = this.#connections.get(connection);
+    return silence?.bytesTransferred === connection.bytesTransferred ? silence : undefined;
+  }
+
+  /** Never rejects. It also ends the abandoned backends. */
+  async #probe(): Promise<ProbeResult> {
+    const probe = this.options.createConnection();
+    const others = [...this.#connections.keys()];
+    const received = (): number => others.reduce((sum, { bytesReceived }) => sum + bytesReceived, 0);
+    const receivedBefore = received();
+    try {
+      return await withinMs(PROBE_TIMEOUT_MS, this.#ask(probe));
+    } catch (error) {
+      probe.destroy(new Error(SILENT_CONNECTION));
+      // A pooler that is full lets a new connection wait, while the old ones work.
+      const othersWork = received() > receivedBefore;
+      return isServerAnswer(error) || othersWork ? "refused" : "unreachable";
+    } finally {
+      void probe.end();
+    }
+  }
+
+  async #ask(probe: Connection): Promise<ReadonlySet<string>> {
+    await probe.connect();
+    for (const [backendId, closedAt] of this.#abandoned) {
+      // A pooler may have given the backend to someone else, who then sent a newer statement.
+      await probe.query(
+        `select pg_terminate_backend(pid) from pg_stat_activity
+         where ${BACKEND_ID_SQL} = $1 and usename = session_user
+           and coalesce(query_start, backend_start) < now() - make_interval(secs => $2)`,
+        [backendId, (performance.now() - closedAt) / 1000],
+      );
+      this.#abandoned.delete(backendId);
+    }
+    const { rows } = await probe.query(
+      `select ${BACKEND_ID_SQL} as id from pg_stat_activity where wait_event_type is distinct from 'Client'`,
+    );
+    return new Set(rows.map(({ id }: { id: string }) => id));
+  }
+
+  #judge(probed: ReadonlyMap<Connection, Silence>, result: ProbeResult): void {
+    const dead: Connection[] = [];
+    for (const [connection, silence] of probed) {
+      if (this.#continuingSilence(connection) !== silence) continue;
+      if (this.#mayBeWorking(connection, silence, result)) {
+        silence.failedProbes = 0;
+        silence.probeAtSeconds =
+          silence.seconds + (result === "refused" ? FIRST_PROBE_SECONDS : NEXT_PROBE_SECONDS);
+      } else {
+        silence.failedProbes++;
+        if (silence.failedProbes >= FAILED_PROBES_TO_CLOSE) dead.push(connection);
+      }
+    }
+    if (dead.length === 0) return;
+    // The idle ones have most likely died too, and each would keep its next user waiting.
+    const idle = [...this.#connections.keys()].filter(({ isIdle }) => isIdle);
+    for (const connection of [...dead, ...idle]) this.#abandon(connection);
+    this.options.onClosed(dead.length);
+  }
+
+  #mayBeWorking(connection: Connection, silence: Silence, result: ProbeResult): boolean {
+    if (result === "unreachable") return false;
+    if (result === "refused") return silence.seconds * TICK_MS < this.options.maxSilenceMs(connection);
+    return connection.backendId !== undefined && result.has(connection.backendId);
+  }
+
+  #abandon(connection: Connection): void {
+    this.#connections.delete(connection);
+    if (connection.backendId) this.#abandoned.set(connection.backendId, performance.now());
+    connection.destroy(new Error(SILENT_CONNECTION));
+  }
+}
