@@ -4,6 +4,7 @@ import type { Services } from "../graphql/context.ts";
 import { buildSchema } from "../graphql/schema.ts";
 import { dicomwebRoute } from "../imaging/dicomweb/route.ts";
 import type { Jobs } from "../jobs/jobs.ts";
+import { exportRoute } from "../market/export/route.ts";
 import type { Market } from "../market/market.ts";
 import { SetupError } from "../platform/errors.ts";
 import type { Lifetime } from "../platform/lifetime.ts";
@@ -65,7 +66,9 @@ export async function startApplication(
     ? `{ quote(code: "${exampleCode}") { price changePercent source } }`
     : "{ version }";
   const schema = await loadSchema(common.MODULES);
-  const routes = imaging ? [dicomwebRoute(imaging)] : [];
+  const routes = [market && exportRoute(market), imaging && dicomwebRoute(imaging)].filter(
+    (route) => !!route,
+  );
   const server = lifetime.own(
     new GraphqlServer(listener, { settings, platform, keyring, schema, services, routes, exampleQuery }),
   );
