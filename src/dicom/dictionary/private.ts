@@ -42,6 +42,9 @@ export function definePrivateTag(definition: PrivateAttribute): void {
   byKeyword.set(attribute.keyword, attribute);
 }
 
+/** What another thread must define to read files in the same way. */
+export const definedPrivateTags = (): PrivateAttribute[] => [...byKeyword.values()];
+
 export const hasPrivateTags = (): boolean => byAddress.size > 0;
 
 export const privateByKeyword = (keyword: string): PrivateAttribute | undefined => byKeyword.get(keyword);
