@@ -13,7 +13,7 @@ export interface Warning {
 
 const MAX_WARNINGS = 100;
 
-/** Lives for one request, or for one batch of a subscription's events, so loaders never serve old data. */
+/** Lives for one request, or for one event of a subscription, so loaders never serve old data. */
 export class Context {
   /** Sent as the result's `extensions.warnings`. */
   warnings: Warning[] | undefined;
@@ -27,6 +27,14 @@ export class Context {
   warn(code: string, message: string): void {
     this.warnings ??= [];
     if (this.warnings.length < MAX_WARNINGS) this.warnings.push({ code, message });
+  }
+
+  /** A context for another event of the same batch. It shares the loaders and has its own warnings. */
+  fork(): Context {
+    const fork = new Context(this.services, this.access);
+    this.#loaders ??= new Map();
+    fork.#loaders = this.#loaders;
+    return fork;
   }
 
   /** This context's one instance of what `create` makes. */
