@@ -65,11 +65,13 @@ export function connectionType<Node, Shape extends Page<Node> = Page<Node>>(
       nodes: t.field({
         type: [node],
         description: "The page's items.",
+        extensions: { pageItems: true },
         resolve: (page) => page.nodes as never,
       }),
       edges: t.field({
         type: [Edge],
         description: "The page's items with their cursors.",
+        extensions: { pageItems: true },
         resolve: (page) => page.nodes.map((node) => ({ node, page })),
       }),
       pageInfo: t.field({ type: PageInfo, description: "How to get more.", resolve: (page) => page }),
@@ -99,6 +101,7 @@ export function backwardArgs(arg: Args): { last: OptionalArg<number>; before: Op
 /** The `extensions` of a field that returns a connection. */
 export const connectionCost = {
   weight: HEAVY,
+  bulky: true,
   items: (args: PageArgs): number => Math.min(args.first ?? args.last ?? DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE),
 };
 

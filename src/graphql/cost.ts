@@ -6,6 +6,10 @@ export interface FieldCost {
   items?(args: Readonly<Record<string, unknown>>): number;
   /** The field's own cost, when it is far more work than reading a property. The default is 1. */
   weight?: number;
+  /** On a connection, marks the fields that list the page. Only they are multiplied by its size. */
+  pageItems?: boolean;
+  /** It reads many rows with a statement of its own, so a request resolves only a few such fields at once. */
+  bulky?: boolean;
 }
 
 /** For a field that may call an upstream service or run a statement of its own. */

@@ -1,3 +1,5 @@
+import { setImmediate } from "node:timers";
+
 export type MaybePromise<T> = T | Promise<T>;
 
 /** Continues without a trip through the microtask queue when the value is already there. */
@@ -41,17 +43,63 @@ export function withinMs<T>(timeoutMs: number, work: Promise<T>): Promise<T> {
   });
 }
 
+/** All long work together gets this much of each turn of the event loop. */
 const SLICE_MS = 10;
+let sliceEnd: number | undefined;
+const waitingForSlice: (() => void)[] = [];
+
+/** Long work asks this between its steps, and awaits `nextSlice` when it is true. */
+export function sliceIsOver(): boolean {
+  const now = performance.now();
+  if (sliceEnd === undefined) {
+    sliceEnd = now + SLICE_MS;
+    setImmediate(startSlice);
+  }
+  return now >= sliceEnd;
+}
+
+/** Resolves in a later turn. Callers are served in order, so no long task starves another. */
+export function nextSlice(): Promise<void> {
+  // Makes sure that a later turn is scheduled.
+  sliceIsOver();
+  return new Promise((resolve) => waitingForSlice.push(resolve));
+}
+
+async function startSlice(): Promise<void> {
+  sliceEnd = undefined;
+  for (let count = waitingForSlice.length; count > 0 && !sliceIsOver(); count--) {
+    waitingForSlice.shift()?.();
+    // Lets the woken task run before the clock is read again.
+    await undefined;
+  }
+}
 
 /** Like `map`, but gives the event loop a turn now and then, so that long work does not hold up live prices. */
-export async function mapInSlices<T, U>(items: readonly T[], work: (item: T) => U): Promise<U[]> {
+export async function mapInSlices<T, U>(
+  items: readonly T[],
+  work: (item: T, index: number) => U,
+): Promise<U[]> {
   const results: U[] = [];
-  let sliceEnd = performance.now() + SLICE_MS;
   for (const item of items) {
-    results.push(work(item));
-    if (performance.now() < sliceEnd) continue;
-    await new Promise(setImmediate);
-    sliceEnd = performance.now() + SLICE_MS;
+    if (sliceIsOver()) await nextSlice();
+    results.push(work(item, results.length));
   }
   return results;
+}
+
+/** Makes a function that runs at most `width` tasks at once. The others wait in order. */
+export function limitConcurrency(width: number): <T>(task: () => Promise<T>) => Promise<T> {
+  const waiting: (() => void)[] = [];
+  let free = width;
+  return async (task) => {
+    if (free > 0) free--;
+    else await new Promise<void>((resolve) => waiting.push(resolve));
+    try {
+      return await task();
+    } finally {
+      const next = waiting.shift();
+      if (next) next();
+      else free++;
+    }
+  };
 }

@@ -1,7 +1,6 @@
 import { json, text } from "node:stream/consumers";
 import { expect, test } from "vitest";
 import { RESPONSE_TYPES } from "../../src/server/http/fast-path.ts";
-import { RUNS_BEFORE_COMPILING } from "../../src/server/operations/prepared-operation.ts";
 import { startApp, startKisApp } from "../support/app.ts";
 import { codesOf, post, send, subscribeWithSse } from "../support/clients.ts";
 import { setSeoulClock } from "../support/clock.ts";
@@ -22,7 +21,7 @@ test("the fast path answers as Yoga does, for every Accept that it takes", async
   }
 });
 
-test("a query gives the same answer before and after it is compiled", async () => {
+test("a query gives the same answer once it is cached", async () => {
   setSeoulClock("2026-03-10 10:00");
   const app = await startApp();
   const cases = [
@@ -47,7 +46,7 @@ test("a query gives the same answer before and after it is compiled", async () =
   for (const [query, variables] of cases) {
     const first = await app.query(query, variables);
     expect(first.data).toBeDefined();
-    for (let run = 0; run < RUNS_BEFORE_COMPILING; run++) await app.query(query, variables);
+    for (let run = 0; run < 3; run++) await app.query(query, variables);
     expect(await app.query(query, variables)).toEqual(first);
   }
 });
@@ -76,6 +75,51 @@ test("each kind of bad request has its code", async () => {
   ];
   for (const [params, code] of cases)
     expect([params, codesOf((await post(url, params)).body)]).toEqual([params, [code]]);
+});
+
+test("an invalid multipart request gets the status and the type that it would get as JSON", async () => {
+  const { url } = await startApp();
+  const cases = [
+    { query: "{" },
+    { query: "mutation { nothing }" },
+    { query: "query ($d: Date) { marketDay(date: $d) { open } }", variables: { d: 5 } },
+    { query: "{ version }", variables: [] },
+    { query: "{ version }", operationName: "B" },
+  ];
+  const statuses = new Set();
+  for (const params of cases) {
+    for (const accept of ["*/*", "application/json", "application/graphql-response+json"]) {
+      const form = new FormData();
+      form.set("operations", JSON.stringify(params));
+      const multipart = await fetch(url, { method: "POST", body: form, headers: { accept } });
+      const plain = await post(url, params, { accept });
+      expect([params, accept, multipart.status, codesOf(await multipart.json())]).toEqual([
+        params,
+        accept,
+        plain.status,
+        codesOf(plain.body),
+      ]);
+      statuses.add(plain.status);
+    }
+  }
+  expect(statuses).toEqual(new Set([200, 400]));
+});
+
+test("a large answer is streamed, and is the same over every form of HTTP", async () => {
+  const app = await startApp();
+  const query = `{ stocks(first: 11) { nodes { name ${"x".repeat(30_000)}: code } } }`;
+  const plain = await post(app.url, { query });
+  expect(plain.headers["transfer-encoding"]).toBe("chunked");
+  expect(plain.body.data.stocks.nodes.length).toBeGreaterThan(10);
+  const expected = JSON.stringify(plain.body);
+  const framed = async (accept) =>
+    text(await send(app.url, { headers: { ...THROUGH_YOGA, accept }, body: JSON.stringify({ query }) }));
+  expect(await framed("application/json")).toBe(expected);
+  expect(await framed("text/event-stream")).toContain(`event: next\ndata: ${expected}\n\nevent: complete`);
+  expect(await framed("multipart/mixed")).toContain(`charset=utf-8\r\n\r\n${expected}\r\n---`);
+  const overSocket = app.connect().subscribe(query);
+  await overSocket.ended();
+  expect(overSocket.results).toEqual([plain.body]);
 });
 
 test("GET runs queries and refuses mutations", async () => {

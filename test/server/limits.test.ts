@@ -61,3 +61,22 @@ test("a connection holds a limited number of subscriptions, and ending one makes
   await expect.poll(() => app.fanout.subscriberCount).toBe(1);
   await subscribe().count(1);
 });
+
+test("what a connection has once is costed once, whatever the size of its page", async () => {
+  const app = await startApp();
+  expect((await app.ask("{ screen(first: 10000) { csv totalCount } }")).csv).toContain("SIM001");
+  const tight = await startApp({ MAX_COST: "1" });
+  const costOf = async (query) => Number(/cost (\d+)/.exec((await tight.query(query)).errors[0].message)[1]);
+  expect(await costOf("{ screen(first: 200) { csv } }")).toBe(5000 + 10_000);
+  const page = "totalCount ... { pageInfo { endCursor } nodes { code } } edges { cursor }";
+  expect(await costOf(`{ stocks(first: 200) { ${page} } }`)).toBe(500 + 3 + 200 * 4);
+  expect(await costOf("{ stocks(first: 200) { totalCount } }")).toBe(500 + 200);
+});
+
+test("a variable of a recursive type is answered on the hundredth run as on the first", async () => {
+  const app = await startApp();
+  const query = "query ($f: ScreenFilter) { screen(filter: $f) { totalCount } }";
+  const ask = () => app.ask(query, { f: { not: { any: [{ codes: ["SIM001"] }] } } });
+  const first = await ask();
+  for (let run = 0; run < 100; run++) expect(await ask()).toEqual(first);
+});

@@ -108,7 +108,7 @@ builder.objectFields(StockType, (t) => ({
       ...forwardArgs(t.arg),
       ...backwardArgs(t.arg),
     },
-    extensions: connectionCost,
+    extensions: { ...connectionCost, bulky: false },
     resolve: ({ code }, args, context) => {
       const [from, to] = [args.from ?? FIRST_DAY, args.to ?? LAST_DAY];
       if (args.from && args.to && from > to)

@@ -81,7 +81,7 @@ builder.objectFields(ScreenConnection, (t) => ({
         description: "The columns. By default the close, change, volume and those screened by.",
       }),
     },
-    extensions: { weight: 20 * HEAVY },
+    extensions: { weight: 20 * HEAVY, bulky: true },
     resolve: async ({ screen }, { metrics }) => {
       const columns = metrics
         ? checkedMetrics(metrics)

@@ -8,7 +8,7 @@ import { answersCors } from "./cors.ts";
 import { plainParams, RESPONSE_TYPES } from "./fast-path.ts";
 import { GraphiqlPage } from "./graphiql.ts";
 import { readMultipart } from "./multipart.ts";
-import { sendJson } from "./respond.ts";
+import { sendResult } from "./respond.ts";
 import { YogaEndpoint } from "./yoga.ts";
 
 /** Everything that HTTP can ask of `/graphql`. */
@@ -41,12 +41,13 @@ export class HttpEndpoint {
     const body = await readBody(request, settings.MAX_BODY_BYTES);
     const responseType = RESPONSE_TYPES.get(headers.accept);
     const params = responseType && plainParams(headers, body);
-    const call = params && operations.prepare(params);
-    if (!call || call instanceof Refusal || call.operation.kind === "subscription") {
+    const prepared = params && operations.prepare(params);
+    const call = prepared instanceof Promise ? await prepared : prepared;
+    if (call instanceof Refusal) return this.#yoga.refuse(request, response, access, call);
+    if (!call || call.operation.kind === "subscription")
       return this.#yoga.handle(request, response, access, body);
-    }
     const result = operations.run(call, access);
-    sendJson(response, 200, result instanceof Promise ? await result : result, responseType);
+    sendResult(response, result instanceof Promise ? await result : result, responseType);
   }
 
   close(): void {
@@ -60,12 +61,13 @@ export class HttpEndpoint {
       throw new PublicError("FORBIDDEN", "An upload needs a key with a write scope or imaging:read.");
     }
     const result = await scratch.withFolder(async (folder) => {
-      const call = operations.prepare(await readMultipart(request, folder, settings));
+      const call = await operations.prepare(await readMultipart(request, folder, settings));
       if (call instanceof Refusal) return call;
       if (call.operation.kind === "subscription")
         throw new PublicError("BAD_REQUEST", "A subscription takes no upload.");
       return operations.run(call, access);
     });
-    sendJson(response, 200, result);
+    if (result instanceof Refusal) return this.#yoga.refuse(request, response, access, result);
+    sendResult(response, result, RESPONSE_TYPES.get(request.headers.accept));
   }
 }

@@ -65,6 +65,11 @@ function place(
 ): OperationParams {
   if (typeof params.query !== "string")
     throw new PublicError("BAD_REQUEST", "`operations` must be one operation with a `query`.");
+  const { variables, operationName } = params;
+  if (typeof (variables ?? {}) !== "object" || Array.isArray(variables))
+    throw new PublicError("BAD_REQUEST", "`variables` must be an object.");
+  if (typeof (operationName ?? "") !== "string")
+    throw new PublicError("BAD_REQUEST", "`operationName` must be a string.");
   for (const [name, paths] of Object.entries(map)) {
     const upload = files.get(name);
     if (!upload) throw new PublicError("BAD_REQUEST", "`map` names a file that the request does not hold.");

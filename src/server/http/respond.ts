@@ -1,5 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import type { GraphQLError } from "graphql";
+import { pipeline } from "node:stream/promises";
+import type { ExecutionResult, GraphQLError } from "graphql";
+import { isSmall, jsonChunks } from "../operations/serialize.ts";
 
 const JSON_TYPE = "application/json; charset=utf-8";
 
@@ -21,6 +23,17 @@ export function sendJson(response: ServerResponse, status: number, body: unknown
   const text = JSON.stringify(body);
   response.writeHead(status, ["content-type", type, "content-length", Buffer.byteLength(text)]);
   response.end(text);
+}
+
+/** A large result is serialised as the client reads it. */
+export function sendResult(response: ServerResponse, result: ExecutionResult, type = JSON_TYPE): void {
+  if (isSmall(result)) {
+    sendJson(response, 200, result, type);
+    return;
+  }
+  response.writeHead(200, ["content-type", type]);
+  // It fails when the client leaves, and has then closed the response.
+  pipeline(jsonChunks(result), response).catch(() => {});
 }
 
 /** Answers a request that never became an operation. */

@@ -1,31 +1,52 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { Readable } from "node:stream";
+import { ReadableStream } from "node:stream/web";
 import { type ExecutionResult, GraphQLError } from "graphql";
 import { createYoga, type Plugin, type YogaServerInstance } from "graphql-yoga";
 import type { Access } from "../../graphql/access.ts";
-import type { MaybePromise } from "../../platform/async.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Call, OperationParams } from "../operations/operations.ts";
 import { Refusal } from "../operations/present-errors.ts";
+import { isSmall, jsonChunks } from "../operations/serialize.ts";
 import type { ServerParts } from "../parts.ts";
 import { EventSourceOutlet } from "./event-source.ts";
 
 interface Exchange {
   readonly access: Access;
   readonly response: ServerResponse;
+  /** Set when the request has been read and refused already. */
+  readonly refusal?: Refusal;
 }
+
+/** Yoga calls `stringify` in place of its own serialisation, which would rebuild every error. */
+type Answer = ExecutionResult & { stringify(): string };
+
+/** Stands for a large result while Yoga frames the response. */
+const PLACEHOLDER = "<result>";
 
 /** GraphQL over HTTP in full: GET, every body type, content negotiation and server-sent events. */
 export class YogaEndpoint {
   readonly #yoga: YogaServerInstance<Exchange, object>;
   readonly #streams = new Set<EventSourceOutlet>();
+  readonly #largeResults = new WeakMap<ServerResponse, ExecutionResult>();
 
   constructor(private readonly parts: ServerParts) {
     const runOperations: Plugin<object, Exchange> = {
+      onRequestParse: ({ serverContext, setRequestParser }) => {
+        if (serverContext.refusal) setRequestParser(() => ({ query: "" }));
+      },
       onParams: ({ setParamsHandler }) =>
         setParamsHandler(({ params, request, context }) =>
           this.#run(params as OperationParams, request.method, context),
         ),
+      onResponse: ({ response, serverContext, setResponse, fetchAPI }) => {
+        const result = this.#largeResults.get(serverContext.response);
+        if (!result || !response.ok) return;
+        const headers = [...response.headers].filter(([name]) => name !== "content-length");
+        setResponse(
+          new fetchAPI.Response(ReadableStream.from(fillIn(response, result)) as BodyInit, { headers }),
+        );
+      },
     };
     this.#yoga = createYoga<Exchange>({
       schema: parts.operations.schema,
@@ -56,17 +77,27 @@ export class YogaEndpoint {
     await this.#yoga.handle(request, response, { access, response });
   }
 
+  /** Answers with the status and the type that the client's `Accept` calls for. */
+  async refuse(
+    request: IncomingMessage,
+    response: ServerResponse,
+    access: Access,
+    refusal: Refusal,
+  ): Promise<void> {
+    await this.#yoga.handle(request, response, { access, response, refusal });
+  }
+
   close(): void {
     for (const stream of this.#streams) stream.subscriber.end();
   }
 
-  #run(
+  async #run(
     params: OperationParams,
     method: string,
     exchange: Exchange,
-  ): MaybePromise<ExecutionResult> | EventSourceOutlet {
+  ): Promise<Answer | EventSourceOutlet> {
     const { operations } = this.parts;
-    const call = operations.prepare(params);
+    const call = exchange.refusal ?? (await operations.prepare(params));
     // With `spec`, the status is 400 only for clients that accept application/graphql-response+json.
     if (call instanceof Refusal) return refuse(call, { status: 400, spec: true });
     if (call.operation.kind === "mutation" && method !== "POST") {
@@ -74,10 +105,13 @@ export class YogaEndpoint {
       return refuse(refusal, { status: 405, headers: { allow: "POST" } });
     }
     if (call.operation.kind === "subscription") return this.#subscribe(call, exchange);
-    return operations.run(call, exchange.access);
+    const result = await operations.run(call, exchange.access);
+    if (isSmall(result)) return { stringify: () => JSON.stringify(result) };
+    this.#largeResults.set(exchange.response, result);
+    return { stringify: () => PLACEHOLDER };
   }
 
-  #subscribe(call: Call, { access, response }: Exchange): ExecutionResult | EventSourceOutlet {
+  #subscribe(call: Call, { access, response }: Exchange): Answer | EventSourceOutlet {
     const { settings, fanout, gate, operations } = this.parts;
     if (!/text\/event-stream|multipart\/mixed|\*\/\*/.test(response.req.headers.accept ?? "*/*")) {
       const refusal = Refusal.of(
@@ -105,8 +139,19 @@ export class YogaEndpoint {
   }
 }
 
-/** Yoga takes the status from an error's `http` extension, and leaves that out of the answer. */
-function refuse({ errors }: Refusal, http: object): ExecutionResult {
-  for (const error of errors) error.extensions.http = http;
-  return { errors };
+/** Yoga takes the status from an error's `http` extension. */
+function refuse({ errors }: Refusal, http: object): Answer {
+  return {
+    errors: [new GraphQLError("Refused", { extensions: { http } })],
+    stringify: () => JSON.stringify({ errors }),
+  };
+}
+
+/** The body that Yoga framed, as JSON, an event or a part, with the result in the placeholder's place. */
+async function* fillIn(framed: Response, result: ExecutionResult): AsyncGenerator<Buffer> {
+  const [before = "", after = ""] = (await framed.text()).split(PLACEHOLDER);
+  // A part need not state its length.
+  yield Buffer.from(before.replace(/Content-Length: \d+\r\n/, ""));
+  yield* jsonChunks(result);
+  yield Buffer.from(after);
 }

@@ -3,7 +3,6 @@ import {
   type GraphQLField,
   type GraphQLNamedType,
   type GraphQLSchema,
-  getArgumentValues,
   getNamedType,
   isInterfaceType,
   isObjectType,
@@ -14,9 +13,9 @@ import {
   TypeMetaFieldDef,
 } from "graphql";
 import { fieldCost, valuesPerRequest } from "../../graphql/cost.ts";
+import type { Arguments } from "./arguments.ts";
 import { exceed, type Fragments } from "./shape-limits.ts";
 
-export type Variables = Readonly<Record<string, unknown>>;
 type Field = GraphQLField<unknown, unknown>;
 
 /** Introspection's lists state no size, so each field selected there counts as this many. */
@@ -27,18 +26,26 @@ export class CostPlan {
   #fixedCost = 0;
   /** Fields whose arguments matter, with what is selected below them. */
   readonly #sized: { node: FieldNode; field: Field; below: CostPlan }[] = [];
+  /** Below a connection, the fields that are resolved once for the page, whatever its size. */
+  #oncePerPage: CostPlan | undefined;
 
   static of(schema: GraphQLSchema, operation: OperationDefinitionNode, fragments: Fragments): CostPlan {
     const plan = new CostPlan();
-    const add = (into: CostPlan, set: SelectionSetNode, type: GraphQLNamedType | null | undefined): void => {
+    const add = (
+      parent: CostPlan,
+      set: SelectionSetNode,
+      type: GraphQLNamedType | null | undefined,
+    ): void => {
       for (const node of set.selections) {
         if (node.kind !== Kind.FIELD) {
           const fragment = node.kind === Kind.INLINE_FRAGMENT ? node : fragments.get(node.name.value);
           const condition = fragment?.typeCondition?.name.value;
-          if (fragment) add(into, fragment.selectionSet, condition ? schema.getType(condition) : type);
+          if (fragment) add(parent, fragment.selectionSet, condition ? schema.getType(condition) : type);
           continue;
         }
         const field = fieldOf(type, node.name.value);
+        const into =
+          isConnection(type) && !(field && fieldCost(field).pageItems) ? parent.#pageOnly() : parent;
         const introspecting = type?.name.startsWith("__");
         into.#fixedCost += introspecting ? INTROSPECTION_WEIGHT : ((field && fieldCost(field).weight) ?? 1);
         if (!field) continue;
@@ -53,17 +60,22 @@ export class CostPlan {
     return plan;
   }
 
-  check(variables: Variables, maxCost: number): void {
-    const cost = this.#cost(variables, new Map());
+  check(values: Arguments, maxCost: number): void {
+    const cost = this.#cost(values, new Map());
     if (cost > maxCost) {
       exceed(`The operation could cost ${cost}, and the limit is ${maxCost}. Ask for fewer items or fields.`);
     }
   }
 
-  #cost(variables: Variables, counts: Map<GraphQLNamedType, number>): number {
+  #pageOnly(): CostPlan {
+    this.#oncePerPage ??= new CostPlan();
+    return this.#oncePerPage;
+  }
+
+  #cost(values: Arguments, counts: Map<GraphQLNamedType, number>): number {
     let cost = this.#fixedCost;
     for (const { node, field, below } of this.#sized) {
-      const args = getArgumentValues(field, node, variables);
+      const args = values.of(field, node);
       for (const argument of field.args) {
         const type = getNamedType(argument.type);
         const limit = valuesPerRequest(type);
@@ -73,7 +85,10 @@ export class CostPlan {
         if (count > limit) exceed(`One request may hold ${limit} ${type.name} values at most.`);
         counts.set(type, count);
       }
-      cost += Math.max(1, fieldCost(field).items?.(args) ?? 1) * below.#cost(variables, counts);
+      const items = Math.max(1, fieldCost(field).items?.(args) ?? 1);
+      const once = below.#oncePerPage ? below.#oncePerPage.#cost(values, counts) : 0;
+      // A page is read even when none of its items is selected.
+      cost += Math.max(items, items * below.#cost(values, counts) + once);
     }
     return cost;
   }
@@ -83,4 +98,9 @@ function fieldOf(type: GraphQLNamedType | null | undefined, name: string): Field
   if (name === SchemaMetaFieldDef.name) return SchemaMetaFieldDef;
   if (name === TypeMetaFieldDef.name) return TypeMetaFieldDef;
   return isObjectType(type) || isInterfaceType(type) ? type.getFields()[name] : undefined;
+}
+
+function isConnection(type: GraphQLNamedType | null | undefined): boolean {
+  const nodes = fieldOf(type, "nodes");
+  return nodes !== undefined && fieldCost(nodes).pageItems === true;
 }

@@ -1,36 +1,44 @@
 import {
   type DocumentNode,
-  type ExecutionResult,
-  execute,
   type GraphQLSchema,
-  getVariableValues,
   Kind,
   type OperationDefinitionNode,
   type OperationTypeNode,
   type SelectionSetNode,
 } from "graphql";
-import { type CompiledQuery, compileQuery, isCompiledQuery } from "graphql-jit";
-import type { Context } from "../../graphql/context.ts";
-import type { MaybePromise } from "../../platform/async.ts";
+import { andThen, type MaybePromise } from "../../platform/async.ts";
 import { unique } from "../../platform/lists.ts";
-import { CostPlan, type Variables } from "./cost-limits.ts";
-import { Refusal, withCode } from "./present-errors.ts";
-import { checkVariableDepth, type Fragments, fragmentsOf } from "./shape-limits.ts";
+import { Arguments, type Variables } from "./arguments.ts";
+import { CostPlan } from "./cost-limits.ts";
+import { type PlanSource, planOperation, type Selection } from "./plan.ts";
+import { Refusal } from "./present-errors.ts";
+import { countValues, type Fragments, fragmentsOf } from "./shape-limits.ts";
+import { coerceVariables } from "./variables.ts";
 
-/** Compiling takes as long as dozens of plain runs, so a query that is sent once should not pay for it. */
-export const RUNS_BEFORE_COMPILING = 20;
-const MAX_COMPILED_LENGTH = 10_000;
+/** An operation with variables that have passed every check. */
+export interface Call {
+  readonly operation: PreparedOperation;
+  /** As the client sent them. */
+  readonly variables: Variables;
+  readonly args: Arguments;
+  readonly selection: Selection;
+}
+
+const MAX_LABEL_LENGTH = 100;
 
 /** A valid operation, ready to run any number of times. */
 export class PreparedOperation {
   readonly kind: OperationTypeNode;
   /** The schema's names of the top-level fields that it selects. */
   readonly rootFields: readonly string[];
+  /** What a log calls it. It holds no argument, since those may be a patient's details. */
+  readonly label: string;
+  readonly source: Omit<PlanSource, "variables">;
   readonly #costPlan: CostPlan;
-  readonly #hasVariables: boolean;
-  #withinLimits = false;
-  #runs = 0;
-  #compiled: CompiledQuery | undefined;
+  readonly #hasDirectives: boolean;
+  #sharedSelection: Selection | undefined;
+  /** An operation without variables is checked only once. */
+  #onlyCall: Call | undefined;
 
   constructor(
     readonly schema: GraphQLSchema,
@@ -42,8 +50,10 @@ export class PreparedOperation {
     this.kind = definition.operation;
     const fragments = fragmentsOf(document);
     this.rootFields = unique(fieldNames(definition.selectionSet, fragments));
+    this.label = (this.name ?? `${this.kind} { ${this.rootFields.join(" ")} }`).slice(0, MAX_LABEL_LENGTH);
+    this.source = { schema, operation: definition, fragments: Object.fromEntries(fragments) };
     this.#costPlan = CostPlan.of(schema, definition, fragments);
-    this.#hasVariables = Boolean(definition.variableDefinitions?.length);
+    this.#hasDirectives = text.includes("@");
   }
 
   get name(): string | undefined {
@@ -51,41 +61,29 @@ export class PreparedOperation {
   }
 
   /** Refuses variables that do not fit, and throws when they take the operation past a limit. */
-  check(variables: Variables): Refusal | undefined {
-    checkVariableDepth(variables);
-    if (this.#withinLimits) return undefined;
+  bind(variables: Variables): MaybePromise<Call | Refusal> {
     const definitions = this.definition.variableDefinitions ?? [];
-    const { coerced, errors } = getVariableValues(this.schema, definitions, variables, { maxErrors: 10 });
-    if (errors) return new Refusal(errors.map((error) => withCode(error, "BAD_USER_INPUT")));
-    this.#costPlan.check(coerced, this.maxCost);
-    this.#withinLimits = !this.#hasVariables;
-    return undefined;
-  }
-
-  /** For a subscription, resolves the selection for the one event given as `root`. */
-  run(context: Context, variables: Variables, root?: unknown): MaybePromise<ExecutionResult> {
-    if (++this.#runs === RUNS_BEFORE_COMPILING) this.#compile();
-    // The compiler treats a null in a variable differently, in arguments that have a default.
-    if (this.#compiled && !(this.#hasVariables && Object.values(variables).includes(null))) {
-      return this.#compiled.query(root, context, variables);
+    if (definitions.length > 0) {
+      return andThen(coerceVariables(this.schema, definitions, variables), (coerced) =>
+        coerced instanceof Refusal ? coerced : this.#call(variables, coerced),
+      );
     }
-    return execute({
-      schema: this.schema,
-      document: this.document,
-      operationName: this.name,
-      variableValues: variables,
-      contextValue: context,
-      rootValue: root,
-    });
+    // The limit on nesting holds for unused variables too.
+    countValues(variables);
+    this.#onlyCall ??= this.#call({}, {});
+    return this.#onlyCall;
   }
 
-  /** The compiler has its own logic for `@skip` and `@include`; those stay with the reference executor. */
-  #compile(): void {
-    const { text } = this;
-    if (this.kind === "mutation" || text.length > MAX_COMPILED_LENGTH || text.includes("@")) return;
-    if (text.includes("__proto__")) return;
-    const compiled = compileQuery(this.schema, this.document, this.name);
-    if (isCompiledQuery(compiled)) this.#compiled = compiled;
+  #call(variables: Variables, coerced: Variables): Call {
+    const args = new Arguments(coerced);
+    this.#costPlan.check(args, this.maxCost);
+    return { operation: this, variables, args, selection: this.#plan(coerced) };
+  }
+
+  #plan(variables: Variables): Selection {
+    if (this.#hasDirectives) return planOperation({ ...this.source, variables });
+    this.#sharedSelection ??= planOperation({ ...this.source, variables: {} });
+    return this.#sharedSelection;
   }
 }
 

@@ -18,8 +18,16 @@ export function fragmentsOf(document: DocumentNode): Fragments {
   );
 }
 
+/** What decides how long a document takes to validate. A fragment counts each time it is used. */
+export interface Shape {
+  readonly selections: number;
+  readonly spreads: number;
+  /** Pairs of fields that share a place in the response. */
+  readonly pairs: number;
+}
+
 /** Runs before validation, and bounds the time that validation and execution can be made to take. */
-export function checkShape(document: DocumentNode, maxDepth: number): void {
+export function checkShape(document: DocumentNode, maxDepth: number): Shape {
   const fragments = fragmentsOf(document);
   if (fragments.size > MAX_FRAGMENTS) exceed(`The document has more than ${MAX_FRAGMENTS} fragments.`);
   const visited = new Set<unknown>();
@@ -27,6 +35,7 @@ export function checkShape(document: DocumentNode, maxDepth: number): void {
   /** The fields that land on one place of the response. */
   type Place = { count: number; below: Map<string, Place> };
   let selections = 0;
+  let spreads = 0;
   let pairs = 0;
 
   const walk = (set: SelectionSetNode, place: Place, depth: number, nesting: number): void => {
@@ -41,6 +50,7 @@ export function checkShape(document: DocumentNode, maxDepth: number): void {
       if (selection.kind === Kind.INLINE_FRAGMENT) {
         walk(selection.selectionSet, place, depth, nesting + 1);
       } else if (selection.kind === Kind.FRAGMENT_SPREAD) {
+        spreads++;
         const fragment = fragments.get(selection.name.value);
         // Validation reports unknown fragments and cycles.
         if (!fragment || entered.has(fragment)) continue;
@@ -64,13 +74,17 @@ export function checkShape(document: DocumentNode, maxDepth: number): void {
   for (const node of [...operations, ...unused]) {
     if (!visited.has(node)) walk(node.selectionSet, { count: 0, below: new Map() }, 1, 1);
   }
+  return { selections, spreads, pairs };
 }
 
-/** Coercion recurses, so nesting must be bounded before it starts. */
-export function checkVariableDepth(value: unknown, depth = 0): void {
-  if (typeof value !== "object" || value === null) return;
+/** Counts the values in variables. Coercion recurses, so nesting past the limit is refused here. */
+export function countValues(value: unknown, depth = 0): number {
+  if (typeof value !== "object" || value === null) return 1;
   if (depth > MAX_VARIABLE_DEPTH) exceed(`The variables are nested more than ${MAX_VARIABLE_DEPTH} deep.`);
-  for (const inner of Object.values(value)) checkVariableDepth(inner, depth + 1);
+  let count = 1;
+  for (const inner of Array.isArray(value) ? value : Object.values(value))
+    count += countValues(inner, depth + 1);
+  return count;
 }
 
 export function exceed(message: string): never {

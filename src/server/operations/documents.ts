@@ -1,0 +1,39 @@
+import {
+  type DocumentNode,
+  GraphQLError,
+  type GraphQLSchema,
+  parse,
+  type ValidationRule,
+  validate,
+} from "graphql";
+import { Refusal, withCode } from "./present-errors.ts";
+import { exceed, MAX_TOKENS } from "./shape-limits.ts";
+
+export function parseDocument(text: string): DocumentNode | Refusal {
+  try {
+    return parse(text, { maxTokens: MAX_TOKENS });
+  } catch (error) {
+    if (!(error instanceof GraphQLError)) throw error;
+    if (error.message.includes(`${MAX_TOKENS} tokens`))
+      exceed(`The document has more than ${MAX_TOKENS} tokens.`);
+    return new Refusal([withCode(error, "GRAPHQL_PARSE_FAILED")]);
+  }
+}
+
+/** @param rules By default, all that the specification has. */
+export function validateDocument(
+  schema: GraphQLSchema,
+  document: DocumentNode,
+  rules?: readonly ValidationRule[],
+): Refusal | undefined {
+  const errors = validate(schema, document, rules, { maxErrors: 10 });
+  if (errors.length === 0) return undefined;
+  return new Refusal(errors.map((error) => withCode(error, "GRAPHQL_VALIDATION_FAILED")));
+}
+
+/** Parsing, validation and coercion all recurse, and throw this when the stack is full. */
+export function refusalOfOverflow(error: unknown): Refusal | undefined {
+  return error instanceof RangeError
+    ? Refusal.of("LIMIT_EXCEEDED", "The document is nested too deep.")
+    : undefined;
+}

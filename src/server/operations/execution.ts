@@ -1,0 +1,287 @@
+import {
+  defaultFieldResolver,
+  type ExecutionResult,
+  type FieldNode,
+  GraphQLError,
+  type GraphQLResolveInfo,
+  responsePathAsArray,
+} from "graphql";
+import { type MaybePromise, nextSlice, sliceIsOver } from "../../platform/async.ts";
+import { toError } from "../../platform/errors.ts";
+import type { Arguments } from "./arguments.ts";
+import type { Output, PlannedField, PlanSource, Selection } from "./plan.ts";
+
+/** A request with fewer values never pauses, and never reads the clock. */
+const STEPS_BETWEEN_CHECKS = 128;
+/** An error takes as long as dozens of values. */
+const STEPS_PER_ERROR = 32;
+/** How many resolvers one request may be waiting for. It bounds memory, and the burst when a batch arrives. */
+const MAX_LOAD = 4096;
+const BULKY_LOAD = MAX_LOAD / 2;
+export const MAX_ERRORS = 10_000;
+
+export interface ExecutionRequest {
+  readonly source: Omit<PlanSource, "variables">;
+  readonly selection: Selection;
+  readonly args: Arguments;
+  readonly context: unknown;
+  readonly root: unknown;
+  /** Turns an error into what the client may see. */
+  present(error: GraphQLError): GraphQLError;
+}
+
+type Holder = Record<string | number, unknown> | unknown[];
+
+/** A place in the answer. It also serves as the resolver's `info.path`. */
+interface Slot {
+  readonly prev: Slot | undefined;
+  readonly key: string | number;
+  readonly typename: string | undefined;
+  readonly holder: Holder;
+  readonly field: PlannedField;
+  readonly output: Output;
+  /** An error has removed this place from the answer. */
+  failed: boolean;
+}
+
+/**
+ * Executes an operation with the results that graphql-js gives, but can stop after any field and go on in
+ * a later turn of the event loop. Values are written straight into the answer, so only a resolver that
+ * really waits costs a promise.
+ */
+export class Execution {
+  #data: Record<string, unknown> | null;
+  #errors: GraphQLError[] | undefined;
+  #unreportedErrors = 0;
+  /** Work that is ready, and waits for a slice or for the load to fall. */
+  readonly #ready: (() => void)[] = [];
+  #load = 0;
+  #steps = 0;
+  #paused = false;
+  /** The next top-level field of a mutation, which starts when all work before it is done. */
+  #nextMutation = Number.POSITIVE_INFINITY;
+  #finish: (() => void) | undefined;
+  #fail: ((error: unknown) => void) | undefined;
+
+  constructor(private readonly request: ExecutionRequest) {
+    this.#data = { ...request.selection.template };
+  }
+
+  run(): MaybePromise<ExecutionResult> {
+    const { source, selection, root } = this.request;
+    if (source.operation.operation === "mutation") this.#nextMutation = 0;
+    else this.#resolveFields(undefined, selection, root, this.#data as Holder, 0);
+    if (this.#advance()) return this.#result();
+    return new Promise((resolve, reject) => {
+      this.#finish = () => resolve(this.#result());
+      this.#fail = reject;
+    });
+  }
+
+  /** Does what can be done now, and returns whether the answer is complete. */
+  #advance(): boolean {
+    const { selection, root } = this.request;
+    while (this.#data) {
+      if (this.#ready.length > 0) {
+        if (this.#mustWait()) return false;
+        this.#ready.shift()?.();
+      } else if (this.#load > 0) {
+        return false;
+      } else {
+        const field = selection.fields[this.#nextMutation++];
+        if (!field) return true;
+        this.#resolveField(undefined, field, root, this.#data);
+      }
+    }
+    return true;
+  }
+
+  #resume(): void {
+    try {
+      if (this.#advance()) this.#finish?.();
+    } catch (error) {
+      this.#data = null;
+      this.#fail?.(error);
+    }
+  }
+
+  #mustWait(): boolean {
+    if (this.#paused || this.#load >= MAX_LOAD) return true;
+    this.#steps++;
+    if (this.#steps < STEPS_BETWEEN_CHECKS) return false;
+    this.#steps = 0;
+    if (!sliceIsOver()) return false;
+    this.#paused = true;
+    void nextSlice().then(() => {
+      this.#paused = false;
+      this.#resume();
+    });
+    return true;
+  }
+
+  #defer(slot: Slot | undefined, work: () => void): void {
+    this.#ready.push(() => {
+      if (isInAnswer(slot)) work();
+    });
+  }
+
+  #resolveFields(
+    slot: Slot | undefined,
+    selection: Selection,
+    parent: unknown,
+    holder: Holder,
+    start: number,
+  ): void {
+    const { fields } = selection;
+    for (let index = start; index < fields.length && this.#data && !slot?.failed; index++) {
+      if (this.#mustWait()) {
+        const next = index;
+        this.#defer(slot, () => this.#resolveFields(slot, selection, parent, holder, next));
+        return;
+      }
+      this.#resolveField(slot, fields[index] as PlannedField, parent, holder);
+    }
+  }
+
+  #resolveField(prev: Slot | undefined, field: PlannedField, parent: unknown, holder: Holder): void {
+    const { key, definition, nodes, output, parentType } = field;
+    const { source, args, context, root } = this.request;
+    const slot: Slot = { prev, key, typename: parentType.name, holder, field, output, failed: false };
+    const info: GraphQLResolveInfo = {
+      fieldName: definition.name,
+      fieldNodes: nodes,
+      returnType: definition.type,
+      parentType,
+      path: slot,
+      schema: source.schema,
+      fragments: source.fragments,
+      rootValue: root,
+      operation: source.operation,
+      variableValues: args.variables,
+    };
+    let value: unknown;
+    try {
+      const resolve = definition.resolve ?? defaultFieldResolver;
+      value = resolve(parent, args.of(definition, nodes[0] as FieldNode), context, info);
+    } catch (error) {
+      value = toError(error);
+    }
+    this.#complete(slot, value);
+  }
+
+  #complete(slot: Slot, value: unknown): void {
+    if (isThenable(value)) {
+      this.#completeLater(slot, value);
+      return;
+    }
+    try {
+      this.#write(slot, value);
+    } catch (error) {
+      this.#report(slot, toError(error));
+    }
+  }
+
+  #completeLater(slot: Slot, promise: PromiseLike<unknown>): void {
+    const load = slot.field.bulky ? BULKY_LOAD : 1;
+    this.#load += load;
+    const settle = (value: unknown): void => {
+      this.#load -= load;
+      this.#defer(slot.prev, () => this.#complete(slot, value));
+      this.#resume();
+    };
+    promise.then(settle, (error: unknown) => settle(toError(error)));
+  }
+
+  #write(slot: Slot, value: unknown): void {
+    const { output, field } = slot;
+    if (value instanceof Error) throw value;
+    if (value == null) {
+      if (output.nullable) return;
+      throw new Error(`Cannot return null for non-nullable field ${nameOf(field)}.`);
+    }
+    if (output.kind === "leaf") {
+      const serialized = output.of.serialize(value);
+      if (serialized == null) throw new Error(`${output.of.name} gave no value for ${nameOf(field)}.`);
+      put(slot, serialized);
+    } else if (output.kind === "object") {
+      const selection = output.of();
+      const holder = { ...selection.template };
+      put(slot, holder);
+      this.#resolveFields(slot, selection, value, holder, 0);
+    } else {
+      if (typeof value !== "object" || !(Symbol.iterator in value))
+        throw new Error(`Expected a list for ${nameOf(field)}.`);
+      const items = Array.isArray(value) ? value : [...(value as Iterable<unknown>)];
+      // An item may fail before its turn comes, which must not count as unhandled.
+      for (const item of items) if (item instanceof Promise) item.catch(() => {});
+      const holder = new Array<unknown>(items.length).fill(null);
+      put(slot, holder);
+      this.#completeItems(slot, output.of, items, holder, 0);
+    }
+  }
+
+  #completeItems(slot: Slot, output: Output, items: readonly unknown[], holder: Holder, start: number): void {
+    const { field } = slot;
+    for (let key = start; key < items.length && !slot.failed; key++) {
+      if (this.#mustWait()) {
+        const next = key;
+        this.#defer(slot, () => this.#completeItems(slot, output, items, holder, next));
+        return;
+      }
+      this.#complete(
+        { prev: slot, key, typename: undefined, holder, field, output, failed: false },
+        items[key],
+      );
+    }
+  }
+
+  /** Records the error, and puts null in the nearest place that allows it. */
+  #report(slot: Slot, error: Error): void {
+    this.#steps += STEPS_PER_ERROR;
+    this.#errors ??= [];
+    if (this.#errors.length < MAX_ERRORS) {
+      const located = new GraphQLError(error.message, {
+        path: responsePathAsArray(slot),
+        originalError: error,
+      });
+      this.#errors.push(this.request.present(Object.assign(located, { locations: slot.field.locations })));
+    } else {
+      this.#unreportedErrors++;
+    }
+    for (let place: Slot | undefined = slot; place; place = place.prev) {
+      place.failed = true;
+      if (!place.output.nullable) continue;
+      put(place, null);
+      return;
+    }
+    this.#data = null;
+  }
+
+  #result(): ExecutionResult {
+    const [data, errors] = [this.#data, this.#errors];
+    if (!errors) return { data };
+    if (this.#unreportedErrors === 0) return { errors, data };
+    const message = `An answer lists ${MAX_ERRORS} errors at most, and ${this.#unreportedErrors} more are left out.`;
+    return {
+      errors: [...errors, new GraphQLError(message, { extensions: { code: "LIMIT_EXCEEDED" } })],
+      data,
+    };
+  }
+}
+
+function put({ holder, key }: Slot, value: unknown): void {
+  (holder as Record<string | number, unknown>)[key] = value;
+}
+
+function isInAnswer(slot: Slot | undefined): boolean {
+  for (let place = slot; place; place = place.prev) if (place.failed) return false;
+  return true;
+}
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof value === "object" && typeof (value as { then?: unknown } | null)?.then === "function";
+}
+
+function nameOf({ parentType, definition }: PlannedField): string {
+  return `${parentType.name}.${definition.name}`;
+}

@@ -1,0 +1,98 @@
+import { type DocumentNode, type GraphQLSchema, getOperationAST, ValuesOfCorrectTypeRule } from "graphql";
+import { LRUCache } from "lru-cache";
+import { type MaybePromise, nextSlice } from "../../platform/async.ts";
+import type { ServerSettings } from "../settings.ts";
+import { parseDocument, validateDocument } from "./documents.ts";
+import { PreparedOperation } from "./prepared-operation.ts";
+import { Refusal } from "./present-errors.ts";
+import { checkShape } from "./shape-limits.ts";
+import { ValidationThreads } from "./validation-threads.ts";
+
+export type Limits = Pick<ServerSettings, "MAX_DEPTH" | "MAX_COST">;
+
+/** A parsed document takes about a hundred times the room of its text. */
+const MAX_CACHED_TEXT = 500_000;
+
+/** Up to these sizes, a document is validated on the event loop, in a few milliseconds. */
+const SMALL = {
+  length: 8000,
+  selections: 1000,
+  spreads: 50,
+  /** Comparing two fields prints their arguments, so the pairs are multiplied by the text's length. */
+  comparedLength: 100_000,
+};
+
+/** Parses and validates each text once. */
+export class OperationCache {
+  readonly #prepared = new LRUCache<string, PreparedOperation>({
+    max: 1000,
+    maxSize: MAX_CACHED_TEXT,
+    sizeCalculation: (_, key) => key.length,
+  });
+  readonly #preparing = new Map<string, Promise<PreparedOperation | Refusal>>();
+  readonly #threads: ValidationThreads;
+
+  constructor(
+    private readonly schema: GraphQLSchema,
+    private readonly limits: Limits,
+  ) {
+    this.#threads = new ValidationThreads(schema, limits.MAX_DEPTH);
+  }
+
+  /** Gives a promise only for a large document that is not cached. */
+  get(text: string, name: string | undefined): MaybePromise<PreparedOperation | Refusal> {
+    // The length makes the key unambiguous, whatever the name and the text hold.
+    const key = `${name?.length ?? 0}:${name ?? ""}${text}`;
+    const known = this.#prepared.get(key) ?? this.#preparing.get(key);
+    if (known) return known;
+    const prepare = (document: DocumentNode | Refusal): PreparedOperation | Refusal => {
+      const operation = document instanceof Refusal ? document : this.#choose(document, text, name);
+      if (operation instanceof PreparedOperation) this.#prepared.set(key, operation);
+      return operation;
+    };
+    const small = this.#readSmall(text);
+    if (small) return prepare(small);
+    const preparing = this.#readLarge(text)
+      .then(prepare)
+      .finally(() => this.#preparing.delete(key));
+    this.#preparing.set(key, preparing);
+    return preparing;
+  }
+
+  close(): void {
+    this.#threads.close();
+  }
+
+  /** Gives nothing for a document that may take long. */
+  #readSmall(text: string): DocumentNode | Refusal | undefined {
+    if (text.length > SMALL.length) return undefined;
+    const document = parseDocument(text);
+    if (document instanceof Refusal) return document;
+    const { selections, spreads, pairs } = checkShape(document, this.limits.MAX_DEPTH);
+    if (selections > SMALL.selections || spreads > SMALL.spreads) return undefined;
+    if (pairs * text.length > SMALL.comparedLength) return undefined;
+    return validateDocument(this.schema, document) ?? document;
+  }
+
+  async #readLarge(text: string): Promise<DocumentNode | Refusal> {
+    const refusal = await this.#threads.validate(text);
+    if (refusal) return refusal;
+    await nextSlice();
+    const document = parseDocument(text);
+    if (document instanceof Refusal) return document;
+    await nextSlice();
+    const wrongScalars = validateDocument(this.schema, document, [ValuesOfCorrectTypeRule]);
+    await nextSlice();
+    return wrongScalars ?? document;
+  }
+
+  #choose(document: DocumentNode, text: string, name: string | undefined): PreparedOperation | Refusal {
+    const definition = getOperationAST(document, name);
+    if (!definition)
+      return Refusal.of("BAD_REQUEST", "`operationName` must name one of the document's operations.");
+    if (!this.schema.getRootType(definition.operation)) {
+      return Refusal.of("GRAPHQL_VALIDATION_FAILED", `This server has no ${definition.operation}s.`);
+    }
+    return new PreparedOperation(this.schema, text, document, definition, this.limits.MAX_COST);
+  }
+}

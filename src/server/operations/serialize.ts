@@ -1,0 +1,105 @@
+import { type MaybePromise, mapInSlices, nextSlice, sliceIsOver } from "../../platform/async.ts";
+import { exceed } from "./shape-limits.ts";
+
+/** About this many characters are serialised in one step. */
+const CHUNK_LENGTH = 128 * 1024;
+/** Roughly what a number takes, with its punctuation. */
+const VALUE_LENGTH = 16;
+const MAX_MESSAGE_BYTES = 512 * 2 ** 20;
+
+/** Whether `JSON.stringify` is quick for this value. Finding out takes bounded time. */
+export function isSmall(value: unknown): boolean {
+  return roomLeft(value, CHUNK_LENGTH) >= 0;
+}
+
+/** The bytes of `JSON.stringify(value)`, made as they are read and in short slices. */
+export async function* jsonChunks(value: object): AsyncGenerator<Buffer> {
+  let text = "";
+  for (const piece of piecesOf(value)) {
+    text += piece;
+    if (text.length < CHUNK_LENGTH) continue;
+    yield Buffer.from(text);
+    text = "";
+    if (sliceIsOver()) await nextSlice();
+  }
+  if (text) yield Buffer.from(text);
+}
+
+/** A result's JSON in one piece, for a transport that cannot stream it. A large one takes several slices. */
+export function serialize(result: object): MaybePromise<Buffer> {
+  return isSmall(result) ? Buffer.from(JSON.stringify(result)) : serializeInSlices(result);
+}
+
+async function serializeInSlices(result: object): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of jsonChunks(result)) {
+    size += chunk.length;
+    if (size > MAX_MESSAGE_BYTES) exceed(`One message may hold ${MAX_MESSAGE_BYTES} bytes at most.`);
+    chunks.push(chunk);
+  }
+  const json = Buffer.allocUnsafe(size);
+  let written = 0;
+  await mapInSlices(chunks, (chunk) => {
+    written += chunk.copy(json, written);
+  });
+  return json;
+}
+
+function* piecesOf(value: unknown): Generator<string> {
+  if (!isContainer(value) || isSmall(value)) {
+    yield JSON.stringify(value) ?? "null";
+  } else if (Array.isArray(value)) {
+    yield* itemPieces(value);
+  } else {
+    let separator = "";
+    yield "{";
+    for (const [key, inner] of Object.entries(value)) {
+      if (inner === undefined) continue;
+      yield `${separator}${JSON.stringify(key)}:`;
+      yield* piecesOf(inner);
+      separator = ",";
+    }
+    yield "}";
+  }
+}
+
+/** Takes as many items at a time as fit in a chunk. */
+function* itemPieces(items: readonly unknown[]): Generator<string> {
+  for (let start = 0, end = 0; start < items.length; start = end) {
+    let room = roomLeft(items[end], CHUNK_LENGTH);
+    while (room >= 0 && end < items.length) {
+      end++;
+      room = roomLeft(items[end], room);
+    }
+    yield start === 0 ? "[" : ",";
+    if (end > start) {
+      yield JSON.stringify(items.slice(start, end)).slice(1, -1);
+    } else {
+      yield* piecesOf(items[start]);
+      end++;
+    }
+  }
+  yield "]";
+}
+
+/** Subtracts an estimate of the value's length from `room`, and stops as soon as that is negative. */
+function roomLeft(value: unknown, room: number): number {
+  let left = room - VALUE_LENGTH;
+  if (typeof value === "string") return left - value.length;
+  if (typeof value !== "object" || value === null) return left;
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length && left >= 0; index++) left = roomLeft(value[index], left);
+    return left;
+  }
+  for (const key in value) {
+    if (left < 0) break;
+    left = roomLeft((value as Record<string, unknown>)[key], left - key.length);
+  }
+  return left;
+}
+
+/** An error or a date has a `toJSON` of its own, and is never taken apart. */
+function isContainer(value: unknown): value is object {
+  return typeof value === "object" && value !== null && typeof (value as Date).toJSON !== "function";
+}

@@ -1,0 +1,33 @@
+import { parentPort, workerData } from "node:worker_threads";
+import { buildSchema, type GraphQLFormattedError } from "graphql";
+import { PublicError } from "../../platform/errors.ts";
+import { parseDocument, refusalOfOverflow, validateDocument } from "./documents.ts";
+import { Refusal } from "./present-errors.ts";
+import { checkShape } from "./shape-limits.ts";
+
+export interface ValidationSetup {
+  readonly sdl: string;
+  readonly maxDepth: number;
+}
+
+const { sdl, maxDepth }: ValidationSetup = workerData;
+const schema = buildSchema(sdl, { assumeValid: true });
+
+function refusalOf(text: string): Refusal | undefined {
+  try {
+    const document = parseDocument(text);
+    if (document instanceof Refusal) return document;
+    checkShape(document, maxDepth);
+    return validateDocument(schema, document);
+  } catch (error) {
+    const refusal =
+      error instanceof PublicError ? Refusal.of(error.code, error.message) : refusalOfOverflow(error);
+    if (!refusal) throw error;
+    return refusal;
+  }
+}
+
+parentPort?.on("message", (text: string) => {
+  const errors: GraphQLFormattedError[] = refusalOf(text)?.errors.map((error) => error.toJSON()) ?? [];
+  parentPort?.postMessage(errors);
+});

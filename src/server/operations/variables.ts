@@ -1,0 +1,107 @@
+import {
+  coerceInputValue,
+  GraphQLError,
+  type GraphQLInputType,
+  type GraphQLSchema,
+  getNullableType,
+  getVariableValues,
+  isInputObjectType,
+  isListType,
+  typeFromAST,
+  type VariableDefinitionNode,
+} from "graphql";
+import { type MaybePromise, nextSlice, sliceIsOver } from "../../platform/async.ts";
+import type { Variables } from "./arguments.ts";
+import { Refusal, withCode } from "./present-errors.ts";
+import { countValues } from "./shape-limits.ts";
+
+/** Coercing this many values takes a few milliseconds. A request can hold a hundred times as many. */
+const VALUES_AT_ONCE = 2000;
+
+type Path = readonly (string | number)[];
+
+/** Checks variables against their types and converts them, as graphql-js does. Large ones take several slices. */
+export function coerceVariables(
+  schema: GraphQLSchema,
+  definitions: readonly VariableDefinitionNode[],
+  variables: Variables,
+): MaybePromise<Variables | Refusal> {
+  if (countValues(variables) > VALUES_AT_ONCE) return coerceEach(schema, definitions, variables);
+  return coerceAtOnce(schema, definitions, variables);
+}
+
+function coerceAtOnce(
+  schema: GraphQLSchema,
+  definitions: readonly VariableDefinitionNode[],
+  variables: Variables,
+): Variables | Refusal {
+  const { coerced, errors } = getVariableValues(schema, definitions, variables, { maxErrors: 10 });
+  return errors ? new Refusal(errors.map((error) => withCode(error, "BAD_USER_INPUT"))) : coerced;
+}
+
+async function coerceEach(
+  schema: GraphQLSchema,
+  definitions: readonly VariableDefinitionNode[],
+  variables: Variables,
+): Promise<Variables | Refusal> {
+  const isGiven = ({ variable: { name } }: VariableDefinitionNode): boolean =>
+    Object.hasOwn(variables, name.value) && variables[name.value] != null;
+  const absent = coerceAtOnce(
+    schema,
+    definitions.filter((definition) => !isGiven(definition)),
+    variables,
+  );
+  if (absent instanceof Refusal) return absent;
+  const entries = Object.entries(absent);
+  try {
+    for (const { variable, type } of definitions.filter(isGiven)) {
+      const name = variable.name.value;
+      const inputType = typeFromAST(schema, type) as GraphQLInputType;
+      entries.push([name, await coerceInSlices(variables[name], inputType, [name])]);
+    }
+  } catch (error) {
+    if (!(error instanceof GraphQLError)) throw error;
+    return new Refusal([withCode(error, "BAD_USER_INPUT")]);
+  }
+  return Object.fromEntries(entries);
+}
+
+async function coerceInSlices(value: unknown, type: GraphQLInputType, path: Path): Promise<unknown> {
+  if (sliceIsOver()) await nextSlice();
+  if (countValues(value) <= VALUES_AT_ONCE) return coerce(value, type, path);
+  const inner = getNullableType(type);
+  if (isListType(inner)) {
+    const items: unknown[] = [];
+    for (const item of Array.isArray(value) ? value : [value]) {
+      if (sliceIsOver()) await nextSlice();
+      const itemPath = [...path, items.length];
+      const isLarge = countValues(item) > VALUES_AT_ONCE;
+      items.push(
+        isLarge ? await coerceInSlices(item, inner.ofType, itemPath) : coerce(item, inner.ofType, itemPath),
+      );
+    }
+    return items;
+  }
+  if (!isInputObjectType(inner) || Array.isArray(value)) return coerce(value, type, path);
+  // graphql-js checks the object itself, with each of its large lists and objects left out.
+  const small: Record<string, unknown> = { ...(value as object) };
+  const large: Record<string, unknown> = {};
+  for (const field of Object.values(inner.getFields())) {
+    if (countValues(small[field.name]) <= VALUES_AT_ONCE) continue;
+    const isList = isListType(getNullableType(field.type));
+    // A required object cannot be left out.
+    if (!isList && field.type !== getNullableType(field.type)) continue;
+    large[field.name] = await coerceInSlices(small[field.name], field.type, [...path, field.name]);
+    small[field.name] = isList ? [] : null;
+  }
+  return Object.assign(coerce(small, type, path) as object, large);
+}
+
+function coerce(value: unknown, type: GraphQLInputType, path: Path): unknown {
+  return coerceInputValue(value, type, (below, _, error) => {
+    const place = [...path, ...below].map((step) => (typeof step === "number" ? `[${step}]` : `.${step}`));
+    throw new GraphQLError(
+      `Variable "$${path[0]}" got an invalid value at "${place.join("").slice(1)}"; ${error.message}`,
+    );
+  });
+}
