@@ -2,9 +2,11 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { TradingCalendar } from "../../src/market/calendar/calendar.ts";
+import { BarIntake } from "../../src/market/history/bar-intake.ts";
 import { importFiles } from "../../src/market/import/import.ts";
 import { findInputs } from "../../src/market/import/reading/index.ts";
 import { Random } from "../../src/market/sources/simulated/random.ts";
+import { inTransaction } from "../../src/platform/database/transaction.ts";
 import { runSql } from "./database.ts";
 import { temporaryFolder } from "./process.ts";
 
@@ -77,6 +79,23 @@ export async function importRows(app, rows, options = { basis: "raw" }) {
   const [report] = await importPaths(app, [path], options);
   expect(report).toMatchObject({ error: null, rejections: [], accepted: rows.length });
   return report;
+}
+
+/** Stores bars as they are, past the file reader and its checks. Nothing is derived yet. */
+export async function storeBars(app, bars, origin = {}) {
+  const unknown = { tradedValue: null, listedShares: null, marketCap: null, market: null };
+  await inTransaction(app.platform.db, async (client) => {
+    const intake = await BarIntake.open(client);
+    await intake.add(bars.map((bar) => ({ ...unknown, ...bar })));
+    await intake.merge({
+      source: "FILE",
+      basis: "RAW",
+      authority: 1,
+      provisionalFrom: "2999-01-01",
+      ...origin,
+    });
+  });
+  await app.market.stocks.catchUp();
 }
 
 /** Every stored and derived row of real stocks, for comparing two databases. */

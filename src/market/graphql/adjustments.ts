@@ -9,11 +9,13 @@ const StatusEnum = builder.enumType("AdjustmentStatus", {
   description: "Where an event comes from, and whether it is applied.",
   values: {
     DERIVED: {
-      description: "Applied: the exchange's base price differs from the previous trading day's close.",
+      description:
+        "Applied: the exchange's base price differs from the previous trading day's close, or the share count shows a reverse split.",
     },
     MANUAL: { description: "Applied: set with `adjustmentSet`." },
     SUSPECTED: {
-      description: "Not applied: the close jumps beyond the price limit, and no base price explains it.",
+      description:
+        "Not applied: the close jumps beyond the price limit, or a percentage or the share count points to an event, but nothing gives its exact factor.",
     },
     REMOVED: { description: "Not applied: taken out with `adjustmentRemove`." },
   },
@@ -29,7 +31,7 @@ const AdjustmentType = builder.objectRef<StoredEvent>("Adjustment").implement({
       nullable: true,
       description:
         "What earlier prices are multiplied by, and earlier volumes divided by: 0.02 for a 50-for-1 split. " +
-        "For a suspected event, the jump of the close. Null for a removed one.",
+        "For a suspected event, an estimate, which is usually the jump of the close. Null for a removed one.",
     }),
   }),
 });

@@ -28,7 +28,10 @@ const FileKindEnum = builder.enumType("FileKind", {
     LISTING: { value: "listing", description: "Listed stocks." },
     DELISTING: { value: "delisting", description: "Delisted stocks." },
     IGNORED: { value: "ignored", description: "A stray file in a folder or zip." },
-    FAILED: { value: "failed", description: "It could not be read, and nothing of it was stored." },
+    FAILED: {
+      value: "failed",
+      description: "It could not be read or was refused, and nothing of it was stored.",
+    },
   } as const,
 });
 
@@ -55,7 +58,7 @@ const FileReportType = builder.objectRef<FileReport>("FileReport").implement({
     skips: t.expose("skips", { type: [SkipType], description: "The skipped rows, by reason." }),
     error: t.exposeString("error", {
       nullable: true,
-      description: "Why the file could not be read, and what settles it.",
+      description: "Why the file could not be read or was refused, and what settles it.",
     }),
   }),
 });
@@ -102,7 +105,10 @@ builder.mutationField("pricesImport", (t) =>
       basis: t.arg({ type: StatedBasisEnum, description: "Overrules what the content suggests." }),
       dateOrder: t.arg({ type: DateOrderEnum, description: "How to read a date like 01/02/03." }),
       decimal: t.arg({ type: DecimalMarkEnum, description: "How to read a number like 1.234." }),
-      replace: t.arg.boolean({ description: "Let these bars replace stored ones that differ." }),
+      replace: t.arg.boolean({
+        description:
+          "Let these bars replace stored ones that differ. Without it, a file that contradicts more than 3 stored closes of a stock is refused.",
+      }),
       dryRun: t.arg.boolean({ description: "Only report; store nothing." }),
     },
     resolve: async (_, { files, dryRun, ...options }, { services: { market } }) => {

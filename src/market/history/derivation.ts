@@ -2,7 +2,10 @@ import { type DayNumber, firstOfMonth, mondayOf } from "../../platform/dates.ts"
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { Calculation, type Link } from "../indicators/calculation.ts";
 import { STANDARD_INDICATORS } from "../indicators/metrics.ts";
-import { type AdjustmentEvent, deriveLinks, type Override } from "./adjustment.ts";
+import { deriveLinks, type Override } from "./adjustment.ts";
+import { exactBase, trueBase } from "./base-price.ts";
+import type { AdjustmentEvent } from "./events.ts";
+import { findBaseMoves, findFalseChanges, RUN_REACH } from "./false-changes.ts";
 import type { StoredBar } from "./stored-bar.ts";
 
 /** Raise it when the standard indicators or their state change. Older checkpoints are then ignored. */
@@ -23,6 +26,8 @@ export interface StockHistory {
   readonly simulated: boolean;
   /** The first day whose input has changed. */
   readonly changedFrom: DayNumber;
+  /** Whether only its metrics are left to write, from `changedFrom` on. */
+  readonly aggregated: boolean;
   /** Set when `bars` is not the whole history, but starts with the checkpoint's last bar. */
   readonly checkpoint: Checkpoint | undefined;
   readonly bars: readonly StoredBar[];
@@ -35,9 +40,13 @@ export interface Derived {
   /** Stored rows from this day on are replaced. */
   readonly from: DayNumber;
   readonly bars: readonly StoredBar[];
-  /** The close of the bar before the first of `bars`, if there is one. */
-  readonly closeBefore: number | undefined;
+  /** Whether a stored bar precedes the first of `bars`. */
+  readonly resumed: boolean;
   readonly links: readonly Link[];
+  /** For each bar, the price that its change is measured from, or NaN. */
+  readonly bases: readonly number[];
+  /** The first day on which that is not the base price that the source gave. */
+  readonly firstCorrectedDay: DayNumber | undefined;
   readonly events: readonly AdjustmentEvent[];
   calculate(): Calculated;
 }
@@ -54,12 +63,28 @@ export const EARLIEST_DAY_NUMBER: DayNumber = -25_567;
 /** Returns nothing when the checkpoint turns out not to be enough, and the whole history must be read. */
 export function derive(history: StockHistory, calendar: TradingCalendar): Derived | undefined {
   const { code, simulated, checkpoint: resumed } = history;
-  const all = deriveLinks(history.bars, history.overrides, calendar);
-  const hasAdjusted = history.bars.some(({ basis, twin }) => basis !== "RAW" || twin);
-  // How adjusted bars join raw ones can depend on any later event or bar.
-  if (resumed && (hasAdjusted || (resumed.mixed && all.events.length > 0))) return undefined;
-  const bars = resumed ? history.bars.slice(1) : history.bars;
-  const links = resumed ? all.links.slice(1) : all.links;
+  const missing = history.bars.map(({ day }, index, all) =>
+    calendar.openDaysBetween(all[index - 1]?.day ?? day, day),
+  );
+  const moves = findBaseMoves(history.bars, missing);
+  const falseChanges = findFalseChanges(moves, missing);
+  const checked = history.bars.map((bar, index) =>
+    falseChanges.has(index) ? { ...bar, change: null, changePercent: null } : bar,
+  );
+  const { links: allLinks, events } = deriveLinks(checked, missing, history.overrides);
+  const hasAdjusted = checked.some(({ basis, twin }) => basis !== "RAW" || twin);
+  if (resumed && (hasAdjusted || falseChanges.size > 0 || needsEarlierBars(history, events)))
+    return undefined;
+
+  const allBases = checked.map((bar, index) =>
+    trueBase(checked[index - 1], bar, allLinks[index] as Link, missing[index] as number),
+  );
+  const firstCorrected = history.bars.find(
+    (bar, index) => bar.change !== null && allBases[index] !== exactBase(bar),
+  );
+  const skipped = resumed ? 1 : 0;
+  const bars = checked.slice(skipped);
+  const links = allLinks.slice(skipped);
   const mixed = resumed?.mixed ?? hasAdjusted;
 
   const calculate = (): Calculated => {
@@ -68,20 +93,46 @@ export function derive(history: StockHistory, calendar: TradingCalendar): Derive
     const included = bars.findLastIndex(({ day }) => day < resumeDay) + 1;
     calculation.advance(included);
     const last = bars[included - 1];
-    const checkpoint = last
-      ? { lastDay: last.day, resumeDay, mixed, state: calculation.checkpoint() }
-      : resumed && "same";
+    // A later correction could break up a run of false changes that reaches back into the checkpoint.
+    const isSettled = [...falseChanges].every((index) => index < included - RUN_REACH);
+    const checkpoint =
+      last && isSettled
+        ? { lastDay: last.day, resumeDay, mixed, state: calculation.checkpoint() }
+        : resumed && "same";
     return { checkpoint, indicators: calculation.finish() };
   };
-  const from = hasAdjusted ? EARLIEST_DAY_NUMBER : history.changedFrom;
   return {
     code,
     simulated,
-    from,
+    from: hasAdjusted ? EARLIEST_DAY_NUMBER : firstAffectedDay(history, moves),
     bars,
-    closeBefore: resumed && history.bars[0]?.close,
+    resumed: resumed !== undefined,
     links,
-    events: all.events,
+    bases: allBases.slice(skipped),
+    firstCorrectedDay: firstCorrected?.day,
+    events,
     calculate,
   };
+}
+
+/**
+ * Bars before the checkpoint can show that a new event is one of a false run, or explain a suspected one. And how
+ * adjusted bars join raw ones can depend on any later event.
+ */
+function needsEarlierBars(
+  { checkpoint, changedFrom }: StockHistory,
+  events: readonly AdjustmentEvent[],
+): boolean {
+  return events.some(({ day, status }) => checkpoint?.mixed || day >= changedFrom || status === "SUSPECTED");
+}
+
+/** A changed bar can complete or break up a run of false changes that began shortly before it. */
+function firstAffectedDay(
+  { bars, changedFrom, checkpoint, aggregated }: StockHistory,
+  moves: readonly number[],
+): DayNumber {
+  if (checkpoint || aggregated) return changedFrom;
+  const firstChanged = bars.findLastIndex(({ day }) => day < changedFrom) + 1;
+  const move = moves.find((index) => index >= firstChanged - RUN_REACH && index < firstChanged);
+  return move === undefined ? changedFrom : (bars[move] as StoredBar).day;
 }

@@ -42,6 +42,7 @@ export interface PeriodBar {
   tradedValue: number | null;
   basis: Basis;
   final: boolean;
+  volumeRounded: boolean;
 }
 
 /** The weeks or months of `bars`, from the one that holds the day `from`. */
@@ -67,6 +68,7 @@ export function aggregate(
         tradedValue: 0,
         basis: "RAW",
         final: true,
+        volumeRounded: false,
       };
       periods.push(current);
       nextStart = startOf(startOf(bar.day) + (period === "WEEK" ? 7 : 31));
@@ -80,6 +82,7 @@ export function aggregate(
       current.tradedValue === null || bar.tradedValue === null ? null : current.tradedValue + bar.tradedValue;
     if (bar.basis !== "RAW") current.basis = bar.basis;
     current.final &&= bar.final;
+    current.volumeRounded ||= bar.volumeRounded;
   }
   return periods;
 }

@@ -1,15 +1,11 @@
 import pg from "pg";
 import { copyOut, type RowReader } from "../../platform/database/copy.ts";
-import { type DayNumber, dayOf, firstOfMonth, mondayOf } from "../../platform/dates.ts";
+import { dayOf, firstOfMonth, mondayOf } from "../../platform/dates.ts";
 import type { Override } from "./adjustment.ts";
 import { CHECKPOINT_VERSION, type Checkpoint, EARLIEST_DAY_NUMBER, type StockHistory } from "./derivation.ts";
 import { AUTHORITY, type StoredBar } from "./stored-bar.ts";
 
-export interface StaleStock {
-  readonly code: string;
-  readonly simulated: boolean;
-  readonly changedFrom: DayNumber;
-}
+export type StaleStock = Pick<StockHistory, "code" | "simulated" | "changedFrom" | "aggregated">;
 
 // Text columns travel as their place in these lists, counted from 1, so that no string is made for each row.
 const MARKETS = ["KOSPI", "KOSDAQ", "KONEX"] as const;
@@ -37,7 +33,7 @@ export async function readHistories(
     `select stock.position::int, bar.*
      from unnest(${arrayOf(codes)}, ${arrayOf(starts, "date")}) with ordinality as stock (code, start, position)
      cross join lateral (
-       select date, open, high, low, close, volume::float8, change, traded_value::float8,
+       select date, open, high, low, close, volume::float8, volume_rounded::int, change, change_percent, traded_value::float8,
          coalesce(market_cap, case when not adjusted then round(close * listed_shares) end)::float8,
          array_position(${arrayOf(MARKETS)}, market), array_position(${arrayOf(BASES)}, basis),
          coalesce(adjusted_through, date), array_position(${arrayOf(SOURCES)}, source), authority::int
@@ -70,7 +66,9 @@ function readBar(rows: RowReader): StoredBar {
     low: rows.double(),
     close: rows.double() as number,
     volume: rows.double() as number,
+    volumeRounded: rows.integer() === 1,
     change: rows.double(),
+    changePercent: rows.double(),
     tradedValue: rows.double(),
     marketCap: rows.double(),
     market: MARKETS[(rows.integer() ?? 0) - 1] ?? null,

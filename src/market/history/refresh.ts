@@ -3,10 +3,11 @@ import { mapInSlices } from "../../platform/async.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { inTransaction, lockTransaction } from "../../platform/database/transaction.ts";
-import type { Day } from "../../platform/dates.ts";
+import { type Day, dayOf } from "../../platform/dates.ts";
 import { chunks } from "../../platform/lists.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { derive } from "./derivation.ts";
+import { findOutdated } from "./outdated.ts";
 import { readHistories, type StaleStock } from "./read-histories.ts";
 import { writeAggregates } from "./write-aggregates.ts";
 import { writeMetrics } from "./write-metrics.ts";
@@ -14,7 +15,7 @@ import { writeMetrics } from "./write-metrics.ts";
 const STOCKS_PER_BATCH = 100;
 
 export interface RefreshOptions {
-  /** Only these stocks. */
+  /** Only these stocks. Those of them that wait for a recheck after an upgrade get it now. */
   readonly codes?: readonly string[];
   /** Only stocks with a change on or before this day. */
   readonly through?: Day;
@@ -36,6 +37,7 @@ export async function refreshDerived(
   const { rows } = await db.$client.query<{ code: string }>(
     `select code from stale_history
      where ($1::text[] is null or code = any($1)) and ($2::date is null or from_date <= $2) and not (aggregated and $3)
+     union select code from history_rechecks where code = any($1)
      order by code`,
     [options.codes ?? null, options.through ?? null, options.aggregatesOnly ?? false],
   );
@@ -45,9 +47,11 @@ export async function refreshDerived(
     STOCKS_PER_BATCH,
   )) {
     options.signal?.throwIfAborted();
-    await inTransaction(db, (client) =>
-      refreshBatch(client, calendar, batch, options.aggregatesOnly ?? false),
-    );
+    await inTransaction(db, async (client) => {
+      await lockTransaction(client, LOCKS.derivation);
+      if (options.codes) await recheckBatch(client, calendar, batch);
+      await refreshBatch(client, calendar, batch, options.aggregatesOnly ?? false);
+    });
     done += batch.length;
     options.onProgress?.(done, rows.length);
   }
@@ -59,15 +63,39 @@ export const markStale = (changes: string): string =>
   `insert into stale_history (code, from_date) ${changes} order by 1
    on conflict (code) do update set from_date = least(stale_history.from_date, excluded.from_date), aggregated = false`;
 
+/** Marks as stale those of the stocks that an earlier release derived differently. */
+async function recheckBatch(
+  client: pg.ClientBase,
+  calendar: TradingCalendar,
+  codes: readonly string[],
+): Promise<void> {
+  const { rows } = await client.query<{ code: string }>(
+    "delete from history_rechecks where code = any($1) returning code",
+    [codes],
+  );
+  if (rows.length === 0) return;
+  const outdated = await findOutdated(
+    client,
+    calendar,
+    rows.map(({ code }) => code),
+  );
+  // The batch's other marks go along, so that all rows are locked in the order in which an import locks them.
+  await client.query(
+    markStale(`select code, min(from_date) from (
+      select * from unnest($1::text[], $2::date[]) union all select code, from_date from stale_history where code = any($3)
+    ) as mark (code, from_date) group by code`),
+    [[...outdated.keys()], [...outdated.values()].map(dayOf), codes],
+  );
+}
+
 async function refreshBatch(
   client: pg.ClientBase,
   calendar: TradingCalendar,
   codes: readonly string[],
   aggregatesOnly: boolean,
 ): Promise<void> {
-  await lockTransaction(client, LOCKS.derivation);
   // Locked before the bars are read: a change that comes later waits, and then leaves a mark of its own.
-  const { rows: stale } = await client.query<StaleStock & { aggregated: boolean }>(
+  const { rows: stale } = await client.query<StaleStock>(
     `select code, simulated, aggregated, from_date - date '1970-01-01' as "changedFrom"
      from stale_history join stocks using (code) where code = any($1) order by code for update of stale_history`,
     [codes],
@@ -88,10 +116,15 @@ async function refreshBatch(
       client,
       derived.filter(({ code }) => !aggregated.has(code)),
     );
-  if (!aggregatesOnly)
-    await writeMetrics(client, await mapInSlices(derived, (stock) => ({ ...stock, ...stock.calculate() })));
-  const statement = aggregatesOnly
-    ? "update stale_history set aggregated = true"
-    : "delete from stale_history";
-  await client.query(`${statement} where code = any($1)`, [stale.map(({ code }) => code)]);
+  const derivedCodes = derived.map(({ code }) => code);
+  if (aggregatesOnly) {
+    await client.query(
+      `update stale_history set aggregated = true, from_date = done.from_date
+       from unnest($1::text[], $2::date[]) as done (code, from_date) where stale_history.code = done.code`,
+      [derivedCodes, derived.map(({ from }) => dayOf(from))],
+    );
+    return;
+  }
+  await writeMetrics(client, await mapInSlices(derived, (stock) => ({ ...stock, ...stock.calculate() })));
+  await client.query("delete from stale_history where code = any($1)", [derivedCodes]);
 }

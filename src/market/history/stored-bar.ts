@@ -2,7 +2,7 @@ import type { DayNumber } from "../../platform/dates.ts";
 import type { Exchange, Source } from "../types.ts";
 import type { Basis } from "./bar-row.ts";
 
-/** Which of two bars for one day is kept: the higher authority, and between equals the one with more volume. */
+/** How far a bar is trusted. `precedence.ts` says which of two bars for one day is kept. */
 export const AUTHORITY = { provisional: 0, final: 1, exchange: 2, correction: 3 } as const;
 
 /** A day's bar as derivation reads it: the raw one if there is one, else the adjusted one. */
@@ -13,7 +13,10 @@ export interface StoredBar {
   readonly low: number | null;
   readonly close: number;
   readonly volume: number;
+  readonly volumeRounded: boolean;
   readonly change: number | null;
+  /** A file's rounded percentage, where there is no `change`. */
+  readonly changePercent: number | null;
   readonly tradedValue: number | null;
   readonly marketCap: number | null;
   readonly market: Exchange | null;
@@ -24,4 +27,10 @@ export interface StoredBar {
   readonly final: boolean;
   /** The adjusted bar of the same day, when this one is raw. */
   twin: StoredBar | undefined;
+}
+
+/** Whether two bars come from one price series: both raw, or both adjusted up to the same day. */
+export function isSameSeries(previous: StoredBar, bar: StoredBar): boolean {
+  if (previous.basis === "RAW" || bar.basis === "RAW") return previous.basis === bar.basis;
+  return previous.unitDay === bar.unitDay;
 }

@@ -14,7 +14,7 @@ export async function writeAggregates(client: pg.ClientBase, stocks: readonly De
   await copyIn(
     client,
     `period_bars (code, period, date, first_date, open, high, low, close, volume, traded_value,
-       linked_open, linked_high, linked_low, linked_volume, basis, source, final)`,
+       linked_open, linked_high, linked_low, linked_volume, basis, source, final, volume_rounded)`,
     periodRows(stocks),
   );
   const [links, events] = [new RowWriter(), new RowWriter()];
@@ -79,13 +79,13 @@ function* periodRows(stocks: readonly Derived[]): Iterable<Buffer> {
   const rows = new RowWriter();
   for (const { code, bars, links, from } of stocks) {
     for (const period of PERIODS) {
-      for (const { first, last, raw, linked, tradedValue, basis, final } of aggregate(
+      for (const { first, last, raw, linked, tradedValue, basis, final, volumeRounded } of aggregate(
         bars,
         links,
         period,
         from,
       )) {
-        rows.row(17).ascii(code).ascii(period).date(last.day).date(first.day);
+        rows.row(18).ascii(code).ascii(period).date(last.day).date(first.day);
         rows
           .double(raw.open)
           .double(raw.high)
@@ -94,7 +94,7 @@ function* periodRows(stocks: readonly Derived[]): Iterable<Buffer> {
           .bigint(raw.volume)
           .bigint(tradedValue);
         rows.double(linked.open).double(linked.high).double(linked.low).double(linked.volume);
-        rows.ascii(basis).ascii(last.source).boolean(final);
+        rows.ascii(basis).ascii(last.source).boolean(final).boolean(volumeRounded);
       }
     }
     if (rows.size >= CHUNK_BYTES) yield rows.take();

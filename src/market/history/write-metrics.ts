@@ -1,7 +1,7 @@
 import type pg from "pg";
 import { CHUNK_BYTES, copyIn, RowWriter } from "../../platform/database/copy.ts";
 import { type DayNumber, dayOf } from "../../platform/dates.ts";
-import { type Link, scale } from "../indicators/calculation.ts";
+import type { Link } from "../indicators/calculation.ts";
 import { METRICS } from "../indicators/metrics.ts";
 import { type Calculated, CHECKPOINT_VERSION, type Derived } from "./derivation.ts";
 import type { StoredBar } from "./stored-bar.ts";
@@ -89,9 +89,8 @@ function* metricRows(stocks: readonly Stock[], added: DayCounts): Iterable<Buffe
 function writeRow(rows: RowWriter, stock: Stock, index: number): void {
   const bar = stock.bars[index] as StoredBar;
   const link = stock.links[index] as Link;
-  const closeBefore = link.restart ? undefined : (stock.bars[index - 1]?.close ?? stock.closeBefore);
-  const follows = closeBefore !== undefined;
-  const base = bar.change === null ? scale(closeBefore ?? Number.NaN, link.price) : bar.close - bar.change;
+  const follows = !link.restart && (index > 0 || stock.resumed);
+  const base = stock.bases[index] as number;
   rows.row(METRIC_COLUMNS.length).ascii(stock.code).date(bar.day).ascii(bar.market).boolean(bar.final);
   rows.double(follows ? link.price : null).double(follows ? link.volume : null);
   // In the order of `BAR_METRICS`.

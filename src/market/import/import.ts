@@ -1,13 +1,15 @@
 import { collect, mapAhead } from "../../platform/concurrency.ts";
 import type { Database } from "../../platform/database/database.ts";
-import { inTransaction } from "../../platform/database/transaction.ts";
+import { LOCKS } from "../../platform/database/locks.ts";
+import { inTransaction, lockTransaction } from "../../platform/database/transaction.ts";
 import { addDays, type Day, seoulDay } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
-import { BarIntake, type Merged } from "../history/bar-intake.ts";
+import { BarIntake, type Origin } from "../history/bar-intake.ts";
 import type { BarRow } from "../history/bar-row.ts";
 import { refreshDerived } from "../history/refresh.ts";
 import { AUTHORITY } from "../history/stored-bar.ts";
 import { recordFacts } from "../stocks/facts.ts";
+import { compareWithStored, judgeComparison } from "./contradictions.ts";
 import { FileError, type Input, type Reading, type ReadOptions, readInput } from "./reading/index.ts";
 
 export type ImportOptions = Omit<ReadOptions, "calendar" | "onProgress"> & {
@@ -68,15 +70,18 @@ export async function importFiles(
       );
       await turn;
       const authority = options.replace ? AUTHORITY.correction : AUTHORITY.final;
-      const merged = await intake.merge({
+      const origin: Origin = {
         source: "FILE",
         basis: reading.basis,
         authority,
         provisionalFrom: firstUnfinishedDay(calendar),
-      });
+      };
+      await lockTransaction(client, LOCKS.bars);
+      const warnings = judgeComparison(await compareWithStored(client, origin), options.replace ?? false);
+      const merged = await intake.merge(origin);
       if (reading.kind !== "ignored") await recordFacts(client, "FILE", reading.facts);
       const report = { ...reportOf(input, reading), stored: merged.changed };
-      if (merged.conflicts > 0) report.warnings.push(conflictWarning(merged, options));
+      report.warnings.push(...warnings);
       spans.set(report, span);
       return report;
     }),
@@ -133,13 +138,6 @@ function firstUnfinishedDay(calendar: TradingCalendar): Day {
   return Date.now() < calendar.sessionEnd(today) ? today : addDays(today, 1);
 }
 
-function conflictWarning({ conflicts, firstConflict }: Merged, { replace }: ImportOptions): string {
-  const outcome = replace
-    ? "They were replaced."
-    : "Of each pair, the exchange's own or else the one with more volume is kept; --replace makes this file's count.";
-  return `${conflicts} of its bars differ from stored ones, such as ${firstConflict}. ${outcome}`;
-}
-
 /** The stocks and days that a file touches. */
 class Span {
   readonly codes = new Set<string>();
@@ -164,8 +162,8 @@ async function warnOfSuspectedEvents(db: Database, spans: ReadonlyMap<FileReport
     const events = rows.filter(({ code, date }) => date >= from && date <= to && codes.has(code));
     for (const { code, date, factor } of events.slice(0, MAX_LISTED_EVENTS)) {
       warnings.push(
-        `Suspected event: on ${date} the close of ${code} jumps to ${factor.toPrecision(3)} times the one before, beyond ` +
-          "the price limit, and no base price explains it. Earlier bars are not adjusted until `adjustmentSet` gives the factor.",
+        `Suspected event: on ${date} the price of ${code} goes to ${factor.toPrecision(3)} times the close before, and no ` +
+          "base price proves why. Earlier bars are not adjusted until `adjustmentSet` gives the factor.",
       );
     }
     if (events.length > MAX_LISTED_EVENTS)

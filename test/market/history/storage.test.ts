@@ -33,7 +33,10 @@ test("the order of imports does not change the result, and importing again chang
     [[...first.slice(380, 395), ...second.slice(0, 120)].map((bar) => ({ ...bar, name: "옛이름" }))],
     [[...first.slice(395), ...second.slice(120)].map((bar) => ({ ...bar, name: "새이름" }))],
     [[{ ...first[200], volume: 1 }]],
-    [withoutChange(wanderingBars("100010", "2024-01-02", 150)), { basis: "adjusted" }],
+    [
+      withoutChange([...wanderingBars("100010", "2024-01-02", 90), ...second.slice(0, 50)]),
+      { basis: "adjusted" },
+    ],
   ];
   const dumps = [];
   for (const order of [
@@ -141,9 +144,9 @@ test("the number of statements does not grow with the number of stocks", async (
   const statements = async (n) => {
     spy.mockClear();
     expect((await app.ask(query, { n })).nodes).toHaveLength(n);
-    // The server also rechecks its keys and settings now and then.
-    return spy.mock.calls.filter(
-      ([statement]) => !/api_keys|_overrides|_refreshes/.test(statement.text ?? statement),
+    // The server's background work sends statements of its own now and then.
+    return spy.mock.calls.filter(([statement]) =>
+      /stocks|_bars|bar_links|history|adjustment_events/.test(statement.text ?? statement),
     ).length;
   };
   expect(await statements(100)).toBe(await statements(2));

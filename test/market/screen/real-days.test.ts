@@ -12,13 +12,21 @@ const prices = (path) => sharedPath(`market/prices/${path}`);
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 const last = (values, count) => (values.length < count ? [Number.NaN] : values.slice(-count));
 
+function factorOf(previous, { close, change, shares }) {
+  if (previous.shares > 1000 * shares) return Math.round(previous.shares / shares);
+  const factor = (close - change) / previous.close;
+  // In these days, a base price this little above the close is always a close between ticks.
+  return factor > 1 && factor < 1.003 ? 1 : factor;
+}
+
 /** The textbook way, sharing nothing with the product: adjust the closes up to the day, then calculate. */
 function metricsOn(rows, date) {
   const known = rows.filter((row) => row.date <= date);
   if (known.at(-1)?.date !== date) return undefined;
   let closes = [];
-  for (const { close, change } of known) {
-    const factor = (close - change) / closes.at(-1);
+  for (const [index, row] of known.entries()) {
+    const { close } = row;
+    const factor = index === 0 ? 1 : factorOf(known[index - 1], row);
     closes = [...closes.map((earlier) => earlier * factor), close];
   }
   const moves = closes.slice(1).map((close, index) => close - closes[index]);
@@ -65,7 +73,13 @@ describeWith("shared", "real files", () => {
         "select count(*)::int as rows, sum(volume)::float8 as volume from daily_bars",
       ),
     ).toEqual([totals]);
-    expect((await app.ask("{ adjustments(statuses: [DERIVED]) { totalCount } }")).totalCount).toBe(175);
+    expect((await app.ask("{ adjustments(statuses: [DERIVED]) { totalCount } }")).totalCount).toBe(83);
+    expect((await app.ask("{ adjustments(statuses: [SUSPECTED]) { totalCount } }")).totalCount).toBe(0);
+    const { gainers, losers } = await app.ask(
+      '{ marketOverview(asOf: "2026-02-09") { gainers { changePercent } losers { stock { code } changePercent } } }',
+    );
+    expect(gainers[0].changePercent).toBeLessThanOrEqual(30);
+    expect(losers[0]).toEqual({ stock: { code: "052670" }, changePercent: expect.closeTo(-79.97, 2) });
 
     const byCode = new Map(rows.map(({ code }) => [code, []]));
     for (const row of rows) byCode.get(row.code).push(row);
@@ -96,10 +110,11 @@ describeWith("shared", "real files", () => {
     const beforeSplit = await bar("2018-04-27");
     expect(beforeSplit.close).toBe(53_000);
     expect(Number(beforeSplit.volume) % 50).toBe(0);
-    await importPaths(
+    const reports = await importPaths(
       app,
       readdirSync(prices("history")).map((name) => prices(`history/${name}`)),
     );
+    expect(reports.flatMap(({ error }) => error ?? [])).toEqual([]);
     expect(await bar("2018-04-27")).toEqual(beforeSplit);
     const { bars } = await app.ask(
       '{ stock(code: "005930") { bars(first: 10000) { nodes { date close } } } }',

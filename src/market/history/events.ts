@@ -1,0 +1,121 @@
+import { type DayNumber, dayNumber } from "../../platform/dates.ts";
+import { baseHasMoved, baseIsUnmoved, exactBase, statedBase } from "./base-price.ts";
+import type { StoredBar } from "./stored-bar.ts";
+
+export interface AdjustmentEvent {
+  readonly day: DayNumber;
+  readonly status: "DERIVED" | "MANUAL" | "SUSPECTED" | "REMOVED";
+  /** For a suspected event, the best guess; it is not applied. */
+  readonly factor: number | null;
+}
+
+/** Adjusted prices are rounded, so two scales that differ by less than this are the same. */
+export const SAME_SCALE = 0.005;
+const PRICE_LIMIT = 0.3;
+const OLD_PRICE_LIMIT = 0.15;
+const PRICE_LIMIT_SINCE = dayNumber("2015-06-15");
+/** Buy-backs cancel fewer shares than a reverse split of at least this ratio does. */
+const MIN_REVERSE_SPLIT = 1.9;
+/** Across a hole, a smaller change of the share count is taken for an ordinary issue or buy-back. */
+const MIN_SHARE_CHANGE = 1.1;
+
+/** Whether a close can move by `ratio` in one session, on the day of `bar`. */
+export function isWithinLimit(ratio: number, bar: StoredBar): boolean {
+  return isWithin(ratio, bar.day >= PRICE_LIMIT_SINCE ? PRICE_LIMIT : OLD_PRICE_LIMIT);
+}
+
+/** Whether a move across a hole is too large to pass without a warning. */
+export function isJumpAcrossHole(ratio: number): boolean {
+  return !isWithin(ratio, PRICE_LIMIT);
+}
+
+function isWithin(ratio: number, limit: number): boolean {
+  return Math.abs(ratio - 1) <= limit + SAME_SCALE;
+}
+
+/** Whether `factor` accounts for more of a jump than it leaves unexplained. */
+export function explains(factor: number, jump: number): boolean {
+  return Math.abs(Math.log(jump / factor)) < Math.abs(Math.log(jump));
+}
+
+/**
+ * The event between `bars[index]` and the bar before it, which must be of the same series.
+ *
+ * @param missing How many trading days lie between the two.
+ */
+export function findEvent(
+  bars: readonly StoredBar[],
+  index: number,
+  missing: number,
+): AdjustmentEvent | undefined {
+  const previous = bars[index - 1] as StoredBar;
+  const bar = bars[index] as StoredBar;
+  const jump = bar.close / previous.close;
+  if (baseIsUnmoved(previous, bar)) return findUnannouncedEvent(bars, index, missing);
+  if (missing > 0) return hidesEvent(previous, bar) ? suspected(bar, jump) : undefined;
+
+  // From a close that may still change, a different base price proves nothing.
+  if (previous.final && baseHasMoved(previous, bar)) {
+    const factor = (statedBase(bar) as number) / previous.close;
+    const isExact = exactBase(bar) !== undefined;
+    if (isExact && bar.final && bar.basis === "RAW") return { day: bar.day, status: "DERIVED", factor };
+    if (bar.basis === "RAW" || Math.abs(factor - 1) > SAME_SCALE) return suspected(bar, factor);
+  }
+  return isWithinLimit(jump, bar) ? undefined : suspected(bar, jump);
+}
+
+function suspected({ day }: StoredBar, factor: number): AdjustmentEvent {
+  return { day, status: "SUSPECTED", factor };
+}
+
+/**
+ * Where a stock resumes without a price limit, as for the sell-off before a delisting, the exchange leaves the base
+ * price at the last close even after a reverse split. Only the share count shows it then.
+ */
+function findUnannouncedEvent(
+  bars: readonly StoredBar[],
+  index: number,
+  missing: number,
+): AdjustmentEvent | undefined {
+  const previous = bars[index - 1] as StoredBar;
+  const bar = bars[index] as StoredBar;
+  const jump = bar.close / previous.close;
+  const resumes = bar.volume > 0 && (previous.volume === 0 || missing > 0);
+  const isBeyondLimit = !isWithinLimit(jump, bar);
+  if (!resumes && !isBeyondLimit) return undefined;
+
+  const soars = isBeyondLimit && jump > 1;
+  const before = soars ? lastBeforeHalt(bars, index) : previous;
+  const ratio = shareRatio(before, bar) ?? shareRatio(previous, bar) ?? 1;
+  if (ratio >= MIN_REVERSE_SPLIT) {
+    // Fractions of shares are paid out, which leaves the count a little short of the ratio.
+    const factor = Math.abs(ratio / Math.round(ratio) - 1) < SAME_SCALE ? Math.round(ratio) : ratio;
+    const isProven = soars && jump < 2 * factor && previous.final && bar.final;
+    return isProven ? { day: bar.day, status: "DERIVED", factor } : suspected(bar, soars ? jump : factor);
+  }
+  // That KIS measures a raw bar's change from the base price is not documented.
+  const isUnexplained = (soars && resumes) || (isBeyondLimit && bar.source === "KIS");
+  return isUnexplained ? suspected(bar, jump) : undefined;
+}
+
+/** The earliest bar at the price that `bars[index]` resumes from. The share count can change on any day of a halt. */
+function lastBeforeHalt(bars: readonly StoredBar[], index: number): StoredBar {
+  let first = index - 1;
+  while (first > 0 && bars[first]?.volume === 0 && bars[first - 1]?.close === bars[first]?.close) first--;
+  return bars[first] as StoredBar;
+}
+
+/** Whether the days missing between two bars are likely to hold an event. */
+function hidesEvent(previous: StoredBar, bar: StoredBar): boolean {
+  const move = (statedBase(bar) ?? bar.close) / previous.close;
+  if (isJumpAcrossHole(move)) return true;
+  const ratio = shareRatio(previous, bar) ?? 1;
+  return Math.max(ratio, 1 / ratio) >= MIN_SHARE_CHANGE && explains(ratio, move);
+}
+
+/** How many old shares there are for each new one. */
+function shareRatio(earlier: StoredBar, later: StoredBar): number | undefined {
+  if (!earlier.marketCap || !later.marketCap || earlier.basis !== "RAW" || later.basis !== "RAW")
+    return undefined;
+  return earlier.marketCap / earlier.close / (later.marketCap / later.close);
+}

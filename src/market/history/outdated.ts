@@ -1,0 +1,79 @@
+import type pg from "pg";
+import { mapInSlices } from "../../platform/async.ts";
+import type { DayNumber } from "../../platform/dates.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
+import { PLAIN_LINK } from "../indicators/calculation.ts";
+import { type Derived, derive, EARLIEST_DAY_NUMBER } from "./derivation.ts";
+import { readHistories } from "./read-histories.ts";
+import type { StoredBar } from "./stored-bar.ts";
+
+/** A link or an event, as text that is equal only for equal ones. */
+interface Entry {
+  readonly day: DayNumber;
+  readonly text: string;
+}
+
+/**
+ * Derives these stocks' events and links again without writing them. For each stock whose stored ones differ, returns
+ * the first day on which they do.
+ */
+export async function findOutdated(
+  client: pg.ClientBase,
+  calendar: TradingCalendar,
+  codes: readonly string[],
+): Promise<Map<string, DayNumber>> {
+  const stocks = codes.map((code) => ({
+    code,
+    simulated: false,
+    aggregated: false,
+    changedFrom: EARLIEST_DAY_NUMBER,
+  }));
+  const histories = await readHistories(client, stocks, false);
+  const stored = await readEntries(client, codes);
+  const outdated = new Map<string, DayNumber>();
+  await mapInSlices(histories, (history) => {
+    const derived = derive(history, calendar) as Derived;
+    const day = Math.min(
+      firstDifference(stored.get(history.code) ?? [], entriesOf(derived)),
+      derived.firstCorrectedDay ?? Number.POSITIVE_INFINITY,
+    );
+    if (Number.isFinite(day)) outdated.set(history.code, day);
+  });
+  return outdated;
+}
+
+function entryOf(day: DayNumber, ...values: unknown[]): Entry {
+  return { day, text: [day, ...values].join() };
+}
+
+async function readEntries(client: pg.ClientBase, codes: readonly string[]): Promise<Map<string, Entry[]>> {
+  const read = (table: string, columns: string) =>
+    client.query<[string, DayNumber, ...unknown[]]>({
+      text: `select code, date - date '1970-01-01', ${columns} from ${table} where code = any($1)`,
+      values: [codes],
+      rowMode: "array",
+    });
+  const links = await read("bar_links", "price, volume, restart");
+  const events = await read("adjustment_events", "status, factor");
+  const entries = new Map(codes.map((code): [string, Entry[]] => [code, []]));
+  for (const [code, ...row] of [...links.rows, ...events.rows]) entries.get(code)?.push(entryOf(...row));
+  return entries;
+}
+
+function entriesOf({ bars, links, events }: Derived): Entry[] {
+  const entries = events.map(({ day, status, factor }) => entryOf(day, status, factor));
+  for (const [index, link] of links.entries()) {
+    if (link !== PLAIN_LINK)
+      entries.push(entryOf((bars[index] as StoredBar).day, link.price, link.volume, link.restart));
+  }
+  return entries;
+}
+
+/** Infinity when both lists hold the same entries. */
+function firstDifference(stored: readonly Entry[], derived: readonly Entry[]): DayNumber {
+  const onlyIn = (entries: readonly Entry[], others: readonly Entry[]): DayNumber[] => {
+    const texts = new Set(others.map(({ text }) => text));
+    return entries.filter(({ text }) => !texts.has(text)).map(({ day }) => day);
+  };
+  return Math.min(...onlyIn(stored, derived), ...onlyIn(derived, stored));
+}

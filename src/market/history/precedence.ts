@@ -1,0 +1,69 @@
+import { AUTHORITY } from "./stored-bar.ts";
+
+// SQL that decides between a stored bar (`old`) and one that comes for the same day (`excluded`).
+
+/** Compared in this order. It is a total order, so the bar that is kept does not depend on which came first. */
+const rankOf = (bar: string): string => `(
+  ${bar}.authority > ${AUTHORITY.provisional},
+  not ${bar}.volume_rounded,
+  ${bar}.authority,
+  coalesce(${bar}.adjusted_through, ${bar}.date),
+  ${bar}.basis,
+  ${bar}.volume,
+  ${bar}.close,
+  coalesce(${bar}.open, 0), coalesce(${bar}.high, 0), coalesce(${bar}.low, 0))`;
+
+const OUTRANKS = `${rankOf("excluded")} > ${rankOf("old")}`;
+const IS_COPY = `${rankOf("excluded")} = ${rankOf("old")}`;
+
+/** KRX, KIS and an explicit correction each overrule what they themselves said before, whatever the volume. */
+const IS_REVISION = `(
+  excluded.authority = old.authority
+  and excluded.volume_rounded = old.volume_rounded
+  and (old.authority >= ${AUTHORITY.exchange} or (old.source = 'KIS' and excluded.source = 'KIS')))`;
+
+const REPLACES_PROVISIONAL_KIS = `(old.authority = ${AUTHORITY.provisional} and old.source = 'KIS')`;
+
+const winners = (column: string): string => `excluded.${column}`;
+
+/** Two copies of one bar pool what each knows. Otherwise the winner's value counts, even if it has none. */
+const pooled = (column: string, otherwise = winners(column)): string => `case
+  when ${IS_COPY} and ${IS_REVISION} then coalesce(excluded.${column}, old.${column})
+  when ${IS_COPY} then greatest(excluded.${column}, old.${column})
+  else ${otherwise} end`;
+
+/** What does not change during a day outlives KIS's provisional bar, since its chart does not always give it. */
+const inherited = (column: string): string =>
+  pooled(
+    column,
+    `coalesce(excluded.${column}, case when ${REPLACES_PROVISIONAL_KIS} then old.${column} end)`,
+  );
+
+const RULES: Readonly<Record<string, (column: string) => string>> = {
+  open: winners,
+  high: winners,
+  low: winners,
+  close: winners,
+  volume: winners,
+  volume_rounded: winners,
+  basis: winners,
+  adjusted_through: winners,
+  authority: winners,
+  source: pooled,
+  change: pooled,
+  change_percent: pooled,
+  traded_value: pooled,
+  market_cap: pooled,
+  listed_shares: inherited,
+  market: inherited,
+};
+
+const COLUMNS = Object.keys(RULES);
+const NEW_VALUES = Object.entries(RULES).map(([column, rule]) => rule(column));
+
+/** The conflict clause for `insert into daily_bars as old`. A row that would stay the same is not written. */
+export const KEEP_BETTER_BAR = `
+  on conflict (code, date, adjusted) do update
+  set (${COLUMNS}) = (${NEW_VALUES})
+  where (${OUTRANKS} or ${IS_COPY} or ${IS_REVISION})
+    and (${COLUMNS.map((column) => `old.${column}`)}) is distinct from (${NEW_VALUES})`;
