@@ -76,7 +76,7 @@ export type DecimalMark =
 export type FileKind =
   /** Delisted stocks. */
   | 'DELISTING'
-  /** It could not be read, and nothing of it was stored. */
+  /** It could not be read or was refused, and nothing of it was stored. */
   | 'FAILED'
   /** A stray file in a folder or zip. */
   | 'IGNORED'
