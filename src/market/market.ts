@@ -11,6 +11,7 @@ import { TradingCalendar } from "./calendar/calendar.ts";
 import { CalendarOverrides } from "./calendar/overrides.ts";
 import { History } from "./history/history.ts";
 import { lastCloses } from "./history/last-close.ts";
+import { startRecheck } from "./history/recheck.ts";
 import { LiveHub } from "./live/hub.ts";
 import { PriceCaches } from "./live/price-caches.ts";
 import { IngestionStore } from "./pipelines/ingestion-store.ts";
@@ -93,6 +94,7 @@ export class Market {
 
   /** Starts what only a server does: sharing the socket, evaluating price alerts and passing on those that fire. */
   async serve(lifetime: Lifetime): Promise<void> {
+    await startRecheck(this.platform.db, this.calendar, this.platform.log, lifetime);
     await this.source.feed.start?.();
     await this.alerts.follow();
     await lifetime.own(this.priceWatch).start();
