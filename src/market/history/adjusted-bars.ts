@@ -91,7 +91,7 @@ function measureSeam(previous: StoredBar, bar: StoredBar, missing: number): numb
   if (previous.basis !== "RAW" && bar.final && bar.twin?.final && bar.twin.unitDay === previous.unitDay)
     return bar.close / bar.twin.close;
   const base = exactBase(bar);
-  if (base === undefined || missing > 0 || !previous.final || !bar.final) return undefined;
+  if (base === undefined || missing > 0 || !previous.final) return undefined;
   return baseIsUnmoved(previous, bar) ? 1 : base / previous.close;
 }
 

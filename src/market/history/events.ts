@@ -58,7 +58,7 @@ export function findEvent(
   if (previous.final && baseHasMoved(previous, bar)) {
     const factor = (statedBase(bar) as number) / previous.close;
     const isExact = exactBase(bar) !== undefined;
-    if (isExact && bar.final && bar.basis === "RAW") return { day: bar.day, status: "DERIVED", factor };
+    if (isExact && bar.basis === "RAW") return { day: bar.day, status: "DERIVED", factor };
     if (bar.basis === "RAW" || Math.abs(factor - 1) > SAME_SCALE) return suspected(bar, factor);
   }
   return isWithinLimit(jump, bar) ? undefined : suspected(bar, jump);

@@ -20,7 +20,7 @@ export function findBaseMoves(bars: readonly StoredBar[], missing: readonly numb
   for (let index = 1; index < bars.length; index++) {
     const previous = bars[index - 1] as StoredBar;
     const bar = bars[index] as StoredBar;
-    const isComparable = missing[index] === 0 && previous.final && bar.final && isSameSeries(previous, bar);
+    const isComparable = missing[index] === 0 && previous.final && isSameSeries(previous, bar);
     if (isComparable && baseHasMoved(previous, bar)) moves.push(index);
   }
   return moves;

@@ -124,7 +124,7 @@ test.each([
   [
     "a moved base price on a provisional bar",
     series([5000, { close: 4100, base: 4000, final: false }]),
-    [["SUSPECTED", 0.8]],
+    [["DERIVED", 0.8]],
   ],
   [
     "changes that miss the closes day after day",
