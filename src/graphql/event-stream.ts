@@ -1,19 +1,34 @@
+import type { GraphQLField } from "graphql";
 import { PublicError } from "../platform/errors.ts";
 
 /** Events that may wait for execution. Only a selection that waits on I/O ever gathers so many. */
 const MAX_PENDING = 50_000;
 
 /**
- * What a subscription field returns: an async iterator that its source pushes into. The server reads
- * it in batches, once for all identical subscribers. `return()` frees the source at once, even when no
- * further event ever comes.
+ * The `extensions` of a subscription field whose arguments only choose among events that all its streams
+ * share, as the same objects. Its `resolve` must ignore them: one result then serves every stream.
  */
-export class EventStream<Event> implements AsyncIterableIterator<Event> {
-  /** When the oldest event of the latest backlog came, by `performance.now()`. */
-  waitingSince = 0;
-  #pending: Event[] = [];
-  #wake: (() => void) | undefined;
-  #failure: Error | undefined;
+export const SHARED_EVENTS = { sharedEvents: true } as const;
+
+export function sharesEvents(field: GraphQLField<unknown, unknown>): boolean {
+  return field.extensions.sharedEvents === true;
+}
+
+export interface StreamReader {
+  /** Called when an empty stream gets an event, and when the stream ends. */
+  onReadable(): void;
+}
+
+/**
+ * What a subscription field returns: a queue that its source pushes into. The server takes its events in
+ * batches; it is also a plain async iterator. `return()` frees the source at once, even when no further
+ * event ever comes.
+ */
+export class EventStream<Event extends object> implements AsyncIterableIterator<Event> {
+  reader: StreamReader | undefined;
+  /** The error that it ended with. It comes after the pending events. */
+  failure: Error | undefined;
+  #pending: Event[] | undefined;
   #ended = false;
   readonly #cleanups: (() => void)[] = [];
 
@@ -23,6 +38,15 @@ export class EventStream<Event> implements AsyncIterableIterator<Event> {
    */
   constructor(readonly keyOf?: (event: Event) => string) {}
 
+  get hasEvents(): boolean {
+    return this.#pending !== undefined;
+  }
+
+  /** Whether it has ended and every event has been taken. */
+  get isDone(): boolean {
+    return this.#ended && !this.hasEvents;
+  }
+
   /** Runs `cleanup` when the stream ends, or now if it has. */
   onEnd(cleanup: () => void): void {
     if (this.#ended) cleanup();
@@ -31,44 +55,53 @@ export class EventStream<Event> implements AsyncIterableIterator<Event> {
 
   push(event: Event): void {
     if (this.#ended) return;
-    if (this.#pending.push(event) === 1) this.waitingSince = performance.now();
-    if (this.#pending.length >= MAX_PENDING) this.#overflow();
-    this.#wake?.();
+    if (this.#pending) {
+      this.#pending.push(event);
+      if (this.#pending.length >= MAX_PENDING) this.#overflow(this.#pending);
+    } else {
+      this.#pending = [event];
+      this.reader?.onReadable();
+    }
   }
 
   /** Ends the stream. The reader gets the events that came before, and then the error. */
   fail(error: Error): void {
     if (this.#ended) return;
-    this.#failure = error;
-    this.#end();
+    this.failure = error;
+    this.finish();
   }
 
   /** Ends the stream after the events that came before. */
   finish(): void {
-    this.#end();
+    this.#ended = true;
+    for (const cleanup of this.#cleanups.splice(0)) cleanup();
+    this.reader?.onReadable();
   }
 
-  /** Waits for events and returns up to `limit` of them. Empty once the stream has ended. */
-  async nextBatch(limit: number): Promise<Event[]> {
-    while (this.#pending.length === 0 && !this.#ended) {
-      await new Promise<void>((resolve) => {
-        this.#wake = resolve;
-      });
-      this.#wake = undefined;
-    }
-    if (this.#pending.length === 0 && this.#failure) throw this.#failure;
-    return this.#pending.splice(0, limit);
+  /** Removes and returns the oldest events, at most `limit` of them. */
+  take(limit: number): Event[] {
+    const pending = this.#pending ?? [];
+    if (pending.length > limit) return pending.splice(0, limit);
+    this.#pending = undefined;
+    return pending;
   }
 
   async next(): Promise<IteratorResult<Event>> {
-    const batch = await this.nextBatch(1);
-    return batch.length > 0 ? { done: false, value: batch[0] as Event } : { done: true, value: undefined };
+    while (!this.hasEvents && !this.#ended) {
+      await new Promise<void>((onReadable) => {
+        this.reader = { onReadable };
+      });
+    }
+    const [value] = this.take(1);
+    if (value) return { done: false, value };
+    if (this.failure) throw this.failure;
+    return { done: true, value: undefined };
   }
 
   async return(): Promise<IteratorResult<Event>> {
-    this.#pending = [];
-    this.#failure = undefined;
-    this.#end();
+    this.#pending = undefined;
+    this.failure = undefined;
+    this.finish();
     return { done: true, value: undefined };
   }
 
@@ -76,16 +109,10 @@ export class EventStream<Event> implements AsyncIterableIterator<Event> {
     return this;
   }
 
-  #overflow(): void {
+  #overflow(pending: readonly Event[]): void {
     const { keyOf } = this;
-    if (keyOf) this.#pending = [...new Map(this.#pending.map((event) => [keyOf(event), event])).values()];
+    if (keyOf) this.#pending = [...new Map(pending.map((event) => [keyOf(event), event])).values()];
     else
       this.fail(new PublicError("SLOW_CONSUMER", "Events come faster than this selection can be resolved."));
-  }
-
-  #end(): void {
-    this.#ended = true;
-    for (const cleanup of this.#cleanups.splice(0)) cleanup();
-    this.#wake?.();
   }
 }

@@ -21,7 +21,7 @@ async function start() {
   };
   const holder = await startApp(environment);
   const follower = await startApp({ ...environment, DATABASE_URL: holder.DATABASE_URL });
-  const live = (app) => expect.poll(() => app.market.live.places.isLive("trades", "100000")).toBe(true);
+  const live = (app) => expect.poll(() => app.market.live.slots.isLive("trades", "100000")).toBe(true);
   const trade = (price, volume) => kis.socket.send(tradeFrame([{ code: "100000", price, volume }]));
   return { kis, redis, holder, follower, live, trade };
 }

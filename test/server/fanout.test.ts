@@ -23,7 +23,7 @@ async function start(environment = {}) {
     );
   const ready = async (subscribers) => {
     await expect.poll(() => app.fanout.subscriberCount).toBe(subscribers);
-    await expect.poll(() => app.market.live.places.isLive("trades", "100000")).toBe(true);
+    await expect.poll(() => app.market.live.slots.isLive("trades", "100000")).toBe(true);
   };
   return { kis, app, trade, ready, traded: () => volume };
 }
@@ -217,8 +217,8 @@ test("everything is freed on disconnect, even for a stock that never ticks", asy
   client.socket().terminate();
   events.stop();
   await expect.poll(() => kis.socket.registered.size).toBe(0);
-  const { quotes, books, trades, places } = app.market.live;
-  expect([app.fanout.groupCount, quotes.size, books.size, trades.size, places.used]).toEqual([0, 0, 0, 0, 0]);
+  const { quotes, books, trades, slots } = app.market.live;
+  expect([app.fanout.groupCount, quotes.size, books.size, trades.size, slots.used]).toEqual([0, 0, 0, 0, 0]);
   // The KIS socket lingers, with one timer for that and one for its watchdog.
   await expect.poll(() => app.platform.timers.size).toBe(timersAtRest + 2);
 });
@@ -235,5 +235,5 @@ test("a subscription that is stopped while it starts leaves nothing behind", asy
   await expect.poll(() => app.fanout.groupCount).toBe(0);
   release();
   await app.query('{ quote(code: "300000") { price } }');
-  await expect.poll(() => app.market.live.places.used).toBe(0);
+  await expect.poll(() => app.market.live.slots.used).toBe(0);
 });

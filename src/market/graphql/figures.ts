@@ -10,12 +10,12 @@ defineFigures({
     source: state("`KIS` or `SIMULATED`."),
     socketHolder: state("`this server`, or `another server` whose events come through Redis."),
     placesUsed: gauge("Registrations that this server's subscribers use."),
-    polled: gauge("Watched quotes and books that have no live place."),
+    polled: gauge("Watched quotes and books that have no live slot."),
   },
   read: ({ market: { source, live } }) => ({
     source: source.name,
     socketHolder: source.feed.isRelayed ? "another server" : "this server",
-    placesUsed: live.places.used,
+    placesUsed: live.slots.used,
     polled: live.quotes.polledCount + live.books.polledCount,
   }),
 });

@@ -1,5 +1,6 @@
 import { builder } from "../../graphql/builder.ts";
 import { HEAVY } from "../../graphql/cost.ts";
+import { SHARED_EVENTS } from "../../graphql/event-stream.ts";
 import { spreadOf } from "../prices.ts";
 import type { Level, OrderBook } from "../types.ts";
 import { loadOrderBook } from "./loaders.ts";
@@ -59,9 +60,10 @@ builder.subscriptionField("orderBook", (t) =>
     type: OrderBookType,
     scope: "market:read",
     description:
-      "The current book and then each change. A slow reader skips to the newest. It takes a place of its " +
+      "The current book and then each change. A slow reader skips to the newest. It takes a slot of its " +
       "own on the KIS socket, and is polled while none is free.",
     args: { code: t.arg({ type: "StockCode", required: true, description: "The stock." }) },
+    extensions: SHARED_EVENTS,
     subscribe: async (_, { code }, { services: { market } }) =>
       market.live.stream(market.live.books, await market.streamable([code]), 0),
     resolve: valueOrThrow<OrderBook>,

@@ -1,4 +1,5 @@
 import { builder } from "../../graphql/builder.ts";
+import { SHARED_EVENTS } from "../../graphql/event-stream.ts";
 import { andThen } from "../../platform/async.ts";
 import { HOUR_MS } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
@@ -98,13 +99,14 @@ builder.subscriptionField("quotes", (t) =>
     scope: "market:read",
     description:
       "The latest state of each stock. A slow reader skips to the newest. It starts with the current " +
-      "quotes. Stocks that have no live place on the KIS socket are polled, and `via` says so.",
+      "quotes. Stocks that have no live slot on the KIS socket are polled, and `via` says so.",
     args: {
       codes: t.arg({ type: ["StockCode"], required: true, description: "The stocks." }),
       throttleMs: t.arg.int({
         description: "Send each stock at most once in this many milliseconds, up to an hour.",
       }),
     },
+    extensions: SHARED_EVENTS,
     subscribe: async (_, { codes, throttleMs }, { services: { market } }) => {
       if (throttleMs != null && (throttleMs < 0 || throttleMs > HOUR_MS)) {
         throw new PublicError("BAD_USER_INPUT", `\`throttleMs\` must be from 0 to ${HOUR_MS}.`);

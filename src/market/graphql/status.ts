@@ -39,15 +39,15 @@ const MarketStatusType = builder.objectRef<Market>("MarketStatus").implement({
     }),
     streamPlaces: t.int({
       nullable: true,
-      description: "How many places the source's socket has. Null when there is no limit.",
-      resolve: ({ live }) => (Number.isFinite(live.places.total) ? live.places.total : null),
+      description: "How many slots the source's socket has. Null when there is no limit.",
+      resolve: ({ live }) => (Number.isFinite(live.slots.total) ? live.slots.total : null),
     }),
     streamPlacesUsed: t.int({
       description: "How many of them are taken.",
-      resolve: ({ live }) => live.places.used,
+      resolve: ({ live }) => live.slots.used,
     }),
     polled: t.int({
-      description: "How many watched quotes and books have no live place, and are polled.",
+      description: "How many watched quotes and books have no live slot, and are polled.",
       resolve: ({ live }) => live.quotes.polledCount + live.books.polledCount,
     }),
   }),

@@ -1,4 +1,5 @@
 import { builder } from "../../graphql/builder.ts";
+import { SHARED_EVENTS } from "../../graphql/event-stream.ts";
 import type { Trade } from "../live/trade-tape.ts";
 import { originFields, priceFields, valueOrThrow } from "./shared-fields.ts";
 
@@ -39,8 +40,10 @@ builder.subscriptionField("trades", (t) =>
     description:
       "Every trade, in order. A reader that falls too far behind is told so; nothing is dropped in silence. " +
       "When the source's link breaks, a result with a `TRADE_GAP` error comes and the stream goes on. " +
-      "Fails with `NO_STREAM_PLACE` unless every code gets one of the KIS socket's 41 places.",
+      "Each stock takes one of the KIS socket's 41 slots, if need be from something that can be polled. " +
+      "Fails with `NO_STREAM_PLACE` when `trades` subscriptions would need more than that.",
     args: { codes: t.arg({ type: ["StockCode"], required: true, description: "The stocks." }) },
+    extensions: SHARED_EVENTS,
     subscribe: async (_, { codes }, { services: { market } }) =>
       market.live.trades.open(await market.streamable(codes)),
     resolve: valueOrThrow<Trade>,

@@ -4,18 +4,18 @@ import type { TimerWheel } from "../../platform/timer-wheel.ts";
 import type { MarketSettings } from "../settings.ts";
 import type { MarketSource } from "../sources/source.ts";
 import type { OrderBook, Quote, Snapshot } from "../types.ts";
-import { Board, type Unavailable } from "./board.ts";
-import { Places } from "./places.ts";
 import type { PriceCaches } from "./price-caches.ts";
+import { SnapshotWatcher, type Unavailable } from "./snapshot-watcher.ts";
+import { StreamSlots } from "./stream-slots.ts";
 import { Throttle } from "./throttle.ts";
 import { TradeTape } from "./trade-tape.ts";
 
 /** Turns the source's one feed into any number of streams. It knows nothing of clients or sockets. */
 export class LiveHub {
   lastTickAt: number | undefined;
-  readonly places: Places;
-  readonly quotes: Board<Quote>;
-  readonly books: Board<OrderBook>;
+  readonly slots: StreamSlots;
+  readonly quotes: SnapshotWatcher<Quote>;
+  readonly books: SnapshotWatcher<OrderBook>;
   readonly trades: TradeTape;
 
   constructor(
@@ -24,23 +24,23 @@ export class LiveHub {
     private readonly timers: TimerWheel,
     { POLL_OPEN_SECONDS, POLL_CLOSED_SECONDS }: MarketSettings,
   ) {
-    const places = new Places(source.feed, timers);
+    const slots = new StreamSlots(source.feed, timers);
     const pollMs = {
       shortest: Math.min(POLL_OPEN_SECONDS, POLL_CLOSED_SECONDS) * 1000,
       current: (): number => (source.isTrading(Date.now()) ? POLL_OPEN_SECONDS : POLL_CLOSED_SECONDS) * 1000,
     };
     const batchSize = source.quoteBatchSize;
-    const quotes = new Board(
+    const quotes = new SnapshotWatcher(
       { topic: "trades", cache: caches.quotes, batchSize, pollMs, same: sameQuote },
-      places,
+      slots,
       timers,
     );
-    const books = new Board(
+    const books = new SnapshotWatcher(
       { topic: "book", cache: caches.books, batchSize: 1, pollMs, same: sameBook },
-      places,
+      slots,
       timers,
     );
-    const trades = new TradeTape(places);
+    const trades = new TradeTape(slots);
     source.feed.listen({
       tick: (tick) => {
         this.lastTickAt = tick.quote.receivedAt;
@@ -49,16 +49,20 @@ export class LiveHub {
       },
       book: (book) => books.accept(book, source.feed.isRelayed),
       confirmed(topic, code) {
-        places.confirmed(topic, code);
+        slots.confirmed(topic, code);
         trades.confirmed(topic, code);
         (topic === "trades" ? quotes : books).recheck(code);
       },
       refused(topic, code, error) {
-        places.refused(topic, code);
-        if (topic === "trades") trades.refused(code, error);
+        const outcome = slots.refused(topic, code, error);
+        if (outcome === "final" && topic === "trades") trades.refused(code, error);
+      },
+      displaced(topic, code) {
+        slots.displaced(topic, code);
+        if (topic === "trades") trades.displaced(code);
       },
       down(reason, since) {
-        places.down();
+        slots.down();
         trades.down(reason, since);
       },
       unreadable(codes) {
@@ -66,25 +70,34 @@ export class LiveHub {
         for (const code of codes) quotes.recheck(code);
       },
     });
-    this.places = places;
+    this.slots = slots;
     this.quotes = quotes;
     this.books = books;
     this.trades = trades;
   }
 
-  /** A stream of one board's states. `throttleMs` of 0 passes on every change. */
+  /** @deprecated Use `slots`. */
+  get places(): StreamSlots {
+    return this.slots;
+  }
+
+  /** A stream of one watcher's states. `throttleMs` of 0 passes on every change. */
   stream<Value extends Snapshot>(
-    board: Board<Value>,
+    watcher: SnapshotWatcher<Value>,
     codes: readonly string[],
     throttleMs: number,
   ): EventStream<Value | Unavailable> {
-    const stream = new EventStream<Value | Unavailable>(({ code }) => code);
+    const stream = new EventStream<Value | Unavailable>(codeOf);
     const send = (update: Value | Unavailable): void => stream.push(update);
     const throttle = throttleMs > 0 ? new Throttle(this.timers, throttleMs, send) : undefined;
-    stream.onEnd(board.watch(codes, throttle ? (update) => throttle.push(update) : send));
-    stream.onEnd(() => throttle?.close());
+    stream.onEnd(watcher.watch(codes, throttle ? (update) => throttle.push(update) : send));
+    if (throttle) stream.onEnd(() => throttle.close());
     return stream;
   }
+}
+
+function codeOf({ code }: Snapshot | Unavailable): string {
+  return code;
 }
 
 function sameQuote(known: Quote, polled: Quote): boolean {

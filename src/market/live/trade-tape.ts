@@ -2,7 +2,7 @@ import { EventStream } from "../../graphql/event-stream.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Topic } from "../sources/source.ts";
 import type { Quote, Tick } from "../types.ts";
-import type { Places } from "./places.ts";
+import type { StreamSlots } from "./stream-slots.ts";
 
 export interface Trade extends Quote, Pick<Tick, "size" | "side"> {
   /** Shares traded between the previous trade we saw and this one. Null when none was seen that day. */
@@ -16,49 +16,52 @@ interface Reader {
   readonly codes: readonly string[];
   readonly stream: EventStream<TradeEvent>;
   /** Set while the link is down, or back but not yet confirmed for all of `codes`. */
-  gapSince?: number;
+  gapSince: number | undefined;
 }
+
+interface TradedStock {
+  readonly readers: Set<Reader>;
+  readonly releaseSlot: () => void;
+  last?: Quote;
+}
+
+/** A feed that is down says so again within this time, for as long as it tries to reconnect. */
+const LONGEST_BACKOFF_MS = 90_000;
 
 /** Hands every trade to its readers, and tells them whenever some may be missing. */
 export class TradeTape {
-  readonly #stocks = new Map<string, { readers: Set<Reader>; last?: Quote }>();
+  readonly #stocks = new Map<string, TradedStock>();
   readonly #readers = new Set<Reader>();
-  #downReason: string | undefined;
+  #outage: { readonly reason: string; readonly reportedAt: number } | undefined;
 
-  constructor(private readonly places: Places) {}
+  constructor(private readonly slots: StreamSlots) {}
 
   get size(): number {
     return this.#stocks.size;
   }
 
-  /** Polling cannot see single trades, so this refuses unless every code gets a place. */
+  /** Polling cannot see single trades, so this refuses unless every code gets a slot. */
   open(codes: readonly string[]): EventStream<TradeEvent> {
-    const unplaced = codes.filter((code) => !this.places.hasPlace("trades", code));
-    const { total, used } = this.places;
-    if (unplaced.length > total - used) {
+    const { total, obtainable, used } = this.slots;
+    const needed = codes.filter((code) => !this.slots.isReserved("trades", code));
+    if (needed.length > obtainable) {
       throw new PublicError(
         "NO_STREAM_PLACE",
-        `No place is free on the KIS socket for these trades: ${used} of its ${total} are in use, and ` +
-          `${unplaced.length} more would be needed. End other subscriptions, or use \`quotes\`, which can poll.`,
-        { codes: unplaced },
+        `No slot is free on the KIS socket for these trades: ${total - obtainable} of its ${total} carry trades, and ` +
+          `${needed.length} more would be needed. End other \`trades\` subscriptions, or use \`quotes\`, which can poll.`,
+        { codes: needed },
       );
     }
-    // With no place in use the feed has stopped trying, so an old failure says nothing about now.
-    if (used === 0) this.#downReason = undefined;
-    const reader: Reader = { codes, stream: new EventStream() };
+    // With no slot in use the feed stops trying, so an old failure says nothing about now.
+    if (used === 0 && this.#outage && performance.now() - this.#outage.reportedAt > LONGEST_BACKOFF_MS)
+      this.#outage = undefined;
+    const reader: Reader = { codes, stream: new EventStream(), gapSince: undefined };
     this.#readers.add(reader);
-    reader.stream.onEnd(() => this.#readers.delete(reader));
-    for (const code of codes) {
-      const stock = this.#stocks.get(code) ?? { readers: new Set() };
-      this.#stocks.set(code, stock);
-      stock.readers.add(reader);
-      reader.stream.onEnd(this.places.claim("trades", code));
-      reader.stream.onEnd(() => {
-        stock.readers.delete(reader);
-        if (stock.readers.size === 0) this.#stocks.delete(code);
-      });
-    }
-    if (this.#downReason) this.#reportDown(reader, this.#downReason, Date.now());
+    // Codes that have a slot go first, so that none is evicted for another of this list.
+    const rank = (code: string): number => (this.slots.hasSlot("trades", code) ? 0 : 1);
+    for (const code of codes.toSorted((a, b) => rank(a) - rank(b))) this.#addReader(code, reader);
+    reader.stream.onEnd(() => this.#remove(reader));
+    if (this.#outage) this.#reportDown(reader, this.#outage.reason, Date.now());
     return reader.stream;
   }
 
@@ -78,11 +81,11 @@ export class TradeTape {
   }
 
   confirmed(topic: Topic, code: string): void {
-    this.#downReason = undefined;
+    this.#outage = undefined;
     if (topic !== "trades") return;
     for (const reader of this.#stocks.get(code)?.readers ?? []) {
       const { codes, gapSince } = reader;
-      if (gapSince === undefined || !codes.every((code) => this.places.isLive("trades", code))) continue;
+      if (gapSince === undefined || !codes.every((code) => this.slots.isLive("trades", code))) continue;
       reader.gapSince = undefined;
       reportGap(
         reader,
@@ -98,9 +101,15 @@ export class TradeTape {
     for (const { stream } of [...(this.#stocks.get(code)?.readers ?? [])]) stream.fail(error);
   }
 
+  /** The leader evicted the stock just before it heard that trades need it. It is about to come back. */
+  displaced(code: string): void {
+    for (const reader of this.#stocks.get(code)?.readers ?? [])
+      this.#reportDown(reader, "another server took the stock's slot", Date.now());
+  }
+
   /** @param since When the feed last heard from the source. A silent link is noticed only later. */
   down(reason: string, since: number): void {
-    this.#downReason = reason;
+    this.#outage = { reason, reportedAt: performance.now() };
     for (const reader of this.#readers) this.#reportDown(reader, reason, since);
   }
 
@@ -112,6 +121,26 @@ export class TradeTape {
         suspects.length > 0 ? reader.codes.filter((code) => suspects.includes(code)) : reader.codes;
       if (codes.length > 0)
         reportGap(reader, "A message from KIS could not be read, so trades may be missing.", codes, now, now);
+    }
+  }
+
+  #addReader(code: string, reader: Reader): void {
+    const stock = this.#stocks.get(code) ?? {
+      readers: new Set(),
+      releaseSlot: this.slots.claim("trades", code, "required"),
+    };
+    this.#stocks.set(code, stock);
+    stock.readers.add(reader);
+  }
+
+  #remove(reader: Reader): void {
+    this.#readers.delete(reader);
+    for (const code of reader.codes) {
+      const stock = this.#stocks.get(code);
+      stock?.readers.delete(reader);
+      if (stock?.readers.size !== 0) continue;
+      this.#stocks.delete(code);
+      stock.releaseSlot();
     }
   }
 

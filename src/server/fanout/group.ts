@@ -1,133 +1,154 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
-import { createSourceEventStream, type ExecutionResult, type GraphQLError } from "graphql";
-import type { Access } from "../../graphql/access.ts";
-import { EventStream } from "../../graphql/event-stream.ts";
-import type { Call, Operations } from "../operations/operations.ts";
+import type { GraphQLError } from "graphql";
+import type { EventStream, StreamReader } from "../../graphql/event-stream.ts";
+import type { MaybePromise } from "../../platform/async.ts";
+import type { Renderer, Rendering, Round } from "./renderer.ts";
+import type { Schedulable, Scheduler } from "./scheduler.ts";
+import type { Shape } from "./shape.ts";
 import type { FanoutStatistics } from "./statistics.ts";
-import { type Batch, type Subscriber, TOO_SLOW } from "./subscriber.ts";
+import { type Message, type Subscriber, TOO_SLOW } from "./subscriber.ts";
 
 /** Bounds the size of one write, and how long one group keeps the event loop. */
 const MAX_BATCH = 1000;
 
-/** Subscribers who asked the same thing with the same rights. Each event is executed and serialised once. */
-export class Group {
-  readonly #members = new Set<Subscriber>();
-  /** In a stream of states, the newest event of each key, which a newcomer starts with. */
-  readonly #states = new Map<string, unknown>();
-  /** Subscribers who are still to be sent those states. */
-  readonly #newcomers = new Set<Subscriber>();
-  #stream: EventStream<unknown> | undefined;
-  /** Welcomes and broadcasts take turns, so that nobody gets an older state after a newer one. */
-  #work: Promise<void> = Promise.resolve();
-  #closed = false;
+export interface GroupDependencies {
+  readonly scheduler: Scheduler;
+  readonly statistics: FanoutStatistics;
+  present(thrown: unknown): GraphQLError;
+}
+
+/** One event stream and the subscribers who read it. A slow event holds up this group alone. */
+export class Group implements StreamReader, Schedulable {
+  #members: Subscriber[] = [];
+  #stream: EventStream<object> | undefined;
+  #state: "idle" | "scheduled" | "rendering" | "closed" = "idle";
+  /** The first round that the pending events could have been rendered in. */
+  #since = 0;
+  /** When they came, if that was during a slow rendering. */
+  #heldSince: number | undefined;
+  /** The newest message of each key of a stream of states, which a newcomer starts with. */
+  #latest: Map<string | undefined, Message> | undefined;
 
   constructor(
-    private readonly operations: Operations,
-    private readonly statistics: FanoutStatistics,
-    private readonly call: Call,
-    private readonly access: Access,
+    private readonly dependencies: GroupDependencies,
+    private readonly renderer: Renderer,
+    private readonly shape: Shape,
     private readonly onClose: () => void,
-  ) {
-    this.#run().then(
-      (error) => this.#close(error),
-      (thrown: unknown) => this.#close(operations.present(thrown)),
+  ) {}
+
+  /** The members, once the subscription field has returned its stream. */
+  get activeCount(): number {
+    return this.#stream ? this.#members.length : 0;
+  }
+
+  start(opening: Promise<EventStream<object>>): void {
+    opening.then(
+      (stream) => this.#read(stream),
+      (thrown: unknown) => this.#fail(thrown),
     );
-  }
-
-  /** Whether the subscription field has returned its stream. */
-  get isOpen(): boolean {
-    return this.#stream !== undefined;
-  }
-
-  get size(): number {
-    return this.#members.size + this.#newcomers.size;
   }
 
   join(subscriber: Subscriber): void {
-    subscriber.onLeave(() => {
-      if (subscriber.ending?.error === TOO_SLOW) this.statistics.tooSlow++;
-      this.#members.delete(subscriber);
-      this.#newcomers.delete(subscriber);
-      if (this.size === 0) this.#close();
-    });
-    if (!this.#stream?.keyOf) {
-      this.#members.add(subscriber);
-    } else if (this.#newcomers.add(subscriber).size === 1) {
-      this.#enqueue(() => this.#welcome()).catch((thrown: unknown) =>
-        this.#close(this.operations.present(thrown)),
-      );
+    this.#members = this.#members.concat(subscriber);
+    subscriber.onLeave(() => this.#leave(subscriber));
+    if (this.#latest?.size) subscriber.offer([...this.#latest.values()]);
+  }
+
+  onReadable(): void {
+    if (this.#state === "idle") {
+      this.#since = this.dependencies.scheduler.nextRound;
+      this.#schedule();
+    } else if (this.#state === "rendering" && this.#heldSince === undefined) {
+      this.#since = this.dependencies.scheduler.nextRound;
+      this.#heldSince = performance.now();
     }
   }
 
-  /** Returns the error that kept the stream from opening, if one did. */
-  async #run(): Promise<GraphQLError | undefined> {
-    const { operation, variables } = this.call;
-    const stream = await createSourceEventStream({
-      schema: operation.schema,
-      document: operation.document,
-      operationName: operation.name,
-      variableValues: variables,
-      contextValue: this.operations.context(this.access),
-    });
-    if (!(stream instanceof EventStream)) {
-      const cause = (stream as ExecutionResult).errors?.[0];
-      return this.operations.present(cause ?? new Error("A subscription field must return an EventStream"));
+  deliver(round: Round): void {
+    const stream = this.#stream;
+    if (!stream || this.#state === "closed") return;
+    this.#state = "rendering";
+    const heldSince = this.#heldSince;
+    this.#heldSince = undefined;
+    try {
+      const since = this.#since;
+      const renderings = stream
+        .take(MAX_BATCH)
+        .map((event) => this.renderer.render(event, stream.keyOf, since, round));
+      if (areReady(renderings)) this.#broadcast(stream, renderings, heldSince);
+      else this.#broadcastWhenReady(stream, renderings, heldSince ?? performance.now());
+    } catch (thrown) {
+      this.#fail(thrown);
+    }
+  }
+
+  #read(stream: EventStream<object>): void {
+    if (this.#state === "closed") {
+      void stream.return();
+      return;
     }
     this.#stream = stream;
-    if (this.#closed) await stream.return();
-    for (;;) {
-      const events = await stream.nextBatch(MAX_BATCH);
-      if (events.length === 0) return undefined;
-      const { waitingSince } = stream;
-      await this.#enqueue(() => this.#broadcast(events));
-      // Connections write at the end of this turn. Whatever arrives until then makes the next batch.
-      await nextTurn();
-      this.statistics.noteLag(performance.now() - waitingSince);
-    }
+    // Nobody joins later where events are shared.
+    if (stream.keyOf && !this.shape.sharesEvents) this.#latest = new Map();
+    stream.reader = this;
+    if (stream.hasEvents || stream.isDone) this.onReadable();
   }
 
-  #enqueue(task: () => Promise<void>): Promise<void> {
-    this.#work = this.#work.then(task);
-    return this.#work;
+  #schedule(): void {
+    this.#state = "scheduled";
+    this.dependencies.scheduler.add(this);
   }
 
-  async #broadcast(events: readonly unknown[]): Promise<void> {
-    const keyOf = this.#stream?.keyOf;
-    if (keyOf) for (const event of events) this.#states.set(keyOf(event), event);
-    const batch = await this.#render(events);
-    this.statistics.deliveries += events.length * this.#members.size;
-    for (const member of this.#members) member.offer(batch);
+  #broadcastWhenReady(
+    stream: EventStream<object>,
+    renderings: MaybePromise<Rendering>[],
+    since: number,
+  ): void {
+    Promise.all(renderings)
+      .then((ready) => this.#broadcast(stream, ready, since))
+      .catch((thrown: unknown) => this.#fail(thrown));
   }
 
-  /** The states are executed anew, because their nested fields may have changed since. */
-  async #welcome(): Promise<void> {
-    const batch = await this.#render([...this.#states.values()]);
-    for (const newcomer of this.#newcomers) {
-      this.#members.add(newcomer);
-      if (batch.messages.length > 0) newcomer.offer(batch);
-    }
-    this.#newcomers.clear();
+  #broadcast(stream: EventStream<object>, renderings: readonly Rendering[], heldSince?: number): void {
+    const { statistics } = this.dependencies;
+    const messages = renderings.some(hasErrors)
+      ? renderings.map((rendering) => this.renderer.messageFor(this.shape, rendering))
+      : renderings;
+    if (this.#latest) for (const message of messages) this.#latest.set(message.key, message);
+    statistics.deliveries += messages.length * this.#members.length;
+    if (heldSince !== undefined) statistics.noteLag(performance.now() - heldSince);
+    if (messages.length > 0) for (const member of this.#members) member.offer(messages);
+
+    if (this.#state === "closed") return;
+    if (stream.hasEvents) this.#schedule();
+    else if (!stream.isDone) this.#state = "idle";
+    else if (stream.failure) this.#fail(stream.failure);
+    else this.#close();
   }
 
-  async #render(events: readonly unknown[]): Promise<Batch> {
-    const context = this.operations.context(this.access);
-    const results = await Promise.all(
-      events.map((event) => this.operations.execute(this.call, context, event)),
-    );
-    let bytes = 0;
-    const messages = results.map((result, index) => {
-      const json = Buffer.from(JSON.stringify(result));
-      bytes += json.length;
-      return { json, key: this.#stream?.keyOf?.(events[index]) };
-    });
-    return { messages, bytes };
+  /** The list is replaced, not changed, since a member may leave during a broadcast. */
+  #leave(subscriber: Subscriber): void {
+    if (subscriber.ending?.error === TOO_SLOW) this.dependencies.statistics.tooSlow++;
+    this.#members = this.#members.filter((member) => member !== subscriber);
+    if (this.#members.length === 0) this.#close();
+  }
+
+  #fail(thrown: unknown): void {
+    this.#close(this.dependencies.present(thrown));
   }
 
   #close(error?: GraphQLError): void {
-    if (this.#closed) return;
-    this.#closed = true;
+    if (this.#state === "closed") return;
+    this.#state = "closed";
     this.onClose();
     void this.#stream?.return();
-    for (const subscriber of [...this.#members, ...this.#newcomers]) subscriber.end(error);
+    for (const member of this.#members.splice(0)) member.end(error);
   }
+}
+
+function areReady(renderings: MaybePromise<Rendering>[]): renderings is Rendering[] {
+  return !renderings.some((rendering) => rendering instanceof Promise);
+}
+
+function hasErrors({ failed }: Rendering): boolean {
+  return failed !== undefined;
 }

@@ -7,10 +7,7 @@ export interface Message {
   readonly key: string | undefined;
 }
 
-export interface Batch {
-  readonly messages: readonly Message[];
-  readonly bytes: number;
-}
+type Batch = readonly Message[];
 
 /** The connection that one or more subscribers send through. */
 export interface Outlet {
@@ -32,7 +29,7 @@ export class Subscriber {
   ending: { readonly error?: GraphQLError } | undefined;
   /** The usual case: the client keeps up, and takes each batch as it was broadcast. */
   #batch: Batch | undefined;
-  #queue: Batch[] = [];
+  #queue: Batch[] | undefined;
   #queuedBytes = 0;
   #newest: Map<string, Message> | undefined;
   #leaveGroup: (() => void) | undefined;
@@ -40,7 +37,7 @@ export class Subscriber {
   constructor(private readonly outlet: Outlet) {}
 
   get hasMessages(): boolean {
-    return this.#batch !== undefined || this.#newest !== undefined || this.#queue.length > 0;
+    return this.#batch !== undefined || this.#newest !== undefined || this.#queue !== undefined;
   }
 
   onLeave(leaveGroup: () => void): void {
@@ -51,24 +48,20 @@ export class Subscriber {
     if (!this.hasMessages) {
       this.#batch = batch;
       this.outlet.wake(this);
-    } else if (batch.messages[0]?.key !== undefined) {
+    } else if (batch[0]?.key !== undefined) {
       this.#keepNewest(batch);
-    } else if (batch.bytes > this.outlet.backlogRoom) {
-      this.end(TOO_SLOW);
     } else {
-      this.#queue.push(batch);
-      this.#queuedBytes += batch.bytes;
-      this.outlet.backlogRoom -= batch.bytes;
+      this.#enqueue(batch);
     }
   }
 
   take(): readonly Message[] {
-    const first = this.#batch?.messages ?? [...(this.#newest?.values() ?? [])];
+    const first = this.#batch ?? [...(this.#newest?.values() ?? [])];
     this.#batch = undefined;
     this.#newest = undefined;
-    if (this.#queue.length === 0) return first;
-    const queued = this.#queue.flatMap((batch) => batch.messages);
-    this.#queue = [];
+    if (!this.#queue) return first;
+    const queued = this.#queue.flat();
+    this.#queue = undefined;
     this.outlet.backlogRoom += this.#queuedBytes;
     this.#queuedBytes = 0;
     return [...first, ...queued];
@@ -88,9 +81,21 @@ export class Subscriber {
     this.end(error);
   }
 
+  #enqueue(batch: Batch): void {
+    const bytes = batch.reduce((sum, { json }) => sum + json.length, 0);
+    if (bytes > this.outlet.backlogRoom) {
+      this.end(TOO_SLOW);
+      return;
+    }
+    this.#queue ??= [];
+    this.#queue.push(batch);
+    this.#queuedBytes += bytes;
+    this.outlet.backlogRoom -= bytes;
+  }
+
   #keepNewest(batch: Batch): void {
     this.#newest ??= new Map();
-    for (const message of [...(this.#batch?.messages ?? []), ...batch.messages]) {
+    for (const message of [...(this.#batch ?? []), ...batch]) {
       this.#newest.set(message.key as string, message);
     }
     this.#batch = undefined;

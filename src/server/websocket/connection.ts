@@ -8,12 +8,17 @@ import { FrameWriter, nextPrefix } from "./frames.ts";
 
 const MAX_UNREAD_ANSWER_BYTES = 2 ** 20;
 
-/** Connections with something to send. They write once, at the end of the event loop's turn. */
-let awake: Connection[] = [];
+/** Connections with something to send. Each writes once, after the fan-out's round. */
+let unflushed: Connection[] = [];
 
-function flushAwake(): void {
-  const connections = awake;
-  awake = [];
+function scheduleFlush(connection: Connection): void {
+  if (unflushed.length === 0) queueMicrotask(flushAll);
+  unflushed.push(connection);
+}
+
+function flushAll(): void {
+  const connections = unflushed;
+  unflushed = [];
   for (const connection of connections) connection.flush();
 }
 
@@ -86,8 +91,12 @@ export class Connection implements Outlet {
     if (subscriber.ending && !subscriber.hasMessages) {
       this.#ready = this.#ready.filter((ready) => ready !== subscriber);
       (subscriber as SocketSubscriber).finish();
-    } else if (this.#ready.push(subscriber as SocketSubscriber) === 1 && awake.push(this) === 1) {
-      setImmediate(flushAwake);
+    } else if (this.#ready.length === 0) {
+      // A push onto an empty array would allocate room for 17.
+      this.#ready = [subscriber as SocketSubscriber];
+      scheduleFlush(this);
+    } else {
+      this.#ready.push(subscriber as SocketSubscriber);
     }
   }
 

@@ -1,13 +1,13 @@
 import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
-import { type ExecutionArgs, GraphQLError } from "graphql";
+import { type ExecutionArgs, GraphQLError, parse } from "graphql";
 import { CloseCode, handleProtocols, makeServer, type Server } from "graphql-ws";
 import { type WebSocket, WebSocketServer } from "ws";
 import type { Access } from "../../graphql/access.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { withLogIds } from "../../platform/logging/context.ts";
 import type { Timer } from "../../platform/timer-wheel.ts";
-import type { Call } from "../operations/operations.ts";
+import type { Call, OperationParams } from "../operations/operations.ts";
 import { Refusal } from "../operations/present-errors.ts";
 import type { ServerParts } from "../parts.ts";
 import { nextRequestId } from "../request-id.ts";
@@ -20,11 +20,12 @@ const CLOSE_TIMEOUT_MS = 1000;
 const GOING_AWAY = 1001;
 const TRY_AGAIN_LATER = 1013;
 
-/** Travels from `onSubscribe` to `execute` and `subscribe`, in the place of a context. */
+/** graphql-ws reads only the kind of operation, yet would keep each subscriber's parsed document. */
+const ANY_SUBSCRIPTION = parse("subscription { __typename }");
+
+/** Travels from `onSubscribe` to `execute`, in the place of a context. */
 interface Request {
-  readonly id: string;
   readonly call: Call;
-  readonly connection: Connection;
   readonly access: Access;
 }
 
@@ -90,48 +91,53 @@ export class WebSocketEndpoint {
   }
 
   #makeProtocol(): Server<Connection> {
-    const { operations, fanout, settings, gate } = this.parts;
+    const { operations } = this.parts;
     return makeServer<Record<string, unknown>, Connection>({
       connectionInitWaitTimeout: INIT_TIMEOUT_MS,
       onConnect: ({ extra, connectionParams }) => this.#admit(extra, connectionParams),
-      onSubscribe: async (
-        { extra: connection, subscriptions },
-        id,
-        params,
-      ): Promise<ExecutionArgs | readonly GraphQLError[]> => {
-        try {
-          gate.rates.spend(connection.access as Access);
-        } catch (error) {
-          return [operations.present(error)];
-        }
-        const call =
-          Object.keys(subscriptions).length > settings.MAX_SUBSCRIPTIONS
-            ? Refusal.of(
-                "LIMIT_EXCEEDED",
-                `One connection may hold ${settings.MAX_SUBSCRIPTIONS} subscriptions at most.`,
-              )
-            : await operations.prepare(params);
-        if (call instanceof Refusal) return call.errors;
-        const { schema, document, name } = call.operation;
-        const request: Request = { id, call, connection, access: connection.access as Access };
-        return { schema, document, operationName: name, contextValue: request };
-      },
+      onSubscribe: ({ extra, subscriptions }, id, params) =>
+        this.#prepare(extra, id, params, Object.keys(subscriptions).length),
       execute: ({ contextValue }) => {
         const { call, access } = contextValue as Request;
         return operations.run(call, access);
       },
-      subscribe: ({ contextValue }) => {
-        const { id, call, connection, access } = contextValue as Request;
-        const subscriber = new SocketSubscriber(connection, id);
-        fanout.join(call, access, subscriber);
-        return subscriber;
-      },
+      subscribe: ({ contextValue }) => contextValue as SocketSubscriber,
       // The library wraps what an iterator throws, which would lose the path.
       onError: (_, __, ___, errors) =>
         errors.map((error) =>
           (error.originalError instanceof GraphQLError ? error.originalError : error).toJSON(),
         ),
     });
+  }
+
+  /** Checks an operation. A subscription also starts here. */
+  async #prepare(
+    connection: Connection,
+    id: string,
+    params: OperationParams,
+    operationCount: number,
+  ): Promise<ExecutionArgs | readonly GraphQLError[]> {
+    const { operations, fanout, settings, gate } = this.parts;
+    const access = connection.access as Access;
+    try {
+      gate.rates.spend(access);
+    } catch (error) {
+      return [operations.present(error)];
+    }
+    if (operationCount > settings.MAX_SUBSCRIPTIONS) {
+      const message = `One connection may hold ${settings.MAX_SUBSCRIPTIONS} subscriptions at most.`;
+      return Refusal.of("LIMIT_EXCEEDED", message).errors;
+    }
+    const call = await operations.prepare(params);
+    if (call instanceof Refusal) return call.errors;
+    const { schema, document, name, kind } = call.operation;
+    if (kind !== "subscription") {
+      const request: Request = { call, access };
+      return { schema, document, operationName: name, contextValue: request };
+    }
+    const subscriber = new SocketSubscriber(connection, id);
+    fanout.join(call, access, subscriber);
+    return { schema, document: ANY_SUBSCRIPTION, contextValue: subscriber };
   }
 
   async #admit(connection: Connection, params: Record<string, unknown> | undefined): Promise<boolean> {

@@ -1,11 +1,11 @@
 import type { Database } from "../../../platform/database/database.ts";
 
-/** A killed holder is replaced after this, plus at most one renewal period. */
+/** A killed leader is replaced after this, plus at most one renewal period. */
 const LEASE_SECONDS = 4;
 
 /**
  * The right to open the socket. It lives in PostgreSQL rather than Redis, so that with Redis down there is
- * still exactly one holder, and its own subscribers are still served.
+ * still exactly one leader, and its own subscribers are still served.
  */
 export class FeedLease {
   constructor(
@@ -17,8 +17,8 @@ export class FeedLease {
   /**
    * Takes or renews the lease, and returns its term; nothing when another server has it.
    *
-   * @param mayReplace Whether to take an expired lease. A holder that is still heard has only lost the database.
-   * @param mayDepose Whether this server has had Redis for a while, and so serves better than a holder without it.
+   * @param mayReplace Whether to take an expired lease. False while the leader's heartbeat still arrives through Redis.
+   * @param mayDepose Whether this server has had Redis for a while, and so serves better than a leader without it.
    */
   async claim(relays: boolean, mayReplace: boolean, mayDepose: boolean): Promise<number | undefined> {
     const { rows } = await this.db.$client.query<{ term: string }>(

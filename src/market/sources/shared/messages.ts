@@ -7,26 +7,38 @@ export type Key = `${Topic}:${string}`;
 export const keyOf = (topic: Topic, code: string): Key => `${topic}:${code}`;
 export const partsOf = (key: Key): [Topic, string] => key.split(":") as [Topic, string];
 
+// The optional fields are missing from the messages of older servers, which may run during an upgrade.
+
 /** All that one server's subscribers want. It is sent on each change and every second, and lapses when it stops. */
-export interface Wants {
+export interface WantedCodes {
   readonly server: string;
   readonly keys: readonly Key[];
+  /** Those of `keys` that give up their slots to the others. */
+  readonly pollable?: readonly Key[];
 }
 
 export interface FeedState {
   readonly live: readonly Key[];
+  /** Wanted keys that have no slot. */
+  readonly waiting?: readonly Key[];
+  /** These concern only the servers that cannot poll the key. */
   readonly refused: readonly { readonly key: Key; readonly code: ErrorCode; readonly message: string }[];
+}
+
+export interface Outage {
+  readonly down: string;
+  readonly since: number;
 }
 
 export type FeedEvent =
   | { readonly tick: Tick }
   | { readonly book: OrderBook }
   | { readonly state: FeedState }
-  | { readonly down: string; readonly since: number }
+  | Outage
   | { readonly unreadable: readonly string[] };
 
-/** What the holder publishes. Redis may lose a message, which a jump in `sequence` shows. */
-export interface Bulletin {
+/** What the leader publishes. Redis may lose a message, which a jump in `sequence` shows. */
+export interface FeedMessage {
   readonly term: number;
   readonly sequence: number;
   readonly events: readonly FeedEvent[];

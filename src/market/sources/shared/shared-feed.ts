@@ -6,20 +6,20 @@ import type { Platform } from "../../../platform/platform.ts";
 import { REDIS_NAMESPACE } from "../../../platform/redis.ts";
 import type { Timer } from "../../../platform/timer-wheel.ts";
 import type { FeedListener, LiveFeed, Topic } from "../source.ts";
-import { Holder, type OwnedFeed } from "./holder.ts";
+import { FeedLeader, type OwnedFeed } from "./feed-leader.ts";
 import { FeedLease } from "./lease.ts";
 import {
-  type Bulletin,
   type FeedEvent,
+  type FeedMessage,
   type FeedState,
   type Key,
   keyOf,
   partsOf,
-  type Wants,
+  type WantedCodes,
 } from "./messages.ts";
 
 const BEAT_MS = 1000;
-/** Without a word from the holder for this long, the stream counts as broken. */
+/** Without a word from the leader for this long, the stream counts as broken. */
 const SILENCE_MS = 3000;
 /** While it stays broken, subscribers are reminded this often. */
 const REMINDER_MS = 30_000;
@@ -30,15 +30,16 @@ export class SharedFeed implements LiveFeed {
   readonly #lease: FeedLease;
   readonly #channels: { readonly events: string; readonly wants: string };
   /** What this server's subscribers want, and whether each is confirmed to flow. */
-  readonly #wanted = new Map<Key, { live: boolean }>();
+  readonly #wanted = new Map<Key, { live: boolean; pollable: boolean }>();
   readonly #timers: Timer[] = [];
   #subscriber: Redis | undefined;
   #listener: FeedListener | undefined;
-  #holder: Holder | undefined;
+  #leader: FeedLeader | undefined;
   #last = { term: 0, sequence: 0, at: performance.now(), time: Date.now() };
   #reportedAt = Number.NEGATIVE_INFINITY;
   #redisLostAt = Number.NEGATIVE_INFINITY;
   #campaigning: Promise<void> | undefined;
+  #isSendQueued = false;
 
   constructor(
     name: string,
@@ -52,11 +53,11 @@ export class SharedFeed implements LiveFeed {
   }
 
   get isRelayed(): boolean {
-    return this.#holder === undefined;
+    return this.#leader === undefined;
   }
 
   async start(): Promise<void> {
-    // It only listens, so silence on it is no fault. `#beat` notices when the holder is not heard.
+    // It only listens, so silence on it is no fault. `#beat` notices when the leader is not heard.
     const subscriber = this.redis.duplicate({
       socketTimeout: undefined,
       enableAutoPipelining: false,
@@ -66,13 +67,13 @@ export class SharedFeed implements LiveFeed {
     subscriber.on("error", () => {});
     subscriber.on("ready", () =>
       subscriber.subscribe(...Object.values(this.#channels)).then(
-        () => this.#sendWants(),
+        () => this.#sendWanted(),
         () => subscriber.disconnect(true),
       ),
     );
     subscriber.on("message", (channel, json) => {
-      if (channel === this.#channels.wants) this.#holder?.accept(JSON.parse(json));
-      else if (!json.startsWith(`{"term":${this.#holder?.term},`)) this.#receive(fromExactJson(json));
+      if (channel === this.#channels.wants) this.#leader?.accept(JSON.parse(json));
+      else if (!json.startsWith(`{"term":${this.#leader?.term},`)) this.#receive(fromExactJson(json));
     });
     await subscriber.connect().catch(() => {});
     await this.#campaign();
@@ -88,12 +89,19 @@ export class SharedFeed implements LiveFeed {
   }
 
   register(topic: Topic, code: string): void {
-    this.#wanted.set(keyOf(topic, code), { live: false });
-    this.#sendWants();
+    this.#wanted.set(keyOf(topic, code), { live: false, pollable: true });
+    this.#sendWantedSoon();
+  }
+
+  setPollable(topic: Topic, code: string, pollable: boolean): void {
+    const wanted = this.#wanted.get(keyOf(topic, code));
+    if (wanted) wanted.pollable = pollable;
+    this.#sendWantedSoon();
   }
 
   unregister(topic: Topic, code: string): void {
-    if (this.#wanted.delete(keyOf(topic, code))) this.#sendWants();
+    this.#wanted.delete(keyOf(topic, code));
+    this.#sendWantedSoon();
   }
 
   /** Gives the lease up, so that another server takes over at its next beat. */
@@ -101,16 +109,16 @@ export class SharedFeed implements LiveFeed {
     for (const timer of this.#timers) timer.cancel();
     await this.#campaigning;
     this.#subscriber?.disconnect();
-    if (!this.#holder) return;
+    if (!this.#leader) return;
     this.#stepDown();
     await this.#lease.release().catch(() => {});
   }
 
   #beat(): void {
-    this.#sendWants();
-    this.#holder?.reconcile();
+    this.#sendWanted();
+    this.#leader?.reconcile();
     const now = performance.now();
-    if (this.#holder || now - this.#last.at < SILENCE_MS) return;
+    if (this.#leader || now - this.#last.at < SILENCE_MS) return;
     if (this.#reportedAt > this.#last.at && now - this.#reportedAt < REMINDER_MS) return;
     this.#reportedAt = now;
     this.#down(
@@ -127,36 +135,48 @@ export class SharedFeed implements LiveFeed {
     const now = performance.now();
     const relays = this.redis.status === "ready";
     if (!relays) this.#redisLostAt = now;
-    const holderIsHeard = this.#last.term > 0 && now - this.#last.at < 1.5 * BEAT_MS;
+    const leaderIsHeard = this.#last.term > 0 && now - this.#last.at < 1.5 * BEAT_MS;
     this.#campaigning = this.#lease
-      .claim(relays, !holderIsHeard, now - this.#redisLostAt > SILENCE_MS && !holderIsHeard)
+      .claim(relays, !leaderIsHeard, now - this.#redisLostAt > SILENCE_MS && !leaderIsHeard)
       .then(
         (term) => {
-          if (term === this.#holder?.term) return;
+          if (term === this.#leader?.term) return;
           this.#stepDown();
           if (term === undefined) return;
           this.platform.log.info("This server now holds the KIS socket");
-          this.#holder = new Holder(term, this.openSocket(), (bulletin) => {
-            this.#receive(bulletin);
-            this.#publish(this.#channels.events, toExactJson(bulletin));
+          this.#leader = new FeedLeader(term, this.openSocket(), this.platform.timers, (message) => {
+            this.#receive(message);
+            this.#publish(this.#channels.events, toExactJson(message));
           });
-          this.#sendWants();
+          this.#sendWanted();
         },
-        // With the database away nobody can take the lease either, so the holder stays what it is.
+        // With the database away nobody can take the lease either, so the leader stays what it is.
         () => {},
       );
     return this.#campaigning;
   }
 
   #stepDown(): void {
-    this.#holder?.close();
-    this.#holder = undefined;
+    this.#leader?.close();
+    this.#leader = undefined;
   }
 
-  #sendWants(): void {
-    const wants: Wants = { server: this.#server, keys: [...this.#wanted.keys()] };
-    if (this.#holder) this.#holder.accept(wants);
-    else this.#publish(this.#channels.wants, JSON.stringify(wants));
+  /** The changes of one subscription go out together. */
+  #sendWantedSoon(): void {
+    if (this.#isSendQueued) return;
+    this.#isSendQueued = true;
+    queueMicrotask(() => {
+      this.#isSendQueued = false;
+      this.#sendWanted();
+    });
+  }
+
+  #sendWanted(): void {
+    const keys = [...this.#wanted.keys()];
+    const pollable = keys.filter((key) => this.#wanted.get(key)?.pollable);
+    const wanted: WantedCodes = { server: this.#server, keys, pollable };
+    if (this.#leader) this.#leader.accept(wanted);
+    else this.#publish(this.#channels.wants, JSON.stringify(wanted));
   }
 
   #publish(channel: string, json: string): void {
@@ -164,10 +184,10 @@ export class SharedFeed implements LiveFeed {
     this.redis.publish(channel, json).catch(() => {});
   }
 
-  #receive({ term, sequence, events }: Bulletin): void {
+  #receive({ term, sequence, events }: FeedMessage): void {
     const last = this.#last;
     if (term < last.term || (term === last.term && sequence <= last.sequence)) return;
-    if (this.#holder && term > this.#holder.term) this.#stepDown();
+    if (this.#leader && term > this.#leader.term) this.#stepDown();
     const continues = term === last.term && sequence === last.sequence + 1;
     if (!continues && [...this.#wanted.values()].some(({ live }) => live)) {
       this.#down(
@@ -176,7 +196,7 @@ export class SharedFeed implements LiveFeed {
       );
     }
     this.#last = { term, sequence, at: performance.now(), time: Date.now() };
-    if (term !== last.term) this.#sendWants();
+    if (term !== last.term) this.#sendWanted();
     for (const event of events) this.#apply(event);
   }
 
@@ -188,9 +208,15 @@ export class SharedFeed implements LiveFeed {
     else this.#listener?.unreadable(event.unreadable);
   }
 
-  #applyState({ live, refused }: FeedState): void {
+  #applyState({ live, waiting = [], refused }: FeedState): void {
+    for (const key of waiting) {
+      const wanted = this.#wanted.get(key);
+      if (!wanted?.live) continue;
+      wanted.live = false;
+      this.#listener?.displaced?.(...partsOf(key));
+    }
     const flowing = new Set(live);
-    // The holder drops a server's registrations when it has not heard from it.
+    // The leader drops a server's registrations when it has not heard from it.
     if ([...this.#wanted].some(([key, wanted]) => wanted.live && !flowing.has(key))) {
       this.#down("the holder of the KIS socket lost this server's registrations", this.#last.time - BEAT_MS);
     }
@@ -200,7 +226,7 @@ export class SharedFeed implements LiveFeed {
       this.#listener?.confirmed(...partsOf(key));
     }
     for (const { key, code, message } of refused) {
-      if (!this.#wanted.has(key)) continue;
+      if (this.#wanted.get(key)?.pollable !== false) continue;
       const [topic, stock] = partsOf(key);
       this.unregister(topic, stock);
       this.#listener?.refused(topic, stock, new PublicError(code, message, { codes: [stock] }));

@@ -5,7 +5,7 @@ import { chunks } from "../../platform/lists.ts";
 import type { Timer, TimerWheel } from "../../platform/timer-wheel.ts";
 import type { Topic } from "../sources/source.ts";
 import type { Snapshot } from "../types.ts";
-import type { Places } from "./places.ts";
+import type { StreamSlots } from "./stream-slots.ts";
 
 /** Stands in for a stock's value while the source fails and none is known. */
 export interface Unavailable {
@@ -13,9 +13,9 @@ export interface Unavailable {
   readonly error: Error;
 }
 
-export type Watcher<Value> = (update: Value | Unavailable) => void;
+export type Listener<Value> = (update: Value | Unavailable) => void;
 
-export interface BoardOptions<Value> {
+export interface SnapshotWatcherOptions<Value> {
   readonly topic: Topic;
   readonly cache: Cache<Value | null>;
   /** How many codes are polled together. */
@@ -31,21 +31,21 @@ const SILENT_RECHECK_MS = MINUTE_MS;
 
 interface Row<Value> {
   readonly code: string;
-  readonly watchers: Set<Watcher<Value>>;
-  readonly releasePlace: () => void;
+  readonly listeners: Set<Listener<Value>>;
+  readonly releaseSlot: () => void;
   latest?: Value | Unavailable;
   /** When a value last came or was last asked for. */
   checkedAt: number;
 }
 
-/** The latest value of each watched stock: from the socket where it has a live place, else by polling. */
-export class Board<Value extends Snapshot> {
+/** The latest value of each watched stock: from the socket where it has a live slot, else by polling. */
+export class SnapshotWatcher<Value extends Snapshot> {
   readonly #rows = new Map<string, Row<Value>>();
   #poller: Timer | undefined;
 
   constructor(
-    private readonly options: BoardOptions<Value>,
-    private readonly places: Places,
+    private readonly options: SnapshotWatcherOptions<Value>,
+    private readonly slots: StreamSlots,
     private readonly timers: TimerWheel,
   ) {}
 
@@ -54,32 +54,32 @@ export class Board<Value extends Snapshot> {
   }
 
   get polledCount(): number {
-    return [...this.#rows.keys()].filter((code) => !this.places.isLive(this.options.topic, code)).length;
+    return [...this.#rows.keys()].filter((code) => !this.slots.isLive(this.options.topic, code)).length;
   }
 
   /** Sends each code's current value and then every change. Returns the function that stops it. */
-  watch(codes: readonly string[], watcher: Watcher<Value>): () => void {
+  watch(codes: readonly string[], listener: Listener<Value>): () => void {
     const added: Row<Value>[] = [];
     const rows = codes.map((code) => {
       let row = this.#rows.get(code);
       if (!row) {
-        const releasePlace = this.places.claim(this.options.topic, code);
-        row = { code, watchers: new Set(), releasePlace, checkedAt: performance.now() };
+        const releaseSlot = this.slots.claim(this.options.topic, code, "pollable");
+        row = { code, listeners: new Set(), releaseSlot, checkedAt: performance.now() };
         this.#rows.set(code, row);
         added.push(row);
       }
-      row.watchers.add(watcher);
-      if (row.latest) watcher(row.latest);
+      row.listeners.add(listener);
+      if (row.latest) listener(row.latest);
       return row;
     });
     if (added.length > 0) void this.#take(added, this.options.cache.getEach(added.map(({ code }) => code)));
     this.#poller ??= this.timers.every(this.options.pollMs.shortest, () => this.#poll());
     return () => {
       for (const row of rows) {
-        row.watchers.delete(watcher);
-        if (row.watchers.size > 0) continue;
+        row.listeners.delete(listener);
+        if (row.listeners.size > 0) continue;
         this.#rows.delete(row.code);
-        row.releasePlace();
+        row.releaseSlot();
       }
       if (this.#rows.size > 0) return;
       this.#poller?.cancel();
@@ -109,9 +109,9 @@ export class Board<Value extends Snapshot> {
     const waitMs = pollMs.current() - pollMs.shortest / 2;
     const startedAt = performance.now();
     const isDue = (row: Row<Value>): boolean => {
-      const streams = this.places.isLive(topic, row.code) && row.latest && !isDoubtful(row.latest);
+      const streams = this.slots.isLive(topic, row.code) && row.latest && !isDoubtful(row.latest);
       return (
-        row.watchers.size > 0 &&
+        row.listeners.size > 0 &&
         startedAt - row.checkedAt >= (streams ? Math.max(SILENT_RECHECK_MS, waitMs) : waitMs)
       );
     };
@@ -144,7 +144,7 @@ export class Board<Value extends Snapshot> {
 
   #publish(row: Row<Value>, update: Value | Unavailable): void {
     row.latest = update;
-    for (const watcher of row.watchers) watcher(update);
+    for (const listener of row.listeners) listener(update);
   }
 }
 

@@ -1,0 +1,192 @@
+import type { PublicError } from "../../platform/errors.ts";
+import type { Timer, TimerWheel } from "../../platform/timer-wheel.ts";
+import type { LiveFeed, Topic } from "../sources/source.ts";
+
+/** How long a registration that the source refused waits before it is tried again. */
+const RETRY_REFUSED_MS = 30_000;
+
+/** Whether polling can stand in for a slot. It cannot for single trades. */
+export type Need = "pollable" | "required";
+
+interface Claim {
+  readonly topic: Topic;
+  readonly code: string;
+  readonly holders: Record<Need, number>;
+  state: "waiting" | "refused" | "requested" | "live";
+  retry?: Timer;
+}
+
+/**
+ * Shares the feed's slots: one for each topic and code, however many want it. Pollable claims get them
+ * oldest first, and give them up to required ones newest first.
+ */
+export class StreamSlots {
+  readonly #claims = new Map<string, Claim>();
+  /** The claims that have a slot, in the order in which they got it. */
+  readonly #placed = new Set<Claim>();
+  #waiting = new Set<Claim>();
+
+  constructor(
+    private readonly feed: LiveFeed,
+    private readonly timers: TimerWheel,
+  ) {}
+
+  get total(): number {
+    return this.feed.places;
+  }
+
+  get used(): number {
+    return this.#placed.size;
+  }
+
+  /** How many more required claims would get a slot. */
+  get obtainable(): number {
+    if (this.total === Number.POSITIVE_INFINITY) return this.total;
+    return this.total - [...this.#placed].filter(isRequired).length;
+  }
+
+  hasSlot(topic: Topic, code: string): boolean {
+    const claim = this.#find(topic, code);
+    return claim !== undefined && this.#placed.has(claim);
+  }
+
+  /** Whether it has a slot that nothing can take away. */
+  isReserved(topic: Topic, code: string): boolean {
+    const claim = this.#find(topic, code);
+    return claim !== undefined && this.#placed.has(claim) && isRequired(claim);
+  }
+
+  isLive(topic: Topic, code: string): boolean {
+    return this.#find(topic, code)?.state === "live";
+  }
+
+  /** Takes a slot, or joins the queue for one. Returns the function that gives it up. */
+  claim(topic: Topic, code: string, need: Need): () => void {
+    const claim = this.#find(topic, code) ?? this.#add(topic, code);
+    claim.holders[need]++;
+    if (!this.#placed.has(claim)) {
+      this.#queue(claim);
+    } else if (need === "required" && claim.holders.required === 1) {
+      this.feed.setPollable?.(topic, code, false);
+    }
+    return () => this.#release(claim, need);
+  }
+
+  confirmed(topic: Topic, code: string): void {
+    const claim = this.#find(topic, code);
+    if (claim?.state === "requested") claim.state = "live";
+  }
+
+  displaced(topic: Topic, code: string): void {
+    const claim = this.#find(topic, code);
+    if (claim?.state === "live") claim.state = "requested";
+  }
+
+  /** When the source has fewer slots than it should, a required claim is retried in a pollable one's slot. */
+  refused(topic: Topic, code: string, error: PublicError): "retrying" | "final" {
+    const claim = this.#find(topic, code);
+    if (!claim || !this.#placed.has(claim)) return "final";
+    // A shared feed refuses only after its leader has tried this.
+    const mayEvict = isRequired(claim) && error.code === "NO_STREAM_PLACE" && !this.feed.setPollable;
+    const evicted = mayEvict ? this.#newestPollable(({ state }) => state === "live") : undefined;
+    if (evicted) {
+      this.#unregister(evicted);
+      this.#retryLater(evicted);
+      this.#register(claim);
+      return "retrying";
+    }
+    this.#placed.delete(claim);
+    this.#retryLater(claim);
+    this.#fill();
+    return "final";
+  }
+
+  down(): void {
+    for (const claim of this.#placed) claim.state = "requested";
+  }
+
+  close(): void {
+    for (const { retry } of this.#claims.values()) retry?.cancel();
+    this.#waiting.clear();
+  }
+
+  #find(topic: Topic, code: string): Claim | undefined {
+    return this.#claims.get(`${topic}:${code}`);
+  }
+
+  #add(topic: Topic, code: string): Claim {
+    const claim: Claim = { topic, code, holders: { pollable: 0, required: 0 }, state: "waiting" };
+    this.#claims.set(`${topic}:${code}`, claim);
+    return claim;
+  }
+
+  #release(claim: Claim, need: Need): void {
+    const { topic, code, holders } = claim;
+    holders[need]--;
+    if (holders.required > 0) return;
+    if (holders.pollable > 0) {
+      if (need === "required" && this.#placed.has(claim)) this.feed.setPollable?.(topic, code, true);
+      return;
+    }
+    this.#claims.delete(`${topic}:${code}`);
+    this.#waiting.delete(claim);
+    claim.retry?.cancel();
+    if (!this.#placed.has(claim)) return;
+    this.#unregister(claim);
+    // A subscription gives up all its claims in one go; those it still has queued should not move up.
+    queueMicrotask(() => this.#fill());
+  }
+
+  #queue(claim: Claim): void {
+    claim.retry?.cancel();
+    claim.state = "waiting";
+    this.#waiting.add(claim);
+    if (isRequired(claim)) {
+      if (this.used >= this.total) this.#evict();
+      if (this.used < this.total) this.#register(claim);
+    }
+    this.#fill();
+  }
+
+  /** The evicted claim is the first to get a slot again. */
+  #evict(): void {
+    const evicted = this.#newestPollable(() => true);
+    if (!evicted) return;
+    this.#unregister(evicted);
+    evicted.state = "waiting";
+    this.#waiting = new Set([evicted, ...this.#waiting]);
+  }
+
+  #newestPollable(matches: (claim: Claim) => boolean): Claim | undefined {
+    return [...this.#placed].findLast((claim) => !isRequired(claim) && matches(claim));
+  }
+
+  #retryLater(claim: Claim): void {
+    claim.state = "refused";
+    claim.retry = this.timers.after(RETRY_REFUSED_MS, () => this.#queue(claim));
+  }
+
+  #fill(): void {
+    for (const claim of this.#waiting) {
+      if (this.used >= this.total) return;
+      this.#register(claim);
+    }
+  }
+
+  #register(claim: Claim): void {
+    this.#waiting.delete(claim);
+    this.#placed.add(claim);
+    claim.state = "requested";
+    this.feed.register(claim.topic, claim.code);
+    if (isRequired(claim)) this.feed.setPollable?.(claim.topic, claim.code, false);
+  }
+
+  #unregister(claim: Claim): void {
+    this.#placed.delete(claim);
+    this.feed.unregister(claim.topic, claim.code);
+  }
+}
+
+function isRequired({ holders }: Claim): boolean {
+  return holders.required > 0;
+}

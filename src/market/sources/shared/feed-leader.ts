@@ -1,0 +1,138 @@
+import { PublicError } from "../../../platform/errors.ts";
+import type { TimerWheel } from "../../../platform/timer-wheel.ts";
+import { type Need, StreamSlots } from "../../live/stream-slots.ts";
+import type { LiveFeed } from "../source.ts";
+import {
+  type FeedEvent,
+  type FeedMessage,
+  type Key,
+  keyOf,
+  type Outage,
+  partsOf,
+  type WantedCodes,
+} from "./messages.ts";
+
+/** A server that has not repeated its wanted codes for this long is gone. */
+const WANTED_LAPSE_MS = 5000;
+
+export type OwnedFeed = LiveFeed & { close(): void };
+
+/** The server that has the lease: it registers what any server wants, and publishes all that the socket says. */
+export class FeedLeader {
+  readonly #slots: StreamSlots;
+  readonly #servers = new Map<string, WantedCodes & { at: number }>();
+  /** The functions that release the claim on each key. */
+  readonly #claims: Record<Need, Map<Key, () => void>> = { pollable: new Map(), required: new Map() };
+  /** Required keys that got no slot. An entry stays until no server requires the key. */
+  readonly #refused = new Map<Key, PublicError>();
+  #outage: Outage | undefined;
+  #events: FeedEvent[] = [];
+  #sequence = 0;
+
+  constructor(
+    readonly term: number,
+    private readonly socket: OwnedFeed,
+    timers: TimerWheel,
+    private readonly publish: (message: FeedMessage) => void,
+  ) {
+    this.#slots = new StreamSlots(socket, timers);
+    socket.listen({
+      tick: (tick) => this.#emit({ tick }),
+      book: (book) => this.#emit({ book }),
+      unreadable: (unreadable) => this.#emit({ unreadable }),
+      confirmed: (topic, code) => {
+        this.#outage = undefined;
+        this.#slots.confirmed(topic, code);
+        this.#emitState();
+      },
+      refused: (topic, code, error) => {
+        const key = keyOf(topic, code);
+        const outcome = this.#slots.refused(topic, code, error);
+        if (outcome === "final" && this.#claims.required.has(key)) this.#refused.set(key, error);
+        this.#emitState();
+      },
+      down: (down, since) => {
+        this.#slots.down();
+        this.#outage = { down, since };
+        this.#emit(this.#outage);
+      },
+    });
+  }
+
+  accept(wanted: WantedCodes): void {
+    const before = this.#servers.get(wanted.server);
+    this.#servers.set(wanted.server, { ...wanted, at: performance.now() });
+    // A server that has just started did not hear of it.
+    if (!before && this.#outage) this.#emit(this.#outage);
+    if (!before || `${before.keys}/${before.pollable}` !== `${wanted.keys}/${wanted.pollable}`)
+      this.reconcile();
+  }
+
+  /** Brings the registrations in line with what is wanted, and says how they stand. That is also the heartbeat. */
+  reconcile(): void {
+    for (const [server, { at }] of this.#servers)
+      if (performance.now() - at > WANTED_LAPSE_MS) this.#servers.delete(server);
+    const servers = [...this.#servers.values()];
+    const wanted = new Set(servers.flatMap(({ keys }) => keys));
+    const required = new Set(
+      servers.flatMap(({ keys, pollable }) => keys.filter((key) => !pollable?.includes(key))),
+    );
+    for (const key of this.#refused.keys()) if (!required.has(key)) this.#refused.delete(key);
+    this.#releaseAllBut(required, "required");
+    this.#releaseAllBut(wanted, "pollable");
+    // Keys that have a slot go first, so that none is evicted for another and then registered again.
+    for (const key of required) if (this.#slots.hasSlot(...partsOf(key))) this.#require(key);
+    for (const key of required) this.#require(key);
+    // Every key has a pollable claim, which keeps its slot when it stops being required.
+    for (const key of wanted) this.#claim(key, "pollable");
+    if (wanted.size === 0) this.#outage = undefined;
+    this.#emitState();
+  }
+
+  close(): void {
+    this.#slots.close();
+    this.socket.close();
+  }
+
+  #require(key: Key): void {
+    if (this.#claims.required.has(key) || this.#refused.has(key)) return;
+    if (this.#slots.obtainable > 0) {
+      this.#claim(key, "required");
+    } else {
+      const message = `No slot is free on the KIS socket: the servers' \`trades\` subscriptions use all ${this.#slots.total}.`;
+      this.#refused.set(key, new PublicError("NO_STREAM_PLACE", message));
+    }
+  }
+
+  #claim(key: Key, need: Need): void {
+    const claims = this.#claims[need];
+    if (!claims.has(key)) claims.set(key, this.#slots.claim(...partsOf(key), need));
+  }
+
+  #releaseAllBut(kept: ReadonlySet<Key>, need: Need): void {
+    for (const [key, release] of this.#claims[need]) {
+      if (kept.has(key)) continue;
+      this.#claims[need].delete(key);
+      release();
+    }
+  }
+
+  #emitState(): void {
+    const wanted = [...this.#claims.pollable.keys()];
+    const live = wanted.filter((key) => this.#slots.isLive(...partsOf(key)));
+    const waiting = wanted.filter((key) => !this.#slots.hasSlot(...partsOf(key)));
+    const refused = [...this.#refused].map(([key, { code, message }]) => ({ key, code, message }));
+    this.#emit({ state: { live, waiting, refused } });
+  }
+
+  /** The records of one frame go out as one message. */
+  #emit(event: FeedEvent): void {
+    this.#events.push(event);
+    if (this.#events.length > 1) return;
+    queueMicrotask(() => {
+      const events = this.#events;
+      this.#events = [];
+      this.publish({ term: this.term, sequence: ++this.#sequence, events });
+    });
+  }
+}

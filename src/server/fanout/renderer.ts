@@ -1,0 +1,77 @@
+import type { ExecutionResult } from "graphql";
+import type { Access } from "../../graphql/access.ts";
+import type { Context } from "../../graphql/context.ts";
+import { andThen, type MaybePromise } from "../../platform/async.ts";
+import type { Call, Operations } from "../operations/operations.ts";
+import { relocate, type Shape } from "./shape.ts";
+import type { Message } from "./subscriber.ts";
+
+/** The turn of the event loop in which events are rendered. */
+export interface Round {
+  readonly number: number;
+  /** The events of one round share their loaders, through a context for each renderer. */
+  readonly contexts: Map<Renderer, Context>;
+  executions: number;
+}
+
+export interface Rendering extends Message {
+  /** Kept when it has errors, whose locations differ from one document to another. */
+  readonly failed: ExecutionResult | undefined;
+}
+
+/** Executes and serialises each event once for all who have one shape, its variables and the same scopes. */
+export class Renderer {
+  /** How many groups use it. */
+  users = 0;
+  readonly #cache = new WeakMap<object, { round: number; rendering: MaybePromise<Rendering> }>();
+
+  /** @param call The first subscriber's. Any call of this shape gives the same data. */
+  constructor(
+    readonly key: string,
+    private readonly operations: Operations,
+    private readonly call: Call,
+    private readonly shape: Shape,
+    private readonly access: Access,
+  ) {}
+
+  /**
+   * @param since The first round after the caller got the event. An earlier result is not reused, because
+   * nested fields may have changed.
+   */
+  render<Event extends object>(
+    event: Event,
+    keyOf: ((event: Event) => string) | undefined,
+    since: number,
+    round: Round,
+  ): MaybePromise<Rendering> {
+    const cached = this.#cache.get(event);
+    if (cached && cached.round >= since) return cached.rendering;
+    const rendering = this.#execute(event, keyOf?.(event), round);
+    this.#cache.set(event, { round: round.number, rendering });
+    return rendering;
+  }
+
+  /** The message for a subscriber whose document is `shape`: its errors point into that document. */
+  messageFor(shape: Shape, rendering: Rendering): Message {
+    const { failed, key } = rendering;
+    if (!failed || shape === this.shape) return rendering;
+    const errors = failed.errors?.map((error) => ({
+      ...error.toJSON(),
+      locations: error.locations?.map((location) => relocate(location, this.shape, shape)),
+    }));
+    return { json: Buffer.from(JSON.stringify({ ...failed, errors })), key };
+  }
+
+  #execute(event: object, key: string | undefined, round: Round): MaybePromise<Rendering> {
+    const context = round.contexts.get(this) ?? this.operations.context(this.access);
+    round.contexts.set(this, context);
+    round.executions++;
+    return andThen(this.operations.execute(this.call, context.fork(), event), (result) =>
+      serialise(result, key),
+    );
+  }
+}
+
+function serialise(result: ExecutionResult, key: string | undefined): Rendering {
+  return { json: Buffer.from(JSON.stringify(result)), key, failed: result.errors ? result : undefined };
+}

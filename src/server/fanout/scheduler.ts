@@ -1,0 +1,41 @@
+import { withoutLogIds } from "../../platform/logging/context.ts";
+import type { Round } from "./renderer.ts";
+import type { FanoutStatistics } from "./statistics.ts";
+
+/** Past this many, the remaining groups wait for the next round, so that other work gets a turn. */
+const MAX_EXECUTIONS = 1000;
+
+export interface Schedulable {
+  deliver(round: Round): void;
+}
+
+/** Runs the groups that have events once a turn of the event loop, so that a burst makes one write. */
+export class Scheduler {
+  nextRound = 0;
+  #ready: Schedulable[] = [];
+  #readySince = 0;
+
+  constructor(private readonly statistics: FanoutStatistics) {}
+
+  add(group: Schedulable): void {
+    if (this.#ready.length === 0) {
+      this.#readySince = performance.now();
+      withoutLogIds(() => setImmediate(this.#run));
+    }
+    this.#ready.push(group);
+  }
+
+  readonly #run = (): void => {
+    const groups = this.#ready;
+    const readySince = this.#readySince;
+    const round: Round = { number: this.nextRound++, contexts: new Map(), executions: 0 };
+    this.#ready = [];
+    for (const group of groups) {
+      if (round.executions < MAX_EXECUTIONS) group.deliver(round);
+      else this.add(group);
+    }
+    if (this.#ready.length > 0) this.#readySince = readySince;
+    // Connections write in a microtask that is queued before this one.
+    queueMicrotask(() => this.statistics.noteLag(performance.now() - readySince));
+  };
+}
