@@ -116,7 +116,7 @@ describeWith("chromium", "the screener", () => {
     await page.getByLabel("Stock code").fill("100000");
     await press(page, "Add the rule");
     await expectRows(panel(page, "Rules")).toEqual([
-      expect.stringMatching(/Price rises to 10,500 won No <img/),
+      expect.stringMatching(/Price rises to 10,500 won Once a trading day No Never <img/),
     ]);
     await expect.poll(() => kis.socket.registered.size).toBe(1);
     kis.socket.send(tradeFrame([{ code: "100000", price: 10_600, volume: 2000 }]));

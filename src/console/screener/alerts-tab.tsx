@@ -5,6 +5,7 @@ import {
   AlertDeleteDocument,
   AlertEventsDocument,
   type AlertKind,
+  type AlertRepeat,
   type AlertRuleFragment,
   AlertRulesDocument,
   SavedScreensDocument,
@@ -29,6 +30,12 @@ const KINDS: Readonly<Record<AlertKind, { label: string; unit?: string }>> = {
   SCREEN_ENTRY: { label: "A stock enters the screen" },
 };
 
+const REPEATS: Readonly<Record<AlertRepeat, string>> = {
+  ONCE: "Once",
+  ONCE_A_DAY: "Once a trading day",
+  EVERY_CROSSING: "At every crossing",
+};
+
 export function AlertsTab(): ReactNode {
   const rules = useData(AlertRulesDocument, {}, { refreshMs: 5000 });
   const events = useList(AlertEventsDocument, { first: 25 }, (data) => data.alertEvents);
@@ -48,10 +55,9 @@ export function AlertsTab(): ReactNode {
               columns={[
                 { title: "Stock", cell: ({ stock }) => (stock ? stockCell(stock) : "Any") },
                 { title: "Fires when", kind: "prose", cell: describe },
-                {
-                  title: "Holds now",
-                  cell: ({ met }) => (met === null ? "Not known yet" : met ? "Yes" : "No"),
-                },
+                { title: "How often", cell: ({ repeat }) => REPEATS[repeat] },
+                { title: "Met now", cell: describeState },
+                { title: "Last fired", cell: ({ lastFiredOn }) => lastFiredOn ?? "Never" },
                 { title: "Note", kind: "prose", cell: ({ note }) => note },
                 {
                   title: "Action",
@@ -101,6 +107,7 @@ function NewRule(): ReactNode {
             threshold: unit ? Number(field("threshold")) : undefined,
             screen: field("screen"),
             note: field("note"),
+            repeat: field("repeat") as AlertRepeat,
           })
         }
       >
@@ -123,6 +130,12 @@ function NewRule(): ReactNode {
             required
           />
         )}
+        <NativeSelect
+          name="repeat"
+          label="How often"
+          data={Object.entries(REPEATS).map(([value, label]) => ({ value, label }))}
+          defaultValue="ONCE_A_DAY"
+        />
         <TextInput name="note" label="Note" maxLength={500} flex="1 1 160px" />
         <ActionButton needs="market:write" type="submit" variant="filled" loading={create.isPending}>
           Add the rule
@@ -136,6 +149,12 @@ function NewRule(): ReactNode {
 function describe({ kind, threshold, screen }: AlertRuleFragment): string {
   const { label, unit } = KINDS[kind];
   return unit ? `${label} ${number(threshold)} ${unit}` : `${label} “${screen}”`;
+}
+
+function describeState({ met, repeat, lastFiredOn }: AlertRuleFragment): string {
+  if (repeat === "ONCE" && lastFiredOn !== null) return "No longer watched";
+  if (met === null) return "Not known yet";
+  return met ? "Yes" : "No";
 }
 
 function stockCell(stock: StockNameFragment): ReactNode {

@@ -5,6 +5,7 @@ import { systemCode } from "../../platform/errors.ts";
 import { defineJob, type Job, type JobContext, JobFailure } from "../queue/job.ts";
 import type { JobQueue } from "../queue/job-queue.ts";
 import type { JobSettings } from "../settings.ts";
+import { type DigestPayload, digestPayload, MailDigest } from "./digest.ts";
 import { openMailer } from "./mailer.ts";
 
 const message = z.object({ subject: z.string(), text: z.string(), data: z.record(z.string(), z.unknown()) });
@@ -15,6 +16,19 @@ const SEND_TIMEOUT_MS = 30_000;
 /** About a day of trying. */
 const RETRY = { limit: 30, delayMs: 5000, maxDelayMs: HOUR_MS };
 
+export type Mail = Pick<Message, "subject" | "text">;
+
+/** Writes a digest's mail. `revision` changes when a retry has more to say than the attempt before. */
+type Compose<Topic> = (topic: Topic, jobId: string) => Promise<Mail & { revision: number }>;
+
+/** For messages that may be many. It has queues of its own, so that failure alerts never wait behind them. */
+export interface NewsChannel<Topic> {
+  /** Calls the webhook, if there is one. */
+  post(tx: Transaction, content: Message): Promise<void>;
+  /** Undefined without a mail server. */
+  readonly digest: MailDigest<Topic> | undefined;
+}
+
 /** Tells the operator, by mail and webhook. Each is a job, so one that cannot be sent is tried again. */
 export class Notifier {
   readonly #channels: Job<Message>[] = [];
@@ -23,23 +37,10 @@ export class Notifier {
     private readonly queue: JobQueue,
     private readonly settings: JobSettings,
   ) {
-    // A queue for each, so that only a worker that has the channel's settings takes its jobs.
-    const add = (name: string, run: (context: JobContext<Message>) => Promise<unknown>): void => {
-      this.#channels.push(
-        queue.register(
-          defineJob({
-            name,
-            queue: name,
-            payload: message,
-            timeoutMs: 2 * SEND_TIMEOUT_MS,
-            retry: RETRY,
-            run,
-          }),
-        ),
-      );
-    };
-    if (settings.SMTP_URL) add("mail", (context) => this.#mail(context));
-    if (settings.ALERT_WEBHOOK_URL) add("webhook", (context) => this.#post(context));
+    if (settings.SMTP_URL)
+      this.#channels.push(this.#register("mail", message, ({ id, payload }) => this.#mail(id, payload)));
+    if (settings.ALERT_WEBHOOK_URL)
+      this.#channels.push(this.#register("webhook", message, (context) => this.#post(context)));
   }
 
   /** Returns the ids of the jobs that will send it. */
@@ -49,7 +50,36 @@ export class Notifier {
     return ids;
   }
 
-  async #mail({ id, payload: { subject, text } }: JobContext<Message>): Promise<unknown> {
+  /** Comes before the queue is started. */
+  addNewsChannel<Topic>(name: string, topic: z.ZodType<Topic>, compose: Compose<Topic>): NewsChannel<Topic> {
+    const { SMTP_URL, ALERT_WEBHOOK_URL } = this.settings;
+    const sendDigest = async ({ id, payload }: JobContext<DigestPayload>): Promise<unknown> => {
+      const mail = await compose(topic.parse(payload.topic), id);
+      return this.#mail(`${id}.${mail.revision}`, mail);
+    };
+    const mail = SMTP_URL && this.#register(`${name}-mail`, digestPayload, sendDigest);
+    const webhook =
+      ALERT_WEBHOOK_URL && this.#register(`${name}-webhook`, message, (context) => this.#post(context));
+    return {
+      digest: mail ? new MailDigest(this.queue, mail) : undefined,
+      post: async (tx, content) => {
+        if (webhook) await this.queue.enqueue(tx, webhook, content);
+      },
+    };
+  }
+
+  /** A queue for each, so that only a worker that has the channel's settings takes its jobs. */
+  #register<Payload>(
+    name: string,
+    payload: z.ZodType<Payload>,
+    run: (context: JobContext<Payload>) => Promise<unknown>,
+  ): Job<Payload> {
+    return this.queue.register(
+      defineJob({ name, queue: name, payload, timeoutMs: 2 * SEND_TIMEOUT_MS, retry: RETRY, run }),
+    );
+  }
+
+  async #mail(id: string, { subject, text }: Mail): Promise<unknown> {
     const { SMTP_URL, ALERT_EMAIL_TO: to = [], ALERT_EMAIL_FROM: from = to[0] as string } = this.settings;
     const mailer = await openMailer(SMTP_URL as string);
     // The id lets a mailbox drop the copy that a crash just after sending would cause.

@@ -11,14 +11,23 @@ import { PublicError } from "../../platform/errors.ts";
 import { FIRST_DAY } from "../history/history.ts";
 import type { Market } from "../market.ts";
 import type { Quote } from "../types.ts";
-import { type AlertEvent, type AlertRule, type Reading, readRule, startsOverDaily } from "./rules.ts";
-import { type AlertKind, alertEvents, alertRules } from "./tables.ts";
+import { AlertDelivery } from "./delivery.ts";
+import {
+  type AlertEvent,
+  type AlertRule,
+  countsForRules,
+  mayFire,
+  metBefore,
+  type Reading,
+  readRule,
+} from "./rules.ts";
+import { findEntries } from "./screen-entries.ts";
+import { type AlertKind, type AlertRepeat, alertEvents, alertRules } from "./tables.ts";
 
 export const RULES_CHANGED = "alert-rules";
 const ALERT_FIRED = "alert-events";
 const MAX_RULES = 5000;
 const USUAL_VOLUME_DAYS = 20;
-const ALL = { limit: 100_000, fromEnd: false };
 
 export interface RuleInput {
   readonly kind: AlertKind;
@@ -26,19 +35,23 @@ export interface RuleInput {
   readonly threshold?: number | null;
   readonly screen?: string | null;
   readonly note?: string | null;
+  readonly repeat?: AlertRepeat | null;
 }
 
-type Firing = Pick<AlertEvent, "code" | "date" | "value" | "message">;
+type Firing = Pick<AlertEvent, "code" | "value" | "message">;
 
 /** Users' own alerts: their rules, what has fired, and its delivery. */
 export class Alerts {
   readonly #streams = new Set<EventStream<AlertEvent>>();
+  readonly #delivery: AlertDelivery;
   #lastEventId: number | undefined;
 
   constructor(
     private readonly market: Market,
-    private readonly notifier: Notifier,
-  ) {}
+    notifier: Notifier,
+  ) {
+    this.#delivery = new AlertDelivery(this.#db, notifier);
+  }
 
   get #db(): Market["platform"]["db"] {
     return this.market.platform.db;
@@ -75,13 +88,22 @@ export class Alerts {
     threshold = null,
     screen = null,
     note = null,
+    repeat,
   }: RuleInput): Promise<AlertRule> {
     const refuse = (message: string): PublicError => new PublicError("BAD_USER_INPUT", message);
     if (note !== null && !/^[^\p{Cc}\p{Cs}]{0,500}$/u.test(note))
       throw refuse("A note is up to 500 printable characters.");
     if ((await this.#db.$count(alertRules)) >= MAX_RULES)
       throw refuse(`A server holds ${MAX_RULES} alert rules at most.`);
-    const rule = { kind, code, threshold, screen, note, createdAt: new Date() };
+    const rule = {
+      kind,
+      code,
+      threshold,
+      screen,
+      note,
+      repeat: repeat ?? "EVERY_CROSSING",
+      createdAt: new Date(),
+    };
     let state = {};
     if (kind === "SCREEN_ENTRY") {
       if (screen === null || code !== null || threshold !== null)
@@ -100,7 +122,10 @@ export class Alerts {
       if (kind === "VOLUME_SPIKE" && !usualVolume)
         throw refuse(`A volume spike needs the last ${USUAL_VOLUME_DAYS} days of ${code}, with trades.`);
       if (quote && !quote.stale)
-        state = stateAt(quote, readRule(rule as AlertRule, quote, usualVolume)?.met ?? false);
+        state = stateAt(
+          quote,
+          countsForRules(quote) ? (readRule(rule, quote, usualVolume)?.met ?? false) : null,
+        );
     }
     const [created] = await this.#db
       .insert(alertRules)
@@ -140,7 +165,7 @@ export class Alerts {
    */
   recordChange(id: number, quote: Quote, reading: Reading): Promise<void> {
     return transact(this.#db, async (tx) => {
-      const [rule] = await tx.select().from(alertRules).where(eq(alertRules.id, id)).for("update");
+      const rule = await lockRule(tx, id);
       if (!rule) return;
       const isNewDay = rule.changedOn === null || quote.tradingDay > rule.changedOn;
       if (
@@ -149,70 +174,57 @@ export class Alerts {
       )
         return;
       await tx.update(alertRules).set(stateAt(quote, reading.met)).where(eq(alertRules.id, id));
-      const wasMet = rule.met !== null && isNewDay && startsOverDaily(rule) ? false : rule.met;
-      if (!reading.met || wasMet !== false) return;
+      if (!reading.met || metBefore(rule, quote) !== false) return;
       const { rows } = await tx.execute<{ name: string | null }>(
         sql`select name from stocks where code = ${quote.code}`,
       );
       const message = `${label(quote.code, rows[0]?.name)} ${reading.describe()}${quote.source === "SIMULATED" ? " (simulated)" : ""}.`;
-      await this.#fire(tx, rule, [
-        { code: quote.code, date: quote.tradingDay, value: reading.value, message },
-      ]);
+      await this.#fire(tx, rule, quote.tradingDay, [{ code: quote.code, value: reading.value, message }]);
     });
   }
 
-  /** Fires for the stocks that match a watched screen on `date` and did not the day before. Returns how many. */
+  /** Fires for the stocks that entered a watched screen on `date`, and returns how many. Safe to repeat. */
   async checkScreens(date: Day): Promise<number> {
-    const { screener, calendar } = this.market;
+    const { screener } = this.market;
     const rules = await this.#db.select().from(alertRules).where(eq(alertRules.kind, "SCREEN_ENTRY"));
     // An old day that is filled in later is no news.
     if (rules.length === 0 || date < ((await screener.resolveDay(undefined)).date ?? date)) return 0;
     let fired = 0;
     for (const rule of rules) {
       const [saved] = await screener.saved(rule.screen as string);
-      const before = await screener.screen(saved?.filter ?? {}, calendar.previousOpenDay(date), undefined);
-      if (!saved || before.day.stocks === 0) continue;
-      const known = new Set((await before.fetch(ALL)).map(({ code }) => code));
-      const entered = (
-        await (await screener.screen(saved.filter, date, saved.orderBy ?? undefined)).fetch(ALL)
-      ).filter(({ code }) => !known.has(code));
-      const firings = entered.map(({ code, name, values }) => ({
+      if (!saved || !mayFire(rule, date)) continue;
+      const { rows, simulated } = await findEntries(this.market, saved, date);
+      const firings = rows.map(({ code, name, values }) => ({
         code,
-        date,
         value: values.CLOSE ?? null,
-        message: `${label(code, name)} entered the screen "${saved.name}" on ${date}${before.day.simulated ? " (simulated)" : ""}.`,
+        message: `${label(code, name)} entered the screen "${saved.name}" on ${date}${simulated ? " (simulated)" : ""}.`,
       }));
-      if (firings.length > 0) fired += await transact(this.#db, (tx) => this.#fire(tx, rule, firings));
+      if (firings.length === 0) continue;
+      fired += await transact(this.#db, async (tx) => {
+        const current = await lockRule(tx, rule.id);
+        return current ? this.#fire(tx, current, date, firings) : 0;
+      });
     }
     return fired;
   }
 
-  async #fire(
-    tx: Transaction,
-    { id: ruleId, kind, note, screen }: AlertRule,
-    firings: readonly Firing[],
-  ): Promise<number> {
+  /** `tx` must have locked the rule's row, which makes `repeat` hold across servers. */
+  async #fire(tx: Transaction, rule: AlertRule, date: Day, firings: readonly Firing[]): Promise<number> {
+    if (!mayFire(rule, date)) return 0;
     // Ids then commit in order, so reading past the last one seen misses nothing.
     await lockTransaction(tx.$client, LOCKS.alerts);
     const firedAt = new Date();
     const events = await tx
       .insert(alertEvents)
-      .values(firings.map((firing) => ({ ...firing, ruleId, kind, firedAt })))
+      .values(firings.map((firing) => ({ ...firing, ruleId: rule.id, kind: rule.kind, date, firedAt })))
       .onConflictDoNothing()
       .returning();
     if (events.length === 0) return 0;
-    await this.notifier.send(tx, {
-      subject: `[Tickscan] ${events.length === 1 ? events[0]?.message : `${events.length} stocks entered "${screen}"`}`,
-      text: [...events.map(({ message }) => message), ...(note ? ["", note] : []), ""].join("\n"),
-      data: {
-        type: "alert.fired",
-        ruleId: String(ruleId),
-        kind,
-        note,
-        events: events.map(({ code, date, value, message }) => ({ code, date, value, message })),
-      },
-    });
+    await tx.update(alertRules).set({ lastFiredOn: date }).where(eq(alertRules.id, rule.id));
+    await this.#delivery.send(tx, rule, events);
     await tx.$client.query(announceSql(ALERT_FIRED));
+    // The servers stop watching its stock.
+    if (rule.repeat === "ONCE") await tx.$client.query(announceSql(RULES_CHANGED));
     return events.length;
   }
 
@@ -229,9 +241,14 @@ export class Alerts {
   });
 }
 
+async function lockRule(tx: Transaction, id: number): Promise<AlertRule | undefined> {
+  const [rule] = await tx.select().from(alertRules).where(eq(alertRules.id, id)).for("update");
+  return rule;
+}
+
 function stateAt(
   { tradingDay, volume }: Quote,
-  met: boolean,
+  met: boolean | null,
 ): Pick<AlertRule, "met" | "changedOn" | "changedAtVolume"> {
   return { met, changedOn: tradingDay, changedAtVolume: volume };
 }

@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { freshFlight } from "../../platform/async.ts";
 import { type Day, MINUTE_MS } from "../../platform/dates.ts";
+import type { Unavailable } from "../live/snapshot-watcher.ts";
 import type { Market } from "../market.ts";
 import type { Quote } from "../types.ts";
 import { RULES_CHANGED } from "./alerts.ts";
-import { type AlertRule, type Reading, readRule } from "./rules.ts";
+import { type AlertRule, countsForRules, isSpent, type Reading, readRule } from "./rules.ts";
 
 const RETRY_MS = 1000;
 /** Changes of one rule that may wait for the database. Past it they are dropped in pairs, a crossing and its return. */
@@ -23,9 +24,7 @@ class RuleWatch {
     private readonly rule: AlertRule,
     private readonly market: Market,
   ) {
-    this.#stop = market.live.quotes.watch([rule.code as string], (update) => {
-      if (!("error" in update) && !update.stale) this.#see(update);
-    });
+    this.#stop = market.live.quotes.watch([rule.code as string], (update) => this.#see(update));
   }
 
   async close(): Promise<void> {
@@ -34,7 +33,8 @@ class RuleWatch {
     await this.#recording;
   }
 
-  #see(quote: Quote): void {
+  #see(quote: Quote | Unavailable): void {
+    if ("error" in quote || !countsForRules(quote)) return;
     const reading = readRule(
       this.rule,
       quote,
@@ -43,7 +43,8 @@ class RuleWatch {
     if (!reading || this.#closed || (reading.met === this.#last?.met && quote.tradingDay === this.#last.day))
       return;
     this.#last = { met: reading.met, day: quote.tradingDay };
-    if (this.#unrecorded.push([quote, reading]) > MAX_UNRECORDED) this.#unrecorded.splice(-3, 2);
+    this.#unrecorded.push([quote, reading]);
+    if (this.#unrecorded.length > MAX_UNRECORDED) this.#unrecorded.splice(-3, 2);
     this.#recording ??= this.#record();
   }
 
@@ -77,10 +78,8 @@ class RuleWatch {
     this.market.alerts.usualVolume(quote.code, quote.tradingDay).then(
       (volume) => {
         usual.volume = volume;
-        this.market.live.quotes.watch(
-          [quote.code],
-          (latest) => "error" in latest || latest.stale || this.#see(latest),
-        )();
+        const latest = this.market.live.quotes.latest(quote.code);
+        if (latest) this.#see(latest);
       },
       (err: unknown) =>
         this.market.platform.log.warn({ err, rule: this.rule.id }, "A stock's usual volume is unknown"),
@@ -106,7 +105,8 @@ export class PriceWatch {
   }
 
   readonly reload = freshFlight(async () => {
-    const rules = this.#closed ? [] : (await this.market.alerts.rules()).filter(({ code }) => code !== null);
+    const all = this.#closed ? [] : await this.market.alerts.rules();
+    const rules = all.filter((rule) => rule.code !== null && !isSpent(rule));
     const wanted = new Set(rules.map(({ id }) => id));
     for (const [id, watch] of this.#watches) {
       if (wanted.has(id)) continue;

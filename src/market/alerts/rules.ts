@@ -1,3 +1,4 @@
+import type { Day } from "../../platform/dates.ts";
 import type { Quote } from "../types.ts";
 import type { alertEvents, alertRules } from "./tables.ts";
 
@@ -12,9 +13,14 @@ export interface Reading {
 
 const won = (amount: number): string => `${amount.toLocaleString("en")} won`;
 
+/** An after-market price is neither the day's close nor the next day's base price, so rules ignore it. */
+export function countsForRules({ stale, session }: Quote): boolean {
+  return !stale && session !== "AFTER_MARKET";
+}
+
 /** What a quote means for a price rule. Nothing when it cannot be told. */
 export function readRule(
-  { kind, threshold: given }: AlertRule,
+  { kind, threshold: given }: Pick<AlertRule, "kind" | "threshold">,
   quote: Quote,
   usualVolume: number | undefined,
 ): Reading | undefined {
@@ -55,7 +61,21 @@ export function readRule(
   }
 }
 
-/** These measure one day, so each day starts unmet. */
-export function startsOverDaily({ kind }: AlertRule): boolean {
-  return kind === "CHANGE_PERCENT" || kind === "VOLUME_SPIKE";
+/** Whether the condition held just before this quote. Null when that is unknown. */
+export function metBefore(rule: AlertRule, quote: Quote): boolean | null {
+  if (rule.changedOn === null || quote.tradingDay === rule.changedOn) return rule.met;
+  // These measure one day, so each day starts unmet.
+  if (rule.kind === "CHANGE_PERCENT" || rule.kind === "VOLUME_SPIKE") return false;
+  // A rule made during the after-market starts from the next day's base price.
+  return rule.met ?? readRule(rule, { ...quote, price: quote.price - quote.change }, undefined)?.met ?? null;
+}
+
+/** Whether it has fired, and never will again. */
+export function isSpent({ repeat, lastFiredOn }: AlertRule): boolean {
+  return repeat === "ONCE" && lastFiredOn !== null;
+}
+
+export function mayFire(rule: AlertRule, date: Day): boolean {
+  if (rule.repeat === "ONCE_A_DAY") return rule.lastFiredOn === null || date > rule.lastFiredOn;
+  return !isSpent(rule);
 }

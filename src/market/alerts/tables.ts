@@ -9,10 +9,13 @@ import {
   text,
   timestamp,
   uniqueIndex,
+  uuid,
 } from "drizzle-orm/pg-core";
 import { savedScreens } from "../screen/tables.ts";
 
 export type AlertKind = "PRICE_ABOVE" | "PRICE_BELOW" | "CHANGE_PERCENT" | "VOLUME_SPIKE" | "SCREEN_ENTRY";
+
+export type AlertRepeat = "ONCE" | "ONCE_A_DAY" | "EVERY_CROSSING";
 
 const id = () => bigint("id", { mode: "number" }).primaryKey().generatedAlwaysAsIdentity();
 
@@ -23,7 +26,12 @@ export const alertRules = pgTable("alert_rules", {
   threshold: doublePrecision("threshold"),
   screen: text("screen").references(() => savedScreens.name, { onDelete: "restrict" }),
   note: text("note"),
-  /** Whether the condition held at the last change. Null until a price has been seen. */
+  repeat: text("repeat").$type<AlertRepeat>().notNull().default("EVERY_CROSSING"),
+  /** The trading day of its latest firing. */
+  lastFiredOn: date("last_fired_on", { mode: "string" }),
+  /** The job of its latest mail, which further firings join while it waits. */
+  mailJobId: uuid("mail_job_id"),
+  /** Whether the condition held at the last change. Null until a price that counts has been seen. */
   met: boolean("met"),
   /** The trading day and the day's volume at that change, which together order a stock's quotes. */
   changedOn: date("changed_on", { mode: "string" }),
@@ -43,6 +51,7 @@ export const alertEvents = pgTable(
     value: doublePrecision("value"),
     message: text("message").notNull(),
     firedAt: timestamp("fired_at", { withTimezone: true }).notNull(),
+    mailJobId: uuid("mail_job_id"),
   },
   (table) => [
     index().on(table.ruleId),

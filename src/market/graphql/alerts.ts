@@ -24,8 +24,17 @@ const KindEnum = builder.enumType("AlertKind", {
   },
 });
 
+const RepeatEnum = builder.enumType("AlertRepeat", {
+  description: "How often a rule may fire. The stocks that one check finds in a screen are one firing.",
+  values: {
+    ONCE: { description: "The first time only. The rule stays listed, and is no longer evaluated." },
+    ONCE_A_DAY: { description: "The first time of each trading day." },
+    EVERY_CROSSING: { description: "Each time the condition comes to hold." },
+  },
+});
+
 const RuleType = builder.objectRef<AlertRule>("AlertRule").implement({
-  description: "A condition that fires each time it comes to hold.",
+  description: "A condition that fires when it comes to hold. After-market prices are ignored.",
   fields: (t) => ({
     id: t.exposeID("id", { description: "Its id." }),
     kind: t.expose("kind", { type: KindEnum, description: "What it watches for." }),
@@ -44,10 +53,16 @@ const RuleType = builder.objectRef<AlertRule>("AlertRule").implement({
       description: "The saved screen's name, for `SCREEN_ENTRY`.",
     }),
     note: t.exposeString("note", { nullable: true, description: "Free text that goes out with it." }),
+    repeat: t.expose("repeat", { type: RepeatEnum, description: "How often it may fire." }),
+    lastFiredOn: t.expose("lastFiredOn", {
+      type: "Date",
+      nullable: true,
+      description: "The trading day of its latest firing. Null before the first.",
+    }),
     met: t.exposeBoolean("met", {
       nullable: true,
       description:
-        "Whether it holds now, and so cannot fire until it has stopped holding. Null until a price is seen.",
+        "Whether it holds now, and so cannot fire until it has stopped holding. Null until a price is seen outside the after-market.",
     }),
     createdAt: t.expose("createdAt", { type: "DateTime", description: "When it was made." }),
   }),
@@ -104,6 +119,11 @@ builder.mutationFields((t) => ({
       threshold: t.arg.float({ description: "As `kind` describes." }),
       screen: t.arg.string({ description: "A saved screen's name, for `SCREEN_ENTRY`." }),
       note: t.arg.string({ description: "Up to 500 characters that go out with it." }),
+      repeat: t.arg({
+        type: RepeatEnum,
+        defaultValue: "EVERY_CROSSING",
+        description: "How often it may fire.",
+      }),
     },
     resolve: (_, args, { services: { market } }) =>
       refusingBadInput(undefined, async () => {

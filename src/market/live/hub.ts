@@ -106,6 +106,7 @@ function sameQuote(known: Quote, polled: Quote): boolean {
     known.change === polled.change &&
     known.volume === polled.volume &&
     known.tradingDay === polled.tradingDay &&
+    known.session === polled.session &&
     (polled.halted === undefined || polled.halted === (known.halted ?? false))
   );
 }

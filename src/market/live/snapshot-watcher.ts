@@ -57,6 +57,10 @@ export class SnapshotWatcher<Value extends Snapshot> {
     return [...this.#rows.keys()].filter((code) => !this.slots.isLive(this.options.topic, code)).length;
   }
 
+  latest(code: string): Value | Unavailable | undefined {
+    return this.#rows.get(code)?.latest;
+  }
+
   /** Sends each code's current value and then every change. Returns the function that stops it. */
   watch(codes: readonly string[], listener: Listener<Value>): () => void {
     const added: Row<Value>[] = [];

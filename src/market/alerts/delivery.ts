@@ -1,0 +1,64 @@
+import { and, eq, inArray } from "drizzle-orm";
+import { z } from "zod";
+import type { Mail, NewsChannel, Notifier } from "../../jobs/notify/notifier.ts";
+import type { Database } from "../../platform/database/database.ts";
+import type { Transaction } from "../../platform/database/transaction.ts";
+import { seoulClock } from "../../platform/dates.ts";
+import type { AlertEvent, AlertRule } from "./rules.ts";
+import { alertEvents, alertRules } from "./tables.ts";
+
+/** What a mail needs of its rule, which may be deleted before the mail is sent. */
+const mailTopic = z.object({ id: z.number(), note: z.string().nullable(), screen: z.string().nullable() });
+
+type MailTopic = z.output<typeof mailTopic>;
+
+/** Sends firings out: each at once to the webhook, and gathered by rule in mail. */
+export class AlertDelivery {
+  readonly #channel: NewsChannel<MailTopic>;
+
+  constructor(db: Database, notifier: Notifier) {
+    this.#channel = notifier.addNewsChannel("alert", mailTopic, async (rule, jobId) => {
+      const events = await db
+        .select()
+        .from(alertEvents)
+        .where(and(eq(alertEvents.ruleId, rule.id), eq(alertEvents.mailJobId, jobId)))
+        .orderBy(alertEvents.id);
+      return { ...describe(rule, events), revision: events.length };
+    });
+  }
+
+  /** `tx` must have locked the rule's row. */
+  async send(tx: Transaction, rule: AlertRule, events: readonly AlertEvent[]): Promise<void> {
+    const { id, kind, note, screen } = rule;
+    await this.#channel.post(tx, {
+      ...describe(rule, events),
+      data: {
+        type: "alert.fired",
+        ruleId: String(id),
+        kind,
+        note,
+        events: events.map(({ code, date, value, message }) => ({ code, date, value, message })),
+      },
+    });
+    const mailJobId = await this.#channel.digest?.add(tx, { id, note, screen }, rule.mailJobId);
+    if (!mailJobId) return;
+    const eventIds = events.map((event) => event.id);
+    await tx.update(alertEvents).set({ mailJobId }).where(inArray(alertEvents.id, eventIds));
+    await tx.update(alertRules).set({ mailJobId }).where(eq(alertRules.id, id));
+  }
+}
+
+function describe({ note, screen }: MailTopic, events: readonly AlertEvent[]): Mail {
+  const last = events.at(-1);
+  const isRepeated = events.length > 1 && screen === null;
+  const lines = events.map(({ firedAt, date, message }) =>
+    isRepeated ? `${date} ${seoulClock(firedAt.getTime())} ${message}` : message,
+  );
+  const several = isRepeated
+    ? `${events.length} firings, the last: ${last?.message}`
+    : `${events.length} stocks entered "${screen}"`;
+  return {
+    subject: `[Tickscan] ${events.length === 1 ? last?.message : several}`,
+    text: [...lines, ...(note ? ["", note] : []), ""].join("\n"),
+  };
+}

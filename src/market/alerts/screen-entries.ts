@@ -1,0 +1,29 @@
+import { and, eq, inArray } from "drizzle-orm";
+import type { Day } from "../../platform/dates.ts";
+import type { Market } from "../market.ts";
+import type { SavedScreen, ScreenRow } from "../screen/screener.ts";
+import { stocks } from "../stocks/tables.ts";
+
+const ALL = { limit: 100_000, fromEnd: false };
+
+/**
+ * The stocks that match a screen on `date` and are known not to have matched on the trading day before.
+ * Of a stock that lacks that day's bar or a metric nothing is known, unless it was listed on `date`.
+ */
+export async function findEntries(
+  { screener, calendar, platform }: Market,
+  { filter, orderBy }: SavedScreen,
+  date: Day,
+): Promise<{ rows: ScreenRow[]; simulated: boolean }> {
+  const today = await screener.screen(filter, date, orderBy ?? undefined);
+  const matches = await today.fetch(ALL);
+  const codes = matches.map(({ code }) => code);
+  // A condition on a missing value matches neither a filter nor its `not`.
+  const before = await screener.screen({ codes, not: filter }, calendar.previousOpenDay(date), undefined);
+  const newlyListed = await platform.db
+    .select({ code: stocks.code })
+    .from(stocks)
+    .where(and(eq(stocks.listedOn, date), inArray(stocks.code, codes)));
+  const entered = new Set([...(await before.fetch(ALL)), ...newlyListed].map(({ code }) => code));
+  return { rows: matches.filter(({ code }) => entered.has(code)), simulated: today.day.simulated };
+}
