@@ -1,12 +1,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { tradeFrame } from "../test/support/kis/payloads.ts";
-import { testCodes } from "../test/support/kis/stand-in.ts";
 import { megabytes, printTable, quantile } from "./support/report.ts";
 import { startServer, until, withLifetime } from "./support/servers.ts";
 import { subscribeMany } from "./support/subscribers.ts";
+import { audiencesOf, CODES, NO_POLLING, subscriptionOf, watchlists } from "./support/watchlists.ts";
 
 const SUBSCRIBERS = 10_000;
-const CODES = testCodes(40);
+const LISTS = watchlists(SUBSCRIBERS);
+const AUDIENCES = audiencesOf(LISTS);
+/** Each reaches a quarter of the subscribers. */
+const TRADES_PER_SECOND = 4;
 const SECONDS = 10;
 const FIRST_VOLUME = 1_000_000;
 
@@ -48,23 +51,26 @@ class Stopwatch {
   }
 }
 
-const crowd = (name, label) =>
+export const crowd = (name, label, field) =>
   withLifetime(async (lifetime) => {
-    const server = await startServer(lifetime, name, CODES);
+    const server = await startServer(lifetime, name, CODES, NO_POLLING);
     const atRest = await server.ask("collect");
     const stopwatch = new Stopwatch();
     const sockets = await subscribeMany(
       lifetime,
       server.url,
       SUBSCRIBERS,
-      (index) => queryOf("trades", CODES[index % CODES.length]),
+      (index) => subscriptionOf(field, LISTS[index], index),
       stopwatch.onMessage,
     );
     await sleep(1000);
-    const tick = (seconds) =>
-      stopwatch.pace(CODES.length, seconds, SUBSCRIBERS * seconds, (frame) =>
-        stopwatch.send(server.kis, CODES[frame % CODES.length]),
+    const tick = (seconds) => {
+      const codes = CODES.slice(0, TRADES_PER_SECOND * seconds);
+      const expected = codes.reduce((sum, code) => sum + AUDIENCES.get(code), 0);
+      return stopwatch.pace(TRADES_PER_SECOND, seconds, expected, (frame) =>
+        stopwatch.send(server.kis, codes[frame]),
       );
+    };
     await tick(2);
     const latency = await tick(SECONDS);
     const { peakRss } = await server.ask();
@@ -73,6 +79,7 @@ const crowd = (name, label) =>
     const left = (await server.ask("collect")).retained - atRest.retained;
     return {
       Server: label,
+      Field: field,
       "Peak RSS": megabytes(peakRss),
       ...latency,
       "Kept after all leave": megabytes(left),
@@ -103,10 +110,11 @@ const stalled = (stalledCount) =>
   });
 
 export async function run() {
-  printTable(`${SUBSCRIBERS} subscribers over ${CODES.length} stocks, each trading once a second`, [
-    await crowd("yoga", "Untuned Yoga"),
-    await crowd("tickscan", "Tickscan"),
-    await crowd("bare", "Bare `ws`"),
+  printTable(`${SUBSCRIBERS} subscribers with 10 of ${CODES.length} stocks each, who get a trade a second`, [
+    await crowd("yoga", "Untuned Yoga", "trades"),
+    await crowd("tickscan", "Tickscan", "trades"),
+    await crowd("tickscan", "Tickscan", "quotes"),
+    await crowd("bare", "Bare `ws`", "trades"),
   ]);
   printTable("Ten readers of 10,000 trades a second for 15 s, beside clients that stop reading", [
     await stalled(0),

@@ -3,9 +3,10 @@ import { WebSocket } from "ws";
 import { readFrame } from "../../dist/market/sources/kis/frames.js";
 
 export const typeDefs = `
+  scalar StockCode
   type Quote { code: String!, price: Int!, change: Int!, changePercent: Float!, volume: String!, timestamp: String! }
   type Query { quote(code: String!): Quote }
-  type Subscription { trades(codes: [String!]!): Quote!, quotes(codes: [String!]!): Quote! }`;
+  type Subscription { trades(codes: [StockCode!]!): Quote!, quotes(codes: [StockCode!]!): Quote! }`;
 
 function plain({ code, price, change, changePercent, volume, timestamp }) {
   return {
@@ -37,6 +38,21 @@ export function onFrames(publish) {
   new WebSocket(process.env.KIS_WS_URL).on("message", (data) => {
     publish(readFrame(data.toString(), Date.now()).ticks.map(({ quote }) => plain(quote)));
   });
+}
+
+/** Gives each subscriber one topic for its whole list, which costs less than merging a stream for each code. */
+export class Topics {
+  #byCode = new Map();
+
+  add(codes) {
+    const topic = codes.join();
+    for (const code of codes) this.#byCode.set(code, (this.#byCode.get(code) ?? new Set()).add(topic));
+    return topic;
+  }
+
+  of(code) {
+    return this.#byCode.get(code) ?? [];
+  }
 }
 
 export function announce(server) {

@@ -1,8 +1,9 @@
 import Fastify from "fastify";
 import mercurius from "mercurius";
-import { announce, cachedQuotes, onFrames, typeDefs } from "./common.js";
+import { announce, cachedQuotes, onFrames, Topics, typeDefs } from "./common.js";
 
-const stream = { subscribe: (_, { codes }, { pubsub }) => pubsub.subscribe(codes[0]) };
+const topics = new Topics();
+const stream = { subscribe: (_, { codes }, { pubsub }) => pubsub.subscribe(topics.add(codes)) };
 const app = Fastify();
 await app.register(mercurius, {
   schema: typeDefs,
@@ -15,8 +16,10 @@ await app.register(mercurius, {
 });
 
 onFrames((quotes) => {
-  for (const quote of quotes)
-    app.graphql.pubsub.publish({ topic: quote.code, payload: { trades: quote, quotes: quote } });
+  for (const quote of quotes) {
+    const payload = { trades: quote, quotes: quote };
+    for (const topic of topics.of(quote.code)) app.graphql.pubsub.publish({ topic, payload });
+  }
 });
 await app.listen({ port: 0, host: "127.0.0.1" });
 announce(app.server);

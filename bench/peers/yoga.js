@@ -3,10 +3,14 @@ import { createServer } from "node:http";
 import { useServer } from "graphql-ws/use/ws";
 import { createPubSub, createSchema, createYoga } from "graphql-yoga";
 import { WebSocketServer } from "ws";
-import { announce, cachedQuotes, onFrames, typeDefs } from "./common.js";
+import { announce, cachedQuotes, onFrames, Topics, typeDefs } from "./common.js";
 
 const pubSub = createPubSub();
-const stream = { subscribe: (_, { codes }) => pubSub.subscribe(codes[0]), resolve: (quote) => quote };
+const topics = new Topics();
+const stream = {
+  subscribe: (_, { codes }) => pubSub.subscribe(topics.add(codes)),
+  resolve: (quote) => quote,
+};
 const resolvers = {
   Query: { quote: (_, { code }) => cachedQuotes.get(code) },
   Subscription: { trades: stream, quotes: stream },
@@ -22,7 +26,8 @@ useServer(
       const document = enveloped.parse(params.query);
       const errors = enveloped.validate(schema, document);
       if (errors.length > 0) return errors;
-      return { schema, document, contextValue: await enveloped.contextFactory(), rootValue: enveloped };
+      const contextValue = await enveloped.contextFactory();
+      return { schema, document, variableValues: params.variables, contextValue, rootValue: enveloped };
     },
     subscribe: (args) => args.rootValue.subscribe(args),
   },
@@ -30,6 +35,6 @@ useServer(
 );
 
 onFrames((quotes) => {
-  for (const quote of quotes) pubSub.publish(quote.code, quote);
+  for (const quote of quotes) for (const topic of topics.of(quote.code)) pubSub.publish(topic, quote);
 });
 server.listen(0, "127.0.0.1", () => announce(server));

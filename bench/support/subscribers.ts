@@ -3,14 +3,15 @@ import { once } from "node:events";
 import { WebSocket } from "ws";
 
 /** A light graphql-ws client, so that thousands fit beside the server. It passes on each message unparsed. */
-async function subscribe(url, query, onMessage) {
+async function subscribe(url, request, onMessage) {
   const socket = new WebSocket(url.replace("http", "ws"), "graphql-transport-ws", {
     skipUTF8Validation: true,
   });
   await once(socket, "open");
   socket.send(JSON.stringify({ type: "connection_init" }));
   await once(socket, "message");
-  socket.send(JSON.stringify({ id: randomUUID(), type: "subscribe", payload: { query } }));
+  const payload = typeof request === "string" ? { query: request } : request;
+  socket.send(JSON.stringify({ id: randomUUID(), type: "subscribe", payload }));
   socket.on("message", onMessage);
   // The server reads in order, so its answer shows that it has seen the subscription.
   socket.ping();
@@ -18,7 +19,7 @@ async function subscribe(url, query, onMessage) {
   return socket;
 }
 
-export async function subscribeMany(lifetime, url, count, queryOf, onMessage) {
+export async function subscribeMany(lifetime, url, count, requestOf, onMessage) {
   const sockets = [];
   lifetime.defer(() => {
     for (const socket of sockets) socket.terminate();
@@ -28,7 +29,7 @@ export async function subscribeMany(lifetime, url, count, queryOf, onMessage) {
       { length: Math.min(200, count - sockets.length) },
       (_, offset) => sockets.length + offset,
     );
-    sockets.push(...(await Promise.all(indexes.map((index) => subscribe(url, queryOf(index), onMessage)))));
+    sockets.push(...(await Promise.all(indexes.map((index) => subscribe(url, requestOf(index), onMessage)))));
   }
   return sockets;
 }
