@@ -41,7 +41,7 @@ describeWith("redis", "two servers", () => {
     expect([kis.tokenRequests, kis.throttledCount]).toEqual([1, 0]);
   });
 
-  test("share one socket, whose 41 places go to either's subscribers, and one cache", async () => {
+  test("share one socket, whose 41 slots go to either's subscribers, trades first, and one cache", async () => {
     const { kis, holder, follower, live, trade } = await start();
     const inbox = follower.connect().subscribe(TRADES, ONE);
     await live(follower);
@@ -49,16 +49,32 @@ describeWith("redis", "two servers", () => {
     expect(await inbox.count(1)).toEqual([{ price: 10_300, volume: "9007199254740993" }]);
 
     const codes = testCodes(45);
-    holder.connect().subscribe(QUOTES, { codes: codes.slice(1, 41) });
-    await expect.poll(() => kis.socket.registered.size).toBe(41);
+    const quotes = follower.connect().subscribe(QUOTES, { codes: codes.slice(1, 41) });
+    const polledOn = (app) => expect.poll(async () => (await app.ask("{ marketStatus { polled } }")).polled);
+    await quotes.count(40);
+    await polledOn(follower).toBe(0);
+    const greedy = holder.connect().subscribe(TRADES, { codes: codes.slice(4, 44) });
+    await expect.poll(() => holder.market.live.slots.isLive("trades", codes[43])).toBe(true);
+    await polledOn(follower).toBe(3);
+    kis.stock(codes[1]).price = 9000;
+    await expect.poll(() => quotes.values).toContainEqual({ code: codes[1], price: 9000, via: "POLL" });
+    expect(kis.socket.requests.filter((request) => request.startsWith("2:"))).toHaveLength(3);
+
+    quotes.stop();
+    await expect.poll(() => follower.market.live.slots.used).toBe(1);
     const [refusal] = await follower
       .connect()
       .subscribe(TRADES, { codes: [codes[44]] })
       .ended();
     expect(refusal.extensions.code).toBe("NO_STREAM_PLACE");
+    await follower
+      .connect()
+      .subscribe(QUOTES, { codes: [codes[1]] })
+      .count(1);
+    await polledOn(follower).toBe(1);
     inbox.stop();
-    await expect.poll(() => kis.socket.registered.size).toBe(40);
-    expect([kis.socket.connections, inbox.errors]).toEqual([1, []]);
+    await polledOn(follower).toBe(0);
+    expect([kis.socket.connections, inbox.errors, greedy.errors]).toEqual([1, [], []]);
   });
 
   test("both forget a cleared price and a revoked key", async () => {
@@ -77,20 +93,23 @@ describeWith("redis", "two servers", () => {
     expect((await inbox.ended()).code).toBe(4403);
   });
 
-  test("fire a price alert once for each crossing", async () => {
+  test("fire a price alert once for each crossing, or as its `repeat` says", async () => {
     setSeoulClock("2026-03-10 10:00");
     const { holder, follower, live, trade } = await start();
-    await follower.ask(
-      'mutation { alertCreate(kind: PRICE_ABOVE, code: "100000", threshold: 10500) { rule { id } } }',
-    );
+    for (const repeat of ["ONCE", "ONCE_A_DAY", "EVERY_CROSSING"]) {
+      await follower.ask(
+        `mutation { alertCreate(kind: PRICE_ABOVE, code: "100000", threshold: 10500, repeat: ${repeat}) { rule { id } } }`,
+      );
+    }
+    await holder.market.priceWatch.reload();
     await Promise.all([live(holder), live(follower)]);
     for (const [index, price] of [10_600, 10_400, 10_700, 10_400, 10_800].entries())
       trade(price, 2000 + index);
     const fired = async () =>
-      (await holder.ask("{ alertEvents { nodes { value } } }")).nodes.map(({ value }) => value);
-    await expect.poll(fired).toEqual([10_800, 10_700, 10_600]);
+      (await holder.ask("{ alertEvents { nodes { value } } }")).nodes.map(({ value }) => value).sort();
+    await expect.poll(fired).toEqual([10_600, 10_600, 10_600, 10_700, 10_800]);
     await follower.stop();
-    expect(await fired()).toHaveLength(3);
+    expect(await fired()).toHaveLength(5);
   });
 
   test("when the holder stops, the other takes over and its trade subscribers are told of the gap", async () => {

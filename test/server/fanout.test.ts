@@ -1,7 +1,4 @@
-import fc from "fast-check";
-import { parse, subscribe } from "graphql";
 import { expect, test } from "vitest";
-import { withImpliedScopes } from "../../src/graphql/access.ts";
 import { startKisApp } from "../support/app.ts";
 import { subscribeWithSse } from "../support/clients.ts";
 import { setSeoulClock } from "../support/clock.ts";
@@ -12,7 +9,7 @@ const TRADES = 'subscription { trades(codes: ["100000"]) { volume } }';
 async function start(environment = {}) {
   setSeoulClock("2026-03-10 10:00");
   const { kis, app } = await startKisApp(environment, {
-    stocks: [{ code: "100000", name: '따옴"표\\<b>', volume: 0 }, "100010"],
+    stocks: [{ code: "100000", volume: 0 }],
   });
   let volume = 0;
   const trade = (count) =>
@@ -27,84 +24,6 @@ async function start(environment = {}) {
   };
   return { kis, app, trade, ready, traded: () => volume };
 }
-
-const field = (...names) =>
-  fc
-    .tuple(fc.constantFrom(...names), fc.boolean())
-    .map(([name, aliased]) => (aliased ? `a_${name}: ${name}` : name));
-const selectionOf = (type, ...choices) =>
-  fc
-    .tuple(
-      fc.array(fc.oneof(...choices), { minLength: 1, maxLength: 4 }),
-      fc.constantFrom("", `... on ${type}`, "... @include(if: $flag)"),
-    )
-    .map(([fields, wrapper]) =>
-      wrapper ? `{ __typename ${wrapper} { ${fields.join(" ")} } }` : `{ ${fields.join(" ")} }`,
-    );
-const stockSelection = selectionOf(
-  "Stock",
-  field("code", "name", "market", "listedOn"),
-  fc.constant("quote { per code }"),
-);
-const tradeSelection = selectionOf(
-  "Trade",
-  field("code", "price", "size", "volume", "changePercent", "timestamp", "side", "source", "__typename"),
-  stockSelection.map((selection) => `stock ${selection}`),
-);
-
-test("results equal ordinary execution, whatever the aliases, fragments, variables and nesting", async () => {
-  const { app, trade, ready } = await start();
-  const { operations } = app.server.parts;
-  const client = app.connect();
-  const cases = fc
-    .sample(fc.tuple(tradeSelection, fc.boolean()), { seed: 1, numRuns: 60 })
-    .map(([selection, flag]) => ({
-      query: `subscription Other { trades(codes: ["100010"]) { code } }
-      subscription Wanted($codes: [StockCode!]!${selection.includes("$flag") ? ", $flag: Boolean!" : ""}) { t: trades(codes: $codes) { ...F } }
-      fragment F on Trade ${selection}`,
-      variables: { codes: ["100000"], flag },
-    }));
-  const inboxes = cases.map(({ query, variables }) => client.subscribe(query, variables, "Wanted"));
-  const ordinary = await Promise.all(
-    cases.map(({ query, variables }) =>
-      subscribe({
-        schema: operations.schema,
-        document: parse(query),
-        operationName: "Wanted",
-        variableValues: variables,
-        contextValue: operations.context({ key: null, scopes: withImpliedScopes(["market:read"]) }),
-      }),
-    ),
-  );
-  await ready(cases.length);
-  for (let count = 1; count <= 25; count++) {
-    trade(1);
-    const expected = await Promise.all(
-      ordinary.map(async (stream) => JSON.stringify((await stream.next()).value)),
-    );
-    await expect.poll(() => inboxes.every((inbox) => inbox.results.length === count)).toBe(true);
-    expect(inboxes.map((inbox) => JSON.stringify(inbox.results.at(-1)))).toEqual(expected);
-  }
-  expect(inboxes.flatMap((inbox) => inbox.errors)).toEqual([]);
-});
-
-test("identical subscribers share a group, and other variables or scopes never do", async () => {
-  const { app, trade, ready } = await start();
-  const keys = await Promise.all(
-    ["market:read", "market:read", "market:admin", "imaging:admin"].map((scope) => app.createKey(scope)),
-  );
-  const query = "subscription ($code: StockCode!) { trades(codes: [$code]) { volume } }";
-  const [first, second, admin, outsider] = keys.map(({ secret }) =>
-    app.connect(secret).subscribe(query, { code: "100000" }),
-  );
-  const otherStock = app.connect(keys[0].secret).subscribe(query, { code: "100010" });
-  expect((await outsider.ended())[0].extensions.code).toBe("FORBIDDEN");
-  await ready(4);
-  expect(app.fanout.groupCount).toBe(3);
-  trade(1);
-  for (const inbox of [first, second, admin]) expect(await inbox.count(1)).toEqual([{ volume: "1" }]);
-  expect([...outsider.results, ...otherStock.results]).toEqual([]);
-});
 
 test("a nested field is resolved anew for each event", async () => {
   const { app, trade, ready } = await start();

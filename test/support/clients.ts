@@ -89,14 +89,14 @@ export function connect(url, key?) {
   };
 }
 
-export async function subscribeWithSse(url, query, key?) {
+export async function subscribeWithSse(url, query, key?, params = {}) {
   const response = await send(url, {
     headers: {
       "content-type": "application/json",
       accept: "text/event-stream",
       ...(key && { authorization: `Bearer ${key}` }),
     },
-    body: JSON.stringify({ query }),
+    body: JSON.stringify({ query, ...params }),
   });
   const inbox = Object.assign(new Inbox(), { response, stop: () => response.destroy() });
   let unread = "";

@@ -55,7 +55,7 @@ test("any number of subscribers share one registration, which ends with the last
   expect([kis.socket.connections, kis.socket.requests.at(-1)]).toEqual([1, "2:H0STCNT0:100000"]);
 });
 
-test("past 41 places quotes are polled in batches, trades are refused, and a freed place is handed on", async () => {
+test("past 41 slots quotes are polled in batches, and a freed slot is handed on", async () => {
   const { kis, client, registered } = await start();
   const codes = testCodes(45);
   const placed = client.subscribe(QUOTES, { codes: codes.slice(0, 41) });
@@ -66,19 +66,61 @@ test("past 41 places quotes are polled in batches, trades are refused, and a fre
   expect((await polled.count(5))[4]).toEqual({ code: codes[44], price: 9000, via: "POLL", stale: false });
   expect(kis.callsTo("inquire-price")).toEqual([]);
 
-  const [refusal] = await client.subscribe(TRADES, { codes: [codes[0], codes[44]] }).ended();
-  expect(refusal).toMatchObject({
-    message: expect.stringContaining("No place is free"),
-    extensions: { code: "NO_STREAM_PLACE", codes: [codes[44]] },
-  });
-
   placed.stop();
   await registered(4);
   kis.socket.send(trade(9100, 2000, codes[44]));
   expect((await polled.count(6))[5]).toMatchObject({ price: 9100, via: "STREAM" });
 });
 
-test("when KIS has fewer places than it should, trades are told and quotes are polled", async () => {
+test("quotes, books and alert rules give their slots to trades, and get them back", async () => {
+  const { kis, app, client, registered } = await start();
+  const codes = testCodes(45);
+  const quotes = client.subscribe(QUOTES, { codes: codes.slice(0, 39) });
+  await registered(39);
+  client.subscribe(`subscription { orderBook(code: "${codes[0]}") { spread } }`);
+  await app.ask(
+    `mutation { alertCreate(kind: PRICE_ABOVE, code: "${codes[39]}", threshold: 10500) { rule { id } } }`,
+  );
+  await registered(41);
+
+  const few = client.subscribe(TRADES, { codes: [codes[42], codes[43], codes[44], codes[38]] });
+  await expect.poll(() => app.market.live.slots.isLive("trades", codes[44])).toBe(true);
+  expect(kis.socket.requests.filter((request) => request.startsWith("2:")).sort()).toEqual([
+    `2:H0STASP0:${codes[0]}`,
+    `2:H0STCNT0:${codes[37]}`,
+    `2:H0STCNT0:${codes[39]}`,
+  ]);
+  kis.socket.send(trade(9100, 2000, codes[44]));
+  await few.count(1);
+  Object.assign(kis.stock(codes[39]), { price: 10_600, volume: 2000 });
+  kis.stock(codes[37]).price = 9000;
+  await expect.poll(() => quotes.values.at(-1)).toMatchObject({ code: codes[37], price: 9000, via: "POLL" });
+  await expect.poll(() => app.ask("{ alertEvents { totalCount } }")).toEqual({ totalCount: 1 });
+
+  const many = client.subscribe(TRADES, { codes: codes.slice(0, 37) });
+  await expect.poll(() => app.market.live.slots.obtainable).toBe(0);
+  const [refusal] = await client.subscribe(TRADES, { codes: [codes[0], codes[40]] }).ended();
+  expect(refusal).toMatchObject({
+    message: expect.stringContaining("41 of its 41 carry trades"),
+    extensions: { code: "NO_STREAM_PLACE", codes: [codes[40]] },
+  });
+  few.stop();
+  await expect.poll(() => app.ask("{ marketStatus { polled } }")).toEqual({ polled: 0 });
+  expect([few.errors, many.errors]).toEqual([[], []]);
+});
+
+test("quotes also give way when KIS has fewer slots than it should", async () => {
+  const { kis, app, client } = await start();
+  kis.socket.places = 1;
+  client.subscribe(QUOTES, { codes: ["100010"] });
+  await expect.poll(() => app.market.live.slots.isLive("trades", "100010")).toBe(true);
+  const inbox = client.subscribe(TRADES, ONE);
+  await expect.poll(() => [...kis.socket.registered]).toEqual(["H0STCNT0:100000"]);
+  kis.socket.send(trade(10_000, 10));
+  await inbox.count(1);
+});
+
+test("when KIS has no slot at all, trades are told and quotes are polled", async () => {
   const { kis, client } = await start();
   kis.socket.places = 0;
   expect((await client.subscribe(TRADES, ONE).ended())[0].extensions.code).toBe("NO_STREAM_PLACE");
@@ -105,6 +147,40 @@ test("a broken link is reported to trade subscribers, with its start and its end
     { ...gap, to: null },
     { ...gap, to: "2026-03-10T01:00:07.000Z" },
   ]);
+});
+
+test("whoever subscribes to trades during an outage is told of the gap, even if all others have left", async () => {
+  const { kis, app, client } = await start();
+  const first = client.subscribe(TRADES, ONE);
+  await expect.poll(() => app.market.live.slots.isLive("trades", "100000")).toBe(true);
+  kis.socket.mute = true;
+  kis.socket.drop();
+  await expect.poll(() => first.errors).toHaveLength(1);
+  setSeoulClock("2026-03-10 10:00:05");
+  const gapsOf = (inbox) => inbox.errors.map(({ extensions }) => [extensions.from, extensions.to]);
+  const from = "2026-03-10T01:00:05.000Z";
+  const second = client.subscribe(TRADES, ONE);
+  await expect.poll(() => gapsOf(second)).toEqual([[from, null]]);
+
+  first.stop();
+  second.stop();
+  await expect.poll(() => app.market.live.slots.used).toBe(0);
+  const third = client.subscribe(TRADES, ONE);
+  await expect.poll(() => gapsOf(third)).toEqual([[from, null]]);
+  setSeoulClock("2026-03-10 10:00:09");
+  kis.socket.mute = false;
+  kis.socket.drop();
+  await expect.poll(() => gapsOf(third).at(-1)).toEqual([from, "2026-03-10T01:00:09.000Z"]);
+});
+
+test("a polled quote whose session alone has changed is sent", async () => {
+  const { kis, client } = await start();
+  kis.socket.places = 0;
+  setSeoulClock("2026-09-15 15:59");
+  const inbox = client.subscribe('subscription { quotes(codes: ["100000"]) { price session } }');
+  await inbox.count(1);
+  setSeoulClock("2026-09-15 16:01");
+  expect((await inbox.count(2)).map(({ session }) => session)).toEqual(["REGULAR", "AFTER_MARKET"]);
 });
 
 test("an unreadable frame is a gap for that stock's subscribers alone", async () => {
@@ -164,7 +240,7 @@ test("a throttled subscriber gets the first value at once, and then only the new
   expect(inbox.values.length).toBeLessThanOrEqual(3);
 });
 
-test("a book takes a place of its own and follows the socket", async () => {
+test("a book takes a slot of its own and follows the socket", async () => {
   const { kis, client, registered } = await start();
   const inbox = client.subscribe('subscription { orderBook(code: "100000") { spread via timestamp } }');
   await inbox.count(1);
@@ -177,7 +253,7 @@ test("a book takes a place of its own and follows the socket", async () => {
   });
 });
 
-test("an unknown code is refused by name and takes no place", async () => {
+test("an unknown code is refused by name and takes no slot", async () => {
   const { kis, client } = await start();
   const [error] = await client.subscribe(TRADES, { codes: ["100000", "777777"] }).ended();
   expect(error.extensions).toEqual({ code: "NOT_FOUND", codes: ["777777"] });
