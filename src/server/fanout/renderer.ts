@@ -3,6 +3,7 @@ import type { Access } from "../../graphql/access.ts";
 import type { Context } from "../../graphql/context.ts";
 import { andThen, type MaybePromise } from "../../platform/async.ts";
 import type { Call, Operations } from "../operations/operations.ts";
+import { serialize } from "../operations/serialize.ts";
 import { relocate, type Shape } from "./shape.ts";
 import type { Message } from "./subscriber.ts";
 
@@ -67,11 +68,11 @@ export class Renderer {
     round.contexts.set(this, context);
     round.executions++;
     return andThen(this.operations.execute(this.call, context.fork(), event), (result) =>
-      serialise(result, key),
+      toRendering(result, key),
     );
   }
 }
 
-function serialise(result: ExecutionResult, key: string | undefined): Rendering {
-  return { json: Buffer.from(JSON.stringify(result)), key, failed: result.errors ? result : undefined };
+function toRendering(result: ExecutionResult, key: string | undefined): MaybePromise<Rendering> {
+  return andThen(serialize(result), (json) => ({ json, key, failed: result.errors ? result : undefined }));
 }

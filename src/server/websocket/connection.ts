@@ -107,6 +107,13 @@ export class Connection implements Outlet {
     this.pauseIfBehind();
   }
 
+  sendResult(id: string, json: Buffer): void {
+    if (this.webSocket.readyState !== this.webSocket.OPEN) return;
+    this.#frames.add(nextPrefix(id), [{ json, key: undefined }]);
+    this.#frames.flush();
+    this.pauseIfBehind();
+  }
+
   pauseIfBehind(): void {
     if (this.#socket.writableLength > MAX_UNREAD_ANSWER_BYTES) this.webSocket.pause();
   }

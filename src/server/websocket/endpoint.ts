@@ -1,7 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
-import { type ExecutionArgs, GraphQLError, parse } from "graphql";
-import { CloseCode, handleProtocols, makeServer, type Server } from "graphql-ws";
+import { type ExecutionArgs, type ExecutionResult, GraphQLError, parse } from "graphql";
+import { CloseCode, type Context, handleProtocols, makeServer, type Server } from "graphql-ws";
 import { type WebSocket, WebSocketServer } from "ws";
 import type { Access } from "../../graphql/access.ts";
 import { PublicError } from "../../platform/errors.ts";
@@ -9,6 +9,7 @@ import { withLogIds } from "../../platform/logging/context.ts";
 import type { Timer } from "../../platform/timer-wheel.ts";
 import type { Call, OperationParams } from "../operations/operations.ts";
 import { Refusal } from "../operations/present-errors.ts";
+import { serialize } from "../operations/serialize.ts";
 import type { ServerParts } from "../parts.ts";
 import { nextRequestId } from "../request-id.ts";
 import { Connection, SocketSubscriber } from "./connection.ts";
@@ -23,8 +24,12 @@ const TRY_AGAIN_LATER = 1013;
 /** graphql-ws reads only the kind of operation, yet would keep each subscriber's parsed document. */
 const ANY_SUBSCRIPTION = parse("subscription { __typename }");
 
+type Client = Context<Record<string, unknown>, Connection>;
+
 /** Travels from `onSubscribe` to `execute`, in the place of a context. */
 interface Request {
+  readonly client: Client;
+  readonly id: string;
   readonly call: Call;
   readonly access: Access;
 }
@@ -91,16 +96,11 @@ export class WebSocketEndpoint {
   }
 
   #makeProtocol(): Server<Connection> {
-    const { operations } = this.parts;
     return makeServer<Record<string, unknown>, Connection>({
       connectionInitWaitTimeout: INIT_TIMEOUT_MS,
       onConnect: ({ extra, connectionParams }) => this.#admit(extra, connectionParams),
-      onSubscribe: ({ extra, subscriptions }, id, params) =>
-        this.#prepare(extra, id, params, Object.keys(subscriptions).length),
-      execute: ({ contextValue }) => {
-        const { call, access } = contextValue as Request;
-        return operations.run(call, access);
-      },
+      onSubscribe: (client, id, params) => this.#prepare(client, id, params),
+      execute: ({ contextValue }) => this.#answer(contextValue as Request),
       subscribe: ({ contextValue }) => contextValue as SocketSubscriber,
       // The library wraps what an iterator throws, which would lose the path.
       onError: (_, __, ___, errors) =>
@@ -112,19 +112,19 @@ export class WebSocketEndpoint {
 
   /** Checks an operation. A subscription also starts here. */
   async #prepare(
-    connection: Connection,
+    client: Client,
     id: string,
     params: OperationParams,
-    operationCount: number,
   ): Promise<ExecutionArgs | readonly GraphQLError[]> {
     const { operations, fanout, settings, gate } = this.parts;
+    const connection = client.extra;
     const access = connection.access as Access;
     try {
       gate.rates.spend(access);
     } catch (error) {
       return [operations.present(error)];
     }
-    if (operationCount > settings.MAX_SUBSCRIPTIONS) {
+    if (Object.keys(client.subscriptions).length > settings.MAX_SUBSCRIPTIONS) {
       const message = `One connection may hold ${settings.MAX_SUBSCRIPTIONS} subscriptions at most.`;
       return Refusal.of("LIMIT_EXCEEDED", message).errors;
     }
@@ -132,12 +132,25 @@ export class WebSocketEndpoint {
     if (call instanceof Refusal) return call.errors;
     const { schema, document, name, kind } = call.operation;
     if (kind !== "subscription") {
-      const request: Request = { call, access };
+      const request: Request = { client, id, call, access };
       return { schema, document, operationName: name, contextValue: request };
     }
     const subscriber = new SocketSubscriber(connection, id);
     fanout.join(call, access, subscriber);
     return { schema, document: ANY_SUBSCRIPTION, contextValue: subscriber };
+  }
+
+  /** Sends a query's or mutation's result, which the library would serialise in one long step. */
+  async #answer({ client, id, call, access }: Request): Promise<AsyncIterable<ExecutionResult>> {
+    const { operations } = this.parts;
+    let json: Buffer;
+    try {
+      json = await serialize(await operations.run(call, access));
+    } catch (error) {
+      json = await serialize({ errors: [operations.present(error)] });
+    }
+    if (id in client.subscriptions) client.extra.sendResult(id, json);
+    return noResults();
   }
 
   async #admit(connection: Connection, params: Record<string, unknown> | undefined): Promise<boolean> {
@@ -168,6 +181,9 @@ export class WebSocketEndpoint {
     webSocket.once("close", () => timeout.cancel());
   }
 }
+
+/** Makes the library send only `complete`. */
+async function* noResults(): AsyncGenerator<ExecutionResult> {}
 
 function beat(connection: Connection): void {
   if (connection.alive) connection.webSocket.ping();
