@@ -16,6 +16,15 @@ export type AlertKind =
   /** The day's volume reaches `threshold` times the mean of the 20 days before. */
   | 'VOLUME_SPIKE';
 
+/** How often a rule may fire. The stocks that one check finds in a screen are one firing. */
+export type AlertRepeat =
+  /** Each time the condition comes to hold. */
+  | 'EVERY_CROSSING'
+  /** The first time only. The rule stays listed, and is no longer evaluated. */
+  | 'ONCE'
+  /** The first time of each trading day. */
+  | 'ONCE_A_DAY';
+
 /** What a bar had been adjusted for when it came. */
 export type Basis =
   /** Its prices and its volume were adjusted. */
@@ -731,7 +740,7 @@ export type WatchRunSubscription = { runProgress: { id: string, pipeline: string
 
 export type FileReportFragment = { path: string, kind: FileKind, basis: Basis | null, accepted: number, rejected: number, skipped: number, duplicates: number, stored: number | null, error: string | null, warnings: Array<string>, rejections: Array<{ line: number, reason: string }>, skips: Array<{ count: number, reason: string }> };
 
-export type AlertRuleFragment = { id: string, kind: AlertKind, screen: string | null, threshold: number | null, note: string | null, met: boolean | null, createdAt: string, stock: { code: string, name: string | null, simulated: boolean } | null };
+export type AlertRuleFragment = { id: string, kind: AlertKind, screen: string | null, threshold: number | null, note: string | null, repeat: AlertRepeat, lastFiredOn: string | null, met: boolean | null, createdAt: string, stock: { code: string, name: string | null, simulated: boolean } | null };
 
 export type AlertEventFragment = { id: string, ruleId: string, kind: AlertKind, message: string, value: number | null, date: string, firedAt: string, stock: { code: string, name: string | null, simulated: boolean } };
 
@@ -790,7 +799,7 @@ export type ScreenDeleteMutation = { screenDelete: { deletedName: string | null,
 export type AlertRulesQueryVariables = Exact<{ [key: string]: never; }>;
 
 
-export type AlertRulesQuery = { alertRules: Array<{ id: string, kind: AlertKind, screen: string | null, threshold: number | null, note: string | null, met: boolean | null, createdAt: string, stock: { code: string, name: string | null, simulated: boolean } | null }> };
+export type AlertRulesQuery = { alertRules: Array<{ id: string, kind: AlertKind, screen: string | null, threshold: number | null, note: string | null, repeat: AlertRepeat, lastFiredOn: string | null, met: boolean | null, createdAt: string, stock: { code: string, name: string | null, simulated: boolean } | null }> };
 
 export type AlertEventsQueryVariables = Exact<{
   ruleId?: string | number | null | undefined;
@@ -807,10 +816,11 @@ export type AlertCreateMutationVariables = Exact<{
   threshold?: number | null | undefined;
   screen?: string | null | undefined;
   note?: string | null | undefined;
+  repeat?: AlertRepeat | null | undefined;
 }>;
 
 
-export type AlertCreateMutation = { alertCreate: { rule: { id: string, kind: AlertKind, screen: string | null, threshold: number | null, note: string | null, met: boolean | null, createdAt: string, stock: { code: string, name: string | null, simulated: boolean } | null } | null, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
+export type AlertCreateMutation = { alertCreate: { rule: { id: string, kind: AlertKind, screen: string | null, threshold: number | null, note: string | null, repeat: AlertRepeat, lastFiredOn: string | null, met: boolean | null, createdAt: string, stock: { code: string, name: string | null, simulated: boolean } | null } | null, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
 
 export type AlertDeleteMutationVariables = Exact<{
   id: string | number;
@@ -1171,6 +1181,8 @@ export const AlertRuleFragmentDoc = new TypedDocumentString(`
   screen
   threshold
   note
+  repeat
+  lastFiredOn
   met
   createdAt
 }
@@ -2316,6 +2328,8 @@ fragment AlertRule on AlertRule {
   screen
   threshold
   note
+  repeat
+  lastFiredOn
   met
   createdAt
 }`) as unknown as TypedDocumentString<AlertRulesQuery, AlertRulesQueryVariables>;
@@ -2352,13 +2366,14 @@ fragment AlertEvent on AlertEvent {
   firedAt
 }`) as unknown as TypedDocumentString<AlertEventsQuery, AlertEventsQueryVariables>;
 export const AlertCreateDocument = new TypedDocumentString(`
-    mutation AlertCreate($kind: AlertKind!, $code: StockCode, $threshold: Float, $screen: String, $note: String) {
+    mutation AlertCreate($kind: AlertKind!, $code: StockCode, $threshold: Float, $screen: String, $note: String, $repeat: AlertRepeat) {
   alertCreate(
     kind: $kind
     code: $code
     threshold: $threshold
     screen: $screen
     note: $note
+    repeat: $repeat
   ) {
     rule {
       ...AlertRule
@@ -2387,6 +2402,8 @@ fragment AlertRule on AlertRule {
   screen
   threshold
   note
+  repeat
+  lastFiredOn
   met
   createdAt
 }`) as unknown as TypedDocumentString<AlertCreateMutation, AlertCreateMutationVariables>;
