@@ -6,6 +6,8 @@ import type { BarRow } from "./bar-row.ts";
 /** A row as a file or an API gave it. Any field may be missing. */
 export type Candidate = { readonly [Field in keyof BarRow]?: BarRow[Field] | null | undefined };
 
+type Writable<T> = { -readonly [Field in keyof T]: T[Field] };
+
 /** A skipped row holds no trading to store; a rejected one is wrong. */
 export interface Refusal {
   readonly outcome: "skip" | "reject";
@@ -80,7 +82,7 @@ function judgeFigures(row: Candidate, code: string, date: Day): Verdict {
     countFault("share count", listedShares) ??
     countFault("market cap", marketCap);
   if (fault) return reject(fault);
-  const bar = {
+  const bar: Writable<BarRow> = {
     code,
     date,
     open: untraded ? 0 : open,
@@ -94,6 +96,10 @@ function judgeFigures(row: Candidate, code: string, date: Day): Verdict {
     marketCap,
     market,
   };
+  if (row.volumeRounded) bar.volumeRounded = true;
+  if (change === null && typeof row.changePercent === "number") bar.changePercent = row.changePercent;
+  if (row.basis) bar.basis = row.basis;
+  if (row.provisional) bar.provisional = true;
   return { outcome: "accept", bar };
 }
 

@@ -12,6 +12,9 @@ export class FileError extends PublicError {
 /** The file is something else altogether, which is no fault in one that merely lay in a folder. */
 export class NoTableError extends FileError {}
 
+/** A table holds something other than daily bars of Korean stocks. The file's other tables may still be read. */
+export class WrongTableError extends FileError {}
+
 export function overLimit(message: string): FileError {
   return new FileError(message, "LIMIT_EXCEEDED");
 }

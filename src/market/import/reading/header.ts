@@ -1,4 +1,15 @@
-import { type Columns, countFields, type Field, HEADER_SEARCH_ROWS, meaningOf, scaleOf } from "./columns.ts";
+import type { Basis } from "../../history/bar-row.ts";
+import { looksLikeDate } from "./cells/days.ts";
+import { isMissing } from "./cells/numbers.ts";
+import {
+  type Column,
+  type Columns,
+  countFields,
+  type Field,
+  HEADER_SEARCH_ROWS,
+  meaningOf,
+  scaleOf,
+} from "./columns.ts";
 import { FileError } from "./file-error.ts";
 import { type Cell, cellAt, quoted, type Row, textOf } from "./formats/table.ts";
 
@@ -7,20 +18,21 @@ export interface Header {
   readonly titles: readonly string[];
   /** The text above the header. */
   readonly preamble: string;
-  /** The stock that yfinance names in a row of its own. */
-  readonly ticker: string | undefined;
+  /** Set where the titles say that the prices are adjusted, as 수정주가 does. */
+  readonly basis: Basis | undefined;
   /** How many of the table's rows come before its data. */
   readonly height: number;
 }
 
 const MUST_BE_UNIQUE: readonly Field[] = ["code", "date", "open", "high", "low", "close", "volume"];
-const TICKER = /^([0-9A-Z]{6})\.K[SQ]$/i;
 
 /** Finds the header among a table's first rows: the one that names the most fields. */
 export function findHeader(rows: readonly Row[]): Header | undefined {
   const scores = rows.slice(0, HEADER_SEARCH_ROWS).map(({ cells }) => countFields(cells));
   const best = Math.max(...scores);
-  const position = scores.indexOf(best);
+  let position = scores.indexOf(best);
+  // Titles that span two rows of a web page come in both.
+  while (scores[position + 1] === best) position++;
   const row = rows[position];
   if (!row || best < 2) return undefined;
 
@@ -30,22 +42,31 @@ export function findHeader(rows: readonly Row[]): Header | undefined {
     .map(({ cells }) => cells.join(" "))
     .join("\n");
   const columns = mapColumns(row);
+  applyLsTitles(columns, titles);
+  const basis = chooseAdjustedColumns(columns);
   applyUnitNote(columns, preamble);
 
   let height = position + 1;
-  const ticker = TICKER.exec(textOf(rows[height]?.cells[columns.close?.index ?? -1]))?.[1]?.toUpperCase();
-  if (ticker) height++;
   // pandas puts the name of the index in a row of its own below a header of several rows.
   const [indexName = "", ...others] = rows[height]?.cells ?? [];
   if (meaningOf(indexName)?.field === "date" && others.every((cell) => cell === "")) {
     columns.date = { index: 0, title: textOf(indexName), scale: 1 };
     height++;
   }
-  nameIndexColumn(columns, titles, rows.slice(height, height + HEADER_SEARCH_ROWS));
-  return { columns, titles, preamble, ticker, height };
+  const sample = rows.slice(height, height + HEADER_SEARCH_ROWS);
+  nameIndexColumns(columns, titles, sample);
+  const [first] = sample;
+  if (!columns.date && first && looksLikeDate(cellAt(first, columns.time))) {
+    columns.date = columns.time;
+    columns.time = undefined;
+  }
+  // Kiwoom's later pages have a code column with nothing in it.
+  if (first && rows.slice(height).every((row) => isMissing(cellAt(row, columns.code))))
+    columns.code = undefined;
+  return { columns, titles, preamble, basis, height };
 }
 
-function mapColumns({ cells, line }: Row): Columns {
+export function mapColumns({ cells, line }: Row): Columns {
   const columns: Columns = {};
   const ranks = new Map<Field, number>();
   cells.forEach((cell, index) => {
@@ -56,7 +77,7 @@ function mapColumns({ cells, line }: Row): Columns {
     const bestRank = ranks.get(field) ?? Number.POSITIVE_INFINITY;
     if (rank === bestRank && MUST_BE_UNIQUE.includes(field)) {
       throw new FileError(
-        `Line ${line} has two columns named ${quoted(cell)}; keep one, or one stock a file.`,
+        `Line ${line} has two columns named ${quoted(cell)}; keep one, or give each stock its own rows.`,
       );
     }
     if (rank >= bestRank) return;
@@ -64,6 +85,32 @@ function mapColumns({ cells, line }: Row): Columns {
     columns[field] = { index, title: textOf(cell), scale };
   });
   return columns;
+}
+
+/** LS Securities uses everyday words in its own way: `diff` is the percentage, and `changerate` the turnover. */
+function applyLsTitles(columns: Columns, titles: readonly string[]): void {
+  if (!titles.includes("jdiff_vol") && !titles.includes("diff_vol")) return;
+  const named = (title: string, scale = 1): Column | undefined =>
+    titles.includes(title) ? { index: titles.indexOf(title), title, scale } : undefined;
+  columns.tradedValue = named("value", 1e6);
+  columns.percent = named("diff");
+  columns.change = named("change");
+  columns.looseChange = undefined;
+}
+
+/** Takes the adjusted columns where the raw ones make no full bar. The two kinds are never mixed. */
+function chooseAdjustedColumns(columns: Columns): Basis | undefined {
+  const close = columns.adjustedClose ?? (columns.adjustedOpen && columns.yahooOnly);
+  if (!close || (columns.close && (columns.open || !columns.adjustedOpen))) return undefined;
+  columns.open = columns.adjustedOpen;
+  columns.high = columns.adjustedHigh;
+  columns.low = columns.adjustedLow;
+  columns.close = close;
+  columns.volume = columns.adjustedVolume ?? columns.volume;
+  // It would be the change of the raw close.
+  columns.change = undefined;
+  columns.looseChange = undefined;
+  return columns.adjustedVolume ? "ADJUSTED" : "PRICE_ADJUSTED";
 }
 
 /** A note such as `(단위: 원, 천주, 백만원)` speaks for the columns that name no unit themselves. */
@@ -79,16 +126,19 @@ function applyUnitNote(columns: Columns, preamble: string): void {
 }
 
 /** An index without a name may hold the dates or the codes, though most often it only counts rows. */
-function nameIndexColumn(columns: Columns, titles: readonly string[], sample: readonly Row[]): void {
-  const index = titles.findIndex((title) => /^(|index|Unnamed: 0)$/.test(title));
-  if (index < 0 || sample.length === 0) return;
-  const column = { index, title: "index", scale: 1 };
-  const cells: Cell[] = sample.map((row) => cellAt(row, column));
-  if (cells.every((cell) => /^(19|20)\d\d([-/.]\d\d?[-/.]\d|[01]\d[0-3]\d$)/.test(textOf(cell)))) {
-    columns.date ??= column;
-  } else if (cells.every((cell) => /^\d[0-9A-Z]{5}$/.test(textOf(cell))) && cells.some(startsWithZero)) {
-    columns.code ??= column;
-  }
+function nameIndexColumns(columns: Columns, titles: readonly string[], sample: readonly Row[]): void {
+  titles.forEach((title, index) => {
+    if (!/^(|index|level_[01]|Unnamed: [01])$/.test(title) || index > 2) return;
+    const column = { index, title: "index", scale: 1 };
+    const cells = sample.map((row) => cellAt(row, column)).filter((cell) => cell !== "");
+    const [first] = cells;
+    if (first === undefined) return;
+    if (looksLikeDate(first) && cells.filter(looksLikeDate).length >= cells.length / 2)
+      columns.date ??= column;
+    else if (cells.every((cell) => /^\d[0-9A-Z]{5}$/.test(textOf(cell))) && cells.some(startsWithZero)) {
+      columns.code ??= column;
+    }
+  });
 }
 
 function startsWithZero(cell: Cell): boolean {

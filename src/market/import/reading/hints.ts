@@ -6,9 +6,13 @@ import { parseMarket } from "./cells/identity.ts";
 export interface Hints {
   readonly code?: string | undefined;
   readonly date?: Day | undefined;
+  /** The name itself, of the file and of the sheet. */
+  readonly text?: string;
   /** The day on which the file was fetched, which need not be the day of its prices. */
   readonly downloadedOn?: Day | undefined;
   readonly market?: Exchange | undefined;
+  /** Six digits that read as a recent day or month, and so are a code only if the rows rule that out. */
+  readonly codeOrDate?: string | undefined;
   /** Whether the code is spelled as in `005930.KS`. */
   readonly isYahooSymbol?: boolean;
 }
@@ -26,6 +30,8 @@ export function hintsOfName(fileName: string, today: Day): Hints {
   const markets = name.match(/(?<![a-z])(kospi|kosdaq|konex|코스피|코스닥|코넥스)(?![a-z])/gi) ?? [];
   return {
     code: only(codesIn(untimed, (digits) => !readsAsRecentDate(digits, today))),
+    codeOrDate: only(codesIn(untimed, () => true)),
+    text: name,
     [isDownload ? "downloadedOn" : "date"]: date,
     market: only(markets.map(parseMarket)),
     isYahooSymbol: /\w{6}\.K[SQ](?![a-z])/i.test(name),
@@ -60,12 +66,14 @@ function codesIn(text: string, isPlausible: (digits: string) => boolean): string
 
 /** `240628` and `202406` are as likely a day and a month as they are stocks. */
 function readsAsRecentDate(digits: string, today: Day): boolean {
+  return daysSpelledBy(digits).some((day) => day <= today);
+}
+
+/** The days that six digits may stand for. A month counts as its first day. */
+export function daysSpelledBy(digits: string): Day[] {
   const asDay = `20${digits.slice(0, 2)}-${digits.slice(2, 4)}-${digits.slice(4)}`;
   const asMonth = `${digits.slice(0, 4)}-${digits.slice(4)}-01`;
-  return (
-    (isDay(asDay) && asDay >= "2015" && asDay <= today) ||
-    (isDay(asMonth) && asMonth >= "1995" && asMonth <= today)
-  );
+  return [asDay >= "2015" ? asDay : "", asMonth >= "1995" && asMonth < "2100" ? asMonth : ""].filter(isDay);
 }
 
 function only<T>(values: readonly T[]): T | undefined {

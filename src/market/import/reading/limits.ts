@@ -6,10 +6,13 @@ const MIB = 2 ** 20;
 export const LIMITS = {
   fileBytes: 8192 * MIB,
   lineCharacters: MIB,
-  /** Workbooks, web pages and Parquet files are held in memory. */
+  /** Workbooks, web pages and packed Parquet files are held in memory. */
   workbookBytes: 256 * MIB,
   parquetBytes: 1024 * MIB,
   parquetGroupRows: 5_000_000,
+  /** Cells that must wait in memory, because a table comes column by column. */
+  heldCells: 80_000_000,
+  jsonDepth: 100,
   zipMembers: 50_000,
   codes: 100_000,
   listingRows: 500_000,
@@ -23,6 +26,14 @@ const HARMLESS_BYTES = 32 * MIB;
 export function checkExpansion(packedBytes: number, unpackedBytes: number): void {
   if (unpackedBytes > HARMLESS_BYTES && unpackedBytes > packedBytes * MAX_EXPANSION) {
     throw overLimit(`The file unpacks to over ${MAX_EXPANSION} times its size, which prices never do.`);
+  }
+}
+
+export function checkHeldCells(cells: number): void {
+  if (cells > LIMITS.heldCells) {
+    throw overLimit(
+      `The table has over ${LIMITS.heldCells} cells; write it with a row for each stock and day.`,
+    );
   }
 }
 

@@ -10,7 +10,7 @@ import { cellAt, quoted, type Row, textOf } from "./formats/table.ts";
 import { nonDataReason } from "./header.ts";
 import { LIMITS } from "./limits.ts";
 import type { Report } from "./report.ts";
-import { misfitCheck, type Sheet } from "./sheet.ts";
+import { misfitCheck, type RowSink, type Sheet } from "./sheet.ts";
 
 const BOARD = /기업부$|소속부없음/;
 const MARKET_MOVE = /이전\s*상장|^(유가증권|코스닥)\s*시장\s*상장$/;
@@ -42,8 +42,7 @@ export class ListingReader {
     return this.#known.size > 0 && this.#known.has(keyOf(facts));
   }
 
-  /** Returns the function that takes the sheet's rows. */
-  begin(sheet: Sheet): (row: Row) => void {
+  begin(sheet: Sheet): RowSink {
     const { header, named } = sheet;
     const asOf = this.givenDate ?? named.date ?? named.downloadedOn ?? null;
     if (asOf && !this.givenDate && !header.columns.date && !header.columns.delistedOn) {
@@ -52,13 +51,14 @@ export class ListingReader {
     if (header.columns.close) this.report.warn("The file has no volume, so its prices are not read.");
     const misfit = misfitCheck(sheet);
     const sector = sectorColumn(sheet);
-    return (row) => {
+    const take = (row: Row): void => {
       const result = misfit(row) ?? factsOf(row, sheet, sector, asOf);
       if ("outcome" in result) {
         const reason = nonDataReason(row, header);
         this.report.refuse(row.line, reason ? skip(reason) : result);
       } else this.#add(row.line, result);
     };
+    return { take };
   }
 
   #add(line: number, facts: StockFacts): void {

@@ -3,19 +3,24 @@ import type { BarRow } from "../../history/bar-row.ts";
 import { CLOSED_DAY } from "../../history/validator.ts";
 import { dateOrderOf, needsOrder, parseDay } from "./cells/days.ts";
 import { parseCode, remembering } from "./cells/identity.ts";
-import { FileError, NoTableError } from "./file-error.ts";
+import { headerFault, NO_HEADER } from "./checks/no-header.ts";
+import { assertDailyRows } from "./checks/not-daily.ts";
+import { assertKoreanStocks } from "./checks/not-stocks.ts";
+import type { Columns } from "./columns.ts";
+import { FileError, NoTableError, WrongTableError } from "./file-error.ts";
 import { baseName } from "./files/inputs.ts";
 import { type Cell, cellAt, detached, type Row, type Table } from "./formats/table.ts";
 import { tablesOf } from "./formats/tables.ts";
 import { findHeader, type Header } from "./header.ts";
 import { type Hints, hintsOfName } from "./hints.ts";
+import { longForm } from "./layouts/long-form.ts";
 import { ListingReader } from "./listing.ts";
+import { isExported } from "./prices/exported.ts";
 import { PriceReader } from "./prices/price-reader.ts";
 import { Report } from "./report.ts";
+import type { RowSink, Sheet } from "./sheet.ts";
 import type { BarSink, DateOrder, Input, Reading, ReadOptions } from "./types.ts";
 
-/** More than a day of the whole market, so that the sample shows some stocks twice. */
-const SAMPLE_ROWS = 4000;
 const BATCH_BARS = 4000;
 const MAX_DATE_SPELLINGS = 100_000;
 
@@ -57,6 +62,8 @@ class FileReader {
   readonly #listing: ListingReader;
   readonly #bars: BarRow[] = [];
   #kind: Kind | undefined;
+  /** Why the first table that was passed over is of no use. It fails the file if no other table is read. */
+  #whyUnread: FileError | undefined;
 
   constructor(
     private readonly input: Input,
@@ -71,12 +78,9 @@ class FileReader {
     const tables = await tablesOf(this.input, (fraction) => this.options.onProgress?.(Math.min(fraction, 1)));
     if (tables.length === 0) throw new NoTableError("The file is empty, or holds no table.");
     for (const [index, table] of tables.entries()) await this.#readTable(table, index);
-    if (!this.#kind) {
-      throw new NoTableError(
-        "No header names the columns of prices (종가, Close) or of a listing (종목코드, 종목명).",
-      );
-    }
+    if (!this.#kind) throw this.#whyUnread ?? new NoTableError(NO_HEADER);
     const { basis, facts } = this.#prices.finish();
+    this.#report.assertMostRowsRead();
     await this.#handOver(1);
     const summary = this.#report.summary();
     if (summary.accepted + summary.rejected + summary.skipped === 0)
@@ -96,30 +100,57 @@ class FileReader {
 
   async #readTable(table: Table, index: number): Promise<void> {
     this.#report.tableName = table.name;
-    let take: ((row: Row) => void) | undefined;
-    for await (let rows of withLongFirstBatch(table)) {
-      if (!take) {
-        const header = findHeader(rows);
-        const kind = header && kindOf(header, table.name !== undefined);
-        if (!header || !kind) {
-          if (table.name && rows.length > 0)
-            this.#report.warn(`${table.name} is passed over: no prices or listing.`);
-          return;
+    let sink: RowSink | undefined;
+    try {
+      for await (let rows of longForm(table, this.#report)) {
+        if (!sink) {
+          const sheet = await this.#sheetOf(table, rows, index);
+          sink = sheet && this.#begin(sheet, table.name !== undefined);
+          if (!sheet || !sink) return this.#passOver(table, rows);
+          rows = rows.slice(sheet.header.height);
         }
-        if (this.#kind !== "prices") this.#kind = kind;
-        rows = rows.slice(header.height);
-        const order = this.options.dateOrder ?? (await this.#dateOrder(header, rows, index));
-        take = (kind === "prices" ? this.#prices : this.#listing).begin({
-          header,
-          delimited: table.delimited,
-          sample: rows,
-          named: this.#hintsOf(table),
-          dayOf: remembering((cell) => parseDay(cell, order)),
-        });
+        for (const row of rows) sink.take(row);
+        await this.#handOver(BATCH_BARS);
       }
-      for (const row of rows) take(row);
-      await this.#handOver(BATCH_BARS);
+    } catch (error) {
+      if (sink || !table.name || !(error instanceof WrongTableError)) throw error;
+      this.#whyUnread ??= error;
+      this.#report.warn(`${table.name} is passed over. ${error.message}`);
     }
+    sink?.end?.();
+  }
+
+  async #sheetOf(table: Table, rows: readonly Row[], index: number): Promise<Sheet | undefined> {
+    const header = findHeader(rows);
+    if (!header) return undefined;
+    const sample = rows.slice(header.height);
+    const order = this.options.dateOrder ?? (await this.#dateOrder(header, sample, index));
+    const dayOf = remembering((cell) => parseDay(cell, order));
+    return { header, delimited: table.delimited, sample, named: this.#hintsOf(table), dayOf };
+  }
+
+  #begin(sheet: Sheet, isOneOfSeveral: boolean): RowSink | undefined {
+    const { columns } = sheet.header;
+    const kind = kindOf(sheet.header);
+    if ((kind === "prices" || (!kind && hasPrices(columns))) && !isExported(sheet.header)) {
+      assertKoreanStocks(sheet, this.options);
+      assertDailyRows(sheet);
+    }
+    if (!kind) {
+      if (!hasPrices(columns)) return undefined;
+      const missing = columns.close ? "volume column (거래량, Volume)" : "close column (종가, Close)";
+      const fault = `The ${isOneOfSeveral ? "sheet" : "file"} has no ${missing}, which every bar needs.`;
+      // A folder's JSON is often a log or a result with a price in it.
+      throw /\.json$/i.test(this.input.path) ? new NoTableError(fault) : new WrongTableError(fault);
+    }
+    const sink = (kind === "prices" ? this.#prices : this.#listing).begin(sheet);
+    if (this.#kind !== "prices") this.#kind = kind;
+    return sink;
+  }
+
+  #passOver({ name }: Table, rows: readonly Row[]): void {
+    this.#whyUnread ??= headerFault(rows);
+    if (name && rows.length > 0) this.#report.warn(`${name} is passed over: no prices or listing.`);
   }
 
   async #handOver(atLeast: number): Promise<void> {
@@ -128,7 +159,8 @@ class FileReader {
 
   #hintsOf({ name = "" }: Table): Hints {
     const ofSheet = Object.entries(hintsOfName(name, this.#today)).filter(([, value]) => value);
-    return { ...hintsOfName(baseName(this.input.path), this.#today), ...Object.fromEntries(ofSheet) };
+    const ofFile = hintsOfName(baseName(this.input.path), this.#today);
+    return { ...ofFile, ...Object.fromEntries(ofSheet), text: `${ofFile.text} ${name}` };
   }
 
   /** Dates such as `01/02/03` cost a pass of their own, as the one that settles the order may come last. */
@@ -144,7 +176,8 @@ class FileReader {
     };
     note(sample);
     if (![...spellings].some(needsOrder)) return undefined;
-    for await (const rows of (await tablesOf(this.input, () => {}))[index]?.batches ?? []) {
+    const table = (await tablesOf(this.input, () => {}))[index];
+    for await (const rows of table ? longForm(table, new Report()) : []) {
       note(rows);
       if (spellings.size > MAX_DATE_SPELLINGS) break;
     }
@@ -156,28 +189,13 @@ class FileReader {
   }
 }
 
-/** @param isOneOfSeveral Beside other sheets, one with a few familiar titles is a summary, not a fault. */
-function kindOf({ columns }: Header, isOneOfSeveral: boolean): Kind | undefined {
+function kindOf({ columns }: Header): Kind | undefined {
   if (columns.close && columns.volume) return "prices";
-  const hasPrices = columns.close || columns.volume || columns.open || columns.high || columns.low;
   if (columns.code && columns.delistedOn) return "delisting";
   const describesStocks = columns.listedOn || columns.sector || columns.industry;
-  if (columns.code && (describesStocks || (columns.name && !hasPrices))) return "listing";
-  if (!hasPrices || isOneOfSeveral) return undefined;
-  const missing = columns.close ? "volume column (거래량, Volume)" : "close column (종가, Close)";
-  throw new FileError(`The file has no ${missing}, which every bar needs.`);
+  return columns.code && (describesStocks || (columns.name && !hasPrices(columns))) ? "listing" : undefined;
 }
 
-async function* withLongFirstBatch({ batches }: Table): AsyncGenerator<Row[]> {
-  let first: Row[] | undefined = [];
-  for await (const rows of batches) {
-    if (!first) yield rows;
-    else {
-      first = first.concat(rows);
-      if (first.length < SAMPLE_ROWS) continue;
-      yield first;
-      first = undefined;
-    }
-  }
-  if (first) yield first;
+function hasPrices({ open, high, low, close, volume, indexOnly, periodOnly }: Columns): boolean {
+  return Boolean(open || high || low || close || volume || indexOnly || periodOnly);
 }

@@ -1,4 +1,5 @@
 import type { Refusal } from "../../history/validator.ts";
+import { FileError } from "./file-error.ts";
 import { LIMITS } from "./limits.ts";
 import type { Reading } from "./types.ts";
 
@@ -26,10 +27,20 @@ export class Report {
   }
 
   /** Said once, with the number of rows that it is true of. */
-  warnOfRow(line: number, message: string): void {
+  warnOfRow(line: number, message: string, count = 1): void {
     const earlier = this.#rowWarnings.get(message);
-    if (earlier) earlier.count++;
-    else this.#rowWarnings.set(message, { count: 1, firstLine: line });
+    if (earlier) earlier.count += count;
+    else this.#rowWarnings.set(message, { count, firstLine: line });
+  }
+
+  /** A file with more bad rows than others was misread or is the wrong file, so its few good rows are no proof. */
+  assertMostRowsRead(): void {
+    const { accepted, rejected, skipped, duplicates, rejections } = this.summary();
+    const others = accepted + skipped + duplicates;
+    if (rejected <= others) return;
+    const { line, reason } = commonestOf(rejections);
+    const share = others === 0 ? "Every row was" : `${rejected} of ${rejected + others} rows were`;
+    throw new FileError(`${share} rejected. The usual reason, as on line ${line}: ${reason}.`);
   }
 
   summary(): Omit<Reading, "kind" | "basis" | "facts"> {
@@ -47,8 +58,22 @@ export class Report {
       skipped: skips.reduce((sum, { count }) => sum + count, 0),
       duplicates: this.duplicates,
       warnings,
-      rejections: this.#rejections,
+      rejections: this.#rejections.sort((a, b) => (this.tableName ? 0 : a.line - b.line)),
       skips,
     };
   }
+}
+
+type Rejection = Reading["rejections"][number];
+
+/** The first rejection of the commonest kind. Reasons of one kind differ only in the values that they quote. */
+function commonestOf(rejections: readonly Rejection[]): Rejection {
+  const kinds = new Map<string, { first: Rejection; count: number }>();
+  for (const rejection of rejections) {
+    const key = rejection.reason.replace(/".*"|-?\d[\d.e+-]*/g, "");
+    const kind = kinds.get(key) ?? { first: rejection, count: 0 };
+    kind.count++;
+    kinds.set(key, kind);
+  }
+  return [...kinds.values()].reduce((most, kind) => (kind.count > most.count ? kind : most)).first;
 }

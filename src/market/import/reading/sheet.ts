@@ -15,6 +15,13 @@ export interface Sheet {
   dayOf(cell: Cell): Day | undefined;
 }
 
+/** Takes a sheet's rows, the sample included. */
+export interface RowSink {
+  take(row: Row): void;
+  /** Called after the last row. */
+  end?(): void;
+}
+
 /** A separator too many or too few moves values into the wrong columns, where they may well look right. */
 export function misfitCheck({ header: { titles }, delimited }: Sheet): (row: Row) => Refusal | undefined {
   const width = titles.findLastIndex(Boolean) + 1;

@@ -11,6 +11,8 @@ export interface Input {
   /** `stray` is passed over unread. `possible` is passed over unless it turns out to hold a table. */
   readonly standing: "expected" | "possible" | "stray";
   open(): AsyncIterable<Buffer>;
+  /** Reads from `start` up to `end`. Only a file on disk has it. */
+  slice?(start: number, end: number): Promise<Buffer>;
 }
 
 export type DateOrder = "ymd" | "dmy" | "mdy";
@@ -21,7 +23,8 @@ export interface ReadOptions {
   readonly code?: string | undefined;
   /** The day of a file that has no dates. */
   readonly date?: Day | undefined;
-  readonly basis?: "raw" | "adjusted" | undefined;
+  /** `adjusted` covers volume too, unless the file shows that it is raw. `price-adjusted` never does. */
+  readonly basis?: "raw" | "adjusted" | "price-adjusted" | undefined;
   /** How to read `01/02/03`. By default, the one order that fits the file's dates. */
   readonly dateOrder?: DateOrder | undefined;
   /** How to read `1.234`. By default, as the file's other numbers show. */

@@ -13,6 +13,9 @@ const WEEKDAY = /\(.{1,3}\)|[월화수목금토일]요일|\b(mon|tue|wed|thu|fri
 const TIME =
   /[T\s]+(?:오[전후]\s*)?(\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)?\s*([AP]M|KST)?\s*(Z|UTC|[+-]\d\d(?::?\d\d)?)?$/i;
 const THREE_NUMBERS = /^(\d{1,4})\s*[-/.년\s]\s*(\d\d?)\s*[-/.월\s]\s*(\d{1,4})\s*[.일]?$/;
+const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:[ T]?(?:[01]\d|2[0-3])(?:[0-5]\d){1,2})?(?:\.0+)?$/;
+/** From 1980 on, in seconds or in the milliseconds that pandas writes to JSON. */
+const UNIX_TIME = /^([3-9]\d{8}|1[0-8]\d{8})(?:\d{3}){0,3}$/;
 const MAX_LENGTH = 60;
 
 /** The day that a cell spells. A spelling such as `01/02/03` has none until an order is given. */
@@ -35,8 +38,10 @@ export function parseDay(cell: Cell, order?: DateOrder): Day | undefined {
 }
 
 function parseDate(text: string, order: DateOrder | undefined): Day | undefined {
-  const compact = /^(\d{4})(\d\d)(\d\d)(\.0+|0{6})?$/.exec(text);
+  const compact = COMPACT.exec(text);
   if (compact) return dayOf(compact[1], compact[2], compact[3]);
+  const [, seconds] = UNIX_TIME.exec(text) ?? [];
+  if (seconds) return seoulDay(Number(seconds) * 1000);
   if (/^[2-6]\d{4}(\.\d+)?$/.test(text)) return addDays(EXCEL_EPOCH, Math.floor(Number(text)));
 
   const [, first, second, third] = THREE_NUMBERS.exec(text) ?? /^(\d\d)(\d\d)(\d\d)$/.exec(text) ?? [];
@@ -58,7 +63,16 @@ function dayOf(year = "", month = "", dayOfMonth = ""): Day | undefined {
 }
 
 export function needsOrder(cell: Cell): boolean {
-  return !parseDay(cell) && ORDERS.some((order) => parseDay(cell, order));
+  return !parseDay(cell) && isDate(cell);
+}
+
+/** Whether a cell is a date under some order, and no plain number that may as well be a price or a code. */
+export function looksLikeDate(cell: Cell): boolean {
+  return !/^\d{1,6}(\.\d+)?$/.test(textOf(cell)) && isDate(cell);
+}
+
+export function isDate(cell: Cell): boolean {
+  return ORDERS.some((order) => parseDay(cell, order));
 }
 
 /** The order under which most of a file's dates are days that have been. */

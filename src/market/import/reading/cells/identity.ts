@@ -20,7 +20,8 @@ export function parseCode(cell: Cell): string | undefined {
     // A preferred share's ISIN does not contain its code.
     .replace(/^A(\w{6})$|^KR7(\w{5}0)00\d$/, "$1$2");
   const code = /^\d+$/.test(text) ? text.padStart(6, "0") : text;
-  return STOCK_CODE.test(code) && /[1-9]/.test(code) ? code : undefined;
+  // Letters come late in a code. Those that start with one, such as DataGuide's IKS200, are indices.
+  return STOCK_CODE.test(code) && /^(Q?\d|SIM)/.test(code) && /[1-9]/.test(code) ? code : undefined;
 }
 
 export function parseMarket(cell: Cell): Exchange | undefined {

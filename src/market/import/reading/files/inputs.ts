@@ -8,7 +8,7 @@ import type { Input } from "../types.ts";
 import { isWorkbook, isZip, zipMembers } from "./zip.ts";
 
 const SYSTEM_FILE = /(^|\/)(\.[^./]|~\$|__MACOSX(\/|$))/;
-const DOCUMENT = /\.(md|rst|json|ya?ml|toml|ini|py|ipynb|r|js|ts|sh|log|pdf|docx|pptx|hwpx)$/i;
+const DOCUMENT = /\.(md|rst|ya?ml|toml|ini|py|ipynb|r|js|ts|sh|log|pdf|docx|pptx|hwpx)$/i;
 const TABLE = /\.(csv|tsv|xls[xmb]?|ods|parquet|zip)(\.gz)?$/i;
 
 /** The files at these paths, with folders and zips opened out in order of name. */
@@ -61,7 +61,14 @@ export function baseName(path: string): string {
 
 async function inputsOfFile(location: string, path: string, standing: Input["standing"]): Promise<Input[]> {
   const { size } = await stat(location);
-  const whole: Input = { path, size, standing, open: () => createReadStream(location) };
+  const whole: Input = {
+    path,
+    size,
+    standing,
+    open: () => createReadStream(location),
+    slice: (start, end) =>
+      buffer(createReadStream(location, { start, end: end - 1, highWaterMark: 2 ** 20 })),
+  };
   try {
     if (!isZip(await buffer(createReadStream(location, { end: 3 })))) return [whole];
     const members = await zipMembers(location);

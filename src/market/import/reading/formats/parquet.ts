@@ -1,14 +1,17 @@
 import {
+  type AsyncBuffer,
   type FileMetaData,
-  parquetMetadata,
+  parquetMetadataAsync,
   parquetRead,
   parquetSchema,
   type SchemaElement,
 } from "hyparquet";
 import { compressors } from "hyparquet-compressors";
-import { countFields } from "../columns.ts";
+import { isKnownTitle } from "../columns.ts";
 import { damaged, overLimit } from "../file-error.ts";
+import { collect } from "../files/content.ts";
 import { checkSize, LIMITS } from "../limits.ts";
+import type { Input } from "../types.ts";
 import { BATCH_ROWS, type Cell, type Row, type Table } from "./table.ts";
 
 /** What pandas calls an index that has no name. */
@@ -17,19 +20,40 @@ const UNNAMED_INDEX = "__index_level_0__";
 type ColumnReader = (index: number) => Cell;
 
 /** A Parquet file as a table whose header is line 0, so that lines count its rows. */
-export function parquetTable(bytes: Buffer, onProgress: (fraction: number) => void): Table {
-  return { delimited: false, batches: parquetRows(new Uint8Array(bytes).buffer, onProgress) };
+export async function parquetTable(
+  input: Input,
+  content: AsyncGenerator<Buffer>,
+  onProgress: (fraction: number) => void,
+): Promise<Table> {
+  return { delimited: false, batches: parquetRows(await openFile(input, content), onProgress) };
+}
+
+/** A file on disk is read a column of a row group at a time. One in a zip or gzip must be unpacked whole. */
+async function openFile({ size, slice }: Input, content: AsyncGenerator<Buffer>): Promise<AsyncBuffer> {
+  if (!slice || (await slice(0, 4)).toString() !== "PAR1") {
+    return new Uint8Array(await collect(content, "packed Parquet file", LIMITS.parquetBytes)).buffer;
+  }
+  // A generator that was never started would not close the file.
+  await content.next();
+  await content.return(undefined);
+  return {
+    byteLength: size,
+    slice: async (start, end = size) => {
+      checkSize("Parquet column", end - start, LIMITS.parquetBytes);
+      return new Uint8Array(await slice(start, end)).buffer;
+    },
+  };
 }
 
 async function* parquetRows(
-  file: ArrayBuffer,
+  file: AsyncBuffer,
   onProgress: (fraction: number) => void,
 ): AsyncGenerator<Row[]> {
   try {
-    const metadata = parquetMetadata(file);
+    const metadata = await parquetMetadataAsync(file);
     const elements = parquetSchema(metadata)
       .children.map(({ element }) => element)
-      .filter(({ name }) => name === UNNAMED_INDEX || countFields([name]) > 0);
+      .filter(({ name }) => name === UNNAMED_INDEX || isKnownTitle(name));
     yield [{ line: 0, cells: elements.map(({ name }) => (name === UNNAMED_INDEX ? "" : name)) }];
     let rowStart = 0;
     for (const group of metadata.row_groups) {
@@ -59,7 +83,7 @@ async function* parquetRows(
 }
 
 async function readColumn(
-  file: ArrayBuffer,
+  file: AsyncBuffer,
   metadata: FileMetaData,
   element: SchemaElement,
   rowStart: number,

@@ -3,7 +3,7 @@ import { isZip } from "../files/zip.ts";
 import { LIMITS } from "../limits.ts";
 import type { Input } from "../types.ts";
 import { delimitedRows } from "./delimited.ts";
-import { htmlTables } from "./html.ts";
+import { jsonRows } from "./json.ts";
 import type { Table } from "./table.ts";
 import { decodedText } from "./text.ts";
 
@@ -11,6 +11,7 @@ const XLS_MAGIC = "\xd0\xcf\x11\xe0";
 /** What Excel 2003 could write in place of an xls file. */
 const XML_WORKBOOK = /<(\w+:)?Workbook\b/;
 const WEB_PAGE = /^\s*<.*<(html|head|body|meta|table)\b|^\s*<(html|table)\b/is;
+const JSON_START = /^\s*(\{\s*["'}]|\[\s*[[{\]])/;
 
 /** The tables in a file, whose format is told by its content. Each can be read once, and must be begun. */
 export async function tablesOf(input: Input, onProgress: (fraction: number) => void): Promise<Table[]> {
@@ -20,10 +21,9 @@ export async function tablesOf(input: Input, onProgress: (fraction: number) => v
   if (!start) return [];
   const opening = start.toString("latin1", 0, 1024);
 
-  // These two readers take longer to load than a day's CSV takes to read.
+  // The readers that are imported here take longer to load than a day's CSV takes to read.
   if (opening.startsWith("PAR1")) {
-    const bytes = await collect(chunks, "Parquet file", LIMITS.parquetBytes);
-    return [(await import("./parquet.ts")).parquetTable(bytes, onProgress)];
+    return [await (await import("./parquet.ts")).parquetTable(input, chunks, onProgress)];
   }
   if (isZip(start) || opening.startsWith(XLS_MAGIC) || XML_WORKBOOK.test(opening)) {
     const bytes = await collect(chunks, "workbook", LIMITS.workbookBytes);
@@ -31,7 +31,8 @@ export async function tablesOf(input: Input, onProgress: (fraction: number) => v
   }
 
   const [text = "", pieces] = await peek(decodedText(chunks));
-  if (WEB_PAGE.test(text)) return htmlTables(pieces);
+  if (WEB_PAGE.test(text)) return (await import("./html.ts")).htmlTables(pieces);
   isStreamed = true;
+  if (JSON_START.test(text)) return [{ delimited: false, batches: jsonRows(pieces) }];
   return [{ delimited: true, batches: delimitedRows(pieces) }];
 }

@@ -14,7 +14,7 @@ export async function* decodedText(chunks: AsyncIterable<Buffer>): AsyncGenerato
       const wide = utf16Encoding(chunk);
       if (wide) decode = strictDecoder(wide);
       else if (isBinary(chunk)) {
-        throw new NoTableError("The file is not CSV, TSV, xlsx, xls or Parquet.");
+        throw new NoTableError("The file is not CSV, TSV, JSON, xlsx, xls or Parquet.");
       }
       isFirst = false;
     }

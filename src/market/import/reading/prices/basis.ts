@@ -2,11 +2,13 @@ import type { Day } from "../../../../platform/dates.ts";
 import type { BarRow, Basis } from "../../../history/bar-row.ts";
 import { tickSize } from "../../../prices.ts";
 import type { ReadOptions } from "../types.ts";
+import { VolumeEvidence, type VolumeFinding } from "./volume-basis.ts";
 
 /** What no price looks like as the exchange printed it. */
 const SIGNS = {
   marketCap: "market cap is not close × shares",
   averagePrice: "value ÷ volume lies far outside the day's range",
+  change: "the change is a steady multiple of the closes' moves",
   fraction: "prices have fractions of a won",
   rounding: "closes lie just outside the day's range",
   offTick: "closes lie between the exchange's ticks",
@@ -18,6 +20,13 @@ const WHOLE_MARKET_STOCKS = 500;
 const FUND_TICK = 5;
 /** KOSDAQ's ticks stopped at 100 won until 2023; otherwise today's are the finest there have been. */
 const LARGEST_COMMON_TICK = 100;
+/** Since this day, an order at the middle of the spread can trade half a tick from the others. */
+const MIDPOINT_ORDERS_SINCE = "2025-03-04";
+const ASSUMED: Readonly<Record<Basis, string>> = {
+  RAW: "Prices are taken as raw",
+  PRICE_ADJUSTED: "Prices are taken as adjusted and volume as raw",
+  ADJUSTED: "Prices and volume are taken as adjusted",
+};
 
 interface Evidence extends Record<Sign, number> {
   last: BarRow;
@@ -29,6 +38,15 @@ interface Evidence extends Record<Sign, number> {
   corroborated: number;
   /** Days whose base price is not the previous close, or whose close is beyond any price limit. */
   events: number;
+  readonly volume: VolumeEvidence;
+}
+
+interface Inference {
+  readonly basis: Basis;
+  readonly why: string;
+  readonly isCertain?: boolean;
+  /** Set where the file shows that its volume is raw. Otherwise that is only the more common case. */
+  readonly whyRawVolume?: string;
 }
 
 export interface Finding {
@@ -40,6 +58,8 @@ export interface Finding {
 export class BasisJudge {
   /** Set where the layout is that of a source which always adjusts. */
   source: "Yahoo" | "FinanceDataReader" | undefined;
+  /** Set where the titles say what was adjusted. */
+  stated: Basis | undefined;
   readonly #byCode = new Map<string, Evidence>();
   #spansDays = false;
 
@@ -50,61 +70,66 @@ export class BasisJudge {
     const evidence = this.#evidenceOf(bar);
     const { last } = evidence;
     evidence.last = bar;
+    let isEvent = false;
     if (last !== bar) {
       this.#spansDays = true;
-      if (last.date < bar.date ? this.#isEvent(last, bar) : this.#isEvent(bar, last)) evidence.events++;
+      isEvent = last.date < bar.date ? this.#isEvent(last, bar) : this.#isEvent(bar, last);
+      if (isEvent) evidence.events++;
     }
-    const { close, volume, listedShares } = bar;
-    if (volume === 0) return;
+    if (bar.volume === 0) return;
     evidence.tradedDays++;
-    const low = bar.low || close;
-    const high = bar.high || close;
-    if (marketCap && listedShares) {
-      if (Math.abs(marketCap / (close * listedShares) - 1) > 0.01) evidence.marketCap++;
-      else evidence.corroborated++;
-    } else if (tradedValue) {
-      // Block and after-hours trades move the average somewhat outside the range.
-      const average = tradedValue / volume;
-      if (average < low * 0.8 || average > high * 1.25) evidence.averagePrice++;
-      else evidence.corroborated++;
-    }
-    if (!Number.isInteger(close)) evidence.fraction++;
-    else if (close > high || close < low) evidence.rounding++;
-    else if (close % Math.min(tickSize(close), LARGEST_COMMON_TICK) !== 0) {
-      if (close % FUND_TICK !== 0) evidence.offTick++;
-      else evidence.onFundTick++;
-      if (close % 10 === FUND_TICK) evidence.endsInFive++;
-    }
+    const amountsMiss = countAmountSigns(evidence, bar, tradedValue, marketCap);
+    const priceIsOdd = countPriceSigns(evidence, bar, marketCap);
+    if (amountsMiss || priceIsOdd || isEvent) evidence.volume.addAdjustedDay(bar, tradedValue);
+    else evidence.volume.addOtherDay(bar.volume);
+  }
+
+  /** Counts a day of an observed stock whose change is on another scale than its closes. */
+  observeScaledChange(code: string): void {
+    const evidence = this.#byCode.get(code);
+    if (evidence) evidence.change++;
   }
 
   decide(flag: ReadOptions["basis"]): Finding {
-    const { basis, why, isCertain } = this.#infer();
-    if (flag === "adjusted") return { basis: basis === "RAW" ? "ADJUSTED" : basis };
+    const { basis, why, isCertain, whyRawVolume } = this.#infer();
+    if (flag === "price-adjusted") return { basis: "PRICE_ADJUSTED" };
+    if (flag === "adjusted") {
+      if (!whyRawVolume) return { basis: "ADJUSTED" };
+      return {
+        basis,
+        warning: `Prices are adjusted, as --basis says, but volume is taken as raw, because ${whyRawVolume}.`,
+      };
+    }
     if (flag === "raw") {
       return basis === "RAW"
         ? { basis }
         : { basis: "RAW", warning: `Read as raw, as --basis says, although ${why}.` };
     }
-    if (isCertain) return { basis };
-    const assumed = {
-      RAW: "Prices are taken as raw",
-      PRICE_ADJUSTED: "Prices are taken as adjusted and volume as raw",
-      ADJUSTED: "Prices and volume are taken as adjusted",
-    }[basis];
-    return { basis, warning: `${assumed}, because ${why}; --basis settles it.` };
+    return isCertain
+      ? { basis }
+      : { basis, warning: `${ASSUMED[basis]}, because ${why}; --basis settles it.` };
   }
 
-  #infer(): { basis: Basis; why: string; isCertain?: boolean } {
+  #infer(): Inference {
     if (this.source === "Yahoo") return { basis: "ADJUSTED", why: "the layout is Yahoo's" };
-    if (this.source) return { basis: "PRICE_ADJUSTED", why: `the layout is ${this.source}'s` };
-    if (!this.#spansDays) return { basis: "RAW", why: "the file holds one day", isCertain: true };
+    if (this.stated === "ADJUSTED")
+      return { basis: "ADJUSTED", why: "the titles say adjusted", isCertain: true };
 
     const stocks = [...this.#byCode.values()];
     const isWholeMarket = stocks.length >= WHOLE_MARKET_STOCKS;
-    const signs = stocks.flatMap((evidence) => strongestSign(evidence, isWholeMarket) ?? []);
-    const [sign] = signs;
+    const adjusted = stocks.filter((evidence) => strongestSign(evidence, isWholeMarket));
+    const volume = commonFinding(adjusted.flatMap((evidence) => evidence.volume.finding() ?? []));
+    const layout = this.stated
+      ? "the titles call only the prices adjusted"
+      : this.source && `the layout is ${this.source}'s`;
     // Among thousands of stocks, a few look odd by chance.
-    if (sign && signs.length >= stocks.length * 0.02) return { basis: "PRICE_ADJUSTED", why: SIGNS[sign] };
+    const sign =
+      adjusted[0] && adjusted.length >= stocks.length * 0.02 && strongestSign(adjusted[0], isWholeMarket);
+    const why = layout ?? (sign ? SIGNS[sign] : undefined);
+    if (why && volume?.isAdjusted) return { basis: "ADJUSTED", why: `${why}, and ${volume.why}` };
+    if (why) return { basis: "PRICE_ADJUSTED", why, whyRawVolume: volume?.why ?? layout };
+
+    if (!this.#spansDays) return { basis: "RAW", why: "the file holds one day", isCertain: true };
     if (isWholeMarket) return { basis: "RAW", why: "the file holds the whole market", isCertain: true };
     if (stocks.some(({ events }) => events > 0)) {
       return { basis: "RAW", why: "a split or the like shows in them" };
@@ -124,6 +149,7 @@ export class BasisJudge {
         tradedDays: 0,
         marketCap: 0,
         averagePrice: 0,
+        change: 0,
         fraction: 0,
         rounding: 0,
         offTick: 0,
@@ -131,6 +157,7 @@ export class BasisJudge {
         endsInFive: 0,
         corroborated: 0,
         events: 0,
+        volume: new VolumeEvidence(),
       };
       this.#byCode.set(bar.code, evidence);
     }
@@ -143,8 +170,65 @@ export class BasisJudge {
   }
 }
 
+/** Returns whether the day's amounts contradict its prices. */
+function countAmountSigns(
+  evidence: Evidence,
+  bar: BarRow,
+  tradedValue: number | null,
+  marketCap: number | null,
+): boolean {
+  const { close, low, high, volume, listedShares } = bar;
+  let sign: Sign | undefined;
+  if (marketCap && listedShares) {
+    if (Math.abs(marketCap / (close * listedShares) - 1) > 0.01) sign = "marketCap";
+  } else if (tradedValue) {
+    // Block and after-hours trades move the average somewhat outside the range.
+    const average = tradedValue / volume;
+    if (average < (low || close) * 0.8 || average > (high || close) * 1.25) sign = "averagePrice";
+  } else return false;
+  evidence[sign ?? "corroborated"]++;
+  return sign !== undefined;
+}
+
+/** Returns whether the close is one that no share traded at. */
+function countPriceSigns(evidence: Evidence, bar: BarRow, marketCap: number | null): boolean {
+  const { close } = bar;
+  if (!Number.isInteger(close)) evidence.fraction++;
+  else if (close > (bar.high || close) || close < (bar.low || close)) evidence.rounding++;
+  else if (isOnTick(close)) return false;
+  else {
+    if (close % 10 === FUND_TICK) evidence.endsInFive++;
+    if (isMidpoint(bar) || marketCap === close * (bar.listedShares ?? 0)) return false;
+    if (close % FUND_TICK === 0) evidence.onFundTick++;
+    else evidence.offTick++;
+  }
+  return true;
+}
+
+function isOnTick(price: number): boolean {
+  return price % Math.min(tickSize(price), LARGEST_COMMON_TICK) === 0;
+}
+
+/** Whether a close between ticks is a real trade. Adjusting would have moved the other prices off them too. */
+function isMidpoint({ date, open, high, low, close }: BarRow): boolean {
+  if (date < MIDPOINT_ORDERS_SINCE) return false;
+  const isHalfTick = (price: number, tick: number): boolean => price % tick === Math.floor(tick / 2);
+  const isShares = (price: number): boolean => isOnTick(price) || isHalfTick(price, tickSize(price));
+  const isFunds = (price: number): boolean => price % FUND_TICK === 0 || isHalfTick(price, FUND_TICK);
+  const prices = [open ?? close, high ?? close, low ?? close, close];
+  return prices.every(isShares) || (isHalfTick(close, FUND_TICK) && prices.every(isFunds));
+}
+
+/** What most of the stocks show. */
+function commonFinding(findings: readonly VolumeFinding[]): VolumeFinding | undefined {
+  const adjusted = findings.filter(({ isAdjusted }) => isAdjusted);
+  return adjusted.length > findings.length / 2 ? adjusted[0] : findings.find(({ isAdjusted }) => !isAdjusted);
+}
+
 function strongestSign(evidence: Evidence, ignoreTicks: boolean): Sign | undefined {
   const { tradedDays, events, onFundTick, endsInFive } = evidence;
+  // Such changes look like events themselves.
+  if (evidence.change >= Math.max(2, tradedDays * 0.005)) return "change";
   // Half of a fund's closes end in 5, all through its history.
   const isFund = endsInFive > tradedDays * 0.25;
   const counts = { ...evidence, offTick: ignoreTicks ? 0 : evidence.offTick + (isFund ? 0 : onFundTick) };

@@ -3,15 +3,12 @@ import type { Column, Columns } from "../columns.ts";
 import { type Cell, cellAt, type Row, textOf } from "../formats/table.ts";
 import type { Report } from "../report.ts";
 import type { Sheet } from "../sheet.ts";
+import { DOWN, MARKS, MAX_RISES_IN_A_ROW, PercentReader, PRICE_LIMIT, UP } from "./percent.ts";
 
-const UP = /[▲△↑⬆]|상승|상한가?/;
-const DOWN = /[▼▽↓⬇]|하락|하한가?/;
-const MARKS = new RegExp(`${UP.source}|${DOWN.source}|보합`, "g");
-const PRICE_LIMIT = 0.3;
 /** The exchange's own titles. Some brokers use them too, and show the sign by colour alone. */
 const SIGNED_AT_SOURCE = /^(대비|vs|changes|cmpprevdd_prc|prdy_vrss)$/i;
-/** More changes than this without one minus have lost their signs. */
-const MAX_RISES_IN_A_ROW = 12;
+/** KIS, Kiwoom and LS number the directions: 1 and 2 are up, 3 is flat, 4 and 5 are down. */
+const NUMBERED_DIRECTION = /^(sign|prdy_vrss_sign|pred_pre_sig)$/;
 
 /** A change whose size is known, and whose sign only the previous close can tell. */
 export interface Unsigned {
@@ -26,8 +23,7 @@ export class ChangeReader {
   readonly isSigned: boolean;
   readonly #amount: Column | undefined;
   readonly #direction: Column | undefined;
-  readonly #percent: Column | undefined;
-  readonly #percentIsSigned: boolean;
+  readonly #percents: PercentReader;
   readonly #isLoose: boolean;
 
   constructor(
@@ -40,7 +36,7 @@ export class ChangeReader {
     let amount = columns.change ?? columns.looseChange;
     this.#isLoose = !columns.change;
     this.#direction = columns.direction;
-    this.#percent = columns.percent;
+    this.#percents = new PercentReader(sheet, numbers);
     // Brokers put the arrow under the title, and the amount in an unnamed column after it.
     if (
       amount &&
@@ -53,7 +49,7 @@ export class ChangeReader {
     const isRatio = (row: Row): boolean => this.#isRatio(cellAt(row, amount));
     const holdsRatios = amount !== undefined && sample.some(isRatio);
     this.isFraction = holdsRatios && amount?.title === "Change" && this.#holdsFractions(sample, amount);
-    const isUnproven = this.#isLoose && !this.#percent;
+    const isUnproven = this.#isLoose && !columns.percent;
     if (
       amount &&
       (holdsRatios || holdsNoDigits(sample, amount) || (isUnproven && !this.#followsCloses(sample, columns)))
@@ -63,7 +59,6 @@ export class ChangeReader {
       amount = undefined;
     }
     this.#amount = amount;
-    this.#percentIsSigned = sample.some((row) => (this.#percentOf(row) ?? 0) < 0);
     this.isSigned =
       !amount ||
       sample.some((row) => (this.#number(cellAt(row, amount)) ?? 0) < 0) ||
@@ -82,13 +77,18 @@ export class ChangeReader {
     }
     const mark = this.#markOf(row, cell);
     if (amount < 0 && mark > 0) return this.#drop(row, "its sign contradicts its arrow");
-    const percent = this.#percentOf(row);
+    const percent = this.#percents.stated(row);
     const size = Math.abs(amount);
     const sign = amount <= 0 ? -1 : mark || (this.isSigned ? 1 : this.#signFrom(percent, size, close));
     if (sign === 0) return { size };
     const change = size === 0 ? 0 : sign * size;
     if (percent === null || this.#agrees(percent, change, close)) return change;
     return this.#drop(row, "it contradicts the percentage");
+  }
+
+  /** The percentage of a row that gives no amount. One whose amount was left out has none either. */
+  percent(row: Row): number | null {
+    return this.#number(cellAt(row, this.#amount)) === null ? this.#percents.read(row) : null;
   }
 
   #drop(row: Row, why: string): null {
@@ -113,25 +113,20 @@ export class ChangeReader {
     return others.length <= sample.length * 0.05;
   }
 
-  #percentOf(row: Row): number | null {
-    const cell = cellAt(row, this.#percent);
-    const percent = this.numbers.read(cell);
-    if (!Number.isNaN(percent)) return percent;
-    const marked = this.#number(textOf(cell).replace("%", ""));
-    if (marked === null || Number.isNaN(marked)) return null;
-    return DOWN.test(textOf(cell)) ? -Math.abs(marked) : marked;
-  }
-
   #markOf(row: Row, amount: Cell): number {
     if (typeof amount === "number" && !this.#direction) return 0;
-    const text = textOf(cellAt(row, this.#direction)) + textOf(amount);
+    const direction = textOf(cellAt(row, this.#direction));
+    if (/^[1245]$/.test(direction) && NUMBERED_DIRECTION.test(this.#direction?.title ?? "")) {
+      return direction < "3" ? 1 : -1;
+    }
+    const text = direction + textOf(amount);
     if (DOWN.test(text) || text.startsWith("-")) return -1;
     return UP.test(text) || text.startsWith("+") ? 1 : 0;
   }
 
   #signFrom(percent: number | null, size: number, close: number): number {
     if (!percent) return 0;
-    if (this.#percentIsSigned || percent < 0) return Math.sign(percent);
+    if (this.#percents.isSigned || percent < 0) return Math.sign(percent);
     // The percentage may lack its sign too, but a rise and a fall have different bases.
     const fits = (change: number): boolean => Math.abs((100 * size) / (close - change) - percent) <= 0.005001;
     return Number(fits(size)) - Number(fits(-size));
@@ -140,8 +135,8 @@ export class ChangeReader {
   /** The column may hold percentages or fractions, and both it and adjusted prices are rounded. */
   #agrees(percent: number, change: number, close: number): boolean {
     const base = close - change;
-    const exact = (100 * (this.#percentIsSigned ? change : Math.abs(change))) / base;
-    const stated = this.#percentIsSigned ? percent : Math.abs(percent);
+    const exact = (100 * (this.#percents.isSigned ? change : Math.abs(change))) / base;
+    const stated = this.#percents.isSigned ? percent : Math.abs(percent);
     const slack = 0.051 + 100 / base;
     return Math.abs(exact - stated) <= slack || Math.abs(exact - 100 * stated) <= slack + 0.5;
   }
@@ -149,8 +144,8 @@ export class ChangeReader {
   /** Whether a table without a minus is just too short to have one. */
   #mayAllBeRises({ header: { columns }, sample, dayOf }: Sheet): boolean {
     const moves = sample.filter((row) => this.#number(cellAt(row, this.#amount)));
-    if (this.#direction || this.#percentIsSigned || moves.length > MAX_RISES_IN_A_ROW) return false;
-    const closeOf = (row: Row): number => this.numbers.read(cellAt(row, columns.close)) ?? 0;
+    if (this.#direction || this.#percents.isSigned || moves.length > MAX_RISES_IN_A_ROW) return false;
+    const closeOf = (row: Row): number => Math.abs(this.numbers.read(cellAt(row, columns.close)) ?? 0);
     const dateOf = (row: Row): string => dayOf(cellAt(row, columns.date)) ?? "";
     const fellFrom = (earlier: Row, row: Row): boolean =>
       cellAt(earlier, columns.code) === cellAt(row, columns.code) &&
@@ -165,7 +160,7 @@ export class ChangeReader {
     let balance = 0;
     for (const row of sample) {
       const code = cellAt(row, columns.code);
-      const close = this.numbers.read(cellAt(row, columns.close)) ?? 0;
+      const close = Math.abs(this.numbers.read(cellAt(row, columns.close)) ?? 0);
       const size = Math.abs(this.#number(cellAt(row, columns.looseChange)) ?? 0);
       const last = lastByCode.get(code);
       if (last && last.close !== close)

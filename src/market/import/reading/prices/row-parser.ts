@@ -3,16 +3,19 @@ import type { Exchange } from "../../../types.ts";
 import { parseCode, parseMarket, remembering } from "../cells/identity.ts";
 import { decimalMarkOf, isMissing, NumberReader } from "../cells/numbers.ts";
 import type { Column, Columns } from "../columns.ts";
-import { cellAt, quoted, type Row } from "../formats/table.ts";
+import { type Cell, cellAt, quoted, type Row } from "../formats/table.ts";
 import type { Report } from "../report.ts";
 import type { Sheet } from "../sheet.ts";
 import type { ReadOptions } from "../types.ts";
 import { ChangeReader } from "./change.ts";
 import { type Defaults, defaultsOf } from "./defaults.ts";
+import { hasSignedPrices, isFilledDown, tradedValueColumn } from "./habits.ts";
 
 export interface ParsedRow extends Candidate {
   /** The size of a change that came without a sign. */
   readonly unsignedChange: number | undefined;
+  /** A change so large that it leaves no base price. */
+  readonly impossibleChange: number | undefined;
   /** The traded value and market cap even if they are rounded. */
   readonly roughValue: number | null;
   readonly roughCap: number | null;
@@ -21,6 +24,8 @@ export interface ParsedRow extends Candidate {
 const STYLE_SAMPLE_ROWS = 200;
 /** An amount this many times too small for its price is in thousands or millions. */
 const UNIT_GAP = 500;
+/** A rounded amount of fewer units than this is too coarse to show anything. */
+const MIN_ROUGH_UNITS = 100;
 
 /** Turns the cells of a price table into values. Whether they make sense is for the validator to say. */
 export class RowParser {
@@ -30,6 +35,9 @@ export class RowParser {
   readonly #numbers: NumberReader;
   readonly #codeOf = remembering(parseCode);
   readonly #marketOf = remembering(parseMarket);
+  readonly #hasSignedPrices: boolean;
+  /** For a column that is filled down, the last value in it. */
+  readonly #above: { code?: Cell; date?: Cell } = {};
   /** The first thing found wrong with the row at hand. */
   #fault: string | undefined;
 
@@ -38,9 +46,8 @@ export class RowParser {
     private readonly options: ReadOptions,
     private readonly report: Report,
   ) {
-    this.#columns = sheet.header.columns;
     this.#defaults = defaultsOf(sheet, options, report);
-    const { open, high, low, close, volume, tradedValue, percent, looseChange } = this.#columns;
+    const { open, high, low, close, volume, tradedValue, percent, looseChange } = sheet.header.columns;
     const numberCells = sheet.sample
       .slice(0, STYLE_SAMPLE_ROWS)
       .flatMap((row) =>
@@ -49,6 +56,10 @@ export class RowParser {
         ),
       );
     this.#numbers = new NumberReader(options.decimal ?? decimalMarkOf(numberCells));
+    this.#columns = { ...sheet.header.columns, tradedValue: tradedValueColumn(sheet, this.#numbers) };
+    this.#hasSignedPrices = hasSignedPrices(sheet);
+    if (isFilledDown(sheet, this.#columns.code)) this.#above.code = "";
+    else if (this.#columns.code && isFilledDown(sheet, this.#columns.date)) this.#above.date = "";
     this.changes = new ChangeReader(sheet, this.#numbers, report);
   }
 
@@ -57,22 +68,25 @@ export class RowParser {
     this.#fault = undefined;
     const code = this.#defaults.code ?? this.#key(row, "code", this.#codeOf);
     const date = this.#defaults.date ?? this.#key(row, "date", this.sheet.dayOf);
-    const open = this.#essential(row, columns.open, "open");
-    const high = this.#essential(row, columns.high, "high");
-    const low = this.#essential(row, columns.low, "low");
-    const close = this.#essential(row, columns.close, "close");
-    let volume = this.#essential(row, columns.volume, "volume");
+    const open = this.#price(row, columns.open, "open");
+    const high = this.#price(row, columns.high, "high");
+    const low = this.#price(row, columns.low, "low");
+    const close = this.#price(row, columns.close, "close");
+    let volume = this.#figure(row, columns.volume, "volume");
+    const volumeRounded = this.#numbers.wasRounded;
     if (this.#fault) return reject(this.#fault);
 
     const change = close ? this.changes.read(row, close) : null;
+    const amount = typeof change === "number" ? change : null;
+    const isImpossible = amount !== null && amount >= (close ?? 0);
     // Brokers leave the volume empty on a day without trades.
     if (volume === null && close && !change && high === low && open === low && (low === close || low === 0))
       volume = 0;
 
     const shares = this.#amount(row, columns.listedShares, 0);
     const listedShares = this.#exact(row, columns.listedShares, shares);
-    const roughValue = this.#amount(row, columns.tradedValue, (close ?? 0) * (volume ?? 0));
-    const tradedValue = this.#exact(row, columns.tradedValue, roughValue);
+    const value = this.#amount(row, columns.tradedValue, (close ?? 0) * (volume ?? 0));
+    const tradedValue = this.#exact(row, columns.tradedValue, value);
     const roughCap = this.#amount(row, columns.marketCap, (close ?? 0) * (shares ?? volume ?? 0));
     const marketCap = this.#exact(row, columns.marketCap, roughCap);
     return {
@@ -83,19 +97,27 @@ export class RowParser {
       low,
       close,
       volume,
-      change: typeof change === "number" ? change : null,
+      volumeRounded,
+      change: isImpossible ? null : amount,
+      changePercent: change === null && columns.percent ? this.changes.percent(row) : null,
       tradedValue,
       listedShares,
       marketCap,
       market: columns.market ? this.#market(row, columns.market) : this.#defaults.market,
       unsignedChange: typeof change === "number" ? undefined : change?.size,
-      roughValue,
+      impossibleChange: isImpossible ? amount : undefined,
+      roughValue: (value ?? 0) >= MIN_ROUGH_UNITS * (columns.tradedValue?.scale ?? 1) ? value : null,
       roughCap,
     };
   }
 
   #key(row: Row, field: "code" | "date", parse: Sheet["dayOf"]): string | undefined {
-    const cell = cellAt(row, this.#columns[field]);
+    let cell = cellAt(row, this.#columns[field]);
+    const above = this.#above[field];
+    if (above !== undefined) {
+      if (isMissing(cell)) cell = above;
+      this.#above[field] = cell;
+    }
     const value = parse(cell);
     const given = this.options[field];
     if (value === undefined) {
@@ -114,14 +136,19 @@ export class RowParser {
     return this.#leaveOut(row, column, "it is not KOSPI, KOSDAQ or KONEX");
   }
 
-  #essential(row: Row, column: Column | undefined, name: string): number | null {
+  #price(row: Row, column: Column | undefined, name: string): number | null {
     if (!column) return null;
-    const cell = cellAt(row, column);
-    const value = this.#numbers.read(cell, column.scale);
-    if (Number.isNaN(value)) this.#fault ??= `the ${name} ${quoted(cell)} is not a number`;
-    else if (this.#numbers.wasRounded) {
-      this.#fault ??= `the ${name} ${quoted(cell)} under ${column.title} is rounded, so its digits are lost`;
+    const price = this.#figure(row, column, name);
+    if (this.#numbers.wasRounded) {
+      this.#fault ??= `the ${name} ${quoted(cellAt(row, column))} under ${column.title} is rounded, so its digits are lost`;
     }
+    return price && this.#hasSignedPrices ? Math.abs(price) : price;
+  }
+
+  #figure(row: Row, column: Column | undefined, name: string): number | null {
+    const cell = cellAt(row, column);
+    const value = this.#numbers.read(cell, column?.scale);
+    if (Number.isNaN(value)) this.#fault ??= `the ${name} ${quoted(cell)} is not a number`;
     return value;
   }
 

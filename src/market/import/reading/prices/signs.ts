@@ -19,7 +19,7 @@ export class SignFinder {
   constructor(
     private readonly previousOpenDay: (date: Day) => Day,
     private readonly report: Report,
-    private readonly emit: (bar: BarRow) => void,
+    private readonly emit: (bar: BarRow, line: number) => void,
   ) {}
 
   add(bar: BarRow, line: number, size: number | undefined): void {
@@ -30,7 +30,7 @@ export class SignFinder {
       this.#settle(last, bar);
       this.#giveUp(last);
     }
-    if (size === undefined) this.emit(bar);
+    if (size === undefined) this.emit(bar, line);
     else if (last) this.#settle(entry, last.bar);
   }
 
@@ -43,13 +43,13 @@ export class SignFinder {
     // Across a gap, two closes can lie that far apart by chance.
     if (Math.abs(change) !== entry.size || this.previousOpenDay(entry.bar.date) !== neighbour.date) return;
     entry.size = undefined;
-    this.emit({ ...entry.bar, change });
+    this.emit({ ...entry.bar, change }, entry.line);
   }
 
   #giveUp(entry: Entry): void {
     if (entry.size === undefined) return;
     entry.size = undefined;
     this.report.warnOfRow(entry.line, "The change is left out where nothing shows its sign");
-    this.emit(entry.bar);
+    this.emit(entry.bar, entry.line);
   }
 }

@@ -1,0 +1,227 @@
+import { looksLikeDate } from "../cells/days.ts";
+import { type Field, isKnownTitle, meaningOf } from "../columns.ts";
+import { FileError } from "../file-error.ts";
+import { checkHeldCells } from "../limits.ts";
+import type { JsonHandler } from "./json-scanner.ts";
+import { type Cell, detached, quoted } from "./table.ts";
+
+/** A row of a table, wherever in the document it lay. */
+export interface JsonRecord {
+  readonly titles: readonly string[];
+  readonly cells: readonly Cell[];
+  /** Its key or index label, which may be its date or its code. */
+  readonly label: Cell;
+  /** The name of the array or object that it is in. */
+  readonly group: string;
+  /** The stock that the document names around the record. */
+  code?: Cell | undefined;
+}
+
+/** An open object or array. */
+interface Frame {
+  readonly key: string;
+  readonly isArray: boolean;
+  readonly parent: Frame | undefined;
+  /** Whether it is one column of a table, or the list of a table's titles or labels. */
+  readonly isColumn: boolean;
+  keys: string[];
+  readonly values: Cell[];
+  code: Cell | undefined;
+  /** Its children that are columns. */
+  columns: Map<string, Frame> | undefined;
+  /** The titles of the arrays inside it, where each array is a row. */
+  titles: string[] | undefined;
+  rowCount: number;
+  /** Where its records start among those that wait for a code. */
+  readonly firstWaiting: number;
+  holdsRecords: boolean;
+}
+
+const MAX_RECORD_VALUES = 1000;
+/** More than any stock has days. Beyond it, no code is waited for. */
+const MAX_WAITING_RECORDS = 25_000;
+const MAX_REMEMBERED = 100_000;
+const CODE_KEY = /^A?\d{4}[0-9A-Z]{2}(\.[A-Z]{1,3})?$/;
+/** APIs write a lone object under these names where a list would have one item. */
+const LIST_KEY = /^item$|^output2$|OutBlock_?1$/;
+
+/**
+ * Finds the rows in a document: objects in a list or under their dates, arrays below a list of titles, or columns
+ * side by side. Only the last kind is held in memory.
+ */
+export class RecordFinder implements JsonHandler {
+  #frame: Frame | undefined;
+  #ready: Iterable<JsonRecord>[] = [];
+  #batch: JsonRecord[] = [];
+  /** An answer may name its stock after its rows. */
+  #waiting: JsonRecord[] = [];
+  #heldCells = 0;
+  readonly #fields = new Map<string, Field | "other" | "none">();
+  readonly #strings = new Map<string, string>();
+
+  /** The records that were found since the last call. */
+  *take(): Generator<JsonRecord> {
+    const ready = [...this.#ready, this.#batch];
+    this.#ready = [];
+    this.#batch = [];
+    for (const records of ready) yield* records;
+  }
+
+  open(key: string, isArray: boolean): void {
+    const parent = this.#frame;
+    this.#frame = {
+      key,
+      isArray,
+      parent,
+      isColumn: key === "columns" || (key !== "" && this.#fieldOf(key) !== "none"),
+      keys: [],
+      values: [],
+      code: CODE_KEY.test(key) ? key : undefined,
+      columns: undefined,
+      titles: key === "data" ? parent?.columns?.get("columns")?.values.map(String) : undefined,
+      rowCount: 0,
+      firstWaiting: this.#waiting.length,
+      holdsRecords: false,
+    };
+  }
+
+  value(key: string, value: Cell): void {
+    const frame = this.#frame as Frame;
+    if (frame.isColumn && (frame.isArray || /\d/.test(key))) this.#addToColumn(frame, key, value);
+    else if (frame.values.length < MAX_RECORD_VALUES) {
+      frame.keys.push(key);
+      frame.values.push(value);
+      if (value !== "" && this.#fieldOf(key) === "code") frame.code ??= value;
+    }
+  }
+
+  close(): void {
+    const frame = this.#frame as Frame;
+    const { parent } = frame;
+    this.#frame = parent;
+    if (frame.columns && !frame.holdsRecords && this.#holdsTable(frame.columns)) this.#addColumns(frame);
+    else if (frame.holdsRecords) this.#release(frame);
+    else if (this.#isRecord(frame)) this.#add(parent, frame.keys, frame.values, frame.key);
+    else if (parent && frame.isColumn) {
+      parent.columns ??= new Map();
+      parent.columns.set(frame.key, frame);
+    } else if (parent?.isArray && frame.isArray) this.#addArray(parent, frame.values);
+    // KIS and LS name the stock in an object beside the rows.
+    else if (parent && !parent.isArray && !CODE_KEY.test(frame.key)) parent.code ??= frame.code;
+    if (parent && frame.holdsRecords) parent.holdsRecords = true;
+    if (!parent) this.#flush(0, undefined);
+  }
+
+  #isRecord({ key, keys, isArray, parent }: Frame): boolean {
+    if (isArray) return false;
+    const has = (field: Field): boolean => keys.some((title) => this.#fieldOf(title) === field);
+    if (!parent) return has("close") || has("code");
+    const isListed = parent.isArray || LIST_KEY.test(key) || /^[\d(]/.test(key) || CODE_KEY.test(key);
+    return isListed && keys.some((title) => this.#fieldOf(title) !== "none");
+  }
+
+  #add(parent: Frame | undefined, titles: readonly string[], cells: readonly Cell[], label: Cell): void {
+    const group = !parent || CODE_KEY.test(parent.key) ? "" : parent.key;
+    // A list may be filed under its day.
+    const isDayList = label === "" && /^\d/.test(group) && looksLikeDate(group);
+    const record = { titles, cells, label: isDayList ? group : label, group, code: codeAround(parent) };
+    if (parent) parent.holdsRecords = true;
+    const hasCode = record.code !== undefined || titles.some((title) => this.#fieldOf(title) === "code");
+    if (hasCode && this.#waiting.length === 0) this.#batch.push(record);
+    else this.#waiting.push(record);
+    if (this.#waiting.length > MAX_WAITING_RECORDS) this.#flush(0, undefined);
+  }
+
+  /** An array in an array is a row, a row of titles, or one title of several levels. */
+  #addArray(list: Frame, cells: Cell[]): void {
+    if (list.key === "columns") list.values.push(`('${cells.join("', '")}')`);
+    else if (list.key === "index") list.values.push(`(${cells.join(", ")})`);
+    else if (!list.titles) list.titles = cells.map(String);
+    else {
+      const label = list.parent?.columns?.get("index")?.values[list.rowCount] ?? "";
+      list.rowCount++;
+      this.#add(list, list.titles, cells, label);
+    }
+  }
+
+  #release(frame: Frame): void {
+    if (frame.code !== undefined) this.#flush(frame.firstWaiting, frame.code);
+  }
+
+  /** Lets all waiting records go, and gives `code` to those from `first` on. */
+  #flush(first: number, code: Cell | undefined): void {
+    this.#waiting.forEach((record, index) => {
+      if (index >= first) record.code ??= code;
+      this.#batch.push(record);
+    });
+    this.#waiting = [];
+  }
+
+  #addToColumn(column: Frame, key: string, value: Cell): void {
+    const position = column.values.length;
+    column.values.push(typeof value === "string" ? this.#shared(value) : value);
+    this.#heldCells++;
+    checkHeldCells(this.#heldCells);
+    if (column.isArray) return;
+    // The columns of a table have the same labels, so only the first one's are kept.
+    const first = column.parent?.columns?.values().next().value;
+    if (!first || first.isArray) column.keys.push(this.#shared(key));
+    else if (first.keys[position] !== key) {
+      throw new FileError(
+        `The JSON columns ${quoted(first.key)} and ${quoted(column.key)} have different rows.`,
+      );
+    }
+  }
+
+  #holdsTable(columns: ReadonlyMap<string, Frame>): boolean {
+    const filled = [...columns.values()].filter(({ key, values }) => key !== "columns" && values.length > 0);
+    return filled.length >= 2 && !columns.has("columns");
+  }
+
+  #addColumns(table: Frame): void {
+    const columns = [...(table.columns?.values() ?? [])];
+    const first = columns[0] as Frame;
+    const uneven = columns.find(({ values }) => values.length !== first.values.length);
+    if (uneven) {
+      throw new FileError(
+        `The JSON columns ${quoted(first.key)} and ${quoted(uneven.key)} differ in length.`,
+      );
+    }
+    this.#flush(0, undefined);
+    this.#ready.push(this.#batch, rowsOfColumns(columns, codeAround(table)));
+    this.#batch = [];
+    this.#heldCells -= columns.length * first.values.length;
+    table.holdsRecords = true;
+  }
+
+  #fieldOf(key: string): Field | "other" | "none" {
+    let field = this.#fields.get(key);
+    if (field) return field;
+    if (/^[\d\s:.TZ+-]*$/.test(key)) return "none";
+    field = meaningOf(key)?.field ?? (isKnownTitle(key) ? "other" : "none");
+    if (this.#fields.size < MAX_REMEMBERED) this.#fields.set(detached(key), field);
+    return field;
+  }
+
+  /** A column repeats the same few codes, names and dates. */
+  #shared(text: string): string {
+    const known = this.#strings.get(text);
+    if (known !== undefined) return known;
+    const copy = detached(text);
+    if (this.#strings.size < MAX_REMEMBERED) this.#strings.set(copy, copy);
+    return copy;
+  }
+}
+
+function codeAround(frame: Frame | undefined): Cell | undefined {
+  return frame && (frame.code ?? codeAround(frame.parent));
+}
+
+function* rowsOfColumns(columns: readonly Frame[], code: Cell | undefined): Generator<JsonRecord> {
+  const titles = columns.map(({ key }) => key);
+  const { keys: labels, values } = columns[0] as Frame;
+  for (let index = 0; index < values.length; index++) {
+    const cells = columns.map((column) => column.values[index] ?? "");
+    yield { titles, cells, label: labels[index] ?? "", group: "", code };
+  }
+}

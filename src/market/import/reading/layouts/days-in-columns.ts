@@ -1,0 +1,126 @@
+import { isDate, looksLikeDate } from "../cells/days.ts";
+import { isMissing } from "../cells/numbers.ts";
+import { type Columns, HEADER_SEARCH_ROWS, meaningOf } from "../columns.ts";
+import { FileError, WrongTableError } from "../file-error.ts";
+import { type Cell, cellAt, detached, quoted, type Row, textOf } from "../formats/table.ts";
+import { mapColumns } from "../header.ts";
+import { checkHeldCells } from "../limits.ts";
+import type { Report } from "../report.ts";
+import { fitsHeader, type Reshaper } from "./reshaper.ts";
+
+interface Stock {
+  readonly line: number;
+  readonly name: Cell;
+  /** By item, its figures as a JSON array, which takes a fraction of the memory. */
+  readonly series: Map<string, string>;
+}
+
+/**
+ * Recognises a column for each day and a row for each stock and item, as DataGuide writes them.
+ *
+ * @param rows The first rows of a table.
+ */
+export function daysInColumns(
+  rows: readonly Row[],
+  delimited: boolean,
+  report: Report,
+): Reshaper | undefined {
+  const position = rows.slice(0, HEADER_SEARCH_ROWS).findIndex(isWideHeader);
+  const header = rows[position];
+  if (!header) return undefined;
+  const columns = mapColumns(header);
+  if (!columns.item) {
+    throw new WrongTableError(
+      "The dates are column titles (a wide sheet), so each day has one figure and no volume; a bar needs a close and a volume, on a row for each stock and day.",
+    );
+  }
+  return new DayColumns(rows, position, columns, delimited, report);
+}
+
+function isWideHeader({ cells }: Row): boolean {
+  const filled = cells.filter(textOf);
+  // Only the first few titles can be fields, and a wide sheet has thousands.
+  const fields = filled.slice(0, 20).flatMap((cell) => meaningOf(cell)?.field ?? []);
+  const days = filled.filter((cell) => (typeof cell === "number" ? isDate(cell) : looksLikeDate(cell)));
+  if (fields.includes("date") || fields.includes("close") || !isDate(filled.at(-1) ?? "")) return false;
+  if (fields.includes("item")) return fields.includes("code") && days.length > 0;
+  const namesStocks = fields.includes("code") || fields.includes("name") || textOf(cells[0]) === "";
+  return (
+    namesStocks && days.length >= 2 && days.length >= filled.length - fields.length - 2 && !isHeading(cells)
+  );
+}
+
+/** A line such as `종목코드,005930,기간,2025-03-04,2025-03-05`. */
+function isHeading(cells: readonly Cell[]): boolean {
+  return cells.some((cell) => /^A?\d{4}[0-9A-Z]{2}$|기간|period/i.test(textOf(cell)));
+}
+
+class DayColumns implements Reshaper {
+  readonly height: number;
+  readonly head: Row[] = [];
+  readonly #header: Row;
+  readonly #dayIndices: number[];
+  readonly #stocks = new Map<string, Stock>();
+  /** Whether a stock's items follow one another, so that it is complete when the next stock starts. */
+  readonly #isByStock: boolean;
+  readonly #preamble: Row[];
+  #items: string[] | undefined;
+  #heldCells = 0;
+
+  constructor(
+    rows: readonly Row[],
+    position: number,
+    private readonly columns: Columns,
+    private readonly delimited: boolean,
+    private readonly report: Report,
+  ) {
+    this.height = position + 1;
+    this.#preamble = rows.slice(0, position);
+    this.#header = rows[position] as Row;
+    this.#dayIndices = this.#header.cells.flatMap((cell, index) => (isDate(cell) ? index : []));
+    const [first, second] = rows.slice(this.height, this.height + 2).map((row) => cellAt(row, columns.code));
+    this.#isByStock = first === second || second === "";
+  }
+
+  *rowsOf(row: Row): Generator<Row> {
+    if (this.delimited && !fitsHeader(row, this.#header.cells.length, this.report)) return;
+    const item = textOf(cellAt(row, this.columns.item));
+    if (!meaningOf(item) || meaningOf(item)?.field === "item") return;
+    // A workbook may merge the cells that hold a stock's code.
+    const code = textOf(cellAt(row, this.columns.code)) || ([...this.#stocks.keys()].at(-1) ?? "");
+    let stock = this.#stocks.get(code);
+    if (!stock) {
+      if (this.#isByStock && this.#stocks.size > 0) yield* this.finish();
+      stock = { line: row.line, name: detached(cellAt(row, this.columns.name)), series: new Map() };
+      this.#stocks.set(detached(code), stock);
+    }
+    const figures = JSON.stringify(this.#dayIndices.map((index) => row.cells[index] ?? ""));
+    if ((stock.series.get(item) ?? figures) !== figures) {
+      throw new FileError(
+        `Line ${row.line} gives ${quoted(item)} of ${quoted(code)} again, with other figures.`,
+      );
+    }
+    stock.series.set(detached(item), figures);
+    this.#heldCells += this.#dayIndices.length;
+    checkHeldCells(this.#heldCells);
+  }
+
+  *finish(): Generator<Row> {
+    if (!this.#items) {
+      this.#items = [...new Set([...this.#stocks.values()].flatMap(({ series }) => [...series.keys()]))];
+      yield* this.#preamble;
+      yield { line: this.#header.line, cells: ["Date", "Code", "Name", ...this.#items] };
+    }
+    for (const [code, { line, name, series }] of this.#stocks) {
+      const figuresByItem = this.#items.map((item): Cell[] => JSON.parse(series.get(item) ?? "[]"));
+      for (const [day, index] of this.#dayIndices.entries()) {
+        const figures = figuresByItem.map((values) => values[day] ?? "");
+        // The stock was not listed on that day.
+        if (!figures.every(isMissing))
+          yield { line, cells: [this.#header.cells[index] ?? "", code, name, ...figures] };
+      }
+    }
+    this.#stocks.clear();
+    this.#heldCells = 0;
+  }
+}
