@@ -92,12 +92,15 @@ describe("spellings", () => {
     ["KR7001230002", "001230"],
     ["0009z0", "0009Z0"],
     ["0010E0", "0010E0"],
-    ["1.00E+01", undefined],
-    ["KR7001231000", undefined],
-    ["NVIDIA", undefined],
   ])("the code %s", async (cell, code) => {
     expect((await only("Code,Date,Close,Volume", `${cell},20250314,100,1`))?.code).toBe(code);
   });
+
+  test.each(["1.00E+01", "KR7001231000", "NVIDIA"])("%s is no code", (cell) =>
+    expect(only("Code,Date,Close,Volume", `${cell},20250314,100,1`)).rejects.toThrow(
+      /not a (Korean )?stock code/,
+    ),
+  );
 
   test.each([
     '"10,200"',
@@ -121,7 +124,7 @@ describe("spellings", () => {
   });
 });
 
-describe("lost digits are never stored", () => {
+describe("lost digits never pass as exact", () => {
   test("a rounded amount becomes null", async () => {
     const { bars, warnings } = await read(
       lines(
@@ -138,16 +141,16 @@ describe("lost digits are never stored", () => {
   });
 
   test.each([
-    ["일자,종가,거래량", "20250314,100,1.2E+07"],
-    ["일자,종가,거래량", "20250314,1.2E+06,5"],
-    ["일자,종가,거래량(천주)", "20250314,100,12"],
-    ["(단위: 천주)\n일자,종가,거래량", "20250314,100,12"],
-    ["Date,Price,Vol.", "20250314,100,12.34M"],
-  ])("a rounded volume or price is rejected: %j %s", async (header, row) => {
-    expect((await read(lines(header, row))).rejections).toMatchObject([
-      { reason: expect.stringContaining("rounded") },
-    ]);
+    ["일자,종가,거래량", "1.2E+07", 12e6],
+    ["일자,종가,거래량(천주)", "12", 12e3],
+    ["(단위: 천주)\n일자,종가,거래량", "12", 12e3],
+    ["Date,Price,Vol.", "12.34M", 1234e4],
+  ])("a rounded volume is marked: %j %s", async (header, cell, volume) => {
+    expect(await only(header, `20250314,100,${cell}`)).toMatchObject({ volume, volumeRounded: true });
   });
+
+  test("a rounded price is rejected", () =>
+    expect(only("일자,종가,거래량", "20250314,1.2E+06,5")).rejects.toThrow("rounded"));
 });
 
 test("every row is accounted for, and each rejection has its line", async () => {
@@ -203,10 +206,19 @@ describe("a code or date that the file lacks", () => {
     "20250313-20250314.csv",
   ])("is asked for when the name is %s", (name) => expect(read(day, {}, name)).rejects.toThrow(/--date/));
 
-  test.each(["data_1234_20250314.csv", "a_240628.csv", "a_202406.csv", "2024Q1.csv", "900001_900002.csv"])(
-    "is no code in %s",
-    (name) => expect(read(csv(), {}, name)).rejects.toThrow(/--code/),
-  );
+  test("digits that read as a date are a code if the rows neither start nor end there", async () => {
+    expect((await read(csv(), {}, "a_240628.csv")).bars[0].code).toBe("240628");
+    await expect(read(csv(), {}, "250314.csv")).rejects.toThrow(/250314 in its name may be a date/);
+  });
+
+  test.each([
+    "data_1234_20250314.csv",
+    "a_250313.csv",
+    "a_250628.csv",
+    "a_202503.csv",
+    "2024Q1.csv",
+    "900001_900002.csv",
+  ])("is no code in %s", (name) => expect(read(csv(), {}, name)).rejects.toThrow(/--code/));
 
   test("comes from a flag, which never overrides a column", async () => {
     const { bars, warnings } = await read(day, { code: "900002", date: "2025-03-13" }, "20250314.csv");
@@ -290,7 +302,7 @@ describe("the basis", () => {
   test("is what the flag says", async () => {
     const offTick = history("Close", () => 30001);
     expect((await read(offTick, { basis: "raw" })).basis).toBe("RAW");
-    expect((await read(offTick, { basis: "adjusted" })).basis).toBe("PRICE_ADJUSTED");
+    expect((await read(offTick, { basis: "price-adjusted" })).basis).toBe("PRICE_ADJUSTED");
     expect((await read(csv(), { basis: "adjusted" })).basis).toBe("ADJUSTED");
   });
 });

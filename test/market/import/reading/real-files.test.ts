@@ -9,6 +9,7 @@ const readShared = (file, options?) => readPath(sharedPath(`market/${file}`), op
 const totalVolume = (bars) => bars.reduce((sum, { volume }) => sum + volume, 0);
 /** The check values count filler rows too, so they are compared under a calendar that skips none. */
 const alwaysOpen = {
+  openDaysBetween: (first, last) => calendar.openDaysBetween(first, last),
   day: () => ({ open: true }),
   previousOpenDay: (date) => calendar.previousOpenDay(date),
 };
@@ -23,7 +24,7 @@ describeWith("shared", "real files", () => {
 
   test("the manifest covers the folder", async () => {
     const inputs = await findInputs([sharedPath("market/prices")]);
-    expect(inputs.filter(({ standing }) => standing !== "stray")).toHaveLength(manifest.length);
+    expect(inputs.filter(({ standing }) => standing === "expected")).toHaveLength(manifest.length);
   });
 
   test.each(manifest.filter(({ sample }) => sample))("$file meets its check values", async (entry) => {
@@ -89,6 +90,29 @@ describeWith("shared", "real files", () => {
     expect([accepted + skipped, rejected]).toEqual([rows, 0]);
     expect(skipped).toBeLessThan(rows / 10);
   });
+
+  test.each([
+    ["kis-rest/daily-chart-005930.recorded.json", 18, { date: "2025-01-31", close: 52400, change: -1300 }],
+    [
+      "krx-api/rows-005930-halt-and-split.recorded.json",
+      5,
+      { date: "2018-05-04", close: 51900, change: -1100 },
+    ],
+    ["krx-api/stk_bydd_trd-20240104.recorded.json.gz", 953, { code: "095570", close: 5220, volume: 219508 }],
+  ])("the API's answer %s is read", async (file, accepted, bar) => {
+    const reading = await readShared(`wire/${file}`);
+    expect(reading).toMatchObject({ accepted, rejected: 0, basis: "RAW" });
+    expect(reading.bars).toContainEqual(expect.objectContaining({ code: "005930", ...bar }));
+  });
+
+  test.each([
+    ["index/kospi-2015-2026.csv.gz", "index levels"],
+    ["kis-rest/index-daily-0001.recorded.json", "index levels"],
+    ["krx-api/kosdaq_dd_trd-20240105.recorded.json", "index levels"],
+    ["kis-rest/minute-rows-005930.recorded.json", "intraday"],
+  ])("%s is refused as %s", (file, cause) =>
+    expect(readShared(`wire/${file}`, { code: "005930" })).rejects.toThrow(cause),
+  );
 
   test("a yfinance download without volume says so", async () => {
     await expect(readShared("wire/csv/yfinance-005930.KS.csv")).rejects.toThrow(/no volume column/);

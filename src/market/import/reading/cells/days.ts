@@ -11,7 +11,7 @@ const FIRST_YEAR = 1956;
 
 const WEEKDAY = /\(.{1,3}\)|[월화수목금토일]요일|\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b,?/i;
 const TIME =
-  /[T\s]+(?:오[전후]\s*)?(\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)?\s*([AP]M|KST)?\s*(Z|UTC|[+-]\d\d(?::?\d\d)?)?$/i;
+  /[T,\s]+(?:오[전후]\s*)?(\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)?\s*([AP]M|KST)?\s*(Z|UTC|[+-]\d\d(?::?\d\d)?)?$/i;
 const THREE_NUMBERS = /^(\d{1,4})\s*[-/.년\s]\s*(\d\d?)\s*[-/.월\s]\s*(\d{1,4})\s*[.일]?$/;
 const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:[ T]?(?:[01]\d|2[0-3])(?:[0-5]\d){1,2})?(?:\.0+)?$/;
 /** From 1980 on, in seconds or in the milliseconds that pandas writes to JSON. */
