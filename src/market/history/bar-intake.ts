@@ -6,7 +6,7 @@ import { type Day, dayNumber } from "../../platform/dates.ts";
 import type { Source } from "../types.ts";
 import type { BarRow, Basis } from "./bar-row.ts";
 import { KEEP_BETTER_BAR } from "./precedence.ts";
-import { markStale } from "./refresh.ts";
+import { StockChanges } from "./stock-changes.ts";
 import { AUTHORITY } from "./stored-bar.ts";
 
 export interface Origin {
@@ -18,24 +18,39 @@ export interface Origin {
   readonly provisionalFrom: Day;
 }
 
+export interface DayRange {
+  readonly from: Day;
+  readonly to: Day;
+}
+
 const FIGURES = `open, high, low, close, volume, volume_rounded, change, change_percent, traded_value, listed_shares,
   market_cap, market`;
 
-/** Gathers bars in the temporary table `incoming_bars`, and then merges them into the stored ones in one step. */
+/** Gathers bars in a temporary table, and then merges them into the stored ones in one step. */
 export class BarIntake {
   readonly #rows = new RowWriter();
+  readonly #ranges = new Map<string, { from: Day; to: Day }>();
   #lastDay = { text: "", number: 0 };
   #hasAdjustedRows = false;
+  #overlapsStored: boolean | undefined;
 
-  private constructor(private readonly client: pg.ClientBase) {}
+  private constructor(
+    private readonly client: pg.ClientBase,
+    readonly table: string,
+  ) {}
 
-  /** `client` must be inside a transaction. */
-  static async open(client: pg.ClientBase): Promise<BarIntake> {
-    await client.query(`create temporary table incoming_bars (
+  /** `client` must be inside a transaction, in which each intake needs a `table` name of its own. */
+  static async open(client: pg.ClientBase, table = "incoming_bars"): Promise<BarIntake> {
+    await client.query(`create temporary table ${table} (
       code text, date date, open float8, high float8, low float8, close float8, volume bigint, volume_rounded boolean,
       change float8, change_percent float8, traded_value bigint, listed_shares bigint, market_cap bigint, market text,
       basis text, provisional boolean) on commit drop`);
-    return new BarIntake(client);
+    return new BarIntake(client, table);
+  }
+
+  /** The first and last day of each stock's bars. */
+  get ranges(): ReadonlyMap<string, DayRange> {
+    return this.#ranges;
   }
 
   /** The bars must be valid, and no stock's day may come twice. */
@@ -44,6 +59,7 @@ export class BarIntake {
     for (const bar of bars) {
       if (bar.date !== this.#lastDay.text) this.#lastDay = { text: bar.date, number: dayNumber(bar.date) };
       if (bar.basis && bar.basis !== "RAW") this.#hasAdjustedRows = true;
+      this.#extendRange(bar);
       // Sources write a day without trades as zeros or as a flat bar. Both are stored as nulls.
       const flat = bar.volume === 0 && bar.high === bar.low;
       rows.row(16).ascii(bar.code).date(this.#lastDay.number);
@@ -56,37 +72,65 @@ export class BarIntake {
       rows.bigint(bar.tradedValue).bigint(bar.listedShares).bigint(bar.marketCap).ascii(bar.market);
       rows.ascii(bar.basis ?? null).boolean(bar.provisional ?? false);
     }
-    await copyIn(this.client, "incoming_bars", [rows.take()]);
+    await copyIn(this.client, this.table, [rows.take()]);
   }
 
   /** `changed` counts the bars that were new or that changed a stored one. */
-  async merge({ source, basis, authority, provisionalFrom }: Origin): Promise<{ changed: number }> {
+  async merge(origin: Origin): Promise<{ changed: number }> {
     await lockTransaction(this.client, LOCKS.bars);
-    await this.client.query(
-      `insert into stocks (code, simulated, last_seen_on)
-       select code, $1, max(date) from incoming_bars group by code order by code
-       on conflict (code) do update set last_seen_on = excluded.last_seen_on
-       where stocks.last_seen_on is null or stocks.last_seen_on < excluded.last_seen_on`,
-      [source === "SIMULATED"],
+    const changes = new StockChanges();
+    const changed = await this.store(origin, changes);
+    await changes.write(this.client, origin.source);
+    return { changed };
+  }
+
+  /** Whether any stored bar lies within `ranges`. The caller holds `LOCKS.bars`, and adds no more bars. */
+  async overlapsStored(): Promise<boolean> {
+    if (this.#overlapsStored !== undefined) return this.#overlapsStored;
+    const ranges = [...this.#ranges.values()];
+    const { rows } = await this.client.query(
+      `select from unnest($1::text[], $2::date[], $3::date[]) as stock (code, first, last)
+       cross join lateral (select from daily_bars where code = stock.code and date between first and last limit 1) as bar
+       limit 1`,
+      [[...this.#ranges.keys()], ranges.map(({ from }) => from), ranges.map(({ to }) => to)],
     );
+    this.#overlapsStored = rows.length > 0;
+    return this.#overlapsStored;
+  }
+
+  /** The part of `merge` that writes bars, for a caller that holds `LOCKS.bars` and writes `changes` itself. */
+  async store({ source, basis, authority, provisionalFrom }: Origin, changes: StockChanges): Promise<number> {
+    for (const [code, { to }] of this.#ranges) changes.noteSeen(code, to);
     const adjustedThrough =
       basis !== "RAW" || this.#hasAdjustedRows
         ? "case when adjusted then max(date) filter (where adjusted) over (partition by code) end"
         : "null::date";
-    const { rows } = await this.client.query<{ changed: number }>(
-      `with incoming as (
-         select *, coalesce(basis, $1) <> 'RAW' as adjusted from incoming_bars
-       ), changed as (
-         insert into daily_bars as old (code, date, adjusted, ${FIGURES}, basis, adjusted_through, source, authority)
-         select code, date, adjusted, ${FIGURES}, coalesce(basis, $1), ${adjustedThrough} as adjusted_through, $2,
-           case when provisional or date >= $4 then ${AUTHORITY.provisional} else $3::smallint end
-         from incoming order by code, date
-         ${KEEP_BETTER_BAR}
-         returning code, date
-       ), marked as (${markStale("select code, min(date) from changed group by code")})
-       select count(*)::int as changed from changed`,
-      [basis, source, authority, provisionalFrom],
+    const insert = `
+      insert into daily_bars as old (code, date, adjusted, ${FIGURES}, basis, adjusted_through, source, authority)
+      select code, date, adjusted, ${FIGURES}, coalesce(basis, $1), ${adjustedThrough} as adjusted_through, $2,
+        case when provisional or date >= $4 then ${AUTHORITY.provisional} else $3::smallint end
+      from (select *, coalesce(basis, $1) <> 'RAW' as adjusted from ${this.table}) as incoming
+      order by code, date`;
+    const values = [basis, source, authority, provisionalFrom];
+
+    // A conflict clause doubles the cost of each row, even when nothing conflicts.
+    if (!(await this.overlapsStored())) {
+      for (const [code, { from }] of this.#ranges) changes.noteChanged(code, from);
+      return (await this.client.query(insert, values)).rowCount ?? 0;
+    }
+    const { rows } = await this.client.query<{ code: string; first: Day; bars: number }>(
+      `with changed as (${insert} ${KEEP_BETTER_BAR} returning code, date)
+       select code, to_char(min(date), 'YYYY-MM-DD') as first, count(*)::int as bars from changed group by code`,
+      values,
     );
-    return { changed: rows[0]?.changed ?? 0 };
+    for (const { code, first } of rows) changes.noteChanged(code, first);
+    return rows.reduce((sum, { bars }) => sum + bars, 0);
+  }
+
+  #extendRange({ code, date }: BarRow): void {
+    const range = this.#ranges.get(code);
+    if (!range) this.#ranges.set(code, { from: date, to: date });
+    else if (date > range.to) range.to = date;
+    else if (date < range.from) range.from = date;
   }
 }

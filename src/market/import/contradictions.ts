@@ -31,9 +31,10 @@ export interface StockComparison {
   readonly examples: readonly { date: Day; given: number; stored: number }[] | null;
 }
 
-/** Compares `incoming_bars` with the bars that are shown for the same days. Stocks without such days are left out. */
+/** Compares the bars in `table` with the bars that are shown for the same days. Stocks without such days are left out. */
 export async function compareWithStored(
   client: pg.ClientBase,
+  table: string,
   { basis, provisionalFrom }: Origin,
 ): Promise<StockComparison[]> {
   const { rows } = await client.query<StockComparison>(
@@ -47,7 +48,7 @@ export async function compareWithStored(
          -- Two sources may round an adjusted price differently, and two moves carry that error twice.
          abs(ln(new.close / old.close) - lag(ln(new.close / old.close)) over (partition by new.code order by new.date))
            > 0.01 + 4 / least(new.close, old.close) as move_differs
-       from incoming_bars new
+       from ${table} new
        cross join lateral (
          select * from daily_bars where code = new.code and date = new.date and authority > ${AUTHORITY.provisional}
          order by adjusted limit 1

@@ -1,16 +1,14 @@
+import type pg from "pg";
 import { collect, mapAhead } from "../../platform/concurrency.ts";
 import type { Database } from "../../platform/database/database.ts";
-import { LOCKS } from "../../platform/database/locks.ts";
-import { inTransaction, lockTransaction } from "../../platform/database/transaction.ts";
-import { addDays, type Day, seoulDay } from "../../platform/dates.ts";
+import { inTransaction } from "../../platform/database/transaction.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
-import { BarIntake, type Origin } from "../history/bar-intake.ts";
+import { BarIntake } from "../history/bar-intake.ts";
 import type { BarRow } from "../history/bar-row.ts";
 import { refreshDerived } from "../history/refresh.ts";
-import { AUTHORITY } from "../history/stored-bar.ts";
-import { recordFacts } from "../stocks/facts.ts";
-import { compareWithStored, judgeComparison } from "./contradictions.ts";
+import { FileStore } from "./file-store.ts";
 import { FileError, type Input, type Reading, type ReadOptions, readInput } from "./reading/index.ts";
+import { type FileSpan, spanOf, warnOfSuspectedEvents } from "./suspected-events.ts";
 
 export type ImportOptions = Omit<ReadOptions, "calendar" | "onProgress"> & {
   /** Let these files' bars replace stored ones that differ. */
@@ -32,27 +30,44 @@ export interface FileReport extends Omit<Reading, "facts" | "kind" | "basis"> {
 
 export type Progress = (label: string, fraction: number) => void;
 
-const MAX_LISTED_EVENTS = 10;
-/** One is read here while PostgreSQL merges the one before it. */
-const FILES_UNDER_WAY = 2;
+/** Small files share a transaction, so that their stocks are updated once for all of them. */
+const GROUP_LIMITS = { files: 32, bytes: 2 * 1024 * 1024 };
+/** One is read here while PostgreSQL stores the one before it. */
+const GROUPS_UNDER_WAY = 2;
+
+type Read = (input: Input, onBars: (bars: BarRow[]) => Promise<void>) => Promise<Reading>;
+
+/** A file whose bars wait in a temporary table. */
+interface StagedFile {
+  readonly input: Input;
+  readonly intake: BarIntake;
+  readonly reading: Reading;
+}
 
 /** Reads the files without a database. */
-export function checkFiles(
+export async function checkFiles(
   inputs: readonly Input[],
   options: ImportOptions & { readonly keepBars: boolean },
   calendar: TradingCalendar,
   progress?: Progress,
 ): Promise<FileReport[]> {
-  return eachFile(inputs, progress, async (input, onProgress) => {
+  const read = readerOf(inputs, { ...options, calendar }, progress);
+  const reports: FileReport[] = [];
+  for (const input of inputs) {
     const bars: BarRow[] = [];
-    const reading = await readInput(input, { ...options, calendar, onProgress }, async (batch) => {
-      if (options.keepBars) for (const bar of batch) bars.push(bar);
-    });
-    return { ...reportOf(input, reading), ...(options.keepBars && { bars }) };
-  });
+    try {
+      const reading = await read(input, async (batch) => {
+        if (options.keepBars) for (const bar of batch) bars.push(bar);
+      });
+      reports.push({ ...reportOf(input, reading), ...(options.keepBars && { bars }) });
+    } catch (error) {
+      reports.push(failureOf(input, error));
+    }
+  }
+  return reports;
 }
 
-/** Stores each file whole or not at all, and returns once the data can be screened. */
+/** Stores each file whole or not at all, in the order given, and returns once the data can be screened. */
 export async function importFiles(
   db: Database,
   inputs: readonly Input[],
@@ -60,61 +75,103 @@ export async function importFiles(
   calendar: TradingCalendar,
   progress?: Progress,
 ): Promise<FileReport[]> {
-  const spans = new Map<FileReport, Span>();
-  const reports = await eachFile(inputs, progress, (input, onProgress, turn) =>
-    inTransaction(db, async (client) => {
-      const intake = await BarIntake.open(client);
-      const span = new Span();
-      const reading = await readInput(input, { ...options, calendar, onProgress }, (bars) =>
-        intake.add(span.note(bars)),
-      );
-      await turn;
-      const authority = options.replace ? AUTHORITY.correction : AUTHORITY.final;
-      const origin: Origin = {
-        source: "FILE",
-        basis: reading.basis,
-        authority,
-        provisionalFrom: firstUnfinishedDay(calendar),
-      };
-      await lockTransaction(client, LOCKS.bars);
-      const warnings = judgeComparison(await compareWithStored(client, origin), options.replace ?? false);
-      const merged = await intake.merge(origin);
-      if (reading.kind !== "ignored") await recordFacts(client, "FILE", reading.facts);
-      const report = { ...reportOf(input, reading), stored: merged.changed };
-      report.warnings.push(...warnings);
-      spans.set(report, span);
-      return report;
-    }),
-  );
+  const read = readerOf(inputs, { ...options, calendar }, progress);
+  const spans = new Map<FileReport, FileSpan>();
+  let lastRead: Promise<unknown> = Promise.resolve();
+  let lastStored: Promise<unknown> = Promise.resolve();
+  const importGroup = (group: readonly Input[]): Promise<FileReport[]> => {
+    const [readBefore, storedBefore] = [lastRead, lastStored];
+    let markAsRead = (): void => {};
+    lastRead = new Promise<void>((resolve) => {
+      markAsRead = resolve;
+    });
+    const reports = readBefore.then(() =>
+      inTransaction(db, async (client) => {
+        const files = await stageFiles(client, group, read);
+        markAsRead();
+        await storedBefore;
+        return storeFiles(await FileStore.open(client, calendar, options.replace ?? false), files, spans);
+      }).finally(markAsRead),
+    );
+    lastStored = reports.catch(() => {});
+    return reports;
+  };
+  const reports = await collect(mapAhead(groupsOf(inputs), GROUPS_UNDER_WAY, importGroup));
   await refreshDerived(db, calendar, { onProgress: (done, total) => progress?.("indicators", done / total) });
   await warnOfSuspectedEvents(db, spans);
+  return reports.flat();
+}
+
+function* groupsOf(inputs: readonly Input[]): Iterable<Input[]> {
+  let group: Input[] = [];
+  let bytes = 0;
+  for (const input of inputs) {
+    if (
+      group.length === GROUP_LIMITS.files ||
+      (group.length > 0 && bytes + input.size > GROUP_LIMITS.bytes)
+    ) {
+      yield group;
+      group = [];
+      bytes = 0;
+    }
+    group.push(input);
+    bytes += input.size;
+  }
+  if (group.length > 0) yield group;
+}
+
+/** A file that cannot be read gives its report at once. */
+async function stageFiles(
+  client: pg.ClientBase,
+  inputs: readonly Input[],
+  read: Read,
+): Promise<(StagedFile | FileReport)[]> {
+  const files: (StagedFile | FileReport)[] = [];
+  for (const [index, input] of inputs.entries()) {
+    const intake = await BarIntake.open(client, `incoming_bars_${index}`);
+    try {
+      files.push({ input, intake, reading: await read(input, (bars) => intake.add(bars)) });
+    } catch (error) {
+      files.push(failureOf(input, error));
+    }
+  }
+  return files;
+}
+
+async function storeFiles(
+  store: FileStore,
+  files: readonly (StagedFile | FileReport)[],
+  spans: Map<FileReport, FileSpan>,
+): Promise<FileReport[]> {
+  const storeFile = async ({ input, intake, reading }: StagedFile): Promise<FileReport> => {
+    const { stored, warnings } = await store.add(intake, reading);
+    const report = { ...reportOf(input, reading), stored, warnings: [...reading.warnings, ...warnings] };
+    spans.set(report, spanOf(intake.ranges));
+    return report;
+  };
+  const reports: FileReport[] = [];
+  for (const file of files)
+    reports.push(
+      "intake" in file ? await storeFile(file).catch((error) => failureOf(file.input, error)) : file,
+    );
+  await store.finish();
   return reports;
 }
 
-/** @param read Gets a `turn` that resolves once the file before it is done. */
-function eachFile(
-  inputs: readonly Input[],
-  progress: Progress | undefined,
-  read: (input: Input, onProgress: (fraction: number) => void, turn: Promise<unknown>) => Promise<FileReport>,
-): Promise<FileReport[]> {
+/** Returns a function that reads one of `inputs`, and reports the progress through all of them. */
+function readerOf(inputs: readonly Input[], options: ReadOptions, progress: Progress | undefined): Read {
   const totalSize = inputs.reduce((sum, { size }) => sum + size, 1);
-  let readSize = 0;
-  let turn: Promise<unknown> = Promise.resolve();
-  const start = (input: Input): Promise<FileReport> => {
-    let reached = 0;
-    const onProgress = (fraction: number): void => {
-      readSize += (fraction - reached) * input.size;
-      reached = fraction;
-      progress?.(input.path, readSize / totalSize);
-    };
+  let doneSize = 0;
+  return async (input, onBars) => {
+    const onProgress = (fraction: number): void =>
+      progress?.(input.path, (doneSize + fraction * input.size) / totalSize);
     onProgress(0);
-    const report = read(input, onProgress, turn)
-      .catch((error: unknown) => failureOf(input, error))
-      .finally(() => onProgress(1));
-    turn = Promise.allSettled([turn, report]).then(() => {});
-    return report;
+    try {
+      return await readInput(input, { ...options, onProgress }, onBars);
+    } finally {
+      doneSize += input.size;
+    }
   };
-  return collect(mapAhead(inputs, FILES_UNDER_WAY, start));
 }
 
 function failureOf({ path }: Input, error: unknown): FileReport {
@@ -131,42 +188,4 @@ function reportOf({ path }: Input, { facts: _, ...reading }: Reading): FileRepor
     stored: null,
     error: null,
   };
-}
-
-function firstUnfinishedDay(calendar: TradingCalendar): Day {
-  const today = seoulDay(Date.now());
-  return Date.now() < calendar.sessionEnd(today) ? today : addDays(today, 1);
-}
-
-/** The stocks and days that a file touches. */
-class Span {
-  readonly codes = new Set<string>();
-  from = "9999";
-  to = "";
-
-  note(bars: BarRow[]): BarRow[] {
-    for (const { code, date } of bars) {
-      this.codes.add(code);
-      if (date < this.from) this.from = date;
-      if (date > this.to) this.to = date;
-    }
-    return bars;
-  }
-}
-
-async function warnOfSuspectedEvents(db: Database, spans: ReadonlyMap<FileReport, Span>): Promise<void> {
-  const { rows } = await db.$client.query<{ code: string; date: Day; factor: number }>(
-    "select code, to_char(date, 'YYYY-MM-DD') as date, factor from adjustment_events where status = 'SUSPECTED' order by date, code",
-  );
-  for (const [{ warnings }, { codes, from, to }] of spans) {
-    const events = rows.filter(({ code, date }) => date >= from && date <= to && codes.has(code));
-    for (const { code, date, factor } of events.slice(0, MAX_LISTED_EVENTS)) {
-      warnings.push(
-        `Suspected event: on ${date} the price of ${code} goes to ${factor.toPrecision(3)} times the close before, and no ` +
-          "base price proves why. Earlier bars are not adjusted until `adjustmentSet` gives the factor.",
-      );
-    }
-    if (events.length > MAX_LISTED_EVENTS)
-      warnings.push(`${events.length - MAX_LISTED_EVENTS} more suspected events are in \`adjustments\`.`);
-  }
 }
