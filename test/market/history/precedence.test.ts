@@ -110,3 +110,19 @@ test.each(["raw", "adjusted"])(
     expect(await dumpHistory(mended)).toEqual(await dumpHistory(clean));
   },
 );
+
+test("in one import of many files, each is judged against those before it, and a refused one leaves nothing", async () => {
+  const app = await startApp();
+  const bars = wanderingBars("100000", "2025-01-02", 40).map((bar, index) => ({
+    ...bar,
+    name: `이름${index}`,
+  }));
+  const wrong = anotherStocks(45).map((bar) => ({ ...bar, name: "다른이름" }));
+  const paths = bars.map((bar) => fileOf([bar])).toSpliced(10, 0, fileOf(wrong));
+  const reports = await importPaths(app, paths, { basis: "raw" });
+  expect(reports.map(({ stored }) => stored)).toEqual(Array(40).fill(1).toSpliced(10, 0, null));
+  expect(await app.ask('{ stock(code: "100000") { name bars { totalCount } } }')).toEqual({
+    name: "이름39",
+    bars: { totalCount: 40 },
+  });
+});

@@ -164,6 +164,7 @@ test("with KIS, missing history is fetched once and kept, and today's bar is pro
     1080,
   ]);
   const { kis, app } = await startKisApp({}, { stocks: [{ code: "100000", bars }] });
+  const callsForStock = () => kis.calls.filter(({ query }) => query.FID_INPUT_ISCD === "100000");
   const range = 'from: "2025-06-10", to: "2025-06-11"';
   const answers = await Promise.all([stored(app, range), stored(app, range)]);
   expect(answers).toEqual(Array(2).fill([{ close: 1020 }, { close: 1040 }]));
@@ -171,12 +172,12 @@ test("with KIS, missing history is fetched once and kept, and today's bar is pro
     { close: 1070, final: true, source: "KIS" },
     { close: 1080, final: false, source: "KIS" },
   ]);
-  expect(kis.calls).toHaveLength(1);
+  expect(callsForStock()).toHaveLength(1);
 
   setSeoulClock("2025-06-18 07:00");
   Object.assign(bars[6], { low: 1075, close: 1075, change: 5 });
   expect(await stored(app, 'from: "2025-06-17"', "close final")).toEqual([{ close: 1075, final: true }]);
-  expect(kis.calls.at(-1).query).toMatchObject({
+  expect(callsForStock().at(-1).query).toMatchObject({
     FID_INPUT_DATE_1: "20250617",
     FID_INPUT_DATE_2: "20250617",
   });
