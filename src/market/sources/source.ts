@@ -11,6 +11,11 @@ export interface BarRange {
   readonly to: Day;
 }
 
+export interface ListedStock extends Stock {
+  /** KIS gives it in whole thousands. */
+  readonly listedShares?: number;
+}
+
 /** Where prices come from. Null means that the source does not know the code. */
 export interface MarketSource {
   readonly name: Source;
@@ -30,14 +35,16 @@ export interface MarketSource {
   orderBook(code: string, priority: Priority): Promise<OrderBook | null>;
   /** Whether `dailyBars` is worth asking about this code. */
   hasHistory(code: string): boolean;
-  /** Raw bars, oldest first. */
+  /** The last day whose bars are final if they are asked for at `time`. It may be a closed day. */
+  lastFinalDay(time: number): Day;
+  /** Raw bars, oldest first. None holds an after-market price. */
   dailyBars(code: string, range: BarRange, priority: Priority): Promise<BarRow[] | null>;
   /** Oldest first; only minutes that have ended and had a trade. The default day is the latest session's. */
   minuteBars(code: string, date?: Day): Promise<MinuteBar[]>;
   /** Whether the market is open on each of some days from `from` on. Empty if the source does not say. */
   openDays(from: Day): Promise<Map<Day, boolean>>;
   /** Everything that is listed now. */
-  listStocks(): Promise<Stock[]>;
+  listStocks(): Promise<ListedStock[]>;
   /** For a code that the list lacks. */
   lookUpStock(code: string): Promise<Stock | null>;
   close(): Promise<void>;

@@ -12,7 +12,7 @@ import {
   type Quote,
   type Stock,
 } from "../../types.ts";
-import { unreadable } from "./errors.ts";
+import { unlessUnreadable, unreadable } from "./errors.ts";
 import type { Row } from "./http.ts";
 import {
   count,
@@ -73,7 +73,7 @@ export function readQuote(body: Row, code: string, calendar: TradingCalendar): F
   };
 }
 
-/** Leaves out a code whose row is missing or has blanks, so that it can be asked for singly. */
+/** Leaves out a code whose row is missing or unreadable, so that it can be asked for singly. */
 export function readQuotes(
   body: Row,
   codes: readonly string[],
@@ -82,11 +82,9 @@ export function readQuotes(
   const quotes = new Map<string, Quote | null>();
   for (const output of rows(body.output, "output")) {
     const code = text(output.inter_shrn_iscd);
-    const needed = [MULTI.price, MULTI.change, "prdy_ctrt", "acml_vol", "acml_tr_pbmn"];
     if (!codes.includes(code)) continue;
-    if (text(output[MULTI.price]) === "0") quotes.set(code, null);
-    else if (needed.every((name) => text(output[name])))
-      quotes.set(code, readPrices(output, MULTI, code, calendar));
+    const quote = unlessUnreadable(() => readPrices(output, MULTI, code, calendar));
+    if (quote !== undefined) quotes.set(code, quote);
   }
   return quotes;
 }
@@ -157,12 +155,35 @@ export function readSide(valuesAt: (level: number) => readonly [unknown, unknown
   );
 }
 
-/** Newest first, as KIS sends them. Null for an unknown code. */
-export function readDailyChart(body: Row, code: string): { name: string | null; bars: BarRow[] } | null {
+/** One page of the daily chart. All but `bars` describes the stock now, not the days that were asked for. */
+export interface DailyChart {
+  readonly name: string | null;
+  readonly listedShares: number | null;
+  readonly basePrice: number | null;
+  /** Newest first. A row that cannot be read is left out. */
+  readonly bars: BarRow[];
+  /** Blank entries count too, since they also take room on a page. */
+  readonly rowCount: number;
+}
+
+/** Null for an unknown code. */
+export function readDailyChart(body: Row, code: string): DailyChart | null {
   const summary = row(body.output1 ?? {}, "output1");
-  const dated = rows(body.output2 ?? [], "output2").filter((bar) => text(bar.stck_bsop_date) !== "");
-  if (dated.length === 0 && won(summary.stck_prpr, "stck_prpr") === 0) return null;
-  return { name: text(summary.hts_kor_isnm) || null, bars: dated.map((bar) => readDailyBar(bar, code)) };
+  const entries = rows(body.output2 ?? [], "output2");
+  const dated = entries.filter((bar) => text(bar.stck_bsop_date) !== "");
+  if (dated.length === 0 && text(summary.stck_prpr) === "0") return null;
+  checkCode(summary.stck_shrn_iscd, code);
+  const bars = dated.flatMap((bar) => unlessUnreadable(() => readDailyBar(bar, code)) ?? []);
+  // With no readable row at all, the first row's own fault is the best message.
+  if (bars.length === 0 && dated[0]) readDailyBar(dated[0], code);
+  const basePrice = (): number => won(summary.stck_prpr, "stck_prpr") - won(summary.prdy_vrss, "prdy_vrss");
+  return {
+    name: text(summary.hts_kor_isnm) || null,
+    listedShares: unlessUnreadable(() => Number(count(summary.lstn_stcn, "lstn_stcn"))) || null,
+    basePrice: unlessUnreadable(basePrice) ?? null,
+    bars,
+    rowCount: entries.length,
+  };
 }
 
 function readDailyBar(bar: Row, code: string): BarRow {

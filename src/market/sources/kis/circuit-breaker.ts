@@ -1,13 +1,19 @@
-import { isKisFailure, KisError } from "./errors.ts";
+import { KisError } from "./errors.ts";
 
 const OUTAGES_TO_OPEN = 5;
+/** A fault that KIS itself reports may concern one stock only, so it takes many different ones. */
+const FAILING_SUBJECTS_TO_OPEN = 20;
 const PROBE_AFTER_MS = 60_000;
 
 export type BreakerState = "closed" | "open" | "half-open";
 
-/** Stops calling KIS during an outage. Throttling, expiry and bad input neither count nor clear the count. */
+/**
+ * Stops calling KIS during an outage. Throttling, expiry, bad input and an unreadable answer show that KIS is
+ * up, so they neither count nor clear the count.
+ */
 export class CircuitBreaker {
   #outages = 0;
+  readonly #failingSubjects = new Set<string>();
   #openedAt: number | undefined;
   #probing = false;
 
@@ -15,10 +21,12 @@ export class CircuitBreaker {
 
   get state(): BreakerState {
     if (this.#openedAt === undefined) return "closed";
-    return performance.now() - this.#openedAt < PROBE_AFTER_MS ? "open" : "half-open";
+    // `abs`, so that setting the clock back does not prolong the pause.
+    return Math.abs(Date.now() - this.#openedAt) < PROBE_AFTER_MS ? "open" : "half-open";
   }
 
-  async run<T>(call: () => Promise<T>): Promise<T> {
+  /** @param subject What the call is about, such as a stock's code. */
+  async run<T>(call: () => Promise<T>, subject = ""): Promise<T> {
     const { state } = this;
     if (state === "open" || this.#probing) throw circuitOpen();
     const isProbe = state === "half-open";
@@ -28,7 +36,7 @@ export class CircuitBreaker {
       this.#succeeded();
       return result;
     } catch (error) {
-      if (isKisFailure(error, "outage") && (isProbe || this.#openedAt === undefined)) this.#failed(error);
+      if (error instanceof KisError && (isProbe || this.#openedAt === undefined)) this.#failed(error, subject);
       throw error;
     } finally {
       if (isProbe) this.#probing = false;
@@ -37,14 +45,18 @@ export class CircuitBreaker {
 
   #succeeded(): void {
     this.#outages = 0;
+    this.#failingSubjects.clear();
     if (this.#openedAt === undefined) return;
     this.#openedAt = undefined;
     this.onChange("closed");
   }
 
-  #failed(error: KisError): void {
-    if (++this.#outages < OUTAGES_TO_OPEN) return;
-    this.#openedAt = performance.now();
+  #failed(error: KisError, subject: string): void {
+    if (error.failure === "outage") this.#outages++;
+    else if (error.failure === "transient" || error.failure === "server-error") this.#failingSubjects.add(subject);
+    else return;
+    if (this.#outages < OUTAGES_TO_OPEN && this.#failingSubjects.size < FAILING_SUBJECTS_TO_OPEN) return;
+    this.#openedAt = Date.now();
     this.onChange("open", error);
   }
 }

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { PublicError } from "../../../platform/errors.ts";
 import type { Logger } from "../../../platform/logging/log.ts";
 import type { Priority } from "../source.ts";
@@ -18,6 +19,8 @@ export interface KisCall {
 
 /** Enough halvings to get from the full rate down to a new key's 3 a second, and two to spare. */
 const MAX_THROTTLED_RETRIES = 5;
+/** The pause before each new try after a transient fault. A client may be waiting, so they are short. */
+const TRANSIENT_PAUSES_MS = [20, 100, 400];
 const STOPPING = new PublicError("UPSTREAM_UNAVAILABLE", "The server is stopping.");
 
 /** Makes quotation calls with a valid token, within the rate limit, behind the circuit breaker. */
@@ -43,14 +46,26 @@ export class KisClient {
     });
   }
 
-  /** @param read Runs inside the breaker, so an answer that cannot be read counts as an outage. */
   call<T>(call: KisCall, priority: Priority, read: (body: Row) => T): Promise<T> {
-    return this.breaker.run(async () => read(await this.#send(call, priority)));
+    const subject = call.query.FID_INPUT_ISCD ?? call.query.FID_INPUT_ISCD_1 ?? call.path;
+    return this.breaker.run(() => this.#retryTransient(async () => read(await this.#send(call, priority))), subject);
   }
 
   close(): void {
     this.#closed = true;
     this.limiter.abandon(STOPPING);
+  }
+
+  async #retryTransient<T>(attempt: () => Promise<T>): Promise<T> {
+    for (const pauseMs of TRANSIENT_PAUSES_MS) {
+      try {
+        return await attempt();
+      } catch (error) {
+        if (!isKisFailure(error, "transient")) throw error;
+        await sleep(pauseMs);
+      }
+    }
+    return attempt();
   }
 
   async #send({ path, trId, query }: KisCall, priority: Priority): Promise<Row> {
@@ -75,7 +90,8 @@ export class KisClient {
         });
       } catch (error) {
         this.counts[isKisFailure(error, "throttled") ? "throttled" : "failed"]++;
-        if (isKisFailure(error, "throttled") && throttles++ < MAX_THROTTLED_RETRIES) {
+        if (isKisFailure(error, "throttled") && throttles < MAX_THROTTLED_RETRIES) {
+          throttles++;
           this.limiter.slowDown();
           this.log.debug({ perSecond: this.limiter.perSecond }, "KIS throttled a call");
         } else if (isKisFailure(error, "token-refused") && !renewed) {

@@ -9,6 +9,13 @@ export interface HttpTimeouts {
   readonly totalMs: number;
 }
 
+export interface HttpOptions {
+  readonly timeouts?: HttpTimeouts;
+  /** Sees every answer to a data or OAuth call, as it came. */
+  onAnswer?(path: string, status: number, text: string): void;
+}
+
+const TIMEOUTS: HttpTimeouts = { connectMs: 5000, totalMs: 10_000 };
 const CONNECTIONS = 20;
 /** The largest answer, a master file, is about 120 KB. */
 const MAX_ANSWER_BYTES = 16 * 2 ** 20;
@@ -17,37 +24,30 @@ const JSON_TYPE = "application/json; charset=utf-8";
 /** The one long-lived, pooled HTTP/1.1 client for KIS. */
 export class KisHttp {
   readonly #agent: Agent;
+  readonly #timeouts: HttpTimeouts;
 
   constructor(
     private readonly restUrl: string,
-    private readonly timeouts: HttpTimeouts = { connectMs: 5000, totalMs: 10_000 },
+    private readonly options: HttpOptions = {},
   ) {
+    this.#timeouts = options.timeouts ?? TIMEOUTS;
     this.#agent = new Agent({
       connections: CONNECTIONS,
-      connect: { timeout: timeouts.connectMs },
+      connect: { timeout: this.#timeouts.connectMs },
       maxResponseSize: MAX_ANSWER_BYTES,
     });
   }
 
   /** A data call. It has succeeded when `rt_cd` is "0", and only then. */
   async get(path: string, headers: Readonly<Record<string, string>>): Promise<Row> {
-    const { status, bytes } = await this.#send(this.restUrl + path, {
-      "content-type": JSON_TYPE,
-      ...headers,
-    });
-    const body = parseObject(bytes.toString());
+    const { status, body } = await this.#call(path, headers);
     if (body.rt_cd !== "0") throw failureOf(status, body);
     return body;
   }
 
   /** An OAuth call. It has succeeded when the answer holds the text field `wanted`. */
   async post(path: string, fields: Row, wanted: string): Promise<Row> {
-    const { status, bytes } = await this.#send(
-      this.restUrl + path,
-      { "content-type": JSON_TYPE },
-      JSON.stringify(fields),
-    );
-    const body = parseObject(bytes.toString());
+    const { status, body } = await this.#call(path, {}, JSON.stringify(fields));
     if (typeof body[wanted] !== "string" || body[wanted] === "") throw failureOf(status, body);
     return body;
   }
@@ -63,18 +63,29 @@ export class KisHttp {
     return this.#agent.destroy();
   }
 
+  async #call(
+    path: string,
+    headers: Readonly<Record<string, string>>,
+    json?: string,
+  ): Promise<{ status: number; body: Row }> {
+    const { status, bytes } = await this.#send(this.restUrl + path, { "content-type": JSON_TYPE, ...headers }, json);
+    const text = bytes.toString();
+    this.options.onAnswer?.(path, status, text);
+    return { status, body: parseObject(text) };
+  }
+
   async #send(
     url: string,
     headers: Record<string, string>,
     body?: string,
   ): Promise<{ status: number; bytes: Buffer }> {
-    const signal = AbortSignal.timeout(this.timeouts.totalMs);
+    const signal = AbortSignal.timeout(this.#timeouts.totalMs);
     try {
       const method = body === undefined ? "GET" : "POST";
       const response = await request(url, { dispatcher: this.#agent, method, headers, body, signal });
       return { status: response.statusCode, bytes: Buffer.from(await response.body.arrayBuffer()) };
     } catch (error) {
-      const cause = signal.aborted ? `no answer in ${this.timeouts.totalMs / 1000} s` : systemCode(error);
+      const cause = signal.aborted ? `no answer in ${this.#timeouts.totalMs / 1000} s` : systemCode(error);
       throw new KisError("outage", `KIS cannot be reached (${cause ?? "network error"}).`);
     }
   }

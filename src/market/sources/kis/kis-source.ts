@@ -12,7 +12,7 @@ import {
   type Stock,
 } from "../../types.ts";
 import { SharedFeed } from "../shared/shared-feed.ts";
-import type { BarRange, CallStatistics, MarketSource, Priority } from "../source.ts";
+import type { BarRange, CallStatistics, ListedStock, MarketSource, Priority } from "../source.ts";
 import {
   readDailyChart,
   readOpenDays,
@@ -22,7 +22,8 @@ import {
   readStockInfo,
 } from "./answers.ts";
 import { calls, MULTI_PRICE_CODES } from "./calls.ts";
-import { fetchDailyBars, fetchMinuteBars } from "./charts.ts";
+import { fetchDailyBars, lastFinalDay } from "./daily-bars.ts";
+import { fetchMinuteBars } from "./minute-bars.ts";
 import { KisClient } from "./client.ts";
 import { type HttpTimeouts, KisHttp } from "./http.ts";
 import { fetchMasters } from "./masters.ts";
@@ -55,7 +56,7 @@ export class KisSource implements MarketSource {
     this.description = `KIS (${settings.paper ? "paper" : "real"}, ${host})`;
     this.cacheNamespace = `kis@${host}`;
     this.quoteBatchSize = settings.paper ? 1 : MULTI_PRICE_CODES;
-    this.#http = new KisHttp(settings.restUrl, timing.http);
+    this.#http = new KisHttp(settings.restUrl, { timeouts: timing.http });
     const tokens = new KisTokens(settings, this.#http, db, log);
     this.client = new KisClient(settings, this.#http, tokens, sharedPace(db, tokens.account), log);
     const openSocket = (): KisSocket =>
@@ -105,8 +106,12 @@ export class KisSource implements MarketSource {
     return !code.startsWith("SIM");
   }
 
+  lastFinalDay(time: number): Day {
+    return lastFinalDay(this.calendar, time);
+  }
+
   dailyBars(code: string, range: BarRange, priority: Priority): Promise<BarRow[] | null> {
-    return fetchDailyBars(this.client, code, range, priority);
+    return fetchDailyBars(this.client, this.calendar, code, range, priority);
   }
 
   minuteBars(code: string, date?: Day): Promise<MinuteBar[]> {
@@ -119,7 +124,7 @@ export class KisSource implements MarketSource {
       : this.client.call(calls.holidays(compactDay(from)), "bulk", readOpenDays);
   }
 
-  listStocks(): Promise<Stock[]> {
+  listStocks(): Promise<ListedStock[]> {
     return fetchMasters(this.#http, this.settings.masterUrl);
   }
 

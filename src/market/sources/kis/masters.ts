@@ -1,14 +1,15 @@
 import { unzipSync } from "fflate";
 import iconv from "iconv-lite";
 import { fromCompactDay } from "../../../platform/dates.ts";
-import { STOCK_CODE, type Stock, type StockKind } from "../../types.ts";
+import { STOCK_CODE, type StockKind } from "../../types.ts";
+import type { ListedStock } from "../source.ts";
 import { type KisError, unreadable } from "./errors.ts";
 import type { KisHttp } from "./http.ts";
 
 /** Byte offsets of the fields whose place differs between the two files. */
 const LAYOUTS = {
-  KOSPI: { file: "kospi_code.mst.zip", length: 288, spac: 90, halted: 121, listedOn: 166, preferred: 219 },
-  KOSDAQ: { file: "kosdaq_code.mst.zip", length: 282, spac: 85, halted: 116, listedOn: 161, preferred: 214 },
+  KOSPI: { file: "kospi_code.mst.zip", length: 288, spac: 90, halted: 121, listedOn: 166, shares: 174, preferred: 219 },
+  KOSDAQ: { file: "kosdaq_code.mst.zip", length: 282, spac: 85, halted: 116, listedOn: 161, shares: 169, preferred: 214 },
 } as const;
 const SECTOR_FILE = "idxcode.mst.zip";
 /** The small, medium and large sector, of which the finest that is set counts. */
@@ -28,7 +29,7 @@ const KINDS: Readonly<Record<string, StockKind>> = {
   EN: "ETN",
 };
 
-export async function fetchMasters(http: KisHttp, folderUrl: string): Promise<Stock[]> {
+export async function fetchMasters(http: KisHttp, folderUrl: string): Promise<ListedStock[]> {
   const download = (file: string): Promise<Buffer> => http.download(`${folderUrl}/${file}`);
   const [sectorZip, kospi, kosdaq] = await Promise.all([
     download(SECTOR_FILE),
@@ -48,7 +49,7 @@ function readMaster(
   zip: Buffer,
   market: keyof typeof LAYOUTS,
   sectors: ReadonlyMap<string, string>,
-): Stock[] {
+): ListedStock[] {
   const layout = LAYOUTS[market];
   return linesOf(zip, layout.file).flatMap((line, index) => {
     const misfit = (): KisError =>
@@ -72,6 +73,7 @@ function readMaster(
       listedOn: fromCompactDay(listedOn) ?? null,
       delistedOn: null,
       simulated: false,
+      listedShares: Number(field(line, layout.shares, 15)) * 1000 || undefined,
     };
   });
 }

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
-import { type Day, seoulDay } from "../../../platform/dates.ts";
+import { addDays, type Day, seoulDay } from "../../../platform/dates.ts";
 import type { Timer, TimerWheel } from "../../../platform/timer-wheel.ts";
 import type { BarRow } from "../../history/bar-row.ts";
 import { bareStock, type FullQuote, type MinuteBar, type OrderBook, type Stock } from "../../types.ts";
@@ -57,6 +57,10 @@ export class SimulatedSource implements MarketSource, LiveFeed {
 
   hasHistory(code: string): boolean {
     return LISTED_CODES.has(code);
+  }
+
+  lastFinalDay(time: number): Day {
+    return addDays(seoulDay(time), -1);
   }
 
   async dailyBars(code: string, { from, to }: BarRange): Promise<BarRow[] | null> {

@@ -1,41 +1,10 @@
-import { addDays, compactDay, type Day, MINUTE_MS, seoulClock, seoulDay } from "../../../platform/dates.ts";
+import { compactDay, type Day, MINUTE_MS, seoulClock, seoulDay } from "../../../platform/dates.ts";
 import { PublicError } from "../../../platform/errors.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
-import type { BarRow } from "../../history/bar-row.ts";
 import type { MinuteBar } from "../../types.ts";
-import type { BarRange, Priority } from "../source.ts";
-import { type MinuteRow, readDailyChart, readMinutes } from "./answers.ts";
+import { type MinuteRow, readMinutes } from "./answers.ts";
 import { calls } from "./calls.ts";
 import type { KisClient } from "./client.ts";
-
-const DAILY_PAGE_ROWS = 100;
-
-/** KIS cuts a range to its newest 100 rows in silence, so this asks again for what lies before them. */
-export async function fetchDailyBars(
-  client: KisClient,
-  code: string,
-  { from, to }: BarRange,
-  priority: Priority,
-): Promise<BarRow[] | null> {
-  const bars: BarRow[] = [];
-  for (let end = to; end >= from; ) {
-    const call = calls.dailyChart(code, compactDay(from), compactDay(end));
-    const { chart, rowCount } = await client.call(call, priority, (body) => ({
-      chart: readDailyChart(body, code),
-      rowCount: Array.isArray(body.output2) ? body.output2.length : 0,
-    }));
-    if (!chart) return bars.length > 0 ? bars.reverse() : null;
-    const page = chart.bars
-      .filter(({ date }) => date >= from && date <= end)
-      .sort((a, b) => b.date.localeCompare(a.date));
-    bars.push(...page);
-    const oldest = page.at(-1);
-    // Empty entries take up places too, so it is they and the bars together that fill a page.
-    if (!oldest || rowCount < DAILY_PAGE_ROWS) break;
-    end = addDays(oldest.date, -1);
-  }
-  return bars.reverse();
-}
 
 export async function fetchMinuteBars(
   client: KisClient,

@@ -1,0 +1,98 @@
+import { addDays, compactDay, type Day, HOUR_MS, seoulDay } from "../../../platform/dates.ts";
+import type { TradingCalendar } from "../../calendar/calendar.ts";
+import type { BarRow } from "../../history/bar-row.ts";
+import type { BarRange, Priority } from "../source.ts";
+import { type DailyChart, readDailyChart } from "./answers.ts";
+import { calls } from "./calls.ts";
+import type { KisClient } from "./client.ts";
+import { KisError } from "./errors.ts";
+
+const PAGE_ROWS = 100;
+/** KIS sometimes answers with no rows for a stock that has them. */
+const EMPTY_PAGE_TRIES = 3;
+/** By this hour KIS's night batch has replaced the after-market prices with those of the regular session. */
+const NIGHT_BATCH_DONE_HOUR = 6;
+/** KIS gives only today's share count. It is used for bars up to this old, and no older. */
+const SHARE_COUNT_DAYS = 35;
+
+/** The latest trading day whose bars are final when KIS is asked at `time`. */
+export function lastFinalDay(calendar: TradingCalendar, time: number): Day {
+  return calendar.previousOpenDay(seoulDay(time - NIGHT_BATCH_DONE_HOUR * HOUR_MS));
+}
+
+/** Raw bars, oldest first. A day whose bar may hold after-market prices is left out. Null for an unknown code. */
+export async function fetchDailyBars(
+  client: KisClient,
+  calendar: TradingCalendar,
+  code: string,
+  { from, to }: BarRange,
+  priority: Priority,
+): Promise<BarRow[] | null> {
+  const finalThrough = lastFinalDay(calendar, Date.now());
+  const fetchPage = async (end: Day): Promise<DailyChart | null> => {
+    const call = calls.dailyChart(code, compactDay(from), compactDay(end));
+    for (let tries = 1; ; tries++) {
+      const page = await client.call(call, priority, (body) => readDailyChart(body, code));
+      if (!page || page.bars.length > 0 || tries === EMPTY_PAGE_TRIES) return page;
+    }
+  };
+
+  const first = await fetchPage(to);
+  if (!first) return null;
+  const bars = newestFirst(first, from, to);
+  // KIS cuts a range to its newest 100 rows in silence. Each further page begins with a bar that we
+  // already have, so an empty page is always a fault and never the start of the stock's history.
+  let { rowCount } = first;
+  let oldest = bars.at(-1)?.date ?? from;
+  while (rowCount >= PAGE_ROWS && oldest > from) {
+    const page = await fetchPage(oldest);
+    if (!page?.bars.length) throw new KisError("unreadable", `KIS sent an empty page of the bars of ${code}.`);
+    const older = newestFirst(page, from, addDays(oldest, -1));
+    bars.push(...older);
+    rowCount = page.rowCount;
+    oldest = older.at(-1)?.date ?? from;
+  }
+
+  const answeredAt = Date.now();
+  const regular = bars.filter(({ date }) => date <= finalThrough || answeredAt < calendar.afterMarketStart(date));
+  return withShareCounts(regular, first, calendar.previousOpenDay(calendar.tradingDayAt(answeredAt))).reverse();
+}
+
+function newestFirst({ bars }: DailyChart, from: Day, to: Day): BarRow[] {
+  return bars.filter(({ date }) => date >= from && date <= to).sort((a, b) => b.date.localeCompare(a.date));
+}
+
+/**
+ * Gives the newest bars today's share count, back to the last break in the prices. A split changes the
+ * count and the price together, so the count is wrong for any bar before one.
+ *
+ * @param bars Newest first.
+ * @param lastDay The bars must reach this day, or else a split since then would not be seen.
+ */
+function withShareCounts(bars: readonly BarRow[], now: DailyChart, lastDay: Day): BarRow[] {
+  const [newest] = bars;
+  if (!newest || newest.date < lastDay || now.listedShares === null) return [...bars];
+  const { basePrice, listedShares } = now;
+  // Until KIS turns to the next day, its base price is that of the newest bar itself.
+  let holds = basePrice === null || isClose(basePrice, newest.close) || basePrice === baseOf(newest);
+  const firstDay = addDays(lastDay, -SHARE_COUNT_DAYS);
+  return bars.map((bar, index) => {
+    const later = bars[index - 1];
+    holds &&= bar.date >= firstDay && (!later || follows(later, bar));
+    return holds ? { ...bar, listedShares } : bar;
+  });
+}
+
+function baseOf({ close, change }: BarRow): number {
+  return close - (change ?? 0);
+}
+
+/** A close between two ticks is rounded to make the next base price, so they need not be equal. */
+function isClose(basePrice: number, close: number): boolean {
+  return Math.abs(basePrice / close - 1) < 0.01;
+}
+
+/** After a long halt, a reverse split can leave the base price unmoved. The close then passes the 30% limit. */
+function follows(later: BarRow, earlier: BarRow): boolean {
+  return isClose(baseOf(later), earlier.close) && Math.abs(later.close / earlier.close - 1) < 0.31;
+}
