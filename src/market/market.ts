@@ -1,4 +1,3 @@
-import { sql } from "drizzle-orm";
 import type { Jobs } from "../jobs/jobs.ts";
 import type { Cache } from "../platform/cache/cache.ts";
 import { PublicError } from "../platform/errors.ts";
@@ -15,12 +14,11 @@ import { startRecheck } from "./history/recheck.ts";
 import { LiveHub } from "./live/hub.ts";
 import { PriceCaches } from "./live/price-caches.ts";
 import { IngestionStore } from "./pipelines/ingestion-store.ts";
-import { marketPipelines } from "./pipelines/pipelines.ts";
+import { MarketPipelines } from "./pipelines/pipelines.ts";
 import { Overviews } from "./screen/overviews.ts";
 import { Screener } from "./screen/screener.ts";
 import type { MarketSettings } from "./settings.ts";
 import type { KrxClient } from "./sources/krx/krx-client.ts";
-import { krxCalls } from "./sources/krx/tables.ts";
 import { SimulatedSource } from "./sources/simulated/simulated-source.ts";
 import type { MarketSource } from "./sources/source.ts";
 import { StockDirectory } from "./stocks/directory.ts";
@@ -42,6 +40,7 @@ export class Market {
   readonly overviews: Overviews;
   readonly ingestion: IngestionStore;
   readonly alerts: Alerts;
+  readonly #pipelines: MarketPipelines;
   readonly priceWatch = new PriceWatch(this);
 
   private constructor(
@@ -68,6 +67,11 @@ export class Market {
     this.overviews = new Overviews(db, this.screener);
     this.ingestion = new IngestionStore(db, calendar, simulated && !krx);
     this.alerts = new Alerts(this, jobs.notifier);
+    const { history, overviews, screener, alerts, ingestion: store } = this;
+    this.#pipelines = new MarketPipelines(
+      { source, krx, calendar, calendarOverrides, stockList: this.stocks.list, store, history, overviews, screener, alerts },
+      jobs,
+    );
   }
 
   /** Adds the market's pipelines to `jobs`, which is started afterwards. */
@@ -88,7 +92,8 @@ export class Market {
     if (krx) lifetime.own(krx);
     await market.stocks.list.start();
     await platform.bus.follow(STOCKS_CHANGED, market.stocks.catchUp);
-    for (const pipeline of marketPipelines(market)) jobs.addPipeline(pipeline);
+    if (source.name === "SIMULATED" && !krx)
+      await platform.bus.follow(STOCKS_CHANGED, async () => void (await market.ingestion.hasRealStocks()));
     return market;
   }
 
@@ -98,6 +103,7 @@ export class Market {
     await this.source.feed.start?.();
     await this.alerts.follow();
     await lifetime.own(this.priceWatch).start();
+    await this.#pipelines.repairIfOverdue();
   }
 
   get caches(): readonly Pick<Cache<unknown>, "statistics" | "clear">[] {
@@ -146,17 +152,8 @@ async function openSource(
   return new KisSource(settings.kis, calendar, platform);
 }
 
-async function openKrx(
-  { KRX_API_KEY: apiKey, KRX_URL }: MarketSettings,
-  { db }: Platform,
-): Promise<KrxClient | undefined> {
-  if (!apiKey) return undefined;
+async function openKrx({ krx }: MarketSettings, { db }: Platform): Promise<KrxClient | undefined> {
+  if (!krx) return undefined;
   const { KrxClient } = await import("./sources/krx/krx-client.ts");
-  return new KrxClient({ apiKey, url: KRX_URL.replace(/\/+$/, "") }, async (date) => {
-    const counted = db.insert(krxCalls).values({ date, calls: 1 });
-    const [row] = await counted
-      .onConflictDoUpdate({ target: krxCalls.date, set: { calls: sql`${krxCalls.calls} + 1` } })
-      .returning();
-    return row?.calls ?? 0;
-  });
+  return new KrxClient(krx, db);
 }

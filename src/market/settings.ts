@@ -9,6 +9,7 @@ import {
 } from "../platform/settings.ts";
 import type { KisSettings } from "./sources/kis/settings.ts";
 import { KIS_ENVIRONMENTS, KIS_MASTER_URL } from "./sources/kis/settings.ts";
+import type { KrxSettings } from "./sources/krx/krx-client.ts";
 
 const WEEK_SECONDS = 7 * 86_400;
 const seconds = (fallback: number): z.ZodDefault<z.ZodCoercedNumber> =>
@@ -39,13 +40,17 @@ const schema = z.object({
 export type MarketSettings = z.output<typeof schema> & {
   /** Set when KIS is the source. */
   readonly kis: KisSettings | undefined;
+  /** Set when there is a KRX key. */
+  readonly krx: KrxSettings | undefined;
 };
 
 export function readMarketSettings(environment: Environment): MarketSettings {
   const settings = readSettings(schema, environment);
   const { MARKET_SOURCE, KIS_APP_KEY: appKey, KIS_APP_SECRET: appSecret } = settings;
+  const { KRX_API_KEY: apiKey, KRX_URL } = settings;
+  const krx = apiKey ? { apiKey, url: KRX_URL.replace(/\/+$/, "") } : undefined;
   if (MARKET_SOURCE === "simulated" || !(MARKET_SOURCE || appKey || appSecret))
-    return { ...settings, kis: undefined };
+    return { ...settings, krx, kis: undefined };
   if (!appKey || !appSecret) {
     const missing = appKey ? "KIS_APP_SECRET" : "KIS_APP_KEY";
     throw new SetupError(`${missing} is missing. Set both KIS keys, or set MARKET_SOURCE=simulated.`);
@@ -53,6 +58,7 @@ export function readMarketSettings(environment: Environment): MarketSettings {
   const defaults = KIS_ENVIRONMENTS[settings.KIS_ENV];
   return {
     ...settings,
+    krx,
     kis: {
       appKey,
       appSecret,

@@ -56,17 +56,20 @@ export class TradingCalendar {
     return this.day(date).open;
   }
 
+  /** The same for long series, where making each day's text would be slow. */
+  isOpenOn(day: DayNumber): boolean {
+    let open = this.#openByNumber.get(day);
+    if (open === undefined) {
+      open = this.isOpen(dayOf(day));
+      this.#openByNumber.set(day, open);
+    }
+    return open;
+  }
+
   /** How many open days lie strictly between two days. */
   openDaysBetween(first: DayNumber, last: DayNumber): number {
     let count = 0;
-    for (let day = first + 1; day < last; day++) {
-      let open = this.#openByNumber.get(day);
-      if (open === undefined) {
-        open = this.isOpen(dayOf(day));
-        this.#openByNumber.set(day, open);
-      }
-      if (open) count++;
-    }
+    for (let day = first + 1; day < last; day++) if (this.isOpenOn(day)) count++;
     return count;
   }
 

@@ -1,9 +1,8 @@
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
 import { FIRST_DAY, LAST_DAY } from "../history/history.ts";
-import { REQUIRED_SHARE } from "../pipelines/day-fetch.ts";
-import type { BarDifference, Completeness, RejectedBar } from "../pipelines/ingestion-store.ts";
-import { shareOf } from "../pipelines/pipelines.ts";
+import { type Completeness, isComplete, shareOf } from "../pipelines/completeness.ts";
+import type { BarDifference, RejectedBar } from "../pipelines/ingestion-store.ts";
 import { SourceEnum } from "./refs.ts";
 
 const CompletenessType = builder.objectRef<Completeness>("Completeness").implement({
@@ -15,7 +14,7 @@ const CompletenessType = builder.objectRef<Completeness>("Completeness").impleme
     share: t.float({ description: "The part that has one, from 0 to 1.", resolve: shareOf }),
     passed: t.boolean({
       description: "Whether that is 95% or more.",
-      resolve: (day) => shareOf(day) >= REQUIRED_SHARE,
+      resolve: isComplete,
     }),
     checkedAt: t.expose("checkedAt", { type: "DateTime", description: "When it was checked." }),
   }),

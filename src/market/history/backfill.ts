@@ -1,26 +1,30 @@
-import { inArray, sql } from "drizzle-orm";
 import { LRUCache } from "lru-cache";
 import type { Database } from "../../platform/database/database.ts";
-import { inTransaction } from "../../platform/database/transaction.ts";
-import { addDays, type Day, MINUTE_MS, seoulDay } from "../../platform/dates.ts";
-import { toError } from "../../platform/errors.ts";
+import { addDays, type Day, MINUTE_MS } from "../../platform/dates.ts";
+import { PublicError, toError } from "../../platform/errors.ts";
+import { chunks } from "../../platform/lists.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { MarketSource } from "../sources/source.ts";
-import { BarIntake } from "./bar-intake.ts";
+import { BackfillPlan, type KnownHistory } from "./backfill-plan.ts";
+import { BackfillStore, type FetchedHistory, type WantedHistory } from "./backfill-store.ts";
 import type { BarRow } from "./bar-row.ts";
-import { AUTHORITY } from "./stored-bar.ts";
-import { historyCoverage } from "./tables.ts";
 import { barValidator } from "./validator.ts";
 
 /** KIS has nothing older. */
 export const EARLIEST_DAY: Day = "1980-01-01";
-/** Missing days closer than this fit in one call. */
-const DAYS_PER_CALL = 140;
+/** This many stocks are fetched and stored together, which bounds the memory of a request for many. */
+const STOCKS_PER_BATCH = 20;
+/** The longest pause before the source is asked again for days that it keeps leaving out. */
+const MAX_PAUSE_MS = 10 * MINUTE_MS;
 
-interface Range {
+/** Days that the source should have had, and left out. */
+interface Shortfall {
   readonly from: Day;
-  to: Day;
+  readonly days: readonly Day[];
+  /** How often in a row this has happened. */
+  readonly count: number;
+  readonly retryAt: number;
 }
 
 /**
@@ -28,19 +32,26 @@ interface Range {
  * because adjusting an old bar takes every event since.
  */
 export class Backfill {
+  readonly #store: BackfillStore;
   readonly #running = new Map<string, Promise<unknown>>();
-  /** Stocks whose bar for today was fetched a moment ago. */
-  readonly #current = new LRUCache<string, true>({ max: 10_000, ttl: MINUTE_MS });
+  /** When each stock's bar of the running day was last fetched. */
+  readonly #fetchedAt = new LRUCache<string, number>({ max: 10_000 });
+  readonly #shortfalls = new LRUCache<string, Shortfall>({
+    maxSize: 1_000_000,
+    sizeCalculation: ({ days }) => days.length,
+  });
 
   constructor(
-    private readonly db: Database,
+    db: Database,
     private readonly source: MarketSource,
     private readonly calendar: TradingCalendar,
     private readonly log: Logger,
-  ) {}
+  ) {
+    this.#store = new BackfillStore(db, source.name);
+  }
 
-  /** Returns, for each stock that could not be completed, why. */
-  async ensure(allCodes: readonly string[], from: Day): Promise<Map<string, Error>> {
+  /** Returns, for each stock that still lacks bars between the two days, why. */
+  async ensure(allCodes: readonly string[], from: Day, to?: Day): Promise<Map<string, Error>> {
     const codes = allCodes.filter((code) => this.source.hasHistory(code));
     const failures = new Map<string, Error>();
     if (codes.length === 0) return failures;
@@ -54,60 +65,77 @@ export class Backfill {
     } finally {
       for (const code of codes) if (this.#running.get(code) === run) this.#running.delete(code);
     }
+
+    const isAsked = (day: Day): boolean => day >= from && day <= (to ?? day);
+    for (const code of codes) {
+      const days = this.#shortfalls.get(code)?.days.filter(isAsked) ?? [];
+      if (days.length > 0 && !failures.has(code)) failures.set(code, leftOut(days));
+    }
+    const day = this.#unfinishedDay();
+    if (day && isAsked(day) && Date.now() >= this.calendar.afterMarketStart(day)) {
+      for (const code of await this.#store.withoutBar(codes, day)) if (!failures.has(code)) failures.set(code, noCloseYet(day));
+    }
     return failures;
   }
 
-  async #fill(codes: readonly string[], from: Day, failures: Map<string, Error>): Promise<void> {
-    const today = seoulDay(Date.now());
-    const through = this.calendar.previousOpenDay(today);
-    const tradesToday = this.source.name !== "SIMULATED" && this.calendar.tradingDayAt(Date.now()) === today;
-    const rows = await this.db.select().from(historyCoverage).where(inArray(historyCoverage.code, codes));
-    const coverage = new Map(rows.map((row) => [row.code, row]));
-    const wanted = codes.flatMap((code) => {
-      const covered = coverage.get(code) ?? { from: addDays(through, 1), through };
-      const ranges = [
-        { from, to: addDays(covered.from, -1) },
-        { from: addDays(covered.through, 1), to: through },
-        ...(tradesToday && !this.#current.has(code) ? [{ from: today, to: today }] : []),
-      ].filter((range) => range.from <= range.to);
-      return ranges.length > 0 ? { code, ranges, from: from < covered.from ? from : covered.from } : [];
-    });
-    if (wanted.length === 0) return;
+  /** The trading day that has begun, but whose bars are not final yet. */
+  #unfinishedDay(): Day | undefined {
+    const day = this.calendar.tradingDayAt(Date.now());
+    return this.source.name === "KIS" && day > this.source.lastFinalDay(Date.now()) ? day : undefined;
+  }
 
-    const stored = await this.#storedDays(wanted);
-    const fetched = await Promise.all(
-      wanted.map(async (stock) => {
-        try {
-          const bars: BarRow[] = [];
-          for (const range of this.#missing(stock.ranges, stored.get(stock.code))) {
-            bars.push(...((await this.source.dailyBars(stock.code, range, "interactive")) ?? []));
-          }
-          return [{ ...stock, bars: this.#valid(bars) }];
-        } catch (error) {
+  async #fill(codes: readonly string[], from: Day, failures: Map<string, Error>): Promise<void> {
+    // Taken before any call, so that a bar is final only if it was asked for late enough.
+    const now = Date.now();
+    const through = this.source.lastFinalDay(now);
+    const day = this.#unfinishedDay();
+    const runningDay = day && now < this.calendar.afterMarketStart(day) ? day : undefined;
+    const coverage = await this.#store.coverage(codes);
+
+    const wanted = codes.flatMap((code): WantedHistory[] => {
+      const shortfall = this.#shortfalls.get(code);
+      if (shortfall && now < shortfall.retryAt && from >= shortfall.from) return [];
+      const covered = coverage.get(code);
+      const ranges = covered
+        ? [
+            { from, to: addDays(covered.from, -1) },
+            { from: addDays(covered.to, 1), to: through },
+          ]
+        : [{ from, to: through }];
+      const isCurrent = Math.abs(now - (this.#fetchedAt.get(code) ?? 0)) < MINUTE_MS;
+      if (runningDay && !isCurrent) ranges.push({ from: runningDay, to: runningDay });
+      const needed = ranges.filter((range) => range.from <= range.to);
+      return needed.length > 0 ? [{ code, from, covered, ranges: needed }] : [];
+    });
+
+    for (const batch of chunks(wanted, STOCKS_PER_BATCH)) {
+      const known = await this.#store.knownHistories(batch);
+      const fetches = batch.map((stock, index) =>
+        this.#fetch(stock, new BackfillPlan(known[index] as KnownHistory, through, this.calendar)).catch((error: unknown) => {
           failures.set(stock.code, toError(error));
           return [];
-        }
-      }),
-    );
-    const done = fetched.flat();
-    if (done.length === 0) return;
-    await inTransaction(this.db, async (client) => {
-      const intake = await BarIntake.open(client);
-      await intake.add(done.flatMap(({ bars }) => bars));
-      await intake.merge({
-        source: this.source.name,
-        basis: "RAW",
-        authority: AUTHORITY.final,
-        provisionalFrom: today,
-      });
-      await client.query(
-        `insert into history_coverage as old (code, from_date, through_date) select *, $3 from unnest($1::text[], $2::date[])
-         on conflict (code) do update
-         set from_date = least(old.from_date, excluded.from_date), through_date = greatest(old.through_date, excluded.through_date)`,
-        [done.map(({ code }) => code), done.map((stock) => stock.from), through],
+        }),
       );
-    });
-    for (const { code, ranges } of done) if (ranges.at(-1)?.to === today) this.#current.set(code, true);
+      const fetched = (await Promise.all(fetches)).flat();
+      if (fetched.length > 0) await this.#store.save(fetched, through);
+      for (const stock of fetched) {
+        if (stock.ranges.at(-1)?.to === runningDay) this.#fetchedAt.set(stock.code, now);
+        this.#noteShortfall(stock);
+      }
+    }
+  }
+
+  async #fetch(stock: WantedHistory, plan: BackfillPlan): Promise<FetchedHistory> {
+    const bars = new Map<Day, BarRow>();
+    let missing: Day[] = [];
+    for (const call of plan.calls(stock.ranges)) {
+      const answer = await this.source.dailyBars(stock.code, call, "interactive");
+      const valid = answer && this.#valid(answer);
+      for (const bar of valid ?? []) bars.set(bar.date, bar);
+      // The simulated market has no faults, and does not follow changes to the calendar.
+      if (this.source.name !== "SIMULATED") missing = missing.concat(plan.missingFrom(call, valid));
+    }
+    return { ...stock, bars: [...bars.values()], missing };
   }
 
   #valid(bars: readonly BarRow[]): BarRow[] {
@@ -120,33 +148,27 @@ export class Backfill {
     });
   }
 
-  async #storedDays(
-    stocks: readonly { code: string; ranges: readonly Range[] }[],
-  ): Promise<Map<string, Set<Day>>> {
-    const wanted = stocks.flatMap(({ code, ranges }) =>
-      ranges.map(({ from, to }) => ({ code, first: from, last: to })),
-    );
-    const { rows } = await this.db.execute<{ code: string; days: Day[] }>(sql`
-      select code, array_agg(to_char(date, 'YYYY-MM-DD')) as days
-      from jsonb_to_recordset(${JSON.stringify(wanted)}) as wanted (code text, first date, last date) join daily_bars using (code)
-      where date between first and last and not adjusted and authority > ${AUTHORITY.provisional} group by code`);
-    return new Map(rows.map(({ code, days }) => [code, new Set(days)]));
-  }
-
-  /** The parts of the ranges that have open days without a stored bar, near ones joined. */
-  #missing(ranges: readonly Range[], stored: ReadonlySet<Day> | undefined): Range[] {
-    const missing: Range[] = [];
-    const add = (from: Day, to: Day): void => {
-      const last = missing.at(-1);
-      if (last && from <= addDays(last.to, DAYS_PER_CALL)) last.to = to;
-      else missing.push({ from, to });
-    };
-    for (const { from, to } of ranges) {
-      if (!stored) add(from, to);
-      else
-        for (let day = from; day <= to; day = addDays(day, 1))
-          if (!stored.has(day) && this.calendar.isOpen(day)) add(day, day);
+  /** The first shortfall is tried again by the very next request. Each further one waits a minute longer. */
+  #noteShortfall({ code, from, missing }: FetchedHistory): void {
+    const count = this.#shortfalls.get(code)?.count ?? 0;
+    if (missing.length === 0) {
+      this.#shortfalls.delete(code);
+      return;
     }
-    return missing;
+    if (count === 0) this.log.warn({ code }, leftOut(missing).message);
+    const retryAt = Date.now() + Math.min(count * MINUTE_MS, MAX_PAUSE_MS);
+    this.#shortfalls.set(code, { from, days: missing, count: count + 1, retryAt });
   }
+}
+
+function leftOut(days: readonly Day[]): PublicError {
+  const which = days.length === 1 ? days[0] : `${days.length} trading days from ${days[0]} to ${days.at(-1)}`;
+  return new PublicError("UPSTREAM_UNAVAILABLE", `KIS sent no bar for ${which}. It will be asked again.`);
+}
+
+function noCloseYet(day: Day): PublicError {
+  return new PublicError(
+    "UPSTREAM_UNAVAILABLE",
+    `The close of ${day} was not taken, and KIS shows after-market prices for that day until 06:00 the next morning.`,
+  );
 }

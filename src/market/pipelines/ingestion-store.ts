@@ -1,4 +1,4 @@
-import { and, desc, eq, gte, isNotNull, lt, lte, ne, sql } from "drizzle-orm";
+import { and, desc, eq, gte, isNotNull, lt, lte, min, ne, not, sql } from "drizzle-orm";
 import type { Database } from "../../platform/database/database.ts";
 import { newestFirst, type PageSource } from "../../platform/database/paging.ts";
 import { inTransaction, transact } from "../../platform/database/transaction.ts";
@@ -8,24 +8,22 @@ import type { TradingCalendar } from "../calendar/calendar.ts";
 import { BarIntake } from "../history/bar-intake.ts";
 import type { BarRow, StockFacts } from "../history/bar-row.ts";
 import { LAST_DAY } from "../history/history.ts";
+import { markStale } from "../history/refresh.ts";
+import { keepSameDayShareCounts } from "../history/share-counts.ts";
 import { AUTHORITY } from "../history/stored-bar.ts";
+import { dailyBars } from "../history/tables.ts";
 import { barValidator, type Candidate, reject } from "../history/validator.ts";
 import { SHOWS_SIMULATED } from "../stocks/directory.ts";
 import { recordAbsences, recordFacts } from "../stocks/facts.ts";
+import { stocks } from "../stocks/tables.ts";
 import type { Exchange, Source } from "../types.ts";
+import type { Completeness } from "./completeness.ts";
 import { barDifferences, fetchedBars, ingestionDays, rejectedBars } from "./tables.ts";
 
 export type RejectedBar = typeof rejectedBars.$inferSelect;
 export type BarDifference = typeof barDifferences.$inferSelect;
 
-export interface Completeness {
-  readonly date: Day;
-  readonly listed: number;
-  readonly missing: readonly string[];
-  readonly checkedAt: Date;
-}
-
-export interface ListedStock {
+export interface StockOnDay {
   readonly code: string;
   readonly market: Exchange | null;
   /** The authority of its stored raw bar on that day, if it has one. */
@@ -35,13 +33,80 @@ export interface ListedStock {
 /** A stock that no list and no bar has mentioned for this long is taken to be gone. */
 const UNSEEN_DAYS = 14;
 
+/** The authority is written out, since PostgreSQL cannot match a parameter with the partial index. */
+const IS_PROVISIONAL = sql`${dailyBars.authority} = ${sql.raw(String(AUTHORITY.provisional))}
+  and not ${dailyBars.adjusted} and ${dailyBars.source} <> 'SIMULATED'`;
+
 /** The tables of the daily ingestion, for either the real or the simulated market. */
 export class IngestionStore {
+  /** What `hasRealStocks` last found, for callers that cannot wait. */
+  hadRealStocks = false;
+
   constructor(
     private readonly db: Database,
     private readonly calendar: TradingCalendar,
     private readonly simulated: boolean,
   ) {}
+
+  async hasRealStocks(): Promise<boolean> {
+    const real = await this.db.select({ code: stocks.code }).from(stocks).where(eq(stocks.simulated, false)).limit(1);
+    this.hadRealStocks = real.length > 0;
+    return this.hadRealStocks;
+  }
+
+  /** Notes that a run has begun for this day. Later runs mend the days from the first such one on. */
+  async recordDay(date: Day): Promise<void> {
+    await this.db.insert(ingestionDays).values({ simulated: this.simulated, date, listings: {} }).onConflictDoNothing();
+  }
+
+  async firstDay(): Promise<Day> {
+    const [row] = await this.db.select({ date: min(ingestionDays.date) }).from(ingestionDays).where(eq(ingestionDays.simulated, this.simulated));
+    return row?.date ?? LAST_DAY;
+  }
+
+  /** The real stocks' bars up to a day that are not final, newest first. */
+  provisionalBars(through: Day): Promise<{ code: string; date: Day; market: Exchange | null }[]> {
+    return this.db
+      .select({ code: dailyBars.code, date: dailyBars.date, market: stocks.market })
+      .from(dailyBars)
+      .innerJoin(stocks, eq(stocks.code, dailyBars.code))
+      .where(and(IS_PROVISIONAL, lte(dailyBars.date, through)))
+      .orderBy(desc(dailyBars.date));
+  }
+
+  async hasProvisionalBars(through: Day): Promise<boolean> {
+    return (await this.db.$count(dailyBars, and(IS_PROVISIONAL, lte(dailyBars.date, through)))) > 0;
+  }
+
+  /** The stocks whose provisional bar was taken after the closing auction. */
+  async closesTaken(date: Day): Promise<string[]> {
+    const [row] = await this.db.select({ codes: ingestionDays.closesTaken }).from(ingestionDays).where(this.#isDay(date));
+    return row?.codes ?? [];
+  }
+
+  async recordCloses(date: Day, codes: readonly string[]): Promise<void> {
+    const closesTaken = sql`array(select distinct unnest(${ingestionDays.closesTaken} || ${sql.param(codes)}::text[]))`;
+    await this.db.update(ingestionDays).set({ closesTaken }).where(this.#isDay(date));
+  }
+
+  /** Forgets the provisional rows that wait to be loaded and are not closes. */
+  async dropStagedIntradayRows(date: Day): Promise<void> {
+    const isClose = sql`${fetchedBars.code} = any(${sql.param(await this.closesTaken(date))}::text[])`;
+    await this.db.delete(fetchedBars).where(and(this.#isStaged(date), eq(fetchedBars.final, false), not(isClose)));
+  }
+
+  /** Deletes the bars that KIS gave during the session and no close replaced, so that none passes for a close. */
+  async dropIntradayBars(date: Day): Promise<void> {
+    await this.dropStagedIntradayRows(date);
+    await this.db.$client.query(
+      `with dropped as (
+         delete from daily_bars
+         where authority = ${AUTHORITY.provisional} and date = $1 and source = 'KIS' and code <> all($2)
+         returning code, date
+       ) ${markStale("select code, date from dropped")}`,
+      [date, await this.closesTaken(date)],
+    );
+  }
 
   async listings(date: Day): Promise<Partial<Record<Exchange, string[]>>> {
     return (await this.db.select().from(ingestionDays).where(this.#isDay(date)))[0]?.listings ?? {};
@@ -70,8 +135,8 @@ export class IngestionStore {
    * The shares listed on a day: by the exchange's own list where there is one, and otherwise by the known
    * listing and delisting days. ETFs and ETNs are not counted.
    */
-  async listed(date: Day): Promise<ListedStock[]> {
-    const { rows } = await this.db.$client.query<ListedStock>(
+  async listed(date: Day): Promise<StockOnDay[]> {
+    const { rows } = await this.db.$client.query<StockOnDay>(
       `with official as (
          select market, jsonb_array_elements_text(codes) as code
          from ingestion_days, jsonb_each(listings) as list (market, codes) where simulated = $2 and date = $1
@@ -93,13 +158,14 @@ export class IngestionStore {
     return rows;
   }
 
-  /** The codes that wait to be loaded, and are good enough for this run. */
-  async staged(date: Day, final: boolean): Promise<{ code: string; source: Source }[]> {
-    const enough = final ? eq(fetchedBars.final, true) : undefined;
-    return this.db
-      .select({ code: fetchedBars.code, source: fetchedBars.source })
-      .from(fetchedBars)
-      .where(and(this.#isStaged(date), enough));
+  /** The codes whose final rows, or else whose provisional rows, wait to be loaded. */
+  async staged(date: Day, final: boolean): Promise<string[]> {
+    const rows = await this.db.select({ code: fetchedBars.code }).from(fetchedBars).where(and(this.#isStaged(date), eq(fetchedBars.final, final)));
+    return rows.map(({ code }) => code);
+  }
+
+  async hasStaged(date: Day): Promise<boolean> {
+    return (await this.db.$count(fetchedBars, this.#isStaged(date))) > 0;
   }
 
   async stage(source: Source, final: boolean, rows: readonly { date: Day; bar: Candidate }[]): Promise<void> {
@@ -111,13 +177,14 @@ export class IngestionStore {
   }
 
   /** Moves the rows that fail into `rejected_bars`, and marks the others valid. */
-  validate(date: Day): Promise<{ valid: number; rejected: number }> {
+  validate(date: Day): Promise<void> {
     return transact(this.db, async (tx) => {
       const rows = await tx
         .select()
         .from(fetchedBars)
         .where(and(this.#isStaged(date), eq(fetchedBars.valid, false)))
         .for("update");
+      if (rows.length === 0) return;
       const judge = barValidator(this.calendar);
       const firstOf = new Map<string, string>();
       const conflicting = new Set<string>();
@@ -150,7 +217,6 @@ export class IngestionStore {
       await tx.$client.query("update fetched_bars set valid = true where id = any($1)", [
         rows.map(({ id }) => id),
       ]);
-      return { valid: rows.length - refused.length, rejected: refused.length };
     });
   }
 
@@ -179,6 +245,7 @@ export class IngestionStore {
             : AUTHORITY.final;
         const intake = await BarIntake.open(tx.$client);
         await intake.add([...newest.values()]);
+        if (source === "KIS" && final) await keepSameDayShareCounts(tx.$client, LAST_DAY);
         const noted = await tx.$client.query(
           `insert into bar_differences (date, code, field, before, after, before_source, after_source)
            select new.date, new.code, field, before, after, old.source, $1 from incoming_bars new

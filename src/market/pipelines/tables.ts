@@ -68,6 +68,8 @@ export const ingestionDays = pgTable(
     date: day(),
     /** The exchange's own lists for that day, for the markets where it gave one. */
     listings: jsonb("listings").$type<Partial<Record<Exchange, string[]>>>().notNull(),
+    /** The stocks whose provisional bar was taken after the closing auction. */
+    closesTaken: text("closes_taken").array(),
     /** These three are set by the latest completeness check. */
     listed: integer("listed"),
     missing: text("missing").array(),

@@ -35,10 +35,16 @@ export class StockList {
     timers.every(MINUTE_MS, this.#refreshIfOld);
   }
 
-  /** Waits for the very first list, trying `again` if that failed. Returns why there is none, if there is none. */
-  async whenLoaded(again = false): Promise<unknown> {
-    if (this.#refreshedAt === undefined) await (again ? this.#refreshIfOld() : this.#first);
+  /** Waits for the very first list. Returns why there is none, if there is none. */
+  async whenLoaded(): Promise<unknown> {
+    if (this.#refreshedAt === undefined) await this.#first;
     return this.#refreshedAt === undefined ? this.#failure : undefined;
+  }
+
+  /** Downloads the list if it is old, as it is after days of downtime. Returns why that failed, if it did. */
+  async whenCurrent(): Promise<unknown> {
+    await this.#refreshIfOld();
+    return this.#failure;
   }
 
   async refresh(): Promise<void> {

@@ -3,7 +3,7 @@ import type { Logger } from "../../../platform/logging/log.ts";
 import type { Timer, TimerWheel } from "../../../platform/timer-wheel.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
 import type { FeedListener, LiveFeed, Topic } from "../source.ts";
-import { type Frame, readFrame, TR_IDS, topicOf } from "./frames.ts";
+import { type Frame, readFrame, registrationMessage, TR_IDS, topicOf } from "./frames.ts";
 import { parseObject } from "./http.ts";
 import { Link } from "./link.ts";
 import type { KisTokens } from "./tokens.ts";
@@ -43,7 +43,7 @@ interface Registration {
   unanswered?: Timer;
 }
 
-interface Control {
+export interface Control {
   readonly header?: { readonly tr_id?: unknown; readonly tr_key?: unknown };
   readonly body?: { readonly rt_cd?: unknown; readonly msg_cd?: unknown };
 }
@@ -154,13 +154,7 @@ export class KisSocket implements LiveFeed {
   }
 
   #send(trType: "1" | "2", topic: Topic, code: string): void {
-    const header = {
-      approval_key: this.#approvalKey,
-      custtype: "P",
-      tr_type: trType,
-      "content-type": "utf-8",
-    };
-    this.#link?.send(JSON.stringify({ header, body: { input: { tr_id: TR_IDS[topic], tr_key: code } } }));
+    this.#link?.send(registrationMessage(this.#approvalKey, trType, topic, code));
   }
 
   #onData(text: string): void {

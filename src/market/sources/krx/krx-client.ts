@@ -1,15 +1,20 @@
+import { sql } from "drizzle-orm";
 import { Agent, request } from "undici";
+import type { Database } from "../../../platform/database/database.ts";
 import { compactDay, type Day, seoulDay } from "../../../platform/dates.ts";
 import { PublicError, systemCode } from "../../../platform/errors.ts";
 import type { StockFacts } from "../../history/bar-row.ts";
 import type { Candidate } from "../../history/validator.ts";
 import type { Exchange } from "../../types.ts";
 import { type KrxRow, readListing, readTrades } from "./rows.ts";
+import { krxCalls } from "./tables.ts";
 
 export interface KrxSettings {
   readonly apiKey: string;
   /** Up to `/svc/apis`. */
   readonly url: string;
+  /** Sees every answer as it came. */
+  onAnswer?(path: string, status: number, text: string): void;
 }
 
 const PREFIXES: Readonly<Record<Exchange, string>> = { KOSPI: "stk", KOSDAQ: "ksq", KONEX: "knx" };
@@ -18,14 +23,16 @@ const TIMEOUT_MS = 30_000;
 const MAX_ANSWER_BYTES = 64 * 2 ** 20;
 const DAILY_QUOTA = 10_000;
 
+export const tradesService = (market: Exchange): string => `${PREFIXES[market]}_bydd_trd`;
+export const listingService = (market: Exchange): string => `${PREFIXES[market]}_isu_base_info`;
+
 /** The Korea Exchange's Open API: a whole market for one day at a time. An empty answer is an empty list. */
 export class KrxClient {
   readonly #agent = new Agent({ maxResponseSize: MAX_ANSWER_BYTES });
 
-  /** @param countCall Adds a call to the day's count, which every process shares, and returns the count. */
   constructor(
     private readonly settings: KrxSettings,
-    private readonly countCall: (day: Day) => Promise<number>,
+    private readonly db: Database,
   ) {}
 
   async trades(
@@ -33,13 +40,13 @@ export class KrxClient {
     date: Day,
     signal?: AbortSignal,
   ): Promise<(Candidate & { name?: string })[]> {
-    return (await this.#rows(`${PREFIXES[market]}_bydd_trd`, date, signal)).map((row) =>
+    return (await this.rows(tradesService(market), date, signal)).map((row) =>
       readTrades(row, market),
     );
   }
 
   async listing(market: Exchange, date: Day, signal?: AbortSignal): Promise<StockFacts[]> {
-    return (await this.#rows(`${PREFIXES[market]}_isu_base_info`, date, signal)).flatMap(
+    return (await this.rows(listingService(market), date, signal)).flatMap(
       (row) => readListing(row, market, date) ?? [],
     );
   }
@@ -48,25 +55,29 @@ export class KrxClient {
     return this.#agent.destroy();
   }
 
-  async #rows(service: string, date: Day, signal: AbortSignal | undefined): Promise<KrxRow[]> {
-    if ((await this.countCall(seoulDay(Date.now()))) > DAILY_QUOTA) throw quotaSpent();
+  /** One service's rows, unread. */
+  async rows(service: string, date: Day, signal?: AbortSignal): Promise<KrxRow[]> {
+    if ((await this.#countCall()) > DAILY_QUOTA) throw quotaSpent();
     const timeout = AbortSignal.timeout(TIMEOUT_MS);
+    const path = `/sto/${service}?basDd=${compactDay(date)}`;
     let status: number;
-    let body: { OutBlock_1?: unknown; respMsg?: unknown } | null;
+    let text: string;
     try {
-      const response = await request(`${this.settings.url}/sto/${service}?basDd=${compactDay(date)}`, {
+      const response = await request(this.settings.url + path, {
         dispatcher: this.#agent,
         headers: { AUTH_KEY: this.settings.apiKey },
         signal: signal ? AbortSignal.any([signal, timeout]) : timeout,
       });
       status = response.statusCode;
-      body = (await response.body.json().catch(() => null)) as typeof body;
+      text = await response.body.text();
     } catch (error) {
       throw new PublicError(
         "UPSTREAM_UNAVAILABLE",
         `KRX cannot be reached (${timeout.aborted ? "no answer" : (systemCode(error) ?? "network error")}).`,
       );
     }
+    this.settings.onAnswer?.(path, status, text);
+    const body = parseAnswer(text);
     if (body?.respMsg === "Unauthorized API Call") {
       throw new PublicError(
         "UPSTREAM_REFUSED",
@@ -87,6 +98,24 @@ export class KrxClient {
       );
     }
     return body.OutBlock_1.filter((row) => typeof row === "object" && row !== null);
+  }
+
+  /** Adds a call to today's count, which every process shares, and returns the count. */
+  async #countCall(): Promise<number> {
+    const [row] = await this.db
+      .insert(krxCalls)
+      .values({ date: seoulDay(Date.now()), calls: 1 })
+      .onConflictDoUpdate({ target: krxCalls.date, set: { calls: sql`${krxCalls.calls} + 1` } })
+      .returning();
+    return row?.calls ?? 0;
+  }
+}
+
+function parseAnswer(text: string): { OutBlock_1?: unknown; respMsg?: unknown } | null {
+  try {
+    return JSON.parse(text.replace(/^\uFEFF/, ""));
+  } catch {
+    return null;
   }
 }
 

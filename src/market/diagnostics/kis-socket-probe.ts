@@ -1,0 +1,81 @@
+import { SetupError } from "../../platform/errors.ts";
+import type { TimerWheel } from "../../platform/timer-wheel.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
+import { readFrame, registrationMessage, topicOf } from "../sources/kis/frames.ts";
+import { parseObject } from "../sources/kis/http.ts";
+import { Link } from "../sources/kis/link.ts";
+import { type Control, SOCKET_TIMINGS } from "../sources/kis/socket.ts";
+import type { KisTokens } from "../sources/kis/tokens.ts";
+import type { Topic } from "../sources/source.ts";
+import type { AnswerLog } from "./answer-log.ts";
+import { differs } from "./probe.ts";
+
+const TOPICS: readonly Topic[] = ["trades", "book"];
+/** How long to wait for a trade and a book while the market is open. */
+const FRAME_WAIT_MS = 3000;
+
+interface Dependencies {
+  readonly tokens: KisTokens;
+  readonly calendar: TradingCalendar;
+  readonly timers: TimerWheel;
+  readonly answers: AnswerLog;
+}
+
+/** Registers one stock's trades and book, reads a frame of each if the market is open, and disconnects. */
+export async function probeSocket(url: string, code: string, { tokens, calendar, timers, answers }: Dependencies): Promise<string> {
+  const approvalKey = await tokens.approvalKey();
+  const confirmed = new Set<Topic>();
+  const received = new Set<Topic>();
+  let link: Link | undefined;
+  let timer: NodeJS.Timeout | undefined;
+
+  const outcome = new Promise<string>((resolve, reject) => {
+    const finish = (): void => {
+      const frames = received.size > 0 ? `frames of ${[...received].join(" and ")} were read` : "no frame came to be checked";
+      resolve(`both registrations were accepted, and ${frames}`);
+    };
+    const onControl = (text: string): void => {
+      const { header, body } = parseObject(text) as Control;
+      if (header?.tr_id === "PINGPONG") return link?.answerHeartbeat(text);
+      const answer = String(body?.msg_cd).slice(0, 16);
+      if (answer === "OPSP8996")
+        return resolve("not checked: the key's one session is in use, as it is while a server streams");
+      const topic = topicOf(header?.tr_id);
+      if (body?.rt_cd !== "0") throw new SetupError(`KIS refused a registration (${answer}). Check that KIS_ENV matches the key.`);
+      if (!topic || header?.tr_key !== code) throw differs("a confirmation does not name what was registered");
+      confirmed.add(topic);
+      if (confirmed.size < TOPICS.length) return;
+      clearTimeout(timer);
+      timer = setTimeout(finish, calendar.isTrading(Date.now()) ? FRAME_WAIT_MS : 0);
+    };
+    const onFrame = (text: string): void => {
+      const { ticks, books } = readFrame(text, Date.now(), calendar);
+      if (ticks.length + books.length === 0) throw differs("a frame is of a feed that was not registered");
+      received.add(ticks.length > 0 ? "trades" : "book");
+      if (received.size === TOPICS.length) finish();
+    };
+
+    timer = setTimeout(() => reject(differs("a registration got no answer")), SOCKET_TIMINGS.ackMs);
+    link = new Link(url, timers, SOCKET_TIMINGS.checkMs, {
+      open: () => {
+        for (const topic of TOPICS) link?.send(registrationMessage(approvalKey, "1", topic, code));
+      },
+      message: (text) => {
+        answers.add({ source: "KIS", request: "socket", status: null, text });
+        try {
+          if (text.trimStart().startsWith("{")) onControl(text);
+          else onFrame(text);
+        } catch (error) {
+          reject(error);
+        }
+      },
+      lost: (reason) => reject(new SetupError(`It is down: ${reason}. Check KIS_WS_URL and the firewall.`)),
+    });
+  });
+  try {
+    return await outcome;
+  } finally {
+    clearTimeout(timer);
+    link?.close();
+  }
+}

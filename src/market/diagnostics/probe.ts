@@ -1,0 +1,24 @@
+import { SetupError } from "../../platform/errors.ts";
+
+/** One call to a source, made to see whether its answer has the form that our parsers expect. */
+export interface Probe {
+  readonly name: string;
+  /** Returns what it found. Throws when the call fails or the answer differs. */
+  run(): Promise<string>;
+}
+
+/**
+ * The parsers take a missing optional field for an unknown value. A renamed field would so go unnoticed, and
+ * this finds it.
+ *
+ * @param fields Separated by spaces.
+ */
+export function requireFields(row: unknown, where: string, fields: string): void {
+  const values: Readonly<Record<string, unknown>> = Object(row);
+  const lacking = fields.split(" ").filter((name) => typeof values[name] !== "string");
+  if (lacking.length > 0) throw differs(`${where} has no text in ${lacking.join(", ")}`);
+}
+
+export function differs(how: string): SetupError {
+  return new SetupError(`The answer differs from what is expected: ${how}.`);
+}

@@ -1,0 +1,43 @@
+import { JobFailure } from "../../jobs/queue/job.ts";
+import { seoulDay } from "../../platform/dates.ts";
+import type { PipelineDefinition } from "./daily-ingestion.ts";
+import { DayFetch } from "./day-fetch.ts";
+import type { IngestionDependencies } from "./dependencies.ts";
+
+/** KIS shows the day's close for only 20 minutes: from the end of the auction until the after-market opens. */
+export function closingPrices(dependencies: IngestionDependencies): PipelineDefinition {
+  const { store, calendar, availability } = dependencies;
+  return {
+    name: "closing_prices",
+    description: "Takes the day's closes from KIS before the after-market opens, for the evening's ingestion.",
+    schedules: [
+      {
+        name: "daily",
+        // 16:40 is for the day of the college entrance exam.
+        timing: { cron: "40 15,16 * * *" },
+        dateAt: (due) => {
+          const day = seoulDay(due);
+          const end = availability.quotesEnd(day);
+          const applies = calendar.isOpen(day) && due === calendar.closeSettledAt(day) && Number.isFinite(end);
+          return applies && Date.now() < end ? day : undefined;
+        },
+      },
+    ],
+    tasks: {
+      take: {
+        description: "Stores each listed stock's quote as its provisional bar.",
+        run: async (context) => {
+          const { date, log } = context;
+          if (Date.now() < calendar.closeSettledAt(date))
+            throw new JobFailure("NOT_YET", `The closing auction of ${date} is not over yet.`, false);
+          if (availability.isFinal(date)) return log(`The final bars of ${date} can be had, so no closes are taken.`);
+          try {
+            await new DayFetch(dependencies, context).takeCloses();
+          } finally {
+            await store.load(date);
+          }
+        },
+      },
+    },
+  };
+}

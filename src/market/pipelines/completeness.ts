@@ -1,0 +1,31 @@
+import type { Day } from "../../platform/dates.ts";
+
+/** The share of the listed stocks that must have a bar for a run to succeed. */
+const REQUIRED_SHARE = 0.95;
+const MAX_NAMED_CODES = 30;
+
+export interface Completeness {
+  readonly date: Day;
+  readonly listed: number;
+  readonly missing: readonly string[];
+  readonly checkedAt: Date;
+}
+
+type Counts = Pick<Completeness, "listed" | "missing">;
+
+export function shareOf({ listed, missing }: Counts): number {
+  return listed === 0 ? 0 : (listed - missing.length) / listed;
+}
+
+export function isComplete(counts: Counts): boolean {
+  return shareOf(counts) >= REQUIRED_SHARE;
+}
+
+export function describeCompleteness(result: Completeness): string {
+  const { date, listed, missing } = result;
+  const more = missing.length > MAX_NAMED_CODES ? ` and ${missing.length - MAX_NAMED_CODES} more` : "";
+  const named = missing.length > 0 ? ` Missing: ${missing.slice(0, MAX_NAMED_CODES).join(", ")}${more}.` : "";
+  // Rounded down, so that a failing share never shows as 95.0%.
+  const percent = (Math.floor(shareOf(result) * 1000) / 10).toFixed(1);
+  return `${listed - missing.length} of the ${listed} stocks listed on ${date} have a bar (${percent}%).${named}`;
+}

@@ -1,0 +1,133 @@
+import type { Pipeline, PipelineSchedule, TaskContext } from "../../jobs/pipelines/pipeline.ts";
+import { JobFailure } from "../../jobs/queue/job.ts";
+import { addDays, type Day, seoulDay } from "../../platform/dates.ts";
+import type { History } from "../history/history.ts";
+import { describeCompleteness, isComplete } from "./completeness.ts";
+import { DayFetch } from "./day-fetch.ts";
+import type { IngestionDependencies } from "./dependencies.ts";
+import { Repair } from "./repair.ts";
+
+export const DAILY_INGESTION = "daily_price_ingestion";
+export const INDICATOR_CALCULATION = "indicator_calculation";
+
+export type PipelineDefinition = Omit<Pipeline, "subject" | "queue">;
+
+export function dailyIngestion(dependencies: IngestionDependencies, history: History): PipelineDefinition {
+  const { store, availability, source } = dependencies;
+  const fetch = (context: TaskContext): Promise<void> => new DayFetch(dependencies, context).run();
+  const validate = async ({ date, log }: TaskContext): Promise<void> => {
+    await store.validate(date);
+    const rejected = await store.rejections(date).count();
+    log(`${rejected} rows of the day are set aside as invalid.`, rejected > 0 ? "WARN" : "INFO");
+  };
+  const load = async ({ date, log }: TaskContext): Promise<void> => {
+    const { changed, differences } = await store.load(date);
+    log(`${changed} bars are new or changed. ${differences} figures differ from those stored before.`);
+  };
+
+  // One at a time: after days of downtime several runs start together, and all lack the same bars.
+  let lastRepair: Promise<unknown> = Promise.resolve();
+  const repair = async (context: TaskContext): Promise<void> => {
+    if (source?.name === "SIMULATED") return context.log("The simulated market needs no mending.");
+    if (context.date < context.lastDate) return context.log("Left to the backfill's last day.");
+    const run = lastRepair.then(() => new Repair(dependencies, context).run());
+    lastRepair = run.catch(() => {});
+    await run;
+  };
+
+  return {
+    name: DAILY_INGESTION,
+    description:
+      "Stores every listed stock's bar for a day, provisional that evening and final the next morning, and mends earlier days.",
+    schedules: schedulesOf(dependencies),
+    tasks: {
+      repair: {
+        description: "Fetches and stores the final bars that recent days still lack.",
+        run: repair,
+      },
+      fetch: {
+        description: "Asks KIS and KRX for the rows that are not here yet.",
+        after: ["repair"],
+        run: fetch,
+      },
+      validate: {
+        description: "Sets invalid rows aside, with their reasons.",
+        after: ["fetch"],
+        run: validate,
+      },
+      load: {
+        description: "Stores the valid rows, and notes what final ones change.",
+        after: ["validate"],
+        run: load,
+      },
+      check_completeness: {
+        description:
+          "Fails unless 95% of the stocks listed that day have a bar. A retry first fetches the rest.",
+        after: ["load"],
+        run: async (context) => {
+          const { date, isRetry, log } = context;
+          for (const step of isRetry ? [fetch, validate, load] : []) await step(context);
+          const result = await store.check(date, availability.isFinal(date));
+          // During the after-market no source has more, so a retry could not help.
+          if (!isComplete(result) && !availability.isAfterMarket(date))
+            throw new JobFailure("INCOMPLETE", describeCompleteness(result));
+          log(describeCompleteness(result), result.missing.length > 0 ? "WARN" : "INFO");
+        },
+      },
+      refresh_aggregates: {
+        description: "Derives adjustment events, and weekly and monthly bars.",
+        after: ["check_completeness"],
+        run: async ({ date, lastDate, signal, log }) => {
+          if (date < lastDate) return log("Left to the backfill's last day.");
+          log(`${await history.refresh({ aggregatesOnly: true, signal })} stocks were refreshed.`);
+        },
+      },
+      trigger_indicators: {
+        description: `Starts ${INDICATOR_CALCULATION}. In a backfill only the last day does, for all of them.`,
+        after: ["refresh_aggregates"],
+        run: ({ date, lastDate, trigger }) => {
+          if (date === lastDate) trigger(INDICATOR_CALCULATION);
+        },
+      },
+      log_status: {
+        description: "Writes the day's outcome to the log.",
+        after: ["trigger_indicators"],
+        run: async ({ date, log }) => {
+          const authorities = (await store.listed(date)).map(({ authority }) => authority);
+          const final = authorities.filter((authority) => authority).length;
+          const provisional = authorities.filter((authority) => authority === 0).length;
+          const differences = await store.differences(date).count();
+          log(`${date} has ${final} final and ${provisional} provisional bars, and ${differences} differences.`);
+        },
+      },
+    },
+  };
+}
+
+function schedulesOf({ calendar, availability, store, source }: IngestionDependencies): PipelineSchedule[] {
+  const hasKis = source?.name === "KIS";
+  const morning: PipelineSchedule = {
+    name: "morning",
+    timing: { cron: "10 8 * * *" },
+    catchUp: true,
+    dateAt: (due) => {
+      // Someone who only imports files should not get a failure every morning.
+      if (source?.name === "SIMULATED" && store.hadRealStocks) return undefined;
+      const today = seoulDay(due);
+      // KIS has Friday on Saturday morning. KRX has it only on Monday.
+      const applies = calendar.isOpen(today) || (hasKis && calendar.isOpen(addDays(today, -1)));
+      return applies ? calendar.previousOpenDay(today) : undefined;
+    },
+  };
+  const evening: PipelineSchedule = {
+    name: "evening",
+    timing: { cron: "0 18 * * *" },
+    catchUp: true,
+    dateAt: (due): Day | undefined => {
+      const day = seoulDay(due);
+      // A missed evening whose day is final by now is left to the morning's run.
+      return calendar.isOpen(day) && !availability.isFinal(day) ? day : undefined;
+    },
+  };
+  return hasKis ? [evening, morning] : [morning];
+}

@@ -1,0 +1,17 @@
+import type { TradingCalendar } from "../calendar/calendar.ts";
+import type { KrxClient } from "../sources/krx/krx-client.ts";
+import type { MarketSource } from "../sources/source.ts";
+import type { StockList } from "../stocks/stock-list.ts";
+import type { Availability } from "./availability.ts";
+import type { IngestionStore } from "./ingestion-store.ts";
+
+/** What the steps of an ingestion run work with. */
+export interface IngestionDependencies {
+  readonly store: IngestionStore;
+  readonly calendar: TradingCalendar;
+  readonly availability: Availability;
+  readonly stockList: StockList;
+  readonly krx: KrxClient | undefined;
+  /** KIS; or, when there is neither KIS nor KRX, the simulated market. */
+  readonly source: MarketSource | undefined;
+}

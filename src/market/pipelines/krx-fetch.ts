@@ -1,0 +1,89 @@
+import type { TaskContext } from "../../jobs/pipelines/pipeline.ts";
+import { JobFailure } from "../../jobs/queue/job.ts";
+import type { Day } from "../../platform/dates.ts";
+import { PublicError } from "../../platform/errors.ts";
+import { AUTHORITY } from "../history/stored-bar.ts";
+import type { KrxClient } from "../sources/krx/krx-client.ts";
+import { type Exchange, STOCK_CODE } from "../types.ts";
+import type { IngestionStore, StockOnDay } from "./ingestion-store.ts";
+
+export const MARKETS: readonly Exchange[] = ["KOSPI", "KOSDAQ", "KONEX"];
+const FIRST_DAY_ON_KRX = "2010-01-04";
+
+/** The markets that have a stock without KRX's own bar, and the main ones of which no stock is known. */
+export function marketsLackingKrxBars(stocks: readonly StockOnDay[]): Exchange[] {
+  return MARKETS.filter((market) => {
+    const ofMarket = stocks.filter((stock) => stock.market === market);
+    if (ofMarket.length === 0) return market !== "KONEX";
+    return ofMarket.some(({ authority }) => (authority ?? -1) < AUTHORITY.exchange);
+  });
+}
+
+/** Gets a market's day from KRX into `fetched_bars`. */
+export class KrxFetch {
+  /** Services that this key is not approved for. Each is asked only once. */
+  readonly #unapproved = new Set<string>();
+
+  constructor(
+    private readonly krx: KrxClient,
+    private readonly store: IngestionStore,
+    private readonly context: Pick<TaskContext, "signal" | "log">,
+  ) {}
+
+  /** Also records the day's listing, unless it is known and `refresh` is false. */
+  async market(date: Day, market: Exchange, refresh: boolean): Promise<void> {
+    const rows = await this.#trades(date, market);
+    if (rows.length === 0) return;
+    if (refresh || !(await this.store.listings(date))[market]) {
+      const listing = await this.#ifApproved(`${market} listing`, () =>
+        this.krx.listing(market, date, this.context.signal),
+      );
+      if (listing.length > 0) {
+        await this.store.recordListing(date, market, listing);
+      } else {
+        const names = rows.map(({ code, name }) => ({ code: code ?? "", asOf: date, name, market }));
+        await this.store.recordNames(names.filter(({ code }) => STOCK_CODE.test(code)));
+      }
+    }
+    await this.#stage(date, market, rows);
+  }
+
+  /** Only these stocks' bars. */
+  async stocks(date: Day, market: Exchange, codes: ReadonlySet<string>): Promise<void> {
+    const rows = await this.#trades(date, market);
+    await this.#stage(date, market, rows.filter(({ code }) => codes.has(code ?? "")));
+  }
+
+  async #trades(date: Day, market: Exchange): ReturnType<KrxClient["trades"]> {
+    if (date < FIRST_DAY_ON_KRX)
+      throw new JobFailure("NO_DATA", `KRX has no days before ${FIRST_DAY_ON_KRX}.`, false);
+    const ask = (): ReturnType<KrxClient["trades"]> => this.krx.trades(market, date, this.context.signal);
+    // KONEX is under 4% of the stocks, began only in 2013, and needs an approval of its own.
+    const optional = market === "KONEX";
+    const rows = await (optional ? this.#ifApproved("KONEX trades", ask) : ask());
+    // Before a day is ready, KRX may send a row for each stock with only dashes or zeros in it.
+    if (rows.some(({ close, volume }) => close && (volume || optional))) return rows;
+    if (optional) return [];
+    throw new JobFailure(
+      "NOT_YET",
+      `KRX has not published ${market} for ${date} yet. It does so at 08:00 on the next business day.`,
+    );
+  }
+
+  async #stage(date: Day, market: Exchange, rows: Awaited<ReturnType<KrxClient["trades"]>>): Promise<void> {
+    await this.store.stage("KRX", true, rows.map(({ name: _, ...bar }) => ({ date, bar })));
+    this.context.log(`KRX gave ${rows.length} rows for ${market} on ${date}.`);
+  }
+
+  async #ifApproved<Row>(service: string, ask: () => Promise<Row[]>): Promise<Row[]> {
+    if (this.#unapproved.has(service)) return [];
+    try {
+      return await ask();
+    } catch (error) {
+      if (!(error instanceof PublicError && error.details.service)) throw error;
+      this.#unapproved.add(service);
+      this.context.log(error.message, "WARN");
+      return [];
+    }
+  }
+}

@@ -1,0 +1,143 @@
+import type { TaskContext } from "../../jobs/pipelines/pipeline.ts";
+import type { Day } from "../../platform/dates.ts";
+import { unique } from "../../platform/lists.ts";
+import { AUTHORITY } from "../history/stored-bar.ts";
+import type { KrxClient } from "../sources/krx/krx-client.ts";
+import type { MarketSource } from "../sources/source.ts";
+import { describeCompleteness } from "./completeness.ts";
+import type { IngestionDependencies } from "./dependencies.ts";
+import type { StockOnDay } from "./ingestion-store.ts";
+import { KrxFetch, MARKETS, marketsLackingKrxBars } from "./krx-fetch.ts";
+import { SourceFailures } from "./source-failures.ts";
+import { type ChartRequest, SourceFetch } from "./source-fetch.ts";
+
+/** How many trading days back every listed stock is checked. Older days are checked for provisional bars only. */
+const RECENT_DAYS = 20;
+/** After this many failed days, KRX is taken to be down. Each may have waited for a timeout. */
+const MAX_FAILED_KRX_DAYS = 3;
+
+/**
+ * Mends what earlier runs left: it gives every listed stock a final bar, from the best source, for each recent
+ * day. A source's failure is only logged, since the next run looks again.
+ */
+export class Repair {
+  readonly #failures: SourceFailures;
+  /** Days for which a source was asked. */
+  readonly #touched = new Set<Day>();
+
+  constructor(
+    private readonly dependencies: IngestionDependencies,
+    private readonly context: TaskContext,
+  ) {
+    this.#failures = new SourceFailures(context);
+  }
+
+  async run(): Promise<void> {
+    const { store, stockList, availability, krx, source } = this.dependencies;
+    const { date, log } = this.context;
+    const window = this.#recentDays();
+    if (date < (window.at(-1) as Day)) return log("Only a run for a recent day mends other days.");
+    await store.recordDay(date);
+    if (source) await stockList.whenCurrent();
+
+    // Days before the first run are left to a backfill.
+    const firstDay = await store.firstDay();
+    const recent = window.filter((day) => day >= firstDay);
+    const otherDays = recent.filter((day) => day !== date);
+    for (const day of otherDays) await this.#load(day);
+    if (krx) await this.#fromKrx(krx, otherDays.filter((day) => availability.isOnKrx(day)));
+    if (source) await this.#fromCharts(source, recent);
+    else if (krx) await this.#provisionalFromKrx(krx);
+
+    for (const day of otherDays.filter((day) => this.#touched.has(day))) {
+      const result = await store.check(day, true);
+      log(describeCompleteness(result), result.missing.length > 0 ? "WARN" : "INFO");
+    }
+    if (this.#touched.size === 0) log("No earlier day needs mending.");
+  }
+
+  /** Newest first. */
+  #recentDays(): Day[] {
+    const { availability, calendar } = this.dependencies;
+    const days = [availability.lastFinalDay];
+    while (days.length < RECENT_DAYS) days.push(calendar.previousOpenDay(days.at(-1) as Day));
+    return days;
+  }
+
+  async #fromKrx(krx: KrxClient, days: readonly Day[]): Promise<void> {
+    const { store } = this.dependencies;
+    const fetch = new KrxFetch(krx, store, this.context);
+    await this.#eachKrxDay(days, async (day) => {
+      const markets = marketsLackingKrxBars(await store.listed(day));
+      return markets.map((market) => fetch.market(day, market, false));
+    });
+  }
+
+  async #provisionalFromKrx(krx: KrxClient): Promise<void> {
+    const { store, availability } = this.dependencies;
+    const fetch = new KrxFetch(krx, store, this.context);
+    const bars = await store.provisionalBars(availability.lastFinalDay);
+    const days = unique(bars.map(({ date }) => date)).filter((day) => day !== this.context.date && !this.#touched.has(day));
+    await this.#eachKrxDay(days, async (day) => {
+      const ofDay = bars.filter(({ date }) => date === day);
+      const codes = new Set(ofDay.map(({ code }) => code));
+      const markets = MARKETS.filter((market) => ofDay.some((bar) => (bar.market ?? market) === market));
+      return markets.map((market) => fetch.stocks(day, market, codes));
+    });
+  }
+
+  /** @param startCalls Starts the calls that a day needs. */
+  async #eachKrxDay(days: readonly Day[], startCalls: (day: Day) => Promise<Promise<void>[]>): Promise<void> {
+    let failedDays = 0;
+    for (const day of days) {
+      if (failedDays >= MAX_FAILED_KRX_DAYS) return;
+      const outcomes = await Promise.allSettled(await startCalls(day));
+      if (outcomes.length === 0) continue;
+      const errors = outcomes.flatMap((outcome) => (outcome.status === "rejected" ? outcome.reason : []));
+      this.#failures.addAll(errors);
+      if (errors.some(({ code }) => code !== "NOT_YET")) failedDays++;
+      this.#touched.add(day);
+      await this.#load(day);
+    }
+  }
+
+  /** One call for each stock covers all the days that it lacks. */
+  async #fromCharts(source: MarketSource, recent: readonly Day[]): Promise<void> {
+    const { store, availability } = this.dependencies;
+    const to = availability.lastFinalDay;
+    const lacking = new Map<string, Set<Day>>();
+    const add = (code: string, day: Day): void => {
+      lacking.set(code, (lacking.get(code) ?? new Set<Day>()).add(day));
+    };
+    for (const day of recent) for (const { code } of (await store.listed(day)).filter(lacksFinalBar)) add(code, day);
+    for (const { code, date } of await store.provisionalBars(to)) add(code, date);
+
+    // The run's own day comes along for free, but is no reason for a call: KRX may have it.
+    const ownDay = this.context.date;
+    const listedToday = new Set((await store.listed(ownDay)).map(({ code }) => code));
+    const requests = [...lacking].flatMap(([code, days]): ChartRequest[] => {
+      if (days.size === 1 && days.has(ownDay) && listedToday.has(code)) return [];
+      return [{ code, from: [...days].sort()[0] as Day, to, wants: (day) => days.has(day) }];
+    });
+    if (requests.length === 0) return;
+    this.#failures.addAll(await new SourceFetch(source, store, this.context).charts(requests));
+    const days = unique(requests.flatMap(({ code }) => [...(lacking.get(code) ?? [])]));
+    for (const day of days.sort()) {
+      this.#touched.add(day);
+      await this.#load(day);
+    }
+  }
+
+  async #load(day: Day): Promise<void> {
+    const { store } = this.dependencies;
+    this.context.signal.throwIfAborted();
+    if (!(await store.hasStaged(day))) return;
+    await store.validate(day);
+    await store.load(day);
+    this.#touched.add(day);
+  }
+}
+
+function lacksFinalBar({ authority }: StockOnDay): boolean {
+  return (authority ?? -1) < AUTHORITY.final;
+}

@@ -1,0 +1,113 @@
+import type { TaskContext } from "../../jobs/pipelines/pipeline.ts";
+import type { Day } from "../../platform/dates.ts";
+import { describeError } from "../../platform/errors.ts";
+import { chunks } from "../../platform/lists.ts";
+import type { BarRow } from "../history/bar-row.ts";
+import { isKisFailure } from "../sources/kis/errors.ts";
+import type { BarRange, MarketSource } from "../sources/source.ts";
+import type { Quote } from "../types.ts";
+import type { IngestionStore } from "./ingestion-store.ts";
+
+/** Enough calls waiting that the limiter never idles, and few enough to stop quickly. */
+const CALLS_IN_FLIGHT = 8;
+const ROWS_PER_SAVE = 100;
+
+export interface ChartRequest extends BarRange {
+  readonly code: string;
+  /** Whether a day of the answer is to be stored. */
+  wants(date: Day): boolean;
+}
+
+/** A call gives its bars, or an error in the place of each one that failed. */
+type Call = () => Promise<(BarRow | Error)[]>;
+
+/** Gets bars from KIS, or from the simulated market, into `fetched_bars`. Each method returns its failures. */
+export class SourceFetch {
+  constructor(
+    private readonly source: MarketSource,
+    private readonly store: IngestionStore,
+    private readonly context: Pick<TaskContext, "signal" | "log">,
+  ) {}
+
+  /** Final bars. No request may reach past the source's last final day. */
+  charts(requests: readonly ChartRequest[]): Promise<unknown[]> {
+    const calls = requests.map((request): Call => async () => {
+      const bars = (await this.source.dailyBars(request.code, request, "bulk")) ?? [];
+      return bars.filter(({ date }) => request.wants(date));
+    });
+    return this.#run(calls, true, requests.length);
+  }
+
+  /** Provisional bars. While a day is running, a quote is its bar so far, and one call has thirty of them. */
+  async quotes(date: Day, codes: readonly string[], until: number): Promise<unknown[]> {
+    const shareCounts = await this.#shareCounts();
+    const calls = chunks(codes, this.source.quoteBatchSize).map((batch): Call => async () => {
+      if (Date.now() >= until) return [];
+      const answers = await Promise.allSettled(this.source.quotes(batch, "bulk"));
+      return answers.flatMap((answer) => {
+        if (answer.status === "rejected") return answer.reason as Error;
+        const quote = answer.value;
+        return quote?.tradingDay === date && quote.receivedAt < until ? barOf(quote, shareCounts.get(quote.code)) : [];
+      });
+    });
+    return this.#run(calls, false, codes.length);
+  }
+
+  /** The 30-stock call has no share counts, so they come from the stock list. */
+  async #shareCounts(): Promise<Map<string, number | undefined>> {
+    try {
+      return new Map((await this.source.listStocks()).map(({ code, listedShares }) => [code, listedShares]));
+    } catch (error) {
+      this.context.log(`Market caps stay unknown until the bars are final. ${describeError(error)}`, "WARN");
+      return new Map();
+    }
+  }
+
+  async #run(calls: readonly Call[], final: boolean, stockCount: number): Promise<unknown[]> {
+    const { signal, log } = this.context;
+    const failures: unknown[] = [];
+    const waiting = calls.values();
+    let unsaved: BarRow[] = [];
+    let received = 0;
+    const save = (): Promise<void> => {
+      const rows = unsaved.map((bar) => ({ date: bar.date, bar }));
+      received += rows.length;
+      unsaved = [];
+      return this.store.stage(this.source.name, final, rows);
+    };
+    const work = async (): Promise<void> => {
+      for (const call of waiting) {
+        signal.throwIfAborted();
+        for (const result of await call().catch((error: Error) => [error])) {
+          if (result instanceof Error) failures.push(result);
+          else unsaved.push(result);
+        }
+        if (unsaved.length >= ROWS_PER_SAVE) await save();
+        // Every further call would be refused too.
+        if (isKisFailure(failures.at(-1), "bad-keys")) return;
+      }
+    };
+    await Promise.all(Array.from({ length: CALLS_IN_FLIGHT }, work)).finally(save);
+    const failed = failures.length > 0 ? `; it failed for ${failures.length}` : "";
+    log(`${this.source.name} gave ${received} rows for ${stockCount} stocks${failed}.`);
+    return failures;
+  }
+}
+
+function barOf(quote: Quote, listedShares: number | undefined): BarRow {
+  const { code, tradingDay: date, price: close, change, open, high, low, volume, tradedValue, valuation } = quote;
+  return {
+    code,
+    date,
+    open: open ?? 0,
+    high: high ?? 0,
+    low: low ?? 0,
+    close,
+    change,
+    volume: Number(volume),
+    tradedValue: tradedValue === null ? null : Number(tradedValue),
+    listedShares: Number(valuation?.listedShares ?? listedShares) || null,
+    marketCap: null,
+    market: null,
+  };
+}
