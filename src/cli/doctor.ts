@@ -1,15 +1,18 @@
 import { once } from "node:events";
-import { statfs } from "node:fs/promises";
+import { statfs, writeFile } from "node:fs/promises";
 import { connect } from "node:net";
 import { openMailer } from "../jobs/notify/mailer.ts";
+import { AnswerLog } from "../market/diagnostics/answer-log.ts";
+import { kisProbes } from "../market/diagnostics/kis-probes.ts";
+import { krxProbes } from "../market/diagnostics/krx-probes.ts";
 import type { Market } from "../market/market.ts";
-import { isPublished } from "../market/pipelines/day-fetch.ts";
 import type { MarketSettings } from "../market/settings.ts";
 import { withinMs } from "../platform/async.ts";
 import { describeError, SetupError } from "../platform/errors.ts";
 import { type Lifetime, withLifetime } from "../platform/lifetime.ts";
 import { Logging } from "../platform/logging/log.ts";
 import { logSettings } from "../platform/logging/settings.ts";
+import { VERSION } from "../platform/package.ts";
 import { openPlatform, type Platform } from "../platform/platform.ts";
 import { readSettings } from "../platform/settings.ts";
 import { isLoopback } from "../server/access/gate.ts";
@@ -39,8 +42,8 @@ async function check<T>(
   }
 }
 
-/** Checks the settings and each configured service. It sends no mail, and leaves KIS's one session alone. */
-export async function doctor(options: CommonOptions): Promise<void> {
+/** Checks the settings and each configured service. It sends no mail. */
+export async function doctor(options: CommonOptions & { saveAnswers?: string }): Promise<void> {
   const readAll = (): Settings => {
     const environment = environmentWith({ DATA_DIR: options.dataDir });
     readSettings(logSettings, environment);
@@ -53,7 +56,8 @@ export async function doctor(options: CommonOptions): Promise<void> {
   );
   if (!settings) return;
   const { SMTP_URL, ALERT_WEBHOOK_URL } = settings.jobs;
-  await withLifetime((lifetime) => checkOwnParts(settings, lifetime));
+  const answers = new AnswerLog();
+  await withLifetime((lifetime) => checkOwnParts(settings, answers, lifetime));
   if (SMTP_URL)
     await check(
       "Mail",
@@ -61,9 +65,11 @@ export async function doctor(options: CommonOptions): Promise<void> {
       () => "the server accepts the login",
     );
   if (ALERT_WEBHOOK_URL) await check("Webhook", () => reach(ALERT_WEBHOOK_URL, "ALERT_WEBHOOK_URL"));
+  const path = options.saveAnswers;
+  if (path) await check("Answers", () => saveAnswers(answers, path));
 }
 
-async function checkOwnParts(settings: Settings, lifetime: Lifetime): Promise<void> {
+async function checkOwnParts(settings: Settings, answers: AnswerLog, lifetime: Lifetime): Promise<void> {
   const { DATABASE_URL, DATA_DIR } = settings.platform;
   const open = (): Promise<Platform> =>
     openPlatform(settings.platform, Logging.forCommand("fatal"), lifetime);
@@ -118,37 +124,27 @@ async function checkOwnParts(settings: Settings, lifetime: Lifetime): Promise<vo
     () => openServices(settings, platform, lifetime, { work: false, schedule: false }),
     () => "the queue is ready",
   );
-  if (services?.market && settings.market) await checkSources(services.market, settings.market);
+  if (services?.market && settings.market) await checkSources(services.market, settings.market, answers, lifetime);
 }
 
-async function checkSources({ source, krx, calendar }: Market, { kis }: MarketSettings): Promise<void> {
-  if (kis) {
-    await check(
-      "KIS",
-      () => source.fullQuote("005930", "interactive"),
-      () => `${source.description} answers quotes`,
-    );
-    await check("KIS socket", () => reach(kis.socketUrl, "KIS_WS_URL"));
-    const explain = (error: unknown): never => {
-      throw new SetupError(`${describeError(error)} Check KIS_MASTER_URL.`);
-    };
-    await check(
-      "KIS lists",
-      () => source.listStocks().catch(explain),
-      (stocks) => `${stocks.length} securities`,
-    );
-  } else {
-    await check("Prices", () => source.description);
-  }
-  let day = calendar.tradingDayAt(Date.now());
-  while (!isPublished(calendar, day)) day = calendar.previousOpenDay(day);
-  for (const market of krx ? (["KOSPI", "KOSDAQ", "KONEX"] as const) : []) {
-    await check(
-      `KRX ${market}`,
-      async () =>
-        `${(await krx?.trades(market, day))?.length} trades and ${(await krx?.listing(market, day))?.length} listings on ${day}`,
-    );
-  }
+async function checkSources(
+  { source, calendar, platform }: Market,
+  { kis, krx }: MarketSettings,
+  answers: AnswerLog,
+  lifetime: Lifetime,
+): Promise<void> {
+  await check("Prices", () => source.description);
+  const probes = [
+    ...(kis ? kisProbes(kis, calendar, platform, answers, lifetime) : []),
+    ...(krx ? krxProbes(krx, calendar, platform.db, answers, lifetime) : []),
+  ];
+  for (const { name, run } of probes) await check(name, run);
+}
+
+async function saveAnswers({ answers }: AnswerLog, path: string): Promise<string> {
+  const report = { version: VERSION, savedAt: new Date(), answers };
+  await writeFile(path, `${JSON.stringify(report, null, 2)}\n`);
+  return `${answers.length} answers are saved in ${path}, without keys or tokens`;
 }
 
 /** Opens a TCP connection and sends nothing. */

@@ -66,7 +66,7 @@ program
   )
   .argument(
     "<pipeline>",
-    "daily_price_ingestion, indicator_calculation, reference_refresh, imaging_verify or imaging_rebuild",
+    "daily_price_ingestion, closing_prices, indicator_calculation, reference_refresh, imaging_verify or imaging_rebuild",
   )
   .option("--date <day>", "the day, or the first of a range (default: the latest that it can do)", parseDay)
   .option("--to <day>", "backfill up to this day; the same range again goes on where it stopped", parseDay)
@@ -114,6 +114,7 @@ program
 program
   .command("doctor")
   .description("check the settings and each configured service, and say what to fix")
+  .option("--save-answers <file>", "save what KIS and KRX answered, without keys or tokens, for a bug report")
   .addOption(dataDirOption())
   .action(async (options) => (await import("./doctor.ts")).doctor(options));
 

@@ -77,3 +77,13 @@ export async function startRun(app, date, pipeline = "daily_price_ingestion") {
 }
 
 export const runPipeline = async (app, date, pipeline?) => finished(app, await startRun(app, date, pipeline));
+
+/** Fires the schedules that are due, and waits until no run is under way. */
+export async function settle(app) {
+  // The first call may join a round that began before the clock moved.
+  await app.jobs.scheduler.fireDue();
+  await app.jobs.scheduler.fireDue();
+  const running = async () =>
+    (await app.platform.db.$client.query("select from runs where status = 'RUNNING'")).rowCount;
+  await expect.poll(running, { timeout: 120_000 }).toBe(0);
+}

@@ -147,7 +147,7 @@ const frame = (trId, records) =>
 
 export function tradeFrame(trades, width = 47) {
   const records = trades.map(
-    ({ code, price, base = 10_000, size = 1, volume, time = "100000", date = "20260310" }) =>
+    ({ code, price, base = 10_000, size = 1, volume, time = "100000", date = "20260310", session = 0 }) =>
       Object.assign(Array(width).fill(0), {
         0: code,
         1: time,
@@ -164,6 +164,7 @@ export function tradeFrame(trades, width = 47) {
         21: 1,
         33: date,
         35: "N",
+        ...(width > 46 && { 46: session }),
       }),
   );
   return frame("H0STCNT0", records);
@@ -194,7 +195,7 @@ function zipOfLines(name, length, lines) {
   return Buffer.from(zipSync({ [name]: Buffer.concat(bytes) }));
 }
 
-export function masterFiles(stocks) {
+export function masterFiles(stocks, extraKosdaq = [{ code: "999990", name: "코스닥시험" }]) {
   const common = ({ code, name, group = "ST", sector = "0000" }) => ({
     0: code,
     9: `KR7${code}000`,
@@ -203,21 +204,22 @@ export function masterFiles(stocks) {
     64: `9001${sector}0000`,
   });
   const kospi = stocks.filter(({ market = "KOSPI" }) => market === "KOSPI");
-  const kosdaq = [
-    ...stocks.filter(({ market }) => market === "KOSDAQ"),
-    { code: "999990", name: "코스닥시험" },
-  ];
+  const kosdaq = [...stocks.filter(({ market }) => market === "KOSDAQ"), ...extraKosdaq];
+  const listing = ({ listedOn, shares = 0 }, offset, usualDay) => ({
+    [offset]: listedOn?.replaceAll("-", "") ?? usualDay,
+    [offset + 8]: String(Math.floor(shares / 1000)).padStart(15, "0"),
+  });
   return {
     "idxcode.mst.zip": zipOfLines("idxcode.mst", 45, [{ 0: "09001제조" }, { 0: "09002반도체" }]),
     "kospi_code.mst.zip": zipOfLines(
       "kospi_code.mst",
       288,
-      kospi.map((stock) => ({ ...common(stock), 121: "N", 166: "20200102" })),
+      kospi.map((stock) => ({ ...common(stock), 121: "N", ...listing(stock, 166, "20200102") })),
     ),
     "kosdaq_code.mst.zip": zipOfLines(
       "kosdaq_code.mst",
       282,
-      kosdaq.map((stock) => ({ ...common(stock), 116: "N", 161: "20210104" })),
+      kosdaq.map((stock) => ({ ...common(stock), 116: "N", ...listing(stock, 161, "20210104") })),
     ),
   };
 }

@@ -6,7 +6,7 @@ import { QUOTATIONS } from "./quotations.ts";
 import { SocketStandIn } from "./session.ts";
 
 const HOUR_MS = 3_600_000;
-const failure = (status, code, rtCd = "1") => ({ status, body: { rt_cd: rtCd, msg_cd: code, msg1: "거부" } });
+export const failure = (status, code, rtCd = "1") => ({ status, body: { rt_cd: rtCd, msg_cd: code, msg1: "거부" } });
 const oauthFailure = (code) => ({ status: 403, body: { error_code: code, error_description: "거부" } });
 
 /** Codes 100000, 100010 and so on. */
@@ -26,6 +26,8 @@ export class KisStandIn {
   token;
   /** Replaces a quotation's answer: gets `{ name, query }`, and may return `{ status, body }` or wait. */
   intercept;
+  /** The code with which a token that is not the current one is refused. */
+  badTokenCode = "EGW00121";
   /** Zip files by name. By default they are made from `stocks`. */
   masters;
   #callTimes = [];
@@ -144,7 +146,7 @@ export class KisStandIn {
     const missing = quotation.parameters.find((parameter) => query[parameter] === undefined);
     if (wrong || missing || query.FID_INPUT_ISCD_31)
       return this.#violation(`${name}: ${wrong ?? missing ?? "31 codes"}`);
-    if (headers.authorization !== `Bearer ${this.token?.text}`) return failure(500, "EGW00121");
+    if (headers.authorization !== `Bearer ${this.token?.text}`) return failure(500, this.badTokenCode);
     if (Date.now() >= this.token.expiresAt) return failure(500, "EGW00123");
     // The answer is made first, so one that is held up is as old as a slow answer really is.
     const body = { rt_cd: "0", msg_cd: "MCA00000", ...quotation.answer(query, this) };

@@ -28,7 +28,7 @@ async function start(timings = {}) {
 const trades = [1, 2, 3].map((number) => ({ code: "0001A0", price: 10_000 - number, volume: number }));
 
 test.each([46, 47, 52])("a frame of three trades, %i fields wide, gives all three", (width) => {
-  expect(readFrame(tradeFrame(trades, width), 0).ticks.map(({ quote }) => quote.change)).toEqual([
+  expect(readFrame(tradeFrame(trades, width), 0, new TradingCalendar()).ticks.map(({ quote }) => quote.change)).toEqual([
     -1, -2, -3,
   ]);
 });
@@ -125,4 +125,15 @@ test("an unused connection closes, and the next registration opens one", async (
   await expect.poll(() => kis.socket.session).toBeUndefined();
   feed.register("trades", "100010");
   await expect.poll(() => events).toEqual(["trades 100000", "trades 100010"]);
+});
+
+test.each([
+  ["153000", 2, 47, "REGULAR"],
+  ["154500", 5, 47, "REGULAR"],
+  ["083500", 1, 47, "PRE_MARKET"],
+  ["160001", 3, 47, "AFTER_MARKET"],
+  ["160001", 0, 46, "AFTER_MARKET"],
+])("a trade at %s with session code %i and %i fields is %s", (time, session, width, expected) => {
+  const frame = tradeFrame([{ code: "100000", price: 100, volume: 1, date: "20261002", time, session }], width);
+  expect(readFrame(frame, 0, new TradingCalendar()).ticks[0].quote.session).toBe(expected);
 });
