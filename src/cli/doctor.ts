@@ -124,7 +124,8 @@ async function checkOwnParts(settings: Settings, answers: AnswerLog, lifetime: L
     () => openServices(settings, platform, lifetime, { work: false, schedule: false }),
     () => "the queue is ready",
   );
-  if (services?.market && settings.market) await checkSources(services.market, settings.market, answers, lifetime);
+  if (services?.market && settings.market)
+    await checkSources(services.market, settings.market, answers, lifetime);
 }
 
 async function checkSources(

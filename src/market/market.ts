@@ -69,7 +69,18 @@ export class Market {
     this.alerts = new Alerts(this, jobs.notifier);
     const { history, overviews, screener, alerts, ingestion: store } = this;
     this.#pipelines = new MarketPipelines(
-      { source, krx, calendar, calendarOverrides, stockList: this.stocks.list, store, history, overviews, screener, alerts },
+      {
+        source,
+        krx,
+        calendar,
+        calendarOverrides,
+        stockList: this.stocks.list,
+        store,
+        history,
+        overviews,
+        screener,
+        alerts,
+      },
       jobs,
     );
   }
@@ -120,7 +131,7 @@ export class Market {
   async streamable(codes: readonly string[]): Promise<string[]> {
     const distinct = unique(codes);
     if (distinct.length === 0) throw new PublicError("BAD_USER_INPUT", "Give at least one code.");
-    const unchecked = distinct.filter((code) => !this.live.places.isLive("trades", code));
+    const unchecked = distinct.filter((code) => !this.live.slots.isLive("trades", code));
     const stored =
       unchecked.length > 0 ? await this.stocks.stored(unchecked).catch(() => undefined) : undefined;
     const simulated = this.source.name === "SIMULATED";

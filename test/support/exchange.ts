@@ -13,7 +13,10 @@ const toTick = (price) => Math.round(price / 10) * 10;
  * Invented true bars. A true close is a multiple of 10, a price during the session ends in 1, and an
  * after-market price ends in 5, so a stored close shows where it came from.
  */
-export function inventTruth({ code, market = "KOSPI", first, last, splitOn = undefined, haltOn = undefined }, seed = 1) {
+export function inventTruth(
+  { code, market = "KOSPI", first, last, splitOn = undefined, haltOn = undefined },
+  seed = 1,
+) {
   const random = new Random(seed, code);
   const bars = [];
   let [close, shares] = [splitOn ? 75_000 : 10_000, 5_000_321];
@@ -25,7 +28,12 @@ export function inventTruth({ code, market = "KOSPI", first, last, splitOn = und
     close = halted ? base : toTick(base * (1 + move));
     const range = halted
       ? { open: 0, high: 0, low: 0, volume: 0 }
-      : { open: base, high: Math.max(base, close) + 50, low: Math.min(base, close) - 50, volume: 2 * Math.ceil(random.between(500, 5000)) };
+      : {
+          open: base,
+          high: Math.max(base, close) + 50,
+          low: Math.min(base, close) - 50,
+          volume: 2 * Math.ceil(random.between(500, 5000)),
+        };
     const afterMarket = halted ? close : toTick(close * random.between(0.94, 1.08)) + 5;
     bars.push({ code, market, date, ...range, close, change: close - base, shares, afterMarket });
   }
@@ -45,7 +53,8 @@ function shownByKis(bar, now, place) {
   if (bar.volume === 0) return bar;
   if (now < at(bar.date, "15:30")) return withClose(bar.open + 1, bar.volume / 2);
   if (now < at(bar.date, "16:00")) return withClose(bar.close, bar.volume - 100);
-  if (place === "quote" || now < at(addDays(bar.date, 1), "05:28")) return withClose(bar.afterMarket, bar.volume);
+  if (place === "quote" || now < at(addDays(bar.date, 1), "05:28"))
+    return withClose(bar.afterMarket, bar.volume);
   return bar;
 }
 
@@ -58,7 +67,8 @@ export class Exchange {
   moveTo(time) {
     const now = +seoul(time);
     vi.setSystemTime(now);
-    if (this.krx) this.krx.bars = this.truth.filter(({ date }) => now >= at(calendar.nextOpenDay(date), "08:00"));
+    if (this.krx)
+      this.krx.bars = this.truth.filter(({ date }) => now >= at(calendar.nextOpenDay(date), "08:00"));
     if (this.kis) this.#showOnKis(now);
   }
 
@@ -70,7 +80,9 @@ export class Exchange {
       if (all[0].date > today) continue;
       const begun = all.filter(({ date }) => now >= at(date, "09:00"));
       // Early in the morning KIS turns to the new day, with its base price and its share count.
-      const coming = all.find(({ date }) => date === today && now >= at(date, "07:00") && now < at(date, "09:00"));
+      const coming = all.find(
+        ({ date }) => date === today && now >= at(date, "07:00") && now < at(date, "09:00"),
+      );
       const latest = coming || begun.length === 0 ? (coming ?? all[0]) : undefined;
       const quote = latest
         ? { ...latest, close: latest.close - latest.change, change: 0, open: 0, high: 0, low: 0, volume: 0 }

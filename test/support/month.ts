@@ -67,7 +67,9 @@ export class Month {
       const isLastDays = day > addDays(LAST, -2);
       this.#faulty = !isLastDays && random.next() < 0.6;
       if (random.next() < 0.1) this.kis?.voidToken();
-      const clocks = calendar.isOpen(day) ? ["00:30", "08:10", "11:00", "15:40", "17:00", "18:00"] : ["00:30", "08:10"];
+      const clocks = calendar.isOpen(day)
+        ? ["00:30", "08:10", "11:00", "15:40", "17:00", "18:00"]
+        : ["00:30", "08:10"];
       for (const clock of clocks) {
         if (this.app && day < addDays(LAST, -6) && random.next() < 0.05) await this.#stopFor(day, random);
         await this.#live(`${day} ${clock}`, CODES[Math.floor(random.between(0, 8))]);
@@ -104,7 +106,8 @@ export class Month {
       counts.set(key, (counts.get(key) ?? 0) + 1);
       return this.#faulty ? new Random(this.seed, key, counts.get(key)).next() : 1;
     };
-    const allDay = (...call) => (this.#faulty ? new Random(this.seed, Math.floor(Date.now() / 864e5), ...call).next() : 1);
+    const allDay = (...call) =>
+      this.#faulty ? new Random(this.seed, Math.floor(Date.now() / 864e5), ...call).next() : 1;
     const kisFault = ({ name, query }) => {
       const code = query.FID_INPUT_ISCD ?? query.FID_INPUT_ISCD_1;
       const empty = { body: { rt_cd: "0", output1: { stck_prpr: "100" }, output2: [{}], output: {} } };
@@ -122,11 +125,13 @@ export class Month {
       if (luck < 0.3 && service.endsWith("trd")) return { body: { OutBlock_1: rows } };
       if (chance(service, date) < 0.1) return { status: 502, body: "" };
     };
-    const counted = (kind, fault) => (...call) => {
-      const answer = fault(...call);
-      if (answer) this.troubles[kind]++;
-      return answer;
-    };
+    const counted =
+      (kind, fault) =>
+      (...call) => {
+        const answer = fault(...call);
+        if (answer) this.troubles[kind]++;
+        return answer;
+      };
     if (this.kis) this.kis.intercept = counted("kisFaults", kisFault);
     if (this.krx) this.krx.intercept = counted("krxFaults", krxFault);
   }
@@ -145,7 +150,8 @@ export class Month {
   }
 
   async #expectNothingFalse(time) {
-    const figures = ({ open, high, low, close, change, volume }) => [open, high, low, close, change, volume].join();
+    const figures = ({ open, high, low, close, change, volume }) =>
+      [open, high, low, close, change, volume].join();
     const isFalse = (bar) => {
       const truth = this.#trueBar(bar);
       if (!truth || Math.abs((bar.shares ?? truth.shares) - truth.shares) >= 1000) return true;
@@ -153,21 +159,35 @@ export class Month {
       return bar.close !== truth.close && bar.close !== truth.open + 1;
     };
     expect((await this.#storedBars()).filter(isFalse), time).toEqual([]);
-    const events = await this.#select("select code, date::text from adjustment_events where status = 'DERIVED'");
-    expect(events.filter(({ code, date }) => code !== SPLIT || date !== SPLIT_ON), time).toEqual([]);
+    const events = await this.#select(
+      "select code, date::text from adjustment_events where status = 'DERIVED'",
+    );
+    expect(
+      events.filter(({ code, date }) => code !== SPLIT || date !== SPLIT_ON),
+      time,
+    ).toEqual([]);
     const rose = (bar) => bar && bar.change / (bar.close - bar.change) >= 0.05;
     const entered = ({ code, date }) =>
-      rose(this.#trueBar({ code, date })) && !rose(this.#trueBar({ code, date: calendar.previousOpenDay(date) }));
+      rose(this.#trueBar({ code, date })) &&
+      !rose(this.#trueBar({ code, date: calendar.previousOpenDay(date) }));
     this.alerts = await this.#select("select code, date::text from alert_events");
-    expect(this.alerts.filter((alert) => !entered(alert)), time).toEqual([]);
+    expect(
+      this.alerts.filter((alert) => !entered(alert)),
+      time,
+    ).toEqual([]);
   }
 
   async #expectComplete(today) {
     const through = calendar.previousOpenDay(today);
     const bestSource = (date) => (this.krx && calendar.nextOpenDay(date) <= today ? "KRX" : "KIS");
     const stored = (await this.#storedBars()).filter(({ date }) => date <= through);
-    expect(stored.map(({ code, date, source, final }) => `${code} ${date} ${source} ${final}`), today).toEqual(
-      this.truth.filter(({ date }) => date <= through).map(({ code, date }) => `${code} ${date} ${bestSource(date)} true`),
+    expect(
+      stored.map(({ code, date, source, final }) => `${code} ${date} ${source} ${final}`),
+      today,
+    ).toEqual(
+      this.truth
+        .filter(({ date }) => date <= through)
+        .map(({ code, date }) => `${code} ${date} ${bestSource(date)} true`),
     );
     const events = (await this.app.ask("{ adjustments { nodes { code date status factor } } }")).nodes;
     const split = { code: SPLIT, date: SPLIT_ON, status: "DERIVED", factor: expect.closeTo(0.2, 3) };

@@ -63,7 +63,11 @@ export function kisProbes(
     probeOf("KIS book", calls.orderBook(CODE), (body) => checkBook(body, calendar)),
     probeOf("KIS bars", calls.dailyChart(CODE, monthBefore, day), (body) => checkBars(body, calendar)),
     // Before the open, today has no minutes yet.
-    probeOf("KIS today", calls.todaysMinutes(CODE, "100000"), (body) => `${readMinutes(body).length} minute bars`),
+    probeOf(
+      "KIS today",
+      calls.todaysMinutes(CODE, "100000"),
+      (body) => `${readMinutes(body).length} minute bars`,
+    ),
   ];
   const realOnly = [
     probeOf("KIS quotes", calls.multiPrice(CODES), (body) => checkQuotes(body, calendar)),
@@ -75,7 +79,10 @@ export function kisProbes(
     ...everywhere,
     ...(settings.paper ? [] : realOnly),
     { name: "KIS lists", run: () => checkLists(http, settings.masterUrl) },
-    { name: "KIS socket", run: () => probeSocket(settings.socketUrl, CODE, { tokens, calendar, timers, answers }) },
+    {
+      name: "KIS socket",
+      run: () => probeSocket(settings.socketUrl, CODE, { tokens, calendar, timers, answers }),
+    },
   ];
 }
 
@@ -91,7 +98,11 @@ function checkQuote(body: Row, calendar: TradingCalendar): string {
 
 function checkQuotes(body: Row, calendar: TradingCalendar): string {
   const [first] = rows(body.output, "output");
-  requireFields(first, "output", "inter_shrn_iscd inter2_oprc inter2_hgpr inter2_lwpr inter2_mxpr inter2_llam");
+  requireFields(
+    first,
+    "output",
+    "inter_shrn_iscd inter2_oprc inter2_hgpr inter2_lwpr inter2_mxpr inter2_llam",
+  );
   const quotes = readQuotes(body, CODES, calendar);
   const lacking = CODES.filter((code) => !quotes.get(code));
   if (lacking.length > 0) throw differs(`it has no readable row for ${lacking.join(", ")}`);
@@ -143,6 +154,7 @@ async function checkLists(http: KisHttp, url: string): Promise<string> {
   const stocks = await fetchMasters(http, url).catch((error: unknown) => {
     throw new SetupError(`${describeError(error)} Check KIS_MASTER_URL.`);
   });
-  if (!stocks.find(({ code }) => code === CODE)?.listedShares) throw differs(`it has no share count for ${CODE}`);
+  if (!stocks.find(({ code }) => code === CODE)?.listedShares)
+    throw differs(`it has no share count for ${CODE}`);
   return `${stocks.length} securities`;
 }

@@ -22,7 +22,11 @@ interface Dependencies {
 }
 
 /** Registers one stock's trades and book, reads a frame of each if the market is open, and disconnects. */
-export async function probeSocket(url: string, code: string, { tokens, calendar, timers, answers }: Dependencies): Promise<string> {
+export async function probeSocket(
+  url: string,
+  code: string,
+  { tokens, calendar, timers, answers }: Dependencies,
+): Promise<string> {
   const approvalKey = await tokens.approvalKey();
   const confirmed = new Set<Topic>();
   const received = new Set<Topic>();
@@ -31,22 +35,27 @@ export async function probeSocket(url: string, code: string, { tokens, calendar,
 
   const outcome = new Promise<string>((resolve, reject) => {
     const finish = (): void => {
-      const frames = received.size > 0 ? `frames of ${[...received].join(" and ")} were read` : "no frame came to be checked";
+      const frames =
+        received.size > 0
+          ? `frames of ${[...received].join(" and ")} were read`
+          : "no frame came to be checked";
       resolve(`both registrations were accepted, and ${frames}`);
     };
-    const onControl = (text: string): void => {
-      const { header, body } = parseObject(text) as Control;
-      if (header?.tr_id === "PINGPONG") return link?.answerHeartbeat(text);
-      const answer = String(body?.msg_cd).slice(0, 16);
-      if (answer === "OPSP8996")
-        return resolve("not checked: the key's one session is in use, as it is while a server streams");
+    const onConfirmation = ({ header }: Control): void => {
       const topic = topicOf(header?.tr_id);
-      if (body?.rt_cd !== "0") throw new SetupError(`KIS refused a registration (${answer}). Check that KIS_ENV matches the key.`);
       if (!topic || header?.tr_key !== code) throw differs("a confirmation does not name what was registered");
       confirmed.add(topic);
       if (confirmed.size < TOPICS.length) return;
       clearTimeout(timer);
       timer = setTimeout(finish, calendar.isTrading(Date.now()) ? FRAME_WAIT_MS : 0);
+    };
+    const onControl = (text: string): void => {
+      const control: Control = parseObject(text);
+      const answer = String(control.body?.msg_cd).slice(0, 16);
+      if (control.header?.tr_id === "PINGPONG") link?.answerHeartbeat(text);
+      else if (answer === "OPSP8996") resolve("not checked: the key's one session is in use, as it is while a server streams");
+      else if (control.body?.rt_cd === "0") onConfirmation(control);
+      else throw new SetupError(`KIS refused a registration (${answer}). Check that KIS_ENV matches the key.`);
     };
     const onFrame = (text: string): void => {
       const { ticks, books } = readFrame(text, Date.now(), calendar);

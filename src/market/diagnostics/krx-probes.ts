@@ -32,7 +32,8 @@ export function krxProbes(
 
   const checkMarket = async (market: Exchange): Promise<string> => {
     const trades = await krx.rows(tradesService(market), day);
-    if (trades.length === 0) throw new SetupError(`KRX has no rows for ${day}. It may be late; try again later.`);
+    if (trades.length === 0)
+      throw new SetupError(`KRX has no rows for ${day}. It may be late; try again later.`);
     requireFields(trades[0], "a row of trades", TRADE_FIELDS);
     const judge = barValidator(calendar);
     const faults = trades.flatMap((row) => {

@@ -1,5 +1,6 @@
 import { type Day, type DayNumber, dayNumber, dayOf } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
+import { earliestDay, latestDay } from "../calendar/days.ts";
 import type { BarRange } from "../sources/source.ts";
 import type { BarRow } from "./bar-row.ts";
 
@@ -50,8 +51,8 @@ export class BackfillPlan {
     const oldest = bars?.[0]?.date;
     if (!oldest && this.#startsAfter(call.to)) return [];
     // The source's history of a stock may start later than its listing, so an answer's first bar is trusted.
-    const from = latest(call.from, listedOn, oldest);
-    const to = earliest(call.to, this.through, lastListedOn);
+    const from = latestDay(call.from, listedOn, oldest);
+    const to = earliestDay(call.to, this.through, lastListedOn);
     const received = new Set(bars?.map(({ date }) => date));
     return this.#daysWithoutBar(from, to)
       .map(dayOf)
@@ -70,12 +71,4 @@ export class BackfillPlan {
       if (!this.known.stored.has(day) && this.calendar.isOpenOn(day)) days.push(day);
     return days;
   }
-}
-
-function latest(day: Day, ...others: (Day | null | undefined)[]): Day {
-  return others.reduce<Day>((result, other) => (other && other > result ? other : result), day);
-}
-
-function earliest(day: Day, ...others: (Day | null)[]): Day {
-  return others.reduce<Day>((result, other) => (other && other < result ? other : result), day);
 }

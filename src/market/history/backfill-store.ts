@@ -2,6 +2,7 @@ import { inArray, sql } from "drizzle-orm";
 import type { Database } from "../../platform/database/database.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
 import { addDays, type Day, type DayNumber } from "../../platform/dates.ts";
+import { earliestDay } from "../calendar/days.ts";
 import type { BarRange } from "../sources/source.ts";
 import type { Source } from "../types.ts";
 import type { KnownHistory } from "./backfill-plan.ts";
@@ -57,7 +58,11 @@ export class BackfillStore {
         `insert into history_coverage as old (code, from_date, through_date) select *, $3 from unnest($1::text[], $2::date[])
          on conflict (code) do update
          set from_date = least(old.from_date, excluded.from_date), through_date = greatest(old.through_date, excluded.through_date)`,
-        [complete.map(({ code }) => code), complete.map(({ from }) => (from < provisionalFrom ? from : provisionalFrom)), through],
+        [
+          complete.map(({ code }) => code),
+          complete.map(({ from }) => earliestDay(from, provisionalFrom)),
+          through,
+        ],
       );
     });
   }
@@ -66,7 +71,11 @@ export class BackfillStore {
     const spans = stocks.flatMap(({ code, ranges }) =>
       ranges.map(({ from, to }) => ({ code, first: from, last: addDays(to, DAYS_TO_NEXT_OPEN) })),
     );
-    const { rows } = await this.db.execute<{ days: DayNumber[]; listedOn: Day | null; lastListedOn: Day | null }>(sql`
+    const { rows } = await this.db.execute<{
+      days: DayNumber[];
+      listedOn: Day | null;
+      lastListedOn: Day | null;
+    }>(sql`
       select listed_on as "listedOn", ${LAST_LISTED_ON} as "lastListedOn", array(
         select bar.date - date '1970-01-01'
         from jsonb_to_recordset(${JSON.stringify(spans)}) as span (code text, first date, last date)
@@ -75,7 +84,11 @@ export class BackfillStore {
       ) as days
       from unnest(${sql.param(stocks.map(({ code }) => code))}::text[]) with ordinality as wanted (code, position)
       left join stocks using (code) order by position`);
-    return rows.map(({ days, ...listing }, index) => ({ ...listing, stored: new Set(days), covered: stocks[index]?.covered }));
+    return rows.map(({ days, ...listing }, index) => ({
+      ...listing,
+      stored: new Set(days),
+      covered: stocks[index]?.covered,
+    }));
   }
 
   /** Those of the codes that are listed on the day, and have no bar for it. */

@@ -73,7 +73,8 @@ export class Backfill {
     }
     const day = this.#unfinishedDay();
     if (day && isAsked(day) && Date.now() >= this.calendar.afterMarketStart(day)) {
-      for (const code of await this.#store.withoutBar(codes, day)) if (!failures.has(code)) failures.set(code, noCloseYet(day));
+      for (const code of await this.#store.withoutBar(codes, day))
+        if (!failures.has(code)) failures.set(code, noCloseYet(day));
     }
     return failures;
   }
@@ -111,10 +112,12 @@ export class Backfill {
     for (const batch of chunks(wanted, STOCKS_PER_BATCH)) {
       const known = await this.#store.knownHistories(batch);
       const fetches = batch.map((stock, index) =>
-        this.#fetch(stock, new BackfillPlan(known[index] as KnownHistory, through, this.calendar)).catch((error: unknown) => {
-          failures.set(stock.code, toError(error));
-          return [];
-        }),
+        this.#fetch(stock, new BackfillPlan(known[index] as KnownHistory, through, this.calendar)).catch(
+          (error: unknown) => {
+            failures.set(stock.code, toError(error));
+            return [];
+          },
+        ),
       );
       const fetched = (await Promise.all(fetches)).flat();
       if (fetched.length > 0) await this.#store.save(fetched, through);

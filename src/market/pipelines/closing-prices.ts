@@ -9,7 +9,8 @@ export function closingPrices(dependencies: IngestionDependencies): PipelineDefi
   const { store, calendar, availability } = dependencies;
   return {
     name: "closing_prices",
-    description: "Takes the day's closes from KIS before the after-market opens, for the evening's ingestion.",
+    description:
+      "Takes the day's closes from KIS before the after-market opens, for the evening's ingestion.",
     schedules: [
       {
         name: "daily",
@@ -18,7 +19,8 @@ export function closingPrices(dependencies: IngestionDependencies): PipelineDefi
         dateAt: (due) => {
           const day = seoulDay(due);
           const end = availability.quotesEnd(day);
-          const applies = calendar.isOpen(day) && due === calendar.closeSettledAt(day) && Number.isFinite(end);
+          const applies =
+            calendar.isOpen(day) && due === calendar.closeSettledAt(day) && Number.isFinite(end);
           return applies && Date.now() < end ? day : undefined;
         },
       },
@@ -30,7 +32,8 @@ export function closingPrices(dependencies: IngestionDependencies): PipelineDefi
           const { date, log } = context;
           if (Date.now() < calendar.closeSettledAt(date))
             throw new JobFailure("NOT_YET", `The closing auction of ${date} is not over yet.`, false);
-          if (availability.isFinal(date)) return log(`The final bars of ${date} can be had, so no closes are taken.`);
+          if (availability.isFinal(date))
+            return log(`The final bars of ${date} can be had, so no closes are taken.`);
           try {
             await new DayFetch(dependencies, context).takeCloses();
           } finally {

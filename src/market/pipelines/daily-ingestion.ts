@@ -97,7 +97,9 @@ export function dailyIngestion(dependencies: IngestionDependencies, history: His
           const final = authorities.filter((authority) => authority).length;
           const provisional = authorities.filter((authority) => authority === 0).length;
           const differences = await store.differences(date).count();
-          log(`${date} has ${final} final and ${provisional} provisional bars, and ${differences} differences.`);
+          log(
+            `${date} has ${final} final and ${provisional} provisional bars, and ${differences} differences.`,
+          );
         },
       },
     },

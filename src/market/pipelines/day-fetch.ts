@@ -2,6 +2,7 @@ import type { TaskContext } from "../../jobs/pipelines/pipeline.ts";
 import { JobFailure } from "../../jobs/queue/job.ts";
 import { addDays, type Day } from "../../platform/dates.ts";
 import { unique } from "../../platform/lists.ts";
+import { earliestDay } from "../calendar/days.ts";
 import { AUTHORITY } from "../history/stored-bar.ts";
 import type { MarketSource } from "../sources/source.ts";
 import { isComplete } from "./completeness.ts";
@@ -35,7 +36,11 @@ export class DayFetch {
     const { store, availability, source } = this.dependencies;
     const date = this.#date;
     if (source?.name === "SIMULATED" && (await store.hasRealStocks()))
-      throw new JobFailure("KEYS_NEEDED", `The stored stocks are real, and their bars need keys. ${KEYS_NEEDED}`, false);
+      throw new JobFailure(
+        "KEYS_NEEDED",
+        `The stored stocks are real, and their bars need keys. ${KEYS_NEEDED}`,
+        false,
+      );
     await store.recordDay(date);
 
     if (availability.isOnKrx(date)) {
@@ -61,7 +66,9 @@ export class DayFetch {
     const progress = await this.#progress();
     const { listed, missing } = progress;
     const found = listed - missing.length;
-    this.context.log(`${found} of ${listed} listed stocks have a ${this.#final ? "final" : "provisional"} row.`);
+    this.context.log(
+      `${found} of ${listed} listed stocks have a ${this.#final ? "final" : "provisional"} row.`,
+    );
 
     // With KRX alone a failed call is a whole market, however few stocks are known to be in it.
     if (isComplete(progress) && (source || this.#failures.count === 0)) return;
@@ -77,7 +84,11 @@ export class DayFetch {
     // Rows that a source simply does not have are for the completeness check to judge.
     if (found > 0) return;
     if (source?.name === "SIMULATED")
-      throw new JobFailure("KEYS_NEEDED", `The simulated market has no bars for ${date}. ${KEYS_NEEDED}`, false);
+      throw new JobFailure(
+        "KEYS_NEEDED",
+        `The simulated market has no bars for ${date}. ${KEYS_NEEDED}`,
+        false,
+      );
     throw new JobFailure("NOT_YET", `No source has ${date} yet.`);
   }
 
@@ -92,7 +103,9 @@ export class DayFetch {
       ...(this.#final || this.#isAfterClose() ? [] : await store.staged(this.#date, false)),
     ]);
     const listed = await store.listed(this.#date);
-    const missing = listed.filter(({ code, authority }) => !done.has(code) && (authority ?? -1) < AUTHORITY.final);
+    const missing = listed.filter(
+      ({ code, authority }) => !done.has(code) && (authority ?? -1) < AUTHORITY.final,
+    );
     return { listed: listed.length, missing: missing.map(({ code }) => code) };
   }
 
@@ -115,7 +128,9 @@ export class DayFetch {
       markets = (await store.listings(date)).KONEX ? lacking : unique([...lacking, "KONEX"]);
     }
     const fetch = new KrxFetch(krx, store, this.context);
-    await Promise.all(markets.map((market) => fetch.market(date, market, !isRetry).catch(this.#failures.add)));
+    await Promise.all(
+      markets.map((market) => fetch.market(date, market, !isRetry).catch(this.#failures.add)),
+    );
   }
 
   async #fromSource(): Promise<void> {
@@ -128,14 +143,14 @@ export class DayFetch {
     if (listFailure && listed === 0) return this.#failures.add(listFailure);
     if (missing.length === 0) return;
     if (this.#final) return this.#fromCharts(source, missing);
-    if (source.name === "KIS" && calendar.tradingDayAt(Date.now()) === date) await this.#fromQuotes(source, missing);
+    if (source.name === "KIS" && calendar.tradingDayAt(Date.now()) === date)
+      await this.#fromQuotes(source, missing);
   }
 
   async #fromCharts(source: MarketSource, codes: readonly string[]): Promise<void> {
     const { store, availability, calendar } = this.dependencies;
     const from = this.#date;
-    const [pageEnd, { lastFinalDay }] = [addDays(from, CHART_CALL_DAYS), availability];
-    const to = pageEnd < lastFinalDay ? pageEnd : lastFinalDay;
+    const to = earliestDay(addDays(from, CHART_CALL_DAYS), availability.lastFinalDay);
     const wants = (date: Day): boolean => date <= this.context.lastDate && calendar.isOpen(date);
     const requests = codes.map((code) => ({ code, from, to, wants }));
     this.#failures.addAll(await new SourceFetch(source, store, this.context).charts(requests));

@@ -49,18 +49,28 @@ export class IngestionStore {
   ) {}
 
   async hasRealStocks(): Promise<boolean> {
-    const real = await this.db.select({ code: stocks.code }).from(stocks).where(eq(stocks.simulated, false)).limit(1);
+    const real = await this.db
+      .select({ code: stocks.code })
+      .from(stocks)
+      .where(eq(stocks.simulated, false))
+      .limit(1);
     this.hadRealStocks = real.length > 0;
     return this.hadRealStocks;
   }
 
   /** Notes that a run has begun for this day. Later runs mend the days from the first such one on. */
   async recordDay(date: Day): Promise<void> {
-    await this.db.insert(ingestionDays).values({ simulated: this.simulated, date, listings: {} }).onConflictDoNothing();
+    await this.db
+      .insert(ingestionDays)
+      .values({ simulated: this.simulated, date, listings: {} })
+      .onConflictDoNothing();
   }
 
   async firstDay(): Promise<Day> {
-    const [row] = await this.db.select({ date: min(ingestionDays.date) }).from(ingestionDays).where(eq(ingestionDays.simulated, this.simulated));
+    const [row] = await this.db
+      .select({ date: min(ingestionDays.date) })
+      .from(ingestionDays)
+      .where(eq(ingestionDays.simulated, this.simulated));
     return row?.date ?? LAST_DAY;
   }
 
@@ -80,7 +90,10 @@ export class IngestionStore {
 
   /** The stocks whose provisional bar was taken after the closing auction. */
   async closesTaken(date: Day): Promise<string[]> {
-    const [row] = await this.db.select({ codes: ingestionDays.closesTaken }).from(ingestionDays).where(this.#isDay(date));
+    const [row] = await this.db
+      .select({ codes: ingestionDays.closesTaken })
+      .from(ingestionDays)
+      .where(this.#isDay(date));
     return row?.codes ?? [];
   }
 
@@ -92,7 +105,9 @@ export class IngestionStore {
   /** Forgets the provisional rows that wait to be loaded and are not closes. */
   async dropStagedIntradayRows(date: Day): Promise<void> {
     const isClose = sql`${fetchedBars.code} = any(${sql.param(await this.closesTaken(date))}::text[])`;
-    await this.db.delete(fetchedBars).where(and(this.#isStaged(date), eq(fetchedBars.final, false), not(isClose)));
+    await this.db
+      .delete(fetchedBars)
+      .where(and(this.#isStaged(date), eq(fetchedBars.final, false), not(isClose)));
   }
 
   /** Deletes the bars that KIS gave during the session and no close replaced, so that none passes for a close. */
@@ -160,7 +175,10 @@ export class IngestionStore {
 
   /** The codes whose final rows, or else whose provisional rows, wait to be loaded. */
   async staged(date: Day, final: boolean): Promise<string[]> {
-    const rows = await this.db.select({ code: fetchedBars.code }).from(fetchedBars).where(and(this.#isStaged(date), eq(fetchedBars.final, final)));
+    const rows = await this.db
+      .select({ code: fetchedBars.code })
+      .from(fetchedBars)
+      .where(and(this.#isStaged(date), eq(fetchedBars.final, final)));
     return rows.map(({ code }) => code);
   }
 

@@ -51,7 +51,11 @@ export class KrxFetch {
   /** Only these stocks' bars. */
   async stocks(date: Day, market: Exchange, codes: ReadonlySet<string>): Promise<void> {
     const rows = await this.#trades(date, market);
-    await this.#stage(date, market, rows.filter(({ code }) => codes.has(code ?? "")));
+    await this.#stage(
+      date,
+      market,
+      rows.filter(({ code }) => codes.has(code ?? "")),
+    );
   }
 
   async #trades(date: Day, market: Exchange): ReturnType<KrxClient["trades"]> {
@@ -71,7 +75,11 @@ export class KrxFetch {
   }
 
   async #stage(date: Day, market: Exchange, rows: Awaited<ReturnType<KrxClient["trades"]>>): Promise<void> {
-    await this.store.stage("KRX", true, rows.map(({ name: _, ...bar }) => ({ date, bar })));
+    await this.store.stage(
+      "KRX",
+      true,
+      rows.map(({ name: _, ...bar }) => ({ date, bar })),
+    );
     this.context.log(`KRX gave ${rows.length} rows for ${market} on ${date}.`);
   }
 

@@ -9,7 +9,12 @@ import type { Screener } from "../screen/screener.ts";
 import type { MarketSource } from "../sources/source.ts";
 import { Availability } from "./availability.ts";
 import { closingPrices } from "./closing-prices.ts";
-import { DAILY_INGESTION, dailyIngestion, INDICATOR_CALCULATION, type PipelineDefinition } from "./daily-ingestion.ts";
+import {
+  DAILY_INGESTION,
+  dailyIngestion,
+  INDICATOR_CALCULATION,
+  type PipelineDefinition,
+} from "./daily-ingestion.ts";
 import type { IngestionDependencies } from "./dependencies.ts";
 
 export interface PipelineDependencies extends Omit<IngestionDependencies, "availability" | "source"> {
@@ -49,7 +54,8 @@ export class MarketPipelines {
       { ...common, ...referenceData(dependencies) },
     ];
     // It has only 20 minutes, so it must not wait in a queue behind a backfill.
-    if (hasKis) pipelines.push({ ...tradingDaysOnly, ...closingPrices(this.#ingestion), queue: "market-closes" });
+    if (hasKis)
+      pipelines.push({ ...tradingDaysOnly, ...closingPrices(this.#ingestion), queue: "market-closes" });
     for (const pipeline of pipelines) jobs.addPipeline(pipeline);
   }
 
@@ -97,7 +103,12 @@ function indicators({ history, overviews, screener, alerts }: PipelineDependenci
   };
 }
 
-function referenceData({ stockList, source, calendarOverrides, history }: PipelineDependencies): PipelineDefinition {
+function referenceData({
+  stockList,
+  source,
+  calendarOverrides,
+  history,
+}: PipelineDependencies): PipelineDefinition {
   return {
     name: "reference_refresh",
     description:

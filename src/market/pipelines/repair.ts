@@ -45,7 +45,11 @@ export class Repair {
     const recent = window.filter((day) => day >= firstDay);
     const otherDays = recent.filter((day) => day !== date);
     for (const day of otherDays) await this.#load(day);
-    if (krx) await this.#fromKrx(krx, otherDays.filter((day) => availability.isOnKrx(day)));
+    if (krx)
+      await this.#fromKrx(
+        krx,
+        otherDays.filter((day) => availability.isOnKrx(day)),
+      );
     if (source) await this.#fromCharts(source, recent);
     else if (krx) await this.#provisionalFromKrx(krx);
 
@@ -77,7 +81,9 @@ export class Repair {
     const { store, availability } = this.dependencies;
     const fetch = new KrxFetch(krx, store, this.context);
     const bars = await store.provisionalBars(availability.lastFinalDay);
-    const days = unique(bars.map(({ date }) => date)).filter((day) => day !== this.context.date && !this.#touched.has(day));
+    const days = unique(bars.map(({ date }) => date)).filter(
+      (day) => day !== this.context.date && !this.#touched.has(day),
+    );
     await this.#eachKrxDay(days, async (day) => {
       const ofDay = bars.filter(({ date }) => date === day);
       const codes = new Set(ofDay.map(({ code }) => code));
@@ -109,7 +115,8 @@ export class Repair {
     const add = (code: string, day: Day): void => {
       lacking.set(code, (lacking.get(code) ?? new Set<Day>()).add(day));
     };
-    for (const day of recent) for (const { code } of (await store.listed(day)).filter(lacksFinalBar)) add(code, day);
+    for (const day of recent)
+      for (const { code } of (await store.listed(day)).filter(lacksFinalBar)) add(code, day);
     for (const { code, date } of await store.provisionalBars(to)) add(code, date);
 
     // The run's own day comes along for free, but is no reason for a call: KRX may have it.

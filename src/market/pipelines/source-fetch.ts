@@ -31,25 +31,33 @@ export class SourceFetch {
 
   /** Final bars. No request may reach past the source's last final day. */
   charts(requests: readonly ChartRequest[]): Promise<unknown[]> {
-    const calls = requests.map((request): Call => async () => {
-      const bars = (await this.source.dailyBars(request.code, request, "bulk")) ?? [];
-      return bars.filter(({ date }) => request.wants(date));
-    });
+    const calls = requests.map(
+      (request): Call =>
+        async () => {
+          const bars = (await this.source.dailyBars(request.code, request, "bulk")) ?? [];
+          return bars.filter(({ date }) => request.wants(date));
+        },
+    );
     return this.#run(calls, true, requests.length);
   }
 
   /** Provisional bars. While a day is running, a quote is its bar so far, and one call has thirty of them. */
   async quotes(date: Day, codes: readonly string[], until: number): Promise<unknown[]> {
     const shareCounts = await this.#shareCounts();
-    const calls = chunks(codes, this.source.quoteBatchSize).map((batch): Call => async () => {
-      if (Date.now() >= until) return [];
-      const answers = await Promise.allSettled(this.source.quotes(batch, "bulk"));
-      return answers.flatMap((answer) => {
-        if (answer.status === "rejected") return answer.reason as Error;
-        const quote = answer.value;
-        return quote?.tradingDay === date && quote.receivedAt < until ? barOf(quote, shareCounts.get(quote.code)) : [];
-      });
-    });
+    const calls = chunks(codes, this.source.quoteBatchSize).map(
+      (batch): Call =>
+        async () => {
+          if (Date.now() >= until) return [];
+          const answers = await Promise.allSettled(this.source.quotes(batch, "bulk"));
+          return answers.flatMap((answer) => {
+            if (answer.status === "rejected") return answer.reason as Error;
+            const quote = answer.value;
+            return quote?.tradingDay === date && quote.receivedAt < until
+              ? barOf(quote, shareCounts.get(quote.code))
+              : [];
+          });
+        },
+    );
     return this.#run(calls, false, codes.length);
   }
 
@@ -95,7 +103,18 @@ export class SourceFetch {
 }
 
 function barOf(quote: Quote, listedShares: number | undefined): BarRow {
-  const { code, tradingDay: date, price: close, change, open, high, low, volume, tradedValue, valuation } = quote;
+  const {
+    code,
+    tradingDay: date,
+    price: close,
+    change,
+    open,
+    high,
+    low,
+    volume,
+    tradedValue,
+    valuation,
+  } = quote;
   return {
     code,
     date,

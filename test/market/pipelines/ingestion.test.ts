@@ -8,6 +8,7 @@ import {
   asKisStocks,
   finished,
   runPipeline,
+  settle,
   startKrx,
   startRun,
   weekOfBars,
@@ -274,4 +275,60 @@ test("when KIS cannot give a quote, the last stored close is served and labelled
     ...{ price: 1010, change: 10, changePercent: 1, per: null, halted: null },
     ...{ stale: true, via: "STORED", source: "FILE", tradingDay: DAY, timestamp: "2025-06-10T09:00:00.000Z" },
   });
+});
+
+test.each(["-", "0"])("KRX rows that are all %s do not count, so KIS stands in", async (blank) => {
+  const { app, krx, bars } = await start({ withKis: true, withKrx: true });
+  const figures = ["TDD_CLSPRC", "TDD_OPNPRC", "TDD_HGPRC", "TDD_LWPRC", "ACC_TRDVOL"].map((name) => [name, blank]);
+  const rows = bars.filter(({ date }) => date === DAY).map(({ code }) => ({ BAS_DD: "20250610", ISU_CD: code, ...Object.fromEntries(figures) }));
+  krx.intercept = (service) => (service === "stk_bydd_trd" ? { body: { OutBlock_1: rows.slice(0, 20) } } : undefined);
+  bars.find(({ code, date }) => code === "100390" && date === DAY).shares = -1;
+  expect((await runPipeline(app, DAY)).status).toBe("SUCCEEDED");
+  expect(await storedBars(app)).toEqual([
+    { source: "KIS", final: true, count: 21 },
+    { source: "KRX", final: true, count: 19 },
+  ]);
+});
+
+test("a day for which KRX was late is fetched by the next run, also when that one fails itself", async () => {
+  setSeoulClock("2025-06-11 09:00");
+  const { app, krx, bars } = await start();
+  krx.bars = [];
+  expect((await runPipeline(app, DAY)).status).toBe("FAILED");
+  setSeoulClock("2025-06-12 08:05");
+  krx.bars = bars.filter(({ date }) => date <= DAY);
+  expect((await runPipeline(app, "2025-06-11")).status).toBe("FAILED");
+  expect(await completeness(app)).toEqual({ date: DAY, listed: 40, missing: [], passed: true });
+  expect(await storedBars(app)).toEqual([{ source: "KRX", final: true, count: 40 }]);
+});
+
+test.each([
+  ["KIS", { withKis: true }],
+  ["KRX", { withKrx: true }],
+])("a server that starts with old provisional bars reads them again from %s, and no others", async (source, sources) => {
+  const { app, settings } = await start(sources);
+  await runPipeline(app, DAY);
+  await app.stop();
+  await runSql(app.DATABASE_URL, "delete from daily_bars where code <> '100000'");
+  await runSql(app.DATABASE_URL, "update daily_bars set authority = 0, source = 'KIS', close = 1005");
+  await settle(await startApp({ ...settings, DATABASE_URL: app.DATABASE_URL }));
+  expect(await runSql(app.DATABASE_URL, "select close, source, authority > 0 as final from daily_bars")).toEqual([
+    { close: 1010, source, final: true },
+  ]);
+});
+
+test("with real history and no keys, a run says at once that keys are needed, and none is scheduled", async () => {
+  const app = await startApp();
+  await importRows(app, weekOfBars().slice(0, 2));
+  const run = await runPipeline(app, DAY);
+  expect([run.message, taskOf(run, "fetch").attempts]).toEqual([
+    expect.stringContaining("KRX_API_KEY"),
+    [{ error: { code: "KEYS_NEEDED" } }],
+  ]);
+  expect((await app.ask("{ pipelines { nextRunAt } }"))[0].nextRunAt).toBeNull();
+});
+
+test("with no keys, a day before the simulated market fails at once", async () => {
+  const run = await runPipeline(await startApp(), "2005-06-10");
+  expect(taskOf(run, "fetch").attempts).toEqual([{ error: { code: "KEYS_NEEDED" } }]);
 });

@@ -31,7 +31,12 @@ export const QUOTATIONS = {
           ({ stck_bsop_date: date }) => date >= query.FID_INPUT_DATE_1 && date <= query.FID_INPUT_DATE_2,
         );
       return {
-        output1: { stck_prpr: String(stock.price), prdy_vrss: String(stock.price - stock.base), lstn_stcn: String(stock.shares), hts_kor_isnm: stock.name ?? "" },
+        output1: {
+          stck_prpr: String(stock.price),
+          prdy_vrss: String(stock.price - stock.base),
+          lstn_stcn: String(stock.shares),
+          hts_kor_isnm: stock.name ?? "",
+        },
         output2: rows.length > 0 ? rows.reverse().slice(0, 100) : [{}],
       };
     },
@@ -79,7 +84,12 @@ export const QUOTATIONS = {
     realOnly: true,
     parameters: ["PRDT_TYPE_CD", "PDNO"],
     answer: ({ PDNO }, kis) => ({
-      output: { pdno: `00000A${PDNO}`, prdt_abrv_name: kis.stock(PDNO).name, mket_id_cd: "KNX", ...kis.stock(PDNO).info },
+      output: {
+        pdno: `00000A${PDNO}`,
+        prdt_abrv_name: kis.stock(PDNO).name,
+        mket_id_cd: "KNX",
+        ...kis.stock(PDNO).info,
+      },
     }),
   },
 };

@@ -13,6 +13,8 @@ export class SocketStandIn {
   /** Whether registrations go unanswered. */
   mute = false;
   session;
+  /** May return a frame to send as each registration is accepted. */
+  onRegistered;
 
   constructor(server, violations) {
     this.server = new WebSocketServer({ server }).on("connection", (socket) => {
@@ -60,6 +62,8 @@ export class SocketStandIn {
     if (this.registered.size >= 41) violations.push("more than 41 registrations");
     if (this.registered.size >= this.places) return answer("OPSP0008");
     this.registered.add(key);
+    const frame = this.onRegistered?.(trId, code);
+    if (frame) socket.send(frame);
     answer("OPSP0000");
   }
 

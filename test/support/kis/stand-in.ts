@@ -6,7 +6,10 @@ import { QUOTATIONS } from "./quotations.ts";
 import { SocketStandIn } from "./session.ts";
 
 const HOUR_MS = 3_600_000;
-export const failure = (status, code, rtCd = "1") => ({ status, body: { rt_cd: rtCd, msg_cd: code, msg1: "거부" } });
+export const failure = (status, code, rtCd = "1") => ({
+  status,
+  body: { rt_cd: rtCd, msg_cd: code, msg1: "거부" },
+});
 const oauthFailure = (code) => ({ status: 403, body: { error_code: code, error_description: "거부" } });
 
 /** Codes 100000, 100010 and so on. */

@@ -36,7 +36,8 @@ export class CircuitBreaker {
       this.#succeeded();
       return result;
     } catch (error) {
-      if (error instanceof KisError && (isProbe || this.#openedAt === undefined)) this.#failed(error, subject);
+      if (error instanceof KisError && (isProbe || this.#openedAt === undefined))
+        this.#failed(error, subject);
       throw error;
     } finally {
       if (isProbe) this.#probing = false;
@@ -53,7 +54,8 @@ export class CircuitBreaker {
 
   #failed(error: KisError, subject: string): void {
     if (error.failure === "outage") this.#outages++;
-    else if (error.failure === "transient" || error.failure === "server-error") this.#failingSubjects.add(subject);
+    else if (error.failure === "transient" || error.failure === "server-error")
+      this.#failingSubjects.add(subject);
     else return;
     if (this.#outages < OUTAGES_TO_OPEN && this.#failingSubjects.size < FAILING_SUBJECTS_TO_OPEN) return;
     this.#openedAt = Date.now();

@@ -48,7 +48,10 @@ export class KisClient {
 
   call<T>(call: KisCall, priority: Priority, read: (body: Row) => T): Promise<T> {
     const subject = call.query.FID_INPUT_ISCD ?? call.query.FID_INPUT_ISCD_1 ?? call.path;
-    return this.breaker.run(() => this.#retryTransient(async () => read(await this.#send(call, priority))), subject);
+    return this.breaker.run(
+      () => this.#retryTransient(async () => read(await this.#send(call, priority))),
+      subject,
+    );
   }
 
   close(): void {

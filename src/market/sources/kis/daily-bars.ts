@@ -46,7 +46,8 @@ export async function fetchDailyBars(
   let oldest = bars.at(-1)?.date ?? from;
   while (rowCount >= PAGE_ROWS && oldest > from) {
     const page = await fetchPage(oldest);
-    if (!page?.bars.length) throw new KisError("unreadable", `KIS sent an empty page of the bars of ${code}.`);
+    if (!page?.bars.length)
+      throw new KisError("unreadable", `KIS sent an empty page of the bars of ${code}.`);
     const older = newestFirst(page, from, addDays(oldest, -1));
     bars.push(...older);
     rowCount = page.rowCount;
@@ -54,8 +55,14 @@ export async function fetchDailyBars(
   }
 
   const answeredAt = Date.now();
-  const regular = bars.filter(({ date }) => date <= finalThrough || answeredAt < calendar.afterMarketStart(date));
-  return withShareCounts(regular, first, calendar.previousOpenDay(calendar.tradingDayAt(answeredAt))).reverse();
+  const regular = bars.filter(
+    ({ date }) => date <= finalThrough || answeredAt < calendar.afterMarketStart(date),
+  );
+  return withShareCounts(
+    regular,
+    first,
+    calendar.previousOpenDay(calendar.tradingDayAt(answeredAt)),
+  ).reverse();
 }
 
 function newestFirst({ bars }: DailyChart, from: Day, to: Day): BarRow[] {

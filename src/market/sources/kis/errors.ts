@@ -41,7 +41,10 @@ const KNOWN_CODES: ReadonlyMap<string, readonly [KisFailure, string]> = new Map(
   ["EGW00133", ["token-too-soon", "KIS issues one access token a minute. Try again in a minute."]],
   ["EGW00103", ["bad-keys", "KIS refused the app key. Check KIS_APP_KEY, and that KIS_ENV matches it."]],
   ["EGW00105", ["bad-keys", "KIS refused the app secret. Check KIS_APP_SECRET."]],
-  ["EGW02004", ["bad-keys", "KIS says that this is a paper trading key. Set KIS_ENV=paper, or use a real key."]],
+  [
+    "EGW02004",
+    ["bad-keys", "KIS says that this is a paper trading key. Set KIS_ENV=paper, or use a real key."],
+  ],
 ]);
 
 export class KisError extends PublicError {

@@ -41,7 +41,12 @@ export function topicOf(trId: unknown): Topic | undefined {
 }
 
 /** @param trType "1" subscribes and "2" unsubscribes. */
-export function registrationMessage(approvalKey: string, trType: "1" | "2", topic: Topic, code: string): string {
+export function registrationMessage(
+  approvalKey: string,
+  trType: "1" | "2",
+  topic: Topic,
+  code: string,
+): string {
   const header = { approval_key: approvalKey, custtype: "P", tr_type: trType, "content-type": "utf-8" };
   return JSON.stringify({ header, body: { input: { tr_id: TR_IDS[topic], tr_key: code } } });
 }

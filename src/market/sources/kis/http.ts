@@ -68,7 +68,11 @@ export class KisHttp {
     headers: Readonly<Record<string, string>>,
     json?: string,
   ): Promise<{ status: number; body: Row }> {
-    const { status, bytes } = await this.#send(this.restUrl + path, { "content-type": JSON_TYPE, ...headers }, json);
+    const { status, bytes } = await this.#send(
+      this.restUrl + path,
+      { "content-type": JSON_TYPE, ...headers },
+      json,
+    );
     const text = bytes.toString();
     this.options.onAnswer?.(path, status, text);
     return { status, body: parseObject(text) };

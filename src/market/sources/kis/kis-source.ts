@@ -22,11 +22,11 @@ import {
   readStockInfo,
 } from "./answers.ts";
 import { calls, MULTI_PRICE_CODES } from "./calls.ts";
-import { fetchDailyBars, lastFinalDay } from "./daily-bars.ts";
-import { fetchMinuteBars } from "./minute-bars.ts";
 import { KisClient } from "./client.ts";
+import { fetchDailyBars, lastFinalDay } from "./daily-bars.ts";
 import { type HttpTimeouts, KisHttp } from "./http.ts";
 import { fetchMasters } from "./masters.ts";
+import { fetchMinuteBars } from "./minute-bars.ts";
 import type { KisSettings } from "./settings.ts";
 import { sharedPace } from "./shared-pace.ts";
 import { KisSocket, SOCKET_PLACES, type SocketTimings } from "./socket.ts";

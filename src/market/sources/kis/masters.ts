@@ -8,8 +8,24 @@ import type { KisHttp } from "./http.ts";
 
 /** Byte offsets of the fields whose place differs between the two files. */
 const LAYOUTS = {
-  KOSPI: { file: "kospi_code.mst.zip", length: 288, spac: 90, halted: 121, listedOn: 166, shares: 174, preferred: 219 },
-  KOSDAQ: { file: "kosdaq_code.mst.zip", length: 282, spac: 85, halted: 116, listedOn: 161, shares: 169, preferred: 214 },
+  KOSPI: {
+    file: "kospi_code.mst.zip",
+    length: 288,
+    spac: 90,
+    halted: 121,
+    listedOn: 166,
+    shares: 174,
+    preferred: 219,
+  },
+  KOSDAQ: {
+    file: "kosdaq_code.mst.zip",
+    length: 282,
+    spac: 85,
+    halted: 116,
+    listedOn: 161,
+    shares: 169,
+    preferred: 214,
+  },
 } as const;
 const SECTOR_FILE = "idxcode.mst.zip";
 /** The small, medium and large sector, of which the finest that is set counts. */

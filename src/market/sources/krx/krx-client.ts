@@ -40,9 +40,7 @@ export class KrxClient {
     date: Day,
     signal?: AbortSignal,
   ): Promise<(Candidate & { name?: string })[]> {
-    return (await this.rows(tradesService(market), date, signal)).map((row) =>
-      readTrades(row, market),
-    );
+    return (await this.rows(tradesService(market), date, signal)).map((row) => readTrades(row, market));
   }
 
   async listing(market: Exchange, date: Day, signal?: AbortSignal): Promise<StockFacts[]> {

@@ -130,7 +130,10 @@ describe("calls", () => {
     const { kis, source } = await start();
     kis.intercept = () => failure(500, "EGW02004");
     for (let call = 0; call < 6; call++)
-      await expect(source.price()).rejects.toMatchObject({ code: "UPSTREAM_REFUSED", message: expect.stringContaining("KIS_ENV") });
+      await expect(source.price()).rejects.toMatchObject({
+        code: "UPSTREAM_REFUSED",
+        message: expect.stringContaining("KIS_ENV"),
+      });
     expect(source.client.breaker.state).toBe("closed");
   });
 
@@ -196,8 +199,12 @@ describe("many quotes", () => {
 
   test("survive one row that cannot be read", async () => {
     const { kis, source } = await start({ stocks });
-    const output = [multiPriceRow(kis.stock("100000")), { ...multiPriceRow(kis.stock("100010")), acml_vol: "?" }];
-    kis.intercept = ({ name }) => (name === "intstock-multprice" ? { body: { rt_cd: "0", output } } : undefined);
+    const output = [
+      multiPriceRow(kis.stock("100000")),
+      { ...multiPriceRow(kis.stock("100010")), acml_vol: "?" },
+    ];
+    kis.intercept = ({ name }) =>
+      name === "intstock-multprice" ? { body: { rt_cd: "0", output } } : undefined;
     expect(await prices(source, testCodes(2))).toEqual([9000, 9001]);
   });
 
@@ -226,11 +233,17 @@ describe("charts", () => {
     ["an ordinary day", { close: 5100, change: 100 }, 3],
   ])("today's share count is given to the bars since %s", async (_, last, count) => {
     setSeoulClock("2026-10-17 09:00");
-    const bars = [{ date: "2026-10-14", close: 5000 }, { date: "2026-10-15", close: 5000 }, { date: "2026-10-16", ...last }];
+    const bars = [
+      { date: "2026-10-14", close: 5000 },
+      { date: "2026-10-15", close: 5000 },
+      { date: "2026-10-16", ...last },
+    ];
     const stock = { code: "100000", bars, price: last.close, base: last.close - last.change, shares: 777 };
     const { kis, source } = await start({ stocks: [stock] });
     const counts = async () =>
-      (await source.dailyBars("100000", { from: "2026-10-14", to: "2026-10-16" }, "bulk")).map(({ listedShares }) => listedShares);
+      (await source.dailyBars("100000", { from: "2026-10-14", to: "2026-10-16" }, "bulk")).map(
+        ({ listedShares }) => listedShares,
+      );
     expect(await counts()).toEqual([...Array(3 - count).fill(null), ...Array(count).fill(777)]);
     // A split that takes effect today has changed the count already.
     kis.add({ ...stock, price: 20, base: 20 });
@@ -241,7 +254,9 @@ describe("charts", () => {
     const { kis, source } = await start();
     const output2 = [dailyRow({ date: "2025-06-10", close: 5 }), dailyRow({ date: "2025-06-09", close: "" })];
     kis.intercept = () => ({ body: { rt_cd: "0", output1: { stck_prpr: "5" }, output2 } });
-    expect(await source.dailyBars("100000", { from: "2025-06-09", to: "2025-06-10" }, "bulk")).toMatchObject([{ date: "2025-06-10" }]);
+    expect(await source.dailyBars("100000", { from: "2025-06-09", to: "2025-06-10" }, "bulk")).toMatchObject([
+      { date: "2025-06-10" },
+    ]);
   });
 
   test.each([

@@ -28,9 +28,9 @@ async function start(timings = {}) {
 const trades = [1, 2, 3].map((number) => ({ code: "0001A0", price: 10_000 - number, volume: number }));
 
 test.each([46, 47, 52])("a frame of three trades, %i fields wide, gives all three", (width) => {
-  expect(readFrame(tradeFrame(trades, width), 0, new TradingCalendar()).ticks.map(({ quote }) => quote.change)).toEqual([
-    -1, -2, -3,
-  ]);
+  expect(
+    readFrame(tradeFrame(trades, width), 0, new TradingCalendar()).ticks.map(({ quote }) => quote.change),
+  ).toEqual([-1, -2, -3]);
 });
 
 test.each([59, 62, 63])("a book frame %i fields wide loses its empty levels", (width) => {
@@ -134,6 +134,9 @@ test.each([
   ["160001", 3, 47, "AFTER_MARKET"],
   ["160001", 0, 46, "AFTER_MARKET"],
 ])("a trade at %s with session code %i and %i fields is %s", (time, session, width, expected) => {
-  const frame = tradeFrame([{ code: "100000", price: 100, volume: 1, date: "20261002", time, session }], width);
+  const frame = tradeFrame(
+    [{ code: "100000", price: 100, volume: 1, date: "20261002", time, session }],
+    width,
+  );
   expect(readFrame(frame, 0, new TradingCalendar()).ticks[0].quote.session).toBe(expected);
 });
