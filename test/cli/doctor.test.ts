@@ -19,16 +19,32 @@ async function start() {
   const today = seoulDay(Date.now());
   const span = { first: calendar.previousOpenDay(lastPublishedDay(calendar)), last: today };
   const bars = inventTruth({ code: "005930", ...span });
-  const minutes = bars.map(({ date }) => ({ date: compactDay(date), time: "090000", price: 100, volume: 1, runningValue: 100 }));
+  const minutes = bars.map(({ date }) => ({
+    date: compactDay(date),
+    time: "090000",
+    price: 100,
+    volume: 1,
+    runningValue: 100,
+  }));
   const info = { std_pdno: "KR7005930003", scts_mket_lstg_dt: "19750611" };
   const kis = await startKis({ stocks: [{ code: "005930", bars, minutes, info }, "000660"] });
   kis.closedDays = [compactDay(addDays(today, 1))];
   // Frames come before the confirmation, so that the outcome does not depend on the hour.
   kis.socket.onRegistered = (trId, code) =>
-    trId === "H0STCNT0" ? tradeFrame([{ code, price: 100, volume: 1 }]) : bookFrame({ code, asks: [], bids: [] });
-  const others = [["100000", "KOSDAQ"], ["100010", "KONEX"]].flatMap(([code, market]) => inventTruth({ code, market, ...span }));
+    trId === "H0STCNT0"
+      ? tradeFrame([{ code, price: 100, volume: 1 }])
+      : bookFrame({ code, asks: [], bids: [] });
+  const others = [
+    ["100000", "KOSDAQ"],
+    ["100010", "KONEX"],
+  ].flatMap(([code, market]) => inventTruth({ code, market, ...span }));
   const krx = await startKrx([...bars, ...others]);
-  const env = { DATABASE_URL: await createDatabase("migrated"), DATA_DIR: temporaryFolder(), ...kis.environment, ...krx.environment };
+  const env = {
+    DATABASE_URL: await createDatabase("migrated"),
+    DATA_DIR: temporaryFolder(),
+    ...kis.environment,
+    ...krx.environment,
+  };
   return { kis, krx, env };
 }
 
@@ -55,7 +71,8 @@ test("doctor makes each kind of call once, and names the setting behind each thi
   kis.intercept = () => failure(500, "EGW02004");
   const ill = await runCli(["doctor"], { env: { ...good, ...bad } });
   expect(ill.code).toBe(1);
-  for (const setting of [...Object.keys(bad), "KIS_ENV"]) expect(ill.stdout).toMatch(new RegExp(`^FAIL.*${setting}`, "m"));
+  for (const setting of [...Object.keys(bad), "KIS_ENV"])
+    expect(ill.stdout).toMatch(new RegExp(`^FAIL.*${setting}`, "m"));
   expect([recipients.mails, recipients.posts]).toEqual([[], []]);
 });
 
@@ -67,7 +84,8 @@ test("doctor reports answers that differ, and saves them without any key or toke
     if (name === "inquire-price") return { body: { rt_cd: "0", msg1, output: { ...output, renamed } } };
   };
   kis.socket.onRegistered = (trId) => `0|${trId}|001|005930^1^2`;
-  krx.intercept = (service) => (service === "ksq_bydd_trd" ? { body: { OutBlock_1: [{ ISU_CD: krx.key }] } } : undefined);
+  krx.intercept = (service) =>
+    service === "ksq_bydd_trd" ? { body: { OutBlock_1: [{ ISU_CD: krx.key }] } } : undefined;
   const path = join(temporaryFolder(), "answers.json");
   const result = await runCli(["doctor", "--save-answers", path], { env });
   expect(failuresIn(result)).toEqual([

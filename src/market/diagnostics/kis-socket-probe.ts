@@ -43,7 +43,8 @@ export async function probeSocket(
     };
     const onConfirmation = ({ header }: Control): void => {
       const topic = topicOf(header?.tr_id);
-      if (!topic || header?.tr_key !== code) throw differs("a confirmation does not name what was registered");
+      if (!topic || header?.tr_key !== code)
+        throw differs("a confirmation does not name what was registered");
       confirmed.add(topic);
       if (confirmed.size < TOPICS.length) return;
       clearTimeout(timer);
@@ -53,9 +54,11 @@ export async function probeSocket(
       const control: Control = parseObject(text);
       const answer = String(control.body?.msg_cd).slice(0, 16);
       if (control.header?.tr_id === "PINGPONG") link?.answerHeartbeat(text);
-      else if (answer === "OPSP8996") resolve("not checked: the key's one session is in use, as it is while a server streams");
+      else if (answer === "OPSP8996")
+        resolve("not checked: the key's one session is in use, as it is while a server streams");
       else if (control.body?.rt_cd === "0") onConfirmation(control);
-      else throw new SetupError(`KIS refused a registration (${answer}). Check that KIS_ENV matches the key.`);
+      else
+        throw new SetupError(`KIS refused a registration (${answer}). Check that KIS_ENV matches the key.`);
     };
     const onFrame = (text: string): void => {
       const { ticks, books } = readFrame(text, Date.now(), calendar);

@@ -279,9 +279,15 @@ test("when KIS cannot give a quote, the last stored close is served and labelled
 
 test.each(["-", "0"])("KRX rows that are all %s do not count, so KIS stands in", async (blank) => {
   const { app, krx, bars } = await start({ withKis: true, withKrx: true });
-  const figures = ["TDD_CLSPRC", "TDD_OPNPRC", "TDD_HGPRC", "TDD_LWPRC", "ACC_TRDVOL"].map((name) => [name, blank]);
-  const rows = bars.filter(({ date }) => date === DAY).map(({ code }) => ({ BAS_DD: "20250610", ISU_CD: code, ...Object.fromEntries(figures) }));
-  krx.intercept = (service) => (service === "stk_bydd_trd" ? { body: { OutBlock_1: rows.slice(0, 20) } } : undefined);
+  const figures = ["TDD_CLSPRC", "TDD_OPNPRC", "TDD_HGPRC", "TDD_LWPRC", "ACC_TRDVOL"].map((name) => [
+    name,
+    blank,
+  ]);
+  const rows = bars
+    .filter(({ date }) => date === DAY)
+    .map(({ code }) => ({ BAS_DD: "20250610", ISU_CD: code, ...Object.fromEntries(figures) }));
+  krx.intercept = (service) =>
+    service === "stk_bydd_trd" ? { body: { OutBlock_1: rows.slice(0, 20) } } : undefined;
   bars.find(({ code, date }) => code === "100390" && date === DAY).shares = -1;
   expect((await runPipeline(app, DAY)).status).toBe("SUCCEEDED");
   expect(await storedBars(app)).toEqual([
@@ -305,17 +311,20 @@ test("a day for which KRX was late is fetched by the next run, also when that on
 test.each([
   ["KIS", { withKis: true }],
   ["KRX", { withKrx: true }],
-])("a server that starts with old provisional bars reads them again from %s, and no others", async (source, sources) => {
-  const { app, settings } = await start(sources);
-  await runPipeline(app, DAY);
-  await app.stop();
-  await runSql(app.DATABASE_URL, "delete from daily_bars where code <> '100000'");
-  await runSql(app.DATABASE_URL, "update daily_bars set authority = 0, source = 'KIS', close = 1005");
-  await settle(await startApp({ ...settings, DATABASE_URL: app.DATABASE_URL }));
-  expect(await runSql(app.DATABASE_URL, "select close, source, authority > 0 as final from daily_bars")).toEqual([
-    { close: 1010, source, final: true },
-  ]);
-});
+])(
+  "a server that starts with old provisional bars reads them again from %s, and no others",
+  async (source, sources) => {
+    const { app, settings } = await start(sources);
+    await runPipeline(app, DAY);
+    await app.stop();
+    await runSql(app.DATABASE_URL, "delete from daily_bars where code <> '100000'");
+    await runSql(app.DATABASE_URL, "update daily_bars set authority = 0, source = 'KIS', close = 1005");
+    await settle(await startApp({ ...settings, DATABASE_URL: app.DATABASE_URL }));
+    expect(
+      await runSql(app.DATABASE_URL, "select close, source, authority > 0 as final from daily_bars"),
+    ).toEqual([{ close: 1010, source, final: true }]);
+  },
+);
 
 test("with real history and no keys, a run says at once that keys are needed, and none is scheduled", async () => {
   const app = await startApp();
