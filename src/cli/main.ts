@@ -27,13 +27,14 @@ program
 program
   .command("import")
   .description("import price, listing and delisting files, and exit once they can be screened")
-  .argument("<paths...>", "CSV, TSV, xlsx, xls or Parquet files, folders, .gz and .zip")
+  .argument("<paths...>", "CSV, TSV, JSON, xlsx, xls or Parquet files, folders, .gz and .zip")
   .option("--code <code>", "the stock, for files that name none", parseCode)
   .option("--date <day>", "the trading day, for files that name none", parseDay)
   .addOption(
-    new Option("--basis <basis>", "whether the prices are as traded, where they do not show it").choices([
+    new Option("--basis <basis>", "what was adjusted: nothing, prices and volume, or only prices").choices([
       "raw",
       "adjusted",
+      "price-adjusted",
     ]),
   )
   .addOption(
