@@ -1,22 +1,39 @@
 import DataLoader from "dataloader";
+import { limitConcurrency, nextSlice } from "../platform/async.ts";
 import type { Access } from "./access.ts";
 
 /** What resolvers call. Each subject adds its own entry by augmenting this interface. */
 // biome-ignore lint/suspicious/noEmptyInterface: only an interface can be augmented
 export interface Services {}
 
+/** docs/api.md says what each means. */
+export const WARNING_CODES = [
+  "DICOM_IRREGULAR",
+  "HISTORY_GAP",
+  "INCOMPLETE_HISTORY",
+  "MISSING_VALUES",
+  "NO_DATA",
+  "NOT_RAW",
+  "SUSPECTED_EVENT",
+] as const;
+
+export type WarningCode = (typeof WARNING_CODES)[number];
+
 /** Something doubtful about an answer that is still worth giving. */
 export interface Warning {
-  readonly code: string;
+  readonly code: WarningCode;
   readonly message: string;
 }
 
+/** Counted for each code, so that many warnings of one kind cannot hide another. */
 const MAX_WARNINGS = 100;
+const BATCHES_AT_ONCE = 2;
 
 /** Lives for one request, or for one event of a subscription, so loaders never serve old data. */
 export class Context {
   /** Sent as the result's `extensions.warnings`. */
   warnings: Warning[] | undefined;
+  #messages: Map<string, Set<string>> | undefined;
   #loaders: Map<object, unknown> | undefined;
 
   constructor(
@@ -24,9 +41,15 @@ export class Context {
     readonly access: Access,
   ) {}
 
-  warn(code: string, message: string): void {
+  /** Adds a warning, unless the answer has it already. */
+  warn(code: WarningCode, message: string): void {
+    this.#messages ??= new Map();
+    const messages = this.#messages.get(code) ?? new Set();
+    if (messages.size > MAX_WARNINGS || messages.has(message)) return;
+    this.#messages.set(code, messages.add(message));
     this.warnings ??= [];
-    if (this.warnings.length < MAX_WARNINGS) this.warnings.push({ code, message });
+    const isTooMany = messages.size > MAX_WARNINGS;
+    this.warnings.push({ code, message: isTooMany ? "More warnings of this kind are left out." : message });
   }
 
   /** A context for another event of the same batch. It shares the loaders and has its own warnings. */
@@ -37,6 +60,14 @@ export class Context {
     return fork;
   }
 
+  /** Waits for a later slice of the event loop. Loaders hold their batches back meanwhile, so that a pause splits none. */
+  async pause(): Promise<void> {
+    const pauses = this.once(pauseCount);
+    pauses.count++;
+    await nextSlice();
+    pauses.count--;
+  }
+
   /** This context's one instance of what `create` makes. */
   once<T>(create: (context: Context) => T): T {
     this.#loaders ??= new Map();
@@ -45,27 +76,56 @@ export class Context {
   }
 }
 
+const pauseCount = (): { count: number } => ({ count: 0 });
+
+/** A loader's schedule: it dispatches when the request has nothing more that it can do now. */
+function whenIdle(context: Context): (dispatch: () => void) => void {
+  const pauses = context.once(pauseCount);
+  const check = (dispatch: () => void): void => {
+    // Scheduled from a promise job, the next tick comes after all other promise jobs.
+    process.nextTick(() => (pauses.count > 0 ? nextSlice().then(() => check(dispatch)) : dispatch()));
+  };
+  return (dispatch) => void Promise.resolve(dispatch).then(check);
+}
+
 /** Makes a function whose calls within one context and turn are answered by one call of `loadMany`. */
 export function batched<Key, Value>(
   loadMany: (services: Services, keys: readonly Key[]) => Promise<Value>[] | Promise<readonly Value[]>,
 ): (context: Context, key: Key) => Promise<Value> {
-  const create = ({ services }: Context): DataLoader<Key, Value> =>
+  const create = (context: Context): DataLoader<Key, Value> =>
     // A loader resolves each key with its entry, so an entry that is a promise settles on its own.
-    new DataLoader(async (keys) => (await loadMany(services, keys)) as readonly Value[]);
+    new DataLoader(async (keys) => (await loadMany(context.services, keys)) as readonly Value[], {
+      batchScheduleFn: whenIdle(context),
+    });
   return (context, key) => context.once(create).load(key);
 }
 
-/** Like `batched`, for loads that also take parameters: calls with equal ones make a batch. */
+const batchQueue = (): ReturnType<typeof limitConcurrency> => limitConcurrency(BATCHES_AT_ONCE);
+
+/**
+ * Like `batched`, for large values and loads that take parameters: calls with equal ones make a batch.
+ * A context runs only a few batches at once and keeps no value, so its memory stays bounded.
+ */
 export function batchedBy<Params extends object, Key, Value>(
   loadMany: (services: Services, params: Params, keys: readonly Key[]) => Promise<readonly Value[]>,
+  batchSize: (params: Params) => number,
 ): (context: Context, params: Params, key: Key) => Promise<Value> {
   const create = (): Map<string, DataLoader<Key, Value>> => new Map();
-  const texts = new WeakMap<Params, string>();
   return (context, params, key) => {
     const loaders = context.once(create);
-    const text = texts.get(params) ?? JSON.stringify(params);
-    texts.set(params, text);
-    const loader = loaders.get(text) ?? new DataLoader((keys) => loadMany(context.services, params, keys));
+    const text = JSON.stringify(params);
+    const load = (keys: readonly Key[]): Promise<readonly Value[]> => {
+      // A loader holds on to its last batch, even without a cache.
+      loaders.delete(text);
+      return context.once(batchQueue)(() => loadMany(context.services, params, keys));
+    };
+    const loader =
+      loaders.get(text) ??
+      new DataLoader(load, {
+        cache: false,
+        maxBatchSize: batchSize(params),
+        batchScheduleFn: whenIdle(context),
+      });
     loaders.set(text, loader);
     return loader.load(key);
   };

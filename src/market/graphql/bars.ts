@@ -6,13 +6,15 @@ import {
   forwardArgs,
   loadPage,
 } from "../../graphql/connection.ts";
-import { batchedBy, type Context } from "../../graphql/context.ts";
 import { HEAVY } from "../../graphql/cost.ts";
 import { addDays, type Day, isDay } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
+import type { BarFigures } from "../bars/figures.ts";
 import type { Bar, BarQuery } from "../history/bar-reader.ts";
 import { type BarAnswer, FIRST_DAY, LAST_DAY } from "../history/history.ts";
 import type { MinuteBar } from "../types.ts";
+import { type BarFieldNeeds, countBars, loadBars, selectedDetails } from "./bar-loaders.ts";
+import { warnAboutBars, warnIfIncomplete } from "./bar-warnings.ts";
 import { BarType, BasisEnum, SourceEnum, StockType } from "./refs.ts";
 
 const IntervalEnum = builder.enumType("Interval", {
@@ -46,6 +48,9 @@ BarType.implement({
     low: t.exposeFloat("low", { nullable: true, description: "The lowest price. Null when nothing traded." }),
     close: t.exposeFloat("close", { description: "The closing price." }),
     volume: t.expose("volume", { type: "BigInt", description: "Shares traded." }),
+    volumeRounded: t.exposeBoolean("volumeRounded", {
+      description: "Whether `volume` comes from a file that rounds it, as in `12.3M`.",
+    }),
     tradedValue: t.expose("tradedValue", {
       type: "BigInt",
       nullable: true,
@@ -66,6 +71,32 @@ BarType.implement({
   }),
 });
 
+builder.objectFields(BarType, (t) => {
+  const figure = <Name extends keyof BarFigures>(name: Name, description: string) => ({
+    nullable: true as const,
+    description: `${description} Null when not known.`,
+    extensions: { figures: true } satisfies BarFieldNeeds,
+    resolve: ({ details, position }: Bar) => details.figures[position]?.[name],
+  });
+  return {
+    change: t.float(
+      figure(
+        "change",
+        "The close minus the base price of the bar's first day, in the units of `close`. A split is no change.",
+      ),
+    ),
+    changePercent: t.float(figure("changePercent", "`change` in percent of that base price.")),
+    marketCap: t.field({
+      type: "BigInt",
+      ...figure("marketCap", "Listed shares times the close on `date`, in won. Never adjusted."),
+    }),
+    listedShares: t.field({
+      type: "BigInt",
+      ...figure("listedShares", "The shares that were listed on `date`. Never adjusted."),
+    }),
+  };
+});
+
 const MinuteBarType = builder.objectRef<MinuteBar>("MinuteBar").implement({
   description: "One minute of trading. Prices are in won, and never adjusted.",
   fields: (t) => ({
@@ -79,12 +110,6 @@ const MinuteBarType = builder.objectRef<MinuteBar>("MinuteBar").implement({
 });
 
 const BarConnection = connectionType("Bar", BarType);
-const loadBars = batchedBy<BarQuery, string, BarAnswer>(({ market }, query, codes) =>
-  market.history.bars(codes, query),
-);
-const countBars = batchedBy<BarQuery, string, number>(({ market }, query, codes) =>
-  market.history.count(codes, query),
-);
 
 builder.objectFields(StockType, (t) => ({
   bars: t.field({
@@ -108,8 +133,9 @@ builder.objectFields(StockType, (t) => ({
       ...forwardArgs(t.arg),
       ...backwardArgs(t.arg),
     },
+    // The bars of many stocks share their statements.
     extensions: { ...connectionCost, bulky: false },
-    resolve: ({ code }, args, context) => {
+    resolve: async ({ code }, args, context, info) => {
       const [from, to] = [args.from ?? FIRST_DAY, args.to ?? LAST_DAY];
       if (args.from && args.to && from > to)
         throw new PublicError("BAD_USER_INPUT", "`from` lies after `to`.");
@@ -121,7 +147,8 @@ builder.objectFields(StockType, (t) => ({
         limit: null,
         fromEnd: false,
       };
-      return loadPage<Bar, Day>(args, {
+      let answer: BarAnswer | undefined;
+      const page = await loadPage<Bar, Day>(args, {
         keyOf: ({ date }) => date,
         isKey: (key) => typeof key === "string" && isDay(key),
         fetch: async ({ limit, after, before, fromEnd }) => {
@@ -129,14 +156,20 @@ builder.objectFields(StockType, (t) => ({
             from: after && after >= from ? addDays(after, 1) : from,
             to: before && before <= to ? addDays(before, -1) : to,
           };
-          return checked(
-            await loadBars(context, { ...whole, ...range, limit, fromEnd }, code),
-            code,
-            context,
-          );
+          const query = { ...whole, ...range, limit, fromEnd };
+          answer = await loadBars(context, { query, details: selectedDetails(info) }, code);
+          const { bars, failure } = answer;
+          if (failure && bars.length === 0) throw failure;
+          return bars;
         },
-        count: () => countBars(context, whole, code),
+        count: async () => {
+          const { count, failure } = await countBars(context, whole, code);
+          warnIfIncomplete(context, code, failure);
+          return count;
+        },
       });
+      if (answer) warnAboutBars(context, code, answer, page.nodes);
+      return page;
     },
   }),
   minuteBars: t.field({
@@ -150,19 +183,3 @@ builder.objectFields(StockType, (t) => ({
     resolve: ({ code }, { date }, { services }) => services.market.source.minuteBars(code, date ?? undefined),
   }),
 }));
-
-function checked({ bars, failure, suspected }: BarAnswer, code: string, context: Context): Bar[] {
-  if (failure && (bars.length === 0 || !(failure instanceof PublicError))) throw failure;
-  if (failure)
-    context.warn("INCOMPLETE_HISTORY", `Only the stored bars of ${code} are shown. ${failure.message}`);
-  if (suspected.length > 0) {
-    context.warn(
-      "SUSPECTED_EVENT",
-      `The bars of ${code} are not adjusted for a suspected event on ${suspected.join(", ")}.`,
-    );
-  }
-  if (bars.some(({ query, basis }) => !query.adjusted && basis !== "RAW")) {
-    context.warn("NOT_RAW", `Some bars of ${code} came adjusted and are shown as they came; see \`basis\`.`);
-  }
-  return bars;
-}

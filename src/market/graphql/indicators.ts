@@ -1,8 +1,6 @@
 import { builder } from "../../graphql/builder.ts";
-import { batchedBy, type Context } from "../../graphql/context.ts";
 import { PublicError } from "../../platform/errors.ts";
-import type { Bar, BarQuery } from "../history/bar-reader.ts";
-import type { Series } from "../history/series.ts";
+import type { Bar } from "../history/bar-reader.ts";
 import { bollinger, ema, macd, sma } from "../indicators/averages.ts";
 import type { Indicator } from "../indicators/indicator.ts";
 import { cci, mfi, obv, roc } from "../indicators/momentum.ts";
@@ -11,17 +9,28 @@ import { adx, atr, rsi } from "../indicators/wilder.ts";
 import { BarType } from "./refs.ts";
 
 const MAX_PERIOD = 1000;
-const COST = { weight: 3 };
 
-const loadSeries = batchedBy<BarQuery, string, Series>(({ market }, query, codes) =>
-  market.history.series(codes, query),
-);
-
-/** Null unless every output has a value. */
-async function valuesAt(bar: Bar, indicator: Indicator, context: Context): Promise<number[] | null> {
-  const values = (await loadSeries(context, bar.query, bar.code)).valuesAt(bar, indicator);
-  return values[0] === null ? null : (values as number[]);
+/** `bars` calculates the indicator together with the bars, so the field only has to look its values up. */
+function indicatorField<Args extends object, Value>(
+  what: string,
+  indicator: (args: Args) => Indicator,
+  present: (outputs: (number | null)[]) => Value,
+) {
+  return {
+    nullable: true as const,
+    description: `${what} Null where history is short or the window is flat.`,
+    extensions: { weight: 3, indicator },
+    resolve: (bar: Bar, args: Args): Value | null => {
+      const outputs = bar.details.valuesAt(bar, indicator(args));
+      return outputs[0] === null ? null : present(outputs);
+    },
+  };
 }
+
+const oneOutput = <Args extends object>(what: string, indicator: (args: Args) => Indicator) =>
+  indicatorField(what, indicator, (outputs) => outputs[0]);
+const allOutputs = <Args extends object>(what: string, indicator: (args: Args) => Indicator) =>
+  indicatorField(what, indicator, (outputs) => outputs);
 
 function checked(period: number): number {
   if (period >= 1 && period <= MAX_PERIOD) return period;
@@ -64,16 +73,10 @@ const RangeType = outputsType("PriceRange", "The ends of a range of prices, in w
 builder.objectFields(BarType, (t) => {
   const period = (defaultValue: number, description = "How many bars.") =>
     t.arg.int({ required: true, defaultValue, description });
-  const common = (what: string) => ({
-    nullable: true as const,
-    description: `${what} Null where history is short or the window is flat.`,
-    extensions: COST,
-  });
   const single = (what: string, defaultPeriod: number, make: (period: number) => Indicator) =>
     t.float({
-      ...common(what),
       args: { period: period(defaultPeriod) },
-      resolve: async (bar, args, context) => (await valuesAt(bar, make(checked(args.period)), context))?.[0],
+      ...oneOutput(what, (args: { period: number }) => make(checked(args.period))),
     });
   return {
     sma: single("The mean close.", 20, sma),
@@ -87,31 +90,25 @@ builder.objectFields(BarType, (t) => {
     mfi: single("The money flow index, 0 to 100.", 14, mfi),
     williamsR: single("Williams %R, -100 to 0.", 14, williamsR),
     roc: single("The close's change, in percent.", 20, roc),
-    obv: t.float({
-      ...common("On-balance volume since the first stored bar."),
-      resolve: async (bar, _, context) => (await valuesAt(bar, obv(), context))?.[0],
-    }),
+    obv: t.float(oneOutput("On-balance volume since the first stored bar.", obv)),
     range52Weeks: t.field({
       type: RangeType,
-      ...common("The high and low of the 52 weeks that end with this bar."),
-      resolve: (bar, _, context) => valuesAt(bar, yearRange(), context),
+      ...allOutputs("The high and low of the 52 weeks that end with this bar.", yearRange),
     }),
     macd: t.field({
       type: MacdType,
-      ...common("MACD."),
       args: {
         fast: period(12, "The fast mean's bars."),
         slow: period(26, "The slow mean's bars."),
         signal: period(9, "The signal's bars."),
       },
-      resolve: (bar, { fast, slow, signal }, context) => {
+      ...allOutputs("MACD.", ({ fast, slow, signal }: Record<"fast" | "slow" | "signal", number>) => {
         if (fast >= slow) throw new PublicError("BAD_USER_INPUT", "`fast` must be below `slow`.");
-        return valuesAt(bar, macd(checked(fast), checked(slow), checked(signal)), context);
-      },
+        return macd(checked(fast), checked(slow), checked(signal));
+      }),
     }),
     bollinger: t.field({
       type: BandsType,
-      ...common("Bollinger bands."),
       args: {
         period: period(20),
         deviations: t.arg.float({
@@ -120,19 +117,20 @@ builder.objectFields(BarType, (t) => {
           description: "How many standard deviations.",
         }),
       },
-      resolve: (bar, args, context) =>
-        valuesAt(bar, bollinger(checked(args.period), Math.abs(args.deviations)), context),
+      ...allOutputs("Bollinger bands.", (args: Record<"period" | "deviations", number>) =>
+        bollinger(checked(args.period), Math.abs(args.deviations)),
+      ),
     }),
     stochastic: t.field({
       type: StochasticType,
-      ...common("The slow stochastic oscillator."),
       args: {
         period: period(14),
         k: period(3, "Bars that smooth %K."),
         d: period(3, "Bars that smooth %D."),
       },
-      resolve: (bar, { period, k, d }, context) =>
-        valuesAt(bar, stochastic(checked(period), checked(k), checked(d)), context),
+      ...allOutputs("The slow stochastic oscillator.", (args: Record<"period" | "k" | "d", number>) =>
+        stochastic(checked(args.period), checked(args.k), checked(args.d)),
+      ),
     }),
   };
 });

@@ -153,7 +153,8 @@ builder.queryFields((t) => ({
             : "No history is stored yet. Import some, or run a pipeline.",
         );
       }
-      const page = await loadPage(args, screen);
+      const [page, missing] = await Promise.all([loadPage(args, screen), screen.explainMissing()]);
+      for (const sentence of missing) context.warn("MISSING_VALUES", sentence);
       const suspects = page.nodes.filter(({ suspect }) => suspect).map(({ code }) => code);
       if (suspects.length > 0) {
         context.warn(

@@ -1,10 +1,13 @@
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
+import { batched } from "../../graphql/context.ts";
 import { HEAVY } from "../../graphql/cost.ts";
 import type { Sector } from "../stocks/directory.ts";
 import { loadOrderBook, loadQuote, loadStock } from "./loaders.ts";
 import { OrderBookType } from "./order-book.ts";
 import { ExchangeEnum, QuoteType, StockKindEnum, StockType } from "./refs.ts";
+
+const loadListed = batched<string, boolean>(({ market }, codes) => market.stocks.areListed(codes));
 
 StockType.implement({
   description: "A listed security. A fact about it is null when no source has given it.",
@@ -31,6 +34,11 @@ StockType.implement({
       type: "Date",
       nullable: true,
       description: "When it left the market, if it has.",
+    }),
+    listed: t.boolean({
+      description:
+        "False once it has left the market, also when the day is not known and `delistedOn` is null.",
+      resolve: ({ code }, _, context) => loadListed(context, code),
     }),
     simulated: t.exposeBoolean("simulated", { description: "Whether the company is an invented one." }),
     quote: t.field({
@@ -59,6 +67,9 @@ const StockFilterInput = builder.inputType("StockFilter", {
     market: t.field({ type: ExchangeEnum, description: "Only this market." }),
     sector: t.string({ description: "Only this sector, as `sectors` names it." }),
     kinds: t.field({ type: [StockKindEnum], description: "Only these sorts of security." }),
+    includeDelisted: t.boolean({
+      description: "Whether stocks that have left the market are included. False by default.",
+    }),
   }),
 });
 
@@ -82,7 +93,7 @@ builder.queryFields((t) => ({
   stocks: t.field({
     type: StockConnection,
     scope: "market:read",
-    description: "The stocks listed now: best matches first, then by code.",
+    description: "The stocks listed now, or on request delisted ones too: best matches first, then by code.",
     args: { filter: t.arg({ type: StockFilterInput, description: "Which stocks." }), ...forwardArgs(t.arg) },
     extensions: connectionCost,
     resolve: async (_, args, { services }) =>

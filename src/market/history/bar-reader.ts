@@ -1,6 +1,8 @@
 import { and, eq, inArray, type SQL, sql } from "drizzle-orm";
+import { mapInSlices } from "../../platform/async.ts";
 import type { Database } from "../../platform/database/database.ts";
 import type { Day } from "../../platform/dates.ts";
+import { BarDetails } from "../bars/details.ts";
 import { type Link, scale } from "../indicators/calculation.ts";
 import type { Source } from "../types.ts";
 import type { Basis } from "./bar-row.ts";
@@ -30,50 +32,58 @@ export interface Bar {
   readonly low: number | null;
   readonly close: number;
   readonly volume: bigint;
+  readonly volumeRounded: boolean;
   readonly tradedValue: bigint | null;
   readonly basis: Basis;
   readonly source: Source;
   readonly final: boolean;
   /** What the stored prices and volume were multiplied by. */
   readonly factors: { readonly price: number; readonly volume: number };
+  /** Its place among the bars that were read with it. */
+  readonly position: number;
+  readonly details: BarDetails;
 }
 
 export type DatedLink = Link & { readonly date: Day };
 
-type Row = Omit<Bar, "query" | "factors" | "volume" | "tradedValue"> & {
+type Row = Omit<Bar, "query" | "factors" | "position" | "details" | "volume" | "tradedValue"> & {
   volume: number;
   tradedValue: string | null;
 };
 
 const UNCHANGED = { price: 1, volume: 1 };
 
-/** Reads the stored bars of any number of stocks with a fixed number of statements. */
+/** Reads the stored bars of many stocks with a fixed number of statements. */
 export class BarReader {
   constructor(private readonly db: Database) {}
 
   /** Oldest first, for each code. */
-  async read(codes: readonly string[], query: BarQuery): Promise<Map<string, Bar[]>> {
-    const [rows, links] = await Promise.all([
-      this.rows(codes, query),
-      query.adjusted ? this.links(codes) : undefined,
-    ]);
-    return new Map(codes.map((code) => [code, adjust(rows.get(code) ?? [], links?.get(code) ?? [], query)]));
+  async read(
+    codes: readonly string[],
+    query: BarQuery,
+    links: ReadonlyMap<string, readonly DatedLink[]>,
+  ): Promise<Bar[][]> {
+    const rows = await this.#rows(codes, query);
+    return mapInSlices(codes, (code) =>
+      adjust(rows.get(code) ?? [], query.adjusted ? (links.get(code) ?? []) : [], query),
+    );
   }
 
   /** As stored, except that with `adjusted` a period is in the units of its last day throughout. */
-  async rows(codes: readonly string[], query: BarQuery): Promise<Map<string, Row[]>> {
+  async #rows(codes: readonly string[], query: BarQuery): Promise<Map<string, Row[]>> {
     const direction = sql.raw(query.fromEnd ? "desc" : "asc");
     const linked = sql.raw(query.adjusted ? "linked_" : "");
     const select =
       query.interval === "DAY"
-        ? sql`select distinct on (date) date, date as first_date, open, high, low, close, volume, traded_value, basis, source,
+        ? sql`select distinct on (date) date, date as first_date, open, high, low, close, volume, volume_rounded, traded_value, basis, source,
                 authority > ${AUTHORITY.provisional} as final
               ${matching(query)} order by date ${direction}, adjusted`
         : sql`select date, first_date, ${linked}open as open, ${linked}high as high, ${linked}low as low, close,
-                ${linked}volume as volume, traded_value, basis, source, final
+                ${linked}volume as volume, volume_rounded, traded_value, basis, source, final
               ${matching(query)} order by date ${direction}`;
     const { rows } = await this.db.execute<Row>(sql`
-      select code, date, first_date as "firstDate", open, high, low, close, volume::float8, traded_value as "tradedValue", basis, source, final
+      select code, date, first_date as "firstDate", open, high, low, close, volume::float8, volume_rounded as "volumeRounded",
+        traded_value as "tradedValue", basis, source, final
       from ${eachCode(codes)} cross join lateral (${select} limit ${query.limit}) as bar`);
     const byCode = byStock(rows);
     if (query.fromEnd) for (const ofStock of byCode.values()) ofStock.reverse();
@@ -130,16 +140,25 @@ function byStock<Item extends { readonly code: string }>(items: readonly Item[])
 function adjust(rows: readonly Row[], links: readonly DatedLink[], query: BarQuery): Bar[] {
   const pending = [...links];
   let factors = UNCHANGED;
+  const details = new BarDetails();
   const price = (value: number | null): number | null => value && scale(value, factors.price);
   return rows
     .toReversed()
-    .map((row) => {
+    .map((row, fromEnd) => {
       for (let link = pending.at(-1); link && link.date > row.date; link = pending.at(-1)) {
         factors = { price: factors.price * link.price, volume: factors.volume * link.volume };
         pending.pop();
       }
       return {
-        ...row,
+        code: row.code,
+        date: row.date,
+        firstDate: row.firstDate,
+        volumeRounded: row.volumeRounded,
+        basis: row.basis,
+        source: row.source,
+        final: row.final,
+        position: rows.length - 1 - fromEnd,
+        details,
         query,
         factors,
         open: price(row.open),

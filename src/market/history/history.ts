@@ -3,14 +3,16 @@ import type { Database } from "../../platform/database/database.ts";
 import type { PageSource } from "../../platform/database/paging.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
 import { addDays, type Day, isDay, seoulDay } from "../../platform/dates.ts";
+import { unique } from "../../platform/lists.ts";
 import type { Logger } from "../../platform/logging/log.ts";
+import { type DetailRequest, fillDetails } from "../bars/details.ts";
+import { type Gap, readGaps, type StockRange } from "../bars/gaps.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { MarketSource } from "../sources/source.ts";
 import { STOCK_CODE } from "../types.ts";
 import { Backfill, EARLIEST_DAY } from "./backfill.ts";
 import { type Bar, type BarQuery, BarReader, type Interval } from "./bar-reader.ts";
 import { markStale, type RefreshOptions, refreshDerived } from "./refresh.ts";
-import { Series } from "./series.ts";
 import { adjustmentEvents, staleHistory } from "./tables.ts";
 
 export const FIRST_DAY: Day = "1900-01-01";
@@ -29,7 +31,13 @@ export interface BarAnswer {
   readonly failure: Error | undefined;
   /** Days with a suspected event that these bars are not adjusted for. */
   readonly suspected: readonly Day[];
+  /** The gaps among these bars, inside the range asked for or in an indicator's window. */
+  readonly gaps: readonly Gap[];
 }
+
+export type CountAnswer = Pick<BarAnswer, "failure"> & { readonly count: number };
+
+const NO_DETAILS: DetailRequest = { indicators: [], figures: false };
 
 /** Stored bars and what is derived from them. Every read first catches up with whatever has changed. */
 export class History {
@@ -61,38 +69,40 @@ export class History {
     return failures;
   }
 
-  async bars(codes: readonly string[], query: BarQuery): Promise<BarAnswer[]> {
+  /** Everything is read at once, so the caller bounds the number of stocks and bars. */
+  async bars(wanted: readonly string[], query: BarQuery, details = NO_DETAILS): Promise<BarAnswer[]> {
+    const codes = unique(wanted);
     const failures = await this.complete(codes, firstNeeded(query, 0));
-    const [bars, suspected] = await Promise.all([
-      this.#reader.read(codes, query),
-      query.adjusted ? this.#reader.suspectedEvents(codes) : undefined,
+    // A step of its own, so that the bars are kept when the source fails further back.
+    const completed = codes.filter((code) => !failures.has(code));
+    const warmUpFailures =
+      details.indicators.length > 0
+        ? await this.complete(completed, firstNeeded(query, WARM_UP_BARS))
+        : undefined;
+    const comparesDays = query.adjusted || details.figures || details.indicators.length > 0;
+    const [links, suspected] = await Promise.all([
+      this.#reader.links(codes),
+      comparesDays ? this.#reader.suspectedEvents(codes) : undefined,
     ]);
-    return codes.map((code) => {
-      const ofStock = bars.get(code) ?? [];
-      const first = ofStock[0]?.firstDate ?? LAST_DAY;
+    const pages = await this.#reader.read(codes, query, links);
+    const filled = pages.filter((bars) => bars.length > 0);
+    await fillDetails(this.db, this.calendar, query.interval, filled, links, details);
+    const ranges = codes.map((code, index) => rangeCovered(code, pages[index] ?? [], query));
+    const gaps = await readGaps(this.db, this.calendar, ranges);
+    return wanted.map((code) => {
+      const index = codes.indexOf(code);
+      const bars = pages[index] ?? [];
+      const first = bars[0] ? firstDayBehind(bars[0]) : LAST_DAY;
       const days = (suspected?.get(code) ?? []).map(({ date }) => date).filter((date) => date > first);
-      return { bars: ofStock, failure: failures.get(code), suspected: days };
+      const failure = failures.get(code) ?? (bars.length > 0 ? warmUpFailures?.get(code) : undefined);
+      return { bars, failure, suspected: days, gaps: gaps[index] ?? [] };
     });
   }
 
-  async count(codes: readonly string[], query: BarQuery): Promise<number[]> {
-    await this.complete(codes, firstNeeded(query, 0));
-    return this.#reader.count(codes, query);
-  }
-
-  /** The whole histories behind the bars of `query`. */
-  async series(codes: readonly string[], query: BarQuery): Promise<Series[]> {
-    await this.complete(codes, firstNeeded(query, WARM_UP_BARS));
-    const whole = {
-      interval: query.interval,
-      adjusted: true,
-      from: FIRST_DAY,
-      to: query.to,
-      limit: null,
-      fromEnd: false,
-    };
-    const [rows, links] = await Promise.all([this.#reader.rows(codes, whole), this.#reader.links(codes)]);
-    return codes.map((code) => new Series(rows.get(code) ?? [], links.get(code) ?? []));
+  async count(codes: readonly string[], query: BarQuery): Promise<CountAnswer[]> {
+    const failures = await this.complete(codes, firstNeeded(query, 0));
+    const counts = await this.#reader.count(codes, query);
+    return codes.map((code, index) => ({ count: counts[index] ?? 0, failure: failures.get(code) }));
   }
 
   async events(filter: {
@@ -169,6 +179,28 @@ export class History {
       date,
     ]);
   }
+}
+
+/** The first day that the first of a stock's bars, or a detail of it, depends on. */
+function firstDayBehind({ firstDate, details: { windowStart = LAST_DAY } }: Bar): Day {
+  return windowStart < firstDate ? windowStart : firstDate;
+}
+
+/** The days that these bars answer for: the range asked for, up to where the limit cut it short. */
+function rangeCovered(
+  code: string,
+  bars: readonly Bar[],
+  { from, to, limit, fromEnd }: BarQuery,
+): StockRange {
+  const [first, last] = [bars[0], bars.at(-1)];
+  if (!first || !last) return { code, from, to };
+  const isCut = bars.length === limit;
+  const start = firstDayBehind(first);
+  return {
+    code,
+    from: (isCut && fromEnd) || start < from ? start : from,
+    to: isCut && !fromEnd ? last.date : to,
+  };
 }
 
 /** How far back the source must have been asked for this query, and for `extraBars` before it. */

@@ -1,3 +1,4 @@
+import { mapInSlices } from "../../platform/async.ts";
 import type { Day } from "../../platform/dates.ts";
 import type { ScreenRow } from "./screener.ts";
 
@@ -6,21 +7,23 @@ const BYTE_ORDER_MARK = "\ufeff";
 /** What a spreadsheet would take for a formula, a number, a date or a truth value. */
 const NOT_TEXT = /^\s*[=+\-@＝＋－＠]|^[\t\r]|^[\d\s.,:/%$₩()eE+-]+$|^(true|false)$/i;
 
-export function screenCsv(rows: readonly ScreenRow[], date: Day | null, metrics: readonly string[]): string {
-  const lines = rows.map(({ code, name, market, values }) => [
-    date,
-    // The one spelling that keeps a code's leading zeros and shows no extra character.
-    `"=""${code}"""`,
-    textCell(name ?? ""),
-    market,
-    ...metrics.map((metric) => values[metric]),
-  ]);
-  return (
-    BYTE_ORDER_MARK +
-    [["DATE", "CODE", "NAME", "MARKET", ...metrics], ...lines]
-      .map((cells) => `${cells.join(",")}\r\n`)
-      .join("")
+export async function screenCsv(
+  rows: readonly ScreenRow[],
+  date: Day | null,
+  metrics: readonly string[],
+): Promise<string> {
+  const line = (cells: readonly unknown[]): string => `${cells.join(",")}\r\n`;
+  const lines = await mapInSlices(rows, ({ code, name, market, values }) =>
+    line([
+      date,
+      // The one spelling that keeps a code's leading zeros and shows no extra character.
+      `"=""${code}"""`,
+      textCell(name ?? ""),
+      market,
+      ...metrics.map((metric) => values[metric]),
+    ]),
   );
+  return BYTE_ORDER_MARK + line(["DATE", "CODE", "NAME", "MARKET", ...metrics]) + lines.join("");
 }
 
 /** A quoted cell that a spreadsheet shows as text. */

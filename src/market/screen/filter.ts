@@ -47,6 +47,9 @@ const OPERATORS: Readonly<Record<Comparison, string>> = {
 
 export const MARKET_ON_THE_DAY = sql`coalesce(today.market, stocks.market)`;
 
+/** What a filter can ask about a stock beside its metrics. */
+export const FACT_COLUMNS = { market: MARKET_ON_THE_DAY, sector: sql`stocks.sector`, kind: sql`stocks.kind` };
+
 export function metricColumn(name: string, row = "today"): SQL {
   return sql`${sql.raw(row)}.${sql.identifier(metricNamed(name).name.toLowerCase())}`;
 }
@@ -59,7 +62,9 @@ export class CompiledFilter {
   readonly where: SQL;
   /** The metrics that it mentions, in order. */
   readonly metrics = new Set<string>();
-  needsDayBefore = false;
+  /** Those of them that it also reads on the day before. */
+  readonly crossing = new Set<string>();
+  readonly facts = new Set<keyof typeof FACT_COLUMNS>();
   #parts = 0;
 
   constructor(filter: ScreenFilter) {
@@ -71,18 +76,22 @@ export class CompiledFilter {
       throw new PublicError("LIMIT_EXCEEDED", `A filter may have ${MAX_PARTS} parts at most.`);
     const oneOf = (column: SQL, values: readonly string[]): SQL =>
       sql`${column} = any(${sql.param(values)}::text[])`;
+    const hasFact = (fact: keyof typeof FACT_COLUMNS, values: readonly string[]): SQL => {
+      this.facts.add(fact);
+      return oneOf(FACT_COLUMNS[fact], values);
+    };
     const parts = [
       ...(all ?? []).map((part) => this.#filter(part)),
       any && sql`(${sql.join([sql`false`, ...any.map((part) => this.#filter(part))], sql` or `)})`,
       not && sql`not ${this.#filter(not)}`,
       where && this.#condition(where),
-      market && oneOf(MARKET_ON_THE_DAY, market),
+      market && hasFact("market", market),
       sector &&
-        oneOf(
-          sql`stocks.sector`,
+        hasFact(
+          "sector",
           sector.map((name) => name.normalize("NFC").replaceAll("\0", "")),
         ),
-      kind && oneOf(sql`stocks.kind`, kind),
+      kind && hasFact("kind", kind),
       codes && oneOf(sql`today.code`, codes),
       halted == null ? undefined : sql`(today.volume = 0) = ${halted}`,
     ];
@@ -103,7 +112,8 @@ export class CompiledFilter {
       sql`${read(metric)} ${sql.raw(operator)} ${other ? sql`${read(other)} * ${times ?? 1}::float8` : sql`${value}::float8`}`;
     const today = compare(OPERATORS[op], metricColumn);
     if (op !== "CROSSES_ABOVE" && op !== "CROSSES_BELOW") return today;
-    this.needsDayBefore = true;
+    this.crossing.add(metric);
+    if (other) this.crossing.add(other);
     return sql`(${today} and ${compare(op === "CROSSES_ABOVE" ? "<=" : ">=", dayBefore)})`;
   }
 }

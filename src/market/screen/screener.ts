@@ -8,6 +8,7 @@ import { type History, LAST_DAY } from "../history/history.ts";
 import { METRICS } from "../indicators/metrics.ts";
 import { SHOWS_SIMULATED } from "../stocks/directory.ts";
 import { type Exchange, STOCK_CODE } from "../types.ts";
+import { Coverage } from "./coverage.ts";
 import {
   CompiledFilter,
   MARKET_ON_THE_DAY,
@@ -46,6 +47,8 @@ export interface Screen extends PageSource<ScreenRow, Key> {
   readonly day: ScreenDay;
   /** The metrics that the filter and the order mention. */
   readonly metrics: readonly string[];
+  /** A sentence for each thing that the screen asks about and most stocks lack. */
+  explainMissing(): Promise<string[]>;
 }
 
 const METRIC_COLUMNS = sql.raw(
@@ -63,14 +66,18 @@ export class Screener {
   ) {}
 
   async screen(filter: ScreenFilter, asOf: Day | undefined, order: ScreenOrder | undefined): Promise<Screen> {
-    const { where, needsDayBefore, metrics } = new CompiledFilter(filter);
+    const compiled = new CompiledFilter(filter);
+    const { where, crossing, metrics } = compiled;
+    if (order) metrics.add(order.metric);
     const day = await this.resolveDay(asOf);
-    const before = needsDayBefore
-      ? sql`left join daily_metrics before on before.date = ${day.dayBefore} and before.code = today.code and today.price_link is not null`
-      : sql``;
+    const before =
+      crossing.size > 0
+        ? sql`left join daily_metrics before on before.date = ${day.dayBefore} and before.code = today.code and today.price_link is not null`
+        : sql``;
     // PostgreSQL drops a left join that the filter does not use.
-    const matching = sql`from daily_metrics today left join stocks on stocks.code = today.code ${before}
-      where today.date = ${day.date} and (today.code in (select code from stocks where simulated)) = ${day.simulated} and ${where}`;
+    const universe = sql`from daily_metrics today left join stocks on stocks.code = today.code ${before}
+      where today.date = ${day.date} and (today.code in (select code from stocks where simulated)) = ${day.simulated}`;
+    const matching = sql`${universe} and ${where}`;
     const descending = order?.direction !== "ASC";
     const sorted = order && metricColumn(order.metric);
     const ordering = sorted
@@ -103,7 +110,8 @@ export class Screener {
     };
     return {
       day,
-      metrics: [...(order ? metrics.add(order.metric) : metrics)],
+      metrics: [...metrics],
+      explainMissing: () => new Coverage(this.db, this.calendar, day, universe).explainMissing(compiled),
       keyOf: ({ code, values }) => [order ? (values[order.metric] ?? null) : null, code],
       isKey: (key) =>
         Array.isArray(key) && (key[0] === null || typeof key[0] === "number") && STOCK_CODE.test(key[1]),

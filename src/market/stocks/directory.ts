@@ -27,6 +27,7 @@ export interface StockFilter {
   readonly market?: Exchange | null;
   readonly sector?: string | null;
   readonly kinds?: readonly StockKind[] | null;
+  readonly includeDelisted?: boolean | null;
 }
 
 export interface Sector {
@@ -43,7 +44,8 @@ export const SHOWS_SIMULATED = sql`not exists (select from stocks real where not
 const stillHolds = (day: SQLWrapper): SQL<Day | null> =>
   sql`case when ${day} >= coalesce(${stocks.lastSeenOn}, ${day}) then ${day} end`;
 const DELISTED_ON = stillHolds(stocks.delistedOn);
-const IS_SHOWN = sql`${stocks.simulated} = ${SHOWS_SIMULATED} and ${DELISTED_ON} is null and ${stillHolds(stocks.missingSince)} is null`;
+const IS_SHOWN = sql`${stocks.simulated} = ${SHOWS_SIMULATED}`;
+const IS_LISTED = sql`${DELISTED_ON} is null and ${stillHolds(stocks.missingSince)} is null`;
 const { lastSeenOn: _, missingSince: __, ...STORED } = getTableColumns(stocks);
 const STOCK = { ...STORED, delistedOn: DELISTED_ON };
 const PLAIN_NAME = sql`replace(lower(normalize(${stocks.name}, nfkc)), ' ', '')`;
@@ -86,6 +88,16 @@ export class StockDirectory {
     return new Map(rows.map((row) => [row.code, row]));
   }
 
+  /** For each code, whether it is on the market. One that the table lacks comes from the source, and so is. */
+  async areListed(codes: readonly string[]): Promise<boolean[]> {
+    const rows = await this.#db
+      .select({ code: stocks.code })
+      .from(stocks)
+      .where(sql`${stocks.code} = any(${sql.param(codes)}::text[]) and not (${IS_LISTED})`);
+    const gone = new Set(rows.map(({ code }) => code));
+    return codes.map((code) => !gone.has(code));
+  }
+
   /** Best matches first, then by code. Letter case, spaces and the way Hangul is composed do not matter. */
   async search(filter: StockFilter): Promise<PageSource<FoundStock, [number, string]>> {
     await this.#requireList();
@@ -101,6 +113,7 @@ export class StockDirectory {
       : sql<number>`0::int`;
     const matches = and(
       IS_SHOWN,
+      filter.includeDelisted ? undefined : IS_LISTED,
       isNotNull(rank),
       filter.market ? eq(stocks.market, filter.market) : undefined,
       filter.sector == null
@@ -130,7 +143,9 @@ export class StockDirectory {
     return this.#db
       .select({ name: sql<string>`${stocks.sector}`, stockCount: count() })
       .from(stocks)
-      .where(and(IS_SHOWN, isNotNull(stocks.sector), market ? eq(stocks.market, market) : undefined))
+      .where(
+        and(IS_SHOWN, IS_LISTED, isNotNull(stocks.sector), market ? eq(stocks.market, market) : undefined),
+      )
       .groupBy(stocks.sector)
       .orderBy(stocks.sector);
   }

@@ -319,6 +319,8 @@ export type StatedBasis =
 
 /** A stock must meet every condition that is given. */
 export type StockFilter = {
+  /** Whether stocks that have left the market are included. False by default. */
+  includeDelisted?: boolean | null | undefined;
   /** Only these sorts of security. */
   kinds?: Array<StockKind> | null | undefined;
   /** Only this market. */

@@ -6,7 +6,8 @@ import {
   type GraphQLResolveInfo,
   responsePathAsArray,
 } from "graphql";
-import { type MaybePromise, nextSlice, sliceIsOver } from "../../platform/async.ts";
+import type { Context } from "../../graphql/context.ts";
+import { type MaybePromise, sliceIsOver } from "../../platform/async.ts";
 import { toError } from "../../platform/errors.ts";
 import type { Arguments } from "./arguments.ts";
 import type { Output, PlannedField, PlanSource, Selection } from "./plan.ts";
@@ -24,7 +25,7 @@ export interface ExecutionRequest {
   readonly source: Omit<PlanSource, "variables">;
   readonly selection: Selection;
   readonly args: Arguments;
-  readonly context: unknown;
+  readonly context: Context;
   readonly root: unknown;
   /** Turns an error into what the client may see. */
   present(error: GraphQLError): GraphQLError;
@@ -112,7 +113,7 @@ export class Execution {
     this.#steps = 0;
     if (!sliceIsOver()) return false;
     this.#paused = true;
-    void nextSlice().then(() => {
+    void this.request.context.pause().then(() => {
       this.#paused = false;
       this.#resume();
     });

@@ -190,3 +190,42 @@ test("a newcomer screens the simulated market with every preset, until a real st
   await importRows(app, barsOf("100000", "2025-06-09", [100]));
   expect(await matches(app, {})).toEqual(["100000"]);
 });
+
+test("a screen says when most stocks lack what it asks about, and why", async () => {
+  const app = await startApp();
+  const closesOnly = ({ code, date, close, volume }) => ({ code, date, close, volume });
+  const bars = (code) => wanderingBars(code, "2025-01-02", 77).map(closesOnly);
+  const days = bars("100000").map(({ date }) => date);
+  // One stock with a long history does not make the metric known.
+  const older = wanderingBars("100020", "2024-01-02", 321).map(closesOnly);
+  await importRows(app, [...bars("100000"), ...bars("100010"), ...older]);
+  const reasons = async (filter, more = {}) => {
+    const warnings = (await app.query(SCREEN, { filter, ...more })).extensions?.warnings ?? [];
+    return warnings.filter(({ code }) => code === "MISSING_VALUES").map(({ message }) => message);
+  };
+  const saying = (...parts) => parts.map((part) => expect.stringContaining(part));
+  expect(await reasons(where("CLOSE", "GT", { other: "SMA_60" }))).toEqual([]);
+  expect(await reasons({ not: where("CLOSE", "GT", { other: "SMA_200" }) })).toEqual([
+    `SMA_200 has no value for 2 of 3 stocks on ${days[76]}. It needs 200 trading days, and only 77 trading days are stored up to that day. Import or backfill earlier days.`,
+  ]);
+  expect(await reasons({}, { orderBy: { metric: "MARKET_CAP" } })).toEqual(saying("without a market cap"));
+  expect(await reasons(where("ATR_14", "GT", 0))).toEqual(saying("without a high and a low"));
+  expect(await reasons({ sector: ["은행"] })).toEqual(saying("The sector is not known for 3 of 3"));
+  const crossing = where("CLOSE", "CROSSES_ABOVE", { other: "SMA_20" });
+  expect(await reasons(crossing, { asOf: days[19] })).toEqual(saying("seen. It needs 21 trading days"));
+  expect(await reasons(crossing, { asOf: days[20] })).toEqual([]);
+
+  const later = ["100000", "100010"].flatMap((code) => wanderingBars(code, "2025-09-01", 3).map(closesOnly));
+  await importRows(app, later);
+  expect(await reasons(where("SMA_20", "GT", 0))).toEqual(saying(`between ${days[76]} and 2025-09-01`));
+});
+
+test("a preset that needs 52 weeks says so", async () => {
+  const { extensions } = await (await startMarket()).query("{ screen(preset: NEW_HIGH) { totalCount } }");
+  expect(extensions.warnings).toEqual([
+    {
+      code: "MISSING_VALUES",
+      message: expect.stringMatching(/^HIGH_52W .* 52 weeks .* only 6 trading days/),
+    },
+  ]);
+});

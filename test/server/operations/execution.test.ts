@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import fc from "fast-check";
 import { buildSchema, execute, getIntrospectionQuery, isAbstractType, parse } from "graphql";
 import { expect, onTestFinished, test } from "vitest";
+import { batched } from "../../../src/graphql/context.ts";
 import { PublicError } from "../../../src/platform/errors.ts";
 import { MAX_ERRORS } from "../../../src/server/operations/execution.ts";
 import { Operations } from "../../../src/server/operations/operations.ts";
@@ -140,6 +141,16 @@ test("a long execution gives up the event loop, and a short one is answered mean
   expect(result.data.all).toEqual(Array(2000).fill({ n: 1 }));
   expect(order).toEqual(["short", "long"]);
   expect(turns).toBeGreaterThan(8);
+});
+
+test("a pause does not split a loader's batch", async () => {
+  const sizes = [];
+  const load = batched(async (_, keys) => sizes.push(keys.length) && keys);
+  const all = Array.from({ length: 600 }, (_, key) => ({
+    n: (_, context) => spin(0.1) && load(context, key),
+  }));
+  expect((await open().run("{ all { n } }", { all })).data.all.at(-1)).toEqual({ n: 599 });
+  expect(sizes).toEqual([600]);
 });
 
 test("only so many resolvers are waited for at once, and only so many errors are listed", async () => {

@@ -1,0 +1,48 @@
+import { Calculation, type InputBar } from "./calculation.ts";
+import { INDICATOR_METRICS, STANDARD_INDICATORS } from "./metrics.ts";
+
+/** What a metric needs before it has a value. */
+export interface Requirement {
+  /** Unbroken trading days, the day itself included. */
+  readonly days: number;
+  /** The metric of a bar that it is calculated from and that files may lack, if there is one. */
+  readonly input: string | undefined;
+}
+
+/** More than any standard indicator needs. */
+const SAMPLE_DAYS = 400;
+
+let byMetric: ReadonlyMap<string, Requirement> | undefined;
+
+/** Found by running the indicators on sample bars, so that it cannot drift from them. */
+export function requirementOf(metric: string): Requirement {
+  byMetric ??= findRequirements();
+  return byMetric.get(metric) ?? { days: 1, input: metric };
+}
+
+function findRequirements(): Map<string, Requirement> {
+  const whole = firstValues({});
+  const withoutRange = firstValues({ high: null, low: null });
+  const withoutValue = firstValues({ tradedValue: null });
+  return new Map(
+    INDICATOR_METRICS.map(({ name }, index) => {
+      const lacking = withoutValue[index] === -1 ? "TRADED_VALUE" : undefined;
+      return [
+        name,
+        { days: (whole[index] as number) + 1, input: withoutRange[index] === -1 ? "HIGH" : lacking },
+      ];
+    }),
+  );
+}
+
+/** For each indicator metric, the index of the first sample bar with a value, or -1. */
+function firstValues(change: Partial<InputBar>): number[] {
+  const bars = Array.from({ length: SAMPLE_DAYS }, (_, index): InputBar => {
+    const close = 100 + (index % 7);
+    // About 247 trading days to a year, as on the exchange.
+    const day = Math.floor(index * 1.475);
+    return { day, high: close + 1, low: close - 1, close, volume: 10, tradedValue: 1000, ...change };
+  });
+  const outputs = new Calculation(STANDARD_INDICATORS, bars, []).finish();
+  return outputs.map((values) => values.findIndex(Number.isFinite));
+}
