@@ -89,6 +89,7 @@ export class GraphqlServer {
     await closed;
     sweep.cancel();
     deadline.cancel();
+    this.parts.operations.close();
   }
 
   #route(request: IncomingMessage, response: ServerResponse): Promise<void> {
