@@ -1,21 +1,23 @@
 import type { AddressInfo } from "node:net";
-import type { GraphQLSchema } from "graphql";
 import type { Services } from "../graphql/context.ts";
-import { buildSchema } from "../graphql/schema.ts";
 import { dicomwebRoute } from "../imaging/dicomweb/route.ts";
 import type { Jobs } from "../jobs/jobs.ts";
+import type { Definition } from "../jobs/user/load.ts";
+import type { UserJobs } from "../jobs/user/user-jobs.ts";
 import { exportRoute } from "../market/export/route.ts";
 import type { Market } from "../market/market.ts";
 import { SetupError } from "../platform/errors.ts";
 import type { Lifetime } from "../platform/lifetime.ts";
 import type { Logging } from "../platform/logging/log.ts";
 import { openPlatform, type Platform } from "../platform/platform.ts";
-import type { Environment, PlatformSettings } from "../platform/settings.ts";
+import type { Environment } from "../platform/settings.ts";
 import { isLoopback } from "../server/access/gate.ts";
 import { Keyring } from "../server/access/keyring.ts";
 import { listen } from "../server/listener.ts";
+import type { Operations } from "../server/operations/operations.ts";
 import { GraphqlServer } from "../server/server.ts";
-import { type OpenServices, openServices, readAllSettings } from "./services.ts";
+import { loadSchema } from "./load-schema.ts";
+import { openServices, readAllSettings } from "./services.ts";
 
 export interface Application {
   /** The address of `/graphql`. */
@@ -25,16 +27,8 @@ export interface Application {
   readonly platform: Platform;
   readonly market: Market | undefined;
   readonly jobs: Jobs;
+  readonly userJobs: UserJobs;
   readonly server: GraphqlServer;
-}
-
-/** A subject's types register on the one builder when they are imported, so one that is off has none. */
-export async function loadSchema(modules: PlatformSettings["MODULES"]): Promise<GraphQLSchema> {
-  await import("../server/graphql.ts");
-  await import("../jobs/graphql/index.ts");
-  if (modules.includes("market")) await import("../market/graphql/index.ts");
-  if (modules.includes("imaging")) await import("../imaging/graphql/index.ts");
-  return buildSchema();
 }
 
 /** Starts every part of the server. `lifetime` stops them, also when this fails half-way. */
@@ -42,6 +36,7 @@ export async function startApplication(
   environment: Environment,
   logging: Logging,
   lifetime: Lifetime,
+  definitions: readonly Definition[] = [],
 ): Promise<Application> {
   const all = readAllSettings(environment);
   const { platform: common, server: settings } = all;
@@ -58,8 +53,15 @@ export async function startApplication(
   }
 
   const work = all.jobs.WORKER === "on";
-  const services = (await openServices(all, platform, lifetime, { work, schedule: work, port })) as Services;
-  const { market, imaging, jobs } = services as OpenServices;
+  // Jobs start before the server does, so the query of an early one waits for it.
+  let provideOperations: (operations: Operations) => void = () => {};
+  const operations = new Promise<Operations>((resolve) => {
+    provideOperations = resolve;
+  });
+  const role = { work, schedule: work, port, definitions, operations };
+  const opened = await openServices(all, platform, lifetime, role);
+  const { market, imaging, jobs, userJobs } = opened;
+  const services = { market, imaging, jobs } as Services;
   await market?.serve(lifetime);
   const exampleCode = market?.source.name === "KIS" ? "005930" : "SIM001";
   const exampleQuery = market
@@ -72,8 +74,9 @@ export async function startApplication(
   const server = lifetime.own(
     new GraphqlServer(listener, { settings, platform, keyring, schema, services, routes, exampleQuery }),
   );
+  provideOperations(server.parts.operations);
   const url = `http://${hostForUrl(address)}:${port}/graphql`;
-  return { url, exampleQuery, keyless: keyring.keyless, platform, market, jobs, server };
+  return { url, exampleQuery, keyless: keyring.keyless, platform, market, jobs, userJobs, server };
 }
 
 function hostForUrl(address: string): string {

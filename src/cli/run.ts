@@ -9,7 +9,7 @@ import { openPlatform } from "../platform/platform.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
 import { printable } from "./progress-bar.ts";
 import { openServices, readAllSettings } from "./services.ts";
-import { nextStopSignal } from "./signals.ts";
+import { exitSoon, nextStopSignal } from "./signals.ts";
 
 const POLL_MS = 100;
 const ALL = { limit: 10_000, fromEnd: false };
@@ -40,7 +40,7 @@ export async function run(
         throw new SetupError("Stopped. A server, a worker or the same command takes the run up again.");
       throw error instanceof PublicError ? new SetupError(error.message) : error;
     }
-  });
+  }).finally(exitSoon);
   if (!succeeded) process.exitCode = 1;
 }
 
@@ -104,6 +104,7 @@ class Follower {
     if (succeeded) console.log(outcome);
     else console.error(`tickscan: ${outcome}`);
     await this.#awaitAlerts(run);
+    await this.jobs.followers.startDue();
     const triggered: boolean[] = [];
     for (const child of (await records.triggeredBy([id])).flat()) triggered.push(await this.run(child.id));
     return succeeded && !triggered.includes(false);

@@ -1,6 +1,6 @@
 import { printSchema } from "graphql";
 import { platformSettings, readSettings } from "../platform/settings.ts";
-import { loadSchema } from "./application.ts";
+import { loadSchema } from "./load-schema.ts";
 import { environmentWith } from "./options.ts";
 
 export async function schema(): Promise<void> {

@@ -4,7 +4,7 @@ import { VERSION } from "../platform/package.ts";
 import { platformSettings, readSettings } from "../platform/settings.ts";
 import { type Application, startApplication } from "./application.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
-import { nextStopSignal } from "./signals.ts";
+import { exitSoon, nextStopSignal } from "./signals.ts";
 
 export async function serve(options: CommonOptions & { host?: string; port?: string }): Promise<void> {
   const environment = environmentWith({ HOST: options.host, PORT: options.port, DATA_DIR: options.dataDir });
@@ -18,7 +18,7 @@ export async function serve(options: CommonOptions & { host?: string; port?: str
     );
     await stopRequested;
     logging.log.info("Stopping");
-  });
+  }).finally(exitSoon);
 }
 
 function banner({ url, exampleQuery, keyless, market }: Application, database: string): string {

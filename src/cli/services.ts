@@ -3,6 +3,8 @@ import { Imaging } from "../imaging/imaging.ts";
 import { type ImagingSettings, readImagingSettings } from "../imaging/settings.ts";
 import { Jobs } from "../jobs/jobs.ts";
 import { type JobSettings, readJobSettings } from "../jobs/settings.ts";
+import { type Definition, loadDefinitions } from "../jobs/user/load.ts";
+import { UserJobs } from "../jobs/user/user-jobs.ts";
 import { Market } from "../market/market.ts";
 import { type MarketSettings, readMarketSettings } from "../market/settings.ts";
 import type { Lifetime } from "../platform/lifetime.ts";
@@ -13,7 +15,9 @@ import {
   platformSettings,
   readSettings,
 } from "../platform/settings.ts";
+import type { Operations } from "../server/operations/operations.ts";
 import { type ServerSettings, serverSettings } from "../server/settings.ts";
+import { executeWith, WorkerOperations } from "./job-operations.ts";
 
 /** A subject that is switched off has none. */
 export interface Settings {
@@ -25,6 +29,16 @@ export interface Settings {
 }
 
 export type OpenServices = Pick<Services, "jobs"> & Partial<Omit<Services, "server">>;
+
+interface Role {
+  readonly work: boolean;
+  readonly schedule: boolean;
+  /** Pipelines and jobs beside those of `PIPELINES_DIR`. */
+  readonly definitions?: readonly Definition[];
+  /** Only a server has these two. */
+  readonly port?: number;
+  readonly operations?: Promise<Operations>;
+}
 
 export function readAllSettings(environment: Environment): Settings {
   const platform = readSettings(platformSettings, environment);
@@ -44,8 +58,10 @@ export async function openServices(
   settings: Settings,
   platform: Platform,
   lifetime: Lifetime,
-  role: { readonly work: boolean; readonly schedule: boolean; readonly port?: number },
-): Promise<OpenServices> {
+  role: Role,
+): Promise<OpenServices & { readonly userJobs: UserJobs }> {
+  const { PIPELINES_DIR } = settings.jobs;
+  const fromFolder = PIPELINES_DIR ? await loadDefinitions(PIPELINES_DIR) : [];
   const publicUrl =
     settings.jobs.PUBLIC_URL?.replace(/\/+$/, "") ?? `http://localhost:${role.port ?? settings.server.PORT}`;
   const jobs = new Jobs(platform, settings.jobs, publicUrl);
@@ -56,6 +72,14 @@ export async function openServices(
   };
   const imaging =
     settings.imaging && (await Imaging.open({ ...settings.imaging, ...web }, platform, jobs, lifetime));
+  const services = { jobs, market, imaging };
+  const workerOperations = lifetime.own(new WorkerOperations(settings, services, platform.logging));
+  const userJobs = new UserJobs(jobs, {
+    subjects: settings.platform.MODULES,
+    calendar: market?.calendar,
+    execute: executeWith(() => role.operations ?? workerOperations.get()),
+  });
+  userJobs.add([...fromFolder, ...(role.definitions ?? [])]);
   await jobs.start(lifetime, role);
-  return { jobs, market, imaging };
+  return { ...services, userJobs };
 }

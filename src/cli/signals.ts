@@ -1,5 +1,6 @@
 /** npm passes on the Ctrl-C that the terminal has already sent, so a signal this soon is the same one. */
 const REPEATED_SIGNAL_MS = 1000;
+const EXIT_DELAY_MS = 1000;
 
 /** Resolves on the first signal. A later one ends the process without waiting. */
 export function nextStopSignal(): Promise<void> {
@@ -13,4 +14,9 @@ export function nextStopSignal(): Promise<void> {
       });
     }
   });
+}
+
+/** For a command that has finished. A timer or a socket of a user's module must not keep it running. */
+export function exitSoon(): void {
+  setTimeout(() => process.exit(), EXIT_DELAY_MS).unref();
 }

@@ -3,7 +3,7 @@ import { Logging } from "../platform/logging/log.ts";
 import { openPlatform } from "../platform/platform.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
 import { openServices, readAllSettings } from "./services.ts";
-import { nextStopSignal } from "./signals.ts";
+import { exitSoon, nextStopSignal } from "./signals.ts";
 
 export function worker(options: CommonOptions): Promise<void> {
   const environment = environmentWith({ DATA_DIR: options.dataDir });
@@ -18,5 +18,5 @@ export function worker(options: CommonOptions): Promise<void> {
     const { jobs } = await openServices(settings, platform, lifetime, { work: true, schedule: true });
     console.log(`The worker is ready for: ${jobs.queue.queues.join(", ")}`);
     await stopRequested;
-  });
+  }).finally(exitSoon);
 }

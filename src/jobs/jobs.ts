@@ -6,10 +6,11 @@ import { PublicError } from "../platform/errors.ts";
 import type { Lifetime } from "../platform/lifetime.ts";
 import type { Platform } from "../platform/platform.ts";
 import { Notifier } from "./notify/notifier.ts";
+import { Followers, linksOf } from "./pipelines/followers.ts";
 import type { Pipeline } from "./pipelines/pipeline.ts";
 import { RunRecords } from "./pipelines/records.ts";
 import { type Backfill, type Run, Runner } from "./pipelines/runner.ts";
-import { defineJob, type JobError } from "./queue/job.ts";
+import { defineJob, type JobError, type RetryPolicy } from "./queue/job.ts";
 import { JOBS_CHANGED, JobQueue } from "./queue/job-queue.ts";
 import { Worker } from "./queue/worker.ts";
 import { Scheduler, type ScheduleState } from "./scheduler.ts";
@@ -31,6 +32,9 @@ export class Jobs {
   readonly runner: Runner;
   readonly records: RunRecords;
   readonly notifier: Notifier;
+  readonly followers: Followers;
+  /** The `RETRY_` settings. */
+  readonly defaultRetry: RetryPolicy;
   readonly #watchers = new Set<() => Promise<void>>();
 
   /** @param publicUrl Where the console is, for links in alerts. */
@@ -39,7 +43,7 @@ export class Jobs {
     private readonly settings: JobSettings,
     readonly publicUrl: string,
   ) {
-    const retry = {
+    this.defaultRetry = {
       limit: settings.RETRY_LIMIT,
       delayMs: settings.RETRY_DELAY_SECONDS * 1000,
       maxDelayMs: settings.RETRY_MAX_DELAY_SECONDS * 1000,
@@ -48,9 +52,10 @@ export class Jobs {
     this.scheduler = new Scheduler(platform);
     this.records = new RunRecords(platform.db);
     this.notifier = new Notifier(this.queue, settings);
-    this.runner = new Runner(platform.db, this.queue, retry, (tx, run, task, error) =>
+    this.runner = new Runner(platform.db, this.queue, this.defaultRetry, (tx, run, task, error) =>
       this.#raiseAlert(tx, run, task, error),
     );
+    this.followers = new Followers(platform, this.runner);
 
     const run = (): Promise<void> =>
       this.records.prune(new Date(Date.now() - settings.RUN_RETENTION_DAYS * DAY_MS));
@@ -80,9 +85,13 @@ export class Jobs {
     await this.platform.bus.follow(JOBS_CHANGED, async () => {
       await Promise.all([...this.#watchers].map((watcher) => watcher()));
     });
+    await this.scheduler.record(this.followers.links.map(({ name }) => name));
     if (work)
       await lifetime.own(new Worker(this.queue, this.platform, this.settings.WORKER_CONCURRENCY)).start();
-    if (schedule) await lifetime.own(this.scheduler).start();
+    if (schedule) {
+      await lifetime.own(this.scheduler).start();
+      lifetime.own(this.followers).start();
+    }
   }
 
   /** `started` is false when that day's run was already under way. */
@@ -126,7 +135,11 @@ export class Jobs {
   }
 
   setPaused(pipeline: Pipeline, paused: boolean): Promise<void> {
-    return this.scheduler.setPaused(scheduleNames(pipeline), paused);
+    return this.scheduler.setPaused(triggerNames(pipeline), paused);
+  }
+
+  isPaused(pipeline: Pipeline): Promise<boolean> {
+    return this.scheduler.isAnyPaused(triggerNames(pipeline));
   }
 
   /** The run as it is now and after each change to it, its tasks or its log. Ends with the run. */
@@ -166,6 +179,11 @@ export class Jobs {
     });
     await tx.insert(failureAlerts).values({ runId: id, task, error, raisedAt: new Date(), jobIds });
   }
+}
+
+/** Everything that starts the pipeline by itself. */
+function triggerNames(pipeline: Pipeline): string[] {
+  return [...scheduleNames(pipeline), ...linksOf(pipeline).map(({ name }) => name)];
 }
 
 function scheduleNames({ name, schedules = [] }: Pipeline): string[] {

@@ -1,5 +1,5 @@
 import { type CronExpression, CronExpressionParser } from "cron-parser";
-import { eq, inArray } from "drizzle-orm";
+import { and, eq, inArray } from "drizzle-orm";
 import { freshFlight } from "../platform/async.ts";
 import { type Transaction, transact } from "../platform/database/transaction.ts";
 import type { Platform } from "../platform/platform.ts";
@@ -33,7 +33,7 @@ const MAX_TURNS_AT_ONCE = 50;
 /** How many missed times are searched for one that applies: a week of a schedule for every minute. */
 const MAX_TIMES_SEARCHED = 10_080;
 /** A schedule that waits for a lock holds up the others, so it gives up and tries again. */
-const LOCK_TIMEOUT_MS = 2000;
+export const LOCK_TIMEOUT_MS = 2000;
 
 /** Fires schedules. Any number of processes may run one: the database lets each turn through once. */
 export class Scheduler {
@@ -47,13 +47,12 @@ export class Scheduler {
   constructor(private readonly platform: Pick<Platform, "db" | "timers" | "log">) {}
 
   add(schedule: Schedule): void {
-    // A bad cron expression should stop the start, not the first turn.
-    nextTurn(schedule.timing, 0, 0);
+    checkTiming(schedule.timing);
     this.#schedules.set(schedule.name, schedule);
   }
 
   async start(): Promise<void> {
-    await this.#record([...this.#schedules.keys()]);
+    await this.record([...this.#schedules.keys()]);
     this.#timer = this.platform.timers.every(CHECK_MS, this.fireDue);
   }
 
@@ -95,12 +94,22 @@ export class Scheduler {
     });
   }
 
+  async isAnyPaused(names: readonly string[]): Promise<boolean> {
+    return (
+      (await this.platform.db.$count(
+        schedules,
+        and(inArray(schedules.name, names), eq(schedules.paused, true)),
+      )) > 0
+    );
+  }
+
   async setPaused(names: readonly string[], paused: boolean): Promise<void> {
-    await this.#record(names);
+    await this.record(names);
     await this.platform.db.update(schedules).set({ paused }).where(inArray(schedules.name, names));
   }
 
-  async #record(names: readonly string[]): Promise<void> {
+  /** Notes when these schedules were first seen. */
+  async record(names: readonly string[]): Promise<void> {
     const now = new Date();
     const rows = names.map((name) => ({ name, doneUntil: now, createdAt: now }));
     if (rows.length > 0) await this.platform.db.insert(schedules).values(rows).onConflictDoNothing();
@@ -134,6 +143,11 @@ export class Scheduler {
       .where(isThisSchedule);
     return after(doneUntil);
   }
+}
+
+/** Throws on a bad cron expression, which should stop the start rather than fail later. */
+export function checkTiming(timing: Timing): void {
+  nextTurn(timing, 0, Date.now());
 }
 
 /** The latest scheduled time that applies, after `doneUntil` and not after `now`. */

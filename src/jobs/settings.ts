@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { z } from "zod";
 import { SetupError } from "../platform/errors.ts";
 import {
@@ -13,6 +14,10 @@ import {
 const address = z.string().regex(/^[^\s@<>]+@[^\s@<>]+$/, "must be a mail address, such as ops@example.com");
 
 const schema = z.object({
+  PIPELINES_DIR: z
+    .string()
+    .transform((path) => resolve(path))
+    .optional(),
   WORKER: choiceSetting("on", "off").default("on"),
   WORKER_CONCURRENCY: countSetting(1, 16).default(4),
   RETRY_LIMIT: countSetting(0, 100).default(3),

@@ -49,7 +49,7 @@ defineFigures({
   scope: "admin",
   figures: {
     subscriptions: gauge("Subscriptions that are running."),
-    groups: gauge("Distinct ones among them, each executed once for all its members."),
+    groups: gauge("Distinct selections among them. Each is executed once for an event."),
     deliveries: counter("Results handed to subscribers."),
     tooSlow: counter("Subscriptions ended because their client did not read."),
     lagSeconds: gauge("The longest time from an event to its writing, over the last 10 to 20 seconds."),

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { buildSchema, isEnumType, isIntrospectionType, isSpecifiedScalarType } from "graphql";
 import { expect, test } from "vitest";
-import { loadSchema } from "../../src/cli/application.ts";
+import { loadSchema } from "../../src/cli/load-schema.ts";
 import { packagePath } from "../../src/platform/package.ts";
 import { runCli } from "../support/process.ts";
 

@@ -23,6 +23,8 @@ import { TaskGraph } from "./task-graph.tsx";
 export function PipelinePanel({
   name: pipeline,
   description,
+  subject,
+  after,
   paused,
   nextRunAt,
   schedules,
@@ -37,7 +39,7 @@ export function PipelinePanel({
   const pause = useAction(PipelinePauseDocument);
   const resume = useAction(PipelineResumeDocument);
   const toggle = paused ? resume : pause;
-  const button = { needs: adminScopeOf(pipeline), size: "xs" } as const;
+  const button = { needs: adminScopeOf(subject), size: "xs" } as const;
   return (
     <Panel
       title={pipeline}
@@ -48,7 +50,7 @@ export function PipelinePanel({
               Paused
             </Mark>
           )}
-          {schedules.length > 0 && (
+          {(schedules.length > 0 || after.length > 0) && (
             <ActionButton {...button} onClick={() => toggle.mutate({ pipeline })}>
               {paused ? "Resume" : "Pause"}
             </ActionButton>
@@ -77,6 +79,7 @@ export function PipelinePanel({
           "It has not run yet."
         )}
         {nextRunAt && ` Next at ${seoulDateTime(nextRunAt)}.`}
+        {after.length > 0 && ` Runs after ${after.join(" or ")}.`}
       </Note>
       <Modal
         title={`Start ${pipeline}`}

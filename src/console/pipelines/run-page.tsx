@@ -1,11 +1,11 @@
 import { Group, NativeSelect, Text } from "@mantine/core";
 import { type ReactNode, useState } from "react";
 import {
-  PipelinesDocument,
   RunCancelDocument,
   RunDocument,
   type RunFragment,
   RunLogsDocument,
+  type RunQuery,
   RunRetryDocument,
   WatchRunDocument,
 } from "../../sdk/index.ts";
@@ -52,14 +52,11 @@ function Follow({ id, onChange }: { readonly id: string; readonly onChange: () =
   return null;
 }
 
-function Progress({ run }: { readonly run: RunFragment }): ReactNode {
-  const { id, status, message, trigger, startedAt, finishedAt } = run;
-  const graph = useData(PipelinesDocument, {}).data?.pipelines.find(
-    ({ name }) => name === run.pipeline,
-  )?.tasks;
+function Progress({ run }: { readonly run: NonNullable<RunQuery["run"]> }): ReactNode {
+  const { id, status, message, trigger, startedAt, finishedAt, definition } = run;
   const cancel = useAction(RunCancelDocument);
   const retry = useAction(RunRetryDocument);
-  const button = { needs: adminScopeOf(run.pipeline), size: "xs" } as const;
+  const button = { needs: adminScopeOf(definition.subject), size: "xs" } as const;
   return (
     <Panel
       title="Progress"
@@ -100,7 +97,7 @@ function Progress({ run }: { readonly run: RunFragment }): ReactNode {
       </Group>
       <Failure error={cancel.error ?? retry.error} />
       {message && (status === "FAILED" ? <Failure error={{ message }} /> : <Caution>{message}</Caution>)}
-      {graph && <TaskGraph tasks={graph} states={run.tasks} />}
+      <TaskGraph tasks={definition.tasks} states={run.tasks} />
       {run.triggered.length > 0 && <Note>It started:</Note>}
       <DataTable rows={run.triggered} columns={RUN_COLUMNS} />
     </Panel>

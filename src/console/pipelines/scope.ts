@@ -1,5 +1,5 @@
+import type { PipelineFragment } from "../../sdk/index.ts";
 import type { Scope } from "../api/viewer.ts";
 
-/** Only decides which buttons are offered. The server checks the scope itself. */
-export const adminScopeOf = (pipeline: string): Scope =>
-  pipeline.startsWith("imaging_") ? "imaging:admin" : "market:admin";
+export const adminScopeOf = (subject: PipelineFragment["subject"]): Scope =>
+  subject === "IMAGING" ? "imaging:admin" : "market:admin";

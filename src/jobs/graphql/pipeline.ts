@@ -36,11 +36,27 @@ const ScheduleType = builder.objectRef<ScheduleState>("Schedule").implement({
   }),
 });
 
+const SubjectEnum = builder.enumType("Subject", {
+  description: "A part of the server that has scopes of its own.",
+  values: {
+    MARKET: { value: "market", description: "Stock data." },
+    IMAGING: { value: "imaging", description: "The DICOM archive." },
+  } as const,
+});
+
 const PipelineType = builder.objectRef<Pipeline>("Pipeline").implement({
   description: "A graph of tasks that runs for one day at a time.",
   fields: (t) => ({
     name: t.exposeString("name", { description: "Its name." }),
     description: t.exposeString("description", { description: "What it does." }),
+    subject: t.expose("subject", {
+      type: SubjectEnum,
+      description: "Its read scope sees this pipeline, and its admin scope steers it.",
+    }),
+    after: t.stringList({
+      description: "The pipelines after each of whose successful runs it runs, for the same day.",
+      resolve: ({ after = [] }) => after,
+    }),
     tasks: t.field({
       type: [TaskDefinitionType],
       description: "Its graph, each task after those it depends on.",
@@ -53,9 +69,8 @@ const PipelineType = builder.objectRef<Pipeline>("Pipeline").implement({
       resolve: (pipeline, _, { services }) => services.jobs.schedulesOf(pipeline),
     }),
     paused: t.boolean({
-      description: "Whether its schedules are paused.",
-      resolve: async (pipeline, _, { services }) =>
-        (await services.jobs.schedulesOf(pipeline)).some(({ paused }) => paused),
+      description: "Whether its schedules, and its runs after other pipelines, are paused.",
+      resolve: (pipeline, _, { services }) => services.jobs.isPaused(pipeline),
     }),
     nextRunAt: t.field({
       type: "DateTime",
@@ -75,6 +90,14 @@ const PipelineType = builder.objectRef<Pipeline>("Pipeline").implement({
     }),
   }),
 });
+
+builder.objectField(RunType, "definition", (t) =>
+  t.field({
+    type: PipelineType,
+    description: "Its pipeline, as this server defines it now.",
+    resolve: ({ pipeline }, _, { services }) => services.jobs.runner.pipeline(pipeline),
+  }),
+);
 
 const BackfillType = builder.objectRef<Backfill>("Backfill").implement({
   description: "A pipeline run for each day of a range, oldest first. It stops at a day that fails.",

@@ -47,7 +47,7 @@ const TriggerEnum = builder.enumType("RunTrigger", {
     SCHEDULE: { description: "A schedule, on time or catching up." },
     MANUAL: { description: "A mutation or a command." },
     BACKFILL: { description: "A backfill." },
-    PIPELINE: { description: "Another pipeline's task." },
+    PIPELINE: { description: "A run of another pipeline." },
   },
 });
 
@@ -122,7 +122,10 @@ RunType.implement({
   description: "One pipeline carried out for one day.",
   fields: (t) => ({
     id: t.exposeID("id", { description: "Its id." }),
-    pipeline: t.exposeString("pipeline", { description: "The pipeline's name." }),
+    pipeline: t.exposeString("pipeline", {
+      description: "The pipeline's name.",
+      deprecationReason: "Only a name. Use `definition { name }`.",
+    }),
     date: t.expose("date", { type: "Date", description: "The day that it is about." }),
     status: t.expose("status", { type: RunStatusEnum, description: "How far it has come." }),
     trigger: t.expose("trigger", { type: TriggerEnum, description: "What started it." }),
@@ -159,8 +162,11 @@ RunType.implement({
     }),
     triggered: t.field({
       type: [RunType],
-      description: "The runs that its tasks started.",
-      resolve: ({ id }, _, context) => loadTriggered(context, id),
+      description: "The runs that it started, of the pipelines that the caller may read.",
+      resolve: async ({ id }, _, context) => {
+        const visible = visibleNames(context);
+        return (await loadTriggered(context, id)).filter(({ pipeline }) => visible.includes(pipeline));
+      },
     }),
   }),
 });

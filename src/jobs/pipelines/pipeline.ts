@@ -49,6 +49,8 @@ export interface Pipeline {
   /** How many tasks of one run may be under way at once. The default is 4. */
   readonly concurrency?: number;
   readonly schedules?: readonly PipelineSchedule[];
+  /** Pipelines after each of whose successful runs this one runs, for the same day. */
+  readonly after?: readonly string[];
   /** The day of a run that is started without one. By default, today in Seoul. */
   defaultDate?(): Day;
   /** Why there is nothing to do on this day, if there is not. The run is then skipped. */
@@ -56,13 +58,19 @@ export interface Pipeline {
 }
 
 /** The names of the tasks, each after those it depends on. Throws on a cycle or an unknown name. */
-export function orderTasks({ name: pipeline, tasks }: Pipeline): string[] {
+export function orderTasks({
+  name: pipeline,
+  tasks,
+}: {
+  readonly name: string;
+  readonly tasks: Readonly<Record<string, Pick<Task, "after">>>;
+}): string[] {
   const ordered = new Set<string>();
   const visit = (name: string, path: readonly string[]): void => {
     if (ordered.has(name)) return;
     if (path.includes(name))
       throw new Error(`${pipeline} has a cycle: ${[...path.slice(path.indexOf(name)), name].join(" → ")}`);
-    const task = tasks[name];
+    const task = Object.hasOwn(tasks, name) && tasks[name];
     if (!task) throw new Error(`In ${pipeline}, ${path.at(-1)} comes after ${name}, which is no task`);
     for (const earlier of task.after ?? []) visit(earlier, [...path, name]);
     ordered.add(name);

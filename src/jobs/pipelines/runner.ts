@@ -16,6 +16,7 @@ import {
 import { JOBS_CHANGED, type JobQueue } from "../queue/job-queue.ts";
 import { backfills, type RunStatus, runs, runTasks, type TaskStatus, type Trigger } from "../tables.ts";
 import { orderTasks, type Pipeline, type Task } from "./pipeline.ts";
+import { runSql } from "./sql-task.ts";
 
 export type Run = typeof runs.$inferSelect;
 export type Backfill = typeof backfills.$inferSelect;
@@ -40,31 +41,21 @@ type TaskPayload = z.output<typeof taskPayload>;
  */
 export class Runner {
   readonly pipelines = new Map<string, Pipeline>();
-  readonly #jobs = new Map<string, Job<TaskPayload>>();
 
   constructor(
     private readonly db: Database,
     private readonly queue: JobQueue,
     private readonly defaultRetry: RetryPolicy,
     private readonly onFailure: (tx: Transaction, run: Run, task: string, error: JobError) => Promise<void>,
-  ) {}
+  ) {
+    queue.findFallback = (name) => this.#missingTask(name);
+  }
 
   add(pipeline: Pipeline): void {
     orderTasks(pipeline);
     this.pipelines.set(pipeline.name, pipeline);
-    for (const [name, task] of Object.entries(pipeline.tasks)) {
-      const job = defineJob({
-        name: `${pipeline.name}.${name}`,
-        queue: pipeline.queue,
-        payload: taskPayload,
-        timeoutMs: task.timeoutMs ?? DEFAULT_TASK_TIMEOUT_MS,
-        retry: task.retry ?? this.defaultRetry,
-        run: (context) => this.#runTask(task, context),
-        onComplete: ({ runId }, tx) => this.#endTask(tx, runId, name, undefined),
-        onError: ({ runId }, error, tx) => this.#endTask(tx, runId, name, error),
-      });
-      this.#jobs.set(job.name, this.queue.register(job));
-    }
+    for (const [name, task] of Object.entries(pipeline.tasks))
+      this.queue.register(this.#jobOf(pipeline, name, task));
   }
 
   pipeline(name: string): Pipeline {
@@ -187,6 +178,29 @@ export class Runner {
     return days;
   }
 
+  #jobOf(pipeline: Pipeline, name: string, task: Task): Job<TaskPayload> {
+    return defineJob({
+      name: `${pipeline.name}.${name}`,
+      queue: pipeline.queue,
+      payload: taskPayload,
+      timeoutMs: task.timeoutMs ?? DEFAULT_TASK_TIMEOUT_MS,
+      retry: task.retry ?? this.defaultRetry,
+      run: (context) => this.#runTask(task, context),
+      onComplete: ({ runId }, tx) => this.#endTask(tx, runId, name, undefined),
+      onError: ({ runId }, error, tx) => this.#endTask(tx, runId, name, error),
+    });
+  }
+
+  /** A run may have been started by another version of its pipeline. It must fail, and not hang or pass. */
+  #missingTask(jobName: string): Job<TaskPayload> | undefined {
+    const [pipelineName = "", ...rest] = jobName.split(".");
+    const pipeline = this.pipelines.get(pipelineName);
+    const name = rest.join(".");
+    const run = (): JobFailure =>
+      new JobFailure("UNKNOWN_TASK", `This worker's version of ${pipelineName} has no task named ${name}.`);
+    return pipeline && this.#jobOf(pipeline, name, { description: "", run });
+  }
+
   async #runTask(
     task: Task,
     { payload: { runId }, attempt, signal, log, atCommit }: JobContext<TaskPayload>,
@@ -199,10 +213,8 @@ export class Runner {
     if (!row) return new JobFailure("NOT_FOUND", "The run is gone.", false);
     const { date, pipeline, resumed, retry, trigger } = row.runs;
     if ("sql" in task) {
-      return atCommit(async ({ $client: client }) => {
-        await client.query(`set local statement_timeout = ${task.timeoutMs ?? DEFAULT_TASK_TIMEOUT_MS}`);
-        await client.query(task.sql, task.sql.includes("$1") ? [date] : []);
-      });
+      const timeoutMs = task.timeoutMs ?? DEFAULT_TASK_TIMEOUT_MS;
+      return atCommit((tx) => runSql(this.db, tx.$client, { sql: task.sql, date, timeoutMs, signal }));
     }
     return task.run({
       runId,
@@ -243,7 +255,7 @@ export class Runner {
     const rows = await tx.select().from(runTasks).where(eq(runTasks.runId, run.id));
     const statuses = new Map(rows.map(({ name, status }) => [name, status]));
     let underWay = rows.filter(({ status }) => status === "STARTED").length;
-    for (const name of orderTasks(pipeline)) {
+    for (const name of new Set([...orderTasks(pipeline), ...statuses.keys()])) {
       if (statuses.get(name) !== "PENDING") continue;
       const earlier = (pipeline.tasks[name]?.after ?? []).map((other) => statuses.get(other) ?? "SUCCEEDED");
       if (earlier.some((status) => status === "FAILED" || status === "UPSTREAM_FAILED")) {
@@ -254,7 +266,7 @@ export class Runner {
         underWay < (pipeline.concurrency ?? DEFAULT_CONCURRENCY)
       ) {
         underWay++;
-        const job = this.#jobs.get(`${run.pipeline}.${name}`) as Job<TaskPayload>;
+        const job = this.queue.find(`${run.pipeline}.${name}`) as Job<TaskPayload>;
         const priority = run.backfillId === null ? 0 : -1;
         const jobId = await this.queue.enqueue(tx, job, { runId: run.id }, { retry: run.retry, priority });
         const jobIds = [...(rows.find((row) => row.name === name)?.jobIds ?? []), jobId];

@@ -6,10 +6,10 @@ import { isLostConnection } from "../../platform/database/failures.ts";
 import { type Transaction, transact } from "../../platform/database/transaction.ts";
 import { MINUTE_MS } from "../../platform/dates.ts";
 import { withLogIds } from "../../platform/logging/context.ts";
-import type { Logger } from "../../platform/logging/log.ts";
 import type { Platform } from "../../platform/platform.ts";
-import { jobAttempts, jobLogs, jobs } from "../tables.ts";
-import { type Job, type JobError, JobFailure, storable, toJobError } from "./job.ts";
+import { jobAttempts, jobs } from "../tables.ts";
+import { AttemptLog } from "./attempt-log.ts";
+import { type Job, type JobError, JobFailure, toJobError } from "./job.ts";
 import { adapterFor, attemptOf, JOBS_CHANGED, type JobQueue } from "./job-queue.ts";
 
 const DEFAULT_TIMEOUT_MS = 15 * MINUTE_MS;
@@ -31,8 +31,6 @@ type JobRecord = typeof jobs.$inferSelect;
 export class Attempt {
   readonly #controller = new AbortController();
   readonly #commitWork: ((tx: Transaction) => Promise<unknown>)[] = [];
-  #logWrites: Promise<unknown> = Promise.resolve();
-  readonly #log: Logger;
   /** Set once the job is claimed. */
   record: JobRecord | undefined;
 
@@ -40,9 +38,7 @@ export class Attempt {
     readonly delivery: Delivery<{ jobId: string }>,
     private readonly queue: JobQueue,
     private readonly platform: Pick<Platform, "db" | "log" | "timers">,
-  ) {
-    this.#log = platform.log;
-  }
+  ) {}
 
   abort(reason: JobFailure): void {
     this.#controller.abort(reason);
@@ -59,19 +55,23 @@ export class Attempt {
   }
 
   async #runClaimed(record: JobRecord): Promise<void> {
+    const log = new AttemptLog(record, this.platform);
     try {
-      await this.#execute(record);
+      await this.#execute(record, log).finally(() => log.flush());
       await this.#settle(record, undefined);
     } catch (thrown) {
-      if (thrown === TAKEN_AWAY) return void (await this.#logWrites);
+      if (thrown === TAKEN_AWAY) return;
       // That is not the job's fault, so it runs again soon and keeps its retries.
       if (isLostConnection(thrown) && this.delivery.retryCount < MAX_LOST_WORKERS - 1) throw thrown;
       const error = toJobError(thrown);
-      if (error.code === "UNEXPECTED") this.#log.error({ err: thrown }, "A job failed unexpectedly");
-      if (thrown !== INTERRUPTED) this.#writeLog(record, error.message, "ERROR");
+      if (error.code === "UNEXPECTED") this.platform.log.error({ err: thrown }, "A job failed unexpectedly");
+      if (thrown !== INTERRUPTED) log.write(error.message, "ERROR");
+      await log.flush();
       await this.#settle(record, error).catch((again: unknown) => {
         if (again !== TAKEN_AWAY) throw again;
       });
+    } finally {
+      await log.close();
     }
   }
 
@@ -93,7 +93,7 @@ export class Attempt {
     return { ...record, ...claimed };
   }
 
-  async #execute(record: JobRecord): Promise<void> {
+  async #execute(record: JobRecord, log: AttemptLog): Promise<void> {
     const job = this.queue.find(record.name);
     if (!job) throw new JobFailure("UNKNOWN_JOB", `This worker has no job named ${record.name}.`);
     if (this.delivery.retryCount >= MAX_LOST_WORKERS) {
@@ -113,7 +113,7 @@ export class Attempt {
         enqueuedAt: record.enqueuedAt,
         attempt: record.attempts,
         signal,
-        log: (message, level = "INFO") => this.#writeLog(record, message, level),
+        log: log.write,
         atCommit: (work) => this.#commitWork.push(work),
       }))();
     // A job that ignores its signal is left behind; nothing it returns is recorded.
@@ -122,7 +122,6 @@ export class Attempt {
   }
 
   async #settle(claimed: JobRecord, error: JobError | undefined): Promise<void> {
-    await this.#logWrites;
     await transact(this.platform.db, async (tx) => {
       const job = this.queue.find(claimed.name);
       if (!error) for (const work of this.#commitWork) await work(tx);
@@ -157,21 +156,6 @@ export class Attempt {
     return this.queue.boss.complete(this.delivery.name, this.delivery.id, null, {
       db: adapterFor(tx.$client),
     });
-  }
-
-  #writeLog(record: JobRecord, message: string, level: "INFO" | "WARN" | "ERROR"): void {
-    this.#log[level === "INFO" ? "info" : "warn"](message);
-    const line = {
-      jobId: record.id,
-      attempt: record.attempts,
-      time: new Date(),
-      level,
-      message: storable(message),
-    };
-    this.#logWrites = this.#logWrites
-      .then(() => this.platform.db.insert(jobLogs).values(line))
-      .then(() => this.platform.db.$client.query(announceSql(JOBS_CHANGED)))
-      .catch((err: unknown) => this.#log.warn({ err }, "A job's log line could not be stored"));
   }
 }
 

@@ -29,6 +29,8 @@ export function adapterFor(client: pg.Pool | pg.ClientBase): Db {
 /** The jobs that this process knows, and the way to enqueue and cancel them. */
 export class JobQueue {
   readonly boss: PgBoss;
+  /** Asked for a job whose name is not registered. */
+  findFallback: (name: string) => Job<unknown> | undefined = () => undefined;
   readonly #db: Database;
   readonly #jobs = new Map<string, Job<unknown>>();
 
@@ -55,7 +57,17 @@ export class JobQueue {
   }
 
   find(name: string): Job<unknown> | undefined {
-    return this.#jobs.get(name);
+    return this.#jobs.get(name) ?? this.findFallback(name);
+  }
+
+  /** The known queues that have a delivery due. One statement, however many queues there are. */
+  async dueQueues(): Promise<string[]> {
+    const { rows } = await this.#db.$client.query<{ queue: string }>(
+      `select queue from unnest($1::text[]) as queue
+       where exists (select from pgboss.job where name = queue and state < 'active' and start_after <= now())`,
+      [this.queues],
+    );
+    return rows.map(({ queue }) => queue);
   }
 
   /** Comes after every job is registered. */

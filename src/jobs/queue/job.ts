@@ -4,26 +4,9 @@ import { unwrapQueryError } from "../../platform/database/failures.ts";
 import type { Transaction } from "../../platform/database/transaction.ts";
 import { asDiskFull, PublicError } from "../../platform/errors.ts";
 import { serializeError } from "../../platform/logging/log.ts";
+import { isJobFailure, type JobError } from "./failure.ts";
 
-/** How every failure is recorded: a throw, a returned failure, a timeout or a lost worker. */
-export interface JobError {
-  readonly code: string;
-  readonly message: string;
-  readonly retryable: boolean;
-}
-
-/** A failure that a job may return or throw. */
-export class JobFailure extends Error implements JobError {
-  override readonly name = "JobFailure";
-
-  constructor(
-    readonly code: string,
-    message: string,
-    readonly retryable = true,
-  ) {
-    super(message);
-  }
-}
+export { type JobError, JobFailure } from "./failure.ts";
 
 /** Each pause is twice the last, up to `maxDelayMs`. */
 export interface RetryPolicy {
@@ -70,7 +53,7 @@ export function defineJob<Payload = void>(job: Job<Payload>): Job<Payload> {
   return job;
 }
 
-const MAX_MESSAGE_LENGTH = 2000;
+export const MAX_MESSAGE_LENGTH = 2000;
 
 /** Fit for a text or JSON column, whatever an upstream service put in it. */
 export function storable(message: string): string {
@@ -82,7 +65,8 @@ export function toJobError(wrapped: unknown): JobError {
   if (diskFull) return { code: diskFull.code, message: diskFull.message, retryable: true };
   const message = storable(String(serializeError(wrapped).message));
   const thrown = unwrapQueryError(wrapped);
-  if (thrown instanceof JobFailure) return { code: thrown.code, message, retryable: thrown.retryable };
+  if (isJobFailure(thrown))
+    return { code: storable(String(thrown.code)), message, retryable: Boolean(thrown.retryable) };
   // Trying again does not mend a refused key or a bad request.
   if (thrown instanceof PublicError)
     return { code: thrown.code, message, retryable: thrown.code !== "UPSTREAM_REFUSED" };

@@ -45,7 +45,7 @@ export class Worker {
     if (this.#closed) return;
     try {
       await this.#abortEnded();
-      for (const name of this.queue.queues) await this.#fetch(name);
+      for (const name of await this.queue.dueQueues()) await this.#fetch(name);
       this.#failing = false;
     } catch (err) {
       if (!this.#failing) this.platform.log.warn({ err }, "The worker cannot reach its jobs");

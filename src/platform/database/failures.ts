@@ -53,7 +53,7 @@ export function isTooManyConnections(error: Error): boolean {
 /** Whether one of our own connections broke. A user's job may have connections to other databases. */
 export function isLostConnection(thrown: unknown): boolean {
   const error = toError(unwrapQueryError(thrown));
-  if (error instanceof PublicError) return error.code === "DATABASE_UNAVAILABLE";
+  if (systemCode(error) === "DATABASE_UNAVAILABLE") return true;
   const kind = fromPool.has(error) && describeDatabaseFailure(error)?.kind;
   return kind === "connection closed" || kind === "socket error";
 }

@@ -227,7 +227,7 @@ export type RunTrigger =
   | 'BACKFILL'
   /** A mutation or a command. */
   | 'MANUAL'
-  /** Another pipeline's task. */
+  /** A run of another pipeline. */
   | 'PIPELINE'
   /** A schedule, on time or catching up. */
   | 'SCHEDULE';
@@ -384,6 +384,13 @@ export type StudyFilter = {
   /** The latest study date. */
   to?: string | null | undefined;
 };
+
+/** A part of the server that has scopes of its own. */
+export type Subject =
+  /** The DICOM archive. */
+  | 'IMAGING'
+  /** Stock data. */
+  | 'MARKET';
 
 /** How far a task has come. */
 export type TaskStatus =
@@ -634,19 +641,19 @@ export type RunFragment = { id: string, pipeline: string, date: string, status: 
 
 export type BackfillFragment = { id: string, pipeline: string, from: string, to: string, current: string, doneDays: number, totalDays: number, status: RunStatus };
 
-export type PipelineFragment = { name: string, description: string, paused: boolean, nextRunAt: string | null, schedules: Array<{ name: string, cron: string | null, nextAt: string | null }>, tasks: Array<{ name: string, description: string, after: Array<string> }>, lastRun: { id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null, tasks: Array<{ name: string, status: TaskStatus, retryAt: string | null, error: { code: string, message: string } | null, attempts: Array<{ startedAt: string, finishedAt: string | null, worker: string, error: { code: string, message: string } | null }> }>, triggered: Array<{ id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null }> } | null };
+export type PipelineFragment = { name: string, description: string, subject: Subject, after: Array<string>, paused: boolean, nextRunAt: string | null, schedules: Array<{ name: string, cron: string | null, nextAt: string | null }>, tasks: Array<{ name: string, description: string, after: Array<string> }>, lastRun: { id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null, tasks: Array<{ name: string, status: TaskStatus, retryAt: string | null, error: { code: string, message: string } | null, attempts: Array<{ startedAt: string, finishedAt: string | null, worker: string, error: { code: string, message: string } | null }> }>, triggered: Array<{ id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null }> } | null };
 
 export type PipelinesQueryVariables = Exact<{ [key: string]: never; }>;
 
 
-export type PipelinesQuery = { pipelines: Array<{ name: string, description: string, paused: boolean, nextRunAt: string | null, schedules: Array<{ name: string, cron: string | null, nextAt: string | null }>, tasks: Array<{ name: string, description: string, after: Array<string> }>, lastRun: { id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null, tasks: Array<{ name: string, status: TaskStatus, retryAt: string | null, error: { code: string, message: string } | null, attempts: Array<{ startedAt: string, finishedAt: string | null, worker: string, error: { code: string, message: string } | null }> }>, triggered: Array<{ id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null }> } | null }> };
+export type PipelinesQuery = { pipelines: Array<{ name: string, description: string, subject: Subject, after: Array<string>, paused: boolean, nextRunAt: string | null, schedules: Array<{ name: string, cron: string | null, nextAt: string | null }>, tasks: Array<{ name: string, description: string, after: Array<string> }>, lastRun: { id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null, tasks: Array<{ name: string, status: TaskStatus, retryAt: string | null, error: { code: string, message: string } | null, attempts: Array<{ startedAt: string, finishedAt: string | null, worker: string, error: { code: string, message: string } | null }> }>, triggered: Array<{ id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null }> } | null }> };
 
 export type RunQueryVariables = Exact<{
   id: string | number;
 }>;
 
 
-export type RunQuery = { run: { id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null, tasks: Array<{ name: string, status: TaskStatus, retryAt: string | null, error: { code: string, message: string } | null, attempts: Array<{ startedAt: string, finishedAt: string | null, worker: string, error: { code: string, message: string } | null }> }>, triggered: Array<{ id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null }> } | null };
+export type RunQuery = { run: { id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null, definition: { subject: Subject, tasks: Array<{ name: string, description: string, after: Array<string> }> }, tasks: Array<{ name: string, status: TaskStatus, retryAt: string | null, error: { code: string, message: string } | null, attempts: Array<{ startedAt: string, finishedAt: string | null, worker: string, error: { code: string, message: string } | null }> }>, triggered: Array<{ id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null }> } | null };
 
 export type RunsQueryVariables = Exact<{
   pipeline?: string | null | undefined;
@@ -1101,6 +1108,8 @@ export const PipelineFragmentDoc = new TypedDocumentString(`
     fragment Pipeline on Pipeline {
   name
   description
+  subject
+  after
   paused
   nextRunAt
   schedules {
@@ -1872,6 +1881,8 @@ fragment Run on Run {
 fragment Pipeline on Pipeline {
   name
   description
+  subject
+  after
   paused
   nextRunAt
   schedules {
@@ -1892,6 +1903,14 @@ export const RunDocument = new TypedDocumentString(`
     query Run($id: ID!) {
   run(id: $id) {
     ...Run
+    definition {
+      subject
+      tasks {
+        name
+        description
+        after
+      }
+    }
   }
 }
     fragment RunSummary on Run {

@@ -1,0 +1,6 @@
+// `tickscan/jobs`. Every name here is promised to users, and none of it may import the server.
+
+export type { JobError } from "./queue/failure.ts";
+export { JobFailure } from "./queue/failure.ts";
+export type { EnqueueOptions, Job, JobContext, Pipeline, Task, TaskContext } from "./user/definitions.ts";
+export { defineJob, definePipeline } from "./user/definitions.ts";

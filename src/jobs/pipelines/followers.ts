@@ -1,0 +1,92 @@
+import { and, eq, gte, notExists } from "drizzle-orm";
+import { alias } from "drizzle-orm/pg-core";
+import { freshFlight } from "../../platform/async.ts";
+import { type Transaction, transact } from "../../platform/database/transaction.ts";
+import type { Platform } from "../../platform/platform.ts";
+import type { Timer } from "../../platform/timer-wheel.ts";
+import { LOCK_TIMEOUT_MS } from "../scheduler.ts";
+import { runs, schedules } from "../tables.ts";
+import type { Pipeline } from "./pipeline.ts";
+import type { Runner } from "./runner.ts";
+
+const CHECK_MS = 1000;
+/** Keeps one transaction short after a long absence; the next takes the rest. */
+const MAX_RUNS_AT_ONCE = 50;
+
+/** One entry of a pipeline's `after`. It has a row in `schedules`, for pausing and for when it was first seen. */
+export interface Link {
+  readonly name: string;
+  readonly leader: string;
+  readonly follower: string;
+}
+
+export function linksOf({ name: follower, after = [] }: Pipeline): Link[] {
+  return after.map((leader) => ({ name: `${follower}.after.${leader}`, leader, follower }));
+}
+
+/**
+ * Starts the pipelines that run after others. The process that ends a run may lack its followers, so
+ * those that have a follower look for successful runs that it has not followed yet.
+ */
+export class Followers {
+  #timer: Timer | undefined;
+  #isFailing = false;
+
+  constructor(
+    private readonly platform: Pick<Platform, "db" | "timers" | "log">,
+    private readonly runner: Runner,
+  ) {}
+
+  get links(): Link[] {
+    return [...this.runner.pipelines.values()].flatMap(linksOf);
+  }
+
+  start(): void {
+    if (this.links.length > 0) this.#timer = this.platform.timers.every(CHECK_MS, this.startDue);
+  }
+
+  async close(): Promise<void> {
+    this.#timer?.cancel();
+    await this.startDue();
+  }
+
+  /** Follows the runs that had succeeded at the time of the call. */
+  readonly startDue = freshFlight(async () => {
+    try {
+      for (const link of this.links) await transact(this.platform.db, (tx) => this.#follow(tx, link));
+      this.#isFailing = false;
+    } catch (err) {
+      if (!this.#isFailing)
+        this.platform.log.warn({ err }, "A pipeline could not follow another, and will try again");
+      this.#isFailing = true;
+    }
+  });
+
+  async #follow(tx: Transaction, { name, leader, follower }: Link): Promise<void> {
+    await tx.$client.query(`set local lock_timeout = ${LOCK_TIMEOUT_MS}`);
+    const [link] = await tx.select().from(schedules).where(eq(schedules.name, name)).for("update");
+    if (!link || link.paused) return;
+    const child = alias(runs, "child");
+    const followingRun = tx
+      .select()
+      .from(child)
+      .where(and(eq(child.parentId, runs.id), eq(child.pipeline, follower)));
+    const unfollowed = await tx
+      .select()
+      .from(runs)
+      .where(
+        and(
+          eq(runs.pipeline, leader),
+          eq(runs.status, "SUCCEEDED"),
+          gte(runs.finishedAt, link.createdAt),
+          notExists(followingRun),
+        ),
+      )
+      .orderBy(runs.id)
+      .limit(MAX_RUNS_AT_ONCE);
+    // While the follower is still running for that day, nothing starts, and a later check tries again.
+    for (const { id, date, retry } of unfollowed) {
+      await this.runner.start(tx, follower, date, { trigger: "PIPELINE", parentId: id, retry });
+    }
+  }
+}

@@ -1,0 +1,27 @@
+/** How every failure is recorded: a throw, a returned failure, a timeout or a lost worker. */
+export interface JobError {
+  readonly code: string;
+  readonly message: string;
+  readonly retryable: boolean;
+}
+
+/** A user's module may import another copy of this package, whose class is then a different one. */
+const BRAND = Symbol.for("tickscan.JobFailure");
+
+/** A failure that a job or a task may return or throw. With `retryable` false, it is not tried again. */
+export class JobFailure extends Error implements JobError {
+  override readonly name = "JobFailure";
+
+  constructor(
+    readonly code: string,
+    message: string,
+    readonly retryable = true,
+  ) {
+    super(message);
+    Object.defineProperty(this, BRAND, { value: true });
+  }
+}
+
+export function isJobFailure(thrown: unknown): thrown is JobFailure {
+  return thrown instanceof Error && BRAND in thrown;
+}

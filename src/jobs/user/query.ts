@@ -1,0 +1,43 @@
+import type { ExecutionResult } from "graphql";
+import { type Access, withImpliedScopes } from "../../graphql/access.ts";
+import type { Warning } from "../../graphql/context.ts";
+import { JobFailure } from "../queue/failure.ts";
+import type { Job, Pipeline, TaskContext } from "./definitions.ts";
+
+/** Runs a query or a mutation in this process, within the same limits as a request. */
+export type Execute = (
+  params: { readonly query: string; readonly variables: Record<string, unknown> },
+  access: Access,
+) => Promise<ExecutionResult<unknown, { warnings?: Warning[] }>>;
+
+/** The same document would fail in the same way at a retry. */
+const FINAL_CODES = new Set([
+  "BAD_REQUEST",
+  "BAD_USER_INPUT",
+  "FORBIDDEN",
+  "GRAPHQL_PARSE_FAILED",
+  "GRAPHQL_VALIDATION_FAILED",
+  "LIMIT_EXCEEDED",
+  "NOT_SUPPORTED",
+  "UPSTREAM_REFUSED",
+]);
+
+/** The `query` of one attempt. It reaches only its own subject, whose readers can see its log. */
+export function queryFor(
+  execute: Execute,
+  { name, subject }: Pipeline | Job,
+  { signal, log }: Pick<TaskContext, "signal" | "log">,
+): TaskContext["query"] {
+  const access: Access = { key: { id: "job", name }, scopes: withImpliedScopes([`${subject}:admin`]) };
+  return async (document, variables = {}) => {
+    signal.throwIfAborted();
+    // Through JSON both ways, so that values are exactly what they would be over HTTP.
+    const params = { query: String(document), variables: JSON.parse(JSON.stringify(variables)) };
+    const { data, errors = [], extensions } = await execute(params, access);
+    for (const { code, message } of extensions?.warnings ?? []) log(`${message} (${code})`, "WARN");
+    const [error] = errors;
+    if (!error) return JSON.parse(JSON.stringify(data));
+    const code = String(error.extensions.code);
+    throw new JobFailure(code, error.message, !FINAL_CODES.has(code));
+  };
+}
