@@ -1,4 +1,5 @@
 import { Worker } from "node:worker_threads";
+import { definedPrivateTags } from "../../dicom/dictionary/private.ts";
 import { DicomError, type DicomErrorCode } from "../../dicom/errors.ts";
 import { type ErrorCode, PublicError } from "../../platform/errors.ts";
 import { packagePath } from "../../platform/package.ts";
@@ -85,7 +86,7 @@ export class ThreadPool {
   }
 
   #start(): Thread {
-    const workerData: ThreadOptions = this.options;
+    const workerData: ThreadOptions = { ...this.options, privateTags: definedPrivateTags() };
     const worker = new Worker(packagePath("dist/imaging/threads/worker.js"), { workerData, execArgv: [] });
     const thread: Thread = { worker, calls: new Map() };
     worker.on("message", ({ id, value, failure }: Reply) => {

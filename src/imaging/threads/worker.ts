@@ -1,5 +1,6 @@
 import { getPriority, setPriority } from "node:os";
 import { parentPort, workerData } from "node:worker_threads";
+import { definePrivateTag, type PrivateAttribute } from "../../dicom/dictionary/private.ts";
 import { systemCode, toError } from "../../platform/errors.ts";
 import { writeDemoSlice } from "./demo.ts";
 import { examine, hashFile, inspect } from "./examine.ts";
@@ -28,6 +29,8 @@ export type Tasks = typeof TASKS;
 
 export interface ThreadOptions {
   readonly assumeCharacterSet?: string;
+  /** Those of the main thread, since each thread has a dictionary of its own. */
+  readonly privateTags?: readonly PrivateAttribute[];
   /** Whether the thread lets others, such as the one with the live prices, have the processor first. */
   readonly yields?: boolean;
 }
@@ -43,6 +46,8 @@ export interface Reply {
   readonly value?: unknown;
   readonly failure?: { name: string; code?: string; message: string; stack?: string };
 }
+
+for (const tag of (workerData as ThreadOptions).privateTags ?? []) definePrivateTag(tag);
 
 // Only on Linux does a priority belong to the thread rather than the process.
 if ((workerData as ThreadOptions).yields && process.platform === "linux")
