@@ -1,133 +1,132 @@
 import { existsSync } from "node:fs";
-import { copyFile, mkdir, open, readdir, readFile, rename, writeFile } from "node:fs/promises";
-import { dirname, join, relative, resolve } from "node:path";
-import { z } from "zod";
+import { mkdir } from "node:fs/promises";
+import { dirname, join, resolve } from "node:path";
+import { ImageBackup, type LostFile, type SavedImages } from "../imaging/backup/image-backup.ts";
+import { filesNotRestored, restoreImages } from "../imaging/backup/restore-images.ts";
 import { readImagingSettings } from "../imaging/settings.ts";
-import { createOnce } from "../platform/create-once.ts";
+import { filePath } from "../imaging/store/layout.ts";
+import { type Dump, dumpTables, inSnapshot, requireKnownSchema } from "../platform/database/backup/dump.ts";
+import { verifyBackupFile } from "../platform/database/backup/hash-file.ts";
 import {
-  dumpDatabase,
-  dumpSchema,
-  hashFile,
+  foreignNames,
   loadDump,
   requireEmpty,
+  tablesToLoad,
   verifyDump,
-} from "../platform/database/backup.ts";
-import { openUnmigrated } from "../platform/database/database.ts";
-import { SetupError, systemCode } from "../platform/errors.ts";
+} from "../platform/database/backup/load.ts";
+import { type Database, openUnmigrated } from "../platform/database/database.ts";
+import { inTransaction } from "../platform/database/transaction.ts";
+import { asDiskFull, describeError, SetupError } from "../platform/errors.ts";
 import { withLifetime } from "../platform/lifetime.ts";
 import { Logging } from "../platform/logging/log.ts";
-import { VERSION } from "../platform/package.ts";
-import { Scratch } from "../platform/scratch.ts";
-import { platformSettings, readSettings } from "../platform/settings.ts";
+import { type PlatformSettings, platformSettings, readSettings } from "../platform/settings.ts";
+import { removeAbandonedDrafts, writeThroughDraft } from "./backup-draft.ts";
+import { readManifest, writeManifest } from "./backup-manifest.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
-import { withDatabase } from "./with-database.ts";
 
-const MANIFEST = "manifest.json";
-const manifestSchema = z.object({
-  format: z.literal(1),
-  version: z.string(),
-  database: dumpSchema,
-  /** Each image file's path in the store, with its SHA-256. */
-  images: z.record(
-    z.string().refine((path) => !path.split(/[\\/]/).includes("..")),
-    z.string(),
-  ),
-});
+const IMAGES = "images";
+const MAX_NAMED_FILES = 100;
 
-function foldersOf(options: CommonOptions): {
-  settings: z.output<typeof platformSettings>;
-  imageDir: string;
-} {
+/** The folder appears only once it is whole. The database is only read, not even migrated. */
+export async function backup(
+  destination: string,
+  options: CommonOptions & { readonly allowMissing?: boolean },
+): Promise<void> {
+  const { settings, imageDir } = readLocations(options);
+  const folder = resolve(destination);
+  for (const draft of await removeAbandonedDrafts(dirname(folder)))
+    console.error(`Removed ${draft}, which an interrupted backup left.`);
+  if (existsSync(folder)) throw new SetupError(`${folder} exists already. Name a new folder.`);
+  if (!settings.DATABASE_URL && !existsSync(join(settings.DATA_DIR, "postgres"))) {
+    throw new SetupError(`${settings.DATA_DIR} holds no database. Name the right one with --data-dir.`);
+  }
+
+  const save = async (db: Database, draft: string): Promise<[Dump, SavedImages]> => {
+    const imageBackup = new ImageBackup(db, imageDir, join(draft, IMAGES));
+    await imageBackup.copyAhead();
+    return inSnapshot(db, async (snapshot) => {
+      const images = await imageBackup.finish(snapshot);
+      nameLostFiles(images.lost, imageDir);
+      if (images.lost.length > 0 && !options.allowMissing) throw incomplete(images, imageDir);
+      const database = await dumpTables(snapshot, draft);
+      await writeManifest(draft, database, images);
+      return [database, images];
+    });
+  };
+  const [database, { hashes, lost }] = await withUnmigrated(settings, async (db) => {
+    await inTransaction(db, requireKnownSchema);
+    await mkdir(dirname(folder), { recursive: true });
+    return writeThroughDraft(folder, (draft) => save(db, draft));
+  }).catch(explaining(`Cannot back up to ${folder}`));
+  if (lost.length > 0) console.error(`warning: this backup lacks ${counted(lost.length, "image file")}.`);
+  console.log(`Backed up ${summary(database, hashes.length)} to ${folder}.`);
+}
+
+/** Checks the whole backup first, and overwrites nothing. */
+export async function restore(folder: string, options: CommonOptions): Promise<void> {
+  const { settings, imageDir } = readLocations(options);
+  const { database, images } = await readManifest(folder);
+  await verifyDump(database, folder);
+  for (const [path, sha256] of images) await verifyBackupFile(join(folder, IMAGES, path), sha256);
+
+  const lost = await withUnmigrated(settings, async (db) => {
+    await inTransaction(db, requireEmpty);
+    // Files first, so that the index never names one that is not there.
+    await restoreImages(images, join(folder, IMAGES), imageDir).catch(
+      explaining(`Cannot restore to ${imageDir}`),
+    );
+    await loadDump(db, database, folder);
+    return filesNotRestored(db, images);
+  });
+  for (const name of foreignNames(database))
+    console.error(`warning: ${JSON.stringify(name)} is not Tickscan's, and was left in the backup.`);
+  nameLostFiles(lost, imageDir);
+  if (lost.length > 0)
+    console.error(`warning: the backup lacks ${counted(lost.length, "image file")}. Store them again.`);
+  console.log(`Restored ${summary(database, images.size)}.`);
+}
+
+function readLocations(options: CommonOptions): { settings: PlatformSettings; imageDir: string } {
   const environment = environmentWith({ DATA_DIR: options.dataDir });
   const settings = readSettings(platformSettings, environment);
   return { settings, imageDir: readImagingSettings(environment, settings.DATA_DIR).IMAGE_DIR };
 }
 
-/** The folder appears only once it is whole. */
-export async function backup(destination: string, options: CommonOptions): Promise<void> {
-  const { settings, imageDir } = foldersOf(options);
-  const folder = resolve(destination);
-  if (existsSync(folder)) throw new SetupError(`${folder} exists already. Name a new folder.`);
-  if (!settings.DATABASE_URL && !existsSync(join(settings.DATA_DIR, "postgres"))) {
-    throw new SetupError(`${settings.DATA_DIR} holds no database. Name the right one with --data-dir.`);
-  }
-  await mkdir(dirname(folder), { recursive: true });
-  await withDatabase(options, (db) =>
-    createOnce(folder, async (draft) => {
-      const images: Record<string, string> = {};
-      const copyImages = async (): Promise<void> => {
-        for (const path of await filesIn(imageDir)) {
-          const copy = join(draft, "images", path);
-          if (!(path in images) && (await copyDurably(join(imageDir, path), copy)))
-            images[path] = await hashFile(copy);
-        }
-      };
-      // The first pass has the files that are deleted during the dump, and the second those that arrive.
-      await copyImages();
-      const database = await dumpDatabase(db, draft);
-      await copyImages();
-      await writeFile(
-        join(draft, MANIFEST),
-        JSON.stringify({ format: 1, version: VERSION, database, images }),
-        { flush: true },
-      );
-      console.log(`Backed up ${summary(database, images)} to ${folder}.`);
-    }),
+function withUnmigrated<T>(settings: PlatformSettings, work: (db: Database) => Promise<T>): Promise<T> {
+  const { log } = Logging.forCommand();
+  return withLifetime(async (lifetime) => work(await openUnmigrated(settings, log, lifetime)));
+}
+
+/** For `catch`: a failing disk or connection becomes one line that says what it stopped. */
+function explaining(action: string): (error: unknown) => never {
+  return (error) => {
+    if (error instanceof SetupError) throw error;
+    throw new SetupError(`${action}: ${describeError(asDiskFull(error) ?? error)}`);
+  };
+}
+
+function nameLostFiles(lost: readonly LostFile[], imageDir: string): void {
+  for (const { uid, sha256, problem } of lost.slice(0, MAX_NAMED_FILES))
+    console.error(`${problem}: ${filePath(imageDir, sha256)} (instance ${uid})`);
+  if (lost.length > MAX_NAMED_FILES)
+    console.error(`and ${counted(lost.length - MAX_NAMED_FILES, "more file")}`);
+}
+
+function incomplete({ hashes, lost }: SavedImages, imageDir: string): SetupError {
+  const total = counted(hashes.length + lost.length, "image file");
+  const advice = lost.every(({ problem }) => problem === "missing")
+    ? `Check that IMAGE_DIR (${imageDir}) is the server's`
+    : "Store them again";
+  return new SetupError(
+    `No backup was made: ${lost.length.toLocaleString("en")} of ${total} cannot be copied. ${advice}, or add --allow-missing to save the rest.`,
   );
 }
 
-/** Checks the whole backup first, and overwrites nothing. */
-export async function restore(folder: string, options: CommonOptions): Promise<void> {
-  const { settings, imageDir } = foldersOf(options);
-  const manifest = manifestSchema.safeParse(
-    await readFile(join(folder, MANIFEST), "utf8")
-      .then(JSON.parse)
-      .catch(() => undefined),
-  );
-  if (!manifest.success) throw new SetupError(`${folder} is not a backup that this version can read.`);
-  const { database, images } = manifest.data;
-  await verifyDump(database, folder);
-  for (const [path, sha256] of Object.entries(images)) {
-    const file = join(folder, "images", path);
-    if ((await hashFile(file).catch(() => "")) !== sha256)
-      throw new SetupError(`${file} is missing or damaged. Nothing was restored.`);
-  }
-  await withLifetime(async (lifetime) => {
-    const db = await openUnmigrated(settings, Logging.forCommand().log, lifetime);
-    await requireEmpty(db, database);
-    // Files first, so that the index never names one that is not there.
-    for (const path of Object.keys(images))
-      await copyDurably(join(folder, "images", path), join(imageDir, path));
-    await new Scratch(settings.DATA_DIR).withFolder((scratch) => loadDump(db, database, folder, scratch));
-  });
-  console.log(`Restored ${summary(database, images)}.`);
+function summary(dump: Dump, imageCount: number): string {
+  const rows = tablesToLoad(dump).reduce((sum, { dumped }) => sum + dumped.rows, 0);
+  return `${counted(rows, "row")} and ${counted(imageCount, "image file")}`;
 }
 
-async function filesIn(folder: string): Promise<string[]> {
-  if (!existsSync(folder)) return [];
-  const entries = await readdir(folder, { recursive: true, withFileTypes: true });
-  return entries
-    .filter((entry) => entry.isFile())
-    .map(({ parentPath, name }) => relative(folder, join(parentPath, name)));
-}
-
-/** Returns false when the file has gone in the meantime. */
-async function copyDurably(from: string, to: string): Promise<boolean> {
-  await mkdir(dirname(to), { recursive: true, mode: 0o700 });
-  const draft = `${to}.part`;
-  try {
-    await copyFile(from, draft);
-  } catch (error) {
-    if (systemCode(error) === "ENOENT") return false;
-    throw error;
-  }
-  const file = await open(draft);
-  await file.sync().finally(() => file.close());
-  await rename(draft, to);
-  return true;
-}
-
-function summary({ tables }: z.output<typeof dumpSchema>, images: object): string {
-  const rows = tables.reduce((sum, table) => sum + table.rows, 0);
-  return `${rows.toLocaleString("en")} rows and ${Object.keys(images).length.toLocaleString("en")} image files`;
+function counted(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }

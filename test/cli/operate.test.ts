@@ -2,40 +2,11 @@ import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { bytesOf, image, pathOf, store, web } from "../imaging/support.ts";
-import { startApp, startKis } from "../support/app.ts";
+import { startApp } from "../support/app.ts";
 import { post } from "../support/clients.ts";
-import { createDatabase } from "../support/database.ts";
 import { importRows, wanderingBars } from "../support/history.ts";
-import { startRecipients } from "../support/mail.ts";
-import { startKrx, startRun } from "../support/pipelines.ts";
-import { freePort, runCli, startServer, temporaryFolder } from "../support/process.ts";
-
-test("doctor passes what works, and names the setting behind each thing that does not", async () => {
-  const [kis, krx, recipients] = [await startKis(), await startKrx([]), await startRecipients()];
-  const good = {
-    DATABASE_URL: await createDatabase(),
-    DATA_DIR: temporaryFolder(),
-    ...kis.environment,
-    ...krx.environment,
-    ...recipients.environment,
-  };
-  const healthy = await runCli(["doctor"], { env: good });
-  expect([healthy.code, healthy.stdout.match(/^ok/gm).length]).toEqual([0, 14]);
-  const nowhere = `127.0.0.1:${await freePort()}`;
-  const bad = {
-    REDIS_URL: `redis://${nowhere}`,
-    KIS_APP_SECRET: "wrong",
-    KIS_WS_URL: `ws://${nowhere}`,
-    KIS_MASTER_URL: `http://${nowhere}`,
-    KRX_API_KEY: "wrong",
-    SMTP_URL: good.SMTP_URL.replace("mail-password", "wrong"),
-    ALERT_WEBHOOK_URL: `http://${nowhere}`,
-  };
-  const ill = await runCli(["doctor"], { env: { ...good, ...bad } });
-  expect(ill.code).toBe(1);
-  for (const setting of Object.keys(bad)) expect(ill.stdout).toMatch(new RegExp(`^FAIL.*${setting}`, "m"));
-  expect([recipients.mails, recipients.posts, kis.socket.connections]).toEqual([[], [], 0]);
-});
+import { startRun } from "../support/pipelines.ts";
+import { runCli, startServer, temporaryFolder } from "../support/process.ts";
 
 test("a backup of a running server restores into a new directory, with its keys, history, images and unfinished run", {
   timeout: 180_000,

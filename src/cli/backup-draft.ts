@@ -1,0 +1,76 @@
+import { spawn } from "node:child_process";
+import { createHash } from "node:crypto";
+import { lstat, mkdtemp, readdir, rename, rm, utimes } from "node:fs/promises";
+import { hostname } from "node:os";
+import { dirname, join } from "node:path";
+import { flushToDisk } from "../imaging/store/durable.ts";
+import { DAY_MS, HOUR_MS, MINUTE_MS } from "../platform/dates.ts";
+import { processExists } from "../platform/processes.ts";
+
+// A draft holds patients' images, so none may outlive its backup.
+
+const HOST = createHash("sha256").update(hostname()).digest("hex").slice(0, 12);
+const DRAFT_NAME = /\.draft-(?<host>[\da-f]{12})-(?<pid>\d+)-\w{6}(\.removing)?$/;
+/** As version 0.1.0 named them. */
+const OLD_DRAFT_NAME = /\.draft-\w{6}$/;
+/** Waits until its input closes, which happens however this process ends. */
+const WATCHDOG = `trap '' HUP INT TERM; read -r line; rm -rf -- "$1"`;
+
+/** Fills a draft beside `folder`, and renames it once it is whole and on disk. */
+export async function writeThroughDraft<T>(folder: string, fill: (draft: string) => Promise<T>): Promise<T> {
+  const draft = await mkdtemp(`${folder}.draft-${HOST}-${process.pid}-`);
+  const watchdog = spawn("/bin/sh", ["-c", WATCHDOG, "sh", draft], {
+    stdio: ["pipe", "ignore", "ignore"],
+    detached: true,
+  });
+  // Without a shell, the next backup still removes the draft.
+  watchdog.on("error", () => {});
+  const heartbeat = setInterval(() => utimes(draft, new Date(), new Date()).catch(() => {}), MINUTE_MS);
+  try {
+    const result = await fill(draft);
+    await flushToDisk(draft);
+    await rename(draft, folder);
+    // The parent need not be readable by us.
+    await flushToDisk(dirname(folder)).catch(() => {});
+    return result;
+  } finally {
+    clearInterval(heartbeat);
+    watchdog.stdin.destroy();
+    await rm(draft, { recursive: true, force: true });
+  }
+}
+
+/** Removes the drafts whose watchdog died too, as in a power cut, whatever backup they were for. */
+export async function removeAbandonedDrafts(parent: string): Promise<string[]> {
+  const removed: string[] = [];
+  for (const name of await readdir(parent).catch(() => [])) {
+    const draft = join(parent, name);
+    if (!(await isAbandoned(draft).catch(() => false))) continue;
+    // If its backup is alive after all, the rename makes it fail rather than finish without some files.
+    const doomed = DRAFT_NAME.test(name) && !name.endsWith(".removing") ? `${draft}.removing` : draft;
+    try {
+      await rename(draft, doomed);
+      await rm(doomed, { recursive: true, force: true });
+      removed.push(draft);
+    } catch {
+      // It belongs to another user, or another backup is removing it.
+    }
+  }
+  return removed;
+}
+
+async function isAbandoned(path: string): Promise<boolean> {
+  const owner = DRAFT_NAME.exec(path)?.groups;
+  if (!owner && !OLD_DRAFT_NAME.test(path)) return false;
+  const stats = await lstat(path);
+  if (!stats.isDirectory()) return false;
+  const idleMs = Date.now() - stats.mtimeMs;
+  if (!owner) {
+    const names = await readdir(path);
+    return idleMs > DAY_MS && names.every((name) => name === "images" || name.endsWith(".copy.gz"));
+  }
+  // In a container, each run may get the pid of the one before.
+  const pid = Number(owner.pid);
+  const hasEnded = owner.host === HOST && (pid === process.pid || !processExists(pid));
+  return hasEnded || idleMs > HOUR_MS;
+}
