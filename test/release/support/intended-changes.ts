@@ -1,0 +1,36 @@
+// What the migrations since the releases change on purpose. Everything else must stay as it was.
+
+/** Computed from other tables, so they may be computed again. The recorded answers check them. */
+const DERIVED_TABLES = [
+  "adjustment_events",
+  "bar_links",
+  "daily_metrics",
+  "indicator_checkpoints",
+  "market_overviews",
+  "metric_days",
+  "period_bars",
+  "stale_history",
+];
+
+/** From this day KIS's close could be an after-market price, so those bars are read again. */
+const isReadAgain = ({ source, date }) => source === "KIS" && date >= "2026-09-14";
+
+/** What must be left of a release's rows after migrating. */
+export function expectedRows(tables) {
+  return {
+    ...Object.fromEntries(Object.entries(tables).filter(([name]) => !DERIVED_TABLES.includes(name))),
+    daily_bars: tables.daily_bars.map(({ authority, ...bar }) =>
+      isReadAgain(bar) ? bar : { ...bar, authority },
+    ),
+    history_coverage: tables.history_coverage.filter(({ code }) => code.startsWith("SIM")),
+    fetched_bars: tables.fetched_bars.filter((row) => !isReadAgain(row)),
+  };
+}
+
+/** What must be left of a release's answer. */
+export function expectedAnswer(data) {
+  return JSON.parse(JSON.stringify(data), (_, value) => {
+    if (value?.source === "KIS" && isReadAgain(value)) delete value.final;
+    return value;
+  });
+}
