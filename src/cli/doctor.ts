@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { statfs, writeFile } from "node:fs/promises";
 import { connect } from "node:net";
 import { openMailer } from "../jobs/notify/mailer.ts";
+import { loadDefinitions } from "../jobs/user/load.ts";
 import { AnswerLog } from "../market/diagnostics/answer-log.ts";
 import { kisProbes } from "../market/diagnostics/kis-probes.ts";
 import { krxProbes } from "../market/diagnostics/krx-probes.ts";
@@ -20,6 +21,7 @@ import { listKeys } from "../server/access/keys.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
 import { printable } from "./progress-bar.ts";
 import { openServices, readAllSettings, type Settings } from "./services.ts";
+import { exitSoon } from "./signals.ts";
 
 const MIN_FREE_BYTES = 2 ** 30;
 const MAX_CLOCK_SKEW_MS = 5000;
@@ -65,6 +67,7 @@ export async function doctor(options: CommonOptions & { saveAnswers?: string }):
       () => "the server accepts the login",
     );
   if (ALERT_WEBHOOK_URL) await check("Webhook", () => reach(ALERT_WEBHOOK_URL, "ALERT_WEBHOOK_URL"));
+  exitSoon();
   const path = options.saveAnswers;
   if (path) await check("Answers", () => saveAnswers(answers, path));
 }
@@ -119,9 +122,18 @@ async function checkOwnParts(settings: Settings, answers: AnswerLog, lifetime: L
       () => "answers",
     );
   }
+  const { PIPELINES_DIR, ...jobs } = settings.jobs;
+  const definitions = PIPELINES_DIR
+    ? await check(
+        "Pipelines",
+        () => loadDefinitions(PIPELINES_DIR),
+        ({ length }) => `${length} loaded from ${PIPELINES_DIR}`,
+      )
+    : [];
   const services = await check(
     "Jobs",
-    () => openServices(settings, platform, lifetime, { work: false, schedule: false }),
+    () =>
+      openServices({ ...settings, jobs }, platform, lifetime, { work: false, schedule: false, definitions }),
     () => "the queue is ready",
   );
   if (services?.market && settings.market)

@@ -67,7 +67,7 @@ program
   )
   .argument(
     "<pipeline>",
-    "daily_price_ingestion, closing_prices, indicator_calculation, reference_refresh, imaging_verify or imaging_rebuild",
+    "daily_price_ingestion, closing_prices, indicator_calculation, reference_refresh, imaging_verify, imaging_rebuild, or one from PIPELINES_DIR",
   )
   .option("--date <day>", "the day, or the first of a range (default: the latest that it can do)", parseDay)
   .option("--to <day>", "backfill up to this day; the same range again goes on where it stopped", parseDay)
