@@ -80,8 +80,6 @@ export const runPipeline = async (app, date, pipeline?) => finished(app, await s
 
 /** Fires the schedules that are due, and waits until no run is under way. */
 export async function settle(app) {
-  // The first call may join a round that began before the clock moved.
-  await app.jobs.scheduler.fireDue();
   await app.jobs.scheduler.fireDue();
   const running = async () =>
     (await app.platform.db.$client.query("select from runs where status = 'RUNNING'")).rowCount;
