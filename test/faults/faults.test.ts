@@ -11,6 +11,7 @@ import { HOSTILE_BODIES } from "../support/hostile.ts";
 import { testCodes } from "../support/kis/stand-in.ts";
 import { startKrx } from "../support/pipelines.ts";
 import { freePort, startCli, startRedis, startServer, temporaryFolder } from "../support/process.ts";
+import { startDatabaseProxy, startProxy } from "../support/proxy.ts";
 import { describeWith } from "../support/requirements.ts";
 import { INGESTED_DAYS, Load } from "./load.ts";
 
@@ -52,6 +53,9 @@ describeWith("redis", "under load", () => {
     };
     let worker = await work();
     const load = new Load(server.url, kis);
+
+    const socketFolder = join(DATA_DIR, "postgres");
+    const databaseUrl = `postgres://tickscan@/postgres?host=${socketFolder}`;
 
     const faults = {
       "no fault": () => {},
@@ -105,6 +109,19 @@ describeWith("redis", "under load", () => {
           kis.socket.send(garbage);
         await expect.poll(() => answers, PATIENCE).toBeGreaterThan(2);
       },
+      "the connections to PostgreSQL and Redis go silent": async () => {
+        const database = await startDatabaseProxy(databaseUrl, socketFolder);
+        const cache = await startProxy({ host: "127.0.0.1", port: redis.port });
+        server.child.kill();
+        await server.exited;
+        const proxied = { DATABASE_URL: database.url, REDIS_URL: `redis://127.0.0.1:${cache.port}` };
+        server = await startServer(["--port", port], { env: { ...env, ...proxied, WORKER: "off" } });
+        const { images } = load.progress;
+        await expect.poll(() => load.progress.images, PATIENCE).toBeGreaterThan(images);
+        database.silence();
+        cache.silence();
+        await expect.poll(() => server.output.stdout, PATIENCE).toContain("PostgreSQL stopped answering");
+      },
     };
     for (const [name, fault] of Object.entries(faults)) {
       await fault();
@@ -115,8 +132,7 @@ describeWith("redis", "under load", () => {
     }
     await load.stop();
 
-    const select = (text, values?) =>
-      runSql(`postgres://tickscan@/postgres?host=${DATA_DIR}/postgres`, text, values);
+    const select = (text, values?) => runSql(databaseUrl, text, values);
     await expect.poll(() => select("select id from runs where status = 'RUNNING'"), PATIENCE).toEqual([]);
     const ingested = await select(
       `select status, (select count(*)::int from daily_bars where date = runs.date) as bars,
