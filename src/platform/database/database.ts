@@ -1,4 +1,3 @@
-import { readMigrationFiles } from "drizzle-orm/migrator";
 import { drizzle, type NodePgDatabase } from "drizzle-orm/node-postgres";
 import type pg from "pg";
 import { describeError, PublicError, SetupError } from "../errors.ts";
@@ -72,11 +71,4 @@ export function connectDatabase(
 export function addressOf({ $client: { options } }: Database): pg.ClientConfig {
   const { connectionString, host, port, user, database } = options;
   return connectionString ? { connectionString } : { host, port, user, database, ssl: false };
-}
-
-export { MIGRATIONS_FOLDER } from "./migrations.ts";
-
-/** Applies as many migrations as the journal in that folder lists. */
-export async function applyMigrations(db: Database, migrationsFolder: string): Promise<void> {
-  await migrate(db, readMigrationFiles({ migrationsFolder }).length);
 }
