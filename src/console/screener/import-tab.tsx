@@ -18,7 +18,11 @@ type Options = Omit<PricesImportMutationVariables, "files">;
 const SHOWN_REJECTIONS = 100;
 
 const CHOICES = [
-  { name: "basis", label: "Prices are", values: { RAW: "As traded", ADJUSTED: "Adjusted" } },
+  {
+    name: "basis",
+    label: "Prices are",
+    values: { RAW: "As traded", ADJUSTED: "Adjusted", PRICE_ADJUSTED: "Adjusted, but not the volume" },
+  },
   {
     name: "dateOrder",
     label: "Dates are",

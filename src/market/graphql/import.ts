@@ -67,7 +67,14 @@ const StatedBasisEnum = builder.enumType("StatedBasis", {
   description: "What a file's prices are, where its content does not show it.",
   values: {
     RAW: { value: "raw", description: "As traded." },
-    ADJUSTED: { value: "adjusted", description: "Already adjusted." },
+    ADJUSTED: {
+      value: "adjusted",
+      description: "Already adjusted, and the volume too unless the file shows otherwise.",
+    },
+    PRICE_ADJUSTED: {
+      value: "price-adjusted",
+      description: "Prices are already adjusted, and the volume is as traded.",
+    },
   } as const,
 });
 
@@ -98,7 +105,7 @@ builder.mutationField("pricesImport", (t) =>
       files: t.arg({
         type: ["Upload"],
         required: true,
-        description: "CSV, TSV, xlsx, xls or Parquet, also in gz or zip.",
+        description: "CSV, TSV, JSON, xlsx, xls or Parquet, also in gz or zip.",
       }),
       code: t.arg({ type: "StockCode", description: "For files that name no stock." }),
       date: t.arg({ type: "Date", description: "For files that name no day." }),

@@ -32,7 +32,6 @@ export class BarIntake {
   readonly #ranges = new Map<string, { from: Day; to: Day }>();
   #lastDay = { text: "", number: 0 };
   #hasAdjustedRows = false;
-  #overlapsStored: boolean | undefined;
 
   private constructor(
     private readonly client: pg.ClientBase,
@@ -84,22 +83,16 @@ export class BarIntake {
     return { changed };
   }
 
-  /** Whether any stored bar lies within `ranges`. The caller holds `LOCKS.bars`, and adds no more bars. */
-  async overlapsStored(): Promise<boolean> {
-    if (this.#overlapsStored !== undefined) return this.#overlapsStored;
-    const ranges = [...this.#ranges.values()];
-    const { rows } = await this.client.query(
-      `select from unnest($1::text[], $2::date[], $3::date[]) as stock (code, first, last)
-       cross join lateral (select from daily_bars where code = stock.code and date between first and last limit 1) as bar
-       limit 1`,
-      [[...this.#ranges.keys()], ranges.map(({ from }) => from), ranges.map(({ to }) => to)],
-    );
-    this.#overlapsStored = rows.length > 0;
-    return this.#overlapsStored;
-  }
-
-  /** The part of `merge` that writes bars, for a caller that holds `LOCKS.bars` and writes `changes` itself. */
-  async store({ source, basis, authority, provisionalFrom }: Origin, changes: StockChanges): Promise<number> {
+  /**
+   * The part of `merge` that writes bars, for a caller that holds `LOCKS.bars` and writes `changes` itself.
+   *
+   * @param allNew Whether the caller knows that none of the days is stored yet.
+   */
+  async store(
+    { source, basis, authority, provisionalFrom }: Origin,
+    changes: StockChanges,
+    allNew = false,
+  ): Promise<number> {
     for (const [code, { to }] of this.#ranges) changes.noteSeen(code, to);
     const adjustedThrough =
       basis !== "RAW" || this.#hasAdjustedRows
@@ -114,7 +107,7 @@ export class BarIntake {
     const values = [basis, source, authority, provisionalFrom];
 
     // A conflict clause doubles the cost of each row, even when nothing conflicts.
-    if (!(await this.overlapsStored())) {
+    if (allNew) {
       for (const [code, { from }] of this.#ranges) changes.noteChanged(code, from);
       return (await this.client.query(insert, values)).rowCount ?? 0;
     }

@@ -1,5 +1,6 @@
 import type pg from "pg";
 import { mapInSlices } from "../../platform/async.ts";
+import { mapAhead } from "../../platform/concurrency.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { inTransaction, lockTransaction } from "../../platform/database/transaction.ts";
@@ -21,6 +22,8 @@ export interface RefreshOptions {
   readonly through?: Day;
   /** Stop after events, links and periods, and leave the indicators for a later call. */
   readonly aggregatesOnly?: boolean;
+  /** Calculate one batch while PostgreSQL writes another, for twice the memory and connections. */
+  readonly overlapped?: boolean;
   readonly signal?: AbortSignal;
   onProgress?(done: number, total: number): void;
 }
@@ -41,18 +44,21 @@ export async function refreshDerived(
      order by code`,
     [options.codes ?? null, options.through ?? null, options.aggregatesOnly ?? false],
   );
-  let done = 0;
-  for (const batch of chunks(
+  const batches = chunks(
     rows.map(({ code }) => code),
     STOCKS_PER_BATCH,
-  )) {
+  );
+  const refresh = async (batch: readonly string[]): Promise<number> => {
     options.signal?.throwIfAborted();
     await inTransaction(db, async (client) => {
-      await lockTransaction(client, LOCKS.derivation);
       if (options.codes) await recheckBatch(client, calendar, batch);
       await refreshBatch(client, calendar, batch, options.aggregatesOnly ?? false);
     });
-    done += batch.length;
+    return batch.length;
+  };
+  let done = 0;
+  for await (const count of mapAhead(batches, options.overlapped ? 2 : 1, refresh)) {
+    done += count;
     options.onProgress?.(done, rows.length);
   }
   return done;
@@ -70,7 +76,8 @@ async function recheckBatch(
   codes: readonly string[],
 ): Promise<void> {
   const { rows } = await client.query<{ code: string }>(
-    "delete from history_rechecks where code = any($1) returning code",
+    `delete from history_rechecks
+     where code in (select code from history_rechecks where code = any($1) order by code for update) returning code`,
     [codes],
   );
   if (rows.length === 0) return;
@@ -110,6 +117,12 @@ async function refreshBatch(
     (stock) => stock !== undefined,
   );
 
+  const calculated = aggregatesOnly
+    ? []
+    : await mapInSlices(derived, (stock) => ({ ...stock, ...stock.calculate() }));
+
+  // The marks guard each stock's own rows. This guards what all stocks share: the days' counts and overviews.
+  await lockTransaction(client, LOCKS.derivation);
   const aggregated = new Set(stale.filter((stock) => stock.aggregated).map(({ code }) => code));
   if (aggregated.size < stale.length)
     await writeAggregates(
@@ -125,6 +138,6 @@ async function refreshBatch(
     );
     return;
   }
-  await writeMetrics(client, await mapInSlices(derived, (stock) => ({ ...stock, ...stock.calculate() })));
+  await writeMetrics(client, calculated);
   await client.query("delete from stale_history where code = any($1)", [derivedCodes]);
 }

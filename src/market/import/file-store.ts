@@ -10,18 +10,22 @@ import { AUTHORITY } from "../history/stored-bar.ts";
 import { recordFacts } from "../stocks/facts.ts";
 import { compareWithStored, judgeComparison } from "./contradictions.ts";
 import type { Reading } from "./reading/index.ts";
+import { StoredRanges } from "./stored-ranges.ts";
 
 /** Stores the files of one transaction. Each is judged against those before it, as if they were committed. */
 export class FileStore {
   readonly #changes = new StockChanges();
   readonly #facts = new LatestFacts();
+  readonly #stored: StoredRanges;
   #hasFiles = false;
 
   private constructor(
     private readonly client: pg.ClientBase,
     private readonly calendar: TradingCalendar,
     private readonly replace: boolean,
-  ) {}
+  ) {
+    this.#stored = new StoredRanges(client);
+  }
 
   /** Waits until nothing else is storing bars. */
   static async open(client: pg.ClientBase, calendar: TradingCalendar, replace: boolean): Promise<FileStore> {
@@ -38,11 +42,11 @@ export class FileStore {
       authority: this.replace ? AUTHORITY.correction : AUTHORITY.final,
       provisionalFrom: firstUnfinishedDay(this.calendar),
     };
-    const comparison = (await intake.overlapsStored())
-      ? await compareWithStored(this.client, intake.table, origin)
-      : [];
+    const overlaps = await this.#stored.overlap(intake.ranges);
+    const comparison = overlaps ? await compareWithStored(this.client, intake.table, origin) : [];
     const warnings = judgeComparison(comparison, this.replace);
-    const stored = await intake.store(origin, this.#changes);
+    const stored = await intake.store(origin, this.#changes, !overlaps);
+    this.#stored.extend(intake.ranges);
     for (const facts of reading.facts) this.#facts.add(facts);
     this.#hasFiles = true;
     return { stored, warnings };
@@ -66,7 +70,7 @@ class LatestFacts {
 
   add(facts: StockFacts): void {
     let subject = facts.code;
-    for (const [name, value] of Object.entries(facts)) if (value) subject += name;
+    for (const name in facts) if (facts[name as keyof StockFacts]) subject += name;
     const known = this.#bySubject.get(subject);
     const knownAsOf = known?.[0]?.asOf ?? "";
     const asOf = facts.asOf ?? "";

@@ -97,7 +97,10 @@ export async function importFiles(
     return reports;
   };
   const reports = await collect(mapAhead(groupsOf(inputs), GROUPS_UNDER_WAY, importGroup));
-  await refreshDerived(db, calendar, { onProgress: (done, total) => progress?.("indicators", done / total) });
+  await refreshDerived(db, calendar, {
+    overlapped: true,
+    onProgress: (done, total) => progress?.("indicators", done / total),
+  });
   await warnOfSuspectedEvents(db, spans);
   return reports.flat();
 }

@@ -312,8 +312,10 @@ export type Source =
 
 /** What a file's prices are, where its content does not show it. */
 export type StatedBasis =
-  /** Already adjusted. */
+  /** Already adjusted, and the volume too unless the file shows otherwise. */
   | 'ADJUSTED'
+  /** Prices are already adjusted, and the volume is as traded. */
+  | 'PRICE_ADJUSTED'
   /** As traded. */
   | 'RAW';
 
