@@ -1,5 +1,6 @@
 import { TradingCalendar } from "../../dist/market/calendar/calendar.js";
 import { BarIntake } from "../../dist/market/history/bar-intake.js";
+import { recheckHistory } from "../../dist/market/history/recheck.js";
 import { refreshDerived } from "../../dist/market/history/refresh.js";
 import { Random } from "../../dist/market/sources/simulated/random.js";
 import { recordFacts } from "../../dist/market/stocks/facts.js";
@@ -72,6 +73,8 @@ export async function openTenYearMarket(lifetime) {
       );
     });
   }
+  // A folder from an earlier release would otherwise be checked while it is measured.
+  await recheckHistory(db, calendar);
   if ((await refreshDerived(db, calendar)) > 0) await db.$client.query("vacuum analyze");
   return { dataDir, db };
 }

@@ -1,0 +1,55 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { heaviestRequests } from "./stalls/heaviest.ts";
+import { fillLists } from "./stalls/seed.ts";
+import { shippedOperations } from "./stalls/shipped.ts";
+import { specialRequests } from "./stalls/special.ts";
+import { openTenYearMarket } from "./support/market.ts";
+import { megabytes, printTable } from "./support/report.ts";
+import { startServer, withLifetime } from "./support/servers.ts";
+
+/** A regular expression for the rows to run. */
+const WANTED = new RegExp(process.env.BENCH_ROWS ?? "");
+
+async function measure(server, { name, prepare, send }) {
+  const params = await prepare?.();
+  // Each row starts without the garbage of the one before.
+  await server.ask("collect");
+  await server.ask("watch");
+  const start = performance.now();
+  const bytes = await send(params).catch((cause) => Promise.reject(new Error(`${name} failed`, { cause })));
+  const seconds = (performance.now() - start) / 1000;
+  // A stall is noted in the turn after it.
+  await sleep(10);
+  const { longestStallMs, watchedRss } = await server.ask();
+  return {
+    Request: name,
+    "Longest stall": `${longestStallMs.toFixed(0)} ms`,
+    "Peak memory": megabytes(watchedRss),
+    Answer: bytes < 1e6 ? `${(bytes / 1e3).toFixed(1)} kB` : megabytes(bytes),
+    Time: `${seconds.toFixed(1)} s`,
+  };
+}
+
+export const run = () =>
+  withLifetime(async (lifetime) => {
+    const { dataDir, db } = await openTenYearMarket(lifetime);
+    const server = await startServer(lifetime, "tickscan", [], {
+      DATA_DIR: dataDir,
+      KIS_APP_KEY: "",
+      KIS_APP_SECRET: "",
+      // Quotes and order books for every stock, with no rate limit to wait for.
+      MARKET_SOURCE: "simulated",
+    });
+    const samples = await fillLists(lifetime, server, db);
+    const tables = {
+      "Requests that are hard in other ways": specialRequests(server),
+      "The heaviest request of each list field": heaviestRequests(server, samples),
+      "Every shipped operation, 50 times": shippedOperations(server, samples),
+    };
+    for (const [title, requests] of Object.entries(tables)) {
+      const rows = [];
+      for (const request of requests.filter(({ name }) => WANTED.test(`${title}: ${name}`)))
+        rows.push(await measure(server, request));
+      if (rows.length > 0) printTable(title, rows);
+    }
+  });
