@@ -47,9 +47,11 @@ export class Calculation {
   ) {
     const offset = at(checkpoint, 1);
     const length = offset + bars.length;
-    // Not cleared, since every place in it is written.
-    const newColumn = (): Float64Array =>
-      new Float64Array(Buffer.allocUnsafeSlow(length * 8).buffer, 0, length);
+    // One allocation for all columns. It is not cleared, since every place in it is written.
+    const columnCount = COLUMNS.length + indicators.flatMap(({ outputs }) => outputs).length;
+    const { buffer } = Buffer.allocUnsafeSlow(columnCount * length * 8);
+    let allocated = 0;
+    const newColumn = (): Float64Array => new Float64Array(buffer, allocated++ * length * 8, length);
     let read = 2;
     const resume = (values: Float64Array, count: number): Float64Array => {
       if (read < checkpoint.length) values.set(checkpoint.subarray(read, read + count));
