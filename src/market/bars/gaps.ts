@@ -49,7 +49,8 @@ export async function readGaps(
   );
 }
 
-function gapBetween(calendar: TradingCalendar, before: DayNumber, after: DayNumber): Gap | undefined {
+/** The gap between two neighbouring bars of a stock, if there is one. */
+export function gapBetween(calendar: TradingCalendar, before: DayNumber, after: DayNumber): Gap | undefined {
   const days = calendar.openDaysBetween(before, after);
   if (days === 0) return undefined;
   const [from, to] = [calendar.nextOpenDay(dayOf(before)), calendar.previousOpenDay(dayOf(after))];

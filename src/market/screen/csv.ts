@@ -5,7 +5,7 @@ import type { ScreenRow } from "./screener.ts";
 /** Without it, Excel reads the file in the system's code page and garbles Korean. */
 const BYTE_ORDER_MARK = "\ufeff";
 /** What a spreadsheet would take for a formula, a number, a date or a truth value. */
-const NOT_TEXT = /^\s*[=+\-@＝＋－＠]|^[\t\r]|^[\d\s.,:/%$₩()eE+-]+$|^(true|false)$/i;
+const NOT_TEXT = /^\s*[=+\-@＝＋－＠]|^[\t\r]|^(?!e)[\d\s.,:/%$₩()e+-]+$|^(true|false)$/i;
 
 export async function screenCsv(
   rows: readonly ScreenRow[],
