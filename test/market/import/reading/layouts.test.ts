@@ -156,6 +156,16 @@ describe("brokers", () => {
     await expectBars(workbook({ a: [["Date", "Code", ...TITLES], ...days] }), BOTH);
   });
 
+  test("pages that were sorted afterwards are read if they are of one stock", async () => {
+    const content = (code) =>
+      lines(
+        "종목코드,일자,현재가,거래량",
+        ...openDays(6).map((day, index) => `${["", "", code, "", "", 900001][index]},${day},100,1`),
+      );
+    expect((await read(content(900001), {}, "a.csv")).bars).toMatchObject(Array(6).fill({ code: "900001" }));
+    await expect(read(content(900002))).rejects.toThrow("Line 7 names a second stock");
+  });
+
   test("one missing code among many is not guessed", async () => {
     const rows = ["900001,100,1", "900002,100,1", ",200,1", "900004,100,1"];
     const { rejections } = await read(lines("Code,Close,Volume", ...rows), { date: "2025-03-14" });
@@ -267,6 +277,9 @@ describe("JSON", () => {
       records: BARS.map((bar) => ({ Date: time(bar), ...plain(bar) })),
       index: Object.fromEntries(BARS.map((bar) => [time(bar), plain(bar)])),
       split: { columns: TITLES, index: BARS.map(time), data: BARS.map(figures) },
+      "split, with sorted keys": { columns: TITLES, data: BARS.map(figures), index: BARS.map(time) },
+      "records beside a status code": { code: 200, data: BARS.map(kis) },
+      "records under their month": { 202503: BARS.map(kis) },
       table: {
         schema: { fields: TITLES.map((name) => ({ name, type: "integer" })), primaryKey: ["Date"] },
         data: BARS.map((bar) => ({ Date: `${bar.date}T00:00:00.000`, ...plain(bar) })),
@@ -299,6 +312,7 @@ describe("JSON", () => {
     ['{"Close":[1,2],"Volume":[1]}', /differ in length/],
     ['{"OutBlock_1":[]}', /no rows/],
     [JSON.stringify(TABLE.slice(1)), /no header row/],
+    [`// prices\n${JSON.stringify(BOTH)}`, /not valid: line 1/],
     ["[".repeat(200), /nested/],
   ])("%s is refused", (content, cause) => expect(read(content)).rejects.toThrow(cause));
 

@@ -178,6 +178,11 @@ describe("the advice fits the cause", () => {
   test.each([
     ["Date,900001,900002\n2025-03-13,100,200\n", /stocks are column titles/],
     [",2025-03-13,2025-03-14\n900001,100,200\n", /dates are column titles/],
+    ["종목코드,종목명,2025-03-13\n900001,가나,100\n", /dates are column titles/],
+    [
+      "종목코드,종목명,종가_20250313,종가_20250314,평균\n900001,가나,100,200,150\n",
+      /dates are column titles/,
+    ],
     ["20250313\t100\t110\t90\t100\t5\n", /no header row/],
     ["Date,Name,Close,Volume\n20250314,가나,100,1\n20250314,다라,200,1\n", /add a code column/],
     ["Code,거래한날,Close,Volume\n900001,2025-03-13,100,1\n900001,2025-03-14,200,1\n", /"거래한날".*rename/],

@@ -32,6 +32,8 @@ interface Frame {
   /** The titles of the arrays inside it, where each array is a row. */
   titles: string[] | undefined;
   rowCount: number;
+  /** The rows of its `data`, where they come before the titles or labels that they need. */
+  heldRows: Cell[][] | undefined;
   /** Where its records start among those that wait for a code. */
   readonly firstWaiting: number;
   holdsRecords: boolean;
@@ -42,12 +44,13 @@ const MAX_RECORD_VALUES = 1000;
 const MAX_WAITING_RECORDS = 25_000;
 const MAX_REMEMBERED = 100_000;
 const CODE_KEY = /^A?\d{4}[0-9A-Z]{2}(\.[A-Z]{1,3})?$/;
+const MONTH = /^(199|20[0-3])\d(0[1-9]|1[0-2])$/;
 /** APIs write a lone object under these names where a list would have one item. */
 const LIST_KEY = /^item$|^output2$|OutBlock_?1$/;
 
 /**
  * Finds the rows in a document: objects in a list or under their dates, arrays below a list of titles, or columns
- * side by side. Only the last kind is held in memory.
+ * side by side. Only a table whose rows are not whole until its end is held in memory.
  */
 export class RecordFinder implements JsonHandler {
   #frame: Frame | undefined;
@@ -76,10 +79,11 @@ export class RecordFinder implements JsonHandler {
       isColumn: key === "columns" || (key !== "" && this.#fieldOf(key) !== "none"),
       keys: [],
       values: [],
-      code: CODE_KEY.test(key) ? key : undefined,
+      code: CODE_KEY.test(key) && !MONTH.test(key) ? key : undefined,
       columns: undefined,
-      titles: key === "data" ? parent?.columns?.get("columns")?.values.map(String) : undefined,
+      titles: key === "data" ? titlesOf(parent) : undefined,
       rowCount: 0,
+      heldRows: undefined,
       firstWaiting: this.#waiting.length,
       holdsRecords: false,
     };
@@ -91,7 +95,7 @@ export class RecordFinder implements JsonHandler {
     else if (frame.values.length < MAX_RECORD_VALUES) {
       frame.keys.push(key);
       frame.values.push(value);
-      if (value !== "" && this.#fieldOf(key) === "code") frame.code ??= value;
+      if (value !== "" && this.#fieldOf(key) === "code" && !isStatus(key, value)) frame.code ??= value;
     }
   }
 
@@ -99,7 +103,8 @@ export class RecordFinder implements JsonHandler {
     const frame = this.#frame as Frame;
     const { parent } = frame;
     this.#frame = parent;
-    if (frame.columns && !frame.holdsRecords && this.#holdsTable(frame.columns)) this.#addColumns(frame);
+    if (frame.heldRows) this.#addHeldRows(frame, frame.heldRows);
+    else if (frame.columns && !frame.holdsRecords && this.#holdsTable(frame.columns)) this.#addColumns(frame);
     else if (frame.holdsRecords) this.#release(frame);
     else if (this.#isRecord(frame)) this.#add(parent, frame.keys, frame.values, frame.key);
     else if (parent && frame.isColumn) {
@@ -136,12 +141,33 @@ export class RecordFinder implements JsonHandler {
   #addArray(list: Frame, cells: Cell[]): void {
     if (list.key === "columns") list.values.push(`('${cells.join("', '")}')`);
     else if (list.key === "index") list.values.push(`(${cells.join(", ")})`);
+    else if (list.key === "data" && list.parent && !this.#canReadRows(list))
+      this.#holdRow(list.parent, cells);
     else if (!list.titles) list.titles = cells.map(String);
     else {
       const label = list.parent?.columns?.get("index")?.values[list.rowCount] ?? "";
       list.rowCount++;
       this.#add(list, list.titles, cells, label);
     }
+  }
+
+  #canReadRows({ titles, parent }: Frame): boolean {
+    const hasDates =
+      parent?.columns?.has("index") || titles?.some((title) => this.#fieldOf(title) === "date");
+    return Boolean(titles && hasDates);
+  }
+
+  #holdRow(table: Frame, cells: readonly Cell[]): void {
+    table.heldRows ??= [];
+    table.heldRows.push(cells.map((cell) => (typeof cell === "string" ? this.#shared(cell) : cell)));
+    this.#heldCells += cells.length;
+    checkHeldCells(this.#heldCells);
+  }
+
+  #addHeldRows(table: Frame, rows: Cell[][]): void {
+    const titles = titlesOf(table) ?? rows.shift()?.map(String) ?? [];
+    const labels = table.columns?.get("index")?.values ?? [];
+    this.#addTable(table, titles, labels, rows.length, (index) => rows[index] ?? []);
   }
 
   #release(frame: Frame): void {
@@ -187,10 +213,29 @@ export class RecordFinder implements JsonHandler {
         `The JSON columns ${quoted(first.key)} and ${quoted(uneven.key)} differ in length.`,
       );
     }
+    const titles = columns.map(({ key }) => key);
+    const cellsAt = (index: number): Cell[] => columns.map(({ values }) => values[index] ?? "");
+    this.#addTable(table, titles, first.keys, first.values.length, cellsAt);
+  }
+
+  /** Its records are made only as they are taken. */
+  #addTable(
+    table: Frame,
+    titles: readonly string[],
+    labels: readonly Cell[],
+    count: number,
+    cellsAt: (index: number) => Cell[],
+  ): void {
+    const code = codeAround(table);
+    function* records(): Generator<JsonRecord> {
+      for (let index = 0; index < count; index++) {
+        yield { titles, cells: cellsAt(index), label: labels[index] ?? "", group: "", code };
+      }
+    }
     this.#flush(0, undefined);
-    this.#ready.push(this.#batch, rowsOfColumns(columns, codeAround(table)));
+    this.#ready.push(this.#batch, records());
     this.#batch = [];
-    this.#heldCells -= columns.length * first.values.length;
+    this.#heldCells = 0;
     table.holdsRecords = true;
   }
 
@@ -217,11 +262,11 @@ function codeAround(frame: Frame | undefined): Cell | undefined {
   return frame && (frame.code ?? codeAround(frame.parent));
 }
 
-function* rowsOfColumns(columns: readonly Frame[], code: Cell | undefined): Generator<JsonRecord> {
-  const titles = columns.map(({ key }) => key);
-  const { keys: labels, values } = columns[0] as Frame;
-  for (let index = 0; index < values.length; index++) {
-    const cells = columns.map((column) => column.values[index] ?? "");
-    yield { titles, cells, label: labels[index] ?? "", group: "", code };
-  }
+function titlesOf(table: Frame | undefined): string[] | undefined {
+  return table?.columns?.get("columns")?.values.map(String);
+}
+
+/** An answer's `"code": 200` says how the request went, and is not the stock 000200. */
+function isStatus(key: string, value: Cell): boolean {
+  return /^code$/i.test(key) && !(typeof value === "string" && CODE_KEY.test(value) && /[1-9]/.test(value));
 }

@@ -1,8 +1,11 @@
-import { type Field, meaningOf } from "../columns.ts";
+import { type Field, isKnownTitle, meaningOf } from "../columns.ts";
 import { FileError, NoTableError } from "../file-error.ts";
 import { type JsonRecord, RecordFinder } from "./json-records.ts";
 import { JsonScanner } from "./json-scanner.ts";
 import { BATCH_ROWS, type Cell, type Row } from "./table.ts";
+
+/** Records whose keys all differ would otherwise make a table of any width. */
+const MAX_OTHER_COLUMNS = 200;
 
 /** The rows in JSON or JSON Lines, below a header on line 0, so that lines count records. */
 export async function* jsonRows(pieces: AsyncIterable<string>): AsyncGenerator<Row[]> {
@@ -86,7 +89,8 @@ class Layout {
   }
 
   #addColumn(title: string): void {
-    if (this.#positions.has(title)) return;
+    if (this.#positions.has(title) || (this.header.length > MAX_OTHER_COLUMNS && !isKnownTitle(title)))
+      return;
     this.#positions.set(title, this.header.length);
     this.header.push(title);
   }

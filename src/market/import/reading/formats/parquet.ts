@@ -7,6 +7,7 @@ import {
   type SchemaElement,
 } from "hyparquet";
 import { compressors } from "hyparquet-compressors";
+import { looksLikeDate } from "../cells/days.ts";
 import { isKnownTitle } from "../columns.ts";
 import { damaged, overLimit } from "../file-error.ts";
 import { collect } from "../files/content.ts";
@@ -53,7 +54,7 @@ async function* parquetRows(
     const metadata = await parquetMetadataAsync(file);
     const elements = parquetSchema(metadata)
       .children.map(({ element }) => element)
-      .filter(({ name }) => name === UNNAMED_INDEX || isKnownTitle(name));
+      .filter(({ name }) => name === UNNAMED_INDEX || isKnownTitle(name) || looksLikeDate(name));
     yield [{ line: 0, cells: elements.map(({ name }) => (name === UNNAMED_INDEX ? "" : name)) }];
     let rowStart = 0;
     for (const group of metadata.row_groups) {

@@ -11,7 +11,8 @@ const XLS_MAGIC = "\xd0\xcf\x11\xe0";
 /** What Excel 2003 could write in place of an xls file. */
 const XML_WORKBOOK = /<(\w+:)?Workbook\b/;
 const WEB_PAGE = /^\s*<.*<(html|head|body|meta|table)\b|^\s*<(html|table)\b/is;
-const JSON_START = /^\s*(\{\s*["'}]|\[\s*[[{\]])/;
+/** JSON below a comment is not valid, but is best refused as JSON. */
+const JSON_START = /^\s*(?:(?:\/[/*]|#|```).*[\r\n]\s*)?(\{\s*["'}]|\[\s*[[{\]])/;
 
 /** The tables in a file, whose format is told by its content. Each can be read once, and must be begun. */
 export async function tablesOf(input: Input, onProgress: (fraction: number) => void): Promise<Table[]> {

@@ -8,6 +8,8 @@ import { checkHeldCells } from "../limits.ts";
 import type { Report } from "../report.ts";
 import { fitsHeader, type Reshaper } from "./reshaper.ts";
 
+const MAX_KEY_COLUMNS = 30;
+
 interface Stock {
   readonly line: number;
   readonly name: Cell;
@@ -38,21 +40,25 @@ export function daysInColumns(
 }
 
 function isWideHeader({ cells }: Row): boolean {
-  const filled = cells.filter(textOf);
   // Only the first few titles can be fields, and a wide sheet has thousands.
-  const fields = filled.slice(0, 20).flatMap((cell) => meaningOf(cell)?.field ?? []);
-  const days = filled.filter((cell) => (typeof cell === "number" ? isDate(cell) : looksLikeDate(cell)));
-  if (fields.includes("date") || fields.includes("close") || !isDate(filled.at(-1) ?? "")) return false;
-  if (fields.includes("item")) return fields.includes("code") && days.length > 0;
-  const namesStocks = fields.includes("code") || fields.includes("name") || textOf(cells[0]) === "";
-  return (
-    namesStocks && days.length >= 2 && days.length >= filled.length - fields.length - 2 && !isHeading(cells)
-  );
+  const fields = cells.slice(0, MAX_KEY_COLUMNS).flatMap((cell) => meaningOf(cell)?.field ?? []);
+  if (fields.includes("date") || fields.includes("close")) return false;
+  if (fields.includes("item")) return fields.includes("code") && cells.some(isDate);
+  const isIndexed = textOf(cells[0]) === "" && fields.length === 0;
+  if (!isIndexed && !fields.includes("code") && !fields.includes("name")) return false;
+  const titles = cells.filter((cell) => textOf(cell) && !meaningOf(cell));
+  const days = titles.filter((cell) => looksLikeDate(cell) || (!isIndexed && namesDay(cell)));
+  return days.length >= (fields.length >= 2 ? 1 : 2) && days.length > titles.length / 2 && !isHeading(cells);
+}
+
+/** A workbook's date, a month, or a date among other words, as in `종가_20250304`. */
+function namesDay(cell: Cell): boolean {
+  return typeof cell === "number" ? isDate(cell) : /(?<!\d)(19|20)\d\d([-./]\d\d|\d{4})/.test(cell);
 }
 
 /** A line such as `종목코드,005930,기간,2025-03-04,2025-03-05`. */
 function isHeading(cells: readonly Cell[]): boolean {
-  return cells.some((cell) => /^A?\d{4}[0-9A-Z]{2}$|기간|period/i.test(textOf(cell)));
+  return cells.some((cell) => /^A?\d{4}[0-9A-Z]{2}$|기간|기준|조회|period/i.test(textOf(cell)));
 }
 
 class DayColumns implements Reshaper {
@@ -77,7 +83,11 @@ class DayColumns implements Reshaper {
     this.height = position + 1;
     this.#preamble = rows.slice(0, position);
     this.#header = rows[position] as Row;
-    this.#dayIndices = this.#header.cells.flatMap((cell, index) => (isDate(cell) ? index : []));
+    // A mistyped date among the others is kept, so that its rows are rejected and not lost in silence.
+    const firstDay = this.#header.cells.findIndex(isDate);
+    this.#dayIndices = this.#header.cells.flatMap((cell, index) =>
+      index >= firstDay && /\d/.test(textOf(cell)) ? index : [],
+    );
     const [first, second] = rows.slice(this.height, this.height + 2).map((row) => cellAt(row, columns.code));
     this.#isByStock = first === second || second === "";
   }

@@ -138,6 +138,7 @@ function isBarItem(cell: Cell): boolean {
 
 function isSymbolRow({ cells: [label = "", ...cells] }: Row, isAboveItems: boolean): boolean {
   const symbols = cells.map(textOf).filter((text) => text && meaningOf(text)?.field !== "date");
+  if (textOf(label) === "Ticker" && !isAboveItems) return symbols.length > 0;
   if (symbols.length === 0 || !symbols.every((symbol) => SYMBOL.test(symbol) && !isMissing(symbol)))
     return false;
   const field = meaningOf(label)?.field;

@@ -12,8 +12,12 @@ const BASES: readonly Basis[] = ["RAW", "PRICE_ADJUSTED", "ADJUSTED"];
 
 /** Whether the table was written by `tickscan export`, whose rows state all that other files leave to be inferred. */
 export function isExported({ titles, columns }: Header): boolean {
-  const hasMarks = ["adjusted", "basis", "final"].every((title) => titles.includes(title));
+  const hasMarks = ["adjusted", "basis", "final"].every((title) => positionOf(title, titles) >= 0);
   return hasMarks && Boolean(columns.code && columns.date);
+}
+
+function positionOf(title: string, titles: readonly string[]): number {
+  return titles.findIndex((other) => other.toLowerCase().replace(" ", "_") === title);
 }
 
 /** Reads exported rows as they stand. */
@@ -29,7 +33,7 @@ export class ExportedRowParser {
     private readonly sheet: Sheet,
     options: ReadOptions,
   ) {
-    const column = (title: string): { index: number } => ({ index: sheet.header.titles.indexOf(title) });
+    const column = (title: string): { index: number } => ({ index: positionOf(title, sheet.header.titles) });
     this.#numbers = new NumberReader(options.decimal ?? "point");
     this.#marks = {
       adjusted: column("adjusted"),

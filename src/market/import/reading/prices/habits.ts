@@ -1,6 +1,7 @@
 import { isMissing, type NumberReader } from "../cells/numbers.ts";
 import type { Column } from "../columns.ts";
-import { cellAt, type Row, textOf } from "../formats/table.ts";
+import { FileError } from "../file-error.ts";
+import { type Cell, cellAt, type Row, textOf } from "../formats/table.ts";
 import type { Sheet } from "../sheet.ts";
 
 const SAMPLE_ROWS = 200;
@@ -8,14 +9,33 @@ const KIWOOM_CLOSE = /^(현재가|cur_prc|close_pric)$/;
 const UNITS = [1e3, 1e6, 1e8];
 
 /**
- * Whether a column has its value only where it changes, as in the first row of each of Kiwoom's pages or in a
- * workbook's merged cells. A few empty cells are mistakes instead, and filling them would be a guess.
+ * Reads a column that has its value only where it changes, as in the first row of each of Kiwoom's pages or in a
+ * workbook's merged cells. Undefined for other columns: a few empty cells are mistakes, and filling them is a guess.
  */
-export function isFilledDown({ sample }: Sheet, column: Column | undefined): boolean {
-  const [first] = sample;
-  if (!column || !first || isMissing(cellAt(first, column))) return false;
-  const rows = sample.slice(0, SAMPLE_ROWS).filter(({ cells }) => cells.filter(textOf).length > 2);
-  return rows.filter((row) => isMissing(cellAt(row, column))).length >= rows.length / 2;
+export function filledDown(sheet: Sheet, column: Column | undefined): ((row: Row) => Cell) | undefined {
+  if (!column) return undefined;
+  const isFilled = (row: Row): boolean => !isMissing(cellAt(row, column));
+  const hasPrice = (row: Row): boolean => /\d/.test(textOf(cellAt(row, sheet.header.columns.close)));
+  const rows = sheet.sample.slice(0, SAMPLE_ROWS).filter(hasPrice);
+  if (rows.filter(isFilled).length > rows.length / 2) return undefined;
+  const first = sheet.sample.find((row) => hasPrice(row) && isFilled(row));
+  if (!first) return undefined;
+  let above = cellAt(first, column);
+  // Rows that were sorted afterwards have their values anywhere, which is clear only if all are the same.
+  const isSorted = first !== rows[0];
+  if (isSorted && column !== sheet.header.columns.code) return undefined;
+  return (row) => {
+    if (!isFilled(row)) return above;
+    const cell = cellAt(row, column);
+    if (!hasPrice(row) && !/\d/.test(textOf(cell))) return cell;
+    if (isSorted && cell !== above) {
+      throw new FileError(
+        `Line ${row.line} names a second stock, and most rows name none; give each row its code.`,
+      );
+    }
+    above = cell;
+    return cell;
+  };
 }
 
 /** Whether prices carry the sign of their move from the day before, as Kiwoom's do. pandas drops the plus. */

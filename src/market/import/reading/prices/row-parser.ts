@@ -9,7 +9,7 @@ import type { Sheet } from "../sheet.ts";
 import type { ReadOptions } from "../types.ts";
 import { ChangeReader } from "./change.ts";
 import { type Defaults, defaultsOf } from "./defaults.ts";
-import { hasSignedPrices, isFilledDown, tradedValueColumn } from "./habits.ts";
+import { filledDown, hasSignedPrices, tradedValueColumn } from "./habits.ts";
 
 export interface ParsedRow extends Candidate {
   /** The size of a change that came without a sign. */
@@ -36,8 +36,7 @@ export class RowParser {
   readonly #codeOf = remembering(parseCode);
   readonly #marketOf = remembering(parseMarket);
   readonly #hasSignedPrices: boolean;
-  /** For a column that is filled down, the last value in it. */
-  readonly #above: { code?: Cell; date?: Cell } = {};
+  readonly #filledDown: Record<"code" | "date", ((row: Row) => Cell) | undefined>;
   /** The first thing found wrong with the row at hand. */
   #fault: string | undefined;
 
@@ -58,8 +57,9 @@ export class RowParser {
     this.#numbers = new NumberReader(options.decimal ?? decimalMarkOf(numberCells));
     this.#columns = { ...sheet.header.columns, tradedValue: tradedValueColumn(sheet, this.#numbers) };
     this.#hasSignedPrices = hasSignedPrices(sheet);
-    if (isFilledDown(sheet, this.#columns.code)) this.#above.code = "";
-    else if (this.#columns.code && isFilledDown(sheet, this.#columns.date)) this.#above.date = "";
+    const { code, date } = this.#columns;
+    const codeOf = filledDown(sheet, code);
+    this.#filledDown = { code: codeOf, date: code && !codeOf ? filledDown(sheet, date) : undefined };
     this.changes = new ChangeReader(sheet, this.#numbers, report);
   }
 
@@ -112,12 +112,7 @@ export class RowParser {
   }
 
   #key(row: Row, field: "code" | "date", parse: Sheet["dayOf"]): string | undefined {
-    let cell = cellAt(row, this.#columns[field]);
-    const above = this.#above[field];
-    if (above !== undefined) {
-      if (isMissing(cell)) cell = above;
-      this.#above[field] = cell;
-    }
+    const cell = this.#filledDown[field]?.(row) ?? cellAt(row, this.#columns[field]);
     const value = parse(cell);
     const given = this.options[field];
     if (value === undefined) {
