@@ -291,6 +291,22 @@ describe("JSON", () => {
     }),
   )("pandas' %s", (_, document) => expectBars(JSON.stringify(document), BARS, "900001.json"));
 
+  test("long columns keep every value in its row", async () => {
+    const rows = Array.from({ length: 9000 }, (_, index) => ({
+      code: `${100001 + index}`,
+      close: 100 + index,
+      volume: index,
+    }));
+    const column = (field) => Object.fromEntries(rows.map((row, index) => [index, row[field]]));
+    const content = JSON.stringify({
+      code: column("code"),
+      close: column("close"),
+      volume: column("volume"),
+    });
+    const { bars } = await read(content, { date: "2025-03-14" });
+    expect(bars.map(({ code, close, volume }) => ({ code, close, volume }))).toEqual(rows);
+  });
+
   test("JSON Lines, Python's NaN and Naver's quotes", async () => {
     await expectBars(gzipSync(lines(...STOCKS.map((bars) => JSON.stringify(kisPage(bars))))), BOTH);
     await expectBars(lines(...BOTH.map((bar) => JSON.stringify(bar).replace("}", ',"per":NaN}'))), BOTH);

@@ -1,9 +1,8 @@
 import { looksLikeDate } from "../cells/days.ts";
 import { type Field, isKnownTitle, meaningOf } from "../columns.ts";
-import { FileError } from "../file-error.ts";
-import { checkHeldCells } from "../limits.ts";
+import { type HeldTable, TableParts } from "./json-columns.ts";
 import type { JsonHandler } from "./json-scanner.ts";
-import { type Cell, detached, quoted } from "./table.ts";
+import { type Cell, detached } from "./table.ts";
 
 /** A row of a table, wherever in the document it lay. */
 export interface JsonRecord {
@@ -22,18 +21,15 @@ interface Frame {
   readonly key: string;
   readonly isArray: boolean;
   readonly parent: Frame | undefined;
-  /** Whether it is one column of a table, or the list of a table's titles or labels. */
+  /** Whether it may be one column of a table, or the list of a table's titles or labels. */
   readonly isColumn: boolean;
-  keys: string[];
+  readonly keys: string[];
   readonly values: Cell[];
   code: Cell | undefined;
-  /** Its children that are columns. */
-  columns: Map<string, Frame> | undefined;
+  parts: TableParts | undefined;
   /** The titles of the arrays inside it, where each array is a row. */
   titles: string[] | undefined;
   rowCount: number;
-  /** The rows of its `data`, where they come before the titles or labels that they need. */
-  heldRows: Cell[][] | undefined;
   /** Where its records start among those that wait for a code. */
   readonly firstWaiting: number;
   holdsRecords: boolean;
@@ -58,9 +54,7 @@ export class RecordFinder implements JsonHandler {
   #batch: JsonRecord[] = [];
   /** An answer may name its stock after its rows. */
   #waiting: JsonRecord[] = [];
-  #heldCells = 0;
   readonly #fields = new Map<string, Field | "other" | "none">();
-  readonly #strings = new Map<string, string>();
 
   /** The records that were found since the last call. */
   *take(): Generator<JsonRecord> {
@@ -80,10 +74,9 @@ export class RecordFinder implements JsonHandler {
       keys: [],
       values: [],
       code: CODE_KEY.test(key) && !MONTH.test(key) ? key : undefined,
-      columns: undefined,
-      titles: key === "data" ? titlesOf(parent) : undefined,
+      parts: undefined,
+      titles: key === "data" ? parent?.parts?.titles : undefined,
       rowCount: 0,
-      heldRows: undefined,
       firstWaiting: this.#waiting.length,
       holdsRecords: false,
     };
@@ -91,8 +84,9 @@ export class RecordFinder implements JsonHandler {
 
   value(key: string, value: Cell): void {
     const frame = this.#frame as Frame;
-    if (frame.isColumn && (frame.isArray || /\d/.test(key))) this.#addToColumn(frame, key, value);
-    else if (frame.values.length < MAX_RECORD_VALUES) {
+    if (frame.isColumn && frame.parent && (frame.isArray || /\d/.test(key))) {
+      partsOf(frame.parent).addValue(frame.key, key, value);
+    } else if (frame.values.length < MAX_RECORD_VALUES) {
       frame.keys.push(key);
       frame.values.push(value);
       if (value !== "" && this.#fieldOf(key) === "code" && !isStatus(key, value)) frame.code ??= value;
@@ -103,14 +97,11 @@ export class RecordFinder implements JsonHandler {
     const frame = this.#frame as Frame;
     const { parent } = frame;
     this.#frame = parent;
-    if (frame.heldRows) this.#addHeldRows(frame, frame.heldRows);
-    else if (frame.columns && !frame.holdsRecords && this.#holdsTable(frame.columns)) this.#addColumns(frame);
+    const table = frame.holdsRecords ? undefined : frame.parts?.finish();
+    if (table) this.#addTable(frame, table);
     else if (frame.holdsRecords) this.#release(frame);
     else if (this.#isRecord(frame)) this.#add(parent, frame.keys, frame.values, frame.key);
-    else if (parent && frame.isColumn) {
-      parent.columns ??= new Map();
-      parent.columns.set(frame.key, frame);
-    } else if (parent?.isArray && frame.isArray) this.#addArray(parent, frame.values);
+    else if (parent?.isArray && frame.isArray) this.#addArray(parent, frame.values);
     // KIS and LS name the stock in an object beside the rows.
     else if (parent && !parent.isArray && !CODE_KEY.test(frame.key)) parent.code ??= frame.code;
     if (parent && frame.holdsRecords) parent.holdsRecords = true;
@@ -139,35 +130,19 @@ export class RecordFinder implements JsonHandler {
 
   /** An array in an array is a row, a row of titles, or one title of several levels. */
   #addArray(list: Frame, cells: Cell[]): void {
-    if (list.key === "columns") list.values.push(`('${cells.join("', '")}')`);
-    else if (list.key === "index") list.values.push(`(${cells.join(", ")})`);
-    else if (list.key === "data" && list.parent && !this.#canReadRows(list))
-      this.#holdRow(list.parent, cells);
-    else if (!list.titles) list.titles = cells.map(String);
+    const { key, parent, titles } = list;
+    const index = parent?.parts?.index;
+    const hasDates = (): boolean =>
+      Boolean(index || titles?.some((title) => this.#fieldOf(title) === "date"));
+    if (parent && (key === "columns" || key === "index"))
+      partsOf(parent).addValue(key, "", `('${cells.join("', '")}')`);
+    // The titles or the labels may be yet to come.
+    else if (parent && key === "data" && !(titles && hasDates())) partsOf(parent).addRow(cells);
+    else if (!titles) list.titles = cells.map(String);
     else {
-      const label = list.parent?.columns?.get("index")?.values[list.rowCount] ?? "";
+      this.#add(list, titles, cells, index?.at(list.rowCount) ?? "");
       list.rowCount++;
-      this.#add(list, list.titles, cells, label);
     }
-  }
-
-  #canReadRows({ titles, parent }: Frame): boolean {
-    const hasDates =
-      parent?.columns?.has("index") || titles?.some((title) => this.#fieldOf(title) === "date");
-    return Boolean(titles && hasDates);
-  }
-
-  #holdRow(table: Frame, cells: readonly Cell[]): void {
-    table.heldRows ??= [];
-    table.heldRows.push(cells.map((cell) => (typeof cell === "string" ? this.#shared(cell) : cell)));
-    this.#heldCells += cells.length;
-    checkHeldCells(this.#heldCells);
-  }
-
-  #addHeldRows(table: Frame, rows: Cell[][]): void {
-    const titles = titlesOf(table) ?? rows.shift()?.map(String) ?? [];
-    const labels = table.columns?.get("index")?.values ?? [];
-    this.#addTable(table, titles, labels, rows.length, (index) => rows[index] ?? []);
   }
 
   #release(frame: Frame): void {
@@ -183,60 +158,11 @@ export class RecordFinder implements JsonHandler {
     this.#waiting = [];
   }
 
-  #addToColumn(column: Frame, key: string, value: Cell): void {
-    const position = column.values.length;
-    column.values.push(typeof value === "string" ? this.#shared(value) : value);
-    this.#heldCells++;
-    checkHeldCells(this.#heldCells);
-    if (column.isArray) return;
-    // The columns of a table have the same labels, so only the first one's are kept.
-    const first = column.parent?.columns?.values().next().value;
-    if (!first || first.isArray) column.keys.push(this.#shared(key));
-    else if (first.keys[position] !== key) {
-      throw new FileError(
-        `The JSON columns ${quoted(first.key)} and ${quoted(column.key)} have different rows.`,
-      );
-    }
-  }
-
-  #holdsTable(columns: ReadonlyMap<string, Frame>): boolean {
-    const filled = [...columns.values()].filter(({ key, values }) => key !== "columns" && values.length > 0);
-    return filled.length >= 2 && !columns.has("columns");
-  }
-
-  #addColumns(table: Frame): void {
-    const columns = [...(table.columns?.values() ?? [])];
-    const first = columns[0] as Frame;
-    const uneven = columns.find(({ values }) => values.length !== first.values.length);
-    if (uneven) {
-      throw new FileError(
-        `The JSON columns ${quoted(first.key)} and ${quoted(uneven.key)} differ in length.`,
-      );
-    }
-    const titles = columns.map(({ key }) => key);
-    const cellsAt = (index: number): Cell[] => columns.map(({ values }) => values[index] ?? "");
-    this.#addTable(table, titles, first.keys, first.values.length, cellsAt);
-  }
-
-  /** Its records are made only as they are taken. */
-  #addTable(
-    table: Frame,
-    titles: readonly string[],
-    labels: readonly Cell[],
-    count: number,
-    cellsAt: (index: number) => Cell[],
-  ): void {
-    const code = codeAround(table);
-    function* records(): Generator<JsonRecord> {
-      for (let index = 0; index < count; index++) {
-        yield { titles, cells: cellsAt(index), label: labels[index] ?? "", group: "", code };
-      }
-    }
+  #addTable(frame: Frame, table: HeldTable): void {
     this.#flush(0, undefined);
-    this.#ready.push(this.#batch, records());
+    this.#ready.push(this.#batch, recordsOf(table, codeAround(frame)));
     this.#batch = [];
-    this.#heldCells = 0;
-    table.holdsRecords = true;
+    frame.holdsRecords = true;
   }
 
   #fieldOf(key: string): Field | "other" | "none" {
@@ -247,23 +173,24 @@ export class RecordFinder implements JsonHandler {
     if (this.#fields.size < MAX_REMEMBERED) this.#fields.set(detached(key), field);
     return field;
   }
-
-  /** A column repeats the same few codes, names and dates. */
-  #shared(text: string): string {
-    const known = this.#strings.get(text);
-    if (known !== undefined) return known;
-    const copy = detached(text);
-    if (this.#strings.size < MAX_REMEMBERED) this.#strings.set(copy, copy);
-    return copy;
-  }
 }
 
 function codeAround(frame: Frame | undefined): Cell | undefined {
   return frame && (frame.code ?? codeAround(frame.parent));
 }
 
-function titlesOf(table: Frame | undefined): string[] | undefined {
-  return table?.columns?.get("columns")?.values.map(String);
+function partsOf(frame: Frame): TableParts {
+  frame.parts ??= new TableParts();
+  return frame.parts;
+}
+
+function* recordsOf(
+  { titles, length, cellsAt, labelAt }: HeldTable,
+  code: Cell | undefined,
+): Generator<JsonRecord> {
+  for (let index = 0; index < length; index++) {
+    yield { titles, cells: cellsAt(index), label: labelAt(index), group: "", code };
+  }
 }
 
 /** An answer's `"code": 200` says how the request went, and is not the stock 000200. */

@@ -38,7 +38,8 @@ interface Evidence extends Record<Sign, number> {
   corroborated: number;
   /** Days whose base price is not the previous close, or whose close is beyond any price limit. */
   events: number;
-  readonly volume: VolumeEvidence;
+  /** Not made for a stock that comes once with nothing odd, as nearly all in a day's file do. */
+  volume: VolumeEvidence | undefined;
 }
 
 interface Inference {
@@ -80,7 +81,10 @@ export class BasisJudge {
     evidence.tradedDays++;
     const amountsMiss = countAmountSigns(evidence, bar, tradedValue, marketCap);
     const priceIsOdd = countPriceSigns(evidence, bar, marketCap);
-    if (amountsMiss || priceIsOdd || isEvent) evidence.volume.addAdjustedDay(bar, tradedValue);
+    const isOdd = amountsMiss || priceIsOdd || isEvent;
+    if (last === bar && !isOdd) return;
+    evidence.volume ??= new VolumeEvidence();
+    if (isOdd) evidence.volume.addAdjustedDay(bar, tradedValue);
     else evidence.volume.addOtherDay(bar.volume);
   }
 
@@ -117,8 +121,10 @@ export class BasisJudge {
 
     const stocks = [...this.#byCode.values()];
     const isWholeMarket = stocks.length >= WHOLE_MARKET_STOCKS;
-    const adjusted = stocks.filter((evidence) => strongestSign(evidence, isWholeMarket));
-    const volume = commonFinding(adjusted.flatMap((evidence) => evidence.volume.finding() ?? []));
+    const adjusted = this.#spansDays
+      ? stocks.filter((evidence) => strongestSign(evidence, isWholeMarket))
+      : [];
+    const volume = commonFinding(adjusted.flatMap((evidence) => evidence.volume?.finding() ?? []));
     const layout = this.stated
       ? "the titles call only the prices adjusted"
       : this.source && `the layout is ${this.source}'s`;
@@ -157,7 +163,7 @@ export class BasisJudge {
         endsInFive: 0,
         corroborated: 0,
         events: 0,
-        volume: new VolumeEvidence(),
+        volume: undefined,
       };
       this.#byCode.set(bar.code, evidence);
     }
