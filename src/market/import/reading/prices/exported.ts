@@ -9,6 +9,7 @@ import type { Sheet } from "../sheet.ts";
 import type { ReadOptions } from "../types.ts";
 
 const BASES: readonly Basis[] = ["RAW", "PRICE_ADJUSTED", "ADJUSTED"];
+const PERCENT = "source_change_percent";
 
 /** Whether the table was written by `tickscan export`, whose rows state all that other files leave to be inferred. */
 export function isExported({ titles, columns }: Header): boolean {
@@ -26,6 +27,7 @@ export class ExportedRowParser {
   readonly #codeOf = remembering(parseCode);
   readonly #marketOf = remembering(parseMarket);
   readonly #marks: Record<"adjusted" | "basis" | "source" | "final" | "volumeRounded", { index: number }>;
+  readonly #percent: Column;
   /** The first thing found wrong with the row at hand. */
   #fault: string | undefined;
 
@@ -35,6 +37,7 @@ export class ExportedRowParser {
   ) {
     const column = (title: string): { index: number } => ({ index: positionOf(title, sheet.header.titles) });
     this.#numbers = new NumberReader(options.decimal ?? "point");
+    this.#percent = { ...column(PERCENT), title: PERCENT, scale: 1 };
     this.#marks = {
       adjusted: column("adjusted"),
       basis: column("basis"),
@@ -66,6 +69,7 @@ export class ExportedRowParser {
       volume,
       volumeRounded,
       change: this.#number(row, columns.looseChange),
+      changePercent: this.#number(row, this.#percent),
       tradedValue: this.#exact(row, columns.tradedValue),
       listedShares: this.#exact(row, columns.listedShares),
       marketCap: this.#exact(row, columns.marketCap),
