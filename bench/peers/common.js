@@ -1,5 +1,6 @@
 // What every peer shares: Tickscan's own frame parser, and the fields that the benchmarks select.
 import { WebSocket } from "ws";
+import { TradingCalendar } from "../../dist/market/calendar/calendar.js";
 import { readFrame } from "../../dist/market/sources/kis/frames.js";
 
 export const typeDefs = `
@@ -35,8 +36,9 @@ export const cachedQuotes = new Map([
 
 /** Calls back with the quotes of each frame on the KIS socket. */
 export function onFrames(publish) {
+  const calendar = new TradingCalendar();
   new WebSocket(process.env.KIS_WS_URL).on("message", (data) => {
-    publish(readFrame(data.toString(), Date.now()).ticks.map(({ quote }) => plain(quote)));
+    publish(readFrame(data.toString(), Date.now(), calendar).ticks.map(({ quote }) => plain(quote)));
   });
 }
 

@@ -76,11 +76,6 @@ export class LiveHub {
     this.trades = trades;
   }
 
-  /** @deprecated Use `slots`. */
-  get places(): StreamSlots {
-    return this.slots;
-  }
-
   /** A stream of one watcher's states. `throttleMs` of 0 passes on every change. */
   stream<Value extends Snapshot>(
     watcher: SnapshotWatcher<Value>,
