@@ -12,15 +12,17 @@ export interface Trade extends Quote, Pick<Tick, "size" | "side"> {
 /** A `TRADE_GAP` error takes its place among the trades, and the stream goes on. */
 export type TradeEvent = Trade | { readonly error: PublicError };
 
-interface Reader {
-  readonly codes: readonly string[];
-  readonly stream: EventStream<TradeEvent>;
+class TradeStream extends EventStream<TradeEvent> {
   /** Set while the link is down, or back but not yet confirmed for all of `codes`. */
   gapSince: number | undefined;
+
+  constructor(readonly codes: readonly string[]) {
+    super();
+  }
 }
 
 interface TradedStock {
-  readonly readers: Set<Reader>;
+  readonly streams: Set<TradeStream>;
   readonly releaseSlot: () => void;
   last?: Quote;
 }
@@ -31,7 +33,7 @@ const LONGEST_BACKOFF_MS = 90_000;
 /** Hands every trade to its readers, and tells them whenever some may be missing. */
 export class TradeTape {
   readonly #stocks = new Map<string, TradedStock>();
-  readonly #readers = new Set<Reader>();
+  readonly #streams = new Set<TradeStream>();
   #outage: { readonly reason: string; readonly reportedAt: number } | undefined;
 
   constructor(private readonly slots: StreamSlots) {}
@@ -55,14 +57,14 @@ export class TradeTape {
     // With no slot in use the feed stops trying, so an old failure says nothing about now.
     if (used === 0 && this.#outage && performance.now() - this.#outage.reportedAt > LONGEST_BACKOFF_MS)
       this.#outage = undefined;
-    const reader: Reader = { codes, stream: new EventStream(), gapSince: undefined };
-    this.#readers.add(reader);
+    const stream = new TradeStream(codes);
+    this.#streams.add(stream);
     // Codes that have a slot go first, so that none is evicted for another of this list.
     const rank = (code: string): number => (this.slots.hasSlot("trades", code) ? 0 : 1);
-    for (const code of codes.toSorted((a, b) => rank(a) - rank(b))) this.#addReader(code, reader);
-    reader.stream.onEnd(() => this.#remove(reader));
-    if (this.#outage) this.#reportDown(reader, this.#outage.reason, Date.now());
-    return reader.stream;
+    for (const code of codes.toSorted((a, b) => rank(a) - rank(b))) this.#addStream(code, stream);
+    stream.onEnd(() => this.#remove(stream));
+    if (this.#outage) this.#reportDown(stream, this.#outage.reason, Date.now());
+    return stream;
   }
 
   accept({ quote, size, side }: Tick): void {
@@ -77,18 +79,18 @@ export class TradeTape {
       missedVolume: missed !== null && missed >= 0n ? missed : null,
     };
     stock.last = quote;
-    for (const { stream } of stock.readers) stream.push(trade);
+    for (const stream of stock.streams) stream.push(trade);
   }
 
   confirmed(topic: Topic, code: string): void {
     this.#outage = undefined;
     if (topic !== "trades") return;
-    for (const reader of this.#stocks.get(code)?.readers ?? []) {
-      const { codes, gapSince } = reader;
+    for (const stream of this.#stocks.get(code)?.streams ?? []) {
+      const { codes, gapSince } = stream;
       if (gapSince === undefined || !codes.every((code) => this.slots.isLive("trades", code))) continue;
-      reader.gapSince = undefined;
+      stream.gapSince = undefined;
       reportGap(
-        reader,
+        stream,
         "The trade stream is back. Trades during the gap were not delivered.",
         codes,
         gapSince,
@@ -98,66 +100,66 @@ export class TradeTape {
   }
 
   refused(code: string, error: PublicError): void {
-    for (const { stream } of [...(this.#stocks.get(code)?.readers ?? [])]) stream.fail(error);
+    for (const stream of [...(this.#stocks.get(code)?.streams ?? [])]) stream.fail(error);
   }
 
   /** The leader evicted the stock just before it heard that trades need it. It is about to come back. */
   displaced(code: string): void {
-    for (const reader of this.#stocks.get(code)?.readers ?? [])
-      this.#reportDown(reader, "another server took the stock's slot", Date.now());
+    for (const stream of this.#stocks.get(code)?.streams ?? [])
+      this.#reportDown(stream, "another server took the stock's slot", Date.now());
   }
 
   /** @param since When the feed last heard from the source. A silent link is noticed only later. */
   down(reason: string, since: number): void {
     this.#outage = { reason, reportedAt: performance.now() };
-    for (const reader of this.#readers) this.#reportDown(reader, reason, since);
+    for (const stream of this.#streams) this.#reportDown(stream, reason, since);
   }
 
   /** With no codes to go by, everyone is told. */
   unreadable(suspects: readonly string[]): void {
     const now = Date.now();
-    for (const reader of this.#readers) {
+    for (const stream of this.#streams) {
       const codes =
-        suspects.length > 0 ? reader.codes.filter((code) => suspects.includes(code)) : reader.codes;
+        suspects.length > 0 ? stream.codes.filter((code) => suspects.includes(code)) : stream.codes;
       if (codes.length > 0)
-        reportGap(reader, "A message from KIS could not be read, so trades may be missing.", codes, now, now);
+        reportGap(stream, "A message from KIS could not be read, so trades may be missing.", codes, now, now);
     }
   }
 
-  #addReader(code: string, reader: Reader): void {
+  #addStream(code: string, stream: TradeStream): void {
     const stock = this.#stocks.get(code) ?? {
-      readers: new Set(),
+      streams: new Set(),
       releaseSlot: this.slots.claim("trades", code, "required"),
     };
     this.#stocks.set(code, stock);
-    stock.readers.add(reader);
+    stock.streams.add(stream);
   }
 
-  #remove(reader: Reader): void {
-    this.#readers.delete(reader);
-    for (const code of reader.codes) {
+  #remove(stream: TradeStream): void {
+    this.#streams.delete(stream);
+    for (const code of stream.codes) {
       const stock = this.#stocks.get(code);
-      stock?.readers.delete(reader);
-      if (stock?.readers.size !== 0) continue;
+      stock?.streams.delete(stream);
+      if (stock?.streams.size !== 0) continue;
       this.#stocks.delete(code);
       stock.releaseSlot();
     }
   }
 
-  #reportDown(reader: Reader, reason: string, since: number): void {
-    reader.gapSince ??= since;
+  #reportDown(stream: TradeStream, reason: string, since: number): void {
+    stream.gapSince ??= since;
     reportGap(
-      reader,
+      stream,
       `Trades are being missed: ${reason}. Reconnecting.`,
-      reader.codes,
-      reader.gapSince,
+      stream.codes,
+      stream.gapSince,
       null,
     );
   }
 }
 
 function reportGap(
-  { stream }: Reader,
+  stream: TradeStream,
   message: string,
   codes: readonly string[],
   from: number,

@@ -3,12 +3,13 @@ import type { Access } from "../../graphql/access.ts";
 import { EventStream } from "../../graphql/event-stream.ts";
 import { withoutLogIds } from "../../platform/logging/context.ts";
 import type { Call, Operations } from "../operations/operations.ts";
-import { Group, type GroupDependencies } from "./group.ts";
+import { Audience } from "./audience.ts";
+import { Pump, type PumpDependencies } from "./pump.ts";
 import { Renderer } from "./renderer.ts";
 import { Scheduler } from "./scheduler.ts";
 import { type Shape, shapeOf } from "./shape.ts";
 import { FanoutStatistics } from "./statistics.ts";
-import type { Subscriber } from "./subscriber.ts";
+import { type Recipient, type Subscriber, TOO_SLOW } from "./subscriber.ts";
 
 /**
  * Shares the work of subscriptions. Where a field has `SHARED_EVENTS`, each subscriber has a stream of its
@@ -17,9 +18,9 @@ import type { Subscriber } from "./subscriber.ts";
 export class Fanout {
   readonly statistics = new FanoutStatistics();
   readonly #renderers = new Map<string, Renderer>();
-  readonly #groups = new Map<string | number, Group>();
-  readonly #dependencies: GroupDependencies;
-  #lastGroupId = 0;
+  readonly #audiences = new Map<string, Audience>();
+  readonly #pumps = new Set<Pump>();
+  readonly #dependencies: PumpDependencies;
 
   constructor(private readonly operations: Operations) {
     const { statistics } = this;
@@ -33,23 +34,43 @@ export class Fanout {
 
   /** Those whose streams have started. */
   get subscriberCount(): number {
-    return [...this.#groups.values()].reduce((sum, group) => sum + group.activeCount, 0);
+    return [...this.#pumps].reduce((sum, pump) => sum + pump.activeCount, 0);
   }
 
   join(call: Call, { scopes }: Access, subscriber: Subscriber): void {
-    const { operation, variables } = call;
-    const shape = shapeOf(operation);
-    const groupKey = shape.sharesEvents
-      ? ++this.#lastGroupId
-      : JSON.stringify([operation.text, operation.name, variables, [...scopes]]);
-    let group = this.#groups.get(groupKey);
-    if (!group) {
-      // Execution has no API key, so that a result cannot depend on which subscriber came first.
-      const access = { key: null, scopes };
-      group = this.#addGroup(groupKey, this.#rendererFor(call, shape, access), shape);
-      this.#start(group, call, access);
-    }
-    group.join(subscriber);
+    // Execution has no API key, so that a result cannot depend on which subscriber came first.
+    const access = { key: null, scopes };
+    this.#countIfTooSlow(subscriber);
+    if (shapeOf(call.operation).sharesEvents) this.#start(call, access, subscriber);
+    else this.#audienceFor(call, access).join(subscriber);
+  }
+
+  #countIfTooSlow(subscriber: Subscriber): void {
+    subscriber.onLeave(() => {
+      if (subscriber.ending?.error === TOO_SLOW) this.statistics.tooSlow++;
+    });
+  }
+
+  #audienceFor(call: Call, access: Access): Audience {
+    const key = JSON.stringify([
+      call.operation.text,
+      call.operation.name,
+      call.variables,
+      [...access.scopes],
+    ]);
+    const existing = this.#audiences.get(key);
+    if (existing) return existing;
+    const audience = new Audience();
+    this.#audiences.set(key, audience);
+    audience.onLeave(() => this.#audiences.delete(key));
+    this.#start(call, access, audience);
+    return audience;
+  }
+
+  #start(call: Call, access: Access, recipient: Recipient): void {
+    const shape = shapeOf(call.operation);
+    const pump = this.#addPump(this.#rendererFor(call, shape, access), shape, recipient);
+    withoutLogIds(() => pump.start(this.#openStream(call, access)));
   }
 
   #rendererFor(call: Call, shape: Shape, access: Access): Renderer {
@@ -61,20 +82,18 @@ export class Fanout {
     return renderer;
   }
 
-  /** Apart from `join`, so that no closure keeps each subscriber's parsed document alive. */
-  #addGroup(key: string | number, renderer: Renderer, shape: Shape): Group {
-    const group = new Group(this.#dependencies, renderer, shape, () => {
-      this.#groups.delete(key);
+  /** Apart from `#start`, so that the closure does not keep each subscriber's parsed document alive. */
+  #addPump(renderer: Renderer, shape: Shape, recipient: Recipient): Pump {
+    const pump = new Pump(this.#dependencies, renderer, shape, recipient);
+    this.#pumps.add(pump);
+    renderer.users++;
+    recipient.onLeave(() => {
+      pump.close();
+      this.#pumps.delete(pump);
       renderer.users--;
       if (renderer.users === 0) this.#renderers.delete(renderer.key);
     });
-    this.#groups.set(key, group);
-    renderer.users++;
-    return group;
-  }
-
-  #start(group: Group, call: Call, access: Access): void {
-    withoutLogIds(() => group.start(this.#openStream(call, access)));
+    return pump;
   }
 
   async #openStream({ operation, variables }: Call, access: Access): Promise<EventStream<object>> {

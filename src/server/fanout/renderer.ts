@@ -22,7 +22,7 @@ export interface Rendering extends Message {
 
 /** Executes and serialises each event once for all who have one shape, its variables and the same scopes. */
 export class Renderer {
-  /** How many groups use it. */
+  /** How many streams use it. */
   users = 0;
   readonly #cache = new WeakMap<object, { round: number; rendering: MaybePromise<Rendering> }>();
 
@@ -36,31 +36,29 @@ export class Renderer {
   ) {}
 
   /**
-   * @param since The first round after the caller got the event. An earlier result is not reused, because
+   * @param since The first round after the caller got the events. An earlier result is not reused, because
    * nested fields may have changed.
    */
   render<Event extends object>(
-    event: Event,
+    events: readonly Event[],
     keyOf: ((event: Event) => string) | undefined,
     since: number,
     round: Round,
-  ): MaybePromise<Rendering> {
-    const cached = this.#cache.get(event);
-    if (cached && cached.round >= since) return cached.rendering;
-    const rendering = this.#execute(event, keyOf?.(event), round);
-    this.#cache.set(event, { round: round.number, rendering });
-    return rendering;
+  ): MaybePromise<Rendering[]> {
+    const renderings = events.map((event) => {
+      const cached = this.#cache.get(event);
+      if (cached && cached.round >= since) return cached.rendering;
+      const rendering = this.#execute(event, keyOf?.(event), round);
+      this.#cache.set(event, { round: round.number, rendering });
+      return rendering;
+    });
+    return areReady(renderings) ? renderings : Promise.all(renderings);
   }
 
-  /** The message for a subscriber whose document is `shape`: its errors point into that document. */
-  messageFor(shape: Shape, rendering: Rendering): Message {
-    const { failed, key } = rendering;
-    if (!failed || shape === this.shape) return rendering;
-    const errors = failed.errors?.map((error) => ({
-      ...error.toJSON(),
-      locations: error.locations?.map((location) => relocate(location, this.shape, shape)),
-    }));
-    return { json: Buffer.from(JSON.stringify({ ...failed, errors })), key };
+  /** The messages for a subscriber whose document is `shape`: their errors point into that document. */
+  messagesFor(shape: Shape, renderings: readonly Rendering[]): readonly Message[] {
+    if (shape === this.shape || !renderings.some(hasErrors)) return renderings;
+    return renderings.map((rendering) => relocated(rendering, this.shape, shape));
   }
 
   #execute(event: object, key: string | undefined, round: Round): MaybePromise<Rendering> {
@@ -75,4 +73,22 @@ export class Renderer {
 
 function toRendering(result: ExecutionResult, key: string | undefined): MaybePromise<Rendering> {
   return andThen(serialize(result), (json) => ({ json, key, failed: result.errors ? result : undefined }));
+}
+
+function areReady(renderings: MaybePromise<Rendering>[]): renderings is Rendering[] {
+  return !renderings.some((rendering) => rendering instanceof Promise);
+}
+
+function hasErrors({ failed }: Rendering): boolean {
+  return failed !== undefined;
+}
+
+function relocated(rendering: Rendering, from: Shape, to: Shape): Message {
+  const { failed, key } = rendering;
+  if (!failed) return rendering;
+  const errors = failed.errors?.map((error) => ({
+    ...error.toJSON(),
+    locations: error.locations?.map((location) => relocate(location, from, to)),
+  }));
+  return { json: Buffer.from(JSON.stringify({ ...failed, errors })), key };
 }

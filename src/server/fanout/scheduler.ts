@@ -2,14 +2,14 @@ import { withoutLogIds } from "../../platform/logging/context.ts";
 import type { Round } from "./renderer.ts";
 import type { FanoutStatistics } from "./statistics.ts";
 
-/** Past this many, the remaining groups wait for the next round, so that other work gets a turn. */
+/** Past this many, the remaining streams wait for the next round, so that other work gets a turn. */
 const MAX_EXECUTIONS = 1000;
 
 export interface Schedulable {
-  deliver(round: Round): void;
+  run(round: Round): void;
 }
 
-/** Runs the groups that have events once a turn of the event loop, so that a burst makes one write. */
+/** Runs the pumps that have events once a turn of the event loop, so that a burst makes one write. */
 export class Scheduler {
   nextRound = 0;
   #ready: Schedulable[] = [];
@@ -17,22 +17,22 @@ export class Scheduler {
 
   constructor(private readonly statistics: FanoutStatistics) {}
 
-  add(group: Schedulable): void {
+  add(pump: Schedulable): void {
     if (this.#ready.length === 0) {
       this.#readySince = performance.now();
       withoutLogIds(() => setImmediate(this.#run));
     }
-    this.#ready.push(group);
+    this.#ready.push(pump);
   }
 
   readonly #run = (): void => {
-    const groups = this.#ready;
+    const pumps = this.#ready;
     const readySince = this.#readySince;
     const round: Round = { number: this.nextRound++, contexts: new Map(), executions: 0 };
     this.#ready = [];
-    for (const group of groups) {
-      if (round.executions < MAX_EXECUTIONS) group.deliver(round);
-      else this.add(group);
+    for (const pump of pumps) {
+      if (round.executions < MAX_EXECUTIONS) pump.run(round);
+      else this.add(pump);
     }
     if (this.#ready.length > 0) this.#readySince = readySince;
     // Connections write in a microtask that is queued before this one.

@@ -9,6 +9,16 @@ export interface Message {
 
 type Batch = readonly Message[];
 
+/** Where one stream's results go: a subscriber, or several identical ones. */
+export interface Recipient {
+  /** How many subscribers that is. */
+  readonly size: number;
+  offer(batch: Batch): void;
+  end(error?: GraphQLError): void;
+  /** Adds a function to call when no subscriber is left. */
+  onLeave(listener: () => void): void;
+}
+
 /** The connection that one or more subscribers send through. */
 export interface Outlet {
   /** How many more bytes of messages its subscribers may hold back, together. */
@@ -24,24 +34,28 @@ export const TOO_SLOW = new GraphQLError(
 );
 
 /** One client's subscription: what it has not been sent yet, and how it ended. */
-export class Subscriber {
+export class Subscriber implements Recipient {
   /** Set once no more messages will come. What is still held comes before it. */
   ending: { readonly error?: GraphQLError } | undefined;
-  /** The usual case: the client keeps up, and takes each batch as it was broadcast. */
+  /** The usual case: the client keeps up, and takes each batch as it was offered. */
   #batch: Batch | undefined;
   #queue: Batch[] | undefined;
   #queuedBytes = 0;
   #newest: Map<string, Message> | undefined;
-  #leaveGroup: (() => void) | undefined;
+  #leaveListeners: (() => void)[] = [];
 
   constructor(private readonly outlet: Outlet) {}
+
+  get size(): number {
+    return 1;
+  }
 
   get hasMessages(): boolean {
     return this.#batch !== undefined || this.#newest !== undefined || this.#queue !== undefined;
   }
 
-  onLeave(leaveGroup: () => void): void {
-    this.#leaveGroup = leaveGroup;
+  onLeave(listener: () => void): void {
+    this.#leaveListeners = this.#leaveListeners.concat(listener);
   }
 
   offer(batch: Batch): void {
@@ -71,7 +85,7 @@ export class Subscriber {
   end(error?: GraphQLError): void {
     if (this.ending) return;
     this.ending = { error };
-    this.#leaveGroup?.();
+    for (const listener of this.#leaveListeners) listener();
     if (!this.hasMessages) this.outlet.wake(this);
   }
 

@@ -68,7 +68,9 @@ export class Connection implements Outlet {
   access: Access | undefined;
   /** Cleared by each heartbeat, set by any sign of life. */
   alive = true;
-  #ready: SocketSubscriber[] = [];
+  /** The subscribers that have messages. Most often there is one, and it needs no array. */
+  #firstReady: SocketSubscriber | undefined;
+  #moreReady: SocketSubscriber[] | undefined;
   readonly #socket: Socket;
   readonly #frames: FrameWriter;
 
@@ -89,14 +91,14 @@ export class Connection implements Outlet {
   wake(subscriber: Subscriber): void {
     // Cancelled subscribers would pile up here for as long as the client does not read.
     if (subscriber.ending && !subscriber.hasMessages) {
-      this.#ready = this.#ready.filter((ready) => ready !== subscriber);
+      this.#moreReady = this.#moreReady?.filter((ready) => ready !== subscriber);
       (subscriber as SocketSubscriber).finish();
-    } else if (this.#ready.length === 0) {
-      // A push onto an empty array would allocate room for 17.
-      this.#ready = [subscriber as SocketSubscriber];
-      scheduleFlush(this);
+    } else if (this.#firstReady) {
+      this.#moreReady ??= [];
+      this.#moreReady.push(subscriber as SocketSubscriber);
     } else {
-      this.#ready.push(subscriber as SocketSubscriber);
+      this.#firstReady = subscriber as SocketSubscriber;
+      scheduleFlush(this);
     }
   }
 
@@ -121,11 +123,15 @@ export class Connection implements Outlet {
   /** While the socket is full, messages wait in their subscribers, which bound them. */
   flush(): void {
     if (this.#socket.writableNeedDrain || this.webSocket.readyState !== this.webSocket.OPEN) return;
-    for (const subscriber of this.#ready) {
-      this.#frames.add(subscriber.prefix, subscriber.take());
-      if (subscriber.ending) subscriber.finish();
-    }
-    this.#ready = [];
+    if (this.#firstReady) this.#write(this.#firstReady);
+    if (this.#moreReady) for (const subscriber of this.#moreReady) this.#write(subscriber);
+    this.#firstReady = undefined;
+    this.#moreReady = undefined;
     this.#frames.flush();
+  }
+
+  #write(subscriber: SocketSubscriber): void {
+    this.#frames.add(subscriber.prefix, subscriber.take());
+    if (subscriber.ending) subscriber.finish();
   }
 }

@@ -1,0 +1,36 @@
+import type { GraphQLError } from "graphql";
+import type { Message, Recipient, Subscriber } from "./subscriber.ts";
+
+/** Identical subscribers, who read one stream together. */
+export class Audience implements Recipient {
+  readonly #members = new Set<Subscriber>();
+  /** The newest message of each key of a stream of states, which a newcomer starts with. */
+  readonly #latest = new Map<string, Message>();
+  readonly #leaveListeners: (() => void)[] = [];
+
+  get size(): number {
+    return this.#members.size;
+  }
+
+  join(subscriber: Subscriber): void {
+    this.#members.add(subscriber);
+    subscriber.onLeave(() => {
+      this.#members.delete(subscriber);
+      if (this.#members.size === 0) for (const listener of this.#leaveListeners) listener();
+    });
+    if (this.#latest.size > 0) subscriber.offer([...this.#latest.values()]);
+  }
+
+  onLeave(listener: () => void): void {
+    this.#leaveListeners.push(listener);
+  }
+
+  offer(messages: readonly Message[]): void {
+    for (const message of messages) if (message.key !== undefined) this.#latest.set(message.key, message);
+    for (const member of this.#members) member.offer(messages);
+  }
+
+  end(error?: GraphQLError): void {
+    for (const member of this.#members) member.end(error);
+  }
+}
