@@ -57,9 +57,7 @@ export class SharedFeed implements LiveFeed {
   }
 
   async start(): Promise<void> {
-    // It only listens, so silence on it is no fault. `#beat` notices when the leader is not heard.
     const subscriber = this.redis.duplicate({
-      socketTimeout: undefined,
       enableAutoPipelining: false,
       autoResubscribe: false,
     });
@@ -115,6 +113,8 @@ export class SharedFeed implements LiveFeed {
   }
 
   #beat(): void {
+    // A connection that only listens would never notice that it has died. An unanswered ping replaces it.
+    this.#subscriber?.ping().catch(() => {});
     this.#sendWanted();
     this.#leader?.reconcile();
     const now = performance.now();
@@ -127,8 +127,6 @@ export class SharedFeed implements LiveFeed {
         : "Redis is unreachable",
       this.#last.time,
     );
-    // The listening connection itself may be the one that has died in silence.
-    if (this.#subscriber?.status === "ready") this.#subscriber.disconnect(true);
   }
 
   #campaign(): Promise<void> {
