@@ -7,8 +7,9 @@ import { type Environment, readSettings } from "../settings.ts";
 import { currentLogIds } from "./context.ts";
 import { formatNamed } from "./formats.ts";
 import { type LogPressure, Output } from "./output.ts";
+import { RotatingFile } from "./rotating-file.ts";
 import { LOG_LEVELS, type LogLevel, type LogSettings, logSettings } from "./settings.ts";
-import { consoleTarget, RotatingFile, type Target } from "./targets.ts";
+import { consoleTarget, type Target } from "./targets.ts";
 
 export type { Logger };
 

@@ -74,7 +74,7 @@ export class Output {
     while (this.#queue.length > 0 && performance.now() < deadline) {
       let batch: Buffer[] = [];
       try {
-        if (this.#needsNewFile()) this.target.rotateSync();
+        this.target.makeRoomSync?.(this.#nextLineBytes);
         batch = this.#takeBatch();
         this.#settle(batch, this.target.writeSync(Buffer.concat(batch)));
       } catch (error) {
@@ -87,7 +87,7 @@ export class Output {
     while (this.#queue.length > 0) {
       let batch: Buffer[] = [];
       try {
-        if (this.#needsNewFile()) await this.target.rotate();
+        if (this.target.makeRoom) await this.target.makeRoom(this.#nextLineBytes);
         batch = this.#takeBatch();
         this.#settle(batch, await this.target.write(Buffer.concat(batch)));
       } catch (error) {
@@ -104,13 +104,14 @@ export class Output {
     }, this.settings.LOG_FLUSH_MS).unref();
   }
 
-  #needsNewFile(): boolean {
-    return (this.#queue[0] as Buffer).length > this.target.room;
+  get #nextLineBytes(): number {
+    return this.#queue[0]?.length ?? 0;
   }
 
   /** As many lines as fit the batch and the file, and at least one. */
   #takeBatch(): Buffer[] {
-    let room = this.target.room;
+    // A file that is full but could not be rotated yet takes whole batches, so that the queue keeps moving.
+    let room = this.target.room < this.#nextLineBytes ? Number.POSITIVE_INFINITY : this.target.room;
     let count = 0;
     for (const line of this.#queue) {
       room -= line.length;

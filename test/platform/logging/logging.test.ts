@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { readdirSync, readFileSync, statSync } from "node:fs";
+import { readdirSync, readFileSync, renameSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { withLogIds } from "../../../src/platform/logging/context.ts";
@@ -157,4 +157,72 @@ test("a console that nobody reads does not stop the process", async () => {
     process.exitCode = logging.pressure.dropped > 0 ? 7 : 8;`;
   const [code] = await once(spawn(process.execPath, script(body)), "exit");
   expect(code).toBe(7);
+});
+
+const linesIn = (folder) => readdirSync(folder).flatMap((name) => messagesIn(join(folder, name)));
+
+test("processes that share a file lose no line across its rotations", async () => {
+  const folder = temporaryFolder();
+  const settings = {
+    LOG_FILE_INFO: join(folder, "app.log"),
+    LOG_ROTATE_BYTES: "8000",
+    LOG_ROTATE_FILES: "100",
+  };
+  const writers = ["sync", "buffered", "buffered"].map((LOG_MODE, index) => {
+    const body = `const shared = Logging.forProcess(${JSON.stringify({ ...settings, LOG_MODE, LOG_BATCH_LINES: "8" })});
+      console.log("ready");
+      for await (const _ of process.stdin);
+      for (let line = 0; line < 1500; line++) { shared.log.info("${index} " + line); await new Promise(setImmediate); }
+      await shared.close();`;
+    return spawn(process.execPath, script(body));
+  });
+  await Promise.all(writers.map((writer) => once(writer.stdout, "data")));
+  await Promise.all(writers.map((writer) => writer.stdin.end() && once(writer, "exit")));
+  const expected = writers.flatMap((_, index) =>
+    Array.from({ length: 1500 }, (_, line) => `${index} ${line}`),
+  );
+  expect(linesIn(folder).sort()).toEqual(expected.sort());
+  // No two processes rotated for the same reason, which would leave a small file and drop an old one early.
+  const rotated = readdirSync(folder).filter((name) => name !== "app.log");
+  expect(Math.min(...rotated.map((name) => statSync(join(folder, name)).size))).toBeGreaterThan(7900);
+});
+
+test.each([
+  ["sync", "3"],
+  ["buffered", "3"],
+  ["sync", "1"],
+])(
+  "a quiet %s process follows the rotations of a busy one, with %s files",
+  async (LOG_MODE, LOG_ROTATE_FILES) => {
+    const LOG_FILE = join(temporaryFolder(), "app.log");
+    const [busy, quiet] = [1, 2].map(() =>
+      start({ LOG_MODE, LOG_FILE, LOG_ROTATE_BYTES: "2000", LOG_ROTATE_FILES }),
+    );
+    for (let line = 0; line < 500; line++) busy.log.info("busy");
+    await busy.close();
+    quiet.log.info("quiet");
+    await quiet.close();
+    expect(messagesIn(LOG_FILE).at(-1)).toBe("quiet");
+    expect(statSync(LOG_FILE).size).toBeLessThanOrEqual(2000);
+  },
+);
+
+test("a file that logrotate moved away is begun again", () => {
+  const LOG_FILE = join(temporaryFolder(), "app.log");
+  const logging = start({ LOG_FILE });
+  renameSync(LOG_FILE, `${LOG_FILE}.old`);
+  logging.log.info("after");
+  expect(messagesIn(LOG_FILE)).toEqual(["after"]);
+});
+
+test("a process that is killed while it rotates delays the next rotation, and costs no line", () => {
+  const folder = temporaryFolder();
+  const [LOG_FILE, lock] = [join(folder, "app.log"), join(folder, "app.log.lock")];
+  const logging = start({ LOG_FILE, LOG_ROTATE_BYTES: "1024" });
+  writeFileSync(lock, "");
+  for (let line = 0; line < 50; line++) logging.log.info("line");
+  expect(readdirSync(folder).sort()).toEqual(["app.log", "app.log.lock"]);
+  utimesSync(lock, 0, 0);
+  logging.log.info("line");
+  expect([readdirSync(folder).sort(), linesIn(folder).length]).toEqual([["app.log", "app.log.1"], 51]);
 });

@@ -1,0 +1,137 @@
+import fs, { type Stats } from "node:fs";
+import { dirname } from "node:path";
+import { promisify } from "node:util";
+import { systemCode } from "../errors.ts";
+import type { Target } from "./targets.ts";
+
+/** A rotation takes milliseconds, so an older lock is that of a process that was killed. */
+const STALE_LOCK_MS = 10_000;
+
+type Call = "open" | "close" | "stat" | "fstat" | "rename" | "truncate" | "unlink";
+/** Steps yield their calls to `fs`, so that the same steps run both blocking and in the background. */
+type Steps<Result> = Generator<[Call, ...unknown[]], Result, unknown>;
+
+/**
+ * `app.log` is the newest, then `app.log.1` and so on, `fileCount` files in all. Processes may share it:
+ * each looks up the file at the path before it writes, and a lock file lets only one of them rotate.
+ */
+export class RotatingFile implements Target {
+  #descriptor: number;
+  #stats: Stats;
+  readonly #lock: string;
+
+  constructor(
+    private readonly path: string,
+    private readonly maxBytes: number,
+    private readonly fileCount: number,
+  ) {
+    fs.mkdirSync(dirname(path), { recursive: true });
+    this.#descriptor = fs.openSync(path, "a", 0o600);
+    this.#stats = fs.fstatSync(this.#descriptor);
+    this.#lock = `${path}.lock`;
+  }
+
+  get room(): number {
+    return this.#stats.isFile() ? this.maxBytes - this.#stats.size : Number.POSITIVE_INFINITY;
+  }
+
+  async write(bytes: Buffer): Promise<number> {
+    return (await promisify(fs.write)(this.#descriptor, bytes)).bytesWritten;
+  }
+
+  writeSync(bytes: Buffer): number {
+    return fs.writeSync(this.#descriptor, bytes);
+  }
+
+  async makeRoom(bytes: number): Promise<void> {
+    const steps = this.#makeRoom(bytes);
+    for (let step = steps.next(); !step.done; ) {
+      const [name, ...args] = step.value;
+      step = await Reflect.apply(promisify(fs[name]), fs, args).then(
+        (result: unknown) => steps.next(result),
+        (error: unknown) => steps.throw(error),
+      );
+    }
+  }
+
+  makeRoomSync(bytes: number): void {
+    const steps = this.#makeRoom(bytes);
+    for (let step = steps.next(); !step.done; ) {
+      const [name, ...args] = step.value;
+      try {
+        step = steps.next(Reflect.apply(fs[`${name}Sync`], fs, args));
+      } catch (error) {
+        step = steps.throw(error);
+      }
+    }
+  }
+
+  *#makeRoom(bytes: number): Steps<void> {
+    // A device or a pipe is never renamed.
+    if (!this.#stats.isFile()) return;
+    try {
+      yield* this.#follow();
+      if (this.#fits(bytes)) return;
+      const isLocked = yield* this.#tryLock();
+      if (!isLocked) return;
+      try {
+        // Another process may have rotated just before we took the lock.
+        yield* this.#follow();
+        if (!this.#fits(bytes)) yield* this.#rotate();
+      } finally {
+        yield ["unlink", this.#lock];
+      }
+    } catch {
+      // A file that grows too large is better than lost lines. The next write tries again.
+    }
+  }
+
+  #fits(bytes: number): boolean {
+    return bytes <= this.room || this.#stats.size === 0;
+  }
+
+  /** Opens the file that is at the path now, if that is another one. */
+  *#follow(): Steps<void> {
+    const found = (yield* unless("ENOENT", "stat", this.path)) as Stats | undefined;
+    if (found?.ino === this.#stats.ino) {
+      this.#stats = found;
+      return;
+    }
+    const descriptor = (yield ["open", this.path, "a", 0o600]) as number;
+    this.#stats = (yield ["fstat", descriptor]) as Stats;
+    const old = this.#descriptor;
+    this.#descriptor = descriptor;
+    yield ["close", old];
+  }
+
+  /** Never waits: while another process rotates, lines go on to the file that is open. */
+  *#tryLock(): Steps<boolean> {
+    const descriptor = yield* unless("EEXIST", "open", this.#lock, "wx", 0o600);
+    if (descriptor !== undefined) {
+      yield ["close", descriptor];
+      return true;
+    }
+    const { mtimeMs } = (yield ["stat", this.#lock]) as Stats;
+    if (Date.now() - mtimeMs < STALE_LOCK_MS) return false;
+    yield ["unlink", this.#lock];
+    return yield* this.#tryLock();
+  }
+
+  *#rotate(): Steps<void> {
+    const name = (age: number): string => (age === 0 ? this.path : `${this.path}.${age}`);
+    if (this.fileCount === 1) yield ["truncate", this.path];
+    for (let age = this.fileCount - 1; age > 0; age--)
+      yield* unless("ENOENT", "rename", name(age - 1), name(age));
+    yield* this.#follow();
+  }
+}
+
+/** Makes a call, and gives undefined if it fails with `code`. */
+function* unless(code: string, ...call: [Call, ...unknown[]]): Steps<unknown> {
+  try {
+    return yield call;
+  } catch (error) {
+    if (systemCode(error) !== code) throw error;
+    return undefined;
+  }
+}
