@@ -19,18 +19,15 @@ const isReadAgain = ({ source, date }) => source === "KIS" && date >= "2026-09-1
 export function expectedRows(tables) {
   return {
     ...Object.fromEntries(Object.entries(tables).filter(([name]) => !DERIVED_TABLES.includes(name))),
-    daily_bars: tables.daily_bars.map(({ authority, ...bar }) =>
-      isReadAgain(bar) ? bar : { ...bar, authority },
-    ),
+    daily_bars: tables.daily_bars.map((bar) => (isReadAgain(bar) ? { ...bar, authority: 0 } : bar)),
     history_coverage: tables.history_coverage.filter(({ code }) => code.startsWith("SIM")),
-    fetched_bars: tables.fetched_bars.filter((row) => !isReadAgain(row)),
+    fetched_bars: tables.fetched_bars.filter((row) => row.final || !isReadAgain(row)),
   };
 }
 
 /** What must be left of a release's answer. */
 export function expectedAnswer(data) {
-  return JSON.parse(JSON.stringify(data), (_, value) => {
-    if (value?.source === "KIS" && isReadAgain(value)) delete value.final;
-    return value;
-  });
+  return JSON.parse(JSON.stringify(data), (_, value) =>
+    value?.final && isReadAgain(value) ? { ...value, final: false } : value,
+  );
 }
