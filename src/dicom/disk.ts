@@ -25,7 +25,8 @@ function toIoError(action: string, cause: unknown): DicomError {
   if (cause instanceof DicomError) return cause;
   const { errno = 0, code = "unknown error" } = cause as NodeJS.ErrnoException;
   const meaning = getSystemErrorMap().get(errno)?.[1];
-  return new DicomError("IO", `cannot ${action} the file: ${meaning ? `${meaning} (${code})` : code}`);
+  const problem = `cannot ${action} the file: ${meaning ? `${meaning} (${code})` : code}`;
+  return new DicomError("IO", problem, {}, { cause: { code, errno } });
 }
 
 /** A file that is read in parts. It is open only during a read, and must not change between reads. */

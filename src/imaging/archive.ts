@@ -9,6 +9,7 @@ import { CatalogWriter } from "./catalog/writer.ts";
 import { Intake } from "./intake/intake.ts";
 import { LIMITS } from "./limits.ts";
 import type { ImagingSettings } from "./settings.ts";
+import { DiskReserve } from "./store/disk-reserve.ts";
 import { FileStore } from "./store/file-store.ts";
 import { ThreadPool } from "./threads/pool.ts";
 
@@ -21,13 +22,14 @@ export class Archive {
   readonly examiner: ThreadPool;
   /** Reads values, decodes, renders and rewrites. */
   readonly codec: ThreadPool;
+  readonly reserve: DiskReserve;
   readonly #mover = new ThreadPool({ threads: 1, tasksPerThread: 1, timeoutMs: HOUR_MS });
 
   private constructor(
     readonly store: FileStore,
     readonly db: Database,
     log: Logger,
-    { IMAGE_THREADS: threads, IMAGE_ASSUME_CHARSET: assumeCharacterSet }: ImagingSettings,
+    { IMAGE_THREADS: threads, IMAGE_ASSUME_CHARSET: assumeCharacterSet, dataDir }: ImagingSettings,
   ) {
     this.examiner = new ThreadPool({
       assumeCharacterSet,
@@ -44,7 +46,8 @@ export class Archive {
       timeoutMs: LIMITS.taskMs,
     });
     this.catalog = new Catalog(db);
-    this.writer = new CatalogWriter(db, store, this.#mover, log);
+    this.reserve = new DiskReserve(dataDir);
+    this.writer = new CatalogWriter(db, store, this.#mover, this.reserve, log);
     this.intake = new Intake(store.staging, this.examiner, this.writer, log);
   }
 
@@ -66,6 +69,7 @@ export class Archive {
   async sweep(): Promise<void> {
     await this.store.staging.sweep();
     await this.writer.exclusively((client) => this.writer.settle(client));
+    await this.reserve.refill();
   }
 }
 

@@ -7,6 +7,7 @@ import { newestFirst, type PageSource } from "../platform/database/paging.ts";
 import { unique } from "../platform/lists.ts";
 import type { Level } from "./catalog/attributes.ts";
 import { checkedTerm } from "./catalog/conditions.ts";
+import type { DiskReserve } from "./store/disk-reserve.ts";
 import { type Action, auditRecords, type Channel } from "./tables.ts";
 
 export interface Actor {
@@ -61,10 +62,14 @@ export async function recordDeeds(client: pg.Pool | pg.ClientBase, deeds: readon
 
 /** Who did what. Changes are recorded in their own transactions; this records the reads. */
 export class Audit {
-  constructor(private readonly db: Database) {}
+  constructor(
+    private readonly db: Database,
+    private readonly reserve: DiskReserve,
+  ) {}
 
   readonly #record = grouped(async (deeds: Deed[]): Promise<undefined[]> => {
-    await recordDeeds(this.db.$client, deeds);
+    // On a full disk, the operator must still be able to find what to delete.
+    await this.reserve.drawOn(() => recordDeeds(this.db.$client, deeds));
     return [];
   });
 

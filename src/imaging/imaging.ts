@@ -39,7 +39,7 @@ export class Imaging {
     readonly archive: Archive,
     readonly options: ImagingOptions,
   ) {
-    this.audit = new Audit(archive.db);
+    this.audit = new Audit(archive.db, archive.reserve);
     this.arrivals = new Arrivals(archive.db);
   }
 
@@ -94,7 +94,11 @@ export class Imaging {
   async #make(write: (output: string) => Promise<void>, options: StoreOptions): Promise<Made> {
     const outcome = await this.archive.intake.storeMade(write, options).catch(blamingInput);
     if (isKept(outcome)) return outcome as Made;
+    if (outcome.retryReason === "DISK_FULL") throw new PublicError("DISK_FULL", outcome.reason ?? "");
     const refusal = outcome.status === "CONFLICT" ? "CONFLICT" : "BAD_USER_INPUT";
-    throw new PublicError(outcome.setback === "UNAVAILABLE" ? "OVERLOADED" : refusal, outcome.reason ?? "");
+    throw new PublicError(
+      outcome.retryReason === "UNAVAILABLE" ? "OVERLOADED" : refusal,
+      outcome.reason ?? "",
+    );
   }
 }

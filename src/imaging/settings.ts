@@ -17,14 +17,17 @@ const schema = z.object({
   IMAGE_THREADS: countSetting(1, 32).default(2),
 });
 
-export type ImagingSettings = z.output<typeof schema> & { readonly IMAGE_DIR: string };
+export type ImagingSettings = z.output<typeof schema> & {
+  readonly IMAGE_DIR: string;
+  readonly dataDir: string;
+};
 
 export function readImagingSettings(environment: Environment, dataDir: string): ImagingSettings {
   const { IMAGE_DIR = join(dataDir, "images"), ...settings } = readSettings(schema, environment);
   const inbox = settings.IMAGE_INBOX;
   if (inbox && (holds(inbox, IMAGE_DIR) || holds(IMAGE_DIR, inbox) || holds(inbox, dataDir)))
     throw new SetupError("IMAGE_INBOX is emptied, so it must not overlap IMAGE_DIR or hold DATA_DIR.");
-  return { ...settings, IMAGE_DIR };
+  return { ...settings, IMAGE_DIR, dataDir };
 }
 
 const holds = (outer: string, inner: string): boolean => !/^\.\.([/\\]|$)/.test(relative(outer, inner));

@@ -121,3 +121,26 @@ test("no patient detail reaches a log, at any level, by any route or mistake", a
   expect(app.logLines.join()).toContain("studyDelete");
   expect(app.logLines.join()).not.toMatch(/Quixote|Alonso|MANCHA/i);
 });
+
+test("imaging:read may upload a file to inspect it, but not to store it", async () => {
+  const app = await startApp();
+  const [market, reader] = [await app.createKey("market:read"), await app.createKey("imaging:read")];
+  const inspect = async (key) => {
+    const body = new FormData();
+    const query = "mutation ($file: Upload!) { dicomInspect(file: $file) { file { sopInstanceUid } } }";
+    body.set("operations", JSON.stringify({ query, variables: { file: null } }));
+    body.set("map", '{"0":["variables.file"]}');
+    body.set("0", new Blob([image()]), "file");
+    return (await fetch(app.url, { method: "POST", body, headers: bearer(key) })).json();
+  };
+  await expect
+    .poll(() => inspect(reader))
+    .toEqual({ data: { dicomInspect: { file: { sopInstanceUid: "1.1.1.1" } } } });
+  expect(codesOf(await inspect(market))).toEqual(["FORBIDDEN"]);
+  for (const field of ["dicomStore", "pricesImport"]) {
+    const mutation = `mutation ($files: [Upload!]!) { ${field}(files: $files) { __typename } }`;
+    expect(codesOf(await upload(app.url, mutation, [["file", image()]], bearer(reader)))).toEqual([
+      "FORBIDDEN",
+    ]);
+  }
+});

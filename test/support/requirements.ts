@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { fileURLToPath } from "node:url";
 import { describe, test } from "vitest";
 
@@ -7,6 +8,9 @@ export const sharedPath = (path) => fileURLToPath(new URL(`../../../shared/${pat
 
 export const onPath = (program) =>
   spawnSync("sh", ["-c", `command -v ${program}`], { encoding: "utf8" }).stdout.trim();
+
+/** The flags with which `unshare` gives a process mounts that no other process sees. */
+export const OWN_MOUNTS = process.getuid?.() === 0 ? ["--mount"] : ["--mount", "--map-root-user"];
 
 const REQUIREMENTS = {
   shared: {
@@ -16,6 +20,10 @@ const REQUIREMENTS = {
   redis: { met: () => onPath("redis-server"), reason: "redis-server is not on the PATH" },
   dcmtk: { met: () => onPath("dcmdump"), reason: "DCMTK is not on the PATH" },
   shell: { met: () => onPath("curl") && onPath("python3"), reason: "curl or python3 is not on the PATH" },
+  smallDisk: {
+    met: () => spawnSync("unshare", [...OWN_MOUNTS, "mount", "-t", "tmpfs", "tmpfs", tmpdir()]).status === 0,
+    reason: "`unshare` cannot mount a tmpfs here",
+  },
   chromium: { met: () => onPath("chromium"), reason: "chromium is not on the PATH" },
 };
 

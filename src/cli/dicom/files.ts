@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { writeAtomically } from "../../dicom/disk.ts";
 import { DicomError, DicomFile, type OpenOptions } from "../../dicom/index.ts";
-import { SetupError } from "../../platform/errors.ts";
+import { asDiskFull, SetupError } from "../../platform/errors.ts";
 
 const SHORT_ESCAPES: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
 
@@ -17,7 +17,8 @@ async function concerning<Result>(path: string, work: () => Promise<Result>): Pr
   try {
     return await work();
   } catch (error) {
-    throw error instanceof DicomError ? new SetupError(printable(`${path}: ${error.message}`)) : error;
+    if (!(error instanceof DicomError)) throw error;
+    throw new SetupError(printable(`${path}: ${(asDiskFull(error) ?? error).message}`));
   }
 }
 

@@ -40,7 +40,8 @@ export async function importDicom(
   if (json) console.log(JSON.stringify({ files: outcomes.map(asJson) }));
   else console.log([...outcomes.flatMap(remarksOn), summary(outcomes)].map(printable).join("\n"));
   const refused = outcomes.filter(({ status }) => status === "FAILED" || status === "CONFLICT").length;
-  if (refused > 0) throw new SetupError(`${counted(refused, "file")} could not be stored.`);
+  const noRoom = outcomes.find(({ retryReason }) => retryReason === "DISK_FULL")?.reason ?? "";
+  if (refused > 0) throw new SetupError(`${counted(refused, "file")} could not be stored. ${noRoom}`.trim());
   if (!outcomes.some(isKept)) throw new SetupError("No DICOM instance was found there.");
 }
 

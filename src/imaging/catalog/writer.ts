@@ -4,9 +4,10 @@ import { announceSql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
-import { PublicError, systemCode } from "../../platform/errors.ts";
+import { asDiskFull, PublicError, systemCode } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import { type Actor, type Deed, recordDeeds } from "../audit.ts";
+import type { DiskReserve } from "../store/disk-reserve.ts";
 import { removeIfThere } from "../store/durable.ts";
 import type { FileStore } from "../store/file-store.ts";
 import type { Placement } from "../threads/place.ts";
@@ -46,10 +47,14 @@ class Plan implements Placement {
  * holds it can settle every doubt by asking the index.
  */
 export class CatalogWriter {
+  /** Lists of leaving files that a full disk had no room for. A crash leaves those files for `verify` to find. */
+  readonly #unwrittenLists = new Set<readonly string[]>();
+
   constructor(
     private readonly db: Database,
     private readonly store: FileStore,
     private readonly mover: ThreadPool,
+    private readonly reserve: DiskReserve,
     private readonly log: Logger,
   ) {}
 
@@ -84,25 +89,35 @@ export class CatalogWriter {
     return verdicts;
   }
 
-  /** Returns how many instances went. */
+  /** Returns how many instances went. It works on a full disk too, since it is how room is made. */
   async delete(actor: Actor, level: UidLevel, uid: string): Promise<number> {
-    const count = await this.exclusively(async (client) => {
-      const removed = await removeEntries(client, level, uid);
-      if (removed.length === 0) return 0;
-      const subjects = [{ uid }, ...removed];
-      await recordDeeds(client, [{ actor, action: "DELETE", level, subjects }]);
-      await this.#place({ arriving: [], leaving: removed.map(({ sha256 }) => sha256) });
-      return removed.length;
-    });
+    const count = await this.reserve.drawOn(() =>
+      this.exclusively(async (client) => {
+        const removed = await removeEntries(client, level, uid);
+        if (removed.length === 0) return 0;
+        const subjects = [{ uid }, ...removed];
+        await recordDeeds(client, [{ actor, action: "DELETE", level, subjects }]);
+        await this.#listAsLeaving(removed.map(({ sha256 }) => sha256));
+        return removed.length;
+      }),
+    );
     if (count === 0) throw new PublicError("NOT_FOUND", `No ${level} has that UID.`);
     await this.#settleOrPostpone();
+    await this.reserve.refill();
     return count;
   }
 
   /** Removes the files in doubt that the index does not name. */
   async settle(client: pg.ClientBase): Promise<void> {
+    const removeUnindexed = async (hashes: readonly string[]): Promise<void> => {
+      for (const hash of await unindexed(client, hashes)) await this.store.remove(hash);
+    };
+    for (const hashes of this.#unwrittenLists) {
+      await removeUnindexed(hashes);
+      this.#unwrittenLists.delete(hashes);
+    }
     for await (const doubt of this.store.doubts()) {
-      for (const hash of await unindexed(client, doubt.hashes)) await this.store.remove(hash);
+      await removeUnindexed(doubt.hashes);
       await doubt.resolve();
     }
   }
@@ -120,6 +135,15 @@ export class CatalogWriter {
 
   #place({ arriving, leaving }: Placement): Promise<string> {
     return this.mover.run("place", { root: this.store.root, arriving, leaving });
+  }
+
+  async #listAsLeaving(hashes: readonly string[]): Promise<void> {
+    try {
+      await this.#place({ arriving: [], leaving: hashes });
+    } catch (error) {
+      if (!asDiskFull(error)) throw error;
+      this.#unwrittenLists.add(hashes);
+    }
   }
 
   async #settleOrPostpone(): Promise<void> {

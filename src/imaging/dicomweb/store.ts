@@ -84,7 +84,8 @@ class Body {
 function statusOf(outcomes: readonly Outcome[], kept: readonly Outcome[]): number {
   if (kept.length === outcomes.length) return 200;
   if (kept.length > 0) return 202;
-  return outcomes.some(({ setback }) => setback === "UNAVAILABLE") ? 503 : 409;
+  if (outcomes.some(({ retryReason }) => retryReason === "DISK_FULL")) return 507;
+  return outcomes.some(({ retryReason }) => retryReason === "UNAVAILABLE") ? 503 : 409;
 }
 
 /** The Store Instances Response Module (PS3.18 annex I), with reasons and warnings in words beside it. */
@@ -114,7 +115,7 @@ function reportOne(origin: string, outcome: Outcome): DicomJson {
   });
 }
 
-function failureReason({ status, setback }: Outcome): number {
+function failureReason({ status, retryReason }: Outcome): number {
   if (status === "CONFLICT") return DUPLICATE_SOP_INSTANCE;
-  return setback === "UNAVAILABLE" ? OUT_OF_RESOURCES : CANNOT_UNDERSTAND;
+  return retryReason === "UNAVAILABLE" || retryReason === "DISK_FULL" ? OUT_OF_RESOURCES : CANNOT_UNDERSTAND;
 }

@@ -1,6 +1,6 @@
 import { DicomError } from "../../dicom/errors.ts";
 import { mapAhead } from "../../platform/concurrency.ts";
-import { PublicError } from "../../platform/errors.ts";
+import { asDiskFull, PublicError } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import type { Actor } from "../audit.ts";
 import type { CatalogWriter, Submission, Verdict } from "../catalog/writer.ts";
@@ -31,7 +31,7 @@ export interface Outcome {
   readonly status: Verdict["status"] | "SKIPPED" | "FAILED";
   readonly reason?: string;
   /** Set when trying again may help: the file stops early, or the fault is the server's. */
-  readonly setback?: "INCOMPLETE" | "UNAVAILABLE";
+  readonly retryReason?: "INCOMPLETE" | "UNAVAILABLE" | "DISK_FULL";
   readonly warnings: readonly string[];
   readonly address?: Required<Address>;
   readonly sopClassUid?: string;
@@ -123,15 +123,20 @@ export class Intake {
       return {
         status: code === "NOT_DICOM" || code === "TOO_SMALL" ? "SKIPPED" : "FAILED",
         reason: message,
-        setback: code === "TRUNCATED" || code === "TOO_SMALL" ? "INCOMPLETE" : undefined,
+        retryReason: code === "TRUNCATED" || code === "TOO_SMALL" ? "INCOMPLETE" : undefined,
         warnings: [],
       };
+    }
+    const diskFull = asDiskFull(error);
+    if (diskFull) {
+      this.log.error(`A DICOM file could not be stored. ${diskFull.message}`);
+      return { status: "FAILED", reason: diskFull.message, retryReason: "DISK_FULL", warnings: [] };
     }
     if (error instanceof PublicError && error.code !== "OVERLOADED")
       return { status: "FAILED", reason: error.message, warnings: [] };
     this.log.error({ err: error }, "A DICOM file could not be stored");
     const reason = "The server could not store it; its log says why. Send it again.";
-    return { status: "FAILED", reason, setback: "UNAVAILABLE", warnings: [] };
+    return { status: "FAILED", reason, retryReason: "UNAVAILABLE", warnings: [] };
   }
 }
 

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { createReadStream, type Stats } from "node:fs";
 import { mkdir, readdir, readFile, rename, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { SetupError, systemCode } from "../../platform/errors.ts";
+import { asDiskFull, SetupError, systemCode } from "../../platform/errors.ts";
 import { flushToDisk, removeIfThere, unlessMissing } from "./durable.ts";
 import { doubtsPath, filePath, SHELVES } from "./layout.ts";
 import { Staging } from "./staging.ts";
@@ -41,7 +41,8 @@ export class FileStore {
       await Promise.all(folders.map((folder) => mkdir(folder, PRIVATE_FOLDER)));
       await flushToDisk(root);
     } catch (error) {
-      throw new SetupError(`Cannot make the image store in ${root} (${systemCode(error)}). Check IMAGE_DIR.`);
+      const advice = asDiskFull(error)?.message ?? "Check IMAGE_DIR.";
+      throw new SetupError(`Cannot make the image store in ${root} (${systemCode(error)}). ${advice}`);
     }
     // The parent need not be readable by us.
     await flushToDisk(dirname(root)).catch(() => {});

@@ -1,7 +1,7 @@
 import { getPriority, setPriority } from "node:os";
 import { parentPort, workerData } from "node:worker_threads";
 import { definePrivateTag, type PrivateAttribute } from "../../dicom/dictionary/private.ts";
-import { systemCode, toError } from "../../platform/errors.ts";
+import { asDiskFull, systemCode, toError } from "../../platform/errors.ts";
 import { writeDemoSlice } from "./demo.ts";
 import { examine, hashFile, inspect } from "./examine.ts";
 import { defaultWindow, readFrame, render } from "./pixels.ts";
@@ -57,8 +57,10 @@ async function answer({ id, name, input }: Request): Promise<Reply> {
   try {
     return { id, value: await TASKS[name](input as never) };
   } catch (thrown) {
-    const { name, message, stack } = toError(thrown);
-    return { id, failure: { name, message, stack, code: systemCode(thrown) } };
+    // What shows a full disk, an error's cause or number, does not cross to the main thread.
+    const error = asDiskFull(thrown) ?? toError(thrown);
+    const { name, message, stack } = error;
+    return { id, failure: { name, message, stack, code: systemCode(error) } };
   }
 }
 

@@ -4,7 +4,7 @@ import { lstat, mkdir, readdir, rename, writeFile } from "node:fs/promises";
 import { dirname, join, relative } from "node:path";
 import { collect, mapAhead } from "../../platform/concurrency.ts";
 import { HOUR_MS } from "../../platform/dates.ts";
-import { SetupError, systemCode } from "../../platform/errors.ts";
+import { asDiskFull, PublicError, SetupError, systemCode } from "../../platform/errors.ts";
 import { type Intake, isKept, type Outcome } from "../intake/intake.ts";
 import { sourcesIn } from "../intake/sources.ts";
 import { removeIfThere, unlessMissing } from "../store/durable.ts";
@@ -39,7 +39,8 @@ export class Inbox {
 
   static async open(folder: string, quietMs: number, intake: Intake): Promise<Inbox> {
     await mkdir(folder, { recursive: true, mode: 0o700 }).catch((error: unknown) => {
-      throw new SetupError(`Cannot make the inbox ${folder} (${systemCode(error)}). Check IMAGE_INBOX.`);
+      const advice = asDiskFull(error)?.message ?? "Check IMAGE_INBOX.";
+      throw new SetupError(`Cannot make the inbox ${folder} (${systemCode(error)}). ${advice}`);
     });
     return new Inbox(folder, quietMs, intake);
   }
@@ -65,7 +66,10 @@ export class Inbox {
       }
     } catch (error) {
       // The error's own message holds a path, which may name a patient.
-      throw new Error(`A file in the inbox cannot be moved or removed (${systemCode(error)})`);
+      throw (
+        asDiskFull(error) ??
+        new Error(`A file in the inbox cannot be moved or removed (${systemCode(error)})`)
+      );
     }
     return counts;
   }
@@ -91,10 +95,13 @@ export class Inbox {
     if (!now || versionOf(now) !== versionOf(stats)) return "waiting";
     const refused = outcomes.filter((outcome) => !isKept(outcome));
     if (refused.length === 0 && outcomes.length > 0) return removeIfThere(path).then(() => "stored");
-    if (refused.some(({ setback }) => setback === "UNAVAILABLE")) return "waiting";
+    // The file stays, and the job fails with the cause.
+    const noRoom = refused.find(({ retryReason }) => retryReason === "DISK_FULL");
+    if (noRoom) throw new PublicError("DISK_FULL", noRoom.reason ?? "");
+    if (refused.some(({ retryReason }) => retryReason === "UNAVAILABLE")) return "waiting";
     // A zip has its list of members at the end, so one that is still growing fails as a whole.
-    const mayGrow = ({ name: failed, status, setback, address }: Outcome): boolean =>
-      failed === name && (setback === "INCOMPLETE" || (status === "FAILED" && !address));
+    const mayGrow = ({ name: failed, status, retryReason, address }: Outcome): boolean =>
+      failed === name && (retryReason === "INCOMPLETE" || (status === "FAILED" && !address));
     if (refused.some(mayGrow) && Date.now() - stats.ctimeMs < PATIENCE_MS) {
       this.#incomplete.set(path, versionOf(stats));
       return "waiting";

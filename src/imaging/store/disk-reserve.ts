@@ -1,0 +1,51 @@
+import { randomBytes } from "node:crypto";
+import { existsSync } from "node:fs";
+import { appendFile, stat, statfs, truncate } from "node:fs/promises";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { asDiskFull } from "../../platform/errors.ts";
+
+const RESERVE_BYTES = 8 * 2 ** 20;
+const STEP_BYTES = 2 ** 19;
+
+/**
+ * Space that is set aside for the embedded database. By default it shares a disk with the images, and it
+ * needs a little room to record the deletion that would free that disk.
+ */
+export class DiskReserve {
+  readonly #path: string;
+
+  constructor(private readonly dataDir: string) {
+    this.#path = join(dataDir, "reserve");
+  }
+
+  /** Runs `work`. Each time that it finds the disk full, some space is freed and it runs again. */
+  async drawOn<Result>(work: () => Promise<Result>): Promise<Result> {
+    try {
+      return await work();
+    } catch (error) {
+      const size = asDiskFull(error) ? await this.#size() : 0;
+      if (size === 0) throw error;
+      await truncate(this.#path, Math.max(0, size - STEP_BYTES));
+      return this.drawOn(work);
+    }
+  }
+
+  /** Sets the space aside again once the disk has plenty. Failing to do so stops nothing. */
+  async refill(): Promise<void> {
+    if (!existsSync(join(this.dataDir, "postgres"))) return;
+    try {
+      const lacking = RESERVE_BYTES - (await this.#size());
+      const { bavail, bsize } = await statfs(this.dataDir);
+      if (lacking <= 0 || bavail * bsize < 2 * RESERVE_BYTES) return;
+      // Random, because some file systems would compress zeros away.
+      await appendFile(this.#path, await promisify(randomBytes)(lacking), { mode: 0o600 });
+    } catch {
+      // The hourly sweep tries again.
+    }
+  }
+
+  async #size(): Promise<number> {
+    return (await stat(this.#path).catch(() => undefined))?.size ?? 0;
+  }
+}
