@@ -6,7 +6,7 @@ import type { Batch, Encoder } from "./columns.ts";
 import { encodeCsv } from "./csv.ts";
 import { encodeParquet } from "./parquet.ts";
 import { maxRows, type PlannedStock, planBatches } from "./plan.ts";
-import { fetchBatch, type StoredRows } from "./queries.ts";
+import { BatchFetcher } from "./queries.ts";
 import type { ExportRequest, Format } from "./request.ts";
 import { inCurrentSnapshot } from "./snapshot.ts";
 import { Summary } from "./summary.ts";
@@ -35,12 +35,10 @@ export function exportBars(
   };
   return inCurrentSnapshot(db, calendar, needs, async (client) => {
     const plan = await planBatches(client, request);
-    const builder = new BatchBuilder(request, Math.max(...plan.map(maxRows)));
     const stockCount = plan.flat().length;
     const summary = new Summary(request);
     async function* batches(): AsyncIterable<Batch> {
-      for await (const stored of fetchAhead(client, plan, request)) {
-        const batch = builder.build(stored);
+      for await (const batch of readBatches(client, plan, request)) {
         summary.add(batch);
         yield batch;
         onProgress?.("exporting", summary.codes.size / stockCount);
@@ -55,18 +53,20 @@ export function exportBars(
 }
 
 /** PostgreSQL reads the next batch while this one is encoded. */
-async function* fetchAhead(
+async function* readBatches(
   client: pg.ClientBase,
   plan: readonly (readonly PlannedStock[])[],
   request: ExportRequest,
-): AsyncIterable<StoredRows> {
-  let fetched: StoredRows | undefined;
+): AsyncIterable<Batch> {
+  const fetcher = new BatchFetcher(client, request);
+  const builder = new BatchBuilder(request, Math.max(...plan.map(maxRows)));
+  let previous: Batch | undefined;
   for (const stocks of plan) {
-    const fetching = fetchBatch(client, stocks, request);
+    const fetching = fetcher.fetch(stocks);
     // A failure is thrown by the await below; until then it must not count as unhandled.
     fetching.catch(() => {});
-    if (fetched) yield fetched;
-    fetched = await fetching;
+    if (previous) yield previous;
+    previous = builder.build(await fetching);
   }
-  if (fetched) yield fetched;
+  if (previous) yield previous;
 }

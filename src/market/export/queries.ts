@@ -1,7 +1,9 @@
 import pg from "pg";
-import { copyOut, type RowReader } from "../../platform/database/copy.ts";
+import type { RowReader } from "../../platform/database/copy.ts";
 import { type DayNumber, dayOf } from "../../platform/dates.ts";
 import { AUTHORITY } from "../history/stored-bar.ts";
+import type { Metric } from "../indicators/metrics.ts";
+import { CopyBuffer } from "./copy-buffer.ts";
 import type { PlannedStock } from "./plan.ts";
 import type { ExportRequest } from "./request.ts";
 
@@ -29,52 +31,83 @@ export interface StoredRows {
   readonly metrics: RowReader | undefined;
 }
 
-const textArray = (items: readonly string[]): string => `${pg.escapeLiteral(`{${items.join(",")}}`)}::text[]`;
-const indexIn = (labels: readonly string[], column: string): string =>
-  `case ${column} ${labels.map((label, index) => `when '${label}' then ${index}`).join(" ")} end`;
+/** Reads one batch at a time. Its rows can be read until the next `fetch`. */
+export class BatchFetcher {
+  readonly #bars = new CopyBuffer();
+  readonly #metrics = new CopyBuffer();
 
-export async function fetchBatch(
-  client: pg.ClientBase,
-  stocks: readonly PlannedStock[],
-  { adjusted, metrics }: ExportRequest,
-): Promise<StoredRows> {
-  const codes = textArray(stocks.map(({ code }) => code));
-  const eachStock = `unnest(${codes}) with ordinality as stock (code, position)`;
-  const stockDay = "position::int - 1 as stock, date - date '1970-01-01' as day";
+  constructor(
+    private readonly client: pg.ClientBase,
+    private readonly request: ExportRequest,
+  ) {}
+
+  async fetch(stocks: readonly PlannedStock[]): Promise<StoredRows> {
+    const { client, request } = this;
+    const scope = scopeOf(stocks);
+    const bars = await this.#bars.fill(client, barsSql(scope));
+    const metrics =
+      request.metrics.length > 0
+        ? await this.#metrics.fill(client, metricsSql(scope, request.metrics))
+        : undefined;
+    const links = request.adjusted ? (await client.query<StockLink>(linksSql(scope))).rows : [];
+    const suspectedEvents = (await client.query<StockDay>(suspectedEventsSql(scope))).rows;
+    return { stocks, bars, metrics, links, suspectedEvents };
+  }
+}
+
+/** A batch's stocks and days as SQL, because COPY takes no parameters. */
+interface Scope {
+  readonly codes: string;
+  /** A table of each `code` with its `position`, counted from 1. */
+  readonly stocks: string;
+  readonly from: string;
+  readonly to: string;
+}
+
+function scopeOf(stocks: readonly PlannedStock[]): Scope {
+  const codes = `${pg.escapeLiteral(`{${stocks.map(({ code }) => code)}}`)}::text[]`;
   const first = stocks.reduce((day, stock) => Math.min(day, stock.first), Number.POSITIVE_INFINITY);
   const last = stocks.reduce((day, stock) => Math.max(day, stock.last), Number.NEGATIVE_INFINITY);
-  const [from, to] = [`date '${dayOf(first)}'`, `date '${dayOf(last)}'`];
-
-  // Links and events after the range count too: adjusted prices are in the units of the latest stored day.
-  const links = await client.query<StockLink>(
-    `select ${stockDay}, price, volume from ${eachStock} join bar_links using (code)
-     where $1 and date > ${from} order by 1, 2`,
-    [adjusted],
-  );
-  const suspectedEvents = await client.query<StockDay>(
-    `select ${stockDay} from ${eachStock} join adjustment_events using (code)
-     where status = 'SUSPECTED' and date >= ${from} order by 1, 2`,
-  );
-  const bars = await copyOut(
-    client,
-    `select position::int - 1, date, open, high, low, close, volume::float8, change, traded_value::float8,
-       listed_shares::float8, coalesce(market_cap::float8, case when not adjusted then round(close * listed_shares) end),
-       ${indexIn(MARKETS, "market")}, ${indexIn(BASES, "basis")}, ${indexIn(SOURCES, "source")},
-       (authority > ${AUTHORITY.provisional})::int, volume_rounded::int
-     from ${eachStock} cross join lateral (
-       select * from daily_bars where code = stock.code and date between ${from} and ${to} order by date, adjusted
-     ) as bar`,
-  );
-  // The table is keyed by day first, so one look-up for each day is much cheaper than one for each bar.
-  const metricsQuery = `select position::int - 1, date, ${metrics.map(({ name }) => name.toLowerCase())}
-    from generate_series(0, ${last - first}) as days
-    cross join lateral (select * from daily_metrics where date = ${from} + days and code = any(${codes}) offset 0) as metric
-    join ${eachStock} using (code)`;
   return {
-    stocks,
-    bars,
-    links: links.rows,
-    suspectedEvents: suspectedEvents.rows,
-    metrics: metrics.length > 0 ? await copyOut(client, metricsQuery) : undefined,
+    codes,
+    stocks: `unnest(${codes}) with ordinality as stock (code, position)`,
+    from: `date '${dayOf(first)}'`,
+    to: `date '${dayOf(last)}'`,
   };
+}
+
+function indexIn(labels: readonly string[], column: string): string {
+  return `case ${column} ${labels.map((label, index) => `when '${label}' then ${index}`).join(" ")} end`;
+}
+
+function barsSql({ stocks, from, to }: Scope): string {
+  return `select position::int - 1, date, open, high, low, close, volume::float8, change, traded_value::float8,
+      listed_shares::float8, coalesce(market_cap::float8, case when not adjusted then round(close * listed_shares) end),
+      ${indexIn(MARKETS, "market")}, ${indexIn(BASES, "basis")}, ${indexIn(SOURCES, "source")},
+      (authority > ${AUTHORITY.provisional})::int, volume_rounded::int
+    from ${stocks} cross join lateral (
+      select * from daily_bars where code = stock.code and date between ${from} and ${to} order by date, adjusted
+    ) as bar`;
+}
+
+/** The table is keyed by day first, so one look-up for each day is much cheaper than one for each bar. */
+function metricsSql({ codes, stocks, from, to }: Scope, metrics: readonly Metric[]): string {
+  return `select position::int - 1, date, ${metrics.map(({ name }) => name.toLowerCase())}
+    from generate_series(0, ${to} - ${from}) as days
+    cross join lateral (select * from daily_metrics where date = ${from} + days and code = any(${codes}) offset 0) as metric
+    join ${stocks} using (code)`;
+}
+
+// Links and events after the range count too: adjusted prices are in the units of the latest stored day.
+
+const STOCK_DAY = "position::int - 1 as stock, date - date '1970-01-01' as day";
+
+function linksSql({ stocks, from }: Scope): string {
+  return `select ${STOCK_DAY}, price, volume from ${stocks} join bar_links using (code)
+    where date > ${from} order by stock, day`;
+}
+
+function suspectedEventsSql({ stocks, from }: Scope): string {
+  return `select ${STOCK_DAY} from ${stocks} join adjustment_events using (code)
+    where status = 'SUSPECTED' and date >= ${from} order by stock, day`;
 }
