@@ -14,7 +14,7 @@ import { Summary } from "./summary.ts";
 const ENCODERS: Readonly<Record<Format, Encoder>> = { csv: encodeCsv, parquet: encodeParquet };
 
 export interface ExportTarget {
-  /** The export waits for it, and stops if it throws. It is first called once the request is known to be good. */
+  /** Called for one chunk at a time, and only once the request is known to be good. A failure ends the export. */
   write(chunk: Uint8Array<ArrayBuffer>): Promise<void>;
   readonly signal?: AbortSignal;
   onProgress?(label: string, fraction: number): void;
@@ -44,10 +44,14 @@ export function exportBars(
         onProgress?.("exporting", summary.codes.size / stockCount);
       }
     }
+    // The next chunk is encoded while this one is written.
+    let writing = Promise.resolve();
     for await (const chunk of ENCODERS[request.format](batches())) {
+      await writing;
       signal?.throwIfAborted();
-      await write(chunk);
+      writing = awaitedLater(write(chunk));
     }
+    await writing;
     return summary;
   });
 }
@@ -62,11 +66,15 @@ async function* readBatches(
   const builder = new BatchBuilder(request, Math.max(...plan.map(maxRows)));
   let previous: Batch | undefined;
   for (const stocks of plan) {
-    const fetching = fetcher.fetch(stocks);
-    // A failure is thrown by the await below; until then it must not count as unhandled.
-    fetching.catch(() => {});
+    const fetching = awaitedLater(fetcher.fetch(stocks));
     if (previous) yield previous;
     previous = builder.build(await fetching);
   }
   if (previous) yield previous;
+}
+
+/** A failure is thrown when the promise is awaited; until then it must not count as unhandled. */
+function awaitedLater<T>(promise: Promise<T>): Promise<T> {
+  promise.catch(() => {});
+  return promise;
 }

@@ -13,11 +13,9 @@ const calendar = new TradingCalendar();
 calendar.overrides = calendarOverrides;
 const db = connectDatabase(database, () => {});
 
-let previousChunkTaken: Promise<unknown> = Promise.resolve();
 async function write(chunk: Uint8Array<ArrayBuffer>): Promise<void> {
-  await previousChunkTaken;
-  previousChunkTaken = once(port, "message");
   port.postMessage(chunk, [chunk.buffer]);
+  await once(port, "message");
 }
 
 try {
