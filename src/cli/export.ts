@@ -1,9 +1,9 @@
 import { TradingCalendar } from "../market/calendar/calendar.ts";
 import { loadOverrides } from "../market/calendar/overrides.ts";
-import { exportBars } from "../market/export/export.ts";
+import { type ExportTarget, exportBars } from "../market/export/export.ts";
 import { writeWholeFile } from "../market/export/output-file.ts";
 import { type ExportOptions, parseRequest } from "../market/export/request.ts";
-import { counted } from "../market/export/summary.ts";
+import { counted, type Summary } from "../market/export/summary.ts";
 import { describeDatabaseFailure } from "../platform/database/failures.ts";
 import { PublicError, SetupError } from "../platform/errors.ts";
 import type { CommonOptions } from "./options.ts";
@@ -11,27 +11,32 @@ import { ProgressBar } from "./progress-bar.ts";
 import { nextStopSignal } from "./signals.ts";
 import { withDatabase } from "./with-database.ts";
 
+class Cancelled extends Error {}
+
 export async function exportFile(path: string, options: CommonOptions & ExportOptions): Promise<void> {
-  const cancellation = new AbortController();
-  void nextStopSignal().then(() => cancellation.abort());
-  const { signal } = cancellation;
+  const cancelled = nextStopSignal().then(() => Promise.reject(new Cancelled()));
+  // A signal that comes once the file is whole changes nothing.
+  cancelled.catch(() => {});
   const bar = new ProgressBar();
   try {
     const request = parseRequest(path, options);
-    const { rows, codes, warnings } = await writeWholeFile(path, (write) =>
+    const run = (write: ExportTarget["write"]): Promise<Summary> =>
       withDatabase(options, async (db) => {
         const calendar = new TradingCalendar();
         calendar.overrides = await loadOverrides(db);
-        return exportBars(db, calendar, request, { write, signal, onProgress: bar.show });
-      }),
+        return exportBars(db, calendar, request, { write, onProgress: bar.show });
+      });
+    const { rows, codes, warnings } = await writeWholeFile(path, (write) =>
+      Promise.race([run(write), cancelled]),
     ).finally(() => bar.clear());
     const bars = counted(rows, request.adjusted ? "adjusted bar" : "raw bar");
     console.log(`Exported ${bars} of ${counted(codes.size, "stock")} to ${path}.`);
     for (const warning of warnings) console.log(`  note: ${warning}`);
   } catch (error) {
-    if (!signal.aborted) throw explained(error);
+    if (!(error instanceof Cancelled)) throw explained(error);
     console.error("tickscan: The export was cancelled, and nothing was written.");
-    process.exitCode = 130;
+    // The export may be waiting for the database, which lets go of everything when this process ends.
+    process.exit(130);
   }
 }
 

@@ -16,7 +16,6 @@ const ENCODERS: Readonly<Record<Format, Encoder>> = { csv: encodeCsv, parquet: e
 export interface ExportTarget {
   /** Called for one chunk at a time, and only once the request is known to be good. A failure ends the export. */
   write(chunk: Uint8Array<ArrayBuffer>): Promise<void>;
-  readonly signal?: AbortSignal;
   onProgress?(label: string, fraction: number): void;
 }
 
@@ -25,12 +24,11 @@ export function exportBars(
   db: Database,
   calendar: TradingCalendar,
   request: ExportRequest,
-  { write, signal, onProgress }: ExportTarget,
+  { write, onProgress }: ExportTarget,
 ): Promise<Summary> {
   const needs = {
     codes: request.codes,
     aggregatesOnly: request.metrics.length === 0,
-    signal,
     onProgress: (done: number, total: number) => onProgress?.("catching up", done / total),
   };
   return inCurrentSnapshot(db, calendar, needs, async (client) => {
@@ -48,7 +46,6 @@ export function exportBars(
     let writing = Promise.resolve();
     for await (const chunk of ENCODERS[request.format](batches())) {
       await writing;
-      signal?.throwIfAborted();
       writing = awaitedLater(write(chunk));
     }
     await writing;
