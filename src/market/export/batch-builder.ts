@@ -1,5 +1,6 @@
 import type { RowReader } from "../../platform/database/copy.ts";
 import type { DayNumber } from "../../platform/dates.ts";
+import { changeFromPercent } from "../bars/figures.ts";
 import { scale } from "../indicators/calculation.ts";
 import { BAR_COLUMNS, type BarColumn, type Batch, type Column, type ColumnType } from "./columns.ts";
 import { BASES, MARKETS, SOURCES, type StoredRows } from "./queries.ts";
@@ -22,6 +23,7 @@ export class BatchBuilder {
     const entries = Object.keys(BAR_COLUMNS).map((name) => [name, new Float64Array(maxRows)]);
     this.#bars = Object.fromEntries(entries);
     this.#bars.adjusted.fill(Number(request.adjusted));
+    this.#bars.adjustment_factor.fill(1);
     this.#metrics = request.metrics.map(() => new Float64Array(maxRows));
     this.#volumeFactors = new Float64Array(maxRows);
   }
@@ -30,7 +32,11 @@ export class BatchBuilder {
     const rowCount = this.#readBars(stored.bars);
     this.#describeStocks(stored);
     this.#markSuspectedEvents(stored);
-    this.#adjust(stored, rowCount);
+    this.#markGaps(stored);
+    if (this.request.adjusted) {
+      this.#correctChanges(stored);
+      this.#adjust(stored, rowCount);
+    }
     if (stored.metrics) this.#readMetrics(stored.metrics, rowCount);
 
     const labels: Record<string, readonly string[]> = {
@@ -106,6 +112,24 @@ export class BatchBuilder {
       marks.fill(day, this.#start(stock), this.#rowFrom(stock, day + 1));
   }
 
+  #markGaps({ links }: StoredRows): void {
+    const marks = this.#bars.after_gap.fill(0);
+    for (const { stock, day, restart } of links) {
+      const row = this.#rowOn(stock, day);
+      if (row !== undefined && restart) marks[row] = 1;
+    }
+  }
+
+  /** Where the exchange's base price missed an event, the change that it printed does not fit adjusted closes. */
+  #correctChanges({ links }: StoredRows): void {
+    const { close, change } = this.#bars;
+    for (const { stock, day, changePercent } of links) {
+      const row = this.#rowOn(stock, day);
+      if (row === undefined || changePercent === null || Number.isNaN(change[row])) continue;
+      change[row] = changeFromPercent(close[row] as number, changePercent);
+    }
+  }
+
   /** Multiplies each row by the links of all the days after it, the newest first. */
   #adjust({ links }: StoredRows, rowCount: number): void {
     const { open, high, low, close, change, volume, adjustment_factor: priceFactors } = this.#bars;
@@ -129,7 +153,8 @@ export class BatchBuilder {
   #readMetrics(rows: RowReader, rowCount: number): void {
     for (const values of this.#metrics) values.fill(NULL);
     while (rows.nextRow()) {
-      const row = this.#rowFrom(rows.integer() as number, rows.date() as DayNumber);
+      const row = this.#rowOn(rows.integer() as number, rows.date() as DayNumber);
+      if (row === undefined) throw new Error("Metrics are stored for a day that has no bar");
       for (const values of this.#metrics) values[row] = rows.double() ?? NULL;
     }
     for (const [index, { unit }] of this.request.metrics.entries()) {
@@ -143,6 +168,11 @@ export class BatchBuilder {
 
   #start(stock: number): number {
     return this.#starts[stock] as number;
+  }
+
+  #rowOn(stock: number, day: DayNumber): number | undefined {
+    const row = this.#rowFrom(stock, day);
+    return row < this.#start(stock + 1) && this.#bars.date[row] === day ? row : undefined;
   }
 
   /** The stock's first row on or after `day`, or else the end of its rows. */

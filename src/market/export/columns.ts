@@ -23,6 +23,7 @@ export const BAR_COLUMNS = {
   final: "boolean",
   volume_rounded: "boolean",
   suspected_event: "date",
+  after_gap: "boolean",
 } as const satisfies Record<string, ColumnType>;
 
 export type BarColumn = keyof typeof BAR_COLUMNS;

@@ -28,7 +28,6 @@ export function exportBars(
 ): Promise<Summary> {
   const needs = {
     codes: request.codes,
-    aggregatesOnly: request.metrics.length === 0,
     onProgress: (done: number, total: number) => onProgress?.("catching up", done / total),
   };
   return inCurrentSnapshot(db, calendar, needs, async (client) => {

@@ -2,6 +2,7 @@ import pg from "pg";
 import type { RowReader } from "../../platform/database/copy.ts";
 import { type DayNumber, dayOf } from "../../platform/dates.ts";
 import { AUTHORITY } from "../history/stored-bar.ts";
+import type { Link } from "../indicators/calculation.ts";
 import type { Metric } from "../indicators/metrics.ts";
 import { CopyBuffer } from "./copy-buffer.ts";
 import type { PlannedStock } from "./plan.ts";
@@ -18,13 +19,15 @@ interface StockDay {
   readonly day: DayNumber;
 }
 
-export type StockLink = StockDay & { readonly price: number; readonly volume: number };
+export interface StockLink extends StockDay, Link {
+  /** The day's `CHANGE_PERCENT`. */
+  readonly changePercent: number | null;
+}
 
 /** What the database holds for one batch. Bars, links and events come by stock, and oldest first. */
 export interface StoredRows {
   readonly stocks: readonly PlannedStock[];
   readonly bars: RowReader;
-  /** Empty for a raw export. */
   readonly links: readonly StockLink[];
   readonly suspectedEvents: readonly StockDay[];
   /** The stock's index, the date and each metric, in no order. */
@@ -49,7 +52,7 @@ export class BatchFetcher {
       request.metrics.length > 0
         ? await this.#metrics.fill(client, metricsSql(scope, request.metrics))
         : undefined;
-    const links = request.adjusted ? (await client.query<StockLink>(linksSql(scope))).rows : [];
+    const links = (await client.query<StockLink>(linksSql(scope))).rows;
     const suspectedEvents = (await client.query<StockDay>(suspectedEventsSql(scope))).rows;
     return { stocks, bars, metrics, links, suspectedEvents };
   }
@@ -103,8 +106,9 @@ function metricsSql({ codes, stocks, from, to }: Scope, metrics: readonly Metric
 const STOCK_DAY = "position::int - 1 as stock, date - date '1970-01-01' as day";
 
 function linksSql({ stocks, from }: Scope): string {
-  return `select ${STOCK_DAY}, price, volume from ${stocks} join bar_links using (code)
-    where date > ${from} order by stock, day`;
+  return `select ${STOCK_DAY}, price, volume, restart,
+      (select change_percent from daily_metrics where date = link.date and code = link.code) as "changePercent"
+    from ${stocks} join bar_links link using (code) where date >= ${from} order by stock, day`;
 }
 
 function suspectedEventsSql({ stocks, from }: Scope): string {

@@ -61,16 +61,20 @@ async function* chunksOf(
   request: ExportRequest,
   signal: AbortSignal,
 ): AsyncIterable<Uint8Array> {
-  const { source, screener, history, calendar, platform } = market;
-  // The history of an invented company is only stored once something asks for it.
-  if (source.name === "SIMULATED" && (await screener.storedDay(undefined)).simulated) {
-    await market.stocks.list.whenLoaded();
-    await history.complete((await source.listStocks()).map(({ code }) => code));
-  }
+  const { calendar, platform } = market;
+  if (market.source.name === "SIMULATED") await storeSimulatedHistory(market, request.codes);
   yield* exportInThread(
     { request, database: addressOf(platform.db), calendarOverrides: calendar.overrides },
     signal,
   );
+}
+
+/** The history of an invented company is only stored once something asks for it. */
+async function storeSimulatedHistory(market: Market, wanted: readonly string[] | undefined): Promise<void> {
+  await market.stocks.list.whenLoaded();
+  const invented = (await market.source.listStocks()).map(({ code }) => code);
+  if (wanted) await market.history.complete(invented.filter((code) => wanted.includes(code)));
+  else if ((await market.screener.storedDay(undefined)).simulated) await market.history.complete(invented);
 }
 
 function refuseMethod(request: IncomingMessage, response: ServerResponse): void {

@@ -4,6 +4,7 @@ import { LOCKS } from "../../platform/database/locks.ts";
 import { inTransaction, lockTransaction } from "../../platform/database/transaction.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
+import { recheckHistory } from "../history/recheck.ts";
 import { type RefreshOptions, refreshDerived } from "../history/refresh.ts";
 
 const MAX_ATTEMPTS = 5;
@@ -14,9 +15,11 @@ const IDLE_TIMEOUT_MS = 120_000;
 export async function inCurrentSnapshot<T>(
   db: Database,
   calendar: TradingCalendar,
-  needs: RefreshOptions,
+  needs: Pick<RefreshOptions, "codes" | "onProgress">,
   read: (client: pg.ClientBase) => Promise<T>,
 ): Promise<T> {
+  // Named stocks are rechecked by `refreshDerived` itself.
+  if (!needs.codes) await recheckHistory(db, calendar);
   for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
     // Bars that keep arriving could spoil every attempt, so a retry holds them back until it has its snapshot.
     const resumeWriters = attempt === 1 ? () => {} : await pauseWriters(db);
@@ -26,7 +29,7 @@ export async function inCurrentSnapshot<T>(
         db,
         async (client) => {
           await client.query(`set local idle_in_transaction_session_timeout = ${IDLE_TIMEOUT_MS}`);
-          const stale = await hasStaleStocks(client, needs);
+          const stale = await hasStaleStocks(client, needs.codes);
           resumeWriters();
           return stale ? undefined : { result: await read(client) };
         },
@@ -40,11 +43,10 @@ export async function inCurrentSnapshot<T>(
   throw new PublicError("CONFLICT", "The history kept changing while the export began. Try again shortly.");
 }
 
-async function hasStaleStocks(client: pg.ClientBase, needs: RefreshOptions): Promise<boolean> {
+async function hasStaleStocks(client: pg.ClientBase, codes: readonly string[] | undefined): Promise<boolean> {
   const { rows } = await client.query(
-    `select from stale_history join stocks using (code)
-     where ($1::text[] is null or code = any($1)) and not (aggregated and $2) limit 1`,
-    [needs.codes ?? null, needs.aggregatesOnly ?? false],
+    "select from stale_history join stocks using (code) where $1::text[] is null or code = any($1) limit 1",
+    [codes ?? null],
   );
   return rows.length > 0;
 }

@@ -5,6 +5,7 @@ import { buffer } from "node:stream/consumers";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { DOWNLOAD_LIMITS } from "../../../src/market/export/download.ts";
 import { exportRoute } from "../../../src/market/export/route.ts";
+import { describeDatabaseFailure } from "../../../src/platform/database/failures.ts";
 import { startApp } from "../../support/app.ts";
 import { wanderingBars } from "../../support/history.ts";
 import { exportBytes, FORMATS, openSnapshots, rowsOf, store, storeMany } from "./support.ts";
@@ -30,6 +31,7 @@ test("a download is the exported file, and needs the market:read scope", async (
   };
   for (const format of FORMATS) {
     const response = await ask(`bars.${format}?${new URLSearchParams(options)}`);
+    if (!response.ok) console.log(await response.text(), app.logLines.slice(-3));
     expect(response.headers.get("content-disposition")).toBe(`attachment; filename="bars.${format}"`);
     expect(Buffer.from(await response.arrayBuffer())).toEqual(
       (await exportBytes(app, format, options)).bytes,
@@ -119,15 +121,23 @@ describe("a download that cannot finish", () => {
     await expect.poll(() => openSnapshots(app)).toBe(0);
   });
 
-  test("breaks the connection when the database fails, so that even HTTP/1.0 sees no end of the body", async () => {
-    const { app, port, outcomes } = await startRoute();
-    const socket = connect(port, "127.0.0.1");
-    socket.write("GET /export/bars.csv HTTP/1.0\r\n\r\n");
-    await once(socket, "readable");
+  test("has no end when the database fails halfway", async () => {
+    const { app, outcomes, start } = await startRoute();
+    const response = await start();
+    await expect.poll(() => openSnapshots(app)).toBe(1);
     await app.platform.db.$client.query(
       "select pg_terminate_backend(pid) from pg_stat_activity where datname = current_database() and state = 'idle in transaction'",
     );
-    await expect(buffer(socket)).rejects.toThrow("ECONNRESET");
-    await expect.poll(() => outcomes).toEqual([expect.any(Error)]);
+    await expect(buffer(response)).rejects.toThrow("aborted");
+    await expect.poll(() => outcomes.map((error) => describeDatabaseFailure(error)?.kind)).toEqual(["connection closed"]);
+  });
+
+  test("is reset, because in HTTP/1.0 a normal close would end the body", async () => {
+    const { port, outcomes } = await startRoute({ stallMs: 200 });
+    const socket = connect(port, "127.0.0.1").on("error", () => {});
+    socket.write("GET /export/bars.csv HTTP/1.0\r\n\r\n");
+    await expect.poll(() => outcomes).toMatchObject([{ code: "SLOW_CONSUMER" }]);
+    // After a normal close, the first write would still succeed.
+    expect(await new Promise((resolve) => socket.write("\r\n", resolve))).toMatchObject({ code: "ECONNRESET" });
   });
 });

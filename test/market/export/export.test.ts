@@ -59,7 +59,7 @@ test("metrics are in the units of the prices and the volume beside them", async 
     };
     const rows = await exportRows(app, "csv", options);
     expect(Object.keys(rows[0]).slice(-5)).toEqual([
-      "suspected_event",
+      "after_gap",
       "sma_20",
       "rsi_14",
       "obv",
@@ -150,8 +150,8 @@ test("delisted stocks are included, codes stay text, and no name in CSV can beco
   const { bytes } = await exportBytes(app, "csv");
   expect(bytes.toString().split("\n").slice(0, 2)).toEqual([
     "\ufeffcode,date,name,market,open,high,low,close,volume,change,traded_value,listed_shares,market_cap," +
-      "adjusted,adjustment_factor,basis,source,final,volume_rounded,suspected_event",
-    '"000001",2024-01-02,"삼성전자",KOSDAQ,100,100,100,100,100,0,,,,false,1,RAW,FILE,true,false,',
+      "adjusted,adjustment_factor,basis,source,final,volume_rounded,suspected_event,after_gap",
+    '"000001",2024-01-02,"삼성전자",KOSDAQ,100,100,100,100,100,0,,,,false,1,RAW,FILE,true,false,,false',
   ]);
   expect((await rowsOf("csv", bytes)).map(({ name }) => name)).toEqual([
     "삼성전자",
@@ -162,6 +162,22 @@ test("delisted stocks are included, codes stay text, and no name in CSV can beco
   expect(pluck(await exportRows(app, "parquet"), "code", "name", "market")).toEqual(
     codes.map((code, index) => [code, names[index] ?? null, index === 0 ? "KOSDAQ" : "KOSPI"]),
   );
+});
+
+test("the first bar after missing days is marked, also when the range begins with it", async () => {
+  const app = await startApp();
+  await store(app, withoutChange([...barsOf("005930", FIRST, [100]), ...barsOf("005930", DAYS[30], [110, 111])]));
+  expect(pluck(await exportRows(app, "csv"), "after_gap").flat()).toEqual([false, true, false]);
+  const { summary } = await exportBytes(app, "csv", { from: DAYS[30] });
+  expect(summary.warnings).toContainEqual(expect.stringMatching(/^After missing days.*: 1 bar of 005930\./));
+});
+
+test("an event that the base price missed leaves the raw change as printed, and corrects the adjusted one", async () => {
+  const app = await startApp();
+  await store(app, barsOf("052670", FIRST, [100, 900]));
+  await app.market.history.overrideEvent("052670", DAYS[1], 10);
+  expect(pluck(await exportRows(app, "csv"), "close", "change")).toEqual([[100, 0], [900, 800]]);
+  expect(pluck(await exportRows(app, "csv", { adjusted: true }), "close", "change")).toEqual([[1000, 0], [900, -100]]);
 });
 
 describe("the snapshot", () => {
