@@ -20,7 +20,7 @@ test("a download is the exported file, and needs the market:read scope", async (
   ]);
   const [reader, stranger] = [await app.createKey("market:read"), await app.createKey("imaging:admin")];
   const ask = (path, key = reader, method = "GET") =>
-    fetch(urlOf(app, path), { method, headers: key ? { authorization: `Bearer ${key}` } : {} });
+    fetch(urlOf(app, path), { method, headers: key ? { authorization: `Bearer ${key.secret}` } : {} });
 
   const options = {
     from: "2024-01-05",
@@ -31,7 +31,6 @@ test("a download is the exported file, and needs the market:read scope", async (
   };
   for (const format of FORMATS) {
     const response = await ask(`bars.${format}?${new URLSearchParams(options)}`);
-    if (!response.ok) console.log(await response.text(), app.logLines.slice(-3));
     expect(response.headers.get("content-disposition")).toBe(`attachment; filename="bars.${format}"`);
     expect(Buffer.from(await response.arrayBuffer())).toEqual(
       (await exportBytes(app, format, options)).bytes,
@@ -129,7 +128,9 @@ describe("a download that cannot finish", () => {
       "select pg_terminate_backend(pid) from pg_stat_activity where datname = current_database() and state = 'idle in transaction'",
     );
     await expect(buffer(response)).rejects.toThrow("aborted");
-    await expect.poll(() => outcomes.map((error) => describeDatabaseFailure(error)?.kind)).toEqual(["connection closed"]);
+    await expect
+      .poll(() => outcomes.map((error) => describeDatabaseFailure(error)?.kind))
+      .toEqual(["connection closed"]);
   });
 
   test("is reset, because in HTTP/1.0 a normal close would end the body", async () => {
@@ -138,6 +139,8 @@ describe("a download that cannot finish", () => {
     socket.write("GET /export/bars.csv HTTP/1.0\r\n\r\n");
     await expect.poll(() => outcomes).toMatchObject([{ code: "SLOW_CONSUMER" }]);
     // After a normal close, the first write would still succeed.
-    expect(await new Promise((resolve) => socket.write("\r\n", resolve))).toMatchObject({ code: "ECONNRESET" });
+    expect(await new Promise((resolve) => socket.write("\r\n", resolve))).toMatchObject({
+      code: "ECONNRESET",
+    });
   });
 });

@@ -58,13 +58,7 @@ test("metrics are in the units of the prices and the volume beside them", async 
       metric: ["sma_20,RSI_14", "OBV", "VOLUME_SMA_5", "CLOSE", "OBV"],
     };
     const rows = await exportRows(app, "csv", options);
-    expect(Object.keys(rows[0]).slice(-5)).toEqual([
-      "after_gap",
-      "sma_20",
-      "rsi_14",
-      "obv",
-      "volume_sma_5",
-    ]);
+    expect(Object.keys(rows[0]).slice(-5)).toEqual(["after_gap", "sma_20", "rsi_14", "obv", "volume_sma_5"]);
     const fields = "sma_20: sma(period: 20) rsi_14: rsi obv";
     const answered = await answeredBars(app, codes, `adjusted: ${adjusted} to: "${DAYS[80]}"`, fields);
     const near = (value) => (value === null ? null : expect.closeTo(value, 6));
@@ -166,7 +160,10 @@ test("delisted stocks are included, codes stay text, and no name in CSV can beco
 
 test("the first bar after missing days is marked, also when the range begins with it", async () => {
   const app = await startApp();
-  await store(app, withoutChange([...barsOf("005930", FIRST, [100]), ...barsOf("005930", DAYS[30], [110, 111])]));
+  await store(
+    app,
+    withoutChange([...barsOf("005930", FIRST, [100]), ...barsOf("005930", DAYS[30], [110, 111])]),
+  );
   expect(pluck(await exportRows(app, "csv"), "after_gap").flat()).toEqual([false, true, false]);
   const { summary } = await exportBytes(app, "csv", { from: DAYS[30] });
   expect(summary.warnings).toContainEqual(expect.stringMatching(/^After missing days.*: 1 bar of 005930\./));
@@ -176,8 +173,14 @@ test("an event that the base price missed leaves the raw change as printed, and 
   const app = await startApp();
   await store(app, barsOf("052670", FIRST, [100, 900]));
   await app.market.history.overrideEvent("052670", DAYS[1], 10);
-  expect(pluck(await exportRows(app, "csv"), "close", "change")).toEqual([[100, 0], [900, 800]]);
-  expect(pluck(await exportRows(app, "csv", { adjusted: true }), "close", "change")).toEqual([[1000, 0], [900, -100]]);
+  expect(pluck(await exportRows(app, "csv"), "close", "change")).toEqual([
+    [100, 0],
+    [900, 800],
+  ]);
+  expect(pluck(await exportRows(app, "csv", { adjusted: true }), "close", "change")).toEqual([
+    [1000, 0],
+    [900, -100],
+  ]);
 });
 
 describe("the snapshot", () => {
