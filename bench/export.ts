@@ -8,8 +8,9 @@ import { pipeline } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { asyncBufferFromFile, parquetMetadataAsync } from "hyparquet";
 import { to as copyTo } from "pg-copy-streams";
+import { recheckHistory } from "../dist/market/history/recheck.js";
 import { tradeFrame } from "../test/support/kis/payloads.ts";
-import { MARKET_CODES, openTenYearMarket } from "./support/market.ts";
+import { calendar, MARKET_CODES, openTenYearMarket } from "./support/market.ts";
 import { megabytes, printTable, quantile } from "./support/report.ts";
 import { runCommand, scratchFolder, startServer, until, withLifetime } from "./support/servers.ts";
 import { subscribeMany } from "./support/subscribers.ts";
@@ -97,6 +98,7 @@ const described = ({ rows, seconds, size, peakRss }, baseline) => ({
 export const run = () =>
   withLifetime(async (lifetime) => {
     const { dataDir, db } = await openTenYearMarket(lifetime);
+    await recheckHistory(db, calendar);
     const folder = await scratchFolder(lifetime);
     // Counting also brings the table into the cache, for whichever side runs first.
     const count = async (codes) =>

@@ -1,6 +1,8 @@
 import type { RowReader } from "../../platform/database/copy.ts";
 import type { DayNumber } from "../../platform/dates.ts";
 import { changeFromPercent } from "../bars/figures.ts";
+import { gapBetween } from "../bars/gaps.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
 import { scale } from "../indicators/calculation.ts";
 import { BAR_COLUMNS, type BarColumn, type Batch, type Column, type ColumnType } from "./columns.ts";
 import { BASES, MARKETS, SOURCES, type StoredRows } from "./queries.ts";
@@ -18,6 +20,7 @@ export class BatchBuilder {
 
   constructor(
     private readonly request: ExportRequest,
+    private readonly calendar: TradingCalendar,
     maxRows: number,
   ) {
     const entries = Object.keys(BAR_COLUMNS).map((name) => [name, new Float64Array(maxRows)]);
@@ -32,7 +35,7 @@ export class BatchBuilder {
     const rowCount = this.#readBars(stored.bars);
     this.#describeStocks(stored);
     this.#markSuspectedEvents(stored);
-    this.#markGaps(stored);
+    this.#countMissingDays(stored);
     if (this.request.adjusted) {
       this.#correctChanges(stored);
       this.#adjust(stored, rowCount);
@@ -77,6 +80,7 @@ export class BatchBuilder {
       bars.close[count] = rows.double() ?? NULL;
       bars.volume[count] = rows.double() ?? NULL;
       bars.change[count] = rows.double() ?? NULL;
+      bars.source_change_percent[count] = rows.double() ?? NULL;
       bars.traded_value[count] = rows.double() ?? NULL;
       bars.listed_shares[count] = rows.double() ?? NULL;
       bars.market_cap[count] = rows.double() ?? NULL;
@@ -112,21 +116,26 @@ export class BatchBuilder {
       marks.fill(day, this.#start(stock), this.#rowFrom(stock, day + 1));
   }
 
-  #markGaps({ links }: StoredRows): void {
-    const marks = this.#bars.after_gap.fill(0);
-    for (const { stock, day, restart } of links) {
-      const row = this.#rowOn(stock, day);
-      if (row !== undefined && restart) marks[row] = 1;
+  #countMissingDays({ stocks }: StoredRows): void {
+    const { date, missing_days: counts } = this.#bars;
+    for (const [stock, { first, before }] of stocks.entries()) {
+      let previous = before ?? first;
+      for (let row = this.#start(stock); row < this.#start(stock + 1); row++) {
+        const day = date[row] as DayNumber;
+        counts[row] = day - previous > 1 ? (gapBetween(this.calendar, previous, day)?.days ?? 0) : 0;
+        previous = day;
+      }
     }
   }
 
   /** Where the exchange's base price missed an event, the change that it printed does not fit adjusted closes. */
   #correctChanges({ links }: StoredRows): void {
-    const { close, change } = this.#bars;
+    const { close, change, source_change_percent: percent } = this.#bars;
     for (const { stock, day, changePercent } of links) {
       const row = this.#rowOn(stock, day);
-      if (row === undefined || changePercent === null || Number.isNaN(change[row])) continue;
-      change[row] = changeFromPercent(close[row] as number, changePercent);
+      if (row === undefined || changePercent === null) continue;
+      if (!Number.isNaN(change[row])) change[row] = changeFromPercent(close[row] as number, changePercent);
+      if (!Number.isNaN(percent[row])) percent[row] = changePercent;
     }
   }
 

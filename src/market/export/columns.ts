@@ -13,6 +13,7 @@ export const BAR_COLUMNS = {
   close: "double",
   volume: "integer",
   change: "double",
+  source_change_percent: "double",
   traded_value: "integer",
   listed_shares: "integer",
   market_cap: "integer",
@@ -23,7 +24,7 @@ export const BAR_COLUMNS = {
   final: "boolean",
   volume_rounded: "boolean",
   suspected_event: "date",
-  after_gap: "boolean",
+  missing_days: "integer",
 } as const satisfies Record<string, ColumnType>;
 
 export type BarColumn = keyof typeof BAR_COLUMNS;

@@ -35,7 +35,7 @@ export function exportBars(
     const stockCount = plan.flat().length;
     const summary = new Summary(request);
     async function* batches(): AsyncIterable<Batch> {
-      for await (const batch of readBatches(client, plan, request)) {
+      for await (const batch of readBatches(client, calendar, plan, request)) {
         summary.add(batch);
         yield batch;
         onProgress?.("exporting", summary.codes.size / stockCount);
@@ -55,11 +55,12 @@ export function exportBars(
 /** PostgreSQL reads the next batch while this one is encoded. */
 async function* readBatches(
   client: pg.ClientBase,
+  calendar: TradingCalendar,
   plan: readonly (readonly PlannedStock[])[],
   request: ExportRequest,
 ): AsyncIterable<Batch> {
   const fetcher = new BatchFetcher(client, request);
-  const builder = new BatchBuilder(request, Math.max(...plan.map(maxRows)));
+  const builder = new BatchBuilder(request, calendar, Math.max(...plan.map(maxRows)));
   let previous: Batch | undefined;
   for (const stocks of plan) {
     const fetching = awaitedLater(fetcher.fetch(stocks));

@@ -15,6 +15,8 @@ export interface PlannedStock {
   /** Its first and last bar in the range. */
   readonly first: DayNumber;
   readonly last: DayNumber;
+  /** Its last bar before the range. */
+  readonly before: DayNumber | null;
 }
 
 /** The stocks that have bars in the range, by code and in batches. Throws when there is none. */
@@ -22,7 +24,8 @@ export async function planBatches(client: pg.ClientBase, request: ExportRequest)
   const { codes, from, to } = request;
   if (codes) await requireBars(client, codes);
   const { rows } = await client.query<PlannedStock>(
-    `select code, name, market, first - date '1970-01-01' as first, last - date '1970-01-01' as last
+    `select code, name, market, first - date '1970-01-01' as first, last - date '1970-01-01' as last,
+       (select max(date) from daily_bars where code = stocks.code and date < $2) - date '1970-01-01' as before
      from stocks cross join lateral (
        select min(date) as first, max(date) as last from daily_bars where code = stocks.code and date between $2 and $3
      ) as span

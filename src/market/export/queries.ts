@@ -2,7 +2,6 @@ import pg from "pg";
 import type { RowReader } from "../../platform/database/copy.ts";
 import { type DayNumber, dayOf } from "../../platform/dates.ts";
 import { AUTHORITY } from "../history/stored-bar.ts";
-import type { Link } from "../indicators/calculation.ts";
 import type { Metric } from "../indicators/metrics.ts";
 import { CopyBuffer } from "./copy-buffer.ts";
 import type { PlannedStock } from "./plan.ts";
@@ -19,7 +18,9 @@ interface StockDay {
   readonly day: DayNumber;
 }
 
-export interface StockLink extends StockDay, Link {
+export interface StockLink extends StockDay {
+  readonly price: number;
+  readonly volume: number;
   /** The day's `CHANGE_PERCENT`. */
   readonly changePercent: number | null;
 }
@@ -28,6 +29,7 @@ export interface StockLink extends StockDay, Link {
 export interface StoredRows {
   readonly stocks: readonly PlannedStock[];
   readonly bars: RowReader;
+  /** Empty for a raw export. */
   readonly links: readonly StockLink[];
   readonly suspectedEvents: readonly StockDay[];
   /** The stock's index, the date and each metric, in no order. */
@@ -52,7 +54,7 @@ export class BatchFetcher {
       request.metrics.length > 0
         ? await this.#metrics.fill(client, metricsSql(scope, request.metrics))
         : undefined;
-    const links = (await client.query<StockLink>(linksSql(scope))).rows;
+    const links = request.adjusted ? (await client.query<StockLink>(linksSql(scope))).rows : [];
     const suspectedEvents = (await client.query<StockDay>(suspectedEventsSql(scope))).rows;
     return { stocks, bars, metrics, links, suspectedEvents };
   }
@@ -84,8 +86,9 @@ function indexIn(labels: readonly string[], column: string): string {
 }
 
 function barsSql({ stocks, from, to }: Scope): string {
-  return `select position::int - 1, date, open, high, low, close, volume::float8, change, traded_value::float8,
-      listed_shares::float8, coalesce(market_cap::float8, case when not adjusted then round(close * listed_shares) end),
+  return `select position::int - 1, date, open, high, low, close, volume::float8, change, change_percent,
+      traded_value::float8, listed_shares::float8,
+      coalesce(market_cap::float8, case when not adjusted then round(close * listed_shares) end),
       ${indexIn(MARKETS, "market")}, ${indexIn(BASES, "basis")}, ${indexIn(SOURCES, "source")},
       (authority > ${AUTHORITY.provisional})::int, volume_rounded::int
     from ${stocks} cross join lateral (
@@ -106,7 +109,7 @@ function metricsSql({ codes, stocks, from, to }: Scope, metrics: readonly Metric
 const STOCK_DAY = "position::int - 1 as stock, date - date '1970-01-01' as day";
 
 function linksSql({ stocks, from }: Scope): string {
-  return `select ${STOCK_DAY}, price, volume, restart,
+  return `select ${STOCK_DAY}, price, volume,
       (select change_percent from daily_metrics where date = link.date and code = link.code) as "changePercent"
     from ${stocks} join bar_links link using (code) where date >= ${from} order by stock, day`;
 }

@@ -13,7 +13,7 @@ const DOUBTS: readonly [BarColumn, (value: number) => boolean, string][] = [
   ["basis", (basis) => basis !== RAW, "Adjusted by their source, so not as traded"],
   ["volume_rounded", (rounded) => rounded === 1, "With a rounded volume"],
   ["suspected_event", (day) => !Number.isNaN(day), "Up to a suspected event, which is not adjusted for"],
-  ["after_gap", (afterGap) => afterGap === 1, "After missing days, which may hide an event"],
+  ["missing_days", (days) => days > 0, "After missing days, which may hide an event"],
 ];
 
 /** Counts what went into an export, and what is doubtful about it. */

@@ -35,10 +35,17 @@ test("raw and adjusted rows are what `bars` answers, also when the range ends be
       const exported = [];
       for (const format of FORMATS) exported.push(await exportRows(app, format, { adjusted, ...range }));
       const args = `adjusted: ${adjusted} ${range.from ? `from: "${range.from}" to: "${range.to}"` : ""}`;
-      const answered = await answeredBars(app, codes, args);
+      const answered = await answeredBars(
+        app,
+        codes,
+        args,
+        "listed_shares: listedShares market_cap: marketCap",
+      );
       expect(answered).toHaveLength(range.from ? 138 : 300);
       expect(exported[0]).toMatchObject(answered.map((bar) => ({ ...bar, adjusted })));
       expect(exported[1]).toEqual(exported[0]);
+      const changes = await answeredBars(app, ["005930"], args, "change");
+      expect(exported[0].filter(({ code }) => code === "005930")).toMatchObject(changes);
       expect(new Set(answered.map((bar) => bar.adjustment_factor)).size > 3).toBe(adjusted);
     }
   }
@@ -58,7 +65,13 @@ test("metrics are in the units of the prices and the volume beside them", async 
       metric: ["sma_20,RSI_14", "OBV", "VOLUME_SMA_5", "CLOSE", "OBV"],
     };
     const rows = await exportRows(app, "csv", options);
-    expect(Object.keys(rows[0]).slice(-5)).toEqual(["after_gap", "sma_20", "rsi_14", "obv", "volume_sma_5"]);
+    expect(Object.keys(rows[0]).slice(-5)).toEqual([
+      "missing_days",
+      "sma_20",
+      "rsi_14",
+      "obv",
+      "volume_sma_5",
+    ]);
     const fields = "sma_20: sma(period: 20) rsi_14: rsi obv";
     const answered = await answeredBars(app, codes, `adjusted: ${adjusted} to: "${DAYS[80]}"`, fields);
     const near = (value) => (value === null ? null : expect.closeTo(value, 6));
@@ -127,9 +140,10 @@ test("delisted stocks are included, codes stay text, and no name in CSV can beco
     "＝1+1",
     "'tis",
     'a, "b"',
+    "E1",
     undefined,
   ];
-  const codes = names.map((_, index) => `00000${index + 1}`);
+  const codes = names.map((_, index) => String(index + 1).padStart(6, "0"));
   await store(
     app,
     codes.flatMap((code) =>
@@ -143,14 +157,15 @@ test("delisted stocks are included, codes stay text, and no name in CSV can beco
 
   const { bytes } = await exportBytes(app, "csv");
   expect(bytes.toString().split("\n").slice(0, 2)).toEqual([
-    "\ufeffcode,date,name,market,open,high,low,close,volume,change,traded_value,listed_shares,market_cap," +
-      "adjusted,adjustment_factor,basis,source,final,volume_rounded,suspected_event,after_gap",
-    '"000001",2024-01-02,"삼성전자",KOSDAQ,100,100,100,100,100,0,,,,false,1,RAW,FILE,true,false,,false',
+    "\ufeffcode,date,name,market,open,high,low,close,volume,change,source_change_percent,traded_value,listed_shares,market_cap," +
+      "adjusted,adjustment_factor,basis,source,final,volume_rounded,suspected_event,missing_days",
+    '"000001",2024-01-02,"삼성전자",KOSDAQ,100,100,100,100,100,0,,,,,false,1,RAW,FILE,true,false,,0',
   ]);
   expect((await rowsOf("csv", bytes)).map(({ name }) => name)).toEqual([
     "삼성전자",
     ...names.slice(1, 7).map((name) => `'${name}`),
     'a, "b"',
+    "E1",
     null,
   ]);
   expect(pluck(await exportRows(app, "parquet"), "code", "name", "market")).toEqual(
@@ -164,7 +179,7 @@ test("the first bar after missing days is marked, also when the range begins wit
     app,
     withoutChange([...barsOf("005930", FIRST, [100]), ...barsOf("005930", DAYS[30], [110, 111])]),
   );
-  expect(pluck(await exportRows(app, "csv"), "after_gap").flat()).toEqual([false, true, false]);
+  expect(pluck(await exportRows(app, "csv"), "missing_days").flat()).toEqual([0, 29, 0]);
   const { summary } = await exportBytes(app, "csv", { from: DAYS[30] });
   expect(summary.warnings).toContainEqual(expect.stringMatching(/^After missing days.*: 1 bar of 005930\./));
 });
@@ -203,10 +218,10 @@ describe("the snapshot", () => {
 
   test("has events and metrics that match its bars, while splits keep arriving", async () => {
     const app = await startApp();
-    // Each day halves the price by a split, so all adjusted closes are the same.
+    // Every fifth day halves the price by a split, so all adjusted closes are the same.
     const closes = Array.from({ length: 45 }, (_, day) => ({
-      close: 2 ** (50 - day),
-      base: 2 ** (50 - day),
+      close: 2 ** (20 - Math.floor(day / 5)),
+      base: 2 ** (20 - Math.floor(day / 5)),
       volume: 1,
     }));
     const [first, ...later] = barsOf("005930", FIRST, closes);
