@@ -29,6 +29,7 @@ export class KisClient {
   readonly breaker: CircuitBreaker;
   readonly counts = { calls: 0, throttled: 0, failed: 0 };
   #closed = false;
+  #hasLoggedBadKeys = false;
 
   constructor(
     private readonly settings: KisSettings,
@@ -57,6 +58,13 @@ export class KisClient {
   close(): void {
     this.#closed = true;
     this.limiter.abandon(STOPPING);
+  }
+
+  /** A quote falls back to the stored close, so without this line the operator might never see the cause. */
+  #logBadKeysOnce(error: unknown): void {
+    if (this.#hasLoggedBadKeys || !isKisFailure(error, "bad-keys")) return;
+    this.#hasLoggedBadKeys = true;
+    this.log.error(error.message);
   }
 
   async #retryTransient<T>(attempt: () => Promise<T>): Promise<T> {
@@ -101,6 +109,7 @@ export class KisClient {
           renewed = true;
           this.tokens.refuse(token);
         } else {
+          this.#logBadKeysOnce(error);
           throw error;
         }
       }

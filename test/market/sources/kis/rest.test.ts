@@ -127,7 +127,7 @@ describe("calls", () => {
   });
 
   test("with a paper key on the real host name KIS_ENV, and are no outage", async () => {
-    const { kis, source } = await start();
+    const { kis, platform, source } = await start();
     kis.intercept = () => failure(500, "EGW02004");
     for (let call = 0; call < 6; call++)
       await expect(source.price()).rejects.toMatchObject({
@@ -135,6 +135,7 @@ describe("calls", () => {
         message: expect.stringContaining("KIS_ENV"),
       });
     expect(source.client.breaker.state).toBe("closed");
+    expect(platform.logLines.filter((line) => line.includes("KIS_ENV"))).toHaveLength(1);
   });
 
   test.each([
