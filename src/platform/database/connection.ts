@@ -7,7 +7,7 @@ import { isReadOnlyServer, isStatementError, markAsDatabaseError } from "./failu
 const CLOSE_TIMEOUT_MS = 2000;
 
 /** Names a row of `pg_stat_activity` for good: after a failover, another session may have the same pid. */
-export const BACKEND_ID_SQL = "pid || '/' || extract(epoch from backend_start)";
+export const BACKEND_ID_SQL = "pid || '/' || (extract(epoch from backend_start) * 1000)::bigint";
 
 /** pg's client, which also knows whether it is waiting for PostgreSQL and whether it can be used again. */
 export class Connection extends pg.Client {
@@ -45,7 +45,7 @@ export class Connection extends pg.Client {
     return !isMakingRows;
   }
 
-  // biome-ignore lint/suspicious/noExplicitAny: stands for all of pg's overloads, which callers still see
+  // biome-ignore lint/suspicious/noExplicitAny: stands for all of pg's overloads; callers use pg's own types
   override query(statement: any, ...rest: any[]): any {
     this.#copy = statement instanceof Stream ? statement : undefined;
     return super.query(statement, rest[0], rest[1]);

@@ -1,6 +1,6 @@
 import { withinMs } from "../async.ts";
 import { BACKEND_ID_SQL, type Connection } from "./connection.ts";
-import { isServerAnswer, SILENT_CONNECTION } from "./failures.ts";
+import { isServerAnswer, isStatementError, SILENT_CONNECTION } from "./failures.ts";
 
 // Time is counted in ticks rather than read from a clock, so that a paused process blames nobody.
 const TICK_MS = 1000;
@@ -117,20 +117,29 @@ export class SilenceMonitor {
 
   async #ask(probe: Connection): Promise<ReadonlySet<string>> {
     await probe.connect();
-    for (const [backendId, closedAt] of this.#abandoned) {
-      // A pooler may have given the backend to someone else, who then sent a newer statement.
-      await probe.query(
-        `select pg_terminate_backend(pid) from pg_stat_activity
-         where ${BACKEND_ID_SQL} = $1 and usename = session_user
-           and coalesce(query_start, backend_start) < now() - make_interval(secs => $2)`,
-        [backendId, (performance.now() - closedAt) / 1000],
-      );
-      this.#abandoned.delete(backendId);
-    }
+    await this.#endAbandoned(probe);
     const { rows } = await probe.query(
       `select ${BACKEND_ID_SQL} as id from pg_stat_activity where wait_event_type is distinct from 'Client'`,
     );
     return new Set(rows.map(({ id }: { id: string }) => id));
+  }
+
+  async #endAbandoned(probe: Connection): Promise<void> {
+    for (const [backendId, closedAt] of this.#abandoned) {
+      try {
+        // A pooler may have given the backend to someone else, who then sent a newer statement.
+        await probe.query(
+          `select pg_terminate_backend(pid) from pg_stat_activity
+           where ${BACKEND_ID_SQL} = $1 and usename = session_user
+             and coalesce(query_start, backend_start) < now() - make_interval(secs => $2)`,
+          [backendId, (performance.now() - closedAt) / 1000],
+        );
+      } catch (error) {
+        // A host may forbid this. The session then ends by its TCP keepalives.
+        if (!isStatementError(error)) throw error;
+      }
+      this.#abandoned.delete(backendId);
+    }
   }
 
   #judge(probed: ReadonlyMap<Connection, Silence>, result: ProbeResult): void {

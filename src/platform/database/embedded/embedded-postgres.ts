@@ -59,12 +59,12 @@ export class EmbeddedPostgres {
   }
 
   async #join(): Promise<void> {
-    const deadline = Date.now() + START_TIMEOUT_MS;
+    const deadline = performance.now() + START_TIMEOUT_MS;
     let server: ChildProcess | undefined;
     let launches = 0;
     this.#lease = await takeLease(this.cluster);
     while (!this.#lease) {
-      if (Date.now() > deadline) throw this.cluster.failure("start in time");
+      if (performance.now() > deadline) throw this.cluster.failure("start in time");
       const launching = server !== undefined && server.exitCode === null && server.signalCode === null;
       if (!launching && this.cluster.runningPid() === undefined) {
         if (launches === MAX_LAUNCHES) throw this.cluster.failure("start");

@@ -1,9 +1,12 @@
-import pg from "pg";
+import type pg from "pg";
+import { Connection } from "../connection.ts";
 import { LOCKS } from "../locks.ts";
 import type { Cluster } from "./cluster.ts";
 
 // Every process that uses the cluster holds a shared advisory lock on a session of its own. The lock
 // dies with its holder, so whoever gets it exclusively knows that nobody is left.
+
+const TIMEOUT_MS = 10_000;
 
 /** Returns the session that holds the lease, or nothing while the server is not taking connections. */
 export function takeLease(cluster: Cluster): Promise<pg.Client | undefined> {
@@ -19,15 +22,18 @@ export async function stopIfUnused(cluster: Cluster): Promise<void> {
 }
 
 async function lockedSession(cluster: Cluster, statement: string): Promise<pg.Client | undefined> {
-  const session = new pg.Client({ ...cluster.address, application_name: "tickscan lease" });
-  // The holder learns of a lost session from its `end` event.
-  session.on("error", () => {});
+  const session: pg.Client = new Connection({
+    ...cluster.address,
+    application_name: "tickscan lease",
+    connectionTimeoutMillis: TIMEOUT_MS,
+    query_timeout: TIMEOUT_MS,
+  });
   try {
     await session.connect();
     const { rows } = await session.query<{ locked: boolean }>(statement, [LOCKS.embeddedLease]);
     if (rows[0]?.locked) return session;
   } catch {
-    // Not running, starting or stopping: the caller's next step is the same for all three.
+    // Not running, starting, stopping or frozen: the caller's next step is the same for each.
   }
   await session.end();
   return undefined;
