@@ -134,12 +134,20 @@ export class Jobs {
     return this.scheduler.states(scheduleNames(pipeline));
   }
 
+  async schedulesOfEach(pipelines: readonly Pipeline[]): Promise<ScheduleState[][]> {
+    const states = await this.scheduler.states(pipelines.flatMap(scheduleNames));
+    return pipelines.map((pipeline) =>
+      states.filter(({ schedule }) => scheduleNames(pipeline).includes(schedule.name)),
+    );
+  }
+
   setPaused(pipeline: Pipeline, paused: boolean): Promise<void> {
     return this.scheduler.setPaused(triggerNames(pipeline), paused);
   }
 
-  isPaused(pipeline: Pipeline): Promise<boolean> {
-    return this.scheduler.isAnyPaused(triggerNames(pipeline));
+  async arePaused(pipelines: readonly Pipeline[]): Promise<boolean[]> {
+    const paused = await this.scheduler.pausedAmong(pipelines.flatMap(triggerNames));
+    return pipelines.map((pipeline) => triggerNames(pipeline).some((name) => paused.has(name)));
   }
 
   /** The run as it is now and after each change to it, its tasks or its log. Ends with the run. */

@@ -1,5 +1,5 @@
 import { type CronExpression, CronExpressionParser } from "cron-parser";
-import { and, eq, inArray } from "drizzle-orm";
+import { eq, inArray } from "drizzle-orm";
 import { freshFlight } from "../platform/async.ts";
 import { type Transaction, transact } from "../platform/database/transaction.ts";
 import type { Platform } from "../platform/platform.ts";
@@ -94,13 +94,9 @@ export class Scheduler {
     });
   }
 
-  async isAnyPaused(names: readonly string[]): Promise<boolean> {
-    return (
-      (await this.platform.db.$count(
-        schedules,
-        and(inArray(schedules.name, names), eq(schedules.paused, true)),
-      )) > 0
-    );
+  async pausedAmong(names: readonly string[]): Promise<Set<string>> {
+    const rows = await this.platform.db.select().from(schedules).where(inArray(schedules.name, names));
+    return new Set(rows.filter(({ paused }) => paused).map(({ name }) => name));
   }
 
   async setPaused(names: readonly string[], paused: boolean): Promise<void> {

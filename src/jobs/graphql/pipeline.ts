@@ -4,6 +4,7 @@ import { payloadType, refusingBadInput } from "../../graphql/payload.ts";
 import { orderTasks, type Pipeline, type Task } from "../pipelines/pipeline.ts";
 import type { Backfill } from "../pipelines/runner.ts";
 import type { ScheduleState } from "../scheduler.ts";
+import { loadLastRun, loadPaused, loadSchedules } from "./loaders.ts";
 import { NEEDS_ADMIN, RunStatusEnum, RunType } from "./run.ts";
 import { permittedPipeline, visibleNames, visiblePipelines } from "./visibility.ts";
 
@@ -66,18 +67,18 @@ const PipelineType = builder.objectRef<Pipeline>("Pipeline").implement({
     schedules: t.field({
       type: [ScheduleType],
       description: "Its schedules.",
-      resolve: (pipeline, _, { services }) => services.jobs.schedulesOf(pipeline),
+      resolve: (pipeline, _, context) => loadSchedules(context, pipeline),
     }),
     paused: t.boolean({
       description: "Whether its schedules, and its runs after other pipelines, are paused.",
-      resolve: (pipeline, _, { services }) => services.jobs.isPaused(pipeline),
+      resolve: (pipeline, _, context) => loadPaused(context, pipeline),
     }),
     nextRunAt: t.field({
       type: "DateTime",
       nullable: true,
       description: "When a schedule next starts it. Null if none will.",
-      resolve: async (pipeline, _, { services }) => {
-        const times = (await services.jobs.schedulesOf(pipeline)).flatMap(({ nextAt }) => nextAt ?? []);
+      resolve: async (pipeline, _, context) => {
+        const times = (await loadSchedules(context, pipeline)).flatMap(({ nextAt }) => nextAt ?? []);
         return times.length > 0 ? Math.min(...times) : null;
       },
     }),
@@ -85,8 +86,7 @@ const PipelineType = builder.objectRef<Pipeline>("Pipeline").implement({
       type: RunType,
       nullable: true,
       description: "The run that was started last, if any.",
-      resolve: async ({ name }, _, { services }) =>
-        (await services.jobs.records.runPage([name], {}).fetch({ limit: 1, fromEnd: false }))[0],
+      resolve: (pipeline, _, context) => loadLastRun(context, pipeline),
     }),
   }),
 });

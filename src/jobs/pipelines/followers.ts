@@ -1,13 +1,14 @@
 import { and, eq, gte, notExists } from "drizzle-orm";
+import type { NodePgDatabase } from "drizzle-orm/node-postgres";
 import { alias } from "drizzle-orm/pg-core";
 import { freshFlight } from "../../platform/async.ts";
-import { type Transaction, transact } from "../../platform/database/transaction.ts";
+import { transact } from "../../platform/database/transaction.ts";
 import type { Platform } from "../../platform/platform.ts";
 import type { Timer } from "../../platform/timer-wheel.ts";
 import { LOCK_TIMEOUT_MS } from "../scheduler.ts";
 import { runs, schedules } from "../tables.ts";
 import type { Pipeline } from "./pipeline.ts";
-import type { Runner } from "./runner.ts";
+import type { Run, Runner } from "./runner.ts";
 
 const CHECK_MS = 1000;
 /** Keeps one transaction short after a long absence; the next takes the rest. */
@@ -53,7 +54,7 @@ export class Followers {
   /** Follows the runs that had succeeded at the time of the call. */
   readonly startDue = freshFlight(async () => {
     try {
-      for (const link of this.links) await transact(this.platform.db, (tx) => this.#follow(tx, link));
+      for (const link of this.links) await this.#follow(link);
       this.#isFailing = false;
     } catch (err) {
       if (!this.#isFailing)
@@ -62,31 +63,43 @@ export class Followers {
     }
   });
 
-  async #follow(tx: Transaction, { name, leader, follower }: Link): Promise<void> {
-    await tx.$client.query(`set local lock_timeout = ${LOCK_TIMEOUT_MS}`);
-    const [link] = await tx.select().from(schedules).where(eq(schedules.name, name)).for("update");
-    if (!link || link.paused) return;
-    const child = alias(runs, "child");
-    const followingRun = tx
-      .select()
-      .from(child)
-      .where(and(eq(child.parentId, runs.id), eq(child.pipeline, follower)));
-    const unfollowed = await tx
-      .select()
-      .from(runs)
-      .where(
-        and(
-          eq(runs.pipeline, leader),
-          eq(runs.status, "SUCCEEDED"),
-          gte(runs.finishedAt, link.createdAt),
-          notExists(followingRun),
-        ),
-      )
-      .orderBy(runs.id)
-      .limit(MAX_RUNS_AT_ONCE);
-    // While the follower is still running for that day, nothing starts, and a later check tries again.
-    for (const { id, date, retry } of unfollowed) {
-      await this.runner.start(tx, follower, date, { trigger: "PIPELINE", parentId: id, retry });
-    }
+  async #follow(link: Link): Promise<void> {
+    const { db } = this.platform;
+    if ((await unfollowedRuns(db, link)).length === 0) return;
+    await transact(db, async (tx) => {
+      // The lock lets one process at a time through, which then reads again.
+      await tx.$client.query(`set local lock_timeout = ${LOCK_TIMEOUT_MS}`);
+      await tx.select().from(schedules).where(eq(schedules.name, link.name)).for("update");
+      // While the follower is still running for that day, nothing starts, and a later check tries again.
+      for (const { id, date, retry } of await unfollowedRuns(tx, link)) {
+        await this.runner.start(tx, link.follower, date, { trigger: "PIPELINE", parentId: id, retry });
+      }
+    });
   }
+}
+
+/** Oldest first. Empty while the follower is paused. */
+function unfollowedRuns(
+  db: NodePgDatabase,
+  { name, leader, follower }: Link,
+): Promise<Pick<Run, "id" | "date" | "retry">[]> {
+  const child = alias(runs, "child");
+  const followingRun = db
+    .select({ id: child.id })
+    .from(child)
+    .where(and(eq(child.parentId, runs.id), eq(child.pipeline, follower)));
+  return db
+    .select({ id: runs.id, date: runs.date, retry: runs.retry })
+    .from(runs)
+    .innerJoin(schedules, and(eq(schedules.name, name), eq(schedules.paused, false)))
+    .where(
+      and(
+        eq(runs.pipeline, leader),
+        eq(runs.status, "SUCCEEDED"),
+        gte(runs.finishedAt, schedules.createdAt),
+        notExists(followingRun),
+      ),
+    )
+    .orderBy(runs.id)
+    .limit(MAX_RUNS_AT_ONCE);
 }

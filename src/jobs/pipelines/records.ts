@@ -1,4 +1,4 @@
-import { and, eq, gt, inArray, lt } from "drizzle-orm";
+import { and, eq, gt, inArray, lt, sql } from "drizzle-orm";
 import type { Database } from "../../platform/database/database.ts";
 import type { PageSource } from "../../platform/database/paging.ts";
 import { newestFirst } from "../../platform/database/paging.ts";
@@ -42,6 +42,12 @@ export class RunRecords {
   async triggeredBy(ids: readonly number[]): Promise<Run[][]> {
     const rows = await this.db.select().from(runs).where(inArray(runs.parentId, ids)).orderBy(runs.id);
     return ids.map((id) => rows.filter((run) => run.parentId === id));
+  }
+
+  async lastRuns(pipelines: readonly string[]): Promise<(Run | undefined)[]> {
+    const lastIds = sql`(select (select max(id) from runs where pipeline = name) from unnest(${sql.param(pipelines)}::text[]) as name)`;
+    const rows = await this.db.select().from(runs).where(inArray(runs.id, lastIds));
+    return pipelines.map((name) => rows.find((run) => run.pipeline === name));
   }
 
   runPage(

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { JobFailure } from "../../../src/jobs/index.ts";
+import { post } from "../../support/clients.ts";
 import { setSeoulClock } from "../../support/clock.ts";
 import { runSql } from "../../support/database.ts";
 import { DAY, errorsOf, linesOf, pipelineOf, startOwnServer } from "./support.ts";
@@ -143,4 +144,32 @@ test("a run whose tasks a worker's version of the pipeline lacks fails, rather t
     { kept: null, first: { code: "UNKNOWN_TASK" }, later: { code: "UNKNOWN_TASK" } },
   ]);
   expect(linesOf(run)).toContain("This worker's version of mine has no task named later.");
+});
+
+test("a hundred pipelines are listed with a few statements", async () => {
+  const schedules = [{ name: "daily", timing: { cron: "0 9 * * *" } }];
+  const pipelines = Array.from({ length: 100 }, (_, n) =>
+    pipelineOf(`mine_${n}`, { only: { run() {} } }, { schedules }),
+  );
+  const server = await startOwnServer({
+    settings: { WORKER: "off", DB_POOL_SIZE: 8, DB_POOL_QUEUE: 8 },
+    pipelines,
+  });
+  await server.begin("mine_7");
+  const id = await server.begin("mine_7", "2025-06-10");
+  const listed = await server.ask(
+    "{ pipelines { name paused nextRunAt schedules { name } lastRun { id } } }",
+  );
+  expect(listed.filter(({ lastRun }) => lastRun)).toMatchObject([
+    { name: "mine_7", paused: false, schedules: [{ name: "mine_7.daily" }], lastRun: { id } },
+  ]);
+});
+
+test("a request that pauses and resumes a pipeline shows each state", async () => {
+  const server = await startOwnServer();
+  const steer = (mutation) => `${mutation}(pipeline: "imaging_verify") { pipeline { paused } }`;
+  const { body } = await post(server.url, {
+    query: `mutation { ${steer("pipelinePause")} ${steer("pipelineResume")} }`,
+  });
+  expect(Object.values(body.data).map(({ pipeline }) => pipeline.paused)).toEqual([true, false]);
 });

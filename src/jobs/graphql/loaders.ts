@@ -1,0 +1,24 @@
+import DataLoader from "dataloader";
+import type { Context } from "../../graphql/context.ts";
+import type { Jobs } from "../jobs.ts";
+import type { Pipeline } from "../pipelines/pipeline.ts";
+
+/** Like `batched`, but remembers nothing, since the request's next mutation may change the answer. */
+function forPipelines<Value>(
+  loadMany: (jobs: Jobs, pipelines: readonly Pipeline[]) => Promise<Value[]>,
+): (context: Context, pipeline: Pipeline) => Promise<Value> {
+  const create = ({ services }: Context): DataLoader<Pipeline, Value> => {
+    const loader = new DataLoader<Pipeline, Value>((pipelines) => {
+      loader.clearAll();
+      return loadMany(services.jobs, pipelines);
+    });
+    return loader;
+  };
+  return (context, pipeline) => context.once(create).load(pipeline);
+}
+
+export const loadSchedules = forPipelines((jobs, pipelines) => jobs.schedulesOfEach(pipelines));
+export const loadPaused = forPipelines((jobs, pipelines) => jobs.arePaused(pipelines));
+export const loadLastRun = forPipelines((jobs, pipelines) =>
+  jobs.records.lastRuns(pipelines.map(({ name }) => name)),
+);
