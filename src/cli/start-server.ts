@@ -90,7 +90,5 @@ function writerTarget(writer: (entry: LogEntry) => unknown): Target {
       return bytes.length;
     },
     writeSync: () => 0,
-    rotate: async () => {},
-    rotateSync: () => {},
   };
 }
