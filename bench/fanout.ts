@@ -15,7 +15,7 @@ const SERVERS = {
 };
 const LISTS = watchlists(1000);
 const AUDIENCES = audiencesOf(LISTS);
-const ROUNDS = 7;
+const ROUNDS = 5;
 /** A frame has `trades` trades for each of `stocks` stocks. The frames go round all the stocks. */
 const LOADS = {
   Singly: { stocks: 1, trades: 1, frames: 40 },

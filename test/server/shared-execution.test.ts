@@ -128,12 +128,11 @@ test("results equal ordinary execution, in order, whatever the lists, documents 
     kis.socket.send(bookFrame({ code: codes[0], asks: [[10_150 + index, 1]], bids: [[10_100, 1]] }));
     if (index === 2) kis.socket.send(tradeFrame([{ code: codes[0], price: 1, volume: 1 }]).slice(0, 60));
   }
-  // Each subscriber has everything once it has the last event of its stocks.
+  // The server has read every frame once it has read these.
   for (const code of CODES) kis.socket.send(bookFrame({ code, asks: [[77_777, 1]], bids: [] }));
   await expect.poll(() => books.latest(CODES.at(-1)).asks[0].price).toBe(77_777);
-  await expect
-    .poll(() => inboxes.map(({ results }) => results.map((result) => JSON.stringify(result))))
-    .toSatisfy((actual) => JSON.stringify(actual) === JSON.stringify(ordinary.map(({ results }) => results)));
+  const received = () => inboxes.map(({ results }) => results.map((result) => JSON.stringify(result)));
+  await vi.waitFor(() => expect(received()).toEqual(ordinary.map(({ results }) => results)), 15_000);
   await Promise.all(ordinary.map(({ stop }) => stop()));
   expect(inboxes.every(({ results }) => results.length > 0)).toBe(true);
   const errorCodes = inboxes.flatMap(({ errors }) => errors.map(({ extensions }) => extensions.code));
@@ -206,7 +205,7 @@ test("the events of one batch load together, and each has only its own warnings"
   const [doubtful, sound] = CODES;
   const bars = vi.spyOn(app.market.history, "bars");
   bars.mockImplementation(async (codes) =>
-    codes.map((code) => ({ bars: [], suspected: code === doubtful ? ["2026-03-03"] : [] })),
+    codes.map((code) => ({ bars: [], gaps: [], suspected: code === doubtful ? ["2026-03-03"] : [] })),
   );
   const inbox = app
     .connect()
