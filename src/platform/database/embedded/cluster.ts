@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
-import { closeSync, existsSync, openSync, readFileSync, rmSync } from "node:fs";
+import { closeSync, existsSync, openSync, readFileSync, rmSync, statfsSync } from "node:fs";
 import { chmod, chown, lchown, mkdir, readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -107,7 +107,16 @@ export class Cluster {
   }
 
   failure(action: string): SetupError {
-    const lastLine = readFileSync(this.#logFile, "utf8").trim().split("\n").at(-1);
+    const lastLines = readFileSync(this.#logFile, "utf8").trim().split("\n").slice(-5);
+    // On a full disk, the log may have had no room for the cause.
+    if (statfsSync(this.dataDir).bavail === 0 || /No space left|Disk quota/.test(lastLines.join())) {
+      const reserve = join(this.dataDir, "reserve");
+      const hint = existsSync(reserve) ? ` Removing ${reserve} is safe, and may be enough.` : "";
+      return new SetupError(
+        `Embedded PostgreSQL could not ${action}. The disk is full. Free some space in ${this.dataDir}.${hint}`,
+      );
+    }
+    const lastLine = lastLines.at(-1);
     return new SetupError(
       `Embedded PostgreSQL could not ${action} (${lastLine}). See ${this.#logFile}, or set DATABASE_URL.`,
     );
