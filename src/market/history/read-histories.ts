@@ -1,4 +1,5 @@
 import pg from "pg";
+import { nextSlice, sliceIsOver } from "../../platform/async.ts";
 import { copyOut, type RowReader } from "../../platform/database/copy.ts";
 import { dayOf, firstOfMonth, mondayOf } from "../../platform/dates.ts";
 import type { Override } from "./adjustment.ts";
@@ -43,6 +44,7 @@ export async function readHistories(
   const bars = stocks.map((): StoredBar[] => []);
   while (rows.nextRow()) {
     const ofStock = bars[(rows.integer() as number) - 1] as StoredBar[];
+    if (ofStock.length === 0 && sliceIsOver()) await nextSlice();
     const bar = readBar(rows);
     const last = ofStock.at(-1);
     if (last?.day === bar.day) last.twin = bar;
