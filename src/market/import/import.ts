@@ -85,14 +85,12 @@ export async function importFiles(
     lastRead = new Promise<void>((resolve) => {
       markAsRead = resolve;
     });
-    const reports = readBefore.then(() =>
-      inTransaction(db, async (client) => {
-        const files = await stageFiles(client, group, read);
-        markAsRead();
-        await storedBefore;
-        return storeFiles(await FileStore.open(client, calendar, options.replace ?? false), files, spans);
-      }).finally(markAsRead),
-    );
+    const reports = inTransaction(db, async (client) => {
+      const files = await stageFiles(client, group, read, readBefore);
+      markAsRead();
+      await storedBefore;
+      return storeFiles(await FileStore.open(client, calendar, options.replace ?? false), files, spans);
+    }).finally(markAsRead);
     lastStored = reports.catch(() => {});
     return reports;
   };
@@ -123,21 +121,34 @@ function* groupsOf(inputs: readonly Input[]): Iterable<Input[]> {
   if (group.length > 0) yield group;
 }
 
-/** A file that cannot be read gives its report at once. */
+/** Reads files into temporary tables once `turn` resolves. A file that cannot be read gives its report instead. */
 async function stageFiles(
   client: pg.ClientBase,
   inputs: readonly Input[],
   read: Read,
+  turn: Promise<unknown>,
 ): Promise<(StagedFile | FileReport)[]> {
+  const intakes: BarIntake[] = [];
+  for (const index of inputs.keys()) intakes.push(await BarIntake.open(client, `incoming_bars_${index}`));
+  await turn;
   const files: (StagedFile | FileReport)[] = [];
+  // Reading goes on while PostgreSQL takes the last batch. A failure is thrown where this is next awaited.
+  let sending = Promise.resolve();
   for (const [index, input] of inputs.entries()) {
-    const intake = await BarIntake.open(client, `incoming_bars_${index}`);
-    try {
-      files.push({ input, intake, reading: await read(input, (bars) => intake.add(bars)) });
-    } catch (error) {
-      files.push(failureOf(input, error));
-    }
+    const intake = intakes[index] as BarIntake;
+    const send = async (bars: BarRow[]): Promise<void> => {
+      await sending;
+      sending = intake.add(bars);
+      sending.catch(() => {});
+    };
+    files.push(
+      await read(input, send).then(
+        (reading) => ({ input, intake, reading }),
+        (error) => failureOf(input, error),
+      ),
+    );
   }
+  await sending;
   return files;
 }
 
