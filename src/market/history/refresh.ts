@@ -2,11 +2,11 @@ import type pg from "pg";
 import { mapInSlices } from "../../platform/async.ts";
 import { mapAhead } from "../../platform/concurrency.ts";
 import type { Database } from "../../platform/database/database.ts";
-import { LOCKS } from "../../platform/database/locks.ts";
-import { inTransaction, lockTransaction } from "../../platform/database/transaction.ts";
+import { inTransaction } from "../../platform/database/transaction.ts";
 import { type Day, dayOf } from "../../platform/dates.ts";
 import { chunks } from "../../platform/lists.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
+import { DayTotals } from "./day-totals.ts";
 import { derive } from "./derivation.ts";
 import { findOutdated } from "./outdated.ts";
 import { readHistories, type StaleStock } from "./read-histories.ts";
@@ -22,7 +22,7 @@ export interface RefreshOptions {
   readonly through?: Day;
   /** Stop after events, links and periods, and leave the indicators for a later call. */
   readonly aggregatesOnly?: boolean;
-  /** Calculate one batch while PostgreSQL writes another, for twice the memory and connections. */
+  /** Work on two batches at once, so that one is calculated while PostgreSQL writes the other. */
   readonly overlapped?: boolean;
   readonly signal?: AbortSignal;
   onProgress?(done: number, total: number): void;
@@ -101,7 +101,8 @@ async function refreshBatch(
   codes: readonly string[],
   aggregatesOnly: boolean,
 ): Promise<void> {
-  // Locked before the bars are read: a change that comes later waits, and then leaves a mark of its own.
+  // A locked mark keeps other refreshes off its stock. It is locked before the bars are read:
+  // a change that comes later waits, and then leaves a mark of its own.
   const { rows: stale } = await client.query<StaleStock>(
     `select code, simulated, aggregated, from_date - date '1970-01-01' as "changedFrom"
      from stale_history join stocks using (code) where code = any($1) order by code for update of stale_history`,
@@ -117,18 +118,10 @@ async function refreshBatch(
     (stock) => stock !== undefined,
   );
 
-  const calculated = aggregatesOnly
-    ? []
-    : await mapInSlices(derived, (stock) => ({ ...stock, ...stock.calculate() }));
-
-  // The marks guard each stock's own rows. This guards what all stocks share: the days' counts and overviews.
-  await lockTransaction(client, LOCKS.derivation);
+  const totals = new DayTotals();
   const aggregated = new Set(stale.filter((stock) => stock.aggregated).map(({ code }) => code));
-  if (aggregated.size < stale.length)
-    await writeAggregates(
-      client,
-      derived.filter(({ code }) => !aggregated.has(code)),
-    );
+  const unaggregated = derived.filter(({ code }) => !aggregated.has(code));
+  if (unaggregated.length > 0) await writeAggregates(client, unaggregated, totals);
   const derivedCodes = derived.map(({ code }) => code);
   if (aggregatesOnly) {
     await client.query(
@@ -136,8 +129,13 @@ async function refreshBatch(
        from unnest($1::text[], $2::date[]) as done (code, from_date) where stale_history.code = done.code`,
       [derivedCodes, derived.map(({ from }) => dayOf(from))],
     );
-    return;
+  } else {
+    await writeMetrics(
+      client,
+      await mapInSlices(derived, (stock) => ({ ...stock, ...stock.calculate() })),
+      totals,
+    );
+    await client.query("delete from stale_history where code = any($1)", [derivedCodes]);
   }
-  await writeMetrics(client, calculated);
-  await client.query("delete from stale_history where code = any($1)", [derivedCodes]);
+  await totals.write(client, Math.min(...derived.map(({ from }) => from)));
 }

@@ -2,6 +2,7 @@ import type pg from "pg";
 import { CHUNK_BYTES, copyIn, RowWriter } from "../../platform/database/copy.ts";
 import { type DayNumber, dayOf } from "../../platform/dates.ts";
 import { PLAIN_LINK } from "../indicators/calculation.ts";
+import type { DayTotals } from "./day-totals.ts";
 import type { Derived } from "./derivation.ts";
 import { aggregate, PERIOD_STARTS, type Period } from "./periods.ts";
 import type { StoredBar } from "./stored-bar.ts";
@@ -9,8 +10,12 @@ import type { StoredBar } from "./stored-bar.ts";
 const PERIODS: readonly Period[] = ["MONTH", "WEEK"];
 
 /** Replaces these stocks' events, links and periods from each one's `from` on, and deletes their metrics there. */
-export async function writeAggregates(client: pg.ClientBase, stocks: readonly Derived[]): Promise<void> {
-  await deleteOutdated(client, stocks);
+export async function writeAggregates(
+  client: pg.ClientBase,
+  stocks: readonly Derived[],
+  totals: DayTotals,
+): Promise<void> {
+  await deleteOutdated(client, stocks, totals);
   await copyIn(
     client,
     `period_bars (code, period, date, first_date, open, high, low, close, volume, traded_value,
@@ -34,10 +39,14 @@ export async function writeAggregates(client: pg.ClientBase, stocks: readonly De
     await copyIn(client, "adjustment_events (code, date, status, factor)", [events.take()]);
 }
 
-async function deleteOutdated(client: pg.ClientBase, stocks: readonly Derived[]): Promise<void> {
+async function deleteOutdated(
+  client: pg.ClientBase,
+  stocks: readonly Derived[],
+  totals: DayTotals,
+): Promise<void> {
   const days = (startOf: (day: DayNumber) => DayNumber): string[] =>
     stocks.map(({ from }) => dayOf(startOf(from)));
-  await client.query(
+  const { rows } = await client.query<{ day: DayNumber; simulated: boolean; deleted: number }>(
     `with stock (code, simulated, from_date, week, month) as (
        select * from unnest($1::text[], $2::bool[], $3::date[], $4::date[], $5::date[])
      ), links as (
@@ -62,9 +71,8 @@ async function deleteOutdated(client: pg.ClientBase, stocks: readonly Derived[])
          cross join lateral (select ctid from daily_metrics where date = stored.date - back and code = stock.code offset 0) as old))
        returning code, date
      )
-     update metric_days set stocks = stocks - gone.count
-     from (select simulated, date, count(*) from metrics join stock using (code) group by 1, 2) as gone
-     where metric_days.simulated = gone.simulated and metric_days.date = gone.date`,
+     select date - date '1970-01-01' as day, simulated, count(*)::int as deleted
+     from metrics join stock using (code) group by 1, 2`,
     [
       stocks.map(({ code }) => code),
       stocks.map(({ simulated }) => simulated),
@@ -73,6 +81,7 @@ async function deleteOutdated(client: pg.ClientBase, stocks: readonly Derived[])
       days(PERIOD_STARTS.MONTH),
     ],
   );
+  for (const { day, simulated, deleted } of rows) totals.add(day, simulated, -deleted);
 }
 
 function* periodRows(stocks: readonly Derived[]): Iterable<Buffer> {

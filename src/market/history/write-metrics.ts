@@ -1,8 +1,8 @@
 import type pg from "pg";
 import { CHUNK_BYTES, copyIn, RowWriter } from "../../platform/database/copy.ts";
-import { type DayNumber, dayOf } from "../../platform/dates.ts";
 import type { Link } from "../indicators/calculation.ts";
 import { METRICS } from "../indicators/metrics.ts";
+import type { DayTotals } from "./day-totals.ts";
 import { type Calculated, CHECKPOINT_VERSION, type Derived } from "./derivation.ts";
 import type { StoredBar } from "./stored-bar.ts";
 
@@ -19,21 +19,15 @@ const METRIC_COLUMNS = [
 ];
 
 /** Adds these stocks' metrics from each one's `from` on, where `writeAggregates` has made room. */
-export async function writeMetrics(client: pg.ClientBase, stocks: readonly Stock[]): Promise<void> {
-  const added = new DayCounts();
-  await copyIn(client, `daily_metrics (${METRIC_COLUMNS.join(", ")})`, metricRows(stocks, added));
-  await client.query(
-    `insert into metric_days (simulated, date, stocks) select * from unnest($1::bool[], $2::date[], $3::int[])
-     on conflict (simulated, date) do update set stocks = metric_days.stocks + excluded.stocks`,
-    added.columns(),
-  );
-  await client.query(
-    `with overviews as (delete from market_overviews where date >= $2) delete from indicator_checkpoints where code = any($1)`,
-    [
-      stocks.filter(({ checkpoint }) => checkpoint !== "same").map(({ code }) => code),
-      dayOf(Math.min(...stocks.map(({ from }) => from))),
-    ],
-  );
+export async function writeMetrics(
+  client: pg.ClientBase,
+  stocks: readonly Stock[],
+  totals: DayTotals,
+): Promise<void> {
+  await copyIn(client, `daily_metrics (${METRIC_COLUMNS.join(", ")})`, metricRows(stocks, totals));
+  await client.query("delete from indicator_checkpoints where code = any($1)", [
+    stocks.filter(({ checkpoint }) => checkpoint !== "same").map(({ code }) => code),
+  ]);
   const rows = new RowWriter();
   for (const { code, checkpoint } of stocks) {
     if (typeof checkpoint !== "object") continue;
@@ -46,27 +40,8 @@ export async function writeMetrics(client: pg.ClientBase, stocks: readonly Stock
     ]);
 }
 
-class DayCounts {
-  /** Keyed by twice the day number, plus 1 for simulated stocks. */
-  readonly #counts = new Map<number, number>();
-
-  add(day: DayNumber, simulated: boolean): void {
-    const key = 2 * day + Number(simulated);
-    this.#counts.set(key, (this.#counts.get(key) ?? 0) + 1);
-  }
-
-  columns(): unknown[][] {
-    const keys = [...this.#counts.keys()];
-    return [
-      keys.map((key) => (key & 1) === 1),
-      keys.map((key) => dayOf(key >> 1)),
-      [...this.#counts.values()],
-    ];
-  }
-}
-
 /** Day by day rather than stock by stock, so that the rows of one screen share few pages. */
-function* metricRows(stocks: readonly Stock[], added: DayCounts): Iterable<Buffer> {
+function* metricRows(stocks: readonly Stock[], totals: DayTotals): Iterable<Buffer> {
   const rows = new RowWriter();
   const cursors = stocks.map(({ bars, from }) => bars.findLastIndex(({ day }) => day < from) + 1);
   const dayAt = (which: number): number =>
@@ -76,7 +51,7 @@ function* metricRows(stocks: readonly Stock[], added: DayCounts): Iterable<Buffe
     for (const [which, stock] of stocks.entries()) {
       if (dayAt(which) === day) {
         writeRow(rows, stock, (cursors[which] as number)++);
-        added.add(day, stock.simulated);
+        totals.add(day, stock.simulated, 1);
       }
       nextDay = Math.min(nextDay, dayAt(which));
     }

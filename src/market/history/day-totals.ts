@@ -1,0 +1,35 @@
+import type pg from "pg";
+import { LOCKS } from "../../platform/database/locks.ts";
+import { lockTransaction } from "../../platform/database/transaction.ts";
+import { type DayNumber, dayOf } from "../../platform/dates.ts";
+
+/** How many rows of `daily_metrics` one transaction adds to each day or takes from it. */
+export class DayTotals {
+  /** Keyed by twice the day number, plus 1 for simulated stocks. */
+  readonly #counts = new Map<number, number>();
+
+  add(day: DayNumber, simulated: boolean, rows: number): void {
+    const key = 2 * day + Number(simulated);
+    this.#counts.set(key, (this.#counts.get(key) ?? 0) + rows);
+  }
+
+  /**
+   * Updates what all stocks share: the days' counts, and the overviews from `changedFrom` on. This takes
+   * `LOCKS.derivation`, so it should be the last step before the commit.
+   */
+  async write(client: pg.ClientBase, changedFrom: DayNumber): Promise<void> {
+    await lockTransaction(client, LOCKS.derivation);
+    const keys = [...this.#counts.keys()];
+    await client.query(
+      `with overviews as (delete from market_overviews where date >= $4)
+       insert into metric_days (simulated, date, stocks) select * from unnest($1::bool[], $2::date[], $3::int[])
+       on conflict (simulated, date) do update set stocks = metric_days.stocks + excluded.stocks`,
+      [
+        keys.map((key) => (key & 1) === 1),
+        keys.map((key) => dayOf(key >> 1)),
+        [...this.#counts.values()],
+        dayOf(changedFrom),
+      ],
+    );
+  }
+}
