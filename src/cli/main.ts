@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { Command, Option } from "commander";
-import { asDiskFull, SetupError } from "../platform/errors.ts";
+import { asDiskFull, SetupError, systemCode } from "../platform/errors.ts";
 import { VERSION } from "../platform/package.ts";
 import { addDicomCommands } from "./dicom/commands.ts";
 import { dataDirOption, parseCode, parseDay } from "./options.ts";
@@ -135,6 +135,13 @@ program
   .action(async (folder, options) => (await import("./backup.ts")).restore(folder, options));
 
 addDicomCommands(program);
+
+// `console.log` ignores errors, so output that is redirected to a full disk would be lost in silence.
+process.stdout.on("error", (error) => {
+  if (systemCode(error) === "EPIPE") return;
+  console.error(`tickscan: Cannot write the output. ${(asDiskFull(error) ?? error).message}`);
+  process.exitCode = 1;
+});
 
 try {
   await program.parseAsync();
