@@ -8,14 +8,14 @@ import { pipeline } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { asyncBufferFromFile, parquetMetadataAsync } from "hyparquet";
 import { to as copyTo } from "pg-copy-streams";
-import { recheckHistory } from "../dist/market/history/recheck.js";
 import { tradeFrame } from "../test/support/kis/payloads.ts";
-import { calendar, MARKET_CODES, openTenYearMarket } from "./support/market.ts";
+import { MARKET_CODES, openTenYearMarket } from "./support/market.ts";
 import { megabytes, printTable, quantile } from "./support/report.ts";
 import { runCommand, scratchFolder, startServer, until, withLifetime } from "./support/servers.ts";
 import { subscribeMany } from "./support/subscribers.ts";
 
 const TICK_MS = 10;
+const TENTH = MARKET_CODES.slice(0, MARKET_CODES.length / 10);
 const METRICS = ["sma_20", "rsi_14", "macd", "obv"];
 
 async function secondsOf(work) {
@@ -95,17 +95,66 @@ const described = ({ rows, seconds, size, peakRss }, baseline) => ({
   "Peak RSS": peakRss ? megabytes(peakRss) : "",
 });
 
+async function intoFiles({ command, bare, rowsOfTenth }) {
+  const tenth = ["--code", `${TENTH}`];
+  return {
+    "Bare `COPY TO`, CSV": described(bare),
+    CSV: described(await command("csv"), bare),
+    Parquet: described(await command("parquet"), bare),
+    "CSV, a tenth of the stocks": described(await command("csv", tenth, rowsOfTenth)),
+    "Parquet, a tenth of the stocks": described(await command("parquet", tenth, rowsOfTenth)),
+  };
+}
+
+async function withMetrics({ copy, command }) {
+  const joined = await copy(
+    `(select daily_bars.*, ${METRICS} from daily_bars left join daily_metrics using (code, date))`,
+  );
+  return {
+    "Bare `COPY TO` of the join, CSV": described(joined),
+    CSV: described(await command("csv", ["--adjusted", "--metric", `${METRICS}`]), joined),
+  };
+}
+
+const asDownloads = ({ dataDir, folder, rows, bare }) =>
+  withLifetime(async (lifetime) => {
+    const server = await startServer(lifetime, "tickscan", MARKET_CODES, {
+      DATA_DIR: dataDir,
+      WORKER: "off",
+    });
+    const whileTicking = await startTicks(lifetime, server);
+    const row = async (ticks, seconds?) => ({
+      Time: seconds ? `${seconds.toFixed(1)} s` : "",
+      "Times `COPY`": seconds ? (seconds / bare.seconds).toFixed(2) : "",
+      ...ticks,
+      "Server's peak RSS": megabytes((await server.ask()).peakRss),
+    });
+    const results = { None: await row(await whileTicking(() => sleep(3000))) };
+    for (const name of ["CSV", "Parquet"]) {
+      const file = `bars.${name.toLowerCase()}`;
+      const { seconds, ticks } = await measure(join(folder, file), rows, async (path) => ({
+        ticks: await whileTicking(() => download(new URL(`/export/${file}`, server.url), path)),
+      }));
+      results[name] = await row(ticks, seconds);
+    }
+    return results;
+  });
+
+const print = (title, results) =>
+  printTable(
+    title,
+    Object.entries(results).map(([Export, figures]) => ({ Export, ...figures })),
+  );
+
 export const run = () =>
   withLifetime(async (lifetime) => {
     const { dataDir, db } = await openTenYearMarket(lifetime);
-    await recheckHistory(db, calendar);
     const folder = await scratchFolder(lifetime);
     // Counting also brings the table into the cache, for whichever side runs first.
     const count = async (codes) =>
       (await db.$client.query("select count(close)::int from daily_bars where code = any($1)", [codes]))
         .rows[0].count;
-    const tenth = MARKET_CODES.slice(0, MARKET_CODES.length / 10);
-    const [rows, rowsOfTenth] = [await count(MARKET_CODES), await count(tenth)];
+    const [rows, rowsOfTenth] = [await count(MARKET_CODES), await count(TENTH)];
     const copy = (source) => measure(join(folder, "copy.csv"), rows, (path) => bareCopy(db, source, path));
     const command = (format, flags = [], expected = rows) =>
       measure(join(folder, `bars.${format}`), expected, (path) =>
@@ -113,49 +162,10 @@ export const run = () =>
       );
 
     const bare = await copy("daily_bars");
-    const results = {
-      "Bare `COPY TO`, CSV": described(bare),
-      CSV: described(await command("csv"), bare),
-      Parquet: described(await command("parquet"), bare),
-      "CSV, a tenth of the stocks": described(await command("csv", ["--code", `${tenth}`], rowsOfTenth)),
-      "Parquet, a tenth of the stocks": described(
-        await command("parquet", ["--code", `${tenth}`], rowsOfTenth),
-      ),
-    };
-    const joined = await copy(
-      `(select daily_bars.*, ${METRICS} from daily_bars left join daily_metrics using (code, date))`,
-    );
-    const withMetrics = ["--adjusted", "--metric", `${METRICS}`];
-    results["Bare `COPY TO`, joined to 4 metrics"] = described(joined);
-    results["CSV, adjusted, 4 metrics"] = described(await command("csv", withMetrics), joined);
-    results["Parquet, adjusted, 4 metrics"] = described(await command("parquet", withMetrics), joined);
-    printTable(
-      "Ten years of the market into a file, by `tickscan export`",
-      Object.entries(results).map(([Export, figures]) => ({ Export, ...figures })),
-    );
-
-    const server = await startServer(lifetime, "tickscan", MARKET_CODES, {
-      DATA_DIR: dataDir,
-      WORKER: "off",
-    });
-    const whileTicking = await startTicks(lifetime, server);
-    const idle = await whileTicking(() => sleep(3000));
-    const row = async (Download, seconds, ticks) => ({
-      Download,
-      Time: seconds ? `${seconds.toFixed(1)} s` : "",
-      "Times `COPY`": seconds ? (seconds / bare.seconds).toFixed(2) : "",
-      ...ticks,
-      "Server's peak RSS": megabytes((await server.ask()).peakRss),
-    });
-    const downloads = [await row("None", undefined, idle)];
-    for (const [name, format] of Object.entries({ CSV: "csv", Parquet: "parquet" })) {
-      const { seconds, ticks } = await measure(join(folder, `bars.${format}`), rows, async (path) => ({
-        ticks: await whileTicking(() => download(new URL(`/export/bars.${format}`, server.url), path)),
-      }));
-      downloads.push(await row(name, seconds, ticks));
-    }
-    printTable(
+    print("Ten years of the market into a file", await intoFiles({ command, bare, rowsOfTenth }));
+    print(
       `The same as a download, while a subscriber gets ${1000 / TICK_MS} trades a second`,
-      downloads,
+      await asDownloads({ dataDir, folder, rows, bare }),
     );
+    print(`Into a file, adjusted and with ${METRICS.length} metrics`, await withMetrics({ copy, command }));
   });
