@@ -1,3 +1,4 @@
+import { privateByKeyword } from "../../dicom/dictionary/private.ts";
 import { attributeByTag, type DicomJson, type JsonAttribute, type PersonName } from "../../dicom/index.ts";
 import { builder } from "../../graphql/builder.ts";
 import { PublicError } from "../../platform/errors.ts";
@@ -21,6 +22,21 @@ export function checkedKey(keywordOrTag: string): string {
 
 export const attributeIn = (json: DicomJson, tag: string): Attribute | undefined =>
   json[tag] && { tag, ...json[tag] };
+
+/** Finds a key in a whole data set. The tag of a private keyword depends on the block that its creator has there. */
+export function attributeByKey(json: DicomJson, keywordOrTag: string): Attribute | undefined {
+  const defined = privateByKeyword(keywordOrTag);
+  if (!defined) return attributeIn(json, checkedKey(keywordOrTag));
+  const hex = (value: number, digits: number): string =>
+    value.toString(16).toUpperCase().padStart(digits, "0");
+  const group = hex(defined.group, 4);
+  const creatorTag = Object.keys(json).find(
+    (tag) => tag.startsWith(`${group}00`) && json[tag]?.Value?.[0] === defined.creator,
+  );
+  return creatorTag
+    ? attributeIn(json, `${group}${creatorTag.slice(6)}${hex(defined.element, 2)}`)
+    : undefined;
+}
 
 /** Sorted, because JavaScript puts keys that look like integers first. */
 export const attributesIn = (json: DicomJson): Attribute[] =>
@@ -46,7 +62,7 @@ export const DatasetType = builder.objectRef<DicomJson>("DicomDataset").implemen
       nullable: true,
       description: "One attribute. Null when it is absent.",
       args: { key: t.arg.string({ required: true, description: KEY_DESCRIPTION }) },
-      resolve: (json, { key }) => attributeIn(json, checkedKey(key)),
+      resolve: (json, { key }) => attributeByKey(json, key),
     }),
     attributes: t.field({
       type: [AttributeType],

@@ -1,4 +1,5 @@
 import DataLoader from "dataloader";
+import { privateByKeyword } from "../../dicom/dictionary/private.ts";
 import type { DicomJson, VoiWindow } from "../../dicom/index.ts";
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs } from "../../graphql/connection.ts";
@@ -7,7 +8,14 @@ import { PublicError } from "../../platform/errors.ts";
 import { blamingInput } from "../archive.ts";
 import { conditionOf } from "../catalog/conditions.ts";
 import { ARRIVAL_ORDER, type Instance } from "../catalog/views.ts";
-import { AttributeType, attributeIn, attributesIn, checkedKey, KEY_DESCRIPTION } from "./attribute.ts";
+import {
+  AttributeType,
+  attributeByKey,
+  attributeIn,
+  attributesIn,
+  checkedKey,
+  KEY_DESCRIPTION,
+} from "./attribute.ts";
 import { InstanceFilter } from "./filters.ts";
 import { loadInstance, loadSeries, showPage, spend, stillThere, urlFor } from "./loaders.ts";
 import { InstanceType, SeriesType } from "./refs.ts";
@@ -116,6 +124,7 @@ InstanceType.implement({
         args: { key: t.arg.string({ required: true, description: KEY_DESCRIPTION }) },
         extensions: READS_FILE,
         resolve: async (instance, { key }, context) => {
+          if (privateByKeyword(key)) return attributeByKey(await readJson(context, instance), key);
           const tag = checkedKey(key);
           const loader = await context.once(attributeLoaders).load(instance);
           return attributeIn(await loader.load(tag), tag);
