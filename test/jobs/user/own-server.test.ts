@@ -96,7 +96,10 @@ test("the archive reads a private tag with the VR that the program gave", async 
     [["a.dcm", file.toBytes()]],
   );
   expect(stored.errors).toBeUndefined();
-  expect(
-    await server.ask(`{ instance(uid: "${SOPInstanceUID}") { attribute(key: "00191001") { vr numbers } } }`),
-  ).toEqual({ attribute: { vr: "FD", numbers: [1.5] } });
+  for (const key of ["00191001", "AcmeGain"]) {
+    const { attribute } = await server.ask(
+      `{ instance(uid: "${SOPInstanceUID}") { attribute(key: "${key}") { tag vr numbers } } }`,
+    );
+    expect(attribute).toEqual({ tag: "00191001", vr: "FD", numbers: [1.5] });
+  }
 });
