@@ -132,7 +132,7 @@ export function splitTitle(title: string): { item: string; symbol: string } | un
 
 /** Titles that name no field alone, but do beside others. */
 const CONTEXT_TITLES =
-  /^(index|value|diff_vol|UpDown|adjusted|adjustment_factor|basis|source|final|volume_rounded)$/;
+  /^(index|value|diff_vol|UpDown|adjusted|adjustment_factor|basis|source|final|volume_rounded|source_change_percent)$/;
 
 /** Whether a column can matter, for formats that need not load the others. */
 export function isKnownTitle(title: string): boolean {

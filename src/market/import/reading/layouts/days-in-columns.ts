@@ -27,9 +27,11 @@ export function daysInColumns(
   delimited: boolean,
   report: Report,
 ): Reshaper | undefined {
-  const position = rows.slice(0, HEADER_SEARCH_ROWS).findIndex(isWideHeader);
+  const position = rows
+    .slice(0, HEADER_SEARCH_ROWS)
+    .findIndex((row) => isWideHeader(row) || isOrdinaryHeader(row));
   const header = rows[position];
-  if (!header) return undefined;
+  if (!header || isOrdinaryHeader(header)) return undefined;
   const columns = mapColumns(header);
   if (!columns.item) {
     throw new WrongTableError(
@@ -37,6 +39,11 @@ export function daysInColumns(
     );
   }
   return new DayColumns(rows, position, columns, delimited, report);
+}
+
+function isOrdinaryHeader({ cells }: Row): boolean {
+  const fields = cells.slice(0, MAX_KEY_COLUMNS).map((cell) => meaningOf(cell)?.field);
+  return fields.includes("close") && fields.includes("volume") && !fields.includes("item");
 }
 
 function isWideHeader({ cells }: Row): boolean {

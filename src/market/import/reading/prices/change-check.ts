@@ -105,8 +105,8 @@ export class ChangeCheck {
   #release(stretch: Stretch, count: number): void {
     const { entries, misses, fits, fitsInARow, scaled } = stretch;
     const isWrong = misses + scaled >= MANY_MISSES && misses > fits - fitsInARow;
-    for (let index = 0; index < count; index++) {
-      const { bar, line, change, fits: isRight } = entries[index] as Entry;
+    for (let left = count; left > 0; left--) {
+      const { bar, line, change, fits: isRight } = entries.shift() as Entry;
       if (!isWrong || isRight || (change ?? bar.changePercent ?? null) === null) {
         this.emit(bar);
         continue;
@@ -116,8 +116,6 @@ export class ChangeCheck {
       const { changePercent: _, ...rest } = bar;
       this.emit({ ...rest, change: null });
     }
-    entries.copyWithin(0, count);
-    entries.length -= count;
   }
 }
 

@@ -4,7 +4,7 @@ import { FileError } from "../file-error.ts";
 import { type Cell, cellAt, type Row, textOf } from "../formats/table.ts";
 import type { Sheet } from "../sheet.ts";
 
-const SAMPLE_ROWS = 200;
+const SAMPLE_ROWS = 60;
 const KIWOOM_CLOSE = /^(현재가|cur_prc|close_pric)$/;
 const UNITS = [1e3, 1e6, 1e8];
 
@@ -15,6 +15,7 @@ const UNITS = [1e3, 1e6, 1e8];
 export function filledDown(sheet: Sheet, column: Column | undefined): ((row: Row) => Cell) | undefined {
   if (!column) return undefined;
   const isFilled = (row: Row): boolean => !isMissing(cellAt(row, column));
+  if (sheet.sample.slice(0, SAMPLE_ROWS).every(isFilled)) return undefined;
   const hasPrice = (row: Row): boolean => /\d/.test(textOf(cellAt(row, sheet.header.columns.close)));
   const rows = sheet.sample.slice(0, SAMPLE_ROWS).filter(hasPrice);
   if (rows.filter(isFilled).length > rows.length / 2) return undefined;

@@ -2,7 +2,7 @@ import type { Day } from "../../../../platform/dates.ts";
 import type { BarRow, Basis, StockFacts } from "../../../history/bar-row.ts";
 import { barValidator, type Refusal, skip } from "../../../history/validator.ts";
 import type { Exchange } from "../../../types.ts";
-import { parseText } from "../cells/identity.ts";
+import { parseText, remembering } from "../cells/identity.ts";
 import { assertDailyDates } from "../checks/not-daily.ts";
 import { type Cell, cellAt, detached, type Row, textOf } from "../formats/table.ts";
 import { nonDataReason } from "../header.ts";
@@ -51,12 +51,8 @@ export class PriceReader {
     private readonly emit: (bar: BarRow) => void,
   ) {
     const { calendar } = options;
-    const previousDays = new Map<Day, Day>();
-    const previousOpenDay = (date: Day): Day => {
-      const previous = previousDays.get(date) ?? calendar.previousOpenDay(date);
-      previousDays.set(date, previous);
-      return previous;
-    };
+    const previousDayOf = remembering((date) => calendar.previousOpenDay(String(date)));
+    const previousOpenDay = (date: Day): Day => previousDayOf(date) as Day;
     this.#validate = barValidator(calendar);
     this.#basis = new BasisJudge(previousOpenDay);
     this.#changes = new ChangeCheck(previousOpenDay, report, emit, (code) =>

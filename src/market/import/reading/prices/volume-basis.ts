@@ -7,6 +7,8 @@ export interface VolumeFinding {
 
 /** Until this day KOSPI traded in lots of ten shares, so raw volumes were multiples too. */
 const SINGLE_SHARES_SINCE = "2014-06-02";
+/** Multiples prove nothing in a file whose volumes are all round. */
+const MIN_OTHER_DAYS = 3;
 
 /** Gathers what shows whether one stock's volume was adjusted along with its prices. */
 export class VolumeEvidence {
@@ -38,7 +40,8 @@ export class VolumeEvidence {
   }
 
   addOtherDay(volume: number): void {
-    for (const count of this.#divisors) if (volume % count.divisor !== 0) count.others++;
+    for (const count of this.#divisors)
+      if (count.others < MIN_OTHER_DAYS && volume % count.divisor !== 0) count.others++;
   }
 
   finding(): VolumeFinding | undefined {
@@ -51,7 +54,7 @@ export class VolumeEvidence {
     }
     const found = this.#divisors.find(
       ({ needed, multiples, others }) =>
-        multiples >= Math.max(needed, this.#countedDays * 0.95) && others >= 3,
+        multiples >= Math.max(needed, this.#countedDays * 0.95) && others >= MIN_OTHER_DAYS,
     );
     return found && { isAdjusted: true, why: `the adjusted days' volumes are multiples of ${found.divisor}` };
   }
