@@ -102,6 +102,19 @@ describe("bars longer than a day", () => {
     expect((await read(rowsOf(bars))).accepted).toBe(bars.length);
   });
 
+  test("a few month ends are read if their changes are from the day before", async () => {
+    const monthEnds = (change) =>
+      lines(
+        "일자,고가,저가,종가,대비,거래량",
+        ...["2025-02-28", "2025-03-31", "2025-04-30"].map(
+          (date, index) =>
+            `${date},${1010 + index * 100},${990 + index * 100},${1000 + index * 100},${change},1`,
+        ),
+      );
+    expect((await read(monthEnds(5))).accepted).toBe(3);
+    await expect(read(monthEnds(100))).rejects.toThrow("monthly");
+  });
+
   test.each([
     "종목코드,종목명,시작일 기준가,종료일 종가,대비,등락률,거래량",
     "ISU_SRT_CD,ISU_ABBRV,BAS_PRC,TDD_CLSPRC,CMPPREVDD_PRC,FLUC_RT,ACC_TRDVOL",

@@ -111,7 +111,7 @@ function looksSampled({ header: { columns }, sample, dayOf }: Sheet): boolean {
     Math.abs(numbers.read(cellAt(row, column)) ?? 0);
   const dateOf = (row: Row): string => dayOf(cellAt(row, columns.date)) ?? "";
   const lastByCode = new Map<Cell, Row>();
-  const counts = { pairs: 0, above: 0, below: 0 };
+  const counts = { pairs: 0, above: 0, below: 0, ownChange: 0 };
   for (const row of sample) {
     const code = cellAt(row, columns.code);
     if (columns.code && isMissing(code)) continue;
@@ -122,9 +122,14 @@ function looksSampled({ header: { columns }, sample, dayOf }: Sheet): boolean {
     const [high, low] = [price(later, columns.high), price(later, columns.low)];
     if (!(high > low)) continue;
     counts.pairs++;
+    const change = price(later, columns.change);
+    const move = Math.abs(price(later, columns.close) - price(earlier, columns.close));
+    if (change > 0 && change !== move) counts.ownChange++;
     if (price(earlier, columns.close) < low) counts.above++;
     if (price(earlier, columns.close) > high) counts.below++;
   }
-  const { pairs, above, below } = counts;
-  return pairs >= MIN_PAIRS && above + below > pairs * 0.45 && Math.min(above, below) > pairs * 0.1;
+  const { pairs, above, below, ownChange } = counts;
+  if (above + below <= pairs * 0.45) return false;
+  // A period's change would lead back to the row before. With no change to go by, it takes many rows to be sure.
+  return ownChange > pairs * 0.75 || (pairs >= MIN_PAIRS && Math.min(above, below) > pairs * 0.1);
 }

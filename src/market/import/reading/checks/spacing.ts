@@ -14,7 +14,7 @@ export interface Spacing {
   readonly period: Period;
   /** The first dates that show it. */
   readonly examples: readonly Day[];
-  /** False where there are only two dates, which may lie so by chance. */
+  /** False where only one step shows it, which may be chance. */
   readonly isCertain: boolean;
 }
 
@@ -40,9 +40,9 @@ export function spacingOf(dates: Iterable<Day>, calendar: TradingCalendar): Spac
     if (!period) continue;
     const count = steps.filter((step) => step === period).length;
     const runStart = longRunStart(steps, period);
-    if (count < steps.length * REGULAR_SHARE && runStart < 0) continue;
+    if (steps.length > 2 && count < steps.length * REGULAR_SHARE && runStart < 0) continue;
     const start = runStart < 0 ? steps.indexOf(period) : runStart;
-    const isCertain = count > 1 || days.some((day) => !calendar.day(day).open);
+    const isCertain = count > 1 || days.slice(start, start + 2).some((day) => !calendar.day(day).open);
     return { period, examples: days.slice(start, start + 3), isCertain };
   }
   return undefined;
