@@ -77,7 +77,9 @@ export class RowWriter {
 
   /** Hands over what was written, and starts empty. */
   take(): Buffer {
-    const rows = Buffer.from(this.#buffer.subarray(0, this.#length));
+    const rows = this.#buffer.subarray(0, this.#length);
+    // Room for a little more than this time, so that the next chunk is seldom moved.
+    this.#use(Buffer.allocUnsafeSlow(Math.ceil(this.#length * 1.25)));
     this.#length = 0;
     return rows;
   }
@@ -100,10 +102,14 @@ export class RowWriter {
     if (this.#length > this.#buffer.length) {
       const larger = Buffer.allocUnsafeSlow(2 * this.#length);
       this.#buffer.copy(larger, 0, 0, offset);
-      this.#buffer = larger;
-      this.#view = new DataView(larger.buffer);
+      this.#use(larger);
     }
     return offset;
+  }
+
+  #use(buffer: Buffer<ArrayBuffer>): void {
+    this.#buffer = buffer;
+    this.#view = new DataView(buffer.buffer);
   }
 }
 
