@@ -5,12 +5,18 @@ import { chunks } from "../../platform/lists.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { refreshDerived } from "./refresh.ts";
+import { historyRechecks } from "./tables.ts";
 
-/** Few, because a read that must catch up waits for the batch that is under way. */
-const STOCKS_PER_BATCH = 10;
-/** A small store is done within this time, so that its first answers are already the corrected ones. */
-const START_WAIT_MS = 5000;
+/** Few, because a read of one of a batch's stocks waits for the whole batch. */
+const BARS_PER_BATCH = 25_000;
+/** A store of up to this many bars takes seconds, so the start waits and its first answers are already corrected. */
+const SMALL_STORE_BARS = 500_000;
+const MAX_START_WAIT_MS = 30_000;
 const RETRY_MS = 30_000;
+
+export async function countRechecks(db: Database): Promise<number> {
+  return db.$count(historyRechecks);
+}
 
 /** Corrects what an earlier release derived by other rules, and returns how many stocks were checked. */
 export async function recheckHistory(
@@ -23,18 +29,22 @@ export async function recheckHistory(
     "select code from history_rechecks order by code in (select code from adjustment_events) desc, code",
   );
   const codes = rows.map(({ code }) => code);
-  for (const batch of chunks(codes, STOCKS_PER_BATCH))
+  if (codes.length === 0) return 0;
+  const { days } = await storeSize(db);
+  for (const batch of chunks(codes, Math.ceil(BARS_PER_BATCH / Math.max(days, 1))))
     await refreshDerived(db, calendar, { codes: batch, signal });
   return codes.length;
 }
 
-/** Starts `recheckHistory`, waits a short while for it, and leaves the rest to run until `lifetime` ends. */
+/** Starts `recheckHistory`, which runs until `lifetime` ends at the latest. Only a small store is waited for. */
 export async function startRecheck(
   db: Database,
   calendar: TradingCalendar,
   log: Logger,
   lifetime: Lifetime,
 ): Promise<void> {
+  if ((await countRechecks(db)) === 0) return;
+  const { bars } = await storeSize(db);
   const stop = new AbortController();
   const { signal } = stop;
   const run = async (): Promise<void> => {
@@ -55,5 +65,13 @@ export async function startRecheck(
     stop.abort();
     return running;
   });
-  await Promise.race([running, sleep(START_WAIT_MS, undefined, { ref: false })]);
+  if (bars <= SMALL_STORE_BARS)
+    await Promise.race([running, sleep(MAX_START_WAIT_MS, undefined, { ref: false })]);
+}
+
+async function storeSize(db: Database): Promise<{ days: number; bars: number }> {
+  const { rows } = await db.$client.query(
+    "select count(*)::int as days, coalesce(sum(stocks), 0)::float8 as bars from metric_days where not simulated",
+  );
+  return rows[0];
 }
