@@ -21,8 +21,8 @@ const { getNamedType, getNullableType, getOperationAST, isLeafType, isListType, 
 
 const schema = buildSchema();
 const { MAX_COST, MAX_DEPTH } = serverSettings.parse({});
-/** Rows that one request may read from the archive, and files. Neither is part of the cost. */
-const MAX_COPIES = { Instance: 10, DicomAttribute: 10, DicomDataset: 10, Series: 100 };
+/** One request may read 10,000 files, which is not part of its cost. A copy reads each of 1,000 up to twice. */
+const COPIES_THAT_READ_FILES = 5;
 
 const typeOf = (field) => getNamedType(field.type);
 const fieldsOf = (type) => Object.values(type.getFields());
@@ -129,10 +129,8 @@ export function heaviestRequests(server, samples) {
         (await graphql(server, `{ all: ${writer.call(root, 1)} { totalCount } }`));
       const items = Math.min(MAX_PAGE_SIZE, counted ? counted.all.totalCount : 1);
       const size = largestAllowed(items, (size) => writer.query(path, size, 1));
-      const most = Math.min(
-        MAX_PAGE_SIZE,
-        ...path.map((field) => MAX_COPIES[typeOf(field).name] ?? Infinity),
-      );
+      const readsFiles = path.some(({ name }) => name === "instances");
+      const most = readsFiles ? COPIES_THAT_READ_FILES : MAX_PAGE_SIZE;
       return {
         query: writer.query(
           path,

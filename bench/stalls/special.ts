@@ -57,7 +57,7 @@ export function specialRequests(server) {
     ),
     row(
       "A wrong document of 335,000 lines",
-      `${"#\n".repeat(170_000)}${"\n".repeat(165_000)}{ quote(code: 1) { price } }`,
+      `${"#\n".repeat(170_000)}${"\n".repeat(165_000)}{ quotes(codes: [${repeat(20, String)}]) { price } }`,
       {},
       { expectedError: "StockCode" },
     ),

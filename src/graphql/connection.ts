@@ -3,7 +3,7 @@ import type { MaybePromise } from "../platform/async.ts";
 import type { PageSource } from "../platform/database/paging.ts";
 import { PublicError } from "../platform/errors.ts";
 import { builder } from "./builder.ts";
-import { HEAVY } from "./cost.ts";
+import { HEAVY, TWO_AT_ONCE } from "./cost.ts";
 
 type Types = typeof builder.$inferSchemaTypes;
 
@@ -101,7 +101,7 @@ export function backwardArgs(arg: Args): { last: OptionalArg<number>; before: Op
 /** The `extensions` of a field that returns a connection. */
 export const connectionCost = {
   weight: HEAVY,
-  bulky: true,
+  concurrency: TWO_AT_ONCE,
   items: (args: PageArgs): number => Math.min(args.first ?? args.last ?? DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE),
 };
 

@@ -2,6 +2,7 @@ import type { MaybePromise } from "../platform/async.ts";
 import type { Scope } from "./access.ts";
 import { builder } from "./builder.ts";
 import type { Services } from "./context.ts";
+import { FEW_AT_ONCE } from "./cost.ts";
 
 export interface Figure<Kind extends "counter" | "gauge" | "state" = "counter" | "gauge" | "state"> {
   readonly kind: Kind;
@@ -74,6 +75,7 @@ export function defineFigures<Figures extends Record<string, Figure>>(group: Fig
       nullable: true,
       scope,
       description,
+      extensions: { concurrency: FEW_AT_ONCE },
       resolve: (_, __, { services }) => group.read(services) as never,
     }),
   );

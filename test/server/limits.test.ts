@@ -73,6 +73,13 @@ test("what a connection has once is costed once, whatever the size of its page",
   expect(await costOf("{ stocks(first: 200) { totalCount } }")).toBe(500 + 200);
 });
 
+test("a request of many statements leaves the database's queue to others", async () => {
+  const app = await startApp({ DB_POOL_SIZE: "12", DB_POOL_QUEUE: "20" });
+  const copies = (field) => Array.from({ length: 60 }, (_, index) => `a${index}: ${field}`).join(" ");
+  for (const field of ["sectors { name }", "stocks { totalCount }", "status { freshness { latestDay } }"])
+    expect((await app.query(`{ ${copies(field)} }`)).errors).toBeUndefined();
+});
+
 test("a variable of a recursive type is answered on the hundredth run as on the first", async () => {
   const app = await startApp();
   const query = "query ($f: ScreenFilter) { screen(filter: $f) { totalCount } }";

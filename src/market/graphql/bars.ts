@@ -134,7 +134,7 @@ builder.objectFields(StockType, (t) => ({
       ...backwardArgs(t.arg),
     },
     // The bars of many stocks share their statements.
-    extensions: { ...connectionCost, bulky: false },
+    extensions: { ...connectionCost, concurrency: undefined },
     resolve: async ({ code }, args, context, info) => {
       const [from, to] = [args.from ?? FIRST_DAY, args.to ?? LAST_DAY];
       if (args.from && args.to && from > to)

@@ -63,8 +63,8 @@ export class History {
   }
 
   /** Returns, for each stock that the source failed to complete, why. */
-  async complete(codes: readonly string[], from: Day = EARLIEST_DAY): Promise<Map<string, Error>> {
-    const failures = await this.#backfill.ensure(codes, from);
+  async complete(codes: readonly string[], from: Day = EARLIEST_DAY, to?: Day): Promise<Map<string, Error>> {
+    const failures = await this.#backfill.ensure(codes, from, to);
     await this.refresh({ codes });
     return failures;
   }
@@ -72,12 +72,12 @@ export class History {
   /** Everything is read at once, so the caller bounds the number of stocks and bars. */
   async bars(wanted: readonly string[], query: BarQuery, details = NO_DETAILS): Promise<BarAnswer[]> {
     const codes = unique(wanted);
-    const failures = await this.complete(codes, firstNeeded(query, 0));
+    const failures = await this.complete(codes, firstNeeded(query, 0), query.to);
     // A step of its own, so that the bars are kept when the source fails further back.
     const completed = codes.filter((code) => !failures.has(code));
     const warmUpFailures =
       details.indicators.length > 0
-        ? await this.complete(completed, firstNeeded(query, WARM_UP_BARS))
+        ? await this.complete(completed, firstNeeded(query, WARM_UP_BARS), query.to)
         : undefined;
     const comparesDays = query.adjusted || details.figures || details.indicators.length > 0;
     const [links, suspected] = await Promise.all([
@@ -100,7 +100,7 @@ export class History {
   }
 
   async count(codes: readonly string[], query: BarQuery): Promise<CountAnswer[]> {
-    const failures = await this.complete(codes, firstNeeded(query, 0));
+    const failures = await this.complete(codes, firstNeeded(query, 0), query.to);
     const counts = await this.#reader.count(codes, query);
     return codes.map((code, index) => ({ count: counts[index] ?? 0, failure: failures.get(code) }));
   }

@@ -9,6 +9,8 @@ import {
 import { Refusal, withCode } from "./present-errors.ts";
 import { exceed, MAX_TOKENS } from "./shape-limits.ts";
 
+const LONG_TEXT = 200_000;
+
 export function parseDocument(text: string): DocumentNode | Refusal {
   try {
     return parse(text, { maxTokens: MAX_TOKENS });
@@ -26,7 +28,9 @@ export function validateDocument(
   document: DocumentNode,
   rules?: readonly ValidationRule[],
 ): Refusal | undefined {
-  const errors = validate(schema, document, rules, { maxErrors: 10 });
+  // Each error searches the whole text for its line.
+  const maxErrors = (document.loc?.end ?? 0) > LONG_TEXT ? 1 : 10;
+  const errors = validate(schema, document, rules, { maxErrors });
   if (errors.length === 0) return undefined;
   return new Refusal(errors.map((error) => withCode(error, "GRAPHQL_VALIDATION_FAILED")));
 }

@@ -18,7 +18,6 @@ const STEPS_BETWEEN_CHECKS = 128;
 const STEPS_PER_ERROR = 32;
 /** How many resolvers one request may be waiting for. It bounds memory, and the burst when a batch arrives. */
 const MAX_LOAD = 4096;
-const BULKY_LOAD = MAX_LOAD / 2;
 export const MAX_ERRORS = 10_000;
 
 export interface ExecutionRequest {
@@ -183,7 +182,7 @@ export class Execution {
   }
 
   #completeLater(slot: Slot, promise: PromiseLike<unknown>): void {
-    const load = slot.field.bulky ? BULKY_LOAD : 1;
+    const load = Math.ceil(MAX_LOAD / (slot.field.concurrency ?? MAX_LOAD));
     this.#load += load;
     const settle = (value: unknown): void => {
       this.#load -= load;

@@ -6,6 +6,7 @@ import {
   type GraphQLObjectType,
   type GraphQLOutputType,
   type GraphQLSchema,
+  getNamedType,
   getNullableType,
   isLeafType,
   isListType,
@@ -15,7 +16,7 @@ import {
 } from "graphql";
 import { collectFields, collectSubfields } from "graphql/execution/collectFields.js";
 import { getFieldDef } from "graphql/execution/execute.js";
-import { fieldCost } from "../../graphql/cost.ts";
+import { FEW_AT_ONCE, fieldCost, valuesPerRequest } from "../../graphql/cost.ts";
 import type { Variables } from "./arguments.ts";
 
 /** What planning reads. The variables matter only to `@skip` and `@include`. */
@@ -41,7 +42,7 @@ export interface PlannedField {
   readonly nodes: readonly FieldNode[];
   readonly locations: readonly SourceLocation[];
   readonly output: Output;
-  readonly bulky: boolean;
+  readonly concurrency: number | undefined;
 }
 
 /** The fields of one object, with fragments and directives already applied. */
@@ -76,10 +77,16 @@ function planFields(
         loc ? { line: loc.startToken.line, column: loc.startToken.column } : [],
       ),
       output: planOutput(source, definition.type, nodes),
-      bulky: fieldCost(definition).bulky ?? false,
+      concurrency: concurrencyOf(definition, parentType === source.schema.getQueryType()),
     };
   });
   return { fields, template: Object.fromEntries(fields.map(({ key }) => [key, null])) };
+}
+
+/** A top-level field runs statements of its own, unless it looks up values that are counted, such as stock codes. */
+function concurrencyOf(field: GraphQLField<unknown, unknown>, isTopLevel: boolean): number | undefined {
+  const isLookup = field.args.some(({ type }) => valuesPerRequest(getNamedType(type)));
+  return fieldCost(field).concurrency ?? (isTopLevel && !isLookup ? FEW_AT_ONCE : undefined);
 }
 
 function planOutput(source: PlanSource, declared: GraphQLOutputType, nodes: readonly FieldNode[]): Output {

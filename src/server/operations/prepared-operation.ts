@@ -12,7 +12,7 @@ import { Arguments, type Variables } from "./arguments.ts";
 import { CostPlan } from "./cost-limits.ts";
 import { type PlanSource, planOperation, type Selection } from "./plan.ts";
 import { Refusal } from "./present-errors.ts";
-import { countValues, type Fragments, fragmentsOf } from "./shape-limits.ts";
+import { checkVariableDepth, type Fragments, fragmentsOf } from "./shape-limits.ts";
 import { coerceVariables } from "./variables.ts";
 
 /** An operation with variables that have passed every check. */
@@ -62,14 +62,13 @@ export class PreparedOperation {
 
   /** Refuses variables that do not fit, and throws when they take the operation past a limit. */
   bind(variables: Variables): MaybePromise<Call | Refusal> {
+    checkVariableDepth(variables);
     const definitions = this.definition.variableDefinitions ?? [];
     if (definitions.length > 0) {
       return andThen(coerceVariables(this.schema, definitions, variables), (coerced) =>
         coerced instanceof Refusal ? coerced : this.#call(variables, coerced),
       );
     }
-    // The limit on nesting holds for unused variables too.
-    countValues(variables);
     this.#onlyCall ??= this.#call({}, {});
     return this.#onlyCall;
   }

@@ -7,7 +7,7 @@ const CHUNK_LENGTH = 128 * 1024;
 const VALUE_LENGTH = 16;
 const MAX_MESSAGE_BYTES = 512 * 2 ** 20;
 
-/** Whether `JSON.stringify` is quick for this value. Finding out takes bounded time. */
+/** Whether a value is small enough to serialise or to coerce in one step. Finding out takes bounded time. */
 export function isSmall(value: unknown): boolean {
   return roomLeft(value, CHUNK_LENGTH) >= 0;
 }

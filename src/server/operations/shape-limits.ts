@@ -77,14 +77,12 @@ export function checkShape(document: DocumentNode, maxDepth: number): Shape {
   return { selections, spreads, pairs };
 }
 
-/** Counts the values in variables. Coercion recurses, so nesting past the limit is refused here. */
-export function countValues(value: unknown, depth = 0): number {
-  if (typeof value !== "object" || value === null) return 1;
+/** Coercion recurses, so nesting must be bounded before it starts. */
+export function checkVariableDepth(value: unknown, depth = 0): void {
+  if (typeof value !== "object" || value === null) return;
   if (depth > MAX_VARIABLE_DEPTH) exceed(`The variables are nested more than ${MAX_VARIABLE_DEPTH} deep.`);
-  let count = 1;
-  for (const inner of Array.isArray(value) ? value : Object.values(value))
-    count += countValues(inner, depth + 1);
-  return count;
+  if (Array.isArray(value)) for (const item of value) checkVariableDepth(item, depth + 1);
+  else for (const key in value) checkVariableDepth((value as Record<string, unknown>)[key], depth + 1);
 }
 
 export function exceed(message: string): never {

@@ -13,10 +13,7 @@ import {
 import { type MaybePromise, nextSlice, sliceIsOver } from "../../platform/async.ts";
 import type { Variables } from "./arguments.ts";
 import { Refusal, withCode } from "./present-errors.ts";
-import { countValues } from "./shape-limits.ts";
-
-/** Coercing this many values takes a few milliseconds. A request can hold a hundred times as many. */
-const VALUES_AT_ONCE = 2000;
+import { isSmall } from "./serialize.ts";
 
 type Path = readonly (string | number)[];
 
@@ -26,8 +23,7 @@ export function coerceVariables(
   definitions: readonly VariableDefinitionNode[],
   variables: Variables,
 ): MaybePromise<Variables | Refusal> {
-  if (countValues(variables) > VALUES_AT_ONCE) return coerceEach(schema, definitions, variables);
-  return coerceAtOnce(schema, definitions, variables);
+  return (isSmall(variables) ? coerceAtOnce : coerceEach)(schema, definitions, variables);
 }
 
 function coerceAtOnce(
@@ -44,6 +40,8 @@ async function coerceEach(
   definitions: readonly VariableDefinitionNode[],
   variables: Variables,
 ): Promise<Variables | Refusal> {
+  // Parsing the request has used up this turn.
+  await nextSlice();
   const isGiven = ({ variable: { name } }: VariableDefinitionNode): boolean =>
     Object.hasOwn(variables, name.value) && variables[name.value] != null;
   const absent = coerceAtOnce(
@@ -68,16 +66,17 @@ async function coerceEach(
 
 async function coerceInSlices(value: unknown, type: GraphQLInputType, path: Path): Promise<unknown> {
   if (sliceIsOver()) await nextSlice();
-  if (countValues(value) <= VALUES_AT_ONCE) return coerce(value, type, path);
+  if (isSmall(value)) return coerce(value, type, path);
   const inner = getNullableType(type);
   if (isListType(inner)) {
     const items: unknown[] = [];
     for (const item of Array.isArray(value) ? value : [value]) {
       if (sliceIsOver()) await nextSlice();
       const itemPath = [...path, items.length];
-      const isLarge = countValues(item) > VALUES_AT_ONCE;
       items.push(
-        isLarge ? await coerceInSlices(item, inner.ofType, itemPath) : coerce(item, inner.ofType, itemPath),
+        isSmall(item)
+          ? coerce(item, inner.ofType, itemPath)
+          : await coerceInSlices(item, inner.ofType, itemPath),
       );
     }
     return items;
@@ -87,7 +86,7 @@ async function coerceInSlices(value: unknown, type: GraphQLInputType, path: Path
   const small: Record<string, unknown> = { ...(value as object) };
   const large: Record<string, unknown> = {};
   for (const field of Object.values(inner.getFields())) {
-    if (countValues(small[field.name]) <= VALUES_AT_ONCE) continue;
+    if (isSmall(small[field.name])) continue;
     const isList = isListType(getNullableType(field.type));
     // A required object cannot be left out.
     if (!isList && field.type !== getNullableType(field.type)) continue;

@@ -171,7 +171,7 @@ test("only so many resolvers are waited for at once, and only so many errors are
 test("large variables are coerced and refused as small ones are", async () => {
   const { run } = open();
   const query = "query ($f: Filter, $n: Int = 7) { echo(filter: $f, n: $n) }";
-  const tags = Array.from({ length: 3000 }, String);
+  const tags = Array.from({ length: 9000 }, String);
   const f = { not: { all: [{ tags }, { tags: "one" }], not: { all: { tags } } }, size: null };
   const theirs = await execute({
     schema,
@@ -181,7 +181,7 @@ test("large variables are coerced and refused as small ones are", async () => {
   });
   expect(JSON.parse((await run(query, { echo }, { f })).data.echo)).toEqual(JSON.parse(theirs.data.echo));
   for (const [wrong, message] of [
-    [{ all: [{ tags: [...tags, 5] }] }, '"f.all[0].tags[3000]"; String cannot represent'],
+    [{ all: [{ tags: [...tags, 5] }] }, '"f.all[0].tags[9000]"; String cannot represent'],
     [{ tags, other: 1 }, 'Field "other" is not defined'],
   ]) {
     expect((await run(query, { echo }, { f: wrong })).errors).toMatchObject([
