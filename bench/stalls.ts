@@ -10,13 +10,18 @@ import { startServer, withLifetime } from "./support/servers.ts";
 /** A regular expression for the rows to run. */
 const WANTED = new RegExp(process.env.BENCH_ROWS ?? "");
 
+const sizeOf = (bytes) => (bytes < 1e6 ? `${(bytes / 1e3).toFixed(1)} kB` : megabytes(bytes));
+
 async function measure(server, { name, prepare, send }) {
   const params = await prepare?.();
   // Each row starts without the garbage of the one before.
   await server.ask("collect");
   await server.ask("watch");
   const start = performance.now();
-  const bytes = await send(params).catch((cause) => Promise.reject(new Error(`${name} failed`, { cause })));
+  const bytes = await send(params).catch((error) => {
+    console.error(`${name} failed. ${error.message}`);
+    process.exitCode = 1;
+  });
   const seconds = (performance.now() - start) / 1000;
   // A stall is noted in the turn after it.
   await sleep(10);
@@ -25,7 +30,7 @@ async function measure(server, { name, prepare, send }) {
     Request: name,
     "Longest stall": `${longestStallMs.toFixed(0)} ms`,
     "Peak memory": megabytes(watchedRss),
-    Answer: bytes < 1e6 ? `${(bytes / 1e3).toFixed(1)} kB` : megabytes(bytes),
+    Answer: bytes === undefined ? "failed" : sizeOf(bytes),
     Time: `${seconds.toFixed(1)} s`,
   };
 }
@@ -48,8 +53,11 @@ export const run = () =>
     };
     for (const [title, requests] of Object.entries(tables)) {
       const rows = [];
-      for (const request of requests.filter(({ name }) => WANTED.test(`${title}: ${name}`)))
+      for (const request of requests.filter(({ name }) => WANTED.test(`${title}: ${name}`))) {
         rows.push(await measure(server, request));
+        // The whole run takes minutes, so each row is also shown as it ends.
+        console.error(Object.values(rows.at(-1)).join(", "));
+      }
       if (rows.length > 0) printTable(title, rows);
     }
   });
