@@ -182,7 +182,9 @@ export class Execution {
   }
 
   #completeLater(slot: Slot, promise: PromiseLike<unknown>): void {
-    const load = Math.ceil(MAX_LOAD / (slot.field.concurrency ?? MAX_LOAD));
+    const { concurrency, output } = slot.field;
+    // The items of a list count as plain values.
+    const load = concurrency && slot.output === output ? Math.ceil(MAX_LOAD / concurrency) : 1;
     this.#load += load;
     const settle = (value: unknown): void => {
       this.#load -= load;

@@ -56,13 +56,19 @@ export interface Selection {
 export function planOperation(source: PlanSource): Selection {
   const { schema, operation, fragments, variables } = source;
   const type = schema.getRootType(operation.operation) as GraphQLObjectType;
-  return planFields(source, type, collectFields(schema, fragments, variables, type, operation.selectionSet));
+  return planFields(
+    source,
+    type,
+    collectFields(schema, fragments, variables, type, operation.selectionSet),
+    true,
+  );
 }
 
 function planFields(
   source: PlanSource,
   parentType: GraphQLObjectType,
   collected: ReadonlyMap<string, readonly FieldNode[]>,
+  isTopLevel = false,
 ): Selection {
   const fields = [...collected].map(([key, nodes]): PlannedField => {
     const definition = getFieldDef(source.schema, parentType, nodes[0] as FieldNode);
@@ -77,7 +83,7 @@ function planFields(
         loc ? { line: loc.startToken.line, column: loc.startToken.column } : [],
       ),
       output: planOutput(source, definition.type, nodes),
-      concurrency: concurrencyOf(definition, parentType === source.schema.getQueryType()),
+      concurrency: concurrencyOf(definition, isTopLevel),
     };
   });
   return { fields, template: Object.fromEntries(fields.map(({ key }) => [key, null])) };
