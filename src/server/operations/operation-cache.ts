@@ -29,6 +29,11 @@ export class OperationCache {
     maxSize: MAX_CACHED_TEXT,
     sizeCalculation: (_, key) => key.length,
   });
+  readonly #seenOnce = new LRUCache<string, true>({
+    max: 1000,
+    maxSize: MAX_CACHED_TEXT,
+    sizeCalculation: (_, key) => key.length,
+  });
   readonly #preparing = new Map<string, Promise<PreparedOperation | Refusal>>();
   readonly #threads: ValidationThreads;
 
@@ -47,7 +52,7 @@ export class OperationCache {
     if (known) return known;
     const prepare = (document: DocumentNode | Refusal): PreparedOperation | Refusal => {
       const operation = document instanceof Refusal ? document : this.#choose(document, text, name);
-      if (operation instanceof PreparedOperation) this.#prepared.set(key, operation);
+      if (operation instanceof PreparedOperation) this.#remember(key, operation);
       return operation;
     };
     const small = this.#readSmall(text);
@@ -61,6 +66,15 @@ export class OperationCache {
 
   close(): void {
     this.#threads.close();
+  }
+
+  /**
+   * A subscription is cached when it comes a second time. Many carry one client's own codes, and thousands
+   * of those would push the queries out and fill the old heap with garbage.
+   */
+  #remember(key: string, operation: PreparedOperation): void {
+    if (operation.kind !== "subscription" || this.#seenOnce.has(key)) this.#prepared.set(key, operation);
+    else this.#seenOnce.set(key, true);
   }
 
   /** Gives nothing for a document that may take long. */
