@@ -1,7 +1,5 @@
 import { readFileSync } from "node:fs";
-import { printSchema } from "graphql";
 import { describe, expect, test } from "vitest";
-import { loadSchema } from "../../src/cli/application.ts";
 import { packagePath } from "../../src/platform/package.ts";
 import { commandBreaks, commandsOf } from "./support/commands.ts";
 import { declarationsOf, exportBreaks, exportsOf } from "./support/exports.ts";
@@ -24,9 +22,9 @@ function edited(text, ...edits) {
 describe.each(releases())("a program written against $name keeps", (release) => {
   const surface = release.json("surface.json");
 
-  test("its schema", async () => {
+  test("its schema", () => {
     const sdl = release.read("schema.graphql");
-    expect(schemaBreaks(sdl, printSchema(await loadSchema(["market", "imaging"])))).toEqual([]);
+    expect(schemaBreaks(sdl, readFileSync(packagePath("schema/schema.graphql"), "utf8"))).toEqual([]);
 
     const broken = edited(
       sdl,

@@ -116,19 +116,20 @@ describe.each(releases())("what $name stored", { timeout: 120_000 }, (release) =
     await expectWorking(env);
   });
 
-  test("is seen to be harmed when a row, a derived value, a file or a route is", async () => {
+  test("is seen to be harmed when a row, a value, a file or a route is", async () => {
     const DATABASE_URL = await loadDatabase(release);
     const before = await rowsIn(DATABASE_URL);
+    await startPlatform({ DATABASE_URL });
     await runSql(
       DATABASE_URL,
-      `delete from adjustment_overrides where factor is null; update api_keys set rate_per_second = null;
-       update daily_metrics set sma_5 = sma_5 + 1 where date = '2026-09-03'`,
+      `delete from alert_events; update api_keys set rate_per_second = null;
+       update daily_bars set volume = volume + 1 where code = '100000' and date = '2026-08-03'`,
     );
     const tables = lostRows(before, await rowsIn(DATABASE_URL)).map(({ table }) => table);
-    expect(tables.sort()).toEqual(["adjustment_overrides", "api_keys"]);
+    expect(tables.sort()).toEqual(["alert_events", "api_keys", "daily_bars"]);
 
     const app = await start({ DATABASE_URL, WORKER: "off", IMAGE_DIR: temporaryFolder() });
-    await expect(expectSameAnswers(app)).rejects.toThrow('screen(asOf: "2026-09-03")');
+    await expect(expectSameAnswers(app)).rejects.toThrow('stock(code: "100000")');
     await expect(expectSameRoutes(app)).rejects.toThrow("/dicomweb/");
     await expect(expectSameRoutes(app, [{ ...routes[1], path: "/gone" }])).rejects.toThrow("/gone");
   });

@@ -25,9 +25,11 @@ export function expectedRows(tables) {
   };
 }
 
-/** What must be left of a release's answer. */
+/** What must be left of a release's answer. A week or month with a provisional day is provisional too. */
 export function expectedAnswer(data) {
+  const days = data.stock?.raw?.nodes.filter(isReadAgain) ?? [];
+  const isProvisional = (bar) => days.some(({ date }) => bar.firstDate <= date && date <= bar.date);
   return JSON.parse(JSON.stringify(data), (_, value) =>
-    value?.final && isReadAgain(value) ? { ...value, final: false } : value,
+    value?.final && isProvisional(value) ? { ...value, final: false } : value,
   );
 }
