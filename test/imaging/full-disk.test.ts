@@ -1,8 +1,10 @@
+import { spawnSync } from "node:child_process";
 import { readdirSync, writeFileSync } from "node:fs";
 import { constants } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { asDiskFull } from "../../src/platform/errors.ts";
+import { packagePath } from "../../src/platform/package.ts";
 import { startApp } from "../support/app.ts";
 import { codesOf, post, upload } from "../support/clients.ts";
 import { createDatabase, runSql } from "../support/database.ts";
@@ -82,6 +84,23 @@ describeWith("smallDisk", "on a full disk", () => {
     await expectRefusal(["restore", backup], target, FULL);
     await expectRefusal(["dicom", "convert", saved("a.dcm", image()), join(disk.path, "b.dcm")], {}, FULL);
     expect(filesIn(disk.path)).toEqual([join(disk.path, "filler")]);
+  });
+
+  test("a new database, and output that is redirected, say so", async () => {
+    const disk = await smallDisk(1);
+    disk.fill();
+    await expectRefusal(["key", "list"], { DATA_DIR: join(disk.path, "data") }, FULL);
+    const command = [
+      process.execPath,
+      packagePath("dist/cli/main.js"),
+      "dicom",
+      "dump",
+      saved("a.dcm", image()),
+    ];
+    const dump = spawnSync("sh", ["-c", '"$@" > "$0"', join(disk.path, "dump"), ...command], {
+      encoding: "utf8",
+    });
+    expect([dump.status, dump.stderr]).toEqual([1, expect.stringContaining(FULL)]);
   });
 
   test("that the embedded database shares, studies can still be found and deleted", {

@@ -12,8 +12,6 @@ export interface Target {
   /** Comes before each write. It updates `room`, and begins a new file if `bytes` do not fit. */
   makeRoom?(bytes: number): Promise<void>;
   makeRoomSync?(bytes: number): void;
-  rotate?(): Promise<void>;
-  rotateSync?(): void;
 }
 
 export function consoleTarget(stream: NodeJS.WriteStream & { fd: number }): Target {
