@@ -15,6 +15,7 @@ export const WARNING_CODES = [
   "NO_DATA",
   "NOT_RAW",
   "SUSPECTED_EVENT",
+  "UPGRADING",
 ] as const;
 
 export type WarningCode = (typeof WARNING_CODES)[number];

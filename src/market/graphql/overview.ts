@@ -3,6 +3,7 @@ import { builder } from "../../graphql/builder.ts";
 import { HEAVY } from "../../graphql/cost.ts";
 import type { Breadth, Mover, Overview, SectorMove } from "../screen/overviews.ts";
 import { loadKnownStock } from "./loaders.ts";
+import { warnIfRechecking } from "./recheck-warning.ts";
 import { StockType } from "./refs.ts";
 
 function breadthFields(t: ObjectFieldBuilder<typeof builder.$inferSchemaTypes, Breadth>): FieldMap {
@@ -75,6 +76,9 @@ builder.queryField("marketOverview", (t) =>
     description: "Breadth, movers and sectors. Null when the day has no bars.",
     args: { asOf: t.arg({ type: "Date", description: "The day, as for `screen`." }) },
     extensions: { weight: 10 * HEAVY },
-    resolve: (_, { asOf }, { services }) => services.market.overviews.of(asOf ?? undefined),
+    resolve: async (_, { asOf }, context) => {
+      await warnIfRechecking(context);
+      return context.services.market.overviews.of(asOf ?? undefined);
+    },
   }),
 );

@@ -15,6 +15,7 @@ import { screenCsv } from "../screen/csv.ts";
 import { PRESETS } from "../screen/presets.ts";
 import type { SavedScreen, Screen, ScreenRow } from "../screen/screener.ts";
 import { loadKnownStock } from "./loaders.ts";
+import { warnIfRechecking } from "./recheck-warning.ts";
 import { ExchangeEnum, StockType } from "./refs.ts";
 import { FilterInput, MetricEnum, OrderInput, PresetEnum } from "./screen-inputs.ts";
 
@@ -138,6 +139,7 @@ builder.queryFields((t) => ({
       if (args.saved != null && !saved) throw new PublicError("NOT_FOUND", "No saved screen has that name.");
       const preset = args.preset && PRESETS[args.preset];
       const all = [args.filter, preset?.filter, saved?.filter].filter((filter) => filter != null);
+      await warnIfRechecking(context);
       const screen = await screener.screen(
         { all },
         args.asOf ?? undefined,
