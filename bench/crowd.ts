@@ -33,7 +33,7 @@ class Stopwatch {
   onMessage = (message) => {
     const start = message.indexOf('"volume":"') + 10;
     const sentAt =
-      this.sentAt[Number.parseInt(message.latin1Slice(start, start + 12), 10) - FIRST_VOLUME - 1];
+      this.sentAt[Number.parseInt(message.toString("latin1", start, start + 12), 10) - FIRST_VOLUME - 1];
     if (sentAt !== undefined) this.latencies.push(performance.now() - sentAt);
   };
 
