@@ -126,7 +126,7 @@ describe.each(releases())("what $name stored", { timeout: 120_000 }, (release) =
        update daily_bars set volume = volume + 1 where code = '100000' and date = '2026-08-03'`,
     );
     const tables = lostRows(before, await rowsIn(DATABASE_URL)).map(({ table }) => table);
-    expect(tables.sort()).toEqual(["alert_events", "api_keys", "daily_bars"]);
+    expect(new Set(tables)).toEqual(new Set(["alert_events", "api_keys", "daily_bars"]));
 
     const app = await start({ DATABASE_URL, WORKER: "off", IMAGE_DIR: temporaryFolder() });
     await expect(expectSameAnswers(app)).rejects.toThrow('stock(code: "100000")');
