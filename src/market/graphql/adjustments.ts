@@ -2,6 +2,7 @@ import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
 import { payloadType, refusal } from "../../graphql/payload.ts";
 import { FIRST_DAY, LAST_DAY, type StoredEvent } from "../history/history.ts";
+import { warnIfRechecking } from "./recheck-warning.ts";
 
 const FACTOR_RANGE = 1e6;
 
@@ -49,7 +50,10 @@ builder.queryField("adjustments", (t) =>
       ...forwardArgs(t.arg),
     },
     extensions: connectionCost,
-    resolve: async (_, args, { services }) => loadPage(args, await services.market.history.events(args)),
+    resolve: async (_, args, context) => {
+      if (!args.code) await warnIfRechecking(context);
+      return loadPage(args, await context.services.market.history.events(args));
+    },
   }),
 );
 

@@ -6,9 +6,10 @@ import type { TradingCalendar } from "../calendar/calendar.ts";
 import { BarIntake } from "../history/bar-intake.ts";
 import type { BarRow } from "../history/bar-row.ts";
 import { refreshDerived } from "../history/refresh.ts";
+import { daysCovered, type FileSpan, spanOf } from "./file-span.ts";
 import { FileStore } from "./file-store.ts";
 import { FileError, type Input, type Reading, type ReadOptions, readInput } from "./reading/index.ts";
-import { type FileSpan, spanOf, warnOfSuspectedEvents } from "./suspected-events.ts";
+import { warnOfSuspectedEvents } from "./suspected-events.ts";
 
 export type ImportOptions = Omit<ReadOptions, "calendar" | "onProgress"> & {
   /** Let these files' bars replace stored ones that differ. */
@@ -34,6 +35,8 @@ export type Progress = (label: string, fraction: number) => void;
 const GROUP_LIMITS = { files: 32, bytes: 2 * 1024 * 1024 };
 /** One is read here while PostgreSQL stores the one before it. */
 const GROUPS_UNDER_WAY = 2;
+/** A batch of stocks with longer histories is too large to hold two at once. */
+const MAX_OVERLAPPED_DAYS = 366;
 
 type Read = (input: Input, onBars: (bars: BarRow[]) => Promise<void>) => Promise<Reading>;
 
@@ -96,7 +99,7 @@ export async function importFiles(
   };
   const reports = await collect(mapAhead(groupsOf(inputs), GROUPS_UNDER_WAY, importGroup));
   await refreshDerived(db, calendar, {
-    overlapped: true,
+    overlapped: daysCovered(spans.values()) <= MAX_OVERLAPPED_DAYS,
     onProgress: (done, total) => progress?.("indicators", done / total),
   });
   await warnOfSuspectedEvents(db, spans);

@@ -1,24 +1,8 @@
 import type { Database } from "../../platform/database/database.ts";
 import type { Day } from "../../platform/dates.ts";
-import type { DayRange } from "../history/bar-intake.ts";
+import type { FileSpan } from "./file-span.ts";
 
 const MAX_LISTED_EVENTS = 10;
-
-/** The stocks and days that a file touches. */
-export interface FileSpan extends DayRange {
-  /** Separated by commas. One text for each file keeps an import of thousands of daily files small. */
-  readonly codes: string;
-}
-
-export function spanOf(ranges: ReadonlyMap<string, DayRange>): FileSpan {
-  let from = "9999";
-  let to = "";
-  for (const range of ranges.values()) {
-    if (range.from < from) from = range.from;
-    if (range.to > to) to = range.to;
-  }
-  return { codes: [...ranges.keys()].join(), from, to };
-}
 
 /** Adds to each file's warnings the suspected events that lie within its span. */
 export async function warnOfSuspectedEvents(

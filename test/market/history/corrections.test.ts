@@ -74,6 +74,14 @@ test("a recheck corrects a stock when it is read, then the rest, and rewrites no
   );
   const { bars } = await app.ask('{ stock(code: "100000") { bars(first: 1) { nodes { close } } } }');
   expect(bars.nodes).toEqual([{ close: 1_500_000 }]);
+  const warnings = async (query) => (await app.query(query)).extensions?.warnings.map(({ code }) => code);
+  for (const query of [
+    "{ screen { totalCount } }",
+    "{ marketOverview { date } }",
+    "{ adjustments { totalCount } }",
+  ])
+    expect(await warnings(query)).toEqual(["UPGRADING"]);
   expect(await recheckHistory(app.platform.db, app.market.calendar)).toBe(2);
+  expect(await warnings("{ screen { totalCount } }")).toBeUndefined();
   expect([await dumpHistory(app), await versions()]).toEqual([right, untouched]);
 });
