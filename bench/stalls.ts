@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { Lifetime } from "../src/platform/lifetime.ts";
 import { heaviestRequests } from "./stalls/heaviest.ts";
 import { fillLists } from "./stalls/seed.ts";
 import { shippedOperations } from "./stalls/shipped.ts";
@@ -10,12 +11,34 @@ import { startServer, withLifetime } from "./support/servers.ts";
 /** A regular expression for the rows to run. */
 const WANTED = new RegExp(process.env.BENCH_ROWS ?? "");
 
+const MAX_RESTING_BYTES = 250e6;
+
 const sizeOf = (bytes) => (bytes < 1e6 ? `${(bytes / 1e3).toFixed(1)} kB` : megabytes(bytes));
 
+async function startRestartable(lifetime, dataDir) {
+  let running = new Lifetime();
+  lifetime.defer(() => running.close());
+  const environment = {
+    DATA_DIR: dataDir,
+    KIS_APP_KEY: "",
+    KIS_APP_SECRET: "",
+    // Quotes and order books for every stock, with no rate limit to wait for.
+    MARKET_SOURCE: "simulated",
+  };
+  const server = {
+    async restart() {
+      await running.close();
+      running = new Lifetime();
+      return Object.assign(server, await startServer(running, "tickscan", [], environment));
+    },
+  };
+  return server.restart();
+}
+
 async function measure(server, { name, prepare, send }) {
+  // The allocator keeps memory that was freed, which would count against this row.
+  if ((await server.ask("collect")).rss > MAX_RESTING_BYTES) await server.restart();
   const params = await prepare?.();
-  // Each row starts without the garbage of the one before.
-  await server.ask("collect");
   await server.ask("watch");
   const start = performance.now();
   const bytes = await send(params).catch((error) => {
@@ -38,13 +61,7 @@ async function measure(server, { name, prepare, send }) {
 export const run = () =>
   withLifetime(async (lifetime) => {
     const { dataDir, db } = await openTenYearMarket(lifetime);
-    const server = await startServer(lifetime, "tickscan", [], {
-      DATA_DIR: dataDir,
-      KIS_APP_KEY: "",
-      KIS_APP_SECRET: "",
-      // Quotes and order books for every stock, with no rate limit to wait for.
-      MARKET_SOURCE: "simulated",
-    });
+    const server = await startRestartable(lifetime, dataDir);
     const samples = await fillLists(lifetime, server, db);
     const tables = {
       "Requests that are hard in other ways": specialRequests(server),

@@ -4,7 +4,7 @@ import { MARKET_CODES, MARKET_DAYS, STORED_DAYS } from "../support/market.ts";
 
 const DAY = MARKET_DAYS[STORED_DAYS - 1];
 const PIPELINE = "reference_refresh";
-const ERROR = `'{"code":"UPSTREAM_UNAVAILABLE","message":"The source does not answer."}'`;
+const ERROR = `'{"code":"UPSTREAM_UNAVAILABLE","message":"The source does not answer.","retryable":true}'`;
 const EACH = "from generate_series(1, 10000) as n";
 const CODE = "(100000 + n % 2900 * 10)::text";
 

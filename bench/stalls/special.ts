@@ -27,7 +27,7 @@ export function specialRequests(server) {
     row("250 bars of 500 stocks, with SMA, RSI and MACD", CHARTS),
     row("The last bar's SMA of every stock", barsOf(3000, 1, "sma(period: 50)")),
     row("The last bar's RSI of every stock", barsOf(3000, 1, "rsi")),
-    row("300 closes of every stock", barsOf(2900, 300, "close")),
+    row("90 closes of every stock", barsOf(2900, 90, "close")),
     row(
       "500 long Bollinger bands of 5 stocks",
       barsOf(

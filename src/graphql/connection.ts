@@ -3,11 +3,12 @@ import type { MaybePromise } from "../platform/async.ts";
 import type { PageSource } from "../platform/database/paging.ts";
 import { PublicError } from "../platform/errors.ts";
 import { builder } from "./builder.ts";
-import { HEAVY, TWO_AT_ONCE } from "./cost.ts";
+import { FEW_AT_ONCE, HEAVY, ONE_AT_ONCE } from "./cost.ts";
 
 type Types = typeof builder.$inferSchemaTypes;
 
 const DEFAULT_PAGE_SIZE = 100;
+const LARGE_PAGE_SIZE = 1000;
 export const MAX_PAGE_SIZE = 10_000;
 
 export interface Page<Node> {
@@ -101,7 +102,8 @@ export function backwardArgs(arg: Args): { last: OptionalArg<number>; before: Op
 /** The `extensions` of a field that returns a connection. */
 export const connectionCost = {
   weight: HEAVY,
-  concurrency: TWO_AT_ONCE,
+  concurrency: (args: PageArgs): number =>
+    (args.first ?? args.last ?? 0) > LARGE_PAGE_SIZE ? ONE_AT_ONCE : FEW_AT_ONCE,
   items: (args: PageArgs): number => Math.min(args.first ?? args.last ?? DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE),
 };
 

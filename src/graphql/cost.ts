@@ -9,7 +9,7 @@ export interface FieldCost {
   /** On a connection, marks the fields that list the page. Only they are multiplied by its size. */
   pageItems?: boolean;
   /** How many such fields one request may wait for at once. Leave it out when a loader batches them. */
-  concurrency?: number;
+  concurrency?(args: Readonly<Record<string, unknown>>): number;
 }
 
 /** For a field that may call an upstream service or run a statement of its own. */
@@ -18,7 +18,7 @@ export const HEAVY = 500;
 /** The `concurrency` of a field that runs a statement of its own, so that aliases cannot take the whole pool. */
 export const FEW_AT_ONCE = 8;
 /** The same, when the statement may return thousands of rows. */
-export const TWO_AT_ONCE = 2;
+export const ONE_AT_ONCE = 1;
 
 export function fieldCost(field: GraphQLField<unknown, unknown>): FieldCost {
   return field.extensions as FieldCost;

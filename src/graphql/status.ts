@@ -75,7 +75,7 @@ export function defineFigures<Figures extends Record<string, Figure>>(group: Fig
       nullable: true,
       scope,
       description,
-      extensions: { concurrency: FEW_AT_ONCE },
+      extensions: { concurrency: () => FEW_AT_ONCE },
       resolve: (_, __, { services }) => group.read(services) as never,
     }),
   );

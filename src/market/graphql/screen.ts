@@ -7,7 +7,7 @@ import {
   MAX_PAGE_SIZE,
   type Page,
 } from "../../graphql/connection.ts";
-import { HEAVY, TWO_AT_ONCE } from "../../graphql/cost.ts";
+import { HEAVY, ONE_AT_ONCE } from "../../graphql/cost.ts";
 import { payloadType, refusal, refusingBadInput } from "../../graphql/payload.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { unique } from "../../platform/lists.ts";
@@ -82,13 +82,13 @@ builder.objectFields(ScreenConnection, (t) => ({
         description: "The columns. By default the close, change, volume and those screened by.",
       }),
     },
-    extensions: { weight: 20 * HEAVY, concurrency: TWO_AT_ONCE },
+    extensions: { weight: 20 * HEAVY, concurrency: () => ONE_AT_ONCE },
     resolve: async ({ screen }, { metrics }) => {
       const columns = metrics
         ? checkedMetrics(metrics)
         : unique(["CLOSE", "CHANGE_PERCENT", "VOLUME", ...screen.metrics]);
       return screenCsv(
-        await screen.fetch({ limit: 10 * MAX_PAGE_SIZE, fromEnd: false }),
+        await screen.fetch({ limit: 10 * MAX_PAGE_SIZE, fromEnd: false }, columns),
         screen.day.date,
         columns,
       );

@@ -1,7 +1,7 @@
 import { and, eq, inArray, type SQL, sql } from "drizzle-orm";
 import { mapInSlices } from "../../platform/async.ts";
 import type { Database } from "../../platform/database/database.ts";
-import type { Day } from "../../platform/dates.ts";
+import { type Day, type DayNumber, dayOf } from "../../platform/dates.ts";
 import { BarDetails } from "../bars/details.ts";
 import { type Link, scale } from "../indicators/calculation.ts";
 import type { Source } from "../types.ts";
@@ -46,10 +46,31 @@ export interface Bar {
 
 export type DatedLink = Link & { readonly date: Day };
 
-type Row = Omit<Bar, "query" | "factors" | "position" | "details" | "volume" | "tradedValue"> & {
-  volume: number;
-  tradedValue: string | null;
+const BASES: readonly Basis[] = ["RAW", "PRICE_ADJUSTED", "ADJUSTED"];
+const SOURCES: readonly Source[] = ["KIS", "KRX", "FILE", "SIMULATED"];
+
+/** One bar as bytes. PostgreSQL packs a stock's bars into one value, which is unpacked in slices. */
+const PACKED = sql`int4send(date - date '1970-01-01') || int4send(first_date - date '1970-01-01')
+  || float8send(coalesce(open, 'NaN')) || float8send(coalesce(high, 'NaN')) || float8send(coalesce(low, 'NaN'))
+  || float8send(close) || float8send(volume::float8) || int8send(coalesce(traded_value, -1))
+  || int2send(array_position(${sql.param(BASES)}::text[], basis)::int2)
+  || int2send(array_position(${sql.param(SOURCES)}::text[], source)::int2) || boolsend(final) || boolsend(volume_rounded)`;
+/** Where each of those parts starts. */
+const AT = {
+  date: 0,
+  firstDate: 4,
+  open: 8,
+  high: 16,
+  low: 24,
+  close: 32,
+  volume: 40,
+  tradedValue: 48,
+  basis: 56,
+  source: 58,
+  final: 60,
+  volumeRounded: 61,
 };
+const BAR_BYTES = 62;
 
 const UNCHANGED = { price: 1, volume: 1 };
 
@@ -63,14 +84,14 @@ export class BarReader {
     query: BarQuery,
     links: ReadonlyMap<string, readonly DatedLink[]>,
   ): Promise<Bar[][]> {
-    const rows = await this.#rows(codes, query);
-    return mapInSlices(codes, (code) =>
-      adjust(rows.get(code) ?? [], query.adjusted ? (links.get(code) ?? []) : [], query),
+    const packed = await this.#packed(codes, query);
+    return mapInSlices(codes, (code, index) =>
+      unpack(code, packed[index] as Buffer, query.adjusted ? (links.get(code) ?? []) : [], query),
     );
   }
 
-  /** As stored, except that with `adjusted` a period is in the units of its last day throughout. */
-  async #rows(codes: readonly string[], query: BarQuery): Promise<Map<string, Row[]>> {
+  /** Newest first. As stored, except that with `adjusted` a period is in the units of its last day throughout. */
+  async #packed(codes: readonly string[], query: BarQuery): Promise<Buffer[]> {
     const direction = sql.raw(query.fromEnd ? "desc" : "asc");
     const linked = sql.raw(query.adjusted ? "linked_" : "");
     const select =
@@ -81,13 +102,10 @@ export class BarReader {
         : sql`select date, first_date, ${linked}open as open, ${linked}high as high, ${linked}low as low, close,
                 ${linked}volume as volume, volume_rounded, traded_value, basis, source, final
               ${matching(query)} order by date ${direction}`;
-    const { rows } = await this.db.execute<Row>(sql`
-      select code, date, first_date as "firstDate", open, high, low, close, volume::float8, volume_rounded as "volumeRounded",
-        traded_value as "tradedValue", basis, source, final
-      from ${eachCode(codes)} cross join lateral (${select} limit ${query.limit}) as bar`);
-    const byCode = byStock(rows);
-    if (query.fromEnd) for (const ofStock of byCode.values()) ofStock.reverse();
-    return byCode;
+    const { rows } = await this.db.execute<{ packed: Buffer }>(sql`
+      select (select coalesce(string_agg(${PACKED}, '' order by date desc), '') from (${select} limit ${query.limit}) as bar) as packed
+      from ${eachCode(codes)} order by position`);
+    return rows.map(({ packed }) => packed);
   }
 
   async count(codes: readonly string[], query: BarQuery): Promise<number[]> {
@@ -136,38 +154,53 @@ function byStock<Item extends { readonly code: string }>(items: readonly Item[])
   return groups;
 }
 
-/** Multiplies each bar by the links of all the days after it. */
-function adjust(rows: readonly Row[], links: readonly DatedLink[], query: BarQuery): Bar[] {
-  const pending = [...links];
-  let factors = UNCHANGED;
+/** All stocks share their days, so each day's text is made and kept once. */
+const dayTexts = new Map<DayNumber, Day>();
+
+function dayText(number: DayNumber): Day {
+  const text = dayTexts.get(number) ?? dayOf(number);
+  dayTexts.set(number, text);
+  return text;
+}
+
+/** Gives the bars oldest first, each multiplied by the links of all the days after it. */
+function unpack(code: string, packed: Buffer, links: readonly DatedLink[], query: BarQuery): Bar[] {
+  const view = new DataView(packed.buffer, packed.byteOffset, packed.length);
+  const count = packed.length / BAR_BYTES;
   const details = new BarDetails();
-  const price = (value: number | null): number | null => value && scale(value, factors.price);
-  return rows
-    .toReversed()
-    .map((row, fromEnd) => {
-      for (let link = pending.at(-1); link && link.date > row.date; link = pending.at(-1)) {
-        factors = { price: factors.price * link.price, volume: factors.volume * link.volume };
-        pending.pop();
-      }
-      return {
-        code: row.code,
-        date: row.date,
-        firstDate: row.firstDate,
-        volumeRounded: row.volumeRounded,
-        basis: row.basis,
-        source: row.source,
-        final: row.final,
-        position: rows.length - 1 - fromEnd,
-        details,
-        query,
-        factors,
-        open: price(row.open),
-        high: price(row.high),
-        low: price(row.low),
-        close: price(row.close) as number,
-        volume: BigInt(Math.round(row.volume * factors.volume)),
-        tradedValue: row.tradedValue === null ? null : BigInt(row.tradedValue),
-      };
-    })
-    .reverse();
+  const pending = [...links];
+  const bars: Bar[] = [];
+  let factors = UNCHANGED;
+  const price = (offset: number): number | null => {
+    const value = view.getFloat64(offset);
+    return Number.isNaN(value) ? null : scale(value, factors.price);
+  };
+  for (let start = 0; start < packed.length; start += BAR_BYTES) {
+    const date = dayText(view.getInt32(start + AT.date));
+    for (let link = pending.at(-1); link && link.date > date; link = pending.at(-1)) {
+      factors = { price: factors.price * link.price, volume: factors.volume * link.volume };
+      pending.pop();
+    }
+    const tradedValue = view.getBigInt64(start + AT.tradedValue);
+    bars.push({
+      code,
+      query,
+      date,
+      firstDate: dayText(view.getInt32(start + AT.firstDate)),
+      open: price(start + AT.open),
+      high: price(start + AT.high),
+      low: price(start + AT.low),
+      close: price(start + AT.close) as number,
+      volume: BigInt(Math.round(view.getFloat64(start + AT.volume) * factors.volume)),
+      volumeRounded: view.getUint8(start + AT.volumeRounded) === 1,
+      tradedValue: tradedValue < 0n ? null : tradedValue,
+      basis: BASES[view.getInt16(start + AT.basis) - 1] as Basis,
+      source: SOURCES[view.getInt16(start + AT.source) - 1] as Source,
+      final: view.getUint8(start + AT.final) === 1,
+      factors,
+      position: count - 1 - bars.length,
+      details,
+    });
+  }
+  return bars.reverse();
 }

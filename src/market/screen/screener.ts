@@ -3,6 +3,7 @@ import type { Database } from "../../platform/database/database.ts";
 import type { PageRequest, PageSource } from "../../platform/database/paging.ts";
 import type { Day } from "../../platform/dates.ts";
 import { PublicError, systemCode } from "../../platform/errors.ts";
+import { unique } from "../../platform/lists.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { type History, LAST_DAY } from "../history/history.ts";
 import { METRICS } from "../indicators/metrics.ts";
@@ -45,15 +46,15 @@ type Key = [sortValue: number | null, code: string];
 
 export interface Screen extends PageSource<ScreenRow, Key> {
   readonly day: ScreenDay;
+  /** @param metrics Those that the rows hold. By default, all. */
+  fetch(request: PageRequest<Key>, metrics?: readonly string[]): Promise<ScreenRow[]>;
   /** The metrics that the filter and the order mention. */
   readonly metrics: readonly string[];
   /** A sentence for each thing that the screen asks about and most stocks lack. */
   explainMissing(): Promise<string[]>;
 }
 
-const METRIC_COLUMNS = sql.raw(
-  METRICS.map(({ name }) => `today.${name.toLowerCase()} as "${name}"`).join(", "),
-);
+const ALL_METRICS = METRICS.map(({ name }) => name);
 
 /** Screens the stocks that have a bar on a day, by what could be known on that day. */
 export class Screener {
@@ -89,10 +90,14 @@ export class Screener {
       return sql`(${sorted} ${sql.raw(descending ? "<" : ">")} ${value} or ${sorted} is null or (${sorted} = ${value} and today.code > ${code}))`;
     };
     let total: number | undefined;
-    const fetch = async ({ limit, after }: PageRequest<Key>): Promise<ScreenRow[]> => {
+    const fetch = async (
+      { limit, after }: PageRequest<Key>,
+      wanted: readonly string[] = ALL_METRICS,
+    ): Promise<ScreenRow[]> => {
+      const columns = unique(wanted).map((name) => sql`, ${metricColumn(name)} as ${sql.identifier(name)}`);
       // Only the keys of the matches are sorted and counted; the wide rows are read for the page alone.
       const { rows } = await this.db.execute<Omit<ScreenRow, "values"> & { total: number }>(sql`
-        select page.*, stocks.name, ${MARKET_ON_THE_DAY} as market, today.final, ${METRIC_COLUMNS}, page.code in (
+        select page.*, stocks.name, ${MARKET_ON_THE_DAY} as market, today.final ${sql.join(columns)}, page.code in (
           select code from adjustment_events where status = 'SUSPECTED' and date between ${day.date}::date - 365 and ${day.date}
         ) as suspect
         from (

@@ -182,9 +182,7 @@ export class Execution {
   }
 
   #completeLater(slot: Slot, promise: PromiseLike<unknown>): void {
-    const { concurrency, output } = slot.field;
-    // The items of a list count as plain values.
-    const load = concurrency && slot.output === output ? Math.ceil(MAX_LOAD / concurrency) : 1;
+    const load = this.#loadOf(slot);
     this.#load += load;
     const settle = (value: unknown): void => {
       this.#load -= load;
@@ -192,6 +190,13 @@ export class Execution {
       this.#resume();
     };
     promise.then(settle, (error: unknown) => settle(toError(error)));
+  }
+
+  #loadOf({ field, output }: Slot): number {
+    // The items of a list count as plain values.
+    if (!field.concurrency || output !== field.output) return 1;
+    const args = this.request.args.of(field.definition, field.nodes[0] as FieldNode);
+    return Math.ceil(MAX_LOAD / field.concurrency(args));
   }
 
   #write(slot: Slot, value: unknown): void {

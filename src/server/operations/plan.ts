@@ -16,7 +16,7 @@ import {
 } from "graphql";
 import { collectFields, collectSubfields } from "graphql/execution/collectFields.js";
 import { getFieldDef } from "graphql/execution/execute.js";
-import { FEW_AT_ONCE, fieldCost, valuesPerRequest } from "../../graphql/cost.ts";
+import { FEW_AT_ONCE, type FieldCost, fieldCost, valuesPerRequest } from "../../graphql/cost.ts";
 import type { Variables } from "./arguments.ts";
 
 /** What planning reads. The variables matter only to `@skip` and `@include`. */
@@ -42,7 +42,7 @@ export interface PlannedField {
   readonly nodes: readonly FieldNode[];
   readonly locations: readonly SourceLocation[];
   readonly output: Output;
-  readonly concurrency: number | undefined;
+  readonly concurrency: FieldCost["concurrency"];
 }
 
 /** The fields of one object, with fragments and directives already applied. */
@@ -90,9 +90,9 @@ function planFields(
 }
 
 /** A top-level field runs statements of its own, unless it looks up values that are counted, such as stock codes. */
-function concurrencyOf(field: GraphQLField<unknown, unknown>, isTopLevel: boolean): number | undefined {
+function concurrencyOf(field: GraphQLField<unknown, unknown>, isTopLevel: boolean): FieldCost["concurrency"] {
   const isLookup = field.args.some(({ type }) => valuesPerRequest(getNamedType(type)));
-  return fieldCost(field).concurrency ?? (isTopLevel && !isLookup ? FEW_AT_ONCE : undefined);
+  return fieldCost(field).concurrency ?? (isTopLevel && !isLookup ? () => FEW_AT_ONCE : undefined);
 }
 
 function planOutput(source: PlanSource, declared: GraphQLOutputType, nodes: readonly FieldNode[]): Output {
