@@ -60,6 +60,7 @@ test("when a worker is killed in the middle of a task, another finishes the run 
   const run = await finished(app, id);
   expect(run).toMatchObject({ status: "SUCCEEDED", triggered: [{ status: "SUCCEEDED" }] });
   expect(run.tasks.map(({ attempts }) => attempts.map(({ error }) => error?.code))).toEqual([
+    [undefined],
     ["WORKER_LOST", undefined],
     ...Array(6).fill([undefined]),
   ]);
