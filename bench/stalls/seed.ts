@@ -52,5 +52,7 @@ export async function fillLists(lifetime, server, db) {
   if ((await graphql(server, "{ instances { totalCount } }")).instances.totalCount < 1000)
     await fromFourClients(chunks(series(1, 100, 10, 2), 50), (files) => stow(dicomweb(server), files));
   const code = MARKET_CODES[0];
-  return { code, codes: MARKET_CODES.slice(0, 1000), date: DAY, id: "10000", pipeline: PIPELINE };
+  // The simulation takes tens of milliseconds to invent a stock's past, so 40 codes are repeated.
+  const codes = Array.from({ length: 1000 }, (_, index) => MARKET_CODES[index % 40]);
+  return { code, codes, date: DAY, id: "10000", pipeline: PIPELINE };
 }
