@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Access } from "../../graphql/access.ts";
+import { nextSlice } from "../../platform/async.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { Refusal } from "../operations/present-errors.ts";
 import type { ServerParts } from "../parts.ts";
@@ -10,6 +11,9 @@ import { GraphiqlPage } from "./graphiql.ts";
 import { readMultipart } from "./multipart.ts";
 import { sendResult } from "./respond.ts";
 import { YogaEndpoint } from "./yoga.ts";
+
+/** Parsing more JSON than this may use up a turn of the event loop. */
+const LARGE_BODY_BYTES = 100_000;
 
 /** Everything that HTTP can ask of `/graphql`. */
 export class HttpEndpoint {
@@ -41,6 +45,7 @@ export class HttpEndpoint {
     const body = await readBody(request, settings.MAX_BODY_BYTES);
     const responseType = RESPONSE_TYPES.get(headers.accept);
     const params = responseType && plainParams(headers, body);
+    if (body.length > LARGE_BODY_BYTES) await nextSlice();
     const prepared = params && operations.prepare(params);
     const call = prepared instanceof Promise ? await prepared : prepared;
     if (call instanceof Refusal) return this.#yoga.refuse(request, response, access, call);
