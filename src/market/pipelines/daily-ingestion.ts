@@ -67,11 +67,12 @@ export function dailyIngestion(dependencies: IngestionDependencies, history: His
         run: async (context) => {
           const { date, isRetry, log } = context;
           for (const step of isRetry ? [fetch, validate, load] : []) await step(context);
-          const result = await store.check(date, availability.isFinal(date));
+          const final = availability.isFinal(date);
+          const result = await store.check(date, final);
           // During the after-market no source has more, so a retry could not help.
           if (!isComplete(result) && !availability.isAfterMarket(date))
-            throw new JobFailure("INCOMPLETE", describeCompleteness(result));
-          log(describeCompleteness(result), result.missing.length > 0 ? "WARN" : "INFO");
+            throw new JobFailure("INCOMPLETE", describeCompleteness(result, final));
+          log(describeCompleteness(result, final), result.missing.length > 0 ? "WARN" : "INFO");
         },
       },
       refresh_aggregates: {
@@ -85,8 +86,12 @@ export function dailyIngestion(dependencies: IngestionDependencies, history: His
       trigger_indicators: {
         description: `Starts ${INDICATOR_CALCULATION}. In a backfill only the last day does, for all of them.`,
         after: ["refresh_aggregates"],
-        run: ({ date, lastDate, trigger }) => {
-          if (date === lastDate) trigger(INDICATOR_CALCULATION);
+        run: async ({ date, lastDate, trigger, log }) => {
+          if (date < lastDate) return;
+          // Users' pipelines follow that one, and would take an empty day for a day without matches.
+          const hasBars = (await store.listed(date)).some(({ authority }) => authority !== null);
+          if (hasBars) trigger(INDICATOR_CALCULATION);
+          else log(`${date} has no bars yet, so no indicators are calculated.`);
         },
       },
       log_status: {

@@ -55,7 +55,7 @@ export class Repair {
 
     for (const day of otherDays.filter((day) => this.#touched.has(day))) {
       const result = await store.check(day, true);
-      log(describeCompleteness(result), result.missing.length > 0 ? "WARN" : "INFO");
+      log(describeCompleteness(result, true), result.missing.length > 0 ? "WARN" : "INFO");
     }
     if (this.#touched.size === 0) log("No earlier day needs mending.");
   }

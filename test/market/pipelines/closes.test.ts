@@ -88,6 +88,9 @@ test("a server that was down at the close stores nothing that evening, and says 
     )
   ).nodes;
   expect(run.status).toBe("SUCCEEDED");
+  expect(await again.ask('{ runs(pipeline: "indicator_calculation") { totalCount } }')).toEqual({
+    totalCount: 0,
+  });
   expect(run.logs.nodes).toContainEqual({ message: expect.stringContaining("next morning's run") });
   await live(`${SATURDAY} 08:10`, again);
   expect(await storedOn(app, FRIDAY)).toEqual([{ close: trueBar(FRIDAY).close, final: true }]);

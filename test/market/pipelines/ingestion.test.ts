@@ -224,7 +224,7 @@ test("with no source the simulated market runs the same graph, and its progress 
   expect(await inbox.ended()).toBe("complete");
   expect(inbox.values.at(-1).status).toBe("SUCCEEDED");
   expect(inbox.values.at(-1).logs.nodes.map(({ message }) => message)).toContain(
-    `50 of the 50 stocks listed on ${DAY} have a bar (100.0%).`,
+    `50 of the 50 stocks listed on ${DAY} have a final bar (100.0%).`,
   );
 });
 

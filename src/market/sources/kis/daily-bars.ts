@@ -14,6 +14,11 @@ const EMPTY_PAGE_TRIES = 3;
 const NIGHT_BATCH_DONE_HOUR = 6;
 /** KIS gives only today's share count. It is used for bars up to this old, and no older. */
 const SHARE_COUNT_DAYS = 35;
+/** A close between two ticks is rounded to make the next base price. */
+const TICK_ROUNDING = 0.01;
+/** The chart's summary may still be based on an after-market price. A split moves the price much more. */
+const AFTER_MARKET_MOVE = 0.1;
+const PRICE_LIMIT = 0.31;
 
 /** The latest trading day whose bars are final when KIS is asked at `time`. */
 export function lastFinalDay(calendar: TradingCalendar, time: number): Day {
@@ -81,7 +86,8 @@ function withShareCounts(bars: readonly BarRow[], now: DailyChart, lastDay: Day)
   if (!newest || newest.date < lastDay || now.listedShares === null) return [...bars];
   const { basePrice, listedShares } = now;
   // Until KIS turns to the next day, its base price is that of the newest bar itself.
-  let holds = basePrice === null || isClose(basePrice, newest.close) || basePrice === baseOf(newest);
+  let holds =
+    basePrice === null || isNear(basePrice, newest.close, AFTER_MARKET_MOVE) || basePrice === baseOf(newest);
   const firstDay = addDays(lastDay, -SHARE_COUNT_DAYS);
   return bars.map((bar, index) => {
     const later = bars[index - 1];
@@ -94,12 +100,13 @@ function baseOf({ close, change }: BarRow): number {
   return close - (change ?? 0);
 }
 
-/** A close between two ticks is rounded to make the next base price, so they need not be equal. */
-function isClose(basePrice: number, close: number): boolean {
-  return Math.abs(basePrice / close - 1) < 0.01;
+function isNear(price: number, other: number, tolerance: number): boolean {
+  return Math.abs(price / other - 1) < tolerance;
 }
 
 /** After a long halt, a reverse split can leave the base price unmoved. The close then passes the 30% limit. */
 function follows(later: BarRow, earlier: BarRow): boolean {
-  return isClose(baseOf(later), earlier.close) && Math.abs(later.close / earlier.close - 1) < 0.31;
+  return (
+    isNear(baseOf(later), earlier.close, TICK_ROUNDING) && isNear(later.close, earlier.close, PRICE_LIMIT)
+  );
 }

@@ -246,6 +246,8 @@ describe("charts", () => {
         ({ listedShares }) => listedShares,
       );
     expect(await counts()).toEqual([...Array(3 - count).fill(null), ...Array(count).fill(777)]);
+    kis.add({ ...stock, price: Math.round(last.close * 1.08), base: Math.round(last.close * 1.08) });
+    expect((await counts()).at(-1)).toBe(777);
     // A split that takes effect today has changed the count already.
     kis.add({ ...stock, price: 20, base: 20 });
     expect(await counts()).toEqual([null, null, null]);
