@@ -24,6 +24,9 @@ const { MAX_COST, MAX_DEPTH } = serverSettings.parse({});
 /** One request may read 10,000 files, which is not part of its cost. A copy reads each of 1,000 up to twice. */
 const COPIES_THAT_READ_FILES = 5;
 
+/** One request may also read only 250,000 rows of the archive, which has about 100 studies. */
+const MOST_COPIES = 2000;
+
 const typeOf = (field) => getNamedType(field.type);
 const fieldsOf = (type) => Object.values(type.getFields());
 const isConnection = (type) => type.name.endsWith("Connection");
@@ -130,7 +133,7 @@ export function heaviestRequests(server, samples) {
       const items = Math.min(MAX_PAGE_SIZE, counted ? counted.all.totalCount : 1);
       const size = largestAllowed(items, (size) => writer.query(path, size, 1));
       const readsFiles = path.some(({ name }) => name === "instances");
-      const most = readsFiles ? COPIES_THAT_READ_FILES : MAX_PAGE_SIZE;
+      const most = readsFiles ? COPIES_THAT_READ_FILES : MOST_COPIES;
       return {
         query: writer.query(
           path,
