@@ -10,7 +10,7 @@ import { parseDocument } from "../../dist/server/operations/documents.js";
 import { PreparedOperation } from "../../dist/server/operations/prepared-operation.js";
 import { checkShape } from "../../dist/server/operations/shape-limits.js";
 import { serverSettings } from "../../dist/server/settings.js";
-import "../../dist/server/graphql.js";
+import "../../dist/server/status-fields.js";
 import { graphql } from "../archive/workload.ts";
 import { STORED_DAYS } from "../support/market.ts";
 import { post } from "./client.ts";

@@ -11,7 +11,7 @@ import type { Lifetime } from "../platform/lifetime.ts";
 import type { Logging } from "../platform/logging/log.ts";
 import { openPlatform, type Platform } from "../platform/platform.ts";
 import type { Environment } from "../platform/settings.ts";
-import { isLoopback } from "../server/access/gate.ts";
+import { isLoopback } from "../server/access/authenticator.ts";
 import { Keyring } from "../server/access/keyring.ts";
 import { listen } from "../server/listener.ts";
 import type { Operations } from "../server/operations/operations.ts";

@@ -16,7 +16,7 @@ import { logSettings } from "../platform/logging/settings.ts";
 import { VERSION } from "../platform/package.ts";
 import { openPlatform, type Platform } from "../platform/platform.ts";
 import { readSettings } from "../platform/settings.ts";
-import { isLoopback } from "../server/access/gate.ts";
+import { isLoopback } from "../server/access/authenticator.ts";
 import { listKeys } from "../server/access/keys.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
 import { printable } from "./progress-bar.ts";

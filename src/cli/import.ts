@@ -1,7 +1,7 @@
 import { TradingCalendar } from "../market/calendar/calendar.ts";
 import { loadOverrides } from "../market/calendar/overrides.ts";
 import { checkFiles, type FileReport, type ImportOptions, importFiles } from "../market/import/import.ts";
-import { findInputs } from "../market/import/reading/index.ts";
+import { findInputs } from "../market/import/reader.ts";
 import type { CommonOptions } from "./options.ts";
 import { ProgressBar, printable } from "./progress-bar.ts";
 import { withDatabase } from "./with-database.ts";

@@ -8,10 +8,10 @@ import { Catalog } from "./catalog/reader.ts";
 import { CatalogWriter } from "./catalog/writer.ts";
 import { Intake } from "./intake/intake.ts";
 import { LIMITS } from "./limits.ts";
+import { ThreadPool } from "./processing/pool.ts";
 import type { ImagingSettings } from "./settings.ts";
 import { DiskReserve } from "./store/disk-reserve.ts";
 import { FileStore } from "./store/file-store.ts";
-import { ThreadPool } from "./threads/pool.ts";
 
 /** The store, its index and the threads that read files: all that a command needs to put files in. */
 export class Archive {

@@ -1,6 +1,6 @@
-import { EventStream } from "../graphql/event-stream.ts";
 import { freshFlight } from "../platform/async.ts";
 import type { Database } from "../platform/database/database.ts";
+import { EventStream } from "../platform/event-stream.ts";
 import type { Address } from "./urls.ts";
 
 export interface Arrival extends Required<Address> {

@@ -9,10 +9,10 @@ import { type Actor, Audit } from "./audit.ts";
 import { under } from "./catalog/reader.ts";
 import { INSTANCES_ARRIVED } from "./catalog/writer.ts";
 import { isKept, type Outcome, type StoreOptions } from "./intake/intake.ts";
+import { Inbox } from "./maintenance/inbox.ts";
+import { addUpkeep } from "./maintenance/jobs.ts";
+import type { Edit } from "./processing/rewrite.ts";
 import type { ImagingSettings } from "./settings.ts";
-import type { Edit } from "./threads/rewrite.ts";
-import { Inbox } from "./upkeep/inbox.ts";
-import { addUpkeep } from "./upkeep/jobs.ts";
 
 declare module "../graphql/context.ts" {
   interface Services {

@@ -1,8 +1,8 @@
-import { EventStream } from "../graphql/event-stream.ts";
 import { freshFlight } from "../platform/async.ts";
 import { type Transaction, transact } from "../platform/database/transaction.ts";
 import { DAY_MS, type Day, seoulDay } from "../platform/dates.ts";
 import { PublicError } from "../platform/errors.ts";
+import { EventStream } from "../platform/event-stream.ts";
 import type { Lifetime } from "../platform/lifetime.ts";
 import type { Platform } from "../platform/platform.ts";
 import { Notifier } from "./notify/notifier.ts";

@@ -6,11 +6,11 @@ import { lastPublishedDay } from "../../src/market/pipelines/availability.ts";
 import { addDays, compactDay, seoulDay } from "../../src/platform/dates.ts";
 import { startKis } from "../support/app.ts";
 import { createDatabase } from "../support/database.ts";
-import { inventTruth } from "../support/exchange.ts";
 import { bookFrame, priceOutput, tradeFrame } from "../support/kis/payloads.ts";
 import { QUOTATIONS } from "../support/kis/quotations.ts";
 import { failure } from "../support/kis/stand-in.ts";
 import { startRecipients } from "../support/mail.ts";
+import { inventTruth } from "../support/market-replay.ts";
 import { startKrx } from "../support/pipelines.ts";
 import { freePort, runCli, temporaryFolder } from "../support/process.ts";
 

@@ -4,7 +4,7 @@ import { expect } from "vitest";
 import { TradingCalendar } from "../../src/market/calendar/calendar.ts";
 import { BarIntake } from "../../src/market/history/bar-intake.ts";
 import { importFiles } from "../../src/market/import/import.ts";
-import { findInputs } from "../../src/market/import/reading/index.ts";
+import { findInputs } from "../../src/market/import/reader.ts";
 import { Random } from "../../src/market/sources/simulated/random.ts";
 import { inTransaction } from "../../src/platform/database/transaction.ts";
 import { runSql } from "./database.ts";

@@ -4,8 +4,8 @@ import { Random } from "../../src/market/sources/simulated/random.ts";
 import { addDays } from "../../src/platform/dates.ts";
 import { startApp, startKis } from "./app.ts";
 import { setSeoulClock } from "./clock.ts";
-import { Exchange, inventTruth } from "./exchange.ts";
 import { failure, testCodes } from "./kis/stand-in.ts";
+import { Exchange, inventTruth } from "./market-replay.ts";
 import { settle, startKrx } from "./pipelines.ts";
 
 const calendar = new TradingCalendar();

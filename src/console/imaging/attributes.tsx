@@ -8,11 +8,11 @@ import {
 } from "../../sdk/index.ts";
 import { tickscan } from "../api/client.ts";
 import { useData } from "../api/requests.ts";
-import { Answer, Failure } from "../parts/answer.tsx";
-import { DataTable } from "../parts/data-table.tsx";
-import { count } from "../parts/format.ts";
-import { Note, Panel } from "../parts/panel.tsx";
-import { saveFile } from "../parts/save-file.ts";
+import { Answer, Failure } from "../components/answer.tsx";
+import { DataTable } from "../components/data-table.tsx";
+import { Note, Panel } from "../components/panel.tsx";
+import { count } from "../format.ts";
+import { saveFile } from "../save-file.ts";
 
 const SHOWN_LINES = 500;
 

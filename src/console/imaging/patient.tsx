@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import type { StudyFragment } from "../../sdk/index.ts";
-import { ABSENT } from "../parts/format.ts";
-import { Mark } from "../parts/mark.tsx";
+import { Mark } from "../components/mark.tsx";
+import { ABSENT } from "../format.ts";
 
 type Patient = StudyFragment["patient"];
 

@@ -3,12 +3,12 @@ import type { ReactNode } from "react";
 import { useLocation } from "wouter";
 import { DemoStudyCreateDocument, DicomStoreDocument, type StoreStatus } from "../../sdk/index.ts";
 import { useAction } from "../api/requests.ts";
-import { ActionButton } from "../parts/action-button.tsx";
-import { Failure, Warnings } from "../parts/answer.tsx";
-import { DataTable } from "../parts/data-table.tsx";
-import { FileDrop } from "../parts/file-drop.tsx";
-import { number, words } from "../parts/format.ts";
-import { Panel } from "../parts/panel.tsx";
+import { ActionButton } from "../components/action-button.tsx";
+import { Failure, Warnings } from "../components/answer.tsx";
+import { DataTable } from "../components/data-table.tsx";
+import { FileDrop } from "../components/file-drop.tsx";
+import { Panel } from "../components/panel.tsx";
+import { number, words } from "../format.ts";
 
 /** Worst first. */
 const COLORS: Readonly<Record<StoreStatus, MantineColor>> = {

@@ -1,5 +1,5 @@
 import { type PointerEvent, type ReactNode, useEffect, useEffectEvent, useRef } from "react";
-import { number } from "../parts/format.ts";
+import { number } from "../format.ts";
 import { Picture } from "./picture.tsx";
 import type { ImageWindow, View } from "./slices.ts";
 

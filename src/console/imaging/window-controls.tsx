@@ -1,6 +1,6 @@
 import { Button, Group, TextInput } from "@mantine/core";
 import { type ReactNode, useState } from "react";
-import { Note } from "../parts/panel.tsx";
+import { Note } from "../components/panel.tsx";
 import type { ImageWindow } from "./slices.ts";
 
 /** In Hounsfield units. */

@@ -6,7 +6,7 @@ import {
   LineSeries,
   LineStyle,
 } from "lightweight-charts";
-import { compact, number } from "../parts/format.ts";
+import { compact, number } from "../format.ts";
 import type { ChartBar, Indicator } from "./indicators.ts";
 
 const QUIET = { priceLineVisible: false, lastValueVisible: false };

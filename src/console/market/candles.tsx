@@ -1,8 +1,8 @@
 import { useComputedColorScheme } from "@mantine/core";
 import type { LogicalRange } from "lightweight-charts";
 import { type KeyboardEvent, type ReactNode, useEffect, useMemo, useRef, useState } from "react";
-import { number } from "../parts/format.ts";
-import { Mark } from "../parts/mark.tsx";
+import { Mark } from "../components/mark.tsx";
+import { number } from "../format.ts";
 import { type CandleChart, createCandleChart } from "./candle-chart.ts";
 import { type ChartBar, INDICATORS } from "./indicators.ts";
 import { Provisional } from "./marks.tsx";

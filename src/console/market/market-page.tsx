@@ -8,10 +8,10 @@ import {
   ScreenDocument,
 } from "../../sdk/index.ts";
 import { useData } from "../api/requests.ts";
-import { Answer } from "../parts/answer.tsx";
-import { DataTable } from "../parts/data-table.tsx";
-import { number } from "../parts/format.ts";
-import { Empty, Facts, Page, Panel } from "../parts/panel.tsx";
+import { Answer } from "../components/answer.tsx";
+import { DataTable } from "../components/data-table.tsx";
+import { Empty, Facts, Page, Panel } from "../components/panel.tsx";
+import { number } from "../format.ts";
 import { Percent, Provisional, Simulated, StockLink } from "./marks.tsx";
 import { StockSearch } from "./stock-search.tsx";
 import { Watchlist } from "./watchlist.tsx";

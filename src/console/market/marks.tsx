@@ -3,8 +3,8 @@ import type { ReactNode } from "react";
 import { Link } from "wouter";
 import type { QuoteFragment, StockNameFragment } from "../../sdk/index.ts";
 import type { Latest } from "../api/streams.ts";
-import { seoulDateTime, signedPercent } from "../parts/format.ts";
-import { Mark } from "../parts/mark.tsx";
+import { Mark } from "../components/mark.tsx";
+import { seoulDateTime, signedPercent } from "../format.ts";
 
 /** The class that colours a change: red for a rise and blue for a fall, as in Korea. */
 export const directionOf = (change: number | null | undefined): string | undefined =>

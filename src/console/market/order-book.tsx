@@ -1,9 +1,9 @@
 import type { ReactNode } from "react";
 import { type OrderBookFragment, WatchOrderBookDocument } from "../../sdk/index.ts";
 import { useLatest } from "../api/streams.ts";
-import { Failure, Warnings } from "../parts/answer.tsx";
-import { decimal, number, seoulDateTime } from "../parts/format.ts";
-import { Empty, Note, Panel } from "../parts/panel.tsx";
+import { Failure, Warnings } from "../components/answer.tsx";
+import { Empty, Note, Panel } from "../components/panel.tsx";
+import { decimal, number, seoulDateTime } from "../format.ts";
 import { Freshness } from "./marks.tsx";
 
 export function OrderBook({ code }: { readonly code: string }): ReactNode {

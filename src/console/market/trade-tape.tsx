@@ -6,8 +6,8 @@ import {
   type WatchTradesSubscription,
 } from "../../sdk/index.ts";
 import { useEvents } from "../api/streams.ts";
-import { number, seoulTime } from "../parts/format.ts";
-import { Empty, Panel } from "../parts/panel.tsx";
+import { Empty, Panel } from "../components/panel.tsx";
+import { number, seoulTime } from "../format.ts";
 import { directionOf, Simulated } from "./marks.tsx";
 
 const LINES = 22;

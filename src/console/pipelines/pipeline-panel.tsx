@@ -9,12 +9,12 @@ import {
   RunStartDocument,
 } from "../../sdk/index.ts";
 import { useAction } from "../api/requests.ts";
-import { ActionButton } from "../parts/action-button.tsx";
-import { Failure } from "../parts/answer.tsx";
-import { Form } from "../parts/form.tsx";
-import { seoulDateTime } from "../parts/format.ts";
-import { Mark } from "../parts/mark.tsx";
-import { Note, Panel } from "../parts/panel.tsx";
+import { ActionButton } from "../components/action-button.tsx";
+import { Failure } from "../components/answer.tsx";
+import { Form } from "../components/form.tsx";
+import { Mark } from "../components/mark.tsx";
+import { Note, Panel } from "../components/panel.tsx";
+import { seoulDateTime } from "../format.ts";
 import { runPath } from "./run-columns.tsx";
 import { adminScopeOf } from "./scope.ts";
 import { StatusBadge } from "./status-badge.tsx";

@@ -9,10 +9,10 @@ import {
 } from "../../sdk/index.ts";
 import { useData, useList } from "../api/requests.ts";
 import { useReadable } from "../api/viewer.ts";
-import { Answer } from "../parts/answer.tsx";
-import { ListTable } from "../parts/data-table.tsx";
-import { count, number, share, words } from "../parts/format.ts";
-import { Empty, Page, Panel } from "../parts/panel.tsx";
+import { Answer } from "../components/answer.tsx";
+import { ListTable } from "../components/data-table.tsx";
+import { Empty, Page, Panel } from "../components/panel.tsx";
+import { count, number, share, words } from "../format.ts";
 import { PipelinePanel } from "./pipeline-panel.tsx";
 import { RUN_COLUMNS } from "./run-columns.tsx";
 import { StatusBadge } from "./status-badge.tsx";

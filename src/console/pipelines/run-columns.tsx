@@ -1,8 +1,8 @@
 import { Anchor } from "@mantine/core";
 import { Link } from "wouter";
 import type { RunSummaryFragment } from "../../sdk/index.ts";
-import type { Column } from "../parts/data-table.tsx";
-import { duration, seoulDateTime, words } from "../parts/format.ts";
+import type { Column } from "../components/data-table.tsx";
+import { duration, seoulDateTime, words } from "../format.ts";
 import { StatusBadge } from "./status-badge.tsx";
 
 export const runPath = (id: string): string => `/pipelines/runs/${id}`;

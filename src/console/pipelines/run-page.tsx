@@ -11,11 +11,11 @@ import {
 } from "../../sdk/index.ts";
 import { useAction, useData, useList } from "../api/requests.ts";
 import { useEvents } from "../api/streams.ts";
-import { ActionButton } from "../parts/action-button.tsx";
-import { Answer, Caution, Failure } from "../parts/answer.tsx";
-import { DataTable, ListTable } from "../parts/data-table.tsx";
-import { duration, seoulDateTime, seoulTime, words } from "../parts/format.ts";
-import { Empty, Note, Page, Panel } from "../parts/panel.tsx";
+import { ActionButton } from "../components/action-button.tsx";
+import { Answer, Caution, Failure } from "../components/answer.tsx";
+import { DataTable, ListTable } from "../components/data-table.tsx";
+import { Empty, Note, Page, Panel } from "../components/panel.tsx";
+import { duration, seoulDateTime, seoulTime, words } from "../format.ts";
 import { RUN_COLUMNS } from "./run-columns.tsx";
 import { adminScopeOf } from "./scope.ts";
 import { StatusBadge } from "./status-badge.tsx";

@@ -1,7 +1,7 @@
 import { Badge, type MantineColor } from "@mantine/core";
 import type { ReactNode } from "react";
 import type { RunStatus, TaskStatus } from "../../sdk/index.ts";
-import { words } from "../parts/format.ts";
+import { words } from "../format.ts";
 
 const COLORS: Readonly<Record<RunStatus | TaskStatus, MantineColor>> = {
   SUCCEEDED: "teal",

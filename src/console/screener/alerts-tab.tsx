@@ -14,13 +14,13 @@ import {
 } from "../../sdk/index.ts";
 import { useAction, useData, useList } from "../api/requests.ts";
 import { useEvents } from "../api/streams.ts";
+import { ActionButton } from "../components/action-button.tsx";
+import { Answer, Failure } from "../components/answer.tsx";
+import { DataTable, ListTable } from "../components/data-table.tsx";
+import { Form } from "../components/form.tsx";
+import { Panel } from "../components/panel.tsx";
+import { number, seoulDateTime } from "../format.ts";
 import { Simulated, StockLink } from "../market/marks.tsx";
-import { ActionButton } from "../parts/action-button.tsx";
-import { Answer, Failure } from "../parts/answer.tsx";
-import { DataTable, ListTable } from "../parts/data-table.tsx";
-import { Form } from "../parts/form.tsx";
-import { number, seoulDateTime } from "../parts/format.ts";
-import { Panel } from "../parts/panel.tsx";
 
 const KINDS: Readonly<Record<AlertKind, { label: string; unit?: string }>> = {
   PRICE_ABOVE: { label: "Price rises to", unit: "won" },

@@ -1,7 +1,7 @@
 import { Button, CloseButton, NativeSelect, SegmentedControl, TextInput } from "@mantine/core";
 import type { ReactNode } from "react";
 import type { Comparison, Metric } from "../../sdk/index.ts";
-import { Note } from "../parts/panel.tsx";
+import { Note } from "../components/panel.tsx";
 import { type Draft, parseAmount, type Row } from "./draft.ts";
 import { labelOf } from "./labels.ts";
 

@@ -6,12 +6,12 @@ import {
   type PricesImportMutationVariables,
 } from "../../sdk/index.ts";
 import { useAction } from "../api/requests.ts";
-import { ActionButton } from "../parts/action-button.tsx";
-import { Caution, Failure, Warnings } from "../parts/answer.tsx";
-import { DataTable } from "../parts/data-table.tsx";
-import { FileDrop } from "../parts/file-drop.tsx";
-import { ABSENT, count, number, words } from "../parts/format.ts";
-import { Facts, Note, Panel } from "../parts/panel.tsx";
+import { ActionButton } from "../components/action-button.tsx";
+import { Caution, Failure, Warnings } from "../components/answer.tsx";
+import { DataTable } from "../components/data-table.tsx";
+import { FileDrop } from "../components/file-drop.tsx";
+import { Facts, Note, Panel } from "../components/panel.tsx";
+import { ABSENT, count, number, words } from "../format.ts";
 
 type Options = Omit<PricesImportMutationVariables, "files">;
 

@@ -1,4 +1,4 @@
-import { words } from "../parts/format.ts";
+import { words } from "../format.ts";
 
 const ABBREVIATIONS = /\b(adx|atr|bb|cci|ema|macd|mfi|obv|roc|rsi|sma|willr|52w|k|d)\b/gi;
 

@@ -11,13 +11,13 @@ import {
 } from "../../sdk/index.ts";
 import { tickscan } from "../api/client.ts";
 import { useList } from "../api/requests.ts";
+import { Caution, Failure } from "../components/answer.tsx";
+import { type Column, ListTable } from "../components/data-table.tsx";
+import { Mark } from "../components/mark.tsx";
+import { Note, Panel } from "../components/panel.tsx";
+import { count, decimal, number } from "../format.ts";
 import { Percent, Provisional, Simulated, StockLink } from "../market/marks.tsx";
-import { Caution, Failure } from "../parts/answer.tsx";
-import { type Column, ListTable } from "../parts/data-table.tsx";
-import { count, decimal, number } from "../parts/format.ts";
-import { Mark } from "../parts/mark.tsx";
-import { Note, Panel } from "../parts/panel.tsx";
-import { saveFile } from "../parts/save-file.ts";
+import { saveFile } from "../save-file.ts";
 import { type Draft, metricsOf } from "./draft.ts";
 import { labelOf } from "./labels.ts";
 

@@ -2,10 +2,10 @@ import { Button, Modal, TextInput } from "@mantine/core";
 import { type ReactNode, useState } from "react";
 import { ScreenDeleteDocument, ScreenSaveDocument } from "../../sdk/index.ts";
 import { useAction } from "../api/requests.ts";
-import { ActionButton } from "../parts/action-button.tsx";
-import { Failure } from "../parts/answer.tsx";
-import { Form } from "../parts/form.tsx";
-import { Note } from "../parts/panel.tsx";
+import { ActionButton } from "../components/action-button.tsx";
+import { Failure } from "../components/answer.tsx";
+import { Form } from "../components/form.tsx";
+import { Note } from "../components/panel.tsx";
 import { type Draft, filterOf } from "./draft.ts";
 
 interface Props {

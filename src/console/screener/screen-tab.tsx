@@ -10,8 +10,8 @@ import {
   type ScreenPreset,
 } from "../../sdk/index.ts";
 import { useData } from "../api/requests.ts";
-import { Answer, Caution, Failure } from "../parts/answer.tsx";
-import { Note, Panel } from "../parts/panel.tsx";
+import { Answer, Caution, Failure } from "../components/answer.tsx";
+import { Note, Panel } from "../components/panel.tsx";
 import { Conditions } from "./conditions.tsx";
 import { BLANK, type Draft, draftOf, filterOf } from "./draft.ts";
 import { labelOf } from "./labels.ts";

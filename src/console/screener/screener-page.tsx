@@ -1,7 +1,7 @@
 import { Tabs } from "@mantine/core";
 import type { ReactNode } from "react";
 import { useLocation } from "wouter";
-import { Page } from "../parts/panel.tsx";
+import { Page } from "../components/panel.tsx";
 import { AlertsTab } from "./alerts-tab.tsx";
 import { ImportTab } from "./import-tab.tsx";
 import { ScreenTab } from "./screen-tab.tsx";

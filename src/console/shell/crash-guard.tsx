@@ -1,5 +1,5 @@
 import { Component, type ReactNode } from "react";
-import { Failure } from "../parts/answer.tsx";
+import { Failure } from "../components/answer.tsx";
 
 /** Without it, React would answer a fault in one page by blanking the whole console. */
 export class CrashGuard extends Component<{ readonly children: ReactNode }, { error?: Error }> {

@@ -3,9 +3,9 @@ import { useMutation } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import { ViewerDocument } from "../../sdk/index.ts";
 import { connect, storedKey, switchKey } from "../api/client.ts";
-import { Caution, Failure } from "../parts/answer.tsx";
-import { Form } from "../parts/form.tsx";
-import { Note, Panel } from "../parts/panel.tsx";
+import { Caution, Failure } from "../components/answer.tsx";
+import { Form } from "../components/form.tsx";
+import { Note, Panel } from "../components/panel.tsx";
 
 export function KeyForm(): ReactNode {
   const signIn = useMutation({

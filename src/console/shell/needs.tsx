@@ -1,8 +1,8 @@
 import { Code } from "@mantine/core";
 import type { ReactNode } from "react";
 import { type Subject, useReadable, useViewer } from "../api/viewer.ts";
-import { words } from "../parts/format.ts";
-import { Empty, Page } from "../parts/panel.tsx";
+import { Empty, Page } from "../components/panel.tsx";
+import { words } from "../format.ts";
 
 /** Shows a subject's page, or why it cannot be shown and what to do about it. */
 export function Needs({

@@ -3,12 +3,12 @@ import type { ReactNode } from "react";
 import { CacheStatsDocument, MarketStatusDocument, SourceStatusDocument } from "../../sdk/index.ts";
 import { useData } from "../api/requests.ts";
 import { useScope } from "../api/viewer.ts";
+import { Answer } from "../components/answer.tsx";
+import { DataTable } from "../components/data-table.tsx";
+import { Panel } from "../components/panel.tsx";
+import { number, share, span } from "../format.ts";
 import { Simulated } from "../market/marks.tsx";
-import { Answer } from "../parts/answer.tsx";
-import { DataTable } from "../parts/data-table.tsx";
-import { number, share, span } from "../parts/format.ts";
-import { Panel } from "../parts/panel.tsx";
-import { Figures, LIVE, Trouble } from "./figures.tsx";
+import { Figures, LIVE, Trouble } from "./metrics.tsx";
 
 const BREAKER: Readonly<Record<string, { color: MantineColor; meaning: string }>> = {
   closed: { color: "teal", meaning: "calls flow" },

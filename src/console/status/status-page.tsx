@@ -2,11 +2,11 @@ import type { ReactNode } from "react";
 import { StatusDocument } from "../../sdk/index.ts";
 import { useData } from "../api/requests.ts";
 import { useReadable, useViewer } from "../api/viewer.ts";
-import { Answer } from "../parts/answer.tsx";
-import { bytes, number, span } from "../parts/format.ts";
-import { Note, Page } from "../parts/panel.tsx";
-import { Figures, LIVE, Trouble } from "./figures.tsx";
+import { Answer } from "../components/answer.tsx";
+import { Note, Page } from "../components/panel.tsx";
+import { bytes, number, span } from "../format.ts";
 import { MarketStatus } from "./market-status.tsx";
+import { Figures, LIVE, Trouble } from "./metrics.tsx";
 
 export function StatusPage(): ReactNode {
   const { viewer } = useViewer();

@@ -7,11 +7,11 @@ import { inTransaction } from "../../platform/database/transaction.ts";
 import { asDiskFull, PublicError, systemCode } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import { type Actor, type Deed, recordDeeds } from "../audit.ts";
+import type { ThreadPool } from "../processing/pool.ts";
 import type { DiskReserve } from "../store/disk-reserve.ts";
 import { removeIfThere } from "../store/durable.ts";
 import type { FileStore } from "../store/file-store.ts";
-import type { Placement } from "../threads/place.ts";
-import type { ThreadPool } from "../threads/pool.ts";
+import type { Placement } from "../store/move-into-store.ts";
 import type { UidLevel } from "./attributes.ts";
 import { addEntry, type Entry, lookAround, objection, removeEntries, unindexed } from "./filing.ts";
 

@@ -2,11 +2,11 @@ import { describeSyntax, TransferSyntax } from "../../dicom/index.ts";
 import { mapAhead } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Instance } from "../catalog/views.ts";
-import type { BulkSlice } from "../threads/values.ts";
+import type { BulkSlice } from "../processing/values.ts";
 import { urlOf } from "../urls.ts";
-import { badRequest, type Exchange, HttpRefusal } from "./exchange.ts";
 import type { MediaType } from "./media-types.ts";
 import { type OutgoingPart, sendMultipart } from "./multipart.ts";
+import { badRequest, type Exchange, HttpRefusal } from "./request.ts";
 import { isDecodable, notAcceptable } from "./retrieve.ts";
 
 const OCTETS = "application/octet-stream";

@@ -13,7 +13,7 @@ import {
   nameContains,
   nameMatches,
 } from "../catalog/conditions.ts";
-import { badRequest } from "./exchange.ts";
+import { badRequest } from "./request.ts";
 
 const listIn = (term: string): string[] => term.split(/[,\\]/);
 

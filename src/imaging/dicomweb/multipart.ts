@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { badRequest, type Exchange } from "./exchange.ts";
+import { badRequest, type Exchange } from "./request.ts";
 
 const MAX_HEADER_BYTES = 16 * 1024;
 const BLANK_LINE = Buffer.from("\r\n\r\n");

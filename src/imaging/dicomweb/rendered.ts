@@ -3,9 +3,9 @@ import { mapAhead } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Instance } from "../catalog/views.ts";
 import { type Address, urlOf } from "../urls.ts";
-import { badRequest, type Exchange, HttpRefusal } from "./exchange.ts";
 import { frameNumbers } from "./frames.ts";
 import { sendMultipart } from "./multipart.ts";
+import { badRequest, type Exchange, HttpRefusal } from "./request.ts";
 import { notAcceptable } from "./retrieve.ts";
 
 /** JPEG comes first because PS3.18 8.7.4 makes it the default. */

@@ -5,9 +5,9 @@ import { PublicError } from "../../platform/errors.ts";
 import type { Instance } from "../catalog/views.ts";
 import { removeIfThere } from "../store/durable.ts";
 import { urlOf } from "../urls.ts";
-import { type Exchange, HttpRefusal } from "./exchange.ts";
 import type { MediaType } from "./media-types.ts";
 import { type OutgoingPart, sendMultipart } from "./multipart.ts";
+import { type Exchange, HttpRefusal } from "./request.ts";
 
 const DICOM = "application/dicom";
 const { ExplicitLittleEndian, ImplicitLittleEndian, ExplicitBigEndian, DeflatedExplicitLittleEndian } =

@@ -8,9 +8,9 @@ import { at } from "../catalog/reader.ts";
 import { ARRIVAL_ORDER, type Instance, type Rows } from "../catalog/views.ts";
 import { LIMITS } from "../limits.ts";
 import { urlOf } from "../urls.ts";
-import { badRequest, type Exchange } from "./exchange.ts";
 import { dicomJson, toSortedText } from "./json.ts";
 import { matching } from "./matching.ts";
+import { badRequest, type Exchange } from "./request.ts";
 
 const LEVELS: readonly UidLevel[] = ["study", "series", "instance"];
 const CONTROLS = new Set(["limit", "offset", "fuzzymatching", "includefield", "accept", "charset"]);

@@ -8,10 +8,10 @@ import type { Source } from "../intake/sources.ts";
 import { LIMITS } from "../limits.ts";
 import { requireScope } from "../scopes.ts";
 import { urlOf } from "../urls.ts";
-import { badRequest, type Exchange, HttpRefusal } from "./exchange.ts";
 import { dicomJson } from "./json.ts";
 import { MediaType } from "./media-types.ts";
 import { MultipartReader } from "./multipart.ts";
+import { badRequest, type Exchange, HttpRefusal } from "./request.ts";
 
 // PS3.18 I.2.2 and PS3.7 C.5
 const DUPLICATE_SOP_INSTANCE = 0x0111;

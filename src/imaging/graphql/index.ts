@@ -1,6 +1,6 @@
 import "./arrivals.ts";
 import "./audit.ts";
-import "./figures.ts";
+import "./status-metrics.ts";
 import "./instance.ts";
 import "./mutations.ts";
 import "./patient.ts";

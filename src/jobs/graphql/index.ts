@@ -1,3 +1,3 @@
-import "./figures.ts";
+import "./status-metrics.ts";
 import "./pipeline.ts";
 import "./run.ts";

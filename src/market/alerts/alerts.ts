@@ -1,5 +1,4 @@
 import { eq, gt, max, sql } from "drizzle-orm";
-import { EventStream } from "../../graphql/event-stream.ts";
 import type { Notifier } from "../../jobs/notify/notifier.ts";
 import { freshFlight } from "../../platform/async.ts";
 import { announceSql } from "../../platform/database/bus.ts";
@@ -8,6 +7,7 @@ import { newestFirst, type PageSource } from "../../platform/database/paging.ts"
 import { lockTransaction, type Transaction, transact } from "../../platform/database/transaction.ts";
 import { addDays, type Day } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
+import { EventStream } from "../../platform/event-stream.ts";
 import { FIRST_DAY } from "../history/history.ts";
 import type { Market } from "../market.ts";
 import type { Quote } from "../types.ts";

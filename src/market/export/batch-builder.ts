@@ -1,8 +1,8 @@
 import type { RowReader } from "../../platform/database/copy.ts";
 import type { DayNumber } from "../../platform/dates.ts";
-import { changeFromPercent } from "../bars/figures.ts";
-import { gapBetween } from "../bars/gaps.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
+import { changeFromPercent } from "../history/bar-extras.ts";
+import { gapBetween } from "../history/gaps.ts";
 import { scale } from "../indicators/calculation.ts";
 import { BAR_COLUMNS, type BarColumn, type Batch, type Column, type ColumnType } from "./columns.ts";
 import { BASES, MARKETS, SOURCES, type StoredRows } from "./queries.ts";

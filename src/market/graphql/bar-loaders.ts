@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { type FieldNode, type GraphQLResolveInfo, getArgumentValues } from "graphql";
 import { batchedBy } from "../../graphql/context.ts";
 import { oncePerField, type SelectedField, selectedOnItems } from "../../graphql/lookahead.ts";
-import type { DetailRequest } from "../bars/details.ts";
+import type { DetailRequest } from "../history/bar-details.ts";
 import type { BarQuery } from "../history/bar-reader.ts";
 import type { BarAnswer, CountAnswer } from "../history/history.ts";
 import type { Indicator } from "../indicators/indicator.ts";

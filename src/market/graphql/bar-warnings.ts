@@ -1,7 +1,7 @@
 import type { Context } from "../../graphql/context.ts";
 import { PublicError } from "../../platform/errors.ts";
-import type { Gap } from "../bars/gaps.ts";
 import type { Bar } from "../history/bar-reader.ts";
+import type { Gap } from "../history/gaps.ts";
 import type { BarAnswer } from "../history/history.ts";
 
 const MAX_NAMED_GAPS = 5;

@@ -9,7 +9,7 @@ import {
 import { HEAVY } from "../../graphql/cost.ts";
 import { addDays, type Day, isDay } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
-import type { BarFigures } from "../bars/figures.ts";
+import type { BarFigures } from "../history/bar-extras.ts";
 import type { Bar, BarQuery } from "../history/bar-reader.ts";
 import { type BarAnswer, FIRST_DAY, LAST_DAY } from "../history/history.ts";
 import type { MinuteBar } from "../types.ts";

@@ -2,7 +2,7 @@ import "./adjustments.ts";
 import "./alerts.ts";
 import "./bars.ts";
 import "./calendar.ts";
-import "./figures.ts";
+import "./status-metrics.ts";
 import "./import.ts";
 import "./indicators.ts";
 import "./ingestion.ts";

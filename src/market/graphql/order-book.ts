@@ -1,6 +1,6 @@
 import { builder } from "../../graphql/builder.ts";
 import { HEAVY } from "../../graphql/cost.ts";
-import { SHARED_EVENTS } from "../../graphql/event-stream.ts";
+import { SHARED_EVENTS } from "../../graphql/shared-events.ts";
 import { spreadOf } from "../prices.ts";
 import type { Level, OrderBook } from "../types.ts";
 import { loadOrderBook } from "./loaders.ts";

@@ -1,5 +1,5 @@
 import { builder } from "../../graphql/builder.ts";
-import { SHARED_EVENTS } from "../../graphql/event-stream.ts";
+import { SHARED_EVENTS } from "../../graphql/shared-events.ts";
 import { andThen } from "../../platform/async.ts";
 import { HOUR_MS } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";

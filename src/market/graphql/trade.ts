@@ -1,5 +1,5 @@
 import { builder } from "../../graphql/builder.ts";
-import { SHARED_EVENTS } from "../../graphql/event-stream.ts";
+import { SHARED_EVENTS } from "../../graphql/shared-events.ts";
 import type { Trade } from "../live/trade-tape.ts";
 import { originFields, priceFields, valueOrThrow } from "./shared-fields.ts";
 

@@ -5,13 +5,13 @@ import { inTransaction } from "../../platform/database/transaction.ts";
 import { addDays, type Day, isDay, seoulDay } from "../../platform/dates.ts";
 import { unique } from "../../platform/lists.ts";
 import type { Logger } from "../../platform/logging/log.ts";
-import { type DetailRequest, fillDetails } from "../bars/details.ts";
-import { type Gap, readGaps, type StockRange } from "../bars/gaps.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { MarketSource } from "../sources/source.ts";
 import { STOCK_CODE } from "../types.ts";
-import { Backfill, EARLIEST_DAY } from "./backfill.ts";
+import { type DetailRequest, fillDetails } from "./bar-details.ts";
 import { type Bar, type BarQuery, BarReader, type Interval } from "./bar-reader.ts";
+import { type Gap, readGaps, type StockRange } from "./gaps.ts";
+import { Backfill, EARLIEST_DAY } from "./on-demand/history-fetcher.ts";
 import { markStale, type RefreshOptions, refreshDerived } from "./refresh.ts";
 import { adjustmentEvents, staleHistory } from "./tables.ts";
 

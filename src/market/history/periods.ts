@@ -1,6 +1,6 @@
 import { type DayNumber, firstOfMonth, mondayOf } from "../../platform/dates.ts";
+import type { Basis } from "../bar-row.ts";
 import { type Link, PLAIN_LINK, scale } from "../indicators/calculation.ts";
-import type { Basis } from "./bar-row.ts";
 import type { StoredBar } from "./stored-bar.ts";
 
 export type Period = "WEEK" | "MONTH";

@@ -1,6 +1,6 @@
 import type { DayNumber } from "../../platform/dates.ts";
+import type { Basis } from "../bar-row.ts";
 import type { Exchange, Source } from "../types.ts";
-import type { Basis } from "./bar-row.ts";
 
 /** How far a bar is trusted. `precedence.ts` says which of two bars for one day is kept. */
 export const AUTHORITY = { provisional: 0, final: 1, exchange: 2, correction: 3 } as const;

@@ -12,9 +12,9 @@ import {
   smallint,
   text,
 } from "drizzle-orm/pg-core";
+import type { Basis } from "../bar-row.ts";
 import { METRICS } from "../indicators/metrics.ts";
 import type { Exchange, Source } from "../types.ts";
-import type { Basis } from "./bar-row.ts";
 
 const day = (name: string) => date(name, { mode: "string" });
 const amount = (name: string) => bigint(name, { mode: "bigint" });

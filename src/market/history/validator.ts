@@ -1,7 +1,7 @@
 import { type Day, isDay, seoulDay } from "../../platform/dates.ts";
+import type { BarRow } from "../bar-row.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { STOCK_CODE } from "../types.ts";
-import type { BarRow } from "./bar-row.ts";
 
 /** A row as a file or an API gave it. Any field may be missing. */
 export type Candidate = { readonly [Field in keyof BarRow]?: BarRow[Field] | null | undefined };

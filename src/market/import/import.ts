@@ -2,14 +2,14 @@ import type pg from "pg";
 import { collect, mapAhead } from "../../platform/concurrency.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
+import type { BarRow } from "../bar-row.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { BarIntake } from "../history/bar-intake.ts";
-import type { BarRow } from "../history/bar-row.ts";
 import { refreshDerived } from "../history/refresh.ts";
 import { daysCovered, type FileSpan, spanOf } from "./file-span.ts";
-import { FileStore } from "./file-store.ts";
-import { FileError, type Input, type Reading, type ReadOptions, readInput } from "./reading/index.ts";
-import { warnOfSuspectedEvents } from "./suspected-events.ts";
+import { FileError, type Input, type Reading, type ReadOptions, readInput } from "./reader.ts";
+import { FileStore } from "./storing/file-store.ts";
+import { warnOfSuspectedEvents } from "./storing/suspected-events.ts";
 
 export type ImportOptions = Omit<ReadOptions, "calendar" | "onProgress"> & {
   /** Let these files' bars replace stored ones that differ. */

@@ -2,7 +2,7 @@ import { parentPort, workerData } from "node:worker_threads";
 import { connectDatabase } from "../../platform/database/database.ts";
 import { TradingCalendar } from "../calendar/calendar.ts";
 import { checkFiles, importFiles } from "./import.ts";
-import { inputsOfUpload } from "./reading/index.ts";
+import { inputsOfUpload } from "./reader.ts";
 import type { UploadTask } from "./upload.ts";
 
 const { files, options, database, calendarOverrides } = workerData as UploadTask;

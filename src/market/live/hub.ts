@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { EventStream } from "../../graphql/event-stream.ts";
+import { EventStream } from "../../platform/event-stream.ts";
 import type { TimerWheel } from "../../platform/timer-wheel.ts";
 import type { MarketSettings } from "../settings.ts";
 import type { MarketSource } from "../sources/source.ts";

@@ -1,5 +1,5 @@
-import { EventStream } from "../../graphql/event-stream.ts";
 import { PublicError } from "../../platform/errors.ts";
+import { EventStream } from "../../platform/event-stream.ts";
 import type { Topic } from "../sources/source.ts";
 import type { Quote, Tick } from "../types.ts";
 import type { StreamSlots } from "./stream-slots.ts";

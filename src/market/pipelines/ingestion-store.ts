@@ -4,9 +4,9 @@ import { newestFirst, type PageSource } from "../../platform/database/paging.ts"
 import { inTransaction, transact } from "../../platform/database/transaction.ts";
 import { type Day, isDay } from "../../platform/dates.ts";
 import { toStorableJson } from "../../platform/json.ts";
+import type { BarRow, StockFacts } from "../bar-row.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { BarIntake } from "../history/bar-intake.ts";
-import type { BarRow, StockFacts } from "../history/bar-row.ts";
 import { LAST_DAY } from "../history/history.ts";
 import { markStale } from "../history/refresh.ts";
 import { keepSameDayShareCounts } from "../history/share-counts.ts";

@@ -2,7 +2,7 @@ import type { TaskContext } from "../../jobs/pipelines/pipeline.ts";
 import type { Day } from "../../platform/dates.ts";
 import { describeError } from "../../platform/errors.ts";
 import { chunks } from "../../platform/lists.ts";
-import type { BarRow } from "../history/bar-row.ts";
+import type { BarRow } from "../bar-row.ts";
 import { isKisFailure } from "../sources/kis/errors.ts";
 import type { BarRange, MarketSource } from "../sources/source.ts";
 import type { Quote } from "../types.ts";

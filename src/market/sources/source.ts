@@ -1,6 +1,6 @@
 import type { Day } from "../../platform/dates.ts";
 import type { PublicError } from "../../platform/errors.ts";
-import type { BarRow } from "../history/bar-row.ts";
+import type { BarRow } from "../bar-row.ts";
 import type { FullQuote, MinuteBar, OrderBook, Quote, Source, Stock, Tick } from "../types.ts";
 
 /** Someone is waiting for an interactive call, so it goes before every bulk one. */

@@ -4,7 +4,7 @@ import { LOCKS } from "../../platform/database/locks.ts";
 import { lockTransaction } from "../../platform/database/transaction.ts";
 import type { Day } from "../../platform/dates.ts";
 import { toStorableJson } from "../../platform/json.ts";
-import type { StockFacts } from "../history/bar-row.ts";
+import type { StockFacts } from "../bar-row.ts";
 import type { Exchange, Source } from "../types.ts";
 
 export const STOCKS_CHANGED = "stocks";

@@ -4,7 +4,7 @@ import { inTransaction } from "../../platform/database/transaction.ts";
 import { MINUTE_MS, seoulDay } from "../../platform/dates.ts";
 import { describeError } from "../../platform/errors.ts";
 import type { Platform } from "../../platform/platform.ts";
-import type { StockFacts } from "../history/bar-row.ts";
+import type { StockFacts } from "../bar-row.ts";
 import type { MarketSource } from "../sources/source.ts";
 import type { Stock } from "../types.ts";
 import { recordAbsences, recordFacts } from "./facts.ts";

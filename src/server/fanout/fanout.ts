@@ -1,6 +1,6 @@
 import { createSourceEventStream } from "graphql";
 import type { Access } from "../../graphql/access.ts";
-import { EventStream } from "../../graphql/event-stream.ts";
+import { EventStream } from "../../platform/event-stream.ts";
 import { withoutLogIds } from "../../platform/logging/context.ts";
 import type { Call, Operations } from "../operations/operations.ts";
 import { Audience } from "./audience.ts";

@@ -1,5 +1,5 @@
 import type { GraphQLError } from "graphql";
-import type { EventStream, StreamReader } from "../../graphql/event-stream.ts";
+import type { EventStream, StreamReader } from "../../platform/event-stream.ts";
 import type { Renderer, Rendering, Round } from "./renderer.ts";
 import type { Schedulable, Scheduler } from "./scheduler.ts";
 import type { Shape } from "./shape.ts";

@@ -9,7 +9,7 @@ import {
   visit,
   visitWithTypeInfo,
 } from "graphql";
-import { sharesEvents } from "../../graphql/event-stream.ts";
+import { sharesEvents } from "../../graphql/shared-events.ts";
 import type { PreparedOperation } from "../operations/prepared-operation.ts";
 
 /** What a subscription selects of each event, whichever events it asks for and however it is written. */

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import type { Gate } from "../access/gate.ts";
+import type { Gate } from "../access/authenticator.ts";
 
 /** Lets a page read the answer. Returns true when the request was a preflight, which it has answered. */
 export function answersCors(request: IncomingMessage, response: ServerResponse, gate: Gate): boolean {

@@ -5,10 +5,10 @@ import { type ExecutionResult, GraphQLError } from "graphql";
 import { createYoga, type Plugin, type YogaServerInstance } from "graphql-yoga";
 import type { Access } from "../../graphql/access.ts";
 import { PublicError } from "../../platform/errors.ts";
+import type { ServerParts } from "../dependencies.ts";
 import type { Call, OperationParams } from "../operations/operations.ts";
 import { Refusal } from "../operations/present-errors.ts";
 import { isSmall, jsonChunks } from "../operations/serialize.ts";
-import type { ServerParts } from "../parts.ts";
 import { EventSourceOutlet } from "./event-source.ts";
 
 interface Exchange {

@@ -7,10 +7,10 @@ import type { Access } from "../../graphql/access.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { withLogIds } from "../../platform/logging/context.ts";
 import type { Timer } from "../../platform/timer-wheel.ts";
+import type { ServerParts } from "../dependencies.ts";
 import type { Call, OperationParams } from "../operations/operations.ts";
 import { Refusal } from "../operations/present-errors.ts";
 import { serialize } from "../operations/serialize.ts";
-import type { ServerParts } from "../parts.ts";
 import { nextRequestId } from "../request-id.ts";
 import { Connection, SocketSubscriber } from "./connection.ts";
 

@@ -3,8 +3,8 @@ import { startApp, startKis } from "../../support/app.ts";
 import { codesOf } from "../../support/clients.ts";
 import { setSeoulClock } from "../../support/clock.ts";
 import { runSql } from "../../support/database.ts";
-import { Exchange, inventTruth } from "../../support/exchange.ts";
 import { failure, testCodes } from "../../support/kis/stand-in.ts";
+import { Exchange, inventTruth } from "../../support/market-replay.ts";
 import { runPipeline, settle } from "../../support/pipelines.ts";
 
 const [THURSDAY, FRIDAY, SATURDAY] = ["2026-10-15", "2026-10-16", "2026-10-17"];

@@ -1,6 +1,6 @@
 import { type Day, fromCompactDay, MINUTE_MS, seoulDay } from "../../../platform/dates.ts";
+import type { BarRow } from "../../bar-row.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
-import type { BarRow } from "../../history/bar-row.ts";
 import { bookSide } from "../../prices.ts";
 import {
   bareStock,

@@ -1,6 +1,6 @@
 import { addDays, compactDay, type Day, HOUR_MS, seoulDay } from "../../../platform/dates.ts";
+import type { BarRow } from "../../bar-row.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
-import type { BarRow } from "../../history/bar-row.ts";
 import type { BarRange, Priority } from "../source.ts";
 import { type DailyChart, readDailyChart } from "./answers.ts";
 import { calls } from "./calls.ts";

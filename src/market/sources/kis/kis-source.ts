@@ -1,8 +1,8 @@
 import { compactDay, type Day, MINUTE_MS, seoulDay } from "../../../platform/dates.ts";
 import { chunks } from "../../../platform/lists.ts";
 import type { Platform } from "../../../platform/platform.ts";
+import type { BarRow } from "../../bar-row.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
-import type { BarRow } from "../../history/bar-row.ts";
 import {
   bareStock,
   type FullQuote,
@@ -11,7 +11,7 @@ import {
   type Quote,
   type Stock,
 } from "../../types.ts";
-import { SharedFeed } from "../shared/shared-feed.ts";
+import { SharedFeed } from "../feed-sharing/shared-feed.ts";
 import type { BarRange, CallStatistics, ListedStock, MarketSource, Priority } from "../source.ts";
 import {
   readDailyChart,

@@ -3,7 +3,7 @@ import { Agent, request } from "undici";
 import type { Database } from "../../../platform/database/database.ts";
 import { compactDay, type Day, seoulDay } from "../../../platform/dates.ts";
 import { PublicError, systemCode } from "../../../platform/errors.ts";
-import type { StockFacts } from "../../history/bar-row.ts";
+import type { StockFacts } from "../../bar-row.ts";
 import type { Candidate } from "../../history/validator.ts";
 import type { Exchange } from "../../types.ts";
 import { type KrxRow, readListing, readTrades } from "./rows.ts";

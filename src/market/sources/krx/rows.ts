@@ -1,5 +1,5 @@
 import { type Day, fromCompactDay } from "../../../platform/dates.ts";
-import type { StockFacts } from "../../history/bar-row.ts";
+import type { StockFacts } from "../../bar-row.ts";
 import type { Candidate } from "../../history/validator.ts";
 import { type Exchange, STOCK_CODE, type StockKind } from "../../types.ts";
 

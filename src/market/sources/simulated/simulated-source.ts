@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import { addDays, type Day, seoulDay } from "../../../platform/dates.ts";
 import type { Timer, TimerWheel } from "../../../platform/timer-wheel.ts";
-import type { BarRow } from "../../history/bar-row.ts";
+import type { BarRow } from "../../bar-row.ts";
 import { bareStock, type FullQuote, type MinuteBar, type OrderBook, type Stock } from "../../types.ts";
 import type { BarRange, FeedListener, LiveFeed, MarketSource, Topic } from "../source.ts";
 import { inventCompany, LISTED } from "./companies.ts";

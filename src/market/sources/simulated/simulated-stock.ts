@@ -1,5 +1,5 @@
 import { addDays, type Day, MINUTE_MS, seoulDay } from "../../../platform/dates.ts";
-import type { BarRow } from "../../history/bar-row.ts";
+import type { BarRow } from "../../bar-row.ts";
 import { bookSide, priceLimits, ratio, tickSize } from "../../prices.ts";
 import type { FullQuote, Level, MinuteBar, OrderBook, Tick, Via } from "../../types.ts";
 import { type Company, FIRST_DAY } from "./companies.ts";

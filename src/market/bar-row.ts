@@ -1,0 +1,47 @@
+import type { Day } from "../platform/dates.ts";
+import type { Exchange, StockKind } from "./types.ts";
+
+/** What a bar's figures were already adjusted for when it came. Some sources adjust prices but not volume. */
+export type Basis = "RAW" | "PRICE_ADJUSTED" | "ADJUSTED";
+
+/** One stock's day, as a file or a source gave it. Amounts are won and shares; whole ones lie below 2^53. */
+export interface BarRow {
+  readonly code: string;
+  readonly date: Day;
+  /** Open, high and low are 0 on a day without trades, and null when they were not given. */
+  readonly open: number | null;
+  readonly high: number | null;
+  readonly low: number | null;
+  readonly close: number;
+  readonly volume: number;
+  /** True when the source gave only the first digits of the volume, as in `12.3M`. */
+  readonly volumeRounded?: boolean;
+  /** The close minus the exchange's base price, signed. Only ever an exact amount, never one from a percentage. */
+  readonly change: number | null;
+  /** A file's signed percentage (1.5 is +1.5%), as rounded there. Only kept when `change` is null. */
+  readonly changePercent?: number | null;
+  /** This and the next two are null unless every digit is known. */
+  readonly tradedValue: number | null;
+  readonly listedShares: number | null;
+  readonly marketCap: number | null;
+  /** Where the stock was listed on that day. */
+  readonly market: Exchange | null;
+  /** Set where a file states it for each row, as an export does. It overrules the file's basis. */
+  readonly basis?: Basis;
+  /** True where such a file says that the bar is not final. */
+  readonly provisional?: boolean;
+}
+
+/** What was true of a stock on one day. Of two statements of one fact, the later day's counts. */
+export interface StockFacts {
+  readonly code: string;
+  /** Null when the source does not say; such facts give way to any dated one. */
+  readonly asOf: Day | null;
+  readonly name?: string;
+  readonly market?: Exchange;
+  readonly kind?: StockKind;
+  readonly isin?: string;
+  readonly sector?: string;
+  readonly listedOn?: Day;
+  readonly delistedOn?: Day;
+}

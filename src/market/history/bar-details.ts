@@ -1,0 +1,76 @@
+import { nextSlice, sliceIsOver } from "../../platform/async.ts";
+import type { Database } from "../../platform/database/database.ts";
+import { type Day, dayOf } from "../../platform/dates.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
+import type { Indicator } from "../indicators/indicator.ts";
+import { type BarFigures, readFigures } from "./bar-extras.ts";
+import type { Bar, DatedLink, Interval } from "./bar-reader.ts";
+import { type IndicatorValues, readSeries, Series } from "./series.ts";
+
+/** What is wanted beside the bars themselves. Each part costs a statement. */
+export interface DetailRequest {
+  readonly indicators: readonly Indicator[];
+  readonly figures: boolean;
+}
+
+/** An indicator with a state never forgets a bar, but one this far back hardly matters. */
+const SETTLING_BARS = 250;
+
+/** The details of one stock's bars, shared by all of them and found by `Bar.position`. */
+export class BarDetails {
+  figures: readonly BarFigures[] = [];
+  indicators: IndicatorValues | undefined;
+  /** The first day that these details depend on. */
+  windowStart: Day | undefined;
+
+  dependOn(day: Day): void {
+    if (!this.windowStart || day < this.windowStart) this.windowStart = day;
+  }
+
+  /** Null where the indicator has no value. */
+  valuesAt({ position }: Bar, { key, outputs }: Indicator): (number | null)[] {
+    const values = this.indicators?.get(key);
+    if (!values) throw new Error(`${key} was not calculated with these bars`);
+    return values
+      .slice(position * outputs.length, (position + 1) * outputs.length)
+      .map((value) => (Number.isNaN(value) ? null : value));
+  }
+}
+
+/**
+ * Fills in the `details` of each stock's bars. A history is dropped as soon as its indicators are
+ * calculated, so what stays in memory is no larger than the answer.
+ *
+ * @param pages The bars of each stock, oldest first. None is empty.
+ */
+export async function fillDetails(
+  db: Database,
+  calendar: TradingCalendar,
+  interval: Interval,
+  pages: readonly (readonly Bar[])[],
+  links: ReadonlyMap<string, readonly DatedLink[]>,
+  { indicators, figures }: DetailRequest,
+): Promise<void> {
+  if (pages.length === 0) return;
+  if (figures) {
+    const all = await readFigures(db, pages.flat(), links);
+    for (const bars of pages) {
+      const { details, firstDate } = bars[0] as Bar;
+      details.figures = all.splice(0, bars.length);
+      details.dependOn(calendar.previousOpenDay(firstDate));
+    }
+  }
+  if (indicators.length === 0) return;
+  const window = Math.max(
+    ...indicators.map(({ lookback, state }) => Math.max(lookback, state.length > 0 ? SETTLING_BARS : 0)),
+  );
+  const histories = await readSeries(db, interval, pages, indicators);
+  for (const bars of pages) {
+    if (sliceIsOver()) await nextSlice();
+    const { code, details } = bars[0] as Bar;
+    const series = new Series(histories.shift() as Buffer, links.get(code) ?? []);
+    const windowStart = series.dayFromEnd(bars.length + window - 1);
+    if (windowStart !== undefined) details.dependOn(dayOf(windowStart));
+    details.indicators = await series.calculate(indicators, bars);
+  }
+}

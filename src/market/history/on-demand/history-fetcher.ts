@@ -1,0 +1,177 @@
+import { LRUCache } from "lru-cache";
+import type { Database } from "../../../platform/database/database.ts";
+import { addDays, type Day, MINUTE_MS } from "../../../platform/dates.ts";
+import { PublicError, toError } from "../../../platform/errors.ts";
+import { chunks } from "../../../platform/lists.ts";
+import type { Logger } from "../../../platform/logging/log.ts";
+import type { BarRow } from "../../bar-row.ts";
+import type { TradingCalendar } from "../../calendar/calendar.ts";
+import type { MarketSource } from "../../sources/source.ts";
+import { barValidator } from "../validator.ts";
+import { BackfillPlan, type KnownHistory } from "./fetch-plan.ts";
+import { BackfillStore, type FetchedHistory, type WantedHistory } from "./fetch-store.ts";
+
+/** KIS has nothing older. */
+export const EARLIEST_DAY: Day = "1980-01-01";
+/** This many stocks are fetched and stored together, which bounds the memory of a request for many. */
+const STOCKS_PER_BATCH = 20;
+/** The longest pause before the source is asked again for days that it keeps leaving out. */
+const MAX_PAUSE_MS = 10 * MINUTE_MS;
+
+/** Days that the source should have had, and left out. */
+interface Shortfall {
+  readonly from: Day;
+  readonly days: readonly Day[];
+  /** How often in a row this has happened. */
+  readonly count: number;
+  readonly retryAt: number;
+}
+
+/**
+ * Fetches from the source the raw bars that are not stored, once. It always reaches up to the present,
+ * because adjusting an old bar takes every event since.
+ */
+export class Backfill {
+  readonly #store: BackfillStore;
+  readonly #running = new Map<string, Promise<unknown>>();
+  /** When each stock's bar of the running day was last fetched. */
+  readonly #fetchedAt = new LRUCache<string, number>({ max: 10_000 });
+  readonly #shortfalls = new LRUCache<string, Shortfall>({
+    maxSize: 1_000_000,
+    sizeCalculation: ({ days }) => days.length,
+  });
+
+  constructor(
+    db: Database,
+    private readonly source: MarketSource,
+    private readonly calendar: TradingCalendar,
+    private readonly log: Logger,
+  ) {
+    this.#store = new BackfillStore(db, source.name);
+  }
+
+  /** Returns, for each stock that still lacks bars between the two days, why. */
+  async ensure(allCodes: readonly string[], from: Day, to?: Day): Promise<Map<string, Error>> {
+    const codes = allCodes.filter((code) => this.source.hasHistory(code));
+    const failures = new Map<string, Error>();
+    if (codes.length === 0) return failures;
+    const earlier = codes.flatMap((code) => this.#running.get(code) ?? []);
+    const run = Promise.allSettled(earlier).then(() =>
+      this.#fill(codes, from < EARLIEST_DAY ? EARLIEST_DAY : from, failures),
+    );
+    for (const code of codes) this.#running.set(code, run);
+    try {
+      await run;
+    } finally {
+      for (const code of codes) if (this.#running.get(code) === run) this.#running.delete(code);
+    }
+
+    const isAsked = (day: Day): boolean => day >= from && day <= (to ?? day);
+    for (const code of codes) {
+      const days = this.#shortfalls.get(code)?.days.filter(isAsked) ?? [];
+      if (days.length > 0 && !failures.has(code)) failures.set(code, leftOut(days));
+    }
+    const day = this.#unfinishedDay();
+    if (day && isAsked(day) && Date.now() >= this.calendar.afterMarketStart(day)) {
+      for (const code of await this.#store.withoutBar(codes, day))
+        if (!failures.has(code)) failures.set(code, noCloseYet(day));
+    }
+    return failures;
+  }
+
+  /** The trading day that has begun, but whose bars are not final yet. */
+  #unfinishedDay(): Day | undefined {
+    const day = this.calendar.tradingDayAt(Date.now());
+    return this.source.name === "KIS" && day > this.source.lastFinalDay(Date.now()) ? day : undefined;
+  }
+
+  async #fill(codes: readonly string[], from: Day, failures: Map<string, Error>): Promise<void> {
+    // Taken before any call, so that a bar is final only if it was asked for late enough.
+    const now = Date.now();
+    const through = this.source.lastFinalDay(now);
+    const day = this.#unfinishedDay();
+    const runningDay = day && now < this.calendar.afterMarketStart(day) ? day : undefined;
+    const coverage = await this.#store.coverage(codes);
+
+    const wanted = codes.flatMap((code): WantedHistory[] => {
+      const shortfall = this.#shortfalls.get(code);
+      if (shortfall && now < shortfall.retryAt && from >= shortfall.from) return [];
+      const covered = coverage.get(code);
+      const ranges = covered
+        ? [
+            { from, to: addDays(covered.from, -1) },
+            { from: addDays(covered.to, 1), to: through },
+          ]
+        : [{ from, to: through }];
+      const isCurrent = Math.abs(now - (this.#fetchedAt.get(code) ?? 0)) < MINUTE_MS;
+      if (runningDay && !isCurrent) ranges.push({ from: runningDay, to: runningDay });
+      const needed = ranges.filter((range) => range.from <= range.to);
+      return needed.length > 0 ? [{ code, from, covered, ranges: needed }] : [];
+    });
+
+    for (const batch of chunks(wanted, STOCKS_PER_BATCH)) {
+      const known = await this.#store.knownHistories(batch);
+      const fetches = batch.map((stock, index) =>
+        this.#fetch(stock, new BackfillPlan(known[index] as KnownHistory, through, this.calendar)).catch(
+          (error: unknown) => {
+            failures.set(stock.code, toError(error));
+            return [];
+          },
+        ),
+      );
+      const fetched = (await Promise.all(fetches)).flat();
+      if (fetched.length > 0) await this.#store.save(fetched, through);
+      for (const stock of fetched) {
+        if (stock.ranges.at(-1)?.to === runningDay) this.#fetchedAt.set(stock.code, now);
+        this.#noteShortfall(stock);
+      }
+    }
+  }
+
+  async #fetch(stock: WantedHistory, plan: BackfillPlan): Promise<FetchedHistory> {
+    const bars = new Map<Day, BarRow>();
+    let missing: Day[] = [];
+    for (const call of plan.calls(stock.ranges)) {
+      const answer = await this.source.dailyBars(stock.code, call, "interactive");
+      const valid = answer && this.#valid(answer);
+      for (const bar of valid ?? []) bars.set(bar.date, bar);
+      // The simulated market has no faults, and does not follow changes to the calendar.
+      if (this.source.name !== "SIMULATED") missing = missing.concat(plan.missingFrom(call, valid));
+    }
+    return { ...stock, bars: [...bars.values()], missing };
+  }
+
+  #valid(bars: readonly BarRow[]): BarRow[] {
+    const judge = barValidator(this.calendar);
+    return bars.flatMap((bar) => {
+      const verdict = judge(bar);
+      if (verdict.outcome === "reject")
+        this.log.warn({ code: bar.code, date: bar.date }, `A bar was rejected: ${verdict.reason}`);
+      return verdict.outcome === "accept" ? verdict.bar : [];
+    });
+  }
+
+  /** The first shortfall is tried again by the very next request. Each further one waits a minute longer. */
+  #noteShortfall({ code, from, missing }: FetchedHistory): void {
+    const count = this.#shortfalls.get(code)?.count ?? 0;
+    if (missing.length === 0) {
+      this.#shortfalls.delete(code);
+      return;
+    }
+    if (count === 0) this.log.warn({ code }, leftOut(missing).message);
+    const retryAt = Date.now() + Math.min(count * MINUTE_MS, MAX_PAUSE_MS);
+    this.#shortfalls.set(code, { from, days: missing, count: count + 1, retryAt });
+  }
+}
+
+function leftOut(days: readonly Day[]): PublicError {
+  const which = days.length === 1 ? days[0] : `${days.length} trading days from ${days[0]} to ${days.at(-1)}`;
+  return new PublicError("UPSTREAM_UNAVAILABLE", `KIS sent no bar for ${which}. It will be asked again.`);
+}
+
+function noCloseYet(day: Day): PublicError {
+  return new PublicError(
+    "UPSTREAM_UNAVAILABLE",
+    `The close of ${day} was not taken, and KIS shows after-market prices for that day until 06:00 the next morning.`,
+  );
+}

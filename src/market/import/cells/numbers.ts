@@ -1,0 +1,98 @@
+import { FileError } from "../file-error.ts";
+import type { DecimalMark } from "../types.ts";
+import { type Cell, quoted, textOf } from "./rows.ts";
+
+const MISSING = /^(|-+|—|null|nan|none|nat|n\/?a|#n\/a|<na>|\\n)$/i;
+const SPELLING: Readonly<Record<DecimalMark, RegExp>> = {
+  point: /^([+-]?)(\d*|[1-9]\d{0,2}(?:[, ']\d{3})+)(?:\.(\d*))?(?:e([+-]?\d+)|([kmb]))?$/i,
+  comma: /^([+-]?)(\d*|[1-9]\d{0,2}(?:[. ']\d{3})+)(?:,(\d*))?(?:e([+-]?\d+)|([kmb]))?$/i,
+};
+const SUFFIX_POWERS: Readonly<Record<string, number>> = { k: 3, m: 6, b: 9 };
+/** Any integer of this many digits is exact as a double. */
+const EXACT_DIGITS = 15;
+
+export function isMissing(cell: Cell): boolean {
+  return MISSING.test(textOf(cell));
+}
+
+/** Reads numbers as one file spells them. */
+export class NumberReader {
+  /** Whether the number read last was rounded to more than a unit, as `9.5318E+11` is. */
+  wasRounded = false;
+
+  constructor(readonly decimal: DecimalMark) {}
+
+  /** Null for a missing value, and NaN for what is no number. */
+  read(cell: Cell, scale = 1): number | null {
+    this.wasRounded = false;
+    if (cell === "") return null;
+    if (scale === 1) {
+      if (typeof cell === "number") return cell;
+      const plain = this.#readPlain(cell);
+      if (plain !== undefined) return plain;
+    }
+    return this.#readSpelled(textOf(cell), typeof cell === "number" ? "point" : this.decimal, scale);
+  }
+
+  /** Nearly every cell is like `-1100` or `0.37`, and needs no regular expression. */
+  #readPlain(text: string): number | undefined {
+    const start = text.charCodeAt(0) === 0x2d ? 1 : 0;
+    let value = 0;
+    let digits = 0;
+    let divisor = 0;
+    for (let at = start; at < text.length; at++) {
+      const digit = text.charCodeAt(at) - 0x30;
+      if (digit >= 0 && digit <= 9) {
+        value = value * 10 + digit;
+        divisor *= 10;
+        digits++;
+      } else if (text[at] === "." && divisor === 0 && this.decimal === "point") divisor = 1;
+      else return undefined;
+    }
+    if (digits === 0 || digits > EXACT_DIGITS) return undefined;
+    if (divisor > 1) value /= divisor;
+    return start ? 0 - value : value;
+  }
+
+  #readSpelled(text: string, decimal: DecimalMark, scale: number): number | null {
+    if (MISSING.test(text)) return null;
+    const [, sign, whole = "", fraction = "", exponent, suffix = ""] =
+      SPELLING[decimal].exec(tidied(text)) ?? [];
+    if (!whole && !fraction) return Number.NaN;
+    const power =
+      Number(exponent ?? SUFFIX_POWERS[suffix.toLowerCase()] ?? 0) + Math.round(Math.log10(scale));
+    const value = Number(`${sign}${whole.replace(/\D/g, "")}.${fraction}e${power}`);
+    this.wasRounded = power > fraction.length && (value !== 0 || scale > 1);
+    return value === 0 ? 0 : value;
+  }
+}
+
+/** Without currency signs, units and the wrappings that spreadsheets add. */
+function tidied(text: string): string {
+  if (/^[+-]?[\d,.]+$/.test(text)) return text;
+  return text
+    .normalize("NFKC")
+    .replace(/^="(.*)"$|^'/, "$1")
+    .replace(/[₩\\]\s*|^KRW\s*|\s*(원|주|KRW)$/g, "")
+    .replace(/[−–]/, "-")
+    .replaceAll("’", "'")
+    .replace(/^\((.*)\)$|^(.*\d)-$/, "-$1$2");
+}
+
+const SHOWS_POINT = /\.(\d{1,2}|\d{4,})(?!\d)|(\d{4}|(?<![\d.,])0)\.\d|,\d{3}[,.]\d/;
+const SHOWS_COMMA = /,(\d{1,2}|\d{4,})(?!\d)|(\d{4}|(?<![\d.,])0),\d|\.\d{3}[.,]\d/;
+
+/** `62,100` is taken as Koreans write it. `62.100` needs another number to show what the point means. */
+export function decimalMarkOf(sample: readonly Cell[]): DecimalMark {
+  const texts = sample.filter((cell): cell is string => typeof cell === "string" && /[.,]/.test(cell));
+  const points = texts.filter((text) => SHOWS_POINT.test(text)).length;
+  const commas = texts.filter((text) => SHOWS_COMMA.test(text)).length;
+  const dotted = texts.find((text) => /\d\.\d{3}/.test(text));
+  const grouped = texts.filter((text) => /\d,\d{3}/.test(text)).length;
+  // One mistyped number must not turn every 62,100 into 62.1.
+  if (commas > points && (dotted !== undefined || commas * 2 > grouped)) return "comma";
+  if (points > 0 || dotted === undefined) return "point";
+  throw new FileError(
+    `The point in ${quoted(dotted)} may mark thousands or decimals; pass --decimal point if it marks decimals, else --decimal comma.`,
+  );
+}

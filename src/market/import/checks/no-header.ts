@@ -1,0 +1,39 @@
+import { isDate, looksLikeDate } from "../cells/days.ts";
+import { parseCode } from "../cells/identity.ts";
+import { NumberReader } from "../cells/numbers.ts";
+import { type Row, textOf } from "../cells/rows.ts";
+import { HEADER_SEARCH_ROWS, meaningOf } from "../columns.ts";
+import { type FileError, NoTableError, WrongTableError } from "../file-error.ts";
+
+export const NO_HEADER =
+  "No header names the columns of prices (종가, Close) or of a listing (종목코드, 종목명).";
+
+/** What is wrong with rows that have no header of prices, if they hold dates and figures all the same. */
+export function headerFault(rows: readonly Row[]): FileError | undefined {
+  // Without a header, the separator was not found either.
+  const lines = rows
+    .slice(0, HEADER_SEARCH_ROWS)
+    .map(({ cells }) => (/[\t;|]/.test(textOf(cells[0])) ? cells.join().split(/[\t;|]/) : cells).map(textOf))
+    .filter((cells) => cells.filter(Boolean).length > 1);
+  const numbers = new NumberReader("point");
+  const isFigure = (text: string): boolean => Number.isFinite(numbers.read(text));
+  const isData = (cells: readonly string[]): boolean =>
+    cells.slice(0, 3).some(isDate) && cells.filter(isFigure).length >= cells.length / 2;
+
+  const [first = [], second = []] = lines;
+  const [label = "", ...titles] = first;
+  const isDateColumn = label === "" || meaningOf(label)?.field === "date";
+  if (
+    isDateColumn &&
+    looksLikeDate(second[0] ?? "") &&
+    titles.every((title) => title.length >= 6 && parseCode(title))
+  ) {
+    return new WrongTableError(
+      "The stocks are column titles (a wide sheet), so each day has one figure and no volume; a bar needs a close and a volume, on a row for each stock and day.",
+    );
+  }
+  if (first.length < 3 || !isData(first)) return undefined;
+  return new NoTableError(
+    "The file has no header row; add a first line that names its columns in their order, such as 날짜,시가,고가,저가,종가,거래량 or Date,Open,High,Low,Close,Volume.",
+  );
+}

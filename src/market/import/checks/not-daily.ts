@@ -1,0 +1,135 @@
+import type { Day } from "../../../platform/dates.ts";
+import type { TradingCalendar } from "../../calendar/calendar.ts";
+import { isDate } from "../cells/days.ts";
+import { isMissing, NumberReader } from "../cells/numbers.ts";
+import { type Cell, cellAt, quoted, type Row, textOf } from "../cells/rows.ts";
+import type { Column } from "../columns.ts";
+import { WrongTableError } from "../file-error.ts";
+import type { Report } from "../report.ts";
+import type { Sheet } from "../sheet.ts";
+import { isDense, spacingOf } from "./spacing.ts";
+
+const WORDS: readonly [RegExp, string][] = [
+  [/주봉|주간|주별|(?<![a-z])(weekly|1wk)(?![a-z])/i, "weekly"],
+  [/월봉|월간|월별|(?<![a-z])(monthly|1mo)(?![a-z])/i, "monthly"],
+  [/[년연]봉|(?<![a-z])yearly(?![a-z])/i, "yearly"],
+  [/분봉|틱봉|(?<![a-z])(minutes?|intraday|\d+min)(?![a-z])/i, "intraday"],
+];
+const HAS_TIME = /\d:\d|^(19|20)\d{6}[ T]?\d{4,6}$|^\d{5}\.\d*[1-9]|^1\d{9}(\d{3})?$/;
+const MONTH = /^((19|20)\d\d\s*[-/.년]?\s*(0?[1-9]|1[0-2])\s*[월.]?|[a-z]{3,9}[ -]'?(\d\d){1,2})$/i;
+const DATE_RANGE = /\d\s*~\s*\d|^\d{4}-\d\d-\d\d\/\d{4}-/;
+const MIN_PAIRS = 20;
+
+function notDaily(what: string, why: string): WrongTableError {
+  return new WrongTableError(
+    `The bars are ${what} (${why}), not daily; get the file again with daily bars (일봉).`,
+  );
+}
+
+/** Refuses a table whose columns or times show that a row is less or more than a day. */
+export function assertDailyRows(sheet: Sheet): void {
+  const { columns } = sheet.header;
+  const timed = [columns.time, columns.date].find((column) => column && dividesDays(sheet, column));
+  if (timed) throw notDaily("intraday", `${timed.title} holds times of day`);
+
+  const isBare = !columns.date && !columns.high && !columns.low;
+  const marker = columns.periodOnly ?? (isBare ? (columns.periodChange ?? columns.periodStart) : undefined);
+  const dates = sheet.sample.slice(0, 50).map((row) => textOf(cellAt(row, columns.date)));
+  const [first = ""] = dates;
+  if (marker || DATE_RANGE.test(first)) {
+    const why = marker ? `${marker.title}, and no high or low` : `the date ${quoted(first)}`;
+    throw new WrongTableError(
+      `The rows cover a period (${why}), not a day; get the file again with daily bars.`,
+    );
+  }
+  if (dates.every((date) => MONTH.test(date)) && !dates.every(isDate)) {
+    throw notDaily("monthly", `${quoted(first)} names no day`);
+  }
+}
+
+/** Whether a column splits a stock's day into several rows, or puts every row inside trading hours. */
+function dividesDays({ header: { columns }, sample, dayOf }: Sheet, column: Column): boolean {
+  const isTimeColumn = column === columns.time;
+  const [first] = sample;
+  if (!first || (!isTimeColumn && !HAS_TIME.test(textOf(cellAt(first, column))))) return false;
+  const days = new Set<string>();
+  const times = new Set<string>();
+  let code: Cell = "";
+  for (const row of sample) {
+    const date = cellAt(row, columns.date);
+    code = cellAt(row, columns.code) || code;
+    const day = `${code} ${dayOf(date) ?? date}`;
+    days.add(day);
+    times.add(`${day} ${cellAt(row, column)}`);
+  }
+  if (times.size >= days.size * 1.5) return true;
+  return sample.every((row) => isInSession(textOf(cellAt(row, column)), isTimeColumn));
+}
+
+/** Daily bars are stamped at midnight, at the open or at the close, which was at 15:00 until 2016. */
+function isInSession(text: string, isTimeColumn: boolean): boolean {
+  const pattern = isTimeColumn ? /^(\d\d?):?(\d\d)(:?\d\d)?$/ : /^\d{8}(\d\d)(\d\d)(\d\d)?$/;
+  const [, hour, minute] = pattern.exec(text) ?? [];
+  const time = Number(`${hour}${minute}`);
+  return time > 900 && time < 1500;
+}
+
+/**
+ * Refuses weekly and longer bars, by their dates. The name counts where the dates are too few to tell.
+ *
+ * @param dates Those of closed days too. Until `isComplete`, more may follow.
+ */
+export function assertDailyDates(
+  sheet: Sheet,
+  dates: ReadonlySet<Day>,
+  isComplete: boolean,
+  calendar: TradingCalendar,
+  report: Report,
+): void {
+  const spacing = spacingOf(dates, calendar);
+  const [stated = ""] = /(출력주기|frequency).*/i.exec(sheet.header.preamble) ?? [];
+  const label = `${sheet.named.text} ${stated}`;
+  const [pattern, word] = WORDS.find(([words]) => words.test(label)) ?? [];
+  if (spacing && (spacing.isCertain || word) && (word || !looksSampled(sheet))) {
+    throw notDaily(spacing.period, `they are dated ${spacing.examples.join(", ")}`);
+  }
+  if (!isComplete) return;
+  if (pattern && word && dates.size > 0 && !isDense(dates)) {
+    throw notDaily(word, `the name or heading says ${pattern.exec(label)?.[0]}`);
+  }
+  if (spacing)
+    report.warn(`The dates are spaced as ${spacing.period} bars would be, but are read as single days.`);
+}
+
+/**
+ * Whether the rows are single days picked at intervals, such as month ends. A period's range nearly always takes in
+ * the close before it. A single day's often lies well above or below the close of a week ago.
+ */
+function looksSampled({ header: { columns }, sample, dayOf }: Sheet): boolean {
+  const numbers = new NumberReader("point");
+  const price = (row: Row, column: Column | undefined): number =>
+    Math.abs(numbers.read(cellAt(row, column)) ?? 0);
+  const dateOf = (row: Row): string => dayOf(cellAt(row, columns.date)) ?? "";
+  const lastByCode = new Map<Cell, Row>();
+  const counts = { pairs: 0, above: 0, below: 0, ownChange: 0 };
+  for (const row of sample) {
+    const code = cellAt(row, columns.code);
+    if (columns.code && isMissing(code)) continue;
+    const last = lastByCode.get(code);
+    lastByCode.set(code, row);
+    if (!last) continue;
+    const [earlier, later] = dateOf(last) < dateOf(row) ? [last, row] : [row, last];
+    const [high, low] = [price(later, columns.high), price(later, columns.low)];
+    if (!(high > low)) continue;
+    counts.pairs++;
+    const change = price(later, columns.change);
+    const move = Math.abs(price(later, columns.close) - price(earlier, columns.close));
+    if (change > 0 && change !== move) counts.ownChange++;
+    if (price(earlier, columns.close) < low) counts.above++;
+    if (price(earlier, columns.close) > high) counts.below++;
+  }
+  const { pairs, above, below, ownChange } = counts;
+  if (above + below <= pairs * 0.45) return false;
+  // A period's change would lead back to the row before. With no change to go by, it takes many rows to be sure.
+  return ownChange > pairs * 0.75 || (pairs >= MIN_PAIRS && Math.min(above, below) > pairs * 0.1);
+}

@@ -1,0 +1,86 @@
+import {
+  type Day,
+  type DayNumber,
+  dayNumber,
+  dayOf,
+  firstOfMonth,
+  mondayOf,
+} from "../../../platform/dates.ts";
+import type { TradingCalendar } from "../../calendar/calendar.ts";
+
+export type Period = "weekly" | "monthly" | "quarterly" | "half-yearly" | "yearly";
+
+export interface Spacing {
+  readonly period: Period;
+  /** The first dates that show it. */
+  readonly examples: readonly Day[];
+  /** False where only one step shows it, which may be chance. */
+  readonly isCertain: boolean;
+}
+
+const PERIODS_BY_MONTHS = new Map<number, Period>([
+  [1, "monthly"],
+  [3, "quarterly"],
+  [6, "half-yearly"],
+  [12, "yearly"],
+]);
+/** A stock that seldom trades never keeps to a schedule for this long. */
+const LONG_RUN = 12;
+/** Holidays and halts break some steps, and the first and last period may be partial. */
+const REGULAR_SHARE = 0.6;
+
+/** The period whose starts or ends these dates are, if they keep to one. Sparse daily dates keep to none. */
+export function spacingOf(dates: Iterable<Day>, calendar: TradingCalendar): Spacing | undefined {
+  const days = [...dates].sort();
+  const numbers = days.map(dayNumber);
+  const steps = numbers
+    .slice(1)
+    .map((day, index) => periodBetween(numbers[index] as DayNumber, day, calendar));
+  for (const period of new Set(steps)) {
+    if (!period) continue;
+    const count = steps.filter((step) => step === period).length;
+    const runStart = longRunStart(steps, period);
+    if (steps.length > 2 && count < steps.length * REGULAR_SHARE && runStart < 0) continue;
+    const start = runStart < 0 ? steps.indexOf(period) : runStart;
+    const isCertain = count > 1 || days.slice(start, start + 2).some((day) => !calendar.day(day).open);
+    return { period, examples: days.slice(start, start + 3), isCertain };
+  }
+  return undefined;
+}
+
+/** Whether most dates follow the one before within a weekend and a holiday. */
+export function isDense(dates: Iterable<Day>): boolean {
+  const days = [...dates].sort().map(dayNumber);
+  const near = days.filter((day, index) => day - (days[index - 1] ?? Number.NEGATIVE_INFINITY) <= 4);
+  return near.length > (days.length - 1) / 2;
+}
+
+function longRunStart(steps: readonly (Period | undefined)[], period: Period): number {
+  let length = 0;
+  for (const [index, step] of steps.entries()) {
+    length = step === period ? length + 1 : 0;
+    if (length === LONG_RUN) return index + 1 - LONG_RUN;
+  }
+  return -1;
+}
+
+function periodBetween(earlier: DayNumber, later: DayNumber, calendar: TradingCalendar): Period | undefined {
+  if (later - earlier <= 3) return undefined;
+  const noneOpen = (after: DayNumber, before: DayNumber): boolean =>
+    calendar.openDaysBetween(after, before) === 0;
+  /** Whether both days open their periods, or both close them. */
+  const onEdges = (startOf: (day: DayNumber) => DayNumber, longest: number): boolean =>
+    [earlier, later].every((day) => noneOpen(startOf(day) - 1, day)) ||
+    [earlier, later].every((day) => noneOpen(day, startOf(startOf(day) + longest)));
+
+  if (later - earlier === 7) return "weekly";
+  if (mondayOf(later) - mondayOf(earlier) === 7 && onEdges(mondayOf, 7)) return "weekly";
+  const period = PERIODS_BY_MONTHS.get(monthOf(later) - monthOf(earlier));
+  const isSameDayOfMonth = later - firstOfMonth(later) === earlier - firstOfMonth(earlier);
+  return period && (isSameDayOfMonth || onEdges(firstOfMonth, 31)) ? period : undefined;
+}
+
+function monthOf(day: DayNumber): number {
+  const date = dayOf(day);
+  return Number(date.slice(0, 4)) * 12 + Number(date.slice(5, 7));
+}

@@ -1,0 +1,53 @@
+import { type Cell, detached } from "../cells/rows.ts";
+
+const BLOCK_CELLS = 4096;
+
+/** A long list of cells at nine bytes each, outside the JavaScript heap. Each distinct text is kept once. */
+export class CellList {
+  length = 0;
+  /** Most lists are short, and need no block. */
+  readonly #first: Cell[] = [];
+  /** A text is stored as its position in `#texts`. */
+  readonly #blocks: { values: Float64Array; isText: Uint8Array }[] = [];
+  readonly #texts: string[] = [];
+  #positions: Map<string, number> | undefined;
+
+  push(cell: Cell): void {
+    const index = this.length;
+    this.length++;
+    if (index < BLOCK_CELLS) {
+      this.#first.push(detached(cell));
+      return;
+    }
+    const slot = index % BLOCK_CELLS;
+    let block = this.#blocks.at(-1);
+    if (!block || slot === 0) {
+      block = { values: new Float64Array(BLOCK_CELLS), isText: new Uint8Array(BLOCK_CELLS) };
+      this.#blocks.push(block);
+    }
+    block.values[slot] = typeof cell === "number" ? cell : this.#positionOf(cell);
+    block.isText[slot] = Number(typeof cell === "string");
+  }
+
+  /** An empty cell beyond the end. */
+  at(index: number): Cell {
+    const block = this.#blocks[Math.floor(index / BLOCK_CELLS) - 1];
+    if (!block || index >= this.length) return this.#first[index] ?? "";
+    const value = block.values[index % BLOCK_CELLS] as number;
+    return block.isText[index % BLOCK_CELLS] ? (this.#texts[value] as string) : value;
+  }
+
+  slice(start = 0, end = this.length): Cell[] {
+    return Array.from({ length: end - start }, (_, offset) => this.at(start + offset));
+  }
+
+  #positionOf(text: string): number {
+    this.#positions ??= new Map();
+    const known = this.#positions.get(text);
+    if (known !== undefined) return known;
+    const copy = detached(text);
+    // A Map holds 16 million entries at most, and so many distinct texts will hardly come again.
+    if (this.#positions.size < 2 ** 20) this.#positions.set(copy, this.#texts.length);
+    return this.#texts.push(copy) - 1;
+  }
+}

@@ -1,0 +1,123 @@
+import { Parser } from "htmlparser2";
+import { detached, inBatches, type Row, type Table } from "../cells/rows.ts";
+import { FileError } from "../file-error.ts";
+import { checkHeldCells, checkSize, LIMITS } from "../limits.ts";
+
+const MAX_COLUMN_SPAN = 100;
+
+/** The tables of a web page, which is what many sites' "Excel" buttons save. */
+export async function htmlTables(pieces: AsyncIterable<string>): Promise<Table[]> {
+  const tables: Row[][] = [];
+  const open: Grid[] = [];
+  const count = { cells: 0 };
+  let isHidden = false;
+  const parser = new Parser({
+    onopentag(tag, { alt = "", rowspan, colspan }) {
+      const grid = open.at(-1);
+      if (tag === "table") open.push(new Grid(count));
+      else if (tag === "tr") grid?.startRow();
+      else if (tag === "td" || tag === "th") grid?.startCell(spanOf(rowspan), spanOf(colspan));
+      // Naver shows the direction of a change as a picture.
+      else if (tag === "img") grid?.addText(alt);
+      else if (tag === "br") grid?.addText(" ");
+      else if (tag === "script" || tag === "style") isHidden = true;
+    },
+    ontext(text) {
+      if (!isHidden) open.at(-1)?.addText(text);
+    },
+    onclosetag(tag) {
+      const grid = open.at(-1);
+      isHidden = false;
+      if (tag === "td" || tag === "th") grid?.endCell();
+      else if (tag === "tr") grid?.endRow();
+      else if (/^(table|thead|tbody|tfoot)$/.test(tag)) grid?.endSection();
+      if (tag === "table") tables.push(open.pop()?.rows ?? []);
+    },
+  });
+  let size = 0;
+  for await (const piece of pieces) {
+    size += piece.length;
+    checkSize("web page", size, LIMITS.workbookBytes);
+    parser.write(piece);
+  }
+  if (open.length > 0) throw new FileError("The web page is cut off inside a table.");
+  return tables.map((rows, index) => ({
+    name: tables.length > 1 ? `table ${index + 1}` : undefined,
+    delimited: false,
+    batches: inBatches(rows, () => {}),
+  }));
+}
+
+/** A span of 0 reaches to the end of the section. */
+function spanOf(attribute = ""): number {
+  const span = Number.parseInt(attribute, 10);
+  return span === 0 ? Number.POSITIVE_INFINITY : Math.max(1, span || 1);
+}
+
+/** Lays out one table. A cell is repeated in each row that it spans, and fills only the first of its columns. */
+class Grid {
+  readonly rows: Row[] = [];
+  #line = 0;
+  #cells: string[] = [];
+  #cell: { text: string; rows: number; columns: number } | undefined;
+  /** By column, the cells that reach down from earlier rows. */
+  #spans: ({ text: string; lastLine: number } | undefined)[] = [];
+
+  constructor(private readonly count: { cells: number }) {}
+
+  startRow(): void {
+    this.endRow();
+    this.#line++;
+  }
+
+  startCell(rows: number, columns: number): void {
+    this.endCell();
+    if (this.#line === 0) this.#line = 1;
+    this.#cell = {
+      text: "",
+      rows,
+      columns: Number.isFinite(columns) ? Math.min(columns, MAX_COLUMN_SPAN) : 1,
+    };
+  }
+
+  addText(text: string): void {
+    if (this.#cell) this.#cell.text += text;
+  }
+
+  endCell(): void {
+    if (!this.#cell) return;
+    const { text, rows, columns } = this.#cell;
+    this.#cell = undefined;
+    while (this.#spanned() !== undefined) this.#push(this.#spanned() ?? "");
+    for (let column = 0; column < columns; column++) {
+      const value = column === 0 ? detached(text.replace(/\s+/g, " ").trim()) : "";
+      if (rows > 1) this.#spans[this.#cells.length] = { text: value, lastLine: this.#line + rows - 1 };
+      this.#push(value);
+    }
+  }
+
+  endRow(): void {
+    this.endCell();
+    if (this.#cells.length === 0) return;
+    while (this.#cells.length < this.#spans.length) this.#push(this.#spanned() ?? "");
+    if (this.#cells.some(Boolean)) this.rows.push({ line: this.#line, cells: this.#cells });
+    this.#cells = [];
+  }
+
+  endSection(): void {
+    this.endRow();
+    this.#spans = [];
+  }
+
+  /** The text that an earlier row puts in the next column. */
+  #spanned(): string | undefined {
+    const span = this.#spans[this.#cells.length];
+    return span && span.lastLine >= this.#line ? span.text : undefined;
+  }
+
+  #push(text: string): void {
+    this.#cells.push(text);
+    this.count.cells++;
+    checkHeldCells(this.count.cells);
+  }
+}

@@ -1,0 +1,199 @@
+import { looksLikeDate } from "../cells/days.ts";
+import { type Cell, detached } from "../cells/rows.ts";
+import { type Field, isKnownTitle, meaningOf } from "../columns.ts";
+import { type HeldTable, TableParts } from "./json-columns.ts";
+import type { JsonHandler } from "./json-scanner.ts";
+
+/** A row of a table, wherever in the document it lay. */
+export interface JsonRecord {
+  readonly titles: readonly string[];
+  readonly cells: readonly Cell[];
+  /** Its key or index label, which may be its date or its code. */
+  readonly label: Cell;
+  /** The name of the array or object that it is in. */
+  readonly group: string;
+  /** The stock that the document names around the record. */
+  code?: Cell | undefined;
+}
+
+/** An open object or array. */
+interface Frame {
+  readonly key: string;
+  readonly isArray: boolean;
+  readonly parent: Frame | undefined;
+  /** Whether it may be one column of a table, or the list of a table's titles or labels. */
+  readonly isColumn: boolean;
+  readonly keys: string[];
+  readonly values: Cell[];
+  code: Cell | undefined;
+  parts: TableParts | undefined;
+  /** The titles of the arrays inside it, where each array is a row. */
+  titles: string[] | undefined;
+  rowCount: number;
+  /** Where its records start among those that wait for a code. */
+  readonly firstWaiting: number;
+  holdsRecords: boolean;
+}
+
+const MAX_RECORD_VALUES = 1000;
+/** More than any stock has days. Beyond it, no code is waited for. */
+const MAX_WAITING_RECORDS = 25_000;
+const MAX_REMEMBERED = 100_000;
+const CODE_KEY = /^A?\d{4}[0-9A-Z]{2}(\.[A-Z]{1,3})?$/;
+const MONTH = /^(199|20[0-3])\d(0[1-9]|1[0-2])$/;
+/** APIs write a lone object under these names where a list would have one item. */
+const LIST_KEY = /^item$|^output2$|OutBlock_?1$/;
+
+/**
+ * Finds the rows in a document: objects in a list or under their dates, arrays below a list of titles, or columns
+ * side by side. Only a table whose rows are not whole until its end is held in memory.
+ */
+export class RecordFinder implements JsonHandler {
+  #frame: Frame | undefined;
+  #ready: Iterable<JsonRecord>[] = [];
+  #batch: JsonRecord[] = [];
+  /** An answer may name its stock after its rows. */
+  #waiting: JsonRecord[] = [];
+  readonly #fields = new Map<string, Field | "other" | "none">();
+
+  /** The records that were found since the last call. */
+  *take(): Generator<JsonRecord> {
+    const ready = [...this.#ready, this.#batch];
+    this.#ready = [];
+    this.#batch = [];
+    for (const records of ready) yield* records;
+  }
+
+  open(key: string, isArray: boolean): void {
+    const parent = this.#frame;
+    this.#frame = {
+      key,
+      isArray,
+      parent,
+      isColumn: key === "columns" || (key !== "" && this.#fieldOf(key) !== "none"),
+      keys: [],
+      values: [],
+      code: CODE_KEY.test(key) && !MONTH.test(key) ? key : undefined,
+      parts: undefined,
+      titles: key === "data" ? parent?.parts?.titles : undefined,
+      rowCount: 0,
+      firstWaiting: this.#waiting.length,
+      holdsRecords: false,
+    };
+  }
+
+  value(key: string, value: Cell): void {
+    const frame = this.#frame as Frame;
+    if (frame.isColumn && frame.parent && (frame.isArray || /\d/.test(key))) {
+      partsOf(frame.parent).addValue(frame.key, key, value);
+    } else if (frame.values.length < MAX_RECORD_VALUES) {
+      frame.keys.push(key);
+      frame.values.push(value);
+      if (value !== "" && this.#fieldOf(key) === "code" && !isStatus(key, value)) frame.code ??= value;
+    }
+  }
+
+  close(): void {
+    const frame = this.#frame as Frame;
+    const { parent } = frame;
+    this.#frame = parent;
+    const table = frame.holdsRecords ? undefined : frame.parts?.finish();
+    if (table) this.#addTable(frame, table);
+    else if (frame.holdsRecords) this.#release(frame);
+    else if (this.#isRecord(frame)) this.#add(parent, frame.keys, frame.values, frame.key);
+    else if (parent?.isArray && frame.isArray) this.#addArray(parent, frame.values);
+    // KIS and LS name the stock in an object beside the rows.
+    else if (parent && !parent.isArray && !CODE_KEY.test(frame.key)) parent.code ??= frame.code;
+    if (parent && frame.holdsRecords) parent.holdsRecords = true;
+    if (!parent) this.#flush(0, undefined);
+  }
+
+  #isRecord({ key, keys, isArray, parent }: Frame): boolean {
+    if (isArray) return false;
+    const has = (field: Field): boolean => keys.some((title) => this.#fieldOf(title) === field);
+    if (!parent) return has("close") || has("code");
+    const isListed = parent.isArray || LIST_KEY.test(key) || /^[\d(]/.test(key) || CODE_KEY.test(key);
+    return isListed && keys.some((title) => this.#fieldOf(title) !== "none");
+  }
+
+  #add(parent: Frame | undefined, titles: readonly string[], cells: readonly Cell[], label: Cell): void {
+    const group = !parent || CODE_KEY.test(parent.key) ? "" : parent.key;
+    // A list may be filed under its day.
+    const isDayList = label === "" && /^\d/.test(group) && looksLikeDate(group);
+    const record = { titles, cells, label: isDayList ? group : label, group, code: codeAround(parent) };
+    if (parent) parent.holdsRecords = true;
+    const hasCode = record.code !== undefined || titles.some((title) => this.#fieldOf(title) === "code");
+    if (hasCode && this.#waiting.length === 0) this.#batch.push(record);
+    else this.#waiting.push(record);
+    if (this.#waiting.length > MAX_WAITING_RECORDS) this.#flush(0, undefined);
+  }
+
+  /** An array in an array is a row, a row of titles, or one title of several levels. */
+  #addArray(list: Frame, cells: Cell[]): void {
+    const { key, parent, titles } = list;
+    const index = parent?.parts?.index;
+    const hasDates = (): boolean =>
+      Boolean(index || titles?.some((title) => this.#fieldOf(title) === "date"));
+    if (parent && (key === "columns" || key === "index"))
+      partsOf(parent).addValue(key, "", `('${cells.join("', '")}')`);
+    // The titles or the labels may be yet to come.
+    else if (parent && key === "data" && !(titles && hasDates())) partsOf(parent).addRow(cells);
+    else if (!titles) list.titles = cells.map(String);
+    else {
+      this.#add(list, titles, cells, index?.at(list.rowCount) ?? "");
+      list.rowCount++;
+    }
+  }
+
+  #release(frame: Frame): void {
+    if (frame.code !== undefined) this.#flush(frame.firstWaiting, frame.code);
+  }
+
+  /** Lets all waiting records go, and gives `code` to those from `first` on. */
+  #flush(first: number, code: Cell | undefined): void {
+    this.#waiting.forEach((record, index) => {
+      if (index >= first) record.code ??= code;
+      this.#batch.push(record);
+    });
+    this.#waiting = [];
+  }
+
+  #addTable(frame: Frame, table: HeldTable): void {
+    this.#flush(0, undefined);
+    this.#ready.push(this.#batch, recordsOf(table, codeAround(frame)));
+    this.#batch = [];
+    frame.holdsRecords = true;
+  }
+
+  #fieldOf(key: string): Field | "other" | "none" {
+    let field = this.#fields.get(key);
+    if (field) return field;
+    if (/^[\d\s:.TZ+-]*$/.test(key)) return "none";
+    field = meaningOf(key)?.field ?? (isKnownTitle(key) ? "other" : "none");
+    if (this.#fields.size < MAX_REMEMBERED) this.#fields.set(detached(key), field);
+    return field;
+  }
+}
+
+function codeAround(frame: Frame | undefined): Cell | undefined {
+  return frame && (frame.code ?? codeAround(frame.parent));
+}
+
+function partsOf(frame: Frame): TableParts {
+  frame.parts ??= new TableParts();
+  return frame.parts;
+}
+
+function* recordsOf(
+  { titles, length, cellsAt, labelAt }: HeldTable,
+  code: Cell | undefined,
+): Generator<JsonRecord> {
+  for (let index = 0; index < length; index++) {
+    yield { titles, cells: cellsAt(index), label: labelAt(index), group: "", code };
+  }
+}
+
+/** An answer's `"code": 200` says how the request went, and is not the stock 000200. */
+function isStatus(key: string, value: Cell): boolean {
+  return /^code$/i.test(key) && !(typeof value === "string" && CODE_KEY.test(value) && /[1-9]/.test(value));
+}

@@ -1,0 +1,81 @@
+import { type Day, isDay } from "../../platform/dates.ts";
+import type { Exchange } from "../types.ts";
+import { parseMarket } from "./cells/identity.ts";
+
+/** What a name or title says beyond doubt. */
+export interface Hints {
+  readonly code?: string | undefined;
+  readonly date?: Day | undefined;
+  /** The name itself, of the file and of the sheet. */
+  readonly text?: string;
+  /** The day on which the file was fetched, which need not be the day of its prices. */
+  readonly downloadedOn?: Day | undefined;
+  readonly market?: Exchange | undefined;
+  /** Six digits that read as a recent day or month, and so are a code only if the rows rule that out. */
+  readonly codeOrDate?: string | undefined;
+  /** Whether the code is spelled as in `005930.KS`. */
+  readonly isYahooSymbol?: boolean;
+}
+
+const DATE = /(?<![0-9A-Z])((?:19|20)\d\d)[-._/년]? ?(\d\d)[-._/월]? ?(\d\d)(?!\d)/gi;
+const CODE = /(?<![0-9A-Z])(A?)(\d{4}[0-9A-Z]{2})(\.K[SQ])?(?![0-9A-Z])/gi;
+const KRX_DOWNLOAD = /(?<![a-z])data_\d{4}_\d{8}/i;
+const TIMESTAMP = /((?:19|20)\d\d-?\d\d-?\d\d)[-_ T]?([01]\d|2[0-3])[-.]?[0-5]\d[-.]?[0-5]\d(?!\d)/;
+
+export function hintsOfName(fileName: string, today: Day): Hints {
+  const name = fileName.normalize();
+  const untimed = name.replace(TIMESTAMP, "$1");
+  const date = only(datesIn(untimed));
+  const isDownload = KRX_DOWNLOAD.test(name) || untimed !== name;
+  const markets = name.match(/(?<![a-z])(kospi|kosdaq|konex|코스피|코스닥|코넥스)(?![a-z])/gi) ?? [];
+  return {
+    code: only(codesIn(untimed, (digits) => !readsAsRecentDate(digits, today))),
+    codeOrDate: only(codesIn(untimed, () => true)),
+    text: name,
+    [isDownload ? "downloadedOn" : "date"]: date,
+    market: only(markets.map(parseMarket)),
+    isYahooSymbol: /\w{6}\.K[SQ](?![a-z])/i.test(name),
+  };
+}
+
+/** Titles also carry counts and print dates, so only what is labelled or in brackets counts. */
+export function hintsOfPreamble(preamble: string): Hints {
+  const codes = preamble.match(/(코드|code|ticker|symbol)\W{0,4}\w+|[([]\w{6,7}[)\]]|\w{6}\.K[SQ]/gi) ?? [];
+  const dates = preamble.match(/(기준일자?|거래일자?).*|.{10,14}기준/g) ?? [];
+  return {
+    code: only(codes.flatMap((text) => codesIn(text, () => true))),
+    date: only(dates.flatMap(datesIn)),
+  };
+}
+
+function datesIn(text: string): Day[] {
+  return [...text.matchAll(DATE)].map(([, year, month, day]) => `${year}-${month}-${day}`).filter(isDay);
+}
+
+function codesIn(text: string, isPlausible: (digits: string) => boolean): string[] {
+  return (
+    [...text.matchAll(CODE)]
+      // `2024Q1` and `2024H2` are periods.
+      .filter(
+        ([, prefix, code = "", suffix]) =>
+          prefix || suffix || (isPlausible(code) && !/^20\d\d[A-Z]/i.test(code)),
+      )
+      .map(([, , code = ""]) => code.toUpperCase())
+  );
+}
+
+/** `240628` and `202406` are as likely a day and a month as they are stocks. */
+function readsAsRecentDate(digits: string, today: Day): boolean {
+  return daysSpelledBy(digits).some((day) => day <= today);
+}
+
+/** The days that six digits may stand for. A month counts as its first day. */
+export function daysSpelledBy(digits: string): Day[] {
+  const asDay = `20${digits.slice(0, 2)}-${digits.slice(2, 4)}-${digits.slice(4)}`;
+  const asMonth = `${digits.slice(0, 4)}-${digits.slice(4)}-01`;
+  return [asDay >= "2015" ? asDay : "", asMonth >= "1995" && asMonth < "2100" ? asMonth : ""].filter(isDay);
+}
+
+function only<T>(values: readonly T[]): T | undefined {
+  return new Set(values).size === 1 ? values[0] : undefined;
+}

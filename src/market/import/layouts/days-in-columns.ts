@@ -1,0 +1,143 @@
+import { isDate, looksLikeDate } from "../cells/days.ts";
+import { isMissing } from "../cells/numbers.ts";
+import { type Cell, cellAt, detached, quoted, type Row, textOf } from "../cells/rows.ts";
+import { type Columns, HEADER_SEARCH_ROWS, meaningOf } from "../columns.ts";
+import { FileError, WrongTableError } from "../file-error.ts";
+import { mapColumns } from "../header.ts";
+import { checkHeldCells } from "../limits.ts";
+import type { Report } from "../report.ts";
+import { fitsHeader, type Reshaper } from "./reshaper.ts";
+
+const MAX_KEY_COLUMNS = 30;
+
+interface Stock {
+  readonly line: number;
+  readonly name: Cell;
+  /** By item, its figures as a JSON array, which takes a fraction of the memory. */
+  readonly series: Map<string, string>;
+}
+
+/**
+ * Recognises a column for each day and a row for each stock and item, as DataGuide writes them.
+ *
+ * @param rows The first rows of a table.
+ */
+export function daysInColumns(
+  rows: readonly Row[],
+  delimited: boolean,
+  report: Report,
+): Reshaper | undefined {
+  const position = rows
+    .slice(0, HEADER_SEARCH_ROWS)
+    .findIndex((row) => isWideHeader(row) || isOrdinaryHeader(row));
+  const header = rows[position];
+  if (!header || isOrdinaryHeader(header)) return undefined;
+  const columns = mapColumns(header);
+  if (!columns.item) {
+    throw new WrongTableError(
+      "The dates are column titles (a wide sheet), so each day has one figure and no volume; a bar needs a close and a volume, on a row for each stock and day.",
+    );
+  }
+  return new DayColumns(rows, position, columns, delimited, report);
+}
+
+function isOrdinaryHeader({ cells }: Row): boolean {
+  const fields = cells.slice(0, MAX_KEY_COLUMNS).map((cell) => meaningOf(cell)?.field);
+  return fields.includes("close") && fields.includes("volume") && !fields.includes("item");
+}
+
+function isWideHeader({ cells }: Row): boolean {
+  // Only the first few titles can be fields, and a wide sheet has thousands.
+  const fields = cells.slice(0, MAX_KEY_COLUMNS).flatMap((cell) => meaningOf(cell)?.field ?? []);
+  if (fields.includes("date") || fields.includes("close")) return false;
+  if (fields.includes("item")) return fields.includes("code") && cells.some(isDate);
+  const isIndexed = textOf(cells[0]) === "" && fields.length === 0;
+  if (!isIndexed && !fields.includes("code") && !fields.includes("name")) return false;
+  const titles = cells.filter((cell) => textOf(cell) && !meaningOf(cell));
+  const days = titles.filter((cell) => looksLikeDate(cell) || (!isIndexed && namesDay(cell)));
+  return days.length >= (fields.length >= 2 ? 1 : 2) && days.length > titles.length / 2 && !isHeading(cells);
+}
+
+/** A workbook's date, a month, or a date among other words, as in `종가_20250304`. */
+function namesDay(cell: Cell): boolean {
+  return typeof cell === "number" ? isDate(cell) : /(?<!\d)(19|20)\d\d([-./]\d\d|\d{4})/.test(cell);
+}
+
+/** A line such as `종목코드,005930,기간,2025-03-04,2025-03-05`. */
+function isHeading(cells: readonly Cell[]): boolean {
+  return cells.some((cell) => /^A?\d{4}[0-9A-Z]{2}$|기간|기준|조회|period/i.test(textOf(cell)));
+}
+
+class DayColumns implements Reshaper {
+  readonly height: number;
+  readonly head: Row[] = [];
+  readonly #header: Row;
+  readonly #dayIndices: number[];
+  readonly #stocks = new Map<string, Stock>();
+  /** Whether a stock's items follow one another, so that it is complete when the next stock starts. */
+  readonly #isByStock: boolean;
+  readonly #preamble: Row[];
+  #items: string[] | undefined;
+  #heldCells = 0;
+
+  constructor(
+    rows: readonly Row[],
+    position: number,
+    private readonly columns: Columns,
+    private readonly delimited: boolean,
+    private readonly report: Report,
+  ) {
+    this.height = position + 1;
+    this.#preamble = rows.slice(0, position);
+    this.#header = rows[position] as Row;
+    // A mistyped date among the others is kept, so that its rows are rejected and not lost in silence.
+    const firstDay = this.#header.cells.findIndex(isDate);
+    this.#dayIndices = this.#header.cells.flatMap((cell, index) =>
+      index >= firstDay && /\d/.test(textOf(cell)) ? index : [],
+    );
+    const [first, second] = rows.slice(this.height, this.height + 2).map((row) => cellAt(row, columns.code));
+    this.#isByStock = first === second || second === "";
+  }
+
+  *rowsOf(row: Row): Generator<Row> {
+    if (this.delimited && !fitsHeader(row, this.#header.cells.length, this.report)) return;
+    const item = textOf(cellAt(row, this.columns.item));
+    if (!meaningOf(item) || meaningOf(item)?.field === "item") return;
+    // A workbook may merge the cells that hold a stock's code.
+    const code = textOf(cellAt(row, this.columns.code)) || ([...this.#stocks.keys()].at(-1) ?? "");
+    let stock = this.#stocks.get(code);
+    if (!stock) {
+      if (this.#isByStock && this.#stocks.size > 0) yield* this.finish();
+      stock = { line: row.line, name: detached(cellAt(row, this.columns.name)), series: new Map() };
+      this.#stocks.set(detached(code), stock);
+    }
+    const figures = JSON.stringify(this.#dayIndices.map((index) => row.cells[index] ?? ""));
+    if ((stock.series.get(item) ?? figures) !== figures) {
+      throw new FileError(
+        `Line ${row.line} gives ${quoted(item)} of ${quoted(code)} again, with other figures.`,
+      );
+    }
+    stock.series.set(detached(item), figures);
+    this.#heldCells += this.#dayIndices.length;
+    checkHeldCells(this.#heldCells);
+  }
+
+  *finish(): Generator<Row> {
+    if (!this.#items) {
+      this.#items = [...new Set([...this.#stocks.values()].flatMap(({ series }) => [...series.keys()]))];
+      yield* this.#preamble;
+      yield { line: this.#header.line, cells: ["Date", "Code", "Name", ...this.#items] };
+    }
+    for (const [code, { line, name, series }] of this.#stocks) {
+      const figuresByItem = this.#items.map((item): Cell[] => JSON.parse(series.get(item) ?? "[]"));
+      for (const [day, index] of this.#dayIndices.entries()) {
+        const figures = figuresByItem.map((values) => values[day] ?? "");
+        // The stock was not listed on that day.
+        if (!figures.every(isMissing))
+          yield { line, cells: [this.#header.cells[index] ?? "", code, name, ...figures] };
+      }
+    }
+    this.#stocks.clear();
+    this.#heldCells = 0;
+  }
+}

@@ -1,0 +1,22 @@
+import { reject } from "../../history/validator.ts";
+import { type Row, textOf } from "../cells/rows.ts";
+import type { Report } from "../report.ts";
+
+/** Turns a wide table into one with a row for each stock and day. */
+export interface Reshaper {
+  /** How many of the wide table's rows come before its data. */
+  readonly height: number;
+  /** What takes their place: the heading, and then the header. */
+  readonly head: Row[];
+  rowsOf(row: Row): Iterable<Row>;
+  /** The rows that were still held at the end. */
+  finish?(): Iterable<Row>;
+}
+
+/** Rejects a row with a separator too many or too few, since its figures would land on other stocks or days. */
+export function fitsHeader({ line, cells }: Row, width: number, report: Report): boolean {
+  const isNote = cells.filter(textOf).length <= 1;
+  if (isNote || (cells.length >= width && !cells.slice(width).some(textOf))) return true;
+  report.refuse(line, reject(`the row has ${cells.length} cells where the header has ${width}`));
+  return false;
+}

@@ -1,0 +1,244 @@
+import type { Day } from "../../../platform/dates.ts";
+import type { BarRow, Basis } from "../../bar-row.ts";
+import { tickSize } from "../../prices.ts";
+import type { ReadOptions } from "../types.ts";
+import { VolumeEvidence, type VolumeFinding } from "./volume-basis.ts";
+
+/** What no price looks like as the exchange printed it. */
+const SIGNS = {
+  marketCap: "market cap is not close × shares",
+  averagePrice: "value ÷ volume lies far outside the day's range",
+  change: "the change is a steady multiple of the closes' moves",
+  fraction: "prices have fractions of a won",
+  rounding: "closes lie just outside the day's range",
+  offTick: "closes lie between the exchange's ticks",
+} as const;
+type Sign = keyof typeof SIGNS;
+
+const WHOLE_MARKET_STOCKS = 500;
+/** ETFs and ETNs move in steps of 5 won at any price. */
+const FUND_TICK = 5;
+/** KOSDAQ's ticks stopped at 100 won until 2023; otherwise today's are the finest there have been. */
+const LARGEST_COMMON_TICK = 100;
+/** Since this day, an order at the middle of the spread can trade half a tick from the others. */
+const MIDPOINT_ORDERS_SINCE = "2025-03-04";
+const ASSUMED: Readonly<Record<Basis, string>> = {
+  RAW: "Prices are taken as raw",
+  PRICE_ADJUSTED: "Prices are taken as adjusted and volume as raw",
+  ADJUSTED: "Prices and volume are taken as adjusted",
+};
+
+interface Evidence extends Record<Sign, number> {
+  last: BarRow;
+  tradedDays: number;
+  /** Closes that a fund could have but a share could not, and those of them that end in 5. */
+  onFundTick: number;
+  endsInFive: number;
+  /** Days on which market cap or traded value fit the price. */
+  corroborated: number;
+  /** Days whose base price is not the previous close, or whose close is beyond any price limit. */
+  events: number;
+  /** Not made for a stock that comes once with nothing odd, as nearly all in a day's file do. */
+  volume: VolumeEvidence | undefined;
+}
+
+interface Inference {
+  readonly basis: Basis;
+  readonly why: string;
+  readonly isCertain?: boolean;
+  /** Set where the file shows that its volume is raw. Otherwise that is only the more common case. */
+  readonly whyRawVolume?: string;
+}
+
+export interface Finding {
+  readonly basis: Basis;
+  readonly warning?: string;
+}
+
+/** Weighs whether a file's prices are as traded or were adjusted later, which no source marks. */
+export class BasisJudge {
+  /** Set where the layout is that of a source which always adjusts. */
+  source: "Yahoo" | "FinanceDataReader" | undefined;
+  /** Set where the titles say what was adjusted. */
+  stated: Basis | undefined;
+  readonly #byCode = new Map<string, Evidence>();
+  #spansDays = false;
+
+  constructor(private readonly previousOpenDay: (date: Day) => Day) {}
+
+  /** The value and cap come apart from the bar because rounded ones are evidence too. */
+  observe(bar: BarRow, tradedValue: number | null, marketCap: number | null): void {
+    const evidence = this.#evidenceOf(bar);
+    const { last } = evidence;
+    evidence.last = bar;
+    let isEvent = false;
+    if (last !== bar) {
+      this.#spansDays = true;
+      isEvent = last.date < bar.date ? this.#isEvent(last, bar) : this.#isEvent(bar, last);
+      if (isEvent) evidence.events++;
+    }
+    if (bar.volume === 0) return;
+    evidence.tradedDays++;
+    const amountsMiss = countAmountSigns(evidence, bar, tradedValue, marketCap);
+    const priceIsOdd = countPriceSigns(evidence, bar, marketCap);
+    const isOdd = amountsMiss || priceIsOdd || isEvent;
+    if (last === bar && !isOdd) return;
+    evidence.volume ??= new VolumeEvidence();
+    if (isOdd) evidence.volume.addAdjustedDay(bar, tradedValue);
+    else evidence.volume.addOtherDay(bar.volume);
+  }
+
+  /** Counts a day of an observed stock whose change is on another scale than its closes. */
+  observeScaledChange(code: string): void {
+    const evidence = this.#byCode.get(code);
+    if (evidence) evidence.change++;
+  }
+
+  decide(flag: ReadOptions["basis"]): Finding {
+    const { basis, why, isCertain, whyRawVolume } = this.#infer();
+    if (flag === "price-adjusted") return { basis: "PRICE_ADJUSTED" };
+    if (flag === "adjusted") {
+      if (!whyRawVolume) return { basis: "ADJUSTED" };
+      return {
+        basis,
+        warning: `Prices are adjusted, as --basis says, but volume is taken as raw, because ${whyRawVolume}.`,
+      };
+    }
+    if (flag === "raw") {
+      return basis === "RAW"
+        ? { basis }
+        : { basis: "RAW", warning: `Read as raw, as --basis says, although ${why}.` };
+    }
+    return isCertain
+      ? { basis }
+      : { basis, warning: `${ASSUMED[basis]}, because ${why}; --basis settles it.` };
+  }
+
+  #infer(): Inference {
+    if (this.source === "Yahoo") return { basis: "ADJUSTED", why: "the layout is Yahoo's" };
+    if (this.stated === "ADJUSTED")
+      return { basis: "ADJUSTED", why: "the titles say adjusted", isCertain: true };
+
+    const stocks = [...this.#byCode.values()];
+    const isWholeMarket = stocks.length >= WHOLE_MARKET_STOCKS;
+    const adjusted = this.#spansDays
+      ? stocks.filter((evidence) => strongestSign(evidence, isWholeMarket))
+      : [];
+    const volume = commonFinding(adjusted.flatMap((evidence) => evidence.volume?.finding() ?? []));
+    const layout = this.stated
+      ? "the titles call only the prices adjusted"
+      : this.source && `the layout is ${this.source}'s`;
+    // Among thousands of stocks, a few look odd by chance.
+    const sign =
+      adjusted[0] && adjusted.length >= stocks.length * 0.02 && strongestSign(adjusted[0], isWholeMarket);
+    const why = layout ?? (sign ? SIGNS[sign] : undefined);
+    if (why && volume?.isAdjusted) return { basis: "ADJUSTED", why: `${why}, and ${volume.why}` };
+    if (why) return { basis: "PRICE_ADJUSTED", why, whyRawVolume: volume?.why ?? layout };
+
+    if (!this.#spansDays) return { basis: "RAW", why: "the file holds one day", isCertain: true };
+    if (isWholeMarket) return { basis: "RAW", why: "the file holds the whole market", isCertain: true };
+    if (stocks.some(({ events }) => events > 0)) {
+      return { basis: "RAW", why: "a split or the like shows in them" };
+    }
+    const isCorroborated = stocks.every(({ corroborated }) => corroborated > 0);
+    return {
+      basis: "RAW",
+      why: isCorroborated ? "they fit the market cap or traded value" : "nothing shows an adjustment",
+    };
+  }
+
+  #evidenceOf(bar: BarRow): Evidence {
+    let evidence = this.#byCode.get(bar.code);
+    if (!evidence) {
+      evidence = {
+        last: bar,
+        tradedDays: 0,
+        marketCap: 0,
+        averagePrice: 0,
+        change: 0,
+        fraction: 0,
+        rounding: 0,
+        offTick: 0,
+        onFundTick: 0,
+        endsInFive: 0,
+        corroborated: 0,
+        events: 0,
+        volume: undefined,
+      };
+      this.#byCode.set(bar.code, evidence);
+    }
+    return evidence;
+  }
+
+  #isEvent(earlier: BarRow, later: BarRow): boolean {
+    const gap = Math.abs(Math.log((later.close - (later.change ?? 0)) / earlier.close));
+    return gap > (later.change === null ? 0.4 : 0.02) && this.previousOpenDay(later.date) === earlier.date;
+  }
+}
+
+/** Returns whether the day's amounts contradict its prices. */
+function countAmountSigns(
+  evidence: Evidence,
+  bar: BarRow,
+  tradedValue: number | null,
+  marketCap: number | null,
+): boolean {
+  const { close, low, high, volume, listedShares } = bar;
+  let sign: Sign | undefined;
+  if (marketCap && listedShares) {
+    if (Math.abs(marketCap / (close * listedShares) - 1) > 0.01) sign = "marketCap";
+  } else if (tradedValue) {
+    // Block and after-hours trades move the average somewhat outside the range.
+    const average = tradedValue / volume;
+    if (average < (low || close) * 0.8 || average > (high || close) * 1.25) sign = "averagePrice";
+  } else return false;
+  evidence[sign ?? "corroborated"]++;
+  return sign !== undefined;
+}
+
+/** Returns whether the close is one that no share traded at. */
+function countPriceSigns(evidence: Evidence, bar: BarRow, marketCap: number | null): boolean {
+  const { close } = bar;
+  if (!Number.isInteger(close)) evidence.fraction++;
+  else if (close > (bar.high || close) || close < (bar.low || close)) evidence.rounding++;
+  else if (isOnTick(close)) return false;
+  else {
+    if (close % 10 === FUND_TICK) evidence.endsInFive++;
+    if (isMidpoint(bar) || marketCap === close * (bar.listedShares ?? 0)) return false;
+    if (close % FUND_TICK === 0) evidence.onFundTick++;
+    else evidence.offTick++;
+  }
+  return true;
+}
+
+function isOnTick(price: number): boolean {
+  return price % Math.min(tickSize(price), LARGEST_COMMON_TICK) === 0;
+}
+
+/** Whether a close between ticks is a real trade. Adjusting would have moved the other prices off them too. */
+function isMidpoint({ date, open, high, low, close }: BarRow): boolean {
+  if (date < MIDPOINT_ORDERS_SINCE) return false;
+  const isHalfTick = (price: number, tick: number): boolean => price % tick === Math.floor(tick / 2);
+  const isShares = (price: number): boolean => isOnTick(price) || isHalfTick(price, tickSize(price));
+  const isFunds = (price: number): boolean => price % FUND_TICK === 0 || isHalfTick(price, FUND_TICK);
+  const prices = [open ?? close, high ?? close, low ?? close, close];
+  return prices.every(isShares) || (isHalfTick(close, FUND_TICK) && prices.every(isFunds));
+}
+
+/** What most of the stocks show. */
+function commonFinding(findings: readonly VolumeFinding[]): VolumeFinding | undefined {
+  const adjusted = findings.filter(({ isAdjusted }) => isAdjusted);
+  return adjusted.length > findings.length / 2 ? adjusted[0] : findings.find(({ isAdjusted }) => !isAdjusted);
+}
+
+function strongestSign(evidence: Evidence, ignoreTicks: boolean): Sign | undefined {
+  const { tradedDays, events, onFundTick, endsInFive } = evidence;
+  // Such changes look like events themselves.
+  if (evidence.change >= Math.max(2, tradedDays * 0.005)) return "change";
+  // Half of a fund's closes end in 5, all through its history.
+  const isFund = endsInFive > tradedDays * 0.25;
+  const counts = { ...evidence, offTick: ignoreTicks ? 0 : evidence.offTick + (isFund ? 0 : onFundTick) };
+  // An unadjusted event outweighs a few odd rows.
+  const needed = Math.max(2, tradedDays * (events > 0 ? 0.1 : 0.005));
+  return (Object.keys(SIGNS) as Sign[]).find((sign) => counts[sign] >= needed);
+}

@@ -1,0 +1,102 @@
+import { type Day, dayNumber } from "../../../platform/dates.ts";
+import type { Exchange } from "../../types.ts";
+import { looksLikeDate } from "../cells/days.ts";
+import { cellAt, quoted, textOf } from "../cells/rows.ts";
+import { FileError } from "../file-error.ts";
+import { daysSpelledBy, hintsOfPreamble } from "../hints.ts";
+import type { Report } from "../report.ts";
+import type { Sheet } from "../sheet.ts";
+import type { ReadOptions } from "../types.ts";
+
+/** What stands in for the columns that a table lacks. */
+export interface Defaults {
+  readonly code: string | undefined;
+  readonly date: Day | undefined;
+  readonly market: Exchange | undefined;
+}
+
+export function defaultsOf(sheet: Sheet, options: ReadOptions, report: Report): Defaults {
+  const { header } = sheet;
+  const named = { ...sheet.named, code: sheet.named.code ?? dateLikeCode(sheet) };
+  const { columns } = header;
+  const titled = hintsOfPreamble(header.preamble);
+
+  function choose(field: "code" | "date", stated: string | undefined): string | undefined {
+    const given = options[field];
+    const hinted = named[field];
+    if (stated && given && stated !== given) {
+      throw new FileError(`The file's heading gives the ${field} ${stated}, but --${field} says ${given}.`);
+    }
+    if (given && hinted && given !== hinted) {
+      report.warn(`The ${field} is ${given}, as --${field} says, although the file name suggests ${hinted}.`);
+    }
+    const found = stated ?? hinted;
+    if (found && !given)
+      report.warn(`The ${field} ${found} is taken from the file${stated ? "'s heading" : " name"}.`);
+    return given ?? found;
+  }
+
+  const code = columns.code ? undefined : choose("code", titled.code);
+  const date = columns.date ? undefined : choose("date", titled.date);
+  assertRowsHaveKeys(sheet);
+  const needsCode = !columns.code && !code;
+  const needsDate = !columns.date && !date;
+  if (needsCode && needsDate)
+    throw new FileError("The file has no code or date column; pass --code and --date.");
+  if (needsCode) {
+    const aboutName = named.codeOrDate
+      ? `${named.codeOrDate} in its name may be a date`
+      : "its name shows no sure code";
+    throw new FileError(`The file has no code column, and ${aboutName}; pass --code.`);
+  }
+  if (needsDate) {
+    const aboutName = named.downloadedOn
+      ? "the date in its name is the download day"
+      : "its name shows no sure date";
+    throw new FileError(`The file has no date column, and ${aboutName}; pass --date with the trading day.`);
+  }
+
+  // A history named after a market may reach back to when its stocks were listed elsewhere.
+  const market = !columns.market && (!columns.date || named.date) ? named.market : undefined;
+  if (market) report.warn(`The market ${market} is taken from the file name.`);
+  return { code, date, market };
+}
+
+/** Six digits in the name that read as a date are a code after all if the rows neither start nor end there. */
+function dateLikeCode({ header, named, sample, dayOf }: Sheet): string | undefined {
+  if (!named.codeOrDate || header.columns.code) return undefined;
+  const days = sample.flatMap((row) => dayOf(cellAt(row, header.columns.date)) ?? []).sort();
+  const [first, last] = [days[0], days.at(-1)];
+  if (!first || !last) return undefined;
+  const isRuledOut = (day: Day): boolean => {
+    const slack = day.endsWith("-01") ? 31 : 7;
+    return dayNumber(last) > dayNumber(day) + slack && Math.abs(dayNumber(first) - dayNumber(day)) > slack;
+  };
+  return daysSpelledBy(named.codeOrDate).every(isRuledOut) ? named.codeOrDate : undefined;
+}
+
+/** A flag gives one code or date to every row, which is no remedy where the rows differ in it. */
+function assertRowsHaveKeys({ header: { columns, titles }, sample }: Sheet): void {
+  if (columns.code && columns.date) return;
+  const rows = sample.slice(0, 200).filter((row) => /\d/.test(textOf(cellAt(row, columns.close))));
+  const distinct = (...indices: (number | undefined)[]): number =>
+    new Set(rows.map(({ cells }) => indices.map((index) => cells[index ?? -1]).join())).size;
+  const keys = distinct(columns.code?.index, columns.date?.index);
+  if (
+    rows.length === 0 ||
+    keys > distinct(columns.code?.index, columns.date?.index, columns.close?.index) / 2
+  )
+    return;
+  if (!columns.code && distinct(columns.name?.index) > 1) {
+    throw new FileError(
+      "The rows are of several stocks, named but without codes; add a code column (종목코드, Code).",
+    );
+  }
+  if (columns.date) return;
+  const title = titles.find((_, index) => rows.every((row) => looksLikeDate(cellAt(row, { index }))));
+  throw new FileError(
+    title === undefined
+      ? "The file has several rows for a stock and no date column; add one (일자, Date)."
+      : `The dates are in the column ${quoted(title)}, which is no known title; rename it to 일자 or Date.`,
+  );
+}

@@ -1,0 +1,105 @@
+import type { Basis } from "../../bar-row.ts";
+import { type Candidate, type Refusal, reject, skip } from "../../history/validator.ts";
+import { parseCode, parseMarket, remembering } from "../cells/identity.ts";
+import { isMissing, NumberReader } from "../cells/numbers.ts";
+import { cellAt, quoted, type Row, textOf } from "../cells/rows.ts";
+import type { Column } from "../columns.ts";
+import type { Header } from "../header.ts";
+import type { Sheet } from "../sheet.ts";
+import type { ReadOptions } from "../types.ts";
+
+const BASES: readonly Basis[] = ["RAW", "PRICE_ADJUSTED", "ADJUSTED"];
+const PERCENT = "source_change_percent";
+
+/** Whether the table was written by `tickscan export`, whose rows state all that other files leave to be inferred. */
+export function isExported({ titles, columns }: Header): boolean {
+  const hasMarks = ["adjusted", "basis", "final"].every((title) => positionOf(title, titles) >= 0);
+  return hasMarks && Boolean(columns.code && columns.date);
+}
+
+function positionOf(title: string, titles: readonly string[]): number {
+  return titles.findIndex((other) => other.toLowerCase().replace(" ", "_") === title);
+}
+
+/** Reads exported rows as they stand. */
+export class ExportedRowParser {
+  readonly #numbers: NumberReader;
+  readonly #codeOf = remembering(parseCode);
+  readonly #marketOf = remembering(parseMarket);
+  readonly #marks: Record<"adjusted" | "basis" | "source" | "final" | "volumeRounded", { index: number }>;
+  readonly #percent: Column;
+  /** The first thing found wrong with the row at hand. */
+  #fault: string | undefined;
+
+  constructor(
+    private readonly sheet: Sheet,
+    options: ReadOptions,
+  ) {
+    const column = (title: string): { index: number } => ({ index: positionOf(title, sheet.header.titles) });
+    this.#numbers = new NumberReader(options.decimal ?? "point");
+    this.#percent = { ...column(PERCENT), title: PERCENT, scale: 1 };
+    this.#marks = {
+      adjusted: column("adjusted"),
+      basis: column("basis"),
+      source: column("source"),
+      final: column("final"),
+      volumeRounded: column("volume_rounded"),
+    };
+  }
+
+  parse(row: Row): Candidate | Refusal {
+    const { columns } = this.sheet.header;
+    const marks = this.#marks;
+    if (cellAt(row, marks.source) === "SIMULATED") return skip("the bar is simulated");
+    this.#fault = undefined;
+    const statedBasis = cellAt(row, marks.basis);
+    const basis = this.#flag(row, marks.adjusted) ? "ADJUSTED" : BASES.find((name) => name === statedBasis);
+    if (!basis) this.#fault ??= `${quoted(statedBasis)} is not a basis`;
+    const date = this.sheet.dayOf(cellAt(row, columns.date));
+    if (!date) this.#fault ??= `${quoted(cellAt(row, columns.date))} is not a date`;
+    const volume = this.#number(row, columns.volume);
+    const volumeRounded = this.#numbers.wasRounded || this.#flag(row, marks.volumeRounded);
+    const candidate = {
+      code: this.#codeOf(cellAt(row, columns.code)) ?? textOf(cellAt(row, columns.code)),
+      date,
+      open: this.#number(row, columns.open),
+      high: this.#number(row, columns.high),
+      low: this.#number(row, columns.low),
+      close: this.#number(row, columns.close),
+      volume,
+      volumeRounded,
+      change: this.#number(row, columns.looseChange),
+      changePercent: this.#number(row, this.#percent),
+      tradedValue: this.#exact(row, columns.tradedValue),
+      listedShares: this.#exact(row, columns.listedShares),
+      marketCap: this.#exact(row, columns.marketCap),
+      market: this.#marketOf(cellAt(row, columns.market)),
+      basis,
+      provisional: !this.#flag(row, marks.final),
+    };
+    return this.#fault ? reject(this.#fault) : candidate;
+  }
+
+  #number(row: Row, column: Column | undefined): number | null {
+    const value = this.#numbers.read(cellAt(row, column));
+    if (Number.isNaN(value))
+      this.#fault ??= `the ${column?.title} ${quoted(cellAt(row, column))} is not a number`;
+    return value;
+  }
+
+  /** A spreadsheet that saved the file again may have shortened its amounts. */
+  #exact(row: Row, column: Column | undefined): number | null {
+    const value = this.#number(row, column);
+    return this.#numbers.wasRounded ? null : value;
+  }
+
+  /** pandas and Excel write `True` and `TRUE`. */
+  #flag(row: Row, column: { index: number }): boolean {
+    const cell = cellAt(row, column);
+    if (cell === "true" || cell === "false") return cell === "true";
+    if (!/^(true|false|[01])$/i.test(textOf(cell)) && !isMissing(cell)) {
+      this.#fault ??= `${quoted(cell)} is neither true nor false`;
+    }
+    return /^(true|1)$/i.test(textOf(cell));
+  }
+}

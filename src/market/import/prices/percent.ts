@@ -1,0 +1,88 @@
+import { isMissing, type NumberReader } from "../cells/numbers.ts";
+import { type Cell, cellAt, type Row, textOf } from "../cells/rows.ts";
+import type { Column } from "../columns.ts";
+import type { Sheet } from "../sheet.ts";
+
+export const UP = /[▲△↑⬆]|상승|상한가?/;
+export const DOWN = /[▼▽↓⬇]|하락|하한가?/;
+export const MARKS = new RegExp(`${UP.source}|${DOWN.source}|보합`, "g");
+export const PRICE_LIMIT = 0.3;
+/** More moves than this without one minus have lost their signs. */
+export const MAX_RISES_IN_A_ROW = 12;
+
+/** Reads the column of percentages, which may hold fractions instead, and may lack signs. */
+export class PercentReader {
+  /** Whether a fall in the sample carries a minus. */
+  readonly isSigned: boolean;
+  readonly #column: Column | undefined;
+  /** What turns the column's values into signed percentages, or 0 if nothing shows how. Found on first use. */
+  #scale: number | undefined;
+
+  constructor(
+    private readonly sheet: Sheet,
+    private readonly numbers: NumberReader,
+  ) {
+    this.#column = sheet.header.columns.percent;
+    this.isSigned = sheet.sample.some((row) => (this.stated(row) ?? 0) < 0);
+  }
+
+  /** The value as the file has it. */
+  stated(row: Row): number | null {
+    const cell = cellAt(row, this.#column);
+    const percent = this.numbers.read(cell);
+    if (!Number.isNaN(percent)) return percent;
+    const text = textOf(cell);
+    // Kiwoom doubles the minus.
+    const marked = this.numbers.read(text.replace("%", "").replace(MARKS, "").trim().replace(/^--/, "-"));
+    if (marked === null || Number.isNaN(marked)) return null;
+    return DOWN.test(text) ? -Math.abs(marked) : marked;
+  }
+
+  /** The signed percentage, if it is sure to be one. */
+  read(row: Row): number | null {
+    const stated = this.stated(row);
+    if (stated === null) return null;
+    this.#scale ??= this.#findScale();
+    const percent = this.#scale === 1 ? stated : Number((stated * this.#scale).toPrecision(12));
+    // Beyond the price limit it may be worked out from closes across a split, and would hide the split.
+    return this.#scale > 0 && Math.abs(percent) <= 100 * PRICE_LIMIT + 0.5 ? percent : null;
+  }
+
+  #findScale(): number {
+    const { sample } = this.sheet;
+    const values = sample.map((row) => this.stated(row) ?? 0).filter(Boolean);
+    const votes = this.#compareWithCloses();
+    if (!this.isSigned && (votes.unsigned > 0 || values.length > MAX_RISES_IN_A_ROW)) return 0;
+    if (votes.percent !== votes.fraction) return votes.percent > votes.fraction ? 1 : 100;
+    const large = values.filter((value) => Math.abs(value) > PRICE_LIMIT).length;
+    const hasSign = sample.some((row) => textOf(cellAt(row, this.#column)).includes("%"));
+    if (hasSign || large > values.length * 0.05) return 1;
+    return values.length > MAX_RISES_IN_A_ROW ? 100 : 0;
+  }
+
+  /** Counts the rows whose value is the move from the stock's row before, in each way that it can be. */
+  #compareWithCloses(): { percent: number; fraction: number; unsigned: number } {
+    const { header, sample, dayOf } = this.sheet;
+    const { code, date, close } = header.columns;
+    const closeOf = (row: Row): number => Math.abs(this.numbers.read(cellAt(row, close)) ?? 0);
+    const dateOf = (row: Row): string => dayOf(cellAt(row, date)) ?? "";
+    const votes = { percent: 0, fraction: 0, unsigned: 0 };
+    const lastByCode = new Map<Cell, Row>();
+    let stock: Cell = "";
+    for (const row of sample) {
+      if (!isMissing(cellAt(row, code))) stock = cellAt(row, code);
+      const last = lastByCode.get(stock);
+      lastByCode.set(stock, row);
+      if (!last) continue;
+      const [earlier, later] = dateOf(last) < dateOf(row) ? [last, row] : [row, last];
+      const move = closeOf(later) / closeOf(earlier) - 1;
+      if (Math.abs(move) > PRICE_LIMIT) continue;
+      const stated = this.stated(later) ?? 0;
+      const isNear = (value: number): boolean => Math.abs(stated / value - 1) < 0.1;
+      if (isNear(100 * move)) votes.percent++;
+      else if (isNear(move)) votes.fraction++;
+      else if (isNear(-100 * move) || isNear(-move)) votes.unsigned++;
+    }
+    return votes;
+  }
+}

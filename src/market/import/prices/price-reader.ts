@@ -1,0 +1,220 @@
+import type { Day } from "../../../platform/dates.ts";
+import type { BarRow, Basis, StockFacts } from "../../bar-row.ts";
+import { barValidator, type Refusal, skip } from "../../history/validator.ts";
+import type { Exchange } from "../../types.ts";
+import { parseText, remembering } from "../cells/identity.ts";
+import { type Cell, cellAt, detached, type Row, textOf } from "../cells/rows.ts";
+import { assertDailyDates } from "../checks/not-daily.ts";
+import { nonDataReason } from "../header.ts";
+import type { Report } from "../report.ts";
+import { misfitCheck, type RowSink, type Sheet } from "../sheet.ts";
+import type { ReadOptions } from "../types.ts";
+import { BasisJudge } from "./basis.ts";
+import { ChangeCheck } from "./change-check.ts";
+import { ExportedRowParser, isExported } from "./exported.ts";
+import { withWiderRange } from "./loose-range.ts";
+import { Repeats } from "./repeats.ts";
+import { type ParsedRow, RowParser } from "./row-parser.ts";
+import { SignFinder } from "./signs.ts";
+
+interface Latest {
+  readonly code: string;
+  asOf: Day;
+  name: Cell;
+  market: Exchange | null;
+}
+
+/** A bar whose range was widened, which is right only if the file's prices turn out to be adjusted. */
+interface Widened {
+  readonly bar: BarRow;
+  readonly line: number;
+  readonly refusal: Refusal;
+}
+
+const MAX_WIDENED_BARS = 50_000;
+
+/** Takes a file's price rows through parsing, validation and the search for repeats, to bars. */
+export class PriceReader {
+  readonly #validate: ReturnType<typeof barValidator>;
+  readonly #repeats = new Repeats();
+  readonly #basis: BasisJudge;
+  readonly #signs: SignFinder;
+  readonly #changes: ChangeCheck;
+  readonly #latestByCode = new Map<string, Latest>();
+  readonly #widened: Widened[] = [];
+  /** The bases that exported rows state. */
+  readonly #statedBases = new Set<Basis | undefined>();
+
+  constructor(
+    private readonly report: Report,
+    private readonly options: ReadOptions,
+    private readonly emit: (bar: BarRow) => void,
+  ) {
+    const { calendar } = options;
+    const previousDayOf = remembering((date) => calendar.previousOpenDay(String(date)));
+    const previousOpenDay = (date: Day): Day => previousDayOf(date) as Day;
+    this.#validate = barValidator(calendar);
+    this.#basis = new BasisJudge(previousOpenDay);
+    this.#changes = new ChangeCheck(previousOpenDay, report, emit, (code) =>
+      this.#basis.observeScaledChange(code),
+    );
+    this.#signs = new SignFinder(previousOpenDay, report, (bar, line) =>
+      this.#changes.add(bar, line, bar.change),
+    );
+  }
+
+  begin(sheet: Sheet): RowSink {
+    return isExported(sheet.header) ? this.#beginExported(sheet) : this.#beginOther(sheet);
+  }
+
+  /** Emits the bars that were held back. */
+  finish(): { basis: Basis; facts: StockFacts[] } {
+    this.#signs.finish();
+    this.#changes.finish();
+    this.#settleWidened();
+    const facts = Array.from(this.#latestByCode.values(), factsOf);
+    const [stated] = this.#statedBases;
+    if (stated) {
+      if (this.options.basis) this.report.warn("The rows state their own basis, so --basis is not used.");
+      return { basis: this.#statedBases.has("RAW") ? "RAW" : stated, facts };
+    }
+    const { basis, warning } = this.#basis.decide(this.options.basis);
+    if (warning && this.report.accepted > 0) this.report.warn(warning);
+    return { basis, facts };
+  }
+
+  #beginOther(sheet: Sheet): RowSink {
+    const { header, sample, dayOf } = sheet;
+    const { columns } = header;
+    const dates = new Set(
+      columns.date ? sample.flatMap((row) => dayOf(cellAt(row, columns.date)) ?? []) : [],
+    );
+    const checkDates = (isComplete: boolean): void =>
+      assertDailyDates(sheet, dates, isComplete, this.options.calendar, this.report);
+    checkDates(false);
+
+    const parser = new RowParser(sheet, this.options, this.report);
+    const misfit = misfitCheck(sheet);
+    const hasChanges = Boolean(columns.change ?? columns.looseChange ?? columns.percent);
+    this.#basis.stated ??= header.basis;
+    if (isFromYahoo(sheet)) this.#basis.source = "Yahoo";
+    else if (parser.changes.isFraction) this.#basis.source = "FinanceDataReader";
+
+    const takeValid = (row: Row, parsed: ParsedRow, bar: BarRow): void => {
+      if (!this.#accept(bar, row.line)) return;
+      this.#basis.observe(bar, parsed.roughValue, parsed.roughCap);
+      this.#noteLatest(bar, cellAt(row, columns.name));
+      if (!hasChanges) this.emit(bar);
+      else if (parsed.impossibleChange !== undefined)
+        this.#changes.add(bar, row.line, parsed.impossibleChange);
+      else if (!parser.changes.isSigned) this.#signs.add(bar, row.line, parsed.unsignedChange);
+      else if (columns.date) this.#changes.add(bar, row.line, bar.change);
+      else this.emit(bar);
+    };
+    const takeRefused = (row: Row, parsed: ParsedRow, refusal: Refusal): void => {
+      const wider = withWiderRange(parsed);
+      const verdict = wider && this.#validate(wider);
+      if (verdict?.outcome === "accept") {
+        this.#basis.observe(verdict.bar, parsed.roughValue, parsed.roughCap);
+        this.#holdWidened({ bar: verdict.bar, line: row.line, refusal });
+      } else this.#refuse(row, sheet, refusal);
+    };
+    const take = (row: Row): void => {
+      const parsed = misfit(row) ?? parser.parse(row);
+      if ("outcome" in parsed) {
+        this.#refuse(row, sheet, parsed);
+        return;
+      }
+      if (parsed.date) dates.add(parsed.date);
+      const verdict = this.#validate(parsed);
+      if (verdict.outcome === "accept") takeValid(row, parsed, verdict.bar);
+      else takeRefused(row, parsed, verdict);
+    };
+    return { take, end: () => checkDates(true) };
+  }
+
+  #beginExported(sheet: Sheet): RowSink {
+    const parser = new ExportedRowParser(sheet, this.options);
+    const misfit = misfitCheck(sheet);
+    const takeValid = (row: Row, bar: BarRow): void => {
+      if (!this.#accept(bar, row.line)) return;
+      this.#statedBases.add(bar.basis);
+      const name = textOf(cellAt(row, sheet.header.columns.name));
+      // The apostrophe keeps a spreadsheet from taking the name for a formula.
+      this.#noteLatest(bar, sheet.delimited && name.startsWith("'") ? name.slice(1) : name);
+      this.emit(bar);
+    };
+    const take = (row: Row): void => {
+      const parsed = misfit(row) ?? parser.parse(row);
+      const verdict = "outcome" in parsed ? parsed : this.#validate(parsed);
+      if (verdict.outcome === "accept") takeValid(row, verdict.bar);
+      else this.#refuse(row, sheet, verdict);
+    };
+    return { take };
+  }
+
+  #refuse(row: Row, { header }: Sheet, refusal: Refusal): void {
+    const reason = refusal.outcome === "reject" && nonDataReason(row, header);
+    this.report.refuse(row.line, reason ? skip(reason) : refusal);
+  }
+
+  /** Counts a valid bar, and returns false if it came before. */
+  #accept(bar: BarRow, line: number): boolean {
+    if (this.#repeats.isRepeat(bar, line)) {
+      this.report.duplicates++;
+      return false;
+    }
+    this.report.accepted++;
+    if (bar.volumeRounded) {
+      this.report.warnOfRow(line, "Volumes are rounded, so they are marked and never replace exact ones");
+    }
+    return true;
+  }
+
+  #holdWidened(widened: Widened): void {
+    this.#widened.push(widened);
+    if (this.#widened.length >= MAX_WIDENED_BARS) this.#settleWidened();
+  }
+
+  #settleWidened(): void {
+    if (this.#widened.length === 0) return;
+    const isAdjusted = this.#basis.decide(this.options.basis).basis !== "RAW";
+    for (const { bar, line, refusal } of this.#widened.splice(0)) {
+      if (!isAdjusted) this.report.refuse(line, refusal);
+      else if (this.#accept(bar, line)) {
+        this.report.warnOfRow(
+          line,
+          "The range is widened where an adjusted open or close lies just outside it",
+        );
+        // Its change was not compared with its neighbours' closes.
+        this.emit({ ...bar, change: null });
+      }
+    }
+  }
+
+  #noteLatest({ code, date, market }: BarRow, name: Cell): void {
+    if (name === "" && !market) return;
+    const latest = this.#latestByCode.get(code);
+    if (!latest) this.#latestByCode.set(code, { code, asOf: date, name: detached(name), market });
+    else if (date > latest.asOf) {
+      latest.asOf = date;
+      latest.market = market;
+      if (name !== latest.name) latest.name = detached(name);
+    }
+  }
+}
+
+function factsOf({ code, asOf, name: cell, market }: Latest): StockFacts {
+  const name = parseText(cell);
+  if (!name) return market ? { code, asOf, market } : { code, asOf };
+  return market ? { code, asOf, name, market } : { code, asOf, name };
+}
+
+function isFromYahoo({ header: { columns, preamble }, sample: [first], named }: Sheet): boolean {
+  const symbols = `${preamble} ${first ? cellAt(first, columns.code) : ""}`;
+  return Boolean(
+    (columns.yahooOnly && columns.yahooOnly !== columns.close) ||
+      named.isYahooSymbol ||
+      /\w{6}\.K[SQ]\b/i.test(symbols),
+  );
+}

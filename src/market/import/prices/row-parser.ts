@@ -1,0 +1,171 @@
+import { type Candidate, type Refusal, reject } from "../../history/validator.ts";
+import type { Exchange } from "../../types.ts";
+import { parseCode, parseMarket, remembering } from "../cells/identity.ts";
+import { decimalMarkOf, isMissing, NumberReader } from "../cells/numbers.ts";
+import { type Cell, cellAt, quoted, type Row } from "../cells/rows.ts";
+import type { Column, Columns } from "../columns.ts";
+import type { Report } from "../report.ts";
+import type { Sheet } from "../sheet.ts";
+import type { ReadOptions } from "../types.ts";
+import { ChangeReader } from "./change.ts";
+import { type Defaults, defaultsOf } from "./defaults.ts";
+import { filledDown, hasSignedPrices, tradedValueColumn } from "./habits.ts";
+
+export interface ParsedRow extends Candidate {
+  /** The size of a change that came without a sign. */
+  readonly unsignedChange: number | undefined;
+  /** A change so large that it leaves no base price. */
+  readonly impossibleChange: number | undefined;
+  /** The traded value and market cap even if they are rounded. */
+  readonly roughValue: number | null;
+  readonly roughCap: number | null;
+}
+
+const STYLE_SAMPLE_ROWS = 200;
+/** An amount this many times too small for its price is in thousands or millions. */
+const UNIT_GAP = 500;
+/** A rounded amount of fewer units than this is too coarse to show anything. */
+const MIN_ROUGH_UNITS = 100;
+
+/** Turns the cells of a price table into values. Whether they make sense is for the validator to say. */
+export class RowParser {
+  readonly changes: ChangeReader;
+  readonly #columns: Columns;
+  readonly #defaults: Defaults;
+  readonly #numbers: NumberReader;
+  readonly #codeOf = remembering(parseCode);
+  readonly #marketOf = remembering(parseMarket);
+  readonly #hasSignedPrices: boolean;
+  readonly #filledDown: Record<"code" | "date", ((row: Row) => Cell) | undefined>;
+  /** The first thing found wrong with the row at hand. */
+  #fault: string | undefined;
+
+  constructor(
+    private readonly sheet: Sheet,
+    private readonly options: ReadOptions,
+    private readonly report: Report,
+  ) {
+    this.#defaults = defaultsOf(sheet, options, report);
+    const { open, high, low, close, volume, tradedValue, percent, looseChange } = sheet.header.columns;
+    const numberCells = sheet.sample
+      .slice(0, STYLE_SAMPLE_ROWS)
+      .flatMap((row) =>
+        [open, high, low, close, volume, tradedValue, percent, looseChange].map((column) =>
+          cellAt(row, column),
+        ),
+      );
+    this.#numbers = new NumberReader(options.decimal ?? decimalMarkOf(numberCells));
+    this.#columns = { ...sheet.header.columns, tradedValue: tradedValueColumn(sheet, this.#numbers) };
+    this.#hasSignedPrices = hasSignedPrices(sheet);
+    const { code, date } = this.#columns;
+    const codeOf = filledDown(sheet, code);
+    this.#filledDown = { code: codeOf, date: code && !codeOf ? filledDown(sheet, date) : undefined };
+    this.changes = new ChangeReader(sheet, this.#numbers, report);
+  }
+
+  parse(row: Row): ParsedRow | Refusal {
+    const columns = this.#columns;
+    this.#fault = undefined;
+    const code = this.#defaults.code ?? this.#key(row, "code", this.#codeOf);
+    const date = this.#defaults.date ?? this.#key(row, "date", this.sheet.dayOf);
+    const open = this.#price(row, columns.open, "open");
+    const high = this.#price(row, columns.high, "high");
+    const low = this.#price(row, columns.low, "low");
+    const close = this.#price(row, columns.close, "close");
+    let volume = this.#figure(row, columns.volume, "volume");
+    const volumeRounded = this.#numbers.wasRounded;
+    if (this.#fault) return reject(this.#fault);
+
+    const change = close ? this.changes.read(row, close) : null;
+    const amount = typeof change === "number" ? change : null;
+    const isImpossible = amount !== null && amount >= (close ?? 0);
+    // Brokers leave the volume empty on a day without trades.
+    if (volume === null && close && !change && high === low && open === low && (low === close || low === 0))
+      volume = 0;
+
+    const shares = this.#amount(row, columns.listedShares, 0);
+    const listedShares = this.#exact(row, columns.listedShares, shares);
+    const value = this.#amount(row, columns.tradedValue, (close ?? 0) * (volume ?? 0));
+    const tradedValue = this.#exact(row, columns.tradedValue, value);
+    const roughCap = this.#amount(row, columns.marketCap, (close ?? 0) * (shares ?? volume ?? 0));
+    const marketCap = this.#exact(row, columns.marketCap, roughCap);
+    return {
+      code,
+      date,
+      open,
+      high,
+      low,
+      close,
+      volume,
+      volumeRounded,
+      change: isImpossible ? null : amount,
+      changePercent: change === null && columns.percent ? this.changes.percent(row) : null,
+      tradedValue,
+      listedShares,
+      marketCap,
+      market: columns.market ? this.#market(row, columns.market) : this.#defaults.market,
+      unsignedChange: typeof change === "number" ? undefined : change?.size,
+      impossibleChange: isImpossible ? amount : undefined,
+      roughValue: (value ?? 0) >= MIN_ROUGH_UNITS * (columns.tradedValue?.scale ?? 1) ? value : null,
+      roughCap,
+    };
+  }
+
+  #key(row: Row, field: "code" | "date", parse: Sheet["dayOf"]): string | undefined {
+    const cell = this.#filledDown[field]?.(row) ?? cellAt(row, this.#columns[field]);
+    const value = parse(cell);
+    const given = this.options[field];
+    if (value === undefined) {
+      if (!isMissing(cell))
+        this.#fault ??= `${quoted(cell)} is not a ${field === "code" ? "stock code" : "date"}`;
+    } else if (given && given !== value) {
+      this.report.warnOfRow(row.line, `The file's own ${field} is used, not --${field} ${given}`);
+    }
+    return value;
+  }
+
+  #market(row: Row, column: Column): Exchange | null {
+    const cell = cellAt(row, column);
+    const market = this.#marketOf(cell);
+    if (market || isMissing(cell)) return market ?? null;
+    return this.#leaveOut(row, column, "it is not KOSPI, KOSDAQ or KONEX");
+  }
+
+  #price(row: Row, column: Column | undefined, name: string): number | null {
+    if (!column) return null;
+    const price = this.#figure(row, column, name);
+    if (this.#numbers.wasRounded) {
+      this.#fault ??= `the ${name} ${quoted(cellAt(row, column))} under ${column.title} is rounded, so its digits are lost`;
+    }
+    return price && this.#hasSignedPrices ? Math.abs(price) : price;
+  }
+
+  #figure(row: Row, column: Column | undefined, name: string): number | null {
+    const cell = cellAt(row, column);
+    const value = this.#numbers.read(cell, column?.scale);
+    if (Number.isNaN(value)) this.#fault ??= `the ${name} ${quoted(cell)} is not a number`;
+    return value;
+  }
+
+  /** A figure that a bar can do without, and that should be of about the expected size. */
+  #amount(row: Row, column: Column | undefined, expected: number): number | null {
+    if (!column) return null;
+    const value = this.#numbers.read(cellAt(row, column), column.scale);
+    if (value === null) return null;
+    if (!(value >= 0)) return this.#leaveOut(row, column, "it is not an amount");
+    if (value * UNIT_GAP >= expected || this.#numbers.wasRounded) return value;
+    return this.#leaveOut(row, column, "it is too small to be in won");
+  }
+
+  /** The amount that was just read, unless it lacks digits. */
+  #exact(row: Row, column: Column | undefined, value: number | null): number | null {
+    if (!column || value === null) return null;
+    if (!this.#numbers.wasRounded && Number.isSafeInteger(value)) return value;
+    return this.#leaveOut(row, column, "it is rounded");
+  }
+
+  #leaveOut(row: Row, column: Column, why: string): null {
+    this.report.warnOfRow(row.line, `${column.title} is left out where ${why}`);
+    return null;
+  }
+}

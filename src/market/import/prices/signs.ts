@@ -1,0 +1,55 @@
+import type { Day } from "../../../platform/dates.ts";
+import type { BarRow } from "../../bar-row.ts";
+import type { Report } from "../report.ts";
+
+interface Entry {
+  readonly bar: BarRow;
+  readonly line: number;
+  /** The size of a change that still waits for its sign. */
+  size: number | undefined;
+}
+
+/**
+ * Gives an unsigned change the sign that leads back to the previous trading day's close. That row
+ * comes later in a file that runs newest first, so one bar of each stock may be held back.
+ */
+export class SignFinder {
+  readonly #lastByCode = new Map<string, Entry>();
+
+  constructor(
+    private readonly previousOpenDay: (date: Day) => Day,
+    private readonly report: Report,
+    private readonly emit: (bar: BarRow, line: number) => void,
+  ) {}
+
+  add(bar: BarRow, line: number, size: number | undefined): void {
+    const entry = { bar, line, size };
+    const last = this.#lastByCode.get(bar.code);
+    this.#lastByCode.set(bar.code, entry);
+    if (last) {
+      this.#settle(last, bar);
+      this.#giveUp(last);
+    }
+    if (size === undefined) this.emit(bar, line);
+    else if (last) this.#settle(entry, last.bar);
+  }
+
+  finish(): void {
+    for (const entry of this.#lastByCode.values()) this.#giveUp(entry);
+  }
+
+  #settle(entry: Entry, neighbour: BarRow): void {
+    const change = entry.bar.close - neighbour.close;
+    // Across a gap, two closes can lie that far apart by chance.
+    if (Math.abs(change) !== entry.size || this.previousOpenDay(entry.bar.date) !== neighbour.date) return;
+    entry.size = undefined;
+    this.emit({ ...entry.bar, change }, entry.line);
+  }
+
+  #giveUp(entry: Entry): void {
+    if (entry.size === undefined) return;
+    entry.size = undefined;
+    this.report.warnOfRow(entry.line, "The change is left out where nothing shows its sign");
+    this.emit(entry.bar, entry.line);
+  }
+}

@@ -1,0 +1,201 @@
+import { type Day, isDay, seoulDay } from "../../platform/dates.ts";
+import type { BarRow } from "../bar-row.ts";
+import { CLOSED_DAY } from "../history/validator.ts";
+import { dateOrderOf, needsOrder, parseDay } from "./cells/days.ts";
+import { parseCode, remembering } from "./cells/identity.ts";
+import { type Cell, cellAt, detached, type Row, type Table } from "./cells/rows.ts";
+import { headerFault, NO_HEADER } from "./checks/no-header.ts";
+import { assertDailyRows } from "./checks/not-daily.ts";
+import { assertKoreanStocks } from "./checks/not-stocks.ts";
+import type { Columns } from "./columns.ts";
+import { FileError, NoTableError, WrongTableError } from "./file-error.ts";
+import { baseName } from "./files/inputs.ts";
+import { tablesOf } from "./formats/open-tables.ts";
+import { findHeader, type Header } from "./header.ts";
+import { type Hints, hintsOfName } from "./hints.ts";
+import { longForm } from "./layouts/long-form.ts";
+import { ListingReader } from "./listing.ts";
+import { isExported } from "./prices/exported.ts";
+import { PriceReader } from "./prices/price-reader.ts";
+import { Report } from "./report.ts";
+import type { RowSink, Sheet } from "./sheet.ts";
+import type { BarSink, DateOrder, Input, Reading, ReadOptions } from "./types.ts";
+
+const BATCH_BARS = 4000;
+const MAX_DATE_SPELLINGS = 100_000;
+
+type Kind = Exclude<Reading["kind"], "ignored">;
+
+/**
+ * Reads one input, and waits for `onBars` to take each batch of accepted bars. A `FileError` means
+ * that the file as a whole is unusable, the bars already handed over included.
+ */
+export async function readInput(input: Input, options: ReadOptions, onBars: BarSink): Promise<Reading> {
+  let reading: Reading;
+  try {
+    reading =
+      input.standing === "stray" ? ignored() : await new FileReader(input, checked(options), onBars).read();
+  } catch (error) {
+    if (!(error instanceof NoTableError && input.standing === "possible")) throw error;
+    reading = ignored();
+  }
+  options.onProgress?.(1);
+  return reading;
+}
+
+function ignored(): Reading {
+  const warnings = ["Passed over: not a price or listing file."];
+  return { kind: "ignored", basis: "RAW", ...new Report().summary(), warnings, facts: [] };
+}
+
+function checked(options: ReadOptions): ReadOptions {
+  const code = options.code && parseCode(options.code);
+  if (options.code && !code) throw new FileError(`--code ${options.code} is not a stock code.`);
+  if (options.date && !isDay(options.date)) throw new FileError(`--date ${options.date} is not YYYY-MM-DD.`);
+  return { ...options, code };
+}
+
+class FileReader {
+  readonly #today: Day = seoulDay(Date.now());
+  readonly #report = new Report();
+  readonly #prices: PriceReader;
+  readonly #listing: ListingReader;
+  readonly #bars: BarRow[] = [];
+  #kind: Kind | undefined;
+  /** Why the first table that was passed over is of no use. It fails the file if no other table is read. */
+  #whyUnread: FileError | undefined;
+
+  constructor(
+    private readonly input: Input,
+    private readonly options: ReadOptions,
+    private readonly onBars: BarSink,
+  ) {
+    this.#prices = new PriceReader(this.#report, options, (bar) => this.#bars.push(bar));
+    this.#listing = new ListingReader(this.#report, options.date);
+  }
+
+  async read(): Promise<Reading> {
+    const tables = await tablesOf(this.input, (fraction) => this.options.onProgress?.(Math.min(fraction, 1)));
+    if (tables.length === 0) throw new NoTableError("The file is empty, or holds no table.");
+    for (const [index, table] of tables.entries()) await this.#readTable(table, index);
+    if (!this.#kind) throw this.#whyUnread ?? new NoTableError(NO_HEADER);
+    const { basis, facts } = this.#prices.finish();
+    this.#report.assertMostRowsRead();
+    await this.#handOver(1);
+    const summary = this.#report.summary();
+    if (summary.accepted + summary.rejected + summary.skipped === 0)
+      summary.warnings.push("The file has no rows.");
+    if (summary.accepted === 0 && summary.skips.some(({ reason }) => reason === CLOSED_DAY)) {
+      summary.warnings.push(
+        "The market was closed on the file's date; if it has no date column, --date sets the trading day.",
+      );
+    }
+    return {
+      kind: this.#kind,
+      basis,
+      ...summary,
+      facts: [...this.#listing.facts(), ...facts.filter((fact) => !this.#listing.covers(fact))],
+    };
+  }
+
+  async #readTable(table: Table, index: number): Promise<void> {
+    this.#report.tableName = table.name;
+    let sink: RowSink | undefined;
+    try {
+      for await (let rows of longForm(table, this.#report)) {
+        if (!sink) {
+          const sheet = await this.#sheetOf(table, rows, index);
+          sink = sheet && this.#begin(sheet, table.name !== undefined);
+          if (!sheet || !sink) return this.#passOver(table, rows);
+          rows = rows.slice(sheet.header.height);
+        }
+        for (const row of rows) sink.take(row);
+        await this.#handOver(BATCH_BARS);
+      }
+    } catch (error) {
+      if (sink || !table.name || !(error instanceof WrongTableError)) throw error;
+      this.#whyUnread ??= error;
+      this.#report.warn(`${table.name} is passed over. ${error.message}`);
+    }
+    sink?.end?.();
+  }
+
+  async #sheetOf(table: Table, rows: readonly Row[], index: number): Promise<Sheet | undefined> {
+    const header = findHeader(rows);
+    if (!header) return undefined;
+    const sample = rows.slice(header.height);
+    const order = this.options.dateOrder ?? (await this.#dateOrder(header, sample, index));
+    const dayOf = remembering((cell) => parseDay(cell, order));
+    return { header, delimited: table.delimited, sample, named: this.#hintsOf(table), dayOf };
+  }
+
+  #begin(sheet: Sheet, isOneOfSeveral: boolean): RowSink | undefined {
+    const { columns } = sheet.header;
+    const kind = kindOf(sheet.header);
+    if ((kind === "prices" || (!kind && hasPrices(columns))) && !isExported(sheet.header)) {
+      assertKoreanStocks(sheet, this.options);
+      assertDailyRows(sheet);
+    }
+    if (!kind) {
+      if (!hasPrices(columns)) return undefined;
+      const missing = columns.close ? "volume column (거래량, Volume)" : "close column (종가, Close)";
+      const fault = `The ${isOneOfSeveral ? "sheet" : "file"} has no ${missing}, which every bar needs.`;
+      // A folder's JSON is often a log or a result with a price in it.
+      throw /\.json$/i.test(this.input.path) ? new NoTableError(fault) : new WrongTableError(fault);
+    }
+    const sink = (kind === "prices" ? this.#prices : this.#listing).begin(sheet);
+    if (this.#kind !== "prices") this.#kind = kind;
+    return sink;
+  }
+
+  #passOver({ name }: Table, rows: readonly Row[]): void {
+    this.#whyUnread ??= headerFault(rows);
+    if (name && rows.length > 0) this.#report.warn(`${name} is passed over: no prices or listing.`);
+  }
+
+  async #handOver(atLeast: number): Promise<void> {
+    while (this.#bars.length >= atLeast) await this.onBars(this.#bars.splice(0, BATCH_BARS));
+  }
+
+  #hintsOf({ name = "" }: Table): Hints {
+    const ofSheet = Object.entries(hintsOfName(name, this.#today)).filter(([, value]) => value);
+    const ofFile = hintsOfName(baseName(this.input.path), this.#today);
+    return { ...ofFile, ...Object.fromEntries(ofSheet), text: `${ofFile.text} ${name}` };
+  }
+
+  /** Dates such as `01/02/03` cost a pass of their own, as the one that settles the order may come last. */
+  async #dateOrder(
+    { columns }: Header,
+    sample: readonly Row[],
+    index: number,
+  ): Promise<DateOrder | undefined> {
+    const dateColumns = [columns.date, columns.listedOn, columns.delistedOn].filter(Boolean);
+    const spellings = new Set<Cell>();
+    const note = (rows: readonly Row[]): void => {
+      for (const column of dateColumns) for (const row of rows) spellings.add(detached(cellAt(row, column)));
+    };
+    note(sample);
+    if (![...spellings].some(needsOrder)) return undefined;
+    const table = (await tablesOf(this.input, () => {}))[index];
+    for await (const rows of table ? longForm(table, new Report()) : []) {
+      note(rows);
+      if (spellings.size > MAX_DATE_SPELLINGS) break;
+    }
+    const order = dateOrderOf([...spellings], this.#today);
+    this.#report.warn(
+      `Dates are read in the order ${order}, which fits them best; --date-order sets another.`,
+    );
+    return order;
+  }
+}
+
+function kindOf({ columns }: Header): Kind | undefined {
+  if (columns.close && columns.volume) return "prices";
+  if (columns.code && columns.delistedOn) return "delisting";
+  const describesStocks = columns.listedOn || columns.sector || columns.industry;
+  return columns.code && (describesStocks || (columns.name && !hasPrices(columns))) ? "listing" : undefined;
+}
+
+function hasPrices({ open, high, low, close, volume, indexOnly, periodOnly }: Columns): boolean {
+  return Boolean(open || high || low || close || volume || indexOnly || periodOnly);
+}

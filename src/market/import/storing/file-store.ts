@@ -1,0 +1,84 @@
+import type pg from "pg";
+import { LOCKS } from "../../../platform/database/locks.ts";
+import { lockTransaction } from "../../../platform/database/transaction.ts";
+import { addDays, type Day, seoulDay } from "../../../platform/dates.ts";
+import type { StockFacts } from "../../bar-row.ts";
+import type { TradingCalendar } from "../../calendar/calendar.ts";
+import type { BarIntake, Origin } from "../../history/bar-intake.ts";
+import { StockChanges } from "../../history/stock-changes.ts";
+import { AUTHORITY } from "../../history/stored-bar.ts";
+import { recordFacts } from "../../stocks/facts.ts";
+import type { Reading } from "../reader.ts";
+import { compareWithStored, judgeComparison } from "./contradictions.ts";
+import { StoredRanges } from "./stored-ranges.ts";
+
+/** Stores the files of one transaction. Each is judged against those before it, as if they were committed. */
+export class FileStore {
+  readonly #changes = new StockChanges();
+  readonly #facts = new LatestFacts();
+  readonly #stored: StoredRanges;
+  #hasFiles = false;
+
+  private constructor(
+    private readonly client: pg.ClientBase,
+    private readonly calendar: TradingCalendar,
+    private readonly replace: boolean,
+  ) {
+    this.#stored = new StoredRanges(client);
+  }
+
+  /** Waits until nothing else is storing bars. */
+  static async open(client: pg.ClientBase, calendar: TradingCalendar, replace: boolean): Promise<FileStore> {
+    await lockTransaction(client, LOCKS.bars);
+    return new FileStore(client, calendar, replace);
+  }
+
+  /** Throws a `FileError`, before anything is written, when the file contradicts what is stored. */
+  async add(intake: BarIntake, reading: Reading): Promise<{ stored: number; warnings: string[] }> {
+    if (reading.kind === "ignored") return { stored: 0, warnings: [] };
+    const origin: Origin = {
+      source: "FILE",
+      basis: reading.basis,
+      authority: this.replace ? AUTHORITY.correction : AUTHORITY.final,
+      provisionalFrom: firstUnfinishedDay(this.calendar),
+    };
+    const overlaps = await this.#stored.overlap(intake.ranges);
+    const comparison = overlaps ? await compareWithStored(this.client, intake.table, origin) : [];
+    const warnings = judgeComparison(comparison, this.replace);
+    const stored = await intake.store(origin, this.#changes, !overlaps);
+    this.#stored.extend(intake.ranges);
+    for (const facts of reading.facts) this.#facts.add(facts);
+    this.#hasFiles = true;
+    return { stored, warnings };
+  }
+
+  async finish(): Promise<void> {
+    if (!this.#hasFiles) return;
+    await this.#changes.write(this.client, "FILE");
+    await recordFacts(this.client, "FILE", this.#facts.all());
+  }
+}
+
+function firstUnfinishedDay(calendar: TradingCalendar): Day {
+  const today = seoulDay(Date.now());
+  return Date.now() < calendar.sessionEnd(today) ? today : addDays(today, 1);
+}
+
+/** Daily files repeat each stock's name and market. Of statements about the same things, only the latest count. */
+class LatestFacts {
+  readonly #bySubject = new Map<string, StockFacts[]>();
+
+  add(facts: StockFacts): void {
+    let subject = facts.code;
+    for (const name in facts) if (facts[name as keyof StockFacts]) subject += name;
+    const known = this.#bySubject.get(subject);
+    const knownAsOf = known?.[0]?.asOf ?? "";
+    const asOf = facts.asOf ?? "";
+    if (!known || asOf > knownAsOf) this.#bySubject.set(subject, [facts]);
+    else if (asOf === knownAsOf) known.push(facts);
+  }
+
+  all(): StockFacts[] {
+    return [...this.#bySubject.values()].flat();
+  }
+}

@@ -1,0 +1,42 @@
+import type pg from "pg";
+import type { DayRange } from "../../history/bar-intake.ts";
+
+/** The days between each stock's first and last stored bar. Only true while `LOCKS.bars` is held. */
+export class StoredRanges {
+  /** Null for a stock that has no bars. */
+  readonly #byCode = new Map<string, DayRange | null>();
+
+  constructor(private readonly client: pg.ClientBase) {}
+
+  async overlap(ranges: ReadonlyMap<string, DayRange>): Promise<boolean> {
+    await this.#load([...ranges.keys()].filter((code) => !this.#byCode.has(code)));
+    for (const [code, { from, to }] of ranges) {
+      const stored = this.#byCode.get(code);
+      if (stored && from <= stored.to && to >= stored.from) return true;
+    }
+    return false;
+  }
+
+  /** Notes bars that were stored after `overlap` was asked about them. */
+  extend(ranges: ReadonlyMap<string, DayRange>): void {
+    for (const [code, added] of ranges) {
+      let { from, to } = this.#byCode.get(code) ?? added;
+      if (added.from < from) from = added.from;
+      if (added.to > to) to = added.to;
+      this.#byCode.set(code, { from, to });
+    }
+  }
+
+  async #load(codes: readonly string[]): Promise<void> {
+    if (codes.length === 0) return;
+    const { rows } = await this.client.query<DayRange & { code: string }>(
+      `select code, to_char(first, 'YYYY-MM-DD') as "from", to_char(last, 'YYYY-MM-DD') as "to"
+       from unnest($1::text[]) as stock (code)
+       cross join lateral (select date from daily_bars where code = stock.code order by date limit 1) as oldest (first)
+       cross join lateral (select date from daily_bars where code = stock.code order by date desc limit 1) as newest (last)`,
+      [codes],
+    );
+    for (const code of codes) this.#byCode.set(code, null);
+    for (const { code, from, to } of rows) this.#byCode.set(code, { from, to });
+  }
+}

@@ -1,0 +1,52 @@
+import type { Day } from "../../platform/dates.ts";
+import type { BarRow, Basis, StockFacts } from "../bar-row.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
+
+/** One file, or one member of a zip. It holds nothing open, and can be read any number of times. */
+export interface Input {
+  /** As reports show it; a zip member is `a.zip/b.csv`. Its last part may give a code, date or market. */
+  readonly path: string;
+  /** In bytes; a zip member's size when unzipped. */
+  readonly size: number;
+  /** `stray` is passed over unread. `possible` is passed over unless it turns out to hold a table. */
+  readonly standing: "expected" | "possible" | "stray";
+  open(): AsyncIterable<Buffer>;
+  /** Reads from `start` up to `end`. Only a file on disk has it. */
+  slice?(start: number, end: number): Promise<Buffer>;
+}
+
+export type DateOrder = "ymd" | "dmy" | "mdy";
+export type DecimalMark = "point" | "comma";
+
+export interface ReadOptions {
+  /** The stock of a file that names none. */
+  readonly code?: string | undefined;
+  /** The day of a file that has no dates. */
+  readonly date?: Day | undefined;
+  /** `adjusted` covers volume too, unless the file shows that it is raw. `price-adjusted` never does. */
+  readonly basis?: "raw" | "adjusted" | "price-adjusted" | undefined;
+  /** How to read `01/02/03`. By default, the one order that fits the file's dates. */
+  readonly dateOrder?: DateOrder | undefined;
+  /** How to read `1.234`. By default, as the file's other numbers show. */
+  readonly decimal?: DecimalMark | undefined;
+  readonly calendar: TradingCalendar;
+  /** Called with rising fractions, the last of which is 1. */
+  onProgress?(fraction: number): void;
+}
+
+export type BarSink = (bars: BarRow[]) => Promise<void>;
+
+/** The four counts add up to the rows below the header, blank lines aside. */
+export interface Reading {
+  kind: "prices" | "listing" | "delisting" | "ignored";
+  basis: Basis;
+  accepted: number;
+  rejected: number;
+  skipped: number;
+  duplicates: number;
+  warnings: string[];
+  rejections: { line: number; reason: string }[];
+  skips: { reason: string; count: number }[];
+  /** At most one for each code and `asOf`. */
+  facts: StockFacts[];
+}
