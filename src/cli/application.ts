@@ -74,7 +74,7 @@ export async function startApplication(
   const server = lifetime.own(
     new GraphqlServer(listener, { settings, platform, keyring, schema, services, routes, exampleQuery }),
   );
-  provideOperations(server.parts.operations);
+  provideOperations(server.dependencies.operations);
   const url = `http://${hostForUrl(address)}:${port}/graphql`;
   return { url, exampleQuery, keyless: keyring.keyless, platform, market, jobs, userJobs, server };
 }

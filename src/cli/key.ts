@@ -1,4 +1,4 @@
-import { SCOPES, type Scope, SUBJECTS } from "../graphql/access.ts";
+import { MODULE_NAMES, SCOPES, type Scope } from "../graphql/access.ts";
 import { SetupError } from "../platform/errors.ts";
 import { unique } from "../platform/lists.ts";
 import { type ApiKey, createKey, listKeys, revokeKey } from "../server/access/keys.ts";
@@ -58,7 +58,7 @@ export function revoke(idOrName: string, options: CommonOptions): Promise<void> 
 function parseScope(text: string): Scope[] {
   const wanted = text.trim().toLowerCase();
   const scopes = SCOPES.filter(
-    (scope) => scope === wanted || SUBJECTS.some((subject) => scope === `${subject}:${wanted}`),
+    (scope) => scope === wanted || MODULE_NAMES.some((subject) => scope === `${subject}:${wanted}`),
   );
   if (scopes.length === 0)
     throw new SetupError(`"${text}" is not a scope. Choose from: ${SCOPES.join(", ")}.`);

@@ -15,14 +15,14 @@ export type DicomErrorCode =
   | "UNSUPPORTED_PIXELS"
   | "NOT_LOADED";
 
-export interface Place {
+export interface ErrorLocation {
   readonly tag?: Tag | undefined;
   /** Bytes from the start of the file. In a deflated file, as if it had been inflated in place. */
   readonly offset?: number | undefined;
 }
 
 /** `(7FE0,0010) at byte 1204: needs 524288 bytes, 880 remain` */
-export function locate(problem: string, { tag, offset }: Place): string {
+export function locate(problem: string, { tag, offset }: ErrorLocation): string {
   const place = [tag !== undefined && formatTag(tag), offset !== undefined && `at byte ${offset}`];
   const prefix = place.filter(Boolean).join(" ");
   return prefix ? `${prefix}: ${problem}` : problem;
@@ -35,7 +35,7 @@ export class DicomError extends Error {
   readonly tag: Tag | undefined;
   readonly offset: number | undefined;
 
-  constructor(code: DicomErrorCode, problem: string, place: Place = {}, options?: ErrorOptions) {
+  constructor(code: DicomErrorCode, problem: string, place: ErrorLocation = {}, options?: ErrorOptions) {
     super(locate(problem, place), options);
     this.code = code;
     this.tag = place.tag;
@@ -44,7 +44,12 @@ export class DicomError extends Error {
 }
 
 /** Tells a file that stops early from a length that overruns the sequence or item around it. */
-export function overrun(needed: number, remaining: number, pastFile: boolean, place: Place): DicomError {
+export function overrun(
+  needed: number,
+  remaining: number,
+  pastFile: boolean,
+  place: ErrorLocation,
+): DicomError {
   return pastFile
     ? new DicomError("TRUNCATED", `needs ${needed} bytes, ${remaining} remain; the file is cut off`, place)
     : new DicomError(

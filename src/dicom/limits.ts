@@ -1,4 +1,4 @@
-import { DicomError, type Place } from "./errors.ts";
+import { DicomError, type ErrorLocation } from "./errors.ts";
 
 const MIB = 2 ** 20;
 
@@ -15,7 +15,7 @@ export const LIMITS = Object.freeze({
   maxWarnings: 100,
 });
 
-export function checkDepth(depth: number, place: Place): void {
+export function checkDepth(depth: number, place: ErrorLocation): void {
   if (depth > LIMITS.maxDepth)
     throw new DicomError("LIMIT_EXCEEDED", `sequences nest more than ${LIMITS.maxDepth} deep`, place);
 }

@@ -1,4 +1,4 @@
-import { DicomError, type Place } from "./errors.ts";
+import { DicomError, type ErrorLocation } from "./errors.ts";
 
 export const TransferSyntax = Object.freeze({
   ImplicitLittleEndian: "1.2.840.10008.1.2",
@@ -69,7 +69,7 @@ const SYNTAXES = new Map(
 const OTHER_ENCAPSULATED = /^1\.2\.840\.10008\.1\.2\.(4\.\d{2,3}(\.1)?|8\.1)$/;
 
 /** What a transfer syntax UID says about the encoding. Throws for one whose data sets we cannot read. */
-export function describeSyntax(uid: string, place?: Place): SyntaxInfo {
+export function describeSyntax(uid: string, place?: ErrorLocation): SyntaxInfo {
   const known = SYNTAXES.get(uid);
   if (known) return known;
   if (OTHER_ENCAPSULATED.test(uid)) return define(uid, { encapsulated: true });

@@ -1,12 +1,12 @@
-export const SUBJECTS = ["market", "imaging"] as const;
+export const MODULE_NAMES = ["market", "imaging"] as const;
 /** In rising order: each level includes those before it. */
 const LEVELS = ["read", "write", "admin"] as const;
 
-export type Subject = (typeof SUBJECTS)[number];
+export type ModuleName = (typeof MODULE_NAMES)[number];
 export type Level = (typeof LEVELS)[number];
-export type Scope = `${Subject}:${Level}`;
+export type Scope = `${ModuleName}:${Level}`;
 
-export const SCOPES: readonly Scope[] = SUBJECTS.flatMap((subject) =>
+export const SCOPES: readonly Scope[] = MODULE_NAMES.flatMap((subject) =>
   LEVELS.map((level): Scope => `${subject}:${level}`),
 );
 
@@ -20,12 +20,14 @@ export interface Access {
 
 /** `admin` stands for the admin scope of any subject, which is what the server's own affairs take. */
 export function permits({ scopes }: Access, scope: Scope | "admin"): boolean {
-  return scope === "admin" ? SUBJECTS.some((subject) => scopes.has(`${subject}:admin`)) : scopes.has(scope);
+  return scope === "admin"
+    ? MODULE_NAMES.some((subject) => scopes.has(`${subject}:admin`))
+    : scopes.has(scope);
 }
 
 export function withImpliedScopes(granted: readonly string[]): Set<Scope> {
   return new Set(
-    SUBJECTS.flatMap((subject) => {
+    MODULE_NAMES.flatMap((subject) => {
       const highest = LEVELS.findLastIndex((level) => granted.includes(`${subject}:${level}`));
       return LEVELS.slice(0, highest + 1).map((level): Scope => `${subject}:${level}`);
     }),

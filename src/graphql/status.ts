@@ -4,33 +4,33 @@ import { builder } from "./builder.ts";
 import type { Services } from "./context.ts";
 import { FEW_AT_ONCE } from "./cost.ts";
 
-export interface Figure<Kind extends "counter" | "gauge" | "state" = "counter" | "gauge" | "state"> {
+export interface StatusMetric<Kind extends "counter" | "gauge" | "state" = "counter" | "gauge" | "state"> {
   readonly kind: Kind;
   readonly description: string;
 }
 
 /** Only grows, from the start of the process. */
-export const counter = (description: string): Figure<"counter"> => ({ kind: "counter", description });
-export const gauge = (description: string): Figure<"gauge"> => ({ kind: "gauge", description });
+export const counter = (description: string): StatusMetric<"counter"> => ({ kind: "counter", description });
+export const gauge = (description: string): StatusMetric<"gauge"> => ({ kind: "gauge", description });
 /** One of a few words. */
-export const state = (description: string): Figure<"state"> => ({ kind: "state", description });
+export const state = (description: string): StatusMetric<"state"> => ({ kind: "state", description });
 
-type Values<Figures> = {
-  readonly [Name in keyof Figures]: (Figures[Name] extends Figure<"state"> ? string : number) | null;
+type Values<Metrics> = {
+  readonly [Name in keyof Metrics]: (Metrics[Name] extends StatusMetric<"state"> ? string : number) | null;
 };
 
-export interface FigureGroup<Figures extends Record<string, Figure> = Record<string, Figure>> {
+export interface MetricGroup<Metrics extends Record<string, StatusMetric> = Record<string, StatusMetric>> {
   readonly name: string;
   readonly description: string;
   readonly scope: Scope | "admin";
   /** Makes the group a list, whose entries are told apart by this text property. */
   readonly label?: string;
-  readonly figures: Figures;
-  read(services: Services): MaybePromise<Values<Figures> | readonly Values<Figures>[] | undefined>;
+  readonly metrics: Metrics;
+  read(services: Services): MaybePromise<Values<Metrics> | readonly Values<Metrics>[] | undefined>;
 }
 
 /** Every group of the subjects that are switched on. `/metrics` exposes the same as `status`. */
-export const FIGURE_GROUPS: FigureGroup[] = [];
+export const METRIC_GROUPS: MetricGroup[] = [];
 
 const Status = builder.objectRef<object>("Status");
 Status.implement({
@@ -41,19 +41,21 @@ builder.queryField("status", (t) =>
   t.field({
     type: Status,
     scope: "admin",
-    description: "The figures that `/metrics` also has.",
+    description: "The metrics that `/metrics` also has.",
     resolve: () => ({}),
   }),
 );
 
-/** Adds a field to `status`, and its figures to `/metrics`. */
-export function defineFigures<Figures extends Record<string, Figure>>(group: FigureGroup<Figures>): void {
-  const { name, description, scope, label, figures } = group;
-  FIGURE_GROUPS.push(group as unknown as FigureGroup);
+/** Adds a field to `status`, and its metrics to `/metrics`. */
+export function defineMetrics<Metrics extends Record<string, StatusMetric>>(
+  group: MetricGroup<Metrics>,
+): void {
+  const { name, description, scope, label, metrics } = group;
+  METRIC_GROUPS.push(group as unknown as MetricGroup);
   const type = builder.objectRef<Record<string, never>>(
     `${name.charAt(0).toUpperCase()}${name.slice(1)}Status`,
   );
-  const all = Object.entries<Figure>({ ...(label && { [label]: state("Which one.") }), ...figures });
+  const all = Object.entries<StatusMetric>({ ...(label && { [label]: state("Which one.") }), ...metrics });
   type.implement({
     description,
     fields: (t) =>

@@ -1,4 +1,4 @@
-import { freshFlight } from "../platform/async.ts";
+import { coalesced } from "../platform/async.ts";
 import type { Database } from "../platform/database/database.ts";
 import { EventStream } from "../platform/event-stream.ts";
 import type { Address } from "./urls.ts";
@@ -29,7 +29,7 @@ export class Arrivals {
     );
     let seen: string = latest.rows[0].id;
     const stream = new EventStream<Arrival>();
-    const follower = freshFlight(async () => {
+    const follower = coalesced(async () => {
       const { rows } = await pool.query<Arrival & { id: string }>(
         `select a.id, a.at, a.action = 'REPLACE' as replaced, se.modality,
            i.uid as "instanceUid", se.uid as "seriesUid", st.uid as "studyUid"

@@ -15,7 +15,7 @@ export interface Actor {
   readonly key: Access["key"];
 }
 
-export interface Deed {
+export interface AuditEntry {
   readonly actor: Actor;
   readonly action: Action;
   readonly level: Level;
@@ -31,14 +31,17 @@ export interface AuditFilter {
 }
 
 /** Deeds that differ only in their subjects become one record. */
-export async function recordDeeds(client: pg.Pool | pg.ClientBase, deeds: readonly Deed[]): Promise<void> {
-  const kinds = new Map<string, Deed[]>();
+export async function recordAuditEntries(
+  client: pg.Pool | pg.ClientBase,
+  deeds: readonly AuditEntry[],
+): Promise<void> {
+  const kinds = new Map<string, AuditEntry[]>();
   for (const deed of deeds) {
     const kind = JSON.stringify([deed.actor, deed.action, deed.level]);
     if (!kinds.get(kind)?.push(deed)) kinds.set(kind, [deed]);
   }
   const records = [...kinds.values()].map((alike) => {
-    const { actor, action, level } = alike[0] as Deed;
+    const { actor, action, level } = alike[0] as AuditEntry;
     const subjects = alike.flatMap((deed) => deed.subjects);
     return {
       action,
@@ -67,14 +70,14 @@ export class Audit {
     private readonly reserve: DiskReserve,
   ) {}
 
-  readonly #record = grouped(async (deeds: Deed[]): Promise<undefined[]> => {
+  readonly #record = grouped(async (deeds: AuditEntry[]): Promise<undefined[]> => {
     // On a full disk, the operator must still be able to find what to delete.
-    await this.reserve.drawOn(() => recordDeeds(this.db.$client, deeds));
+    await this.reserve.drawOn(() => recordAuditEntries(this.db.$client, deeds));
     return [];
   });
 
   /** Awaited before the answer is sent, so that nothing is shown without a record. */
-  async noteRead(actor: Actor, level: Level, subjects: Deed["subjects"]): Promise<void> {
+  async noteRead(actor: Actor, level: Level, subjects: AuditEntry["subjects"]): Promise<void> {
     if (subjects.length > 0) await this.#record({ actor, action: "READ", level, subjects });
   }
 

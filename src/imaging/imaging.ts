@@ -10,7 +10,7 @@ import { under } from "./catalog/reader.ts";
 import { INSTANCES_ARRIVED } from "./catalog/writer.ts";
 import { isKept, type Outcome, type StoreOptions } from "./intake/intake.ts";
 import { Inbox } from "./maintenance/inbox.ts";
-import { addUpkeep } from "./maintenance/jobs.ts";
+import { addMaintenance } from "./maintenance/jobs.ts";
 import type { Edit } from "./processing/rewrite.ts";
 import type { ImagingSettings } from "./settings.ts";
 
@@ -53,7 +53,7 @@ export class Imaging {
     const archive = await Archive.open(options, platform.db, platform.log, lifetime);
     const imaging = new Imaging(archive, options);
     const { IMAGE_INBOX: folder, IMAGE_INBOX_QUIET_SECONDS: quietSeconds } = options;
-    addUpkeep(
+    addMaintenance(
       jobs,
       archive,
       folder ? await Inbox.open(folder, quietSeconds * 1000, archive.intake) : undefined,

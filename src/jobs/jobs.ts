@@ -1,4 +1,4 @@
-import { freshFlight } from "../platform/async.ts";
+import { coalesced } from "../platform/async.ts";
 import { type Transaction, transact } from "../platform/database/transaction.ts";
 import { DAY_MS, type Day, seoulDay } from "../platform/dates.ts";
 import { PublicError } from "../platform/errors.ts";
@@ -154,7 +154,7 @@ export class Jobs {
   watchRun(id: number): EventStream<Run> {
     const stream = new EventStream<Run>(() => "run");
     let seen = "";
-    const look = freshFlight(async () => {
+    const look = coalesced(async () => {
       const [[run], [tasks = []]] = [await this.records.runs([id]), await this.records.tasks([id])];
       const state = JSON.stringify([run, tasks, await this.records.logPage(tasks).count()]);
       if (run && state !== seen) stream.push(run);

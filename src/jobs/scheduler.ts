@@ -1,6 +1,6 @@
 import { type CronExpression, CronExpressionParser } from "cron-parser";
 import { eq, inArray } from "drizzle-orm";
-import { freshFlight } from "../platform/async.ts";
+import { coalesced } from "../platform/async.ts";
 import { type Transaction, transact } from "../platform/database/transaction.ts";
 import type { Platform } from "../platform/platform.ts";
 import type { Timer } from "../platform/timer-wheel.ts";
@@ -63,7 +63,7 @@ export class Scheduler {
   }
 
   /** Fires what is due at the time of the call. */
-  readonly fireDue = freshFlight(async (): Promise<void> => {
+  readonly fireDue = coalesced(async (): Promise<void> => {
     for (const schedule of this.#schedules.values()) {
       const { name } = schedule;
       if (Date.now() < (this.#quietUntil.get(name) ?? 0)) continue;

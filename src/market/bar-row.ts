@@ -1,5 +1,5 @@
 import type { Day } from "../platform/dates.ts";
-import type { Exchange, StockKind } from "./types.ts";
+import type { MarketName, StockKind } from "./types.ts";
 
 /** What a bar's figures were already adjusted for when it came. Some sources adjust prices but not volume. */
 export type Basis = "RAW" | "PRICE_ADJUSTED" | "ADJUSTED";
@@ -25,7 +25,7 @@ export interface BarRow {
   readonly listedShares: number | null;
   readonly marketCap: number | null;
   /** Where the stock was listed on that day. */
-  readonly market: Exchange | null;
+  readonly market: MarketName | null;
   /** Set where a file states it for each row, as an export does. It overrules the file's basis. */
   readonly basis?: Basis;
   /** True where such a file says that the bar is not final. */
@@ -38,7 +38,7 @@ export interface StockFacts {
   /** Null when the source does not say; such facts give way to any dated one. */
   readonly asOf: Day | null;
   readonly name?: string;
-  readonly market?: Exchange;
+  readonly market?: MarketName;
   readonly kind?: StockKind;
   readonly isin?: string;
   readonly sector?: string;

@@ -3,7 +3,7 @@ import type { Day } from "../platform/dates.ts";
 export type Source = "KIS" | "KRX" | "FILE" | "SIMULATED";
 export type Via = "STREAM" | "POLL" | "REQUEST" | "STORED";
 export type Session = "PRE_MARKET" | "REGULAR" | "AFTER_MARKET";
-export type Exchange = "KOSPI" | "KOSDAQ" | "KONEX";
+export type MarketName = "KOSPI" | "KOSDAQ" | "KONEX";
 export type StockKind =
   "COMMON" | "PREFERRED" | "SPAC" | "REIT" | "FUND" | "ETF" | "ETN" | "RECEIPT" | "OTHER";
 
@@ -87,7 +87,7 @@ export interface MinuteBar {
 export interface Stock {
   readonly code: string;
   readonly name: string | null;
-  readonly market: Exchange | null;
+  readonly market: MarketName | null;
   readonly kind: StockKind | null;
   readonly isin: string | null;
   readonly sector: string | null;

@@ -19,7 +19,7 @@ export function singleFlight<T>(work: () => Promise<T>): () => Promise<T> {
 }
 
 /** Wraps `work` so that every caller gets a run that starts after the call. Runs never overlap. */
-export function freshFlight(work: () => Promise<void>): () => Promise<void> {
+export function coalesced(work: () => Promise<void>): () => Promise<void> {
   let previous: Promise<void> = Promise.resolve();
   let queued: Promise<void> | undefined;
   const start = (): Promise<void> => {

@@ -1,13 +1,13 @@
 import type { Platform } from "../platform/platform.ts";
-import type { Gate } from "./access/authenticator.ts";
+import type { Authenticator } from "./access/authenticator.ts";
 import type { Fanout } from "./fanout/fanout.ts";
 import type { Operations } from "./operations/operations.ts";
 import type { ServerSettings } from "./settings.ts";
 
 /** What the HTTP and WebSocket endpoints share. */
-export interface ServerParts extends Platform {
+export interface ServerDependencies extends Platform {
   readonly settings: ServerSettings;
-  readonly gate: Gate;
+  readonly authenticator: Authenticator;
   readonly operations: Operations;
   readonly fanout: Fanout;
 }

@@ -7,10 +7,10 @@ import { singleFlight, withinMs } from "../platform/async.ts";
 import { PublicError } from "../platform/errors.ts";
 import { withLogIds } from "../platform/logging/context.ts";
 import type { Platform } from "../platform/platform.ts";
-import { Gate } from "./access/authenticator.ts";
+import { Authenticator } from "./access/authenticator.ts";
 import type { Keyring } from "./access/keyring.ts";
 import { KeyRates } from "./access/rates.ts";
-import type { ServerParts } from "./dependencies.ts";
+import type { ServerDependencies } from "./dependencies.ts";
 import { Fanout } from "./fanout/fanout.ts";
 import { isConsolePath, serveConsole } from "./http/console.ts";
 import { answersCors } from "./http/cors.ts";
@@ -40,7 +40,7 @@ export interface ServerOptions {
 
 /** Routes the requests of a listening HTTP server. */
 export class GraphqlServer {
-  readonly parts: ServerParts;
+  readonly dependencies: ServerDependencies;
   readonly #services: Services;
   readonly #routes: readonly Route[];
   readonly #http: HttpEndpoint;
@@ -52,18 +52,20 @@ export class GraphqlServer {
   ) {
     const { logging } = platform;
     // Resolvers reach the server's own parts too, which do not exist until the next lines have run.
-    this.#services = Object.defineProperty({ ...services }, "server", { get: () => this.parts }) as Services;
+    this.#services = Object.defineProperty({ ...services }, "server", {
+      get: () => this.dependencies,
+    }) as Services;
     const operations = new Operations(schema, this.#services, settings, logging);
-    const gate = new Gate(
+    const authenticator = new Authenticator(
       keyring,
       new KeyRates(settings.RATE_LIMIT_PER_SECOND),
       settings.ALLOWED_ORIGINS,
       logging.audit,
     );
-    this.parts = { ...platform, settings, gate, operations, fanout: new Fanout(operations) };
+    this.dependencies = { ...platform, settings, authenticator, operations, fanout: new Fanout(operations) };
     this.#routes = routes;
-    this.#http = new HttpEndpoint(this.parts, exampleQuery);
-    this.#webSocket = new WebSocketEndpoint(this.parts);
+    this.#http = new HttpEndpoint(this.dependencies, exampleQuery);
+    this.#webSocket = new WebSocketEndpoint(this.dependencies);
     listener.removeAllListeners("request");
     listener.on("request", (request, response) => {
       const requestId = nextRequestId();
@@ -84,12 +86,12 @@ export class GraphqlServer {
     listener.prependListener("request", (_, response) => response.setHeader("connection", "close"));
     this.#webSocket.close();
     this.#http.close();
-    const sweep = this.parts.timers.every(IDLE_SWEEP_MS, () => listener.closeIdleConnections());
-    const deadline = this.parts.timers.after(DRAIN_TIMEOUT_MS, () => listener.closeAllConnections());
+    const sweep = this.dependencies.timers.every(IDLE_SWEEP_MS, () => listener.closeIdleConnections());
+    const deadline = this.dependencies.timers.after(DRAIN_TIMEOUT_MS, () => listener.closeAllConnections());
     await closed;
     sweep.cancel();
     deadline.cancel();
-    this.parts.operations.close();
+    this.dependencies.operations.close();
   }
 
   #route(request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -100,18 +102,18 @@ export class GraphqlServer {
   }
 
   async #routeOther(path: string, request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const { gate } = this.parts;
+    const { authenticator } = this.dependencies;
     const route = this.#routes.find(({ prefix }) => path === prefix || path.startsWith(`${prefix}/`));
     if (route) {
-      if (!answersCors(request, response, gate))
-        await route.handle(request, response, await gate.admit(request));
+      if (!answersCors(request, response, authenticator))
+        await route.handle(request, response, await authenticator.admit(request));
     } else if (path === "/healthz") {
       sendJson(response, 200, { status: "ok" });
     } else if (path === "/readyz") {
       const ready = await this.#isDatabaseReady();
       sendJson(response, ready ? 200 : 503, { status: ready ? "ready" : "database unavailable" });
     } else if (path === "/metrics") {
-      const access = await gate.admit(request);
+      const access = await authenticator.admit(request);
       await (await import("./http/metrics.ts")).sendMetrics(response, this.#services, access);
     } else if (isConsolePath(path)) {
       await serveConsole(request, response);
@@ -122,7 +124,7 @@ export class GraphqlServer {
 
   /** A new connection may work while the old ones are dead, so one statement alone proves too little. */
   readonly #isDatabaseReady = singleFlight(async (): Promise<boolean> => {
-    const { db, bus } = this.parts;
+    const { db, bus } = this.dependencies;
     try {
       const [isListening] = await withinMs(
         READY_TIMEOUT_MS,
@@ -137,10 +139,10 @@ export class GraphqlServer {
   #upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
     try {
       if (pathOf(request) !== "/graphql") throw NO_ROUTE;
-      this.parts.gate.checkReach(request);
+      this.dependencies.authenticator.assertLocal(request);
       this.#webSocket.upgrade(request, socket, head);
     } catch (thrown) {
-      const error = this.parts.operations.present(thrown);
+      const error = this.dependencies.operations.present(thrown);
       const status = statusOf(error);
       socket.on("error", () => {});
       socket.end(

@@ -1,21 +1,21 @@
 import { builder } from "../graphql/builder.ts";
 import { payloadType } from "../graphql/payload.ts";
-import { counter, defineFigures, gauge, state } from "../graphql/status.ts";
+import { counter, defineMetrics, gauge, state } from "../graphql/status.ts";
 import { LOG_LEVELS, type LogLevel } from "../platform/logging/settings.ts";
 import { VERSION } from "../platform/package.ts";
-import type { ServerParts } from "./dependencies.ts";
+import type { ServerDependencies } from "./dependencies.ts";
 
 declare module "../graphql/context.ts" {
   interface Services {
-    readonly server: ServerParts;
+    readonly server: ServerDependencies;
   }
 }
 
-defineFigures({
+defineMetrics({
   name: "server",
   description: "This process.",
   scope: "admin",
-  figures: {
+  metrics: {
     version: state("Tickscan's version."),
     redis: state("`connected`, `unreachable` or `not configured`."),
     uptimeSeconds: gauge("Since it started."),
@@ -29,25 +29,28 @@ defineFigures({
   }),
 });
 
-defineFigures({
+defineMetrics({
   name: "operations",
   description: "GraphQL operations, over every transport.",
   scope: "admin",
-  figures: {
+  metrics: {
     queries: counter("Queries executed."),
     mutations: counter("Mutations executed."),
     withErrors: counter("Of those, the ones whose result had errors."),
     seconds: counter("The time that they took together."),
     rateLimited: counter("Requests and operations refused for their key's rate."),
   },
-  read: ({ server }) => ({ ...server.operations.statistics, rateLimited: server.gate.rates.refused }),
+  read: ({ server }) => ({
+    ...server.operations.statistics,
+    rateLimited: server.authenticator.rates.refused,
+  }),
 });
 
-defineFigures({
+defineMetrics({
   name: "subscribers",
   description: "Subscriptions and their fan-out.",
   scope: "admin",
-  figures: {
+  metrics: {
     subscriptions: gauge("Subscriptions that are running."),
     groups: gauge("Distinct selections among them. Each is executed once for an event."),
     deliveries: counter("Results handed to subscribers."),
@@ -63,11 +66,11 @@ defineFigures({
   }),
 });
 
-defineFigures({
+defineMetrics({
   name: "pool",
   description: "This process's database connections.",
   scope: "admin",
-  figures: {
+  metrics: {
     size: gauge("The most there may be."),
     busy: gauge("In use."),
     idle: gauge("Open and free."),
@@ -80,11 +83,11 @@ defineFigures({
   },
 });
 
-defineFigures({
+defineMetrics({
   name: "logger",
   description: "The log's buffers, summed over its outputs.",
   scope: "admin",
-  figures: {
+  metrics: {
     level: state("The lowest level that is written."),
     written: counter("Lines written."),
     queuedBytes: gauge("Waiting to be written."),

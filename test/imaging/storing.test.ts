@@ -43,7 +43,7 @@ test("a batch keeps its good files whatever the others are, and no name becomes 
     Array(3).fill(expect.stringMatching(/images\/[\da-f]{2}\/[\da-f]{64}\.dcm$/)),
   );
   expect((await bytesOf(get(app, `${pathOf("1.1.1.2")}/file`))).equals(large)).toBe(true);
-  expect(await app.server.parts.operations.services.imaging.statistics()).toEqual({
+  expect(await app.server.dependencies.operations.services.imaging.statistics()).toEqual({
     instances: 3,
     bytes: large.length + 2 * image().length,
   });

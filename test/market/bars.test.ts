@@ -168,7 +168,7 @@ test("an answer that spans a gap says so, and no other does", async () => {
 
 test("many warnings of one kind do not hide another, and their end is marked", async () => {
   const app = await startApp();
-  const context = app.server.parts.operations.context({});
+  const context = app.server.dependencies.operations.context({});
   for (let count = 0; count < 300; count++) context.warn("HISTORY_GAP", `Stock ${count >> 1}`);
   context.warn("NOT_RAW", "One");
   expect(context.warnings).toHaveLength(102);

@@ -23,7 +23,7 @@ async function start() {
     await expect.poll(() => app.fanout.subscriberCount).toBe(subscribers);
     await expect.poll(() => kis.socket.registered.size).toBe(registrations);
   };
-  return { kis, app, trade, ready, operations: app.server.parts.operations };
+  return { kis, app, trade, ready, operations: app.server.dependencies.operations };
 }
 
 /** The reference: graphql-js runs the subscriber's own document for each event, with a new context. */

@@ -53,7 +53,7 @@ export async function startApp(environment = {}) {
     DATABASE_URL,
     DATA_DIR,
     logLines: lines,
-    fanout: app.server.parts.fanout,
+    fanout: app.server.dependencies.fanout,
     stop: () => lifetime.close(),
     query: async (query, variables?, key?) =>
       (await post(app.url, { query, variables }, key ? { authorization: `Bearer ${key}` } : {})).body,
@@ -66,7 +66,7 @@ export async function startApp(environment = {}) {
     connect: (key?) => connect(app.url, key),
     createKey: async (...scopes) => {
       const key = await createKey(app.platform.db, "test", scopes);
-      await expect.poll(() => app.server.parts.gate.keyring.keyless).toBe(false);
+      await expect.poll(() => app.server.dependencies.authenticator.keyring.keyless).toBe(false);
       return key;
     },
   };

@@ -59,7 +59,7 @@ function shownByKis(bar, now, place) {
 }
 
 /** Moves the clock, and makes the stand-ins show the true bars as KIS and KRX would at that time. */
-export class Exchange {
+export class MarketReplay {
   constructor(truth, { kis = undefined, krx = undefined }) {
     Object.assign(this, { truth, kis, krx });
   }

@@ -5,7 +5,7 @@ import { addDays } from "../../src/platform/dates.ts";
 import { startApp, startKis } from "./app.ts";
 import { setSeoulClock } from "./clock.ts";
 import { failure, testCodes } from "./kis/stand-in.ts";
-import { Exchange, inventTruth } from "./market-replay.ts";
+import { inventTruth, MarketReplay } from "./market-replay.ts";
 import { settle, startKrx } from "./pipelines.ts";
 
 const calendar = new TradingCalendar();
@@ -39,8 +39,8 @@ export class Month {
     });
     month.kis = withKis ? await startKis({ stocks: [], perSecond: 10_000 }) : undefined;
     month.krx = withKrx ? await startKrx([]) : undefined;
-    month.exchange = new Exchange(month.truth, month);
-    month.exchange.moveTo(`${FIRST} 09:30`);
+    month.replay = new MarketReplay(month.truth, month);
+    month.replay.moveTo(`${FIRST} 09:30`);
     month.#injectFaults();
     month.environment = {
       MODULES: "market",
@@ -86,7 +86,7 @@ export class Month {
   }
 
   async #live(time, chartCode = undefined) {
-    this.exchange.moveTo(time);
+    this.replay.moveTo(time);
     if (!this.app && time < this.#upAgainAt) return;
     this.app ??= await startApp(this.environment);
     await settle(this.app);

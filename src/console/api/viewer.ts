@@ -1,15 +1,15 @@
 import { createContext, use } from "react";
 import type { ViewerQuery } from "../../sdk/index.ts";
 
-export type Subject = "market" | "imaging";
-export type Scope = `${Subject}:${"read" | "write" | "admin"}`;
+export type ModuleName = "market" | "imaging";
+export type Scope = `${ModuleName}:${"read" | "write" | "admin"}`;
 
 export const ViewerContext = createContext<ViewerQuery | undefined>(undefined);
 
 export const useViewer = (): ViewerQuery => use(ViewerContext) as ViewerQuery;
 
 /** Whether a subject is switched on, and open to this key. */
-export function useReadable(subject: Subject): boolean {
+export function useReadable(subject: ModuleName): boolean {
   const { viewer, [subject]: isOn } = useViewer();
   return isOn !== null && viewer.scopes.includes(`${subject}:read`);
 }

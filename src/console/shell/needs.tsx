@@ -1,6 +1,6 @@
 import { Code } from "@mantine/core";
 import type { ReactNode } from "react";
-import { type Subject, useReadable, useViewer } from "../api/viewer.ts";
+import { type ModuleName, useReadable, useViewer } from "../api/viewer.ts";
 import { Empty, Page } from "../components/panel.tsx";
 import { words } from "../format.ts";
 
@@ -9,7 +9,7 @@ export function Needs({
   subject,
   children,
 }: {
-  readonly subject: Subject;
+  readonly subject: ModuleName;
   readonly children: ReactNode;
 }): ReactNode {
   const { viewer, [subject]: isOn } = useViewer();

@@ -8,7 +8,7 @@ import { DataTable } from "../components/data-table.tsx";
 import { Panel } from "../components/panel.tsx";
 import { number, share, span } from "../format.ts";
 import { Simulated } from "../market/marks.tsx";
-import { Figures, LIVE, Trouble } from "./metrics.tsx";
+import { LIVE, Metrics, Trouble } from "./metrics.tsx";
 
 const BREAKER: Readonly<Record<string, { color: MantineColor; meaning: string }>> = {
   closed: { color: "teal", meaning: "calls flow" },
@@ -24,7 +24,7 @@ export function MarketStatus(): ReactNode {
     <>
       <Answer of={source}>
         {({ marketStatus: { source, trading, streamPlaces, streamPlacesUsed, polled }, marketDay }) => (
-          <Figures
+          <Metrics
             title="Price source"
             aside={source === "SIMULATED" && <Simulated />}
             of={{
@@ -67,7 +67,7 @@ function Upstream(): ReactNode {
         const breaker = BREAKER[kis?.breaker ?? ""];
         return (
           <>
-            <Figures
+            <Metrics
               title="KIS"
               aside={
                 breaker && (
@@ -92,7 +92,7 @@ function Upstream(): ReactNode {
                 }
               }
             />
-            <Figures
+            <Metrics
               title="Freshness"
               of={
                 freshness && {

@@ -13,7 +13,7 @@ interface Props {
   readonly absent?: string;
 }
 
-export function Figures({ title, aside, of, absent = "It could not be read." }: Props): ReactNode {
+export function Metrics({ title, aside, of, absent = "It could not be read." }: Props): ReactNode {
   return (
     <Panel title={title} aside={aside}>
       {of ? <Facts of={of} /> : <Note>{absent}</Note>}

@@ -6,7 +6,7 @@ import { Answer } from "../components/answer.tsx";
 import { Note, Page } from "../components/panel.tsx";
 import { bytes, number, span } from "../format.ts";
 import { MarketStatus } from "./market-status.tsx";
-import { Figures, LIVE, Trouble } from "./metrics.tsx";
+import { LIVE, Metrics, Trouble } from "./metrics.tsx";
 
 export function StatusPage(): ReactNode {
   const { viewer } = useViewer();
@@ -31,7 +31,7 @@ function ServerStatus(): ReactNode {
     <Answer of={useData(StatusDocument, {}, LIVE)}>
       {({ status: { server, pool, subscribers, operations, jobs, logger } }) => (
         <>
-          <Figures
+          <Metrics
             title="Subscribers"
             of={
               subscribers && {
@@ -43,7 +43,7 @@ function ServerStatus(): ReactNode {
               }
             }
           />
-          <Figures
+          <Metrics
             title="Database pool"
             of={
               pool && {
@@ -54,7 +54,7 @@ function ServerStatus(): ReactNode {
               }
             }
           />
-          <Figures
+          <Metrics
             title="Jobs of all servers"
             of={
               jobs && {
@@ -66,7 +66,7 @@ function ServerStatus(): ReactNode {
               }
             }
           />
-          <Figures
+          <Metrics
             title="Requests"
             of={
               operations && {
@@ -77,7 +77,7 @@ function ServerStatus(): ReactNode {
               }
             }
           />
-          <Figures
+          <Metrics
             title="Server"
             of={
               server && {

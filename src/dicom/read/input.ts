@@ -1,5 +1,5 @@
 import type { DiskFile, Range } from "../disk.ts";
-import { DicomError, locate, type Place } from "../errors.ts";
+import { DicomError, type ErrorLocation, locate } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { type CharacterSet, characterSetOf, DEFAULT_CHARACTER_SET } from "../text/character-set.ts";
 
@@ -30,7 +30,7 @@ export interface ReadOptions {
 export class Warnings {
   readonly messages: string[] = [];
 
-  add(problem: string, place: Place = {}): void {
+  add(problem: string, place: ErrorLocation = {}): void {
     const { messages } = this;
     if (messages.length > LIMITS.maxWarnings) return;
     const message =

@@ -14,7 +14,7 @@ export interface Entry extends StoredFile {
 }
 
 /** What the index already has under an entry's UIDs. */
-export interface Surroundings {
+export interface ExistingRows {
   /** The hash of the instance with its UID. */
   readonly sha256: string | null;
   readonly series: { id: number; study: number; normal: number[] | null } | null;
@@ -22,7 +22,7 @@ export interface Surroundings {
   readonly person: Person | null;
 }
 
-export async function lookAround(client: pg.ClientBase, description: Description): Promise<Surroundings> {
+export async function findExisting(client: pg.ClientBase, description: Description): Promise<ExistingRows> {
   const { rows } = await client.query({
     name: "imaging-surroundings",
     text: `select
@@ -38,9 +38,9 @@ export async function lookAround(client: pg.ClientBase, description: Description
 }
 
 /** Why the file cannot go where its UIDs point, if it cannot. */
-export function objection(
+export function conflictReason(
   { patient }: Description,
-  { series, study, person }: Surroundings,
+  { series, study, person }: ExistingRows,
 ): string | undefined {
   if (series && series.study !== study) return "Its series is already stored under another study.";
   const difference = person && contradiction(patient, person);
@@ -59,7 +59,7 @@ function contradiction(a: Person, b: Person): string | undefined {
 }
 
 /** Adds an instance and the levels above it that are missing. Returns what deserves a look. */
-export async function addEntry(client: pg.ClientBase, entry: Entry, around: Surroundings): Promise<string[]> {
+export async function addEntry(client: pg.ClientBase, entry: Entry, around: ExistingRows): Promise<string[]> {
   const { description, sha256, bytes, receivedAt = new Date() } = entry;
   const { patient, series, instance } = description;
   const warnings = around.person ? [] : await addPatient(client, patient);

@@ -6,14 +6,14 @@ import { LOCKS } from "../../platform/database/locks.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
 import { asDiskFull, PublicError, systemCode } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
-import { type Actor, type Deed, recordDeeds } from "../audit.ts";
+import { type Actor, type AuditEntry, recordAuditEntries } from "../audit.ts";
 import type { ThreadPool } from "../processing/pool.ts";
 import type { DiskReserve } from "../store/disk-reserve.ts";
 import { removeIfThere } from "../store/durable.ts";
 import type { FileStore } from "../store/file-store.ts";
 import type { Placement } from "../store/move-into-store.ts";
 import type { UidLevel } from "./attributes.ts";
-import { addEntry, type Entry, lookAround, objection, removeEntries, unindexed } from "./filing.ts";
+import { addEntry, conflictReason, type Entry, findExisting, removeEntries, unindexed } from "./filing.ts";
 
 export const INSTANCES_ARRIVED = "imaging.arrived";
 /** The SQLSTATE classes of bad data, a broken constraint and an exceeded limit. */
@@ -25,7 +25,7 @@ export interface Submission extends Entry {
   readonly actor: Actor;
   readonly replace: boolean;
   /** The instance that this one was made from. */
-  readonly source?: Deed["subjects"][number];
+  readonly source?: AuditEntry["subjects"][number];
 }
 
 export interface Verdict {
@@ -38,7 +38,7 @@ export interface Verdict {
 class Plan implements Placement {
   readonly arriving: { sha256: string; path: string }[] = [];
   readonly leaving: string[] = [];
-  readonly deeds: Deed[] = [];
+  readonly deeds: AuditEntry[] = [];
 }
 
 /**
@@ -77,7 +77,7 @@ export class CatalogWriter {
       if (plan.arriving.length === 0) return { verdicts, doubt: undefined };
       const placing = this.#place(plan);
       // The lock must outlast the renames, even when the statement fails first.
-      const [recorded] = await Promise.allSettled([recordDeeds(client, plan.deeds), placing]);
+      const [recorded] = await Promise.allSettled([recordAuditEntries(client, plan.deeds), placing]);
       if (recorded.status === "rejected") throw recorded.reason;
       return { verdicts, doubt: await placing };
     }, announceSql(INSTANCES_ARRIVED)).catch(async (error: unknown) => {
@@ -96,7 +96,7 @@ export class CatalogWriter {
         const removed = await removeEntries(client, level, uid);
         if (removed.length === 0) return 0;
         const subjects = [{ uid }, ...removed];
-        await recordDeeds(client, [{ actor, action: "DELETE", level, subjects }]);
+        await recordAuditEntries(client, [{ actor, action: "DELETE", level, subjects }]);
         await this.#listAsLeaving(removed.map(({ sha256 }) => sha256));
         return removed.length;
       }),
@@ -154,7 +154,7 @@ export class CatalogWriter {
 
   async #file(client: pg.ClientBase, submission: Submission, plan: Plan): Promise<Verdict> {
     const { description, sha256, path, actor, source } = submission;
-    let around = await lookAround(client, description);
+    let around = await findExisting(client, description);
     const previous = around.sha256;
     if (previous === sha256) return this.#repeat(submission, plan);
     if (previous && !submission.replace)
@@ -162,9 +162,9 @@ export class CatalogWriter {
     if (previous) {
       await client.query("savepoint replacement");
       await removeEntries(client, "instance", description.instance.uid);
-      around = await lookAround(client, description);
+      around = await findExisting(client, description);
     }
-    const reason = objection(description, around);
+    const reason = conflictReason(description, around);
     if (reason) {
       if (previous) await client.query("rollback to replacement");
       return { status: "CONFLICT", reason };

@@ -6,7 +6,7 @@ import type { BulkSlice } from "../processing/values.ts";
 import { urlOf } from "../urls.ts";
 import type { MediaType } from "./media-types.ts";
 import { type OutgoingPart, sendMultipart } from "./multipart.ts";
-import { badRequest, type Exchange, HttpRefusal } from "./request.ts";
+import { badRequest, type DicomwebRequest, HttpRefusal } from "./request.ts";
 import { isDecodable, notAcceptable } from "./retrieve.ts";
 
 const OCTETS = "application/octet-stream";
@@ -40,13 +40,13 @@ export function frameNumbers(list: string, { frameCount }: Instance): number[] {
 }
 
 /** WADO-RS frames (PS3.18 10.4.1.1.6). */
-export async function retrieveFrames(exchange: Exchange, list: string): Promise<void> {
+export async function retrieveFrames(exchange: DicomwebRequest, list: string): Promise<void> {
   const [instance] = await exchange.instances();
   await sendFrames(exchange, instance, frameNumbers(list, instance));
 }
 
 /** The value behind a BulkDataURI. Compressed pixels are sent frame by frame. */
-export async function retrieveBulk(exchange: Exchange, steps: readonly string[]): Promise<void> {
+export async function retrieveBulk(exchange: DicomwebRequest, steps: readonly string[]): Promise<void> {
   const [instance] = await exchange.instances();
   const path = exchange.pathOf(instance);
   const read = (start: number, length = BULK_SLICE_BYTES): Promise<BulkSlice> =>
@@ -72,7 +72,7 @@ function* allFrames({ frameCount }: Instance): Generator<number> {
   for (let number = 1; number <= frameCount; number++) yield number;
 }
 
-function sendFrames(exchange: Exchange, instance: Instance, numbers: Iterable<number>): Promise<void> {
+function sendFrames(exchange: DicomwebRequest, instance: Instance, numbers: Iterable<number>): Promise<void> {
   const { type, syntax, decode } = exchange.negotiate(
     (wanted) => formFor(instance.transferSyntax, wanted),
     `multipart/related; type="${OCTETS}"; transfer-syntax=*`,

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { badRequest, type Exchange } from "./request.ts";
+import { badRequest, type DicomwebRequest } from "./request.ts";
 
 const MAX_HEADER_BYTES = 16 * 1024;
 const BLANK_LINE = Buffer.from("\r\n\r\n");
@@ -11,7 +11,7 @@ export interface OutgoingPart {
 }
 
 export function sendMultipart(
-  exchange: Exchange,
+  exchange: DicomwebRequest,
   type: string,
   parts: AsyncIterable<OutgoingPart> | Iterable<OutgoingPart>,
 ): Promise<void> {

@@ -5,7 +5,7 @@ import type { Instance } from "../catalog/views.ts";
 import { type Address, urlOf } from "../urls.ts";
 import { frameNumbers } from "./frames.ts";
 import { sendMultipart } from "./multipart.ts";
-import { badRequest, type Exchange, HttpRefusal } from "./request.ts";
+import { badRequest, type DicomwebRequest, HttpRefusal } from "./request.ts";
 import { notAcceptable } from "./retrieve.ts";
 
 /** JPEG comes first because PS3.18 8.7.4 makes it the default. */
@@ -21,7 +21,7 @@ const FUNCTIONS = new Map<string, VoiWindow["function"]>([
 type Picture = readonly [instance: Instance, frame: number];
 
 /** WADO-RS rendered resources (PS3.18 10.4.1.1.3): the listed frames, or the first of each image. */
-export async function retrieveRendered(exchange: Exchange, frames?: string): Promise<void> {
+export async function retrieveRendered(exchange: DicomwebRequest, frames?: string): Promise<void> {
   const instances = await exchange.instances();
   const pictures: Picture[] = frames
     ? frameNumbers(frames, instances[0]).map((frame) => [instances[0], frame])
@@ -31,7 +31,7 @@ export async function retrieveRendered(exchange: Exchange, frames?: string): Pro
 }
 
 /** WADO-RS thumbnails (PS3.18 10.4.1.1.4). */
-export async function retrieveThumbnail(exchange: Exchange, frames = "1"): Promise<void> {
+export async function retrieveThumbnail(exchange: DicomwebRequest, frames = "1"): Promise<void> {
   const { archive, audit } = exchange.imaging;
   const cover = await archive.catalog.cover(exchange.address as Address);
   if (!cover) throw new PublicError("NOT_FOUND", "No image is stored under these UIDs.");
@@ -40,7 +40,7 @@ export async function retrieveThumbnail(exchange: Exchange, frames = "1"): Promi
 }
 
 async function sendPictures(
-  exchange: Exchange,
+  exchange: DicomwebRequest,
   pictures: readonly Picture[],
   defaultFit?: RenderOptions["fit"],
 ): Promise<void> {

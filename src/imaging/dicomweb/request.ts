@@ -21,7 +21,7 @@ export class HttpRefusal extends PublicError {
 }
 
 /** One DICOMweb request and its answer. */
-export class Exchange {
+export class DicomwebRequest {
   readonly actor: Actor;
 
   constructor(

@@ -7,7 +7,7 @@ import { removeIfThere } from "../store/durable.ts";
 import { urlOf } from "../urls.ts";
 import type { MediaType } from "./media-types.ts";
 import { type OutgoingPart, sendMultipart } from "./multipart.ts";
-import { type Exchange, HttpRefusal } from "./request.ts";
+import { type DicomwebRequest, HttpRefusal } from "./request.ts";
 
 const DICOM = "application/dicom";
 const { ExplicitLittleEndian, ImplicitLittleEndian, ExplicitBigEndian, DeflatedExplicitLittleEndian } =
@@ -40,7 +40,7 @@ export function isDecodable(transferSyntax: string): boolean {
 }
 
 /** WADO-RS for studies, series and instances (PS3.18 10.4.1.1.1). */
-export async function retrieveInstances(exchange: Exchange): Promise<void> {
+export async function retrieveInstances(exchange: DicomwebRequest): Promise<void> {
   const instances = await exchange.instances();
   const isSingle = (wanted: MediaType): boolean =>
     Boolean(exchange.address.instanceUid) && wanted.essence === DICOM;
@@ -60,7 +60,7 @@ export async function retrieveInstances(exchange: Exchange): Promise<void> {
 }
 
 /** The file as it was received, for a plain link. */
-export async function download(exchange: Exchange): Promise<void> {
+export async function download(exchange: DicomwebRequest): Promise<void> {
   const [{ uid, sha256, bytes }] = await exchange.instances();
   const headers = {
     "content-type": DICOM,
@@ -71,7 +71,7 @@ export async function download(exchange: Exchange): Promise<void> {
 }
 
 /** WADO-RS metadata (PS3.18 10.4.1.1.2). */
-export async function retrieveMetadata(exchange: Exchange): Promise<void> {
+export async function retrieveMetadata(exchange: DicomwebRequest): Promise<void> {
   const type = exchange.negotiateJson();
   const texts = mapAhead(await exchange.instances(), 4, (instance) =>
     exchange.imaging.archive.codec.run("readJson", {
@@ -100,7 +100,7 @@ function syntaxFor({ transferSyntax: stored }: Instance, wanted: MediaType): str
 
 /** Yields one part. A converted copy lasts until the next is asked for. */
 async function* encoded(
-  exchange: Exchange,
+  exchange: DicomwebRequest,
   instance: Instance,
   transferSyntax: string,
 ): AsyncGenerator<OutgoingPart> {

@@ -5,12 +5,12 @@ import { requireScope } from "../scopes.ts";
 import { DICOMWEB } from "../urls.ts";
 import { retrieveBulk, retrieveFrames } from "./frames.ts";
 import { retrieveRendered, retrieveThumbnail } from "./rendered.ts";
-import { badRequest, Exchange, HttpRefusal } from "./request.ts";
+import { badRequest, DicomwebRequest, HttpRefusal } from "./request.ts";
 import { download, retrieveInstances, retrieveMetadata } from "./retrieve.ts";
 import { search } from "./search.ts";
 import { storeInstances } from "./store.ts";
 
-type Handler = (exchange: Exchange, rest: string) => Promise<void>;
+type Handler = (exchange: DicomwebRequest, rest: string) => Promise<void>;
 
 const STUDY = "/studies/(?<studyUid>[^/]+)";
 const SERIES = "/series/(?<seriesUid>[^/]+)";
@@ -57,7 +57,7 @@ export function dicomwebRoute(imaging: Imaging): Route {
       if (candidates.length === 0) throw new PublicError("NOT_FOUND", "DICOMweb has no such resource.");
       const chosen = candidates.find(({ method }) => method === request.method);
       const { rest, ...address } = chosen?.pattern.exec(path)?.groups ?? {};
-      const exchange = new Exchange(imaging, request, response, access, address, searchParams);
+      const exchange = new DicomwebRequest(imaging, request, response, access, address, searchParams);
       try {
         if (chosen) return await chosen.handler(exchange, rest as string);
         response.setHeader("allow", candidates.map(({ method }) => method).join(", "));

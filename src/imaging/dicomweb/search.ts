@@ -10,7 +10,7 @@ import { LIMITS } from "../limits.ts";
 import { urlOf } from "../urls.ts";
 import { dicomJson, toSortedText } from "./json.ts";
 import { matching } from "./matching.ts";
-import { badRequest, type Exchange } from "./request.ts";
+import { badRequest, type DicomwebRequest } from "./request.ts";
 
 const LEVELS: readonly UidLevel[] = ["study", "series", "instance"];
 const CONTROLS = new Set(["limit", "offset", "fuzzymatching", "includefield", "accept", "charset"]);
@@ -41,7 +41,7 @@ type Match = Rows[UidLevel] & {
 } & { readonly [Level in UidLevel as `${Level}Json`]?: DicomJson };
 
 /** QIDO-RS (PS3.18 10.6). */
-export async function search(exchange: Exchange, level: UidLevel): Promise<void> {
+export async function search(exchange: DicomwebRequest, level: UidLevel): Promise<void> {
   const { imaging, address, query, origin } = exchange;
   const type = exchange.negotiateJson();
   const levels = LEVELS.slice(0, LEVELS.indexOf(level) + 1);

@@ -11,7 +11,7 @@ import { urlOf } from "../urls.ts";
 import { dicomJson } from "./json.ts";
 import { MediaType } from "./media-types.ts";
 import { MultipartReader } from "./multipart.ts";
-import { badRequest, type Exchange, HttpRefusal } from "./request.ts";
+import { badRequest, type DicomwebRequest, HttpRefusal } from "./request.ts";
 
 // PS3.18 I.2.2 and PS3.7 C.5
 const DUPLICATE_SOP_INSTANCE = 0x0111;
@@ -19,7 +19,7 @@ const OUT_OF_RESOURCES = 0xa700;
 const CANNOT_UNDERSTAND = 0xc000;
 
 /** STOW-RS (PS3.18 10.5). */
-export async function storeInstances(exchange: Exchange): Promise<void> {
+export async function storeInstances(exchange: DicomwebRequest): Promise<void> {
   const { imaging, request, actor, address } = exchange;
   const replace = exchange.query.get("replace") === "true";
   if (replace) requireScope(exchange.access, "imaging:admin");
@@ -38,7 +38,7 @@ export async function storeInstances(exchange: Exchange): Promise<void> {
   exchange.send(statusOf(outcomes, kept), type, JSON.stringify(report(exchange.origin, outcomes)));
 }
 
-function openBody({ request, imaging }: Exchange): MultipartReader {
+function openBody({ request, imaging }: DicomwebRequest): MultipartReader {
   const type = new MediaType(request.headers["content-type"] ?? "");
   if (type.essence !== "multipart/related" || !type.parts?.covers("application/dicom"))
     throw new HttpRefusal(415, 'Send multipart/related; type="application/dicom".');

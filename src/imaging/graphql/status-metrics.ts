@@ -1,10 +1,10 @@
-import { defineFigures, gauge } from "../../graphql/status.ts";
+import { defineMetrics, gauge } from "../../graphql/status.ts";
 
-defineFigures({
+defineMetrics({
   name: "archive",
   description: "What the imaging archive holds.",
   scope: "imaging:admin",
-  figures: {
+  metrics: {
     instances: gauge("Stored instances."),
     bytes: gauge("The size of their files."),
   },

@@ -12,7 +12,7 @@ const OURS = { subject: "imaging", queue: "imaging" } as const;
 /** Reading a whole archive takes hours. The queue allows an attempt less than a day. */
 const timeoutMs = 20 * HOUR_MS;
 
-export function addUpkeep(jobs: Jobs, archive: Archive, inbox: Inbox | undefined): void {
+export function addMaintenance(jobs: Jobs, archive: Archive, inbox: Inbox | undefined): void {
   const verifyStore = async ({ log, signal }: TaskContext): Promise<void> => {
     const findings = new Findings(log);
     log(`Files that match their hashes: ${await verify(archive, findings, signal)}.`);

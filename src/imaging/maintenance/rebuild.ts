@@ -5,9 +5,9 @@ import { PublicError } from "../../platform/errors.ts";
 import type { Archive } from "../archive.ts";
 import {
   addEntry,
+  conflictReason,
   type Entry,
-  lookAround,
-  objection,
+  findExisting,
   removeEntries,
   rewritePatient,
 } from "../catalog/filing.ts";
@@ -82,9 +82,9 @@ async function recover({ writer, store }: Archive, entry: Entry, findings: Findi
 
 /** Returns how many rows it added. */
 async function file(client: pg.ClientBase, entry: Entry): Promise<number> {
-  const around = await lookAround(client, entry.description);
+  const around = await findExisting(client, entry.description);
   if (around.sha256 === entry.sha256) return 0;
-  const reason = around.sha256 ? "Another file has its UID." : objection(entry.description, around);
+  const reason = around.sha256 ? "Another file has its UID." : conflictReason(entry.description, around);
   if (reason) throw new PublicError("CONFLICT", `The file ${entry.sha256} cannot be indexed. ${reason}`);
   await addEntry(client, entry, around);
   return 1;

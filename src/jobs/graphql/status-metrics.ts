@@ -1,10 +1,10 @@
-import { defineFigures, gauge } from "../../graphql/status.ts";
+import { defineMetrics, gauge } from "../../graphql/status.ts";
 
-defineFigures({
+defineMetrics({
   name: "jobs",
   description: "The jobs of every server and worker.",
   scope: "admin",
-  figures: {
+  metrics: {
     queued: gauge("Jobs that are due and wait for a worker."),
     delayed: gauge("Jobs that wait for their time, such as a retry."),
     running: gauge("Jobs that a worker has."),

@@ -1,7 +1,7 @@
 import { and, eq, gte, notExists } from "drizzle-orm";
 import type { NodePgDatabase } from "drizzle-orm/node-postgres";
 import { alias } from "drizzle-orm/pg-core";
-import { freshFlight } from "../../platform/async.ts";
+import { coalesced } from "../../platform/async.ts";
 import { transact } from "../../platform/database/transaction.ts";
 import type { Platform } from "../../platform/platform.ts";
 import type { Timer } from "../../platform/timer-wheel.ts";
@@ -52,7 +52,7 @@ export class Followers {
   }
 
   /** Follows the runs that had succeeded at the time of the call. */
-  readonly startDue = freshFlight(async () => {
+  readonly startDue = coalesced(async () => {
     try {
       for (const link of this.links) await this.#follow(link);
       this.#isFailing = false;

@@ -1,4 +1,4 @@
-import type { Subject } from "../../graphql/access.ts";
+import type { ModuleName } from "../../graphql/access.ts";
 import type { MaybePromise } from "../../platform/async.ts";
 import type { Day } from "../../platform/dates.ts";
 import type { JobContext, RetryPolicy } from "../queue/job.ts";
@@ -43,7 +43,7 @@ export interface Pipeline {
   readonly name: string;
   readonly description: string;
   /** Whose scopes it takes to see and steer it. */
-  readonly subject: Subject;
+  readonly subject: ModuleName;
   readonly queue: string;
   readonly tasks: Readonly<Record<string, Task>>;
   /** How many tasks of one run may be under way at once. The default is 4. */

@@ -1,5 +1,5 @@
 import { format } from "node:util";
-import { freshFlight } from "../../platform/async.ts";
+import { coalesced } from "../../platform/async.ts";
 import { announceSql } from "../../platform/database/bus.ts";
 import type { Platform } from "../../platform/platform.ts";
 import { jobLogs } from "../tables.ts";
@@ -61,7 +61,7 @@ export class AttemptLog {
     return this.flush();
   }
 
-  readonly #save = freshFlight(async () => {
+  readonly #save = coalesced(async () => {
     const { db, log } = this.platform;
     try {
       while (this.#unsaved.length > 0) {

@@ -1,5 +1,5 @@
 import { inArray } from "drizzle-orm";
-import { freshFlight } from "../../platform/async.ts";
+import { coalesced } from "../../platform/async.ts";
 import type { Platform } from "../../platform/platform.ts";
 import type { Timer } from "../../platform/timer-wheel.ts";
 import { jobs } from "../tables.ts";
@@ -41,7 +41,7 @@ export class Worker {
     for (const timer of this.#timers) timer.cancel();
   }
 
-  readonly #look = freshFlight(async () => {
+  readonly #look = coalesced(async () => {
     if (this.#closed) return;
     try {
       await this.#abortEnded();

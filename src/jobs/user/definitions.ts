@@ -3,7 +3,7 @@ import type { JobError } from "../queue/failure.ts";
 // What users write. docs/jobs.md describes the same, and validate.ts checks it.
 
 /** Decides whose scopes see and steer it, and what its `query` may do. */
-type Subject = "market" | "imaging";
+type ModuleName = "market" | "imaging";
 
 interface Limits {
   /** For one attempt. The default is 2 hours for a task, and 15 minutes for a job. */
@@ -79,7 +79,7 @@ interface Schedule {
 export interface Pipeline {
   readonly name: string;
   readonly description?: string;
-  readonly subject: Subject;
+  readonly subject: ModuleName;
   readonly tasks: Readonly<Record<string, Task>>;
   /** Each starts a run for the day, in Seoul, of its scheduled time. */
   readonly schedules?: readonly Schedule[];
@@ -94,7 +94,7 @@ export interface Pipeline {
 /** Work that is done once for each payload that is enqueued. A payload is stored as JSON. */
 export interface Job<Payload = unknown> extends Limits {
   readonly name: string;
-  readonly subject: Subject;
+  readonly subject: ModuleName;
   /** Is repeated when a worker dies, so it must be safe to repeat. The same goes for the callbacks. */
   run(context: JobContext<Payload>): unknown;
   onComplete?(context: JobContext<Payload>): unknown;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Subject } from "../../graphql/access.ts";
+import type { ModuleName } from "../../graphql/access.ts";
 import type { Transaction } from "../../platform/database/transaction.ts";
 import { type Day, seoulDay } from "../../platform/dates.ts";
 import { SetupError } from "../../platform/errors.ts";
@@ -15,7 +15,7 @@ import { assertEnqueueOptions } from "./validate.ts";
 
 export interface UserJobsOptions {
   /** The subjects that are switched on. Definitions of the others are left out. */
-  readonly subjects: readonly Subject[];
+  readonly subjects: readonly ModuleName[];
   /** Present while the market is switched on. */
   readonly calendar?: { isOpen(date: Day): boolean; tradingDayAt(time: number): Day };
   readonly execute: Execute;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { SUBJECTS } from "../../graphql/access.ts";
+import { MODULE_NAMES } from "../../graphql/access.ts";
 import { DAY_MS } from "../../platform/dates.ts";
 import { describeError } from "../../platform/errors.ts";
 import { orderTasks } from "../pipelines/pipeline.ts";
@@ -62,7 +62,7 @@ const schedule = z.strictObject({
 const pipelineSchema = z.strictObject({
   name,
   description: z.string().optional(),
-  subject: z.enum(SUBJECTS),
+  subject: z.enum(MODULE_NAMES),
   tasks: z
     .record(z.string().min(1), task)
     .refine((tasks) => Object.keys(tasks).length > 0, "needs at least one task"),
@@ -78,7 +78,7 @@ const pipelineSchema = z.strictObject({
 const jobSchema = z.strictObject({
   ...limits,
   name,
-  subject: z.enum(SUBJECTS),
+  subject: z.enum(MODULE_NAMES),
   run: callback,
   onComplete: callback.optional(),
   onError: callback.optional(),

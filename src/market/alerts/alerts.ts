@@ -1,6 +1,6 @@
 import { eq, gt, max, sql } from "drizzle-orm";
 import type { Notifier } from "../../jobs/notify/notifier.ts";
-import { freshFlight } from "../../platform/async.ts";
+import { coalesced } from "../../platform/async.ts";
 import { announceSql } from "../../platform/database/bus.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { newestFirst, type PageSource } from "../../platform/database/paging.ts";
@@ -228,7 +228,7 @@ export class Alerts {
     return events.length;
   }
 
-  readonly #passOn = freshFlight(async () => {
+  readonly #passOn = coalesced(async () => {
     this.#lastEventId ??= (await this.#db.select({ id: max(alertEvents.id) }).from(alertEvents))[0]?.id ?? 0;
     for (const event of await this.#db
       .select()

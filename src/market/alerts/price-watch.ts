@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { freshFlight } from "../../platform/async.ts";
+import { coalesced } from "../../platform/async.ts";
 import { type Day, MINUTE_MS } from "../../platform/dates.ts";
 import type { Unavailable } from "../live/snapshot-watcher.ts";
 import type { Market } from "../market.ts";
@@ -104,7 +104,7 @@ export class PriceWatch {
     await this.reload();
   }
 
-  readonly reload = freshFlight(async () => {
+  readonly reload = coalesced(async () => {
     const all = this.#closed ? [] : await this.market.alerts.rules();
     const rules = all.filter((rule) => rule.code !== null && !isSpent(rule));
     const wanted = new Set(rules.map(({ id }) => id));

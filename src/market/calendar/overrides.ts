@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { eq, sql } from "drizzle-orm";
-import { freshFlight } from "../../platform/async.ts";
+import { coalesced } from "../../platform/async.ts";
 import { announceSql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
 import type { Day } from "../../platform/dates.ts";
@@ -59,7 +59,7 @@ export class CalendarOverrides {
     await this.db.$client.query(announceSql(CALENDAR_CHANGED));
   }
 
-  readonly #reload = freshFlight(async () => {
+  readonly #reload = coalesced(async () => {
     const overrides = await loadOverrides(this.db);
     if (!isDeepStrictEqual(overrides, this.calendar.overrides)) this.calendar.overrides = overrides;
   });

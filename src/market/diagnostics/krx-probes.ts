@@ -8,7 +8,7 @@ import { isComplete } from "../pipelines/completeness.ts";
 import { MARKETS } from "../pipelines/krx-fetch.ts";
 import { KrxClient, type KrxSettings, listingService, tradesService } from "../sources/krx/krx-client.ts";
 import { readListing, readTrades } from "../sources/krx/rows.ts";
-import type { Exchange } from "../types.ts";
+import type { MarketName } from "../types.ts";
 import type { AnswerLog } from "./answer-log.ts";
 import { differs, type Probe, requireFields } from "./probe.ts";
 
@@ -30,7 +30,7 @@ export function krxProbes(
   const krx = lifetime.own(new KrxClient({ ...settings, onAnswer }, db));
   const day = lastPublishedDay(calendar);
 
-  const checkMarket = async (market: Exchange): Promise<string> => {
+  const checkMarket = async (market: MarketName): Promise<string> => {
     const trades = await krx.rows(tradesService(market), day);
     if (trades.length === 0)
       throw new SetupError(`KRX has no rows for ${day}. It may be late; try again later.`);

@@ -1,7 +1,7 @@
 import type pg from "pg";
 import type { DayNumber } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
-import type { Exchange } from "../types.ts";
+import type { MarketName } from "../types.ts";
 import type { ExportRequest } from "./request.ts";
 
 /** About 62,000 trading days: a good size for a Parquet row group, and some 10 MB in memory. */
@@ -11,7 +11,7 @@ const MAX_LISTED_CODES = 10;
 export interface PlannedStock {
   readonly code: string;
   readonly name: string | null;
-  readonly market: Exchange | null;
+  readonly market: MarketName | null;
   /** Its first and last bar in the range. */
   readonly first: DayNumber;
   readonly last: DayNumber;

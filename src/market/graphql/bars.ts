@@ -9,7 +9,7 @@ import {
 import { HEAVY } from "../../graphql/cost.ts";
 import { addDays, type Day, isDay } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
-import type { BarFigures } from "../history/bar-extras.ts";
+import type { BarExtras } from "../history/bar-extras.ts";
 import type { Bar, BarQuery } from "../history/bar-reader.ts";
 import { type BarAnswer, FIRST_DAY, LAST_DAY } from "../history/history.ts";
 import type { MinuteBar } from "../types.ts";
@@ -72,7 +72,7 @@ BarType.implement({
 });
 
 builder.objectFields(BarType, (t) => {
-  const figure = <Name extends keyof BarFigures>(name: Name, description: string) => ({
+  const figure = <Name extends keyof BarExtras>(name: Name, description: string) => ({
     nullable: true as const,
     description: `${description} Null when not known.`,
     extensions: { figures: true } satisfies BarFieldNeeds,

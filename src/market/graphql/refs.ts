@@ -64,7 +64,7 @@ export const SessionEnum = builder.enumType("Session", {
   },
 });
 
-export const ExchangeEnum = builder.enumType("Market", {
+export const MarketEnum = builder.enumType("Market", {
   description: "A market of the Korea Exchange.",
   values: {
     KOSPI: { description: "The main board." },

@@ -2,7 +2,7 @@ import { builder } from "../../graphql/builder.ts";
 import { METRICS } from "../indicators/metrics.ts";
 import type { Condition, ScreenFilter, ScreenOrder } from "../screen/filter.ts";
 import { PRESETS } from "../screen/presets.ts";
-import { ExchangeEnum, StockKindEnum } from "./refs.ts";
+import { MarketEnum, StockKindEnum } from "./refs.ts";
 
 export const MetricEnum = builder.enumType("Metric", {
   description:
@@ -60,7 +60,7 @@ FilterInput.implement({
     any: t.field({ type: [FilterInput], description: "At least one of these holds." }),
     not: t.field({ type: FilterInput, description: "This does not hold." }),
     where: t.field({ type: ConditionInput, description: "A comparison." }),
-    market: t.field({ type: [ExchangeEnum], description: "Listed on one of these that day." }),
+    market: t.field({ type: [MarketEnum], description: "Listed on one of these that day." }),
     sector: t.stringList({ description: "In one of these sectors, as last known." }),
     kind: t.field({ type: [StockKindEnum], description: "One of these sorts of security." }),
     codes: t.field({ type: ["StockCode"], description: "One of these stocks." }),

@@ -16,7 +16,7 @@ import { PRESETS } from "../screen/presets.ts";
 import type { SavedScreen, Screen, ScreenRow } from "../screen/screener.ts";
 import { loadKnownStock } from "./loaders.ts";
 import { warnIfRechecking } from "./recheck-warning.ts";
-import { ExchangeEnum, StockType } from "./refs.ts";
+import { MarketEnum, StockType } from "./refs.ts";
 import { FilterInput, MetricEnum, OrderInput, PresetEnum } from "./screen-inputs.ts";
 
 const ScreenRowType = builder.objectRef<ScreenRow>("ScreenRow").implement({
@@ -28,7 +28,7 @@ const ScreenRowType = builder.objectRef<ScreenRow>("ScreenRow").implement({
       resolve: ({ code }, _, context) => loadKnownStock(context, code),
     }),
     market: t.expose("market", {
-      type: ExchangeEnum,
+      type: MarketEnum,
       nullable: true,
       description: "Where it was listed that day.",
     }),

@@ -1,12 +1,12 @@
-import { counter, defineFigures, gauge, state } from "../../graphql/status.ts";
+import { counter, defineMetrics, gauge, state } from "../../graphql/status.ts";
 import { hitRateOf } from "../../platform/cache/cache.ts";
 import { dayNumber } from "../../platform/dates.ts";
 
-defineFigures({
+defineMetrics({
   name: "feed",
   description: "The source of live prices, and its socket.",
   scope: "market:admin",
-  figures: {
+  metrics: {
     source: state("`KIS` or `SIMULATED`."),
     socketHolder: state("`this server`, or `another server` whose events come through Redis."),
     placesUsed: gauge("Registrations that this server's subscribers use."),
@@ -20,11 +20,11 @@ defineFigures({
   }),
 });
 
-defineFigures({
+defineMetrics({
   name: "kis",
   description: "This server's calls to KIS. Null without KIS.",
   scope: "market:admin",
-  figures: {
+  metrics: {
     breaker: state(
       "`closed` while calls flow, `open` while they are paused, `half-open` when a probe is due.",
     ),
@@ -37,12 +37,12 @@ defineFigures({
   read: ({ market }) => market.source.callStatistics?.(),
 });
 
-defineFigures({
+defineMetrics({
   name: "caches",
   description: "One of the market's caches, on this server.",
   scope: "market:admin",
   label: "name",
-  figures: {
+  metrics: {
     hits: counter("Reads that found a fresh value."),
     misses: counter("Reads that waited for a load."),
     staleHits: counter("Misses that got a stale value because the load failed."),
@@ -52,11 +52,11 @@ defineFigures({
     market.caches.map(({ statistics }) => ({ ...statistics, hitRate: hitRateOf(statistics) })),
 });
 
-defineFigures({
+defineMetrics({
   name: "freshness",
   description: "How recent the market's data is.",
   scope: "market:admin",
-  figures: {
+  metrics: {
     lastTickAgeSeconds: gauge("Since the last trade came from the socket. Null before the first."),
     latestDay: state("The day that `screen` takes by default. Null when no history is stored."),
     tradingDaysBehind: gauge(

@@ -5,7 +5,7 @@ import { HEAVY } from "../../graphql/cost.ts";
 import type { Sector } from "../stocks/directory.ts";
 import { loadOrderBook, loadQuote, loadStock } from "./loaders.ts";
 import { OrderBookType } from "./order-book.ts";
-import { ExchangeEnum, QuoteType, StockKindEnum, StockType } from "./refs.ts";
+import { MarketEnum, QuoteType, StockKindEnum, StockType } from "./refs.ts";
 
 const loadListed = batched<string, boolean>(({ market }, codes) => market.stocks.areListed(codes));
 
@@ -14,7 +14,7 @@ StockType.implement({
   fields: (t) => ({
     code: t.expose("code", { type: "StockCode", description: "The exchange's short code." }),
     name: t.exposeString("name", { nullable: true, description: "The short Korean name." }),
-    market: t.expose("market", { type: ExchangeEnum, nullable: true, description: "Where it is listed." }),
+    market: t.expose("market", { type: MarketEnum, nullable: true, description: "Where it is listed." }),
     kind: t.expose("kind", {
       type: StockKindEnum,
       nullable: true,
@@ -64,7 +64,7 @@ const StockFilterInput = builder.inputType("StockFilter", {
   description: "A stock must meet every condition that is given.",
   fields: (t) => ({
     search: t.string({ description: "Part of a code or a name. Letter case and spaces do not matter." }),
-    market: t.field({ type: ExchangeEnum, description: "Only this market." }),
+    market: t.field({ type: MarketEnum, description: "Only this market." }),
     sector: t.string({ description: "Only this sector, as `sectors` names it." }),
     kinds: t.field({ type: [StockKindEnum], description: "Only these sorts of security." }),
     includeDelisted: t.boolean({
@@ -103,7 +103,7 @@ builder.queryFields((t) => ({
     type: [SectorType],
     scope: "market:read",
     description: "The sectors that have a listed stock, by name.",
-    args: { market: t.arg({ type: ExchangeEnum, description: "Count only this market's stocks." }) },
+    args: { market: t.arg({ type: MarketEnum, description: "Count only this market's stocks." }) },
     extensions: { weight: HEAVY, items: () => 50 },
     resolve: (_, { market }, { services }) => services.market.stocks.sectors(market),
   }),

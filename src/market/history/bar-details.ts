@@ -3,7 +3,7 @@ import type { Database } from "../../platform/database/database.ts";
 import { type Day, dayOf } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { Indicator } from "../indicators/indicator.ts";
-import { type BarFigures, readFigures } from "./bar-extras.ts";
+import { type BarExtras, readBarExtras } from "./bar-extras.ts";
 import type { Bar, DatedLink, Interval } from "./bar-reader.ts";
 import { type IndicatorValues, readSeries, Series } from "./series.ts";
 
@@ -18,7 +18,7 @@ const SETTLING_BARS = 250;
 
 /** The details of one stock's bars, shared by all of them and found by `Bar.position`. */
 export class BarDetails {
-  figures: readonly BarFigures[] = [];
+  figures: readonly BarExtras[] = [];
   indicators: IndicatorValues | undefined;
   /** The first day that these details depend on. */
   windowStart: Day | undefined;
@@ -53,7 +53,7 @@ export async function fillDetails(
 ): Promise<void> {
   if (pages.length === 0) return;
   if (figures) {
-    const all = await readFigures(db, pages.flat(), links);
+    const all = await readBarExtras(db, pages.flat(), links);
     for (const bars of pages) {
       const { details, firstDate } = bars[0] as Bar;
       details.figures = all.splice(0, bars.length);

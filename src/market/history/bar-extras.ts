@@ -5,7 +5,7 @@ import { scale } from "../indicators/calculation.ts";
 import type { Bar, DatedLink } from "./bar-reader.ts";
 
 /** What a bar tells beside its prices and volume. */
-export interface BarFigures {
+export interface BarExtras {
   /** In the units of the bar's prices. */
   readonly change: number | null;
   readonly changePercent: number | null;
@@ -30,11 +30,11 @@ export function changeFromPercent(close: number, percent: number): number {
  * The figures of each bar, in order. The change comes from the `CHANGE_PERCENT` of the bar's first day,
  * so that a chart and a screen cannot disagree.
  */
-export async function readFigures(
+export async function readBarExtras(
   db: Database,
   bars: readonly Bar[],
   links: ReadonlyMap<string, readonly DatedLink[]>,
-): Promise<BarFigures[]> {
+): Promise<BarExtras[]> {
   const column = (name: "code" | "firstDate" | "date") => sql.param(`{${bars.map((bar) => bar[name])}}`);
   const { rows } = await db.execute<Row>(sql`
     select first.close as "firstClose", first.change_percent as "firstPercent", last.close, last.listed_shares as "listedShares",
@@ -58,7 +58,7 @@ function changeOf(
   bar: Bar,
   { firstClose, firstPercent, close }: Row,
   links: readonly DatedLink[],
-): Pick<BarFigures, "change" | "changePercent"> {
+): Pick<BarExtras, "change" | "changePercent"> {
   if (firstClose === null || firstPercent === null || close === null)
     return { change: null, changePercent: null };
   const firstChange = changeFromPercent(firstClose, firstPercent);

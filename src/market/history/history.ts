@@ -11,7 +11,7 @@ import { STOCK_CODE } from "../types.ts";
 import { type DetailRequest, fillDetails } from "./bar-details.ts";
 import { type Bar, type BarQuery, BarReader, type Interval } from "./bar-reader.ts";
 import { type Gap, readGaps, type StockRange } from "./gaps.ts";
-import { Backfill, EARLIEST_DAY } from "./on-demand/history-fetcher.ts";
+import { EARLIEST_DAY, HistoryFetcher } from "./on-demand/history-fetcher.ts";
 import { markStale, type RefreshOptions, refreshDerived } from "./refresh.ts";
 import { adjustmentEvents, staleHistory } from "./tables.ts";
 
@@ -42,7 +42,7 @@ const NO_DETAILS: DetailRequest = { indicators: [], figures: false };
 /** Stored bars and what is derived from them. Every read first catches up with whatever has changed. */
 export class History {
   readonly #reader: BarReader;
-  readonly #backfill: Backfill;
+  readonly #fetcher: HistoryFetcher;
 
   constructor(
     private readonly db: Database,
@@ -51,7 +51,7 @@ export class History {
     log: Logger,
   ) {
     this.#reader = new BarReader(db);
-    this.#backfill = new Backfill(db, source, calendar, log);
+    this.#fetcher = new HistoryFetcher(db, source, calendar, log);
   }
 
   refresh(options?: RefreshOptions): Promise<number> {
@@ -64,7 +64,7 @@ export class History {
 
   /** Returns, for each stock that the source failed to complete, why. */
   async complete(codes: readonly string[], from: Day = EARLIEST_DAY, to?: Day): Promise<Map<string, Error>> {
-    const failures = await this.#backfill.ensure(codes, from, to);
+    const failures = await this.#fetcher.ensure(codes, from, to);
     await this.refresh({ codes });
     return failures;
   }

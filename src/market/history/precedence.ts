@@ -20,7 +20,7 @@ const IS_COPY = `${rankOf("excluded")} = ${rankOf("old")}`;
 const IS_REVISION = `(
   excluded.authority = old.authority
   and excluded.volume_rounded = old.volume_rounded
-  and (old.authority >= ${AUTHORITY.exchange} or (old.source = 'KIS' and excluded.source = 'KIS')))`;
+  and (old.authority >= ${AUTHORITY.krx} or (old.source = 'KIS' and excluded.source = 'KIS')))`;
 
 const REPLACES_PROVISIONAL_KIS = `(old.authority = ${AUTHORITY.provisional} and old.source = 'KIS')`;
 

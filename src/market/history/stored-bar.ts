@@ -1,9 +1,9 @@
 import type { DayNumber } from "../../platform/dates.ts";
 import type { Basis } from "../bar-row.ts";
-import type { Exchange, Source } from "../types.ts";
+import type { MarketName, Source } from "../types.ts";
 
 /** How far a bar is trusted. `precedence.ts` says which of two bars for one day is kept. */
-export const AUTHORITY = { provisional: 0, final: 1, exchange: 2, correction: 3 } as const;
+export const AUTHORITY = { provisional: 0, final: 1, krx: 2, correction: 3 } as const;
 
 /** A day's bar as derivation reads it: the raw one if there is one, else the adjusted one. */
 export interface StoredBar {
@@ -19,7 +19,7 @@ export interface StoredBar {
   readonly changePercent: number | null;
   readonly tradedValue: number | null;
   readonly marketCap: number | null;
-  readonly market: Exchange | null;
+  readonly market: MarketName | null;
   readonly basis: Basis;
   /** The day whose units the prices are in: its own for a raw bar, its file's last for an adjusted one. */
   readonly unitDay: DayNumber;

@@ -14,7 +14,7 @@ import {
 } from "drizzle-orm/pg-core";
 import type { Basis } from "../bar-row.ts";
 import { METRICS } from "../indicators/metrics.ts";
-import type { Exchange, Source } from "../types.ts";
+import type { MarketName, Source } from "../types.ts";
 
 const day = (name: string) => date(name, { mode: "string" });
 const amount = (name: string) => bigint(name, { mode: "bigint" });
@@ -38,7 +38,7 @@ export const dailyBars = pgTable(
     tradedValue: amount("traded_value"),
     listedShares: amount("listed_shares"),
     marketCap: amount("market_cap"),
-    market: text("market").$type<Exchange>(),
+    market: text("market").$type<MarketName>(),
     basis: text("basis").$type<Basis>().notNull(),
     /** For an adjusted bar, the last day of its file. Events up to then are already in it. */
     adjustedThrough: day("adjusted_through"),
@@ -137,7 +137,7 @@ export const dailyMetrics = pgTable(
   "daily_metrics",
   {
     ...stockDay(),
-    market: text("market").$type<Exchange>(),
+    market: text("market").$type<MarketName>(),
     final: boolean("final").notNull(),
     /** How the previous day's values compare with this one's. Null when there is no such day to compare. */
     priceLink: doublePrecision("price_link"),

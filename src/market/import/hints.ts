@@ -1,5 +1,5 @@
 import { type Day, isDay } from "../../platform/dates.ts";
-import type { Exchange } from "../types.ts";
+import type { MarketName } from "../types.ts";
 import { parseMarket } from "./cells/identity.ts";
 
 /** What a name or title says beyond doubt. */
@@ -10,7 +10,7 @@ export interface Hints {
   readonly text?: string;
   /** The day on which the file was fetched, which need not be the day of its prices. */
   readonly downloadedOn?: Day | undefined;
-  readonly market?: Exchange | undefined;
+  readonly market?: MarketName | undefined;
   /** Six digits that read as a recent day or month, and so are a code only if the rows rule that out. */
   readonly codeOrDate?: string | undefined;
   /** Whether the code is spelled as in `005930.KS`. */

@@ -32,7 +32,7 @@ export class StreamSlots {
   ) {}
 
   get total(): number {
-    return this.feed.places;
+    return this.feed.slots;
   }
 
   get used(): number {

@@ -16,7 +16,7 @@ import { barValidator, type Candidate, reject } from "../history/validator.ts";
 import { SHOWS_SIMULATED } from "../stocks/directory.ts";
 import { recordAbsences, recordFacts } from "../stocks/facts.ts";
 import { stocks } from "../stocks/tables.ts";
-import type { Exchange, Source } from "../types.ts";
+import type { MarketName, Source } from "../types.ts";
 import type { Completeness } from "./completeness.ts";
 import { barDifferences, fetchedBars, ingestionDays, rejectedBars } from "./tables.ts";
 
@@ -25,7 +25,7 @@ export type BarDifference = typeof barDifferences.$inferSelect;
 
 export interface StockOnDay {
   readonly code: string;
-  readonly market: Exchange | null;
+  readonly market: MarketName | null;
   /** The authority of its stored raw bar on that day, if it has one. */
   readonly authority: number | null;
 }
@@ -75,7 +75,7 @@ export class IngestionStore {
   }
 
   /** The real stocks' bars up to a day that are not final, newest first. */
-  provisionalBars(through: Day): Promise<{ code: string; date: Day; market: Exchange | null }[]> {
+  provisionalBars(through: Day): Promise<{ code: string; date: Day; market: MarketName | null }[]> {
     return this.db
       .select({ code: dailyBars.code, date: dailyBars.date, market: stocks.market })
       .from(dailyBars)
@@ -123,11 +123,11 @@ export class IngestionStore {
     );
   }
 
-  async listings(date: Day): Promise<Partial<Record<Exchange, string[]>>> {
+  async listings(date: Day): Promise<Partial<Record<MarketName, string[]>>> {
     return (await this.db.select().from(ingestionDays).where(this.#isDay(date)))[0]?.listings ?? {};
   }
 
-  recordListing(date: Day, market: Exchange, facts: readonly StockFacts[]): Promise<void> {
+  recordListing(date: Day, market: MarketName, facts: readonly StockFacts[]): Promise<void> {
     const codes = facts.map(({ code }) => code);
     return transact(this.db, async (tx) => {
       await recordFacts(tx.$client, "KRX", facts);
@@ -256,11 +256,7 @@ export class IngestionStore {
         const newest = new Map(
           rows.sort((a, b) => a.id - b.id).map(({ code, bar }) => [code, bar as BarRow]),
         );
-        const authority = !final
-          ? AUTHORITY.provisional
-          : source === "KRX"
-            ? AUTHORITY.exchange
-            : AUTHORITY.final;
+        const authority = !final ? AUTHORITY.provisional : source === "KRX" ? AUTHORITY.krx : AUTHORITY.final;
         const intake = await BarIntake.open(tx.$client);
         await intake.add([...newest.values()]);
         if (source === "KIS" && final) await keepSameDayShareCounts(tx.$client, LAST_DAY);
@@ -270,7 +266,7 @@ export class IngestionStore {
            cross join lateral (select * from daily_bars where code = new.code and date = new.date and not adjusted offset 0) as old
            cross join lateral (values ('open', old.open, new.open), ('high', old.high, new.high), ('low', old.low, new.low),
              ('close', old.close, new.close), ('volume', old.volume, new.volume)) as compared (field, before, after)
-           where (old.authority < $2 or (old.authority = $2 and $2 = ${AUTHORITY.exchange})) and before is distinct from after`,
+           where (old.authority < $2 or (old.authority = $2 and $2 = ${AUTHORITY.krx})) and before is distinct from after`,
           [source, authority],
         );
         totals.differences += noted.rowCount ?? 0;

@@ -4,18 +4,18 @@ import type { Day } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { AUTHORITY } from "../history/stored-bar.ts";
 import type { KrxClient } from "../sources/krx/krx-client.ts";
-import { type Exchange, STOCK_CODE } from "../types.ts";
+import { type MarketName, STOCK_CODE } from "../types.ts";
 import type { IngestionStore, StockOnDay } from "./ingestion-store.ts";
 
-export const MARKETS: readonly Exchange[] = ["KOSPI", "KOSDAQ", "KONEX"];
+export const MARKETS: readonly MarketName[] = ["KOSPI", "KOSDAQ", "KONEX"];
 const FIRST_DAY_ON_KRX = "2010-01-04";
 
 /** The markets that have a stock without KRX's own bar, and the main ones of which no stock is known. */
-export function marketsLackingKrxBars(stocks: readonly StockOnDay[]): Exchange[] {
+export function marketsLackingKrxBars(stocks: readonly StockOnDay[]): MarketName[] {
   return MARKETS.filter((market) => {
     const ofMarket = stocks.filter((stock) => stock.market === market);
     if (ofMarket.length === 0) return market !== "KONEX";
-    return ofMarket.some(({ authority }) => (authority ?? -1) < AUTHORITY.exchange);
+    return ofMarket.some(({ authority }) => (authority ?? -1) < AUTHORITY.krx);
   });
 }
 
@@ -31,7 +31,7 @@ export class KrxFetch {
   ) {}
 
   /** Also records the day's listing, unless it is known and `refresh` is false. */
-  async market(date: Day, market: Exchange, refresh: boolean): Promise<void> {
+  async market(date: Day, market: MarketName, refresh: boolean): Promise<void> {
     const rows = await this.#trades(date, market);
     if (rows.length === 0) return;
     if (refresh || !(await this.store.listings(date))[market]) {
@@ -49,7 +49,7 @@ export class KrxFetch {
   }
 
   /** Only these stocks' bars. */
-  async stocks(date: Day, market: Exchange, codes: ReadonlySet<string>): Promise<void> {
+  async stocks(date: Day, market: MarketName, codes: ReadonlySet<string>): Promise<void> {
     const rows = await this.#trades(date, market);
     await this.#stage(
       date,
@@ -58,7 +58,7 @@ export class KrxFetch {
     );
   }
 
-  async #trades(date: Day, market: Exchange): ReturnType<KrxClient["trades"]> {
+  async #trades(date: Day, market: MarketName): ReturnType<KrxClient["trades"]> {
     if (date < FIRST_DAY_ON_KRX)
       throw new JobFailure("NO_DATA", `KRX has no days before ${FIRST_DAY_ON_KRX}.`, false);
     const ask = (): ReturnType<KrxClient["trades"]> => this.krx.trades(market, date, this.context.signal);
@@ -74,7 +74,7 @@ export class KrxFetch {
     );
   }
 
-  async #stage(date: Day, market: Exchange, rows: Awaited<ReturnType<KrxClient["trades"]>>): Promise<void> {
+  async #stage(date: Day, market: MarketName, rows: Awaited<ReturnType<KrxClient["trades"]>>): Promise<void> {
     await this.store.stage(
       "KRX",
       true,

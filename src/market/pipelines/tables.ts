@@ -12,7 +12,7 @@ import {
   timestamp,
 } from "drizzle-orm/pg-core";
 import type { Candidate } from "../history/validator.ts";
-import type { Exchange, Source } from "../types.ts";
+import type { MarketName, Source } from "../types.ts";
 
 const day = () => date("date", { mode: "string" }).notNull();
 const id = () => bigint("id", { mode: "number" }).primaryKey().generatedAlwaysAsIdentity();
@@ -67,7 +67,7 @@ export const ingestionDays = pgTable(
     simulated: boolean("simulated").notNull(),
     date: day(),
     /** The exchange's own lists for that day, for the markets where it gave one. */
-    listings: jsonb("listings").$type<Partial<Record<Exchange, string[]>>>().notNull(),
+    listings: jsonb("listings").$type<Partial<Record<MarketName, string[]>>>().notNull(),
     /** The stocks whose provisional bar was taken after the closing auction. */
     closesTaken: text("closes_taken").array(),
     /** These three are set by the latest completeness check. */

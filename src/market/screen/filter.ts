@@ -1,7 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import { PublicError } from "../../platform/errors.ts";
 import { METRICS, type Metric } from "../indicators/metrics.ts";
-import type { Exchange, StockKind } from "../types.ts";
+import type { MarketName, StockKind } from "../types.ts";
 
 export type Comparison = "LT" | "LTE" | "GT" | "GTE" | "EQ" | "CROSSES_ABOVE" | "CROSSES_BELOW";
 
@@ -19,7 +19,7 @@ export interface ScreenFilter {
   readonly any?: readonly ScreenFilter[] | null;
   readonly not?: ScreenFilter | null;
   readonly where?: Condition | null;
-  readonly market?: readonly Exchange[] | null;
+  readonly market?: readonly MarketName[] | null;
   readonly sector?: readonly string[] | null;
   readonly kind?: readonly StockKind[] | null;
   readonly codes?: readonly string[] | null;

@@ -8,7 +8,7 @@ import type { TradingCalendar } from "../calendar/calendar.ts";
 import { type History, LAST_DAY } from "../history/history.ts";
 import { METRICS } from "../indicators/metrics.ts";
 import { SHOWS_SIMULATED } from "../stocks/directory.ts";
-import { type Exchange, STOCK_CODE } from "../types.ts";
+import { type MarketName, STOCK_CODE } from "../types.ts";
 import { Coverage } from "./coverage.ts";
 import {
   CompiledFilter,
@@ -24,7 +24,7 @@ export type SavedScreen = typeof savedScreens.$inferSelect;
 export interface ScreenRow {
   readonly code: string;
   readonly name: string | null;
-  readonly market: Exchange | null;
+  readonly market: MarketName | null;
   readonly final: boolean;
   /** Whether a suspected event of the last year is in its indicators, unadjusted. */
   readonly suspect: boolean;

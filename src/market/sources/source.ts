@@ -64,7 +64,7 @@ export type Topic = "trades" | "book";
 /** A source's push connection. What is registered stays so across reconnections. */
 export interface LiveFeed {
   /** How many pairs of topic and code can be registered at once. */
-  readonly places: number;
+  readonly slots: number;
   /** True while the events come from another server, which also puts them in the shared cache. */
   readonly isRelayed?: boolean;
   /** For a feed that must join other servers first. Only a server calls it. */

@@ -9,7 +9,7 @@ import {
   type SQLWrapper,
   sql,
 } from "drizzle-orm";
-import { freshFlight } from "../../platform/async.ts";
+import { coalesced } from "../../platform/async.ts";
 import { Cache } from "../../platform/cache/cache.ts";
 import type { Database } from "../../platform/database/database.ts";
 import type { PageSource } from "../../platform/database/paging.ts";
@@ -18,13 +18,13 @@ import { PublicError } from "../../platform/errors.ts";
 import type { Platform } from "../../platform/platform.ts";
 import { UNKNOWN_CODE_MS } from "../live/price-caches.ts";
 import type { MarketSource } from "../sources/source.ts";
-import type { Exchange, Stock, StockKind } from "../types.ts";
+import type { MarketName, Stock, StockKind } from "../types.ts";
 import { StockList } from "./stock-list.ts";
 import { stockListRefreshes, stocks } from "./tables.ts";
 
 export interface StockFilter {
   readonly search?: string | null;
-  readonly market?: Exchange | null;
+  readonly market?: MarketName | null;
   readonly sector?: string | null;
   readonly kinds?: readonly StockKind[] | null;
   readonly includeDelisted?: boolean | null;
@@ -73,7 +73,7 @@ export class StockDirectory {
   }
 
   /** Forgets the cached stocks if any process has changed the table since the last call. */
-  readonly catchUp = freshFlight(async () => {
+  readonly catchUp = coalesced(async () => {
     const version = JSON.stringify(
       await this.#db.select().from(stockListRefreshes).orderBy(stockListRefreshes.source),
     );
@@ -138,7 +138,7 @@ export class StockDirectory {
     };
   }
 
-  async sectors(market: Exchange | null | undefined): Promise<Sector[]> {
+  async sectors(market: MarketName | null | undefined): Promise<Sector[]> {
     await this.#requireList();
     return this.#db
       .select({ name: sql<string>`${stocks.sector}`, stockCount: count() })

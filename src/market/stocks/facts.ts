@@ -5,7 +5,7 @@ import { lockTransaction } from "../../platform/database/transaction.ts";
 import type { Day } from "../../platform/dates.ts";
 import { toStorableJson } from "../../platform/json.ts";
 import type { StockFacts } from "../bar-row.ts";
-import type { Exchange, Source } from "../types.ts";
+import type { MarketName, Source } from "../types.ts";
 
 export const STOCKS_CHANGED = "stocks";
 
@@ -67,7 +67,7 @@ export async function recordFacts(
 /** Notes which stocks of these markets a complete list of `day` lacks. */
 export async function recordAbsences(
   client: pg.ClientBase,
-  markets: readonly Exchange[],
+  markets: readonly MarketName[],
   listed: readonly string[],
   day: Day,
 ): Promise<void> {

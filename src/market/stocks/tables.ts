@@ -1,11 +1,11 @@
 import { boolean, date, pgTable, primaryKey, text, timestamp } from "drizzle-orm/pg-core";
-import type { Exchange, StockKind } from "../types.ts";
+import type { MarketName, StockKind } from "../types.ts";
 
 /** The columns from `name` to `delisted_on` are copies of the newest of `stock_facts`. */
 export const stocks = pgTable("stocks", {
   code: text("code").primaryKey(),
   name: text("name"),
-  market: text("market").$type<Exchange>(),
+  market: text("market").$type<MarketName>(),
   kind: text("kind").$type<StockKind>(),
   isin: text("isin"),
   sector: text("sector"),

@@ -25,7 +25,7 @@ export function isLoopback(host: string): boolean {
 }
 
 /** Decides who a request comes from, the same way for HTTP and WebSocket. */
-export class Gate {
+export class Authenticator {
   /** Who was last admitted on each connection. A success is audited once for each, not for every request. */
   readonly #admitted = new WeakMap<Socket, Access>();
 
@@ -37,7 +37,7 @@ export class Gate {
   ) {}
 
   /** In keyless mode, refuses what could come from a web page or through a proxy. */
-  checkReach(request: IncomingMessage): void {
+  assertLocal(request: IncomingMessage): void {
     const problem = this.keyring.keyless && this.#foreignTrait(request.headers);
     if (!problem) return;
     const message = `Without an API key, Tickscan refuses ${problem}. Make a key with \`tickscan key create\`.`;
@@ -46,7 +46,7 @@ export class Gate {
 
   /** @param params A WebSocket's connection parameters, since a browser cannot set its headers. */
   admit(request: IncomingMessage, params?: Readonly<Record<string, unknown>>): MaybePromise<Access> {
-    this.checkReach(request);
+    this.assertLocal(request);
     const secret = (params && secretInParams(params)) ?? secretIn(request.headers);
     if (secret === undefined) {
       if (this.keyring.keyless) return KEYLESS;

@@ -1,5 +1,5 @@
 import { type Access, SCOPES, withImpliedScopes } from "../../graphql/access.ts";
-import { freshFlight, type MaybePromise, withinMs } from "../../platform/async.ts";
+import { coalesced, type MaybePromise, withinMs } from "../../platform/async.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
@@ -79,7 +79,7 @@ export class Keyring {
     }
   }
 
-  readonly #reload = freshFlight(async () => {
+  readonly #reload = coalesced(async () => {
     const startedAt = performance.now();
     const keys = await listKeys(this.db);
     const byHash = new Map<string, Access>();

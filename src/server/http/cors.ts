@@ -1,10 +1,14 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import type { Gate } from "../access/authenticator.ts";
+import type { Authenticator } from "../access/authenticator.ts";
 
 /** Lets a page read the answer. Returns true when the request was a preflight, which it has answered. */
-export function answersCors(request: IncomingMessage, response: ServerResponse, gate: Gate): boolean {
+export function answersCors(
+  request: IncomingMessage,
+  response: ServerResponse,
+  authenticator: Authenticator,
+): boolean {
   if (request.headers.origin === undefined) return false;
-  gate.checkReach(request);
+  authenticator.assertLocal(request);
   // Keys travel in a header, never in a cookie, so a page gains nothing that it was not given.
   response.setHeader("access-control-allow-origin", "*");
   response.setHeader("access-control-expose-headers", "*");

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Access } from "../../graphql/access.ts";
 import { nextSlice } from "../../platform/async.ts";
 import { PublicError } from "../../platform/errors.ts";
-import type { ServerParts } from "../dependencies.ts";
+import type { ServerDependencies } from "../dependencies.ts";
 import { Refusal } from "../operations/present-errors.ts";
 import { readBody } from "./body.ts";
 import { answersCors } from "./cors.ts";
@@ -21,22 +21,22 @@ export class HttpEndpoint {
   readonly #graphiql: GraphiqlPage;
 
   constructor(
-    private readonly parts: ServerParts,
+    private readonly dependencies: ServerDependencies,
     exampleQuery: string,
   ) {
-    this.#yoga = new YogaEndpoint(parts);
+    this.#yoga = new YogaEndpoint(dependencies);
     this.#graphiql = new GraphiqlPage(exampleQuery);
   }
 
   async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const { gate, operations, settings } = this.parts;
+    const { authenticator, operations, settings } = this.dependencies;
     const { method, headers } = request;
-    if (answersCors(request, response, gate)) return;
+    if (answersCors(request, response, authenticator)) return;
     if (method === "GET" && headers.accept?.includes("text/html")) {
-      gate.checkReach(request);
+      authenticator.assertLocal(request);
       return this.#graphiql.send(response);
     }
-    const admitted = gate.admit(request);
+    const admitted = authenticator.admit(request);
     const access = admitted instanceof Promise ? await admitted : admitted;
     if (method !== "POST") return this.#yoga.handle(request, response, access);
     if (headers["content-type"]?.startsWith("multipart/form-data"))
@@ -60,7 +60,7 @@ export class HttpEndpoint {
   }
 
   async #upload(request: IncomingMessage, response: ServerResponse, access: Access): Promise<void> {
-    const { operations, scratch, settings } = this.parts;
+    const { operations, scratch, settings } = this.dependencies;
     // Checked before anything reaches the disk. The mutation checks its own subject's scope later.
     if (![...access.scopes].some((scope) => scope.endsWith(":write") || scope === "imaging:read")) {
       throw new PublicError("FORBIDDEN", "An upload needs a key with a write scope or imaging:read.");

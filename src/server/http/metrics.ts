@@ -2,7 +2,7 @@ import type { ServerResponse } from "node:http";
 import { Counter, Gauge, Registry } from "prom-client";
 import { type Access, permits } from "../../graphql/access.ts";
 import type { Services } from "../../graphql/context.ts";
-import { FIGURE_GROUPS, type FigureGroup } from "../../graphql/status.ts";
+import { METRIC_GROUPS, type MetricGroup } from "../../graphql/status.ts";
 import { withinMs } from "../../platform/async.ts";
 import { PublicError } from "../../platform/errors.ts";
 
@@ -11,7 +11,7 @@ const READ_TIMEOUT_MS = 2000;
 
 const snake = (name: string): string => name.replaceAll(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
-/** Answers with every figure that the caller may see, in Prometheus's format. */
+/** Answers with every metric that the caller may see, in Prometheus's format. */
 export async function sendMetrics(
   response: ServerResponse,
   services: Services,
@@ -20,7 +20,7 @@ export async function sendMetrics(
   if (!permits(access, "admin"))
     throw new PublicError("FORBIDDEN", "/metrics needs a key with an admin scope.");
   const registry = new Registry();
-  const groups = FIGURE_GROUPS.filter(({ scope }) => permits(access, scope));
+  const groups = METRIC_GROUPS.filter(({ scope }) => permits(access, scope));
   const readings = await Promise.allSettled(
     groups.map((group) => withinMs(READ_TIMEOUT_MS, (async () => group.read(services))())),
   );
@@ -40,21 +40,21 @@ export async function sendMetrics(
 
 function register(
   registry: Registry,
-  { name: group, label, figures }: FigureGroup,
+  { name: group, label, metrics }: MetricGroup,
   rows: readonly Record<string, unknown>[],
 ): void {
-  for (const [figure, { kind, description: help }] of Object.entries(figures)) {
-    const known = rows.filter((row) => row[figure] != null);
+  for (const [metricName, { kind, description: help }] of Object.entries(metrics)) {
+    const known = rows.filter((row) => row[metricName] != null);
     if (known.length === 0) continue;
-    const name = `tickscan_${snake(group)}_${snake(figure)}${kind === "counter" ? "_total" : ""}`;
+    const name = `tickscan_${snake(group)}_${snake(metricName)}${kind === "counter" ? "_total" : ""}`;
     const labelNames = [...(label ? [label] : []), ...(kind === "state" ? ["state"] : [])];
     const options = { name, help, labelNames, registers: [registry] };
     const metric = kind === "counter" ? new Counter(options) : new Gauge(options);
     for (const row of known) {
       const labels = Object.fromEntries(
-        labelNames.map((key) => [key, String(key === label ? row[key] : row[figure])]),
+        labelNames.map((key) => [key, String(key === label ? row[key] : row[metricName])]),
       );
-      metric.inc(labels, kind === "state" ? 1 : (row[figure] as number));
+      metric.inc(labels, kind === "state" ? 1 : (row[metricName] as number));
     }
   }
 }

@@ -5,13 +5,13 @@ import { type ExecutionResult, GraphQLError } from "graphql";
 import { createYoga, type Plugin, type YogaServerInstance } from "graphql-yoga";
 import type { Access } from "../../graphql/access.ts";
 import { PublicError } from "../../platform/errors.ts";
-import type { ServerParts } from "../dependencies.ts";
+import type { ServerDependencies } from "../dependencies.ts";
 import type { Call, OperationParams } from "../operations/operations.ts";
 import { Refusal } from "../operations/present-errors.ts";
 import { isSmall, jsonChunks } from "../operations/serialize.ts";
 import { EventSourceOutlet } from "./event-source.ts";
 
-interface Exchange {
+interface RequestState {
   readonly access: Access;
   readonly response: ServerResponse;
   /** Set when the request has been read and refused already. */
@@ -26,12 +26,12 @@ const PLACEHOLDER = "<result>";
 
 /** GraphQL over HTTP in full: GET, every body type, content negotiation and server-sent events. */
 export class YogaEndpoint {
-  readonly #yoga: YogaServerInstance<Exchange, object>;
+  readonly #yoga: YogaServerInstance<RequestState, object>;
   readonly #streams = new Set<EventSourceOutlet>();
   readonly #largeResults = new WeakMap<ServerResponse, ExecutionResult>();
 
-  constructor(private readonly parts: ServerParts) {
-    const runOperations: Plugin<object, Exchange> = {
+  constructor(private readonly dependencies: ServerDependencies) {
+    const runOperations: Plugin<object, RequestState> = {
       onRequestParse: ({ serverContext, setRequestParser }) => {
         if (serverContext.refusal) setRequestParser(() => ({ query: "" }));
       },
@@ -48,12 +48,13 @@ export class YogaEndpoint {
         );
       },
     };
-    this.#yoga = createYoga<Exchange>({
-      schema: parts.operations.schema,
+    this.#yoga = createYoga<RequestState>({
+      schema: dependencies.operations.schema,
       plugins: [runOperations],
       // Only Yoga's own complaints about a request get here; operations mask their errors themselves.
       maskedErrors: {
-        maskError: (error) => (error instanceof GraphQLError ? error : parts.operations.present(error)),
+        maskError: (error) =>
+          error instanceof GraphQLError ? error : dependencies.operations.present(error),
       },
       logging: false,
       // The router does these, for the fast path too.
@@ -94,9 +95,9 @@ export class YogaEndpoint {
   async #run(
     params: OperationParams,
     method: string,
-    exchange: Exchange,
+    exchange: RequestState,
   ): Promise<Answer | EventSourceOutlet> {
-    const { operations } = this.parts;
+    const { operations } = this.dependencies;
     const call = exchange.refusal ?? (await operations.prepare(params));
     // With `spec`, the status is 400 only for clients that accept application/graphql-response+json.
     if (call instanceof Refusal) return refuse(call, { status: 400, spec: true });
@@ -111,8 +112,8 @@ export class YogaEndpoint {
     return { stringify: () => PLACEHOLDER };
   }
 
-  #subscribe(call: Call, { access, response }: Exchange): Answer | EventSourceOutlet {
-    const { settings, fanout, gate, operations } = this.parts;
+  #subscribe(call: Call, { access, response }: RequestState): Answer | EventSourceOutlet {
+    const { settings, fanout, authenticator, operations } = this.dependencies;
     if (!/text\/event-stream|multipart\/mixed|\*\/\*/.test(response.req.headers.accept ?? "*/*")) {
       const refusal = Refusal.of(
         "BAD_REQUEST",
@@ -123,7 +124,7 @@ export class YogaEndpoint {
     const stream = new EventSourceOutlet(settings.MAX_BACKLOG_BYTES);
     fanout.join(call, access, stream.subscriber);
     this.#streams.add(stream);
-    const forget = gate.keyring.onLapse(access, () =>
+    const forget = authenticator.keyring.onLapse(access, () =>
       stream.subscriber.cancel(
         operations.present(new PublicError("UNAUTHENTICATED", "A valid API key is required.")),
       ),

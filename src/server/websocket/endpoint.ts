@@ -7,7 +7,7 @@ import type { Access } from "../../graphql/access.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { withLogIds } from "../../platform/logging/context.ts";
 import type { Timer } from "../../platform/timer-wheel.ts";
-import type { ServerParts } from "../dependencies.ts";
+import type { ServerDependencies } from "../dependencies.ts";
 import type { Call, OperationParams } from "../operations/operations.ts";
 import { Refusal } from "../operations/present-errors.ts";
 import { serialize } from "../operations/serialize.ts";
@@ -39,12 +39,12 @@ export class WebSocketEndpoint {
   readonly #sockets: WebSocketServer;
   readonly #protocol: Server<Connection>;
 
-  constructor(private readonly parts: ServerParts) {
+  constructor(private readonly dependencies: ServerDependencies) {
     this.#sockets = new WebSocketServer({
       noServer: true,
       handleProtocols,
       perMessageDeflate: false,
-      maxPayload: parts.settings.MAX_BODY_BYTES,
+      maxPayload: dependencies.settings.MAX_BODY_BYTES,
       // One message a turn: a flood cannot starve others, and an id can be reused right after `complete`.
       allowSynchronousEvents: false,
     });
@@ -61,7 +61,7 @@ export class WebSocketEndpoint {
   }
 
   #serve(webSocket: WebSocket, request: IncomingMessage): void {
-    const { settings, timers, log } = this.parts;
+    const { settings, timers, log } = this.dependencies;
     const connection = new Connection(webSocket, request, settings.MAX_BACKLOG_BYTES);
     const closed = this.#protocol.opened(
       {
@@ -116,11 +116,11 @@ export class WebSocketEndpoint {
     id: string,
     params: OperationParams,
   ): Promise<ExecutionArgs | readonly GraphQLError[]> {
-    const { operations, fanout, settings, gate } = this.parts;
+    const { operations, fanout, settings, authenticator } = this.dependencies;
     const connection = client.extra;
     const access = connection.access as Access;
     try {
-      gate.rates.spend(access);
+      authenticator.rates.spend(access);
     } catch (error) {
       return [operations.present(error)];
     }
@@ -142,7 +142,7 @@ export class WebSocketEndpoint {
 
   /** Sends a query's or mutation's result, which the library would serialise in one long step. */
   async #answer({ client, id, call, access }: Request): Promise<AsyncIterable<ExecutionResult>> {
-    const { operations } = this.parts;
+    const { operations } = this.dependencies;
     let json: Buffer;
     try {
       json = await serialize(await operations.run(call, access));
@@ -154,10 +154,10 @@ export class WebSocketEndpoint {
   }
 
   async #admit(connection: Connection, params: Record<string, unknown> | undefined): Promise<boolean> {
-    const { gate, log } = this.parts;
+    const { authenticator, log } = this.dependencies;
     const { webSocket, request } = connection;
     try {
-      connection.access = await gate.admit(request, params);
+      connection.access = await authenticator.admit(request, params);
     } catch (error) {
       if (error instanceof PublicError) {
         if (error.code === "RATE_LIMITED") this.#hangUp(webSocket, TRY_AGAIN_LATER, error.message);
@@ -169,7 +169,7 @@ export class WebSocketEndpoint {
     }
     if (webSocket.readyState !== webSocket.OPEN) return false;
     const lapse = (): void => this.#hangUp(webSocket, CloseCode.Forbidden, "A valid API key is required");
-    webSocket.once("close", gate.keyring.onLapse(connection.access, lapse));
+    webSocket.once("close", authenticator.keyring.onLapse(connection.access, lapse));
     return true;
   }
 
@@ -177,7 +177,7 @@ export class WebSocketEndpoint {
   #hangUp(webSocket: WebSocket, code?: number, reason = ""): void {
     // A reason may quote the client's id, and `ws` throws past 123 bytes.
     webSocket.close(code, Buffer.byteLength(reason) > 123 ? "" : reason);
-    const timeout = this.parts.timers.after(CLOSE_TIMEOUT_MS, () => webSocket.terminate());
+    const timeout = this.dependencies.timers.after(CLOSE_TIMEOUT_MS, () => webSocket.terminate());
     webSocket.once("close", () => timeout.cancel());
   }
 }

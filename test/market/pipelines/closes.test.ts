@@ -4,7 +4,7 @@ import { codesOf } from "../../support/clients.ts";
 import { setSeoulClock } from "../../support/clock.ts";
 import { runSql } from "../../support/database.ts";
 import { failure, testCodes } from "../../support/kis/stand-in.ts";
-import { Exchange, inventTruth } from "../../support/market-replay.ts";
+import { inventTruth, MarketReplay } from "../../support/market-replay.ts";
 import { runPipeline, settle } from "../../support/pipelines.ts";
 
 const [THURSDAY, FRIDAY, SATURDAY] = ["2026-10-15", "2026-10-16", "2026-10-17"];
@@ -16,8 +16,8 @@ async function start(time, { first = THURSDAY, last = "2026-10-20" } = {}) {
     inventTruth({ code, market: code === CODE ? "KOSDAQ" : "KOSPI", first, last }),
   );
   const kis = await startKis({ stocks: [], perSecond: 1000 });
-  const exchange = new Exchange(truth, { kis });
-  exchange.moveTo(time);
+  const replay = new MarketReplay(truth, { kis });
+  replay.moveTo(time);
   const environment = {
     ...kis.environment,
     KIS_CALLS_PER_SECOND: "500",
@@ -28,11 +28,11 @@ async function start(time, { first = THURSDAY, last = "2026-10-20" } = {}) {
   return {
     app,
     kis,
-    exchange,
+    replay,
     restart: () => startApp({ ...environment, DATABASE_URL: app.DATABASE_URL }),
     trueBar: (date) => truth.find((bar) => bar.code === CODE && bar.date === date),
     live: (later, server = app) => {
-      exchange.moveTo(later);
+      replay.moveTo(later);
       return settle(server);
     },
   };
@@ -74,11 +74,11 @@ test("on the day of the college entrance exam the closes are taken an hour later
 });
 
 test("a server that was down at the close stores nothing that evening, and says so", async () => {
-  const { app, live, restart, exchange, trueBar } = await start(`${FRIDAY} 11:00`);
+  const { app, live, restart, replay, trueBar } = await start(`${FRIDAY} 11:00`);
   await app.ask(barsQuery(FRIDAY));
   expect(await storedOn(app, FRIDAY)).toEqual([{ close: trueBar(FRIDAY).open + 1, final: false }]);
   await app.stop();
-  exchange.moveTo(`${FRIDAY} 17:00`);
+  replay.moveTo(`${FRIDAY} 17:00`);
   const again = await restart();
   await live(`${FRIDAY} 18:00`, again);
   expect(await storedOn(app, FRIDAY)).toEqual([]);
@@ -97,10 +97,10 @@ test("a server that was down at the close stores nothing that evening, and says 
 });
 
 test("bars asked for in the night leave the day out with a warning, and have it from 06:00", async () => {
-  const { app, exchange, trueBar } = await start(`${SATURDAY} 00:30`);
+  const { app, replay, trueBar } = await start(`${SATURDAY} 00:30`);
   const bar = (date) => ({ close: trueBar(date).close, final: true });
   for (const time of ["00:30", "05:59"]) {
-    exchange.moveTo(`${SATURDAY} ${time}`);
+    replay.moveTo(`${SATURDAY} ${time}`);
     expect(await app.query(barsQuery(THURSDAY))).toEqual({
       data: { stock: { bars: { nodes: [bar(THURSDAY)] } } },
       extensions: {
@@ -108,17 +108,17 @@ test("bars asked for in the night leave the day out with a warning, and have it 
       },
     });
   }
-  exchange.moveTo(`${SATURDAY} 06:00`);
+  replay.moveTo(`${SATURDAY} 06:00`);
   expect(await app.query(barsQuery(THURSDAY))).toEqual({
     data: { stock: { bars: { nodes: [bar(THURSDAY), bar(FRIDAY)] } } },
   });
 });
 
 test("an answer that was asked for before 16:00 and came after it is not stored", async () => {
-  const { app, kis, exchange } = await start(`${FRIDAY} 15:58`);
-  kis.intercept = () => exchange.moveTo(`${FRIDAY} 16:00:01`);
+  const { app, kis, replay } = await start(`${FRIDAY} 15:58`);
+  kis.intercept = () => replay.moveTo(`${FRIDAY} 16:00:01`);
   await app.query(barsQuery(FRIDAY));
-  exchange.moveTo(`${FRIDAY} 15:58`);
+  replay.moveTo(`${FRIDAY} 15:58`);
   await runPipeline(app, FRIDAY, "closing_prices");
   expect([kis.calls.length, await storedOn(app, FRIDAY)]).toEqual([2, []]);
 });
@@ -166,7 +166,7 @@ test.each([1, 2])(
 );
 
 test("a day that KIS keeps leaving out is warned of each time, but not asked for each time", async () => {
-  const { app, kis, exchange } = await start(`${SATURDAY} 07:00`, YEAR);
+  const { app, kis, replay } = await start(`${SATURDAY} 07:00`, YEAR);
   const [{ date }] = kis.stock(CODE).bars.splice(50, 1);
   for (let request = 0; request < 20; request++)
     expect((await count(app)).extensions.warnings).toContainEqual({
@@ -174,7 +174,7 @@ test("a day that KIS keeps leaving out is warned of each time, but not asked for
       message: expect.stringContaining(date),
     });
   expect(kis.calls.length).toBeLessThan(10);
-  exchange.moveTo(`${SATURDAY} 07:05`);
+  replay.moveTo(`${SATURDAY} 07:05`);
   expect((await count(app)).extensions).toBeUndefined();
 });
 

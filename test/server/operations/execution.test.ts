@@ -112,7 +112,7 @@ test("answers equal those of graphql-js, whatever is null, late or failing", asy
 
 test("the real schema can be planned, and is introspected as graphql-js does it", async () => {
   const app = await startApp();
-  const { schema } = app.server.parts.operations;
+  const { schema } = app.server.dependencies.operations;
   expect(Object.values(schema.getTypeMap()).filter(isAbstractType)).toEqual([]);
   const query = getIntrospectionQuery();
   expect(await app.query(query)).toEqual(asJson(await execute({ schema, document: parse(query) })));
@@ -201,14 +201,14 @@ test("a large document is validated in a thread, with the errors that a small on
   ];
   for (const query of cases) {
     const large = `${query}${" ".repeat(10_000)}`;
-    expect(app.server.parts.operations.prepare({ query: large })).toBeInstanceOf(Promise);
+    expect(app.server.dependencies.operations.prepare({ query: large })).toBeInstanceOf(Promise);
     const [small, viaThread] = [await app.query(query), await app.query(large)];
     if (query === "{") viaThread.errors[0].locations[0].column -= 10_000;
     expect(viaThread).toEqual(small);
   }
   // Short, but validation compares every two of these.
   const repeats = `{ ${'stock(code: "SIM001") { code } '.repeat(100)} }`;
-  expect(app.server.parts.operations.prepare({ query: repeats })).toBeInstanceOf(Promise);
+  expect(app.server.dependencies.operations.prepare({ query: repeats })).toBeInstanceOf(Promise);
   expect(await app.ask(repeats)).toEqual({ code: "SIM001" });
 });
 

@@ -19,7 +19,7 @@ export interface KnownHistory {
 }
 
 /** Decides which calls complete a stock's history, and whether an answer has all that it should. */
-export class BackfillPlan {
+export class FetchPlan {
   /** @param through The last day whose bars are final. */
   constructor(
     private readonly known: KnownHistory,

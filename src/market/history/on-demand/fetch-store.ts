@@ -34,7 +34,7 @@ export interface FetchedHistory extends WantedHistory {
 }
 
 /** What fetching history on demand reads from the database, and writes to it. */
-export class BackfillStore {
+export class FetchStore {
   constructor(
     private readonly db: Database,
     private readonly source: Source,

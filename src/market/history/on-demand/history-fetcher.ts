@@ -8,8 +8,8 @@ import type { BarRow } from "../../bar-row.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
 import type { MarketSource } from "../../sources/source.ts";
 import { barValidator } from "../validator.ts";
-import { BackfillPlan, type KnownHistory } from "./fetch-plan.ts";
-import { BackfillStore, type FetchedHistory, type WantedHistory } from "./fetch-store.ts";
+import { FetchPlan, type KnownHistory } from "./fetch-plan.ts";
+import { type FetchedHistory, FetchStore, type WantedHistory } from "./fetch-store.ts";
 
 /** KIS has nothing older. */
 export const EARLIEST_DAY: Day = "1980-01-01";
@@ -31,8 +31,8 @@ interface Shortfall {
  * Fetches from the source the raw bars that are not stored, once. It always reaches up to the present,
  * because adjusting an old bar takes every event since.
  */
-export class Backfill {
-  readonly #store: BackfillStore;
+export class HistoryFetcher {
+  readonly #store: FetchStore;
   readonly #running = new Map<string, Promise<unknown>>();
   /** When each stock's bar of the running day was last fetched. */
   readonly #fetchedAt = new LRUCache<string, number>({ max: 10_000 });
@@ -47,7 +47,7 @@ export class Backfill {
     private readonly calendar: TradingCalendar,
     private readonly log: Logger,
   ) {
-    this.#store = new BackfillStore(db, source.name);
+    this.#store = new FetchStore(db, source.name);
   }
 
   /** Returns, for each stock that still lacks bars between the two days, why. */
@@ -112,7 +112,7 @@ export class Backfill {
     for (const batch of chunks(wanted, STOCKS_PER_BATCH)) {
       const known = await this.#store.knownHistories(batch);
       const fetches = batch.map((stock, index) =>
-        this.#fetch(stock, new BackfillPlan(known[index] as KnownHistory, through, this.calendar)).catch(
+        this.#fetch(stock, new FetchPlan(known[index] as KnownHistory, through, this.calendar)).catch(
           (error: unknown) => {
             failures.set(stock.code, toError(error));
             return [];
@@ -128,7 +128,7 @@ export class Backfill {
     }
   }
 
-  async #fetch(stock: WantedHistory, plan: BackfillPlan): Promise<FetchedHistory> {
+  async #fetch(stock: WantedHistory, plan: FetchPlan): Promise<FetchedHistory> {
     const bars = new Map<Day, BarRow>();
     let missing: Day[] = [];
     for (const call of plan.calls(stock.ranges)) {

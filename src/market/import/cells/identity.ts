@@ -1,8 +1,8 @@
-import { type Exchange, STOCK_CODE } from "../../types.ts";
+import { type MarketName, STOCK_CODE } from "../../types.ts";
 import { isMissing } from "./numbers.ts";
 import { type Cell, detached, textOf } from "./rows.ts";
 
-const MARKETS: readonly [RegExp, Exchange][] = [
+const MARKETS: readonly [RegExp, MarketName][] = [
   [/^(KOSPI|STK|코스피|유가|유가증권|거래소)(시장)?$/, "KOSPI"],
   [/^(KOSDAQ|KSQ|코스닥)(GLOBAL|글로벌|시장)?$/, "KOSDAQ"],
   [/^(KONEX|KNX|코넥스)(시장)?$/, "KONEX"],
@@ -24,7 +24,7 @@ export function parseCode(cell: Cell): string | undefined {
   return STOCK_CODE.test(code) && /^(Q?\d|SIM)/.test(code) && /[1-9]/.test(code) ? code : undefined;
 }
 
-export function parseMarket(cell: Cell): Exchange | undefined {
+export function parseMarket(cell: Cell): MarketName | undefined {
   const text = textOf(cell)
     .normalize("NFKC")
     .toUpperCase()

@@ -1,5 +1,5 @@
 import { type Day, dayNumber } from "../../../platform/dates.ts";
-import type { Exchange } from "../../types.ts";
+import type { MarketName } from "../../types.ts";
 import { looksLikeDate } from "../cells/days.ts";
 import { cellAt, quoted, textOf } from "../cells/rows.ts";
 import { FileError } from "../file-error.ts";
@@ -12,7 +12,7 @@ import type { ReadOptions } from "../types.ts";
 export interface Defaults {
   readonly code: string | undefined;
   readonly date: Day | undefined;
-  readonly market: Exchange | undefined;
+  readonly market: MarketName | undefined;
 }
 
 export function defaultsOf(sheet: Sheet, options: ReadOptions, report: Report): Defaults {

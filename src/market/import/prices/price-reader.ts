@@ -1,7 +1,7 @@
 import type { Day } from "../../../platform/dates.ts";
 import type { BarRow, Basis, StockFacts } from "../../bar-row.ts";
 import { barValidator, type Refusal, skip } from "../../history/validator.ts";
-import type { Exchange } from "../../types.ts";
+import type { MarketName } from "../../types.ts";
 import { parseText, remembering } from "../cells/identity.ts";
 import { type Cell, cellAt, detached, type Row, textOf } from "../cells/rows.ts";
 import { assertDailyDates } from "../checks/not-daily.ts";
@@ -21,7 +21,7 @@ interface Latest {
   readonly code: string;
   asOf: Day;
   name: Cell;
-  market: Exchange | null;
+  market: MarketName | null;
 }
 
 /** A bar whose range was widened, which is right only if the file's prices turn out to be adjusted. */

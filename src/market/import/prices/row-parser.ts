@@ -1,5 +1,5 @@
 import { type Candidate, type Refusal, reject } from "../../history/validator.ts";
-import type { Exchange } from "../../types.ts";
+import type { MarketName } from "../../types.ts";
 import { parseCode, parseMarket, remembering } from "../cells/identity.ts";
 import { decimalMarkOf, isMissing, NumberReader } from "../cells/numbers.ts";
 import { type Cell, cellAt, quoted, type Row } from "../cells/rows.ts";
@@ -124,7 +124,7 @@ export class RowParser {
     return value;
   }
 
-  #market(row: Row, column: Column): Exchange | null {
+  #market(row: Row, column: Column): MarketName | null {
     const cell = cellAt(row, column);
     const market = this.#marketOf(cell);
     if (market || isMissing(cell)) return market ?? null;

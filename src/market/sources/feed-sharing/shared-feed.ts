@@ -43,7 +43,7 @@ export class SharedFeed implements LiveFeed {
 
   constructor(
     name: string,
-    readonly places: number,
+    readonly slots: number,
     private readonly openSocket: () => OwnedFeed,
     private readonly redis: Redis,
     private readonly platform: Pick<Platform, "db" | "timers" | "log">,

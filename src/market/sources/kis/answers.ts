@@ -4,9 +4,9 @@ import type { TradingCalendar } from "../../calendar/calendar.ts";
 import { bookSide } from "../../prices.ts";
 import {
   bareStock,
-  type Exchange,
   type FullQuote,
   type Level,
+  type MarketName,
   type MinuteBar,
   type OrderBook,
   type Quote,
@@ -31,7 +31,7 @@ import {
 const HALTED_STATUS = "58";
 /** How far KIS's clock may be ahead of ours before one of its times is taken for an earlier day's. */
 const CLOCK_SKEW_MS = 10 * MINUTE_MS;
-const EXCHANGES: Readonly<Record<string, Exchange>> = { STK: "KOSPI", KSQ: "KOSDAQ", KNX: "KONEX" };
+const MARKETS_BY_ID: Readonly<Record<string, MarketName>> = { STK: "KOSPI", KSQ: "KOSDAQ", KNX: "KONEX" };
 
 /** The single and the 30-code call name the same things differently. */
 const SINGLE = {
@@ -231,7 +231,7 @@ export function readOpenDays(body: Row): Map<Day, boolean> {
 export function readStockInfo(body: Row, code: string): Stock {
   const output = row(body.output, "output");
   if (!text(output.pdno).endsWith(code)) throw unreadable("it is about another stock");
-  const market = EXCHANGES[text(output.mket_id_cd)] ?? null;
+  const market = MARKETS_BY_ID[text(output.mket_id_cd)] ?? null;
   const listedOn = market === "KOSDAQ" ? output.kosdaq_mket_lstg_dt : output.scts_mket_lstg_dt;
   return {
     ...bareStock(code),

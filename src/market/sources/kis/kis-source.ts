@@ -29,7 +29,7 @@ import { fetchMasters } from "./masters.ts";
 import { fetchMinuteBars } from "./minute-bars.ts";
 import type { KisSettings } from "./settings.ts";
 import { sharedPace } from "./shared-pace.ts";
-import { KisSocket, SOCKET_PLACES, type SocketTimings } from "./socket.ts";
+import { KisSocket, SOCKET_SLOTS, type SocketTimings } from "./socket.ts";
 import { KisTokens } from "./tokens.ts";
 
 /** The last trades of a session take a moment to show in KIS's answers. */
@@ -62,7 +62,7 @@ export class KisSource implements MarketSource {
     const openSocket = (): KisSocket =>
       new KisSocket(settings.socketUrl, tokens, calendar, timers, log, timing.socket);
     this.feed = redis
-      ? new SharedFeed(`kis-${tokens.account.slice(0, 16)}`, SOCKET_PLACES, openSocket, redis, {
+      ? new SharedFeed(`kis-${tokens.account.slice(0, 16)}`, SOCKET_SLOTS, openSocket, redis, {
           db,
           timers,
           log,

@@ -34,7 +34,7 @@ export const SOCKET_TIMINGS: SocketTimings = {
 /** These answer an unsubscription, which may precede a new registration of the same code. */
 const UNSUBSCRIBED = ["OPSP0001", "OPSP0003"];
 
-export const SOCKET_PLACES = 41;
+export const SOCKET_SLOTS = 41;
 
 interface Registration {
   readonly topic: Topic;
@@ -50,7 +50,7 @@ export interface Control {
 
 /** The one KIS socket. It connects on the first registration, and registers everything again after a loss. */
 export class KisSocket implements LiveFeed {
-  readonly places = SOCKET_PLACES;
+  readonly slots = SOCKET_SLOTS;
   readonly #wanted = new Map<string, Registration>();
   #listener: FeedListener | undefined;
   #link: Link | undefined;

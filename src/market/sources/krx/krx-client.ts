@@ -5,7 +5,7 @@ import { compactDay, type Day, seoulDay } from "../../../platform/dates.ts";
 import { PublicError, systemCode } from "../../../platform/errors.ts";
 import type { StockFacts } from "../../bar-row.ts";
 import type { Candidate } from "../../history/validator.ts";
-import type { Exchange } from "../../types.ts";
+import type { MarketName } from "../../types.ts";
 import { type KrxRow, readListing, readTrades } from "./rows.ts";
 import { krxCalls } from "./tables.ts";
 
@@ -17,14 +17,14 @@ export interface KrxSettings {
   onAnswer?(path: string, status: number, text: string): void;
 }
 
-const PREFIXES: Readonly<Record<Exchange, string>> = { KOSPI: "stk", KOSDAQ: "ksq", KONEX: "knx" };
+const PREFIXES: Readonly<Record<MarketName, string>> = { KOSPI: "stk", KOSDAQ: "ksq", KONEX: "knx" };
 const TIMEOUT_MS = 30_000;
 /** A whole market's day is about 1 MB. */
 const MAX_ANSWER_BYTES = 64 * 2 ** 20;
 const DAILY_QUOTA = 10_000;
 
-export const tradesService = (market: Exchange): string => `${PREFIXES[market]}_bydd_trd`;
-export const listingService = (market: Exchange): string => `${PREFIXES[market]}_isu_base_info`;
+export const tradesService = (market: MarketName): string => `${PREFIXES[market]}_bydd_trd`;
+export const listingService = (market: MarketName): string => `${PREFIXES[market]}_isu_base_info`;
 
 /** The Korea Exchange's Open API: a whole market for one day at a time. An empty answer is an empty list. */
 export class KrxClient {
@@ -36,14 +36,14 @@ export class KrxClient {
   ) {}
 
   async trades(
-    market: Exchange,
+    market: MarketName,
     date: Day,
     signal?: AbortSignal,
   ): Promise<(Candidate & { name?: string })[]> {
     return (await this.rows(tradesService(market), date, signal)).map((row) => readTrades(row, market));
   }
 
-  async listing(market: Exchange, date: Day, signal?: AbortSignal): Promise<StockFacts[]> {
+  async listing(market: MarketName, date: Day, signal?: AbortSignal): Promise<StockFacts[]> {
     return (await this.rows(listingService(market), date, signal)).flatMap(
       (row) => readListing(row, market, date) ?? [],
     );

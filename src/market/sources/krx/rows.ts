@@ -1,7 +1,7 @@
 import { type Day, fromCompactDay } from "../../../platform/dates.ts";
 import type { StockFacts } from "../../bar-row.ts";
 import type { Candidate } from "../../history/validator.ts";
-import { type Exchange, STOCK_CODE, type StockKind } from "../../types.ts";
+import { type MarketName, STOCK_CODE, type StockKind } from "../../types.ts";
 
 export type KrxRow = Readonly<Record<string, unknown>>;
 
@@ -30,7 +30,7 @@ function day(value: unknown): Day | undefined {
   return fromCompactDay(text(value)?.replaceAll(/\D/g, "") ?? "");
 }
 
-export function readTrades(row: KrxRow, market: Exchange): Candidate & { name?: string } {
+export function readTrades(row: KrxRow, market: MarketName): Candidate & { name?: string } {
   return {
     code: text(row.ISU_CD),
     name: text(row.ISU_NM),
@@ -49,7 +49,7 @@ export function readTrades(row: KrxRow, market: Exchange): Candidate & { name?: 
 }
 
 /** Here `ISU_CD` is the ISIN, where the daily trades use it for the short code. */
-export function readListing(row: KrxRow, market: Exchange, asOf: Day): StockFacts | undefined {
+export function readListing(row: KrxRow, market: MarketName, asOf: Day): StockFacts | undefined {
   const code = text(row.ISU_SRT_CD) ?? "";
   if (!STOCK_CODE.test(code)) return undefined;
   let kind = KINDS[text(row.SECUGRP_NM) ?? ""];

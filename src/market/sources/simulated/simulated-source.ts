@@ -20,7 +20,7 @@ export class SimulatedSource implements MarketSource, LiveFeed {
   readonly cacheNamespace: string;
   readonly quoteBatchSize = 30;
   readonly feed: LiveFeed = this;
-  readonly places = Number.POSITIVE_INFINITY;
+  readonly slots = Number.POSITIVE_INFINITY;
   /** A stock that is dropped from here comes back in the same state. */
   readonly #stocks = new LRUCache<string, SimulatedStock>({ max: 500 });
   readonly #registered: Record<Topic, Map<string, SimulatedStock>> = { trades: new Map(), book: new Map() };
