@@ -3,7 +3,13 @@ import { tradeFrame } from "../test/support/kis/payloads.ts";
 import { megabytes, printTable, quantile } from "./support/report.ts";
 import { startServer, until, withLifetime } from "./support/servers.ts";
 import { subscribeMany } from "./support/subscribers.ts";
-import { audiencesOf, CODES, NO_POLLING, subscriptionOf, watchlists } from "./support/watchlists.ts";
+import {
+  audiencesOf,
+  CODES,
+  NO_POLLING,
+  subscriptionOf,
+  watchlists,
+} from "./support/watchlists.ts";
 
 const SUBSCRIBERS = 10_000;
 const LISTS = watchlists(SUBSCRIBERS);
@@ -33,7 +39,9 @@ class Stopwatch {
   onMessage = (message) => {
     const start = message.indexOf('"volume":"') + 10;
     const sentAt =
-      this.sentAt[Number.parseInt(message.toString("latin1", start, start + 12), 10) - FIRST_VOLUME - 1];
+      this.sentAt[
+        Number.parseInt(message.toString("latin1", start, start + 12), 10) - FIRST_VOLUME - 1
+      ];
     if (sentAt !== undefined) this.latencies.push(performance.now() - sentAt);
   };
 
@@ -91,7 +99,13 @@ const stalled = (stalledCount) =>
     const [code] = CODES;
     const server = await startServer(lifetime, "tickscan", [code]);
     const stopwatch = new Stopwatch();
-    await subscribeMany(lifetime, server.url, 10, () => queryOf("trades", code), stopwatch.onMessage);
+    await subscribeMany(
+      lifetime,
+      server.url,
+      10,
+      () => queryOf("trades", code),
+      stopwatch.onMessage,
+    );
     const stopped = await subscribeMany(
       lifetime,
       server.url,
@@ -106,16 +120,23 @@ const stalled = (stalledCount) =>
       stopwatch.send(server.kis, code, 100),
     );
     const growth = (await server.ask("collect")).retained - before.retained;
-    return { "Clients that stop reading": stalledCount, "Memory kept": megabytes(growth), ...latency };
+    return {
+      "Clients that stop reading": stalledCount,
+      "Memory kept": megabytes(growth),
+      ...latency,
+    };
   });
 
 export async function run() {
-  printTable(`${SUBSCRIBERS} subscribers with 10 of ${CODES.length} stocks each, who get a trade a second`, [
-    await crowd("yoga", "Untuned Yoga", "trades"),
-    await crowd("tickscan", "Tickscan", "trades"),
-    await crowd("tickscan", "Tickscan", "quotes"),
-    await crowd("bare", "Bare `ws`", "trades"),
-  ]);
+  printTable(
+    `${SUBSCRIBERS} subscribers with 10 of ${CODES.length} stocks each, who get a trade a second`,
+    [
+      await crowd("yoga", "Untuned Yoga", "trades"),
+      await crowd("tickscan", "Tickscan", "trades"),
+      await crowd("tickscan", "Tickscan", "quotes"),
+      await crowd("bare", "Bare `ws`", "trades"),
+    ],
+  );
   printTable("Ten readers of 10,000 trades a second for 15 s, beside clients that stop reading", [
     await stalled(0),
     await stalled(20),

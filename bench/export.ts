@@ -25,8 +25,9 @@ async function secondsOf(work) {
 }
 
 async function rowsIn(path) {
-  if (path.endsWith(".parquet"))
+  if (path.endsWith(".parquet")) {
     return Number((await parquetMetadataAsync(await asyncBufferFromFile(path))).num_rows);
+  }
   let lines = 0;
   for await (const chunk of createReadStream(path, { highWaterMark: 1 << 20 })) {
     for (let at = chunk.indexOf(10); at !== -1; at = chunk.indexOf(10, at + 1)) lines++;
@@ -152,10 +153,14 @@ export const run = () =>
     const folder = await scratchFolder(lifetime);
     // Counting also brings the table into the cache, for whichever side runs first.
     const count = async (codes) =>
-      (await db.$client.query("select count(close)::int from daily_bars where code = any($1)", [codes]))
-        .rows[0].count;
+      (
+        await db.$client.query("select count(close)::int from daily_bars where code = any($1)", [
+          codes,
+        ])
+      ).rows[0].count;
     const [rows, rowsOfTenth] = [await count(MARKET_CODES), await count(TENTH)];
-    const copy = (source) => measure(join(folder, "copy.csv"), rows, (path) => bareCopy(db, source, path));
+    const copy = (source) =>
+      measure(join(folder, "copy.csv"), rows, (path) => bareCopy(db, source, path));
     const command = (format, flags = [], expected = rows) =>
       measure(join(folder, `bars.${format}`), expected, (path) =>
         runCommand(["export", path, ...flags, "--data-dir", dataDir]),
@@ -167,5 +172,8 @@ export const run = () =>
       `The same as a download, while a subscriber gets ${1000 / TICK_MS} trades a second`,
       await asDownloads({ dataDir, folder, rows, bare }),
     );
-    print(`Into a file, adjusted and with ${METRICS.length} metrics`, await withMetrics({ copy, command }));
+    print(
+      `Into a file, adjusted and with ${METRICS.length} metrics`,
+      await withMetrics({ copy, command }),
+    );
   });

@@ -4,7 +4,13 @@ import { tradeFrame } from "../test/support/kis/payloads.ts";
 import { median, printTable } from "./support/report.ts";
 import { cpuMicrosEach, startServer, until, withLifetime } from "./support/servers.ts";
 import { subscribeMany } from "./support/subscribers.ts";
-import { audiencesOf, CODES, NO_POLLING, subscriptionOf, watchlists } from "./support/watchlists.ts";
+import {
+  audiencesOf,
+  CODES,
+  NO_POLLING,
+  subscriptionOf,
+  watchlists,
+} from "./support/watchlists.ts";
 
 /** The fast servers get more frames, so that a sample is long enough to measure. */
 const SERVERS = {
@@ -39,8 +45,9 @@ async function connect(lifetime, server, field) {
   await until(() => server.kis.socket.session, "the KIS socket");
   await sleep(500);
   // Tickscan starts `quotes` with the current values.
-  if (server.name === "tickscan" && field === "quotes")
+  if (server.name === "tickscan" && field === "quotes") {
     await until(() => outstanding === -LISTS.flat().length, "the first quotes");
+  }
 
   /** Sends a frame and waits until it has reached every subscriber, so that frames are never merged. */
   async function send(codes) {
@@ -48,7 +55,9 @@ async function connect(lifetime, server, field) {
     const firstVolume = volume + 1;
     const last = await new Promise((resolve) => {
       delivered = resolve;
-      server.kis.socket.send(tradeFrame(codes.map((code) => ({ code, price: 10_100, volume: ++volume }))));
+      server.kis.socket.send(
+        tradeFrame(codes.map((code) => ({ code, price: 10_100, volume: ++volume }))),
+      );
     });
     const value = JSON.parse(last).payload.data[field];
     assert.equal(value.code, codes[value.volume - firstVolume]);
@@ -71,7 +80,11 @@ async function compare(lifetime, servers, field) {
   const contenders = [];
   for (const server of servers) {
     const samples = Object.fromEntries(Object.keys(LOADS).map((load) => [load, []]));
-    contenders.push({ name: server.name, measure: await connect(lifetime, server, field), samples });
+    contenders.push({
+      name: server.name,
+      measure: await connect(lifetime, server, field),
+      samples,
+    });
   }
   // The servers take turns, so that a busy moment on the machine hits them all. Round 0 warms up.
   for (let round = 0; round <= ROUNDS; round++) {
@@ -100,8 +113,10 @@ async function compare(lifetime, servers, field) {
 export const run = (names = Object.keys(SERVERS)) =>
   withLifetime(async (lifetime) => {
     const servers = [];
-    for (const name of names)
+    for (const name of names) {
       servers.push({ name, ...(await startServer(lifetime, name, CODES, NO_POLLING)) });
-    for (const field of ["trades", "quotes"])
+    }
+    for (const field of ["trades", "quotes"]) {
       await withLifetime((clients) => compare(clients, servers, field));
+    }
   });

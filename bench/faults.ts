@@ -18,16 +18,23 @@ const limits = () =>
       for (let round = 0; round < 5; round++) {
         const start = performance.now();
         const answer = await (
-          await fetch(url, { method: "POST", headers: { "content-type": "application/json" }, body })
+          await fetch(url, {
+            method: "POST",
+            headers: { "content-type": "application/json" },
+            body,
+          })
         ).text();
         times.push(performance.now() - start);
         assert.ok(answer.includes(expected));
       }
       return `${median(times).toFixed(0)} ms`;
     };
-    const rows = [{ Request: "A plain query", Answered: await time('{"query":"{ version }"}', "data") }];
-    for (const [message, body] of HOSTILE_BODIES)
+    const rows = [
+      { Request: "A plain query", Answered: await time('{"query":"{ version }"}', "data") },
+    ];
+    for (const [message, body] of HOSTILE_BODIES) {
       rows.push({ Request: `Past "${message}"`, Answered: await time(body, message) });
+    }
     printTable("Refusals by a server with a 160 MB heap", rows);
   });
 
@@ -39,7 +46,9 @@ const takeover = () =>
       stdio: "ignore",
     });
     if (!redis.pid) {
-      redis.on("error", () => console.log("\nThe takeover is left out: redis-server is not on the PATH."));
+      redis.on("error", () =>
+        console.log("\nThe takeover is left out: redis-server is not on the PATH."),
+      );
       return;
     }
     lifetime.defer(() => redis.kill());
@@ -64,8 +73,9 @@ const takeover = () =>
       );
       const flowsAfter = (time) =>
         until(() => {
-          if (kis.socket.registered.size > 0)
+          if (kis.socket.registered.size > 0) {
             kis.socket.send(tradeFrame([{ code: "100000", price: 10_100, volume: 1 }]));
+          }
           return tradedAt > time;
         }, "trades");
       await flowsAfter(0);

@@ -78,7 +78,9 @@ const generated = (days) =>
       appendFileSync(
         path,
         codes
-          .flatMap((code) => inventBars(code, days).map((bar) => `${columns.map((column) => bar[column])}\n`))
+          .flatMap((code) =>
+            inventBars(code, days).map((bar) => `${columns.map((column) => bar[column])}\n`),
+          )
           .join(""),
       );
     }
@@ -93,7 +95,13 @@ const generated = (days) =>
   });
 
 export async function run() {
-  if (existsSync(REAL_DAYS)) await realDays();
-  else console.log("\nThe real days are left out: the reference data in ../shared is absent.");
-  printTable("One generated CSV, and one ten times its size", [await generated(75), await generated(750)]);
+  if (existsSync(REAL_DAYS)) {
+    await realDays();
+  } else {
+    console.log("\nThe real days are left out: the reference data in ../shared is absent.");
+  }
+  printTable("One generated CSV, and one ten times its size", [
+    await generated(75),
+    await generated(750),
+  ]);
 }

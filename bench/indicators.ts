@@ -20,7 +20,13 @@ const ROCS = [1, 5, 20, 60, 120, 240];
 const series = Array.from({ length: SAMPLE }, (_, index) => {
   const bars = inventBars(String(index), BARS);
   const column = (name) => bars.map((bar) => bar[name]);
-  return { bars, high: column("high"), low: column("low"), close: column("close"), volume: column("volume") };
+  return {
+    bars,
+    high: column("high"),
+    low: column("low"),
+    close: column("close"),
+    volume: column("volume"),
+  };
 });
 
 // Each returns the last 5-day mean, as a check that all calculate the same thing.
@@ -89,7 +95,9 @@ export async function run() {
     }
     results.push({ name, seconds: median(samples) });
   }
-  const seconds = await withLifetime(async (lifetime) => talibSeconds(await scratchFolder(lifetime)));
+  const seconds = await withLifetime(async (lifetime) =>
+    talibSeconds(await scratchFolder(lifetime)),
+  );
   if (seconds) results.push({ name: "TA-Lib in C, reusing its buffers", seconds });
   printTable(
     `The 28 columns for ${STOCKS} stocks of ${BARS} bars`,

@@ -2,7 +2,13 @@ import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { KisStandIn } from "../test/support/kis/stand-in.ts";
 import { KrxStandIn } from "../test/support/krx.ts";
-import { inventBars, MARKET_CODES, MARKET_DAYS, openTenYearMarket, STORED_DAYS } from "./support/market.ts";
+import {
+  inventBars,
+  MARKET_CODES,
+  MARKET_DAYS,
+  openTenYearMarket,
+  STORED_DAYS,
+} from "./support/market.ts";
 import { printTable, quantile } from "./support/report.ts";
 import { startServer, until, withLifetime } from "./support/servers.ts";
 
@@ -63,8 +69,9 @@ export const run = () =>
         ...krx.environment,
       });
       const results = [];
-      for (const Day of days.slice(0, KRX_DAYS))
+      for (const Day of days.slice(0, KRX_DAYS)) {
         results.push({ Day, Time: `${(await ingest(url, Day)).toFixed(1)} s` });
+      }
       return results;
     });
     printTable(
@@ -81,7 +88,10 @@ export const run = () =>
       CACHE_PRICE_OPEN_SECONDS: "0",
     };
     const { url } = await startServer(lifetime, "tickscan", ["100000"], environment);
-    await until(async () => (await ask(url, '{ stock(code: "999990") { name } }'))?.name, "the stock list");
+    await until(
+      async () => (await ask(url, '{ stock(code: "999990") { name } }'))?.name,
+      "the stock list",
+    );
     const latencies = [];
     let done = false;
     const ingesting = ingest(url, days.at(-1)).finally(() => (done = true));

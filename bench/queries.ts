@@ -34,7 +34,9 @@ export const run = () =>
   withLifetime(async (lifetime) => {
     const contenders = [];
     for (const name of Object.keys(SERVERS)) {
-      const server = await startServer(lifetime, name, ["100000"], { CACHE_PRICE_OPEN_SECONDS: "3600" });
+      const server = await startServer(lifetime, name, ["100000"], {
+        CACHE_PRICE_OPEN_SECONDS: "3600",
+      });
       const pool = lifetime.own(new Pool(new URL(server.url).origin, { connections: CONNECTIONS }));
       contenders.push({ name, server, pool, samples: [] });
     }

@@ -36,7 +36,8 @@ export const run = () =>
       return (await (await client.request(request)).body.json()).data.screen.totalCount;
     };
     const contenders = {
-      "The bare SQL statement": async (day) => (await db.$client.query(BARE_SQL, [day])).rows[0].total,
+      "The bare SQL statement": async (day) =>
+        (await db.$client.query(BARE_SQL, [day])).rows[0].total,
       "Tickscan over HTTP": viaGraphql(screenWith("{ metric: ROC_20, op: GT, value: 0 }")),
       "The same, one condition a crossing": viaGraphql(
         screenWith("{ metric: SMA_5, op: CROSSES_ABOVE, other: SMA_20 }"),
@@ -63,5 +64,8 @@ export const run = () =>
         "Then p95": `${quantile(times.slice(SCREENS), 0.95).toFixed(1)} ms`,
       });
     }
-    printTable(`Five conditions on a random day of ten years of ${MARKET_CODES.length} stocks`, rows);
+    printTable(
+      `Five conditions on a random day of ten years of ${MARKET_CODES.length} stocks`,
+      rows,
+    );
   });

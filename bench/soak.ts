@@ -42,8 +42,11 @@ export const run = () =>
           () => queryOf(serial++),
           () => deliveries++,
         );
-        for (const key of server.kis.socket.registered)
-          server.kis.socket.send(tradeFrame([{ code: key.slice(-6), price: 10_100, volume: ++volume }]));
+        for (const key of server.kis.socket.registered) {
+          server.kis.socket.send(
+            tradeFrame([{ code: key.slice(-6), price: 10_100, volume: ++volume }]),
+          );
+        }
         await sleep(1000);
       }
       const { retained, rss } = await server.ask("collect");
@@ -55,5 +58,8 @@ export const run = () =>
         RSS: megabytes(rss),
       });
     }
-    printTable(`${COHORTS * COHORT_SIZE} subscribers, ${COHORT_SIZE} of them replaced each second`, rows);
+    printTable(
+      `${COHORTS * COHORT_SIZE} subscribers, ${COHORT_SIZE} of them replaced each second`,
+      rows,
+    );
   });

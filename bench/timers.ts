@@ -7,7 +7,10 @@ const delayOf = (index) => 200 + ((index * 7919) % 1000);
 
 const wheel = new TimerWheel(console.error);
 const KINDS = {
-  "`setTimeout`": { set: (ms, callback, payload) => setTimeout(callback, ms, payload), cancel: clearTimeout },
+  "`setTimeout`": {
+    set: (ms, callback, payload) => setTimeout(callback, ms, payload),
+    cancel: clearTimeout,
+  },
   "Timer wheel": {
     set: (ms, callback, payload) => wheel.after(ms, callback, payload),
     cancel: (timer) => timer.cancel(),
@@ -16,16 +19,20 @@ const KINDS = {
 
 async function measure({ set, cancel }) {
   const cancelling = await cpuMs(() => {
-    for (const timer of Array.from({ length: COUNT }, (_, index) => set(delayOf(index), () => {}, index)))
+    for (const timer of Array.from({ length: COUNT }, (_, index) =>
+      set(delayOf(index), () => {}, index),
+    )) {
       cancel(timer);
+    }
   });
   const lateness = [];
   const firing = await cpuMs(
     () =>
       new Promise((resolve) => {
         const fire = (due) => lateness.push(performance.now() - due) === COUNT && resolve();
-        for (let index = 0; index < COUNT; index++)
+        for (let index = 0; index < COUNT; index++) {
           set(delayOf(index), fire, performance.now() + delayOf(index));
+        }
       }),
   );
   return { cancelling, firing, late: quantile(lateness, 0.99) };

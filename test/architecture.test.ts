@@ -8,16 +8,19 @@ const folderOf = (path) => path.split("/")[0];
 
 /** The table in the manual is the rule: each folder, and the cell that says what it may import. */
 const RULES = new Map(
-  [...read("docs/architecture.md").matchAll(/^\| `(\w+)` +\|[^|]+\|([^|]+)\|$/gm)].map(([, folder, cell]) => [
-    folder,
-    cell,
-  ]),
+  [...read("docs/architecture.md").matchAll(/^\| `(\w+)` +\|[^|]+\|([^|]+)\|$/gm)].map(
+    ([, folder, cell]) => [folder, cell],
+  ),
 );
 
-const FILES = readdirSync(packagePath("src"), { recursive: true }).filter((path) => /\.tsx?$/.test(path));
+const FILES = readdirSync(packagePath("src"), { recursive: true }).filter((path) =>
+  /\.tsx?$/.test(path),
+);
 const IMPORTS = FILES.flatMap((from) =>
   [
-    ...read(`src/${from}`).matchAll(/(?:from|import|import\(|module|new URL\()\s*"(\.\.?\/[^"]+\.[jt]sx?)"/g),
+    ...read(`src/${from}`).matchAll(
+      /(?:from|import|import\(|module|new URL\()\s*"(\.\.?\/[^"]+\.[jt]sx?)"/g,
+    ),
   ].map(([, path]) => ({ from, to: join(dirname(from), path) })),
 );
 

@@ -12,13 +12,16 @@ const filesIn = (folder, ending) =>
     .filter((path) => path.endsWith(ending))
     .map((path) => join(folder, path));
 const PAGES = ["README.md", ...filesIn("docs", ".md")];
-const examplesOn = (page) => [...read(page).matchAll(/^```graphql\n(.*?)^```/gms)].map(([, text]) => text);
+const examplesOn = (page) =>
+  [...read(page).matchAll(/^```graphql\n(.*?)^```/gms)].map(([, text]) => text);
 
 test.each(PAGES.filter((page) => examplesOn(page).length > 0))(
   "the GraphQL examples of %s run on a fresh server",
   async (page) => {
     const app = await startApp();
-    const { bars } = await app.ask('{ stock(code: "SIM001") { bars(last: 10) { nodes { date } } } }');
+    const { bars } = await app.ask(
+      '{ stock(code: "SIM001") { bars(last: 10) { nodes { date } } } }',
+    );
     for (const example of examplesOn(page)) {
       if (example.startsWith("subscription")) {
         const stream = app.connect().subscribe(example);
@@ -56,15 +59,18 @@ test.each(PAGES)("the links of %s lead to files and headings that exist", (page)
 test("the manual names every setting and every error code", () => {
   const namesIn = (path, pattern) => [...read(path).matchAll(pattern)].map(([, name]) => name);
   const missingFrom = (page, names) => names.filter((name) => !read(page).includes(`\`${name}\``));
-  const settings = filesIn("src", "settings.ts").flatMap((path) => namesIn(path, /^ {2}([A-Z_]+): /gm));
+  const settings = filesIn("src", "settings.ts").flatMap((path) =>
+    namesIn(path, /^ {2}([A-Z_]+): /gm),
+  );
   const codes = namesIn("src/platform/errors.ts", /^ {2}\| "(\w+)"/gm);
   expect([settings, codes]).toEqual([
     expect.arrayContaining(["PORT"]),
     expect.arrayContaining(["FORBIDDEN"]),
   ]);
-  expect([...missingFrom("docs/configuration.md", settings), ...missingFrom("docs/api.md", codes)]).toEqual(
-    [],
-  );
+  expect([
+    ...missingFrom("docs/configuration.md", settings),
+    ...missingFrom("docs/api.md", codes),
+  ]).toEqual([]);
 });
 
 test(".env.example, copied as it is, changes nothing", () => {

@@ -1,7 +1,16 @@
 import { median, printTable } from "../support/report.ts";
 import { startServer, withLifetime } from "../support/servers.ts";
 import { startOrthanc } from "./orthanc.ts";
-import { call, dicomweb, familyOf, fromFourClients, graphql, series, stow, timeEach } from "./workload.ts";
+import {
+  call,
+  dicomweb,
+  familyOf,
+  fromFourClients,
+  graphql,
+  series,
+  stow,
+  timeEach,
+} from "./workload.ts";
 
 const ROUNDS = 3;
 const STUDIES = 50;
@@ -14,13 +23,15 @@ await withLifetime(async (lifetime) => {
   const orthanc = await startOrthanc(lifetime);
   const storers = {
     "Tickscan, STOW-RS": (file) => stow(dicomweb(server), [file]),
-    "Orthanc, its own REST API": (file) => call(`${orthanc}/instances`, "application/dicom", [file]),
+    "Orthanc, its own REST API": (file) =>
+      call(`${orthanc}/instances`, "application/dicom", [file]),
   };
   const rates = Object.keys(storers).map(() => []);
   for (let round = 0; round < ROUNDS; round++) {
     const files = series(1 + round * STUDIES, STUDIES, SLICES);
-    for (const [index, send] of Object.values(storers).entries())
+    for (const [index, send] of Object.values(storers).entries()) {
       rates[index].push(await fromFourClients(files, send));
+    }
   }
 
   const nameOf = (index) => `${familyOf(index)}^*`;
@@ -34,7 +45,9 @@ await withLifetime(async (lifetime) => {
     },
     "Orthanc, its own REST API": async (index) => {
       const query = { Level: "Study", Expand: true, Query: { PatientName: nameOf(index) } };
-      return JSON.parse(await call(`${orthanc}/tools/find`, "application/json", [JSON.stringify(query)]));
+      return JSON.parse(
+        await call(`${orthanc}/tools/find`, "application/json", [JSON.stringify(query)]),
+      );
     },
     "Orthanc, QIDO-RS": async (index) =>
       JSON.parse(await call(`${orthanc}/dicom-web/studies?PatientName=${nameOf(index)}`)),
@@ -43,7 +56,9 @@ await withLifetime(async (lifetime) => {
   const searchMs = [];
   for (const [name, find] of Object.entries(searchers)) {
     const times = await timeEach(2 * SEARCHES, async (index) => {
-      if ((await find(index)).length !== expected) throw new Error(`${name} found the wrong studies`);
+      if ((await find(index)).length !== expected) {
+        throw new Error(`${name} found the wrong studies`);
+      }
     });
     searchMs.push(median(times.slice(SEARCHES)));
   }

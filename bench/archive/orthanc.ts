@@ -15,20 +15,28 @@ const PORT = 8042;
 /** Orthanc cannot be told where to listen, so the comparison runs in a network namespace with only loopback. */
 export async function besideOrthanc() {
   const isolated = ["--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"];
-  if (!existsSync(ORTHANC) || !existsSync(PLUGIN))
-    return console.log("\nSkipped the comparison with Orthanc: install orthanc and orthanc-dicomweb.");
-  if (spawnSync("unshare", [...isolated, "true"]).status !== 0)
+  if (!existsSync(ORTHANC) || !existsSync(PLUGIN)) {
+    return console.log(
+      "\nSkipped the comparison with Orthanc: install orthanc and orthanc-dicomweb.",
+    );
+  }
+  if (spawnSync("unshare", [...isolated, "true"]).status !== 0) {
     return console.log(
       "\nSkipped the comparison with Orthanc: a network namespace needs root, unshare and ip.",
     );
+  }
   const command = [process.execPath, ...process.execArgv, packagePath("bench/archive/compare.ts")];
-  const [code] = await once(spawn("unshare", [...isolated, ...command], { stdio: "inherit" }), "exit");
+  const [code] = await once(
+    spawn("unshare", [...isolated, ...command], { stdio: "inherit" }),
+    "exit",
+  );
   if (code !== 0) throw new Error(`The comparison with Orthanc exited with ${code}`);
 }
 
 export async function startOrthanc(lifetime) {
-  if (Object.keys(networkInterfaces()).join() !== "lo")
+  if (Object.keys(networkInterfaces()).join() !== "lo") {
     throw new Error("Orthanc runs only where loopback is all there is");
+  }
   const folder = await scratchFolder(lifetime);
   const configuration = join(folder, "orthanc.json");
   await writeFile(

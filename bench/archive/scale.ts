@@ -42,8 +42,14 @@ export const largeIndex = () =>
   withLifetime(async (lifetime) => {
     const DATA_DIR = await scratchFolder(lifetime);
     const server = await startServer(lifetime, "tickscan", [], { MODULES: "imaging", DATA_DIR });
-    await fromFourClients(chunks(series(1, STUDIES, 1, 2), 100), (files) => stow(dicomweb(server), files));
-    const db = await openDatabase(platformSettings.parse({ DATA_DIR }), Logging.forCommand().log, lifetime);
+    await fromFourClients(chunks(series(1, STUDIES, 1, 2), 100), (files) =>
+      stow(dicomweb(server), files),
+    );
+    const db = await openDatabase(
+      platformSettings.parse({ DATA_DIR }),
+      Logging.forCommand().log,
+      lifetime,
+    );
     await db.$client.query(MULTIPLY);
 
     const study = (index) => 1 + ((index * 37) % STUDIES);
@@ -91,7 +97,8 @@ export async function largeUpload() {
   const form = `${field("operations")}${JSON.stringify(operations)}\r\n${field("map")}{"0":["variables.f"]}\r\n${field("0", '; filename="a"')}`;
   const end = `\r\n--${BOUNDARY}--\r\n`;
   const routes = {
-    "STOW-RS": (server) => call(`${dicomweb(server)}/studies`, STOW_TYPE, largeFile(1, PART_START, end)),
+    "STOW-RS": (server) =>
+      call(`${dicomweb(server)}/studies`, STOW_TYPE, largeFile(1, PART_START, end)),
     GraphQL: (server) =>
       call(server.url, `multipart/form-data; boundary=${BOUNDARY}`, largeFile(1, form, end)),
   };
@@ -103,7 +110,9 @@ export async function largeUpload() {
       const [time] = await timeEach(1, () => send(server));
       const { peakRss } = await server.ask();
       const { instances } = await graphql(server, "{ instances { nodes { frameCount } } }");
-      if (instances.nodes[0]?.frameCount !== FRAMES) throw new Error("The large file was not stored");
+      if (instances.nodes[0]?.frameCount !== FRAMES) {
+        throw new Error("The large file was not stored");
+      }
       rows.push({
         Route: route,
         "Peak memory over that at rest": megabytes(peakRss - before.rss),
@@ -127,7 +136,8 @@ export const ticksDuringImport = () =>
       () => deliver(),
     );
     let volume = 1_000_000;
-    const send = () => server.kis.socket.send(tradeFrame([{ code, price: 10_100, volume: ++volume }]));
+    const send = () =>
+      server.kis.socket.send(tradeFrame([{ code, price: 10_100, volume: ++volume }]));
     let isLive = false;
     deliver = () => (isLive = true);
     await until(() => isLive || (server.kis.socket.session && void send()), "the first trade");

@@ -10,7 +10,8 @@ const FAMILIES = ["Kim", "Lee", "Park", "Choi", "Jung", "Kang", "Cho", "Yoon", "
 const noise = randomBytes(512 * 512 * 2);
 
 export const familyOf = (study) => FAMILIES[study % FAMILIES.length];
-export const dayOf = (study) => new Date(Date.UTC(2020, 0, 1 + (study % 2000))).toISOString().slice(0, 10);
+export const dayOf = (study) =>
+  new Date(Date.UTC(2020, 0, 1 + (study % 2000))).toISOString().slice(0, 10);
 
 /** A CT image of `side` by `side` pixels. */
 export function slice(study, number, side = 512, more = {}) {
@@ -50,17 +51,21 @@ export const series = (firstStudy, studies, slices, side?) =>
 /** Sends a request that must succeed, and returns its answer. `body` is a list or a generator of chunks. */
 export async function call(url, type?, body?) {
   const headers = type ? { "content-type": type } : {};
-  if (Array.isArray(body))
+  if (Array.isArray(body)) {
     headers["content-length"] = body.reduce((sum, chunk) => sum + Buffer.byteLength(chunk), 0);
+  }
   const outgoing = request(url, { agent, method: body ? "POST" : "GET", headers });
-  if (body && !Array.isArray(body)) Readable.from(body).pipe(outgoing);
-  else {
+  if (body && !Array.isArray(body)) {
+    Readable.from(body).pipe(outgoing);
+  } else {
     for (const chunk of body ?? []) outgoing.write(chunk);
     outgoing.end();
   }
   const [response] = await once(outgoing, "response");
   const answer = await text(response);
-  if (response.statusCode !== 200) throw new Error(`${url} answered ${response.statusCode}: ${answer}`);
+  if (response.statusCode !== 200) {
+    throw new Error(`${url} answered ${response.statusCode}: ${answer}`);
+  }
   return answer;
 }
 

@@ -27,12 +27,17 @@ async function writeLargeFile(path, encapsulated) {
     Columns: SIDE,
     BitsAllocated: 16,
   });
-  const syntax = encapsulated ? TransferSyntax.EncapsulatedUncompressed : TransferSyntax.ExplicitLittleEndian;
+  const syntax = encapsulated
+    ? TransferSyntax.EncapsulatedUncompressed
+    : TransferSyntax.ExplicitLittleEndian;
   const file = await open(path, "w");
   let end = 0;
-  const append = async (bytes) => (end += (await file.write(bytes, 0, bytes.length, end)).bytesWritten);
+  const append = async (bytes) =>
+    (end += (await file.write(bytes, 0, bytes.length, end)).bytesWritten);
   await append(DicomFile.create(dataset, syntax).toBytes());
-  await append(encapsulated ? pixelHeader("OB", 0xffffffff) : pixelHeader("OW", FRAMES * FRAME_BYTES));
+  await append(
+    encapsulated ? pixelHeader("OB", 0xffffffff) : pixelHeader("OW", FRAMES * FRAME_BYTES),
+  );
   if (encapsulated) await append(words(0xe000fffe, 0));
   for (let frame = 0; frame < FRAMES; frame++) {
     if (encapsulated) await append(words(0xe000fffe, FRAME_BYTES));
@@ -66,7 +71,10 @@ export async function measureLargeFile() {
         Target: "100 MB",
       });
     }
-    printTable("The header and one frame of a 1 GiB file: peak memory and CPU time of a whole process", rows);
+    printTable(
+      "The header and one frame of a 1 GiB file: peak memory and CPU time of a whole process",
+      rows,
+    );
   } finally {
     await rm(folder, { recursive: true });
   }

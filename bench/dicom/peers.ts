@@ -9,8 +9,11 @@ const { DicomMessage } = dcmjs.data;
 function readOurs(dataset) {
   let count = 0;
   for (const element of dataset) {
-    if (element.vr === "SQ") for (const item of element.items) count += readOurs(item);
-    else count += element.values.length;
+    if (element.vr === "SQ") {
+      for (const item of element.items) count += readOurs(item);
+    } else {
+      count += element.values.length;
+    }
   }
   return count;
 }
@@ -19,8 +22,9 @@ function readOurs(dataset) {
 const knownVrs = new Map();
 function vrOf({ vr, tag }) {
   if (vr) return vr;
-  if (!knownVrs.has(tag))
+  if (!knownVrs.has(tag)) {
     knownVrs.set(tag, attributeByTag(Number.parseInt(tag.slice(1), 16))?.vrs.at(-1) ?? "UN");
+  }
   return knownVrs.get(tag);
 }
 
@@ -37,12 +41,16 @@ function valuesFromDicomParser(dataSet, element) {
   const { tag, length, dataOffset } = element;
   const vr = vrOf(element);
   if (length === 0) return [];
-  if (vr[0] === "O" || vr === "UN") return [dataSet.byteArray.subarray(dataOffset, dataOffset + length)];
+  if (vr[0] === "O" || vr === "UN") {
+    return [dataSet.byteArray.subarray(dataOffset, dataOffset + length)];
+  }
   if (vr === "AT") return [dataSet.attributeTag(tag)];
   const binary = BINARY.get(vr);
   if (binary) {
     const values = [];
-    for (let index = 0; index < length / binary[1]; index++) values.push(dataSet[binary[0]](tag, index));
+    for (let index = 0; index < length / binary[1]; index++) {
+      values.push(dataSet[binary[0]](tag, index));
+    }
     return values;
   }
   if (vr === "LT" || vr === "ST" || vr === "UT") return [dataSet.text(tag)];
@@ -53,9 +61,11 @@ function valuesFromDicomParser(dataSet, element) {
 function readDicomParser(dataSet) {
   let count = 0;
   for (const element of Object.values(dataSet.elements)) {
-    if (element.items)
+    if (element.items) {
       for (const item of element.items) count += item.dataSet ? readDicomParser(item.dataSet) : 0;
-    else count += valuesFromDicomParser(dataSet, element).length;
+    } else {
+      count += valuesFromDicomParser(dataSet, element).length;
+    }
   }
   return count;
 }
@@ -80,7 +90,13 @@ export function prepare(bytes) {
 }
 
 export const CONTESTS = [
-  { task: "Parse", peer: "dicom-parser", target: 1.5, ours: parseWithOurs, theirs: parseWithDicomParser },
+  {
+    task: "Parse",
+    peer: "dicom-parser",
+    target: 1.5,
+    ours: parseWithOurs,
+    theirs: parseWithDicomParser,
+  },
   {
     task: "Parse and read every value",
     peer: "dicom-parser",

@@ -15,7 +15,9 @@ const READERS = {
     const dataSet = dicomParser.parseDicom(bytes);
     const { fragments, dataOffset } = dataSet.elements.x7fe00010;
     const frameBytes = dataSet.uint16("x00280010") * dataSet.uint16("x00280011") * 2;
-    return bytes.readUInt16LE(fragments ? fragments[index].position : dataOffset + index * frameBytes);
+    return bytes.readUInt16LE(
+      fragments ? fragments[index].position : dataOffset + index * frameBytes,
+    );
   },
 };
 
@@ -28,4 +30,6 @@ function peakKibibytes() {
 
 const first = await READERS[reader](Number(frame));
 const { user, system } = process.cpuUsage();
-console.log(JSON.stringify({ first, peakBytes: peakKibibytes() * 1024, cpuMs: (user + system) / 1000 }));
+console.log(
+  JSON.stringify({ first, peakBytes: peakKibibytes() * 1024, cpuMs: (user + system) / 1000 }),
+);

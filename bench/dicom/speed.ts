@@ -58,8 +58,9 @@ function compare({ task, peer, target, ours, theirs }, files) {
 }
 
 export function measureSpeed() {
-  if (!existsSync(CORPUS))
+  if (!existsSync(CORPUS)) {
     return console.log("\nDICOM speed is left out: the corpus in ../shared/dicom is absent.");
+  }
   const files = quietly(loadCommonFiles);
   printTable(
     `DICOM files a CPU second, over the ${files.length} corpus files that all three libraries handle`,

@@ -22,7 +22,11 @@ new WebSocketServer({ server }).on("connection", (webSocket, { socket }) => {
     const { type, payload } = JSON.parse(data);
     if (type === "connection_init") return webSocket.send('{"type":"connection_ack"}');
     const [, field, names] = /(\w+)\(codes:.*\{ (.*?) \}/.exec(payload.query);
-    const selection = selections.get(field + names) ?? { field, names: names.split(" "), byCode: new Map() };
+    const selection = selections.get(field + names) ?? {
+      field,
+      names: names.split(" "),
+      byCode: new Map(),
+    };
     selections.set(field + names, selection);
     const { byCode } = selection;
     const codes = payload.variables?.codes ?? payload.query.match(/\d{6}/g);
@@ -59,15 +63,20 @@ function sendSeveralStocks(selection, quotes) {
     const frame = frameOf(selection, quote);
     for (const socket of sockets) {
       const frames = framesBySocket.get(socket);
-      if (frames) frames.push(frame);
-      else framesBySocket.set(socket, [frame]);
+      if (frames) {
+        frames.push(frame);
+      } else {
+        framesBySocket.set(socket, [frame]);
+      }
     }
   }
   for (const [socket, frames] of framesBySocket) socket.write(Buffer.concat(frames));
 }
 
 onFrames((quotes) => {
-  const send = quotes.every(({ code }) => code === quotes[0].code) ? sendOneStock : sendSeveralStocks;
+  const send = quotes.every(({ code }) => code === quotes[0].code)
+    ? sendOneStock
+    : sendSeveralStocks;
   for (const selection of selections.values()) send(selection, quotes);
 });
 server.listen(0, "127.0.0.1", () => announce(server));

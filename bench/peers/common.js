@@ -38,7 +38,9 @@ export const cachedQuotes = new Map([
 export function onFrames(publish) {
   const calendar = new TradingCalendar();
   new WebSocket(process.env.KIS_WS_URL).on("message", (data) => {
-    publish(readFrame(data.toString(), Date.now(), calendar).ticks.map(({ quote }) => plain(quote)));
+    publish(
+      readFrame(data.toString(), Date.now(), calendar).ticks.map(({ quote }) => plain(quote)),
+    );
   });
 }
 
@@ -48,7 +50,9 @@ export class Topics {
 
   add(codes) {
     const topic = codes.join();
-    for (const code of codes) this.#byCode.set(code, (this.#byCode.get(code) ?? new Set()).add(topic));
+    for (const code of codes) {
+      this.#byCode.set(code, (this.#byCode.get(code) ?? new Set()).add(topic));
+    }
     return topic;
   }
 

@@ -27,7 +27,13 @@ useServer(
       const errors = enveloped.validate(schema, document);
       if (errors.length > 0) return errors;
       const contextValue = await enveloped.contextFactory();
-      return { schema, document, variableValues: params.variables, contextValue, rootValue: enveloped };
+      return {
+        schema,
+        document,
+        variableValues: params.variables,
+        contextValue,
+        rootValue: enveloped,
+      };
     },
     subscribe: (args) => args.rootValue.subscribe(args),
   },
@@ -35,6 +41,8 @@ useServer(
 );
 
 onFrames((quotes) => {
-  for (const quote of quotes) for (const topic of topics.of(quote.code)) pubSub.publish(topic, quote);
+  for (const quote of quotes) {
+    for (const topic of topics.of(quote.code)) pubSub.publish(topic, quote);
+  }
 });
 server.listen(0, "127.0.0.1", () => announce(server));

@@ -5,7 +5,9 @@ import { WebSocket } from "ws";
 /** Errors come first in an answer, so its start tells whether it is the one expected. */
 function checked(start, expectedError) {
   const failed = start.includes('"errors":[') || start.includes('"type":"error"');
-  if (expectedError ? !start.includes(expectedError) : failed) throw new Error(`Unexpected answer: ${start}`);
+  if (expectedError ? !start.includes(expectedError) : failed) {
+    throw new Error(`Unexpected answer: ${start}`);
+  }
 }
 
 /** Returns the answer's size. It is not parsed, which would take a core from the server. */
@@ -29,7 +31,9 @@ export async function post(server, params, { expectedError = "", type = "applica
 
 /** Sends an operation over graphql-ws, and returns the size of its first result, or 0 if none came in time. */
 export async function overSocket(server, payload, waitMs) {
-  const socket = new WebSocket(server.url.replace("http", "ws"), "graphql-transport-ws", { maxPayload: 0 });
+  const socket = new WebSocket(server.url.replace("http", "ws"), "graphql-transport-ws", {
+    maxPayload: 0,
+  });
   await once(socket, "open");
   try {
     socket.send(JSON.stringify({ type: "connection_init" }));

@@ -16,8 +16,14 @@ import { STORED_DAYS } from "../support/market.ts";
 import { post } from "./client.ts";
 
 // The copy of graphql-js that built the schema.
-const { getNamedType, getNullableType, getOperationAST, isLeafType, isListType, isRequiredArgument } =
-  createRequire(import.meta.url)("graphql");
+const {
+  getNamedType,
+  getNullableType,
+  getOperationAST,
+  isLeafType,
+  isListType,
+  isRequiredArgument,
+} = createRequire(import.meta.url)("graphql");
 
 const schema = buildSchema();
 const { MAX_COST, MAX_DEPTH } = serverSettings.parse({});
@@ -49,8 +55,11 @@ export function largestAllowed(most, queryOf) {
   let [low, high] = [1, most];
   while (low < high) {
     const middle = Math.ceil((low + high) / 2);
-    if (isWithinLimits(queryOf(middle))) low = middle;
-    else high = middle - 1;
+    if (isWithinLimits(queryOf(middle))) {
+      low = middle;
+    } else {
+      high = middle - 1;
+    }
   }
   return low;
 }
@@ -77,7 +86,9 @@ class RequestWriter {
   constructor(samples) {
     const metrics = Array.from({ length: 100 }, (_, index) => METRICS[index % METRICS.length].name);
     this.literals = {
-      ...Object.fromEntries(Object.entries(samples).map(([name, value]) => [name, JSON.stringify(value)])),
+      ...Object.fromEntries(
+        Object.entries(samples).map(([name, value]) => [name, JSON.stringify(value)]),
+      ),
       metrics: `[${metrics}]`,
       metric: "CLOSE",
       key: '"PatientName"',

@@ -49,8 +49,11 @@ const EMPTY = `
 export async function fillLists(lifetime, server, db) {
   await db.$client.query(`${EMPTY}; ${FILL}`);
   lifetime.defer(() => db.$client.query(EMPTY));
-  if ((await graphql(server, "{ instances { totalCount } }")).instances.totalCount < 1000)
-    await fromFourClients(chunks(series(1, 100, 10, 2), 50), (files) => stow(dicomweb(server), files));
+  if ((await graphql(server, "{ instances { totalCount } }")).instances.totalCount < 1000) {
+    await fromFourClients(chunks(series(1, 100, 10, 2), 50), (files) =>
+      stow(dicomweb(server), files),
+    );
+  }
   const code = MARKET_CODES[0];
   // The simulation takes tens of milliseconds to invent a stock's past, so 40 codes are repeated.
   const codes = Array.from({ length: 1000 }, (_, index) => MARKET_CODES[index % 40]);

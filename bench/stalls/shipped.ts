@@ -6,7 +6,9 @@ import { inventBars, STORED_DAYS } from "../support/market.ts";
 import { overSocket, post } from "./client.ts";
 
 const RUNS = 50;
-const FILTER = { all: [{ where: { metric: "RSI_14", op: "LT", value: 70 } }, { not: { halted: true } }] };
+const FILTER = {
+  all: [{ where: { metric: "RSI_14", op: "LT", value: 70 } }, { not: { halted: true } }],
+};
 /** A Sunday, on which a pipeline has nothing to do. */
 const CLOSED_DAY = "2024-12-01";
 

@@ -36,11 +36,20 @@ export function specialRequests(server) {
         repeat(500, (n) => `a${n}: bollinger(period: ${500 + n}) { upper }`),
       ),
     ),
-    row("Ten years of 100 stocks, through Yoga", PRICES, {}, { type: "application/json;charset=UTF-8" }),
-    { name: "The same over a WebSocket", send: () => overSocket(server, { query: PRICES }, 120_000) },
+    row(
+      "Ten years of 100 stocks, through Yoga",
+      PRICES,
+      {},
+      { type: "application/json;charset=UTF-8" },
+    ),
+    {
+      name: "The same over a WebSocket",
+      send: () => overSocket(server, { query: PRICES }, 120_000),
+    },
     {
       name: "The same from 4 clients at once",
-      send: async () => (await Promise.all([1, 2, 3, 4].map(() => post(server, { query: PRICES }))))[0],
+      send: async () =>
+        (await Promise.all([1, 2, 3, 4].map(() => post(server, { query: PRICES }))))[0],
     },
     row(
       "An error in each of 400,000 bars",
@@ -48,7 +57,10 @@ export function specialRequests(server) {
       {},
       { expectedError: "A period must" },
     ),
-    row("The market as CSV, 100 times in one request", `{ screen { ${repeat(100, (n) => `a${n}: csv`)} } }`),
+    row(
+      "The market as CSV, 100 times in one request",
+      `{ screen { ${repeat(100, (n) => `a${n}: csv`)} } }`,
+    ),
     row("Introspection", getIntrospectionQuery()),
     row("A document of 9,900 fields", `{ ${repeat(9900, (n) => `a${n}: version`)} }`),
     row(

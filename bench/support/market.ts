@@ -58,18 +58,31 @@ export async function openCluster(lifetime, dataDir?) {
 /** Generating it takes minutes, so BENCH_MARKET_DIR can name a folder that keeps it between runs. */
 export async function openTenYearMarket(lifetime) {
   const { dataDir, db } = await openCluster(lifetime, process.env.BENCH_MARKET_DIR);
-  const { rows } = await db.$client.query("select count(*)::int as stored from stocks where not simulated");
+  const { rows } = await db.$client.query(
+    "select count(*)::int as stored from stocks where not simulated",
+  );
   const missing = MARKET_CODES.slice(rows[0].stored);
   if (missing.length > 0) console.log(`\nGenerating ten years of ${missing.length} stocks`);
   for (const codes of chunks(missing, 100)) {
     await inTransaction(db, async (client) => {
       const intake = await BarIntake.open(client);
       for (const code of codes) await intake.add(inventBars(code, STORED_DAYS));
-      await intake.merge({ source: "FILE", basis: "RAW", authority: 1, provisionalFrom: "2100-01-01" });
+      await intake.merge({
+        source: "FILE",
+        basis: "RAW",
+        authority: 1,
+        provisionalFrom: "2100-01-01",
+      });
       await recordFacts(
         client,
         "FILE",
-        codes.map((code) => ({ code, asOf: null, name: `시험${code}`, market: "KOSPI", kind: "COMMON" })),
+        codes.map((code) => ({
+          code,
+          asOf: null,
+          name: `시험${code}`,
+          market: "KOSPI",
+          kind: "COMMON",
+        })),
       );
     });
   }

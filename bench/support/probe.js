@@ -22,7 +22,13 @@ function answer(question) {
   const { user, system } = process.cpuUsage();
   const { rss, heapUsed, external } = process.memoryUsage();
   const peakRss = process.resourceUsage().maxRSS * 1024;
-  process.send({ cpuMicros: user + system, rss, peakRss, retained: heapUsed + external, ...watched });
+  process.send({
+    cpuMicros: user + system,
+    rss,
+    peakRss,
+    retained: heapUsed + external,
+    ...watched,
+  });
 }
 
 process.on("message", answer);

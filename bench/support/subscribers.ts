@@ -29,7 +29,9 @@ export async function subscribeMany(lifetime, url, count, requestOf, onMessage) 
       { length: Math.min(200, count - sockets.length) },
       (_, offset) => sockets.length + offset,
     );
-    sockets.push(...(await Promise.all(indexes.map((index) => subscribe(url, requestOf(index), onMessage)))));
+    sockets.push(
+      ...(await Promise.all(indexes.map((index) => subscribe(url, requestOf(index), onMessage)))),
+    );
   }
   return sockets;
 }

@@ -1,6 +1,10 @@
 import type { CodegenConfig } from "@graphql-codegen/cli";
 
-const { TICKSCAN_URL = "http://127.0.0.1:4000/graphql", TICKSCAN_KEY, TICKSCAN_SCHEMA } = process.env;
+const {
+  TICKSCAN_URL = "http://127.0.0.1:4000/graphql",
+  TICKSCAN_KEY,
+  TICKSCAN_SCHEMA,
+} = process.env;
 const headers = TICKSCAN_KEY ? { authorization: `Bearer ${TICKSCAN_KEY}` } : undefined;
 
 export default {

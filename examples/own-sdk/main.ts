@@ -4,7 +4,9 @@ import { PricesDocument, WeakestDocument } from "./generated/operations.ts";
 const tickscan = new Tickscan({ url: process.env.TICKSCAN_URL, key: process.env.TICKSCAN_KEY });
 
 const { data } = await tickscan.query(WeakestDocument, { first: 3 });
-for (const { stock, rsi } of data.screen.nodes) console.log(stock.code, stock.name, "RSI", rsi?.toFixed(1));
+for (const { stock, rsi } of data.screen.nodes) {
+  console.log(stock.code, stock.name, "RSI", rsi?.toFixed(1));
+}
 
 const unpriced = new Set(data.screen.nodes.map(({ stock }) => stock.code));
 for await (const event of tickscan.subscribe(PricesDocument, { codes: [...unpriced] })) {

@@ -72,7 +72,15 @@ export async function startApplication(
     (route) => !!route,
   );
   const server = lifetime.own(
-    new GraphqlServer(listener, { settings, platform, keyring, schema, services, routes, exampleQuery }),
+    new GraphqlServer(listener, {
+      settings,
+      platform,
+      keyring,
+      schema,
+      services,
+      routes,
+      exampleQuery,
+    }),
   );
   provideOperations(server.dependencies.operations);
   const url = `http://${hostForUrl(address)}:${port}/graphql`;

@@ -17,7 +17,10 @@ const OLD_DRAFT_NAME = /\.draft-\w{6}$/;
 const WATCHDOG = `trap '' HUP INT TERM; read -r line; rm -rf -- "$1"`;
 
 /** Fills a draft beside `folder`, and renames it once it is whole and on disk. */
-export async function writeThroughDraft<T>(folder: string, fill: (draft: string) => Promise<T>): Promise<T> {
+export async function writeThroughDraft<T>(
+  folder: string,
+  fill: (draft: string) => Promise<T>,
+): Promise<T> {
   const draft = await mkdtemp(`${folder}.draft-${HOST}-${process.pid}-`);
   const watchdog = spawn("/bin/sh", ["-c", WATCHDOG, "sh", draft], {
     stdio: ["pipe", "ignore", "ignore"],
@@ -25,7 +28,10 @@ export async function writeThroughDraft<T>(folder: string, fill: (draft: string)
   });
   // Without a shell, the next backup still removes the draft.
   watchdog.on("error", () => {});
-  const heartbeat = setInterval(() => utimes(draft, new Date(), new Date()).catch(() => {}), MINUTE_MS);
+  const heartbeat = setInterval(
+    () => utimes(draft, new Date(), new Date()).catch(() => {}),
+    MINUTE_MS,
+  );
   try {
     const result = await fill(draft);
     await flushToDisk(draft);
@@ -47,7 +53,8 @@ export async function removeAbandonedDrafts(parent: string): Promise<string[]> {
     const draft = join(parent, name);
     if (!(await isAbandoned(draft).catch(() => false))) continue;
     // If its backup is alive after all, the rename makes it fail rather than finish without some files.
-    const doomed = DRAFT_NAME.test(name) && !name.endsWith(".removing") ? `${draft}.removing` : draft;
+    const doomed =
+      DRAFT_NAME.test(name) && !name.endsWith(".removing") ? `${draft}.removing` : draft;
     try {
       await rename(draft, doomed);
       await rm(doomed, { recursive: true, force: true });

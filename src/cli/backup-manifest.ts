@@ -27,13 +27,21 @@ const format1 = z
   }));
 
 const format2 = z
-  .object({ format: z.literal(2), database: dumpSchema, images: z.array(z.string().regex(/^[\da-f]{64}$/)) })
+  .object({
+    format: z.literal(2),
+    database: dumpSchema,
+    images: z.array(z.string().regex(/^[\da-f]{64}$/)),
+  })
   .transform(({ database, images }) => ({
     database,
     images: new Map(images.map((sha256) => [filePath("", sha256), sha256])),
   }));
 
-export function writeManifest(folder: string, database: Dump, { hashes, lost }: SavedImages): Promise<void> {
+export function writeManifest(
+  folder: string,
+  database: Dump,
+  { hashes, lost }: SavedImages,
+): Promise<void> {
   const manifest = { format: 2, version: VERSION, database, images: hashes, lostImages: lost };
   return writeFile(join(folder, MANIFEST), JSON.stringify(manifest), { mode: 0o600, flush: true });
 }

@@ -5,7 +5,12 @@ import { ImageBackup, type LostFile, type SavedImages } from "../imaging/backup/
 import { filesNotRestored, restoreImages } from "../imaging/backup/restore-images.ts";
 import { readImagingSettings } from "../imaging/settings.ts";
 import { filePath } from "../imaging/store/layout.ts";
-import { type Dump, dumpTables, inSnapshot, requireKnownSchema } from "../platform/database/backup/dump.ts";
+import {
+  type Dump,
+  dumpTables,
+  inSnapshot,
+  requireKnownSchema,
+} from "../platform/database/backup/dump.ts";
 import { verifyBackupFile } from "../platform/database/backup/hash-file.ts";
 import {
   foreignNames,
@@ -34,11 +39,14 @@ export async function backup(
 ): Promise<void> {
   const { settings, imageDir } = readLocations(options);
   const folder = resolve(destination);
-  for (const draft of await removeAbandonedDrafts(dirname(folder)))
+  for (const draft of await removeAbandonedDrafts(dirname(folder))) {
     console.error(`Removed ${draft}, which an interrupted backup left.`);
+  }
   if (existsSync(folder)) throw new SetupError(`${folder} exists already. Name a new folder.`);
   if (!settings.DATABASE_URL && !existsSync(join(settings.DATA_DIR, "postgres"))) {
-    throw new SetupError(`${settings.DATA_DIR} holds no database. Name the right one with --data-dir.`);
+    throw new SetupError(
+      `${settings.DATA_DIR} holds no database. Name the right one with --data-dir.`,
+    );
   }
 
   const save = async (db: Database, draft: string): Promise<[Dump, SavedImages]> => {
@@ -58,7 +66,9 @@ export async function backup(
     await mkdir(dirname(folder), { recursive: true });
     return writeThroughDraft(folder, (draft) => save(db, draft));
   }).catch(explaining(`Cannot back up to ${folder}`));
-  if (lost.length > 0) console.error(`warning: this backup lacks ${counted(lost.length, "image file")}.`);
+  if (lost.length > 0) {
+    console.error(`warning: this backup lacks ${counted(lost.length, "image file")}.`);
+  }
   console.log(`Backed up ${summary(database, hashes.length)} to ${folder}.`);
 }
 
@@ -78,11 +88,17 @@ export async function restore(folder: string, options: CommonOptions): Promise<v
     await loadDump(db, database, folder);
     return filesNotRestored(db, images);
   });
-  for (const name of foreignNames(database))
-    console.error(`warning: ${JSON.stringify(name)} is not Tickscan's, and was left in the backup.`);
+  for (const name of foreignNames(database)) {
+    console.error(
+      `warning: ${JSON.stringify(name)} is not Tickscan's, and was left in the backup.`,
+    );
+  }
   nameLostFiles(lost, imageDir);
-  if (lost.length > 0)
-    console.error(`warning: the backup lacks ${counted(lost.length, "image file")}. Store them again.`);
+  if (lost.length > 0) {
+    console.error(
+      `warning: the backup lacks ${counted(lost.length, "image file")}. Store them again.`,
+    );
+  }
   console.log(`Restored ${summary(database, images.size)}.`);
 }
 
@@ -92,7 +108,10 @@ function readLocations(options: CommonOptions): { settings: PlatformSettings; im
   return { settings, imageDir: readImagingSettings(environment, settings.DATA_DIR).IMAGE_DIR };
 }
 
-function withUnmigrated<T>(settings: PlatformSettings, work: (db: Database) => Promise<T>): Promise<T> {
+function withUnmigrated<T>(
+  settings: PlatformSettings,
+  work: (db: Database) => Promise<T>,
+): Promise<T> {
   const { log } = Logging.forCommand();
   return withLifetime(async (lifetime) => work(await openUnmigrated(settings, log, lifetime)));
 }
@@ -106,10 +125,12 @@ function explaining(action: string): (error: unknown) => never {
 }
 
 function nameLostFiles(lost: readonly LostFile[], imageDir: string): void {
-  for (const { uid, sha256, problem } of lost.slice(0, MAX_NAMED_FILES))
+  for (const { uid, sha256, problem } of lost.slice(0, MAX_NAMED_FILES)) {
     console.error(`${problem}: ${filePath(imageDir, sha256)} (instance ${uid})`);
-  if (lost.length > MAX_NAMED_FILES)
+  }
+  if (lost.length > MAX_NAMED_FILES) {
     console.error(`and ${counted(lost.length - MAX_NAMED_FILES, "more file")}`);
+  }
 }
 
 function incomplete({ hashes, lost }: SavedImages, imageDir: string): SetupError {

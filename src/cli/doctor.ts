@@ -60,19 +60,26 @@ export async function doctor(options: CommonOptions & { saveAnswers?: string }):
   const { SMTP_URL, ALERT_WEBHOOK_URL } = settings.jobs;
   const answers = new AnswerLog();
   await withLifetime((lifetime) => checkOwnParts(settings, answers, lifetime));
-  if (SMTP_URL)
+  if (SMTP_URL) {
     await check(
       "Mail",
       async () => (await openMailer(SMTP_URL)).verify(),
       () => "the server accepts the login",
     );
-  if (ALERT_WEBHOOK_URL) await check("Webhook", () => reach(ALERT_WEBHOOK_URL, "ALERT_WEBHOOK_URL"));
+  }
+  if (ALERT_WEBHOOK_URL) {
+    await check("Webhook", () => reach(ALERT_WEBHOOK_URL, "ALERT_WEBHOOK_URL"));
+  }
   exitSoon();
   const path = options.saveAnswers;
   if (path) await check("Answers", () => saveAnswers(answers, path));
 }
 
-async function checkOwnParts(settings: Settings, answers: AnswerLog, lifetime: Lifetime): Promise<void> {
+async function checkOwnParts(
+  settings: Settings,
+  answers: AnswerLog,
+  lifetime: Lifetime,
+): Promise<void> {
   const { DATABASE_URL, DATA_DIR } = settings.platform;
   const open = (): Promise<Platform> =>
     openPlatform(settings.platform, Logging.forCommand("fatal"), lifetime);
@@ -86,10 +93,14 @@ async function checkOwnParts(settings: Settings, answers: AnswerLog, lifetime: L
 
   await check("Clock", async () => {
     const skewMs = Math.abs(
-      Date.now() - (await db.$client.query("select extract(epoch from now()) * 1000 as ms")).rows[0].ms,
+      Date.now() -
+        (await db.$client.query("select extract(epoch from now()) * 1000 as ms")).rows[0].ms,
     );
-    if (skewMs > MAX_CLOCK_SKEW_MS)
-      throw new SetupError(`It is ${Math.round(skewMs / 1000)} s from the database's. Set both by NTP.`);
+    if (skewMs > MAX_CLOCK_SKEW_MS) {
+      throw new SetupError(
+        `It is ${Math.round(skewMs / 1000)} s from the database's. Set both by NTP.`,
+      );
+    }
     return "agrees with the database's";
   });
   await check("Disk", async () => {
@@ -101,20 +112,27 @@ async function checkOwnParts(settings: Settings, answers: AnswerLog, lifetime: L
         );
       });
     const free = `${((bavail * bsize) / 2 ** 30).toFixed(1)} GiB free in ${DATA_DIR}`;
-    if (bavail * bsize < MIN_FREE_BYTES)
+    if (bavail * bsize < MIN_FREE_BYTES) {
       throw new SetupError(`Only ${free}. Make room, or choose another with --data-dir.`);
+    }
     return free;
   });
   await check("Access", async () => {
     const keys = await listKeys(db);
     const active = keys.filter(({ revokedAt }) => !revokedAt).length;
     if (active > 0) return `${active} active ${active === 1 ? "key" : "keys"}`;
-    if (keys.length === 0 && isLoopback(settings.server.HOST)) return "keyless, from this machine only";
-    throw new SetupError("No key is active, so nobody could get in. Make one with `tickscan key create`.");
+    if (keys.length === 0 && isLoopback(settings.server.HOST)) {
+      return "keyless, from this machine only";
+    }
+    throw new SetupError(
+      "No key is active, so nobody could get in. Make one with `tickscan key create`.",
+    );
   });
   if (redis) {
     const unreachable = (): never => {
-      throw new SetupError("It does not answer. Start it, or check the address and password in REDIS_URL.");
+      throw new SetupError(
+        "It does not answer. Start it, or check the address and password in REDIS_URL.",
+      );
     };
     await check(
       "Redis",
@@ -133,11 +151,16 @@ async function checkOwnParts(settings: Settings, answers: AnswerLog, lifetime: L
   const services = await check(
     "Jobs",
     () =>
-      openServices({ ...settings, jobs }, platform, lifetime, { work: false, schedule: false, definitions }),
+      openServices({ ...settings, jobs }, platform, lifetime, {
+        work: false,
+        schedule: false,
+        definitions,
+      }),
     () => "the queue is ready",
   );
-  if (services?.market && settings.market)
+  if (services?.market && settings.market) {
     await checkSources(services.market, settings.market, answers, lifetime);
+  }
 }
 
 async function checkSources(

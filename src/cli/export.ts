@@ -13,7 +13,10 @@ import { withDatabase } from "./with-database.ts";
 
 class Cancelled extends Error {}
 
-export async function exportFile(path: string, options: CommonOptions & ExportOptions): Promise<void> {
+export async function exportFile(
+  path: string,
+  options: CommonOptions & ExportOptions,
+): Promise<void> {
   const cancelled = nextStopSignal().then(() => Promise.reject(new Cancelled()));
   // A signal that comes once the file is whole changes nothing.
   cancelled.catch(() => {});
@@ -43,5 +46,7 @@ export async function exportFile(path: string, options: CommonOptions & ExportOp
 function explained(error: unknown): unknown {
   if (error instanceof PublicError) return new SetupError(error.message);
   const failure = describeDatabaseFailure(error);
-  return failure ? new SetupError(`The database failed (${failure.message}). Nothing was written.`) : error;
+  return failure
+    ? new SetupError(`The database failed (${failure.message}). Nothing was written.`)
+    : error;
 }

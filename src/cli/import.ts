@@ -1,6 +1,11 @@
 import { TradingCalendar } from "../market/calendar/calendar.ts";
 import { loadOverrides } from "../market/calendar/overrides.ts";
-import { checkFiles, type FileReport, type ImportOptions, importFiles } from "../market/import/import.ts";
+import {
+  checkFiles,
+  type FileReport,
+  type ImportOptions,
+  importFiles,
+} from "../market/import/import.ts";
 import { findInputs } from "../market/import/reader.ts";
 import type { CommonOptions } from "./options.ts";
 import { ProgressBar, printable } from "./progress-bar.ts";
@@ -10,7 +15,12 @@ const MAX_PRINTED_REJECTIONS = 20;
 
 export async function importPaths(
   paths: readonly string[],
-  { dryRun, json, dataDir, ...options }: CommonOptions & ImportOptions & { dryRun?: boolean; json?: boolean },
+  {
+    dryRun,
+    json,
+    dataDir,
+    ...options
+  }: CommonOptions & ImportOptions & { dryRun?: boolean; json?: boolean },
 ): Promise<void> {
   const inputs = await findInputs(paths);
   const calendar = new TradingCalendar();
@@ -23,19 +33,23 @@ export async function importPaths(
       })
   ).finally(() => bar.clear());
 
-  if (json) console.log(JSON.stringify({ files: files.map((file) => asJson(file, Boolean(dryRun))) }));
-  else
+  if (json) {
+    console.log(JSON.stringify({ files: files.map((file) => asJson(file, Boolean(dryRun))) }));
+  } else {
     console.log(
       [...files.filter(({ error }) => !error).flatMap(describe), summary(files, Boolean(dryRun))]
         .map(printable)
         .join("\n"),
     );
+  }
   const problems = files.flatMap(({ path, error, accepted, rejected }) => {
-    const problem = error ?? (accepted === 0 && rejected > 0 ? "Every row was rejected." : undefined);
+    const problem =
+      error ?? (accepted === 0 && rejected > 0 ? "Every row was rejected." : undefined);
     return problem ? `${path}: ${problem}` : [];
   });
-  if (files.every(({ kind }) => kind === "ignored"))
+  if (files.every(({ kind }) => kind === "ignored")) {
     problems.push("No price or listing file was found there.");
+  }
   for (const problem of problems) console.error(`tickscan: ${printable(problem)}`);
   if (problems.length > 0) process.exitCode = 1;
 }
@@ -65,7 +79,9 @@ function describe(file: FileReport): string[] {
   const unprinted = file.rejected - Math.min(rejections.length, MAX_PRINTED_REJECTIONS);
   return [
     `${path}: ${what}, ${counts([file])}`,
-    ...rejections.slice(0, MAX_PRINTED_REJECTIONS).map(({ line, reason }) => `  line ${line}: ${reason}`),
+    ...rejections
+      .slice(0, MAX_PRINTED_REJECTIONS)
+      .map(({ line, reason }) => `  line ${line}: ${reason}`),
     ...(unprinted > 0 ? [`  and ${count(unprinted)} more rejections, which --json lists`] : []),
     ...skips.map((skip) => `  skipped ${count(skip.count)}: ${skip.reason}`),
     ...warnings.map((warning) => `  note: ${warning}`),
@@ -83,6 +99,8 @@ function counts(files: readonly FileReport[]): string {
 function summary(files: readonly FileReport[], dryRun: boolean): string {
   const failed = files.filter(({ error }) => error).length;
   const stored = files.reduce((sum, file) => sum + (file.stored ?? 0), 0);
-  const outcome = dryRun ? "Dry run: nothing was stored." : `${count(stored)} bars are new or changed.`;
+  const outcome = dryRun
+    ? "Dry run: nothing was stored."
+    : `${count(stored)} bars are new or changed.`;
   return `${count(files.length)} ${files.length === 1 ? "file" : "files"}${failed > 0 ? ` (${failed} failed)` : ""}: ${counts(files)}. ${outcome}`;
 }

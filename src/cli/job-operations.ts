@@ -30,7 +30,10 @@ export class WorkerOperations {
     const schema = await loadSchema(this.settings.platform.MODULES);
     const services = Object.defineProperty({ ...this.services }, "server", {
       get() {
-        throw new PublicError("NOT_SUPPORTED", "This field is about a server, and the job runs in a worker.");
+        throw new PublicError(
+          "NOT_SUPPORTED",
+          "This field is about a server, and the job runs in a worker.",
+        );
       },
     });
     return new Operations(schema, services as Services, this.settings.server, this.logging);
@@ -44,7 +47,8 @@ export function executeWith(getOperations: () => Promise<Operations>): Execute {
     if (call instanceof Refusal) return { errors: call.errors };
     if (call.operation.kind === "subscription") {
       return {
-        errors: Refusal.of("NOT_SUPPORTED", "A job cannot subscribe. Send a query or a mutation.").errors,
+        errors: Refusal.of("NOT_SUPPORTED", "A job cannot subscribe. Send a query or a mutation.")
+          .errors,
       };
     }
     return operations.run(call, access);

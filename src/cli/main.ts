@@ -31,16 +31,21 @@ program
   .option("--code <code>", "the stock, for files that name none", parseCode)
   .option("--date <day>", "the trading day, for files that name none", parseDay)
   .addOption(
-    new Option("--basis <basis>", "what was adjusted: nothing, prices and volume, or only prices").choices([
-      "raw",
-      "adjusted",
-      "price-adjusted",
+    new Option(
+      "--basis <basis>",
+      "what was adjusted: nothing, prices and volume, or only prices",
+    ).choices(["raw", "adjusted", "price-adjusted"]),
+  )
+  .addOption(
+    new Option("--date-order <order>", "how to read a date like 01/02/03").choices([
+      "ymd",
+      "dmy",
+      "mdy",
     ]),
   )
   .addOption(
-    new Option("--date-order <order>", "how to read a date like 01/02/03").choices(["ymd", "dmy", "mdy"]),
+    new Option("--decimal <mark>", "how to read a number like 1.234").choices(["point", "comma"]),
   )
-  .addOption(new Option("--decimal <mark>", "how to read a number like 1.234").choices(["point", "comma"]))
   .option("--replace", "let these files' bars replace stored ones that differ")
   .option("--dry-run", "only report; needs no database")
   .option("--json", "print the report as JSON; a dry run adds the bars")
@@ -54,9 +59,17 @@ program
   .argument("<file>", "where they go; .csv or .parquet picks the format")
   .option("--from <day>", "the first day (default: the earliest stored)", parseDay)
   .option("--to <day>", "the last day (default: the latest stored)", parseDay)
-  .option("--code <code>", "only this stock; repeat it for more (default: all, delisted ones too)", collect)
+  .option(
+    "--code <code>",
+    "only this stock; repeat it for more (default: all, delisted ones too)",
+    collect,
+  )
   .option("--adjusted", "put prices and volumes in the latest day's units (default: as traded)")
-  .option("--metric <metric>", "add a stored metric such as RSI_14, or ALL; repeat it for more", collect)
+  .option(
+    "--metric <metric>",
+    "add a stored metric such as RSI_14, or ALL; repeat it for more",
+    collect,
+  )
   .addOption(dataDirOption())
   .action(async (file, options) => (await import("./export.ts")).exportFile(file, options));
 
@@ -69,8 +82,16 @@ program
     "<pipeline>",
     "daily_price_ingestion, closing_prices, indicator_calculation, reference_refresh, imaging_verify, imaging_rebuild, or one from PIPELINES_DIR",
   )
-  .option("--date <day>", "the day, or the first of a range (default: the latest that it can do)", parseDay)
-  .option("--to <day>", "backfill up to this day; the same range again goes on where it stopped", parseDay)
+  .option(
+    "--date <day>",
+    "the day, or the first of a range (default: the latest that it can do)",
+    parseDay,
+  )
+  .option(
+    "--to <day>",
+    "backfill up to this day; the same range again goes on where it stopped",
+    parseDay,
+  )
   .option("--no-retry", "fail at the first error")
   .addOption(dataDirOption())
   .action(async (pipeline, options) => (await import("./run.ts")).run(pipeline, options));
@@ -115,7 +136,10 @@ program
 program
   .command("doctor")
   .description("check the settings and each configured service, and say what to fix")
-  .option("--save-answers <file>", "save what KIS and KRX answered, without keys or tokens, for a bug report")
+  .option(
+    "--save-answers <file>",
+    "save what KIS and KRX answered, without keys or tokens, for a bug report",
+  )
   .addOption(dataDirOption())
   .action(async (options) => (await import("./doctor.ts")).doctor(options));
 

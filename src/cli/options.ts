@@ -26,7 +26,8 @@ export function parseDay(text: string): Day {
 }
 
 export function parseCode(text: string): string {
-  if (!STOCK_CODE.test(text.toUpperCase()))
+  if (!STOCK_CODE.test(text.toUpperCase())) {
     throw new InvalidArgumentError("A code is six digits or letters, such as 005930.");
+  }
   return text.toUpperCase();
 }

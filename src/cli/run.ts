@@ -27,17 +27,24 @@ export async function run(
   const succeeded = await withLifetime(async (lifetime) => {
     // The tasks' own lines are printed below, wherever they ran.
     const platform = await openPlatform(settings.platform, Logging.forCommand("error"), lifetime);
-    const { jobs } = await openServices(settings, platform, lifetime, { work: true, schedule: false });
+    const { jobs } = await openServices(settings, platform, lifetime, {
+      work: true,
+      schedule: false,
+    });
     const follower = new Follower(jobs, stop.signal);
     try {
-      if (date && to)
+      if (date && to) {
         return await follower.backfill((await jobs.startBackfill(pipeline, date, to, retry)).id);
+      }
       const { run, started } = await jobs.startRun(pipeline, date, retry);
       if (!started) console.log(`Run ${run.id} is already under way for that day; following it.`);
       return await follower.run(run.id);
     } catch (error) {
-      if (stop.signal.aborted)
-        throw new SetupError("Stopped. A server, a worker or the same command takes the run up again.");
+      if (stop.signal.aborted) {
+        throw new SetupError(
+          "Stopped. A server, a worker or the same command takes the run up again.",
+        );
+      }
       throw error instanceof PublicError ? new SetupError(error.message) : error;
     }
   }).finally(exitSoon);
@@ -58,7 +65,9 @@ class Follower {
       const backfill = await records.backfill(id);
       if (!backfill) return false;
       const runs = (
-        await records.runPage([backfill.pipeline], { backfillId: id }).fetch({ limit: 50, fromEnd: false })
+        await records
+          .runPage([backfill.pipeline], { backfillId: id })
+          .fetch({ limit: 50, fromEnd: false })
       ).toReversed();
       // Days of an earlier attempt at this backfill are not shown again.
       followed ||=
@@ -101,26 +110,34 @@ class Follower {
     const outcome = printable(
       `${run.pipeline} for ${run.date}: ${run.status.toLowerCase()}${run.message ? `. ${run.message}` : ""}`,
     );
-    if (succeeded) console.log(outcome);
-    else console.error(`tickscan: ${outcome}`);
+    if (succeeded) {
+      console.log(outcome);
+    } else {
+      console.error(`tickscan: ${outcome}`);
+    }
     await this.#awaitAlerts(run);
     await this.jobs.followers.startDue();
     const triggered: boolean[] = [];
-    for (const child of (await records.triggeredBy([id])).flat()) triggered.push(await this.run(child.id));
+    for (const child of (await records.triggeredBy([id])).flat()) {
+      triggered.push(await this.run(child.id));
+    }
     return succeeded && !triggered.includes(false);
   }
 
   /** Stays for the first try at each alert, since there may be no other process to send it. */
   async #awaitAlerts({ id, pipeline }: Run): Promise<void> {
     const { records, queue } = this.jobs;
-    const jobIds = (await records.alertPage([pipeline], id).fetch(ALL)).flatMap((alert) => alert.jobIds);
+    const jobIds = (await records.alertPage([pipeline], id).fetch(ALL)).flatMap(
+      (alert) => alert.jobIds,
+    );
     for (; jobIds.length > 0; await this.#pause()) {
       const sends = (await records.jobs(jobIds)).filter(
         (job) => job && !job.finishedAt && queue.find(job.name),
       );
       if (sends.some((job) => job?.failures === 0)) continue;
-      for (const job of sends)
+      for (const job of sends) {
         console.error(`tickscan: ${job?.error?.message} A server or worker will try again.`);
+      }
       return;
     }
   }

@@ -6,15 +6,24 @@ import { type Application, startApplication } from "./application.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
 import { exitSoon, nextStopSignal } from "./signals.ts";
 
-export async function serve(options: CommonOptions & { host?: string; port?: string }): Promise<void> {
-  const environment = environmentWith({ HOST: options.host, PORT: options.port, DATA_DIR: options.dataDir });
+export async function serve(
+  options: CommonOptions & { host?: string; port?: string },
+): Promise<void> {
+  const environment = environmentWith({
+    HOST: options.host,
+    PORT: options.port,
+    DATA_DIR: options.dataDir,
+  });
   const settings = readSettings(platformSettings, environment);
   const stopRequested = nextStopSignal();
   await withLifetime(async (lifetime) => {
     const logging = lifetime.own(Logging.forProcess(environment));
     const application = await startApplication(environment, logging, lifetime);
     console.log(
-      banner(application, settings.DATABASE_URL ? "DATABASE_URL" : `embedded, in ${settings.DATA_DIR}`),
+      banner(
+        application,
+        settings.DATABASE_URL ? "DATABASE_URL" : `embedded, in ${settings.DATA_DIR}`,
+      ),
     );
     await stopRequested;
     logging.log.info("Stopping");

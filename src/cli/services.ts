@@ -63,7 +63,8 @@ export async function openServices(
   const { PIPELINES_DIR } = settings.jobs;
   const fromFolder = PIPELINES_DIR ? await loadDefinitions(PIPELINES_DIR) : [];
   const publicUrl =
-    settings.jobs.PUBLIC_URL?.replace(/\/+$/, "") ?? `http://localhost:${role.port ?? settings.server.PORT}`;
+    settings.jobs.PUBLIC_URL?.replace(/\/+$/, "") ??
+    `http://localhost:${role.port ?? settings.server.PORT}`;
   const jobs = new Jobs(platform, settings.jobs, publicUrl);
   const market = settings.market && (await Market.open(settings.market, platform, jobs, lifetime));
   const web = {
@@ -71,7 +72,8 @@ export async function openServices(
     maxUploadBytes: settings.server.MAX_UPLOAD_BYTES,
   };
   const imaging =
-    settings.imaging && (await Imaging.open({ ...settings.imaging, ...web }, platform, jobs, lifetime));
+    settings.imaging &&
+    (await Imaging.open({ ...settings.imaging, ...web }, platform, jobs, lifetime));
   const services = { jobs, market, imaging };
   const workerOperations = lifetime.own(new WorkerOperations(settings, services, platform.logging));
   const userJobs = new UserJobs(jobs, {

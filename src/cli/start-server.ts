@@ -55,7 +55,12 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
   const lifetime = new Lifetime();
   try {
     const logging = lifetime.own(openLogging(environment, log));
-    const { url, platform, userJobs } = await startApplication(environment, logging, lifetime, definitions);
+    const { url, platform, userJobs } = await startApplication(
+      environment,
+      logging,
+      lifetime,
+      definitions,
+    );
     let stopping: Promise<void> | undefined;
     return {
       url,
@@ -78,7 +83,11 @@ function openLogging(environment: Environment, writer: ServerOptions["log"]): Lo
   const settings = readSettings(logSettings, environment);
   if (!writer) return new Logging(settings);
   // Buffered lines wait in a bounded queue while the writer is slow.
-  return new Logging({ ...settings, LOG_FORMAT: "json", LOG_MODE: "buffered" }, writerTarget(writer), false);
+  return new Logging(
+    { ...settings, LOG_FORMAT: "json", LOG_MODE: "buffered" },
+    writerTarget(writer),
+    false,
+  );
 }
 
 /** Lines that the writer throws on are counted as dropped, like those that a full disk refuses. */

@@ -15,7 +15,10 @@ export function worker(options: CommonOptions): Promise<void> {
       lifetime.own(Logging.forProcess(environment)),
       lifetime,
     );
-    const { jobs } = await openServices(settings, platform, lifetime, { work: true, schedule: true });
+    const { jobs } = await openServices(settings, platform, lifetime, {
+      work: true,
+      schedule: true,
+    });
     console.log(`The worker is ready for: ${jobs.queue.queues.join(", ")}`);
     await stopRequested;
   }).finally(exitSoon);

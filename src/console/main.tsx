@@ -16,7 +16,12 @@ const theme = createTheme({
 
 // The content security policy forbids style elements, so the theme's variables are set in styles.css.
 createRoot(document.getElementById("root") as HTMLElement).render(
-  <MantineProvider theme={theme} defaultColorScheme="auto" withCssVariables={false} withGlobalClasses={false}>
+  <MantineProvider
+    theme={theme}
+    defaultColorScheme="auto"
+    withCssVariables={false}
+    withGlobalClasses={false}
+  >
     <QueryClientProvider client={queries}>
       <Router hook={useHashLocation}>
         <App />

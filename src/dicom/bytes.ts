@@ -38,9 +38,11 @@ const totalLength = (parts: readonly { readonly length: number }[]): number =>
 export function swapped(bytes: Uint8Array, width: number): Buffer {
   const copy = Buffer.from(bytes);
   const words = copy.subarray(0, copy.length - (copy.length % width));
-  if (width === 2) words.swap16();
-  else if (width === 4) words.swap32();
-  else if (width === 8) words.swap64();
+  if (width === 2) {
+    words.swap16();
+  } else if (width === 4) {
+    words.swap32();
+  } else if (width === 8) words.swap64();
   return copy;
 }
 

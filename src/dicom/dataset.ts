@@ -4,7 +4,13 @@ import { attributeByKeyword, attributeByTag, chooseVr, standardVrs } from "./dic
 import { type Element, sequenceElement, valueElement } from "./element.ts";
 import { copyBytes, encodeValues, type Scalar } from "./encode-values.ts";
 import { DicomError } from "./errors.ts";
-import { type DicomJson, type FromJsonOptions, fromJson, type ToJsonOptions, toJson } from "./json.ts";
+import {
+  type DicomJson,
+  type FromJsonOptions,
+  fromJson,
+  type ToJsonOptions,
+  toJson,
+} from "./json.ts";
 import { checkDepth } from "./limits.ts";
 import {
   creatorTagOf,
@@ -102,8 +108,9 @@ export class Dataset implements Iterable<Element> {
   date(key: Key): string | undefined {
     const [text] = this.strings(key);
     const date = text && parseDate(text);
-    if (text && !date)
+    if (text && !date) {
       throw new DicomError("INVALID_VALUE", "the value is not a date", { tag: this.get(key)?.tag });
+    }
     return date || undefined;
   }
 
@@ -128,7 +135,9 @@ export class Dataset implements Iterable<Element> {
   /** Adds or replaces an element. `vr` is needed for a tag that no dictionary knows; null empties the value. */
   set(key: Key, value: Input, vr?: Vr): this {
     const address = resolve(key);
-    if (typeof address === "number") return this.add(makeElement(address, vr ?? this.#vrFor(address), value));
+    if (typeof address === "number") {
+      return this.add(makeElement(address, vr ?? this.#vrFor(address), value));
+    }
     const tag = this.#privateTag(address) ?? this.#unclaimedTag(address);
     this.add(makeElement(tag, vr ?? address.vr, value));
     return this.creatorOf(tag) ? this : this.set(creatorTagOf(tag) as Tag, address.creator);
@@ -167,7 +176,11 @@ export class Dataset implements Iterable<Element> {
     const existing = this.get(tag)?.vr;
     if (vrs) return chooseVr(vrs, vrs.includes("SS") && this.number(PIXEL_REPRESENTATION) === 1);
     const vr = privateByTag(tag, this.creatorOf(tag))?.vr ?? existing;
-    if (!vr) throw new DicomError("INVALID_ARGUMENT", "no dictionary knows this tag; give its VR", { tag });
+    if (!vr) {
+      throw new DicomError("INVALID_ARGUMENT", "no dictionary knows this tag; give its VR", {
+        tag,
+      });
+    }
     return vr;
   }
 
@@ -196,20 +209,26 @@ function resolve(key: Key): Tag | PrivateAttribute {
   const text = String(key);
   const address = attributeByKeyword(text)?.tag ?? privateByKeyword(text);
   const resolved = address ?? (typeof key === "string" ? parseTag(key) : undefined);
-  if (resolved === undefined)
-    throw new DicomError("INVALID_ARGUMENT", `${JSON.stringify(text.slice(0, 64))} is no keyword or tag`);
+  if (resolved === undefined) {
+    throw new DicomError(
+      "INVALID_ARGUMENT",
+      `${JSON.stringify(text.slice(0, 64))} is no keyword or tag`,
+    );
+  }
   return resolved;
 }
 
 function makeElement(tag: Tag, name: Vr, value: Input): Element {
-  if (!isVr(name) || groupOf(tag) === DELIMITER_GROUP)
+  if (!isVr(name) || groupOf(tag) === DELIMITER_GROUP) {
     throw new DicomError("INVALID_ARGUMENT", "no element can have this tag and VR", { tag });
+  }
   const vr = VR[name];
   if (ArrayBuffer.isView(value)) return valueElement(tag, vr, copyBytes(tag, vr, value));
   const values = toList(value, vr);
   if (vr !== VR.SQ) return valueElement(tag, vr, encodeValues(tag, vr, values));
-  if (!values.every((item) => item instanceof Dataset))
+  if (!values.every((item) => item instanceof Dataset)) {
     throw new DicomError("INVALID_VALUE", "a sequence must be a list of data sets", { tag });
+  }
   return sequenceElement(tag, [...values]);
 }
 
@@ -235,8 +254,11 @@ function lowerBound(sorted: readonly Element[], tag: Tag): number {
   let high = sorted.length;
   while (low < high) {
     const middle = (low + high) >>> 1;
-    if ((sorted[middle] as Element).tag < tag) low = middle + 1;
-    else high = middle;
+    if ((sorted[middle] as Element).tag < tag) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
   }
   return low;
 }
@@ -261,6 +283,8 @@ export function forEachLevel(
   checkDepth(depth, {});
   visit(dataset, depth);
   for (const element of dataset.elements) {
-    if (element.info === VR.SQ) for (const item of element.items) forEachLevel(item, visit, depth + 1);
+    if (element.info === VR.SQ) {
+      for (const item of element.items) forEachLevel(item, visit, depth + 1);
+    }
   }
 }

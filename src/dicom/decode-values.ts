@@ -56,7 +56,12 @@ export function parseDate(text: string): string | undefined {
 }
 
 /** One value of a binary VR. */
-export function binaryAt(bytes: Buffer, at: number, vr: VrInfo, littleEndian: boolean): number | bigint {
+export function binaryAt(
+  bytes: Buffer,
+  at: number,
+  vr: VrInfo,
+  littleEndian: boolean,
+): number | bigint {
   switch (vr.name) {
     case "US":
     case "OW":

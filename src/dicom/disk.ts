@@ -17,7 +17,8 @@ export type ReadRange = (range: Range) => Promise<Buffer>;
 // Node refuses to move 2 GiB or more in one call.
 const MOST_BYTES_PER_CALL = 2 ** 30;
 
-const absolute = (path: string | URL): string => (path instanceof URL ? fileURLToPath(path) : resolve(path));
+const absolute = (path: string | URL): string =>
+  path instanceof URL ? fileURLToPath(path) : resolve(path);
 const versionOf = ({ ino, size, mtimeMs }: Stats): string => `${ino} ${size} ${mtimeMs}`;
 
 /** Node's own message holds the path, and folders are often named after patients. */
@@ -43,10 +44,13 @@ export class DiskFile {
     const handle = await reading(open(this.#path, constants.O_RDONLY | constants.O_NONBLOCK));
     try {
       const stats = await reading(handle.stat());
-      if (!stats.isFile()) throw new DicomError("IO", "cannot read the file: it is a folder or a device");
+      if (!stats.isFile()) {
+        throw new DicomError("IO", "cannot read the file: it is a folder or a device");
+      }
       this.#version ??= versionOf(stats);
-      if (this.#version !== versionOf(stats))
+      if (this.#version !== versionOf(stats)) {
         throw new DicomError("IO", "the file changed after it was opened");
+      }
       return await work((range) => reading(readRange(handle, range)), stats.size);
     } finally {
       await handle.close();
@@ -58,26 +62,36 @@ const reading = <T>(operation: Promise<T>): Promise<T> =>
   operation.catch((error) => Promise.reject(toIoError("read", error)));
 
 async function readRange(handle: FileHandle, { start, length }: Range): Promise<Buffer> {
-  if (length > bufferLimits.MAX_LENGTH)
-    throw new DicomError("LIMIT_EXCEEDED", `${length} bytes do not fit in one buffer; open the file lazily`);
+  if (length > bufferLimits.MAX_LENGTH) {
+    throw new DicomError(
+      "LIMIT_EXCEEDED",
+      `${length} bytes do not fit in one buffer; open the file lazily`,
+    );
+  }
   const bytes = Buffer.allocUnsafeSlow(length);
   for (let done = 0; done < length; ) {
     const wanted = Math.min(length - done, MOST_BYTES_PER_CALL);
     const { bytesRead } = await handle.read(bytes, done, wanted, start + done);
-    if (bytesRead === 0)
+    if (bytesRead === 0) {
       throw new DicomError("IO", "the file shrank while it was read", { offset: start + done });
+    }
     done += bytesRead;
   }
   return bytes;
 }
 
 /** After a crash the path holds the old content or the new, never a part. A replaced file keeps its mode. */
-export async function writeAtomically(path: string | URL, parts: readonly Uint8Array[]): Promise<void> {
+export async function writeAtomically(
+  path: string | URL,
+  parts: readonly Uint8Array[],
+): Promise<void> {
   const target = await realpath(path).catch(() => absolute(path));
   const temporary = join(dirname(target), `.${randomUUID()}.tmp`);
   try {
     const existing = await stat(target).catch(() => undefined);
-    if (existing && !existing.isFile()) throw new DicomError("IO", "cannot write over a folder or a device");
+    if (existing && !existing.isFile()) {
+      throw new DicomError("IO", "cannot write over a folder or a device");
+    }
     await syncAfter(await open(temporary, "wx", existing ? 0o600 : 0o666), async (handle) => {
       if (existing) await handle.chmod(existing.mode & 0o777);
       await writeFile(handle, parts);
@@ -91,7 +105,10 @@ export async function writeAtomically(path: string | URL, parts: readonly Uint8A
   }
 }
 
-async function syncAfter(handle: FileHandle, work?: (handle: FileHandle) => Promise<void>): Promise<void> {
+async function syncAfter(
+  handle: FileHandle,
+  work?: (handle: FileHandle) => Promise<void>,
+): Promise<void> {
   try {
     await work?.(handle);
     await handle.sync();

@@ -1,6 +1,13 @@
 import { join, NO_BYTES, swapped } from "./bytes.ts";
 import type { Dataset } from "./dataset.ts";
-import { binaryAt, type PersonName, parseDecimal, parseName, splitText, trim } from "./decode-values.ts";
+import {
+  binaryAt,
+  type PersonName,
+  parseDecimal,
+  parseName,
+  splitText,
+  trim,
+} from "./decode-values.ts";
 import { DiskFile, type Range } from "./disk.ts";
 import type { Scalar } from "./encode-values.ts";
 import { DicomError } from "./errors.ts";
@@ -113,7 +120,9 @@ export class Element {
     return (info.isText ? this.strings.map(parseDecimal) : this.#binary()).map((value) => {
       if (typeof value === "number") return value;
       if (typeof value === "bigint" && Number.isSafeInteger(Number(value))) return Number(value);
-      throw new DicomError("INVALID_VALUE", "a value cannot be read as a number", { tag: this.tag });
+      throw new DicomError("INVALID_VALUE", "a value cannot be read as a number", {
+        tag: this.tag,
+      });
     });
   }
 
@@ -137,10 +146,14 @@ export class Element {
 
   /** Like `bytes`, for any part of a value, in memory or on disk. */
   async read(start = 0, length = this.length - start): Promise<Uint8Array> {
-    if (![start, length].every((n) => Number.isInteger(n) && n >= 0) || start + length > this.length)
+    if (
+      ![start, length].every((n) => Number.isInteger(n) && n >= 0) ||
+      start + length > this.length
+    ) {
       throw new DicomError("INVALID_ARGUMENT", `the range is not within ${this.length} bytes`, {
         tag: this.tag,
       });
+    }
     return this.readRanges([{ start, length }]);
   }
 
@@ -162,7 +175,10 @@ export class Element {
   sliceRanges(ranges: readonly Range[]): Buffer {
     const parts = ranges.map((range) => {
       const { start, length } = this.#wholeWords(range);
-      return this.#cut(this.buffer.subarray(this.start + start, this.start + start + length), range);
+      return this.#cut(
+        this.buffer.subarray(this.start + start, this.start + start + length),
+        range,
+      );
     });
     return joinIfSeveral(parts);
   }
@@ -177,8 +193,11 @@ export class Element {
 
   /** @internal */
   get buffer(): Buffer {
-    if (this.source instanceof DiskFile)
-      throw new DicomError("NOT_LOADED", "the value is still on disk; await load() first", { tag: this.tag });
+    if (this.source instanceof DiskFile) {
+      throw new DicomError("NOT_LOADED", "the value is still on disk; await load() first", {
+        tag: this.tag,
+      });
+    }
     return this.source;
   }
 
@@ -186,8 +205,9 @@ export class Element {
     const { info, buffer, encoding } = this;
     const values = [];
     const last = this.start + this.length - info.width;
-    for (let at = this.start; at <= last; at += info.width)
+    for (let at = this.start; at <= last; at += info.width) {
       values.push(binaryAt(buffer, at, info, encoding.littleEndian));
+    }
     return values;
   }
 
@@ -213,11 +233,14 @@ export class Element {
   }
 
   #isNot(wanted: string): DicomError {
-    return new DicomError("INVALID_VALUE", `VR ${this.vr} cannot be read as ${wanted}`, { tag: this.tag });
+    return new DicomError("INVALID_VALUE", `VR ${this.vr} cannot be read as ${wanted}`, {
+      tag: this.tag,
+    });
   }
 }
 
-const joinIfSeveral = (parts: Buffer[]): Buffer => (parts.length === 1 ? (parts[0] as Buffer) : join(parts));
+const joinIfSeveral = (parts: Buffer[]): Buffer =>
+  parts.length === 1 ? (parts[0] as Buffer) : join(parts);
 
 export interface Sequence {
   readonly items: Dataset[];
@@ -229,5 +252,9 @@ export const sequenceElement = (tag: Tag, items: Dataset[], delimited = false): 
   new Element(tag, VR.SQ, NO_BYTES, 0, 0, NEW_VALUE, { items, delimited });
 
 /** Takes `bytes` as they are: little endian, text as UTF-8. */
-export const valueElement = (tag: Tag, vr: VrInfo, bytes: Buffer, encapsulation?: Encapsulation): Element =>
-  new Element(tag, vr, bytes, 0, bytes.length, NEW_VALUE, encapsulation);
+export const valueElement = (
+  tag: Tag,
+  vr: VrInfo,
+  bytes: Buffer,
+  encapsulation?: Encapsulation,
+): Element => new Element(tag, vr, bytes, 0, bytes.length, NEW_VALUE, encapsulation);

@@ -21,7 +21,9 @@ export function encodeValues(tag: Tag, vr: VrInfo, values: readonly unknown[]): 
   if (!write && values.length > 0) throw invalid(tag, vr, "must be bytes");
   const bytes = Buffer.alloc(values.length * vr.width);
   for (const [index, value] of values.entries()) {
-    if (!write?.(bytes, index * vr.width, value)) throw invalid(tag, vr, "must be a number within its range");
+    if (!write?.(bytes, index * vr.width, value)) {
+      throw invalid(tag, vr, "must be a number within its range");
+    }
   }
   return bytes;
 }
@@ -29,20 +31,23 @@ export function encodeValues(tag: Tag, vr: VrInfo, values: readonly unknown[]): 
 /** Copies, so that the element cannot change afterwards. */
 export function copyBytes(tag: Tag, vr: VrInfo, view: ArrayBufferView): Buffer {
   if (vr.kind !== "bytes") throw invalid(tag, vr, "cannot be given as bytes");
-  if (vr.width > 2 && view.byteLength % vr.width !== 0)
+  if (vr.width > 2 && view.byteLength % vr.width !== 0) {
     throw invalid(tag, vr, `must be a multiple of ${vr.width} bytes long`);
+  }
   return padded(Buffer.from(asBuffer(view)), 0);
 }
 
 function encodeText(tag: Tag, vr: VrInfo, values: readonly unknown[]): Buffer {
   if (vr.single && values.length > 1) throw invalid(tag, vr, "cannot be a list");
   const texts = values.map((value) => toText(tag, vr, value));
-  if (!vr.single && texts.some((text) => text.includes("\\")))
+  if (!vr.single && texts.some((text) => text.includes("\\"))) {
     throw invalid(tag, vr, "cannot hold a backslash; give several values as a list");
+  }
   const text = texts.join("\\");
   if (!vr.localised && /\P{ASCII}/u.test(text)) throw invalid(tag, vr, "must be ASCII");
-  if (text.includes("\x1b") || /\p{Cs}/u.test(text))
+  if (text.includes("\x1b") || /\p{Cs}/u.test(text)) {
     throw invalid(tag, vr, "cannot hold an escape character or half a surrogate pair");
+  }
   return padded(Buffer.from(text), textPadding(vr));
 }
 
@@ -51,7 +56,9 @@ function toText(tag: Tag, vr: VrInfo, value: unknown): string {
   if (typeof value === "string") return value;
   if (vr.kind === "name") return nameToText(tag, vr, value);
   if (vr.kind !== "decimal") throw invalid(tag, vr, "must be a string");
-  if (typeof value !== "number" || !Number.isFinite(value)) throw invalid(tag, vr, "must be a finite number");
+  if (typeof value !== "number" || !Number.isFinite(value)) {
+    throw invalid(tag, vr, "must be a finite number");
+  }
   if (vr.name === "DS") return formatDecimal(value);
   if (value !== (value | 0)) throw invalid(tag, vr, "must be a 32-bit integer");
   return String(value);
@@ -61,8 +68,13 @@ function nameToText(tag: Tag, vr: VrInfo, name: unknown): string {
   const isGroup = ([key, text]: [string, unknown]): boolean =>
     NAME_GROUPS.some((group) => group === key) &&
     (text == null || (typeof text === "string" && !text.includes("=")));
-  if (typeof name !== "object" || !Object.entries(name as object).every(isGroup))
-    throw invalid(tag, vr, `must be a string, or an object of ${NAME_GROUPS.join(", ")} strings without "="`);
+  if (typeof name !== "object" || !Object.entries(name as object).every(isGroup)) {
+    throw invalid(
+      tag,
+      vr,
+      `must be a string, or an object of ${NAME_GROUPS.join(", ")} strings without "="`,
+    );
+  }
   const groups = NAME_GROUPS.map((group) => (name as PersonName)[group] ?? "");
   return groups.slice(0, groups.findLastIndex(Boolean) + 1).join("=");
 }
@@ -72,7 +84,11 @@ function formatDecimal(value: number): string {
   for (let digits = 17; ; digits--) {
     const rounded = Number(value.toPrecision(digits));
     const plain = String(rounded);
-    const forms = [plain, plain.replace(/^(-?)0\./, "$1."), rounded.toExponential().replace("e+", "e")];
+    const forms = [
+      plain,
+      plain.replace(/^(-?)0\./, "$1."),
+      rounded.toExponential().replace("e+", "e"),
+    ];
     const fitting = forms.find((form) => form.length <= MOST_DECIMAL_CHARACTERS);
     if (fitting && Number.isFinite(rounded)) return fitting;
   }
@@ -92,8 +108,11 @@ const integer =
     const whole = BigInt(value as bigint | number | string);
     const bits = BigInt.asUintN(width * 8, whole);
     if ((signed ? BigInt.asIntN(width * 8, whole) : bits) !== whole) return false;
-    if (width === 8) bytes.writeBigUInt64LE(bits, at);
-    else bytes.writeUIntLE(Number(bits), at, width);
+    if (width === 8) {
+      bytes.writeBigUInt64LE(bits, at);
+    } else {
+      bytes.writeUIntLE(Number(bits), at, width);
+    }
     return true;
   };
 
@@ -105,8 +124,11 @@ const float =
   (bytes, at, given) => {
     const value = NOT_FINITE.includes(given) ? Number(given) : given;
     if (typeof value !== "number") return false;
-    if (width === 8) bytes.writeDoubleLE(value, at);
-    else bytes.writeFloatLE(value, at);
+    if (width === 8) {
+      bytes.writeDoubleLE(value, at);
+    } else {
+      bytes.writeFloatLE(value, at);
+    }
     return width === 8 || Number.isFinite(Math.fround(value)) === Number.isFinite(value);
   };
 

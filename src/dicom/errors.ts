@@ -35,7 +35,12 @@ export class DicomError extends Error {
   readonly tag: Tag | undefined;
   readonly offset: number | undefined;
 
-  constructor(code: DicomErrorCode, problem: string, place: ErrorLocation = {}, options?: ErrorOptions) {
+  constructor(
+    code: DicomErrorCode,
+    problem: string,
+    place: ErrorLocation = {},
+    options?: ErrorOptions,
+  ) {
     super(locate(problem, place), options);
     this.code = code;
     this.tag = place.tag;
@@ -51,7 +56,11 @@ export function overrun(
   place: ErrorLocation,
 ): DicomError {
   return pastFile
-    ? new DicomError("TRUNCATED", `needs ${needed} bytes, ${remaining} remain; the file is cut off`, place)
+    ? new DicomError(
+        "TRUNCATED",
+        `needs ${needed} bytes, ${remaining} remain; the file is cut off`,
+        place,
+      )
     : new DicomError(
         "MALFORMED",
         `needs ${needed} bytes, ${remaining} remain in its sequence or item`,

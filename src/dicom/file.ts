@@ -45,32 +45,46 @@ export class DicomFile {
 
   /** The file keeps pointing into `bytes`, which must not change afterwards. */
   static fromBytes(bytes: Uint8Array | ArrayBuffer, options: ReadOptions = {}): DicomFile {
-    if (!ArrayBuffer.isView(bytes) && !(bytes instanceof ArrayBuffer))
+    if (!ArrayBuffer.isView(bytes) && !(bytes instanceof ArrayBuffer)) {
       throw new DicomError("INVALID_ARGUMENT", "fromBytes takes a Uint8Array or an ArrayBuffer");
+    }
     const buffer = ArrayBuffer.isView(bytes) ? asBuffer(bytes) : Buffer.from(bytes);
-    return new DicomFile(complete(readFile(new Input({ bytes: buffer, base: 0 }, buffer.length, options))));
+    return new DicomFile(
+      complete(readFile(new Input({ bytes: buffer, base: 0 }, buffer.length, options))),
+    );
   }
 
   static async open(path: string | URL, options: OpenOptions = {}): Promise<DicomFile> {
     const disk = new DiskFile(path);
     return disk.use(async (read, size) => {
-      const opening = await read({ start: 0, length: options.lazy ? Math.min(size, WINDOW_BYTES) : size });
+      const opening = await read({
+        start: 0,
+        length: options.lazy ? Math.min(size, WINDOW_BYTES) : size,
+      });
       if (opening.length === size) return DicomFile.fromBytes(opening, options);
       const reading = readFile(new Input({ bytes: opening, base: 0 }, size, options, disk));
       let step = reading.next();
-      while (!step.done) step = reading.next({ bytes: await read(step.value), base: step.value.start });
+      while (!step.done) {
+        step = reading.next({ bytes: await read(step.value), base: step.value.start });
+      }
       return new DicomFile(step.value);
     });
   }
 
   /** A new file around `dataset`, which needs a SOP Class and a SOP Instance UID. Nothing is compressed. */
-  static create(dataset: Dataset, transferSyntax: string = TransferSyntax.ExplicitLittleEndian): DicomFile {
+  static create(
+    dataset: Dataset,
+    transferSyntax: string = TransferSyntax.ExplicitLittleEndian,
+  ): DicomFile {
     const syntax = describeSyntax(transferSyntax);
     const meta = new Dataset();
     for (const pair of MIRRORED_UIDS) {
       const [, tag] = pair;
-      if (!uidIn(dataset, tag))
-        throw new DicomError("INVALID_ARGUMENT", `a new file needs a ${dataset.keywordOf(tag)}`, { tag });
+      if (!uidIn(dataset, tag)) {
+        throw new DicomError("INVALID_ARGUMENT", `a new file needs a ${dataset.keywordOf(tag)}`, {
+          tag,
+        });
+      }
       mirrorUid(meta, dataset, pair);
     }
     completeMeta(meta, syntax.uid);
@@ -135,8 +149,11 @@ export class DicomFile {
   /** Brings everything that a lazy `open` left on disk into memory. */
   async load(): Promise<void> {
     const onDisk: Element[] = [];
-    for (const root of [this.#contents.meta, this.dataset])
-      forEachLevel(root, (level) => onDisk.push(...level.elements.filter(({ isLoaded }) => !isLoaded)));
+    for (const root of [this.#contents.meta, this.dataset]) {
+      forEachLevel(root, (level) =>
+        onDisk.push(...level.elements.filter(({ isLoaded }) => !isLoaded)),
+      );
+    }
     for (const element of onDisk) await element.load();
   }
 

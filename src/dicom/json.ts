@@ -28,7 +28,10 @@ export interface ToJsonOptions {
    * Asked for each binary value that is not empty: a URI stands in for the bytes, undefined leaves them inline.
    * `path` leads to the element: tags in hex, each sequence followed by the index of its item.
    */
-  readonly bulkDataUri?: (element: Element, path: readonly (string | number)[]) => string | undefined;
+  readonly bulkDataUri?: (
+    element: Element,
+    path: readonly (string | number)[],
+  ) => string | undefined;
 }
 
 export interface FromJsonOptions {
@@ -36,7 +39,11 @@ export interface FromJsonOptions {
   readonly bulkData?: (uri: string) => Uint8Array | undefined;
 }
 
-export function toJson(dataset: Dataset, options: ToJsonOptions, path: (string | number)[] = []): DicomJson {
+export function toJson(
+  dataset: Dataset,
+  options: ToJsonOptions,
+  path: (string | number)[] = [],
+): DicomJson {
   checkDepth(path.length / 2, {});
   const json: DicomJson = {};
   for (const element of dataset.elements) {
@@ -46,7 +53,9 @@ export function toJson(dataset: Dataset, options: ToJsonOptions, path: (string |
     const { vr, info } = element;
     if (info.kind === "bytes") {
       json[key] =
-        element.length === 0 ? { vr } : binaryToJson(element, options.bulkDataUri?.(element, [...path, key]));
+        element.length === 0
+          ? { vr }
+          : binaryToJson(element, options.bulkDataUri?.(element, [...path, key]));
       continue;
     }
     const Value =
@@ -61,8 +70,13 @@ export function toJson(dataset: Dataset, options: ToJsonOptions, path: (string |
 function binaryToJson(element: Element, uri: string | undefined): JsonAttribute {
   const { vr, tag, length } = element;
   if (uri !== undefined) return { vr, BulkDataURI: uri };
-  if (Math.ceil(length / 3) * 4 > constants.MAX_STRING_LENGTH)
-    throw new DicomError("LIMIT_EXCEEDED", `${length} bytes are too many to put inline; give a URI`, { tag });
+  if (Math.ceil(length / 3) * 4 > constants.MAX_STRING_LENGTH) {
+    throw new DicomError(
+      "LIMIT_EXCEEDED",
+      `${length} bytes are too many to put inline; give a URI`,
+      { tag },
+    );
+  }
   return { vr, InlineBinary: asBuffer(element.bytes).toString("base64") };
 }
 
@@ -90,8 +104,9 @@ export function fromJson(
     if (!isRecord(json)) throw malformed("a data set must be an object", parent);
     const elements = Object.entries(json).map(([key, attribute]) => {
       const tag = parseTag(key);
-      if (tag === undefined || groupOf(tag) === DELIMITER_GROUP)
+      if (tag === undefined || groupOf(tag) === DELIMITER_GROUP) {
         throw malformed("each key must be an attribute's tag, as eight hex digits", parent);
+      }
       return readElement(tag, attribute, depth);
     });
     elements.sort((a, b) => a.tag - b.tag);
@@ -101,17 +116,28 @@ export function fromJson(
   }
 
   function readElement(tag: Tag, attribute: unknown, depth: number): Element {
-    if (!isRecord(attribute) || !isVr(attribute.vr)) throw malformed("an attribute needs a known vr", tag);
+    if (!isRecord(attribute) || !isVr(attribute.vr)) {
+      throw malformed("an attribute needs a known vr", tag);
+    }
     const { vr: name, ...content } = attribute;
     const vr = VR[name];
     const [field = "Value", ...others] = Object.keys(content);
-    if (others.length > 0 || !["Value", "InlineBinary", "BulkDataURI"].includes(field))
-      throw malformed("an attribute has at most one of Value, InlineBinary and BulkDataURI beside vr", tag);
+    if (others.length > 0 || !["Value", "InlineBinary", "BulkDataURI"].includes(field)) {
+      throw malformed(
+        "an attribute has at most one of Value, InlineBinary and BulkDataURI beside vr",
+        tag,
+      );
+    }
     if (field !== "Value") {
       const bytes = readBinary(tag, field, content[field], options);
-      if (vr === VR.SQ || bytes.length % vr.width !== 0)
+      if (vr === VR.SQ || bytes.length % vr.width !== 0) {
         throw malformed(`the bytes do not suit ${name}`, tag);
-      return valueElement(tag, vr, vr.kind === "bytes" ? copyBytes(tag, vr, bytes) : Buffer.from(bytes));
+      }
+      return valueElement(
+        tag,
+        vr,
+        vr.kind === "bytes" ? copyBytes(tag, vr, bytes) : Buffer.from(bytes),
+      );
     }
     const values = content.Value ?? [];
     if (!Array.isArray(values)) throw malformed("Value must be a list", tag);
@@ -123,17 +149,26 @@ export function fromJson(
   return readDataset(root, 0);
 }
 
-function readBinary(tag: Tag, field: string, given: unknown, { bulkData }: FromJsonOptions): Uint8Array {
+function readBinary(
+  tag: Tag,
+  field: string,
+  given: unknown,
+  { bulkData }: FromJsonOptions,
+): Uint8Array {
   // The example in PS3.18 F.4 wraps the string in a list, and some writers follow it.
   const text: unknown = Array.isArray(given) && given.length === 1 ? given[0] : given;
   if (typeof text !== "string") throw malformed(`${field} must be a string`, tag);
   if (field === "BulkDataURI") {
     const bytes = bulkData?.(text);
-    if (!bytes) throw new DicomError("INVALID_ARGUMENT", "no bytes were given for its BulkDataURI", { tag });
+    if (!bytes) {
+      throw new DicomError("INVALID_ARGUMENT", "no bytes were given for its BulkDataURI", { tag });
+    }
     return bytes;
   }
   const bytes = Buffer.from(text, "base64");
   // Buffer skips what is not base64 without a word.
-  if (bytes.length !== Buffer.byteLength(text, "base64")) throw malformed("InlineBinary must be base64", tag);
+  if (bytes.length !== Buffer.byteLength(text, "base64")) {
+    throw malformed("InlineBinary must be base64", tag);
+  }
   return bytes;
 }

@@ -16,6 +16,11 @@ export const LIMITS = Object.freeze({
 });
 
 export function checkDepth(depth: number, place: ErrorLocation): void {
-  if (depth > LIMITS.maxDepth)
-    throw new DicomError("LIMIT_EXCEEDED", `sequences nest more than ${LIMITS.maxDepth} deep`, place);
+  if (depth > LIMITS.maxDepth) {
+    throw new DicomError(
+      "LIMIT_EXCEEDED",
+      `sequences nest more than ${LIMITS.maxDepth} deep`,
+      place,
+    );
+  }
 }

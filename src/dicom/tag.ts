@@ -25,9 +25,13 @@ export const isPrivateCreator = (tag: Tag): boolean =>
 
 /** The tag that names the owner of a private element, unless the element lies outside every block. */
 export const creatorTagOf = (tag: Tag): Tag | undefined =>
-  isPrivate(tag) && (tag & 0xffff) >= 0x1000 ? makeTag(groupOf(tag), (tag & 0xffff) >> 8) : undefined;
+  isPrivate(tag) && (tag & 0xffff) >= 0x1000
+    ? makeTag(groupOf(tag), (tag & 0xffff) >> 8)
+    : undefined;
 
-const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).toUpperCase().padStart(2, "0"));
+const HEX = Array.from({ length: 256 }, (_, byte) =>
+  byte.toString(16).toUpperCase().padStart(2, "0"),
+);
 
 /** `00100020`, as in DICOM JSON. */
 export const tagToHex = (tag: Tag): string =>

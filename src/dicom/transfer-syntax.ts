@@ -33,7 +33,11 @@ export interface SyntaxInfo {
 }
 
 const ORDINARY = { explicit: true, littleEndian: true, deflated: false, encapsulated: false };
-const define = (uid: string, traits?: Partial<SyntaxInfo>): SyntaxInfo => ({ uid, ...ORDINARY, ...traits });
+const define = (uid: string, traits?: Partial<SyntaxInfo>): SyntaxInfo => ({
+  uid,
+  ...ORDINARY,
+  ...traits,
+});
 const decodedBy = (codec: Codec, ...uids: string[]): SyntaxInfo[] =>
   uids.map((uid) => define(uid, { encapsulated: true, codec }));
 
@@ -50,7 +54,11 @@ const SYNTAXES = new Map(
     ...decodedBy("uncompressed", TransferSyntax.EncapsulatedUncompressed),
     ...decodedBy("rle", TransferSyntax.Rle),
     ...decodedBy("jpeg", TransferSyntax.JpegBaseline, TransferSyntax.JpegExtended),
-    ...decodedBy("jpeg-lossless", TransferSyntax.JpegLossless, TransferSyntax.JpegLosslessFirstOrder),
+    ...decodedBy(
+      "jpeg-lossless",
+      TransferSyntax.JpegLossless,
+      TransferSyntax.JpegLosslessFirstOrder,
+    ),
     ...decodedBy("jpeg-ls", TransferSyntax.JpegLsLossless, TransferSyntax.JpegLsNearLossless),
     ...decodedBy("jpeg-2000", TransferSyntax.Jpeg2000Lossless, TransferSyntax.Jpeg2000),
     ...decodedBy(
@@ -74,5 +82,9 @@ export function describeSyntax(uid: string, place?: ErrorLocation): SyntaxInfo {
   if (known) return known;
   if (OTHER_ENCAPSULATED.test(uid)) return define(uid, { encapsulated: true });
   const name = /^\d\.[\d.]{1,62}$/.test(uid) ? uid : "given, which is not a UID,";
-  throw new DicomError("UNSUPPORTED_TRANSFER_SYNTAX", `the transfer syntax ${name} is not supported`, place);
+  throw new DicomError(
+    "UNSUPPORTED_TRANSFER_SYNTAX",
+    `the transfer syntax ${name} is not supported`,
+    place,
+  );
 }

@@ -1,5 +1,6 @@
 /** How the bytes of a value are to be understood. */
-export type ValueKind = "text" | "name" | "decimal" | "number" | "bigint" | "tag" | "bytes" | "sequence";
+export type ValueKind =
+  "text" | "name" | "decimal" | "number" | "bigint" | "tag" | "bytes" | "sequence";
 
 interface Traits {
   readonly kind: ValueKind;
@@ -66,7 +67,14 @@ export interface VrInfo extends Required<Traits> {
 
 function describe(name: Vr): VrInfo {
   const traits: Traits = TRAITS[name];
-  const { kind, width = 1, long = false, localised = false, single = false, indented = false } = traits;
+  const {
+    kind,
+    width = 1,
+    long = false,
+    localised = false,
+    single = false,
+    indented = false,
+  } = traits;
   const isText = kind === "text" || kind === "name" || kind === "decimal";
   return {
     name,
@@ -85,7 +93,8 @@ export const VR = Object.fromEntries(
   Object.keys(TRAITS).map((name) => [name, describe(name as Vr)]),
 ) as Readonly<Record<Vr, VrInfo>>;
 
-export const isVr = (name: unknown): name is Vr => typeof name === "string" && Object.hasOwn(VR, name);
+export const isVr = (name: unknown): name is Vr =>
+  typeof name === "string" && Object.hasOwn(VR, name);
 
 const isCapital = (byte: number): boolean => byte >= 0x41 && byte <= 0x5a;
 const BY_LETTERS = Array.from({ length: 26 * 26 }, (_, index): VrInfo | null => {
@@ -97,5 +106,7 @@ const BY_LETTERS = Array.from({ length: 26 * 26 }, (_, index): VrInfo | null => 
 export function vrAt(bytes: Uint8Array, at: number): VrInfo | null | undefined {
   const first = bytes[at] as number;
   const second = bytes[at + 1] as number;
-  return isCapital(first) && isCapital(second) ? BY_LETTERS[(first - 0x41) * 26 + second - 0x41] : undefined;
+  return isCapital(first) && isCapital(second)
+    ? BY_LETTERS[(first - 0x41) * 26 + second - 0x41]
+    : undefined;
 }

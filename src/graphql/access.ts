@@ -13,7 +13,11 @@ export const SCOPES: readonly Scope[] = MODULE_NAMES.flatMap((subject) =>
 /** Who is asking, and what they may do. */
 export interface Access {
   /** Null in keyless mode. */
-  readonly key: { readonly id: string; readonly name: string; readonly ratePerSecond?: number | null } | null;
+  readonly key: {
+    readonly id: string;
+    readonly name: string;
+    readonly ratePerSecond?: number | null;
+  } | null;
   /** With the implied ones, in the order of `SCOPES`. */
   readonly scopes: ReadonlySet<Scope>;
 }

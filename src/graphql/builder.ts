@@ -24,7 +24,8 @@ builder.mutationType({ description: "Everything that can be changed." });
 builder.subscriptionType({ description: "Live streams, over graphql-ws or server-sent events." });
 
 builder.scalarType("BigInt", {
-  description: "A whole number of any size. It is always sent as a decimal string, so no digit is lost.",
+  description:
+    "A whole number of any size. It is always sent as a decimal string, so no digit is lost.",
   serialize: (value) => value.toString(),
   parseValue: parseBigInt,
   parseLiteral: (node) =>
@@ -48,7 +49,9 @@ builder.scalarType("DateTime", {
       typeof value === "string" && isDay(value.slice(0, 10)) && /T.+(Z|[+-]\d\d:\d\d)$/.test(value);
     const time = zoned ? Date.parse(value) : Number.NaN;
     if (!Number.isNaN(time)) return time;
-    throw new GraphQLError("A DateTime has a date, a time and a zone, such as 2026-01-20T15:30:00+09:00.");
+    throw new GraphQLError(
+      "A DateTime has a date, a time and a zone, such as 2026-01-20T15:30:00+09:00.",
+    );
   },
 });
 

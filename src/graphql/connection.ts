@@ -30,7 +30,9 @@ const PageInfo = builder.objectRef<Page<unknown>>("PageInfo").implement({
   description: "Where a page lies in its list.",
   fields: (t) => ({
     hasNextPage: t.exposeBoolean("hasNextPage", { description: "Whether more follow this page." }),
-    hasPreviousPage: t.exposeBoolean("hasPreviousPage", { description: "Whether more precede this page." }),
+    hasPreviousPage: t.exposeBoolean("hasPreviousPage", {
+      description: "Whether more precede this page.",
+    }),
     startCursor: t.string({
       nullable: true,
       description: "The first item's cursor. Null on an empty page.",
@@ -52,7 +54,11 @@ export function connectionType<Node, Shape extends Page<Node> = Page<Node>>(
   const Edge = builder.objectRef<{ node: Node; page: Page<Node> }>(`${name}Edge`).implement({
     description: "An item with its place in the list.",
     fields: (t) => ({
-      node: t.field({ type: node, description: "The item.", resolve: (edge) => edge.node as never }),
+      node: t.field({
+        type: node,
+        description: "The item.",
+        resolve: (edge) => edge.node as never,
+      }),
       cursor: t.string({
         description: "An opaque position.",
         resolve: ({ node, page }) => page.cursorOf(node),
@@ -75,8 +81,15 @@ export function connectionType<Node, Shape extends Page<Node> = Page<Node>>(
         extensions: { pageItems: true },
         resolve: (page) => page.nodes.map((node) => ({ node, page })),
       }),
-      pageInfo: t.field({ type: PageInfo, description: "How to get more.", resolve: (page) => page }),
-      totalCount: t.int({ description: "How many items all pages hold.", resolve: (page) => page.count() }),
+      pageInfo: t.field({
+        type: PageInfo,
+        description: "How to get more.",
+        resolve: (page) => page,
+      }),
+      totalCount: t.int({
+        description: "How many items all pages hold.",
+        resolve: (page) => page.count(),
+      }),
     }),
   });
   return Connection as unknown as ObjectRef<Types, Shape>;
@@ -87,14 +100,21 @@ type OptionalArg<Value> = ArgumentRef<Types, Value | null | undefined>;
 
 export function forwardArgs(arg: Args): { first: OptionalArg<number>; after: OptionalArg<string> } {
   return {
-    first: arg.int({ description: `Page size: ${DEFAULT_PAGE_SIZE} by default, ${MAX_PAGE_SIZE} at most.` }),
+    first: arg.int({
+      description: `Page size: ${DEFAULT_PAGE_SIZE} by default, ${MAX_PAGE_SIZE} at most.`,
+    }),
     after: arg.string({ description: "Start after this cursor." }),
   };
 }
 
-export function backwardArgs(arg: Args): { last: OptionalArg<number>; before: OptionalArg<string> } {
+export function backwardArgs(arg: Args): {
+  last: OptionalArg<number>;
+  before: OptionalArg<string>;
+} {
   return {
-    last: arg.int({ description: "Instead of `first`: take this many from the end, in the same order." }),
+    last: arg.int({
+      description: "Instead of `first`: take this many from the end, in the same order.",
+    }),
     before: arg.string({ description: "End before this cursor." }),
   };
 }
@@ -104,7 +124,8 @@ export const connectionCost = {
   weight: HEAVY,
   concurrency: (args: PageArgs): number =>
     (args.first ?? args.last ?? 0) > LARGE_PAGE_SIZE ? ONE_AT_ONCE : FEW_AT_ONCE,
-  items: (args: PageArgs): number => Math.min(args.first ?? args.last ?? DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE),
+  items: (args: PageArgs): number =>
+    Math.min(args.first ?? args.last ?? DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE),
 };
 
 export async function loadPage<Node, Key>(
@@ -112,12 +133,16 @@ export async function loadPage<Node, Key>(
   source: PageSource<Node, Key>,
 ): Promise<Page<Node>> {
   const fromEnd = args.last != null;
-  if (fromEnd && args.first != null)
+  if (fromEnd && args.first != null) {
     throw new PublicError("BAD_USER_INPUT", "Give `first` or `last`, not both.");
+  }
   const size = args.first ?? args.last ?? DEFAULT_PAGE_SIZE;
   if (size < 0 || size > MAX_PAGE_SIZE) {
     const code = size < 0 ? "BAD_USER_INPUT" : "LIMIT_EXCEEDED";
-    throw new PublicError(code, `\`${fromEnd ? "last" : "first"}\` must be from 0 to ${MAX_PAGE_SIZE}.`);
+    throw new PublicError(
+      code,
+      `\`${fromEnd ? "last" : "first"}\` must be from 0 to ${MAX_PAGE_SIZE}.`,
+    );
   }
   const after = decodeCursor(args.after, source);
   const before = decodeCursor(args.before, source);

@@ -50,7 +50,10 @@ export class Context {
     this.#messages.set(code, messages.add(message));
     this.warnings ??= [];
     const isTooMany = messages.size > MAX_WARNINGS;
-    this.warnings.push({ code, message: isTooMany ? "More warnings of this kind are left out." : message });
+    this.warnings.push({
+      code,
+      message: isTooMany ? "More warnings of this kind are left out." : message,
+    });
   }
 
   /** A context for another event of the same batch. It shares the loaders and has its own warnings. */
@@ -84,14 +87,19 @@ function whenIdle(context: Context): (dispatch: () => void) => void {
   const pauses = context.once(pauseCount);
   const check = (dispatch: () => void): void => {
     // Scheduled from a promise job, the next tick comes after all other promise jobs.
-    process.nextTick(() => (pauses.count > 0 ? nextSlice().then(() => check(dispatch)) : dispatch()));
+    process.nextTick(() =>
+      pauses.count > 0 ? nextSlice().then(() => check(dispatch)) : dispatch(),
+    );
   };
   return (dispatch) => void Promise.resolve(dispatch).then(check);
 }
 
 /** Makes a function whose calls within one context and turn are answered by one call of `loadMany`. */
 export function batched<Key, Value>(
-  loadMany: (services: Services, keys: readonly Key[]) => Promise<Value>[] | Promise<readonly Value[]>,
+  loadMany: (
+    services: Services,
+    keys: readonly Key[],
+  ) => Promise<Value>[] | Promise<readonly Value[]>,
 ): (context: Context, key: Key) => Promise<Value> {
   const create = (context: Context): DataLoader<Key, Value> =>
     // A loader resolves each key with its entry, so an entry that is a promise settles on its own.

@@ -18,10 +18,18 @@ export function selectedOnItems(info: GraphQLResolveInfo): SelectedField[] {
     parents.flatMap(({ definition, nodes }) => {
       const type = getNamedType(definition.type);
       if (!isObjectType(type)) return [];
-      const collected = collectSubfields(info.schema, info.fragments, info.variableValues, type, nodes);
+      const collected = collectSubfields(
+        info.schema,
+        info.fragments,
+        info.variableValues,
+        type,
+        nodes,
+      );
       return [...collected.values()].flatMap((nodes) => {
         const definition = type.getFields()[nodes[0]?.name.value ?? ""];
-        return definition && (name === undefined || definition.name === name) ? { definition, nodes } : [];
+        return definition && (name === undefined || definition.name === name)
+          ? { definition, nodes }
+          : [];
       });
     });
   const definition = info.parentType.getFields()[info.fieldName] as SelectedField["definition"];

@@ -30,7 +30,10 @@ const UserErrorType = builder.objectRef<UserError>("UserError").implement({
   fields: (t) => ({
     code: t.expose("code", { type: UserErrorCode, description: "The kind of refusal." }),
     message: t.exposeString("message", { description: "What is wrong, for a person." }),
-    field: t.exposeStringList("field", { nullable: true, description: "The path to the argument at fault." }),
+    field: t.exposeStringList("field", {
+      nullable: true,
+      description: "The path to the argument at fault.",
+    }),
   }),
 });
 
@@ -63,7 +66,11 @@ export function payloadType<Result>(
   return payload;
 }
 
-export function refusal(code: UserError["code"], message: string, argument?: string): Payload<never> {
+export function refusal(
+  code: UserError["code"],
+  message: string,
+  argument?: string,
+): Payload<never> {
   return { userErrors: [{ code, message, field: argument ? [argument] : null }] };
 }
 

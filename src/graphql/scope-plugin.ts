@@ -36,7 +36,9 @@ type Resolver<Types extends SchemaTypes> = GraphQLFieldResolver<unknown, Types["
 
 /** Closed by default: a root field that forgets its scope stops the schema from being built. */
 class ScopePlugin<Types extends SchemaTypes> extends BasePlugin<Types> {
-  override onOutputFieldConfig(field: PothosOutputFieldConfig<Types>): PothosOutputFieldConfig<Types> {
+  override onOutputFieldConfig(
+    field: PothosOutputFieldConfig<Types>,
+  ): PothosOutputFieldConfig<Types> {
     const { scope } = field.pothosOptions;
     if (scope === undefined && ["Query", "Mutation", "Subscription"].includes(field.parentType)) {
       throw new Error(`${field.parentType}.${field.name} must state its scope`);
@@ -48,14 +50,21 @@ class ScopePlugin<Types extends SchemaTypes> extends BasePlugin<Types> {
     };
   }
 
-  override wrapResolve(resolve: Resolver<Types>, field: PothosOutputFieldConfig<Types>): Resolver<Types> {
+  override wrapResolve(
+    resolve: Resolver<Types>,
+    field: PothosOutputFieldConfig<Types>,
+  ): Resolver<Types> {
     const { scope } = field.pothosOptions;
     if (scope === undefined || scope === "any") return resolve;
     return (parent, args, context, info) => {
       if (!permits((context as Context).access, scope)) {
-        throw new PublicError("FORBIDDEN", `\`${field.name}\` needs a key with the ${scope} scope.`, {
-          scope,
-        });
+        throw new PublicError(
+          "FORBIDDEN",
+          `\`${field.name}\` needs a key with the ${scope} scope.`,
+          {
+            scope,
+          },
+        );
       }
       return resolve(parent, args, context, info);
     };

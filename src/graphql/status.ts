@@ -4,22 +4,37 @@ import { builder } from "./builder.ts";
 import type { Services } from "./context.ts";
 import { FEW_AT_ONCE } from "./cost.ts";
 
-export interface StatusMetric<Kind extends "counter" | "gauge" | "state" = "counter" | "gauge" | "state"> {
+export interface StatusMetric<
+  Kind extends "counter" | "gauge" | "state" = "counter" | "gauge" | "state",
+> {
   readonly kind: Kind;
   readonly description: string;
 }
 
 /** Only grows, from the start of the process. */
-export const counter = (description: string): StatusMetric<"counter"> => ({ kind: "counter", description });
-export const gauge = (description: string): StatusMetric<"gauge"> => ({ kind: "gauge", description });
+export const counter = (description: string): StatusMetric<"counter"> => ({
+  kind: "counter",
+  description,
+});
+export const gauge = (description: string): StatusMetric<"gauge"> => ({
+  kind: "gauge",
+  description,
+});
 /** One of a few words. */
-export const state = (description: string): StatusMetric<"state"> => ({ kind: "state", description });
+export const state = (description: string): StatusMetric<"state"> => ({
+  kind: "state",
+  description,
+});
 
 type Values<Metrics> = {
-  readonly [Name in keyof Metrics]: (Metrics[Name] extends StatusMetric<"state"> ? string : number) | null;
+  readonly [Name in keyof Metrics]:
+    | (Metrics[Name] extends StatusMetric<"state"> ? string : number)
+    | null;
 };
 
-export interface MetricGroup<Metrics extends Record<string, StatusMetric> = Record<string, StatusMetric>> {
+export interface MetricGroup<
+  Metrics extends Record<string, StatusMetric> = Record<string, StatusMetric>,
+> {
   readonly name: string;
   readonly description: string;
   readonly scope: Scope | "admin";
@@ -55,7 +70,10 @@ export function defineMetrics<Metrics extends Record<string, StatusMetric>>(
   const type = builder.objectRef<Record<string, never>>(
     `${name.charAt(0).toUpperCase()}${name.slice(1)}Status`,
   );
-  const all = Object.entries<StatusMetric>({ ...(label && { [label]: state("Which one.") }), ...metrics });
+  const all = Object.entries<StatusMetric>({
+    ...(label && { [label]: state("Which one.") }),
+    ...metrics,
+  });
   type.implement({
     description,
     fields: (t) =>

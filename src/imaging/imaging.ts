@@ -68,9 +68,12 @@ export class Imaging {
   }
 
   create(actor: Actor, json: unknown, transferSyntax: string | undefined): Promise<Made> {
-    return this.#make((output) => this.archive.codec.run("create", { json, output, transferSyntax }), {
-      actor,
-    });
+    return this.#make(
+      (output) => this.archive.codec.run("create", { json, output, transferSyntax }),
+      {
+        actor,
+      },
+    );
   }
 
   /** Stores a changed copy of an instance under a new UID. */
@@ -86,7 +89,9 @@ export class Imaging {
   async storeDemoStudy(actor: Actor): Promise<string> {
     const { codec } = this.archive;
     const slices = mapAhead(Array(DEMO_SLICES).keys(), 4, (slice) =>
-      this.#make((output) => codec.run("writeDemoSlice", { output, slice, slices: DEMO_SLICES }), { actor }),
+      this.#make((output) => codec.run("writeDemoSlice", { output, slice, slices: DEMO_SLICES }), {
+        actor,
+      }),
     );
     return ((await collect(slices))[0] as Made).address.studyUid;
   }
@@ -94,7 +99,9 @@ export class Imaging {
   async #make(write: (output: string) => Promise<void>, options: StoreOptions): Promise<Made> {
     const outcome = await this.archive.intake.storeMade(write, options).catch(blamingInput);
     if (isKept(outcome)) return outcome as Made;
-    if (outcome.retryReason === "DISK_FULL") throw new PublicError("DISK_FULL", outcome.reason ?? "");
+    if (outcome.retryReason === "DISK_FULL") {
+      throw new PublicError("DISK_FULL", outcome.reason ?? "");
+    }
     const refusal = outcome.status === "CONFLICT" ? "CONFLICT" : "BAD_USER_INPUT";
     throw new PublicError(
       outcome.retryReason === "UNAVAILABLE" ? "OVERLOADED" : refusal,

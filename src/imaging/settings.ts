@@ -2,7 +2,12 @@ import { join, relative, resolve } from "node:path";
 import { z } from "zod";
 import { characterSetOf } from "../dicom/text/character-set.ts";
 import { SetupError } from "../platform/errors.ts";
-import { countSetting, type Environment, numberSetting, readSettings } from "../platform/settings.ts";
+import {
+  countSetting,
+  type Environment,
+  numberSetting,
+  readSettings,
+} from "../platform/settings.ts";
 
 const folder = z.string().transform((path) => resolve(path));
 
@@ -12,7 +17,10 @@ const schema = z.object({
   IMAGE_INBOX_QUIET_SECONDS: numberSetting(1, 3600).default(10),
   IMAGE_ASSUME_CHARSET: z
     .string()
-    .refine((term) => characterSetOf(term).recognised, "must be a DICOM term, such as ISO 2022 IR 149")
+    .refine(
+      (term) => characterSetOf(term).recognised,
+      "must be a DICOM term, such as ISO 2022 IR 149",
+    )
     .optional(),
   IMAGE_THREADS: countSetting(1, 32).default(2),
 });
@@ -25,9 +33,13 @@ export type ImagingSettings = z.output<typeof schema> & {
 export function readImagingSettings(environment: Environment, dataDir: string): ImagingSettings {
   const { IMAGE_DIR = join(dataDir, "images"), ...settings } = readSettings(schema, environment);
   const inbox = settings.IMAGE_INBOX;
-  if (inbox && (holds(inbox, IMAGE_DIR) || holds(IMAGE_DIR, inbox) || holds(inbox, dataDir)))
-    throw new SetupError("IMAGE_INBOX is emptied, so it must not overlap IMAGE_DIR or hold DATA_DIR.");
+  if (inbox && (holds(inbox, IMAGE_DIR) || holds(IMAGE_DIR, inbox) || holds(inbox, dataDir))) {
+    throw new SetupError(
+      "IMAGE_INBOX is emptied, so it must not overlap IMAGE_DIR or hold DATA_DIR.",
+    );
+  }
   return { ...settings, IMAGE_DIR, dataDir };
 }
 
-const holds = (outer: string, inner: string): boolean => !/^\.\.([/\\]|$)/.test(relative(outer, inner));
+const holds = (outer: string, inner: string): boolean =>
+  !/^\.\.([/\\]|$)/.test(relative(outer, inner));

@@ -2,5 +2,12 @@
 
 export type { JobError } from "./queue/failure.ts";
 export { JobFailure } from "./queue/failure.ts";
-export type { EnqueueOptions, Job, JobContext, Pipeline, Task, TaskContext } from "./user/definitions.ts";
+export type {
+  EnqueueOptions,
+  Job,
+  JobContext,
+  Pipeline,
+  Task,
+  TaskContext,
+} from "./user/definitions.ts";
 export { defineJob, definePipeline } from "./user/definitions.ts";

@@ -74,20 +74,27 @@ export class Jobs {
         ...when,
         name: `${pipeline.name}.${name}`,
         appliesAt: (due) => dateAt(due) !== undefined,
-        fire: (due, tx) => this.runner.start(tx, pipeline.name, dateAt(due) as Day, { trigger: "SCHEDULE" }),
+        fire: (due, tx) =>
+          this.runner.start(tx, pipeline.name, dateAt(due) as Day, { trigger: "SCHEDULE" }),
       });
     }
   }
 
   /** Without `work` this process only enqueues; without `schedule` it fires no schedule. */
-  async start(lifetime: Lifetime, { work, schedule }: { work: boolean; schedule: boolean }): Promise<void> {
+  async start(
+    lifetime: Lifetime,
+    { work, schedule }: { work: boolean; schedule: boolean },
+  ): Promise<void> {
     await lifetime.own(this.queue).start();
     await this.platform.bus.follow(JOBS_CHANGED, async () => {
       await Promise.all([...this.#watchers].map((watcher) => watcher()));
     });
     await this.scheduler.record(this.followers.links.map(({ name }) => name));
-    if (work)
-      await lifetime.own(new Worker(this.queue, this.platform, this.settings.WORKER_CONCURRENCY)).start();
+    if (work) {
+      await lifetime
+        .own(new Worker(this.queue, this.platform, this.settings.WORKER_CONCURRENCY))
+        .start();
+    }
     if (schedule) {
       await lifetime.own(this.scheduler).start();
       lifetime.own(this.followers).start();
@@ -110,10 +117,15 @@ export class Jobs {
   async startBackfill(name: string, from: Day, to: Day, retry = true): Promise<Backfill> {
     if (from > to) throw new PublicError("BAD_USER_INPUT", "The first day lies after the last.");
     if (Number(to.slice(0, 4)) - Number(from.slice(0, 4)) > MAX_BACKFILL_YEARS) {
-      throw new PublicError("BAD_USER_INPUT", `A backfill may span ${MAX_BACKFILL_YEARS} years at most.`);
+      throw new PublicError(
+        "BAD_USER_INPUT",
+        `A backfill may span ${MAX_BACKFILL_YEARS} years at most.`,
+      );
     }
     this.#checkPast(name, from, to);
-    const id = await transact(this.platform.db, (tx) => this.runner.backfill(tx, name, from, to, retry));
+    const id = await transact(this.platform.db, (tx) =>
+      this.runner.backfill(tx, name, from, to, retry),
+    );
     return (await this.records.backfill(id)) as Backfill;
   }
 

@@ -68,11 +68,17 @@ export class Scheduler {
       const { name } = schedule;
       if (Date.now() < (this.#quietUntil.get(name) ?? 0)) continue;
       try {
-        this.#quietUntil.set(name, await transact(this.platform.db, (tx) => this.#fire(schedule, tx)));
+        this.#quietUntil.set(
+          name,
+          await transact(this.platform.db, (tx) => this.#fire(schedule, tx)),
+        );
         this.#failing.delete(name);
       } catch (err) {
         if (!this.#failing.has(name)) {
-          this.platform.log.warn({ err, schedule: name }, "A schedule could not fire, and will try again");
+          this.platform.log.warn(
+            { err, schedule: name },
+            "A schedule could not fire, and will try again",
+          );
         }
         this.#failing.add(name);
       }
@@ -80,22 +86,31 @@ export class Scheduler {
   });
 
   async states(names: readonly string[]): Promise<ScheduleState[]> {
-    const rows = await this.platform.db.select().from(schedules).where(inArray(schedules.name, names));
+    const rows = await this.platform.db
+      .select()
+      .from(schedules)
+      .where(inArray(schedules.name, names));
     return names.flatMap((name) => {
       const schedule = this.#schedules.get(name);
       if (!schedule) return [];
-      const { paused = false, createdAt = new Date() } = rows.find((row) => row.name === name) ?? {};
+      const { paused = false, createdAt = new Date() } =
+        rows.find((row) => row.name === name) ?? {};
       let nextAt = nextTurn(schedule.timing, createdAt.getTime(), Date.now());
       for (let tries = 0; nextAt !== undefined && schedule.appliesAt?.(nextAt) === false; tries++) {
         nextAt =
-          tries < MAX_TURNS_AT_ONCE ? nextTurn(schedule.timing, createdAt.getTime(), nextAt) : undefined;
+          tries < MAX_TURNS_AT_ONCE
+            ? nextTurn(schedule.timing, createdAt.getTime(), nextAt)
+            : undefined;
       }
       return { schedule, paused, nextAt: paused ? undefined : nextAt };
     });
   }
 
   async pausedAmong(names: readonly string[]): Promise<Set<string>> {
-    const rows = await this.platform.db.select().from(schedules).where(inArray(schedules.name, names));
+    const rows = await this.platform.db
+      .select()
+      .from(schedules)
+      .where(inArray(schedules.name, names));
     return new Set(rows.filter(({ paused }) => paused).map(({ name }) => name));
   }
 
@@ -108,7 +123,9 @@ export class Scheduler {
   async record(names: readonly string[]): Promise<void> {
     const now = new Date();
     const rows = names.map((name) => ({ name, doneUntil: now, createdAt: now }));
-    if (rows.length > 0) await this.platform.db.insert(schedules).values(rows).onConflictDoNothing();
+    if (rows.length > 0) {
+      await this.platform.db.insert(schedules).values(rows).onConflictDoNothing();
+    }
   }
 
   /** Returns when to look again. */
@@ -117,7 +134,11 @@ export class Scheduler {
     await tx.$client.query(`set local lock_timeout = ${LOCK_TIMEOUT_MS}`);
     const isThisSchedule = eq(schedules.name, schedule.name);
     // A locked row is being fired by another process.
-    const [row] = await tx.select().from(schedules).where(isThisSchedule).for("update", { skipLocked: true });
+    const [row] = await tx
+      .select()
+      .from(schedules)
+      .where(isThisSchedule)
+      .for("update", { skipLocked: true });
     if (!row || row.paused) return now;
     const createdAt = row.createdAt.getTime();
     const after = (time: number): number =>
@@ -184,7 +205,8 @@ function parseCron(expression: string, time: number): CronExpression {
 /** The first turn strictly after `time`. */
 function nextTurn(timing: Timing, createdAt: number, time: number): number | undefined {
   if ("cron" in timing) return parseCron(timing.cron, time).next().getTime();
-  if ("everyMs" in timing)
+  if ("everyMs" in timing) {
     return createdAt + (Math.floor((time - createdAt) / timing.everyMs) + 1) * timing.everyMs;
+  }
   return createdAt + timing.onceAfterMs > time ? createdAt + timing.onceAfterMs : undefined;
 }

@@ -11,7 +11,9 @@ import {
   urlSetting,
 } from "../platform/settings.ts";
 
-const address = z.string().regex(/^[^\s@<>]+@[^\s@<>]+$/, "must be a mail address, such as ops@example.com");
+const address = z
+  .string()
+  .regex(/^[^\s@<>]+@[^\s@<>]+$/, "must be a mail address, such as ops@example.com");
 
 const schema = z.object({
   PIPELINES_DIR: z

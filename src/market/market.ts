@@ -103,8 +103,12 @@ export class Market {
     if (krx) lifetime.own(krx);
     await market.stocks.list.start();
     await platform.bus.follow(STOCKS_CHANGED, market.stocks.catchUp);
-    if (source.name === "SIMULATED" && !krx)
-      await platform.bus.follow(STOCKS_CHANGED, async () => void (await market.ingestion.hasRealStocks()));
+    if (source.name === "SIMULATED" && !krx) {
+      await platform.bus.follow(
+        STOCKS_CHANGED,
+        async () => void (await market.ingestion.hasRealStocks()),
+      );
+    }
     return market;
   }
 
@@ -158,7 +162,9 @@ async function openSource(
   calendar: TradingCalendar,
   platform: Platform,
 ): Promise<MarketSource> {
-  if (!settings.kis) return new SimulatedSource(settings.MARKET_SOURCE === "simulated", platform.timers);
+  if (!settings.kis) {
+    return new SimulatedSource(settings.MARKET_SOURCE === "simulated", platform.timers);
+  }
   const { KisSource } = await import("./sources/kis/kis-source.ts");
   return new KisSource(settings.kis, calendar, platform);
 }

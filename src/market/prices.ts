@@ -41,7 +41,9 @@ export function tickSize(price: number): number {
 export function isCloseRoundedUp(close: number, base: number, day: DayNumber): boolean {
   if (base <= close || !Number.isInteger(close)) return false;
   const roundsUp = (tick: number): boolean => Math.ceil(close / tick) * tick === base;
-  if (day >= TICKS_SINCE) return roundsUp(tickSize(close)) || (close >= 2000 && roundsUp(FUND_TICK));
+  if (day >= TICKS_SINCE) {
+    return roundsUp(tickSize(close)) || (close >= 2000 && roundsUp(FUND_TICK));
+  }
   const tick = tickIn(OLD_TICKS, close);
   return roundsUp(tick) || roundsUp(Math.min(tick, OLD_KOSDAQ_MAX_TICK)) || roundsUp(FUND_TICK);
 }
@@ -79,7 +81,10 @@ export function bookSide(levels: readonly { price: number; volume: bigint }[]): 
 }
 
 /** Null unless both sides have a level. The percentage is of the mid price. */
-export function spreadOf({ asks: [ask], bids: [bid] }: OrderBook): { won: number; percent: number } | null {
+export function spreadOf({
+  asks: [ask],
+  bids: [bid],
+}: OrderBook): { won: number; percent: number } | null {
   if (!ask || !bid) return null;
   const won = ask.price - bid.price;
   return { won, percent: (won * 200) / (ask.price + bid.price) };

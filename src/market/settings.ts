@@ -49,11 +49,14 @@ export function readMarketSettings(environment: Environment): MarketSettings {
   const { MARKET_SOURCE, KIS_APP_KEY: appKey, KIS_APP_SECRET: appSecret } = settings;
   const { KRX_API_KEY: apiKey, KRX_URL } = settings;
   const krx = apiKey ? { apiKey, url: KRX_URL.replace(/\/+$/, "") } : undefined;
-  if (MARKET_SOURCE === "simulated" || !(MARKET_SOURCE || appKey || appSecret))
+  if (MARKET_SOURCE === "simulated" || !(MARKET_SOURCE || appKey || appSecret)) {
     return { ...settings, krx, kis: undefined };
+  }
   if (!appKey || !appSecret) {
     const missing = appKey ? "KIS_APP_SECRET" : "KIS_APP_KEY";
-    throw new SetupError(`${missing} is missing. Set both KIS keys, or set MARKET_SOURCE=simulated.`);
+    throw new SetupError(
+      `${missing} is missing. Set both KIS keys, or set MARKET_SOURCE=simulated.`,
+    );
   }
   const defaults = KIS_ENVIRONMENTS[settings.KIS_ENV];
   return {

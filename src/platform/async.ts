@@ -3,7 +3,10 @@ import { setImmediate } from "node:timers";
 export type MaybePromise<T> = T | Promise<T>;
 
 /** Continues without a trip through the microtask queue when the value is already there. */
-export function andThen<T, U>(value: MaybePromise<T>, next: (value: T) => MaybePromise<U>): MaybePromise<U> {
+export function andThen<T, U>(
+  value: MaybePromise<T>,
+  next: (value: T) => MaybePromise<U>,
+): MaybePromise<U> {
   return value instanceof Promise ? value.then(next) : next(value);
 }
 
@@ -38,7 +41,10 @@ export function coalesced(work: () => Promise<void>): () => Promise<void> {
 /** Rejects if `work` has not settled in time. The work itself goes on. */
 export function withinMs<T>(timeoutMs: number, work: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(new Error(`no answer in ${timeoutMs / 1000} s`)), timeoutMs);
+    const timer = setTimeout(
+      () => reject(new Error(`no answer in ${timeoutMs / 1000} s`)),
+      timeoutMs,
+    );
     work.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }
@@ -92,14 +98,20 @@ export function limitConcurrency(width: number): <T>(task: () => Promise<T>) => 
   const waiting: (() => void)[] = [];
   let free = width;
   return async (task) => {
-    if (free > 0) free--;
-    else await new Promise<void>((resolve) => waiting.push(resolve));
+    if (free > 0) {
+      free--;
+    } else {
+      await new Promise<void>((resolve) => waiting.push(resolve));
+    }
     try {
       return await task();
     } finally {
       const next = waiting.shift();
-      if (next) next();
-      else free++;
+      if (next) {
+        next();
+      } else {
+        free++;
+      }
     }
   };
 }

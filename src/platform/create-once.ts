@@ -5,7 +5,10 @@ import { basename, dirname, join } from "node:path";
 const ABANDONED_AFTER_MS = 10 * 60_000;
 
 /** Fills a draft folder and renames it into place, so a crash or a rival never leaves half a `target`. */
-export async function createOnce(target: string, fill: (draft: string) => Promise<void>): Promise<void> {
+export async function createOnce(
+  target: string,
+  fill: (draft: string) => Promise<void>,
+): Promise<void> {
   const prefix = `${target}.draft-`;
   await removeAbandoned(prefix);
   const draft = await mkdtemp(prefix);
@@ -24,6 +27,8 @@ async function removeAbandoned(prefix: string): Promise<void> {
     if (!name.startsWith(basename(prefix))) continue;
     const draft = join(dirname(prefix), name);
     const touched = (await stat(draft).catch(() => undefined))?.mtimeMs ?? Date.now();
-    if (Date.now() - touched > ABANDONED_AFTER_MS) await rm(draft, { recursive: true, force: true });
+    if (Date.now() - touched > ABANDONED_AFTER_MS) {
+      await rm(draft, { recursive: true, force: true });
+    }
   }
 }

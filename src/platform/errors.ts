@@ -66,11 +66,16 @@ export function asDiskFull(thrown: unknown): PublicError | undefined {
   if (typeof thrown !== "object" || thrown === null) return undefined;
   if (thrown instanceof PublicError) return thrown.code === "DISK_FULL" ? thrown : undefined;
   const code = systemCode(thrown);
-  if (code === DATABASE_DISK_FULL)
-    return new PublicError("DISK_FULL", "The database's disk is full. Free some space and try again.");
+  if (code === DATABASE_DISK_FULL) {
+    return new PublicError(
+      "DISK_FULL",
+      "The database's disk is full. Free some space and try again.",
+    );
+  }
   // Node 20 has no name for EDQUOT, only its number.
   const isOverQuota = "errno" in thrown && thrown.errno === -constants.errno.EDQUOT;
-  if (code === "ENOSPC" || isOverQuota)
+  if (code === "ENOSPC" || isOverQuota) {
     return new PublicError("DISK_FULL", "The disk is full. Free some space and try again.");
+  }
   return "cause" in thrown ? asDiskFull(thrown.cause) : undefined;
 }

@@ -38,8 +38,11 @@ export class EventStream<Event extends object> implements AsyncIterableIterator<
 
   /** Runs `cleanup` when the stream ends, or now if it has. */
   onEnd(cleanup: () => void): void {
-    if (this.#ended) cleanup();
-    else this.#cleanups.push(cleanup);
+    if (this.#ended) {
+      cleanup();
+    } else {
+      this.#cleanups.push(cleanup);
+    }
   }
 
   push(event: Event): void {
@@ -100,8 +103,12 @@ export class EventStream<Event extends object> implements AsyncIterableIterator<
 
   #overflow(pending: readonly Event[]): void {
     const { keyOf } = this;
-    if (keyOf) this.#pending = [...new Map(pending.map((event) => [keyOf(event), event])).values()];
-    else
-      this.fail(new PublicError("SLOW_CONSUMER", "Events come faster than this selection can be resolved."));
+    if (keyOf) {
+      this.#pending = [...new Map(pending.map((event) => [keyOf(event), event])).values()];
+    } else {
+      this.fail(
+        new PublicError("SLOW_CONSUMER", "Events come faster than this selection can be resolved."),
+      );
+    }
   }
 }

@@ -7,7 +7,9 @@ export function toStorableJson(value: unknown): string {
 
 /** JSON in which a `bigint` keeps every digit. */
 export function toExactJson(value: unknown): string {
-  return JSON.stringify(value, (_, inner) => (typeof inner === "bigint" ? { $bigint: `${inner}` } : inner));
+  return JSON.stringify(value, (_, inner) =>
+    typeof inner === "bigint" ? { $bigint: `${inner}` } : inner,
+  );
 }
 
 export function fromExactJson<T>(json: string): T {

@@ -6,4 +6,6 @@ export function packagePath(relative: string): string {
   return fileURLToPath(new URL(`../../${relative}`, import.meta.url));
 }
 
-export const VERSION: string = JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version;
+export const VERSION: string = JSON.parse(
+  readFileSync(packagePath("package.json"), "utf8"),
+).version;

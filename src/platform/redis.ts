@@ -24,8 +24,11 @@ export async function connectRedis(url: string, log: Logger): Promise<Redis> {
   });
   let reported = false;
   redis.on("error", (error) => {
-    if (!reported)
-      log.warn(`Redis is unreachable (${describeError(error)}); going on without it. Check REDIS_URL.`);
+    if (!reported) {
+      log.warn(
+        `Redis is unreachable (${describeError(error)}); going on without it. Check REDIS_URL.`,
+      );
+    }
     reported = true;
   });
   redis.on("ready", () => {

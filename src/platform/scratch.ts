@@ -25,9 +25,11 @@ export class Scratch {
   async sweep(): Promise<void> {
     for (const name of await readdir(this.#parent).catch(() => [])) {
       const folder = join(this.#parent, name);
-      const ageMs = Date.now() - ((await stat(folder).catch(() => undefined))?.mtimeMs ?? Date.now());
-      if (ageMs > DAY_MS || !processExists(Number.parseInt(name, 10)))
+      const ageMs =
+        Date.now() - ((await stat(folder).catch(() => undefined))?.mtimeMs ?? Date.now());
+      if (ageMs > DAY_MS || !processExists(Number.parseInt(name, 10))) {
         await rm(folder, { recursive: true, force: true });
+      }
     }
   }
 }

@@ -10,7 +10,10 @@ export function readSettings<Schema extends z.ZodObject>(
   schema: Schema,
   environment: Environment,
 ): z.output<Schema> {
-  const given = Object.keys(schema.shape).map((name) => [name, environment[name]?.trim() || undefined]);
+  const given = Object.keys(schema.shape).map((name) => [
+    name,
+    environment[name]?.trim() || undefined,
+  ]);
   const result = schema.safeParse(Object.fromEntries(given));
   if (result.success) return result.data;
   // The value is left out of the message, because it may hold a password.
@@ -27,7 +30,9 @@ export function countSetting(min: number, max: number): z.ZodCoercedNumber {
   return numberSetting(min, max).int("must be a whole number");
 }
 
-export function choiceSetting<const Choice extends string>(...choices: Choice[]): z.ZodType<Choice, string> {
+export function choiceSetting<const Choice extends string>(
+  ...choices: Choice[]
+): z.ZodType<Choice, string> {
   return z
     .string()
     .toLowerCase()
@@ -39,7 +44,8 @@ export function urlSetting(...schemes: string[]): z.ZodString {
   return z.string().refine(
     // The driver accepts `postgres://user@/db?host=/socket`, which has no host for URL to parse.
     (text) =>
-      prefixes.some((prefix) => text.startsWith(prefix)) && URL.canParse(text.replace("@/", "@host/")),
+      prefixes.some((prefix) => text.startsWith(prefix)) &&
+      URL.canParse(text.replace("@/", "@host/")),
     `must be a URL that starts with ${prefixes.join(" or ")}`,
   );
 }
@@ -68,6 +74,8 @@ export type PlatformSettings = z.output<typeof platformSettings>;
 
 function defaultDataDir(): string {
   if (process.getuid?.() === 0) return "/var/lib/tickscan";
-  if (process.platform === "darwin") return join(homedir(), "Library", "Application Support", "tickscan");
+  if (process.platform === "darwin") {
+    return join(homedir(), "Library", "Application Support", "tickscan");
+  }
   return join(process.env.XDG_DATA_HOME || join(homedir(), ".local", "share"), "tickscan");
 }

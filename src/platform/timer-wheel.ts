@@ -86,7 +86,9 @@ export class TimerWheel {
     if (!Number.isFinite(periodMs) || periodMs <= 0) {
       throw new RangeError(`A period must be finite and above 0, not ${periodMs}`);
     }
-    return this.#add(new Entry(this.#remove, callback, payload, this.#elapsed() + periodMs, periodMs));
+    return this.#add(
+      new Entry(this.#remove, callback, payload, this.#elapsed() + periodMs, periodMs),
+    );
   }
 
   /** Cancels every timer. Timers set afterwards never fire. */

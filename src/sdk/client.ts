@@ -61,10 +61,14 @@ export class Tickscan {
     ...[variables, options]: CallArguments<NoInfer<Variables>>
   ): Promise<Result<Data>> {
     const result = await this.#send(operation, variables, options);
-    const payloads = Object.values(result.data as Record<string, { userErrors?: RefusalFragment[] } | null>);
+    const payloads = Object.values(
+      result.data as Record<string, { userErrors?: RefusalFragment[] } | null>,
+    );
     const userErrors = payloads.flatMap((payload) => payload?.userErrors ?? []);
     const [first] = userErrors;
-    if (first) throw new TickscanError(first.code, first.message, { userErrors, data: result.data });
+    if (first) {
+      throw new TickscanError(first.code, first.message, { userErrors, data: result.data });
+    }
     return result;
   }
 
@@ -87,9 +91,14 @@ export class Tickscan {
     for (;;) {
       const result = await this.#send(operation, { ...variables, after }, options);
       const pageInfo = pick(result.data)?.pageInfo;
-      if (!pageInfo) throw new TickscanError("NOT_FOUND", "What holds the list does not exist.", result);
+      if (!pageInfo) {
+        throw new TickscanError("NOT_FOUND", "What holds the list does not exist.", result);
+      }
       if (pageInfo.hasNextPage && pageInfo.endCursor === after) {
-        throw new TickscanError("BAD_REQUEST", "The same page came twice. Pass `$after` to the connection.");
+        throw new TickscanError(
+          "BAD_REQUEST",
+          "The same page came twice. Pass `$after` to the connection.",
+        );
       }
       yield result;
       if (!pageInfo.hasNextPage) return;
@@ -104,12 +113,16 @@ export class Tickscan {
     pick: (data: Data) => Connection<Node> | null | undefined,
     options?: CallOptions,
   ): AsyncGenerator<Node, void> {
-    for await (const { data } of this.pages(operation, variables, pick, options))
+    for await (const { data } of this.pages(operation, variables, pick, options)) {
       yield* pick(data)?.nodes ?? [];
+    }
   }
 
   /** Fetches an imaging URL, such as an instance's `downloadUrl` or `renderedUrl`, with this client's key. */
-  download(url: string, { accept = "*/*", signal }: CallOptions & { accept?: string } = {}): Promise<Blob> {
+  download(
+    url: string,
+    { accept = "*/*", signal }: CallOptions & { accept?: string } = {},
+  ): Promise<Blob> {
     return download(this.#http, url, accept, signal);
   }
 
@@ -123,7 +136,11 @@ export class Tickscan {
     variables: unknown,
     options?: CallOptions,
   ): Promise<Result<Data>> {
-    const answer = await post(this.#http, { query: operation.toString(), variables }, options?.signal);
+    const answer = await post(
+      this.#http,
+      { query: operation.toString(), variables },
+      options?.signal,
+    );
     for (const warning of answer.extensions?.warnings ?? []) this.#onWarning(warning);
     const outcome = outcomeOf<Data>(answer);
     if (outcome instanceof TickscanError) throw outcome;

@@ -65,5 +65,8 @@ export class TickscanError extends Error {
 export function serverFailure(errors: readonly ServerError[], data?: unknown): TickscanError {
   const [first] = errors;
   const message = first?.message ?? "The server sent neither data nor an error.";
-  return new TickscanError(first?.extensions?.code ?? "INTERNAL_SERVER_ERROR", message, { errors, data });
+  return new TickscanError(first?.extensions?.code ?? "INTERNAL_SERVER_ERROR", message, {
+    errors,
+    data,
+  });
 }

@@ -7,7 +7,11 @@ export interface HttpOptions {
   readonly fetch: typeof fetch;
 }
 
-export function post(options: HttpOptions, request: Request, signal?: AbortSignal): Promise<Answer> {
+export function post(
+  options: HttpOptions,
+  request: Request,
+  signal?: AbortSignal,
+): Promise<Answer> {
   const body = bodyOf(request);
   const headers = {
     accept: "application/graphql-response+json, application/json",
@@ -55,7 +59,9 @@ async function exchange<Body>(
 
 async function answerOf(response: Response): Promise<Answer> {
   const answer = (await response.json()) as Answer;
-  if (!answer.data && !Array.isArray(answer.errors)) throw new Error("It has neither data nor errors.");
+  if (!answer.data && !Array.isArray(answer.errors)) {
+    throw new Error("It has neither data nor errors.");
+  }
   return answer;
 }
 

@@ -9,7 +9,10 @@ export class NodeWebSocket extends WebSocket {
     // graphql-ws stops listening, and the error of a handshake that is cut short would end the process.
     this.on("error", () => {});
     // `ws` would wait 30 s for the other side, and deliver what it sends meanwhile a second time.
-    if (code === TERMINATED) this.terminate();
-    else super.close(code, reason);
+    if (code === TERMINATED) {
+      this.terminate();
+    } else {
+      super.close(code, reason);
+    }
   }
 }

@@ -46,14 +46,19 @@ export class Socket {
         closed: (event) => {
           clearTimeout(this.#deadline);
           // graphql-ws reconnects after a normal closure, as by a proxy, without asking `shouldRetry`.
-          if (closeCodeOf(event) === NORMAL_CLOSURE && !isOwnClosure(event)) this.#noteOutage(event);
+          if (closeCodeOf(event) === NORMAL_CLOSURE && !isOwnClosure(event)) {
+            this.#noteOutage(event);
+          }
         },
       },
     });
   }
 
   subscribe<Data>({ query, variables }: Request, signal?: AbortSignal): Subscription<Data> {
-    const payload = { query, variables: encodeVariables(variables, new Map()) as Record<string, unknown> };
+    const payload = {
+      query,
+      variables: encodeVariables(variables, new Map()) as Record<string, unknown>,
+    };
     const leave = (): void => void subscription.return();
     const subscription = new Subscription<Data>(this.options.maxUnread, () => {
       signal?.removeEventListener("abort", leave);
@@ -81,7 +86,8 @@ export class Socket {
   /** With jitter, so that a restarted server does not meet all its clients at once. */
   async #backOff(retries: number): Promise<void> {
     if (this.#subscriptions.size === 0) return;
-    const delay = Math.min(FIRST_RETRY_MS * 2 ** retries, LONGEST_RETRY_MS) * (0.5 + Math.random() / 2);
+    const delay =
+      Math.min(FIRST_RETRY_MS * 2 ** retries, LONGEST_RETRY_MS) * (0.5 + Math.random() / 2);
     let timer: ReturnType<typeof setTimeout> | undefined;
     await new Promise<void>((resolve) => {
       timer = setTimeout(resolve, delay);
@@ -99,8 +105,15 @@ export class Socket {
   #noteOutage(event: unknown): boolean {
     if (!this.#hasConnected || closeCodeOf(event) === CloseCode.Forbidden) return false;
     if (!this.#outage) {
-      const message = "The connection to the server is lost, and events are being missed. Reconnecting.";
-      this.#outage = { type: "gap", link: "client", message, from: isoOf(this.#lastHeard), to: null };
+      const message =
+        "The connection to the server is lost, and events are being missed. Reconnecting.";
+      this.#outage = {
+        type: "gap",
+        link: "client",
+        message,
+        from: isoOf(this.#lastHeard),
+        to: null,
+      };
       this.#tell(this.#outage);
     }
     return true;
@@ -136,5 +149,6 @@ function eventOf<Data>(answer: Answer): SubscriptionEvent<Data> {
 
 const closeCodeOf = (event: unknown): unknown => (event as { code?: unknown } | null)?.code;
 /** graphql-ws gives this reason when it hangs up after the last subscription, and the server echoes it. */
-const isOwnClosure = (event: unknown): boolean => (event as { reason?: unknown }).reason === "Normal Closure";
+const isOwnClosure = (event: unknown): boolean =>
+  (event as { reason?: unknown }).reason === "Normal Closure";
 const isoOf = (time: number): string => new Date(time).toISOString();

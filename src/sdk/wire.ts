@@ -12,16 +12,28 @@ export interface Answer {
   readonly extensions?: { readonly warnings?: readonly Warning[] };
 }
 
-export function outcomeOf<Data>({ data, errors = [], extensions }: Answer): Result<Data> | TickscanError {
+export function outcomeOf<Data>({
+  data,
+  errors = [],
+  extensions,
+}: Answer): Result<Data> | TickscanError {
   if (errors.length > 0 || !data) return serverFailure(errors, data);
   return { data: data as Data, warnings: extensions?.warnings ?? [] };
 }
 
 /** Makes variables fit for JSON, and notes each file under its path in `files`. */
-export function encodeVariables(value: unknown, files: Map<string, Blob>, path = "variables"): unknown {
+export function encodeVariables(
+  value: unknown,
+  files: Map<string, Blob>,
+  path = "variables",
+): unknown {
   if (typeof value === "bigint") return value.toString();
   // JSON would make these null, which the server reads as "not given".
-  if (typeof value === "number" ? !Number.isFinite(value) : value instanceof Date && Number.isNaN(+value)) {
+  if (
+    typeof value === "number"
+      ? !Number.isFinite(value)
+      : value instanceof Date && Number.isNaN(+value)
+  ) {
     throw new TickscanError("BAD_USER_INPUT", `${path} is ${value}.`);
   }
   if (value instanceof Blob) {
@@ -29,9 +41,13 @@ export function encodeVariables(value: unknown, files: Map<string, Blob>, path =
     return null;
   }
   if (typeof value !== "object" || value === null || value instanceof Date) return value;
-  if (Array.isArray(value))
+  if (Array.isArray(value)) {
     return value.map((item, index) => encodeVariables(item, files, `${path}.${index}`));
+  }
   return Object.fromEntries(
-    Object.entries(value).map(([name, item]) => [name, encodeVariables(item, files, `${path}.${name}`)]),
+    Object.entries(value).map(([name, item]) => [
+      name,
+      encodeVariables(item, files, `${path}.${name}`),
+    ]),
   );
 }

@@ -23,10 +23,12 @@ export async function listen(host: string, port: number): Promise<Server> {
     return server;
   } catch (error) {
     const code = systemCode(error);
-    if (code === "EADDRINUSE")
+    if (code === "EADDRINUSE") {
       throw new SetupError(`Port ${port} is in use. Choose another with --port or PORT.`);
-    if (code === "EACCES")
+    }
+    if (code === "EACCES") {
       throw new SetupError(`Port ${port} needs privileges. Choose another with --port or PORT.`);
+    }
     throw new SetupError(
       `Cannot listen on ${host} (${describeError(error)}). Choose another with --host or HOST.`,
     );

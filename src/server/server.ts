@@ -62,7 +62,13 @@ export class GraphqlServer {
       settings.ALLOWED_ORIGINS,
       logging.audit,
     );
-    this.dependencies = { ...platform, settings, authenticator, operations, fanout: new Fanout(operations) };
+    this.dependencies = {
+      ...platform,
+      settings,
+      authenticator,
+      operations,
+      fanout: new Fanout(operations),
+    };
     this.#routes = routes;
     this.#http = new HttpEndpoint(this.dependencies, exampleQuery);
     this.#webSocket = new WebSocketEndpoint(this.dependencies);
@@ -86,8 +92,12 @@ export class GraphqlServer {
     listener.prependListener("request", (_, response) => response.setHeader("connection", "close"));
     this.#webSocket.close();
     this.#http.close();
-    const sweep = this.dependencies.timers.every(IDLE_SWEEP_MS, () => listener.closeIdleConnections());
-    const deadline = this.dependencies.timers.after(DRAIN_TIMEOUT_MS, () => listener.closeAllConnections());
+    const sweep = this.dependencies.timers.every(IDLE_SWEEP_MS, () =>
+      listener.closeIdleConnections(),
+    );
+    const deadline = this.dependencies.timers.after(DRAIN_TIMEOUT_MS, () =>
+      listener.closeAllConnections(),
+    );
     await closed;
     sweep.cancel();
     deadline.cancel();
@@ -101,12 +111,19 @@ export class GraphqlServer {
       : this.#routeOther(path, request, response);
   }
 
-  async #routeOther(path: string, request: IncomingMessage, response: ServerResponse): Promise<void> {
+  async #routeOther(
+    path: string,
+    request: IncomingMessage,
+    response: ServerResponse,
+  ): Promise<void> {
     const { authenticator } = this.dependencies;
-    const route = this.#routes.find(({ prefix }) => path === prefix || path.startsWith(`${prefix}/`));
+    const route = this.#routes.find(
+      ({ prefix }) => path === prefix || path.startsWith(`${prefix}/`),
+    );
     if (route) {
-      if (!answersCors(request, response, authenticator))
+      if (!answersCors(request, response, authenticator)) {
         await route.handle(request, response, await authenticator.admit(request));
+      }
     } else if (path === "/healthz") {
       sendJson(response, 200, { status: "ok" });
     } else if (path === "/readyz") {

@@ -4,9 +4,9 @@ import { countSetting, listSetting, numberSetting, urlSetting } from "../platfor
 export const serverSettings = z.object({
   HOST: z.string().default("127.0.0.1"),
   PORT: countSetting(0, 65_535).default(4000),
-  ALLOWED_ORIGINS: listSetting(urlSetting("http", "https").transform((url) => new URL(url).origin)).default(
-    [],
-  ),
+  ALLOWED_ORIGINS: listSetting(
+    urlSetting("http", "https").transform((url) => new URL(url).origin),
+  ).default([]),
   RATE_LIMIT_PER_SECOND: numberSetting(0.001, 1e9).default(10_000),
   MAX_BODY_BYTES: countSetting(1024, 2 ** 28).default(2 ** 20),
   MAX_UPLOAD_BYTES: countSetting(1024, 2 ** 40).default(8 * 2 ** 30),

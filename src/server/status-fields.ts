@@ -55,7 +55,9 @@ defineMetrics({
     groups: gauge("Distinct selections among them. Each is executed once for an event."),
     deliveries: counter("Results handed to subscribers."),
     tooSlow: counter("Subscriptions ended because their client did not read."),
-    lagSeconds: gauge("The longest time from an event to its writing, over the last 10 to 20 seconds."),
+    lagSeconds: gauge(
+      "The longest time from an event to its writing, over the last 10 to 20 seconds.",
+    ),
   },
   read: ({ server: { fanout } }) => ({
     subscriptions: fanout.subscriberCount,

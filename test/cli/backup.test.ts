@@ -48,11 +48,12 @@ const column = async ({ DATABASE_URL }, query) =>
 
 async function startArchive(...uids) {
   const app = await startApp({ WORKER: "off" });
-  if (uids.length > 0)
+  if (uids.length > 0) {
     await store(
       app,
       uids.map((uid) => image(uid)),
     );
+  }
   const fileOf = (uid) => filePath(join(app.DATA_DIR, "images"), sha256(image(uid)));
   return { ...app, fileOf, env: { DATABASE_URL: app.DATABASE_URL, DATA_DIR: app.DATA_DIR } };
 }
@@ -66,7 +67,8 @@ async function holdWriters(app) {
   const waiting =
     "select from pg_stat_activity where datname = current_database() and wait_event = 'advisory'";
   return {
-    untilWaiting: (count) => expect.poll(async () => (await client.query(waiting)).rowCount).toBe(count),
+    untilWaiting: (count) =>
+      expect.poll(async () => (await client.query(waiting)).rowCount).toBe(count),
     release: () => client.query("select pg_advisory_unlock_all()"),
   };
 }
@@ -81,12 +83,17 @@ test("a backup of a running server restores into a new directory, with its keys,
     '{ stock(code: "100000") { bars { nodes { date close volume rsi } } } screen { nodes { value(metric: SMA_20) } } }';
   const before = await app.query(query);
   await store(app, [image()]);
-  const headers = { authorization: `Bearer ${(await app.createKey("market:admin", "imaging:read")).secret}` };
+  const headers = {
+    authorization: `Bearer ${(await app.createKey("market:admin", "imaging:read")).secret}`,
+  };
 
   const [first, second, middle, dataDir] = [1, 2, 3, 4].map(() => join(temporaryFolder(), "new"));
   expect(
-    (await runCli(["backup", first], { env: { DATABASE_URL: app.DATABASE_URL, DATA_DIR: app.DATA_DIR } }))
-      .code,
+    (
+      await runCli(["backup", first], {
+        env: { DATABASE_URL: app.DATABASE_URL, DATA_DIR: app.DATA_DIR },
+      })
+    ).code,
   ).toBe(0);
   // Through an embedded database and out of it again.
   for (const args of [
@@ -100,14 +107,15 @@ test("a backup of a running server restores into a new directory, with its keys,
   const ask = async (text) => (await post(url, { query: text }, headers)).body;
   expect(await ask(query)).toEqual(before);
   const accept = "application/dicom; transfer-syntax=*";
-  expect(await bytesOf(fetch(web({ url }, pathOf("1.1.1.1")), { headers: { ...headers, accept } }))).toEqual(
-    image(),
-  );
+  expect(
+    await bytesOf(fetch(web({ url }, pathOf("1.1.1.1")), { headers: { ...headers, accept } })),
+  ).toEqual(image());
   await expect
     .poll(async () => (await ask(`{ run(id: "${runId}") { status } }`)).data.run.status)
     .toBe("SUCCEEDED");
   expect(
-    (await ask('mutation { runStart(pipeline: "reference_refresh") { run { id } } }')).data.runStart.run.id,
+    (await ask('mutation { runStart(pipeline: "reference_refresh") { run { id } } }')).data.runStart
+      .run.id,
   ).toBe(String(Number(runId) + 1));
 
   expect(await runCli(["restore", first, "--data-dir", dataDir])).toMatchObject({
@@ -152,7 +160,10 @@ test("lost files are named and fail a backup, and --allow-missing saves the rest
   expect(await runCli(["backup", folder, "--allow-missing"], { env })).toMatchObject(outcome(0));
   const target = await emptyTarget();
   const restored = await runCli(["restore", folder], { env: target });
-  expect(restored).toMatchObject({ code: 0, stderr: expect.stringContaining("lacks 3 image files") });
+  expect(restored).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining("lacks 3 image files"),
+  });
   expect(hashesIn(join(target.DATA_DIR, "images"))).toEqual(hashesOf("1.1.1.1"));
   expect(await column(target, "select count(*)::int from imaging_instances")).toEqual([4]);
 });
@@ -161,7 +172,8 @@ test("a backup holds exactly the files of its snapshot, while others come and go
   const app = await startArchive("1.1.1.1", "1.1.1.2");
   writeFileSync(filePath(join(app.DATA_DIR, "images"), "0".repeat(64)), "not indexed");
   writeFileSync(join(app.DATA_DIR, "images", "incoming", "upload"), "half a file");
-  const remove = (uid) => app.ask(`mutation { instanceDelete(uid: "${uid}") { deletedInstances } }`);
+  const remove = (uid) =>
+    app.ask(`mutation { instanceDelete(uid: "${uid}") { deletedInstances } }`);
   const folder = newFolder();
 
   // The backup copies the first two files, and then takes its turn among these.
@@ -281,11 +293,12 @@ test("a backup does not migrate an older database, and refuses a newer or a fore
   for (const [env, cause] of [
     [target, "newer Tickscan"],
     [await emptyTarget(), "no Tickscan data"],
-  ])
+  ]) {
     expect(await runCli(["backup", newFolder()], { env })).toMatchObject({
       code: 1,
       stderr: expect.stringContaining(cause),
     });
+  }
 });
 
 /** A copy of a format 1 backup, after `edit` has changed its manifest or the rows of a table. */
@@ -311,15 +324,25 @@ test("format 1 restores with an operator's column, another application's migrati
   });
   const target = await emptyTarget();
   const { code, stderr } = await runCli(["restore", folder], { env: target });
-  expect([code, stderr]).toEqual([0, expect.stringMatching(/"stocks\.my rating".*lacks 1 image file\./s)]);
+  expect([code, stderr]).toEqual([
+    0,
+    expect.stringMatching(/"stocks\.my rating".*lacks 1 image file\./s),
+  ]);
   expect(stderr).toContain('"나의 메모"');
-  expect(await column(target, "select name from stocks where code = '200010'")).toEqual(["가상조정"]);
+  expect(await column(target, "select name from stocks where code = '200010'")).toEqual([
+    "가상조정",
+  ]);
 });
 
 test("a restore that fails half-way leaves the database empty", async () => {
   const folder = editedBackup((_, editTable) => editTable("stocks", (rows) => rows + rows));
   const target = await emptyTarget();
   const { code, stderr } = await runCli(["restore", folder], { env: target });
-  expect([code, stderr]).toEqual([1, expect.stringMatching(/^tickscan: Cannot load the backup .*\n$/)]);
-  expect(await column(target, "select tablename from pg_tables where schemaname = 'public'")).toEqual([]);
+  expect([code, stderr]).toEqual([
+    1,
+    expect.stringMatching(/^tickscan: Cannot load the backup .*\n$/),
+  ]);
+  expect(
+    await column(target, "select tablename from pg_tables where schemaname = 'public'"),
+  ).toEqual([]);
 });

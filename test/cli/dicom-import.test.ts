@@ -28,11 +28,17 @@ test("folders and zips are imported, and each file that is not stored is named",
       /^cd\/more\/\\u001b\[2Jreadme: passed over: .*\n3 files: 2 stored, 1 skipped \(1 study, 2 series\)\.\n$/,
     ),
   });
-  expect(await run("other")).toMatchObject({ code: 1, stdout: expect.stringContaining("other: conflict:") });
+  expect(await run("other")).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining("other: conflict:"),
+  });
   expect(JSON.parse((await run("other", "--replace", "--json")).stdout).files).toMatchObject([
     { path: "other", status: "REPLACED", instanceUid: "1.1.1.1" },
   ]);
-  expect(await run("nowhere")).toMatchObject({ code: 1, stderr: "tickscan: nowhere does not exist.\n" });
+  expect(await run("nowhere")).toMatchObject({
+    code: 1,
+    stderr: "tickscan: nowhere does not exist.\n",
+  });
 });
 
 describeWith("shared", "a patient CD", () => {

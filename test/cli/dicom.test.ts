@@ -28,7 +28,9 @@ test("dump prints elements for people, or as DICOM JSON", async () => {
   const { dicom } = folderWith();
   const { stdout, stderr } = await dicom("dump in.dcm");
   expect(stdout).toMatch(/^\(0010,0010\) PN PatientName +김\^수$/m);
-  expect(stdout).toMatch(/ContentSequence +1 item\n {2}item 1\n {4}\(0040,A160\) UT TextValue +a\\nb\n/);
+  expect(stdout).toMatch(
+    /ContentSequence +1 item\n {2}item 1\n {4}\(0040,A160\) UT TextValue +a\\nb\n/,
+  );
   expect(stderr).toBe("");
   expect(JSON.parse((await dicom("dump --json in.dcm")).stdout)).toEqual(sample.dataset.toJSON());
 });
@@ -45,9 +47,12 @@ test("dump lets no control character reach the terminal", async () => {
 test("dump takes a character set for a file that declares none", async () => {
   const cwd = temporaryFolder();
   writeFileSync(join(cwd, "in.dcm"), part10(EXPLICIT, explicit(0x00100010, "PN", hex("b1e8"))));
-  const { stdout } = await runCli(["dicom", "dump", "--assume-charset", "ISO 2022 IR 149", "in.dcm"], {
-    cwd,
-  });
+  const { stdout } = await runCli(
+    ["dicom", "dump", "--assume-charset", "ISO 2022 IR 149", "in.dcm"],
+    {
+      cwd,
+    },
+  );
   expect(stdout).toContain("김");
 });
 
@@ -56,7 +61,10 @@ test("convert writes another syntax, and replaces a file only when forced", asyn
   expect((await dicom("convert in.dcm in.dcm")).stderr).toContain("--force");
   expect((await dicom("convert in.dcm in.dcm --syntax big-endian --force")).code).toBe(0);
   const converted = DicomFile.fromBytes(contentOf("in.dcm"));
-  expect([converted.transferSyntax, converted.dataset.toJSON()]).toEqual([BIG, sample.dataset.toJSON()]);
+  expect([converted.transferSyntax, converted.dataset.toJSON()]).toEqual([
+    BIG,
+    sample.dataset.toJSON(),
+  ]);
 });
 
 test("render writes a frame through a window", async () => {

@@ -71,8 +71,9 @@ test("doctor makes each kind of call once, and names the setting behind each thi
   kis.intercept = () => failure(500, "EGW02004");
   const ill = await runCli(["doctor"], { env: { ...good, ...bad } });
   expect(ill.code).toBe(1);
-  for (const setting of [...Object.keys(bad), "KIS_ENV"])
+  for (const setting of [...Object.keys(bad), "KIS_ENV"]) {
     expect(ill.stdout).toMatch(new RegExp(`^FAIL.*${setting}`, "m"));
+  }
   expect([recipients.mails, recipients.posts]).toEqual([[], []]);
 });
 
@@ -81,7 +82,9 @@ test("doctor reports answers that differ, and saves them without any key or toke
   const { lstn_stcn: renamed, ...output } = priceOutput(kis.stock("005930"));
   kis.intercept = ({ name }) => {
     const msg1 = `${kis.appKey} ${kis.appSecret} ${kis.token.text}`;
-    if (name === "inquire-price") return { body: { rt_cd: "0", msg1, output: { ...output, renamed } } };
+    if (name === "inquire-price") {
+      return { body: { rt_cd: "0", msg1, output: { ...output, renamed } } };
+    }
   };
   kis.socket.onRegistered = (trId) => `0|${trId}|001|005930^1^2`;
   krx.intercept = (service) =>
@@ -94,8 +97,15 @@ test("doctor reports answers that differ, and saves them without any key or toke
     expect.stringMatching(/KRX KOSDAQ .*TDD_CLSPRC/),
   ]);
   const saved = readFileSync(path, "utf8");
-  for (const secret of [kis.appKey, kis.appSecret, kis.token.text, kis.socket.approvalKey, krx.key])
+  for (const secret of [
+    kis.appKey,
+    kis.appSecret,
+    kis.token.text,
+    kis.socket.approvalKey,
+    krx.key,
+  ]) {
     expect(saved + result.stdout).not.toContain(secret);
+  }
   expect(JSON.parse(saved).answers).toContainEqual({
     source: "KIS",
     request: expect.stringContaining("inquire-price"),

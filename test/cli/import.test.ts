@@ -61,7 +61,10 @@ test("an import beside a running server names each rejected line, and can be scr
 });
 
 test("a file that names no day fails with the flag that settles it", async () => {
-  const path = fileOf("data_1234_20250611.csv", csvOf(BARS.slice(0, 1).map(({ date: _, ...bar }) => bar)));
+  const path = fileOf(
+    "data_1234_20250611.csv",
+    csvOf(BARS.slice(0, 1).map(({ date: _, ...bar }) => bar)),
+  );
   expect(await runCli(["import", path, "--dry-run"])).toMatchObject({
     code: 1,
     stderr: expect.stringContaining("--date"),
@@ -87,8 +90,9 @@ test("an upload needs the market's write scope, a size within the limit, and a s
   const app = await startApp({ MAX_UPLOAD_BYTES: "5000" });
   const as = async (scope) => ({ authorization: `Bearer ${(await app.createKey(scope)).secret}` });
   const files = [["a.csv", csvOf(BARS)]];
-  for (const scope of ["market:read", "imaging:write"])
+  for (const scope of ["market:read", "imaging:write"]) {
     expect(codesOf(await upload(app.url, IMPORT, files, await as(scope)))).toEqual(["FORBIDDEN"]);
+  }
   const headers = await as("market:write");
   expect(codesOf(await upload(app.url, IMPORT, [["a.csv", "x".repeat(6000)]], headers))).toEqual([
     "LIMIT_EXCEEDED",

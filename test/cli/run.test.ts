@@ -22,7 +22,9 @@ test("a backfill shows its progress, and exits 0 once the indicators are there",
     "daily_price_ingestion for 2025-06-10: succeeded",
     "indicator_calculation for 2025-06-10: succeeded",
   ]);
-  expect(await runSql(env.DATABASE_URL, "select count(*)::int from daily_metrics")).toEqual([{ count: 80 }]);
+  expect(await runSql(env.DATABASE_URL, "select count(*)::int from daily_metrics")).toEqual([
+    { count: 80 },
+  ]);
   expect((await run("--date", "2025-06-06")).code).toBe(0);
 });
 
@@ -65,5 +67,7 @@ test("when a worker is killed in the middle of a task, another finishes the run 
     ...Array(6).fill([undefined]),
   ]);
   expect(krx.calls.filter((call) => call.startsWith("stk_bydd"))).toHaveLength(1);
-  expect(await runSql(env.DATABASE_URL, "select count(*)::int from daily_bars")).toEqual([{ count: 40 }]);
+  expect(await runSql(env.DATABASE_URL, "select count(*)::int from daily_bars")).toEqual([
+    { count: 40 },
+  ]);
 });

@@ -11,12 +11,21 @@ import { freePort, runCli, startServer, temporaryFolder } from "../support/proce
 const pidFile = (dataDir) => join(dataDir, "postgres", "postmaster.pid");
 const postgresPid = (dataDir) => Number.parseInt(readFileSync(pidFile(dataDir), "utf8"), 10);
 const stockCount = async (url, key?) =>
-  (await post(url, { query: "{ stocks { totalCount } }" }, key && { authorization: `Bearer ${key}` })).body
-    .data?.stocks.totalCount;
+  (
+    await post(
+      url,
+      { query: "{ stocks { totalCount } }" },
+      key && { authorization: `Bearer ${key}` },
+    )
+  ).body.data?.stocks.totalCount;
 
 test("the first start prints a query that works, and Ctrl-C stops everything", async () => {
   // Below a private folder, and longer than a socket's path may be.
-  const dataDir = join(temporaryFolder(), process.platform === "linux" ? "자료 ".repeat(20) : "", "data");
+  const dataDir = join(
+    temporaryFolder(),
+    process.platform === "linux" ? "자료 ".repeat(20) : "",
+    "data",
+  );
   const server = await startServer(["--data-dir", dataDir]);
   expect(server.output.stdout).toContain("Data source: simulated");
   const [, body] = /-d '(.+)'/.exec(server.output.stdout);
@@ -32,7 +41,10 @@ test("after kill -9 the database stops by itself, and every kind of next start w
   const key = (await runCli(["key", "create", ...args])).stdout.trim();
   const restart = async () => {
     const server = await startServer(args);
-    expect([await stockCount(server.url), await stockCount(server.url, key)]).toEqual([undefined, 50]);
+    expect([await stockCount(server.url), await stockCount(server.url, key)]).toEqual([
+      undefined,
+      50,
+    ]);
     return server.child;
   };
   (await restart()).kill("SIGKILL");
@@ -51,32 +63,49 @@ test("a database that dies is started again under the running server", async () 
   expect(await stockCount(server.url)).toBe(50);
   const killed = postgresPid(dataDir);
   process.kill(killed, "SIGKILL");
-  await expect.poll(() => existsSync(pidFile(dataDir)) && postgresPid(dataDir) !== killed).toBe(true);
+  await expect
+    .poll(() => existsSync(pidFile(dataDir)) && postgresPid(dataDir) !== killed)
+    .toBe(true);
   await expect.poll(() => stockCount(server.url)).toBe(50);
 });
 
 test("commands share a data directory: simultaneous first starts, then keys made and revoked while serving", async () => {
   const args = ["--data-dir", temporaryFolder()];
-  const [server, listed] = await Promise.all([startServer(args), runCli(["key", "list", "--json", ...args])]);
+  const [server, listed] = await Promise.all([
+    startServer(args),
+    runCli(["key", "list", "--json", ...args]),
+  ]);
   expect(listed).toMatchObject({ code: 0, stdout: "[]\n" });
-  const key = (await runCli(["key", "create", "bot", "--scope", "market:write", ...args])).stdout.trim();
-  const stream = connect(server.url, key).subscribe('subscription { quotes(codes: ["SIM001"]) { price } }');
+  const key = (
+    await runCli(["key", "create", "bot", "--scope", "market:write", ...args])
+  ).stdout.trim();
+  const stream = connect(server.url, key).subscribe(
+    'subscription { quotes(codes: ["SIM001"]) { price } }',
+  );
   await stream.count(1);
-  expect((await runCli(["key", "list", ...args])).stdout).toMatch(/^\w{8} +active .* market:write +bot\n$/);
+  expect((await runCli(["key", "list", ...args])).stdout).toMatch(
+    /^\w{8} +active .* market:write +bot\n$/,
+  );
   expect((await runCli(["key", "revoke", "bot", ...args])).code).toBe(0);
   expect((await stream.ended()).code).toBe(4403);
-  expect(codesOf((await post(server.url, { query: "{ version }" })).body)).toEqual(["UNAUTHENTICATED"]);
+  expect(codesOf((await post(server.url, { query: "{ version }" })).body)).toEqual([
+    "UNAUTHENTICATED",
+  ]);
 });
 
-test.runIf(process.getuid() === 0)("under root, no other user can enter the cluster's folder", async () => {
-  const dataDir = temporaryFolder();
-  chmodSync(dataDir, 0o755);
-  await startServer(["--data-dir", dataDir]);
-  const asNobody = (path) => spawnSync("ls", [path], { uid: 65_534, gid: 65_534, cwd: "/" }).status;
-  expect(asNobody(dataDir)).toBe(0);
-  expect(asNobody(join(dataDir, "postgres"))).not.toBe(0);
-  expect(asNobody(`/proc/${postgresPid(dataDir)}/cwd/`)).not.toBe(0);
-});
+test.runIf(process.getuid() === 0)(
+  "under root, no other user can enter the cluster's folder",
+  async () => {
+    const dataDir = temporaryFolder();
+    chmodSync(dataDir, 0o755);
+    await startServer(["--data-dir", dataDir]);
+    const asNobody = (path) =>
+      spawnSync("ls", [path], { uid: 65_534, gid: 65_534, cwd: "/" }).status;
+    expect(asNobody(dataDir)).toBe(0);
+    expect(asNobody(join(dataDir, "postgres"))).not.toBe(0);
+    expect(asNobody(`/proc/${postgresPid(dataDir)}/cwd/`)).not.toBe(0);
+  },
+);
 
 test("DATABASE_URL from a .env file replaces the embedded database", async () => {
   const cwd = temporaryFolder();

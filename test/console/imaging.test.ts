@@ -5,7 +5,16 @@ import { startApp } from "../support/app.ts";
 import { createDatabase } from "../support/database.ts";
 import { startServer, temporaryFolder } from "../support/process.ts";
 import { describeWith } from "../support/requirements.ts";
-import { drop, expectRows, expectText, MARKUP, openConsole, panel, press, visit } from "./support.ts";
+import {
+  drop,
+  expectRows,
+  expectText,
+  MARKUP,
+  openConsole,
+  panel,
+  press,
+  visit,
+} from "./support.ts";
 
 /** A CT slice of one density, whose pixels are twice as tall as they are wide. */
 function slice(number, density) {
@@ -95,7 +104,10 @@ describeWith("chromium", "the imaging pages", () => {
     await expectRows(panel(page, "Attributes of instance 1")).toEqual([
       `(0008,0104) LO ProcedureCodeSequence 1 › CodeMeaning ${MARKUP}`,
     ]);
-    const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Download the file")]);
+    const [download] = await Promise.all([
+      page.waitForEvent("download"),
+      press(page, "Download the file"),
+    ]);
     expect(readFileSync(await download.path())).toEqual(Buffer.from(slice(1, 50)));
   });
 

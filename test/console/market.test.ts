@@ -16,16 +16,21 @@ describeWith("chromium", "the market pages", () => {
     const app = await startApp({ PORT });
     const page = await openConsole(app);
     await expectText(panel(page, "Watchlist")).toMatch(/(SIM\d+ [\d,]+ \S+ \S+% Simulated.*){6}/);
-    await page.getByRole("combobox", { name: "Search by code or name" }).pressSequentially("모의화학");
+    await page
+      .getByRole("combobox", { name: "Search by code or name" })
+      .pressSequentially("모의화학");
     await page.getByRole("option", { name: /SIM012/, selected: true }).waitFor();
     await page.keyboard.press("Enter");
     await expectText(page.getByRole("heading", { level: 1 })).toBe("모의화학");
-    for (const name of ["Quote", "Chart", "Order book", "Trades"])
+    for (const name of ["Quote", "Chart", "Order book", "Trades"]) {
       await expectText(panel(page, name)).toContain("Simulated");
+    }
     await expect.poll(() => panel(page, "Order book").getByRole("rowheader").count()).toBe(20);
 
     await app.stop();
-    for (const name of ["Quote", "Order book"]) await expectText(panel(page, name)).toContain("Not live");
+    for (const name of ["Quote", "Order book"]) {
+      await expectText(panel(page, name)).toContain("Not live");
+    }
     await expectText(panel(page, "Trades")).toContain("Gap since");
     await startApp({ PORT, DATABASE_URL: app.DATABASE_URL });
     await expectText(panel(page, "Trades")).toMatch(/Gap [\d:]+ to [\d:]+/);
@@ -40,13 +45,17 @@ describeWith("chromium", "the market pages", () => {
     const price = page.getByRole("status", { name: "Price" });
     await expectText(price).toBe("10,100");
     await expectText(panel(page, "Chart")).toMatch(/2026-03-10 .* Provisional/);
-    await expect.poll(() => [kis.socket.registered.size, app.fanout.subscriberCount]).toEqual([2, 3]);
+    await expect
+      .poll(() => [kis.socket.registered.size, app.fanout.subscriberCount])
+      .toEqual([2, 3]);
     kis.socket.send(tradeFrame([{ code: "100000", price: 10_200, size: 3, volume: 2000 }]));
     await expectText(panel(page, "Quote")).toContain("10,200 +200 (+2.00%)");
     const [red, , blue] = await colorOf(price);
     expect(red).toBeGreaterThan(2 * blue);
 
-    kis.socket.send(tradeFrame([{ code: "100000", price: 9900, size: 4, volume: 2010, time: "100001" }]));
+    kis.socket.send(
+      tradeFrame([{ code: "100000", price: 9900, size: 4, volume: 2010, time: "100001" }]),
+    );
     await expectText(panel(page, "Quote")).toContain("9,900 -100 (-1.00%)");
     const [lessRed, , moreBlue] = await colorOf(price);
     expect(moreBlue).toBeGreaterThan(2 * lessRed);
@@ -89,7 +98,9 @@ describeWith("chromium", "the market pages", () => {
     await importRows(app, withoutChange(barsOf("100010", "2026-03-03", [50_000, 1000])));
     const page = await openConsole(app, "/stocks/100000");
     await expectText(page.getByRole("heading", { level: 1 })).toBe(MARKUP);
-    await expectText(panel(page, "Quote")).toContain("1,100 +100 (+10.00%) Stale · close of 2026-03-04");
+    await expectText(panel(page, "Quote")).toContain(
+      "1,100 +100 (+10.00%) Stale · close of 2026-03-04",
+    );
     await expectText(panel(page, "Order book")).toContain("no live book");
 
     const chart = panel(page, "Chart");

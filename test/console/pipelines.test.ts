@@ -22,7 +22,9 @@ describeWith("chromium", "the pipeline pages", () => {
     await expectText(progress).toContain(
       "load Succeeded check_completeness Retrying refresh_aggregates Pending",
     );
-    await expectText(panel(page, "Attempts")).toMatch(/INCOMPLETE: 21 of the 40 .* Next attempt at/);
+    await expectText(panel(page, "Attempts")).toMatch(
+      /INCOMPLETE: 21 of the 40 .* Next attempt at/,
+    );
     const [run] = (await app.ask('{ runs(date: "2025-06-09") { nodes { id } } }')).nodes;
     expect(new URL(page.url()).hash).toBe(`#/pipelines/runs/${run.id}`);
 
@@ -32,7 +34,9 @@ describeWith("chromium", "the pipeline pages", () => {
     krx.hasTraded = ({ code }) => code !== "100390";
     await press(progress, "Retry");
     await expectText(status).toBe("Succeeded");
-    await expectText(panel(page, "Log")).toContain("39 of the 40 stocks listed on 2025-06-09 have a bar");
+    await expectText(panel(page, "Log")).toContain(
+      "39 of the 40 stocks listed on 2025-06-09 have a bar",
+    );
 
     await visit(page, "/pipelines");
     await press(ingestion, "Backfill");

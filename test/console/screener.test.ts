@@ -67,14 +67,19 @@ describeWith("chromium", "the screener", () => {
     await page.getByLabel("Amount").fill("1,5");
     await expectText(page.locator("main")).toContain("Give each condition a number");
     await page.getByLabel("Amount").fill("2k");
-    await expectRows(matches).toEqual([expect.stringContaining(`${MARKUP} 100000 1,100 +10.00% 100`)]);
+    await expectRows(matches).toEqual([
+      expect.stringContaining(`${MARKUP} 100000 1,100 +10.00% 100`),
+    ]);
     await page.getByLabel("Day").fill("2026-03-05");
     await press(matches, "Close");
     await expectStocks().toEqual([`${MARKUP} 100000`, "셋째 100020"]);
     await press(matches, "Close");
     await expectStocks().toEqual(["셋째 100020", `${MARKUP} 100000`]);
 
-    const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Export CSV")]);
+    const [download] = await Promise.all([
+      page.waitForEvent("download"),
+      press(page, "Export CSV"),
+    ]);
     expect(download.suggestedFilename()).toBe("screen-2026-03-05.csv");
     expect(readFileSync(await download.path(), "utf8")).toMatch(
       /^\uFEFFDATE,.*\r\n.*셋째.*,500,.*\r\n.*100000.*\r\n$/,

@@ -11,7 +11,9 @@ test("the page is served without a key and is never kept stale; what it names is
   const get = (path) => fetch(new URL(path, app.url));
   const page = await get("/");
   expect(page.headers.get("cache-control")).toBe("no-cache");
-  expect(page.headers.get("content-security-policy")).toMatch(/^default-src 'none'; (?!.*(unsafe|\*))/);
+  expect(page.headers.get("content-security-policy")).toMatch(
+    /^default-src 'none'; (?!.*(unsafe|\*))/,
+  );
   const paths = (await page.text()).match(/console\/[^"]+/g);
   expect(paths).toHaveLength(3);
   for (const { status, headers } of await Promise.all(paths.map(get))) {
@@ -26,7 +28,9 @@ test("the page is served without a key and is never kept stale; what it names is
     headers: { "accept-encoding": "gzip;q=0" },
   });
   expect(plain.resume().headers["content-encoding"]).toBeUndefined();
-  expect(await (await get("/console/licenses.txt")).text()).toMatch(/lightweight-charts \S+ \(Apache-2\.0\)/);
+  expect(await (await get("/console/licenses.txt")).text()).toMatch(
+    /lightweight-charts \S+ \(Apache-2\.0\)/,
+  );
   expect((await get("/console/..%2f..%2fpackage.json")).status).toBe(404);
 });
 
@@ -48,7 +52,9 @@ describeWith("chromium", "the console", () => {
     await press(page, "Sign out");
     await signIn(reader.secret);
     await page.getByRole("link", { name: "Pipelines" }).click();
-    await panel(page, "reference_refresh").getByRole("button", { name: "Start", disabled: true }).hover();
+    await panel(page, "reference_refresh")
+      .getByRole("button", { name: "Start", disabled: true })
+      .hover();
     await expectText(page.getByRole("tooltip")).toBe("Needs a key with the market:admin scope");
     await visit(page, "/status");
     await expectText(main).toContain("shown to a key with an admin scope");

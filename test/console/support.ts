@@ -23,8 +23,14 @@ export async function openConsole(app, route = "/", options = {}) {
   const problems = [];
   page.setDefaultTimeout(PATIENCE_MS);
   page.on("pageerror", ({ message }) => problems.push(message));
-  page.on("console", (line) => /Content Security Policy/.test(line.text()) && problems.push(line.text()));
-  page.on("request", (request) => new URL(request.url()).origin !== origin && problems.push(request.url()));
+  page.on(
+    "console",
+    (line) => /Content Security Policy/.test(line.text()) && problems.push(line.text()),
+  );
+  page.on(
+    "request",
+    (request) => new URL(request.url()).origin !== origin && problems.push(request.url()),
+  );
   onTestFinished(async () => {
     await page.close();
     expect(problems).toEqual([]);
@@ -39,7 +45,9 @@ export const visit = (page, route) => page.evaluate((hash) => (location.hash = h
 
 /** Waits for an element's text, with each run of white space as one space. */
 export const expectText = (locator) =>
-  expect.poll(async () => (await locator.innerText()).replace(/\s+/g, " "), { timeout: PATIENCE_MS });
+  expect.poll(async () => (await locator.innerText()).replace(/\s+/g, " "), {
+    timeout: PATIENCE_MS,
+  });
 
 export const expectRows = (scope) =>
   expect.poll(async () =>
@@ -51,10 +59,14 @@ export async function drop(page, files) {
   const dataTransfer = await page.evaluateHandle(
     (files) => {
       const transfer = new DataTransfer();
-      for (const [name, bytes] of files) transfer.items.add(new File([new Uint8Array(bytes)], name));
+      for (const [name, bytes] of files) {
+        transfer.items.add(new File([new Uint8Array(bytes)], name));
+      }
       return transfer;
     },
     files.map(([name, content]) => [name, [...Buffer.from(content)]]),
   );
-  await page.getByRole("group", { name: "Drop files here" }).dispatchEvent("drop", { dataTransfer });
+  await page
+    .getByRole("group", { name: "Drop files here" })
+    .dispatchEvent("drop", { dataTransfer });
 }

@@ -27,7 +27,10 @@ describe("values", () => {
     expect(dataset.numbers("PixelSpacing")).toEqual([0.5, 10]);
     expect(dataset.date("StudyDate")).toBe("2024-02-29");
     expect(dataset.number("SmallestImagePixelValue")).toBe(-5);
-    expect([dataset.has("PatientWeight"), dataset.number("PatientWeight")]).toEqual([true, undefined]);
+    expect([dataset.has("PatientWeight"), dataset.number("PatientWeight")]).toEqual([
+      true,
+      undefined,
+    ]);
     expect([dataset.delete("StudyDate"), dataset.delete("StudyDate")]).toEqual([true, false]);
   });
 
@@ -40,7 +43,9 @@ describe("values", () => {
     ["string", "Rows", 1],
     ["items", "PatientID", "A"],
   ])("%s() of %s refuses to guess", (getter, keyword, value) => {
-    expect(failure(() => Dataset.from({ [keyword]: value })[getter](keyword)).code).toBe("INVALID_VALUE");
+    expect(failure(() => Dataset.from({ [keyword]: value })[getter](keyword)).code).toBe(
+      "INVALID_VALUE",
+    );
   });
 
   test.each([
@@ -69,7 +74,11 @@ describe("values", () => {
 
   test("a decimal is rounded to its 16 characters", () => {
     const dataset = Dataset.from({ SelectorDSValue: [0.1 + 0.2, -1 / 3, 1.2345678901234567e-100] });
-    expect(dataset.strings("SelectorDSValue")).toEqual(["0.3", "-.33333333333333", "1.23456789e-100"]);
+    expect(dataset.strings("SelectorDSValue")).toEqual([
+      "0.3",
+      "-.33333333333333",
+      "1.23456789e-100",
+    ]);
   });
 
   test("a clone is edited on its own, down to its items", () => {
@@ -95,14 +104,26 @@ describe("dictionaries", () => {
   });
 
   test("a defined private tag takes a free block, and its VR in implicit files", () => {
-    const definition = { creator: "ACME", group: 0x0019, element: 0x0a, vr: "FD", keyword: "AcmeGain" };
+    const definition = {
+      creator: "ACME",
+      group: 0x0019,
+      element: 0x0a,
+      vr: "FD",
+      keyword: "AcmeGain",
+    };
     definePrivateTag(definition);
-    const dataset = instance().set(0x00190010, "OTHER").set(0x0019100a, "ab", "LO").set("AcmeGain", 1.5);
+    const dataset = instance()
+      .set(0x00190010, "OTHER")
+      .set(0x0019100a, "ab", "LO")
+      .set("AcmeGain", 1.5);
     const written = reread(DicomFile.create(dataset), IMPLICIT).dataset;
     expect([written.number("AcmeGain"), written.get("AcmeGain").tag]).toEqual([1.5, 0x0019110a]);
     expect([written.creatorOf(0x0019100a), written.get(0x0019100a).vr]).toEqual(["OTHER", "UN"]);
-    for (const change of [{ vr: "US" }, { element: 1 }, { group: 0x0018, keyword: "Even" }])
-      expect(failure(() => definePrivateTag({ ...definition, ...change })).code).toBe("INVALID_ARGUMENT");
+    for (const change of [{ vr: "US" }, { element: 1 }, { group: 0x0018, keyword: "Even" }]) {
+      expect(failure(() => definePrivateTag({ ...definition, ...change })).code).toBe(
+        "INVALID_ARGUMENT",
+      );
+    }
   });
 });
 
@@ -118,7 +139,9 @@ describe("DICOM JSON", () => {
   });
 
   test("puts bulk data behind URIs, and takes it back", () => {
-    const dataset = Dataset.from({ IconImageSequence: [Dataset.from({ PixelData: Uint16Array.of(1, 2) })] });
+    const dataset = Dataset.from({
+      IconImageSequence: [Dataset.from({ PixelData: Uint16Array.of(1, 2) })],
+    });
     const json = dataset.toJSON({ bulkDataUri: (_, path) => path.join("/") });
     expect(json["00880200"].Value).toEqual([
       { "7FE00010": { vr: "OW", BulkDataURI: "00880200/0/7FE00010" } },

@@ -52,7 +52,8 @@ describeWith("dcmtk", "DCMTK", () => {
   });
 
   // Noise over the whole range, so that differences wrap around.
-  const noise = (Type, length) => Type.from({ length }, (_, at) => (at * at * 7919 + at * 104729) >>> 2);
+  const noise = (Type, length) =>
+    Type.from({ length }, (_, at) => (at * at * 7919 + at * 104729) >>> 2);
   const grey = {
     Rows: 32,
     Columns: 32,
@@ -80,16 +81,18 @@ describeWith("dcmtk", "DCMTK", () => {
     "dcmcjpeg +e1 +fs 1",
     ...[1, 2, 3, 4, 5, 6, 7].map((predictor) => `dcmcjpeg +el +sv ${predictor}`),
   ])("compresses with %s, and we get the same pixels back", (command) => {
-    for (const source of [grey, rgb])
+    for (const source of [grey, rgb]) {
       expect(sha256(reread(compressed(source, command), EXPLICIT).dataset.bytes("PixelData"))).toBe(
         sha256(source.PixelData),
       );
+    }
   });
 
   test("forms of lossless JPEG that the codec would get wrong are refused", async () => {
     const wide = { ...rgb, BitsAllocated: 16, PixelData: noise(Uint16Array, 6144) };
-    for (const file of [compressed(grey, "dcmcjpeg +el +pt 2"), compressed(wide, "dcmcjpeg +e1")])
+    for (const file of [compressed(grey, "dcmcjpeg +el +pt 2"), compressed(wide, "dcmcjpeg +e1")]) {
       await expect(file.decodeFrame()).rejects.toMatchObject({ code: "UNSUPPORTED_PIXELS" });
+    }
   });
 
   describeWith("shared", "on the corpus", () => {
@@ -101,7 +104,10 @@ describeWith("dcmtk", "DCMTK", () => {
         .filter(({ tag }) => !(tag & 0x10000) && tag & 0xffff && tag !== 0xfffcfffc)
         .map((element) => {
           if (element.vr === "SQ") return [element.tag, element.items.map(publicValues)];
-          return [element.tag, /^(O.|UN|US|SS)$/.test(element.vr) ? sha256(element.bytes) : element.values];
+          return [
+            element.tag,
+            /^(O.|UN|US|SS)$/.test(element.vr) ? sha256(element.bytes) : element.values,
+          ];
         });
 
     test("reads every file that we write again in its own syntax", () => {
@@ -111,7 +117,9 @@ describeWith("dcmtk", "DCMTK", () => {
         writeFileSync(path, load(file).toBytes());
         return path;
       });
-      const dump = execFileSync("dcmdump", ["-q", "+F", "+P", "0002,0010", ...paths], { encoding: "utf8" });
+      const dump = execFileSync("dcmdump", ["-q", "+F", "+P", "0002,0010", ...paths], {
+        encoding: "utf8",
+      });
       expect(dump.match(/TransferSyntaxUID/g)).toHaveLength(READABLE.length);
     });
 
@@ -122,7 +130,9 @@ describeWith("dcmtk", "DCMTK", () => {
       ).map(({ file }) => reread(load(file), EXPLICIT).dataset);
       const all = DicomFile.create(instance({ ContentSequence }));
       for (const transferSyntax of NATIVE) {
-        const theirs = DicomFile.fromBytes(dcmtk("dcmconv", ["+te"], all.toBytes({ transferSyntax })));
+        const theirs = DicomFile.fromBytes(
+          dcmtk("dcmconv", ["+te"], all.toBytes({ transferSyntax })),
+        );
         expect(publicValues(theirs.dataset)).toEqual(publicValues(all.dataset));
       }
     });

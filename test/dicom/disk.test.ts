@@ -1,9 +1,25 @@
-import { mkdirSync, readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from "node:fs";
+import {
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  truncateSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Dataset, DicomFile, TransferSyntax } from "../../src/dicom/index.ts";
 import { temporaryFolder } from "../support/process.ts";
-import { BIG, concat, EXPLICIT, failure, IMPLICIT, image, instance, item } from "./support/build.ts";
+import {
+  BIG,
+  concat,
+  EXPLICIT,
+  failure,
+  IMPLICIT,
+  image,
+  instance,
+  item,
+} from "./support/build.ts";
 
 const SIDE = 201;
 const frames = [1, 2, 3].map((seed) => Buffer.alloc(SIDE * SIDE).map((_, at) => at * seed + seed));
@@ -31,8 +47,9 @@ test.each([IMPLICIT, BIG, TransferSyntax.EncapsulatedUncompressed])(
     const file = await DicomFile.open(path, { lazy: true });
     expect(file.dataset.items("ContentSequence")[8999].string("TextValue")).toBe("Line 8999");
     expect(file.dataset.has("DataSetTrailingPadding")).toBe(true);
-    for (const [index, frame] of frames.entries())
+    for (const [index, frame] of frames.entries()) {
       expect(frame.equals((await file.decodeFrame(index)).data)).toBe(true);
+    }
     expect(file.dataset.toJSON({ bulkDataUri: () => "uri" })["7FE00010"].BulkDataURI).toBe("uri");
     expect(failure(() => file.toBytes()).code).toBe("NOT_LOADED");
     await file.save(path);
@@ -41,7 +58,9 @@ test.each([IMPLICIT, BIG, TransferSyntax.EncapsulatedUncompressed])(
 );
 
 test("part of a value is read from disk", async () => {
-  const pixels = (await DicomFile.open(await savedImage(BIG), { lazy: true })).dataset.get("PixelData");
+  const pixels = (await DicomFile.open(await savedImage(BIG), { lazy: true })).dataset.get(
+    "PixelData",
+  );
   expect([...(await pixels.read(3, 4))]).toEqual([4, 5, 6, 7]);
   await expect(pixels.read(3, pixels.length)).rejects.toMatchObject({ code: "INVALID_ARGUMENT" });
 });

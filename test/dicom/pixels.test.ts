@@ -4,7 +4,8 @@ import { Dataset, DicomFile, TransferSyntax } from "../../src/dicom/index.ts";
 import { concat, EXPLICIT, even, hex, image, item, reread, u32 } from "./support/build.ts";
 
 const decoded = async (file, index = 0) => [...(await file.decodeFrame(index)).data];
-const encapsulate = (...fragments) => concat(item(), ...fragments.map((bytes) => item(even(bytes, "\0"))));
+const encapsulate = (...fragments) =>
+  concat(item(), ...fragments.map((bytes) => item(even(bytes, "\0"))));
 
 describe("native pixels", () => {
   test.each([
@@ -62,7 +63,14 @@ describe("native pixels", () => {
 
 describe("frames that span fragments", () => {
   const spanning = (table, [first, second], values = {}) => {
-    const PixelData = concat(item(table), item(first), item("bb"), item(second), item("dd"), item("ee"));
+    const PixelData = concat(
+      item(table),
+      item(first),
+      item("bb"),
+      item(second),
+      item("dd"),
+      item("ee"),
+    );
     return reread(
       image({ Columns: 1, NumberOfFrames: 2, PixelData, ...values }, TransferSyntax.JpegBaseline),
     );
@@ -73,7 +81,12 @@ describe("frames that span fragments", () => {
     ["the basic table", u32(0, 22), plain, {}],
     ["the extended table", "", plain, { ExtendedOffsetTable: [0, 22] }],
     ["their start markers", "", ["\xff\xd8\xffa", "\xff\xd8\xffc"], {}],
-    ["their start markers, when the table is wrong", u32(0, 23), ["\xff\xd8\xffa", "\xff\xd8\xffc"], {}],
+    [
+      "their start markers, when the table is wrong",
+      u32(0, 23),
+      ["\xff\xd8\xffa", "\xff\xd8\xffc"],
+      {},
+    ],
   ])("are found by %s", async (_, table, starts, values) => {
     const file = spanning(table, starts, values);
     expect([await file.readFrame(0), await file.readFrame(1)]).toEqual([

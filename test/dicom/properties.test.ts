@@ -1,13 +1,20 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { attributeByKeyword, Dataset, DicomError, DicomFile, tagToHex } from "../../src/dicom/index.ts";
+import {
+  attributeByKeyword,
+  Dataset,
+  DicomError,
+  DicomFile,
+  tagToHex,
+} from "../../src/dicom/index.ts";
 import { describeWith } from "../support/requirements.ts";
 import { DEFLATED, instance, NATIVE, reread } from "./support/build.ts";
 import { corpusPath, READABLE } from "./support/corpus.ts";
 
 const seed = 20261220;
-const word = (characters) => fc.string({ unit: fc.constantFrom(...characters), minLength: 1, maxLength: 9 });
+const word = (characters) =>
+  fc.string({ unit: fc.constantFrom(...characters), minLength: 1, maxLength: 9 });
 const ascii = word("ABZ019_.");
 const text = word("aZ9éЖ김똠山ｱま😀");
 const list = (value) => fc.array(value, { minLength: 1, maxLength: 4 }).map((Value) => ({ Value }));
@@ -66,7 +73,10 @@ const characterSet = fc.constantFrom(
 );
 
 function fileFrom(attributes, transferSyntax, SpecificCharacterSet = "ISO_IR 192") {
-  const dataset = Dataset.fromJSON({ ...attributes, ...instance({ SpecificCharacterSet }).toJSON() });
+  const dataset = Dataset.fromJSON({
+    ...attributes,
+    ...instance({ SpecificCharacterSet }).toJSON(),
+  });
   return DicomFile.create(dataset, transferSyntax);
 }
 
@@ -74,7 +84,12 @@ test.each(NATIVE)("generated data sets survive %s, and conversion from it", (fir
   const survives = fc.property(json, characterSet, syntax, (attributes, terms, second) => {
     const written = reread(fileFrom(attributes, first, terms));
     for (const file of [written, reread(written, second)]) {
-      const { "00080005": _, "00080016": _class, "00080018": _instance, ...rest } = file.dataset.toJSON();
+      const {
+        "00080005": _,
+        "00080016": _class,
+        "00080018": _instance,
+        ...rest
+      } = file.dataset.toJSON();
       expect(rest).toEqual(attributes);
       expect(file.warnings).toEqual([]);
     }
@@ -120,8 +135,9 @@ async function useEveryWay(original, changes) {
   expect(file.warnings).toBeInstanceOf(Array);
   expect(file.dataset.toJSON()).toBeTypeOf("object");
   await attempt(() => file.render());
-  for (const transferSyntax of [undefined, ...NATIVE.slice(0, 3)])
+  for (const transferSyntax of [undefined, ...NATIVE.slice(0, 3)]) {
     await attempt(() => reread(file, transferSyntax));
+  }
 }
 
 test("mutated files give a result or a typed error", async () => {

@@ -37,7 +37,11 @@ test.each([
   ],
   [
     "a modality table",
-    { ...grey, ...window, ModalityLUTSequence: one({ LUTDescriptor: [2, 50, 16], LUTData: [99, 0] }) },
+    {
+      ...grey,
+      ...window,
+      ModalityLUTSequence: one({ LUTDescriptor: [2, 50, 16], LUTData: [99, 0] }),
+    },
     [255, 255, 0, 0],
   ],
   [
@@ -46,9 +50,21 @@ test.each([
     [51, 255, 255, 255],
   ],
   ["YBR", colour("YBR_FULL", 76, 85, 255, 128, 128, 128), [254, 0, 0, 128, 128, 128]],
-  ["planar RGB", { ...colour("RGB", 1, 2, 3, 4, 5, 6), PlanarConfiguration: 1 }, [1, 3, 5, 2, 4, 6]],
-  ["a palette", { ...grey, ...palette([2, 50, 16], "", [0x1111, 0xffff]) }, thrice(17, 17, 255, 255)],
-  ["a palette of bytes", { ...grey, ...palette([2, 50, 8], "", Uint8Array.of(3, 4)) }, thrice(3, 3, 4, 4)],
+  [
+    "planar RGB",
+    { ...colour("RGB", 1, 2, 3, 4, 5, 6), PlanarConfiguration: 1 },
+    [1, 3, 5, 2, 4, 6],
+  ],
+  [
+    "a palette",
+    { ...grey, ...palette([2, 50, 16], "", [0x1111, 0xffff]) },
+    thrice(17, 17, 255, 255),
+  ],
+  [
+    "a palette of bytes",
+    { ...grey, ...palette([2, 50, 8], "", Uint8Array.of(3, 4)) },
+    thrice(3, 3, 4, 4),
+  ],
   [
     "a palette in discrete, linear and indirect segments",
     {
@@ -62,7 +78,12 @@ test.each([
 });
 
 test("a window of width 1 spreads float pixels instead of splitting them", async () => {
-  const file = image({ Columns: 3, FloatPixelData: [0, 0.2, 1], WindowCenter: 0.5, WindowWidth: 1 });
+  const file = image({
+    Columns: 3,
+    FloatPixelData: [0, 0.2, 1],
+    WindowCenter: 0.5,
+    WindowWidth: 1,
+  });
   expect([...decode(await file.render()).data]).toEqual([0, 51, 255]);
 });
 
@@ -76,7 +97,8 @@ test("a given window overrules the file's", async () => {
 });
 
 test("each frame of an enhanced image has its own transforms, or the shared ones", async () => {
-  const rescale = (RescaleSlope) => Dataset.from({ PixelValueTransformationSequence: one({ RescaleSlope }) });
+  const rescale = (RescaleSlope) =>
+    Dataset.from({ PixelValueTransformationSequence: one({ RescaleSlope }) });
   const values = {
     ...grey,
     Columns: 2,

@@ -45,7 +45,9 @@ test.each([
 ])("%s reads and writes %s", (terms, text, bytes) => {
   const file = read(EXPLICIT, declare(terms), name(hex(bytes)));
   expect([file.dataset.strings("PatientName"), file.warnings]).toEqual([[text], []]);
-  const written = reread(DicomFile.create(instance({ SpecificCharacterSet: terms, PatientName: text })));
+  const written = reread(
+    DicomFile.create(instance({ SpecificCharacterSet: terms, PatientName: text })),
+  );
   expect(written.dataset.bytes("PatientName")).toEqual(even(hex(bytes)));
 });
 
@@ -53,10 +55,17 @@ test.each([
   ["Korean without its escape sequence", KOREAN, "b1e8", "김"],
   ["a syllable that only CP949 has", "ISO_IR 149", "8c63", "똠"],
   ["Shift JIS under the katakana term", "ISO_IR 13", "945c", "能"],
-  ["a delimiter without the switch back", "ISO 2022 IR 100\\ISO 2022 IR 144", "1b2d4c b6 5e e9", "Ж^é"],
+  [
+    "a delimiter without the switch back",
+    "ISO 2022 IR 100\\ISO 2022 IR 144",
+    "1b2d4c b6 5e e9",
+    "Ж^é",
+  ],
   ["a misspelt term", "ISO-IR 144", "b6", "Ж"],
 ])("reads %s", (_, terms, bytes, text) => {
-  expect(read(EXPLICIT, declare(terms), name(hex(bytes))).dataset.strings("PatientName")).toEqual([text]);
+  expect(read(EXPLICIT, declare(terms), name(hex(bytes))).dataset.strings("PatientName")).toEqual([
+    text,
+  ]);
 });
 
 test("an item inherits the character set, or has its own, which ends with it", () => {
@@ -83,7 +92,9 @@ test.each(["", "ISO_IR 192", "KLINGON"])(
 );
 
 test("an undeclared character set can be supplied, and then declared", () => {
-  const file = DicomFile.fromBytes(part10(EXPLICIT, name(KIM)), { assumeCharacterSet: "ISO 2022 IR 149" });
+  const file = DicomFile.fromBytes(part10(EXPLICIT, name(KIM)), {
+    assumeCharacterSet: "ISO 2022 IR 149",
+  });
   expect([file.dataset.string("PatientName"), file.warnings]).toEqual(["김", []]);
   expect(reread(file).dataset.bytes("PatientName")).toEqual(KIM);
   file.dataset.set("SpecificCharacterSet", "ISO_IR 192");
@@ -106,7 +117,10 @@ test("otherwise it is refused until the caller asks for UTF-8", () => {
   expect(failure(() => file.toBytes())).toMatchObject({ code: "INVALID_VALUE", tag: 0x00081030 });
   file.dataset.set("SpecificCharacterSet", "ISO_IR 192");
   const { dataset } = reread(file);
-  expect([dataset.string("PatientName"), dataset.string("StudyDescription")]).toEqual(["Müller", "흉부"]);
+  expect([dataset.string("PatientName"), dataset.string("StudyDescription")]).toEqual([
+    "Müller",
+    "흉부",
+  ]);
 });
 
 test("an element moved from another file keeps its meaning", () => {

@@ -21,7 +21,9 @@ import {
 const tail = (bytes, expected) => Buffer.from(bytes.subarray(-expected.length));
 
 test("create needs both UIDs", () => {
-  expect(failure(() => DicomFile.create(instance({ SOPClassUID: null }))).message).toContain("SOPClassUID");
+  expect(failure(() => DicomFile.create(instance({ SOPClassUID: null }))).message).toContain(
+    "SOPClassUID",
+  );
   expect(failure(() => DicomFile.create(instance({ SOPInstanceUID: "" }))).message).toContain(
     "SOPInstanceUID",
   );
@@ -68,7 +70,10 @@ test.each(NATIVE)("values too long for a 16-bit length survive %s", (syntax) => 
     DicomFile.create(instance({ ContourData: many, SelectorUSValue: many })),
     syntax,
   );
-  expect([dataset.numbers("ContourData"), dataset.numbers("SelectorUSValue")]).toEqual([many, many]);
+  expect([dataset.numbers("ContourData"), dataset.numbers("SelectorUSValue")]).toEqual([
+    many,
+    many,
+  ]);
 });
 
 test("untouched values keep their bytes, right or wrong", () => {
@@ -110,7 +115,7 @@ test("what would be misread, or cannot be produced, is refused", () => {
 test("a sequence that holds itself is refused", () => {
   const loop = new Dataset();
   loop.set("ContentSequence", [loop]);
-  expect(failure(() => DicomFile.create(instance({ ContentSequence: [loop] })).toBytes()).code).toBe(
-    "LIMIT_EXCEEDED",
-  );
+  expect(
+    failure(() => DicomFile.create(instance({ ContentSequence: [loop] })).toBytes()).code,
+  ).toBe("LIMIT_EXCEEDED");
 });

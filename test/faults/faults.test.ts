@@ -10,7 +10,13 @@ import { barsOf } from "../support/history.ts";
 import { HOSTILE_BODIES } from "../support/hostile.ts";
 import { testCodes } from "../support/kis/stand-in.ts";
 import { startKrx } from "../support/pipelines.ts";
-import { freePort, startCli, startRedis, startServer, temporaryFolder } from "../support/process.ts";
+import {
+  freePort,
+  startCli,
+  startRedis,
+  startServer,
+  temporaryFolder,
+} from "../support/process.ts";
 import { startDatabaseProxy, startProxy } from "../support/proxy.ts";
 import { describeWith } from "../support/requirements.ts";
 import { INGESTED_DAYS, Load } from "./load.ts";
@@ -105,8 +111,9 @@ describeWith("redis", "under load", () => {
           answers++ < 2
             ? { body: answers === 1 ? "\0<html>" : { rt_cd: "0", output: { stck_prpr: "NaN" } } }
             : undefined;
-        for (const garbage of ["", "{", "0|H0STCNT0|999|100000^^", "|||", Buffer.from([0xff, 0])])
+        for (const garbage of ["", "{", "0|H0STCNT0|999|100000^^", "|||", Buffer.from([0xff, 0])]) {
           kis.socket.send(garbage);
+        }
         await expect.poll(() => answers, PATIENCE).toBeGreaterThan(2);
       },
       "the connections to PostgreSQL and Redis go silent": async () => {
@@ -114,13 +121,20 @@ describeWith("redis", "under load", () => {
         const cache = await startProxy({ host: "127.0.0.1", port: redis.port });
         server.child.kill();
         await server.exited;
-        const proxied = { DATABASE_URL: database.url, REDIS_URL: `redis://127.0.0.1:${cache.port}` };
-        server = await startServer(["--port", port], { env: { ...env, ...proxied, WORKER: "off" } });
+        const proxied = {
+          DATABASE_URL: database.url,
+          REDIS_URL: `redis://127.0.0.1:${cache.port}`,
+        };
+        server = await startServer(["--port", port], {
+          env: { ...env, ...proxied, WORKER: "off" },
+        });
         const { images } = load.progress;
         await expect.poll(() => load.progress.images, PATIENCE).toBeGreaterThan(images);
         database.silence();
         cache.silence();
-        await expect.poll(() => server.output.stdout, PATIENCE).toContain("PostgreSQL stopped answering");
+        await expect
+          .poll(() => server.output.stdout, PATIENCE)
+          .toContain("PostgreSQL stopped answering");
       },
     };
     for (const [name, fault] of Object.entries(faults)) {
@@ -133,7 +147,9 @@ describeWith("redis", "under load", () => {
     await load.stop();
 
     const select = (text, values?) => runSql(databaseUrl, text, values);
-    await expect.poll(() => select("select id from runs where status = 'RUNNING'"), PATIENCE).toEqual([]);
+    await expect
+      .poll(() => select("select id from runs where status = 'RUNNING'"), PATIENCE)
+      .toEqual([]);
     const ingested = await select(
       `select status, (select count(*)::int from daily_bars where date = runs.date) as bars,
          (select count(*)::int from runs child where parent_id = runs.id and status = 'SUCCEEDED') as triggered
@@ -153,10 +169,11 @@ describeWith("redis", "under load", () => {
         "select (select count(*) from daily_metrics) - (select sum(stocks) from metric_days) as off",
       ),
     ).toEqual([{ off: "0" }]);
-    for (const uid of load.imageUids)
-      expect(await bytesOf(get(server, pathOf(uid), "application/dicom; transfer-syntax=*"))).toEqual(
-        image(uid),
-      );
+    for (const uid of load.imageUids) {
+      expect(
+        await bytesOf(get(server, pathOf(uid), "application/dicom; transfer-syntax=*")),
+      ).toEqual(image(uid));
+    }
     expect(load.quotes.filter(({ price }) => price !== 10_100)).toEqual([]);
 
     // Trades come in order, none twice, and every jump follows a reported gap.
@@ -164,12 +181,19 @@ describeWith("redis", "under load", () => {
     expect(
       tape.filter(
         (entry, index) =>
-          entry !== "gap" && index > 0 && tape[index - 1] !== "gap" && entry !== tape[index - 1] + 1,
+          entry !== "gap" &&
+          index > 0 &&
+          tape[index - 1] !== "gap" &&
+          entry !== tape[index - 1] + 1,
       ),
     ).toEqual([]);
     const volumes = tape.filter((entry) => entry !== "gap");
     expect(volumes).toEqual([...new Set(volumes)].sort((a, b) => a - b));
-    expect([server.child.exitCode, worker.child.exitCode, kis.tokenRequests]).toEqual([null, null, 2]);
+    expect([server.child.exitCode, worker.child.exitCode, kis.tokenRequests]).toEqual([
+      null,
+      null,
+      2,
+    ]);
   });
 });
 
@@ -182,7 +206,10 @@ test("every limit of a request refuses, many at once, in a server with a 160 MB 
       Array.from({ length: 5 }, () => post(url, body, { connection: "keep-alive" })),
     );
     expect(answers.map((answer) => answer.body.errors[0])).toMatchObject(
-      Array(5).fill({ message: expect.stringContaining(message), extensions: { code: "LIMIT_EXCEEDED" } }),
+      Array(5).fill({
+        message: expect.stringContaining(message),
+        extensions: { code: "LIMIT_EXCEEDED" },
+      }),
     );
   }
   expect((await post(url, { query: "{ version }" })).status).toBe(200);

@@ -31,7 +31,8 @@ export class Load {
           kis.socket.send(tradeFrame([{ code: "100000", price: 10_100, volume: ++volume }])),
       ),
       this.#repeat(100, async () => {
-        const { quote } = (await post(url, { query: '{ quote(code: "100010") { price stale } }' })).body.data;
+        const { quote } = (await post(url, { query: '{ quote(code: "100010") { price stale } }' }))
+          .body.data;
         if (quote) this.quotes.push(quote);
       }),
       this.#repeat(2500, async (turn) => {

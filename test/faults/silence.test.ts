@@ -87,7 +87,9 @@ const CASES = {
       const [bytes] = await Promise.all([
         inTransaction(db, readSlowly, "read only"),
         db.$client.query(`select pg_sleep(${LONG_SECONDS})`),
-        inTransaction(db, (client) => pipeline(slowRows, client.query(copyFrom("copy notes from stdin")))),
+        inTransaction(db, (client) =>
+          pipeline(slowRows, client.query(copyFrom("copy notes from stdin"))),
+        ),
         inTransaction(db, (client) => copyOut(client, `select 1 from pg_sleep(${LONG_SECONDS})`)),
         ...[1, 2].map(() =>
           inTransaction(db, async (client) => {
@@ -106,7 +108,9 @@ const CASES = {
     const app = await startApp({ DATABASE_URL: proxy.url });
     await app.market.stocks.list.whenLoaded();
     const { secret } = await app.createKey("market:read");
-    const stream = app.connect(secret).subscribe('subscription { quotes(codes: ["SIM001"]) { price } }');
+    const stream = app
+      .connect(secret)
+      .subscribe('subscription { quotes(codes: ["SIM001"]) { price } }');
     await stream.count(1);
     return async () => {
       proxy.silence();
@@ -115,7 +119,9 @@ const CASES = {
       await expect.poll(() => stream.end, WITHIN_30_S).toBeDefined();
       expect(codesOf(await app.query("{ version }", {}, secret))).toEqual(["UNAUTHENTICATED"]);
       await expect.poll(() => readiness(app), WITHIN_30_S).toBe(200);
-      expect(app.logLines.join()).toMatch(/PostgreSQL stopped answering.*notifications arrive again/s);
+      expect(app.logLines.join()).toMatch(
+        /PostgreSQL stopped answering.*notifications arrive again/s,
+      );
     };
   },
 
@@ -125,7 +131,12 @@ const CASES = {
     let firings = 0;
     const define = (jobs) => {
       const run = () => ++attempts === 1 && proxy.silence();
-      jobs.addPipeline({ name: "test", subject: "market", queue: "test", tasks: { only: { run } } });
+      jobs.addPipeline({
+        name: "test",
+        subject: "market",
+        queue: "test",
+        tasks: { only: { run } },
+      });
       jobs.scheduler.add({ name: "often", timing: { everyMs: 1000 }, fire: async () => firings++ });
     };
     const jobs = await startJobs(define, {
@@ -136,7 +147,9 @@ const CASES = {
     return async () => {
       const { run } = await jobs.startRun("test", "2025-06-09");
       await expect.poll(() => attempts, WITHIN_30_S).toBe(2);
-      await expect.poll(async () => (await jobs.records.runs([run.id]))[0].status).toBe("SUCCEEDED");
+      await expect
+        .poll(async () => (await jobs.records.runs([run.id]))[0].status)
+        .toBe("SUCCEEDED");
       const before = firings;
       await expect.poll(() => firings).toBeGreaterThan(before);
     };
@@ -159,10 +172,15 @@ function deferred() {
   return { promise: new Promise((given) => (resolve = given)), resolve };
 }
 
-test("connections that go silent are told from those that are slow", { timeout: 120_000 }, async () => {
+test("connections that go silent are told from those that are slow", {
+  timeout: 120_000,
+}, async () => {
   const checks = [];
   for (const [name, setUp] of Object.entries(CASES)) checks.push([name, await setUp()]);
-  const outcomes = checks.map(async ([name, check]) => [name, await check().catch((error) => error)]);
+  const outcomes = checks.map(async ([name, check]) => [
+    name,
+    await check().catch((error) => error),
+  ]);
   expect((await Promise.all(outcomes)).filter(([, error]) => error)).toEqual([]);
 });
 

@@ -10,14 +10,20 @@ describeWith("redis", "connections to Redis that go silent", () => {
   test("hold up no query, and the server with the KIS socket hears the others again", async () => {
     const [kis, redis] = [await startKis({ stocks: testCodes(2) }), await startRedis()];
     const proxy = await startProxy({ host: "127.0.0.1", port: redis.port });
-    const environment = { ...kis.environment, REDIS_URL: `redis://127.0.0.1:${proxy.port}`, WORKER: "off" };
+    const environment = {
+      ...kis.environment,
+      REDIS_URL: `redis://127.0.0.1:${proxy.port}`,
+      WORKER: "off",
+    };
     const leader = await startApp(environment);
     const follower = await startApp({ ...environment, DATABASE_URL: leader.DATABASE_URL });
     await leader.market.stocks.list.whenLoaded();
 
     proxy.silence();
     expect(await follower.ask('{ quote(code: "100010") { price } }')).toEqual({ price: 10_100 });
-    const trades = follower.connect().subscribe('subscription { trades(codes: ["100000"]) { price } }');
+    const trades = follower
+      .connect()
+      .subscribe('subscription { trades(codes: ["100000"]) { price } }');
     await expect
       .poll(() => follower.market.live.slots.isLive("trades", "100000"), { timeout: 30_000 })
       .toBe(true);

@@ -6,7 +6,9 @@ import { packagePath } from "../../src/platform/package.ts";
 import { runCli } from "../support/process.ts";
 
 test("the committed SDL is what `tickscan schema` prints", async () => {
-  expect((await runCli(["schema"])).stdout).toBe(readFileSync(packagePath("schema/schema.graphql"), "utf8"));
+  expect((await runCli(["schema"])).stdout).toBe(
+    readFileSync(packagePath("schema/schema.graphql"), "utf8"),
+  );
 });
 
 test("every type, field, argument and enum value is described", async () => {

@@ -9,8 +9,16 @@ import { image, pathOf, stow, web } from "./support.ts";
 
 const bearer = ({ secret }) => ({ authorization: `Bearer ${secret}` });
 const INSTANCE = pathOf("1.1.1.1");
-const READS = ["/studies", "/series", "/instances", "/studies/1.1", "/studies/1.1/thumbnail"].concat(
-  ["", "/metadata", "/rendered", "/frames/1", "/bulk/7FE00010", "/file"].map((rest) => INSTANCE + rest),
+const READS = [
+  "/studies",
+  "/series",
+  "/instances",
+  "/studies/1.1",
+  "/studies/1.1/thumbnail",
+].concat(
+  ["", "/metadata", "/rendered", "/frames/1", "/bulk/7FE00010", "/file"].map(
+    (rest) => INSTANCE + rest,
+  ),
 );
 
 test("every route and root field needs its imaging scope", async () => {
@@ -47,8 +55,12 @@ test("every route and root field needs its imaging scope", async () => {
     [writer, 'mutation { studyDelete(uid: "1.1") { __typename } }'],
     [writer, "{ imagingAudit { totalCount } }"],
   ];
-  for (const [key, query] of refused)
-    expect([query, codesOf(await app.query(query, {}, key.secret))]).toEqual([query, ["FORBIDDEN"]]);
+  for (const [key, query] of refused) {
+    expect([query, codesOf(await app.query(query, {}, key.secret))]).toEqual([
+      query,
+      ["FORBIDDEN"],
+    ]);
+  }
   const inbox = app.connect(market.secret).subscribe("subscription { instanceArrived { uid } }");
   expect(JSON.stringify([await inbox.ended(), inbox.errors])).toContain("FORBIDDEN");
 });
@@ -66,7 +78,9 @@ test("the audit says who stored, read, changed and deleted what, and outlives it
   const { data } = await ask(
     '{ imagingAudit(filter: { uid: "1.1" }) { nodes { keyName channel action level uids } } }',
   );
-  expect(data.imagingAudit.nodes.toReversed().map((record) => Object.values(record).join(" "))).toEqual([
+  expect(
+    data.imagingAudit.nodes.toReversed().map((record) => Object.values(record).join(" ")),
+  ).toEqual([
     "test DICOMWEB STORE INSTANCE 1.1.1.1",
     "test DICOMWEB READ INSTANCE 1.1.1.1",
     "test GRAPHQL READ STUDY 1.1",
@@ -82,7 +96,9 @@ test("with MODULES=market there is no imaging type, route, job or folder", async
   const server = await startServer([], {
     env: { MODULES: "market", DATA_DIR, DATABASE_URL: await createDatabase() },
   });
-  const { body } = await post(server.url, { query: "{ __schema { types { name } } pipelines { name } }" });
+  const { body } = await post(server.url, {
+    query: "{ __schema { types { name } } pipelines { name } }",
+  });
   expect(JSON.stringify(body.data)).toMatch(/Stock.*daily_price/);
   expect(JSON.stringify(body.data)).not.toMatch(/Study|Dicom|imaging/i);
   expect((await fetch(web(server, "/studies"))).status).toBe(404);
@@ -108,26 +124,33 @@ test("no patient detail reaches a log, at any level, by any route or mistake", a
     [["Quixote.dcm", file]],
     headers,
   );
-  for (const sent of [headers, {}])
-    for (const search of ["PatientName=Quixote*", "PatientID=MANCHA1605&StudyDate=Quixote"])
+  for (const sent of [headers, {}]) {
+    for (const search of ["PatientName=Quixote*", "PatientID=MANCHA1605&StudyDate=Quixote"]) {
       await fetch(web(app, `/studies?${search}`), { headers: sent });
+    }
+  }
   for (const query of [
     '{ studies(filter: { patientName: "Quixote" }) { nodes { patient { name patientId } } } }',
     '{ studies(filter: { from: "Quixote" }) { totalCount } }',
     '{ studies(filter: { patientName: "Quixote }) }',
     'mutation { studyDelete(uid: "1.1") { userErrors { message } } }',
-  ])
+  ]) {
     await app.query(query, undefined, secret);
+  }
   expect(app.logLines.join()).toContain("studyDelete");
   expect(app.logLines.join()).not.toMatch(/Quixote|Alonso|MANCHA/i);
 });
 
 test("imaging:read may upload a file to inspect it, but not to store it", async () => {
   const app = await startApp();
-  const [market, reader] = [await app.createKey("market:read"), await app.createKey("imaging:read")];
+  const [market, reader] = [
+    await app.createKey("market:read"),
+    await app.createKey("imaging:read"),
+  ];
   const inspect = async (key) => {
     const body = new FormData();
-    const query = "mutation ($file: Upload!) { dicomInspect(file: $file) { file { sopInstanceUid } } }";
+    const query =
+      "mutation ($file: Upload!) { dicomInspect(file: $file) { file { sopInstanceUid } } }";
     body.set("operations", JSON.stringify({ query, variables: { file: null } }));
     body.set("map", '{"0":["variables.file"]}');
     body.set("0", new Blob([image()]), "file");

@@ -146,7 +146,9 @@ test("QIDO-RS matches, pages, and refuses what it cannot match", async () => {
     "00080061": { Value: ["CT", "MR"] },
     "00201208": { Value: [2] },
   });
-  const [instance] = await (await get(app, "/studies/1.1/instances?includefield=SliceThickness")).json();
+  const [instance] = await (
+    await get(app, "/studies/1.1/instances?includefield=SliceThickness")
+  ).json();
   expect(first(instance, "00180050")).toBe(2);
   expect((await get(app, "/studies", "application/dicom+xml")).status).toBe(406);
 });
@@ -164,12 +166,16 @@ test("WADO-RS negotiates syntaxes, frames, bulk data and pictures", async () => 
   const app = await startWith([file]);
   const path = pathOf("1.1.1.1");
 
-  expect((await partsOf(get(app, "/studies/1.1", `${DICOM_PARTS}; transfer-syntax=*`)))[0].content).toEqual(
-    file,
-  );
+  expect(
+    (await partsOf(get(app, "/studies/1.1", `${DICOM_PARTS}; transfer-syntax=*`)))[0].content,
+  ).toEqual(file);
   const [standard] = await partsOf(get(app, path, DICOM_PARTS));
-  expect(standard.type).toBe(`application/dicom; transfer-syntax=${TransferSyntax.ExplicitLittleEndian}`);
-  expect(DicomFile.fromBytes(standard.content).transferSyntax).toBe(TransferSyntax.ExplicitLittleEndian);
+  expect(standard.type).toBe(
+    `application/dicom; transfer-syntax=${TransferSyntax.ExplicitLittleEndian}`,
+  );
+  expect(DicomFile.fromBytes(standard.content).transferSyntax).toBe(
+    TransferSyntax.ExplicitLittleEndian,
+  );
   expect(await bytesOf(get(app, path, "application/dicom; transfer-syntax=*"))).toEqual(file);
 
   const frames = await partsOf(get(app, `${path}/frames/2,1`, OCTET_PARTS));
@@ -178,12 +184,13 @@ test("WADO-RS negotiates syntaxes, frames, bulk data and pictures", async () => 
     Buffer.from(pixels.buffer, 0, 8),
   ]);
   const [metadata] = await (await get(app, "/studies/1.1/metadata")).json();
-  expect((await partsOf(fetch(first(metadata, "00880200")["00282000"].BulkDataURI)))[0].content).toEqual(
-    table,
-  );
+  expect(
+    (await partsOf(fetch(first(metadata, "00880200")["00282000"].BulkDataURI)))[0].content,
+  ).toEqual(table);
 
   expect([
-    ...decode(await bytesOf(get(app, `${path}/frames/2/rendered`, "image/jpeg;q=0.5, image/png"))).data,
+    ...decode(await bytesOf(get(app, `${path}/frames/2/rendered`, "image/jpeg;q=0.5, image/png")))
+      .data,
   ]).toEqual([255, 170, 85, 0]);
   expect(jpeg.decode(await bytesOf(get(app, "/studies/1.1/thumbnail?viewport=1,1"))).width).toBe(1);
 
@@ -199,8 +206,9 @@ test("WADO-RS negotiates syntaxes, frames, bulk data and pictures", async () => 
     ["/studies/%00/metadata", "*/*", 404],
     ["/studies/%zz", "*/*", 400],
   ];
-  for (const [url, accept, status] of refusals)
+  for (const [url, accept, status] of refusals) {
     expect([url, (await get(app, url, accept)).status]).toEqual([url, status]);
+  }
 });
 
 describeWith("shared", "with real files", () => {
@@ -210,13 +218,17 @@ describeWith("shared", "with real files", () => {
     const files = treeFiles();
     await client.storeInstances({ datasets: files.map((file) => new Uint8Array(file).buffer) });
     expect(await countsOf(app)).toEqual([2, 6, 13, 31]);
-    expect([(await client.searchForSeries()).length, (await client.searchForInstances()).length]).toEqual([
-      13, 31,
-    ]);
+    expect([
+      (await client.searchForSeries()).length,
+      (await client.searchForInstances()).length,
+    ]).toEqual([13, 31]);
 
     const returned = [];
-    for (const study of await client.searchForStudies())
-      returned.push(...(await client.retrieveStudy({ studyInstanceUID: first(study, "0020000D") })));
+    for (const study of await client.searchForStudies()) {
+      returned.push(
+        ...(await client.retrieveStudy({ studyInstanceUID: first(study, "0020000D") })),
+      );
+    }
     expect(returned.map((bytes) => Buffer.from(bytes)).sort(Buffer.compare)).toEqual(
       files.toSorted(Buffer.compare),
     );
@@ -243,8 +255,13 @@ describeWith("shared", "with real files", () => {
     const bytes = readFileSync(sharedPath("dicom/corpus/files/MR_small_jp2klossless.dcm"));
     const native = DicomFile.fromBytes(readFileSync(sharedPath("dicom/corpus/files/MR_small.dcm")));
     const app = await startWith([bytes]);
-    const path = first((await (await get(app, "/instances")).json())[0], "00081190").replace(web(app), "");
-    expect(await partsOf(get(app, `${path}/frames/1`, 'multipart/related; type="image/jp2"'))).toEqual([
+    const path = first((await (await get(app, "/instances")).json())[0], "00081190").replace(
+      web(app),
+      "",
+    );
+    expect(
+      await partsOf(get(app, `${path}/frames/1`, 'multipart/related; type="image/jp2"')),
+    ).toEqual([
       {
         type: `image/jp2; transfer-syntax=${TransferSyntax.Jpeg2000Lossless}`,
         content: await DicomFile.fromBytes(bytes).readFrame(),

@@ -43,19 +43,29 @@ describeWith("smallDisk", "on a full disk", () => {
     disk.fill();
 
     const failed = { status: "FAILED", reason: expect.stringContaining(FULL) };
-    expect(await store(app, [image("1.3.1.1"), large("1.3.1.2", 1100)])).toMatchObject([failed, failed]);
+    expect(await store(app, [image("1.3.1.1"), large("1.3.1.2", 1100)])).toMatchObject([
+      failed,
+      failed,
+    ]);
     const stowed = await stow(app, [image("1.3.1.1")]);
     expect([stowed.status, await stowed.text()]).toEqual([507, expect.stringContaining(FULL)]);
-    for (const mutation of ["demoStudyCreate", 'instanceEdit(uid: "1.2.1.1", remove: ["Modality"])'])
+    for (const mutation of [
+      "demoStudyCreate",
+      'instanceEdit(uid: "1.2.1.1", remove: ["Modality"])',
+    ]) {
       expect(codesOf(await app.query(`mutation { ${mutation} { userErrors { code } } }`))).toEqual([
         "DISK_FULL",
       ]);
+    }
     const env = { DATABASE_URL: app.DATABASE_URL, DATA_DIR: app.DATA_DIR, IMAGE_DIR };
     await expectRefusal(["dicom", "import", saved("a.dcm", image("1.3.1.1"))], env, FULL);
     writeFileSync(join(IMAGE_INBOX, "a.dcm"), image("1.4.1.1"));
     await expect
       .poll(() =>
-        runSql(app.DATABASE_URL, "select distinct error->>'code' as code from jobs where error is not null"),
+        runSql(
+          app.DATABASE_URL,
+          "select distinct error->>'code' as code from jobs where error is not null",
+        ),
       )
       .toEqual([{ code: "DISK_FULL" }]);
 
@@ -77,12 +87,19 @@ describeWith("smallDisk", "on a full disk", () => {
     await runCli(["backup", backup], { env });
     disk.fill();
 
-    const mutation = "mutation ($files: [Upload!]!) { dicomStore(files: $files) { files { status } } }";
-    expect(codesOf(await upload(app.url, mutation, [["a", large("1.1.1.2")]]))).toEqual(["DISK_FULL"]);
+    const mutation =
+      "mutation ($files: [Upload!]!) { dicomStore(files: $files) { files { status } } }";
+    expect(codesOf(await upload(app.url, mutation, [["a", large("1.1.1.2")]]))).toEqual([
+      "DISK_FULL",
+    ]);
     await expectRefusal(["backup", join(disk.path, "backup")], env, FULL);
     const target = { DATABASE_URL: await createDatabase(), DATA_DIR: disk.path };
     await expectRefusal(["restore", backup], target, FULL);
-    await expectRefusal(["dicom", "convert", saved("a.dcm", image()), join(disk.path, "b.dcm")], {}, FULL);
+    await expectRefusal(
+      ["dicom", "convert", saved("a.dcm", image()), join(disk.path, "b.dcm")],
+      {},
+      FULL,
+    );
     expect(filesIn(disk.path)).toEqual([join(disk.path, "filler")]);
   });
 
@@ -107,7 +124,9 @@ describeWith("smallDisk", "on a full disk", () => {
     timeout: 120_000,
   }, async () => {
     const disk = await smallDisk(128);
-    const app = await startServer(["--data-dir", join(disk.path, "data")], { env: { WORKER: "off" } });
+    const app = await startServer(["--data-dir", join(disk.path, "data")], {
+      env: { WORKER: "off" },
+    });
     // Long UIDs, so that the audit soon needs new pages.
     const uids = Array.from({ length: 150 }, (_, index) =>
       `1.1.1.${index}.${BigInt(index + 2) ** 50n}`.slice(0, 64),
@@ -135,26 +154,36 @@ describeWith("smallDisk", "on a full disk", () => {
 test("PostgreSQL's own full disk is named by GraphQL, DICOMweb, jobs and commands", async () => {
   const app = await startApp({ RETRY_LIMIT: "0" });
   await store(app, [image()]);
-  const triggers = ["saved_screens", "imaging_audit", "imaging_instances", "api_keys", "daily_bars"].map(
-    (table) => `create trigger no_room before insert on ${table} execute function no_room()`,
-  );
+  const triggers = [
+    "saved_screens",
+    "imaging_audit",
+    "imaging_instances",
+    "api_keys",
+    "daily_bars",
+  ].map((table) => `create trigger no_room before insert on ${table} execute function no_room()`);
   await runSql(
     app.DATABASE_URL,
     `create function no_room() returns trigger language plpgsql as $$ begin raise disk_full; end $$; ${triggers.join(";")}`,
   );
   const named = { message: expect.stringContaining(DATABASE_FULL) };
 
-  const { errors } = await app.query('mutation { screenSave(name: "a", filter: {}) { screen { name } } }');
+  const { errors } = await app.query(
+    'mutation { screenSave(name: "a", filter: {}) { screen { name } } }',
+  );
   expect(errors).toMatchObject([{ ...named, extensions: { code: "DISK_FULL" } }]);
-  for (const response of [await get(app, "/studies"), await stow(app, [image("1.1.1.2")])])
+  for (const response of [await get(app, "/studies"), await stow(app, [image("1.1.1.2")])]) {
     expect([response.status, await response.text()]).toEqual([507, named.message]);
+  }
   expect(await runPipeline(app, "2026-01-05", "imaging_rebuild")).toMatchObject({
     ...named,
     tasks: [{ error: { code: "DISK_FULL" } }],
   });
   const prices = csvOf(barsOf("100000", "2025-01-02", [1000, 1010]));
-  const importing = "mutation ($files: [Upload!]!) { pricesImport(files: $files) { files { error } } }";
-  expect(JSON.stringify(await upload(app.url, importing, [["a.csv", prices]]))).toContain(DATABASE_FULL);
+  const importing =
+    "mutation ($files: [Upload!]!) { pricesImport(files: $files) { files { error } } }";
+  expect(JSON.stringify(await upload(app.url, importing, [["a.csv", prices]]))).toContain(
+    DATABASE_FULL,
+  );
   const env = { DATABASE_URL: app.DATABASE_URL, DATA_DIR: app.DATA_DIR };
   await expectRefusal(["key", "create"], env, DATABASE_FULL);
   await expectRefusal(["import", saved("a.csv", prices)], env, DATABASE_FULL);

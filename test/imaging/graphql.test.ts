@@ -54,7 +54,8 @@ test("studies are found by name, ID, date, modality, accession number and descri
     [{ description: "100% über" }, "1.3"],
     [{ patientId: "P*", modalities: ["CT"] }, "1.1"],
   ];
-  const QUERY = "query ($filter: StudyFilter) { studies(filter: $filter) { totalCount nodes { uid } } }";
+  const QUERY =
+    "query ($filter: StudyFilter) { studies(filter: $filter) { totalCount nodes { uid } } }";
   for (const [filter, expected] of cases) {
     const { nodes, totalCount } = await app.ask(QUERY, { filter });
     expect([filter, uidsOf(nodes).join(" "), totalCount]).toEqual([filter, expected, nodes.length]);
@@ -63,16 +64,25 @@ test("studies are found by name, ID, date, modality, accession number and descri
     { patientId: "a\0" },
     { patientName: "a".repeat(300) },
     { from: "2026-01-02", to: "2026-01-01" },
-  ])
+  ]) {
     expect(codesOf(await app.query(QUERY, { filter }))).toEqual(["BAD_USER_INPUT"]);
+  }
 });
 
 test("slices go by position when they are parallel and by number otherwise, on every page", async () => {
   const slice = (uid, InstanceNumber, z, orientation = [1, 0, 0, 0, 1, 0]) =>
-    image(uid, { InstanceNumber, ImagePositionPatient: [0, 0, z], ImageOrientationPatient: orientation });
+    image(uid, {
+      InstanceNumber,
+      ImagePositionPatient: [0, 0, z],
+      ImageOrientationPatient: orientation,
+    });
   const app = await startWith(
     ...[slice("1.1.1.1", 1, 10), slice("1.1.1.2", 2, -2.5), slice("1.1.1.3", 3, 9)],
-    ...[slice("1.1.2.1", 10, 0), slice("1.1.2.2", 9, 5), slice("1.1.2.3", 11, 1, [0, 1, 0, 0, 0, -1])],
+    ...[
+      slice("1.1.2.1", 10, 0),
+      slice("1.1.2.2", 9, 5),
+      slice("1.1.2.3", 11, 1, [0, 1, 0, 0, 0, -1]),
+    ],
     image("1.2.1.1", { PatientID: "P2" }),
   );
   const expected = ["1.1.1.2", "1.1.1.3", "1.1.1.1", "1.1.2.2", "1.1.2.1", "1.1.2.3"];
@@ -98,12 +108,16 @@ test("slices go by position when they are parallel and by number otherwise, on e
 });
 
 test("a nested query runs one statement for each level", async () => {
-  const app = await startWith(...Array.from({ length: 12 }, (_, n) => image(`1.${n % 4}.${n % 3}.${n}`)));
+  const app = await startWith(
+    ...Array.from({ length: 12 }, (_, n) => image(`1.${n % 4}.${n % 3}.${n}`)),
+  );
   const query = vi.spyOn(app.platform.db.$client, "query");
   const { nodes } = await app.ask(
     "{ studies(first: 1000) { nodes { patient { name } series { instances { uid } } } } }",
   );
-  expect(nodes.flatMap(({ series }) => series.flatMap(({ instances }) => instances))).toHaveLength(12);
+  expect(nodes.flatMap(({ series }) => series.flatMap(({ instances }) => instances))).toHaveLength(
+    12,
+  );
   expect(query.mock.calls.filter(([{ name }]) => name?.startsWith("imaging-read"))).toHaveLength(4);
 });
 
@@ -134,11 +148,13 @@ test("any attribute is read by keyword or tag, sequences included", async () => 
   });
   expect(instance.attributes.map(({ tag }) => tag)).toEqual(Object.keys(instance.dicomJson).sort());
   expect(
-    (await follow(app, instance.pixels.bulkDataUrl)).includes(Buffer.from(ATTRIBUTES.PixelData.buffer)),
+    (await follow(app, instance.pixels.bulkDataUrl)).includes(
+      Buffer.from(ATTRIBUTES.PixelData.buffer),
+    ),
   ).toBe(true);
-  expect(codesOf(await app.query('{ instance(uid: "1.1.1.1") { attribute(key: "Nmae") { vr } } }'))).toEqual([
-    "BAD_USER_INPUT",
-  ]);
+  expect(
+    codesOf(await app.query('{ instance(uid: "1.1.1.1") { attribute(key: "Nmae") { vr } } }')),
+  ).toEqual(["BAD_USER_INPUT"]);
 });
 
 test("a viewer gets a default window, and pictures in the window that it asks for", async () => {
@@ -164,7 +180,10 @@ test("a file is inspected without being stored, and an instance is made from DIC
     body.set("0", new Blob([content]), "file");
     return (await (await fetch(app.url, { method: "POST", body })).json()).data.dicomInspect;
   };
-  expect((await inspect(image())).file).toEqual({ obstacle: null, dataset: { attribute: { string: "P1" } } });
+  expect((await inspect(image())).file).toEqual({
+    obstacle: null,
+    dataset: { attribute: { string: "P1" } },
+  });
   expect((await inspect("no")).userErrors).toEqual([{ code: "INVALID" }]);
   expect(await countsOf(app)).toEqual([0, 0, 0, 0]);
 
@@ -175,7 +194,9 @@ test("a file is inspected without being stored, and an instance is made from DIC
     uid: expect.stringMatching(/^2\.25\./),
     rows: 2,
   });
-  expect((await app.ask(CREATE, { json: { nonsense: 1 } })).userErrors).toEqual([{ code: "INVALID" }]);
+  expect((await app.ask(CREATE, { json: { nonsense: 1 } })).userErrors).toEqual([
+    { code: "INVALID" },
+  ]);
 });
 
 test("edits and conversions make new instances, and equal edits stay together", async () => {
@@ -188,14 +209,19 @@ test("edits and conversions make new instances, and equal edits stay together", 
   const second = (await change("instanceEdit", `uid: "1.1.1.2", ${renaming}`)).instance;
   expect(second.series).toEqual(first.series);
   expect(first.series.study.patient.name).toBe("홍^길동");
-  expect(DicomFile.fromBytes(await follow(app, first.downloadUrl)).dataset.has("Modality")).toBe(false);
+  expect(DicomFile.fromBytes(await follow(app, first.downloadUrl)).dataset.has("Modality")).toBe(
+    false,
+  );
   const commented = await change(
     "instanceEdit",
     'uid: "1.1.1.1", set: [{ key: "ImageComments", value: "Seen" }]',
   );
   expect(commented.instance.series.uid).toBe("1.1.1");
 
-  const { instance } = await change("instanceConvert", 'uid: "1.1.1.1", transferSyntax: EXPLICIT_BIG_ENDIAN');
+  const { instance } = await change(
+    "instanceConvert",
+    'uid: "1.1.1.1", transferSyntax: EXPLICIT_BIG_ENDIAN',
+  );
   const converted = DicomFile.fromBytes(await follow(app, instance.downloadUrl));
   expect([converted.transferSyntax, (await converted.decodeFrame()).data]).toEqual([
     TransferSyntax.ExplicitBigEndian,
@@ -224,7 +250,9 @@ test("subscribers hear of what any server stores, once", async () => {
     DATABASE_URL: app.DATABASE_URL,
     DATA_DIR: app.DATA_DIR,
   });
-  const inbox = app.connect().subscribe("subscription { instanceArrived { uid studyUid replaced } }");
+  const inbox = app
+    .connect()
+    .subscribe("subscription { instanceArrived { uid studyUid replaced } }");
   await expect.poll(() => app.fanout.subscriberCount).toBe(1);
   await stow(other, [image(), image()]);
   await inbox.count(1);

@@ -1,5 +1,13 @@
 import { createHash } from "node:crypto";
-import { appendFileSync, cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  cpSync,
+  mkdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { request } from "node:http";
 import { join, relative } from "node:path";
 import pg from "pg";
@@ -91,13 +99,19 @@ test("a rebuild mends wrong rows, and fills an empty database from the store", a
 
   const fresh = await startApp({ MODULES: "imaging", DATA_DIR: app.DATA_DIR });
   expect((await runPipeline(fresh, "imaging_verify")).log).toContain("not in the index");
-  expect((await runPipeline(fresh, "imaging_rebuild")).log).toContain("Recovered from the store: 3");
+  expect((await runPipeline(fresh, "imaging_rebuild")).log).toContain(
+    "Recovered from the store: 3",
+  );
   expect(await everything(fresh)).toEqual(await everything(app));
 });
 
 async function startInbox() {
   const inbox = temporaryFolder();
-  const app = await startApp({ MODULES: "imaging", IMAGE_INBOX: inbox, IMAGE_INBOX_QUIET_SECONDS: "1" });
+  const app = await startApp({
+    MODULES: "imaging",
+    IMAGE_INBOX: inbox,
+    IMAGE_INBOX_QUIET_SECONDS: "1",
+  });
   return {
     app,
     inbox,
@@ -139,8 +153,12 @@ test("the inbox waits until a file is complete, and sets aside what it cannot st
 });
 
 test("an inbox that would swallow the store is refused", () => {
-  expect(() => readImagingSettings({ IMAGE_INBOX: "/data" }, "/data/tickscan")).toThrow("must not overlap");
-  expect(readImagingSettings({ IMAGE_INBOX: "/data/inbox" }, "/data").IMAGE_DIR).toBe("/data/images");
+  expect(() => readImagingSettings({ IMAGE_INBOX: "/data" }, "/data/tickscan")).toThrow(
+    "must not overlap",
+  );
+  expect(readImagingSettings({ IMAGE_INBOX: "/data/inbox" }, "/data").IMAGE_DIR).toBe(
+    "/data/images",
+  );
 });
 
 describeWith("shared", "the tree", () => {
@@ -152,7 +170,11 @@ describeWith("shared", "the tree", () => {
   });
 
   test("goes in by upload and comes back byte for byte after a kill, which leaves no debris", async () => {
-    const env = { MODULES: "imaging", DATA_DIR: temporaryFolder(), DATABASE_URL: await createDatabase() };
+    const env = {
+      MODULES: "imaging",
+      DATA_DIR: temporaryFolder(),
+      DATABASE_URL: await createDatabase(),
+    };
     const server = await startServer([], { env });
     await store(server, treeFiles());
 

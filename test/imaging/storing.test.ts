@@ -4,7 +4,17 @@ import { expect, test } from "vitest";
 import { TransferSyntax } from "../../src/dicom/index.ts";
 import { startApp } from "../support/app.ts";
 import { runSql } from "../support/database.ts";
-import { bytesOf, countsOf, get, image, pathOf, statusesOf, store, storedFiles, stow } from "./support.ts";
+import {
+  bytesOf,
+  countsOf,
+  get,
+  image,
+  pathOf,
+  statusesOf,
+  store,
+  storedFiles,
+  stow,
+} from "./support.ts";
 
 const start = (environment = {}) => startApp({ MODULES: "imaging", ...environment });
 
@@ -85,8 +95,11 @@ test("people who share a Patient ID, or have none, are kept apart and reported",
   ]);
   expect(await countsOf(app)).toEqual([4, 5, 5, 5]);
   expect(
-    (await app.ask('{ patients(filter: { patientId: "P1" }) { nodes { studyCount sharesPatientId } } }'))
-      .nodes,
+    (
+      await app.ask(
+        '{ patients(filter: { patientId: "P1" }) { nodes { studyCount sharesPatientId } } }',
+      )
+    ).nodes,
   ).toEqual([
     { studyCount: 1, sharesPatientId: true },
     { studyCount: 2, sharesPatientId: true },
@@ -108,7 +121,9 @@ test("a value that cannot be indexed is left out with a warning, and the file is
 test("two servers that get the same files at once store each one once", async () => {
   const first = await start();
   const second = await start({ DATABASE_URL: first.DATABASE_URL, DATA_DIR: first.DATA_DIR });
-  const files = Array.from({ length: 30 }, (_, index) => image(`1.${index % 3}.${index % 2}.${index}`));
+  const files = Array.from({ length: 30 }, (_, index) =>
+    image(`1.${index % 3}.${index % 2}.${index}`),
+  );
   const results = await Promise.all([store(first, files), store(second, files.toReversed())]);
   expect(statusesOf(results.flat()).sort()).toEqual([
     ...Array(30).fill("DUPLICATE"),
@@ -121,7 +136,9 @@ test("two servers that get the same files at once store each one once", async ()
 test("a commit that fails is not acknowledged, leaves no file, and logs no patient", async () => {
   const app = await start();
   await runSql(app.DATABASE_URL, "alter table imaging_audit add check (action <> 'STORE')");
-  expect((await stow(app, [image("1.1.1.1", {}, TransferSyntax.ImplicitLittleEndian)])).status).toBe(503);
+  expect(
+    (await stow(app, [image("1.1.1.1", {}, TransferSyntax.ImplicitLittleEndian)])).status,
+  ).toBe(503);
   expect(await countsOf(app)).toEqual([0, 0, 0, 0]);
   expect(storedFiles(app)).toEqual([]);
   expect(app.logLines.join()).toContain("could not be stored");
@@ -138,11 +155,18 @@ test("a row that the database refuses does not fail the files that share its com
 
 test("deleting frees the files, and the levels that become empty", async () => {
   const app = await start();
-  await store(app, [image(), image("1.1.1.2"), image("1.1.2.1", { Modality: "MR" }), image("1.2.1.1")]);
+  await store(app, [
+    image(),
+    image("1.1.1.2"),
+    image("1.1.2.1", { Modality: "MR" }),
+    image("1.2.1.1"),
+  ]);
   const remove = (level, uid) =>
     app.ask(`mutation { ${level}Delete(uid: "${uid}") { deletedInstances userErrors { code } } }`);
   expect((await remove("instance", "1.1.2.1")).deletedInstances).toBe(1);
-  expect(await app.ask('{ study(uid: "1.1") { modalities seriesCount instanceCount bytes } }')).toEqual({
+  expect(
+    await app.ask('{ study(uid: "1.1") { modalities seriesCount instanceCount bytes } }'),
+  ).toEqual({
     modalities: ["CT"],
     seriesCount: 1,
     instanceCount: 2,

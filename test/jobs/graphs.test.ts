@@ -13,7 +13,9 @@ async function start(tasks, more = {}, options = {}) {
     { environment },
   );
   const statuses = async (id) =>
-    Object.fromEntries((await jobs.records.tasks([id]))[0].map(({ name, status }) => [name, status]));
+    Object.fromEntries(
+      (await jobs.records.tasks([id]))[0].map(({ name, status }) => [name, status]),
+    );
   const ended = async (id) => {
     await expect.poll(async () => (await jobs.records.runs([id]))[0].status).not.toBe("RUNNING");
     return (await jobs.records.runs([id]))[0].status;
@@ -27,7 +29,9 @@ async function start(tasks, more = {}, options = {}) {
 
 test("a cycle is spelt out, and an unknown task named", () => {
   const graph = (tasks) => () => orderTasks({ name: "p", tasks });
-  expect(graph({ a: { after: ["c"] }, b: { after: ["a"] }, c: { after: ["b"] } })).toThrow("a → c → b → a");
+  expect(graph({ a: { after: ["c"] }, b: { after: ["a"] }, c: { after: ["b"] } })).toThrow(
+    "a → c → b → a",
+  );
   expect(graph({ a: { after: ["z"] } })).toThrow("z, which is no task");
 });
 
@@ -35,7 +39,13 @@ test("independent tasks run in parallel up to the cap, and one that joins them w
   const releases = [];
   const branch = { after: ["top"], run: () => new Promise((resolve) => releases.push(resolve)) };
   const jobs = await start(
-    { top: { run() {} }, a: branch, b: branch, c: branch, bottom: { after: ["a", "b", "c"], run() {} } },
+    {
+      top: { run() {} },
+      a: branch,
+      b: branch,
+      c: branch,
+      bottom: { after: ["a", "b", "c"], run() {} },
+    },
     { concurrency: 2 },
   );
   const id = await jobs.begin();
@@ -77,7 +87,9 @@ test("a failure marks what depends on it, and a retry goes on from there without
   broken = false;
   await jobs.steerRun("retry", id);
   expect(await jobs.ended(id)).toBe("SUCCEEDED");
-  expect((await jobs.db.$client.query("select day::text from counted")).rows).toEqual([{ day: DAY }]);
+  expect((await jobs.db.$client.query("select day::text from counted")).rows).toEqual([
+    { day: DAY },
+  ]);
 });
 
 test("cancelling stops the running task and those after it, and pruning then removes every trace", async () => {
@@ -95,16 +107,18 @@ test("cancelling stops the running task and those after it, and pruning then rem
   const counts = ["runs", "run_tasks", "jobs", "job_attempts", "job_logs"].map(
     (table) => `(select count(*) from ${table})`,
   );
-  expect((await jobs.db.$client.query(`select (${counts.join(" + ")})::int as rows`)).rows).toEqual([
-    { rows: 0 },
-  ]);
+  expect((await jobs.db.$client.query(`select (${counts.join(" + ")})::int as rows`)).rows).toEqual(
+    [{ rows: 0 }],
+  );
 });
 
 test("a backfill runs its days in order, stops at a failure, and resumes there", async () => {
   const days = [];
   let failOn = "2025-06-11";
   const run = ({ date, lastDate }) =>
-    date === failOn ? new JobFailure("BROKEN", "broken") : days.push(`${date.slice(8)}/${lastDate.slice(8)}`);
+    date === failOn
+      ? new JobFailure("BROKEN", "broken")
+      : days.push(`${date.slice(8)}/${lastDate.slice(8)}`);
   const jobs = await start(
     { only: { run } },
     { skipReason: (date) => (["2025-06-10", "2025-06-13"].includes(date) ? "closed" : undefined) },
@@ -135,8 +149,9 @@ test("the last failure is recorded, mailed and posted once, though the first tri
     to: ["ops@example.com"],
     headers: expect.not.stringContaining("Bcc"),
   });
-  for (const part of ["Pipeline: test", "Task: fetch", DAY, "끊김", url])
+  for (const part of ["Pipeline: test", "Task: fetch", DAY, "끊김", url]) {
     expect(recipients.mails[0].body).toContain(part);
+  }
   expect(recipients.posts[0]).toMatchObject({
     pipeline: "test",
     task: "fetch",

@@ -12,7 +12,8 @@ async function start(definition, options?) {
   const record = async (id) => (await jobs.records.jobs([id]))[0];
   return Object.assign(jobs, {
     record,
-    enqueue: (payload?, more?) => transact(jobs.db, (tx) => jobs.queue.enqueue(tx, job, payload, more)),
+    enqueue: (payload?, more?) =>
+      transact(jobs.db, (tx) => jobs.queue.enqueue(tx, job, payload, more)),
     ended: async (id) => {
       await expect.poll(async () => (await record(id)).finishedAt).not.toBeNull();
       return record(id);
@@ -40,13 +41,26 @@ test.each([
   ["a throw", () => JSON.parse("{"), "UNEXPECTED"],
   ["a returned failure", () => new JobFailure("NO_LUCK", "none\0"), "NO_LUCK"],
   ["a timeout that the job ignores", () => new Promise(() => {}), "TIMEOUT"],
-  ["a failure at commit", ({ atCommit }) => atCommit((tx) => tx.$client.query("select 1 / 0")), "UNEXPECTED"],
+  [
+    "a failure at commit",
+    ({ atCommit }) => atCommit((tx) => tx.$client.query("select 1 / 0")),
+    "UNEXPECTED",
+  ],
 ])("%s ends as a recorded error, after the retries", async (_, run, code) => {
   const errors = [];
   const retry = { limit: 2, delayMs: 0, maxDelayMs: 0 };
-  const jobs = await start({ run, timeoutMs: 100, retry, onError: async (_, error) => errors.push(error) });
+  const jobs = await start({
+    run,
+    timeoutMs: 100,
+    retry,
+    onError: async (_, error) => errors.push(error),
+  });
   const error = { code, message: expect.any(String), retryable: true };
-  expect(await jobs.ended(await jobs.enqueue())).toMatchObject({ status: "FAILED", attempts: 3, error });
+  expect(await jobs.ended(await jobs.enqueue())).toMatchObject({
+    status: "FAILED",
+    attempts: 3,
+    error,
+  });
   expect(errors).toEqual([error]);
 });
 
@@ -76,7 +90,10 @@ test("a higher priority goes first, and a delayed job waits", async () => {
   await idle.enqueue("later", { delayMs: 3_600_000, priority: 9 });
   const low = await idle.enqueue("low");
   await idle.enqueue("high", { priority: 5 });
-  await start(definition, { DATABASE_URL: idle.DATABASE_URL, environment: { WORKER_CONCURRENCY: "1" } });
+  await start(definition, {
+    DATABASE_URL: idle.DATABASE_URL,
+    environment: { WORKER_CONCURRENCY: "1" },
+  });
   await idle.ended(low);
   expect(order).toEqual(["high", "low"]);
 });
@@ -115,7 +132,8 @@ test("two workers share the jobs and run none twice", async () => {
   const first = await start(worker("first"));
   await start(worker("second"), { DATABASE_URL: first.DATABASE_URL });
   const numbers = Array.from({ length: 20 }, (_, number) => number);
-  for (const id of await Promise.all(numbers.map((number) => first.enqueue(number))))
+  for (const id of await Promise.all(numbers.map((number) => first.enqueue(number)))) {
     expect((await first.ended(id)).status).toBe("SUCCEEDED");
+  }
   expect(runs.map(({ payload }) => payload).sort((a, b) => a - b)).toEqual(numbers);
 });

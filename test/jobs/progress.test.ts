@@ -8,7 +8,9 @@ test("every subscriber to a finished run gets its result before the end", async 
   const client = connect(server.url);
   const streams = [];
   while (streams.length < 200) {
-    streams.push(client.subscribe(`subscription { runProgress(id: "${id}") { status tasks { status } } }`));
+    streams.push(
+      client.subscribe(`subscription { runProgress(id: "${id}") { status tasks { status } } }`),
+    );
     // Each joins at another moment of its group's short life.
     await new Promise(setImmediate);
   }

@@ -28,15 +28,19 @@ test("cron runs in Seoul time, in one process, and makes up each missed turn onc
   });
   expect(await at("2026-03-09 17:59")).toEqual([]);
   expect(await at("2026-03-09 18:00")).toEqual([seoul("2026-03-09 18:00")]);
-  expect(await at("2026-03-13 09:00")).toEqual([seoul("2026-03-10 18:00"), seoul("2026-03-12 18:00")]);
+  expect(await at("2026-03-13 09:00")).toEqual([
+    seoul("2026-03-10 18:00"),
+    seoul("2026-03-12 18:00"),
+  ]);
   expect(await at("2026-03-13 09:01")).toEqual([]);
 });
 
 test("an interval fires once for all the turns it missed", async () => {
   const { at } = await start({ timing: { everyMs: 60_000 } });
-  expect([(await at("2026-03-09 13:00:30")).length, (await at("2026-03-09 13:00:59")).length]).toEqual([
-    1, 0,
-  ]);
+  expect([
+    (await at("2026-03-09 13:00:30")).length,
+    (await at("2026-03-09 13:00:59")).length,
+  ]).toEqual([1, 0]);
   expect(await at("2026-03-09 13:01")).toEqual([seoul("2026-03-09 13:01")]);
 });
 
@@ -77,8 +81,9 @@ test("a schedule that is stuck in another process holds up no other", async () =
   setSeoulClock("2026-03-09 12:00");
   const fired = [];
   const define = ({ scheduler }) => {
-    for (const name of ["stuck", "free"])
+    for (const name of ["stuck", "free"]) {
       scheduler.add({ name, timing: { everyMs: 60_000 }, fire: async () => fired.push(name) });
+    }
   };
   const { scheduler, db } = await startJobs(define, { schedule: true });
   await inTransaction(db, async (client) => {

@@ -22,11 +22,21 @@ test("an indicator has the value that the whole history gives, though only its w
   const app = await startApp();
   const bars = wanderingBars("100000", "2021-01-04", 900, [200, 700, 880]);
   await importRows(app, bars);
-  const stored = await runSql(app.DATABASE_URL, "select date::text, price, volume, restart from bar_links");
+  const stored = await runSql(
+    app.DATABASE_URL,
+    "select date::text, price, volume, restart from bar_links",
+  );
   expect(stored).toHaveLength(3);
   const links = bars.map(({ date }) => stored.find((link) => link.date === date) ?? PLAIN_LINK);
   const inputs = bars.map(({ date, high, low, close, volume }) => {
-    return { day: dayNumber(date), high: high || null, low: low || null, close, volume, tradedValue: null };
+    return {
+      day: dayNumber(date),
+      high: high || null,
+      low: low || null,
+      close,
+      volume,
+      tradedValue: null,
+    };
   });
   const cases = {
     "sma(period: 50)": sma(50),
@@ -87,7 +97,9 @@ test("the bars of many stocks are read in bounded batches, two at a time", async
   const { nodes } = await app.ask(
     "{ stocks(first: 30) { nodes { bars(last: 2000) { nodes { sma(period: 2) } } } } }",
   );
-  expect(nodes.map(({ bars }) => bars.nodes[1].sma)).toEqual(testCodes(30).map((_, index) => 101 + index));
+  expect(nodes.map(({ bars }) => bars.nodes[1].sma)).toEqual(
+    testCodes(30).map((_, index) => 101 + index),
+  );
   expect(spy.mock.calls.map(([codes]) => codes.length)).toEqual([6, 6, 6, 6, 6]);
   expect(most).toBe(2);
 });
@@ -102,7 +114,9 @@ test("a bar has its change, market cap and shares, raw or adjusted, by the day, 
     bars.map((bar, index) => ({ ...bar, 상장주식수: index < 3 ? 1000 : 5000 })),
   );
   const rows = async (args, code?) =>
-    (await nodesOf(app, args, "change changePercent marketCap listedShares", code)).map(Object.values);
+    (await nodesOf(app, args, "change changePercent marketCap listedShares", code)).map(
+      Object.values,
+    );
   const near = (value) => expect.closeTo(value, 9);
   expect(await rows("adjusted: false")).toEqual([
     [50, near(500 / 95), "1000000", "1000"],
@@ -138,7 +152,10 @@ test("an answer that spans a gap says so, and no other does", async () => {
   const warningsOf = async (args, fields = "close") =>
     (await app.query(barsQuery(args, fields))).extensions?.warnings;
   const gap = [
-    { code: "HISTORY_GAP", message: expect.stringContaining("2 trading days: 2025-06-11 to 2025-06-12.") },
+    {
+      code: "HISTORY_GAP",
+      message: expect.stringContaining("2 trading days: 2025-06-11 to 2025-06-12."),
+    },
   ];
   const { endCursor } = (
     await app.ask('{ stock(code: "100000") { bars(first: 5) { pageInfo { endCursor } } } }')
@@ -150,16 +167,18 @@ test("an answer that spans a gap says so, and no other does", async () => {
     "interval: WEEK",
     "interval: MONTH, adjusted: false",
     'from: "2025-06-11", to: "2025-06-11"',
-  ])
+  ]) {
     expect(await warningsOf(args), args).toEqual(gap);
+  }
   for (const args of [
     "first: 5",
     "last: 5",
     'to: "2025-06-10"',
     'from: "2025-06-13"',
     "interval: WEEK, last: 1",
-  ])
+  ]) {
     expect(await warningsOf(args), args).toBeUndefined();
+  }
   expect(await warningsOf("last: 1", "sma(period: 6)")).toEqual(gap);
   expect(await warningsOf("last: 1", "sma(period: 3)")).toBeUndefined();
   expect(await warningsOf("last: 1", "rsi")).toEqual(gap);
@@ -180,7 +199,9 @@ test("many warnings of one kind do not hide another, and their end is marked", a
 });
 
 test("the manual explains every warning code, and no other", () => {
-  const [, section] = /^## Warnings$(.*?)^## /ms.exec(readFileSync(packagePath("docs/api.md"), "utf8"));
+  const [, section] = /^## Warnings$(.*?)^## /ms.exec(
+    readFileSync(packagePath("docs/api.md"), "utf8"),
+  );
   const documented = [...section.matchAll(/^\| `(\w+)`/gm)].map(([, code]) => code);
   expect(documented.sort()).toEqual([...WARNING_CODES].sort());
 });

@@ -28,7 +28,9 @@ test("an override reaches every server, and can be taken back", async () => {
   const second = await startApp({ DATABASE_URL: first.DATABASE_URL });
   const seen = async () =>
     (await second.query('{ marketDay(date: "2026-03-10") { open overridden } }')).data.marketDay;
-  await first.query('mutation { calendarOverride(date: "2026-03-10", open: false) { day { open } } }');
+  await first.query(
+    'mutation { calendarOverride(date: "2026-03-10", open: false) { day { open } } }',
+  );
   await expect.poll(seen).toEqual({ open: false, overridden: true });
   await first.query('mutation { calendarOverride(date: "2026-03-10") { day { open } } }');
   await expect.poll(seen).toEqual({ open: true, overridden: false });

@@ -12,7 +12,12 @@ const quoteOf = async (app, fields = "price") =>
 const outage = () => ({ status: 503, body: "" });
 
 test.each([
-  ["seconds while the market trades", "2026-03-10 10:00:00", "2026-03-10 10:00:01", "2026-03-10 10:00:03"],
+  [
+    "seconds while the market trades",
+    "2026-03-10 10:00:00",
+    "2026-03-10 10:00:01",
+    "2026-03-10 10:00:03",
+  ],
   ["30 minutes while it is closed", "2026-03-14 10:00", "2026-03-14 10:29", "2026-03-14 10:31"],
   ["30 minutes on a holiday", "2026-03-02 10:00", "2026-03-02 10:29", "2026-03-02 10:31"],
   ["no longer than the next open", "2026-03-10 08:20", "2026-03-10 08:29", "2026-03-10 08:30"],
@@ -144,7 +149,8 @@ async function slowAnswerLosesToTick(environment) {
   expect(await quoteOf(app, "price via volume")).toEqual(tick);
 }
 
-test("a tick refreshes the cache, and an older answer never overwrites it", () => slowAnswerLosesToTick({}));
+test("a tick refreshes the cache, and an older answer never overwrites it", () =>
+  slowAnswerLosesToTick({}));
 
 describeWith("redis", "with Redis", () => {
   test("an older answer never overwrites a tick", async () =>
@@ -152,8 +158,12 @@ describeWith("redis", "with Redis", () => {
 
   test("a simulated price never reaches a server that uses KIS", async () => {
     const REDIS_URL = (await startRedis()).url;
-    await quoteOf(await startApp({ REDIS_URL, MARKET_SOURCE: "simulated", CACHE_PRICE_OPEN_SECONDS: "600" }));
-    expect(await quoteOf((await startKisApp({ REDIS_URL })).app, "source")).toEqual({ source: "KIS" });
+    await quoteOf(
+      await startApp({ REDIS_URL, MARKET_SOURCE: "simulated", CACHE_PRICE_OPEN_SECONDS: "600" }),
+    );
+    expect(await quoteOf((await startKisApp({ REDIS_URL })).app, "source")).toEqual({
+      source: "KIS",
+    });
   });
 });
 
@@ -190,7 +200,9 @@ test("an admin clears one stock or all, and the hit rate is reported", async () 
   for (const stock of kis.stocks.values()) stock.price = 9000;
   await app.query('mutation { cacheClear(code: "100000") { cleared } }');
   expect(await prices()).toEqual([9000, 10_100]);
-  expect((await app.query("{ cacheStats { name hits misses hitRate } }")).data.cacheStats).toContainEqual({
+  expect(
+    (await app.query("{ cacheStats { name hits misses hitRate } }")).data.cacheStats,
+  ).toContainEqual({
     name: "quotes",
     hits: "1",
     misses: "3",

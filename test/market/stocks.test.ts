@@ -12,9 +12,12 @@ const stocks = [
 
 const search = async (app, text) =>
   (
-    await app.query("query ($text: String) { stocks(filter: { search: $text }) { nodes { code } } }", {
-      text,
-    })
+    await app.query(
+      "query ($text: String) { stocks(filter: { search: $text }) { nodes { code } } }",
+      {
+        text,
+      },
+    )
   ).data.stocks.nodes.map(({ code }) => code);
 
 test("a search finds codes and names, best match first, and takes its text literally", async () => {
@@ -69,8 +72,12 @@ test("a cut-off master file gives an error rather than a short list, and quotes 
   const masters = masterFiles(stocks);
   masters["kospi_code.mst.zip"] = masters["kospi_code.mst.zip"].subarray(0, 100);
   const { app } = await startKisApp({}, { stocks, masters });
-  expect((await app.query("{ stocks { totalCount } }")).errors[0].message).toContain("kospi_code.mst.zip");
-  expect((await app.query('{ stock(code: "100000") { name quote { price } } }')).data.stock).toEqual({
+  expect((await app.query("{ stocks { totalCount } }")).errors[0].message).toContain(
+    "kospi_code.mst.zip",
+  );
+  expect(
+    (await app.query('{ stock(code: "100000") { name quote { price } } }')).data.stock,
+  ).toEqual({
     name: "새똠반도체",
     quote: { price: 10_100 },
   });

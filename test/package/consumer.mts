@@ -24,7 +24,9 @@ assert.ok((await script.text()).length > 0);
 
 const SOPInstanceUID = generateUid();
 const dataset = Dataset.from({ SOPClassUID: "1.2.840.10008.5.1.4.1.1.7", SOPInstanceUID });
-const file = DicomFile.fromBytes(DicomFile.create(dataset, TransferSyntax.ExplicitLittleEndian).toBytes());
+const file = DicomFile.fromBytes(
+  DicomFile.create(dataset, TransferSyntax.ExplicitLittleEndian).toBytes(),
+);
 assert.equal(file.sopInstanceUid, SOPInstanceUID);
 // @ts-expect-error: as above.
 assert.equal(file.noSuchField, undefined);

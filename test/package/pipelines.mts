@@ -8,11 +8,18 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { defineJob } from "tickscan/jobs";
 import { startServer } from "tickscan/server";
 
-const settings = { DATA_DIR: process.argv[2] as string, PIPELINES_DIR: "pipelines", MODULES: "market" };
+const settings = {
+  DATA_DIR: process.argv[2] as string,
+  PIPELINES_DIR: "pipelines",
+  MODULES: "market",
+};
 const runsTypeScript = Boolean((process.features as { typescript?: string }).typescript);
 
 mkdirSync("pipelines");
-copyFileSync("node_modules/tickscan/examples/pipelines/screen-to-file.mjs", "pipelines/screen-to-file.mjs");
+copyFileSync(
+  "node_modules/tickscan/examples/pipelines/screen-to-file.mjs",
+  "pipelines/screen-to-file.mjs",
+);
 // Each task waits until both have started. A worker takes one at a time, so this needs both workers.
 writeFileSync(
   `pipelines/pair.${runsTypeScript ? "mts" : "mjs"}`,
@@ -26,12 +33,19 @@ writeFileSync(
 );
 
 const greet = defineJob<{ name: string }>({ name: "greet", subject: "market", run() {} });
-const server = await startServer({ settings: { ...settings, PORT: 0, WORKER: "off" }, jobs: [greet] });
+const server = await startServer({
+  settings: { ...settings, PORT: 0, WORKER: "off" },
+  jobs: [greet],
+});
 const workers: ChildProcess[] = [];
 
 async function ask(query: string) {
   const headers = { "content-type": "application/json" };
-  const response = await fetch(server.url, { method: "POST", headers, body: JSON.stringify({ query }) });
+  const response = await fetch(server.url, {
+    method: "POST",
+    headers,
+    body: JSON.stringify({ query }),
+  });
   const { data, errors } = await response.json();
   assert.equal(errors, undefined);
   return data;
@@ -57,7 +71,13 @@ try {
   await assert.rejects(server.enqueue(greet, 1, { delayMs: -1 }));
 
   for (const _ of [1, 2]) {
-    const env = { ...process.env, ...settings, WORKER_CONCURRENCY: "1", RETRY_LIMIT: "0", LOG_LEVEL: "warn" };
+    const env = {
+      ...process.env,
+      ...settings,
+      WORKER_CONCURRENCY: "1",
+      RETRY_LIMIT: "0",
+      LOG_LEVEL: "warn",
+    };
     workers.push(spawn("node_modules/.bin/tickscan", ["worker"], { env, stdio: "inherit" }));
   }
   await ask(

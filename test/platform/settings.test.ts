@@ -37,8 +37,13 @@ test("a bad setting is named, and its value is not repeated", () => {
 });
 
 test("a logged error carries neither a statement's parameters nor stray properties", () => {
-  const cause = Object.assign(new Error("duplicate key"), { code: "23505", detail: "Key (token)=(s3cret)" });
-  const wrapped = Object.assign(new Error("Failed query\nparams: s3cret", { cause }), { params: ["s3cret"] });
+  const cause = Object.assign(new Error("duplicate key"), {
+    code: "23505",
+    detail: "Key (token)=(s3cret)",
+  });
+  const wrapped = Object.assign(new Error("Failed query\nparams: s3cret", { cause }), {
+    params: ["s3cret"],
+  });
   expect(serializeError(wrapped)).toMatchObject({ code: "23505", message: "duplicate key" });
   expect(JSON.stringify(serializeError(wrapped))).not.toContain("s3cret");
 });

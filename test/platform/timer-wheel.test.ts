@@ -12,7 +12,11 @@ beforeEach(() => {
 });
 
 test("each timer fires once, never early and at most a tick late, unless cancelled", () => {
-  const timer = fc.record({ startMs: fc.nat(300), delayMs: fc.nat(90_000), cancelled: fc.boolean() });
+  const timer = fc.record({
+    startMs: fc.nat(300),
+    delayMs: fc.nat(90_000),
+    cancelled: fc.boolean(),
+  });
   fc.assert(
     fc.property(fc.array(timer, { maxLength: 40 }), (timers) => {
       const lateness = timers.map(() => []);

@@ -24,7 +24,9 @@ describe.each(releases())("a program written against $name keeps", (release) => 
 
   test("its schema", () => {
     const sdl = release.read("schema.graphql");
-    expect(schemaBreaks(sdl, readFileSync(packagePath("schema/schema.graphql"), "utf8"))).toEqual([]);
+    expect(schemaBreaks(sdl, readFileSync(packagePath("schema/schema.graphql"), "utf8"))).toEqual(
+      [],
+    );
 
     const broken = edited(
       sdl,
@@ -42,7 +44,9 @@ describe.each(releases())("a program written against $name keeps", (release) => 
   test("its entry points and exported values", async () => {
     const current = await exportsOf(ROOT);
     expect(exportBreaks(surface.exports, current)).toEqual([]);
-    expect(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).bin).toHaveProperty(surface.bin);
+    expect(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).bin).toHaveProperty(
+      surface.bin,
+    );
 
     delete current["./dicom"].generateUid;
     delete current["./schema.graphql"];
@@ -64,7 +68,10 @@ describe.each(releases())("a program written against $name keeps", (release) => 
     edit("sdk/errors", [' | "TRADE_GAP"', ' | "NEW_CODE"']);
     edit("dicom/uid", ["() => string", "() => number"]);
     edit("dicom/dataset", ["has(key: Key)", "has(key: number)"]);
-    edit("dicom/render/render", ["interface RenderOptions {", "interface RenderOptions { needed: 1;"]);
+    edit("dicom/render/render", [
+      "interface RenderOptions {",
+      "interface RenderOptions { needed: 1;",
+    ]);
     expect(typeBreaks(released, { ...released, files })).toEqual(
       expect.arrayContaining([
         "./client Gap",

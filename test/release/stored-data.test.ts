@@ -17,7 +17,9 @@ import { answerOf, responseOf } from "./support/requests.ts";
 function lostRows(before, after) {
   return Object.entries(expectedRows(before)).flatMap(([table, rows]) => {
     const isKept = (row) =>
-      after[table]?.some((kept) => Object.keys(row).every((key) => isDeepStrictEqual(kept[key], row[key])));
+      after[table]?.some((kept) =>
+        Object.keys(row).every((key) => isDeepStrictEqual(kept[key], row[key])),
+      );
     return rows.filter((row) => !isKept(row)).map((row) => ({ table, row }));
   });
 }
@@ -41,14 +43,18 @@ describe.each(releases())("what $name stored", { timeout: 120_000 }, (release) =
   }
 
   async function expectSameAnswers(app) {
-    for (const { query, data } of answers)
+    for (const { query, data } of answers) {
       expect(await app.answer(query), query).toMatchObject(expectedAnswer(data));
+    }
   }
 
   async function expectSameRoutes(app, expected = routes) {
     for (const { response, ...route } of expected) {
       const metrics = response.metrics && { metrics: expect.arrayContaining(response.metrics) };
-      expect(await responseOf(app.url, keys.admin, route), route.path).toEqual({ ...response, ...metrics });
+      expect(await responseOf(app.url, keys.admin, route), route.path).toEqual({
+        ...response,
+        ...metrics,
+      });
     }
   }
 
@@ -60,7 +66,8 @@ describe.each(releases())("what $name stored", { timeout: 120_000 }, (release) =
       "market:read",
     ]);
     expect(codesOf(await app.query("{ version }", {}, keys.revoked))).toEqual(["UNAUTHENTICATED"]);
-    const [queued] = (await app.answer("{ runs(status: RUNNING) { nodes { id pipeline } } }")).runs.nodes;
+    const [queued] = (await app.answer("{ runs(status: RUNNING) { nodes { id pipeline } } }")).runs
+      .nodes;
     expect(queued.pipeline).toBe("imaging_verify");
     await app.stop();
 
@@ -70,10 +77,11 @@ describe.each(releases())("what $name stored", { timeout: 120_000 }, (release) =
       'mutation { runStart(pipeline: "imaging_rebuild") { run { id } } }',
     );
     expect(Number(runStart.run.id)).toBeGreaterThan(Number(queued.id));
-    for (const { id } of [queued, runStart.run])
+    for (const { id } of [queued, runStart.run]) {
       await expect
         .poll(async () => (await worker.answer(`{ run(id: "${id}") { status } }`)).run.status)
         .toBe("SUCCEEDED");
+    }
   }
 
   test("was made by migrations that are unchanged", () => {

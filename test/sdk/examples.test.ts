@@ -14,7 +14,9 @@ const run = promisify(execFile);
 
 /** Runs the first code block under a heading of docs/clients.md, until its query and its stream have printed. */
 async function expectSnippetToWork(heading, command, ...flags) {
-  const section = readFileSync(packagePath("docs/clients.md"), "utf8").split(`\n## ${heading}\n`)[1];
+  const section = readFileSync(packagePath("docs/clients.md"), "utf8").split(
+    `\n## ${heading}\n`,
+  )[1];
   const code = /```\w+\n(.*?)```/s.exec(section)[1];
   const { url } = await startApp();
   const child = spawn(command, [...flags, code.replaceAll("http://127.0.0.1:4000/graphql", url)], {
@@ -25,7 +27,9 @@ async function expectSnippetToWork(heading, command, ...flags) {
   let output = "";
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (output += text));
   const priced = (stock) => `${stock}(","price":| )\\d+`;
-  await expect.poll(() => output).toMatch(new RegExp(`${priced("SIM001")}.*(${priced("SIM002")}.*){2}`, "s"));
+  await expect
+    .poll(() => output)
+    .toMatch(new RegExp(`${priced("SIM001")}.*(${priced("SIM002")}.*){2}`, "s"));
 }
 
 test.each(["The SDK", "urql"])("the manual's example works: %s", (heading) =>
@@ -88,7 +92,9 @@ describe("an SDK from the user's own operations", () => {
       '(error: TickscanError) => error.code === "NOTFOUND";',
     ];
     writeFileSync(join(folder, "main.ts"), [...sound, ...misuses].join("\n"));
-    const { stdout } = await start({ TICKSCAN_SCHEMA: "schema.graphql" }).catch((failure) => failure);
+    const { stdout } = await start({ TICKSCAN_SCHEMA: "schema.graphql" }).catch(
+      (failure) => failure,
+    );
     const refused = [...stdout.matchAll(/^main\.ts\((\d+),/gm)].map(
       ([, line]) => [...sound, ...misuses][line - 1],
     );

@@ -48,7 +48,9 @@ test("a value past 2^53 arrives exact", async () => {
     {},
     { stocks: [{ code: "100000", price: 10_101, shares: 999_999_999_999 }] },
   );
-  const { data } = await new Tickscan({ url: app.url }).query(ValuationDocument, { code: "100000" });
+  const { data } = await new Tickscan({ url: app.url }).query(ValuationDocument, {
+    code: "100000",
+  });
   expect(BigInt(data.quote.marketCap)).toBe(10_101n * 999_999_999_999n);
 });
 
@@ -58,7 +60,9 @@ test("paging gives every item once, and fetches a page only when the loop reache
   const tickscan = new Tickscan({ url: (await startApp()).url, fetch: counting });
   const stocks = () => tickscan.nodes(StocksDocument, { first: 7 }, (page) => page.stocks);
   const codes = (await collect(stocks())).map(({ code }) => code);
-  expect(codes).toEqual(Array.from({ length: 50 }, (_, index) => `SIM${String(index + 1).padStart(3, "0")}`));
+  expect(codes).toEqual(
+    Array.from({ length: 50 }, (_, index) => `SIM${String(index + 1).padStart(3, "0")}`),
+  );
   expect(requests).toBe(8);
   for await (const { code } of stocks()) if (code === "SIM007") break;
   expect(requests).toBe(9);
@@ -69,18 +73,23 @@ test("paging fails for an unknown stock and for an operation that ignores its cu
   const bars = tickscan.nodes(BarsDocument, { code: "999999" }, (page) => page.stock?.bars);
   expect(await failureOf(collect(bars))).toMatchObject({ code: "NOT_FOUND" });
   const stuck = "{ stocks(first: 1) { nodes { code } pageInfo { hasNextPage endCursor } } }";
-  expect((await failureOf(collect(tickscan.nodes(stuck, {}, (page) => page.stocks)))).message).toContain(
-    "$after",
-  );
+  expect(
+    (await failureOf(collect(tickscan.nodes(stuck, {}, (page) => page.stocks)))).message,
+  ).toContain("$after");
 });
 
 test("warnings come with the result, and reach the listener from behind `nodes` too", async () => {
   const app = await startApp();
-  await importRows(app, withoutChange(barsOf("100000", "2026-03-03", [50_000, 50_000, 1000, 1000])));
+  await importRows(
+    app,
+    withoutChange(barsOf("100000", "2026-03-03", [50_000, 50_000, 1000, 1000])),
+  );
   const heard = [];
   const tickscan = new Tickscan({ url: app.url, onWarning: ({ code }) => heard.push(code) });
   const { warnings } = await tickscan.query(BarsDocument, { code: "100000" });
-  expect(warnings).toEqual([{ code: "SUSPECTED_EVENT", message: expect.stringContaining("2026-03-05") }]);
+  expect(warnings).toEqual([
+    { code: "SUSPECTED_EVENT", message: expect.stringContaining("2026-03-05") },
+  ]);
   await collect(tickscan.nodes(BarsDocument, { code: "100000" }, (page) => page.stock?.bars));
   expect(heard).toEqual(["SUSPECTED_EVENT", "SUSPECTED_EVENT"]);
 });
@@ -118,21 +127,28 @@ test("a refusal, bad input, a missing key and a missing scope each have their co
   const reader = new Tickscan({ url: app.url, key: (await app.createKey("market:read")).secret });
   expect(await failureOf(keyless.query(ViewerDocument))).toMatchObject({ code: "UNAUTHENTICATED" });
   expect((await reader.query(ViewerDocument)).data.viewer.scopes).toEqual(["market:read"]);
-  expect(await failureOf(reader.mutate(AlertCreateDocument, { ...rule, threshold: 1 }))).toMatchObject({
+  expect(
+    await failureOf(reader.mutate(AlertCreateDocument, { ...rule, threshold: 1 })),
+  ).toMatchObject({
     code: "FORBIDDEN",
   });
 });
 
 test("a download asks this client's server with its key, whatever host the URL names", async () => {
   const app = await startApp();
-  const tickscan = new Tickscan({ url: app.url, key: (await app.createKey("imaging:write")).secret });
+  const tickscan = new Tickscan({
+    url: app.url,
+    key: (await app.createKey("imaging:write")).secret,
+  });
   const { uid } = (await tickscan.mutate(DemoStudyCreateDocument)).data.demoStudyCreate.study;
   const elsewhere = `http://127.0.0.1:${await freePort()}`;
   const thumbnail = (study) =>
     tickscan.download(`${elsewhere}/dicomweb/studies/${study}/thumbnail`, { accept: "image/png" });
   expect((await (await thumbnail(uid)).text()).slice(1, 4)).toBe("PNG");
   expect(await failureOf(thumbnail("1.2.3"))).toMatchObject({ code: "NOT_FOUND" });
-  expect(await failureOf(tickscan.download(`${elsewhere}/other`))).toMatchObject({ code: "BAD_USER_INPUT" });
+  expect(await failureOf(tickscan.download(`${elsewhere}/other`))).toMatchObject({
+    code: "BAD_USER_INPUT",
+  });
 });
 
 test("an address without a server is a network error, and an abort keeps its reason", async () => {

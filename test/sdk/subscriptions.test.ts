@@ -29,10 +29,14 @@ async function nextGap(events) {
 async function followTrades(options = {}) {
   setSeoulClock("2026-03-10 10:00");
   const { kis, app } = await startKisApp();
-  const trades = client({ url: app.url, ...options }).subscribe(WatchTradesDocument, { codes: ["100000"] });
+  const trades = client({ url: app.url, ...options }).subscribe(WatchTradesDocument, {
+    codes: ["100000"],
+  });
   await expect.poll(() => kis.socket.registered.size).toBe(1);
   const trade = (...volumes) =>
-    kis.socket.send(tradeFrame(volumes.map((volume) => ({ code: "100000", price: 10_000, volume }))));
+    kis.socket.send(
+      tradeFrame(volumes.map((volume) => ({ code: "100000", price: 10_000, volume }))),
+    );
   return { kis, app, trades, trade };
 }
 
@@ -102,14 +106,21 @@ test("a reader that falls behind gets what was held, in order, and then an error
   const { app, trades, trade } = await followTrades({ maxUnread: 2 });
   trade(1, 2, 3, 4);
   await expect.poll(() => app.fanout.subscriberCount).toBe(0);
-  expect([await next(trades), await next(trades)].map(({ data }) => data.trades.volume)).toEqual(["1", "2"]);
+  expect([await next(trades), await next(trades)].map(({ data }) => data.trades.volume)).toEqual([
+    "1",
+    "2",
+  ]);
   await expect(trades.next()).rejects.toMatchObject({ code: "SLOW_CONSUMER" });
 });
 
 test("leaving a quiet stream, by `return` or by a signal, wakes its reader and frees the server", async () => {
   const { app, trades } = await followTrades();
   const leaving = new AbortController();
-  const others = client({ url: app.url }).subscribe(WatchTradesDocument, { codes: ["100000"] }, leaving);
+  const others = client({ url: app.url }).subscribe(
+    WatchTradesDocument,
+    { codes: ["100000"] },
+    leaving,
+  );
   await expect.poll(() => app.fanout.subscriberCount).toBe(2);
   const waiting = [trades.next(), others.next()];
   await trades.return();
@@ -132,8 +143,12 @@ test("an unknown stock, a missing or revoked key and an absent server end the st
   const app = await startApp();
   const first = (options, variables = SIMULATED) =>
     client(options).subscribe(WatchQuotesDocument, variables).next();
-  await expect(first({ url: app.url }, { codes: ["999999"] })).rejects.toMatchObject({ code: "NOT_FOUND" });
-  await expect(first({ url: `http://127.0.0.1:${await freePort()}/graphql` })).rejects.toMatchObject({
+  await expect(first({ url: app.url }, { codes: ["999999"] })).rejects.toMatchObject({
+    code: "NOT_FOUND",
+  });
+  await expect(
+    first({ url: `http://127.0.0.1:${await freePort()}/graphql` }),
+  ).rejects.toMatchObject({
     code: "NETWORK",
   });
 

@@ -35,20 +35,21 @@ describe("keyless mode", () => {
       { "sec-fetch-site": "cross-site", "sec-fetch-dest": "image" },
     ];
     for (const headers of foreign) {
-      expect([headers, (await post(url, QUERY, headers)).status, await upgradeStatus(url, headers)]).toEqual([
+      expect([
         headers,
-        403,
-        403,
-      ]);
+        (await post(url, QUERY, headers)).status,
+        await upgradeStatus(url, headers),
+      ]).toEqual([headers, 403, 403]);
     }
   });
 
   test("admits its own pages and the allowed origins", async () => {
     const { url } = await startApp({ ALLOWED_ORIGINS: "http://localhost:5173/" });
     for (const origin of [new URL(url).origin, "http://localhost:5173"]) {
-      expect([(await post(url, QUERY, { origin })).status, await upgradeStatus(url, { origin })]).toEqual([
-        200, 101,
-      ]);
+      expect([
+        (await post(url, QUERY, { origin })).status,
+        await upgradeStatus(url, { origin }),
+      ]).toEqual([200, 101]);
       expect((await send(url, { method: "OPTIONS", headers: { origin } })).statusCode).toBe(204);
     }
   });
@@ -74,11 +75,15 @@ describe("with keys", () => {
       origin: "https://app.example",
       "x-forwarded-for": "203.0.113.9",
     };
-    expect((await post(app.url, QUERY, { ...elsewhere, authorization: `Bearer ${secret}` })).status).toBe(
-      200,
-    );
+    expect(
+      (await post(app.url, QUERY, { ...elsewhere, authorization: `Bearer ${secret}` })).status,
+    ).toBe(200);
     expect((await post(app.url, QUERY, { "x-api-key": secret })).status).toBe(200);
-    for (const key of [undefined, "nonsense", secret.slice(0, -1) + (secret.endsWith("0") ? "1" : "0")]) {
+    for (const key of [
+      undefined,
+      "nonsense",
+      secret.slice(0, -1) + (secret.endsWith("0") ? "1" : "0"),
+    ]) {
       expect(codesOf(await app.query(QUERY.query, {}, key))).toEqual(["UNAUTHENTICATED"]);
       expect((await app.connect(key).subscribe(QUOTES).ended()).code).toBe(4403);
     }
@@ -108,7 +113,10 @@ describe("with keys", () => {
 
   test("revoking a key ends its streams and spares the others in their group", async () => {
     const app = await startApp();
-    const [revoked, kept] = [await app.createKey("market:read"), await app.createKey("market:read")];
+    const [revoked, kept] = [
+      await app.createKey("market:read"),
+      await app.createKey("market:read"),
+    ];
     const overSocket = app.connect(revoked.secret).subscribe(QUOTES);
     const overSse = await subscribeWithSse(app.url, QUOTES, revoked.secret);
     const other = app.connect(kept.secret).subscribe(QUOTES);
@@ -124,14 +132,24 @@ describe("with keys", () => {
   test("no secret is stored or logged", async () => {
     const { kis, app } = await startKisApp();
     const { secret } = await app.createKey("market:read");
-    await app.connect(secret).subscribe('subscription { quotes(codes: ["100000"]) { price } }').count(1);
+    await app
+      .connect(secret)
+      .subscribe('subscription { quotes(codes: ["100000"]) { price } }')
+      .count(1);
     await expect.poll(() => kis.socket.registered.size).toBe(1);
     expect(JSON.stringify(await runSql(app.DATABASE_URL, "select * from api_keys"))).not.toContain(
       secret.slice(13),
     );
     const logged = app.logLines.join("");
     expect(logged).toContain("KIS issued an access token");
-    for (const text of [secret, kis.appKey, kis.appSecret, kis.token.text, kis.socket.approvalKey])
+    for (const text of [
+      secret,
+      kis.appKey,
+      kis.appSecret,
+      kis.token.text,
+      kis.socket.approvalKey,
+    ]) {
       expect(logged).not.toContain(text);
+    }
   });
 });

@@ -21,7 +21,8 @@ async function start() {
   };
   const holder = await startApp(environment);
   const follower = await startApp({ ...environment, DATABASE_URL: holder.DATABASE_URL });
-  const live = (app) => expect.poll(() => app.market.live.slots.isLive("trades", "100000")).toBe(true);
+  const live = (app) =>
+    expect.poll(() => app.market.live.slots.isLive("trades", "100000")).toBe(true);
   const trade = (price, volume) => kis.socket.send(tradeFrame([{ code: "100000", price, volume }]));
   return { kis, redis, holder, follower, live, trade };
 }
@@ -36,7 +37,9 @@ describeWith("redis", "two servers", () => {
     await redis.stop();
     const codes = testCodes(45);
     expect(
-      (await Promise.all([books(holder, codes.slice(0, 22)), books(follower, codes.slice(22))])).flat(),
+      (
+        await Promise.all([books(holder, codes.slice(0, 22)), books(follower, codes.slice(22))])
+      ).flat(),
     ).toHaveLength(45);
     expect([kis.tokenRequests, kis.throttledCount]).toEqual([1, 0]);
   });
@@ -50,14 +53,17 @@ describeWith("redis", "two servers", () => {
 
     const codes = testCodes(45);
     const quotes = follower.connect().subscribe(QUOTES, { codes: codes.slice(1, 41) });
-    const polledOn = (app) => expect.poll(async () => (await app.ask("{ marketStatus { polled } }")).polled);
+    const polledOn = (app) =>
+      expect.poll(async () => (await app.ask("{ marketStatus { polled } }")).polled);
     await quotes.count(40);
     await polledOn(follower).toBe(0);
     const greedy = holder.connect().subscribe(TRADES, { codes: codes.slice(4, 44) });
     await expect.poll(() => holder.market.live.slots.isLive("trades", codes[43])).toBe(true);
     await polledOn(follower).toBe(3);
     kis.stock(codes[1]).price = 9000;
-    await expect.poll(() => quotes.values).toContainEqual({ code: codes[1], price: 9000, via: "POLL" });
+    await expect
+      .poll(() => quotes.values)
+      .toContainEqual({ code: codes[1], price: 9000, via: "POLL" });
     expect(kis.socket.requests.filter((request) => request.startsWith("2:"))).toHaveLength(3);
 
     quotes.stop();
@@ -103,10 +109,13 @@ describeWith("redis", "two servers", () => {
     }
     await holder.market.priceWatch.reload();
     await Promise.all([live(holder), live(follower)]);
-    for (const [index, price] of [10_600, 10_400, 10_700, 10_400, 10_800].entries())
+    for (const [index, price] of [10_600, 10_400, 10_700, 10_400, 10_800].entries()) {
       trade(price, 2000 + index);
+    }
     const fired = async () =>
-      (await holder.ask("{ alertEvents { nodes { value } } }")).nodes.map(({ value }) => value).sort();
+      (await holder.ask("{ alertEvents { nodes { value } } }")).nodes
+        .map(({ value }) => value)
+        .sort();
     await expect.poll(fired).toEqual([10_600, 10_600, 10_600, 10_700, 10_800]);
     await follower.stop();
     expect(await fired()).toHaveLength(5);
@@ -124,7 +133,10 @@ describeWith("redis", "two servers", () => {
 
   test("with Redis down the holder streams on, the other polls and says so, and both recover", async () => {
     const { kis, redis, holder, follower, live, trade } = await start();
-    const [near, far] = [holder.connect().subscribe(TRADES, ONE), follower.connect().subscribe(TRADES, ONE)];
+    const [near, far] = [
+      holder.connect().subscribe(TRADES, ONE),
+      follower.connect().subscribe(TRADES, ONE),
+    ];
     const quotes = follower.connect().subscribe(QUOTES, ONE);
     await Promise.all([live(holder), live(follower), quotes.count(1)]);
     await redis.stop();

@@ -15,7 +15,11 @@ async function start(environment = {}) {
   const trade = (count) =>
     kis.socket.send(
       tradeFrame(
-        Array.from({ length: count }, () => ({ code: "100000", price: 9000 + (++volume % 999), volume })),
+        Array.from({ length: count }, () => ({
+          code: "100000",
+          price: 9000 + (++volume % 999),
+          volume,
+        })),
       ),
     );
   const ready = async (subscribers) => {
@@ -48,8 +52,9 @@ test("results of every frame size arrive whole", async () => {
   );
   await ready(aliases.length);
   trade(2);
-  for (const [index, alias] of aliases.entries())
+  for (const [index, alias] of aliases.entries()) {
     expect(await inboxes[index].count(2)).toEqual([{ [alias]: "1" }, { [alias]: "2" }]);
+  }
 });
 
 const PADDING = "p".repeat(4000);
@@ -93,11 +98,13 @@ test.each(Object.keys(transports))(
     expect(app.fanout.subscriberCount).toBe(1);
     stalled.resume();
     const end = await stalled.ended();
-    expect((end === "complete" ? stalled.errors : end).map(({ extensions }) => extensions.code)).toEqual([
-      "SLOW_CONSUMER",
-    ]);
+    expect(
+      (end === "complete" ? stalled.errors : end).map(({ extensions }) => extensions.code),
+    ).toEqual(["SLOW_CONSUMER"]);
     expect(stalled.values.length).toBeLessThan(traded());
-    expect(stalled.values.map(({ volume }) => +volume)).toEqual(stalled.values.map((_, index) => index + 1));
+    expect(stalled.values.map(({ volume }) => +volume)).toEqual(
+      stalled.values.map((_, index) => index + 1),
+    );
   },
 );
 
@@ -137,7 +144,9 @@ test("everything is freed on disconnect, even for a stock that never ticks", asy
   events.stop();
   await expect.poll(() => kis.socket.registered.size).toBe(0);
   const { quotes, books, trades, slots } = app.market.live;
-  expect([app.fanout.groupCount, quotes.size, books.size, trades.size, slots.used]).toEqual([0, 0, 0, 0, 0]);
+  expect([app.fanout.groupCount, quotes.size, books.size, trades.size, slots.used]).toEqual([
+    0, 0, 0, 0, 0,
+  ]);
   // The KIS socket lingers, with one timer for that and one for its watchdog.
   await expect.poll(() => app.platform.timers.size).toBe(timersAtRest + 2);
 });

@@ -14,7 +14,11 @@ test("the fast path answers as Yoga does, for every Accept that it takes", async
   const query = '{ stock(code: "SIM001") { name bars(first: -1) { totalCount } } version }';
   for (const accept of RESPONSE_TYPES.keys()) {
     const answer = async (more) => {
-      const { status, headers, body } = await post(url, { query }, { ...(accept && { accept }), ...more });
+      const { status, headers, body } = await post(
+        url,
+        { query },
+        { ...(accept && { accept }), ...more },
+      );
       return { accept, status, type: headers["content-type"], body };
     };
     expect(await answer({})).toEqual(await answer(THROUGH_YOGA));
@@ -31,7 +35,10 @@ test("a query gives the same answer once it is cached", async () => {
       'query ($n: Int = 2, $d: Date) { stock(code: "SIM001") { bars(last: $n, to: $d) { edges { cursor node { close } } } } }',
       { d: "2026-01-10" },
     ],
-    ['query ($n: Int = 2) { stock(code: "SIM001") { bars(last: $n) { nodes { date } } } }', { n: null }],
+    [
+      'query ($n: Int = 2) { stock(code: "SIM001") { bars(last: $n) { nodes { date } } } }',
+      { n: null },
+    ],
     [
       "query ($m: Market, $s: String) { stocks(filter: { market: $m, search: $s, kinds: COMMON }) { totalCount } }",
       { m: "KOSDAQ" },
@@ -65,16 +72,23 @@ test("each kind of bad request has its code", async () => {
     [{ query: "{ ...A } fragment A on Query { ...A }" }, "GRAPHQL_VALIDATION_FAILED"],
     [{ query: "{ quote(code: 5930) { price } }" }, "GRAPHQL_VALIDATION_FAILED"],
     [
-      { query: "query ($d: Date) { marketDay(date: $d) { open } }", variables: { d: "2026-02-30" } },
+      {
+        query: "query ($d: Date) { marketDay(date: $d) { open } }",
+        variables: { d: "2026-02-30" },
+      },
       "BAD_USER_INPUT",
     ],
     [
-      { query: 'query ($c: StockCode = "SIM001") { quote(code: $c) { price } }', variables: { c: null } },
+      {
+        query: 'query ($c: StockCode = "SIM001") { quote(code: $c) { price } }',
+        variables: { c: null },
+      },
       "BAD_USER_INPUT",
     ],
   ];
-  for (const [params, code] of cases)
+  for (const [params, code] of cases) {
     expect([params, codesOf((await post(url, params)).body)]).toEqual([params, [code]]);
+  }
 });
 
 test("an invalid multipart request gets the status and the type that it would get as JSON", async () => {
@@ -113,9 +127,16 @@ test("a large answer is streamed, and is the same over every form of HTTP", asyn
   expect(plain.body.data.stocks.nodes.length).toBeGreaterThan(10);
   const expected = JSON.stringify(plain.body);
   const framed = async (accept) =>
-    text(await send(app.url, { headers: { ...THROUGH_YOGA, accept }, body: JSON.stringify({ query }) }));
+    text(
+      await send(app.url, {
+        headers: { ...THROUGH_YOGA, accept },
+        body: JSON.stringify({ query }),
+      }),
+    );
   expect(await framed("application/json")).toBe(expected);
-  expect(await framed("text/event-stream")).toContain(`event: next\ndata: ${expected}\n\nevent: complete`);
+  expect(await framed("text/event-stream")).toContain(
+    `event: next\ndata: ${expected}\n\nevent: complete`,
+  );
   expect(await framed("multipart/mixed")).toContain(`charset=utf-8\r\n\r\n${expected}\r\n---`);
   const overSocket = app.connect().subscribe(query);
   await overSocket.ended();
@@ -125,7 +146,9 @@ test("a large answer is streamed, and is the same over every form of HTTP", asyn
 test("GET runs queries and refuses mutations", async () => {
   const { url } = await startApp();
   const get = (query) => send(`${url}?${new URLSearchParams({ query })}`, { method: "GET" });
-  expect(await json(await get("{ viewer { keyName } }"))).toEqual({ data: { viewer: { keyName: null } } });
+  expect(await json(await get("{ viewer { keyName } }"))).toEqual({
+    data: { viewer: { keyName: null } },
+  });
   expect((await get("mutation { cacheClear { cleared } }")).statusCode).toBe(405);
 });
 
@@ -136,7 +159,9 @@ test("an internal failure is masked, and can be found in the log by its id", asy
   const [error] = (await app.query("{ sectors { name } }")).errors;
   expect(error).toMatchObject({ message: "The database could not do that.", path: ["sectors"] });
   expect(error.extensions).toEqual({ code: "DATABASE_ERROR", errorId: expect.any(String) });
-  expect(app.logLines.find((line) => line.includes(error.extensions.errorId))).toContain("does not exist");
+  expect(app.logLines.find((line) => line.includes(error.extensions.errorId))).toContain(
+    "does not exist",
+  );
 });
 
 test("health, readiness and unknown paths", async () => {
@@ -158,7 +183,10 @@ test("GraphiQL needs no key and links to no other host", async () => {
 test("stopping finishes the requests under way and ends the streams", async () => {
   const { kis, app } = await startKisApp();
   const query = 'subscription { trades(codes: ["100000"]) { price } }';
-  const [overSocket, overSse] = [app.connect().subscribe(query), await subscribeWithSse(app.url, query)];
+  const [overSocket, overSse] = [
+    app.connect().subscribe(query),
+    await subscribeWithSse(app.url, query),
+  ];
   await expect.poll(() => app.fanout.subscriberCount).toBe(2);
   let release;
   kis.intercept = () => new Promise((resolve) => (release = resolve));
@@ -167,6 +195,8 @@ test("stopping finishes the requests under way and ends the streams", async () =
   const stopped = app.stop();
   expect([(await overSocket.ended()).code, await overSse.ended()]).toEqual([1001, "complete"]);
   release();
-  expect(await underWay).toEqual({ data: { quote: { price: 10_100, stock: { name: "시험100000" } } } });
+  expect(await underWay).toEqual({
+    data: { quote: { price: 10_100, stock: { name: "시험100000" } } },
+  });
   await stopped;
 });

@@ -9,11 +9,15 @@ import { HOSTILE_DOCUMENTS } from "../support/hostile.ts";
 test("a body past the limit is refused, declared or chunked, and so is a socket message", async () => {
   const app = await startApp({ MAX_BODY_BYTES: "2000" });
   const padded = (length) => JSON.stringify({ query: "{ version }" }).padEnd(length);
-  expect([(await post(app.url, padded(2000))).status, (await post(app.url, padded(2001))).status]).toEqual([
-    200, 413,
-  ]);
+  expect([
+    (await post(app.url, padded(2000))).status,
+    (await post(app.url, padded(2001))).status,
+  ]).toEqual([200, 413]);
 
-  const endless = request(app.url, { method: "POST", headers: { "content-type": "application/json" } });
+  const endless = request(app.url, {
+    method: "POST",
+    headers: { "content-type": "application/json" },
+  });
   endless.write(padded(1500));
   endless.write(" ".repeat(1500));
   expect((await once(endless, "response"))[0].statusCode).toBe(413);
@@ -26,7 +30,9 @@ test("hostile documents are refused with the limit named, on HTTP and WebSocket"
   const app = await startApp();
   const client = app.connect();
   for (const [message, query] of HOSTILE_DOCUMENTS) {
-    const refusal = [{ message: expect.stringContaining(message), extensions: { code: "LIMIT_EXCEEDED" } }];
+    const refusal = [
+      { message: expect.stringContaining(message), extensions: { code: "LIMIT_EXCEEDED" } },
+    ];
     expect((await app.query(query)).errors).toEqual(refusal);
     expect(await client.subscribe(query).ended()).toEqual(refusal);
   }
@@ -35,8 +41,12 @@ test("hostile documents are refused with the limit named, on HTTP and WebSocket"
 test("limits hold for variables, also once the operation is cached", async () => {
   const app = await startApp();
   const query = "query ($codes: [StockCode!]!) { quotes(codes: $codes) { code } }";
-  expect((await app.query(query, { codes: Array(1000).fill("SIM001") })).data.quotes).toHaveLength(1000);
-  expect(codesOf(await app.query(query, { codes: Array(1001).fill("SIM001") }))).toEqual(["LIMIT_EXCEEDED"]);
+  expect((await app.query(query, { codes: Array(1000).fill("SIM001") })).data.quotes).toHaveLength(
+    1000,
+  );
+  expect(codesOf(await app.query(query, { codes: Array(1001).fill("SIM001") }))).toEqual([
+    "LIMIT_EXCEEDED",
+  ]);
   const deep = `{"query":"{ version }","variables":{"a":${"[".repeat(50_000)}${"]".repeat(50_000)}}}`;
   expect(codesOf((await post(app.url, deep)).body)).toEqual(["LIMIT_EXCEEDED"]);
 });
@@ -66,7 +76,8 @@ test("what a connection has once is costed once, whatever the size of its page",
   const app = await startApp();
   expect((await app.ask("{ screen(first: 10000) { csv totalCount } }")).csv).toContain("SIM001");
   const tight = await startApp({ MAX_COST: "1" });
-  const costOf = async (query) => Number(/cost (\d+)/.exec((await tight.query(query)).errors[0].message)[1]);
+  const costOf = async (query) =>
+    Number(/cost (\d+)/.exec((await tight.query(query)).errors[0].message)[1]);
   expect(await costOf("{ screen(first: 200) { csv } }")).toBe(5000 + 10_000);
   const page = "totalCount ... { pageInfo { endCursor } nodes { code } } edges { cursor }";
   expect(await costOf(`{ stocks(first: 200) { ${page} } }`)).toBe(500 + 3 + 200 * 4);
@@ -75,9 +86,15 @@ test("what a connection has once is costed once, whatever the size of its page",
 
 test("a request of many statements leaves the database's queue to others", async () => {
   const app = await startApp({ DB_POOL_SIZE: "12", DB_POOL_QUEUE: "20" });
-  const copies = (field) => Array.from({ length: 60 }, (_, index) => `a${index}: ${field}`).join(" ");
-  for (const field of ["sectors { name }", "stocks { totalCount }", "status { freshness { latestDay } }"])
+  const copies = (field) =>
+    Array.from({ length: 60 }, (_, index) => `a${index}: ${field}`).join(" ");
+  for (const field of [
+    "sectors { name }",
+    "stocks { totalCount }",
+    "status { freshness { latestDay } }",
+  ]) {
     expect((await app.query(`{ ${copies(field)} }`)).errors).toBeUndefined();
+  }
 });
 
 test("a variable of a recursive type is answered on the hundredth run as on the first", async () => {

@@ -8,7 +8,8 @@ import { startRecipients } from "../support/mail.ts";
 import { runPipeline, startKrx } from "../support/pipelines.ts";
 
 const linesOf = (app) => app.logLines.map((line) => JSON.parse(line));
-const scrape = (app, headers = {}) => send(new URL("/metrics", app.url), { method: "GET", headers });
+const scrape = (app, headers = {}) =>
+  send(new URL("/metrics", app.url), { method: "GET", headers });
 
 test("every MUST and SHOULD of the graphql-http audit passes", async () => {
   const { url } = await startApp();
@@ -51,10 +52,12 @@ test("both need an admin key, and show only that key's subject", async () => {
   const app = await startApp();
   const as = async (scope) => ({ authorization: `Bearer ${(await app.createKey(scope)).secret}` });
   const reader = await as("market:write");
-  expect([(await scrape(app)).statusCode, (await scrape(app, reader)).statusCode]).toEqual([401, 403]);
-  expect(codesOf((await post(app.url, { query: "{ status { pool { size } } }" }, reader)).body)).toEqual([
-    "FORBIDDEN",
+  expect([(await scrape(app)).statusCode, (await scrape(app, reader)).statusCode]).toEqual([
+    401, 403,
   ]);
+  expect(
+    codesOf((await post(app.url, { query: "{ status { pool { size } } }" }, reader)).body),
+  ).toEqual(["FORBIDDEN"]);
   const metrics = await text(await scrape(app, await as("imaging:admin")));
   expect([metrics.includes("tickscan_pool_size"), metrics.includes("tickscan_caches")]).toEqual([
     true,
@@ -110,7 +113,10 @@ test("a task's lines carry its run, and no secret of any service reaches the log
     REDIS_URL,
     RETRY_LIMIT: "0",
   });
-  kis.intercept = () => ({ status: 500, body: { rt_cd: "1", msg_cd: "EGW00999", msg1: kis.appSecret } });
+  kis.intercept = () => ({
+    status: 500,
+    body: { rt_cd: "1", msg_cd: "EGW00999", msg1: kis.appSecret },
+  });
   const run = await runPipeline(app, "2025-06-10");
   await expect
     .poll(() => linesOf(app).filter(({ task }) => task === "mail" || task === "webhook").length)

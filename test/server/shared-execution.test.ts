@@ -18,7 +18,9 @@ async function start() {
   );
   let volume = 1000;
   const trade = (...codes) =>
-    kis.socket.send(tradeFrame(codes.map((code) => ({ code, price: 9000 + (++volume % 999), volume }))));
+    kis.socket.send(
+      tradeFrame(codes.map((code) => ({ code, price: 9000 + (++volume % 999), volume }))),
+    );
   const ready = async (subscribers, registrations) => {
     await expect.poll(() => app.fanout.subscriberCount).toBe(subscribers);
     await expect.poll(() => kis.socket.registered.size).toBe(registrations);
@@ -57,7 +59,9 @@ const selectionOf = (type, ...choices) =>
       fc.array(fc.oneof(...choices), { minLength: 1, maxLength: 3 }),
       fc.constantFrom("", `... on ${type}`, "... @include(if: $flag)", "... @skip(if: $flag)"),
     )
-    .map(([fields, wrapper]) => (wrapper ? `${wrapper} { ${fields.join(" ")} }` : fields.join(" ")));
+    .map(([fields, wrapper]) =>
+      wrapper ? `${wrapper} { ${fields.join(" ")} }` : fields.join(" "),
+    );
 const stock = selectionOf(
   "Stock",
   field("code", "name", "market", "listedOn"),
@@ -66,9 +70,18 @@ const stock = selectionOf(
 ).map((selection) => `stock { __typename ${selection} }`);
 const TYPES = { trades: "Trade", quotes: "Quote", orderBook: "OrderBook" };
 const SELECTIONS = {
-  trades: selectionOf("Trade", field("price", "size", "volume", "side", "timestamp", "__typename"), stock),
+  trades: selectionOf(
+    "Trade",
+    field("price", "size", "volume", "side", "timestamp", "__typename"),
+    stock,
+  ),
   quotes: selectionOf("Quote", field("price", "volume", "changePercent", "via", "stale"), stock),
-  orderBook: selectionOf("OrderBook", field("spread", "via"), fc.constant("asks { price total }"), stock),
+  orderBook: selectionOf(
+    "OrderBook",
+    field("spread", "via"),
+    fc.constant("asks { price total }"),
+    stock,
+  ),
 };
 const style = fc.record({
   codes: fc.shuffledSubarray(CODES, { minLength: 1 }),
@@ -93,10 +106,15 @@ function requestOf(root, selection, { codes, inline, space, flag, scope }) {
 
 test("results equal ordinary execution, in order, whatever the lists, documents and scopes", async () => {
   const { kis, app, trade, ready, operations } = await start();
-  vi.spyOn(app.market.source, "minuteBars").mockImplementation(async (code) => [{ close: Number(code) }]);
+  vi.spyOn(app.market.source, "minuteBars").mockImplementation(async (code) => [
+    { close: Number(code) },
+  ]);
   const requests = Object.entries(SELECTIONS).flatMap(([root, selections]) =>
     fc
-      .sample(fc.tuple(selections, fc.array(style, { minLength: 4, maxLength: 4 })), { seed: 1, numRuns: 8 })
+      .sample(fc.tuple(selections, fc.array(style, { minLength: 4, maxLength: 4 })), {
+        seed: 1,
+        numRuns: 8,
+      })
       .flatMap(([selection, styles]) => styles.map((each) => requestOf(root, selection, each))),
   );
   const keys = {
@@ -109,40 +127,62 @@ test("results equal ordinary execution, in order, whatever the lists, documents 
   // With a value known for every stock, all subscribers start alike.
   const { quotes, books } = app.market.live;
   for (const watcher of [quotes, books]) watcher.watch(CODES, () => {});
-  await expect.poll(() => CODES.every((code) => quotes.latest(code) && books.latest(code))).toBe(true);
+  await expect
+    .poll(() => CODES.every((code) => quotes.latest(code) && books.latest(code)))
+    .toBe(true);
 
   const inboxes = await Promise.all(
     requests.map(({ query, variables, scope }, index) =>
       index % 5 === 0
-        ? subscribeWithSse(app.url, query, keys[scope].secret, { variables, operationName: "Wanted" })
+        ? subscribeWithSse(app.url, query, keys[scope].secret, {
+            variables,
+            operationName: "Wanted",
+          })
         : clients[scope].subscribe(query, variables, "Wanted"),
     ),
   );
-  const ordinary = await Promise.all(requests.map((request) => subscribeOrdinarily(operations, request)));
+  const ordinary = await Promise.all(
+    requests.map((request) => subscribeOrdinarily(operations, request)),
+  );
   await ready(requests.length, 2 * CODES.length);
   expect(app.fanout.groupCount).toBeLessThan(requests.length * 0.75);
 
-  const frames = fc.sample(fc.array(fc.constantFrom(...CODES), { minLength: 1 }), { seed: 2, numRuns: 6 });
+  const frames = fc.sample(fc.array(fc.constantFrom(...CODES), { minLength: 1 }), {
+    seed: 2,
+    numRuns: 6,
+  });
   for (const [index, codes] of frames.entries()) {
     trade(...codes);
-    kis.socket.send(bookFrame({ code: codes[0], asks: [[10_150 + index, 1]], bids: [[10_100, 1]] }));
-    if (index === 2) kis.socket.send(tradeFrame([{ code: codes[0], price: 1, volume: 1 }]).slice(0, 60));
+    kis.socket.send(
+      bookFrame({ code: codes[0], asks: [[10_150 + index, 1]], bids: [[10_100, 1]] }),
+    );
+    if (index === 2) {
+      kis.socket.send(tradeFrame([{ code: codes[0], price: 1, volume: 1 }]).slice(0, 60));
+    }
   }
   // The server has read every frame once it has read these.
   for (const code of CODES) kis.socket.send(bookFrame({ code, asks: [[77_777, 1]], bids: [] }));
   await expect.poll(() => books.latest(CODES.at(-1)).asks[0].price).toBe(77_777);
-  const received = () => inboxes.map(({ results }) => results.map((result) => JSON.stringify(result)));
-  await vi.waitFor(() => expect(received()).toEqual(ordinary.map(({ results }) => results)), 15_000);
+  const received = () =>
+    inboxes.map(({ results }) => results.map((result) => JSON.stringify(result)));
+  await vi.waitFor(
+    () => expect(received()).toEqual(ordinary.map(({ results }) => results)),
+    15_000,
+  );
   await Promise.all(ordinary.map(({ stop }) => stop()));
   expect(inboxes.every(({ results }) => results.length > 0)).toBe(true);
-  const errorCodes = inboxes.flatMap(({ errors }) => errors.map(({ extensions }) => extensions.code));
+  const errorCodes = inboxes.flatMap(({ errors }) =>
+    errors.map(({ extensions }) => extensions.code),
+  );
   expect(new Set(errorCodes)).toEqual(new Set(["BAD_USER_INPUT", "TRADE_GAP"]));
 });
 
 test("an event is executed once for a selection and its scopes, whatever the lists and throttles", async () => {
   const { app, trade, ready, operations } = await start();
   const [reader, other, admin, outsider] = await Promise.all(
-    ["market:read", "market:read", "market:admin", "imaging:admin"].map((scope) => app.createKey(scope)),
+    ["market:read", "market:read", "market:admin", "imaging:admin"].map((scope) =>
+      app.createKey(scope),
+    ),
   );
   const query =
     "subscription ($codes: [StockCode!]!, $ms: Int) { quotes(codes: $codes, throttleMs: $ms) { code volume } }";
@@ -163,8 +203,13 @@ test("an event is executed once for a selection and its scopes, whatever the lis
 
   const executions = vi.spyOn(operations, "execute");
   trade(a, a, a);
-  for (const inbox of inboxes)
-    expect((await inbox.count(5)).slice(2).map(({ volume }) => volume)).toEqual(["1001", "1002", "1003"]);
+  for (const inbox of inboxes) {
+    expect((await inbox.count(5)).slice(2).map(({ volume }) => volume)).toEqual([
+      "1001",
+      "1002",
+      "1003",
+    ]);
+  }
   expect(executions).toHaveBeenCalledTimes(2 * 3);
   expect([throttled.results.length, refused.results.length]).toEqual([1, 0]);
 });
@@ -179,7 +224,9 @@ test("an event that resolves slowly holds up only its own subscribers, who stay 
   const query =
     "subscription ($codes: [StockCode!]!) { trades(codes: $codes) { volume stock { minuteBars { close } } } }";
   const client = app.connect();
-  const [both, spared] = [[slow, quick], [quick]].map((codes) => client.subscribe(query, { codes }));
+  const [both, spared] = [[slow, quick], [quick]].map((codes) =>
+    client.subscribe(query, { codes }),
+  );
   await ready(2, 2);
   trade(slow);
   await expect.poll(() => minuteBars.mock.calls.length).toBe(1);
@@ -196,8 +243,11 @@ test("a newcomer's first result is executed anew, though its event is an old one
   let close = 1;
   vi.spyOn(app.market.source, "minuteBars").mockImplementation(async () => [{ close }]);
   const query = `subscription { quotes(codes: ["${CODES[0]}"]) { stock { minuteBars { close } } } }`;
-  for (; close <= 2; close++)
-    expect(await app.connect().subscribe(query).count(1)).toEqual([{ stock: { minuteBars: [{ close }] } }]);
+  for (; close <= 2; close++) {
+    expect(await app.connect().subscribe(query).count(1)).toEqual([
+      { stock: { minuteBars: [{ close }] } },
+    ]);
+  }
 });
 
 test("the events of one batch load together, and each has only its own warnings", async () => {
@@ -205,7 +255,11 @@ test("the events of one batch load together, and each has only its own warnings"
   const [doubtful, sound] = CODES;
   const bars = vi.spyOn(app.market.history, "bars");
   bars.mockImplementation(async (codes) =>
-    codes.map((code) => ({ bars: [], gaps: [], suspected: code === doubtful ? ["2026-03-03"] : [] })),
+    codes.map((code) => ({
+      bars: [],
+      gaps: [],
+      suspected: code === doubtful ? ["2026-03-03"] : [],
+    })),
   );
   const inbox = app
     .connect()
@@ -216,11 +270,8 @@ test("the events of one batch load together, and each has only its own warnings"
   await app.query(`{ a: stock(code: "${doubtful}") { name } b: stock(code: "${sound}") { name } }`);
   trade(sound, doubtful, sound, doubtful);
   await inbox.count(4);
-  expect(inbox.results.map(({ extensions }) => extensions?.warnings.map(({ code }) => code))).toEqual([
-    undefined,
-    ["SUSPECTED_EVENT"],
-    undefined,
-    ["SUSPECTED_EVENT"],
-  ]);
+  expect(
+    inbox.results.map(({ extensions }) => extensions?.warnings.map(({ code }) => code)),
+  ).toEqual([undefined, ["SUSPECTED_EVENT"], undefined, ["SUSPECTED_EVENT"]]);
   expect(bars).toHaveBeenCalledTimes(1);
 });

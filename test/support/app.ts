@@ -47,7 +47,11 @@ export async function startApp(environment = {}) {
   const { log, lines } = recordingLogger(environment);
   const DATA_DIR = environment.DATA_DIR ?? temporaryFolder();
   const lifetime = testLifetime();
-  const app = await startApplication({ PORT: "0", DATA_DIR, ...environment, DATABASE_URL }, log, lifetime);
+  const app = await startApplication(
+    { PORT: "0", DATA_DIR, ...environment, DATABASE_URL },
+    log,
+    lifetime,
+  );
   return {
     ...app,
     DATABASE_URL,
@@ -56,7 +60,8 @@ export async function startApp(environment = {}) {
     fanout: app.server.dependencies.fanout,
     stop: () => lifetime.close(),
     query: async (query, variables?, key?) =>
-      (await post(app.url, { query, variables }, key ? { authorization: `Bearer ${key}` } : {})).body,
+      (await post(app.url, { query, variables }, key ? { authorization: `Bearer ${key}` } : {}))
+        .body,
     /** The one field of an answer that must have no errors. */
     ask: async (query, variables?) => {
       const { data, errors } = (await post(app.url, { query, variables })).body;

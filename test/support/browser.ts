@@ -4,7 +4,10 @@ import { onPath } from "./requirements.ts";
 
 /** Opens a page in the system's Chromium. Requests to other origins are noted and never sent. */
 export async function openPage(url, options = {}) {
-  const browser = await chromium.launch({ executablePath: onPath("chromium"), args: ["--disable-quic"] });
+  const browser = await chromium.launch({
+    executablePath: onPath("chromium"),
+    args: ["--disable-quic"],
+  });
   onTestFinished(() => browser.close());
   const page = await browser.newPage(options);
   const foreignRequests = [];

@@ -26,9 +26,13 @@ export async function upload(url, query, files, headers = {}) {
   body.set("operations", JSON.stringify({ query, variables: { files: files.map(() => null) } }));
   body.set(
     "map",
-    JSON.stringify(Object.fromEntries(files.map((_, index) => [index, [`variables.files.${index}`]]))),
+    JSON.stringify(
+      Object.fromEntries(files.map((_, index) => [index, [`variables.files.${index}`]])),
+    ),
   );
-  for (const [index, [name, content]] of files.entries()) body.set(String(index), new Blob([content]), name);
+  for (const [index, [name, content]] of files.entries()) {
+    body.set(String(index), new Blob([content]), name);
+  }
   return (await fetch(url, { method: "POST", body, headers })).json();
 }
 
@@ -104,7 +108,9 @@ export async function subscribeWithSse(url, query, key?, params = {}) {
     const events = (unread + text).split("\n\n");
     unread = events.pop();
     for (const event of events) {
-      if (event.startsWith("event: next")) inbox.results.push(JSON.parse(event.slice(event.indexOf("{"))));
+      if (event.startsWith("event: next")) {
+        inbox.results.push(JSON.parse(event.slice(event.indexOf("{"))));
+      }
       if (event.startsWith("event: complete")) inbox.end = "complete";
     }
   });

@@ -18,11 +18,20 @@ export default async function setup({ provide }) {
   provide("postgresSocketFolder", socketFolder);
 
   // No test cuts this cluster's power, and most can start from a copy of one migrated database.
-  for (const text of ["alter system set fsync = off", "select pg_reload_conf()", "create database migrated"])
+  for (const text of [
+    "alter system set fsync = off",
+    "select pg_reload_conf()",
+    "create database migrated",
+  ]) {
     await runSql(databaseUrl(socketFolder, "postgres"), text);
+  }
   await withLifetime(async (lifetime) => {
-    const settings = platformSettings.parse({ DATABASE_URL: databaseUrl(socketFolder, "migrated") });
-    await lifetime.own(new JobQueue({ db: await openDatabase(settings, log, lifetime), log })).start();
+    const settings = platformSettings.parse({
+      DATABASE_URL: databaseUrl(socketFolder, "migrated"),
+    });
+    await lifetime
+      .own(new JobQueue({ db: await openDatabase(settings, log, lifetime), log }))
+      .start();
   });
   return async () => {
     await postgres.close();

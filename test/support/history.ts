@@ -48,7 +48,9 @@ export function wanderingBars(code, first, count, splits = []) {
   let previous = 50_000;
   const closes = Array.from({ length: count }, (_, index) => {
     const base = splits.includes(index) ? Math.round(previous * 0.37) : previous;
-    if (random.next() < 0.04) return { close: (previous = base), base, open: 0, high: 0, low: 0, volume: 0 };
+    if (random.next() < 0.04) {
+      return { close: (previous = base), base, open: 0, high: 0, low: 0, volume: 0 };
+    }
     const close = (previous = Math.round(base * (1 + random.bell() / 50)));
     const range = { high: Math.max(base, close) + 30, low: Math.min(base, close) - 20 };
     return { close, base, open: base, ...range, volume: Math.ceil(random.between(1, 9000)) };
@@ -67,7 +69,12 @@ export function csvOf(rows) {
 export const withoutChange = (bars) => bars.map(({ change: _, ...bar }) => bar);
 
 export async function importPaths(app, paths, options = {}) {
-  const reports = await importFiles(app.platform.db, await findInputs(paths), options, app.market.calendar);
+  const reports = await importFiles(
+    app.platform.db,
+    await findInputs(paths),
+    options,
+    app.market.calendar,
+  );
   await app.market.stocks.catchUp();
   return reports;
 }

@@ -8,7 +8,10 @@ export const HOSTILE_DOCUMENTS = [
     `{ stock(code: "SIM001") { ${"quote { stock { ".repeat(10)} code ${"} }".repeat(10)} } }`,
   ],
   ["nested", `{ ${"a {".repeat(9000)} b ${"}".repeat(9001)}`],
-  ["10000 fields", `{ ...F0 } ${repeat(40, (n) => `fragment F${n} on Query { ...F${n + 1} ...F${n + 1} }`)}`],
+  [
+    "10000 fields",
+    `{ ...F0 } ${repeat(40, (n) => `fragment F${n} on Query { ...F${n + 1} ...F${n + 1} }`)}`,
+  ],
   ["300 fragments", `{ ...F0 } ${repeat(2000, (n) => `fragment F${n} on Query { version }`)}`],
   ["repeats the field", `{ ${repeat(5000, () => "version")} }`],
   ["30000 tokens", `{ ${repeat(20_000, (n) => `a${n}: version`)} }`],

@@ -50,7 +50,10 @@ export class KrxStandIn {
   }
 
   get environment() {
-    return { KRX_API_KEY: this.key, KRX_URL: `http://127.0.0.1:${this.server.address().port}/svc/apis` };
+    return {
+      KRX_API_KEY: this.key,
+      KRX_URL: `http://127.0.0.1:${this.server.address().port}/svc/apis`,
+    };
   }
 
   close() {
@@ -59,11 +62,14 @@ export class KrxStandIn {
 
   async #answer(request) {
     const { pathname, searchParams } = new URL(request.url, "http://krx");
-    const [, service, prefix, kind] = /^\/svc\/apis\/sto\/((\w{3})_(bydd_trd|isu_base_info))$/.exec(pathname);
+    const [, service, prefix, kind] = /^\/svc\/apis\/sto\/((\w{3})_(bydd_trd|isu_base_info))$/.exec(
+      pathname,
+    );
     const date = searchParams.get("basDd").replace(/(....)(..)(..)/, "$1-$2-$3");
     this.calls.push(`${service} ${date}`);
-    if (request.headers.auth_key !== this.key)
+    if (request.headers.auth_key !== this.key) {
       return { status: 401, body: { respCode: "401", respMsg: "Unauthorized Key" } };
+    }
     const intercepted = await this.intercept?.(service, date);
     if (intercepted) return intercepted;
     const market = MARKETS[prefix];

@@ -37,8 +37,11 @@ export async function startRecipients() {
   });
   const hook = createServer(async (request, response) => {
     const body = await json(request);
-    if (recipients.refusals.webhook-- > 0) response.statusCode = 503;
-    else recipients.posts.push(body);
+    if (recipients.refusals.webhook-- > 0) {
+      response.statusCode = 503;
+    } else {
+      recipients.posts.push(body);
+    }
     response.end();
   });
   smtp.on("error", () => {});

@@ -53,8 +53,9 @@ function shownByKis(bar, now, place) {
   if (bar.volume === 0) return bar;
   if (now < at(bar.date, "15:30")) return withClose(bar.open + 1, bar.volume / 2);
   if (now < at(bar.date, "16:00")) return withClose(bar.close, bar.volume - 100);
-  if (place === "quote" || now < at(addDays(bar.date, 1), "05:28"))
+  if (place === "quote" || now < at(addDays(bar.date, 1), "05:28")) {
     return withClose(bar.afterMarket, bar.volume);
+  }
   return bar;
 }
 
@@ -67,8 +68,11 @@ export class MarketReplay {
   moveTo(time) {
     const now = +seoul(time);
     vi.setSystemTime(now);
-    if (this.krx)
-      this.krx.bars = this.truth.filter(({ date }) => now >= at(calendar.nextOpenDay(date), "08:00"));
+    if (this.krx) {
+      this.krx.bars = this.truth.filter(
+        ({ date }) => now >= at(calendar.nextOpenDay(date), "08:00"),
+      );
+    }
     if (this.kis) this.#showOnKis(now);
   }
 
@@ -85,7 +89,15 @@ export class MarketReplay {
       );
       const latest = coming || begun.length === 0 ? (coming ?? all[0]) : undefined;
       const quote = latest
-        ? { ...latest, close: latest.close - latest.change, change: 0, open: 0, high: 0, low: 0, volume: 0 }
+        ? {
+            ...latest,
+            close: latest.close - latest.change,
+            change: 0,
+            open: 0,
+            high: 0,
+            low: 0,
+            volume: 0,
+          }
         : shownByKis(begun.at(-1), now, "quote");
       const { market, open, high, low, volume, shares } = quote;
       const bars = begun.map((bar) => shownByKis(bar, now, "chart"));

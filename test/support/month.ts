@@ -20,7 +20,13 @@ const CHANGES = {
   [DELISTING]: { last: "2026-10-01" },
   [HALT]: { haltOn: "2026-09-17" },
 };
-const PLACEHOLDER_ROW = { TDD_OPNPRC: "-", TDD_HGPRC: "-", TDD_LWPRC: "-", ACC_TRDVOL: "0", TDD_CLSPRC: "0" };
+const PLACEHOLDER_ROW = {
+  TDD_OPNPRC: "-",
+  TDD_HGPRC: "-",
+  TDD_LWPRC: "-",
+  ACC_TRDVOL: "0",
+  TDD_CLSPRC: "0",
+};
 
 /** Drives a real server through a month, with faults and downtime, and compares its store with the truth. */
 export class Month {
@@ -34,7 +40,12 @@ export class Month {
     const month = new Month();
     month.seed = seed;
     month.truth = CODES.flatMap((code, index) => {
-      const stock = { code, market: index % 2 ? "KOSDAQ" : "KOSPI", first: FIRST, last: "2026-10-30" };
+      const stock = {
+        code,
+        market: index % 2 ? "KOSDAQ" : "KOSPI",
+        first: FIRST,
+        last: "2026-10-30",
+      };
       return inventTruth({ ...stock, ...CHANGES[code] }, seed);
     });
     month.kis = withKis ? await startKis({ stocks: [], perSecond: 10_000 }) : undefined;
@@ -71,7 +82,9 @@ export class Month {
         ? ["00:30", "08:10", "11:00", "15:40", "17:00", "18:00"]
         : ["00:30", "08:10"];
       for (const clock of clocks) {
-        if (this.app && day < addDays(LAST, -6) && random.next() < 0.05) await this.#stopFor(day, random);
+        if (this.app && day < addDays(LAST, -6) && random.next() < 0.05) {
+          await this.#stopFor(day, random);
+        }
         await this.#live(`${day} ${clock}`, CODES[Math.floor(random.between(0, 8))]);
       }
     }
@@ -91,8 +104,11 @@ export class Month {
     this.app ??= await startApp(this.environment);
     await settle(this.app);
     const [day, clock] = time.split(" ");
-    if (["00:30", "11:00", "17:00"].includes(clock))
-      await this.app.query(`{ stock(code: "${chartCode}") { bars(from: "${FIRST}") { nodes { close } } } }`);
+    if (["00:30", "11:00", "17:00"].includes(clock)) {
+      await this.app.query(
+        `{ stock(code: "${chartCode}") { bars(from: "${FIRST}") { nodes { close } } } }`,
+      );
+    }
     await this.#expectNothingFalse(time);
     const hadRun = calendar.isOpen(day) || (this.kis && calendar.isOpen(addDays(day, -1)));
     if (clock === "08:10" && hadRun && !this.#faulty) await this.#expectComplete(day);
@@ -110,7 +126,9 @@ export class Month {
       this.#faulty ? new Random(this.seed, Math.floor(Date.now() / 864e5), ...call).next() : 1;
     const kisFault = ({ name, query }) => {
       const code = query.FID_INPUT_ISCD ?? query.FID_INPUT_ISCD_1;
-      const empty = { body: { rt_cd: "0", output1: { stck_prpr: "100" }, output2: [{}], output: {} } };
+      const empty = {
+        body: { rt_cd: "0", output1: { stck_prpr: "100" }, output2: [{}], output: {} },
+      };
       if (allDay(name, code) < 0.06) return empty;
       const luck = chance(name, code);
       if (luck < 0.05) return failure(500, "EGW00316");
@@ -120,7 +138,11 @@ export class Month {
     };
     const krxFault = (service, date) => {
       const luck = allDay(service);
-      const rows = CODES.map((ISU_CD) => ({ ...PLACEHOLDER_ROW, ISU_CD, BAS_DD: date.replaceAll("-", "") }));
+      const rows = CODES.map((ISU_CD) => ({
+        ...PLACEHOLDER_ROW,
+        ISU_CD,
+        BAS_DD: date.replaceAll("-", ""),
+      }));
       if (luck < 0.15) return { body: { OutBlock_1: [] } };
       if (luck < 0.3 && service.endsWith("trd")) return { body: { OutBlock_1: rows } };
       if (chance(service, date) < 0.1) return { status: 502, body: "" };
@@ -189,8 +211,14 @@ export class Month {
         .filter(({ date }) => date <= through)
         .map(({ code, date }) => `${code} ${date} ${bestSource(date)} true`),
     );
-    const events = (await this.app.ask("{ adjustments { nodes { code date status factor } } }")).nodes;
-    const split = { code: SPLIT, date: SPLIT_ON, status: "DERIVED", factor: expect.closeTo(0.2, 3) };
+    const events = (await this.app.ask("{ adjustments { nodes { code date status factor } } }"))
+      .nodes;
+    const split = {
+      code: SPLIT,
+      date: SPLIT_ON,
+      status: "DERIVED",
+      factor: expect.closeTo(0.2, 3),
+    };
     expect(events, today).toEqual(through >= SPLIT_ON ? [split] : []);
     this.completeOn = today;
   }

@@ -47,13 +47,14 @@ export function asKisStocks(bars, date?) {
     const { code, name = `시험${code}`, market } = bar;
     if (!stocks.has(code)) stocks.set(code, { code, name, market: market.split(" ")[0], bars: [] });
     stocks.get(code).bars.push(bar);
-    if (bar.date === date)
+    if (bar.date === date) {
       Object.assign(stocks.get(code), {
         ...bar,
         market: stocks.get(code).market,
         price: bar.close,
         base: bar.close - bar.change,
       });
+    }
   }
   return [...stocks.values()];
 }
@@ -68,15 +69,20 @@ export async function finished(app, id) {
     .poll(async () => (await read()).status, { timeout: 120_000, interval: 100 })
     .not.toBe("RUNNING");
   const run = await read();
-  return { ...run, triggered: await Promise.all(run.triggered.map((child) => finished(app, child.id))) };
+  return {
+    ...run,
+    triggered: await Promise.all(run.triggered.map((child) => finished(app, child.id))),
+  };
 }
 
 export async function startRun(app, date, pipeline = "daily_price_ingestion") {
-  return (await app.ask(`mutation { runStart(pipeline: "${pipeline}", date: "${date}") { run { id } } }`)).run
-    .id;
+  return (
+    await app.ask(`mutation { runStart(pipeline: "${pipeline}", date: "${date}") { run { id } } }`)
+  ).run.id;
 }
 
-export const runPipeline = async (app, date, pipeline?) => finished(app, await startRun(app, date, pipeline));
+export const runPipeline = async (app, date, pipeline?) =>
+  finished(app, await startRun(app, date, pipeline));
 
 /** Fires the schedules that are due, and waits until no run is under way. */
 export async function settle(app) {

@@ -17,10 +17,15 @@ export { freePort };
 
 /** Starts the built command, with none of this shell's settings and in a folder without a `.env`. */
 export function startCli(args, { env = {}, cwd = temporaryFolder(), ...options } = {}) {
-  const child = spawn(process.execPath, [packagePath("dist/cli/main.js"), ...args], { env, cwd, ...options });
+  const child = spawn(process.execPath, [packagePath("dist/cli/main.js"), ...args], {
+    env,
+    cwd,
+    ...options,
+  });
   const output = { stdout: "", stderr: "" };
-  for (const name of ["stdout", "stderr"])
+  for (const name of ["stdout", "stderr"]) {
     child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
+  }
   const exited = once(child, "close").then(([code]) => ({ code, ...output }));
   onTestFinished(async () => {
     child.kill();

@@ -50,13 +50,18 @@ export async function startProxy(target) {
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => {
     server.close();
-    for (const { client, upstream } of links) for (const socket of [client, upstream]) socket.destroy();
+    for (const { client, upstream } of links) {
+      for (const socket of [client, upstream]) socket.destroy();
+    }
   });
   return Object.assign(proxy, { port: server.address().port });
 }
 
 /** The same before PostgreSQL, with the URL to use instead of `databaseUrl`. */
-export async function startDatabaseProxy(databaseUrl, socketFolder = inject("postgresSocketFolder")) {
+export async function startDatabaseProxy(
+  databaseUrl,
+  socketFolder = inject("postgresSocketFolder"),
+) {
   const proxy = await startProxy({ path: `${socketFolder}/.s.PGSQL.5432` });
   const url = databaseUrl.replace("@/", `@127.0.0.1:${proxy.port}/`).replace(/\?.*/, "");
   return Object.assign(proxy, { url });

@@ -2,7 +2,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { gunzipSync } from "node:zlib";
 
-export const REAL_DAYS = fileURLToPath(new URL("../../../shared/market/prices/market", import.meta.url));
+export const REAL_DAYS = fileURLToPath(
+  new URL("../../../shared/market/prices/market", import.meta.url),
+);
 
 function readCsv(path) {
   const [header, ...lines] = gunzipSync(readFileSync(`${REAL_DAYS}/${path}`))
@@ -14,14 +16,29 @@ function readCsv(path) {
   const columns = cellsOf(header);
   return lines.map((line) =>
     Object.fromEntries(
-      (line.includes('"') ? cellsOf(line) : line.split(",")).map((cell, index) => [columns[index], cell]),
+      (line.includes('"') ? cellsOf(line) : line.split(",")).map((cell, index) => [
+        columns[index],
+        cell,
+      ]),
     ),
   );
 }
 
-const FIGURES = ["open", "high", "low", "close", "change", "volume", "value", "marketCap", "shares"];
+const FIGURES = [
+  "open",
+  "high",
+  "low",
+  "close",
+  "change",
+  "volume",
+  "value",
+  "marketCap",
+  "shares",
+];
 const figures = (row, columns) =>
-  Object.fromEntries(columns.split(" ").map((column, index) => [FIGURES[index], Number(row[column])]));
+  Object.fromEntries(
+    columns.split(" ").map((column, index) => [FIGURES[index], Number(row[column])]),
+  );
 
 /** The 77 consecutive real days, oldest first, read without any of the product's code. */
 export function readRealDays() {

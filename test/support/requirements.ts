@@ -4,7 +4,8 @@ import { tmpdir } from "node:os";
 import { fileURLToPath } from "node:url";
 import { describe, test } from "vitest";
 
-export const sharedPath = (path) => fileURLToPath(new URL(`../../../shared/${path}`, import.meta.url));
+export const sharedPath = (path) =>
+  fileURLToPath(new URL(`../../../shared/${path}`, import.meta.url));
 
 export const onPath = (program) =>
   spawnSync("sh", ["-c", `command -v ${program}`], { encoding: "utf8" }).stdout.trim();
@@ -19,9 +20,13 @@ const REQUIREMENTS = {
   },
   redis: { met: () => onPath("redis-server"), reason: "redis-server is not on the PATH" },
   dcmtk: { met: () => onPath("dcmdump"), reason: "DCMTK is not on the PATH" },
-  shell: { met: () => onPath("curl") && onPath("python3"), reason: "curl or python3 is not on the PATH" },
+  shell: {
+    met: () => onPath("curl") && onPath("python3"),
+    reason: "curl or python3 is not on the PATH",
+  },
   smallDisk: {
-    met: () => spawnSync("unshare", [...OWN_MOUNTS, "mount", "-t", "tmpfs", "tmpfs", tmpdir()]).status === 0,
+    met: () =>
+      spawnSync("unshare", [...OWN_MOUNTS, "mount", "-t", "tmpfs", "tmpfs", tmpdir()]).status === 0,
     reason: "`unshare` cannot mount a tmpfs here",
   },
   chromium: { met: () => onPath("chromium"), reason: "chromium is not on the PATH" },

@@ -18,7 +18,8 @@ export async function smallDisk(megabytes) {
   return {
     path,
     freeBytes,
-    fill: () => expect(() => appendFileSync(filler, Buffer.alloc(freeBytes() + 2 ** 20))).toThrow("ENOSPC"),
+    fill: () =>
+      expect(() => appendFileSync(filler, Buffer.alloc(freeBytes() + 2 ** 20))).toThrow("ENOSPC"),
     free: () => rmSync(filler),
   };
 }

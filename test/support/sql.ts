@@ -1,6 +1,7 @@
 import pg from "pg";
 
-export const databaseUrl = (socketFolder, name) => `postgres://tickscan@/${name}?host=${socketFolder}`;
+export const databaseUrl = (socketFolder, name) =>
+  `postgres://tickscan@/${name}?host=${socketFolder}`;
 
 export async function runSql(url, text, values?) {
   const client = new pg.Client(url);

@@ -9,7 +9,9 @@ const assumeOption = (): Option =>
 
 /** Adds `dicom` and returns it. The codec is imported only when one of its commands runs. */
 export function addDicomCommands(program: Command): Command {
-  const dicom = program.command("dicom").description("inspect, convert, render and import DICOM files");
+  const dicom = program
+    .command("dicom")
+    .description("inspect, convert, render and import DICOM files");
   dicom
     .command("dump")
     .description("print a file's elements")
@@ -22,19 +24,30 @@ export function addDicomCommands(program: Command): Command {
     .description("write a file in another transfer syntax, decompressing its pixels if need be")
     .argument("<file>")
     .argument("<output>")
-    .option("--syntax <name>", "explicit, implicit, big-endian, deflated, keep, or a UID", "explicit")
+    .option(
+      "--syntax <name>",
+      "explicit, implicit, big-endian, deflated, keep, or a UID",
+      "explicit",
+    )
     .option("--force", "replace the output if it exists")
-    .action(async (path, output, options) => (await import("./convert.ts")).convert(path, output, options));
+    .action(async (path, output, options) =>
+      (await import("./convert.ts")).convert(path, output, options),
+    );
   dicom
     .command("render")
     .description("write a frame as a PNG image")
     .argument("<file>")
     .argument("<output>")
     .option("--frame <number>", "which frame, counted from 1", "1")
-    .option("--window <center,width>", "the values to show, such as 40,400 (default: the file's own)")
+    .option(
+      "--window <center,width>",
+      "the values to show, such as 40,400 (default: the file's own)",
+    )
     .option("--size <pixels>", "shrink the longer side to this")
     .option("--force", "replace the output if it exists")
-    .action(async (path, output, options) => (await import("./render.ts")).render(path, output, options));
+    .action(async (path, output, options) =>
+      (await import("./render.ts")).render(path, output, options),
+    );
   dicom
     .command("import")
     .description("store DICOM files in the archive, whether or not a server is running")

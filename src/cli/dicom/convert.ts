@@ -15,10 +15,15 @@ const SYNTAXES = new Map([
   ["keep", undefined],
 ]);
 
-export async function convert(path: string, output: string, options: ConvertOptions): Promise<void> {
+export async function convert(
+  path: string,
+  output: string,
+  options: ConvertOptions,
+): Promise<void> {
   const { syntax } = options;
-  if (!SYNTAXES.has(syntax) && !/^[\d.]+$/.test(syntax))
+  if (!SYNTAXES.has(syntax) && !/^[\d.]+$/.test(syntax)) {
     throw new SetupError(`--syntax is a UID or one of: ${[...SYNTAXES.keys()].join(", ")}.`);
+  }
   checkOutput(output, options);
   const transferSyntax = SYNTAXES.has(syntax) ? SYNTAXES.get(syntax) : syntax;
   const bytes = await withFile(path, {}, async (file) => file.toBytes({ transferSyntax }));

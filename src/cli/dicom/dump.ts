@@ -15,13 +15,17 @@ const MOST_BYTES_SHOWN = 16;
 const VALUE_COLUMN = 52;
 
 export function dump(path: string, { json, assumeCharset }: DumpOptions): Promise<void> {
-  return withFile(path, { lazy: !json, assumeCharacterSet: assumeCharset }, async ({ meta, dataset }) => {
-    const text = json ? jsonText(dataset.toJSON()) : [...lines(meta, ""), ...lines(dataset, "")];
-    await pipeline(Readable.from(text), process.stdout, { end: false }).catch((error) => {
-      // A reader such as `head` has seen enough.
-      if (systemCode(error) !== "EPIPE") throw error;
-    });
-  });
+  return withFile(
+    path,
+    { lazy: !json, assumeCharacterSet: assumeCharset },
+    async ({ meta, dataset }) => {
+      const text = json ? jsonText(dataset.toJSON()) : [...lines(meta, ""), ...lines(dataset, "")];
+      await pipeline(Readable.from(text), process.stdout, { end: false }).catch((error) => {
+        // A reader such as `head` has seen enough.
+        if (systemCode(error) !== "EPIPE") throw error;
+      });
+    },
+  );
 }
 
 /** An attribute a line, in tag order. JavaScript would put keys such as "20500020" first, as integers. */

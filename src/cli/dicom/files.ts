@@ -9,7 +9,8 @@ const SHORT_ESCAPES: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\
 export const printable = (text: string): string =>
   text.replace(
     /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu,
-    (character) => SHORT_ESCAPES[character] ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+    (character) =>
+      SHORT_ESCAPES[character] ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
 
 /** Turns a failure of the codec into one line that names the file. */
@@ -36,8 +37,9 @@ export function withFile<Result>(
 }
 
 export function checkOutput(path: string, { force }: { readonly force?: boolean }): void {
-  if (!force && existsSync(path))
+  if (!force && existsSync(path)) {
     throw new SetupError(`${printable(path)} exists. Add --force to replace it.`);
+  }
 }
 
 export const writeOutput = (path: string, bytes: Uint8Array): Promise<void> =>

@@ -21,7 +21,9 @@ export async function importDicom(
 ): Promise<void> {
   const environment = environmentWith({ DATA_DIR: dataDir });
   const platform = readSettings(platformSettings, environment);
-  if (!platform.MODULES.includes("imaging")) throw new SetupError("Imaging is switched off by MODULES.");
+  if (!platform.MODULES.includes("imaging")) {
+    throw new SetupError("Imaging is switched off by MODULES.");
+  }
   const settings = readImagingSettings(environment, platform.DATA_DIR);
   const missing = paths.find((path) => !existsSync(path));
   if (missing !== undefined) throw new SetupError(`${printable(missing)} does not exist.`);
@@ -31,17 +33,32 @@ export async function importDicom(
   const outcomes = await withLifetime(async (lifetime) => {
     lifetime.defer(() => bar.clear());
     const log = Logging.forCommand().log;
-    const archive = await Archive.open(settings, await openDatabase(platform, log, lifetime), log, lifetime);
+    const archive = await Archive.open(
+      settings,
+      await openDatabase(platform, log, lifetime),
+      log,
+      lifetime,
+    );
     return collect(
-      archive.intake.store(sourcesOf(files, bar), { actor: { channel: "COMMAND", key: null }, replace }),
+      archive.intake.store(sourcesOf(files, bar), {
+        actor: { channel: "COMMAND", key: null },
+        replace,
+      }),
     );
   });
 
-  if (json) console.log(JSON.stringify({ files: outcomes.map(asJson) }));
-  else console.log([...outcomes.flatMap(remarksOn), summary(outcomes)].map(printable).join("\n"));
-  const refused = outcomes.filter(({ status }) => status === "FAILED" || status === "CONFLICT").length;
+  if (json) {
+    console.log(JSON.stringify({ files: outcomes.map(asJson) }));
+  } else {
+    console.log([...outcomes.flatMap(remarksOn), summary(outcomes)].map(printable).join("\n"));
+  }
+  const refused = outcomes.filter(
+    ({ status }) => status === "FAILED" || status === "CONFLICT",
+  ).length;
   const noRoom = outcomes.find(({ retryReason }) => retryReason === "DISK_FULL")?.reason ?? "";
-  if (refused > 0) throw new SetupError(`${counted(refused, "file")} could not be stored. ${noRoom}`.trim());
+  if (refused > 0) {
+    throw new SetupError(`${counted(refused, "file")} could not be stored. ${noRoom}`.trim());
+  }
   if (!outcomes.some(isKept)) throw new SetupError("No DICOM instance was found there.");
 }
 
@@ -60,7 +77,9 @@ function asJson({ name, status, reason, warnings, address }: Outcome): object {
 
 function remarksOn({ name, status, reason, warnings }: Outcome): string[] {
   const label = status === "SKIPPED" ? "passed over" : status.toLowerCase();
-  return reason ? [`${name}: ${label}: ${reason}`] : warnings.map((warning) => `${name}: note: ${warning}`);
+  return reason
+    ? [`${name}: ${label}: ${reason}`]
+    : warnings.map((warning) => `${name}: note: ${warning}`);
 }
 
 const counted = (count: number, one: string, many = `${one}s`): string =>
@@ -69,7 +88,9 @@ const counted = (count: number, one: string, many = `${one}s`): string =>
 function summary(outcomes: readonly Outcome[]): string {
   const tally = STATUSES.flatMap((wanted) => {
     const count = outcomes.filter(({ status }) => status === wanted).length;
-    return count > 0 || wanted === "STORED" ? `${count.toLocaleString("en")} ${wanted.toLowerCase()}` : [];
+    return count > 0 || wanted === "STORED"
+      ? `${count.toLocaleString("en")} ${wanted.toLowerCase()}`
+      : [];
   });
   const kept = outcomes.filter(isKept);
   const distinct = (key: "studyUid" | "seriesUid"): number =>

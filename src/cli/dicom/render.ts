@@ -9,7 +9,11 @@ interface RenderCommandOptions {
   readonly force?: boolean;
 }
 
-export async function render(path: string, output: string, options: RenderCommandOptions): Promise<void> {
+export async function render(
+  path: string,
+  output: string,
+  options: RenderCommandOptions,
+): Promise<void> {
   const frame = parseCount("--frame", options.frame) - 1;
   const window = options.window === undefined ? undefined : parseWindow(options.window);
   const size = options.size === undefined ? undefined : parseCount("--size", options.size);

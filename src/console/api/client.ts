@@ -3,7 +3,8 @@ import { type ErrorCode, Tickscan, TickscanError, ViewerDocument } from "../../s
 
 const KEY_ITEM = "tickscan.key";
 
-export const storedKey = sessionStorage.getItem(KEY_ITEM) ?? localStorage.getItem(KEY_ITEM) ?? undefined;
+export const storedKey =
+  sessionStorage.getItem(KEY_ITEM) ?? localStorage.getItem(KEY_ITEM) ?? undefined;
 
 /** Relative to the page, so that it also works under a proxy's path. */
 export const connect = (key: string | undefined): Tickscan =>
@@ -17,7 +18,10 @@ export const codeOf = (error: unknown): ErrorCode | undefined =>
 
 export const queries: QueryClient = new QueryClient({
   // The server is often on this machine, where it answers without a network.
-  defaultOptions: { queries: { retry: false, networkMode: "always" }, mutations: { networkMode: "always" } },
+  defaultOptions: {
+    queries: { retry: false, networkMode: "always" },
+    mutations: { networkMode: "always" },
+  },
   queryCache: new QueryCache({
     onError: (error, { queryKey: [text] }) => {
       if (text !== ViewerDocument.toString()) noticeLapsedKey(error);
@@ -27,8 +31,9 @@ export const queries: QueryClient = new QueryClient({
 
 /** The key may have been revoked, or a first one made. The viewer's own failure brings up the key form. */
 export function noticeLapsedKey(error: unknown): void {
-  if (codeOf(error) === "UNAUTHENTICATED")
+  if (codeOf(error) === "UNAUTHENTICATED") {
     void queries.refetchQueries({ queryKey: [ViewerDocument.toString()] });
+  }
 }
 
 /** Reloads the page, so that nothing read with one key is left to be seen under another. */

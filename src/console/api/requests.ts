@@ -1,4 +1,9 @@
-import { type UseMutationResult, useInfiniteQuery, useMutation, useQuery } from "@tanstack/react-query";
+import {
+  type UseMutationResult,
+  useInfiniteQuery,
+  useMutation,
+  useQuery,
+} from "@tanstack/react-query";
 import {
   type Connection,
   type Operation,
@@ -46,7 +51,8 @@ export function useData<Data, Variables extends object>(
     refetchInterval: refreshMs,
     enabled,
   });
-  const salvaged = partial && error instanceof TickscanError ? (error.data as Data | undefined) : undefined;
+  const salvaged =
+    partial && error instanceof TickscanError ? (error.data as Data | undefined) : undefined;
   return {
     data: salvaged ?? result?.data,
     warnings: result?.warnings ?? [],
@@ -65,7 +71,11 @@ export function useList<Data, Variables extends object, Node>(
   const list = useInfiniteQuery({
     queryKey: [operation.toString(), variables, "pages"],
     queryFn: ({ pageParam: after, signal }) =>
-      tickscan.query<Data, object>(operation as Operation<Data, object>, { ...variables, after }, { signal }),
+      tickscan.query<Data, object>(
+        operation as Operation<Data, object>,
+        { ...variables, after },
+        { signal },
+      ),
     initialPageParam: null as string | null,
     getNextPageParam: ({ data }: Result<Data>) => {
       const pageInfo = pick(data)?.pageInfo;

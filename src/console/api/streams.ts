@@ -1,5 +1,11 @@
 import { useEffect, useEffectEvent, useState } from "react";
-import type { ErrorCode, Operation, SubscriptionEvent, TickscanError, Warning } from "../../sdk/index.ts";
+import type {
+  ErrorCode,
+  Operation,
+  SubscriptionEvent,
+  TickscanError,
+  Warning,
+} from "../../sdk/index.ts";
 import { noticeLapsedKey, tickscan } from "./client.ts";
 
 const RESUBSCRIBE_MS = 10_000;
@@ -57,7 +63,9 @@ export function useLatest<Data, Variables extends object>(
   const [latest, setLatest] = useState<Latest<Data>>({});
   useEvents(operation, variables, (event) =>
     setLatest((before) =>
-      event.type === "data" ? event : { ...before, problem: event.type === "gap" ? event : event.error },
+      event.type === "data"
+        ? event
+        : { ...before, problem: event.type === "gap" ? event : event.error },
     ),
   );
   return latest;

@@ -8,7 +8,10 @@ type Props = ButtonProps & ComponentProps<"button"> & { readonly needs: Scope };
 export function ActionButton({ needs, ...button }: Props): ReactNode {
   if (useScope(needs)) return <Button {...button} />;
   return (
-    <Tooltip label={`Needs a key with the ${needs} scope`} events={{ hover: true, focus: true, touch: true }}>
+    <Tooltip
+      label={`Needs a key with the ${needs} scope`}
+      events={{ hover: true, focus: true, touch: true }}
+    >
       <Button {...button} type="button" onClick={undefined} data-disabled aria-disabled />
     </Tooltip>
   );

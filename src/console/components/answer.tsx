@@ -49,7 +49,11 @@ export function Answer<Data>({
 }: AnswerProps<Data>): ReactNode {
   return (
     <>
-      <Failure error={error} title={data && "What is shown here may be out of date"} onRetry={reload} />
+      <Failure
+        error={error}
+        title={data && "What is shown here may be out of date"}
+        onRetry={reload}
+      />
       <Warnings of={warnings} />
       {data
         ? children(data)

@@ -23,7 +23,11 @@ export function Panel({ title, aside, children }: PanelProps): ReactNode {
   );
 }
 
-export function Page({ title, aside, children }: PanelProps & { readonly title: string }): ReactNode {
+export function Page({
+  title,
+  aside,
+  children,
+}: PanelProps & { readonly title: string }): ReactNode {
   return (
     <>
       <title>{`${title} · Tickscan`}</title>

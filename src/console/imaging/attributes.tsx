@@ -93,7 +93,8 @@ export function Attributes({
       </div>
       {lines.length > SHOWN_LINES && (
         <Note>
-          These are the first {SHOWN_LINES} of {count(lines.length, "attribute")}. Search for the others.
+          These are the first {SHOWN_LINES} of {count(lines.length, "attribute")}. Search for the
+          others.
         </Note>
       )}
     </Panel>
@@ -124,6 +125,7 @@ function linesOf(attributes: readonly Attribute[], within = ""): Line[] {
 function textOf({ vr, items, string, base64, bulkDataUrl }: Attribute): string {
   if (vr === "SQ") return count(items.length, "item");
   return (
-    string ?? (base64 ? `Binary, ${count(atob(base64).length, "byte")}` : bulkDataUrl ? "Bulk data" : "")
+    string ??
+    (base64 ? `Binary, ${count(atob(base64).length, "byte")}` : bulkDataUrl ? "Bulk data" : "")
   );
 }

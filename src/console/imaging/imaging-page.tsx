@@ -36,7 +36,10 @@ function Studies(): ReactNode {
   useEvents(WatchInstancesDocument, {}, useThrottledCallback(studies.reload, 2000));
   const total = studies.data?.studies.totalCount;
   return (
-    <Panel title="Studies" aside={total !== undefined && <Note>{count(total, "study", "studies")}</Note>}>
+    <Panel
+      title="Studies"
+      aside={total !== undefined && <Note>{count(total, "study", "studies")}</Note>}
+    >
       <Form
         onSubmit={(field) =>
           setFilter({
@@ -84,7 +87,11 @@ function Studies(): ReactNode {
           { title: "Modality", cell: ({ modalities }) => modalities.join(", ") },
           { title: "Description", kind: "prose", cell: ({ description }) => description },
           { title: "Series", kind: "figure", cell: ({ seriesCount }) => number(seriesCount) },
-          { title: "Instances", kind: "figure", cell: ({ instanceCount }) => number(instanceCount) },
+          {
+            title: "Instances",
+            kind: "figure",
+            cell: ({ instanceCount }) => number(instanceCount),
+          },
           { title: "Size", kind: "figure", cell: (study) => bytes(study.bytes) },
         ]}
       />

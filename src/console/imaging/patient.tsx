@@ -17,7 +17,9 @@ export function PatientId({ patientId, sharesPatientId }: Patient): ReactNode {
   return (
     <>
       {patientId ?? ABSENT}{" "}
-      {sharesPatientId && <Mark why="A patient with other details has the same Patient ID.">Shared ID</Mark>}
+      {sharesPatientId && (
+        <Mark why="A patient with other details has the same Patient ID.">Shared ID</Mark>
+      )}
     </>
   );
 }

@@ -1,7 +1,11 @@
 import { Slider } from "@mantine/core";
 import { useDebouncedValue } from "@mantine/hooks";
 import { type ReactNode, useMemo, useState } from "react";
-import { type InstanceFragment, type SeriesFragment, SeriesInstancesDocument } from "../../sdk/index.ts";
+import {
+  type InstanceFragment,
+  type SeriesFragment,
+  SeriesInstancesDocument,
+} from "../../sdk/index.ts";
 import { useData } from "../api/requests.ts";
 import { Answer, Failure } from "../components/answer.tsx";
 import { Empty, Note, Panel } from "../components/panel.tsx";
@@ -10,7 +14,11 @@ import { type ImageWindow, type Slice, slicesOf, useView } from "./slices.ts";
 import { Viewport } from "./viewport.tsx";
 import { WindowControls } from "./window-controls.tsx";
 
-export function SeriesView({ series: { uid, modality } }: { readonly series: SeriesFragment }): ReactNode {
+export function SeriesView({
+  series: { uid, modality },
+}: {
+  readonly series: SeriesFragment;
+}): ReactNode {
   return (
     <Answer of={useData(SeriesInstancesDocument, { uid })}>
       {({ series }) =>
@@ -60,7 +68,9 @@ function Stack({
             onChange={(value) => setIndex(value - 1)}
           />
         )}
-        {current && <WindowControls window={current} isOwn={!window} isCt={isCt} onChange={setWindow} />}
+        {current && (
+          <WindowControls window={current} isOwn={!window} isCt={isCt} onChange={setWindow} />
+        )}
       </Panel>
       <Attributes instance={settled} />
     </div>

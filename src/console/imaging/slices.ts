@@ -62,7 +62,13 @@ function viewQuery(slice: Slice, window: ImageWindow | undefined): FetchQueryOpt
         ? `?window=${encodeURIComponent(`${applied.center},${applied.width},linear`)}`
         : "";
       const bitmap = await loadBitmap(`${url}/frames/${frame}/rendered${query}`);
-      return { slice, window: applied, ownWindow, aspect: tall > 0 && wide > 0 ? tall / wide : 1, bitmap };
+      return {
+        slice,
+        window: applied,
+        ownWindow,
+        aspect: tall > 0 && wide > 0 ? tall / wide : 1,
+        bitmap,
+      };
     },
   };
 }
@@ -83,8 +89,9 @@ export function useView(
   useEffect(() => {
     if (isFetching) return;
     if (!isCurrent) return ask({ slice, window });
-    for (const near of [slices[index + 1], slices[index - 1]])
+    for (const near of [slices[index + 1], slices[index - 1]]) {
       if (near) void queries.prefetchQuery(viewQuery(near, window));
+    }
   }, [isFetching, isCurrent, slices, slice, index, window]);
   return { view: error ? undefined : data, error };
 }

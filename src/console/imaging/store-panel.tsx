@@ -31,7 +31,11 @@ export function StorePanel(): ReactNode {
   );
   const results = store.data?.data.dicomStore.files ?? [];
   const groups = Object.entries(COLORS)
-    .map(([status, color]) => ({ status, color, files: results.filter((file) => file.status === status) }))
+    .map(([status, color]) => ({
+      status,
+      color,
+      files: results.filter((file) => file.status === status),
+    }))
     .filter(({ files }) => files.length > 0);
   return (
     <Panel
@@ -47,7 +51,11 @@ export function StorePanel(): ReactNode {
         </ActionButton>
       }
     >
-      <FileDrop needs="imaging:write" busy={store.isPending} onFiles={(files) => store.mutate({ files })}>
+      <FileDrop
+        needs="imaging:write"
+        busy={store.isPending}
+        onFiles={(files) => store.mutate({ files })}
+      >
         Drop DICOM files, zips or folders here. They are stored unchanged.
       </FileDrop>
       <Failure error={store.error ?? demo.error} />
@@ -68,7 +76,10 @@ export function StorePanel(): ReactNode {
             .filter(({ reason, warnings }) => reason || warnings.length > 0)}
           columns={[
             { title: "File", kind: "prose", cell: ({ name }) => name },
-            { title: "Outcome", cell: ({ status }) => <Badge color={COLORS[status]}>{words(status)}</Badge> },
+            {
+              title: "Outcome",
+              cell: ({ status }) => <Badge color={COLORS[status]}>{words(status)}</Badge>,
+            },
             {
               title: "Why",
               kind: "prose",

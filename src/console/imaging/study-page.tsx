@@ -16,7 +16,11 @@ export function StudyPage({ uid }: { readonly uid: string }): ReactNode {
     <Page title="Study">
       <Answer of={found}>
         {({ study }) =>
-          study ? <Study {...study} /> : <Empty>No study has this UID. It may have been deleted.</Empty>
+          study ? (
+            <Study {...study} />
+          ) : (
+            <Empty>No study has this UID. It may have been deleted.</Empty>
+          )
         }
       </Answer>
     </Page>
@@ -35,7 +39,13 @@ function Study({
   const chosen = series.find(({ uid }) => uid === chosenUid) ?? series[0];
   return (
     <>
-      <Paper component="section" aria-label="Details" withBorder radius="md" className="panel details">
+      <Paper
+        component="section"
+        aria-label="Details"
+        withBorder
+        radius="md"
+        className="panel details"
+      >
         <Facts
           of={{
             Patient: nameOf(patient),
@@ -55,7 +65,11 @@ function Study({
         />
         <nav className="series" aria-label="Series">
           {series.map((one) => (
-            <UnstyledButton key={one.uid} aria-pressed={one === chosen} onClick={() => choose(one.uid)}>
+            <UnstyledButton
+              key={one.uid}
+              aria-pressed={one === chosen}
+              onClick={() => choose(one.uid)}
+            >
               <Thumbnail url={one.thumbnailUrl} />
               <span>
                 <b>{one.description ?? `Series ${one.number ?? ""}`}</b>

@@ -25,7 +25,8 @@ export function Viewport({ view, total, window, onStep, onWindow }: Props): Reac
     let rolled = 0;
     function roll(event: WheelEvent): void {
       event.preventDefault();
-      rolled += event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY : event.deltaY * WHEEL_PIXELS;
+      rolled +=
+        event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY : event.deltaY * WHEEL_PIXELS;
       if (Math.abs(rolled) < WHEEL_PIXELS) return;
       step(Math.sign(rolled));
       rolled = 0;
@@ -71,9 +72,15 @@ export function Viewport({ view, total, window, onStep, onWindow }: Props): Reac
       }}
     >
       {view?.bitmap && (
-        <Picture bitmap={view.bitmap} aspect={view.aspect} label={`Image ${view.slice.index + 1}`} />
+        <Picture
+          bitmap={view.bitmap}
+          aspect={view.aspect}
+          label={`Image ${view.slice.index + 1}`}
+        />
       )}
-      {view && !view.bitmap && <p>This instance has no pixels. Its content is in its attributes.</p>}
+      {view && !view.bitmap && (
+        <p>This instance has no pixels. Its content is in its attributes.</p>
+      )}
       {view && <Caption view={view} total={total} />}
     </figure>
   );
@@ -93,7 +100,10 @@ function Caption({
         Image {slice.index + 1} of {total}
       </span>
       <span>
-        {[instanceNumber !== null && `Instance ${instanceNumber}`, frameCount > 1 && `frame ${slice.frame}`]
+        {[
+          instanceNumber !== null && `Instance ${instanceNumber}`,
+          frameCount > 1 && `frame ${slice.frame}`,
+        ]
           .filter(Boolean)
           .join(", ")}
       </span>

@@ -10,7 +10,11 @@ import { compact, number } from "../format.ts";
 import type { ChartBar, Indicator } from "./indicators.ts";
 
 const QUIET = { priceLineVisible: false, lastValueVisible: false };
-const WON = { type: "custom", formatter: (won: number) => number(Math.round(won)), minMove: 1 } as const;
+const WON = {
+  type: "custom",
+  formatter: (won: number) => number(Math.round(won)),
+  minMove: 1,
+} as const;
 /** Appended to a hex colour. */
 const TRANSLUCENT = "66";
 
@@ -21,7 +25,10 @@ export interface CandleChart {
 }
 
 /** Candles, volume and indicators in panes, in the colours that the page has now. */
-export function createCandleChart(host: HTMLElement, indicators: readonly Indicator[]): CandleChart {
+export function createCandleChart(
+  host: HTMLElement,
+  indicators: readonly Indicator[],
+): CandleChart {
   const style = getComputedStyle(host);
   const [rise, fall, flat, rule] = ["rise", "fall", "flat", "rule"].map((name) =>
     style.getPropertyValue(`--${name}`),
@@ -64,8 +71,14 @@ export function createCandleChart(host: HTMLElement, indicators: readonly Indica
             pane,
           )
         : api.addSeries(HistogramSeries, options, pane);
-      for (const price of guides)
-        series.createPriceLine({ price, color: flat, lineStyle: LineStyle.Dotted, axisLabelVisible: false });
+      for (const price of guides) {
+        series.createPriceLine({
+          price,
+          color: flat,
+          lineStyle: LineStyle.Dotted,
+          axisLabelVisible: false,
+        });
+      }
       return { ...plot, series };
     });
   });
@@ -78,7 +91,12 @@ export function createCandleChart(host: HTMLElement, indicators: readonly Indica
         // A day without trades has only a close, and becomes a grey dash.
         const { date: time, close, final } = bar;
         const color = colorOfBar(bar);
-        const prices = { open: bar.open ?? close, high: bar.high ?? close, low: bar.low ?? close, close };
+        const prices = {
+          open: bar.open ?? close,
+          high: bar.high ?? close,
+          low: bar.low ?? close,
+          close,
+        };
         return {
           time,
           ...prices,
@@ -106,5 +124,9 @@ export function createCandleChart(host: HTMLElement, indicators: readonly Indica
       );
     }
   }
-  return { api, show, pointAt: ({ close, date }) => api.setCrosshairPosition(close, date, candles) };
+  return {
+    api,
+    show,
+    pointAt: ({ close, date }) => api.setCrosshairPosition(close, date, candles),
+  };
 }

@@ -60,13 +60,20 @@ export function Candles({ bars, shown }: Props): ReactNode {
     const { api, pointAt } = chart.current;
     const range = api.timeScale().getVisibleLogicalRange();
     const shift = range ? Math.min(0, next - range.from) + Math.max(0, next - range.to) : 0;
-    if (range && shift)
+    if (range && shift) {
       api.timeScale().setVisibleLogicalRange({ from: range.from + shift, to: range.to + shift });
+    }
     pointAt(bars[next] as ChartBar);
     setPointed(next);
   }
 
-  const figures = { Open: bar.open, High: bar.high, Low: bar.low, Close: bar.close, Volume: bar.volume };
+  const figures = {
+    Open: bar.open,
+    High: bar.high,
+    Low: bar.low,
+    Close: bar.close,
+    Volume: bar.volume,
+  };
   return (
     <div>
       <div className="legend" data-testid="legend">
@@ -77,7 +84,9 @@ export function Candles({ bars, shown }: Props): ReactNode {
           </span>
         ))}
         {!bar.final && <Provisional />}
-        {bar.volume === "0" && <Mark why="Nothing traded, so there is only a close.">No trade</Mark>}
+        {bar.volume === "0" && (
+          <Mark why="Nothing traded, so there is only a close.">No trade</Mark>
+        )}
       </div>
       <div className="legend">
         {indicators

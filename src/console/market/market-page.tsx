@@ -52,7 +52,8 @@ function Overview({
   sectors,
 }: NonNullable<MarketOverviewQuery["marketOverview"]>): ReactNode {
   const { advancing, declining, unchanged, halted } = breadth;
-  const percentOf = (stocks: number): number => (100 * stocks) / (advancing + declining + unchanged || 1);
+  const percentOf = (stocks: number): number =>
+    (100 * stocks) / (advancing + declining + unchanged || 1);
   // The overview does not say whether its bars are final, so the day's busiest stocks stand for it.
   const busiest = useData(
     ScreenDocument,
@@ -73,7 +74,11 @@ function Overview({
         columns={[
           { title: "Stock", kind: "prose", cell: ({ stock }) => <StockLink stock={stock} /> },
           { title: "Close", kind: "figure", cell: ({ close }) => number(close) },
-          { title: "Change", kind: "figure", cell: ({ changePercent }) => <Percent of={changePercent} /> },
+          {
+            title: "Change",
+            kind: "figure",
+            cell: ({ changePercent }) => <Percent of={changePercent} />,
+          },
         ]}
       />
     </Panel>

@@ -61,7 +61,9 @@ export function Freshness({ of, problem }: FreshnessProps): ReactNode {
   return (
     <>
       {source === "SIMULATED" && <Simulated />}
-      {stale && <Mark why={`The source is failing. This is the last value known, of ${when}.`}>Stale</Mark>}
+      {stale && (
+        <Mark why={`The source is failing. This is the last value known, of ${when}.`}>Stale</Mark>
+      )}
       {session === "AFTER_MARKET" && (
         <Mark why="This price may differ from the official close of 15:30.">After-market</Mark>
       )}

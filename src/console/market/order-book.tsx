@@ -52,7 +52,9 @@ function Levels({ asks, bids, spread, spreadPercent, timestamp }: OrderBookFragm
         <tbody>
           <tr>
             <td colSpan={3} className="divider">
-              {spread === null ? "A side is empty" : `Spread ${number(spread)} (${decimal(spreadPercent)}%)`}
+              {spread === null
+                ? "A side is empty"
+                : `Spread ${number(spread)} (${decimal(spreadPercent)}%)`}
             </td>
           </tr>
           {bids.map(({ price, volume }) => (

@@ -30,7 +30,9 @@ export function StockPage({ code }: { readonly code: string }): ReactNode {
               </div>
             </>
           ) : (
-            <Empty>No stock has the code {code}. Search by name, or import a file with its prices.</Empty>
+            <Empty>
+              No stock has the code {code}. Search by name, or import a file with its prices.
+            </Empty>
           )
         }
       </Answer>
@@ -82,8 +84,12 @@ function Summary({
           High: number(quote?.high),
           Low: number(quote?.low),
           Volume: number(quote?.volume),
-          "Traded value": <span title={number(quote?.tradedValue)}>{compact(quote?.tradedValue)}</span>,
-          "Market cap": <span title={number(details?.marketCap)}>{compact(details?.marketCap)}</span>,
+          "Traded value": (
+            <span title={number(quote?.tradedValue)}>{compact(quote?.tradedValue)}</span>
+          ),
+          "Market cap": (
+            <span title={number(details?.marketCap)}>{compact(details?.marketCap)}</span>
+          ),
           PER: decimal(details?.per),
           PBR: decimal(details?.pbr),
         }}

@@ -34,8 +34,11 @@ export function StockSearch({ label = "Search by code or name", onPick }: Props)
       onOptionSubmit={(code) => {
         setText("");
         combobox.closeDropdown();
-        if (onPick) onPick(code);
-        else navigate(`/stocks/${code}`);
+        if (onPick) {
+          onPick(code);
+        } else {
+          navigate(`/stocks/${code}`);
+        }
       }}
     >
       <Combobox.Target withExpandedAttribute>

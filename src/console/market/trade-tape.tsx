@@ -28,7 +28,9 @@ export function TradeTape({ code }: { readonly code: string }): ReactNode {
     setHasNoStream(isUnknown);
     if (!isUnknown) setLines((before) => entriesOf(event).reduce(withEntry, before));
   });
-  const isSimulated = lines.some(({ entry }) => typeof entry !== "string" && entry.source === "SIMULATED");
+  const isSimulated = lines.some(
+    ({ entry }) => typeof entry !== "string" && entry.source === "SIMULATED",
+  );
   return (
     <Panel title="Trades" aside={isSimulated && <Simulated />}>
       {hasNoStream && (
@@ -78,7 +80,7 @@ function withEntry(lines: readonly Line[], entry: Entry): readonly Line[] {
 }
 
 function Row({ entry }: { readonly entry: Entry }): ReactNode {
-  if (typeof entry === "string")
+  if (typeof entry === "string") {
     return (
       <tr>
         <td colSpan={4} className="gap">
@@ -86,6 +88,7 @@ function Row({ entry }: { readonly entry: Entry }): ReactNode {
         </td>
       </tr>
     );
+  }
   return (
     <tr>
       <td>{seoulTime(entry.timestamp)}</td>

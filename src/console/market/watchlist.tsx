@@ -29,7 +29,9 @@ export function useWatchlist(): Watched {
   });
   const { data, error } = useData(MarketOverviewDocument, {}, { enabled: !chosen });
   const codes =
-    chosen ?? data?.marketOverview?.mostTraded.slice(0, SUGGESTED).map(({ stock }) => stock.code) ?? [];
+    chosen ??
+    data?.marketOverview?.mostTraded.slice(0, SUGGESTED).map(({ stock }) => stock.code) ??
+    [];
   return {
     codes,
     isSuggested: !chosen,
@@ -66,7 +68,13 @@ export function Watchlist(): ReactNode {
   );
 }
 
-function Card({ code, onRemove }: { readonly code: string; readonly onRemove: () => void }): ReactNode {
+function Card({
+  code,
+  onRemove,
+}: {
+  readonly code: string;
+  readonly onRemove: () => void;
+}): ReactNode {
   const name = useData(StockDocument, { code }).data?.stock?.name ?? null;
   const { data: quote, warnings, problem } = useLiveQuote(code);
   return (

@@ -34,7 +34,10 @@ export function PipelinePanel({
   const [, navigate] = useLocation();
   const [dialog, setDialog] = useState<"start" | "backfill">();
   const close = (): void => setDialog(undefined);
-  const start = useAction(RunStartDocument, ({ runStart: { run } }) => run && navigate(runPath(run.id)));
+  const start = useAction(
+    RunStartDocument,
+    ({ runStart: { run } }) => run && navigate(runPath(run.id)),
+  );
   const backfill = useAction(BackfillStartDocument, close);
   const pause = useAction(PipelinePauseDocument);
   const resume = useAction(PipelineResumeDocument);
@@ -115,7 +118,9 @@ export function PipelinePanel({
         >
           <TextInput name="from" type="date" label="First day" required data-autofocus />
           <TextInput name="to" type="date" label="Last day" required />
-          <Note>Days run oldest first. The range of an unfinished backfill goes on where that stopped.</Note>
+          <Note>
+            Days run oldest first. The range of an unfinished backfill goes on where that stopped.
+          </Note>
           <Failure error={backfill.error} />
           <Button type="submit" variant="filled" loading={backfill.isPending}>
             Start the backfill

@@ -77,7 +77,9 @@ function History({ pipelines }: { readonly pipelines: readonly string[] }): Reac
       <ListTable
         of={runs}
         columns={RUN_COLUMNS}
-        empty={pipeline || status ? "No run matches." : "Nothing has run yet. Start a pipeline above."}
+        empty={
+          pipeline || status ? "No run matches." : "Nothing has run yet. Start a pipeline above."
+        }
       />
     </Panel>
   );

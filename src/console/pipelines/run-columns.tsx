@@ -20,6 +20,10 @@ export const RUN_COLUMNS: readonly Column<RunSummaryFragment>[] = [
   { title: "Status", cell: ({ status }) => <StatusBadge status={status} /> },
   { title: "Trigger", cell: ({ trigger }) => words(trigger) },
   { title: "Started", cell: ({ startedAt }) => seoulDateTime(startedAt) },
-  { title: "Took", kind: "figure", cell: ({ startedAt, finishedAt }) => duration(startedAt, finishedAt) },
+  {
+    title: "Took",
+    kind: "figure",
+    cell: ({ startedAt, finishedAt }) => duration(startedAt, finishedAt),
+  },
   { title: "Message", kind: "prose", cell: ({ message }) => message },
 ];

@@ -63,7 +63,11 @@ function Progress({ run }: { readonly run: NonNullable<RunQuery["run"]> }): Reac
       aside={
         <>
           {status === "RUNNING" && (
-            <ActionButton {...button} loading={cancel.isPending} onClick={() => cancel.mutate({ id })}>
+            <ActionButton
+              {...button}
+              loading={cancel.isPending}
+              onClick={() => cancel.mutate({ id })}
+            >
               Cancel
             </ActionButton>
           )}
@@ -96,7 +100,8 @@ function Progress({ run }: { readonly run: NonNullable<RunQuery["run"]> }): Reac
         </Note>
       </Group>
       <Failure error={cancel.error ?? retry.error} />
-      {message && (status === "FAILED" ? <Failure error={{ message }} /> : <Caution>{message}</Caution>)}
+      {message &&
+        (status === "FAILED" ? <Failure error={{ message }} /> : <Caution>{message}</Caution>)}
       <TaskGraph tasks={definition.tasks} states={run.tasks} />
       {run.triggered.length > 0 && <Note>It started:</Note>}
       <DataTable rows={run.triggered} columns={RUN_COLUMNS} />

@@ -23,7 +23,10 @@ function placesOf(tasks: Props["tasks"]): Map<string, Place> {
   const places = new Map<string, Place>();
   for (const { name, after } of tasks) {
     const step = Math.max(-1, ...after.map((parent) => places.get(parent)?.step ?? -1)) + 1;
-    places.set(name, { step, lane: [...places.values()].filter((place) => place.step === step).length });
+    places.set(name, {
+      step,
+      lane: [...places.values()].filter((place) => place.step === step).length,
+    });
   }
   return places;
 }
@@ -50,7 +53,11 @@ export function TaskGraph({ tasks, states }: Props): ReactNode {
   return (
     <div ref={ref} className="graph" style={{ height }}>
       <svg aria-hidden="true">
-        <path d={tasks.flatMap(({ name, after }) => after.map((parent) => edge(parent, name))).join(" ")} />
+        <path
+          d={tasks
+            .flatMap(({ name, after }) => after.map((parent) => edge(parent, name)))
+            .join(" ")}
+        />
       </svg>
       <ol aria-label="Tasks">
         {tasks.map(({ name, description, after }) => {

@@ -94,7 +94,8 @@ export function AlertsTab(): ReactNode {
 
 function NewRule(): ReactNode {
   const [kind, setKind] = useState<AlertKind>("PRICE_ABOVE");
-  const screens = useData(SavedScreensDocument, {}).data?.savedScreens.map(({ name }) => name) ?? [];
+  const screens =
+    useData(SavedScreensDocument, {}).data?.savedScreens.map(({ name }) => name) ?? [];
   const create = useAction(AlertCreateDocument);
   const { unit } = KINDS[kind];
   return (
@@ -119,7 +120,13 @@ function NewRule(): ReactNode {
         />
         {unit ? (
           <>
-            <TextInput name="threshold" type="number" step="any" label={`Threshold (${unit})`} required />
+            <TextInput
+              name="threshold"
+              type="number"
+              step="any"
+              label={`Threshold (${unit})`}
+              required
+            />
             <TextInput name="code" label="Stock code" w={120} required />
           </>
         ) : (
@@ -137,7 +144,12 @@ function NewRule(): ReactNode {
           defaultValue="ONCE_A_DAY"
         />
         <TextInput name="note" label="Note" maxLength={500} flex="1 1 160px" />
-        <ActionButton needs="market:write" type="submit" variant="filled" loading={create.isPending}>
+        <ActionButton
+          needs="market:write"
+          type="submit"
+          variant="filled"
+          loading={create.isPending}
+        >
           Add the rule
         </ActionButton>
       </Form>

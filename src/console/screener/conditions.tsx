@@ -74,13 +74,19 @@ export function Conditions({ draft: { rows, match }, metrics, onChange }: Props)
               onClick={() => onChange({ rows: rows.toSpliced(index, 1) })}
             />
             <div className="beside">
-              <Note>{metrics.find(({ name }) => name === row.metric)?.description?.replaceAll("`", "")}</Note>
+              <Note>
+                {metrics.find(({ name }) => name === row.metric)?.description?.replaceAll("`", "")}
+              </Note>
             </div>
           </fieldset>
         );
       })}
       <div className="fields">
-        <Button onClick={() => onChange({ rows: [...rows, { metric: "RSI_14", op: "LT", amount: "30" }] })}>
+        <Button
+          onClick={() =>
+            onChange({ rows: [...rows, { metric: "RSI_14", op: "LT", amount: "30" }] })
+          }
+        >
           Add a condition
         </Button>
         {rows.length > 1 && (

@@ -59,12 +59,20 @@ export function parseAmount(text: string): number | undefined {
 }
 
 /** Undefined while a row lacks its number: leaving that row out would give other matches in silence. */
-export function filterOf({ rows, match, market, tradedOnly, kept }: Draft): ScreenFilter | undefined {
+export function filterOf({
+  rows,
+  match,
+  market,
+  tradedOnly,
+  kept,
+}: Draft): ScreenFilter | undefined {
   const conditions: ScreenFilter[] = [];
   for (const { metric, op, other, amount: text } of rows) {
     const amount = parseAmount(text);
     if (amount === undefined) return undefined;
-    conditions.push({ where: other ? { metric, op, other, times: amount } : { metric, op, value: amount } });
+    conditions.push({
+      where: other ? { metric, op, other, times: amount } : { metric, op, value: amount },
+    });
   }
   const filter = {
     ...(conditions.length > 0 && { [match]: conditions }),
@@ -95,12 +103,21 @@ export function draftOf(filter: ScreenFilter): Draft {
 }
 
 function rowOf({ metric, op, other, value, times }: Condition): Row {
-  return other ? { metric, op, other, amount: String(times ?? 1) } : { metric, op, amount: String(value) };
+  return other
+    ? { metric, op, other, amount: String(times ?? 1) }
+    : { metric, op, amount: String(value) };
 }
 
 /** The usual columns, then whatever is screened or sorted by. */
 export function metricsOf({ rows, orderBy }: Draft): Metric[] {
-  const usual: Metric[] = ["CLOSE", "CHANGE_PERCENT", "VOLUME", "TRADED_VALUE", "MARKET_CAP", "RSI_14"];
+  const usual: Metric[] = [
+    "CLOSE",
+    "CHANGE_PERCENT",
+    "VOLUME",
+    "TRADED_VALUE",
+    "MARKET_CAP",
+    "RSI_14",
+  ];
   const used = [...rows.flatMap(({ metric, other }) => [metric, other]), orderBy?.metric];
   return [...new Set([...usual, ...used.filter((metric) => metric !== undefined)])];
 }

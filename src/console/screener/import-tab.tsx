@@ -21,7 +21,11 @@ const CHOICES = [
   {
     name: "basis",
     label: "Prices are",
-    values: { RAW: "As traded", ADJUSTED: "Adjusted", PRICE_ADJUSTED: "Adjusted, but not the volume" },
+    values: {
+      RAW: "As traded",
+      ADJUSTED: "Adjusted",
+      PRICE_ADJUSTED: "Adjusted, but not the volume",
+    },
   },
   {
     name: "dateOrder",
@@ -42,8 +46,8 @@ export function ImportTab(): ReactNode {
     <>
       <Panel title="Import prices">
         <FileDrop needs="market:write" busy={importing.isPending} onFiles={send}>
-          Drop price, listing or delisting files here: CSV, TSV, Excel or Parquet, also in a zip, a gz or a
-          folder.
+          Drop price, listing or delisting files here: CSV, TSV, Excel or Parquet, also in a zip, a
+          gz or a folder.
         </FileDrop>
         <Note>Most files explain themselves. Set these only where a report asks for them.</Note>
         <div className="fields">
@@ -52,12 +56,19 @@ export function ImportTab(): ReactNode {
             w={120}
             onChange={({ target }) => set("code", target.value.trim().toUpperCase())}
           />
-          <TextInput label="Trading day" type="date" onChange={({ target }) => set("date", target.value)} />
+          <TextInput
+            label="Trading day"
+            type="date"
+            onChange={({ target }) => set("date", target.value)}
+          />
           {CHOICES.map(({ name, label, values }) => (
             <NativeSelect
               key={name}
               label={label}
-              data={Object.entries({ "": "Detected", ...values }).map(([value, label]) => ({ value, label }))}
+              data={Object.entries({ "": "Detected", ...values }).map(([value, label]) => ({
+                value,
+                label,
+              }))}
               onChange={({ target }) => set(name, target.value)}
             />
           ))}
@@ -66,9 +77,17 @@ export function ImportTab(): ReactNode {
             pb={8}
             onChange={({ target }) => set("replace", target.checked)}
           />
-          <Checkbox label="Only check" pb={8} onChange={({ target }) => set("dryRun", target.checked)} />
+          <Checkbox
+            label="Only check"
+            pb={8}
+            onChange={({ target }) => set("dryRun", target.checked)}
+          />
           {sentFiles && (
-            <ActionButton needs="market:write" disabled={importing.isPending} onClick={() => send(sentFiles)}>
+            <ActionButton
+              needs="market:write"
+              disabled={importing.isPending}
+              onClick={() => send(sentFiles)}
+            >
               Send {count(sentFiles.length, "file")} again
             </ActionButton>
           )}
@@ -93,7 +112,9 @@ function Report(report: FileReportFragment): ReactNode {
     <Panel
       title={path}
       aside={
-        <Badge color={kind === "FAILED" ? "red" : rejected > 0 ? "orange" : "teal"}>{words(kind)}</Badge>
+        <Badge color={kind === "FAILED" ? "red" : rejected > 0 ? "orange" : "teal"}>
+          {words(kind)}
+        </Badge>
       }
     >
       {error ? (
@@ -125,7 +146,9 @@ function Report(report: FileReportFragment): ReactNode {
           { title: "Why it was rejected", kind: "prose", cell: ({ reason }) => reason },
         ]}
       />
-      {rejected > SHOWN_REJECTIONS && <Note>These are the first of {count(rejected, "rejected row")}.</Note>}
+      {rejected > SHOWN_REJECTIONS && (
+        <Note>These are the first of {count(rejected, "rejected row")}.</Note>
+      )}
     </Panel>
   );
 }

@@ -43,8 +43,15 @@ export function SaveControls({ draft, taken, onNamed }: Props): ReactNode {
       <ActionButton needs="market:write" size="xs" disabled={!filter} onClick={() => open("save")}>
         Save
       </ActionButton>
-      <Modal title="Save this screen" opened={dialog === "save"} onClose={() => setDialog(undefined)}>
-        <Form layout="stack" onSubmit={() => filter && save.mutate({ name: name.trim(), filter, orderBy })}>
+      <Modal
+        title="Save this screen"
+        opened={dialog === "save"}
+        onClose={() => setDialog(undefined)}
+      >
+        <Form
+          layout="stack"
+          onSubmit={() => filter && save.mutate({ name: name.trim(), filter, orderBy })}
+        >
           <TextInput
             label="Name"
             data-autofocus
@@ -60,7 +67,11 @@ export function SaveControls({ draft, taken, onNamed }: Props): ReactNode {
           </Button>
         </Form>
       </Modal>
-      <Modal title="Delete this screen" opened={dialog === "delete"} onClose={() => setDialog(undefined)}>
+      <Modal
+        title="Delete this screen"
+        opened={dialog === "delete"}
+        onClose={() => setDialog(undefined)}
+      >
         <Form layout="stack" onSubmit={() => remove.mutate({ name })}>
           <Note>“{name}” will be gone for everyone on this server.</Note>
           <Failure error={remove.error} />

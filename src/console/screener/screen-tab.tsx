@@ -26,7 +26,8 @@ export function ScreenTab(): ReactNode {
     defaultValue: FIRST_DRAFT,
     getInitialValueInEffect: false,
   });
-  const change = (changed: Partial<Draft>): void => setDraft((before) => ({ ...before, ...changed }));
+  const change = (changed: Partial<Draft>): void =>
+    setDraft((before) => ({ ...before, ...changed }));
   const choices = useData(ScreenChoicesDocument, {});
   const saved = useData(SavedScreensDocument, {});
   const savedScreens = saved.data?.savedScreens ?? [];
@@ -89,7 +90,9 @@ export function ScreenTab(): ReactNode {
                   label="Market"
                   data={[{ value: "", label: "All" }, "KOSPI", "KOSDAQ", "KONEX"]}
                   value={draft.market ?? ""}
-                  onChange={({ target }) => change({ market: (target.value as Market) || undefined })}
+                  onChange={({ target }) =>
+                    change({ market: (target.value as Market) || undefined })
+                  }
                 />
                 <TextInput
                   type="date"
@@ -107,8 +110,8 @@ export function ScreenTab(): ReactNode {
               </div>
               {draft.preset && (
                 <Note>
-                  {presets?.enumValues?.find(({ name }) => name === draft.preset)?.description} Conditions
-                  that you add narrow it.
+                  {presets?.enumValues?.find(({ name }) => name === draft.preset)?.description}{" "}
+                  Conditions that you add narrow it.
                 </Note>
               )}
               {draft.kept && (

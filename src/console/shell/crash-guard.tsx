@@ -12,6 +12,12 @@ export class CrashGuard extends Component<{ readonly children: ReactNode }, { er
   override render(): ReactNode {
     const { error } = this.state;
     if (!error) return this.props.children;
-    return <Failure title="This page could not be drawn" error={error} onRetry={() => location.reload()} />;
+    return (
+      <Failure
+        title="This page could not be drawn"
+        error={error}
+        onRetry={() => location.reload()}
+      />
+    );
   }
 }

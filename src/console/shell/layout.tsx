@@ -1,4 +1,10 @@
-import { Anchor, Button, Group, useComputedColorScheme, useMantineColorScheme } from "@mantine/core";
+import {
+  Anchor,
+  Button,
+  Group,
+  useComputedColorScheme,
+  useMantineColorScheme,
+} from "@mantine/core";
 import { type ReactNode, useEffect, useRef } from "react";
 import { Link, useLocation } from "wouter";
 import type { ViewerQuery } from "../../sdk/index.ts";
@@ -87,7 +93,11 @@ function SchemeButton(): ReactNode {
   const { setColorScheme } = useMantineColorScheme({ keepTransitions: true });
   const other = useComputedColorScheme() === "dark" ? "light" : "dark";
   return (
-    <Button size="compact-sm" aria-label={`Switch to ${other} colours`} onClick={() => setColorScheme(other)}>
+    <Button
+      size="compact-sm"
+      aria-label={`Switch to ${other} colours`}
+      onClick={() => setColorScheme(other)}
+    >
       ◐
     </Button>
   );

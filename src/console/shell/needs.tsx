@@ -18,8 +18,8 @@ export function Needs({
     return (
       <Page title={`${words(subject)} is switched off`}>
         <Empty>
-          To switch it on, add <Code>{subject}</Code> to the <Code>MODULES</Code> setting and restart the
-          server.
+          To switch it on, add <Code>{subject}</Code> to the <Code>MODULES</Code> setting and
+          restart the server.
         </Empty>
       </Page>
     );

@@ -23,7 +23,10 @@ export function MarketStatus(): ReactNode {
   return (
     <>
       <Answer of={source}>
-        {({ marketStatus: { source, trading, streamPlaces, streamPlacesUsed, polled }, marketDay }) => (
+        {({
+          marketStatus: { source, trading, streamPlaces, streamPlacesUsed, polled },
+          marketDay,
+        }) => (
           <Metrics
             title="Price source"
             aside={source === "SIMULATED" && <Simulated />}
@@ -33,7 +36,9 @@ export function MarketStatus(): ReactNode {
               [`KRX on ${marketDay.date}`]:
                 (marketDay.open ? "Open" : "Closed") + (marketDay.confirmed ? "" : ", unconfirmed"),
               "Socket places":
-                streamPlaces === null ? "No limit" : `${number(streamPlacesUsed)} of ${streamPlaces}`,
+                streamPlaces === null
+                  ? "No limit"
+                  : `${number(streamPlacesUsed)} of ${streamPlaces}`,
               Polled: number(polled),
             }}
           />

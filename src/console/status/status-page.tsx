@@ -15,13 +15,17 @@ export function StatusPage(): ReactNode {
   return (
     <Page title="Status">
       {!isAdmin && (
-        <Note>The breaker, the pool, subscribers and jobs are shown to a key with an admin scope.</Note>
+        <Note>
+          The breaker, the pool, subscribers and jobs are shown to a key with an admin scope.
+        </Note>
       )}
       <div className="columns">
         {mayReadMarket && <MarketStatus />}
         {isAdmin && <ServerStatus />}
       </div>
-      <Note>Counts are this server's, since it started. /metrics has the same figures for Prometheus.</Note>
+      <Note>
+        Counts are this server's, since it started. /metrics has the same figures for Prometheus.
+      </Note>
     </Page>
   );
 }

@@ -21,22 +21,36 @@ const addressOf = (creator: string, group: number, element: number): string =>
 const isWithin = (value: number, least: number, most: number): boolean =>
   Number.isInteger(value) && value >= least && value <= most;
 
-function problemWith({ creator, group, element, vr, keyword }: PrivateAttribute): string | undefined {
-  if (!/^[!-~]([ -~]{0,62}[!-~])?$/.test(creator) || creator.includes("\\"))
+function problemWith({
+  creator,
+  group,
+  element,
+  vr,
+  keyword,
+}: PrivateAttribute): string | undefined {
+  if (!/^[!-~]([ -~]{0,62}[!-~])?$/.test(creator) || creator.includes("\\")) {
     return "its creator must be 1 to 64 ASCII characters without a backslash or outer spaces";
-  if (!isWithin(group, 0x0009, 0xfffd) || group % 2 === 0) return "its group must be odd, from 0x0009";
+  }
+  if (!isWithin(group, 0x0009, 0xfffd) || group % 2 === 0) {
+    return "its group must be odd, from 0x0009";
+  }
   if (!isWithin(element, 0, 0xff)) return "its element must be the low byte, 0x00 to 0xFF";
   if (!isVr(vr)) return "its VR is unknown";
   const existing = byAddress.get(addressOf(creator, group, element));
-  if (existing)
-    return existing.keyword === keyword && existing.vr === vr ? undefined : "it is defined otherwise";
+  if (existing) {
+    return existing.keyword === keyword && existing.vr === vr
+      ? undefined
+      : "it is defined otherwise";
+  }
   return byKeyword.has(keyword) || attributeByKeyword(keyword) ? "its keyword is taken" : undefined;
 }
 
 /** Makes a private attribute known to this thread: by its keyword, and by its VR in files read from now on. */
 export function definePrivateTag(definition: PrivateAttribute): void {
   const problem = problemWith(definition);
-  if (problem) throw new DicomError("INVALID_ARGUMENT", `cannot define ${definition.keyword}: ${problem}`);
+  if (problem) {
+    throw new DicomError("INVALID_ARGUMENT", `cannot define ${definition.keyword}: ${problem}`);
+  }
   const attribute = { ...definition };
   byAddress.set(addressOf(attribute.creator, attribute.group, attribute.element), attribute);
   byKeyword.set(attribute.keyword, attribute);
@@ -47,7 +61,11 @@ export const definedPrivateTags = (): PrivateAttribute[] => [...byKeyword.values
 
 export const hasPrivateTags = (): boolean => byAddress.size > 0;
 
-export const privateByKeyword = (keyword: string): PrivateAttribute | undefined => byKeyword.get(keyword);
+export const privateByKeyword = (keyword: string): PrivateAttribute | undefined =>
+  byKeyword.get(keyword);
 
-export const privateByTag = (tag: Tag, creator: string | undefined): PrivateAttribute | undefined =>
+export const privateByTag = (
+  tag: Tag,
+  creator: string | undefined,
+): PrivateAttribute | undefined =>
   creator === undefined ? undefined : byAddress.get(addressOf(creator, groupOf(tag), tag & 0xff));

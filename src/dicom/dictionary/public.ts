@@ -36,7 +36,9 @@ function buildIndex(): Index {
     if (repeats) {
       const mask = Number.parseInt(digits.replace(/[^x]/g, "F").replaceAll("x", "0"), 16);
       built.repeating.set(mask, (built.repeating.get(mask) ?? new Map()).set(tag | 0, attribute));
-    } else built.byTag.set(tag | 0, attribute);
+    } else {
+      built.byTag.set(tag | 0, attribute);
+    }
   }
   return built;
 }

@@ -45,8 +45,9 @@ function readSegments(bytes: Buffer, last: number): Map<number, Buffer> {
   let at = 2;
   while (!segments.has(last)) {
     while (bytes[at] === 0xff && bytes[at + 1] === 0xff) at++;
-    if (bytes[at] !== 0xff || at + 4 > bytes.length)
+    if (bytes[at] !== 0xff || at + 4 > bytes.length) {
       throw badPixels("the compressed frame has a damaged header");
+    }
     const marker = bytes[at + 1] as number;
     const end = at + 2 + uint16(bytes, at + 2, false);
     if (!segments.has(marker)) segments.set(marker, bytes.subarray(at + 4, end));
@@ -109,18 +110,28 @@ export function readJpeg2000Header(bytes: Buffer): Jpeg2000Header {
 /** A copy whose components are all marked as unsigned (T.800 table A.11). */
 export function declareUnsigned(bytes: Buffer, components: number): Buffer {
   const copy = Buffer.from(bytes);
-  for (let index = 0; index < components; index++) (copy[FIRST_DEPTH_OFFSET + 3 * index] as number) &= 0x7f;
+  for (let index = 0; index < components; index++) {
+    (copy[FIRST_DEPTH_OFFSET + 3 * index] as number) &= 0x7f;
+  }
   return copy;
 }
 
-export function checkAgainst(image: Image, { rows, columns, components, precision }: Codestream): void {
+export function checkAgainst(
+  image: Image,
+  { rows, columns, components, precision }: Codestream,
+): void {
   if (rows !== image.rows || columns !== image.columns || components !== image.samplesPerPixel) {
     const declared = `${image.columns}x${image.rows}x${image.samplesPerPixel}`;
-    throw badPixels(`the compressed frame is ${columns}x${rows}x${components}, the image ${declared}`);
+    throw badPixels(
+      `the compressed frame is ${columns}x${rows}x${components}, the image ${declared}`,
+    );
   }
-  if (precision > image.bitsAllocated)
+  if (precision > image.bitsAllocated) {
     throw badPixels(
       `the compressed frame has ${precision}-bit samples, the image ${image.bitsAllocated}-bit`,
     );
-  if (precision > 16) throw unsupportedPixels(`compressed samples of ${precision} bits are not supported`);
+  }
+  if (precision > 16) {
+    throw unsupportedPixels(`compressed samples of ${precision} bits are not supported`);
+  }
 }

@@ -1,6 +1,12 @@
 import type { Codec, SyntaxInfo } from "../transfer-syntax.ts";
 import { checkDecodable, type Image, unsupportedPixels } from "./image.ts";
-import { type Decoded, decodeJpeg, decodeJpeg2000, decodeJpegLossless, decodeJpegLs } from "./jpeg.ts";
+import {
+  type Decoded,
+  decodeJpeg,
+  decodeJpeg2000,
+  decodeJpegLossless,
+  decodeJpegLs,
+} from "./jpeg.ts";
 import { decodeNative } from "./native.ts";
 import { decodeRle } from "./rle.ts";
 import { keepStoredBits, type Samples } from "./samples.ts";
@@ -30,7 +36,9 @@ const DECODERS: Record<Codec, (bytes: Buffer, image: Image) => Decoded> = {
 
 export function decodeFrame(bytes: Buffer, image: Image, syntax: SyntaxInfo): Frame {
   const codec = image.pixels.isEncapsulated ? syntax.codec : "uncompressed";
-  if (!codec) throw unsupportedPixels(`frames in the transfer syntax ${syntax.uid} cannot be decoded`);
+  if (!codec) {
+    throw unsupportedPixels(`frames in the transfer syntax ${syntax.uid} cannot be decoded`);
+  }
   checkDecodable(image);
   const { rows, columns, samplesPerPixel, bitsAllocated, bitsStored, highBit } = image;
   const { samples, precision = bitsStored, isRgb, isLossy = false } = DECODERS[codec](bytes, image);
@@ -41,8 +49,18 @@ export function decodeFrame(bytes: Buffer, image: Image, syntax: SyntaxInfo): Fr
       (codec === "uncompressed" || codec === "rle") && highBit >= bits && highBit < bitsAllocated;
     keepStoredBits(samples, bits, isShifted ? highBit : bits - 1, image.signed);
   }
-  const photometricInterpretation = isRgb ? "RGB" : withoutCompression(image.photometricInterpretation);
-  return { rows, columns, samplesPerPixel, photometricInterpretation, bitsStored, isLossy, data: samples };
+  const photometricInterpretation = isRgb
+    ? "RGB"
+    : withoutCompression(image.photometricInterpretation);
+  return {
+    rows,
+    columns,
+    samplesPerPixel,
+    photometricInterpretation,
+    bitsStored,
+    isLossy,
+    data: samples,
+  };
 }
 
 function withoutCompression(photometric: string): string {

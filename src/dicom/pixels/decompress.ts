@@ -38,7 +38,9 @@ export function decompress(dataset: Dataset, syntax: SyntaxInfo): Dataset {
 /** Returns whether the compression was lossy. */
 function replacePixels(dataset: Dataset, frames: FrameIndex, syntax: SyntaxInfo): boolean {
   const { image } = frames;
-  if (image.bitsAllocated === 1) throw unsupportedPixels("frames of single bits cannot be decompressed");
+  if (image.bitsAllocated === 1) {
+    throw unsupportedPixels("frames of single bits cannot be decompressed");
+  }
   // The first frame is decoded before the room for all is taken on the header's word.
   const first = decodeFrame(frames.slice(0), image, syntax);
   const length = first.data.byteLength * image.frames;
@@ -51,7 +53,9 @@ function replacePixels(dataset: Dataset, frames: FrameIndex, syntax: SyntaxInfo)
   }
   dataset.add(valueElement(PIXEL_DATA, image.bitsAllocated > 8 ? VR.OW : VR.OB, bytes));
   if (image.samplesPerPixel > 1) {
-    dataset.set("PhotometricInterpretation", first.photometricInterpretation).set("PlanarConfiguration", 0);
+    dataset
+      .set("PhotometricInterpretation", first.photometricInterpretation)
+      .set("PlanarConfiguration", 0);
   }
   if (image.highBit !== image.bitsStored - 1) dataset.set("HighBit", image.bitsStored - 1);
   for (const keyword of ONLY_FOR_FRAGMENTS) dataset.delete(keyword);

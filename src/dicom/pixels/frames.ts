@@ -22,9 +22,11 @@ export class FrameIndex {
   constructor(dataset: Dataset, previous?: FrameIndex) {
     this.image = describeImage(dataset);
     const { pixels, frames } = this.image;
-    if (previous?.image.pixels === pixels && previous.image.frames === frames)
+    if (previous?.image.pixels === pixels && previous.image.frames === frames) {
       this.#fragments = previous.#fragments;
-    else if (pixels.encapsulation) this.#fragments = groupFragments(dataset, pixels.encapsulation, frames);
+    } else if (pixels.encapsulation) {
+      this.#fragments = groupFragments(dataset, pixels.encapsulation, frames);
+    }
   }
 
   async read(index: number): Promise<Buffer> {
@@ -38,18 +40,25 @@ export class FrameIndex {
 
   #ranges(index: number): readonly Range[] {
     const { image } = this;
-    if (!Number.isInteger(index) || index < 0 || index >= image.frames)
-      throw new DicomError("INVALID_ARGUMENT", `there is no such frame: the image has ${image.frames}`);
+    if (!Number.isInteger(index) || index < 0 || index >= image.frames) {
+      throw new DicomError(
+        "INVALID_ARGUMENT",
+        `there is no such frame: the image has ${image.frames}`,
+      );
+    }
     if (this.#fragments) return this.#fragments[index] as Fragment[];
     // Decompressors are known to expand the colour samples and leave the label.
-    if (isSubsampled(image) && image.pixels.length >= nativeLength(image) * 1.5)
+    if (isSubsampled(image) && image.pixels.length >= nativeLength(image) * 1.5) {
       throw badPixels(
         "the pixels are labelled 4:2:2 but long enough to be full; correct PhotometricInterpretation",
       );
+    }
     const bits = nativeFrameBits(image);
     const start = Math.floor((index * bits) / 8);
     const end = Math.ceil(((index + 1) * bits) / 8);
-    if (end > image.pixels.length) throw badPixels(`the frame ends at byte ${end} of ${image.pixels.length}`);
+    if (end > image.pixels.length) {
+      throw badPixels(`the frame ends at byte ${end} of ${image.pixels.length}`);
+    }
     return [{ start, length: end - start }];
   }
 
@@ -73,8 +82,9 @@ function groupFragments(
   { fragments, offsets }: Encapsulation,
   frames: number,
 ): Fragment[][] {
-  if (fragments.length < frames)
+  if (fragments.length < frames) {
     throw badPixels(`${fragments.length} fragments cannot hold ${frames} frames`);
+  }
   if (fragments.length === frames) return fragments.map((fragment) => [fragment]);
   if (frames === 1 && offsets.length <= 1) return [[...fragments]];
   const extended = dataset.get(EXTENDED_OFFSET_TABLE);
@@ -85,7 +95,9 @@ function groupFragments(
     splitBefore(fragments, ({ start }) => listed.has(start)),
     splitBefore(fragments, ({ opensImage }) => opensImage),
   ].find((groups) => groups.length === frames);
-  if (!grouped) throw badPixels(`neither an offset table nor the fragments themselves show ${frames} frames`);
+  if (!grouped) {
+    throw badPixels(`neither an offset table nor the fragments themselves show ${frames} frames`);
+  }
   return grouped;
 }
 

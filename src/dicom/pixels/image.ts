@@ -40,13 +40,17 @@ function wholeNumber(
   fallback?: number,
 ): number {
   const value = dataset.number(keyword) ?? fallback;
-  if (value !== undefined && Number.isInteger(value) && value >= least && value <= most) return value;
+  if (value !== undefined && Number.isInteger(value) && value >= least && value <= most) {
+    return value;
+  }
   throw badPixels(`${keyword} must be a whole number from ${least} to ${most}`);
 }
 
 /** Some devices write 0 frames for one. */
 export const countFrames = (dataset: Dataset): number =>
-  pixelElementOf(dataset)?.length ? wholeNumber(dataset, "NumberOfFrames", 0, 2 ** 31 - 1, 1) || 1 : 0;
+  pixelElementOf(dataset)?.length
+    ? wholeNumber(dataset, "NumberOfFrames", 0, 2 ** 31 - 1, 1) || 1
+    : 0;
 
 export function describeImage(dataset: Dataset): Image {
   const pixels = pixelElementOf(dataset);
@@ -54,7 +58,9 @@ export function describeImage(dataset: Dataset): Image {
   const float = pixels.tag !== PIXEL_DATA;
   const floatBits = pixels.tag === FLOAT_PIXEL_DATA ? 32 : 64;
   const bitsAllocated = float ? floatBits : wholeNumber(dataset, "BitsAllocated", 1, 64);
-  const bitsStored = float ? floatBits : wholeNumber(dataset, "BitsStored", 1, bitsAllocated, bitsAllocated);
+  const bitsStored = float
+    ? floatBits
+    : wholeNumber(dataset, "BitsStored", 1, bitsAllocated, bitsAllocated);
   const samplesPerPixel = wholeNumber(dataset, "SamplesPerPixel", 1, 4, 1);
   return {
     pixels,
@@ -63,7 +69,8 @@ export function describeImage(dataset: Dataset): Image {
     columns: wholeNumber(dataset, "Columns", 1, 0xffff),
     samplesPerPixel,
     photometricInterpretation:
-      dataset.string("PhotometricInterpretation") ?? (samplesPerPixel === 1 ? "MONOCHROME2" : "RGB"),
+      dataset.string("PhotometricInterpretation") ??
+      (samplesPerPixel === 1 ? "MONOCHROME2" : "RGB"),
     bitsAllocated,
     bitsStored,
     highBit: dataset.number("HighBit") ?? bitsStored - 1,
@@ -80,12 +87,18 @@ export const decodedFrameBytes = (image: Image): number =>
   samplesPerFrame(image) * Math.ceil(image.bitsAllocated / 8);
 
 export function checkDecodable(image: Image): void {
-  if (!image.float && ![1, 8, 16, 32].includes(image.bitsAllocated))
+  if (!image.float && ![1, 8, 16, 32].includes(image.bitsAllocated)) {
     throw unsupportedPixels(`pixels of ${image.bitsAllocated} bits are not supported`);
-  if (decodedFrameBytes(image) > LIMITS.maxFrameBytes)
-    throw new DicomError("LIMIT_EXCEEDED", `a frame takes more than ${LIMITS.maxFrameBytes} bytes`, {
-      tag: PIXEL_DATA,
-    });
+  }
+  if (decodedFrameBytes(image) > LIMITS.maxFrameBytes) {
+    throw new DicomError(
+      "LIMIT_EXCEEDED",
+      `a frame takes more than ${LIMITS.maxFrameBytes} bytes`,
+      {
+        tag: PIXEL_DATA,
+      },
+    );
+  }
 }
 
 /** PS3.3 C.7.6.3.1.2: two pixels share their colour samples. */
@@ -93,6 +106,10 @@ export const isSubsampled = (image: Image): boolean =>
   image.samplesPerPixel === 3 && image.photometricInterpretation.endsWith("_422");
 
 export const nativeFrameBits = (image: Image): number =>
-  image.rows * image.columns * (isSubsampled(image) ? 2 : image.samplesPerPixel) * image.bitsAllocated;
+  image.rows *
+  image.columns *
+  (isSubsampled(image) ? 2 : image.samplesPerPixel) *
+  image.bitsAllocated;
 
-export const nativeLength = (image: Image): number => Math.ceil((image.frames * nativeFrameBits(image)) / 8);
+export const nativeLength = (image: Image): number =>
+  Math.ceil((image.frames * nativeFrameBits(image)) / 8);

@@ -28,8 +28,9 @@ const openjpeg = new WasmCodec("@cornerstonejs/codec-openjpeg", "J2KDecoder");
 /** Copies a codec's output, which is as wide as the precision needs, into samples as wide as the image says. */
 function collect(bytes: Uint8Array, precision: number, image: Image): Samples {
   const bitsAllocated = precision <= 8 ? 8 : 16;
-  if (bytes.length !== (samplesPerFrame(image) * bitsAllocated) / 8)
+  if (bytes.length !== (samplesPerFrame(image) * bitsAllocated) / 8) {
     throw badPixels("the codec gave too few samples");
+  }
   if (bitsAllocated === image.bitsAllocated) return toSamples(bytes, image);
   const widened = allocate(image, samplesPerFrame(image));
   widened.set(toSamples(bytes, { bitsAllocated, signed: false }));
@@ -42,12 +43,17 @@ const UNTRANSFORMED = Buffer.from("ffee000e41646f626500640000000000", "hex");
 export function decodeJpeg(bytes: Buffer, image: Image): Decoded {
   const header = readJpegHeader(bytes);
   checkAgainst(image, header);
-  if (header.precision !== 8)
+  if (header.precision !== 8) {
     throw unsupportedPixels(`lossy JPEG of ${header.precision} bits is not supported`);
+  }
   // libjpeg takes three unlabelled components for YCbCr. A label of the frame's own still overrules this one.
   const isRgb = image.photometricInterpretation === "RGB";
-  const labelled = isRgb ? Buffer.concat([bytes.subarray(0, 2), UNTRANSFORMED, bytes.subarray(2)]) : bytes;
-  const samples = libjpeg.decode(labelled, (decoder) => collect(decoder.getDecodedBuffer(), 8, image));
+  const labelled = isRgb
+    ? Buffer.concat([bytes.subarray(0, 2), UNTRANSFORMED, bytes.subarray(2)])
+    : bytes;
+  const samples = libjpeg.decode(labelled, (decoder) =>
+    collect(decoder.getDecodedBuffer(), 8, image),
+  );
   return { samples, isRgb: header.components === 3, isLossy: true };
 }
 
@@ -69,14 +75,18 @@ export function decodeJpeg2000(wrapped: Buffer, image: Image): Decoded {
   const header = readJpeg2000Header(bytes);
   checkAgainst(image, header);
   const { precision, components } = header;
-  if (header.subsampled || (components !== 1 && components !== 3))
+  if (header.subsampled || (components !== 1 && components !== 3)) {
     throw unsupportedPixels("JPEG 2000 is supported with one or three components of full size");
+  }
   // The codec clamps small negative samples to 0. Declared unsigned, they come out raised by half their range.
   const isRaised = header.signed && precision <= 8;
-  const samples = openjpeg.decode(isRaised ? declareUnsigned(bytes, components) : bytes, (decoder) =>
-    collect(decoder.getDecodedBuffer(), precision, image),
+  const samples = openjpeg.decode(
+    isRaised ? declareUnsigned(bytes, components) : bytes,
+    (decoder) => collect(decoder.getDecodedBuffer(), precision, image),
   );
-  if (isRaised) for (let at = 0; at < samples.length; at++) (samples[at] as number) ^= 1 << (precision - 1);
+  if (isRaised) {
+    for (let at = 0; at < samples.length; at++) (samples[at] as number) ^= 1 << (precision - 1);
+  }
   return { samples, precision, isRgb: header.hasColourTransform, isLossy: !header.reversible };
 }
 
@@ -91,10 +101,13 @@ interface LosslessDecoder {
 function unsupportedLosslessForm(header: JpegHeader): string | undefined {
   const { components, precision, hasRestarts } = header;
   if (header.pointTransform !== 0) return "a point transform";
-  if (components === 1)
+  if (components === 1) {
     return hasRestarts && header.selection !== 1 ? "restarts and a predictor above 1" : undefined;
+  }
   if (components !== 3 || precision > 8) return `${components} components of ${precision} bits`;
-  if (header.componentsInScan !== 3 || header.subsampled) return "separate or subsampled components";
+  if (header.componentsInScan !== 3 || header.subsampled) {
+    return "separate or subsampled components";
+  }
   return hasRestarts ? "restarts in colour" : undefined;
 }
 
@@ -104,8 +117,9 @@ export function decodeJpegLossless(bytes: Buffer, image: Image): Decoded {
   const form = unsupportedLosslessForm(header);
   if (form) throw unsupportedPixels(`lossless JPEG with ${form} is not supported`);
   // Every sample takes at least one bit.
-  if (samplesPerFrame(image) > bytes.length * 8)
+  if (samplesPerFrame(image) > bytes.length * 8) {
     throw badPixels("the compressed frame is too short for the image");
+  }
   const { Decoder } = createRequire(import.meta.url)("jpeg-lossless-decoder-js");
   const decoder: LosslessDecoder = new Decoder();
   // T.81 H.1.2.1 halves in integers. The codec keeps the half, which goes wrong where a sum wraps around.

@@ -4,7 +4,9 @@ import { allocate, interleave, type Samples, toSamples } from "./samples.ts";
 /** Uncompressed pixels (PS3.5 8.1.1), as interleaved samples. */
 export function decodeNative(bytes: Buffer, image: Image): Samples {
   const length = Math.ceil(nativeFrameBits(image) / 8);
-  if (bytes.length < length) throw badPixels(`the frame needs ${length} bytes, and has ${bytes.length}`);
+  if (bytes.length < length) {
+    throw badPixels(`the frame needs ${length} bytes, and has ${bytes.length}`);
+  }
   const samples =
     image.bitsAllocated === 1
       ? unpackBits(bytes, samplesPerFrame(image))

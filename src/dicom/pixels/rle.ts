@@ -12,10 +12,16 @@ export function decodeRle(bytes: Buffer, image: Image): Samples {
   const width = image.bitsAllocated / 8;
   const segments = image.samplesPerPixel * width;
   const pixels = image.rows * image.columns;
-  if (bytes.length < HEADER_BYTES || segments > MOST_SEGMENTS || bytes.readUInt32LE(0) !== segments)
+  if (
+    bytes.length < HEADER_BYTES ||
+    segments > MOST_SEGMENTS ||
+    bytes.readUInt32LE(0) !== segments
+  ) {
     throw badPixels(`the RLE frame does not have the ${segments} segments that the image needs`);
-  if (pixels * segments > bytes.length * MOST_EXPANSION)
+  }
+  if (pixels * segments > bytes.length * MOST_EXPANSION) {
     throw badPixels("the RLE frame is too short for the image");
+  }
 
   const samples = allocate(image, pixels * image.samplesPerPixel);
   const output = new Uint8Array(samples.buffer);
@@ -23,8 +29,9 @@ export function decodeRle(bytes: Buffer, image: Image): Samples {
     const start = bytes.readUInt32LE(4 + 4 * segment);
     const end = segment + 1 < segments ? bytes.readUInt32LE(8 + 4 * segment) : bytes.length;
     const firstByte = segment - (segment % width) + (width - 1 - (segment % width));
-    if (start < HEADER_BYTES || !unpack(bytes.subarray(start, end), output, firstByte, segments))
+    if (start < HEADER_BYTES || !unpack(bytes.subarray(start, end), output, firstByte, segments)) {
       throw badPixels(`RLE segment ${segment + 1} is too short for the image`);
+    }
   }
   return samples;
 }
@@ -40,7 +47,9 @@ function unpack(segment: Buffer, output: Uint8Array, firstByte: number, stride: 
       for (; from < end && to < output.length; to += stride) output[to] = segment[from++] as number;
     } else if (code > 128) {
       const byte = segment[from++] as number;
-      for (let left = 257 - code; left > 0 && to < output.length; left--, to += stride) output[to] = byte;
+      for (let left = 257 - code; left > 0 && to < output.length; left--, to += stride) {
+        output[to] = byte;
+      }
     }
   }
   return to >= output.length;

@@ -1,7 +1,14 @@
 import { join } from "../bytes.ts";
 
 export type Samples =
-  Uint8Array | Int8Array | Uint16Array | Int16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
+  | Uint8Array
+  | Int8Array
+  | Uint16Array
+  | Int16Array
+  | Uint32Array
+  | Int32Array
+  | Float32Array
+  | Float64Array;
 
 export interface SampleType {
   readonly bitsAllocated: number;
@@ -13,13 +20,15 @@ type SamplesConstructor = new (source: ArrayBuffer | number) => Samples;
 
 function constructorFor({ bitsAllocated, signed, float }: SampleType): SamplesConstructor {
   if (float) return (bitsAllocated === 32 ? Float32Array : Float64Array) as SamplesConstructor;
-  if (bitsAllocated <= 8)
+  if (bitsAllocated <= 8) {
     return (signed && bitsAllocated === 8 ? Int8Array : Uint8Array) as SamplesConstructor;
+  }
   if (bitsAllocated <= 16) return (signed ? Int16Array : Uint16Array) as SamplesConstructor;
   return (signed ? Int32Array : Uint32Array) as SamplesConstructor;
 }
 
-export const allocate = (type: SampleType, count: number): Samples => new (constructorFor(type))(count);
+export const allocate = (type: SampleType, count: number): Samples =>
+  new (constructorFor(type))(count);
 
 /** A copy of little-endian bytes, as numbers. */
 export const toSamples = (bytes: Uint8Array, type: SampleType): Samples =>
@@ -30,13 +39,20 @@ export function interleave(planes: Samples, type: SampleType, samplesPerPixel: n
   const samples = allocate(type, planes.length);
   let from = 0;
   for (let plane = 0; plane < samplesPerPixel; plane++) {
-    for (let to = plane; to < samples.length; to += samplesPerPixel) samples[to] = planes[from++] as number;
+    for (let to = plane; to < samples.length; to += samplesPerPixel) {
+      samples[to] = planes[from++] as number;
+    }
   }
   return samples;
 }
 
 /** Keeps `bits` bits that end at `highBit`, with their sign. The others may hold overlays (PS3.5 8.1.1). */
-export function keepStoredBits(samples: Samples, bits: number, highBit: number, signed: boolean): void {
+export function keepStoredBits(
+  samples: Samples,
+  bits: number,
+  highBit: number,
+  signed: boolean,
+): void {
   if (bits === samples.BYTES_PER_ELEMENT * 8) return;
   const up = 31 - highBit;
   const down = 32 - bits;

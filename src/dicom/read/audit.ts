@@ -18,7 +18,9 @@ export function audit(contents: Contents): void {
   });
   for (const [metaTag, tag] of MIRRORED_UIDS) {
     const [copy, original] = [uidIn(meta, metaTag), uidIn(dataset, tag)];
-    if (copy && original && copy !== original) warnings.add("the meta group gives another UID", { tag });
+    if (copy && original && copy !== original) {
+      warnings.add("the meta group gives another UID", { tag });
+    }
   }
   const problem = problemWithPixels(dataset);
   if (problem) warnings.add(problem);
@@ -26,16 +28,24 @@ export function audit(contents: Contents): void {
 
 function problemWithText(element: Element): string | undefined {
   const { tag, info, buffer, start, length } = element;
-  if (tag === SPECIFIC_CHARACTER_SET && !characterSetOf(element.text).recognised)
+  if (tag === SPECIFIC_CHARACTER_SET && !characterSetOf(element.text).recognised) {
     return "the character set is unknown";
-  if (info.kind === "decimal" && element.values.some((value) => typeof value === "string"))
+  }
+  if (info.kind === "decimal" && element.values.some((value) => typeof value === "string")) {
     return "a value cannot be read as a number, and is kept as text";
+  }
   if (isPlainAscii(buffer, start, start + length)) return undefined;
   if (!info.localised) return `VR ${info.name} allows only ASCII; the rest is read as Latin-1`;
   const { characterSet } = element.encoding;
-  if (characterSet.sevenBit && buffer.subarray(start, start + length).some((byte) => byte >= 0x80))
+  if (
+    characterSet.sevenBit &&
+    buffer.subarray(start, start + length).some((byte) => byte >= 0x80)
+  ) {
     return "no character set is declared for its text, which may be misread";
-  return /[\ufffd\x80-\x9f]/.test(element.text) ? "its text is not in the declared character set" : undefined;
+  }
+  return /[\ufffd\x80-\x9f]/.test(element.text)
+    ? "its text is not in the declared character set"
+    : undefined;
 }
 
 function problemWithPixels(dataset: Dataset): string | undefined {
@@ -51,7 +61,9 @@ function problemWithPixels(dataset: Dataset): string | undefined {
     const image = describeImage(dataset);
     if (pixels.isEncapsulated) return undefined;
     const needed = nativeLength(image);
-    if (pixels.length < needed) return `the image needs ${needed} bytes of pixels, and has ${pixels.length}`;
+    if (pixels.length < needed) {
+      return `the image needs ${needed} bytes of pixels, and has ${pixels.length}`;
+    }
     return !pixels.encoding.littleEndian && image.bitsAllocated > 8 * pixels.info.width
       ? `writers disagree on the byte order of ${image.bitsAllocated}-bit pixels in big-endian ${pixels.vr}`
       : undefined;

@@ -1,7 +1,12 @@
 import { tagAt, uint32 } from "../bytes.ts";
 import { attributeByTag, standardVrs } from "../dictionary/public.ts";
 import { groupOf, isGroupLength, isPrivateCreator, UNDEFINED_LENGTH } from "../tag.ts";
-import { EXPLICIT_BIG, EXPLICIT_LITTLE, IMPLICIT_LITTLE, type SyntaxInfo } from "../transfer-syntax.ts";
+import {
+  EXPLICIT_BIG,
+  EXPLICIT_LITTLE,
+  IMPLICIT_LITTLE,
+  type SyntaxInfo,
+} from "../transfer-syntax.ts";
 import { VR, vrAt } from "../vr.ts";
 
 export const FIRST_HEADER_BYTES = 8;
@@ -20,9 +25,15 @@ function fits(bytes: Buffer, at: number, { explicit, littleEndian }: SyntaxInfo)
 }
 
 /** The native syntax that the first element is in, if it shows one. `expected` wins a tie. */
-export function detectSyntax(bytes: Buffer, at: number, expected = EXPLICIT_LITTLE): SyntaxInfo | undefined {
+export function detectSyntax(
+  bytes: Buffer,
+  at: number,
+  expected = EXPLICIT_LITTLE,
+): SyntaxInfo | undefined {
   if (bytes.length - at < FIRST_HEADER_BYTES) return undefined;
-  return [expected, EXPLICIT_LITTLE, IMPLICIT_LITTLE, EXPLICIT_BIG].find((syntax) => fits(bytes, at, syntax));
+  return [expected, EXPLICIT_LITTLE, IMPLICIT_LITTLE, EXPLICIT_BIG].find((syntax) =>
+    fits(bytes, at, syntax),
+  );
 }
 
 /** A last resort for a first element that no dictionary knows: the shape of its header. */

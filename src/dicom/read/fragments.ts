@@ -43,14 +43,16 @@ export function* scanFragments(
   let at = start;
   let length = 0;
   const check = (needed: number, from: number): void => {
-    if (from + needed > end)
+    if (from + needed > end) {
       throw overrun(needed, end - from, end === input.size, { tag: PIXEL_DATA, offset: at });
+    }
   };
   while (delimited || at < end) {
     check(ITEM_HEADER_BYTES, at);
     // After a small fragment, the next few headers are likely to be near.
-    if (!input.holds(at, PEEK_BYTES))
+    if (!input.holds(at, PEEK_BYTES)) {
       yield* input.fetch(at, length < WINDOW_BYTES / 4 ? WINDOW_BYTES : PEEK_BYTES);
+    }
     const { bytes, base } = input.window;
     const tag = tagAt(bytes, at - base, true);
     if (tag === SEQUENCE_END && offsets) break;
@@ -68,23 +70,30 @@ export function* scanFragments(
         length,
         opensImage: length >= 4 && opensImage(bytes, payload - base),
       });
-    } else offsets = yield* readOffsets(input, payload, length);
-    if (length % 2 === 1) input.warnings.add("a fragment has an odd length", { tag: PIXEL_DATA, offset: at });
+    } else {
+      offsets = yield* readOffsets(input, payload, length);
+    }
+    if (length % 2 === 1) {
+      input.warnings.add("a fragment has an odd length", { tag: PIXEL_DATA, offset: at });
+    }
     at = payload + length;
   }
   return { offsets: offsets ?? [], fragments, length: at - start };
 }
 
 function* readOffsets(input: Input, start: number, length: number): Reading<number[]> {
-  if (length / 4 > input.elementsLeft)
+  if (length / 4 > input.elementsLeft) {
     throw new DicomError("LIMIT_EXCEEDED", "the offset table has too many entries", {
       tag: PIXEL_DATA,
       offset: start,
     });
+  }
   if (!input.holds(start, length)) yield* input.fetch(start, length);
   const { bytes, base } = input.window;
   const offsets: number[] = [];
-  for (let at = start - base; at < start - base + length; at += 4) offsets.push(uint32(bytes, at, true));
+  for (let at = start - base; at < start - base + length; at += 4) {
+    offsets.push(uint32(bytes, at, true));
+  }
   return offsets;
 }
 

@@ -88,11 +88,12 @@ export class Input {
 function assume(declaration: string | undefined): CharacterSet {
   if (declaration === undefined) return DEFAULT_CHARACTER_SET;
   const assumed = characterSetOf(declaration);
-  if (!assumed.recognised)
+  if (!assumed.recognised) {
     throw new DicomError(
       "INVALID_ARGUMENT",
       'the character set to assume must be a term such as "ISO_IR 192"',
     );
+  }
   // With the default's identity, the writer leaves such text as it found it.
   return { ...assumed, id: DEFAULT_CHARACTER_SET.id };
 }
@@ -100,6 +101,8 @@ function assume(declaration: string | undefined): CharacterSet {
 /** Finishes work whose input is all in memory. */
 export function complete<Result>(reading: Reading<Result>): Result {
   const step = reading.next();
-  if (!step.done) throw new DicomError("TRUNCATED", "the file is cut off", { offset: step.value.start });
+  if (!step.done) {
+    throw new DicomError("TRUNCATED", "the file is cut off", { offset: step.value.start });
+  }
   return step.value;
 }

@@ -41,7 +41,10 @@ const WINDOW_ENDED = Symbol("window ended");
 
 /** Lookup tables (group 0028) and offset tables are needed to find and show any frame, so they are loaded. */
 const staysOnDisk = (tag: Tag, vr: VrInfo, length: number): boolean =>
-  length > WINDOW_BYTES && vr.kind === "bytes" && groupOf(tag) !== 0x0028 && tag !== EXTENDED_OFFSET_TABLE;
+  length > WINDOW_BYTES &&
+  vr.kind === "bytes" &&
+  groupOf(tag) !== 0x0028 &&
+  tag !== EXTENDED_OFFSET_TABLE;
 
 /** Turns bytes into a data set (PS3.5 7). All offsets count from the start of the file. */
 export class Parser {
@@ -97,8 +100,11 @@ export class Parser {
         if (group === 0 && this.#onlyZerosRemain()) break;
         const element = this.#readElement(level, size);
         if (element === "fragments") return element;
-        if (element === "item end") input.warnings.add("a stray delimiter is ignored", { offset: start });
-        else this.#append(level, element);
+        if (element === "item end") {
+          input.warnings.add("a stray delimiter is ignored", { offset: start });
+        } else {
+          this.#append(level, element);
+        }
       }
       return "done";
     } catch (error) {
@@ -114,8 +120,9 @@ export class Parser {
     const { offset } = this;
     const { size } = this.#input;
     const zeros = this.#bytes.subarray(offset - this.#base).findIndex(Boolean);
-    if (zeros >= HEADER_BYTES)
+    if (zeros >= HEADER_BYTES) {
       throw new DicomError("MALFORMED", "expected an element, found zeros", { offset });
+    }
     // A single zero could as well be the first byte of a tag.
     if (zeros >= 0 || size - offset < 2) return false;
     this.#need(size - offset, size, undefined, offset);
@@ -137,7 +144,14 @@ export class Parser {
     if (vr === undefined) {
       if (level.explicit) this.#noteMissingVr(level, tag);
       this.offset += HEADER_BYTES;
-      return this.#readUntyped(level, tag, uint32(bytes, at + 4, littleEndian), end, start, level.encoding);
+      return this.#readUntyped(
+        level,
+        tag,
+        uint32(bytes, at + 4, littleEndian),
+        end,
+        start,
+        level.encoding,
+      );
     }
     let length = uint16(bytes, at + 6, littleEndian);
     // PS3.5 6.2: VRs yet to be defined will have the long header, whose reserved bytes are zero.
@@ -145,13 +159,17 @@ export class Parser {
       this.#need(LONG_HEADER_BYTES, end, tag, start);
       length = uint32(bytes, at + 8, littleEndian);
       this.offset += LONG_HEADER_BYTES;
-    } else this.offset += HEADER_BYTES;
+    } else {
+      this.offset += HEADER_BYTES;
+    }
 
     if (vr === null) {
       this.#input.warnings.add("its VR is unknown, so it is read as UN", { tag, offset: start });
       return this.#readValue(level, tag, VR.UN, length, end, start, level.encoding);
     }
-    if (vr === VR.SQ) return this.#readSequence(level, tag, length, end, start, level.encoding, true);
+    if (vr === VR.SQ) {
+      return this.#readSequence(level, tag, length, end, start, level.encoding, true);
+    }
     if (vr !== VR.UN) return this.#readValue(level, tag, vr, length, end, start, level.encoding);
     // PS3.5 6.2.2: what is sent as UN is in implicit little endian, whatever the transfer syntax.
     const encoding = littleEndian ? level.encoding : { ...level.encoding, littleEndian: true };
@@ -162,7 +180,10 @@ export class Parser {
     const offset = this.offset;
     this.offset += HEADER_BYTES;
     if (tag === ITEM_END || (tag === SEQUENCE_END && level.depth === 0)) return "item end";
-    throw new DicomError("MALFORMED", "expected an element, found an item or delimiter", { tag, offset });
+    throw new DicomError("MALFORMED", "expected an element, found an item or delimiter", {
+      tag,
+      offset,
+    });
   }
 
   #noteMissingVr(level: Level, tag: Tag): void {
@@ -182,8 +203,9 @@ export class Parser {
     start: number,
     encoding: Encoding,
   ): Element | "fragments" {
-    if (length === UNDEFINED_LENGTH && tag !== PIXEL_DATA)
+    if (length === UNDEFINED_LENGTH && tag !== PIXEL_DATA) {
       return this.#readSequence(level, tag, length, end, start, encoding, false);
+    }
     const vrs = standardVrs(tag);
     const defined =
       !vrs && hasPrivateTags() ? privateByTag(tag, findCreator(level.elements, tag)) : undefined;
@@ -206,18 +228,26 @@ export class Parser {
     start: number,
     encoding: Encoding,
   ): Element | "fragments" {
-    if (length === UNDEFINED_LENGTH) return this.#readUndefinedLength(level, tag, end, start, encoding);
+    if (length === UNDEFINED_LENGTH) {
+      return this.#readUndefinedLength(level, tag, end, start, encoding);
+    }
     const { offset } = this;
     const { disk, warnings } = this.#input;
     let vr = declared;
     if (vr.kind !== "bytes" && (length & (vr.width - 1)) !== 0) {
-      warnings.add(`${length} bytes do not suit VR ${vr.name}, so it is read as UN`, { tag, offset: start });
+      warnings.add(`${length} bytes do not suit VR ${vr.name}, so it is read as UN`, {
+        tag,
+        offset: start,
+      });
       vr = VR.UN;
     } else if (length & 1) warnings.add(`its length, ${length}, is odd`, { tag, offset: start });
 
     const isLeft = disk !== undefined && level.depth === 0 && staysOnDisk(tag, vr, length);
-    if (isLeft) this.#checkFits(length, end, tag, start);
-    else this.#need(length, end, tag, start);
+    if (isLeft) {
+      this.#checkFits(length, end, tag, start);
+    } else {
+      this.#need(length, end, tag, start);
+    }
     this.offset += length;
     if (isLeft) return new Element(tag, vr, disk, offset, length, encoding);
     return new Element(tag, vr, this.#bytes, offset - this.#base, length, encoding);
@@ -230,8 +260,9 @@ export class Parser {
     start: number,
     encoding: Encoding,
   ): Element | "fragments" {
-    if (tag !== PIXEL_DATA)
+    if (tag !== PIXEL_DATA) {
       return this.#readSequence(level, tag, UNDEFINED_LENGTH, end, start, encoding, false);
+    }
     if (level.depth === 0) return "fragments";
     const step = scanFragments(this.#input, this.offset, end).next();
     if (!step.done) throw WINDOW_ENDED;
@@ -243,7 +274,15 @@ export class Parser {
     const disk = level.depth === 0 ? this.#input.disk : undefined;
     this.offset += found.length + HEADER_BYTES;
     const start = disk ? offset : offset - this.#base;
-    return new Element(PIXEL_DATA, VR.OB, disk ?? this.#bytes, start, found.length, level.encoding, found);
+    return new Element(
+      PIXEL_DATA,
+      VR.OB,
+      disk ?? this.#bytes,
+      start,
+      found.length,
+      level.encoding,
+      found,
+    );
   }
 
   #readSequence(
@@ -266,12 +305,21 @@ export class Parser {
       const itemLength = uint32(this.#bytes, offset - this.#base + 4, encoding.littleEndian);
       this.offset += HEADER_BYTES;
       if (marker === SEQUENCE_END && (delimited || this.offset === end)) break;
-      if (marker !== ITEM)
+      if (marker !== ITEM) {
         throw new DicomError("MALFORMED", "expected an item of this sequence", { tag, offset });
+      }
       checkDepth(parent.depth + 1, { tag, offset });
       this.#input.count(tag, offset);
-      const level: Level = { elements: [], depth: parent.depth + 1, explicit, encoding, inOrder: true };
-      if (!explicit && parent.explicit) level.explicit = itemLength !== 0 && this.#looksExplicit(level, end);
+      const level: Level = {
+        elements: [],
+        depth: parent.depth + 1,
+        explicit,
+        encoding,
+        inOrder: true,
+      };
+      if (!explicit && parent.explicit) {
+        level.explicit = itemLength !== 0 && this.#looksExplicit(level, end);
+      }
       this.#readItem(level, tag, itemLength, end);
       items.push(this.#finish(level, offset));
     }
@@ -293,23 +341,34 @@ export class Parser {
     while (delimited || this.offset < end) {
       if (this.offset + HEADER_BYTES > end) this.#checkFits(HEADER_BYTES, end, tag, this.offset);
       const element = this.#readElement(level, end);
-      if (element instanceof Element) this.#append(level, element);
-      else if (delimited || this.offset === end) return;
-      else throw new DicomError("MALFORMED", "an item ends before its length", { tag, offset: this.offset });
+      if (element instanceof Element) {
+        this.#append(level, element);
+      } else if (delimited || this.offset === end) {
+        return;
+      } else {
+        throw new DicomError("MALFORMED", "an item ends before its length", {
+          tag,
+          offset: this.offset,
+        });
+      }
     }
   }
 
   #append(level: Level, element: Element): void {
     const { elements } = level;
-    if (elements.length > 0 && (elements[elements.length - 1] as Element).tag >= element.tag)
+    if (elements.length > 0 && (elements[elements.length - 1] as Element).tag >= element.tag) {
       level.inOrder = false;
+    }
     elements.push(element);
     if (element.tag !== SPECIFIC_CHARACTER_SET || !element.info.isText) return;
     const { text } = element;
     const characterSet = text === "" ? this.#input.undeclared : characterSetOf(text);
     // At the top it also governs what came before it, such as a DICOMDIR's records.
-    if (level.depth === 0) level.encoding.characterSet = characterSet;
-    else level.encoding = { littleEndian: level.encoding.littleEndian, characterSet };
+    if (level.depth === 0) {
+      level.encoding.characterSet = characterSet;
+    } else {
+      level.encoding = { littleEndian: level.encoding.littleEndian, characterSet };
+    }
   }
 
   #finish({ elements, inOrder }: Level, origin: number): Dataset {
@@ -325,7 +384,8 @@ export class Parser {
 
   #checkFits(length: number, end: number, tag: Tag | undefined, start: number): void {
     const stop = this.offset + length;
-    if (stop > end)
+    if (stop > end) {
       throw overrun(length, end - this.offset, end === this.#input.size, { tag, offset: start });
+    }
   }
 }

@@ -33,8 +33,9 @@ export function* readFile(input: Input): Reading<Contents> {
     true,
   );
   const start = metaParser.offset;
-  if (start === input.size)
+  if (start === input.size) {
     throw new DicomError("TRUNCATED", "the file ends before its data set", { offset: start });
+  }
   checkMeta(meta, start - metaStart, warnings);
 
   const declaration = meta.get(TRANSFER_SYNTAX_UID);
@@ -49,7 +50,9 @@ export function* readFile(input: Input): Reading<Contents> {
 
   const encoding = { littleEndian: found.littleEndian, characterSet: input.undeclared };
   const dataset = yield* new Parser(input, start).read(found.explicit, encoding, false);
-  if (dataset.size === 0) throw new DicomError("TRUNCATED", "the file has no data set", { offset: start });
+  if (dataset.size === 0) {
+    throw new DicomError("TRUNCATED", "the file has no data set", { offset: start });
+  }
   const syntax = yield* settleSyntax(input, dataset, expected?.encapsulated ? expected : found);
   if (declaration && syntax.uid !== uid) meta.set(TRANSFER_SYNTAX_UID, syntax.uid);
   return { meta, dataset, syntax, warnings };
@@ -64,8 +67,9 @@ function findStart({ window: { bytes }, size, warnings }: Input): number {
     warnings.add("the file has no preamble");
     return start;
   }
-  if (size < PREAMBLE_BYTES + 4)
+  if (size < PREAMBLE_BYTES + 4) {
     throw new DicomError("TOO_SMALL", `${size} bytes are too few for a DICOM file`, { offset: 0 });
+  }
   throw new DicomError("NOT_DICOM", 'not DICOM: neither "DICM" at byte 128 nor an element here', {
     offset: 0,
   });
@@ -74,9 +78,13 @@ function findStart({ window: { bytes }, size, warnings }: Input): number {
 function checkMeta(meta: Dataset, length: number, warnings: Warnings): void {
   const tag = META_GROUP_LENGTH;
   const declared = meta.get(tag);
-  if (meta.size === 0) warnings.add("the file has no meta group");
-  else if (declared?.info !== VR.UL) warnings.add("the meta group has no length", { tag });
-  else if (declared.numbers[0] !== length - 12) warnings.add("the meta group's length is wrong", { tag });
+  if (meta.size === 0) {
+    warnings.add("the file has no meta group");
+  } else if (declared?.info !== VR.UL) {
+    warnings.add("the meta group has no length", { tag });
+  } else if (declared.numbers[0] !== length - 12) {
+    warnings.add("the meta group's length is wrong", { tag });
+  }
 }
 
 /** Replaces the rest of the input by its inflated form (PS3.5 A.5). False when it was never deflated. */
@@ -97,17 +105,20 @@ function inflateInPlace(input: Input, start: number): boolean {
     return true;
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    if (code === "ERR_BUFFER_TOO_LARGE")
+    if (code === "ERR_BUFFER_TOO_LARGE") {
       throw new DicomError(
         "LIMIT_EXCEEDED",
         `the data set inflates to more than ${maxOutputLength} bytes`,
         place,
       );
+    }
     if (detectSyntax(deflated, 0)) {
       input.warnings.add("the data set is declared as deflated, and is not", place);
       return false;
     }
-    if (code === "Z_BUF_ERROR") throw new DicomError("TRUNCATED", "the deflated data set is cut off", place);
+    if (code === "Z_BUF_ERROR") {
+      throw new DicomError("TRUNCATED", "the deflated data set is cut off", place);
+    }
     throw new DicomError("MALFORMED", "the data set cannot be inflated", place);
   }
 }
@@ -120,7 +131,9 @@ function settleEncoding(
 ): SyntaxInfo {
   const at = offset - window.base;
   const found =
-    detectSyntax(window.bytes, at, declared) ?? declared ?? guessSyntax(window.bytes, at, size - offset);
+    detectSyntax(window.bytes, at, declared) ??
+    declared ??
+    guessSyntax(window.bytes, at, size - offset);
   if (!found) {
     const problem = "no transfer syntax is declared, and the data set shows none";
     throw new DicomError("MISSING_TRANSFER_SYNTAX", problem, { tag: TRANSFER_SYNTAX_UID, offset });
@@ -138,7 +151,9 @@ function settleEncoding(
 function* settleSyntax(input: Input, dataset: Dataset, syntax: SyntaxInfo): Reading<SyntaxInfo> {
   const pixels = dataset.get(PIXEL_DATA);
   const place = { tag: PIXEL_DATA };
-  if (!pixels || pixels.length === 0 || pixels.isEncapsulated === syntax.encapsulated) return syntax;
+  if (!pixels || pixels.length === 0 || pixels.isEncapsulated === syntax.encapsulated) {
+    return syntax;
+  }
   if (pixels.isEncapsulated) {
     input.warnings.add("it is encapsulated, but the transfer syntax names no compression", place);
     return syntax;
@@ -148,7 +163,10 @@ function* settleSyntax(input: Input, dataset: Dataset, syntax: SyntaxInfo): Read
     input.warnings.add("it is encapsulated, but has a defined length", place);
     return syntax;
   }
-  input.warnings.add(`it is native, though the transfer syntax is declared as ${syntax.uid}`, place);
+  input.warnings.add(
+    `it is native, though the transfer syntax is declared as ${syntax.uid}`,
+    place,
+  );
   return EXPLICIT_LITTLE;
 }
 

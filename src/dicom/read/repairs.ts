@@ -18,11 +18,16 @@ export function putInOrder(elements: readonly Element[], warnings: Warnings): El
 }
 
 /** Settles "US or SS" by the nearest Pixel Representation, which may stand later in the file. */
-export function applySignedness(dataset: Dataset, undecided: ReadonlySet<Element>, inherited: boolean): void {
+export function applySignedness(
+  dataset: Dataset,
+  undecided: ReadonlySet<Element>,
+  inherited: boolean,
+): void {
   const declared = dataset.get(PIXEL_REPRESENTATION);
   const signed = declared?.info === VR.US ? declared.numbers[0] === 1 : inherited;
   for (const element of dataset.elements) {
-    if (element.info === VR.SQ) for (const item of element.items) applySignedness(item, undecided, signed);
-    else if (signed && undecided.has(element)) element.info = VR.SS;
+    if (element.info === VR.SQ) {
+      for (const item of element.items) applySignedness(item, undecided, signed);
+    } else if (signed && undecided.has(element)) element.info = VR.SS;
   }
 }

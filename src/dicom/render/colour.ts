@@ -8,7 +8,9 @@ export function renderPalette({ data }: Frame, dataset: Dataset): Uint8ClampedAr
   for (const [channel, colour] of ["Red", "Green", "Blue"].entries()) {
     const lookup = readLookup(dataset, `${colour}PaletteColorLookupTable`, signed);
     const scale = 255 / lookup.top;
-    for (let at = 0; at < data.length; at++) rgb[3 * at + channel] = look(lookup, data[at] as number) * scale;
+    for (let at = 0; at < data.length; at++) {
+      rgb[3 * at + channel] = look(lookup, data[at] as number) * scale;
+    }
   }
   return rgb;
 }
@@ -21,7 +23,11 @@ export function renderRgb({ data, bitsStored }: Frame): Uint8ClampedArray {
 }
 
 /** The inverse of the equations in PS3.3 C.7.6.3.1.2. The partial range has black at 16 and white at 235. */
-export function renderYbr({ data, bitsStored, photometricInterpretation }: Frame): Uint8ClampedArray {
+export function renderYbr({
+  data,
+  bitsStored,
+  photometricInterpretation,
+}: Frame): Uint8ClampedArray {
   const scale = 255 / (2 ** bitsStored - 1);
   const neutral = 2 ** (bitsStored - 1);
   const isPartial = photometricInterpretation.startsWith("YBR_PARTIAL");

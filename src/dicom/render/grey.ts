@@ -33,15 +33,21 @@ export function renderGrey(
     : (storedVoi(presets, canBeNegative(rescaling, signed), isFloat) ?? fullRange(data, modality));
   // MONOCHROME1 images state INVERSE as well, and mean one inversion by the two (PS3.3 C.8.11.3.1.2).
   const isInverted =
-    frame.photometricInterpretation === "MONOCHROME1" || dataset.string("PresentationLUTShape") === "INVERSE";
-  const shade: Transform = (stored) => 255 * (isInverted ? 1 - voi(modality(stored)) : voi(modality(stored)));
+    frame.photometricInterpretation === "MONOCHROME1" ||
+    dataset.string("PresentationLUTShape") === "INVERSE";
+  const shade: Transform = (stored) =>
+    255 * (isInverted ? 1 - voi(modality(stored)) : voi(modality(stored)));
 
   const shades = new Uint8ClampedArray(data.length);
   if (data.BYTES_PER_ELEMENT > 2) {
     for (let at = 0; at < data.length; at++) shades[at] = shade(data[at] as number);
   } else {
-    const table = Uint8ClampedArray.from({ length: most - least + 1 }, (_, offset) => shade(least + offset));
-    for (let at = 0; at < data.length; at++) shades[at] = table[(data[at] as number) - least] as number;
+    const table = Uint8ClampedArray.from({ length: most - least + 1 }, (_, offset) =>
+      shade(least + offset),
+    );
+    for (let at = 0; at < data.length; at++) {
+      shades[at] = table[(data[at] as number) - least] as number;
+    }
   }
   return shades;
 }
@@ -87,18 +93,28 @@ function storedVoi(source: Dataset, signedInput: boolean, isFloat: boolean): Tra
 
 function checked(window: VoiWindow): VoiWindow {
   const { center, width } = window;
-  if (!Number.isFinite(center) || !Number.isFinite(width) || width <= 0)
+  if (!Number.isFinite(center) || !Number.isFinite(width) || width <= 0) {
     throw new DicomError("INVALID_ARGUMENT", "a window needs a finite center and a width above 0");
-  if (![undefined, "LINEAR", "LINEAR_EXACT", "SIGMOID"].includes(window.function))
-    throw new DicomError("INVALID_ARGUMENT", "a window's function is LINEAR, LINEAR_EXACT or SIGMOID");
+  }
+  if (![undefined, "LINEAR", "LINEAR_EXACT", "SIGMOID"].includes(window.function)) {
+    throw new DicomError(
+      "INVALID_ARGUMENT",
+      "a window's function is LINEAR, LINEAR_EXACT or SIGMOID",
+    );
+  }
   return window;
 }
 
 /** PS3.3 C.11.2.1.2 and C.11.2.1.3. The result runs from 0 to 1 within the window, and is clamped later. */
-function windowTransform({ center, width, function: shape }: VoiWindow, isFloat: boolean): Transform {
+function windowTransform(
+  { center, width, function: shape }: VoiWindow,
+  isFloat: boolean,
+): Transform {
   if (shape === "SIGMOID") return (value) => 1 / (1 + Math.exp((-4 * (value - center)) / width));
   // LINEAR counts in whole steps: it would turn a map of fractions from 0 to 1 into black and white.
-  if (shape === "LINEAR_EXACT" || isFloat || width < 1) return (value) => (value - center) / width + 0.5;
+  if (shape === "LINEAR_EXACT" || isFloat || width < 1) {
+    return (value) => (value - center) / width + 0.5;
+  }
   if (width === 1) return (value) => (value > center - 0.5 ? 1 : 0);
   return (value) => (value - (center - 0.5)) / (width - 1) + 0.5;
 }

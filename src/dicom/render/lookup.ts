@@ -11,9 +11,13 @@ export interface Lookup {
   readonly top: number;
 }
 
-const badTable = (problem: string): DicomError => new DicomError("MALFORMED", `a lookup table ${problem}`);
+const badTable = (problem: string): DicomError =>
+  new DicomError("MALFORMED", `a lookup table ${problem}`);
 const toWords = (bytes: Uint8Array): Uint16Array =>
-  toSamples(bytes.subarray(0, bytes.length & ~1), { bitsAllocated: 16, signed: false }) as Uint16Array;
+  toSamples(bytes.subarray(0, bytes.length & ~1), {
+    bitsAllocated: 16,
+    signed: false,
+  }) as Uint16Array;
 
 /** Inputs beyond either end get the entry at that end. */
 export const look = ({ first, entries }: Lookup, input: number): number =>
@@ -22,8 +26,9 @@ export const look = ({ first, entries }: Lookup, input: number): number =>
 /** `prefix` is what the table's keywords share: `LUT`, or `RedPaletteColorLookupTable`. */
 export function readLookup(dataset: Dataset, prefix: string, signedInput: boolean): Lookup {
   const [size, firstMapped, bits] = dataset.numbers(`${prefix}Descriptor`);
-  if (size === undefined || firstMapped === undefined || !bits || bits < 1 || bits > 16)
+  if (size === undefined || firstMapped === undefined || !bits || bits < 1 || bits > 16) {
     throw badTable("has no valid descriptor");
+  }
   // Whatever the descriptor's VR, the count is unsigned and the first input has the sign of the inputs.
   const count = size & 0xffff || 0x10000;
   const first = signedInput ? (firstMapped << 16) >> 16 : firstMapped;
@@ -65,8 +70,9 @@ function expandSegments(codes: Uint8Array | Uint16Array, count: number): Uint16A
       return at + 2 + length;
     }
     if (type === LINEAR && previous !== undefined) {
-      for (let step = 1; step <= length; step++)
+      for (let step = 1; step <= length; step++) {
         entries.push(Math.round(previous + ((operand - previous) * step) / length));
+      }
       return at + 3;
     }
     if (type !== INDIRECT || isCopy) throw badTable("has an invalid segment");
@@ -75,8 +81,9 @@ function expandSegments(codes: Uint8Array | Uint16Array, count: number): Uint16A
       (sum, code) => sum * 256 ** width + code,
       0,
     );
-    for (let left = length, from = byteOffset / width; left > 0 && entries.length < count; left--)
+    for (let left = length, from = byteOffset / width; left > 0 && entries.length < count; left--) {
       from = expand(from, true);
+    }
     return next;
   }
 

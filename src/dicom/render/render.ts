@@ -22,7 +22,11 @@ interface Picture {
   readonly data: Uint8ClampedArray;
 }
 
-export async function renderPng(frame: Frame, dataset: Dataset, options: RenderOptions): Promise<Uint8Array> {
+export async function renderPng(
+  frame: Frame,
+  dataset: Dataset,
+  options: RenderOptions,
+): Promise<Uint8Array> {
   const { columns: width, rows: height } = frame;
   const data = toDisplayValues(frame, dataset, options);
   const picture = { width, height, channels: data.length / (width * height), data };
@@ -30,13 +34,20 @@ export async function renderPng(frame: Frame, dataset: Dataset, options: RenderO
   return join([encode(options.fit ? shrink(picture, options.fit) : picture)]);
 }
 
-function toDisplayValues(frame: Frame, dataset: Dataset, options: RenderOptions): Uint8ClampedArray {
+function toDisplayValues(
+  frame: Frame,
+  dataset: Dataset,
+  options: RenderOptions,
+): Uint8ClampedArray {
   const { photometricInterpretation: kind, samplesPerPixel } = frame;
-  if (samplesPerPixel === 1 && /^MONOCHROME[12]$/.test(kind))
+  if (samplesPerPixel === 1 && /^MONOCHROME[12]$/.test(kind)) {
     return renderGrey(frame, dataset, options.frame ?? 0, options.window);
+  }
   if (samplesPerPixel === 1 && kind === "PALETTE COLOR") return renderPalette(frame, dataset);
   if (samplesPerPixel === 3 && kind === "RGB") return renderRgb(frame);
-  if (samplesPerPixel === 3 && (kind === "YBR_FULL" || kind === "YBR_PARTIAL_422")) return renderYbr(frame);
+  if (samplesPerPixel === 3 && (kind === "YBR_FULL" || kind === "YBR_PARTIAL_422")) {
+    return renderYbr(frame);
+  }
   throw unsupportedPixels(
     `its Photometric Interpretation cannot be rendered from ${samplesPerPixel} samples a pixel`,
   );
@@ -44,9 +55,13 @@ function toDisplayValues(frame: Frame, dataset: Dataset, options: RenderOptions)
 
 /** Each new pixel is the mean of those it covers, so that fine detail fades rather than flickers. */
 function shrink(source: Picture, fit: NonNullable<RenderOptions["fit"]>): Picture {
-  if (!(fit.width >= 1 && fit.height >= 1))
+  if (!(fit.width >= 1 && fit.height >= 1)) {
     throw new DicomError("INVALID_ARGUMENT", "the size to fit must be at least 1 by 1");
-  const scale = Math.min(Math.floor(fit.width) / source.width, Math.floor(fit.height) / source.height);
+  }
+  const scale = Math.min(
+    Math.floor(fit.width) / source.width,
+    Math.floor(fit.height) / source.height,
+  );
   if (scale >= 1) return source;
   const { channels } = source;
   const width = Math.max(1, Math.round(source.width * scale));
@@ -59,10 +74,14 @@ function shrink(source: Picture, fit: NonNullable<RenderOptions["fit"]>): Pictur
     for (let x = 0; x < source.width; x++) {
       const pixel = row + Math.floor((x * width) / source.width);
       (counts[pixel] as number)++;
-      for (let to = pixel * channels; to < (pixel + 1) * channels; to++)
+      for (let to = pixel * channels; to < (pixel + 1) * channels; to++) {
         (sums[to] as number) += source.data[from++] as number;
+      }
     }
   }
-  const data = Uint8ClampedArray.from(sums, (sum, at) => sum / (counts[Math.floor(at / channels)] as number));
+  const data = Uint8ClampedArray.from(
+    sums,
+    (sum, at) => sum / (counts[Math.floor(at / channels)] as number),
+  );
   return { width, height, channels, data };
 }

@@ -40,7 +40,9 @@ const high = (sequence: string, encoding: Encoding, bytesPerCharacter = 1): Grap
   decode: (bytes) => iconv.decode(bytes, encoding),
   encode(character) {
     const bytes = encodeExactly(character, encoding);
-    return bytes?.length === bytesPerCharacter && bytes.every((byte) => byte >= 0xa0) ? bytes : undefined;
+    return bytes?.length === bytesPerCharacter && bytes.every((byte) => byte >= 0xa0)
+      ? bytes
+      : undefined;
   },
 });
 
@@ -52,7 +54,9 @@ const kanji = (sequence: string, prefix: readonly number[]): GraphicSet => ({
   opensPair: () => false,
   decode(bytes) {
     const euc: number[] = [];
-    for (const [index, byte] of bytes.entries()) euc.push(...(index % 2 === 0 ? prefix : []), byte | 0x80);
+    for (const [index, byte] of bytes.entries()) {
+      euc.push(...(index % 2 === 0 ? prefix : []), byte | 0x80);
+    }
     return iconv.decode(Buffer.from(euc), "eucjp");
   },
   encode(character) {

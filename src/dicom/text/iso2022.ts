@@ -20,7 +20,8 @@ export class Iso2022 {
 
   /** `first` is what the first value of Specific Character Set names; `others`, the remaining values. */
   constructor(first: readonly GraphicSet[], others: readonly GraphicSet[]) {
-    this.#firstLow = first.find((set) => set.half === "low" && set.bytesPerCharacter === 1) ?? ASCII;
+    this.#firstLow =
+      first.find((set) => set.half === "low" && set.bytesPerCharacter === 1) ?? ASCII;
     this.#firstHigh = first.find((set) => set.half === "high");
     this.#sets = [this.#firstLow, ...first, ...others];
   }
@@ -41,9 +42,13 @@ export class Iso2022 {
       if (byte === ESC) {
         const following = bytes.toString("latin1", end, end + 3);
         const set = ALL_SETS.find((candidate) => following.startsWith(candidate.escape));
-        if (!set) text += "\ufffd";
-        else if (set.half === "low") low = set;
-        else high = set;
+        if (!set) {
+          text += "\ufffd";
+        } else if (set.half === "low") {
+          low = set;
+        } else {
+          high = set;
+        }
         end += set?.escape.length ?? 0;
       } else if (low.bytesPerCharacter === 2 && isLowGraphic(byte)) {
         while (end < bytes.length && isLowGraphic(bytes[end] as number)) end++;
@@ -53,7 +58,8 @@ export class Iso2022 {
         low = this.#firstLow;
         high = this.#firstHigh ?? high;
       } else {
-        end = low.bytesPerCharacter === 2 ? endOfHighRun(bytes, end) : endOfRun(bytes, at, vr, high);
+        end =
+          low.bytesPerCharacter === 2 ? endOfHighRun(bytes, end) : endOfRun(bytes, at, vr, high);
         text += high.decode(bytes.subarray(at, end));
       }
       at = end;
@@ -96,7 +102,8 @@ function endOfHighRun(bytes: Buffer, from: number): number {
 /** In Shift JIS and GBK, the second byte of a character can look like a delimiter. */
 function endOfRun(bytes: Buffer, from: number, vr: VrInfo, high: GraphicSet): number {
   let end = from;
-  while (end < bytes.length && !isDelimiter(bytes[end] as number, vr))
+  while (end < bytes.length && !isDelimiter(bytes[end] as number, vr)) {
     end += high.opensPair(bytes[end] as number) && (bytes[end + 1] ?? 0) >= 0x40 ? 2 : 1;
+  }
   return end;
 }

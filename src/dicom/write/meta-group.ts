@@ -16,17 +16,33 @@ const IMPLEMENTATION_CLASS = 0x00020012;
 let defaults: Dataset | undefined;
 
 /** Copies a UID from the data set into the meta group, byte for byte. */
-export function mirrorUid(meta: Dataset, dataset: Dataset, [metaTag, tag]: readonly [Tag, Tag]): void {
+export function mirrorUid(
+  meta: Dataset,
+  dataset: Dataset,
+  [metaTag, tag]: readonly [Tag, Tag],
+): void {
   const original = dataset.get(tag);
   if (!original?.info.isText || original.length === 0) return;
-  meta.add(new Element(metaTag, VR.UI, original.source, original.start, original.length, original.encoding));
+  meta.add(
+    new Element(
+      metaTag,
+      VR.UI,
+      original.source,
+      original.start,
+      original.length,
+      original.encoding,
+    ),
+  );
 }
 
 /** Adds what PS3.10 7.1 requires and is missing. A file in a new syntax is our work, and is marked so. */
 export function completeMeta(meta: Dataset, syntaxUid: string): void {
   const stray = meta.elements.find(({ tag }) => groupOf(tag) !== META_GROUP);
-  if (stray)
-    throw new DicomError("INVALID_ARGUMENT", "only group 0002 belongs in the meta group", { tag: stray.tag });
+  if (stray) {
+    throw new DicomError("INVALID_ARGUMENT", "only group 0002 belongs in the meta group", {
+      tag: stray.tag,
+    });
+  }
   defaults ??= Dataset.from({
     FileMetaInformationGroupLength: 0,
     FileMetaInformationVersion: Uint8Array.of(0, 1),
@@ -36,7 +52,9 @@ export function completeMeta(meta: Dataset, syntaxUid: string): void {
   const isConverted = uidIn(meta, TRANSFER_SYNTAX_UID) !== syntaxUid;
   const isOurs = isConverted || !uidIn(meta, IMPLEMENTATION_CLASS);
   for (const element of defaults) {
-    if (element.tag >= IMPLEMENTATION_CLASS ? isOurs : !meta.get(element.tag)?.length) meta.add(element);
+    if (element.tag >= IMPLEMENTATION_CLASS ? isOurs : !meta.get(element.tag)?.length) {
+      meta.add(element);
+    }
   }
   if (isConverted) meta.set(TRANSFER_SYNTAX_UID, syntaxUid, "UI");
 }
@@ -45,6 +63,9 @@ export function completeMeta(meta: Dataset, syntaxUid: string): void {
 export function updateMetaLength(meta: Dataset): void {
   const declared = meta.get(META_GROUP_LENGTH);
   if (declared?.info !== VR.UL) return;
-  const length = meta.elements.reduce((sum, { info, length }) => sum + (info.long ? 12 : 8) + length, -12);
+  const length = meta.elements.reduce(
+    (sum, { info, length }) => sum + (info.long ? 12 : 8) + length,
+    -12,
+  );
   if (declared.numbers[0] !== length) meta.set(META_GROUP_LENGTH, length);
 }

@@ -52,8 +52,11 @@ export class Output {
     }
     const index = this.#reserve(length);
     const small = this.#small;
-    if (length > MOST_LOOPED_BYTES) source.copy(small, index, start, start + length);
-    else for (let at = 0; at < length; at++) small[index + at] = source[start + at] as number;
+    if (length > MOST_LOOPED_BYTES) {
+      source.copy(small, index, start, start + length);
+    } else {
+      for (let at = 0; at < length; at++) small[index + at] = source[start + at] as number;
+    }
   }
 
   /** Leaves room for a 32-bit number. */

@@ -17,8 +17,11 @@ OPENING.writeUInt32BE(PREFIX, PREAMBLE_BYTES);
 /** The bytes of a file (PS3.10 7.1), in parts that share the large values' memory. Changes neither argument. */
 export function writeFile(meta: Dataset, dataset: Dataset, syntax: SyntaxInfo): Uint8Array[] {
   const stray = dataset.elements.find(({ tag }) => groupOf(tag) === META_GROUP);
-  if (stray)
-    throw new DicomError("INVALID_ARGUMENT", "group 0002 belongs in the meta group", { tag: stray.tag });
+  if (stray) {
+    throw new DicomError("INVALID_ARGUMENT", "group 0002 belongs in the meta group", {
+      tag: stray.tag,
+    });
+  }
   const written = new Dataset([...meta.elements]);
   for (const pair of MIRRORED_UIDS) mirrorUid(written, dataset, pair);
   completeMeta(written, syntax.uid);

@@ -4,7 +4,13 @@ import { type Element, NEW_VALUE } from "../element.ts";
 import { textPadding } from "../encode-values.ts";
 import { DicomError } from "../errors.ts";
 import { SPECIFIC_CHARACTER_SET } from "../tag.ts";
-import { type CharacterSet, characterSetOf, isPlainAscii, UTF_8, UTF_8_TERM } from "../text/character-set.ts";
+import {
+  type CharacterSet,
+  characterSetOf,
+  isPlainAscii,
+  UTF_8,
+  UTF_8_TERM,
+} from "../text/character-set.ts";
 
 /** Thrown for text that the data set's character set lacks. */
 export class UnfitTextError extends DicomError {
@@ -35,9 +41,13 @@ export function recode(element: Element, target: CharacterSet): Buffer {
   const isGuessed = encoding.characterSet.sevenBit && bytes.some((byte) => byte >= 0x80);
   if (encoding !== NEW_VALUE && (isGuessed || text.includes("\ufffd"))) {
     const problem = "its text is not in a declared character set, so converting it would garble it";
-    throw new DicomError("INVALID_VALUE", `${problem}; set it anew, or read with assumeCharacterSet`, {
-      tag,
-    });
+    throw new DicomError(
+      "INVALID_VALUE",
+      `${problem}; set it anew, or read with assumeCharacterSet`,
+      {
+        tag,
+      },
+    );
   }
   const encoded = target.encode(text, info);
   if (!encoded) throw new UnfitTextError(element);
@@ -49,7 +59,9 @@ export function declareUtf8(dataset: Dataset): Dataset | undefined {
   const copy = dataset.clone();
   let isHarmless = true;
   forEachLevel(copy, (level, depth) => {
-    if (depth === 0 || level.has(SPECIFIC_CHARACTER_SET)) level.set(SPECIFIC_CHARACTER_SET, UTF_8_TERM);
+    if (depth === 0 || level.has(SPECIFIC_CHARACTER_SET)) {
+      level.set(SPECIFIC_CHARACTER_SET, UTF_8_TERM);
+    }
     isHarmless &&= !level.elements.some((element) => needsRecoding(element, UTF_8));
   });
   return isHarmless ? copy : undefined;

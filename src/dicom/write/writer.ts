@@ -46,10 +46,11 @@ export class Writer {
     for (const { slot, link } of this.#links ?? []) {
       const target = link.numbers[0] as number;
       const moved = target === 0 ? 0 : this.#movedRecords?.get(target);
-      if (moved === undefined)
+      if (moved === undefined) {
         throw new DicomError("INVALID_VALUE", "it points to no directory record read from a file", {
           tag: link.tag,
         });
+      }
       this.#output.fill(slot, moved);
     }
   }
@@ -68,12 +69,16 @@ export class Writer {
       if (isGroupLength(tag)) {
         group = groupOf(tag);
         groupLength = this.#writeNumberLater(tag);
-      } else if (element.info === VR.SQ) this.#writeSequence(element, characterSet, depth);
-      else if (element.content) this.#writeFragments(element);
-      else if (isRecordLink(element)) {
+      } else if (element.info === VR.SQ) {
+        this.#writeSequence(element, characterSet, depth);
+      } else if (element.content) {
+        this.#writeFragments(element);
+      } else if (isRecordLink(element)) {
         this.#links ??= [];
         this.#links.push({ slot: this.#writeNumberLater(tag), link: element });
-      } else this.#writeValue(element, this.#vrFor(element, dataset), characterSet);
+      } else {
+        this.#writeValue(element, this.#vrFor(element, dataset), characterSet);
+      }
     }
     if (groupLength) this.#closeLength(groupLength);
   }
@@ -101,16 +106,24 @@ export class Writer {
       buffer = swapped(buffer.subarray(start, start + length), wanted.swapWidth);
       start = 0;
     }
-    if (this.#writeTagAndVr(element.tag, vr)) this.#output.uint32(checkedLength(length, element.tag));
-    else this.#output.uint16(length);
+    if (this.#writeTagAndVr(element.tag, vr)) {
+      this.#output.uint32(checkedLength(length, element.tag));
+    } else {
+      this.#output.uint16(length);
+    }
     this.#output.bytes(buffer, start, length);
   }
 
   #writeFragments({ tag, buffer, start, length }: Element): void {
-    if (!this.#syntax.encapsulated)
-      throw new DicomError("UNSUPPORTED_PIXELS", "encapsulated pixels cannot be written in a native syntax", {
-        tag,
-      });
+    if (!this.#syntax.encapsulated) {
+      throw new DicomError(
+        "UNSUPPORTED_PIXELS",
+        "encapsulated pixels cannot be written in a native syntax",
+        {
+          tag,
+        },
+      );
+    }
     this.#writeTagAndVr(tag, VR.OB);
     this.#output.uint32(UNDEFINED_LENGTH);
     this.#output.bytes(buffer, start, length);
@@ -121,7 +134,8 @@ export class Writer {
     const output = this.#output;
     const sequence = content as Sequence;
     // Without a VR or a dictionary entry, only an undefined length tells a reader that this is a sequence.
-    const delimited = sequence.delimited || (!this.#syntax.explicit && standardVrs(tag)?.[0] !== "SQ");
+    const delimited =
+      sequence.delimited || (!this.#syntax.explicit && standardVrs(tag)?.[0] !== "SQ");
     this.#writeTagAndVr(tag, VR.SQ);
     const sequenceLength = output.slot();
     for (const item of sequence.items) {
@@ -132,11 +146,17 @@ export class Writer {
       output.tag(ITEM);
       const itemLength = output.slot();
       this.#writeDataset(item, characterSet, depth + 1);
-      if (delimited) this.#closeWithDelimiter(itemLength, ITEM_END);
-      else this.#closeLength(itemLength, tag);
+      if (delimited) {
+        this.#closeWithDelimiter(itemLength, ITEM_END);
+      } else {
+        this.#closeLength(itemLength, tag);
+      }
     }
-    if (delimited) this.#closeWithDelimiter(sequenceLength, SEQUENCE_END);
-    else this.#closeLength(sequenceLength, tag);
+    if (delimited) {
+      this.#closeWithDelimiter(sequenceLength, SEQUENCE_END);
+    } else {
+      this.#closeLength(sequenceLength, tag);
+    }
   }
 
   /** Returns whether the length that follows takes 32 bits. */
@@ -149,8 +169,11 @@ export class Writer {
   }
 
   #writeNumberLater(tag: Tag): Slot {
-    if (this.#writeTagAndVr(tag, VR.UL)) this.#output.uint32(4);
-    else this.#output.uint16(4);
+    if (this.#writeTagAndVr(tag, VR.UL)) {
+      this.#output.uint32(4);
+    } else {
+      this.#output.uint16(4);
+    }
     return this.#output.slot();
   }
 
@@ -170,8 +193,9 @@ export class Writer {
 }
 
 function checkedLength(length: number, tag: Tag | undefined): number {
-  if (length >= UNDEFINED_LENGTH)
+  if (length >= UNDEFINED_LENGTH) {
     throw new DicomError("LIMIT_EXCEEDED", `${length} bytes do not fit a 32-bit length`, { tag });
+  }
   return length;
 }
 
@@ -183,5 +207,7 @@ function checkReadableWithoutVr({ tag, info, length }: Element): void {
   const isEitherBytes = standard !== VR.SQ && (info.kind === "bytes" || standard.kind === "bytes");
   if (isEitherBytes || (info.isText && standard.isText)) return;
   const problem = `it has VR ${info.name} where the standard has ${vrs.join(" or ")}`;
-  throw new DicomError("INVALID_VALUE", `${problem}, so it would be misread in implicit VR`, { tag });
+  throw new DicomError("INVALID_VALUE", `${problem}, so it would be misread in implicit VR`, {
+    tag,
+  });
 }

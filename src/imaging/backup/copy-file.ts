@@ -11,14 +11,21 @@ const READ_BYTES = 1024 * 1024;
  * Copies a file to disk while checking its hash. If the source is at fault, it leaves no copy and returns
  * the problem in a few words. A failure to write is thrown.
  */
-export async function copyVerified(from: string, to: string, sha256: string): Promise<string | undefined> {
+export async function copyVerified(
+  from: string,
+  to: string,
+  sha256: string,
+): Promise<string | undefined> {
   const source = await open(from).catch(describeReadError);
   if (typeof source === "string") return source;
   let problem: string | undefined;
   const read = async function* (): AsyncGenerator<Buffer> {
     const hash = createHash("sha256");
     try {
-      for await (const chunk of source.createReadStream({ highWaterMark: READ_BYTES, autoClose: false })) {
+      for await (const chunk of source.createReadStream({
+        highWaterMark: READ_BYTES,
+        autoClose: false,
+      })) {
         hash.update(chunk);
         yield chunk;
       }

@@ -63,12 +63,16 @@ export class ImageBackup {
     const surplus = new Set(this.#copied);
     for await (const { uid, sha256 } of indexedFiles(snapshot)) {
       surplus.delete(sha256);
-      if (this.#copied.has(sha256)) saved.hashes.push(sha256);
-      else saved.lost.push({ uid, sha256, problem: this.#problems.get(sha256) ?? "not copied" });
+      if (this.#copied.has(sha256)) {
+        saved.hashes.push(sha256);
+      } else {
+        saved.lost.push({ uid, sha256, problem: this.#problems.get(sha256) ?? "not copied" });
+      }
     }
     for (const sha256 of surplus) await removeIfThere(filePath(this.target, sha256));
-    for (const shelf of new Set(saved.hashes.map((hash) => hash.slice(0, 2))))
+    for (const shelf of new Set(saved.hashes.map((hash) => hash.slice(0, 2)))) {
       await flushToDisk(join(this.target, shelf));
+    }
     await flushToDisk(this.target);
     return saved;
   }
@@ -92,8 +96,11 @@ export class ImageBackup {
       filePath(this.target, sha256),
       sha256,
     );
-    if (problem) this.#problems.set(sha256, problem);
-    else this.#copied.add(sha256);
+    if (problem) {
+      this.#problems.set(sha256, problem);
+    } else {
+      this.#copied.add(sha256);
+    }
     return file;
   }
 }

@@ -14,7 +14,9 @@ export async function* indexedFiles(
   client: pg.Pool | pg.ClientBase,
   afterId = 0,
 ): AsyncGenerator<IndexedFile> {
-  const newest = await client.query<{ id: number | null }>("select max(id) as id from imaging_instances");
+  const newest = await client.query<{ id: number | null }>(
+    "select max(id) as id from imaging_instances",
+  );
   let cursor: number | undefined = afterId;
   while (cursor !== undefined) {
     const page: pg.QueryResult<IndexedFile> = await client.query(

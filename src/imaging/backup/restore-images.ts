@@ -15,13 +15,19 @@ const FILES_AT_ONCE = 8;
 /** Each file's path in the store, with its SHA-256. */
 export type ImageList = ReadonlyMap<string, string>;
 
-export async function restoreImages(images: ImageList, source: string, imageDir: string): Promise<void> {
+export async function restoreImages(
+  images: ImageList,
+  source: string,
+  imageDir: string,
+): Promise<void> {
   if (images.size === 0) return;
   const { staging } = await FileStore.open(imageDir);
   const restore = ([path, sha256]: [string, string]): Promise<string> =>
     staging.withPath(async (staged) => {
       const problem = await copyVerified(join(source, path), staged, sha256);
-      if (problem) throw new SetupError(`${join(source, path)} is ${problem}. The database is unchanged.`);
+      if (problem) {
+        throw new SetupError(`${join(source, path)} is ${problem}. The database is unchanged.`);
+      }
       const folder = dirname(join(imageDir, path));
       await mkdir(folder, { recursive: true, mode: 0o700 });
       await rename(staged, join(imageDir, path));
@@ -36,7 +42,9 @@ export async function filesNotRestored(db: Database, images: ImageList): Promise
   const lost: LostFile[] = [];
   for await (const { uid, sha256 } of indexedFiles(db.$client)) {
     const savedHash = images.get(filePath("", sha256));
-    if (savedHash !== sha256) lost.push({ uid, sha256, problem: savedHash ? "damaged" : "missing" });
+    if (savedHash !== sha256) {
+      lost.push({ uid, sha256, problem: savedHash ? "damaged" : "missing" });
+    }
   }
   return lost;
 }

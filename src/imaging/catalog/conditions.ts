@@ -45,7 +45,8 @@ export function nameContains(term: string): Condition {
   return and(...words.map((word) => sql`p.search_name like ${`%${likePattern(word)}%`}`));
 }
 
-const textList = (values: readonly string[]): SQL => sql`${sql.param(values.map(checkedTerm))}::text[]`;
+const textList = (values: readonly string[]): SQL =>
+  sql`${sql.param(values.map(checkedTerm))}::text[]`;
 
 export const isAmong = (value: SQL, values: readonly string[]): SQL =>
   values.length === 1
@@ -77,8 +78,9 @@ export interface Filter {
 export function conditionOf(filter: Filter, subject: "st" | "se"): Condition {
   const { patientName, patientId, from, to, modalities, accessionNumber, description } = filter;
   if (from && to && from > to) throw new PublicError("BAD_USER_INPUT", "`from` lies after `to`.");
-  if ([from, to].some((day) => day?.startsWith("0000")))
+  if ([from, to].some((day) => day?.startsWith("0000"))) {
     throw new PublicError("BAD_USER_INPUT", "There is no year 0.");
+  }
   const uids = {
     "st.uid": filter.studyUid,
     "se.uid": filter.seriesUid,

@@ -70,7 +70,10 @@ function describePerson(values: Values, studyUid: string) {
     birth_date: values.date("PatientBirthDate"),
     sex: values.text("PatientSex"),
   };
-  const identity = [{ ...person, name: foldName(person.name ?? "") }, person.patient_id ? null : studyUid];
+  const identity = [
+    { ...person, name: foldName(person.name ?? "") },
+    person.patient_id ? null : studyUid,
+  ];
   const id = createHash("sha256").update(JSON.stringify(identity)).digest("hex").slice(0, 32);
   return { id, ...person, search_name: searchName(person.name) };
 }
@@ -81,7 +84,10 @@ function searchable(description: string | null) {
 
 function checkedUid(keyword: string, uid: string | null | undefined): string {
   if (uid && isUid(uid)) return uid;
-  throw new PublicError("BAD_USER_INPUT", uid ? `Its ${keyword} is not a UID.` : `It has no ${keyword}.`);
+  throw new PublicError(
+    "BAD_USER_INPUT",
+    uid ? `Its ${keyword} is not a UID.` : `It has no ${keyword}.`,
+  );
 }
 
 class Values {
@@ -114,7 +120,9 @@ class Values {
   }
 
   attempt<Value>(keyword: string, read: () => Value | undefined): Value | null {
-    if ((this.dataset.get(keyword)?.length ?? 0) > LIMITS.indexedValueBytes) return this.#leaveOut(keyword);
+    if ((this.dataset.get(keyword)?.length ?? 0) > LIMITS.indexedValueBytes) {
+      return this.#leaveOut(keyword);
+    }
     try {
       return read() ?? null;
     } catch (error) {
@@ -124,7 +132,9 @@ class Values {
   }
 
   #leaveOut(keyword: string): null {
-    this.warnings.add(`${keyword} is not valid, so it is kept in the file and left out of the index`);
+    this.warnings.add(
+      `${keyword} is not valid, so it is kept in the file and left out of the index`,
+    );
     return null;
   }
 }

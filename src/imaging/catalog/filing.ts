@@ -22,7 +22,10 @@ export interface ExistingRows {
   readonly person: Person | null;
 }
 
-export async function findExisting(client: pg.ClientBase, description: Description): Promise<ExistingRows> {
+export async function findExisting(
+  client: pg.ClientBase,
+  description: Description,
+): Promise<ExistingRows> {
   const { rows } = await client.query({
     name: "imaging-surroundings",
     text: `select
@@ -44,14 +47,17 @@ export function conflictReason(
 ): string | undefined {
   if (series && series.study !== study) return "Its series is already stored under another study.";
   const difference = person && contradiction(patient, person);
-  return difference ? `Its study is already stored for a patient with another ${difference}.` : undefined;
+  return difference
+    ? `Its study is already stored for a patient with another ${difference}.`
+    : undefined;
 }
 
 /** A value that only one of the two has is no contradiction, and neither is a name with more groups. */
 function contradiction(a: Person, b: Person): string | undefined {
   const labels = { patient_id: "ID", issuer: "issuer", birth_date: "birth date", sex: "sex" };
-  for (const key of Object.keys(labels) as (keyof typeof labels)[])
+  for (const key of Object.keys(labels) as (keyof typeof labels)[]) {
     if (a[key] && b[key] && a[key] !== b[key]) return labels[key];
+  }
   const [fewer = [], more = []] = [a, b]
     .map(({ name }) => foldName(name ?? ""))
     .sort((x, y) => x.length - y.length);
@@ -59,15 +65,22 @@ function contradiction(a: Person, b: Person): string | undefined {
 }
 
 /** Adds an instance and the levels above it that are missing. Returns what deserves a look. */
-export async function addEntry(client: pg.ClientBase, entry: Entry, around: ExistingRows): Promise<string[]> {
+export async function addEntry(
+  client: pg.ClientBase,
+  entry: Entry,
+  around: ExistingRows,
+): Promise<string[]> {
   const { description, sha256, bytes, receivedAt = new Date() } = entry;
   const { patient, series, instance } = description;
   const warnings = around.person ? [] : await addPatient(client, patient);
-  if (around.person && around.person.id !== patient.id)
+  if (around.person && around.person.id !== patient.id) {
     warnings.push("it gives more or fewer patient details than its study, whose patient it joins");
+  }
   const study =
-    around.study ?? (await insert(client, "imaging_studies", { ...description.study, patient: patient.id }));
-  const seriesId = around.series?.id ?? (await insert(client, "imaging_series", { ...series, study }));
+    around.study ??
+    (await insert(client, "imaging_studies", { ...description.study, patient: patient.id }));
+  const seriesId =
+    around.series?.id ?? (await insert(client, "imaging_series", { ...series, study }));
   const row = { ...instance, series: seriesId, sha256, bytes, received_at: receivedAt };
   await client.query({
     name: "imaging-add-instance",
@@ -77,7 +90,13 @@ export async function addEntry(client: pg.ClientBase, entry: Entry, around: Exis
              set instance_count = instance_count + 1, normal = case when $4 then normal end where id = $2
            )
            update imaging_studies set instance_count = instance_count + 1, bytes = bytes + $5 where id = $3`,
-    values: [row, seriesId, study, areParallel((around.series ?? series).normal, series.normal), bytes],
+    values: [
+      row,
+      seriesId,
+      study,
+      areParallel((around.series ?? series).normal, series.normal),
+      bytes,
+    ],
   });
   if (!around.series) await summariseSeries(client, study);
   return warnings;
@@ -135,7 +154,11 @@ export interface Removed {
 }
 
 /** Removes the instances under a UID, and the levels that this leaves empty. */
-export async function removeEntries(client: pg.ClientBase, level: UidLevel, uid: string): Promise<Removed[]> {
+export async function removeEntries(
+  client: pg.ClientBase,
+  level: UidLevel,
+  uid: string,
+): Promise<Removed[]> {
   const { rows } = await client.query<Removed>(
     `delete from imaging_instances i using imaging_series se, imaging_studies st
      where se.id = i.series and st.id = se.study and ${ALIASES[level]}.uid = $1

@@ -48,9 +48,18 @@ export class Catalog {
 
   constructor(private readonly db: Database) {}
 
-  async list<L extends Level, Extra = unknown>(level: L, selection: Selection): Promise<(Rows[L] & Extra)[]> {
+  async list<L extends Level, Extra = unknown>(
+    level: L,
+    selection: Selection,
+  ): Promise<(Rows[L] & Extra)[]> {
     const { uid, columns, from } = VIEWS[level];
-    const { where = sql`true`, order = VIEWS[level].order, limit = null, offset = 0, extra } = selection;
+    const {
+      where = sql`true`,
+      order = VIEWS[level].order,
+      limit = null,
+      offset = 0,
+      extra,
+    } = selection;
     return this.#query(sql`
       ${sql.raw(`select ${uid} as uid, ${columns}${extra ? `, ${extra}` : ""} from ${from}`)}
       where ${where} order by ${sql.raw(expressions(order))} limit ${limit} offset ${offset}`);
@@ -63,7 +72,11 @@ export class Catalog {
     return rows[0]?.count ?? 0;
   }
 
-  page<L extends Level>(level: L, where: Condition, order = VIEWS[level].order): PageSource<Rows[L], Key> {
+  page<L extends Level>(
+    level: L,
+    where: Condition,
+    order = VIEWS[level].order,
+  ): PageSource<Rows[L], Key> {
     const follows = (key: Key): SQL => {
       const values = order.map(([, type], index) => sql`${key[index]}::${sql.raw(type)}`);
       return sql`(${sql.raw(expressions(order))}) > (${sql.join(values, sql`, `)})`;
@@ -103,8 +116,9 @@ export class Catalog {
   async #query<Row>(statement: SQL): Promise<Row[]> {
     const { sql: text, params: values } = dialect.sqlToQuery(statement);
     const prepared = this.#prepared;
-    if (!prepared.has(text) && prepared.size < MAX_PREPARED)
+    if (!prepared.has(text) && prepared.size < MAX_PREPARED) {
       prepared.set(text, `imaging-read-${prepared.size}`);
+    }
     return (await this.db.$client.query({ name: prepared.get(text), text, values })).rows;
   }
 }

@@ -13,7 +13,14 @@ import { removeIfThere } from "../store/durable.ts";
 import type { FileStore } from "../store/file-store.ts";
 import type { Placement } from "../store/move-into-store.ts";
 import type { UidLevel } from "./attributes.ts";
-import { addEntry, conflictReason, type Entry, findExisting, removeEntries, unindexed } from "./filing.ts";
+import {
+  addEntry,
+  conflictReason,
+  type Entry,
+  findExisting,
+  removeEntries,
+  unindexed,
+} from "./filing.ts";
 
 export const INSTANCES_ARRIVED = "imaging.arrived";
 /** The SQLSTATE classes of bad data, a broken constraint and an exceeded limit. */
@@ -73,19 +80,25 @@ export class CatalogWriter {
     const plan = new Plan();
     const { verdicts, doubt } = await this.exclusively(async (client) => {
       const verdicts: Verdict[] = [];
-      for (const submission of submissions) verdicts.push(await this.#file(client, submission, plan));
+      for (const submission of submissions) {
+        verdicts.push(await this.#file(client, submission, plan));
+      }
       if (plan.arriving.length === 0) return { verdicts, doubt: undefined };
       const placing = this.#place(plan);
       // The lock must outlast the renames, even when the statement fails first.
-      const [recorded] = await Promise.allSettled([recordAuditEntries(client, plan.deeds), placing]);
+      const [recorded] = await Promise.allSettled([
+        recordAuditEntries(client, plan.deeds),
+        placing,
+      ]);
       if (recorded.status === "rejected") throw recorded.reason;
       return { verdicts, doubt: await placing };
     }, announceSql(INSTANCES_ARRIVED)).catch(async (error: unknown) => {
       await this.#settleOrPostpone();
       throw error;
     });
-    if (plan.leaving.length > 0) await this.#settleOrPostpone();
-    else if (doubt) await removeIfThere(doubt);
+    if (plan.leaving.length > 0) {
+      await this.#settleOrPostpone();
+    } else if (doubt) await removeIfThere(doubt);
     return verdicts;
   }
 
@@ -123,7 +136,10 @@ export class CatalogWriter {
   }
 
   /** `alsoSql` shares the round trip that takes the lock. */
-  exclusively<Result>(work: (client: pg.ClientBase) => Promise<Result>, alsoSql = ""): Promise<Result> {
+  exclusively<Result>(
+    work: (client: pg.ClientBase) => Promise<Result>,
+    alsoSql = "",
+  ): Promise<Result> {
     return inTransaction(this.db, async (client) => {
       // An acknowledgement promises a commit on disk, whatever the database's default.
       await client.query(
@@ -157,8 +173,12 @@ export class CatalogWriter {
     let around = await findExisting(client, description);
     const previous = around.sha256;
     if (previous === sha256) return this.#repeat(submission, plan);
-    if (previous && !submission.replace)
-      return { status: "CONFLICT", reason: "An instance with this UID is stored with other bytes." };
+    if (previous && !submission.replace) {
+      return {
+        status: "CONFLICT",
+        reason: "An instance with this UID is stored with other bytes.",
+      };
+    }
     if (previous) {
       await client.query("savepoint replacement");
       await removeEntries(client, "instance", description.instance.uid);
@@ -175,8 +195,14 @@ export class CatalogWriter {
     if (previous) plan.leaving.push(previous);
     const subjects = [{ uid: description.instance.uid, studyUid: description.study.uid }];
     plan.deeds.push({ actor, action: previous ? "REPLACE" : "STORE", level: "instance", subjects });
-    if (source)
-      plan.deeds.push({ actor, action: "CHANGE", level: "instance", subjects: [source, ...subjects] });
+    if (source) {
+      plan.deeds.push({
+        actor,
+        action: "CHANGE",
+        level: "instance",
+        subjects: [source, ...subjects],
+      });
+    }
     return { status: previous ? "REPLACED" : "STORED", warnings };
   }
 
@@ -185,6 +211,9 @@ export class CatalogWriter {
     const isComing = plan.arriving.some((file) => file.sha256 === sha256);
     if (isComing || (await this.store.has(submission))) return { status: "DUPLICATE" };
     plan.arriving.push({ sha256, path });
-    return { status: "DUPLICATE", warnings: ["the stored copy was missing or damaged, and is restored"] };
+    return {
+      status: "DUPLICATE",
+      warnings: ["the stored copy was missing or damaged, and is restored"],
+    };
   }
 }

@@ -32,10 +32,12 @@ interface Form {
 /** The numbers in a frame list, which count from 1. */
 export function frameNumbers(list: string, { frameCount }: Instance): number[] {
   const numbers = list.split(",").map((text) => (/^\d{1,10}$/.test(text) ? Number(text) : 0));
-  if (numbers.includes(0) || new Set(numbers).size < numbers.length)
+  if (numbers.includes(0) || new Set(numbers).size < numbers.length) {
     throw badRequest("Frames are counted from 1, and listed once each with commas between them.");
-  if (numbers.some((number) => number > frameCount))
+  }
+  if (numbers.some((number) => number > frameCount)) {
     throw new PublicError("NOT_FOUND", `There is no such frame: the instance has ${frameCount}.`);
+  }
   return numbers;
 }
 
@@ -46,14 +48,18 @@ export async function retrieveFrames(exchange: DicomwebRequest, list: string): P
 }
 
 /** The value behind a BulkDataURI. Compressed pixels are sent frame by frame. */
-export async function retrieveBulk(exchange: DicomwebRequest, steps: readonly string[]): Promise<void> {
+export async function retrieveBulk(
+  exchange: DicomwebRequest,
+  steps: readonly string[],
+): Promise<void> {
   const [instance] = await exchange.instances();
   const path = exchange.pathOf(instance);
   const read = (start: number, length = BULK_SLICE_BYTES): Promise<BulkSlice> =>
     exchange.imaging.archive.codec.run("readBulk", { path, steps, start, length });
   const { total, isEncapsulated } = await read(0, 0);
-  if (isEncapsulated && steps.length > 1)
+  if (isEncapsulated && steps.length > 1) {
     throw new HttpRefusal(406, "A compressed icon is sent only within its instance.");
+  }
   if (isEncapsulated) return sendFrames(exchange, instance, allFrames(instance));
 
   async function* content(): AsyncGenerator<Uint8Array> {
@@ -63,7 +69,9 @@ export async function retrieveBulk(exchange: DicomwebRequest, steps: readonly st
     (wanted) => (wanted.parts?.covers(OCTETS) ? false : wanted.covers(OCTETS) || undefined),
     `multipart/related; type="${OCTETS}"`,
   );
-  if (isSingle) return exchange.stream({ "content-type": OCTETS, "content-length": total }, content());
+  if (isSingle) {
+    return exchange.stream({ "content-type": OCTETS, "content-length": total }, content());
+  }
   const location = `${urlOf(exchange.origin, instance)}/bulk/${steps.map(encodeURIComponent).join("/")}`;
   await sendMultipart(exchange, OCTETS, [{ type: OCTETS, location, content: content() }]);
 }
@@ -72,7 +80,11 @@ function* allFrames({ frameCount }: Instance): Generator<number> {
   for (let number = 1; number <= frameCount; number++) yield number;
 }
 
-function sendFrames(exchange: DicomwebRequest, instance: Instance, numbers: Iterable<number>): Promise<void> {
+function sendFrames(
+  exchange: DicomwebRequest,
+  instance: Instance,
+  numbers: Iterable<number>,
+): Promise<void> {
   const { type, syntax, decode } = exchange.negotiate(
     (wanted) => formFor(instance.transferSyntax, wanted),
     `multipart/related; type="${OCTETS}"; transfer-syntax=*`,
@@ -92,13 +104,19 @@ function formFor(stored: string, { parts, transferSyntax: asked }: MediaType): F
   if (!parts) return undefined;
   const { encapsulated } = describeSyntax(stored);
   const takesStored = asked === "*" || asked === stored;
-  const takesNative = parts.covers(OCTETS) && (takesStored || asked === undefined || asked === NATIVE);
-  if (!encapsulated) return takesNative ? { type: OCTETS, syntax: NATIVE, decode: false } : undefined;
+  const takesNative =
+    parts.covers(OCTETS) && (takesStored || asked === undefined || asked === NATIVE);
+  if (!encapsulated) {
+    return takesNative ? { type: OCTETS, syntax: NATIVE, decode: false } : undefined;
+  }
 
   const [, ...types] = COMPRESSED_TYPES.find(([syntaxes]) => syntaxes.test(stored)) ?? [];
   const own = types.find((type) => parts.covers(type));
-  if (own && (takesStored || (!asked && parts.essence !== "*/*")))
+  if (own && (takesStored || (!asked && parts.essence !== "*/*"))) {
     return { type: own, syntax: stored, decode: false };
+  }
   if (takesStored && parts.covers(OCTETS)) return { type: OCTETS, syntax: stored, decode: false };
-  return takesNative && isDecodable(stored) ? { type: OCTETS, syntax: NATIVE, decode: true } : undefined;
+  return takesNative && isDecodable(stored)
+    ? { type: OCTETS, syntax: NATIVE, decode: true }
+    : undefined;
 }

@@ -1,9 +1,16 @@
-import { attributeByKeyword, type DicomJson, type JsonAttribute, tagToHex } from "../../dicom/index.ts";
+import {
+  attributeByKeyword,
+  type DicomJson,
+  type JsonAttribute,
+  tagToHex,
+} from "../../dicom/index.ts";
 
 type Values = NonNullable<JsonAttribute["Value"]>;
 
 /** DICOM JSON from values by keyword. Undefined ones are left out, and an empty list is an empty attribute. */
-export function dicomJson(values: Readonly<Record<string, Values | string | number | undefined>>): DicomJson {
+export function dicomJson(
+  values: Readonly<Record<string, Values | string | number | undefined>>,
+): DicomJson {
   const json: DicomJson = {};
   for (const [keyword, value] of Object.entries(values)) {
     const attribute = attributeByKeyword(keyword);

@@ -35,13 +35,21 @@ const COLUMNS: Readonly<Record<string, (term: string, fuzzy: boolean) => Conditi
 };
 
 /** The condition for one matching key (PS3.4 C.2.2.2). One that cannot be matched is refused, never ignored. */
-export function matching(levels: readonly UidLevel[], key: string, term: string, fuzzy: boolean): Condition {
+export function matching(
+  levels: readonly UidLevel[],
+  key: string,
+  term: string,
+  fuzzy: boolean,
+): Condition {
   if (/^\**$/.test(term)) return undefined;
   const { keyword = "", vrs } = attributeByTag(Number.parseInt(key, 16)) ?? {};
   if (keyword === "ModalitiesInStudy") return COLUMNS[keyword]?.(term, fuzzy);
   const level = levels.find((candidate) => INDEXED_KEYWORDS[candidate].includes(keyword));
-  if (!level || !vrs)
-    throw badRequest(`${keyword || key} cannot be matched in a search for ${levels.at(-1)} records.`);
+  if (!level || !vrs) {
+    throw badRequest(
+      `${keyword || key} cannot be matched in a search for ${levels.at(-1)} records.`,
+    );
+  }
   const column = COLUMNS[keyword];
   if (column) return column(term, fuzzy);
   return inJson(
@@ -81,16 +89,20 @@ function rangeIn(term: string): [string, string] | undefined {
 }
 
 function dateRange(term: string): [string | undefined, string | undefined] {
-  const days = rangeIn(term)?.map((text) => (text.startsWith("0000") ? undefined : text && parseDate(text)));
-  if (!days || days.includes(undefined))
+  const days = rangeIn(term)?.map((text) =>
+    text.startsWith("0000") ? undefined : text && parseDate(text),
+  );
+  if (!days || days.includes(undefined)) {
     throw badRequest("A date is YYYYMMDD, and a range has a hyphen between two.");
+  }
   return [days[0], days[1]];
 }
 
 /** To the second. A time with fewer digits stands for its whole hour or minute. */
 function timeRange(term: string): [string, string] {
   const range = rangeIn(term);
-  if (!range?.every((time) => /^((\d\d){0,3}|\d{6}\.\d{1,6})$/.test(time)))
+  if (!range?.every((time) => /^((\d\d){0,3}|\d{6}\.\d{1,6})$/.test(time))) {
     throw badRequest("A time is HHMMSS, and a range has a hyphen between two.");
+  }
   return [range[0].slice(0, 6).padEnd(6, "0"), range[1].slice(0, 6).padEnd(6, "9")];
 }

@@ -9,7 +9,10 @@ export class MediaType {
     for (const parameter of parameters) {
       const equals = parameter.indexOf("=");
       const value = parameter.slice(equals + 1).trim();
-      this.#parameters.set(parameter.slice(0, equals).trim().toLowerCase(), value.replace(/^"(.*)"$/, "$1"));
+      this.#parameters.set(
+        parameter.slice(0, equals).trim().toLowerCase(),
+        value.replace(/^"(.*)"$/, "$1"),
+      );
     }
   }
 
@@ -43,6 +46,7 @@ export function parseAccept(header: string): MediaType[] {
 }
 
 function splitOutsideQuotes(text: string, separator: "," | ";"): string[] {
-  const pieces = text.match(separator === "," ? /(?:"[^"]*"|[^,"])+/g : /(?:"[^"]*"|[^;"])+/g) ?? [];
+  const pieces =
+    text.match(separator === "," ? /(?:"[^"]*"|[^,"])+/g : /(?:"[^"]*"|[^;"])+/g) ?? [];
   return pieces.map((piece) => piece.trim());
 }

@@ -49,8 +49,9 @@ export class MultipartReader {
     while (this.#unread.length < 2) await this.#readMore();
     if (this.#unread.toString("latin1", 0, 2) === "--") return false;
     while (!this.#unread.includes(BLANK_LINE)) {
-      if (this.#unread.length > MAX_HEADER_BYTES)
+      if (this.#unread.length > MAX_HEADER_BYTES) {
         throw badRequest(`A part's headers exceed ${MAX_HEADER_BYTES} bytes.`);
+      }
       await this.#readMore();
     }
     this.#take(this.#unread.indexOf(BLANK_LINE) + BLANK_LINE.length);
@@ -93,7 +94,9 @@ export class MultipartReader {
 
   async #readMore(): Promise<void> {
     const { done, value } = await this.#chunks.next().catch((error: Error) => {
-      throw error.name === "PublicError" ? error : badRequest("The connection broke during the upload.");
+      throw error.name === "PublicError"
+        ? error
+        : badRequest("The connection broke during the upload.");
     });
     if (done) throw badRequest("The body ends before its closing boundary.");
     this.#unread = this.#unread.length === 0 ? value : Buffer.concat([this.#unread, value]);

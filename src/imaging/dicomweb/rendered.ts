@@ -87,8 +87,9 @@ function parseWindow(text: string | null): VoiWindow | undefined {
 function parseViewport(text: string | null): RenderOptions["fit"] {
   if (text === null) return undefined;
   const [, width, height] = /^([1-9]\d{0,9})?,([1-9]\d{0,9})?$/.exec(text) ?? [];
-  if (!width && !height)
+  if (!width && !height) {
     throw badRequest("`viewport` is a width and a height in pixels. Regions are not supported.");
+  }
   return {
     width: Number(width ?? Number.MAX_SAFE_INTEGER),
     height: Number(height ?? Number.MAX_SAFE_INTEGER),
@@ -96,7 +97,8 @@ function parseViewport(text: string | null): RenderOptions["fit"] {
 }
 
 function parseQuality(text: string | null): number {
-  if (text !== null && !/^([1-9]\d?|100)$/.test(text))
+  if (text !== null && !/^([1-9]\d?|100)$/.test(text)) {
     throw badRequest("`quality` is a whole number from 1 to 100.");
+  }
   return Number(text ?? DEFAULT_QUALITY);
 }

@@ -54,7 +54,10 @@ export class DicomwebRequest {
       const answer = offer(wanted);
       if (answer !== undefined) return answer;
     }
-    throw new HttpRefusal(406, `None of the accepted types can be sent. This is available as ${available}.`);
+    throw new HttpRefusal(
+      406,
+      `None of the accepted types can be sent. This is available as ${available}.`,
+    );
   }
 
   negotiateJson(): string {
@@ -64,8 +67,12 @@ export class DicomwebRequest {
 
   /** The instances at the address, in slice order, with the read recorded. */
   async instances(): Promise<[Instance, ...Instance[]]> {
-    const instances = await this.imaging.archive.catalog.list("instance", { where: at(this.address) });
-    if (instances.length === 0) throw new PublicError("NOT_FOUND", "Nothing is stored under these UIDs.");
+    const instances = await this.imaging.archive.catalog.list("instance", {
+      where: at(this.address),
+    });
+    if (instances.length === 0) {
+      throw new PublicError("NOT_FOUND", "Nothing is stored under these UIDs.");
+    }
     await this.imaging.audit.noteRead(this.actor, "instance", instances);
     return instances as [Instance];
   }

@@ -10,8 +10,12 @@ import { type OutgoingPart, sendMultipart } from "./multipart.ts";
 import { type DicomwebRequest, HttpRefusal } from "./request.ts";
 
 const DICOM = "application/dicom";
-const { ExplicitLittleEndian, ImplicitLittleEndian, ExplicitBigEndian, DeflatedExplicitLittleEndian } =
-  TransferSyntax;
+const {
+  ExplicitLittleEndian,
+  ImplicitLittleEndian,
+  ExplicitBigEndian,
+  DeflatedExplicitLittleEndian,
+} = TransferSyntax;
 const WRITABLE: readonly string[] = [
   ExplicitLittleEndian,
   ImplicitLittleEndian,
@@ -55,8 +59,9 @@ export async function retrieveInstances(exchange: DicomwebRequest): Promise<void
     for (const { instance, syntax } of choices) yield* encoded(exchange, instance, syntax);
   }
   if (!choices[0]?.single) return sendMultipart(exchange, DICOM, parts());
-  for await (const { type, content } of parts())
+  for await (const { type, content } of parts()) {
     await exchange.stream({ "content-type": type }, content as AsyncIterable<Uint8Array>);
+  }
 }
 
 /** The file as it was received, for a plain link. */
@@ -109,8 +114,9 @@ async function* encoded(
     type: `${DICOM}; transfer-syntax=${transferSyntax}`,
     location: urlOf(exchange.origin, instance),
   };
-  if (transferSyntax === instance.transferSyntax)
+  if (transferSyntax === instance.transferSyntax) {
     return yield { ...part, content: store.read(instance.sha256) };
+  }
   const output = store.staging.newPath();
   try {
     await codec

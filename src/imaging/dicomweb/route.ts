@@ -50,14 +50,25 @@ export function dicomwebRoute(imaging: Imaging): Route {
     async handle(request, response, access) {
       requireScope(access, request.method === "POST" ? "imaging:write" : "imaging:read");
       // Patient data must not rest in a cache, where it would be read without a key or a record.
-      response.setHeader("cache-control", "no-store").setHeader("x-content-type-options", "nosniff");
+      response
+        .setHeader("cache-control", "no-store")
+        .setHeader("x-content-type-options", "nosniff");
       const { pathname, searchParams } = new URL(request.url ?? "", "http://server");
       const path = decoded(pathname);
       const candidates = RESOURCES.filter(({ pattern }) => pattern.test(path));
-      if (candidates.length === 0) throw new PublicError("NOT_FOUND", "DICOMweb has no such resource.");
+      if (candidates.length === 0) {
+        throw new PublicError("NOT_FOUND", "DICOMweb has no such resource.");
+      }
       const chosen = candidates.find(({ method }) => method === request.method);
       const { rest, ...address } = chosen?.pattern.exec(path)?.groups ?? {};
-      const exchange = new DicomwebRequest(imaging, request, response, access, address, searchParams);
+      const exchange = new DicomwebRequest(
+        imaging,
+        request,
+        response,
+        access,
+        address,
+        searchParams,
+      );
       try {
         if (chosen) return await chosen.handler(exchange, rest as string);
         response.setHeader("allow", candidates.map(({ method }) => method).join(", "));

@@ -56,7 +56,9 @@ export async function search(exchange: DicomwebRequest, level: UidLevel): Promis
     order: level === "instance" && !address.studyUid ? ARRIVAL_ORDER : undefined,
     limit: limit + 1,
     offset,
-    extra: shown.map((one) => `${COUNTS[one]} ${ALIASES[one]}.attributes as "${one}Json"`).join(", "),
+    extra: shown
+      .map((one) => `${COUNTS[one]} ${ALIASES[one]}.attributes as "${one}Json"`)
+      .join(", "),
   });
   if (found.length > limit) {
     const remaining = (await imaging.archive.catalog.count(level, where)) - offset - limit;
@@ -78,8 +80,11 @@ export async function search(exchange: DicomwebRequest, level: UidLevel): Promis
     return { ...json, ...JSON.parse(await read.catch(blamingInput)) } as DicomJson;
   });
   const body = await collect(results);
-  const unknown = level === "instance" ? [] : [...included].filter((key) => key !== "all" && !body[0]?.[key]);
-  if (unknown.length > 0) exchange.warn(`Not kept at this level: ${unknown.slice(0, 20).join(" ")}`);
+  const unknown =
+    level === "instance" ? [] : [...included].filter((key) => key !== "all" && !body[0]?.[key]);
+  if (unknown.length > 0) {
+    exchange.warn(`Not kept at this level: ${unknown.slice(0, 20).join(" ")}`);
+  }
   exchange.send(200, type, `[${body.map(toSortedText)}]`);
 }
 
@@ -89,14 +94,19 @@ function readKeys(
 ): { conditions: Condition[]; included: Set<string> } {
   const keyOf = (name: string): string => {
     const key = jsonKeyOf(name);
-    if (!key)
-      throw badRequest(`${JSON.stringify(name.slice(0, 64))} is no parameter, keyword or top-level tag.`);
+    if (!key) {
+      throw badRequest(
+        `${JSON.stringify(name.slice(0, 64))} is no parameter, keyword or top-level tag.`,
+      );
+    }
     return key;
   };
   const fields = query.getAll("includefield").flatMap((list) => list.split(","));
   // A path into a sequence asks for the sequence.
   const included = new Set(
-    fields.filter(Boolean).map((name) => (name === "all" ? name : keyOf(name.split(".")[0] as string))),
+    fields
+      .filter(Boolean)
+      .map((name) => (name === "all" ? name : keyOf(name.split(".")[0] as string))),
   );
   const conditions: Condition[] = [];
   for (const [name, term] of query) {
@@ -109,7 +119,9 @@ function readKeys(
 
 function wholeNumber(query: URLSearchParams, name: string): number | undefined {
   const text = query.get(name);
-  if (text !== null && !/^\d{1,15}$/.test(text)) throw badRequest(`\`${name}\` must be a whole number.`);
+  if (text !== null && !/^\d{1,15}$/.test(text)) {
+    throw badRequest(`\`${name}\` must be a whole number.`);
+  }
   return text === null ? undefined : Number(text);
 }
 

@@ -33,18 +33,21 @@ export async function storeInstances(exchange: DicomwebRequest): Promise<void> {
   if (kept.length === 0 && body.fault) throw body.fault;
   if (outcomes.length === 0) throw badRequest("The body has no parts.");
   // What was stored before the body broke stays stored, so the answer must list it beside the fault.
-  if (body.fault && outcomes.at(-1)?.reason !== body.fault.message)
+  if (body.fault && outcomes.at(-1)?.reason !== body.fault.message) {
     outcomes.push({ name: "", status: "FAILED", reason: body.fault.message, warnings: [] });
+  }
   exchange.send(statusOf(outcomes, kept), type, JSON.stringify(report(exchange.origin, outcomes)));
 }
 
 function openBody({ request, imaging }: DicomwebRequest): MultipartReader {
   const type = new MediaType(request.headers["content-type"] ?? "");
-  if (type.essence !== "multipart/related" || !type.parts?.covers("application/dicom"))
+  if (type.essence !== "multipart/related" || !type.parts?.covers("application/dicom")) {
     throw new HttpRefusal(415, 'Send multipart/related; type="application/dicom".');
+  }
   const boundary = type.get("boundary");
-  if (!boundary || boundary.length > 200)
+  if (!boundary || boundary.length > 200) {
     throw badRequest("The Content-Type needs a boundary of 1 to 200 characters.");
+  }
   return new MultipartReader(limited(request, imaging.options.maxUploadBytes), boundary);
 }
 
@@ -57,11 +60,12 @@ class Body {
   async *parts(): AsyncGenerator<Source> {
     try {
       for (let count = 1; !this.fault && (await this.reader.nextPart()); count++) {
-        if (count > LIMITS.filesPerBatch)
+        if (count > LIMITS.filesPerBatch) {
           throw new PublicError(
             "LIMIT_EXCEEDED",
             `A request may hold ${LIMITS.filesPerBatch} parts at most.`,
           );
+        }
         yield { name: `Part ${count}`, content: () => this.#content() };
       }
     } catch (error) {
@@ -94,7 +98,9 @@ function report(origin: string, outcomes: readonly Outcome[]): DicomJson {
     const found = outcomes.filter(chosen).map((outcome) => reportOne(origin, outcome));
     return found.length > 0 ? found : undefined;
   };
-  const [studyUid, ...others] = unique(outcomes.filter(isKept).map(({ address }) => address?.studyUid));
+  const [studyUid, ...others] = unique(
+    outcomes.filter(isKept).map(({ address }) => address?.studyUid),
+  );
   return dicomJson({
     RetrieveURL: studyUid && others.length === 0 ? urlOf(origin, { studyUid }) : [],
     FailedSOPSequence: items((outcome) => !isKept(outcome) && outcome.address),
@@ -117,5 +123,7 @@ function reportOne(origin: string, outcome: Outcome): DicomJson {
 
 function failureReason({ status, retryReason }: Outcome): number {
   if (status === "CONFLICT") return DUPLICATE_SOP_INSTANCE;
-  return retryReason === "UNAVAILABLE" || retryReason === "DISK_FULL" ? OUT_OF_RESOURCES : CANNOT_UNDERSTAND;
+  return retryReason === "UNAVAILABLE" || retryReason === "DISK_FULL"
+    ? OUT_OF_RESOURCES
+    : CANNOT_UNDERSTAND;
 }

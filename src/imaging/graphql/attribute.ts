@@ -1,5 +1,10 @@
 import { privateByKeyword } from "../../dicom/dictionary/private.ts";
-import { attributeByTag, type DicomJson, type JsonAttribute, type PersonName } from "../../dicom/index.ts";
+import {
+  attributeByTag,
+  type DicomJson,
+  type JsonAttribute,
+  type PersonName,
+} from "../../dicom/index.ts";
 import { builder } from "../../graphql/builder.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { jsonKeyOf } from "../catalog/attributes.ts";
@@ -69,7 +74,11 @@ export const DatasetType = builder.objectRef<DicomJson>("DicomDataset").implemen
       description: "All its attributes, by tag.",
       resolve: attributesIn,
     }),
-    json: t.field({ type: "JSON", description: "In the DICOM JSON Model.", resolve: (json) => json }),
+    json: t.field({
+      type: "JSON",
+      description: "In the DICOM JSON Model.",
+      resolve: (json) => json,
+    }),
   }),
 });
 
@@ -92,7 +101,8 @@ AttributeType.implement({
     strings: t.stringList({ description: "Each of its values as text.", resolve: stringsOf }),
     numbers: t.floatList({
       nullable: true,
-      description: "Its values as numbers. Null unless every one is a number that a Float holds exactly.",
+      description:
+        "Its values as numbers. Null unless every one is a number that a Float holds exactly.",
       resolve: ({ Value }) => (Value?.every((value) => typeof value === "number") ? Value : null),
     }),
     items: t.field({

@@ -7,7 +7,9 @@ const ActionEnum = builder.enumType("ImagingAction", {
   values: {
     STORE: { description: "New instances were stored." },
     REPLACE: { description: "Instances were replaced by files with the same UIDs." },
-    CHANGE: { description: "An instance was edited or converted. The original's UID precedes the copy's." },
+    CHANGE: {
+      description: "An instance was edited or converted. The original's UID precedes the copy's.",
+    },
     READ: { description: "Details, files or pictures were given out, search results included." },
     DELETE: { description: "Something was deleted. Its UID precedes those of its instances." },
   },
@@ -39,8 +41,14 @@ const RecordType = builder.objectRef<AuditRecord>("ImagingAuditRecord").implemen
     at: t.expose("at", { type: "DateTime", description: "When." }),
     action: t.expose("action", { type: ActionEnum, description: "What was done." }),
     channel: t.expose("channel", { type: ChannelEnum, description: "By which way." }),
-    keyId: t.exposeID("keyId", { nullable: true, description: "The API key. Null where none was needed." }),
-    keyName: t.exposeString("keyName", { nullable: true, description: "The key's name at the time." }),
+    keyId: t.exposeID("keyId", {
+      nullable: true,
+      description: "The API key. Null where none was needed.",
+    }),
+    keyName: t.exposeString("keyName", {
+      nullable: true,
+      description: "The key's name at the time.",
+    }),
     level: t.expose("level", { type: LevelEnum, description: "What it was done to." }),
     uids: t.exposeStringList("uids", { description: "Which ones." }),
     studyUids: t.exposeStringList("studyUids", { description: "The studies that they belong to." }),
@@ -52,7 +60,9 @@ const FilterInput = builder.inputType("ImagingAuditFilter", {
   fields: (t) => ({
     action: t.field({ type: ActionEnum, description: "Only this kind of deed." }),
     keyName: t.string({ description: "Only by keys of this name." }),
-    uid: t.string({ description: "Only records that have this among their `uids` or `studyUids`." }),
+    uid: t.string({
+      description: "Only records that have this among their `uids` or `studyUids`.",
+    }),
   }),
 });
 
@@ -63,8 +73,12 @@ builder.queryField("imagingAudit", (t) =>
     type: RecordConnection,
     scope: "imaging:admin",
     description: "Who stored, read, changed or deleted what, newest first.",
-    args: { filter: t.arg({ type: FilterInput, description: "Which records." }), ...forwardArgs(t.arg) },
+    args: {
+      filter: t.arg({ type: FilterInput, description: "Which records." }),
+      ...forwardArgs(t.arg),
+    },
     extensions: connectionCost,
-    resolve: (_, args, { services }) => loadPage(args, services.imaging.audit.page(args.filter ?? {})),
+    resolve: (_, args, { services }) =>
+      loadPage(args, services.imaging.audit.page(args.filter ?? {})),
   }),
 );

@@ -20,13 +20,17 @@ const studyFields = (t: Fields) => ({
   modalities: t.stringList({ description: "Any of these, such as `CT` and `MR`." }),
   accessionNumber: t.string({ description: `The whole accession number. ${WILDCARDS}` }),
   description: t.string({
-    description: "Part of the description, in any letter case. With a wildcard it must match all of it.",
+    description:
+      "Part of the description, in any letter case. With a wildcard it must match all of it.",
   }),
 });
 
 const studyUid = (t: Fields) => t.string({ description: "Only within this study." });
 
-export const PatientFilter = builder.inputType("PatientFilter", { description, fields: patientFields });
+export const PatientFilter = builder.inputType("PatientFilter", {
+  description,
+  fields: patientFields,
+});
 
 export const StudyFilter = builder.inputType("StudyFilter", { description, fields: studyFields });
 

@@ -27,9 +27,15 @@ function pathToRead(context: Context, { sha256 }: Instance): string {
   return context.services.imaging.archive.store.pathOf(sha256);
 }
 
-async function readJson(context: Context, instance: Instance, keys?: readonly string[]): Promise<DicomJson> {
+async function readJson(
+  context: Context,
+  instance: Instance,
+  keys?: readonly string[],
+): Promise<DicomJson> {
   const input = { path: pathToRead(context, instance), url: urlFor(context, instance), keys };
-  return JSON.parse(await context.services.imaging.archive.codec.run("readJson", input).catch(blamingInput));
+  return JSON.parse(
+    await context.services.imaging.archive.codec.run("readJson", input).catch(blamingInput),
+  );
 }
 
 /** A loader for each instance, so that its file is read once for all the attributes that are asked for. */
@@ -46,8 +52,9 @@ const attributeLoaders = (context: Context): DataLoader<Instance, DataLoader<str
 function frameUrl(context: Context, instance: Instance, frame: number): string | null {
   const { frameCount } = instance;
   if (frameCount === 0) return null;
-  if (frame < 1 || frame > frameCount)
+  if (frame < 1 || frame > frameCount) {
     throw new PublicError("BAD_USER_INPUT", `\`frame\` must be from 1 to ${frameCount}.`);
+  }
   return `${urlFor(context, instance)}/frames/${frame}`;
 }
 
@@ -86,7 +93,10 @@ InstanceType.implement({
         description: "Millimetres along the direction that the slice faces.",
       }),
       rows: t.exposeInt("rows", { nullable: true, description: "The image's height in pixels." }),
-      columns: t.exposeInt("columns", { nullable: true, description: "The image's width in pixels." }),
+      columns: t.exposeInt("columns", {
+        nullable: true,
+        description: "The image's width in pixels.",
+      }),
       frameCount: t.exposeInt("frameCount", { description: "0 when it has no pixels." }),
       photometricInterpretation: t.exposeString("photometricInterpretation", {
         nullable: true,
@@ -111,8 +121,12 @@ InstanceType.implement({
           "The file's first window, or else the first frame's whole range. Null unless it is a greyscale image.",
         extensions: READS_FILE,
         resolve: (instance, _, context) => {
-          if (instance.frameCount === 0 || !instance.photometricInterpretation?.startsWith("MONOCHROME"))
+          if (
+            instance.frameCount === 0 ||
+            !instance.photometricInterpretation?.startsWith("MONOCHROME")
+          ) {
             return null;
+          }
           const { codec } = context.services.imaging.archive;
           return codec.run("defaultWindow", pathToRead(context, instance)).catch(blamingInput);
         },
@@ -120,7 +134,8 @@ InstanceType.implement({
       attribute: t.field({
         type: AttributeType,
         nullable: true,
-        description: "Any attribute of the file, those of its meta group included. Null when it is absent.",
+        description:
+          "Any attribute of the file, those of its meta group included. Null when it is absent.",
         args: { key: t.arg.string({ required: true, description: KEY_DESCRIPTION }) },
         extensions: READS_FILE,
         resolve: async (instance, { key }, context) => {
@@ -138,7 +153,8 @@ InstanceType.implement({
       }),
       dicomJson: t.field({
         type: "JSON",
-        description: "The data set in the DICOM JSON Model. Pixels and binary values over 1 KiB are URIs.",
+        description:
+          "The data set in the DICOM JSON Model. Pixels and binary values over 1 KiB are URIs.",
         extensions: { weight: 50 },
         resolve: (instance, _, context) => readJson(context, instance),
       }),
@@ -166,14 +182,19 @@ InstanceType.implement({
           size: t.arg.int({ description: "Shrink the longer side to this many pixels." }),
         },
         resolve: (instance, { frame, window, size }, context) => {
-          if ((window && window.width <= 0) || (size != null && size < 1))
-            throw new PublicError("BAD_USER_INPUT", "A window's `width` and a `size` must be above 0.");
+          if ((window && window.width <= 0) || (size != null && size < 1)) {
+            throw new PublicError(
+              "BAD_USER_INPUT",
+              "A window's `width` and a `size` must be above 0.",
+            );
+          }
           const url = frameUrl(context, instance, frame);
           const windowed = window
             ? `&window=${window.center},${window.width},linear`.replaceAll("+", "")
             : "";
           return (
-            url && `${url}/rendered?accept=image/png${windowed}${size ? `&viewport=${size},${size}` : ""}`
+            url &&
+            `${url}/rendered?accept=image/png${windowed}${size ? `&viewport=${size},${size}` : ""}`
           );
         },
       }),
@@ -203,7 +224,10 @@ builder.queryFields((t) => ({
     scope: "imaging:read",
     description:
       "The instances: in slice order within one study or series, and otherwise as they were indexed.",
-    args: { filter: t.arg({ type: InstanceFilter, description: "Which instances." }), ...forwardArgs(t.arg) },
+    args: {
+      filter: t.arg({ type: InstanceFilter, description: "Which instances." }),
+      ...forwardArgs(t.arg),
+    },
     extensions: connectionCost,
     resolve: (_, { filter, ...page }, context) => {
       const order = filter?.studyUid || filter?.seriesUid ? undefined : ARRIVAL_ORDER;

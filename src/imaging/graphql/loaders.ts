@@ -24,11 +24,12 @@ export function spend(context: Context, kind: "rows" | "fileReads", count: numbe
   const limit = LIMITS[`${kind}PerRequest`];
   spent[kind] += count;
   const what = kind === "rows" ? "patients, studies, series and instances" : "files";
-  if (spent[kind] > limit)
+  if (spent[kind] > limit) {
     throw new PublicError(
       "LIMIT_EXCEEDED",
       `One request may read ${limit} ${what} at most. Ask page by page.`,
     );
+  }
 }
 
 async function shown<L extends Level>(
@@ -48,7 +49,10 @@ export async function showPage<L extends Level>(
   where: Condition,
   order?: Order,
 ): Promise<Page<Rows[L]>> {
-  const page = await loadPage(args, context.services.imaging.archive.catalog.page(level, where, order));
+  const page = await loadPage(
+    args,
+    context.services.imaging.archive.catalog.page(level, where, order),
+  );
   await shown(context, level, page.nodes);
   return page;
 }
@@ -63,15 +67,21 @@ function listsOf<L extends Level>(
     const lists = new Map(uids.map((uid) => [uid, [] as Rows[L][]]));
     const limit = LIMITS.rowsPerRequest + 1;
     const rows = await imaging.archive.catalog.list(level, { where: under(parent, uids), limit });
-    if (rows.length === limit)
-      throw new PublicError("LIMIT_EXCEEDED", `These lists hold over ${limit - 1} items. Ask page by page.`);
+    if (rows.length === limit) {
+      throw new PublicError(
+        "LIMIT_EXCEEDED",
+        `These lists hold over ${limit - 1} items. Ask page by page.`,
+      );
+    }
     for (const row of rows) lists.get(parentOf(row))?.push(row);
     return [...lists.values()];
   });
   return async (context, uid) => shown(context, level, await load(context, uid));
 }
 
-function oneOf<L extends Level>(level: L): (context: Context, uid: string) => Promise<Rows[L] | undefined> {
+function oneOf<L extends Level>(
+  level: L,
+): (context: Context, uid: string) => Promise<Rows[L] | undefined> {
   const load = listsOf(level, level, ({ uid }) => uid);
   return async (context, uid) => (await load(context, uid))[0];
 }

@@ -15,7 +15,10 @@ const WRITES_FILE = { scope: "imaging:write", extensions: { weight: HEAVY * 20 }
 const SyntaxEnum = builder.enumType("NativeTransferSyntax", {
   description: "The encodings that can be written. None compresses pixels on their own.",
   values: {
-    EXPLICIT_LITTLE_ENDIAN: { value: TransferSyntax.ExplicitLittleEndian, description: "The usual one." },
+    EXPLICIT_LITTLE_ENDIAN: {
+      value: TransferSyntax.ExplicitLittleEndian,
+      description: "The usual one.",
+    },
     IMPLICIT_LITTLE_ENDIAN: {
       value: TransferSyntax.ImplicitLittleEndian,
       description: "Loses the VRs of private attributes.",
@@ -47,7 +50,11 @@ const ChangeInput = builder.inputType("DicomAttributeInput", {
 const instancePayload = (mutation: string) =>
   payloadType<Instance>(mutation, "instance", InstanceType, "The new instance.");
 
-function answerWith(context: Context, making: Promise<Made>, argument?: string): Promise<Payload<Instance>> {
+function answerWith(
+  context: Context,
+  making: Promise<Made>,
+  argument?: string,
+): Promise<Payload<Instance>> {
   return refusingBadInput(argument, async () => {
     const { address, warnings } = await making;
     for (const warning of warnings) context.warn("DICOM_IRREGULAR", warning);
@@ -67,7 +74,10 @@ builder.mutationFields((t) => ({
         required: true,
         description: "A data set with a SOP Class UID, and binary values inline.",
       }),
-      transferSyntax: t.arg({ type: SyntaxEnum, description: "Explicit little endian by default." }),
+      transferSyntax: t.arg({
+        type: SyntaxEnum,
+        description: "Explicit little endian by default.",
+      }),
     },
     resolve: (_, { dicomJson, transferSyntax }, context) =>
       answerWith(
@@ -96,10 +106,17 @@ builder.mutationFields((t) => ({
       "Stores a copy in another transfer syntax, under a new UID in the same series. To get one without storing it, ask DICOMweb for that syntax.",
     args: {
       uid: t.arg.string({ required: true, description: "The instance to convert." }),
-      transferSyntax: t.arg({ type: SyntaxEnum, required: true, description: "The copy's encoding." }),
+      transferSyntax: t.arg({
+        type: SyntaxEnum,
+        required: true,
+        description: "The copy's encoding.",
+      }),
     },
     resolve: (_, { uid, transferSyntax }, context) =>
-      answerWith(context, context.services.imaging.derive(actorOf(context), uid, { transferSyntax })),
+      answerWith(
+        context,
+        context.services.imaging.derive(actorOf(context), uid, { transferSyntax }),
+      ),
   }),
   demoStudyCreate: t.field({
     ...WRITES_FILE,
@@ -108,7 +125,9 @@ builder.mutationFields((t) => ({
       "Stores a synthetic CT series of an invented patient, to try things on. Doing it again changes nothing.",
     resolve: (_, __, context) =>
       refusingBadInput(undefined, async () =>
-        stillThere(await loadStudy(context, await context.services.imaging.storeDemoStudy(actorOf(context)))),
+        stillThere(
+          await loadStudy(context, await context.services.imaging.storeDemoStudy(actorOf(context))),
+        ),
       ),
   }),
 }));
@@ -116,14 +135,23 @@ builder.mutationFields((t) => ({
 for (const level of ["study", "series", "instance"] as const) {
   builder.mutationField(`${level}Delete`, (t) =>
     t.field({
-      type: payloadType<number>(`${level}Delete`, "deletedInstances", "Int", "How many instances went."),
+      type: payloadType<number>(
+        `${level}Delete`,
+        "deletedInstances",
+        "Int",
+        "How many instances went.",
+      ),
       scope: "imaging:admin",
       description: `Deletes one ${level} for good and frees its files. Levels that this leaves empty go too.`,
       args: { uid: t.arg.string({ required: true, description: "Its UID." }) },
       extensions: { weight: HEAVY },
       resolve: (_, { uid }, context) =>
         refusingBadInput("uid", () =>
-          context.services.imaging.archive.writer.delete(actorOf(context), level, isUid(uid) ? uid : ""),
+          context.services.imaging.archive.writer.delete(
+            actorOf(context),
+            level,
+            isUid(uid) ? uid : "",
+          ),
         ),
     }),
   );

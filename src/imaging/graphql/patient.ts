@@ -11,11 +11,21 @@ PatientType.implement({
     "A person. Studies share one only when Patient ID, issuer, name, birth date and sex all agree; without a Patient ID, each study has its own.",
   fields: (t) => {
     const nameGroup = (group: "Alphabetic" | "Ideographic" | "Phonetic", description: string) =>
-      t.string({ nullable: true, description, resolve: ({ name }) => name && parseName(name)[group] });
+      t.string({
+        nullable: true,
+        description,
+        resolve: ({ name }) => name && parseName(name)[group],
+      });
     return {
       id: t.exposeID("uid", { description: "The archive's own name for this person." }),
-      patientId: t.exposeString("patientId", { nullable: true, description: "The Patient ID in the files." }),
-      issuer: t.exposeString("issuer", { nullable: true, description: "Who assigned the Patient ID." }),
+      patientId: t.exposeString("patientId", {
+        nullable: true,
+        description: "The Patient ID in the files.",
+      }),
+      issuer: t.exposeString("issuer", {
+        nullable: true,
+        description: "Who assigned the Patient ID.",
+      }),
       sharesPatientId: t.exposeBoolean("sharesPatientId", {
         description: "Whether a patient with other details has the same Patient ID.",
       }),
@@ -26,8 +36,15 @@ PatientType.implement({
       alphabeticName: nameGroup("Alphabetic", "The name's first group, such as `Hong^Gildong`."),
       ideographicName: nameGroup("Ideographic", "The name's second group, such as `洪^吉洞`."),
       phoneticName: nameGroup("Phonetic", "The name's third group, such as `홍^길동`."),
-      birthDate: t.expose("birthDate", { type: "Date", nullable: true, description: "The day of birth." }),
-      sex: t.exposeString("sex", { nullable: true, description: "`M`, `F` or `O`, as the files have it." }),
+      birthDate: t.expose("birthDate", {
+        type: "Date",
+        nullable: true,
+        description: "The day of birth.",
+      }),
+      sex: t.exposeString("sex", {
+        nullable: true,
+        description: "`M`, `F` or `O`, as the files have it.",
+      }),
       studyCount: t.exposeInt("studyCount", { description: "How many studies the person has." }),
       studies: t.field({
         type: [StudyType],
@@ -47,15 +64,21 @@ builder.queryFields((t) => ({
     nullable: true,
     scope: "imaging:read",
     description: "One patient. Null for an unknown id.",
-    args: { id: t.arg.id({ required: true, description: "Its `id`, which is not the Patient ID." }) },
+    args: {
+      id: t.arg.id({ required: true, description: "Its `id`, which is not the Patient ID." }),
+    },
     resolve: (_, { id }, context) => loadPatient(context, String(id)),
   }),
   patients: t.field({
     type: PatientConnection,
     scope: "imaging:read",
     description: "The patients, by name.",
-    args: { filter: t.arg({ type: PatientFilter, description: "Which patients." }), ...forwardArgs(t.arg) },
+    args: {
+      filter: t.arg({ type: PatientFilter, description: "Which patients." }),
+      ...forwardArgs(t.arg),
+    },
     extensions: connectionCost,
-    resolve: (_, args, context) => showPage(context, "patient", args, conditionOf(args.filter ?? {}, "st")),
+    resolve: (_, args, context) =>
+      showPage(context, "patient", args, conditionOf(args.filter ?? {}, "st")),
   }),
 }));

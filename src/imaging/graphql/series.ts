@@ -6,7 +6,8 @@ import { loadInstancesOf, loadSeries, loadStudy, showPage, stillThere, urlFor } 
 import { InstanceType, SeriesType, StudyType } from "./refs.ts";
 
 SeriesType.implement({
-  description: "One acquisition within a study. Its details are those of the first instance that was stored.",
+  description:
+    "One acquisition within a study. Its details are those of the first instance that was stored.",
   fields: (t) => ({
     uid: t.exposeString("uid", { description: "The Series Instance UID." }),
     number: t.exposeInt("number", { nullable: true, description: "The Series Number." }),
@@ -14,7 +15,10 @@ SeriesType.implement({
       nullable: true,
       description: "The kind of device, such as `CT`.",
     }),
-    description: t.exposeString("description", { nullable: true, description: "The Series Description." }),
+    description: t.exposeString("description", {
+      nullable: true,
+      description: "The Series Description.",
+    }),
     bodyPart: t.exposeString("bodyPart", { nullable: true, description: "Such as `CHEST`." }),
     instanceCount: t.exposeInt("instanceCount", { description: "How many instances it has." }),
     instances: t.field({
@@ -47,9 +51,13 @@ builder.queryFields((t) => ({
     type: SeriesConnection,
     scope: "imaging:read",
     description: "The series, study by study and then by number.",
-    args: { filter: t.arg({ type: SeriesFilter, description: "Which series." }), ...forwardArgs(t.arg) },
+    args: {
+      filter: t.arg({ type: SeriesFilter, description: "Which series." }),
+      ...forwardArgs(t.arg),
+    },
     extensions: connectionCost,
-    resolve: (_, args, context) => showPage(context, "series", args, conditionOf(args.filter ?? {}, "se")),
+    resolve: (_, args, context) =>
+      showPage(context, "series", args, conditionOf(args.filter ?? {}, "se")),
   }),
   series: t.field({
     type: SeriesType,

@@ -18,9 +18,13 @@ const StatusEnum = builder.enumType("StoreStatus", {
     STORED: { description: "It is new, and safely on disk." },
     REPLACED: { description: "It took the place of an instance with the same UID." },
     DUPLICATE: { description: "The same bytes were already stored." },
-    CONFLICT: { description: "Not stored: it contradicts what the archive has under one of its UIDs." },
+    CONFLICT: {
+      description: "Not stored: it contradicts what the archive has under one of its UIDs.",
+    },
     SKIPPED: { description: "Not stored: it is a DICOMDIR, or not DICOM." },
-    FAILED: { description: "Not stored: it is damaged or lacks a UID, or the server could not write it." },
+    FAILED: {
+      description: "Not stored: it is damaged or lacks a UID, or the server could not write it.",
+    },
   },
 });
 
@@ -30,7 +34,9 @@ const OutcomeType = builder.objectRef<Outcome>("StoreResult").implement({
     name: t.exposeString("name", { description: "Its name; inside a zip, after the zip's." }),
     status: t.expose("status", { type: StatusEnum, description: "Whether it was stored." }),
     reason: t.exposeString("reason", { nullable: true, description: "Why it was not." }),
-    warnings: t.exposeStringList("warnings", { description: "What is irregular about it or its patient." }),
+    warnings: t.exposeStringList("warnings", {
+      description: "What is irregular about it or its patient.",
+    }),
     uid: t.string({
       nullable: true,
       description: "Its SOP Instance UID. Null when it could not be read.",
@@ -41,7 +47,9 @@ const OutcomeType = builder.objectRef<Outcome>("StoreResult").implement({
       nullable: true,
       description: "The instance. Null when the file was not stored.",
       resolve: (outcome, _, context) =>
-        outcome.address && isKept(outcome) ? loadInstance(context, outcome.address.instanceUid) : null,
+        outcome.address && isKept(outcome)
+          ? loadInstance(context, outcome.address.instanceUid)
+          : null,
     }),
   }),
 });
@@ -51,11 +59,18 @@ const InspectionType = builder.objectRef<Inspection>("DicomInspection").implemen
   fields: (t) => ({
     dataset: t.field({
       type: DatasetType,
-      description: "Its attributes. Pixels and binary values over 1 KiB have an empty `BulkDataURI`.",
+      description:
+        "Its attributes. Pixels and binary values over 1 KiB have an empty `BulkDataURI`.",
       resolve: ({ json }) => JSON.parse(json),
     }),
-    sopClassUid: t.exposeString("sopClassUid", { nullable: true, description: "What kind of object it is." }),
-    sopInstanceUid: t.exposeString("sopInstanceUid", { nullable: true, description: "Its own UID." }),
+    sopClassUid: t.exposeString("sopClassUid", {
+      nullable: true,
+      description: "What kind of object it is.",
+    }),
+    sopInstanceUid: t.exposeString("sopInstanceUid", {
+      nullable: true,
+      description: "Its own UID.",
+    }),
     transferSyntax: t.exposeString("transferSyntax", {
       description: "The UID of the encoding it is really in.",
     }),
@@ -73,12 +88,21 @@ async function* sourcesOf(uploads: readonly Upload[]): AsyncGenerator<Source> {
 
 builder.mutationFields((t) => ({
   dicomStore: t.field({
-    type: payloadType<Outcome[]>("dicomStore", "files", [OutcomeType], "A result for each file, in order."),
+    type: payloadType<Outcome[]>(
+      "dicomStore",
+      "files",
+      [OutcomeType],
+      "A result for each file, in order.",
+    ),
     scope: "imaging:write",
     description:
       "Stores DICOM files unchanged, and returns once they would survive a crash. A bad file fails alone.",
     args: {
-      files: t.arg({ type: ["Upload"], required: true, description: "DICOM files, or zips of them." }),
+      files: t.arg({
+        type: ["Upload"],
+        required: true,
+        description: "DICOM files, or zips of them.",
+      }),
       replace: t.arg.boolean({
         description:
           "Let a file replace an instance with the same UID and other bytes. Needs `imaging:admin`.",
@@ -88,7 +112,9 @@ builder.mutationFields((t) => ({
       if (replace) requireScope(context.access, "imaging:admin");
       const options = { actor: actorOf(context), replace: Boolean(replace) };
       return {
-        result: await collect(context.services.imaging.archive.intake.store(sourcesOf(files), options)),
+        result: await collect(
+          context.services.imaging.archive.intake.store(sourcesOf(files), options),
+        ),
       };
     },
   }),

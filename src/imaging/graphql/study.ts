@@ -14,7 +14,11 @@ StudyType.implement({
       description: "Who was examined.",
       resolve: ({ patient }, _, context) => loadPatient(context, patient).then(stillThere),
     }),
-    date: t.expose("date", { type: "Date", nullable: true, description: "The day, by the device's clock." }),
+    date: t.expose("date", {
+      type: "Date",
+      nullable: true,
+      description: "The day, by the device's clock.",
+    }),
     time: t.exposeString("time", {
       nullable: true,
       description: "As DICOM writes it: `HHMMSS.FFFFFF` or a start of that.",
@@ -23,10 +27,17 @@ StudyType.implement({
       nullable: true,
       description: "The order's number.",
     }),
-    description: t.exposeString("description", { nullable: true, description: "The Study Description." }),
-    modalities: t.exposeStringList("modalities", { description: "Those of its series, such as `CT`." }),
+    description: t.exposeString("description", {
+      nullable: true,
+      description: "The Study Description.",
+    }),
+    modalities: t.exposeStringList("modalities", {
+      description: "Those of its series, such as `CT`.",
+    }),
     seriesCount: t.exposeInt("seriesCount", { description: "How many series it has." }),
-    instanceCount: t.exposeInt("instanceCount", { description: "How many instances its series have." }),
+    instanceCount: t.exposeInt("instanceCount", {
+      description: "How many instances its series have.",
+    }),
     bytes: t.field({
       type: "BigInt",
       description: "The size of its files.",
@@ -39,11 +50,13 @@ StudyType.implement({
       resolve: ({ uid }, _, context) => loadSeriesOf(context, uid),
     }),
     url: t.string({
-      description: "Where DICOMweb has it. Like every imaging URL, it takes the same key as this request.",
+      description:
+        "Where DICOMweb has it. Like every imaging URL, it takes the same key as this request.",
       resolve: (study, _, context) => urlFor(context, study),
     }),
     thumbnailUrl: t.string({
-      description: "A small picture of its first series with images. It answers 404 if there is none.",
+      description:
+        "A small picture of its first series with images. It answers 404 if there is none.",
       resolve: (study, _, context) => `${urlFor(context, study)}/thumbnail`,
     }),
   }),
@@ -64,8 +77,12 @@ builder.queryFields((t) => ({
     type: StudyConnection,
     scope: "imaging:read",
     description: "The studies, newest first; those without a date come last.",
-    args: { filter: t.arg({ type: StudyFilter, description: "Which studies." }), ...forwardArgs(t.arg) },
+    args: {
+      filter: t.arg({ type: StudyFilter, description: "Which studies." }),
+      ...forwardArgs(t.arg),
+    },
     extensions: connectionCost,
-    resolve: (_, args, context) => showPage(context, "study", args, conditionOf(args.filter ?? {}, "st")),
+    resolve: (_, args, context) =>
+      showPage(context, "study", args, conditionOf(args.filter ?? {}, "st")),
   }),
 }));

@@ -100,15 +100,23 @@ export class Intake {
     return { name, ...outcome };
   }
 
-  async #submit(path: string, examined: Examined, options: StoreOptions): Promise<Omit<Outcome, "name">> {
+  async #submit(
+    path: string,
+    examined: Examined,
+    options: StoreOptions,
+  ): Promise<Omit<Outcome, "name">> {
     const { study, series, instance, warnings } = examined.description;
     const { actor, replace = false, source, studyUid = study.uid } = options;
-    if (options.requirePixels && examined.lacksPixels)
+    if (options.requirePixels && examined.lacksPixels) {
       throw new DicomError("TRUNCATED", "it is of an image class but has no pixels");
+    }
     const verdict: Verdict =
       studyUid === study.uid
         ? await this.writer.submit({ ...examined, path, actor, replace, source })
-        : { status: "CONFLICT", reason: "It belongs to another study than the one it was sent to." };
+        : {
+            status: "CONFLICT",
+            reason: "It belongs to another study than the one it was sent to.",
+          };
     return {
       ...verdict,
       warnings: [...warnings, ...(verdict.warnings ?? [])],
@@ -132,8 +140,9 @@ export class Intake {
       this.log.error(`A DICOM file could not be stored. ${diskFull.message}`);
       return { status: "FAILED", reason: diskFull.message, retryReason: "DISK_FULL", warnings: [] };
     }
-    if (error instanceof PublicError && error.code !== "OVERLOADED")
+    if (error instanceof PublicError && error.code !== "OVERLOADED") {
       return { status: "FAILED", reason: error.message, warnings: [] };
+    }
     this.log.error({ err: error }, "A DICOM file could not be stored");
     const reason = "The server could not store it; its log says why. Send it again.";
     return { status: "FAILED", reason, retryReason: "UNAVAILABLE", warnings: [] };

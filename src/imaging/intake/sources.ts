@@ -25,7 +25,10 @@ function unreadable(error: unknown): PublicError {
   if (error instanceof PublicError) return error;
   const code = systemCode(error);
   const isOfDisk = code?.startsWith("E") && !code.startsWith("ERR_");
-  return new PublicError("BAD_USER_INPUT", isOfDisk ? `It cannot be read (${code}).` : "The zip is damaged.");
+  return new PublicError(
+    "BAD_USER_INPUT",
+    isOfDisk ? `It cannot be read (${code}).` : "The zip is damaged.",
+  );
 }
 
 const failing = (name: string, error: unknown): Source => ({
@@ -56,8 +59,11 @@ export async function* filesUnder(path: string, seen = new Set<string>()): Async
 /** The file itself, or the members of a zip. The content tells which, since DICOM files have any name. */
 export async function* sourcesIn(path: string, name = path): AsyncGenerator<Source> {
   try {
-    if (await isZip(path)) yield* membersOf(path, name);
-    else yield { name, content: () => fileContent(path) };
+    if (await isZip(path)) {
+      yield* membersOf(path, name);
+    } else {
+      yield { name, content: () => fileContent(path) };
+    }
   } catch (error) {
     yield failing(name, error);
   }
@@ -65,8 +71,9 @@ export async function* sourcesIn(path: string, name = path): AsyncGenerator<Sour
 
 async function isZip(path: string): Promise<boolean> {
   const stats = await stat(path);
-  if (!stats.isFile() && !stats.isDirectory())
+  if (!stats.isFile() && !stats.isDirectory()) {
     throw new PublicError("BAD_USER_INPUT", "It is no regular file.");
+  }
   const handle = await open(path, "r");
   try {
     const { buffer } = await handle.read(Buffer.alloc(132), 0, 132, 0);
@@ -89,27 +96,37 @@ async function* fileContent(path: string): AsyncGenerator<Buffer> {
 }
 
 async function* membersOf(path: string, name: string): AsyncGenerator<Source> {
-  const zip = await yauzl.openPromise(path, { lazyEntries: true, autoClose: false, decodeStrings: false });
+  const zip = await yauzl.openPromise(path, {
+    lazyEntries: true,
+    autoClose: false,
+    decodeStrings: false,
+  });
   try {
-    if (zip.entryCount > LIMITS.filesPerBatch)
-      throw new PublicError("LIMIT_EXCEEDED", `A zip may hold ${LIMITS.filesPerBatch} files at most.`);
+    if (zip.entryCount > LIMITS.filesPerBatch) {
+      throw new PublicError(
+        "LIMIT_EXCEEDED",
+        `A zip may hold ${LIMITS.filesPerBatch} files at most.`,
+      );
+    }
     const entries: Entry[] = [];
     for await (const entry of zip.eachEntry()) entries.push(entry);
     const expanded = entries.reduce((sum, entry) => sum + entry.uncompressedSize, 0);
-    if (expanded > Math.max(LIMITS.zipAllowanceBytes, zip.fileSize * LIMITS.zipExpansion))
+    if (expanded > Math.max(LIMITS.zipAllowanceBytes, zip.fileSize * LIMITS.zipExpansion)) {
       throw new PublicError(
         "LIMIT_EXCEEDED",
         `The zip expands over ${LIMITS.zipExpansion} times; unzip it first.`,
       );
+    }
     for (const [index, entry] of entries.entries()) {
       // Korean Windows writes names in CP949.
       const member = iconv.decode(entry.fileNameRaw, isUtf8(entry.fileNameRaw) ? "utf8" : "cp949");
-      if (!/[/\\]$/.test(member))
+      if (!/[/\\]$/.test(member)) {
         yield {
           name: `${name}/${member}`,
           fraction: index / entries.length,
           content: () => memberContent(zip, entry),
         };
+      }
     }
   } finally {
     zip.close();
@@ -117,18 +134,25 @@ async function* membersOf(path: string, name: string): AsyncGenerator<Source> {
 }
 
 async function* memberContent(zip: ZipFile, entry: Entry): AsyncGenerator<Buffer> {
-  if (entry.isEncrypted()) throw new PublicError("BAD_USER_INPUT", "The zip has a password; unzip it first.");
+  if (entry.isEncrypted()) {
+    throw new PublicError("BAD_USER_INPUT", "The zip has a password; unzip it first.");
+  }
   let checksum: number | undefined;
   try {
     for await (const chunk of await zip.openReadStreamPromise(entry)) {
-      if (checksum === undefined && startsLikeZip(chunk))
-        throw new PublicError("BAD_USER_INPUT", "It is a zip within a zip; unzip the outer one first.");
+      if (checksum === undefined && startsLikeZip(chunk)) {
+        throw new PublicError(
+          "BAD_USER_INPUT",
+          "It is a zip within a zip; unzip the outer one first.",
+        );
+      }
       checksum = crc32(chunk, checksum ?? 0);
       yield chunk;
     }
   } catch (error) {
     throw unreadable(error);
   }
-  if ((checksum ?? 0) !== entry.crc32)
+  if ((checksum ?? 0) !== entry.crc32) {
     throw new PublicError("BAD_USER_INPUT", "Its checksum in the zip is wrong.");
+  }
 }

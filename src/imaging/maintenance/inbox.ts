@@ -94,7 +94,9 @@ export class Inbox {
     const now = await lstat(path).catch(unlessMissing);
     if (!now || versionOf(now) !== versionOf(stats)) return "waiting";
     const refused = outcomes.filter((outcome) => !isKept(outcome));
-    if (refused.length === 0 && outcomes.length > 0) return removeIfThere(path).then(() => "stored");
+    if (refused.length === 0 && outcomes.length > 0) {
+      return removeIfThere(path).then(() => "stored");
+    }
     // The file stays, and the job fails with the cause.
     const noRoom = refused.find(({ retryReason }) => retryReason === "DISK_FULL");
     if (noRoom) throw new PublicError("DISK_FULL", noRoom.reason ?? "");
@@ -109,7 +111,9 @@ export class Inbox {
     const target = join(aside, "files", name);
     await mkdir(dirname(target), { recursive: true, mode: 0o700 });
     await rename(path, target).catch(unlessMissing);
-    const reasons = refused.map((outcome) => `${JSON.stringify(outcome.name)}: ${outcome.reason}\n`);
+    const reasons = refused.map(
+      (outcome) => `${JSON.stringify(outcome.name)}: ${outcome.reason}\n`,
+    );
     await writeFile(join(aside, "reasons.txt"), reasons.join(""), { flag: "a", mode: 0o600 });
     return "setAside";
   }

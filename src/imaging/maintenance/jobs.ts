@@ -16,7 +16,9 @@ export function addMaintenance(jobs: Jobs, archive: Archive, inbox: Inbox | unde
   const verifyStore = async ({ log, signal }: TaskContext): Promise<void> => {
     const findings = new Findings(log);
     log(`Files that match their hashes: ${await verify(archive, findings, signal)}.`);
-    findings.conclude("Store missing or damaged files again, and run imaging_rebuild for those not indexed.");
+    findings.conclude(
+      "Store missing or damaged files again, and run imaging_rebuild for those not indexed.",
+    );
   };
   jobs.addPipeline({
     ...OURS,
@@ -36,7 +38,9 @@ export function addMaintenance(jobs: Jobs, archive: Archive, inbox: Inbox | unde
     ...OURS,
     name: "imaging_rebuild",
     description: "Makes the imaging index again from the stored files.",
-    tasks: { rebuild: { description: "Reads and indexes every file.", timeoutMs, run: rebuildIndex } },
+    tasks: {
+      rebuild: { description: "Reads and indexes every file.", timeoutMs, run: rebuildIndex },
+    },
   });
 
   const sweep = jobs.queue.register(

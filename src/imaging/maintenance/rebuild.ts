@@ -55,11 +55,17 @@ async function refreshStudy(archive: Archive, uid: string, findings: Findings): 
     return await archive.writer.exclusively(async (client) => {
       const removed = await removeEntries(client, "study", uid);
       const receivedAt = new Map(removed.map((row) => [row.sha256, row.receivedAt]));
-      if (removed.length !== entries.length || !entries.every(({ sha256 }) => receivedAt.has(sha256)))
+      if (
+        removed.length !== entries.length ||
+        !entries.every(({ sha256 }) => receivedAt.has(sha256))
+      ) {
         throw new PublicError("CONFLICT", "A study changed meanwhile, and was left as it is.");
+      }
       // A patient with other studies is still there.
       if (entries[0]) await rewritePatient(client, entries[0].description.patient);
-      for (const entry of entries) await file(client, { ...entry, receivedAt: receivedAt.get(entry.sha256) });
+      for (const entry of entries) {
+        await file(client, { ...entry, receivedAt: receivedAt.get(entry.sha256) });
+      }
       return entries.length;
     });
   } catch (error) {
@@ -67,7 +73,11 @@ async function refreshStudy(archive: Archive, uid: string, findings: Findings): 
   }
 }
 
-async function recover({ writer, store }: Archive, entry: Entry, findings: Findings): Promise<number> {
+async function recover(
+  { writer, store }: Archive,
+  entry: Entry,
+  findings: Findings,
+): Promise<number> {
   try {
     return await writer.exclusively(async (client) => {
       // Since it was found, it may have been stored again, and even deleted.
@@ -84,8 +94,12 @@ async function recover({ writer, store }: Archive, entry: Entry, findings: Findi
 async function file(client: pg.ClientBase, entry: Entry): Promise<number> {
   const around = await findExisting(client, entry.description);
   if (around.sha256 === entry.sha256) return 0;
-  const reason = around.sha256 ? "Another file has its UID." : conflictReason(entry.description, around);
-  if (reason) throw new PublicError("CONFLICT", `The file ${entry.sha256} cannot be indexed. ${reason}`);
+  const reason = around.sha256
+    ? "Another file has its UID."
+    : conflictReason(entry.description, around);
+  if (reason) {
+    throw new PublicError("CONFLICT", `The file ${entry.sha256} cannot be indexed. ${reason}`);
+  }
   await addEntry(client, entry, around);
   return 1;
 }
@@ -106,8 +120,14 @@ async function readEntry(
     if (entry.sha256 === sha256) return entry;
     findings.add(`The file ${sha256} is damaged.`);
   } catch (error) {
-    if (!(error instanceof DicomError || (error instanceof PublicError && error.code === "BAD_USER_INPUT")))
+    if (
+      !(
+        error instanceof DicomError ||
+        (error instanceof PublicError && error.code === "BAD_USER_INPUT")
+      )
+    ) {
       throw error;
+    }
     findings.add(`The file ${sha256} cannot be read: ${error.message}`);
   }
   return undefined;

@@ -10,13 +10,21 @@ import type { Findings } from "./findings.ts";
 const PAGE = 1000;
 
 /** Hashes every indexed file, and looks for files that the index lacks. Returns how many were sound. */
-export async function verify(archive: Archive, findings: Findings, signal: AbortSignal): Promise<number> {
+export async function verify(
+  archive: Archive,
+  findings: Findings,
+  signal: AbortSignal,
+): Promise<number> {
   let sound = 0;
-  for await (const isSound of mapAhead(allInstances(archive), 4, (one) => check(archive, one, findings))) {
+  for await (const isSound of mapAhead(allInstances(archive), 4, (one) =>
+    check(archive, one, findings),
+  )) {
     signal.throwIfAborted();
     if (isSound) sound++;
   }
-  for await (const sha256 of strays(archive)) findings.add(`The file ${sha256} is not in the index.`);
+  for await (const sha256 of strays(archive)) {
+    findings.add(`The file ${sha256} is not in the index.`);
+  }
   return sound;
 }
 
@@ -29,14 +37,19 @@ async function* allInstances({ catalog }: Archive): AsyncGenerator<Instance> {
   }
 }
 
-async function check(archive: Archive, { uid, sha256 }: Instance, findings: Findings): Promise<boolean> {
+async function check(
+  archive: Archive,
+  { uid, sha256 }: Instance,
+  findings: Findings,
+): Promise<boolean> {
   const { examiner, store, catalog } = archive;
   const found = await examiner.run("hashFile", store.pathOf(sha256)).catch(unlessMissing);
   if (found?.sha256 === sha256) return true;
   if (found) await store.setAside(sha256);
   // It may have been deleted or replaced since its row was read.
-  if (await catalog.count("instance", sql`${under("instance", [uid])} and i.sha256 = ${sha256}`))
+  if (await catalog.count("instance", sql`${under("instance", [uid])} and i.sha256 = ${sha256}`)) {
     findings.add(`The file ${sha256} is ${found ? "damaged, and was set aside" : "missing"}.`);
+  }
   return false;
 }
 

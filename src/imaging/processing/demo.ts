@@ -73,7 +73,8 @@ export async function writeDemoSlice(input: {
 
 function densityAt(x: number, y: number, z: number): number {
   const innermost = ELLIPSOIDS.findLast(
-    ([cx, cy, cz, rx, ry, rz]) => ((x - cx) / rx) ** 2 + ((y - cy) / ry) ** 2 + ((z - cz) / rz) ** 2 <= 1,
+    ([cx, cy, cz, rx, ry, rz]) =>
+      ((x - cx) / rx) ** 2 + ((y - cy) / ry) ** 2 + ((z - cz) / rz) ** 2 <= 1,
   );
   return innermost?.[6] ?? AIR;
 }

@@ -23,10 +23,17 @@ export interface Examined extends StoredFile {
 }
 
 /** Describes a file and brings it to disk. With `content`, it writes the file first. */
-export async function examine({ path, content }: { path: string; content?: Uint8Array }): Promise<Examined> {
+export async function examine({
+  path,
+  content,
+}: {
+  path: string;
+  content?: Uint8Array;
+}): Promise<Examined> {
   const file = content ? DicomFile.fromBytes(content, READ_OPTIONS) : await openLazily(path);
   const description = describeInstance(file);
-  const lacksPixels = IMAGE_CLASS.test(description.instance.sop_class_uid) && !file.dataset.has("PixelData");
+  const lacksPixels =
+    IMAGE_CLASS.test(description.instance.sop_class_uid) && !file.dataset.has("PixelData");
   if (lacksPixels) description.warnings.push("it is of an image class but has no pixels");
   const [stored] = content
     ? [await writeAndHash(path, content)]
@@ -35,8 +42,9 @@ export async function examine({ path, content }: { path: string; content?: Uint8
 }
 
 function describeInstance(file: DicomFile): Description {
-  if (file.sopClassUid === DICOMDIR)
+  if (file.sopClassUid === DICOMDIR) {
     throw new DicomError("NOT_DICOM", "a DICOMDIR lists other files, and is no instance itself");
+  }
   return describe(file);
 }
 
@@ -83,7 +91,12 @@ export interface Inspection {
 export async function inspect(path: string): Promise<Inspection> {
   const file = await openLazily(path);
   const { sopClassUid, sopInstanceUid, transferSyntax } = file;
-  const facts = { sopClassUid, sopInstanceUid, transferSyntax, json: toJsonText(file.dataset, undefined) };
+  const facts = {
+    sopClassUid,
+    sopInstanceUid,
+    transferSyntax,
+    json: toJsonText(file.dataset, undefined),
+  };
   try {
     return { ...facts, warnings: describeInstance(file).warnings, obstacle: undefined };
   } catch (error) {

@@ -14,7 +14,9 @@ export async function readFrame(input: {
 }
 
 /** A PNG, or with a `quality` a JPEG. */
-export async function render(input: RenderOptions & { path: string; quality?: number }): Promise<Uint8Array> {
+export async function render(
+  input: RenderOptions & { path: string; quality?: number },
+): Promise<Uint8Array> {
   const png = await (await openLazily(input.path)).render(input);
   return detached(input.quality === undefined ? png : await toJpeg(png, input.quality));
 }
@@ -24,8 +26,9 @@ async function toJpeg(png: Uint8Array, quality: number): Promise<Uint8Array> {
   const { width, height, channels, data } = decode(png);
   const rgba = new Uint8Array(width * height * 4);
   for (let pixel = 0; pixel < width * height; pixel++) {
-    for (let channel = 0; channel < 3; channel++)
+    for (let channel = 0; channel < 3; channel++) {
       rgba[pixel * 4 + channel] = data[pixel * channels + (channel % channels)] as number;
+    }
   }
   return encode({ width, height, data: rgba }, quality).data;
 }

@@ -40,9 +40,18 @@ export class ThreadPool {
     transfer: readonly ArrayBuffer[] = [],
   ): Promise<Awaited<ReturnType<Tasks[Name]>>> {
     return new Promise((resolve, reject) => {
-      if (this.#closed || this.#waiting.length >= LIMITS.waitingTasks)
-        throw new PublicError("OVERLOADED", "The archive is too busy or is stopping. Try again shortly.");
-      this.#waiting.push({ request: { id: ++this.#lastId, name, input }, transfer, resolve, reject });
+      if (this.#closed || this.#waiting.length >= LIMITS.waitingTasks) {
+        throw new PublicError(
+          "OVERLOADED",
+          "The archive is too busy or is stopping. Try again shortly.",
+        );
+      }
+      this.#waiting.push({
+        request: { id: ++this.#lastId, name, input },
+        transfer,
+        resolve,
+        reject,
+      });
       this.#dispatch();
     });
   }
@@ -74,7 +83,10 @@ export class ThreadPool {
   #withDeadline(call: Call, thread: Thread): Call {
     const { timeoutMs } = this.options;
     const timer = setTimeout(() => {
-      void this.#stop(thread, new PublicError("LIMIT_EXCEEDED", `The file took over ${timeoutMs / 1000} s.`));
+      void this.#stop(
+        thread,
+        new PublicError("LIMIT_EXCEEDED", `The file took over ${timeoutMs / 1000} s.`),
+      );
     }, timeoutMs);
     const ending =
       <Value>(settle: (value: Value) => void) =>
@@ -87,13 +99,19 @@ export class ThreadPool {
 
   #start(): Thread {
     const workerData: ThreadOptions = { ...this.options, privateTags: definedPrivateTags() };
-    const worker = new Worker(packagePath("dist/imaging/processing/worker.js"), { workerData, execArgv: [] });
+    const worker = new Worker(packagePath("dist/imaging/processing/worker.js"), {
+      workerData,
+      execArgv: [],
+    });
     const thread: Thread = { worker, calls: new Map() };
     worker.on("message", ({ id, value, failure }: Reply) => {
       const call = thread.calls.get(id);
       thread.calls.delete(id);
-      if (failure) call?.reject(revive(failure));
-      else call?.resolve(value as never);
+      if (failure) {
+        call?.reject(revive(failure));
+      } else {
+        call?.resolve(value as never);
+      }
       this.#dispatch();
     });
     worker.on("error", (error) => this.#stop(thread, error));

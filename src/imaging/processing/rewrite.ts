@@ -49,8 +49,9 @@ export async function create(input: {
   transferSyntax?: string;
 }): Promise<void> {
   const dataset = Dataset.fromJSON(input.json);
-  for (const keyword of ["StudyInstanceUID", "SeriesInstanceUID", "SOPInstanceUID"])
+  for (const keyword of ["StudyInstanceUID", "SeriesInstanceUID", "SOPInstanceUID"]) {
     if (!dataset.string(keyword)) dataset.set(keyword, generateUid());
+  }
   await write(input.output, DicomFile.create(dataset, input.transferSyntax));
 }
 
@@ -61,11 +62,13 @@ export async function edit(input: Edit & { path: string; output: string }): Prom
   const before = describe(file);
   const changes = input.set ?? [];
   dataset.set("SOPInstanceUID", generateUid());
-  if (changes.some(({ value }) => /\P{ASCII}/u.test(JSON.stringify(value ?? null))))
+  if (changes.some(({ value }) => /\P{ASCII}/u.test(JSON.stringify(value ?? null)))) {
     dataset.set("SpecificCharacterSet", "ISO_IR 192");
+  }
   for (const key of input.remove ?? []) dataset.delete(checkedKey(key));
-  for (const { key, value = null, vr } of changes)
+  for (const { key, value = null, vr } of changes) {
     dataset.set(checkedKey(key), toInput(value), (vr ?? undefined) as Vr | undefined);
+  }
 
   // A study has one patient and one description, so a copy that changes them needs a study of its own;
   // and so for a series. Equal edits give equal UIDs, which keeps the edited slices of a series together.
@@ -76,7 +79,9 @@ export async function edit(input: Edit & { path: string; output: string }): Prom
   ] as const) {
     const content = JSON.stringify([dataset.string("StudyInstanceUID"), after[level].attributes]);
     const isUnchanged = content === JSON.stringify([before.study.uid, before[level].attributes]);
-    if (!isUnchanged && after[level].uid === before[level].uid) dataset.set(keyword, uidFor(content));
+    if (!isUnchanged && after[level].uid === before[level].uid) {
+      dataset.set(keyword, uidFor(content));
+    }
   }
   await write(input.output, file, input.transferSyntax);
 }
@@ -85,14 +90,21 @@ export const uidFor = (text: string): string =>
   `2.25.${BigInt(`0x${createHash("sha256").update(text).digest("hex").slice(0, 32)}`)}`;
 
 async function openWhole(path: string): Promise<DicomFile> {
-  if ((await stat(path)).size > LIMITS.rewrittenBytes)
-    throw new PublicError("LIMIT_EXCEEDED", `Only files up to ${LIMITS.rewrittenBytes} bytes are rewritten.`);
+  if ((await stat(path)).size > LIMITS.rewrittenBytes) {
+    throw new PublicError(
+      "LIMIT_EXCEEDED",
+      `Only files up to ${LIMITS.rewrittenBytes} bytes are rewritten.`,
+    );
+  }
   return DicomFile.open(path, READ_OPTIONS);
 }
 
 function checkedKey(key: string): string {
   if (groupOf(attributeByKeyword(key)?.tag ?? parseTag(key) ?? 0) !== META_GROUP) return key;
-  throw new PublicError("BAD_USER_INPUT", "The meta group follows the data set, and cannot be edited.");
+  throw new PublicError(
+    "BAD_USER_INPUT",
+    "The meta group follows the data set, and cannot be edited.",
+  );
 }
 
 function toInput(value: unknown): Input {

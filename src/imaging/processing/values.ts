@@ -51,12 +51,24 @@ export async function readBulk(input: {
   length: number;
 }): Promise<BulkSlice> {
   const element = follow((await openLazily(input.path)).dataset, input.steps);
-  if (!element || element.vr === "SQ") throw new PublicError("NOT_FOUND", "The instance has no such value.");
-  const content = await element.read(input.start, Math.min(input.length, element.length - input.start));
-  return { content: detached(content), total: element.length, isEncapsulated: element.isEncapsulated };
+  if (!element || element.vr === "SQ") {
+    throw new PublicError("NOT_FOUND", "The instance has no such value.");
+  }
+  const content = await element.read(
+    input.start,
+    Math.min(input.length, element.length - input.start),
+  );
+  return {
+    content: detached(content),
+    total: element.length,
+    isEncapsulated: element.isEncapsulated,
+  };
 }
 
-function follow(dataset: Dataset, [key = "", index, ...rest]: readonly string[]): Element | undefined {
+function follow(
+  dataset: Dataset,
+  [key = "", index, ...rest]: readonly string[],
+): Element | undefined {
   const tag = parseTag(key);
   const element = tag === undefined ? undefined : dataset.get(tag);
   if (index === undefined) return element;

@@ -50,8 +50,9 @@ export interface Reply {
 for (const tag of (workerData as ThreadOptions).privateTags ?? []) definePrivateTag(tag);
 
 // Only on Linux does a priority belong to the thread rather than the process.
-if ((workerData as ThreadOptions).yields && process.platform === "linux")
+if ((workerData as ThreadOptions).yields && process.platform === "linux") {
   setPriority(Math.min(19, getPriority() + 3));
+}
 
 async function answer({ id, name, input }: Request): Promise<Reply> {
   try {
@@ -64,4 +65,6 @@ async function answer({ id, name, input }: Request): Promise<Reply> {
   }
 }
 
-parentPort?.on("message", async (request: Request) => parentPort?.postMessage(await answer(request)));
+parentPort?.on("message", async (request: Request) =>
+  parentPort?.postMessage(await answer(request)),
+);

@@ -37,12 +37,18 @@ export class FileStore {
   static async open(root: string): Promise<FileStore> {
     const store = new FileStore(root);
     try {
-      const folders = [store.staging.folder, store.#doubts, ...SHELVES.map((shelf) => join(root, shelf))];
+      const folders = [
+        store.staging.folder,
+        store.#doubts,
+        ...SHELVES.map((shelf) => join(root, shelf)),
+      ];
       await Promise.all(folders.map((folder) => mkdir(folder, PRIVATE_FOLDER)));
       await flushToDisk(root);
     } catch (error) {
       const advice = asDiskFull(error)?.message ?? "Check IMAGE_DIR.";
-      throw new SetupError(`Cannot make the image store in ${root} (${systemCode(error)}). ${advice}`);
+      throw new SetupError(
+        `Cannot make the image store in ${root} (${systemCode(error)}). ${advice}`,
+      );
     }
     // The parent need not be readable by us.
     await flushToDisk(dirname(root)).catch(() => {});
@@ -65,7 +71,9 @@ export class FileStore {
   async *read(sha256: string): AsyncGenerator<Buffer> {
     const hash = createHash("sha256");
     let held: Buffer | undefined;
-    for await (const chunk of createReadStream(this.pathOf(sha256), { highWaterMark: READ_BYTES })) {
+    for await (const chunk of createReadStream(this.pathOf(sha256), {
+      highWaterMark: READ_BYTES,
+    })) {
       if (held) yield held;
       hash.update(chunk);
       held = chunk;
@@ -99,7 +107,10 @@ export class FileStore {
     for (const name of await readdir(this.#doubts)) {
       const path = join(this.#doubts, name);
       const lines = (await readFile(path, "latin1").catch(unlessMissing))?.split("\n") ?? [];
-      yield { hashes: lines.filter((line) => SHA256.test(line)), resolve: () => removeIfThere(path) };
+      yield {
+        hashes: lines.filter((line) => SHA256.test(line)),
+        resolve: () => removeIfThere(path),
+      };
     }
   }
 }

@@ -17,10 +17,15 @@ export interface Placement {
  */
 export function place({ root, arriving, leaving }: Placement & { root: string }): string {
   // A file that the index had lost sight of is not this transaction's to take back.
-  const added = arriving.map(({ sha256 }) => sha256).filter((hash) => !existsSync(filePath(root, hash)));
+  const added = arriving
+    .map(({ sha256 }) => sha256)
+    .filter((hash) => !existsSync(filePath(root, hash)));
   const list = join(doubtsPath(root), randomUUID());
   // After a power cut, a lost list leaves a whole file unindexed, which matters only if it was deleted.
-  writeFileSync(list, [...added, ...leaving].join("\n"), { mode: 0o600, flush: leaving.length > 0 });
+  writeFileSync(list, [...added, ...leaving].join("\n"), {
+    mode: 0o600,
+    flush: leaving.length > 0,
+  });
   const folders = new Set(leaving.length > 0 ? [dirname(list)] : []);
   for (const { sha256, path } of arriving) {
     renameSync(path, filePath(root, sha256));

@@ -78,7 +78,9 @@ const PipelineType = builder.objectRef<Pipeline>("Pipeline").implement({
       nullable: true,
       description: "When a schedule next starts it. Null if none will.",
       resolve: async (pipeline, _, context) => {
-        const times = (await loadSchedules(context, pipeline)).flatMap(({ nextAt }) => nextAt ?? []);
+        const times = (await loadSchedules(context, pipeline)).flatMap(
+          ({ nextAt }) => nextAt ?? [],
+        );
         return times.length > 0 ? Math.min(...times) : null;
       },
     }),
@@ -100,7 +102,8 @@ builder.objectField(RunType, "definition", (t) =>
 );
 
 const BackfillType = builder.objectRef<Backfill>("Backfill").implement({
-  description: "A pipeline run for each day of a range, oldest first. It stops at a day that fails.",
+  description:
+    "A pipeline run for each day of a range, oldest first. It stops at a day that fails.",
   fields: (t) => ({
     id: t.exposeID("id", { description: "Its id." }),
     pipeline: t.exposeString("pipeline", { description: "The pipeline's name." }),
@@ -134,10 +137,16 @@ builder.queryFields((t) => ({
     type: connectionType("Backfill", BackfillType),
     scope: "any",
     description: "Backfills of the pipelines that the caller may read, newest first.",
-    args: { pipeline: t.arg.string({ description: "Only this pipeline's." }), ...forwardArgs(t.arg) },
+    args: {
+      pipeline: t.arg.string({ description: "Only this pipeline's." }),
+      ...forwardArgs(t.arg),
+    },
     extensions: connectionCost,
     resolve: (_, args, context) =>
-      loadPage(args, context.services.jobs.records.backfillPage(visibleNames(context, args.pipeline))),
+      loadPage(
+        args,
+        context.services.jobs.records.backfillPage(visibleNames(context, args.pipeline)),
+      ),
   }),
 }));
 
@@ -157,7 +166,11 @@ builder.mutationFields((t) => {
         }),
     });
   return {
-    pipelinePause: pausing("pipelinePause", true, "Stops a pipeline's schedules. Runs under way go on."),
+    pipelinePause: pausing(
+      "pipelinePause",
+      true,
+      "Stops a pipeline's schedules. Runs under way go on.",
+    ),
     pipelineResume: pausing(
       "pipelineResume",
       false,

@@ -4,7 +4,13 @@ import { batched } from "../../graphql/context.ts";
 import { payloadType, refusingBadInput } from "../../graphql/payload.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { orderTasks } from "../pipelines/pipeline.ts";
-import type { AttemptRecord, FailureAlert, JobRecord, LogLine, TaskRecord } from "../pipelines/records.ts";
+import type {
+  AttemptRecord,
+  FailureAlert,
+  JobRecord,
+  LogLine,
+  TaskRecord,
+} from "../pipelines/records.ts";
 import type { Run } from "../pipelines/runner.ts";
 import type { JobError } from "../queue/job.ts";
 import { findRun, permittedPipeline, requireRun, visibleNames } from "./visibility.ts";
@@ -13,7 +19,9 @@ const loadRun = batched<number, Run | undefined>(({ jobs }, ids) => jobs.records
 const loadTriggered = batched<number, Run[]>(({ jobs }, ids) => jobs.records.triggeredBy(ids));
 const loadTasks = batched<number, TaskRecord[]>(({ jobs }, ids) => jobs.records.tasks(ids));
 const loadJob = batched<string, JobRecord | undefined>(({ jobs }, ids) => jobs.records.jobs(ids));
-const loadAttempts = batched<string, AttemptRecord[]>(({ jobs }, ids) => jobs.records.attempts(ids));
+const loadAttempts = batched<string, AttemptRecord[]>(({ jobs }, ids) =>
+  jobs.records.attempts(ids),
+);
 
 export const RunStatusEnum = builder.enumType("RunStatus", {
   description: "How far a run or a backfill has come.",
@@ -156,7 +164,9 @@ RunType.implement({
       args: { task: t.arg.string({ description: "Only this task's." }), ...forwardArgs(t.arg) },
       extensions: connectionCost,
       resolve: async ({ id }, args, context) => {
-        const tasks = (await loadTasks(context, id)).filter(({ name }) => name === (args.task ?? name));
+        const tasks = (await loadTasks(context, id)).filter(
+          ({ name }) => name === (args.task ?? name),
+        );
         return loadPage(args, context.services.jobs.records.logPage(tasks));
       },
     }),
@@ -165,7 +175,9 @@ RunType.implement({
       description: "The runs that it started, of the pipelines that the caller may read.",
       resolve: async ({ id }, _, context) => {
         const visible = visibleNames(context);
-        return (await loadTriggered(context, id)).filter(({ pipeline }) => visible.includes(pipeline));
+        return (await loadTriggered(context, id)).filter(({ pipeline }) =>
+          visible.includes(pipeline),
+        );
       },
     }),
   }),
@@ -203,7 +215,9 @@ const FailureAlertType = builder.objectRef<FailureAlert>("FailureAlert").impleme
       type: [DeliveryType],
       description: "One for each configured channel.",
       resolve: async ({ jobIds }, _, context) =>
-        (await Promise.all(jobIds.map((id) => loadJob(context, id)))).filter((job) => job !== undefined),
+        (await Promise.all(jobIds.map((id) => loadJob(context, id)))).filter(
+          (job) => job !== undefined,
+        ),
     }),
   }),
 });
@@ -230,7 +244,10 @@ builder.queryFields((t) => ({
     },
     extensions: connectionCost,
     resolve: (_, args, context) =>
-      loadPage(args, context.services.jobs.records.runPage(visibleNames(context, args.pipeline), args)),
+      loadPage(
+        args,
+        context.services.jobs.records.runPage(visibleNames(context, args.pipeline), args),
+      ),
   }),
   failureAlerts: t.field({
     type: connectionType("FailureAlert", FailureAlertType),
@@ -259,7 +276,12 @@ builder.mutationFields((t) => {
     });
   return {
     runStart: t.field({
-      type: payloadType<Run>("runStart", "run", RunType, "The new run, which may already be skipped."),
+      type: payloadType<Run>(
+        "runStart",
+        "run",
+        RunType,
+        "The new run, which may already be skipped.",
+      ),
       scope: "any",
       description: `Starts a run, unless that day's is under way. ${NEEDS_ADMIN}`,
       args: {
@@ -272,7 +294,9 @@ builder.mutationFields((t) => {
             permittedPipeline(context, pipeline, "admin").name,
             date ?? undefined,
           );
-          if (!started) throw new PublicError("CONFLICT", `Run ${run.id} is already under way for that day.`);
+          if (!started) {
+            throw new PublicError("CONFLICT", `Run ${run.id} is already under way for that day.`);
+          }
           return run;
         }),
     }),

@@ -19,15 +19,24 @@ export function visibleNames(context: Context, only?: string | null): string[] {
     : [permittedPipeline(context, only, "read").name];
 }
 
-export function permittedPipeline({ services, access }: Context, name: string, level: Level): Pipeline {
+export function permittedPipeline(
+  { services, access }: Context,
+  name: string,
+  level: Level,
+): Pipeline {
   const pipeline = services.jobs.runner.pipeline(name);
   const scope = `${pipeline.subject}:${level}` as const;
-  if (!access.scopes.has(scope))
+  if (!access.scopes.has(scope)) {
     throw new PublicError("FORBIDDEN", `This needs a key with the ${scope} scope.`, { scope });
+  }
   return pipeline;
 }
 
-export async function findRun(context: Context, id: string | number, level: Level): Promise<Run | undefined> {
+export async function findRun(
+  context: Context,
+  id: string | number,
+  level: Level,
+): Promise<Run | undefined> {
   const { records, runner } = context.services.jobs;
   const [run] = await records.runs([parseId(id)]);
   if (!run || !runner.pipelines.has(run.pipeline)) return undefined;
@@ -35,7 +44,11 @@ export async function findRun(context: Context, id: string | number, level: Leve
   return run;
 }
 
-export async function requireRun(context: Context, id: string | number, level: Level): Promise<Run> {
+export async function requireRun(
+  context: Context,
+  id: string | number,
+  level: Level,
+): Promise<Run> {
   const run = await findRun(context, id, level);
   if (!run) throw new PublicError("NOT_FOUND", "No run has that id.");
   return run;

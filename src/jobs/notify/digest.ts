@@ -34,12 +34,14 @@ export class MailDigest<Topic> {
       : [];
     if (!previous) return this.queue.enqueue(tx, this.job, { topic, pauseMs: FIRST_PAUSE_MS });
     const now = Date.now();
-    const hasFailedLong = previous.attempts > 0 && now - previous.enqueuedAt.getTime() > MAX_FAILING_MS;
+    const hasFailedLong =
+      previous.attempts > 0 && now - previous.enqueuedAt.getTime() > MAX_FAILING_MS;
     if (previous.status === "QUEUED" && !hasFailedLong) return previous.id;
 
     const { pauseMs } = digestPayload.parse(previous.payload);
     const quietMs = Math.max(0, now - (previous.finishedAt?.getTime() ?? now));
-    const nextPauseMs = quietMs > 2 * pauseMs ? FIRST_PAUSE_MS : Math.min(2 * pauseMs, MAX_PAUSE_MS);
+    const nextPauseMs =
+      quietMs > 2 * pauseMs ? FIRST_PAUSE_MS : Math.min(2 * pauseMs, MAX_PAUSE_MS);
     const delayMs = Math.max(0, pauseMs - quietMs);
     return this.queue.enqueue(tx, this.job, { topic, pauseMs: nextPauseMs }, { delayMs });
   }

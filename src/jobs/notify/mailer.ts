@@ -22,7 +22,10 @@ export async function openMailer(url: string): Promise<Mailer> {
   const explain = (error: { responseCode?: number }): never => {
     // The server's own words are left out, since they may quote the login.
     const cause = [systemCode(error), error.responseCode].filter(Boolean).join(" ");
-    throw new JobFailure("NOT_SENT", `The mail server failed or refused (${cause}). Check SMTP_URL.`);
+    throw new JobFailure(
+      "NOT_SENT",
+      `The mail server failed or refused (${cause}). Check SMTP_URL.`,
+    );
   };
   return {
     send: (mail) => transport.sendMail(mail).catch(explain),

@@ -8,7 +8,11 @@ import type { JobSettings } from "../settings.ts";
 import { type DigestPayload, digestPayload, MailDigest } from "./digest.ts";
 import { openMailer } from "./mailer.ts";
 
-const message = z.object({ subject: z.string(), text: z.string(), data: z.record(z.string(), z.unknown()) });
+const message = z.object({
+  subject: z.string(),
+  text: z.string(),
+  data: z.record(z.string(), z.unknown()),
+});
 
 export type Message = z.output<typeof message>;
 
@@ -37,10 +41,14 @@ export class Notifier {
     private readonly queue: JobQueue,
     private readonly settings: JobSettings,
   ) {
-    if (settings.SMTP_URL)
-      this.#channels.push(this.#register("mail", message, ({ id, payload }) => this.#mail(id, payload)));
-    if (settings.ALERT_WEBHOOK_URL)
+    if (settings.SMTP_URL) {
+      this.#channels.push(
+        this.#register("mail", message, ({ id, payload }) => this.#mail(id, payload)),
+      );
+    }
+    if (settings.ALERT_WEBHOOK_URL) {
       this.#channels.push(this.#register("webhook", message, (context) => this.#post(context)));
+    }
   }
 
   /** Returns the ids of the jobs that will send it. */
@@ -51,7 +59,11 @@ export class Notifier {
   }
 
   /** Comes before the queue is started. */
-  addNewsChannel<Topic>(name: string, topic: z.ZodType<Topic>, compose: Compose<Topic>): NewsChannel<Topic> {
+  addNewsChannel<Topic>(
+    name: string,
+    topic: z.ZodType<Topic>,
+    compose: Compose<Topic>,
+  ): NewsChannel<Topic> {
     const { SMTP_URL, ALERT_WEBHOOK_URL } = this.settings;
     const sendDigest = async ({ id, payload }: JobContext<DigestPayload>): Promise<unknown> => {
       const mail = await compose(topic.parse(payload.topic), id);
@@ -59,7 +71,8 @@ export class Notifier {
     };
     const mail = SMTP_URL && this.#register(`${name}-mail`, digestPayload, sendDigest);
     const webhook =
-      ALERT_WEBHOOK_URL && this.#register(`${name}-webhook`, message, (context) => this.#post(context));
+      ALERT_WEBHOOK_URL &&
+      this.#register(`${name}-webhook`, message, (context) => this.#post(context));
     return {
       digest: mail ? new MailDigest(this.queue, mail) : undefined,
       post: async (tx, content) => {
@@ -80,18 +93,31 @@ export class Notifier {
   }
 
   async #mail(id: string, { subject, text }: Mail): Promise<unknown> {
-    const { SMTP_URL, ALERT_EMAIL_TO: to = [], ALERT_EMAIL_FROM: from = to[0] as string } = this.settings;
+    const {
+      SMTP_URL,
+      ALERT_EMAIL_TO: to = [],
+      ALERT_EMAIL_FROM: from = to[0] as string,
+    } = this.settings;
     const mailer = await openMailer(SMTP_URL as string);
     // The id lets a mailbox drop the copy that a crash just after sending would cause.
-    const envelope = { from: { name: "Tickscan", address: from }, to, messageId: `<${id}@tickscan>` };
+    const envelope = {
+      from: { name: "Tickscan", address: from },
+      to,
+      messageId: `<${id}@tickscan>`,
+    };
     return mailer.send({ ...envelope, subject: subject.replaceAll(/\p{Cc}/gu, " "), text });
   }
 
-  async #post({ id, payload: { subject, text, data }, signal }: JobContext<Message>): Promise<unknown> {
+  async #post({
+    id,
+    payload: { subject, text, data },
+    signal,
+  }: JobContext<Message>): Promise<unknown> {
     const { request } = await import("undici");
     const url = new URL(this.settings.ALERT_WEBHOOK_URL as string);
     const login =
-      url.username && Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString("base64");
+      url.username &&
+      Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString("base64");
     const outcome = await request(url, {
       method: "POST",
       headers: {
@@ -108,6 +134,9 @@ export class Notifier {
       (error: unknown) => systemCode(error) ?? "no answer",
     );
     // The address is left out, since it often holds a token.
-    return outcome && new JobFailure("NOT_SENT", `The webhook failed (${outcome}). Check ALERT_WEBHOOK_URL.`);
+    return (
+      outcome &&
+      new JobFailure("NOT_SENT", `The webhook failed (${outcome}). Check ALERT_WEBHOOK_URL.`)
+    );
   }
 }

@@ -57,8 +57,9 @@ export class Followers {
       for (const link of this.links) await this.#follow(link);
       this.#isFailing = false;
     } catch (err) {
-      if (!this.#isFailing)
+      if (!this.#isFailing) {
         this.platform.log.warn({ err }, "A pipeline could not follow another, and will try again");
+      }
       this.#isFailing = true;
     }
   });
@@ -72,7 +73,11 @@ export class Followers {
       await tx.select().from(schedules).where(eq(schedules.name, link.name)).for("update");
       // While the follower is still running for that day, nothing starts, and a later check tries again.
       for (const { id, date, retry } of await unfollowedRuns(tx, link)) {
-        await this.runner.start(tx, link.follower, date, { trigger: "PIPELINE", parentId: id, retry });
+        await this.runner.start(tx, link.follower, date, {
+          trigger: "PIPELINE",
+          parentId: id,
+          retry,
+        });
       }
     });
   }

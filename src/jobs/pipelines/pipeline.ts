@@ -68,10 +68,15 @@ export function orderTasks({
   const ordered = new Set<string>();
   const visit = (name: string, path: readonly string[]): void => {
     if (ordered.has(name)) return;
-    if (path.includes(name))
-      throw new Error(`${pipeline} has a cycle: ${[...path.slice(path.indexOf(name)), name].join(" → ")}`);
+    if (path.includes(name)) {
+      throw new Error(
+        `${pipeline} has a cycle: ${[...path.slice(path.indexOf(name)), name].join(" → ")}`,
+      );
+    }
     const task = Object.hasOwn(tasks, name) && tasks[name];
-    if (!task) throw new Error(`In ${pipeline}, ${path.at(-1)} comes after ${name}, which is no task`);
+    if (!task) {
+      throw new Error(`In ${pipeline}, ${path.at(-1)} comes after ${name}, which is no task`);
+    }
     for (const earlier of task.after ?? []) visit(earlier, [...path, name]);
     ordered.add(name);
   };

@@ -40,7 +40,11 @@ export class RunRecords {
   }
 
   async triggeredBy(ids: readonly number[]): Promise<Run[][]> {
-    const rows = await this.db.select().from(runs).where(inArray(runs.parentId, ids)).orderBy(runs.id);
+    const rows = await this.db
+      .select()
+      .from(runs)
+      .where(inArray(runs.parentId, ids))
+      .orderBy(runs.id);
     return ids.map((id) => rows.filter((run) => run.parentId === id));
   }
 
@@ -76,7 +80,10 @@ export class RunRecords {
   }
 
   alertPage(pipelines: readonly string[], runId?: number): PageSource<FailureAlert, number> {
-    const ofPipelines = this.db.select({ id: runs.id }).from(runs).where(inArray(runs.pipeline, pipelines));
+    const ofPipelines = this.db
+      .select({ id: runs.id })
+      .from(runs)
+      .where(inArray(runs.pipeline, pipelines));
     return newestFirst(
       this.db,
       failureAlerts,
@@ -105,7 +112,8 @@ export class RunRecords {
     const latest = await this.jobs(rows.map(({ jobIds }) => jobIds.at(-1) ?? NO_JOB));
     const tasks = rows.map(({ status, ...task }, index): TaskRecord => {
       const job = latest[index];
-      const underWay = job?.status !== "QUEUED" ? "RUNNING" : job.failures > 0 ? "RETRYING" : "QUEUED";
+      const underWay =
+        job?.status !== "QUEUED" ? "RUNNING" : job.failures > 0 ? "RETRYING" : "QUEUED";
       return { ...task, job, status: status === "STARTED" ? underWay : status };
     });
     return runIds.map((id) => tasks.filter(({ runId }) => runId === id));
@@ -132,7 +140,9 @@ export class RunRecords {
   }
 
   async jobCounts(): Promise<
-    Record<"queued" | "delayed" | "running" | "failedLastDay", number> & { longestWaitSeconds: number | null }
+    Record<"queued" | "delayed" | "running" | "failedLastDay", number> & {
+      longestWaitSeconds: number | null;
+    }
   > {
     const { rows } = await this.db.$client.query(
       `select count(*) filter (where status = 'QUEUED' and due_at <= $1)::int as queued,

@@ -14,7 +14,14 @@ import {
   type RetryPolicy,
 } from "../queue/job.ts";
 import { JOBS_CHANGED, type JobQueue } from "../queue/job-queue.ts";
-import { backfills, type RunStatus, runs, runTasks, type TaskStatus, type Trigger } from "../tables.ts";
+import {
+  backfills,
+  type RunStatus,
+  runs,
+  runTasks,
+  type TaskStatus,
+  type Trigger,
+} from "../tables.ts";
 import { orderTasks, type Pipeline, type Task } from "./pipeline.ts";
 import { runSql } from "./sql-task.ts";
 
@@ -46,7 +53,12 @@ export class Runner {
     private readonly db: Database,
     private readonly queue: JobQueue,
     private readonly defaultRetry: RetryPolicy,
-    private readonly onFailure: (tx: Transaction, run: Run, task: string, error: JobError) => Promise<void>,
+    private readonly onFailure: (
+      tx: Transaction,
+      run: Run,
+      task: string,
+      error: JobError,
+    ) => Promise<void>,
   ) {
     queue.findFallback = (name) => this.#missingTask(name);
   }
@@ -54,8 +66,9 @@ export class Runner {
   add(pipeline: Pipeline): void {
     orderTasks(pipeline);
     this.pipelines.set(pipeline.name, pipeline);
-    for (const [name, task] of Object.entries(pipeline.tasks))
+    for (const [name, task] of Object.entries(pipeline.tasks)) {
       this.queue.register(this.#jobOf(pipeline, name, task));
+    }
   }
 
   pipeline(name: string): Pipeline {
@@ -91,9 +104,14 @@ export class Runner {
       return running ? { run: running, started: false } : this.start(tx, name, date, options);
     }
     const status: TaskStatus = message ? "SKIPPED" : "PENDING";
-    await tx
-      .insert(runTasks)
-      .values(Object.keys(pipeline.tasks).map((task) => ({ runId: run.id, name: task, status, jobIds: [] })));
+    await tx.insert(runTasks).values(
+      Object.keys(pipeline.tasks).map((task) => ({
+        runId: run.id,
+        name: task,
+        status,
+        jobIds: [],
+      })),
+    );
     if (!message) await this.#advance(tx, run);
     return { run, started: true };
   }
@@ -121,8 +139,9 @@ export class Runner {
   /** Takes a failed or cancelled run up again, keeping the tasks that succeeded. */
   async retry(tx: Transaction, id: number): Promise<void> {
     const run = await this.#lock(tx, id);
-    if (run.status !== "FAILED" && run.status !== "CANCELLED")
+    if (run.status !== "FAILED" && run.status !== "CANCELLED") {
       throw new PublicError("CONFLICT", "Only a failed or cancelled run can be retried.");
+    }
     const others = await tx.$count(
       runs,
       and(eq(runs.pipeline, run.pipeline), eq(runs.date, run.date), eq(runs.status, "RUNNING")),
@@ -141,7 +160,13 @@ export class Runner {
   }
 
   /** Runs the days one after another. The same range again goes on from where it stopped. */
-  async backfill(tx: Transaction, name: string, from: Day, to: Day, retry: boolean): Promise<number> {
+  async backfill(
+    tx: Transaction,
+    name: string,
+    from: Day,
+    to: Day,
+    retry: boolean,
+  ): Promise<number> {
     this.pipeline(name);
     await tx.execute(sql`lock table backfills in share row exclusive mode`);
     const same = and(
@@ -174,7 +199,9 @@ export class Runner {
   daysToRun(name: string, from: Day, to: Day): Day[] {
     const pipeline = this.pipelines.get(name);
     const days: Day[] = [];
-    for (let day = from; day <= to; day = addDays(day, 1)) if (!pipeline?.skipReason?.(day)) days.push(day);
+    for (let day = from; day <= to; day = addDays(day, 1)) {
+      if (!pipeline?.skipReason?.(day)) days.push(day);
+    }
     return days;
   }
 
@@ -197,7 +224,10 @@ export class Runner {
     const pipeline = this.pipelines.get(pipelineName);
     const name = rest.join(".");
     const run = (): JobFailure =>
-      new JobFailure("UNKNOWN_TASK", `This worker's version of ${pipelineName} has no task named ${name}.`);
+      new JobFailure(
+        "UNKNOWN_TASK",
+        `This worker's version of ${pipelineName} has no task named ${name}.`,
+      );
     return pipeline && this.#jobOf(pipeline, name, { description: "", run });
   }
 
@@ -214,7 +244,9 @@ export class Runner {
     const { date, pipeline, resumed, retry, trigger } = row.runs;
     if ("sql" in task) {
       const timeoutMs = task.timeoutMs ?? DEFAULT_TASK_TIMEOUT_MS;
-      return atCommit((tx) => runSql(this.db, tx.$client, { sql: task.sql, date, timeoutMs, signal }));
+      return atCommit((tx) =>
+        runSql(this.db, tx.$client, { sql: task.sql, date, timeoutMs, signal }),
+      );
     }
     return task.run({
       runId,
@@ -226,7 +258,9 @@ export class Runner {
       log,
       atCommit,
       trigger: (other) =>
-        atCommit((tx) => this.start(tx, other, date, { trigger: "PIPELINE", parentId: runId, retry })),
+        atCommit((tx) =>
+          this.start(tx, other, date, { trigger: "PIPELINE", parentId: runId, retry }),
+        ),
     });
   }
 
@@ -236,7 +270,12 @@ export class Runner {
     return run;
   }
 
-  async #endTask(tx: Transaction, runId: number, name: string, error: JobError | undefined): Promise<void> {
+  async #endTask(
+    tx: Transaction,
+    runId: number,
+    name: string,
+    error: JobError | undefined,
+  ): Promise<void> {
     const run = await this.#lock(tx, runId);
     await this.#setTask(tx, run, name, { status: error ? "FAILED" : "SUCCEEDED" });
     if (error) {
@@ -257,7 +296,9 @@ export class Runner {
     let underWay = rows.filter(({ status }) => status === "STARTED").length;
     for (const name of new Set([...orderTasks(pipeline), ...statuses.keys()])) {
       if (statuses.get(name) !== "PENDING") continue;
-      const earlier = (pipeline.tasks[name]?.after ?? []).map((other) => statuses.get(other) ?? "SUCCEEDED");
+      const earlier = (pipeline.tasks[name]?.after ?? []).map(
+        (other) => statuses.get(other) ?? "SUCCEEDED",
+      );
       if (earlier.some((status) => status === "FAILED" || status === "UPSTREAM_FAILED")) {
         statuses.set(name, "UPSTREAM_FAILED");
         await this.#setTask(tx, run, name, { status: "UPSTREAM_FAILED" });
@@ -268,13 +309,23 @@ export class Runner {
         underWay++;
         const job = this.queue.find(`${run.pipeline}.${name}`) as Job<TaskPayload>;
         const priority = run.backfillId === null ? 0 : -1;
-        const jobId = await this.queue.enqueue(tx, job, { runId: run.id }, { retry: run.retry, priority });
+        const jobId = await this.queue.enqueue(
+          tx,
+          job,
+          { runId: run.id },
+          { retry: run.retry, priority },
+        );
         const jobIds = [...(rows.find((row) => row.name === name)?.jobIds ?? []), jobId];
         await this.#setTask(tx, run, name, { status: "STARTED", jobIds });
       }
     }
-    if (underWay === 0)
-      await this.#finish(tx, run, [...statuses.values()].includes("FAILED") ? "FAILED" : "SUCCEEDED");
+    if (underWay === 0) {
+      await this.#finish(
+        tx,
+        run,
+        [...statuses.values()].includes("FAILED") ? "FAILED" : "SUCCEEDED",
+      );
+    }
   }
 
   async #setTask(
@@ -296,8 +347,11 @@ export class Runner {
       .set({ status })
       .where(and(this.#backfillAt(run), eq(backfills.status, "RUNNING")))
       .returning();
-    if (status === "SUCCEEDED")
-      for (const backfill of waiting) await this.#continueBackfill(tx, backfill, addDays(run.date, 1));
+    if (status === "SUCCEEDED") {
+      for (const backfill of waiting) {
+        await this.#continueBackfill(tx, backfill, addDays(run.date, 1));
+      }
+    }
     await tx.$client.query(announceSql(JOBS_CHANGED));
   }
 
@@ -310,12 +364,18 @@ export class Runner {
     );
   }
 
-  async #continueBackfill(tx: Transaction, { id, pipeline, to, retry }: Backfill, from: Day): Promise<void> {
+  async #continueBackfill(
+    tx: Transaction,
+    { id, pipeline, to, retry }: Backfill,
+    from: Day,
+  ): Promise<void> {
     const [current] = this.daysToRun(pipeline, from, to);
     await tx
       .update(backfills)
       .set(current ? { status: "RUNNING", current } : { status: "SUCCEEDED" })
       .where(eq(backfills.id, id));
-    if (current) await this.start(tx, pipeline, current, { trigger: "BACKFILL", backfillId: id, retry });
+    if (current) {
+      await this.start(tx, pipeline, current, { trigger: "BACKFILL", backfillId: id, retry });
+    }
   }
 }

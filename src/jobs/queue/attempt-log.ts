@@ -49,7 +49,9 @@ export class AttemptLog {
 
   /** Resolves when every line so far is in the database, or has been given up. */
   flush(): Promise<void> {
-    if (this.#omitted > 0) this.#emit(this.#toLine(`${this.#omitted} lines are left out here.`, "WARN"));
+    if (this.#omitted > 0) {
+      this.#emit(this.#toLine(`${this.#omitted} lines are left out here.`, "WARN"));
+    }
     this.#omitted = 0;
     for (const line of this.#lastLines.splice(0)) this.#emit(line);
     return this.#save();

@@ -17,8 +17,14 @@ const DEFAULT_TIMEOUT_MS = 15 * MINUTE_MS;
 const MAX_LOST_WORKERS = 5;
 const WORKER = `${hostname()}:${process.pid}`;
 
-export const INTERRUPTED = new JobFailure("INTERRUPTED", "The worker was stopped; another will go on.");
-export const TAKEN_AWAY = new JobFailure("CANCELLED", "The job was cancelled or went to another worker.");
+export const INTERRUPTED = new JobFailure(
+  "INTERRUPTED",
+  "The worker was stopped; another will go on.",
+);
+export const TAKEN_AWAY = new JobFailure(
+  "CANCELLED",
+  "The job was cancelled or went to another worker.",
+);
 const WORKER_LOST: JobError = {
   code: "WORKER_LOST",
   message: "The worker died or lost the database.",
@@ -51,7 +57,9 @@ export class Attempt {
     this.record = record;
     // A pipeline's task is a job whose payload names its run.
     const { runId } = (record.payload ?? {}) as { runId?: number };
-    await withLogIds({ jobId: record.id, runId, task: record.name }, () => this.#runClaimed(record));
+    await withLogIds({ jobId: record.id, runId, task: record.name }, () =>
+      this.#runClaimed(record),
+    );
   }
 
   async #runClaimed(record: JobRecord): Promise<void> {
@@ -64,7 +72,9 @@ export class Attempt {
       // That is not the job's fault, so it runs again soon and keeps its retries.
       if (isLostConnection(thrown) && this.delivery.retryCount < MAX_LOST_WORKERS - 1) throw thrown;
       const error = toJobError(thrown);
-      if (error.code === "UNEXPECTED") this.platform.log.error({ err: thrown }, "A job failed unexpectedly");
+      if (error.code === "UNEXPECTED") {
+        this.platform.log.error({ err: thrown }, "A job failed unexpectedly");
+      }
       if (thrown !== INTERRUPTED) log.write(error.message, "ERROR");
       await log.flush();
       await this.#settle(record, error).catch((again: unknown) => {
@@ -76,19 +86,28 @@ export class Attempt {
   }
 
   async #claim(tx: Transaction): Promise<JobRecord | undefined> {
-    const [record] = await tx.select().from(jobs).where(eq(jobs.id, this.delivery.data.jobId)).for("update");
-    if (!record || record.finishedAt || record.deliveryId !== this.delivery.id)
+    const [record] = await tx
+      .select()
+      .from(jobs)
+      .where(eq(jobs.id, this.delivery.data.jobId))
+      .for("update");
+    if (!record || record.finishedAt || record.deliveryId !== this.delivery.id) {
       return void (await this.#finishDelivery(tx));
-    if (record.status === "RUNNING")
+    }
+    if (record.status === "RUNNING") {
       await tx
         .update(jobAttempts)
         .set({ error: WORKER_LOST, finishedAt: new Date() })
         .where(attemptOf(record));
+    }
     const claimed = { status: "RUNNING" as const, attempts: record.attempts + 1 };
     await tx.update(jobs).set(claimed).where(eq(jobs.id, record.id));
-    await tx
-      .insert(jobAttempts)
-      .values({ jobId: record.id, number: claimed.attempts, worker: WORKER, startedAt: new Date() });
+    await tx.insert(jobAttempts).values({
+      jobId: record.id,
+      number: claimed.attempts,
+      worker: WORKER,
+      startedAt: new Date(),
+    });
     await tx.$client.query(announceSql(JOBS_CHANGED));
     return { ...record, ...claimed };
   }
@@ -97,7 +116,11 @@ export class Attempt {
     const job = this.queue.find(record.name);
     if (!job) throw new JobFailure("UNKNOWN_JOB", `This worker has no job named ${record.name}.`);
     if (this.delivery.retryCount >= MAX_LOST_WORKERS) {
-      throw new JobFailure("WORKER_LOST", `The job lost its worker ${MAX_LOST_WORKERS} times.`, false);
+      throw new JobFailure(
+        "WORKER_LOST",
+        `The job lost its worker ${MAX_LOST_WORKERS} times.`,
+        false,
+      );
     }
     const { signal } = this.#controller;
     signal.throwIfAborted();
@@ -105,7 +128,9 @@ export class Attempt {
     const timeout = this.platform.timers.after(timeoutMs, () =>
       this.abort(new JobFailure("TIMEOUT", `The job took longer than ${timeoutMs / 1000} s.`)),
     );
-    const aborted = new Promise((_, reject) => signal.addEventListener("abort", () => reject(signal.reason)));
+    const aborted = new Promise((_, reject) =>
+      signal.addEventListener("abort", () => reject(signal.reason)),
+    );
     const running = (async () =>
       job.run({
         id: record.id,
@@ -142,8 +167,15 @@ export class Attempt {
         await update(await again(0));
       } else if (error.retryable && record.retriesLeft > 0) {
         const { delayMs = 0, maxDelayMs = 0 } = job?.retry ?? {};
-        const counts = { error, retriesLeft: record.retriesLeft - 1, failures: record.failures + 1 };
-        await update({ ...counts, ...(await again(Math.min(delayMs * 2 ** record.failures, maxDelayMs))) });
+        const counts = {
+          error,
+          retriesLeft: record.retriesLeft - 1,
+          failures: record.failures + 1,
+        };
+        await update({
+          ...counts,
+          ...(await again(Math.min(delayMs * 2 ** record.failures, maxDelayMs))),
+        });
       } else {
         await update({ status: "FAILED", error, finishedAt: now });
         await job?.onError?.(record.payload, error, tx);
@@ -161,7 +193,8 @@ export class Attempt {
 
 function payloadOf(job: Job<unknown>, { payload }: JobRecord): unknown {
   const parsed = job.payload?.safeParse(payload);
-  if (parsed?.error)
+  if (parsed?.error) {
     throw new JobFailure("BAD_PAYLOAD", "The job's payload does not fit its definition.", false);
+  }
   return parsed?.data;
 }

@@ -96,11 +96,12 @@ export class JobQueue {
       .for("update", { skipLocked: true });
     for (const { id, name, priority, dueAt } of orphans) {
       const queue = this.find(name)?.queue;
-      if (queue)
+      if (queue) {
         await tx
           .update(jobs)
           .set(await this.deliver(tx, queue, id, priority, dueAt.getTime() - Date.now()))
           .where(eq(jobs.id, id));
+      }
     }
   }
 
@@ -150,7 +151,11 @@ export class JobQueue {
 
   /** Ends the jobs that have not ended. The workers that run them abort their signals; no callback runs. */
   async cancel(tx: Transaction, ids: readonly string[]): Promise<void> {
-    const error: JobError = { code: "CANCELLED", message: "The job was cancelled.", retryable: false };
+    const error: JobError = {
+      code: "CANCELLED",
+      message: "The job was cancelled.",
+      retryable: false,
+    };
     const ended = { error, finishedAt: new Date() };
     await tx
       .update(jobs)
@@ -164,6 +169,9 @@ export class JobQueue {
   }
 }
 
-export function attemptOf(job: { readonly id: string; readonly attempts: number }): ReturnType<typeof and> {
+export function attemptOf(job: {
+  readonly id: string;
+  readonly attempts: number;
+}): ReturnType<typeof and> {
   return and(eq(jobAttempts.jobId, job.id), eq(jobAttempts.number, job.attempts));
 }

@@ -65,10 +65,12 @@ export function toJobError(wrapped: unknown): JobError {
   if (diskFull) return { code: diskFull.code, message: diskFull.message, retryable: true };
   const message = storable(String(serializeError(wrapped).message));
   const thrown = unwrapQueryError(wrapped);
-  if (isJobFailure(thrown))
+  if (isJobFailure(thrown)) {
     return { code: storable(String(thrown.code)), message, retryable: Boolean(thrown.retryable) };
+  }
   // Trying again does not mend a refused key or a bad request.
-  if (thrown instanceof PublicError)
+  if (thrown instanceof PublicError) {
     return { code: thrown.code, message, retryable: thrown.code !== "UPSTREAM_REFUSED" };
+  }
   return { code: "UNEXPECTED", message, retryable: true };
 }

@@ -55,14 +55,18 @@ export class Worker {
 
   async #fetch(name: string): Promise<void> {
     const batchSize =
-      this.concurrency - [...this.#running.keys()].filter(({ delivery }) => delivery.name === name).length;
+      this.concurrency -
+      [...this.#running.keys()].filter(({ delivery }) => delivery.name === name).length;
     if (batchSize <= 0) return;
     for (const delivery of await this.queue.boss.fetch<{ jobId: string }>(name, { batchSize })) {
       const attempt = new Attempt(delivery, this.queue, this.platform);
       const running = attempt
         .run()
         .catch((err: unknown) =>
-          this.platform.log.error({ err }, "A job's outcome could not be recorded; it will run again"),
+          this.platform.log.error(
+            { err },
+            "A job's outcome could not be recorded; it will run again",
+          ),
         )
         .finally(() => {
           this.#running.delete(attempt);
@@ -88,7 +92,9 @@ export class Worker {
       );
     for (const { attempt, id, attempts } of claimed) {
       const row = rows.find((candidate) => candidate.id === id);
-      if (!row || row.status === "CANCELLED" || row.attempts !== attempts) attempt.abort(TAKEN_AWAY);
+      if (!row || row.status === "CANCELLED" || row.attempts !== attempts) {
+        attempt.abort(TAKEN_AWAY);
+      }
     }
   }
 

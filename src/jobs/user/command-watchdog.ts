@@ -17,7 +17,8 @@ interface ProcessEntry {
 
 /** Empty where there is no /proc, as on macOS. */
 function listProcesses(): ProcessEntry[] {
-  const pids = process.platform === "linux" ? readdirSync("/proc").filter((name) => /^\d+$/.test(name)) : [];
+  const pids =
+    process.platform === "linux" ? readdirSync("/proc").filter((name) => /^\d+$/.test(name)) : [];
   return pids.flatMap((pid) => {
     try {
       const stat = readFileSync(`/proc/${pid}/stat`, "utf8");
@@ -37,7 +38,9 @@ function groupsFrom(first: number): number[] {
   const groups = new Set([first]);
   // The loop also visits the groups that it adds.
   for (const group of groups) {
-    const members = new Set(processes.filter((entry) => entry.group === group).map(({ pid }) => pid));
+    const members = new Set(
+      processes.filter((entry) => entry.group === group).map(({ pid }) => pid),
+    );
     for (const entry of processes) {
       if (members.has(entry.parent)) groups.add(entry.group);
     }

@@ -62,7 +62,9 @@ function startWatchdog(groupId: number, log: TaskContext["log"]): () => void {
     detached: true,
     env: {},
   });
-  watchdog.on("error", (error) => log(`The command cannot be watched (${describeError(error)}).`, "WARN"));
+  watchdog.on("error", (error) =>
+    log(`The command cannot be watched (${describeError(error)}).`, "WARN"),
+  );
   return () => watchdog.stdin?.destroy();
 }
 

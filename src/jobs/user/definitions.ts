@@ -9,7 +9,11 @@ interface Limits {
   /** For one attempt. The default is 2 hours for a task, and 15 minutes for a job. */
   readonly timeoutMs?: number;
   /** Each pause is twice the last, up to `maxDelayMs`. What is left out comes from the `RETRY_` settings. */
-  readonly retry?: { readonly limit?: number; readonly delayMs?: number; readonly maxDelayMs?: number };
+  readonly retry?: {
+    readonly limit?: number;
+    readonly delayMs?: number;
+    readonly maxDelayMs?: number;
+  };
 }
 
 export interface EnqueueOptions {

@@ -23,7 +23,10 @@ export async function loadDefinitions(folder: string): Promise<Definition[]> {
     throw new SetupError(`PIPELINES_DIR cannot be read (${describeError(error)}).`);
   });
   const paths = entries
-    .filter((entry) => !entry.isDirectory() && MODULE_FILE.test(entry.name) && !SKIPPED_FILE.test(entry.name))
+    .filter(
+      (entry) =>
+        !entry.isDirectory() && MODULE_FILE.test(entry.name) && !SKIPPED_FILE.test(entry.name),
+    )
     .map(({ name }) => join(folder, name))
     .sort();
   const definitions: Definition[] = [];
@@ -56,7 +59,9 @@ async function importDefault(path: string): Promise<unknown> {
     },
   );
   if (module.default === undefined) {
-    throw new SetupError(`${path} has no default export. If it is only a helper, start its name with _.`);
+    throw new SetupError(
+      `${path} has no default export. If it is only a helper, start its name with _.`,
+    );
   }
   return module.default;
 }

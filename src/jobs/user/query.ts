@@ -28,7 +28,10 @@ export function queryFor(
   { name, subject }: Pipeline | Job,
   { signal, log }: Pick<TaskContext, "signal" | "log">,
 ): TaskContext["query"] {
-  const access: Access = { key: { id: "job", name }, scopes: withImpliedScopes([`${subject}:admin`]) };
+  const access: Access = {
+    key: { id: "job", name },
+    scopes: withImpliedScopes([`${subject}:admin`]),
+  };
   return async (document, variables = {}) => {
     signal.throwIfAborted();
     // Through JSON both ways, so that values are exactly what they would be over HTTP.

@@ -49,8 +49,11 @@ export class UserJobs {
     );
     this.#checkNames(wanted);
     for (const definition of wanted) {
-      if ("job" in definition) this.#addJob(definition.job);
-      else this.engine.addPipeline(this.#toPipeline(definition.pipeline, definition.origin));
+      if ("job" in definition) {
+        this.#addJob(definition.job);
+      } else {
+        this.engine.addPipeline(this.#toPipeline(definition.pipeline, definition.origin));
+      }
     }
     for (const definition of wanted) {
       if ("pipeline" in definition) this.#checkAfter([definition.pipeline.name], definition.origin);
@@ -80,7 +83,11 @@ export class UserJobs {
     for (const definition of definitions) {
       const { name } = contentOf(definition);
       const owner = owners.get(name);
-      if (owner) throw new SetupError(`${definition.origin}: The name ${name} is already taken by ${owner}.`);
+      if (owner) {
+        throw new SetupError(
+          `${definition.origin}: The name ${name} is already taken by ${owner}.`,
+        );
+      }
       owners.set(name, definition.origin);
     }
   }
@@ -90,8 +97,9 @@ export class UserJobs {
     const { pipelines } = this.engine.runner;
     const [first] = path;
     for (const earlier of pipelines.get(path.at(-1) ?? first)?.after ?? []) {
-      if (earlier === first)
+      if (earlier === first) {
         throw new SetupError(`${origin}: Pipelines form a cycle: ${[...path, first].join(" → ")}`);
+      }
       if (path.length === 1 && !pipelines.has(earlier)) {
         const known = [...pipelines.keys()].join(", ");
         throw new SetupError(
@@ -114,10 +122,12 @@ export class UserJobs {
       concurrency,
     } = pipeline;
     const calendar = tradingDaysOnly ? this.options.calendar : undefined;
-    if (tradingDaysOnly && !calendar)
+    if (tradingDaysOnly && !calendar) {
       throw new SetupError(`${origin}: tradingDaysOnly needs the market in MODULES.`);
+    }
     const isSkipped = (date: Day): boolean => calendar?.isOpen(date) === false;
-    const dateAt = (due: number): Day | undefined => (isSkipped(seoulDay(due)) ? undefined : seoulDay(due));
+    const dateAt = (due: number): Day | undefined =>
+      isSkipped(seoulDay(due)) ? undefined : seoulDay(due);
     return {
       name,
       description,
@@ -141,7 +151,8 @@ export class UserJobs {
     if ("command" in task && task.command) {
       return {
         ...common,
-        run: (context) => runCommand(task.command, { ...task.env, TICKSCAN_DATE: context.date }, context),
+        run: (context) =>
+          runCommand(task.command, { ...task.env, TICKSCAN_DATE: context.date }, context),
       };
     }
     return {
@@ -163,7 +174,10 @@ export class UserJobs {
     };
     const contextOf = (context: AttemptContext<StoredPayload>) => {
       const { json } = context.payload;
-      return { ...this.#contextOf(context, job), payload: json === undefined ? undefined : JSON.parse(json) };
+      return {
+        ...this.#contextOf(context, job),
+        payload: json === undefined ? undefined : JSON.parse(json),
+      };
     };
     const onComplete = queue.register({
       ...common,
@@ -174,14 +188,16 @@ export class UserJobs {
       ...common,
       name: `${name}:onError`,
       run: (context) =>
-        context.payload.error && job.onError?.({ ...contextOf(context), error: context.payload.error }),
+        context.payload.error &&
+        job.onError?.({ ...contextOf(context), error: context.payload.error }),
     });
     const queued = queue.register({
       ...common,
       name,
       run: (context) => job.run(contextOf(context)),
       onComplete: job.onComplete && ((payload, tx) => queue.enqueue(tx, onComplete, payload)),
-      onError: job.onError && ((payload, error, tx) => queue.enqueue(tx, onError, { ...payload, error })),
+      onError:
+        job.onError && ((payload, error, tx) => queue.enqueue(tx, onError, { ...payload, error })),
     });
     this.#jobs.set(job.name, queued);
   }
@@ -192,7 +208,11 @@ export class UserJobs {
       limit = defaults.limit,
       delayMs = Math.min(defaults.delayMs, retry.maxDelayMs ?? Number.POSITIVE_INFINITY),
     } = retry;
-    return { limit, delayMs, maxDelayMs: retry.maxDelayMs ?? Math.max(defaults.maxDelayMs, delayMs) };
+    return {
+      limit,
+      delayMs,
+      maxDelayMs: retry.maxDelayMs ?? Math.max(defaults.maxDelayMs, delayMs),
+    };
   }
 
   #contextOf(

@@ -15,7 +15,10 @@ const MIN_INTERVAL_MS = 1000;
 
 const name = z
   .string()
-  .regex(/^[A-Za-z][\w-]{0,62}$/, "must be 1 to 63 ASCII letters, digits, _ or -, starting with a letter");
+  .regex(
+    /^[A-Za-z][\w-]{0,62}$/,
+    "must be 1 to 63 ASCII letters, digits, _ or -, starting with a letter",
+  );
 const callback = z.custom((value) => typeof value === "function", "must be a function");
 const delayMs = z.number().min(0).max(MAX_DELAY_MS).optional();
 const limits = {

@@ -4,7 +4,11 @@ import { coalesced } from "../../platform/async.ts";
 import { announceSql } from "../../platform/database/bus.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { newestFirst, type PageSource } from "../../platform/database/paging.ts";
-import { lockTransaction, type Transaction, transact } from "../../platform/database/transaction.ts";
+import {
+  lockTransaction,
+  type Transaction,
+  transact,
+} from "../../platform/database/transaction.ts";
 import { addDays, type Day } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { EventStream } from "../../platform/event-stream.ts";
@@ -91,10 +95,12 @@ export class Alerts {
     repeat,
   }: RuleInput): Promise<AlertRule> {
     const refuse = (message: string): PublicError => new PublicError("BAD_USER_INPUT", message);
-    if (note !== null && !/^[^\p{Cc}\p{Cs}]{0,500}$/u.test(note))
+    if (note !== null && !/^[^\p{Cc}\p{Cs}]{0,500}$/u.test(note)) {
       throw refuse("A note is up to 500 printable characters.");
-    if ((await this.#db.$count(alertRules)) >= MAX_RULES)
+    }
+    if ((await this.#db.$count(alertRules)) >= MAX_RULES) {
       throw refuse(`A server holds ${MAX_RULES} alert rules at most.`);
+    }
     const rule = {
       kind,
       code,
@@ -106,26 +112,34 @@ export class Alerts {
     };
     let state = {};
     if (kind === "SCREEN_ENTRY") {
-      if (screen === null || code !== null || threshold !== null)
+      if (screen === null || code !== null || threshold !== null) {
         throw refuse("SCREEN_ENTRY takes `screen`, and neither `code` nor `threshold`.");
-      if ((await this.market.screener.saved(screen))[0]?.name !== screen)
+      }
+      if ((await this.market.screener.saved(screen))[0]?.name !== screen) {
         throw new PublicError("NOT_FOUND", "No saved screen has that name.");
+      }
     } else {
-      if (code === null || threshold === null || screen !== null)
+      if (code === null || threshold === null || screen !== null) {
         throw refuse(`${kind} takes \`code\` and \`threshold\`, and no \`screen\`.`);
-      if (kind === "CHANGE_PERCENT" ? threshold === 0 : threshold <= 0)
+      }
+      if (kind === "CHANGE_PERCENT" ? threshold === 0 : threshold <= 0) {
         throw refuse(`The threshold must ${kind === "CHANGE_PERCENT" ? "not be" : "be above"} 0.`);
+      }
       await this.market.streamable([code]);
       const quote = await this.market.prices.quotes.get(code).catch(() => null);
       const day = quote?.tradingDay ?? this.market.calendar.tradingDayAt(Date.now());
       const usualVolume = kind === "VOLUME_SPIKE" ? await this.usualVolume(code, day) : undefined;
-      if (kind === "VOLUME_SPIKE" && !usualVolume)
-        throw refuse(`A volume spike needs the last ${USUAL_VOLUME_DAYS} days of ${code}, with trades.`);
-      if (quote && !quote.stale)
+      if (kind === "VOLUME_SPIKE" && !usualVolume) {
+        throw refuse(
+          `A volume spike needs the last ${USUAL_VOLUME_DAYS} days of ${code}, with trades.`,
+        );
+      }
+      if (quote && !quote.stale) {
         state = stateAt(
           quote,
           countsForRules(quote) ? (readRule(rule, quote, usualVolume)?.met ?? false) : null,
         );
+      }
     }
     const [created] = await this.#db
       .insert(alertRules)
@@ -153,7 +167,8 @@ export class Alerts {
     } as const;
     const bars = (await this.market.history.bars([code], query))[0]?.bars ?? [];
     const isRecent =
-      bars.length === USUAL_VOLUME_DAYS && (bars[0]?.date as Day) > addDays(day, -3 * USUAL_VOLUME_DAYS);
+      bars.length === USUAL_VOLUME_DAYS &&
+      (bars[0]?.date as Day) > addDays(day, -3 * USUAL_VOLUME_DAYS);
     return isRecent
       ? bars.reduce((sum, { volume }) => sum + Number(volume), 0) / USUAL_VOLUME_DAYS
       : undefined;
@@ -171,24 +186,32 @@ export class Alerts {
       if (
         !isNewDay &&
         (quote.tradingDay < (rule.changedOn as Day) || quote.volume <= (rule.changedAtVolume ?? 0n))
-      )
+      ) {
         return;
+      }
       await tx.update(alertRules).set(stateAt(quote, reading.met)).where(eq(alertRules.id, id));
       if (!reading.met || metBefore(rule, quote) !== false) return;
       const { rows } = await tx.execute<{ name: string | null }>(
         sql`select name from stocks where code = ${quote.code}`,
       );
       const message = `${label(quote.code, rows[0]?.name)} ${reading.describe()}${quote.source === "SIMULATED" ? " (simulated)" : ""}.`;
-      await this.#fire(tx, rule, quote.tradingDay, [{ code: quote.code, value: reading.value, message }]);
+      await this.#fire(tx, rule, quote.tradingDay, [
+        { code: quote.code, value: reading.value, message },
+      ]);
     });
   }
 
   /** Fires for the stocks that entered a watched screen on `date`, and returns how many. Safe to repeat. */
   async checkScreens(date: Day): Promise<number> {
     const { screener } = this.market;
-    const rules = await this.#db.select().from(alertRules).where(eq(alertRules.kind, "SCREEN_ENTRY"));
+    const rules = await this.#db
+      .select()
+      .from(alertRules)
+      .where(eq(alertRules.kind, "SCREEN_ENTRY"));
     // An old day that is filled in later is no news.
-    if (rules.length === 0 || date < ((await screener.resolveDay(undefined)).date ?? date)) return 0;
+    if (rules.length === 0 || date < ((await screener.resolveDay(undefined)).date ?? date)) {
+      return 0;
+    }
     let fired = 0;
     for (const rule of rules) {
       const [saved] = await screener.saved(rule.screen as string);
@@ -209,14 +232,21 @@ export class Alerts {
   }
 
   /** `tx` must have locked the rule's row, which makes `repeat` hold across servers. */
-  async #fire(tx: Transaction, rule: AlertRule, date: Day, firings: readonly Firing[]): Promise<number> {
+  async #fire(
+    tx: Transaction,
+    rule: AlertRule,
+    date: Day,
+    firings: readonly Firing[],
+  ): Promise<number> {
     if (!mayFire(rule, date)) return 0;
     // Ids then commit in order, so reading past the last one seen misses nothing.
     await lockTransaction(tx.$client, LOCKS.alerts);
     const firedAt = new Date();
     const events = await tx
       .insert(alertEvents)
-      .values(firings.map((firing) => ({ ...firing, ruleId: rule.id, kind: rule.kind, date, firedAt })))
+      .values(
+        firings.map((firing) => ({ ...firing, ruleId: rule.id, kind: rule.kind, date, firedAt })),
+      )
       .onConflictDoNothing()
       .returning();
     if (events.length === 0) return 0;
@@ -229,7 +259,8 @@ export class Alerts {
   }
 
   readonly #passOn = coalesced(async () => {
-    this.#lastEventId ??= (await this.#db.select({ id: max(alertEvents.id) }).from(alertEvents))[0]?.id ?? 0;
+    this.#lastEventId ??=
+      (await this.#db.select({ id: max(alertEvents.id) }).from(alertEvents))[0]?.id ?? 0;
     for (const event of await this.#db
       .select()
       .from(alertEvents)

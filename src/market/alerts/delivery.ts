@@ -8,7 +8,11 @@ import type { AlertEvent, AlertRule } from "./rules.ts";
 import { alertEvents, alertRules } from "./tables.ts";
 
 /** What a mail needs of its rule, which may be deleted before the mail is sent. */
-const mailTopic = z.object({ id: z.number(), note: z.string().nullable(), screen: z.string().nullable() });
+const mailTopic = z.object({
+  id: z.number(),
+  note: z.string().nullable(),
+  screen: z.string().nullable(),
+});
 
 type MailTopic = z.output<typeof mailTopic>;
 

@@ -40,8 +40,13 @@ class RuleWatch {
       quote,
       this.rule.kind === "VOLUME_SPIKE" ? this.#usualVolume(quote) : undefined,
     );
-    if (!reading || this.#closed || (reading.met === this.#last?.met && quote.tradingDay === this.#last.day))
+    if (
+      !reading ||
+      this.#closed ||
+      (reading.met === this.#last?.met && quote.tradingDay === this.#last.day)
+    ) {
       return;
+    }
     this.#last = { met: reading.met, day: quote.tradingDay };
     this.#unrecorded.push([quote, reading]);
     if (this.#unrecorded.length > MAX_UNRECORDED) this.#unrecorded.splice(-3, 2);
@@ -54,7 +59,10 @@ class RuleWatch {
         await this.market.alerts.recordChange(this.rule.id, ...change);
         this.#unrecorded.shift();
       } catch (err) {
-        this.market.platform.log.warn({ err, rule: this.rule.id }, "An alert could not be recorded yet");
+        this.market.platform.log.warn(
+          { err, rule: this.rule.id },
+          "An alert could not be recorded yet",
+        );
         if (this.#closed) break;
         await sleep(RETRY_MS);
       }
@@ -68,8 +76,9 @@ class RuleWatch {
     if (
       known?.day === quote.tradingDay &&
       (known.volume !== undefined || Date.now() - known.askedAt < MINUTE_MS)
-    )
+    ) {
       return known.volume;
+    }
     const usual: { day: Day; askedAt: number; volume?: number } = {
       day: quote.tradingDay,
       askedAt: Date.now(),
@@ -82,7 +91,10 @@ class RuleWatch {
         if (latest) this.#see(latest);
       },
       (err: unknown) =>
-        this.market.platform.log.warn({ err, rule: this.rule.id }, "A stock's usual volume is unknown"),
+        this.market.platform.log.warn(
+          { err, rule: this.rule.id },
+          "A stock's usual volume is unknown",
+        ),
     );
     return undefined;
   }
@@ -113,7 +125,8 @@ export class PriceWatch {
       this.#watches.delete(id);
       await watch.close();
     }
-    for (const rule of rules)
+    for (const rule of rules) {
       if (!this.#watches.has(rule.id)) this.#watches.set(rule.id, new RuleWatch(rule, this.market));
+    }
   });
 }

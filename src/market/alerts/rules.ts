@@ -67,7 +67,11 @@ export function metBefore(rule: AlertRule, quote: Quote): boolean | null {
   // These measure one day, so each day starts unmet.
   if (rule.kind === "CHANGE_PERCENT" || rule.kind === "VOLUME_SPIKE") return false;
   // A rule made during the after-market starts from the next day's base price.
-  return rule.met ?? readRule(rule, { ...quote, price: quote.price - quote.change }, undefined)?.met ?? null;
+  return (
+    rule.met ??
+    readRule(rule, { ...quote, price: quote.price - quote.change }, undefined)?.met ??
+    null
+  );
 }
 
 /** Whether it has fired, and never will again. */

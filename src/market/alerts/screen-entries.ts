@@ -19,7 +19,11 @@ export async function findEntries(
   const matches = await today.fetch(ALL);
   const codes = matches.map(({ code }) => code);
   // A condition on a missing value matches neither a filter nor its `not`.
-  const before = await screener.screen({ codes, not: filter }, calendar.previousOpenDay(date), undefined);
+  const before = await screener.screen(
+    { codes, not: filter },
+    calendar.previousOpenDay(date),
+    undefined,
+  );
   const newlyListed = await platform.db
     .select({ code: stocks.code })
     .from(stocks)

@@ -13,7 +13,8 @@ import {
 } from "drizzle-orm/pg-core";
 import { savedScreens } from "../screen/tables.ts";
 
-export type AlertKind = "PRICE_ABOVE" | "PRICE_BELOW" | "CHANGE_PERCENT" | "VOLUME_SPIKE" | "SCREEN_ENTRY";
+export type AlertKind =
+  "PRICE_ABOVE" | "PRICE_BELOW" | "CHANGE_PERCENT" | "VOLUME_SPIKE" | "SCREEN_ENTRY";
 
 export type AlertRepeat = "ONCE" | "ONCE_A_DAY" | "EVERY_CROSSING";
 

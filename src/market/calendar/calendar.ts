@@ -39,8 +39,9 @@ export class TradingCalendar {
   day(date: Day): MarketDay {
     const override = this.overrides.get(date);
     if (override !== undefined) return { date, open: override, confirmed: true, overridden: true };
-    if (isWeekend(date))
+    if (isWeekend(date)) {
       return { date, open: false, confirmed: date >= FIVE_DAY_WEEK_SINCE, overridden: false };
+    }
     const year = date.slice(0, 4);
     const closures = CLOSURES[year];
     const open = !closures?.includes(date.slice(5, 7) + date.slice(8));
@@ -94,7 +95,9 @@ export class TradingCalendar {
 
   /** When the after-market opens. Before it existed, no evening trade changed the price that KIS shows. */
   afterMarketStart(date: Day): number {
-    return date >= AFTER_MARKET_SINCE ? seoulTime(date, 16 + lateHours(date)) : Number.POSITIVE_INFINITY;
+    return date >= AFTER_MARKET_SINCE
+      ? seoulTime(date, 16 + lateHours(date))
+      : Number.POSITIVE_INFINITY;
   }
 
   /** From this time the closing auction is over for every stock, also where it was extended. */
@@ -111,7 +114,9 @@ export class TradingCalendar {
   /** The day of the session that is running at `time`, or else of the last one before it. */
   tradingDayAt(time: number): Day {
     const today = seoulDay(time);
-    return this.isOpen(today) && time >= this.sessionStart(today) ? today : this.previousOpenDay(today);
+    return this.isOpen(today) && time >= this.sessionStart(today)
+      ? today
+      : this.previousOpenDay(today);
   }
 
   /** The first session start after `time`. */
@@ -134,5 +139,7 @@ export class TradingCalendar {
 /** The market runs an hour late on the day of the college entrance exam: the Thursday from 13 to 19 November. */
 function lateHours(date: Day): number {
   const monthAndDay = date.slice(5);
-  return monthAndDay >= "11-13" && monthAndDay <= "11-19" && new Date(date).getUTCDay() === 4 ? 1 : 0;
+  return monthAndDay >= "11-13" && monthAndDay <= "11-19" && new Date(date).getUTCDay() === 4
+    ? 1
+    : 0;
 }

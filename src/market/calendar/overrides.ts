@@ -51,7 +51,9 @@ export class CalendarOverrides {
         setWhere: eq(calendarOverrides.byOperator, false),
       });
     await this.#publish();
-    return news.filter(({ date, was }) => this.calendar.isOpen(date) !== was.open).map(({ date }) => date);
+    return news
+      .filter(({ date, was }) => this.calendar.isOpen(date) !== was.open)
+      .map(({ date }) => date);
   }
 
   async #publish(): Promise<void> {

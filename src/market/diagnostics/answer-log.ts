@@ -19,12 +19,16 @@ export class AnswerLog {
 
   /** An error's text can quote a key or a token, so each is removed wherever it stands. */
   addSecret(secret: string): void {
-    this.#secrets.add(secret).add(JSON.stringify(secret).slice(1, -1)).add(secret.replaceAll("/", "\\/"));
+    this.#secrets
+      .add(secret)
+      .add(JSON.stringify(secret).slice(1, -1))
+      .add(secret.replaceAll("/", "\\/"));
   }
 
   add(answer: Answer): void {
-    for (const [, , value = ""] of answer.text.matchAll(SECRET_FIELD))
+    for (const [, , value = ""] of answer.text.matchAll(SECRET_FIELD)) {
       if (value.length >= MIN_SECRET_LENGTH) this.addSecret(value);
+    }
     this.#answers.push(answer);
   }
 

@@ -46,7 +46,9 @@ export function kisProbes(
     answers.add({ source: "KIS", request, status, text });
   const http = lifetime.own(new KisHttp(settings.restUrl, { onAnswer }));
   const tokens = new KisTokens(settings, http, db, log);
-  const client = lifetime.own(new KisClient(settings, http, tokens, sharedPace(db, tokens.account), log));
+  const client = lifetime.own(
+    new KisClient(settings, http, tokens, sharedPace(db, tokens.account), log),
+  );
   const probeOf = (name: string, call: KisCall, check: (body: Row) => string): Probe => ({
     name,
     run: async () => {
@@ -61,7 +63,9 @@ export function kisProbes(
   const everywhere = [
     probeOf("KIS quote", calls.price(CODE), (body) => checkQuote(body, calendar)),
     probeOf("KIS book", calls.orderBook(CODE), (body) => checkBook(body, calendar)),
-    probeOf("KIS bars", calls.dailyChart(CODE, monthBefore, day), (body) => checkBars(body, calendar)),
+    probeOf("KIS bars", calls.dailyChart(CODE, monthBefore, day), (body) =>
+      checkBars(body, calendar),
+    ),
     // Before the open, today has no minutes yet.
     probeOf(
       "KIS today",
@@ -87,12 +91,14 @@ export function kisProbes(
 }
 
 function checkQuote(body: Row, calendar: TradingCalendar): string {
-  const fields = "stck_sdpr stck_mxpr stck_llam lstn_stcn per pbr eps bps iscd_stat_cls_code temp_stop_yn";
+  const fields =
+    "stck_sdpr stck_mxpr stck_llam lstn_stcn per pbr eps bps iscd_stat_cls_code temp_stop_yn";
   requireFields(body.output, "output", `${PRICE_FIELDS} ${fields}`);
   const quote = readQuote(body, CODE, calendar);
   if (!quote) throw differs(UNKNOWN);
-  if (quote.price - quote.change !== Number(Object(body.output).stck_sdpr))
+  if (quote.price - quote.change !== Number(Object(body.output).stck_sdpr)) {
     throw differs("the price less the change is not the base price");
+  }
   return `${CODE} is at ${quote.price} won`;
 }
 
@@ -146,7 +152,9 @@ function checkHolidays(body: Row): string {
 
 function checkStockInfo(body: Row): string {
   const { name, market, isin, listedOn } = readStockInfo(body, CODE);
-  if (!name || !market || !isin || !listedOn) throw differs("it lacks the name, market, ISIN or listing day");
+  if (!name || !market || !isin || !listedOn) {
+    throw differs("it lacks the name, market, ISIN or listing day");
+  }
   return `${CODE} is on ${market}`;
 }
 
@@ -154,7 +162,8 @@ async function checkLists(http: KisHttp, url: string): Promise<string> {
   const stocks = await fetchMasters(http, url).catch((error: unknown) => {
     throw new SetupError(`${describeError(error)} Check KIS_MASTER_URL.`);
   });
-  if (!stocks.find(({ code }) => code === CODE)?.listedShares)
+  if (!stocks.find(({ code }) => code === CODE)?.listedShares) {
     throw differs(`it has no share count for ${CODE}`);
+  }
   return `${stocks.length} securities`;
 }

@@ -43,8 +43,9 @@ export async function probeSocket(
     };
     const onConfirmation = ({ header }: Control): void => {
       const topic = topicOf(header?.tr_id);
-      if (!topic || header?.tr_key !== code)
+      if (!topic || header?.tr_key !== code) {
         throw differs("a confirmation does not name what was registered");
+      }
       confirmed.add(topic);
       if (confirmed.size < TOPICS.length) return;
       clearTimeout(timer);
@@ -53,16 +54,23 @@ export async function probeSocket(
     const onControl = (text: string): void => {
       const control: Control = parseObject(text);
       const answer = String(control.body?.msg_cd).slice(0, 16);
-      if (control.header?.tr_id === "PINGPONG") link?.answerHeartbeat(text);
-      else if (answer === "OPSP8996")
+      if (control.header?.tr_id === "PINGPONG") {
+        link?.answerHeartbeat(text);
+      } else if (answer === "OPSP8996") {
         resolve("not checked: the key's one session is in use, as it is while a server streams");
-      else if (control.body?.rt_cd === "0") onConfirmation(control);
-      else
-        throw new SetupError(`KIS refused a registration (${answer}). Check that KIS_ENV matches the key.`);
+      } else if (control.body?.rt_cd === "0") {
+        onConfirmation(control);
+      } else {
+        throw new SetupError(
+          `KIS refused a registration (${answer}). Check that KIS_ENV matches the key.`,
+        );
+      }
     };
     const onFrame = (text: string): void => {
       const { ticks, books } = readFrame(text, Date.now(), calendar);
-      if (ticks.length + books.length === 0) throw differs("a frame is of a feed that was not registered");
+      if (ticks.length + books.length === 0) {
+        throw differs("a frame is of a feed that was not registered");
+      }
       received.add(ticks.length > 0 ? "trades" : "book");
       if (received.size === TOPICS.length) finish();
     };
@@ -75,13 +83,17 @@ export async function probeSocket(
       message: (text) => {
         answers.add({ source: "KIS", request: "socket", status: null, text });
         try {
-          if (text.trimStart().startsWith("{")) onControl(text);
-          else onFrame(text);
+          if (text.trimStart().startsWith("{")) {
+            onControl(text);
+          } else {
+            onFrame(text);
+          }
         } catch (error) {
           reject(error);
         }
       },
-      lost: (reason) => reject(new SetupError(`It is down: ${reason}. Check KIS_WS_URL and the firewall.`)),
+      lost: (reason) =>
+        reject(new SetupError(`It is down: ${reason}. Check KIS_WS_URL and the firewall.`)),
     });
   });
   try {

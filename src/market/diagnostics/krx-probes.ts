@@ -6,7 +6,12 @@ import { barValidator } from "../history/validator.ts";
 import { lastPublishedDay } from "../pipelines/availability.ts";
 import { isComplete } from "../pipelines/completeness.ts";
 import { MARKETS } from "../pipelines/krx-fetch.ts";
-import { KrxClient, type KrxSettings, listingService, tradesService } from "../sources/krx/krx-client.ts";
+import {
+  KrxClient,
+  type KrxSettings,
+  listingService,
+  tradesService,
+} from "../sources/krx/krx-client.ts";
 import { readListing, readTrades } from "../sources/krx/rows.ts";
 import type { MarketName } from "../types.ts";
 import type { AnswerLog } from "./answer-log.ts";
@@ -32,16 +37,20 @@ export function krxProbes(
 
   const checkMarket = async (market: MarketName): Promise<string> => {
     const trades = await krx.rows(tradesService(market), day);
-    if (trades.length === 0)
+    if (trades.length === 0) {
       throw new SetupError(`KRX has no rows for ${day}. It may be late; try again later.`);
+    }
     requireFields(trades[0], "a row of trades", TRADE_FIELDS);
     const judge = barValidator(calendar);
     const faults = trades.flatMap((row) => {
       const verdict = judge(readTrades(row, market));
       return verdict.outcome === "accept" ? [] : verdict.reason;
     });
-    if (!isComplete({ listed: trades.length, missing: faults }))
-      throw differs(`${faults.length} of ${trades.length} rows are invalid, the first because ${faults[0]}`);
+    if (!isComplete({ listed: trades.length, missing: faults })) {
+      throw differs(
+        `${faults.length} of ${trades.length} rows are invalid, the first because ${faults[0]}`,
+      );
+    }
 
     const listing = await krx.rows(listingService(market), day);
     requireFields(listing[0], "a row of the listing", LISTING_FIELDS);

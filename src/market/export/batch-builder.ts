@@ -4,7 +4,13 @@ import type { TradingCalendar } from "../calendar/calendar.ts";
 import { changeFromPercent } from "../history/bar-extras.ts";
 import { gapBetween } from "../history/gaps.ts";
 import { scale } from "../indicators/calculation.ts";
-import { BAR_COLUMNS, type BarColumn, type Batch, type Column, type ColumnType } from "./columns.ts";
+import {
+  BAR_COLUMNS,
+  type BarColumn,
+  type Batch,
+  type Column,
+  type ColumnType,
+} from "./columns.ts";
 import { BASES, MARKETS, SOURCES, type StoredRows } from "./queries.ts";
 import type { ExportRequest } from "./request.ts";
 
@@ -90,7 +96,8 @@ export class BatchBuilder {
       bars.final[count] = rows.integer() ?? NULL;
       bars.volume_rounded[count] = rows.integer() ?? NULL;
       // A day can have a raw and an adjusted bar. The raw one comes first, and the other is written over.
-      const isSecondBar = count > 0 && bars.code[count - 1] === stock && bars.date[count - 1] === day;
+      const isSecondBar =
+        count > 0 && bars.code[count - 1] === stock && bars.date[count - 1] === day;
       if (!isSecondBar) count++;
     }
     this.#starts.push(count);
@@ -112,8 +119,9 @@ export class BatchBuilder {
   /** Gives each row the first suspected event on or after its day. */
   #markSuspectedEvents({ suspectedEvents }: StoredRows): void {
     const marks = this.#bars.suspected_event.fill(NULL);
-    for (const { stock, day } of suspectedEvents.toReversed())
+    for (const { stock, day } of suspectedEvents.toReversed()) {
       marks.fill(day, this.#start(stock), this.#rowFrom(stock, day + 1));
+    }
   }
 
   #countMissingDays({ stocks }: StoredRows): void {
@@ -122,7 +130,8 @@ export class BatchBuilder {
       let previous = before ?? first;
       for (let row = this.#start(stock); row < this.#start(stock + 1); row++) {
         const day = date[row] as DayNumber;
-        counts[row] = day - previous > 1 ? (gapBetween(this.calendar, previous, day)?.days ?? 0) : 0;
+        counts[row] =
+          day - previous > 1 ? (gapBetween(this.calendar, previous, day)?.days ?? 0) : 0;
         previous = day;
       }
     }
@@ -134,7 +143,9 @@ export class BatchBuilder {
     for (const { stock, day, changePercent } of links) {
       const row = this.#rowOn(stock, day);
       if (row === undefined || changePercent === null) continue;
-      if (!Number.isNaN(change[row])) change[row] = changeFromPercent(close[row] as number, changePercent);
+      if (!Number.isNaN(change[row])) {
+        change[row] = changeFromPercent(close[row] as number, changePercent);
+      }
       if (!Number.isNaN(percent[row])) percent[row] = changePercent;
     }
   }
@@ -151,11 +162,13 @@ export class BatchBuilder {
       volumeFactors.fill((volumeFactors[start] as number) * link.volume, start, end);
     }
     for (const prices of [open, high, low, close, change]) {
-      for (let row = 0; row < rowCount; row++)
+      for (let row = 0; row < rowCount; row++) {
         prices[row] = scale(prices[row] as number, priceFactors[row] as number);
+      }
     }
-    for (let row = 0; row < rowCount; row++)
+    for (let row = 0; row < rowCount; row++) {
       volume[row] = Math.round((volume[row] as number) * (volumeFactors[row] as number));
+    }
   }
 
   /** A stored metric is in its own day's units, so it takes the factor of the prices or the volume beside it. */
@@ -170,8 +183,9 @@ export class BatchBuilder {
       if (unit === "none" || !this.request.adjusted) continue;
       const values = this.#metrics[index] as Float64Array;
       const factors = unit === "price" ? this.#bars.adjustment_factor : this.#volumeFactors;
-      for (let row = 0; row < rowCount; row++)
+      for (let row = 0; row < rowCount; row++) {
         values[row] = scale(values[row] as number, factors[row] as number);
+      }
     }
   }
 
@@ -190,8 +204,11 @@ export class BatchBuilder {
     let high = this.#start(stock + 1);
     while (low < high) {
       const middle = (low + high) >>> 1;
-      if ((this.#bars.date[middle] as number) < day) low = middle + 1;
-      else high = middle;
+      if ((this.#bars.date[middle] as number) < day) {
+        low = middle + 1;
+      } else {
+        high = middle;
+      }
     }
     return low;
   }

@@ -27,7 +27,9 @@ export interface Field {
 export function cellOf(text: string): Cell {
   const size = Buffer.byteLength(text);
   const padded = Buffer.from(text + "\0".repeat(SPILL_BYTES));
-  const words = new Uint32Array(Math.ceil(size / 4)).map((_, index) => padded.readUInt32LE(4 * index));
+  const words = new Uint32Array(Math.ceil(size / 4)).map((_, index) =>
+    padded.readUInt32LE(4 * index),
+  );
   return { words, size };
 }
 
@@ -42,15 +44,24 @@ export function maxRowBytes(fields: readonly Field[]): number {
   return fields.reduce((sum, field) => sum + widthOf(field) + 1, SPILL_BYTES);
 }
 
-export function writeRow(view: DataView, start: number, fields: readonly Field[], row: number): number {
+export function writeRow(
+  view: DataView,
+  start: number,
+  fields: readonly Field[],
+  row: number,
+): number {
   let end = start;
   for (let column = 0; column < fields.length; column++) {
     const { values, cells, lowest, isInteger } = fields[column] as Field;
     const value = values[row] as number;
     if (!Number.isNaN(value)) {
-      if (cells) end = writeCell(view, end, cells[(value - lowest) | 0] as Cell);
-      else if (Number.isSafeInteger(value)) end = writeInteger(view, end, value);
-      else end = writeAscii(view, end, String(isInteger ? BigInt(value) : value));
+      if (cells) {
+        end = writeCell(view, end, cells[(value - lowest) | 0] as Cell);
+      } else if (Number.isSafeInteger(value)) {
+        end = writeInteger(view, end, value);
+      } else {
+        end = writeAscii(view, end, String(isInteger ? BigInt(value) : value));
+      }
     }
     view.setUint8(end++, COMMA);
   }
@@ -59,13 +70,16 @@ export function writeRow(view: DataView, start: number, fields: readonly Field[]
 }
 
 function writeCell(view: DataView, start: number, { words, size }: Cell): number {
-  for (let index = 0; index < words.length; index++)
+  for (let index = 0; index < words.length; index++) {
     view.setUint32(start + 4 * index, words[index] as number, true);
+  }
   return start + size;
 }
 
 function writeAscii(view: DataView, start: number, text: string): number {
-  for (let index = 0; index < text.length; index++) view.setUint8(start + index, text.charCodeAt(index));
+  for (let index = 0; index < text.length; index++) {
+    view.setUint8(start + index, text.charCodeAt(index));
+  }
   return start + text.length;
 }
 

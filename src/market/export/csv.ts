@@ -10,13 +10,16 @@ const BYTE_ORDER_MARK = "\ufeff";
  * Each chunk but the last ends just after the quote that opens a row. So a file that lacks its last
  * chunks has an unclosed quote, which strict CSV readers refuse.
  */
-export async function* encodeCsv(batches: AsyncIterable<Batch>): AsyncIterable<Uint8Array<ArrayBuffer>> {
+export async function* encodeCsv(
+  batches: AsyncIterable<Batch>,
+): AsyncIterable<Uint8Array<ArrayBuffer>> {
   const dateCells = new Map<DayNumber, Cell>();
   let buffer = Buffer.alloc(0);
   let length = 0;
   for await (const { rowCount, columns } of batches) {
     const fields = columns.map((column) => fieldOf(column, dateCells));
-    const header = buffer.length === 0 ? `${BYTE_ORDER_MARK}${columns.map(({ name }) => name)}\n` : "";
+    const header =
+      buffer.length === 0 ? `${BYTE_ORDER_MARK}${columns.map(({ name }) => name)}\n` : "";
     const capacity = CHUNK_BYTES + maxRowBytes(fields);
     if (buffer.length < capacity) buffer = Buffer.concat([buffer], capacity);
     const view = new DataView(buffer.buffer, buffer.byteOffset, buffer.length);
@@ -45,7 +48,9 @@ function fieldOf({ type, values, labels = [] }: Column, dateCells: Map<DayNumber
       return field(labels.map((code) => cellOf(`"${code}"`)));
     case "name":
       // The importer strips one apostrophe, so a name that begins with one gets another.
-      return field(labels.map((name) => cellOf(textCell(name.startsWith("'") ? `'${name}` : name))));
+      return field(
+        labels.map((name) => cellOf(textCell(name.startsWith("'") ? `'${name}` : name))),
+      );
     case "enum":
       return field(labels.map(cellOf));
     case "boolean":

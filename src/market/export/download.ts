@@ -13,7 +13,11 @@ export interface DownloadLimits {
 }
 
 /** docs/export.md lists them. */
-export const DOWNLOAD_LIMITS: DownloadLimits = { atOnce: 4, stallMs: 30_000, totalMs: 15 * MINUTE_MS };
+export const DOWNLOAD_LIMITS: DownloadLimits = {
+  atOnce: 4,
+  stallMs: 30_000,
+  totalMs: 15 * MINUTE_MS,
+};
 
 /**
  * Streams a body at the client's pace. The status waits for the first chunk, so an early failure still

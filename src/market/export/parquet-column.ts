@@ -11,7 +11,11 @@ type ValueType = Required<Pick<SchemaElement, "type">> &
   Pick<SchemaElement, "converted_type" | "logical_type">;
 type Statistics = NonNullable<NonNullable<ColumnChunk["meta_data"]>["statistics"]>;
 
-const TEXT: ValueType = { type: "BYTE_ARRAY", converted_type: "UTF8", logical_type: { type: "STRING" } };
+const TEXT: ValueType = {
+  type: "BYTE_ARRAY",
+  converted_type: "UTF8",
+  logical_type: { type: "STRING" },
+};
 const VALUE_TYPES: Readonly<Record<ColumnType, ValueType>> = {
   code: TEXT,
   name: TEXT,
@@ -55,9 +59,13 @@ export class ColumnWriter {
     const dataStart = this.file.offset;
     const present = this.#writeLevels(values);
     const encoding = labels ? "RLE_DICTIONARY" : "PLAIN";
-    if (labels) writeIndexes(page, present, labels.length);
-    else if (type === "boolean") writeBooleans(page, present);
-    else writeNumbers(page, present, column);
+    if (labels) {
+      writeIndexes(page, present, labels.length);
+    } else if (type === "boolean") {
+      writeBooleans(page, present);
+    } else {
+      writeNumbers(page, present, column);
+    }
     uncompressedSize += this.#flushPage({
       type: "DATA_PAGE",
       data_page_header: {
@@ -132,8 +140,9 @@ function writeIndexes(page: ByteWriter, indexes: Float64Array, labelCount: numbe
 
 function writeBooleans(page: ByteWriter, values: Float64Array): void {
   const bits = new Uint8Array(Math.ceil(values.length / 8));
-  for (let index = 0; index < values.length; index++)
+  for (let index = 0; index < values.length; index++) {
     bits[index >> 3] = (bits[index >> 3] as number) | ((values[index] as number) << (index & 7));
+  }
   page.appendBytes(bits);
 }
 
@@ -143,9 +152,11 @@ function writeNumbers(page: ByteWriter, values: Float64Array, { name, type }: Co
   const { view, index: start } = page;
   for (let index = 0; index < values.length; index++) {
     const value = values[index] as number;
-    if (type === "date") view.setInt32(start + 4 * index, value, true);
-    else if (type === "double") view.setFloat64(start + 8 * index, value, true);
-    else if (Math.abs(value) < INT64_LIMIT) {
+    if (type === "date") {
+      view.setInt32(start + 4 * index, value, true);
+    } else if (type === "double") {
+      view.setFloat64(start + 8 * index, value, true);
+    } else if (Math.abs(value) < INT64_LIMIT) {
       view.setUint32(start + 8 * index, value >>> 0, true);
       view.setInt32(start + 8 * index + 4, Math.floor(value / TWO_TO_32), true);
     } else {
@@ -160,7 +171,11 @@ function writeNumbers(page: ByteWriter, values: Float64Array, { name, type }: Co
 }
 
 /** With these, a reader that filters by code or date skips the row groups that cannot match. */
-function boundsOf({ type, values, labels = [] }: Column): Pick<Statistics, "min_value" | "max_value"> {
+function boundsOf({
+  type,
+  values,
+  labels = [],
+}: Column): Pick<Statistics, "min_value" | "max_value"> {
   if (type === "code") return { min_value: labels[0], max_value: labels.at(-1) };
   if (type !== "date") return {};
   const [min_value, max_value] = rangeOf(values);

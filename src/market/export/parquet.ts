@@ -8,7 +8,9 @@ import type { ColumnChunk, RowGroup, SchemaElement } from "./parquet-types.ts";
 const MAGIC = new TextEncoder().encode("PAR1");
 
 /** A row group for each batch. The footer comes last, so no reader opens a file that was cut short. */
-export async function* encodeParquet(batches: AsyncIterable<Batch>): AsyncIterable<Uint8Array<ArrayBuffer>> {
+export async function* encodeParquet(
+  batches: AsyncIterable<Batch>,
+): AsyncIterable<Uint8Array<ArrayBuffer>> {
   const file = new ByteWriter(4 * CHUNK_BYTES);
   const columnWriter = new ColumnWriter(file);
   const groups: RowGroup[] = [];
@@ -45,7 +47,8 @@ export async function* encodeParquet(batches: AsyncIterable<Batch>): AsyncIterab
 /** Empties the writer's buffer. Its `offset` goes on counting from the start of the file. */
 function* drain(file: ByteWriter): Iterable<Uint8Array<ArrayBuffer>> {
   const bytes = file.getBytes();
-  for (let start = 0; start < bytes.length; start += CHUNK_BYTES)
+  for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {
     yield bytes.slice(start, start + CHUNK_BYTES);
+  }
   file.index = 0;
 }

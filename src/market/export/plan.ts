@@ -20,7 +20,10 @@ export interface PlannedStock {
 }
 
 /** The stocks that have bars in the range, by code and in batches. Throws when there is none. */
-export async function planBatches(client: pg.ClientBase, request: ExportRequest): Promise<PlannedStock[][]> {
+export async function planBatches(
+  client: pg.ClientBase,
+  request: ExportRequest,
+): Promise<PlannedStock[][]> {
   const { codes, from, to } = request;
   if (codes) await requireBars(client, codes);
   const { rows } = await client.query<PlannedStock>(
@@ -34,7 +37,9 @@ export async function planBatches(client: pg.ClientBase, request: ExportRequest)
      order by code collate "C"`,
     [codes ?? null, from, to],
   );
-  if (rows.length === 0) throw new PublicError("NOT_FOUND", "No bars are stored for those stocks and days.");
+  if (rows.length === 0) {
+    throw new PublicError("NOT_FOUND", "No bars are stored for those stocks and days.");
+  }
 
   const batches: PlannedStock[][] = [];
   let days = CALENDAR_DAYS_PER_BATCH;
@@ -62,11 +67,16 @@ async function requireBars(client: pg.ClientBase, codes: readonly string[]): Pro
     [codes],
   );
   const missing = rows.map(({ code }) => code);
-  if (missing.length > 0)
-    throw new PublicError("NOT_FOUND", `No bars are stored for ${listCodes(missing)}.`, { codes: missing });
+  if (missing.length > 0) {
+    throw new PublicError("NOT_FOUND", `No bars are stored for ${listCodes(missing)}.`, {
+      codes: missing,
+    });
+  }
 }
 
 export function listCodes(codes: readonly string[]): string {
   const unlisted = codes.length - MAX_LISTED_CODES;
-  return codes.slice(0, MAX_LISTED_CODES).join(", ") + (unlisted > 0 ? ` and ${unlisted} more` : "");
+  return (
+    codes.slice(0, MAX_LISTED_CODES).join(", ") + (unlisted > 0 ? ` and ${unlisted} more` : "")
+  );
 }

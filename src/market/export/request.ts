@@ -28,14 +28,18 @@ export interface ExportRequest {
   readonly metrics: readonly Metric[];
 }
 
-export const badInput = (message: string): PublicError => new PublicError("BAD_USER_INPUT", message);
+export const badInput = (message: string): PublicError =>
+  new PublicError("BAD_USER_INPUT", message);
 
 export function parseRequest(fileName: string, options: ExportOptions): ExportRequest {
   const { from = FIRST_DAY, to = LAST_DAY, code = [], adjusted = false, metric = [] } = options;
   const format = /\.(csv|parquet)$/.exec(fileName.toLowerCase())?.[1] as Format | undefined;
-  if (!format) throw badInput("The file's name must end in .csv or .parquet, which picks the format.");
-  if (options.from && options.to && from > to)
+  if (!format) {
+    throw badInput("The file's name must end in .csv or .parquet, which picks the format.");
+  }
+  if (options.from && options.to && from > to) {
     throw badInput(`The first day, ${from}, lies after the last, ${to}.`);
+  }
   const codes = code.length > 0 ? itemsOf(code).map(checkCode) : undefined;
   const metrics = unique(itemsOf(metric).flatMap(findMetrics));
   return {
@@ -54,7 +58,9 @@ function itemsOf(lists: readonly string[]): string[] {
 
 function checkCode(code: string): string {
   if (STOCK_CODE.test(code)) return code;
-  throw badInput(`${quoted(code)} is not a stock code. A code is six digits or letters, such as 005930.`);
+  throw badInput(
+    `${quoted(code)} is not a stock code. A code is six digits or letters, such as 005930.`,
+  );
 }
 
 function findMetrics(name: string): readonly Metric[] {

@@ -23,9 +23,14 @@ export function exportRoute(market: Market, limits = DOWNLOAD_LIMITS): Route {
   return {
     prefix: "/export",
     async handle(request, response, access) {
-      if (!permits(access, SCOPE))
-        throw new PublicError("FORBIDDEN", `This needs a key with the ${SCOPE} scope.`, { scope: SCOPE });
-      if (request.method !== "GET" && request.method !== "HEAD") return refuseMethod(request, response);
+      if (!permits(access, SCOPE)) {
+        throw new PublicError("FORBIDDEN", `This needs a key with the ${SCOPE} scope.`, {
+          scope: SCOPE,
+        });
+      }
+      if (request.method !== "GET" && request.method !== "HEAD") {
+        return refuseMethod(request, response);
+      }
       const wanted = parseUrl(request.url ?? "");
       const headers = {
         "content-type": CONTENT_TYPES[wanted.format],
@@ -70,15 +75,24 @@ async function* chunksOf(
 }
 
 /** The history of an invented company is only stored once something asks for it. */
-async function storeSimulatedHistory(market: Market, wanted: readonly string[] | undefined): Promise<void> {
+async function storeSimulatedHistory(
+  market: Market,
+  wanted: readonly string[] | undefined,
+): Promise<void> {
   await market.stocks.list.whenLoaded();
   const invented = (await market.source.listStocks()).map(({ code }) => code);
-  if (wanted) await market.history.complete(invented.filter((code) => wanted.includes(code)));
-  else if ((await market.screener.storedDay(undefined)).simulated) await market.history.complete(invented);
+  if (wanted) {
+    await market.history.complete(invented.filter((code) => wanted.includes(code)));
+  } else if ((await market.screener.storedDay(undefined)).simulated) {
+    await market.history.complete(invented);
+  }
 }
 
 function refuseMethod(request: IncomingMessage, response: ServerResponse): void {
-  const error = { message: "An export is fetched with GET.", extensions: { code: "NOT_SUPPORTED" } };
+  const error = {
+    message: "An export is fetched with GET.",
+    extensions: { code: "NOT_SUPPORTED" },
+  };
   request.resume();
   response.writeHead(405, { allow: "GET, HEAD", "content-type": "application/json" });
   response.end(JSON.stringify({ errors: [error] }));
@@ -86,14 +100,18 @@ function refuseMethod(request: IncomingMessage, response: ServerResponse): void 
 
 function parseUrl(url: string): ExportRequest {
   const { pathname, searchParams: query } = new URL(url, "http://server");
-  if (!PATHS.includes(pathname))
+  if (!PATHS.includes(pathname)) {
     throw new PublicError("NOT_FOUND", `The exports are ${PATHS.join(" and ")}.`);
+  }
   // Ignoring a mistyped `adjusted` would give raw prices to someone who expects adjusted ones.
   const unknown = [...query.keys()].find((name) => !PARAMETERS.includes(name));
-  if (unknown !== undefined)
+  if (unknown !== undefined) {
     throw badInput(`${quoted(unknown)} is not a parameter. Choose from: ${PARAMETERS.join(", ")}.`);
+  }
   const adjusted = single(query, "adjusted")?.toLowerCase() ?? "false";
-  if (adjusted !== "true" && adjusted !== "false") throw badInput("`adjusted` must be true or false.");
+  if (adjusted !== "true" && adjusted !== "false") {
+    throw badInput("`adjusted` must be true or false.");
+  }
   return parseRequest(pathname, {
     from: dayIn(query, "from"),
     to: dayIn(query, "to"),
@@ -111,6 +129,8 @@ function single(query: URLSearchParams, name: string): string | undefined {
 
 function dayIn(query: URLSearchParams, name: string): Day | undefined {
   const day = single(query, name);
-  if (day !== undefined && !isDay(day)) throw badInput(`\`${name}\` must be a real day, written YYYY-MM-DD.`);
+  if (day !== undefined && !isDay(day)) {
+    throw badInput(`\`${name}\` must be a real day, written YYYY-MM-DD.`);
+  }
   return day;
 }

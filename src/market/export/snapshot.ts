@@ -40,10 +40,16 @@ export async function inCurrentSnapshot<T>(
       resumeWriters();
     }
   }
-  throw new PublicError("CONFLICT", "The history kept changing while the export began. Try again shortly.");
+  throw new PublicError(
+    "CONFLICT",
+    "The history kept changing while the export began. Try again shortly.",
+  );
 }
 
-async function hasStaleStocks(client: pg.ClientBase, codes: readonly string[] | undefined): Promise<boolean> {
+async function hasStaleStocks(
+  client: pg.ClientBase,
+  codes: readonly string[] | undefined,
+): Promise<boolean> {
   const { rows } = await client.query(
     "select from stale_history join stocks using (code) where $1::text[] is null or code = any($1) limit 1",
     [codes ?? null],

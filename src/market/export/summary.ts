@@ -12,7 +12,11 @@ const DOUBTS: readonly [BarColumn, (value: number) => boolean, string][] = [
   ["final", (final) => final === 0, "Provisional, so they may still change"],
   ["basis", (basis) => basis !== RAW, "Adjusted by their source, so not as traded"],
   ["volume_rounded", (rounded) => rounded === 1, "With a rounded volume"],
-  ["suspected_event", (day) => !Number.isNaN(day), "Up to a suspected event, which is not adjusted for"],
+  [
+    "suspected_event",
+    (day) => !Number.isNaN(day),
+    "Up to a suspected event, which is not adjusted for",
+  ],
   ["missing_days", (days) => days > 0, "After missing days, which may hide an event"],
 ];
 
@@ -31,7 +35,8 @@ export class Summary {
   constructor(private readonly request: ExportRequest) {}
 
   add({ rowCount, columns }: Batch): void {
-    const named = (name: BarColumn): Column => columns.find((column) => column.name === name) as Column;
+    const named = (name: BarColumn): Column =>
+      columns.find((column) => column.name === name) as Column;
     const { values: stocks, labels: codes = [] } = named("code");
     this.rows += rowCount;
     for (const code of codes) this.codes.add(code);

@@ -17,9 +17,15 @@ export interface ExportTask {
  * The bytes of an export, made in a thread so that live prices never wait for it. The thread stays one
  * chunk ahead of the reader. Ending it closes its database connections, and with them its snapshot.
  */
-export async function* exportInThread(task: ExportTask, signal: AbortSignal): AsyncIterable<Uint8Array> {
+export async function* exportInThread(
+  task: ExportTask,
+  signal: AbortSignal,
+): AsyncIterable<Uint8Array> {
   signal.throwIfAborted();
-  const worker = new Worker(packagePath("dist/market/export/worker.js"), { workerData: task, execArgv: [] });
+  const worker = new Worker(packagePath("dist/market/export/worker.js"), {
+    workerData: task,
+    execArgv: [],
+  });
   // A failure that comes while the thread is being ended has no other listener.
   worker.on("error", () => {});
   try {

@@ -21,7 +21,9 @@ async function write(chunk: Uint8Array<ArrayBuffer>): Promise<void> {
 try {
   await exportBars(db, calendar, request, { write });
 } catch (error) {
-  throw Object.assign(toError(error), { fromDatabase: describeDatabaseFailure(error) !== undefined });
+  throw Object.assign(toError(error), {
+    fromDatabase: describeDatabaseFailure(error) !== undefined,
+  });
 }
 await db.$client.end();
 port.postMessage(null);

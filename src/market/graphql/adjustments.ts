@@ -58,11 +58,20 @@ builder.queryField("adjustments", (t) =>
 );
 
 const payload = (mutation: string) =>
-  payloadType<StoredEvent>(mutation, "adjustment", AdjustmentType, "The day's event now, if it has one.");
+  payloadType<StoredEvent>(
+    mutation,
+    "adjustment",
+    AdjustmentType,
+    "The day's event now, if it has one.",
+  );
 
 builder.mutationFields((t) => {
   const code = t.arg({ type: "StockCode", required: true, description: "The stock." });
-  const date = t.arg({ type: "Date", required: true, description: "The first day on the new scale." });
+  const date = t.arg({
+    type: "Date",
+    required: true,
+    description: "The first day on the new scale.",
+  });
   const NO_BARS = refusal(
     "NOT_FOUND",
     "An event needs stored bars both before its day and from it on.",
@@ -81,7 +90,11 @@ builder.mutationFields((t) => {
       },
       resolve: async (_, { code, date, factor }, { services: { market } }) => {
         if (!(factor >= 1 / FACTOR_RANGE && factor <= FACTOR_RANGE)) {
-          return refusal("INVALID", `The factor must be from 0.000001 to ${FACTOR_RANGE}.`, "factor");
+          return refusal(
+            "INVALID",
+            `The factor must be from 0.000001 to ${FACTOR_RANGE}.`,
+            "factor",
+          );
         }
         if (!(await market.history.spans(code, date))) return NO_BARS;
         return { result: await market.history.overrideEvent(code, date, factor) };
@@ -100,16 +113,23 @@ builder.mutationFields((t) => {
     adjustmentReset: t.field({
       type: payload("adjustmentReset"),
       scope: "market:write",
-      description: "Takes back `adjustmentSet` or `adjustmentRemove`, so that the bars decide again.",
+      description:
+        "Takes back `adjustmentSet` or `adjustmentRemove`, so that the bars decide again.",
       args: { code, date },
       resolve: async (_, { code, date }, { services }) => ({
         result: await services.market.history.overrideEvent(code, date, "derived"),
       }),
     }),
     barsDelete: t.field({
-      type: payloadType<number>("barsDelete", "deleted", "Int", "How many stored bars were deleted."),
+      type: payloadType<number>(
+        "barsDelete",
+        "deleted",
+        "Int",
+        "How many stored bars were deleted.",
+      ),
       scope: "market:admin",
-      description: "Deletes a stock's stored bars, as after an import under the wrong code or basis.",
+      description:
+        "Deletes a stock's stored bars, as after an import under the wrong code or basis.",
       args: {
         code,
         from: t.arg({ type: "Date", description: "The first day. By default, the earliest." }),

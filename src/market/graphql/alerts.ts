@@ -25,9 +25,12 @@ const KindEnum = builder.enumType("AlertKind", {
 });
 
 const RepeatEnum = builder.enumType("AlertRepeat", {
-  description: "How often a rule may fire. The stocks that one check finds in a screen are one firing.",
+  description:
+    "How often a rule may fire. The stocks that one check finds in a screen are one firing.",
   values: {
-    ONCE: { description: "The first time only. The rule stays listed, and is no longer evaluated." },
+    ONCE: {
+      description: "The first time only. The rule stays listed, and is no longer evaluated.",
+    },
     ONCE_A_DAY: { description: "The first time of each trading day." },
     EVERY_CROSSING: { description: "Each time the condition comes to hold." },
   },
@@ -52,7 +55,10 @@ const RuleType = builder.objectRef<AlertRule>("AlertRule").implement({
       nullable: true,
       description: "The saved screen's name, for `SCREEN_ENTRY`.",
     }),
-    note: t.exposeString("note", { nullable: true, description: "Free text that goes out with it." }),
+    note: t.exposeString("note", {
+      nullable: true,
+      description: "Free text that goes out with it.",
+    }),
     repeat: t.expose("repeat", { type: RepeatEnum, description: "How often it may fire." }),
     lastFiredOn: t.expose("lastFiredOn", {
       type: "Date",
@@ -104,7 +110,10 @@ builder.queryFields((t) => ({
     args: { ruleId: t.arg.id({ description: "Only this rule's." }), ...forwardArgs(t.arg) },
     extensions: connectionCost,
     resolve: (_, args, { services }) =>
-      loadPage(args, services.market.alerts.events(args.ruleId == null ? undefined : parseId(args.ruleId))),
+      loadPage(
+        args,
+        services.market.alerts.events(args.ruleId == null ? undefined : parseId(args.ruleId)),
+      ),
   }),
 }));
 
@@ -112,7 +121,8 @@ builder.mutationFields((t) => ({
   alertCreate: t.field({
     type: payloadType<AlertRule>("alertCreate", "rule", RuleType, "The new rule."),
     scope: "market:write",
-    description: "Makes a rule. It fires to `alerts` subscribers and by the operator's mail and webhook.",
+    description:
+      "Makes a rule. It fires to `alerts` subscribers and by the operator's mail and webhook.",
     args: {
       kind: t.arg({ type: KindEnum, required: true, description: "What to watch for." }),
       code: t.arg({ type: "StockCode", description: "The stock, for all but `SCREEN_ENTRY`." }),

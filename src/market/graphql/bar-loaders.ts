@@ -19,7 +19,8 @@ const STOCKS_PER_BATCH = 100;
 
 export const loadBars = batchedBy<{ query: BarQuery; details: DetailRequest }, string, BarAnswer>(
   ({ market }, { query, details }, codes) => market.history.bars(codes, query, details),
-  ({ query }) => Math.min(STOCKS_PER_BATCH, Math.ceil(BARS_PER_BATCH / (query.limit ?? BARS_PER_BATCH))),
+  ({ query }) =>
+    Math.min(STOCKS_PER_BATCH, Math.ceil(BARS_PER_BATCH / (query.limit ?? BARS_PER_BATCH))),
 );
 
 export const countBars = batchedBy<BarQuery, string, CountAnswer>(
@@ -32,7 +33,9 @@ export const selectedDetails = oncePerField((info): DetailRequest & { toJSON(): 
   const fields = selectedOnItems(info);
   const figures = fields.some((field) => needsOf(field).figures);
   const byKey = new Map(
-    fields.flatMap((field) => indicatorOf(field, info) ?? []).map((indicator) => [indicator.key, indicator]),
+    fields
+      .flatMap((field) => indicatorOf(field, info) ?? [])
+      .map((indicator) => [indicator.key, indicator]),
   );
   // Equal requests share a batch, which is found by their JSON. A digest keeps that short.
   const digest = createHash("sha256")
@@ -45,7 +48,10 @@ function needsOf({ definition }: SelectedField): BarFieldNeeds {
   return definition.extensions as BarFieldNeeds;
 }
 
-function indicatorOf(field: SelectedField, { variableValues }: GraphQLResolveInfo): Indicator | undefined {
+function indicatorOf(
+  field: SelectedField,
+  { variableValues }: GraphQLResolveInfo,
+): Indicator | undefined {
   try {
     const node = field.nodes[0] as FieldNode;
     return needsOf(field).indicator?.(getArgumentValues(field.definition, node, variableValues));

@@ -22,7 +22,10 @@ export function warnAboutBars(
     );
   }
   if (shown.some(({ query, basis }) => !query.adjusted && basis !== "RAW")) {
-    context.warn("NOT_RAW", `Some bars of ${code} came adjusted and are shown as they came; see \`basis\`.`);
+    context.warn(
+      "NOT_RAW",
+      `Some bars of ${code} came adjusted and are shown as they came; see \`basis\`.`,
+    );
   }
   const gaps = gapsOnPage(answer, shown);
   if (gaps.length > 0) context.warn("HISTORY_GAP", describeGaps(code, gaps));
@@ -32,7 +35,10 @@ export function warnAboutBars(
 export function warnIfIncomplete(context: Context, code: string, failure: Error | undefined): void {
   if (!failure) return;
   if (!(failure instanceof PublicError)) throw failure;
-  context.warn("INCOMPLETE_HISTORY", `Only the stored bars of ${code} are shown. ${failure.message}`);
+  context.warn(
+    "INCOMPLETE_HISTORY",
+    `Only the stored bars of ${code} are shown. ${failure.message}`,
+  );
 }
 
 /** One bar more than the page is read, to learn whether more follow. A gap next to it is the next page's. */
@@ -47,8 +53,11 @@ function gapsOnPage({ bars, gaps }: BarAnswer, shown: readonly Bar[]): readonly 
 
 function describeGaps(code: string, gaps: readonly Gap[]): string {
   const days = gaps.reduce((sum, gap) => sum + gap.days, 0);
-  const named = gaps.slice(-MAX_NAMED_GAPS).map(({ from, to }) => (from === to ? from : `${from} to ${to}`));
-  const earlier = gaps.length > named.length ? `, and ${gaps.length - named.length} earlier gaps` : "";
+  const named = gaps
+    .slice(-MAX_NAMED_GAPS)
+    .map(({ from, to }) => (from === to ? from : `${from} to ${to}`));
+  const earlier =
+    gaps.length > named.length ? `, and ${gaps.length - named.length} earlier gaps` : "";
   return (
     `${code} has no bars for ${days} trading ${days === 1 ? "day" : "days"}: ${named.join(", ")}${earlier}. ` +
     "It was halted, or its history is incomplete and may hide a split."

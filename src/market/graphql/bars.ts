@@ -45,7 +45,10 @@ BarType.implement({
       nullable: true,
       description: "The highest price. Null when nothing traded.",
     }),
-    low: t.exposeFloat("low", { nullable: true, description: "The lowest price. Null when nothing traded." }),
+    low: t.exposeFloat("low", {
+      nullable: true,
+      description: "The lowest price. Null when nothing traded.",
+    }),
     close: t.exposeFloat("close", { description: "The closing price." }),
     volume: t.expose("volume", { type: "BigInt", description: "Shares traded." }),
     volumeRounded: t.exposeBoolean("volumeRounded", {
@@ -56,7 +59,10 @@ BarType.implement({
       nullable: true,
       description: "Won traded. Null when not known.",
     }),
-    source: t.expose("source", { type: SourceEnum, description: "Who gave the bar, or its last day." }),
+    source: t.expose("source", {
+      type: SourceEnum,
+      description: "Who gave the bar, or its last day.",
+    }),
     basis: t.expose("basis", {
       type: BasisEnum,
       description: "How it came. One that came adjusted cannot be shown raw.",
@@ -118,7 +124,10 @@ builder.objectFields(StockType, (t) => ({
       "Bars, oldest first; use `last` for the most recent ones. With KIS configured, days that are not " +
       "stored are fetched once and kept. Anything doubtful about the answer is in `extensions.warnings`.",
     args: {
-      from: t.arg({ type: "Date", description: "The first `date`. By default, the earliest there is." }),
+      from: t.arg({
+        type: "Date",
+        description: "The first `date`. By default, the earliest there is.",
+      }),
       to: t.arg({ type: "Date", description: "The last `date`. By default, the latest there is." }),
       adjusted: t.arg.boolean({
         defaultValue: true,
@@ -137,8 +146,9 @@ builder.objectFields(StockType, (t) => ({
     extensions: { ...connectionCost, concurrency: undefined },
     resolve: async ({ code }, args, context, info) => {
       const [from, to] = [args.from ?? FIRST_DAY, args.to ?? LAST_DAY];
-      if (args.from && args.to && from > to)
+      if (args.from && args.to && from > to) {
         throw new PublicError("BAD_USER_INPUT", "`from` lies after `to`.");
+      }
       const whole: BarQuery = {
         interval: args.interval ?? "DAY",
         adjusted: args.adjusted ?? true,
@@ -178,8 +188,11 @@ builder.objectFields(StockType, (t) => ({
     description:
       "One day's minutes that have ended and had a trade, oldest first. KIS keeps about a year of them, " +
       "and on paper only the latest day. Null, with an error, when the source fails.",
-    args: { date: t.arg({ type: "Date", description: "By default, the day of the latest session." }) },
+    args: {
+      date: t.arg({ type: "Date", description: "By default, the day of the latest session." }),
+    },
     extensions: { weight: 10 * HEAVY, items: () => 1440 },
-    resolve: ({ code }, { date }, { services }) => services.market.source.minuteBars(code, date ?? undefined),
+    resolve: ({ code }, { date }, { services }) =>
+      services.market.source.minuteBars(code, date ?? undefined),
   }),
 }));

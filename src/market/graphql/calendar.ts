@@ -9,7 +9,8 @@ const MarketDayType = builder.objectRef<MarketDay>("MarketDay").implement({
     date: t.expose("date", { type: "Date", description: "The day, in Seoul." }),
     open: t.exposeBoolean("open", { description: "Whether the exchange trades that day." }),
     confirmed: t.exposeBoolean("confirmed", {
-      description: "False when `open` is a guess, because that year's closures are not known for certain.",
+      description:
+        "False when `open` is a guess, because that year's closures are not known for certain.",
     }),
     overridden: t.exposeBoolean("overridden", {
       description: "Whether `calendarOverride` or KIS has set this day.",
@@ -23,13 +24,19 @@ builder.queryField("marketDay", (t) =>
     scope: "market:read",
     description: "Whether the exchange is open on a day.",
     args: { date: t.arg({ type: "Date", description: "By default, today in Seoul." }) },
-    resolve: (_, { date }, { services }) => services.market.calendar.day(date ?? seoulDay(Date.now())),
+    resolve: (_, { date }, { services }) =>
+      services.market.calendar.day(date ?? seoulDay(Date.now())),
   }),
 );
 
 builder.mutationField("calendarOverride", (t) =>
   t.field({
-    type: payloadType<MarketDay>("calendarOverride", "day", MarketDayType, "The day as it now stands."),
+    type: payloadType<MarketDay>(
+      "calendarOverride",
+      "day",
+      MarketDayType,
+      "The day as it now stands.",
+    ),
     scope: "market:admin",
     description:
       "Declares a day open or closed, whatever the built-in calendar says, and clears cached quotes.",

@@ -5,13 +5,15 @@ import type { FileReport } from "../import/import.ts";
 import { importUploads } from "../import/upload.ts";
 import { BasisEnum } from "./refs.ts";
 
-const RejectionType = builder.objectRef<FileReport["rejections"][number]>("RowRejection").implement({
-  description: "A row that was not taken.",
-  fields: (t) => ({
-    line: t.exposeInt("line", { description: "Its line or row in the file, from 1." }),
-    reason: t.exposeString("reason", { description: "What is wrong with it." }),
-  }),
-});
+const RejectionType = builder
+  .objectRef<FileReport["rejections"][number]>("RowRejection")
+  .implement({
+    description: "A row that was not taken.",
+    fields: (t) => ({
+      line: t.exposeInt("line", { description: "Its line or row in the file, from 1." }),
+      reason: t.exposeString("reason", { description: "What is wrong with it." }),
+    }),
+  });
 
 const SkipType = builder.objectRef<FileReport["skips"][number]>("RowSkip").implement({
   description: "Rows that hold no bar, such as empty ones and those of closed days.",
@@ -53,7 +55,9 @@ const FileReportType = builder.objectRef<FileReport>("FileReport").implement({
       nullable: true,
       description: "Bars that were new or changed. Null in a dry run.",
     }),
-    warnings: t.exposeStringList("warnings", { description: "What was assumed, and what deserves a look." }),
+    warnings: t.exposeStringList("warnings", {
+      description: "What was assumed, and what deserves a look.",
+    }),
     rejections: t.expose("rejections", { type: [RejectionType], description: "The invalid rows." }),
     skips: t.expose("skips", { type: [SkipType], description: "The skipped rows, by reason." }),
     error: t.exposeString("error", {
@@ -97,7 +101,12 @@ const DecimalMarkEnum = builder.enumType("DecimalMark", {
 
 builder.mutationField("pricesImport", (t) =>
   t.field({
-    type: payloadType<FileReport[]>("pricesImport", "files", [FileReportType], "A report for each file."),
+    type: payloadType<FileReport[]>(
+      "pricesImport",
+      "files",
+      [FileReportType],
+      "A report for each file.",
+    ),
     scope: "market:write",
     description:
       "Imports price, listing and delisting files as `tickscan import` does, and returns once they can be screened.",
@@ -119,8 +128,15 @@ builder.mutationField("pricesImport", (t) =>
       dryRun: t.arg.boolean({ description: "Only report; store nothing." }),
     },
     resolve: async (_, { files, dryRun, ...options }, { services: { market } }) => {
-      const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value != null));
-      const result = await importUploads(files, given, dryRun ? null : market.platform.db, market.calendar);
+      const given = Object.fromEntries(
+        Object.entries(options).filter(([, value]) => value != null),
+      );
+      const result = await importUploads(
+        files,
+        given,
+        dryRun ? null : market.platform.db,
+        market.calendar,
+      );
       await market.stocks.catchUp();
       return { result };
     },

@@ -61,10 +61,14 @@ const BandsType = outputsType("BollingerBands", "A mean close with bands around 
   middle: "The mean.",
   lower: "The mean less the deviations.",
 });
-const StochasticType = outputsType("Stochastic", "Where the close lies in its recent range, 0 to 100.", {
-  k: "Slow %K.",
-  d: "The mean of slow %K. Null when a range behind it is flat.",
-});
+const StochasticType = outputsType(
+  "Stochastic",
+  "Where the close lies in its recent range, 0 to 100.",
+  {
+    k: "Slow %K.",
+    d: "The mean of slow %K. Null when a range behind it is flat.",
+  },
+);
 const RangeType = outputsType("PriceRange", "The ends of a range of prices, in won.", {
   high: "The highest.",
   low: "The lowest.",
@@ -102,10 +106,13 @@ builder.objectFields(BarType, (t) => {
         slow: period(26, "The slow mean's bars."),
         signal: period(9, "The signal's bars."),
       },
-      ...allOutputs("MACD.", ({ fast, slow, signal }: Record<"fast" | "slow" | "signal", number>) => {
-        if (fast >= slow) throw new PublicError("BAD_USER_INPUT", "`fast` must be below `slow`.");
-        return macd(checked(fast), checked(slow), checked(signal));
-      }),
+      ...allOutputs(
+        "MACD.",
+        ({ fast, slow, signal }: Record<"fast" | "slow" | "signal", number>) => {
+          if (fast >= slow) throw new PublicError("BAD_USER_INPUT", "`fast` must be below `slow`.");
+          return macd(checked(fast), checked(slow), checked(signal));
+        },
+      ),
     }),
     bollinger: t.field({
       type: BandsType,
@@ -128,8 +135,10 @@ builder.objectFields(BarType, (t) => {
         k: period(3, "Bars that smooth %K."),
         d: period(3, "Bars that smooth %D."),
       },
-      ...allOutputs("The slow stochastic oscillator.", (args: Record<"period" | "k" | "d", number>) =>
-        stochastic(checked(args.period), checked(args.k), checked(args.d)),
+      ...allOutputs(
+        "The slow stochastic oscillator.",
+        (args: Record<"period" | "k" | "d", number>) =>
+          stochastic(checked(args.period), checked(args.k), checked(args.d)),
       ),
     }),
   };

@@ -23,7 +23,9 @@ const CompletenessType = builder.objectRef<Completeness>("Completeness").impleme
 const RejectedBarType = builder.objectRef<RejectedBar>("RejectedBar").implement({
   description: "A source's row that failed validation.",
   fields: (t) => ({
-    code: t.exposeString("code", { description: "Its code as it came, which may itself be the fault." }),
+    code: t.exposeString("code", {
+      description: "Its code as it came, which may itself be the fault.",
+    }),
     source: t.expose("source", { type: SourceEnum, description: "Who sent it." }),
     reason: t.exposeString("reason", { description: "What is wrong with it." }),
     row: t.expose("bar", { type: "JSON", description: "Its figures as they were read." }),
@@ -37,7 +39,10 @@ const DifferenceType = builder.objectRef<BarDifference>("BarDifference").impleme
     field: t.exposeString("field", { description: "`open`, `high`, `low`, `close` or `volume`." }),
     before: t.exposeFloat("before", { nullable: true, description: "What was stored." }),
     after: t.exposeFloat("after", { nullable: true, description: "What replaced it." }),
-    beforeSource: t.expose("beforeSource", { type: SourceEnum, description: "Who gave the first." }),
+    beforeSource: t.expose("beforeSource", {
+      type: SourceEnum,
+      description: "Who gave the first.",
+    }),
     afterSource: t.expose("afterSource", { type: SourceEnum, description: "Who gave the second." }),
   }),
 });
@@ -59,21 +64,26 @@ builder.queryFields((t) => {
         ...forwardArgs(t.arg),
       },
       resolve: (_, args, { services }) =>
-        loadPage(args, services.market.ingestion.completeness(args.from ?? FIRST_DAY, args.to ?? LAST_DAY)),
+        loadPage(
+          args,
+          services.market.ingestion.completeness(args.from ?? FIRST_DAY, args.to ?? LAST_DAY),
+        ),
     }),
     rejectedBars: t.field({
       ...common,
       type: connectionType("RejectedBar", RejectedBarType),
       description: "The rows that a day's ingestion set aside.",
       args: ofDay,
-      resolve: (_, args, { services }) => loadPage(args, services.market.ingestion.rejections(args.date)),
+      resolve: (_, args, { services }) =>
+        loadPage(args, services.market.ingestion.rejections(args.date)),
     }),
     barDifferences: t.field({
       ...common,
       type: connectionType("BarDifference", DifferenceType),
       description: "What a day's final bars changed.",
       args: ofDay,
-      resolve: (_, args, { services }) => loadPage(args, services.market.ingestion.differences(args.date)),
+      resolve: (_, args, { services }) =>
+        loadPage(args, services.market.ingestion.differences(args.date)),
     }),
   };
 });

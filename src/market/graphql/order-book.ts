@@ -11,12 +11,16 @@ const LevelType = builder.objectRef<Level>("Level").implement({
   fields: (t) => ({
     price: t.exposeInt("price", { description: "In won." }),
     volume: t.expose("volume", { type: "BigInt", description: "Shares at this price." }),
-    total: t.expose("total", { type: "BigInt", description: "Shares at this price and every better one." }),
+    total: t.expose("total", {
+      type: "BigInt",
+      description: "Shares at this price and every better one.",
+    }),
   }),
 });
 
 export const OrderBookType = builder.objectRef<OrderBook>("OrderBook").implement({
-  description: "The ten best prices on each side, on KRX. A side can be empty, as at a price limit.",
+  description:
+    "The ten best prices on each side, on KRX. A side can be empty, as at a price limit.",
   fields: (t) => {
     const side = (name: "asks" | "bids", description: string) =>
       t.expose(name, { type: [LevelType], description, extensions: { items: () => 10 } });
@@ -32,7 +36,8 @@ export const OrderBookType = builder.objectRef<OrderBook>("OrderBook").implement
       }),
       spreadPercent: t.float({
         nullable: true,
-        description: "`spread` in percent of the price midway between the two. Null when a side is empty.",
+        description:
+          "`spread` in percent of the price midway between the two. Null when a side is empty.",
         resolve: (book) => spreadOf(book)?.percent,
       }),
       timestamp: t.expose("timestamp", {
@@ -48,7 +53,8 @@ builder.queryField("orderBook", (t) =>
     type: OrderBookType,
     nullable: true,
     scope: "market:read",
-    description: "A stock's order book, by default at most 10 seconds old. Null for an unknown code.",
+    description:
+      "A stock's order book, by default at most 10 seconds old. Null for an unknown code.",
     args: { code: t.arg({ type: "StockCode", required: true, description: "The stock." }) },
     extensions: { weight: HEAVY },
     resolve: (_, { code }, context) => loadOrderBook(context, code),

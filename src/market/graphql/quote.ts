@@ -6,7 +6,13 @@ import { PublicError } from "../../platform/errors.ts";
 import type { Quote } from "../types.ts";
 import { loadQuote } from "./loaders.ts";
 import { QuoteType } from "./refs.ts";
-import { freshnessFields, originFields, perCode, priceFields, valueOrThrow } from "./shared-fields.ts";
+import {
+  freshnessFields,
+  originFields,
+  perCode,
+  priceFields,
+  valueOrThrow,
+} from "./shared-fields.ts";
 
 QuoteType.implement({
   description: "A stock's latest price and its day so far, on KRX.",
@@ -47,7 +53,8 @@ QuoteType.implement({
       lowerLimit: limit("lower", "lowest"),
       halted: t.boolean({
         nullable: true,
-        description: "Whether trading is halted or temporarily stopped. Null when it could not be found out.",
+        description:
+          "Whether trading is halted or temporarily stopped. Null when it could not be found out.",
         resolve: (quote, _, { services }) => services.market.prices.isHalted(quote),
       }),
       marketCap: t.field({
@@ -64,7 +71,10 @@ QuoteType.implement({
         "per",
         "`price` over earnings per share. Null for a loss, or when earnings are not known.",
       ),
-      pbr: valuation("pbr", "`price` over book value per share. Null unless that is known and above 0."),
+      pbr: valuation(
+        "pbr",
+        "`price` over book value per share. Null unless that is known and above 0.",
+      ),
       eps: valuation("eps", "Earnings per share, in won. Null when not known."),
       bps: valuation("bps", "Book value per share, in won. Null when not known."),
     };
@@ -111,7 +121,11 @@ builder.subscriptionField("quotes", (t) =>
       if (throttleMs != null && (throttleMs < 0 || throttleMs > HOUR_MS)) {
         throw new PublicError("BAD_USER_INPUT", `\`throttleMs\` must be from 0 to ${HOUR_MS}.`);
       }
-      return market.live.stream(market.live.quotes, await market.streamable(codes), throttleMs ?? 0);
+      return market.live.stream(
+        market.live.quotes,
+        await market.streamable(codes),
+        throttleMs ?? 0,
+      );
     },
     resolve: valueOrThrow<Quote>,
   }),

@@ -32,7 +32,8 @@ export const SourceEnum = builder.enumType("Source", {
   description: "Where a value comes from.",
   values: {
     KIS: {
-      description: "The Korea Investment & Securities Open API. It covers trading on KRX, not on Nextrade.",
+      description:
+        "The Korea Investment & Securities Open API. It covers trading on KRX, not on Nextrade.",
     },
     KRX: { description: "The Korea Exchange's Open API." },
     FILE: { description: "An imported file." },
@@ -46,7 +47,8 @@ export const ViaEnum = builder.enumType("Via", {
     STREAM: { description: "The source pushed it as it happened." },
     POLL: { description: "The server asks at intervals, so changes in between are not seen." },
     STORED: {
-      description: "No live price is to be had, so this is the last stored close. It is always `stale`.",
+      description:
+        "No live price is to be had, so this is the last stored close. It is always `stale`.",
     },
     REQUEST: { description: "The server asked once, for a query or the start of a subscription." },
   },
@@ -56,7 +58,9 @@ export const SessionEnum = builder.enumType("Session", {
   description: "The part of a trading day that a price comes from.",
   values: {
     PRE_MARKET: { description: "Before the open. The price is the day's base price." },
-    REGULAR: { description: "The regular session, its closing auction, or a trade at the closing price." },
+    REGULAR: {
+      description: "The regular session, its closing auction, or a trade at the closing price.",
+    },
     AFTER_MARKET: {
       description:
         "From 16:00 until the next morning. The price may be an after-market trade, so it is not the day's close.",

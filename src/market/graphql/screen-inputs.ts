@@ -8,7 +8,9 @@ export const MetricEnum = builder.enumType("Metric", {
   description:
     "A figure stored for each stock and day, in that day's own prices and shares, from nothing later than " +
     "that day. An indicator has no value where history is short or its window is flat.",
-  values: Object.fromEntries(METRICS.map(({ name, description }) => [name, { value: name, description }])),
+  values: Object.fromEntries(
+    METRICS.map(({ name, description }) => [name, { value: name, description }]),
+  ),
 });
 
 export const PresetEnum = builder.enumType("ScreenPreset", {

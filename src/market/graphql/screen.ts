@@ -75,7 +75,8 @@ builder.objectFields(ScreenConnection, (t) => ({
     resolve: ({ screen }) => screen.day.stocks,
   }),
   csv: t.string({
-    description: "Every match, not only this page, as a file for Excel: UTF-8 with a byte-order mark.",
+    description:
+      "Every match, not only this page, as a file for Excel: UTF-8 with a byte-order mark.",
     args: {
       metrics: t.arg({
         type: [MetricEnum],
@@ -136,7 +137,9 @@ builder.queryFields((t) => ({
     resolve: async (_, args, context) => {
       const { screener } = context.services.market;
       const [saved] = args.saved == null ? [] : await screener.saved(args.saved);
-      if (args.saved != null && !saved) throw new PublicError("NOT_FOUND", "No saved screen has that name.");
+      if (args.saved != null && !saved) {
+        throw new PublicError("NOT_FOUND", "No saved screen has that name.");
+      }
       const preset = args.preset && PRESETS[args.preset];
       const all = [args.filter, preset?.filter, saved?.filter].filter((filter) => filter != null);
       await warnIfRechecking(context);
@@ -188,7 +191,9 @@ builder.mutationFields((t) => ({
     },
     resolve: (_, { name, filter, orderBy }, { services }) =>
       /^[^\p{Cc}\p{Cs}]{1,100}$/u.test(name) && name.trim() !== ""
-        ? refusingBadInput("filter", () => services.market.screener.save(name, filter, orderBy ?? null))
+        ? refusingBadInput("filter", () =>
+            services.market.screener.save(name, filter, orderBy ?? null),
+          )
         : refusal("INVALID", "A name is 1 to 100 printable characters.", "name"),
   }),
   screenDelete: t.field({
@@ -207,6 +212,8 @@ builder.mutationFields((t) => ({
 }));
 
 function checkedMetrics(metrics: readonly string[]): readonly string[] {
-  if (metrics.length > 100) throw new PublicError("LIMIT_EXCEEDED", "`metrics` may name 100 at most.");
+  if (metrics.length > 100) {
+    throw new PublicError("LIMIT_EXCEEDED", "`metrics` may name 100 at most.");
+  }
   return metrics;
 }

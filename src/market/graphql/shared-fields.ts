@@ -39,12 +39,20 @@ export function priceFields(t: Fields<Quote>): FieldMap {
     price: t.exposeInt("price", {
       description: "The last traded price, in won. Before the first trade, the base price.",
     }),
-    session: t.expose("session", { type: SessionEnum, description: "The session that `price` comes from." }),
+    session: t.expose("session", {
+      type: SessionEnum,
+      description: "The session that `price` comes from.",
+    }),
     change: t.exposeInt("change", {
       description: "The price minus the day's base price, in won. Negative for a fall.",
     }),
-    changePercent: t.exposeFloat("changePercent", { description: "`change` in percent, to two decimals." }),
-    volume: t.expose("volume", { type: "BigInt", description: "Shares traded so far on `tradingDay`." }),
+    changePercent: t.exposeFloat("changePercent", {
+      description: "`change` in percent, to two decimals.",
+    }),
+    volume: t.expose("volume", {
+      type: "BigInt",
+      description: "Shares traded so far on `tradingDay`.",
+    }),
     tradedValue: t.expose("tradedValue", {
       type: "BigInt",
       nullable: true,
@@ -58,7 +66,9 @@ export function priceFields(t: Fields<Quote>): FieldMap {
 }
 
 /** A stream's event is a value, or an error that takes its place without ending the stream. */
-export function valueOrThrow<Value extends object>(event: Value | { readonly error: Error }): Value {
+export function valueOrThrow<Value extends object>(
+  event: Value | { readonly error: Error },
+): Value {
   if ("error" in event) throw event.error;
   return event;
 }

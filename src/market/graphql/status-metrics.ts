@@ -69,9 +69,11 @@ defineMetrics({
     const latest = calendar.tradingDayAt(Date.now());
     const firstUnfinished = dayNumber(latest) + (calendar.isTrading(Date.now()) ? 0 : 1);
     return {
-      lastTickAgeSeconds: live.lastTickAt === undefined ? null : (Date.now() - live.lastTickAt) / 1000,
+      lastTickAgeSeconds:
+        live.lastTickAt === undefined ? null : (Date.now() - live.lastTickAt) / 1000,
       latestDay: date,
-      tradingDaysBehind: date === null ? null : calendar.openDaysBetween(dayNumber(date), firstUnfinished),
+      tradingDaysBehind:
+        date === null ? null : calendar.openDaysBetween(dayNumber(date), firstUnfinished),
       staleStocks: await history.staleCount(),
     };
   },

@@ -75,7 +75,10 @@ builder.mutationField("cacheClear", (t) =>
     description:
       "Forgets cached quotes, books and stock facts, the last known values for an outage included.",
     args: {
-      code: t.arg({ type: "StockCode", description: "Only this stock's. By default, every stock's." }),
+      code: t.arg({
+        type: "StockCode",
+        description: "Only this stock's. By default, every stock's.",
+      }),
     },
     resolve: async (_, { code }, { services }) => ({
       result: await services.market.clearCaches(code ?? undefined),

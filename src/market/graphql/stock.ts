@@ -14,13 +14,20 @@ StockType.implement({
   fields: (t) => ({
     code: t.expose("code", { type: "StockCode", description: "The exchange's short code." }),
     name: t.exposeString("name", { nullable: true, description: "The short Korean name." }),
-    market: t.expose("market", { type: MarketEnum, nullable: true, description: "Where it is listed." }),
+    market: t.expose("market", {
+      type: MarketEnum,
+      nullable: true,
+      description: "Where it is listed.",
+    }),
     kind: t.expose("kind", {
       type: StockKindEnum,
       nullable: true,
       description: "What sort of security it is.",
     }),
-    isin: t.exposeString("isin", { nullable: true, description: "The twelve-character international code." }),
+    isin: t.exposeString("isin", {
+      nullable: true,
+      description: "The twelve-character international code.",
+    }),
     sector: t.exposeString("sector", {
       nullable: true,
       description: "The exchange's finest sector, in Korean.",
@@ -40,7 +47,9 @@ StockType.implement({
         "False once it has left the market, also when the day is not known and `delistedOn` is null.",
       resolve: ({ code }, _, context) => loadListed(context, code),
     }),
-    simulated: t.exposeBoolean("simulated", { description: "Whether the company is an invented one." }),
+    simulated: t.exposeBoolean("simulated", {
+      description: "Whether the company is an invented one.",
+    }),
     quote: t.field({
       type: QuoteType,
       nullable: true,
@@ -63,7 +72,9 @@ const StockConnection = connectionType("Stock", StockType);
 const StockFilterInput = builder.inputType("StockFilter", {
   description: "A stock must meet every condition that is given.",
   fields: (t) => ({
-    search: t.string({ description: "Part of a code or a name. Letter case and spaces do not matter." }),
+    search: t.string({
+      description: "Part of a code or a name. Letter case and spaces do not matter.",
+    }),
     market: t.field({ type: MarketEnum, description: "Only this market." }),
     sector: t.string({ description: "Only this sector, as `sectors` names it." }),
     kinds: t.field({ type: [StockKindEnum], description: "Only these sorts of security." }),
@@ -93,8 +104,12 @@ builder.queryFields((t) => ({
   stocks: t.field({
     type: StockConnection,
     scope: "market:read",
-    description: "The stocks listed now, or on request delisted ones too: best matches first, then by code.",
-    args: { filter: t.arg({ type: StockFilterInput, description: "Which stocks." }), ...forwardArgs(t.arg) },
+    description:
+      "The stocks listed now, or on request delisted ones too: best matches first, then by code.",
+    args: {
+      filter: t.arg({ type: StockFilterInput, description: "Which stocks." }),
+      ...forwardArgs(t.arg),
+    },
     extensions: connectionCost,
     resolve: async (_, args, { services }) =>
       loadPage(args, await services.market.stocks.search(args.filter ?? {})),

@@ -22,7 +22,10 @@ const TradeType = builder.objectRef<Trade>("Trade").implement({
       nullable: true,
       description: "Who led it. Null in an auction.",
     }),
-    timestamp: t.expose("timestamp", { type: "DateTime", description: "The exchange's time of the trade." }),
+    timestamp: t.expose("timestamp", {
+      type: "DateTime",
+      description: "The exchange's time of the trade.",
+    }),
     missedVolume: t.expose("missedVolume", {
       type: "BigInt",
       nullable: true,

@@ -1,7 +1,13 @@
 import type { DayNumber } from "../../platform/dates.ts";
 import type { Link } from "../indicators/calculation.ts";
 import { ADJUSTED_ROUNDING_WON, baseIsUnmoved, exactBase } from "./base-price.ts";
-import { type AdjustmentEvent, explains, isJumpAcrossHole, isWithinLimit, SAME_SCALE } from "./events.ts";
+import {
+  type AdjustmentEvent,
+  explains,
+  isJumpAcrossHole,
+  isWithinLimit,
+  SAME_SCALE,
+} from "./events.ts";
 import { isSameSeries, type StoredBar } from "./stored-bar.ts";
 
 /** Sources count a day's volume a little differently, so only prices this far apart show whether it was scaled. */
@@ -51,8 +57,12 @@ export function linkAdjustedBars(
     if (isSameSeries(previous, bar)) continue;
     const { price, unexplainedJump } = joinSeam(previous, bar, missing[index] as number, factors);
     if (price !== 1) links[index] = { ...(links[index] as Link), price };
-    if (unexplainedJump !== undefined && !events.some(({ day }) => day > previous.day && day <= bar.day))
+    if (
+      unexplainedJump !== undefined &&
+      !events.some(({ day }) => day > previous.day && day <= bar.day)
+    ) {
       events.push({ day: bar.day, status: "SUSPECTED", factor: unexplainedJump });
+    }
   }
   linkVolumes(bars, links, factors);
 }
@@ -69,7 +79,10 @@ function joinSeam(
     .flatMap((from) => factors.possibleUnitDays(bar).map((to) => factors.between(from, to)));
   const measured = measureSeam(previous, bar, missing);
   if (measured !== undefined) {
-    const rounding = Math.max(SAME_SCALE, ADJUSTED_ROUNDING_WON / Math.min(previous.close, bar.close));
+    const rounding = Math.max(
+      SAME_SCALE,
+      ADJUSTED_ROUNDING_WON / Math.min(previous.close, bar.close),
+    );
     const errorOf = (factor: number): number => Math.abs(measured / factor - 1);
     return { price: candidates.find((factor) => errorOf(factor) <= rounding) ?? measured };
   }
@@ -86,10 +99,22 @@ function joinSeam(
 
 /** The ratio of two neighbours' scales, where final bars state it. */
 function measureSeam(previous: StoredBar, bar: StoredBar, missing: number): number | undefined {
-  if (bar.basis !== "RAW" && previous.final && previous.twin?.final && previous.twin.unitDay === bar.unitDay)
+  if (
+    bar.basis !== "RAW" &&
+    previous.final &&
+    previous.twin?.final &&
+    previous.twin.unitDay === bar.unitDay
+  ) {
     return previous.twin.close / previous.close;
-  if (previous.basis !== "RAW" && bar.final && bar.twin?.final && bar.twin.unitDay === previous.unitDay)
+  }
+  if (
+    previous.basis !== "RAW" &&
+    bar.final &&
+    bar.twin?.final &&
+    bar.twin.unitDay === previous.unitDay
+  ) {
     return bar.close / bar.twin.close;
+  }
   const base = exactBase(bar);
   if (base === undefined || missing > 0 || !previous.final) return undefined;
   return baseIsUnmoved(previous, bar) ? 1 : base / previous.close;
@@ -106,7 +131,8 @@ function linkVolumes(bars: readonly StoredBar[], links: Link[], factors: Factors
     const bar = bars[index] as StoredBar;
     const link = links[index] as Link;
     priceScale *= link.price;
-    rawScale = previous.basis === "RAW" ? priceScale : rawScale * factors.between(previous.day, bar.day);
+    rawScale =
+      previous.basis === "RAW" ? priceScale : rawScale * factors.between(previous.day, bar.day);
     const previousScale = hasAdjustedVolume(previous) ? priceScale : rawScale;
     const volume = volumeScale / previousScale;
     if (Math.abs(volume / link.volume - 1) > 1e-12) links[index] = { ...link, volume };

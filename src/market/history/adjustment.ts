@@ -32,13 +32,16 @@ export function deriveLinks(
     const missingDays = missing[index] as number;
     const sameSeries = isSameSeries(previous, bar);
     const overridden =
-      overrides.length > 0 ? overrides.filter(({ day }) => day > previous.day && day <= bar.day) : overrides;
+      overrides.length > 0
+        ? overrides.filter(({ day }) => day > previous.day && day <= bar.day)
+        : overrides;
     let factor = 1;
     for (const override of overridden) {
       events.push({ ...override, status: override.factor === null ? "REMOVED" : "MANUAL" });
       factor *= override.factor ?? 1;
     }
-    const found = sameSeries && overridden.length === 0 ? findEvent(bars, index, missingDays) : undefined;
+    const found =
+      sameSeries && overridden.length === 0 ? findEvent(bars, index, missingDays) : undefined;
     if (found) events.push(found);
     if (found?.status === "DERIVED") factor = found.factor as number;
     if (factor !== 1 && !(sameSeries && showsEvent(previous, bar, factor))) factor = 1;

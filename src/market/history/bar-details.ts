@@ -62,7 +62,9 @@ export async function fillDetails(
   }
   if (indicators.length === 0) return;
   const window = Math.max(
-    ...indicators.map(({ lookback, state }) => Math.max(lookback, state.length > 0 ? SETTLING_BARS : 0)),
+    ...indicators.map(({ lookback, state }) =>
+      Math.max(lookback, state.length > 0 ? SETTLING_BARS : 0),
+    ),
   );
   const histories = await readSeries(db, interval, pages, indicators);
   for (const bars of pages) {

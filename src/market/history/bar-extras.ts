@@ -35,7 +35,8 @@ export async function readBarExtras(
   bars: readonly Bar[],
   links: ReadonlyMap<string, readonly DatedLink[]>,
 ): Promise<BarExtras[]> {
-  const column = (name: "code" | "firstDate" | "date") => sql.param(`{${bars.map((bar) => bar[name])}}`);
+  const column = (name: "code" | "firstDate" | "date") =>
+    sql.param(`{${bars.map((bar) => bar[name])}}`);
   const { rows } = await db.execute<Row>(sql`
     select first.close as "firstClose", first.change_percent as "firstPercent", last.close, last.listed_shares as "listedShares",
       coalesce(last.market_cap, case when not last.adjusted then round(last.close * last.listed_shares)::bigint end) as "marketCap"
@@ -59,13 +60,19 @@ function changeOf(
   { firstClose, firstPercent, close }: Row,
   links: readonly DatedLink[],
 ): Pick<BarExtras, "change" | "changePercent"> {
-  if (firstClose === null || firstPercent === null || close === null)
+  if (firstClose === null || firstPercent === null || close === null) {
     return { change: null, changePercent: null };
+  }
   const firstChange = changeFromPercent(firstClose, firstPercent);
-  if (bar.firstDate === bar.date)
+  if (bar.firstDate === bar.date) {
     return { change: scale(firstChange, bar.factors.price), changePercent: firstPercent };
+  }
   let base = firstClose - firstChange;
-  for (const { date, price } of links)
+  for (const { date, price } of links) {
     if (date > bar.firstDate && date <= bar.date) base = scale(base, price);
-  return { change: scale(close - base, bar.factors.price), changePercent: ((close - base) * 100) / base };
+  }
+  return {
+    change: scale(close - base, bar.factors.price),
+    changePercent: ((close - base) * 100) / base,
+  };
 }

@@ -56,7 +56,9 @@ export class BarIntake {
   async add(bars: readonly BarRow[]): Promise<void> {
     const rows = this.#rows;
     for (const bar of bars) {
-      if (bar.date !== this.#lastDay.text) this.#lastDay = { text: bar.date, number: dayNumber(bar.date) };
+      if (bar.date !== this.#lastDay.text) {
+        this.#lastDay = { text: bar.date, number: dayNumber(bar.date) };
+      }
       if (bar.basis && bar.basis !== "RAW") this.#hasAdjustedRows = true;
       this.#extendRange(bar);
       // Sources write a day without trades as zeros or as a flat bar. Both are stored as nulls.
@@ -122,8 +124,10 @@ export class BarIntake {
 
   #extendRange({ code, date }: BarRow): void {
     const range = this.#ranges.get(code);
-    if (!range) this.#ranges.set(code, { from: date, to: date });
-    else if (date > range.to) range.to = date;
-    else if (date < range.from) range.from = date;
+    if (!range) {
+      this.#ranges.set(code, { from: date, to: date });
+    } else if (date > range.to) {
+      range.to = date;
+    } else if (date < range.from) range.from = date;
   }
 }

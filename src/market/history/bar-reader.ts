@@ -118,7 +118,11 @@ export class BarReader {
   /** Oldest first, for each code. */
   async links(codes: readonly string[]): Promise<Map<string, DatedLink[]>> {
     return byStock(
-      await this.db.select().from(barLinks).where(inArray(barLinks.code, codes)).orderBy(barLinks.date),
+      await this.db
+        .select()
+        .from(barLinks)
+        .where(inArray(barLinks.code, codes))
+        .orderBy(barLinks.date),
     );
   }
 
@@ -140,16 +144,23 @@ function eachCode(codes: readonly string[]): SQL {
 
 function matching({ interval, from, to }: BarQuery): SQL {
   const table =
-    interval === "DAY" ? sql`daily_bars bar where` : sql`period_bars bar where period = ${interval} and`;
+    interval === "DAY"
+      ? sql`daily_bars bar where`
+      : sql`period_bars bar where period = ${interval} and`;
   return sql`from ${table} bar.code = stock.code and date between ${from} and ${to}`;
 }
 
-function byStock<Item extends { readonly code: string }>(items: readonly Item[]): Map<string, Item[]> {
+function byStock<Item extends { readonly code: string }>(
+  items: readonly Item[],
+): Map<string, Item[]> {
   const groups = new Map<string, Item[]>();
   for (const item of items) {
     const group = groups.get(item.code);
-    if (group) group.push(item);
-    else groups.set(item.code, [item]);
+    if (group) {
+      group.push(item);
+    } else {
+      groups.set(item.code, [item]);
+    }
   }
   return groups;
 }

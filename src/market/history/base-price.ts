@@ -25,8 +25,9 @@ export function baseHasMoved(previous: StoredBar, bar: StoredBar): boolean {
   if (base === undefined || base === previous.close) return false;
   const rounding = bar.basis === "RAW" ? 1e-6 : ADJUSTED_ROUNDING_WON;
   const gap = base - previous.close;
-  if (bar.change !== null)
+  if (bar.change !== null) {
     return Math.abs(gap) > rounding && !isCloseRoundedUp(previous.close, base, bar.day);
+  }
   const tick = tickSize(previous.close);
   const upToTick = gap > 0 ? Math.ceil(previous.close / tick) * tick - previous.close : 0;
   return Math.abs(gap) > rounding + upToTick + base * PERCENT_ROUNDING;
@@ -53,7 +54,8 @@ export function trueBase(
   const linked = scale(previous.close, link.price);
   if (stated === undefined) return linked;
   if (bar.change !== null) {
-    const missesEvent = link.price !== 1 && isSameSeries(previous, bar) && !baseHasMoved(previous, bar);
+    const missesEvent =
+      link.price !== 1 && isSameSeries(previous, bar) && !baseHasMoved(previous, bar);
     return missesEvent ? linked : stated;
   }
   // The closes are more exact than a percentage, so it serves only where they cannot tell.

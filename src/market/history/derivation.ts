@@ -73,8 +73,9 @@ export function derive(history: StockHistory, calendar: TradingCalendar): Derive
   );
   const { links: allLinks, events } = deriveLinks(checked, missing, history.overrides);
   const hasAdjusted = checked.some(({ basis, twin }) => basis !== "RAW" || twin);
-  if (resumed && (hasAdjusted || falseChanges.size > 0 || needsEarlierBars(history, events)))
+  if (resumed && (hasAdjusted || falseChanges.size > 0 || needsEarlierBars(history, events))) {
     return undefined;
+  }
 
   const allBases = checked.map((bar, index) =>
     trueBase(checked[index - 1], bar, allLinks[index] as Link, missing[index] as number),
@@ -123,7 +124,9 @@ function needsEarlierBars(
   { checkpoint, changedFrom }: StockHistory,
   events: readonly AdjustmentEvent[],
 ): boolean {
-  return events.some(({ day, status }) => checkpoint?.mixed || day >= changedFrom || status === "SUSPECTED");
+  return events.some(
+    ({ day, status }) => checkpoint?.mixed || day >= changedFrom || status === "SUSPECTED",
+  );
 }
 
 /** A changed bar can complete or break up a run of false changes that began shortly before it. */

@@ -91,7 +91,9 @@ function findUnannouncedEvent(
     // Fractions of shares are paid out, which leaves the count a little short of the ratio.
     const factor = Math.abs(ratio / Math.round(ratio) - 1) < SAME_SCALE ? Math.round(ratio) : ratio;
     const isProven = soars && jump < 2 * factor && previous.final && bar.final;
-    return isProven ? { day: bar.day, status: "DERIVED", factor } : suspected(bar, soars ? jump : factor);
+    return isProven
+      ? { day: bar.day, status: "DERIVED", factor }
+      : suspected(bar, soars ? jump : factor);
   }
   // That KIS measures a raw bar's change from the base price is not documented.
   const isUnexplained = (soars && resumes) || (isBeyondLimit && bar.source === "KIS");
@@ -101,7 +103,9 @@ function findUnannouncedEvent(
 /** The earliest bar at the price that `bars[index]` resumes from. The share count can change on any day of a halt. */
 function lastBeforeHalt(bars: readonly StoredBar[], index: number): StoredBar {
   let first = index - 1;
-  while (first > 0 && bars[first]?.volume === 0 && bars[first - 1]?.close === bars[first]?.close) first--;
+  while (first > 0 && bars[first]?.volume === 0 && bars[first - 1]?.close === bars[first]?.close) {
+    first--;
+  }
   return bars[first] as StoredBar;
 }
 
@@ -115,7 +119,8 @@ function hidesEvent(previous: StoredBar, bar: StoredBar): boolean {
 
 /** How many old shares there are for each new one. */
 function shareRatio(earlier: StoredBar, later: StoredBar): number | undefined {
-  if (!earlier.marketCap || !later.marketCap || earlier.basis !== "RAW" || later.basis !== "RAW")
+  if (!earlier.marketCap || !later.marketCap || earlier.basis !== "RAW" || later.basis !== "RAW") {
     return undefined;
+  }
   return earlier.marketCap / earlier.close / (later.marketCap / later.close);
 }

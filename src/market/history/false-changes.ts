@@ -30,7 +30,10 @@ export function findBaseMoves(bars: readonly StoredBar[], missing: readonly numb
  * Those of `moves` that come too close together to be events. Their changes do not belong to their closes, as when
  * a broker adjusts the prices but not the change.
  */
-export function findFalseChanges(moves: readonly number[], missing: readonly number[]): Set<number> {
+export function findFalseChanges(
+  moves: readonly number[],
+  missing: readonly number[],
+): Set<number> {
   const found = new Set<number>();
   const daysSpanned = (first: number, last: number): number =>
     missing.slice(first + 1, last + 1).reduce((sum, days) => sum + days + 1, 1);

@@ -50,11 +50,16 @@ export async function readGaps(
 }
 
 /** The gap between two neighbouring bars of a stock, if there is one. */
-export function gapBetween(calendar: TradingCalendar, before: DayNumber, after: DayNumber): Gap | undefined {
+export function gapBetween(
+  calendar: TradingCalendar,
+  before: DayNumber,
+  after: DayNumber,
+): Gap | undefined {
   const days = calendar.openDaysBetween(before, after);
   if (days === 0) return undefined;
   const [from, to] = [calendar.nextOpenDay(dayOf(before)), calendar.previousOpenDay(dayOf(after))];
   // In a year whose holidays are not known, a week without bars may have been one.
-  const mayBeHoliday = days <= DAYS_PER_WEEK && !(calendar.day(from).confirmed && calendar.day(to).confirmed);
+  const mayBeHoliday =
+    days <= DAYS_PER_WEEK && !(calendar.day(from).confirmed && calendar.day(to).confirmed);
   return mayBeHoliday ? undefined : { from, to, days };
 }

@@ -63,14 +63,22 @@ export class History {
   }
 
   /** Returns, for each stock that the source failed to complete, why. */
-  async complete(codes: readonly string[], from: Day = EARLIEST_DAY, to?: Day): Promise<Map<string, Error>> {
+  async complete(
+    codes: readonly string[],
+    from: Day = EARLIEST_DAY,
+    to?: Day,
+  ): Promise<Map<string, Error>> {
     const failures = await this.#fetcher.ensure(codes, from, to);
     await this.refresh({ codes });
     return failures;
   }
 
   /** Everything is read at once, so the caller bounds the number of stocks and bars. */
-  async bars(wanted: readonly string[], query: BarQuery, details = NO_DETAILS): Promise<BarAnswer[]> {
+  async bars(
+    wanted: readonly string[],
+    query: BarQuery,
+    details = NO_DETAILS,
+  ): Promise<BarAnswer[]> {
     const codes = unique(wanted);
     const failures = await this.complete(codes, firstNeeded(query, 0), query.to);
     // A step of its own, so that the bars are kept when the source fails further back.
@@ -93,8 +101,11 @@ export class History {
       const index = codes.indexOf(code);
       const bars = pages[index] ?? [];
       const first = bars[0] ? firstDayBehind(bars[0]) : LAST_DAY;
-      const days = (suspected?.get(code) ?? []).map(({ date }) => date).filter((date) => date > first);
-      const failure = failures.get(code) ?? (bars.length > 0 ? warmUpFailures?.get(code) : undefined);
+      const days = (suspected?.get(code) ?? [])
+        .map(({ date }) => date)
+        .filter((date) => date > first);
+      const failure =
+        failures.get(code) ?? (bars.length > 0 ? warmUpFailures?.get(code) : undefined);
       return { bars, failure, suspected: days, gaps: gaps[index] ?? [] };
     });
   }
@@ -148,9 +159,17 @@ export class History {
     factor: number | null | "derived",
   ): Promise<StoredEvent | undefined> {
     await inTransaction(this.db, async (client) => {
-      await client.query("delete from adjustment_overrides where code = $1 and date = $2", [code, date]);
-      if (factor !== "derived")
-        await client.query("insert into adjustment_overrides values ($1, $2, $3)", [code, date, factor]);
+      await client.query("delete from adjustment_overrides where code = $1 and date = $2", [
+        code,
+        date,
+      ]);
+      if (factor !== "derived") {
+        await client.query("insert into adjustment_overrides values ($1, $2, $3)", [
+          code,
+          date,
+          factor,
+        ]);
+      }
       await client.query(markStale("select $1::text, $2::date"), [code, date]);
     });
     const [event] = await (await this.events({ code, from: date, to: date })).fetch({
@@ -175,9 +194,10 @@ export class History {
 
   /** Has everything from a day on derived again, as after a change to the calendar. */
   async outdateFrom(date: Day): Promise<void> {
-    await this.db.$client.query(markStale("select code, $1::date from stocks where last_seen_on >= $1"), [
-      date,
-    ]);
+    await this.db.$client.query(
+      markStale("select code, $1::date from stocks where last_seen_on >= $1"),
+      [date],
+    );
   }
 }
 

@@ -42,8 +42,12 @@ export async function lastCloses(
     const { date, close, open, high, low, source } = row;
     const adjacent = row.previousDate === calendar.previousOpenDay(date);
     const change = row.change ?? (adjacent ? close - (row.previousClose as number) : null);
-    if (change === null || ![close, change, open ?? 0, high ?? 0, low ?? 0].every(Number.isInteger))
+    if (
+      change === null ||
+      ![close, change, open ?? 0, high ?? 0, low ?? 0].every(Number.isInteger)
+    ) {
       return undefined;
+    }
     const receivedAt = Date.now();
     return {
       code,

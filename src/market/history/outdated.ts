@@ -46,7 +46,10 @@ function entryOf(day: DayNumber, ...values: unknown[]): Entry {
   return { day, text: [day, ...values].join() };
 }
 
-async function readEntries(client: pg.ClientBase, codes: readonly string[]): Promise<Map<string, Entry[]>> {
+async function readEntries(
+  client: pg.ClientBase,
+  codes: readonly string[],
+): Promise<Map<string, Entry[]>> {
   const read = (table: string, columns: string) =>
     client.query<[string, DayNumber, ...unknown[]]>({
       text: `select code, date - date '1970-01-01', ${columns} from ${table} where code = any($1)`,
@@ -56,15 +59,18 @@ async function readEntries(client: pg.ClientBase, codes: readonly string[]): Pro
   const links = await read("bar_links", "price, volume, restart");
   const events = await read("adjustment_events", "status, factor");
   const entries = new Map(codes.map((code): [string, Entry[]] => [code, []]));
-  for (const [code, ...row] of [...links.rows, ...events.rows]) entries.get(code)?.push(entryOf(...row));
+  for (const [code, ...row] of [...links.rows, ...events.rows]) {
+    entries.get(code)?.push(entryOf(...row));
+  }
   return entries;
 }
 
 function entriesOf({ bars, links, events }: Derived): Entry[] {
   const entries = events.map(({ day, status, factor }) => entryOf(day, status, factor));
   for (const [index, link] of links.entries()) {
-    if (link !== PLAIN_LINK)
+    if (link !== PLAIN_LINK) {
       entries.push(entryOf((bars[index] as StoredBar).day, link.price, link.volume, link.restart));
+    }
   }
   return entries;
 }

@@ -79,7 +79,9 @@ export function aggregate(
     current.linked.add(bar);
     current.last = bar;
     current.tradedValue =
-      current.tradedValue === null || bar.tradedValue === null ? null : current.tradedValue + bar.tradedValue;
+      current.tradedValue === null || bar.tradedValue === null
+        ? null
+        : current.tradedValue + bar.tradedValue;
     if (bar.basis !== "RAW") current.basis = bar.basis;
     current.final &&= bar.final;
     current.volumeRounded ||= bar.volumeRounded;

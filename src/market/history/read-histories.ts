@@ -3,7 +3,12 @@ import { nextSlice, sliceIsOver } from "../../platform/async.ts";
 import { copyOut, type RowReader } from "../../platform/database/copy.ts";
 import { dayOf, firstOfMonth, mondayOf } from "../../platform/dates.ts";
 import type { Override } from "./adjustment.ts";
-import { CHECKPOINT_VERSION, type Checkpoint, EARLIEST_DAY_NUMBER, type StockHistory } from "./derivation.ts";
+import {
+  CHECKPOINT_VERSION,
+  type Checkpoint,
+  EARLIEST_DAY_NUMBER,
+  type StockHistory,
+} from "./derivation.ts";
 import { AUTHORITY, type StoredBar } from "./stored-bar.ts";
 
 export type StaleStock = Pick<StockHistory, "code" | "simulated" | "changedFrom" | "aggregated">;
@@ -28,7 +33,9 @@ export async function readHistories(
     "select code, date - date '1970-01-01' as day, factor from adjustment_overrides where code = any($1) order by date",
     [codes],
   );
-  const starts = stocks.map((_, index) => dayOf(checkpoints[index]?.lastDay ?? EARLIEST_DAY_NUMBER));
+  const starts = stocks.map((_, index) =>
+    dayOf(checkpoints[index]?.lastDay ?? EARLIEST_DAY_NUMBER),
+  );
   const rows = await copyOut(
     client,
     `select stock.position::int, bar.*
@@ -47,8 +54,11 @@ export async function readHistories(
     if (ofStock.length === 0 && sliceIsOver()) await nextSlice();
     const bar = readBar(rows);
     const last = ofStock.at(-1);
-    if (last?.day === bar.day) last.twin = bar;
-    else ofStock.push(bar);
+    if (last?.day === bar.day) {
+      last.twin = bar;
+    } else {
+      ofStock.push(bar);
+    }
   }
   return stocks.map((stock, index) => ({
     ...stock,

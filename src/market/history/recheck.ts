@@ -31,8 +31,9 @@ export async function recheckHistory(
   const codes = rows.map(({ code }) => code);
   if (codes.length === 0) return 0;
   const { days } = await storeSize(db);
-  for (const batch of chunks(codes, Math.ceil(BARS_PER_BATCH / Math.max(days, 1))))
+  for (const batch of chunks(codes, Math.ceil(BARS_PER_BATCH / Math.max(days, 1)))) {
     await refreshDerived(db, calendar, { codes: batch, signal });
+  }
   return codes.length;
 }
 
@@ -54,8 +55,9 @@ export async function startRecheck(
         if (stocks > 0) log.info({ stocks }, "Adjustment events were checked after the upgrade");
         return;
       } catch (error) {
-        if (!signal.aborted)
+        if (!signal.aborted) {
           log.warn({ err: error }, "Checking adjustment events failed, and will be tried again");
+        }
         await sleep(RETRY_MS, undefined, { signal }).catch(() => {});
       }
     }
@@ -65,8 +67,9 @@ export async function startRecheck(
     stop.abort();
     return running;
   });
-  if (bars <= SMALL_STORE_BARS)
+  if (bars <= SMALL_STORE_BARS) {
     await Promise.race([running, sleep(MAX_START_WAIT_MS, undefined, { ref: false })]);
+  }
 }
 
 async function storeSize(db: Database): Promise<{ days: number; bars: number }> {

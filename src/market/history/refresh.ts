@@ -114,9 +114,10 @@ async function refreshBatch(
   );
   const unfinished = stale.filter((_, index) => !resumed[index]);
   const whole = unfinished.length > 0 ? await readHistories(client, unfinished, false) : [];
-  const derived = [...resumed, ...(await mapInSlices(whole, (history) => derive(history, calendar)))].filter(
-    (stock) => stock !== undefined,
-  );
+  const derived = [
+    ...resumed,
+    ...(await mapInSlices(whole, (history) => derive(history, calendar))),
+  ].filter((stock) => stock !== undefined);
 
   const totals = new DayTotals();
   const aggregated = new Set(stale.filter((stock) => stock.aggregated).map(({ code }) => code));

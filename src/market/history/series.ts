@@ -73,7 +73,10 @@ export class Series {
   }
 
   /** The indicators on these bars alone, in each bar's own units. */
-  async calculate(indicators: readonly Indicator[], bars: readonly Bar[]): Promise<IndicatorValues> {
+  async calculate(
+    indicators: readonly Indicator[],
+    bars: readonly Bar[],
+  ): Promise<IndicatorValues> {
     const positions = this.#positionsOf(bars);
     const results = new Map<string, number[]>();
     for (const indicator of indicators) {
@@ -83,7 +86,9 @@ export class Series {
       for (const [index, { factors }] of bars.entries()) {
         for (const [output, unit] of indicator.outputs.entries()) {
           const value = outputs[output]?.[positions[index] as number] ?? Number.NaN;
-          values.push(Number.isFinite(value) ? value * (unit === "none" ? 1 : factors[unit]) : Number.NaN);
+          values.push(
+            Number.isFinite(value) ? value * (unit === "none" ? 1 : factors[unit]) : Number.NaN,
+          );
         }
       }
       results.set(indicator.key, values);

@@ -97,7 +97,9 @@ function judgeFigures(row: Candidate, code: string, date: Day): Verdict {
     market,
   };
   if (row.volumeRounded) bar.volumeRounded = true;
-  if (change === null && typeof row.changePercent === "number") bar.changePercent = row.changePercent;
+  if (change === null && typeof row.changePercent === "number") {
+    bar.changePercent = row.changePercent;
+  }
   if (row.basis) bar.basis = row.basis;
   if (row.provisional) bar.provisional = true;
   return { outcome: "accept", bar };
@@ -108,7 +110,11 @@ function priceFault(name: string, price: number | null): string | undefined {
   return `the ${name} ${price} is ${price > 0 ? "too large" : "not above 0"}`;
 }
 
-function countFault(name: string, count: number | null, most = Number.MAX_SAFE_INTEGER): string | undefined {
+function countFault(
+  name: string,
+  count: number | null,
+  most = Number.MAX_SAFE_INTEGER,
+): string | undefined {
   if (count === null || (count >= 0 && count <= most && Number.isInteger(count))) return undefined;
   if (count < 0) return `the ${name} ${count} is negative`;
   return `the ${name} ${count} is ${count > most ? "too large" : "not a whole number"}`;
@@ -127,7 +133,9 @@ function rangeFault(
 ): string | undefined {
   const fault = priceFault("open", open) ?? priceFault("high", high) ?? priceFault("low", low);
   if (fault) return fault;
-  if (high !== null && low !== null && low > high) return `the low ${low} is above the high ${high}`;
+  if (high !== null && low !== null && low > high) {
+    return `the low ${low} is above the high ${high}`;
+  }
   return outsideFault("close", close, low, high) ?? outsideFault("open", open, low, high);
 }
 
@@ -140,7 +148,9 @@ function outsideFault(
   if (price === null) return undefined;
   // Five won is no rounding error on a stock that costs fifty.
   const slack = Math.min(MAX_ROUNDING_WON, Math.max(1, price / 100));
-  if (high !== null && price > high + slack) return `the ${name} ${price} is above the high ${high}`;
+  if (high !== null && price > high + slack) {
+    return `the ${name} ${price} is above the high ${high}`;
+  }
   if (low !== null && price < low - slack) return `the ${name} ${price} is below the low ${low}`;
   return undefined;
 }

@@ -27,16 +27,26 @@ export async function writeAggregates(
     const { code, from } = stock;
     for (const [index, link] of stock.links.entries()) {
       const { day } = stock.bars[index] as StoredBar;
-      if (link !== PLAIN_LINK && day >= from)
-        links.row(5).ascii(code).date(day).double(link.price).double(link.volume).boolean(link.restart);
+      if (link !== PLAIN_LINK && day >= from) {
+        links
+          .row(5)
+          .ascii(code)
+          .date(day)
+          .double(link.price)
+          .double(link.volume)
+          .boolean(link.restart);
+      }
     }
     for (const { day, status, factor } of stock.events) {
       if (day >= from) events.row(4).ascii(code).date(day).ascii(status).double(factor);
     }
   }
-  if (links.size > 0) await copyIn(client, "bar_links (code, date, price, volume, restart)", [links.take()]);
-  if (events.size > 0)
+  if (links.size > 0) {
+    await copyIn(client, "bar_links (code, date, price, volume, restart)", [links.take()]);
+  }
+  if (events.size > 0) {
     await copyIn(client, "adjustment_events (code, date, status, factor)", [events.take()]);
+  }
 }
 
 async function deleteOutdated(
@@ -88,12 +98,16 @@ function* periodRows(stocks: readonly Derived[]): Iterable<Buffer> {
   const rows = new RowWriter();
   for (const { code, bars, links, from } of stocks) {
     for (const period of PERIODS) {
-      for (const { first, last, raw, linked, tradedValue, basis, final, volumeRounded } of aggregate(
-        bars,
-        links,
-        period,
-        from,
-      )) {
+      for (const {
+        first,
+        last,
+        raw,
+        linked,
+        tradedValue,
+        basis,
+        final,
+        volumeRounded,
+      } of aggregate(bars, links, period, from)) {
         rows.row(18).ascii(code).ascii(period).date(last.day).date(first.day);
         rows
           .double(raw.open)

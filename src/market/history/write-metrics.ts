@@ -31,13 +31,21 @@ export async function writeMetrics(
   const rows = new RowWriter();
   for (const { code, checkpoint } of stocks) {
     if (typeof checkpoint !== "object") continue;
-    rows.row(6).ascii(code).date(checkpoint.lastDay).date(checkpoint.resumeDay).boolean(checkpoint.mixed);
+    rows
+      .row(6)
+      .ascii(code)
+      .date(checkpoint.lastDay)
+      .date(checkpoint.resumeDay)
+      .boolean(checkpoint.mixed);
     rows.integer(CHECKPOINT_VERSION).bytes(new Uint8Array(checkpoint.state.buffer));
   }
-  if (rows.size > 0)
-    await copyIn(client, "indicator_checkpoints (code, last_date, resume_date, mixed, version, state)", [
-      rows.take(),
-    ]);
+  if (rows.size > 0) {
+    await copyIn(
+      client,
+      "indicator_checkpoints (code, last_date, resume_date, mixed, version, state)",
+      [rows.take()],
+    );
+  }
 }
 
 /** Day by day rather than stock by stock, so that the rows of one screen share few pages. */
@@ -66,7 +74,12 @@ function writeRow(rows: RowWriter, stock: Stock, index: number): void {
   const link = stock.links[index] as Link;
   const follows = !link.restart && (index > 0 || stock.resumed);
   const base = stock.bases[index] as number;
-  rows.row(METRIC_COLUMNS.length).ascii(stock.code).date(bar.day).ascii(bar.market).boolean(bar.final);
+  rows
+    .row(METRIC_COLUMNS.length)
+    .ascii(stock.code)
+    .date(bar.day)
+    .ascii(bar.market)
+    .boolean(bar.final);
   rows.double(follows ? link.price : null).double(follows ? link.volume : null);
   // In the order of `BAR_METRICS`.
   rows.double(bar.open).double(bar.high).double(bar.low).double(bar.close).double(bar.volume);

@@ -27,10 +27,12 @@ const NAMES = {
   adjustedLow: "수정저가 adjlow adjustedlow",
   adjustedClose: "수정주가 수정종가 adjprice adjustedprice",
   adjustedVolume: "수정거래량 adjvolume adjustedvolume",
-  change: "대비 전일대비 전일비 등락폭 전일대비등락 vs cmpprevddprc changes prdyvrss predpre predrt",
+  change:
+    "대비 전일대비 전일비 등락폭 전일대비등락 vs cmpprevddprc changes prdyvrss predpre predrt",
   /** Names that may as well stand for a ratio, or for a difference that someone worked out. */
   looseChange: "등락 변동 change chg diff pricechange netchange",
-  direction: "대비부호 전일대비부호 대비기호 전일대비기호 등락구분 부호 sign prdyvrsssign predpresig",
+  direction:
+    "대비부호 전일대비부호 대비기호 전일대비기호 등락구분 부호 sign prdyvrsssign predpresig",
   percent: `등락률 등락율 변동률 변동율 대비율 전일대비율 fltrt flucrt changesratio chagesratio changeratio
     changerate changepercent changepct pctchange prdyctrt flurt`,
   tradedValue:
@@ -77,7 +79,9 @@ export interface Meaning {
 
 const MEANINGS = new Map<string, Meaning>(
   Object.entries(NAMES).flatMap(([field, names]) =>
-    names.split(/\s+/).map((name, rank) => [name, { field: field as Field, rank, scale: 1 }] as const),
+    names
+      .split(/\s+/)
+      .map((name, rank) => [name, { field: field as Field, rank, scale: 1 }] as const),
   ),
 );
 
@@ -106,8 +110,9 @@ export function meaningOf(cell: Cell): Meaning | undefined {
     const isChange = meaning.field === "change" || meaning.field === "looseChange";
     return isChange ? { field: "percent", rank: Number.MAX_SAFE_INTEGER, scale: 1 } : undefined;
   }
-  if (MEANINGS.get(bare(note))?.field === meaning.field || /^(yy|mm|dd|kst)+$/.test(bare(note)))
+  if (MEANINGS.get(bare(note))?.field === meaning.field || /^(yy|mm|dd|kst)+$/.test(bare(note))) {
     return meaning;
+  }
   const scale = scaleOf(note);
   return scale === undefined ? undefined : { ...meaning, scale };
 }

@@ -26,5 +26,7 @@ export function damaged(what: string, thrown: unknown): FileError {
   if (thrown instanceof Error && "syscall" in thrown) {
     return new FileError(`The file cannot be opened (${systemCode(thrown)}).`);
   }
-  return new FileError(`The ${what} is cut off or damaged (${describeError(thrown).split("\n")[0]}).`);
+  return new FileError(
+    `The ${what} is cut off or damaged (${describeError(thrown).split("\n")[0]}).`,
+  );
 }

@@ -61,8 +61,9 @@ export function findHeader(rows: readonly Row[]): Header | undefined {
     columns.time = undefined;
   }
   // Kiwoom's later pages have a code column with nothing in it.
-  if (first && rows.slice(height).every((row) => isMissing(cellAt(row, columns.code))))
+  if (first && rows.slice(height).every((row) => isMissing(cellAt(row, columns.code)))) {
     columns.code = undefined;
+  }
   return { columns, titles, preamble, basis, height };
 }
 
@@ -116,26 +117,38 @@ function chooseAdjustedColumns(columns: Columns): Basis | undefined {
 /** A note such as `(단위: 원, 천주, 백만원)` speaks for the columns that name no unit themselves. */
 function applyUnitNote(columns: Columns, preamble: string): void {
   const note = /단위(.*)/.exec(preamble)?.[1] ?? "";
-  const fieldsByUnit = { 주: ["volume", "listedShares"], 원: ["tradedValue", "marketCap"] } as const;
+  const fieldsByUnit = {
+    주: ["volume", "listedShares"],
+    원: ["tradedValue", "marketCap"],
+  } as const;
   for (const [, multiple = "", unit] of note.matchAll(/(천|백만|십억|억|만)\s*(주|원)/g)) {
     for (const field of fieldsByUnit[unit as "주" | "원"]) {
       const column = columns[field];
-      if (column && !/[([]/.test(column.title)) columns[field] = { ...column, scale: scaleOf(multiple) ?? 1 };
+      if (column && !/[([]/.test(column.title)) {
+        columns[field] = { ...column, scale: scaleOf(multiple) ?? 1 };
+      }
     }
   }
 }
 
 /** An index without a name may hold the dates or the codes, though most often it only counts rows. */
-function nameIndexColumns(columns: Columns, titles: readonly string[], sample: readonly Row[]): void {
+function nameIndexColumns(
+  columns: Columns,
+  titles: readonly string[],
+  sample: readonly Row[],
+): void {
   titles.forEach((title, index) => {
     if (!/^(|index|level_[01]|Unnamed: [01])$/.test(title) || index > 2) return;
     const column = { index, title: "index", scale: 1 };
     const cells = sample.map((row) => cellAt(row, column)).filter((cell) => cell !== "");
     const [first] = cells;
     if (first === undefined) return;
-    if (looksLikeDate(first) && cells.filter(looksLikeDate).length >= cells.length / 2)
+    if (looksLikeDate(first) && cells.filter(looksLikeDate).length >= cells.length / 2) {
       columns.date ??= column;
-    else if (cells.every((cell) => /^\d[0-9A-Z]{5}$/.test(textOf(cell))) && cells.some(startsWithZero)) {
+    } else if (
+      cells.every((cell) => /^\d[0-9A-Z]{5}$/.test(textOf(cell))) &&
+      cells.some(startsWithZero)
+    ) {
       columns.code ??= column;
     }
   });
@@ -154,8 +167,12 @@ export function nonDataReason({ cells, line }: Row, { titles }: Header): string 
   const [first = ""] = filled;
   if (filled.length === 0) return "the row is empty";
   if (countFields(filled) >= 2) {
-    if (titles.every((title, index) => title === (texts[index] ?? ""))) return "the header is repeated";
-    throw new FileError(`Line ${line} starts a table with other columns; give each table its own file.`);
+    if (titles.every((title, index) => title === (texts[index] ?? ""))) {
+      return "the header is repeated";
+    }
+    throw new FileError(
+      `Line ${line} starts a table with other columns; give each table its own file.`,
+    );
   }
   if (filled.slice(0, 2).some((text) => TOTAL.test(text))) return "the row is a total";
   return filled.length === 1 && !/^\w?\d/.test(first) ? "the row is a note" : undefined;

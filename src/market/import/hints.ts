@@ -27,7 +27,8 @@ export function hintsOfName(fileName: string, today: Day): Hints {
   const untimed = name.replace(TIMESTAMP, "$1");
   const date = only(datesIn(untimed));
   const isDownload = KRX_DOWNLOAD.test(name) || untimed !== name;
-  const markets = name.match(/(?<![a-z])(kospi|kosdaq|konex|코스피|코스닥|코넥스)(?![a-z])/gi) ?? [];
+  const markets =
+    name.match(/(?<![a-z])(kospi|kosdaq|konex|코스피|코스닥|코넥스)(?![a-z])/gi) ?? [];
   return {
     code: only(codesIn(untimed, (digits) => !readsAsRecentDate(digits, today))),
     codeOrDate: only(codesIn(untimed, () => true)),
@@ -40,7 +41,8 @@ export function hintsOfName(fileName: string, today: Day): Hints {
 
 /** Titles also carry counts and print dates, so only what is labelled or in brackets counts. */
 export function hintsOfPreamble(preamble: string): Hints {
-  const codes = preamble.match(/(코드|code|ticker|symbol)\W{0,4}\w+|[([]\w{6,7}[)\]]|\w{6}\.K[SQ]/gi) ?? [];
+  const codes =
+    preamble.match(/(코드|code|ticker|symbol)\W{0,4}\w+|[([]\w{6,7}[)\]]|\w{6}\.K[SQ]/gi) ?? [];
   const dates = preamble.match(/(기준일자?|거래일자?).*|.{10,14}기준/g) ?? [];
   return {
     code: only(codes.flatMap((text) => codesIn(text, () => true))),
@@ -49,7 +51,9 @@ export function hintsOfPreamble(preamble: string): Hints {
 }
 
 function datesIn(text: string): Day[] {
-  return [...text.matchAll(DATE)].map(([, year, month, day]) => `${year}-${month}-${day}`).filter(isDay);
+  return [...text.matchAll(DATE)]
+    .map(([, year, month, day]) => `${year}-${month}-${day}`)
+    .filter(isDay);
 }
 
 function codesIn(text: string, isPlausible: (digits: string) => boolean): string[] {
@@ -73,7 +77,10 @@ function readsAsRecentDate(digits: string, today: Day): boolean {
 export function daysSpelledBy(digits: string): Day[] {
   const asDay = `20${digits.slice(0, 2)}-${digits.slice(2, 4)}-${digits.slice(4)}`;
   const asMonth = `${digits.slice(0, 4)}-${digits.slice(4)}-01`;
-  return [asDay >= "2015" ? asDay : "", asMonth >= "1995" && asMonth < "2100" ? asMonth : ""].filter(isDay);
+  return [
+    asDay >= "2015" ? asDay : "",
+    asMonth >= "1995" && asMonth < "2100" ? asMonth : "",
+  ].filter(isDay);
 }
 
 function only<T>(values: readonly T[]): T | undefined {

@@ -92,7 +92,11 @@ export async function importFiles(
       const files = await stageFiles(client, group, read, readBefore);
       markAsRead();
       await storedBefore;
-      return storeFiles(await FileStore.open(client, calendar, options.replace ?? false), files, spans);
+      return storeFiles(
+        await FileStore.open(client, calendar, options.replace ?? false),
+        files,
+        spans,
+      );
     }).finally(markAsRead);
     lastStored = reports.catch(() => {});
     return reports;
@@ -132,7 +136,9 @@ async function stageFiles(
   turn: Promise<unknown>,
 ): Promise<(StagedFile | FileReport)[]> {
   const intakes: BarIntake[] = [];
-  for (const index of inputs.keys()) intakes.push(await BarIntake.open(client, `incoming_bars_${index}`));
+  for (const index of inputs.keys()) {
+    intakes.push(await BarIntake.open(client, `incoming_bars_${index}`));
+  }
   await turn;
   const files: (StagedFile | FileReport)[] = [];
   // Reading goes on while PostgreSQL takes the last batch. A failure is thrown where this is next awaited.
@@ -162,21 +168,32 @@ async function storeFiles(
 ): Promise<FileReport[]> {
   const storeFile = async ({ input, intake, reading }: StagedFile): Promise<FileReport> => {
     const { stored, warnings } = await store.add(intake, reading);
-    const report = { ...reportOf(input, reading), stored, warnings: [...reading.warnings, ...warnings] };
+    const report = {
+      ...reportOf(input, reading),
+      stored,
+      warnings: [...reading.warnings, ...warnings],
+    };
     spans.set(report, spanOf(intake.ranges));
     return report;
   };
   const reports: FileReport[] = [];
-  for (const file of files)
+  for (const file of files) {
     reports.push(
-      "intake" in file ? await storeFile(file).catch((error) => failureOf(file.input, error)) : file,
+      "intake" in file
+        ? await storeFile(file).catch((error) => failureOf(file.input, error))
+        : file,
     );
+  }
   await store.finish();
   return reports;
 }
 
 /** Returns a function that reads one of `inputs`, and reports the progress through all of them. */
-function readerOf(inputs: readonly Input[], options: ReadOptions, progress: Progress | undefined): Read {
+function readerOf(
+  inputs: readonly Input[],
+  options: ReadOptions,
+  progress: Progress | undefined,
+): Read {
   const totalSize = inputs.reduce((sum, { size }) => sum + size, 1);
   let doneSize = 0;
   return async (input, onBars) => {
@@ -193,8 +210,23 @@ function readerOf(inputs: readonly Input[], options: ReadOptions, progress: Prog
 
 function failureOf({ path }: Input, error: unknown): FileReport {
   if (!(error instanceof FileError)) throw error;
-  const nothing = { accepted: 0, rejected: 0, skipped: 0, duplicates: 0, rejections: [], skips: [] };
-  return { path, kind: "failed", basis: null, ...nothing, warnings: [], stored: null, error: error.message };
+  const nothing = {
+    accepted: 0,
+    rejected: 0,
+    skipped: 0,
+    duplicates: 0,
+    rejections: [],
+    skips: [],
+  };
+  return {
+    path,
+    kind: "failed",
+    basis: null,
+    ...nothing,
+    warnings: [],
+    stored: null,
+    error: error.message,
+  };
 }
 
 function reportOf({ path }: Input, { facts: _, ...reading }: Reading): FileReport {

@@ -25,7 +25,9 @@ const HARMLESS_BYTES = 32 * MIB;
 
 export function checkExpansion(packedBytes: number, unpackedBytes: number): void {
   if (unpackedBytes > HARMLESS_BYTES && unpackedBytes > packedBytes * MAX_EXPANSION) {
-    throw overLimit(`The file unpacks to over ${MAX_EXPANSION} times its size, which prices never do.`);
+    throw overLimit(
+      `The file unpacks to over ${MAX_EXPANSION} times its size, which prices never do.`,
+    );
   }
 }
 
@@ -38,6 +40,7 @@ export function checkHeldCells(cells: number): void {
 }
 
 export function checkSize(what: string, bytes: number, limit: number): void {
-  if (bytes > limit)
+  if (bytes > limit) {
     throw overLimit(`The ${what} holds over ${limit / MIB} MiB; split it into smaller files.`);
+  }
 }

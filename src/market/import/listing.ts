@@ -46,9 +46,13 @@ export class ListingReader {
     const { header, named } = sheet;
     const asOf = this.givenDate ?? named.date ?? named.downloadedOn ?? null;
     if (asOf && !this.givenDate && !header.columns.date && !header.columns.delistedOn) {
-      this.report.warn(`The list is taken to be as of ${asOf}, from the file name; --date sets another day.`);
+      this.report.warn(
+        `The list is taken to be as of ${asOf}, from the file name; --date sets another day.`,
+      );
     }
-    if (header.columns.close) this.report.warn("The file has no volume, so its prices are not read.");
+    if (header.columns.close) {
+      this.report.warn("The file has no volume, so its prices are not read.");
+    }
     const misfit = misfitCheck(sheet);
     const sector = sectorColumn(sheet);
     const take = (row: Row): void => {
@@ -56,7 +60,9 @@ export class ListingReader {
       if ("outcome" in result) {
         const reason = nonDataReason(row, header);
         this.report.refuse(row.line, reason ? skip(reason) : result);
-      } else this.#add(row.line, result);
+      } else {
+        this.#add(row.line, result);
+      }
     };
     return { take };
   }
@@ -65,12 +71,14 @@ export class ListingReader {
     const key = keyOf(facts);
     const earlier = this.#known.get(key);
     if (!earlier) {
-      if (this.#known.size >= LIMITS.listingRows)
+      if (this.#known.size >= LIMITS.listingRows) {
         throw overLimit(`The list has over ${LIMITS.listingRows} rows.`);
+      }
       this.#known.set(key, { line, facts });
       this.report.accepted++;
-    } else if (JSON.stringify(earlier.facts) === JSON.stringify(facts)) this.report.duplicates++;
-    else {
+    } else if (JSON.stringify(earlier.facts) === JSON.stringify(facts)) {
+      this.report.duplicates++;
+    } else {
       this.report.refuse(
         line,
         reject(`lines ${earlier.line} and ${line} differ on ${facts.code}; the first is kept`),
@@ -85,24 +93,34 @@ function keyOf({ code, asOf }: StockFacts): string {
 
 /** FinanceDataReader's `Sector` once held the sector; now it holds the board, and `Industry` the sector. */
 function sectorColumn({ header: { columns }, sample }: Sheet): Column | undefined {
-  const values = sample.map((row) => cellAt(row, columns.sector)).filter((cell) => !isMissing(cell));
+  const values = sample
+    .map((row) => cellAt(row, columns.sector))
+    .filter((cell) => !isMissing(cell));
   return values.length > 0 && !values.some((cell) => BOARD.test(textOf(cell)))
     ? columns.sector
     : columns.industry;
 }
 
-function factsOf(row: Row, sheet: Sheet, sector: Column | undefined, asOf: Day | null): StockFacts | Refusal {
+function factsOf(
+  row: Row,
+  sheet: Sheet,
+  sector: Column | undefined,
+  asOf: Day | null,
+): StockFacts | Refusal {
   const { columns } = sheet.header;
   const text = (column: Column | undefined): string => parseText(cellAt(row, column)) ?? "";
 
   const codeText = text(columns.code);
   const code = parseCode(codeText);
   if (!code) {
-    if (/^[0-9A-Z]{8,9}$/.test(codeText))
+    if (/^[0-9A-Z]{8,9}$/.test(codeText)) {
       return skip("the code is that of a warrant, right or unlisted fund");
+    }
     return reject(codeText ? `${quoted(codeText)} is not a stock code` : "the code is missing");
   }
-  if (MARKET_MOVE.test(text(columns.delistingReason))) return skip("the stock only moved to another market");
+  if (MARKET_MOVE.test(text(columns.delistingReason))) {
+    return skip("the stock only moved to another market");
+  }
 
   const dateTexts = [columns.date, columns.listedOn, columns.delistedOn].map(text);
   const unreadable = dateTexts.find((spelled) => spelled && !sheet.dayOf(spelled));
@@ -113,7 +131,11 @@ function factsOf(row: Row, sheet: Sheet, sector: Column | undefined, asOf: Day |
   const stated = {
     name,
     market: columns.market ? parseMarket(text(columns.market)) : sheet.named.market,
-    kind: kindOf(text(columns.securityGroup), text(columns.shareClass), `${text(columns.board)} ${name}`),
+    kind: kindOf(
+      text(columns.securityGroup),
+      text(columns.shareClass),
+      `${text(columns.board)} ${name}`,
+    ),
     isin: /^[A-Z]{2}[0-9A-Z]{9}\d$/.exec(text(columns.isin))?.[0],
     sector: text(sector),
     listedOn,

@@ -30,11 +30,17 @@ type Kind = Exclude<Reading["kind"], "ignored">;
  * Reads one input, and waits for `onBars` to take each batch of accepted bars. A `FileError` means
  * that the file as a whole is unusable, the bars already handed over included.
  */
-export async function readInput(input: Input, options: ReadOptions, onBars: BarSink): Promise<Reading> {
+export async function readInput(
+  input: Input,
+  options: ReadOptions,
+  onBars: BarSink,
+): Promise<Reading> {
   let reading: Reading;
   try {
     reading =
-      input.standing === "stray" ? ignored() : await new FileReader(input, checked(options), onBars).read();
+      input.standing === "stray"
+        ? ignored()
+        : await new FileReader(input, checked(options), onBars).read();
   } catch (error) {
     if (!(error instanceof NoTableError && input.standing === "possible")) throw error;
     reading = ignored();
@@ -51,7 +57,9 @@ function ignored(): Reading {
 function checked(options: ReadOptions): ReadOptions {
   const code = options.code && parseCode(options.code);
   if (options.code && !code) throw new FileError(`--code ${options.code} is not a stock code.`);
-  if (options.date && !isDay(options.date)) throw new FileError(`--date ${options.date} is not YYYY-MM-DD.`);
+  if (options.date && !isDay(options.date)) {
+    throw new FileError(`--date ${options.date} is not YYYY-MM-DD.`);
+  }
   return { ...options, code };
 }
 
@@ -75,7 +83,9 @@ class FileReader {
   }
 
   async read(): Promise<Reading> {
-    const tables = await tablesOf(this.input, (fraction) => this.options.onProgress?.(Math.min(fraction, 1)));
+    const tables = await tablesOf(this.input, (fraction) =>
+      this.options.onProgress?.(Math.min(fraction, 1)),
+    );
     if (tables.length === 0) throw new NoTableError("The file is empty, or holds no table.");
     for (const [index, table] of tables.entries()) await this.#readTable(table, index);
     if (!this.#kind) throw this.#whyUnread ?? new NoTableError(NO_HEADER);
@@ -83,8 +93,9 @@ class FileReader {
     this.#report.assertMostRowsRead();
     await this.#handOver(1);
     const summary = this.#report.summary();
-    if (summary.accepted + summary.rejected + summary.skipped === 0)
+    if (summary.accepted + summary.rejected + summary.skipped === 0) {
       summary.warnings.push("The file has no rows.");
+    }
     if (summary.accepted === 0 && summary.skips.some(({ reason }) => reason === CLOSED_DAY)) {
       summary.warnings.push(
         "The market was closed on the file's date; if it has no date column, --date sets the trading day.",
@@ -138,7 +149,9 @@ class FileReader {
     }
     if (!kind) {
       if (!hasPrices(columns)) return undefined;
-      const missing = columns.close ? "volume column (거래량, Volume)" : "close column (종가, Close)";
+      const missing = columns.close
+        ? "volume column (거래량, Volume)"
+        : "close column (종가, Close)";
       const fault = `The ${isOneOfSeveral ? "sheet" : "file"} has no ${missing}, which every bar needs.`;
       // A folder's JSON is often a log or a result with a price in it.
       throw /\.json$/i.test(this.input.path) ? new NoTableError(fault) : new WrongTableError(fault);
@@ -172,7 +185,9 @@ class FileReader {
     const dateColumns = [columns.date, columns.listedOn, columns.delistedOn].filter(Boolean);
     const spellings = new Set<Cell>();
     const note = (rows: readonly Row[]): void => {
-      for (const column of dateColumns) for (const row of rows) spellings.add(detached(cellAt(row, column)));
+      for (const column of dateColumns) {
+        for (const row of rows) spellings.add(detached(cellAt(row, column)));
+      }
     };
     note(sample);
     if (![...spellings].some(needsOrder)) return undefined;
@@ -193,7 +208,9 @@ function kindOf({ columns }: Header): Kind | undefined {
   if (columns.close && columns.volume) return "prices";
   if (columns.code && columns.delistedOn) return "delisting";
   const describesStocks = columns.listedOn || columns.sector || columns.industry;
-  return columns.code && (describesStocks || (columns.name && !hasPrices(columns))) ? "listing" : undefined;
+  return columns.code && (describesStocks || (columns.name && !hasPrices(columns)))
+    ? "listing"
+    : undefined;
 }
 
 function hasPrices({ open, high, low, close, volume, indexOnly, periodOnly }: Columns): boolean {

@@ -16,9 +16,13 @@ export class Report {
   readonly #rowWarnings = new Map<string, { count: number; firstLine: number }>();
 
   refuse(line: number, { outcome, reason }: Refusal): void {
-    if (outcome === "skip") this.#skips.set(reason, (this.#skips.get(reason) ?? 0) + 1);
-    else if (++this.#rejected <= LIMITS.listedRejections) {
-      this.#rejections.push({ line, reason: this.tableName ? `${this.tableName}: ${reason}` : reason });
+    if (outcome === "skip") {
+      this.#skips.set(reason, (this.#skips.get(reason) ?? 0) + 1);
+    } else if (++this.#rejected <= LIMITS.listedRejections) {
+      this.#rejections.push({
+        line,
+        reason: this.tableName ? `${this.tableName}: ${reason}` : reason,
+      });
     }
   }
 
@@ -29,8 +33,11 @@ export class Report {
   /** Said once, with the number of rows that it is true of. */
   warnOfRow(line: number, message: string, count = 1): void {
     const earlier = this.#rowWarnings.get(message);
-    if (earlier) earlier.count += count;
-    else this.#rowWarnings.set(message, { count, firstLine: line });
+    if (earlier) {
+      earlier.count += count;
+    } else {
+      this.#rowWarnings.set(message, { count, firstLine: line });
+    }
   }
 
   /** A file with more bad rows than others was misread or is the wrong file, so its few good rows are no proof. */
@@ -46,10 +53,14 @@ export class Report {
   summary(): Omit<Reading, "kind" | "basis" | "facts"> {
     const warnings = [...this.#warnings];
     for (const [message, { count, firstLine }] of this.#rowWarnings) {
-      warnings.push(`${message} (${count === 1 ? "line" : `${count} rows, from line`} ${firstLine}).`);
+      warnings.push(
+        `${message} (${count === 1 ? "line" : `${count} rows, from line`} ${firstLine}).`,
+      );
     }
     if (this.#rejected > LIMITS.listedRejections) {
-      warnings.push(`Only the first ${LIMITS.listedRejections} of ${this.#rejected} rejections are listed.`);
+      warnings.push(
+        `Only the first ${LIMITS.listedRejections} of ${this.#rejected} rejections are listed.`,
+      );
     }
     const skips = [...this.#skips].map(([reason, count]) => ({ reason, count }));
     return {

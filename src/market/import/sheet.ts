@@ -23,7 +23,10 @@ export interface RowSink {
 }
 
 /** A separator too many or too few moves values into the wrong columns, where they may well look right. */
-export function misfitCheck({ header: { titles }, delimited }: Sheet): (row: Row) => Refusal | undefined {
+export function misfitCheck({
+  header: { titles },
+  delimited,
+}: Sheet): (row: Row) => Refusal | undefined {
   const width = titles.findLastIndex(Boolean) + 1;
   return ({ cells }) => {
     if (!delimited || cells.length === titles.length) return undefined;

@@ -8,7 +8,9 @@ import type { UploadTask } from "./upload.ts";
 const { files, options, database, calendarOverrides } = workerData as UploadTask;
 const calendar = new TradingCalendar();
 calendar.overrides = calendarOverrides;
-const inputs = (await Promise.all(files.map(({ path, name }) => inputsOfUpload(path, name)))).flat();
+const inputs = (
+  await Promise.all(files.map(({ path, name }) => inputsOfUpload(path, name)))
+).flat();
 const db = database && connectDatabase(database, () => {});
 const reports = db
   ? await importFiles(db, inputs, options, calendar)

@@ -1,4 +1,12 @@
-import { at, type Indicator, meanOf, skipYoung, slidingMeans, type Triple, type Unit } from "./indicator.ts";
+import {
+  at,
+  type Indicator,
+  meanOf,
+  skipYoung,
+  slidingMeans,
+  type Triple,
+  type Unit,
+} from "./indicator.ts";
 
 const UNITS: Readonly<Record<"close" | "volume" | "tradedValue", Unit>> = {
   close: "price",
@@ -38,7 +46,9 @@ export function ema(period: number): Indicator {
       let average = at(state, 0);
       for (let index = skipYoung(span, period - 1, outputs); index < span.to; index++) {
         average =
-          index === seedAt ? meanOf(close, index, period) : average + (at(close, index) - average) * weight;
+          index === seedAt
+            ? meanOf(close, index, period)
+            : average + (at(close, index) - average) * weight;
         output[index] = average;
       }
       state[0] = average;
@@ -68,8 +78,10 @@ export function macd(fastPeriod: number, slowPeriod: number, signalPeriod: numbe
       let signal = at(state, 2);
       for (let index = Math.max(span.from, seedAt); index < span.to; index++) {
         const price = at(close, index);
-        fast = index === seedAt ? meanOf(close, index, fastPeriod) : fast + (price - fast) * fastWeight;
-        slow = index === seedAt ? meanOf(close, index, slowPeriod) : slow + (price - slow) * slowWeight;
+        fast =
+          index === seedAt ? meanOf(close, index, fastPeriod) : fast + (price - fast) * fastWeight;
+        slow =
+          index === seedAt ? meanOf(close, index, slowPeriod) : slow + (price - slow) * slowWeight;
         const line = fast - slow;
         signal += index <= signalAt ? line / signalPeriod : (line - signal) * signalWeight;
         if (index < signalAt) continue;
@@ -96,8 +108,9 @@ export function bollinger(period: number, deviations: number): Indicator {
       for (let index = first; index < span.to; index++) {
         const mean = at(middle, index);
         let squares = 0;
-        for (let past = index - period + 1; past <= index; past++)
+        for (let past = index - period + 1; past <= index; past++) {
           squares += (at(close, past) - mean) * (at(close, past) - mean);
+        }
         const width = deviations * Math.sqrt(squares / period);
         upper[index] = mean + width;
         lower[index] = mean - width;

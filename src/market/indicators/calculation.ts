@@ -51,7 +51,8 @@ export class Calculation {
     const columnCount = COLUMNS.length + indicators.flatMap(({ outputs }) => outputs).length;
     const { buffer } = Buffer.allocUnsafeSlow(columnCount * length * 8);
     let allocated = 0;
-    const newColumn = (): Float64Array => new Float64Array(buffer, allocated++ * length * 8, length);
+    const newColumn = (): Float64Array =>
+      new Float64Array(buffer, allocated++ * length * 8, length);
     let read = 2;
     const resume = (values: Float64Array, count: number): Float64Array => {
       if (read < checkpoint.length) values.set(checkpoint.subarray(read, read + count));
@@ -62,7 +63,9 @@ export class Calculation {
     this.#next = offset;
     this.#origin = offset - at(checkpoint, 0);
     this.#lookback = Math.max(...indicators.map(({ lookback }) => lookback));
-    this.#states = indicators.map(({ state }) => resume(new Float64Array(state.length), state.length));
+    this.#states = indicators.map(({ state }) =>
+      resume(new Float64Array(state.length), state.length),
+    );
     this.#outputs = indicators.map(({ outputs }) => outputs.map(newColumn));
     this.#bars = Object.fromEntries(
       COLUMNS.map((name) => [name, resume(newColumn(), offset)]),
@@ -128,8 +131,9 @@ export class Calculation {
         }
       }
       for (const [which, { state }] of this.indicators.entries()) {
-        for (const [position, unit] of state.entries())
+        for (const [position, unit] of state.entries()) {
           rescale(this.#states[which] as Float64Array, position, unit);
+        }
       }
     }
   }

@@ -41,7 +41,11 @@ export function at(values: Float64Array, index: number): number {
 }
 
 /** Fills the outputs with NaN for bars younger than `age`, and returns the first index that is old enough. */
-export function skipYoung({ from, to, origin }: Span, age: number, outputs: readonly Float64Array[]): number {
+export function skipYoung(
+  { from, to, origin }: Span,
+  age: number,
+  outputs: readonly Float64Array[],
+): number {
   const first = Math.min(to, Math.max(from, origin + age));
   if (first > from) for (const output of outputs) output.fill(Number.NaN, from, first);
   return first;
@@ -67,7 +71,8 @@ export function slidingMeans(
   means: Float64Array,
 ): void {
   const largest = Number.MAX_SAFE_INTEGER / (period + 1);
-  const isWhole = (value: number): boolean => value === Math.floor(value) && Math.abs(value) < largest;
+  const isWhole = (value: number): boolean =>
+    value === Math.floor(value) && Math.abs(value) < largest;
   let index = first - period + 1;
   while (first < to && index < to) {
     let sum = 0;

@@ -92,9 +92,21 @@ export const INDICATOR_METRICS: readonly Metric[] = STANDARD.flatMap(([{ outputs
 );
 
 export const BAR_METRICS: readonly Metric[] = [
-  { name: "OPEN", unit: "price", description: "The first price, in won. Null on a day without trades." },
-  { name: "HIGH", unit: "price", description: "The highest price, in won. Null on a day without trades." },
-  { name: "LOW", unit: "price", description: "The lowest price, in won. Null on a day without trades." },
+  {
+    name: "OPEN",
+    unit: "price",
+    description: "The first price, in won. Null on a day without trades.",
+  },
+  {
+    name: "HIGH",
+    unit: "price",
+    description: "The highest price, in won. Null on a day without trades.",
+  },
+  {
+    name: "LOW",
+    unit: "price",
+    description: "The lowest price, in won. Null on a day without trades.",
+  },
   { name: "CLOSE", unit: "price", description: "The closing price, in won." },
   { name: "VOLUME", unit: "volume", description: "Shares traded." },
   { name: "TRADED_VALUE", unit: "none", description: "Won traded." },

@@ -38,7 +38,8 @@ export function obv(): Indicator {
       let balance = at(state, 0);
       for (let index = from; index < to; index++) {
         balance +=
-          at(volume, index) * (index === origin ? 1 : direction(at(close, index) - at(close, index - 1)));
+          at(volume, index) *
+          (index === origin ? 1 : direction(at(close, index) - at(close, index - 1)));
         output[index] = balance;
       }
       state[0] = balance;
@@ -64,7 +65,9 @@ export function cci(period: number): Indicator {
       for (let end = period - 1; end < typical.length; end++) {
         const mean = at(means, end);
         let distance = 0;
-        for (let past = end - period + 1; past <= end; past++) distance += Math.abs(at(typical, past) - mean);
+        for (let past = end - period + 1; past <= end; past++) {
+          distance += Math.abs(at(typical, past) - mean);
+        }
         output[start + end] = ((at(typical, end) - mean) * period) / (0.015 * distance);
       }
     },
@@ -96,16 +99,22 @@ export function mfi(period: number): Indicator {
       }
       slidingMeans(flows, period, length, period, net);
       slidingMeans(sizes, period, length, period, total);
-      for (let end = period; end < length; end++)
+      for (let end = period; end < length; end++) {
         output[start + end] = 50 + (50 * at(net, end)) / at(total, end);
+      }
     },
   };
 }
 
 /** High + low + close. Both users take ratios, and leaving out the division keeps whole numbers whole. */
-function tripledTypicalPrices({ high, low, close }: Columns, from: number, to: number): Float64Array {
+function tripledTypicalPrices(
+  { high, low, close }: Columns,
+  from: number,
+  to: number,
+): Float64Array {
   const prices = scratch(0, to - from);
-  for (let index = from; index < to; index++)
+  for (let index = from; index < to; index++) {
     prices[index - from] = at(high, index) + at(low, index) + at(close, index);
+  }
   return prices;
 }

@@ -1,4 +1,12 @@
-import { at, type Columns, type Indicator, meanOf, type Pair, scratch, skipYoung } from "./indicator.ts";
+import {
+  at,
+  type Columns,
+  type Indicator,
+  meanOf,
+  type Pair,
+  scratch,
+  skipYoung,
+} from "./indicator.ts";
 
 const YEAR_DAYS = 52 * 7;
 /** More bars than 52 weeks ever held, Saturday sessions included. */

@@ -29,7 +29,10 @@ function findRequirements(): Map<string, Requirement> {
       const lacking = withoutValue[index] === -1 ? "TRADED_VALUE" : undefined;
       return [
         name,
-        { days: (whole[index] as number) + 1, input: withoutRange[index] === -1 ? "HIGH" : lacking },
+        {
+          days: (whole[index] as number) + 1,
+          input: withoutRange[index] === -1 ? "HIGH" : lacking,
+        },
       ];
     }),
   );
@@ -41,7 +44,15 @@ function firstValues(change: Partial<InputBar>): number[] {
     const close = 100 + (index % 7);
     // About 247 trading days to a year, as on the exchange.
     const day = Math.floor(index * 1.475);
-    return { day, high: close + 1, low: close - 1, close, volume: 10, tradedValue: 1000, ...change };
+    return {
+      day,
+      high: close + 1,
+      low: close - 1,
+      close,
+      volume: 10,
+      tradedValue: 1000,
+      ...change,
+    };
   });
   const outputs = new Calculation(STANDARD_INDICATORS, bars, []).finish();
   return outputs.map((values) => values.findIndex(Number.isFinite));

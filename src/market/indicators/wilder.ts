@@ -78,8 +78,11 @@ export function adx(period: number): Indicator {
           average = average * (index > firstAt ? 1 - weight : 1) + strength * weight;
         }
         if (index < firstAt) continue;
-        if (moved) output[index] = average;
-        else output[index] = Number.NaN;
+        if (moved) {
+          output[index] = average;
+        } else {
+          output[index] = Number.NaN;
+        }
       }
       state.set([plus, minus, average]);
     },

@@ -27,7 +27,8 @@ export class LiveHub {
     const slots = new StreamSlots(source.feed, timers);
     const pollMs = {
       shortest: Math.min(POLL_OPEN_SECONDS, POLL_CLOSED_SECONDS) * 1000,
-      current: (): number => (source.isTrading(Date.now()) ? POLL_OPEN_SECONDS : POLL_CLOSED_SECONDS) * 1000,
+      current: (): number =>
+        (source.isTrading(Date.now()) ? POLL_OPEN_SECONDS : POLL_CLOSED_SECONDS) * 1000,
     };
     const batchSize = source.quoteBatchSize;
     const quotes = new SnapshotWatcher(

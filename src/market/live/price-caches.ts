@@ -50,8 +50,9 @@ export class PriceCaches {
         return source.quotes(codes, priorityOf(background)).map(async (answer, index) => {
           const quote = await answer;
           // Without KIS, a real stock's stored close is the only true price there is.
-          if (!quote && source.name === "SIMULATED")
+          if (!quote && source.name === "SIMULATED") {
             return (await lastClose.load(codes[index] as string)) ?? null;
+          }
           if (isFull(quote)) await this.details.offer(quote.code, quote, askedAt);
           return labelled(quote, background);
         });
@@ -59,7 +60,10 @@ export class PriceCaches {
       freshUntil: unlessUnknown((time) =>
         source.isTrading(time)
           ? time + settings.CACHE_PRICE_OPEN_SECONDS * 1000
-          : Math.min(time + settings.CACHE_PRICE_CLOSED_SECONDS * 1000, calendar.nextSessionStart(time)),
+          : Math.min(
+              time + settings.CACHE_PRICE_CLOSED_SECONDS * 1000,
+              calendar.nextSessionStart(time),
+            ),
       ),
       fallback: (expired, code) => markStale(expired) ?? lastClose.load(code),
       merge: (held, loaded) => (trails(loaded, held) ? held : loaded),
@@ -68,7 +72,9 @@ export class PriceCaches {
       name: "books",
       namespace,
       load: (codes, background) =>
-        codes.map(async (code) => labelled(await source.orderBook(code, priorityOf(background)), background)),
+        codes.map(async (code) =>
+          labelled(await source.orderBook(code, priorityOf(background)), background),
+        ),
       freshUntil: unlessUnknown((time) => time + settings.CACHE_BOOK_SECONDS * 1000),
       fallback: markStale,
     });

@@ -54,7 +54,8 @@ export class SnapshotWatcher<Value extends Snapshot> {
   }
 
   get polledCount(): number {
-    return [...this.#rows.keys()].filter((code) => !this.slots.isLive(this.options.topic, code)).length;
+    return [...this.#rows.keys()].filter((code) => !this.slots.isLive(this.options.topic, code))
+      .length;
   }
 
   latest(code: string): Value | Unavailable | undefined {
@@ -76,7 +77,9 @@ export class SnapshotWatcher<Value extends Snapshot> {
       if (row.latest) listener(row.latest);
       return row;
     });
-    if (added.length > 0) void this.#take(added, this.options.cache.getEach(added.map(({ code }) => code)));
+    if (added.length > 0) {
+      void this.#take(added, this.options.cache.getEach(added.map(({ code }) => code)));
+    }
     this.#poller ??= this.timers.every(this.options.pollMs.shortest, () => this.#poll());
     return () => {
       for (const row of rows) {
@@ -126,7 +129,10 @@ export class SnapshotWatcher<Value extends Snapshot> {
     }
   }
 
-  async #take(rows: readonly Row<Value>[], answers: readonly Promise<Value | null>[]): Promise<void> {
+  async #take(
+    rows: readonly Row<Value>[],
+    answers: readonly Promise<Value | null>[],
+  ): Promise<void> {
     const takes = rows.map(async (row, index) => {
       const before = row.latest;
       const answer = await answers[index]?.catch((error: unknown) => ({

@@ -87,7 +87,8 @@ export class StreamSlots {
     const claim = this.#find(topic, code);
     if (!claim || !this.#placed.has(claim)) return "final";
     // A shared feed refuses only after its leader has tried this.
-    const mayEvict = isRequired(claim) && error.code === "NO_STREAM_PLACE" && !this.feed.setPollable;
+    const mayEvict =
+      isRequired(claim) && error.code === "NO_STREAM_PLACE" && !this.feed.setPollable;
     const evicted = mayEvict ? this.#newestPollable(({ state }) => state === "live") : undefined;
     if (evicted) {
       this.#unregister(evicted);
@@ -125,7 +126,9 @@ export class StreamSlots {
     holders[need]--;
     if (holders.required > 0) return;
     if (holders.pollable > 0) {
-      if (need === "required" && this.#placed.has(claim)) this.feed.setPollable?.(topic, code, true);
+      if (need === "required" && this.#placed.has(claim)) {
+        this.feed.setPollable?.(topic, code, true);
+      }
       return;
     }
     this.#claims.delete(`${topic}:${code}`);

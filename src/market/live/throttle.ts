@@ -15,7 +15,9 @@ export class Throttle<Update extends { readonly code: string }> {
     if (resting) {
       resting.newest = update;
     } else {
-      this.#resting.set(update.code, { timer: this.timers.after(this.periodMs, this.#wake, update.code) });
+      this.#resting.set(update.code, {
+        timer: this.timers.after(this.periodMs, this.#wake, update.code),
+      });
       this.send(update);
     }
   }

@@ -55,8 +55,13 @@ export class TradeTape {
       );
     }
     // With no slot in use the feed stops trying, so an old failure says nothing about now.
-    if (used === 0 && this.#outage && performance.now() - this.#outage.reportedAt > LONGEST_BACKOFF_MS)
+    if (
+      used === 0 &&
+      this.#outage &&
+      performance.now() - this.#outage.reportedAt > LONGEST_BACKOFF_MS
+    ) {
       this.#outage = undefined;
+    }
     const stream = new TradeStream(codes);
     this.#streams.add(stream);
     // Codes that have a slot go first, so that none is evicted for another of this list.
@@ -87,7 +92,9 @@ export class TradeTape {
     if (topic !== "trades") return;
     for (const stream of this.#stocks.get(code)?.streams ?? []) {
       const { codes, gapSince } = stream;
-      if (gapSince === undefined || !codes.every((code) => this.slots.isLive("trades", code))) continue;
+      if (gapSince === undefined || !codes.every((code) => this.slots.isLive("trades", code))) {
+        continue;
+      }
       stream.gapSince = undefined;
       reportGap(
         stream,
@@ -105,8 +112,9 @@ export class TradeTape {
 
   /** The leader evicted the stock just before it heard that trades need it. It is about to come back. */
   displaced(code: string): void {
-    for (const stream of this.#stocks.get(code)?.streams ?? [])
+    for (const stream of this.#stocks.get(code)?.streams ?? []) {
       this.#reportDown(stream, "another server took the stock's slot", Date.now());
+    }
   }
 
   /** @param since When the feed last heard from the source. A silent link is noticed only later. */
@@ -121,8 +129,15 @@ export class TradeTape {
     for (const stream of this.#streams) {
       const codes =
         suspects.length > 0 ? stream.codes.filter((code) => suspects.includes(code)) : stream.codes;
-      if (codes.length > 0)
-        reportGap(stream, "A message from KIS could not be read, so trades may be missing.", codes, now, now);
+      if (codes.length > 0) {
+        reportGap(
+          stream,
+          "A message from KIS could not be read, so trades may be missing.",
+          codes,
+          now,
+          now,
+        );
+      }
     }
   }
 

@@ -30,10 +30,16 @@ export function closingPrices(dependencies: IngestionDependencies): PipelineDefi
         description: "Stores each listed stock's quote as its provisional bar.",
         run: async (context) => {
           const { date, log } = context;
-          if (Date.now() < calendar.closeSettledAt(date))
-            throw new JobFailure("NOT_YET", `The closing auction of ${date} is not over yet.`, false);
-          if (availability.isFinal(date))
+          if (Date.now() < calendar.closeSettledAt(date)) {
+            throw new JobFailure(
+              "NOT_YET",
+              `The closing auction of ${date} is not over yet.`,
+              false,
+            );
+          }
+          if (availability.isFinal(date)) {
             return log(`The final bars of ${date} can be had, so no closes are taken.`);
+          }
           try {
             await new DayFetch(dependencies, context).takeCloses();
           } finally {

@@ -23,8 +23,10 @@ export function isComplete(counts: Counts): boolean {
 
 export function describeCompleteness(result: Completeness, final: boolean): string {
   const { date, listed, missing } = result;
-  const more = missing.length > MAX_NAMED_CODES ? ` and ${missing.length - MAX_NAMED_CODES} more` : "";
-  const named = missing.length > 0 ? ` Missing: ${missing.slice(0, MAX_NAMED_CODES).join(", ")}${more}.` : "";
+  const more =
+    missing.length > MAX_NAMED_CODES ? ` and ${missing.length - MAX_NAMED_CODES} more` : "";
+  const named =
+    missing.length > 0 ? ` Missing: ${missing.slice(0, MAX_NAMED_CODES).join(", ")}${more}.` : "";
   // Rounded down, so that a failing share never shows as 95.0%.
   const percent = (Math.floor(shareOf(result) * 1000) / 10).toFixed(1);
   return `${listed - missing.length} of the ${listed} stocks listed on ${date} have a ${final ? "final " : ""}bar (${percent}%).${named}`;

@@ -12,7 +12,10 @@ export const INDICATOR_CALCULATION = "indicator_calculation";
 
 export type PipelineDefinition = Omit<Pipeline, "subject" | "queue">;
 
-export function dailyIngestion(dependencies: IngestionDependencies, history: History): PipelineDefinition {
+export function dailyIngestion(
+  dependencies: IngestionDependencies,
+  history: History,
+): PipelineDefinition {
   const { store, availability, source } = dependencies;
   const fetch = (context: TaskContext): Promise<void> => new DayFetch(dependencies, context).run();
   const validate = async ({ date, log }: TaskContext): Promise<void> => {
@@ -22,7 +25,9 @@ export function dailyIngestion(dependencies: IngestionDependencies, history: His
   };
   const load = async ({ date, log }: TaskContext): Promise<void> => {
     const { changed, differences } = await store.load(date);
-    log(`${changed} bars are new or changed. ${differences} figures differ from those stored before.`);
+    log(
+      `${changed} bars are new or changed. ${differences} figures differ from those stored before.`,
+    );
   };
 
   // One at a time: after days of downtime several runs start together, and all lack the same bars.
@@ -70,8 +75,9 @@ export function dailyIngestion(dependencies: IngestionDependencies, history: His
           const final = availability.isFinal(date);
           const result = await store.check(date, final);
           // During the after-market no source has more, so a retry could not help.
-          if (!isComplete(result) && !availability.isAfterMarket(date))
+          if (!isComplete(result) && !availability.isAfterMarket(date)) {
             throw new JobFailure("INCOMPLETE", describeCompleteness(result, final));
+          }
           log(describeCompleteness(result, final), result.missing.length > 0 ? "WARN" : "INFO");
         },
       },
@@ -90,8 +96,11 @@ export function dailyIngestion(dependencies: IngestionDependencies, history: His
           if (date < lastDate) return;
           // Users' pipelines follow that one, and would take an empty day for a day without matches.
           const hasBars = (await store.listed(date)).some(({ authority }) => authority !== null);
-          if (hasBars) trigger(INDICATOR_CALCULATION);
-          else log(`${date} has no bars yet, so no indicators are calculated.`);
+          if (hasBars) {
+            trigger(INDICATOR_CALCULATION);
+          } else {
+            log(`${date} has no bars yet, so no indicators are calculated.`);
+          }
         },
       },
       log_status: {
@@ -111,7 +120,12 @@ export function dailyIngestion(dependencies: IngestionDependencies, history: His
   };
 }
 
-function schedulesOf({ calendar, availability, store, source }: IngestionDependencies): PipelineSchedule[] {
+function schedulesOf({
+  calendar,
+  availability,
+  store,
+  source,
+}: IngestionDependencies): PipelineSchedule[] {
   const hasKis = source?.name === "KIS";
   const morning: PipelineSchedule = {
     name: "morning",

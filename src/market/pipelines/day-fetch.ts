@@ -35,12 +35,13 @@ export class DayFetch {
   async run(): Promise<void> {
     const { store, availability, source } = this.dependencies;
     const date = this.#date;
-    if (source?.name === "SIMULATED" && (await store.hasRealStocks()))
+    if (source?.name === "SIMULATED" && (await store.hasRealStocks())) {
       throw new JobFailure(
         "KEYS_NEEDED",
         `The stored stocks are real, and their bars need keys. ${KEYS_NEEDED}`,
         false,
       );
+    }
     await store.recordDay(date);
 
     if (availability.isOnKrx(date)) {
@@ -83,12 +84,13 @@ export class DayFetch {
     if (cause) throw cause;
     // Rows that a source simply does not have are for the completeness check to judge.
     if (found > 0) return;
-    if (source?.name === "SIMULATED")
+    if (source?.name === "SIMULATED") {
       throw new JobFailure(
         "KEYS_NEEDED",
         `The simulated market has no bars for ${date}. ${KEYS_NEEDED}`,
         false,
       );
+    }
     throw new JobFailure("NOT_YET", `No source has ${date} yet.`);
   }
 
@@ -143,8 +145,9 @@ export class DayFetch {
     if (listFailure && listed === 0) return this.#failures.add(listFailure);
     if (missing.length === 0) return;
     if (this.#final) return this.#fromCharts(source, missing);
-    if (source.name === "KIS" && calendar.tradingDayAt(Date.now()) === date)
+    if (source.name === "KIS" && calendar.tradingDayAt(Date.now()) === date) {
       await this.#fromQuotes(source, missing);
+    }
   }
 
   async #fromCharts(source: MarketSource, codes: readonly string[]): Promise<void> {

@@ -186,7 +186,11 @@ export class IngestionStore {
     return (await this.db.$count(fetchedBars, this.#isStaged(date))) > 0;
   }
 
-  async stage(source: Source, final: boolean, rows: readonly { date: Day; bar: Candidate }[]): Promise<void> {
+  async stage(
+    source: Source,
+    final: boolean,
+    rows: readonly { date: Day; bar: Candidate }[],
+  ): Promise<void> {
     await this.db.$client.query(
       `insert into fetched_bars (date, code, source, final, bar)
        select date, coalesce(bar->>'code', ''), $2, $3, bar from jsonb_to_recordset($1) as given (date date, bar jsonb)`,
@@ -212,12 +216,15 @@ export class IngestionStore {
         firstOf.set(key, text);
       }
       const verdicts = rows.map((row) => {
-        if (conflicting.has(row.code))
+        if (conflicting.has(row.code)) {
           return { row, verdict: reject("the source gave different rows for this stock") };
+        }
         return {
           row,
           verdict:
-            row.bar.date === date ? judge(row.bar) : reject(`the row is dated ${row.bar.date}, not ${date}`),
+            row.bar.date === date
+              ? judge(row.bar)
+              : reject(`the row is dated ${row.bar.date}, not ${date}`),
         };
       });
       const refused = verdicts.flatMap(({ row, verdict }) =>
@@ -256,7 +263,11 @@ export class IngestionStore {
         const newest = new Map(
           rows.sort((a, b) => a.id - b.id).map(({ code, bar }) => [code, bar as BarRow]),
         );
-        const authority = !final ? AUTHORITY.provisional : source === "KRX" ? AUTHORITY.krx : AUTHORITY.final;
+        const authority = !final
+          ? AUTHORITY.provisional
+          : source === "KRX"
+            ? AUTHORITY.krx
+            : AUTHORITY.final;
         const intake = await BarIntake.open(tx.$client);
         await intake.add([...newest.values()]);
         if (source === "KIS" && final) await keepSameDayShareCounts(tx.$client, LAST_DAY);
@@ -282,7 +293,9 @@ export class IngestionStore {
   async check(date: Day, final: boolean): Promise<Completeness> {
     const listed = await this.listed(date);
     const least = final ? AUTHORITY.final : AUTHORITY.provisional;
-    const missing = listed.filter(({ authority }) => (authority ?? -1) < least).map(({ code }) => code);
+    const missing = listed
+      .filter(({ authority }) => (authority ?? -1) < least)
+      .map(({ code }) => code);
     const result = { listed: listed.length, missing, checkedAt: new Date() };
     await this.db
       .insert(ingestionDays)
@@ -294,7 +307,12 @@ export class IngestionStore {
   /** Newest first. */
   completeness(from: Day, to: Day): PageSource<Completeness, Day> {
     const { date, listed, missing, checkedAt, simulated } = ingestionDays;
-    const matches = and(eq(simulated, SHOWS_SIMULATED), isNotNull(checkedAt), gte(date, from), lte(date, to));
+    const matches = and(
+      eq(simulated, SHOWS_SIMULATED),
+      isNotNull(checkedAt),
+      gte(date, from),
+      lte(date, to),
+    );
     return {
       keyOf: (day) => day.date,
       isKey: (key) => isDay(String(key)),
@@ -322,6 +340,9 @@ export class IngestionStore {
   }
 
   #isStaged(date: Day): ReturnType<typeof and> {
-    return and(eq(fetchedBars.date, date), (this.simulated ? eq : ne)(fetchedBars.source, "SIMULATED"));
+    return and(
+      eq(fetchedBars.date, date),
+      (this.simulated ? eq : ne)(fetchedBars.source, "SIMULATED"),
+    );
   }
 }

@@ -41,7 +41,12 @@ export class KrxFetch {
       if (listing.length > 0) {
         await this.store.recordListing(date, market, listing);
       } else {
-        const names = rows.map(({ code, name }) => ({ code: code ?? "", asOf: date, name, market }));
+        const names = rows.map(({ code, name }) => ({
+          code: code ?? "",
+          asOf: date,
+          name,
+          market,
+        }));
         await this.store.recordNames(names.filter(({ code }) => STOCK_CODE.test(code)));
       }
     }
@@ -59,9 +64,11 @@ export class KrxFetch {
   }
 
   async #trades(date: Day, market: MarketName): ReturnType<KrxClient["trades"]> {
-    if (date < FIRST_DAY_ON_KRX)
+    if (date < FIRST_DAY_ON_KRX) {
       throw new JobFailure("NO_DATA", `KRX has no days before ${FIRST_DAY_ON_KRX}.`, false);
-    const ask = (): ReturnType<KrxClient["trades"]> => this.krx.trades(market, date, this.context.signal);
+    }
+    const ask = (): ReturnType<KrxClient["trades"]> =>
+      this.krx.trades(market, date, this.context.signal);
     // KONEX is under 4% of the stocks, began only in 2013, and needs an approval of its own.
     const optional = market === "KONEX";
     const rows = await (optional ? this.#ifApproved("KONEX trades", ask) : ask());
@@ -74,7 +81,11 @@ export class KrxFetch {
     );
   }
 
-  async #stage(date: Day, market: MarketName, rows: Awaited<ReturnType<KrxClient["trades"]>>): Promise<void> {
+  async #stage(
+    date: Day,
+    market: MarketName,
+    rows: Awaited<ReturnType<KrxClient["trades"]>>,
+  ): Promise<void> {
     await this.store.stage(
       "KRX",
       true,

@@ -17,7 +17,8 @@ import {
 } from "./daily-ingestion.ts";
 import type { IngestionDependencies } from "./dependencies.ts";
 
-export interface PipelineDependencies extends Omit<IngestionDependencies, "availability" | "source"> {
+export interface PipelineDependencies
+  extends Omit<IngestionDependencies, "availability" | "source"> {
   readonly source: MarketSource;
   readonly calendarOverrides: CalendarOverrides;
   readonly history: History;
@@ -42,10 +43,14 @@ export class MarketPipelines {
     this.#ingestion = { ...dependencies, source, availability };
 
     // A process without keys must never take a run that was started with them.
-    const common = { subject: "market", queue: hasKis || krx ? "market" : "market-simulated" } as const;
+    const common = {
+      subject: "market",
+      queue: hasKis || krx ? "market" : "market-simulated",
+    } as const;
     const tradingDaysOnly = {
       ...common,
-      skipReason: (date: Day) => (calendar.isOpen(date) ? undefined : `The market is closed on ${date}.`),
+      skipReason: (date: Day) =>
+        calendar.isOpen(date) ? undefined : `The market is closed on ${date}.`,
       defaultDate: () => (hasKis ? calendar.tradingDayAt(Date.now()) : availability.lastFinalDay),
     };
     const pipelines: Pipeline[] = [
@@ -54,8 +59,13 @@ export class MarketPipelines {
       { ...common, ...referenceData(dependencies) },
     ];
     // It has only 20 minutes, so it must not wait in a queue behind a backfill.
-    if (hasKis)
-      pipelines.push({ ...tradingDaysOnly, ...closingPrices(this.#ingestion), queue: "market-closes" });
+    if (hasKis) {
+      pipelines.push({
+        ...tradingDaysOnly,
+        ...closingPrices(this.#ingestion),
+        queue: "market-closes",
+      });
+    }
     for (const pipeline of pipelines) jobs.addPipeline(pipeline);
   }
 
@@ -65,11 +75,18 @@ export class MarketPipelines {
     const { lastFinalDay } = availability;
     if (source?.name === "SIMULATED" || !(await store.hasProvisionalBars(lastFinalDay))) return;
     const schedules = await this.jobs.schedulesOf(this.jobs.runner.pipeline(DAILY_INGESTION));
-    if (!schedules.some(({ paused }) => paused)) await this.jobs.startRun(DAILY_INGESTION, lastFinalDay);
+    if (!schedules.some(({ paused }) => paused)) {
+      await this.jobs.startRun(DAILY_INGESTION, lastFinalDay);
+    }
   }
 }
 
-function indicators({ history, overviews, screener, alerts }: PipelineDependencies): PipelineDefinition {
+function indicators({
+  history,
+  overviews,
+  screener,
+  alerts,
+}: PipelineDependencies): PipelineDefinition {
   return {
     name: INDICATOR_CALCULATION,
     description: "Brings indicators, the screener and the market overview up to date.",
@@ -114,11 +131,14 @@ function referenceData({
     description:
       "Refreshes listings, delistings and holidays from KIS. KRX's lists come with each day's ingestion.",
     schedules:
-      source.name === "KIS" ? [{ name: "daily", timing: { cron: "40 7 * * *" }, dateAt: seoulDay }] : [],
+      source.name === "KIS"
+        ? [{ name: "daily", timing: { cron: "40 7 * * *" }, dateAt: seoulDay }]
+        : [],
     tasks: {
       stock_list: { description: "Downloads the master files.", run: () => stockList.refresh() },
       holidays: {
-        description: "Asks which of the coming days are open. An operator's override is never changed.",
+        description:
+          "Asks which of the coming days are open. An operator's override is never changed.",
         run: async ({ date, log }) => {
           const changed = await calendarOverrides.learn(await source.openDays(date));
           for (const day of changed) await history.outdateFrom(day);

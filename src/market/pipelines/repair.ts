@@ -45,13 +45,15 @@ export class Repair {
     const recent = window.filter((day) => day >= firstDay);
     const otherDays = recent.filter((day) => day !== date);
     for (const day of otherDays) await this.#load(day);
-    if (krx)
+    if (krx) {
       await this.#fromKrx(
         krx,
         otherDays.filter((day) => availability.isOnKrx(day)),
       );
-    if (source) await this.#fromCharts(source, recent);
-    else if (krx) await this.#provisionalFromKrx(krx);
+    }
+    if (source) {
+      await this.#fromCharts(source, recent);
+    } else if (krx) await this.#provisionalFromKrx(krx);
 
     for (const day of otherDays.filter((day) => this.#touched.has(day))) {
       const result = await store.check(day, true);
@@ -87,19 +89,26 @@ export class Repair {
     await this.#eachKrxDay(days, async (day) => {
       const ofDay = bars.filter(({ date }) => date === day);
       const codes = new Set(ofDay.map(({ code }) => code));
-      const markets = MARKETS.filter((market) => ofDay.some((bar) => (bar.market ?? market) === market));
+      const markets = MARKETS.filter((market) =>
+        ofDay.some((bar) => (bar.market ?? market) === market),
+      );
       return markets.map((market) => fetch.stocks(day, market, codes));
     });
   }
 
   /** @param startCalls Starts the calls that a day needs. */
-  async #eachKrxDay(days: readonly Day[], startCalls: (day: Day) => Promise<Promise<void>[]>): Promise<void> {
+  async #eachKrxDay(
+    days: readonly Day[],
+    startCalls: (day: Day) => Promise<Promise<void>[]>,
+  ): Promise<void> {
     let failedDays = 0;
     for (const day of days) {
       if (failedDays >= MAX_FAILED_KRX_DAYS) return;
       const outcomes = await Promise.allSettled(await startCalls(day));
       if (outcomes.length === 0) continue;
-      const errors = outcomes.flatMap((outcome) => (outcome.status === "rejected" ? outcome.reason : []));
+      const errors = outcomes.flatMap((outcome) =>
+        outcome.status === "rejected" ? outcome.reason : [],
+      );
       this.#failures.addAll(errors);
       if (errors.some(({ code }) => code !== "NOT_YET")) failedDays++;
       this.#touched.add(day);
@@ -115,8 +124,9 @@ export class Repair {
     const add = (code: string, day: Day): void => {
       lacking.set(code, (lacking.get(code) ?? new Set<Day>()).add(day));
     };
-    for (const day of recent)
+    for (const day of recent) {
       for (const { code } of (await store.listed(day)).filter(lacksFinalBar)) add(code, day);
+    }
     for (const { code, date } of await store.provisionalBars(to)) add(code, date);
 
     // The run's own day comes along for free, but is no reason for a call: KRX may have it.

@@ -64,9 +64,14 @@ export class SourceFetch {
   /** The 30-stock call has no share counts, so they come from the stock list. */
   async #shareCounts(): Promise<Map<string, number | undefined>> {
     try {
-      return new Map((await this.source.listStocks()).map(({ code, listedShares }) => [code, listedShares]));
+      return new Map(
+        (await this.source.listStocks()).map(({ code, listedShares }) => [code, listedShares]),
+      );
     } catch (error) {
-      this.context.log(`Market caps stay unknown until the bars are final. ${describeError(error)}`, "WARN");
+      this.context.log(
+        `Market caps stay unknown until the bars are final. ${describeError(error)}`,
+        "WARN",
+      );
       return new Map();
     }
   }
@@ -87,8 +92,11 @@ export class SourceFetch {
       for (const call of waiting) {
         signal.throwIfAborted();
         for (const result of await call().catch((error: Error) => [error])) {
-          if (result instanceof Error) failures.push(result);
-          else unsaved.push(result);
+          if (result instanceof Error) {
+            failures.push(result);
+          } else {
+            unsaved.push(result);
+          }
         }
         if (unsaved.length >= ROWS_PER_SAVE) await save();
         // Every further call would be refused too.

@@ -25,7 +25,9 @@ export class Coverage {
     const inputs = [...metrics].flatMap((metric) => requirementOf(metric).input ?? []);
     const columns = new Map<string, SQL>([
       ...[...metrics, ...inputs].map((metric) => [metric, metricColumn(metric)] as const),
-      ...[...crossing].map((metric) => [`before ${metric}`, metricColumn(metric, "before")] as const),
+      ...[...crossing].map(
+        (metric) => [`before ${metric}`, metricColumn(metric, "before")] as const,
+      ),
       ...[...facts].map((fact) => [fact, FACT_COLUMNS[fact]] as const),
     ]);
     if (stocks === 0 || columns.size === 0) return [];
@@ -63,7 +65,9 @@ export class Coverage {
     const needs = `It needs ${metric.endsWith("_52W") ? "52 weeks of history" : `${days} trading days`}`;
     for (const [index, before] of stored.slice(1, days).entries()) {
       const after = stored[index] as Day;
-      if (this.calendar.openDaysBetween(dayNumber(before), dayNumber(after)) <= MAX_BRIDGED_DAYS) continue;
+      if (this.calendar.openDaysBetween(dayNumber(before), dayNumber(after)) <= MAX_BRIDGED_DAYS) {
+        continue;
+      }
       return `${needs}, and it starts over after the gap in the stored days between ${before} and ${after}.`;
     }
     if (stored.length < days) {

@@ -48,7 +48,11 @@ const OPERATORS: Readonly<Record<Comparison, string>> = {
 export const MARKET_ON_THE_DAY = sql`coalesce(today.market, stocks.market)`;
 
 /** What a filter can ask about a stock beside its metrics. */
-export const FACT_COLUMNS = { market: MARKET_ON_THE_DAY, sector: sql`stocks.sector`, kind: sql`stocks.kind` };
+export const FACT_COLUMNS = {
+  market: MARKET_ON_THE_DAY,
+  sector: sql`stocks.sector`,
+  kind: sql`stocks.kind`,
+};
 
 export function metricColumn(name: string, row = "today"): SQL {
   return sql`${sql.raw(row)}.${sql.identifier(metricNamed(name).name.toLowerCase())}`;
@@ -72,8 +76,9 @@ export class CompiledFilter {
   }
 
   #filter({ all, any, not, where, market, sector, kind, codes, halted }: ScreenFilter): SQL {
-    if (++this.#parts > MAX_PARTS)
+    if (++this.#parts > MAX_PARTS) {
       throw new PublicError("LIMIT_EXCEEDED", `A filter may have ${MAX_PARTS} parts at most.`);
+    }
     const oneOf = (column: SQL, values: readonly string[]): SQL =>
       sql`${column} = any(${sql.param(values)}::text[])`;
     const hasFact = (fact: keyof typeof FACT_COLUMNS, values: readonly string[]): SQL => {
@@ -102,10 +107,12 @@ export class CompiledFilter {
     const refuse = (problem: string): PublicError =>
       new PublicError("BAD_USER_INPUT", `The condition on ${metric} ${problem}.`);
     if ((value == null) === (other == null)) throw refuse("needs either `value` or `other`");
-    if (times != null && other == null)
+    if (times != null && other == null) {
       throw refuse("has `times`, which goes with `other` and not with `value`");
-    if (times && !(Math.abs(Math.log(Math.abs(times))) < Math.log(MAX_TIMES)))
+    }
+    if (times && !(Math.abs(Math.log(Math.abs(times))) < Math.log(MAX_TIMES))) {
       throw refuse("has a `times` out of range");
+    }
     this.metrics.add(metric);
     if (other) this.metrics.add(other);
     const compare = (operator: string, read: (name: string) => SQL): SQL =>

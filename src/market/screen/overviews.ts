@@ -36,7 +36,8 @@ const BREADTH = `count(*) filter (where volume > 0 and change_percent > 0) as ad
   count(*) filter (where volume > 0 and change_percent < 0) as declining,
   count(*) filter (where volume > 0 and change_percent = 0) as unchanged, count(*) filter (where volume = 0) as halted`;
 
-const list = (select: string): string => `(select coalesce(jsonb_agg(item), '[]') from (${select}) as item)`;
+const list = (select: string): string =>
+  `(select coalesce(jsonb_agg(item), '[]') from (${select}) as item)`;
 const movers = (where: string, order: string): string =>
   list(
     `select code, close, change_percent as "changePercent" from day where volume > 0 and ${where} order by ${order}, code limit ${MOVERS}`,

@@ -6,11 +6,23 @@ export interface Preset {
   readonly orderBy: ScreenOrder;
 }
 
-const is = (metric: string, op: Comparison, against: number | string, times?: number): ScreenFilter => ({
-  where: typeof against === "number" ? { metric, op, value: against } : { metric, op, other: against, times },
+const is = (
+  metric: string,
+  op: Comparison,
+  against: number | string,
+  times?: number,
+): ScreenFilter => ({
+  where:
+    typeof against === "number"
+      ? { metric, op, value: against }
+      : { metric, op, other: against, times },
 });
 
-function preset(description: string, orderBy: [string, "ASC" | "DESC"], ...all: ScreenFilter[]): Preset {
+function preset(
+  description: string,
+  orderBy: [string, "ASC" | "DESC"],
+  ...all: ScreenFilter[]
+): Preset {
   return {
     description,
     filter: { all, halted: false },

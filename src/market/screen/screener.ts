@@ -66,7 +66,11 @@ export class Screener {
     private readonly simulatedCodes: () => Promise<readonly string[]>,
   ) {}
 
-  async screen(filter: ScreenFilter, asOf: Day | undefined, order: ScreenOrder | undefined): Promise<Screen> {
+  async screen(
+    filter: ScreenFilter,
+    asOf: Day | undefined,
+    order: ScreenOrder | undefined,
+  ): Promise<Screen> {
     const compiled = new CompiledFilter(filter);
     const { where, crossing, metrics } = compiled;
     if (order) metrics.add(order.metric);
@@ -94,7 +98,9 @@ export class Screener {
       { limit, after }: PageRequest<Key>,
       wanted: readonly string[] = ALL_METRICS,
     ): Promise<ScreenRow[]> => {
-      const columns = unique(wanted).map((name) => sql`, ${metricColumn(name)} as ${sql.identifier(name)}`);
+      const columns = unique(wanted).map(
+        (name) => sql`, ${metricColumn(name)} as ${sql.identifier(name)}`,
+      );
       // Only the keys of the matches are sorted and counted; the wide rows are read for the page alone.
       const { rows } = await this.db.execute<Omit<ScreenRow, "values"> & { total: number }>(sql`
         select page.*, stocks.name, ${MARKET_ON_THE_DAY} as market, today.final ${sql.join(columns)}, page.code in (
@@ -116,14 +122,18 @@ export class Screener {
     return {
       day,
       metrics: [...metrics],
-      explainMissing: () => new Coverage(this.db, this.calendar, day, universe).explainMissing(compiled),
+      explainMissing: () =>
+        new Coverage(this.db, this.calendar, day, universe).explainMissing(compiled),
       keyOf: ({ code, values }) => [order ? (values[order.metric] ?? null) : null, code],
       isKey: (key) =>
-        Array.isArray(key) && (key[0] === null || typeof key[0] === "number") && STOCK_CODE.test(key[1]),
+        Array.isArray(key) &&
+        (key[0] === null || typeof key[0] === "number") &&
+        STOCK_CODE.test(key[1]),
       fetch,
       count: async () =>
         total ??
-        (await this.db.execute<{ count: number }>(sql`select count(*)::int ${matching}`)).rows[0]?.count ??
+        (await this.db.execute<{ count: number }>(sql`select count(*)::int ${matching}`)).rows[0]
+          ?.count ??
         0,
     };
   }
@@ -141,7 +151,8 @@ export class Screener {
 
   /** The same, without catching up first. `stale` says whether there is anything to catch up with. */
   async storedDay(asOf: Day | undefined): Promise<ScreenDay & { stale: boolean }> {
-    const wanted = asOf && (this.calendar.isOpen(asOf) ? asOf : this.calendar.previousOpenDay(asOf));
+    const wanted =
+      asOf && (this.calendar.isOpen(asOf) ? asOf : this.calendar.previousOpenDay(asOf));
     const { rows } = await this.db.execute(sql`
       with shown as (select ${SHOWS_SIMULATED} as simulated),
       days as not materialized (select date, stocks from metric_days where simulated = (select simulated from shown) and stocks > 0),
@@ -160,7 +171,11 @@ export class Screener {
   }
 
   /** Replaces a screen of the same name. Throws, like `screen`, when the filter makes no sense. */
-  async save(name: string, filter: ScreenFilter, orderBy: ScreenOrder | null): Promise<SavedScreen> {
+  async save(
+    name: string,
+    filter: ScreenFilter,
+    orderBy: ScreenOrder | null,
+  ): Promise<SavedScreen> {
     new CompiledFilter(filter);
     // Arguments come without a prototype, which Drizzle cannot handle.
     const screen = {
@@ -183,7 +198,10 @@ export class Screener {
       .returning()
       .catch((error: Error) => {
         if (!["23001", "23503"].includes(systemCode(error.cause) ?? "")) throw error;
-        throw new PublicError("CONFLICT", "An alert rule watches this screen. Delete the rule first.");
+        throw new PublicError(
+          "CONFLICT",
+          "An alert rule watches this screen. Delete the rule first.",
+        );
       });
     if (deleted.length === 0) throw new PublicError("NOT_FOUND", "No saved screen has that name.");
     return name;

@@ -144,7 +144,12 @@ export class StockDirectory {
       .select({ name: sql<string>`${stocks.sector}`, stockCount: count() })
       .from(stocks)
       .where(
-        and(IS_SHOWN, IS_LISTED, isNotNull(stocks.sector), market ? eq(stocks.market, market) : undefined),
+        and(
+          IS_SHOWN,
+          IS_LISTED,
+          isNotNull(stocks.sector),
+          market ? eq(stocks.market, market) : undefined,
+        ),
       )
       .groupBy(stocks.sector)
       .orderBy(stocks.sector);
@@ -155,6 +160,9 @@ export class StockDirectory {
     const failure = await this.list.whenLoaded();
     if (failure === undefined) return;
     const cause = failure instanceof PublicError ? ` ${failure.message}` : "";
-    throw new PublicError("UPSTREAM_UNAVAILABLE", `The stock list has not been downloaded yet.${cause}`);
+    throw new PublicError(
+      "UPSTREAM_UNAVAILABLE",
+      `The stock list has not been downloaded yet.${cause}`,
+    );
   }
 }

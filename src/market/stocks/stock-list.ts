@@ -64,8 +64,9 @@ export class StockList {
     try {
       await this.refresh();
     } catch (error) {
-      if (!this.#failure)
+      if (!this.#failure) {
         this.platform.log.warn(`The stock list could not be refreshed: ${describeError(error)}`);
+      }
       this.#failure = error;
     }
   });
@@ -76,13 +77,14 @@ export class StockList {
     const facts = listed.map((stock) => ({ ...stock, asOf }) as StockFacts);
     await inTransaction(this.platform.db, async (client) => {
       await recordFacts(client, this.source.name, facts);
-      if (this.source.name === "KIS")
+      if (this.source.name === "KIS") {
         await recordAbsences(
           client,
           ["KOSPI", "KOSDAQ"],
           listed.map(({ code }) => code),
           asOf,
         );
+      }
     });
   }
 }

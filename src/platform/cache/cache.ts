@@ -80,7 +80,9 @@ export class Cache<Value> {
 
   /** Forgets one key or all, and returns how many entries that removed. */
   clear(key?: string): Promise<number> {
-    return key === undefined ? this.store.clear(this.#prefix) : this.store.delete([this.#prefix + key]);
+    return key === undefined
+      ? this.store.clear(this.#prefix)
+      : this.store.delete([this.#prefix + key]);
   }
 
   #each(keys: readonly string[], refresh: boolean): Promise<Value>[] {
@@ -93,8 +95,9 @@ export class Cache<Value> {
         !refresh && entry !== undefined && entry.freshUntil > now;
       const wanted = new Map<string, CacheEntry<Value> | undefined>();
       for (const [index, key] of keys.entries()) {
-        if (!isFresh(held[index]) && !loadingBefore[index] && !this.#loading.has(key))
+        if (!isFresh(held[index]) && !loadingBefore[index] && !this.#loading.has(key)) {
           wanted.set(key, held[index]);
+        }
       }
       if (wanted.size > 0) this.#load(wanted, refresh);
       return keys.map((key, index) => {
@@ -118,7 +121,8 @@ export class Cache<Value> {
     for (const [index, key] of keys.entries()) {
       const expired = wanted.get(key);
       const stored = (loads[index] as Promise<Value>).then(async (loaded) => {
-        const value = expired && this.options.merge ? this.options.merge(expired.value, loaded) : loaded;
+        const value =
+          expired && this.options.merge ? this.options.merge(expired.value, loaded) : loaded;
         // Age counts from the question, so an answer that straddles the open is not kept as a closed one.
         const entry = this.#entry(value, startedAt);
         return (await this.store.replace(this.#prefix + key, entry, expired?.stamp)).value as Value;
@@ -137,7 +141,10 @@ export class Cache<Value> {
     error: unknown,
     refresh: boolean,
   ): Promise<Value> {
-    const [held] = (await this.store.read([this.#prefix + key])) as (CacheEntry<Value> | undefined)[];
+    const [held] = (await this.store.read([this.#prefix + key])) as (
+      | CacheEntry<Value>
+      | undefined
+    )[];
     if (held && held.stamp !== knownStamp && held.freshUntil > Date.now()) return held.value;
     const value = await this.options.fallback?.(held?.value, key);
     if (value === undefined) throw toError(error);

@@ -21,7 +21,11 @@ export class MemoryStore implements CacheStore {
     this.#entries.set(key, entry);
   }
 
-  async replace(key: string, entry: CacheEntry, expectedStamp: string | undefined): Promise<CacheEntry> {
+  async replace(
+    key: string,
+    entry: CacheEntry,
+    expectedStamp: string | undefined,
+  ): Promise<CacheEntry> {
     const held = this.peek(key);
     if (held && held.stamp !== expectedStamp) return held;
     this.write(key, entry);

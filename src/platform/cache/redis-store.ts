@@ -47,7 +47,11 @@ export class RedisStore implements CacheStore {
     this.#send();
   }
 
-  async replace(key: string, entry: CacheEntry, expectedStamp: string | undefined): Promise<CacheEntry> {
+  async replace(
+    key: string,
+    entry: CacheEntry,
+    expectedStamp: string | undefined,
+  ): Promise<CacheEntry> {
     const unsent = this.#unsent.get(key);
     if (!unsent) {
       try {
@@ -70,7 +74,9 @@ export class RedisStore implements CacheStore {
     await this.#sending;
     for (const key of keys) this.#unsent.delete(key);
     await this.#local.delete(keys);
-    return keys.length === 0 ? 0 : this.redis.del(keys.map((key) => NAMESPACE + key)).catch(unreachable);
+    return keys.length === 0
+      ? 0
+      : this.redis.del(keys.map((key) => NAMESPACE + key)).catch(unreachable);
   }
 
   async clear(prefix: string): Promise<number> {
@@ -108,7 +114,10 @@ export class RedisStore implements CacheStore {
 }
 
 function unreachable(): never {
-  throw new PublicError("UPSTREAM_UNAVAILABLE", "Redis did not answer, so the shared cache was not cleared.");
+  throw new PublicError(
+    "UPSTREAM_UNAVAILABLE",
+    "Redis did not answer, so the shared cache was not cleared.",
+  );
 }
 
 function lifeMs(entry: CacheEntry): number {

@@ -52,8 +52,9 @@ export class Bus {
       return true;
     } catch (err) {
       this.#release();
-      if (!this.#isInterrupted && !this.#closed)
+      if (!this.#isInterrupted && !this.#closed) {
         this.log.warn({ err }, "Lost PostgreSQL's notifications; reconnecting");
+      }
       this.#isInterrupted = true;
       return false;
     }

@@ -65,7 +65,9 @@ export class RowWriter {
   ascii(value: string | null): this {
     if (value === null) return this.#null();
     const offset = this.#field(value.length);
-    for (let index = 0; index < value.length; index++) this.#buffer[offset + index] = value.charCodeAt(index);
+    for (let index = 0; index < value.length; index++) {
+      this.#buffer[offset + index] = value.charCodeAt(index);
+    }
     return this;
   }
 
@@ -114,7 +116,11 @@ export class RowWriter {
 }
 
 /** @param target A table with its columns, such as `bars (code, date)`. */
-export async function copyIn(client: pg.ClientBase, target: string, rows: Iterable<Buffer>): Promise<void> {
+export async function copyIn(
+  client: pg.ClientBase,
+  target: string,
+  rows: Iterable<Buffer>,
+): Promise<void> {
   function* framed(): Iterable<Buffer> {
     yield HEADER;
     for (const chunk of rows) if (chunk.length > 0) yield chunk;
@@ -165,7 +171,8 @@ export class RowReader {
 /** COPY takes no parameters, so whatever goes into `query` must be escaped. */
 export async function copyOut(client: pg.ClientBase, query: string): Promise<RowReader> {
   const chunks: Buffer[] = [];
-  for await (const chunk of client.query(copyTo(`copy (${query}) to stdout (format binary)`)))
+  for await (const chunk of client.query(copyTo(`copy (${query}) to stdout (format binary)`))) {
     chunks.push(chunk);
+  }
   return new RowReader(Buffer.concat(chunks));
 }

@@ -42,7 +42,9 @@ export async function openUnmigrated(
   const pool = new BoundedPool(address, limits, log);
   pool.on("error", (err) => {
     // Silent connections are logged together, by the pool.
-    if (err.message !== SILENT_CONNECTION) log.warn({ err }, "An idle database connection was lost");
+    if (err.message !== SILENT_CONNECTION) {
+      log.warn({ err }, "An idle database connection was lost");
+    }
   });
   const db = drizzle(pool);
   lifetime.defer(() => db.$client.end());
@@ -52,7 +54,9 @@ export async function openUnmigrated(
         "PostgreSQL has too many connections. Raise max_connections, or lower DB_POOL_SIZE.",
       );
     }
-    throw new SetupError(`Cannot connect to PostgreSQL (${describeError(error)}). Check DATABASE_URL.`);
+    throw new SetupError(
+      `Cannot connect to PostgreSQL (${describeError(error)}). Check DATABASE_URL.`,
+    );
   });
   requireVersion(Number(rows[0].server_version_num));
   return db;

@@ -47,7 +47,10 @@ export function isReadOnlyServer(thrown: unknown): boolean {
 
 export function isTooManyConnections(error: Error): boolean {
   // The second is PgBouncer's, which has no SQLSTATE of its own.
-  return systemCode(error) === TOO_MANY_CONNECTIONS || error.message.includes("no more connections allowed");
+  return (
+    systemCode(error) === TOO_MANY_CONNECTIONS ||
+    error.message.includes("no more connections allowed")
+  );
 }
 
 /** Whether one of our own connections broke. A user's job may have connections to other databases. */
@@ -68,23 +71,40 @@ export function describeDatabaseFailure(thrown: unknown): DatabaseFailure | unde
   if (error instanceof PublicError) return undefined;
   if (code && error.severity) {
     // Class 22 is a bad value, which the message quotes.
-    const blank = (text: string): string => (code.startsWith("22") ? text.replace(/".*"/s, '"…"') : text);
+    const blank = (text: string): string =>
+      code.startsWith("22") ? text.replace(/".*"/s, '"…"') : text;
     const detail = error.detail && blank(error.detail.replace(/(=|contains )\(.*\)/s, "$1(…)"));
-    return { kind: kindOfSqlstate(code), message: blank(message), sqlstate: code, detail, hint: error.hint };
+    return {
+      kind: kindOfSqlstate(code),
+      message: blank(message),
+      sqlstate: code,
+      detail,
+      hint: error.hint,
+    };
   }
-  if (/^Connection terminated|not queryable|timeout exceeded when trying to connect/.test(message))
+  if (
+    /^Connection terminated|not queryable|timeout exceeded when trying to connect/.test(message)
+  ) {
     return { kind: "connection closed", message };
+  }
   if (fromPool.has(error)) return { kind: code ? "socket error" : "unknown", message };
   return error === thrown ? undefined : { kind: "unknown", message };
 }
 
 /** What a client is told of a failure that it can do something about: wait, or ask for less. */
-export function publicAnswerTo({ kind, sqlstate }: DatabaseFailure): { code: ErrorCode; message: string } {
+export function publicAnswerTo({ kind, sqlstate }: DatabaseFailure): {
+  code: ErrorCode;
+  message: string;
+} {
   if (kind === "connection closed" || kind === "socket error") {
-    return { code: "DATABASE_UNAVAILABLE", message: "The database cannot be reached. Try again shortly." };
+    return {
+      code: "DATABASE_UNAVAILABLE",
+      message: "The database cannot be reached. Try again shortly.",
+    };
   }
-  if (sqlstate === STATEMENT_TIMEOUT)
+  if (sqlstate === STATEMENT_TIMEOUT) {
     return { code: "DATABASE_TIMEOUT", message: "The database took too long." };
+  }
   return { code: "DATABASE_ERROR", message: "The database could not do that." };
 }
 

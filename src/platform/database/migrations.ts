@@ -52,7 +52,9 @@ export async function migrate(db: Database, count?: number): Promise<void> {
     await inTransaction(db, (client) => migrateIn(client, count));
   } catch (error) {
     if (error instanceof SetupError) throw error;
-    throw new SetupError(`Cannot migrate the database (${describeError(error)}).${adviceOn(error)}`);
+    throw new SetupError(
+      `Cannot migrate the database (${describeError(error)}).${adviceOn(error)}`,
+    );
   }
 }
 

@@ -53,7 +53,10 @@ export class BoundedPool extends pg.Pool {
         (connection.getTransactionStatus() === "I" && limits.statementTimeoutMs) ||
         TRANSACTION_STATEMENT_TIMEOUT_MS,
       onClosed: (connections) =>
-        logger?.error({ connections }, "PostgreSQL stopped answering; the silent connections were closed"),
+        logger?.error(
+          { connections },
+          "PostgreSQL stopped answering; the silent connections were closed",
+        ),
     });
     this.on("acquire", (client) => {
       asConnection(client).isIdle = false;
@@ -95,7 +98,9 @@ export class BoundedPool extends pg.Pool {
   }
 
   async #connect(): Promise<pg.PoolClient> {
-    if (this.busyCount + this.waitingCount >= this.limits.size + this.limits.queue) throw this.#overloaded();
+    if (this.busyCount + this.waitingCount >= this.limits.size + this.limits.queue) {
+      throw this.#overloaded();
+    }
     return super.connect().catch((error: Error) => {
       if (!isTooManyConnections(error)) throw markAsDatabaseError(error);
       this.#warnOfTooManyConnections(error);

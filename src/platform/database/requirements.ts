@@ -42,7 +42,9 @@ export async function requireCreatePrivileges(client: pg.ClientBase): Promise<vo
 export async function warnOfMissingPrivileges(pool: pg.Pool, log: Logger): Promise<void> {
   const { user, database, canCreateTemporaryTables } = await readPrivileges(pool);
   if (!canCreateTemporaryTables) {
-    log.warn(`Prices cannot be stored until you run: GRANT TEMPORARY ON DATABASE ${database} TO ${user};`);
+    log.warn(
+      `Prices cannot be stored until you run: GRANT TEMPORARY ON DATABASE ${database} TO ${user};`,
+    );
   }
 }
 
@@ -56,5 +58,9 @@ async function readPrivileges(client: pg.Pool | pg.ClientBase): Promise<Privileg
          or exists (select from pg_tables where schemaname = 'pgboss') as "canHaveQueueSchema"`,
   );
   const [row] = rows;
-  return { ...row, user: pg.escapeIdentifier(row.user), database: pg.escapeIdentifier(row.database) };
+  return {
+    ...row,
+    user: pg.escapeIdentifier(row.user),
+    database: pg.escapeIdentifier(row.database),
+  };
 }

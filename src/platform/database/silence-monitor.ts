@@ -101,7 +101,8 @@ export class SilenceMonitor {
   async #probe(): Promise<ProbeResult> {
     const probe = this.options.createConnection();
     const others = [...this.#connections.keys()];
-    const received = (): number => others.reduce((sum, { bytesReceived }) => sum + bytesReceived, 0);
+    const received = (): number =>
+      others.reduce((sum, { bytesReceived }) => sum + bytesReceived, 0);
     const receivedBefore = received();
     try {
       return await withinMs(PROBE_TIMEOUT_MS, this.#ask(probe));
@@ -164,7 +165,9 @@ export class SilenceMonitor {
 
   #mayBeWorking(connection: Connection, silence: Silence, result: ProbeResult): boolean {
     if (result === "unreachable") return false;
-    if (result === "refused") return silence.seconds * TICK_MS < this.options.maxSilenceMs(connection);
+    if (result === "refused") {
+      return silence.seconds * TICK_MS < this.options.maxSilenceMs(connection);
+    }
     return connection.backendId !== undefined && result.has(connection.backendId);
   }
 

@@ -16,8 +16,9 @@ export async function inTransaction<T>(
     await client.query(beginSql(mode));
     const result = await work(loan.client).finally(loan.end);
     // PostgreSQL answers the commit of a failed transaction with a rollback and no error.
-    if ((await client.query("commit")).command !== "COMMIT")
+    if ((await client.query("commit")).command !== "COMMIT") {
       throw markAsDatabaseError(new Error("The transaction had failed, and was rolled back"));
+    }
     client.release();
     return result;
   } catch (error) {
@@ -56,7 +57,9 @@ function lend(client: pg.PoolClient): { client: pg.PoolClient; end(): void } {
     return Reflect.apply(client.query, client, args);
   };
   return {
-    client: new Proxy(client, { get: (target, key) => (key === "query" ? query : Reflect.get(target, key)) }),
+    client: new Proxy(client, {
+      get: (target, key) => (key === "query" ? query : Reflect.get(target, key)),
+    }),
     end() {
       hasEnded = true;
     },

@@ -29,7 +29,9 @@ export function formatNamed(name: "text" | "json" | "logfmt", coloured: boolean)
 function pairs(fields: object, prefix = ""): string[] {
   return Object.entries(fields).flatMap(([name, value]) => {
     const key = prefix + name.replaceAll(/[^\w.-]/g, "_");
-    if (typeof value === "object" && value !== null && !Array.isArray(value)) return pairs(value, `${key}.`);
+    if (typeof value === "object" && value !== null && !Array.isArray(value)) {
+      return pairs(value, `${key}.`);
+    }
     const text = typeof value === "string" ? value : JSON.stringify(value);
     return `${key}=${/^[^\s"=\\\p{C}]+$/u.test(text) ? text : escaped(JSON.stringify(text))}`;
   });

@@ -37,7 +37,10 @@ export class Logging {
     const routes = new Map(LOG_LEVELS.map((level) => [pino.levels.values[level], routeOf(level)]));
     const auditRoute = routeOf("audit");
     this.log = createPino(settings.LOG_LEVEL, (level) => routes.get(level) ?? []);
-    this.audit = createPino(settings.LOG_LEVEL === "silent" ? "silent" : "info", () => auditRoute).child({
+    this.audit = createPino(
+      settings.LOG_LEVEL === "silent" ? "silent" : "info",
+      () => auditRoute,
+    ).child({
       stream: "audit",
     });
   }

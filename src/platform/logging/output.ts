@@ -53,10 +53,15 @@ export class Output {
     const line = Buffer.from(this.format(json));
     pressure.queuedBytes += line.length;
     const queued = this.#queue.push(line);
-    if (LOG_MODE === "sync") this.flushSync();
-    else if (queued % LOG_BATCH_LINES !== 0) this.#flushSoon();
-    else if (this.#writing) pressure.backpressure++;
-    else void this.flush();
+    if (LOG_MODE === "sync") {
+      this.flushSync();
+    } else if (queued % LOG_BATCH_LINES !== 0) {
+      this.#flushSoon();
+    } else if (this.#writing) {
+      pressure.backpressure++;
+    } else {
+      void this.flush();
+    }
   }
 
   /** Resolves when the queue is empty, or the target takes nothing for now. */

@@ -120,8 +120,9 @@ export class RotatingFile implements Target {
   *#rotate(): Steps<void> {
     const name = (age: number): string => (age === 0 ? this.path : `${this.path}.${age}`);
     if (this.fileCount === 1) yield ["truncate", this.path];
-    for (let age = this.fileCount - 1; age > 0; age--)
+    for (let age = this.fileCount - 1; age > 0; age--) {
       yield* unless("ENOENT", "rename", name(age - 1), name(age));
+    }
     yield* this.#follow();
   }
 }

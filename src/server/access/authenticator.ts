@@ -45,7 +45,10 @@ export class Authenticator {
   }
 
   /** @param params A WebSocket's connection parameters, since a browser cannot set its headers. */
-  admit(request: IncomingMessage, params?: Readonly<Record<string, unknown>>): MaybePromise<Access> {
+  admit(
+    request: IncomingMessage,
+    params?: Readonly<Record<string, unknown>>,
+  ): MaybePromise<Access> {
     this.assertLocal(request);
     const secret = (params && secretInParams(params)) ?? secretIn(request.headers);
     if (secret === undefined) {
@@ -56,14 +59,21 @@ export class Authenticator {
       );
     }
     return andThen(this.keyring.find(secret), (access) => {
-      if (!access)
-        this.#refuse(request, new PublicError("UNAUTHENTICATED", "The API key is unknown or revoked."));
+      if (!access) {
+        this.#refuse(
+          request,
+          new PublicError("UNAUTHENTICATED", "The API key is unknown or revoked."),
+        );
+      }
       const ids = currentLogIds();
       if (ids) ids.keyId = access.key?.id;
       const { socket } = request;
       if (this.#admitted.get(socket) !== access) {
         this.#admitted.set(socket, access);
-        this.audit.info({ event: "auth.accepted", address: socket.remoteAddress }, "A key was accepted");
+        this.audit.info(
+          { event: "auth.accepted", address: socket.remoteAddress },
+          "A key was accepted",
+        );
       }
       this.rates.spend(access);
       return access;
@@ -84,19 +94,25 @@ export class Authenticator {
       return welcome ? undefined : "pages from an origin that is not in ALLOWED_ORIGINS";
     }
     // An image or a script tag sends no Origin.
-    const embedded = headers["sec-fetch-site"]?.endsWith("-site") && headers["sec-fetch-dest"] !== "document";
+    const embedded =
+      headers["sec-fetch-site"]?.endsWith("-site") && headers["sec-fetch-dest"] !== "document";
     return embedded ? "requests from other sites" : undefined;
   }
 }
 
 function secretIn(fields: Readonly<Record<string, unknown>>): string | undefined {
   const value = fields.authorization ?? fields["x-api-key"];
-  return typeof value === "string" && value !== "" ? value.replace(/^bearer\s+/i, "").trim() : undefined;
+  return typeof value === "string" && value !== ""
+    ? value.replace(/^bearer\s+/i, "").trim()
+    : undefined;
 }
 
 /** Clients differ in the letter case they use, and some nest the fields under `headers`. */
 function secretInParams(params: Readonly<Record<string, unknown>>): string | undefined {
   const nested = typeof params.headers === "object" ? params.headers : undefined;
-  const fields = Object.entries({ ...nested, ...params }).map(([name, value]) => [name.toLowerCase(), value]);
+  const fields = Object.entries({ ...nested, ...params }).map(([name, value]) => [
+    name.toLowerCase(),
+    value,
+  ]);
   return secretIn(Object.fromEntries(fields));
 }

@@ -48,8 +48,11 @@ export class Keyring {
   /** Calls `end` when `access` lapses: its key is revoked, or keyless mode ends. Returns the undo. */
   onLapse(access: Access, end: () => void): () => void {
     const holders = this.#holders.get(access);
-    if (holders) holders.add(end);
-    else queueMicrotask(end);
+    if (holders) {
+      holders.add(end);
+    } else {
+      queueMicrotask(end);
+    }
     return () => holders?.delete(end);
   }
 
@@ -70,12 +73,17 @@ export class Keyring {
   /** Commands make and revoke keys, and every server notes it when it learns of it. */
   #auditChanges(byHash: ReadonlyMap<string, Access>): void {
     for (const [secretHash, { key, scopes }] of byHash) {
-      if (!this.#byHash.has(secretHash))
-        this.audit.info({ event: "key.created", key: key?.id, scopes: [...scopes] }, "A key was made");
+      if (!this.#byHash.has(secretHash)) {
+        this.audit.info(
+          { event: "key.created", key: key?.id, scopes: [...scopes] },
+          "A key was made",
+        );
+      }
     }
     for (const [secretHash, { key }] of this.#byHash) {
-      if (!byHash.has(secretHash))
+      if (!byHash.has(secretHash)) {
         this.audit.info({ event: "key.revoked", key: key?.id }, "A key was revoked");
+      }
     }
   }
 
@@ -99,7 +107,9 @@ export class Keyring {
     // Once closed it stays closed, even if the table is emptied: the server may be on a network by now.
     this.#keyless &&= keys.length === 0;
     const inForce = new Set(this.#keyless ? [KEYLESS] : byHash.values());
-    for (const access of inForce) if (!this.#holders.has(access)) this.#holders.set(access, new Set());
+    for (const access of inForce) {
+      if (!this.#holders.has(access)) this.#holders.set(access, new Set());
+    }
     for (const [access, holders] of this.#holders) {
       if (inForce.has(access)) continue;
       this.#holders.delete(access);

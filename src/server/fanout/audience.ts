@@ -26,7 +26,9 @@ export class Audience implements Recipient {
   }
 
   offer(messages: readonly Message[]): void {
-    for (const message of messages) if (message.key !== undefined) this.#latest.set(message.key, message);
+    for (const message of messages) {
+      if (message.key !== undefined) this.#latest.set(message.key, message);
+    }
     for (const member of this.#members) member.offer(messages);
   }
 

@@ -24,7 +24,11 @@ export class Fanout {
 
   constructor(private readonly operations: Operations) {
     const { statistics } = this;
-    this.#dependencies = { scheduler: new Scheduler(statistics), statistics, present: operations.present };
+    this.#dependencies = {
+      scheduler: new Scheduler(statistics),
+      statistics,
+      present: operations.present,
+    };
   }
 
   /** How many distinct selections there are, each executed once for an event. */
@@ -41,8 +45,11 @@ export class Fanout {
     // Execution has no API key, so that a result cannot depend on which subscriber came first.
     const access = { key: null, scopes };
     this.#countIfTooSlow(subscriber);
-    if (shapeOf(call.operation).sharesEvents) this.#start(call, access, subscriber);
-    else this.#audienceFor(call, access).join(subscriber);
+    if (shapeOf(call.operation).sharesEvents) {
+      this.#start(call, access, subscriber);
+    } else {
+      this.#audienceFor(call, access).join(subscriber);
+    }
   }
 
   #countIfTooSlow(subscriber: Subscriber): void {
@@ -75,9 +82,12 @@ export class Fanout {
 
   #rendererFor(call: Call, shape: Shape, access: Access): Renderer {
     // As an object, a missing variable differs from a null one.
-    const variables = Object.fromEntries(shape.variables.map((name) => [name, call.variables[name]]));
+    const variables = Object.fromEntries(
+      shape.variables.map((name) => [name, call.variables[name]]),
+    );
     const key = JSON.stringify([shape.text, variables, [...access.scopes].sort()]);
-    const renderer = this.#renderers.get(key) ?? new Renderer(key, this.operations, call, shape, access);
+    const renderer =
+      this.#renderers.get(key) ?? new Renderer(key, this.operations, call, shape, access);
     this.#renderers.set(key, renderer);
     return renderer;
   }

@@ -65,10 +65,17 @@ export class Pump implements StreamReader, Schedulable {
     const heldSince = this.#heldSince;
     this.#heldSince = undefined;
     try {
-      const renderings = this.renderer.render(stream.take(MAX_BATCH), stream.keyOf, this.#since, round);
-      if (renderings instanceof Promise)
+      const renderings = this.renderer.render(
+        stream.take(MAX_BATCH),
+        stream.keyOf,
+        this.#since,
+        round,
+      );
+      if (renderings instanceof Promise) {
         this.#deliverLater(stream, renderings, heldSince ?? performance.now());
-      else this.#deliver(stream, renderings, heldSince);
+      } else {
+        this.#deliver(stream, renderings, heldSince);
+      }
     } catch (thrown) {
       this.#fail(thrown);
     }
@@ -77,8 +84,9 @@ export class Pump implements StreamReader, Schedulable {
   #read(stream: EventStream<object>): void {
     this.#stream = stream;
     stream.reader = this;
-    if (this.#state === "closed") void stream.return();
-    else if (stream.hasEvents || stream.isDone) this.onReadable();
+    if (this.#state === "closed") {
+      void stream.return();
+    } else if (stream.hasEvents || stream.isDone) this.onReadable();
   }
 
   #schedule(): void {
@@ -86,25 +94,41 @@ export class Pump implements StreamReader, Schedulable {
     this.dependencies.scheduler.add(this);
   }
 
-  #deliverLater(stream: EventStream<object>, renderings: Promise<Rendering[]>, heldSince: number): void {
+  #deliverLater(
+    stream: EventStream<object>,
+    renderings: Promise<Rendering[]>,
+    heldSince: number,
+  ): void {
     renderings
       .then((ready) => this.#deliver(stream, ready, heldSince))
       .catch((thrown: unknown) => this.#fail(thrown));
   }
 
-  #deliver(stream: EventStream<object>, renderings: readonly Rendering[], heldSince?: number): void {
+  #deliver(
+    stream: EventStream<object>,
+    renderings: readonly Rendering[],
+    heldSince?: number,
+  ): void {
     if (this.#state === "closed") return;
-    if (stream.hasEvents) this.#schedule();
-    else this.#state = "idle";
+    if (stream.hasEvents) {
+      this.#schedule();
+    } else {
+      this.#state = "idle";
+    }
 
     const { statistics } = this.dependencies;
     statistics.deliveries += renderings.length * this.recipient.size;
     if (heldSince !== undefined) statistics.noteLag(performance.now() - heldSince);
-    if (renderings.length > 0) this.recipient.offer(this.renderer.messagesFor(this.shape, renderings));
+    if (renderings.length > 0) {
+      this.recipient.offer(this.renderer.messagesFor(this.shape, renderings));
+    }
 
     if (!stream.isDone) return;
-    if (stream.failure) this.#fail(stream.failure);
-    else this.recipient.end();
+    if (stream.failure) {
+      this.#fail(stream.failure);
+    } else {
+      this.recipient.end();
+    }
   }
 
   #fail(thrown: unknown): void {

@@ -72,7 +72,11 @@ export class Renderer {
 }
 
 function toRendering(result: ExecutionResult, key: string | undefined): MaybePromise<Rendering> {
-  return andThen(serialize(result), (json) => ({ json, key, failed: result.errors ? result : undefined }));
+  return andThen(serialize(result), (json) => ({
+    json,
+    key,
+    failed: result.errors ? result : undefined,
+  }));
 }
 
 function areReady(renderings: MaybePromise<Rendering>[]): renderings is Rendering[] {

@@ -31,8 +31,11 @@ export class Scheduler {
     const round: Round = { number: this.nextRound++, contexts: new Map(), executions: 0 };
     this.#ready = [];
     for (const pump of pumps) {
-      if (round.executions < MAX_EXECUTIONS) pump.run(round);
-      else this.add(pump);
+      if (round.executions < MAX_EXECUTIONS) {
+        pump.run(round);
+      } else {
+        this.add(pump);
+      }
     }
     if (this.#ready.length > 0) this.#readySince = readySince;
     // Connections write in a microtask that is queued before this one.

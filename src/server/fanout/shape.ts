@@ -35,8 +35,9 @@ export function shapeOf(operation: PreparedOperation): Shape {
 /** Finds the node at `location` of one document in another of the same shape. */
 export function relocate(location: SourceLocation, from: Shape, to: Shape): SourceLocation {
   for (let index = 0; index < from.positions.length; index += 2) {
-    if (from.positions[index] === location.line && from.positions[index + 1] === location.column)
+    if (from.positions[index] === location.line && from.positions[index + 1] === location.column) {
       return { line: to.positions[index] as number, column: to.positions[index + 1] as number };
+    }
   }
   return location;
 }
@@ -60,7 +61,9 @@ function readShape({ schema, document, name }: PreparedOperation): Shape {
   );
   const definitions = withoutFilters.definitions.map((definition) => {
     if (definition.kind !== Kind.OPERATION_DEFINITION) return definition;
-    const used = definition.variableDefinitions?.filter(({ variable }) => variables.has(variable.name.value));
+    const used = definition.variableDefinitions?.filter(({ variable }) =>
+      variables.has(variable.name.value),
+    );
     return { ...definition, name: undefined, variableDefinitions: used };
   });
   const selection = { ...withoutFilters, definitions };

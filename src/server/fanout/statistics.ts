@@ -14,8 +14,14 @@ export class FanoutStatistics {
   noteLag(lagMs: number): void {
     const window = Math.floor(performance.now() / WINDOW_MS);
     const lags = this.#lags;
-    if (window !== lags.window)
-      this.#lags = { window, current: lagMs, previous: window === lags.window + 1 ? lags.current : 0 };
-    else lags.current = Math.max(lags.current, lagMs);
+    if (window !== lags.window) {
+      this.#lags = {
+        window,
+        current: lagMs,
+        previous: window === lags.window + 1 ? lags.current : 0,
+      };
+    } else {
+      lags.current = Math.max(lags.current, lagMs);
+    }
   }
 }

@@ -36,10 +36,14 @@ interface Asset {
 
 let assets: Promise<Map<string, Asset>> | undefined;
 
-export const isConsolePath = (path: string): boolean => path === "/" || path.startsWith("/console/");
+export const isConsolePath = (path: string): boolean =>
+  path === "/" || path.startsWith("/console/");
 
 /** The pages hold no data, so they need no key: they are what asks for one. */
-export async function serveConsole(request: IncomingMessage, response: ServerResponse): Promise<void> {
+export async function serveConsole(
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<void> {
   if (request.method !== "GET" && request.method !== "HEAD") {
     throw new PublicError("NOT_FOUND", "This is the web console. The API is at /graphql.");
   }
@@ -50,7 +54,9 @@ export async function serveConsole(request: IncomingMessage, response: ServerRes
   });
   const asset = (await assets).get(pathOf(request));
   if (!asset) throw new PublicError("NOT_FOUND", "The web console has no such file.");
-  const takesGzip = /\bgzip\b(?!\s*;\s*q=0(?!\.0*[1-9]))/.test(String(request.headers["accept-encoding"]));
+  const takesGzip = /\bgzip\b(?!\s*;\s*q=0(?!\.0*[1-9]))/.test(
+    String(request.headers["accept-encoding"]),
+  );
   const body = takesGzip ? asset.gzipped : asset.plain;
   response.writeHead(200, {
     ...asset.headers,

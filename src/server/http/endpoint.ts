@@ -39,8 +39,9 @@ export class HttpEndpoint {
     const admitted = authenticator.admit(request);
     const access = admitted instanceof Promise ? await admitted : admitted;
     if (method !== "POST") return this.#yoga.handle(request, response, access);
-    if (headers["content-type"]?.startsWith("multipart/form-data"))
+    if (headers["content-type"]?.startsWith("multipart/form-data")) {
       return this.#upload(request, response, access);
+    }
 
     const body = await readBody(request, settings.MAX_BODY_BYTES);
     const responseType = RESPONSE_TYPES.get(headers.accept);
@@ -49,8 +50,9 @@ export class HttpEndpoint {
     const prepared = params && operations.prepare(params);
     const call = prepared instanceof Promise ? await prepared : prepared;
     if (call instanceof Refusal) return this.#yoga.refuse(request, response, access, call);
-    if (!call || call.operation.kind === "subscription")
+    if (!call || call.operation.kind === "subscription") {
       return this.#yoga.handle(request, response, access, body);
+    }
     const result = operations.run(call, access);
     sendResult(response, result instanceof Promise ? await result : result, responseType);
   }
@@ -63,13 +65,17 @@ export class HttpEndpoint {
     const { operations, scratch, settings } = this.dependencies;
     // Checked before anything reaches the disk. The mutation checks its own subject's scope later.
     if (![...access.scopes].some((scope) => scope.endsWith(":write") || scope === "imaging:read")) {
-      throw new PublicError("FORBIDDEN", "An upload needs a key with a write scope or imaging:read.");
+      throw new PublicError(
+        "FORBIDDEN",
+        "An upload needs a key with a write scope or imaging:read.",
+      );
     }
     const result = await scratch.withFolder(async (folder) => {
       const call = await operations.prepare(await readMultipart(request, folder, settings));
       if (call instanceof Refusal) return call;
-      if (call.operation.kind === "subscription")
+      if (call.operation.kind === "subscription") {
         throw new PublicError("BAD_REQUEST", "A subscription takes no upload.");
+      }
       return operations.run(call, access);
     });
     if (result instanceof Refusal) return this.#yoga.refuse(request, response, access, result);

@@ -19,7 +19,9 @@ export class EventSourceOutlet implements Outlet, AsyncIterableIterator<Result> 
   async next(): Promise<IteratorResult<Result>> {
     while (!this.#done) {
       const taken = this.#taken.next();
-      if (!taken.done) return { done: false, value: { stringify: () => taken.value.json.toString() } };
+      if (!taken.done) {
+        return { done: false, value: { stringify: () => taken.value.json.toString() } };
+      }
       const { hasMessages, ending } = this.subscriber;
       if (hasMessages) {
         this.#taken = this.subscriber.take().values();

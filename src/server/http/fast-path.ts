@@ -20,7 +20,10 @@ export const RESPONSE_TYPES: ReadonlyMap<string | undefined, string> = new Map([
  * The parameters of a plain JSON POST, which can be answered without building a Fetch request and
  * response. Anything unusual or wrong gives nothing, and goes to Yoga.
  */
-export function plainParams(headers: IncomingHttpHeaders, body: Buffer): OperationParams | undefined {
+export function plainParams(
+  headers: IncomingHttpHeaders,
+  body: Buffer,
+): OperationParams | undefined {
   const type = headers["content-type"];
   if (type !== "application/json" && type !== PLAIN) return undefined;
   let params: Record<string, unknown>;
@@ -35,7 +38,8 @@ export function plainParams(headers: IncomingHttpHeaders, body: Buffer): Operati
     const fits =
       name === "variables" || name === "extensions"
         ? typeof value === "object" && !Array.isArray(value)
-        : (name === "query" || name === "operationName") && (value === null || typeof value === "string");
+        : (name === "query" || name === "operationName") &&
+          (value === null || typeof value === "string");
     if (!fits) return undefined;
   }
   return params as unknown as OperationParams;

@@ -3,7 +3,8 @@ import { promisify } from "node:util";
 import { gzip } from "node:zlib";
 
 /** The policy keeps the page from loading anything, even an icon, from another host. */
-const CONTENT_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'none'";
+const CONTENT_POLICY =
+  "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'none'";
 
 /** GraphiQL with its scripts and styles inline. They are megabytes, so they load on the first visit. */
 export class GraphiqlPage {

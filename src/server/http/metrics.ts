@@ -9,7 +9,8 @@ import { PublicError } from "../../platform/errors.ts";
 /** A scrape must still answer while the database hangs. */
 const READ_TIMEOUT_MS = 2000;
 
-const snake = (name: string): string => name.replaceAll(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+const snake = (name: string): string =>
+  name.replaceAll(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
 /** Answers with every metric that the caller may see, in Prometheus's format. */
 export async function sendMetrics(
@@ -17,8 +18,9 @@ export async function sendMetrics(
   services: Services,
   access: Access,
 ): Promise<void> {
-  if (!permits(access, "admin"))
+  if (!permits(access, "admin")) {
     throw new PublicError("FORBIDDEN", "/metrics needs a key with an admin scope.");
+  }
   const registry = new Registry();
   const groups = METRIC_GROUPS.filter(({ scope }) => permits(access, scope));
   const readings = await Promise.allSettled(

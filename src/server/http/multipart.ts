@@ -26,7 +26,9 @@ export async function readMultipart(
     const parser = busboy({ headers: request.headers, defParamCharset: "utf8", limits });
     parser.on("filesLimit", () => parser.destroy(uploadTooLarge(`${MAX_FILES} files`)));
     parser.on("field", (name, value, { valueTruncated }) => {
-      if (valueTruncated) parser.destroy(uploadTooLarge(`${MAX_BODY_BYTES} bytes beside its files`));
+      if (valueTruncated) {
+        parser.destroy(uploadTooLarge(`${MAX_BODY_BYTES} bytes beside its files`));
+      }
       fields.set(name, value);
     });
     parser.on("file", (name, stream, { filename = "" }) => {
@@ -41,7 +43,11 @@ export async function readMultipart(
     await pipeline(body, parser);
     await Promise.all(writes);
     if (parser.errored) throw parser.errored;
-    return place(JSON.parse(fields.get("operations") ?? ""), JSON.parse(fields.get("map") ?? "{}"), files);
+    return place(
+      JSON.parse(fields.get("operations") ?? ""),
+      JSON.parse(fields.get("map") ?? "{}"),
+      files,
+    );
   } catch (error) {
     await Promise.all(writes);
     // A failing disk is ours to answer for; anything else is the request's fault.
@@ -49,8 +55,9 @@ export async function readMultipart(
       error instanceof PublicError ||
       (systemCode(error) && "path" in (error as object)) ||
       asDiskFull(error)
-    )
+    ) {
       throw error;
+    }
     throw new PublicError(
       "BAD_REQUEST",
       "The upload is cut off, or lacks the JSON fields `operations` and `map`.",
@@ -63,26 +70,39 @@ function place(
   map: Record<string, string[]>,
   files: ReadonlyMap<string, Upload>,
 ): OperationParams {
-  if (typeof params.query !== "string")
+  if (typeof params.query !== "string") {
     throw new PublicError("BAD_REQUEST", "`operations` must be one operation with a `query`.");
+  }
   const { variables, operationName } = params;
-  if (typeof (variables ?? {}) !== "object" || Array.isArray(variables))
+  if (typeof (variables ?? {}) !== "object" || Array.isArray(variables)) {
     throw new PublicError("BAD_REQUEST", "`variables` must be an object.");
-  if (typeof (operationName ?? "") !== "string")
+  }
+  if (typeof (operationName ?? "") !== "string") {
     throw new PublicError("BAD_REQUEST", "`operationName` must be a string.");
+  }
   for (const [name, paths] of Object.entries(map)) {
     const upload = files.get(name);
-    if (!upload) throw new PublicError("BAD_REQUEST", "`map` names a file that the request does not hold.");
+    if (!upload) {
+      throw new PublicError("BAD_REQUEST", "`map` names a file that the request does not hold.");
+    }
     for (const path of paths) {
       const steps = path.split(".");
       let holder = params as unknown as Record<string, unknown>;
       for (const [index, step] of steps.entries()) {
         // Own properties only, so that a path cannot climb into a prototype.
-        if (steps[0] !== "variables" || !holder || !Object.hasOwn(holder, step) || holder instanceof Upload) {
+        if (
+          steps[0] !== "variables" ||
+          !holder ||
+          !Object.hasOwn(holder, step) ||
+          holder instanceof Upload
+        ) {
           throw new PublicError("BAD_REQUEST", "A path in `map` leads to no variable.");
         }
-        if (index === steps.length - 1) holder[step] = upload;
-        else holder = holder[step] as Record<string, unknown>;
+        if (index === steps.length - 1) {
+          holder[step] = upload;
+        } else {
+          holder = holder[step] as Record<string, unknown>;
+        }
       }
     }
   }

@@ -19,14 +19,23 @@ const STATUS_BY_CODE: Readonly<Record<string, number>> = {
   DISK_FULL: 507,
 };
 
-export function sendJson(response: ServerResponse, status: number, body: unknown, type = JSON_TYPE): void {
+export function sendJson(
+  response: ServerResponse,
+  status: number,
+  body: unknown,
+  type = JSON_TYPE,
+): void {
   const text = JSON.stringify(body);
   response.writeHead(status, ["content-type", type, "content-length", Buffer.byteLength(text)]);
   response.end(text);
 }
 
 /** A large result is serialised as the client reads it. */
-export function sendResult(response: ServerResponse, result: ExecutionResult, type = JSON_TYPE): void {
+export function sendResult(
+  response: ServerResponse,
+  result: ExecutionResult,
+  type = JSON_TYPE,
+): void {
   if (isSmall(result)) {
     sendJson(response, 200, result, type);
     return;

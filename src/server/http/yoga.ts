@@ -44,7 +44,9 @@ export class YogaEndpoint {
         if (!result || !response.ok) return;
         const headers = [...response.headers].filter(([name]) => name !== "content-length");
         setResponse(
-          new fetchAPI.Response(ReadableStream.from(fillIn(response, result)) as BodyInit, { headers }),
+          new fetchAPI.Response(ReadableStream.from(fillIn(response, result)) as BodyInit, {
+            headers,
+          }),
         );
       },
     };
@@ -134,8 +136,11 @@ export class YogaEndpoint {
       this.#streams.delete(stream);
       void stream.return();
     };
-    if (response.closed) release();
-    else response.once("close", release);
+    if (response.closed) {
+      release();
+    } else {
+      response.once("close", release);
+    }
     return stream;
   }
 }

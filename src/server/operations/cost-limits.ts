@@ -29,7 +29,11 @@ export class CostPlan {
   /** Below a connection, the fields that are resolved once for the page, whatever its size. */
   #oncePerPage: CostPlan | undefined;
 
-  static of(schema: GraphQLSchema, operation: OperationDefinitionNode, fragments: Fragments): CostPlan {
+  static of(
+    schema: GraphQLSchema,
+    operation: OperationDefinitionNode,
+    fragments: Fragments,
+  ): CostPlan {
     const plan = new CostPlan();
     const add = (
       parent: CostPlan,
@@ -38,19 +42,27 @@ export class CostPlan {
     ): void => {
       for (const node of set.selections) {
         if (node.kind !== Kind.FIELD) {
-          const fragment = node.kind === Kind.INLINE_FRAGMENT ? node : fragments.get(node.name.value);
+          const fragment =
+            node.kind === Kind.INLINE_FRAGMENT ? node : fragments.get(node.name.value);
           const condition = fragment?.typeCondition?.name.value;
-          if (fragment) add(parent, fragment.selectionSet, condition ? schema.getType(condition) : type);
+          if (fragment) {
+            add(parent, fragment.selectionSet, condition ? schema.getType(condition) : type);
+          }
           continue;
         }
         const field = fieldOf(type, node.name.value);
         const into =
-          isConnection(type) && !(field && fieldCost(field).pageItems) ? parent.#pageOnly() : parent;
+          isConnection(type) && !(field && fieldCost(field).pageItems)
+            ? parent.#pageOnly()
+            : parent;
         const introspecting = type?.name.startsWith("__");
-        into.#fixedCost += introspecting ? INTROSPECTION_WEIGHT : ((field && fieldCost(field).weight) ?? 1);
+        into.#fixedCost += introspecting
+          ? INTROSPECTION_WEIGHT
+          : ((field && fieldCost(field).weight) ?? 1);
         if (!field) continue;
         const sized =
-          fieldCost(field).items || field.args.some(({ type }) => valuesPerRequest(getNamedType(type)));
+          fieldCost(field).items ||
+          field.args.some(({ type }) => valuesPerRequest(getNamedType(type)));
         const below = sized ? new CostPlan() : into;
         if (sized) into.#sized.push({ node, field, below });
         if (node.selectionSet) add(below, node.selectionSet, getNamedType(field.type));
@@ -63,7 +75,9 @@ export class CostPlan {
   check(values: Arguments, maxCost: number): void {
     const cost = this.#cost(values, new Map());
     if (cost > maxCost) {
-      exceed(`The operation could cost ${cost}, and the limit is ${maxCost}. Ask for fewer items or fields.`);
+      exceed(
+        `The operation could cost ${cost}, and the limit is ${maxCost}. Ask for fewer items or fields.`,
+      );
     }
   }
 

@@ -16,8 +16,9 @@ export function parseDocument(text: string): DocumentNode | Refusal {
     return parse(text, { maxTokens: MAX_TOKENS });
   } catch (error) {
     if (!(error instanceof GraphQLError)) throw error;
-    if (error.message.includes(`${MAX_TOKENS} tokens`))
+    if (error.message.includes(`${MAX_TOKENS} tokens`)) {
       exceed(`The document has more than ${MAX_TOKENS} tokens.`);
+    }
     return new Refusal([withCode(error, "GRAPHQL_PARSE_FAILED")]);
   }
 }

@@ -69,8 +69,11 @@ export class Execution {
 
   run(): MaybePromise<ExecutionResult> {
     const { source, selection, root } = this.request;
-    if (source.operation.operation === "mutation") this.#nextMutation = 0;
-    else this.#resolveFields(undefined, selection, root, this.#data as Holder, 0);
+    if (source.operation.operation === "mutation") {
+      this.#nextMutation = 0;
+    } else {
+      this.#resolveFields(undefined, selection, root, this.#data as Holder, 0);
+    }
     if (this.#advance()) return this.#result();
     return new Promise((resolve, reject) => {
       this.#finish = () => resolve(this.#result());
@@ -143,10 +146,23 @@ export class Execution {
     }
   }
 
-  #resolveField(prev: Slot | undefined, field: PlannedField, parent: unknown, holder: Holder): void {
+  #resolveField(
+    prev: Slot | undefined,
+    field: PlannedField,
+    parent: unknown,
+    holder: Holder,
+  ): void {
     const { key, definition, nodes, output, parentType } = field;
     const { source, args, context, root } = this.request;
-    const slot: Slot = { prev, key, typename: parentType.name, holder, field, output, failed: false };
+    const slot: Slot = {
+      prev,
+      key,
+      typename: parentType.name,
+      holder,
+      field,
+      output,
+      failed: false,
+    };
     const info: GraphQLResolveInfo = {
       fieldName: definition.name,
       fieldNodes: nodes,
@@ -208,7 +224,9 @@ export class Execution {
     }
     if (output.kind === "leaf") {
       const serialized = output.of.serialize(value);
-      if (serialized == null) throw new Error(`${output.of.name} gave no value for ${nameOf(field)}.`);
+      if (serialized == null) {
+        throw new Error(`${output.of.name} gave no value for ${nameOf(field)}.`);
+      }
       put(slot, serialized);
     } else if (output.kind === "object") {
       const selection = output.of();
@@ -216,8 +234,9 @@ export class Execution {
       put(slot, holder);
       this.#resolveFields(slot, selection, value, holder, 0);
     } else {
-      if (typeof value !== "object" || !(Symbol.iterator in value))
+      if (typeof value !== "object" || !(Symbol.iterator in value)) {
         throw new Error(`Expected a list for ${nameOf(field)}.`);
+      }
       const items = Array.isArray(value) ? value : [...(value as Iterable<unknown>)];
       // An item may fail before its turn comes, which must not count as unhandled.
       for (const item of items) if (item instanceof Promise) item.catch(() => {});
@@ -227,7 +246,13 @@ export class Execution {
     }
   }
 
-  #completeItems(slot: Slot, output: Output, items: readonly unknown[], holder: Holder, start: number): void {
+  #completeItems(
+    slot: Slot,
+    output: Output,
+    items: readonly unknown[],
+    holder: Holder,
+    start: number,
+  ): void {
     const { field } = slot;
     for (let key = start; key < items.length && !slot.failed; key++) {
       if (this.#mustWait()) {
@@ -251,7 +276,9 @@ export class Execution {
         path: responsePathAsArray(slot),
         originalError: error,
       });
-      this.#errors.push(this.request.present(Object.assign(located, { locations: slot.field.locations })));
+      this.#errors.push(
+        this.request.present(Object.assign(located, { locations: slot.field.locations })),
+      );
     } else {
       this.#unreportedErrors++;
     }
@@ -286,7 +313,9 @@ function isInAnswer(slot: Slot | undefined): boolean {
 }
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof value === "object" && typeof (value as { then?: unknown } | null)?.then === "function";
+  return (
+    typeof value === "object" && typeof (value as { then?: unknown } | null)?.then === "function"
+  );
 }
 
 function nameOf({ parentType, definition }: PlannedField): string {

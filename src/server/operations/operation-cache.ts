@@ -1,4 +1,9 @@
-import { type DocumentNode, type GraphQLSchema, getOperationAST, ValuesOfCorrectTypeRule } from "graphql";
+import {
+  type DocumentNode,
+  type GraphQLSchema,
+  getOperationAST,
+  ValuesOfCorrectTypeRule,
+} from "graphql";
 import { LRUCache } from "lru-cache";
 import { type MaybePromise, nextSlice } from "../../platform/async.ts";
 import type { ServerSettings } from "../settings.ts";
@@ -73,8 +78,11 @@ export class OperationCache {
    * of those would push the queries out and fill the old heap with garbage.
    */
   #remember(key: string, operation: PreparedOperation): void {
-    if (operation.kind !== "subscription" || this.#seenOnce.has(key)) this.#prepared.set(key, operation);
-    else this.#seenOnce.set(key, true);
+    if (operation.kind !== "subscription" || this.#seenOnce.has(key)) {
+      this.#prepared.set(key, operation);
+    } else {
+      this.#seenOnce.set(key, true);
+    }
   }
 
   /** Gives nothing for a document that may take long. */
@@ -100,12 +108,23 @@ export class OperationCache {
     return wrongScalars ?? document;
   }
 
-  #choose(document: DocumentNode, text: string, name: string | undefined): PreparedOperation | Refusal {
+  #choose(
+    document: DocumentNode,
+    text: string,
+    name: string | undefined,
+  ): PreparedOperation | Refusal {
     const definition = getOperationAST(document, name);
-    if (!definition)
-      return Refusal.of("BAD_REQUEST", "`operationName` must name one of the document's operations.");
+    if (!definition) {
+      return Refusal.of(
+        "BAD_REQUEST",
+        "`operationName` must name one of the document's operations.",
+      );
+    }
     if (!this.schema.getRootType(definition.operation)) {
-      return Refusal.of("GRAPHQL_VALIDATION_FAILED", `This server has no ${definition.operation}s.`);
+      return Refusal.of(
+        "GRAPHQL_VALIDATION_FAILED",
+        `This server has no ${definition.operation}s.`,
+      );
     }
     return new PreparedOperation(this.schema, text, document, definition, this.limits.MAX_COST);
   }

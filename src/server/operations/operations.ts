@@ -44,7 +44,11 @@ export class Operations {
       const call = andThen(this.#cache.get(query, operationName || undefined), (operation) =>
         operation instanceof Refusal
           ? operation
-          : this.#stalls.watch(operation.label, startedAt, operation.bind(variables ?? NO_VARIABLES)),
+          : this.#stalls.watch(
+              operation.label,
+              startedAt,
+              operation.bind(variables ?? NO_VARIABLES),
+            ),
       );
       return call instanceof Promise ? call.catch((error: unknown) => this.#refuse(error)) : call;
     } catch (error) {
@@ -92,7 +96,14 @@ export class Operations {
   ): MaybePromise<ExecutionResult> {
     const startedAt = performance.now();
     const { source, label } = operation;
-    const execution = new Execution({ source, selection, args, context, root, present: this.present });
+    const execution = new Execution({
+      source,
+      selection,
+      args,
+      context,
+      root,
+      present: this.present,
+    });
     return andThen(this.#stalls.watch(label, startedAt, execution.run()), (result) =>
       context.warnings ? { ...result, extensions: { warnings: context.warnings } } : result,
     );

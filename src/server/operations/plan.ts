@@ -90,21 +90,36 @@ function planFields(
 }
 
 /** A top-level field runs statements of its own, unless it looks up values that are counted, such as stock codes. */
-function concurrencyOf(field: GraphQLField<unknown, unknown>, isTopLevel: boolean): FieldCost["concurrency"] {
+function concurrencyOf(
+  field: GraphQLField<unknown, unknown>,
+  isTopLevel: boolean,
+): FieldCost["concurrency"] {
   const isLookup = field.args.some(({ type }) => valuesPerRequest(getNamedType(type)));
   return fieldCost(field).concurrency ?? (isTopLevel && !isLookup ? () => FEW_AT_ONCE : undefined);
 }
 
-function planOutput(source: PlanSource, declared: GraphQLOutputType, nodes: readonly FieldNode[]): Output {
+function planOutput(
+  source: PlanSource,
+  declared: GraphQLOutputType,
+  nodes: readonly FieldNode[],
+): Output {
   const type = getNullableType(declared);
   const nullable = type === declared;
   if (isLeafType(type)) return { nullable, kind: "leaf", of: type };
-  if (isListType(type)) return { nullable, kind: "list", of: planOutput(source, type.ofType, nodes) };
-  if (!isObjectType(type)) throw new Error(`${type} is an interface or a union, which cannot be planned`);
+  if (isListType(type)) {
+    return { nullable, kind: "list", of: planOutput(source, type.ofType, nodes) };
+  }
+  if (!isObjectType(type)) {
+    throw new Error(`${type} is an interface or a union, which cannot be planned`);
+  }
   const { schema, fragments, variables } = source;
   let selection: Selection | undefined;
   const of = (): Selection => {
-    selection ??= planFields(source, type, collectSubfields(schema, fragments, variables, type, nodes));
+    selection ??= planFields(
+      source,
+      type,
+      collectSubfields(schema, fragments, variables, type, nodes),
+    );
     return selection;
   };
   return { nullable, kind: "object", of };

@@ -50,7 +50,10 @@ export class PreparedOperation {
     this.kind = definition.operation;
     const fragments = fragmentsOf(document);
     this.rootFields = unique(fieldNames(definition.selectionSet, fragments));
-    this.label = (this.name ?? `${this.kind} { ${this.rootFields.join(" ")} }`).slice(0, MAX_LABEL_LENGTH);
+    this.label = (this.name ?? `${this.kind} { ${this.rootFields.join(" ")} }`).slice(
+      0,
+      MAX_LABEL_LENGTH,
+    );
     this.source = { schema, operation: definition, fragments: Object.fromEntries(fragments) };
     this.#costPlan = CostPlan.of(schema, definition, fragments);
     this.#hasDirectives = text.includes("@");

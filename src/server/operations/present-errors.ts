@@ -21,8 +21,9 @@ export function presentError(thrown: unknown, log: Logger): GraphQLError {
     log.error({ err: original, path: located?.path }, diskFull.message);
     return errorAt(located, diskFull.message, { code: diskFull.code });
   }
-  if (cause instanceof PublicError)
+  if (cause instanceof PublicError) {
     return errorAt(located, cause.message, { code: cause.code, ...cause.details });
+  }
   // graphql-js finds a null in a variable that feeds a required argument only when it gets there.
   if (cause instanceof GraphQLError && cause.message.startsWith('Argument "')) {
     return withCode(located ?? cause, "BAD_USER_INPUT");
@@ -41,7 +42,9 @@ export function withCode(error: GraphQLError, code: ErrorCode): GraphQLError {
   const { message } = error;
   const half = MAX_MESSAGE_LENGTH / 2;
   const short =
-    message.length > MAX_MESSAGE_LENGTH ? `${message.slice(0, half)} … ${message.slice(-half)}` : message;
+    message.length > MAX_MESSAGE_LENGTH
+      ? `${message.slice(0, half)} … ${message.slice(-half)}`
+      : message;
   return errorAt(error, short, { code });
 }
 
@@ -52,7 +55,9 @@ function errorAt(
   extensions: GraphQLErrorExtensions,
 ): GraphQLError {
   const { source, positions, path, locations } = place ?? {};
-  return Object.assign(new GraphQLError(message, { source, positions, path, extensions }), { locations });
+  return Object.assign(new GraphQLError(message, { source, positions, path, extensions }), {
+    locations,
+  });
 }
 
 /** An operation that was refused before it ran. */

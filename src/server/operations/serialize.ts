@@ -35,7 +35,9 @@ async function serializeInSlices(result: object): Promise<Buffer> {
   let size = 0;
   for await (const chunk of jsonChunks(result)) {
     size += chunk.length;
-    if (size > MAX_MESSAGE_BYTES) exceed(`One message may hold ${MAX_MESSAGE_BYTES} bytes at most.`);
+    if (size > MAX_MESSAGE_BYTES) {
+      exceed(`One message may hold ${MAX_MESSAGE_BYTES} bytes at most.`);
+    }
     chunks.push(chunk);
   }
   const json = Buffer.allocUnsafe(size);
@@ -89,7 +91,9 @@ function roomLeft(value: unknown, room: number): number {
   if (typeof value === "string") return left - value.length;
   if (typeof value !== "object" || value === null) return left;
   if (Array.isArray(value)) {
-    for (let index = 0; index < value.length && left >= 0; index++) left = roomLeft(value[index], left);
+    for (let index = 0; index < value.length && left >= 0; index++) {
+      left = roomLeft(value[index], left);
+    }
     return left;
   }
   for (const key in value) {
@@ -101,5 +105,7 @@ function roomLeft(value: unknown, room: number): number {
 
 /** An error or a date has a `toJSON` of its own, and is never taken apart. */
 function isContainer(value: unknown): value is object {
-  return typeof value === "object" && value !== null && typeof (value as Date).toJSON !== "function";
+  return (
+    typeof value === "object" && value !== null && typeof (value as Date).toJSON !== "function"
+  );
 }

@@ -1,4 +1,9 @@
-import { type DocumentNode, type FragmentDefinitionNode, Kind, type SelectionSetNode } from "graphql";
+import {
+  type DocumentNode,
+  type FragmentDefinitionNode,
+  Kind,
+  type SelectionSetNode,
+} from "graphql";
 import { PublicError } from "../../platform/errors.ts";
 
 export const MAX_TOKENS = 30_000;
@@ -29,7 +34,9 @@ export interface Shape {
 /** Runs before validation, and bounds the time that validation and execution can be made to take. */
 export function checkShape(document: DocumentNode, maxDepth: number): Shape {
   const fragments = fragmentsOf(document);
-  if (fragments.size > MAX_FRAGMENTS) exceed(`The document has more than ${MAX_FRAGMENTS} fragments.`);
+  if (fragments.size > MAX_FRAGMENTS) {
+    exceed(`The document has more than ${MAX_FRAGMENTS} fragments.`);
+  }
   const visited = new Set<unknown>();
   const entered = new Set<unknown>();
   /** The fields that land on one place of the response. */
@@ -39,8 +46,9 @@ export function checkShape(document: DocumentNode, maxDepth: number): Shape {
   let pairs = 0;
 
   const walk = (set: SelectionSetNode, place: Place, depth: number, nesting: number): void => {
-    if (depth > maxDepth || nesting > 10 * maxDepth)
+    if (depth > maxDepth || nesting > 10 * maxDepth) {
       exceed(`The operation is nested more than ${maxDepth} deep.`);
+    }
     for (const selection of set.selections) {
       if (++selections > MAX_SELECTIONS) {
         exceed(
@@ -63,7 +71,9 @@ export function checkShape(document: DocumentNode, maxDepth: number): Shape {
         const field = place.below.get(name) ?? { count: 0, below: new Map() };
         place.below.set(name, field);
         pairs += field.count++;
-        if (pairs > MAX_FIELD_PAIRS) exceed(`The document repeats the field \`${name}\` too often.`);
+        if (pairs > MAX_FIELD_PAIRS) {
+          exceed(`The document repeats the field \`${name}\` too often.`);
+        }
         if (selection.selectionSet) walk(selection.selectionSet, field, depth + 1, nesting + 1);
       }
     }
@@ -80,9 +90,14 @@ export function checkShape(document: DocumentNode, maxDepth: number): Shape {
 /** Coercion recurses, so nesting must be bounded before it starts. */
 export function checkVariableDepth(value: unknown, depth = 0): void {
   if (typeof value !== "object" || value === null) return;
-  if (depth > MAX_VARIABLE_DEPTH) exceed(`The variables are nested more than ${MAX_VARIABLE_DEPTH} deep.`);
-  if (Array.isArray(value)) for (const item of value) checkVariableDepth(item, depth + 1);
-  else for (const key in value) checkVariableDepth((value as Record<string, unknown>)[key], depth + 1);
+  if (depth > MAX_VARIABLE_DEPTH) {
+    exceed(`The variables are nested more than ${MAX_VARIABLE_DEPTH} deep.`);
+  }
+  if (Array.isArray(value)) {
+    for (const item of value) checkVariableDepth(item, depth + 1);
+  } else {
+    for (const key in value) checkVariableDepth((value as Record<string, unknown>)[key], depth + 1);
+  }
 }
 
 export function exceed(message: string): never {

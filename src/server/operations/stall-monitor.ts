@@ -54,7 +54,10 @@ export class StallMonitor {
     if (ms >= STALL_MS && cpuMs >= STALL_MS / 2) {
       const running = [...this.#running].map(({ label }) => label);
       const operations = unique([...this.#slow, ...running]).slice(0, MAX_NAMES);
-      this.log.warn({ ms, cpuMs, operations }, "The event loop was held, and every client had to wait");
+      this.log.warn(
+        { ms, cpuMs, operations },
+        "The event loop was held, and every client had to wait",
+      );
     }
     this.#slow = [];
     this.#checkedAt = now;

@@ -21,13 +21,16 @@ function refusalOf(text: string): Refusal | undefined {
     return validateDocument(schema, document);
   } catch (error) {
     const refusal =
-      error instanceof PublicError ? Refusal.of(error.code, error.message) : refusalOfOverflow(error);
+      error instanceof PublicError
+        ? Refusal.of(error.code, error.message)
+        : refusalOfOverflow(error);
     if (!refusal) throw error;
     return refusal;
   }
 }
 
 parentPort?.on("message", (text: string) => {
-  const errors: GraphQLFormattedError[] = refusalOf(text)?.errors.map((error) => error.toJSON()) ?? [];
+  const errors: GraphQLFormattedError[] =
+    refusalOf(text)?.errors.map((error) => error.toJSON()) ?? [];
   parentPort?.postMessage(errors);
 });

@@ -64,7 +64,11 @@ async function coerceEach(
   return Object.fromEntries(entries);
 }
 
-async function coerceInSlices(value: unknown, type: GraphQLInputType, path: Path): Promise<unknown> {
+async function coerceInSlices(
+  value: unknown,
+  type: GraphQLInputType,
+  path: Path,
+): Promise<unknown> {
   if (sliceIsOver()) await nextSlice();
   if (isSmall(value)) return coerce(value, type, path);
   const inner = getNullableType(type);
@@ -98,7 +102,9 @@ async function coerceInSlices(value: unknown, type: GraphQLInputType, path: Path
 
 function coerce(value: unknown, type: GraphQLInputType, path: Path): unknown {
   return coerceInputValue(value, type, (below, _, error) => {
-    const place = [...path, ...below].map((step) => (typeof step === "number" ? `[${step}]` : `.${step}`));
+    const place = [...path, ...below].map((step) =>
+      typeof step === "number" ? `[${step}]` : `.${step}`,
+    );
     throw new GraphQLError(
       `Variable "$${path[0]}" got an invalid value at "${place.join("").slice(1)}"; ${error.message}`,
     );

@@ -52,11 +52,15 @@ export class WebSocketEndpoint {
   }
 
   upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
-    this.#sockets.handleUpgrade(request, socket, head, (webSocket) => this.#serve(webSocket, request));
+    this.#sockets.handleUpgrade(request, socket, head, (webSocket) =>
+      this.#serve(webSocket, request),
+    );
   }
 
   close(): void {
-    for (const webSocket of this.#sockets.clients) this.#hangUp(webSocket, GOING_AWAY, "Server is stopping");
+    for (const webSocket of this.#sockets.clients) {
+      this.#hangUp(webSocket, GOING_AWAY, "Server is stopping");
+    }
     this.#sockets.close();
   }
 
@@ -153,7 +157,10 @@ export class WebSocketEndpoint {
     return noResults();
   }
 
-  async #admit(connection: Connection, params: Record<string, unknown> | undefined): Promise<boolean> {
+  async #admit(
+    connection: Connection,
+    params: Record<string, unknown> | undefined,
+  ): Promise<boolean> {
     const { authenticator, log } = this.dependencies;
     const { webSocket, request } = connection;
     try {
@@ -168,7 +175,8 @@ export class WebSocketEndpoint {
       return false;
     }
     if (webSocket.readyState !== webSocket.OPEN) return false;
-    const lapse = (): void => this.#hangUp(webSocket, CloseCode.Forbidden, "A valid API key is required");
+    const lapse = (): void =>
+      this.#hangUp(webSocket, CloseCode.Forbidden, "A valid API key is required");
     webSocket.once("close", authenticator.keyring.onLapse(connection.access, lapse));
     return true;
   }
@@ -186,7 +194,10 @@ export class WebSocketEndpoint {
 async function* noResults(): AsyncGenerator<ExecutionResult> {}
 
 function beat(connection: Connection): void {
-  if (connection.alive) connection.webSocket.ping();
-  else connection.webSocket.terminate();
+  if (connection.alive) {
+    connection.webSocket.ping();
+  } else {
+    connection.webSocket.terminate();
+  }
   connection.alive = false;
 }

@@ -45,7 +45,8 @@ export class FrameWriter {
     this.#filled = 0;
     // A destroyed socket's descriptor may already belong to another client.
     if (length === 0 || !this.socket.writable) return;
-    const written = this.#descriptor >= 0 && this.socket.writableLength === 0 ? this.#writeNow(length) : 0;
+    const written =
+      this.#descriptor >= 0 && this.socket.writableLength === 0 ? this.#writeNow(length) : 0;
     if (written < length) this.socket.write(Buffer.from(scratch.subarray(written, length)));
   }
 

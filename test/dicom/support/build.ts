@@ -11,14 +11,22 @@ export const NATIVE = [IMPLICIT, EXPLICIT, BIG, DEFLATED];
 export const UNDEFINED = 0xffffffff;
 export const hex = (digits) => Buffer.from(digits.replaceAll(" ", ""), "hex");
 export const concat = (...parts) =>
-  Buffer.concat(parts.map((part) => (typeof part === "string" ? Buffer.from(part, "latin1") : part)));
+  Buffer.concat(
+    parts.map((part) => (typeof part === "string" ? Buffer.from(part, "latin1") : part)),
+  );
 export const u16 = (...values) => Buffer.from(Uint16Array.from(values).buffer);
 export const u32 = (...values) => Buffer.from(Uint32Array.from(values).buffer);
 const tagBytes = (tag) => u16(tag >>> 16, tag & 0xffff);
 
-export const implicit = (tag, value, length = value.length) => concat(tagBytes(tag), u32(length), value);
+export const implicit = (tag, value, length = value.length) =>
+  concat(tagBytes(tag), u32(length), value);
 export const explicit = (tag, vr, value, length = value.length) =>
-  concat(tagBytes(tag), vr, /O.|SQ|U[CNRTV]|SV/.test(vr) ? concat(u16(0), u32(length)) : u16(length), value);
+  concat(
+    tagBytes(tag),
+    vr,
+    /O.|SQ|U[CNRTV]|SV/.test(vr) ? concat(u16(0), u32(length)) : u16(length),
+    value,
+  );
 export const item = (...content) => implicit(0xfffee000, concat(...content));
 export const openItem = (...content) =>
   concat(implicit(0xfffee000, concat(...content), UNDEFINED), implicit(0xfffee00d, ""));
@@ -26,8 +34,16 @@ export const SEQUENCE_END = implicit(0xfffee0dd, "");
 export const even = (bytes, filler = " ") => concat(bytes, bytes.length % 2 ? filler : "");
 
 export function part10(syntax, ...content) {
-  const meta = syntax ? explicit(0x00020010, "UI", even(syntax, "\0")) : explicit(0x00020001, "OB", "\0\x01");
-  return concat(Buffer.alloc(128), "DICM", explicit(0x00020000, "UL", u32(meta.length)), meta, ...content);
+  const meta = syntax
+    ? explicit(0x00020010, "UI", even(syntax, "\0"))
+    : explicit(0x00020001, "OB", "\0\x01");
+  return concat(
+    Buffer.alloc(128),
+    "DICM",
+    explicit(0x00020000, "UL", u32(meta.length)),
+    meta,
+    ...content,
+  );
 }
 
 export const read = (syntax, ...content) => DicomFile.fromBytes(part10(syntax, ...content));
@@ -35,7 +51,8 @@ export const read = (syntax, ...content) => DicomFile.fromBytes(part10(syntax, .
 export const instance = (values = {}) =>
   Dataset.from({ SOPClassUID: "1.2.840.10008.5.1.4.1.1.7", SOPInstanceUID: "2.25.1", ...values });
 
-export const reread = (file, transferSyntax?) => DicomFile.fromBytes(file.toBytes({ transferSyntax }));
+export const reread = (file, transferSyntax?) =>
+  DicomFile.fromBytes(file.toBytes({ transferSyntax }));
 
 /** One row of 8-bit grey pixels, unless `values` says otherwise. */
 export function image(values, syntax = EXPLICIT) {

@@ -16,8 +16,9 @@ export const READABLE = MANIFEST.filter(({ outcome }) => outcome !== "refuse");
 /** The payloads of encapsulated Pixel Data, without its offset table. */
 function payloads(bytes) {
   const items = [];
-  for (let at = 0; at < bytes.length; at += 8 + items.at(-1).length)
+  for (let at = 0; at < bytes.length; at += 8 + items.at(-1).length) {
     items.push(bytes.subarray(at + 8, at + 8 + bytes.readUInt32LE(at + 4)));
+  }
   return Buffer.concat(items.slice(1));
 }
 

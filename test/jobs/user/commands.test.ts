@@ -39,7 +39,9 @@ test("a command has no shell, the date and none of our secrets, and its output i
     background: { command: ["sh", "-c", "sleep 100 &"] },
   };
   const settings = { KIS_APP_SECRET: "" };
-  const run = await (await startOwnServer({ settings, pipelines: [pipelineOf("mine", tasks)] })).run("mine");
+  const run = await (
+    await startOwnServer({ settings, pipelines: [pipelineOf("mine", tasks)] })
+  ).run("mine");
   expect(linesOf(run)).toEqual(
     expect.arrayContaining([`TICKSCAN_DATE=${DAY}`, "OWN=mine", "$HOME; `id` *", "끝"]),
   );
@@ -48,7 +50,10 @@ test("a command has no shell, the date and none of our secrets, and its output i
   expect(errorsOf(run)).toMatchObject({
     literal: null,
     background: null,
-    failing: { code: "COMMAND_FAILED", message: expect.stringContaining("code 3. the disk is gone") },
+    failing: {
+      code: "COMMAND_FAILED",
+      message: expect.stringContaining("code 3. the disk is gone"),
+    },
     absent: { message: "Cannot start tickscan-no-such-program: no such program." },
   });
 });
@@ -88,7 +93,9 @@ test("a command dies with its children on a cancellation, a timeout, and the dea
     DATA_DIR: temporaryFolder(),
     MODULES: "imaging",
   };
-  const worker = startCli(["run", "orphaned"], { env: { ...env, PIPELINES_DIR, PATH: process.env.PATH } });
+  const worker = startCli(["run", "orphaned"], {
+    env: { ...env, PIPELINES_DIR, PATH: process.env.PATH },
+  });
   await expect.poll(orphaned.alive, { timeout: 45_000 }).toHaveLength(3);
   worker.child.kill("SIGKILL");
 

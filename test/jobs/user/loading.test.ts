@@ -15,7 +15,8 @@ test("each module gives a pipeline, a job or a list; helpers and other files are
   const folder = folderOf({
     "b 한글.mjs": exporting([pipelineOf("second", TASKS), pipelineOf("third", TASKS)]),
     "a.cjs": `module.exports = ${JSON.stringify(pipelineOf("first", TASKS))};`,
-    "c.mjs": 'import { name } from "./_helper.mjs"; export default { name, subject: "market", run() {} };',
+    "c.mjs":
+      'import { name } from "./_helper.mjs"; export default { name, subject: "market", run() {} };',
     "_helper.mjs": 'export const name = "job";',
     ".#a.js": "(",
     "types.d.ts": "(",
@@ -46,7 +47,9 @@ test.each([
   [exporting(pipelineOf("mine", TASKS, { subject: "stocks" })), "In pipeline mine, subject"],
   [exporting(pipelineOf("mine", TASKS, { schedule: "0 9 * * *" })), 'Unrecognized key: "schedule"'],
   [
-    exporting(pipelineOf("mine", TASKS, { schedules: [{ name: "s", timing: { cron: "99 * * * *" } }] })),
+    exporting(
+      pipelineOf("mine", TASKS, { schedules: [{ name: "s", timing: { cron: "99 * * * *" } }] }),
+    ),
     "schedule s:",
   ],
 ])("a faulty module is refused with its file and the cause: %#", async (text, cause) => {
@@ -67,12 +70,18 @@ test("a taken name, an unknown pipeline in `after` and a cycle of pipelines stop
     return startOwnServer({ settings: { DATABASE_URL, PIPELINES_DIR: folderOf(files) } });
   };
   const after = (name, earlier) => pipelineOf(name, TASKS, { after: [earlier] });
-  await expect(start(pipelineOf("imaging_verify", TASKS))).rejects.toThrow(/0.mjs.*taken by a built-in/);
+  await expect(start(pipelineOf("imaging_verify", TASKS))).rejects.toThrow(
+    /0.mjs.*taken by a built-in/,
+  );
   await expect(start(pipelineOf("a", TASKS), pipelineOf("a", TASKS))).rejects.toThrow(
     /1.mjs.*taken by .*0.mjs/,
   );
-  await expect(start(after("a", "typo"))).rejects.toThrow(/0.mjs.*after typo, which is no pipeline/);
-  await expect(start(after("a", "b"), after("b", "c"), after("c", "b"))).rejects.toThrow(/1.mjs.*b → c → b/);
+  await expect(start(after("a", "typo"))).rejects.toThrow(
+    /0.mjs.*after typo, which is no pipeline/,
+  );
+  await expect(start(after("a", "b"), after("b", "c"), after("c", "b"))).rejects.toThrow(
+    /1.mjs.*b → c → b/,
+  );
   await expect(loadDefinitions(join(temporaryFolder(), "absent"))).rejects.toThrow(
     "PIPELINES_DIR cannot be read",
   );
@@ -112,7 +121,9 @@ test("`tickscan run` loads the folder, answers `query`, and waits for the pipeli
   };
   expect(await runCli(["run", "first", "--date", DAY, "--no-retry"], { env })).toMatchObject({
     code: 1,
-    stdout: expect.stringContaining(`  ask: first\n  ask: NOT_SUPPORTED\nfirst for ${DAY}: succeeded`),
+    stdout: expect.stringContaining(
+      `  ask: first\n  ask: NOT_SUPPORTED\nfirst for ${DAY}: succeeded`,
+    ),
     stderr: expect.stringContaining(`second for ${DAY}: failed. fail: no luck`),
   });
 });

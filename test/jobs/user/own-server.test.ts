@@ -23,10 +23,15 @@ test("jobs keep their payloads, go by priority, wait for their delay, and call b
   await api.enqueue(job, "123", { priority: -1 });
   await api.enqueue(job, { codes: ["005930"] }, { priority: 5 });
   await api.enqueue(job, "bad");
-  await expect(api.enqueue({ ...job, name: "other" }, 1)).rejects.toThrow("No job named other is loaded");
+  await expect(api.enqueue({ ...job, name: "other" }, 1)).rejects.toThrow(
+    "No job named other is loaded",
+  );
   await expect(api.enqueue(job, 1, { delayMs: Number.NaN })).rejects.toThrow("delayMs");
 
-  await startOwnServer({ settings: { DATABASE_URL: api.DATABASE_URL, WORKER_CONCURRENCY: 1 }, jobs: [job] });
+  await startOwnServer({
+    settings: { DATABASE_URL: api.DATABASE_URL, WORKER_CONCURRENCY: 1 },
+    jobs: [job],
+  });
   await expect.poll(() => events).toHaveLength(7);
   expect(events.filter(([kind]) => kind === "run").map(([, payload]) => payload)).toEqual([
     { codes: ["005930"] },
@@ -43,7 +48,11 @@ test("jobs keep their payloads, go by priority, wait for their delay, and call b
 
 test("only the attempt that succeeds enqueues its jobs", async () => {
   const payloads = [];
-  const job = defineJob({ name: "note", subject: "imaging", run: ({ payload }) => payloads.push(payload) });
+  const job = defineJob({
+    name: "note",
+    subject: "imaging",
+    run: ({ payload }) => payloads.push(payload),
+  });
   let attempt = 0;
   const run = ({ enqueue }) => {
     enqueue(job, ++attempt);
@@ -58,7 +67,9 @@ test("only the attempt that succeeds enqueues its jobs", async () => {
 test("a failed start and a stop both free the port, and the log writer gets every line by then", async () => {
   const settings = { PORT: await freePort() };
   const taken = pipelineOf("imaging_verify", { only: { run() {} } });
-  await expect(startOwnServer({ settings, pipelines: [taken] })).rejects.toThrow("pipelines[0]: The name");
+  await expect(startOwnServer({ settings, pipelines: [taken] })).rejects.toThrow(
+    "pipelines[0]: The name",
+  );
 
   const pipelines = [pipelineOf("mine", { only: { run: ({ log }) => log("두 줄\n입니다") } })];
   const server = await startOwnServer({ settings, pipelines });
@@ -77,9 +88,15 @@ test("a failed start and a stop both free the port, and the log writer gets ever
 });
 
 test("the archive reads a private tag with the VR that the program gave", async () => {
-  const privateTags = [{ creator: "ACME", group: 0x0019, element: 0x01, vr: "FD", keyword: "AcmeGain" }];
+  const privateTags = [
+    { creator: "ACME", group: 0x0019, element: 0x01, vr: "FD", keyword: "AcmeGain" },
+  ];
   const server = await startOwnServer({ privateTags });
-  const [StudyInstanceUID, SeriesInstanceUID, SOPInstanceUID] = [generateUid(), generateUid(), generateUid()];
+  const [StudyInstanceUID, SeriesInstanceUID, SOPInstanceUID] = [
+    generateUid(),
+    generateUid(),
+    generateUid(),
+  ];
   const uids = {
     SOPClassUID: "1.2.840.10008.5.1.4.1.1.7",
     StudyInstanceUID,

@@ -15,7 +15,9 @@ test("a function gets the date, a log and the API of its own subject; closed day
   const tasks = {
     read: {
       async run({ date, query, log }) {
-        seen = await query("query ($code: StockCode!) { stock(code: $code) { code } }", { code: "SIM001" });
+        seen = await query("query ($code: StockCode!) { stock(code: $code) { code } }", {
+          code: "SIM001",
+        });
         log({ date });
         log("Careful", "WARN");
       },
@@ -56,7 +58,9 @@ test("tasks are retried and timed out, and SQL takes the date and leaves its con
     slow: { timeoutMs: 50, run: () => new Promise(() => {}) },
     slowSql: { timeoutMs: 1000, sql: "select pg_sleep(60)" },
     badSql: { sql: "select from absent" },
-    untidy: { sql: "create table days (day date); create temp table scratch (); set search_path = nowhere" },
+    untidy: {
+      sql: "create table days (day date); create temp table scratch (); set search_path = nowhere",
+    },
     insert: { after: ["untidy"], sql: "insert into days values ($1)" },
   };
   const server = await startOwnServer({ pipelines: [pipelineOf("mine", tasks)] });
@@ -68,14 +72,20 @@ test("tasks are retried and timed out, and SQL takes the date and leaves its con
     insert: null,
   });
   expect(await runSql(server.DATABASE_URL, "select day::text from days")).toEqual([{ day: DAY }]);
-  expect(await runSql(server.DATABASE_URL, "select from pg_class where relname = 'scratch'")).toEqual([]);
+  expect(
+    await runSql(server.DATABASE_URL, "select from pg_class where relname = 'scratch'"),
+  ).toEqual([]);
 });
 
 test("cancelling a run stops its SQL in PostgreSQL", async () => {
   const sql = "select pg_sleep(600)";
   const server = await startOwnServer({ pipelines: [pipelineOf("mine", { wait: { sql } })] });
   const running = () =>
-    runSql(server.DATABASE_URL, "select from pg_stat_activity where query = $1 and state = 'active'", [sql]);
+    runSql(
+      server.DATABASE_URL,
+      "select from pg_stat_activity where query = $1 and state = 'active'",
+      [sql],
+    );
   const id = await server.begin("mine");
   await expect.poll(running).toHaveLength(1);
   await server.cancel(id);

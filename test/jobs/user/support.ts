@@ -8,7 +8,12 @@ import { temporaryFolder } from "../../support/process.ts";
 
 export const DAY = "2025-06-09";
 
-export const pipelineOf = (name, tasks, more = {}) => ({ name, subject: "imaging", tasks, ...more });
+export const pipelineOf = (name, tasks, more = {}) => ({
+  name,
+  subject: "imaging",
+  tasks,
+  ...more,
+});
 
 export function folderOf(files) {
   const folder = temporaryFolder();
@@ -44,7 +49,8 @@ export async function startOwnServer({ settings = {}, ...options } = {}) {
   };
   const read = (id) => ask(`{ run(id: "${id}") { ${RUN} } }`);
   const begin = async (pipeline, date = DAY) =>
-    (await ask(`mutation { runStart(pipeline: "${pipeline}", date: "${date}") { run { id } } }`)).run.id;
+    (await ask(`mutation { runStart(pipeline: "${pipeline}", date: "${date}") { run { id } } }`))
+      .run.id;
   const ended = async (id) => {
     await expect
       .poll(async () => (await ask(`{ run(id: "${id}") { status } }`)).status, {
@@ -67,5 +73,6 @@ export async function startOwnServer({ settings = {}, ...options } = {}) {
   };
 }
 
-export const errorsOf = (run) => Object.fromEntries(run.tasks.map(({ name, error }) => [name, error]));
+export const errorsOf = (run) =>
+  Object.fromEntries(run.tasks.map(({ name, error }) => [name, error]));
 export const linesOf = (run) => run.logs.nodes.map(({ message }) => message);

@@ -13,22 +13,33 @@ const create = (app, args) =>
   app.ask(`mutation { alertCreate(${args}) { rule { id met } userErrors { code } } }`);
 const values = async (app) =>
   (await app.ask("{ alertEvents { nodes { value } } }")).nodes.map(({ value }) => value).reverse();
-const isMet = (app) => expect.poll(async () => (await app.ask("{ alertRules { met } }")).at(-1).met);
+const isMet = (app) =>
+  expect.poll(async () => (await app.ask("{ alertRules { met } }")).at(-1).met);
 
 async function start(environment = {}, time = "2026-03-10 10:00") {
   setSeoulClock(time);
-  const bars = barsOf("100000", "2026-01-02", Array(60).fill({ close: 10_000, volume: 1000 })).filter(
-    ({ date }) => date < "2026-03-10",
-  );
+  const bars = barsOf(
+    "100000",
+    "2026-01-02",
+    Array(60).fill({ close: 10_000, volume: 1000 }),
+  ).filter(({ date }) => date < "2026-03-10");
   const kis = await startKis({ stocks: [{ code: "100000", bars }] });
   const app = await startApp({ ...kis.environment, ...environment });
   let volume = 1000;
   const trade = async (...prices) => {
     await expect.poll(() => kis.socket.registered.size).toBe(1);
-    Object.assign(kis.stock("100000"), { price: prices.at(-1), volume: volume + 500 * prices.length });
-    const when = { date: compactDay(seoulDay(Date.now())), time: seoulClock(Date.now()).replaceAll(":", "") };
+    Object.assign(kis.stock("100000"), {
+      price: prices.at(-1),
+      volume: volume + 500 * prices.length,
+    });
+    const when = {
+      date: compactDay(seoulDay(Date.now())),
+      time: seoulClock(Date.now()).replaceAll(":", ""),
+    };
     kis.socket.send(
-      tradeFrame(prices.map((price) => ({ code: "100000", price, volume: (volume += 500), ...when }))),
+      tradeFrame(
+        prices.map((price) => ({ code: "100000", price, volume: (volume += 500), ...when })),
+      ),
     );
   };
   return { kis, app, trade };
@@ -70,7 +81,9 @@ test("an alert reaches subscribers, mail and webhook, and after a restart waits 
 
 test("a rule that already holds does not fire, and a senseless one is refused", async () => {
   const { app, trade } = await start();
-  expect((await create(app, 'kind: PRICE_ABOVE, code: "100000", threshold: 100')).rule.met).toBe(true);
+  expect((await create(app, 'kind: PRICE_ABOVE, code: "100000", threshold: 100')).rule.met).toBe(
+    true,
+  );
   await create(app, 'kind: PRICE_BELOW, code: "100000", threshold: 9000');
   await trade(10_200, 8000);
   await expect.poll(() => values(app)).toEqual([8000]);
@@ -86,7 +99,9 @@ test("a rule that already holds does not fire, and a senseless one is refused", 
 
 test("`repeat` limits a rule to one firing, or one a trading day, also across a restart", async () => {
   const { kis, app, trade } = await start();
-  for (const repeat of ["repeat: ONCE", "repeat: ONCE_A_DAY", ""]) await create(app, `${ABOVE}, ${repeat}`);
+  for (const repeat of ["repeat: ONCE", "repeat: ONCE_A_DAY", ""]) {
+    await create(app, `${ABOVE}, ${repeat}`);
+  }
   const firings = async (server) => {
     const { nodes } = await server.ask("{ alertEvents { nodes { ruleId value } } }");
     return ["1", "2", "3"].map((id) =>
@@ -120,9 +135,11 @@ test("a bouncing price sends few mails that list every firing, and each firing t
   const { app, trade } = await start(recipients.environment);
   const sql = async (text) => (await app.platform.db.$client.query(text)).rows;
   const waitingSeconds = async () =>
-    (await sql("select due_at, enqueued_at from jobs where name = 'alert-mail' and finished_at is null")).map(
-      (job) => (job.due_at - job.enqueued_at) / 1000,
-    );
+    (
+      await sql(
+        "select due_at, enqueued_at from jobs where name = 'alert-mail' and finished_at is null",
+      )
+    ).map((job) => (job.due_at - job.enqueued_at) / 1000);
   const sendNow = async (mails) => {
     await sql("update pgboss.job set start_after = now() where name = 'alert-mail'");
     await expect.poll(waitingSeconds).toEqual([]);
@@ -181,12 +198,16 @@ test("no rule fires on an after-market price, nor starts from one", async () => 
 
   setSeoulClock("2026-09-16 09:00");
   await trade(10_550);
-  await expect.poll(async () => (await app.ask("{ alertRules { met } }")).every(({ met }) => met)).toBe(true);
+  await expect
+    .poll(async () => (await app.ask("{ alertRules { met } }")).every(({ met }) => met))
+    .toBe(true);
   expect((await values(app)).sort()).toEqual([10_550, 10_550, 5.5, 5.5]);
 });
 
 const saveScreen = (app, where) =>
-  app.ask(`mutation { screenSave(name: "s", filter: { where: { ${where} } }) { screen { name } } }`);
+  app.ask(
+    `mutation { screenSave(name: "s", filter: { where: { ${where} } }) { screen { name } } }`,
+  );
 const entries = async (app, ruleId = 1) =>
   (await app.ask(`{ alertEvents(ruleId: ${ruleId}) { nodes { stock { code } } } }`)).nodes
     .map(({ stock }) => stock.code)
@@ -216,16 +237,22 @@ test("`repeat` holds for a screen, when a day is checked again and by two proces
     ...barsOf("100020", "2025-06-09", [100, 100]),
   ]);
   await saveScreen(app, "metric: CLOSE, op: GT, value: 110");
-  for (const repeat of ["ONCE", "ONCE_A_DAY", "EVERY_CROSSING"])
+  for (const repeat of ["ONCE", "ONCE_A_DAY", "EVERY_CROSSING"]) {
     await create(app, `kind: SCREEN_ENTRY, screen: "s", repeat: ${repeat}`);
+  }
   await check("2025-06-10");
   await importRows(app, [
     ...barsOf("100010", "2025-06-09", [100, 120]),
     ...barsOf("100030", "2025-06-10", [120]),
   ]);
-  await app.platform.db.$client.query("update stocks set listed_on = '2025-06-10' where code = '100030'");
+  await app.platform.db.$client.query(
+    "update stocks set listed_on = '2025-06-10' where code = '100030'",
+  );
   await check("2025-06-10");
-  await importRows(app, [...barsOf("100000", "2025-06-11", [120]), ...barsOf("100020", "2025-06-11", [120])]);
+  await importRows(app, [
+    ...barsOf("100000", "2025-06-11", [120]),
+    ...barsOf("100020", "2025-06-11", [120]),
+  ]);
   await check("2025-06-11");
   expect(await Promise.all([1, 2, 3].map((id) => entries(app, id)))).toEqual([
     ["100000"],

@@ -18,9 +18,15 @@ test("a download is the exported file, and needs the market:read scope", async (
     ...wanderingBars("005930", "2024-01-02", 60, [30]),
     ...wanderingBars("000660", "2024-01-02", 9),
   ]);
-  const [reader, stranger] = [await app.createKey("market:read"), await app.createKey("imaging:admin")];
+  const [reader, stranger] = [
+    await app.createKey("market:read"),
+    await app.createKey("imaging:admin"),
+  ];
   const ask = (path, key = reader, method = "GET") =>
-    fetch(urlOf(app, path), { method, headers: key ? { authorization: `Bearer ${key.secret}` } : {} });
+    fetch(urlOf(app, path), {
+      method,
+      headers: key ? { authorization: `Bearer ${key.secret}` } : {},
+    });
 
   const options = {
     from: "2024-01-05",
@@ -31,7 +37,9 @@ test("a download is the exported file, and needs the market:read scope", async (
   };
   for (const format of FORMATS) {
     const response = await ask(`bars.${format}?${new URLSearchParams(options)}`);
-    expect(response.headers.get("content-disposition")).toBe(`attachment; filename="bars.${format}"`);
+    expect(response.headers.get("content-disposition")).toBe(
+      `attachment; filename="bars.${format}"`,
+    );
     expect(Buffer.from(await response.arrayBuffer())).toEqual(
       (await exportBytes(app, format, options)).bytes,
     );
@@ -39,7 +47,9 @@ test("a download is the exported file, and needs the market:read scope", async (
   expect((await ask("bars.csv", null)).status).toBe(401);
   expect((await ask("bars.csv", stranger)).status).toBe(403);
   expect((await ask("bars.csv", reader, "POST")).status).toBe(405);
-  expect((await ask("bars.csv", reader, "HEAD")).headers.get("content-type")).toBe("text/csv; charset=utf-8");
+  expect((await ask("bars.csv", reader, "HEAD")).headers.get("content-type")).toBe(
+    "text/csv; charset=utf-8",
+  );
 
   for (const [path, status, message] of [
     ["bars.xlsx", 404, "The exports are /export/bars.csv and"],

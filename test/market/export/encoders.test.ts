@@ -44,19 +44,25 @@ test.each(FORMATS)("every value comes out of %s as it went in", async (format) =
     code: fc.nat(CODES.length - 1),
     date: fc.option(fc.integer({ min: -300, max: 300 })),
     close: fc.option(
-      fc.oneof(fc.double({ noNaN: true, noDefaultInfinity: true }), fc.integer()).map((value) => value + 0),
+      fc
+        .oneof(fc.double({ noNaN: true, noDefaultInfinity: true }), fc.integer())
+        .map((value) => value + 0),
     ),
     volume: fc.option(fc.oneof(edges, fc.maxSafeInteger())),
     final: fc.option(fc.boolean()),
   });
   // Repeats make runs, which Parquet stores differently.
-  const run = fc.tuple(row, fc.constantFrom(1, 1, 1, 7, 8, 20)).map(([row, count]) => Array(count).fill(row));
+  const run = fc
+    .tuple(row, fc.constantFrom(1, 1, 1, 7, 8, 20))
+    .map(([row, count]) => Array(count).fill(row));
   const batch = fc.array(run, { minLength: 1 }).map((runs) => runs.flat());
   await fc.assert(
     fc.asyncProperty(fc.array(batch, { minLength: 1, maxLength: 3 }), async (batches) => {
-      const expected = batches
-        .flat()
-        .map((row) => ({ ...row, code: CODES[row.code], date: row.date === null ? null : dayOf(row.date) }));
+      const expected = batches.flat().map((row) => ({
+        ...row,
+        code: CODES[row.code],
+        date: row.date === null ? null : dayOf(row.date),
+      }));
       expect(await rowsOf(format, Buffer.concat(await encode(format, batches)))).toEqual(expected);
     }),
     { seed: 13, numRuns: 100 },
@@ -72,10 +78,14 @@ test("a file that lacks its last chunks does not look whole", async () => {
   }));
   const csv = await encode("csv", [rows]);
   const parquet = await encode("parquet", [rows]);
-  expect(await rowsOf("csv", Buffer.concat(csv))).toEqual(await rowsOf("parquet", Buffer.concat(parquet)));
+  expect(await rowsOf("csv", Buffer.concat(csv))).toEqual(
+    await rowsOf("parquet", Buffer.concat(parquet)),
+  );
   expect(csv.length).toBeGreaterThan(2);
   for (const chunk of csv.slice(0, -1)) expect(Buffer.from(chunk).toString().slice(-2)).toBe('\n"');
-  expect(() => parquetMetadata(new Uint8Array(Buffer.concat(parquet.slice(0, -1))).buffer)).toThrow("footer");
+  expect(() => parquetMetadata(new Uint8Array(Buffer.concat(parquet.slice(0, -1))).buffer)).toThrow(
+    "footer",
+  );
 });
 
 test("a volume beyond 64 bits keeps every digit in CSV, and is refused for Parquet", async () => {

@@ -33,7 +33,9 @@ test("raw and adjusted rows are what `bars` answers, also when the range ends be
   for (const adjusted of [false, true]) {
     for (const range of [{}, { from: DAYS[25], to: DAYS[70] }]) {
       const exported = [];
-      for (const format of FORMATS) exported.push(await exportRows(app, format, { adjusted, ...range }));
+      for (const format of FORMATS) {
+        exported.push(await exportRows(app, format, { adjusted, ...range }));
+      }
       const args = `adjusted: ${adjusted} ${range.from ? `from: "${range.from}" to: "${range.to}"` : ""}`;
       const answered = await answeredBars(
         app,
@@ -73,61 +75,87 @@ test("metrics are in the units of the prices and the volume beside them", async 
       "volume_sma_5",
     ]);
     const fields = "sma_20: sma(period: 20) rsi_14: rsi obv";
-    const answered = await answeredBars(app, codes, `adjusted: ${adjusted} to: "${DAYS[80]}"`, fields);
+    const answered = await answeredBars(
+      app,
+      codes,
+      `adjusted: ${adjusted} to: "${DAYS[80]}"`,
+      fields,
+    );
     const near = (value) => (value === null ? null : expect.closeTo(value, 6));
     const names = ["sma_20", "rsi_14", "obv"];
-    expect(pluck(rows, ...names)).toEqual(pluck(answered, ...names).map((values) => values.map(near)));
+    expect(pluck(rows, ...names)).toEqual(
+      pluck(answered, ...names).map((values) => values.map(near)),
+    );
     expect(await exportRows(app, "parquet", options)).toEqual(rows);
   }
   // Ten days after one split and before another, a mean is still the mean of its column.
   const rows = await exportRows(app, "csv", { adjusted: true, code: ["005930"], metric: ["all"] });
-  const mean = (name, days) => rows.slice(41 - days, 41).reduce((sum, row) => sum + row[name], 0) / days;
+  const mean = (name, days) =>
+    rows.slice(41 - days, 41).reduce((sum, row) => sum + row[name], 0) / days;
   expect(rows[40].sma_20).toBeCloseTo(mean("close", 20), 6);
   expect(Math.abs(rows[40].volume_sma_20 - mean("volume", 20))).toBeLessThan(0.5);
-  expect(Object.keys(rows[0])).toEqual(expect.arrayContaining(METRICS.map(({ name }) => name.toLowerCase())));
+  expect(Object.keys(rows[0])).toEqual(
+    expect.arrayContaining(METRICS.map(({ name }) => name.toLowerCase())),
+  );
 });
 
-test.each(FORMATS)("what is doubtful shows in the rows of %s, and in the summary", async (format) => {
-  const app = await startApp();
-  await store(app, withoutChange(barsOf("000010", FIRST, [5000, 5000, 100, 100])));
-  await store(app, barsOf("000020", FIRST, [100, 101]), { source: "KIS", provisionalFrom: DAYS[1] });
-  await store(app, barsOf("000030", FIRST, [99.5]), { basis: "PRICE_ADJUSTED" });
-  await store(app, barsOf("000040", FIRST, [{ close: 100, volume: 12_300, volumeRounded: true }]));
-  await store(app, barsOf("000050", DAYS[9], [100]));
-  await store(app, barsOf("SIM001", FIRST, [100]), { source: "SIMULATED" });
+test.each(FORMATS)(
+  "what is doubtful shows in the rows of %s, and in the summary",
+  async (format) => {
+    const app = await startApp();
+    await store(app, withoutChange(barsOf("000010", FIRST, [5000, 5000, 100, 100])));
+    await store(app, barsOf("000020", FIRST, [100, 101]), {
+      source: "KIS",
+      provisionalFrom: DAYS[1],
+    });
+    await store(app, barsOf("000030", FIRST, [99.5]), { basis: "PRICE_ADJUSTED" });
+    await store(
+      app,
+      barsOf("000040", FIRST, [{ close: 100, volume: 12_300, volumeRounded: true }]),
+    );
+    await store(app, barsOf("000050", DAYS[9], [100]));
+    await store(app, barsOf("SIM001", FIRST, [100]), { source: "SIMULATED" });
 
-  const code = ["000010,000020,000030,000040,000050,sim001"];
-  const { bytes, summary } = await exportBytes(app, format, { code, to: DAYS[3] });
-  expect(
-    pluck(await rowsOf(format, bytes), "suspected_event", "final", "basis", "volume_rounded", "source"),
-  ).toEqual([
-    [DAYS[2], true, "RAW", false, "FILE"],
-    [DAYS[2], true, "RAW", false, "FILE"],
-    [DAYS[2], true, "RAW", false, "FILE"],
-    [null, true, "RAW", false, "FILE"],
-    [null, true, "RAW", false, "KIS"],
-    [null, false, "RAW", false, "KIS"],
-    [null, true, "PRICE_ADJUSTED", false, "FILE"],
-    [null, true, "RAW", true, "FILE"],
-    [null, true, "RAW", false, "SIMULATED"],
-  ]);
-  expect(summary.warnings).toEqual([
-    expect.stringMatching(/^Simulated.*: 1 bar of SIM001\./),
-    expect.stringMatching(/^Provisional.*: 1 bar of 000020\./),
-    expect.stringMatching(/^Adjusted by.*: 1 bar of 000030\./),
-    expect.stringMatching(/rounded volume: 1 bar of 000040\./),
-    expect.stringMatching(/suspected event.*: 3 bars of 000010\./),
-    "No bars on those days: 000050.",
-  ]);
-  // The event lies after this range, and still decides what its adjusted prices are worth.
-  const firstDay = await exportRows(app, format, { adjusted: true, to: FIRST });
-  expect(pluck(firstDay, "code", "suspected_event")).toEqual([
-    ["000010", DAYS[2]],
-    ["000020", null],
-    ["000030", null],
-    ["000040", null],
-  ]);
-});
+    const code = ["000010,000020,000030,000040,000050,sim001"];
+    const { bytes, summary } = await exportBytes(app, format, { code, to: DAYS[3] });
+    expect(
+      pluck(
+        await rowsOf(format, bytes),
+        "suspected_event",
+        "final",
+        "basis",
+        "volume_rounded",
+        "source",
+      ),
+    ).toEqual([
+      [DAYS[2], true, "RAW", false, "FILE"],
+      [DAYS[2], true, "RAW", false, "FILE"],
+      [DAYS[2], true, "RAW", false, "FILE"],
+      [null, true, "RAW", false, "FILE"],
+      [null, true, "RAW", false, "KIS"],
+      [null, false, "RAW", false, "KIS"],
+      [null, true, "PRICE_ADJUSTED", false, "FILE"],
+      [null, true, "RAW", true, "FILE"],
+      [null, true, "RAW", false, "SIMULATED"],
+    ]);
+    expect(summary.warnings).toEqual([
+      expect.stringMatching(/^Simulated.*: 1 bar of SIM001\./),
+      expect.stringMatching(/^Provisional.*: 1 bar of 000020\./),
+      expect.stringMatching(/^Adjusted by.*: 1 bar of 000030\./),
+      expect.stringMatching(/rounded volume: 1 bar of 000040\./),
+      expect.stringMatching(/suspected event.*: 3 bars of 000010\./),
+      "No bars on those days: 000050.",
+    ]);
+    // The event lies after this range, and still decides what its adjusted prices are worth.
+    const firstDay = await exportRows(app, format, { adjusted: true, to: FIRST });
+    expect(pluck(firstDay, "code", "suspected_event")).toEqual([
+      ["000010", DAYS[2]],
+      ["000020", null],
+      ["000030", null],
+      ["000040", null],
+    ]);
+  },
+);
 
 test("delisted stocks are included, codes stay text, and no name in CSV can become a formula", async () => {
   const app = await startApp();
@@ -152,7 +180,12 @@ test("delisted stocks are included, codes stay text, and no name in CSV can beco
   );
   await storeFacts(
     app,
-    codes.map((code, index) => ({ code, name: names[index], market: "KOSPI", delistedOn: DAYS[5] })),
+    codes.map((code, index) => ({
+      code,
+      name: names[index],
+      market: "KOSPI",
+      delistedOn: DAYS[5],
+    })),
   );
 
   const { bytes } = await exportBytes(app, "csv");
@@ -181,7 +214,9 @@ test("the first bar after missing days is marked, also when the range begins wit
   );
   expect(pluck(await exportRows(app, "csv"), "missing_days").flat()).toEqual([0, 29, 0]);
   const { summary } = await exportBytes(app, "csv", { from: DAYS[30] });
-  expect(summary.warnings).toContainEqual(expect.stringMatching(/^After missing days.*: 1 bar of 005930\./));
+  expect(summary.warnings).toContainEqual(
+    expect.stringMatching(/^After missing days.*: 1 bar of 005930\./),
+  );
 });
 
 test("an event that the base price missed leaves the raw change as printed, and corrects the adjusted one", async () => {
@@ -206,7 +241,8 @@ describe("the snapshot", () => {
     await app.platform.db.$client.query(
       "update daily_bars set date = '1970-01-05' where date = date '2025-01-01' - 400",
     );
-    const rewrite = () => app.platform.db.$client.query("update daily_bars set close = 2 where close = 1000");
+    const rewrite = () =>
+      app.platform.db.$client.query("update daily_bars set close = 2 where close = 1000");
     const { bytes } = await exportBytes(app, "parquet", {}, rewrite);
     const rows = await rowsOf("parquet", bytes);
     expect(rows).toHaveLength(12_000);
@@ -231,7 +267,9 @@ describe("the snapshot", () => {
     })();
     do {
       const rows = await exportRows(app, "csv", { adjusted: true, metric: ["CHANGE_PERCENT"] });
-      expect(pluck(rows, "close", "change_percent")).toEqual(rows.map(() => [rows.at(-1).close, 0]));
+      expect(pluck(rows, "close", "change_percent")).toEqual(
+        rows.map(() => [rows.at(-1).close, 0]),
+      );
     } while (later.length > 0);
     await arriving;
   });
@@ -247,6 +285,10 @@ test("a request that cannot be met is refused with its cause, before any byte", 
   await refusal("csv", { code: ["5930"] }).toThrow('"5930" is not a stock code');
   await refusal("csv", { code: [""] }).toThrow('"" is not a stock code');
   await refusal("csv", { metric: ["close; drop"] }).toThrow(/not a stored metric.*RSI_14/);
-  await refusal("parquet", { code: ["005930", "005931"] }).toThrow("No bars are stored for 005931.");
-  await refusal("parquet", { from: DAYS[1] }).toThrow("No bars are stored for those stocks and days.");
+  await refusal("parquet", { code: ["005930", "005931"] }).toThrow(
+    "No bars are stored for 005931.",
+  );
+  await refusal("parquet", { from: DAYS[1] }).toThrow(
+    "No bars are stored for those stocks and days.",
+  );
 });

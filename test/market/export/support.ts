@@ -7,7 +7,13 @@ import { inTransaction } from "../../../src/platform/database/transaction.ts";
 
 export const FORMATS = ["csv", "parquet"];
 const TEXT_COLUMNS = ["code", "date", "name", "market", "basis", "source", "suspected_event"];
-const UNKNOWN = { change: null, tradedValue: null, listedShares: null, marketCap: null, market: null };
+const UNKNOWN = {
+  change: null,
+  tradedValue: null,
+  listedShares: null,
+  marketCap: null,
+  market: null,
+};
 
 /** Stores bars as a source would, and leaves what is derived from them outdated. */
 export function store({ platform }, bars, origin = {}) {
@@ -70,8 +76,9 @@ export async function rowsOf(format, bytes) {
   for (const row of rows) {
     for (const name in row) {
       const value = row[name];
-      if (value instanceof Date) row[name] = value.toISOString().slice(0, 10);
-      else if (typeof value === "bigint") row[name] = Number(value);
+      if (value instanceof Date) {
+        row[name] = value.toISOString().slice(0, 10);
+      } else if (typeof value === "bigint") row[name] = Number(value);
     }
   }
   return rows;
@@ -86,7 +93,8 @@ function csvRows(text) {
     const row = {};
     for (const [index, [, quoted, bare]] of cells.entries()) {
       const cell = quoted?.replaceAll('""', '"') ?? bare;
-      row[names[index]] = cell === "" ? null : TEXT_COLUMNS.includes(names[index]) ? cell : JSON.parse(cell);
+      row[names[index]] =
+        cell === "" ? null : TEXT_COLUMNS.includes(names[index]) ? cell : JSON.parse(cell);
     }
     return row;
   });
@@ -100,8 +108,9 @@ export async function answeredBars(app, codes, args, extraFields = "") {
       date open high low close volume traded_value: tradedValue adjustment_factor: adjustmentFactor basis source final
       ${extraFields} } } } }`);
     for (const bar of bars.nodes) {
-      for (const name of ["volume", "traded_value", "listed_shares", "market_cap"])
+      for (const name of ["volume", "traded_value", "listed_shares", "market_cap"]) {
         if (bar[name]) bar[name] = Number(bar[name]);
+      }
       rows.push({ code, ...bar });
     }
   }

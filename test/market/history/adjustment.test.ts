@@ -16,11 +16,13 @@ const RAW = barsOf(CODE, "2025-06-09", [
 const ADJUSTED_CLOSES = [1000, 1020, 1040, 1050, 1060, 1070, 1080];
 const ADJUSTED = withoutChange(barsOf(CODE, "2025-06-09", ADJUSTED_CLOSES));
 
-const barsQuery = (args, fields) => `{ stock(code: "${CODE}") { bars(${args}) { nodes { ${fields} } } } }`;
+const barsQuery = (args, fields) =>
+  `{ stock(code: "${CODE}") { bars(${args}) { nodes { ${fields} } } } }`;
 const bars = async (app, args, fields) => (await app.ask(barsQuery(args, fields))).bars.nodes;
 const closes = async (app, args = "adjusted: true") =>
   (await bars(app, args, "close")).map(({ close }) => close);
-const events = async (app) => (await app.ask("{ adjustments { nodes { date status factor } } }")).nodes;
+const events = async (app) =>
+  (await app.ask("{ adjustments { nodes { date status factor } } }")).nodes;
 const warnings = async (app, args) =>
   (await app.query(barsQuery(args, "close"))).extensions?.warnings.map(({ code }) => code);
 
@@ -68,7 +70,9 @@ test("nothing is derived across a hole, and filling it finds the event", async (
     app,
     RAW.filter((_, index) => index !== 2 && index !== 5),
   );
-  expect(await events(app)).toEqual([{ date: "2025-06-12", status: "SUSPECTED", factor: 1050 / 5100 }]);
+  expect(await events(app)).toEqual([
+    { date: "2025-06-12", status: "SUSPECTED", factor: 1050 / 5100 },
+  ]);
   await importRows(app, [RAW[2], RAW[5]]);
   expect(await closes(app)).toEqual(ADJUSTED_CLOSES);
 });
@@ -81,11 +85,16 @@ test("without a change column a jump is only suspected, until its factor is set"
     5000,
     ["SUSPECTED_EVENT"],
   ]);
-  expect((await app.query("{ screen { totalCount } }")).extensions.warnings[0].code).toBe("SUSPECTED_EVENT");
+  expect((await app.query("{ screen { totalCount } }")).extensions.warnings[0].code).toBe(
+    "SUSPECTED_EVENT",
+  );
   await app.ask(
     `mutation { adjustmentSet(code: "${CODE}", date: "2025-06-12", factor: 0.2) { adjustment { status } } }`,
   );
-  expect([await closes(app), await warnings(app, "adjusted: true")]).toEqual([ADJUSTED_CLOSES, undefined]);
+  expect([await closes(app), await warnings(app, "adjusted: true")]).toEqual([
+    ADJUSTED_CLOSES,
+    undefined,
+  ]);
   await importRows(app, RAW);
   expect(await closes(app)).toEqual(ADJUSTED_CLOSES);
 });
@@ -97,7 +106,9 @@ test("an event can be removed and brought back, and a senseless one is refused",
     app.ask(
       `mutation { ${name}(code: "${CODE}", ${args}) { adjustment { status } userErrors { code field } } }`,
     );
-  expect((await mutate("adjustmentRemove", 'date: "2025-06-12"')).adjustment.status).toBe("REMOVED");
+  expect((await mutate("adjustmentRemove", 'date: "2025-06-12"')).adjustment.status).toBe(
+    "REMOVED",
+  );
   expect((await closes(app))[0]).toBe(5000);
   expect((await mutate("adjustmentReset", 'date: "2025-06-12"')).adjustment.status).toBe("DERIVED");
   expect((await mutate("adjustmentSet", 'date: "2025-06-12", factor: 0')).userErrors).toEqual([

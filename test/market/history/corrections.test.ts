@@ -5,7 +5,11 @@ import { runSql } from "../../support/database.ts";
 import { barsOf, dumpHistory, storeBars, wanderingBars } from "../../support/history.ts";
 
 const HALTED = { close: 1500, open: 0, high: 0, low: 0, volume: 0, listedShares: 2e7 };
-const REVERSE_SPLIT = barsOf("100000", "2025-06-09", [HALTED, HALTED, { close: 400_000, listedShares: 2e4 }]);
+const REVERSE_SPLIT = barsOf("100000", "2025-06-09", [
+  HALTED,
+  HALTED,
+  { close: 400_000, listedShares: 2e4 },
+]);
 const RISER = barsOf("100010", "2025-06-09", [2100, 2102, { close: 2200, base: 2105 }]);
 
 test("after a reverse split that only the share count shows, the stock is a loser and not a gainer", async () => {
@@ -57,7 +61,11 @@ test("a run of false changes that arrives day by day ends as if it had come at o
 
 test("a recheck corrects a stock when it is read, then the rest, and rewrites no stock that was right", async () => {
   const app = await startApp();
-  await storeBars(app, [...REVERSE_SPLIT, ...RISER, ...wanderingBars("100020", "2025-01-02", 100, [50])]);
+  await storeBars(app, [
+    ...REVERSE_SPLIT,
+    ...RISER,
+    ...wanderingBars("100020", "2025-01-02", 100, [50]),
+  ]);
   await app.market.history.refresh();
   const right = await dumpHistory(app);
   const versions = () =>
@@ -72,15 +80,19 @@ test("a recheck corrects a stock when it is read, then the rest, and rewrites no
      insert into adjustment_events values ('100010', '2025-06-11', 'DERIVED', 1.0014);
      insert into history_rechecks values ('100000'), ('100010'), ('100020')`,
   );
-  const { bars } = await app.ask('{ stock(code: "100000") { bars(first: 1) { nodes { close } } } }');
+  const { bars } = await app.ask(
+    '{ stock(code: "100000") { bars(first: 1) { nodes { close } } } }',
+  );
   expect(bars.nodes).toEqual([{ close: 1_500_000 }]);
-  const warnings = async (query) => (await app.query(query)).extensions?.warnings.map(({ code }) => code);
+  const warnings = async (query) =>
+    (await app.query(query)).extensions?.warnings.map(({ code }) => code);
   for (const query of [
     "{ screen { totalCount } }",
     "{ marketOverview { date } }",
     "{ adjustments { totalCount } }",
-  ])
+  ]) {
     expect(await warnings(query)).toEqual(["UPGRADING"]);
+  }
   expect(await recheckHistory(app.platform.db, app.market.calendar)).toBe(2);
   expect(await warnings("{ screen { totalCount } }")).toBeUndefined();
   expect([await dumpHistory(app), await versions()]).toEqual([right, untouched]);

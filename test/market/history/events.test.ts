@@ -29,7 +29,11 @@ const series = (closes, shared = {}) =>
     "2025-06-09",
     closes.map((close) => close ?? 1),
   )
-    .map((bar, index) => ({ ...bar, ...shared, ...(typeof closes[index] === "object" && closes[index]) }))
+    .map((bar, index) => ({
+      ...bar,
+      ...shared,
+      ...(typeof closes[index] === "object" && closes[index]),
+    }))
     .filter((_, index) => closes[index] !== null);
 const hole = (days) => Array(days).fill(null);
 const halted = (close, shares) => ({ close, volume: 0, shares });
@@ -46,9 +50,12 @@ test.each([
   [1502, 1505, "2022-06-10", true],
   [150_100, 150_500, "2022-06-10", true],
   [150_100, 150_500, "2025-06-11", false],
-])("a close of %d and a base price of %d on %s: rounded up is %s", (close, base, date, expected) => {
-  expect(isCloseRoundedUp(close, base, dayNumber(date))).toBe(expected);
-});
+])(
+  "a close of %d and a base price of %d on %s: rounded up is %s",
+  (close, base, date, expected) => {
+    expect(isCloseRoundedUp(close, base, dayNumber(date))).toBe(expected);
+  },
+);
 
 test.each([
   ["a close between ticks", series([2100, 2102, { close: 2110, base: 2105 }]), []],
@@ -60,7 +67,12 @@ test.each([
   ],
   [
     "the same with the share count changed during the halt",
-    series([{ close: 200, shares: 1e6 }, halted(200, 1e6), halted(200, 1e4), { close: 9000, shares: 1e4 }]),
+    series([
+      { close: 200, shares: 1e6 },
+      halted(200, 1e6),
+      halted(200, 1e4),
+      { close: 9000, shares: 1e4 },
+    ]),
     [["DERIVED", 100]],
   ],
   [
@@ -94,8 +106,16 @@ test.each([
     series([halted(640, 1e6), { close: 75, shares: 8e6 }, 170]),
     [],
   ],
-  ["a jump after a halt with no rows", series([200, ...hole(16), 6000], NO_CHANGE), [["SUSPECTED", 30]]],
-  ["a 2-for-1 split in a short hole", series([5000, ...hole(3), 2500], NO_CHANGE), [["SUSPECTED", 0.5]]],
+  [
+    "a jump after a halt with no rows",
+    series([200, ...hole(16), 6000], NO_CHANGE),
+    [["SUSPECTED", 30]],
+  ],
+  [
+    "a 2-for-1 split in a short hole",
+    series([5000, ...hole(3), 2500], NO_CHANGE),
+    [["SUSPECTED", 0.5]],
+  ],
   [
     "a bonus issue in a hole",
     series([{ close: 6000, shares: 1e6 }, ...hole(30), { close: 4800, base: 4900, shares: 1.2e6 }]),
@@ -110,7 +130,10 @@ test.each([
   ],
   [
     "rounded and unknown percentages",
-    series([2102, { close: 2150, changePercent: 2.1 }, { close: 2200, changePercent: 0 }], NO_CHANGE),
+    series(
+      [2102, { close: 2150, changePercent: 2.1 }, { close: 2200, changePercent: 0 }],
+      NO_CHANGE,
+    ),
     [],
   ],
   [
@@ -191,18 +214,24 @@ function simulate(story) {
   };
   const trade = (base, move) => print(base, roundToTick(base * move));
   const halt = ({ days, haltHasRows }) => {
-    if (!haltHasRows) day += days;
-    else for (let count = 0; count < days; count++) print(roundUp(close), roundUp(close), 0);
+    if (!haltHasRows) {
+      day += days;
+    } else {
+      for (let count = 0; count < days; count++) print(roundUp(close), roundUp(close), 0);
+    }
   };
   trade(close, 1);
   for (const episode of story) {
     const { kind, move, days } = episode;
     // Keeps prices whole and well above one tick.
     const ratio = close < 20_000 ? Math.max(episode.ratio, 1 / episode.ratio) : episode.ratio;
-    if (kind === "midTick") print(roundUp(close), roundUp(close) + Math.floor(tickSize(close) / 2));
-    else if (kind === "hole") [day, close] = [day + days, roundToTick(close * move)];
-    else if (kind === "halt") halt(episode);
-    else if (kind === "split") {
+    if (kind === "midTick") {
+      print(roundUp(close), roundUp(close) + Math.floor(tickSize(close) / 2));
+    } else if (kind === "hole") {
+      [day, close] = [day + days, roundToTick(close * move)];
+    } else if (kind === "halt") {
+      halt(episode);
+    } else if (kind === "split") {
       halt({ days, haltHasRows: true });
       held /= ratio;
       trade(Math.round(close * ratio), move);
@@ -243,7 +272,9 @@ test("a split whose day is missing is suspected on the next stored day, and neve
       );
       const lost = splitDays[pick % splitDays.length];
       const { events } = derived(whole.toSpliced(lost, 1));
-      const unapplied = events.filter(({ status }) => status === "SUSPECTED").map(({ day }) => dayOf(day));
+      const unapplied = events
+        .filter(({ status }) => status === "SUSPECTED")
+        .map(({ day }) => dayOf(day));
       expect([unapplied, events.length]).toEqual([[whole[lost + 1].date], splitDays.length]);
     }),
     { seed: 2, numRuns: 200 },

@@ -25,7 +25,8 @@ function fileOf(rows) {
   return path;
 }
 
-const errorOf = async (app, rows, options) => (await importPaths(app, [fileOf(rows)], options))[0].error;
+const errorOf = async (app, rows, options) =>
+  (await importPaths(app, [fileOf(rows)], options))[0].error;
 const anotherStocks = (count) =>
   wanderingBars("200000", "2025-01-02", count).map((bar) => ({
     ...bar,
@@ -45,8 +46,16 @@ test("which of two bars for one day is kept", async () => {
     [["KIS", final, { change: 5 }], ["KIS", final, { change: 3 }], { change: 3 }],
     [["KIS", final, { volume: 100 }], ["KIS", provisional, { volume: 200 }], { volume: 100 }],
     [["KRX", exchange, { volume: 100 }], ["KIS", final, { volume: 200 }], { volume: 100 }],
-    [["KIS", provisional, facts], ["KIS", final, { volume: 50 }], { volume: 50, shares: 7, market: "KOSPI" }],
-    [["FILE", final, facts], ["KRX", exchange, { volume: 50 }], { volume: 50, shares: null, market: null }],
+    [
+      ["KIS", provisional, facts],
+      ["KIS", final, { volume: 50 }],
+      { volume: 50, shares: 7, market: "KOSPI" },
+    ],
+    [
+      ["FILE", final, facts],
+      ["KRX", exchange, { volume: 50 }],
+      { volume: 50, shares: null, market: null },
+    ],
     [["FILE", final, {}], ["FILE", final, rounded], { volume: 100, rounded: false }],
     [["FILE", final, {}], ["FILE", correction, rounded], { volume: 100, rounded: false }],
     [["FILE", correction, rounded], ["FILE", final, {}], { volume: 100, rounded: false }],
@@ -56,11 +65,12 @@ test("which of two bars for one day is kept", async () => {
   ];
   const codes = testCodes(cases.length);
   for (const [index, [first, second]] of cases.entries()) {
-    for (const [source, authority, fields] of [first, second])
+    for (const [source, authority, fields] of [first, second]) {
       await storeBars(app, barsOf(codes[index], "2025-06-09", [{ close: 100, ...fields }]), {
         source,
         authority,
       });
+    }
   }
   expect(
     await runSql(
@@ -80,9 +90,13 @@ test("another stock's file is refused with examples and a non-zero exit, raw or 
     env: { DATABASE_URL: app.DATABASE_URL },
   });
   expect(code).toBe(1);
-  expect(stderr).toContain(`100000 on 2025-01-02 (${wrong[0].close} here, ${right[0].close} stored)`);
+  expect(stderr).toContain(
+    `100000 on 2025-01-02 (${wrong[0].close} here, ${right[0].close} stored)`,
+  );
   expect(stderr).toContain("--replace");
-  expect(await errorOf(app, withoutChange(wrong), { basis: "adjusted" })).toMatch(/contradicts.*barsDelete/);
+  expect(await errorOf(app, withoutChange(wrong), { basis: "adjusted" })).toMatch(
+    /contradicts.*barsDelete/,
+  );
   expect(await dumpHistory(app)).toEqual(before);
 });
 

@@ -30,7 +30,12 @@ test("the order of imports does not change the result, and importing again chang
   const files = [
     [first.slice(0, 150)],
     [withoutChange(first.slice(100, 380))],
-    [[...first.slice(380, 395), ...second.slice(0, 120)].map((bar) => ({ ...bar, name: "옛이름" }))],
+    [
+      [...first.slice(380, 395), ...second.slice(0, 120)].map((bar) => ({
+        ...bar,
+        name: "옛이름",
+      })),
+    ],
     [[...first.slice(395), ...second.slice(120)].map((bar) => ({ ...bar, name: "새이름" }))],
     [[{ ...first[200], volume: 1 }]],
     [
@@ -64,7 +69,9 @@ test("day by day gives the same rows as all at once, and a new day rewrites no e
   const before = await versions();
   for (const bar of bars.slice(300, -1)) await importRows(daily, [bar]);
   // With the old bars out of sight, the last day can come only from the checkpoint.
-  await runSql(daily.DATABASE_URL, "update daily_bars set code = 'HIDDEN' where date < $1", [bars[290].date]);
+  await runSql(daily.DATABASE_URL, "update daily_bars set code = 'HIDDEN' where date < $1", [
+    bars[290].date,
+  ]);
   await importRows(daily, bars.slice(-1));
   await runSql(daily.DATABASE_URL, "update daily_bars set code = '100000'");
   expect(await dumpHistory(daily)).toEqual(await dumpHistory(atOnce));
@@ -89,11 +96,15 @@ test("a late correction recomputes what it affects, and needs --replace to win w
 test("a file that fails at its end leaves nothing behind, and spares the other files", async () => {
   const app = await startApp();
   const folder = temporaryFolder();
-  const large = gzipSync(csvOf(testCodes(60).flatMap((code) => wanderingBars(code, "2024-01-02", 400))));
+  const large = gzipSync(
+    csvOf(testCodes(60).flatMap((code) => wanderingBars(code, "2024-01-02", 400))),
+  );
   writeFileSync(join(folder, "a.csv.gz"), large.subarray(0, -200));
   writeFileSync(join(folder, "b.csv"), csvOf(barsOf("200000", "2025-06-09", [100])));
   expect(await importPaths(app, [folder])).toMatchObject([{ kind: "failed" }, { stored: 1 }]);
-  expect(await runSql(app.DATABASE_URL, "select code from daily_bars")).toEqual([{ code: "200000" }]);
+  expect(await runSql(app.DATABASE_URL, "select code from daily_bars")).toEqual([
+    { code: "200000" },
+  ]);
 });
 
 test("bars can be deleted, with all that was derived from them", async () => {
@@ -115,14 +126,21 @@ test("paging goes both ways", async () => {
     const { bars } = await app.ask(
       `{ stock(code: "100000") { bars(${args}) { totalCount nodes { close } pageInfo { hasNextPage hasPreviousPage startCursor endCursor } } } }`,
     );
-    return { ...bars.pageInfo, total: bars.totalCount, closes: bars.nodes.map(({ close }) => close) };
+    return {
+      ...bars.pageInfo,
+      total: bars.totalCount,
+      closes: bars.nodes.map(({ close }) => close),
+    };
   };
   const [head, tail] = [await page("first: 3"), await page("last: 2")];
   expect([head, tail]).toMatchObject([
     { closes: [101, 102, 103], hasNextPage: true, total: 5 },
     { closes: [104, 105], hasPreviousPage: true },
   ]);
-  expect(await page(`after: "${head.endCursor}"`)).toMatchObject({ closes: [104, 105], hasNextPage: false });
+  expect(await page(`after: "${head.endCursor}"`)).toMatchObject({
+    closes: [104, 105],
+    hasNextPage: false,
+  });
   expect(await page(`last: 9, before: "${tail.startCursor}"`)).toMatchObject({
     closes: [101, 102, 103],
     hasPreviousPage: false,
@@ -176,7 +194,9 @@ test("with KIS, missing history is fetched once and kept, and today's bar is pro
 
   setSeoulClock("2025-06-18 07:00");
   Object.assign(bars[6], { low: 1075, close: 1075, change: 5 });
-  expect(await stored(app, 'from: "2025-06-17"', "close final")).toEqual([{ close: 1075, final: true }]);
+  expect(await stored(app, 'from: "2025-06-17"', "close final")).toEqual([
+    { close: 1075, final: true },
+  ]);
   expect(callsForStock().at(-1).query).toMatchObject({
     FID_INPUT_DATE_1: "20250617",
     FID_INPUT_DATE_2: "20250617",
@@ -201,8 +221,8 @@ test("a provisional bar never replaces a final one", async () => {
   setSeoulClock("2025-06-10 09:00");
   await importRows(app, barsOf("100000", "2025-06-09", [101]));
   setSeoulClock("2025-06-09 11:00");
-  expect((await importRows(app, barsOf("100000", "2025-06-09", [{ close: 102, volume: 9999 }]))).stored).toBe(
-    0,
-  );
+  expect(
+    (await importRows(app, barsOf("100000", "2025-06-09", [{ close: 102, volume: 9999 }]))).stored,
+  ).toBe(0);
   expect(await stored(app)).toEqual([{ close: 101 }]);
 });

@@ -2,8 +2,17 @@ import { expect, test } from "vitest";
 import { TradingCalendar } from "../../../src/market/calendar/calendar.ts";
 import { barValidator } from "../../../src/market/history/validator.ts";
 
-const ROW = { code: "9000A1", date: "2025-03-14", open: 1000, high: 1100, low: 900, close: 1050, volume: 10 };
-const judge = (changes) => barValidator(new TradingCalendar(), "2025-03-14")({ ...ROW, ...changes });
+const ROW = {
+  code: "9000A1",
+  date: "2025-03-14",
+  open: 1000,
+  high: 1100,
+  low: 900,
+  close: 1050,
+  volume: 10,
+};
+const judge = (changes) =>
+  barValidator(new TradingCalendar(), "2025-03-14")({ ...ROW, ...changes });
 
 test("an accepted row has null for what was not given", () => {
   expect(judge({ open: undefined })).toEqual({
@@ -33,7 +42,12 @@ test.each([
 
 test("a flat bar without volume is a day without trades", () => {
   const flat = { open: 1050, high: 1050, low: 1050 };
-  expect(judge({ ...flat, volume: 0 }).bar).toMatchObject({ open: 0, high: 0, low: 0, close: 1050 });
+  expect(judge({ ...flat, volume: 0 }).bar).toMatchObject({
+    open: 0,
+    high: 0,
+    low: 0,
+    close: 1050,
+  });
   expect(judge(flat).bar).toMatchObject(flat);
 });
 
@@ -64,7 +78,9 @@ test.each([
 });
 
 test("skips rows without prices, and days that are known to be closed", () => {
-  expect(judge({ open: null, high: null, low: null, close: null, volume: null }).outcome).toBe("skip");
+  expect(judge({ open: null, high: null, low: null, close: null, volume: null }).outcome).toBe(
+    "skip",
+  );
   expect(judge({ date: "2025-03-03", close: 0 })).toEqual({
     outcome: "skip",
     reason: "the market was closed that day",

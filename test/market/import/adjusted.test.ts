@@ -25,7 +25,9 @@ describe("a change that misses the closes day after day", () => {
     const reading = await read(
       fileOf("종가,거래량,대비", (day) => [day.close, day.volume, day.change], days),
     );
-    expect(changesOf(reading)).toEqual(DAYS.map(({ change }, index) => (index < 40 ? null : change)));
+    expect(changesOf(reading)).toEqual(
+      DAYS.map(({ change }, index) => (index < 40 ? null : change)),
+    );
     expect(reading.basis).toBe("PRICE_ADJUSTED");
     expect(reading.warnings.join()).toMatch(/does not fit the closes, day after day \(40 rows/);
   });
@@ -37,7 +39,9 @@ describe("a change that misses the closes day after day", () => {
 
   test("a split and a rights issue the day after keep theirs", async () => {
     const days = DAYS.map((day, index) => (index === 41 ? { ...day, change: 2000 } : day));
-    const reading = await read(fileOf("종가,거래량,대비", (day) => [day.raw, day.volume, day.change], days));
+    const reading = await read(
+      fileOf("종가,거래량,대비", (day) => [day.raw, day.volume, day.change], days),
+    );
     expect(changesOf(reading)).toEqual(days.map(({ change }) => change));
   });
 });
@@ -50,7 +54,11 @@ describe("volume beside adjusted prices", () => {
     ["ADJUSTED", "종가,거래량", (day) => [day.close, day.scaled]],
     ["PRICE_ADJUSTED", "종가,거래량,거래대금", (day) => [day.close, day.volume, day.value]],
     ["PRICE_ADJUSTED", "현재가,거래량,거래대금", (day) => [day.close, day.volume, millions(day)]],
-    ["PRICE_ADJUSTED", "종가,거래량,Amount", (day) => [day.close, day.volume, day.close * day.volume]],
+    [
+      "PRICE_ADJUSTED",
+      "종가,거래량,Amount",
+      (day) => [day.close, day.volume, day.close * day.volume],
+    ],
     ["PRICE_ADJUSTED", "종가,거래량", (day) => [day.close, day.volume]],
   ])("is found to be %s in %s", async (basis, titles, cells) => {
     expect((await read(fileOf(titles, cells))).basis).toBe(basis);
@@ -83,7 +91,9 @@ test.each([
 
 test("a close up to 2% outside its range is taken only among adjusted prices", async () => {
   const outcome = async (high, close, options?) => {
-    const rows = openDays(4).map((date, index) => `${date},${high},1000,${index === 1 ? close : high},1`);
+    const rows = openDays(4).map(
+      (date, index) => `${date},${high},1000,${index === 1 ? close : high},1`,
+    );
     const { bars, rejections } = await read(lines("Date,High,Low,Close,Volume", ...rows), options);
     return rejections[0]?.reason ?? bars.find((bar) => bar.close === close).high;
   };

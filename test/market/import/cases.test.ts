@@ -31,7 +31,12 @@ const MESSAGES = {
 
 async function importCase(db, file) {
   const [, basis] = EXPECTED[file].flags;
-  const [report] = await importFiles(db, await findInputs([join(FOLDER, file)]), { basis }, calendar);
+  const [report] = await importFiles(
+    db,
+    await findInputs([join(FOLDER, file)]),
+    { basis },
+    calendar,
+  );
   return report;
 }
 
@@ -55,13 +60,21 @@ test.each(CASES.filter(({ refusalMustName }) => refusalMustName))(
   },
 );
 
-test.each(CASES.filter(({ bars }) => bars))("$file is stored", async ({ file, bars, basis, mustWarn }) => {
-  const platform = await startPlatform();
-  const report = await importCase(platform.db, file);
-  expect(report).toMatchObject({ error: null, rejected: 0, accepted: bars.length, ...(basis && { basis }) });
-  if (mustWarn) expect(report.warnings).toContainEqual(expect.stringMatching(MESSAGES[file]));
-  expect(await storedBars(platform)).toEqual(inOrder(bars));
-});
+test.each(CASES.filter(({ bars }) => bars))(
+  "$file is stored",
+  async ({ file, bars, basis, mustWarn }) => {
+    const platform = await startPlatform();
+    const report = await importCase(platform.db, file);
+    expect(report).toMatchObject({
+      error: null,
+      rejected: 0,
+      accepted: bars.length,
+      ...(basis && { basis }),
+    });
+    if (mustWarn) expect(report.warnings).toContainEqual(expect.stringMatching(MESSAGES[file]));
+    expect(await storedBars(platform)).toEqual(inOrder(bars));
+  },
+);
 
 test.each(CASES.filter(({ afterImport }) => afterImport))(
   "$file gives the right history",
@@ -89,7 +102,9 @@ test.each(CASES.filter(({ afterImport }) => afterImport))(
           events.map(({ date, factor, status }) => ({
             date,
             factor: factor ? expect.closeTo(factor, 3) : expect.any(Number),
-            status: status.endsWith("at least") ? expect.stringMatching(/SUSPECTED|DERIVED/) : status,
+            status: status.endsWith("at least")
+              ? expect.stringMatching(/SUSPECTED|DERIVED/)
+              : status,
           })),
         ),
       adjustedCloses: (closes) => expect(byDate("close")).toEqual(closes),
@@ -97,7 +112,9 @@ test.each(CASES.filter(({ afterImport }) => afterImport))(
       trueChangePercent: (percent) => expect(latest.change_percent).toBeCloseTo(percent, 2),
       CHANGE_PERCENT: (percent) => expect(latest.change_percent).toBeCloseTo(percent, 2),
       warning: () =>
-        expect(extensions.warnings).toContainEqual(expect.objectContaining({ code: "SUSPECTED_EVENT" })),
+        expect(extensions.warnings).toContainEqual(
+          expect.objectContaining({ code: "SUSPECTED_EVENT" }),
+        ),
     };
     for (const [name, value] of Object.entries(expected)) await checks[name](value);
   },

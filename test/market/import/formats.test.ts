@@ -46,29 +46,45 @@ describe("a file's format is told by its content", () => {
       "Excel 2003 XML": workbook({ 시세: TABLE }, "xlml"),
       "a web page in CP949": iconv.encode(html(TABLE), "cp949"),
       Parquet: parquet(),
-      "Parquet at midnight in Seoul": parquet(BARS.map(({ date }) => new Date(`${date}T00:00+09:00`))),
+      "Parquet at midnight in Seoul": parquet(
+        BARS.map(({ date }) => new Date(`${date}T00:00+09:00`)),
+      ),
     }),
   )("%s", async (_, content) => {
-    expect(await read(content, {}, "900001.xls")).toMatchObject({ bars: BARS, rejected: 0, skipped: 0 });
+    expect(await read(content, {}, "900001.xls")).toMatchObject({
+      bars: BARS,
+      rejected: 0,
+      skipped: 0,
+    });
   });
 });
 
 test("CP949 is recognised when it first appears deep in a file", async () => {
   const rows = Array.from({ length: 6000 }, (_, index) => `${100001 + index},ACME,100,1`);
-  const content = iconv.encode(lines("Code,Name,Close,Volume", ...rows, "900001,똠방각하,100,1"), "cp949");
+  const content = iconv.encode(
+    lines("Code,Name,Close,Volume", ...rows, "900001,똠방각하,100,1"),
+    "cp949",
+  );
   const { facts } = await read(content, { date: "2025-03-14" });
   expect(facts.at(-1)).toEqual({ code: "900001", asOf: "2025-03-14", name: "똠방각하" });
 });
 
 test("quoted cells come out the same wherever the text is cut", async () => {
-  const cell = fc.string({ unit: fc.constantFrom("a", "가", ",", '"', "\n", "\r\n"), maxLength: 5 });
+  const cell = fc.string({
+    unit: fc.constantFrom("a", "가", ",", '"', "\n", "\r\n"),
+    maxLength: 5,
+  });
   const table = fc.array(fc.tuple(cell, cell), { maxLength: 6 });
   await fc.assert(
     fc.asyncProperty(table, fc.integer({ min: 1, max: 9 }), async (rows, step) => {
-      const text = rows.map((row) => row.map((value) => `"${value.replaceAll('"', '""')}"`)).join("\r\n");
+      const text = rows
+        .map((row) => row.map((value) => `"${value.replaceAll('"', '""')}"`))
+        .join("\r\n");
       const found = [];
       const pieces = ["Date,Close\n", ...(text.match(new RegExp(`.{1,${step}}`, "gs")) ?? [])];
-      for await (const batch of delimitedRows(pieces)) found.push(...batch.map(({ cells }) => cells));
+      for await (const batch of delimitedRows(pieces)) {
+        found.push(...batch.map(({ cells }) => cells));
+      }
       expect(found.slice(1)).toEqual(rows);
     }),
     { seed: 3, numRuns: 200 },
@@ -83,9 +99,9 @@ describe("workbooks", () => {
 
   test("dates count from 1900, or from 1904", async () => {
     expect((await read(workbook({ a: withDates(45728) }))).bars).toMatchObject(BARS);
-    expect((await read(workbook({ a: withDates(44266) }, "xlsx", { date1904: true }))).bars).toMatchObject(
-      BARS,
-    );
+    expect(
+      (await read(workbook({ a: withDates(44266) }, "xlsx", { date1904: true }))).bars,
+    ).toMatchObject(BARS);
   });
 
   test("every sheet is read, and its name may give the code", async () => {
@@ -113,7 +129,10 @@ describe("workbooks", () => {
 });
 
 describe("a file that is cut off fails as a whole", () => {
-  const long = [TABLE[0], ...openDays(300).map((day, index) => [day, 100, 100, 100, 100, index + 1])];
+  const long = [
+    TABLE[0],
+    ...openDays(300).map((day, index) => [day, 100, 100, 100, 100, index + 1]),
+  ];
   test.each(
     Object.entries({
       gzip: gzipSync(csv(long)),
@@ -125,7 +144,9 @@ describe("a file that is cut off fails as a whole", () => {
     }),
   )("%s", async (_, content) => {
     for (const share of [0.3, 0.6, 0.95]) {
-      await expect(read(content.subarray(0, Math.floor(content.length * share)))).rejects.toMatchObject({
+      await expect(
+        read(content.subarray(0, Math.floor(content.length * share))),
+      ).rejects.toMatchObject({
         name: "FileError",
         code: "BAD_USER_INPUT",
         message: expect.stringContaining("cut off"),
@@ -157,5 +178,7 @@ test.each([
 test("endless lines and gzip bombs are over the limit", async () => {
   const overLimit = { code: "LIMIT_EXCEEDED" };
   await expect(read("x".repeat(2 ** 21))).rejects.toMatchObject(overLimit);
-  await expect(read(gzipSync(csv() + `${" ".repeat(9999)}\n`.repeat(4000)))).rejects.toMatchObject(overLimit);
+  await expect(read(gzipSync(csv() + `${" ".repeat(9999)}\n`.repeat(4000)))).rejects.toMatchObject(
+    overLimit,
+  );
 });

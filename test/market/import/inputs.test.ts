@@ -7,7 +7,18 @@ import iconv from "iconv-lite";
 import { expect, test } from "vitest";
 import { findInputs, inputsOfUpload, readInput } from "../../../src/market/import/reader.ts";
 import { SetupError } from "../../../src/platform/errors.ts";
-import { BARS, calendar, csv, folderOf, lines, openDays, read, readAll, TABLE, workbook } from "./support.ts";
+import {
+  BARS,
+  calendar,
+  csv,
+  folderOf,
+  lines,
+  openDays,
+  read,
+  readAll,
+  TABLE,
+  workbook,
+} from "./support.ts";
 
 const zip = (files, options = {}) =>
   Buffer.from(
@@ -55,7 +66,10 @@ test("a missing path is the operator's to fix", async () => {
 });
 
 test("an upload takes its hints from the client's name, which is never a path", async () => {
-  const [input] = await inputsOfUpload(join(folderOf({ 123456: csv() }), "123456"), "..\\../900001.csv");
+  const [input] = await inputsOfUpload(
+    join(folderOf({ 123456: csv() }), "123456"),
+    "..\\../900001.csv",
+  );
   expect(input.path).toBe("900001.csv");
   expect((await readAll(input)).bars).toMatchObject(BARS);
 });
@@ -75,8 +89,12 @@ test("a zip that is cut off, altered, nested or a bomb fails when it is read", a
   const altered = Buffer.from(stored.toString("latin1").replace("7654", "7655"), "latin1");
   await expect(read(stored.subarray(0, -30), {}, "a.zip")).rejects.toThrow(/cut off or damaged/);
   await expect(read(altered, {}, "a.zip")).rejects.toThrow(/checksum/);
-  await expect(read(zip({ "b.zip": stored }), {}, "a.zip")).rejects.toThrow(/inside another archive/);
-  await expect(read(zip({ "a.csv": Buffer.alloc(2 ** 25 + 1) }), {}, "a.zip")).rejects.toMatchObject({
+  await expect(read(zip({ "b.zip": stored }), {}, "a.zip")).rejects.toThrow(
+    /inside another archive/,
+  );
+  await expect(
+    read(zip({ "a.csv": Buffer.alloc(2 ** 25 + 1) }), {}, "a.zip"),
+  ).rejects.toMatchObject({
     code: "LIMIT_EXCEEDED",
   });
 });
@@ -84,32 +102,39 @@ test("a zip that is cut off, altered, nested or a bomb fails when it is read", a
 const market = () =>
   lines(
     "Date,Code,Close,Volume",
-    ...openDays(30).flatMap((day) => Array.from({ length: 1000 }, (_, index) => `${day},${index + 1},100,1`)),
+    ...openDays(30).flatMap((day) =>
+      Array.from({ length: 1000 }, (_, index) => `${day},${index + 1},100,1`),
+    ),
   );
 
-test.each(["a.csv", "a.csv.gz", "a.zip"])("%s streams in batches that wait for their taker", async (name) => {
-  const content = {
-    "a.csv": market,
-    "a.csv.gz": () => gzipSync(market()),
-    "a.zip": () => zip({ "a.csv": market() }),
-  };
-  const [input] = await findInputs([folderOf({ [name]: content[name]() })]);
-  const events = [];
-  const progress = [];
-  const { accepted } = await readInput(
-    input,
-    { calendar, onProgress: (at) => progress.push(at) },
-    async (bars) => {
-      events.push(bars.length);
-      await setImmediate();
-      events.push("taken");
-    },
-  );
-  expect(accepted).toBe(30_000);
-  expect(events).toEqual([...Array(7).fill([4000, "taken"]).flat(), 2000, "taken"]);
-  expect(progress).toEqual(progress.toSorted((a, b) => a - b));
-  expect(progress.at(-1)).toBe(1);
+test.each(["a.csv", "a.csv.gz", "a.zip"])(
+  "%s streams in batches that wait for their taker",
+  async (name) => {
+    const content = {
+      "a.csv": market,
+      "a.csv.gz": () => gzipSync(market()),
+      "a.zip": () => zip({ "a.csv": market() }),
+    };
+    const [input] = await findInputs([folderOf({ [name]: content[name]() })]);
+    const events = [];
+    const progress = [];
+    const { accepted } = await readInput(
+      input,
+      { calendar, onProgress: (at) => progress.push(at) },
+      async (bars) => {
+        events.push(bars.length);
+        await setImmediate();
+        events.push("taken");
+      },
+    );
+    expect(accepted).toBe(30_000);
+    expect(events).toEqual([...Array(7).fill([4000, "taken"]).flat(), 2000, "taken"]);
+    expect(progress).toEqual(progress.toSorted((a, b) => a - b));
+    expect(progress.at(-1)).toBe(1);
 
-  const failure = new Error("the database is down");
-  await expect(readInput(input, { calendar }, () => Promise.reject(failure))).rejects.toBe(failure);
-});
+    const failure = new Error("the database is down");
+    await expect(readInput(input, { calendar }, () => Promise.reject(failure))).rejects.toBe(
+      failure,
+    );
+  },
+);

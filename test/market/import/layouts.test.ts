@@ -19,9 +19,10 @@ const compact = (date) => date.replaceAll("-", "");
 
 async function expectBars(content, expected, name = "a.csv") {
   const { bars, rejected } = await read(content, {}, name);
-  expect([bars.toSorted((a, b) => (a.code + a.date).localeCompare(b.code + b.date)), rejected]).toMatchObject(
-    [expected, 0],
-  );
+  expect([
+    bars.toSorted((a, b) => (a.code + a.date).localeCompare(b.code + b.date)),
+    rejected,
+  ]).toMatchObject([expected, 0]);
 }
 
 describe("a column for each stock and item", () => {
@@ -32,7 +33,10 @@ describe("a column for each stock and item", () => {
   const merged = (cells) => cells.map((cell, index) => (cell === cells[index - 1] ? "" : cell));
   const tableOf = (columns, ...labels) => [
     ...labels.map(([label, text = () => ""]) => [label, ...columns.map(text)]),
-    ...DATES.map((date, day) => [date, ...columns.map(({ bars, item }) => bars[day][FIELDS[item]])]),
+    ...DATES.map((date, day) => [
+      date,
+      ...columns.map(({ bars, item }) => bars[day][FIELDS[item]]),
+    ]),
   ];
   const yfinance = tableOf(byItem, ["Price", title], ["Ticker", symbol], ["Date"]);
   const grouped = tableOf(byStock, ["Ticker", symbol], ["Price", title], ["Date"]);
@@ -58,8 +62,12 @@ describe("a column for each stock and item", () => {
       "yfinance after reset_index": csv(tableOf(byItem, ["Date", title], ["", symbol])),
       "yfinance in a workbook": workbook({ a: [merged(yfinance[0]), ...yfinance.slice(1)] }),
       "grouped in a workbook": workbook({ a: [merged(grouped[0]), ...grouped.slice(1)] }),
-      "pandas.concat by code": csv(tableOf(byStock, ["", ({ bars }) => bars[0].code], ["", title], ["Date"])),
-      "joined titles": csv(tableOf(byItem, ["Date", (column) => `${title(column)}_${symbol(column)}`])),
+      "pandas.concat by code": csv(
+        tableOf(byStock, ["", ({ bars }) => bars[0].code], ["", title], ["Date"]),
+      ),
+      "joined titles": csv(
+        tableOf(byItem, ["Date", (column) => `${title(column)}_${symbol(column)}`]),
+      ),
       "yfinance in Parquet": Buffer.from(
         parquetWriteBuffer({
           columnData: [
@@ -101,19 +109,30 @@ describe("a column for each stock and item", () => {
 });
 
 describe("a column for each day", () => {
-  const header = (dates) => ["코드", "코드명", "유형", "아이템코드", "아이템명", "집계주기", ...dates];
+  const header = (dates) => [
+    "코드",
+    "코드명",
+    "유형",
+    "아이템코드",
+    "아이템명",
+    "집계주기",
+    ...dates,
+  ];
   const rowOf = (bars, item, items = ITEMS) => [
     ...[`A${bars[0].code}`, "가나", "SSC", "S41", items[item], "일간"],
     ...bars.map((bar) => bar[FIELDS[item]]),
   ];
-  const byStock = (items?) => STOCKS.flatMap((bars) => FIELDS.map((_, item) => rowOf(bars, item, items)));
+  const byStock = (items?) =>
+    STOCKS.flatMap((bars) => FIELDS.map((_, item) => rowOf(bars, item, items)));
   const byItem = FIELDS.flatMap((_, item) => STOCKS.map((bars) => rowOf(bars, item)));
 
   test.each(
     Object.entries({
       "stock by stock": csv([["출력주기", "일간"], header(DATES), ...byStock()]),
       "item by item": csv([header(DATES.map(compact)), ...byItem]),
-      "in a workbook": workbook({ a: [["기간", 20250313, 20250314], header([45729, 45730]), ...byStock()] }),
+      "in a workbook": workbook({
+        a: [["기간", 20250313, 20250314], header([45729, 45730]), ...byStock()],
+      }),
     }),
   )("%s", (_, content) => expectBars(content, BOTH));
 
@@ -121,7 +140,10 @@ describe("a column for each day", () => {
     const basisOf = async (volume) =>
       (
         await read(
-          csv([header(DATES), ...byStock(["수정시가", "수정고가", "수정저가", "수정주가(원)", volume])]),
+          csv([
+            header(DATES),
+            ...byStock(["수정시가", "수정고가", "수정저가", "수정주가(원)", volume]),
+          ]),
         )
       ).basis;
     expect([await basisOf("거래량(주)"), await basisOf("수정거래량(주)")]).toEqual([
@@ -131,7 +153,9 @@ describe("a column for each day", () => {
   });
 
   test("closes alone, or month ends, are refused", async () => {
-    await expect(read(csv([header(DATES), rowOf(BARS, 3), rowOf(OTHER, 3)]))).rejects.toThrow("no volume");
+    await expect(read(csv([header(DATES), rowOf(BARS, 3), rowOf(OTHER, 3)]))).rejects.toThrow(
+      "no volume",
+    );
     const monthly = [["출력주기", "월간"], header(["2025-02-28", "2025-03-31"]), ...byStock()];
     await expect(read(csv(monthly))).rejects.toThrow("monthly");
   });
@@ -162,7 +186,9 @@ describe("brokers", () => {
         "종목코드,일자,현재가,거래량",
         ...openDays(6).map((day, index) => `${["", "", code, "", "", 900001][index]},${day},100,1`),
       );
-    expect((await read(content(900001), {}, "a.csv")).bars).toMatchObject(Array(6).fill({ code: "900001" }));
+    expect((await read(content(900001), {}, "a.csv")).bars).toMatchObject(
+      Array(6).fill({ code: "900001" }),
+    );
     await expect(read(content(900002))).rejects.toThrow("Line 7 names a second stock");
   });
 
@@ -213,7 +239,10 @@ describe("web pages", () => {
 describe("JSON", () => {
   const recordOf = (names) => (bar) =>
     Object.fromEntries(
-      [compact(bar.date), ...figures(bar)].map((value, index) => [names.split(" ")[index], `${value}`]),
+      [compact(bar.date), ...figures(bar)].map((value, index) => [
+        names.split(" ")[index],
+        `${value}`,
+      ]),
     );
   const kis = recordOf("stck_bsop_date stck_oprc stck_hgpr stck_lwpr stck_clpr acml_vol");
   const kisPage = (bars) => ({
@@ -222,17 +251,23 @@ describe("JSON", () => {
     rt_cd: "0",
   });
   const time = ({ date }) => Date.parse(date);
-  const plain = (bar) => Object.fromEntries(TITLES.map((title, index) => [title, figures(bar)[index]]));
+  const plain = (bar) =>
+    Object.fromEntries(TITLES.map((title, index) => [title, figures(bar)[index]]));
   const columnsOf = (label) =>
     Object.fromEntries(
-      TITLES.map((title) => [title, Object.fromEntries(BARS.map((bar) => [label(bar), plain(bar)[title]]))]),
+      TITLES.map((title) => [
+        title,
+        Object.fromEntries(BARS.map((bar) => [label(bar), plain(bar)[title]])),
+      ]),
     );
 
   test.each(
     Object.entries({
       "KIS pages in a list": STOCKS.map(kisPage),
       "Kiwoom, with the code after the rows": STOCKS.map((bars) => ({
-        stk_dt_pole_chart_qry: bars.map(recordOf("dt open_pric high_pric low_pric cur_prc trde_qty")),
+        stk_dt_pole_chart_qry: bars.map(
+          recordOf("dt open_pric high_pric low_pric cur_prc trde_qty"),
+        ),
         stk_cd: bars[0].code,
       })),
       LS: STOCKS.map((bars) => ({
@@ -248,10 +283,16 @@ describe("JSON", () => {
       },
       "data.go.kr with one item a page": BOTH.map((bar) => ({
         response: {
-          body: { items: { item: { srtnCd: bar.code, ...recordOf("basDt mkp hipr lopr clpr trqu")(bar) } } },
+          body: {
+            items: {
+              item: { srtnCd: bar.code, ...recordOf("basDt mkp hipr lopr clpr trqu")(bar) },
+            },
+          },
         },
       })),
-      "lists under their codes": Object.fromEntries(STOCKS.map((bars) => [bars[0].code, bars.map(kis)])),
+      "lists under their codes": Object.fromEntries(
+        STOCKS.map((bars) => [bars[0].code, bars.map(kis)]),
+      ),
       "lists under their days": Object.fromEntries(
         DATES.map((date, day) => [
           date,
@@ -277,7 +318,11 @@ describe("JSON", () => {
       records: BARS.map((bar) => ({ Date: time(bar), ...plain(bar) })),
       index: Object.fromEntries(BARS.map((bar) => [time(bar), plain(bar)])),
       split: { columns: TITLES, index: BARS.map(time), data: BARS.map(figures) },
-      "split, with sorted keys": { columns: TITLES, data: BARS.map(figures), index: BARS.map(time) },
+      "split, with sorted keys": {
+        columns: TITLES,
+        data: BARS.map(figures),
+        index: BARS.map(time),
+      },
       "records beside a status code": { code: 200, data: BARS.map(kis) },
       "records under their month": { 202503: BARS.map(kis) },
       table: {
@@ -309,7 +354,10 @@ describe("JSON", () => {
 
   test("JSON Lines, Python's NaN and Naver's quotes", async () => {
     await expectBars(gzipSync(lines(...STOCKS.map((bars) => JSON.stringify(kisPage(bars))))), BOTH);
-    await expectBars(lines(...BOTH.map((bar) => JSON.stringify(bar).replace("}", ',"per":NaN}'))), BOTH);
+    await expectBars(
+      lines(...BOTH.map((bar) => JSON.stringify(bar).replace("}", ',"per":NaN}'))),
+      BOTH,
+    );
     const naver = `\n [['${TABLE[0].join("', '")}'],\n${TABLE.slice(1).map((row) => JSON.stringify(row))}\n]`;
     await expectBars(naver, BARS, "900001.txt");
   });
@@ -347,7 +395,9 @@ describe("JSON", () => {
     let written = 0;
     async function* endless() {
       yield '{"OutBlock_1":[';
-      for (; written < 1e6; written++) yield `${JSON.stringify({ ...BARS[0], date: openDays(1)[0] })},`;
+      for (; written < 1e6; written++) {
+        yield `${JSON.stringify({ ...BARS[0], date: openDays(1)[0] })},`;
+      }
     }
     for await (const _ of jsonRows(endless())) break;
     expect(written).toBeLessThan(3000);
@@ -356,17 +406,27 @@ describe("JSON", () => {
   test("the scanner agrees with JSON.parse wherever the text is cut", () => {
     const leaves = (value, key = "") =>
       value && typeof value === "object"
-        ? Object.entries(value).flatMap(([name, child]) => leaves(child, Array.isArray(value) ? "" : name))
+        ? Object.entries(value).flatMap(([name, child]) =>
+            leaves(child, Array.isArray(value) ? "" : name),
+          )
         : [[key, typeof value === "boolean" ? `${value}` : (value ?? "")]];
     fc.assert(
-      fc.property(fc.jsonValue({ stringUnit: "binary" }), fc.integer({ min: 1, max: 9 }), (value, step) => {
-        const text = JSON.stringify([value], null, step % 2);
-        const found = [];
-        const scanner = new JsonScanner({ open() {}, close() {}, value: (...leaf) => found.push(leaf) });
-        for (let at = 0; at < text.length; at += step) scanner.write(text.slice(at, at + step));
-        scanner.end();
-        expect(found).toEqual(leaves(JSON.parse(text)));
-      }),
+      fc.property(
+        fc.jsonValue({ stringUnit: "binary" }),
+        fc.integer({ min: 1, max: 9 }),
+        (value, step) => {
+          const text = JSON.stringify([value], null, step % 2);
+          const found = [];
+          const scanner = new JsonScanner({
+            open() {},
+            close() {},
+            value: (...leaf) => found.push(leaf),
+          });
+          for (let at = 0; at < text.length; at += step) scanner.write(text.slice(at, at + step));
+          scanner.end();
+          expect(found).toEqual(leaves(JSON.parse(text)));
+        },
+      ),
       { seed: 7, numRuns: 200 },
     );
   });
@@ -383,7 +443,13 @@ test("an export's rows state their own basis and marks", async () => {
     ),
   );
   expect(bars).toMatchObject([
-    { close: 1234.125, change: 0.125, tradedValue: 7, basis: "PRICE_ADJUSTED", volumeRounded: true },
+    {
+      close: 1234.125,
+      change: 0.125,
+      tradedValue: 7,
+      basis: "PRICE_ADJUSTED",
+      volumeRounded: true,
+    },
     { change: 4000, basis: "RAW", provisional: true },
     { code: "900002", basis: "ADJUSTED" },
   ]);

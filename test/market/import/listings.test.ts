@@ -27,12 +27,15 @@ test("KRX's base information gives facts and no bars", async () => {
 });
 
 test("the sector is never the board", async () => {
-  const sectorOf = async (row) => (await read(lines("Code,Name,Sector,Industry", row), {}, "a.csv")).facts[0];
+  const sectorOf = async (row) =>
+    (await read(lines("Code,Name,Sector,Industry", row), {}, "a.csv")).facts[0];
   expect(await sectorOf("900001,가나,벤처기업부,반도체 제조업")).toMatchObject({
     sector: "반도체 제조업",
     asOf: null,
   });
-  expect(await sectorOf("900001,가나,반도체 제조업,웨이퍼")).toMatchObject({ sector: "반도체 제조업" });
+  expect(await sectorOf("900001,가나,반도체 제조업,웨이퍼")).toMatchObject({
+    sector: "반도체 제조업",
+  });
 });
 
 test("a delisting is dated by its own day", async () => {
@@ -46,17 +49,27 @@ test("a delisting is dated by its own day", async () => {
       "900002,다라,2020-05-06,유가증권시장 상장",
     ),
   );
-  expect(reading).toMatchObject({ kind: "delisting", accepted: 1, duplicates: 1, rejected: 1, skipped: 2 });
+  expect(reading).toMatchObject({
+    kind: "delisting",
+    accepted: 1,
+    duplicates: 1,
+    rejected: 1,
+    skipped: 2,
+  });
   expect(reading.facts).toEqual([
     { code: "900001", asOf: "2020-05-06", name: "가나 전자", delistedOn: "2020-05-06" },
   ]);
-  expect(reading.rejections).toEqual([{ line: 6, reason: expect.stringContaining("lines 2 and 6") }]);
+  expect(reading.rejections).toEqual([
+    { line: 6, reason: expect.stringContaining("lines 2 and 6") },
+  ]);
 });
 
 test("a price file gives each stock's latest name and market", async () => {
   const rows = ["20250314,900001,새이름,KOSPI,100,1", "20250313,900001,옛이름,KOSDAQ,100,1"];
   for (const ordered of [rows, rows.toReversed()]) {
     const { facts } = await read(lines("Date,Code,Name,Market,Close,Volume", ...ordered));
-    expect(facts).toEqual([{ code: "900001", asOf: "2025-03-14", name: "새이름", market: "KOSPI" }]);
+    expect(facts).toEqual([
+      { code: "900001", asOf: "2025-03-14", name: "새이름", market: "KOSPI" },
+    ]);
   }
 });

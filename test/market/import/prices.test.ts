@@ -2,7 +2,8 @@ import { describe, expect, test } from "vitest";
 import { BARS, csv, lines, openDays, read, TABLE } from "./support.ts";
 
 const HEADER = TABLE[0].join();
-const only = async (header, row, options?, name?) => (await read(lines(header, row), options, name)).bars[0];
+const only = async (header, row, options?, name?) =>
+  (await read(lines(header, row), options, name)).bars[0];
 
 describe("columns are found by name", () => {
   const values =
@@ -25,7 +26,9 @@ describe("columns are found by name", () => {
         market: "KOSDAQ",
       },
     ]);
-    expect(facts).toEqual([{ code: "900001", asOf: "2025-03-14", name: "가나전자", market: "KOSDAQ" }]);
+    expect(facts).toEqual([
+      { code: "900001", asOf: "2025-03-14", name: "가나전자", market: "KOSDAQ" },
+    ]);
   });
 
   test("below titles, beside an index, and in an unnamed index", async () => {
@@ -79,7 +82,10 @@ describe("spellings", () => {
     await expect(read(vague)).rejects.toThrow(/2025-04-03 or 2025-03-04.*--date-order/);
     expect((await read(vague, { dateOrder: "dmy" })).bars[0].date).toBe("2025-04-03");
     const settled = `${vague}${"03/04/2025,100,1\n".repeat(9000)}03/14/2025,100,1`;
-    expect((await read(settled)).bars.map(({ date }) => date)).toEqual(["2025-03-04", "2025-03-14"]);
+    expect((await read(settled)).bars.map(({ date }) => date)).toEqual([
+      "2025-03-04",
+      "2025-03-14",
+    ]);
   });
 
   test.each([
@@ -117,7 +123,10 @@ describe("spellings", () => {
 
   test("a decimal comma needs evidence or the flag", async () => {
     const header = "Date;Close;Volume";
-    expect(await only(header, "20250314;10.200;1.234.567")).toMatchObject({ close: 10200, volume: 1234567 });
+    expect(await only(header, "20250314;10.200;1.234.567")).toMatchObject({
+      close: 10200,
+      volume: 1234567,
+    });
     expect((await only(header, "20250314;10200,5;1")).close).toBe(10200.5);
     await expect(only(header, "20250314;10.200;1")).rejects.toThrow(/"10.200".*--decimal/);
     expect((await only(header, "20250314;10.200;1", { decimal: "comma" })).close).toBe(10200);
@@ -137,7 +146,9 @@ describe("lost digits never pass as exact", () => {
   });
 
   test("so does one in millions that does not say so", async () => {
-    expect((await only("일자,종가,거래량,거래대금", "20250314,10000,95000,950")).tradedValue).toBeNull();
+    expect(
+      (await only("일자,종가,거래량,거래대금", "20250314,10000,95000,950")).tradedValue,
+    ).toBeNull();
   });
 
   test.each([
@@ -146,7 +157,10 @@ describe("lost digits never pass as exact", () => {
     ["(단위: 천주)\n일자,종가,거래량", "12", 12e3],
     ["Date,Price,Vol.", "12.34M", 1234e4],
   ])("a rounded volume is marked: %j %s", async (header, cell, volume) => {
-    expect(await only(header, `20250314,100,${cell}`)).toMatchObject({ volume, volumeRounded: true });
+    expect(await only(header, `20250314,100,${cell}`)).toMatchObject({
+      volume,
+      volumeRounded: true,
+    });
   });
 
   test("a rounded price is rejected", () =>
@@ -172,7 +186,13 @@ test("every row is accounted for, and each rejection has its line", async () => 
       "2025-03-21,100,10",
     ),
   );
-  expect(reading).toMatchObject({ bars: BARS, accepted: 2, duplicates: 1, skipped: 6, rejected: 5 });
+  expect(reading).toMatchObject({
+    bars: BARS,
+    accepted: 2,
+    duplicates: 1,
+    skipped: 6,
+    rejected: 5,
+  });
   expect(reading.rejections).toEqual([
     { line: 10, reason: "the row has 7 cells where the header has 6" },
     { line: 11, reason: 'the close "abc" is not a number' },
@@ -186,7 +206,9 @@ test("rows that contradict each other fail the file, as does a second table", as
   await expect(read(`${csv()}2025-03-13,10000,10500,9900,10400,1234568`)).rejects.toThrow(
     /Lines 2 and 4 .*900001/,
   );
-  await expect(read(`${csv()}일자,종가,고가,저가,시가,거래량`)).rejects.toThrow(/Line 4 starts a table/);
+  await expect(read(`${csv()}일자,종가,고가,저가,시가,거래량`)).rejects.toThrow(
+    /Line 4 starts a table/,
+  );
 });
 
 describe("a code or date that the file lacks", () => {
@@ -196,7 +218,9 @@ describe("a code or date that the file lacks", () => {
     const { bars, warnings } = await read(day, {}, "KOSPI_20250314.csv");
     expect(bars).toMatchObject([{ date: "2025-03-14", market: "KOSPI" }]);
     expect(warnings).toContain("The date 2025-03-14 is taken from the file name.");
-    expect((await read(csv(), {}, "가나(A240628)_20250314_153000.csv")).bars[0].code).toBe("240628");
+    expect((await read(csv(), {}, "가나(A240628)_20250314_153000.csv")).bars[0].code).toBe(
+      "240628",
+    );
   });
 
   test.each([
@@ -204,7 +228,9 @@ describe("a code or date that the file lacks", () => {
     "data_1234_20250314 (1).csv",
     "a_20250314_153000.csv",
     "20250313-20250314.csv",
-  ])("is asked for when the name is %s", (name) => expect(read(day, {}, name)).rejects.toThrow(/--date/));
+  ])("is asked for when the name is %s", (name) =>
+    expect(read(day, {}, name)).rejects.toThrow(/--date/),
+  );
 
   test("digits that read as a date are a code if the rows neither start nor end there", async () => {
     expect((await read(csv(), {}, "a_240628.csv")).bars[0].code).toBe("240628");
@@ -221,7 +247,11 @@ describe("a code or date that the file lacks", () => {
   ])("is no code in %s", (name) => expect(read(csv(), {}, name)).rejects.toThrow(/--code/));
 
   test("comes from a flag, which never overrides a column", async () => {
-    const { bars, warnings } = await read(day, { code: "900002", date: "2025-03-13" }, "20250314.csv");
+    const { bars, warnings } = await read(
+      day,
+      { code: "900002", date: "2025-03-13" },
+      "20250314.csv",
+    );
     expect(bars).toMatchObject([{ code: "900001", date: "2025-03-13" }]);
     expect(warnings.join()).toMatch(/name suggests 2025-03-14.*not --code 900002/);
   });
@@ -230,20 +260,31 @@ describe("a code or date that the file lacks", () => {
 describe("the change is exact and signed, or null", () => {
   const changes = async (columns, ...rows) => {
     const { bars } = await read(
-      lines(`일자,거래량,종가,${columns}`, ...rows.map((row) => `202503${row.replace(",", ",1,")}`)),
+      lines(
+        `일자,거래량,종가,${columns}`,
+        ...rows.map((row) => `202503${row.replace(",", ",1,")}`),
+      ),
     );
     return bars.toSorted((a, b) => a.date.localeCompare(b.date)).map(({ change }) => change);
   };
 
   test("from arrows, words and marks in a column of their own", async () => {
-    expect(await changes("전일비", "12,900,▼ 100", "13,950,상승50", "14,950,보합0")).toEqual([-100, 50, 0]);
-    expect(await changes("전일비,,등락률", "13,900,▼,100,10.00", "14,990,▲,90,10.00")).toEqual([-100, 90]);
+    expect(await changes("전일비", "12,900,▼ 100", "13,950,상승50", "14,950,보합0")).toEqual([
+      -100, 50, 0,
+    ]);
+    expect(await changes("전일비,,등락률", "13,900,▼,100,10.00", "14,990,▲,90,10.00")).toEqual([
+      -100, 90,
+    ]);
     expect(await changes("대비부호,대비", "13,900,-,100", "14,990,+,90")).toEqual([-100, 90]);
-    expect(await changes("대비", "12,900,(100)", "13,850,50-", "14,800,--50")).toEqual([-100, -50, -50]);
+    expect(await changes("대비", "12,900,(100)", "13,850,50-", "14,800,--50")).toEqual([
+      -100, -50, -50,
+    ]);
   });
 
   test("from a percentage, even one without a sign", async () => {
-    expect(await changes("전일비,등락률", "10,900,100,-10.00%", "14,990,90,10.00%")).toEqual([-100, 90]);
+    expect(await changes("전일비,등락률", "10,900,100,-10.00%", "14,990,90,10.00%")).toEqual([
+      -100, 90,
+    ]);
     expect(await changes("전일비,등락률", "10,900,100,10.00")).toEqual([-100]);
   });
 
@@ -255,17 +296,28 @@ describe("the change is exact and signed, or null", () => {
 
   test("from the exchange's own column, unless a fall in it has no minus", async () => {
     expect(await changes("대비", "13,5000,50", "14,1010,10")).toEqual([50, 10]);
-    expect(await changes("대비", "12,5050,50", "13,5000,50", "14,1010,10")).toEqual([null, -50, null]);
+    expect(await changes("대비", "12,5050,50", "13,5000,50", "14,1010,10")).toEqual([
+      null,
+      -50,
+      null,
+    ]);
   });
 
   test("never from a ratio, nor against one", async () => {
     expect(await changes("Change", "13,1000,0", "14,1010,0.01")).toEqual([null, null]);
     expect(await changes("Change", "13,1000,2", "14,990,-1")).toEqual([null, null]);
-    expect(await changes("대비,등락률", "13,900,-100,-10", "14,800,100,-11.11")).toEqual([-100, null]);
+    expect(await changes("대비,등락률", "13,900,-100,-10", "14,800,100,-11.11")).toEqual([
+      -100,
+      null,
+    ]);
   });
 
   test("never from a difference of closes across a split", async () => {
-    expect(await changes("diff", "12,5000,", "13,4900,-100", "14,1000,-3900")).toEqual([null, -100, null]);
+    expect(await changes("diff", "12,5000,", "13,4900,-100", "14,1000,-3900")).toEqual([
+      null,
+      -100,
+      null,
+    ]);
   });
 });
 
@@ -279,7 +331,10 @@ test("a broker's flat bar with an empty volume is a day without trades", async (
 
 describe("the basis", () => {
   const history = (columns, row) =>
-    lines(`Date,Volume,${columns}`, ...openDays(20).map((day, index) => `${day},100,${row(index)}`));
+    lines(
+      `Date,Volume,${columns}`,
+      ...openDays(20).map((day, index) => `${day},100,${row(index)}`),
+    );
 
   test.each([
     ["RAW", /nothing shows/, "Close", (index) => 30000 + index * 50],

@@ -27,18 +27,30 @@ describeWith("shared", "real files", () => {
     expect(inputs.filter(({ standing }) => standing === "expected")).toHaveLength(manifest.length);
   });
 
-  test.each(manifest.filter(({ sample }) => sample))("$file meets its check values", async (entry) => {
-    const flags = /^(data_\d{4}_|ss_ex|konex)/.test(basename(entry.file))
-      ? { code: entry.code, date: entry.date }
-      : {};
-    const { bars, ...reading } = await readShared(`prices/${entry.file}`, { ...flags, calendar: alwaysOpen });
-    expect(reading).toMatchObject({ accepted: entry.rows, rejected: 0, basis: expectedBasis(entry.file) });
-    expect(totalVolume(bars)).toBe(entry.sumVolume);
-    const dates = [...new Set(bars.map(({ date }) => date))].sort();
-    expect([dates[0], dates.at(-1)]).toEqual([entry.firstDate, entry.lastDate]);
-    const { code, date } = entry.sample;
-    expect(bars.find((bar) => bar.code === code && bar.date === date)).toMatchObject(entry.sample);
-  });
+  test.each(manifest.filter(({ sample }) => sample))(
+    "$file meets its check values",
+    async (entry) => {
+      const flags = /^(data_\d{4}_|ss_ex|konex)/.test(basename(entry.file))
+        ? { code: entry.code, date: entry.date }
+        : {};
+      const { bars, ...reading } = await readShared(`prices/${entry.file}`, {
+        ...flags,
+        calendar: alwaysOpen,
+      });
+      expect(reading).toMatchObject({
+        accepted: entry.rows,
+        rejected: 0,
+        basis: expectedBasis(entry.file),
+      });
+      expect(totalVolume(bars)).toBe(entry.sumVolume);
+      const dates = [...new Set(bars.map(({ date }) => date))].sort();
+      expect([dates[0], dates.at(-1)]).toEqual([entry.firstDate, entry.lastDate]);
+      const { code, date } = entry.sample;
+      expect(bars.find((bar) => bar.code === code && bar.date === date)).toMatchObject(
+        entry.sample,
+      );
+    },
+  );
 
   test.each(manifest.filter(({ file }) => file.startsWith("listing/")))(
     "$file is accounted for",
@@ -47,10 +59,14 @@ describeWith("shared", "real files", () => {
         `prices/${entry.file}`,
       );
       expect(kind).toBe(entry.file.includes("delisted") ? "delisting" : "listing");
-      expect([accepted + skipped + duplicates, rejected, facts.length]).toEqual([entry.rows, 0, accepted]);
-      expect(facts.filter(({ name, market, sector }) => !name || !market || /기업부/.test(sector))).toEqual(
-        [],
-      );
+      expect([accepted + skipped + duplicates, rejected, facts.length]).toEqual([
+        entry.rows,
+        0,
+        accepted,
+      ]);
+      expect(
+        facts.filter(({ name, market, sector }) => !name || !market || /기업부/.test(sector)),
+      ).toEqual([]);
     },
   );
 
@@ -71,7 +87,10 @@ describeWith("shared", "real files", () => {
 
   test("the broker's export shows Samsung's split", async () => {
     const { bars } = await readShared("prices/history/005930_hts_unadjusted.csv");
-    expect(bars.find(({ date }) => date === "2018-05-04")).toMatchObject({ close: 51900, change: -1100 });
+    expect(bars.find(({ date }) => date === "2018-05-04")).toMatchObject({
+      close: 51900,
+      change: -1100,
+    });
     expect(bars.find(({ date }) => date === "2018-05-03")).toMatchObject({
       open: 0,
       close: 2650000,
@@ -92,13 +111,21 @@ describeWith("shared", "real files", () => {
   });
 
   test.each([
-    ["kis-rest/daily-chart-005930.recorded.json", 18, { date: "2025-01-31", close: 52400, change: -1300 }],
+    [
+      "kis-rest/daily-chart-005930.recorded.json",
+      18,
+      { date: "2025-01-31", close: 52400, change: -1300 },
+    ],
     [
       "krx-api/rows-005930-halt-and-split.recorded.json",
       5,
       { date: "2018-05-04", close: 51900, change: -1100 },
     ],
-    ["krx-api/stk_bydd_trd-20240104.recorded.json.gz", 953, { code: "095570", close: 5220, volume: 219508 }],
+    [
+      "krx-api/stk_bydd_trd-20240104.recorded.json.gz",
+      953,
+      { code: "095570", close: 5220, volume: 219508 },
+    ],
   ])("the API's answer %s is read", async (file, accepted, bar) => {
     const reading = await readShared(`wire/${file}`);
     expect(reading).toMatchObject({ accepted, rejected: 0, basis: "RAW" });
@@ -118,17 +145,20 @@ describeWith("shared", "real files", () => {
     await expect(readShared("wire/csv/yfinance-005930.KS.csv")).rejects.toThrow(/no volume column/);
   });
 
-  test.each(["005930_samsung", "000660_sk_hynix", "440110_long_halt"])("indicators/%s.csv", async (name) => {
-    const file = `indicators/${name}.csv`;
-    const rows = readFileSync(sharedPath(`market/${file}`), "utf8")
-      .trim()
-      .split("\n")
-      .slice(1);
-    const expected = rows.map((row) => {
-      const [date, ...figures] = row.split(",", 6);
-      const [open, high, low, close, volume] = figures.map(Number);
-      return volume ? { date, open, high, low, close, volume } : { date, open: 0, close, volume };
-    });
-    expect((await readShared(file)).bars).toMatchObject(expected);
-  });
+  test.each(["005930_samsung", "000660_sk_hynix", "440110_long_halt"])(
+    "indicators/%s.csv",
+    async (name) => {
+      const file = `indicators/${name}.csv`;
+      const rows = readFileSync(sharedPath(`market/${file}`), "utf8")
+        .trim()
+        .split("\n")
+        .slice(1);
+      const expected = rows.map((row) => {
+        const [date, ...figures] = row.split(",", 6);
+        const [open, high, low, close, volume] = figures.map(Number);
+        return volume ? { date, open, high, low, close, volume } : { date, open: 0, close, volume };
+      });
+      expect((await readShared(file)).bars).toMatchObject(expected);
+    },
+  );
 });

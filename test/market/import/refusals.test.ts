@@ -20,8 +20,9 @@ describe("bars longer than a day", () => {
   };
   const groupsOf = (period) => {
     const groups = new Map();
-    for (const bar of DAILY)
+    for (const bar of DAILY) {
       groups.set(STARTS[period](bar.date), [...(groups.get(STARTS[period](bar.date)) ?? []), bar]);
+    }
     return [...groups];
   };
   const LABELS = {
@@ -30,26 +31,31 @@ describe("bars longer than a day", () => {
     "last trading day": (_, bars) => bars.at(-1).date,
   };
 
-  test.each(Object.keys(STARTS).flatMap((period) => Object.keys(LABELS).map((label) => [period, label])))(
-    "%s bars dated by their %s are refused under any name",
-    async (period, label) => {
-      const bars = groupsOf(period).map(([start, days]) => ({
-        date: LABELS[label](start, days),
-        open: days[0].open,
-        high: Math.max(...days.map(({ high }) => high)),
-        low: Math.min(...days.map(({ low }) => low)),
-        close: days.at(-1).close,
-        volume: days.length,
-      }));
-      for (const ordered of [bars, bars.toReversed()]) {
-        await expect(read(rowsOf(ordered), {}, "900001_daily.csv")).rejects.toThrow(`bars are ${period}`);
-      }
-    },
-  );
+  test.each(
+    Object.keys(STARTS).flatMap((period) => Object.keys(LABELS).map((label) => [period, label])),
+  )("%s bars dated by their %s are refused under any name", async (period, label) => {
+    const bars = groupsOf(period).map(([start, days]) => ({
+      date: LABELS[label](start, days),
+      open: days[0].open,
+      high: Math.max(...days.map(({ high }) => high)),
+      low: Math.min(...days.map(({ low }) => low)),
+      close: days.at(-1).close,
+      volume: days.length,
+    }));
+    for (const ordered of [bars, bars.toReversed()]) {
+      await expect(read(rowsOf(ordered), {}, "900001_daily.csv")).rejects.toThrow(
+        `bars are ${period}`,
+      );
+    }
+  });
 
   test.each([
     ["on Sundays", ["2025-03-02", "2025-03-09"], "weekly"],
-    ["with today's partial bar", ["2025-01-01", "2025-02-01", "2025-03-01", "2025-03-14"], "monthly"],
+    [
+      "with today's partial bar",
+      ["2025-01-01", "2025-02-01", "2025-03-01", "2025-03-14"],
+      "monthly",
+    ],
     ["without days", ["2025-01", "2025-02"], "monthly"],
     ["as Jan 25", ["Jan 25", "Feb 25"], "monthly"],
     ["as ranges", ["2025-03-04~2025-03-07"], "cover a period"],
@@ -68,10 +74,16 @@ describe("bars longer than a day", () => {
   });
 
   test("the name counts only where the dates cannot tell", async () => {
-    await expect(read(dated(["2025-03-04"]), {}, "900001_월봉.csv")).rejects.toThrow(/monthly.*says 월봉/);
-    await expect(read(dated(["2025-03-04", "2025-03-11"]), {}, "900001_1wk.csv")).rejects.toThrow("weekly");
+    await expect(read(dated(["2025-03-04"]), {}, "900001_월봉.csv")).rejects.toThrow(
+      /monthly.*says 월봉/,
+    );
+    await expect(read(dated(["2025-03-04", "2025-03-11"]), {}, "900001_1wk.csv")).rejects.toThrow(
+      "weekly",
+    );
     expect((await read(csv(), {}, "900001_weekly_backup.csv")).bars).toMatchObject(BARS);
-    expect((await read(dated(["2025-03-04", "2025-03-11"]))).warnings.join()).toMatch(/spaced as weekly/);
+    expect((await read(dated(["2025-03-04", "2025-03-11"]))).warnings.join()).toMatch(
+      /spaced as weekly/,
+    );
   });
 
   test("a workbook's weekly and index sheets are passed over beside a daily one", async () => {
@@ -84,15 +96,20 @@ describe("bars longer than a day", () => {
     const 지수 = sheet("일자,지수명,종가,거래량\n2025-03-14,코스피,2500.12,5");
     const { bars, warnings } = await read(workbook({ 주봉, 지수, 일봉: TABLE }));
     expect(bars).toMatchObject(BARS);
-    expect(warnings.join()).toMatch(/주봉 is passed over.*weekly.*지수 is passed over.*index levels/);
+    expect(warnings.join()).toMatch(
+      /주봉 is passed over.*weekly.*지수 is passed over.*index levels/,
+    );
     await expect(read(workbook({ 주봉, 지수 }))).rejects.toThrow("weekly");
   });
 
   test("a stock that seldom trades is read", async () => {
     await fc.assert(
-      fc.asyncProperty(fc.subarray(openDays(250), { minLength: 5, maxLength: 60 }), async (dates) => {
-        expect((await read(dated(dates))).accepted).toBe(dates.length);
-      }),
+      fc.asyncProperty(
+        fc.subarray(openDays(250), { minLength: 5, maxLength: 60 }),
+        async (dates) => {
+          expect((await read(dated(dates))).accepted).toBe(dates.length);
+        },
+      ),
       { seed: 5, numRuns: 40 },
     );
   });
@@ -119,9 +136,9 @@ describe("bars longer than a day", () => {
     "종목코드,종목명,시작일 기준가,종료일 종가,대비,등락률,거래량",
     "ISU_SRT_CD,ISU_ABBRV,BAS_PRC,TDD_CLSPRC,CMPPREVDD_PRC,FLUC_RT,ACC_TRDVOL",
   ])("the exchange's returns over a period: %s", (header) =>
-    expect(read(lines(header, "900001,가나,100,150,50,50,9"), { date: "2025-03-14" })).rejects.toThrow(
-      "a period",
-    ),
+    expect(
+      read(lines(header, "900001,가나,100,150,50,50,9"), { date: "2025-03-14" }),
+    ).rejects.toThrow("a period"),
   );
 });
 
@@ -135,9 +152,9 @@ describe("bars shorter than a day", () => {
     ["cntr_tm", "20250314090100", "20250313090100"],
     ["date,time", "20250314,153000", "20250314,152000"],
   ])("are refused under %s", (titles, first, second) =>
-    expect(read(lines(`${titles},Close,Volume`, `${first},100,1`, `${second},100,1`))).rejects.toThrow(
-      "intraday",
-    ),
+    expect(
+      read(lines(`${titles},Close,Volume`, `${first},100,1`, `${second},100,1`)),
+    ).rejects.toThrow("intraday"),
   );
 
   test.each([
@@ -146,7 +163,9 @@ describe("bars shorter than a day", () => {
     ["Date", "2025-03-13 09:00:00", "2025-03-14 09:00:00"],
     ["time", "1741824000", "1741910400"],
   ])("daily bars may have a time under %s", async (titles, first, second) => {
-    const { bars } = await read(lines(`${titles},Close,Volume`, `${first},100,1`, `${second},100,1`));
+    const { bars } = await read(
+      lines(`${titles},Close,Volume`, `${first},100,1`, `${second},100,1`),
+    );
     expect(bars.map(({ date }) => date)).toEqual(["2025-03-13", "2025-03-14"]);
   });
 });
@@ -198,7 +217,10 @@ describe("the advice fits the cause", () => {
     ],
     ["20250313\t100\t110\t90\t100\t5\n", /no header row/],
     ["Date,Name,Close,Volume\n20250314,가나,100,1\n20250314,다라,200,1\n", /add a code column/],
-    ["Code,거래한날,Close,Volume\n900001,2025-03-13,100,1\n900001,2025-03-14,200,1\n", /"거래한날".*rename/],
+    [
+      "Code,거래한날,Close,Volume\n900001,2025-03-13,100,1\n900001,2025-03-14,200,1\n",
+      /"거래한날".*rename/,
+    ],
     ["Code,Close,Volume\n900001,100,1\n900001,200,1\n", /no date column; add one/],
   ])("%j", (content, advice) => expect(read(content, {}, "a.csv")).rejects.toThrow(advice));
 

@@ -51,7 +51,8 @@ export const TABLE = [
   ["2025-03-13", 10000, 10500, 9900, 10400, 1234567],
   ["2025-03-14", 10400, 10450, 10100, 10200, 7654],
 ];
-export const csv = (table = TABLE, separator = ",") => lines(...table.map((row) => row.join(separator)));
+export const csv = (table = TABLE, separator = ",") =>
+  lines(...table.map((row) => row.join(separator)));
 export const BARS = TABLE.slice(1).map(([date, open, high, low, close, volume]) => ({
   code: "900001",
   date,

@@ -18,14 +18,23 @@ const inputOf = (bars) =>
 
 function calculate(bars, links = []) {
   const outputs = new Calculation(STANDARD_INDICATORS, inputOf(bars), links).finish();
-  return Object.fromEntries(INDICATOR_METRICS.map(({ name }, index) => [name, [...outputs[index]]]));
+  return Object.fromEntries(
+    INDICATOR_METRICS.map(({ name }, index) => [name, [...outputs[index]]]),
+  );
 }
 
-const isNear = (actual, expected) => Math.abs(actual - expected) <= 1e-9 * Math.max(1, Math.abs(expected));
+const isNear = (actual, expected) =>
+  Math.abs(actual - expected) <= 1e-9 * Math.max(1, Math.abs(expected));
 
 describeWith("shared", "TA-Lib's output", () => {
   /** How many bars must be flat for each of these to be undefined, and how many days that then affects. */
-  const FLAT = { stoch_k: [14, 3], stoch_d: [14, 5], willr_14: [14, 1], cci_20: [20, 1], mfi_14: [14, 1] };
+  const FLAT = {
+    stoch_k: [14, 3],
+    stoch_d: [14, 5],
+    willr_14: [14, 1],
+    cci_20: [20, 1],
+    mfi_14: [14, 1],
+  };
 
   test.each(["005930_samsung", "000660_sk_hynix", "440110_long_halt"])(
     "is matched in all 28 columns of %s",
@@ -36,7 +45,10 @@ describeWith("shared", "TA-Lib's output", () => {
         .map((line) => line.split(","));
       const rows = lines.map((cells) =>
         Object.fromEntries(
-          header.map((column, index) => [column, index === 0 ? cells[0] : Number(cells[index] || "NaN")]),
+          header.map((column, index) => [
+            column,
+            index === 0 ? cells[0] : Number(cells[index] || "NaN"),
+          ]),
         ),
       );
       const ours = calculate(rows);
@@ -121,7 +133,9 @@ test("averages of volume and value, and the 52-week range, equal their definitio
   const bars = wanderingBars("100000", "2023-01-02", 400);
   const ours = calculate(bars);
   for (const [index, { date }] of bars.entries()) {
-    const year = bars.slice(0, index + 1).filter((bar) => dayNumber(date) - dayNumber(bar.date) < 364);
+    const year = bars
+      .slice(0, index + 1)
+      .filter((bar) => dayNumber(date) - dayNumber(bar.date) < 364);
     const mean = (read) =>
       index < 19
         ? Number.NaN
@@ -129,7 +143,9 @@ test("averages of volume and value, and the 52-week range, equal their definitio
     const extreme = (pick, name) =>
       year.length > index ? Number.NaN : pick(...year.map((bar) => bar[name] || bar.close));
     expect(
-      ["HIGH_52W", "LOW_52W", "VOLUME_SMA_20", "TRADED_VALUE_SMA_20"].map((name) => ours[name][index]),
+      ["HIGH_52W", "LOW_52W", "VOLUME_SMA_20", "TRADED_VALUE_SMA_20"].map(
+        (name) => ours[name][index],
+      ),
     ).toEqual([
       extreme(Math.max, "high"),
       extreme(Math.min, "low"),
@@ -140,7 +156,9 @@ test("averages of volume and value, and the 52-week range, equal their definitio
 });
 
 test("a flat window has exact means and no oscillators", () => {
-  const ours = calculate(barsOf("100000", "2025-01-02", Array(40).fill({ close: 333.1, volume: 0 })));
+  const ours = calculate(
+    barsOf("100000", "2025-01-02", Array(40).fill({ close: 333.1, volume: 0 })),
+  );
   const last = (names) => names.map((name) => ours[name].at(-1));
   expect(last(["SMA_20", "BB_UPPER", "BB_LOWER", "EMA_26"])).toEqual(Array(4).fill(333.1));
   expect(last(["RSI_14", "STOCH_K", "CCI_20", "MFI_14", "WILLR_14", "ADX_14"])).toEqual(
@@ -153,8 +171,8 @@ test("bars without a high and low give no range indicators while they are in the
     index === 40 ? { ...bar, high: null, low: null, volume: 1 } : bar,
   );
   const ours = calculate(bars);
-  expect(["WILLR_14", "ATR_14", "ADX_14", "CCI_20", "MFI_14"].map((name) => ours[name][53])).toEqual(
-    Array(5).fill(Number.NaN),
-  );
+  expect(
+    ["WILLR_14", "ATR_14", "ADX_14", "CCI_20", "MFI_14"].map((name) => ours[name][53]),
+  ).toEqual(Array(5).fill(Number.NaN));
   expect([ours.WILLR_14[54], ours.SMA_20[53]]).not.toContain(Number.NaN);
 });

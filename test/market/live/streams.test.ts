@@ -6,7 +6,8 @@ import { testCodes } from "../../support/kis/stand-in.ts";
 
 const QUOTES =
   "subscription ($codes: [StockCode!]!, $ms: Int) { quotes(codes: $codes, throttleMs: $ms) { code price via stale } }";
-const TRADES = "subscription ($codes: [StockCode!]!) { trades(codes: $codes) { price missedVolume } }";
+const TRADES =
+  "subscription ($codes: [StockCode!]!) { trades(codes: $codes) { price missedVolume } }";
 const ONE = { codes: ["100000"] };
 const trade = (price, volume, code = "100000") => tradeFrame([{ code, price, volume }]);
 
@@ -38,7 +39,9 @@ test("a trade between the first value and the registration is not left out for g
   const { kis, app, client } = await start();
   await app.query('{ quote(code: "100000") { price } }');
   Object.assign(kis.stock("100000"), { price: 10_150, volume: 1001 });
-  expect((await client.subscribe(QUOTES, ONE).count(2)).map(({ price }) => price)).toEqual([10_100, 10_150]);
+  expect((await client.subscribe(QUOTES, ONE).count(2)).map(({ price }) => price)).toEqual([
+    10_100, 10_150,
+  ]);
 });
 
 test("any number of subscribers share one registration, which ends with the last of them", async () => {
@@ -63,7 +66,12 @@ test("past 41 slots quotes are polled in batches, and a freed slot is handed on"
   const polled = client.subscribe(QUOTES, { codes: codes.slice(41) });
   await polled.count(4);
   kis.stock(codes[44]).price = 9000;
-  expect((await polled.count(5))[4]).toEqual({ code: codes[44], price: 9000, via: "POLL", stale: false });
+  expect((await polled.count(5))[4]).toEqual({
+    code: codes[44],
+    price: 9000,
+    via: "POLL",
+    stale: false,
+  });
   expect(kis.callsTo("inquire-price")).toEqual([]);
 
   placed.stop();
@@ -94,7 +102,9 @@ test("quotes, books and alert rules give their slots to trades, and get them bac
   await few.count(1);
   Object.assign(kis.stock(codes[39]), { price: 10_600, volume: 2000 });
   kis.stock(codes[37]).price = 9000;
-  await expect.poll(() => quotes.values.at(-1)).toMatchObject({ code: codes[37], price: 9000, via: "POLL" });
+  await expect
+    .poll(() => quotes.values.at(-1))
+    .toMatchObject({ code: codes[37], price: 9000, via: "POLL" });
   await expect.poll(() => app.ask("{ alertEvents { totalCount } }")).toEqual({ totalCount: 1 });
 
   const many = client.subscribe(TRADES, { codes: codes.slice(0, 37) });
@@ -185,12 +195,16 @@ test("a polled quote whose session alone has changed is sent", async () => {
 
 test("an unreadable frame is a gap for that stock's subscribers alone", async () => {
   const { kis, client, registered } = await start();
-  const [hit, spared] = ["100020", "100010"].map((code) => client.subscribe(TRADES, { codes: [code] }));
+  const [hit, spared] = ["100020", "100010"].map((code) =>
+    client.subscribe(TRADES, { codes: [code] }),
+  );
   await registered(2);
   kis.socket.send(trade(10_000, 10, "100020").slice(0, 60));
   kis.socket.send(trade(10_000, 10, "100010"));
   await spared.count(1);
-  await expect.poll(() => hit.errors.map(({ extensions }) => extensions.code)).toEqual(["TRADE_GAP"]);
+  await expect
+    .poll(() => hit.errors.map(({ extensions }) => extensions.code))
+    .toEqual(["TRADE_GAP"]);
   expect(spared.errors).toEqual([]);
 });
 
@@ -242,10 +256,14 @@ test("a throttled subscriber gets the first value at once, and then only the new
 
 test("a book takes a slot of its own and follows the socket", async () => {
   const { kis, client, registered } = await start();
-  const inbox = client.subscribe('subscription { orderBook(code: "100000") { spread via timestamp } }');
+  const inbox = client.subscribe(
+    'subscription { orderBook(code: "100000") { spread via timestamp } }',
+  );
   await inbox.count(1);
   await registered(1);
-  kis.socket.send(bookFrame({ code: "100000", asks: [[10_150, 1]], bids: [[10_100, 1]], time: "095959" }));
+  kis.socket.send(
+    bookFrame({ code: "100000", asks: [[10_150, 1]], bids: [[10_100, 1]], time: "095959" }),
+  );
   expect((await inbox.count(2))[1]).toEqual({
     spread: 50,
     via: "STREAM",

@@ -38,7 +38,8 @@ async function start(time, { first = THURSDAY, last = "2026-10-20" } = {}) {
   };
 }
 
-const barsQuery = (from) => `{ stock(code: "${CODE}") { bars(from: "${from}") { nodes { close final } } } }`;
+const barsQuery = (from) =>
+  `{ stock(code: "${CODE}") { bars(from: "${from}") { nodes { close final } } } }`;
 const storedOn = (app, date) =>
   runSql(
     app.DATABASE_URL,
@@ -66,7 +67,8 @@ test("the evening has Friday's close with its market cap, and Saturday morning m
 test("on the day of the college entrance exam the closes are taken an hour later", async () => {
   const day = "2026-11-19";
   const { app, live } = await start(`${day} 11:00`, { first: day, last: day });
-  const runs = async () => (await app.ask('{ runs(pipeline: "closing_prices") { totalCount } }')).totalCount;
+  const runs = async () =>
+    (await app.ask('{ runs(pipeline: "closing_prices") { totalCount } }')).totalCount;
   await live(`${day} 15:40`);
   expect(await runs()).toBe(0);
   await live(`${day} 16:40`);
@@ -104,7 +106,9 @@ test("bars asked for in the night leave the day out with a warning, and have it 
     expect(await app.query(barsQuery(THURSDAY))).toEqual({
       data: { stock: { bars: { nodes: [bar(THURSDAY)] } } },
       extensions: {
-        warnings: [{ code: "INCOMPLETE_HISTORY", message: expect.stringContaining("after-market") }],
+        warnings: [
+          { code: "INCOMPLETE_HISTORY", message: expect.stringContaining("after-market") },
+        ],
       },
     });
   }
@@ -145,13 +149,18 @@ test("a paper key on the real host fails the run after a few calls, naming KIS_E
 const EMPTY_PAGE = { body: { rt_cd: "0", output1: { stck_prpr: "100" }, output2: [{}] } };
 const YEAR = { first: "2025-10-27" };
 const count = async (app) =>
-  await app.query(`{ stock(code: "${CODE}") { bars(from: "2025-01-02", first: 1000) { nodes { date } } } }`);
+  await app.query(
+    `{ stock(code: "${CODE}") { bars(from: "2025-01-02", first: 1000) { nodes { date } } } }`,
+  );
 
 test.each([1, 2, 3])("one empty answer in the place of page %i loses no bar", async (page) => {
   const { app, kis } = await start(`${SATURDAY} 07:00`, YEAR);
   kis.intercept = () => (kis.calls.length === page ? EMPTY_PAGE : undefined);
   const { data, extensions } = await count(app);
-  expect([data.stock.bars.nodes.length, extensions]).toEqual([kis.stock(CODE).bars.length, undefined]);
+  expect([data.stock.bars.nodes.length, extensions]).toEqual([
+    kis.stock(CODE).bars.length,
+    undefined,
+  ]);
 });
 
 test.each([1, 2])(
@@ -168,11 +177,12 @@ test.each([1, 2])(
 test("a day that KIS keeps leaving out is warned of each time, but not asked for each time", async () => {
   const { app, kis, replay } = await start(`${SATURDAY} 07:00`, YEAR);
   const [{ date }] = kis.stock(CODE).bars.splice(50, 1);
-  for (let request = 0; request < 20; request++)
+  for (let request = 0; request < 20; request++) {
     expect((await count(app)).extensions.warnings).toContainEqual({
       code: "INCOMPLETE_HISTORY",
       message: expect.stringContaining(date),
     });
+  }
   expect(kis.calls.length).toBeLessThan(10);
   replay.moveTo(`${SATURDAY} 07:05`);
   expect((await count(app)).extensions).toBeUndefined();
@@ -180,8 +190,9 @@ test("a day that KIS keeps leaving out is warned of each time, but not asked for
 
 test("days before a stock's first bar are asked for once, and are no fault", async () => {
   const { app, kis } = await start(`${SATURDAY} 07:00`);
-  for (const from of [FRIDAY, THURSDAY, "2026-09-01", "2024-01-02", "2024-01-02"])
+  for (const from of [FRIDAY, THURSDAY, "2026-09-01", "2024-01-02", "2024-01-02"]) {
     expect((await app.query(barsQuery(from))).extensions).toBeUndefined();
+  }
   const asked = kis.calls.length;
   await app.ask(barsQuery("2025-01-02"));
   expect(kis.calls).toHaveLength(asked);

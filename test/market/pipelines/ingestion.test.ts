@@ -20,7 +20,9 @@ const QUICK = { RETRY_LIMIT: "1", RETRY_DELAY_SECONDS: "0", KIS_CALLS_PER_SECOND
 async function start({ withKis = false, withKrx = !withKis, environment = {} } = {}) {
   const bars = weekOfBars();
   const krx = withKrx ? await startKrx(bars) : undefined;
-  const kis = withKis ? await startKis({ stocks: asKisStocks(bars, DAY), perSecond: 400 }) : undefined;
+  const kis = withKis
+    ? await startKis({ stocks: asKisStocks(bars, DAY), perSecond: 400 })
+    : undefined;
   const settings = { ...QUICK, ...krx?.environment, ...kis?.environment, ...environment };
   return { bars, krx, kis, settings, app: await startApp(settings) };
 }
@@ -44,10 +46,14 @@ test("a day goes from KRX through both pipelines into screens and the overview",
   expect(await runSql(app.DATABASE_URL, "select * from stale_history")).toEqual([]);
   expect(await completeness(app)).toEqual({ date: DAY, listed: 40, missing: [], passed: true });
   expect(
-    await app.ask("{ screen(filter: { where: { metric: ROC_1, op: EQ, value: 1 } }) { asOf totalCount } }"),
+    await app.ask(
+      "{ screen(filter: { where: { metric: ROC_1, op: EQ, value: 1 } }) { asOf totalCount } }",
+    ),
   ).toEqual({ asOf: DAY, totalCount: 40 });
   expect(
-    await app.ask("{ marketOverview { date breadth { advancing declining } gainers { changePercent } } }"),
+    await app.ask(
+      "{ marketOverview { date breadth { advancing declining } gainers { changePercent } } }",
+    ),
   ).toEqual({
     date: DAY,
     breadth: { advancing: 40, declining: 0 },
@@ -73,9 +79,9 @@ test("at 95% the run succeeds and lists what is missing; a bad row is kept with 
   bars.find(({ code, date }) => code === "100010" && date === DAY).close = 0;
   expect((await runPipeline(app, DAY)).status).toBe("SUCCEEDED");
   expect(await completeness(app)).toMatchObject({ missing: ["100000", "100010"], passed: true });
-  expect((await app.ask(`{ rejectedBars(date: "${DAY}") { nodes { code reason } } }`)).nodes).toEqual([
-    { code: "100010", reason: "the close 0 is not above 0" },
-  ]);
+  expect(
+    (await app.ask(`{ rejectedBars(date: "${DAY}") { nodes { code reason } } }`)).nodes,
+  ).toEqual([{ code: "100010", reason: "the close 0 is not above 0" }]);
 });
 
 test("a half-missing day fails and alerts, and its retry asks only for the market that lacks rows", async () => {
@@ -99,7 +105,9 @@ test("a half-missing day fails and alerts, and its retry asks only for the marke
 
 test("completeness counts the stocks listed on that day, not today's", async () => {
   const { app, krx, bars } = await start();
-  krx.bars = bars.filter(({ code, date }) => (date === DAY ? code !== "100390" : code !== "100000"));
+  krx.bars = bars.filter(({ code, date }) =>
+    date === DAY ? code !== "100390" : code !== "100000",
+  );
   await runPipeline(app, "2025-06-13");
   await runPipeline(app, DAY);
   const days = (await app.ask("{ completeness { nodes { listed missing } } }")).nodes;
@@ -119,7 +127,10 @@ test.each([
   const { app, krx } = await start({ environment });
   krx.intercept = intercept;
   const run = await runPipeline(app, DAY);
-  expect([run.message, taskOf(run, "fetch").attempts.length]).toEqual([expect.stringContaining(message), 1]);
+  expect([run.message, taskOf(run, "fetch").attempts.length]).toEqual([
+    expect.stringContaining(message),
+    1,
+  ]);
 });
 
 test("the evening stores provisional bars from KIS, and the morning makes them final and records what changed", async () => {
@@ -138,7 +149,9 @@ test("the evening stores provisional bars from KIS, and the morning makes them f
     expect(await latest()).toMatchObject({ date: DAY, trigger: "SCHEDULE" });
     expect((await finished(app, (await latest()).id)).status).toBe("SUCCEEDED");
   };
-  expect((await app.ask("{ pipelines { nextRunAt } }"))[0].nextRunAt).toBe("2025-06-10T09:00:00.000Z");
+  expect((await app.ask("{ pipelines { nextRunAt } }"))[0].nextRunAt).toBe(
+    "2025-06-10T09:00:00.000Z",
+  );
   await scheduled("2025-06-10 18:00");
   expect([await storedBars(app), kis.calls.length]).toEqual([
     [{ source: "KIS", final: false, count: 41 }],
@@ -149,7 +162,8 @@ test("the evening stores provisional bars from KIS, and the morning makes them f
   await scheduled("2025-06-11 08:10");
   expect(await storedBars(app)).toContainEqual({ source: "KRX", final: true, count: 40 });
   expect(
-    (await app.ask(`{ barDifferences(date: "${DAY}") { nodes { code field before after } } }`)).nodes,
+    (await app.ask(`{ barDifferences(date: "${DAY}") { nodes { code field before after } } }`))
+      .nodes,
   ).toEqual([{ code: "100000", field: "volume", before: 100, after: 90 }]);
 });
 
@@ -194,9 +208,9 @@ test("a backfill from KIS takes each stock's days in one call, and calculates in
     .toEqual({ status: "SUCCEEDED", doneDays: 5, totalDays: 5 });
   expect(await storedBars(app)).toEqual([{ source: "KIS", final: true, count: 200 }]);
   expect(kis.calls.filter(({ query }) => query.FID_INPUT_ISCD === "100000")).toHaveLength(1);
-  expect((await app.ask('{ runs(pipeline: "indicator_calculation") { nodes { date } } }')).nodes).toEqual([
-    { date: "2025-06-13" },
-  ]);
+  expect(
+    (await app.ask('{ runs(pipeline: "indicator_calculation") { nodes { date } } }')).nodes,
+  ).toEqual([{ date: "2025-06-13" }]);
 });
 
 test("trading days that were missed while the server was down are caught up, once", async () => {
@@ -209,7 +223,8 @@ test("trading days that were missed while the server was down are caught up, onc
     await startApp({ ...settings, DATABASE_URL: app.DATABASE_URL }),
   ];
   const runs = async () =>
-    (await restarted.ask('{ runs(pipeline: "daily_price_ingestion") { nodes { date status } } }')).nodes;
+    (await restarted.ask('{ runs(pipeline: "daily_price_ingestion") { nodes { date status } } }'))
+      .nodes;
   await expect
     .poll(runs, { timeout: 50_000 })
     .toEqual(["12", "11", "10"].map((day) => ({ date: `2025-06-${day}`, status: "SUCCEEDED" })));
@@ -244,7 +259,9 @@ test("steering takes the admin scope, and another subject's key sees no pipeline
       ),
     ),
   ).toEqual(["FORBIDDEN"]);
-  expect(codesOf(await app.query(`{ run(id: "${id}") { status } }`, {}, outsider))).toEqual(["FORBIDDEN"]);
+  expect(codesOf(await app.query(`{ run(id: "${id}") { status } }`, {}, outsider))).toEqual([
+    "FORBIDDEN",
+  ]);
   expect((await app.query("{ runs { totalCount } }", {}, outsider)).data.runs.totalCount).toBe(0);
 });
 
@@ -260,7 +277,11 @@ test("the daily refresh learns a closure and a delisting from KIS, and keeps the
   const { data } = await app.query(
     '{ a: marketDay(date: "2025-06-11") { open } b: marketDay(date: "2025-06-12") { open } stocks(first: 1) { nodes { code } } }',
   );
-  expect(data).toEqual({ a: { open: false }, b: { open: true }, stocks: { nodes: [{ code: "100010" }] } });
+  expect(data).toEqual({
+    a: { open: false },
+    b: { open: true },
+    stocks: { nodes: [{ code: "100010" }] },
+  });
 });
 
 test("when KIS cannot give a quote, the last stored close is served and labelled", async () => {
@@ -273,16 +294,21 @@ test("when KIS cannot give a quote, the last stored close is served and labelled
     ),
   ).toEqual({
     ...{ price: 1010, change: 10, changePercent: 1, per: null, halted: null },
-    ...{ stale: true, via: "STORED", source: "FILE", tradingDay: DAY, timestamp: "2025-06-10T09:00:00.000Z" },
+    ...{
+      stale: true,
+      via: "STORED",
+      source: "FILE",
+      tradingDay: DAY,
+      timestamp: "2025-06-10T09:00:00.000Z",
+    },
   });
 });
 
 test.each(["-", "0"])("KRX rows that are all %s do not count, so KIS stands in", async (blank) => {
   const { app, krx, bars } = await start({ withKis: true, withKrx: true });
-  const figures = ["TDD_CLSPRC", "TDD_OPNPRC", "TDD_HGPRC", "TDD_LWPRC", "ACC_TRDVOL"].map((name) => [
-    name,
-    blank,
-  ]);
+  const figures = ["TDD_CLSPRC", "TDD_OPNPRC", "TDD_HGPRC", "TDD_LWPRC", "ACC_TRDVOL"].map(
+    (name) => [name, blank],
+  );
   const rows = bars
     .filter(({ date }) => date === DAY)
     .map(({ code }) => ({ BAS_DD: "20250610", ISU_CD: code, ...Object.fromEntries(figures) }));
@@ -318,10 +344,16 @@ test.each([
     await runPipeline(app, DAY);
     await app.stop();
     await runSql(app.DATABASE_URL, "delete from daily_bars where code <> '100000'");
-    await runSql(app.DATABASE_URL, "update daily_bars set authority = 0, source = 'KIS', close = 1005");
+    await runSql(
+      app.DATABASE_URL,
+      "update daily_bars set authority = 0, source = 'KIS', close = 1005",
+    );
     await settle(await startApp({ ...settings, DATABASE_URL: app.DATABASE_URL }));
     expect(
-      await runSql(app.DATABASE_URL, "select close, source, authority > 0 as final from daily_bars"),
+      await runSql(
+        app.DATABASE_URL,
+        "select close, source, authority > 0 as final from daily_bars",
+      ),
     ).toEqual([{ close: 1010, source, final: true }]);
   },
 );

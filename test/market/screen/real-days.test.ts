@@ -47,7 +47,10 @@ function metricsOn(rows, date) {
 const above = (a, b) => a - b > 1e-9 * Math.abs(b);
 const SCREENS = [
   ["{ where: { metric: RSI_14, op: LT, value: 30 } }", (m) => m.rsi < 30],
-  ["{ where: { metric: CLOSE, op: GT, other: SMA_20, times: 1.1 } }", (m) => above(m.close, m.sma(20) * 1.1)],
+  [
+    "{ where: { metric: CLOSE, op: GT, other: SMA_20, times: 1.1 } }",
+    (m) => above(m.close, m.sma(20) * 1.1),
+  ],
   ["{ where: { metric: CLOSE, op: GT, other: SMA_5 } }", (m) => above(m.close, m.sma(5))],
   [
     "{ where: { metric: SMA_5, op: CROSSES_ABOVE, other: SMA_20 } }",
@@ -62,7 +65,9 @@ const SCREENS = [
 ];
 
 describeWith("shared", "real files", () => {
-  test("screens on the 77 days equal answers computed from the files", { timeout: 240_000 }, async () => {
+  test("screens on the 77 days equal answers computed from the files", {
+    timeout: 240_000,
+  }, async () => {
     const app = await startApp();
     await importPaths(app, [prices("market/2026/marcap-2026.parquet"), prices("market/2025")]);
     const rows = readRealDays();
@@ -73,13 +78,20 @@ describeWith("shared", "real files", () => {
         "select count(*)::int as rows, sum(volume)::float8 as volume from daily_bars",
       ),
     ).toEqual([totals]);
-    expect((await app.ask("{ adjustments(statuses: [DERIVED]) { totalCount } }")).totalCount).toBe(83);
-    expect((await app.ask("{ adjustments(statuses: [SUSPECTED]) { totalCount } }")).totalCount).toBe(0);
+    expect((await app.ask("{ adjustments(statuses: [DERIVED]) { totalCount } }")).totalCount).toBe(
+      83,
+    );
+    expect(
+      (await app.ask("{ adjustments(statuses: [SUSPECTED]) { totalCount } }")).totalCount,
+    ).toBe(0);
     const { gainers, losers } = await app.ask(
       '{ marketOverview(asOf: "2026-02-09") { gainers { changePercent } losers { stock { code } changePercent } } }',
     );
     expect(gainers[0].changePercent).toBeLessThanOrEqual(30);
-    expect(losers[0]).toEqual({ stock: { code: "052670" }, changePercent: expect.closeTo(-79.97, 2) });
+    expect(losers[0]).toEqual({
+      stock: { code: "052670" },
+      changePercent: expect.closeTo(-79.97, 2),
+    });
 
     const byCode = new Map(rows.map(({ code }) => [code, []]));
     for (const row of rows) byCode.get(row.code).push(row);
@@ -91,7 +103,11 @@ describeWith("shared", "real files", () => {
         );
         const expected = metrics.filter(matches).map(({ code }) => code);
         expect(expected).not.toEqual([]);
-        expect([date, filter, nodes.map(({ stock }) => stock.code)]).toEqual([date, filter, expected.sort()]);
+        expect([date, filter, nodes.map(({ stock }) => stock.code)]).toEqual([
+          date,
+          filter,
+          expected.sort(),
+        ]);
       }
     }
   });
@@ -136,7 +152,9 @@ describeWith("shared", "real files", () => {
       market: "KOSPI",
       delistedOn: null,
     });
-    expect((await app.ask('{ stock(code: "117930") { delistedOn } }')).delistedOn).toMatch(/^2017-03/);
+    expect((await app.ask('{ stock(code: "117930") { delistedOn } }')).delistedOn).toMatch(
+      /^2017-03/,
+    );
   });
 
   test("the built-in calendar has the days on which Samsung traded since 2000", () => {
@@ -146,6 +164,8 @@ describeWith("shared", "real files", () => {
       .slice(1);
     const days = lines.map((line) => fromCompactDay(line.slice(0, 8))).sort();
     const calendar = new TradingCalendar();
-    expect(days.slice(1).filter((day, index) => calendar.nextOpenDay(days[index]) !== day)).toEqual([]);
+    expect(days.slice(1).filter((day, index) => calendar.nextOpenDay(days[index]) !== day)).toEqual(
+      [],
+    );
   });
 });

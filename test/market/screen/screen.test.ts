@@ -28,7 +28,11 @@ async function startMarket() {
     ...named(
       "=정지()",
       "KOSDAQ",
-      barsOf("100020", "2025-06-09", Array(6).fill({ close: 70, open: 0, high: 0, low: 0, volume: 0 })),
+      barsOf(
+        "100020",
+        "2025-06-09",
+        Array(6).fill({ close: 70, open: 0, high: 0, low: 0, volume: 0 }),
+      ),
     ),
     ...named("새내기", "KOSDAQ", barsOf("100030", "2025-06-16", [120])),
     ...named("폐지", "KOSDAQ", barsOf("100040", "2025-06-09", [30, 25, 20])),
@@ -41,26 +45,42 @@ test("conditions combine, and a missing value matches neither a condition nor it
   const aboveMean = where("CLOSE", "GT", { other: "SMA_5" });
   expect(await matches(app, aboveMean)).toEqual(["100000", "100010"]);
   expect(await matches(app, { not: aboveMean })).toEqual(["100020"]);
-  expect(await matches(app, where("CLOSE", "GTE", { other: "SMA_5", times: 1.05 }))).toEqual(["100000"]);
+  expect(await matches(app, where("CLOSE", "GTE", { other: "SMA_5", times: 1.05 }))).toEqual([
+    "100000",
+  ]);
   expect(await matches(app, { any: [where("CLOSE", "EQ", 120), { halted: true }] })).toEqual([
     "100020",
     "100030",
   ]);
-  expect(await matches(app, { all: [{ market: ["KOSDAQ"] }, { halted: false }] })).toEqual(["100030"]);
-  expect([await matches(app, { any: [] }), (await matches(app, { all: [] })).length]).toEqual([[], 4]);
+  expect(await matches(app, { all: [{ market: ["KOSDAQ"] }, { halted: false }] })).toEqual([
+    "100030",
+  ]);
+  expect([await matches(app, { any: [] }), (await matches(app, { all: [] })).length]).toEqual([
+    [],
+    4,
+  ]);
 });
 
 test("a crossing needs a day before, and a split is none", async () => {
   const app = await startMarket();
-  expect(await matches(app, where("CLOSE", "CROSSES_ABOVE", { other: "SMA_5" }))).toEqual(["100000"]);
+  expect(await matches(app, where("CLOSE", "CROSSES_ABOVE", { other: "SMA_5" }))).toEqual([
+    "100000",
+  ]);
   expect(await matches(app, where("CLOSE", "CROSSES_BELOW", 300))).toEqual([]);
   expect(await matches(app, where("CLOSE", "CROSSES_ABOVE", 104))).toEqual(["100000", "100010"]);
 });
 
 test("a past day has the stocks and prices of that day, and a closed day says which it stands for", async () => {
   const app = await startMarket();
-  expect(await matches(app, {}, { asOf: "2025-06-11" })).toEqual(["100000", "100010", "100020", "100040"]);
-  expect(await app.ask(SCREEN, { asOf: "2025-06-15", filter: where("CLOSE", "EQ", 520) })).toMatchObject({
+  expect(await matches(app, {}, { asOf: "2025-06-11" })).toEqual([
+    "100000",
+    "100010",
+    "100020",
+    "100040",
+  ]);
+  expect(
+    await app.ask(SCREEN, { asOf: "2025-06-15", filter: where("CLOSE", "EQ", 520) }),
+  ).toMatchObject({
     asOf: "2025-06-13",
     totalCount: 1,
   });
@@ -76,9 +96,9 @@ test("importing later days, with splits and new stocks, leaves an earlier screen
     wanderingBars(code, index < 5 ? "2024-01-02" : "2025-04-01", 380, [120, 300 + index]),
   );
   const asOf = "2025-03-10";
-  const metrics = (await app.ask('{ __type(name: "Metric") { enumValues { name } } }')).enumValues.map(
-    ({ name }) => name,
-  );
+  const metrics = (
+    await app.ask('{ __type(name: "Metric") { enumValues { name } } }')
+  ).enumValues.map(({ name }) => name);
   const screen = () =>
     app.ask(
       "query ($asOf: Date, $metrics: [Metric!]!) { screen(asOf: $asOf) { nodes { stock { code } values(metrics: $metrics) } } }",
@@ -137,12 +157,16 @@ test("a senseless or oversized filter is refused", async () => {
   const app = await startMarket();
   const code = async (filter) => codesOf(await app.query(SCREEN, { filter }));
   expect(await code(where("CLOSE", "GT", {}))).toEqual(["BAD_USER_INPUT"]);
-  expect(await code(where("CLOSE", "GT", { value: 1, other: "SMA_5" }))).toEqual(["BAD_USER_INPUT"]);
+  expect(await code(where("CLOSE", "GT", { value: 1, other: "SMA_5" }))).toEqual([
+    "BAD_USER_INPUT",
+  ]);
   expect(await code(where("CLOSE", "GT", { value: 1, times: 2 }))).toEqual(["BAD_USER_INPUT"]);
   expect(await code({ all: Array(600).fill({}) })).toEqual(["LIMIT_EXCEEDED"]);
   expect(
     codesOf(
-      await app.query(`{ screen(filter: ${"{not:".repeat(7000)}{}${"}".repeat(7000)}) { totalCount } }`),
+      await app.query(
+        `{ screen(filter: ${"{not:".repeat(7000)}{}${"}".repeat(7000)}) { totalCount } }`,
+      ),
     ),
   ).toEqual(["LIMIT_EXCEEDED"]);
 });
@@ -156,15 +180,22 @@ test("a screen is saved, run, replaced and deleted by name", async () => {
       { name, filter },
     );
   const run = () =>
-    app.query("query ($name: String) { screen(saved: $name) { nodes { stock { code } } } }", { name });
+    app.query("query ($name: String) { screen(saved: $name) { nodes { stock { code } } } }", {
+      name,
+    });
   expect((await save(where("CLOSE", "GT", {}))).userErrors).toEqual([{ code: "INVALID" }]);
   await save({ halted: true });
   await save(where("CLOSE", "GT", 106));
   expect(await app.ask("{ savedScreens { name filter } }")).toEqual([
     { name, filter: where("CLOSE", "GT", 106) },
   ]);
-  expect((await run()).data.screen.nodes.map(({ stock }) => stock.code)).toEqual(["100030", "100000"]);
-  await app.ask("mutation ($name: String!) { screenDelete(name: $name) { deletedName } }", { name });
+  expect((await run()).data.screen.nodes.map(({ stock }) => stock.code)).toEqual([
+    "100030",
+    "100000",
+  ]);
+  await app.ask("mutation ($name: String!) { screenDelete(name: $name) { deletedName } }", {
+    name,
+  });
   expect(codesOf(await run())).toEqual(["NOT_FOUND"]);
 });
 
@@ -183,7 +214,9 @@ test("the export has a byte-order mark, codes that keep their zeros, and names t
 
 test("a newcomer screens the simulated market with every preset, until a real stock replaces it", async () => {
   const app = await startApp();
-  const presets = Object.keys(PRESETS).map((name) => `${name}: screen(preset: ${name}) { universeSize }`);
+  const presets = Object.keys(PRESETS).map(
+    (name) => `${name}: screen(preset: ${name}) { universeSize }`,
+  );
   expect(Object.values((await app.query(`{ ${presets.join(" ")} }`)).data)).toEqual(
     presets.map(() => ({ universeSize: 50 })),
   );
@@ -208,20 +241,30 @@ test("a screen says when most stocks lack what it asks about, and why", async ()
   expect(await reasons({ not: where("CLOSE", "GT", { other: "SMA_200" }) })).toEqual([
     `SMA_200 has no value for 2 of 3 stocks on ${days[76]}. It needs 200 trading days, and only 77 trading days are stored up to that day. Import or backfill earlier days.`,
   ]);
-  expect(await reasons({}, { orderBy: { metric: "MARKET_CAP" } })).toEqual(saying("without a market cap"));
+  expect(await reasons({}, { orderBy: { metric: "MARKET_CAP" } })).toEqual(
+    saying("without a market cap"),
+  );
   expect(await reasons(where("ATR_14", "GT", 0))).toEqual(saying("without a high and a low"));
   expect(await reasons({ sector: ["은행"] })).toEqual(saying("The sector is not known for 3 of 3"));
   const crossing = where("CLOSE", "CROSSES_ABOVE", { other: "SMA_20" });
-  expect(await reasons(crossing, { asOf: days[19] })).toEqual(saying("seen. It needs 21 trading days"));
+  expect(await reasons(crossing, { asOf: days[19] })).toEqual(
+    saying("seen. It needs 21 trading days"),
+  );
   expect(await reasons(crossing, { asOf: days[20] })).toEqual([]);
 
-  const later = ["100000", "100010"].flatMap((code) => wanderingBars(code, "2025-09-01", 3).map(closesOnly));
+  const later = ["100000", "100010"].flatMap((code) =>
+    wanderingBars(code, "2025-09-01", 3).map(closesOnly),
+  );
   await importRows(app, later);
-  expect(await reasons(where("SMA_20", "GT", 0))).toEqual(saying(`between ${days[76]} and 2025-09-01`));
+  expect(await reasons(where("SMA_20", "GT", 0))).toEqual(
+    saying(`between ${days[76]} and 2025-09-01`),
+  );
 });
 
 test("a preset that needs 52 weeks says so", async () => {
-  const { extensions } = await (await startMarket()).query("{ screen(preset: NEW_HIGH) { totalCount } }");
+  const { extensions } = await (await startMarket()).query(
+    "{ screen(preset: NEW_HIGH) { totalCount } }",
+  );
   expect(extensions.warnings).toEqual([
     {
       code: "MISSING_VALUES",

@@ -18,7 +18,10 @@ test("every company has two years of bars on valid ticks, within the day's limit
     const invalid = bars.filter(({ open, high, low, close, change }, index) => {
       const { upper, lower } = priceLimits(close - change);
       const ordered =
-        lower <= low && low <= Math.min(open, close) && Math.max(open, close) <= high && high <= upper;
+        lower <= low &&
+        low <= Math.min(open, close) &&
+        Math.max(open, close) <= high &&
+        high <= upper;
       return (
         !ordered ||
         ![open, high, low, close].every(onTick) ||
@@ -97,6 +100,7 @@ test("MARKET_SOURCE=simulated gives real codes labelled ticks and no history", a
     .count(2);
   expect(trades[1]).toEqual({ source: "SIMULATED", missedVolume: "0" });
   expect(
-    (await app.query('{ stock(code: "005930") { bars { totalCount } } }')).data.stock.bars.totalCount,
+    (await app.query('{ stock(code: "005930") { bars { totalCount } } }')).data.stock.bars
+      .totalCount,
   ).toBe(0);
 });

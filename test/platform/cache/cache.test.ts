@@ -20,7 +20,8 @@ function cacheOn(store, name = "things") {
   const cache = new Cache(store, {
     name,
     namespace: "test[1]",
-    load: (keys) => keys.map((key) => new Promise((resolve, reject) => loads.push({ key, resolve, reject }))),
+    load: (keys) =>
+      keys.map((key) => new Promise((resolve, reject) => loads.push({ key, resolve, reject }))),
     freshUntil: (_, time) => time + 10_000,
     fallback: (value) => value && { ...value, stale: true },
   });
@@ -91,7 +92,9 @@ describeWith("redis", "in Redis", () => {
     const [writer, reader] = [await openRedisStore(url), await openRedisStore(url)];
     const value = { volumes: [0n, 2n ** 31n, 2n ** 53n + 1n], name: "똠 방", none: null };
     cacheOn(writer).cache.put("a", value);
-    await expect.poll(async () => (await reader.read(["test[1]:things:a"]))[0]?.value).toEqual(value);
+    await expect
+      .poll(async () => (await reader.read(["test[1]:things:a"]))[0]?.value)
+      .toEqual(value);
   });
 
   test("a slow load never overwrites what another server put", async () => {
@@ -116,7 +119,9 @@ describeWith("redis", "in Redis", () => {
     expect(loads).toHaveLength(1);
     await expect(cache.clear("b")).rejects.toMatchObject({ code: "UPSTREAM_UNAVAILABLE" });
     const reader = await openRedisStore((await startRedis(redis.port)).url);
-    await expect.poll(async () => (await reader.read(["test[1]:things:a"]))[0]?.value).toEqual({ n: 1 });
+    await expect
+      .poll(async () => (await reader.read(["test[1]:things:a"]))[0]?.value)
+      .toEqual({ n: 1 });
   });
 
   test("a Redis that hangs does not hang reads", async () => {

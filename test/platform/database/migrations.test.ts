@@ -27,13 +27,18 @@ async function migrateWithDrizzle(url, count) {
 
 /** Another application's migration, newer than any of ours. */
 const addForeignMigration = (url) =>
-  runSql(url, "insert into drizzle.__drizzle_migrations (hash, created_at) values ('theirs', 4102444800000)");
+  runSql(
+    url,
+    "insert into drizzle.__drizzle_migrations (hash, created_at) values ('theirs', 4102444800000)",
+  );
 
 test("servers that start together on an empty database migrate it once, in a journal of our own", async () => {
   const DATABASE_URL = await createDatabase();
   await Promise.all([1, 2, 3].map(() => startApp({ DATABASE_URL })));
   expect(await journalOf(DATABASE_URL)).toEqual(ALL);
-  expect(await runSql(DATABASE_URL, "select from pg_namespace where nspname = 'drizzle'")).toEqual([]);
+  expect(await runSql(DATABASE_URL, "select from pg_namespace where nspname = 'drizzle'")).toEqual(
+    [],
+  );
 });
 
 test.each([0, 4, 6])(
@@ -42,7 +47,9 @@ test.each([0, 4, 6])(
     const DATABASE_URL = await createDatabase();
     await migrateWithDrizzle(DATABASE_URL, count);
     await addForeignMigration(DATABASE_URL);
-    if (count > 0) await runSql(DATABASE_URL, "insert into schedules values ('kept', true, now(), now())");
+    if (count > 0) {
+      await runSql(DATABASE_URL, "insert into schedules values ('kept', true, now(), now())");
+    }
     const shared = await runSql(DATABASE_URL, "table drizzle.__drizzle_migrations");
 
     await startPlatform({ DATABASE_URL });
@@ -57,10 +64,12 @@ test.each([0, 4, 6])(
 test("a table of another application with one of our names stops the start, and nothing is changed", async () => {
   const DATABASE_URL = await createDatabase();
   await runSql(DATABASE_URL, "create table jobs (title text)");
-  await expect(startPlatform({ DATABASE_URL })).rejects.toThrow(/"jobs" already exists.*database of its own/);
-  expect(await runSql(DATABASE_URL, "select tablename from pg_tables where schemaname = 'public'")).toEqual([
-    { tablename: "jobs" },
-  ]);
+  await expect(startPlatform({ DATABASE_URL })).rejects.toThrow(
+    /"jobs" already exists.*database of its own/,
+  );
+  expect(
+    await runSql(DATABASE_URL, "select tablename from pg_tables where schemaname = 'public'"),
+  ).toEqual([{ tablename: "jobs" }]);
 });
 
 test("a missing privilege is named with its statement, and those statements are enough", async () => {
@@ -81,10 +90,14 @@ test("a missing privilege is named with its statement, and those statements are 
 
   const app = await startApp({ DATABASE_URL });
   const { run } = await app.jobs.startRun("daily_price_ingestion", undefined);
-  await expect.poll(async () => (await app.jobs.records.runs([run.id]))[0].status).toBe("SUCCEEDED");
+  await expect
+    .poll(async () => (await app.jobs.records.runs([run.id]))[0].status)
+    .toBe("SUCCEEDED");
 });
 
 test("a PostgreSQL that is too old is refused by its version", () => {
-  expect(() => requireVersion(120_019)).toThrow("PostgreSQL 13 or later, and DATABASE_URL names version 12");
+  expect(() => requireVersion(120_019)).toThrow(
+    "PostgreSQL 13 or later, and DATABASE_URL names version 12",
+  );
   expect(() => requireVersion(130_000)).not.toThrow();
 });

@@ -1,7 +1,10 @@
 import { sql } from "drizzle-orm";
 import { expect, test } from "vitest";
 import { copyOut } from "../../../src/platform/database/copy.ts";
-import { describeDatabaseFailure, publicAnswerTo } from "../../../src/platform/database/failures.ts";
+import {
+  describeDatabaseFailure,
+  publicAnswerTo,
+} from "../../../src/platform/database/failures.ts";
 import { inTransaction } from "../../../src/platform/database/transaction.ts";
 import { startApp, startPlatform } from "../../support/app.ts";
 import { codesOf } from "../../support/clients.ts";
@@ -20,7 +23,9 @@ test("past its queue the pool refuses at once, clients are told so, and it recov
   const held = [await pool.connect(), await pool.connect(), await pool.connect()];
   const waiting = Promise.allSettled([pool.query("select"), pool.query("select")]);
   expect(codesOf(await app.query("{ sectors { name } }"))).toEqual(["OVERLOADED"]);
-  expect(await app.ask("{ status { pool { busy waiting } } }")).toEqual({ pool: { busy: 4, waiting: 2 } });
+  expect(await app.ask("{ status { pool { busy waiting } } }")).toEqual({
+    pool: { busy: 4, waiting: 2 },
+  });
   for (const client of held) client.release();
   await waiting;
   expect(await app.ask("{ sectors { name } }")).toHaveLength(10);
@@ -28,18 +33,26 @@ test("past its queue the pool refuses at once, clients are told so, and it recov
 
 test("each kind of failure is told apart, and values are kept out of what is logged", async () => {
   const { db } = await startPlatform({ DB_STATEMENT_TIMEOUT_SECONDS: "1" });
-  await db.execute(sql`create table people (name text primary key); insert into people values ('홍길동')`);
+  await db.execute(
+    sql`create table people (name text primary key); insert into people values ('홍길동')`,
+  );
   expect(await failureOf(db.execute(sql`insert into people values (${"홍길동"})`))).toMatchObject({
     kind: "server error",
     sqlstate: "23505",
     detail: "Key (name)=(…) already exists.",
   });
-  expect(JSON.stringify(await failureOf(db.execute(sql`select ${"홍길동"}::int`)))).not.toContain("홍길동");
+  expect(JSON.stringify(await failureOf(db.execute(sql`select ${"홍길동"}::int`)))).not.toContain(
+    "홍길동",
+  );
   expect(await failureOf(db.execute(sql`select nme from people`))).toMatchObject({
     hint: expect.stringContaining("people.name"),
   });
-  expect(publicAnswerTo(await failureOf(db.execute(sql`select pg_sleep(20)`))).code).toBe("DATABASE_TIMEOUT");
-  expect(await failureOf(db.execute(sql`select pg_terminate_backend(pg_backend_pid())`))).toMatchObject({
+  expect(publicAnswerTo(await failureOf(db.execute(sql`select pg_sleep(20)`))).code).toBe(
+    "DATABASE_TIMEOUT",
+  );
+  expect(
+    await failureOf(db.execute(sql`select pg_terminate_backend(pg_backend_pid())`)),
+  ).toMatchObject({
     kind: "connection closed",
     sqlstate: "57P01",
   });
@@ -62,13 +75,14 @@ test.each([
 ])("a result whose connection is %s midway is an error, never fewer rows", async (_, cut, kind) => {
   const proxy = await startDatabaseProxy(await createDatabase());
   const { db } = await startPlatform({ DATABASE_URL: proxy.url });
-  const cutting = (work) => Object.assign(proxy, { cut, cutAfterBytes: 500_000 }) && failureOf(work());
+  const cutting = (work) =>
+    Object.assign(proxy, { cut, cutAfterBytes: 500_000 }) && failureOf(work());
   // A reset may be seen only after the data before it has been read.
   const failure = { kind: expect.toBeOneOf([kind, "connection closed"]) };
   expect(await cutting(() => db.$client.query(MANY_ROWS))).toMatchObject(failure);
-  expect(await cutting(() => inTransaction(db, (client) => copyOut(client, MANY_ROWS)))).toMatchObject(
-    failure,
-  );
+  expect(
+    await cutting(() => inTransaction(db, (client) => copyOut(client, MANY_ROWS))),
+  ).toMatchObject(failure);
   expect((await db.$client.query(MANY_ROWS)).rowCount).toBe(2000);
 });
 
@@ -86,7 +100,9 @@ test("refusals and failed statements keep their connection, and leave nothing be
   const insertAndFail = "insert into notes values ('lost'); select 1 / 0";
   for (let round = 0; round < 50; round++) {
     expect(await cancel()).toEqual({ userErrors: [{ code: "CONFLICT" }] });
-    await expect(inTransaction(db, (client) => client.query(insertAndFail))).rejects.toThrow("by zero");
+    await expect(inTransaction(db, (client) => client.query(insertAndFail))).rejects.toThrow(
+      "by zero",
+    );
     await expect(db.$client.query(`begin; ${insertAndFail}; commit`)).rejects.toThrow("by zero");
   }
   expect(closed).toBe(0);

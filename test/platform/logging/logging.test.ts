@@ -1,6 +1,13 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { readdirSync, readFileSync, renameSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import {
+  readdirSync,
+  readFileSync,
+  renameSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { withLogIds } from "../../../src/platform/logging/context.ts";
@@ -24,7 +31,10 @@ function start(environment, { coloured = false, ...target } = {}) {
     console,
     coloured,
   );
-  return Object.assign(logging, { writes, text: () => writes.join("").replaceAll(/\d{4}-\S+Z/g, "T") });
+  return Object.assign(logging, {
+    writes,
+    text: () => writes.join("").replaceAll(/\d{4}-\S+Z/g, "T"),
+  });
 }
 
 const messagesIn = (path) =>
@@ -36,7 +46,10 @@ const messagesIn = (path) =>
 test.each([
   ["text", 'T WARN  two\\u000alines\\u001b[0m key="a b\\n" deep.n=1\n'],
   ["logfmt", 'level=warn time=T key="a b\\n" deep.n=1 msg="two\\nlines\\u001b[0m"\n'],
-  ["json", '{"level":"warn","time":"T","key":"a b\\n","deep":{"n":1},"msg":"two\\nlines\\u001b[0m"}\n'],
+  [
+    "json",
+    '{"level":"warn","time":"T","key":"a b\\n","deep":{"n":1},"msg":"two\\nlines\\u001b[0m"}\n',
+  ],
 ])("in %s, what is logged stays on its one line", (LOG_FORMAT, expected) => {
   const logging = start({ LOG_FORMAT });
   logging.log.warn({ key: "a b\n", deep: { n: 1 } }, "two\nlines\x1b[0m");
@@ -55,7 +68,9 @@ test("a level with a file of its own leaves the console, and the common file get
     join(folder, "logs", name),
   );
   const logging = start({ LOG_LEVEL: "warn", LOG_FILE, LOG_FILE_ERROR, LOG_FILE_AUDIT });
-  for (const level of ["trace", "debug", "info", "warn", "error", "fatal"]) logging.log[level](level);
+  for (const level of ["trace", "debug", "info", "warn", "error", "fatal"]) {
+    logging.log[level](level);
+  }
   logging.audit.info("audited");
   expect([LOG_FILE, LOG_FILE_ERROR, LOG_FILE_AUDIT].map(messagesIn)).toEqual([
     ["warn", "error", "fatal", "audited"],
@@ -69,7 +84,11 @@ test.each(["sync", "buffered"])(
   "%s files rotate by size, and the newest lines are all there, in order",
   async (LOG_MODE) => {
     const folder = temporaryFolder();
-    const logging = start({ LOG_MODE, LOG_FILE: join(folder, "app.log"), LOG_ROTATE_BYTES: "2000" });
+    const logging = start({
+      LOG_MODE,
+      LOG_FILE: join(folder, "app.log"),
+      LOG_ROTATE_BYTES: "2000",
+    });
     for (let line = 0; line < 500; line++) logging.log.info(String(line));
     await logging.close();
     const files = readdirSync(folder)
@@ -109,17 +128,26 @@ test("a disk that hangs costs a bounded queue, and each lost line is counted", a
   expect(logging.pressure.backpressure).toBeGreaterThan(0);
   release();
   await logging.close();
-  expect([logging.pressure.written + logging.pressure.dropped, logging.pressure.queuedBytes]).toEqual([
-    10_000, 0,
-  ]);
+  expect([
+    logging.pressure.written + logging.pressure.dropped,
+    logging.pressure.queuedBytes,
+  ]).toEqual([10_000, 0]);
 });
 
-test.runIf(process.platform === "linux")("a full disk loses its own lines and nothing else", async () => {
-  const logging = start({ LOG_MODE: "buffered", LOG_FILE: "/dev/full" });
-  for (let line = 0; line < 5; line++) logging.log.info("line");
-  await logging.close();
-  expect(logging.pressure).toMatchObject({ written: 5, dropped: 5, writeErrors: 1, queuedBytes: 0 });
-});
+test.runIf(process.platform === "linux")(
+  "a full disk loses its own lines and nothing else",
+  async () => {
+    const logging = start({ LOG_MODE: "buffered", LOG_FILE: "/dev/full" });
+    for (let line = 0; line < 5; line++) logging.log.info("line");
+    await logging.close();
+    expect(logging.pressure).toMatchObject({
+      written: 5,
+      dropped: 5,
+      writeErrors: 1,
+      queuedBytes: 0,
+    });
+  },
+);
 
 test("ids follow asynchronous calls, and a child follows a change of level", async () => {
   const logging = start({});
@@ -133,7 +161,9 @@ test("ids follow asynchronous calls, and a child follows a change of level", asy
       ),
     ),
   );
-  expect(logging.text()).toBe("T DEBUG 1 module=kis requestId=r1\nT DEBUG 20 module=kis requestId=r20\n");
+  expect(logging.text()).toBe(
+    "T DEBUG 1 module=kis requestId=r1\nT DEBUG 20 module=kis requestId=r20\n",
+  );
 });
 
 const script = (body) => [
@@ -184,7 +214,9 @@ test("processes that share a file lose no line across its rotations", async () =
   expect(linesIn(folder).sort()).toEqual(expected.sort());
   // No two processes rotated for the same reason, which would leave a small file and drop an old one early.
   const rotated = readdirSync(folder).filter((name) => name !== "app.log");
-  expect(Math.min(...rotated.map((name) => statSync(join(folder, name)).size))).toBeGreaterThan(7900);
+  expect(Math.min(...rotated.map((name) => statSync(join(folder, name)).size))).toBeGreaterThan(
+    7900,
+  );
 });
 
 test.each([
@@ -224,5 +256,8 @@ test("a process that is killed while it rotates delays the next rotation, and co
   expect(readdirSync(folder).sort()).toEqual(["app.log", "app.log.lock"]);
   utimesSync(lock, 0, 0);
   logging.log.info("line");
-  expect([readdirSync(folder).sort(), linesIn(folder).length]).toEqual([["app.log", "app.log.1"], 51]);
+  expect([readdirSync(folder).sort(), linesIn(folder).length]).toEqual([
+    ["app.log", "app.log.1"],
+    51,
+  ]);
 });

@@ -10,9 +10,13 @@ import { migrationsOf } from "../support/migrations.ts";
  * row and sequence. The embedded PostgreSQL has no pg_dump.
  */
 export async function dumpAsSql(root, url) {
-  const { getConstructionPlans } = await import(createRequire(join(root, "package.json")).resolve("pg-boss"));
+  const { getConstructionPlans } = await import(
+    createRequire(join(root, "package.json")).resolve("pg-boss")
+  );
   const statements = [
-    ...migrationsOf(root).map(({ tag }) => readFileSync(join(root, "migrations", `${tag}.sql`), "utf8")),
+    ...migrationsOf(root).map(({ tag }) =>
+      readFileSync(join(root, "migrations", `${tag}.sql`), "utf8"),
+    ),
     getConstructionPlans("pgboss"),
     "delete from pgboss.version",
     // Rows go in by the order of their tables' names, so foreign keys must not be checked.
@@ -41,7 +45,9 @@ export async function dumpAsSql(root, url) {
       `insert into ${name} overriding system value select * from unnest(array[\n${values}]::${name}[])`,
     );
   }
-  if (empty.length > 0) throw new Error(`Give these tables rows in populate.ts: ${empty.join(", ")}`);
+  if (empty.length > 0) {
+    throw new Error(`Give these tables rows in populate.ts: ${empty.join(", ")}`);
+  }
   const sequences = await runSql(
     url,
     `select format('select setval(%L, %s)', format('%I.%I', schemaname, sequencename), last_value) as statement

@@ -1,5 +1,13 @@
 // Records what a release offers and what it stores, by running it. ../README.md says when and how.
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -30,7 +38,8 @@ await withLifetime(async (lifetime) => {
   lifetime.defer(() => rmSync(folder, { recursive: true, force: true }));
   const output = join(folder, "fixtures");
   mkdirSync(output);
-  const writeJson = (file, value) => writeFileSync(join(output, file), `${JSON.stringify(value, null, 1)}\n`);
+  const writeJson = (file, value) =>
+    writeFileSync(join(output, file), `${JSON.stringify(value, null, 1)}\n`);
 
   lifetime.own(await EmbeddedPostgres.open(folder, Logging.forCommand().log));
   const DATABASE_URL = databaseUrl(join(folder, "postgres"), "postgres");
@@ -61,10 +70,13 @@ await withLifetime(async (lifetime) => {
 
   const server = await release.serve({ WORKER: "off" });
   const answers = [];
-  for (const query of QUERIES) answers.push({ query, data: await answerOf(server.url, keys.admin, query) });
+  for (const query of QUERIES) {
+    answers.push({ query, data: await answerOf(server.url, keys.admin, query) });
+  }
   const routes = [];
-  for (const route of routesTo("1.1.1.1"))
+  for (const route of routesTo("1.1.1.1")) {
     routes.push({ ...route, response: await responseOf(server.url, keys.admin, route) });
+  }
   writeFileSync(join(output, "answers.json.gz"), gzipSync(JSON.stringify(answers)));
   writeJson("server.json", { now: NOW, keys, routes });
 

@@ -84,15 +84,27 @@ async function importPrices(release) {
   // Fractions of a won show that the prices were adjusted.
   await load(withoutChange(barsOf("200020", "2026-08-31", [333.25, 340.75, 338.5, 341.25])));
   // A jump that nothing explains, and two events that the operator will override.
-  await load(withoutChange(barsOf("200030", "2026-08-31", [9000, 9100, 1820, 1830])), "--basis", "raw");
+  await load(
+    withoutChange(barsOf("200030", "2026-08-31", [9000, 9100, 1820, 1830])),
+    "--basis",
+    "raw",
+  );
   const overridden = [4000, 4010, { close: 2010, base: 2005 }, 2020, 2030];
   await load(barsOf("200040", "2026-08-31", overridden), "--basis", "raw");
   // A file that reaches today, whose last bar is provisional.
   await load(barsOf("200050", "2026-09-21", [700, 710]), "--basis", "raw");
   await load([
-    { 종목코드: "200010", 종목명: "가상조정", 시장구분: "KOSDAQ", 업종명: "화학", 상장일: "2020-01-02" },
+    {
+      종목코드: "200010",
+      종목명: "가상조정",
+      시장구분: "KOSDAQ",
+      업종명: "화학",
+      상장일: "2020-01-02",
+    },
   ]);
-  await load([{ 종목코드: "200020", 종목명: "가상폐지", 시장구분: "KOSDAQ", 폐지일: "2026-09-04" }]);
+  await load([
+    { 종목코드: "200020", 종목명: "가상폐지", 시장구분: "KOSDAQ", 폐지일: "2026-09-04" },
+  ]);
 }
 
 async function importImages(release) {
@@ -107,7 +119,9 @@ async function importImages(release) {
     "3.dcm": image("1.2.1.1", { ...korean, Modality: "MR" }, "1.2.840.10008.1.2"),
     "4.dcm": image("1.3.1.1", { PatientID: "P3" }),
   };
-  for (const [name, bytes] of Object.entries(files)) writeFileSync(join(release.folder, name), bytes);
+  for (const [name, bytes] of Object.entries(files)) {
+    writeFileSync(join(release.folder, name), bytes);
+  }
   await release.run(["dicom", "import", ...Object.keys(files)]);
 }
 
@@ -119,8 +133,12 @@ async function startSources(lifetime) {
     ["100030", "KOSDAQ"],
     ["999990", "KOSDAQ"],
     ["100040", "KOSPI"],
-  ].flatMap(([code, market]) => barsOf(code, "2026-09-07", closes).map((bar) => ({ ...bar, market })));
-  const kis = lifetime.own(await KisStandIn.start({ stocks: asKisStocks(bars, TODAY), perSecond: 400 }));
+  ].flatMap(([code, market]) =>
+    barsOf(code, "2026-09-07", closes).map((bar) => ({ ...bar, market })),
+  );
+  const kis = lifetime.own(
+    await KisStandIn.start({ stocks: asKisStocks(bars, TODAY), perSecond: 400 }),
+  );
   kis.closedDays = ["20261012"];
   // The exchange counts more volume than KIS, so that its bars leave differences.
   const official = bars
@@ -165,23 +183,32 @@ async function configure(ask) {
     'alertCreate(kind: VOLUME_SPIKE, code: "100000", threshold: 3)',
     'studyDelete(uid: "1.3")',
     'instanceEdit(uid: "1.1.1.2", set: [{ key: "ImageComments", value: "edited" }])',
-  ])
+  ]) {
     await mutate(ask, mutation);
+  }
   await ask("{ studies { nodes { uid } } marketOverview { date } }");
 }
 
 /** Starts runs and waits for them. The last must end as `expected`. */
 async function runToEnd(ask, mutation, expected) {
   await mutate(ask, mutation);
-  while ((await ask("{ runs(status: RUNNING) { totalCount } }")).runs.totalCount > 0) await sleep(100);
+  while ((await ask("{ runs(status: RUNNING) { totalCount } }")).runs.totalCount > 0) {
+    await sleep(100);
+  }
   const [last] = (await ask("{ runs(first: 1) { nodes { status message } } }")).runs.nodes;
-  if (last.status !== expected) throw new Error(`${mutation} ended as ${last.status}: ${last.message}`);
+  if (last.status !== expected) {
+    throw new Error(`${mutation} ended as ${last.status}: ${last.message}`);
+  }
 }
 
 async function ingest(ask) {
   await runToEnd(ask, 'runStart(pipeline: "reference_refresh")', "SUCCEEDED");
   await ask('{ stock(code: "100020") { bars(from: "2026-09-07") { nodes { close } } } }');
-  await runToEnd(ask, `backfillStart(${INGESTION}, from: "2026-09-18", to: "2026-09-21")`, "SUCCEEDED");
+  await runToEnd(
+    ask,
+    `backfillStart(${INGESTION}, from: "2026-09-18", to: "2026-09-21")`,
+    "SUCCEEDED",
+  );
   await runToEnd(ask, `runStart(${INGESTION}, date: "${TODAY}")`, "SUCCEEDED");
 }
 

@@ -1,7 +1,18 @@
 import { pathOf } from "../../imaging/support.ts";
 
-const BAR = "date firstDate open high low close volume tradedValue adjustmentFactor basis source final";
-const STOCKS = ["100000", "100020", "100030", "100040", "200010", "200020", "200030", "200040", "200050"];
+const BAR =
+  "date firstDate open high low close volume tradedValue adjustmentFactor basis source final";
+const STOCKS = [
+  "100000",
+  "100020",
+  "100030",
+  "100040",
+  "200010",
+  "200020",
+  "200030",
+  "200040",
+  "200050",
+];
 const ERROR = "error { code message retryable }";
 
 /** Between them they read all that populate.ts stores. */
@@ -44,9 +55,19 @@ export function routesTo(uid) {
   const study = series.replace(/\/series.*/, "");
   const frame = `${instance}/frames/1`;
   const dicomweb = [
-    ...["/studies", "/series", "/instances", `${study}/series`, `${study}/instances`, `${series}/instances`],
+    ...[
+      "/studies",
+      "/series",
+      "/instances",
+      `${study}/series`,
+      `${study}/instances`,
+      `${series}/instances`,
+    ],
     ...[study, series, instance].flatMap((path) => [path, `${path}/metadata`]),
-    ...[study, series, instance, frame].flatMap((path) => [`${path}/rendered`, `${path}/thumbnail`]),
+    ...[study, series, instance, frame].flatMap((path) => [
+      `${path}/rendered`,
+      `${path}/thumbnail`,
+    ]),
     ...[frame, `${instance}/bulk/7FE00010`, `${instance}/file`],
   ];
   const stow = {
@@ -56,7 +77,9 @@ export function routesTo(uid) {
   };
   const quotes = encodeURIComponent('subscription { quotes(codes: ["SIM001"]) { price } }');
   return [
-    ...["/", "/healthz", "/readyz", "/metrics", "/graphql?query={version}"].map((path) => ({ path })),
+    ...["/", "/healthz", "/readyz", "/metrics", "/graphql?query={version}"].map((path) => ({
+      path,
+    })),
     { path: "/graphql", headers: { accept: "text/html" } },
     { path: `/graphql?query=${quotes}`, headers: { accept: "text/event-stream" } },
     {

@@ -58,7 +58,8 @@ function breakingChange(old, now) {
   if (now.required && !old?.required) return "is now required";
   if (!old) return undefined;
   if (now.value !== old.value || (old.variadic && !now.variadic)) return "takes other values";
-  if (now.choices && !old.choices?.every((choice) => now.choices.includes(choice)))
+  if (now.choices && !old.choices?.every((choice) => now.choices.includes(choice))) {
     return "has fewer choices";
+  }
   return now.default === old.default ? undefined : "has another default";
 }

@@ -35,8 +35,9 @@ export function declarationsOf(root) {
   const add = (path) => {
     if (path in files) return;
     files[path] = readFileSync(join(root, path), "utf8").replaceAll(/^ *\/\*\*.*?\*\/\n/gms, "");
-    for (const [, relative] of files[path].matchAll(/(?:from |import ?\(?)["'](\.[^"']+)/g))
+    for (const [, relative] of files[path].matchAll(/(?:from |import ?\(?)["'](\.[^"']+)/g)) {
       add(declarationOf(join(dirname(path), relative)));
+    }
   };
   for (const path of Object.values(entries)) add(path);
   return { entries, files };

@@ -18,7 +18,9 @@ const isReadAgain = ({ source, date }) => source === "KIS" && date >= "2026-09-1
 /** What must be left of a release's rows after migrating. */
 export function expectedRows(tables) {
   return {
-    ...Object.fromEntries(Object.entries(tables).filter(([name]) => !DERIVED_TABLES.includes(name))),
+    ...Object.fromEntries(
+      Object.entries(tables).filter(([name]) => !DERIVED_TABLES.includes(name)),
+    ),
     daily_bars: tables.daily_bars.map((bar) => (isReadAgain(bar) ? { ...bar, authority: 0 } : bar)),
     history_coverage: tables.history_coverage.filter(({ code }) => code.startsWith("SIM")),
     fetched_bars: tables.fetched_bars.filter((row) => row.final || !isReadAgain(row)),

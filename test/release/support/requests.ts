@@ -19,13 +19,19 @@ export async function responseOf(url, key, { path, method, headers, body }) {
     headers: { ...headers, authorization: `Bearer ${key}` },
     agent: false,
   }).end(body);
-  const [response, socket] = await Promise.race([once(outgoing, "response"), once(outgoing, "upgrade")]);
+  const [response, socket] = await Promise.race([
+    once(outgoing, "response"),
+    once(outgoing, "upgrade"),
+  ]);
   const result = {
     status: response.statusCode,
     type: response.headers["content-type"]?.split(";")[0] ?? null,
   };
-  if (path === "/metrics")
-    result.metrics = [...(await text(response)).matchAll(/^# TYPE (tickscan_\w+)/gm)].map(([, name]) => name);
+  if (path === "/metrics") {
+    result.metrics = [...(await text(response)).matchAll(/^# TYPE (tickscan_\w+)/gm)].map(
+      ([, name]) => name,
+    );
+  }
   (socket ?? response).destroy();
   return result;
 }

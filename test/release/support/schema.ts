@@ -5,6 +5,8 @@ export function schemaBreaks(releasedSdl, currentSdl) {
   const [released, current] = [buildSchema(releasedSdl), buildSchema(currentSdl)];
   return [
     ...findBreakingChanges(released, current),
-    ...findDangerousChanges(released, current).filter(({ type }) => type === "ARG_DEFAULT_VALUE_CHANGE"),
+    ...findDangerousChanges(released, current).filter(
+      ({ type }) => type === "ARG_DEFAULT_VALUE_CHANGE",
+    ),
   ].map(({ description }) => description);
 }

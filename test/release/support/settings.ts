@@ -10,7 +10,13 @@ const BASE = {
   ALERT_EMAIL_TO: "ops@example.com",
 };
 /** For a setting whose refusal names no values. */
-const SAMPLES = ["/srv/x", "ops@example.com", "ISO 2022 IR 149", "https://app.example", "127.0.0.1"];
+const SAMPLES = [
+  "/srv/x",
+  "ops@example.com",
+  "ISO 2022 IR 149",
+  "https://app.example",
+  "127.0.0.1",
+];
 
 /** A function from an environment to the value of each setting, as a built checkout reads them. */
 export async function settingsReaderOf(root) {
@@ -24,7 +30,10 @@ export async function settingsReaderOf(root) {
       { ...BASE, ...given },
       { get: (values, name) => names.add(name) && values[name] },
     );
-    const groups = [...Object.values(readAllSettings(environment)), readSettings(logSettings, environment)];
+    const groups = [
+      ...Object.values(readAllSettings(environment)),
+      readSettings(logSettings, environment),
+    ];
     const values = Object.assign({}, ...groups);
     return Object.fromEntries([...names].map((name) => [name, values[name] ?? null]));
   };

@@ -55,18 +55,27 @@ function withGrownUnions(released, current) {
   const membersOf = (union) => union.match(/(?<=["'])[^"'|\s][^"']*(?=["'])/g) ?? [];
   const unions = Object.values(current).flatMap((text) => [...text.matchAll(STRING_UNION)]);
   const grow = (declaration, name, union) => {
-    const [grown, , newUnion] = unions.find(([, other]) => other === name) ?? [declaration, name, union];
+    const [grown, , newUnion] = unions.find(([, other]) => other === name) ?? [
+      declaration,
+      name,
+      union,
+    ];
     const lost = membersOf(union).filter((member) => !membersOf(newUnion).includes(member));
     lostMembers.push(...lost.map((member) => `${name} lost ${member}`));
     return grown;
   };
-  const files = Object.entries(released).map(([path, text]) => [path, text.replaceAll(STRING_UNION, grow)]);
+  const files = Object.entries(released).map(([path, text]) => [
+    path,
+    text.replaceAll(STRING_UNION, grow),
+  ]);
   return { files: Object.fromEntries(files), lostMembers };
 }
 
 function exportedBy(files, path) {
   const declarationOf = (relative) => join(dirname(path), relative.replace(/\.[jt]s$/, ".d.ts"));
-  const declared = files[path].matchAll(/^export (?:declare )?(?:abstract )?(\w+) (\w+)(<.*?>(?= [={e]))?/gm);
+  const declared = files[path].matchAll(
+    /^export (?:declare )?(?:abstract )?(\w+) (\w+)(<.*?>(?= [={e]))?/gm,
+  );
   const reexported = files[path].matchAll(/^export (?:type )?(\*|\{.*\}) from "(.+)"/gm);
   return [
     ...[...declared].map(([, kind, name, parameters]) => ({
@@ -115,10 +124,14 @@ function compile(files) {
     writeFileSync(join(folder, path), text);
   }
   symlinkSync(packagePath("node_modules"), join(folder, "node_modules"));
-  const { status, stdout, stderr } = spawnSync(packagePath("node_modules/.bin/tsc"), ["--pretty", "false"], {
-    cwd: folder,
-    encoding: "utf8",
-  });
+  const { status, stdout, stderr } = spawnSync(
+    packagePath("node_modules/.bin/tsc"),
+    ["--pretty", "false"],
+    {
+      cwd: folder,
+      encoding: "utf8",
+    },
+  );
   const errors = stdout.split("\n").filter((line) => /^\S/.test(line));
   if (status !== 0 && errors.length === 0) throw new Error(`The compiler failed: ${stderr}`);
   return errors;

@@ -43,7 +43,10 @@ async function turnsDuring(work) {
 function spin(ms) {
   const start = process.cpuUsage();
   const used = ({ user, system }) => (user + system) / 1000;
-  for (const end = performance.now() + ms; performance.now() < end || used(process.cpuUsage(start)) < ms; );
+  for (
+    const end = performance.now() + ms;
+    performance.now() < end || used(process.cpuUsage(start)) < ms;
+  ) {}
   return 1;
 }
 
@@ -84,13 +87,17 @@ test("answers equal those of graphql-js, whatever is null, late or failing", asy
     );
     const branch = () =>
       fc
-        .tuple(fc.constantFrom("one", "sure", "some", "all", "... @include(if: $s)"), selection(depth - 1))
+        .tuple(
+          fc.constantFrom("one", "sure", "some", "all", "... @include(if: $s)"),
+          selection(depth - 1),
+        )
         .map((parts) => parts.join(" "));
     return fc
       .array(depth === 0 ? leaf : fc.oneof(leaf, branch()), { minLength: 1, maxLength: 3 })
       .map((fields) => `{ ${fields.join("\n")} }`);
   };
-  const places = ({ errors = [] }) => errors.map(({ path, locations }) => JSON.stringify([path, locations]));
+  const places = ({ errors = [] }) =>
+    errors.map(({ path, locations }) => JSON.stringify([path, locations]));
   await fc.assert(
     fc.asyncProperty(node(2), selection(3), fc.boolean(), async (root, fields, s) => {
       const query = `query ($s: Boolean!) { ...F @skip(if: $s) ... ${fields} } fragment F on Query { n }`;
@@ -161,7 +168,9 @@ test("only so many resolvers are waited for at once, and only so many errors are
     waiting--;
     fail();
   };
-  const { data, errors } = await open().run("{ all { n } }", { all: Array(MAX_ERRORS + 7).fill({ n }) });
+  const { data, errors } = await open().run("{ all { n } }", {
+    all: Array(MAX_ERRORS + 7).fill({ n }),
+  });
   expect(most).toBeLessThanOrEqual(4096);
   expect(data.all).toHaveLength(MAX_ERRORS + 7);
   expect(errors).toHaveLength(MAX_ERRORS + 1);
@@ -179,7 +188,9 @@ test("large variables are coerced and refused as small ones are", async () => {
     rootValue: { echo },
     variableValues: { f },
   });
-  expect(JSON.parse((await run(query, { echo }, { f })).data.echo)).toEqual(JSON.parse(theirs.data.echo));
+  expect(JSON.parse((await run(query, { echo }, { f })).data.echo)).toEqual(
+    JSON.parse(theirs.data.echo),
+  );
   for (const [wrong, message] of [
     [{ all: [{ tags: [...tags, 5] }] }, '"f.all[0].tags[9000]"; String cannot represent'],
     [{ tags, other: 1 }, 'Field "other" is not defined'],
@@ -213,7 +224,11 @@ test("a large document is validated in a thread, with the errors that a small on
 });
 
 test("serialising in slices gives the bytes of JSON.stringify", async () => {
-  const long = fc.constantFrom("가".repeat(50_000), "\ud800\n".repeat(70_000), Array(9000).fill(0.5));
+  const long = fc.constantFrom(
+    "가".repeat(50_000),
+    "\ud800\n".repeat(70_000),
+    Array(9000).fill(0.5),
+  );
   const { value } = fc.letrec((tie) => ({
     value: fc.oneof(
       { maxDepth: 3 },
@@ -239,6 +254,8 @@ test("holding the event loop logs a warning with the operation's name, and none 
   await run("query Frozen { n }", { n: () => spin(300) });
   await expect.poll(() => warnings.flatMap(({ operations }) => operations)).toContain("Frozen");
   await run('{ echo(filter: { tags: "Roe" }) }', { echo: () => nextTurn().then(() => spin(300)) });
-  await expect.poll(() => warnings.flatMap(({ operations }) => operations)).toContain("query { echo }");
+  await expect
+    .poll(() => warnings.flatMap(({ operations }) => operations))
+    .toContain("query { echo }");
   expect(warnings.at(-1).ms).toBeGreaterThanOrEqual(200);
 });

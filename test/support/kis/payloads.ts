@@ -42,7 +42,20 @@ export function inventStock(code, fields = {}) {
   };
 }
 
-export function priceOutput({ code, price, base, open, high, low, volume, value, shares, eps, bps, halted }) {
+export function priceOutput({
+  code,
+  price,
+  base,
+  open,
+  high,
+  low,
+  volume,
+  value,
+  shares,
+  eps,
+  bps,
+  halted,
+}) {
   return asText({
     stck_shrn_iscd: code,
     iscd_stat_cls_code: halted ? 58 : 55,
@@ -147,7 +160,16 @@ const frame = (trId, records) =>
 
 export function tradeFrame(trades, width = 47) {
   const records = trades.map(
-    ({ code, price, base = 10_000, size = 1, volume, time = "100000", date = "20260310", session = 0 }) =>
+    ({
+      code,
+      price,
+      base = 10_000,
+      size = 1,
+      volume,
+      time = "100000",
+      date = "20260310",
+      session = 0,
+    }) =>
       Object.assign(Array(width).fill(0), {
         0: code,
         1: time,
@@ -187,8 +209,9 @@ export function bookFrame({ code, asks, bids, time = "100000" }, width = 62) {
 function zipOfLines(name, length, lines) {
   const bytes = lines.map((fields) => {
     const line = Buffer.alloc(length + 1, " ");
-    for (const [offset, text] of Object.entries(fields))
+    for (const [offset, text] of Object.entries(fields)) {
       iconv.encode(text, "cp949").copy(line, Number(offset));
+    }
     line[length] = 0x0a;
     return line;
   });

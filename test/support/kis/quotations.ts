@@ -4,7 +4,9 @@ const STOCK = ["FID_COND_MRKT_DIV_CODE", "FID_INPUT_ISCD"];
 
 function minutesUntil(stock, date, time, rowCap) {
   const rows =
-    stock.minutes?.filter((minute) => (date ?? minute.date) === minute.date && minute.time <= time) ?? [];
+    stock.minutes?.filter(
+      (minute) => (date ?? minute.date) === minute.date && minute.time <= time,
+    ) ?? [];
   return { output1: {}, output2: rows.reverse().slice(0, rowCap).map(minuteRow) };
 }
 
@@ -22,13 +24,20 @@ export const QUOTATIONS = {
   },
   "inquire-daily-itemchartprice": {
     trId: "FHKST03010100",
-    parameters: [...STOCK, "FID_INPUT_DATE_1", "FID_INPUT_DATE_2", "FID_PERIOD_DIV_CODE", "FID_ORG_ADJ_PRC"],
+    parameters: [
+      ...STOCK,
+      "FID_INPUT_DATE_1",
+      "FID_INPUT_DATE_2",
+      "FID_PERIOD_DIV_CODE",
+      "FID_ORG_ADJ_PRC",
+    ],
     answer: (query, kis) => {
       const stock = kis.stock(query.FID_INPUT_ISCD);
       const rows = ((query.FID_ORG_ADJ_PRC === "0" && stock.adjustedBars) || stock.bars || [])
         .map(dailyRow)
         .filter(
-          ({ stck_bsop_date: date }) => date >= query.FID_INPUT_DATE_1 && date <= query.FID_INPUT_DATE_2,
+          ({ stck_bsop_date: date }) =>
+            date >= query.FID_INPUT_DATE_1 && date <= query.FID_INPUT_DATE_2,
         );
       return {
         output1: {
@@ -58,7 +67,12 @@ export const QUOTATIONS = {
       "FID_FAKE_TICK_INCU_YN",
     ],
     answer: (query, kis) =>
-      minutesUntil(kis.stock(query.FID_INPUT_ISCD), query.FID_INPUT_DATE_1, query.FID_INPUT_HOUR_1, 120),
+      minutesUntil(
+        kis.stock(query.FID_INPUT_ISCD),
+        query.FID_INPUT_DATE_1,
+        query.FID_INPUT_HOUR_1,
+        120,
+      ),
   },
   "intstock-multprice": {
     trId: "FHKST11300006",

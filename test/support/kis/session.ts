@@ -53,11 +53,14 @@ export class SocketStandIn {
     const answer = (message) => this.#answer(socket, trId, code, message);
     const key = `${trId}:${code}`;
     this.requests.push(`${header.tr_type}:${key}`);
-    if (header.custtype !== "P" || !["1", "2"].includes(header.tr_type))
+    if (header.custtype !== "P" || !["1", "2"].includes(header.tr_type)) {
       violations.push(`bad header for ${key}`);
+    }
     if (this.mute) return;
     if (header.approval_key !== this.approvalKey) return answer("OPSP0011");
-    if (header.tr_type === "2") return answer(this.registered.delete(key) ? "OPSP0001" : "OPSP0003");
+    if (header.tr_type === "2") {
+      return answer(this.registered.delete(key) ? "OPSP0001" : "OPSP0003");
+    }
     if (this.registered.has(key)) return answer("OPSP0002");
     if (this.registered.size >= 41) violations.push("more than 41 registrations");
     if (this.registered.size >= this.places) return answer("OPSP0008");
@@ -68,7 +71,10 @@ export class SocketStandIn {
   }
 
   #answer(socket, trId, code, message) {
-    const body = { rt_cd: message === "OPSP0000" || message === "OPSP0001" ? "0" : "9", msg_cd: message };
+    const body = {
+      rt_cd: message === "OPSP0000" || message === "OPSP0001" ? "0" : "9",
+      msg_cd: message,
+    };
     socket.send(JSON.stringify({ header: { tr_id: trId, tr_key: code, encrypt: "N" }, body }));
   }
 }

@@ -10,10 +10,14 @@ export const failure = (status, code, rtCd = "1") => ({
   status,
   body: { rt_cd: rtCd, msg_cd: code, msg1: "거부" },
 });
-const oauthFailure = (code) => ({ status: 403, body: { error_code: code, error_description: "거부" } });
+const oauthFailure = (code) => ({
+  status: 403,
+  body: { error_code: code, error_description: "거부" },
+});
 
 /** Codes 100000, 100010 and so on. */
-export const testCodes = (count) => Array.from({ length: count }, (_, index) => String(100_000 + 10 * index));
+export const testCodes = (count) =>
+  Array.from({ length: count }, (_, index) => String(100_000 + 10 * index));
 
 /** KIS on loopback. It enforces KIS's rules, and notes in `violations` each one that a client breaks. */
 export class KisStandIn {
@@ -90,7 +94,9 @@ export class KisStandIn {
   async close() {
     this.socket.close();
     this.server.close().closeAllConnections();
-    if (this.violations.length > 0) throw new Error(`KIS's rules were broken: ${this.violations.join("; ")}`);
+    if (this.violations.length > 0) {
+      throw new Error(`KIS's rules were broken: ${this.violations.join("; ")}`);
+    }
   }
 
   async #answer(request) {
@@ -101,8 +107,9 @@ export class KisStandIn {
       return body ? { body } : { status: 404, body: "" };
     }
     if (pathname.startsWith("/oauth2/")) return this.#oauth(name, await json(request));
-    if (pathname !== `/uapi/domestic-stock/v1/quotations/${name}`)
+    if (pathname !== `/uapi/domestic-stock/v1/quotations/${name}`) {
       return this.#violation(`no path ${pathname}`);
+    }
     return this.#quotation(name, Object.fromEntries(searchParams), request.headers);
   }
 
@@ -110,8 +117,9 @@ export class KisStandIn {
     if (name === "tokenP") this.tokenRequests++;
     if (fields.grant_type !== "client_credentials") return this.#violation("no grant_type");
     if (fields.appkey !== this.appKey) return oauthFailure("EGW00103");
-    if (fields[name === "Approval" ? "secretkey" : "appsecret"] !== this.appSecret)
+    if (fields[name === "Approval" ? "secretkey" : "appsecret"] !== this.appSecret) {
       return oauthFailure("EGW00105");
+    }
     if (name === "Approval") {
       this.socket.approvalKey = `approval-${++this.#serial}`;
       return { body: { approval_key: this.socket.approvalKey } };
@@ -120,9 +128,16 @@ export class KisStandIn {
     if (now - this.#lastIssue < 60_000) return oauthFailure("EGW00133");
     this.#lastIssue = now;
     if (!this.token || now - this.token.issuedAt >= 6 * HOUR_MS) {
-      this.token = { text: `access-token-${++this.#serial}`, issuedAt: now, expiresAt: now + 24 * HOUR_MS };
+      this.token = {
+        text: `access-token-${++this.#serial}`,
+        issuedAt: now,
+        expiresAt: now + 24 * HOUR_MS,
+      };
     }
-    const expiry = new Date(this.token.expiresAt + 9 * HOUR_MS).toISOString().slice(0, 19).replace("T", " ");
+    const expiry = new Date(this.token.expiresAt + 9 * HOUR_MS)
+      .toISOString()
+      .slice(0, 19)
+      .replace("T", " ");
     return {
       body: {
         access_token: this.token.text,
@@ -143,13 +158,23 @@ export class KisStandIn {
     }
     this.#callTimes.push(now);
     const quotation = QUOTATIONS[name];
-    if (!quotation || (quotation.realOnly && this.paper)) return this.#violation(`${name} is not offered`);
-    const expected = { appkey: this.appKey, appsecret: this.appSecret, tr_id: quotation.trId, custtype: "P" };
+    if (!quotation || (quotation.realOnly && this.paper)) {
+      return this.#violation(`${name} is not offered`);
+    }
+    const expected = {
+      appkey: this.appKey,
+      appsecret: this.appSecret,
+      tr_id: quotation.trId,
+      custtype: "P",
+    };
     const wrong = Object.keys(expected).find((header) => headers[header] !== expected[header]);
     const missing = quotation.parameters.find((parameter) => query[parameter] === undefined);
-    if (wrong || missing || query.FID_INPUT_ISCD_31)
+    if (wrong || missing || query.FID_INPUT_ISCD_31) {
       return this.#violation(`${name}: ${wrong ?? missing ?? "31 codes"}`);
-    if (headers.authorization !== `Bearer ${this.token?.text}`) return failure(500, this.badTokenCode);
+    }
+    if (headers.authorization !== `Bearer ${this.token?.text}`) {
+      return failure(500, this.badTokenCode);
+    }
     if (Date.now() >= this.token.expiresAt) return failure(500, "EGW00123");
     // The answer is made first, so one that is held up is as old as a slow answer really is.
     const body = { rt_cd: "0", msg_cd: "MCA00000", ...quotation.answer(query, this) };

@@ -35,8 +35,11 @@ export class FetchPlan {
     const parts: { first: DayNumber; last: DayNumber }[] = [];
     for (const day of ranges.flatMap(({ from, to }) => this.#daysWithoutBar(from, to))) {
       const part = parts.at(-1);
-      if (part && day <= part.last + DAYS_PER_CALL) part.last = day;
-      else parts.push({ first: day, last: day });
+      if (part && day <= part.last + DAYS_PER_CALL) {
+        part.last = day;
+      } else {
+        parts.push({ first: day, last: day });
+      }
     }
     return parts.map(({ first, last }) => {
       const to = dayOf(last);
@@ -62,13 +65,19 @@ export class FetchPlan {
   /** Whether an earlier answer has shown that the stock had no bar yet on this day. */
   #startsAfter(day: Day): boolean {
     const { covered, stored } = this.known;
-    return covered !== undefined && day >= covered.from && day <= covered.to && !stored.has(dayNumber(day));
+    return (
+      covered !== undefined &&
+      day >= covered.from &&
+      day <= covered.to &&
+      !stored.has(dayNumber(day))
+    );
   }
 
   #daysWithoutBar(from: Day, to: Day): DayNumber[] {
     const days: DayNumber[] = [];
-    for (let day = dayNumber(from), last = dayNumber(to); day <= last; day++)
+    for (let day = dayNumber(from), last = dayNumber(to); day <= last; day++) {
       if (!this.known.stored.has(day) && this.calendar.isOpenOn(day)) days.push(day);
+    }
     return days;
   }
 }

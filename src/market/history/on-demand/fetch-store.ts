@@ -41,7 +41,10 @@ export class FetchStore {
   ) {}
 
   async coverage(codes: readonly string[]): Promise<Map<string, BarRange>> {
-    const rows = await this.db.select().from(historyCoverage).where(inArray(historyCoverage.code, codes));
+    const rows = await this.db
+      .select()
+      .from(historyCoverage)
+      .where(inArray(historyCoverage.code, codes));
     return new Map(rows.map(({ code, from, through }) => [code, { from, to: through }]));
   }
 
@@ -53,7 +56,12 @@ export class FetchStore {
       const intake = await BarIntake.open(client);
       for (const { bars } of stocks) await intake.add(bars);
       await keepSameDayShareCounts(client, provisionalFrom);
-      await intake.merge({ source: this.source, basis: "RAW", authority: AUTHORITY.final, provisionalFrom });
+      await intake.merge({
+        source: this.source,
+        basis: "RAW",
+        authority: AUTHORITY.final,
+        provisionalFrom,
+      });
       await client.query(
         `insert into history_coverage as old (code, from_date, through_date) select *, $3 from unnest($1::text[], $2::date[])
          on conflict (code) do update

@@ -73,8 +73,9 @@ export class HistoryFetcher {
     }
     const day = this.#unfinishedDay();
     if (day && isAsked(day) && Date.now() >= this.calendar.afterMarketStart(day)) {
-      for (const code of await this.#store.withoutBar(codes, day))
+      for (const code of await this.#store.withoutBar(codes, day)) {
         if (!failures.has(code)) failures.set(code, noCloseYet(day));
+      }
     }
     return failures;
   }
@@ -82,7 +83,9 @@ export class HistoryFetcher {
   /** The trading day that has begun, but whose bars are not final yet. */
   #unfinishedDay(): Day | undefined {
     const day = this.calendar.tradingDayAt(Date.now());
-    return this.source.name === "KIS" && day > this.source.lastFinalDay(Date.now()) ? day : undefined;
+    return this.source.name === "KIS" && day > this.source.lastFinalDay(Date.now())
+      ? day
+      : undefined;
   }
 
   async #fill(codes: readonly string[], from: Day, failures: Map<string, Error>): Promise<void> {
@@ -112,12 +115,13 @@ export class HistoryFetcher {
     for (const batch of chunks(wanted, STOCKS_PER_BATCH)) {
       const known = await this.#store.knownHistories(batch);
       const fetches = batch.map((stock, index) =>
-        this.#fetch(stock, new FetchPlan(known[index] as KnownHistory, through, this.calendar)).catch(
-          (error: unknown) => {
-            failures.set(stock.code, toError(error));
-            return [];
-          },
-        ),
+        this.#fetch(
+          stock,
+          new FetchPlan(known[index] as KnownHistory, through, this.calendar),
+        ).catch((error: unknown) => {
+          failures.set(stock.code, toError(error));
+          return [];
+        }),
       );
       const fetched = (await Promise.all(fetches)).flat();
       if (fetched.length > 0) await this.#store.save(fetched, through);
@@ -145,8 +149,9 @@ export class HistoryFetcher {
     const judge = barValidator(this.calendar);
     return bars.flatMap((bar) => {
       const verdict = judge(bar);
-      if (verdict.outcome === "reject")
+      if (verdict.outcome === "reject") {
         this.log.warn({ code: bar.code, date: bar.date }, `A bar was rejected: ${verdict.reason}`);
+      }
       return verdict.outcome === "accept" ? verdict.bar : [];
     });
   }
@@ -165,8 +170,12 @@ export class HistoryFetcher {
 }
 
 function leftOut(days: readonly Day[]): PublicError {
-  const which = days.length === 1 ? days[0] : `${days.length} trading days from ${days[0]} to ${days.at(-1)}`;
-  return new PublicError("UPSTREAM_UNAVAILABLE", `KIS sent no bar for ${which}. It will be asked again.`);
+  const which =
+    days.length === 1 ? days[0] : `${days.length} trading days from ${days[0]} to ${days.at(-1)}`;
+  return new PublicError(
+    "UPSTREAM_UNAVAILABLE",
+    `KIS sent no bar for ${which}. It will be asked again.`,
+  );
 }
 
 function noCloseYet(day: Day): PublicError {

@@ -32,7 +32,9 @@ export function parseDay(cell: Cell, order?: DateOrder): Day | undefined {
   const [, hour = "", minute, , zone] = time ?? [];
   if (!day || !zone) return day;
   // Midnight in Seoul is often written as 15:00 UTC on the day before.
-  const offset = /\d/.test(zone) ? `${zone.slice(0, 3)}:${zone.length > 3 ? zone.slice(-2) : "00"}` : "Z";
+  const offset = /\d/.test(zone)
+    ? `${zone.slice(0, 3)}:${zone.length > 3 ? zone.slice(-2) : "00"}`
+    : "Z";
   const instant = Date.parse(`${day}T${hour.padStart(2, "0")}:${minute}${offset}`);
   return Number.isNaN(instant) ? undefined : seoulDay(instant);
 }
@@ -44,16 +46,23 @@ function parseDate(text: string, order: DateOrder | undefined): Day | undefined 
   if (seconds) return seoulDay(Number(seconds) * 1000);
   if (/^[2-6]\d{4}(\.\d+)?$/.test(text)) return addDays(EXCEL_EPOCH, Math.floor(Number(text)));
 
-  const [, first, second, third] = THREE_NUMBERS.exec(text) ?? /^(\d\d)(\d\d)(\d\d)$/.exec(text) ?? [];
+  const [, first, second, third] =
+    THREE_NUMBERS.exec(text) ?? /^(\d\d)(\d\d)(\d\d)$/.exec(text) ?? [];
   if (first) {
-    if (first.length === 4 || text.includes("년") || order === "ymd") return dayOf(first, second, third);
+    if (first.length === 4 || text.includes("년") || order === "ymd") {
+      return dayOf(first, second, third);
+    }
     if (order === "dmy") return dayOf(third, second, first);
     return order === "mdy" ? dayOf(third, first, second) : undefined;
   }
 
   const [, dayFirst, name = "", daySecond, year] =
     /^(?:(\d\d?)[-\s]*)?([a-z]{3,9})\.?[-\s]*(?:(\d\d?),?[-\s]+)?(\d{4}|\d\d)$/i.exec(text) ?? [];
-  return dayOf(year, String(MONTHS.indexOf(name.slice(0, 3).toLowerCase()) + 1), dayFirst ?? daySecond);
+  return dayOf(
+    year,
+    String(MONTHS.indexOf(name.slice(0, 3).toLowerCase()) + 1),
+    dayFirst ?? daySecond,
+  );
 }
 
 function dayOf(year = "", month = "", dayOfMonth = ""): Day | undefined {
@@ -83,7 +92,9 @@ export function dateOrderOf(cells: readonly Cell[], today: Day): DateOrder {
   }).sort((a, b) => b.fits - a.fits);
   const [best, ...others] = readings as [(typeof readings)[number], ...typeof readings];
   for (const rival of others.filter(({ fits }) => fits === best.fits)) {
-    const at = best.days.findIndex((day, index) => day && rival.days[index] && day !== rival.days[index]);
+    const at = best.days.findIndex(
+      (day, index) => day && rival.days[index] && day !== rival.days[index],
+    );
     if (at < 0) continue;
     throw new FileError(
       `The date ${quoted(cells[at] ?? "")} may be ${best.days[at]} or ${rival.days[at]}; pass --date-order ${best.order} or --date-order ${rival.order}.`,

@@ -47,7 +47,9 @@ export function parseText(cell: Cell): string | undefined {
 }
 
 /** A file repeats the same few thousand codes and dates, so each spelling is parsed once. */
-export function remembering<T>(parse: (cell: Cell) => T | undefined): (cell: Cell) => T | undefined {
+export function remembering<T>(
+  parse: (cell: Cell) => T | undefined,
+): (cell: Cell) => T | undefined {
   const known = new Map<Cell, T>();
   return (cell) => {
     let value = known.get(cell);

@@ -31,7 +31,11 @@ export class NumberReader {
       const plain = this.#readPlain(cell);
       if (plain !== undefined) return plain;
     }
-    return this.#readSpelled(textOf(cell), typeof cell === "number" ? "point" : this.decimal, scale);
+    return this.#readSpelled(
+      textOf(cell),
+      typeof cell === "number" ? "point" : this.decimal,
+      scale,
+    );
   }
 
   /** Nearly every cell is like `-1100` or `0.37`, and needs no regular expression. */
@@ -46,8 +50,11 @@ export class NumberReader {
         value = value * 10 + digit;
         divisor *= 10;
         digits++;
-      } else if (text[at] === "." && divisor === 0 && this.decimal === "point") divisor = 1;
-      else return undefined;
+      } else if (text[at] === "." && divisor === 0 && this.decimal === "point") {
+        divisor = 1;
+      } else {
+        return undefined;
+      }
     }
     if (digits === 0 || digits > EXACT_DIGITS) return undefined;
     if (divisor > 1) value /= divisor;
@@ -84,7 +91,9 @@ const SHOWS_COMMA = /,(\d{1,2}|\d{4,})(?!\d)|(\d{4}|(?<![\d.,])0),\d|\.\d{3}[.,]
 
 /** `62,100` is taken as Koreans write it. `62.100` needs another number to show what the point means. */
 export function decimalMarkOf(sample: readonly Cell[]): DecimalMark {
-  const texts = sample.filter((cell): cell is string => typeof cell === "string" && /[.,]/.test(cell));
+  const texts = sample.filter(
+    (cell): cell is string => typeof cell === "string" && /[.,]/.test(cell),
+  );
   const points = texts.filter((text) => SHOWS_POINT.test(text)).length;
   const commas = texts.filter((text) => SHOWS_COMMA.test(text)).length;
   const dotted = texts.find((text) => /\d\.\d{3}/.test(text));

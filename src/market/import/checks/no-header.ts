@@ -13,7 +13,9 @@ export function headerFault(rows: readonly Row[]): FileError | undefined {
   // Without a header, the separator was not found either.
   const lines = rows
     .slice(0, HEADER_SEARCH_ROWS)
-    .map(({ cells }) => (/[\t;|]/.test(textOf(cells[0])) ? cells.join().split(/[\t;|]/) : cells).map(textOf))
+    .map(({ cells }) =>
+      (/[\t;|]/.test(textOf(cells[0])) ? cells.join().split(/[\t;|]/) : cells).map(textOf),
+    )
     .filter((cells) => cells.filter(Boolean).length > 1);
   const numbers = new NumberReader("point");
   const isFigure = (text: string): boolean => Number.isFinite(numbers.read(text));

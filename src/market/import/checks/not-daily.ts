@@ -33,7 +33,8 @@ export function assertDailyRows(sheet: Sheet): void {
   if (timed) throw notDaily("intraday", `${timed.title} holds times of day`);
 
   const isBare = !columns.date && !columns.high && !columns.low;
-  const marker = columns.periodOnly ?? (isBare ? (columns.periodChange ?? columns.periodStart) : undefined);
+  const marker =
+    columns.periodOnly ?? (isBare ? (columns.periodChange ?? columns.periodStart) : undefined);
   const dates = sheet.sample.slice(0, 50).map((row) => textOf(cellAt(row, columns.date)));
   const [first = ""] = dates;
   if (marker || DATE_RANGE.test(first)) {
@@ -97,8 +98,11 @@ export function assertDailyDates(
   if (pattern && word && dates.size > 0 && !isDense(dates)) {
     throw notDaily(word, `the name or heading says ${pattern.exec(label)?.[0]}`);
   }
-  if (spacing)
-    report.warn(`The dates are spaced as ${spacing.period} bars would be, but are read as single days.`);
+  if (spacing) {
+    report.warn(
+      `The dates are spaced as ${spacing.period} bars would be, but are read as single days.`,
+    );
+  }
 }
 
 /**

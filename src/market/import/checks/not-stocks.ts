@@ -8,14 +8,16 @@ import type { ReadOptions } from "../types.ts";
 
 const SAMPLE_ROWS = 200;
 const INDEX_NAME = /^(코스피|코스닥|종합|KOSPI|KOSDAQ|KRX)\s?(\d{2,3}|지수|종합)?$/i;
-const INDEX_IN_FILE_NAME = /(?<![a-z])(kospi|kosdaq|k[sq]11|ks200|krx\s?\d{3})(?![a-z])|코스피|코스닥|지수/i;
+const INDEX_IN_FILE_NAME =
+  /(?<![a-z])(kospi|kosdaq|k[sq]11|ks200|krx\s?\d{3})(?![a-z])|코스피|코스닥|지수/i;
 /** The codes of KOSPI, KOSDAQ and KOSPI 200 at KIS, KRX and Kiwoom. No stock's code ends in 1 or 8. */
 const INDEX_CODE = /^U?0*(1|101|201|1001|2001|1028)$/;
 /** Chinese and Indian codes have six digits too, so only the market's suffix or prefix tells them apart. */
 const FOREIGN_SUFFIX =
   /(?<![0-9A-Z])(?:\d{4,6}\.(T|HK|TWO?|NS|BO|SR|KL)|\d{6}[._](SZ|SS|SH|BJ|XSH[EG]))(?![0-9A-Z])/i;
 const FOREIGN_PREFIX = /(?<![0-9A-Z])(SZ|SH|BJ)[._]?\d{6}(?!\d)/i;
-const FOREIGN_MARKET = /^(NASDAQ|NYSE|AMEX|SSE|SZSE|HKEX|TSE|TWSE|HOSE|나스닥|뉴욕|상해|심천|홍콩|도쿄)$/i;
+const FOREIGN_MARKET =
+  /^(NASDAQ|NYSE|AMEX|SSE|SZSE|HKEX|TSE|TWSE|HOSE|나스닥|뉴욕|상해|심천|홍콩|도쿄)$/i;
 const WON = /^(KRW|원|원화|₩|Local)$/i;
 const LOWEST_USUAL_PRICE = 100;
 
@@ -23,10 +25,14 @@ const LOWEST_USUAL_PRICE = 100;
 export function assertKoreanStocks(sheet: Sheet, options: ReadOptions): void {
   const closes = closesOf(sheet, options);
   // Won have no fractions, except in adjusted prices.
-  const isFractional = closes.filter((close) => !Number.isInteger(close)).length > closes.length / 2;
+  const isFractional =
+    closes.filter((close) => !Number.isInteger(close)).length > closes.length / 2;
   const index = indexSign(sheet, isFractional, options);
-  if (index) throw new WrongTableError(`These are index levels (${index}), not the prices of a stock.`);
-  const foreign = foreignSign(sheet) ?? (isFractional ? foreignPriceSign(sheet, closes, options) : undefined);
+  if (index) {
+    throw new WrongTableError(`These are index levels (${index}), not the prices of a stock.`);
+  }
+  const foreign =
+    foreignSign(sheet) ?? (isFractional ? foreignPriceSign(sheet, closes, options) : undefined);
   if (foreign) throw new WrongTableError(`${foreign}; only Korean stocks can be imported.`);
   const isNamedKorean = sheet.named.isYahooSymbol || /\.K[SQ]\b/.test(sheet.header.preamble);
   if (
@@ -71,8 +77,12 @@ function indexSign(sheet: Sheet, isFractional: boolean, options: ReadOptions): s
   const { columns, titles, preamble } = sheet.header;
   // A list of an index's members names the index too.
   const namesStocks = columns.code && columns.name;
-  if (columns.indexName && !namesStocks && (isFractional || !columns.code)) return columns.indexName.title;
-  if (columns.indexOnly && !namesStocks && (isFractional || !columns.close)) return columns.indexOnly.title;
+  if (columns.indexName && !namesStocks && (isFractional || !columns.code)) {
+    return columns.indexName.title;
+  }
+  if (columns.indexOnly && !namesStocks && (isFractional || !columns.close)) {
+    return columns.indexOnly.title;
+  }
   if (!isFractional) return undefined;
   const stated =
     usualValue(sheet, columns.name, (name) => INDEX_NAME.test(name)) ??
@@ -85,7 +95,9 @@ function indexSign(sheet: Sheet, isFractional: boolean, options: ReadOptions): s
   if (titles.includes("UpDown")) return "UpDown, with fractions of a point";
   if (columns.code || sheet.named.code || /\.K[SQ]\b/.test(preamble)) return undefined;
   // A fund that follows an index has it in its name, and its adjusted prices may have fractions.
-  return options.code && options.basis ? undefined : INDEX_IN_FILE_NAME.exec(sheet.named.text ?? "")?.[0];
+  return options.code && options.basis
+    ? undefined
+    : INDEX_IN_FILE_NAME.exec(sheet.named.text ?? "")?.[0];
 }
 
 function foreignSign(sheet: Sheet): string | undefined {
@@ -104,7 +116,11 @@ function foreignSign(sheet: Sheet): string | undefined {
   if (symbol && /^[\^A-Z][A-Z.=-]*$/.test(symbol)) return `${symbol} is not a Korean stock code`;
   const market = usualValue(sheet, columns.market, (name) => FOREIGN_MARKET.test(name));
   if (market) return `${market} is not a Korean market`;
-  const currency = usualValue(sheet, columns.currency, (name) => /^[A-Z]{3}$/.test(name) && !WON.test(name));
+  const currency = usualValue(
+    sheet,
+    columns.currency,
+    (name) => /^[A-Z]{3}$/.test(name) && !WON.test(name),
+  );
   return currency && `The prices are in ${currency}`;
 }
 
@@ -114,8 +130,9 @@ function foreignPriceSign(
   closes: readonly number[],
   options: ReadOptions,
 ): string | undefined {
-  if (header.columns.code || named.code || options.code || /\.K[SQ]\b/.test(header.preamble))
+  if (header.columns.code || named.code || options.code || /\.K[SQ]\b/.test(header.preamble)) {
     return undefined;
+  }
   const [symbol] = /^[A-Z]{1,5}(?=[._ ])/.exec(named.text ?? "") ?? [];
   return symbol && closes.every((close) => close < 10 * LOWEST_USUAL_PRICE)
     ? `${symbol} is not a Korean stock code`

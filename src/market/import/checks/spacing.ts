@@ -42,7 +42,8 @@ export function spacingOf(dates: Iterable<Day>, calendar: TradingCalendar): Spac
     const runStart = longRunStart(steps, period);
     if (steps.length > 2 && count < steps.length * REGULAR_SHARE && runStart < 0) continue;
     const start = runStart < 0 ? steps.indexOf(period) : runStart;
-    const isCertain = count > 1 || days.slice(start, start + 2).some((day) => !calendar.day(day).open);
+    const isCertain =
+      count > 1 || days.slice(start, start + 2).some((day) => !calendar.day(day).open);
     return { period, examples: days.slice(start, start + 3), isCertain };
   }
   return undefined;
@@ -51,7 +52,9 @@ export function spacingOf(dates: Iterable<Day>, calendar: TradingCalendar): Spac
 /** Whether most dates follow the one before within a weekend and a holiday. */
 export function isDense(dates: Iterable<Day>): boolean {
   const days = [...dates].sort().map(dayNumber);
-  const near = days.filter((day, index) => day - (days[index - 1] ?? Number.NEGATIVE_INFINITY) <= 4);
+  const near = days.filter(
+    (day, index) => day - (days[index - 1] ?? Number.NEGATIVE_INFINITY) <= 4,
+  );
   return near.length > (days.length - 1) / 2;
 }
 
@@ -64,7 +67,11 @@ function longRunStart(steps: readonly (Period | undefined)[], period: Period): n
   return -1;
 }
 
-function periodBetween(earlier: DayNumber, later: DayNumber, calendar: TradingCalendar): Period | undefined {
+function periodBetween(
+  earlier: DayNumber,
+  later: DayNumber,
+  calendar: TradingCalendar,
+): Period | undefined {
   if (later - earlier <= 3) return undefined;
   const noneOpen = (after: DayNumber, before: DayNumber): boolean =>
     calendar.openDaysBetween(after, before) === 0;

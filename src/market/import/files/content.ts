@@ -36,7 +36,9 @@ export async function* contentOf(
 }
 
 /** The first item, and then all of them again. The caller must start on the second, or the source stays open. */
-export async function peek<T>(source: AsyncGenerator<T>): Promise<[T | undefined, AsyncGenerator<T>]> {
+export async function peek<T>(
+  source: AsyncGenerator<T>,
+): Promise<[T | undefined, AsyncGenerator<T>]> {
   const first = await source.next();
   async function* all(): AsyncGenerator<T> {
     try {
@@ -49,7 +51,11 @@ export async function peek<T>(source: AsyncGenerator<T>): Promise<[T | undefined
   return [first.value, all()];
 }
 
-export async function collect(chunks: AsyncIterable<Buffer>, what: string, limit: number): Promise<Buffer> {
+export async function collect(
+  chunks: AsyncIterable<Buffer>,
+  what: string,
+  limit: number,
+): Promise<Buffer> {
   const parts: Buffer[] = [];
   let size = 0;
   for await (const chunk of chunks) {

@@ -22,7 +22,9 @@ export async function findInputs(paths: readonly string[]): Promise<Input[]> {
     const realPath = await realpath(path);
     if (standing !== "stray" && visited.has(realPath)) return;
     if (standing === "stray" || !(stats.isFile() || stats.isDirectory())) {
-      inputs.push(unreadable(path, standing, new FileError("This is neither a file nor a folder.")));
+      inputs.push(
+        unreadable(path, standing, new FileError("This is neither a file nor a folder.")),
+      );
       return;
     }
     visited.add(realPath);
@@ -33,7 +35,9 @@ export async function findInputs(paths: readonly string[]): Promise<Input[]> {
     for (const name of (await readdir(path)).sort()) {
       const child = join(path, name);
       await visit(child, standingOf(name)).catch((error: unknown) => {
-        inputs.push(unreadable(child, SYSTEM_FILE.test(name) ? "stray" : "expected", damaged("file", error)));
+        inputs.push(
+          unreadable(child, SYSTEM_FILE.test(name) ? "stray" : "expected", damaged("file", error)),
+        );
       });
     }
   }
@@ -59,7 +63,11 @@ export function baseName(path: string): string {
   return path.slice(Math.max(path.lastIndexOf("/"), path.lastIndexOf("\\")) + 1);
 }
 
-async function inputsOfFile(location: string, path: string, standing: Input["standing"]): Promise<Input[]> {
+async function inputsOfFile(
+  location: string,
+  path: string,
+  standing: Input["standing"],
+): Promise<Input[]> {
   const { size } = await stat(location);
   const whole: Input = {
     path,

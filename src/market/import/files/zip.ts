@@ -20,7 +20,9 @@ export function isZip(start: Buffer): boolean {
 
 /** Excel's and LibreOffice's files are zips too. */
 export function isWorkbook(members: readonly ZipMember[]): boolean {
-  return members.some(({ name }) => name === "[Content_Types].xml" || name === "META-INF/manifest.xml");
+  return members.some(
+    ({ name }) => name === "[Content_Types].xml" || name === "META-INF/manifest.xml",
+  );
 }
 
 /** The files in a zip, given its path or its bytes. */
@@ -28,7 +30,9 @@ export async function zipMembers(source: string | Buffer): Promise<ZipMember[]> 
   let zip: ZipFile | undefined;
   try {
     zip = await openZip(source);
-    if (zip.entryCount > LIMITS.zipMembers) throw overLimit(`The zip holds over ${LIMITS.zipMembers} files.`);
+    if (zip.entryCount > LIMITS.zipMembers) {
+      throw overLimit(`The zip holds over ${LIMITS.zipMembers} files.`);
+    }
     const members: ZipMember[] = [];
     for await (const entry of zip.eachEntry()) {
       const name = nameOf(entry);

@@ -57,7 +57,9 @@ class RowSplitter {
     // Old DOS programs end a file with Ctrl-Z.
     if (this.#rest.endsWith("\x1a")) this.#rest = this.#rest.slice(0, -1);
     const rows = this.split("\n");
-    if (this.#rest) throw new FileError(`Line ${this.#line} leaves a quote open; the file may be cut off.`);
+    if (this.#rest) {
+      throw new FileError(`Line ${this.#line} leaves a quote open; the file may be cut off.`);
+    }
     return rows;
   }
 

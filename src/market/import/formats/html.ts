@@ -14,13 +14,19 @@ export async function htmlTables(pieces: AsyncIterable<string>): Promise<Table[]
   const parser = new Parser({
     onopentag(tag, { alt = "", rowspan, colspan }) {
       const grid = open.at(-1);
-      if (tag === "table") open.push(new Grid(count));
-      else if (tag === "tr") grid?.startRow();
-      else if (tag === "td" || tag === "th") grid?.startCell(spanOf(rowspan), spanOf(colspan));
+      if (tag === "table") {
+        open.push(new Grid(count));
+      } else if (tag === "tr") {
+        grid?.startRow();
+      } else if (tag === "td" || tag === "th") {
+        grid?.startCell(spanOf(rowspan), spanOf(colspan));
+      }
       // Naver shows the direction of a change as a picture.
-      else if (tag === "img") grid?.addText(alt);
-      else if (tag === "br") grid?.addText(" ");
-      else if (tag === "script" || tag === "style") isHidden = true;
+      else if (tag === "img") {
+        grid?.addText(alt);
+      } else if (tag === "br") {
+        grid?.addText(" ");
+      } else if (tag === "script" || tag === "style") isHidden = true;
     },
     ontext(text) {
       if (!isHidden) open.at(-1)?.addText(text);
@@ -28,9 +34,11 @@ export async function htmlTables(pieces: AsyncIterable<string>): Promise<Table[]
     onclosetag(tag) {
       const grid = open.at(-1);
       isHidden = false;
-      if (tag === "td" || tag === "th") grid?.endCell();
-      else if (tag === "tr") grid?.endRow();
-      else if (/^(table|thead|tbody|tfoot)$/.test(tag)) grid?.endSection();
+      if (tag === "td" || tag === "th") {
+        grid?.endCell();
+      } else if (tag === "tr") {
+        grid?.endRow();
+      } else if (/^(table|thead|tbody|tfoot)$/.test(tag)) grid?.endSection();
       if (tag === "table") tables.push(open.pop()?.rows ?? []);
     },
   });
@@ -91,7 +99,9 @@ class Grid {
     while (this.#spanned() !== undefined) this.#push(this.#spanned() ?? "");
     for (let column = 0; column < columns; column++) {
       const value = column === 0 ? detached(text.replace(/\s+/g, " ").trim()) : "";
-      if (rows > 1) this.#spans[this.#cells.length] = { text: value, lastLine: this.#line + rows - 1 };
+      if (rows > 1) {
+        this.#spans[this.#cells.length] = { text: value, lastLine: this.#line + rows - 1 };
+      }
       this.#push(value);
     }
   }

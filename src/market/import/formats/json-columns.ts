@@ -59,8 +59,11 @@ export class TableParts {
     if (!first || others.length === 0 || this.#lists.has("columns")) return undefined;
     const [firstTitle, { length }] = first;
     const [uneven] = others.find(([, list]) => list.length !== length) ?? [];
-    if (uneven)
-      throw new FileError(`The JSON columns ${quoted(firstTitle)} and ${quoted(uneven)} differ in length.`);
+    if (uneven) {
+      throw new FileError(
+        `The JSON columns ${quoted(firstTitle)} and ${quoted(uneven)} differ in length.`,
+      );
+    }
     const lists = [...this.#lists.values()];
     return {
       titles: [...this.#lists.keys()],
@@ -87,8 +90,9 @@ export class TableParts {
     // Row numbers and times take less room as numbers. A code keeps its leading zeros.
     const label = /^(0|[1-9]\d{0,14})$/.test(key) ? Number(key) : key;
     this.#labelled ??= column;
-    if (column === this.#labelled) this.#labels.push(label);
-    else if (this.#labels.at(position) !== label) {
+    if (column === this.#labelled) {
+      this.#labels.push(label);
+    } else if (this.#labels.at(position) !== label) {
       throw new FileError(
         `The JSON columns ${quoted(this.#labelled)} and ${quoted(column)} have different rows.`,
       );

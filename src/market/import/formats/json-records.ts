@@ -89,7 +89,9 @@ export class RecordFinder implements JsonHandler {
     } else if (frame.values.length < MAX_RECORD_VALUES) {
       frame.keys.push(key);
       frame.values.push(value);
-      if (value !== "" && this.#fieldOf(key) === "code" && !isStatus(key, value)) frame.code ??= value;
+      if (value !== "" && this.#fieldOf(key) === "code" && !isStatus(key, value)) {
+        frame.code ??= value;
+      }
     }
   }
 
@@ -98,10 +100,15 @@ export class RecordFinder implements JsonHandler {
     const { parent } = frame;
     this.#frame = parent;
     const table = frame.holdsRecords ? undefined : frame.parts?.finish();
-    if (table) this.#addTable(frame, table);
-    else if (frame.holdsRecords) this.#release(frame);
-    else if (this.#isRecord(frame)) this.#add(parent, frame.keys, frame.values, frame.key);
-    else if (parent?.isArray && frame.isArray) this.#addArray(parent, frame.values);
+    if (table) {
+      this.#addTable(frame, table);
+    } else if (frame.holdsRecords) {
+      this.#release(frame);
+    } else if (this.#isRecord(frame)) {
+      this.#add(parent, frame.keys, frame.values, frame.key);
+    } else if (parent?.isArray && frame.isArray) {
+      this.#addArray(parent, frame.values);
+    }
     // KIS and LS name the stock in an object beside the rows.
     else if (parent && !parent.isArray && !CODE_KEY.test(frame.key)) parent.code ??= frame.code;
     if (parent && frame.holdsRecords) parent.holdsRecords = true;
@@ -112,19 +119,35 @@ export class RecordFinder implements JsonHandler {
     if (isArray) return false;
     const has = (field: Field): boolean => keys.some((title) => this.#fieldOf(title) === field);
     if (!parent) return has("close") || has("code");
-    const isListed = parent.isArray || LIST_KEY.test(key) || /^[\d(]/.test(key) || CODE_KEY.test(key);
+    const isListed =
+      parent.isArray || LIST_KEY.test(key) || /^[\d(]/.test(key) || CODE_KEY.test(key);
     return isListed && keys.some((title) => this.#fieldOf(title) !== "none");
   }
 
-  #add(parent: Frame | undefined, titles: readonly string[], cells: readonly Cell[], label: Cell): void {
+  #add(
+    parent: Frame | undefined,
+    titles: readonly string[],
+    cells: readonly Cell[],
+    label: Cell,
+  ): void {
     const group = !parent || CODE_KEY.test(parent.key) ? "" : parent.key;
     // A list may be filed under its day.
     const isDayList = label === "" && /^\d/.test(group) && looksLikeDate(group);
-    const record = { titles, cells, label: isDayList ? group : label, group, code: codeAround(parent) };
+    const record = {
+      titles,
+      cells,
+      label: isDayList ? group : label,
+      group,
+      code: codeAround(parent),
+    };
     if (parent) parent.holdsRecords = true;
-    const hasCode = record.code !== undefined || titles.some((title) => this.#fieldOf(title) === "code");
-    if (hasCode && this.#waiting.length === 0) this.#batch.push(record);
-    else this.#waiting.push(record);
+    const hasCode =
+      record.code !== undefined || titles.some((title) => this.#fieldOf(title) === "code");
+    if (hasCode && this.#waiting.length === 0) {
+      this.#batch.push(record);
+    } else {
+      this.#waiting.push(record);
+    }
     if (this.#waiting.length > MAX_WAITING_RECORDS) this.#flush(0, undefined);
   }
 
@@ -134,12 +157,15 @@ export class RecordFinder implements JsonHandler {
     const index = parent?.parts?.index;
     const hasDates = (): boolean =>
       Boolean(index || titles?.some((title) => this.#fieldOf(title) === "date"));
-    if (parent && (key === "columns" || key === "index"))
+    if (parent && (key === "columns" || key === "index")) {
       partsOf(parent).addValue(key, "", `('${cells.join("', '")}')`);
+    }
     // The titles or the labels may be yet to come.
-    else if (parent && key === "data" && !(titles && hasDates())) partsOf(parent).addRow(cells);
-    else if (!titles) list.titles = cells.map(String);
-    else {
+    else if (parent && key === "data" && !(titles && hasDates())) {
+      partsOf(parent).addRow(cells);
+    } else if (!titles) {
+      list.titles = cells.map(String);
+    } else {
       this.#add(list, titles, cells, index?.at(list.rowCount) ?? "");
       list.rowCount++;
     }
@@ -195,5 +221,8 @@ function* recordsOf(
 
 /** An answer's `"code": 200` says how the request went, and is not the stock 000200. */
 function isStatus(key: string, value: Cell): boolean {
-  return /^code$/i.test(key) && !(typeof value === "string" && CODE_KEY.test(value) && /[1-9]/.test(value));
+  return (
+    /^code$/i.test(key) &&
+    !(typeof value === "string" && CODE_KEY.test(value) && /[1-9]/.test(value))
+  );
 }

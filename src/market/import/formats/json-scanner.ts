@@ -47,7 +47,9 @@ export class JsonScanner {
     }
     this.#rest = text.slice(at);
     if (this.#rest.length > LIMITS.lineCharacters) {
-      throw overLimit(`A value on line ${this.#line} is over ${LIMITS.lineCharacters} characters long.`);
+      throw overLimit(
+        `A value on line ${this.#line} is over ${LIMITS.lineCharacters} characters long.`,
+      );
     }
   }
 
@@ -133,7 +135,9 @@ export class JsonScanner {
     if (this.#expected === "key") {
       this.#key = value;
       this.#expected = "colon";
-    } else this.#addValue(value);
+    } else {
+      this.#addValue(value);
+    }
     return end + 1;
   }
 
@@ -168,6 +172,8 @@ export class JsonScanner {
   }
 
   #unexpected(found: Cell): FileError {
-    return new NoTableError(`The JSON is not valid: line ${this.#line} has an unexpected ${quoted(found)}.`);
+    return new NoTableError(
+      `The JSON is not valid: line ${this.#line} has an unexpected ${quoted(found)}.`,
+    );
   }
 }

@@ -64,10 +64,14 @@ class Layout {
     }
     const hasPrices = [...titlesByGroup.values()].some((titles) => hasField(titles, "close"));
     for (const [group, titles] of titlesByGroup) {
-      if (hasPrices && !hasField(titles, "close")) this.#otherGroups.add(group);
-      else for (const title of titles) this.#addColumn(title);
+      if (hasPrices && !hasField(titles, "close")) {
+        this.#otherGroups.add(group);
+      } else {
+        for (const title of titles) this.#addColumn(title);
+      }
     }
-    this.#addsCode = !hasField(this.header, "code") && sample.some(({ code }) => code !== undefined);
+    this.#addsCode =
+      !hasField(this.header, "code") && sample.some(({ code }) => code !== undefined);
     if (this.#addsCode) this.header.push("Code");
   }
 
@@ -89,8 +93,12 @@ class Layout {
   }
 
   #addColumn(title: string): void {
-    if (this.#positions.has(title) || (this.header.length > MAX_OTHER_COLUMNS && !isKnownTitle(title)))
+    if (
+      this.#positions.has(title) ||
+      (this.header.length > MAX_OTHER_COLUMNS && !isKnownTitle(title))
+    ) {
       return;
+    }
     this.#positions.set(title, this.header.length);
     this.header.push(title);
   }

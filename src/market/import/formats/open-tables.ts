@@ -15,10 +15,15 @@ const WEB_PAGE = /^\s*<.*<(html|head|body|meta|table)\b|^\s*<(html|table)\b/is;
 const JSON_START = /^\s*(?:(?:\/[/*]|#|```).*[\r\n]\s*)?(\{\s*["'}]|\[\s*[[{\]])/;
 
 /** The tables in a file, whose format is told by its content. Each can be read once, and must be begun. */
-export async function tablesOf(input: Input, onProgress: (fraction: number) => void): Promise<Table[]> {
+export async function tablesOf(
+  input: Input,
+  onProgress: (fraction: number) => void,
+): Promise<Table[]> {
   // A file that is read whole has only begun when its last byte is in.
   let isStreamed = false;
-  const [start, chunks] = await peek(contentOf(input, (fraction) => isStreamed && onProgress(fraction)));
+  const [start, chunks] = await peek(
+    contentOf(input, (fraction) => isStreamed && onProgress(fraction)),
+  );
   if (!start) return [];
   const opening = start.toString("latin1", 0, 1024);
 

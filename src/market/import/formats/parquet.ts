@@ -30,9 +30,13 @@ export async function parquetTable(
 }
 
 /** A file on disk is read a column of a row group at a time. One in a zip or gzip must be unpacked whole. */
-async function openFile({ size, slice }: Input, content: AsyncGenerator<Buffer>): Promise<AsyncBuffer> {
+async function openFile(
+  { size, slice }: Input,
+  content: AsyncGenerator<Buffer>,
+): Promise<AsyncBuffer> {
   if (!slice || (await slice(0, 4)).toString() !== "PAR1") {
-    return new Uint8Array(await collect(content, "packed Parquet file", LIMITS.parquetBytes)).buffer;
+    return new Uint8Array(await collect(content, "packed Parquet file", LIMITS.parquetBytes))
+      .buffer;
   }
   // A generator that was never started would not close the file.
   await content.next();
@@ -66,8 +70,9 @@ async function* parquetRows(
       }
       checkSize("Parquet row group", Number(group.total_byte_size), LIMITS.parquetBytes);
       const columns: ColumnReader[] = [];
-      for (const element of elements)
+      for (const element of elements) {
         columns.push(await readColumn(file, metadata, element, rowStart, count));
+      }
       for (let from = 0; from < count; from += BATCH_ROWS) {
         onProgress((rowStart + from) / Number(metadata.num_rows));
         const rows: Row[] = [];
@@ -101,7 +106,9 @@ async function readColumn(
     onChunk: ({ columnData }) => parts.push(columnData),
   });
   const values = (parts.length === 1 && parts[0]) || parts.flatMap((part) => Array.from(part));
-  if (values.length !== count) throw new Error(`${element.name} has ${values.length} of ${count} values`);
+  if (values.length !== count) {
+    throw new Error(`${element.name} has ${values.length} of ${count} values`);
+  }
   const toCell = converterFor(element);
   return (index) => toCell(values[index]);
 }

@@ -12,13 +12,16 @@ export async function* decodedText(chunks: AsyncIterable<Buffer>): AsyncGenerato
   for await (const chunk of chunks) {
     if (isFirst) {
       const wide = utf16Encoding(chunk);
-      if (wide) decode = strictDecoder(wide);
-      else if (isBinary(chunk)) {
+      if (wide) {
+        decode = strictDecoder(wide);
+      } else if (isBinary(chunk)) {
         throw new NoTableError("The file is not CSV, TSV, JSON, xlsx, xls or Parquet.");
       }
       isFirst = false;
     }
-    if (!decode && !isAscii(chunk)) decode = startsAsUtf8(chunk) ? strictDecoder("utf-8") : cp949Decoder();
+    if (!decode && !isAscii(chunk)) {
+      decode = startsAsUtf8(chunk) ? strictDecoder("utf-8") : cp949Decoder();
+    }
     yield decode ? decode(chunk) : chunk.toString("latin1");
   }
   if (decode) yield decode();

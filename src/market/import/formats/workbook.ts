@@ -15,9 +15,13 @@ export async function workbookTables(
   bytes: Buffer,
   onProgress: (fraction: number) => void,
 ): Promise<Table[]> {
-  if (isZip(bytes)) await checkPackage(bytes);
-  else if (bytes.toString("hex", 0, 4) === "d0cf11e0") checkCompoundFile(bytes);
-  else if (!bytes.subarray(-1024).includes("Workbook>")) throw new FileError("The workbook is cut off.");
+  if (isZip(bytes)) {
+    await checkPackage(bytes);
+  } else if (bytes.toString("hex", 0, 4) === "d0cf11e0") {
+    checkCompoundFile(bytes);
+  } else if (!bytes.subarray(-1024).includes("Workbook>")) {
+    throw new FileError("The workbook is cut off.");
+  }
   const { SheetNames: names, Sheets: sheets, Workbook: settings } = parse(bytes);
   const epoch = settings?.WBProps?.date1904 ? MAC_EPOCH_DAYS : 0;
   return names.map((name, sheetIndex) => {
@@ -40,8 +44,9 @@ export async function workbookTables(
 /** SheetJS neither bounds what it unzips nor notices a wrong checksum. */
 async function checkPackage(bytes: Buffer): Promise<void> {
   const members = await zipMembers(bytes);
-  if (!isWorkbook(members))
+  if (!isWorkbook(members)) {
     throw new FileError("This zip lies inside another archive; unpack the outer one.");
+  }
   checkSize("workbook", totalSize(members), LIMITS.workbookBytes);
   for (const member of members) await collect(member.open(), "workbook", LIMITS.workbookBytes);
 }
@@ -67,9 +72,17 @@ function checkCompoundFile(bytes: Buffer): void {
 
 function parse(bytes: Buffer): WorkBook {
   try {
-    return read(bytes, { dense: true, cellNF: true, cellText: false, cellHTML: false, cellFormula: false });
+    return read(bytes, {
+      dense: true,
+      cellNF: true,
+      cellText: false,
+      cellHTML: false,
+      cellFormula: false,
+    });
   } catch (error) {
-    if (/password/i.test(String(error))) throw new FileError("The workbook has a password; save it without.");
+    if (/password/i.test(String(error))) {
+      throw new FileError("The workbook has a password; save it without.");
+    }
     throw damaged("workbook", error);
   }
 }
@@ -82,6 +95,7 @@ function cellValue(cell: CellObject | undefined, epoch: number): Cell {
   const format = String(cell.z ?? "");
   if (epoch && SSF.is_date(format)) return cell.v + epoch;
   // A number that came from `9.5318E+11` keeps that format, and must stay recognisable as rounded.
-  const wasShortened = format.includes("E+") && Number(cell.v.toPrecision(SHORTENED_DIGITS)) === cell.v;
+  const wasShortened =
+    format.includes("E+") && Number(cell.v.toPrecision(SHORTENED_DIGITS)) === cell.v;
   return wasShortened ? cell.v.toExponential() : cell.v;
 }

@@ -55,7 +55,11 @@ function isWideHeader({ cells }: Row): boolean {
   if (!isIndexed && !fields.includes("code") && !fields.includes("name")) return false;
   const titles = cells.filter((cell) => textOf(cell) && !meaningOf(cell));
   const days = titles.filter((cell) => looksLikeDate(cell) || (!isIndexed && namesDay(cell)));
-  return days.length >= (fields.length >= 2 ? 1 : 2) && days.length > titles.length / 2 && !isHeading(cells);
+  return (
+    days.length >= (fields.length >= 2 ? 1 : 2) &&
+    days.length > titles.length / 2 &&
+    !isHeading(cells)
+  );
 }
 
 /** A workbook's date, a month, or a date among other words, as in `종가_20250304`. */
@@ -95,7 +99,9 @@ class DayColumns implements Reshaper {
     this.#dayIndices = this.#header.cells.flatMap((cell, index) =>
       index >= firstDay && /\d/.test(textOf(cell)) ? index : [],
     );
-    const [first, second] = rows.slice(this.height, this.height + 2).map((row) => cellAt(row, columns.code));
+    const [first, second] = rows
+      .slice(this.height, this.height + 2)
+      .map((row) => cellAt(row, columns.code));
     this.#isByStock = first === second || second === "";
   }
 
@@ -124,7 +130,9 @@ class DayColumns implements Reshaper {
 
   *finish(): Generator<Row> {
     if (!this.#items) {
-      this.#items = [...new Set([...this.#stocks.values()].flatMap(({ series }) => [...series.keys()]))];
+      this.#items = [
+        ...new Set([...this.#stocks.values()].flatMap(({ series }) => [...series.keys()])),
+      ];
       yield* this.#preamble;
       yield { line: this.#header.line, cells: ["Date", "Code", "Name", ...this.#items] };
     }
@@ -133,8 +141,9 @@ class DayColumns implements Reshaper {
       for (const [day, index] of this.#dayIndices.entries()) {
         const figures = figuresByItem.map((values) => values[day] ?? "");
         // The stock was not listed on that day.
-        if (!figures.every(isMissing))
+        if (!figures.every(isMissing)) {
           yield { line, cells: [this.#header.cells[index] ?? "", code, name, ...figures] };
+        }
       }
     }
     this.#stocks.clear();

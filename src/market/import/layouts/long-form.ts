@@ -27,8 +27,11 @@ async function* reshaped(
       if (reshaper) yield reshaper.head;
       rows = rows.slice(reshaper?.height);
     }
-    if (reshaper) yield* batched(rowsOfAll(reshaper, rows));
-    else yield rows;
+    if (reshaper) {
+      yield* batched(rowsOfAll(reshaper, rows));
+    } else {
+      yield rows;
+    }
   }
   yield* batched(reshaper?.finish?.() ?? []);
 }
@@ -51,8 +54,9 @@ function* batched(rows: Iterable<Row>): Generator<Row[]> {
 async function* withFirstBatchOf(count: number, batches: Table["batches"]): AsyncGenerator<Row[]> {
   let first: Row[] | undefined = [];
   for await (const rows of batches) {
-    if (!first) yield rows;
-    else {
+    if (!first) {
+      yield rows;
+    } else {
       first = first.concat(rows);
       if (first.length < count) continue;
       yield first;

@@ -35,7 +35,9 @@ export function stocksInColumns(
   if (!labels) return undefined;
   const { symbols, items, names, first, last } = labels;
   let height = last + 1;
-  while (rows[height]?.cells.every((cell) => !/^[+-]?\d/.test(textOf(cell)) && !isDate(cell))) height++;
+  while (rows[height]?.cells.every((cell) => !/^[+-]?\d/.test(textOf(cell)) && !isDate(cell))) {
+    height++;
+  }
   const dateIndex = dateColumn(rows.slice(first, height));
 
   const columnsBySymbol = new Map<string, Map<string, number>>();
@@ -43,10 +45,14 @@ export function stocksInColumns(
     const symbol = symbols[index];
     if (!symbol || index === dateIndex || !meaningOf(item)) return;
     const columns = columnsBySymbol.get(symbol) ?? new Map<string, number>();
-    if (columns.has(item)) throw new FileError(`${symbol} has two columns named ${quoted(item)}; keep one.`);
+    if (columns.has(item)) {
+      throw new FileError(`${symbol} has two columns named ${quoted(item)}; keep one.`);
+    }
     columnsBySymbol.set(symbol, columns.set(item, index));
   });
-  const titles = [...new Set([...columnsBySymbol.values()].flatMap((columns) => [...columns.keys()]))];
+  const titles = [
+    ...new Set([...columnsBySymbol.values()].flatMap((columns) => [...columns.keys()])),
+  ];
   const stocks = koreanSymbols([...columnsBySymbol.keys()], report).map((symbol) => {
     const indices = titles.map((title) => columnsBySymbol.get(symbol)?.get(title) ?? -1);
     return { symbol, indices, name: names[symbols.indexOf(symbol)] ?? "" };
@@ -95,7 +101,9 @@ function labelsInTitles(rows: readonly Row[]): Labels | undefined {
 function labelsInRows(rows: readonly Row[]): Labels | undefined {
   const itemsAt = rows.findIndex(({ cells }) => cells.filter(isBarItem).length >= 2);
   const itemCells = rows[itemsAt]?.cells.map((cell) => textOf(cell).replace(/\.\d+$/, ""));
-  if (!itemCells || itemCells.slice(1).some((cell) => meaningOf(cell)?.field === "code")) return undefined;
+  if (!itemCells || itemCells.slice(1).some((cell) => meaningOf(cell)?.field === "code")) {
+    return undefined;
+  }
   const symbolsAt = rows.findIndex(
     (row, position) =>
       position !== itemsAt && position <= itemsAt + 1 && isSymbolRow(row, position < itemsAt),
@@ -114,7 +122,9 @@ function labelsInRows(rows: readonly Row[]): Labels | undefined {
   const width = Math.max(symbolCells.length, itemCells.length);
   const first = Math.min(itemsAt, symbolsAt);
   const last = Math.max(itemsAt, symbolsAt);
-  const names = rows.slice(first, last).find(({ cells }) => meaningOf(cells[0] ?? "")?.field === "name");
+  const names = rows
+    .slice(first, last)
+    .find(({ cells }) => meaningOf(cells[0] ?? "")?.field === "name");
   // A workbook merges the cells of the upper row.
   const labelsOf = (cells: readonly string[], isUpper: boolean): string[] => {
     let label = "";
@@ -139,12 +149,18 @@ function isBarItem(cell: Cell): boolean {
 function isSymbolRow({ cells: [label = "", ...cells] }: Row, isAboveItems: boolean): boolean {
   const symbols = cells.map(textOf).filter((text) => text && meaningOf(text)?.field !== "date");
   if (textOf(label) === "Ticker" && !isAboveItems) return symbols.length > 0;
-  if (symbols.length === 0 || !symbols.every((symbol) => SYMBOL.test(symbol) && !isMissing(symbol)))
+  if (
+    symbols.length === 0 ||
+    !symbols.every((symbol) => SYMBOL.test(symbol) && !isMissing(symbol))
+  ) {
     return false;
+  }
   const field = meaningOf(label)?.field;
   if (field === "code" || /^(Symbols|Tickers)$/.test(textOf(label))) return true;
   if (textOf(label) !== "" && field !== "date") return false;
-  return symbols.every((symbol) => /[A-Z]/.test(symbol) || (isAboveItems && /^\d{6}$/.test(symbol)));
+  return symbols.every(
+    (symbol) => /[A-Z]/.test(symbol) || (isAboveItems && /^\d{6}$/.test(symbol)),
+  );
 }
 
 function dateColumn(headerRows: readonly Row[]): number {
@@ -159,10 +175,12 @@ function dateColumn(headerRows: readonly Row[]): number {
 
 function koreanSymbols(symbols: readonly string[], report: Report): string[] {
   const others = symbols.filter((symbol) => !parseCode(symbol));
-  const listed = others.slice(0, 5).join(", ") + (others.length > 5 ? ` and ${others.length - 5} more` : "");
+  const listed =
+    others.slice(0, 5).join(", ") + (others.length > 5 ? ` and ${others.length - 5} more` : "");
   const fault = `${listed} ${others.length === 1 ? "is not a Korean stock code" : "are not Korean stock codes"}`;
-  if (others.length === symbols.length)
+  if (others.length === symbols.length) {
     throw new WrongTableError(`${fault}; only Korean stocks can be imported.`);
+  }
   if (others.length > 0) report.warn(`Some columns are passed over: ${fault}.`);
   return symbols.filter((symbol) => parseCode(symbol));
 }

@@ -84,8 +84,11 @@ export class BasisJudge {
     const isOdd = amountsMiss || priceIsOdd || isEvent;
     if (last === bar && !isOdd) return;
     evidence.volume ??= new VolumeEvidence();
-    if (isOdd) evidence.volume.addAdjustedDay(bar, tradedValue);
-    else evidence.volume.addOtherDay(bar.volume);
+    if (isOdd) {
+      evidence.volume.addAdjustedDay(bar, tradedValue);
+    } else {
+      evidence.volume.addOtherDay(bar.volume);
+    }
   }
 
   /** Counts a day of an observed stock whose change is on another scale than its closes. */
@@ -116,8 +119,9 @@ export class BasisJudge {
 
   #infer(): Inference {
     if (this.source === "Yahoo") return { basis: "ADJUSTED", why: "the layout is Yahoo's" };
-    if (this.stated === "ADJUSTED")
+    if (this.stated === "ADJUSTED") {
       return { basis: "ADJUSTED", why: "the titles say adjusted", isCertain: true };
+    }
 
     const stocks = [...this.#byCode.values()];
     const isWholeMarket = stocks.length >= WHOLE_MARKET_STOCKS;
@@ -130,20 +134,26 @@ export class BasisJudge {
       : this.source && `the layout is ${this.source}'s`;
     // Among thousands of stocks, a few look odd by chance.
     const sign =
-      adjusted[0] && adjusted.length >= stocks.length * 0.02 && strongestSign(adjusted[0], isWholeMarket);
+      adjusted[0] &&
+      adjusted.length >= stocks.length * 0.02 &&
+      strongestSign(adjusted[0], isWholeMarket);
     const why = layout ?? (sign ? SIGNS[sign] : undefined);
     if (why && volume?.isAdjusted) return { basis: "ADJUSTED", why: `${why}, and ${volume.why}` };
     if (why) return { basis: "PRICE_ADJUSTED", why, whyRawVolume: volume?.why ?? layout };
 
     if (!this.#spansDays) return { basis: "RAW", why: "the file holds one day", isCertain: true };
-    if (isWholeMarket) return { basis: "RAW", why: "the file holds the whole market", isCertain: true };
+    if (isWholeMarket) {
+      return { basis: "RAW", why: "the file holds the whole market", isCertain: true };
+    }
     if (stocks.some(({ events }) => events > 0)) {
       return { basis: "RAW", why: "a split or the like shows in them" };
     }
     const isCorroborated = stocks.every(({ corroborated }) => corroborated > 0);
     return {
       basis: "RAW",
-      why: isCorroborated ? "they fit the market cap or traded value" : "nothing shows an adjustment",
+      why: isCorroborated
+        ? "they fit the market cap or traded value"
+        : "nothing shows an adjustment",
     };
   }
 
@@ -172,7 +182,10 @@ export class BasisJudge {
 
   #isEvent(earlier: BarRow, later: BarRow): boolean {
     const gap = Math.abs(Math.log((later.close - (later.change ?? 0)) / earlier.close));
-    return gap > (later.change === null ? 0.4 : 0.02) && this.previousOpenDay(later.date) === earlier.date;
+    return (
+      gap > (later.change === null ? 0.4 : 0.02) &&
+      this.previousOpenDay(later.date) === earlier.date
+    );
   }
 }
 
@@ -191,7 +204,9 @@ function countAmountSigns(
     // Block and after-hours trades move the average somewhat outside the range.
     const average = tradedValue / volume;
     if (average < (low || close) * 0.8 || average > (high || close) * 1.25) sign = "averagePrice";
-  } else return false;
+  } else {
+    return false;
+  }
   evidence[sign ?? "corroborated"]++;
   return sign !== undefined;
 }
@@ -199,14 +214,20 @@ function countAmountSigns(
 /** Returns whether the close is one that no share traded at. */
 function countPriceSigns(evidence: Evidence, bar: BarRow, marketCap: number | null): boolean {
   const { close } = bar;
-  if (!Number.isInteger(close)) evidence.fraction++;
-  else if (close > (bar.high || close) || close < (bar.low || close)) evidence.rounding++;
-  else if (isOnTick(close)) return false;
-  else {
+  if (!Number.isInteger(close)) {
+    evidence.fraction++;
+  } else if (close > (bar.high || close) || close < (bar.low || close)) {
+    evidence.rounding++;
+  } else if (isOnTick(close)) {
+    return false;
+  } else {
     if (close % 10 === FUND_TICK) evidence.endsInFive++;
     if (isMidpoint(bar) || marketCap === close * (bar.listedShares ?? 0)) return false;
-    if (close % FUND_TICK === 0) evidence.onFundTick++;
-    else evidence.offTick++;
+    if (close % FUND_TICK === 0) {
+      evidence.onFundTick++;
+    } else {
+      evidence.offTick++;
+    }
   }
   return true;
 }
@@ -218,9 +239,12 @@ function isOnTick(price: number): boolean {
 /** Whether a close between ticks is a real trade. Adjusting would have moved the other prices off them too. */
 function isMidpoint({ date, open, high, low, close }: BarRow): boolean {
   if (date < MIDPOINT_ORDERS_SINCE) return false;
-  const isHalfTick = (price: number, tick: number): boolean => price % tick === Math.floor(tick / 2);
-  const isShares = (price: number): boolean => isOnTick(price) || isHalfTick(price, tickSize(price));
-  const isFunds = (price: number): boolean => price % FUND_TICK === 0 || isHalfTick(price, FUND_TICK);
+  const isHalfTick = (price: number, tick: number): boolean =>
+    price % tick === Math.floor(tick / 2);
+  const isShares = (price: number): boolean =>
+    isOnTick(price) || isHalfTick(price, tickSize(price));
+  const isFunds = (price: number): boolean =>
+    price % FUND_TICK === 0 || isHalfTick(price, FUND_TICK);
   const prices = [open ?? close, high ?? close, low ?? close, close];
   return prices.every(isShares) || (isHalfTick(close, FUND_TICK) && prices.every(isFunds));
 }
@@ -228,7 +252,9 @@ function isMidpoint({ date, open, high, low, close }: BarRow): boolean {
 /** What most of the stocks show. */
 function commonFinding(findings: readonly VolumeFinding[]): VolumeFinding | undefined {
   const adjusted = findings.filter(({ isAdjusted }) => isAdjusted);
-  return adjusted.length > findings.length / 2 ? adjusted[0] : findings.find(({ isAdjusted }) => !isAdjusted);
+  return adjusted.length > findings.length / 2
+    ? adjusted[0]
+    : findings.find(({ isAdjusted }) => !isAdjusted);
 }
 
 function strongestSign(evidence: Evidence, ignoreTicks: boolean): Sign | undefined {
@@ -237,7 +263,10 @@ function strongestSign(evidence: Evidence, ignoreTicks: boolean): Sign | undefin
   if (evidence.change >= Math.max(2, tradedDays * 0.005)) return "change";
   // Half of a fund's closes end in 5, all through its history.
   const isFund = endsInFive > tradedDays * 0.25;
-  const counts = { ...evidence, offTick: ignoreTicks ? 0 : evidence.offTick + (isFund ? 0 : onFundTick) };
+  const counts = {
+    ...evidence,
+    offTick: ignoreTicks ? 0 : evidence.offTick + (isFund ? 0 : onFundTick),
+  };
   // An unadjusted event outweighs a few odd rows.
   const needed = Math.max(2, tradedDays * (events > 0 ? 0.1 : 0.005));
   return (Object.keys(SIGNS) as Sign[]).find((sign) => counts[sign] >= needed);

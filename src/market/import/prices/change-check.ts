@@ -55,8 +55,9 @@ export class ChangeCheck {
     const entry = { bar, line, change, fits: false };
     entries.push(entry);
     if (change !== null && change >= bar.close) this.#miss(stretch, MANY_MISSES);
-    if (last && last.bar.date < bar.date) this.#compare(stretch, last.bar, entry);
-    else if (last) this.#compare(stretch, bar, last);
+    if (last && last.bar.date < bar.date) {
+      this.#compare(stretch, last.bar, entry);
+    } else if (last) this.#compare(stretch, bar, last);
 
     if (stretch.fitsInARow >= (stretch.misses > 0 ? FITS_TO_RECOVER : 1)) {
       this.#release(stretch, entries.length - 1);
@@ -111,7 +112,10 @@ export class ChangeCheck {
         this.emit(bar);
         continue;
       }
-      this.report.warnOfRow(line, "The change is left out where it does not fit the closes, day after day");
+      this.report.warnOfRow(
+        line,
+        "The change is left out where it does not fit the closes, day after day",
+      );
       if (scaled * 2 * MANY_MISSES >= misses) this.onScaled(bar.code);
       const { changePercent: _, ...rest } = bar;
       this.emit({ ...rest, change: null });

@@ -48,14 +48,18 @@ export class ChangeReader {
     }
     const isRatio = (row: Row): boolean => this.#isRatio(cellAt(row, amount));
     const holdsRatios = amount !== undefined && sample.some(isRatio);
-    this.isFraction = holdsRatios && amount?.title === "Change" && this.#holdsFractions(sample, amount);
+    this.isFraction =
+      holdsRatios && amount?.title === "Change" && this.#holdsFractions(sample, amount);
     const isUnproven = this.#isLoose && !columns.percent;
     if (
       amount &&
-      (holdsRatios || holdsNoDigits(sample, amount) || (isUnproven && !this.#followsCloses(sample, columns)))
+      (holdsRatios ||
+        holdsNoDigits(sample, amount) ||
+        (isUnproven && !this.#followsCloses(sample, columns)))
     ) {
-      if (!this.isFraction)
+      if (!this.isFraction) {
         report.warn(`The column ${amount.title} is not read, as it does not clearly hold amounts.`);
+      }
       amount = undefined;
     }
     this.#amount = amount;
@@ -69,8 +73,9 @@ export class ChangeReader {
     const cell = cellAt(row, this.#amount);
     const amount = this.#number(cell);
     if (amount === null) return null;
-    if (!Number.isInteger(amount) || this.numbers.wasRounded)
+    if (!Number.isInteger(amount) || this.numbers.wasRounded) {
       return this.#drop(row, "it is not an exact amount");
+    }
     // A difference of closes across a split would hide the split.
     if (this.#isLoose && Math.abs(amount) > PRICE_LIMIT * (close - amount)) {
       return this.#drop(row, "it is beyond the price limit and may not be the exchange's");
@@ -79,7 +84,8 @@ export class ChangeReader {
     if (amount < 0 && mark > 0) return this.#drop(row, "its sign contradicts its arrow");
     const percent = this.#percents.stated(row);
     const size = Math.abs(amount);
-    const sign = amount <= 0 ? -1 : mark || (this.isSigned ? 1 : this.#signFrom(percent, size, close));
+    const sign =
+      amount <= 0 ? -1 : mark || (this.isSigned ? 1 : this.#signFrom(percent, size, close));
     if (sign === 0) return { size };
     const change = size === 0 ? 0 : sign * size;
     if (percent === null || this.#agrees(percent, change, close)) return change;
@@ -104,12 +110,16 @@ export class ChangeReader {
   }
 
   #isRatio(cell: Cell): boolean {
-    return Math.abs(this.#number(cell) ?? 0) % 1 > 0 || (typeof cell === "string" && cell.includes("%"));
+    return (
+      Math.abs(this.#number(cell) ?? 0) % 1 > 0 || (typeof cell === "string" && cell.includes("%"))
+    );
   }
 
   /** Percentages often pass 1; fractions only on a rare day beyond the price limit. */
   #holdsFractions(sample: readonly Row[], column: Column): boolean {
-    const others = sample.filter((row) => !(Math.abs(this.#number(cellAt(row, column)) ?? 0) <= PRICE_LIMIT));
+    const others = sample.filter(
+      (row) => !(Math.abs(this.#number(cellAt(row, column)) ?? 0) <= PRICE_LIMIT),
+    );
     return others.length <= sample.length * 0.05;
   }
 
@@ -128,7 +138,8 @@ export class ChangeReader {
     if (!percent) return 0;
     if (this.#percents.isSigned || percent < 0) return Math.sign(percent);
     // The percentage may lack its sign too, but a rise and a fall have different bases.
-    const fits = (change: number): boolean => Math.abs((100 * size) / (close - change) - percent) <= 0.005001;
+    const fits = (change: number): boolean =>
+      Math.abs((100 * size) / (close - change) - percent) <= 0.005001;
     return Number(fits(size)) - Number(fits(-size));
   }
 
@@ -144,8 +155,11 @@ export class ChangeReader {
   /** Whether a table without a minus is just too short to have one. */
   #mayAllBeRises({ header: { columns }, sample, dayOf }: Sheet): boolean {
     const moves = sample.filter((row) => this.#number(cellAt(row, this.#amount)));
-    if (this.#direction || this.#percents.isSigned || moves.length > MAX_RISES_IN_A_ROW) return false;
-    const closeOf = (row: Row): number => Math.abs(this.numbers.read(cellAt(row, columns.close)) ?? 0);
+    if (this.#direction || this.#percents.isSigned || moves.length > MAX_RISES_IN_A_ROW) {
+      return false;
+    }
+    const closeOf = (row: Row): number =>
+      Math.abs(this.numbers.read(cellAt(row, columns.close)) ?? 0);
     const dateOf = (row: Row): string => dayOf(cellAt(row, columns.date)) ?? "";
     const fellFrom = (earlier: Row, row: Row): boolean =>
       cellAt(earlier, columns.code) === cellAt(row, columns.code) &&
@@ -163,8 +177,9 @@ export class ChangeReader {
       const close = Math.abs(this.numbers.read(cellAt(row, columns.close)) ?? 0);
       const size = Math.abs(this.#number(cellAt(row, columns.looseChange)) ?? 0);
       const last = lastByCode.get(code);
-      if (last && last.close !== close)
+      if (last && last.close !== close) {
         balance += [size, last.size].includes(Math.abs(close - last.close)) ? 1 : -1;
+      }
       lastByCode.set(code, { close, size });
     }
     return balance > 0;

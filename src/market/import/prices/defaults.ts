@@ -25,14 +25,21 @@ export function defaultsOf(sheet: Sheet, options: ReadOptions, report: Report): 
     const given = options[field];
     const hinted = named[field];
     if (stated && given && stated !== given) {
-      throw new FileError(`The file's heading gives the ${field} ${stated}, but --${field} says ${given}.`);
+      throw new FileError(
+        `The file's heading gives the ${field} ${stated}, but --${field} says ${given}.`,
+      );
     }
     if (given && hinted && given !== hinted) {
-      report.warn(`The ${field} is ${given}, as --${field} says, although the file name suggests ${hinted}.`);
+      report.warn(
+        `The ${field} is ${given}, as --${field} says, although the file name suggests ${hinted}.`,
+      );
     }
     const found = stated ?? hinted;
-    if (found && !given)
-      report.warn(`The ${field} ${found} is taken from the file${stated ? "'s heading" : " name"}.`);
+    if (found && !given) {
+      report.warn(
+        `The ${field} ${found} is taken from the file${stated ? "'s heading" : " name"}.`,
+      );
+    }
     return given ?? found;
   }
 
@@ -41,8 +48,9 @@ export function defaultsOf(sheet: Sheet, options: ReadOptions, report: Report): 
   assertRowsHaveKeys(sheet);
   const needsCode = !columns.code && !code;
   const needsDate = !columns.date && !date;
-  if (needsCode && needsDate)
+  if (needsCode && needsDate) {
     throw new FileError("The file has no code or date column; pass --code and --date.");
+  }
   if (needsCode) {
     const aboutName = named.codeOrDate
       ? `${named.codeOrDate} in its name may be a date`
@@ -53,7 +61,9 @@ export function defaultsOf(sheet: Sheet, options: ReadOptions, report: Report): 
     const aboutName = named.downloadedOn
       ? "the date in its name is the download day"
       : "its name shows no sure date";
-    throw new FileError(`The file has no date column, and ${aboutName}; pass --date with the trading day.`);
+    throw new FileError(
+      `The file has no date column, and ${aboutName}; pass --date with the trading day.`,
+    );
   }
 
   // A history named after a market may reach back to when its stocks were listed elsewhere.
@@ -70,7 +80,10 @@ function dateLikeCode({ header, named, sample, dayOf }: Sheet): string | undefin
   if (!first || !last) return undefined;
   const isRuledOut = (day: Day): boolean => {
     const slack = day.endsWith("-01") ? 31 : 7;
-    return dayNumber(last) > dayNumber(day) + slack && Math.abs(dayNumber(first) - dayNumber(day)) > slack;
+    return (
+      dayNumber(last) > dayNumber(day) + slack &&
+      Math.abs(dayNumber(first) - dayNumber(day)) > slack
+    );
   };
   return daysSpelledBy(named.codeOrDate).every(isRuledOut) ? named.codeOrDate : undefined;
 }
@@ -85,15 +98,18 @@ function assertRowsHaveKeys({ header: { columns, titles }, sample }: Sheet): voi
   if (
     rows.length === 0 ||
     keys > distinct(columns.code?.index, columns.date?.index, columns.close?.index) / 2
-  )
+  ) {
     return;
+  }
   if (!columns.code && distinct(columns.name?.index) > 1) {
     throw new FileError(
       "The rows are of several stocks, named but without codes; add a code column (종목코드, Code).",
     );
   }
   if (columns.date) return;
-  const title = titles.find((_, index) => rows.every((row) => looksLikeDate(cellAt(row, { index }))));
+  const title = titles.find((_, index) =>
+    rows.every((row) => looksLikeDate(cellAt(row, { index }))),
+  );
   throw new FileError(
     title === undefined
       ? "The file has several rows for a stock and no date column; add one (일자, Date)."

@@ -26,7 +26,10 @@ export class ExportedRowParser {
   readonly #numbers: NumberReader;
   readonly #codeOf = remembering(parseCode);
   readonly #marketOf = remembering(parseMarket);
-  readonly #marks: Record<"adjusted" | "basis" | "source" | "final" | "volumeRounded", { index: number }>;
+  readonly #marks: Record<
+    "adjusted" | "basis" | "source" | "final" | "volumeRounded",
+    { index: number }
+  >;
   readonly #percent: Column;
   /** The first thing found wrong with the row at hand. */
   #fault: string | undefined;
@@ -35,7 +38,9 @@ export class ExportedRowParser {
     private readonly sheet: Sheet,
     options: ReadOptions,
   ) {
-    const column = (title: string): { index: number } => ({ index: positionOf(title, sheet.header.titles) });
+    const column = (title: string): { index: number } => ({
+      index: positionOf(title, sheet.header.titles),
+    });
     this.#numbers = new NumberReader(options.decimal ?? "point");
     this.#percent = { ...column(PERCENT), title: PERCENT, scale: 1 };
     this.#marks = {
@@ -53,7 +58,9 @@ export class ExportedRowParser {
     if (cellAt(row, marks.source) === "SIMULATED") return skip("the bar is simulated");
     this.#fault = undefined;
     const statedBasis = cellAt(row, marks.basis);
-    const basis = this.#flag(row, marks.adjusted) ? "ADJUSTED" : BASES.find((name) => name === statedBasis);
+    const basis = this.#flag(row, marks.adjusted)
+      ? "ADJUSTED"
+      : BASES.find((name) => name === statedBasis);
     if (!basis) this.#fault ??= `${quoted(statedBasis)} is not a basis`;
     const date = this.sheet.dayOf(cellAt(row, columns.date));
     if (!date) this.#fault ??= `${quoted(cellAt(row, columns.date))} is not a date`;
@@ -82,8 +89,9 @@ export class ExportedRowParser {
 
   #number(row: Row, column: Column | undefined): number | null {
     const value = this.#numbers.read(cellAt(row, column));
-    if (Number.isNaN(value))
+    if (Number.isNaN(value)) {
       this.#fault ??= `the ${column?.title} ${quoted(cellAt(row, column))} is not a number`;
+    }
     return value;
   }
 

@@ -12,11 +12,15 @@ const UNITS = [1e3, 1e6, 1e8];
  * Reads a column that has its value only where it changes, as in the first row of each of Kiwoom's pages or in a
  * workbook's merged cells. Undefined for other columns: a few empty cells are mistakes, and filling them is a guess.
  */
-export function filledDown(sheet: Sheet, column: Column | undefined): ((row: Row) => Cell) | undefined {
+export function filledDown(
+  sheet: Sheet,
+  column: Column | undefined,
+): ((row: Row) => Cell) | undefined {
   if (!column) return undefined;
   const isFilled = (row: Row): boolean => !isMissing(cellAt(row, column));
   if (sheet.sample.slice(0, SAMPLE_ROWS).every(isFilled)) return undefined;
-  const hasPrice = (row: Row): boolean => /\d/.test(textOf(cellAt(row, sheet.header.columns.close)));
+  const hasPrice = (row: Row): boolean =>
+    /\d/.test(textOf(cellAt(row, sheet.header.columns.close)));
   const rows = sheet.sample.slice(0, SAMPLE_ROWS).filter(hasPrice);
   if (rows.filter(isFilled).length > rows.length / 2) return undefined;
   const first = sheet.sample.find((row) => hasPrice(row) && isFilled(row));
@@ -63,7 +67,8 @@ export function tradedValueColumn(
   const units = [...sample.slice(0, SAMPLE_ROWS / 2), ...sample.slice(-SAMPLE_ROWS / 2)].map(
     (row) => (read(row, columns.close) * read(row, columns.volume)) / read(row, column),
   );
-  const count = (unit: number): number => units.filter((found) => Math.abs(found / unit - 1) < 0.05).length;
+  const count = (unit: number): number =>
+    units.filter((found) => Math.abs(found / unit - 1) < 0.05).length;
   const scale = UNITS.find((unit) => count(unit) >= units.length / 4 && count(unit) > count(1));
   return scale ? { ...column, scale } : column;
 }

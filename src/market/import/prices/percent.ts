@@ -33,7 +33,9 @@ export class PercentReader {
     if (!Number.isNaN(percent)) return percent;
     const text = textOf(cell);
     // Kiwoom doubles the minus.
-    const marked = this.numbers.read(text.replace("%", "").replace(MARKS, "").trim().replace(/^--/, "-"));
+    const marked = this.numbers.read(
+      text.replace("%", "").replace(MARKS, "").trim().replace(/^--/, "-"),
+    );
     if (marked === null || Number.isNaN(marked)) return null;
     return DOWN.test(text) ? -Math.abs(marked) : marked;
   }
@@ -79,9 +81,11 @@ export class PercentReader {
       if (Math.abs(move) > PRICE_LIMIT) continue;
       const stated = this.stated(later) ?? 0;
       const isNear = (value: number): boolean => Math.abs(stated / value - 1) < 0.1;
-      if (isNear(100 * move)) votes.percent++;
-      else if (isNear(move)) votes.fraction++;
-      else if (isNear(-100 * move) || isNear(-move)) votes.unsigned++;
+      if (isNear(100 * move)) {
+        votes.percent++;
+      } else if (isNear(move)) {
+        votes.fraction++;
+      } else if (isNear(-100 * move) || isNear(-move)) votes.unsigned++;
     }
     return votes;
   }

@@ -75,7 +75,9 @@ export class PriceReader {
     const facts = Array.from(this.#latestByCode.values(), factsOf);
     const [stated] = this.#statedBases;
     if (stated) {
-      if (this.options.basis) this.report.warn("The rows state their own basis, so --basis is not used.");
+      if (this.options.basis) {
+        this.report.warn("The rows state their own basis, so --basis is not used.");
+      }
       return { basis: this.#statedBases.has("RAW") ? "RAW" : stated, facts };
     }
     const { basis, warning } = this.#basis.decide(this.options.basis);
@@ -97,19 +99,25 @@ export class PriceReader {
     const misfit = misfitCheck(sheet);
     const hasChanges = Boolean(columns.change ?? columns.looseChange ?? columns.percent);
     this.#basis.stated ??= header.basis;
-    if (isFromYahoo(sheet)) this.#basis.source = "Yahoo";
-    else if (parser.changes.isFraction) this.#basis.source = "FinanceDataReader";
+    if (isFromYahoo(sheet)) {
+      this.#basis.source = "Yahoo";
+    } else if (parser.changes.isFraction) this.#basis.source = "FinanceDataReader";
 
     const takeValid = (row: Row, parsed: ParsedRow, bar: BarRow): void => {
       if (!this.#accept(bar, row.line)) return;
       this.#basis.observe(bar, parsed.roughValue, parsed.roughCap);
       this.#noteLatest(bar, cellAt(row, columns.name));
-      if (!hasChanges) this.emit(bar);
-      else if (parsed.impossibleChange !== undefined)
+      if (!hasChanges) {
+        this.emit(bar);
+      } else if (parsed.impossibleChange !== undefined) {
         this.#changes.add(bar, row.line, parsed.impossibleChange);
-      else if (!parser.changes.isSigned) this.#signs.add(bar, row.line, parsed.unsignedChange);
-      else if (columns.date) this.#changes.add(bar, row.line, bar.change);
-      else this.emit(bar);
+      } else if (!parser.changes.isSigned) {
+        this.#signs.add(bar, row.line, parsed.unsignedChange);
+      } else if (columns.date) {
+        this.#changes.add(bar, row.line, bar.change);
+      } else {
+        this.emit(bar);
+      }
     };
     const takeRefused = (row: Row, parsed: ParsedRow, refusal: Refusal): void => {
       const wider = withWiderRange(parsed);
@@ -117,7 +125,9 @@ export class PriceReader {
       if (verdict?.outcome === "accept") {
         this.#basis.observe(verdict.bar, parsed.roughValue, parsed.roughCap);
         this.#holdWidened({ bar: verdict.bar, line: row.line, refusal });
-      } else this.#refuse(row, sheet, refusal);
+      } else {
+        this.#refuse(row, sheet, refusal);
+      }
     };
     const take = (row: Row): void => {
       const parsed = misfit(row) ?? parser.parse(row);
@@ -127,8 +137,11 @@ export class PriceReader {
       }
       if (parsed.date) dates.add(parsed.date);
       const verdict = this.#validate(parsed);
-      if (verdict.outcome === "accept") takeValid(row, parsed, verdict.bar);
-      else takeRefused(row, parsed, verdict);
+      if (verdict.outcome === "accept") {
+        takeValid(row, parsed, verdict.bar);
+      } else {
+        takeRefused(row, parsed, verdict);
+      }
     };
     return { take, end: () => checkDates(true) };
   }
@@ -147,8 +160,11 @@ export class PriceReader {
     const take = (row: Row): void => {
       const parsed = misfit(row) ?? parser.parse(row);
       const verdict = "outcome" in parsed ? parsed : this.#validate(parsed);
-      if (verdict.outcome === "accept") takeValid(row, verdict.bar);
-      else this.#refuse(row, sheet, verdict);
+      if (verdict.outcome === "accept") {
+        takeValid(row, verdict.bar);
+      } else {
+        this.#refuse(row, sheet, verdict);
+      }
     };
     return { take };
   }
@@ -166,7 +182,10 @@ export class PriceReader {
     }
     this.report.accepted++;
     if (bar.volumeRounded) {
-      this.report.warnOfRow(line, "Volumes are rounded, so they are marked and never replace exact ones");
+      this.report.warnOfRow(
+        line,
+        "Volumes are rounded, so they are marked and never replace exact ones",
+      );
     }
     return true;
   }
@@ -180,8 +199,9 @@ export class PriceReader {
     if (this.#widened.length === 0) return;
     const isAdjusted = this.#basis.decide(this.options.basis).basis !== "RAW";
     for (const { bar, line, refusal } of this.#widened.splice(0)) {
-      if (!isAdjusted) this.report.refuse(line, refusal);
-      else if (this.#accept(bar, line)) {
+      if (!isAdjusted) {
+        this.report.refuse(line, refusal);
+      } else if (this.#accept(bar, line)) {
         this.report.warnOfRow(
           line,
           "The range is widened where an adjusted open or close lies just outside it",
@@ -195,8 +215,9 @@ export class PriceReader {
   #noteLatest({ code, date, market }: BarRow, name: Cell): void {
     if (name === "" && !market) return;
     const latest = this.#latestByCode.get(code);
-    if (!latest) this.#latestByCode.set(code, { code, asOf: date, name: detached(name), market });
-    else if (date > latest.asOf) {
+    if (!latest) {
+      this.#latestByCode.set(code, { code, asOf: date, name: detached(name), market });
+    } else if (date > latest.asOf) {
       latest.asOf = date;
       latest.market = market;
       if (name !== latest.name) latest.name = detached(name);

@@ -42,7 +42,9 @@ export class Repeats {
     let number = this.#stockNumbers.get(code);
     if (number === undefined) {
       number = this.#stockNumbers.size;
-      if (number >= LIMITS.codes) throw overLimit(`The file has over ${LIMITS.codes} different codes.`);
+      if (number >= LIMITS.codes) {
+        throw overLimit(`The file has over ${LIMITS.codes} different codes.`);
+      }
       this.#stockNumbers.set(code, number);
     }
     return number;
@@ -56,8 +58,9 @@ export class Repeats {
     }
     let page = pages[index];
     if (!page) {
-      if (++this.#pageCount > MAX_PAGES)
+      if (++this.#pageCount > MAX_PAGES) {
         throw overLimit("The file spans too many stocks and days; split it.");
+      }
       page = new Uint32Array(PAGE_STOCKS * SLOT_WORDS);
       pages[index] = page;
     }

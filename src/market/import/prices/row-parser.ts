@@ -46,7 +46,8 @@ export class RowParser {
     private readonly report: Report,
   ) {
     this.#defaults = defaultsOf(sheet, options, report);
-    const { open, high, low, close, volume, tradedValue, percent, looseChange } = sheet.header.columns;
+    const { open, high, low, close, volume, tradedValue, percent, looseChange } =
+      sheet.header.columns;
     const numberCells = sheet.sample
       .slice(0, STYLE_SAMPLE_ROWS)
       .flatMap((row) =>
@@ -55,11 +56,17 @@ export class RowParser {
         ),
       );
     this.#numbers = new NumberReader(options.decimal ?? decimalMarkOf(numberCells));
-    this.#columns = { ...sheet.header.columns, tradedValue: tradedValueColumn(sheet, this.#numbers) };
+    this.#columns = {
+      ...sheet.header.columns,
+      tradedValue: tradedValueColumn(sheet, this.#numbers),
+    };
     this.#hasSignedPrices = hasSignedPrices(sheet);
     const { code, date } = this.#columns;
     const codeOf = filledDown(sheet, code);
-    this.#filledDown = { code: codeOf, date: code && !codeOf ? filledDown(sheet, date) : undefined };
+    this.#filledDown = {
+      code: codeOf,
+      date: code && !codeOf ? filledDown(sheet, date) : undefined,
+    };
     this.changes = new ChangeReader(sheet, this.#numbers, report);
   }
 
@@ -80,8 +87,16 @@ export class RowParser {
     const amount = typeof change === "number" ? change : null;
     const isImpossible = amount !== null && amount >= (close ?? 0);
     // Brokers leave the volume empty on a day without trades.
-    if (volume === null && close && !change && high === low && open === low && (low === close || low === 0))
+    if (
+      volume === null &&
+      close &&
+      !change &&
+      high === low &&
+      open === low &&
+      (low === close || low === 0)
+    ) {
       volume = 0;
+    }
 
     const shares = this.#amount(row, columns.listedShares, 0);
     const listedShares = this.#exact(row, columns.listedShares, shares);
@@ -106,7 +121,8 @@ export class RowParser {
       market: columns.market ? this.#market(row, columns.market) : this.#defaults.market,
       unsignedChange: typeof change === "number" ? undefined : change?.size,
       impossibleChange: isImpossible ? amount : undefined,
-      roughValue: (value ?? 0) >= MIN_ROUGH_UNITS * (columns.tradedValue?.scale ?? 1) ? value : null,
+      roughValue:
+        (value ?? 0) >= MIN_ROUGH_UNITS * (columns.tradedValue?.scale ?? 1) ? value : null,
       roughCap,
     };
   }
@@ -116,8 +132,9 @@ export class RowParser {
     const value = parse(cell);
     const given = this.options[field];
     if (value === undefined) {
-      if (!isMissing(cell))
+      if (!isMissing(cell)) {
         this.#fault ??= `${quoted(cell)} is not a ${field === "code" ? "stock code" : "date"}`;
+      }
     } else if (given && given !== value) {
       this.report.warnOfRow(row.line, `The file's own ${field} is used, not --${field} ${given}`);
     }

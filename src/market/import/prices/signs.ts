@@ -30,8 +30,9 @@ export class SignFinder {
       this.#settle(last, bar);
       this.#giveUp(last);
     }
-    if (size === undefined) this.emit(bar, line);
-    else if (last) this.#settle(entry, last.bar);
+    if (size === undefined) {
+      this.emit(bar, line);
+    } else if (last) this.#settle(entry, last.bar);
   }
 
   finish(): void {
@@ -41,7 +42,12 @@ export class SignFinder {
   #settle(entry: Entry, neighbour: BarRow): void {
     const change = entry.bar.close - neighbour.close;
     // Across a gap, two closes can lie that far apart by chance.
-    if (Math.abs(change) !== entry.size || this.previousOpenDay(entry.bar.date) !== neighbour.date) return;
+    if (
+      Math.abs(change) !== entry.size ||
+      this.previousOpenDay(entry.bar.date) !== neighbour.date
+    ) {
+      return;
+    }
     entry.size = undefined;
     this.emit({ ...entry.bar, change }, entry.line);
   }

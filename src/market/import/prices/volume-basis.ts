@@ -31,8 +31,9 @@ export class VolumeEvidence {
     if (tradedValue && Math.abs(tradedValue - close * volume) >= 1) {
       const average = tradedValue / volume;
       this.#valuedDays++;
-      if (average >= (low || close * 0.95) * 0.99 && average <= (high || close * 1.05) * 1.01)
+      if (average >= (low || close * 0.95) * 0.99 && average <= (high || close * 1.05) * 1.01) {
         this.#fittingDays++;
+      }
     }
     if (volumeRounded || date < SINGLE_SHARES_SINCE) return;
     this.#countedDays++;
@@ -40,8 +41,9 @@ export class VolumeEvidence {
   }
 
   addOtherDay(volume: number): void {
-    for (const count of this.#divisors)
+    for (const count of this.#divisors) {
       if (count.others < MIN_OTHER_DAYS && volume % count.divisor !== 0) count.others++;
+    }
   }
 
   finding(): VolumeFinding | undefined {
@@ -56,6 +58,11 @@ export class VolumeEvidence {
       ({ needed, multiples, others }) =>
         multiples >= Math.max(needed, this.#countedDays * 0.95) && others >= MIN_OTHER_DAYS,
     );
-    return found && { isAdjusted: true, why: `the adjusted days' volumes are multiples of ${found.divisor}` };
+    return (
+      found && {
+        isAdjusted: true,
+        why: `the adjusted days' volumes are multiples of ${found.divisor}`,
+      }
+    );
   }
 }

@@ -102,10 +102,11 @@ export function judgeComparison(stocks: readonly StockComparison[], replace: boo
     );
   }
   const rounded = total(stocks, "roundedOverExact");
-  if (rounded > 0)
+  if (rounded > 0) {
     warnings.push(
       `${rounded} stored bars with an exact volume are kept, since this file's volumes are rounded.`,
     );
+  }
   return warnings;
 }
 

@@ -28,7 +28,11 @@ export class FileStore {
   }
 
   /** Waits until nothing else is storing bars. */
-  static async open(client: pg.ClientBase, calendar: TradingCalendar, replace: boolean): Promise<FileStore> {
+  static async open(
+    client: pg.ClientBase,
+    calendar: TradingCalendar,
+    replace: boolean,
+  ): Promise<FileStore> {
     await lockTransaction(client, LOCKS.bars);
     return new FileStore(client, calendar, replace);
   }
@@ -74,8 +78,9 @@ class LatestFacts {
     const known = this.#bySubject.get(subject);
     const knownAsOf = known?.[0]?.asOf ?? "";
     const asOf = facts.asOf ?? "";
-    if (!known || asOf > knownAsOf) this.#bySubject.set(subject, [facts]);
-    else if (asOf === knownAsOf) known.push(facts);
+    if (!known || asOf > knownAsOf) {
+      this.#bySubject.set(subject, [facts]);
+    } else if (asOf === knownAsOf) known.push(facts);
   }
 
   all(): StockFacts[] {

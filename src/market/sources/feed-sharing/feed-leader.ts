@@ -22,7 +22,10 @@ export class FeedLeader {
   readonly #slots: StreamSlots;
   readonly #servers = new Map<string, WantedCodes & { at: number }>();
   /** The functions that release the claim on each key. */
-  readonly #claims: Record<Need, Map<Key, () => void>> = { pollable: new Map(), required: new Map() };
+  readonly #claims: Record<Need, Map<Key, () => void>> = {
+    pollable: new Map(),
+    required: new Map(),
+  };
   /** Required keys that got no slot. An entry stays until no server requires the key. */
   readonly #refused = new Map<Key, PublicError>();
   #outage: Outage | undefined;
@@ -64,14 +67,16 @@ export class FeedLeader {
     this.#servers.set(wanted.server, { ...wanted, at: performance.now() });
     // A server that has just started did not hear of it.
     if (!before && this.#outage) this.#emit(this.#outage);
-    if (!before || `${before.keys}/${before.pollable}` !== `${wanted.keys}/${wanted.pollable}`)
+    if (!before || `${before.keys}/${before.pollable}` !== `${wanted.keys}/${wanted.pollable}`) {
       this.reconcile();
+    }
   }
 
   /** Brings the registrations in line with what is wanted, and says how they stand. That is also the heartbeat. */
   reconcile(): void {
-    for (const [server, { at }] of this.#servers)
+    for (const [server, { at }] of this.#servers) {
       if (performance.now() - at > WANTED_LAPSE_MS) this.#servers.delete(server);
+    }
     const servers = [...this.#servers.values()];
     const wanted = new Set(servers.flatMap(({ keys }) => keys));
     const required = new Set(

@@ -20,7 +20,11 @@ export class FeedLease {
    * @param mayReplace Whether to take an expired lease. False while the leader's heartbeat still arrives through Redis.
    * @param mayDepose Whether this server has had Redis for a while, and so serves better than a leader without it.
    */
-  async claim(relays: boolean, mayReplace: boolean, mayDepose: boolean): Promise<number | undefined> {
+  async claim(
+    relays: boolean,
+    mayReplace: boolean,
+    mayDepose: boolean,
+  ): Promise<number | undefined> {
     const { rows } = await this.db.$client.query<{ term: string }>(
       `insert into feed_leases as old (feed, holder, term, relays, expires_at)
        values ($1, $2, (extract(epoch from now()) * 1000)::bigint, $3, now() + interval '${LEASE_SECONDS} seconds')
@@ -35,9 +39,9 @@ export class FeedLease {
   }
 
   async release(): Promise<void> {
-    await this.db.$client.query("update feed_leases set expires_at = now() where feed = $1 and holder = $2", [
-      this.feed,
-      this.server,
-    ]);
+    await this.db.$client.query(
+      "update feed_leases set expires_at = now() where feed = $1 and holder = $2",
+      [this.feed, this.server],
+    );
   }
 }

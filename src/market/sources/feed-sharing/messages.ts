@@ -22,7 +22,11 @@ export interface FeedState {
   /** Wanted keys that have no slot. */
   readonly waiting?: readonly Key[];
   /** These concern only the servers that cannot poll the key. */
-  readonly refused: readonly { readonly key: Key; readonly code: ErrorCode; readonly message: string }[];
+  readonly refused: readonly {
+    readonly key: Key;
+    readonly code: ErrorCode;
+    readonly message: string;
+  }[];
 }
 
 export interface Outage {

@@ -49,7 +49,10 @@ export class SharedFeed implements LiveFeed {
     private readonly platform: Pick<Platform, "db" | "timers" | "log">,
   ) {
     this.#lease = new FeedLease(platform.db, name, this.#server);
-    this.#channels = { events: `${REDIS_NAMESPACE}${name}:events`, wants: `${REDIS_NAMESPACE}${name}:wants` };
+    this.#channels = {
+      events: `${REDIS_NAMESPACE}${name}:events`,
+      wants: `${REDIS_NAMESPACE}${name}:wants`,
+    };
   }
 
   get isRelayed(): boolean {
@@ -70,8 +73,11 @@ export class SharedFeed implements LiveFeed {
       ),
     );
     subscriber.on("message", (channel, json) => {
-      if (channel === this.#channels.wants) this.#leader?.accept(JSON.parse(json));
-      else if (!json.startsWith(`{"term":${this.#leader?.term},`)) this.#receive(fromExactJson(json));
+      if (channel === this.#channels.wants) {
+        this.#leader?.accept(JSON.parse(json));
+      } else if (!json.startsWith(`{"term":${this.#leader?.term},`)) {
+        this.#receive(fromExactJson(json));
+      }
     });
     await subscriber.connect().catch(() => {});
     await this.#campaign();
@@ -142,10 +148,15 @@ export class SharedFeed implements LiveFeed {
           this.#stepDown();
           if (term === undefined) return;
           this.platform.log.info("This server now holds the KIS socket");
-          this.#leader = new FeedLeader(term, this.openSocket(), this.platform.timers, (message) => {
-            this.#receive(message);
-            this.#publish(this.#channels.events, toExactJson(message));
-          });
+          this.#leader = new FeedLeader(
+            term,
+            this.openSocket(),
+            this.platform.timers,
+            (message) => {
+              this.#receive(message);
+              this.#publish(this.#channels.events, toExactJson(message));
+            },
+          );
           this.#sendWanted();
         },
         // With the database away nobody can take the lease either, so the leader stays what it is.
@@ -173,8 +184,11 @@ export class SharedFeed implements LiveFeed {
     const keys = [...this.#wanted.keys()];
     const pollable = keys.filter((key) => this.#wanted.get(key)?.pollable);
     const wanted: WantedCodes = { server: this.#server, keys, pollable };
-    if (this.#leader) this.#leader.accept(wanted);
-    else this.#publish(this.#channels.wants, JSON.stringify(wanted));
+    if (this.#leader) {
+      this.#leader.accept(wanted);
+    } else {
+      this.#publish(this.#channels.wants, JSON.stringify(wanted));
+    }
   }
 
   #publish(channel: string, json: string): void {
@@ -189,7 +203,9 @@ export class SharedFeed implements LiveFeed {
     const continues = term === last.term && sequence === last.sequence + 1;
     if (!continues && [...this.#wanted.values()].some(({ live }) => live)) {
       this.#down(
-        term === last.term ? "messages were lost in Redis" : "another server has taken over the KIS socket",
+        term === last.term
+          ? "messages were lost in Redis"
+          : "another server has taken over the KIS socket",
         last.time,
       );
     }
@@ -199,11 +215,17 @@ export class SharedFeed implements LiveFeed {
   }
 
   #apply(event: FeedEvent): void {
-    if ("tick" in event) this.#listener?.tick(event.tick);
-    else if ("book" in event) this.#listener?.book(event.book);
-    else if ("state" in event) this.#applyState(event.state);
-    else if ("down" in event) this.#down(event.down, event.since);
-    else this.#listener?.unreadable(event.unreadable);
+    if ("tick" in event) {
+      this.#listener?.tick(event.tick);
+    } else if ("book" in event) {
+      this.#listener?.book(event.book);
+    } else if ("state" in event) {
+      this.#applyState(event.state);
+    } else if ("down" in event) {
+      this.#down(event.down, event.since);
+    } else {
+      this.#listener?.unreadable(event.unreadable);
+    }
   }
 
   #applyState({ live, waiting = [], refused }: FeedState): void {
@@ -216,7 +238,10 @@ export class SharedFeed implements LiveFeed {
     const flowing = new Set(live);
     // The leader drops a server's registrations when it has not heard from it.
     if ([...this.#wanted].some(([key, wanted]) => wanted.live && !flowing.has(key))) {
-      this.#down("the holder of the KIS socket lost this server's registrations", this.#last.time - BEAT_MS);
+      this.#down(
+        "the holder of the KIS socket lost this server's registrations",
+        this.#last.time - BEAT_MS,
+      );
     }
     for (const [key, wanted] of this.#wanted) {
       if (wanted.live || !flowing.has(key)) continue;

@@ -31,7 +31,11 @@ import {
 const HALTED_STATUS = "58";
 /** How far KIS's clock may be ahead of ours before one of its times is taken for an earlier day's. */
 const CLOCK_SKEW_MS = 10 * MINUTE_MS;
-const MARKETS_BY_ID: Readonly<Record<string, MarketName>> = { STK: "KOSPI", KSQ: "KOSDAQ", KNX: "KONEX" };
+const MARKETS_BY_ID: Readonly<Record<string, MarketName>> = {
+  STK: "KOSPI",
+  KSQ: "KOSDAQ",
+  KNX: "KONEX",
+};
 
 /** The single and the 30-code call name the same things differently. */
 const SINGLE = {
@@ -59,7 +63,8 @@ export function readQuote(body: Row, code: string, calendar: TradingCalendar): F
   const quote = readPrices(output, SINGLE, code, calendar);
   if (!quote) return null;
   checkCode(output.stck_shrn_iscd, code);
-  const positive = (value: unknown): number | null => Math.max(decimalOrNull(value) ?? 0, 0) || null;
+  const positive = (value: unknown): number | null =>
+    Math.max(decimalOrNull(value) ?? 0, 0) || null;
   return {
     ...quote,
     halted: text(output.iscd_stat_cls_code) === HALTED_STATUS || text(output.temp_stop_yn) === "Y",
@@ -101,7 +106,8 @@ function readPrices(
   const receivedAt = Date.now();
   const today = seoulDay(receivedAt);
   // The answer has no date. Early on an open day KIS has already cleared its figures for that day.
-  const tradingDay = open === null && calendar.isOpen(today) ? today : calendar.tradingDayAt(receivedAt);
+  const tradingDay =
+    open === null && calendar.isOpen(today) ? today : calendar.tradingDayAt(receivedAt);
   const volume = count(output.acml_vol, "acml_vol");
   const session = calendar.sessionAt(tradingDay, receivedAt);
   return {
@@ -126,18 +132,25 @@ function readPrices(
   };
 }
 
-export function readOrderBook(body: Row, code: string, calendar: TradingCalendar): OrderBook | null {
+export function readOrderBook(
+  body: Row,
+  code: string,
+  calendar: TradingCalendar,
+): OrderBook | null {
   const book = row(body.output1, "output1");
   const summary = row(body.output2 ?? {}, "output2");
   const side = (name: string): Level[] =>
     readSide((level) => [book[`${name}${level + 1}`], book[`${name}_rsqn${level + 1}`]]);
   const [asks, bids] = [side("askp"), side("bidp")];
   // A halted stock has an empty book too, but it has a price.
-  if (asks.length + bids.length === 0 && priceOrNull(summary.stck_prpr, "stck_prpr") === null) return null;
+  if (asks.length + bids.length === 0 && priceOrNull(summary.stck_prpr, "stck_prpr") === null) {
+    return null;
+  }
   checkCode(summary.stck_shrn_iscd, code);
   const receivedAt = Date.now();
   const today = seoulDay(receivedAt);
-  const on = (date: string): number => timeOn(date, text(book.aspr_acpt_hour) || "000000", "aspr_acpt_hour");
+  const on = (date: string): number =>
+    timeOn(date, text(book.aspr_acpt_hour) || "000000", "aspr_acpt_hour");
   const isToday = calendar.isOpen(today) && on(today) <= receivedAt + CLOCK_SKEW_MS;
   const timestamp = on(isToday ? today : calendar.previousOpenDay(today));
   return { code, asks, bids, timestamp, receivedAt, source: "KIS", via: "REQUEST", stale: false };
@@ -150,7 +163,10 @@ export function readSide(valuesAt: (level: number) => readonly [unknown, unknown
       const [priceText, volumeText] = valuesAt(level);
       if (priceText === undefined) throw unreadable("a book level");
       const levelPrice = priceOrNull(priceText, "a book price") ?? 0;
-      return { price: levelPrice, volume: levelPrice === 0 ? 0n : count(volumeText, "a book volume") };
+      return {
+        price: levelPrice,
+        volume: levelPrice === 0 ? 0n : count(volumeText, "a book volume"),
+      };
     }),
   );
 }
@@ -176,7 +192,8 @@ export function readDailyChart(body: Row, code: string): DailyChart | null {
   const bars = dated.flatMap((bar) => unlessUnreadable(() => readDailyBar(bar, code)) ?? []);
   // With no readable row at all, the first row's own fault is the best message.
   if (bars.length === 0 && dated[0]) readDailyBar(dated[0], code);
-  const basePrice = (): number => won(summary.stck_prpr, "stck_prpr") - won(summary.prdy_vrss, "prdy_vrss");
+  const basePrice = (): number =>
+    won(summary.stck_prpr, "stck_prpr") - won(summary.prdy_vrss, "prdy_vrss");
   return {
     name: text(summary.hts_kor_isnm) || null,
     listedShares: unlessUnreadable(() => Number(count(summary.lstn_stcn, "lstn_stcn"))) || null,
@@ -195,7 +212,8 @@ function readDailyBar(bar: Row, code: string): BarRow {
     low: won(bar.stck_lwpr, "stck_lwpr"),
     close: won(bar.stck_clpr, "stck_clpr"),
     volume: Number(count(bar.acml_vol, "acml_vol")),
-    tradedValue: text(bar.acml_tr_pbmn) === "" ? null : Number(count(bar.acml_tr_pbmn, "acml_tr_pbmn")),
+    tradedValue:
+      text(bar.acml_tr_pbmn) === "" ? null : Number(count(bar.acml_tr_pbmn, "acml_tr_pbmn")),
     change: text(bar.prdy_vrss) === "" ? null : won(bar.prdy_vrss, "prdy_vrss"),
     listedShares: null,
     marketCap: null,
@@ -212,7 +230,11 @@ export function readMinutes(body: Row): MinuteRow[] {
   return rows(body.output2 ?? [], "output2")
     .filter((bar) => text(bar.stck_bsop_date) !== "" && text(bar.stck_prpr) !== "0")
     .map((bar) => ({
-      timestamp: timeOn(day(bar.stck_bsop_date, "stck_bsop_date"), bar.stck_cntg_hour, "stck_cntg_hour"),
+      timestamp: timeOn(
+        day(bar.stck_bsop_date, "stck_bsop_date"),
+        bar.stck_cntg_hour,
+        "stck_cntg_hour",
+      ),
       open: price(bar.stck_oprc, "stck_oprc"),
       high: price(bar.stck_hgpr, "stck_hgpr"),
       low: price(bar.stck_lwpr, "stck_lwpr"),
@@ -224,7 +246,9 @@ export function readMinutes(body: Row): MinuteRow[] {
 
 /** `opnd_yn` is the one flag about the market; the others are about banks and settlement. */
 export function readOpenDays(body: Row): Map<Day, boolean> {
-  const days = rows(body.output, "output").filter(({ opnd_yn }) => opnd_yn === "Y" || opnd_yn === "N");
+  const days = rows(body.output, "output").filter(
+    ({ opnd_yn }) => opnd_yn === "Y" || opnd_yn === "N",
+  );
   return new Map(days.map((entry) => [day(entry.bass_dt, "bass_dt"), entry.opnd_yn === "Y"]));
 }
 
@@ -244,6 +268,7 @@ export function readStockInfo(body: Row, code: string): Stock {
 
 /** An ETN may come back with or without its `Q`. */
 function checkCode(stated: unknown, code: string): void {
-  if (text(stated) !== "" && text(stated).slice(-6) !== code.slice(-6))
+  if (text(stated) !== "" && text(stated).slice(-6) !== code.slice(-6)) {
     throw unreadable("it is about another stock");
+  }
 }

@@ -5,7 +5,12 @@ const VENUE = "J";
 
 export const MULTI_PRICE_CODES = 30;
 
-function about(code: string, path: string, trId: string, query: Record<string, string> = {}): KisCall {
+function about(
+  code: string,
+  path: string,
+  trId: string,
+  query: Record<string, string> = {},
+): KisCall {
   return { path, trId, query: { FID_COND_MRKT_DIV_CODE: VENUE, FID_INPUT_ISCD: code, ...query } };
 }
 
@@ -13,7 +18,8 @@ function about(code: string, path: string, trId: string, query: Record<string, s
 export const calls = {
   price: (code: string): KisCall => about(code, "inquire-price", "FHKST01010100"),
 
-  orderBook: (code: string): KisCall => about(code, "inquire-asking-price-exp-ccn", "FHKST01010200"),
+  orderBook: (code: string): KisCall =>
+    about(code, "inquire-asking-price-exp-ccn", "FHKST01010200"),
 
   dailyChart: (code: string, from: string, to: string): KisCall =>
     about(code, "inquire-daily-itemchartprice", "FHKST03010100", {

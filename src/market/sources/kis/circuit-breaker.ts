@@ -36,8 +36,9 @@ export class CircuitBreaker {
       this.#succeeded();
       return result;
     } catch (error) {
-      if (error instanceof KisError && (isProbe || this.#openedAt === undefined))
+      if (error instanceof KisError && (isProbe || this.#openedAt === undefined)) {
         this.#failed(error, subject);
+      }
       throw error;
     } finally {
       if (isProbe) this.#probing = false;
@@ -53,16 +54,24 @@ export class CircuitBreaker {
   }
 
   #failed(error: KisError, subject: string): void {
-    if (error.failure === "outage") this.#outages++;
-    else if (error.failure === "transient" || error.failure === "server-error")
+    if (error.failure === "outage") {
+      this.#outages++;
+    } else if (error.failure === "transient" || error.failure === "server-error") {
       this.#failingSubjects.add(subject);
-    else return;
-    if (this.#outages < OUTAGES_TO_OPEN && this.#failingSubjects.size < FAILING_SUBJECTS_TO_OPEN) return;
+    } else {
+      return;
+    }
+    if (this.#outages < OUTAGES_TO_OPEN && this.#failingSubjects.size < FAILING_SUBJECTS_TO_OPEN) {
+      return;
+    }
     this.#openedAt = Date.now();
     this.onChange("open", error);
   }
 }
 
 export function circuitOpen(): KisError {
-  return new KisError("outage", "KIS has been failing, so calls to it are paused for up to a minute.");
+  return new KisError(
+    "outage",
+    "KIS has been failing, so calls to it are paused for up to a minute.",
+  );
 }

@@ -51,8 +51,9 @@ export async function fetchDailyBars(
   let oldest = bars.at(-1)?.date ?? from;
   while (rowCount >= PAGE_ROWS && oldest > from) {
     const page = await fetchPage(oldest);
-    if (!page?.bars.length)
+    if (!page?.bars.length) {
       throw new KisError("unreadable", `KIS sent an empty page of the bars of ${code}.`);
+    }
     const older = newestFirst(page, from, addDays(oldest, -1));
     bars.push(...older);
     rowCount = page.rowCount;
@@ -71,7 +72,9 @@ export async function fetchDailyBars(
 }
 
 function newestFirst({ bars }: DailyChart, from: Day, to: Day): BarRow[] {
-  return bars.filter(({ date }) => date >= from && date <= to).sort((a, b) => b.date.localeCompare(a.date));
+  return bars
+    .filter(({ date }) => date >= from && date <= to)
+    .sort((a, b) => b.date.localeCompare(a.date));
 }
 
 /**
@@ -87,7 +90,9 @@ function withShareCounts(bars: readonly BarRow[], now: DailyChart, lastDay: Day)
   const { basePrice, listedShares } = now;
   // Until KIS turns to the next day, its base price is that of the newest bar itself.
   let holds =
-    basePrice === null || isNear(basePrice, newest.close, AFTER_MARKET_MOVE) || basePrice === baseOf(newest);
+    basePrice === null ||
+    isNear(basePrice, newest.close, AFTER_MARKET_MOVE) ||
+    basePrice === baseOf(newest);
   const firstDay = addDays(lastDay, -SHARE_COUNT_DAYS);
   return bars.map((bar, index) => {
     const later = bars[index - 1];
@@ -107,6 +112,7 @@ function isNear(price: number, other: number, tolerance: number): boolean {
 /** After a long halt, a reverse split can leave the base price unmoved. The close then passes the 30% limit. */
 function follows(later: BarRow, earlier: BarRow): boolean {
   return (
-    isNear(baseOf(later), earlier.close, TICK_ROUNDING) && isNear(later.close, earlier.close, PRICE_LIMIT)
+    isNear(baseOf(later), earlier.close, TICK_ROUNDING) &&
+    isNear(later.close, earlier.close, PRICE_LIMIT)
   );
 }

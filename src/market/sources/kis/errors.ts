@@ -39,11 +39,17 @@ const KNOWN_CODES: ReadonlyMap<string, readonly [KisFailure, string]> = new Map(
   ["EGW00122", ["token-refused", "KIS says that it cannot find its access token."]],
   ["EGW00123", ["token-refused", "KIS says that its access token has expired."]],
   ["EGW00133", ["token-too-soon", "KIS issues one access token a minute. Try again in a minute."]],
-  ["EGW00103", ["bad-keys", "KIS refused the app key. Check KIS_APP_KEY, and that KIS_ENV matches it."]],
+  [
+    "EGW00103",
+    ["bad-keys", "KIS refused the app key. Check KIS_APP_KEY, and that KIS_ENV matches it."],
+  ],
   ["EGW00105", ["bad-keys", "KIS refused the app secret. Check KIS_APP_SECRET."]],
   [
     "EGW02004",
-    ["bad-keys", "KIS says that this is a paper trading key. Set KIS_ENV=paper, or use a real key."],
+    [
+      "bad-keys",
+      "KIS says that this is a paper trading key. Set KIS_ENV=paper, or use a real key.",
+    ],
   ],
 ]);
 
@@ -74,11 +80,13 @@ export function failureOf(status: number, body: Readonly<Record<string, unknown>
   if (known) return new KisError(known[0], known[1], code);
   if (status === 429) return new KisError("throttled", THROTTLED);
   if (!code) return new KisError("outage", `KIS is failing (HTTP ${status}).`);
-  if (TRANSIENT_CODES.includes(code))
+  if (TRANSIENT_CODES.includes(code)) {
     return new KisError("transient", `KIS is busy (${code}). Try again shortly.`, code);
+  }
   // The other OPSQ codes are about the request, whatever status they come with.
-  if (status < 500 || code.startsWith("OPSQ"))
+  if (status < 500 || code.startsWith("OPSQ")) {
     return new KisError("refused", `KIS refused the call (${code}).`, code);
+  }
   return new KisError("server-error", `KIS is failing (HTTP ${status}, ${code}).`, code);
 }
 

@@ -34,7 +34,10 @@ const SESSIONS: ReadonlyMap<string | undefined, Session> = new Map([
   ["5", "REGULAR"],
 ]);
 const BOOK = { time: 1, askPrices: 3, bidPrices: 13, askVolumes: 23, bidVolumes: 33 } as const;
-const MIN_WIDTHS: Readonly<Record<Topic, number>> = { trades: TRADE.halted + 1, book: BOOK.bidVolumes + 10 };
+const MIN_WIDTHS: Readonly<Record<Topic, number>> = {
+  trades: TRADE.halted + 1,
+  book: BOOK.bidVolumes + 10,
+};
 
 export function topicOf(trId: unknown): Topic | undefined {
   return trId === TR_IDS.trades ? "trades" : trId === TR_IDS.book ? "book" : undefined;
@@ -47,7 +50,12 @@ export function registrationMessage(
   topic: Topic,
   code: string,
 ): string {
-  const header = { approval_key: approvalKey, custtype: "P", tr_type: trType, "content-type": "utf-8" };
+  const header = {
+    approval_key: approvalKey,
+    custtype: "P",
+    tr_type: trType,
+    "content-type": "utf-8",
+  };
   return JSON.stringify({ header, body: { input: { tr_id: TR_IDS[topic], tr_key: code } } });
 }
 
@@ -70,8 +78,9 @@ export function readFrame(message: string, receivedAt: number, calendar: Trading
   }
   const records: string[][] = [];
   for (let start = 0; start < values.length; start += width) {
-    if (!STOCK_CODE.test(values[start] as string))
+    if (!STOCK_CODE.test(values[start] as string)) {
       throw unreadable("a record that starts with no stock code");
+    }
     records.push(values.slice(start, start + width));
   }
   return topic === "trades"

@@ -54,8 +54,9 @@ export class KisHttp {
 
   async download(url: string): Promise<Buffer> {
     const { status, bytes } = await this.#send(url, {});
-    if (status !== 200)
+    if (status !== 200) {
       throw new KisError("outage", `A KIS master file could not be fetched (HTTP ${status}).`);
+    }
     return bytes;
   }
 
@@ -86,10 +87,18 @@ export class KisHttp {
     const signal = AbortSignal.timeout(this.#timeouts.totalMs);
     try {
       const method = body === undefined ? "GET" : "POST";
-      const response = await request(url, { dispatcher: this.#agent, method, headers, body, signal });
+      const response = await request(url, {
+        dispatcher: this.#agent,
+        method,
+        headers,
+        body,
+        signal,
+      });
       return { status: response.statusCode, bytes: Buffer.from(await response.body.arrayBuffer()) };
     } catch (error) {
-      const cause = signal.aborted ? `no answer in ${this.#timeouts.totalMs / 1000} s` : systemCode(error);
+      const cause = signal.aborted
+        ? `no answer in ${this.#timeouts.totalMs / 1000} s`
+        : systemCode(error);
       throw new KisError("outage", `KIS cannot be reached (${cause ?? "network error"}).`);
     }
   }

@@ -72,7 +72,12 @@ export class KisSource implements MarketSource {
 
   callStatistics(): CallStatistics {
     const { breaker, counts, limiter } = this.client;
-    return { ...counts, breaker: breaker.state, waiting: limiter.waiting, callsPerSecond: limiter.perSecond };
+    return {
+      ...counts,
+      breaker: breaker.state,
+      waiting: limiter.waiting,
+      callsPerSecond: limiter.perSecond,
+    };
   }
 
   isTrading(time: number): boolean {
@@ -80,7 +85,9 @@ export class KisSource implements MarketSource {
   }
 
   fullQuote(code: string, priority: Priority): Promise<FullQuote | null> {
-    return this.client.call(calls.price(code), priority, (body) => readQuote(body, code, this.calendar));
+    return this.client.call(calls.price(code), priority, (body) =>
+      readQuote(body, code, this.calendar),
+    );
   }
 
   quotes(codes: readonly string[], priority: Priority): Promise<Quote | null>[] {
@@ -131,8 +138,10 @@ export class KisSource implements MarketSource {
   /** The chart is the one call that has the name, runs on paper, and has a known answer for an unknown code. */
   async lookUpStock(code: string): Promise<Stock | null> {
     const today = compactDay(seoulDay(Date.now()));
-    const chart = await this.client.call(calls.dailyChart(code, today, today), "interactive", (body) =>
-      readDailyChart(body, code),
+    const chart = await this.client.call(
+      calls.dailyChart(code, today, today),
+      "interactive",
+      (body) => readDailyChart(body, code),
     );
     if (!chart) return null;
     const named = { ...bareStock(code), name: chart.name };

@@ -46,11 +46,14 @@ export class Link {
       })
       .on("ping", heard)
       .on("pong", heard)
-      .on("error", (error) => this.fail(`the connection failed (${systemCode(error) ?? "protocol error"})`))
+      .on("error", (error) =>
+        this.fail(`the connection failed (${systemCode(error) ?? "protocol error"})`),
+      )
       .on("close", () => this.fail("KIS closed the connection"));
     this.#watchdog = timers.every(checkMs, () => {
-      if (++this.#silentChecks >= SILENT_CHECKS) this.fail("the connection went silent");
-      else if (this.#silentChecks > 0 && this.isOpen) this.#socket.ping();
+      if (++this.#silentChecks >= SILENT_CHECKS) {
+        this.fail("the connection went silent");
+      } else if (this.#silentChecks > 0 && this.isOpen) this.#socket.ping();
     });
   }
 

@@ -75,7 +75,9 @@ function readMaster(
     if (!STOCK_CODE.test(code)) return [];
     // These two would no longer hold if KIS had moved its fields.
     const listedOn = field(line, layout.listedOn, 8);
-    if (!/^[YN]?$/.test(field(line, layout.halted, 1)) || !/^(\d{8})?$/.test(listedOn)) throw misfit();
+    if (!/^[YN]?$/.test(field(line, layout.halted, 1)) || !/^(\d{8})?$/.test(listedOn)) {
+      throw misfit();
+    }
     let kind = KINDS[field(line, 61, 2)] ?? "OTHER";
     if (kind === "COMMON" && field(line, layout.spac, 1) === "Y") kind = "SPAC";
     if (kind === "COMMON" && /[1-9]/.test(field(line, layout.preferred, 1))) kind = "PREFERRED";
@@ -85,7 +87,8 @@ function readMaster(
       market,
       kind,
       isin: field(line, 9, 12) || null,
-      sector: SECTOR_OFFSETS.map((offset) => sectors.get(field(line, offset, 4))).find(Boolean) ?? null,
+      sector:
+        SECTOR_OFFSETS.map((offset) => sectors.get(field(line, offset, 4))).find(Boolean) ?? null,
       listedOn: fromCompactDay(listedOn) ?? null,
       delistedOn: null,
       simulated: false,

@@ -18,13 +18,18 @@ export async function fetchMinuteBars(
   const date = wantedDate ?? latestDay;
   if (date > latestDay || !calendar.isOpen(date)) return [];
   if (paper && date !== latestDay) {
-    throw new PublicError("NOT_SUPPORTED", `KIS's paper service has minute bars only for ${latestDay}.`);
+    throw new PublicError(
+      "NOT_SUPPORTED",
+      `KIS's paper service has minute bars only for ${latestDay}.`,
+    );
   }
   const minutes: MinuteRow[] = [];
   // A time in the future would be answered with invented bars at the current price.
   for (let end = Math.min(now, calendar.sessionEnd(date)); end >= calendar.sessionStart(date); ) {
     const clock = seoulClock(end).replaceAll(":", "");
-    const call = paper ? calls.todaysMinutes(code, clock) : calls.minutes(code, compactDay(date), clock);
+    const call = paper
+      ? calls.todaysMinutes(code, clock)
+      : calls.minutes(code, compactDay(date), clock);
     const page = (await client.call(call, "interactive", readMinutes))
       .filter(({ timestamp }) => timestamp <= end && seoulDay(timestamp) === date)
       .sort((a, b) => b.timestamp - a.timestamp);
@@ -35,7 +40,9 @@ export async function fetchMinuteBars(
   return minutes
     .filter(
       ({ timestamp, runningValue, volume }, index) =>
-        timestamp + MINUTE_MS <= now && volume > 0n && runningValue !== minutes[index + 1]?.runningValue,
+        timestamp + MINUTE_MS <= now &&
+        volume > 0n &&
+        runningValue !== minutes[index + 1]?.runningValue,
     )
     .map(({ runningValue: _, ...bar }) => bar)
     .reverse();

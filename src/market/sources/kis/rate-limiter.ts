@@ -66,13 +66,17 @@ export class RateLimiter {
     if (now < this.#pausedUntil) return;
     this.#pausedUntil = now + WINDOW_MS;
     this.#adjustedAt = now;
-    this.#perSecond = Math.max(this.#perSecond / 2, Math.min(SLOWEST_PER_SECOND, this.maxPerSecond));
+    this.#perSecond = Math.max(
+      this.#perSecond / 2,
+      Math.min(SLOWEST_PER_SECOND, this.maxPerSecond),
+    );
   }
 
   /** Fails every waiting call. */
   abandon(error: Error): void {
-    for (const queue of Object.values(this.#queues))
+    for (const queue of Object.values(this.#queues)) {
       for (const waiter of queue.splice(0)) waiter.reject(error);
+    }
   }
 
   async #release(): Promise<void> {
@@ -91,7 +95,9 @@ export class RateLimiter {
 
   async #nextSlot(intervalMs: number): Promise<number> {
     if (!this.reserve) return this.#releasedAt + intervalMs;
-    const waitMs = await withinMs(RESERVE_TIMEOUT_MS, this.reserve(intervalMs)).catch(() => undefined);
+    const waitMs = await withinMs(RESERVE_TIMEOUT_MS, this.reserve(intervalMs)).catch(
+      () => undefined,
+    );
     if (waitMs === undefined) return this.#releasedAt + UNSHARED_SLOWDOWN * intervalMs;
     // A late release must not be followed at once by a punctual one.
     return Math.max(performance.now() + waitMs, this.#releasedAt + 0.9 * intervalMs);
@@ -109,6 +115,7 @@ export class RateLimiter {
 
 /** Not on the timer wheel, whose 5 ms steps would cost a twentieth of the allowance. */
 async function until(time: number): Promise<void> {
-  while (performance.now() < time)
+  while (performance.now() < time) {
     await new Promise((resolve) => setTimeout(resolve, Math.ceil(time - performance.now())));
+  }
 }

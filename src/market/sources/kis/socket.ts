@@ -78,8 +78,9 @@ export class KisSocket implements LiveFeed {
     const registration: Registration = { topic, code };
     this.#wanted.set(`${topic}:${code}`, registration);
     this.#linger?.cancel();
-    if (this.#link?.isOpen) this.#subscribe(registration);
-    else if (!this.#busy) void this.#connect();
+    if (this.#link?.isOpen) {
+      this.#subscribe(registration);
+    } else if (!this.#busy) void this.#connect();
   }
 
   unregister(topic: Topic, code: string): void {
@@ -125,7 +126,8 @@ export class KisSocket implements LiveFeed {
         this.log.info({ registrations: this.#wanted.size }, "The KIS socket is connected");
         for (const registration of this.#wanted.values()) this.#subscribe(registration);
       },
-      message: (text) => (text.trimStart().startsWith("{") ? this.#onControl(text) : this.#onData(text)),
+      message: (text) =>
+        text.trimStart().startsWith("{") ? this.#onControl(text) : this.#onData(text),
       lost: (reason) => {
         if (performance.now() - startedAt >= this.timings.stableMs) this.#failures = 0;
         this.#lost(reason);
@@ -192,9 +194,11 @@ export class KisSocket implements LiveFeed {
       this.#link?.fail("KIS refused its approval key");
     } else if (registration && !UNSUBSCRIBED.includes(answer)) {
       registration.unanswered?.cancel();
-      if (body?.rt_cd === "0" || answer === "OPSP0002")
+      if (body?.rt_cd === "0" || answer === "OPSP0002") {
         this.#listener?.confirmed(registration.topic, registration.code);
-      else this.#onRefusal(registration, answer);
+      } else {
+        this.#onRefusal(registration, answer);
+      }
     }
   }
 

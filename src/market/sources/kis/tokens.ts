@@ -38,7 +38,10 @@ export class KisTokens {
     private readonly db: Database,
     private readonly log: Logger,
   ) {
-    this.account = hash("sha256", JSON.stringify([settings.restUrl, settings.appKey, settings.appSecret]));
+    this.account = hash(
+      "sha256",
+      JSON.stringify([settings.restUrl, settings.appKey, settings.appSecret]),
+    );
   }
 
   async accessToken(): Promise<string> {
@@ -48,7 +51,9 @@ export class KisTokens {
     } catch (error) {
       // An early renewal may fail while the old token still has minutes to live.
       const old = this.#token;
-      if (old && old.token !== this.#refused && old.expiresAt.getTime() > Date.now()) return old.token;
+      if (old && old.token !== this.#refused && old.expiresAt.getTime() > Date.now()) {
+        return old.token;
+      }
       throw error;
     }
   }
@@ -63,7 +68,9 @@ export class KisTokens {
     if (this.#pause?.error.failure === "bad-keys") throw this.#pause.error;
     const { appKey: appkey, appSecret: secretkey } = this.settings;
     const fields = { grant_type: "client_credentials", appkey, secretkey };
-    const body = await this.http.post("/oauth2/Approval", fields, "approval_key").catch(this.#pauseAfter);
+    const body = await this.http
+      .post("/oauth2/Approval", fields, "approval_key")
+      .catch(this.#pauseAfter);
     this.#approval = { key: body.approval_key as string, until: Date.now() + APPROVAL_LIFE_MS };
     return this.#approval.key;
   }
@@ -74,7 +81,8 @@ export class KisTokens {
 
   #isGood({ token, expiresAt, issuedAt }: Token): boolean {
     const now = Date.now();
-    const due = expiresAt.getTime() - RENEW_BEFORE_MS <= now && issuedAt.getTime() + ISSUE_INTERVAL_MS <= now;
+    const due =
+      expiresAt.getTime() - RENEW_BEFORE_MS <= now && issuedAt.getTime() + ISSUE_INTERVAL_MS <= now;
     return token !== this.#refused && !due;
   }
 
@@ -101,7 +109,9 @@ export class KisTokens {
   async #issue(): Promise<Token> {
     const { appKey: appkey, appSecret: appsecret } = this.settings;
     const fields = { grant_type: "client_credentials", appkey, appsecret };
-    const body = await this.http.post("/oauth2/tokenP", fields, "access_token").catch(this.#pauseAfter);
+    const body = await this.http
+      .post("/oauth2/tokenP", fields, "access_token")
+      .catch(this.#pauseAfter);
     const expiresAt = expiryOf(body);
     this.log.info({ expiresAt }, "KIS issued an access token");
     return { token: body.access_token as string, expiresAt, issuedAt: new Date() };

@@ -58,7 +58,12 @@ export function day(value: unknown, what: string): Day {
 export function timeOn(date: Day, value: unknown, what: string): number {
   const clock = text(value);
   if (!CLOCK.test(clock)) throw unreadable(what);
-  return seoulTime(date, Number(clock.slice(0, 2)), Number(clock.slice(2, 4)), Number(clock.slice(4)));
+  return seoulTime(
+    date,
+    Number(clock.slice(0, 2)),
+    Number(clock.slice(2, 4)),
+    Number(clock.slice(4)),
+  );
 }
 
 export function row(value: unknown, what: string): Row {

@@ -17,7 +17,11 @@ export interface KrxSettings {
   onAnswer?(path: string, status: number, text: string): void;
 }
 
-const PREFIXES: Readonly<Record<MarketName, string>> = { KOSPI: "stk", KOSDAQ: "ksq", KONEX: "knx" };
+const PREFIXES: Readonly<Record<MarketName, string>> = {
+  KOSPI: "stk",
+  KOSDAQ: "ksq",
+  KONEX: "knx",
+};
 const TIMEOUT_MS = 30_000;
 /** A whole market's day is about 1 MB. */
 const MAX_ANSWER_BYTES = 64 * 2 ** 20;
@@ -40,7 +44,9 @@ export class KrxClient {
     date: Day,
     signal?: AbortSignal,
   ): Promise<(Candidate & { name?: string })[]> {
-    return (await this.rows(tradesService(market), date, signal)).map((row) => readTrades(row, market));
+    return (await this.rows(tradesService(market), date, signal)).map((row) =>
+      readTrades(row, market),
+    );
   }
 
   async listing(market: MarketName, date: Day, signal?: AbortSignal): Promise<StockFacts[]> {
@@ -83,11 +89,12 @@ export class KrxClient {
         { service },
       );
     }
-    if (status === 401 || status === 403)
+    if (status === 401 || status === 403) {
       throw new PublicError(
         "UPSTREAM_REFUSED",
         "KRX refused the key. Check KRX_API_KEY; a key lasts a year.",
       );
+    }
     if (status === 429) throw quotaSpent();
     if (status !== 200 || !Array.isArray(body?.OutBlock_1)) {
       throw new PublicError(

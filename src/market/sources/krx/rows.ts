@@ -17,7 +17,9 @@ const KINDS: Readonly<Record<string, StockKind>> = {
 };
 
 function text(value: unknown): string | undefined {
-  return ((typeof value === "string" || typeof value === "number") && String(value).trim()) || undefined;
+  return (
+    ((typeof value === "string" || typeof value === "number") && String(value).trim()) || undefined
+  );
 }
 
 /** Null for a blank, a lone dash or anything else that is no number. The validator decides what follows. */
@@ -53,7 +55,9 @@ export function readListing(row: KrxRow, market: MarketName, asOf: Day): StockFa
   const code = text(row.ISU_SRT_CD) ?? "";
   if (!STOCK_CODE.test(code)) return undefined;
   let kind = KINDS[text(row.SECUGRP_NM) ?? ""];
-  if (kind === "COMMON" && /우선주|종류주/.test(text(row.KIND_STKCERT_TP_NM) ?? "")) kind = "PREFERRED";
+  if (kind === "COMMON" && /우선주|종류주/.test(text(row.KIND_STKCERT_TP_NM) ?? "")) {
+    kind = "PREFERRED";
+  }
   if (kind === "COMMON" && /SPAC/.test(text(row.SECT_TP_NM) ?? "")) kind = "SPAC";
   return {
     code,

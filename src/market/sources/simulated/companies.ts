@@ -49,7 +49,9 @@ export interface Company {
 export function inventCompany(seed: number, code: string): Company {
   const random = new Random(seed, code);
   const firstPrice = roundToTick(3000 * 100 ** random.next());
-  const usualVolume = Math.round(random.between(600_000, 1_500_000) * (300_000 / firstPrice) ** 0.4);
+  const usualVolume = Math.round(
+    random.between(600_000, 1_500_000) * (300_000 / firstPrice) ** 0.4,
+  );
   return {
     seed,
     code,

@@ -44,7 +44,9 @@ export class History {
   /** On a day when KRX is closed the simulation trades too, and ends where it began, leaving no bar. */
   planFor(date: Day): DayPlan {
     const last = this.through(date).at(-1);
-    return last?.date === date ? last : this.#plan(date, last?.close ?? this.company.firstPrice, false);
+    return last?.date === date
+      ? last
+      : this.#plan(date, last?.close ?? this.company.firstPrice, false);
   }
 
   #plan(date: Day, base: number, moves: boolean): DayPlan {
@@ -54,7 +56,8 @@ export class History {
     const priceAt = (price: number): number => Math.min(upper, Math.max(lower, roundToTick(price)));
     const surprise = random.bell() * (random.next() < 0.03 ? 3 : 1);
     const market = new Random(seed, date).bell() * MARKET_VOLATILITY;
-    const logReturn = beta * market + volatility * surprise + REVERSION * Math.log(firstPrice / base);
+    const logReturn =
+      beta * market + volatility * surprise + REVERSION * Math.log(firstPrice / base);
     const close = moves ? priceAt(base * Math.exp(logReturn)) : base;
     const open = priceAt(base * Math.exp(logReturn / 4 + (volatility * random.bell()) / 3));
     const reach = (): number => 1 + volatility * random.between(0.1, 0.9);

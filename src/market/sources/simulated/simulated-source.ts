@@ -3,7 +3,13 @@ import { LRUCache } from "lru-cache";
 import { addDays, type Day, seoulDay } from "../../../platform/dates.ts";
 import type { Timer, TimerWheel } from "../../../platform/timer-wheel.ts";
 import type { BarRow } from "../../bar-row.ts";
-import { bareStock, type FullQuote, type MinuteBar, type OrderBook, type Stock } from "../../types.ts";
+import {
+  bareStock,
+  type FullQuote,
+  type MinuteBar,
+  type OrderBook,
+  type Stock,
+} from "../../types.ts";
 import type { BarRange, FeedListener, LiveFeed, MarketSource, Topic } from "../source.ts";
 import { inventCompany, LISTED } from "./companies.ts";
 import { SimulatedStock } from "./simulated-stock.ts";
@@ -23,7 +29,10 @@ export class SimulatedSource implements MarketSource, LiveFeed {
   readonly slots = Number.POSITIVE_INFINITY;
   /** A stock that is dropped from here comes back in the same state. */
   readonly #stocks = new LRUCache<string, SimulatedStock>({ max: 500 });
-  readonly #registered: Record<Topic, Map<string, SimulatedStock>> = { trades: new Map(), book: new Map() };
+  readonly #registered: Record<Topic, Map<string, SimulatedStock>> = {
+    trades: new Map(),
+    book: new Map(),
+  };
   #listener: FeedListener | undefined;
   #clock: Timer | undefined;
   #turn: Promise<void> = Promise.resolve();
@@ -118,7 +127,9 @@ export class SimulatedSource implements MarketSource, LiveFeed {
   #trade(): void {
     const now = Date.now();
     for (const stock of this.#registered.trades.values()) stock.advance(now);
-    for (const stock of this.#registered.book.values()) this.#listener?.book(stock.orderBook(now, "STREAM"));
+    for (const stock of this.#registered.book.values()) {
+      this.#listener?.book(stock.orderBook(now, "STREAM"));
+    }
   }
 
   /** Catching up with the day takes milliseconds for each stock, so other work gets a turn in between. */

@@ -47,7 +47,11 @@ export class SimulatedStock {
     const below = (level: number): number => level - tickSize(level - 1);
     const side = (best: number, next: (level: number) => number): Level[] => {
       const levels: { price: number; volume: bigint }[] = [];
-      for (let level = best; levels.length < 10 && level >= lower && level <= upper; level = next(level)) {
+      for (
+        let level = best;
+        levels.length < 10 && level >= lower && level <= upper;
+        level = next(level)
+      ) {
         levels.push({
           price: level,
           volume: BigInt(Math.ceil((usualVolume / 400) * random.between(0.2, 2))),
@@ -57,7 +61,16 @@ export class SimulatedStock {
     };
     const asks = side(buyerLed ? price : above(price), above);
     const bids = side(buyerLed ? below(price) : price, below);
-    return { code, asks, bids, timestamp: time, receivedAt: now, source: "SIMULATED", via, stale: false };
+    return {
+      code,
+      asks,
+      bids,
+      timestamp: time,
+      receivedAt: now,
+      source: "SIMULATED",
+      via,
+      stale: false,
+    };
   }
 
   /** Days that have ended. */
@@ -103,7 +116,11 @@ export class SimulatedStock {
     return bars;
   }
 
-  #quoteOf({ plan, price, high, low, volume, value, time }: Tape, now: number, via: Via): FullQuote {
+  #quoteOf(
+    { plan, price, high, low, volume, value, time }: Tape,
+    now: number,
+    via: Via,
+  ): FullQuote {
     const { code, listedShares, eps, bps } = this.company;
     return {
       code,
@@ -119,7 +136,13 @@ export class SimulatedStock {
       tradedValue: BigInt(value),
       halted: false,
       limits: priceLimits(plan.base),
-      valuation: { listedShares, eps, bps, per: eps > 0 ? ratio(price, eps) : null, pbr: ratio(price, bps) },
+      valuation: {
+        listedShares,
+        eps,
+        bps,
+        per: eps > 0 ? ratio(price, eps) : null,
+        pbr: ratio(price, bps),
+      },
       timestamp: time,
       receivedAt: now,
       source: "SIMULATED",

@@ -67,7 +67,8 @@ export class Tape {
       this.#level = anchor.price;
       this.price = anchor.price;
     } else {
-      this.#level += (anchor.price - this.#level) / stepsToAnchor + this.#noise * (random.next() - 0.5) * 3.5;
+      this.#level +=
+        (anchor.price - this.#level) / stepsToAnchor + this.#noise * (random.next() - 0.5) * 3.5;
       this.#level = Math.min(plan.high, Math.max(plan.low, this.#level));
       // Trades bounce between the bid and the ask.
       const bounced = roundToTick(this.#level * (1 + (random.next() - 0.5) / 400));

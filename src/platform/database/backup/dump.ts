@@ -35,18 +35,25 @@ export type DumpedTable = Dump["tables"][number];
 export const fileOf = (folder: string, table: string): string => join(folder, `${table}.copy.gz`);
 
 /** Every statement of `work` sees the database as it was at the first of them. */
-export function inSnapshot<T>(db: Database, work: (snapshot: pg.ClientBase) => Promise<T>): Promise<T> {
+export function inSnapshot<T>(
+  db: Database,
+  work: (snapshot: pg.ClientBase) => Promise<T>,
+): Promise<T> {
   return inTransaction(db, work, "isolation level repeatable read read only");
 }
 
 /** Returns how many migrations the database has. Throws unless this version knows all of its tables. */
 export async function requireKnownSchema(client: pg.ClientBase): Promise<number> {
   const applied = await appliedMigrations(client);
-  if (applied.length === 0)
+  if (applied.length === 0) {
     throw new SetupError("That database holds no Tickscan data. Check DATABASE_URL or --data-dir.");
+  }
   const known = readMigrations().map(nameOf);
-  if (!applied.every((name) => known.includes(name)))
-    throw new SetupError("A newer Tickscan has migrated this database. Back it up with that version.");
+  if (!applied.every((name) => known.includes(name))) {
+    throw new SetupError(
+      "A newer Tickscan has migrated this database. Back it up with that version.",
+    );
+  }
   return applied.length;
 }
 
@@ -61,13 +68,21 @@ export async function dumpTables(snapshot: pg.ClientBase, folder: string): Promi
   return { migrations, tables };
 }
 
-async function dumpTable(snapshot: pg.ClientBase, table: OwnTable, folder: string): Promise<DumpedTable> {
+async function dumpTable(
+  snapshot: pg.ClientBase,
+  table: OwnTable,
+  folder: string,
+): Promise<DumpedTable> {
   const { name, columns, idColumns } = table;
   const path = fileOf(folder, name);
   const copy = snapshot.query(
     copyTo(`copy ${pg.escapeIdentifier(name)} (${identifiers(columns)}) to stdout`),
   );
-  await pipeline(copy, createGzip({ level: 1 }), createWriteStream(path, { mode: 0o600, flush: true }));
+  await pipeline(
+    copy,
+    createGzip({ level: 1 }),
+    createWriteStream(path, { mode: 0o600, flush: true }),
+  );
   const { rows: sequences } = await snapshot.query<{ name: string; last: string | null }>(
     `select name, (select last_value::text from pg_sequences
                    where format('%I.%I', schemaname, sequencename) = pg_get_serial_sequence($1, name)) as last
@@ -75,5 +90,11 @@ async function dumpTable(snapshot: pg.ClientBase, table: OwnTable, folder: strin
     [name, idColumns],
   );
   const lastIds = Object.fromEntries(sequences.map((sequence) => [sequence.name, sequence.last]));
-  return { name, columns: [...columns], rows: copy.rowCount, sha256: await hashFile(path), lastIds };
+  return {
+    name,
+    columns: [...columns],
+    rows: copy.rowCount,
+    sha256: await hashFile(path),
+    lastIds,
+  };
 }

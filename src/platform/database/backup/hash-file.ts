@@ -10,5 +10,7 @@ export async function hashFile(path: string): Promise<string> {
 
 export async function verifyBackupFile(path: string, sha256: string): Promise<void> {
   const found = await hashFile(path).catch(() => undefined);
-  if (found !== sha256) throw new SetupError(`${path} is missing or damaged. Nothing was restored.`);
+  if (found !== sha256) {
+    throw new SetupError(`${path} is missing or damaged. Nothing was restored.`);
+  }
 }

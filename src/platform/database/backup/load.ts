@@ -11,7 +11,8 @@ import { type Dump, type DumpedTable, fileOf } from "./dump.ts";
 import { verifyBackupFile } from "./hash-file.ts";
 import { identifiers, nameOf, type OwnTable, ownTables } from "./own-tables.ts";
 
-const IN_USE = "That database is already in use. Restore into a new --data-dir or an empty database.";
+const IN_USE =
+  "That database is already in use. Restore into a new --data-dir or an empty database.";
 
 interface TableToLoad {
   readonly own: OwnTable;
@@ -20,11 +21,14 @@ interface TableToLoad {
 
 /** Our own tables in a dump. An early version dumped the operator's tables too. */
 export function tablesToLoad(dump: Dump): TableToLoad[] {
-  if (dump.migrations > readMigrations().length)
+  if (dump.migrations > readMigrations().length) {
     throw new SetupError("The backup comes from a newer Tickscan. Upgrade first.");
+  }
   return ownTables(dump.migrations).map((own) => {
     const dumped = dump.tables.find(({ name }) => name === own.name);
-    if (!dumped) throw new SetupError(`The backup lacks the table ${own.name}. Nothing was restored.`);
+    if (!dumped) {
+      throw new SetupError(`The backup lacks the table ${own.name}. Nothing was restored.`);
+    }
     return { own, dumped };
   });
 }
@@ -35,13 +39,16 @@ export function foreignNames(dump: Dump): string[] {
   return dump.tables.flatMap(({ name, columns }) => {
     const ownColumns = own.get(name);
     if (!ownColumns) return name;
-    return columns.filter((column) => !ownColumns.includes(column)).map((column) => `${name}.${column}`);
+    return columns
+      .filter((column) => !ownColumns.includes(column))
+      .map((column) => `${name}.${column}`);
   });
 }
 
 export async function verifyDump(dump: Dump, folder: string): Promise<void> {
-  for (const { dumped } of tablesToLoad(dump))
+  for (const { dumped } of tablesToLoad(dump)) {
     await verifyBackupFile(fileOf(folder, dumped.name), dumped.sha256);
+  }
 }
 
 /** Throws unless a restore would overwrite nothing. Other people's tables do not matter. */
@@ -65,7 +72,9 @@ export async function loadDump(db: Database, dump: Dump, folder: string): Promis
     await migrateIn(client);
   }).catch((error: unknown) => {
     if (error instanceof SetupError || asDiskFull(error)) throw error;
-    throw new SetupError(`Cannot load the backup (${describeError(error)}). The database is unchanged.`);
+    throw new SetupError(
+      `Cannot load the backup (${describeError(error)}). The database is unchanged.`,
+    );
   });
 }
 
@@ -81,14 +90,20 @@ async function rewindSchema(client: pg.ClientBase, migrationCount: number): Prom
   await migrateIn(client, migrationCount);
 }
 
-async function loadTable(client: pg.ClientBase, { own, dumped }: TableToLoad, folder: string): Promise<void> {
+async function loadTable(
+  client: pg.ClientBase,
+  { own, dumped }: TableToLoad,
+  folder: string,
+): Promise<void> {
   const table = pg.escapeIdentifier(own.name);
   // COPY cannot skip a column, so each of the operator's goes into one that is dropped afterwards.
   const columns = dumped.columns.map((name, index) =>
     own.columns.includes(name) ? name : `skipped_${index}`,
   );
   const skipped = columns.filter((name) => !own.columns.includes(name));
-  for (const column of skipped) await client.query(`alter table ${table} add column ${column} text`);
+  for (const column of skipped) {
+    await client.query(`alter table ${table} add column ${column} text`);
+  }
   await pipeline(
     createReadStream(fileOf(folder, own.name)),
     createGunzip(),

@@ -14,7 +14,10 @@ export interface OwnTable {
 /** A table in the description of the schema that drizzle-kit writes beside each migration. */
 interface SnapshotTable {
   readonly name: string;
-  readonly columns: Record<string, { name: string; type: string; generated?: object; identity?: object }>;
+  readonly columns: Record<
+    string,
+    { name: string; type: string; generated?: object; identity?: object }
+  >;
   readonly foreignKeys: Record<string, { tableTo: string }>;
 }
 
@@ -23,7 +26,9 @@ export function ownTables(migrationCount: number): OwnTable[] {
   const last = readMigrations()[migrationCount - 1];
   if (!last) return [];
   const path = join(MIGRATIONS_FOLDER, "meta", `${last.name.split("_")[0]}_snapshot.json`);
-  const snapshot: { tables: Record<string, SnapshotTable> } = JSON.parse(readFileSync(path, "utf8"));
+  const snapshot: { tables: Record<string, SnapshotTable> } = JSON.parse(
+    readFileSync(path, "utf8"),
+  );
   const unvisited = new Map(Object.values(snapshot.tables).map((table) => [table.name, table]));
   const ordered: OwnTable[] = [];
   const visit = (name: string): void => {
@@ -42,4 +47,5 @@ export function ownTables(migrationCount: number): OwnTable[] {
 export const nameOf = ({ name }: { readonly name: string }): string => name;
 
 /** Quoted, with commas between them. */
-export const identifiers = (names: readonly string[]): string => names.map(pg.escapeIdentifier).join(", ");
+export const identifiers = (names: readonly string[]): string =>
+  names.map(pg.escapeIdentifier).join(", ");

@@ -38,7 +38,10 @@ function packageFolder(): string {
 }
 
 async function copyPackage(source: string, target: string): Promise<void> {
-  await cp(join(source, "native"), join(target, "native"), { recursive: true, verbatimSymlinks: true });
+  await cp(join(source, "native"), join(target, "native"), {
+    recursive: true,
+    verbatimSymlinks: true,
+  });
   const links: { source: string; target: string }[] = JSON.parse(
     await readFile(join(source, "native", "pg-symlinks.json"), "utf8"),
   );

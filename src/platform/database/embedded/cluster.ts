@@ -59,13 +59,19 @@ export class Cluster {
   /** Creates the cluster unless it exists. */
   async prepare(): Promise<void> {
     if (this.#asRoot && process.platform !== "linux") {
-      throw new SetupError("Embedded PostgreSQL runs under root only on Linux. Run as an ordinary user.");
+      throw new SetupError(
+        "Embedded PostgreSQL runs under root only on Linux. Run as an ordinary user.",
+      );
     }
     try {
       await mkdir(this.dataDir, { recursive: true, mode: 0o700 });
-      if (!existsSync(this.folder)) await createOnce(this.folder, (draft) => this.#initialise(draft));
+      if (!existsSync(this.folder)) {
+        await createOnce(this.folder, (draft) => this.#initialise(draft));
+      }
       const version = readFileSync(join(this.folder, "PG_VERSION"), "utf8").trim();
-      if (version !== MAJOR_VERSION) throw new Error(`it holds PostgreSQL ${version}, not ${MAJOR_VERSION}`);
+      if (version !== MAJOR_VERSION) {
+        throw new Error(`it holds PostgreSQL ${version}, not ${MAJOR_VERSION}`);
+      }
     } catch (error) {
       if (error instanceof SetupError) throw error;
       throw new SetupError(
@@ -109,7 +115,10 @@ export class Cluster {
   failure(action: string): SetupError {
     const lastLines = readFileSync(this.#logFile, "utf8").trim().split("\n").slice(-5);
     // On a full disk, the log may have had no room for the cause.
-    if (statfsSync(this.dataDir).bavail === 0 || /No space left|Disk quota/.test(lastLines.join())) {
+    if (
+      statfsSync(this.dataDir).bavail === 0 ||
+      /No space left|Disk quota/.test(lastLines.join())
+    ) {
       const reserve = join(this.dataDir, "reserve");
       const hint = existsSync(reserve) ? ` Removing ${reserve} is safe, and may be enough.` : "";
       return new SetupError(
@@ -182,8 +191,9 @@ export class Cluster {
   #removeStaleLocks(): void {
     const pid = this.#recordedPid();
     if (pid === undefined || !processExists(pid) || isPostgres(pid)) return;
-    for (const lock of ["postmaster.pid", `${SOCKET_NAME}.lock`])
+    for (const lock of ["postmaster.pid", `${SOCKET_NAME}.lock`]) {
       rmSync(join(this.folder, lock), { force: true });
+    }
   }
 }
 

@@ -41,7 +41,9 @@ export class EmbeddedPostgres {
     } catch (error) {
       await postgres.close();
       if (error instanceof SetupError) throw error;
-      throw new SetupError(`Cannot start embedded PostgreSQL (${describeError(error)}). Set DATABASE_URL.`);
+      throw new SetupError(
+        `Cannot start embedded PostgreSQL (${describeError(error)}). Set DATABASE_URL.`,
+      );
     }
   }
 
@@ -65,7 +67,8 @@ export class EmbeddedPostgres {
     this.#lease = await takeLease(this.cluster);
     while (!this.#lease) {
       if (performance.now() > deadline) throw this.cluster.failure("start in time");
-      const launching = server !== undefined && server.exitCode === null && server.signalCode === null;
+      const launching =
+        server !== undefined && server.exitCode === null && server.signalCode === null;
       if (!launching && this.cluster.runningPid() === undefined) {
         if (launches === MAX_LAUNCHES) throw this.cluster.failure("start");
         if (launches++ > 0) await sleep(RELAUNCH_PAUSE_MS);

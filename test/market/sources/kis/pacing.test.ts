@@ -36,7 +36,10 @@ describe("the rate limiter", () => {
 
   test("refuses at once when the queue is over a minute long, and bulk calls do not fill it", async () => {
     const limiter = new RateLimiter(1);
-    const waiting = takeAll(limiter, [...Array(200).fill("bulk"), ...Array(61).fill("interactive")]);
+    const waiting = takeAll(limiter, [
+      ...Array(200).fill("bulk"),
+      ...Array(61).fill("interactive"),
+    ]);
     await expect(limiter.take("interactive")).rejects.toMatchObject({ code: "OVERLOADED" });
     await vi.runAllTimersAsync();
     expect(await waiting).toHaveLength(261);
@@ -50,8 +53,9 @@ describe("the circuit breaker", () => {
   });
   const succeed = () => breaker.run(async () => "ok");
   async function fail(times, failure = "outage") {
-    for (let time = 0; time < times; time++)
+    for (let time = 0; time < times; time++) {
       await breaker.run(() => Promise.reject(new KisError(failure, ""))).catch(() => {});
+    }
   }
 
   test("opens after five outages in a row, and not after scattered ones", async () => {

@@ -14,9 +14,15 @@ const rest = (name) => JSON.parse(wire(`kis-rest/${name}.json`));
 /** The server on a stand-in that answers with the recordings. */
 async function replay(answers = {}) {
   const masters = Object.fromEntries(
-    readdirSync(sharedPath("market/wire/kis-master")).map((name) => [name, wire(`kis-master/${name}`)]),
+    readdirSync(sharedPath("market/wire/kis-master")).map((name) => [
+      name,
+      wire(`kis-master/${name}`),
+    ]),
   );
-  const { kis, app } = await startKisApp({}, { masters, stocks: ["005930", "000660", "000400", "088350"] });
+  const { kis, app } = await startKisApp(
+    {},
+    { masters, stocks: ["005930", "000660", "000400", "088350"] },
+  );
   kis.intercept = ({ name }) => answers[name] && { body: rest(answers[name]) };
   return { kis, app };
 }
@@ -57,7 +63,10 @@ describeWith("shared", "KIS's recorded payloads", () => {
     const [samsung, hynix] = rest("multi-price.doc").output;
     const { data } = await app.query('{ quotes(codes: ["000660", "005930"]) { price change } }');
     expect(data.quotes).toEqual(
-      [hynix, samsung].map((row) => ({ price: +row.inter2_prpr, change: row.inter2_prpr - row.inter2_sdpr })),
+      [hynix, samsung].map((row) => ({
+        price: +row.inter2_prpr,
+        change: row.inter2_prpr - row.inter2_sdpr,
+      })),
     );
   });
 
@@ -105,12 +114,9 @@ describeWith("shared", "KIS's recorded payloads", () => {
       [403, "EGW00133.quoted"],
       [200, "OPSQ2001.recorded"],
     ];
-    expect(errors.map(([status, name]) => failureOf(status, rest(`error-${name}`)).failure)).toEqual([
-      "throttled",
-      "token-refused",
-      "token-too-soon",
-      "refused",
-    ]);
+    expect(
+      errors.map(([status, name]) => failureOf(status, rest(`error-${name}`)).failure),
+    ).toEqual(["throttled", "token-refused", "token-too-soon", "refused"]);
   });
 
   test("the built-in calendar agrees with KIS's", () => {
@@ -144,25 +150,27 @@ describeWith("shared", "KIS's recorded payloads", () => {
 
   test("every trade frame reaches a stock graphql-ws client, before and after the selection is compiled", async () => {
     const { kis, app } = await replay();
-    const frames = ["46x1-20260908", "46x3-20260223", "47x1-20260916", "47x3-20261002"].map((name) => ({
-      width: Number(name.slice(0, 2)),
-      text: wire(`kis-ws/trade-${name}.quoted.txt`).toString().trimEnd(),
-    }));
+    const frames = ["46x1-20260908", "46x3-20260223", "47x1-20260916", "47x3-20261002"].map(
+      (name) => ({
+        width: Number(name.slice(0, 2)),
+        text: wire(`kis-ws/trade-${name}.quoted.txt`).toString().trimEnd(),
+      }),
+    );
     const expected = frames.flatMap(({ width, text }) => {
       const values = text.split("|")[3].split("^");
-      return Array.from({ length: values.length / width }, (_, index) => values.slice(index * width)).map(
-        (record) => ({
-          code: record[0],
-          price: +record[2],
-          change: +record[4],
-          changePercent: +record[5],
-          size: record[12],
-          volume: record[13],
-          timestamp: new Date(
-            `${fromCompactDay(record[33])}T${record[1].match(/../g).join(":")}+09:00`,
-          ).toISOString(),
-        }),
-      );
+      return Array.from({ length: values.length / width }, (_, index) =>
+        values.slice(index * width),
+      ).map((record) => ({
+        code: record[0],
+        price: +record[2],
+        change: +record[4],
+        changePercent: +record[5],
+        size: record[12],
+        volume: record[13],
+        timestamp: new Date(
+          `${fromCompactDay(record[33])}T${record[1].match(/../g).join(":")}+09:00`,
+        ).toISOString(),
+      }));
     });
     const inbox = app
       .connect()
@@ -182,7 +190,9 @@ describeWith("shared", "KIS's recorded payloads", () => {
     const { kis, app } = await replay();
     const inbox = app
       .connect()
-      .subscribe(`subscription { orderBook(code: "${code}") { via spread asks { total } bids { total } } }`);
+      .subscribe(
+        `subscription { orderBook(code: "${code}") { via spread asks { total } bids { total } } }`,
+      );
     await expect.poll(() => kis.socket.registered.size).toBe(1);
     const frame = wire(`kis-ws/book-${width}.quoted.txt`).toString().trimEnd();
     kis.socket.send(frame);
@@ -190,6 +200,10 @@ describeWith("shared", "KIS's recorded payloads", () => {
     await expect.poll(streamed).toBeDefined();
     const { spread, asks, bids } = streamed();
     const values = frame.split("^");
-    expect([spread, asks[9].total, bids[9].total]).toEqual([values[3] - values[13], values[43], values[44]]);
+    expect([spread, asks[9].total, bids[9].total]).toEqual([
+      values[3] - values[13],
+      values[43],
+      values[44],
+    ]);
   });
 });

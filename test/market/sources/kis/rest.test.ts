@@ -72,8 +72,9 @@ describe("the access token", () => {
     const { kis, source } = await start();
     await source.price();
     kis.token = undefined;
-    for (let call = 0; call < 7; call++)
+    for (let call = 0; call < 7; call++) {
       await expect(source.price()).rejects.toThrow("one access token a minute");
+    }
     expect(kis.tokenRequests).toBe(2);
     setSeoulClock("2026-03-10 10:01:02");
     expect(await source.price()).toBe(10_100);
@@ -81,7 +82,9 @@ describe("the access token", () => {
 
   test("is asked for only once with a bad secret, and the error names the setting", async () => {
     const { kis, source } = await start({}, { KIS_APP_SECRET: "wrong" });
-    for (let call = 0; call < 7; call++) await expect(source.price()).rejects.toThrow("KIS_APP_SECRET");
+    for (let call = 0; call < 7; call++) {
+      await expect(source.price()).rejects.toThrow("KIS_APP_SECRET");
+    }
     expect(kis.tokenRequests).toBe(1);
   });
 });
@@ -89,7 +92,9 @@ describe("the access token", () => {
 describe("calls", () => {
   test("all succeed on a new key, which allows three a second", async () => {
     const { kis, source } = await start({ perSecond: 3 });
-    expect(await Promise.all(Array.from({ length: 9 }, source.price))).toEqual(Array(9).fill(10_100));
+    expect(await Promise.all(Array.from({ length: 9 }, source.price))).toEqual(
+      Array(9).fill(10_100),
+    );
     expect(kis.throttledCount).toBeGreaterThan(0);
     expect(source.client.breaker.state).toBe("closed");
   });
@@ -108,8 +113,9 @@ describe("calls", () => {
   ])("stop after five that get %s", async (_, answer) => {
     const { kis, source } = await start({}, {}, { http: { connectMs: 500, totalMs: 500 } });
     kis.intercept = answer;
-    for (let call = 0; call < 8; call++)
+    for (let call = 0; call < 8; call++) {
       await expect(source.price()).rejects.toMatchObject({ code: "UPSTREAM_UNAVAILABLE" });
+    }
     expect(kis.requestCount).toBe(5);
   });
 
@@ -129,11 +135,12 @@ describe("calls", () => {
   test("with a paper key on the real host name KIS_ENV, and are no outage", async () => {
     const { kis, platform, source } = await start();
     kis.intercept = () => failure(500, "EGW02004");
-    for (let call = 0; call < 6; call++)
+    for (let call = 0; call < 6; call++) {
       await expect(source.price()).rejects.toMatchObject({
         code: "UPSTREAM_REFUSED",
         message: expect.stringContaining("KIS_ENV"),
       });
+    }
     expect(source.client.breaker.state).toBe("closed");
     expect(platform.logLines.filter((line) => line.includes("KIS_ENV"))).toHaveLength(1);
   });
@@ -142,13 +149,19 @@ describe("calls", () => {
     ["an answer without its keys", 60, "closed", { body: { rt_cd: "0", output: {} } }],
     ["an unknown fault", 5, "closed", failure(500, "EGW09999")],
     ["an unknown fault", 20, "open", failure(500, "EGW09999")],
-  ])("that get %s 60 times, about %i stocks, leave the breaker %s", async (_, stockCount, state, answer) => {
-    const { kis, source } = await start({ perSecond: 1000 }, { KIS_CALLS_PER_SECOND: "500" });
-    kis.intercept = () => answer;
-    for (let call = 0; call < 60; call++)
-      await expect(source.fullQuote(testCodes(stockCount)[call % stockCount], "bulk")).rejects.toThrow("KIS");
-    expect(source.client.breaker.state).toBe(state);
-  });
+  ])(
+    "that get %s 60 times, about %i stocks, leave the breaker %s",
+    async (_, stockCount, state, answer) => {
+      const { kis, source } = await start({ perSecond: 1000 }, { KIS_CALLS_PER_SECOND: "500" });
+      kis.intercept = () => answer;
+      for (let call = 0; call < 60; call++) {
+        await expect(
+          source.fullQuote(testCodes(stockCount)[call % stockCount], "bulk"),
+        ).rejects.toThrow("KIS");
+      }
+      expect(source.client.breaker.state).toBe(state);
+    },
+  );
 
   test.each([
     ["2026-10-02 08:45", { open: 0, volume: 0 }, "PRE_MARKET"],
@@ -188,7 +201,9 @@ describe("many quotes", () => {
 
   test("go 30 to a call and are matched by code", async () => {
     const { kis, source } = await start({ stocks });
-    expect(await prices(source, testCodes(60))).toEqual(stocks.slice(0, 60).map(({ price }) => price));
+    expect(await prices(source, testCodes(60))).toEqual(
+      stocks.slice(0, 60).map(({ price }) => price),
+    );
     expect(kis.calls.map(({ name }) => name)).toEqual(["intstock-multprice", "intstock-multprice"]);
   });
 
@@ -239,14 +254,24 @@ describe("charts", () => {
       { date: "2026-10-15", close: 5000 },
       { date: "2026-10-16", ...last },
     ];
-    const stock = { code: "100000", bars, price: last.close, base: last.close - last.change, shares: 777 };
+    const stock = {
+      code: "100000",
+      bars,
+      price: last.close,
+      base: last.close - last.change,
+      shares: 777,
+    };
     const { kis, source } = await start({ stocks: [stock] });
     const counts = async () =>
       (await source.dailyBars("100000", { from: "2026-10-14", to: "2026-10-16" }, "bulk")).map(
         ({ listedShares }) => listedShares,
       );
     expect(await counts()).toEqual([...Array(3 - count).fill(null), ...Array(count).fill(777)]);
-    kis.add({ ...stock, price: Math.round(last.close * 1.08), base: Math.round(last.close * 1.08) });
+    kis.add({
+      ...stock,
+      price: Math.round(last.close * 1.08),
+      base: Math.round(last.close * 1.08),
+    });
     expect((await counts()).at(-1)).toBe(777);
     // A split that takes effect today has changed the count already.
     kis.add({ ...stock, price: 20, base: 20 });
@@ -255,32 +280,40 @@ describe("charts", () => {
 
   test("a row that cannot be read costs only its own day", async () => {
     const { kis, source } = await start();
-    const output2 = [dailyRow({ date: "2025-06-10", close: 5 }), dailyRow({ date: "2025-06-09", close: "" })];
+    const output2 = [
+      dailyRow({ date: "2025-06-10", close: 5 }),
+      dailyRow({ date: "2025-06-09", close: "" }),
+    ];
     kis.intercept = () => ({ body: { rt_cd: "0", output1: { stck_prpr: "5" }, output2 } });
-    expect(await source.dailyBars("100000", { from: "2025-06-09", to: "2025-06-10" }, "bulk")).toMatchObject([
-      { date: "2025-06-10" },
-    ]);
+    expect(
+      await source.dailyBars("100000", { from: "2025-06-09", to: "2025-06-10" }, "bulk"),
+    ).toMatchObject([{ date: "2025-06-10" }]);
   });
 
   test.each([
     ["real", false],
     ["paper", true],
-  ])("minute bars on %s are paged, and leave out filler and the running minute", async (_, paper) => {
-    setSeoulClock("2026-03-10 11:10:30");
-    const minutes = Array.from({ length: 140 }, (_, index) => ({
-      date: "20260310",
-      time: `${String(9 + Math.floor(index / 60)).padStart(2, "0")}${String(index % 60).padStart(2, "0")}00`,
-      price: 1000 + index,
-      volume: 10,
-      // 11:09 has no trade, and repeats the volume of 11:08.
-      runningValue: 10_000 * (index === 129 ? 129 : index + 1),
-    }));
-    const { source } = await start(
-      { paper, perSecond: 50, stocks: [{ code: "100000", minutes }] },
-      { KIS_CALLS_PER_SECOND: "30" },
-    );
-    const bars = await source.minuteBars("100000");
-    expect(bars.map(({ close }) => close)).toEqual(minutes.slice(0, 129).map(({ price }) => price));
-    expect(new Date(bars[0].timestamp)).toEqual(seoul("2026-03-10 09:00"));
-  });
+  ])(
+    "minute bars on %s are paged, and leave out filler and the running minute",
+    async (_, paper) => {
+      setSeoulClock("2026-03-10 11:10:30");
+      const minutes = Array.from({ length: 140 }, (_, index) => ({
+        date: "20260310",
+        time: `${String(9 + Math.floor(index / 60)).padStart(2, "0")}${String(index % 60).padStart(2, "0")}00`,
+        price: 1000 + index,
+        volume: 10,
+        // 11:09 has no trade, and repeats the volume of 11:08.
+        runningValue: 10_000 * (index === 129 ? 129 : index + 1),
+      }));
+      const { source } = await start(
+        { paper, perSecond: 50, stocks: [{ code: "100000", minutes }] },
+        { KIS_CALLS_PER_SECOND: "30" },
+      );
+      const bars = await source.minuteBars("100000");
+      expect(bars.map(({ close }) => close)).toEqual(
+        minutes.slice(0, 129).map(({ price }) => price),
+      );
+      expect(new Date(bars[0].timestamp)).toEqual(seoul("2026-03-10 09:00"));
+    },
+  );
 });

@@ -13,9 +13,14 @@ async function start(timings = {}) {
   const kis = await startKis();
   const platform = await startPlatform();
   const socket = { ...SOCKET_TIMINGS, firstRetryMs: 20, ...timings };
-  const source = new KisSource(readMarketSettings(kis.environment).kis, new TradingCalendar(), platform, {
-    socket,
-  });
+  const source = new KisSource(
+    readMarketSettings(kis.environment).kis,
+    new TradingCalendar(),
+    platform,
+    {
+      socket,
+    },
+  );
   onTestFinished(() => source.close());
   const events = [];
   source.feed.listen({
@@ -25,11 +30,17 @@ async function start(timings = {}) {
   return { kis, platform, feed: source.feed, events };
 }
 
-const trades = [1, 2, 3].map((number) => ({ code: "0001A0", price: 10_000 - number, volume: number }));
+const trades = [1, 2, 3].map((number) => ({
+  code: "0001A0",
+  price: 10_000 - number,
+  volume: number,
+}));
 
 test.each([46, 47, 52])("a frame of three trades, %i fields wide, gives all three", (width) => {
   expect(
-    readFrame(tradeFrame(trades, width), 0, new TradingCalendar()).ticks.map(({ quote }) => quote.change),
+    readFrame(tradeFrame(trades, width), 0, new TradingCalendar()).ticks.map(
+      ({ quote }) => quote.change,
+    ),
   ).toEqual([-1, -2, -3]);
 });
 
@@ -73,7 +84,9 @@ test("the heartbeat is echoed", async () => {
   feed.register("trades", "100000");
   await expect.poll(() => events).toHaveLength(1);
   kis.socket.send('{"header":{"tr_id":"PINGPONG","datetime":"20260310100000"}}');
-  await expect.poll(() => kis.socket.echoes).toEqual([{ tr_id: "PINGPONG", datetime: "20260310100000" }]);
+  await expect
+    .poll(() => kis.socket.echoes)
+    .toEqual([{ tr_id: "PINGPONG", datetime: "20260310100000" }]);
 });
 
 test.each([
@@ -94,7 +107,9 @@ test("a refused approval key is replaced", async () => {
   await expect.poll(() => events).toHaveLength(1);
   kis.socket.approvalKey = "voided";
   kis.socket.drop();
-  await expect.poll(() => events.slice(2)).toEqual(["KIS refused its approval key", "trades 100000"]);
+  await expect
+    .poll(() => events.slice(2))
+    .toEqual(["KIS refused its approval key", "trades 100000"]);
 });
 
 test("a registration that is never answered counts as a dead link", async () => {
