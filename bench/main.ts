@@ -8,6 +8,7 @@ const SUITES = [
   "import",
   "export",
   "screens",
+  "stalls",
   "ingestion",
   "dicom",
   "archive",
