@@ -32,6 +32,9 @@ export interface BarRow {
   readonly provisional?: boolean;
 }
 
+/** A row from a file or an API, before validation. Any field may be missing. */
+export type Candidate = { readonly [Field in keyof BarRow]?: BarRow[Field] | null | undefined };
+
 /** What was true of a stock on one day. Of two statements of one fact, the later day's counts. */
 export interface StockFacts {
   readonly code: string;

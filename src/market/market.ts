@@ -1,8 +1,6 @@
 import type { Jobs } from "../jobs/jobs.ts";
 import type { Cache } from "../platform/cache/cache.ts";
-import { PublicError } from "../platform/errors.ts";
 import type { Lifetime } from "../platform/lifetime.ts";
-import { unique } from "../platform/lists.ts";
 import type { Platform } from "../platform/platform.ts";
 import { Alerts } from "./alerts/alerts.ts";
 import { PriceWatch } from "./alerts/price-watch.ts";
@@ -13,6 +11,7 @@ import { lastCloses } from "./history/last-close.ts";
 import { startRecheck } from "./history/recheck.ts";
 import { LiveHub } from "./live/hub.ts";
 import { PriceCaches } from "./live/price-caches.ts";
+import { type StreamableCheck, streamableCheck } from "./live/streamable.ts";
 import { IngestionStore } from "./pipelines/ingestion-store.ts";
 import { MarketPipelines } from "./pipelines/pipelines.ts";
 import { Overviews } from "./screen/overviews.ts";
@@ -40,8 +39,9 @@ export class Market {
   readonly overviews: Overviews;
   readonly ingestion: IngestionStore;
   readonly alerts: Alerts;
+  readonly priceWatch: PriceWatch;
+  readonly streamable: StreamableCheck;
   readonly #pipelines: MarketPipelines;
-  readonly priceWatch = new PriceWatch(this);
 
   private constructor(
     readonly source: MarketSource,
@@ -52,7 +52,7 @@ export class Market {
     jobs: Jobs,
     settings: MarketSettings,
   ) {
-    const { db, timers, cacheStore, log } = platform;
+    const { db, bus, timers, cacheStore, log } = platform;
     const simulated = source.name === "SIMULATED";
     this.prices = new PriceCaches(source, calendar, cacheStore, settings, (codes) =>
       lastCloses(db, calendar, codes),
@@ -66,8 +66,20 @@ export class Market {
     });
     this.overviews = new Overviews(db, this.screener);
     this.ingestion = new IngestionStore(db, calendar, simulated && !krx);
-    this.alerts = new Alerts(this, jobs.notifier);
-    const { history, overviews, screener, alerts, ingestion: store } = this;
+    this.streamable = streamableCheck(source, this.stocks, this.prices, this.live.slots);
+    const { history, overviews, screener, streamable, ingestion: store } = this;
+    const alerts = new Alerts({
+      db,
+      bus,
+      calendar,
+      history,
+      screener,
+      quotes: this.prices.quotes,
+      streamable,
+      notifier: jobs.notifier,
+    });
+    this.alerts = alerts;
+    this.priceWatch = new PriceWatch({ alerts, quotes: this.live.quotes, bus, log });
     this.#pipelines = new MarketPipelines(
       {
         source,
@@ -104,10 +116,9 @@ export class Market {
     await market.stocks.list.start();
     await platform.bus.follow(STOCKS_CHANGED, market.stocks.catchUp);
     if (source.name === "SIMULATED" && !krx) {
-      await platform.bus.follow(
-        STOCKS_CHANGED,
-        async () => void (await market.ingestion.hasRealStocks()),
-      );
+      await platform.bus.follow(STOCKS_CHANGED, async () => {
+        await market.ingestion.hasRealStocks();
+      });
     }
     return market;
   }
@@ -129,31 +140,6 @@ export class Market {
   async clearCaches(code?: string): Promise<number> {
     const counts = await Promise.all(this.caches.map((cache) => cache.clear(code)));
     return counts.reduce((sum, count) => sum + count, 0);
-  }
-
-  /** The distinct codes, unless one is known to have no live prices. One that cannot be checked now passes. */
-  async streamable(codes: readonly string[]): Promise<string[]> {
-    const distinct = unique(codes);
-    if (distinct.length === 0) throw new PublicError("BAD_USER_INPUT", "Give at least one code.");
-    const unchecked = distinct.filter((code) => !this.live.slots.isLive("trades", code));
-    const stored =
-      unchecked.length > 0 ? await this.stocks.stored(unchecked).catch(() => undefined) : undefined;
-    const simulated = this.source.name === "SIMULATED";
-    const doubtful = unchecked.filter((code) => {
-      const stock = stored?.get(code);
-      return stock?.simulated !== simulated || stock.delistedOn !== null;
-    });
-    const quotes = await Promise.all(
-      this.prices.quotes.getEach(doubtful).map((quote) => quote.catch(() => undefined)),
-    );
-    const unknown = doubtful.filter(
-      (_, index) => quotes[index] === null || (simulated && quotes[index]?.stale),
-    );
-    if (unknown.length === 0) return distinct;
-    const hint = simulated ? ` The source is ${this.source.description}` : "";
-    throw new PublicError("NOT_FOUND", `No live prices exist for ${unknown.join(", ")}.${hint}`, {
-      codes: unknown,
-    });
   }
 }
 

@@ -1,7 +1,9 @@
 import { eq, gt, max, sql } from "drizzle-orm";
 import type { Notifier } from "../../jobs/notify/notifier.ts";
 import { coalesced } from "../../platform/async.ts";
+import type { Cache } from "../../platform/cache/cache.ts";
 import { announceSql } from "../../platform/database/bus.ts";
+import type { Database } from "../../platform/database/database.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { newestFirst, type PageSource } from "../../platform/database/paging.ts";
 import {
@@ -12,8 +14,11 @@ import {
 import { addDays, type Day } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { EventStream } from "../../platform/event-stream.ts";
-import { FIRST_DAY } from "../history/history.ts";
-import type { Market } from "../market.ts";
+import type { Platform } from "../../platform/platform.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
+import { FIRST_DAY, type History } from "../history/history.ts";
+import type { StreamableCheck } from "../live/streamable.ts";
+import type { Screener } from "../screen/screener.ts";
 import type { Quote } from "../types.ts";
 import { AlertDelivery } from "./delivery.ts";
 import {
@@ -42,28 +47,32 @@ export interface RuleInput {
   readonly repeat?: AlertRepeat | null;
 }
 
+export interface AlertDependencies extends Pick<Platform, "db" | "bus"> {
+  readonly calendar: TradingCalendar;
+  readonly history: History;
+  readonly screener: Screener;
+  readonly quotes: Cache<Quote | null>;
+  readonly streamable: StreamableCheck;
+  readonly notifier: Notifier;
+}
+
 type Firing = Pick<AlertEvent, "code" | "value" | "message">;
 
 /** Users' own alerts: their rules, what has fired, and its delivery. */
 export class Alerts {
   readonly #streams = new Set<EventStream<AlertEvent>>();
+  readonly #db: Database;
   readonly #delivery: AlertDelivery;
   #lastEventId: number | undefined;
 
-  constructor(
-    private readonly market: Market,
-    notifier: Notifier,
-  ) {
-    this.#delivery = new AlertDelivery(this.#db, notifier);
-  }
-
-  get #db(): Market["platform"]["db"] {
-    return this.market.platform.db;
+  constructor(private readonly dependencies: AlertDependencies) {
+    this.#db = dependencies.db;
+    this.#delivery = new AlertDelivery(dependencies.db, dependencies.notifier);
   }
 
   /** Starts passing on to subscribers what any process fires. */
   follow(): Promise<void> {
-    return this.market.platform.bus.follow(ALERT_FIRED, this.#passOn);
+    return this.dependencies.bus.follow(ALERT_FIRED, this.#passOn);
   }
 
   rules(): Promise<AlertRule[]> {
@@ -115,7 +124,7 @@ export class Alerts {
       if (screen === null || code !== null || threshold !== null) {
         throw refuse("SCREEN_ENTRY takes `screen`, and neither `code` nor `threshold`.");
       }
-      if ((await this.market.screener.saved(screen))[0]?.name !== screen) {
+      if ((await this.dependencies.screener.saved(screen))[0]?.name !== screen) {
         throw new PublicError("NOT_FOUND", "No saved screen has that name.");
       }
     } else {
@@ -125,9 +134,9 @@ export class Alerts {
       if (kind === "CHANGE_PERCENT" ? threshold === 0 : threshold <= 0) {
         throw refuse(`The threshold must ${kind === "CHANGE_PERCENT" ? "not be" : "be above"} 0.`);
       }
-      await this.market.streamable([code]);
-      const quote = await this.market.prices.quotes.get(code).catch(() => null);
-      const day = quote?.tradingDay ?? this.market.calendar.tradingDayAt(Date.now());
+      await this.dependencies.streamable([code]);
+      const quote = await this.dependencies.quotes.get(code).catch(() => null);
+      const day = quote?.tradingDay ?? this.dependencies.calendar.tradingDayAt(Date.now());
       const usualVolume = kind === "VOLUME_SPIKE" ? await this.usualVolume(code, day) : undefined;
       if (kind === "VOLUME_SPIKE" && !usualVolume) {
         throw refuse(
@@ -165,7 +174,7 @@ export class Alerts {
       limit: USUAL_VOLUME_DAYS,
       fromEnd: true,
     } as const;
-    const bars = (await this.market.history.bars([code], query))[0]?.bars ?? [];
+    const bars = (await this.dependencies.history.bars([code], query))[0]?.bars ?? [];
     const isRecent =
       bars.length === USUAL_VOLUME_DAYS &&
       (bars[0]?.date as Day) > addDays(day, -3 * USUAL_VOLUME_DAYS);
@@ -203,7 +212,7 @@ export class Alerts {
 
   /** Fires for the stocks that entered a watched screen on `date`, and returns how many. Safe to repeat. */
   async checkScreens(date: Day): Promise<number> {
-    const { screener } = this.market;
+    const { screener } = this.dependencies;
     const rules = await this.#db
       .select()
       .from(alertRules)
@@ -216,7 +225,7 @@ export class Alerts {
     for (const rule of rules) {
       const [saved] = await screener.saved(rule.screen as string);
       if (!saved || !mayFire(rule, date)) continue;
-      const { rows, simulated } = await findEntries(this.market, saved, date);
+      const { rows, simulated } = await findEntries(this.dependencies, saved, date);
       const firings = rows.map(({ code, name, values }) => ({
         code,
         value: values.CLOSE ?? null,

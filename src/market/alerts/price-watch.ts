@@ -1,11 +1,16 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { coalesced } from "../../platform/async.ts";
 import { type Day, MINUTE_MS } from "../../platform/dates.ts";
-import type { Unavailable } from "../live/snapshot-watcher.ts";
-import type { Market } from "../market.ts";
+import type { Platform } from "../../platform/platform.ts";
+import type { SnapshotWatcher, Unavailable } from "../live/snapshot-watcher.ts";
 import type { Quote } from "../types.ts";
-import { RULES_CHANGED } from "./alerts.ts";
+import { type Alerts, RULES_CHANGED } from "./alerts.ts";
 import { type AlertRule, countsForRules, isSpent, type Reading, readRule } from "./rules.ts";
+
+interface Dependencies extends Pick<Platform, "bus" | "log"> {
+  readonly alerts: Alerts;
+  readonly quotes: SnapshotWatcher<Quote>;
+}
 
 const RETRY_MS = 1000;
 /** Changes of one rule that may wait for the database. Past it they are dropped in pairs, a crossing and its return. */
@@ -22,9 +27,9 @@ class RuleWatch {
 
   constructor(
     private readonly rule: AlertRule,
-    private readonly market: Market,
+    private readonly dependencies: Dependencies,
   ) {
-    this.#stop = market.live.quotes.watch([rule.code as string], (update) => this.#see(update));
+    this.#stop = dependencies.quotes.watch([rule.code as string], (update) => this.#see(update));
   }
 
   async close(): Promise<void> {
@@ -56,10 +61,10 @@ class RuleWatch {
   async #record(): Promise<void> {
     for (let change = this.#unrecorded[0]; change; change = this.#unrecorded[0]) {
       try {
-        await this.market.alerts.recordChange(this.rule.id, ...change);
+        await this.dependencies.alerts.recordChange(this.rule.id, ...change);
         this.#unrecorded.shift();
       } catch (err) {
-        this.market.platform.log.warn(
+        this.dependencies.log.warn(
           { err, rule: this.rule.id },
           "An alert could not be recorded yet",
         );
@@ -84,14 +89,14 @@ class RuleWatch {
       askedAt: Date.now(),
     };
     this.#usual = usual;
-    this.market.alerts.usualVolume(quote.code, quote.tradingDay).then(
+    this.dependencies.alerts.usualVolume(quote.code, quote.tradingDay).then(
       (volume) => {
         usual.volume = volume;
-        const latest = this.market.live.quotes.latest(quote.code);
+        const latest = this.dependencies.quotes.latest(quote.code);
         if (latest) this.#see(latest);
       },
       (err: unknown) =>
-        this.market.platform.log.warn(
+        this.dependencies.log.warn(
           { err, rule: this.rule.id },
           "A stock's usual volume is unknown",
         ),
@@ -105,10 +110,10 @@ export class PriceWatch {
   readonly #watches = new Map<number, RuleWatch>();
   #closed = false;
 
-  constructor(private readonly market: Market) {}
+  constructor(private readonly dependencies: Dependencies) {}
 
   start(): Promise<void> {
-    return this.market.platform.bus.follow(RULES_CHANGED, this.reload);
+    return this.dependencies.bus.follow(RULES_CHANGED, this.reload);
   }
 
   async close(): Promise<void> {
@@ -117,7 +122,7 @@ export class PriceWatch {
   }
 
   readonly reload = coalesced(async () => {
-    const all = this.#closed ? [] : await this.market.alerts.rules();
+    const all = this.#closed ? [] : await this.dependencies.alerts.rules();
     const rules = all.filter((rule) => rule.code !== null && !isSpent(rule));
     const wanted = new Set(rules.map(({ id }) => id));
     for (const [id, watch] of this.#watches) {
@@ -126,7 +131,8 @@ export class PriceWatch {
       await watch.close();
     }
     for (const rule of rules) {
-      if (!this.#watches.has(rule.id)) this.#watches.set(rule.id, new RuleWatch(rule, this.market));
+      if (!this.#watches.has(rule.id))
+        this.#watches.set(rule.id, new RuleWatch(rule, this.dependencies));
     }
   });
 }

@@ -1,8 +1,15 @@
 import { and, eq, inArray } from "drizzle-orm";
+import type { Database } from "../../platform/database/database.ts";
 import type { Day } from "../../platform/dates.ts";
-import type { Market } from "../market.ts";
-import type { SavedScreen, ScreenRow } from "../screen/screener.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
+import type { SavedScreen, Screener, ScreenRow } from "../screen/screener.ts";
 import { stocks } from "../stocks/tables.ts";
+
+interface Dependencies {
+  readonly db: Database;
+  readonly calendar: TradingCalendar;
+  readonly screener: Screener;
+}
 
 const ALL = { limit: 100_000, fromEnd: false };
 
@@ -11,7 +18,7 @@ const ALL = { limit: 100_000, fromEnd: false };
  * Of a stock that lacks that day's bar or a metric nothing is known, unless it was listed on `date`.
  */
 export async function findEntries(
-  { screener, calendar, platform }: Market,
+  { screener, calendar, db }: Dependencies,
   { filter, orderBy }: SavedScreen,
   date: Day,
 ): Promise<{ rows: ScreenRow[]; simulated: boolean }> {
@@ -24,7 +31,7 @@ export async function findEntries(
     calendar.previousOpenDay(date),
     undefined,
   );
-  const newlyListed = await platform.db
+  const newlyListed = await db
     .select({ code: stocks.code })
     .from(stocks)
     .where(and(eq(stocks.listedOn, date), inArray(stocks.code, codes)));

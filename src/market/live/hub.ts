@@ -3,10 +3,10 @@ import { EventStream } from "../../platform/event-stream.ts";
 import type { TimerWheel } from "../../platform/timer-wheel.ts";
 import type { MarketSettings } from "../settings.ts";
 import type { MarketSource } from "../sources/source.ts";
+import { StreamSlots } from "../sources/stream-slots.ts";
 import type { OrderBook, Quote, Snapshot } from "../types.ts";
 import type { PriceCaches } from "./price-caches.ts";
 import { SnapshotWatcher, type Unavailable } from "./snapshot-watcher.ts";
-import { StreamSlots } from "./stream-slots.ts";
 import { Throttle } from "./throttle.ts";
 import { TradeTape } from "./trade-tape.ts";
 

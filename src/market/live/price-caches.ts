@@ -6,11 +6,9 @@ import { DAY_MS, MINUTE_MS, seoulDay, seoulTime } from "../../platform/dates.ts"
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { ratio } from "../prices.ts";
 import type { MarketSettings } from "../settings.ts";
-import type { MarketSource, Priority } from "../sources/source.ts";
+import { type MarketSource, type Priority, UNKNOWN_CODE_MS } from "../sources/source.ts";
 import type { FullQuote, OrderBook, PriceLimits, Quote, Snapshot, Valuation } from "../types.ts";
 
-/** A code that is unknown now may be listed tomorrow, and KIS also answers so during maintenance. */
-export const UNKNOWN_CODE_MS = MINUTE_MS;
 /** How far KIS's answers may trail its socket. */
 const REST_LAG_MS = 10_000;
 const HALT_STATE_MS = MINUTE_MS;

@@ -4,8 +4,8 @@ import { toError } from "../../platform/errors.ts";
 import { chunks } from "../../platform/lists.ts";
 import type { Timer, TimerWheel } from "../../platform/timer-wheel.ts";
 import type { Topic } from "../sources/source.ts";
+import type { StreamSlots } from "../sources/stream-slots.ts";
 import type { Snapshot } from "../types.ts";
-import type { StreamSlots } from "./stream-slots.ts";
 
 /** Stands in for a stock's value while the source fails and none is known. */
 export interface Unavailable {

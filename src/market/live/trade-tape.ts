@@ -1,8 +1,8 @@
 import { PublicError } from "../../platform/errors.ts";
 import { EventStream } from "../../platform/event-stream.ts";
 import type { Topic } from "../sources/source.ts";
+import type { StreamSlots } from "../sources/stream-slots.ts";
 import type { Quote, Tick } from "../types.ts";
-import type { StreamSlots } from "./stream-slots.ts";
 
 export interface Trade extends Quote, Pick<Tick, "size" | "side"> {
   /** Shares traded between the previous trade we saw and this one. Null when none was seen that day. */

@@ -4,7 +4,7 @@ import { newestFirst, type PageSource } from "../../platform/database/paging.ts"
 import { inTransaction, transact } from "../../platform/database/transaction.ts";
 import { type Day, isDay } from "../../platform/dates.ts";
 import { toStorableJson } from "../../platform/json.ts";
-import type { BarRow, StockFacts } from "../bar-row.ts";
+import type { BarRow, Candidate, StockFacts } from "../bar-row.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { BarIntake } from "../history/bar-intake.ts";
 import { LAST_DAY } from "../history/history.ts";
@@ -12,7 +12,7 @@ import { markStale } from "../history/refresh.ts";
 import { keepSameDayShareCounts } from "../history/share-counts.ts";
 import { AUTHORITY } from "../history/stored-bar.ts";
 import { dailyBars } from "../history/tables.ts";
-import { barValidator, type Candidate, reject } from "../history/validator.ts";
+import { barValidator, reject } from "../history/validator.ts";
 import { SHOWS_SIMULATED } from "../stocks/directory.ts";
 import { recordAbsences, recordFacts } from "../stocks/facts.ts";
 import { stocks } from "../stocks/tables.ts";

@@ -11,7 +11,7 @@ import {
   text,
   timestamp,
 } from "drizzle-orm/pg-core";
-import type { Candidate } from "../history/validator.ts";
+import type { Candidate } from "../bar-row.ts";
 import type { MarketName, Source } from "../types.ts";
 
 const day = () => date("date", { mode: "string" }).notNull();

@@ -1,7 +1,13 @@
-import type { Day } from "../../platform/dates.ts";
+import { type Day, MINUTE_MS } from "../../platform/dates.ts";
 import type { PublicError } from "../../platform/errors.ts";
 import type { BarRow } from "../bar-row.ts";
 import type { FullQuote, MinuteBar, OrderBook, Quote, Source, Stock, Tick } from "../types.ts";
+
+/**
+ * How long "unknown code" is cached. It is short, because the code may be listed tomorrow, and KIS
+ * gives the same answer during maintenance.
+ */
+export const UNKNOWN_CODE_MS = MINUTE_MS;
 
 /** Someone is waiting for an interactive call, so it goes before every bulk one. */
 export type Priority = "interactive" | "bulk";

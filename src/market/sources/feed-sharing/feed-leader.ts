@@ -1,7 +1,7 @@
 import { PublicError } from "../../../platform/errors.ts";
 import type { TimerWheel } from "../../../platform/timer-wheel.ts";
-import { type Need, StreamSlots } from "../../live/stream-slots.ts";
 import type { LiveFeed } from "../source.ts";
+import { type Need, StreamSlots } from "../stream-slots.ts";
 import {
   type FeedEvent,
   type FeedMessage,

@@ -1,6 +1,5 @@
 import { type Day, fromCompactDay } from "../../../platform/dates.ts";
-import type { StockFacts } from "../../bar-row.ts";
-import type { Candidate } from "../../history/validator.ts";
+import type { Candidate, StockFacts } from "../../bar-row.ts";
 import { type MarketName, STOCK_CODE, type StockKind } from "../../types.ts";
 
 export type KrxRow = Readonly<Record<string, unknown>>;

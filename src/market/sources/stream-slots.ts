@@ -1,6 +1,6 @@
 import type { PublicError } from "../../platform/errors.ts";
 import type { Timer, TimerWheel } from "../../platform/timer-wheel.ts";
-import type { LiveFeed, Topic } from "../sources/source.ts";
+import type { LiveFeed, Topic } from "./source.ts";
 
 /** How long a registration that the source refused waits before it is tried again. */
 const RETRY_REFUSED_MS = 30_000;
