@@ -9,7 +9,7 @@ rmSync(OUTPUT, { recursive: true, force: true });
 const { metafile } = await build({
   entryPoints: ["main.tsx", "styles.css", "icon.svg"].map((name) => join(SOURCE, name)),
   outdir: OUTPUT,
-  // The server lets browsers keep a file for good when its name holds a hash.
+  // The server lets browsers cache a file permanently when its name contains a hash.
   entryNames: "[name]-[hash]",
   loader: { ".svg": "copy" },
   bundle: true,

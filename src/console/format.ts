@@ -1,9 +1,9 @@
 export const ABSENT = "–";
 
-type Figure = number | `${bigint}` | null | undefined;
+type Numeric = number | `${bigint}` | null | undefined;
 
-/** A formatter that takes decimal strings as they are, so that no digit of a 64-bit value is lost. */
-function figures(options: Intl.NumberFormatOptions, unit = ""): (value: Figure) => string {
+/** Creates a number formatter. Decimal strings are read as `bigint`, so that no digit is lost. */
+function formatter(options: Intl.NumberFormatOptions, unit = ""): (value: Numeric) => string {
   const { format } = new Intl.NumberFormat("en-US", options);
   return (value) =>
     value == null ? ABSENT : format(typeof value === "string" ? BigInt(value) : value) + unit;
@@ -11,19 +11,19 @@ function figures(options: Intl.NumberFormatOptions, unit = ""): (value: Figure) 
 
 const TWO_DECIMALS = { minimumFractionDigits: 2, maximumFractionDigits: 2 };
 
-export const number = figures({ maximumFractionDigits: 2 });
-export const decimal = figures(TWO_DECIMALS);
-export const signed = figures({ signDisplay: "exceptZero" });
-export const signedPercent = figures({ ...TWO_DECIMALS, signDisplay: "exceptZero" }, "%");
-export const compact = figures({ notation: "compact", maximumSignificantDigits: 4 });
+export const number = formatter({ maximumFractionDigits: 2 });
+export const decimal = formatter(TWO_DECIMALS);
+export const signed = formatter({ signDisplay: "exceptZero" });
+export const signedPercent = formatter({ ...TWO_DECIMALS, signDisplay: "exceptZero" }, "%");
+export const compact = formatter({ notation: "compact", maximumSignificantDigits: 4 });
 
-export function bytes(size: Figure): string {
+export function bytes(size: Numeric): string {
   if (size == null) return ABSENT;
   const power = Math.min(4, Math.floor(Math.log10(Number(size) || 1) / 3));
   return `${number(Number((Number(size) / 1000 ** power).toPrecision(3)))} ${["B", "kB", "MB", "GB", "TB"][power]}`;
 }
 
-/** Rounded down, so that a share just short of a threshold never shows as reaching it. */
+/** Rounds down, so that a value just below a threshold never appears to reach it. */
 export const share = (part: number | null): string =>
   part === null ? ABSENT : `${(Math.floor(part * 1000 + 1e-9) / 10).toFixed(1)}%`;
 

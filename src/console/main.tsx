@@ -14,7 +14,8 @@ const theme = createTheme({
   },
 });
 
-// The content security policy forbids style elements, so the theme's variables are set in styles.css.
+// The content security policy forbids style elements, so the theme's variables are set in
+// styles.css.
 createRoot(document.getElementById("root") as HTMLElement).render(
   <MantineProvider
     theme={theme}

@@ -6,11 +6,11 @@ export type ModuleName = (typeof MODULE_NAMES)[number];
 export type Level = (typeof LEVELS)[number];
 export type Scope = `${ModuleName}:${Level}`;
 
-export const SCOPES: readonly Scope[] = MODULE_NAMES.flatMap((subject) =>
-  LEVELS.map((level): Scope => `${subject}:${level}`),
+export const SCOPES: readonly Scope[] = MODULE_NAMES.flatMap((module) =>
+  LEVELS.map((level): Scope => `${module}:${level}`),
 );
 
-/** Who is asking, and what they may do. */
+/** The caller's identity and permissions. */
 export interface Access {
   /** Null in keyless mode. */
   readonly key: {
@@ -18,22 +18,22 @@ export interface Access {
     readonly name: string;
     readonly ratePerSecond?: number | null;
   } | null;
-  /** With the implied ones, in the order of `SCOPES`. */
+  /** Includes implied scopes, in the order of `SCOPES`. */
   readonly scopes: ReadonlySet<Scope>;
 }
 
-/** `admin` stands for the admin scope of any subject, which is what the server's own affairs take. */
+/** `admin` accepts the admin scope of any module. Server-wide fields use it. */
 export function permits({ scopes }: Access, scope: Scope | "admin"): boolean {
   return scope === "admin"
-    ? MODULE_NAMES.some((subject) => scopes.has(`${subject}:admin`))
+    ? MODULE_NAMES.some((module) => scopes.has(`${module}:admin`))
     : scopes.has(scope);
 }
 
 export function withImpliedScopes(granted: readonly string[]): Set<Scope> {
   return new Set(
-    MODULE_NAMES.flatMap((subject) => {
-      const highest = LEVELS.findLastIndex((level) => granted.includes(`${subject}:${level}`));
-      return LEVELS.slice(0, highest + 1).map((level): Scope => `${subject}:${level}`);
+    MODULE_NAMES.flatMap((module) => {
+      const highest = LEVELS.findLastIndex((level) => granted.includes(`${module}:${level}`));
+      return LEVELS.slice(0, highest + 1).map((level): Scope => `${module}:${level}`);
     }),
   );
 }

@@ -4,7 +4,7 @@ import { type Day, isDay } from "../platform/dates.ts";
 import type { Context } from "./context.ts";
 import "./scope-plugin.ts";
 
-/** A subject adds its own scalars by augmenting this interface. */
+/** A module adds its own scalars by augmenting this interface. */
 export interface Scalars {
   BigInt: { Input: bigint; Output: bigint };
   Date: { Input: Day; Output: Day };
@@ -56,7 +56,7 @@ builder.scalarType("DateTime", {
 });
 
 builder.scalarType("JSON", {
-  description: "Any JSON value. The field says what it holds.",
+  description: "Any JSON value. The field describes its content.",
   serialize: (value) => value,
   parseValue: (value) => value,
 });

@@ -27,7 +27,7 @@ interface PageArgs {
 }
 
 const PageInfo = builder.objectRef<Page<unknown>>("PageInfo").implement({
-  description: "Where a page lies in its list.",
+  description: "The position of a page in its list.",
   fields: (t) => ({
     hasNextPage: t.exposeBoolean("hasNextPage", { description: "Whether more follow this page." }),
     hasPreviousPage: t.exposeBoolean("hasPreviousPage", {
@@ -52,7 +52,7 @@ export function connectionType<Node, Shape extends Page<Node> = Page<Node>>(
   node: ObjectRef<Types, Node>,
 ): ObjectRef<Types, Shape> {
   const Edge = builder.objectRef<{ node: Node; page: Page<Node> }>(`${name}Edge`).implement({
-    description: "An item with its place in the list.",
+    description: "An item with its position in the list.",
     fields: (t) => ({
       node: t.field({
         type: node,
@@ -65,7 +65,7 @@ export function connectionType<Node, Shape extends Page<Node> = Page<Node>>(
       }),
     }),
   });
-  const Connection = builder.objectRef<Page<Node>>(`${name}Connection`);
+  const Connection = builder.objectRef<Shape>(`${name}Connection`);
   Connection.implement({
     description: "One page of a list.",
     fields: (t) => ({
@@ -79,7 +79,7 @@ export function connectionType<Node, Shape extends Page<Node> = Page<Node>>(
         type: [Edge],
         description: "The page's items with their cursors.",
         extensions: { pageItems: true },
-        resolve: (page) => page.nodes.map((node) => ({ node, page })),
+        resolve: (page: Page<Node>) => page.nodes.map((node) => ({ node, page })),
       }),
       pageInfo: t.field({
         type: PageInfo,
@@ -87,12 +87,12 @@ export function connectionType<Node, Shape extends Page<Node> = Page<Node>>(
         resolve: (page) => page,
       }),
       totalCount: t.int({
-        description: "How many items all pages hold.",
+        description: "The number of items on all pages.",
         resolve: (page) => page.count(),
       }),
     }),
   });
-  return Connection as unknown as ObjectRef<Types, Shape>;
+  return Connection;
 }
 
 type Args = ArgBuilder<Types>;
@@ -166,7 +166,7 @@ function decodeCursor<Node, Key>(
     const key: unknown = JSON.parse(Buffer.from(cursor, "base64url").toString());
     if (source.isKey(key)) return key as Key;
   } catch {
-    // Refused below, like any other text that is not one of our cursors.
+    // Invalid JSON gets the same error as any other invalid cursor.
   }
   throw new PublicError("BAD_USER_INPUT", "The cursor does not come from this list.");
 }

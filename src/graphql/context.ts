@@ -2,7 +2,7 @@ import DataLoader from "dataloader";
 import { limitConcurrency, nextSlice } from "../platform/async.ts";
 import type { Access } from "./access.ts";
 
-/** What resolvers call. Each subject adds its own entry by augmenting this interface. */
+/** What resolvers call. Each module adds its own entry by augmenting this interface. */
 // biome-ignore lint/suspicious/noEmptyInterface: only an interface can be augmented
 export interface Services {}
 
@@ -20,17 +20,20 @@ export const WARNING_CODES = [
 
 export type WarningCode = (typeof WARNING_CODES)[number];
 
-/** Something doubtful about an answer that is still worth giving. */
+/** Tells the client that a result is usable but could mislead. */
 export interface Warning {
   readonly code: WarningCode;
   readonly message: string;
 }
 
-/** Counted for each code, so that many warnings of one kind cannot hide another. */
+/** The limit is per code, so that many warnings of one kind cannot hide another kind. */
 const MAX_WARNINGS = 100;
 const BATCHES_AT_ONCE = 2;
 
-/** Lives for one request, or for one event of a subscription, so loaders never serve old data. */
+/**
+ * The resolver context. It lasts for one request or one subscription event, so loaders never return
+ * old data.
+ */
 export class Context {
   /** Sent as the result's `extensions.warnings`. */
   warnings: Warning[] | undefined;
@@ -56,7 +59,9 @@ export class Context {
     });
   }
 
-  /** A context for another event of the same batch. It shares the loaders and has its own warnings. */
+  /**
+   * A context for another event of the same batch. It shares the loaders and has its own warnings.
+   */
   fork(): Context {
     const fork = new Context(this.services, this.access);
     this.#loaders ??= new Map();
@@ -64,7 +69,10 @@ export class Context {
     return fork;
   }
 
-  /** Waits for a later slice of the event loop. Loaders hold their batches back meanwhile, so that a pause splits none. */
+  /**
+   * Yields to the event loop. Loaders do not dispatch during the pause, so that it does not split a
+   * batch.
+   */
   async pause(): Promise<void> {
     const pauses = this.once(pauseCount);
     pauses.count++;
@@ -72,7 +80,7 @@ export class Context {
     pauses.count--;
   }
 
-  /** This context's one instance of what `create` makes. */
+  /** Calls `create` once per context, and returns the cached value after that. */
   once<T>(create: (context: Context) => T): T {
     this.#loaders ??= new Map();
     if (!this.#loaders.has(create)) this.#loaders.set(create, create(this));
@@ -82,19 +90,21 @@ export class Context {
 
 const pauseCount = (): { count: number } => ({ count: 0 });
 
-/** A loader's schedule: it dispatches when the request has nothing more that it can do now. */
+/** A DataLoader batch scheduler that dispatches when the request has no more work ready. */
 function whenIdle(context: Context): (dispatch: () => void) => void {
   const pauses = context.once(pauseCount);
   const check = (dispatch: () => void): void => {
-    // Scheduled from a promise job, the next tick comes after all other promise jobs.
+    // A `nextTick` that is scheduled from a microtask runs after all other microtasks.
     process.nextTick(() =>
       pauses.count > 0 ? nextSlice().then(() => check(dispatch)) : dispatch(),
     );
   };
-  return (dispatch) => void Promise.resolve(dispatch).then(check);
+  return (dispatch) => {
+    void Promise.resolve(dispatch).then(check);
+  };
 }
 
-/** Makes a function whose calls within one context and turn are answered by one call of `loadMany`. */
+/** Creates a batching loader. Calls made together in one context become one call of `loadMany`. */
 export function batched<Key, Value>(
   loadMany: (
     services: Services,
@@ -112,8 +122,8 @@ export function batched<Key, Value>(
 const batchQueue = (): ReturnType<typeof limitConcurrency> => limitConcurrency(BATCHES_AT_ONCE);
 
 /**
- * Like `batched`, for large values and loads that take parameters: calls with equal ones make a batch.
- * A context runs only a few batches at once and keeps no value, so its memory stays bounded.
+ * Like `batched`, for large values and for loads with parameters. Calls with equal parameters form
+ * a batch. A context runs only a few batches at once and caches nothing, which limits its memory.
  */
 export function batchedBy<Params extends object, Key, Value>(
   loadMany: (services: Services, params: Params, keys: readonly Key[]) => Promise<readonly Value[]>,
@@ -124,7 +134,7 @@ export function batchedBy<Params extends object, Key, Value>(
     const loaders = context.once(create);
     const text = JSON.stringify(params);
     const load = (keys: readonly Key[]): Promise<readonly Value[]> => {
-      // A loader holds on to its last batch, even without a cache.
+      // A DataLoader keeps its last batch in memory, even without a cache.
       loaders.delete(text);
       return context.once(batchQueue)(() => loadMany(context.services, params, keys));
     };

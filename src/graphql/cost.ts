@@ -1,6 +1,6 @@
 import type { GraphQLField, GraphQLNamedType } from "graphql";
 
-/** What the schema tells the server's limits, through the `extensions` of a field. */
+/** Cost settings that a field declares in its `extensions`. The server's limits read them. */
 export interface FieldCost {
   /** How many times the selection below the field can be resolved. */
   items?(args: Readonly<Record<string, unknown>>): number;
@@ -8,23 +8,26 @@ export interface FieldCost {
   weight?: number;
   /** On a connection, marks the fields that list the page. Only they are multiplied by its size. */
   pageItems?: boolean;
-  /** How many such fields one request may wait for at once. Leave it out when a loader batches them. */
+  /** How many of these fields one request may resolve at once. Omit it if a loader batches them. */
   concurrency?(args: Readonly<Record<string, unknown>>): number;
 }
 
-/** For a field that may call an upstream service or run a statement of its own. */
+/** The weight of a field that may call an upstream service or run its own SQL statement. */
 export const HEAVY = 500;
 
-/** The `concurrency` of a field that runs a statement of its own, so that aliases cannot take the whole pool. */
+/**
+ * The `concurrency` of a field that runs a statement of its own, so that aliases cannot take the
+ * whole pool.
+ */
 export const FEW_AT_ONCE = 8;
-/** The same, when the statement may return thousands of rows. */
+/** The `concurrency` of a field whose statement may return thousands of rows. */
 export const ONE_AT_ONCE = 1;
 
 export function fieldCost(field: GraphQLField<unknown, unknown>): FieldCost {
   return field.extensions as FieldCost;
 }
 
-/** How many values of a scalar the arguments of one operation may hold, if it states a limit. */
+/** The most values of this scalar that one operation's arguments may contain, if it has a limit. */
 export function valuesPerRequest(type: GraphQLNamedType): number | undefined {
   return type.extensions.valuesPerRequest as number | undefined;
 }

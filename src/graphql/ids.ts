@@ -1,4 +1,4 @@
-/** The number behind an `ID`. Text that is none gives 0, which names nothing. */
+/** Parses a numeric `ID`. Returns 0 for a non-numeric id, so that look-ups find no row. */
 export function parseId(id: string | number): number {
   return /^\d{1,15}$/.test(String(id)) ? Number(id) : 0;
 }

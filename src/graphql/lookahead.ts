@@ -12,7 +12,10 @@ export interface SelectedField {
   readonly nodes: readonly FieldNode[];
 }
 
-/** The fields that a request selects on the items of the connection being resolved, by `nodes` or by `edges`. */
+/**
+ * The fields that a request selects on the items of the connection being resolved, by `nodes` or by
+ * `edges`.
+ */
 export function selectedOnItems(info: GraphQLResolveInfo): SelectedField[] {
   const below = (parents: readonly SelectedField[], name?: string): SelectedField[] =>
     parents.flatMap(({ definition, nodes }) => {
@@ -37,7 +40,10 @@ export function selectedOnItems(info: GraphQLResolveInfo): SelectedField[] {
   return below([...below(connection, "nodes"), ...below(below(connection, "edges"), "node")]);
 }
 
-/** Wraps `read` so that it runs once for a field of a request, not once for each item of the list above it. */
+/**
+ * Wraps `read` so that it runs once for a field of a request, not once for each item of the list
+ * above it.
+ */
 export function oncePerField<T extends object>(
   read: (info: GraphQLResolveInfo) => T,
 ): (info: GraphQLResolveInfo) => T {

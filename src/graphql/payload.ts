@@ -20,24 +20,26 @@ const UserErrorCode = builder.enumType("UserErrorCode", {
   description: "Why a mutation was refused.",
   values: {
     INVALID: { description: "An argument's value cannot be used." },
-    NOT_FOUND: { description: "What the mutation names does not exist." },
-    CONFLICT: { description: "The state of what it names does not allow it." },
+    NOT_FOUND: { description: "The object that the mutation refers to does not exist." },
+    CONFLICT: { description: "The object's current state does not allow the mutation." },
   },
 });
 
 const UserErrorType = builder.objectRef<UserError>("UserError").implement({
-  description: "A refusal that the caller can mend.",
+  description: "A problem with the input that the caller can fix.",
   fields: (t) => ({
     code: t.expose("code", { type: UserErrorCode, description: "The kind of refusal." }),
     message: t.exposeString("message", { description: "What is wrong, for a person." }),
     field: t.exposeStringList("field", {
       nullable: true,
-      description: "The path to the argument at fault.",
+      description: "The path to the invalid argument.",
     }),
   }),
 });
 
-/** Declares `<Mutation>Payload`, with the result under the name `field` and `userErrors` beside it. */
+/**
+ * Declares `<Mutation>Payload`, with the result under the name `field` and `userErrors` beside it.
+ */
 export function payloadType<Result>(
   mutation: string,
   field: string,
@@ -80,7 +82,10 @@ const USER_ERROR_CODES: Readonly<Record<string, UserError["code"]>> = {
   CONFLICT: "CONFLICT",
 };
 
-/** Runs a mutation's work, and turns a failure that the caller can mend into a user error about `argument`. */
+/**
+ * Runs a mutation. If it fails because of the caller's input, returns a user error about
+ * `argument`.
+ */
 export async function refusingBadInput<Result>(
   argument: string | undefined,
   work: () => Promise<Result>,

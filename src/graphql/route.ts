@@ -1,10 +1,13 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Access } from "./access.ts";
 
-/** A subject's HTTP routes beside `/graphql`. The server has admitted the caller; the route checks scopes. */
+/**
+ * A module's HTTP routes outside `/graphql`. The server authenticates the caller, and the route
+ * checks scopes.
+ */
 export interface Route {
-  /** Such as `/dicomweb`. It gets that path and all below it. */
+  /** Such as `/dicomweb`. The route handles that path and all paths below it. */
   readonly prefix: string;
-  /** A `PublicError` that it throws becomes the status that fits its code; any other is masked. */
+  /** A thrown `PublicError` sets the HTTP status by its code. Any other error is masked. */
   handle(request: IncomingMessage, response: ServerResponse, access: Access): Promise<void>;
 }

@@ -2,10 +2,10 @@ import { GraphQLSchema } from "graphql";
 import { builder } from "./builder.ts";
 import "./viewer.ts";
 
-/** The schema of every subject whose GraphQL files have been imported. */
+/** The schema of every module whose GraphQL files have been imported. */
 export function buildSchema(): GraphQLSchema {
   const config = builder.toSchema().toConfig();
-  // With a subject switched off a root type can be empty, which GraphQL forbids.
+  // With a module switched off a root type can be empty, which GraphQL forbids.
   const empty = [config.mutation, config.subscription].filter(
     (root) => root && Object.keys(root.getFields()).length === 0,
   );

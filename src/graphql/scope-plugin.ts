@@ -26,7 +26,9 @@ declare global {
       ResolveShape,
       ResolveReturnShape,
     > {
-      /** What a caller needs for this field; `any` admits every caller. A root field must state it. */
+      /**
+       * The scope that a caller needs; `any` allows every caller. It is required on root fields.
+       */
       scope?: Scope | "admin" | "any";
     }
   }
@@ -34,7 +36,7 @@ declare global {
 
 type Resolver<Types extends SchemaTypes> = GraphQLFieldResolver<unknown, Types["Context"], object>;
 
-/** Closed by default: a root field that forgets its scope stops the schema from being built. */
+/** Enforces field scopes. The schema fails to build if a root field declares no scope. */
 class ScopePlugin<Types extends SchemaTypes> extends BasePlugin<Types> {
   override onOutputFieldConfig(
     field: PothosOutputFieldConfig<Types>,

@@ -1,8 +1,9 @@
 import type { GraphQLField } from "graphql";
 
 /**
- * The `extensions` of a subscription field whose arguments only choose among events that all its streams
- * share, as the same objects. Its `resolve` must ignore them: one result then serves every stream.
+ * The `extensions` of a subscription field whose streams all emit the same event objects, and whose
+ * arguments only filter them. Its `resolve` must ignore the arguments, because one result is sent
+ * to every stream.
  */
 export const SHARED_EVENTS = { sharedEvents: true } as const;
 

@@ -11,7 +11,7 @@ export interface StatusMetric<
   readonly description: string;
 }
 
-/** Only grows, from the start of the process. */
+/** A metric that only increases, from the start of the process. */
 export const counter = (description: string): StatusMetric<"counter"> => ({
   kind: "counter",
   description,
@@ -20,7 +20,7 @@ export const gauge = (description: string): StatusMetric<"gauge"> => ({
   kind: "gauge",
   description,
 });
-/** One of a few words. */
+/** A metric whose value is text from a small set. */
 export const state = (description: string): StatusMetric<"state"> => ({
   kind: "state",
   description,
@@ -38,13 +38,13 @@ export interface MetricGroup<
   readonly name: string;
   readonly description: string;
   readonly scope: Scope | "admin";
-  /** Makes the group a list, whose entries are told apart by this text property. */
+  /** If set, the group is a list, and this text property identifies each entry. */
   readonly label?: string;
   readonly metrics: Metrics;
   read(services: Services): MaybePromise<Values<Metrics> | readonly Values<Metrics>[] | undefined>;
 }
 
-/** Every group of the subjects that are switched on. `/metrics` exposes the same as `status`. */
+/** The metric groups of all enabled modules. Both `/metrics` and `status` expose them. */
 export const METRIC_GROUPS: MetricGroup[] = [];
 
 const Status = builder.objectRef<object>("Status");
@@ -66,12 +66,12 @@ export function defineMetrics<Metrics extends Record<string, StatusMetric>>(
   group: MetricGroup<Metrics>,
 ): void {
   const { name, description, scope, label, metrics } = group;
-  METRIC_GROUPS.push(group as unknown as MetricGroup);
+  METRIC_GROUPS.push(group as MetricGroup);
   const type = builder.objectRef<Record<string, never>>(
     `${name.charAt(0).toUpperCase()}${name.slice(1)}Status`,
   );
   const all = Object.entries<StatusMetric>({
-    ...(label && { [label]: state("Which one.") }),
+    ...(label && { [label]: state("The name of this entry.") }),
     ...metrics,
   });
   type.implement({

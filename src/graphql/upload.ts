@@ -1,11 +1,11 @@
 import { GraphQLError } from "graphql";
 import { builder } from "./builder.ts";
 
-/** A file of a multipart request. It lies on disk until the request has been answered. */
+/** A file from a multipart request. It stays on disk until the response is sent. */
 export class Upload {
   constructor(
     readonly path: string,
-    /** As the client gave it. It must never become part of a path. */
+    /** The file name from the client. Never use it in a path. */
     readonly name: string,
   ) {}
 }

@@ -21,7 +21,7 @@ builder.queryFields((t) => ({
   viewer: t.field({
     type: Viewer,
     scope: "any",
-    description: "Who the server takes the caller for.",
+    description: "The caller's key and scopes.",
     resolve: (_, __, { access }) => access,
   }),
   version: t.string({ scope: "any", description: "The server's version.", resolve: () => VERSION }),

@@ -11,7 +11,10 @@ export interface ClientOptions {
   readonly url?: string;
   /** From `tickscan key create`. Not needed while the server is keyless. */
   readonly key?: string;
-  /** Gets every warning, also those of the pages behind `nodes`. By default, `console.warn`. */
+  /**
+   * Receives every warning, including those of pages that `nodes` fetches. By default,
+   * `console.warn`.
+   */
   readonly onWarning?: (warning: Warning) => void;
   /** How often the socket is pinged, and how long an answer may take. By default 10 seconds. */
   readonly heartbeatMs?: number;
@@ -25,9 +28,10 @@ export interface Connection<Node = unknown> {
   readonly pageInfo: PageFragment;
 }
 
-/** An operation that pages takes `$after` and selects `pageInfo { hasNextPage endCursor }`. */
+/** A paged operation takes `$after` and selects `pageInfo { hasNextPage endCursor }`. */
 export type Paged<Variables> = "after" extends keyof Variables ? Variables : never;
 
+/** A typed client for queries, mutations, subscriptions and downloads. */
 export class Tickscan {
   readonly #http: HttpOptions;
   readonly #socket: Socket;
@@ -47,7 +51,9 @@ export class Tickscan {
     this.#onWarning = onWarning;
   }
 
-  /** Throws a `TickscanError` if any field failed, so a null in `data` is never a hidden failure. */
+  /**
+   * Throws a `TickscanError` if any field failed, so a null in `data` is never a hidden failure.
+   */
   async query<Data, Variables>(
     operation: Operation<Data, Variables>,
     ...[variables, options]: CallArguments<NoInfer<Variables>>
@@ -55,7 +61,7 @@ export class Tickscan {
     return this.#send(operation, variables, options);
   }
 
-  /** Uploads each `File` among the variables. A refusal in a selected `userErrors` is thrown too. */
+  /** Uploads each `File` in the variables. Also throws if a selected `userErrors` is not empty. */
   async mutate<Data, Variables>(
     operation: Operation<Data, Variables>,
     ...[variables, options]: CallArguments<NoInfer<Variables>>
@@ -80,7 +86,9 @@ export class Tickscan {
     return this.#socket.subscribe({ query: operation.toString(), variables }, options?.signal);
   }
 
-  /** Each page's result, fetched as the loop asks for it. `pick` finds the connection in the data. */
+  /**
+   * Each page's result, fetched as the loop asks for it. `pick` finds the connection in the data.
+   */
   async *pages<Data, Variables>(
     operation: Operation<Data, Variables>,
     variables: NoInfer<Paged<Variables>>,
@@ -92,7 +100,11 @@ export class Tickscan {
       const result = await this.#send(operation, { ...variables, after }, options);
       const pageInfo = pick(result.data)?.pageInfo;
       if (!pageInfo) {
-        throw new TickscanError("NOT_FOUND", "What holds the list does not exist.", result);
+        throw new TickscanError(
+          "NOT_FOUND",
+          "The object that has this list does not exist.",
+          result,
+        );
       }
       if (pageInfo.hasNextPage && pageInfo.endCursor === after) {
         throw new TickscanError(
@@ -118,7 +130,10 @@ export class Tickscan {
     }
   }
 
-  /** Fetches an imaging URL, such as an instance's `downloadUrl` or `renderedUrl`, with this client's key. */
+  /**
+   * Fetches an imaging URL, such as an instance's `downloadUrl` or `renderedUrl`, with this
+   * client's key.
+   */
   download(
     url: string,
     { accept = "*/*", signal }: CallOptions & { accept?: string } = {},

@@ -25,7 +25,7 @@ export type ServerErrorCode =
   | "UPSTREAM_REFUSED"
   | "UPSTREAM_UNAVAILABLE";
 
-/** `NETWORK` means that no GraphQL answer came, so a mutation may or may not have been carried out. */
+/** `NETWORK` means that no GraphQL response arrived, so a mutation may or may not have run. */
 export type ErrorCode = ServerErrorCode | UserErrorCode | "NETWORK";
 
 export interface ServerError {
@@ -41,13 +41,13 @@ interface Details {
   readonly cause?: unknown;
 }
 
-/** Every failure of a call. `code` and `message` are those of the first error. */
+/** The error that every failed call throws. `code` and `message` come from the first error. */
 export class TickscanError extends Error {
   override readonly name = "TickscanError";
   readonly errors: readonly ServerError[];
   /** Why a mutation was refused. */
   readonly userErrors: readonly RefusalFragment[];
-  /** What was answered beside the errors, with null in the place of each failed field. */
+  /** The partial result, with null for each failed field. */
   readonly data: unknown;
 
   constructor(

@@ -1,5 +1,5 @@
 import { serverFailure, TickscanError } from "./errors.ts";
-import { type Answer, encodeVariables, type Request } from "./wire.ts";
+import { encodeVariables, type Request, type ResponseBody } from "./wire.ts";
 
 export interface HttpOptions {
   readonly url: string;
@@ -11,16 +11,16 @@ export function post(
   options: HttpOptions,
   request: Request,
   signal?: AbortSignal,
-): Promise<Answer> {
+): Promise<ResponseBody> {
   const body = bodyOf(request);
   const headers = {
     accept: "application/graphql-response+json, application/json",
     ...(typeof body === "string" && { "content-type": "application/json" }),
   };
-  return exchange(options, options.url, { method: "POST", headers, body, signal }, answerOf);
+  return send(options, options.url, { method: "POST", headers, body, signal }, readResponseBody);
 }
 
-/** Only the URL's path is used, so that the key goes to no other server than this client's. */
+/** Only the URL's path is used, so that the key is never sent to another server. */
 export async function download(
   options: HttpOptions,
   url: string,
@@ -29,17 +29,17 @@ export async function download(
 ): Promise<Blob> {
   const path = /\/(dicomweb\/.*)/.exec(url)?.[1];
   if (!path) throw new TickscanError("BAD_USER_INPUT", `${url} is not a DICOMweb address.`);
-  const outcome = await exchange<Blob | Answer>(
+  const outcome = await send<Blob | ResponseBody>(
     options,
     new URL(path, options.url).href,
     { headers: { accept }, signal },
-    (response) => (response.ok ? response.blob() : answerOf(response)),
+    (response) => (response.ok ? response.blob() : readResponseBody(response)),
   );
   if (outcome instanceof Blob) return outcome;
   throw serverFailure(outcome.errors ?? []);
 }
 
-async function exchange<Body>(
+async function send<Body>(
   { url: server, credentials, fetch }: HttpOptions,
   url: string,
   init: RequestInit & { headers: Record<string, string> },
@@ -57,15 +57,15 @@ async function exchange<Body>(
   }
 }
 
-async function answerOf(response: Response): Promise<Answer> {
-  const answer = (await response.json()) as Answer;
+async function readResponseBody(response: Response): Promise<ResponseBody> {
+  const answer = (await response.json()) as ResponseBody;
   if (!answer.data && !Array.isArray(answer.errors)) {
     throw new Error("It has neither data nor errors.");
   }
   return answer;
 }
 
-/** JSON, or with files a form as the GraphQL multipart request specification describes. */
+/** Returns JSON, or a GraphQL multipart form if the variables contain files. */
 function bodyOf({ query, variables }: Request): string | FormData {
   const files = new Map<string, Blob>();
   const operation = JSON.stringify({ query, variables: encodeVariables(variables, files) });

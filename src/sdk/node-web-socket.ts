@@ -1,14 +1,16 @@
 import WebSocket from "ws";
 
-/** What graphql-ws closes with when it gives a silent link up. */
+/** The close code that graphql-ws uses when it terminates a silent connection. */
 const TERMINATED = 4499;
 
-/** For Node 20, which has no WebSocket of its own. A bundler for browsers puts a stub in the place of `ws`. */
+/** For Node 20, which has no built-in WebSocket. A browser bundler replaces `ws` with a stub. */
 export class NodeWebSocket extends WebSocket {
   override close(code?: number, reason?: string): void {
-    // graphql-ws stops listening, and the error of a handshake that is cut short would end the process.
+    // graphql-ws removes its listeners, so the error of an aborted handshake would crash the
+    // process.
     this.on("error", () => {});
-    // `ws` would wait 30 s for the other side, and deliver what it sends meanwhile a second time.
+    // `close` would wait 30 s for the server. Messages that arrive in that time would be delivered
+    // twice.
     if (code === TERMINATED) {
       this.terminate();
     } else {

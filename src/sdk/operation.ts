@@ -1,11 +1,11 @@
 /**
- * An operation's text, carrying the types of its data and variables, as GraphQL Code Generator writes
- * it with `documentMode: "string"`. A plain string will do too, untyped.
+ * An operation's text with the types of its data and variables, as GraphQL Code Generator writes it
+ * with `documentMode: "string"`. A plain string also works, without types.
  */
 export interface Operation<Data = unknown, Variables = Record<string, unknown>> {
   __apiType?: (variables: Variables) => Data;
   toString(): string;
-  /** Keeps out a parsed document, whose `toString` is not its text. */
+  /** Makes a parsed document a type error, because its `toString` does not return its text. */
   readonly length: number;
 }
 
@@ -23,7 +23,7 @@ export type CallArguments<Variables> =
     ? [variables?: Variables, options?: CallOptions]
     : [variables: Variables, options?: CallOptions];
 
-/** Something doubtful about an answer that is otherwise sound, such as `INCOMPLETE_HISTORY`. */
+/** Says that a result is usable but could mislead, such as `INCOMPLETE_HISTORY`. */
 export interface Warning {
   readonly code: string;
   readonly message: string;

@@ -2,7 +2,7 @@ import { type Client, CloseCode, createClient } from "graphql-ws/client";
 import { serverFailure, TickscanError } from "./errors.ts";
 import { NodeWebSocket } from "./node-web-socket.ts";
 import { type Gap, Subscription, type SubscriptionEvent } from "./subscription.ts";
-import { type Answer, encodeVariables, outcomeOf, type Request } from "./wire.ts";
+import { encodeVariables, outcomeOf, type Request, type ResponseBody } from "./wire.ts";
 
 const NORMAL_CLOSURE = 1000;
 const FIRST_RETRY_MS = 250;
@@ -15,13 +15,16 @@ export interface SocketOptions {
   readonly maxUnread: number;
 }
 
-/** One WebSocket for all subscriptions. It is open while there are any, and tells them of each outage. */
+/** One WebSocket for all subscriptions. It is open while any exist, and reports outages to them. */
 export class Socket {
   readonly #client: Client;
   readonly #subscriptions = new Set<Subscription<unknown>>();
   #hasConnected = false;
-  /** A link can die in silence, so a gap counts from the last thing heard, not from when it is noticed. */
-  #lastHeard = 0;
+  /**
+   * A connection can fail silently, so a gap starts at the last message received, not when the
+   * failure is detected.
+   */
+  #lastMessageAt = 0;
   #outage: Gap | undefined;
   #deadline: ReturnType<typeof setTimeout> | undefined;
   #stopWaiting: (() => void) | undefined;
@@ -34,20 +37,23 @@ export class Socket {
       keepAlive: options.heartbeatMs,
       retryAttempts: Number.POSITIVE_INFINITY,
       retryWait: (retries) => this.#backOff(retries),
-      shouldRetry: (event) => this.#noteOutage(event),
+      shouldRetry: (event) => this.#recordOutage(event),
       on: {
-        connecting: () => this.#expectAnswer(),
-        ping: (received) => received || this.#expectAnswer(),
+        connecting: () => this.#startResponseTimeout(),
+        ping: (received) => {
+          if (!received) this.#startResponseTimeout();
+        },
         message: () => {
-          this.#lastHeard = Date.now();
+          this.#lastMessageAt = Date.now();
           clearTimeout(this.#deadline);
         },
-        connected: () => this.#noteRecovery(),
+        connected: () => this.#recordRecovery(),
         closed: (event) => {
           clearTimeout(this.#deadline);
-          // graphql-ws reconnects after a normal closure, as by a proxy, without asking `shouldRetry`.
+          // graphql-ws reconnects after a normal closure, as by a proxy, without asking
+          // `shouldRetry`.
           if (closeCodeOf(event) === NORMAL_CLOSURE && !isOwnClosure(event)) {
-            this.#noteOutage(event);
+            this.#recordOutage(event);
           }
         },
       },
@@ -59,7 +65,9 @@ export class Socket {
       query,
       variables: encodeVariables(variables, new Map()) as Record<string, unknown>,
     };
-    const leave = (): void => void subscription.return();
+    const leave = (): void => {
+      void subscription.return();
+    };
     const subscription = new Subscription<Data>(this.options.maxUnread, () => {
       signal?.removeEventListener("abort", leave);
       this.#subscriptions.delete(subscription);
@@ -68,7 +76,7 @@ export class Socket {
       if (this.#subscriptions.size === 0) this.#stopWaiting?.();
     });
     const unsubscribe = this.#client.subscribe(payload, {
-      next: (answer) => subscription.push(eventOf(answer as Answer)),
+      next: (answer) => subscription.push(eventOf(answer as ResponseBody)),
       error: (cause) => subscription.end(this.#failureOf(cause)),
       complete: () => subscription.end(),
     });
@@ -83,7 +91,7 @@ export class Socket {
     for (const subscription of this.#subscriptions) subscription.end();
   }
 
-  /** With jitter, so that a restarted server does not meet all its clients at once. */
+  /** Waits with jitter, so that clients do not all reconnect to a restarted server at once. */
   async #backOff(retries: number): Promise<void> {
     if (this.#subscriptions.size === 0) return;
     const delay =
@@ -96,13 +104,13 @@ export class Socket {
     clearTimeout(timer);
   }
 
-  #expectAnswer(): void {
+  #startResponseTimeout(): void {
     clearTimeout(this.#deadline);
     this.#deadline = setTimeout(() => this.#client.terminate(), this.options.heartbeatMs);
   }
 
-  /** @returns Whether to reconnect. A wrong address or key is an error, not an outage to wait out. */
-  #noteOutage(event: unknown): boolean {
+  /** @returns Whether to reconnect. A wrong address or key is an error, so it is not retried. */
+  #recordOutage(event: unknown): boolean {
     if (!this.#hasConnected || closeCodeOf(event) === CloseCode.Forbidden) return false;
     if (!this.#outage) {
       const message =
@@ -111,22 +119,22 @@ export class Socket {
         type: "gap",
         link: "client",
         message,
-        from: isoOf(this.#lastHeard),
+        from: isoOf(this.#lastMessageAt),
         to: null,
       };
-      this.#tell(this.#outage);
+      this.#broadcast(this.#outage);
     }
     return true;
   }
 
-  #noteRecovery(): void {
+  #recordRecovery(): void {
     this.#hasConnected = true;
     const message = "The connection to the server is back. Events in between may have been lost.";
-    if (this.#outage) this.#tell({ ...this.#outage, message, to: isoOf(Date.now()) });
+    if (this.#outage) this.#broadcast({ ...this.#outage, message, to: isoOf(Date.now()) });
     this.#outage = undefined;
   }
 
-  #tell(gap: Gap): void {
+  #broadcast(gap: Gap): void {
     for (const subscription of this.#subscriptions) subscription.push(gap);
   }
 
@@ -138,7 +146,7 @@ export class Socket {
   }
 }
 
-function eventOf<Data>(answer: Answer): SubscriptionEvent<Data> {
+function eventOf<Data>(answer: ResponseBody): SubscriptionEvent<Data> {
   const outcome = outcomeOf<Data>(answer);
   if (!(outcome instanceof TickscanError)) return { type: "data", ...outcome };
   if (outcome.code !== "TRADE_GAP") return { type: "error", error: outcome };
@@ -148,7 +156,10 @@ function eventOf<Data>(answer: Answer): SubscriptionEvent<Data> {
 }
 
 const closeCodeOf = (event: unknown): unknown => (event as { code?: unknown } | null)?.code;
-/** graphql-ws gives this reason when it hangs up after the last subscription, and the server echoes it. */
+/**
+ * graphql-ws sends this reason when it closes after the last subscription, and the server echoes
+ * it.
+ */
 const isOwnClosure = (event: unknown): boolean =>
   (event as { reason?: unknown }).reason === "Normal Closure";
 const isoOf = (time: number): string => new Date(time).toISOString();

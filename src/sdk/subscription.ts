@@ -1,20 +1,23 @@
 import { TickscanError } from "./errors.ts";
 import type { Result } from "./operation.ts";
 
-/** A time in which events may have been lost. One that lasts is told twice: as it begins, and as it ends. */
+/**
+ * A period in which events may have been lost. A long gap is reported twice: at its start and at
+ * its end.
+ */
 export interface Gap {
   readonly type: "gap";
-  /** The link that broke: this client's to the server, or the server's to its price source. */
+  /** Which connection failed: client to server, or server to price source. */
   readonly link: "client" | "source";
   readonly message: string;
   readonly from: string;
-  /** Null while it lasts. */
+  /** Null until the gap ends. */
   readonly to: string | null;
-  /** The stocks concerned, for a gap at the source. */
+  /** The affected stocks, for a gap at the source. */
   readonly codes?: readonly string[];
 }
 
-/** After an `error` event the stream goes on. An error that ends it is thrown. */
+/** The stream continues after an `error` event. An error that ends the stream is thrown. */
 export type SubscriptionEvent<Data> =
   | ({ readonly type: "data" } & Result<Data>)
   | Gap
@@ -22,7 +25,10 @@ export type SubscriptionEvent<Data> =
 
 type Step<Data> = IteratorResult<SubscriptionEvent<Data>, undefined>;
 
-/** Holds events until they are read. Unlike a generator, it can be left while it waits for one. */
+/**
+ * Queues events until they are read. Unlike a generator, it can be closed while it waits for an
+ * event.
+ */
 export class Subscription<Data> implements AsyncIterableIterator<SubscriptionEvent<Data>> {
   #unread: SubscriptionEvent<Data>[] = [];
   #waiting: (() => void)[] = [];
@@ -45,7 +51,7 @@ export class Subscription<Data> implements AsyncIterableIterator<SubscriptionEve
     }
   }
 
-  /** @internal Ends the stream after the events that it holds. */
+  /** @internal Ends the stream after its queued events are read. */
   end(error?: TickscanError): void {
     if (this.#ending) return;
     this.#ending = { error };

@@ -6,7 +6,7 @@ export interface Request {
   readonly variables: unknown;
 }
 
-export interface Answer {
+export interface ResponseBody {
   readonly data?: unknown;
   readonly errors?: readonly ServerError[];
   readonly extensions?: { readonly warnings?: readonly Warning[] };
@@ -16,12 +16,12 @@ export function outcomeOf<Data>({
   data,
   errors = [],
   extensions,
-}: Answer): Result<Data> | TickscanError {
+}: ResponseBody): Result<Data> | TickscanError {
   if (errors.length > 0 || !data) return serverFailure(errors, data);
   return { data: data as Data, warnings: extensions?.warnings ?? [] };
 }
 
-/** Makes variables fit for JSON, and notes each file under its path in `files`. */
+/** Converts variables to JSON values, and adds each file to `files` under its path. */
 export function encodeVariables(
   value: unknown,
   files: Map<string, Blob>,

@@ -5,12 +5,15 @@ import { pathOf, sendJson } from "./http/respond.ts";
 
 /** Longer than the idle time of common load balancers, so that they close first. */
 const KEEP_ALIVE_MS = 65_000;
-/** Time enough to upload gigabytes. */
+/** Long enough to upload several gigabytes. */
 const REQUEST_TIMEOUT_MS = 3_600_000;
-/** Room for thousands of clients that reconnect at once. */
+/** The TCP accept queue. It is large because thousands of clients may reconnect at once. */
 const BACKLOG = 4096;
 
-/** Takes the port before anything slow starts, and answers "starting" until the server is attached. */
+/**
+ * Binds the port before the slow parts of startup. Responds with "starting" until the GraphQL
+ * server is attached.
+ */
 export async function listen(host: string, port: number): Promise<Server> {
   const server = createServer(
     { keepAliveTimeout: KEEP_ALIVE_MS, requestTimeout: REQUEST_TIMEOUT_MS },

@@ -5,5 +5,6 @@ let count = 0;
 
 /** Unique across servers and restarts, and cheaper than a UUID. */
 export function nextRequestId(): string {
-  return `${PROCESS_PREFIX}-${(++count).toString(36)}`;
+  count++;
+  return `${PROCESS_PREFIX}-${count.toString(36)}`;
 }

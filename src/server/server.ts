@@ -13,7 +13,7 @@ import { KeyRates } from "./access/rates.ts";
 import type { ServerDependencies } from "./dependencies.ts";
 import { Fanout } from "./fanout/fanout.ts";
 import { isConsolePath, serveConsole } from "./http/console.ts";
-import { answersCors } from "./http/cors.ts";
+import { handleCors } from "./http/cors.ts";
 import { HttpEndpoint } from "./http/endpoint.ts";
 import { pathOf, sendError, sendJson, statusOf } from "./http/respond.ts";
 import { Operations } from "./operations/operations.ts";
@@ -21,7 +21,7 @@ import { nextRequestId } from "./request-id.ts";
 import type { ServerSettings } from "./settings.ts";
 import { WebSocketEndpoint } from "./websocket/endpoint.ts";
 
-/** As long as the slowest upstream call may take, and a little more. */
+/** How long shutdown waits for requests: a little longer than the slowest upstream call. */
 const DRAIN_TIMEOUT_MS = 12_000;
 const READY_TIMEOUT_MS = 2000;
 const IDLE_SWEEP_MS = 25;
@@ -34,7 +34,7 @@ export interface ServerOptions {
   readonly schema: GraphQLSchema;
   readonly services: Omit<Services, "server">;
   readonly routes: readonly Route[];
-  /** What GraphiQL opens with. */
+  /** The query that GraphiQL shows at first. */
   readonly exampleQuery: string;
 }
 
@@ -51,7 +51,8 @@ export class GraphqlServer {
     { settings, platform, keyring, schema, services, routes, exampleQuery }: ServerOptions,
   ) {
     const { logging } = platform;
-    // Resolvers reach the server's own parts too, which do not exist until the next lines have run.
+    // Resolvers also use the server's dependencies. A getter is needed because those are created
+    // below.
     this.#services = Object.defineProperty({ ...services }, "server", {
       get: () => this.dependencies,
     }) as Services;
@@ -85,7 +86,7 @@ export class GraphqlServer {
     listener.on("upgrade", (request, socket, head) => this.#upgrade(request, socket, head));
   }
 
-  /** Takes no new connection, ends the streams, and lets the requests under way finish. */
+  /** Stops accepting connections, ends the subscriptions, and waits for running requests. */
   async close(): Promise<void> {
     const { listener } = this;
     const closed = new Promise((resolve) => listener.close(resolve));
@@ -121,8 +122,9 @@ export class GraphqlServer {
       ({ prefix }) => path === prefix || path.startsWith(`${prefix}/`),
     );
     if (route) {
-      if (!answersCors(request, response, authenticator)) {
-        await route.handle(request, response, await authenticator.admit(request));
+      const isPreflight = handleCors(request, response, authenticator);
+      if (!isPreflight) {
+        await route.handle(request, response, await authenticator.authenticate(request));
       }
     } else if (path === "/healthz") {
       sendJson(response, 200, { status: "ok" });
@@ -130,7 +132,7 @@ export class GraphqlServer {
       const ready = await this.#isDatabaseReady();
       sendJson(response, ready ? 200 : 503, { status: ready ? "ready" : "database unavailable" });
     } else if (path === "/metrics") {
-      const access = await authenticator.admit(request);
+      const access = await authenticator.authenticate(request);
       await (await import("./http/metrics.ts")).sendMetrics(response, this.#services, access);
     } else if (isConsolePath(path)) {
       await serveConsole(request, response);
@@ -139,7 +141,7 @@ export class GraphqlServer {
     }
   }
 
-  /** A new connection may work while the old ones are dead, so one statement alone proves too little. */
+  /** Also checks the existing connections, because a new one may work while they are dead. */
   readonly #isDatabaseReady = singleFlight(async (): Promise<boolean> => {
     const { db, bus } = this.dependencies;
     try {

@@ -18,7 +18,7 @@ defineMetrics({
   metrics: {
     version: state("Tickscan's version."),
     redis: state("`connected`, `unreachable` or `not configured`."),
-    uptimeSeconds: gauge("Since it started."),
+    uptimeSeconds: gauge("Time since the process started."),
     memoryBytes: gauge("Its resident memory."),
   },
   read: ({ server: { redis } }) => ({
@@ -37,7 +37,7 @@ defineMetrics({
     queries: counter("Queries executed."),
     mutations: counter("Mutations executed."),
     withErrors: counter("Of those, the ones whose result had errors."),
-    seconds: counter("The time that they took together."),
+    seconds: counter("Their total execution time."),
     rateLimited: counter("Requests and operations refused for their key's rate."),
   },
   read: ({ server }) => ({
@@ -53,7 +53,7 @@ defineMetrics({
   metrics: {
     subscriptions: gauge("Subscriptions that are running."),
     groups: gauge("Distinct selections among them. Each is executed once for an event."),
-    deliveries: counter("Results handed to subscribers."),
+    deliveries: counter("Results delivered to subscribers."),
     tooSlow: counter("Subscriptions ended because their client did not read."),
     lagSeconds: gauge(
       "The longest time from an event to its writing, over the last 10 to 20 seconds.",
@@ -73,7 +73,7 @@ defineMetrics({
   description: "This process's database connections.",
   scope: "admin",
   metrics: {
-    size: gauge("The most there may be."),
+    size: gauge("The maximum number of connections."),
     busy: gauge("In use."),
     idle: gauge("Open and free."),
     waiting: gauge("Callers in the queue."),

@@ -60,7 +60,7 @@ describeWith("chromium", "the market pages", () => {
     const [lessRed, , moreBlue] = await colorOf(price);
     expect(moreBlue).toBeGreaterThan(2 * lessRed);
     await expectText(panel(page, "Trades")).toMatch(
-      /10:00:01 9,900 4 .*6 shares traded unseen\. 10:00:00 10,200 3/,
+      /10:00:01 9,900 4 .*Trades of 6 shares were missed\. 10:00:00 10,200 3/,
     );
 
     kis.socket.send(

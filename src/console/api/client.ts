@@ -24,19 +24,22 @@ export const queries: QueryClient = new QueryClient({
   },
   queryCache: new QueryCache({
     onError: (error, { queryKey: [text] }) => {
-      if (text !== ViewerDocument.toString()) noticeLapsedKey(error);
+      if (text !== ViewerDocument.toString()) recheckKeyAfter(error);
     },
   }),
 });
 
-/** The key may have been revoked, or a first one made. The viewer's own failure brings up the key form. */
-export function noticeLapsedKey(error: unknown): void {
+/**
+ * The key may have been revoked, or keyless mode may have ended. The viewer query is repeated, and
+ * its failure shows the key form.
+ */
+export function recheckKeyAfter(error: unknown): void {
   if (codeOf(error) === "UNAUTHENTICATED") {
     void queries.refetchQueries({ queryKey: [ViewerDocument.toString()] });
   }
 }
 
-/** Reloads the page, so that nothing read with one key is left to be seen under another. */
+/** Reloads the page, so that data read with one key is not shown under another. */
 export function switchKey(key?: string, remember = false): void {
   sessionStorage.clear();
   localStorage.removeItem(KEY_ITEM);

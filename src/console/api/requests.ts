@@ -34,7 +34,7 @@ interface Options {
   readonly enabled?: boolean;
 }
 
-/** With `partial`, the fields that succeeded are given beside the error of those that did not. */
+/** Runs a query. With `partial`, the fields that succeeded are returned together with the error. */
 export function useData<Data, Variables extends object>(
   operation: Operation<Data, Variables>,
   variables: NoInfer<Variables>,
@@ -51,17 +51,17 @@ export function useData<Data, Variables extends object>(
     refetchInterval: refreshMs,
     enabled,
   });
-  const salvaged =
+  const partialData =
     partial && error instanceof TickscanError ? (error.data as Data | undefined) : undefined;
   return {
-    data: salvaged ?? result?.data,
+    data: partialData ?? result?.data,
     warnings: result?.warnings ?? [],
     error,
     reload: () => void refetch(),
   };
 }
 
-/** A connection that grows by a page at a time. `data` is the first page's. */
+/** Loads a connection one page at a time. `data` is the first page's data. */
 export function useList<Data, Variables extends object, Node>(
   operation: Operation<Data, Variables>,
   variables: NoInfer<Paged<Variables>>,
@@ -96,7 +96,7 @@ export function useList<Data, Variables extends object, Node>(
   };
 }
 
-/** A mutation, after which everything on the page is read again. */
+/** Runs a mutation, then refetches every query on the page. */
 export function useAction<Data, Variables extends object>(
   operation: Operation<Data, Variables>,
   onDone?: (data: Data) => void,

@@ -6,14 +6,14 @@ import type {
   TickscanError,
   Warning,
 } from "../../sdk/index.ts";
-import { noticeLapsedKey, tickscan } from "./client.ts";
+import { recheckKeyAfter, tickscan } from "./client.ts";
 
 const RESUBSCRIBE_MS = 10_000;
-const LASTING: readonly ErrorCode[] = ["BAD_USER_INPUT", "FORBIDDEN", "UNAUTHENTICATED"];
+const PERMANENT_ERRORS: readonly ErrorCode[] = ["BAD_USER_INPUT", "FORBIDDEN", "UNAUTHENTICATED"];
 
 /**
- * Hands each event to `onEvent` while the component is shown. A stream that fails gives an `error` event
- * and is tried again later.
+ * Calls `onEvent` for each event while the component is mounted. A failed stream gives an `error`
+ * event and is retried later.
  */
 export function useEvents<Data, Variables extends object>(
   operation: Operation<Data, Variables>,
@@ -36,8 +36,8 @@ export function useEvents<Data, Variables extends object>(
       } catch (thrown) {
         const error = thrown as TickscanError;
         handle({ type: "error", error });
-        noticeLapsedKey(error);
-        if (!LASTING.includes(error.code)) retry = setTimeout(follow, RESUBSCRIBE_MS);
+        recheckKeyAfter(error);
+        if (!PERMANENT_ERRORS.includes(error.code)) retry = setTimeout(follow, RESUBSCRIBE_MS);
       }
     }
     void follow();
@@ -55,7 +55,9 @@ export interface Latest<Data> {
   readonly problem?: { readonly code?: ErrorCode; readonly message: string };
 }
 
-/** The newest value of a stream of states. Give the component a `key` if the variables can change. */
+/**
+ * The newest value of a stream of states. Give the component a `key` if the variables can change.
+ */
 export function useLatest<Data, Variables extends object>(
   operation: Operation<Data, Variables>,
   variables: NoInfer<Variables>,

@@ -8,10 +8,10 @@ export const ViewerContext = createContext<ViewerQuery | undefined>(undefined);
 
 export const useViewer = (): ViewerQuery => use(ViewerContext) as ViewerQuery;
 
-/** Whether a subject is switched on, and open to this key. */
-export function useReadable(subject: ModuleName): boolean {
-  const { viewer, [subject]: isOn } = useViewer();
-  return isOn !== null && viewer.scopes.includes(`${subject}:read`);
+/** Whether a module is enabled and this key may read it. */
+export function useReadable(module: ModuleName): boolean {
+  const { viewer, [module]: isOn } = useViewer();
+  return isOn !== null && viewer.scopes.includes(`${module}:read`);
 }
 
 export const useScope = (scope: Scope): boolean => useViewer().viewer.scopes.includes(scope);

@@ -4,7 +4,10 @@ import { type Scope, useScope } from "../api/viewer.ts";
 
 type Props = ButtonProps & ComponentProps<"button"> & { readonly needs: Scope };
 
-/** Without the scope it stays in reach of the keyboard, to say what it needs. */
+/**
+ * A button that needs a scope. Without the scope it is disabled but focusable, and its tooltip
+ * names the scope.
+ */
 export function ActionButton({ needs, ...button }: Props): ReactNode {
   if (useScope(needs)) return <Button {...button} />;
   return (

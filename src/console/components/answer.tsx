@@ -42,7 +42,10 @@ interface AnswerProps<Data> {
   readonly children: (data: Data) => ReactNode;
 }
 
-/** Everything read from the server is shown through this, so that no failure or warning goes unsaid. */
+/**
+ * Shows a query's data, loading state, error and warnings. Every query uses it, so that no error or
+ * warning is hidden.
+ */
 export function Answer<Data>({
   of: { data, warnings, error, reload },
   children,

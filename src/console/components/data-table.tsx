@@ -7,15 +7,15 @@ import { Empty } from "./panel.tsx";
 export interface Column<Row> {
   readonly title: string;
   readonly cell: (row: Row) => ReactNode;
-  /** A figure is set to the right; prose may wrap. */
-  readonly kind?: "figure" | "prose";
+  /** Numeric columns are right-aligned. Prose columns may wrap. */
+  readonly kind?: "numeric" | "prose";
   readonly sorted?: "ascending" | "descending";
   readonly onSort?: () => void;
 }
 
 interface TableProps<Row> {
   readonly columns: readonly Column<Row>[];
-  /** Said in the place of a table without rows. */
+  /** Shown instead of the table when there are no rows. */
   readonly empty?: ReactNode;
 }
 

@@ -13,16 +13,16 @@ interface Props {
   readonly children: ReactNode;
 }
 
-/** Takes files and whole folders by dropping, and files from a dialog. */
+/** A drop zone for files and folders, with a button that opens the file dialog. */
 export function FileDrop({ needs, busy, onFiles, children }: Props): ReactNode {
   const [hovering, setHovering] = useState(false);
   const [error, setError] = useState<Error>();
-  const forgetChoice = useRef<() => void>(null);
+  const resetInput = useRef<() => void>(null);
   const ready = useScope(needs) && !busy;
   function take(files: File[]): void {
     setError(undefined);
     if (files.length > 0) onFiles(files);
-    forgetChoice.current?.();
+    resetInput.current?.();
   }
   return (
     <fieldset
@@ -42,7 +42,7 @@ export function FileDrop({ needs, busy, onFiles, children }: Props): ReactNode {
       }}
     >
       <Note>{children}</Note>
-      <FileButton multiple onChange={take} resetRef={forgetChoice}>
+      <FileButton multiple onChange={take} resetRef={resetInput}>
         {(opens) => (
           <ActionButton needs={needs} loading={busy} {...opens}>
             Choose files

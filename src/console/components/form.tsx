@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 
 interface Props {
-  /** Gets a reader of the named fields, which gives undefined for one left empty. */
+  /** Receives a function that reads a field by name. It returns undefined for an empty field. */
   readonly onSubmit: (field: (name: string) => string | undefined) => void;
   readonly layout?: "fields" | "stack";
   readonly children: ReactNode;

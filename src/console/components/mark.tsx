@@ -7,7 +7,7 @@ interface Props {
   readonly children: ReactNode;
 }
 
-/** A word of caution beside a value, with its meaning on hover, focus or touch. */
+/** A warning badge beside a value. Its tooltip explains it on hover, focus or touch. */
 export function Mark({ color = "orange", why, children }: Props): ReactNode {
   return (
     <Tooltip label={why} multiline maw={280} events={{ hover: true, focus: true, touch: true }}>

@@ -3,7 +3,7 @@ import { type ReactNode, useId } from "react";
 
 interface PanelProps {
   readonly title: ReactNode;
-  /** Marks and controls, opposite the title. */
+  /** Badges and controls, shown to the right of the title. */
   readonly aside?: ReactNode;
   readonly children: ReactNode;
 }

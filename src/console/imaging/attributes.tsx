@@ -22,7 +22,7 @@ interface Attribute extends AttributeFragment {
 }
 
 interface Line {
-  /** The sequences and items that it lies in. */
+  /** The path of the sequences and items that contain it. */
   readonly within: string;
   readonly name: string;
   readonly tag: string;

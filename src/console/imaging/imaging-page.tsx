@@ -30,7 +30,7 @@ export function ImagingPage(): ReactNode {
 }
 
 function Studies(): ReactNode {
-  // Not in the address, where names would stay in the browser's history.
+  // The filter is not in the URL, because patient names would stay in the browser's history.
   const [filter, setFilter] = useState<StudyFilter>({});
   const studies = useList(StudiesDocument, { filter, first: 20 }, (data) => data.studies);
   useEvents(WatchInstancesDocument, {}, useThrottledCallback(studies.reload, 2000));
@@ -86,13 +86,13 @@ function Studies(): ReactNode {
           { title: "Date", cell: ({ date }) => date ?? ABSENT },
           { title: "Modality", cell: ({ modalities }) => modalities.join(", ") },
           { title: "Description", kind: "prose", cell: ({ description }) => description },
-          { title: "Series", kind: "figure", cell: ({ seriesCount }) => number(seriesCount) },
+          { title: "Series", kind: "numeric", cell: ({ seriesCount }) => number(seriesCount) },
           {
             title: "Instances",
-            kind: "figure",
+            kind: "numeric",
             cell: ({ instanceCount }) => number(instanceCount),
           },
-          { title: "Size", kind: "figure", cell: (study) => bytes(study.bytes) },
+          { title: "Size", kind: "numeric", cell: (study) => bytes(study.bytes) },
         ]}
       />
     </Panel>

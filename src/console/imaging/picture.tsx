@@ -2,7 +2,10 @@ import { useQuery } from "@tanstack/react-query";
 import { type ReactNode, useLayoutEffect, useRef } from "react";
 import { tickscan } from "../api/client.ts";
 
-/** An image element cannot send the key. PNG, because JPEG would change the pixels. */
+/**
+ * Fetches the image, because an `img` element cannot send the key. It asks for PNG, because JPEG
+ * would change the pixels.
+ */
 export async function loadBitmap(url: string, signal?: AbortSignal): Promise<ImageBitmap> {
   return createImageBitmap(await tickscan.download(url, { accept: "image/png", signal }));
 }
@@ -14,7 +17,7 @@ interface Props {
   readonly aspect?: number;
 }
 
-/** Painted with the text around it, so that a caption never stands on another picture. */
+/** Draws in a layout effect, so that the image and its caption always change together. */
 export function Picture({ bitmap, label, aspect = 1 }: Props): ReactNode {
   const canvas = useRef<HTMLCanvasElement>(null);
   const width = Math.round(bitmap.width / Math.min(1, aspect));
@@ -26,7 +29,7 @@ export function Picture({ bitmap, label, aspect = 1 }: Props): ReactNode {
   return <canvas ref={canvas} role="img" aria-label={label} width={width} height={height} />;
 }
 
-/** Stays blank for what has no picture, such as a report. */
+/** Stays blank for an instance without an image, such as a report. */
 export function Thumbnail({ url }: { readonly url: string }): ReactNode {
   const { data } = useQuery({
     queryKey: [url],

@@ -46,7 +46,7 @@ function Stack({
   const [window, setWindow] = useState<ImageWindow>();
   const { view, error } = useView(slices, index, window);
   const [settled] = useDebouncedValue((slices[index] as Slice).instance, 200);
-  const current = view?.ownWindow && (window ?? view.ownWindow);
+  const current = view?.defaultWindow && (window ?? view.defaultWindow);
   return (
     <div className="viewer">
       <Panel title="Images" aside={<Note>Not for diagnosis</Note>}>
@@ -69,7 +69,7 @@ function Stack({
           />
         )}
         {current && (
-          <WindowControls window={current} isOwn={!window} isCt={isCt} onChange={setWindow} />
+          <WindowControls window={current} isDefault={!window} isCt={isCt} onChange={setWindow} />
         )}
       </Panel>
       <Attributes instance={settled} />

@@ -6,7 +6,7 @@ import { loadBitmap } from "./picture.tsx";
 
 const KEPT_MS = 20_000;
 
-/** One frame of a series, or an instance that has none. */
+/** One frame of a series, or an instance without frames. */
 export interface Slice {
   readonly index: number;
   readonly instance: InstanceFragment;
@@ -19,13 +19,13 @@ export interface ImageWindow {
   readonly width: number;
 }
 
-/** A picture with all that describes it. */
+/** A rendered slice and its display settings. */
 export interface View {
   readonly slice: Slice;
-  /** Absent for the file's own. */
+  /** Absent when the file's default window is used. */
   readonly window?: ImageWindow;
-  /** Absent unless it is greyscale. */
-  readonly ownWindow?: ImageWindow;
+  /** The file's default window. Only greyscale images have one. */
+  readonly defaultWindow?: ImageWindow;
   readonly aspect: number;
   readonly bitmap?: ImageBitmap;
 }
@@ -54,8 +54,8 @@ function viewQuery(slice: Slice, window: ImageWindow | undefined): FetchQueryOpt
         queryFn: () => tickscan.query(InstanceDisplayDocument, { uid }),
         staleTime: KEPT_MS,
       });
-      const ownWindow = data.instance?.defaultWindow ?? undefined;
-      const applied = ownWindow && window;
+      const defaultWindow = data.instance?.defaultWindow ?? undefined;
+      const applied = defaultWindow && window;
       const [tall = 0, wide = 0] =
         data.instance?.pixelSpacing?.numbers ?? data.instance?.pixelAspectRatio?.numbers ?? [];
       const query = applied
@@ -65,7 +65,7 @@ function viewQuery(slice: Slice, window: ImageWindow | undefined): FetchQueryOpt
       return {
         slice,
         window: applied,
-        ownWindow,
+        defaultWindow,
         aspect: tall > 0 && wide > 0 ? tall / wide : 1,
         bitmap,
       };
@@ -73,7 +73,9 @@ function viewQuery(slice: Slice, window: ImageWindow | undefined): FetchQueryOpt
   };
 }
 
-/** Asks for one picture at a time, and then for the newest one wanted, so that dragging builds no queue. */
+/**
+ * Requests one image at a time and skips to the newest, so that dragging does not queue requests.
+ */
 export function useView(
   slices: readonly Slice[],
   index: number,
@@ -88,7 +90,10 @@ export function useView(
   const isCurrent = asked.slice === slice && asked.window === window;
   useEffect(() => {
     if (isFetching) return;
-    if (!isCurrent) return ask({ slice, window });
+    if (!isCurrent) {
+      ask({ slice, window });
+      return;
+    }
     for (const near of [slices[index + 1], slices[index - 1]]) {
       if (near) void queries.prefetchQuery(viewQuery(near, window));
     }

@@ -25,10 +25,9 @@ export const studyPath = (uid: string): string => `/imaging/studies/${uid}`;
 export function StorePanel(): ReactNode {
   const [, navigate] = useLocation();
   const store = useAction(DicomStoreDocument);
-  const demo = useAction(
-    DemoStudyCreateDocument,
-    ({ demoStudyCreate: { study } }) => study && navigate(studyPath(study.uid)),
-  );
+  const demo = useAction(DemoStudyCreateDocument, ({ demoStudyCreate: { study } }) => {
+    if (study) navigate(studyPath(study.uid));
+  });
   const results = store.data?.data.dicomStore.files ?? [];
   const groups = Object.entries(COLORS)
     .map(([status, color]) => ({

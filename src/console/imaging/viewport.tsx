@@ -18,26 +18,26 @@ interface Props {
 
 export function Viewport({ view, total, window, onStep, onWindow }: Props): ReactNode {
   const frame = useRef<HTMLElement>(null);
-  const grip = useRef<ImageWindow & { x: number; y: number }>(null);
+  const dragStart = useRef<ImageWindow & { x: number; y: number }>(null);
   const step = useEffectEvent(onStep);
   useEffect(() => {
     if (total < 2) return;
-    let rolled = 0;
-    function roll(event: WheelEvent): void {
+    let scrolled = 0;
+    function onWheel(event: WheelEvent): void {
       event.preventDefault();
-      rolled +=
+      scrolled +=
         event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY : event.deltaY * WHEEL_PIXELS;
-      if (Math.abs(rolled) < WHEEL_PIXELS) return;
-      step(Math.sign(rolled));
-      rolled = 0;
+      if (Math.abs(scrolled) < WHEEL_PIXELS) return;
+      step(Math.sign(scrolled));
+      scrolled = 0;
     }
     const element = frame.current;
-    // React's own wheel listeners are passive, and could not keep the page still.
-    element?.addEventListener("wheel", roll, { passive: false });
-    return () => element?.removeEventListener("wheel", roll);
+    // React's wheel listeners are passive, so they cannot stop the page from scrolling.
+    element?.addEventListener("wheel", onWheel, { passive: false });
+    return () => element?.removeEventListener("wheel", onWheel);
   }, [total]);
 
-  function grab({
+  function startDrag({
     button,
     pointerType,
     pointerId,
@@ -46,13 +46,13 @@ export function Viewport({ view, total, window, onStep, onWindow }: Props): Reac
     currentTarget,
   }: PointerEvent): void {
     if (!window || button !== 0 || pointerType === "touch") return;
-    grip.current = { ...window, x, y };
+    dragStart.current = { ...window, x, y };
     currentTarget.setPointerCapture(pointerId);
   }
 
   function drag({ clientX, clientY }: PointerEvent): void {
-    if (!grip.current) return;
-    const { center, width, x, y } = grip.current;
+    if (!dragStart.current) return;
+    const { center, width, x, y } = dragStart.current;
     const rounded = (value: number): number =>
       Math.abs(value) > 50 ? Math.round(value) : Number(value.toPrecision(3));
     onWindow({
@@ -65,10 +65,10 @@ export function Viewport({ view, total, window, onStep, onWindow }: Props): Reac
     <figure
       ref={frame}
       className="viewport"
-      onPointerDown={grab}
+      onPointerDown={startDrag}
       onPointerMove={drag}
       onLostPointerCapture={() => {
-        grip.current = null;
+        dragStart.current = null;
       }}
     >
       {view?.bitmap && (
@@ -87,7 +87,7 @@ export function Viewport({ view, total, window, onStep, onWindow }: Props): Reac
 }
 
 function Caption({
-  view: { slice, window, ownWindow },
+  view: { slice, window, defaultWindow },
   total,
 }: {
   readonly view: View;
@@ -107,7 +107,9 @@ function Caption({
           .filter(Boolean)
           .join(", ")}
       </span>
-      <span>{window ? `L ${window.center} W ${window.width}` : ownWindow && "Default window"}</span>
+      <span>
+        {window ? `L ${window.center} W ${window.width}` : defaultWindow && "Default window"}
+      </span>
       <span>
         {[
           columns && `${columns} × ${rows}`,

@@ -13,12 +13,12 @@ const CT_WINDOWS: Readonly<Record<string, ImageWindow>> = {
 
 interface Props {
   readonly window: ImageWindow;
-  readonly isOwn: boolean;
+  readonly isDefault: boolean;
   readonly isCt: boolean;
   readonly onChange: (window: ImageWindow | undefined) => void;
 }
 
-export function WindowControls({ window, isOwn, isCt, onChange }: Props): ReactNode {
+export function WindowControls({ window, isDefault, isCt, onChange }: Props): ReactNode {
   return (
     <>
       <Group gap={6} align="end">
@@ -30,7 +30,9 @@ export function WindowControls({ window, isOwn, isCt, onChange }: Props): ReactN
         <NumberField
           label="Width"
           value={window.width}
-          onChange={(width) => width > 0 && onChange({ ...window, width })}
+          onChange={(width) => {
+            if (width > 0) onChange({ ...window, width });
+          }}
         />
         {isCt &&
           Object.entries(CT_WINDOWS).map(([name, preset]) => (
@@ -38,7 +40,7 @@ export function WindowControls({ window, isOwn, isCt, onChange }: Props): ReactN
               {name}
             </Button>
           ))}
-        <Button size="xs" px="xs" disabled={isOwn} onClick={() => onChange(undefined)}>
+        <Button size="xs" px="xs" disabled={isDefault} onClick={() => onChange(undefined)}>
           Reset
         </Button>
       </Group>

@@ -9,7 +9,7 @@ import {
 import { compact, number } from "../format.ts";
 import type { ChartBar, Indicator } from "./indicators.ts";
 
-const QUIET = { priceLineVisible: false, lastValueVisible: false };
+const NO_PRICE_LABELS = { priceLineVisible: false, lastValueVisible: false };
 const WON = {
   type: "custom",
   formatter: (won: number) => number(Math.round(won)),
@@ -52,18 +52,18 @@ export function createCandleChart(
     handleScroll: { vertTouchDrag: false },
   });
 
-  // A tag on the last close would be taken for the live price.
-  const candles = api.addSeries(CandlestickSeries, { ...QUIET, priceFormat: WON });
+  // The last close has no label, because users would mistake it for the live price.
+  const candles = api.addSeries(CandlestickSeries, { ...NO_PRICE_LABELS, priceFormat: WON });
   candles.priceScale().applyOptions({ scaleMargins: { top: 0.06, bottom: 0.04 } });
   const volumes = api.addSeries(
     HistogramSeries,
-    { ...QUIET, priceFormat: { ...WON, formatter: compact } },
+    { ...NO_PRICE_LABELS, priceFormat: { ...WON, formatter: compact } },
     1,
   );
   const plots = indicators.flatMap(({ ownPane, guides = [], plots }) => {
     const pane = ownPane ? api.panes().length : 0;
     return plots.map((plot) => {
-      const options = { ...QUIET, priceFormat: WON };
+      const options = { ...NO_PRICE_LABELS, priceFormat: WON };
       const series = plot.color
         ? api.addSeries(
             LineSeries,

@@ -21,7 +21,7 @@ interface Props {
   readonly shown: readonly string[];
 }
 
-/** The chart, under the figures of the bar that the pointer or the arrow keys are on. */
+/** The candle chart. Its legend shows the bar that the pointer or the arrow keys select. */
 export function Candles({ bars, shown }: Props): ReactNode {
   const host = useRef<HTMLDivElement>(null);
   const chart = useRef<CandleChart>(null);
@@ -67,7 +67,7 @@ export function Candles({ bars, shown }: Props): ReactNode {
     setPointed(next);
   }
 
-  const figures = {
+  const barValues = {
     Open: bar.open,
     High: bar.high,
     Low: bar.low,
@@ -78,7 +78,7 @@ export function Candles({ bars, shown }: Props): ReactNode {
     <div>
       <div className="legend" data-testid="legend">
         <b>{bar.date}</b>
-        {Object.entries(figures).map(([label, value]) => (
+        {Object.entries(barValues).map(([label, value]) => (
           <span key={label}>
             {label} <b>{number(value)}</b>
           </span>

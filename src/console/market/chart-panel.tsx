@@ -71,9 +71,9 @@ export function ChartPanel({ code }: { readonly code: string }): ReactNode {
       <Group justify="space-between" gap="xs">
         <Chip.Group multiple value={shown} onChange={setShown}>
           <Group gap={6} role="group" aria-label="Indicators">
-            {INDICATORS.map(({ name }) => (
+            {INDICATORS.map(({ name, label = name }) => (
               <Chip key={name} value={name} size="xs" variant="light">
-                {name}
+                {label}
               </Chip>
             ))}
           </Group>

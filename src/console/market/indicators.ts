@@ -4,13 +4,16 @@ export type ChartBar = NonNullable<ChartQuery["stock"]>["bars"]["nodes"][number]
 
 export interface Plot {
   readonly label: string;
-  /** Without one it is drawn as bars, in the colours of rise and fall. */
+  /** Without a colour, the plot is a histogram in the rise and fall colours. */
   readonly color?: string;
   readonly value: (bar: ChartBar) => number | null | undefined;
 }
 
 export interface Indicator {
+  /** Browsers store it, so it must not change. */
   readonly name: string;
+  /** Shown instead of the name. */
+  readonly label?: string;
   readonly ownPane?: boolean;
   readonly guides?: readonly number[];
   readonly plots: readonly Plot[];
@@ -19,6 +22,7 @@ export interface Indicator {
 export const INDICATORS: readonly Indicator[] = [
   {
     name: "Means",
+    label: "Moving averages",
     plots: [
       { label: "SMA 5", color: "#2f9e44", value: (bar) => bar.sma5 },
       { label: "SMA 20", color: "#d9820b", value: (bar) => bar.sma20 },

@@ -5,7 +5,10 @@ import { type Latest, useLatest } from "../api/streams.ts";
 const THROTTLE_MS = 250;
 const FALLBACK_REFRESH_MS = 15_000;
 
-/** The streamed quote. A stock without a stream, as without KIS, still has its last stored close. */
+/**
+ * Returns the streamed quote. Without a stream (for example, without KIS), falls back to the last
+ * stored close.
+ */
 export function useLiveQuote(code: string): Latest<QuoteFragment> {
   const { data, warnings, problem } = useLatest(WatchQuotesDocument, {
     codes: [code],

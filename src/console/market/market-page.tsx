@@ -54,7 +54,8 @@ function Overview({
   const { advancing, declining, unchanged, halted } = breadth;
   const percentOf = (stocks: number): number =>
     (100 * stocks) / (advancing + declining + unchanged || 1);
-  // The overview does not say whether its bars are final, so the day's busiest stocks stand for it.
+  // The overview does not say whether its bars are final, so the most traded stocks are checked
+  // instead.
   const busiest = useData(
     ScreenDocument,
     { asOf: date, orderBy: { metric: "TRADED_VALUE" }, first: 10 },
@@ -73,10 +74,10 @@ function Overview({
         empty="None that day."
         columns={[
           { title: "Stock", kind: "prose", cell: ({ stock }) => <StockLink stock={stock} /> },
-          { title: "Close", kind: "figure", cell: ({ close }) => number(close) },
+          { title: "Close", kind: "numeric", cell: ({ close }) => number(close) },
           {
             title: "Change",
-            kind: "figure",
+            kind: "numeric",
             cell: ({ changePercent }) => <Percent of={changePercent} />,
           },
         ]}
@@ -91,11 +92,11 @@ function Overview({
         rows={rows}
         columns={[
           { title: "Sector", kind: "prose", cell: ({ name }) => <span lang="ko">{name}</span> },
-          { title: "Rose", kind: "figure", cell: (sector) => sector.advancing },
-          { title: "Fell", kind: "figure", cell: (sector) => sector.declining },
+          { title: "Rose", kind: "numeric", cell: (sector) => sector.advancing },
+          { title: "Fell", kind: "numeric", cell: (sector) => sector.declining },
           {
-            title: "Mean change",
-            kind: "figure",
+            title: "Average change",
+            kind: "numeric",
             cell: ({ changePercent }) => <Percent of={changePercent} />,
           },
         ]}

@@ -20,7 +20,7 @@ export function StockSearch({ label = "Search by code or name", onPick }: Props)
     { filter: { search }, first: 10 },
     { enabled: search !== "" },
   );
-  // Enter must never pick a match of what was typed a moment ago.
+  // Results for earlier text are hidden, so that Enter never picks one of them.
   const matches = search === text.trim() ? data?.stocks.nodes : undefined;
   const combobox = useCombobox();
   const { selectFirstOption } = combobox;

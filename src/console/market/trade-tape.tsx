@@ -12,7 +12,7 @@ import { directionOf, Simulated } from "./marks.tsx";
 
 const LINES = 22;
 
-/** A trade, or a sentence on why some may be missing. */
+/** A trade, or a message that says why trades may be missing. */
 type Entry = TradeFragment | string;
 
 interface Line {
@@ -68,7 +68,9 @@ function entriesOf(event: SubscriptionEvent<WatchTradesSubscription>): Entry[] {
   }
   const trade = event.data.trades;
   const missed =
-    Number(trade.missedVolume) > 0 ? [`${number(trade.missedVolume)} shares traded unseen.`] : [];
+    Number(trade.missedVolume) > 0
+      ? [`Trades of ${number(trade.missedVolume)} shares were missed.`]
+      : [];
   return [...event.warnings.map(({ message }) => message), ...missed, trade];
 }
 

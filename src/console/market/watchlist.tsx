@@ -20,7 +20,10 @@ interface Watched {
   setWatched(code: string, watched: boolean): void;
 }
 
-/** Kept in this browser. Until the first change, it is the most traded stocks. */
+/**
+ * The watchlist is stored in this browser. Until it is first changed, it lists the most traded
+ * stocks.
+ */
 export function useWatchlist(): Watched {
   const [chosen, choose] = useLocalStorage<string[] | null>({
     key: "tickscan.watchlist",

@@ -34,10 +34,9 @@ export function PipelinePanel({
   const [, navigate] = useLocation();
   const [dialog, setDialog] = useState<"start" | "backfill">();
   const close = (): void => setDialog(undefined);
-  const start = useAction(
-    RunStartDocument,
-    ({ runStart: { run } }) => run && navigate(runPath(run.id)),
-  );
+  const start = useAction(RunStartDocument, ({ runStart: { run } }) => {
+    if (run) navigate(runPath(run.id));
+  });
   const backfill = useAction(BackfillStartDocument, close);
   const pause = useAction(PipelinePauseDocument);
   const resume = useAction(PipelineResumeDocument);
@@ -49,7 +48,7 @@ export function PipelinePanel({
       aside={
         <>
           {paused && (
-            <Mark why="Its schedules start no runs. Resuming makes up the days that they missed.">
+            <Mark why="Its schedules start no runs. When it is resumed, the missed days are run.">
               Paused
             </Mark>
           )}
@@ -95,7 +94,7 @@ export function PipelinePanel({
             name="date"
             type="date"
             label="Day"
-            description="Leave it empty for the latest day that can be done."
+            description="Leave it empty for the latest day that can be run."
             data-autofocus
           />
           <Failure error={start.error} />
@@ -119,7 +118,8 @@ export function PipelinePanel({
           <TextInput name="from" type="date" label="First day" required data-autofocus />
           <TextInput name="to" type="date" label="Last day" required />
           <Note>
-            Days run oldest first. The range of an unfinished backfill goes on where that stopped.
+            Days run oldest first. An unfinished backfill of the same range continues where it
+            stopped.
           </Note>
           <Failure error={backfill.error} />
           <Button type="submit" variant="filled" loading={backfill.isPending}>

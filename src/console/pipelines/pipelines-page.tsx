@@ -104,7 +104,7 @@ function Completeness(): ReactNode {
               <Badge color={passed ? "teal" : "red"}>{passed ? "Passed" : "Failed"}</Badge>
             ),
           },
-          { title: "Listed", kind: "figure", cell: ({ listed }) => number(listed) },
+          { title: "Listed", kind: "numeric", cell: ({ listed }) => number(listed) },
           {
             title: "Missing",
             kind: "prose",

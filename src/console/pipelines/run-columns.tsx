@@ -22,7 +22,7 @@ export const RUN_COLUMNS: readonly Column<RunSummaryFragment>[] = [
   { title: "Started", cell: ({ startedAt }) => seoulDateTime(startedAt) },
   {
     title: "Took",
-    kind: "figure",
+    kind: "numeric",
     cell: ({ startedAt, finishedAt }) => duration(startedAt, finishedAt),
   },
   { title: "Message", kind: "prose", cell: ({ message }) => message },

@@ -24,7 +24,7 @@ import { TaskGraph } from "./task-graph.tsx";
 const LEVEL_COLORS: Readonly<Record<string, string>> = { WARN: "orange", ERROR: "red" };
 
 export function RunPage({ id }: { readonly id: string }): ReactNode {
-  // The stream ends with the run, and someone else may retry it after that.
+  // The page also polls, because the stream ends with the run and someone may retry it later.
   const found = useData(RunDocument, { id }, { refreshMs: 3000 });
   const run = found.data?.run;
   return (
@@ -125,11 +125,11 @@ function Attempts({ run }: { readonly run: RunFragment }): ReactNode {
         empty="No task has been attempted."
         columns={[
           { title: "Task", cell: ({ name }) => name },
-          { title: "Attempt", kind: "figure", cell: ({ ordinal }) => ordinal },
+          { title: "Attempt", kind: "numeric", cell: ({ ordinal }) => ordinal },
           { title: "Started", cell: ({ startedAt }) => seoulDateTime(startedAt) },
           {
             title: "Took",
-            kind: "figure",
+            kind: "numeric",
             cell: ({ startedAt, finishedAt }) => duration(startedAt, finishedAt),
           },
           { title: "Worker", cell: ({ worker }) => worker },

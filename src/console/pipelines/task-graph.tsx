@@ -13,39 +13,42 @@ interface Props {
   readonly states?: RunFragment["tasks"];
 }
 
-interface Place {
+interface Position {
   readonly step: number;
   readonly lane: number;
 }
 
-/** Tasks come after those they depend on, so one pass puts each a step behind its last parent. */
-function placesOf(tasks: Props["tasks"]): Map<string, Place> {
-  const places = new Map<string, Place>();
+/**
+ * Places each task one step after its last parent. One pass is enough, because tasks are sorted by
+ * dependency.
+ */
+function positionsOf(tasks: Props["tasks"]): Map<string, Position> {
+  const positions = new Map<string, Position>();
   for (const { name, after } of tasks) {
-    const step = Math.max(-1, ...after.map((parent) => places.get(parent)?.step ?? -1)) + 1;
-    places.set(name, {
+    const step = Math.max(-1, ...after.map((parent) => positions.get(parent)?.step ?? -1)) + 1;
+    positions.set(name, {
       step,
-      lane: [...places.values()].filter((place) => place.step === step).length,
+      lane: [...positions.values()].filter((position) => position.step === step).length,
     });
   }
-  return places;
+  return positions;
 }
 
-/** Runs from left to right, or downwards where that would not fit. */
+/** Draws the tasks from left to right, or from top to bottom if they would not fit. */
 export function TaskGraph({ tasks, states }: Props): ReactNode {
-  const { ref, width: room } = useElementSize();
-  const places = placesOf(tasks);
-  const steps = Math.max(...[...places.values()].map(({ step }) => step)) + 1;
-  const across = room === 0 || steps * (WIDTH + GAP) - GAP <= room;
+  const { ref, width: availableWidth } = useElementSize();
+  const positions = positionsOf(tasks);
+  const steps = Math.max(...[...positions.values()].map(({ step }) => step)) + 1;
+  const isHorizontal = availableWidth === 0 || steps * (WIDTH + GAP) - GAP <= availableWidth;
   const cornerOf = (name: string): { left: number; top: number } => {
-    const { step, lane } = places.get(name) as Place;
-    return across
+    const { step, lane } = positions.get(name) as Position;
+    return isHorizontal
       ? { left: step * (WIDTH + GAP), top: lane * (HEIGHT + GAP / 2) }
       : { left: lane * (WIDTH + GAP / 2), top: step * (HEIGHT + GAP) };
   };
   const edge = (parent: string, child: string): string => {
     const [from, to] = [cornerOf(parent), cornerOf(child)];
-    return across
+    return isHorizontal
       ? `M${from.left + WIDTH},${from.top + HEIGHT / 2} h${GAP / 2} V${to.top + HEIGHT / 2} H${to.left} m-5,-4 l5,4 l-5,4`
       : `M${from.left + WIDTH / 2},${from.top + HEIGHT} v${GAP / 2} H${to.left + WIDTH / 2} V${to.top} m-4,-5 l4,5 l4,-5`;
   };

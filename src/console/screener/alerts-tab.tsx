@@ -26,7 +26,7 @@ const KINDS: Readonly<Record<AlertKind, { label: string; unit?: string }>> = {
   PRICE_ABOVE: { label: "Price rises to", unit: "won" },
   PRICE_BELOW: { label: "Price falls to", unit: "won" },
   CHANGE_PERCENT: { label: "Day's change reaches", unit: "%" },
-  VOLUME_SPIKE: { label: "Volume reaches", unit: "× 20-day mean" },
+  VOLUME_SPIKE: { label: "Volume reaches", unit: "× 20-day average" },
   SCREEN_ENTRY: { label: "A stock enters the screen" },
 };
 
@@ -40,7 +40,7 @@ export function AlertsTab(): ReactNode {
   const rules = useData(AlertRulesDocument, {}, { refreshMs: 5000 });
   const events = useList(AlertEventsDocument, { first: 25 }, (data) => data.alertEvents);
   const remove = useAction(AlertDeleteDocument);
-  // After a gap too, since the list has whatever the stream missed.
+  // Also reloads after a gap, because the list includes the events that the stream missed.
   useEvents(WatchAlertsDocument, {}, events.reload);
   return (
     <>
@@ -61,7 +61,7 @@ export function AlertsTab(): ReactNode {
                 { title: "Note", kind: "prose", cell: ({ note }) => note },
                 {
                   title: "Action",
-                  kind: "figure",
+                  kind: "numeric",
                   cell: ({ id }) => (
                     <ActionButton
                       needs="market:write"

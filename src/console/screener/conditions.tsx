@@ -91,10 +91,10 @@ export function Conditions({ draft: { rows, match }, metrics, onChange }: Props)
         </Button>
         {rows.length > 1 && (
           <SegmentedControl
-            aria-label="Conditions that must hold"
+            aria-label="Conditions to match"
             data={[
-              { value: "all", label: "All must hold" },
-              { value: "any", label: "Any may hold" },
+              { value: "all", label: "Match all" },
+              { value: "any", label: "Match any" },
             ]}
             value={match}
             onChange={(value) => onChange({ match: value as Draft["match"] })}

@@ -8,7 +8,9 @@ import type {
   ScreenPreset,
 } from "../../sdk/index.ts";
 
-/** A condition as typed. `amount` is the number to compare with, or what `other` is multiplied by. */
+/**
+ * A condition as typed. `amount` is the number to compare with, or what `other` is multiplied by.
+ */
 export interface Row {
   readonly metric: Metric;
   readonly op: Comparison;
@@ -16,13 +18,13 @@ export interface Row {
   readonly amount: string;
 }
 
-/** A screen as the form holds it. */
+/** The state of the screen form. */
 export interface Draft {
   readonly rows: readonly Row[];
   readonly match: "all" | "any";
   readonly market?: Market;
   readonly tradedOnly: boolean;
-  /** A saved filter that the form cannot show. It must hold as well. */
+  /** A saved filter that the form cannot show. Stocks must match it too. */
   readonly kept?: ScreenFilter;
   readonly preset?: ScreenPreset;
   readonly savedName?: string;
@@ -43,7 +45,7 @@ const SUFFIX_EXPONENTS: Readonly<Record<string, number>> = {
   조: 12,
 };
 
-/** Reads `1,500`, `2.5b` or `3조`. A comma that does not set off thousands makes it no number. */
+/** Parses `1,500`, `2.5b` or `3조`. Returns undefined if a comma is not a thousands separator. */
 export function parseAmount(text: string): number | undefined {
   const match =
     /^([+-]?(?:(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+))(?:e([+-]?\d+))?\s*([kmbt만억조]?)$/.exec(
@@ -51,14 +53,17 @@ export function parseAmount(text: string): number | undefined {
     );
   if (!match) return undefined;
   const [, digits = "", exponent = "0", suffix = ""] = match;
-  // Through the exponent, since 1.1 * 1e8 is not 110,000,000.
+  // The suffix is added to the exponent, because 1.1 * 1e8 is not exactly 110,000,000.
   const amount = Number(
     `${digits.replaceAll(",", "")}e${Number(exponent) + (SUFFIX_EXPONENTS[suffix] ?? 0)}`,
   );
   return Number.isFinite(amount) ? amount : undefined;
 }
 
-/** Undefined while a row lacks its number: leaving that row out would give other matches in silence. */
+/**
+ * Returns undefined while a row has no valid number. Skipping the row would silently change the
+ * matches.
+ */
 export function filterOf({
   rows,
   match,

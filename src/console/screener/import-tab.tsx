@@ -49,7 +49,7 @@ export function ImportTab(): ReactNode {
           Drop price, listing or delisting files here: CSV, TSV, Excel or Parquet, also in a zip, a
           gz or a folder.
         </FileDrop>
-        <Note>Most files explain themselves. Set these only where a report asks for them.</Note>
+        <Note>These are detected for most files. Set them only when a report asks for them.</Note>
         <div className="fields">
           <TextInput
             label="Stock code"
@@ -127,7 +127,7 @@ function Report(report: FileReportFragment): ReactNode {
             Skipped: number(report.skipped),
             Duplicates: number(report.duplicates),
             "New or changed": number(report.stored),
-            "Taken as": basis ? words(basis) : ABSENT,
+            "Price basis": basis ? words(basis) : ABSENT,
           }}
         />
       )}

@@ -46,7 +46,7 @@ export function Matches({ draft, filter, onSort }: Props): ReactNode {
     const isSorted = orderBy?.metric === metric;
     return {
       title: labelOf(metric),
-      kind: "figure",
+      kind: "numeric",
       cell: ({ values }) => formatMetric(metric, values[index]),
       sorted: isSorted ? (isAscending ? "ascending" : "descending") : undefined,
       onSort: () => onSort({ metric, direction: isSorted && !isAscending ? "ASC" : "DESC" }),
@@ -89,7 +89,7 @@ export function Matches({ draft, filter, onSort }: Props): ReactNode {
         columns={[
           { title: "Stock", kind: "prose", cell: stockCell },
           ...metrics.map(metricColumn),
-          { title: "Market", kind: "figure", cell: ({ market }) => market },
+          { title: "Market", kind: "numeric", cell: ({ market }) => market },
         ]}
       />
     </Panel>
@@ -108,7 +108,7 @@ function stockCell({ stock, final, halted, suspect }: Match): ReactNode {
         </Mark>
       )}
       {suspect && (
-        <Mark why="Its price jumped unexplained in the year before, and its indicators are not adjusted for that.">
+        <Mark why="Its price had an unexplained jump in the previous year, and its indicators are not adjusted for that.">
           Suspect
         </Mark>
       )}

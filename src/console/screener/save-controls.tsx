@@ -31,7 +31,7 @@ export function SaveControls({ draft, taken, onNamed }: Props): ReactNode {
     setName(savedName ?? "");
     setDialog(which);
   }
-  // A preset's conditions are the server's own, so a copy would be saved without them.
+  // Only the server knows a preset's conditions, so a saved copy would not have them.
   if (preset) return null;
   return (
     <>
@@ -50,7 +50,9 @@ export function SaveControls({ draft, taken, onNamed }: Props): ReactNode {
       >
         <Form
           layout="stack"
-          onSubmit={() => filter && save.mutate({ name: name.trim(), filter, orderBy })}
+          onSubmit={() => {
+            if (filter) save.mutate({ name: name.trim(), filter, orderBy });
+          }}
         >
           <TextInput
             label="Name"
@@ -73,7 +75,7 @@ export function SaveControls({ draft, taken, onNamed }: Props): ReactNode {
         onClose={() => setDialog(undefined)}
       >
         <Form layout="stack" onSubmit={() => remove.mutate({ name })}>
-          <Note>“{name}” will be gone for everyone on this server.</Note>
+          <Note>“{name}” will be deleted for everyone on this server.</Note>
           <Failure error={remove.error} />
           <Button type="submit" variant="filled" color="red" loading={remove.isPending}>
             Delete the screen

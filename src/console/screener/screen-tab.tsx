@@ -116,7 +116,8 @@ export function ScreenTab(): ReactNode {
               )}
               {draft.kept && (
                 <Note>
-                  This saved filter must hold too: <Code>{JSON.stringify(draft.kept)}</Code>
+                  Stocks must also match this saved filter:{" "}
+                  <Code>{JSON.stringify(draft.kept)}</Code>
                 </Note>
               )}
               <Conditions draft={draft} metrics={metrics?.enumValues ?? []} onChange={change} />

@@ -17,7 +17,7 @@ import { ScreenerPage } from "../screener/screener-page.tsx";
 import { StatusPage } from "../status/status-page.tsx";
 import { KeyForm } from "./key-form.tsx";
 import { Layout } from "./layout.tsx";
-import { Needs } from "./needs.tsx";
+import { RequireModule } from "./require-module.tsx";
 
 export function App(): ReactNode {
   const viewer = useData(ViewerDocument, {}, { refreshMs: 15_000 });
@@ -43,22 +43,22 @@ function Pages(): ReactNode {
   return (
     <Switch>
       <Route path="/">
-        <Needs subject="market">
+        <RequireModule module="market">
           <MarketPage />
-        </Needs>
+        </RequireModule>
       </Route>
       <Route path="/stocks/:code">
         {({ code }) => (
-          <Needs subject="market">
+          <RequireModule module="market">
             <StockPage key={code} code={code.toUpperCase()} />
-          </Needs>
+          </RequireModule>
         )}
       </Route>
       <Route path="/screener/:tab?">
         {({ tab }) => (
-          <Needs subject="market">
+          <RequireModule module="market">
             <ScreenerPage tab={tab} />
-          </Needs>
+          </RequireModule>
         )}
       </Route>
       <Route path="/pipelines">
@@ -66,15 +66,15 @@ function Pages(): ReactNode {
       </Route>
       <Route path="/pipelines/runs/:id">{({ id }) => <RunPage key={id} id={id} />}</Route>
       <Route path="/imaging">
-        <Needs subject="imaging">
+        <RequireModule module="imaging">
           <ImagingPage />
-        </Needs>
+        </RequireModule>
       </Route>
       <Route path="/imaging/studies/:uid">
         {({ uid }) => (
-          <Needs subject="imaging">
+          <RequireModule module="imaging">
             <StudyPage key={uid} uid={uid} />
-          </Needs>
+          </RequireModule>
         )}
       </Route>
       <Route path="/status">

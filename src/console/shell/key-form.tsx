@@ -10,7 +10,7 @@ import { Note, Panel } from "../components/panel.tsx";
 export function KeyForm(): ReactNode {
   const signIn = useMutation({
     mutationFn: async ({ key = "", remember }: { key?: string; remember: boolean }) => {
-      // Anything else could not even be sent in a header.
+      // Other characters cannot be sent in an HTTP header.
       if (!/^[!-~]+$/.test(key)) throw new Error("That is not an API key.");
       await connect(key).query(ViewerDocument);
       switchKey(key, remember);

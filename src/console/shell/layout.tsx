@@ -9,7 +9,7 @@ import { type ReactNode, useEffect, useRef } from "react";
 import { Link, useLocation } from "wouter";
 import type { ViewerQuery } from "../../sdk/index.ts";
 import { switchKey } from "../api/client.ts";
-import { CrashGuard } from "./crash-guard.tsx";
+import { ErrorBoundary } from "./error-boundary.tsx";
 
 const SECTIONS = [
   { title: "Market", href: "/", covers: /^\/($|stocks)/ },
@@ -32,7 +32,7 @@ export function Layout({ viewer, children }: Props): ReactNode {
     .slice(0, path.startsWith("/screener") ? 2 : 4)
     .join("/");
   const shownPage = useRef(page);
-  // A new page is read from its top, by keyboard and screen reader too.
+  // After navigation, the scroll position and the focus move to the top of the page.
   useEffect(() => {
     if (shownPage.current === page) return;
     shownPage.current = page;
@@ -68,7 +68,7 @@ export function Layout({ viewer, children }: Props): ReactNode {
         </Group>
       </header>
       <main ref={main} tabIndex={-1} className="stack">
-        <CrashGuard key={page}>{children}</CrashGuard>
+        <ErrorBoundary key={page}>{children}</ErrorBoundary>
       </main>
       <footer>
         <span>Tickscan {viewer?.version}</span>

@@ -8,12 +8,12 @@ import { DataTable } from "../components/data-table.tsx";
 import { Panel } from "../components/panel.tsx";
 import { number, share, span } from "../format.ts";
 import { Simulated } from "../market/marks.tsx";
-import { LIVE, Metrics, Trouble } from "./metrics.tsx";
+import { LIVE, Metrics, ProblemCount } from "./metrics.tsx";
 
 const BREAKER: Readonly<Record<string, { color: MantineColor; meaning: string }>> = {
-  closed: { color: "teal", meaning: "calls flow" },
+  closed: { color: "teal", meaning: "calls are allowed" },
   open: { color: "red", meaning: "calls are paused" },
-  "half-open": { color: "orange", meaning: "a probe is due" },
+  "half-open": { color: "orange", meaning: "the next call is a test" },
 };
 
 export function MarketStatus(): ReactNode {
@@ -35,7 +35,7 @@ export function MarketStatus(): ReactNode {
               "Prices move now": trading ? "Yes" : "No",
               [`KRX on ${marketDay.date}`]:
                 (marketDay.open ? "Open" : "Closed") + (marketDay.confirmed ? "" : ", unconfirmed"),
-              "Socket places":
+              "Stream slots":
                 streamPlaces === null
                   ? "No limit"
                   : `${number(streamPlacesUsed)} of ${streamPlaces}`,
@@ -52,10 +52,10 @@ export function MarketStatus(): ReactNode {
               rows={cacheStats}
               columns={[
                 { title: "Cache", cell: ({ name }) => name },
-                { title: "Hit rate", kind: "figure", cell: ({ hitRate }) => share(hitRate) },
-                { title: "Hits", kind: "figure", cell: ({ hits }) => number(hits) },
-                { title: "Misses", kind: "figure", cell: ({ misses }) => number(misses) },
-                { title: "Stale", kind: "figure", cell: ({ staleHits }) => number(staleHits) },
+                { title: "Hit rate", kind: "numeric", cell: ({ hitRate }) => share(hitRate) },
+                { title: "Hits", kind: "numeric", cell: ({ hits }) => number(hits) },
+                { title: "Misses", kind: "numeric", cell: ({ misses }) => number(misses) },
+                { title: "Stale", kind: "numeric", cell: ({ staleHits }) => number(staleHits) },
               ]}
             />
           )}
@@ -89,11 +89,11 @@ function Upstream(): ReactNode {
               of={
                 kis && {
                   Calls: number(kis.calls),
-                  "Allowed a second": number(kis.callsPerSecond),
+                  "Limit per second": number(kis.callsPerSecond),
                   Waiting: number(kis.waiting),
-                  Throttled: <Trouble count={kis.throttled} />,
-                  Failed: <Trouble count={kis.failed} />,
-                  "Socket held by": feed?.socketHolder,
+                  Throttled: <ProblemCount count={kis.throttled} />,
+                  Failed: <ProblemCount count={kis.failed} />,
+                  "Feed leader": feed?.socketHolder,
                 }
               }
             />
@@ -102,8 +102,8 @@ function Upstream(): ReactNode {
               of={
                 freshness && {
                   "Latest stored day": freshness.latestDay ?? "None",
-                  "Trading days behind": <Trouble count={freshness.tradingDaysBehind} />,
-                  "Stocks to recalculate": <Trouble count={freshness.staleStocks} />,
+                  "Trading days behind": <ProblemCount count={freshness.tradingDaysBehind} />,
+                  "Stocks to recalculate": <ProblemCount count={freshness.staleStocks} />,
                   "Since the last trade": span(freshness.lastTickAgeSeconds),
                 }
               }

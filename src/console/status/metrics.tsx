@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { Facts, Note, Panel } from "../components/panel.tsx";
 import { number } from "../format.ts";
 
-/** The part that can still be read matters most when another cannot. */
+/** Partial results are shown, because the other metrics matter most when one cannot be read. */
 export const LIVE = { refreshMs: 2000, partial: true };
 
 interface Props {
@@ -21,7 +21,7 @@ export function Metrics({ title, aside, of, absent = "It could not be read." }: 
   );
 }
 
-/** A count that should be zero. */
-export function Trouble({ count }: { readonly count: number | null | undefined }): ReactNode {
+/** Shows a count that should be zero, and highlights it when it is not. */
+export function ProblemCount({ count }: { readonly count: number | null | undefined }): ReactNode {
   return count ? <Badge color="orange">{number(count)}</Badge> : number(count);
 }

@@ -6,7 +6,7 @@ import { Answer } from "../components/answer.tsx";
 import { Note, Page } from "../components/panel.tsx";
 import { bytes, number, span } from "../format.ts";
 import { MarketStatus } from "./market-status.tsx";
-import { LIVE, Metrics, Trouble } from "./metrics.tsx";
+import { LIVE, Metrics, ProblemCount } from "./metrics.tsx";
 
 export function StatusPage(): ReactNode {
   const { viewer } = useViewer();
@@ -24,7 +24,7 @@ export function StatusPage(): ReactNode {
         {isAdmin && <ServerStatus />}
       </div>
       <Note>
-        Counts are this server's, since it started. /metrics has the same figures for Prometheus.
+        Counts are this server's, since it started. /metrics has the same metrics for Prometheus.
       </Note>
     </Page>
   );
@@ -43,7 +43,7 @@ function ServerStatus(): ReactNode {
                 Groups: number(subscribers.groups),
                 Deliveries: number(subscribers.deliveries),
                 "Longest lag": span(subscribers.lagSeconds),
-                "Ended as too slow": <Trouble count={subscribers.tooSlow} />,
+                "Ended as too slow": <ProblemCount count={subscribers.tooSlow} />,
               }
             }
           />
@@ -53,8 +53,8 @@ function ServerStatus(): ReactNode {
               pool && {
                 Busy: `${number(pool.busy)} of ${number(pool.size)}`,
                 Idle: number(pool.idle),
-                Waiting: <Trouble count={pool.waiting} />,
-                Refused: <Trouble count={pool.refused} />,
+                Waiting: <ProblemCount count={pool.waiting} />,
+                Refused: <ProblemCount count={pool.refused} />,
               }
             }
           />
@@ -66,7 +66,7 @@ function ServerStatus(): ReactNode {
                 Queued: number(jobs.queued),
                 Delayed: number(jobs.delayed),
                 "Longest wait": span(jobs.longestWaitSeconds),
-                "Failed in 24 hours": <Trouble count={jobs.failedLastDay} />,
+                "Failed in 24 hours": <ProblemCount count={jobs.failedLastDay} />,
               }
             }
           />
@@ -77,7 +77,7 @@ function ServerStatus(): ReactNode {
                 Queries: number(operations.queries),
                 Mutations: number(operations.mutations),
                 "With errors": number(operations.withErrors),
-                "Rate limited": <Trouble count={operations.rateLimited} />,
+                "Rate limited": <ProblemCount count={operations.rateLimited} />,
               }
             }
           />
@@ -90,7 +90,7 @@ function ServerStatus(): ReactNode {
                 Memory: bytes(server.memoryBytes),
                 Redis: server.redis,
                 "Log level": logger?.level,
-                "Log lines lost": <Trouble count={logger?.dropped} />,
+                "Log lines lost": <ProblemCount count={logger?.dropped} />,
               }
             }
           />

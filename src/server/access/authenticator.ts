@@ -24,10 +24,13 @@ export function isLoopback(host: string): boolean {
   return host === "::1" || LOOPBACK_HOST.test(host);
 }
 
-/** Decides who a request comes from, the same way for HTTP and WebSocket. */
+/** Authenticates requests, in the same way for HTTP and WebSocket. */
 export class Authenticator {
-  /** Who was last admitted on each connection. A success is audited once for each, not for every request. */
-  readonly #admitted = new WeakMap<Socket, Access>();
+  /**
+   * The last caller authenticated on each connection. A success is audited once per connection, not
+   * once per request.
+   */
+  readonly #authenticated = new WeakMap<Socket, Access>();
 
   constructor(
     readonly keyring: Keyring,
@@ -36,16 +39,16 @@ export class Authenticator {
     private readonly audit: Logger,
   ) {}
 
-  /** In keyless mode, refuses what could come from a web page or through a proxy. */
+  /** In keyless mode, rejects requests that could come from a web page or through a proxy. */
   assertLocal(request: IncomingMessage): void {
-    const problem = this.keyring.keyless && this.#foreignTrait(request.headers);
+    const problem = this.keyring.keyless && this.#nonLocalReason(request.headers);
     if (!problem) return;
     const message = `Without an API key, Tickscan refuses ${problem}. Make a key with \`tickscan key create\`.`;
     this.#refuse(request, new PublicError("FORBIDDEN", message));
   }
 
   /** @param params A WebSocket's connection parameters, since a browser cannot set its headers. */
-  admit(
+  authenticate(
     request: IncomingMessage,
     params?: Readonly<Record<string, unknown>>,
   ): MaybePromise<Access> {
@@ -68,14 +71,14 @@ export class Authenticator {
       const ids = currentLogIds();
       if (ids) ids.keyId = access.key?.id;
       const { socket } = request;
-      if (this.#admitted.get(socket) !== access) {
-        this.#admitted.set(socket, access);
+      if (this.#authenticated.get(socket) !== access) {
+        this.#authenticated.set(socket, access);
         this.audit.info(
           { event: "auth.accepted", address: socket.remoteAddress },
           "A key was accepted",
         );
       }
-      this.rates.spend(access);
+      this.rates.consume(access);
       return access;
     });
   }
@@ -85,13 +88,13 @@ export class Authenticator {
     throw error;
   }
 
-  #foreignTrait(headers: IncomingHttpHeaders): string | undefined {
+  #nonLocalReason(headers: IncomingHttpHeaders): string | undefined {
     const { host = "", origin } = headers;
     if (!LOOPBACK_HOST.test(host)) return "a Host other than localhost";
     if (PROXY_HEADERS.some((name) => headers[name] !== undefined)) return "forwarded requests";
     if (origin !== undefined) {
-      const welcome = origin === `http://${host}` || this.allowedOrigins.includes(origin);
-      return welcome ? undefined : "pages from an origin that is not in ALLOWED_ORIGINS";
+      const isAllowed = origin === `http://${host}` || this.allowedOrigins.includes(origin);
+      return isAllowed ? undefined : "pages from an origin that is not in ALLOWED_ORIGINS";
     }
     // An image or a script tag sends no Origin.
     const embedded =

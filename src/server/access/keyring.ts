@@ -8,17 +8,17 @@ import { hashSecret, KEYS_CHANGED, listKeys, looksLikeSecret } from "./keys.ts";
 
 export const KEYLESS: Access = { key: null, scopes: new Set(SCOPES) };
 
-/** Past this age the keys in memory are not trusted, since one may have been revoked in the meantime. */
+/** Cached keys older than this are reloaded before use, because one may have been revoked. */
 const MAX_AGE_MS = 25_000;
 const RELOAD_TIMEOUT_MS = 2000;
 
-/** The keys in force, held in memory so that a request costs no statement. */
+/** Caches the valid API keys in memory, so that a request needs no database query. */
 export class Keyring {
   #byHash = new Map<string, Access>();
   #keyless = true;
-  /** By `performance.now()`. */
+  /** A `performance.now()` time. */
   #loadedAt: number | undefined;
-  readonly #holders = new Map<Access, Set<() => void>>();
+  readonly #listeners = new Map<Access, Set<() => void>>();
 
   private constructor(
     private readonly db: Database,
@@ -31,7 +31,7 @@ export class Keyring {
     return keyring;
   }
 
-  /** True until the first key is made. */
+  /** True until the first key is created. */
   get keyless(): boolean {
     return this.#keyless;
   }
@@ -41,19 +41,22 @@ export class Keyring {
     if (this.#isOutdated) return this.#reloadOrRefuse().then(() => this.#byHash.get(secretHash));
     const access = this.#byHash.get(secretHash);
     if (access || !looksLikeSecret(secret)) return access;
-    // It may have been made a moment ago, with the announcement still on its way.
+    // The key may be so new that its notification has not arrived yet.
     return this.#reload().then(() => this.#byHash.get(secretHash));
   }
 
-  /** Calls `end` when `access` lapses: its key is revoked, or keyless mode ends. Returns the undo. */
-  onLapse(access: Access, end: () => void): () => void {
-    const holders = this.#holders.get(access);
-    if (holders) {
-      holders.add(end);
+  /**
+   * Calls `listener` when the key is revoked or keyless mode ends. Returns a function that removes
+   * the listener.
+   */
+  onRevoked(access: Access, listener: () => void): () => void {
+    const listeners = this.#listeners.get(access);
+    if (listeners) {
+      listeners.add(listener);
     } else {
-      queueMicrotask(end);
+      queueMicrotask(listener);
     }
-    return () => holders?.delete(end);
+    return () => listeners?.delete(listener);
   }
 
   get #isOutdated(): boolean {
@@ -70,7 +73,7 @@ export class Keyring {
     });
   }
 
-  /** Commands make and revoke keys, and every server notes it when it learns of it. */
+  /** Keys are created and revoked by the CLI. Each server audits a change when it sees it. */
   #auditChanges(byHash: ReadonlyMap<string, Access>): void {
     for (const [secretHash, { key, scopes }] of byHash) {
       if (!this.#byHash.has(secretHash)) {
@@ -104,16 +107,17 @@ export class Keyring {
     if (this.#loadedAt !== undefined) this.#auditChanges(byHash);
     this.#loadedAt = startedAt;
     this.#byHash = byHash;
-    // Once closed it stays closed, even if the table is emptied: the server may be on a network by now.
+    // Keyless mode never returns, even if the table is emptied, because the server may now be
+    // listening on a network.
     this.#keyless &&= keys.length === 0;
-    const inForce = new Set(this.#keyless ? [KEYLESS] : byHash.values());
-    for (const access of inForce) {
-      if (!this.#holders.has(access)) this.#holders.set(access, new Set());
+    const valid = new Set(this.#keyless ? [KEYLESS] : byHash.values());
+    for (const access of valid) {
+      if (!this.#listeners.has(access)) this.#listeners.set(access, new Set());
     }
-    for (const [access, holders] of this.#holders) {
-      if (inForce.has(access)) continue;
-      this.#holders.delete(access);
-      for (const end of holders) end();
+    for (const [access, listeners] of this.#listeners) {
+      if (valid.has(access)) continue;
+      this.#listeners.delete(access);
+      for (const listener of listeners) listener();
     }
   });
 }

@@ -9,7 +9,7 @@ export const KEYS_CHANGED = "api-keys";
 
 export type ApiKey = typeof apiKeys.$inferSelect;
 
-/** A secret holds 256 random bits, so a fast hash without salt is enough. */
+/** A secret has 256 random bits, so a fast hash without salt is enough. */
 export function hashSecret(secret: string): string {
   return hash("sha256", secret, "hex");
 }
@@ -18,7 +18,7 @@ export function looksLikeSecret(text: string): boolean {
   return /^tsk_[0-9a-f]{8}_[0-9a-f]{64}$/.test(text);
 }
 
-/** The secret is returned this once; only its hash is stored. */
+/** The secret is returned only here. Only its hash is stored. */
 export async function createKey(
   db: Database,
   name: string,

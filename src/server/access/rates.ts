@@ -1,7 +1,7 @@
 import type { Access } from "../../graphql/access.ts";
 import { PublicError } from "../../platform/errors.ts";
 
-/** A key may spend this many seconds' worth at once. */
+/** The bucket size: a key may use this many seconds of its rate in one burst. */
 const BURST_SECONDS = 2;
 
 /** A token bucket for each key, on this server. Keyless mode has no limit. */
@@ -11,7 +11,7 @@ export class KeyRates {
 
   constructor(private readonly defaultPerSecond: number) {}
 
-  spend(access: Access): void {
+  consume(access: Access): void {
     if (!access.key) return;
     const perSecond = access.key.ratePerSecond ?? this.defaultPerSecond;
     const capacity = Math.max(1, perSecond * BURST_SECONDS);

@@ -1,10 +1,10 @@
 import type { GraphQLError } from "graphql";
 import type { Message, Recipient, Subscriber } from "./subscriber.ts";
 
-/** Identical subscribers, who read one stream together. */
+/** Subscribers with the same operation, variables and scopes. They share one stream. */
 export class Audience implements Recipient {
   readonly #members = new Set<Subscriber>();
-  /** The newest message of each key of a stream of states, which a newcomer starts with. */
+  /** In a stream of states, the newest message for each key. A new member gets these first. */
   readonly #latest = new Map<string, Message>();
   readonly #leaveListeners: (() => void)[] = [];
 

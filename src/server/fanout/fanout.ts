@@ -12,8 +12,9 @@ import { FanoutStatistics } from "./statistics.ts";
 import { type Recipient, type Subscriber, TOO_SLOW } from "./subscriber.ts";
 
 /**
- * Shares the work of subscriptions. Where a field has `SHARED_EVENTS`, each subscriber has a stream of its
- * own, and all who select the same fields share a renderer. Elsewhere identical subscribers share a stream.
+ * Avoids repeating work across subscriptions. If a field has `SHARED_EVENTS`, each subscriber has
+ * its own stream, and subscribers that select the same fields share a renderer. For other fields,
+ * identical subscribers share one stream.
  */
 export class Fanout {
   readonly statistics = new FanoutStatistics();
@@ -31,12 +32,12 @@ export class Fanout {
     };
   }
 
-  /** How many distinct selections there are, each executed once for an event. */
+  /** The number of distinct selections. Each is executed once per event. */
   get groupCount(): number {
     return this.#renderers.size;
   }
 
-  /** Those whose streams have started. */
+  /** The number of subscribers whose streams have started. */
   get subscriberCount(): number {
     return [...this.#pumps].reduce((sum, pump) => sum + pump.activeCount, 0);
   }
@@ -81,7 +82,7 @@ export class Fanout {
   }
 
   #rendererFor(call: Call, shape: Shape, access: Access): Renderer {
-    // As an object, a missing variable differs from a null one.
+    // An object is used so that a missing variable and a null one give different keys.
     const variables = Object.fromEntries(
       shape.variables.map((name) => [name, call.variables[name]]),
     );
@@ -92,7 +93,10 @@ export class Fanout {
     return renderer;
   }
 
-  /** Apart from `#start`, so that the closure does not keep each subscriber's parsed document alive. */
+  /**
+   * This is separate from `#start`, so that the closure does not keep each subscriber's parsed
+   * document in memory.
+   */
   #addPump(renderer: Renderer, shape: Shape, recipient: Recipient): Pump {
     const pump = new Pump(this.#dependencies, renderer, shape, recipient);
     this.#pumps.add(pump);

@@ -6,7 +6,7 @@ import type { Shape } from "./shape.ts";
 import type { FanoutStatistics } from "./statistics.ts";
 import type { Recipient } from "./subscriber.ts";
 
-/** Bounds the size of one write, and how long one stream keeps the event loop. */
+/** Limits the size of one write, and how long one stream can block the event loop. */
 const MAX_BATCH = 1000;
 
 export interface PumpDependencies {
@@ -15,14 +15,17 @@ export interface PumpDependencies {
   present(thrown: unknown): GraphQLError;
 }
 
-/** Moves one stream's events through a renderer to their recipient. A slow event holds up this stream alone. */
+/**
+ * Reads one stream's events, renders them and passes them to the recipient. A slow event delays
+ * only this stream.
+ */
 export class Pump implements StreamReader, Schedulable {
   #stream: EventStream<object> | undefined;
   #state: "idle" | "scheduled" | "rendering" | "closed" = "idle";
-  /** The first round after the pending events came. */
+  /** The number of the first round after the pending events arrived. */
   #since = 0;
-  /** When they came, if that was during a slow rendering. */
-  #heldSince: number | undefined;
+  /** When the pending events arrived, if an earlier batch was still being rendered then. */
+  #delayedSince: number | undefined;
 
   constructor(
     private readonly dependencies: PumpDependencies,
@@ -31,7 +34,7 @@ export class Pump implements StreamReader, Schedulable {
     private readonly recipient: Recipient,
   ) {}
 
-  /** The subscribers, once the subscription field has returned its stream. */
+  /** The number of subscribers. It is 0 until the subscription field has returned its stream. */
   get activeCount(): number {
     return this.#stream ? this.recipient.size : 0;
   }
@@ -52,9 +55,9 @@ export class Pump implements StreamReader, Schedulable {
     if (this.#state === "idle") {
       this.#since = this.dependencies.scheduler.nextRound;
       this.#schedule();
-    } else if (this.#state === "rendering" && this.#heldSince === undefined) {
+    } else if (this.#state === "rendering" && this.#delayedSince === undefined) {
       this.#since = this.dependencies.scheduler.nextRound;
-      this.#heldSince = performance.now();
+      this.#delayedSince = performance.now();
     }
   }
 
@@ -62,8 +65,8 @@ export class Pump implements StreamReader, Schedulable {
     const stream = this.#stream;
     if (!stream || this.#state === "closed") return;
     this.#state = "rendering";
-    const heldSince = this.#heldSince;
-    this.#heldSince = undefined;
+    const delayedSince = this.#delayedSince;
+    this.#delayedSince = undefined;
     try {
       const renderings = this.renderer.render(
         stream.take(MAX_BATCH),
@@ -72,9 +75,9 @@ export class Pump implements StreamReader, Schedulable {
         round,
       );
       if (renderings instanceof Promise) {
-        this.#deliverLater(stream, renderings, heldSince ?? performance.now());
+        this.#deliverLater(stream, renderings, delayedSince ?? performance.now());
       } else {
-        this.#deliver(stream, renderings, heldSince);
+        this.#deliver(stream, renderings, delayedSince);
       }
     } catch (thrown) {
       this.#fail(thrown);
@@ -97,17 +100,17 @@ export class Pump implements StreamReader, Schedulable {
   #deliverLater(
     stream: EventStream<object>,
     renderings: Promise<Rendering[]>,
-    heldSince: number,
+    delayedSince: number,
   ): void {
     renderings
-      .then((ready) => this.#deliver(stream, ready, heldSince))
+      .then((ready) => this.#deliver(stream, ready, delayedSince))
       .catch((thrown: unknown) => this.#fail(thrown));
   }
 
   #deliver(
     stream: EventStream<object>,
     renderings: readonly Rendering[],
-    heldSince?: number,
+    delayedSince?: number,
   ): void {
     if (this.#state === "closed") return;
     if (stream.hasEvents) {
@@ -118,7 +121,7 @@ export class Pump implements StreamReader, Schedulable {
 
     const { statistics } = this.dependencies;
     statistics.deliveries += renderings.length * this.recipient.size;
-    if (heldSince !== undefined) statistics.noteLag(performance.now() - heldSince);
+    if (delayedSince !== undefined) statistics.recordLag(performance.now() - delayedSince);
     if (renderings.length > 0) {
       this.recipient.offer(this.renderer.messagesFor(this.shape, renderings));
     }

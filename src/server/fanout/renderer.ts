@@ -7,7 +7,7 @@ import { serialize } from "../operations/serialize.ts";
 import { relocate, type Shape } from "./shape.ts";
 import type { Message } from "./subscriber.ts";
 
-/** The turn of the event loop in which events are rendered. */
+/** One run of the scheduler, in one iteration of the event loop. */
 export interface Round {
   readonly number: number;
   /** The events of one round share their loaders, through a context for each renderer. */
@@ -16,17 +16,20 @@ export interface Round {
 }
 
 export interface Rendering extends Message {
-  /** Kept when it has errors, whose locations differ from one document to another. */
+  /** The result, kept only if it has errors. Their locations differ for each client's document. */
   readonly failed: ExecutionResult | undefined;
 }
 
-/** Executes and serialises each event once for all who have one shape, its variables and the same scopes. */
+/**
+ * Executes and serialises each event once for all subscribers that have the same shape, variables
+ * and scopes.
+ */
 export class Renderer {
   /** How many streams use it. */
   users = 0;
   readonly #cache = new WeakMap<object, { round: number; rendering: MaybePromise<Rendering> }>();
 
-  /** @param call The first subscriber's. Any call of this shape gives the same data. */
+  /** @param call The first subscriber's call. Every call of this shape gives the same data. */
   constructor(
     readonly key: string,
     private readonly operations: Operations,
@@ -36,8 +39,8 @@ export class Renderer {
   ) {}
 
   /**
-   * @param since The first round after the caller got the events. An earlier result is not reused, because
-   * nested fields may have changed.
+   * @param since The first round after the caller got the events. An earlier result is not reused,
+   * because nested fields may have changed.
    */
   render<Event extends object>(
     events: readonly Event[],
@@ -55,7 +58,7 @@ export class Renderer {
     return areReady(renderings) ? renderings : Promise.all(renderings);
   }
 
-  /** The messages for a subscriber whose document is `shape`: their errors point into that document. */
+  /** Returns the messages with error locations that point into this subscriber's document. */
   messagesFor(shape: Shape, renderings: readonly Rendering[]): readonly Message[] {
     if (shape === this.shape || !renderings.some(hasErrors)) return renderings;
     return renderings.map((rendering) => relocated(rendering, this.shape, shape));

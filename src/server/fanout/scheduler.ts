@@ -2,14 +2,20 @@ import { withoutLogIds } from "../../platform/logging/context.ts";
 import type { Round } from "./renderer.ts";
 import type { FanoutStatistics } from "./statistics.ts";
 
-/** Past this many, the remaining streams wait for the next round, so that other work gets a turn. */
+/**
+ * After this many executions, the remaining streams wait for the next round, so that other work can
+ * run.
+ */
 const MAX_EXECUTIONS = 1000;
 
 export interface Schedulable {
   run(round: Round): void;
 }
 
-/** Runs the pumps that have events once a turn of the event loop, so that a burst makes one write. */
+/**
+ * Runs the pumps that have events, once per event loop iteration, so that a burst of events needs
+ * only one write.
+ */
 export class Scheduler {
   nextRound = 0;
   #ready: Schedulable[] = [];
@@ -39,6 +45,6 @@ export class Scheduler {
     }
     if (this.#ready.length > 0) this.#readySince = readySince;
     // Connections write in a microtask that is queued before this one.
-    queueMicrotask(() => this.statistics.noteLag(performance.now() - readySince));
+    queueMicrotask(() => this.statistics.recordLag(performance.now() - readySince));
   };
 }

@@ -12,7 +12,10 @@ import {
 import { sharesEvents } from "../../graphql/shared-events.ts";
 import type { PreparedOperation } from "../operations/prepared-operation.ts";
 
-/** What a subscription selects of each event, whichever events it asks for and however it is written. */
+/**
+ * A subscription's selection in normal form. It ignores the operation's name, its formatting and
+ * the arguments that filter events.
+ */
 export interface Shape {
   /** The operation, printed without its name and without the arguments that only choose events. */
   readonly text: string;
@@ -32,7 +35,7 @@ export function shapeOf(operation: PreparedOperation): Shape {
   return shape;
 }
 
-/** Finds the node at `location` of one document in another of the same shape. */
+/** Converts a location in one document to the matching location in another of the same shape. */
 export function relocate(location: SourceLocation, from: Shape, to: Shape): SourceLocation {
   for (let index = 0; index < from.positions.length; index += 2) {
     if (from.positions[index] === location.line && from.positions[index + 1] === location.column) {
@@ -50,7 +53,9 @@ function readShape({ schema, document, name }: PreparedOperation): Shape {
     separateOperations(document)[name ?? ""] as DocumentNode,
     visitWithTypeInfo(typeInfo, {
       VariableDefinition: () => false,
-      Variable: (node) => void variables.add(node.name.value),
+      Variable: (node) => {
+        variables.add(node.name.value);
+      },
       Field(node) {
         const field = typeInfo.getFieldDef();
         if (!field || !sharesEvents(field)) return undefined;

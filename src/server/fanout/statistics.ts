@@ -1,5 +1,6 @@
 const WINDOW_MS = 10_000;
 
+/** Counts deliveries and slow clients, and tracks the recent delivery lag. */
 export class FanoutStatistics {
   deliveries = 0;
   tooSlow = 0;
@@ -7,11 +8,11 @@ export class FanoutStatistics {
   #lags = { window: 0, current: 0, previous: 0 };
 
   get recentLagMs(): number {
-    this.noteLag(0);
+    this.recordLag(0);
     return Math.max(this.#lags.current, this.#lags.previous);
   }
 
-  noteLag(lagMs: number): void {
+  recordLag(lagMs: number): void {
     const window = Math.floor(performance.now() / WINDOW_MS);
     const lags = this.#lags;
     if (window !== lags.window) {

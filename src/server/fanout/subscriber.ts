@@ -9,9 +9,9 @@ export interface Message {
 
 type Batch = readonly Message[];
 
-/** Where one stream's results go: a subscriber, or several identical ones. */
+/** Receives one stream's results. It is one subscriber, or several identical ones. */
 export interface Recipient {
-  /** How many subscribers that is. */
+  /** The number of subscribers. */
   readonly size: number;
   offer(batch: Batch): void;
   end(error?: GraphQLError): void;
@@ -20,10 +20,10 @@ export interface Recipient {
 }
 
 /** The connection that one or more subscribers send through. */
-export interface Outlet {
-  /** How many more bytes of messages its subscribers may hold back, together. */
-  backlogRoom: number;
-  /** Called when a subscriber that had nothing to take has messages, or has ended. */
+export interface MessageSink {
+  /** How many more bytes of unsent messages its subscribers may queue in total. */
+  freeBacklogBytes: number;
+  /** Called when an idle subscriber gets messages or ends. */
   wake(subscriber: Subscriber): void;
 }
 
@@ -33,9 +33,9 @@ export const TOO_SLOW = new GraphQLError(
   { extensions: { code: "SLOW_CONSUMER" } },
 );
 
-/** One client's subscription: what it has not been sent yet, and how it ended. */
+/** One client's subscription. It keeps the unsent messages and records how it ended. */
 export class Subscriber implements Recipient {
-  /** Set once no more messages will come. What is still held comes before it. */
+  /** Set when no more messages will arrive. Queued messages are still sent first. */
   ending: { readonly error?: GraphQLError } | undefined;
   /** The usual case: the client keeps up, and takes each batch as it was offered. */
   #batch: Batch | undefined;
@@ -44,7 +44,7 @@ export class Subscriber implements Recipient {
   #newest: Map<string, Message> | undefined;
   #leaveListeners: (() => void)[] = [];
 
-  constructor(private readonly outlet: Outlet) {}
+  constructor(private readonly sink: MessageSink) {}
 
   get size(): number {
     return 1;
@@ -61,7 +61,7 @@ export class Subscriber implements Recipient {
   offer(batch: Batch): void {
     if (!this.hasMessages) {
       this.#batch = batch;
-      this.outlet.wake(this);
+      this.sink.wake(this);
     } else if (batch[0]?.key !== undefined) {
       this.#keepNewest(batch);
     } else {
@@ -76,20 +76,20 @@ export class Subscriber implements Recipient {
     if (!this.#queue) return first;
     const queued = this.#queue.flat();
     this.#queue = undefined;
-    this.outlet.backlogRoom += this.#queuedBytes;
+    this.sink.freeBacklogBytes += this.#queuedBytes;
     this.#queuedBytes = 0;
     return [...first, ...queued];
   }
 
-  /** Ends the subscription after the messages it still holds. */
+  /** Ends the subscription after its queued messages are sent. */
   end(error?: GraphQLError): void {
     if (this.ending) return;
     this.ending = { error };
     for (const listener of this.#leaveListeners) listener();
-    if (!this.hasMessages) this.outlet.wake(this);
+    if (!this.hasMessages) this.sink.wake(this);
   }
 
-  /** Ends the subscription now, dropping what it holds. */
+  /** Ends the subscription now and drops its queued messages. */
   cancel(error?: GraphQLError): void {
     this.take();
     this.end(error);
@@ -97,14 +97,14 @@ export class Subscriber implements Recipient {
 
   #enqueue(batch: Batch): void {
     const bytes = batch.reduce((sum, { json }) => sum + json.length, 0);
-    if (bytes > this.outlet.backlogRoom) {
+    if (bytes > this.sink.freeBacklogBytes) {
       this.end(TOO_SLOW);
       return;
     }
     this.#queue ??= [];
     this.#queue.push(batch);
     this.#queuedBytes += bytes;
-    this.outlet.backlogRoom -= bytes;
+    this.sink.freeBacklogBytes -= bytes;
   }
 
   #keepNewest(batch: Batch): void {

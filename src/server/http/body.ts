@@ -1,14 +1,17 @@
 import type { IncomingMessage } from "node:http";
 import { PublicError } from "../../platform/errors.ts";
 
-/** Reads a request's body, and refuses it as soon as it is known to pass the limit, chunked or not. */
+/** Reads a request's body. Rejects as soon as it exceeds the limit, even if it is chunked. */
 export function readBody(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const refuse = (): void =>
       reject(
         new PublicError("LIMIT_EXCEEDED", `A request's body may hold ${maxBytes} bytes at most.`),
       );
-    if (Number(request.headers["content-length"]) > maxBytes) return refuse();
+    if (Number(request.headers["content-length"]) > maxBytes) {
+      refuse();
+      return;
+    }
     const parts: Buffer[] = [];
     let size = 0;
     request.on("data", (part: Buffer) => {

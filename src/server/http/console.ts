@@ -39,7 +39,10 @@ let assets: Promise<Map<string, Asset>> | undefined;
 export const isConsolePath = (path: string): boolean =>
   path === "/" || path.startsWith("/console/");
 
-/** The pages hold no data, so they need no key: they are what asks for one. */
+/**
+ * Serves the console's files. They contain no data and include the sign-in form, so they need no
+ * key.
+ */
 export async function serveConsole(
   request: IncomingMessage,
   response: ServerResponse,
@@ -66,7 +69,7 @@ export async function serveConsole(
   response.end(body);
 }
 
-/** All at once and by name, so that a request's path never reaches the file system. */
+/** Reads all files in advance, so that a request's path never reaches the file system. */
 async function readAssets(): Promise<Map<string, Asset>> {
   const entries = (await readdir(FOLDER)).map(async (name): Promise<[string, Asset]> => {
     const plain = await readFile(join(FOLDER, name));

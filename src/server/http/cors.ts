@@ -1,15 +1,16 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Authenticator } from "../access/authenticator.ts";
 
-/** Lets a page read the answer. Returns true when the request was a preflight, which it has answered. */
-export function answersCors(
+/** Sets the CORS headers. If the request is a preflight, answers it and returns true. */
+export function handleCors(
   request: IncomingMessage,
   response: ServerResponse,
   authenticator: Authenticator,
 ): boolean {
   if (request.headers.origin === undefined) return false;
   authenticator.assertLocal(request);
-  // Keys travel in a header, never in a cookie, so a page gains nothing that it was not given.
+  // Any origin is safe: keys are sent in a header, never in a cookie, so a page can use only a key
+  // that it already has.
   response.setHeader("access-control-allow-origin", "*");
   response.setHeader("access-control-expose-headers", "*");
   if (request.method !== "OPTIONS") return false;

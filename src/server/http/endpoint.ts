@@ -5,17 +5,17 @@ import { PublicError } from "../../platform/errors.ts";
 import type { ServerDependencies } from "../dependencies.ts";
 import { Refusal } from "../operations/present-errors.ts";
 import { readBody } from "./body.ts";
-import { answersCors } from "./cors.ts";
-import { plainParams, RESPONSE_TYPES } from "./fast-path.ts";
+import { handleCors } from "./cors.ts";
+import { parsePlainParams, RESPONSE_TYPES } from "./fast-path.ts";
 import { GraphiqlPage } from "./graphiql.ts";
 import { readMultipart } from "./multipart.ts";
 import { sendResult } from "./respond.ts";
 import { YogaEndpoint } from "./yoga.ts";
 
-/** Parsing more JSON than this may use up a turn of the event loop. */
+/** After parsing a body larger than this, the request yields to the event loop. */
 const LARGE_BODY_BYTES = 100_000;
 
-/** Everything that HTTP can ask of `/graphql`. */
+/** Handles all HTTP requests to `/graphql`. */
 export class HttpEndpoint {
   readonly #yoga: YogaEndpoint;
   readonly #graphiql: GraphiqlPage;
@@ -31,13 +31,14 @@ export class HttpEndpoint {
   async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const { authenticator, operations, settings } = this.dependencies;
     const { method, headers } = request;
-    if (answersCors(request, response, authenticator)) return;
+    const isPreflight = handleCors(request, response, authenticator);
+    if (isPreflight) return;
     if (method === "GET" && headers.accept?.includes("text/html")) {
       authenticator.assertLocal(request);
       return this.#graphiql.send(response);
     }
-    const admitted = authenticator.admit(request);
-    const access = admitted instanceof Promise ? await admitted : admitted;
+    const authenticated = authenticator.authenticate(request);
+    const access = authenticated instanceof Promise ? await authenticated : authenticated;
     if (method !== "POST") return this.#yoga.handle(request, response, access);
     if (headers["content-type"]?.startsWith("multipart/form-data")) {
       return this.#upload(request, response, access);
@@ -45,7 +46,7 @@ export class HttpEndpoint {
 
     const body = await readBody(request, settings.MAX_BODY_BYTES);
     const responseType = RESPONSE_TYPES.get(headers.accept);
-    const params = responseType && plainParams(headers, body);
+    const params = responseType && parsePlainParams(headers, body);
     if (body.length > LARGE_BODY_BYTES) await nextSlice();
     const prepared = params && operations.prepare(params);
     const call = prepared instanceof Promise ? await prepared : prepared;
@@ -63,7 +64,7 @@ export class HttpEndpoint {
 
   async #upload(request: IncomingMessage, response: ServerResponse, access: Access): Promise<void> {
     const { operations, scratch, settings } = this.dependencies;
-    // Checked before anything reaches the disk. The mutation checks its own subject's scope later.
+    // This check runs before any file is written. The mutation checks its exact scope later.
     if (![...access.scopes].some((scope) => scope.endsWith(":write") || scope === "imaging:read")) {
       throw new PublicError(
         "FORBIDDEN",

@@ -1,16 +1,19 @@
 import type { ExecutionResult } from "graphql";
-import { type Message, type Outlet, Subscriber } from "../fanout/subscriber.ts";
+import { type Message, type MessageSink, Subscriber } from "../fanout/subscriber.ts";
 
 type Result = ExecutionResult & { stringify?(): string };
 
-/** A subscription as the iterator that Yoga turns into server-sent events. It is read as the client reads. */
-export class EventSourceOutlet implements Outlet, AsyncIterableIterator<Result> {
+/**
+ * Adapts a subscription to the iterator that Yoga sends as server-sent events. It advances only as
+ * fast as the client reads.
+ */
+export class EventSourceSink implements MessageSink, AsyncIterableIterator<Result> {
   readonly subscriber: Subscriber = new Subscriber(this);
   #taken: Iterator<Message> = [].values();
   #wake: (() => void) | undefined;
   #done = false;
 
-  constructor(public backlogRoom: number) {}
+  constructor(public freeBacklogBytes: number) {}
 
   wake(): void {
     this.#wake?.();

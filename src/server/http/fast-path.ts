@@ -4,7 +4,7 @@ import type { OperationParams } from "../operations/operations.ts";
 const PLAIN = "application/json; charset=utf-8";
 const GRAPHQL_RESPONSE = "application/graphql-response+json; charset=utf-8";
 
-/** The `Accept` values of common clients, each with the type that Yoga would answer it in. */
+/** Maps the `Accept` values of common clients to the content type that Yoga would choose. */
 export const RESPONSE_TYPES: ReadonlyMap<string | undefined, string> = new Map([
   [undefined, PLAIN],
   ["*/*", PLAIN],
@@ -17,30 +17,35 @@ export const RESPONSE_TYPES: ReadonlyMap<string | undefined, string> = new Map([
 ]);
 
 /**
- * The parameters of a plain JSON POST, which can be answered without building a Fetch request and
- * response. Anything unusual or wrong gives nothing, and goes to Yoga.
+ * Parses a plain JSON POST, which can be answered without building a Fetch request and response.
+ * Returns undefined for an unusual or invalid request, which Yoga then handles.
  */
-export function plainParams(
+export function parsePlainParams(
   headers: IncomingHttpHeaders,
   body: Buffer,
 ): OperationParams | undefined {
   const type = headers["content-type"];
   if (type !== "application/json" && type !== PLAIN) return undefined;
-  let params: Record<string, unknown>;
+  let params: unknown;
   try {
     params = JSON.parse(body.toString());
   } catch {
     return undefined;
   }
-  if (typeof params?.query !== "string") return undefined;
+  return isPlainParams(params) ? params : undefined;
+}
+
+function isPlainParams(json: unknown): json is OperationParams {
+  const params = json as Record<string, unknown> | null;
+  if (typeof params?.query !== "string") return false;
   for (const name in params) {
     const value = params[name];
-    const fits =
+    const isValid =
       name === "variables" || name === "extensions"
         ? typeof value === "object" && !Array.isArray(value)
         : (name === "query" || name === "operationName") &&
           (value === null || typeof value === "string");
-    if (!fits) return undefined;
+    if (!isValid) return false;
   }
-  return params as unknown as OperationParams;
+  return true;
 }

@@ -6,7 +6,9 @@ import { gzip } from "node:zlib";
 const CONTENT_POLICY =
   "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'none'";
 
-/** GraphiQL with its scripts and styles inline. They are megabytes, so they load on the first visit. */
+/**
+ * GraphiQL with its scripts and styles inline. They are megabytes, so they load on the first visit.
+ */
 export class GraphiqlPage {
   #page: Promise<{ plain: Buffer; gzipped: Buffer }> | undefined;
 

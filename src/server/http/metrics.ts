@@ -6,7 +6,7 @@ import { METRIC_GROUPS, type MetricGroup } from "../../graphql/status.ts";
 import { withinMs } from "../../platform/async.ts";
 import { PublicError } from "../../platform/errors.ts";
 
-/** A scrape must still answer while the database hangs. */
+/** `/metrics` must respond even while the database hangs. */
 const READ_TIMEOUT_MS = 2000;
 
 const snake = (name: string): string =>

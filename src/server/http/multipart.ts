@@ -11,7 +11,10 @@ import type { ServerSettings } from "../settings.ts";
 
 const MAX_FILES = 20_000;
 
-/** Streams the files of a GraphQL multipart request into `folder`, and returns its operation with them in place. */
+/**
+ * Streams the files of a GraphQL multipart request into `folder`. Returns the operation, with the
+ * files set in its variables.
+ */
 export async function readMultipart(
   request: IncomingMessage,
   folder: string,
@@ -35,22 +38,22 @@ export async function readMultipart(
       const upload = new Upload(join(folder, String(writes.length)), filename);
       files.set(name, upload);
       writes.push(
-        pipeline(stream, createWriteStream(upload.path, { mode: 0o600 })).catch(
-          (error) => void parser.destroy(error),
-        ),
+        pipeline(stream, createWriteStream(upload.path, { mode: 0o600 })).catch((error) => {
+          parser.destroy(error);
+        }),
       );
     });
     await pipeline(body, parser);
     await Promise.all(writes);
     if (parser.errored) throw parser.errored;
-    return place(
+    return attachFiles(
       JSON.parse(fields.get("operations") ?? ""),
       JSON.parse(fields.get("map") ?? "{}"),
       files,
     );
   } catch (error) {
     await Promise.all(writes);
-    // A failing disk is ours to answer for; anything else is the request's fault.
+    // I/O errors are rethrown as server errors. Any other error means a bad request.
     if (
       error instanceof PublicError ||
       (systemCode(error) && "path" in (error as object)) ||
@@ -65,7 +68,7 @@ export async function readMultipart(
   }
 }
 
-function place(
+function attachFiles(
   params: OperationParams,
   map: Record<string, string[]>,
   files: ReadonlyMap<string, Upload>,
@@ -80,6 +83,7 @@ function place(
   if (typeof (operationName ?? "") !== "string") {
     throw new PublicError("BAD_REQUEST", "`operationName` must be a string.");
   }
+  const operation = { ...params };
   for (const [name, paths] of Object.entries(map)) {
     const upload = files.get(name);
     if (!upload) {
@@ -87,24 +91,24 @@ function place(
     }
     for (const path of paths) {
       const steps = path.split(".");
-      let holder = params as unknown as Record<string, unknown>;
+      let parent: Record<string, unknown> = operation;
       for (const [index, step] of steps.entries()) {
-        // Own properties only, so that a path cannot climb into a prototype.
+        // Only own properties are followed, so that a path cannot reach a prototype.
         if (
           steps[0] !== "variables" ||
-          !holder ||
-          !Object.hasOwn(holder, step) ||
-          holder instanceof Upload
+          !parent ||
+          !Object.hasOwn(parent, step) ||
+          parent instanceof Upload
         ) {
           throw new PublicError("BAD_REQUEST", "A path in `map` leads to no variable.");
         }
         if (index === steps.length - 1) {
-          holder[step] = upload;
+          parent[step] = upload;
         } else {
-          holder = holder[step] as Record<string, unknown>;
+          parent = parent[step] as Record<string, unknown>;
         }
       }
     }
   }
-  return params;
+  return operation;
 }

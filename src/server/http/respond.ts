@@ -41,11 +41,11 @@ export function sendResult(
     return;
   }
   response.writeHead(200, ["content-type", type]);
-  // It fails when the client leaves, and has then closed the response.
+  // The pipeline fails if the client disconnects. It has then closed the response already.
   pipeline(jsonChunks(result), response).catch(() => {});
 }
 
-/** Answers a request that never became an operation. */
+/** Sends an HTTP error for a request that failed before any operation ran. */
 export function sendError(response: ServerResponse, error: GraphQLError): void {
   if (response.headersSent) {
     response.destroy();
@@ -55,7 +55,7 @@ export function sendError(response: ServerResponse, error: GraphQLError): void {
   const { retryAfterSeconds } = error.extensions;
   if (retryAfterSeconds) response.setHeader("retry-after", String(retryAfterSeconds));
   if (status === 401) response.setHeader("www-authenticate", "Bearer");
-  // What is left of a refused body is read and dropped, so that the client gets to see the answer.
+  // The rest of the body is read and discarded, so that the client can receive the response.
   response.req.resume();
   sendJson(response, status, { errors: [error] });
 }

@@ -9,7 +9,7 @@ import type { ServerDependencies } from "../dependencies.ts";
 import type { Call, OperationParams } from "../operations/operations.ts";
 import { Refusal } from "../operations/present-errors.ts";
 import { isSmall, jsonChunks } from "../operations/serialize.ts";
-import { EventSourceOutlet } from "./event-source.ts";
+import { EventSourceSink } from "./event-source.ts";
 
 interface RequestState {
   readonly access: Access;
@@ -19,15 +19,18 @@ interface RequestState {
 }
 
 /** Yoga calls `stringify` in place of its own serialisation, which would rebuild every error. */
-type Answer = ExecutionResult & { stringify(): string };
+type YogaResult = ExecutionResult & { stringify(): string };
 
-/** Stands for a large result while Yoga frames the response. */
+/** Yoga builds the response around this text, which is then replaced with a large result. */
 const PLACEHOLDER = "<result>";
 
-/** GraphQL over HTTP in full: GET, every body type, content negotiation and server-sent events. */
+/**
+ * Handles what the fast path does not: GET, other body types, content negotiation and server-sent
+ * events.
+ */
 export class YogaEndpoint {
   readonly #yoga: YogaServerInstance<RequestState, object>;
-  readonly #streams = new Set<EventSourceOutlet>();
+  readonly #streams = new Set<EventSourceSink>();
   readonly #largeResults = new WeakMap<ServerResponse, ExecutionResult>();
 
   constructor(private readonly dependencies: ServerDependencies) {
@@ -44,22 +47,25 @@ export class YogaEndpoint {
         if (!result || !response.ok) return;
         const headers = [...response.headers].filter(([name]) => name !== "content-length");
         setResponse(
-          new fetchAPI.Response(ReadableStream.from(fillIn(response, result)) as BodyInit, {
-            headers,
-          }),
+          new fetchAPI.Response(
+            ReadableStream.from(replacePlaceholder(response, result)) as BodyInit,
+            {
+              headers,
+            },
+          ),
         );
       },
     };
     this.#yoga = createYoga<RequestState>({
       schema: dependencies.operations.schema,
       plugins: [runOperations],
-      // Only Yoga's own complaints about a request get here; operations mask their errors themselves.
+      // Only Yoga's own request errors arrive here. `Operations` masks all other errors.
       maskedErrors: {
         maskError: (error) =>
           error instanceof GraphQLError ? error : dependencies.operations.present(error),
       },
       logging: false,
-      // The router does these, for the fast path too.
+      // Our own code provides these features, because the fast path needs them too.
       cors: false,
       graphiql: false,
       landingPage: false,
@@ -80,7 +86,7 @@ export class YogaEndpoint {
     await this.#yoga.handle(request, response, { access, response });
   }
 
-  /** Answers with the status and the type that the client's `Accept` calls for. */
+  /** Sends a refusal, with the status and content type that suit the client's `Accept` header. */
   async refuse(
     request: IncomingMessage,
     response: ServerResponse,
@@ -97,24 +103,25 @@ export class YogaEndpoint {
   async #run(
     params: OperationParams,
     method: string,
-    exchange: RequestState,
-  ): Promise<Answer | EventSourceOutlet> {
+    state: RequestState,
+  ): Promise<YogaResult | EventSourceSink> {
     const { operations } = this.dependencies;
-    const call = exchange.refusal ?? (await operations.prepare(params));
-    // With `spec`, the status is 400 only for clients that accept application/graphql-response+json.
+    const call = state.refusal ?? (await operations.prepare(params));
+    // With `spec`, the status is 400 only for clients that accept
+    // application/graphql-response+json.
     if (call instanceof Refusal) return refuse(call, { status: 400, spec: true });
     if (call.operation.kind === "mutation" && method !== "POST") {
       const refusal = Refusal.of("BAD_REQUEST", "A mutation must be sent with POST.");
       return refuse(refusal, { status: 405, headers: { allow: "POST" } });
     }
-    if (call.operation.kind === "subscription") return this.#subscribe(call, exchange);
-    const result = await operations.run(call, exchange.access);
+    if (call.operation.kind === "subscription") return this.#subscribe(call, state);
+    const result = await operations.run(call, state.access);
     if (isSmall(result)) return { stringify: () => JSON.stringify(result) };
-    this.#largeResults.set(exchange.response, result);
+    this.#largeResults.set(state.response, result);
     return { stringify: () => PLACEHOLDER };
   }
 
-  #subscribe(call: Call, { access, response }: RequestState): Answer | EventSourceOutlet {
+  #subscribe(call: Call, { access, response }: RequestState): YogaResult | EventSourceSink {
     const { settings, fanout, authenticator, operations } = this.dependencies;
     if (!/text\/event-stream|multipart\/mixed|\*\/\*/.test(response.req.headers.accept ?? "*/*")) {
       const refusal = Refusal.of(
@@ -123,16 +130,16 @@ export class YogaEndpoint {
       );
       return refuse(refusal, { status: 406 });
     }
-    const stream = new EventSourceOutlet(settings.MAX_BACKLOG_BYTES);
+    const stream = new EventSourceSink(settings.MAX_BACKLOG_BYTES);
     fanout.join(call, access, stream.subscriber);
     this.#streams.add(stream);
-    const forget = authenticator.keyring.onLapse(access, () =>
+    const removeListener = authenticator.keyring.onRevoked(access, () =>
       stream.subscriber.cancel(
         operations.present(new PublicError("UNAUTHENTICATED", "A valid API key is required.")),
       ),
     );
     const release = (): void => {
-      forget();
+      removeListener();
       this.#streams.delete(stream);
       void stream.return();
     };
@@ -146,17 +153,23 @@ export class YogaEndpoint {
 }
 
 /** Yoga takes the status from an error's `http` extension. */
-function refuse({ errors }: Refusal, http: object): Answer {
+function refuse({ errors }: Refusal, http: object): YogaResult {
   return {
     errors: [new GraphQLError("Refused", { extensions: { http } })],
     stringify: () => JSON.stringify({ errors }),
   };
 }
 
-/** The body that Yoga framed, as JSON, an event or a part, with the result in the placeholder's place. */
-async function* fillIn(framed: Response, result: ExecutionResult): AsyncGenerator<Buffer> {
+/**
+ * Yields Yoga's response body (JSON, an event or a multipart part), with the placeholder replaced
+ * by the result.
+ */
+async function* replacePlaceholder(
+  framed: Response,
+  result: ExecutionResult,
+): AsyncGenerator<Buffer> {
   const [before = "", after = ""] = (await framed.text()).split(PLACEHOLDER);
-  // A part need not state its length.
+  // The length is that of the placeholder. A multipart part does not need this header.
   yield Buffer.from(before.replace(/Content-Length: \d+\r\n/, ""));
   yield* jsonChunks(result);
   yield Buffer.from(after);

@@ -4,7 +4,10 @@ export type Variables = Readonly<Record<string, unknown>>;
 
 const NO_ARGUMENTS: Variables = Object.freeze({});
 
-/** The arguments of an operation's fields for one set of variables. Each is worked out once, not for each item of a list. */
+/**
+ * Caches the argument values of fields for one set of variables, so that they are not computed
+ * again for each list item.
+ */
 export class Arguments {
   readonly #byNode = new Map<FieldNode, Variables>();
 

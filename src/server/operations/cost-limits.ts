@@ -14,17 +14,17 @@ import {
 } from "graphql";
 import { fieldCost, valuesPerRequest } from "../../graphql/cost.ts";
 import type { Arguments } from "./arguments.ts";
-import { exceed, type Fragments } from "./shape-limits.ts";
+import { type Fragments, throwLimitExceeded } from "./shape-limits.ts";
 
 type Field = GraphQLField<unknown, unknown>;
 
-/** Introspection's lists state no size, so each field selected there counts as this many. */
+/** Introspection lists declare no size, so each field selected in them has this cost. */
 const INTROSPECTION_WEIGHT = 1000;
 
-/** The part of a valid operation that decides its cost. Built once, then checked for each set of variables. */
+/** Computes an operation's cost. It is built once, then checked for each set of variables. */
 export class CostPlan {
   #fixedCost = 0;
-  /** Fields whose arguments matter, with what is selected below them. */
+  /** Fields whose cost or limits depend on their arguments, with the plan of their subfields. */
   readonly #sized: { node: FieldNode; field: Field; below: CostPlan }[] = [];
   /** Below a connection, the fields that are resolved once for the page, whatever its size. */
   #oncePerPage: CostPlan | undefined;
@@ -75,7 +75,7 @@ export class CostPlan {
   check(values: Arguments, maxCost: number): void {
     const cost = this.#cost(values, new Map());
     if (cost > maxCost) {
-      exceed(
+      throwLimitExceeded(
         `The operation could cost ${cost}, and the limit is ${maxCost}. Ask for fewer items or fields.`,
       );
     }
@@ -96,7 +96,9 @@ export class CostPlan {
         const value = args[argument.name];
         if (limit === undefined || value == null) continue;
         const count = (counts.get(type) ?? 0) + (Array.isArray(value) ? value.length : 1);
-        if (count > limit) exceed(`One request may hold ${limit} ${type.name} values at most.`);
+        if (count > limit) {
+          throwLimitExceeded(`One request may hold ${limit} ${type.name} values at most.`);
+        }
         counts.set(type, count);
       }
       const items = Math.max(1, fieldCost(field).items?.(args) ?? 1);

@@ -7,7 +7,7 @@ import {
   validate,
 } from "graphql";
 import { Refusal, withCode } from "./present-errors.ts";
-import { exceed, MAX_TOKENS } from "./shape-limits.ts";
+import { MAX_TOKENS, throwLimitExceeded } from "./shape-limits.ts";
 
 const LONG_TEXT = 200_000;
 
@@ -17,26 +17,26 @@ export function parseDocument(text: string): DocumentNode | Refusal {
   } catch (error) {
     if (!(error instanceof GraphQLError)) throw error;
     if (error.message.includes(`${MAX_TOKENS} tokens`)) {
-      exceed(`The document has more than ${MAX_TOKENS} tokens.`);
+      throwLimitExceeded(`The document has more than ${MAX_TOKENS} tokens.`);
     }
     return new Refusal([withCode(error, "GRAPHQL_PARSE_FAILED")]);
   }
 }
 
-/** @param rules By default, all that the specification has. */
+/** @param rules By default, all rules of the GraphQL specification. */
 export function validateDocument(
   schema: GraphQLSchema,
   document: DocumentNode,
   rules?: readonly ValidationRule[],
 ): Refusal | undefined {
-  // Each error searches the whole text for its line.
+  // graphql-js scans the whole text to locate each error, so a long text reports only one.
   const maxErrors = (document.loc?.end ?? 0) > LONG_TEXT ? 1 : 10;
   const errors = validate(schema, document, rules, { maxErrors });
   if (errors.length === 0) return undefined;
   return new Refusal(errors.map((error) => withCode(error, "GRAPHQL_VALIDATION_FAILED")));
 }
 
-/** Parsing, validation and coercion all recurse, and throw this when the stack is full. */
+/** Parsing, validation and coercion are recursive. A stack overflow there is a `RangeError`. */
 export function refusalOfOverflow(error: unknown): Refusal | undefined {
   return error instanceof RangeError
     ? Refusal.of("LIMIT_EXCEEDED", "The document is nested too deep.")

@@ -14,9 +14,12 @@ import type { Output, PlannedField, PlanSource, Selection } from "./plan.ts";
 
 /** A request with fewer values never pauses, and never reads the clock. */
 const STEPS_BETWEEN_CHECKS = 128;
-/** An error takes as long as dozens of values. */
+/** Creating an error takes as long as resolving dozens of values. */
 const STEPS_PER_ERROR = 32;
-/** How many resolvers one request may be waiting for. It bounds memory, and the burst when a batch arrives. */
+/**
+ * The most pending resolvers of one request. It limits memory, and the work to do when a batch
+ * resolves.
+ */
 const MAX_LOAD = 4096;
 export const MAX_ERRORS = 10_000;
 
@@ -30,30 +33,30 @@ export interface ExecutionRequest {
   present(error: GraphQLError): GraphQLError;
 }
 
-type Holder = Record<string | number, unknown> | unknown[];
+type Container = Record<string | number, unknown> | unknown[];
 
-/** A place in the answer. It also serves as the resolver's `info.path`. */
+/** A position in the response. It is also the resolver's `info.path`. */
 interface Slot {
   readonly prev: Slot | undefined;
   readonly key: string | number;
   readonly typename: string | undefined;
-  readonly holder: Holder;
+  readonly container: Container;
   readonly field: PlannedField;
   readonly output: Output;
-  /** An error has removed this place from the answer. */
+  /** True if an error has removed this position from the response. */
   failed: boolean;
 }
 
 /**
- * Executes an operation with the results that graphql-js gives, but can stop after any field and go on in
- * a later turn of the event loop. Values are written straight into the answer, so only a resolver that
- * really waits costs a promise.
+ * Executes an operation with the same results as graphql-js, but can yield to the event loop after
+ * any field. Values are written directly into the response, so only asynchronous resolvers need a
+ * promise.
  */
 export class Execution {
   #data: Record<string, unknown> | null;
   #errors: GraphQLError[] | undefined;
   #unreportedErrors = 0;
-  /** Work that is ready, and waits for a slice or for the load to fall. */
+  /** Work that waits for the next time slice, or for the number of pending resolvers to fall. */
   readonly #ready: (() => void)[] = [];
   #load = 0;
   #steps = 0;
@@ -72,7 +75,7 @@ export class Execution {
     if (source.operation.operation === "mutation") {
       this.#nextMutation = 0;
     } else {
-      this.#resolveFields(undefined, selection, root, this.#data as Holder, 0);
+      this.#resolveFields(undefined, selection, root, this.#data as Container, 0);
     }
     if (this.#advance()) return this.#result();
     return new Promise((resolve, reject) => {
@@ -81,7 +84,7 @@ export class Execution {
     });
   }
 
-  /** Does what can be done now, and returns whether the answer is complete. */
+  /** Runs all work that is ready. Returns whether the response is complete. */
   #advance(): boolean {
     const { selection, root } = this.request;
     while (this.#data) {
@@ -124,7 +127,7 @@ export class Execution {
 
   #defer(slot: Slot | undefined, work: () => void): void {
     this.#ready.push(() => {
-      if (isInAnswer(slot)) work();
+      if (isInResponse(slot)) work();
     });
   }
 
@@ -132,17 +135,17 @@ export class Execution {
     slot: Slot | undefined,
     selection: Selection,
     parent: unknown,
-    holder: Holder,
+    container: Container,
     start: number,
   ): void {
     const { fields } = selection;
     for (let index = start; index < fields.length && this.#data && !slot?.failed; index++) {
       if (this.#mustWait()) {
         const next = index;
-        this.#defer(slot, () => this.#resolveFields(slot, selection, parent, holder, next));
+        this.#defer(slot, () => this.#resolveFields(slot, selection, parent, container, next));
         return;
       }
-      this.#resolveField(slot, fields[index] as PlannedField, parent, holder);
+      this.#resolveField(slot, fields[index] as PlannedField, parent, container);
     }
   }
 
@@ -150,7 +153,7 @@ export class Execution {
     prev: Slot | undefined,
     field: PlannedField,
     parent: unknown,
-    holder: Holder,
+    container: Container,
   ): void {
     const { key, definition, nodes, output, parentType } = field;
     const { source, args, context, root } = this.request;
@@ -158,7 +161,7 @@ export class Execution {
       prev,
       key,
       typename: parentType.name,
-      holder,
+      container,
       field,
       output,
       failed: false,
@@ -230,19 +233,19 @@ export class Execution {
       put(slot, serialized);
     } else if (output.kind === "object") {
       const selection = output.of();
-      const holder = { ...selection.template };
-      put(slot, holder);
-      this.#resolveFields(slot, selection, value, holder, 0);
+      const container = { ...selection.template };
+      put(slot, container);
+      this.#resolveFields(slot, selection, value, container, 0);
     } else {
       if (typeof value !== "object" || !(Symbol.iterator in value)) {
         throw new Error(`Expected a list for ${nameOf(field)}.`);
       }
       const items = Array.isArray(value) ? value : [...(value as Iterable<unknown>)];
-      // An item may fail before its turn comes, which must not count as unhandled.
+      // An item may reject before it is awaited. That must not be an unhandled rejection.
       for (const item of items) if (item instanceof Promise) item.catch(() => {});
-      const holder = new Array<unknown>(items.length).fill(null);
-      put(slot, holder);
-      this.#completeItems(slot, output.of, items, holder, 0);
+      const container = new Array<unknown>(items.length).fill(null);
+      put(slot, container);
+      this.#completeItems(slot, output.of, items, container, 0);
     }
   }
 
@@ -250,24 +253,24 @@ export class Execution {
     slot: Slot,
     output: Output,
     items: readonly unknown[],
-    holder: Holder,
+    container: Container,
     start: number,
   ): void {
     const { field } = slot;
     for (let key = start; key < items.length && !slot.failed; key++) {
       if (this.#mustWait()) {
         const next = key;
-        this.#defer(slot, () => this.#completeItems(slot, output, items, holder, next));
+        this.#defer(slot, () => this.#completeItems(slot, output, items, container, next));
         return;
       }
       this.#complete(
-        { prev: slot, key, typename: undefined, holder, field, output, failed: false },
+        { prev: slot, key, typename: undefined, container, field, output, failed: false },
         items[key],
       );
     }
   }
 
-  /** Records the error, and puts null in the nearest place that allows it. */
+  /** Records the error, and sets the nearest nullable position to null. */
   #report(slot: Slot, error: Error): void {
     this.#steps += STEPS_PER_ERROR;
     this.#errors ??= [];
@@ -282,10 +285,10 @@ export class Execution {
     } else {
       this.#unreportedErrors++;
     }
-    for (let place: Slot | undefined = slot; place; place = place.prev) {
-      place.failed = true;
-      if (!place.output.nullable) continue;
-      put(place, null);
+    for (let current: Slot | undefined = slot; current; current = current.prev) {
+      current.failed = true;
+      if (!current.output.nullable) continue;
+      put(current, null);
       return;
     }
     this.#data = null;
@@ -303,12 +306,12 @@ export class Execution {
   }
 }
 
-function put({ holder, key }: Slot, value: unknown): void {
-  (holder as Record<string | number, unknown>)[key] = value;
+function put({ container, key }: Slot, value: unknown): void {
+  (container as Record<string | number, unknown>)[key] = value;
 }
 
-function isInAnswer(slot: Slot | undefined): boolean {
-  for (let place = slot; place; place = place.prev) if (place.failed) return false;
+function isInResponse(slot: Slot | undefined): boolean {
+  for (let current = slot; current; current = current.prev) if (current.failed) return false;
   return true;
 }
 

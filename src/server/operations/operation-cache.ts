@@ -15,7 +15,7 @@ import { ValidationThreads } from "./validation-threads.ts";
 
 export type Limits = Pick<ServerSettings, "MAX_DEPTH" | "MAX_COST">;
 
-/** A parsed document takes about a hundred times the room of its text. */
+/** A parsed document uses about a hundred times as much memory as its text. */
 const MAX_CACHED_TEXT = 500_000;
 
 /** Up to these sizes, a document is validated on the event loop, in a few milliseconds. */
@@ -23,7 +23,9 @@ const SMALL = {
   length: 8000,
   selections: 1000,
   spreads: 50,
-  /** Comparing two fields prints their arguments, so the pairs are multiplied by the text's length. */
+  /**
+   * Comparing two fields prints their arguments, so the pairs are multiplied by the text's length.
+   */
   comparedLength: 100_000,
 };
 
@@ -49,9 +51,9 @@ export class OperationCache {
     this.#threads = new ValidationThreads(schema, limits.MAX_DEPTH);
   }
 
-  /** Gives a promise only for a large document that is not cached. */
+  /** Returns a promise only for a large document that is not cached. */
   get(text: string, name: string | undefined): MaybePromise<PreparedOperation | Refusal> {
-    // The length makes the key unambiguous, whatever the name and the text hold.
+    // The length prefix keeps the key unique for any name and text.
     const key = `${name?.length ?? 0}:${name ?? ""}${text}`;
     const known = this.#prepared.get(key) ?? this.#preparing.get(key);
     if (known) return known;
@@ -74,8 +76,8 @@ export class OperationCache {
   }
 
   /**
-   * A subscription is cached when it comes a second time. Many carry one client's own codes, and thousands
-   * of those would push the queries out and fill the old heap with garbage.
+   * A subscription is cached only when it is seen a second time. Many contain one client's own
+   * stock codes. Thousands of those would evict the queries and fill the heap with garbage.
    */
   #remember(key: string, operation: PreparedOperation): void {
     if (operation.kind !== "subscription" || this.#seenOnce.has(key)) {
@@ -85,7 +87,7 @@ export class OperationCache {
     }
   }
 
-  /** Gives nothing for a document that may take long. */
+  /** Returns undefined if the document could be slow to validate. */
   #readSmall(text: string): DocumentNode | Refusal | undefined {
     if (text.length > SMALL.length) return undefined;
     const document = parseDocument(text);

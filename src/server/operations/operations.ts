@@ -21,7 +21,9 @@ export interface OperationParams {
 
 const NO_VARIABLES: Variables = Object.freeze({});
 
-/** The one way in for every transport: parsing, limits, validation, execution and error masking. */
+/**
+ * The entry point for every transport: parsing, limits, validation, execution and error masking.
+ */
 export class Operations {
   readonly statistics = { queries: 0, mutations: 0, withErrors: 0, seconds: 0 };
   readonly #cache: OperationCache;
@@ -37,7 +39,10 @@ export class Operations {
     this.#stalls = new StallMonitor(logging.log);
   }
 
-  /** Gives a promise only when the document or the variables are large. It never throws or rejects. */
+  /**
+   * Returns a promise only when the document or the variables are large. It never throws or
+   * rejects.
+   */
   prepare({ query, operationName, variables }: OperationParams): MaybePromise<Call | Refusal> {
     try {
       const startedAt = performance.now();
@@ -70,7 +75,7 @@ export class Operations {
       statistics[kind === "mutation" ? "mutations" : "queries"]++;
       statistics.seconds += ms / 1000;
       if (result.errors) statistics.withErrors++;
-      // Names only: arguments and variables may hold a patient's details.
+      // Only names are logged, because arguments and variables may contain patient details.
       const { log, audit } = this.logging;
       if (kind === "mutation") {
         audit.info(

@@ -19,7 +19,7 @@ import { getFieldDef } from "graphql/execution/execute.js";
 import { FEW_AT_ONCE, type FieldCost, fieldCost, valuesPerRequest } from "../../graphql/cost.ts";
 import type { Variables } from "./arguments.ts";
 
-/** What planning reads. The variables matter only to `@skip` and `@include`. */
+/** The inputs of planning. The variables matter only to `@skip` and `@include`. */
 export interface PlanSource {
   readonly schema: GraphQLSchema;
   readonly operation: OperationDefinitionNode;
@@ -35,7 +35,7 @@ export type Output = { readonly nullable: boolean } & (
 );
 
 export interface PlannedField {
-  /** Its name in the answer. */
+  /** Its alias or name in the response. */
   readonly key: string;
   readonly parentType: GraphQLObjectType;
   readonly definition: GraphQLField<unknown, unknown>;
@@ -48,7 +48,10 @@ export interface PlannedField {
 /** The fields of one object, with fragments and directives already applied. */
 export interface Selection {
   readonly fields: readonly PlannedField[];
-  /** Each answer starts as a copy, which fixes the order of its keys and makes `__proto__` a plain key. */
+  /**
+   * Each result object starts as a copy of this. That fixes the key order, and makes `__proto__` an
+   * ordinary key.
+   */
   readonly template: Readonly<Record<string, unknown>>;
 }
 
@@ -78,7 +81,8 @@ function planFields(
       parentType,
       definition,
       nodes,
-      // Tokens know their place. graphql-js would search the whole text for each error.
+      // Tokens already have a line and a column. graphql-js would scan the whole text for each
+      // error.
       locations: nodes.flatMap(({ loc }) =>
         loc ? { line: loc.startToken.line, column: loc.startToken.column } : [],
       ),
@@ -89,7 +93,10 @@ function planFields(
   return { fields, template: Object.fromEntries(fields.map(({ key }) => [key, null])) };
 }
 
-/** A top-level field runs statements of its own, unless it looks up values that are counted, such as stock codes. */
+/**
+ * Top-level fields usually run their own SQL, so their concurrency is limited. Look-ups by a
+ * counted scalar, such as a stock code, are not limited.
+ */
 function concurrencyOf(
   field: GraphQLField<unknown, unknown>,
   isTopLevel: boolean,

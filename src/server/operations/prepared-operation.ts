@@ -31,7 +31,7 @@ export class PreparedOperation {
   readonly kind: OperationTypeNode;
   /** The schema's names of the top-level fields that it selects. */
   readonly rootFields: readonly string[];
-  /** What a log calls it. It holds no argument, since those may be a patient's details. */
+  /** Its name in logs. It has no arguments, because those may contain patient details. */
   readonly label: string;
   readonly source: Omit<PlanSource, "variables">;
   readonly #costPlan: CostPlan;
@@ -63,7 +63,7 @@ export class PreparedOperation {
     return this.definition.name?.value;
   }
 
-  /** Refuses variables that do not fit, and throws when they take the operation past a limit. */
+  /** Returns a refusal for invalid variables. Throws if they make the operation exceed a limit. */
   bind(variables: Variables): MaybePromise<Call | Refusal> {
     checkVariableDepth(variables);
     const definitions = this.definition.variableDefinitions ?? [];

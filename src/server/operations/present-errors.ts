@@ -10,21 +10,24 @@ import type { Logger } from "../../platform/logging/log.ts";
 
 const MAX_MESSAGE_LENGTH = 500;
 
-/** Turns whatever was thrown into what a client may see. Anything unforeseen is logged and masked. */
+/**
+ * Converts any thrown value to an error that a client may see. Unexpected errors are logged and
+ * masked.
+ */
 export function presentError(thrown: unknown, log: Logger): GraphQLError {
   const located = thrown instanceof GraphQLError ? thrown : undefined;
   const original = located?.originalError ?? thrown;
   const cause = unwrapQueryError(original);
   const diskFull = asDiskFull(cause);
   if (diskFull) {
-    // The client cannot make room, so the operator must hear of it too.
+    // Only the operator can free disk space, so this is logged too.
     log.error({ err: original, path: located?.path }, diskFull.message);
     return errorAt(located, diskFull.message, { code: diskFull.code });
   }
   if (cause instanceof PublicError) {
     return errorAt(located, cause.message, { code: cause.code, ...cause.details });
   }
-  // graphql-js finds a null in a variable that feeds a required argument only when it gets there.
+  // A null variable for a non-null argument is detected only during execution.
   if (cause instanceof GraphQLError && cause.message.startsWith('Argument "')) {
     return withCode(located ?? cause, "BAD_USER_INPUT");
   }
@@ -37,7 +40,10 @@ export function presentError(thrown: unknown, log: Logger): GraphQLError {
   return errorAt(located, message, { code, errorId });
 }
 
-/** For graphql-js's own complaints about a request, which are safe but may quote a huge value. */
+/**
+ * Adds a code to a request error from graphql-js. The message is shortened, because it may quote a
+ * huge value.
+ */
 export function withCode(error: GraphQLError, code: ErrorCode): GraphQLError {
   const { message } = error;
   const half = MAX_MESSAGE_LENGTH / 2;
@@ -48,13 +54,16 @@ export function withCode(error: GraphQLError, code: ErrorCode): GraphQLError {
   return errorAt(error, short, { code });
 }
 
-/** A new error at the place of an old one. A compiled query's errors have locations but no source. */
+/**
+ * Creates an error with the path and locations of another. Errors from `Execution` have locations
+ * but no source.
+ */
 function errorAt(
-  place: GraphQLError | undefined,
+  origin: GraphQLError | undefined,
   message: string,
   extensions: GraphQLErrorExtensions,
 ): GraphQLError {
-  const { source, positions, path, locations } = place ?? {};
+  const { source, positions, path, locations } = origin ?? {};
   return Object.assign(new GraphQLError(message, { source, positions, path, extensions }), {
     locations,
   });

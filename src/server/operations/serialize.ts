@@ -1,5 +1,5 @@
 import { type MaybePromise, mapInSlices, nextSlice, sliceIsOver } from "../../platform/async.ts";
-import { exceed } from "./shape-limits.ts";
+import { throwLimitExceeded } from "./shape-limits.ts";
 
 /** About this many characters are serialised in one step. */
 const CHUNK_LENGTH = 128 * 1024;
@@ -7,12 +7,15 @@ const CHUNK_LENGTH = 128 * 1024;
 const VALUE_LENGTH = 16;
 const MAX_MESSAGE_BYTES = 512 * 2 ** 20;
 
-/** Whether a value is small enough to serialise or to coerce in one step. Finding out takes bounded time. */
+/**
+ * Whether a value is small enough to serialise or coerce in one step. The check stops early for a
+ * large value.
+ */
 export function isSmall(value: unknown): boolean {
   return roomLeft(value, CHUNK_LENGTH) >= 0;
 }
 
-/** The bytes of `JSON.stringify(value)`, made as they are read and in short slices. */
+/** Yields the bytes of `JSON.stringify(value)` on demand, without blocking the event loop. */
 export async function* jsonChunks(value: object): AsyncGenerator<Buffer> {
   let text = "";
   for (const piece of piecesOf(value)) {
@@ -25,7 +28,10 @@ export async function* jsonChunks(value: object): AsyncGenerator<Buffer> {
   if (text) yield Buffer.from(text);
 }
 
-/** A result's JSON in one piece, for a transport that cannot stream it. A large one takes several slices. */
+/**
+ * A result's JSON in one piece, for a transport that cannot stream it. A large one takes several
+ * slices.
+ */
 export function serialize(result: object): MaybePromise<Buffer> {
   return isSmall(result) ? Buffer.from(JSON.stringify(result)) : serializeInSlices(result);
 }
@@ -36,7 +42,7 @@ async function serializeInSlices(result: object): Promise<Buffer> {
   for await (const chunk of jsonChunks(result)) {
     size += chunk.length;
     if (size > MAX_MESSAGE_BYTES) {
-      exceed(`One message may hold ${MAX_MESSAGE_BYTES} bytes at most.`);
+      throwLimitExceeded(`One message may hold ${MAX_MESSAGE_BYTES} bytes at most.`);
     }
     chunks.push(chunk);
   }
@@ -66,7 +72,7 @@ function* piecesOf(value: unknown): Generator<string> {
   }
 }
 
-/** Takes as many items at a time as fit in a chunk. */
+/** Serialises an array in groups of items that fit in one chunk. */
 function* itemPieces(items: readonly unknown[]): Generator<string> {
   for (let start = 0, end = 0; start < items.length; start = end) {
     let room = roomLeft(items[end], CHUNK_LENGTH);
@@ -85,7 +91,7 @@ function* itemPieces(items: readonly unknown[]): Generator<string> {
   yield "]";
 }
 
-/** Subtracts an estimate of the value's length from `room`, and stops as soon as that is negative. */
+/** Subtracts the value's estimated JSON length from `room`. Stops once the result is negative. */
 function roomLeft(value: unknown, room: number): number {
   let left = room - VALUE_LENGTH;
   if (typeof value === "string") return left - value.length;
@@ -103,7 +109,7 @@ function roomLeft(value: unknown, room: number): number {
   return left;
 }
 
-/** An error or a date has a `toJSON` of its own, and is never taken apart. */
+/** A value with its own `toJSON`, such as an error or a date, is serialised whole. */
 function isContainer(value: unknown): value is object {
   return (
     typeof value === "object" && value !== null && typeof (value as Date).toJSON !== "function"

@@ -8,7 +8,9 @@ import { PublicError } from "../../platform/errors.ts";
 
 export const MAX_TOKENS = 30_000;
 const MAX_SELECTIONS = 10_000;
-/** Validation compares every two fields of one name in a selection, so repeats take quadratic time. */
+/**
+ * Validation compares every two fields of one name in a selection, so repeats take quadratic time.
+ */
 const MAX_FIELD_PAIRS = 100_000;
 const MAX_FRAGMENTS = 300;
 const MAX_VARIABLE_DEPTH = 64;
@@ -23,40 +25,41 @@ export function fragmentsOf(document: DocumentNode): Fragments {
   );
 }
 
-/** What decides how long a document takes to validate. A fragment counts each time it is used. */
-export interface Shape {
+/** The counts that determine validation time. A fragment is counted each time it is used. */
+export interface DocumentSize {
   readonly selections: number;
   readonly spreads: number;
-  /** Pairs of fields that share a place in the response. */
+  /** Pairs of fields with the same response path. */
   readonly pairs: number;
 }
 
-/** Runs before validation, and bounds the time that validation and execution can be made to take. */
-export function checkShape(document: DocumentNode, maxDepth: number): Shape {
+/** Rejects, before validation, a document that would take too long to validate or execute. */
+export function checkShape(document: DocumentNode, maxDepth: number): DocumentSize {
   const fragments = fragmentsOf(document);
   if (fragments.size > MAX_FRAGMENTS) {
-    exceed(`The document has more than ${MAX_FRAGMENTS} fragments.`);
+    throwLimitExceeded(`The document has more than ${MAX_FRAGMENTS} fragments.`);
   }
   const visited = new Set<unknown>();
   const entered = new Set<unknown>();
-  /** The fields that land on one place of the response. */
-  type Place = { count: number; below: Map<string, Place> };
+  /** Counts the fields that have one response path. */
+  type PathCount = { count: number; below: Map<string, PathCount> };
   let selections = 0;
   let spreads = 0;
   let pairs = 0;
 
-  const walk = (set: SelectionSetNode, place: Place, depth: number, nesting: number): void => {
+  const walk = (set: SelectionSetNode, parent: PathCount, depth: number, nesting: number): void => {
     if (depth > maxDepth || nesting > 10 * maxDepth) {
-      exceed(`The operation is nested more than ${maxDepth} deep.`);
+      throwLimitExceeded(`The operation is nested more than ${maxDepth} deep.`);
     }
     for (const selection of set.selections) {
-      if (++selections > MAX_SELECTIONS) {
-        exceed(
+      selections++;
+      if (selections > MAX_SELECTIONS) {
+        throwLimitExceeded(
           `The document selects more than ${MAX_SELECTIONS} fields, counting fragments each time they are used.`,
         );
       }
       if (selection.kind === Kind.INLINE_FRAGMENT) {
-        walk(selection.selectionSet, place, depth, nesting + 1);
+        walk(selection.selectionSet, parent, depth, nesting + 1);
       } else if (selection.kind === Kind.FRAGMENT_SPREAD) {
         spreads++;
         const fragment = fragments.get(selection.name.value);
@@ -64,15 +67,16 @@ export function checkShape(document: DocumentNode, maxDepth: number): Shape {
         if (!fragment || entered.has(fragment)) continue;
         visited.add(fragment);
         entered.add(fragment);
-        walk(fragment.selectionSet, place, depth, nesting + 1);
+        walk(fragment.selectionSet, parent, depth, nesting + 1);
         entered.delete(fragment);
       } else {
         const name = (selection.alias ?? selection.name).value;
-        const field = place.below.get(name) ?? { count: 0, below: new Map() };
-        place.below.set(name, field);
-        pairs += field.count++;
+        const field = parent.below.get(name) ?? { count: 0, below: new Map() };
+        parent.below.set(name, field);
+        pairs += field.count;
+        field.count++;
         if (pairs > MAX_FIELD_PAIRS) {
-          exceed(`The document repeats the field \`${name}\` too often.`);
+          throwLimitExceeded(`The document repeats the field \`${name}\` too often.`);
         }
         if (selection.selectionSet) walk(selection.selectionSet, field, depth + 1, nesting + 1);
       }
@@ -91,7 +95,7 @@ export function checkShape(document: DocumentNode, maxDepth: number): Shape {
 export function checkVariableDepth(value: unknown, depth = 0): void {
   if (typeof value !== "object" || value === null) return;
   if (depth > MAX_VARIABLE_DEPTH) {
-    exceed(`The variables are nested more than ${MAX_VARIABLE_DEPTH} deep.`);
+    throwLimitExceeded(`The variables are nested more than ${MAX_VARIABLE_DEPTH} deep.`);
   }
   if (Array.isArray(value)) {
     for (const item of value) checkVariableDepth(item, depth + 1);
@@ -100,6 +104,6 @@ export function checkVariableDepth(value: unknown, depth = 0): void {
   }
 }
 
-export function exceed(message: string): never {
+export function throwLimitExceeded(message: string): never {
   throw new PublicError("LIMIT_EXCEEDED", message);
 }

@@ -4,11 +4,11 @@ import { withoutLogIds } from "../../platform/logging/context.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 
 const CHECK_EVERY_MS = 50;
-/** Twice what any request should take, so that a busy moment is not reported. */
+/** Twice the longest time that a request should block, so that a busy moment is not reported. */
 export const STALL_MS = 200;
 const MAX_NAMES = 10;
 
-/** Logs a warning when the event loop was held, with the operations that could have done it. */
+/** Logs a warning when the event loop was blocked, with the operations that could be the cause. */
 export class StallMonitor {
   readonly #running = new Set<{ readonly label: string }>();
   /** Operations that ended since the last check, and took long enough to be the cause. */
@@ -19,7 +19,7 @@ export class StallMonitor {
 
   constructor(private readonly log: Logger) {}
 
-  /** Follows work that began at `startedAt` until it ends, and passes on its result. */
+  /** Tracks work that began at `startedAt` until it ends, and returns its result. */
   watch<T>(label: string, startedAt: number, result: MaybePromise<T>): MaybePromise<T> {
     if (!(result instanceof Promise)) {
       this.#ended(label, startedAt);

@@ -11,8 +11,8 @@ const THREADS = 2;
 const IDLE_MS = 30_000;
 
 /**
- * Validates large documents outside the event loop: graphql-js cannot pause, and may need seconds. The
- * threads know the schema only as text, so they accept any literal for one of our own scalars.
+ * Validates large documents in worker threads, because graphql-js cannot pause and may need
+ * seconds. The workers have only the schema's text, so they accept any literal for a custom scalar.
  */
 export class ValidationThreads {
   readonly #inTurn = limitConcurrency(THREADS);

@@ -17,7 +17,10 @@ import { isSmall } from "./serialize.ts";
 
 type Path = readonly (string | number)[];
 
-/** Checks variables against their types and converts them, as graphql-js does. Large ones take several slices. */
+/**
+ * Checks variables against their types and converts them, as graphql-js does. Large ones take
+ * several slices.
+ */
 export function coerceVariables(
   schema: GraphQLSchema,
   definitions: readonly VariableDefinitionNode[],
@@ -40,7 +43,7 @@ async function coerceEach(
   definitions: readonly VariableDefinitionNode[],
   variables: Variables,
 ): Promise<Variables | Refusal> {
-  // Parsing the request has used up this turn.
+  // Parsing the large request has already used this time slice.
   await nextSlice();
   const isGiven = ({ variable: { name } }: VariableDefinitionNode): boolean =>
     Object.hasOwn(variables, name.value) && variables[name.value] != null;
@@ -102,11 +105,11 @@ async function coerceInSlices(
 
 function coerce(value: unknown, type: GraphQLInputType, path: Path): unknown {
   return coerceInputValue(value, type, (below, _, error) => {
-    const place = [...path, ...below].map((step) =>
+    const steps = [...path, ...below].map((step) =>
       typeof step === "number" ? `[${step}]` : `.${step}`,
     );
     throw new GraphQLError(
-      `Variable "$${path[0]}" got an invalid value at "${place.join("").slice(1)}"; ${error.message}`,
+      `Variable "$${path[0]}" got an invalid value at "${steps.join("").slice(1)}"; ${error.message}`,
     );
   });
 }

@@ -3,7 +3,7 @@ import type { Socket } from "node:net";
 import type { ExecutionResult } from "graphql";
 import type { WebSocket } from "ws";
 import type { Access } from "../../graphql/access.ts";
-import { type Outlet, Subscriber } from "../fanout/subscriber.ts";
+import { type MessageSink, Subscriber } from "../fanout/subscriber.ts";
 import { FrameWriter, nextPrefix } from "./frames.ts";
 
 const MAX_UNREAD_ANSWER_BYTES = 2 ** 20;
@@ -23,8 +23,8 @@ function flushAll(): void {
 }
 
 /**
- * Looks to graphql-ws like a subscription that never yields: its results go straight to the socket,
- * and the library only learns how it ends.
+ * To graphql-ws, this is a subscription that never yields. Results are written directly to the
+ * socket, and the library sees only how it ends.
  */
 export class SocketSubscriber extends Subscriber implements AsyncIterableIterator<ExecutionResult> {
   readonly prefix: Buffer;
@@ -32,7 +32,7 @@ export class SocketSubscriber extends Subscriber implements AsyncIterableIterato
   readonly #settled = new Promise<void>((resolve) => {
     this.#settle = resolve;
   });
-  #unwanted = false;
+  #cancelled = false;
 
   constructor(connection: Connection, id: string) {
     super(connection);
@@ -46,12 +46,12 @@ export class SocketSubscriber extends Subscriber implements AsyncIterableIterato
 
   async next(): Promise<IteratorResult<ExecutionResult>> {
     await this.#settled;
-    if (this.ending?.error && !this.#unwanted) throw this.ending.error;
+    if (this.ending?.error && !this.#cancelled) throw this.ending.error;
     return { done: true, value: undefined };
   }
 
   async return(): Promise<IteratorResult<ExecutionResult>> {
-    this.#unwanted = true;
+    this.#cancelled = true;
     this.cancel();
     this.finish();
     return { done: true, value: undefined };
@@ -62,11 +62,11 @@ export class SocketSubscriber extends Subscriber implements AsyncIterableIterato
   }
 }
 
-/** One client's socket, and the writing of subscription results to it. */
-export class Connection implements Outlet {
-  /** Set once the client is admitted. */
+/** Writes subscription results to one client's socket. */
+export class Connection implements MessageSink {
+  /** Set once the client is authenticated. */
   access: Access | undefined;
-  /** Cleared by each heartbeat, set by any sign of life. */
+  /** Each heartbeat clears it. A message, a pong or a drained socket sets it again. */
   alive = true;
   /** The subscribers that have messages. Most often there is one, and it needs no array. */
   #firstReady: SocketSubscriber | undefined;
@@ -77,7 +77,7 @@ export class Connection implements Outlet {
   constructor(
     readonly webSocket: WebSocket,
     readonly request: IncomingMessage,
-    public backlogRoom: number,
+    public freeBacklogBytes: number,
   ) {
     this.#socket = request.socket;
     this.#frames = new FrameWriter(request.socket);
@@ -89,7 +89,8 @@ export class Connection implements Outlet {
   }
 
   wake(subscriber: Subscriber): void {
-    // Cancelled subscribers would pile up here for as long as the client does not read.
+    // An ended subscriber is removed now. Otherwise they would accumulate while the client does not
+    // read.
     if (subscriber.ending && !subscriber.hasMessages) {
       this.#moreReady = this.#moreReady?.filter((ready) => ready !== subscriber);
       (subscriber as SocketSubscriber).finish();
@@ -102,7 +103,10 @@ export class Connection implements Outlet {
     }
   }
 
-  /** Sends a protocol message. A client that does not read its answers is not read from either. */
+  /**
+   * Sends a protocol message. If the client does not read its responses, we stop reading its
+   * requests.
+   */
   send(text: string): void {
     if (this.webSocket.readyState !== this.webSocket.OPEN) return;
     this.webSocket.send(text);
@@ -120,7 +124,7 @@ export class Connection implements Outlet {
     if (this.#socket.writableLength > MAX_UNREAD_ANSWER_BYTES) this.webSocket.pause();
   }
 
-  /** While the socket is full, messages wait in their subscribers, which bound them. */
+  /** While the socket is full, messages stay in their subscribers, whose queues have a limit. */
   flush(): void {
     if (this.#socket.writableNeedDrain || this.webSocket.readyState !== this.webSocket.OPEN) return;
     if (this.#firstReady) this.#write(this.#firstReady);

@@ -14,19 +14,22 @@ import { serialize } from "../operations/serialize.ts";
 import { nextRequestId } from "../request-id.ts";
 import { Connection, SocketSubscriber } from "./connection.ts";
 
-/** A client that shows no sign of life for a whole period after a ping is dropped. */
+/** A client is disconnected if it stays silent for this long after a ping. */
 const HEARTBEAT_MS = 30_000;
 const INIT_TIMEOUT_MS = 10_000;
 const CLOSE_TIMEOUT_MS = 1000;
 const GOING_AWAY = 1001;
 const TRY_AGAIN_LATER = 1013;
 
-/** graphql-ws reads only the kind of operation, yet would keep each subscriber's parsed document. */
+/**
+ * Given to graphql-ws instead of the real document. It needs only the operation type, but would
+ * keep every subscriber's document in memory.
+ */
 const ANY_SUBSCRIPTION = parse("subscription { __typename }");
 
 type Client = Context<Record<string, unknown>, Connection>;
 
-/** Travels from `onSubscribe` to `execute`, in the place of a context. */
+/** Passed from `onSubscribe` to `execute` as the context value. */
 interface Request {
   readonly client: Client;
   readonly id: string;
@@ -34,7 +37,7 @@ interface Request {
   readonly access: Access;
 }
 
-/** The graphql-ws endpoint. The library speaks the protocol; results come from the fan-out. */
+/** The WebSocket endpoint. graphql-ws handles the protocol, and the fan-out sends the results. */
 export class WebSocketEndpoint {
   readonly #sockets: WebSocketServer;
   readonly #protocol: Server<Connection>;
@@ -45,7 +48,8 @@ export class WebSocketEndpoint {
       handleProtocols,
       perMessageDeflate: false,
       maxPayload: dependencies.settings.MAX_BODY_BYTES,
-      // One message a turn: a flood cannot starve others, and an id can be reused right after `complete`.
+      // One message per event loop iteration. A flood then cannot block other clients, and an id
+      // can be reused right after `complete`.
       allowSynchronousEvents: false,
     });
     this.#protocol = this.#makeProtocol();
@@ -59,7 +63,7 @@ export class WebSocketEndpoint {
 
   close(): void {
     for (const webSocket of this.#sockets.clients) {
-      this.#hangUp(webSocket, GOING_AWAY, "Server is stopping");
+      this.#disconnect(webSocket, GOING_AWAY, "Server is stopping");
     }
     this.#sockets.close();
   }
@@ -71,7 +75,7 @@ export class WebSocketEndpoint {
       {
         protocol: webSocket.protocol,
         send: (text) => connection.send(text),
-        close: (code, reason) => this.#hangUp(webSocket, code, reason),
+        close: (code, reason) => this.#disconnect(webSocket, code, reason),
         onMessage: (handle) =>
           webSocket.on("message", (data) => {
             connection.alive = true;
@@ -80,13 +84,13 @@ export class WebSocketEndpoint {
               handle(String(data)),
             ).catch((err: unknown) => {
               log.debug({ err }, "A WebSocket message could not be handled");
-              this.#hangUp(webSocket, CloseCode.BadRequest, "Unexpected message");
+              this.#disconnect(webSocket, CloseCode.BadRequest, "Unexpected message");
             });
           }),
       },
       connection,
     );
-    const heartbeat: Timer = timers.every(HEARTBEAT_MS, beat, connection);
+    const heartbeat: Timer = timers.every(HEARTBEAT_MS, checkHeartbeat, connection);
     webSocket.on("ping", () => connection.pauseIfBehind());
     webSocket.on("pong", () => {
       connection.alive = true;
@@ -102,7 +106,7 @@ export class WebSocketEndpoint {
   #makeProtocol(): Server<Connection> {
     return makeServer<Record<string, unknown>, Connection>({
       connectionInitWaitTimeout: INIT_TIMEOUT_MS,
-      onConnect: ({ extra, connectionParams }) => this.#admit(extra, connectionParams),
+      onConnect: ({ extra, connectionParams }) => this.#authenticate(extra, connectionParams),
       onSubscribe: (client, id, params) => this.#prepare(client, id, params),
       execute: ({ contextValue }) => this.#answer(contextValue as Request),
       subscribe: ({ contextValue }) => contextValue as SocketSubscriber,
@@ -124,7 +128,7 @@ export class WebSocketEndpoint {
     const connection = client.extra;
     const access = connection.access as Access;
     try {
-      authenticator.rates.spend(access);
+      authenticator.rates.consume(access);
     } catch (error) {
       return [operations.present(error)];
     }
@@ -144,7 +148,10 @@ export class WebSocketEndpoint {
     return { schema, document: ANY_SUBSCRIPTION, contextValue: subscriber };
   }
 
-  /** Sends a query's or mutation's result, which the library would serialise in one long step. */
+  /**
+   * Sends a query's or mutation's result. The library would serialise it in one step, and block the
+   * event loop.
+   */
   async #answer({ client, id, call, access }: Request): Promise<AsyncIterable<ExecutionResult>> {
     const { operations } = this.dependencies;
     let json: Buffer;
@@ -157,32 +164,34 @@ export class WebSocketEndpoint {
     return noResults();
   }
 
-  async #admit(
+  async #authenticate(
     connection: Connection,
     params: Record<string, unknown> | undefined,
   ): Promise<boolean> {
     const { authenticator, log } = this.dependencies;
     const { webSocket, request } = connection;
     try {
-      connection.access = await authenticator.admit(request, params);
+      connection.access = await authenticator.authenticate(request, params);
     } catch (error) {
       if (error instanceof PublicError) {
-        if (error.code === "RATE_LIMITED") this.#hangUp(webSocket, TRY_AGAIN_LATER, error.message);
+        if (error.code === "RATE_LIMITED") {
+          this.#disconnect(webSocket, TRY_AGAIN_LATER, error.message);
+        }
         return false;
       }
       log.error({ err: error }, "Could not check an API key");
-      this.#hangUp(webSocket, CloseCode.InternalServerError, "Could not check the API key");
+      this.#disconnect(webSocket, CloseCode.InternalServerError, "Could not check the API key");
       return false;
     }
     if (webSocket.readyState !== webSocket.OPEN) return false;
-    const lapse = (): void =>
-      this.#hangUp(webSocket, CloseCode.Forbidden, "A valid API key is required");
-    webSocket.once("close", authenticator.keyring.onLapse(connection.access, lapse));
+    const onRevoked = (): void =>
+      this.#disconnect(webSocket, CloseCode.Forbidden, "A valid API key is required");
+    webSocket.once("close", authenticator.keyring.onRevoked(connection.access, onRevoked));
     return true;
   }
 
   /** `ws` would wait 30 s for a client that never answers the close. */
-  #hangUp(webSocket: WebSocket, code?: number, reason = ""): void {
+  #disconnect(webSocket: WebSocket, code?: number, reason = ""): void {
     // A reason may quote the client's id, and `ws` throws past 123 bytes.
     webSocket.close(code, Buffer.byteLength(reason) > 123 ? "" : reason);
     const timeout = this.dependencies.timers.after(CLOSE_TIMEOUT_MS, () => webSocket.terminate());
@@ -193,7 +202,7 @@ export class WebSocketEndpoint {
 /** Makes the library send only `complete`. */
 async function* noResults(): AsyncGenerator<ExecutionResult> {}
 
-function beat(connection: Connection): void {
+function checkHeartbeat(connection: Connection): void {
   if (connection.alive) {
     connection.webSocket.ping();
   } else {

@@ -6,21 +6,30 @@ const FINAL_TEXT_FRAME = 0x81;
 const MAX_HEADER_BYTES = 10;
 const CLOSING_BRACE = 0x7d;
 
-/** Frames are built here and handed to the kernel at once, so a client that keeps up costs no allocation. */
+/**
+ * A shared buffer for building frames. It is written out at once, so a client that keeps up needs
+ * no allocation.
+ */
 const scratch = Buffer.allocUnsafeSlow(256 * 1024);
 
-/** The start of every `next` message of one subscription; the payload and a closing brace follow. */
+/**
+ * The start of every `next` message of one subscription; the payload and a closing brace follow.
+ */
 export function nextPrefix(id: string): Buffer {
   return Buffer.from(`{"id":${JSON.stringify(id)},"type":"next","payload":`);
 }
 
 /**
- * Writes `next` messages to a socket as WebSocket frames, past `ws`. That is safe because with
- * compression off it never holds back part of a frame. `flush` must follow `add` in the same turn.
+ * Writes `next` messages to a socket as WebSocket frames, bypassing `ws`. This is safe because,
+ * without compression, `ws` always writes whole frames. The buffer is shared, so call `flush`
+ * synchronously after `add`.
  */
 export class FrameWriter {
   #filled = 0;
-  /** Node's stream layer costs a fifth as much again as the system call. Without a descriptor it is used. */
+  /**
+   * Node's stream layer costs a fifth as much again as the system call. Without a descriptor it is
+   * used.
+   */
   readonly #descriptor: number;
 
   constructor(private readonly socket: Socket) {

@@ -1,8 +1,8 @@
 import { Component, type ReactNode } from "react";
 import { Failure } from "../components/answer.tsx";
 
-/** Without it, React would answer a fault in one page by blanking the whole console. */
-export class CrashGuard extends Component<{ readonly children: ReactNode }, { error?: Error }> {
+/** An error boundary. Without it, an error in one page would blank the whole console. */
+export class ErrorBoundary extends Component<{ readonly children: ReactNode }, { error?: Error }> {
   override state: { error?: Error } = {};
 
   static getDerivedStateFromError(error: Error): { error: Error } {
