@@ -40,6 +40,8 @@ export interface MetricGroup<
   readonly scope: Scope | "admin";
   /** If set, the group is a list, and this text property identifies each entry. */
   readonly label?: string;
+  /** Deprecates the field of `status`. `/metrics` keeps the group. */
+  readonly deprecationReason?: string;
   readonly metrics: Metrics;
   read(services: Services): MaybePromise<Values<Metrics> | readonly Values<Metrics>[] | undefined>;
 }
@@ -95,6 +97,7 @@ export function defineMetrics<Metrics extends Record<string, StatusMetric>>(
       nullable: true,
       scope,
       description,
+      deprecationReason: group.deprecationReason,
       extensions: { concurrency: () => FEW_AT_ONCE },
       resolve: (_, __, { services }) => group.read(services) as never,
     }),
