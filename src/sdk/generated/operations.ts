@@ -417,11 +417,11 @@ export type TaskStatus =
 
 /** Why a mutation was refused. */
 export type UserErrorCode =
-  /** The state of what it names does not allow it. */
+  /** The object's current state does not allow the mutation. */
   | 'CONFLICT'
   /** An argument's value cannot be used. */
   | 'INVALID'
-  /** What the mutation names does not exist. */
+  /** The object that the mutation refers to does not exist. */
   | 'NOT_FOUND';
 
 /** How a value reached this server. */
