@@ -16,6 +16,7 @@ import { PublicError } from "../../platform/errors.ts";
 import { EventStream } from "../../platform/event-stream.ts";
 import type { Platform } from "../../platform/platform.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
+import { latestDay } from "../calendar/days.ts";
 import { FIRST_DAY, type History } from "../history/history.ts";
 import type { StreamableCheck } from "../live/streamable.ts";
 import type { Screener } from "../screen/screener.ts";
@@ -259,7 +260,8 @@ export class Alerts {
       .onConflictDoNothing()
       .returning();
     if (events.length === 0) return 0;
-    await tx.update(alertRules).set({ lastFiredOn: date }).where(eq(alertRules.id, rule.id));
+    const lastFiredOn = latestDay(date, rule.lastFiredOn);
+    await tx.update(alertRules).set({ lastFiredOn }).where(eq(alertRules.id, rule.id));
     await this.#delivery.send(tx, rule, events);
     await tx.$client.query(announceSql(ALERT_FIRED));
     // The servers stop watching its stock.

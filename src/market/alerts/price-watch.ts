@@ -131,8 +131,8 @@ export class PriceWatch {
       await watch.close();
     }
     for (const rule of rules) {
-      if (!this.#watches.has(rule.id))
-        this.#watches.set(rule.id, new RuleWatch(rule, this.dependencies));
+      if (this.#watches.has(rule.id)) continue;
+      this.#watches.set(rule.id, new RuleWatch(rule, this.dependencies));
     }
   });
 }

@@ -79,7 +79,12 @@ export function isSpent({ repeat, lastFiredOn }: AlertRule): boolean {
   return repeat === "ONCE" && lastFiredOn !== null;
 }
 
+/** Whether the rule's `repeat` setting allows a firing for this trading day. */
 export function mayFire(rule: AlertRule, date: Day): boolean {
-  if (rule.repeat === "ONCE_A_DAY") return rule.lastFiredOn === null || date > rule.lastFiredOn;
+  // For a screen, "once a day" applies to each stock, and a unique index on the events enforces it.
+  // A later check of the same day must still report the stocks that the first one did not find.
+  if (rule.repeat === "ONCE_A_DAY" && rule.kind !== "SCREEN_ENTRY") {
+    return rule.lastFiredOn === null || date > rule.lastFiredOn;
+  }
   return !isSpent(rule);
 }

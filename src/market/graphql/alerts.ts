@@ -31,7 +31,9 @@ const RepeatEnum = builder.enumType("AlertRepeat", {
     ONCE: {
       description: "The first time only. The rule stays listed, and is no longer evaluated.",
     },
-    ONCE_A_DAY: { description: "The first time of each trading day." },
+    ONCE_A_DAY: {
+      description: "The first time of each trading day. For a screen, once a day for each stock.",
+    },
     EVERY_CROSSING: { description: "Each time the condition comes to hold." },
   },
 });

@@ -256,7 +256,7 @@ test("`repeat` holds for a screen, when a day is checked again and by two proces
   await check("2025-06-11");
   expect(await Promise.all([1, 2, 3].map((id) => entries(app, id)))).toEqual([
     ["100000"],
-    ["100000", "100020"],
+    ["100000", "100010", "100030", "100020"],
     ["100000", "100010", "100030", "100020"],
   ]);
 });
@@ -278,4 +278,23 @@ test("a stock that enters a saved screen fires once, however often the day is ca
   expect(
     (await app.ask('mutation { screenDelete(name: "비싼") { userErrors { code } } }')).userErrors,
   ).toEqual([{ code: "CONFLICT" }]);
+});
+
+test("ONCE_A_DAY reports each stock once, also those that only the morning's check finds", async () => {
+  const app = await startApp();
+  const codes = ["100000", "100010", "100020", "100030"];
+  const importDay = (some, date, close) =>
+    importRows(
+      app,
+      some.flatMap((code) => barsOf(code, date, [close])),
+    );
+  await importDay(codes, "2025-06-09", 100);
+  await saveScreen(app, "metric: CLOSE, op: GT, value: 110");
+  await create(app, 'kind: SCREEN_ENTRY, screen: "s", repeat: ONCE_A_DAY');
+  await importDay(codes.slice(0, 1), "2025-06-10", 120);
+  expect(await app.market.alerts.checkScreens("2025-06-10")).toBe(1);
+  await importDay(codes.slice(1), "2025-06-10", 120);
+  expect(await app.market.alerts.checkScreens("2025-06-10")).toBe(3);
+  expect(await app.market.alerts.checkScreens("2025-06-10")).toBe(0);
+  expect(await entries(app)).toEqual(codes);
 });
