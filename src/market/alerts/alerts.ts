@@ -22,6 +22,7 @@ import type { StreamableCheck } from "../live/streamable.ts";
 import type { Screener } from "../screen/screener.ts";
 import type { Quote } from "../types.ts";
 import { AlertDelivery } from "./delivery.ts";
+import { RuleError, type RuleInput, validateRuleInput } from "./rule-input.ts";
 import {
   type AlertEvent,
   type AlertRule,
@@ -32,21 +33,12 @@ import {
   readRule,
 } from "./rules.ts";
 import { findEntries } from "./screen-entries.ts";
-import { type AlertKind, type AlertRepeat, alertEvents, alertRules } from "./tables.ts";
+import { alertEvents, alertRules } from "./tables.ts";
 
 export const RULES_CHANGED = "alert-rules";
 const ALERT_FIRED = "alert-events";
 const MAX_RULES = 5000;
 const USUAL_VOLUME_DAYS = 20;
-
-export interface RuleInput {
-  readonly kind: AlertKind;
-  readonly code?: string | null;
-  readonly threshold?: number | null;
-  readonly screen?: string | null;
-  readonly note?: string | null;
-  readonly repeat?: AlertRepeat | null;
-}
 
 export interface AlertDependencies extends Pick<Platform, "db" | "bus"> {
   readonly calendar: TradingCalendar;
@@ -57,6 +49,7 @@ export interface AlertDependencies extends Pick<Platform, "db" | "bus"> {
   readonly notifier: Notifier;
 }
 
+type RuleState = Pick<AlertRule, "met" | "changedOn" | "changedAtVolume">;
 type Firing = Pick<AlertEvent, "code" | "value" | "message">;
 
 /** Users' own alerts: their rules, what has fired, and its delivery. */
@@ -95,68 +88,51 @@ export class Alerts {
     return stream;
   }
 
-  /** A condition that already holds does not fire; it must first stop holding. */
-  async create({
-    kind,
-    code = null,
-    threshold = null,
-    screen = null,
-    note = null,
-    repeat,
-  }: RuleInput): Promise<AlertRule> {
-    const refuse = (message: string): PublicError => new PublicError("BAD_USER_INPUT", message);
-    if (note !== null && !/^[^\p{Cc}\p{Cs}]{0,500}$/u.test(note)) {
-      throw refuse("A note is up to 500 printable characters.");
-    }
+  /**
+   * Throws a `RuleError` for bad input. A condition that is already true does not fire; it must
+   * first become false.
+   */
+  async create(input: RuleInput): Promise<AlertRule> {
+    validateRuleInput(input);
     if ((await this.#db.$count(alertRules)) >= MAX_RULES) {
-      throw refuse(`A server holds ${MAX_RULES} alert rules at most.`);
+      throw new RuleError("INVALID", `A server can have ${MAX_RULES} alert rules at most.`);
     }
-    const rule = {
-      kind,
-      code,
-      threshold,
-      screen,
-      note,
-      repeat: repeat ?? "EVERY_CROSSING",
-      createdAt: new Date(),
-    };
-    let state = {};
-    if (kind === "SCREEN_ENTRY") {
-      if (screen === null || code !== null || threshold !== null) {
-        throw refuse("SCREEN_ENTRY takes `screen`, and neither `code` nor `threshold`.");
-      }
-      if ((await this.dependencies.screener.saved(screen))[0]?.name !== screen) {
-        throw new PublicError("NOT_FOUND", "No saved screen has that name.");
-      }
-    } else {
-      if (code === null || threshold === null || screen !== null) {
-        throw refuse(`${kind} takes \`code\` and \`threshold\`, and no \`screen\`.`);
-      }
-      if (kind === "CHANGE_PERCENT" ? threshold === 0 : threshold <= 0) {
-        throw refuse(`The threshold must ${kind === "CHANGE_PERCENT" ? "not be" : "be above"} 0.`);
-      }
-      await this.dependencies.streamable([code]);
-      const quote = await this.dependencies.quotes.get(code).catch(() => null);
-      const day = quote?.tradingDay ?? this.dependencies.calendar.tradingDayAt(Date.now());
-      const usualVolume = kind === "VOLUME_SPIKE" ? await this.usualVolume(code, day) : undefined;
-      if (kind === "VOLUME_SPIKE" && !usualVolume) {
-        throw refuse(
-          `A volume spike needs the last ${USUAL_VOLUME_DAYS} days of ${code}, with trades.`,
-        );
-      }
-      if (quote && !quote.stale) {
-        state = stateAt(
-          quote,
-          countsForRules(quote) ? (readRule(rule, quote, usualVolume)?.met ?? false) : null,
-        );
-      }
+    const { kind, code = null, threshold = null, screen = null, note = null } = input;
+    const repeat = input.repeat ?? "EVERY_CROSSING";
+    const rule = { kind, code, threshold, screen, note, repeat, createdAt: new Date() };
+    if (screen !== null && (await this.dependencies.screener.saved(screen))[0]?.name !== screen) {
+      throw new RuleError("NOT_FOUND", "No saved screen has that name.", "screen");
     }
+    const state = code === null ? undefined : await this.#initialState(code, rule);
     const [created] = await this.#db
       .insert(alertRules)
       .values({ ...rule, ...state })
       .returning();
     await this.#db.$client.query(announceSql(RULES_CHANGED));
     return created as AlertRule;
+  }
+
+  /** Checks a new price rule's stock. Returns the rule's state, unless there is no fresh quote. */
+  async #initialState(
+    code: string,
+    rule: Pick<AlertRule, "kind" | "threshold">,
+  ): Promise<RuleState | undefined> {
+    const { streamable, quotes, calendar } = this.dependencies;
+    await streamable([code]).catch((error: unknown) => {
+      const isUnknown = error instanceof PublicError && error.code === "NOT_FOUND";
+      throw isUnknown ? new RuleError("NOT_FOUND", error.message, "code") : error;
+    });
+    const quote = await quotes.get(code).catch(() => null);
+    const day = quote?.tradingDay ?? calendar.tradingDayAt(Date.now());
+    const needsVolume = rule.kind === "VOLUME_SPIKE";
+    const usualVolume = needsVolume ? await this.usualVolume(code, day) : undefined;
+    if (needsVolume && !usualVolume) {
+      const message = `A volume spike needs the last ${USUAL_VOLUME_DAYS} days of ${code}, with trades.`;
+      throw new RuleError("INVALID", message, "code");
+    }
+    if (!quote || quote.stale) return undefined;
+    if (!countsForRules(quote)) return stateAt(quote, null);
+    return stateAt(quote, readRule(rule, quote, usualVolume)?.met ?? false);
   }
 
   async delete(id: number): Promise<boolean> {
@@ -288,10 +264,7 @@ async function lockRule(tx: Transaction, id: number): Promise<AlertRule | undefi
   return rule;
 }
 
-function stateAt(
-  { tradingDay, volume }: Quote,
-  met: boolean | null,
-): Pick<AlertRule, "met" | "changedOn" | "changedAtVolume"> {
+function stateAt({ tradingDay, volume }: Quote, met: boolean | null): RuleState {
   return { met, changedOn: tradingDay, changedAtVolume: volume };
 }
 

@@ -1,11 +1,20 @@
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
+import { batched } from "../../graphql/context.ts";
 import { HEAVY } from "../../graphql/cost.ts";
 import { parseId } from "../../graphql/ids.ts";
-import { payloadType, refusal, refusingBadInput } from "../../graphql/payload.ts";
+import { payloadType, refusal } from "../../graphql/payload.ts";
+import { RuleError } from "../alerts/rule-input.ts";
 import type { AlertEvent, AlertRule } from "../alerts/rules.ts";
+import type { SavedScreen } from "../screen/screener.ts";
 import { loadKnownStock } from "./loaders.ts";
 import { StockType } from "./refs.ts";
+import { SavedScreenType } from "./screen.ts";
+
+const loadSavedScreen = batched<string, SavedScreen | undefined>(async ({ market }, names) => {
+  const byName = new Map((await market.screener.saved()).map((screen) => [screen.name, screen]));
+  return names.map((name) => byName.get(name));
+});
 
 const KindEnum = builder.enumType("AlertKind", {
   description: "What a rule watches for.",
@@ -56,6 +65,15 @@ const RuleType = builder.objectRef<AlertRule>("AlertRule").implement({
     screen: t.exposeString("screen", {
       nullable: true,
       description: "The saved screen's name, for `SCREEN_ENTRY`.",
+      deprecationReason: "Only a name. Use `savedScreen { name }`.",
+    }),
+    savedScreen: t.field({
+      type: SavedScreenType,
+      nullable: true,
+      description: "The screen that a `SCREEN_ENTRY` rule watches. Null for a price rule.",
+      extensions: { weight: 10 },
+      resolve: ({ screen }, _, context) =>
+        screen === null ? null : loadSavedScreen(context, screen),
     }),
     note: t.exposeString("note", {
       nullable: true,
@@ -137,12 +155,16 @@ builder.mutationFields((t) => ({
         description: "How often it may fire.",
       }),
     },
-    resolve: (_, args, { services: { market } }) =>
-      refusingBadInput(undefined, async () => {
+    resolve: async (_, args, { services: { market } }) => {
+      try {
         const rule = await market.alerts.create(args);
         await market.priceWatch.reload();
-        return rule;
-      }),
+        return { result: rule };
+      } catch (error) {
+        if (error instanceof RuleError) return refusal(error.code, error.message, error.field);
+        throw error;
+      }
+    },
   }),
   alertDelete: t.field({
     type: payloadType<string>("alertDelete", "deletedId", "ID", "The id of the rule that is gone."),

@@ -10,7 +10,12 @@ const CompletenessType = builder.objectRef<Completeness>("Completeness").impleme
   fields: (t) => ({
     date: t.expose("date", { type: "Date", description: "The trading day." }),
     listed: t.exposeInt("listed", { description: "Stocks listed that day, ETFs and ETNs aside." }),
-    missing: t.expose("missing", { type: ["StockCode"], description: "Those without a bar." }),
+    missing: t.expose("missing", {
+      type: ["StockCode"],
+      description: "The listed stocks without a bar.",
+      // The list can have thousands of codes, which the cost limit cannot count in advance.
+      extensions: { weight: 100 },
+    }),
     share: t.float({ description: "The part that has one, from 0 to 1.", resolve: shareOf }),
     passed: t.boolean({
       description: "Whether that is 95% or more.",

@@ -52,7 +52,30 @@ const ConditionInput = builder.inputRef<Condition>("Condition").implement({
   }),
 });
 
-export const FilterInput = builder.inputRef<ScreenFilter>("ScreenFilter");
+/** A filter as a client sends it. */
+interface GivenFilter extends ScreenFilter {
+  readonly all?: readonly GivenFilter[] | null;
+  readonly any?: readonly GivenFilter[] | null;
+  readonly not?: GivenFilter | null;
+  readonly markets?: ScreenFilter["market"];
+  readonly kinds?: ScreenFilter["kind"];
+}
+
+/** Renames `markets` and `kinds` to `market` and `kind`, which the screener reads and stores. */
+export function toStoredFilter({ markets, kinds, ...filter }: GivenFilter): ScreenFilter {
+  const { all, any, not, market, kind } = filter;
+  return {
+    ...filter,
+    ...(all && { all: all.map(toStoredFilter) }),
+    ...(any && { any: any.map(toStoredFilter) }),
+    ...(not && { not: toStoredFilter(not) }),
+    // If both the old and the new name are given, a stock must match both.
+    ...(markets && { market: markets.filter((name) => !market || market.includes(name)) }),
+    ...(kinds && { kind: kinds.filter((name) => !kind || kind.includes(name)) }),
+  };
+}
+
+export const FilterInput = builder.inputRef<GivenFilter>("ScreenFilter");
 FilterInput.implement({
   description:
     "Every part that is given must hold. A stock that lacks a value matches neither a condition on it " +
@@ -62,9 +85,19 @@ FilterInput.implement({
     any: t.field({ type: [FilterInput], description: "At least one of these holds." }),
     not: t.field({ type: FilterInput, description: "This does not hold." }),
     where: t.field({ type: ConditionInput, description: "A comparison." }),
-    market: t.field({ type: [MarketEnum], description: "Listed on one of these that day." }),
+    markets: t.field({ type: [MarketEnum], description: "Listed on one of these that day." }),
+    market: t.field({
+      type: [MarketEnum],
+      description: "The same as `markets`.",
+      deprecationReason: "Use `markets`, as in `StockFilter`.",
+    }),
     sector: t.stringList({ description: "In one of these sectors, as last known." }),
-    kind: t.field({ type: [StockKindEnum], description: "One of these sorts of security." }),
+    kinds: t.field({ type: [StockKindEnum], description: "One of these kinds of security." }),
+    kind: t.field({
+      type: [StockKindEnum],
+      description: "The same as `kinds`.",
+      deprecationReason: "Use `kinds`, as in `StockFilter`.",
+    }),
     codes: t.field({ type: ["StockCode"], description: "One of these stocks." }),
     halted: t.boolean({ description: "Whether it had no trade that day, as in a halt." }),
   }),

@@ -17,7 +17,13 @@ import type { SavedScreen, Screen, ScreenRow } from "../screen/screener.ts";
 import { loadKnownStock } from "./loaders.ts";
 import { warnIfRechecking } from "./recheck-warning.ts";
 import { MarketEnum, StockType } from "./refs.ts";
-import { FilterInput, MetricEnum, OrderInput, PresetEnum } from "./screen-inputs.ts";
+import {
+  FilterInput,
+  MetricEnum,
+  OrderInput,
+  PresetEnum,
+  toStoredFilter,
+} from "./screen-inputs.ts";
 
 const ScreenRowType = builder.objectRef<ScreenRow>("ScreenRow").implement({
   description: "A stock as it stood on the day of a screen.",
@@ -52,7 +58,7 @@ const ScreenRowType = builder.objectRef<ScreenRow>("ScreenRow").implement({
       nullable: { list: false, items: true },
       description: "Several metrics, in the order given.",
       args: { metrics: t.arg({ type: [MetricEnum], required: true, description: "Which." }) },
-      extensions: { weight: 10 },
+      extensions: { weight: 20 },
       resolve: ({ values }, { metrics }) => checkedMetrics(metrics).map((metric) => values[metric]),
     }),
   }),
@@ -97,11 +103,14 @@ builder.objectFields(ScreenConnection, (t) => ({
   }),
 }));
 
-const SavedScreenType = builder.objectRef<SavedScreen>("SavedScreen").implement({
+export const SavedScreenType = builder.objectRef<SavedScreen>("SavedScreen").implement({
   description: "A filter and an order, kept under a name for everyone on this server.",
   fields: (t) => ({
     name: t.exposeString("name", { description: "Its name." }),
-    filter: t.expose("filter", { type: "JSON", description: "A `ScreenFilter`." }),
+    filter: t.expose("filter", {
+      type: "JSON",
+      description: "A `ScreenFilter`. Its `markets` and `kinds` appear as `market` and `kind`.",
+    }),
     orderBy: t.expose("orderBy", {
       type: "JSON",
       nullable: true,
@@ -141,7 +150,8 @@ builder.queryFields((t) => ({
         throw new PublicError("NOT_FOUND", "No saved screen has that name.");
       }
       const preset = args.preset && PRESETS[args.preset];
-      const all = [args.filter, preset?.filter, saved?.filter].filter((filter) => filter != null);
+      const given = args.filter && toStoredFilter(args.filter);
+      const all = [given, preset?.filter, saved?.filter].filter((filter) => filter != null);
       await warnIfRechecking(context);
       const screen = await screener.screen(
         { all },
@@ -192,7 +202,7 @@ builder.mutationFields((t) => ({
     resolve: (_, { name, filter, orderBy }, { services }) =>
       /^[^\p{Cc}\p{Cs}]{1,100}$/u.test(name) && name.trim() !== ""
         ? refusingBadInput("filter", () =>
-            services.market.screener.save(name, filter, orderBy ?? null),
+            services.market.screener.save(name, toStoredFilter(filter), orderBy ?? null),
           )
         : refusal("INVALID", "A name is 1 to 100 printable characters.", "name"),
   }),

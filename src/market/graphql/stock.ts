@@ -22,7 +22,7 @@ StockType.implement({
     kind: t.expose("kind", {
       type: StockKindEnum,
       nullable: true,
-      description: "What sort of security it is.",
+      description: "What kind of security it is.",
     }),
     isin: t.exposeString("isin", {
       nullable: true,
@@ -75,9 +75,14 @@ const StockFilterInput = builder.inputType("StockFilter", {
     search: t.string({
       description: "Part of a code or a name. Letter case and spaces do not matter.",
     }),
-    market: t.field({ type: MarketEnum, description: "Only this market." }),
+    markets: t.field({ type: [MarketEnum], description: "Only these markets." }),
+    market: t.field({
+      type: MarketEnum,
+      description: "Only this market.",
+      deprecationReason: "Takes only one market. Use `markets`, as in `ScreenFilter`.",
+    }),
     sector: t.string({ description: "Only this sector, as `sectors` names it." }),
-    kinds: t.field({ type: [StockKindEnum], description: "Only these sorts of security." }),
+    kinds: t.field({ type: [StockKindEnum], description: "Only these kinds of security." }),
     includeDelisted: t.boolean({
       description: "Whether stocks that have left the market are included. False by default.",
     }),

@@ -23,6 +23,7 @@ import { stockListRefreshes, stocks } from "./tables.ts";
 
 export interface StockFilter {
   readonly search?: string | null;
+  readonly markets?: readonly MarketName[] | null;
   readonly market?: MarketName | null;
   readonly sector?: string | null;
   readonly kinds?: readonly StockKind[] | null;
@@ -114,6 +115,7 @@ export class StockDirectory {
       IS_SHOWN,
       filter.includeDelisted ? undefined : IS_LISTED,
       isNotNull(rank),
+      filter.markets ? inArray(stocks.market, filter.markets) : undefined,
       filter.market ? eq(stocks.market, filter.market) : undefined,
       filter.sector == null
         ? undefined

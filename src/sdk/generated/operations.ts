@@ -22,7 +22,7 @@ export type AlertRepeat =
   | 'EVERY_CROSSING'
   /** The first time only. The rule stays listed, and is no longer evaluated. */
   | 'ONCE'
-  /** The first time of each trading day. */
+  /** The first time of each trading day. For a screen, once a day for each stock. */
   | 'ONCE_A_DAY';
 
 /** What a bar had been adjusted for when it came. */
@@ -242,10 +242,20 @@ export type ScreenFilter = {
   codes?: Array<string> | null | undefined;
   /** Whether it had no trade that day, as in a halt. */
   halted?: boolean | null | undefined;
-  /** One of these sorts of security. */
+  /**
+   * The same as `kinds`.
+   * @deprecated Use `kinds`, as in `StockFilter`.
+   */
   kind?: Array<StockKind> | null | undefined;
-  /** Listed on one of these that day. */
+  /** One of these kinds of security. */
+  kinds?: Array<StockKind> | null | undefined;
+  /**
+   * The same as `markets`.
+   * @deprecated Use `markets`, as in `StockFilter`.
+   */
   market?: Array<Market> | null | undefined;
+  /** Listed on one of these that day. */
+  markets?: Array<Market> | null | undefined;
   /** This does not hold. */
   not?: ScreenFilter | null | undefined;
   /** In one of these sectors, as last known. */
@@ -323,10 +333,15 @@ export type StatedBasis =
 export type StockFilter = {
   /** Whether stocks that have left the market are included. False by default. */
   includeDelisted?: boolean | null | undefined;
-  /** Only these sorts of security. */
+  /** Only these kinds of security. */
   kinds?: Array<StockKind> | null | undefined;
-  /** Only this market. */
+  /**
+   * Only this market.
+   * @deprecated Takes only one market. Use `markets`, as in `ScreenFilter`.
+   */
   market?: Market | null | undefined;
+  /** Only these markets. */
+  markets?: Array<Market> | null | undefined;
   /** Part of a code or a name. Letter case and spaces do not matter. */
   search?: string | null | undefined;
   /** Only this sector, as `sectors` names it. */

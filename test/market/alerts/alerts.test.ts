@@ -298,3 +298,40 @@ test("ONCE_A_DAY reports each stock once, also those that only the morning's che
   expect(await app.market.alerts.checkScreens("2025-06-10")).toBe(0);
   expect(await entries(app)).toEqual(codes);
 });
+
+test("a refused rule names the argument at fault", async () => {
+  const app = await startApp();
+  const cases = [
+    ["kind: PRICE_ABOVE, threshold: 1", "INVALID", "code"],
+    ['kind: PRICE_ABOVE, code: "SIM001"', "INVALID", "threshold"],
+    ['kind: PRICE_ABOVE, code: "SIM001", threshold: -1', "INVALID", "threshold"],
+    ['kind: CHANGE_PERCENT, code: "SIM001", threshold: 0', "INVALID", "threshold"],
+    ['kind: PRICE_ABOVE, code: "SIM001", threshold: 1, screen: "s"', "INVALID", "screen"],
+    [
+      `kind: PRICE_ABOVE, code: "SIM001", threshold: 1, note: "${"a".repeat(501)}"`,
+      "INVALID",
+      "note",
+    ],
+    ['kind: PRICE_ABOVE, code: "777777", threshold: 1', "NOT_FOUND", "code"],
+    ["kind: SCREEN_ENTRY", "INVALID", "screen"],
+    ['kind: SCREEN_ENTRY, screen: "s", code: "SIM001"', "INVALID", "code"],
+    ['kind: SCREEN_ENTRY, screen: "s", threshold: 1', "INVALID", "threshold"],
+    ['kind: SCREEN_ENTRY, screen: "s"', "NOT_FOUND", "screen"],
+  ];
+  for (const [args, code, field] of cases) {
+    const answer = await app.ask(`mutation { alertCreate(${args}) { userErrors { code field } } }`);
+    expect(answer.userErrors, args).toEqual([{ code, field: [field] }]);
+  }
+});
+
+test("a screen rule links to its saved screen, and still gives its name", async () => {
+  const app = await startApp();
+  await saveScreen(app, "metric: CLOSE, op: GT, value: 110");
+  await create(app, 'kind: SCREEN_ENTRY, screen: "s"');
+  await create(app, 'kind: PRICE_ABOVE, code: "SIM001", threshold: 1');
+  const filter = { where: { metric: "CLOSE", op: "GT", value: 110 } };
+  expect(await app.ask("{ alertRules { screen savedScreen { name filter } } }")).toEqual([
+    { screen: "s", savedScreen: { name: "s", filter } },
+    { screen: null, savedScreen: null },
+  ]);
+});
