@@ -1,10 +1,17 @@
 import { writeSync } from "node:fs";
-import type { Socket } from "node:net";
+import { Socket } from "node:net";
 import type { Message } from "../fanout/subscriber.ts";
 
 const FINAL_TEXT_FRAME = 0x81;
 const MAX_HEADER_BYTES = 10;
 const CLOSING_BRACE = 0x7d;
+
+interface TcpHandle {
+  readonly fd?: unknown;
+}
+
+/** `_handle` is private to Node. If it changes or disappears, frames go through `socket.write`. */
+type SocketWithHandle = Socket & { readonly _handle?: TcpHandle | null };
 
 /**
  * A shared buffer for building frames. It is written out at once, so a client that keeps up needs
@@ -26,14 +33,14 @@ export function nextPrefix(id: string): Buffer {
  */
 export class FrameWriter {
   #filled = 0;
-  /**
-   * Node's stream layer costs a fifth as much again as the system call. Without a descriptor it is
-   * used.
-   */
+  readonly #handle: TcpHandle | undefined;
+  /** Reading `fd` is a native call, so it is read once. */
   readonly #descriptor: number;
 
-  constructor(private readonly socket: Socket) {
-    this.#descriptor = (socket as { _handle?: { fd?: number } })._handle?.fd ?? -1;
+  constructor(private readonly socket: SocketWithHandle) {
+    this.#handle = plainTcpHandleOf(socket);
+    const descriptor = this.#handle?.fd;
+    this.#descriptor = typeof descriptor === "number" ? descriptor : -1;
   }
 
   add(prefix: Buffer, messages: readonly Message[]): void {
@@ -52,14 +59,23 @@ export class FrameWriter {
   flush(): void {
     const length = this.#filled;
     this.#filled = 0;
-    // A destroyed socket's descriptor may already belong to another client.
     if (length === 0 || !this.socket.writable) return;
-    const written =
-      this.#descriptor >= 0 && this.socket.writableLength === 0 ? this.#writeNow(length) : 0;
+    const written = this.#canWriteDirectly() ? this.#writeDirectly(length) : 0;
     if (written < length) this.socket.write(Buffer.from(scratch.subarray(written, length)));
   }
 
-  #writeNow(length: number): number {
+  #canWriteDirectly(): boolean {
+    return (
+      this.#descriptor >= 0 &&
+      // Node drops the handle on close. After that, the descriptor may belong to another client.
+      this.socket._handle === this.#handle &&
+      // Bytes that the stream has queued must be sent first.
+      this.socket.writableLength === 0
+    );
+  }
+
+  /** Bypasses Node's stream layer, which adds about 20% to the cost of the system call. */
+  #writeDirectly(length: number): number {
     try {
       return writeSync(this.#descriptor, scratch, 0, length);
     } catch {
@@ -67,6 +83,13 @@ export class FrameWriter {
       return 0;
     }
   }
+}
+
+/** Subclasses are excluded: a TLS socket has a descriptor too, but its bytes must be encrypted. */
+function plainTcpHandleOf(socket: SocketWithHandle): TcpHandle | undefined {
+  const handle = socket._handle;
+  const isPlainTcp = socket.constructor === Socket && handle?.constructor.name === "TCP";
+  return isPlainTcp ? handle : undefined;
 }
 
 /** Puts one unmasked text frame (RFC 6455, section 5.2) at `start`, and returns where it ends. */
