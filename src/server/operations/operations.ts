@@ -7,7 +7,7 @@ import type { Variables } from "./arguments.ts";
 import { refusalOfOverflow } from "./documents.ts";
 import { Execution } from "./execution.ts";
 import { type Limits, OperationCache } from "./operation-cache.ts";
-import type { Call } from "./prepared-operation.ts";
+import { type Call, PreparedOperation } from "./prepared-operation.ts";
 import { presentError, Refusal } from "./present-errors.ts";
 import { StallMonitor } from "./stall-monitor.ts";
 
@@ -44,21 +44,14 @@ export class Operations {
    * rejects.
    */
   prepare({ query, operationName, variables }: OperationParams): MaybePromise<Call | Refusal> {
-    try {
-      const startedAt = performance.now();
-      const call = andThen(this.#cache.get(query, operationName || undefined), (operation) =>
-        operation instanceof Refusal
-          ? operation
-          : this.#stalls.watch(
-              operation.label,
-              startedAt,
-              operation.bind(variables ?? NO_VARIABLES),
-            ),
-      );
-      return call instanceof Promise ? call.catch((error: unknown) => this.#refuse(error)) : call;
-    } catch (error) {
-      return this.#refuse(error);
-    }
+    const startedAt = performance.now();
+    const found = this.#orRefusal(() => this.#cache.get(query, operationName || undefined));
+    if (found instanceof PreparedOperation) return this.#bind(found, variables, startedAt);
+    // A document that is invalid, or still being read, has no operation name yet.
+    const label = `document of ${query.length} characters`;
+    return andThen(this.#stalls.watch(label, startedAt, found), (operation) =>
+      operation instanceof Refusal ? operation : this.#bind(operation, variables, startedAt),
+    );
   }
 
   context(access: Access): Context {
@@ -119,6 +112,27 @@ export class Operations {
   close(): void {
     this.#stalls.close();
     this.#cache.close();
+  }
+
+  #bind(
+    operation: PreparedOperation,
+    variables: OperationParams["variables"],
+    startedAt: number,
+  ): MaybePromise<Call | Refusal> {
+    const call = this.#orRefusal(() => operation.bind(variables ?? NO_VARIABLES));
+    return this.#stalls.watch(operation.label, startedAt, call);
+  }
+
+  /** Runs `step`, and returns a refusal if it throws or rejects. */
+  #orRefusal<T>(step: () => MaybePromise<T>): MaybePromise<T | Refusal> {
+    try {
+      const result = step();
+      return result instanceof Promise
+        ? result.catch((error: unknown) => this.#refuse(error))
+        : result;
+    } catch (error) {
+      return this.#refuse(error);
+    }
   }
 
   #refuse(error: unknown): Refusal {

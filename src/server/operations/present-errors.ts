@@ -10,6 +10,12 @@ import type { Logger } from "../../platform/logging/log.ts";
 
 const MAX_MESSAGE_LENGTH = 500;
 
+/** These failures are not bugs, so the log names their cause. */
+const LOG_MESSAGES: Readonly<Record<string, string>> = {
+  DATABASE_UNAVAILABLE: "A request failed because the database cannot be reached",
+  DATABASE_TIMEOUT: "A request failed because the database took too long",
+};
+
 /**
  * Converts any thrown value to an error that a client may see. Unexpected errors are logged and
  * masked.
@@ -29,14 +35,20 @@ export function presentError(thrown: unknown, log: Logger): GraphQLError {
   }
   // A null variable for a non-null argument is detected only during execution.
   if (cause instanceof GraphQLError && cause.message.startsWith('Argument "')) {
-    return withCode(located ?? cause, "BAD_USER_INPUT");
+    // `cause` points at the variable, and `located` only at the field.
+    return Object.assign(withCode(located ?? cause, "BAD_USER_INPUT"), {
+      locations: cause.locations,
+    });
   }
   const errorId = randomBytes(6).toString("hex");
-  log.error({ err: original, errorId, path: located?.path }, "A request failed unexpectedly");
   const failure = describeDatabaseFailure(original);
   const { code, message } = failure
     ? publicAnswerTo(failure)
     : { code: "INTERNAL_SERVER_ERROR", message: "Unexpected error." };
+  log.error(
+    { err: original, errorId, path: located?.path },
+    LOG_MESSAGES[code] ?? "A request failed unexpectedly",
+  );
   return errorAt(located, message, { code, errorId });
 }
 

@@ -14,16 +14,25 @@ const schema = buildSchema(`
   type Query { n: Int  must: Int!  one: Query  sure: Query!  some: [Query]  all: [Query!]!  grid: [[Int!]]  echo(filter: Filter, n: Int = 1): String }
   type Mutation { step(n: Int!): Query }`);
 
-function open() {
+function open(limits = {}) {
   const warnings = [];
-  const log = { error() {}, warn: (fields) => warnings.push(fields) };
-  const operations = new Operations(schema, {}, { MAX_DEPTH: 20, MAX_COST: 1e9 }, { log });
+  const logged = [];
+  const log = {
+    error: (_, message) => logged.push(message),
+    warn: (fields) => warnings.push(fields),
+  };
+  const operations = new Operations(
+    schema,
+    {},
+    { MAX_DEPTH: 20, MAX_COST: 1e9, ...limits },
+    { log },
+  );
   onTestFinished(() => operations.close());
   const run = async (query, root, variables?) => {
     const call = await operations.prepare({ query, variables });
     return call.errors ? call : operations.execute(call, operations.context({}), root);
   };
-  return { run, warnings };
+  return { run, warnings, logged, operations };
 }
 
 const fail = () => {
@@ -258,4 +267,53 @@ test("holding the event loop logs a warning with the operation's name, and none 
     .poll(() => warnings.flatMap(({ operations }) => operations))
     .toContain("query { echo }");
   expect(warnings.at(-1).ms).toBeGreaterThanOrEqual(200);
+});
+
+test("a stall names an operation that is refused, or the length of a document that has no name yet", async () => {
+  const { operations, warnings } = open({ MAX_COST: 1 });
+  const named = () => warnings.flatMap(({ operations }) => operations);
+  const query = `{ n must }${" ".repeat(10_000)}`;
+  const preparing = operations.prepare({ query });
+  spin(300);
+  expect((await preparing).errors[0].extensions.code).toBe("LIMIT_EXCEEDED");
+  await expect.poll(named).toContain("document of 10010 characters");
+
+  const variables = {
+    get slow() {
+      return spin(300);
+    },
+  };
+  const refusal = await operations.prepare({ query: "query Costly { n must }", variables });
+  expect(refusal.errors[0].extensions.code).toBe("LIMIT_EXCEEDED");
+  await expect.poll(named).toContain("Costly");
+});
+
+test.each([
+  "mutation ($v: Int = 1) {\n step(n: $v) { n } }",
+  "query ($v: Boolean = true) { one {\n n @include(if: $v) } }",
+  "query ($v: Boolean = true) { some { ... @skip(if: $v) { n } } }",
+  "query ($v: Boolean = true) {\n n @include(if: $v) }",
+])("a null variable for a non-null argument is located as by graphql-js: %j", async (query) => {
+  const [rootValue, variableValues] = [{ one: {}, some: [{}] }, { v: null }];
+  const ours = await open().run(query, rootValue, variableValues);
+  const theirs = await execute({ schema, document: parse(query), rootValue, variableValues });
+  expect(asJson(ours.errors)).toEqual([
+    { ...asJson(theirs.errors[0]), extensions: { code: "BAD_USER_INPUT" } },
+  ]);
+});
+
+test("the log tells a database outage or timeout from a bug", async () => {
+  const { run, logged } = open();
+  for (const error of [
+    new Error("Connection terminated unexpectedly"),
+    Object.assign(new Error("canceling statement"), { code: "57014", severity: "ERROR" }),
+    new TypeError("A bug"),
+  ]) {
+    await run("{ n }", { n: () => Promise.reject(error) });
+  }
+  expect(logged).toEqual([
+    "A request failed because the database cannot be reached",
+    "A request failed because the database took too long",
+    "A request failed unexpectedly",
+  ]);
 });
