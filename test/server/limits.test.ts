@@ -1,7 +1,9 @@
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { request } from "node:http";
 import { getIntrospectionQuery } from "graphql";
 import { expect, test } from "vitest";
+import { packagePath } from "../../src/platform/package.ts";
 import { startApp } from "../support/app.ts";
 import { codesOf, post } from "../support/clients.ts";
 import { HOSTILE_DOCUMENTS } from "../support/hostile.ts";
@@ -103,4 +105,11 @@ test("a variable of a recursive type is answered on the hundredth run as on the 
   const ask = () => app.ask(query, { f: { not: { any: [{ codes: ["SIM001"] }] } } });
   const first = await ask();
   for (let run = 0; run < 100; run++) expect(await ask()).toEqual(first);
+});
+
+test("the manual's example has the cost that the manual works out", async () => {
+  const manual = readFileSync(packagePath("docs/api.md"), "utf8");
+  const [, query, cost] = /### Cost.*?```graphql(.*?)```.*?operation costs ([\d,]+)/s.exec(manual);
+  const { errors } = await (await startApp({ MAX_COST: "1" })).query(query);
+  expect(errors[0].message).toContain(`could cost ${cost.replace(",", "")},`);
 });
