@@ -44,6 +44,10 @@ describeWith("chromium", "the screener", () => {
   test("a dropped file is reported on, screened, sorted, exported and saved", async () => {
     const app = await startApp();
     const page = await openConsole(app, "/screener/import");
+    await expectText(page.getByLabel("Drop files here")).toContain("JSON");
+    await expectText(page.getByLabel("Prices are").locator("[value=PRICE_ADJUSTED]")).toContain(
+      "not the volume",
+    );
     const rows = [
       ...barsOf("100000", "2026-03-05", [1000, 1100]).map((bar) => ({ ...bar, name: MARKUP })),
       ...barsOf("100010", "2026-03-05", [3000, 2700]).map((bar) => ({ ...bar, name: "둘째" })),

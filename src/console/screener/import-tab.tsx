@@ -46,8 +46,8 @@ export function ImportTab(): ReactNode {
     <>
       <Panel title="Import prices">
         <FileDrop needs="market:write" busy={importing.isPending} onFiles={send}>
-          Drop price, listing or delisting files here: CSV, TSV, Excel or Parquet, also in a zip, a
-          gz or a folder.
+          Drop price, listing or delisting files here: CSV, TSV, JSON, Excel or Parquet, also in a
+          zip, a gz or a folder.
         </FileDrop>
         <Note>These are detected for most files. Set them only when a report asks for them.</Note>
         <div className="fields">
