@@ -71,7 +71,9 @@ export class CompiledFilter {
   readonly facts = new Set<keyof typeof FACT_COLUMNS>();
   #parts = 0;
 
-  constructor(filter: ScreenFilter) {
+  /** @param addedParts Parts that the caller added around a user's filter. The limit omits them. */
+  constructor(filter: ScreenFilter, addedParts = 0) {
+    this.#parts -= addedParts;
     this.where = this.#filter(filter);
   }
 

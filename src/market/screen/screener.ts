@@ -70,8 +70,9 @@ export class Screener {
     filter: ScreenFilter,
     asOf: Day | undefined,
     order: ScreenOrder | undefined,
+    addedParts = 0,
   ): Promise<Screen> {
-    const compiled = new CompiledFilter(filter);
+    const compiled = new CompiledFilter(filter, addedParts);
     const { where, crossing, metrics } = compiled;
     if (order) metrics.add(order.metric);
     const day = await this.resolveDay(asOf);
