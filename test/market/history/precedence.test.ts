@@ -17,7 +17,7 @@ import {
 import { testCodes } from "../../support/kis/stand-in.ts";
 import { runCli, temporaryFolder } from "../../support/process.ts";
 
-const { provisional, final, exchange, correction } = AUTHORITY;
+const { provisional, final, krx, correction } = AUTHORITY;
 
 function fileOf(rows) {
   const path = join(temporaryFolder(), "prices.csv");
@@ -45,7 +45,7 @@ test("which of two bars for one day is kept", async () => {
     [["KIS", provisional, { volume: 200 }], ["KIS", provisional, { volume: 100 }], { volume: 100 }],
     [["KIS", final, { change: 5 }], ["KIS", final, { change: 3 }], { change: 3 }],
     [["KIS", final, { volume: 100 }], ["KIS", provisional, { volume: 200 }], { volume: 100 }],
-    [["KRX", exchange, { volume: 100 }], ["KIS", final, { volume: 200 }], { volume: 100 }],
+    [["KRX", krx, { volume: 100 }], ["KIS", final, { volume: 200 }], { volume: 100 }],
     [
       ["KIS", provisional, facts],
       ["KIS", final, { volume: 50 }],
@@ -53,7 +53,7 @@ test("which of two bars for one day is kept", async () => {
     ],
     [
       ["FILE", final, facts],
-      ["KRX", exchange, { volume: 50 }],
+      ["KRX", krx, { volume: 50 }],
       { volume: 50, shares: null, market: null },
     ],
     [["FILE", final, {}], ["FILE", final, rounded], { volume: 100, rounded: false }],
