@@ -211,3 +211,27 @@ test("an admin clears one stock or all, and the hit rate is reported", async () 
   await app.query("mutation { cacheClear { cleared } }");
   expect(await prices()).toEqual([9000, 9000]);
 });
+
+test("`cacheStats` replaces `status.caches`, which keeps its values and its scope", async () => {
+  const app = await startApp();
+  await app.ask('{ quote(code: "SIM001") { price } }');
+  const { caches } = await app.ask("{ status { caches { name misses } } }");
+  expect(caches).toContainEqual({ name: "quotes", misses: 1 });
+  const { fields } = await app.ask(
+    '{ __type(name: "Status") { fields(includeDeprecated: true) { name deprecationReason } } }',
+  );
+  expect(fields).toContainEqual({
+    name: "caches",
+    deprecationReason: expect.stringContaining("`cacheStats`"),
+  });
+
+  const { secret } = await app.createKey("market:read");
+  const read = (query) => app.query(query, {}, secret);
+  expect((await read("{ cacheStats { name misses } }")).data.cacheStats).toContainEqual({
+    name: "quotes",
+    misses: "1",
+  });
+  expect((await read("{ status { caches { name } } }")).errors[0].extensions.code).toBe(
+    "FORBIDDEN",
+  );
+});

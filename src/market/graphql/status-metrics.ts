@@ -42,6 +42,7 @@ defineMetrics({
   description: "One of the market's caches, on this server.",
   scope: "market:admin",
   label: "name",
+  deprecationReason: "Use `cacheStats`, which has the same values and needs only `market:read`.",
   metrics: {
     hits: counter("Reads that found a fresh value."),
     misses: counter("Reads that waited for a load."),
