@@ -1,10 +1,13 @@
 import type { Day } from "../platform/dates.ts";
 import type { MarketName, StockKind } from "./types.ts";
 
-/** What a bar's figures were already adjusted for when it came. Some sources adjust prices but not volume. */
+/** What the source had already adjusted in a bar. Some sources adjust prices but not volume. */
 export type Basis = "RAW" | "PRICE_ADJUSTED" | "ADJUSTED";
 
-/** One stock's day, as a file or a source gave it. Amounts are won and shares; whole ones lie below 2^53. */
+/**
+ * One stock's daily bar, as a file or a source gave it. Amounts are in won and shares. Integers are
+ * below 2^53.
+ */
 export interface BarRow {
   readonly code: string;
   readonly date: Day;
@@ -16,9 +19,14 @@ export interface BarRow {
   readonly volume: number;
   /** True when the source gave only the first digits of the volume, as in `12.3M`. */
   readonly volumeRounded?: boolean;
-  /** The close minus the exchange's base price, signed. Only ever an exact amount, never one from a percentage. */
+  /**
+   * The close minus the exchange's base price, signed. It is always exact, and is never calculated
+   * from a percentage.
+   */
   readonly change: number | null;
-  /** A file's signed percentage (1.5 is +1.5%), as rounded there. Only kept when `change` is null. */
+  /**
+   * A file's signed percentage (1.5 is +1.5%), as rounded there. Only kept when `change` is null.
+   */
   readonly changePercent?: number | null;
   /** This and the next two are null unless every digit is known. */
   readonly tradedValue: number | null;
@@ -26,7 +34,9 @@ export interface BarRow {
   readonly marketCap: number | null;
   /** Where the stock was listed on that day. */
   readonly market: MarketName | null;
-  /** Set where a file states it for each row, as an export does. It overrules the file's basis. */
+  /**
+   * Set when a file states the basis of each row, as an export does. It overrides the file's basis.
+   */
   readonly basis?: Basis;
   /** True where such a file says that the bar is not final. */
   readonly provisional?: boolean;
@@ -35,10 +45,10 @@ export interface BarRow {
 /** A row from a file or an API, before validation. Any field may be missing. */
 export type Candidate = { readonly [Field in keyof BarRow]?: BarRow[Field] | null | undefined };
 
-/** What was true of a stock on one day. Of two statements of one fact, the later day's counts. */
+/** Facts about a stock as of one day. When two sources state the same fact, the later day wins. */
 export interface StockFacts {
   readonly code: string;
-  /** Null when the source does not say; such facts give way to any dated one. */
+  /** Null when the source gives no date. Any dated fact replaces an undated one. */
   readonly asOf: Day | null;
   readonly name?: string;
   readonly market?: MarketName;

@@ -29,7 +29,7 @@ declare module "../graphql/context.ts" {
   }
 }
 
-/** The market subject, with its parts wired together. */
+/** The market module. It creates the market's services and connects them. */
 export class Market {
   readonly prices: PriceCaches;
   readonly stocks: StockDirectory;
@@ -110,7 +110,7 @@ export class Market {
     const krx = await openKrx(settings, platform);
     const market = new Market(source, krx, calendar, overrides, platform, jobs, settings);
     lifetime.own(market.stocks.list);
-    // Closed first, which cuts short a download that the list is waiting for.
+    // The source is closed before the list, which aborts any download that the list waits for.
     lifetime.own(source);
     if (krx) lifetime.own(krx);
     await market.stocks.list.start();
@@ -123,7 +123,10 @@ export class Market {
     return market;
   }
 
-  /** Starts what only a server does: sharing the socket, evaluating price alerts and passing on those that fire. */
+  /**
+   * Starts the work that only a server does: sharing the socket, evaluating price alerts, and
+   * sending fired alerts to subscribers.
+   */
   async serve(lifetime: Lifetime): Promise<void> {
     await startRecheck(this.platform.db, this.calendar, this.platform.log, lifetime);
     await this.source.feed.start?.();
@@ -136,7 +139,7 @@ export class Market {
     return [this.prices.quotes, this.prices.details, this.prices.books, this.stocks.cache];
   }
 
-  /** Forgets what is cached about one stock or all, and returns how many entries that was. */
+  /** Clears the cache entries of one stock, or of all stocks. Returns how many were removed. */
   async clearCaches(code?: string): Promise<number> {
     const counts = await Promise.all(this.caches.map((cache) => cache.clear(code)));
     return counts.reduce((sum, count) => sum + count, 0);

@@ -35,8 +35,9 @@ export function tickSize(price: number): number {
 }
 
 /**
- * Whether `base`, the base price of `day`, is only the previous close rounded up to a tick. A midpoint order can
- * leave a close between ticks. Bars do not always name their market or kind, so any tick of that day counts.
+ * Whether `base`, the base price of `day`, is only the previous close rounded up to a tick. A
+ * midpoint order can leave a close between ticks. Bars do not always name their market or kind, so
+ * every tick size that was in use on that day is tried.
  */
 export function isCloseRoundedUp(close: number, base: number, day: DayNumber): boolean {
   if (base <= close || !Number.isInteger(close)) return false;
@@ -63,13 +64,15 @@ export function priceLimits(base: number): { upper: number; lower: number } {
   return { upper: floorToTick(base + width), lower: base - width };
 }
 
-/** To two decimals, halves away from zero, as the exchange shows ratios. */
+/** Divides and rounds to two decimals, with halves away from zero, as the exchange does. */
 export function ratio(numerator: number, denominator: number): number {
   const hundredths = (numerator * 100) / denominator;
   return (Math.sign(hundredths) * Math.round(Math.abs(hundredths))) / 100 || 0;
 }
 
-/** One side of a book from its levels, best first. A price of 0 marks an empty level. */
+/**
+ * Builds one side of an order book from its levels, best first. A price of 0 marks an empty level.
+ */
 export function bookSide(levels: readonly { price: number; volume: bigint }[]): Level[] {
   let total = 0n;
   return levels

@@ -10,7 +10,7 @@ export type StockKind =
 /** Six digits or capitals. KIS writes an ETN with a `Q` before them. */
 export const STOCK_CODE = /^Q?[0-9A-Z]{6}$/;
 
-/** The latest known state of something about one stock. Times are epoch milliseconds. */
+/** The fields that a quote and an order book share. Times are epoch milliseconds. */
 export interface Snapshot {
   readonly code: string;
   /** When this was true on the exchange. */
@@ -22,7 +22,7 @@ export interface Snapshot {
   readonly stale: boolean;
 }
 
-/** Prices are in won. The optional parts are those that some of a source's answers lack. */
+/** Prices are in won. The optional fields are missing from some of a source's responses. */
 export interface Quote extends Snapshot {
   readonly tradingDay: Day;
   /** Where `price` comes from. Only a regular price can be a close. */
@@ -55,7 +55,7 @@ export interface Valuation {
   readonly pbr: number | null;
 }
 
-/** A trade, with the quote as it stood just after it. */
+/** A trade, with the quote just after it. */
 export interface Tick {
   readonly quote: Quote;
   readonly size: bigint;

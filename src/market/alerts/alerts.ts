@@ -27,10 +27,10 @@ import {
   type AlertEvent,
   type AlertRule,
   countsForRules,
+  type Evaluation,
+  evaluateRule,
   mayFire,
   metBefore,
-  type Reading,
-  readRule,
 } from "./rules.ts";
 import { findEntries } from "./screen-entries.ts";
 import { alertEvents, alertRules } from "./tables.ts";
@@ -52,7 +52,7 @@ export interface AlertDependencies extends Pick<Platform, "db" | "bus"> {
 type RuleState = Pick<AlertRule, "met" | "changedOn" | "changedAtVolume">;
 type Firing = Pick<AlertEvent, "code" | "value" | "message">;
 
-/** Users' own alerts: their rules, what has fired, and its delivery. */
+/** Stores users' alert rules, records their firings, and delivers them. */
 export class Alerts {
   readonly #streams = new Set<EventStream<AlertEvent>>();
   readonly #db: Database;
@@ -64,9 +64,9 @@ export class Alerts {
     this.#delivery = new AlertDelivery(dependencies.db, dependencies.notifier);
   }
 
-  /** Starts passing on to subscribers what any process fires. */
+  /** Starts sending the alerts that any process fires to this server's subscribers. */
   follow(): Promise<void> {
-    return this.dependencies.bus.follow(ALERT_FIRED, this.#passOn);
+    return this.dependencies.bus.follow(ALERT_FIRED, this.#publishNewEvents);
   }
 
   rules(): Promise<AlertRule[]> {
@@ -132,7 +132,7 @@ export class Alerts {
     }
     if (!quote || quote.stale) return undefined;
     if (!countsForRules(quote)) return stateAt(quote, null);
-    return stateAt(quote, readRule(rule, quote, usualVolume)?.met ?? false);
+    return stateAt(quote, evaluateRule(rule, quote, usualVolume)?.met ?? false);
   }
 
   async delete(id: number): Promise<boolean> {
@@ -141,7 +141,7 @@ export class Alerts {
     return deleted.length > 0;
   }
 
-  /** The mean volume of the trading days before `day`. */
+  /** The average volume of the 20 trading days before `day`. Undefined if too few are stored. */
   async usualVolume(code: string, day: Day): Promise<number | undefined> {
     const query = {
       interval: "DAY",
@@ -161,10 +161,11 @@ export class Alerts {
   }
 
   /**
-   * Records that a rule's condition changed at this quote, and fires if it came to hold. Every server sees
-   * the same quotes and calls this; only a change that is newer than the recorded one has any effect.
+   * Records that a rule's condition changed at this quote, and fires if it became true. Every
+   * server sees the same quotes and calls this, so a change is ignored unless it is newer than the
+   * recorded one.
    */
-  recordChange(id: number, quote: Quote, reading: Reading): Promise<void> {
+  recordChange(id: number, quote: Quote, evaluation: Evaluation): Promise<void> {
     return transact(this.#db, async (tx) => {
       const rule = await lockRule(tx, id);
       if (!rule) return;
@@ -175,19 +176,22 @@ export class Alerts {
       ) {
         return;
       }
-      await tx.update(alertRules).set(stateAt(quote, reading.met)).where(eq(alertRules.id, id));
-      if (!reading.met || metBefore(rule, quote) !== false) return;
+      await tx.update(alertRules).set(stateAt(quote, evaluation.met)).where(eq(alertRules.id, id));
+      if (!evaluation.met || metBefore(rule, quote) !== false) return;
       const { rows } = await tx.execute<{ name: string | null }>(
         sql`select name from stocks where code = ${quote.code}`,
       );
-      const message = `${label(quote.code, rows[0]?.name)} ${reading.describe()}${quote.source === "SIMULATED" ? " (simulated)" : ""}.`;
+      const message = `${label(quote.code, rows[0]?.name)} ${evaluation.describe()}${quote.source === "SIMULATED" ? " (simulated)" : ""}.`;
       await this.#fire(tx, rule, quote.tradingDay, [
-        { code: quote.code, value: reading.value, message },
+        { code: quote.code, value: evaluation.value, message },
       ]);
     });
   }
 
-  /** Fires for the stocks that entered a watched screen on `date`, and returns how many. Safe to repeat. */
+  /**
+   * Fires for the stocks that entered a watched screen on `date`, and returns how many. Safe to
+   * repeat.
+   */
   async checkScreens(date: Day): Promise<number> {
     const { screener } = this.dependencies;
     const rules = await this.#db
@@ -217,7 +221,7 @@ export class Alerts {
     return fired;
   }
 
-  /** `tx` must have locked the rule's row, which makes `repeat` hold across servers. */
+  /** `tx` must have locked the rule's row, so that `repeat` is enforced across servers. */
   async #fire(
     tx: Transaction,
     rule: AlertRule,
@@ -225,7 +229,8 @@ export class Alerts {
     firings: readonly Firing[],
   ): Promise<number> {
     if (!mayFire(rule, date)) return 0;
-    // Ids then commit in order, so reading past the last one seen misses nothing.
+    // With this lock, ids commit in order, so a reader that continues after its last id misses no
+    // event.
     await lockTransaction(tx.$client, LOCKS.alerts);
     const firedAt = new Date();
     const events = await tx
@@ -240,19 +245,20 @@ export class Alerts {
     await tx.update(alertRules).set({ lastFiredOn }).where(eq(alertRules.id, rule.id));
     await this.#delivery.send(tx, rule, events);
     await tx.$client.query(announceSql(ALERT_FIRED));
-    // The servers stop watching its stock.
+    // A `ONCE` rule is now finished, so the servers can stop watching its stock.
     if (rule.repeat === "ONCE") await tx.$client.query(announceSql(RULES_CHANGED));
     return events.length;
   }
 
-  readonly #passOn = coalesced(async () => {
+  readonly #publishNewEvents = coalesced(async () => {
     this.#lastEventId ??=
       (await this.#db.select({ id: max(alertEvents.id) }).from(alertEvents))[0]?.id ?? 0;
-    for (const event of await this.#db
+    const events = await this.#db
       .select()
       .from(alertEvents)
       .where(gt(alertEvents.id, this.#lastEventId))
-      .orderBy(alertEvents.id)) {
+      .orderBy(alertEvents.id);
+    for (const event of events) {
       this.#lastEventId = event.id;
       for (const stream of this.#streams) stream.push(event);
     }

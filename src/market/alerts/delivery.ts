@@ -7,7 +7,10 @@ import { seoulClock } from "../../platform/dates.ts";
 import type { AlertEvent, AlertRule } from "./rules.ts";
 import { alertEvents, alertRules } from "./tables.ts";
 
-/** What a mail needs of its rule, which may be deleted before the mail is sent. */
+/**
+ * The fields of a rule that a mail needs. They are copied, because the rule may be deleted before
+ * the mail is sent.
+ */
 const mailTopic = z.object({
   id: z.number(),
   note: z.string().nullable(),
@@ -16,7 +19,7 @@ const mailTopic = z.object({
 
 type MailTopic = z.output<typeof mailTopic>;
 
-/** Sends firings out: each at once to the webhook, and gathered by rule in mail. */
+/** Delivers firings. The webhook gets each one at once; mail groups them by rule. */
 export class AlertDelivery {
   readonly #channel: NewsChannel<MailTopic>;
 

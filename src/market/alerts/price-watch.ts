@@ -5,7 +5,13 @@ import type { Platform } from "../../platform/platform.ts";
 import type { SnapshotWatcher, Unavailable } from "../live/snapshot-watcher.ts";
 import type { Quote } from "../types.ts";
 import { type Alerts, RULES_CHANGED } from "./alerts.ts";
-import { type AlertRule, countsForRules, isSpent, type Reading, readRule } from "./rules.ts";
+import {
+  type AlertRule,
+  countsForRules,
+  type Evaluation,
+  evaluateRule,
+  isFinished,
+} from "./rules.ts";
 
 interface Dependencies extends Pick<Platform, "bus" | "log"> {
   readonly alerts: Alerts;
@@ -13,13 +19,16 @@ interface Dependencies extends Pick<Platform, "bus" | "log"> {
 }
 
 const RETRY_MS = 1000;
-/** Changes of one rule that may wait for the database. Past it they are dropped in pairs, a crossing and its return. */
+/**
+ * How many changes of one rule may wait to be written. Above this limit they are dropped in pairs
+ * (a crossing and the crossing back), so that the final state stays correct.
+ */
 const MAX_UNRECORDED = 100;
 
-/** Follows one rule's stock, and hands each change of its condition to the database, in order. */
+/** Watches one rule's stock, and records each change of its condition in the database, in order. */
 class RuleWatch {
   readonly #stop: () => void;
-  readonly #unrecorded: [Quote, Reading][] = [];
+  readonly #unrecorded: [Quote, Evaluation][] = [];
   #last: { met: boolean; day: Day } | undefined;
   #usual: { day: Day; askedAt: number; volume?: number } | undefined;
   #recording: Promise<void> | undefined;
@@ -29,7 +38,9 @@ class RuleWatch {
     private readonly rule: AlertRule,
     private readonly dependencies: Dependencies,
   ) {
-    this.#stop = dependencies.quotes.watch([rule.code as string], (update) => this.#see(update));
+    this.#stop = dependencies.quotes.watch([rule.code as string], (update) =>
+      this.#evaluate(update),
+    );
   }
 
   async close(): Promise<void> {
@@ -38,22 +49,22 @@ class RuleWatch {
     await this.#recording;
   }
 
-  #see(quote: Quote | Unavailable): void {
+  #evaluate(quote: Quote | Unavailable): void {
     if ("error" in quote || !countsForRules(quote)) return;
-    const reading = readRule(
+    const evaluation = evaluateRule(
       this.rule,
       quote,
       this.rule.kind === "VOLUME_SPIKE" ? this.#usualVolume(quote) : undefined,
     );
     if (
-      !reading ||
+      !evaluation ||
       this.#closed ||
-      (reading.met === this.#last?.met && quote.tradingDay === this.#last.day)
+      (evaluation.met === this.#last?.met && quote.tradingDay === this.#last.day)
     ) {
       return;
     }
-    this.#last = { met: reading.met, day: quote.tradingDay };
-    this.#unrecorded.push([quote, reading]);
+    this.#last = { met: evaluation.met, day: quote.tradingDay };
+    this.#unrecorded.push([quote, evaluation]);
     if (this.#unrecorded.length > MAX_UNRECORDED) this.#unrecorded.splice(-3, 2);
     this.#recording ??= this.#record();
   }
@@ -75,7 +86,10 @@ class RuleWatch {
     this.#recording = undefined;
   }
 
-  /** Looks it up once a day, and then looks at this quote again. */
+  /**
+   * Returns the average volume, which is loaded once a day. When a load finishes, the latest quote
+   * is evaluated again.
+   */
   #usualVolume(quote: Quote): number | undefined {
     const known = this.#usual;
     if (
@@ -93,7 +107,7 @@ class RuleWatch {
       (volume) => {
         usual.volume = volume;
         const latest = this.dependencies.quotes.latest(quote.code);
-        if (latest) this.#see(latest);
+        if (latest) this.#evaluate(latest);
       },
       (err: unknown) =>
         this.dependencies.log.warn(
@@ -123,7 +137,7 @@ export class PriceWatch {
 
   readonly reload = coalesced(async () => {
     const all = this.#closed ? [] : await this.dependencies.alerts.rules();
-    const rules = all.filter((rule) => rule.code !== null && !isSpent(rule));
+    const rules = all.filter((rule) => rule.code !== null && !isFinished(rule));
     const wanted = new Set(rules.map(({ id }) => id));
     for (const [id, watch] of this.#watches) {
       if (wanted.has(id)) continue;

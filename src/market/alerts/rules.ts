@@ -5,7 +5,8 @@ import type { alertEvents, alertRules } from "./tables.ts";
 export type AlertRule = typeof alertRules.$inferSelect;
 export type AlertEvent = typeof alertEvents.$inferSelect;
 
-export interface Reading {
+/** The result of evaluating a price rule on one quote. */
+export interface Evaluation {
   readonly met: boolean;
   readonly value: number;
   describe(): string;
@@ -13,17 +14,20 @@ export interface Reading {
 
 const won = (amount: number): string => `${amount.toLocaleString("en")} won`;
 
-/** An after-market price is neither the day's close nor the next day's base price, so rules ignore it. */
+/**
+ * An after-market price is neither the day's close nor the next day's base price, so rules ignore
+ * it.
+ */
 export function countsForRules({ stale, session }: Quote): boolean {
   return !stale && session !== "AFTER_MARKET";
 }
 
-/** What a quote means for a price rule. Nothing when it cannot be told. */
-export function readRule(
+/** Evaluates a price rule on a quote. Returns undefined when a needed value is missing. */
+export function evaluateRule(
   { kind, threshold: given }: Pick<AlertRule, "kind" | "threshold">,
   quote: Quote,
   usualVolume: number | undefined,
-): Reading | undefined {
+): Evaluation | undefined {
   const threshold = given as number;
   const { price, changePercent } = quote;
   switch (kind) {
@@ -61,21 +65,21 @@ export function readRule(
   }
 }
 
-/** Whether the condition held just before this quote. Null when that is unknown. */
+/** Whether the condition was true just before this quote. Null when that is unknown. */
 export function metBefore(rule: AlertRule, quote: Quote): boolean | null {
   if (rule.changedOn === null || quote.tradingDay === rule.changedOn) return rule.met;
-  // These measure one day, so each day starts unmet.
+  // These kinds measure a single day, so the condition is false at the start of each day.
   if (rule.kind === "CHANGE_PERCENT" || rule.kind === "VOLUME_SPIKE") return false;
   // A rule made during the after-market starts from the next day's base price.
   return (
     rule.met ??
-    readRule(rule, { ...quote, price: quote.price - quote.change }, undefined)?.met ??
+    evaluateRule(rule, { ...quote, price: quote.price - quote.change }, undefined)?.met ??
     null
   );
 }
 
-/** Whether it has fired, and never will again. */
-export function isSpent({ repeat, lastFiredOn }: AlertRule): boolean {
+/** Whether this is a `ONCE` rule that has already fired. */
+export function isFinished({ repeat, lastFiredOn }: AlertRule): boolean {
   return repeat === "ONCE" && lastFiredOn !== null;
 }
 
@@ -86,5 +90,5 @@ export function mayFire(rule: AlertRule, date: Day): boolean {
   if (rule.repeat === "ONCE_A_DAY" && rule.kind !== "SCREEN_ENTRY") {
     return rule.lastFiredOn === null || date > rule.lastFiredOn;
   }
-  return !isSpent(rule);
+  return !isFinished(rule);
 }

@@ -14,8 +14,9 @@ interface Dependencies {
 const ALL = { limit: 100_000, fromEnd: false };
 
 /**
- * The stocks that match a screen on `date` and are known not to have matched on the trading day before.
- * Of a stock that lacks that day's bar or a metric nothing is known, unless it was listed on `date`.
+ * Finds the stocks that match a screen on `date` and are known not to have matched on the trading
+ * day before. A stock that lacks the earlier day's bar or a metric is left out, unless it was first
+ * listed on `date`.
  */
 export async function findEntries(
   { screener, calendar, db }: Dependencies,

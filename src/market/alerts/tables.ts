@@ -30,9 +30,9 @@ export const alertRules = pgTable("alert_rules", {
   repeat: text("repeat").$type<AlertRepeat>().notNull().default("EVERY_CROSSING"),
   /** The trading day of its latest firing. */
   lastFiredOn: date("last_fired_on", { mode: "string" }),
-  /** The job of its latest mail, which further firings join while it waits. */
+  /** The job of its latest mail. Further firings are added to that mail until it is sent. */
   mailJobId: uuid("mail_job_id"),
-  /** Whether the condition held at the last change. Null until a price that counts has been seen. */
+  /** Whether the condition was true at the last change. Null until a usable price is seen. */
   met: boolean("met"),
   /** The trading day and the day's volume at that change, which together order a stock's quotes. */
   changedOn: date("changed_on", { mode: "string" }),
@@ -40,7 +40,7 @@ export const alertRules = pgTable("alert_rules", {
   createdAt: timestamp("created_at", { withTimezone: true }).notNull(),
 });
 
-/** What has fired. It outlives its rule. */
+/** The firings. They are kept when their rule is deleted. */
 export const alertEvents = pgTable(
   "alert_events",
   {

@@ -13,15 +13,23 @@ import { CLOSURES, FIVE_DAY_WEEK_SINCE, LAST_CONFIRMED_YEAR } from "./closures.t
 export interface MarketDay {
   readonly date: Day;
   readonly open: boolean;
-  /** False where the answer is a guess: a weekday in a year whose closures are unknown or unconfirmed. */
+  /**
+   * False where the answer is a guess: a weekday in a year whose closures are unknown or
+   * unconfirmed.
+   */
   readonly confirmed: boolean;
   readonly overridden: boolean;
 }
 
-/** The after-market has run until 20:00 since this day; before it, the last auction ended at 18:00. */
+/**
+ * The after-market has run until 20:00 since this day; before it, the last auction ended at 18:00.
+ */
 const AFTER_MARKET_SINCE = "2026-09-14";
 
-/** When KRX trades. A session here runs from the first pre-market trade to the last after-market one. */
+/**
+ * When KRX trades. A session here runs from the first pre-market trade to the last after-market
+ * one.
+ */
 export class TradingCalendar {
   #overrides: ReadonlyMap<Day, boolean> = new Map();
   readonly #openByNumber = new Map<DayNumber, boolean>();
@@ -57,7 +65,9 @@ export class TradingCalendar {
     return this.day(date).open;
   }
 
-  /** The same for long series, where making each day's text would be slow. */
+  /**
+   * Like `isOpen`, but cached by day number. Formatting each date of a long series would be slow.
+   */
   isOpenOn(day: DayNumber): boolean {
     let open = this.#openByNumber.get(day);
     if (open === undefined) {
@@ -93,7 +103,10 @@ export class TradingCalendar {
     return seoulTime(date, date >= AFTER_MARKET_SINCE ? 20 : 18);
   }
 
-  /** When the after-market opens. Before it existed, no evening trade changed the price that KIS shows. */
+  /**
+   * When the after-market opens. Before it existed, no evening trade changed the price that KIS
+   * shows.
+   */
   afterMarketStart(date: Day): number {
     return date >= AFTER_MARKET_SINCE
       ? seoulTime(date, 16 + lateHours(date))
@@ -105,7 +118,10 @@ export class TradingCalendar {
     return seoulTime(date, 15 + lateHours(date), 40);
   }
 
-  /** The latest part of a trading day that has begun by `time`. Trades at the closing price count as regular. */
+  /**
+   * The latest part of a trading day that has begun by `time`. Trades at the closing price count as
+   * regular.
+   */
   sessionAt(date: Day, time: number): Session {
     if (time >= this.afterMarketStart(date)) return "AFTER_MARKET";
     return time >= seoulTime(date, 9 + lateHours(date)) ? "REGULAR" : "PRE_MARKET";
@@ -136,7 +152,10 @@ export class TradingCalendar {
   }
 }
 
-/** The market runs an hour late on the day of the college entrance exam: the Thursday from 13 to 19 November. */
+/**
+ * The market runs an hour late on the day of the college entrance exam: the Thursday from 13 to 19
+ * November.
+ */
 function lateHours(date: Day): number {
   const monthAndDay = date.slice(5);
   return monthAndDay >= "11-13" && monthAndDay <= "11-19" && new Date(date).getUTCDay() === 4

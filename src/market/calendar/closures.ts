@@ -1,4 +1,7 @@
-/** Weekdays on which the Korea Exchange is closed, as month and day. 2027 is not yet confirmed by KRX. */
+/**
+ * Weekdays on which the Korea Exchange is closed, as month and day. 2027 is not yet confirmed by
+ * KRX.
+ */
 export const CLOSURES: Readonly<Record<string, string>> = {
   2000: "0103 0204 0301 0405 0413 0501 0505 0511 0606 0717 0815 0911 0912 0913 1003 1225 1227 1228 1229",
   2001: "0101 0123 0124 0125 0301 0405 0501 0606 0717 0815 1001 1002 1003 1225 1231",

@@ -10,7 +10,7 @@ import { calendarOverrides } from "./tables.ts";
 
 const CALENDAR_CHANGED = "calendar";
 
-/** Keeps a calendar in step with the stored overrides. */
+/** Stores the calendar's overrides, and keeps this process's calendar in sync with them. */
 export class CalendarOverrides {
   private constructor(
     private readonly db: Database,
@@ -23,7 +23,7 @@ export class CalendarOverrides {
     return overrides;
   }
 
-  /** Null goes back to the built-in list. */
+  /** Overrides one day. Null removes the override, so that the built-in calendar applies again. */
   async set(date: Day, open: boolean | null): Promise<void> {
     if (open === null) {
       await this.db.delete(calendarOverrides).where(eq(calendarOverrides.date, date));
@@ -36,22 +36,22 @@ export class CalendarOverrides {
     await this.#publish();
   }
 
-  /** Takes in what a source says about some days, and returns those that it changed. */
+  /** Stores a source's open and closed days. Returns the days whose state changed. */
   async learn(days: ReadonlyMap<Day, boolean>): Promise<Day[]> {
-    const news = [...days]
+    const updates = [...days]
       .map(([date, open]) => ({ date, open, was: this.calendar.day(date) }))
       .filter(({ open, was }) => open !== was.open || !was.confirmed);
-    if (news.length === 0) return [];
+    if (updates.length === 0) return [];
     await this.db
       .insert(calendarOverrides)
-      .values(news.map(({ date, open }) => ({ date, open, byOperator: false })))
+      .values(updates.map(({ date, open }) => ({ date, open, byOperator: false })))
       .onConflictDoUpdate({
         target: calendarOverrides.date,
         set: { open: sql`excluded.open` },
         setWhere: eq(calendarOverrides.byOperator, false),
       });
     await this.#publish();
-    return news
+    return updates
       .filter(({ date, was }) => this.calendar.isOpen(date) !== was.open)
       .map(({ date }) => date);
   }

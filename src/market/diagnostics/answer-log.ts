@@ -12,12 +12,12 @@ export interface Answer {
   readonly text: string;
 }
 
-/** The sources' answers as they came, kept for a bug report. */
+/** Keeps the sources' raw responses for a bug report. */
 export class AnswerLog {
   readonly #answers: Answer[] = [];
   readonly #secrets = new Set<string>();
 
-  /** An error's text can quote a key or a token, so each is removed wherever it stands. */
+  /** An error's text can quote a key or a token, so a secret is removed wherever it appears. */
   addSecret(secret: string): void {
     this.#secrets
       .add(secret)

@@ -32,7 +32,10 @@ const [CODE] = CODES;
 const UNKNOWN = `it does not know ${CODE}`;
 const PRICE_FIELDS = "stck_oprc stck_hgpr stck_lwpr";
 
-/** One probe for each kind of call that Tickscan makes. They share the server's token and its rate limit. */
+/**
+ * One probe for each kind of call that Tickscan makes. They share the server's token and its rate
+ * limit.
+ */
 export function kisProbes(
   settings: KisSettings,
   calendar: TradingCalendar,
@@ -130,9 +133,9 @@ function checkBars(body: Row, calendar: TradingCalendar): string {
   const dated = rows(body.output2, "output2").filter((row) => row.stck_bsop_date);
   requireFields(dated[0], "output2", "acml_tr_pbmn prdy_vrss");
   if (chart.bars.length < dated.length) throw differs("some bars cannot be read");
-  const judge = barValidator(calendar);
+  const validateBar = barValidator(calendar);
   for (const bar of chart.bars) {
-    const verdict = judge(bar);
+    const verdict = validateBar(bar);
     if (verdict.outcome !== "accept") throw differs(`on ${bar.date}, ${verdict.reason}`);
   }
   return `${chart.bars.length} daily bars`;

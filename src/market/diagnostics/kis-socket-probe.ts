@@ -21,7 +21,10 @@ interface Dependencies {
   readonly answers: AnswerLog;
 }
 
-/** Registers one stock's trades and book, reads a frame of each if the market is open, and disconnects. */
+/**
+ * Registers one stock's trades and book, reads a frame of each if the market is open, and
+ * disconnects.
+ */
 export async function probeSocket(
   url: string,
   code: string,

@@ -21,7 +21,9 @@ const TRADE_FIELDS =
   "BAS_DD ISU_CD ISU_NM TDD_OPNPRC TDD_HGPRC TDD_LWPRC TDD_CLSPRC CMPPREVDD_PRC ACC_TRDVOL ACC_TRDVAL MKTCAP LIST_SHRS";
 const LISTING_FIELDS = "ISU_CD ISU_SRT_CD ISU_ABBRV LIST_DD SECUGRP_NM KIND_STKCERT_TP_NM";
 
-/** One probe for each market: its trades and its listing, on the last day that KRX has published. */
+/**
+ * One probe for each market: its trades and its listing, on the last day that KRX has published.
+ */
 export function krxProbes(
   settings: KrxSettings,
   calendar: TradingCalendar,
@@ -41,9 +43,9 @@ export function krxProbes(
       throw new SetupError(`KRX has no rows for ${day}. It may be late; try again later.`);
     }
     requireFields(trades[0], "a row of trades", TRADE_FIELDS);
-    const judge = barValidator(calendar);
+    const validateBar = barValidator(calendar);
     const faults = trades.flatMap((row) => {
-      const verdict = judge(readTrades(row, market));
+      const verdict = validateBar(readTrades(row, market));
       return verdict.outcome === "accept" ? [] : verdict.reason;
     });
     if (!isComplete({ listed: trades.length, missing: faults })) {

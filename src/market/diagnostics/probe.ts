@@ -8,8 +8,8 @@ export interface Probe {
 }
 
 /**
- * The parsers take a missing optional field for an unknown value. A renamed field would so go unnoticed, and
- * this finds it.
+ * Throws if a field is missing. The parsers treat a missing optional field as an unknown value, so
+ * without this check a renamed field would not be noticed.
  *
  * @param fields Separated by spaces.
  */

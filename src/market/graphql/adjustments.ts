@@ -11,12 +11,14 @@ const StatusEnum = builder.enumType("AdjustmentStatus", {
   values: {
     DERIVED: {
       description:
-        "Applied: the exchange's base price differs from the previous trading day's close, or the share count shows a reverse split.",
+        "Applied: the exchange's base price differs from the previous trading day's close, or " +
+        "the share count shows a reverse split.",
     },
     MANUAL: { description: "Applied: set with `adjustmentSet`." },
     SUSPECTED: {
       description:
-        "Not applied: the close jumps beyond the price limit, or a percentage or the share count points to an event, but nothing gives its exact factor.",
+        "Not applied: the close jumps beyond the price limit, or a percentage or the share count " +
+        "points to an event, but nothing gives its exact factor.",
     },
     REMOVED: { description: "Not applied: taken out with `adjustmentRemove`." },
   },
@@ -31,8 +33,9 @@ const AdjustmentType = builder.objectRef<StoredEvent>("Adjustment").implement({
     factor: t.exposeFloat("factor", {
       nullable: true,
       description:
-        "What earlier prices are multiplied by, and earlier volumes divided by: 0.02 for a 50-for-1 split. " +
-        "For a suspected event, an estimate, which is usually the jump of the close. Null for a removed one.",
+        "What earlier prices are multiplied by, and earlier volumes divided by: 0.02 for a " +
+        "50-for-1 split. For a suspected event, an estimate, which is usually the jump of the " +
+        "close. Null for a removed one.",
     }),
   }),
 });
@@ -46,7 +49,7 @@ builder.queryField("adjustments", (t) =>
       code: t.arg({ type: "StockCode", description: "Only this stock's." }),
       from: t.arg({ type: "Date", description: "The first day." }),
       to: t.arg({ type: "Date", description: "The last day." }),
-      statuses: t.arg({ type: [StatusEnum], description: "Only these kinds." }),
+      statuses: t.arg({ type: [StatusEnum], description: "Only these statuses." }),
       ...forwardArgs(t.arg),
     },
     extensions: connectionCost,
@@ -82,7 +85,7 @@ builder.mutationFields((t) => {
       type: payload("adjustmentSet"),
       scope: "market:write",
       description:
-        "Sets a day's event, in place of a derived or suspected one. Later imports leave it alone.",
+        "Sets a day's event, replacing a derived or suspected one. Later imports do not change it.",
       args: {
         code,
         date,
@@ -114,7 +117,7 @@ builder.mutationFields((t) => {
       type: payload("adjustmentReset"),
       scope: "market:write",
       description:
-        "Takes back `adjustmentSet` or `adjustmentRemove`, so that the bars decide again.",
+        "Undoes `adjustmentSet` or `adjustmentRemove`. The event is derived from the bars again.",
       args: { code, date },
       resolve: async (_, { code, date }, { services }) => ({
         result: await services.market.history.overrideEvent(code, date, "derived"),

@@ -25,7 +25,7 @@ const KindEnum = builder.enumType("AlertKind", {
       description: "The day's change reaches `threshold` percent: 5 for a rise, -5 for a fall.",
     },
     VOLUME_SPIKE: {
-      description: "The day's volume reaches `threshold` times the mean of the 20 days before.",
+      description: "The day's volume reaches `threshold` times the average of the 20 days before.",
     },
     SCREEN_ENTRY: {
       description: "After a day's ingestion, a stock matches `screen` that did not the day before.",
@@ -43,12 +43,12 @@ const RepeatEnum = builder.enumType("AlertRepeat", {
     ONCE_A_DAY: {
       description: "The first time of each trading day. For a screen, once a day for each stock.",
     },
-    EVERY_CROSSING: { description: "Each time the condition comes to hold." },
+    EVERY_CROSSING: { description: "Each time the condition becomes true." },
   },
 });
 
 const RuleType = builder.objectRef<AlertRule>("AlertRule").implement({
-  description: "A condition that fires when it comes to hold. After-market prices are ignored.",
+  description: "A condition that fires when it becomes true. After-market prices are ignored.",
   fields: (t) => ({
     id: t.exposeID("id", { description: "Its id." }),
     kind: t.expose("kind", { type: KindEnum, description: "What it watches for." }),
@@ -77,7 +77,7 @@ const RuleType = builder.objectRef<AlertRule>("AlertRule").implement({
     }),
     note: t.exposeString("note", {
       nullable: true,
-      description: "Free text that goes out with it.",
+      description: "Free text that is sent with each firing.",
     }),
     repeat: t.expose("repeat", { type: RepeatEnum, description: "How often it may fire." }),
     lastFiredOn: t.expose("lastFiredOn", {
@@ -88,7 +88,8 @@ const RuleType = builder.objectRef<AlertRule>("AlertRule").implement({
     met: t.exposeBoolean("met", {
       nullable: true,
       description:
-        "Whether it holds now, and so cannot fire until it has stopped holding. Null until a price is seen outside the after-market.",
+        "Whether the condition is true now. If so, it must become false before the rule can " +
+        "fire. Null until a price is seen outside the after-market.",
     }),
     createdAt: t.expose("createdAt", { type: "DateTime", description: "When it was made." }),
   }),
@@ -142,13 +143,14 @@ builder.mutationFields((t) => ({
     type: payloadType<AlertRule>("alertCreate", "rule", RuleType, "The new rule."),
     scope: "market:write",
     description:
-      "Makes a rule. It fires to `alerts` subscribers and by the operator's mail and webhook.",
+      "Creates a rule. Its firings go to `alerts` subscribers and to the operator's mail and " +
+      "webhook.",
     args: {
       kind: t.arg({ type: KindEnum, required: true, description: "What to watch for." }),
       code: t.arg({ type: "StockCode", description: "The stock, for all but `SCREEN_ENTRY`." }),
       threshold: t.arg.float({ description: "As `kind` describes." }),
       screen: t.arg.string({ description: "A saved screen's name, for `SCREEN_ENTRY`." }),
-      note: t.arg.string({ description: "Up to 500 characters that go out with it." }),
+      note: t.arg.string({ description: "Up to 500 characters that are sent with each firing." }),
       repeat: t.arg({
         type: RepeatEnum,
         defaultValue: "EVERY_CROSSING",
@@ -169,7 +171,7 @@ builder.mutationFields((t) => ({
   alertDelete: t.field({
     type: payloadType<string>("alertDelete", "deletedId", "ID", "The id of the rule that is gone."),
     scope: "market:write",
-    description: "Deletes a rule. What it has fired stays.",
+    description: "Deletes a rule. Its past firings are kept.",
     args: { id: t.arg.id({ required: true, description: "The rule." }) },
     resolve: async (_, { id }, { services }) =>
       (await services.market.alerts.delete(parseId(id)))

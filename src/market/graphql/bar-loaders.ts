@@ -13,7 +13,7 @@ export interface BarFieldNeeds {
   figures?: boolean;
 }
 
-/** These bound the rows, and the whole histories, that one statement returns. */
+/** These limit how many rows, and how many whole histories, one statement returns. */
 const BARS_PER_BATCH = 12_000;
 const STOCKS_PER_BATCH = 100;
 
@@ -37,7 +37,7 @@ export const selectedDetails = oncePerField((info): DetailRequest & { toJSON(): 
       .flatMap((field) => indicatorOf(field, info) ?? [])
       .map((indicator) => [indicator.key, indicator]),
   );
-  // Equal requests share a batch, which is found by their JSON. A digest keeps that short.
+  // Requests with equal JSON share a batch. A digest keeps that JSON short.
   const digest = createHash("sha256")
     .update([figures, ...byKey.keys()].join())
     .digest("base64");

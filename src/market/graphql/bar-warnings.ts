@@ -6,7 +6,7 @@ import type { BarAnswer } from "../history/history.ts";
 
 const MAX_NAMED_GAPS = 5;
 
-/** Says what is doubtful about the bars of one stock that a page shows. */
+/** Adds a warning for each problem with the bars on one stock's page. */
 export function warnAboutBars(
   context: Context,
   code: string,
@@ -31,7 +31,7 @@ export function warnAboutBars(
   if (gaps.length > 0) context.warn("HISTORY_GAP", describeGaps(code, gaps));
 }
 
-/** The source's failure to fill in missing bars is a warning. A fault of our own is thrown. */
+/** Warns if the source failed to supply missing bars. An internal error is thrown instead. */
 export function warnIfIncomplete(context: Context, code: string, failure: Error | undefined): void {
   if (!failure) return;
   if (!(failure instanceof PublicError)) throw failure;
@@ -41,13 +41,16 @@ export function warnIfIncomplete(context: Context, code: string, failure: Error 
   );
 }
 
-/** One bar more than the page is read, to learn whether more follow. A gap next to it is the next page's. */
+/**
+ * The gaps that belong to this page. One extra bar is read to learn whether more pages follow, and
+ * a gap next to that bar belongs to the next page.
+ */
 function gapsOnPage({ bars, gaps }: BarAnswer, shown: readonly Bar[]): readonly Gap[] {
   const [first, last] = [shown[0], shown.at(-1)];
   if (bars.length === shown.length) return gaps;
   if (!first || !last) return [];
   if (!first.query.fromEnd) return gaps.filter(({ from }) => from < last.date);
-  // Indicators and changes do look back across it.
+  // Indicators and changes use earlier bars, so for them a gap before the page matters too.
   return first.details.windowStart ? gaps : gaps.filter(({ to }) => to > first.firstDate);
 }
 

@@ -65,10 +65,10 @@ BarType.implement({
     }),
     basis: t.expose("basis", {
       type: BasisEnum,
-      description: "How it came. One that came adjusted cannot be shown raw.",
+      description: "What the source had adjusted. A bar that arrived adjusted cannot be shown raw.",
     }),
     final: t.exposeBoolean("final", {
-      description: "False while the figures may still change, as today's do.",
+      description: "False while the values may still change, as today's do.",
     }),
     adjustmentFactor: t.float({
       description: "What the stored prices were multiplied by. 1 when `adjusted` is false.",
@@ -78,7 +78,7 @@ BarType.implement({
 });
 
 builder.objectFields(BarType, (t) => {
-  const figure = <Name extends keyof BarExtras>(name: Name, description: string) => ({
+  const extraField = <Name extends keyof BarExtras>(name: Name, description: string) => ({
     nullable: true as const,
     description: `${description} Null when not known.`,
     extensions: { figures: true } satisfies BarFieldNeeds,
@@ -86,19 +86,22 @@ builder.objectFields(BarType, (t) => {
   });
   return {
     change: t.float(
-      figure(
+      extraField(
         "change",
         "The close minus the base price of the bar's first day, in the units of `close`. A split is no change.",
       ),
     ),
-    changePercent: t.float(figure("changePercent", "`change` in percent of that base price.")),
+    changePercent: t.float(extraField("changePercent", "`change` in percent of that base price.")),
     marketCap: t.field({
       type: "BigInt",
-      ...figure("marketCap", "Listed shares times the close on `date`, in won. Never adjusted."),
+      ...extraField(
+        "marketCap",
+        "Listed shares times the close on `date`, in won. Never adjusted.",
+      ),
     }),
     listedShares: t.field({
       type: "BigInt",
-      ...figure("listedShares", "The shares that were listed on `date`. Never adjusted."),
+      ...extraField("listedShares", "The shares that were listed on `date`. Never adjusted."),
     }),
   };
 });
@@ -121,8 +124,9 @@ builder.objectFields(StockType, (t) => ({
   bars: t.field({
     type: BarConnection,
     description:
-      "Bars, oldest first; use `last` for the most recent ones. With KIS configured, days that are not " +
-      "stored are fetched once and kept. Anything doubtful about the answer is in `extensions.warnings`.",
+      "Bars, oldest first; use `last` for the most recent ones. With KIS configured, days that " +
+      "are not stored are fetched once and kept. Any problem with the data is reported in " +
+      "`extensions.warnings`.",
     args: {
       from: t.arg({
         type: "Date",
@@ -132,7 +136,8 @@ builder.objectFields(StockType, (t) => ({
       adjusted: t.arg.boolean({
         defaultValue: true,
         description:
-          "Whether to put prices and volumes in the latest day's units, across splits and rights issues.",
+          "Whether to put prices and volumes in the latest day's units, across splits and rights " +
+          "issues.",
       }),
       interval: t.arg({
         type: IntervalEnum,
@@ -186,8 +191,9 @@ builder.objectFields(StockType, (t) => ({
     type: [MinuteBarType],
     nullable: true,
     description:
-      "One day's minutes that have ended and had a trade, oldest first. KIS keeps about a year of them, " +
-      "and on paper only the latest day. Null, with an error, when the source fails.",
+      "One day's minutes that have ended and had a trade, oldest first. KIS keeps about a year " +
+      "of them, and with a paper key only the latest day. Null, with an error, when the source " +
+      "fails.",
     args: {
       date: t.arg({ type: "Date", description: "By default, the day of the latest session." }),
     },

@@ -35,18 +35,19 @@ builder.mutationField("calendarOverride", (t) =>
       "calendarOverride",
       "day",
       MarketDayType,
-      "The day as it now stands.",
+      "The day after the change.",
     ),
     scope: "market:admin",
     description:
-      "Declares a day open or closed, whatever the built-in calendar says, and clears cached quotes.",
+      "Declares a day open or closed, whatever the built-in calendar says, and clears cached " +
+      "quotes.",
     args: {
       date: t.arg({ type: "Date", required: true, description: "The day." }),
       open: t.arg.boolean({ description: "Leave it out to go back to the built-in calendar." }),
     },
     resolve: async (_, { date, open }, { services: { market } }) => {
       await market.calendarOverrides.set(date, open ?? null);
-      // Their lifetimes and trading days were worked out from the old calendar.
+      // The cached quotes' expiry times and trading days came from the old calendar.
       await Promise.all([market.prices.quotes.clear(), market.prices.details.clear()]);
       await market.history.outdateFrom(date);
       return { result: market.calendar.day(date) };

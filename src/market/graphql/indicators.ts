@@ -10,7 +10,10 @@ import { BarType } from "./refs.ts";
 
 const MAX_PERIOD = 1000;
 
-/** `bars` calculates the indicator together with the bars, so the field only has to look its values up. */
+/**
+ * `bars` calculates the indicator together with the bars, so the field only has to look its values
+ * up.
+ */
 function indicatorField<Args extends object, Value>(
   what: string,
   indicator: (args: Args) => Indicator,
@@ -32,7 +35,7 @@ const oneOutput = <Args extends object>(what: string, indicator: (args: Args) =>
 const allOutputs = <Args extends object>(what: string, indicator: (args: Args) => Indicator) =>
   indicatorField(what, indicator, (outputs) => outputs);
 
-function checked(period: number): number {
+function checkedPeriod(period: number): number {
   if (period >= 1 && period <= MAX_PERIOD) return period;
   throw new PublicError("BAD_USER_INPUT", `A period must be from 1 to ${MAX_PERIOD}.`);
 }
@@ -52,21 +55,25 @@ function outputsType(name: string, description: string, outputs: Readonly<Record
 }
 
 const MacdType = outputsType("Macd", "Moving average convergence and divergence, in won.", {
-  line: "The fast less the slow exponential mean.",
-  signal: "The line's exponential mean.",
-  histogram: "The line less the signal.",
+  line: "The fast EMA minus the slow EMA.",
+  signal: "The EMA of the line.",
+  histogram: "The line minus the signal.",
 });
-const BandsType = outputsType("BollingerBands", "A mean close with bands around it, in won.", {
-  upper: "The mean plus the deviations.",
-  middle: "The mean.",
-  lower: "The mean less the deviations.",
-});
+const BandsType = outputsType(
+  "BollingerBands",
+  "A moving average of the close with bands around it, in won.",
+  {
+    upper: "The moving average plus the deviations.",
+    middle: "The moving average.",
+    lower: "The moving average minus the deviations.",
+  },
+);
 const StochasticType = outputsType(
   "Stochastic",
   "Where the close lies in its recent range, 0 to 100.",
   {
     k: "Slow %K.",
-    d: "The mean of slow %K. Null when a range behind it is flat.",
+    d: "The moving average of slow %K. Null when a range behind it is flat.",
   },
 );
 const RangeType = outputsType("PriceRange", "The ends of a range of prices, in won.", {
@@ -80,13 +87,15 @@ builder.objectFields(BarType, (t) => {
   const single = (what: string, defaultPeriod: number, make: (period: number) => Indicator) =>
     t.float({
       args: { period: period(defaultPeriod) },
-      ...oneOutput(what, (args: { period: number }) => make(checked(args.period))),
+      ...oneOutput(what, (args: { period: number }) => make(checkedPeriod(args.period))),
     });
   return {
-    sma: single("The mean close.", 20, sma),
-    ema: single("The exponential mean close.", 20, ema),
-    volumeSma: single("The mean volume.", 20, (bars) => sma(bars, "volume")),
-    tradedValueSma: single("The mean traded value.", 20, (bars) => sma(bars, "tradedValue")),
+    sma: single("The simple moving average of the close.", 20, sma),
+    ema: single("The exponential moving average of the close.", 20, ema),
+    volumeSma: single("The moving average of the volume.", 20, (bars) => sma(bars, "volume")),
+    tradedValueSma: single("The moving average of the traded value.", 20, (bars) =>
+      sma(bars, "tradedValue"),
+    ),
     rsi: single("Wilder's relative strength index, 0 to 100.", 14, rsi),
     atr: single("The average true range.", 14, atr),
     adx: single("The average directional index, 0 to 100.", 14, adx),
@@ -102,15 +111,15 @@ builder.objectFields(BarType, (t) => {
     macd: t.field({
       type: MacdType,
       args: {
-        fast: period(12, "The fast mean's bars."),
-        slow: period(26, "The slow mean's bars."),
-        signal: period(9, "The signal's bars."),
+        fast: period(12, "The period of the fast EMA."),
+        slow: period(26, "The period of the slow EMA."),
+        signal: period(9, "The period of the signal line."),
       },
       ...allOutputs(
         "MACD.",
         ({ fast, slow, signal }: Record<"fast" | "slow" | "signal", number>) => {
           if (fast >= slow) throw new PublicError("BAD_USER_INPUT", "`fast` must be below `slow`.");
-          return macd(checked(fast), checked(slow), checked(signal));
+          return macd(checkedPeriod(fast), checkedPeriod(slow), checkedPeriod(signal));
         },
       ),
     }),
@@ -125,7 +134,7 @@ builder.objectFields(BarType, (t) => {
         }),
       },
       ...allOutputs("Bollinger bands.", (args: Record<"period" | "deviations", number>) =>
-        bollinger(checked(args.period), Math.abs(args.deviations)),
+        bollinger(checkedPeriod(args.period), Math.abs(args.deviations)),
       ),
     }),
     stochastic: t.field({
@@ -138,7 +147,7 @@ builder.objectFields(BarType, (t) => {
       ...allOutputs(
         "The slow stochastic oscillator.",
         (args: Record<"period" | "k" | "d", number>) =>
-          stochastic(checked(args.period), checked(args.k), checked(args.d)),
+          stochastic(checkedPeriod(args.period), checkedPeriod(args.k), checkedPeriod(args.d)),
       ),
     }),
   };

@@ -9,14 +9,14 @@ const CompletenessType = builder.objectRef<Completeness>("Completeness").impleme
   description: "How many of the stocks listed on a day had a bar, when its ingestion last checked.",
   fields: (t) => ({
     date: t.expose("date", { type: "Date", description: "The trading day." }),
-    listed: t.exposeInt("listed", { description: "Stocks listed that day, ETFs and ETNs aside." }),
+    listed: t.exposeInt("listed", { description: "Stocks listed that day, except ETFs and ETNs." }),
     missing: t.expose("missing", {
       type: ["StockCode"],
       description: "The listed stocks without a bar.",
       // The list can have thousands of codes, which the cost limit cannot count in advance.
       extensions: { weight: 100 },
     }),
-    share: t.float({ description: "The part that has one, from 0 to 1.", resolve: shareOf }),
+    share: t.float({ description: "The fraction that has a bar, from 0 to 1.", resolve: shareOf }),
     passed: t.boolean({
       description: "Whether that is 95% or more.",
       resolve: isComplete,
@@ -29,16 +29,16 @@ const RejectedBarType = builder.objectRef<RejectedBar>("RejectedBar").implement(
   description: "A source's row that failed validation.",
   fields: (t) => ({
     code: t.exposeString("code", {
-      description: "Its code as it came, which may itself be the fault.",
+      description: "Its code as received, which may itself be invalid.",
     }),
     source: t.expose("source", { type: SourceEnum, description: "Who sent it." }),
     reason: t.exposeString("reason", { description: "What is wrong with it." }),
-    row: t.expose("bar", { type: "JSON", description: "Its figures as they were read." }),
+    row: t.expose("bar", { type: "JSON", description: "Its values as they were read." }),
   }),
 });
 
 const DifferenceType = builder.objectRef<BarDifference>("BarDifference").implement({
-  description: "A figure that changed when a bar became final.",
+  description: "A value that changed when a bar became final.",
   fields: (t) => ({
     code: t.expose("code", { type: "StockCode", description: "The stock." }),
     field: t.exposeString("field", { description: "`open`, `high`, `low`, `close` or `volume`." }),
@@ -46,9 +46,12 @@ const DifferenceType = builder.objectRef<BarDifference>("BarDifference").impleme
     after: t.exposeFloat("after", { nullable: true, description: "What replaced it." }),
     beforeSource: t.expose("beforeSource", {
       type: SourceEnum,
-      description: "Who gave the first.",
+      description: "The source of `before`.",
     }),
-    afterSource: t.expose("afterSource", { type: SourceEnum, description: "Who gave the second." }),
+    afterSource: t.expose("afterSource", {
+      type: SourceEnum,
+      description: "The source of `after`.",
+    }),
   }),
 });
 
@@ -77,7 +80,7 @@ builder.queryFields((t) => {
     rejectedBars: t.field({
       ...common,
       type: connectionType("RejectedBar", RejectedBarType),
-      description: "The rows that a day's ingestion set aside.",
+      description: "The rows that a day's ingestion rejected.",
       args: ofDay,
       resolve: (_, args, { services }) =>
         loadPage(args, services.market.ingestion.rejections(args.date)),

@@ -19,6 +19,6 @@ export const loadQuote = throughCache(({ prices }) => prices.quotes);
 export const loadOrderBook = throughCache(({ prices }) => prices.books);
 export const loadStock = throughCache(({ stocks }) => stocks.cache);
 
-/** For a code that is known to exist, whether or not anything else is known of it. */
+/** Loads a stock that is known to exist. If nothing is stored, the result has only the code. */
 export const loadKnownStock: Load<Stock> = (context, code) =>
   andThen(loadStock(context, code), (stock) => stock ?? bareStock(code));

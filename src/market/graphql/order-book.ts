@@ -66,8 +66,8 @@ builder.subscriptionField("orderBook", (t) =>
     type: OrderBookType,
     scope: "market:read",
     description:
-      "The current book and then each change. A slow reader skips to the newest. It takes a slot of its " +
-      "own on the KIS socket, and is polled while none is free.",
+      "The current book and then each change. A slow reader skips to the newest. It takes a slot " +
+      "of its own on the KIS socket, and is polled while none is free.",
     args: { code: t.arg({ type: "StockCode", required: true, description: "The stock." }) },
     extensions: SHARED_EVENTS,
     subscribe: async (_, { code }, { services: { market } }) =>

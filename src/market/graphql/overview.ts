@@ -19,10 +19,10 @@ function breadthFields(t: ObjectFieldBuilder<typeof builder.$inferSchemaTypes, B
 
 const BreadthType = builder
   .objectRef<Breadth>("Breadth")
-  .implement({ description: "How many stocks went which way.", fields: breadthFields });
+  .implement({ description: "How many stocks rose, fell or did not move.", fields: breadthFields });
 
 const MoverType = builder.objectRef<Mover>("Mover").implement({
-  description: "A stock that stood out on a day.",
+  description: "A stock in one of a day's top-ten lists.",
   fields: (t) => ({
     stock: t.field({
       type: StockType,
@@ -43,14 +43,14 @@ const SectorMoveType = builder.objectRef<SectorMove>("SectorMove").implement({
     name: t.exposeString("name", { description: "Its Korean name." }),
     changePercent: t.exposeFloat("changePercent", {
       nullable: true,
-      description: "The plain mean over its stocks that traded.",
+      description: "The unweighted average over its stocks that traded.",
     }),
     ...breadthFields(t),
   }),
 });
 
 const OverviewType = builder.objectRef<Overview>("MarketOverview").implement({
-  description: "One stored trading day at a glance.",
+  description: "A summary of one stored trading day.",
   fields: (t) => {
     const movers = (name: "gainers" | "losers" | "mostTraded", description: string) =>
       t.expose(name, { type: [MoverType], description, extensions: { items: () => 10 } });

@@ -43,8 +43,9 @@ QuoteType.implement({
       timestamp: t.expose("timestamp", {
         type: "DateTime",
         description:
-          "When the price was last known to hold: a streamed trade's own time; otherwise the time it was " +
-          "fetched, or the end of the last session if the market was closed by then.",
+          "When the price was last known to be current: a streamed trade's own time; otherwise " +
+          "the time it was fetched, or the end of the last session if the market was closed by " +
+          "then.",
       }),
       open: dayPrice("open", "first"),
       high: dayPrice("high", "highest"),
@@ -87,7 +88,8 @@ builder.queryFields((t) => ({
     nullable: true,
     scope: "market:read",
     description:
-      "A stock's latest quote: seconds old at most while the market trades. Null for an unknown code.",
+      "A stock's latest quote: seconds old at most while the market trades. Null for an unknown " +
+      "code.",
     args: { code: t.arg({ type: "StockCode", required: true, description: "The stock." }) },
     resolve: (_, { code }, context) => loadQuote(context, code),
   }),
@@ -96,7 +98,8 @@ builder.queryFields((t) => ({
     nullable: { list: false, items: true },
     scope: "market:read",
     description:
-      "Quotes in the order of `codes`, fetched in batches. Null for a code that is unknown or failed.",
+      "Quotes in the order of `codes`, fetched in batches. Null for a code that is unknown or " +
+      "failed.",
     args: { codes: t.arg({ type: ["StockCode"], required: true, description: "The stocks." }) },
     extensions: perCode,
     resolve: (_, { codes }, context) => codes.map((code) => loadQuote(context, code)),
@@ -108,8 +111,9 @@ builder.subscriptionField("quotes", (t) =>
     type: QuoteType,
     scope: "market:read",
     description:
-      "The latest state of each stock. A slow reader skips to the newest. It starts with the current " +
-      "quotes. Stocks that have no live slot on the KIS socket are polled, and `via` says so.",
+      "The latest state of each stock. A slow reader skips to the newest. It starts with the " +
+      "current quotes. Stocks that have no live slot on the KIS socket are polled, and `via` " +
+      "says so.",
     args: {
       codes: t.arg({ type: ["StockCode"], required: true, description: "The stocks." }),
       throttleMs: t.arg.int({

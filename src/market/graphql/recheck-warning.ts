@@ -1,7 +1,10 @@
 import type { Context } from "../../graphql/context.ts";
 import { countRechecks } from "../history/recheck.ts";
 
-/** For answers about the whole market, which do not wait for the recheck after an upgrade. Call it before reading. */
+/**
+ * Warns while the recheck after an upgrade is still running. Queries about the whole market do not
+ * wait for that recheck. Call this before reading.
+ */
 export async function warnIfRechecking(context: Context): Promise<void> {
   const stocks = await countRechecks(context.services.market.platform.db);
   if (stocks === 0) return;

@@ -14,7 +14,7 @@ const MAX_CODES_PER_REQUEST = 1000;
 builder.scalarType("StockCode", {
   description:
     "Six digits or capitals, such as `005930` or `0001A0`; an ETN has a `Q` before them. " +
-    `One request may hold ${MAX_CODES_PER_REQUEST}.`,
+    `One request may contain ${MAX_CODES_PER_REQUEST}.`,
   extensions: { valuesPerRequest: MAX_CODES_PER_REQUEST },
   serialize: (code) => code,
   parseValue: (value) => {
@@ -48,7 +48,7 @@ export const ViaEnum = builder.enumType("Via", {
     POLL: { description: "The server asks at intervals, so changes in between are not seen." },
     STORED: {
       description:
-        "No live price is to be had, so this is the last stored close. It is always `stale`.",
+        "No live price is available, so this is the last stored close. It is always `stale`.",
     },
     REQUEST: { description: "The server asked once, for a query or the start of a subscription." },
   },
@@ -63,7 +63,8 @@ export const SessionEnum = builder.enumType("Session", {
     },
     AFTER_MARKET: {
       description:
-        "From 16:00 until the next morning. The price may be an after-market trade, so it is not the day's close.",
+        "From 16:00 until the next morning. The price may be an after-market trade, so it is not " +
+        "the day's close.",
     },
   },
 });
@@ -78,7 +79,7 @@ export const MarketEnum = builder.enumType("Market", {
 });
 
 export const StockKindEnum = builder.enumType("StockKind", {
-  description: "What sort of security a code stands for.",
+  description: "The kind of security that a code identifies.",
   values: {
     COMMON: { description: "A common share, of a Korean or a foreign company." },
     PREFERRED: { description: "A preferred share." },

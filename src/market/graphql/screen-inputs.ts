@@ -6,8 +6,9 @@ import { MarketEnum, StockKindEnum } from "./refs.ts";
 
 export const MetricEnum = builder.enumType("Metric", {
   description:
-    "A figure stored for each stock and day, in that day's own prices and shares, from nothing later than " +
-    "that day. An indicator has no value where history is short or its window is flat.",
+    "A value stored for each stock and day, in that day's own prices and shares, from nothing " +
+    "later than that day. An indicator has no value where history is short or its window is " +
+    "flat.",
   values: Object.fromEntries(
     METRICS.map(({ name, description }) => [name, { value: name, description }]),
   ),
@@ -78,12 +79,12 @@ export function toStoredFilter({ markets, kinds, ...filter }: GivenFilter): Scre
 export const FilterInput = builder.inputRef<GivenFilter>("ScreenFilter");
 FilterInput.implement({
   description:
-    "Every part that is given must hold. A stock that lacks a value matches neither a condition on it " +
-    "nor that condition's `not`.",
+    "Every part that is given must match. A stock that lacks a value matches neither a condition " +
+    "on it nor that condition's `not`.",
   fields: (t) => ({
-    all: t.field({ type: [FilterInput], description: "Each of these holds." }),
-    any: t.field({ type: [FilterInput], description: "At least one of these holds." }),
-    not: t.field({ type: FilterInput, description: "This does not hold." }),
+    all: t.field({ type: [FilterInput], description: "All of these match." }),
+    any: t.field({ type: [FilterInput], description: "At least one of these matches." }),
+    not: t.field({ type: FilterInput, description: "This does not match." }),
     where: t.field({ type: ConditionInput, description: "A comparison." }),
     markets: t.field({ type: [MarketEnum], description: "Listed on one of these that day." }),
     market: t.field({

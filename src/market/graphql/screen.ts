@@ -26,7 +26,7 @@ import {
 } from "./screen-inputs.ts";
 
 const ScreenRowType = builder.objectRef<ScreenRow>("ScreenRow").implement({
-  description: "A stock as it stood on the day of a screen.",
+  description: "A stock as it was on the day of a screen.",
   fields: (t) => ({
     stock: t.field({
       type: StockType,
@@ -45,7 +45,8 @@ const ScreenRowType = builder.objectRef<ScreenRow>("ScreenRow").implement({
     final: t.exposeBoolean("final", { description: "False when the day's bar may still change." }),
     suspect: t.exposeBoolean("suspect", {
       description:
-        "Whether it had a suspected event in the year before, which its indicators are not adjusted for.",
+        "Whether it had a suspected event in the year before, which its indicators are not " +
+        "adjusted for.",
     }),
     value: t.float({
       nullable: true,
@@ -125,8 +126,8 @@ builder.queryFields((t) => ({
     type: ScreenConnection,
     scope: "market:read",
     description:
-      "The stocks that met a filter on a day, among all that have a bar on it, later delistings included. " +
-      "`filter`, `preset` and `saved` can be combined, and must then all hold.",
+      "The stocks that met a filter on a day, among all that have a bar on it, later delistings " +
+      "included. `filter`, `preset` and `saved` can be combined, and must then all match.",
     args: {
       filter: t.arg({ type: FilterInput, description: "The conditions." }),
       preset: t.arg({ type: PresetEnum, description: "A ready-made filter and order." }),
@@ -134,7 +135,8 @@ builder.queryFields((t) => ({
       asOf: t.arg({
         type: "Date",
         description:
-          "The day; a closed one stands for the last trading day. By default, the latest well-filled day.",
+          "The day; a closed day means the trading day before it. By default, the latest day " +
+          "with at least half as many stocks as the fullest day.",
       }),
       orderBy: t.arg({
         type: OrderInput,
@@ -193,7 +195,7 @@ builder.mutationFields((t) => ({
   screenSave: t.field({
     type: payloadType<SavedScreen>("screenSave", "screen", SavedScreenType, "What was saved."),
     scope: "market:write",
-    description: "Saves a screen, in place of one with the same name.",
+    description: "Saves a screen, replacing any with the same name.",
     args: {
       name: t.arg.string({ required: true, description: "1 to 100 characters." }),
       filter: t.arg({ type: FilterInput, required: true, description: "The conditions." }),

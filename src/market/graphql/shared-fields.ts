@@ -6,7 +6,7 @@ import { SessionEnum, SourceEnum, StockType, ViaEnum } from "./refs.ts";
 
 type Fields<Parent> = ObjectFieldBuilder<typeof builder.$inferSchemaTypes, Parent>;
 
-/** Which stock a value is about, and where it comes from. */
+/** The fields that say which stock a value is about, and where it comes from. */
 export function originFields(t: Fields<Snapshot>): FieldMap {
   return {
     code: t.expose("code", { type: "StockCode", description: "The stock's code." }),
@@ -28,12 +28,13 @@ export function freshnessFields(t: Fields<Snapshot>): FieldMap {
     via: t.expose("via", { type: ViaEnum, description: "How the value came." }),
     stale: t.exposeBoolean("stale", {
       description:
-        "True when the source is failing and this is the last value known. `timestamp` says how old.",
+        "True when the source is failing and this is the last value known. `timestamp` says how " +
+        "old.",
     }),
   };
 }
 
-/** What a quote and a trade both say about the day. */
+/** The price fields that `Quote` and `Trade` share. */
 export function priceFields(t: Fields<Quote>): FieldMap {
   return {
     price: t.exposeInt("price", {
@@ -60,12 +61,12 @@ export function priceFields(t: Fields<Quote>): FieldMap {
     }),
     tradingDay: t.expose("tradingDay", {
       type: "Date",
-      description: "The day that these figures belong to.",
+      description: "The day that these values belong to.",
     }),
   };
 }
 
-/** A stream's event is a value, or an error that takes its place without ending the stream. */
+/** A stream's event is a value or an error. An error does not end the stream. */
 export function valueOrThrow<Value extends object>(
   event: Value | { readonly error: Error },
 ): Value {

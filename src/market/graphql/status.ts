@@ -5,13 +5,13 @@ import type { Market } from "../market.ts";
 import { SourceEnum } from "./refs.ts";
 
 const CacheStatsType = builder.objectRef<CacheStatistics>("CacheStats").implement({
-  description: "How one cache has done on this server since it started.",
+  description: "One cache's statistics on this server, since the server started.",
   fields: (t) => {
     const counter = (name: "hits" | "misses" | "staleHits", description: string) =>
       t.field({ type: "BigInt", description, resolve: (statistics) => BigInt(statistics[name]) });
     return {
       name: t.exposeString("name", {
-        description: "What it holds: `quotes`, `quoteDetails`, `books` or `stocks`.",
+        description: "Which cache: `quotes`, `quoteDetails`, `books` or `stocks`.",
       }),
       hits: counter("hits", "Reads that found a fresh value."),
       misses: counter("misses", "Reads that had to wait for a load, their own or a shared one."),
@@ -73,7 +73,7 @@ builder.mutationField("cacheClear", (t) =>
     type: payloadType<number>("cacheClear", "cleared", "Int", "How many entries were removed."),
     scope: "market:admin",
     description:
-      "Forgets cached quotes, books and stock facts, the last known values for an outage included.",
+      "Clears cached quotes, books and stock facts, the last known values for an outage included.",
     args: {
       code: t.arg({
         type: "StockCode",

@@ -44,7 +44,8 @@ StockType.implement({
     }),
     listed: t.boolean({
       description:
-        "False once it has left the market, also when the day is not known and `delistedOn` is null.",
+        "False once it has left the market, also when the day is not known and `delistedOn` is " +
+        "null.",
       resolve: ({ code }, _, context) => loadListed(context, code),
     }),
     simulated: t.exposeBoolean("simulated", {

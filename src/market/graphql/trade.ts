@@ -20,7 +20,7 @@ const TradeType = builder.objectRef<Trade>("Trade").implement({
     side: t.expose("side", {
       type: SideEnum,
       nullable: true,
-      description: "Who led it. Null in an auction.",
+      description: "Whose order caused it. Null in an auction.",
     }),
     timestamp: t.expose("timestamp", {
       type: "DateTime",
@@ -30,8 +30,9 @@ const TradeType = builder.objectRef<Trade>("Trade").implement({
       type: "BigInt",
       nullable: true,
       description:
-        "Shares by which the day's total grew between the stock's previous trade in the stream and this one: " +
-        "0 when nothing is missing. Null when there is no such trade to compare with.",
+        "Shares by which the day's total grew between the stock's previous trade in the stream " +
+        "and this one: 0 when nothing is missing. Null when there is no such trade to compare " +
+        "with.",
     }),
   }),
 });
@@ -41,10 +42,11 @@ builder.subscriptionField("trades", (t) =>
     type: TradeType,
     scope: "market:read",
     description:
-      "Every trade, in order. A reader that falls too far behind is told so; nothing is dropped in silence. " +
-      "When the source's link breaks, a result with a `TRADE_GAP` error comes and the stream goes on. " +
-      "Each stock takes one of the KIS socket's 41 slots, if need be from something that can be polled. " +
-      "Fails with `NO_STREAM_PLACE` when `trades` subscriptions would need more than that.",
+      "Every trade, in order. A reader that falls too far behind is told so; nothing is dropped " +
+      "in silence. When the source's link breaks, a result with a `TRADE_GAP` error comes and " +
+      "the stream goes on. Each stock takes one of the KIS socket's 41 slots, if necessary from " +
+      "a subscription that can be polled. Fails with `NO_STREAM_PLACE` when `trades` " +
+      "subscriptions would need more than that.",
     args: { codes: t.arg({ type: ["StockCode"], required: true, description: "The stocks." }) },
     extensions: SHARED_EVENTS,
     subscribe: async (_, { codes }, { services: { market } }) =>

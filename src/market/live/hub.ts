@@ -10,7 +10,9 @@ import { SnapshotWatcher, type Unavailable } from "./snapshot-watcher.ts";
 import { Throttle } from "./throttle.ts";
 import { TradeTape } from "./trade-tape.ts";
 
-/** Turns the source's one feed into any number of streams. It knows nothing of clients or sockets. */
+/**
+ * Turns the source's one feed into any number of streams. It knows nothing of clients or sockets.
+ */
 export class LiveHub {
   lastTickAt: number | undefined;
   readonly slots: StreamSlots;
@@ -77,7 +79,7 @@ export class LiveHub {
     this.trades = trades;
   }
 
-  /** A stream of one watcher's states. `throttleMs` of 0 passes on every change. */
+  /** Opens a stream of a watcher's updates. With a `throttleMs` of 0, every change is sent. */
   stream<Value extends Snapshot>(
     watcher: SnapshotWatcher<Value>,
     codes: readonly string[],

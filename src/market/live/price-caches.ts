@@ -9,17 +9,21 @@ import type { MarketSettings } from "../settings.ts";
 import { type MarketSource, type Priority, UNKNOWN_CODE_MS } from "../sources/source.ts";
 import type { FullQuote, OrderBook, PriceLimits, Quote, Snapshot, Valuation } from "../types.ts";
 
-/** How far KIS's answers may trail its socket. */
+/** How far KIS's REST responses may lag behind its socket. */
 const REST_LAG_MS = 10_000;
 const HALT_STATE_MS = MINUTE_MS;
-/** Raise it when a quote gains a required field, since Redis keeps cached values across an upgrade. */
+/**
+ * Raise it when a quote gains a required field, since Redis keeps cached values across an upgrade.
+ */
 const CACHE_FORMAT = 2;
 
-/** Quotes and books, each kept as long as it can be trusted. Null stands for an unknown code. */
+/** The caches of quotes and order books. A null value means that the code is unknown. */
 export class PriceCaches {
   readonly quotes: Cache<Quote | null>;
   readonly books: Cache<OrderBook | null>;
-  /** Full quotes, kept for the day for what ticks and batched answers lack. */
+  /**
+   * Full quotes, cached for the day. They supply the fields that ticks and batch responses lack.
+   */
   readonly details: Cache<FullQuote | null>;
 
   constructor(
@@ -52,7 +56,7 @@ export class PriceCaches {
             return (await lastClose.load(codes[index] as string)) ?? null;
           }
           if (isFull(quote)) await this.details.offer(quote.code, quote, askedAt);
-          return labelled(quote, background);
+          return markPolled(quote, background);
         });
       },
       freshUntil: unlessUnknown((time) =>
@@ -64,14 +68,14 @@ export class PriceCaches {
             ),
       ),
       fallback: (expired, code) => markStale(expired) ?? lastClose.load(code),
-      merge: (held, loaded) => (trails(loaded, held) ? held : loaded),
+      merge: (cached, loaded) => (lagsBehind(loaded, cached) ? cached : loaded),
     });
     this.books = new Cache<OrderBook | null>(store, {
       name: "books",
       namespace,
       load: (codes, background) =>
         codes.map(async (code) =>
-          labelled(await source.orderBook(code, priorityOf(background)), background),
+          markPolled(await source.orderBook(code, priorityOf(background)), background),
         ),
       freshUntil: unlessUnknown((time) => time + settings.CACHE_BOOK_SECONDS * 1000),
       fallback: markStale,
@@ -90,7 +94,7 @@ export class PriceCaches {
     return quote.limits ?? this.#withDetails(quote, (details) => details.limits);
   }
 
-  /** The ratios follow the quote's own price. */
+  /** PER and PBR are recalculated for the quote's own price. */
   valuationOf(quote: Quote): MaybePromise<Valuation | undefined> {
     return (
       quote.valuation ??
@@ -116,7 +120,10 @@ export class PriceCaches {
     return (recent ? details : await this.details.refreshEach([code])[0])?.halted;
   }
 
-  /** Another day's limits and share count would be wrong for this quote, so they give nothing. */
+  /**
+   * Returns undefined if the details are from another day, whose limits and share count would be
+   * wrong for this quote.
+   */
   #withDetails<T>(quote: Quote, read: (details: FullQuote) => T): MaybePromise<T | undefined> {
     const use = (details: FullQuote | null): T | undefined =>
       details?.tradingDay === quote.tradingDay ? read(details) : undefined;
@@ -130,7 +137,7 @@ function priorityOf(background: boolean): Priority {
   return background ? "bulk" : "interactive";
 }
 
-function labelled<Value extends Snapshot>(value: Value | null, polled: boolean): Value | null {
+function markPolled<Value extends Snapshot>(value: Value | null, polled: boolean): Value | null {
   return value && polled ? { ...value, via: "POLL" } : value;
 }
 
@@ -142,12 +149,14 @@ function isFull(quote: Quote | null): quote is FullQuote {
   return quote?.valuation !== undefined;
 }
 
-/** Whether an answer is older than a tick that came shortly before it. A day's volume only grows. */
-function trails(answer: Quote | null, held: Quote | null): boolean {
-  if (!answer || held?.via !== "STREAM") return false;
+/**
+ * Whether an answer is older than a tick that came shortly before it. A day's volume only grows.
+ */
+function lagsBehind(answer: Quote | null, cached: Quote | null): boolean {
+  if (!answer || cached?.via !== "STREAM") return false;
   return (
-    answer.tradingDay === held.tradingDay &&
-    answer.volume < held.volume &&
-    answer.receivedAt - held.receivedAt < REST_LAG_MS
+    answer.tradingDay === cached.tradingDay &&
+    answer.volume < cached.volume &&
+    answer.receivedAt - cached.receivedAt < REST_LAG_MS
   );
 }

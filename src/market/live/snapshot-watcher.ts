@@ -7,7 +7,7 @@ import type { Topic } from "../sources/source.ts";
 import type { StreamSlots } from "../sources/stream-slots.ts";
 import type { Snapshot } from "../types.ts";
 
-/** Stands in for a stock's value while the source fails and none is known. */
+/** Sent instead of a stock's value when the source fails and no value is known. */
 export interface Unavailable {
   readonly code: string;
   readonly error: Error;
@@ -22,14 +22,17 @@ export interface SnapshotWatcherOptions<Value> {
   readonly batchSize: number;
   /** The shortest time between polls, and the time that applies now. */
   readonly pollMs: { readonly shortest: number; current(): number };
-  /** Whether a polled value says nothing new. */
+  /** Whether a polled value equals the known one, and so need not be sent. */
   same(known: Value, polled: Value): boolean;
 }
 
-/** A halt or a new day brings no tick, so a silent stock is looked at this often even on the socket. */
+/**
+ * A halt or a new day causes no tick, so a stock without ticks is polled this often even when it is
+ * on the socket.
+ */
 const SILENT_RECHECK_MS = MINUTE_MS;
 
-interface Row<Value> {
+interface WatchedStock<Value> {
   readonly code: string;
   readonly listeners: Set<Listener<Value>>;
   readonly releaseSlot: () => void;
@@ -38,9 +41,12 @@ interface Row<Value> {
   checkedAt: number;
 }
 
-/** The latest value of each watched stock: from the socket where it has a live slot, else by polling. */
+/**
+ * Tracks the latest value of each watched stock: from the socket if the stock has a live slot, and
+ * otherwise by polling.
+ */
 export class SnapshotWatcher<Value extends Snapshot> {
-  readonly #rows = new Map<string, Row<Value>>();
+  readonly #stocks = new Map<string, WatchedStock<Value>>();
   #poller: Timer | undefined;
 
   constructor(
@@ -50,114 +56,120 @@ export class SnapshotWatcher<Value extends Snapshot> {
   ) {}
 
   get size(): number {
-    return this.#rows.size;
+    return this.#stocks.size;
   }
 
   get polledCount(): number {
-    return [...this.#rows.keys()].filter((code) => !this.slots.isLive(this.options.topic, code))
+    return [...this.#stocks.keys()].filter((code) => !this.slots.isLive(this.options.topic, code))
       .length;
   }
 
   latest(code: string): Value | Unavailable | undefined {
-    return this.#rows.get(code)?.latest;
+    return this.#stocks.get(code)?.latest;
   }
 
   /** Sends each code's current value and then every change. Returns the function that stops it. */
   watch(codes: readonly string[], listener: Listener<Value>): () => void {
-    const added: Row<Value>[] = [];
-    const rows = codes.map((code) => {
-      let row = this.#rows.get(code);
-      if (!row) {
+    const added: WatchedStock<Value>[] = [];
+    const stocks = codes.map((code) => {
+      let stock = this.#stocks.get(code);
+      if (!stock) {
         const releaseSlot = this.slots.claim(this.options.topic, code, "pollable");
-        row = { code, listeners: new Set(), releaseSlot, checkedAt: performance.now() };
-        this.#rows.set(code, row);
-        added.push(row);
+        stock = { code, listeners: new Set(), releaseSlot, checkedAt: performance.now() };
+        this.#stocks.set(code, stock);
+        added.push(stock);
       }
-      row.listeners.add(listener);
-      if (row.latest) listener(row.latest);
-      return row;
+      stock.listeners.add(listener);
+      if (stock.latest) listener(stock.latest);
+      return stock;
     });
     if (added.length > 0) {
-      void this.#take(added, this.options.cache.getEach(added.map(({ code }) => code)));
+      void this.#applyAnswers(added, this.options.cache.getEach(added.map(({ code }) => code)));
     }
     this.#poller ??= this.timers.every(this.options.pollMs.shortest, () => this.#poll());
     return () => {
-      for (const row of rows) {
-        row.listeners.delete(listener);
-        if (row.listeners.size > 0) continue;
-        this.#rows.delete(row.code);
-        row.releaseSlot();
+      for (const stock of stocks) {
+        stock.listeners.delete(listener);
+        if (stock.listeners.size > 0) continue;
+        this.#stocks.delete(stock.code);
+        stock.releaseSlot();
       }
-      if (this.#rows.size > 0) return;
+      if (this.#stocks.size > 0) return;
       this.#poller?.cancel();
       this.#poller = undefined;
     };
   }
 
-  /** Takes a value from the socket. A relayed one is in the cache already, or something newer is. */
+  /**
+   * Takes a value from the socket. A value relayed by another server is not cached, because that
+   * server has already cached it.
+   */
   accept(value: Value, relayed = false): void {
     if (!relayed) this.options.cache.put(value.code, value);
-    const row = this.#rows.get(value.code);
-    if (!row) return;
-    row.checkedAt = performance.now();
-    this.#publish(row, value);
+    const stock = this.#stocks.get(value.code);
+    if (!stock) return;
+    stock.checkedAt = performance.now();
+    this.#publish(stock, value);
   }
 
   /** The socket may have missed something about this code, so the next poll includes it. */
   recheck(code: string): void {
-    const row = this.#rows.get(code);
-    if (row) row.checkedAt = Number.NEGATIVE_INFINITY;
+    const stock = this.#stocks.get(code);
+    if (stock) stock.checkedAt = Number.NEGATIVE_INFINITY;
   }
 
   /** One batch at a time, so that a user's own request never queues behind a whole round. */
   async #poll(): Promise<void> {
     const { topic, cache, batchSize, pollMs } = this.options;
-    // Half a turn of slack keeps a code from missing every second turn by a millisecond.
+    // Half an interval of tolerance, so that timer jitter does not make a code skip every second
+    // poll.
     const waitMs = pollMs.current() - pollMs.shortest / 2;
     const startedAt = performance.now();
-    const isDue = (row: Row<Value>): boolean => {
-      const streams = this.slots.isLive(topic, row.code) && row.latest && !isDoubtful(row.latest);
+    const isDue = (stock: WatchedStock<Value>): boolean => {
+      const isStreaming =
+        this.slots.isLive(topic, stock.code) && stock.latest && !isStaleOrFailed(stock.latest);
       return (
-        row.listeners.size > 0 &&
-        startedAt - row.checkedAt >= (streams ? Math.max(SILENT_RECHECK_MS, waitMs) : waitMs)
+        stock.listeners.size > 0 &&
+        startedAt - stock.checkedAt >= (isStreaming ? Math.max(SILENT_RECHECK_MS, waitMs) : waitMs)
       );
     };
-    for (const batch of chunks([...this.#rows.values()].filter(isDue), batchSize)) {
-      const rows = batch.filter(isDue);
-      for (const row of rows) row.checkedAt = startedAt;
-      if (rows.length > 0) await this.#take(rows, cache.refreshEach(rows.map(({ code }) => code)));
+    for (const batch of chunks([...this.#stocks.values()].filter(isDue), batchSize)) {
+      const stocks = batch.filter(isDue);
+      for (const stock of stocks) stock.checkedAt = startedAt;
+      if (stocks.length === 0) continue;
+      await this.#applyAnswers(stocks, cache.refreshEach(stocks.map(({ code }) => code)));
     }
   }
 
-  async #take(
-    rows: readonly Row<Value>[],
+  async #applyAnswers(
+    stocks: readonly WatchedStock<Value>[],
     answers: readonly Promise<Value | null>[],
   ): Promise<void> {
-    const takes = rows.map(async (row, index) => {
-      const before = row.latest;
+    const updates = stocks.map(async (stock, index) => {
+      const before = stock.latest;
       const answer = await answers[index]?.catch((error: unknown) => ({
-        code: row.code,
+        code: stock.code,
         error: toError(error),
       }));
-      // Whatever came in the meantime is newer.
-      if (!answer || row.latest !== before) return;
+      // A value that arrived during the request is newer than the response.
+      if (!answer || stock.latest !== before) return;
       if (!before || "error" in before) {
-        if (!before || !("error" in answer)) this.#publish(row, answer);
+        if (!before || !("error" in answer)) this.#publish(stock, answer);
       } else if ("error" in answer) {
-        if (!before.stale) this.#publish(row, { ...before, stale: true });
+        if (!before.stale) this.#publish(stock, { ...before, stale: true });
       } else if (answer.stale !== before.stale || !this.options.same(before, answer)) {
-        this.#publish(row, answer);
+        this.#publish(stock, answer);
       }
     });
-    await Promise.all(takes);
+    await Promise.all(updates);
   }
 
-  #publish(row: Row<Value>, update: Value | Unavailable): void {
-    row.latest = update;
-    for (const listener of row.listeners) listener(update);
+  #publish(stock: WatchedStock<Value>, update: Value | Unavailable): void {
+    stock.latest = update;
+    for (const listener of stock.listeners) listener(update);
   }
 }
 
-function isDoubtful(update: Snapshot | Unavailable): boolean {
+function isStaleOrFailed(update: Snapshot | Unavailable): boolean {
   return "error" in update || update.stale;
 }

@@ -2,7 +2,7 @@ import type { Timer, TimerWheel } from "../../platform/timer-wheel.ts";
 
 /** Passes on at most one update of each code in a period: the first at once, then the newest. */
 export class Throttle<Update extends { readonly code: string }> {
-  readonly #resting = new Map<string, { timer: Timer; newest?: Update }>();
+  readonly #cooldowns = new Map<string, { timer: Timer; newest?: Update }>();
 
   constructor(
     private readonly timers: TimerWheel,
@@ -11,25 +11,25 @@ export class Throttle<Update extends { readonly code: string }> {
   ) {}
 
   push(update: Update): void {
-    const resting = this.#resting.get(update.code);
-    if (resting) {
-      resting.newest = update;
+    const cooldown = this.#cooldowns.get(update.code);
+    if (cooldown) {
+      cooldown.newest = update;
     } else {
-      this.#resting.set(update.code, {
-        timer: this.timers.after(this.periodMs, this.#wake, update.code),
+      this.#cooldowns.set(update.code, {
+        timer: this.timers.after(this.periodMs, this.#endCooldown, update.code),
       });
       this.send(update);
     }
   }
 
   close(): void {
-    for (const { timer } of this.#resting.values()) timer.cancel();
-    this.#resting.clear();
+    for (const { timer } of this.#cooldowns.values()) timer.cancel();
+    this.#cooldowns.clear();
   }
 
-  readonly #wake = (code: string): void => {
-    const newest = this.#resting.get(code)?.newest;
-    this.#resting.delete(code);
+  readonly #endCooldown = (code: string): void => {
+    const newest = this.#cooldowns.get(code)?.newest;
+    this.#cooldowns.delete(code);
     if (newest) this.push(newest);
   };
 }

@@ -5,11 +5,13 @@ import type { StreamSlots } from "../sources/stream-slots.ts";
 import type { Quote, Tick } from "../types.ts";
 
 export interface Trade extends Quote, Pick<Tick, "size" | "side"> {
-  /** Shares traded between the previous trade we saw and this one. Null when none was seen that day. */
+  /**
+   * Shares traded between the previous trade we saw and this one. Null when none was seen that day.
+   */
   readonly missedVolume: bigint | null;
 }
 
-/** A `TRADE_GAP` error takes its place among the trades, and the stream goes on. */
+/** A `TRADE_GAP` error is sent in order among the trades, and does not end the stream. */
 export type TradeEvent = Trade | { readonly error: PublicError };
 
 class TradeStream extends EventStream<TradeEvent> {
@@ -27,10 +29,10 @@ interface TradedStock {
   last?: Quote;
 }
 
-/** A feed that is down says so again within this time, for as long as it tries to reconnect. */
+/** A feed that is down reports it again within this time, while it tries to reconnect. */
 const LONGEST_BACKOFF_MS = 90_000;
 
-/** Hands every trade to its readers, and tells them whenever some may be missing. */
+/** Sends every trade to its subscribers, and tells them whenever some may be missing. */
 export class TradeTape {
   readonly #stocks = new Map<string, TradedStock>();
   readonly #streams = new Set<TradeStream>();
@@ -54,7 +56,7 @@ export class TradeTape {
         { codes: needed },
       );
     }
-    // With no slot in use the feed stops trying, so an old failure says nothing about now.
+    // With no slot in use, the feed stops reconnecting, so an old outage may be over.
     if (
       used === 0 &&
       this.#outage &&
@@ -110,7 +112,10 @@ export class TradeTape {
     for (const stream of [...(this.#stocks.get(code)?.streams ?? [])]) stream.fail(error);
   }
 
-  /** The leader evicted the stock just before it heard that trades need it. It is about to come back. */
+  /**
+   * The leader evicted the stock just before it learned that `trades` needs it. The stock will get
+   * its slot back soon.
+   */
   displaced(code: string): void {
     for (const stream of this.#stocks.get(code)?.streams ?? []) {
       this.#reportDown(stream, "another server took the stock's slot", Date.now());
@@ -123,7 +128,7 @@ export class TradeTape {
     for (const stream of this.#streams) this.#reportDown(stream, reason, since);
   }
 
-  /** With no codes to go by, everyone is told. */
+  /** Reports an unreadable message. If its codes are unknown, every stream is told. */
   unreadable(suspects: readonly string[]): void {
     const now = Date.now();
     for (const stream of this.#streams) {

@@ -3,7 +3,9 @@ import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { MarketSource } from "../sources/source.ts";
 
 const KRX_PUBLISHING_HOUR = 8;
-/** Quotes stop this long before the after-market opens, in case our clock is behind the exchange's. */
+/**
+ * Quotes stop this long before the after-market opens, in case our clock is behind the exchange's.
+ */
 const CLOCK_MARGIN_MS = 30_000;
 
 /** The last day that KRX has published. It publishes a day at 08:00 on the next business day. */
@@ -12,7 +14,7 @@ export function lastPublishedDay(calendar: TradingCalendar): Day {
   return calendar.previousOpenDay(calendar.isOpen(today) ? today : calendar.previousOpenDay(today));
 }
 
-/** Says what the configured sources can give for a day, at this moment. */
+/** Tells which days the configured sources can supply at this moment. */
 export class Availability {
   constructor(
     private readonly calendar: TradingCalendar,
@@ -40,7 +42,10 @@ export class Availability {
     return this.calendar.afterMarketStart(date) - CLOCK_MARGIN_MS;
   }
 
-  /** Whether KIS shows only after-market prices for this day. That lasts until its night batch is done. */
+  /**
+   * Whether KIS shows only after-market prices for this day. That lasts until its night batch is
+   * done.
+   */
   isAfterMarket(date: Day): boolean {
     return this.source?.name === "KIS" && Date.now() >= this.quotesEnd(date) && !this.isFinal(date);
   }

@@ -4,7 +4,10 @@ import type { PipelineDefinition } from "./daily-ingestion.ts";
 import { DayFetch } from "./day-fetch.ts";
 import type { IngestionDependencies } from "./dependencies.ts";
 
-/** KIS shows the day's close for only 20 minutes: from the end of the auction until the after-market opens. */
+/**
+ * KIS shows the day's close for only 20 minutes: from the end of the auction until the after-market
+ * opens.
+ */
 export function closingPrices(dependencies: IngestionDependencies): PipelineDefinition {
   const { store, calendar, availability } = dependencies;
   return {
@@ -38,7 +41,7 @@ export function closingPrices(dependencies: IngestionDependencies): PipelineDefi
             );
           }
           if (availability.isFinal(date)) {
-            return log(`The final bars of ${date} can be had, so no closes are taken.`);
+            return log(`The final bars of ${date} are available, so no closes are taken.`);
           }
           try {
             await new DayFetch(dependencies, context).takeCloses();

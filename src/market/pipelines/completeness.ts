@@ -4,6 +4,7 @@ import type { Day } from "../../platform/dates.ts";
 const REQUIRED_SHARE = 0.95;
 const MAX_NAMED_CODES = 30;
 
+/** How many of the stocks listed on a day have a bar. */
 export interface Completeness {
   readonly date: Day;
   readonly listed: number;

@@ -12,6 +12,7 @@ export const INDICATOR_CALCULATION = "indicator_calculation";
 
 export type PipelineDefinition = Omit<Pipeline, "subject" | "queue">;
 
+/** The pipeline that fetches, validates and stores one trading day's bars. */
 export function dailyIngestion(
   dependencies: IngestionDependencies,
   history: History,
@@ -21,19 +22,20 @@ export function dailyIngestion(
   const validate = async ({ date, log }: TaskContext): Promise<void> => {
     await store.validate(date);
     const rejected = await store.rejections(date).count();
-    log(`${rejected} rows of the day are set aside as invalid.`, rejected > 0 ? "WARN" : "INFO");
+    log(`${rejected} rows of the day were rejected as invalid.`, rejected > 0 ? "WARN" : "INFO");
   };
   const load = async ({ date, log }: TaskContext): Promise<void> => {
     const { changed, differences } = await store.load(date);
     log(
-      `${changed} bars are new or changed. ${differences} figures differ from those stored before.`,
+      `${changed} bars are new or changed. ${differences} values differ from those stored before.`,
     );
   };
 
-  // One at a time: after days of downtime several runs start together, and all lack the same bars.
+  // Repairs run one at a time. After days of downtime several runs start together, and each would
+  // fetch the same bars.
   let lastRepair: Promise<unknown> = Promise.resolve();
   const repair = async (context: TaskContext): Promise<void> => {
-    if (source?.name === "SIMULATED") return context.log("The simulated market needs no mending.");
+    if (source?.name === "SIMULATED") return context.log("The simulated market needs no repair.");
     if (context.date < context.lastDate) return context.log("Left to the backfill's last day.");
     const run = lastRepair.then(() => new Repair(dependencies, context).run());
     lastRepair = run.catch(() => {});
@@ -43,7 +45,8 @@ export function dailyIngestion(
   return {
     name: DAILY_INGESTION,
     description:
-      "Stores every listed stock's bar for a day, provisional that evening and final the next morning, and mends earlier days.",
+      "Stores every listed stock's bar for a day, provisional that evening and final the next " +
+      "morning, and repairs earlier days.",
     schedules: schedulesOf(dependencies),
     tasks: {
       repair: {
@@ -56,7 +59,7 @@ export function dailyIngestion(
         run: fetch,
       },
       validate: {
-        description: "Sets invalid rows aside, with their reasons.",
+        description: "Rejects invalid rows, and records the reasons.",
         after: ["fetch"],
         run: validate,
       },
@@ -67,7 +70,8 @@ export function dailyIngestion(
       },
       check_completeness: {
         description:
-          "Fails unless 95% of the stocks listed that day have a bar. A retry first fetches the rest.",
+          "Fails unless 95% of the stocks listed that day have a bar. A retry first fetches the " +
+          "rest.",
         after: ["load"],
         run: async (context) => {
           const { date, isRetry, log } = context;
@@ -94,7 +98,8 @@ export function dailyIngestion(
         after: ["refresh_aggregates"],
         run: async ({ date, lastDate, trigger, log }) => {
           if (date < lastDate) return;
-          // Users' pipelines follow that one, and would take an empty day for a day without matches.
+          // Users' pipelines run after the indicators. They would mistake a day without bars for a
+          // day without matches.
           const hasBars = (await store.listed(date)).some(({ authority }) => authority !== null);
           if (hasBars) {
             trigger(INDICATOR_CALCULATION);

@@ -11,11 +11,13 @@ import { KrxFetch, MARKETS, marketsLackingKrxBars } from "./krx-fetch.ts";
 import { SourceFailures } from "./source-failures.ts";
 import { SourceFetch } from "./source-fetch.ts";
 
-/** One chart call holds 100 trading days, so a backfill takes the coming days along. */
+/** One chart call returns up to 100 trading days, so a backfill also fetches the following days. */
 const CHART_CALL_DAYS = 130;
 const KEYS_NEEDED = "Set KRX_API_KEY, or KIS_APP_KEY and KIS_APP_SECRET, or import price files.";
 
-/** One attempt at getting a day's bars into `fetched_bars`. It asks only for what is not there yet. */
+/**
+ * One attempt at getting a day's bars into `fetched_bars`. It asks only for what is not there yet.
+ */
 export class DayFetch {
   readonly #failures: SourceFailures;
   readonly #final: boolean;
@@ -71,7 +73,8 @@ export class DayFetch {
       `${found} of ${listed} listed stocks have a ${this.#final ? "final" : "provisional"} row.`,
     );
 
-    // With KRX alone a failed call is a whole market, however few stocks are known to be in it.
+    // With KRX alone, a failed call means that a whole market is missing, even if few of its stocks
+    // are known.
     if (isComplete(progress) && (source || this.#failures.count === 0)) return;
     if (availability.isAfterMarket(date)) {
       this.context.log(
@@ -82,7 +85,7 @@ export class DayFetch {
     }
     const { cause } = this.#failures;
     if (cause) throw cause;
-    // Rows that a source simply does not have are for the completeness check to judge.
+    // If a source has no rows for some stocks, the completeness check decides whether to fail.
     if (found > 0) return;
     if (source?.name === "SIMULATED") {
       throw new JobFailure(
@@ -94,7 +97,10 @@ export class DayFetch {
     throw new JobFailure("NOT_YET", `No source has ${date} yet.`);
   }
 
-  /** Which listed stocks have no good row yet. A provisional bar counts only if it was taken after the close. */
+  /**
+   * Which listed stocks have no good row yet. A provisional bar counts only if it was taken after
+   * the close.
+   */
   async #progress(): Promise<{ listed: number; missing: string[] }> {
     const { store } = this.dependencies;
     // A row that is invalid must not count, or the other source would not be asked for it.
@@ -120,7 +126,7 @@ export class DayFetch {
     if (!krx) return;
     const { isRetry } = this.context;
     const date = this.#date;
-    // A new run asks for everything again, and so takes in the exchange's corrections.
+    // A new run fetches every market again, so that it gets the exchange's corrections.
     let markets = MARKETS;
     if (isRetry) {
       await store.validate(date);
@@ -162,7 +168,7 @@ export class DayFetch {
   async #fromQuotes(source: MarketSource, codes: readonly string[]): Promise<void> {
     const { store, availability } = this.dependencies;
     const date = this.#date;
-    // Rows of an attempt during the session must not pass for closes.
+    // Rows that an earlier attempt fetched during the session must not be mistaken for closes.
     if (this.#isAfterClose()) await store.dropStagedIntradayRows(date);
     const fetch = new SourceFetch(source, store, this.context);
     const failures = await fetch.quotes(date, codes, availability.quotesEnd(date));

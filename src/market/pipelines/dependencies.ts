@@ -5,7 +5,7 @@ import type { StockList } from "../stocks/stock-list.ts";
 import type { Availability } from "./availability.ts";
 import type { IngestionStore } from "./ingestion-store.ts";
 
-/** What the steps of an ingestion run work with. */
+/** The dependencies of an ingestion run's tasks. */
 export interface IngestionDependencies {
   readonly store: IngestionStore;
   readonly calendar: TradingCalendar;

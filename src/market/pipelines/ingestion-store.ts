@@ -30,16 +30,16 @@ export interface StockOnDay {
   readonly authority: number | null;
 }
 
-/** A stock that no list and no bar has mentioned for this long is taken to be gone. */
+/** A stock that has been in no list and had no bar for this long is treated as delisted. */
 const UNSEEN_DAYS = 14;
 
-/** The authority is written out, since PostgreSQL cannot match a parameter with the partial index. */
+/** The authority is a literal, because PostgreSQL cannot use the partial index with a parameter. */
 const IS_PROVISIONAL = sql`${dailyBars.authority} = ${sql.raw(String(AUTHORITY.provisional))}
   and not ${dailyBars.adjusted} and ${dailyBars.source} <> 'SIMULATED'`;
 
-/** The tables of the daily ingestion, for either the real or the simulated market. */
+/** Reads and writes the daily ingestion's tables, for either the real or the simulated market. */
 export class IngestionStore {
-  /** What `hasRealStocks` last found, for callers that cannot wait. */
+  /** The last result of `hasRealStocks`, for synchronous callers. */
   hadRealStocks = false;
 
   constructor(
@@ -58,7 +58,9 @@ export class IngestionStore {
     return this.hadRealStocks;
   }
 
-  /** Notes that a run has begun for this day. Later runs mend the days from the first such one on. */
+  /**
+   * Records that a run has begun for this day. Repairs go back no further than the first such day.
+   */
   async recordDay(date: Day): Promise<void> {
     await this.db
       .insert(ingestionDays)
@@ -102,7 +104,7 @@ export class IngestionStore {
     await this.db.update(ingestionDays).set({ closesTaken }).where(this.#isDay(date));
   }
 
-  /** Forgets the provisional rows that wait to be loaded and are not closes. */
+  /** Deletes the staged provisional rows that are not closes. */
   async dropStagedIntradayRows(date: Day): Promise<void> {
     const isClose = sql`${fetchedBars.code} = any(${sql.param(await this.closesTaken(date))}::text[])`;
     await this.db
@@ -110,13 +112,17 @@ export class IngestionStore {
       .where(and(this.#isStaged(date), eq(fetchedBars.final, false), not(isClose)));
   }
 
-  /** Deletes the bars that KIS gave during the session and no close replaced, so that none passes for a close. */
+  /**
+   * Deletes the bars that KIS gave during the session and that no close replaced, so that they are
+   * not mistaken for closes.
+   */
   async dropIntradayBars(date: Day): Promise<void> {
     await this.dropStagedIntradayRows(date);
     await this.db.$client.query(
       `with dropped as (
          delete from daily_bars
-         where authority = ${AUTHORITY.provisional} and date = $1 and source = 'KIS' and code <> all($2)
+         where authority = ${AUTHORITY.provisional} and date = $1 and source = 'KIS'
+           and code <> all($2)
          returning code, date
        ) ${markStale("select code, date from dropped")}`,
       [date, await this.closesTaken(date)],
@@ -147,33 +153,37 @@ export class IngestionStore {
   }
 
   /**
-   * The shares listed on a day: by the exchange's own list where there is one, and otherwise by the known
-   * listing and delisting days. ETFs and ETNs are not counted.
+   * The shares listed on a day: by the exchange's own list where there is one, and otherwise by the
+   * known listing and delisting days. ETFs and ETNs are not counted.
    */
   async listed(date: Day): Promise<StockOnDay[]> {
     const { rows } = await this.db.$client.query<StockOnDay>(
       `with official as (
          select market, jsonb_array_elements_text(codes) as code
-         from ingestion_days, jsonb_each(listings) as list (market, codes) where simulated = $2 and date = $1
+         from ingestion_days, jsonb_each(listings) as list (market, codes)
+         where simulated = $2 and date = $1
        ), listed as (
          select code, market from official
          union all
          select code, market from stocks
          where simulated = $2 and code not in (select code from official)
            and coalesce(market, '') not in (select market from official)
-           and coalesce(kind, '') not in ('ETF', 'ETN', 'OTHER') and last_seen_on >= $1::date - ${UNSEEN_DAYS}
+           and coalesce(kind, '') not in ('ETF', 'ETN', 'OTHER')
+           and last_seen_on >= $1::date - ${UNSEEN_DAYS}
            and not coalesce(least(delisted_on, missing_since) between last_seen_on and $1, false)
-           and coalesce(listed_on <= $1, exists (select from daily_bars bar where bar.code = stocks.code and bar.date <= $1))
+           and coalesce(listed_on <= $1,
+             exists (select from daily_bars bar where bar.code = stocks.code and bar.date <= $1))
        )
        select distinct on (code) code, market,
-         (select authority from daily_bars bar where bar.code = listed.code and bar.date = $1 and not adjusted)
+         (select authority from daily_bars bar
+          where bar.code = listed.code and bar.date = $1 and not adjusted)
        from listed order by code`,
       [date, this.simulated],
     );
     return rows;
   }
 
-  /** The codes whose final rows, or else whose provisional rows, wait to be loaded. */
+  /** The codes that have a staged row: a final one if `final` is true, else a provisional one. */
   async staged(date: Day, final: boolean): Promise<string[]> {
     const rows = await this.db
       .select({ code: fetchedBars.code })
@@ -193,7 +203,8 @@ export class IngestionStore {
   ): Promise<void> {
     await this.db.$client.query(
       `insert into fetched_bars (date, code, source, final, bar)
-       select date, coalesce(bar->>'code', ''), $2, $3, bar from jsonb_to_recordset($1) as given (date date, bar jsonb)`,
+       select date, coalesce(bar->>'code', ''), $2, $3, bar
+       from jsonb_to_recordset($1) as given (date date, bar jsonb)`,
       [toStorableJson(rows), source, final],
     );
   }
@@ -207,13 +218,13 @@ export class IngestionStore {
         .where(and(this.#isStaged(date), eq(fetchedBars.valid, false)))
         .for("update");
       if (rows.length === 0) return;
-      const judge = barValidator(this.calendar);
-      const firstOf = new Map<string, string>();
+      const validateBar = barValidator(this.calendar);
+      const lastSeen = new Map<string, string>();
       const conflicting = new Set<string>();
       for (const { code, source, final, bar } of rows) {
         const [key, text] = [`${code} ${source} ${final}`, JSON.stringify(bar)];
-        if ((firstOf.get(key) ?? text) !== text && source === "KRX") conflicting.add(code);
-        firstOf.set(key, text);
+        if ((lastSeen.get(key) ?? text) !== text && source === "KRX") conflicting.add(code);
+        lastSeen.set(key, text);
       }
       const verdicts = rows.map((row) => {
         if (conflicting.has(row.code)) {
@@ -223,7 +234,7 @@ export class IngestionStore {
           row,
           verdict:
             row.bar.date === date
-              ? judge(row.bar)
+              ? validateBar(row.bar)
               : reject(`the row is dated ${row.bar.date}, not ${date}`),
         };
       });
@@ -236,25 +247,30 @@ export class IngestionStore {
            where fetched_bars.id = refused.id returning date, code, source, reason, bar
          )
          insert into rejected_bars (date, code, source, reason, bar)
-         select * from gone except select date, code, source, reason, bar from rejected_bars where date = $2`,
+         select * from gone
+         except select date, code, source, reason, bar from rejected_bars where date = $2`,
         [toStorableJson(refused), date],
       );
-      await tx.$client.query("update fetched_bars set valid = true where id = any($1)", [
-        rows.map(({ id }) => id),
-      ]);
+      const ids = rows.map(({ id }) => id);
+      await tx
+        .update(fetchedBars)
+        .set({ valid: true })
+        .where(sql`${fetchedBars.id} = any(${sql.param(ids)})`);
     });
   }
 
-  /** Merges the valid rows into the bars, noting what a final bar changes. */
+  /**
+   * Merges the valid rows into the stored bars, and records the values that a final bar changes.
+   */
   async load(date: Day): Promise<{ changed: number; differences: number }> {
     const isValid = and(this.#isStaged(date), eq(fetchedBars.valid, true));
-    const kinds = await this.db
+    const groups = await this.db
       .selectDistinct({ source: fetchedBars.source, final: fetchedBars.final })
       .from(fetchedBars)
       .where(isValid)
       .orderBy(fetchedBars.final, fetchedBars.source);
     const totals = { changed: 0, differences: 0 };
-    for (const { source, final } of kinds) {
+    for (const { source, final } of groups) {
       await transact(this.db, async (tx) => {
         const rows = await tx
           .delete(fetchedBars)
@@ -273,11 +289,18 @@ export class IngestionStore {
         if (source === "KIS" && final) await keepSameDayShareCounts(tx.$client, LAST_DAY);
         const noted = await tx.$client.query(
           `insert into bar_differences (date, code, field, before, after, before_source, after_source)
-           select new.date, new.code, field, before, after, old.source, $1 from incoming_bars new
-           cross join lateral (select * from daily_bars where code = new.code and date = new.date and not adjusted offset 0) as old
-           cross join lateral (values ('open', old.open, new.open), ('high', old.high, new.high), ('low', old.low, new.low),
-             ('close', old.close, new.close), ('volume', old.volume, new.volume)) as compared (field, before, after)
-           where (old.authority < $2 or (old.authority = $2 and $2 = ${AUTHORITY.krx})) and before is distinct from after`,
+           select new.date, new.code, field, before, after, old.source, $1
+           from incoming_bars new
+           cross join lateral (
+             select * from daily_bars
+             where code = new.code and date = new.date and not adjusted offset 0
+           ) as old
+           cross join lateral (values
+             ('open', old.open, new.open), ('high', old.high, new.high), ('low', old.low, new.low),
+             ('close', old.close, new.close), ('volume', old.volume, new.volume)
+           ) as compared (field, before, after)
+           where (old.authority < $2 or (old.authority = $2 and $2 = ${AUTHORITY.krx}))
+             and before is distinct from after`,
           [source, authority],
         );
         totals.differences += noted.rowCount ?? 0;
@@ -289,7 +312,10 @@ export class IngestionStore {
     return totals;
   }
 
-  /** Counts and records which of the day's listed stocks have a bar: a final one, if `final` is asked for. */
+  /**
+   * Counts and records which of the day's listed stocks have a bar: a final one, if `final` is
+   * asked for.
+   */
   async check(date: Day, final: boolean): Promise<Completeness> {
     const listed = await this.listed(date);
     const least = final ? AUTHORITY.final : AUTHORITY.provisional;

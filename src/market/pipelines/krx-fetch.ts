@@ -10,7 +10,10 @@ import type { IngestionStore, StockOnDay } from "./ingestion-store.ts";
 export const MARKETS: readonly MarketName[] = ["KOSPI", "KOSDAQ", "KONEX"];
 const FIRST_DAY_ON_KRX = "2010-01-04";
 
-/** The markets that have a stock without KRX's own bar, and the main ones of which no stock is known. */
+/**
+ * The markets in which some stock lacks a bar from KRX. KOSPI and KOSDAQ are also included when
+ * none of their stocks is known.
+ */
 export function marketsLackingKrxBars(stocks: readonly StockOnDay[]): MarketName[] {
   return MARKETS.filter((market) => {
     const ofMarket = stocks.filter((stock) => stock.market === market);
@@ -53,7 +56,7 @@ export class KrxFetch {
     await this.#stage(date, market, rows);
   }
 
-  /** Only these stocks' bars. */
+  /** Fetches a market's day, but stages only these stocks' bars. */
   async stocks(date: Day, market: MarketName, codes: ReadonlySet<string>): Promise<void> {
     const rows = await this.#trades(date, market);
     await this.#stage(

@@ -27,7 +27,7 @@ export interface PipelineDependencies
   readonly alerts: Alerts;
 }
 
-/** The market's pipelines, as the configured sources allow them. */
+/** Registers the market's pipelines. Which ones exist depends on the configured sources. */
 export class MarketPipelines {
   readonly #ingestion: IngestionDependencies;
 
@@ -69,7 +69,10 @@ export class MarketPipelines {
     for (const pipeline of pipelines) jobs.addPipeline(pipeline);
   }
 
-  /** Starts a run now if bars that could be final are still provisional, as they are after an upgrade. */
+  /**
+   * Starts a run now if bars that could be final are still provisional, as they are after an
+   * upgrade.
+   */
   async repairIfOverdue(): Promise<void> {
     const { store, availability, source } = this.#ingestion;
     const { lastFinalDay } = availability;
@@ -93,7 +96,8 @@ function indicators({
     tasks: {
       calculate: {
         description:
-          "Calculates what has changed, committing every 100 stocks. Started by hand, it redoes the day.",
+          "Calculates what has changed, committing every 100 stocks. Started by hand, it redoes " +
+          "the day.",
         run: async ({ date, isTriggered, isRetry, signal, log }) => {
           if (!isTriggered && !isRetry) await history.outdateFrom(date);
           log(`Indicators were calculated for ${await history.refresh({ signal })} stocks.`);
@@ -105,7 +109,7 @@ function indicators({
         run: ({ date }) => overviews.of(date),
       },
       check_screen_alerts: {
-        description: "Tells of stocks that entered a saved screen.",
+        description: "Fires alerts for stocks that entered a saved screen.",
         after: ["calculate"],
         run: async ({ date, log }) =>
           log(`${await alerts.checkScreens(date)} stocks entered a watched screen.`),
@@ -129,7 +133,8 @@ function referenceData({
   return {
     name: "reference_refresh",
     description:
-      "Refreshes listings, delistings and holidays from KIS. KRX's lists come with each day's ingestion.",
+      "Refreshes listings, delistings and holidays from KIS. KRX's lists come with each day's " +
+      "ingestion.",
     schedules:
       source.name === "KIS"
         ? [{ name: "daily", timing: { cron: "40 7 * * *" }, dateAt: seoulDay }]

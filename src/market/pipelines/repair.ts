@@ -11,19 +11,24 @@ import { KrxFetch, MARKETS, marketsLackingKrxBars } from "./krx-fetch.ts";
 import { SourceFailures } from "./source-failures.ts";
 import { type ChartRequest, SourceFetch } from "./source-fetch.ts";
 
-/** How many trading days back every listed stock is checked. Older days are checked for provisional bars only. */
+/**
+ * How many trading days back every listed stock is checked. Older days are checked for provisional
+ * bars only.
+ */
 const RECENT_DAYS = 20;
-/** After this many failed days, KRX is taken to be down. Each may have waited for a timeout. */
+/**
+ * After this many failed days, KRX is assumed to be down. Each failure may cost a whole timeout.
+ */
 const MAX_FAILED_KRX_DAYS = 3;
 
 /**
- * Mends what earlier runs left: it gives every listed stock a final bar, from the best source, for each recent
- * day. A source's failure is only logged, since the next run looks again.
+ * Repairs what earlier runs left incomplete. It gives every listed stock a final bar, from the best
+ * source, for each recent day. A source's failure is only logged, because the next run tries again.
  */
 export class Repair {
   readonly #failures: SourceFailures;
   /** Days for which a source was asked. */
-  readonly #touched = new Set<Day>();
+  readonly #fetchedDays = new Set<Day>();
 
   constructor(
     private readonly dependencies: IngestionDependencies,
@@ -36,7 +41,10 @@ export class Repair {
     const { store, stockList, availability, krx, source } = this.dependencies;
     const { date, log } = this.context;
     const window = this.#recentDays();
-    if (date < (window.at(-1) as Day)) return log("Only a run for a recent day mends other days.");
+    if (date < (window.at(-1) as Day)) {
+      log("Only a run for a recent day repairs other days.");
+      return;
+    }
     await store.recordDay(date);
     if (source) await stockList.whenCurrent();
 
@@ -53,13 +61,15 @@ export class Repair {
     }
     if (source) {
       await this.#fromCharts(source, recent);
-    } else if (krx) await this.#provisionalFromKrx(krx);
+    } else if (krx) {
+      await this.#provisionalFromKrx(krx);
+    }
 
-    for (const day of otherDays.filter((day) => this.#touched.has(day))) {
+    for (const day of otherDays.filter((day) => this.#fetchedDays.has(day))) {
       const result = await store.check(day, true);
       log(describeCompleteness(result, true), result.missing.length > 0 ? "WARN" : "INFO");
     }
-    if (this.#touched.size === 0) log("No earlier day needs mending.");
+    if (this.#fetchedDays.size === 0) log("No earlier day needs repair.");
   }
 
   /** Newest first. */
@@ -84,7 +94,7 @@ export class Repair {
     const fetch = new KrxFetch(krx, store, this.context);
     const bars = await store.provisionalBars(availability.lastFinalDay);
     const days = unique(bars.map(({ date }) => date)).filter(
-      (day) => day !== this.context.date && !this.#touched.has(day),
+      (day) => day !== this.context.date && !this.#fetchedDays.has(day),
     );
     await this.#eachKrxDay(days, async (day) => {
       const ofDay = bars.filter(({ date }) => date === day);
@@ -111,7 +121,7 @@ export class Repair {
       );
       this.#failures.addAll(errors);
       if (errors.some(({ code }) => code !== "NOT_YET")) failedDays++;
-      this.#touched.add(day);
+      this.#fetchedDays.add(day);
       await this.#load(day);
     }
   }
@@ -129,18 +139,19 @@ export class Repair {
     }
     for (const { code, date } of await store.provisionalBars(to)) add(code, date);
 
-    // The run's own day comes along for free, but is no reason for a call: KRX may have it.
-    const ownDay = this.context.date;
-    const listedToday = new Set((await store.listed(ownDay)).map(({ code }) => code));
+    // A call also returns the run's own day. No call is made for that day alone, because KRX may
+    // have it.
+    const runDay = this.context.date;
+    const listedToday = new Set((await store.listed(runDay)).map(({ code }) => code));
     const requests = [...lacking].flatMap(([code, days]): ChartRequest[] => {
-      if (days.size === 1 && days.has(ownDay) && listedToday.has(code)) return [];
+      if (days.size === 1 && days.has(runDay) && listedToday.has(code)) return [];
       return [{ code, from: [...days].sort()[0] as Day, to, wants: (day) => days.has(day) }];
     });
     if (requests.length === 0) return;
     this.#failures.addAll(await new SourceFetch(source, store, this.context).charts(requests));
     const days = unique(requests.flatMap(({ code }) => [...(lacking.get(code) ?? [])]));
     for (const day of days.sort()) {
-      this.#touched.add(day);
+      this.#fetchedDays.add(day);
       await this.#load(day);
     }
   }
@@ -151,7 +162,7 @@ export class Repair {
     if (!(await store.hasStaged(day))) return;
     await store.validate(day);
     await store.load(day);
-    this.#touched.add(day);
+    this.#fetchedDays.add(day);
   }
 }
 

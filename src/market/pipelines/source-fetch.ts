@@ -8,7 +8,7 @@ import type { BarRange, MarketSource } from "../sources/source.ts";
 import type { Quote } from "../types.ts";
 import type { IngestionStore } from "./ingestion-store.ts";
 
-/** Enough calls waiting that the limiter never idles, and few enough to stop quickly. */
+/** Enough calls to keep the rate limiter busy, and few enough to cancel quickly. */
 const CALLS_IN_FLIGHT = 8;
 const ROWS_PER_SAVE = 100;
 
@@ -18,10 +18,13 @@ export interface ChartRequest extends BarRange {
   wants(date: Day): boolean;
 }
 
-/** A call gives its bars, or an error in the place of each one that failed. */
+/** A call returns its bars, with an error for each bar that failed. */
 type Call = () => Promise<(BarRow | Error)[]>;
 
-/** Gets bars from KIS, or from the simulated market, into `fetched_bars`. Each method returns its failures. */
+/**
+ * Gets bars from KIS, or from the simulated market, into `fetched_bars`. Each method returns its
+ * failures.
+ */
 export class SourceFetch {
   constructor(
     private readonly source: MarketSource,
@@ -41,7 +44,10 @@ export class SourceFetch {
     return this.#run(calls, true, requests.length);
   }
 
-  /** Provisional bars. While a day is running, a quote is its bar so far, and one call has thirty of them. */
+  /**
+   * Provisional bars. While a day is running, a quote is its bar so far, and one call has thirty of
+   * them.
+   */
   async quotes(date: Day, codes: readonly string[], until: number): Promise<unknown[]> {
     const shareCounts = await this.#shareCounts();
     const calls = chunks(codes, this.source.quoteBatchSize).map(

@@ -17,7 +17,10 @@ import type { MarketName, Source } from "../types.ts";
 const day = () => date("date", { mode: "string" }).notNull();
 const id = () => bigint("id", { mode: "number" }).primaryKey().generatedAlwaysAsIdentity();
 
-/** Rows on their way from a source into the bars. They outlast a failed attempt, so a retry asks only for the rest. */
+/**
+ * The staging table between a source and the stored bars. Its rows survive a failed attempt, so a
+ * retry fetches only the rest.
+ */
 export const fetchedBars = pgTable(
   "fetched_bars",
   {

@@ -29,7 +29,7 @@ export interface MarketSource {
   readonly description: string;
   /** Sources whose values must never mix in a shared cache have different namespaces. */
   readonly cacheNamespace: string;
-  /** How many codes one call of `quotes` gets for the price of one. */
+  /** How many codes `quotes` can fetch in one call to the source. */
   readonly quoteBatchSize: number;
   readonly feed: LiveFeed;
   /** For a source that is called over a network. */
@@ -39,19 +39,25 @@ export interface MarketSource {
   /** One promise for each code, in order. */
   quotes(codes: readonly string[], priority: Priority): Promise<Quote | null>[];
   orderBook(code: string, priority: Priority): Promise<OrderBook | null>;
-  /** Whether `dailyBars` is worth asking about this code. */
+  /** Whether `dailyBars` can have bars for this code. */
   hasHistory(code: string): boolean;
   /** The last day whose bars are final if they are asked for at `time`. It may be a closed day. */
   lastFinalDay(time: number): Day;
-  /** Raw bars, oldest first. None holds an after-market price. */
+  /** Raw bars, oldest first. No bar contains an after-market price. */
   dailyBars(code: string, range: BarRange, priority: Priority): Promise<BarRow[] | null>;
-  /** Oldest first; only minutes that have ended and had a trade. The default day is the latest session's. */
+  /**
+   * Oldest first; only minutes that have ended and had a trade. The default day is the latest
+   * session's.
+   */
   minuteBars(code: string, date?: Day): Promise<MinuteBar[]>;
-  /** Whether the market is open on each of some days from `from` on. Empty if the source does not say. */
+  /**
+   * Whether the market is open on each of some days from `from` on. Empty if the source does not
+   * say.
+   */
   openDays(from: Day): Promise<Map<Day, boolean>>;
   /** Everything that is listed now. */
   listStocks(): Promise<ListedStock[]>;
-  /** For a code that the list lacks. */
+  /** Looks up a code that is not in the list. */
   lookUpStock(code: string): Promise<Stock | null>;
   close(): Promise<void>;
 }
@@ -67,7 +73,7 @@ export interface CallStatistics {
 
 export type Topic = "trades" | "book";
 
-/** A source's push connection. What is registered stays so across reconnections. */
+/** A source's push connection. Registrations are restored after a reconnection. */
 export interface LiveFeed {
   /** How many pairs of topic and code can be registered at once. */
   readonly slots: number;
@@ -79,7 +85,7 @@ export interface LiveFeed {
   register(topic: Topic, code: string): void;
   unregister(topic: Topic, code: string): void;
   /**
-   * For a feed that shares its slots with other servers: whether polling can stand in for a
+   * Only for a feed that shares its slots with other servers. Says whether polling can replace a
    * registration, which may then lose its slot. A new registration is pollable.
    */
   setPollable?(topic: Topic, code: string, pollable: boolean): void;
@@ -88,13 +94,22 @@ export interface LiveFeed {
 export interface FeedListener {
   tick(tick: Tick): void;
   book(book: OrderBook): void;
-  /** Events of this registration flow from now on. Comes again after each reconnection. */
+  /**
+   * The registration is active, and its events arrive from now on. Called again after each
+   * reconnection.
+   */
   confirmed(topic: Topic, code: string): void;
-  /** The source turned the registration down, and the feed has forgotten it. */
+  /** The source refused the registration, and the feed has removed it. */
   refused(topic: Topic, code: string, error: PublicError): void;
-  /** A pollable registration lost its slot to another server. `confirmed` comes when it has one again. */
+  /**
+   * A pollable registration lost its slot to another server. `confirmed` comes when it has one
+   * again.
+   */
   displaced?(topic: Topic, code: string): void;
-  /** No registration is confirmed, and nothing has been heard `since`. Comes again for each failed attempt. */
+  /**
+   * The connection is down, and nothing has arrived after `since`. Called again for each failed
+   * attempt to reconnect.
+   */
   down(reason: string, since: number): void;
   /** A message with trades could not be read. `codes` are those it seemed to be about, if any. */
   unreadable(codes: readonly string[]): void;

@@ -5,25 +5,25 @@ import type { LiveFeed, Topic } from "./source.ts";
 /** How long a registration that the source refused waits before it is tried again. */
 const RETRY_REFUSED_MS = 30_000;
 
-/** Whether polling can stand in for a slot. It cannot for single trades. */
+/** Whether polling can replace a slot. It cannot for `trades`, which needs every single trade. */
 export type Need = "pollable" | "required";
 
 interface Claim {
   readonly topic: Topic;
   readonly code: string;
-  readonly holders: Record<Need, number>;
+  readonly counts: Record<Need, number>;
   state: "waiting" | "refused" | "requested" | "live";
   retry?: Timer;
 }
 
 /**
- * Shares the feed's slots: one for each topic and code, however many want it. Pollable claims get them
- * oldest first, and give them up to required ones newest first.
+ * Allocates the feed's slots: one for each topic and code, shared by all its subscribers. Pollable
+ * claims get slots oldest first, and lose them to required claims newest first.
  */
 export class StreamSlots {
   readonly #claims = new Map<string, Claim>();
   /** The claims that have a slot, in the order in which they got it. */
-  readonly #placed = new Set<Claim>();
+  readonly #assigned = new Set<Claim>();
   #waiting = new Set<Claim>();
 
   constructor(
@@ -36,24 +36,24 @@ export class StreamSlots {
   }
 
   get used(): number {
-    return this.#placed.size;
+    return this.#assigned.size;
   }
 
   /** How many more required claims would get a slot. */
   get obtainable(): number {
     if (this.total === Number.POSITIVE_INFINITY) return this.total;
-    return this.total - [...this.#placed].filter(isRequired).length;
+    return this.total - [...this.#assigned].filter(isRequired).length;
   }
 
   hasSlot(topic: Topic, code: string): boolean {
     const claim = this.#find(topic, code);
-    return claim !== undefined && this.#placed.has(claim);
+    return claim !== undefined && this.#assigned.has(claim);
   }
 
   /** Whether it has a slot that nothing can take away. */
   isReserved(topic: Topic, code: string): boolean {
     const claim = this.#find(topic, code);
-    return claim !== undefined && this.#placed.has(claim) && isRequired(claim);
+    return claim !== undefined && this.#assigned.has(claim) && isRequired(claim);
   }
 
   isLive(topic: Topic, code: string): boolean {
@@ -63,10 +63,10 @@ export class StreamSlots {
   /** Takes a slot, or joins the queue for one. Returns the function that gives it up. */
   claim(topic: Topic, code: string, need: Need): () => void {
     const claim = this.#find(topic, code) ?? this.#add(topic, code);
-    claim.holders[need]++;
-    if (!this.#placed.has(claim)) {
+    claim.counts[need]++;
+    if (!this.#assigned.has(claim)) {
       this.#queue(claim);
-    } else if (need === "required" && claim.holders.required === 1) {
+    } else if (need === "required" && claim.counts.required === 1) {
       this.feed.setPollable?.(topic, code, false);
     }
     return () => this.#release(claim, need);
@@ -82,10 +82,13 @@ export class StreamSlots {
     if (claim?.state === "live") claim.state = "requested";
   }
 
-  /** When the source has fewer slots than it should, a required claim is retried in a pollable one's slot. */
+  /**
+   * When the source has fewer slots than it should, a required claim is retried in a pollable one's
+   * slot.
+   */
   refused(topic: Topic, code: string, error: PublicError): "retrying" | "final" {
     const claim = this.#find(topic, code);
-    if (!claim || !this.#placed.has(claim)) return "final";
+    if (!claim || !this.#assigned.has(claim)) return "final";
     // A shared feed refuses only after its leader has tried this.
     const mayEvict =
       isRequired(claim) && error.code === "NO_STREAM_PLACE" && !this.feed.setPollable;
@@ -96,14 +99,14 @@ export class StreamSlots {
       this.#register(claim);
       return "retrying";
     }
-    this.#placed.delete(claim);
+    this.#assigned.delete(claim);
     this.#retryLater(claim);
     this.#fill();
     return "final";
   }
 
   down(): void {
-    for (const claim of this.#placed) claim.state = "requested";
+    for (const claim of this.#assigned) claim.state = "requested";
   }
 
   close(): void {
@@ -116,17 +119,17 @@ export class StreamSlots {
   }
 
   #add(topic: Topic, code: string): Claim {
-    const claim: Claim = { topic, code, holders: { pollable: 0, required: 0 }, state: "waiting" };
+    const claim: Claim = { topic, code, counts: { pollable: 0, required: 0 }, state: "waiting" };
     this.#claims.set(`${topic}:${code}`, claim);
     return claim;
   }
 
   #release(claim: Claim, need: Need): void {
-    const { topic, code, holders } = claim;
-    holders[need]--;
-    if (holders.required > 0) return;
-    if (holders.pollable > 0) {
-      if (need === "required" && this.#placed.has(claim)) {
+    const { topic, code, counts } = claim;
+    counts[need]--;
+    if (counts.required > 0) return;
+    if (counts.pollable > 0) {
+      if (need === "required" && this.#assigned.has(claim)) {
         this.feed.setPollable?.(topic, code, true);
       }
       return;
@@ -134,9 +137,10 @@ export class StreamSlots {
     this.#claims.delete(`${topic}:${code}`);
     this.#waiting.delete(claim);
     claim.retry?.cancel();
-    if (!this.#placed.has(claim)) return;
+    if (!this.#assigned.has(claim)) return;
     this.#unregister(claim);
-    // A subscription gives up all its claims in one go; those it still has queued should not move up.
+    // Deferred, because a subscription releases all its claims together. Its queued claims must not
+    // get the freed slots.
     queueMicrotask(() => this.#fill());
   }
 
@@ -161,7 +165,7 @@ export class StreamSlots {
   }
 
   #newestPollable(matches: (claim: Claim) => boolean): Claim | undefined {
-    return [...this.#placed].findLast((claim) => !isRequired(claim) && matches(claim));
+    return [...this.#assigned].findLast((claim) => !isRequired(claim) && matches(claim));
   }
 
   #retryLater(claim: Claim): void {
@@ -178,18 +182,18 @@ export class StreamSlots {
 
   #register(claim: Claim): void {
     this.#waiting.delete(claim);
-    this.#placed.add(claim);
+    this.#assigned.add(claim);
     claim.state = "requested";
     this.feed.register(claim.topic, claim.code);
     if (isRequired(claim)) this.feed.setPollable?.(claim.topic, claim.code, false);
   }
 
   #unregister(claim: Claim): void {
-    this.#placed.delete(claim);
+    this.#assigned.delete(claim);
     this.feed.unregister(claim.topic, claim.code);
   }
 }
 
-function isRequired({ holders }: Claim): boolean {
-  return holders.required > 0;
+function isRequired({ counts }: Claim): boolean {
+  return counts.required > 0;
 }

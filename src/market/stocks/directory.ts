@@ -38,17 +38,21 @@ export interface Sector {
 /** `rank` is lower for a better match. */
 export type FoundStock = Stock & { readonly rank: number };
 
-/** The invented companies leave lists, screens and completeness once a real stock exists. */
+/**
+ * True until a real stock exists. After that, lists, screens and completeness leave out the
+ * simulated stocks.
+ */
 export const SHOWS_SIMULATED = sql`not exists (select from stocks real where not real.simulated)`;
 
-const stillHolds = (day: SQLWrapper): SQL<Day | null> =>
+/** The day, or null if the stock was seen on the market after it. */
+const unlessSeenLater = (day: SQLWrapper): SQL<Day | null> =>
   sql`case when ${day} >= coalesce(${stocks.lastSeenOn}, ${day}) then ${day} end`;
-const DELISTED_ON = stillHolds(stocks.delistedOn);
+const DELISTED_ON = unlessSeenLater(stocks.delistedOn);
 const IS_SHOWN = sql`${stocks.simulated} = ${SHOWS_SIMULATED}`;
-const IS_LISTED = sql`${DELISTED_ON} is null and ${stillHolds(stocks.missingSince)} is null`;
+const IS_LISTED = sql`${DELISTED_ON} is null and ${unlessSeenLater(stocks.missingSince)} is null`;
 const { lastSeenOn: _, missingSince: __, ...STORED } = getTableColumns(stocks);
 const STOCK = { ...STORED, delistedOn: DELISTED_ON };
-const PLAIN_NAME = sql`replace(lower(normalize(${stocks.name}, nfkc)), ' ', '')`;
+const NORMALIZED_NAME = sql`replace(lower(normalize(${stocks.name}, nfkc)), ' ', '')`;
 
 /** Finds stocks by code, name or sector. */
 export class StockDirectory {
@@ -72,7 +76,7 @@ export class StockDirectory {
     this.list = new StockList(source, platform, maxAgeMs, this.catchUp);
   }
 
-  /** Forgets the cached stocks if any process has changed the table since the last call. */
+  /** Clears the cached stocks if any process has changed the table since the last call. */
   readonly catchUp = coalesced(async () => {
     const version = JSON.stringify(
       await this.#db.select().from(stockListRefreshes).orderBy(stockListRefreshes.source),
@@ -81,14 +85,17 @@ export class StockDirectory {
     this.#version = version;
   });
 
-  /** Those of the codes that the table has, without asking the source. */
+  /** Reads these stocks from the table, without asking the source. */
   async stored(codes: readonly string[]): Promise<Map<string, Stock>> {
     await this.list.whenLoaded();
     const rows = await this.#db.select(STOCK).from(stocks).where(inArray(stocks.code, codes));
     return new Map(rows.map((row) => [row.code, row]));
   }
 
-  /** For each code, whether it is on the market. One that the table lacks comes from the source, and so is. */
+  /**
+   * For each code, whether it is listed. A code that is not in the table came from the source, so
+   * it counts as listed.
+   */
   async areListed(codes: readonly string[]): Promise<boolean[]> {
     const rows = await this.#db
       .select({ code: stocks.code })
@@ -98,7 +105,10 @@ export class StockDirectory {
     return codes.map((code) => !gone.has(code));
   }
 
-  /** Best matches first, then by code. Letter case, spaces and the way Hangul is composed do not matter. */
+  /**
+   * Best matches first, then by code. Letter case, spaces and the way Hangul is composed do not
+   * matter.
+   */
   async search(filter: StockFilter): Promise<PageSource<FoundStock, [number, string]>> {
     await this.#requireList();
     const text = filter.search
@@ -107,9 +117,11 @@ export class StockDirectory {
       .replaceAll(/[\s\0]/g, "");
     const rank = text
       ? sql<number>`case
-          when ${text} in (lower(${stocks.code}), ${PLAIN_NAME}) then 0
-          when starts_with(lower(${stocks.code}), ${text}) or starts_with(${PLAIN_NAME}, ${text}) then 1
-          when strpos(lower(${stocks.code}), ${text}) > 0 or strpos(${PLAIN_NAME}, ${text}) > 0 then 2 end`
+          when ${text} in (lower(${stocks.code}), ${NORMALIZED_NAME}) then 0
+          when starts_with(lower(${stocks.code}), ${text})
+            or starts_with(${NORMALIZED_NAME}, ${text}) then 1
+          when strpos(lower(${stocks.code}), ${text}) > 0
+            or strpos(${NORMALIZED_NAME}, ${text}) > 0 then 2 end`
       : sql<number>`0::int`;
     const matches = and(
       IS_SHOWN,
@@ -156,7 +168,9 @@ export class StockDirectory {
       .orderBy(stocks.sector);
   }
 
-  /** An empty answer would say that nothing is listed. */
+  /**
+   * Throws if there is no stock list yet. An empty result would wrongly say that nothing is listed.
+   */
   async #requireList(): Promise<void> {
     const failure = await this.list.whenLoaded();
     if (failure === undefined) return;

@@ -20,9 +20,13 @@ const FACTS = {
   delistedOn: "delisted_on",
 } as const;
 const COLUMNS = Object.values(FACTS);
+const columnsOf = (table: string): string[] => COLUMNS.map((column) => `${table}.${column}`);
 const typeOf = (column: string): string => (column.endsWith("_on") ? "date" : "text");
 
-/** Adds what a file or a source says about stocks. The result does not depend on the order of such calls. */
+/**
+ * Adds what a file or a source says about stocks. The result does not depend on the order of such
+ * calls.
+ */
 export async function recordFacts(
   client: pg.ClientBase,
   source: Source,
@@ -30,9 +34,11 @@ export async function recordFacts(
 ): Promise<void> {
   // The same lock as for bars, which also write to `stocks`.
   await lockTransaction(client, LOCKS.bars);
+  const givenColumns = Object.keys(FACTS).map((name) => `"${name}" text`);
+  const factRows = Object.entries(FACTS).map(([name, column]) => `('${column}', "${name}")`);
   await client.query(
     `with given as (
-       select * from json_to_recordset($1) as given (code text, "asOf" date, ${Object.keys(FACTS).map((name) => `"${name}" text`)})
+       select * from json_to_recordset($1) as given (code text, "asOf" date, ${givenColumns})
      ), seen as (
        insert into stocks (code, simulated, last_seen_on)
        select code, $2, max("asOf") filter (where "delistedOn" is null) from given group by code
@@ -41,30 +47,34 @@ export async function recordFacts(
      )
      insert into stock_facts as old (code, fact, value, as_of)
      select distinct on (code, fact) code, fact, value, coalesce("asOf", '${UNDATED}') as as_of
-     from given cross join lateral (values ${Object.entries(FACTS).map(([name, column]) => `('${column}', "${name}")`)}) as stated (fact, value)
+     from given cross join lateral (values ${factRows}) as stated (fact, value)
      where value <> '' order by code, fact, as_of desc, value desc
      on conflict (code, fact) do update set value = excluded.value, as_of = excluded.as_of
      where (excluded.as_of, excluded.value) > (old.as_of, old.value)`,
     [toStorableJson(statements), source === "SIMULATED"],
   );
+  const newestValues = COLUMNS.map(
+    (column) => `(max(value) filter (where fact = '${column}'))::${typeOf(column)} as ${column}`,
+  );
   await client.query(
-    `update stocks set (${COLUMNS}) = (${COLUMNS.map((column) => `newest.${column}`)})
+    `update stocks set (${COLUMNS}) = (${columnsOf("newest")})
      from (
-       select code, ${COLUMNS.map((column) => `(max(value) filter (where fact = '${column}'))::${typeOf(column)} as ${column}`)}
+       select code, ${newestValues}
        from stock_facts where code = any($1) group by code
      ) as newest
      where stocks.code = newest.code
-       and (${COLUMNS.map((column) => `stocks.${column}`)}) is distinct from (${COLUMNS.map((column) => `newest.${column}`)})`,
+       and (${columnsOf("stocks")}) is distinct from (${columnsOf("newest")})`,
     [statements.map(({ code }) => code)],
   );
   await client.query(
-    "insert into stock_list_refreshes values ($1, $2) on conflict (source) do update set refreshed_at = excluded.refreshed_at",
+    `insert into stock_list_refreshes values ($1, $2)
+     on conflict (source) do update set refreshed_at = excluded.refreshed_at`,
     [source, new Date()],
   );
   await client.query(announceSql(STOCKS_CHANGED));
 }
 
-/** Notes which stocks of these markets a complete list of `day` lacks. */
+/** Marks the stocks of these markets that are missing from the complete list of `day`. */
 export async function recordAbsences(
   client: pg.ClientBase,
   markets: readonly MarketName[],
@@ -73,7 +83,8 @@ export async function recordAbsences(
 ): Promise<void> {
   await client.query(
     `update stocks set missing_since = $3
-     where not simulated and market = any($1) and code <> all($2) and coalesce(last_seen_on < $3, true)
+     where not simulated and market = any($1) and code <> all($2)
+       and coalesce(last_seen_on < $3, true)
        and (missing_since is null or missing_since <= last_seen_on)`,
     [markets, listed, day],
   );

@@ -10,7 +10,7 @@ import type { Stock } from "../types.ts";
 import { recordAbsences, recordFacts } from "./facts.ts";
 import { stockListRefreshes } from "./tables.ts";
 
-/** Keeps the `stocks` table in step with the source's list. */
+/** Keeps the `stocks` table in sync with the source's list. */
 export class StockList {
   #refreshedAt: number | undefined;
   #failure: unknown;
@@ -23,7 +23,10 @@ export class StockList {
     private readonly onChange: () => Promise<unknown>,
   ) {}
 
-  /** Returns once it knows what is stored. A download goes on in the background, so a start never hangs on it. */
+  /**
+   * Returns after reading the time of the last refresh. Any download runs in the background, so it
+   * never delays the start.
+   */
   async start(): Promise<void> {
     const { db, timers } = this.platform;
     const [stored] = await db
@@ -35,13 +38,16 @@ export class StockList {
     timers.every(MINUTE_MS, this.#refreshIfOld);
   }
 
-  /** Waits for the very first list. Returns why there is none, if there is none. */
+  /** Waits for the first download, if no list is stored. Returns its error if it failed. */
   async whenLoaded(): Promise<unknown> {
     if (this.#refreshedAt === undefined) await this.#first;
     return this.#refreshedAt === undefined ? this.#failure : undefined;
   }
 
-  /** Downloads the list if it is old, as it is after days of downtime. Returns why that failed, if it did. */
+  /**
+   * Downloads the list if it is old, as it is after days of downtime. Returns why that failed, if
+   * it did.
+   */
   async whenCurrent(): Promise<unknown> {
     await this.#refreshIfOld();
     return this.#failure;

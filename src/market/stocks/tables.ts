@@ -10,16 +10,21 @@ export const stocks = pgTable("stocks", {
   isin: text("isin"),
   sector: text("sector"),
   listedOn: date("listed_on", { mode: "string" }),
-  /** A move to another market is listed as a delisting too, so this counts only from `last_seen_on` on. */
+  /**
+   * Sources also report a move to another market as a delisting, so a date before `last_seen_on` is
+   * ignored.
+   */
   delistedOn: date("delisted_on", { mode: "string" }),
-  /** The latest day on which it had a bar or stood in a list. */
+  /** The latest day on which it had a bar or appeared in a list. */
   lastSeenOn: date("last_seen_on", { mode: "string" }),
   /** The day on which a complete list of its market first lacked it. */
   missingSince: date("missing_since", { mode: "string" }),
   simulated: boolean("simulated").notNull(),
 });
 
-/** The newest statement of each fact, whichever file or source came first. */
+/**
+ * The newest value of each fact. The order in which files and sources were read does not matter.
+ */
 export const stockFacts = pgTable(
   "stock_facts",
   {

@@ -12,12 +12,15 @@ import {
   type WantedCodes,
 } from "./messages.ts";
 
-/** A server that has not repeated its wanted codes for this long is gone. */
-const WANTED_LAPSE_MS = 5000;
+/** A server that has not resent its wanted codes for this long is assumed to have stopped. */
+const WANTED_EXPIRY_MS = 5000;
 
 export type OwnedFeed = LiveFeed & { close(): void };
 
-/** The server that has the lease: it registers what any server wants, and publishes all that the socket says. */
+/**
+ * Runs on the server that has the lease. It registers the codes that any server wants, and
+ * publishes every event of the socket.
+ */
 export class FeedLeader {
   readonly #slots: StreamSlots;
   readonly #servers = new Map<string, WantedCodes & { at: number }>();
@@ -65,17 +68,20 @@ export class FeedLeader {
   accept(wanted: WantedCodes): void {
     const before = this.#servers.get(wanted.server);
     this.#servers.set(wanted.server, { ...wanted, at: performance.now() });
-    // A server that has just started did not hear of it.
+    // A server that has just started has missed the outage message.
     if (!before && this.#outage) this.#emit(this.#outage);
     if (!before || `${before.keys}/${before.pollable}` !== `${wanted.keys}/${wanted.pollable}`) {
       this.reconcile();
     }
   }
 
-  /** Brings the registrations in line with what is wanted, and says how they stand. That is also the heartbeat. */
+  /**
+   * Updates the registrations to match the wanted codes, and publishes their state. That message is
+   * also the leader's heartbeat.
+   */
   reconcile(): void {
     for (const [server, { at }] of this.#servers) {
-      if (performance.now() - at > WANTED_LAPSE_MS) this.#servers.delete(server);
+      if (performance.now() - at > WANTED_EXPIRY_MS) this.#servers.delete(server);
     }
     const servers = [...this.#servers.values()];
     const wanted = new Set(servers.flatMap(({ keys }) => keys));
@@ -85,7 +91,8 @@ export class FeedLeader {
     for (const key of this.#refused.keys()) if (!required.has(key)) this.#refused.delete(key);
     this.#releaseAllBut(required, "required");
     this.#releaseAllBut(wanted, "pollable");
-    // Keys that have a slot go first, so that none is evicted for another and then registered again.
+    // Keys that have a slot go first, so that none is evicted for another and then registered
+    // again.
     for (const key of required) if (this.#slots.hasSlot(...partsOf(key))) this.#require(key);
     for (const key of required) this.#require(key);
     // Every key has a pollable claim, which keeps its slot when it stops being required.
@@ -137,7 +144,8 @@ export class FeedLeader {
     queueMicrotask(() => {
       const events = this.#events;
       this.#events = [];
-      this.publish({ term: this.term, sequence: ++this.#sequence, events });
+      this.#sequence++;
+      this.publish({ term: this.term, sequence: this.#sequence, events });
     });
   }
 }

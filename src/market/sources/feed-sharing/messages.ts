@@ -7,13 +7,17 @@ export type Key = `${Topic}:${string}`;
 export const keyOf = (topic: Topic, code: string): Key => `${topic}:${code}`;
 export const partsOf = (key: Key): [Topic, string] => key.split(":") as [Topic, string];
 
-// The optional fields are missing from the messages of older servers, which may run during an upgrade.
+// The optional fields are missing from the messages of older servers, which may run during an
+// upgrade.
 
-/** All that one server's subscribers want. It is sent on each change and every second, and lapses when it stops. */
+/**
+ * All the codes that one server's subscribers want. It is sent on each change and every second, and
+ * expires when it is no longer sent.
+ */
 export interface WantedCodes {
   readonly server: string;
   readonly keys: readonly Key[];
-  /** Those of `keys` that give up their slots to the others. */
+  /** The keys that can be polled, and so may lose their slots to the other keys. */
   readonly pollable?: readonly Key[];
 }
 
@@ -21,7 +25,7 @@ export interface FeedState {
   readonly live: readonly Key[];
   /** Wanted keys that have no slot. */
   readonly waiting?: readonly Key[];
-  /** These concern only the servers that cannot poll the key. */
+  /** A refusal applies only to the servers that cannot poll the key. */
   readonly refused: readonly {
     readonly key: Key;
     readonly code: ErrorCode;

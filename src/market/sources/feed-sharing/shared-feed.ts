@@ -18,18 +18,21 @@ import {
   type WantedCodes,
 } from "./messages.ts";
 
-const BEAT_MS = 1000;
-/** Without a word from the leader for this long, the stream counts as broken. */
+const HEARTBEAT_MS = 1000;
+/** With no message from the leader for this long, the stream is treated as broken. */
 const SILENCE_MS = 3000;
 /** While it stays broken, subscribers are reminded this often. */
 const REMINDER_MS = 30_000;
 
-/** One socket for several servers: one holds it, and all get its events through Redis. */
+/**
+ * Shares one socket among several servers. The leader opens it, and the others get its events
+ * through Redis.
+ */
 export class SharedFeed implements LiveFeed {
   readonly #server = randomUUID();
   readonly #lease: FeedLease;
   readonly #channels: { readonly events: string; readonly wants: string };
-  /** What this server's subscribers want, and whether each is confirmed to flow. */
+  /** The keys that this server's subscribers want, and whether each is confirmed as live. */
   readonly #wanted = new Map<Key, { live: boolean; pollable: boolean }>();
   readonly #timers: Timer[] = [];
   #subscriber: Redis | undefined;
@@ -38,7 +41,7 @@ export class SharedFeed implements LiveFeed {
   #last = { term: 0, sequence: 0, at: performance.now(), time: Date.now() };
   #reportedAt = Number.NEGATIVE_INFINITY;
   #redisLostAt = Number.NEGATIVE_INFINITY;
-  #campaigning: Promise<void> | undefined;
+  #pendingClaim: Promise<void> | undefined;
   #isSendQueued = false;
 
   constructor(
@@ -80,11 +83,11 @@ export class SharedFeed implements LiveFeed {
       }
     });
     await subscriber.connect().catch(() => {});
-    await this.#campaign();
+    await this.#claimLease();
     const { timers } = this.platform;
     this.#timers.push(
-      timers.every(BEAT_MS, () => this.#beat()),
-      timers.every(BEAT_MS, () => this.#campaign()),
+      timers.every(HEARTBEAT_MS, () => this.#heartbeat()),
+      timers.every(HEARTBEAT_MS, () => this.#claimLease()),
     );
   }
 
@@ -108,18 +111,19 @@ export class SharedFeed implements LiveFeed {
     this.#sendWantedSoon();
   }
 
-  /** Gives the lease up, so that another server takes over at its next beat. */
+  /** Releases the lease, so that another server takes over at its next heartbeat. */
   async close(): Promise<void> {
     for (const timer of this.#timers) timer.cancel();
-    await this.#campaigning;
+    await this.#pendingClaim;
     this.#subscriber?.disconnect();
     if (!this.#leader) return;
     this.#stepDown();
     await this.#lease.release().catch(() => {});
   }
 
-  #beat(): void {
-    // A connection that only listens would never notice that it has died. An unanswered ping replaces it.
+  #heartbeat(): void {
+    // A connection that only listens cannot notice that it is dead. If a ping gets no reply, the
+    // client reconnects.
     this.#subscriber?.ping().catch(() => {});
     this.#sendWanted();
     this.#leader?.reconcile();
@@ -135,12 +139,12 @@ export class SharedFeed implements LiveFeed {
     );
   }
 
-  #campaign(): Promise<void> {
+  #claimLease(): Promise<void> {
     const now = performance.now();
     const relays = this.redis.status === "ready";
     if (!relays) this.#redisLostAt = now;
-    const leaderIsHeard = this.#last.term > 0 && now - this.#last.at < 1.5 * BEAT_MS;
-    this.#campaigning = this.#lease
+    const leaderIsHeard = this.#last.term > 0 && now - this.#last.at < 1.5 * HEARTBEAT_MS;
+    this.#pendingClaim = this.#lease
       .claim(relays, !leaderIsHeard, now - this.#redisLostAt > SILENCE_MS && !leaderIsHeard)
       .then(
         (term) => {
@@ -159,10 +163,11 @@ export class SharedFeed implements LiveFeed {
           );
           this.#sendWanted();
         },
-        // With the database away nobody can take the lease either, so the leader stays what it is.
+        // While the database is down, no other server can take the lease, so the leader does not
+        // change.
         () => {},
       );
-    return this.#campaigning;
+    return this.#pendingClaim;
   }
 
   #stepDown(): void {
@@ -192,7 +197,7 @@ export class SharedFeed implements LiveFeed {
   }
 
   #publish(channel: string, json: string): void {
-    // What is lost here is noticed by its readers, who miss a heartbeat or a sequence number.
+    // A failure is ignored here. Receivers notice it as a missing heartbeat or sequence number.
     this.redis.publish(channel, json).catch(() => {});
   }
 
@@ -235,16 +240,16 @@ export class SharedFeed implements LiveFeed {
       wanted.live = false;
       this.#listener?.displaced?.(...partsOf(key));
     }
-    const flowing = new Set(live);
+    const liveKeys = new Set(live);
     // The leader drops a server's registrations when it has not heard from it.
-    if ([...this.#wanted].some(([key, wanted]) => wanted.live && !flowing.has(key))) {
+    if ([...this.#wanted].some(([key, wanted]) => wanted.live && !liveKeys.has(key))) {
       this.#down(
         "the holder of the KIS socket lost this server's registrations",
-        this.#last.time - BEAT_MS,
+        this.#last.time - HEARTBEAT_MS,
       );
     }
     for (const [key, wanted] of this.#wanted) {
-      if (wanted.live || !flowing.has(key)) continue;
+      if (wanted.live || !liveKeys.has(key)) continue;
       wanted.live = true;
       this.#listener?.confirmed(...partsOf(key));
     }

@@ -29,7 +29,7 @@ import {
 } from "./values.ts";
 
 const HALTED_STATUS = "58";
-/** How far KIS's clock may be ahead of ours before one of its times is taken for an earlier day's. */
+/** How far KIS's clock may be ahead of ours. A time later than that belongs to an earlier day. */
 const CLOCK_SKEW_MS = 10 * MINUTE_MS;
 const MARKETS_BY_ID: Readonly<Record<string, MarketName>> = {
   STK: "KOSPI",
@@ -105,7 +105,8 @@ function readPrices(
   const open = optional(names.open);
   const receivedAt = Date.now();
   const today = seoulDay(receivedAt);
-  // The answer has no date. Early on an open day KIS has already cleared its figures for that day.
+  // The response has no date. Early on a trading day, KIS has already reset its values for that
+  // day.
   const tradingDay =
     open === null && calendar.isOpen(today) ? today : calendar.tradingDayAt(receivedAt);
   const volume = count(output.acml_vol, "acml_vol");
@@ -171,7 +172,10 @@ export function readSide(valuesAt: (level: number) => readonly [unknown, unknown
   );
 }
 
-/** One page of the daily chart. All but `bars` describes the stock now, not the days that were asked for. */
+/**
+ * One page of the daily chart. All but `bars` describes the stock now, not the days that were asked
+ * for.
+ */
 export interface DailyChart {
   readonly name: string | null;
   readonly listedShares: number | null;
@@ -190,7 +194,7 @@ export function readDailyChart(body: Row, code: string): DailyChart | null {
   if (dated.length === 0 && text(summary.stck_prpr) === "0") return null;
   checkCode(summary.stck_shrn_iscd, code);
   const bars = dated.flatMap((bar) => unlessUnreadable(() => readDailyBar(bar, code)) ?? []);
-  // With no readable row at all, the first row's own fault is the best message.
+  // If no row is readable, parse the first one again to throw its error.
   if (bars.length === 0 && dated[0]) readDailyBar(dated[0], code);
   const basePrice = (): number =>
     won(summary.stck_prpr, "stck_prpr") - won(summary.prdy_vrss, "prdy_vrss");

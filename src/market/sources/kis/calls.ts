@@ -5,7 +5,7 @@ const VENUE = "J";
 
 export const MULTI_PRICE_CODES = 30;
 
-function about(
+function stockCall(
   code: string,
   path: string,
   trId: string,
@@ -16,13 +16,13 @@ function about(
 
 /** KIS wants every parameter, even an empty one. Dates are `YYYYMMDD` and times `HHMMSS`. */
 export const calls = {
-  price: (code: string): KisCall => about(code, "inquire-price", "FHKST01010100"),
+  price: (code: string): KisCall => stockCall(code, "inquire-price", "FHKST01010100"),
 
   orderBook: (code: string): KisCall =>
-    about(code, "inquire-asking-price-exp-ccn", "FHKST01010200"),
+    stockCall(code, "inquire-asking-price-exp-ccn", "FHKST01010200"),
 
   dailyChart: (code: string, from: string, to: string): KisCall =>
-    about(code, "inquire-daily-itemchartprice", "FHKST03010100", {
+    stockCall(code, "inquire-daily-itemchartprice", "FHKST03010100", {
       FID_INPUT_DATE_1: from,
       FID_INPUT_DATE_2: to,
       FID_PERIOD_DIV_CODE: "D",
@@ -31,16 +31,16 @@ export const calls = {
     }),
 
   todaysMinutes: (code: string, until: string): KisCall =>
-    about(code, "inquire-time-itemchartprice", "FHKST03010200", {
+    stockCall(code, "inquire-time-itemchartprice", "FHKST03010200", {
       FID_INPUT_HOUR_1: until,
       FID_PW_DATA_INCU_YN: "Y",
       FID_ETC_CLS_CODE: "",
     }),
 
-  // The rest are not offered on paper.
+  // The calls below are not available with a paper key.
 
   minutes: (code: string, date: string, until: string): KisCall =>
-    about(code, "inquire-time-dailychartprice", "FHKST03010230", {
+    stockCall(code, "inquire-time-dailychartprice", "FHKST03010230", {
       FID_INPUT_DATE_1: date,
       FID_INPUT_HOUR_1: until,
       FID_PW_DATA_INCU_YN: "Y",

@@ -1,19 +1,22 @@
 import { KisError } from "./errors.ts";
 
 const OUTAGES_TO_OPEN = 5;
-/** A fault that KIS itself reports may concern one stock only, so it takes many different ones. */
-const FAILING_SUBJECTS_TO_OPEN = 20;
+/**
+ * An error that KIS itself reports may concern only one stock, so the breaker opens only after
+ * errors for many different stocks.
+ */
+const FAILING_TARGETS_TO_OPEN = 20;
 const PROBE_AFTER_MS = 60_000;
 
 export type BreakerState = "closed" | "open" | "half-open";
 
 /**
- * Stops calling KIS during an outage. Throttling, expiry, bad input and an unreadable answer show that KIS is
- * up, so they neither count nor clear the count.
+ * Stops calling KIS during an outage. Throttling, expiry, bad input and an unreadable answer show
+ * that KIS is up, so they neither count nor clear the count.
  */
 export class CircuitBreaker {
   #outages = 0;
-  readonly #failingSubjects = new Set<string>();
+  readonly #failingTargets = new Set<string>();
   #openedAt: number | undefined;
   #probing = false;
 
@@ -25,8 +28,8 @@ export class CircuitBreaker {
     return Math.abs(Date.now() - this.#openedAt) < PROBE_AFTER_MS ? "open" : "half-open";
   }
 
-  /** @param subject What the call is about, such as a stock's code. */
-  async run<T>(call: () => Promise<T>, subject = ""): Promise<T> {
+  /** @param target What the call is about, such as a stock's code. */
+  async run<T>(call: () => Promise<T>, target = ""): Promise<T> {
     const { state } = this;
     if (state === "open" || this.#probing) throw circuitOpen();
     const isProbe = state === "half-open";
@@ -37,7 +40,7 @@ export class CircuitBreaker {
       return result;
     } catch (error) {
       if (error instanceof KisError && (isProbe || this.#openedAt === undefined)) {
-        this.#failed(error, subject);
+        this.#failed(error, target);
       }
       throw error;
     } finally {
@@ -47,21 +50,21 @@ export class CircuitBreaker {
 
   #succeeded(): void {
     this.#outages = 0;
-    this.#failingSubjects.clear();
+    this.#failingTargets.clear();
     if (this.#openedAt === undefined) return;
     this.#openedAt = undefined;
     this.onChange("closed");
   }
 
-  #failed(error: KisError, subject: string): void {
+  #failed(error: KisError, target: string): void {
     if (error.failure === "outage") {
       this.#outages++;
     } else if (error.failure === "transient" || error.failure === "server-error") {
-      this.#failingSubjects.add(subject);
+      this.#failingTargets.add(target);
     } else {
       return;
     }
-    if (this.#outages < OUTAGES_TO_OPEN && this.#failingSubjects.size < FAILING_SUBJECTS_TO_OPEN) {
+    if (this.#outages < OUTAGES_TO_OPEN && this.#failingTargets.size < FAILING_TARGETS_TO_OPEN) {
       return;
     }
     this.#openedAt = Date.now();

@@ -17,9 +17,12 @@ export interface KisCall {
   readonly query: Readonly<Record<string, string>>;
 }
 
-/** Enough halvings to get from the full rate down to a new key's 3 a second, and two to spare. */
+/** Enough retries to halve the full rate down to a new key's 3 calls a second, plus two more. */
 const MAX_THROTTLED_RETRIES = 5;
-/** The pause before each new try after a transient fault. A client may be waiting, so they are short. */
+/**
+ * The pause before each new try after a transient fault. A client may be waiting, so they are
+ * short.
+ */
 const TRANSIENT_PAUSES_MS = [20, 100, 400];
 const STOPPING = new PublicError("UPSTREAM_UNAVAILABLE", "The server is stopping.");
 
@@ -41,17 +44,20 @@ export class KisClient {
     this.limiter = new RateLimiter(settings.callsPerSecond, reserveSlot);
     this.breaker = new CircuitBreaker((state, error) => {
       if (this.#closed) return;
-      if (state === "closed") return log.info("KIS answers again");
+      if (state === "closed") {
+        log.info("KIS answers again");
+        return;
+      }
       log.warn(`${error?.message} Calls are paused for a minute.`);
       this.limiter.abandon(circuitOpen());
     });
   }
 
   call<T>(call: KisCall, priority: Priority, read: (body: Row) => T): Promise<T> {
-    const subject = call.query.FID_INPUT_ISCD ?? call.query.FID_INPUT_ISCD_1 ?? call.path;
+    const target = call.query.FID_INPUT_ISCD ?? call.query.FID_INPUT_ISCD_1 ?? call.path;
     return this.breaker.run(
       () => this.#retryTransient(async () => read(await this.#send(call, priority))),
-      subject,
+      target,
     );
   }
 
@@ -60,7 +66,10 @@ export class KisClient {
     this.limiter.abandon(STOPPING);
   }
 
-  /** A quote falls back to the stored close, so without this line the operator might never see the cause. */
+  /**
+   * A quote falls back to the stored close, so without this line the operator might never see the
+   * cause.
+   */
   #logBadKeysOnce(error: unknown): void {
     if (this.#hasLoggedBadKeys || !isKisFailure(error, "bad-keys")) return;
     this.#hasLoggedBadKeys = true;
@@ -86,7 +95,8 @@ export class KisClient {
     let renewed = false;
     for (;;) {
       if (this.#closed) throw STOPPING;
-      // The token comes first; otherwise calls that had been spaced would all leave when it arrived.
+      // Get the token first. Otherwise, calls that the limiter had spaced would wait for the token
+      // and then all be sent at once.
       await this.tokens.accessToken();
       await this.limiter.take(priority);
       const token = await this.tokens.accessToken();

@@ -10,13 +10,19 @@ import { KisError } from "./errors.ts";
 const PAGE_ROWS = 100;
 /** KIS sometimes answers with no rows for a stock that has them. */
 const EMPTY_PAGE_TRIES = 3;
-/** By this hour KIS's night batch has replaced the after-market prices with those of the regular session. */
+/**
+ * By this hour KIS's night batch has replaced the after-market prices with those of the regular
+ * session.
+ */
 const NIGHT_BATCH_DONE_HOUR = 6;
 /** KIS gives only today's share count. It is used for bars up to this old, and no older. */
 const SHARE_COUNT_DAYS = 35;
 /** A close between two ticks is rounded to make the next base price. */
 const TICK_ROUNDING = 0.01;
-/** The chart's summary may still be based on an after-market price. A split moves the price much more. */
+/**
+ * The chart's summary may still be based on an after-market price. A split moves the price much
+ * more.
+ */
 const AFTER_MARKET_MOVE = 0.1;
 const PRICE_LIMIT = 0.31;
 
@@ -25,7 +31,10 @@ export function lastFinalDay(calendar: TradingCalendar, time: number): Day {
   return calendar.previousOpenDay(seoulDay(time - NIGHT_BATCH_DONE_HOUR * HOUR_MS));
 }
 
-/** Raw bars, oldest first. A day whose bar may hold after-market prices is left out. Null for an unknown code. */
+/**
+ * Raw bars, oldest first. A day whose bar may hold after-market prices is left out. Null for an
+ * unknown code.
+ */
 export async function fetchDailyBars(
   client: KisClient,
   calendar: TradingCalendar,
@@ -45,8 +54,9 @@ export async function fetchDailyBars(
   const first = await fetchPage(to);
   if (!first) return null;
   const bars = newestFirst(first, from, to);
-  // KIS cuts a range to its newest 100 rows in silence. Each further page begins with a bar that we
-  // already have, so an empty page is always a fault and never the start of the stock's history.
+  // KIS silently returns only the newest 100 rows of a range. Each further page begins with a bar
+  // that we already have, so an empty page is always an error and never the start of the stock's
+  // history.
   let { rowCount } = first;
   let oldest = bars.at(-1)?.date ?? from;
   while (rowCount >= PAGE_ROWS && oldest > from) {
@@ -78,8 +88,8 @@ function newestFirst({ bars }: DailyChart, from: Day, to: Day): BarRow[] {
 }
 
 /**
- * Gives the newest bars today's share count, back to the last break in the prices. A split changes the
- * count and the price together, so the count is wrong for any bar before one.
+ * Gives the newest bars today's share count, back to the last break in the prices. A split changes
+ * the count and the price together, so the count is wrong for any bar before one.
  *
  * @param bars Newest first.
  * @param lastDay The bars must reach this day, or else a split since then would not be seen.
@@ -88,16 +98,16 @@ function withShareCounts(bars: readonly BarRow[], now: DailyChart, lastDay: Day)
   const [newest] = bars;
   if (!newest || newest.date < lastDay || now.listedShares === null) return [...bars];
   const { basePrice, listedShares } = now;
-  // Until KIS turns to the next day, its base price is that of the newest bar itself.
-  let holds =
+  // Until KIS switches to the next day, its base price is that of the newest bar itself.
+  let countApplies =
     basePrice === null ||
     isNear(basePrice, newest.close, AFTER_MARKET_MOVE) ||
     basePrice === baseOf(newest);
   const firstDay = addDays(lastDay, -SHARE_COUNT_DAYS);
   return bars.map((bar, index) => {
     const later = bars[index - 1];
-    holds &&= bar.date >= firstDay && (!later || follows(later, bar));
-    return holds ? { ...bar, listedShares } : bar;
+    countApplies &&= bar.date >= firstDay && (!later || follows(later, bar));
+    return countApplies ? { ...bar, listedShares } : bar;
   });
 }
 
@@ -109,7 +119,10 @@ function isNear(price: number, other: number, tolerance: number): boolean {
   return Math.abs(price / other - 1) < tolerance;
 }
 
-/** After a long halt, a reverse split can leave the base price unmoved. The close then passes the 30% limit. */
+/**
+ * After a long halt, a reverse split can leave the base price unmoved. The close then passes the
+ * 30% limit.
+ */
 function follows(later: BarRow, earlier: BarRow): boolean {
   return (
     isNear(baseOf(later), earlier.close, TICK_ROUNDING) &&

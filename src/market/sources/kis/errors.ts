@@ -70,8 +70,8 @@ export function isKisFailure(error: unknown, failure: KisFailure): error is KisE
 }
 
 /**
- * Classifies by the code in the body, because throttling and expiry arrive as HTTP 500 and bad input as
- * 200. KIS's own wording is left out: it can quote the key or the token.
+ * Classifies by the code in the body, because throttling and expiry arrive as HTTP 500 and bad
+ * input as 200. KIS's own wording is left out: it can quote the key or the token.
  */
 export function failureOf(status: number, body: Readonly<Record<string, unknown>>): KisError {
   const stated = body.msg_cd ?? body.error_code;
@@ -90,7 +90,10 @@ export function failureOf(status: number, body: Readonly<Record<string, unknown>
   return new KisError("server-error", `KIS is failing (HTTP ${status}, ${code}).`, code);
 }
 
-/** Reads one row of an answer. Returns nothing if it is unreadable, so that it does not fail the other rows. */
+/**
+ * Reads one row of a response. Returns undefined if it is unreadable, so that the other rows can
+ * still be used.
+ */
 export function unlessUnreadable<T>(read: () => T): T | undefined {
   try {
     return read();

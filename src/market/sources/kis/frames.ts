@@ -9,7 +9,7 @@ import { count, day, decimal, price, priceOrNull, timeOn, won } from "./values.t
 /** The KRX feeds. Nextrade has others. */
 export const TR_IDS: Readonly<Record<Topic, string>> = { trades: "H0STCNT0", book: "H0STASP0" };
 
-/** Where a trade record keeps what we read. */
+/** The positions of the fields that we read in a trade record. */
 const TRADE = {
   time: 1,
   price: 2,
@@ -64,7 +64,10 @@ export interface Frame {
   readonly books: readonly OrderBook[];
 }
 
-/** Reads `flag|tr_id|count|values`, whole or not at all. KIS appends fields, so the width is values ÷ count. */
+/**
+ * Reads `flag|tr_id|count|values`, whole or not at all. KIS appends fields, so the width is values
+ * ÷ count.
+ */
 export function readFrame(message: string, receivedAt: number, calendar: TradingCalendar): Frame {
   const [flag, trId, countText, payload] = message.split("|", 4);
   if (payload === undefined) throw unreadable("a frame without four parts");

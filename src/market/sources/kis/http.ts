@@ -45,7 +45,7 @@ export class KisHttp {
     return body;
   }
 
-  /** An OAuth call. It has succeeded when the answer holds the text field `wanted`. */
+  /** An OAuth call. It has succeeded when the response has the text field `wanted`. */
   async post(path: string, fields: Row, wanted: string): Promise<Row> {
     const { status, body } = await this.#call(path, {}, JSON.stringify(fields));
     if (typeof body[wanted] !== "string" || body[wanted] === "") throw failureOf(status, body);
@@ -104,7 +104,10 @@ export class KisHttp {
   }
 }
 
-/** A gateway's error page counts as an empty object, and so is judged by its status. */
+/**
+ * Returns an empty object for text that is not JSON, such as a gateway's error page. The HTTP
+ * status then decides the error.
+ */
 export function parseObject(text: string): Row {
   try {
     return JSON.parse(text) ?? {};

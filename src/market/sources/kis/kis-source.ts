@@ -135,7 +135,10 @@ export class KisSource implements MarketSource {
     return fetchMasters(this.#http, this.settings.masterUrl);
   }
 
-  /** The chart is the one call that has the name, runs on paper, and has a known answer for an unknown code. */
+  /**
+   * The chart is the one call that has the name, runs on paper, and has a known answer for an
+   * unknown code.
+   */
   async lookUpStock(code: string): Promise<Stock | null> {
     const today = compactDay(seoulDay(Date.now()));
     const chart = await this.client.call(

@@ -5,18 +5,21 @@ import type { Timer, TimerWheel } from "../../../platform/timer-wheel.ts";
 export interface LinkEvents {
   open(): void;
   message(text: string): void;
-  /** Comes once, unless `close` was called first. */
+  /** Called once, unless `close` was called first. */
   lost(reason: string): void;
 }
 
 const HANDSHAKE_TIMEOUT_MS = 5000;
 const MAX_MESSAGE_BYTES = 4 * 2 ** 20;
-/** Checks that find silence before the link counts as dead. Each but the last sends a ping. */
+/**
+ * The link is treated as dead after this many checks without a message. Each check but the last
+ * sends a ping.
+ */
 const SILENT_CHECKS = 3;
 
-/** One WebSocket connection with a watchdog, for a link can die without closing. */
+/** One WebSocket connection. It has a watchdog, because a connection can die without closing. */
 export class Link {
-  /** When the other end last gave a sign of life. */
+  /** When the last message, ping or pong arrived. */
   heardAt = Date.now();
   readonly #socket: WebSocket;
   readonly #watchdog: Timer;
@@ -51,9 +54,12 @@ export class Link {
       )
       .on("close", () => this.fail("KIS closed the connection"));
     this.#watchdog = timers.every(checkMs, () => {
-      if (++this.#silentChecks >= SILENT_CHECKS) {
+      this.#silentChecks++;
+      if (this.#silentChecks >= SILENT_CHECKS) {
         this.fail("the connection went silent");
-      } else if (this.#silentChecks > 0 && this.isOpen) this.#socket.ping();
+      } else if (this.#silentChecks > 0 && this.isOpen) {
+        this.#socket.ping();
+      }
     });
   }
 

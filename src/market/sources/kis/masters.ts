@@ -6,7 +6,7 @@ import type { ListedStock } from "../source.ts";
 import { type KisError, unreadable } from "./errors.ts";
 import type { KisHttp } from "./http.ts";
 
-/** Byte offsets of the fields whose place differs between the two files. */
+/** Byte offsets of the fields whose position differs between the two files. */
 const LAYOUTS = {
   KOSPI: {
     file: "kospi_code.mst.zip",
@@ -28,7 +28,7 @@ const LAYOUTS = {
   },
 } as const;
 const SECTOR_FILE = "idxcode.mst.zip";
-/** The small, medium and large sector, of which the finest that is set counts. */
+/** Offsets of the small, medium and large sector. The first one that is set is used. */
 const SECTOR_OFFSETS = [72, 68, 64];
 const MAX_UNZIPPED_BYTES = 64 * 2 ** 20;
 
@@ -45,6 +45,7 @@ const KINDS: Readonly<Record<string, StockKind>> = {
   EN: "ETN",
 };
 
+/** Downloads and parses KIS's master files, which list every KOSPI and KOSDAQ security. */
 export async function fetchMasters(http: KisHttp, folderUrl: string): Promise<ListedStock[]> {
   const download = (file: string): Promise<Buffer> => http.download(`${folderUrl}/${file}`);
   const [sectorZip, kospi, kosdaq] = await Promise.all([
@@ -68,15 +69,15 @@ function readMaster(
 ): ListedStock[] {
   const layout = LAYOUTS[market];
   return linesOf(zip, layout.file).flatMap((line, index) => {
-    const misfit = (): KisError =>
+    const layoutError = (): KisError =>
       unreadable(`line ${index + 1} of ${layout.file} does not have the known layout`);
-    if (line.length < layout.length) throw misfit();
+    if (line.length < layout.length) throw layoutError();
     const code = field(line, 0, 9);
     if (!STOCK_CODE.test(code)) return [];
-    // These two would no longer hold if KIS had moved its fields.
+    // These two checks fail if KIS has changed the layout.
     const listedOn = field(line, layout.listedOn, 8);
     if (!/^[YN]?$/.test(field(line, layout.halted, 1)) || !/^(\d{8})?$/.test(listedOn)) {
-      throw misfit();
+      throw layoutError();
     }
     let kind = KINDS[field(line, 61, 2)] ?? "OTHER";
     if (kind === "COMMON" && field(line, layout.spac, 1) === "Y") kind = "SPAC";

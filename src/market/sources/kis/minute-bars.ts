@@ -6,6 +6,7 @@ import { type MinuteRow, readMinutes } from "./answers.ts";
 import { calls } from "./calls.ts";
 import type { KisClient } from "./client.ts";
 
+/** Fetches one day's minute bars, page by page from the newest. Returns them oldest first. */
 export async function fetchMinuteBars(
   client: KisClient,
   calendar: TradingCalendar,
@@ -36,7 +37,8 @@ export async function fetchMinuteBars(
     minutes.push(...page);
     end = (page.at(-1)?.timestamp ?? 0) - MINUTE_MS;
   }
-  // A minute without trades can show the volume of the one before; the running value gives it away.
+  // A minute without trades can repeat the previous minute's volume. It is recognised by its
+  // unchanged cumulative traded value.
   return minutes
     .filter(
       ({ timestamp, runningValue, volume }, index) =>

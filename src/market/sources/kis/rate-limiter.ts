@@ -11,9 +11,12 @@ const SLOWEST_PER_SECOND = 0.5;
 /** After this long without a refusal the rate rises a step, until it is back at its setting. */
 const RECOVERY_MS = 5000;
 const RECOVERY_FACTOR = 1.25;
-/** How long the shared pace may take to answer. */
+/** The timeout for a reservation in the shared rate limit. */
 const RESERVE_TIMEOUT_MS = 500;
-/** Without the shared pace nobody knows who else is calling, so each takes only a part of the rate. */
+/**
+ * If the shared rate limit is unavailable, other processes may be calling too, so each one divides
+ * its rate by this.
+ */
 const UNSHARED_SLOWDOWN = 3;
 
 interface Waiter {
@@ -21,7 +24,7 @@ interface Waiter {
   reject(error: Error): void;
 }
 
-/** A token bucket that holds one token, so calls are evenly spaced and no window sees a burst. */
+/** A token bucket with a capacity of one, so calls are evenly spaced and never come in a burst. */
 export class RateLimiter {
   readonly #queues: Record<Priority, Waiter[]> = { interactive: [], bulk: [] };
   #perSecond: number;
@@ -30,7 +33,10 @@ export class RateLimiter {
   #adjustedAt = 0;
   #releasing = false;
 
-  /** @param reserve The pace that is shared with other processes. Without it, this one is alone. */
+  /**
+   * @param reserve Reserves a time in the rate limit that processes share. Without it, only this
+   * process is limited.
+   */
   constructor(
     private readonly maxPerSecond: number,
     private readonly reserve?: ReserveSlot,
@@ -60,7 +66,10 @@ export class RateLimiter {
     });
   }
 
-  /** KIS refused a call as too frequent: halves the rate, and lets its window empty. */
+  /**
+   * Call this when KIS refuses a call as too frequent. It halves the rate and pauses for one
+   * window.
+   */
   slowDown(): void {
     const now = performance.now();
     if (now < this.#pausedUntil) return;
@@ -87,7 +96,8 @@ export class RateLimiter {
       await until(await this.#nextSlot(intervalMs));
       if (performance.now() < this.#pausedUntil) continue;
       this.#releasedAt = performance.now();
-      // Chosen only now, so that an interactive call that came meanwhile gets this very slot.
+      // The waiter is chosen only now, so that an interactive call that arrived meanwhile goes
+      // first.
       (this.#queues.interactive.shift() ?? this.#queues.bulk.shift())?.resolve();
     }
     this.#releasing = false;
@@ -99,7 +109,7 @@ export class RateLimiter {
       () => undefined,
     );
     if (waitMs === undefined) return this.#releasedAt + UNSHARED_SLOWDOWN * intervalMs;
-    // A late release must not be followed at once by a punctual one.
+    // After a late call, keep nearly a full interval before the next one.
     return Math.max(performance.now() + waitMs, this.#releasedAt + 0.9 * intervalMs);
   }
 
@@ -113,7 +123,7 @@ export class RateLimiter {
   }
 }
 
-/** Not on the timer wheel, whose 5 ms steps would cost a twentieth of the allowance. */
+/** Does not use the timer wheel, whose 5 ms steps would waste 5% of the allowed rate. */
 async function until(time: number): Promise<void> {
   while (performance.now() < time) {
     await new Promise((resolve) => setTimeout(resolve, Math.ceil(time - performance.now())));

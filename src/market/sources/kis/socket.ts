@@ -31,7 +31,10 @@ export const SOCKET_TIMINGS: SocketTimings = {
   lingerMs: 60_000,
 };
 
-/** These answer an unsubscription, which may precede a new registration of the same code. */
+/**
+ * These codes are replies to an unsubscription. They may arrive after the same stock is registered
+ * again.
+ */
 const UNSUBSCRIBED = ["OPSP0001", "OPSP0003"];
 
 export const SOCKET_SLOTS = 41;
@@ -39,8 +42,8 @@ export const SOCKET_SLOTS = 41;
 interface Registration {
   readonly topic: Topic;
   readonly code: string;
-  /** Runs while KIS has not answered. */
-  unanswered?: Timer;
+  /** The timeout for KIS's reply to this registration. */
+  ackTimeout?: Timer;
 }
 
 export interface Control {
@@ -48,14 +51,17 @@ export interface Control {
   readonly body?: { readonly rt_cd?: unknown; readonly msg_cd?: unknown };
 }
 
-/** The one KIS socket. It connects on the first registration, and registers everything again after a loss. */
+/**
+ * The one KIS socket. It connects on the first registration, and registers everything again after a
+ * loss.
+ */
 export class KisSocket implements LiveFeed {
   readonly slots = SOCKET_SLOTS;
   readonly #wanted = new Map<string, Registration>();
   #listener: FeedListener | undefined;
   #link: Link | undefined;
   #approvalKey = "";
-  /** From the decision to connect until the link is lost and the backoff is over. */
+  /** True from the start of a connection attempt until the link is lost and the backoff is over. */
   #busy = false;
   #failures = 0;
   #linger: Timer | undefined;
@@ -80,11 +86,14 @@ export class KisSocket implements LiveFeed {
     this.#linger?.cancel();
     if (this.#link?.isOpen) {
       this.#subscribe(registration);
-    } else if (!this.#busy) void this.#connect();
+    } else if (!this.#busy) {
+      void this.#connect();
+    }
   }
 
   unregister(topic: Topic, code: string): void {
-    if (this.#forget(topic, code) && this.#link?.isOpen) this.#send("2", topic, code);
+    const wasRegistered = this.#removeRegistration(topic, code);
+    if (wasRegistered && this.#link?.isOpen) this.#send("2", topic, code);
   }
 
   close(): void {
@@ -93,9 +102,12 @@ export class KisSocket implements LiveFeed {
     this.#dropLink();
   }
 
-  #forget(topic: Topic, code: string): boolean {
-    this.#wanted.get(`${topic}:${code}`)?.unanswered?.cancel();
-    if (!this.#wanted.delete(`${topic}:${code}`)) return false;
+  #removeRegistration(topic: Topic, code: string): boolean {
+    const key = `${topic}:${code}`;
+    const registration = this.#wanted.get(key);
+    if (!registration) return false;
+    registration.ackTimeout?.cancel();
+    this.#wanted.delete(key);
     if (this.#wanted.size === 0) {
       this.#linger = this.timers.after(this.timings.lingerMs, () => {
         if (this.#link) this.#busy = false;
@@ -108,7 +120,7 @@ export class KisSocket implements LiveFeed {
   #dropLink(): void {
     this.#link?.close();
     this.#link = undefined;
-    for (const { unanswered } of this.#wanted.values()) unanswered?.cancel();
+    for (const { ackTimeout } of this.#wanted.values()) ackTimeout?.cancel();
   }
 
   async #connect(): Promise<void> {
@@ -141,8 +153,9 @@ export class KisSocket implements LiveFeed {
     this.#dropLink();
     const { firstRetryMs, maxRetryMs } = this.timings;
     const retryMs = Math.round(
-      Math.min(firstRetryMs * 2 ** this.#failures++, maxRetryMs) * (1 + Math.random() / 5),
+      Math.min(firstRetryMs * 2 ** this.#failures, maxRetryMs) * (1 + Math.random() / 5),
     );
+    this.#failures++;
     this.log.warn({ retryMs }, `The KIS socket is down: ${reason}`);
     this.timers.after(retryMs, () => this.#connect());
     this.#listener?.down(reason, since);
@@ -150,7 +163,7 @@ export class KisSocket implements LiveFeed {
 
   #subscribe(registration: Registration): void {
     this.#send("1", registration.topic, registration.code);
-    registration.unanswered = this.timers.after(this.timings.ackMs, () =>
+    registration.ackTimeout = this.timers.after(this.timings.ackMs, () =>
       this.#link?.fail("KIS did not answer a registration"),
     );
   }
@@ -193,7 +206,7 @@ export class KisSocket implements LiveFeed {
       this.tokens.refuseApprovalKey();
       this.#link?.fail("KIS refused its approval key");
     } else if (registration && !UNSUBSCRIBED.includes(answer)) {
-      registration.unanswered?.cancel();
+      registration.ackTimeout?.cancel();
       if (body?.rt_cd === "0" || answer === "OPSP0002") {
         this.#listener?.confirmed(registration.topic, registration.code);
       } else {
@@ -203,11 +216,11 @@ export class KisSocket implements LiveFeed {
   }
 
   #onRefusal({ topic, code }: Registration, answer: string): void {
-    this.#forget(topic, code);
+    this.#removeRegistration(topic, code);
     this.log.warn({ topic, code, answer }, "KIS refused a registration");
     const error =
       answer === "OPSP0008"
-        ? new PublicError("NO_STREAM_PLACE", `KIS has no place free on its socket for ${code}.`, {
+        ? new PublicError("NO_STREAM_PLACE", `KIS has no slot free on its socket for ${code}.`, {
             codes: [code],
           })
         : new PublicError("UPSTREAM_REFUSED", `KIS refused to stream ${code} (${answer}).`, {

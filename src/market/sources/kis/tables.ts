@@ -10,6 +10,8 @@ export const kisTokens = pgTable("kis_tokens", {
 
 export const kisPace = pgTable("kis_pace", {
   account: text("account").primaryKey(),
-  /** The moment of the last call that was reserved, in epoch milliseconds of the database's clock. */
+  /**
+   * The moment of the last call that was reserved, in epoch milliseconds of the database's clock.
+   */
   slotMs: doublePrecision("slot_ms").notNull(),
 });

@@ -24,7 +24,7 @@ type Token = Omit<typeof kisTokens.$inferSelect, "account">;
  * message, so one is stored and shared by every process on the database.
  */
 export class KisTokens {
-  /** Names the key without giving it away. */
+  /** A hash that identifies the key without revealing it. */
   readonly account: string;
   #token: Token | undefined;
   #refused: string | undefined;
@@ -49,7 +49,7 @@ export class KisTokens {
     try {
       return await this.#renew();
     } catch (error) {
-      // An early renewal may fail while the old token still has minutes to live.
+      // An early renewal may fail while the old token is still valid for some minutes.
       const old = this.#token;
       if (old && old.token !== this.#refused && old.expiresAt.getTime() > Date.now()) {
         return old.token;
@@ -58,7 +58,7 @@ export class KisTokens {
     }
   }
 
-  /** KIS turned this token down. A refusal of one that was already replaced changes nothing. */
+  /** Marks a token as refused by KIS. Does nothing if the token was already replaced. */
   refuse(token: string): void {
     if (token === this.#token?.token) this.#refused = token;
   }
@@ -90,13 +90,14 @@ export class KisTokens {
     if (this.#pause && this.#pause.until > Date.now()) throw this.#pause.error;
     const { account } = this;
     await transact(this.db, async (tx) => {
-      // Whoever waited for the lock then finds the token that its holder stored.
+      // A process that waited for this lock then finds the token that the other process stored.
       await lockTransaction(tx.$client, LOCKS.kisToken);
       [this.#token] = await tx.select().from(kisTokens).where(eq(kisTokens.account, account));
       if (this.#token && this.#isGood(this.#token)) return;
       const token = await this.#issue();
       this.#token = token;
-      // Within six hours KIS hands out the same token again, and then it does count as valid.
+      // Within six hours KIS issues the same token again. It is then valid, even if it was refused
+      // before.
       this.#refused = undefined;
       await tx
         .insert(kisTokens)
@@ -129,7 +130,10 @@ export class KisTokens {
   };
 }
 
-/** A reissued token keeps its first expiry, so the stated time, in Seoul, counts before `expires_in`. */
+/**
+ * A reissued token keeps its first expiry, so the stated time (in Seoul) is preferred to
+ * `expires_in`.
+ */
 function expiryOf(body: Row): Date {
   const stated = Date.parse(`${String(body.access_token_token_expired).replace(" ", "T")}+09:00`);
   const expiry = Number.isNaN(stated) ? Date.now() + Number(body.expires_in) * 1000 : stated;

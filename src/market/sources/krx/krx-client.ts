@@ -29,7 +29,10 @@ const DAILY_QUOTA = 10_000;
 export const tradesService = (market: MarketName): string => `${PREFIXES[market]}_bydd_trd`;
 export const listingService = (market: MarketName): string => `${PREFIXES[market]}_isu_base_info`;
 
-/** The Korea Exchange's Open API: a whole market for one day at a time. An empty answer is an empty list. */
+/**
+ * The Korea Exchange's Open API: a whole market for one day at a time. An empty answer is an empty
+ * list.
+ */
 export class KrxClient {
   readonly #agent = new Agent({ maxResponseSize: MAX_ANSWER_BYTES });
 
@@ -58,9 +61,10 @@ export class KrxClient {
     return this.#agent.destroy();
   }
 
-  /** One service's rows, unread. */
+  /** Fetches one service's rows, without parsing their fields. */
   async rows(service: string, date: Day, signal?: AbortSignal): Promise<KrxRow[]> {
-    if ((await this.#countCall()) > DAILY_QUOTA) throw quotaSpent();
+    const callsToday = await this.#countCall();
+    if (callsToday > DAILY_QUOTA) throw quotaSpent();
     const timeout = AbortSignal.timeout(TIMEOUT_MS);
     const path = `/sto/${service}?basDd=${compactDay(date)}`;
     let status: number;

@@ -21,7 +21,10 @@ function text(value: unknown): string | undefined {
   );
 }
 
-/** Null for a blank, a lone dash or anything else that is no number. The validator decides what follows. */
+/**
+ * Returns null for a blank, a dash or any other text that is not a number. The validator then
+ * decides whether the row is usable.
+ */
 function amount(value: unknown): number | null {
   const digits = text(value)?.replaceAll(",", "") ?? "";
   return /^[+-]?\d+(\.\d+)?$/.test(digits) ? Number(digits) : null;

@@ -4,9 +4,9 @@ import { Random } from "./random.ts";
 
 export const FIRST_DAY = "2024-01-02";
 
-/** Each of these means "made up", so that no name can be taken for a real company's. */
-const FAMILIES = ["가상", "모의", "상상", "예시", "견본"];
-const TRADES = [
+/** Each of these words means "fictional", so that no name is mistaken for a real company's. */
+const NAME_PREFIXES = ["가상", "모의", "상상", "예시", "견본"];
+const INDUSTRIES = [
   ["전자", "전기·전자"],
   ["화학", "화학"],
   ["제약", "제약"],
@@ -19,11 +19,13 @@ const TRADES = [
   ["유통", "유통"],
 ] as const;
 
-export const LISTED: readonly Stock[] = FAMILIES.flatMap((family, familyIndex) =>
-  TRADES.map(([trade, sector], tradeIndex) => ({
-    ...bareStock(`SIM${String(familyIndex * TRADES.length + tradeIndex + 1).padStart(3, "0")}`),
-    name: family + trade,
-    market: familyIndex < 3 ? "KOSPI" : "KOSDAQ",
+export const LISTED: readonly Stock[] = NAME_PREFIXES.flatMap((prefix, prefixIndex) =>
+  INDUSTRIES.map(([industry, sector], industryIndex) => ({
+    ...bareStock(
+      `SIM${String(prefixIndex * INDUSTRIES.length + industryIndex + 1).padStart(3, "0")}`,
+    ),
+    name: prefix + industry,
+    market: prefixIndex < 3 ? "KOSPI" : "KOSDAQ",
     kind: "COMMON",
     sector,
     listedOn: FIRST_DAY,
@@ -31,12 +33,12 @@ export const LISTED: readonly Stock[] = FAMILIES.flatMap((family, familyIndex) =
   })),
 );
 
-/** The constants that give a simulated stock its character. */
+/** The fixed parameters of one simulated stock. */
 export interface Company {
   readonly seed: number;
   readonly code: string;
   readonly firstPrice: number;
-  /** The deviation of a day's return. */
+  /** The standard deviation of a day's return. */
   readonly volatility: number;
   /** How strongly it follows the market. */
   readonly beta: number;

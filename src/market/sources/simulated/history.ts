@@ -4,7 +4,7 @@ import { priceLimits, roundToTick } from "../../prices.ts";
 import { type Company, FIRST_DAY } from "./companies.ts";
 import { Random } from "./random.ts";
 
-/** How a simulated day turns out. The day's trades are made to fit it. */
+/** The planned prices and volume of a simulated day. The day's trades are generated to match. */
 export interface DayPlan {
   readonly date: Day;
   readonly base: number;
@@ -18,10 +18,10 @@ export interface DayPlan {
 /** Without overrides, so that an operator's calendar never rewrites the simulated past. */
 const CALENDAR = new TradingCalendar();
 const MARKET_VOLATILITY = 0.009;
-/** A weak pull toward the first price keeps decades of history within sane bounds. */
+/** A weak pull toward the first price keeps prices realistic over decades. */
 const REVERSION = 0.003;
 
-/** A company's days, from the first one on. They depend on the seed alone, so every server agrees. */
+/** Generates a company's daily plans. They depend only on the seed, so all servers agree. */
 export class History {
   readonly #plans: DayPlan[] = [];
 
@@ -41,7 +41,10 @@ export class History {
     return this.#plans.filter((plan) => plan.date <= date);
   }
 
-  /** On a day when KRX is closed the simulation trades too, and ends where it began, leaving no bar. */
+  /**
+   * The simulation also trades on days when KRX is closed. Such a day closes at its base price and
+   * has no bar.
+   */
   planFor(date: Day): DayPlan {
     const last = this.through(date).at(-1);
     return last?.date === date

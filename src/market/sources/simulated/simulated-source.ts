@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import { addDays, type Day, seoulDay } from "../../../platform/dates.ts";
 import type { Timer, TimerWheel } from "../../../platform/timer-wheel.ts";
@@ -15,7 +15,7 @@ import { inventCompany, LISTED } from "./companies.ts";
 import { SimulatedStock } from "./simulated-stock.ts";
 import { TRADE_INTERVAL_MS } from "./tape.ts";
 
-/** Fixed, because simulated history is stored and must stay true. */
+/** The seed must never change, because stored simulated history depends on it. */
 const SEED = 1;
 const LISTED_CODES = new Set(LISTED.map(({ code }) => code));
 
@@ -27,7 +27,7 @@ export class SimulatedSource implements MarketSource, LiveFeed {
   readonly quoteBatchSize = 30;
   readonly feed: LiveFeed = this;
   readonly slots = Number.POSITIVE_INFINITY;
-  /** A stock that is dropped from here comes back in the same state. */
+  /** Eviction is safe: a stock is recreated in the same state. */
   readonly #stocks = new LRUCache<string, SimulatedStock>({ max: 500 });
   readonly #registered: Record<Topic, Map<string, SimulatedStock>> = {
     trades: new Map(),
@@ -35,7 +35,7 @@ export class SimulatedSource implements MarketSource, LiveFeed {
   };
   #listener: FeedListener | undefined;
   #clock: Timer | undefined;
-  #turn: Promise<void> = Promise.resolve();
+  #lastYield: Promise<void> = Promise.resolve();
 
   /** @param anyCode Whether real codes get invented live prices too. They never get a history. */
   constructor(
@@ -53,7 +53,7 @@ export class SimulatedSource implements MarketSource, LiveFeed {
   }
 
   async fullQuote(code: string): Promise<FullQuote | null> {
-    return (await this.#inTurn(code))?.quote(Date.now()) ?? null;
+    return (await this.#stockAfterYield(code))?.quote(Date.now()) ?? null;
   }
 
   quotes(codes: readonly string[]): Promise<FullQuote | null>[] {
@@ -61,7 +61,7 @@ export class SimulatedSource implements MarketSource, LiveFeed {
   }
 
   async orderBook(code: string): Promise<OrderBook | null> {
-    return (await this.#inTurn(code))?.orderBook(Date.now(), "REQUEST") ?? null;
+    return (await this.#stockAfterYield(code))?.orderBook(Date.now(), "REQUEST") ?? null;
   }
 
   hasHistory(code: string): boolean {
@@ -74,12 +74,15 @@ export class SimulatedSource implements MarketSource, LiveFeed {
 
   async dailyBars(code: string, { from, to }: BarRange): Promise<BarRow[] | null> {
     if (!LISTED_CODES.has(code)) return null;
-    return (await this.#inTurn(code))?.dailyBars(from, to, Date.now()) ?? null;
+    return (await this.#stockAfterYield(code))?.dailyBars(from, to, Date.now()) ?? null;
   }
 
   async minuteBars(code: string, date?: Day): Promise<MinuteBar[]> {
     if (!LISTED_CODES.has(code)) return [];
-    return (await this.#inTurn(code))?.minuteBars(date ?? seoulDay(Date.now()), Date.now()) ?? [];
+    return (
+      (await this.#stockAfterYield(code))?.minuteBars(date ?? seoulDay(Date.now()), Date.now()) ??
+      []
+    );
   }
 
   async openDays(): Promise<Map<Day, boolean>> {
@@ -132,10 +135,12 @@ export class SimulatedSource implements MarketSource, LiveFeed {
     }
   }
 
-  /** Catching up with the day takes milliseconds for each stock, so other work gets a turn in between. */
-  async #inTurn(code: string): Promise<SimulatedStock | undefined> {
-    this.#turn = this.#turn.then(() => nextTurn());
-    await this.#turn;
+  /**
+   * Replaying a stock's day takes milliseconds, so this yields to the event loop before each stock.
+   */
+  async #stockAfterYield(code: string): Promise<SimulatedStock | undefined> {
+    this.#lastYield = this.#lastYield.then(() => yieldToEventLoop());
+    await this.#lastYield;
     return this.#stock(code);
   }
 

@@ -7,7 +7,7 @@ import { History } from "./history.ts";
 import { Random } from "./random.ts";
 import { Tape } from "./tape.ts";
 
-/** One stock's state as a function of the clock, so a restart picks up where it left off. */
+/** One simulated stock. Its state depends only on the clock, so it is the same after a restart. */
 export class SimulatedStock {
   /** Set while the stock is registered. It gets every trade, whatever made the tape advance. */
   onTick: ((tick: Tick) => void) | undefined;
@@ -73,7 +73,7 @@ export class SimulatedStock {
     };
   }
 
-  /** Days that have ended. */
+  /** Returns bars only for the days that have ended. */
   dailyBars(from: Day, to: Day, now: number): BarRow[] {
     const yesterday = addDays(seoulDay(now), -1);
     return this.#history

@@ -8,8 +8,9 @@ export const TRADE_INTERVAL_MS = 500;
 const TRADES_A_DAY = DAY_MS / TRADE_INTERVAL_MS;
 
 /**
- * One day's trades of one stock, from midnight to midnight in Seoul. The price wanders from the planned
- * open through the high and the low to the close, and the sizes add up to the planned volume.
+ * One day's trades of one stock, from midnight to midnight in Seoul. The price wanders from the
+ * planned open through the high and the low to the close, and the sizes add up to the planned
+ * volume.
  */
 export class Tape {
   price: number;
@@ -60,7 +61,8 @@ export class Tape {
     if (!anchor || this.time + TRADE_INTERVAL_MS > time) return false;
     const { plan } = this;
     const random = this.#random;
-    const stepsToAnchor = anchor.index - this.#index++;
+    const stepsToAnchor = anchor.index - this.#index;
+    this.#index++;
     const previous = this.price;
     if (stepsToAnchor === 1) {
       this.#anchors.shift();
