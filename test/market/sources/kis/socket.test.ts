@@ -76,7 +76,7 @@ test.each([
   ["no such date", tradeFrame([{ ...trades[0], date: "20260230" }])],
   ["its end cut off", tradeFrame([trades[0]]).slice(0, 70)],
 ])("a frame with %s is refused", (_, frame) => {
-  expect(() => readFrame(frame, 0)).toThrow("cannot be read");
+  expect(() => readFrame(frame, 0, new TradingCalendar())).toThrow("cannot be read");
 });
 
 test("the heartbeat is echoed", async () => {
