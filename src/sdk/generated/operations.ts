@@ -13,12 +13,12 @@ export type AlertKind =
   | 'PRICE_BELOW'
   /** After a day's ingestion, a stock matches `screen` that did not the day before. */
   | 'SCREEN_ENTRY'
-  /** The day's volume reaches `threshold` times the mean of the 20 days before. */
+  /** The day's volume reaches `threshold` times the average of the 20 days before. */
   | 'VOLUME_SPIKE';
 
 /** How often a rule may fire. The stocks that one check finds in a screen are one firing. */
 export type AlertRepeat =
-  /** Each time the condition comes to hold. */
+  /** Each time the condition becomes true. */
   | 'EVERY_CROSSING'
   /** The first time only. The rule stays listed, and is no longer evaluated. */
   | 'ONCE'
@@ -112,7 +112,7 @@ export type Market =
   /** The main board. */
   | 'KOSPI';
 
-/** A figure stored for each stock and day, in that day's own prices and shares, from nothing later than that day. An indicator has no value where history is short or its window is flat. */
+/** A value stored for each stock and day, in that day's own prices and shares, from nothing later than that day. An indicator has no value where history is short or its window is flat. */
 export type Metric =
   /** Average directional index, 0 to 100. */
   | 'ADX_14'
@@ -232,11 +232,11 @@ export type RunTrigger =
   /** A schedule, on time or catching up. */
   | 'SCHEDULE';
 
-/** Every part that is given must hold. A stock that lacks a value matches neither a condition on it nor that condition's `not`. */
+/** Every part that is given must match. A stock that lacks a value matches neither a condition on it nor that condition's `not`. */
 export type ScreenFilter = {
-  /** Each of these holds. */
+  /** All of these match. */
   all?: Array<ScreenFilter> | null | undefined;
-  /** At least one of these holds. */
+  /** At least one of these matches. */
   any?: Array<ScreenFilter> | null | undefined;
   /** One of these stocks. */
   codes?: Array<string> | null | undefined;
@@ -256,7 +256,7 @@ export type ScreenFilter = {
   market?: Array<Market> | null | undefined;
   /** Listed on one of these that day. */
   markets?: Array<Market> | null | undefined;
-  /** This does not hold. */
+  /** This does not match. */
   not?: ScreenFilter | null | undefined;
   /** In one of these sectors, as last known. */
   sector?: Array<string> | null | undefined;
@@ -348,7 +348,7 @@ export type StockFilter = {
   sector?: string | null | undefined;
 };
 
-/** What sort of security a code stands for. */
+/** The kind of security that a code identifies. */
 export type StockKind =
   /** A common share, of a Korean or a foreign company. */
   | 'COMMON'
@@ -445,7 +445,7 @@ export type Via =
   | 'POLL'
   /** The server asked once, for a query or the start of a subscription. */
   | 'REQUEST'
-  /** No live price is to be had, so this is the last stored close. It is always `stale`. */
+  /** No live price is available, so this is the last stored close. It is always `stale`. */
   | 'STORED'
   /** The source pushed it as it happened. */
   | 'STREAM';
