@@ -123,7 +123,7 @@ builder.mutationField("pricesImport", (t) =>
       decimal: t.arg({ type: DecimalMarkEnum, description: "How to read a number like 1.234." }),
       replace: t.arg.boolean({
         description:
-          "Let these bars replace stored ones that differ. Without it, a file that contradicts more than 3 stored closes of a stock is refused.",
+          "Let these bars replace stored ones that differ. Without it, a stored bar is kept if the new one is clearly different, and a file that contradicts more than 3 stored bars of a stock is refused.",
       }),
       dryRun: t.arg.boolean({ description: "Only report; store nothing." }),
     },

@@ -76,6 +76,16 @@ export class BarIntake {
     await copyIn(this.client, this.table, [rows.take()]);
   }
 
+  /** Takes bars out again, so that they are not stored. */
+  async remove(bars: readonly { code: string; date: Day }[]): Promise<void> {
+    if (bars.length === 0) return;
+    await this.client.query(
+      `delete from ${this.table}
+       where (code, date) in (select * from unnest($1::text[], $2::date[]))`,
+      [bars.map(({ code }) => code), bars.map(({ date }) => date)],
+    );
+  }
+
   /** `changed` counts the bars that were new or that changed a stored one. */
   async merge(origin: Origin): Promise<{ changed: number }> {
     await lockTransaction(this.client, LOCKS.bars);

@@ -144,7 +144,7 @@ class FileReader {
     const { columns } = sheet.header;
     const kind = kindOf(sheet.header);
     if ((kind === "prices" || (!kind && hasPrices(columns))) && !isExported(sheet.header)) {
-      assertKoreanStocks(sheet, this.options);
+      assertKoreanStocks(sheet, this.options, this.#report);
       assertDailyRows(sheet);
     }
     if (!kind) {

@@ -37,7 +37,7 @@ test("the order of imports does not change the result, and importing again chang
       })),
     ],
     [[...first.slice(395), ...second.slice(120)].map((bar) => ({ ...bar, name: "새이름" }))],
-    [[{ ...first[200], volume: 1 }]],
+    [[{ ...first[200], volume: first[200].volume - 1 }]],
     [
       withoutChange([...wanderingBars("100010", "2024-01-02", 90), ...second.slice(0, 50)]),
       { basis: "adjusted" },

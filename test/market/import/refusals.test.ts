@@ -102,6 +102,31 @@ describe("bars longer than a day", () => {
     await expect(read(workbook({ 주봉, 지수 }))).rejects.toThrow("weekly");
   });
 
+  test.each([
+    ["biweekly", ["2025-03-07", "2025-03-21", "2025-04-04", "2025-04-18", "2025-04-25"]],
+    [
+      "10-day",
+      openDays(200)
+        .filter((_, index) => index % 10 === 0)
+        .slice(0, 9),
+    ],
+    ["3-day", openDays(30).filter((_, index) => index % 3 === 0)],
+  ])("%s bars are refused", (_, dates) =>
+    expect(read(dated(dates))).rejects.toThrow(/bars are (biweekly|\d+-day)/),
+  );
+
+  test("two period bars are told by their prices, but two picked or thin days are read", async () => {
+    const file = (open, volume) =>
+      lines(
+        HEADER,
+        `2025-03-31,20000,23000,19000,22000,${volume}`,
+        `2025-04-16,${open},28000,21500,27000,${volume}`,
+      );
+    await expect(read(file(22100, 3_000_000))).rejects.toThrow("several days each");
+    expect((await read(file(26000, 3_000_000))).accepted).toBe(2);
+    expect((await read(file(22100, 30))).accepted).toBe(2);
+  });
+
   test("a stock that seldom trades is read", async () => {
     await fc.assert(
       fc.asyncProperty(
@@ -182,6 +207,9 @@ describe("what is not a Korean stock", () => {
     ["a.csv", levels(",Code", ",^KS11"), /index levels/],
     ["^KS11.csv", levels(",Adj Close", ",2530.44"), /index levels/],
     ["코스피 과거 데이터.csv", levels(), /index levels/],
+    ["코스피_900001.csv", levels(), /index levels/],
+    ["000001.csv", levels(), /index levels/],
+    ["a.csv", lines("Ticker,Date,Close,Volume", "7203,2025-03-14,2800,9"), /7203 is not a Korean/],
     ["600519.SS.csv", levels(), /\.SS is not a Korean market/],
     ["sz000001.csv", levels(), /sz000001 is not a Korean stock code/],
     ["a.csv", levels(",Code", ",7203.T"), /\.T is not a Korean market/],
@@ -196,6 +224,27 @@ describe("what is not a Korean stock", () => {
   test("a foreign name is not met with advice to pass a code", () =>
     expect(read(dollars, {}, "AAPL.csv")).rejects.toThrow(/^AAPL is not a Korean stock code/));
 
+  test("advice to pass a code says when the prices look foreign", async () => {
+    await expect(read(dollars, {}, "us_abcd.csv")).rejects.toThrow(/--code.*foreign/);
+    await expect(read(csv(), {}, "abcd.csv")).rejects.toThrow(/--code\.$/);
+  });
+
+  test("a short code is padded with a note, unless the file has full codes too", async () => {
+    const notes = async (...codes) =>
+      (
+        await read(
+          lines("Code,Date,Close,Volume", ...codes.map((code) => `${code},2025-03-14,100,1`)),
+        )
+      ).warnings;
+    expect(await notes(9980)).toEqual([expect.stringContaining("9980 is read as 009980")]);
+    expect(await notes(9980, 900010)).toEqual([]);
+  });
+
+  test("a fund's adjusted prices are read when --basis says so", async () => {
+    const { accepted } = await read(levels(), { basis: "adjusted" }, "코스피_900001.csv");
+    expect(accepted).toBe(1);
+  });
+
   test("an index's members and a fund that follows it are read", async () => {
     const members = lines(
       "일자,지수명,종목코드,종목명,종가,거래량",
@@ -209,6 +258,7 @@ describe("what is not a Korean stock", () => {
 describe("the advice fits the cause", () => {
   test.each([
     ["Date,900001,900002\n2025-03-13,100,200\n", /stocks are column titles/],
+    ["Date,가나,다라\n2025-03-13,100,200\n", /stocks are column titles/],
     [",2025-03-13,2025-03-14\n900001,100,200\n", /dates are column titles/],
     ["종목코드,종목명,2025-03-13\n900001,가나,100\n", /dates are column titles/],
     [

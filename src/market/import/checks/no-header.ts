@@ -8,6 +8,9 @@ import { type FileError, NoTableError, WrongTableError } from "../file-error.ts"
 export const NO_HEADER =
   "No header names the columns of prices (종가, Close) or of a listing (종목코드, 종목명).";
 
+const WIDE_SHEET =
+  "(a wide sheet), so each day has one value and no volume; a bar needs a close and a volume, on a row for each stock and day.";
+
 /** What is wrong with rows that have no header of prices, if they hold dates and figures all the same. */
 export function headerFault(rows: readonly Row[]): FileError | undefined {
   // Without a header, the separator was not found either.
@@ -25,14 +28,16 @@ export function headerFault(rows: readonly Row[]): FileError | undefined {
   const [first = [], second = []] = lines;
   const [label = "", ...titles] = first;
   const isDateColumn = label === "" || meaningOf(label)?.field === "date";
-  if (
-    isDateColumn &&
-    looksLikeDate(second[0] ?? "") &&
-    titles.every((title) => title.length >= 6 && parseCode(title))
-  ) {
-    return new WrongTableError(
-      "The stocks are column titles (a wide sheet), so each day has one figure and no volume; a bar needs a close and a volume, on a row for each stock and day.",
-    );
+  if (isDateColumn && looksLikeDate(second[0] ?? "")) {
+    if (titles.every((title) => title.length >= 6 && parseCode(title))) {
+      return new WrongTableError(`The stocks are column titles ${WIDE_SHEET}`);
+    }
+    // Unknown titles may be company names, or the names of prices in another language.
+    if (titles.length >= 2 && isData(second)) {
+      return new NoTableError(
+        `No column is named 종가 or Close. It seems that the stocks are column titles ${WIDE_SHEET} If the columns are one stock's prices, rename them.`,
+      );
+    }
   }
   if (first.length < 3 || !isData(first)) return undefined;
   return new NoTableError(

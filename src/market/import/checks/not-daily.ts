@@ -7,6 +7,7 @@ import type { Column } from "../columns.ts";
 import { WrongTableError } from "../file-error.ts";
 import type { Report } from "../report.ts";
 import type { Sheet } from "../sheet.ts";
+import { hasPeriodShape } from "./period-shape.ts";
 import { isDense, spacingOf } from "./spacing.ts";
 
 const WORDS: readonly [RegExp, string][] = [
@@ -97,6 +98,12 @@ export function assertDailyDates(
   if (!isComplete) return;
   if (pattern && word && dates.size > 0 && !isDense(dates)) {
     throw notDaily(word, `the name or heading says ${pattern.exec(label)?.[0]}`);
+  }
+  if (hasPeriodShape(sheet, dates, calendar)) {
+    throw notDaily(
+      "of several days each",
+      "they lie days apart and have wide ranges, yet each opens near the close before it",
+    );
   }
   if (spacing) {
     report.warn(

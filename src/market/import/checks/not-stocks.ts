@@ -1,15 +1,16 @@
 import { parseCode } from "../cells/identity.ts";
 import { isMissing, NumberReader } from "../cells/numbers.ts";
-import { cellAt, textOf } from "../cells/rows.ts";
+import { cellAt, type Row, textOf } from "../cells/rows.ts";
 import type { Column } from "../columns.ts";
 import { WrongTableError } from "../file-error.ts";
+import type { Report } from "../report.ts";
 import type { Sheet } from "../sheet.ts";
 import type { ReadOptions } from "../types.ts";
 
 const SAMPLE_ROWS = 200;
 const INDEX_NAME = /^(코스피|코스닥|종합|KOSPI|KOSDAQ|KRX)\s?(\d{2,3}|지수|종합)?$/i;
 const INDEX_IN_FILE_NAME =
-  /(?<![a-z])(kospi|kosdaq|k[sq]11|ks200|krx\s?\d{3})(?![a-z])|코스피|코스닥|지수/i;
+  /(?<![a-z])(kospi|kosdaq|k[sq]11|ks200|krx\s?\d{3}|index)(?![a-z])|코스피|코스닥|지수/i;
 /** The codes of KOSPI, KOSDAQ and KOSPI 200 at KIS, KRX and Kiwoom. No stock's code ends in 1 or 8. */
 const INDEX_CODE = /^U?0*(1|101|201|1001|2001|1028)$/;
 /** Chinese and Indian codes have six digits too, so only the market's suffix or prefix tells them apart. */
@@ -18,18 +19,24 @@ const FOREIGN_SUFFIX =
 const FOREIGN_PREFIX = /(?<![0-9A-Z])(SZ|SH|BJ)[._]?\d{6}(?!\d)/i;
 const FOREIGN_MARKET =
   /^(NASDAQ|NYSE|AMEX|SSE|SZSE|HKEX|TSE|TWSE|HOSE|나스닥|뉴욕|상해|심천|홍콩|도쿄)$/i;
+/** Tokyo, Hong Kong and Taipei use four digits. No Korean stock's code ends in 1 to 4. */
+const FOREIGN_NUMBER = /^\d{3}[1-4]$/;
 const WON = /^(KRW|원|원화|₩|Local)$/i;
 const LOWEST_USUAL_PRICE = 100;
 
 /** Refuses index levels and foreign prices, which have the same columns as a Korean stock's. */
-export function assertKoreanStocks(sheet: Sheet, options: ReadOptions): void {
+export function assertKoreanStocks(sheet: Sheet, options: ReadOptions, report: Report): void {
   const closes = closesOf(sheet, options);
-  // Won have no fractions, except in adjusted prices.
-  const isFractional =
-    closes.filter((close) => !Number.isInteger(close)).length > closes.length / 2;
-  const index = indexSign(sheet, isFractional, options);
+  const isFractional = areFractional(closes);
+  const index = indexSign(sheet, isFractional);
   if (index) {
     throw new WrongTableError(`These are index levels (${index}), not the prices of a stock.`);
+  }
+  const indexInName = isFractional && indexInFileName(sheet, options);
+  if (indexInName) {
+    throw new WrongTableError(
+      `These are index levels (${indexInName} in the name, and fractions of a point), not the prices of a stock; if they are a fund's adjusted prices, pass --code and --basis adjusted.`,
+    );
   }
   const foreign =
     foreignSign(sheet) ?? (isFractional ? foreignPriceSign(sheet, closes, options) : undefined);
@@ -45,6 +52,30 @@ export function assertKoreanStocks(sheet: Sheet, options: ReadOptions): void {
       `Closes such as ${closes[0]} are not in won, so this is no Korean stock; if they are adjusted prices, pass --basis adjusted.`,
     );
   }
+  warnOfShortCodes(sheet, report);
+}
+
+/** A sentence to add to the advice to pass --code, if the prices do not look like won. */
+export function foreignPriceHint(sheet: Sheet, options: ReadOptions): string {
+  return areFractional(closesOf(sheet, options))
+    ? " Its closes have fractions, so it may be a foreign stock or an index, which cannot be imported."
+    : "";
+}
+
+/** Prices in won have no fractions, unless they are adjusted. */
+function areFractional(closes: readonly number[]): boolean {
+  return closes.filter((close) => !Number.isInteger(close)).length > closes.length / 2;
+}
+
+/** Spreadsheets drop leading zeros, but a file without any full code may be foreign. */
+function warnOfShortCodes({ header, sample }: Sheet, report: Report): void {
+  const codeOf = (row: Row): string => textOf(cellAt(row, header.columns.code));
+  if (!header.columns.code || sample.some((row) => codeOf(row).length >= 6)) return;
+  const short = sample.map(codeOf).find((code) => parseCode(code));
+  if (!short) return;
+  report.warn(
+    `The code ${short} is read as ${parseCode(short)}. Check that it is a Korean stock: Tokyo and Hong Kong use short codes too.`,
+  );
 }
 
 function closesOf({ header, sample }: Sheet, { decimal = "point" }: ReadOptions): number[] {
@@ -73,8 +104,8 @@ function usualValue(
   return passing.length > texts.length / 2 ? passing[0] : undefined;
 }
 
-function indexSign(sheet: Sheet, isFractional: boolean, options: ReadOptions): string | undefined {
-  const { columns, titles, preamble } = sheet.header;
+function indexSign(sheet: Sheet, isFractional: boolean): string | undefined {
+  const { columns, titles } = sheet.header;
   // A list of an index's members names the index too.
   const namesStocks = columns.code && columns.name;
   if (columns.indexName && !namesStocks && (isFractional || !columns.code)) {
@@ -93,11 +124,18 @@ function indexSign(sheet: Sheet, isFractional: boolean, options: ReadOptions): s
     );
   if (stated) return stated;
   if (titles.includes("UpDown")) return "UpDown, with fractions of a point";
-  if (columns.code || sheet.named.code || /\.K[SQ]\b/.test(preamble)) return undefined;
-  // A fund that follows an index has it in its name, and its adjusted prices may have fractions.
-  return options.code && options.basis
-    ? undefined
-    : INDEX_IN_FILE_NAME.exec(sheet.named.text ?? "")?.[0];
+  const { code = "", text = "" } = sheet.named;
+  const isForeign = FOREIGN_SUFFIX.test(text) || FOREIGN_PREFIX.test(text);
+  return !columns.code && !isForeign && INDEX_CODE.test(code) ? code : undefined;
+}
+
+function indexInFileName({ header, named }: Sheet, options: ReadOptions): string | undefined {
+  if (header.columns.code || named.isYahooSymbol || /\.K[SQ]\b/.test(header.preamble)) {
+    return undefined;
+  }
+  // An index fund has the index in its name, and its adjusted prices may have fractions.
+  const isFund = (options.code ?? named.code) && options.basis;
+  return isFund ? undefined : INDEX_IN_FILE_NAME.exec(named.text ?? "")?.[0];
 }
 
 function foreignSign(sheet: Sheet): string | undefined {
@@ -114,6 +152,8 @@ function foreignSign(sheet: Sheet): string | undefined {
   const [prefixed] = FOREIGN_PREFIX.exec(label) ?? [];
   if (prefixed) return `${prefixed} is not a Korean stock code`;
   if (symbol && /^[\^A-Z][A-Z.=-]*$/.test(symbol)) return `${symbol} is not a Korean stock code`;
+  const number = usualValue(sheet, columns.code, (code) => FOREIGN_NUMBER.test(code));
+  if (number) return `${number} is not a Korean stock code`;
   const market = usualValue(sheet, columns.market, (name) => FOREIGN_MARKET.test(name));
   if (market) return `${market} is not a Korean market`;
   const currency = usualValue(

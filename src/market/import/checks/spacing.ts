@@ -8,7 +8,8 @@ import {
 } from "../../../platform/dates.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
 
-export type Period = "weekly" | "monthly" | "quarterly" | "half-yearly" | "yearly";
+export type Period =
+  `${number}-day` | "weekly" | "biweekly" | "monthly" | "quarterly" | "half-yearly" | "yearly";
 
 export interface Spacing {
   readonly period: Period;
@@ -26,6 +27,7 @@ const PERIODS_BY_MONTHS = new Map<number, Period>([
 ]);
 /** A stock that seldom trades never keeps to a schedule for this long. */
 const LONG_RUN = 12;
+const MIN_FIXED_STEPS = 4;
 /** Holidays and halts break some steps, and the first and last period may be partial. */
 const REGULAR_SHARE = 0.6;
 
@@ -46,7 +48,22 @@ export function spacingOf(dates: Iterable<Day>, calendar: TradingCalendar): Spac
       count > 1 || days.slice(start, start + 2).some((day) => !calendar.day(day).open);
     return { period, examples: days.slice(start, start + 3), isCertain };
   }
-  return undefined;
+  return fixedSpacingOf(days, calendar);
+}
+
+/** Charts can also group any fixed number of trading days into a bar. */
+function fixedSpacingOf(days: readonly Day[], calendar: TradingCalendar): Spacing | undefined {
+  const numbers = days.map(dayNumber);
+  const steps = numbers
+    .slice(1)
+    .map((day, index) => calendar.openDaysBetween(numbers[index] ?? day, day) + 1);
+  const median = steps.toSorted((a, b) => a - b)[Math.floor(steps.length / 2)] ?? 1;
+  const count = steps.filter((step) => step === median).length;
+  // Short steps repeat by chance more often than long ones.
+  const needed = Math.max(median === 2 ? LONG_RUN : MIN_FIXED_STEPS, steps.length * 0.75);
+  if (median === 1 || count < needed) return undefined;
+  const start = steps.indexOf(median);
+  return { period: `${median}-day`, examples: days.slice(start, start + 3), isCertain: true };
 }
 
 /** Whether most dates follow the one before within a weekend and a holiday. */
@@ -80,8 +97,10 @@ function periodBetween(
     [earlier, later].every((day) => noneOpen(startOf(day) - 1, day)) ||
     [earlier, later].every((day) => noneOpen(day, startOf(startOf(day) + longest)));
 
-  if (later - earlier === 7) return "weekly";
-  if (mondayOf(later) - mondayOf(earlier) === 7 && onEdges(mondayOf, 7)) return "weekly";
+  const weeks = (mondayOf(later) - mondayOf(earlier)) / 7;
+  if ((weeks === 1 || weeks === 2) && (later - earlier === weeks * 7 || onEdges(mondayOf, 7))) {
+    return weeks === 1 ? "weekly" : "biweekly";
+  }
   const period = PERIODS_BY_MONTHS.get(monthOf(later) - monthOf(earlier));
   const isSameDayOfMonth = later - firstOfMonth(later) === earlier - firstOfMonth(earlier);
   return period && (isSameDayOfMonth || onEdges(firstOfMonth, 31)) ? period : undefined;

@@ -2,6 +2,7 @@ import { type Day, dayNumber } from "../../../platform/dates.ts";
 import type { MarketName } from "../../types.ts";
 import { looksLikeDate } from "../cells/days.ts";
 import { cellAt, quoted, textOf } from "../cells/rows.ts";
+import { foreignPriceHint } from "../checks/not-stocks.ts";
 import { FileError } from "../file-error.ts";
 import { daysSpelledBy, hintsOfPreamble } from "../hints.ts";
 import type { Report } from "../report.ts";
@@ -55,7 +56,9 @@ export function defaultsOf(sheet: Sheet, options: ReadOptions, report: Report): 
     const aboutName = named.codeOrDate
       ? `${named.codeOrDate} in its name may be a date`
       : "its name shows no sure code";
-    throw new FileError(`The file has no code column, and ${aboutName}; pass --code.`);
+    throw new FileError(
+      `The file has no code column, and ${aboutName}; pass --code.${foreignPriceHint(sheet, options)}`,
+    );
   }
   if (needsDate) {
     const aboutName = named.downloadedOn

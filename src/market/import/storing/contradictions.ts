@@ -1,102 +1,60 @@
-import type pg from "pg";
 import type { Day } from "../../../platform/dates.ts";
-import type { Origin } from "../../history/bar-intake.ts";
-import { AUTHORITY } from "../../history/stored-bar.ts";
-import { FileError } from "../reader.ts";
+import { FileError } from "../file-error.ts";
+import { MAX_EXAMPLES, type StockComparison } from "./comparison.ts";
 
-/** Up to this many closes of a stock may differ, as corrections do. */
+/** Up to this many days of a stock may differ, because sources publish corrections. */
 const MAX_DIFFERING_DAYS = 3;
-/** The share of all closes that may differ, in a file of many stocks and few days. */
+/** The share of all bars that may differ, in a file of many stocks and few days. */
 const MAX_DIFFERING_SHARE = 0.01;
-/** Adjusted and raw prices move differently on the day of each event, so more such days must pass. */
+/** Adjusted and raw prices move differently on the day of each event, so more days may differ. */
 const MAX_DIFFERING_MOVES_SHARE = 0.05;
-const MAX_EXAMPLES = 3;
+/** In a large file, a few bars of illiquid stocks equal the sum of several days by chance. */
+const MAX_PERIOD_SHARE = 0.1;
+const MAX_LISTED_CONFLICTS = 10;
 
-/** How one stock's incoming final bars compare with its stored final ones. */
-export interface StockComparison {
-  readonly code: string;
-  /** Days on which both are raw, and how many of them have different closes. */
-  readonly closes: number;
-  readonly differingCloses: number;
-  /** Days on which one is adjusted, so that only the moves from the day before can be compared. */
-  readonly moves: number;
-  readonly differingMoves: number;
-  /** Raw bars whose prices or exact volume differ, and the first of them. */
-  readonly differingBars: number;
-  readonly firstDifferingBar: Day | null;
-  /** Rounded volumes where an exact one is stored. */
-  readonly roundedOverExact: number;
-  /** Whether adjusted bars come for days whose stored bars are raw. */
-  readonly adjustedOverRaw: boolean;
-  readonly examples: readonly { date: Day; given: number; stored: number }[] | null;
-}
+type Stocks = readonly StockComparison[];
 
-/** Compares the bars in `table` with the bars that are shown for the same days. Stocks without such days are left out. */
-export async function compareWithStored(
-  client: pg.ClientBase,
-  table: string,
-  { basis, provisionalFrom }: Origin,
-): Promise<StockComparison[]> {
-  const { rows } = await client.query<StockComparison>(
-    `with pair as (
-       select new.code, new.date, new.close as given, old.close as stored,
-         not old.adjusted and coalesce(new.basis, $1) = 'RAW' as both_raw,
-         not old.adjusted and coalesce(new.basis, $1) <> 'RAW' as adjusted_over_raw,
-         new.volume_rounded and not old.volume_rounded as rounded_over_exact,
-         old.close <> new.close or old.open <> new.open or old.high <> new.high or old.low <> new.low
-           or (old.volume <> new.volume and not old.volume_rounded and not new.volume_rounded) as figures_differ,
-         -- Two sources may round an adjusted price differently, and two moves carry that error twice.
-         abs(ln(new.close / old.close) - lag(ln(new.close / old.close)) over (partition by new.code order by new.date))
-           > 0.01 + 4 / least(new.close, old.close) as move_differs
-       from ${table} new
-       cross join lateral (
-         select * from daily_bars where code = new.code and date = new.date and authority > ${AUTHORITY.provisional}
-         order by adjusted limit 1
-       ) as old
-       where not new.provisional and new.date < $2
-     ), judged as (
-       select *, case when both_raw then given <> stored else move_differs end as contradicts from pair
-     )
-     select code,
-       count(*) filter (where both_raw)::int as closes,
-       count(*) filter (where both_raw and contradicts)::int as "differingCloses",
-       count(*) filter (where not both_raw)::int as moves,
-       count(*) filter (where not both_raw and contradicts)::int as "differingMoves",
-       count(*) filter (where both_raw and figures_differ)::int as "differingBars",
-       (min(date) filter (where both_raw and figures_differ))::text as "firstDifferingBar",
-       count(*) filter (where rounded_over_exact)::int as "roundedOverExact",
-       bool_or(adjusted_over_raw) as "adjustedOverRaw",
-       to_json((array_agg(json_build_object('date', date, 'given', given, 'stored', stored) order by date)
-         filter (where contradicts))[:${MAX_EXAMPLES}]) as examples
-     from judged group by code order by code`,
-    [basis, provisionalFrom],
-  );
-  return rows;
-}
-
-/** Throws when the file contradicts too many stored closes, unless it is to replace them. Returns its warnings. */
-export function judgeComparison(stocks: readonly StockComparison[], replace: boolean): string[] {
+/**
+ * Returns the warnings for a file that overlaps stored bars. Throws if the file has period bars,
+ * or if it contradicts too many stored bars and `replace` is false.
+ */
+export function checkComparison(stocks: Stocks, replace: boolean): string[] {
+  assertNoPeriodBars(stocks);
   const contradicted = contradictedStocks(stocks);
   const overRaw = contradicted.find(({ adjustedOverRaw }) => adjustedOverRaw);
-  const rawStays =
+  const rawIsKept =
     overRaw &&
     `Adjusted prices never replace raw ones: if the stored bars of ${overRaw.code} are wrong, \`barsDelete\` removes them.`;
   if (contradicted.length > 0 && !replace) {
-    const basisAdvice = contradicted.some(({ differingCloses }) => differingCloses > 0)
-      ? " If its prices are adjusted, say --basis adjusted."
-      : "";
+    const mayBeAdjusted = contradicted.some(
+      ({ contradictedDays, examples }) => contradictedDays > 0 && examples?.[0]?.field === "close",
+    );
+    const basisAdvice = mayBeAdjusted ? " If its prices are adjusted, say --basis adjusted." : "";
     throw new FileError(
-      `${describe(contradicted)} Check that it is the right stock and day.${basisAdvice} ` +
-        (rawStays ?? "If the stored bars are the wrong ones, --replace replaces them."),
+      `${describe(contradicted)} The stored bars are kept. ` +
+        `Check the file's stock, days and columns.${basisAdvice} ` +
+        (rawIsKept ?? "If the stored bars are the wrong ones, --replace replaces them."),
     );
   }
 
-  const warnings = rawStays ? [`${describe(contradicted)} ${rawStays}`] : [];
+  const warnings = rawIsKept ? [`${describe(contradicted)} ${rawIsKept}`] : [];
+  const conflicts = listBars(stocks, "conflicts");
+  if (conflicts.length > 0) {
+    const unlisted = conflicts.length - MAX_LISTED_CONFLICTS;
+    const list =
+      conflicts.slice(0, MAX_LISTED_CONFLICTS).join(", ") +
+      (unlisted > 0 ? ` and ${unlisted} more` : "");
+    warnings.push(
+      replace
+        ? `The file's bars are clearly different from the stored ones for ${list}, and replace them.`
+        : `The stored bars are kept for ${list}, where the file's are clearly different. To store the file's, use --replace.`,
+    );
+  }
   const first = stocks.find(({ differingBars }) => differingBars > 0);
   if (first) {
     const outcome = replace
       ? "They were replaced."
-      : "Of each pair, the exchange's own or else the one with more volume is kept; --replace makes this file's count.";
+      : "A bar from KRX is kept, or else the bar with more volume. To store the file's, use --replace.";
     warnings.push(
       `${total(stocks, "differingBars")} of its bars differ from stored ones, such as ${first.code} on ${first.firstDifferingBar}. ${outcome}`,
     );
@@ -110,32 +68,53 @@ export function judgeComparison(stocks: readonly StockComparison[], replace: boo
   return warnings;
 }
 
-function contradictedStocks(stocks: readonly StockComparison[]): StockComparison[] {
-  const isTooMany = (differing: number, compared: number, share: number): boolean =>
-    differing > Math.max(MAX_DIFFERING_DAYS, compared * share);
-  const marketDiffers = isTooMany(
-    total(stocks, "differingCloses"),
-    total(stocks, "closes"),
-    MAX_DIFFERING_SHARE,
-  );
-  return stocks.filter(
-    ({ differingCloses, differingMoves, moves }) =>
-      differingCloses > (marketDiffers ? 0 : MAX_DIFFERING_DAYS) ||
-      isTooMany(differingMoves, moves, MAX_DIFFERING_MOVES_SHARE),
+/** The incoming bars that may replace stored ones only on request. */
+export function conflictsOf(stocks: Stocks): { code: string; date: Day }[] {
+  return stocks.flatMap(({ code, conflicts }) => conflicts.map((date) => ({ code, date })));
+}
+
+function assertNoPeriodBars(stocks: Stocks): void {
+  const bars = listBars(stocks, "periodBars");
+  if (bars.length <= total(stocks, "rawDays") * MAX_PERIOD_SHARE) return;
+  throw new FileError(
+    `The bars cover several days each (${bars[0]} is the sum of several stored days), so they are not daily; get the file again with daily bars (일봉).`,
   );
 }
 
-function describe(stocks: readonly StockComparison[]): string {
+function contradictedStocks(stocks: Stocks): Stocks {
+  const isTooMany = (differing: number, compared: number, share: number): boolean =>
+    differing > Math.max(MAX_DIFFERING_DAYS, compared * share);
+  const allDiffer = (differing: number, compared: number): boolean =>
+    differing > 1 && differing >= compared;
+  const rawDays = total(stocks, "rawDays");
+  const fileDiffers =
+    isTooMany(total(stocks, "contradictedDays"), rawDays, MAX_DIFFERING_SHARE) ||
+    allDiffer(conflictsOf(stocks).length, rawDays);
+  return stocks.filter(
+    ({ contradictedDays, differingMoves, adjustedDays }) =>
+      contradictedDays > (fileDiffers ? 0 : MAX_DIFFERING_DAYS) ||
+      isTooMany(differingMoves, adjustedDays, MAX_DIFFERING_MOVES_SHARE) ||
+      // The first day has no move.
+      (stocks.length === 1 && allDiffer(differingMoves, adjustedDays - 1)),
+  );
+}
+
+function describe(stocks: Stocks): string {
   const examples = stocks
     .slice(0, MAX_EXAMPLES)
     .flatMap(({ code, examples }) =>
       (examples ?? []).map(
-        ({ date, given, stored }) => `${code} on ${date} (${given} here, ${stored} stored)`,
+        ({ date, field, given, stored }) =>
+          `${code} on ${date} (${field} ${given} here, ${stored} stored)`,
       ),
     )
     .slice(0, MAX_EXAMPLES);
-  const count = total(stocks, "differingCloses") + total(stocks, "differingMoves");
-  return `The file contradicts ${count} stored closes, such as ${examples.join(", ")}.`;
+  const count = total(stocks, "contradictedDays") + total(stocks, "differingMoves");
+  return `The file contradicts ${count} stored bars, such as ${examples.join(", ")}.`;
+}
+
+function listBars(stocks: Stocks, key: "conflicts" | "periodBars"): string[] {
+  return stocks.flatMap((stock) => stock[key].map((date) => `${stock.code} on ${date}`));
 }
 
 function total<Key extends string>(stocks: readonly Record<Key, number>[], key: Key): number {

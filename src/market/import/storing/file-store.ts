@@ -9,7 +9,9 @@ import { StockChanges } from "../../history/stock-changes.ts";
 import { AUTHORITY } from "../../history/stored-bar.ts";
 import { recordFacts } from "../../stocks/facts.ts";
 import type { Reading } from "../reader.ts";
-import { compareWithStored, judgeComparison } from "./contradictions.ts";
+import { compareWithStored } from "./comparison.ts";
+import { checkComparison, conflictsOf } from "./contradictions.ts";
+import { assertNotRepeatedDay } from "./repeated-day.ts";
 import { StoredRanges } from "./stored-ranges.ts";
 
 /** Stores the files of one transaction. Each is judged against those before it, as if they were committed. */
@@ -48,7 +50,11 @@ export class FileStore {
     };
     const overlaps = await this.#stored.overlap(intake.ranges);
     const comparison = overlaps ? await compareWithStored(this.client, intake.table, origin) : [];
-    const warnings = judgeComparison(comparison, this.replace);
+    const warnings = checkComparison(comparison, this.replace);
+    if (!this.replace) {
+      await assertNotRepeatedDay(this.client, intake, this.calendar);
+      await intake.remove(conflictsOf(comparison));
+    }
     const stored = await intake.store(origin, this.#changes, !overlaps);
     this.#stored.extend(intake.ranges);
     for (const facts of reading.facts) this.#facts.add(facts);
