@@ -8,7 +8,7 @@ import { BasisEnum } from "./refs.ts";
 const RejectionType = builder
   .objectRef<FileReport["rejections"][number]>("RowRejection")
   .implement({
-    description: "A row that was not taken.",
+    description: "A row that was rejected.",
     fields: (t) => ({
       line: t.exposeInt("line", { description: "Its line or row in the file, from 1." }),
       reason: t.exposeString("reason", { description: "What is wrong with it." }),
@@ -29,7 +29,7 @@ const FileKindEnum = builder.enumType("FileKind", {
     PRICES: { value: "prices", description: "Daily bars." },
     LISTING: { value: "listing", description: "Listed stocks." },
     DELISTING: { value: "delisting", description: "Delisted stocks." },
-    IGNORED: { value: "ignored", description: "A stray file in a folder or zip." },
+    IGNORED: { value: "ignored", description: "An unrelated file in a folder or zip." },
     FAILED: {
       value: "failed",
       description: "It could not be read or was refused, and nothing of it was stored.",
@@ -38,14 +38,14 @@ const FileKindEnum = builder.enumType("FileKind", {
 });
 
 const FileReportType = builder.objectRef<FileReport>("FileReport").implement({
-  description: "What became of one file. The four counts add up to its rows.",
+  description: "The result of importing one file. The four counts add up to its rows.",
   fields: (t) => ({
     path: t.exposeString("path", { description: "Its name; inside a zip, after the zip's." }),
     kind: t.expose("kind", { type: FileKindEnum, description: "What it is." }),
     basis: t.expose("basis", {
       type: BasisEnum,
       nullable: true,
-      description: "For prices, what they were taken as.",
+      description: "For prices, whether they were read as raw or adjusted.",
     }),
     accepted: t.exposeInt("accepted", { description: "Valid rows." }),
     rejected: t.exposeInt("rejected", { description: "Invalid rows." }),
@@ -56,13 +56,13 @@ const FileReportType = builder.objectRef<FileReport>("FileReport").implement({
       description: "Bars that were new or changed. Null in a dry run.",
     }),
     warnings: t.exposeStringList("warnings", {
-      description: "What was assumed, and what deserves a look.",
+      description: "What was assumed, and what the user should check.",
     }),
     rejections: t.expose("rejections", { type: [RejectionType], description: "The invalid rows." }),
     skips: t.expose("skips", { type: [SkipType], description: "The skipped rows, by reason." }),
     error: t.exposeString("error", {
       nullable: true,
-      description: "Why the file could not be read or was refused, and what settles it.",
+      description: "Why the file could not be read or was refused, and the remedy.",
     }),
   }),
 });
@@ -92,7 +92,7 @@ const DateOrderEnum = builder.enumType("DateOrder", {
 });
 
 const DecimalMarkEnum = builder.enumType("DecimalMark", {
-  description: "What stands before a number's decimals.",
+  description: "The character that separates a number's decimals.",
   values: {
     POINT: { value: "point", description: "1,234.5" },
     COMMA: { value: "comma", description: "1.234,5" },

@@ -11,7 +11,7 @@ import { AUTHORITY } from "./stored-bar.ts";
 
 export interface Origin {
   readonly source: Source;
-  /** Of the bars that do not state their own. */
+  /** The basis of the bars that do not state their own. */
   readonly basis: Basis;
   readonly authority: number;
   /** Bars of this day and later are provisional, whatever `authority` says. */
@@ -23,8 +23,8 @@ export interface DayRange {
   readonly to: Day;
 }
 
-const FIGURES = `open, high, low, close, volume, volume_rounded, change, change_percent, traded_value, listed_shares,
-  market_cap, market`;
+const VALUE_COLUMNS = `open, high, low, close, volume, volume_rounded, change, change_percent,
+  traded_value, listed_shares, market_cap, market`;
 
 /** Gathers bars in a temporary table, and then merges them into the stored ones in one step. */
 export class BarIntake {
@@ -38,11 +38,14 @@ export class BarIntake {
     readonly table: string,
   ) {}
 
-  /** `client` must be inside a transaction, in which each intake needs a `table` name of its own. */
+  /**
+   * `client` must be inside a transaction, in which each intake needs a `table` name of its own.
+   */
   static async open(client: pg.ClientBase, table = "incoming_bars"): Promise<BarIntake> {
     await client.query(`create temporary table ${table} (
-      code text, date date, open float8, high float8, low float8, close float8, volume bigint, volume_rounded boolean,
-      change float8, change_percent float8, traded_value bigint, listed_shares bigint, market_cap bigint, market text,
+      code text, date date, open float8, high float8, low float8, close float8, volume bigint,
+      volume_rounded boolean, change float8, change_percent float8, traded_value bigint,
+      listed_shares bigint, market_cap bigint, market text,
       basis text, provisional boolean) on commit drop`);
     return new BarIntake(client, table);
   }
@@ -96,7 +99,8 @@ export class BarIntake {
   }
 
   /**
-   * The part of `merge` that writes bars, for a caller that holds `LOCKS.bars` and writes `changes` itself.
+   * The part of `merge` that writes bars, for a caller that holds `LOCKS.bars` and writes `changes`
+   * itself.
    *
    * @param allNew Whether the caller knows that none of the days is stored yet.
    */
@@ -111,8 +115,10 @@ export class BarIntake {
         ? "case when adjusted then max(date) filter (where adjusted) over (partition by code) end"
         : "null::date";
     const insert = `
-      insert into daily_bars as old (code, date, adjusted, ${FIGURES}, basis, adjusted_through, source, authority)
-      select code, date, adjusted, ${FIGURES}, coalesce(basis, $1), ${adjustedThrough} as adjusted_through, $2,
+      insert into daily_bars as old
+        (code, date, adjusted, ${VALUE_COLUMNS}, basis, adjusted_through, source, authority)
+      select code, date, adjusted, ${VALUE_COLUMNS}, coalesce(basis, $1),
+        ${adjustedThrough} as adjusted_through, $2,
         case when provisional or date >= $4 then ${AUTHORITY.provisional} else $3::smallint end
       from (select *, coalesce(basis, $1) <> 'RAW' as adjusted from ${this.table}) as incoming
       order by code, date`;
@@ -125,7 +131,8 @@ export class BarIntake {
     }
     const { rows } = await this.client.query<{ code: string; first: Day; bars: number }>(
       `with changed as (${insert} ${KEEP_BETTER_BAR} returning code, date)
-       select code, to_char(min(date), 'YYYY-MM-DD') as first, count(*)::int as bars from changed group by code`,
+       select code, to_char(min(date), 'YYYY-MM-DD') as first, count(*)::int as bars
+       from changed group by code`,
       values,
     );
     for (const { code, first } of rows) changes.noteChanged(code, first);

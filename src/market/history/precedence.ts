@@ -1,8 +1,11 @@
 import { AUTHORITY } from "./stored-bar.ts";
 
-// SQL that decides between a stored bar (`old`) and one that comes for the same day (`excluded`).
+// SQL that decides between a stored bar (`old`) and an incoming bar for the same day (`excluded`).
 
-/** Compared in this order. It is a total order, so the bar that is kept does not depend on which came first. */
+/**
+ * Compared in this order. It is a total order, so the bar that is kept does not depend on which
+ * came first.
+ */
 const rankOf = (bar: string): string => `(
   ${bar}.authority > ${AUTHORITY.provisional},
   not ${bar}.volume_rounded,
@@ -16,7 +19,10 @@ const rankOf = (bar: string): string => `(
 const OUTRANKS = `${rankOf("excluded")} > ${rankOf("old")}`;
 const IS_COPY = `${rankOf("excluded")} = ${rankOf("old")}`;
 
-/** KRX, KIS and an explicit correction each overrule what they themselves said before, whatever the volume. */
+/**
+ * A newer bar from KRX, KIS or --replace replaces an older one from the same source, whatever its
+ * volume.
+ */
 const IS_REVISION = `(
   excluded.authority = old.authority
   and excluded.volume_rounded = old.volume_rounded
@@ -24,36 +30,42 @@ const IS_REVISION = `(
 
 const REPLACES_PROVISIONAL_KIS = `(old.authority = ${AUTHORITY.provisional} and old.source = 'KIS')`;
 
-const winners = (column: string): string => `excluded.${column}`;
+const fromWinner = (column: string): string => `excluded.${column}`;
 
-/** Two copies of one bar pool what each knows. Otherwise the winner's value counts, even if it has none. */
-const pooled = (column: string, otherwise = winners(column)): string => `case
+/**
+ * Two copies of one bar combine their values. Otherwise the winner's value is used, even if it is
+ * null.
+ */
+const combined = (column: string, otherwise = fromWinner(column)): string => `case
   when ${IS_COPY} and ${IS_REVISION} then coalesce(excluded.${column}, old.${column})
   when ${IS_COPY} then greatest(excluded.${column}, old.${column})
   else ${otherwise} end`;
 
-/** What does not change during a day outlives KIS's provisional bar, since its chart does not always give it. */
+/**
+ * Keeps a value from KIS's provisional bar if the final bar lacks it. KIS's chart does not always
+ * give the values that are fixed for the day.
+ */
 const inherited = (column: string): string =>
-  pooled(
+  combined(
     column,
     `coalesce(excluded.${column}, case when ${REPLACES_PROVISIONAL_KIS} then old.${column} end)`,
   );
 
 const RULES: Readonly<Record<string, (column: string) => string>> = {
-  open: winners,
-  high: winners,
-  low: winners,
-  close: winners,
-  volume: winners,
-  volume_rounded: winners,
-  basis: winners,
-  adjusted_through: winners,
-  authority: winners,
-  source: pooled,
-  change: pooled,
-  change_percent: pooled,
-  traded_value: pooled,
-  market_cap: pooled,
+  open: fromWinner,
+  high: fromWinner,
+  low: fromWinner,
+  close: fromWinner,
+  volume: fromWinner,
+  volume_rounded: fromWinner,
+  basis: fromWinner,
+  adjusted_through: fromWinner,
+  authority: fromWinner,
+  source: combined,
+  change: combined,
+  change_percent: combined,
+  traded_value: combined,
+  market_cap: combined,
   listed_shares: inherited,
   market: inherited,
 };
@@ -61,7 +73,10 @@ const RULES: Readonly<Record<string, (column: string) => string>> = {
 const COLUMNS = Object.keys(RULES);
 const NEW_VALUES = Object.entries(RULES).map(([column, rule]) => rule(column));
 
-/** The conflict clause for `insert into daily_bars as old`. A row that would stay the same is not written. */
+/**
+ * The conflict clause for `insert into daily_bars as old`. A row that would stay the same is not
+ * written.
+ */
 export const KEEP_BETTER_BAR = `
   on conflict (code, date, adjusted) do update
   set (${COLUMNS}) = (${NEW_VALUES})

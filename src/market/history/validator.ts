@@ -1,14 +1,11 @@
 import { type Day, isDay, seoulDay } from "../../platform/dates.ts";
-import type { BarRow } from "../bar-row.ts";
+import type { BarRow, Candidate } from "../bar-row.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { STOCK_CODE } from "../types.ts";
 
-/** A row as a file or an API gave it. Any field may be missing. */
-export type Candidate = { readonly [Field in keyof BarRow]?: BarRow[Field] | null | undefined };
-
 type Writable<T> = { -readonly [Field in keyof T]: T[Field] };
 
-/** A skipped row holds no trading to store; a rejected one is wrong. */
+/** A skipped row has no trading to store. A rejected row is wrong. */
 export interface Refusal {
   readonly outcome: "skip" | "reject";
   readonly reason: string;
@@ -22,15 +19,15 @@ const NO_PRICES = "the row has no prices";
 const FIRST_TRADING_DAY = "1956-03-03";
 /** Sources round each adjusted price on its own, which can leave a close just outside its range. */
 const MAX_ROUNDING_WON = 5;
-/** A month of these still adds up exactly, and no real day comes near. */
+/** A month's sum of such values is still exact as a double. Real days are far below it. */
 const MAX_DAILY_TOTAL = 2 ** 48;
 
 export const skip = (reason: string): Refusal => ({ outcome: "skip", reason });
 export const reject = (reason: string): Refusal => ({ outcome: "reject", reason });
 
 /**
- * The one judge of daily bars, whatever their source. It remembers what the calendar said of
- * each day, so make one for each file or run.
+ * Validates daily bars from every source. It caches the calendar's answer for each day, so create
+ * one for each file or run.
  */
 export function barValidator(
   calendar: TradingCalendar,
@@ -45,10 +42,10 @@ export function barValidator(
     if (!date) return reject("the date is missing");
     let refusal = refusalsByDay.get(date);
     if (refusal === undefined) {
-      refusal = judgeDay(date, calendar, today);
+      refusal = checkDay(date, calendar, today);
       refusalsByDay.set(date, refusal);
     }
-    return refusal ?? judgeFigures(row, code, date);
+    return refusal ?? checkValues(row, code, date);
   };
 }
 
@@ -56,7 +53,7 @@ function isBlank({ open, high, low, close, volume }: Candidate): boolean {
   return (close ?? open ?? high ?? low ?? null) === null && !volume;
 }
 
-function judgeDay(date: Day, calendar: TradingCalendar, today: Day): Refusal | null {
+function checkDay(date: Day, calendar: TradingCalendar, today: Day): Refusal | null {
   if (!isDay(date)) return reject(`${date} is not a date`);
   if (date > today) return reject(`${date} is in the future`);
   if (date < FIRST_TRADING_DAY) return reject(`${date} is before the exchange opened`);
@@ -64,7 +61,7 @@ function judgeDay(date: Day, calendar: TradingCalendar, today: Day): Refusal | n
   return !open && confirmed ? skip(CLOSED_DAY) : null;
 }
 
-function judgeFigures(row: Candidate, code: string, date: Day): Verdict {
+function checkValues(row: Candidate, code: string, date: Day): Verdict {
   const { open = null, high = null, low = null, close = null, volume = null, change = null } = row;
   const { tradedValue = null, listedShares = null, marketCap = null, market = null } = row;
   if (close === null) return reject("the close is missing");
@@ -146,7 +143,7 @@ function outsideFault(
   high: number | null,
 ): string | undefined {
   if (price === null) return undefined;
-  // Five won is no rounding error on a stock that costs fifty.
+  // The tolerance is smaller for cheap stocks: 5 won is 10% of a price of 50 won.
   const slack = Math.min(MAX_ROUNDING_WON, Math.max(1, price / 100));
   if (high !== null && price > high + slack) {
     return `the ${name} ${price} is above the high ${high}`;

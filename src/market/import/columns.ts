@@ -3,7 +3,10 @@ import { type Cell, textOf } from "./cells/rows.ts";
 /** How many rows of titles and notes may come before the header. */
 export const HEADER_SEARCH_ROWS = 50;
 
-/** The names of each field, without case, spaces or punctuation. Where a file has two, the earlier wins. */
+/**
+ * The names of each field, without case, spaces or punctuation. Where a file has two, the earlier
+ * wins.
+ */
 const NAMES = {
   code: `단축코드 종목코드 티커 코드 종목번호 주식코드 srtncd isusrtcd code stockcode shortcode ticker symbol
     itemcode issuecode stckshrniscd mkscshrniscd stkcd shcode isucd intershrniscd`,
@@ -29,7 +32,7 @@ const NAMES = {
   adjustedVolume: "수정거래량 adjvolume adjustedvolume",
   change:
     "대비 전일대비 전일비 등락폭 전일대비등락 vs cmpprevddprc changes prdyvrss predpre predrt",
-  /** Names that may as well stand for a ratio, or for a difference that someone worked out. */
+  /** Ambiguous names: the column may be a ratio, or a difference that a user calculated. */
   looseChange: "등락 변동 change chg diff pricechange netchange",
   direction:
     "대비부호 전일대비부호 대비기호 전일대비기호 등락구분 부호 sign prdyvrsssign predpresig",
@@ -99,7 +102,7 @@ const SCALES = new Map([
 ]);
 const MAX_TITLE_LENGTH = 60;
 
-/** What a column's title names, if anything. `종가(USD)` and `거래량(전일)` name nothing. */
+/** Returns the field that a title names. `종가(USD)` and `거래량(전일)` give undefined. */
 export function meaningOf(cell: Cell): Meaning | undefined {
   const title = textOf(cell);
   if (title.length > MAX_TITLE_LENGTH || !/\p{L}/u.test(title)) return undefined;
@@ -117,7 +120,9 @@ export function meaningOf(cell: Cell): Meaning | undefined {
   return scale === undefined ? undefined : { ...meaning, scale };
 }
 
-/** A Korean symbol, or any other where pandas has written a pair of labels as `('Close', 'AAPL')`. */
+/**
+ * A Korean symbol, or any other where pandas has written a pair of labels as `('Close', 'AAPL')`.
+ */
 const PAIRED_TITLES = [
   /^\('(?<first>[^']*)', ?'(?<second>[^']*)'\)$/,
   /^(?<first>.+)[ _-](?<second>A?\d{4}[0-9A-Z]{2}(?:\.K[SQ])?)$/,
@@ -135,16 +140,16 @@ export function splitTitle(title: string): { item: string; symbol: string } | un
   return undefined;
 }
 
-/** Titles that name no field alone, but do beside others. */
+/** Titles that have a meaning only together with other titles. */
 const CONTEXT_TITLES =
   /^(index|value|diff_vol|UpDown|adjusted|adjustment_factor|basis|source|final|volume_rounded|source_change_percent)$/;
 
-/** Whether a column can matter, for formats that need not load the others. */
+/** Whether the importer may use a column. Parquet and JSON readers can skip the other columns. */
 export function isKnownTitle(title: string): boolean {
   return Boolean(meaningOf(title) ?? splitTitle(title)) || CONTEXT_TITLES.test(title);
 }
 
-/** 1,000,000 for `(단위: 백만원)`, and undefined for what is no unit. */
+/** Returns 1,000,000 for `(단위: 백만원)`, and undefined for text that is not a unit. */
 export function scaleOf(unit: string): number | undefined {
   return SCALES.get(bare(unit).replace(/^(단위|in)|s?(원|주|좌|krw|won|shares)$|s$/g, ""));
 }

@@ -1,6 +1,6 @@
 import { describeError, PublicError, systemCode } from "../../platform/errors.ts";
 
-/** The whole file cannot be read. The message is one line: the cause, and what settles it. */
+/** The whole file cannot be read. The message is one line, with the cause and the remedy. */
 export class FileError extends PublicError {
   override readonly name = "FileError";
 
@@ -9,17 +9,20 @@ export class FileError extends PublicError {
   }
 }
 
-/** The file is something else altogether, which is no fault in one that merely lay in a folder. */
+/** The file is not a table. This is not an error for a file that was only found in a folder. */
 export class NoTableError extends FileError {}
 
-/** A table holds something other than daily bars of Korean stocks. The file's other tables may still be read. */
+/**
+ * A table holds something other than daily bars of Korean stocks. The file's other tables may still
+ * be read.
+ */
 export class WrongTableError extends FileError {}
 
 export function overLimit(message: string): FileError {
   return new FileError(message, "LIMIT_EXCEEDED");
 }
 
-/** What a decoder's failure means to the user. */
+/** Converts a decoder's failure into an error for the user. */
 export function damaged(what: string, thrown: unknown): FileError {
   if (thrown instanceof FileError) return thrown;
   // The system's own message would show where an upload is kept.

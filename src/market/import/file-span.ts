@@ -3,7 +3,9 @@ import type { DayRange } from "../history/bar-intake.ts";
 
 /** The stocks and days that a file touches. */
 export interface FileSpan extends DayRange {
-  /** Separated by commas. One text for each file keeps an import of thousands of daily files small. */
+  /**
+   * Separated by commas. One text for each file keeps an import of thousands of daily files small.
+   */
   readonly codes: string;
 }
 

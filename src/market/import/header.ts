@@ -88,7 +88,10 @@ export function mapColumns({ cells, line }: Row): Columns {
   return columns;
 }
 
-/** LS Securities uses everyday words in its own way: `diff` is the percentage, and `changerate` the turnover. */
+/**
+ * LS Securities uses these titles differently: `diff` is the percentage, and `changerate` is the
+ * turnover.
+ */
 function applyLsTitles(columns: Columns, titles: readonly string[]): void {
   if (!titles.includes("jdiff_vol") && !titles.includes("diff_vol")) return;
   const named = (title: string, scale = 1): Column | undefined =>
@@ -99,7 +102,10 @@ function applyLsTitles(columns: Columns, titles: readonly string[]): void {
   columns.looseChange = undefined;
 }
 
-/** Takes the adjusted columns where the raw ones make no full bar. The two kinds are never mixed. */
+/**
+ * Uses the adjusted columns if the raw columns do not make a full bar. The two kinds are never
+ * mixed.
+ */
 function chooseAdjustedColumns(columns: Columns): Basis | undefined {
   const close = columns.adjustedClose ?? (columns.adjustedOpen && columns.yahooOnly);
   if (!close || (columns.close && (columns.open || !columns.adjustedOpen))) return undefined;
@@ -108,13 +114,13 @@ function chooseAdjustedColumns(columns: Columns): Basis | undefined {
   columns.low = columns.adjustedLow;
   columns.close = close;
   columns.volume = columns.adjustedVolume ?? columns.volume;
-  // It would be the change of the raw close.
+  // The change belongs to the raw close, so it is not used.
   columns.change = undefined;
   columns.looseChange = undefined;
   return columns.adjustedVolume ? "ADJUSTED" : "PRICE_ADJUSTED";
 }
 
-/** A note such as `(단위: 원, 천주, 백만원)` speaks for the columns that name no unit themselves. */
+/** Applies a note such as `(단위: 원, 천주, 백만원)` to the columns whose titles have no unit. */
 function applyUnitNote(columns: Columns, preamble: string): void {
   const note = /단위(.*)/.exec(preamble)?.[1] ?? "";
   const fieldsByUnit = {
@@ -131,7 +137,9 @@ function applyUnitNote(columns: Columns, preamble: string): void {
   }
 }
 
-/** An index without a name may hold the dates or the codes, though most often it only counts rows. */
+/**
+ * Finds dates or codes in an unnamed pandas index. Most often such an index has only row numbers.
+ */
 function nameIndexColumns(
   columns: Columns,
   titles: readonly string[],
@@ -160,7 +168,7 @@ function startsWithZero(cell: Cell): boolean {
 
 const TOTAL = /^(합\s*계|총\s*계|소\s*계|평\s*균|(grand )?totals?|sum|average):?$/i;
 
-/** Why a row that cannot be read is no data at all, if that is so. */
+/** Returns a reason to skip an unreadable row that is not data, such as a total or a note. */
 export function nonDataReason({ cells, line }: Row, { titles }: Header): string | undefined {
   const texts = cells.map(textOf);
   const filled = texts.filter(Boolean);

@@ -2,7 +2,7 @@ import { type Day, isDay } from "../../platform/dates.ts";
 import type { MarketName } from "../types.ts";
 import { parseMarket } from "./cells/identity.ts";
 
-/** What a name or title says beyond doubt. */
+/** What a file name, sheet name or heading says for certain. */
 export interface Hints {
   readonly code?: string | undefined;
   readonly date?: Day | undefined;
@@ -11,7 +11,10 @@ export interface Hints {
   /** The day on which the file was fetched, which need not be the day of its prices. */
   readonly downloadedOn?: Day | undefined;
   readonly market?: MarketName | undefined;
-  /** Six digits that read as a recent day or month, and so are a code only if the rows rule that out. */
+  /**
+   * Six digits that may be a recent day or month. They are used as a code only if the rows show
+   * that they are not a date.
+   */
   readonly codeOrDate?: string | undefined;
   /** Whether the code is spelled as in `005930.KS`. */
   readonly isYahooSymbol?: boolean;
@@ -39,7 +42,7 @@ export function hintsOfName(fileName: string, today: Day): Hints {
   };
 }
 
-/** Titles also carry counts and print dates, so only what is labelled or in brackets counts. */
+/** Headings also contain counts and print dates, so only labelled or bracketed values are used. */
 export function hintsOfPreamble(preamble: string): Hints {
   const codes =
     preamble.match(/(코드|code|ticker|symbol)\W{0,4}\w+|[([]\w{6,7}[)\]]|\w{6}\.K[SQ]/gi) ?? [];
@@ -68,13 +71,13 @@ function codesIn(text: string, isPlausible: (digits: string) => boolean): string
   );
 }
 
-/** `240628` and `202406` are as likely a day and a month as they are stocks. */
+/** `240628` may be a day and `202406` a month, although both are valid stock codes. */
 function readsAsRecentDate(digits: string, today: Day): boolean {
-  return daysSpelledBy(digits).some((day) => day <= today);
+  return possibleDaysOf(digits).some((day) => day <= today);
 }
 
-/** The days that six digits may stand for. A month counts as its first day. */
-export function daysSpelledBy(digits: string): Day[] {
+/** The days that six digits may mean. A month gives its first day. */
+export function possibleDaysOf(digits: string): Day[] {
   const asDay = `20${digits.slice(0, 2)}-${digits.slice(2, 4)}-${digits.slice(4)}`;
   const asMonth = `${digits.slice(0, 4)}-${digits.slice(4)}-01`;
   return [

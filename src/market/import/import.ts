@@ -7,7 +7,7 @@ import type { TradingCalendar } from "../calendar/calendar.ts";
 import { BarIntake } from "../history/bar-intake.ts";
 import { refreshDerived } from "../history/refresh.ts";
 import { daysCovered, type FileSpan, spanOf } from "./file-span.ts";
-import { FileError, type Input, type Reading, type ReadOptions, readInput } from "./reader.ts";
+import { FileError, type Input, type ReadOptions, type ReadResult, readInput } from "./reader.ts";
 import { FileStore } from "./storing/file-store.ts";
 import { warnOfSuspectedEvents } from "./storing/suspected-events.ts";
 
@@ -16,14 +16,14 @@ export type ImportOptions = Omit<ReadOptions, "calendar" | "onProgress"> & {
   readonly replace?: boolean;
 };
 
-export interface FileReport extends Omit<Reading, "facts" | "kind" | "basis"> {
+export interface FileReport extends Omit<ReadResult, "facts" | "kind" | "basis"> {
   readonly path: string;
-  readonly kind: Reading["kind"] | "failed";
+  readonly kind: ReadResult["kind"] | "failed";
   /** Set for a price file. */
-  readonly basis: Reading["basis"] | null;
+  readonly basis: ReadResult["basis"] | null;
   /** Bars that were new or changed a stored one. Null in a dry run. */
   readonly stored: number | null;
-  /** Why nothing of the file was taken. */
+  /** Why the whole file failed. */
   readonly error: string | null;
   /** In a dry run, if asked for: the accepted rows as read. */
   readonly bars?: BarRow[];
@@ -33,18 +33,18 @@ export type Progress = (label: string, fraction: number) => void;
 
 /** Small files share a transaction, so that their stocks are updated once for all of them. */
 const GROUP_LIMITS = { files: 32, bytes: 2 * 1024 * 1024 };
-/** One is read here while PostgreSQL stores the one before it. */
-const GROUPS_UNDER_WAY = 2;
-/** A batch of stocks with longer histories is too large to hold two at once. */
+/** One group is read while PostgreSQL stores the previous group. */
+const CONCURRENT_GROUPS = 2;
+/** With longer histories, two batches of stocks would take too much memory at once. */
 const MAX_OVERLAPPED_DAYS = 366;
 
-type Read = (input: Input, onBars: (bars: BarRow[]) => Promise<void>) => Promise<Reading>;
+type Read = (input: Input, onBars: (bars: BarRow[]) => Promise<void>) => Promise<ReadResult>;
 
 /** A file whose bars wait in a temporary table. */
 interface StagedFile {
   readonly input: Input;
   readonly intake: BarIntake;
-  readonly reading: Reading;
+  readonly result: ReadResult;
 }
 
 /** Reads the files without a database. */
@@ -59,10 +59,10 @@ export async function checkFiles(
   for (const input of inputs) {
     const bars: BarRow[] = [];
     try {
-      const reading = await read(input, async (batch) => {
+      const result = await read(input, async (batch) => {
         if (options.keepBars) for (const bar of batch) bars.push(bar);
       });
-      reports.push({ ...reportOf(input, reading), ...(options.keepBars && { bars }) });
+      reports.push({ ...reportOf(input, result), ...(options.keepBars && { bars }) });
     } catch (error) {
       reports.push(failureOf(input, error));
     }
@@ -70,7 +70,10 @@ export async function checkFiles(
   return reports;
 }
 
-/** Stores each file whole or not at all, in the order given, and returns once the data can be screened. */
+/**
+ * Stores each file whole or not at all, in the order given, and returns once the data can be
+ * screened.
+ */
 export async function importFiles(
   db: Database,
   inputs: readonly Input[],
@@ -101,7 +104,7 @@ export async function importFiles(
     lastStored = reports.catch(() => {});
     return reports;
   };
-  const reports = await collect(mapAhead(groupsOf(inputs), GROUPS_UNDER_WAY, importGroup));
+  const reports = await collect(mapAhead(groupsOf(inputs), CONCURRENT_GROUPS, importGroup));
   await refreshDerived(db, calendar, {
     overlapped: daysCovered(spans.values()) <= MAX_OVERLAPPED_DAYS,
     onProgress: (done, total) => progress?.("indicators", done / total),
@@ -128,20 +131,24 @@ function* groupsOf(inputs: readonly Input[]): Iterable<Input[]> {
   if (group.length > 0) yield group;
 }
 
-/** Reads files into temporary tables once `turn` resolves. A file that cannot be read gives its report instead. */
+/**
+ * Reads files into temporary tables after `previousRead` resolves. A file that cannot be read gives
+ * a failure report instead.
+ */
 async function stageFiles(
   client: pg.ClientBase,
   inputs: readonly Input[],
   read: Read,
-  turn: Promise<unknown>,
+  previousRead: Promise<unknown>,
 ): Promise<(StagedFile | FileReport)[]> {
   const intakes: BarIntake[] = [];
   for (const index of inputs.keys()) {
     intakes.push(await BarIntake.open(client, `incoming_bars_${index}`));
   }
-  await turn;
+  await previousRead;
   const files: (StagedFile | FileReport)[] = [];
-  // Reading goes on while PostgreSQL takes the last batch. A failure is thrown where this is next awaited.
+  // Reading goes on while PostgreSQL takes the last batch. A failure is thrown where this is next
+  // awaited.
   let sending = Promise.resolve();
   for (const [index, input] of inputs.entries()) {
     const intake = intakes[index] as BarIntake;
@@ -152,7 +159,7 @@ async function stageFiles(
     };
     files.push(
       await read(input, send).then(
-        (reading) => ({ input, intake, reading }),
+        (result) => ({ input, intake, result }),
         (error) => failureOf(input, error),
       ),
     );
@@ -166,12 +173,12 @@ async function storeFiles(
   files: readonly (StagedFile | FileReport)[],
   spans: Map<FileReport, FileSpan>,
 ): Promise<FileReport[]> {
-  const storeFile = async ({ input, intake, reading }: StagedFile): Promise<FileReport> => {
-    const { stored, warnings } = await store.add(intake, reading);
+  const storeFile = async ({ input, intake, result }: StagedFile): Promise<FileReport> => {
+    const { stored, warnings } = await store.add(intake, result);
     const report = {
-      ...reportOf(input, reading),
+      ...reportOf(input, result),
       stored,
-      warnings: [...reading.warnings, ...warnings],
+      warnings: [...result.warnings, ...warnings],
     };
     spans.set(report, spanOf(intake.ranges));
     return report;
@@ -229,11 +236,11 @@ function failureOf({ path }: Input, error: unknown): FileReport {
   };
 }
 
-function reportOf({ path }: Input, { facts: _, ...reading }: Reading): FileReport {
+function reportOf({ path }: Input, { facts: _, ...result }: ReadResult): FileReport {
   return {
     path,
-    ...reading,
-    basis: reading.kind === "prices" ? reading.basis : null,
+    ...result,
+    basis: result.kind === "prices" ? result.basis : null,
     stored: null,
     error: null,
   };

@@ -2,7 +2,10 @@ import { overLimit } from "./file-error.ts";
 
 const MIB = 2 ** 20;
 
-/** Each lies above the whole market's history in that form. docs/price-files.md lists them. */
+/**
+ * Each limit is larger than the whole market's history in that format. docs/price-files.md lists
+ * them.
+ */
 export const LIMITS = {
   fileBytes: 8192 * MIB,
   lineCharacters: MIB,
@@ -10,8 +13,8 @@ export const LIMITS = {
   workbookBytes: 256 * MIB,
   parquetBytes: 1024 * MIB,
   parquetGroupRows: 5_000_000,
-  /** Cells that must wait in memory, because a table comes column by column. */
-  heldCells: 80_000_000,
+  /** Cells that are buffered in memory, because the table comes column by column. */
+  bufferedCells: 80_000_000,
   jsonDepth: 100,
   zipMembers: 50_000,
   codes: 100_000,
@@ -19,7 +22,7 @@ export const LIMITS = {
   listedRejections: 100_000,
 } as const;
 
-/** Prices shrink about tenfold. Small files are exempt, since they can do no harm. */
+/** Price files compress about 10 to 1. Small files are exempt, since they use little memory. */
 const MAX_EXPANSION = 200;
 const HARMLESS_BYTES = 32 * MIB;
 
@@ -31,10 +34,10 @@ export function checkExpansion(packedBytes: number, unpackedBytes: number): void
   }
 }
 
-export function checkHeldCells(cells: number): void {
-  if (cells > LIMITS.heldCells) {
+export function checkBufferedCells(cells: number): void {
+  if (cells > LIMITS.bufferedCells) {
     throw overLimit(
-      `The table has over ${LIMITS.heldCells} cells; write it with a row for each stock and day.`,
+      `The table has over ${LIMITS.bufferedCells} cells; write it with a row for each stock and day.`,
     );
   }
 }

@@ -10,7 +10,7 @@ import { overLimit } from "./file-error.ts";
 import { nonDataReason } from "./header.ts";
 import { LIMITS } from "./limits.ts";
 import type { Report } from "./report.ts";
-import { misfitCheck, type RowSink, type Sheet } from "./sheet.ts";
+import { cellCountCheck, type RowSink, type Sheet } from "./sheet.ts";
 
 const BOARD = /기업부$|소속부없음/;
 const MARKET_MOVE = /이전\s*상장|^(유가증권|코스닥)\s*시장\s*상장$/;
@@ -24,7 +24,7 @@ const KINDS_BY_GROUP: readonly [RegExp, StockKind][] = [
   [/./, "OTHER"],
 ];
 
-/** Gathers what listing and delisting tables say of each stock. */
+/** Collects the facts about each stock from listing and delisting tables. */
 export class ListingReader {
   readonly #known = new Map<string, { line: number; facts: StockFacts }>();
 
@@ -53,10 +53,10 @@ export class ListingReader {
     if (header.columns.close) {
       this.report.warn("The file has no volume, so its prices are not read.");
     }
-    const misfit = misfitCheck(sheet);
+    const checkCellCount = cellCountCheck(sheet);
     const sector = sectorColumn(sheet);
     const take = (row: Row): void => {
-      const result = misfit(row) ?? factsOf(row, sheet, sector, asOf);
+      const result = checkCellCount(row) ?? factsOf(row, sheet, sector, asOf);
       if ("outcome" in result) {
         const reason = nonDataReason(row, header);
         this.report.refuse(row.line, reason ? skip(reason) : result);
@@ -91,7 +91,10 @@ function keyOf({ code, asOf }: StockFacts): string {
   return `${code} ${asOf}`;
 }
 
-/** FinanceDataReader's `Sector` once held the sector; now it holds the board, and `Industry` the sector. */
+/**
+ * In old FinanceDataReader files, `Sector` is the sector. In new ones it is the board, and
+ * `Industry` is the sector.
+ */
 function sectorColumn({ header: { columns }, sample }: Sheet): Column | undefined {
   const values = sample
     .map((row) => cellAt(row, columns.sector))

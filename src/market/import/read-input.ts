@@ -2,7 +2,7 @@ import { type Day, isDay, seoulDay } from "../../platform/dates.ts";
 import type { BarRow } from "../bar-row.ts";
 import { CLOSED_DAY } from "../history/validator.ts";
 import { dateOrderOf, needsOrder, parseDay } from "./cells/days.ts";
-import { parseCode, remembering } from "./cells/identity.ts";
+import { memoized, parseCode } from "./cells/identity.ts";
 import { type Cell, cellAt, detached, type Row, type Table } from "./cells/rows.ts";
 import { headerFault, NO_HEADER } from "./checks/no-header.ts";
 import { assertDailyRows } from "./checks/not-daily.ts";
@@ -19,37 +19,37 @@ import { isExported } from "./prices/exported.ts";
 import { PriceReader } from "./prices/price-reader.ts";
 import { Report } from "./report.ts";
 import type { RowSink, Sheet } from "./sheet.ts";
-import type { BarSink, DateOrder, Input, Reading, ReadOptions } from "./types.ts";
+import type { BarSink, DateOrder, Input, ReadOptions, ReadResult } from "./types.ts";
 
 const BATCH_BARS = 4000;
-const MAX_DATE_SPELLINGS = 100_000;
+const MAX_DISTINCT_DATES = 100_000;
 
-type Kind = Exclude<Reading["kind"], "ignored">;
+type Kind = Exclude<ReadResult["kind"], "ignored">;
 
 /**
- * Reads one input, and waits for `onBars` to take each batch of accepted bars. A `FileError` means
- * that the file as a whole is unusable, the bars already handed over included.
+ * Reads one input, and awaits `onBars` for each batch of accepted bars. After a `FileError`, the
+ * caller must also discard the bars that it has already received.
  */
 export async function readInput(
   input: Input,
   options: ReadOptions,
   onBars: BarSink,
-): Promise<Reading> {
-  let reading: Reading;
+): Promise<ReadResult> {
+  let result: ReadResult;
   try {
-    reading =
-      input.standing === "stray"
+    result =
+      input.relevance === "stray"
         ? ignored()
         : await new FileReader(input, checked(options), onBars).read();
   } catch (error) {
-    if (!(error instanceof NoTableError && input.standing === "possible")) throw error;
-    reading = ignored();
+    if (!(error instanceof NoTableError && input.relevance === "possible")) throw error;
+    result = ignored();
   }
   options.onProgress?.(1);
-  return reading;
+  return result;
 }
 
-function ignored(): Reading {
+function ignored(): ReadResult {
   const warnings = ["Passed over: not a price or listing file."];
   return { kind: "ignored", basis: "RAW", ...new Report().summary(), warnings, facts: [] };
 }
@@ -63,6 +63,7 @@ function checked(options: ReadOptions): ReadOptions {
   return { ...options, code };
 }
 
+/** Reads each table of one file as prices or as a listing. */
 class FileReader {
   readonly #today: Day = seoulDay(Date.now());
   readonly #report = new Report();
@@ -70,8 +71,8 @@ class FileReader {
   readonly #listing: ListingReader;
   readonly #bars: BarRow[] = [];
   #kind: Kind | undefined;
-  /** Why the first table that was passed over is of no use. It fails the file if no other table is read. */
-  #whyUnread: FileError | undefined;
+  /** Why the first skipped table was unusable. It is thrown if no other table is read. */
+  #firstTableError: FileError | undefined;
 
   constructor(
     private readonly input: Input,
@@ -82,16 +83,16 @@ class FileReader {
     this.#listing = new ListingReader(this.#report, options.date);
   }
 
-  async read(): Promise<Reading> {
+  async read(): Promise<ReadResult> {
     const tables = await tablesOf(this.input, (fraction) =>
       this.options.onProgress?.(Math.min(fraction, 1)),
     );
     if (tables.length === 0) throw new NoTableError("The file is empty, or holds no table.");
     for (const [index, table] of tables.entries()) await this.#readTable(table, index);
-    if (!this.#kind) throw this.#whyUnread ?? new NoTableError(NO_HEADER);
+    if (!this.#kind) throw this.#firstTableError ?? new NoTableError(NO_HEADER);
     const { basis, facts } = this.#prices.finish();
     this.#report.assertMostRowsRead();
-    await this.#handOver(1);
+    await this.#flushBars(1);
     const summary = this.#report.summary();
     if (summary.accepted + summary.rejected + summary.skipped === 0) {
       summary.warnings.push("The file has no rows.");
@@ -117,15 +118,15 @@ class FileReader {
         if (!sink) {
           const sheet = await this.#sheetOf(table, rows, index);
           sink = sheet && this.#begin(sheet, table.name !== undefined);
-          if (!sheet || !sink) return this.#passOver(table, rows);
+          if (!sheet || !sink) return this.#skipTable(table, rows);
           rows = rows.slice(sheet.header.height);
         }
         for (const row of rows) sink.take(row);
-        await this.#handOver(BATCH_BARS);
+        await this.#flushBars(BATCH_BARS);
       }
     } catch (error) {
       if (sink || !table.name || !(error instanceof WrongTableError)) throw error;
-      this.#whyUnread ??= error;
+      this.#firstTableError ??= error;
       this.#report.warn(`${table.name} is passed over. ${error.message}`);
     }
     sink?.end?.();
@@ -136,7 +137,7 @@ class FileReader {
     if (!header) return undefined;
     const sample = rows.slice(header.height);
     const order = this.options.dateOrder ?? (await this.#dateOrder(header, sample, index));
-    const dayOf = remembering((cell) => parseDay(cell, order));
+    const dayOf = memoized((cell) => parseDay(cell, order));
     return { header, delimited: table.delimited, sample, named: this.#hintsOf(table), dayOf };
   }
 
@@ -161,12 +162,12 @@ class FileReader {
     return sink;
   }
 
-  #passOver({ name }: Table, rows: readonly Row[]): void {
-    this.#whyUnread ??= headerFault(rows);
+  #skipTable({ name }: Table, rows: readonly Row[]): void {
+    this.#firstTableError ??= headerFault(rows);
     if (name && rows.length > 0) this.#report.warn(`${name} is passed over: no prices or listing.`);
   }
 
-  async #handOver(atLeast: number): Promise<void> {
+  async #flushBars(atLeast: number): Promise<void> {
     while (this.#bars.length >= atLeast) await this.onBars(this.#bars.splice(0, BATCH_BARS));
   }
 
@@ -176,27 +177,30 @@ class FileReader {
     return { ...ofFile, ...Object.fromEntries(ofSheet), text: `${ofFile.text} ${name}` };
   }
 
-  /** Dates such as `01/02/03` cost a pass of their own, as the one that settles the order may come last. */
+  /**
+   * Dates such as `01/02/03` need an extra pass over the file, because the date that shows the
+   * order may be the last one.
+   */
   async #dateOrder(
     { columns }: Header,
     sample: readonly Row[],
     index: number,
   ): Promise<DateOrder | undefined> {
     const dateColumns = [columns.date, columns.listedOn, columns.delistedOn].filter(Boolean);
-    const spellings = new Set<Cell>();
+    const dateCells = new Set<Cell>();
     const note = (rows: readonly Row[]): void => {
       for (const column of dateColumns) {
-        for (const row of rows) spellings.add(detached(cellAt(row, column)));
+        for (const row of rows) dateCells.add(detached(cellAt(row, column)));
       }
     };
     note(sample);
-    if (![...spellings].some(needsOrder)) return undefined;
+    if (![...dateCells].some(needsOrder)) return undefined;
     const table = (await tablesOf(this.input, () => {}))[index];
     for await (const rows of table ? longForm(table, new Report()) : []) {
       note(rows);
-      if (spellings.size > MAX_DATE_SPELLINGS) break;
+      if (dateCells.size > MAX_DISTINCT_DATES) break;
     }
-    const order = dateOrderOf([...spellings], this.#today);
+    const order = dateOrderOf([...dateCells], this.#today);
     this.#report.warn(
       `Dates are read in the order ${order}, which fits them best; --date-order sets another.`,
     );

@@ -1,4 +1,4 @@
 export { FileError } from "./file-error.ts";
 export { findInputs, inputsOfUpload } from "./files/inputs.ts";
 export { readInput } from "./read-input.ts";
-export type { DateOrder, DecimalMark, Input, Reading, ReadOptions } from "./types.ts";
+export type { DateOrder, DecimalMark, Input, ReadOptions, ReadResult } from "./types.ts";

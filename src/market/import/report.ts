@@ -1,16 +1,16 @@
 import type { Refusal } from "../history/validator.ts";
 import { FileError } from "./file-error.ts";
 import { LIMITS } from "./limits.ts";
-import type { Reading } from "./types.ts";
+import type { ReadResult } from "./types.ts";
 
-/** What became of each row of a file, and what its reader should know. */
+/** Counts the outcome of each row of a file, and collects the warnings. */
 export class Report {
   accepted = 0;
   duplicates = 0;
-  /** The table being read, where a line number alone would not say. */
+  /** The name of the current table, in a file that has several. */
   tableName: string | undefined;
   #rejected = 0;
-  readonly #rejections: Reading["rejections"] = [];
+  readonly #rejections: ReadResult["rejections"] = [];
   readonly #skips = new Map<string, number>();
   readonly #warnings = new Set<string>();
   readonly #rowWarnings = new Map<string, { count: number; firstLine: number }>();
@@ -18,7 +18,10 @@ export class Report {
   refuse(line: number, { outcome, reason }: Refusal): void {
     if (outcome === "skip") {
       this.#skips.set(reason, (this.#skips.get(reason) ?? 0) + 1);
-    } else if (++this.#rejected <= LIMITS.listedRejections) {
+      return;
+    }
+    this.#rejected++;
+    if (this.#rejected <= LIMITS.listedRejections) {
       this.#rejections.push({
         line,
         reason: this.tableName ? `${this.tableName}: ${reason}` : reason,
@@ -30,7 +33,7 @@ export class Report {
     this.#warnings.add(message);
   }
 
-  /** Said once, with the number of rows that it is true of. */
+  /** Adds a warning that is shown once, with the number of affected rows. */
   warnOfRow(line: number, message: string, count = 1): void {
     const earlier = this.#rowWarnings.get(message);
     if (earlier) {
@@ -40,7 +43,10 @@ export class Report {
     }
   }
 
-  /** A file with more bad rows than others was misread or is the wrong file, so its few good rows are no proof. */
+  /**
+   * Throws if most rows were rejected. Such a file was misread, so its few valid rows cannot be
+   * trusted.
+   */
   assertMostRowsRead(): void {
     const { accepted, rejected, skipped, duplicates, rejections } = this.summary();
     const others = accepted + skipped + duplicates;
@@ -50,7 +56,7 @@ export class Report {
     throw new FileError(`${share} rejected. The usual reason, as on line ${line}: ${reason}.`);
   }
 
-  summary(): Omit<Reading, "kind" | "basis" | "facts"> {
+  summary(): Omit<ReadResult, "kind" | "basis" | "facts"> {
     const warnings = [...this.#warnings];
     for (const [message, { count, firstLine }] of this.#rowWarnings) {
       warnings.push(
@@ -75,9 +81,12 @@ export class Report {
   }
 }
 
-type Rejection = Reading["rejections"][number];
+type Rejection = ReadResult["rejections"][number];
 
-/** The first rejection of the commonest kind. Reasons of one kind differ only in the values that they quote. */
+/**
+ * The first rejection of the commonest kind. Reasons of one kind differ only in the values that
+ * they quote.
+ */
 function commonestOf(rejections: readonly Rejection[]): Rejection {
   const kinds = new Map<string, { first: Rejection; count: number }>();
   for (const rejection of rejections) {

@@ -4,11 +4,11 @@ import { type Cell, type Row, textOf } from "./cells/rows.ts";
 import type { Header } from "./header.ts";
 import type { Hints } from "./hints.ts";
 
-/** A table whose header is known, with all that it takes to read its rows. */
+/** A table whose header has been found, with everything needed to read its rows. */
 export interface Sheet {
   readonly header: Header;
   readonly delimited: boolean;
-  /** The first rows of data, from which the table's habits are learnt. */
+  /** The first rows of data, from which the table's conventions are inferred. */
   readonly sample: readonly Row[];
   /** From the name of the sheet, or else of the file. */
   readonly named: Hints;
@@ -22,8 +22,11 @@ export interface RowSink {
   end?(): void;
 }
 
-/** A separator too many or too few moves values into the wrong columns, where they may well look right. */
-export function misfitCheck({
+/**
+ * Rejects rows with the wrong number of cells. Their values are in the wrong columns, and may still
+ * look valid.
+ */
+export function cellCountCheck({
   header: { titles },
   delimited,
 }: Sheet): (row: Row) => Refusal | undefined {

@@ -4,12 +4,15 @@ import type { TradingCalendar } from "../calendar/calendar.ts";
 
 /** One file, or one member of a zip. It holds nothing open, and can be read any number of times. */
 export interface Input {
-  /** As reports show it; a zip member is `a.zip/b.csv`. Its last part may give a code, date or market. */
+  /**
+   * As reports show it; a zip member is `a.zip/b.csv`. Its last part may give a code, date or
+   * market.
+   */
   readonly path: string;
   /** In bytes; a zip member's size when unzipped. */
   readonly size: number;
-  /** `stray` is passed over unread. `possible` is passed over unless it turns out to hold a table. */
-  readonly standing: "expected" | "possible" | "stray";
+  /** `stray` is skipped without reading. `possible` is skipped if it has no table. */
+  readonly relevance: "expected" | "possible" | "stray";
   open(): AsyncIterable<Buffer>;
   /** Reads from `start` up to `end`. Only a file on disk has it. */
   slice?(start: number, end: number): Promise<Buffer>;
@@ -23,7 +26,10 @@ export interface ReadOptions {
   readonly code?: string | undefined;
   /** The day of a file that has no dates. */
   readonly date?: Day | undefined;
-  /** `adjusted` covers volume too, unless the file shows that it is raw. `price-adjusted` never does. */
+  /**
+   * `adjusted` covers volume too, unless the file shows that it is raw. `price-adjusted` never
+   * does.
+   */
   readonly basis?: "raw" | "adjusted" | "price-adjusted" | undefined;
   /** How to read `01/02/03`. By default, the one order that fits the file's dates. */
   readonly dateOrder?: DateOrder | undefined;
@@ -37,7 +43,7 @@ export interface ReadOptions {
 export type BarSink = (bars: BarRow[]) => Promise<void>;
 
 /** The four counts add up to the rows below the header, blank lines aside. */
-export interface Reading {
+export interface ReadResult {
   kind: "prices" | "listing" | "delisting" | "ignored";
   basis: Basis;
   accepted: number;

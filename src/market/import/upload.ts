@@ -18,7 +18,10 @@ export interface UploadTask {
 
 let lastImport: Promise<unknown> = Promise.resolve();
 
-/** Imports in a thread, one upload at a time, so that reading a workbook never holds up live prices. */
+/**
+ * Imports in a worker thread, one upload at a time, so that reading a workbook never delays live
+ * prices.
+ */
 export function importUploads(
   files: readonly Upload[],
   options: ImportOptions,

@@ -74,7 +74,7 @@ export type DateOrder =
   /** Year, month, day. */
   | 'YMD';
 
-/** What stands before a number's decimals. */
+/** The character that separates a number's decimals. */
 export type DecimalMark =
   /** 1.234,5 */
   | 'COMMA'
@@ -87,7 +87,7 @@ export type FileKind =
   | 'DELISTING'
   /** It could not be read or was refused, and nothing of it was stored. */
   | 'FAILED'
-  /** A stray file in a folder or zip. */
+  /** An unrelated file in a folder or zip. */
   | 'IGNORED'
   /** Listed stocks. */
   | 'LISTING'

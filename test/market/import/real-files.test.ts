@@ -24,7 +24,9 @@ describeWith("shared", "real files", () => {
 
   test("the manifest covers the folder", async () => {
     const inputs = await findInputs([sharedPath("market/prices")]);
-    expect(inputs.filter(({ standing }) => standing === "expected")).toHaveLength(manifest.length);
+    expect(inputs.filter(({ relevance }) => relevance === "expected")).toHaveLength(
+      manifest.length,
+    );
   });
 
   test.each(manifest.filter(({ sample }) => sample))(

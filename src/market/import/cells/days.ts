@@ -18,7 +18,10 @@ const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:[ T]?(?:[01]\d|2[0-3])(?:[0-5]\d
 const UNIX_TIME = /^([3-9]\d{8}|1[0-8]\d{8})(?:\d{3}){0,3}$/;
 const MAX_LENGTH = 60;
 
-/** The day that a cell spells. A spelling such as `01/02/03` has none until an order is given. */
+/**
+ * Parses a cell as a day. An ambiguous date such as `01/02/03` gives undefined unless `order` is
+ * given.
+ */
 export function parseDay(cell: Cell, order?: DateOrder): Day | undefined {
   const spelled = textOf(cell);
   if (spelled.length > MAX_LENGTH) return undefined;
@@ -75,7 +78,9 @@ export function needsOrder(cell: Cell): boolean {
   return !parseDay(cell) && isDate(cell);
 }
 
-/** Whether a cell is a date under some order, and no plain number that may as well be a price or a code. */
+/**
+ * Whether a cell is a date in some order, and not a plain number that could be a price or a code.
+ */
 export function looksLikeDate(cell: Cell): boolean {
   return !/^\d{1,6}(\.\d+)?$/.test(textOf(cell)) && isDate(cell);
 }
@@ -84,7 +89,7 @@ export function isDate(cell: Cell): boolean {
   return ORDERS.some((order) => parseDay(cell, order));
 }
 
-/** The order under which most of a file's dates are days that have been. */
+/** Returns the order in which most of the dates are valid and not in the future. */
 export function dateOrderOf(cells: readonly Cell[], today: Day): DateOrder {
   const readings = ORDERS.map((order) => {
     const days = cells.map((cell) => parseDay(cell, order));

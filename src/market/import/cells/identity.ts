@@ -7,9 +7,12 @@ const MARKETS: readonly [RegExp, MarketName][] = [
   [/^(KOSDAQ|KSQ|코스닥)(GLOBAL|글로벌|시장)?$/, "KOSDAQ"],
   [/^(KONEX|KNX|코넥스)(시장)?$/, "KONEX"],
 ];
-const MAX_REMEMBERED = 200_000;
+const MAX_CACHED = 200_000;
 
-/** The code in `005930`, `5930`, `5930.0`, `A005930`, `'005930`, `005930.KS` or a common share's ISIN. */
+/**
+ * The code in `005930`, `5930`, `5930.0`, `A005930`, `'005930`, `005930.KS` or a common share's
+ * ISIN.
+ */
 export function parseCode(cell: Cell): string | undefined {
   if (typeof cell === "string" && /^(?!0{6})\d{6}$/.test(cell)) return cell;
   const text = textOf(cell)
@@ -20,7 +23,7 @@ export function parseCode(cell: Cell): string | undefined {
     // A preferred share's ISIN does not contain its code.
     .replace(/^A(\w{6})$|^KR7(\w{5}0)00\d$/, "$1$2");
   const code = /^\d+$/.test(text) ? text.padStart(6, "0") : text;
-  // Letters come late in a code. Those that start with one, such as DataGuide's IKS200, are indices.
+  // Stock codes do not start with a letter. Codes such as DataGuide's IKS200 are indices.
   return STOCK_CODE.test(code) && /^(Q?\d|SIM)/.test(code) && /[1-9]/.test(code) ? code : undefined;
 }
 
@@ -32,7 +35,7 @@ export function parseMarket(cell: Cell): MarketName | undefined {
   return MARKETS.find(([pattern]) => pattern.test(text))?.[1];
 }
 
-/** A name or label on one line, in composed letters. PostgreSQL would refuse a NUL in it. */
+/** Returns a name or label on one line, in Unicode NFC. PostgreSQL would refuse a NUL in it. */
 export function parseText(cell: Cell): string | undefined {
   if (typeof cell === "string" && /^[A-Z]*[가-힣]+$/.test(cell)) return detached(cell);
   if (isMissing(cell)) return undefined;
@@ -47,16 +50,14 @@ export function parseText(cell: Cell): string | undefined {
 }
 
 /** A file repeats the same few thousand codes and dates, so each spelling is parsed once. */
-export function remembering<T>(
-  parse: (cell: Cell) => T | undefined,
-): (cell: Cell) => T | undefined {
+export function memoized<T>(parse: (cell: Cell) => T | undefined): (cell: Cell) => T | undefined {
   const known = new Map<Cell, T>();
   return (cell) => {
     let value = known.get(cell);
     if (value !== undefined) return value;
     const key = detached(cell);
     value = parse(key);
-    if (value !== undefined && known.size < MAX_REMEMBERED) known.set(key, value);
+    if (value !== undefined && known.size < MAX_CACHED) known.set(key, value);
     return value;
   };
 }

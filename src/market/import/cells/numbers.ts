@@ -3,7 +3,7 @@ import type { DecimalMark } from "../types.ts";
 import { type Cell, quoted, textOf } from "./rows.ts";
 
 const MISSING = /^(|-+|—|null|nan|none|nat|n\/?a|#n\/a|<na>|\\n)$/i;
-const SPELLING: Readonly<Record<DecimalMark, RegExp>> = {
+const NUMBER_PATTERNS: Readonly<Record<DecimalMark, RegExp>> = {
   point: /^([+-]?)(\d*|[1-9]\d{0,2}(?:[, ']\d{3})+)(?:\.(\d*))?(?:e([+-]?\d+)|([kmb]))?$/i,
   comma: /^([+-]?)(\d*|[1-9]\d{0,2}(?:[. ']\d{3})+)(?:,(\d*))?(?:e([+-]?\d+)|([kmb]))?$/i,
 };
@@ -15,14 +15,14 @@ export function isMissing(cell: Cell): boolean {
   return MISSING.test(textOf(cell));
 }
 
-/** Reads numbers as one file spells them. */
+/** Reads numbers in one file's notation. */
 export class NumberReader {
   /** Whether the number read last was rounded to more than a unit, as `9.5318E+11` is. */
   wasRounded = false;
 
   constructor(readonly decimal: DecimalMark) {}
 
-  /** Null for a missing value, and NaN for what is no number. */
+  /** Returns null for a missing value, and NaN for text that is not a number. */
   read(cell: Cell, scale = 1): number | null {
     this.wasRounded = false;
     if (cell === "") return null;
@@ -31,7 +31,7 @@ export class NumberReader {
       const plain = this.#readPlain(cell);
       if (plain !== undefined) return plain;
     }
-    return this.#readSpelled(
+    return this.#readFormatted(
       textOf(cell),
       typeof cell === "number" ? "point" : this.decimal,
       scale,
@@ -61,10 +61,10 @@ export class NumberReader {
     return start ? 0 - value : value;
   }
 
-  #readSpelled(text: string, decimal: DecimalMark, scale: number): number | null {
+  #readFormatted(text: string, decimal: DecimalMark, scale: number): number | null {
     if (MISSING.test(text)) return null;
     const [, sign, whole = "", fraction = "", exponent, suffix = ""] =
-      SPELLING[decimal].exec(tidied(text)) ?? [];
+      NUMBER_PATTERNS[decimal].exec(stripDecoration(text)) ?? [];
     if (!whole && !fraction) return Number.NaN;
     const power =
       Number(exponent ?? SUFFIX_POWERS[suffix.toLowerCase()] ?? 0) + Math.round(Math.log10(scale));
@@ -74,8 +74,8 @@ export class NumberReader {
   }
 }
 
-/** Without currency signs, units and the wrappings that spreadsheets add. */
-function tidied(text: string): string {
+/** Removes currency signs, units and the quoting that spreadsheets add. */
+function stripDecoration(text: string): string {
   if (/^[+-]?[\d,.]+$/.test(text)) return text;
   return text
     .normalize("NFKC")
@@ -89,7 +89,10 @@ function tidied(text: string): string {
 const SHOWS_POINT = /\.(\d{1,2}|\d{4,})(?!\d)|(\d{4}|(?<![\d.,])0)\.\d|,\d{3}[,.]\d/;
 const SHOWS_COMMA = /,(\d{1,2}|\d{4,})(?!\d)|(\d{4}|(?<![\d.,])0),\d|\.\d{3}[.,]\d/;
 
-/** `62,100` is taken as Koreans write it. `62.100` needs another number to show what the point means. */
+/**
+ * `62,100` is read as 62100, as in Korea. `62.100` is ambiguous unless another number shows what
+ * the point means.
+ */
 export function decimalMarkOf(sample: readonly Cell[]): DecimalMark {
   const texts = sample.filter(
     (cell): cell is string => typeof cell === "string" && /[.,]/.test(cell),

@@ -2,7 +2,10 @@
 export type Cell = string | number;
 
 export interface Row {
-  /** Counted from 1: the line of a text file on which the row starts, or the row of a sheet or table. */
+  /**
+   * Counted from 1: the line of a text file on which the row starts, or the row of a sheet or
+   * table.
+   */
   readonly line: number;
   readonly cells: readonly Cell[];
 }
@@ -10,14 +13,14 @@ export interface Row {
 export interface Table {
   /** Set where a file has several tables. */
   readonly name?: string | undefined;
-  /** Whether a cell's column is known only by counting separators, so that a stray one shifts the rest. */
+  /** True for CSV and TSV, where an extra separator shifts the remaining cells. */
   readonly delimited: boolean;
   /** The rows in batches, without blank lines. */
   readonly batches: AsyncIterable<Row[]> | Iterable<Row[]>;
 }
 
 export const BATCH_ROWS = 2000;
-/** V8 copies any shorter piece of a string. */
+/** V8 copies shorter substrings, and keeps longer ones as slices of the original. */
 const SHORTEST_SLICE = 13;
 
 export function* inBatches(rows: Row[], onProgress: (fraction: number) => void): Generator<Row[]> {
@@ -41,7 +44,9 @@ export function quoted(cell: Cell): string {
   return JSON.stringify(textOf(cell).slice(0, 40));
 }
 
-/** A copy to keep: a slice of a string holds on to the whole chunk of the file that it came from. */
+/**
+ * Copies a cell for long-term storage. A string slice would keep the file's whole chunk in memory.
+ */
 export function detached<T extends Cell>(cell: T): T {
   return typeof cell === "string" && cell.length >= SHORTEST_SLICE
     ? (Buffer.from(cell).toString() as T)

@@ -11,7 +11,7 @@ export const NO_HEADER =
 const WIDE_SHEET =
   "(a wide sheet), so each day has one value and no volume; a bar needs a close and a volume, on a row for each stock and day.";
 
-/** What is wrong with rows that have no header of prices, if they hold dates and figures all the same. */
+/** Explains why rows with dates and numbers have no usable header. Undefined for other rows. */
 export function headerFault(rows: readonly Row[]): FileError | undefined {
   // Without a header, the separator was not found either.
   const lines = rows
@@ -21,9 +21,9 @@ export function headerFault(rows: readonly Row[]): FileError | undefined {
     )
     .filter((cells) => cells.filter(Boolean).length > 1);
   const numbers = new NumberReader("point");
-  const isFigure = (text: string): boolean => Number.isFinite(numbers.read(text));
+  const isNumber = (text: string): boolean => Number.isFinite(numbers.read(text));
   const isData = (cells: readonly string[]): boolean =>
-    cells.slice(0, 3).some(isDate) && cells.filter(isFigure).length >= cells.length / 2;
+    cells.slice(0, 3).some(isDate) && cells.filter(isNumber).length >= cells.length / 2;
 
   const [first = [], second = []] = lines;
   const [label = "", ...titles] = first;

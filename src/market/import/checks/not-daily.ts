@@ -27,7 +27,7 @@ function notDaily(what: string, why: string): WrongTableError {
   );
 }
 
-/** Refuses a table whose columns or times show that a row is less or more than a day. */
+/** Refuses a table whose columns or times show that its rows are shorter or longer than a day. */
 export function assertDailyRows(sheet: Sheet): void {
   const { columns } = sheet.header;
   const timed = [columns.time, columns.date].find((column) => column && dividesDays(sheet, column));
@@ -49,7 +49,9 @@ export function assertDailyRows(sheet: Sheet): void {
   }
 }
 
-/** Whether a column splits a stock's day into several rows, or puts every row inside trading hours. */
+/**
+ * Whether a column splits a stock's day into several rows, or puts every row inside trading hours.
+ */
 function dividesDays({ header: { columns }, sample, dayOf }: Sheet, column: Column): boolean {
   const isTimeColumn = column === columns.time;
   const [first] = sample;
@@ -68,7 +70,9 @@ function dividesDays({ header: { columns }, sample, dayOf }: Sheet, column: Colu
   return sample.every((row) => isInSession(textOf(cellAt(row, column)), isTimeColumn));
 }
 
-/** Daily bars are stamped at midnight, at the open or at the close, which was at 15:00 until 2016. */
+/**
+ * Daily bars are stamped at midnight, at the open or at the close, which was at 15:00 until 2016.
+ */
 function isInSession(text: string, isTimeColumn: boolean): boolean {
   const pattern = isTimeColumn ? /^(\d\d?):?(\d\d)(:?\d\d)?$/ : /^\d{8}(\d\d)(\d\d)(\d\d)?$/;
   const [, hour, minute] = pattern.exec(text) ?? [];
@@ -77,9 +81,10 @@ function isInSession(text: string, isTimeColumn: boolean): boolean {
 }
 
 /**
- * Refuses weekly and longer bars, by their dates. The name counts where the dates are too few to tell.
+ * Refuses weekly and longer bars by their dates. The file name is used when there are too few
+ * dates.
  *
- * @param dates Those of closed days too. Until `isComplete`, more may follow.
+ * @param dates Includes closed days. More dates may follow until `isComplete` is true.
  */
 export function assertDailyDates(
   sheet: Sheet,
@@ -113,8 +118,8 @@ export function assertDailyDates(
 }
 
 /**
- * Whether the rows are single days picked at intervals, such as month ends. A period's range nearly always takes in
- * the close before it. A single day's often lies well above or below the close of a week ago.
+ * Whether the rows are single days picked at intervals, such as month ends. The previous row's
+ * close is nearly always between a period's low and high, but often outside a single day's.
  */
 function looksSampled({ header: { columns }, sample, dayOf }: Sheet): boolean {
   const numbers = new NumberReader("point");
@@ -141,6 +146,7 @@ function looksSampled({ header: { columns }, sample, dayOf }: Sheet): boolean {
   }
   const { pairs, above, below, ownChange } = counts;
   if (above + below <= pairs * 0.45) return false;
-  // A period's change would lead back to the row before. With no change to go by, it takes many rows to be sure.
+  // A period's change would be measured from the previous row. Without a change column, many rows
+  // are needed to be sure.
   return ownChange > pairs * 0.75 || (pairs >= MIN_PAIRS && Math.min(above, below) > pairs * 0.1);
 }

@@ -11,9 +11,14 @@ const SAMPLE_ROWS = 200;
 const INDEX_NAME = /^(코스피|코스닥|종합|KOSPI|KOSDAQ|KRX)\s?(\d{2,3}|지수|종합)?$/i;
 const INDEX_IN_FILE_NAME =
   /(?<![a-z])(kospi|kosdaq|k[sq]11|ks200|krx\s?\d{3}|index)(?![a-z])|코스피|코스닥|지수/i;
-/** The codes of KOSPI, KOSDAQ and KOSPI 200 at KIS, KRX and Kiwoom. No stock's code ends in 1 or 8. */
+/**
+ * The codes of KOSPI, KOSDAQ and KOSPI 200 at KIS, KRX and Kiwoom. No stock's code ends in 1 or 8.
+ */
 const INDEX_CODE = /^U?0*(1|101|201|1001|2001|1028)$/;
-/** Chinese and Indian codes have six digits too, so only the market's suffix or prefix tells them apart. */
+/**
+ * Chinese and Indian codes have six digits too, so only the market's suffix or prefix tells them
+ * apart.
+ */
 const FOREIGN_SUFFIX =
   /(?<![0-9A-Z])(?:\d{4,6}\.(T|HK|TWO?|NS|BO|SR|KL)|\d{6}[._](SZ|SS|SH|BJ|XSH[EG]))(?![0-9A-Z])/i;
 const FOREIGN_PREFIX = /(?<![0-9A-Z])(SZ|SH|BJ)[._]?\d{6}(?!\d)/i;
@@ -28,7 +33,7 @@ const LOWEST_USUAL_PRICE = 100;
 export function assertKoreanStocks(sheet: Sheet, options: ReadOptions, report: Report): void {
   const closes = closesOf(sheet, options);
   const isFractional = areFractional(closes);
-  const index = indexSign(sheet, isFractional);
+  const index = indexEvidence(sheet, isFractional);
   if (index) {
     throw new WrongTableError(`These are index levels (${index}), not the prices of a stock.`);
   }
@@ -39,7 +44,8 @@ export function assertKoreanStocks(sheet: Sheet, options: ReadOptions, report: R
     );
   }
   const foreign =
-    foreignSign(sheet) ?? (isFractional ? foreignPriceSign(sheet, closes, options) : undefined);
+    foreignEvidence(sheet) ??
+    (isFractional ? foreignNameEvidence(sheet, closes, options) : undefined);
   if (foreign) throw new WrongTableError(`${foreign}; only Korean stocks can be imported.`);
   const isNamedKorean = sheet.named.isYahooSymbol || /\.K[SQ]\b/.test(sheet.header.preamble);
   if (
@@ -104,7 +110,7 @@ function usualValue(
   return passing.length > texts.length / 2 ? passing[0] : undefined;
 }
 
-function indexSign(sheet: Sheet, isFractional: boolean): string | undefined {
+function indexEvidence(sheet: Sheet, isFractional: boolean): string | undefined {
   const { columns, titles } = sheet.header;
   // A list of an index's members names the index too.
   const namesStocks = columns.code && columns.name;
@@ -138,7 +144,7 @@ function indexInFileName({ header, named }: Sheet, options: ReadOptions): string
   return isFund ? undefined : INDEX_IN_FILE_NAME.exec(named.text ?? "")?.[0];
 }
 
-function foreignSign(sheet: Sheet): string | undefined {
+function foreignEvidence(sheet: Sheet): string | undefined {
   const { columns, preamble } = sheet.header;
   const symbol = usualValue(
     sheet,
@@ -164,8 +170,8 @@ function foreignSign(sheet: Sheet): string | undefined {
   return currency && `The prices are in ${currency}`;
 }
 
-/** A name such as AAPL.csv, for which the advice to pass --code would be wrong. */
-function foreignPriceSign(
+/** Detects a name such as AAPL.csv, for which the advice to pass --code would be wrong. */
+function foreignNameEvidence(
   { header, named }: Sheet,
   closes: readonly number[],
   options: ReadOptions,

@@ -25,13 +25,13 @@ const PERIODS_BY_MONTHS = new Map<number, Period>([
   [6, "half-yearly"],
   [12, "yearly"],
 ]);
-/** A stock that seldom trades never keeps to a schedule for this long. */
+/** A stock that seldom trades never has this many equal steps in a row. */
 const LONG_RUN = 12;
 const MIN_FIXED_STEPS = 4;
 /** Holidays and halts break some steps, and the first and last period may be partial. */
 const REGULAR_SHARE = 0.6;
 
-/** The period whose starts or ends these dates are, if they keep to one. Sparse daily dates keep to none. */
+/** Returns the period if the dates are regularly spaced. Sparse daily dates give undefined. */
 export function spacingOf(dates: Iterable<Day>, calendar: TradingCalendar): Spacing | undefined {
   const days = [...dates].sort();
   const numbers = days.map(dayNumber);
@@ -66,7 +66,7 @@ function fixedSpacingOf(days: readonly Day[], calendar: TradingCalendar): Spacin
   return { period: `${median}-day`, examples: days.slice(start, start + 3), isCertain: true };
 }
 
-/** Whether most dates follow the one before within a weekend and a holiday. */
+/** Whether most dates are at most 4 days (a weekend and a holiday) after the previous date. */
 export function isDense(dates: Iterable<Day>): boolean {
   const days = [...dates].sort().map(dayNumber);
   const near = days.filter(
@@ -92,7 +92,7 @@ function periodBetween(
   if (later - earlier <= 3) return undefined;
   const noneOpen = (after: DayNumber, before: DayNumber): boolean =>
     calendar.openDaysBetween(after, before) === 0;
-  /** Whether both days open their periods, or both close them. */
+  /** Whether both are the first trading day of their periods, or both the last. */
   const onEdges = (startOf: (day: DayNumber) => DayNumber, longest: number): boolean =>
     [earlier, later].every((day) => noneOpen(startOf(day) - 1, day)) ||
     [earlier, later].every((day) => noneOpen(day, startOf(startOf(day) + longest)));

@@ -7,7 +7,9 @@ import type { Input } from "../types.ts";
 const GZIP_MAGIC = "\x1f\x8b";
 const CHUNK_BYTES = 64 * 1024;
 
-/** An input's bytes, unpacked if they are gzip. The first chunk is long enough to tell the format. */
+/**
+ * An input's bytes, unpacked if they are gzip. The first chunk is long enough to tell the format.
+ */
 export async function* contentOf(
   input: Input,
   onProgress: (fraction: number) => void,
@@ -21,9 +23,9 @@ export async function* contentOf(
     }
   }
   try {
-    const [start, chunks] = await peek(gathered(stored()));
+    const [start, chunks] = await peek(inLargeChunks(stored()));
     const isGzip = start?.toString("latin1", 0, 2) === GZIP_MAGIC;
-    for await (const chunk of isGzip ? gathered(gunzipped(chunks)) : chunks) {
+    for await (const chunk of isGzip ? inLargeChunks(gunzipped(chunks)) : chunks) {
       unpackedBytes += chunk.length;
       checkExpansion(packedBytes, unpackedBytes);
       checkSize("file", unpackedBytes, LIMITS.fileBytes);
@@ -35,7 +37,10 @@ export async function* contentOf(
   }
 }
 
-/** The first item, and then all of them again. The caller must start on the second, or the source stays open. */
+/**
+ * Returns the first item, and a generator of all items including the first. The caller must start
+ * that generator, or the source stays open.
+ */
 export async function peek<T>(
   source: AsyncGenerator<T>,
 ): Promise<[T | undefined, AsyncGenerator<T>]> {
@@ -67,7 +72,7 @@ export async function collect(
 }
 
 function gunzipped(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
-  // A failure at either end reaches whoever reads the result, so the callback has nothing to add.
+  // The reader of the result receives any failure, so the callback is empty.
   return pipeline(
     Readable.from(chunks, { objectMode: false }),
     createGunzip({ chunkSize: CHUNK_BYTES }),
@@ -75,7 +80,7 @@ function gunzipped(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
   );
 }
 
-async function* gathered(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+async function* inLargeChunks(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let held: Buffer | undefined;
   for await (const chunk of chunks) {
     held = held ? Buffer.concat([held, chunk]) : chunk;

@@ -16,25 +16,25 @@ export async function findInputs(paths: readonly string[]): Promise<Input[]> {
   const visited = new Set<string>();
   const inputs: Input[] = [];
 
-  async function visit(path: string, standing: Input["standing"]): Promise<void> {
+  async function visit(path: string, relevance: Input["relevance"]): Promise<void> {
     const stats = await stat(path);
     // Links can lead in circles, and a file can be named beside its folder.
     const realPath = await realpath(path);
-    if (standing !== "stray" && visited.has(realPath)) return;
-    if (standing === "stray" || !(stats.isFile() || stats.isDirectory())) {
+    if (relevance !== "stray" && visited.has(realPath)) return;
+    if (relevance === "stray" || !(stats.isFile() || stats.isDirectory())) {
       inputs.push(
-        unreadable(path, standing, new FileError("This is neither a file nor a folder.")),
+        unreadable(path, relevance, new FileError("This is neither a file nor a folder.")),
       );
       return;
     }
     visited.add(realPath);
     if (stats.isFile()) {
-      inputs.push(...(await inputsOfFile(path, path, standing)));
+      inputs.push(...(await inputsOfFile(path, path, relevance)));
       return;
     }
     for (const name of (await readdir(path)).sort()) {
       const child = join(path, name);
-      await visit(child, standingOf(name)).catch((error: unknown) => {
+      await visit(child, relevanceOf(name)).catch((error: unknown) => {
         inputs.push(
           unreadable(child, SYSTEM_FILE.test(name) ? "stray" : "expected", damaged("file", error)),
         );
@@ -66,13 +66,13 @@ export function baseName(path: string): string {
 async function inputsOfFile(
   location: string,
   path: string,
-  standing: Input["standing"],
+  relevance: Input["relevance"],
 ): Promise<Input[]> {
   const { size } = await stat(location);
   const whole: Input = {
     path,
     size,
-    standing,
+    relevance,
     open: () => createReadStream(location),
     slice: (start, end) =>
       buffer(createReadStream(location, { start, end: end - 1, highWaterMark: 2 ** 20 })),
@@ -87,25 +87,25 @@ async function inputsOfFile(
       .map(({ name, size, open }) => ({
         path: `${path}/${printable(name)}`,
         size,
-        standing: standingOf(name),
+        relevance: relevanceOf(name),
         open,
       }));
   } catch (error) {
-    return [unreadable(path, standing, damaged("file", error))];
+    return [unreadable(path, relevance, damaged("file", error))];
   }
 }
 
-function standingOf(name: string): Input["standing"] {
+function relevanceOf(name: string): Input["relevance"] {
   if (SYSTEM_FILE.test(name) || DOCUMENT.test(name)) return "stray";
   return TABLE.test(name) ? "expected" : "possible";
 }
 
 /** Fails when its turn comes, so that one bad file does not stop the others. */
-function unreadable(path: string, standing: Input["standing"], error: FileError): Input {
+function unreadable(path: string, relevance: Input["relevance"], error: FileError): Input {
   return {
     path,
     size: 0,
-    standing,
+    relevance,
     open: () => {
       throw error;
     },

@@ -2,7 +2,10 @@ import { type Cell, detached } from "../cells/rows.ts";
 
 const BLOCK_CELLS = 4096;
 
-/** A long list of cells at nine bytes each, outside the JavaScript heap. Each distinct text is kept once. */
+/**
+ * A long list of cells at nine bytes each, outside the JavaScript heap. Each distinct text is kept
+ * once.
+ */
 export class CellList {
   length = 0;
   /** Most lists are short, and need no block. */
@@ -29,7 +32,7 @@ export class CellList {
     block.isText[slot] = Number(typeof cell === "string");
   }
 
-  /** An empty cell beyond the end. */
+  /** Returns an empty cell for an index beyond the end. */
   at(index: number): Cell {
     const block = this.#blocks[Math.floor(index / BLOCK_CELLS) - 1];
     if (!block || index >= this.length) return this.#first[index] ?? "";
@@ -46,8 +49,9 @@ export class CellList {
     const known = this.#positions.get(text);
     if (known !== undefined) return known;
     const copy = detached(text);
-    // A Map holds 16 million entries at most, and so many distinct texts will hardly come again.
+    // A Map is limited to 16 million entries. With so many distinct texts, repeats are unlikely.
     if (this.#positions.size < 2 ** 20) this.#positions.set(copy, this.#texts.length);
-    return this.#texts.push(copy) - 1;
+    this.#texts.push(copy);
+    return this.#texts.length - 1;
   }
 }

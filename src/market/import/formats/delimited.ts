@@ -9,7 +9,7 @@ const SPACE = 0x20;
 const LF = 0x0a;
 const CR = 0x0d;
 
-/** The rows of CSV and its relatives, a batch for each piece of text. */
+/** Splits CSV or TSV into rows. Yields one batch for each piece of text. */
 export async function* delimitedRows(pieces: AsyncIterable<string>): AsyncGenerator<Row[]> {
   let splitter: RowSplitter | undefined;
   for await (const piece of pieces) {
@@ -19,7 +19,10 @@ export async function* delimitedRows(pieces: AsyncIterable<string>): AsyncGenera
   if (splitter) yield splitter.finish();
 }
 
-/** The separator that yields the most known column names. Counting would be misled by `1,234`. */
+/**
+ * Returns the separator that gives the most known column names. Counting separators would fail on
+ * numbers like `1,234`.
+ */
 function separatorOf(start: string): string {
   const lines = start.split(/[\r\n]+/, HEADER_SEARCH_ROWS);
   const scores = SEPARATORS.map((separator) =>
@@ -28,6 +31,7 @@ function separatorOf(start: string): string {
   return SEPARATORS[scores.indexOf(Math.max(...scores))] ?? ",";
 }
 
+/** Splits text into rows and cells. A row may continue in the next piece of text. */
 class RowSplitter {
   readonly #separator: number;
   /** The start of a row whose end has not come yet. */
@@ -63,7 +67,9 @@ class RowSplitter {
     return rows;
   }
 
-  /** Adds the row at `start` and returns where the next begins, or -1 if this one is not complete. */
+  /**
+   * Adds the row at `start` and returns where the next begins, or -1 if this one is not complete.
+   */
   #readRow(text: string, start: number, rows: Row[]): number {
     const separator = this.#separator;
     const end = text.length;
@@ -89,8 +95,9 @@ class RowSplitter {
         if (stop === separator || stop === LF || stop === CR) break;
       }
       if (at >= end) return -1;
-      const bare = text.slice(from, at++);
-      // Such a quote was closed by the opening one of a later row, and has swallowed the rows between.
+      const bare = text.slice(from, at);
+      at++;
+      // This quote was left open. The opening quote of a later row was read as its end.
       if (breaks > 0 && bare.trim()) throw new FileError(`Line ${this.#line} leaves a quote open.`);
       innerLines += breaks;
       cells.push(inQuotes + bare);

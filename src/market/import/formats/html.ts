@@ -1,7 +1,7 @@
 import { Parser } from "htmlparser2";
 import { detached, inBatches, type Row, type Table } from "../cells/rows.ts";
 import { FileError } from "../file-error.ts";
-import { checkHeldCells, checkSize, LIMITS } from "../limits.ts";
+import { checkBufferedCells, checkSize, LIMITS } from "../limits.ts";
 
 const MAX_COLUMN_SPAN = 100;
 
@@ -62,7 +62,10 @@ function spanOf(attribute = ""): number {
   return span === 0 ? Number.POSITIVE_INFINITY : Math.max(1, span || 1);
 }
 
-/** Lays out one table. A cell is repeated in each row that it spans, and fills only the first of its columns. */
+/**
+ * Lays out one table. A cell is repeated in each row that it spans, and fills only the first of its
+ * columns.
+ */
 class Grid {
   readonly rows: Row[] = [];
   #line = 0;
@@ -128,6 +131,6 @@ class Grid {
   #push(text: string): void {
     this.#cells.push(text);
     this.count.cells++;
-    checkHeldCells(this.count.cells);
+    checkBufferedCells(this.count.cells);
   }
 }

@@ -1,10 +1,10 @@
 import { type Cell, quoted } from "../cells/rows.ts";
 import { FileError } from "../file-error.ts";
-import { checkHeldCells } from "../limits.ts";
+import { checkBufferedCells } from "../limits.ts";
 import { CellList } from "./cell-list.ts";
 
-/** A table that is whole. Its rows are made only as they are asked for. */
-export interface HeldTable {
+/** A table that is fully in memory. Its rows are built on demand. */
+export interface BufferedTable {
   readonly titles: readonly string[];
   readonly length: number;
   cellsAt(index: number): Cell[];
@@ -12,8 +12,8 @@ export interface HeldTable {
 }
 
 /**
- * The parts of a table that lie side by side in one object, and so must wait in memory until it ends. pandas writes
- * either a member for each column, or the members `columns`, `index` and `data`.
+ * Buffers a table that is split over the members of one JSON object, until the object ends. pandas
+ * writes either one member for each column, or the members `columns`, `index` and `data`.
  */
 export class TableParts {
   readonly #lists = new Map<string, CellList>();
@@ -52,8 +52,8 @@ export class TableParts {
     this.#count(cells.length);
   }
 
-  /** The table, if the parts make one. */
-  finish(): HeldTable | undefined {
+  /** Returns the table, or undefined if the parts do not form one. */
+  finish(): BufferedTable | undefined {
     if (this.#rowEnds.length > 0) return this.#tableOfRows();
     const [first, ...others] = this.#lists;
     if (!first || others.length === 0 || this.#lists.has("columns")) return undefined;
@@ -73,7 +73,7 @@ export class TableParts {
     };
   }
 
-  #tableOfRows(): HeldTable {
+  #tableOfRows(): BufferedTable {
     const endOf = (row: number): number => Number(this.#rowEnds.at(row));
     const rowAt = (row: number): Cell[] => this.#cells.slice(endOf(row - 1), endOf(row));
     const { titles } = this;
@@ -101,6 +101,6 @@ export class TableParts {
 
   #count(cells: number): void {
     this.#size += cells;
-    checkHeldCells(this.#size);
+    checkBufferedCells(this.#size);
   }
 }

@@ -1,10 +1,10 @@
 import { looksLikeDate } from "../cells/days.ts";
 import { type Cell, detached } from "../cells/rows.ts";
 import { type Field, isKnownTitle, meaningOf } from "../columns.ts";
-import { type HeldTable, TableParts } from "./json-columns.ts";
+import { type BufferedTable, TableParts } from "./json-columns.ts";
 import type { JsonHandler } from "./json-scanner.ts";
 
-/** A row of a table, wherever in the document it lay. */
+/** A row of a table, from any depth of the document. */
 export interface JsonRecord {
   readonly titles: readonly string[];
   readonly cells: readonly Cell[];
@@ -12,7 +12,7 @@ export interface JsonRecord {
   readonly label: Cell;
   /** The name of the array or object that it is in. */
   readonly group: string;
-  /** The stock that the document names around the record. */
+  /** The stock code that an enclosing or neighbouring object gives. */
   code?: Cell | undefined;
 }
 
@@ -32,27 +32,27 @@ interface Frame {
   rowCount: number;
   /** Where its records start among those that wait for a code. */
   readonly firstWaiting: number;
-  holdsRecords: boolean;
+  hasRecords: boolean;
 }
 
 const MAX_RECORD_VALUES = 1000;
-/** More than any stock has days. Beyond it, no code is waited for. */
+/** More than the days of any stock's history. Beyond this, records are released without a code. */
 const MAX_WAITING_RECORDS = 25_000;
-const MAX_REMEMBERED = 100_000;
+const MAX_CACHED = 100_000;
 const CODE_KEY = /^A?\d{4}[0-9A-Z]{2}(\.[A-Z]{1,3})?$/;
 const MONTH = /^(199|20[0-3])\d(0[1-9]|1[0-2])$/;
 /** APIs write a lone object under these names where a list would have one item. */
 const LIST_KEY = /^item$|^output2$|OutBlock_?1$/;
 
 /**
- * Finds the rows in a document: objects in a list or under their dates, arrays below a list of titles, or columns
- * side by side. Only a table whose rows are not whole until its end is held in memory.
+ * Finds the rows in a document: objects in a list or keyed by date, arrays after a list of titles,
+ * or one member for each column. A table is buffered only if its rows are incomplete until its end.
  */
 export class RecordFinder implements JsonHandler {
   #frame: Frame | undefined;
   #ready: Iterable<JsonRecord>[] = [];
   #batch: JsonRecord[] = [];
-  /** An answer may name its stock after its rows. */
+  /** Records without a code yet. An API response may give the code after the rows. */
   #waiting: JsonRecord[] = [];
   readonly #fields = new Map<string, Field | "other" | "none">();
 
@@ -78,7 +78,7 @@ export class RecordFinder implements JsonHandler {
       titles: key === "data" ? parent?.parts?.titles : undefined,
       rowCount: 0,
       firstWaiting: this.#waiting.length,
-      holdsRecords: false,
+      hasRecords: false,
     };
   }
 
@@ -99,10 +99,10 @@ export class RecordFinder implements JsonHandler {
     const frame = this.#frame as Frame;
     const { parent } = frame;
     this.#frame = parent;
-    const table = frame.holdsRecords ? undefined : frame.parts?.finish();
+    const table = frame.hasRecords ? undefined : frame.parts?.finish();
     if (table) {
       this.#addTable(frame, table);
-    } else if (frame.holdsRecords) {
+    } else if (frame.hasRecords) {
       this.#release(frame);
     } else if (this.#isRecord(frame)) {
       this.#add(parent, frame.keys, frame.values, frame.key);
@@ -111,7 +111,7 @@ export class RecordFinder implements JsonHandler {
     }
     // KIS and LS name the stock in an object beside the rows.
     else if (parent && !parent.isArray && !CODE_KEY.test(frame.key)) parent.code ??= frame.code;
-    if (parent && frame.holdsRecords) parent.holdsRecords = true;
+    if (parent && frame.hasRecords) parent.hasRecords = true;
     if (!parent) this.#flush(0, undefined);
   }
 
@@ -131,7 +131,7 @@ export class RecordFinder implements JsonHandler {
     label: Cell,
   ): void {
     const group = !parent || CODE_KEY.test(parent.key) ? "" : parent.key;
-    // A list may be filed under its day.
+    // A list's key may be its date.
     const isDayList = label === "" && /^\d/.test(group) && looksLikeDate(group);
     const record = {
       titles,
@@ -140,7 +140,7 @@ export class RecordFinder implements JsonHandler {
       group,
       code: codeAround(parent),
     };
-    if (parent) parent.holdsRecords = true;
+    if (parent) parent.hasRecords = true;
     const hasCode =
       record.code !== undefined || titles.some((title) => this.#fieldOf(title) === "code");
     if (hasCode && this.#waiting.length === 0) {
@@ -160,7 +160,7 @@ export class RecordFinder implements JsonHandler {
     if (parent && (key === "columns" || key === "index")) {
       partsOf(parent).addValue(key, "", `('${cells.join("', '")}')`);
     }
-    // The titles or the labels may be yet to come.
+    // The titles or the labels may come later.
     else if (parent && key === "data" && !(titles && hasDates())) {
       partsOf(parent).addRow(cells);
     } else if (!titles) {
@@ -175,7 +175,7 @@ export class RecordFinder implements JsonHandler {
     if (frame.code !== undefined) this.#flush(frame.firstWaiting, frame.code);
   }
 
-  /** Lets all waiting records go, and gives `code` to those from `first` on. */
+  /** Releases all waiting records, and sets `code` on those from index `first`. */
   #flush(first: number, code: Cell | undefined): void {
     this.#waiting.forEach((record, index) => {
       if (index >= first) record.code ??= code;
@@ -184,11 +184,11 @@ export class RecordFinder implements JsonHandler {
     this.#waiting = [];
   }
 
-  #addTable(frame: Frame, table: HeldTable): void {
+  #addTable(frame: Frame, table: BufferedTable): void {
     this.#flush(0, undefined);
     this.#ready.push(this.#batch, recordsOf(table, codeAround(frame)));
     this.#batch = [];
-    frame.holdsRecords = true;
+    frame.hasRecords = true;
   }
 
   #fieldOf(key: string): Field | "other" | "none" {
@@ -196,7 +196,7 @@ export class RecordFinder implements JsonHandler {
     if (field) return field;
     if (/^[\d\s:.TZ+-]*$/.test(key)) return "none";
     field = meaningOf(key)?.field ?? (isKnownTitle(key) ? "other" : "none");
-    if (this.#fields.size < MAX_REMEMBERED) this.#fields.set(detached(key), field);
+    if (this.#fields.size < MAX_CACHED) this.#fields.set(detached(key), field);
     return field;
   }
 }
@@ -211,7 +211,7 @@ function partsOf(frame: Frame): TableParts {
 }
 
 function* recordsOf(
-  { titles, length, cellsAt, labelAt }: HeldTable,
+  { titles, length, cellsAt, labelAt }: BufferedTable,
   code: Cell | undefined,
 ): Generator<JsonRecord> {
   for (let index = 0; index < length; index++) {
@@ -219,7 +219,7 @@ function* recordsOf(
   }
 }
 
-/** An answer's `"code": 200` says how the request went, and is not the stock 000200. */
+/** A response's `"code": 200` is its status, and not the stock 000200. */
 function isStatus(key: string, value: Cell): boolean {
   return (
     /^code$/i.test(key) &&

@@ -23,8 +23,8 @@ const WORDS = new Map([
 ]);
 
 /**
- * Reports JSON piece by piece, so that no document is ever in memory. Documents may follow one another, as in JSON
- * Lines. It also takes what JSON.parse refuses but real files have: Python's NaN and Naver's single quotes.
+ * A streaming JSON parser, so that no document is ever fully in memory. Documents may follow one
+ * another, as in JSON Lines. Unlike JSON.parse, it accepts Python's NaN and Naver's single quotes.
  */
 export class JsonScanner {
   /** The closing bracket of each open container. */

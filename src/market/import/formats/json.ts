@@ -46,11 +46,14 @@ async function* recordBatches(pieces: AsyncIterable<string>): AsyncGenerator<Jso
   if (batch.length > 0) yield batch;
 }
 
-/** The columns that the first records show. The first column holds the records' labels, as pandas' index does. */
+/**
+ * The columns that the first records show. The first column holds the records' labels, as pandas'
+ * index does.
+ */
 class Layout {
   readonly header: string[] = [""];
   readonly #positions = new Map<string, number>();
-  /** Lists that lie beside the prices, such as a schema or a summary. */
+  /** Lists other than the prices, such as a schema or a summary. */
   readonly #otherGroups = new Set<string>();
   readonly #addsCode: boolean;
   #line = 0;

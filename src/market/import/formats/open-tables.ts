@@ -11,18 +11,24 @@ const XLS_MAGIC = "\xd0\xcf\x11\xe0";
 /** What Excel 2003 could write in place of an xls file. */
 const XML_WORKBOOK = /<(\w+:)?Workbook\b/;
 const WEB_PAGE = /^\s*<.*<(html|head|body|meta|table)\b|^\s*<(html|table)\b/is;
-/** JSON below a comment is not valid, but is best refused as JSON. */
+/** JSON after a comment is invalid, but the JSON reader gives the clearest error for it. */
 const JSON_START = /^\s*(?:(?:\/[/*]|#|```).*[\r\n]\s*)?(\{\s*["'}]|\[\s*[[{\]])/;
 
-/** The tables in a file, whose format is told by its content. Each can be read once, and must be begun. */
+/**
+ * Returns the tables in a file. The format is detected from the content. Each table can be read
+ * once, and reading must be started so that the file gets closed.
+ */
 export async function tablesOf(
   input: Input,
   onProgress: (fraction: number) => void,
 ): Promise<Table[]> {
-  // A file that is read whole has only begun when its last byte is in.
+  // Bytes show the progress only for streamed formats. Other formats are parsed after the last
+  // byte.
   let isStreamed = false;
   const [start, chunks] = await peek(
-    contentOf(input, (fraction) => isStreamed && onProgress(fraction)),
+    contentOf(input, (fraction) => {
+      if (isStreamed) onProgress(fraction);
+    }),
   );
   if (!start) return [];
   const opening = start.toString("latin1", 0, 1024);

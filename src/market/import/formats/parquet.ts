@@ -29,7 +29,10 @@ export async function parquetTable(
   return { delimited: false, batches: parquetRows(await openFile(input, content), onProgress) };
 }
 
-/** A file on disk is read a column of a row group at a time. One in a zip or gzip must be unpacked whole. */
+/**
+ * A file on disk is read a column of a row group at a time. One in a zip or gzip must be unpacked
+ * whole.
+ */
 async function openFile(
   { size, slice }: Input,
   content: AsyncGenerator<Buffer>,
@@ -118,7 +121,8 @@ function converterFor({
   logical_type: logical,
   converted_type: converted,
 }: SchemaElement): (value: unknown) => Cell {
-  // A time without a zone is what a clock showed; one with a zone has yet to be moved to Seoul.
+  // A timestamp without a zone is local time. One with a zone must still be converted to Seoul
+  // time.
   const isClockTime = logical?.type === "TIMESTAMP" && !logical.isAdjustedToUTC;
   const isDecimal = logical?.type === "DECIMAL" || converted === "DECIMAL";
   const times = new Map<number, string>();
@@ -127,9 +131,9 @@ function converterFor({
     if (typeof value === "bigint") return Number(value);
     if (typeof value === "number") {
       if (Number.isNaN(value)) return "";
-      // Above 2^24 a 32-bit float has lost digits, and this spelling says so.
+      // Above 2^24 a 32-bit float has lost digits. Exponent notation marks the number as rounded.
       if (type === "FLOAT" && Math.abs(value) > 2 ** 24) return value.toExponential(6);
-      // Decimals come scaled by a power of ten that binary cannot hold.
+      // Scaling by a power of ten leaves a floating-point error, which is rounded away here.
       return isDecimal && !Number.isInteger(value) ? Number(value.toPrecision(15)) : value;
     }
     if (!(value instanceof Date)) return String(value ?? "");

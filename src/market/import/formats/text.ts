@@ -5,7 +5,10 @@ import { FileError, NoTableError } from "../file-error.ts";
 /** Called without a chunk at the end. */
 type Decode = (chunk?: Buffer) => string;
 
-/** Decodes UTF-8, UTF-16 or CP949. ASCII is common to two of them, so the choice waits for other text. */
+/**
+ * Decodes UTF-8, UTF-16 or CP949. ASCII is the same in UTF-8 and CP949, so the encoding is chosen
+ * at the first other character.
+ */
 export async function* decodedText(chunks: AsyncIterable<Buffer>): AsyncGenerator<string> {
   let decode: Decode | undefined;
   let isFirst = true;
@@ -30,7 +33,7 @@ export async function* decodedText(chunks: AsyncIterable<Buffer>): AsyncGenerato
 function utf16Encoding(start: Buffer): string | undefined {
   if (start[0] === 0xff && start[1] === 0xfe) return "utf-16le";
   if (start[0] === 0xfe && start[1] === 0xff) return "utf-16be";
-  // Without a mark it shows in digits, each of which has a zero byte on one side.
+  // Without a BOM, UTF-16 is detected by its digits, which each have a zero byte.
   const text = start.toString("latin1", 0, 4096);
   const digitAt = text.search(/(\d\0){4}/);
   if (digitAt < 0) return undefined;

@@ -51,7 +51,10 @@ async function checkPackage(bytes: Buffer): Promise<void> {
   for (const member of members) await collect(member.open(), "workbook", LIMITS.workbookBytes);
 }
 
-/** SheetJS reads what is left of a cut-off xls, so compare its length with its table of sectors (MS-CFB 2.2). */
+/**
+ * SheetJS reads what is left of a cut-off xls, so compare its length with its table of sectors
+ * (MS-CFB 2.2).
+ */
 function checkCompoundFile(bytes: Buffer): void {
   try {
     const sectorBytes = 2 ** bytes.readUInt16LE(30);

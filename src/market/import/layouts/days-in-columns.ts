@@ -4,7 +4,7 @@ import { type Cell, cellAt, detached, quoted, type Row, textOf } from "../cells/
 import { type Columns, HEADER_SEARCH_ROWS, meaningOf } from "../columns.ts";
 import { FileError, WrongTableError } from "../file-error.ts";
 import { mapColumns } from "../header.ts";
-import { checkHeldCells } from "../limits.ts";
+import { checkBufferedCells } from "../limits.ts";
 import type { Report } from "../report.ts";
 import { fitsHeader, type Reshaper } from "./reshaper.ts";
 
@@ -13,7 +13,7 @@ const MAX_KEY_COLUMNS = 30;
 interface Stock {
   readonly line: number;
   readonly name: Cell;
-  /** By item, its figures as a JSON array, which takes a fraction of the memory. */
+  /** For each item, its values as JSON text, which takes far less memory than an array. */
   readonly series: Map<string, string>;
 }
 
@@ -72,17 +72,20 @@ function isHeading(cells: readonly Cell[]): boolean {
   return cells.some((cell) => /^A?\d{4}[0-9A-Z]{2}$|기간|기준|조회|period/i.test(textOf(cell)));
 }
 
+/** Buffers each stock's items, and yields a row for each of its days. */
 class DayColumns implements Reshaper {
   readonly height: number;
   readonly head: Row[] = [];
   readonly #header: Row;
   readonly #dayIndices: number[];
   readonly #stocks = new Map<string, Stock>();
-  /** Whether a stock's items follow one another, so that it is complete when the next stock starts. */
+  /**
+   * Whether a stock's items follow one another, so that it is complete when the next stock starts.
+   */
   readonly #isByStock: boolean;
   readonly #preamble: Row[];
   #items: string[] | undefined;
-  #heldCells = 0;
+  #bufferedCells = 0;
 
   constructor(
     rows: readonly Row[],
@@ -94,7 +97,8 @@ class DayColumns implements Reshaper {
     this.height = position + 1;
     this.#preamble = rows.slice(0, position);
     this.#header = rows[position] as Row;
-    // A mistyped date among the others is kept, so that its rows are rejected and not lost in silence.
+    // A mistyped date among the others is kept, so that its rows are rejected and not lost in
+    // silence.
     const firstDay = this.#header.cells.findIndex(isDate);
     this.#dayIndices = this.#header.cells.flatMap((cell, index) =>
       index >= firstDay && /\d/.test(textOf(cell)) ? index : [],
@@ -117,15 +121,15 @@ class DayColumns implements Reshaper {
       stock = { line: row.line, name: detached(cellAt(row, this.columns.name)), series: new Map() };
       this.#stocks.set(detached(code), stock);
     }
-    const figures = JSON.stringify(this.#dayIndices.map((index) => row.cells[index] ?? ""));
-    if ((stock.series.get(item) ?? figures) !== figures) {
+    const values = JSON.stringify(this.#dayIndices.map((index) => row.cells[index] ?? ""));
+    if ((stock.series.get(item) ?? values) !== values) {
       throw new FileError(
-        `Line ${row.line} gives ${quoted(item)} of ${quoted(code)} again, with other figures.`,
+        `Line ${row.line} gives ${quoted(item)} of ${quoted(code)} again, with other values.`,
       );
     }
-    stock.series.set(detached(item), figures);
-    this.#heldCells += this.#dayIndices.length;
-    checkHeldCells(this.#heldCells);
+    stock.series.set(detached(item), values);
+    this.#bufferedCells += this.#dayIndices.length;
+    checkBufferedCells(this.#bufferedCells);
   }
 
   *finish(): Generator<Row> {
@@ -137,16 +141,16 @@ class DayColumns implements Reshaper {
       yield { line: this.#header.line, cells: ["Date", "Code", "Name", ...this.#items] };
     }
     for (const [code, { line, name, series }] of this.#stocks) {
-      const figuresByItem = this.#items.map((item): Cell[] => JSON.parse(series.get(item) ?? "[]"));
+      const valuesByItem = this.#items.map((item): Cell[] => JSON.parse(series.get(item) ?? "[]"));
       for (const [day, index] of this.#dayIndices.entries()) {
-        const figures = figuresByItem.map((values) => values[day] ?? "");
+        const values = valuesByItem.map((values) => values[day] ?? "");
         // The stock was not listed on that day.
-        if (!figures.every(isMissing)) {
-          yield { line, cells: [this.#header.cells[index] ?? "", code, name, ...figures] };
+        if (!values.every(isMissing)) {
+          yield { line, cells: [this.#header.cells[index] ?? "", code, name, ...values] };
         }
       }
     }
     this.#stocks.clear();
-    this.#heldCells = 0;
+    this.#bufferedCells = 0;
   }
 }

@@ -8,7 +8,10 @@ import { stocksInColumns } from "./stocks-in-columns.ts";
 /** More than a day of the whole market, so that the sample shows some stocks twice. */
 const SAMPLE_ROWS = 4000;
 
-/** A table with a row for each stock and day, however it was laid out. The first batch is a long sample. */
+/**
+ * Converts any layout to one row for each stock and day. The first batch is large, for use as a
+ * sample.
+ */
 export function longForm({ batches, delimited }: Table, report: Report): AsyncGenerator<Row[]> {
   return withFirstBatchOf(SAMPLE_ROWS, reshaped(batches, delimited, report));
 }

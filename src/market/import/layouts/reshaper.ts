@@ -6,14 +6,16 @@ import type { Report } from "../report.ts";
 export interface Reshaper {
   /** How many of the wide table's rows come before its data. */
   readonly height: number;
-  /** What takes their place: the heading, and then the header. */
+  /** The rows that replace them: the heading, and then the header. */
   readonly head: Row[];
   rowsOf(row: Row): Iterable<Row>;
-  /** The rows that were still held at the end. */
+  /** Returns the rows that are still buffered at the end. */
   finish?(): Iterable<Row>;
 }
 
-/** Rejects a row with a separator too many or too few, since its figures would land on other stocks or days. */
+/**
+ * Rejects a row with the wrong number of cells, since its values would go to other stocks or days.
+ */
 export function fitsHeader({ line, cells }: Row, width: number, report: Report): boolean {
   const isNote = cells.filter(textOf).length <= 1;
   if (isNote || (cells.length >= width && !cells.slice(width).some(textOf))) return true;

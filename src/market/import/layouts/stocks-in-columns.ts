@@ -21,7 +21,8 @@ const SYMBOL = /^[\^A-Z0-9][A-Z0-9.=^-]{0,14}$/i;
 const BAR_FIELD = /^(adjusted)?(open|high|low|close|volume)$|^yahooOnly$/i;
 
 /**
- * Recognises a row for each day and a column for each stock and item, as yfinance and DataGuide write them.
+ * Recognises a row for each day and a column for each stock and item, as yfinance and DataGuide
+ * write them.
  *
  * @param rows The first rows of a table.
  */
@@ -70,10 +71,10 @@ export function stocksInColumns(
       if (delimited && !fitsHeader(row, items.length, report)) return;
       const { line, cells } = row;
       for (const { symbol, name, indices } of stocks) {
-        const figures = indices.map((index) => cells[index] ?? "");
+        const values = indices.map((index) => cells[index] ?? "");
         // The stock was not listed on that day.
-        if (!lone && figures.every(isMissing)) continue;
-        yield { line, cells: [cells[dateIndex] ?? "", lone ? "" : symbol, name, ...figures] };
+        if (!lone && values.every(isMissing)) continue;
+        yield { line, cells: [cells[dateIndex] ?? "", lone ? "" : symbol, name, ...values] };
       }
     },
   };

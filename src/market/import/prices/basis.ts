@@ -4,8 +4,8 @@ import { tickSize } from "../../prices.ts";
 import type { ReadOptions } from "../types.ts";
 import { VolumeEvidence, type VolumeFinding } from "./volume-basis.ts";
 
-/** What no price looks like as the exchange printed it. */
-const SIGNS = {
+/** Clues that prices were adjusted. Raw prices from the exchange never show them. */
+const CLUES = {
   marketCap: "market cap is not close × shares",
   averagePrice: "value ÷ volume lies far outside the day's range",
   change: "the change is a steady multiple of the closes' moves",
@@ -13,12 +13,14 @@ const SIGNS = {
   rounding: "closes lie just outside the day's range",
   offTick: "closes lie between the exchange's ticks",
 } as const;
-type Sign = keyof typeof SIGNS;
+type Clue = keyof typeof CLUES;
 
 const WHOLE_MARKET_STOCKS = 500;
 /** ETFs and ETNs move in steps of 5 won at any price. */
 const FUND_TICK = 5;
-/** KOSDAQ's ticks stopped at 100 won until 2023; otherwise today's are the finest there have been. */
+/**
+ * KOSDAQ's ticks stopped at 100 won until 2023; otherwise today's are the finest there have been.
+ */
 const LARGEST_COMMON_TICK = 100;
 /** Since this day, an order at the middle of the spread can trade half a tick from the others. */
 const MIDPOINT_ORDERS_SINCE = "2025-03-04";
@@ -28,17 +30,19 @@ const ASSUMED: Readonly<Record<Basis, string>> = {
   ADJUSTED: "Prices and volume are taken as adjusted",
 };
 
-interface Evidence extends Record<Sign, number> {
+interface Evidence extends Record<Clue, number> {
   last: BarRow;
   tradedDays: number;
-  /** Closes that a fund could have but a share could not, and those of them that end in 5. */
+  /** Closes that are on a fund's tick but not on a share's tick, and closes that end in 5. */
   onFundTick: number;
   endsInFive: number;
   /** Days on which market cap or traded value fit the price. */
   corroborated: number;
   /** Days whose base price is not the previous close, or whose close is beyond any price limit. */
   events: number;
-  /** Not made for a stock that comes once with nothing odd, as nearly all in a day's file do. */
+  /**
+   * Created on demand. Nearly all stocks in a daily file have one ordinary bar and do not need it.
+   */
   volume: VolumeEvidence | undefined;
 }
 
@@ -46,7 +50,9 @@ interface Inference {
   readonly basis: Basis;
   readonly why: string;
   readonly isCertain?: boolean;
-  /** Set where the file shows that its volume is raw. Otherwise that is only the more common case. */
+  /**
+   * Set where the file shows that its volume is raw. Otherwise that is only the more common case.
+   */
   readonly whyRawVolume?: string;
 }
 
@@ -55,8 +61,8 @@ export interface Finding {
   readonly warning?: string;
 }
 
-/** Weighs whether a file's prices are as traded or were adjusted later, which no source marks. */
-export class BasisJudge {
+/** Infers whether a file's prices are raw or adjusted, since few sources say so. */
+export class BasisDetector {
   /** Set where the layout is that of a source which always adjusts. */
   source: "Yahoo" | "FinanceDataReader" | undefined;
   /** Set where the titles say what was adjusted. */
@@ -66,7 +72,10 @@ export class BasisJudge {
 
   constructor(private readonly previousOpenDay: (date: Day) => Day) {}
 
-  /** The value and cap come apart from the bar because rounded ones are evidence too. */
+  /**
+   * The traded value and market cap are passed separately, because the bar omits rounded ones and
+   * they are evidence too.
+   */
   observe(bar: BarRow, tradedValue: number | null, marketCap: number | null): void {
     const evidence = this.#evidenceOf(bar);
     const { last } = evidence;
@@ -79,8 +88,8 @@ export class BasisJudge {
     }
     if (bar.volume === 0) return;
     evidence.tradedDays++;
-    const amountsMiss = countAmountSigns(evidence, bar, tradedValue, marketCap);
-    const priceIsOdd = countPriceSigns(evidence, bar, marketCap);
+    const amountsMiss = countAmountClues(evidence, bar, tradedValue, marketCap);
+    const priceIsOdd = countPriceClues(evidence, bar, marketCap);
     const isOdd = amountsMiss || priceIsOdd || isEvent;
     if (last === bar && !isOdd) return;
     evidence.volume ??= new VolumeEvidence();
@@ -126,18 +135,18 @@ export class BasisJudge {
     const stocks = [...this.#byCode.values()];
     const isWholeMarket = stocks.length >= WHOLE_MARKET_STOCKS;
     const adjusted = this.#spansDays
-      ? stocks.filter((evidence) => strongestSign(evidence, isWholeMarket))
+      ? stocks.filter((evidence) => strongestClue(evidence, isWholeMarket))
       : [];
     const volume = commonFinding(adjusted.flatMap((evidence) => evidence.volume?.finding() ?? []));
     const layout = this.stated
       ? "the titles call only the prices adjusted"
       : this.source && `the layout is ${this.source}'s`;
     // Among thousands of stocks, a few look odd by chance.
-    const sign =
+    const clue =
       adjusted[0] &&
       adjusted.length >= stocks.length * 0.02 &&
-      strongestSign(adjusted[0], isWholeMarket);
-    const why = layout ?? (sign ? SIGNS[sign] : undefined);
+      strongestClue(adjusted[0], isWholeMarket);
+    const why = layout ?? (clue ? CLUES[clue] : undefined);
     if (why && volume?.isAdjusted) return { basis: "ADJUSTED", why: `${why}, and ${volume.why}` };
     if (why) return { basis: "PRICE_ADJUSTED", why, whyRawVolume: volume?.why ?? layout };
 
@@ -190,29 +199,29 @@ export class BasisJudge {
 }
 
 /** Returns whether the day's amounts contradict its prices. */
-function countAmountSigns(
+function countAmountClues(
   evidence: Evidence,
   bar: BarRow,
   tradedValue: number | null,
   marketCap: number | null,
 ): boolean {
   const { close, low, high, volume, listedShares } = bar;
-  let sign: Sign | undefined;
+  let clue: Clue | undefined;
   if (marketCap && listedShares) {
-    if (Math.abs(marketCap / (close * listedShares) - 1) > 0.01) sign = "marketCap";
+    if (Math.abs(marketCap / (close * listedShares) - 1) > 0.01) clue = "marketCap";
   } else if (tradedValue) {
     // Block and after-hours trades move the average somewhat outside the range.
     const average = tradedValue / volume;
-    if (average < (low || close) * 0.8 || average > (high || close) * 1.25) sign = "averagePrice";
+    if (average < (low || close) * 0.8 || average > (high || close) * 1.25) clue = "averagePrice";
   } else {
     return false;
   }
-  evidence[sign ?? "corroborated"]++;
-  return sign !== undefined;
+  evidence[clue ?? "corroborated"]++;
+  return clue !== undefined;
 }
 
-/** Returns whether the close is one that no share traded at. */
-function countPriceSigns(evidence: Evidence, bar: BarRow, marketCap: number | null): boolean {
+/** Returns whether the close is a price at which no trade is possible. */
+function countPriceClues(evidence: Evidence, bar: BarRow, marketCap: number | null): boolean {
   const { close } = bar;
   if (!Number.isInteger(close)) {
     evidence.fraction++;
@@ -236,7 +245,10 @@ function isOnTick(price: number): boolean {
   return price % Math.min(tickSize(price), LARGEST_COMMON_TICK) === 0;
 }
 
-/** Whether a close between ticks is a real trade. Adjusting would have moved the other prices off them too. */
+/**
+ * Whether a close between ticks is a real trade. Adjusting would have moved the other prices off
+ * them too.
+ */
 function isMidpoint({ date, open, high, low, close }: BarRow): boolean {
   if (date < MIDPOINT_ORDERS_SINCE) return false;
   const isHalfTick = (price: number, tick: number): boolean =>
@@ -249,7 +261,7 @@ function isMidpoint({ date, open, high, low, close }: BarRow): boolean {
   return prices.every(isShares) || (isHalfTick(close, FUND_TICK) && prices.every(isFunds));
 }
 
-/** What most of the stocks show. */
+/** Returns the finding of the majority of the stocks. */
 function commonFinding(findings: readonly VolumeFinding[]): VolumeFinding | undefined {
   const adjusted = findings.filter(({ isAdjusted }) => isAdjusted);
   return adjusted.length > findings.length / 2
@@ -257,7 +269,7 @@ function commonFinding(findings: readonly VolumeFinding[]): VolumeFinding | unde
     : findings.find(({ isAdjusted }) => !isAdjusted);
 }
 
-function strongestSign(evidence: Evidence, ignoreTicks: boolean): Sign | undefined {
+function strongestClue(evidence: Evidence, ignoreTicks: boolean): Clue | undefined {
   const { tradedDays, events, onFundTick, endsInFive } = evidence;
   // Such changes look like events themselves.
   if (evidence.change >= Math.max(2, tradedDays * 0.005)) return "change";
@@ -269,5 +281,5 @@ function strongestSign(evidence: Evidence, ignoreTicks: boolean): Sign | undefin
   };
   // An unadjusted event outweighs a few odd rows.
   const needed = Math.max(2, tradedDays * (events > 0 ? 0.1 : 0.005));
-  return (Object.keys(SIGNS) as Sign[]).find((sign) => counts[sign] >= needed);
+  return (Object.keys(CLUES) as Clue[]).find((clue) => counts[clue] >= needed);
 }

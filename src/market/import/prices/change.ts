@@ -15,11 +15,13 @@ export interface Unsigned {
   readonly size: number;
 }
 
-/** Reads the change as an exact, signed amount or not at all, for splits are worked out from it. */
+/**
+ * Reads the change only if it is an exact, signed amount, because splits are calculated from it.
+ */
 export class ChangeReader {
   /** Whether the table has FinanceDataReader's `Change`, which is a fraction. */
   readonly isFraction: boolean;
-  /** Whether a fall carries a minus, so that a bare amount is a rise. */
+  /** Whether falls have a minus sign, so that an amount without a sign is a rise. */
   readonly isSigned: boolean;
   readonly #amount: Column | undefined;
   readonly #direction: Column | undefined;
@@ -41,20 +43,19 @@ export class ChangeReader {
     if (
       amount &&
       /^(|Unnamed: \d+)$/.test(titles[amount.index + 1] ?? "?") &&
-      holdsNoDigits(sample, amount)
+      hasNoDigits(sample, amount)
     ) {
       this.#direction = amount;
       amount = { ...amount, index: amount.index + 1 };
     }
     const isRatio = (row: Row): boolean => this.#isRatio(cellAt(row, amount));
-    const holdsRatios = amount !== undefined && sample.some(isRatio);
-    this.isFraction =
-      holdsRatios && amount?.title === "Change" && this.#holdsFractions(sample, amount);
+    const hasRatios = amount !== undefined && sample.some(isRatio);
+    this.isFraction = hasRatios && amount?.title === "Change" && this.#hasFractions(sample, amount);
     const isUnproven = this.#isLoose && !columns.percent;
     if (
       amount &&
-      (holdsRatios ||
-        holdsNoDigits(sample, amount) ||
+      (hasRatios ||
+        hasNoDigits(sample, amount) ||
         (isUnproven && !this.#followsCloses(sample, columns)))
     ) {
       if (!this.isFraction) {
@@ -92,7 +93,10 @@ export class ChangeReader {
     return this.#drop(row, "it contradicts the percentage");
   }
 
-  /** The percentage of a row that gives no amount. One whose amount was left out has none either. */
+  /**
+   * Returns the percentage of a row without an amount. If a row's amount was dropped, its
+   * percentage is dropped too.
+   */
   percent(row: Row): number | null {
     return this.#number(cellAt(row, this.#amount)) === null ? this.#percents.read(row) : null;
   }
@@ -115,8 +119,10 @@ export class ChangeReader {
     );
   }
 
-  /** Percentages often pass 1; fractions only on a rare day beyond the price limit. */
-  #holdsFractions(sample: readonly Row[], column: Column): boolean {
+  /**
+   * Percentages are often above 0.3. Fractions are so only on a rare day beyond the price limit.
+   */
+  #hasFractions(sample: readonly Row[], column: Column): boolean {
     const others = sample.filter(
       (row) => !(Math.abs(this.#number(cellAt(row, column)) ?? 0) <= PRICE_LIMIT),
     );
@@ -152,7 +158,7 @@ export class ChangeReader {
     return Math.abs(exact - stated) <= slack || Math.abs(exact - 100 * stated) <= slack + 0.5;
   }
 
-  /** Whether a table without a minus is just too short to have one. */
+  /** Whether a table has no minus sign only because it is short and all its moves are rises. */
   #mayAllBeRises({ header: { columns }, sample, dayOf }: Sheet): boolean {
     const moves = sample.filter((row) => this.#number(cellAt(row, this.#amount)));
     if (this.#direction || this.#percents.isSigned || moves.length > MAX_RISES_IN_A_ROW) {
@@ -186,6 +192,6 @@ export class ChangeReader {
   }
 }
 
-function holdsNoDigits(sample: readonly Row[], column: Column): boolean {
+function hasNoDigits(sample: readonly Row[], column: Column): boolean {
   return !sample.some((row) => /\d/.test(textOf(cellAt(row, column))));
 }

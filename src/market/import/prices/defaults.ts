@@ -4,12 +4,12 @@ import { looksLikeDate } from "../cells/days.ts";
 import { cellAt, quoted, textOf } from "../cells/rows.ts";
 import { foreignPriceHint } from "../checks/not-stocks.ts";
 import { FileError } from "../file-error.ts";
-import { daysSpelledBy, hintsOfPreamble } from "../hints.ts";
+import { hintsOfPreamble, possibleDaysOf } from "../hints.ts";
 import type { Report } from "../report.ts";
 import type { Sheet } from "../sheet.ts";
 import type { ReadOptions } from "../types.ts";
 
-/** What stands in for the columns that a table lacks. */
+/** The values to use for the columns that a table lacks. */
 export interface Defaults {
   readonly code: string | undefined;
   readonly date: Day | undefined;
@@ -75,7 +75,10 @@ export function defaultsOf(sheet: Sheet, options: ReadOptions, report: Report): 
   return { code, date, market };
 }
 
-/** Six digits in the name that read as a date are a code after all if the rows neither start nor end there. */
+/**
+ * Six digits in the name that look like a date are a code if the rows neither start nor end near
+ * that date.
+ */
 function dateLikeCode({ header, named, sample, dayOf }: Sheet): string | undefined {
   if (!named.codeOrDate || header.columns.code) return undefined;
   const days = sample.flatMap((row) => dayOf(cellAt(row, header.columns.date)) ?? []).sort();
@@ -88,10 +91,13 @@ function dateLikeCode({ header, named, sample, dayOf }: Sheet): string | undefin
       Math.abs(dayNumber(first) - dayNumber(day)) > slack
     );
   };
-  return daysSpelledBy(named.codeOrDate).every(isRuledOut) ? named.codeOrDate : undefined;
+  return possibleDaysOf(named.codeOrDate).every(isRuledOut) ? named.codeOrDate : undefined;
 }
 
-/** A flag gives one code or date to every row, which is no remedy where the rows differ in it. */
+/**
+ * --code and --date give one value to every row. This throws better advice if the rows need
+ * different values.
+ */
 function assertRowsHaveKeys({ header: { columns, titles }, sample }: Sheet): void {
   if (columns.code && columns.date) return;
   const rows = sample.slice(0, 200).filter((row) => /\d/.test(textOf(cellAt(row, columns.close))));

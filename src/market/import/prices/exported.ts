@@ -1,6 +1,6 @@
-import type { Basis } from "../../bar-row.ts";
-import { type Candidate, type Refusal, reject, skip } from "../../history/validator.ts";
-import { parseCode, parseMarket, remembering } from "../cells/identity.ts";
+import type { Basis, Candidate } from "../../bar-row.ts";
+import { type Refusal, reject, skip } from "../../history/validator.ts";
+import { memoized, parseCode, parseMarket } from "../cells/identity.ts";
 import { isMissing, NumberReader } from "../cells/numbers.ts";
 import { cellAt, quoted, type Row, textOf } from "../cells/rows.ts";
 import type { Column } from "../columns.ts";
@@ -11,7 +11,10 @@ import type { ReadOptions } from "../types.ts";
 const BASES: readonly Basis[] = ["RAW", "PRICE_ADJUSTED", "ADJUSTED"];
 const PERCENT = "source_change_percent";
 
-/** Whether the table was written by `tickscan export`, whose rows state all that other files leave to be inferred. */
+/**
+ * Whether `tickscan export` wrote the table. Its rows state their basis and finality, so nothing is
+ * inferred.
+ */
 export function isExported({ titles, columns }: Header): boolean {
   const hasMarks = ["adjusted", "basis", "final"].every((title) => positionOf(title, titles) >= 0);
   return hasMarks && Boolean(columns.code && columns.date);
@@ -21,17 +24,17 @@ function positionOf(title: string, titles: readonly string[]): number {
   return titles.findIndex((other) => other.toLowerCase().replace(" ", "_") === title);
 }
 
-/** Reads exported rows as they stand. */
+/** Reads exported rows without inferring anything. */
 export class ExportedRowParser {
   readonly #numbers: NumberReader;
-  readonly #codeOf = remembering(parseCode);
-  readonly #marketOf = remembering(parseMarket);
+  readonly #codeOf = memoized(parseCode);
+  readonly #marketOf = memoized(parseMarket);
   readonly #marks: Record<
     "adjusted" | "basis" | "source" | "final" | "volumeRounded",
     { index: number }
   >;
   readonly #percent: Column;
-  /** The first thing found wrong with the row at hand. */
+  /** The first error in the current row. */
   #fault: string | undefined;
 
   constructor(

@@ -1,9 +1,14 @@
-import type { Candidate } from "../../history/validator.ts";
+import type { Candidate } from "../../bar-row.ts";
 
-/** Naver adjusts the close apart from the other prices, which leaves it this far outside their range. */
+/**
+ * Naver adjusts the close separately from the other prices, so it can be this far outside their
+ * range.
+ */
 const MAX_DRIFT = 0.02;
 
-/** The row with its high and low moved out to its open and close, if those lie just outside them. */
+/**
+ * The row with its high and low moved out to its open and close, if those lie just outside them.
+ */
 export function withWiderRange<Row extends Candidate>(row: Row): Row | undefined {
   const { open, high, low, close } = row;
   if (!high || !low || !close || low > high) return undefined;

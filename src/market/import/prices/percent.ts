@@ -7,7 +7,7 @@ export const UP = /[▲△↑⬆]|상승|상한가?/;
 export const DOWN = /[▼▽↓⬇]|하락|하한가?/;
 export const MARKS = new RegExp(`${UP.source}|${DOWN.source}|보합`, "g");
 export const PRICE_LIMIT = 0.3;
-/** More moves than this without one minus have lost their signs. */
+/** If more moves than this have no minus sign, the file has lost its signs. */
 export const MAX_RISES_IN_A_ROW = 12;
 
 /** Reads the column of percentages, which may hold fractions instead, and may lack signs. */
@@ -15,7 +15,10 @@ export class PercentReader {
   /** Whether a fall in the sample carries a minus. */
   readonly isSigned: boolean;
   readonly #column: Column | undefined;
-  /** What turns the column's values into signed percentages, or 0 if nothing shows how. Found on first use. */
+  /**
+   * The multiplier that converts the values to signed percentages, or 0 if it is unknown.
+   * Calculated on first use.
+   */
   #scale: number | undefined;
 
   constructor(
@@ -46,7 +49,8 @@ export class PercentReader {
     if (stated === null) return null;
     this.#scale ??= this.#findScale();
     const percent = this.#scale === 1 ? stated : Number((stated * this.#scale).toPrecision(12));
-    // Beyond the price limit it may be worked out from closes across a split, and would hide the split.
+    // A percentage beyond the price limit may be calculated from closes across a split, and would
+    // hide the split.
     return this.#scale > 0 && Math.abs(percent) <= 100 * PRICE_LIMIT + 0.5 ? percent : null;
   }
 
@@ -62,7 +66,10 @@ export class PercentReader {
     return values.length > MAX_RISES_IN_A_ROW ? 100 : 0;
   }
 
-  /** Counts the rows whose value is the move from the stock's row before, in each way that it can be. */
+  /**
+   * Counts the rows whose value equals the move from the previous row: as a percentage, as a
+   * fraction, or without its sign.
+   */
   #compareWithCloses(): { percent: number; fraction: number; unsigned: number } {
     const { header, sample, dayOf } = this.sheet;
     const { code, date, close } = header.columns;

@@ -2,18 +2,18 @@ import type { Day } from "../../../platform/dates.ts";
 import type { BarRow, Basis, StockFacts } from "../../bar-row.ts";
 import { barValidator, type Refusal, skip } from "../../history/validator.ts";
 import type { MarketName } from "../../types.ts";
-import { parseText, remembering } from "../cells/identity.ts";
+import { memoized, parseText } from "../cells/identity.ts";
 import { type Cell, cellAt, detached, type Row, textOf } from "../cells/rows.ts";
 import { assertDailyDates } from "../checks/not-daily.ts";
 import { nonDataReason } from "../header.ts";
 import type { Report } from "../report.ts";
-import { misfitCheck, type RowSink, type Sheet } from "../sheet.ts";
+import { cellCountCheck, type RowSink, type Sheet } from "../sheet.ts";
 import type { ReadOptions } from "../types.ts";
-import { BasisJudge } from "./basis.ts";
+import { BasisDetector } from "./basis.ts";
 import { ChangeCheck } from "./change-check.ts";
+import { DuplicateFinder } from "./duplicates.ts";
 import { ExportedRowParser, isExported } from "./exported.ts";
 import { withWiderRange } from "./loose-range.ts";
-import { Repeats } from "./repeats.ts";
 import { type ParsedRow, RowParser } from "./row-parser.ts";
 import { SignFinder } from "./signs.ts";
 
@@ -24,7 +24,9 @@ interface Latest {
   market: MarketName | null;
 }
 
-/** A bar whose range was widened, which is right only if the file's prices turn out to be adjusted. */
+/**
+ * A bar whose range was widened, which is right only if the file's prices turn out to be adjusted.
+ */
 interface Widened {
   readonly bar: BarRow;
   readonly line: number;
@@ -33,11 +35,11 @@ interface Widened {
 
 const MAX_WIDENED_BARS = 50_000;
 
-/** Takes a file's price rows through parsing, validation and the search for repeats, to bars. */
+/** Turns a file's price rows into bars: parses them, validates them and removes duplicates. */
 export class PriceReader {
   readonly #validate: ReturnType<typeof barValidator>;
-  readonly #repeats = new Repeats();
-  readonly #basis: BasisJudge;
+  readonly #duplicates = new DuplicateFinder();
+  readonly #basis: BasisDetector;
   readonly #signs: SignFinder;
   readonly #changes: ChangeCheck;
   readonly #latestByCode = new Map<string, Latest>();
@@ -51,10 +53,10 @@ export class PriceReader {
     private readonly emit: (bar: BarRow) => void,
   ) {
     const { calendar } = options;
-    const previousDayOf = remembering((date) => calendar.previousOpenDay(String(date)));
+    const previousDayOf = memoized((date) => calendar.previousOpenDay(String(date)));
     const previousOpenDay = (date: Day): Day => previousDayOf(date) as Day;
     this.#validate = barValidator(calendar);
-    this.#basis = new BasisJudge(previousOpenDay);
+    this.#basis = new BasisDetector(previousOpenDay);
     this.#changes = new ChangeCheck(previousOpenDay, report, emit, (code) =>
       this.#basis.observeScaledChange(code),
     );
@@ -67,11 +69,11 @@ export class PriceReader {
     return isExported(sheet.header) ? this.#beginExported(sheet) : this.#beginOther(sheet);
   }
 
-  /** Emits the bars that were held back. */
+  /** Emits the buffered bars. */
   finish(): { basis: Basis; facts: StockFacts[] } {
     this.#signs.finish();
     this.#changes.finish();
-    this.#settleWidened();
+    this.#flushWidened();
     const facts = Array.from(this.#latestByCode.values(), factsOf);
     const [stated] = this.#statedBases;
     if (stated) {
@@ -96,7 +98,7 @@ export class PriceReader {
     checkDates(false);
 
     const parser = new RowParser(sheet, this.options, this.report);
-    const misfit = misfitCheck(sheet);
+    const checkCellCount = cellCountCheck(sheet);
     const hasChanges = Boolean(columns.change ?? columns.looseChange ?? columns.percent);
     this.#basis.stated ??= header.basis;
     if (isFromYahoo(sheet)) {
@@ -104,7 +106,8 @@ export class PriceReader {
     } else if (parser.changes.isFraction) this.#basis.source = "FinanceDataReader";
 
     const takeValid = (row: Row, parsed: ParsedRow, bar: BarRow): void => {
-      if (!this.#accept(bar, row.line)) return;
+      const isNew = this.#accept(bar, row.line);
+      if (!isNew) return;
       this.#basis.observe(bar, parsed.roughValue, parsed.roughCap);
       this.#noteLatest(bar, cellAt(row, columns.name));
       if (!hasChanges) {
@@ -124,13 +127,13 @@ export class PriceReader {
       const verdict = wider && this.#validate(wider);
       if (verdict?.outcome === "accept") {
         this.#basis.observe(verdict.bar, parsed.roughValue, parsed.roughCap);
-        this.#holdWidened({ bar: verdict.bar, line: row.line, refusal });
+        this.#bufferWidened({ bar: verdict.bar, line: row.line, refusal });
       } else {
         this.#refuse(row, sheet, refusal);
       }
     };
     const take = (row: Row): void => {
-      const parsed = misfit(row) ?? parser.parse(row);
+      const parsed = checkCellCount(row) ?? parser.parse(row);
       if ("outcome" in parsed) {
         this.#refuse(row, sheet, parsed);
         return;
@@ -148,9 +151,10 @@ export class PriceReader {
 
   #beginExported(sheet: Sheet): RowSink {
     const parser = new ExportedRowParser(sheet, this.options);
-    const misfit = misfitCheck(sheet);
+    const checkCellCount = cellCountCheck(sheet);
     const takeValid = (row: Row, bar: BarRow): void => {
-      if (!this.#accept(bar, row.line)) return;
+      const isNew = this.#accept(bar, row.line);
+      if (!isNew) return;
       this.#statedBases.add(bar.basis);
       const name = textOf(cellAt(row, sheet.header.columns.name));
       // The apostrophe keeps a spreadsheet from taking the name for a formula.
@@ -158,7 +162,7 @@ export class PriceReader {
       this.emit(bar);
     };
     const take = (row: Row): void => {
-      const parsed = misfit(row) ?? parser.parse(row);
+      const parsed = checkCellCount(row) ?? parser.parse(row);
       const verdict = "outcome" in parsed ? parsed : this.#validate(parsed);
       if (verdict.outcome === "accept") {
         takeValid(row, verdict.bar);
@@ -176,7 +180,7 @@ export class PriceReader {
 
   /** Counts a valid bar, and returns false if it came before. */
   #accept(bar: BarRow, line: number): boolean {
-    if (this.#repeats.isRepeat(bar, line)) {
+    if (this.#duplicates.isDuplicate(bar, line)) {
       this.report.duplicates++;
       return false;
     }
@@ -190,18 +194,21 @@ export class PriceReader {
     return true;
   }
 
-  #holdWidened(widened: Widened): void {
+  #bufferWidened(widened: Widened): void {
     this.#widened.push(widened);
-    if (this.#widened.length >= MAX_WIDENED_BARS) this.#settleWidened();
+    if (this.#widened.length >= MAX_WIDENED_BARS) this.#flushWidened();
   }
 
-  #settleWidened(): void {
+  #flushWidened(): void {
     if (this.#widened.length === 0) return;
     const isAdjusted = this.#basis.decide(this.options.basis).basis !== "RAW";
     for (const { bar, line, refusal } of this.#widened.splice(0)) {
       if (!isAdjusted) {
         this.report.refuse(line, refusal);
-      } else if (this.#accept(bar, line)) {
+        continue;
+      }
+      const isNew = this.#accept(bar, line);
+      if (isNew) {
         this.report.warnOfRow(
           line,
           "The range is widened where an adjusted open or close lies just outside it",

@@ -1,6 +1,7 @@
-import { type Candidate, type Refusal, reject } from "../../history/validator.ts";
+import type { Candidate } from "../../bar-row.ts";
+import { type Refusal, reject } from "../../history/validator.ts";
 import type { MarketName } from "../../types.ts";
-import { parseCode, parseMarket, remembering } from "../cells/identity.ts";
+import { memoized, parseCode, parseMarket } from "../cells/identity.ts";
 import { decimalMarkOf, isMissing, NumberReader } from "../cells/numbers.ts";
 import { type Cell, cellAt, quoted, type Row } from "../cells/rows.ts";
 import type { Column, Columns } from "../columns.ts";
@@ -8,8 +9,8 @@ import type { Report } from "../report.ts";
 import type { Sheet } from "../sheet.ts";
 import type { ReadOptions } from "../types.ts";
 import { ChangeReader } from "./change.ts";
+import { filledDown, hasSignedPrices, tradedValueColumn } from "./conventions.ts";
 import { type Defaults, defaultsOf } from "./defaults.ts";
-import { filledDown, hasSignedPrices, tradedValueColumn } from "./habits.ts";
 
 export interface ParsedRow extends Candidate {
   /** The size of a change that came without a sign. */
@@ -27,17 +28,17 @@ const UNIT_GAP = 500;
 /** A rounded amount of fewer units than this is too coarse to show anything. */
 const MIN_ROUGH_UNITS = 100;
 
-/** Turns the cells of a price table into values. Whether they make sense is for the validator to say. */
+/** Parses the cells of a price table. The validator checks the values afterwards. */
 export class RowParser {
   readonly changes: ChangeReader;
   readonly #columns: Columns;
   readonly #defaults: Defaults;
   readonly #numbers: NumberReader;
-  readonly #codeOf = remembering(parseCode);
-  readonly #marketOf = remembering(parseMarket);
+  readonly #codeOf = memoized(parseCode);
+  readonly #marketOf = memoized(parseMarket);
   readonly #hasSignedPrices: boolean;
   readonly #filledDown: Record<"code" | "date", ((row: Row) => Cell) | undefined>;
-  /** The first thing found wrong with the row at hand. */
+  /** The first error in the current row. */
   #fault: string | undefined;
 
   constructor(
@@ -79,7 +80,7 @@ export class RowParser {
     const high = this.#price(row, columns.high, "high");
     const low = this.#price(row, columns.low, "low");
     const close = this.#price(row, columns.close, "close");
-    let volume = this.#figure(row, columns.volume, "volume");
+    let volume = this.#number(row, columns.volume, "volume");
     const volumeRounded = this.#numbers.wasRounded;
     if (this.#fault) return reject(this.#fault);
 
@@ -150,21 +151,21 @@ export class RowParser {
 
   #price(row: Row, column: Column | undefined, name: string): number | null {
     if (!column) return null;
-    const price = this.#figure(row, column, name);
+    const price = this.#number(row, column, name);
     if (this.#numbers.wasRounded) {
       this.#fault ??= `the ${name} ${quoted(cellAt(row, column))} under ${column.title} is rounded, so its digits are lost`;
     }
     return price && this.#hasSignedPrices ? Math.abs(price) : price;
   }
 
-  #figure(row: Row, column: Column | undefined, name: string): number | null {
+  #number(row: Row, column: Column | undefined, name: string): number | null {
     const cell = cellAt(row, column);
     const value = this.#numbers.read(cell, column?.scale);
     if (Number.isNaN(value)) this.#fault ??= `the ${name} ${quoted(cell)} is not a number`;
     return value;
   }
 
-  /** A figure that a bar can do without, and that should be of about the expected size. */
+  /** Reads an optional amount. It is dropped if it is far smaller than `expected`. */
   #amount(row: Row, column: Column | undefined, expected: number): number | null {
     if (!column) return null;
     const value = this.#numbers.read(cellAt(row, column), column.scale);
@@ -174,7 +175,7 @@ export class RowParser {
     return this.#leaveOut(row, column, "it is too small to be in won");
   }
 
-  /** The amount that was just read, unless it lacks digits. */
+  /** Returns the amount that was just read, or null if it was rounded. */
   #exact(row: Row, column: Column | undefined, value: number | null): number | null {
     if (!column || value === null) return null;
     if (!this.#numbers.wasRounded && Number.isSafeInteger(value)) return value;

@@ -10,8 +10,8 @@ interface Entry {
 }
 
 /**
- * Gives an unsigned change the sign that leads back to the previous trading day's close. That row
- * comes later in a file that runs newest first, so one bar of each stock may be held back.
+ * Finds the sign of an unsigned change from the previous trading day's close. In a newest-first
+ * file that row comes later, so one bar of each stock may be buffered.
  */
 export class SignFinder {
   readonly #lastByCode = new Map<string, Entry>();
@@ -28,7 +28,7 @@ export class SignFinder {
     this.#lastByCode.set(bar.code, entry);
     if (last) {
       this.#settle(last, bar);
-      this.#giveUp(last);
+      this.#emitWithoutSign(last);
     }
     if (size === undefined) {
       this.emit(bar, line);
@@ -36,7 +36,7 @@ export class SignFinder {
   }
 
   finish(): void {
-    for (const entry of this.#lastByCode.values()) this.#giveUp(entry);
+    for (const entry of this.#lastByCode.values()) this.#emitWithoutSign(entry);
   }
 
   #settle(entry: Entry, neighbour: BarRow): void {
@@ -52,7 +52,7 @@ export class SignFinder {
     this.emit({ ...entry.bar, change }, entry.line);
   }
 
-  #giveUp(entry: Entry): void {
+  #emitWithoutSign(entry: Entry): void {
     if (entry.size === undefined) return;
     entry.size = undefined;
     this.report.warnOfRow(entry.line, "The change is left out where nothing shows its sign");

@@ -10,24 +10,27 @@ const SINGLE_SHARES_SINCE = "2014-06-02";
 /** Multiples prove nothing in a file whose volumes are all round. */
 const MIN_OTHER_DAYS = 3;
 
-/** Gathers what shows whether one stock's volume was adjusted along with its prices. */
+/** Collects evidence of whether one stock's volume was adjusted along with its prices. */
 export class VolumeEvidence {
   #valuedDays = 0;
   /** Of those, the days on which value ÷ volume lies in the adjusted range. */
   #fittingDays = 0;
   #countedDays = 0;
-  /** Nearly every split is by a multiple of 5 or 2. `needed` days in a row of such volumes are no chance. */
+  /**
+   * Nearly every split ratio is a multiple of 5 or 2. `needed` volumes that are all such multiples
+   * do not occur by chance.
+   */
   readonly #divisors = [
     { divisor: 5, needed: 8, multiples: 0, others: 0 },
     { divisor: 2, needed: 20, multiples: 0, others: 0 },
   ];
 
-  /** Takes a day with trades whose figures show that its prices were adjusted. */
+  /** Adds a traded day whose values show that its prices were adjusted. */
   addAdjustedDay(
     { date, close, low, high, volume, volumeRounded }: BarRow,
     tradedValue: number | null,
   ): void {
-    // A value that someone worked out from the close says nothing.
+    // A traded value that was calculated as close × volume is not evidence.
     if (tradedValue && Math.abs(tradedValue - close * volume) >= 1) {
       const average = tradedValue / volume;
       this.#valuedDays++;

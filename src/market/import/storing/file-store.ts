@@ -8,13 +8,13 @@ import type { BarIntake, Origin } from "../../history/bar-intake.ts";
 import { StockChanges } from "../../history/stock-changes.ts";
 import { AUTHORITY } from "../../history/stored-bar.ts";
 import { recordFacts } from "../../stocks/facts.ts";
-import type { Reading } from "../reader.ts";
+import type { ReadResult } from "../reader.ts";
 import { compareWithStored } from "./comparison.ts";
 import { checkComparison, conflictsOf } from "./contradictions.ts";
 import { assertNotRepeatedDay } from "./repeated-day.ts";
 import { StoredRanges } from "./stored-ranges.ts";
 
-/** Stores the files of one transaction. Each is judged against those before it, as if they were committed. */
+/** Stores the files of one transaction. Each file is compared with the earlier ones too. */
 export class FileStore {
   readonly #changes = new StockChanges();
   readonly #facts = new LatestFacts();
@@ -40,11 +40,14 @@ export class FileStore {
   }
 
   /** Throws a `FileError`, before anything is written, when the file contradicts what is stored. */
-  async add(intake: BarIntake, reading: Reading): Promise<{ stored: number; warnings: string[] }> {
-    if (reading.kind === "ignored") return { stored: 0, warnings: [] };
+  async add(
+    intake: BarIntake,
+    result: ReadResult,
+  ): Promise<{ stored: number; warnings: string[] }> {
+    if (result.kind === "ignored") return { stored: 0, warnings: [] };
     const origin: Origin = {
       source: "FILE",
-      basis: reading.basis,
+      basis: result.basis,
       authority: this.replace ? AUTHORITY.correction : AUTHORITY.final,
       provisionalFrom: firstUnfinishedDay(this.calendar),
     };
@@ -57,7 +60,7 @@ export class FileStore {
     }
     const stored = await intake.store(origin, this.#changes, !overlaps);
     this.#stored.extend(intake.ranges);
-    for (const facts of reading.facts) this.#facts.add(facts);
+    for (const facts of result.facts) this.#facts.add(facts);
     this.#hasFiles = true;
     return { stored, warnings };
   }
@@ -74,22 +77,25 @@ function firstUnfinishedDay(calendar: TradingCalendar): Day {
   return Date.now() < calendar.sessionEnd(today) ? today : addDays(today, 1);
 }
 
-/** Daily files repeat each stock's name and market. Of statements about the same things, only the latest count. */
+/**
+ * Keeps only the latest facts for each stock and set of fields, because daily files repeat each
+ * stock's name and market.
+ */
 class LatestFacts {
-  readonly #bySubject = new Map<string, StockFacts[]>();
+  readonly #byKey = new Map<string, StockFacts[]>();
 
   add(facts: StockFacts): void {
-    let subject = facts.code;
-    for (const name in facts) if (facts[name as keyof StockFacts]) subject += name;
-    const known = this.#bySubject.get(subject);
+    let key = facts.code;
+    for (const name in facts) if (facts[name as keyof StockFacts]) key += name;
+    const known = this.#byKey.get(key);
     const knownAsOf = known?.[0]?.asOf ?? "";
     const asOf = facts.asOf ?? "";
     if (!known || asOf > knownAsOf) {
-      this.#bySubject.set(subject, [facts]);
+      this.#byKey.set(key, [facts]);
     } else if (asOf === knownAsOf) known.push(facts);
   }
 
   all(): StockFacts[] {
-    return [...this.#bySubject.values()].flat();
+    return [...this.#byKey.values()].flat();
   }
 }

@@ -1,7 +1,7 @@
 import type pg from "pg";
 import type { DayRange } from "../../history/bar-intake.ts";
 
-/** The days between each stock's first and last stored bar. Only true while `LOCKS.bars` is held. */
+/** Caches the first and last stored day of each stock. Valid only while `LOCKS.bars` is held. */
 export class StoredRanges {
   /** Null for a stock that has no bars. */
   readonly #byCode = new Map<string, DayRange | null>();
@@ -17,7 +17,7 @@ export class StoredRanges {
     return false;
   }
 
-  /** Notes bars that were stored after `overlap` was asked about them. */
+  /** Updates the cache after new bars are stored. */
   extend(ranges: ReadonlyMap<string, DayRange>): void {
     for (const [code, added] of ranges) {
       let { from, to } = this.#byCode.get(code) ?? added;
@@ -32,8 +32,10 @@ export class StoredRanges {
     const { rows } = await this.client.query<DayRange & { code: string }>(
       `select code, to_char(first, 'YYYY-MM-DD') as "from", to_char(last, 'YYYY-MM-DD') as "to"
        from unnest($1::text[]) as stock (code)
-       cross join lateral (select date from daily_bars where code = stock.code order by date limit 1) as oldest (first)
-       cross join lateral (select date from daily_bars where code = stock.code order by date desc limit 1) as newest (last)`,
+       cross join lateral (select date from daily_bars where code = stock.code order by date limit 1)
+         as oldest (first)
+       cross join lateral (select date from daily_bars where code = stock.code order by date desc limit 1)
+         as newest (last)`,
       [codes],
     );
     for (const code of codes) this.#byCode.set(code, null);

@@ -10,7 +10,8 @@ export async function warnOfSuspectedEvents(
   spans: ReadonlyMap<{ warnings: string[] }, FileSpan>,
 ): Promise<void> {
   const { rows } = await db.$client.query<{ code: string; date: Day; factor: number }>(
-    "select code, to_char(date, 'YYYY-MM-DD') as date, factor from adjustment_events where status = 'SUSPECTED' order by date, code",
+    `select code, to_char(date, 'YYYY-MM-DD') as date, factor from adjustment_events
+     where status = 'SUSPECTED' order by date, code`,
   );
   for (const [{ warnings }, { codes, from, to }] of spans) {
     const events = rows.filter(

@@ -3,27 +3,30 @@ import type { BarRow } from "../../bar-row.ts";
 import { FileError, overLimit } from "../file-error.ts";
 import { LIMITS } from "../limits.ts";
 
-/** A page holds one day of this many stocks: for each, its line and a 64-bit digest of its figures. */
+/**
+ * A page covers one day of this many stocks. It stores each bar's line and a 64-bit hash of its
+ * values.
+ */
 const PAGE_STOCKS = 64;
 const SLOT_WORDS = 3;
 /** Room for 32 million bars in 384 MB. */
 const MAX_PAGES = 500_000;
 
-const figures = new Float64Array(9);
-const figureWords = new Uint32Array(figures.buffer);
+const values = new Float64Array(9);
+const valueWords = new Uint32Array(values.buffer);
 
-/** Finds a stock's day that comes twice, at 12 bytes a bar. */
-export class Repeats {
+/** Finds rows that repeat a stock and day. It uses 12 bytes for each bar. */
+export class DuplicateFinder {
   readonly #stockNumbers = new Map<string, number>();
   readonly #pagesByDay = new Map<Day, Uint32Array[]>();
   #pageCount = 0;
 
-  /** Throws if the bar came before with other figures, since nothing says which of the two is right. */
-  isRepeat(bar: BarRow, line: number): boolean {
+  /** Throws if the bar came before with other values, since it is unknown which row is right. */
+  isDuplicate(bar: BarRow, line: number): boolean {
     const stock = this.#numberOf(bar.code);
     const page = this.#pageOf(bar.date, Math.floor(stock / PAGE_STOCKS));
     const slot = (stock % PAGE_STOCKS) * SLOT_WORDS;
-    loadFigures(bar);
+    loadValues(bar);
     const low = digest(0x9e3779b1);
     const high = digest(0x85ebca6b);
     if (page[slot] === 0) {
@@ -34,7 +37,7 @@ export class Repeats {
     }
     if (page[slot + 1] === low && page[slot + 2] === high) return true;
     throw new FileError(
-      `Lines ${page[slot]} and ${line} give different figures for ${bar.code} on ${bar.date}; keep one row for each stock and day.`,
+      `Lines ${page[slot]} and ${line} give different values for ${bar.code} on ${bar.date}; keep one row for each stock and day.`,
     );
   }
 
@@ -58,7 +61,8 @@ export class Repeats {
     }
     let page = pages[index];
     if (!page) {
-      if (++this.#pageCount > MAX_PAGES) {
+      this.#pageCount++;
+      if (this.#pageCount > MAX_PAGES) {
         throw overLimit("The file spans too many stocks and days; split it.");
       }
       page = new Uint32Array(PAGE_STOCKS * SLOT_WORDS);
@@ -68,23 +72,23 @@ export class Repeats {
   }
 }
 
-function loadFigures(bar: BarRow): void {
+function loadValues(bar: BarRow): void {
   const absent = Number.MAX_VALUE;
-  figures[0] = bar.open ?? absent;
-  figures[1] = bar.high ?? absent;
-  figures[2] = bar.low ?? absent;
-  figures[3] = bar.close;
-  figures[4] = bar.volume;
-  figures[5] = bar.change ?? absent;
-  figures[6] = bar.tradedValue ?? absent;
-  figures[7] = bar.listedShares ?? absent;
-  figures[8] = bar.marketCap ?? absent;
+  values[0] = bar.open ?? absent;
+  values[1] = bar.high ?? absent;
+  values[2] = bar.low ?? absent;
+  values[3] = bar.close;
+  values[4] = bar.volume;
+  values[5] = bar.change ?? absent;
+  values[6] = bar.tradedValue ?? absent;
+  values[7] = bar.listedShares ?? absent;
+  values[8] = bar.marketCap ?? absent;
 }
 
 function digest(multiplier: number): number {
   let hash = multiplier;
-  for (let index = 0; index < figureWords.length; index++) {
-    hash = Math.imul(hash ^ (figureWords[index] as number), multiplier);
+  for (let index = 0; index < valueWords.length; index++) {
+    hash = Math.imul(hash ^ (valueWords[index] as number), multiplier);
     hash ^= hash >>> 15;
   }
   return hash >>> 0;

@@ -9,8 +9,9 @@ const KIWOOM_CLOSE = /^(현재가|cur_prc|close_pric)$/;
 const UNITS = [1e3, 1e6, 1e8];
 
 /**
- * Reads a column that has its value only where it changes, as in the first row of each of Kiwoom's pages or in a
- * workbook's merged cells. Undefined for other columns: a few empty cells are mistakes, and filling them is a guess.
+ * Reads a column that has its value only where it changes, as in the first row of each of Kiwoom's
+ * pages or in a workbook's merged cells. Undefined for other columns: a few empty cells are
+ * mistakes, and filling them is a guess.
  */
 export function filledDown(
   sheet: Sheet,
@@ -26,7 +27,8 @@ export function filledDown(
   const first = sheet.sample.find((row) => hasPrice(row) && isFilled(row));
   if (!first) return undefined;
   let above = cellAt(first, column);
-  // Rows that were sorted afterwards have their values anywhere, which is clear only if all are the same.
+  // Rows that were sorted afterwards have their values anywhere, which is clear only if all are the
+  // same.
   const isSorted = first !== rows[0];
   if (isSorted && column !== sheet.header.columns.code) return undefined;
   return (row) => {
@@ -43,7 +45,10 @@ export function filledDown(
   };
 }
 
-/** Whether prices carry the sign of their move from the day before, as Kiwoom's do. pandas drops the plus. */
+/**
+ * Whether prices carry the sign of their move from the day before, as Kiwoom's do. pandas drops the
+ * plus.
+ */
 export function hasSignedPrices({ header: { columns }, sample }: Sheet): boolean {
   if (KIWOOM_CLOSE.test(columns.close?.title ?? "")) return true;
   const rows = sample.slice(0, SAMPLE_ROWS);
@@ -54,7 +59,9 @@ export function hasSignedPrices({ header: { columns }, sample }: Sheet): boolean
   return rows.some((row) => hasSign(row, "+")) || falls >= Math.max(2, rows.length / 5);
 }
 
-/** The column of traded values, with its unit if that is not in the title. Kiwoom's are in millions. */
+/**
+ * The column of traded values, with its unit if that is not in the title. Kiwoom's are in millions.
+ */
 export function tradedValueColumn(
   { header: { columns }, sample }: Sheet,
   numbers: NumberReader,
