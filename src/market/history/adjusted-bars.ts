@@ -4,6 +4,7 @@ import { ADJUSTED_ROUNDING_WON, baseIsUnmoved, exactBase } from "./base-price.ts
 import {
   type AdjustmentEvent,
   explains,
+  guessFactor,
   isJumpAcrossHole,
   isWithinLimit,
   SAME_SCALE,
@@ -94,7 +95,7 @@ function joinSeam(
   const closest = candidates.reduce((best, factor) =>
     explains(factor / best, jumpWith(best)) ? factor : best,
   );
-  return { price: closest, unexplainedJump: jumpWith(closest) };
+  return { price: closest, unexplainedJump: guessFactor(previous.close * closest, bar) };
 }
 
 /** The ratio of two neighbours' scales, where final bars state it. */

@@ -52,7 +52,11 @@ export function findEvent(
   const bar = bars[index] as StoredBar;
   const jump = bar.close / previous.close;
   if (baseIsUnmoved(previous, bar)) return findUnannouncedEvent(bars, index, missing);
-  if (missing > 0) return hidesEvent(previous, bar) ? suspected(bar, jump) : undefined;
+  if (missing > 0) {
+    // The base price is the better measure, because the close also includes that day's own move.
+    const move = (statedBase(bar) ?? bar.close) / previous.close;
+    return hidesEvent(previous, bar, move) ? suspected(bar, move) : undefined;
+  }
 
   // From a close that may still change, a different base price proves nothing.
   if (previous.final && baseHasMoved(previous, bar)) {
@@ -61,7 +65,17 @@ export function findEvent(
     if (isExact && bar.basis === "RAW") return { day: bar.day, status: "DERIVED", factor };
     if (bar.basis === "RAW" || Math.abs(factor - 1) > SAME_SCALE) return suspected(bar, factor);
   }
-  return isWithinLimit(jump, bar) ? undefined : suspected(bar, jump);
+  return isWithinLimit(jump, bar) ? undefined : suspected(bar, guessFactor(previous.close, bar));
+}
+
+/**
+ * The likeliest factor behind a jump from `lastClose`. It uses the bar's base price, so that the
+ * day's own move is kept. It uses the close when no base price is within the price limit of it.
+ */
+export function guessFactor(lastClose: number, bar: StoredBar): number {
+  const base = statedBase(bar);
+  const isUsable = base !== undefined && isWithinLimit(bar.close / base, bar);
+  return (isUsable ? base : bar.close) / lastClose;
 }
 
 function suspected({ day }: StoredBar, factor: number): AdjustmentEvent {
@@ -90,10 +104,9 @@ function findUnannouncedEvent(
   if (ratio >= MIN_REVERSE_SPLIT) {
     // Fractions of shares are paid out, which leaves the count a little short of the ratio.
     const factor = Math.abs(ratio / Math.round(ratio) - 1) < SAME_SCALE ? Math.round(ratio) : ratio;
-    const isProven = soars && jump < 2 * factor && previous.final && bar.final;
-    return isProven
-      ? { day: bar.day, status: "DERIVED", factor }
-      : suspected(bar, soars ? jump : factor);
+    if (soars && jump >= 2 * factor) return suspected(bar, jump);
+    const isProven = soars && previous.final && bar.final;
+    return isProven ? { day: bar.day, status: "DERIVED", factor } : suspected(bar, factor);
   }
   // That KIS measures a raw bar's change from the base price is not documented.
   const isUnexplained = (soars && resumes) || (isBeyondLimit && bar.source === "KIS");
@@ -110,8 +123,7 @@ function lastBeforeHalt(bars: readonly StoredBar[], index: number): StoredBar {
 }
 
 /** Whether the days missing between two bars are likely to hold an event. */
-function hidesEvent(previous: StoredBar, bar: StoredBar): boolean {
-  const move = (statedBase(bar) ?? bar.close) / previous.close;
+function hidesEvent(previous: StoredBar, bar: StoredBar, move: number): boolean {
   if (isJumpAcrossHole(move)) return true;
   const ratio = shareRatio(previous, bar) ?? 1;
   return Math.max(ratio, 1 / ratio) >= MIN_SHARE_CHANGE && explains(ratio, move);

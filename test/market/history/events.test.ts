@@ -84,7 +84,7 @@ test.each([
   [
     "the same on a provisional bar",
     series([halted(200, 1e6), { close: 9000, shares: 1e4, final: false }]),
-    [["SUSPECTED", 45]],
+    [["SUSPECTED", 100]],
   ],
   [
     "a reverse split that a crash hides",
@@ -119,7 +119,30 @@ test.each([
   [
     "a bonus issue in a hole",
     series([{ close: 6000, shares: 1e6 }, ...hole(30), { close: 4800, base: 4900, shares: 1.2e6 }]),
-    [["SUSPECTED", 0.8]],
+    [["SUSPECTED", 4900 / 6000]],
+  ],
+  [
+    "a split after a halt with no rows, and a fall on its first day",
+    series([18_550, ...hole(12), { close: 3170, base: 3710 }]),
+    [["SUSPECTED", 0.2]],
+  ],
+  [
+    "the same with only a percentage",
+    series([18_550, ...hole(12), { close: 3339, changePercent: -10 }], NO_CHANGE),
+    [["SUSPECTED", 0.2]],
+  ],
+  [
+    "the same where an adjusted file follows raw bars",
+    series([18_550, ...hole(12), { close: 3170, base: 3710, basis: "PRICE_ADJUSTED" }]),
+    [["SUSPECTED", 0.2]],
+  ],
+  [
+    "the same with no halt, after a provisional close",
+    series([
+      { close: 18_550, final: false },
+      { close: 3170, base: 3710 },
+    ]),
+    [["SUSPECTED", 0.2]],
   ],
   ["two limit-ups, one of them missing", series([1000, null, { close: 1690, base: 1300 }]), []],
   ["a jump inside an adjusted file", series([5000, 100, 101], ADJUSTED), [["SUSPECTED", 0.02]]],
