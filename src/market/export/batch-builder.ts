@@ -21,7 +21,7 @@ export class BatchBuilder {
   readonly #bars: Record<BarColumn, Float64Array>;
   readonly #metrics: Float64Array[];
   readonly #volumeFactors: Float64Array;
-  /** Each stock's first row, and after them the row count. */
+  /** The index of each stock's first row. The last element is the row count. */
   #starts: number[] = [];
 
   constructor(
@@ -95,7 +95,8 @@ export class BatchBuilder {
       bars.source[count] = rows.integer() ?? NULL;
       bars.final[count] = rows.integer() ?? NULL;
       bars.volume_rounded[count] = rows.integer() ?? NULL;
-      // A day can have a raw and an adjusted bar. The raw one comes first, and the other is written over.
+      // A day can have a raw and an adjusted bar. The raw one comes first, and the next row
+      // overwrites the adjusted one.
       const isSecondBar =
         count > 0 && bars.code[count - 1] === stock && bars.date[count - 1] === day;
       if (!isSecondBar) count++;
@@ -137,7 +138,10 @@ export class BatchBuilder {
     }
   }
 
-  /** Where the exchange's base price missed an event, the change that it printed does not fit adjusted closes. */
+  /**
+   * Replaces the source's change on days when the base price did not reflect an event. That change
+   * would not match the adjusted closes.
+   */
   #correctChanges({ links }: StoredRows): void {
     const { close, change, source_change_percent: percent } = this.#bars;
     for (const { stock, day, changePercent } of links) {
@@ -171,7 +175,10 @@ export class BatchBuilder {
     }
   }
 
-  /** A stored metric is in its own day's units, so it takes the factor of the prices or the volume beside it. */
+  /**
+   * A stored metric is in its own day's units, so it is multiplied by its row's price factor or
+   * volume factor.
+   */
   #readMetrics(rows: RowReader, rowCount: number): void {
     for (const values of this.#metrics) values.fill(NULL);
     while (rows.nextRow()) {

@@ -47,10 +47,10 @@ export interface Batch {
   readonly columns: readonly Column[];
 }
 
-/** Turns one batch or more into the bytes of a file. The caller owns each chunk that it gets. */
+/** Encodes one or more batches as a file. The caller may keep or transfer each chunk. */
 export type Encoder = (batches: AsyncIterable<Batch>) => AsyncIterable<Uint8Array<ArrayBuffer>>;
 
-/** About how many bytes an encoder gathers before it hands them on. */
+/** The approximate size of the chunks that an encoder yields. */
 export const CHUNK_BYTES = 256 * 1024;
 
 /** The lowest and the highest value. When all are null, the lowest is above the highest. */

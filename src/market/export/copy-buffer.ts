@@ -2,7 +2,7 @@ import type pg from "pg";
 import { to as copyTo } from "pg-copy-streams";
 import { RowReader } from "../../platform/database/copy.ts";
 
-/** Like `copyOut`, but every result goes into the same memory. A new buffer for each batch keeps the garbage collector busy. */
+/** Like `copyOut`, but reuses one buffer for all results, to reduce garbage collection. */
 export class CopyBuffer {
   #buffer = Buffer.alloc(0);
 

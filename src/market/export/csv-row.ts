@@ -1,12 +1,15 @@
-// The functions here write at `start` and return where they end. They move four bytes at a time and make
-// no strings, which is several times as fast as joining text. A write may spill three bytes past its end.
+// Writes CSV rows as bytes. Each function writes at `start` and returns the end offset. They copy
+// four bytes at a time and allocate no strings, which is several times as fast as joining text. A
+// write may overwrite up to three bytes after its end.
 
 const COMMA = 0x2c;
 const NEWLINE = 0x0a;
 const MINUS = 0x2d;
-/** Longer than any double as JavaScript prints it, and than any whole number that a double can hold. */
+/**
+ * Longer than any double as JavaScript prints it, and than any whole number that a double can hold.
+ */
 const MAX_NUMBER_BYTES = 310;
-const SPILL_BYTES = 3;
+const OVERRUN_BYTES = 3;
 
 /** Text as UTF-8, ready to be copied. */
 export interface Cell {
@@ -14,7 +17,7 @@ export interface Cell {
   readonly size: number;
 }
 
-/** How one column's values are spelled. */
+/** One column's values, and how to format them. */
 export interface Field {
   readonly values: Float64Array;
   /** The cell for each value from `lowest` on. Undefined for a column of numbers. */
@@ -26,7 +29,7 @@ export interface Field {
 
 export function cellOf(text: string): Cell {
   const size = Buffer.byteLength(text);
-  const padded = Buffer.from(text + "\0".repeat(SPILL_BYTES));
+  const padded = Buffer.from(text + "\0".repeat(OVERRUN_BYTES));
   const words = new Uint32Array(Math.ceil(size / 4)).map((_, index) =>
     padded.readUInt32LE(4 * index),
   );
@@ -41,7 +44,7 @@ const FOUR_DIGITS = new Uint32Array(10_000).map((_, value) =>
 export function maxRowBytes(fields: readonly Field[]): number {
   const widthOf = ({ cells }: Field): number =>
     cells?.reduce((widest, { size }) => Math.max(widest, size), 0) ?? MAX_NUMBER_BYTES;
-  return fields.reduce((sum, field) => sum + widthOf(field) + 1, SPILL_BYTES);
+  return fields.reduce((sum, field) => sum + widthOf(field) + 1, OVERRUN_BYTES);
 }
 
 export function writeRow(

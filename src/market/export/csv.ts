@@ -35,7 +35,7 @@ export async function* encodeCsv(
   yield new Uint8Array(buffer.subarray(0, length));
 }
 
-/** @param dateCells Every stock has much the same days, so each is spelled once and kept here. */
+/** @param dateCells A cache of formatted dates, because most stocks have the same days. */
 function fieldOf({ type, values, labels = [] }: Column, dateCells: Map<DayNumber, Cell>): Field {
   const field = (cells?: Cell[], lowest = 0): Field => ({
     values,

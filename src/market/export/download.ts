@@ -4,11 +4,13 @@ import { MINUTE_MS } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 
 export interface DownloadLimits {
-  /** On one server. Each download has a thread, and holds a database snapshot. */
+  /** Concurrent downloads on one server. Each uses a thread and a database snapshot. */
   readonly atOnce: number;
-  /** How long a client may leave a chunk untaken. */
+  /** How long a client may go without reading. */
   readonly stallMs: number;
-  /** How long a whole download may last, so that a client cannot hold it by reading a trickle. */
+  /**
+   * How long a whole download may last, so that a very slow client cannot keep its slot forever.
+   */
   readonly totalMs: number;
 }
 
@@ -20,8 +22,9 @@ export const DOWNLOAD_LIMITS: DownloadLimits = {
 };
 
 /**
- * Streams a body at the client's pace. The status waits for the first chunk, so an early failure still
- * gets its own. A later one cuts the connection, so that no client takes a part for the whole.
+ * Streams a body as fast as the client reads it. The status is sent with the first chunk, so an
+ * early failure still gets an error status. A later failure resets the connection, so that no
+ * client mistakes a partial file for a complete one.
  *
  * @param open Its signal aborts when the client leaves or a limit is passed.
  */
@@ -43,7 +46,8 @@ export async function sendDownload(
       `A download may last ${totalMs / 1000} s. Ask for fewer days at a time.`,
     );
 
-  // The request's socket, because a pipelined response gets no socket and no event until its turn comes.
+  // The request's socket is used, because a pipelined response has no socket and emits no events
+  // until the earlier responses are sent.
   const { socket } = response.req;
   if (socket.destroyed) return;
   const onClose = (): void => controller.abort();

@@ -14,12 +14,18 @@ import { Summary } from "./summary.ts";
 const ENCODERS: Readonly<Record<Format, Encoder>> = { csv: encodeCsv, parquet: encodeParquet };
 
 export interface ExportTarget {
-  /** Called for one chunk at a time, and only once the request is known to be good. A failure ends the export. */
+  /**
+   * Called for one chunk at a time, and only after the request is validated. A failure ends the
+   * export.
+   */
   write(chunk: Uint8Array<ArrayBuffer>): Promise<void>;
   onProgress?(label: string, fraction: number): void;
 }
 
-/** Writes a row for each stock and day, all from one snapshot, holding only a few stocks at a time. */
+/**
+ * Writes a row for each stock and day, all from one snapshot. Only a few stocks are in memory at a
+ * time.
+ */
 export function exportBars(
   db: Database,
   calendar: TradingCalendar,

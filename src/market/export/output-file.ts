@@ -14,8 +14,9 @@ const REASONS: Readonly<Record<string, string>> = {
 };
 
 /**
- * Lets `fill` write a draft beside `path`, which takes that name only when it is whole and on disk.
- * After a failure the draft is gone, and an earlier file of that name is as it was.
+ * Lets `fill` write a temporary file beside `path`, and renames it when it is complete and synced
+ * to disk. After a failure the temporary file is deleted, and an existing file at `path` is
+ * unchanged.
  */
 export async function writeWholeFile<T>(
   path: string,
@@ -26,22 +27,22 @@ export async function writeWholeFile<T>(
       `Cannot write ${path}: ${REASONS[systemCode(error) ?? ""] ?? describeError(error)}.`,
     );
   };
-  // A link stays a link, and the file that it names is replaced.
+  // If `path` is a symbolic link, its target is replaced and the link is kept.
   const target = await realpath(path).catch(() => path);
   const existing = await stat(target).catch(() => undefined);
   if (existing && !existing.isFile()) explain("it is not a regular file");
-  const draft = join(dirname(target), `tickscan-${randomBytes(4).toString("hex")}.partial`);
-  const file = await open(draft, "wx", existing?.mode).catch(explain);
+  const temporary = join(dirname(target), `tickscan-${randomBytes(4).toString("hex")}.partial`);
+  const file = await open(temporary, "wx", existing?.mode).catch(explain);
   try {
     // Unlike `write`, `appendFile` goes on after a partial write, so a full disk is noticed.
     const result = await fill((chunk) => file.appendFile(chunk).catch(explain));
     await file.sync().catch(explain);
     await file.close().catch(explain);
-    await rename(draft, target).catch(explain);
+    await rename(temporary, target).catch(explain);
     return result;
   } catch (error) {
     await file.close().catch(() => {});
-    await rm(draft, { force: true });
+    await rm(temporary, { force: true });
     throw error;
   }
 }

@@ -93,7 +93,10 @@ export class ColumnWriter {
     };
   }
 
-  /** Writes the definition levels, which say which rows are null, and returns the other rows' values. */
+  /**
+   * Writes the definition levels, which say which rows are null, and returns the other rows'
+   * values.
+   */
   #writeLevels(values: Float64Array): Float64Array {
     if (this.#levels.length < values.length) {
       this.#levels = new Uint8Array(values.length);

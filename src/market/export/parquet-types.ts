@@ -1,7 +1,8 @@
 import type { writePageHeader } from "hyparquet-writer/src/datapage.js";
 import type { writeMetadata } from "hyparquet-writer/src/metadata.js";
 
-// The writer has its own version of hyparquet, whose types differ from those of ours.
+// hyparquet-writer depends on another version of hyparquet than we do, so these types are taken
+// from its functions.
 
 type FileMetadata = Parameters<typeof writeMetadata>[1];
 export type PageHeader = Parameters<typeof writePageHeader>[1];

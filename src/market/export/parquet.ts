@@ -7,7 +7,9 @@ import type { ColumnChunk, RowGroup, SchemaElement } from "./parquet-types.ts";
 
 const MAGIC = new TextEncoder().encode("PAR1");
 
-/** A row group for each batch. The footer comes last, so no reader opens a file that was cut short. */
+/**
+ * A row group for each batch. The footer comes last, so no reader opens a file that was cut short.
+ */
 export async function* encodeParquet(
   batches: AsyncIterable<Batch>,
 ): AsyncIterable<Uint8Array<ArrayBuffer>> {

@@ -27,13 +27,17 @@ export async function planBatches(
   const { codes, from, to } = request;
   if (codes) await requireBars(client, codes);
   const { rows } = await client.query<PlannedStock>(
-    `select code, name, market, first - date '1970-01-01' as first, last - date '1970-01-01' as last,
-       (select max(date) from daily_bars where code = stocks.code and date < $2) - date '1970-01-01' as before
+    `select code, name, market,
+       first - date '1970-01-01' as first, last - date '1970-01-01' as last,
+       (select max(date) from daily_bars
+         where code = stocks.code and date < $2) - date '1970-01-01' as before
      from stocks cross join lateral (
-       select min(date) as first, max(date) as last from daily_bars where code = stocks.code and date between $2 and $3
+       select min(date) as first, max(date) as last from daily_bars
+       where code = stocks.code and date between $2 and $3
      ) as span
-     -- As in lists and screens, the invented companies are left out once a real stock exists.
-     where coalesce(code = any($1), simulated = (select bool_and(simulated) from stocks)) and first is not null
+     -- As in lists and screens, the simulated stocks are left out once a real stock exists.
+     where coalesce(code = any($1), simulated = (select bool_and(simulated) from stocks))
+       and first is not null
      order by code collate "C"`,
     [codes ?? null, from, to],
   );
@@ -59,7 +63,9 @@ export function maxRows(stocks: readonly PlannedStock[]): number {
   return stocks.reduce((sum, { first, last }) => sum + last - first + 1, 0);
 }
 
-/** A code without any bar is probably mistyped, and must not just be absent from the file. */
+/**
+ * Throws for a code that has no bars. It is probably mistyped, and must not be left out silently.
+ */
 async function requireBars(client: pg.ClientBase, codes: readonly string[]): Promise<void> {
   const { rows } = await client.query<{ code: string }>(
     `select code from unnest($1::text[]) as wanted (code)

@@ -7,12 +7,12 @@ import { CopyBuffer } from "./copy-buffer.ts";
 import type { PlannedStock } from "./plan.ts";
 import type { ExportRequest } from "./request.ts";
 
-// Text travels as its index in these lists, so that no string is made for each row.
+// Text columns are sent as indexes into these lists, so that no string is allocated for each row.
 export const MARKETS = ["KOSPI", "KOSDAQ", "KONEX"] as const;
 export const BASES = ["RAW", "PRICE_ADJUSTED", "ADJUSTED"] as const;
 export const SOURCES = ["KIS", "KRX", "FILE", "SIMULATED"] as const;
 
-/** Something on one day of the stock at index `stock` of the batch. */
+/** A stock, as its index in the batch, and a day. */
 interface StockDay {
   readonly stock: number;
   readonly day: DayNumber;
@@ -25,7 +25,7 @@ export interface StockLink extends StockDay {
   readonly changePercent: number | null;
 }
 
-/** What the database holds for one batch. Bars, links and events come by stock, and oldest first. */
+/** The stored rows of one batch. Bars, links and events are sorted by stock, then by day. */
 export interface StoredRows {
   readonly stocks: readonly PlannedStock[];
   readonly bars: RowReader;
@@ -86,31 +86,38 @@ function indexIn(labels: readonly string[], column: string): string {
 }
 
 function barsSql({ stocks, from, to }: Scope): string {
-  return `select position::int - 1, date, open, high, low, close, volume::float8, change, change_percent,
-      traded_value::float8, listed_shares::float8,
+  return `select position::int - 1, date, open, high, low, close, volume::float8, change,
+      change_percent, traded_value::float8, listed_shares::float8,
       coalesce(market_cap::float8, case when not adjusted then round(close * listed_shares) end),
       ${indexIn(MARKETS, "market")}, ${indexIn(BASES, "basis")}, ${indexIn(SOURCES, "source")},
       (authority > ${AUTHORITY.provisional})::int, volume_rounded::int
     from ${stocks} cross join lateral (
-      select * from daily_bars where code = stock.code and date between ${from} and ${to} order by date, adjusted
+      select * from daily_bars where code = stock.code and date between ${from} and ${to}
+      order by date, adjusted
     ) as bar`;
 }
 
-/** The table is keyed by day first, so one look-up for each day is much cheaper than one for each bar. */
+/**
+ * The table is keyed by day first, so one look-up for each day is much cheaper than one for each
+ * bar.
+ */
 function metricsSql({ codes, stocks, from, to }: Scope, metrics: readonly Metric[]): string {
   return `select position::int - 1, date, ${metrics.map(({ name }) => name.toLowerCase())}
     from generate_series(0, ${to} - ${from}) as days
-    cross join lateral (select * from daily_metrics where date = ${from} + days and code = any(${codes}) offset 0) as metric
+    cross join lateral (select * from daily_metrics
+      where date = ${from} + days and code = any(${codes}) offset 0) as metric
     join ${stocks} using (code)`;
 }
 
-// Links and events after the range count too: adjusted prices are in the units of the latest stored day.
+// Links and events after the range count too: adjusted prices are in the units of the latest stored
+// day.
 
 const STOCK_DAY = "position::int - 1 as stock, date - date '1970-01-01' as day";
 
 function linksSql({ stocks, from }: Scope): string {
   return `select ${STOCK_DAY}, price, volume,
-      (select change_percent from daily_metrics where date = link.date and code = link.code) as "changePercent"
+      (select change_percent from daily_metrics
+        where date = link.date and code = link.code) as "changePercent"
     from ${stocks} join bar_links link using (code) where date >= ${from} order by stock, day`;
 }
 

@@ -51,7 +51,7 @@ export function exportRoute(market: Market, limits = DOWNLOAD_LIMITS): Route {
       try {
         await sendDownload(response, headers, (signal) => chunksOf(market, wanted, signal), limits);
       } catch (error) {
-        // The client can no longer be told why.
+        // The headers are already sent, so only the log can show the cause.
         if (response.headersSent) market.platform.log.warn({ err: error }, "An export was cut off");
         throw error;
       } finally {
@@ -74,17 +74,17 @@ async function* chunksOf(
   );
 }
 
-/** The history of an invented company is only stored once something asks for it. */
+/** A simulated stock's history is stored only when it is first requested. */
 async function storeSimulatedHistory(
   market: Market,
   wanted: readonly string[] | undefined,
 ): Promise<void> {
   await market.stocks.list.whenLoaded();
-  const invented = (await market.source.listStocks()).map(({ code }) => code);
+  const simulated = (await market.source.listStocks()).map(({ code }) => code);
   if (wanted) {
-    await market.history.complete(invented.filter((code) => wanted.includes(code)));
+    await market.history.complete(simulated.filter((code) => wanted.includes(code)));
   } else if ((await market.screener.storedDay(undefined)).simulated) {
-    await market.history.complete(invented);
+    await market.history.complete(simulated);
   }
 }
 

@@ -8,10 +8,15 @@ import { recheckHistory } from "../history/recheck.ts";
 import { type RefreshOptions, refreshDerived } from "../history/refresh.ts";
 
 const MAX_ATTEMPTS = 5;
-/** PostgreSQL ends the snapshot of a process that has frozen. Longer than a download waits for its client. */
+/**
+ * After this idle time, PostgreSQL ends the snapshot of a frozen process. It is longer than a
+ * download waits for its client.
+ */
 const IDLE_TIMEOUT_MS = 120_000;
 
-/** Runs `read` in one snapshot, in which the events and metrics of these stocks match their bars. */
+/**
+ * Runs `read` in one snapshot, in which the events and metrics of these stocks match their bars.
+ */
 export async function inCurrentSnapshot<T>(
   db: Database,
   calendar: TradingCalendar,
@@ -21,7 +26,7 @@ export async function inCurrentSnapshot<T>(
   // Named stocks are rechecked by `refreshDerived` itself.
   if (!needs.codes) await recheckHistory(db, calendar);
   for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
-    // Bars that keep arriving could spoil every attempt, so a retry holds them back until it has its snapshot.
+    // New bars could make every attempt stale, so a retry blocks writers until it has its snapshot.
     const resumeWriters = attempt === 1 ? () => {} : await pauseWriters(db);
     try {
       await refreshDerived(db, calendar, needs);
@@ -51,7 +56,8 @@ async function hasStaleStocks(
   codes: readonly string[] | undefined,
 ): Promise<boolean> {
   const { rows } = await client.query(
-    "select from stale_history join stocks using (code) where $1::text[] is null or code = any($1) limit 1",
+    `select from stale_history join stocks using (code)
+      where $1::text[] is null or code = any($1) limit 1`,
     [codes ?? null],
   );
   return rows.length > 0;

@@ -6,8 +6,8 @@ import type { ExportRequest } from "./request.ts";
 const RAW = BASES.indexOf("RAW");
 const SIMULATED = SOURCES.indexOf("SIMULATED");
 
-/** The columns that show a doubtful row, each with its test and what to tell the user. */
-const DOUBTS: readonly [BarColumn, (value: number) => boolean, string][] = [
+/** The columns that flag an unreliable row, each with its test and its warning text. */
+const WARNINGS: readonly [BarColumn, (value: number) => boolean, string][] = [
   ["source", (source) => source === SIMULATED, "Simulated, with invented prices"],
   ["final", (final) => final === 0, "Provisional, so they may still change"],
   ["basis", (basis) => basis !== RAW, "Adjusted by their source, so not as traded"],
@@ -20,11 +20,11 @@ const DOUBTS: readonly [BarColumn, (value: number) => boolean, string][] = [
   ["missing_days", (days) => days > 0, "After missing days, which may hide an event"],
 ];
 
-/** Counts what went into an export, and what is doubtful about it. */
+/** Counts an export's rows and stocks, and collects the warnings about them. */
 export class Summary {
   rows = 0;
   readonly codes = new Set<string>();
-  readonly #doubts = DOUBTS.map(([column, applies, text]) => ({
+  readonly #warnings = WARNINGS.map(([column, applies, text]) => ({
     column,
     applies,
     text,
@@ -40,25 +40,26 @@ export class Summary {
     const { values: stocks, labels: codes = [] } = named("code");
     this.rows += rowCount;
     for (const code of codes) this.codes.add(code);
-    for (const doubt of this.#doubts) {
-      const { values } = named(doubt.column);
+    for (const warning of this.#warnings) {
+      const { values } = named(warning.column);
       for (let row = 0; row < rowCount; row++) {
-        if (!doubt.applies(values[row] as number)) continue;
-        doubt.rows++;
-        doubt.codes.add(codes[stocks[row] as number] as string);
+        if (!warning.applies(values[row] as number)) continue;
+        warning.rows++;
+        warning.codes.add(codes[stocks[row] as number] as string);
       }
     }
   }
 
   get warnings(): string[] {
-    const doubts = this.#doubts
+    const messages = this.#warnings
       .filter(({ rows }) => rows > 0)
       .map(
         ({ column, text, rows, codes }) =>
           `${text}: ${counted(rows, "bar")} of ${listCodes([...codes])}. See the column ${column}.`,
       );
     const absent = this.request.codes?.filter((code) => !this.codes.has(code)) ?? [];
-    return absent.length > 0 ? [...doubts, `No bars on those days: ${listCodes(absent)}.`] : doubts;
+    if (absent.length > 0) messages.push(`No bars on those days: ${listCodes(absent)}.`);
+    return messages;
   }
 }
 

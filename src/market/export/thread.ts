@@ -14,8 +14,9 @@ export interface ExportTask {
 }
 
 /**
- * The bytes of an export, made in a thread so that live prices never wait for it. The thread stays one
- * chunk ahead of the reader. Ending it closes its database connections, and with them its snapshot.
+ * The bytes of an export, made in a thread so that live prices never wait for it. The thread stays
+ * one chunk ahead of the reader. Ending it closes its database connections, and with them its
+ * snapshot.
  */
 export async function* exportInThread(
   task: ExportTask,

@@ -5,14 +5,17 @@ import {
   type AdjustmentEvent,
   explains,
   guessFactor,
-  isJumpAcrossHole,
+  isJumpAcrossGap,
   isWithinLimit,
   SAME_SCALE,
 } from "./events.ts";
 import { isSameSeries, type StoredBar } from "./stored-bar.ts";
 
-/** Sources count a day's volume a little differently, so only prices this far apart show whether it was scaled. */
-const MIN_TELLING_SCALE = 1.04;
+/**
+ * Sources count volume a little differently. So a day shows whether the volume was adjusted only if
+ * its raw and adjusted prices differ by at least this ratio.
+ */
+const MIN_CONCLUSIVE_SCALE = 1.04;
 
 /** The events that are applied to one stock. */
 class Factors {
@@ -22,12 +25,15 @@ class Factors {
     this.#events = events.filter(({ status }) => status === "DERIVED" || status === "MANUAL");
   }
 
-  /** What prices in the units of day `from` are multiplied by to be in those of day `to`. */
+  /** The factor that converts prices from the units of day `from` to those of day `to`. */
   between(from: DayNumber, to: DayNumber): number {
     return this.#after(from) / this.#after(to);
   }
 
-  /** The days whose units a bar may be in. A file may have been downloaded after events that follow its last day. */
+  /**
+   * The days whose units a bar may be in. A file may have been downloaded after events that follow
+   * its last day.
+   */
   possibleUnitDays({ basis, unitDay }: StoredBar): DayNumber[] {
     if (basis === "RAW") return [unitDay];
     return [unitDay, ...this.#events.map(({ day }) => day).filter((day) => day > unitDay)];
@@ -42,8 +48,8 @@ class Factors {
 }
 
 /**
- * Completes `links` and `events` for a stock that has bars which their source had adjusted. A seam is where one
- * series of prices ends and another begins.
+ * Completes `links` and `events` for a stock with bars that their source had already adjusted. A
+ * boundary is where one price series (raw, or one adjusted file) ends and another begins.
  */
 export function linkAdjustedBars(
   bars: readonly StoredBar[],
@@ -56,7 +62,12 @@ export function linkAdjustedBars(
     const previous = bars[index - 1] as StoredBar;
     const bar = bars[index] as StoredBar;
     if (isSameSeries(previous, bar)) continue;
-    const { price, unexplainedJump } = joinSeam(previous, bar, missing[index] as number, factors);
+    const { price, unexplainedJump } = linkAtBoundary(
+      previous,
+      bar,
+      missing[index] as number,
+      factors,
+    );
     if (price !== 1) links[index] = { ...(links[index] as Link), price };
     if (
       unexplainedJump !== undefined &&
@@ -68,17 +79,17 @@ export function linkAdjustedBars(
   linkVolumes(bars, links, factors);
 }
 
-function joinSeam(
+function linkAtBoundary(
   previous: StoredBar,
   bar: StoredBar,
   missing: number,
   factors: Factors,
 ): { price: number; unexplainedJump?: number } {
-  // Only events after a bar's unit day apply to it, which is what keeps it from being adjusted twice.
+  // Only events after a bar's `unitDay` apply to it, so that it is not adjusted twice.
   const candidates = factors
     .possibleUnitDays(previous)
     .flatMap((from) => factors.possibleUnitDays(bar).map((to) => factors.between(from, to)));
-  const measured = measureSeam(previous, bar, missing);
+  const measured = measureBoundary(previous, bar, missing);
   if (measured !== undefined) {
     const rounding = Math.max(
       SAME_SCALE,
@@ -89,7 +100,7 @@ function joinSeam(
   }
   const jumpWith = (factor: number): number => bar.close / (previous.close * factor);
   const price = candidates.find((factor) =>
-    missing > 0 ? !isJumpAcrossHole(jumpWith(factor)) : isWithinLimit(jumpWith(factor), bar),
+    missing > 0 ? !isJumpAcrossGap(jumpWith(factor)) : isWithinLimit(jumpWith(factor), bar),
   );
   if (price !== undefined) return { price };
   const closest = candidates.reduce((best, factor) =>
@@ -98,32 +109,35 @@ function joinSeam(
   return { price: closest, unexplainedJump: guessFactor(previous.close * closest, bar) };
 }
 
-/** The ratio of two neighbours' scales, where final bars state it. */
-function measureSeam(previous: StoredBar, bar: StoredBar, missing: number): number | undefined {
+/** The ratio between the price scales of two adjacent bars, if final bars show it. */
+function measureBoundary(previous: StoredBar, bar: StoredBar, missing: number): number | undefined {
   if (
     bar.basis !== "RAW" &&
     previous.final &&
-    previous.twin?.final &&
-    previous.twin.unitDay === bar.unitDay
+    previous.adjustedBar?.final &&
+    previous.adjustedBar.unitDay === bar.unitDay
   ) {
-    return previous.twin.close / previous.close;
+    return previous.adjustedBar.close / previous.close;
   }
   if (
     previous.basis !== "RAW" &&
     bar.final &&
-    bar.twin?.final &&
-    bar.twin.unitDay === previous.unitDay
+    bar.adjustedBar?.final &&
+    bar.adjustedBar.unitDay === previous.unitDay
   ) {
-    return bar.close / bar.twin.close;
+    return bar.close / bar.adjustedBar.close;
   }
   const base = exactBase(bar);
   if (base === undefined || missing > 0 || !previous.final) return undefined;
   return baseIsUnmoved(previous, bar) ? 1 : base / previous.close;
 }
 
-/** Volume is in its own day's shares unless the source adjusted it too. This goes from the newest bar back. */
+/**
+ * Sets the links' volume factors, from the newest bar back. A volume is in its own day's shares,
+ * unless the source adjusted it too.
+ */
 function linkVolumes(bars: readonly StoredBar[], links: Link[], factors: Factors): void {
-  const hasAdjustedVolume = volumeJudge(bars);
+  const hasAdjustedVolume = detectAdjustedVolume(bars);
   let priceScale = 1;
   let rawScale = 1;
   let volumeScale = 1;
@@ -141,16 +155,19 @@ function linkVolumes(bars: readonly StoredBar[], links: Link[], factors: Factors
   }
 }
 
-/** Days that are stored both raw and adjusted show whether a file's volume was scaled, whatever its basis says. */
-function volumeJudge(bars: readonly StoredBar[]): (bar: StoredBar) => boolean {
+/**
+ * Returns a test for whether a bar's volume was adjusted by its source. Days that are stored both
+ * raw and adjusted decide this. If there are none, the bar's basis decides.
+ */
+function detectAdjustedVolume(bars: readonly StoredBar[]): (bar: StoredBar) => boolean {
   const fileOf = ({ basis, unitDay }: StoredBar): string => `${basis} ${unitDay}`;
   const votes = new Map<string, number>();
-  for (const { twin, close, volume, final } of bars) {
-    if (!twin?.volume || !volume || !final) continue;
-    const scale = close / twin.close;
-    if (Math.max(scale, 1 / scale) < MIN_TELLING_SCALE) continue;
-    const vote = explains(scale, twin.volume / volume) ? 1 : -1;
-    votes.set(fileOf(twin), (votes.get(fileOf(twin)) ?? 0) + vote);
+  for (const { adjustedBar, close, volume, final } of bars) {
+    if (!adjustedBar?.volume || !volume || !final) continue;
+    const scale = close / adjustedBar.close;
+    if (Math.max(scale, 1 / scale) < MIN_CONCLUSIVE_SCALE) continue;
+    const vote = explains(scale, adjustedBar.volume / volume) ? 1 : -1;
+    votes.set(fileOf(adjustedBar), (votes.get(fileOf(adjustedBar)) ?? 0) + vote);
   }
   return (bar) => {
     const balance = bar.basis === "RAW" ? 0 : votes.get(fileOf(bar));

@@ -10,7 +10,7 @@ export interface Override {
   readonly factor: number | null;
 }
 
-/** Indicators bridge a few missing days, and start over after more. */
+/** Indicators continue across this many missing days, and restart after more. */
 const MAX_BRIDGED_DAYS = 5;
 
 /**
@@ -44,7 +44,7 @@ export function deriveLinks(
       sameSeries && overridden.length === 0 ? findEvent(bars, index, missingDays) : undefined;
     if (found) events.push(found);
     if (found?.status === "DERIVED") factor = found.factor as number;
-    if (factor !== 1 && !(sameSeries && showsEvent(previous, bar, factor))) factor = 1;
+    if (factor !== 1 && !(sameSeries && needsFactor(previous, bar, factor))) factor = 1;
 
     const restart = missingDays > MAX_BRIDGED_DAYS && !baseIsUnmoved(previous, bar);
     if (factor !== 1 || restart) links[index] = { price: factor, volume: 1 / factor, restart };
@@ -53,8 +53,11 @@ export function deriveLinks(
   return { links, events };
 }
 
-/** Raw prices show every event. An adjusted file already includes it, unless its prices still jump there. */
-function showsEvent(previous: StoredBar, bar: StoredBar, factor: number): boolean {
+/**
+ * Whether the factor must still be applied. For raw prices it always must. An adjusted file already
+ * includes the event, unless its prices still jump on that day.
+ */
+function needsFactor(previous: StoredBar, bar: StoredBar, factor: number): boolean {
   const jump = bar.close / previous.close;
   return bar.basis === "RAW" || (!isWithinLimit(jump, bar) && explains(factor, jump));
 }

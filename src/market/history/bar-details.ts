@@ -7,14 +7,14 @@ import { type BarExtras, readBarExtras } from "./bar-extras.ts";
 import type { Bar, DatedLink, Interval } from "./bar-reader.ts";
 import { type IndicatorValues, readSeries, Series } from "./series.ts";
 
-/** What is wanted beside the bars themselves. Each part costs a statement. */
+/** What a query selects besides the bars themselves. Each part costs one SQL statement. */
 export interface DetailRequest {
   readonly indicators: readonly Indicator[];
   readonly figures: boolean;
 }
 
-/** An indicator with a state never forgets a bar, but one this far back hardly matters. */
-const SETTLING_BARS = 250;
+/** An indicator with state depends on all earlier bars, but older ones have almost no effect. */
+const CONVERGENCE_BARS = 250;
 
 /** The details of one stock's bars, shared by all of them and found by `Bar.position`. */
 export class BarDetails {
@@ -63,7 +63,7 @@ export async function fillDetails(
   if (indicators.length === 0) return;
   const window = Math.max(
     ...indicators.map(({ lookback, state }) =>
-      Math.max(lookback, state.length > 0 ? SETTLING_BARS : 0),
+      Math.max(lookback, state.length > 0 ? CONVERGENCE_BARS : 0),
     ),
   );
   const histories = await readSeries(db, interval, pages, indicators);

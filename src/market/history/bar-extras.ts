@@ -4,7 +4,7 @@ import type { Database } from "../../platform/database/database.ts";
 import { scale } from "../indicators/calculation.ts";
 import type { Bar, DatedLink } from "./bar-reader.ts";
 
-/** What a bar tells beside its prices and volume. */
+/** A bar's values other than its prices and volume. */
 export interface BarExtras {
   /** In the units of the bar's prices. */
   readonly change: number | null;
@@ -21,14 +21,14 @@ type Row = {
   listedShares: string | null;
 };
 
-/** The change in won behind a stored percentage. Rounding drops the error of the two divisions. */
+/** Converts a stored percentage to a change in won. Rounding removes floating-point error. */
 export function changeFromPercent(close: number, percent: number): number {
   return Number(((close * percent) / (100 + percent)).toPrecision(12));
 }
 
 /**
- * The figures of each bar, in order. The change comes from the `CHANGE_PERCENT` of the bar's first day,
- * so that a chart and a screen cannot disagree.
+ * The extras of each bar, in order. The change comes from the `CHANGE_PERCENT` of the bar's first
+ * day, so that a chart and a screen cannot disagree.
  */
 export async function readBarExtras(
   db: Database,
@@ -38,12 +38,18 @@ export async function readBarExtras(
   const column = (name: "code" | "firstDate" | "date") =>
     sql.param(`{${bars.map((bar) => bar[name])}}`);
   const { rows } = await db.execute<Row>(sql`
-    select first.close as "firstClose", first.change_percent as "firstPercent", last.close, last.listed_shares as "listedShares",
-      coalesce(last.market_cap, case when not last.adjusted then round(last.close * last.listed_shares)::bigint end) as "marketCap"
-    from unnest(${column("code")}::text[], ${column("firstDate")}::date[], ${column("date")}::date[])
+    select first.close as "firstClose", first.change_percent as "firstPercent", last.close,
+      last.listed_shares as "listedShares",
+      coalesce(last.market_cap,
+        case when not last.adjusted then round(last.close * last.listed_shares)::bigint end)
+          as "marketCap"
+    from unnest(${column("code")}::text[], ${column("firstDate")}::date[],
+      ${column("date")}::date[])
       with ordinality as bar (code, first_date, date, position)
-    left join lateral (select close, change_percent from daily_metrics where date = bar.first_date and code = bar.code offset 0) as first on true
-    left join lateral (select * from daily_bars where code = bar.code and date = bar.date order by adjusted limit 1) as last on true
+    left join lateral (select close, change_percent from daily_metrics
+      where date = bar.first_date and code = bar.code offset 0) as first on true
+    left join lateral (select * from daily_bars where code = bar.code and date = bar.date
+      order by adjusted limit 1) as last on true
     order by position`);
   return mapInSlices(rows, (row, index) => {
     const bar = bars[index] as Bar;

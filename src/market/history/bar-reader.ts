@@ -39,7 +39,7 @@ export interface Bar {
   readonly final: boolean;
   /** What the stored prices and volume were multiplied by. */
   readonly factors: { readonly price: number; readonly volume: number };
-  /** Its place among the bars that were read with it. */
+  /** Its index among the bars that were read with it. */
   readonly position: number;
   readonly details: BarDetails;
 }
@@ -49,14 +49,18 @@ export type DatedLink = Link & { readonly date: Day };
 const BASES: readonly Basis[] = ["RAW", "PRICE_ADJUSTED", "ADJUSTED"];
 const SOURCES: readonly Source[] = ["KIS", "KRX", "FILE", "SIMULATED"];
 
-/** One bar as bytes. PostgreSQL packs a stock's bars into one value, which is unpacked in slices. */
+/**
+ * One bar as bytes. PostgreSQL packs a stock's bars into one value, which is unpacked in slices.
+ */
 const PACKED = sql`int4send(date - date '1970-01-01') || int4send(first_date - date '1970-01-01')
-  || float8send(coalesce(open, 'NaN')) || float8send(coalesce(high, 'NaN')) || float8send(coalesce(low, 'NaN'))
-  || float8send(close) || float8send(volume::float8) || int8send(coalesce(traded_value, -1))
+  || float8send(coalesce(open, 'NaN')) || float8send(coalesce(high, 'NaN'))
+    || float8send(coalesce(low, 'NaN')) || float8send(close) || float8send(volume::float8)
+  || int8send(coalesce(traded_value, -1))
   || int2send(array_position(${sql.param(BASES)}::text[], basis)::int2)
-  || int2send(array_position(${sql.param(SOURCES)}::text[], source)::int2) || boolsend(final) || boolsend(volume_rounded)`;
-/** Where each of those parts starts. */
-const AT = {
+  || int2send(array_position(${sql.param(SOURCES)}::text[], source)::int2) || boolsend(final)
+  || boolsend(volume_rounded)`;
+/** The byte offset of each field in `PACKED`. */
+const OFFSETS = {
   date: 0,
   firstDate: 4,
   open: 8,
@@ -90,27 +94,36 @@ export class BarReader {
     );
   }
 
-  /** Newest first. As stored, except that with `adjusted` a period is in the units of its last day throughout. */
+  /**
+   * Newest first. As stored, except that with `adjusted` a period is in the units of its last day
+   * throughout.
+   */
   async #packed(codes: readonly string[], query: BarQuery): Promise<Buffer[]> {
     const direction = sql.raw(query.fromEnd ? "desc" : "asc");
     const linked = sql.raw(query.adjusted ? "linked_" : "");
     const select =
       query.interval === "DAY"
-        ? sql`select distinct on (date) date, date as first_date, open, high, low, close, volume, volume_rounded, traded_value, basis, source,
+        ? sql`select distinct on (date) date, date as first_date, open, high, low, close, volume,
+                volume_rounded, traded_value, basis, source,
                 authority > ${AUTHORITY.provisional} as final
               ${matching(query)} order by date ${direction}, adjusted`
-        : sql`select date, first_date, ${linked}open as open, ${linked}high as high, ${linked}low as low, close,
-                ${linked}volume as volume, volume_rounded, traded_value, basis, source, final
+        : sql`select date, first_date, ${linked}open as open, ${linked}high as high,
+                ${linked}low as low, close, ${linked}volume as volume,
+                volume_rounded, traded_value, basis, source, final
               ${matching(query)} order by date ${direction}`;
     const { rows } = await this.db.execute<{ packed: Buffer }>(sql`
-      select (select coalesce(string_agg(${PACKED}, '' order by date desc), '') from (${select} limit ${query.limit}) as bar) as packed
+      select (
+        select coalesce(string_agg(${PACKED}, '' order by date desc), '')
+        from (${select} limit ${query.limit}) as bar
+      ) as packed
       from ${eachCode(codes)} order by position`);
     return rows.map(({ packed }) => packed);
   }
 
   async count(codes: readonly string[], query: BarQuery): Promise<number[]> {
     const { rows } = await this.db.execute<{ count: number }>(
-      sql`select (select count(distinct date)::int ${matching(query)}) as count from ${eachCode(codes)} order by position`,
+      sql`select (select count(distinct date)::int ${matching(query)}) as count
+        from ${eachCode(codes)} order by position`,
     );
     return rows.map(({ count }) => count);
   }
@@ -165,7 +178,7 @@ function byStock<Item extends { readonly code: string }>(
   return groups;
 }
 
-/** All stocks share their days, so each day's text is made and kept once. */
+/** Caches each day's text, because all stocks have the same days. */
 const dayTexts = new Map<DayNumber, Day>();
 
 function dayText(number: DayNumber): Day {
@@ -187,27 +200,27 @@ function unpack(code: string, packed: Buffer, links: readonly DatedLink[], query
     return Number.isNaN(value) ? null : scale(value, factors.price);
   };
   for (let start = 0; start < packed.length; start += BAR_BYTES) {
-    const date = dayText(view.getInt32(start + AT.date));
+    const date = dayText(view.getInt32(start + OFFSETS.date));
     for (let link = pending.at(-1); link && link.date > date; link = pending.at(-1)) {
       factors = { price: factors.price * link.price, volume: factors.volume * link.volume };
       pending.pop();
     }
-    const tradedValue = view.getBigInt64(start + AT.tradedValue);
+    const tradedValue = view.getBigInt64(start + OFFSETS.tradedValue);
     bars.push({
       code,
       query,
       date,
-      firstDate: dayText(view.getInt32(start + AT.firstDate)),
-      open: price(start + AT.open),
-      high: price(start + AT.high),
-      low: price(start + AT.low),
-      close: price(start + AT.close) as number,
-      volume: BigInt(Math.round(view.getFloat64(start + AT.volume) * factors.volume)),
-      volumeRounded: view.getUint8(start + AT.volumeRounded) === 1,
+      firstDate: dayText(view.getInt32(start + OFFSETS.firstDate)),
+      open: price(start + OFFSETS.open),
+      high: price(start + OFFSETS.high),
+      low: price(start + OFFSETS.low),
+      close: price(start + OFFSETS.close) as number,
+      volume: BigInt(Math.round(view.getFloat64(start + OFFSETS.volume) * factors.volume)),
+      volumeRounded: view.getUint8(start + OFFSETS.volumeRounded) === 1,
       tradedValue: tradedValue < 0n ? null : tradedValue,
-      basis: BASES[view.getInt16(start + AT.basis) - 1] as Basis,
-      source: SOURCES[view.getInt16(start + AT.source) - 1] as Source,
-      final: view.getUint8(start + AT.final) === 1,
+      basis: BASES[view.getInt16(start + OFFSETS.basis) - 1] as Basis,
+      source: SOURCES[view.getInt16(start + OFFSETS.source) - 1] as Source,
+      final: view.getUint8(start + OFFSETS.final) === 1,
       factors,
       position: count - 1 - bars.length,
       details,

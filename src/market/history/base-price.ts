@@ -4,22 +4,25 @@ import { isSameSeries, type StoredBar } from "./stored-bar.ts";
 
 /** Adjusted closes and changes are each rounded to the won. */
 export const ADJUSTED_ROUNDING_WON = 2;
-/** A percentage with one decimal fixes the base price to about this share of it. */
+/** The relative error of a base price that is calculated from a percentage with one decimal. */
 const PERCENT_ROUNDING = 0.0008;
 
-/** The exchange's base price for the bar's day, where its change gives it exactly. */
+/** The exchange's base price (기준가) for the bar's day, if its change gives it exactly. */
 export function exactBase({ close, change }: StoredBar): number | undefined {
   return change !== null && close > change ? close - change : undefined;
 }
 
-/** The same, or else an estimate from the percentage. Files write 0% where they do not know it. */
+/**
+ * The exact base price, or an estimate from the percentage. 0% is ignored, because files write it
+ * for an unknown change.
+ */
 export function statedBase(bar: StoredBar): number | undefined {
   if (bar.change !== null) return exactBase(bar);
   const percent = bar.changePercent;
   return percent && percent > -100 ? scale(bar.close, 100 / (100 + percent)) : undefined;
 }
 
-/** Whether the bar states a base price that is not the previous close, rounding aside. */
+/** Whether the bar's base price differs from the previous close by more than rounding. */
 export function baseHasMoved(previous: StoredBar, bar: StoredBar): boolean {
   const base = statedBase(bar);
   if (base === undefined || base === previous.close) return false;
@@ -33,17 +36,20 @@ export function baseHasMoved(previous: StoredBar, bar: StoredBar): boolean {
   return Math.abs(gap) > rounding + upToTick + base * PERCENT_ROUNDING;
 }
 
-/** Whether the exact base price is the previous close. Days missing between the two were then a halt. */
+/**
+ * Whether the exact base price equals the previous close. If so, any missing days between the two
+ * bars were a trading halt.
+ */
 export function baseIsUnmoved(previous: StoredBar, bar: StoredBar): boolean {
   return exactBase(bar) !== undefined && !baseHasMoved(previous, bar);
 }
 
 /**
- * The price that a holder's change of the day is measured from, or NaN when it is not known.
+ * The price that a shareholder's return of the day is measured from, or NaN if it is not known.
  *
  * @param missing How many trading days lie between the two bars.
  */
-export function trueBase(
+export function effectiveBase(
   previous: StoredBar | undefined,
   bar: StoredBar,
   link: Link,
@@ -58,6 +64,7 @@ export function trueBase(
       link.price !== 1 && isSameSeries(previous, bar) && !baseHasMoved(previous, bar);
     return missesEvent ? linked : stated;
   }
-  // The closes are more exact than a percentage, so it serves only where they cannot tell.
+  // The closes are more exact than a percentage, so it is used only after a gap or where it
+  // contradicts them.
   return missing > 0 || (link.price === 1 && baseHasMoved(previous, bar)) ? stated : linked;
 }

@@ -3,7 +3,7 @@ import { LOCKS } from "../../platform/database/locks.ts";
 import { lockTransaction } from "../../platform/database/transaction.ts";
 import { type DayNumber, dayOf } from "../../platform/dates.ts";
 
-/** How many rows of `daily_metrics` one transaction adds to each day or takes from it. */
+/** Counts, for each day, the rows of `daily_metrics` that one transaction adds or deletes. */
 export class DayTotals {
   /** Keyed by twice the day number, plus 1 for simulated stocks. */
   readonly #counts = new Map<number, number>();
@@ -14,15 +14,16 @@ export class DayTotals {
   }
 
   /**
-   * Updates what all stocks share: the days' counts, and the overviews from `changedFrom` on. This takes
-   * `LOCKS.derivation`, so it should be the last step before the commit.
+   * Updates the days' counts, and deletes the market overviews from `changedFrom` on. All stocks
+   * share these rows, so this takes `LOCKS.derivation`. Call it just before the commit.
    */
   async write(client: pg.ClientBase, changedFrom: DayNumber): Promise<void> {
     await lockTransaction(client, LOCKS.derivation);
     const keys = [...this.#counts.keys()];
     await client.query(
       `with overviews as (delete from market_overviews where date >= $4)
-       insert into metric_days (simulated, date, stocks) select * from unnest($1::bool[], $2::date[], $3::int[])
+       insert into metric_days (simulated, date, stocks)
+       select * from unnest($1::bool[], $2::date[], $3::int[])
        on conflict (simulated, date) do update set stocks = metric_days.stocks + excluded.stocks`,
       [
         keys.map((key) => (key & 1) === 1),

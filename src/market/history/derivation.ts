@@ -3,14 +3,19 @@ import type { TradingCalendar } from "../calendar/calendar.ts";
 import { Calculation, type Link } from "../indicators/calculation.ts";
 import { STANDARD_INDICATORS } from "../indicators/metrics.ts";
 import { deriveLinks, type Override } from "./adjustment.ts";
-import { exactBase, trueBase } from "./base-price.ts";
+import { effectiveBase, exactBase } from "./base-price.ts";
 import type { AdjustmentEvent } from "./events.ts";
-import { findBaseMoves, findFalseChanges, RUN_REACH } from "./false-changes.ts";
+import { FALSE_CHANGE_WINDOW, findBaseMoves, findFalseChanges } from "./false-changes.ts";
 import type { StoredBar } from "./stored-bar.ts";
 
-/** Raise it when the standard indicators or their state change. Older checkpoints are then ignored. */
+/**
+ * Raise it when the standard indicators or their state change. Older checkpoints are then ignored.
+ */
 export const CHECKPOINT_VERSION = 1;
-/** A checkpoint lags by at least this, so that finalising or correcting a recent day can start from it. */
+/**
+ * A checkpoint is at least this much older than the last bar, so that it stays usable when a recent
+ * day is finalised or corrected.
+ */
 const CHECKPOINT_LAG_DAYS = 7;
 
 export interface Checkpoint {
@@ -45,7 +50,7 @@ export interface Derived {
   readonly links: readonly Link[];
   /** For each bar, the price that its change is measured from, or NaN. */
   readonly bases: readonly number[];
-  /** The first day on which that is not the base price that the source gave. */
+  /** The first day on which `bases` differs from the base price that the source gave. */
   readonly firstCorrectedDay: DayNumber | undefined;
   readonly events: readonly AdjustmentEvent[];
   calculate(): Calculated;
@@ -54,13 +59,16 @@ export interface Derived {
 export interface Calculated {
   /** For each of `INDICATOR_METRICS`, a value or NaN for each bar. */
   readonly indicators: readonly Float64Array[];
-  /** What replaces the stored checkpoint: "same" when that still holds. */
+  /** The new checkpoint, or "same" if the stored one is still valid. */
   readonly checkpoint: Checkpoint | "same" | undefined;
 }
 
 export const EARLIEST_DAY_NUMBER: DayNumber = -25_567;
 
-/** Returns nothing when the checkpoint turns out not to be enough, and the whole history must be read. */
+/**
+ * Derives a stock's events and links from its bars. Returns undefined if the checkpoint is not
+ * enough; the caller must then read the whole history.
+ */
 export function derive(history: StockHistory, calendar: TradingCalendar): Derived | undefined {
   const { code, simulated, checkpoint: resumed } = history;
   const missing = history.bars.map(({ day }, index, all) =>
@@ -72,13 +80,13 @@ export function derive(history: StockHistory, calendar: TradingCalendar): Derive
     falseChanges.has(index) ? { ...bar, change: null, changePercent: null } : bar,
   );
   const { links: allLinks, events } = deriveLinks(checked, missing, history.overrides);
-  const hasAdjusted = checked.some(({ basis, twin }) => basis !== "RAW" || twin);
+  const hasAdjusted = checked.some(({ basis, adjustedBar }) => basis !== "RAW" || adjustedBar);
   if (resumed && (hasAdjusted || falseChanges.size > 0 || needsEarlierBars(history, events))) {
     return undefined;
   }
 
   const allBases = checked.map((bar, index) =>
-    trueBase(checked[index - 1], bar, allLinks[index] as Link, missing[index] as number),
+    effectiveBase(checked[index - 1], bar, allLinks[index] as Link, missing[index] as number),
   );
   const firstCorrected = history.bars.find(
     (bar, index) => bar.change !== null && allBases[index] !== exactBase(bar),
@@ -94,8 +102,8 @@ export function derive(history: StockHistory, calendar: TradingCalendar): Derive
     const included = bars.findLastIndex(({ day }) => day < resumeDay) + 1;
     calculation.advance(included);
     const last = bars[included - 1];
-    // A later correction could break up a run of false changes that reaches back into the checkpoint.
-    const isSettled = [...falseChanges].every((index) => index < included - RUN_REACH);
+    // No checkpoint is saved near false changes, because a later correction could make them valid.
+    const isSettled = [...falseChanges].every((index) => index < included - FALSE_CHANGE_WINDOW);
     const checkpoint =
       last && isSettled
         ? { lastDay: last.day, resumeDay, mixed, state: calculation.checkpoint() }
@@ -117,8 +125,9 @@ export function derive(history: StockHistory, calendar: TradingCalendar): Derive
 }
 
 /**
- * Bars before the checkpoint can show that a new event is one of a false run, or explain a suspected one. And how
- * adjusted bars join raw ones can depend on any later event.
+ * Whether bars before the checkpoint are needed. They can show that a new event is a false change,
+ * or explain a suspected event. Also, the link between adjusted and raw bars can depend on any
+ * later event.
  */
 function needsEarlierBars(
   { checkpoint, changedFrom }: StockHistory,
@@ -129,13 +138,18 @@ function needsEarlierBars(
   );
 }
 
-/** A changed bar can complete or break up a run of false changes that began shortly before it. */
+/**
+ * The first day to rewrite. It can be before the changed bar, because that bar can affect whether
+ * the changes shortly before it count as false.
+ */
 function firstAffectedDay(
   { bars, changedFrom, checkpoint, aggregated }: StockHistory,
   moves: readonly number[],
 ): DayNumber {
   if (checkpoint || aggregated) return changedFrom;
   const firstChanged = bars.findLastIndex(({ day }) => day < changedFrom) + 1;
-  const move = moves.find((index) => index >= firstChanged - RUN_REACH && index < firstChanged);
+  const move = moves.find(
+    (index) => index >= firstChanged - FALSE_CHANGE_WINDOW && index < firstChanged,
+  );
   return move === undefined ? changedFrom : (bars[move] as StoredBar).day;
 }

@@ -14,9 +14,11 @@ export const SAME_SCALE = 0.005;
 const PRICE_LIMIT = 0.3;
 const OLD_PRICE_LIMIT = 0.15;
 const PRICE_LIMIT_SINCE = dayNumber("2015-06-15");
-/** Buy-backs cancel fewer shares than a reverse split of at least this ratio does. */
+/** The smallest fall in the share count that counts as a reverse split. Buy-backs are smaller. */
 const MIN_REVERSE_SPLIT = 1.9;
-/** Across a hole, a smaller change of the share count is taken for an ordinary issue or buy-back. */
+/**
+ * Across a gap, a smaller change of the share count is treated as an ordinary issue or buy-back.
+ */
 const MIN_SHARE_CHANGE = 1.1;
 
 /** Whether a close can move by `ratio` in one session, on the day of `bar`. */
@@ -24,8 +26,8 @@ export function isWithinLimit(ratio: number, bar: StoredBar): boolean {
   return isWithin(ratio, bar.day >= PRICE_LIMIT_SINCE ? PRICE_LIMIT : OLD_PRICE_LIMIT);
 }
 
-/** Whether a move across a hole is too large to pass without a warning. */
-export function isJumpAcrossHole(ratio: number): boolean {
+/** Whether a move across a gap is large enough for a warning. */
+export function isJumpAcrossGap(ratio: number): boolean {
   return !isWithin(ratio, PRICE_LIMIT);
 }
 
@@ -33,7 +35,7 @@ function isWithin(ratio: number, limit: number): boolean {
   return Math.abs(ratio - 1) <= limit + SAME_SCALE;
 }
 
-/** Whether `factor` accounts for more of a jump than it leaves unexplained. */
+/** Whether dividing `jump` by `factor` brings it closer to 1. */
 export function explains(factor: number, jump: number): boolean {
   return Math.abs(Math.log(jump / factor)) < Math.abs(Math.log(jump));
 }
@@ -58,7 +60,7 @@ export function findEvent(
     return hidesEvent(previous, bar, move) ? suspected(bar, move) : undefined;
   }
 
-  // From a close that may still change, a different base price proves nothing.
+  // A provisional close may still change, so a different base price after it proves nothing.
   if (previous.final && baseHasMoved(previous, bar)) {
     const factor = (statedBase(bar) as number) / previous.close;
     const isExact = exactBase(bar) !== undefined;
@@ -83,8 +85,9 @@ function suspected({ day }: StoredBar, factor: number): AdjustmentEvent {
 }
 
 /**
- * Where a stock resumes without a price limit, as for the sell-off before a delisting, the exchange leaves the base
- * price at the last close even after a reverse split. Only the share count shows it then.
+ * Finds an event that the base price does not show. When a stock resumes trading without a price
+ * limit, as in liquidation trading (정리매매), the exchange keeps the last close as the base price even
+ * after a reverse split. Then only the share count shows the event.
  */
 function findUnannouncedEvent(
   bars: readonly StoredBar[],
@@ -98,22 +101,25 @@ function findUnannouncedEvent(
   const isBeyondLimit = !isWithinLimit(jump, bar);
   if (!resumes && !isBeyondLimit) return undefined;
 
-  const soars = isBeyondLimit && jump > 1;
-  const before = soars ? lastBeforeHalt(bars, index) : previous;
+  const risesBeyondLimit = isBeyondLimit && jump > 1;
+  const before = risesBeyondLimit ? lastBeforeHalt(bars, index) : previous;
   const ratio = shareRatio(before, bar) ?? shareRatio(previous, bar) ?? 1;
   if (ratio >= MIN_REVERSE_SPLIT) {
-    // Fractions of shares are paid out, which leaves the count a little short of the ratio.
+    // Fractional shares are paid in cash, so the new count is slightly below the exact ratio.
     const factor = Math.abs(ratio / Math.round(ratio) - 1) < SAME_SCALE ? Math.round(ratio) : ratio;
-    if (soars && jump >= 2 * factor) return suspected(bar, jump);
-    const isProven = soars && previous.final && bar.final;
+    if (risesBeyondLimit && jump >= 2 * factor) return suspected(bar, jump);
+    const isProven = risesBeyondLimit && previous.final && bar.final;
     return isProven ? { day: bar.day, status: "DERIVED", factor } : suspected(bar, factor);
   }
-  // That KIS measures a raw bar's change from the base price is not documented.
-  const isUnexplained = (soars && resumes) || (isBeyondLimit && bar.source === "KIS");
+  // KIS does not document that a raw bar's change is measured from the base price.
+  const isUnexplained = (risesBeyondLimit && resumes) || (isBeyondLimit && bar.source === "KIS");
   return isUnexplained ? suspected(bar, jump) : undefined;
 }
 
-/** The earliest bar at the price that `bars[index]` resumes from. The share count can change on any day of a halt. */
+/**
+ * The last bar before the halt that ends at `bars[index]`. It is needed because the share count can
+ * change on any day of a halt.
+ */
 function lastBeforeHalt(bars: readonly StoredBar[], index: number): StoredBar {
   let first = index - 1;
   while (first > 0 && bars[first]?.volume === 0 && bars[first - 1]?.close === bars[first]?.close) {
@@ -122,9 +128,9 @@ function lastBeforeHalt(bars: readonly StoredBar[], index: number): StoredBar {
   return bars[first] as StoredBar;
 }
 
-/** Whether the days missing between two bars are likely to hold an event. */
+/** Whether the days missing between two bars are likely to contain an event. */
 function hidesEvent(previous: StoredBar, bar: StoredBar, move: number): boolean {
-  if (isJumpAcrossHole(move)) return true;
+  if (isJumpAcrossGap(move)) return true;
   const ratio = shareRatio(previous, bar) ?? 1;
   return Math.max(ratio, 1 / ratio) >= MIN_SHARE_CHANGE && explains(ratio, move);
 }

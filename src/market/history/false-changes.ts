@@ -2,16 +2,17 @@ import { baseHasMoved } from "./base-price.ts";
 import { isSameSeries, type StoredBar } from "./stored-bar.ts";
 
 /** No stock has this many events within so few trading days. */
-const IMPOSSIBLE_RUNS = [
+const IMPOSSIBLE_FREQUENCIES = [
   { moves: 3, days: 4 },
   { moves: 6, days: 20 },
 ] as const;
 
-/** How many bars back a new bar can change what is judged false. */
-export const RUN_REACH = Math.max(...IMPOSSIBLE_RUNS.map(({ days }) => days));
+/** A new bar can affect whether the changes of this many earlier bars count as false. */
+export const FALSE_CHANGE_WINDOW = Math.max(...IMPOSSIBLE_FREQUENCIES.map(({ days }) => days));
 
 /**
- * The indexes, ascending, of the bars whose base price differs from the close of the trading day before.
+ * The indexes, ascending, of the bars whose base price differs from the close of the trading day
+ * before.
  *
  * @param missing For each bar, how many trading days are missing before it.
  */
@@ -27,8 +28,8 @@ export function findBaseMoves(bars: readonly StoredBar[], missing: readonly numb
 }
 
 /**
- * Those of `moves` that come too close together to be events. Their changes do not belong to their closes, as when
- * a broker adjusts the prices but not the change.
+ * Returns the `moves` that are too close together to be real events. The change column of those
+ * bars does not match their closes, as when a broker adjusts the prices but not the change.
  */
 export function findFalseChanges(
   moves: readonly number[],
@@ -37,7 +38,7 @@ export function findFalseChanges(
   const found = new Set<number>();
   const daysSpanned = (first: number, last: number): number =>
     missing.slice(first + 1, last + 1).reduce((sum, days) => sum + days + 1, 1);
-  for (const limit of IMPOSSIBLE_RUNS) {
+  for (const limit of IMPOSSIBLE_FREQUENCIES) {
     for (let end = limit.moves; end <= moves.length; end++) {
       const run = moves.slice(end - limit.moves, end);
       if (daysSpanned(run[0] as number, run.at(-1) as number) > limit.days) continue;

@@ -20,22 +20,24 @@ export interface StockRange {
 
 const DAYS_PER_WEEK = 5;
 
-/** For each range, the gaps that reach into it, oldest first. */
+/** For each range, the gaps that overlap it, oldest first. */
 export async function readGaps(
   db: Database,
   calendar: TradingCalendar,
   ranges: readonly StockRange[],
 ): Promise<Gap[][]> {
   const column = (name: keyof StockRange) => sql.param(ranges.map((range) => range[name]));
-  // Plain weekends are left out here, and holidays below.
+  // The query skips ordinary weekends. `gapBetween` then skips holidays.
   const { rows } = await db.execute<{ jumps: [DayNumber, DayNumber][] | null }>(sql`
     select (
       select json_agg(array[before - date '1970-01-01', date - date '1970-01-01'] order by date)
       from (
         select date, lag(date) over (order by date) as before from daily_bars
         where code = stock.code and date
-          between coalesce((select max(date) from daily_bars where code = stock.code and date < stock.first), stock.first)
-          and coalesce((select min(date) from daily_bars where code = stock.code and date > stock.last), stock.last)
+          between coalesce((select max(date) from daily_bars
+            where code = stock.code and date < stock.first), stock.first)
+          and coalesce((select min(date) from daily_bars
+            where code = stock.code and date > stock.last), stock.last)
       ) as bar
       where date - before > 1 and not (date - before = 3 and (date - date '1900-01-01') % 7 = 0)
     ) as jumps
@@ -58,7 +60,7 @@ export function gapBetween(
   const days = calendar.openDaysBetween(before, after);
   if (days === 0) return undefined;
   const [from, to] = [calendar.nextOpenDay(dayOf(before)), calendar.previousOpenDay(dayOf(after))];
-  // In a year whose holidays are not known, a week without bars may have been one.
+  // In a year whose holidays are not known, up to a week without bars may be a holiday.
   const mayBeHoliday =
     days <= DAYS_PER_WEEK && !(calendar.day(from).confirmed && calendar.day(to).confirmed);
   return mayBeHoliday ? undefined : { from, to, days };

@@ -18,16 +18,16 @@ import { adjustmentEvents, staleHistory } from "./tables.ts";
 export const FIRST_DAY: Day = "1900-01-01";
 export const LAST_DAY: Day = "2999-12-31";
 
-/** Generous, so that going back this far for each bar always finds enough of them. */
+/** Rounded up, so that a range of this many days for each bar always contains enough bars. */
 const CALENDAR_DAYS_PER_BAR: Readonly<Record<Interval, number>> = { DAY: 1.6, WEEK: 7, MONTH: 31 };
-/** Bars fetched before a range so that its indicators have settled. */
+/** Extra bars that are fetched before a range, so that its indicators have converged. */
 const WARM_UP_BARS = 300;
 
 export type StoredEvent = typeof adjustmentEvents.$inferSelect;
 
 export interface BarAnswer {
   readonly bars: Bar[];
-  /** Why the source could not fill in what is missing, if it could not. */
+  /** The error, if the source failed to supply missing bars. */
   readonly failure: Error | undefined;
   /** Days with a suspected event that these bars are not adjusted for. */
   readonly suspected: readonly Day[];
@@ -39,7 +39,7 @@ export type CountAnswer = Pick<BarAnswer, "failure"> & { readonly count: number 
 
 const NO_DETAILS: DetailRequest = { indicators: [], figures: false };
 
-/** Stored bars and what is derived from them. Every read first catches up with whatever has changed. */
+/** Reads stored bars and the data derived from them. Each read first refreshes stale data. */
 export class History {
   readonly #reader: BarReader;
   readonly #fetcher: HistoryFetcher;
@@ -62,7 +62,10 @@ export class History {
     return this.db.$count(staleHistory);
   }
 
-  /** Returns, for each stock that the source failed to complete, why. */
+  /**
+   * Fetches missing bars and refreshes derived data. Returns an error for each stock that is still
+   * incomplete.
+   */
   async complete(
     codes: readonly string[],
     from: Day = EARLIEST_DAY,
@@ -81,7 +84,7 @@ export class History {
   ): Promise<BarAnswer[]> {
     const codes = unique(wanted);
     const failures = await this.complete(codes, firstNeeded(query, 0), query.to);
-    // A step of its own, so that the bars are kept when the source fails further back.
+    // The warm-up bars are fetched separately, so that their failure does not lose the others.
     const completed = codes.filter((code) => !failures.has(code));
     const warmUpFailures =
       details.indicators.length > 0
@@ -100,7 +103,7 @@ export class History {
     return wanted.map((code) => {
       const index = codes.indexOf(code);
       const bars = pages[index] ?? [];
-      const first = bars[0] ? firstDayBehind(bars[0]) : LAST_DAY;
+      const first = bars[0] ? earliestInputDay(bars[0]) : LAST_DAY;
       const days = (suspected?.get(code) ?? [])
         .map(({ date }) => date)
         .filter((date) => date > first);
@@ -144,15 +147,22 @@ export class History {
     };
   }
 
-  /** Whether stored bars lie both before `date` and on or after it, so that an event there means something. */
+  /**
+   * Whether bars are stored both before `date` and on or after it. Only then can an event on that
+   * day have an effect.
+   */
   async spans(code: string, date: Day): Promise<boolean> {
     const { rows } = await this.db.execute<{ spans: boolean | null }>(
-      sql`select min(date) < ${date} and max(date) >= ${date} as spans from daily_bars where code = ${code}`,
+      sql`select min(date) < ${date} and max(date) >= ${date} as spans from daily_bars
+        where code = ${code}`,
     );
     return rows[0]?.spans ?? false;
   }
 
-  /** A factor sets the day's event, null removes it, and "derived" goes back to what the bars say. */
+  /**
+   * A number sets the day's event, null removes it, and "derived" restores the event that the bars
+   * show.
+   */
   async overrideEvent(
     code: string,
     date: Day,
@@ -192,7 +202,7 @@ export class History {
     });
   }
 
-  /** Has everything from a day on derived again, as after a change to the calendar. */
+  /** Marks all derived data from `date` on as stale, for example after a calendar change. */
   async outdateFrom(date: Day): Promise<void> {
     await this.db.$client.query(
       markStale("select code, $1::date from stocks where last_seen_on >= $1"),
@@ -201,12 +211,15 @@ export class History {
   }
 }
 
-/** The first day that the first of a stock's bars, or a detail of it, depends on. */
-function firstDayBehind({ firstDate, details: { windowStart = LAST_DAY } }: Bar): Day {
+/** The earliest day that this bar or its details depend on. */
+function earliestInputDay({ firstDate, details: { windowStart = LAST_DAY } }: Bar): Day {
   return windowStart < firstDate ? windowStart : firstDate;
 }
 
-/** The days that these bars answer for: the range asked for, up to where the limit cut it short. */
+/**
+ * The range to check for gaps: the requested one, shortened where the limit cut off bars, and
+ * extended by the indicators' window.
+ */
 function rangeCovered(
   code: string,
   bars: readonly Bar[],
@@ -215,7 +228,7 @@ function rangeCovered(
   const [first, last] = [bars[0], bars.at(-1)];
   if (!first || !last) return { code, from, to };
   const isCut = bars.length === limit;
-  const start = firstDayBehind(first);
+  const start = earliestInputDay(first);
   return {
     code,
     from: (isCut && fromEnd) || start < from ? start : from,
@@ -223,13 +236,13 @@ function rangeCovered(
   };
 }
 
-/** How far back the source must have been asked for this query, and for `extraBars` before it. */
+/** The first day to fetch from the source for this query and for `extraBars` before it. */
 function firstNeeded({ interval, from, to, limit, fromEnd }: BarQuery, extraBars: number): Day {
   const back = (day: Day, bars: number): Day =>
     addDays(day, -Math.ceil(bars * CALENDAR_DAYS_PER_BAR[interval]));
   const today = seoulDay(Date.now());
-  // Ten more cover the longest closure.
+  // Ten extra bars cover the longest market holiday.
   const forLimit = fromEnd && limit !== null ? back(to < today ? to : today, limit + 10) : from;
-  // A week or a month begins before the day that it is dated by.
+  // A weekly or monthly bar is dated by its last day, so it needs one more period.
   return back(forLimit > from ? forLimit : from, extraBars + (interval === "DAY" ? 0 : 1));
 }

@@ -19,19 +19,22 @@ interface Row {
   readonly previousClose: number | null;
 }
 
-/** Each stock's last stored raw bar as a stale quote. A stock whose change is not known has none. */
+/** Each stock's last stored raw bar as a stale quote. Undefined if its change is not known. */
 export async function lastCloses(
   db: Database,
   calendar: TradingCalendar,
   codes: readonly string[],
 ): Promise<(Quote | undefined)[]> {
   const { rows } = await db.$client.query<Row>(
-    `select code, to_char(last.date, 'YYYY-MM-DD') as date, open, high, low, last.close, volume, change, traded_value as "tradedValue", source,
+    `select code, to_char(last.date, 'YYYY-MM-DD') as date, open, high, low, last.close, volume,
+      change, traded_value as "tradedValue", source,
        to_char(previous.date, 'YYYY-MM-DD') as "previousDate", previous.close as "previousClose"
      from unnest($1::text[]) as stock (wanted)
-     cross join lateral (select * from daily_bars where code = wanted and not adjusted order by date desc limit 1) as last
+     cross join lateral (select * from daily_bars where code = wanted and not adjusted
+       order by date desc limit 1) as last
      left join lateral (
-       select date, close from daily_bars where code = wanted and not adjusted and date < last.date order by date desc limit 1
+       select date, close from daily_bars where code = wanted and not adjusted and date < last.date
+       order by date desc limit 1
      ) as previous on true`,
     [codes],
   );

@@ -7,15 +7,15 @@ import { type Derived, derive, EARLIEST_DAY_NUMBER } from "./derivation.ts";
 import { readHistories } from "./read-histories.ts";
 import type { StoredBar } from "./stored-bar.ts";
 
-/** A link or an event, as text that is equal only for equal ones. */
+/** A link or an event, serialised for comparison. */
 interface Entry {
   readonly day: DayNumber;
   readonly text: string;
 }
 
 /**
- * Derives these stocks' events and links again without writing them. For each stock whose stored ones differ, returns
- * the first day on which they do.
+ * Derives these stocks' events and links again without writing them. For each stock whose stored
+ * ones differ, returns the first day on which they do.
  */
 export async function findOutdated(
   client: pg.ClientBase,

@@ -10,7 +10,7 @@ export const PERIOD_STARTS: Readonly<Record<Period, (day: DayNumber) => DayNumbe
   MONTH: firstOfMonth,
 };
 
-/** The open, high, low and volume of some days. Days without trades leave the first three alone. */
+/** The open, high, low and volume of several days. Days without trades do not affect the prices. */
 class Totals {
   open: number | null = null;
   high: number | null = null;
@@ -45,7 +45,7 @@ export interface PeriodBar {
   volumeRounded: boolean;
 }
 
-/** The weeks or months of `bars`, from the one that holds the day `from`. */
+/** Groups `bars` into weeks or months, starting with the one that contains the day `from`. */
 export function aggregate(
   bars: readonly StoredBar[],
   links: readonly Link[],

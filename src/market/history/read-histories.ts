@@ -13,7 +13,8 @@ import { AUTHORITY, type StoredBar } from "./stored-bar.ts";
 
 export type StaleStock = Pick<StockHistory, "code" | "simulated" | "changedFrom" | "aggregated">;
 
-// Text columns travel as their place in these lists, counted from 1, so that no string is made for each row.
+// Text columns are sent as 1-based indexes into these lists, so that no string is allocated for
+// each row.
 const MARKETS = ["KOSPI", "KOSDAQ", "KONEX"] as const;
 const BASES = ["RAW", "PRICE_ADJUSTED", "ADJUSTED"] as const;
 const SOURCES = ["KIS", "KRX", "FILE", "SIMULATED"] as const;
@@ -21,7 +22,10 @@ const SOURCES = ["KIS", "KRX", "FILE", "SIMULATED"] as const;
 const arrayOf = (values: readonly string[], type = "text"): string =>
   `${pg.escapeLiteral(`{${values.join(",")}}`)}::${type}[]`;
 
-/** @param resume Whether to start from checkpoints where they lie early enough. */
+/**
+ * Reads what `derive` needs for each stock. With `resume`, reading starts at the stock's checkpoint
+ * if that is early enough.
+ */
 export async function readHistories(
   client: pg.ClientBase,
   stocks: readonly StaleStock[],
@@ -30,7 +34,8 @@ export async function readHistories(
   const codes = stocks.map(({ code }) => code);
   const checkpoints = resume ? await readCheckpoints(client, stocks) : [];
   const overrides = await client.query<Override & { code: string }>(
-    "select code, date - date '1970-01-01' as day, factor from adjustment_overrides where code = any($1) order by date",
+    `select code, date - date '1970-01-01' as day, factor from adjustment_overrides
+      where code = any($1) order by date`,
     [codes],
   );
   const starts = stocks.map((_, index) =>
@@ -39,12 +44,15 @@ export async function readHistories(
   const rows = await copyOut(
     client,
     `select stock.position::int, bar.*
-     from unnest(${arrayOf(codes)}, ${arrayOf(starts, "date")}) with ordinality as stock (code, start, position)
+     from unnest(${arrayOf(codes)}, ${arrayOf(starts, "date")})
+     with ordinality as stock (code, start, position)
      cross join lateral (
-       select date, open, high, low, close, volume::float8, volume_rounded::int, change, change_percent, traded_value::float8,
+       select date, open, high, low, close, volume::float8, volume_rounded::int, change,
+         change_percent, traded_value::float8,
          coalesce(market_cap, case when not adjusted then round(close * listed_shares) end)::float8,
          array_position(${arrayOf(MARKETS)}, market), array_position(${arrayOf(BASES)}, basis),
-         coalesce(adjusted_through, date), array_position(${arrayOf(SOURCES)}, source), authority::int
+         coalesce(adjusted_through, date), array_position(${arrayOf(SOURCES)}, source),
+           authority::int
        from daily_bars where code = stock.code and date >= stock.start order by date, adjusted
      ) as bar`,
   );
@@ -55,7 +63,7 @@ export async function readHistories(
     const bar = readBar(rows);
     const last = ofStock.at(-1);
     if (last?.day === bar.day) {
-      last.twin = bar;
+      last.adjustedBar = bar;
     } else {
       ofStock.push(bar);
     }
@@ -88,11 +96,11 @@ function readBar(rows: RowReader): StoredBar {
     unitDay: rows.date() as number,
     source: SOURCES[(rows.integer() as number) - 1] as StoredBar["source"],
     final: rows.integer() !== AUTHORITY.provisional,
-    twin: undefined,
+    adjustedBar: undefined,
   };
 }
 
-/** A checkpoint serves when the week and the month of the first change both begin after it. */
+/** A checkpoint is usable if the week and the month of the first change both begin after it. */
 async function readCheckpoints(
   client: pg.ClientBase,
   stocks: readonly StaleStock[],
@@ -103,8 +111,10 @@ async function readCheckpoints(
   const rows = await copyOut(
     client,
     `select position::int, last_date, resume_date, mixed::int, state
-     from unnest(${arrayOf(stocks.map(({ code }) => code))}, ${arrayOf(latest, "date")}) with ordinality as stock (code, latest, position)
-     join indicator_checkpoints using (code) where resume_date <= latest and version = ${CHECKPOINT_VERSION}`,
+     from unnest(${arrayOf(stocks.map(({ code }) => code))}, ${arrayOf(latest, "date")})
+     with ordinality as stock (code, latest, position)
+     join indicator_checkpoints using (code)
+       where resume_date <= latest and version = ${CHECKPOINT_VERSION}`,
   );
   const checkpoints: (Checkpoint | undefined)[] = [];
   while (rows.nextRow()) {
@@ -112,7 +122,7 @@ async function readCheckpoints(
       lastDay: rows.date() as number,
       resumeDay: rows.date() as number,
       mixed: rows.integer() === 1,
-      // The copy starts at a multiple of eight, as doubles must.
+      // The bytes are copied, because a `Float64Array` must be aligned to eight bytes.
       state: new Float64Array(new Uint8Array(rows.bytes() as Buffer).buffer),
     };
   }

@@ -7,9 +7,12 @@ import type { TradingCalendar } from "../calendar/calendar.ts";
 import { refreshDerived } from "./refresh.ts";
 import { historyRechecks } from "./tables.ts";
 
-/** Few, because a read of one of a batch's stocks waits for the whole batch. */
+/** A batch is small, because a query for one of its stocks waits for the whole batch. */
 const BARS_PER_BATCH = 25_000;
-/** A store of up to this many bars takes seconds, so the start waits and its first answers are already corrected. */
+/**
+ * A store up to this size is checked in seconds, so the server waits for the check before it starts
+ * to answer.
+ */
 const SMALL_STORE_BARS = 500_000;
 const MAX_START_WAIT_MS = 30_000;
 const RETRY_MS = 30_000;
@@ -18,7 +21,10 @@ export async function countRechecks(db: Database): Promise<number> {
   return db.$count(historyRechecks);
 }
 
-/** Corrects what an earlier release derived by other rules, and returns how many stocks were checked. */
+/**
+ * Corrects data that an earlier release derived by other rules. Returns how many stocks were
+ * checked.
+ */
 export async function recheckHistory(
   db: Database,
   calendar: TradingCalendar,
@@ -26,7 +32,8 @@ export async function recheckHistory(
 ): Promise<number> {
   // Stocks with events are the likeliest to be wrong.
   const { rows } = await db.$client.query<{ code: string }>(
-    "select code from history_rechecks order by code in (select code from adjustment_events) desc, code",
+    `select code from history_rechecks
+     order by code in (select code from adjustment_events) desc, code`,
   );
   const codes = rows.map(({ code }) => code);
   if (codes.length === 0) return 0;
@@ -37,7 +44,10 @@ export async function recheckHistory(
   return codes.length;
 }
 
-/** Starts `recheckHistory`, which runs until `lifetime` ends at the latest. Only a small store is waited for. */
+/**
+ * Starts `recheckHistory` in the background, and stops it when `lifetime` ends. Waits for it only
+ * if the store is small.
+ */
 export async function startRecheck(
   db: Database,
   calendar: TradingCalendar,
@@ -74,7 +84,8 @@ export async function startRecheck(
 
 async function storeSize(db: Database): Promise<{ days: number; bars: number }> {
   const { rows } = await db.$client.query(
-    "select count(*)::int as days, coalesce(sum(stocks), 0)::float8 as bars from metric_days where not simulated",
+    `select count(*)::int as days, coalesce(sum(stocks), 0)::float8 as bars from metric_days
+      where not simulated`,
   );
   return rows[0];
 }

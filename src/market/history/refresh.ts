@@ -16,7 +16,9 @@ import { writeMetrics } from "./write-metrics.ts";
 const STOCKS_PER_BATCH = 100;
 
 export interface RefreshOptions {
-  /** Only these stocks. Those of them that wait for a recheck after an upgrade get it now. */
+  /**
+   * Only these stocks. Any of them that is waiting for a recheck after an upgrade is rechecked now.
+   */
   readonly codes?: readonly string[];
   /** Only stocks with a change on or before this day. */
   readonly through?: Day;
@@ -29,8 +31,8 @@ export interface RefreshOptions {
 }
 
 /**
- * Brings events, aggregates and indicators up to date with the bars, and returns how many stocks that
- * took. Each batch commits by itself, so a crash loses no work and the next call finishes the rest.
+ * Brings events, aggregates and indicators up to date with the bars, and returns how many stocks
+ * were refreshed. Each batch commits separately, so after a crash the next call does only the rest.
  */
 export async function refreshDerived(
   db: Database,
@@ -39,7 +41,8 @@ export async function refreshDerived(
 ): Promise<number> {
   const { rows } = await db.$client.query<{ code: string }>(
     `select code from stale_history
-     where ($1::text[] is null or code = any($1)) and ($2::date is null or from_date <= $2) and not (aggregated and $3)
+     where ($1::text[] is null or code = any($1)) and ($2::date is null or from_date <= $2)
+       and not (aggregated and $3)
      union select code from history_rechecks where code = any($1)
      order by code`,
     [options.codes ?? null, options.through ?? null, options.aggregatesOnly ?? false],
@@ -64,12 +67,13 @@ export async function refreshDerived(
   return done;
 }
 
-/** A statement noting that derived data is outdated. `changes` selects codes, each with its first changed day. */
+/** SQL that marks stocks as stale. `changes` selects codes, each with its first changed day. */
 export const markStale = (changes: string): string =>
   `insert into stale_history (code, from_date) ${changes} order by 1
-   on conflict (code) do update set from_date = least(stale_history.from_date, excluded.from_date), aggregated = false`;
+   on conflict (code) do update set from_date = least(stale_history.from_date, excluded.from_date),
+     aggregated = false`;
 
-/** Marks as stale those of the stocks that an earlier release derived differently. */
+/** Marks a stock as stale if an earlier release derived different events or links for it. */
 async function recheckBatch(
   client: pg.ClientBase,
   calendar: TradingCalendar,
@@ -77,7 +81,8 @@ async function recheckBatch(
 ): Promise<void> {
   const { rows } = await client.query<{ code: string }>(
     `delete from history_rechecks
-     where code in (select code from history_rechecks where code = any($1) order by code for update) returning code`,
+     where code in (select code from history_rechecks where code = any($1) order by code for update)
+     returning code`,
     [codes],
   );
   if (rows.length === 0) return;
@@ -86,10 +91,12 @@ async function recheckBatch(
     calendar,
     rows.map(({ code }) => code),
   );
-  // The batch's other marks go along, so that all rows are locked in the order in which an import locks them.
+  // The batch's existing stale rows are included, so that all rows are locked in the same order as
+  // an import locks them. This prevents a deadlock.
   await client.query(
     markStale(`select code, min(from_date) from (
-      select * from unnest($1::text[], $2::date[]) union all select code, from_date from stale_history where code = any($3)
+      select * from unnest($1::text[], $2::date[])
+      union all select code, from_date from stale_history where code = any($3)
     ) as mark (code, from_date) group by code`),
     [[...outdated.keys()], [...outdated.values()].map(dayOf), codes],
   );
@@ -101,11 +108,12 @@ async function refreshBatch(
   codes: readonly string[],
   aggregatesOnly: boolean,
 ): Promise<void> {
-  // A locked mark keeps other refreshes off its stock. It is locked before the bars are read:
-  // a change that comes later waits, and then leaves a mark of its own.
+  // Locking a stock's stale row blocks other refreshes of it. The lock is taken before the bars are
+  // read, so a later change waits, and then marks the stock as stale again.
   const { rows: stale } = await client.query<StaleStock>(
     `select code, simulated, aggregated, from_date - date '1970-01-01' as "changedFrom"
-     from stale_history join stocks using (code) where code = any($1) order by code for update of stale_history`,
+     from stale_history join stocks using (code) where code = any($1)
+     order by code for update of stale_history`,
     [codes],
   );
   if (stale.length === 0) return;
@@ -127,7 +135,8 @@ async function refreshBatch(
   if (aggregatesOnly) {
     await client.query(
       `update stale_history set aggregated = true, from_date = done.from_date
-       from unnest($1::text[], $2::date[]) as done (code, from_date) where stale_history.code = done.code`,
+       from unnest($1::text[], $2::date[]) as done (code, from_date)
+       where stale_history.code = done.code`,
       [derivedCodes, derived.map(({ from }) => dayOf(from))],
     );
   } else {

@@ -6,15 +6,18 @@ import { Calculation, type InputBar, type Link, PLAIN_LINK } from "../indicators
 import type { Indicator } from "../indicators/indicator.ts";
 import type { Bar, DatedLink, Interval } from "./bar-reader.ts";
 
-/** By `Indicator.key`: for each bar in turn, each of the indicator's outputs. NaN where there is no value. */
+/**
+ * By `Indicator.key`: for each bar in turn, each of the indicator's outputs. NaN where there is no
+ * value.
+ */
 export type IndicatorValues = ReadonlyMap<string, readonly number[]>;
 
 /** A day number and five doubles. */
 const BAR_BYTES = 44;
 
 /**
- * Reads the history that the indicators need behind each stock's bars, as one packed value per stock.
- * A row for each bar would take twenty times the memory, and far longer to parse.
+ * Reads the bars that the indicators need, as one packed value for each stock. A row for each bar
+ * would take twenty times the memory, and far longer to parse.
  *
  * @param pages The bars of each stock, oldest first. None is empty.
  */
@@ -24,7 +27,7 @@ export async function readSeries(
   pages: readonly (readonly Bar[])[],
   indicators: readonly Indicator[],
 ): Promise<Buffer[]> {
-  // An indicator with a state depends on every bar before. The others see only their window.
+  // An indicator with state depends on all earlier bars. The others need only their window.
   const needsAll = indicators.some(({ state }) => state.length > 0);
   const lookback = Math.max(...indicators.map(({ lookback }) => lookback));
   const column = (of: (last: Bar, count: number) => unknown) =>
@@ -32,19 +35,25 @@ export async function readSeries(
   const select =
     interval === "DAY"
       ? sql`select distinct on (date) date, high, low, close, volume, traded_value
-            from daily_bars where code = stock.code and date <= stock.last order by date desc, adjusted`
-      : sql`select date, linked_high as high, linked_low as low, close, linked_volume as volume, traded_value
-            from period_bars where code = stock.code and period = ${interval} and date <= stock.last order by date desc`;
+            from daily_bars where code = stock.code and date <= stock.last
+            order by date desc, adjusted`
+      : sql`select date, linked_high as high, linked_low as low, close,
+              linked_volume as volume, traded_value
+            from period_bars where code = stock.code and period = ${interval} and date <= stock.last
+            order by date desc`;
   const { rows } = await db.execute<{ packed: Buffer }>(sql`
     select (
       select coalesce(string_agg(
-        int4send(date - date '1970-01-01') || float8send(coalesce(high, 'NaN')) || float8send(coalesce(low, 'NaN'))
-          || float8send(close) || float8send(volume::float8) || float8send(coalesce(traded_value::float8, 'NaN')),
+        int4send(date - date '1970-01-01') || float8send(coalesce(high, 'NaN'))
+          || float8send(coalesce(low, 'NaN'))
+          || float8send(close) || float8send(volume::float8)
+          || float8send(coalesce(traded_value::float8, 'NaN')),
         '' order by date desc), '')
       from (${select} limit stock.count) as bar
     ) as packed
     from unnest(${column(({ code }) => code)}::text[], ${column(({ date }) => date)}::date[],
-      ${column((_, count) => (needsAll ? null : count + lookback))}::int[]) with ordinality as stock (code, last, count, position)
+      ${column((_, count) => (needsAll ? null : count + lookback))}::int[])
+        with ordinality as stock (code, last, count, position)
     order by position`);
   return rows.map(({ packed }) => packed);
 }
@@ -72,7 +81,7 @@ export class Series {
     });
   }
 
-  /** The indicators on these bars alone, in each bar's own units. */
+  /** Calculates the indicators and returns their values for these bars, in each bar's units. */
   async calculate(
     indicators: readonly Indicator[],
     bars: readonly Bar[],
@@ -101,7 +110,10 @@ export class Series {
     return this.#bars[Math.max(0, this.#bars.length - count)]?.day;
   }
 
-  /** Matched by day, because the history may have changed since the bars were read. -1 for a bar that is gone. */
+  /**
+   * Each bar's index in the series, or -1 if it was deleted. Bars are matched by day, because the
+   * history may have changed since they were read.
+   */
   #positionsOf(bars: readonly Bar[]): number[] {
     let position = 0;
     return bars.map(({ date }) => {

@@ -2,12 +2,12 @@ import type pg from "pg";
 import type { Day } from "../../platform/dates.ts";
 import { AUTHORITY } from "./stored-bar.ts";
 
-/** A provisional bar's count may come from KIS's stock list, which has whole thousands. */
+/** A provisional bar's share count may come from KIS's stock list, which rounds to thousands. */
 const ROUNDING_SHARES = 1000;
 
 /**
- * KIS's chart has the share count of the moment that it is read, which may be the next morning's. Where a
- * provisional bar shows that its own day had another count, this puts that one into `incoming_bars`.
+ * KIS's chart gives the share count at the time of the request, which may be the next morning. If a
+ * day's provisional bar has a different count, this copies that count into `incoming_bars`.
  *
  * @param before The first day whose incoming bars are not final.
  */
@@ -18,7 +18,8 @@ export async function keepSameDayShareCounts(client: pg.ClientBase, before: Day)
      where old.authority = ${AUTHORITY.provisional} and old.source = 'KIS'
        and (old.code, old.date) = (new.code, new.date) and not old.adjusted
        and old.date < $1 and old.listed_shares is not null
-       and (new.listed_shares is null or abs(new.listed_shares - old.listed_shares) >= ${ROUNDING_SHARES})`,
+       and (new.listed_shares is null
+         or abs(new.listed_shares - old.listed_shares) >= ${ROUNDING_SHARES})`,
     [before],
   );
 }

@@ -3,7 +3,10 @@ import type { Day } from "../../platform/dates.ts";
 import type { Source } from "../types.ts";
 import { markStale } from "./refresh.ts";
 
-/** What storing bars means for their stocks. It is gathered so that many files update each stock only once. */
+/**
+ * Collects each stock's last seen day and first changed day while bars are stored, so that an
+ * import of many files updates each stock only once.
+ */
 export class StockChanges {
   readonly #lastSeen = new Map<string, Day>();
   readonly #changedFrom = new Map<string, Day>();
@@ -21,7 +24,8 @@ export class StockChanges {
   /** Must be called in the transaction that stored the bars. */
   async write(client: pg.ClientBase, source: Source): Promise<void> {
     await client.query(
-      `insert into stocks (code, last_seen_on, simulated) select *, $3 from unnest($1::text[], $2::date[]) order by 1
+      `insert into stocks (code, last_seen_on, simulated)
+       select *, $3 from unnest($1::text[], $2::date[]) order by 1
        on conflict (code) do update set last_seen_on = excluded.last_seen_on
        where stocks.last_seen_on is null or stocks.last_seen_on < excluded.last_seen_on`,
       [[...this.#lastSeen.keys()], [...this.#lastSeen.values()], source === "SIMULATED"],

@@ -21,12 +21,15 @@ export interface StoredBar {
   readonly marketCap: number | null;
   readonly market: MarketName | null;
   readonly basis: Basis;
-  /** The day whose units the prices are in: its own for a raw bar, its file's last for an adjusted one. */
+  /**
+   * The day whose units the prices are in: its own for a raw bar, its file's last for an adjusted
+   * one.
+   */
   readonly unitDay: DayNumber;
   readonly source: Source;
   readonly final: boolean;
   /** The adjusted bar of the same day, when this one is raw. */
-  twin: StoredBar | undefined;
+  adjustedBar: StoredBar | undefined;
 }
 
 /** Whether two bars come from one price series: both raw, or both adjusted up to the same day. */

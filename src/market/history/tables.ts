@@ -21,9 +21,12 @@ const amount = (name: string) => bigint(name, { mode: "bigint" });
 const bytes = customType<{ data: Buffer }>({ dataType: () => "bytea" });
 const stockDay = () => ({ code: text("code").notNull(), date: day("date").notNull() });
 
-// What was given: by files, by sources and by users.
+// Input tables, written from files, by sources and by users.
 
-/** A day can have a raw and an adjusted bar. The raw one is shown; the other tells how the two scales relate. */
+/**
+ * A day can have a raw and an adjusted bar. The raw one is shown. The adjusted one gives the ratio
+ * between the two price scales.
+ */
 export const dailyBars = pgTable(
   "daily_bars",
   {
@@ -70,18 +73,23 @@ export const historyCoverage = pgTable("history_coverage", {
   through: day("through_date").notNull(),
 });
 
-/** Written with each change to the above, and deleted when everything below has caught up with it. */
+/**
+ * Stocks whose derived data is out of date. A row is written with each change to the input tables,
+ * and deleted when the derived tables are up to date again.
+ */
 export const staleHistory = pgTable("stale_history", {
   code: text("code").primaryKey(),
   from: day("from_date").notNull(),
-  /** Events, links and periods have caught up; only the indicators have not. */
+  /** True when events, links and periods are up to date, and only the indicators are not. */
   aggregated: boolean("aggregated").notNull().default(false),
 });
 
-/** Stocks whose events an earlier release derived. A migration lists them whenever the rules change. */
+/**
+ * Stocks whose events an earlier release derived. A migration lists them whenever the rules change.
+ */
 export const historyRechecks = pgTable("history_rechecks", { code: text("code").primaryKey() });
 
-// What is derived from it.
+// Derived tables, calculated from the input tables.
 
 export const adjustmentEvents = pgTable(
   "adjustment_events",
@@ -93,7 +101,7 @@ export const adjustmentEvents = pgTable(
   (table) => [primaryKey({ columns: [table.code, table.date] })],
 );
 
-/** Each bar that does not plainly follow the one before it. */
+/** The `Link` of each bar that has an adjustment factor, or at which indicators restart. */
 export const barLinks = pgTable(
   "bar_links",
   {
@@ -105,7 +113,7 @@ export const barLinks = pgTable(
   (table) => [primaryKey({ columns: [table.code, table.date] })],
 );
 
-/** Weeks and months. The `linked_` figures are in the units of the period's last day. */
+/** Weekly and monthly bars. The `linked_` columns are in the units of the period's last day. */
 export const periodBars = pgTable(
   "period_bars",
   {
@@ -132,14 +140,20 @@ export const periodBars = pgTable(
   (table) => [primaryKey({ columns: [table.code, table.period, table.date] })],
 );
 
-/** Every metric as it could be known on its day. The day leads the key, because a screen reads one day. */
+/**
+ * Every metric as it was known on its day. The date comes first in the key, because a screen reads
+ * one day.
+ */
 export const dailyMetrics = pgTable(
   "daily_metrics",
   {
     ...stockDay(),
     market: text("market").$type<MarketName>(),
     final: boolean("final").notNull(),
-    /** How the previous day's values compare with this one's. Null when there is no such day to compare. */
+    /**
+     * Factors that convert the previous day's values to this day's units. Null when there is no
+     * previous day to compare with.
+     */
     priceLink: doublePrecision("price_link"),
     volumeLink: doublePrecision("volume_link"),
     ...Object.fromEntries(METRICS.map(({ name }) => [name, doublePrecision(name.toLowerCase())])),
@@ -158,14 +172,14 @@ export const metricDays = pgTable(
   (table) => [primaryKey({ columns: [table.simulated, table.date] })],
 );
 
-/** Where a stock's indicators can be taken up again without its whole history. */
+/** The saved state of a stock's indicators, so that they resume without its whole history. */
 export const checkpoints = pgTable("indicator_checkpoints", {
   code: text("code").primaryKey(),
   /** The last bar that `state` includes. */
   lastDate: day("last_date").notNull(),
   /** Every week and month from this day on has all its bars after `last_date`. */
   resumeDate: day("resume_date").notNull(),
-  /** Whether an adjusted bar is among those it includes. */
+  /** Whether `state` includes an adjusted bar. */
   mixed: boolean("mixed").notNull(),
   version: integer("version").notNull(),
   state: bytes("state").notNull(),

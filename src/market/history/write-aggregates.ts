@@ -9,7 +9,10 @@ import type { StoredBar } from "./stored-bar.ts";
 
 const PERIODS: readonly Period[] = ["MONTH", "WEEK"];
 
-/** Replaces these stocks' events, links and periods from each one's `from` on, and deletes their metrics there. */
+/**
+ * Replaces these stocks' events, links and periods from each one's `from` on, and deletes their
+ * metrics there.
+ */
 export async function writeAggregates(
   client: pg.ClientBase,
   stocks: readonly Derived[],
@@ -62,23 +65,28 @@ async function deleteOutdated(
      ), links as (
        delete from bar_links old using stock where old.code = stock.code and old.date >= from_date
      ), events as (
-       delete from adjustment_events old using stock where old.code = stock.code and old.date >= from_date
+       delete from adjustment_events old using stock
+         where old.code = stock.code and old.date >= from_date
      ), periods as (
        delete from period_bars where ctid = any(array(
          select old.ctid from stock
          cross join lateral (values ('WEEK', week), ('MONTH', month)) as wanted (period, start)
          cross join lateral (
-           select ctid from period_bars where code = stock.code and period = wanted.period and date >= start offset 0
+           select ctid from period_bars
+           where code = stock.code and period = wanted.period and date >= start offset 0
          ) as old))
      ), metrics as (
        -- The table is keyed by day first. A stock's stored months say on which days to look for it.
        delete from daily_metrics where ctid = any(array(
          select old.ctid from stock
          cross join lateral (
-           select first_date, date from period_bars where code = stock.code and period = 'MONTH' and date >= from_date offset 0
+           select first_date, date from period_bars
+           where code = stock.code and period = 'MONTH' and date >= from_date offset 0
          ) as stored
-         cross join lateral generate_series(0, stored.date - greatest(first_date, from_date)) as back
-         cross join lateral (select ctid from daily_metrics where date = stored.date - back and code = stock.code offset 0) as old))
+         cross join lateral generate_series(0, stored.date - greatest(first_date, from_date))
+           as back
+         cross join lateral (select ctid from daily_metrics
+           where date = stored.date - back and code = stock.code offset 0) as old))
        returning code, date
      )
      select date - date '1970-01-01' as day, simulated, count(*)::int as deleted

@@ -18,7 +18,10 @@ const METRIC_COLUMNS = [
   ...METRICS.map(({ name }) => name.toLowerCase()),
 ];
 
-/** Adds these stocks' metrics from each one's `from` on, where `writeAggregates` has made room. */
+/**
+ * Writes each stock's checkpoint, and its metrics from its `from` day on. `writeAggregates` has
+ * already deleted the old metrics.
+ */
 export async function writeMetrics(
   client: pg.ClientBase,
   stocks: readonly Stock[],
@@ -48,20 +51,20 @@ export async function writeMetrics(
   }
 }
 
-/** Day by day rather than stock by stock, so that the rows of one screen share few pages. */
+/** Rows are ordered by day, not by stock, so that a screen reads few disk pages. */
 function* metricRows(stocks: readonly Stock[], totals: DayTotals): Iterable<Buffer> {
   const rows = new RowWriter();
   const cursors = stocks.map(({ bars, from }) => bars.findLastIndex(({ day }) => day < from) + 1);
-  const dayAt = (which: number): number =>
-    stocks[which]?.bars[cursors[which] as number]?.day ?? Number.POSITIVE_INFINITY;
+  const dayAt = (stockIndex: number): number =>
+    stocks[stockIndex]?.bars[cursors[stockIndex] as number]?.day ?? Number.POSITIVE_INFINITY;
   for (let day = Number.NEGATIVE_INFINITY; day < Number.POSITIVE_INFINITY; ) {
     let nextDay = Number.POSITIVE_INFINITY;
-    for (const [which, stock] of stocks.entries()) {
-      if (dayAt(which) === day) {
-        writeRow(rows, stock, (cursors[which] as number)++);
+    for (const [stockIndex, stock] of stocks.entries()) {
+      if (dayAt(stockIndex) === day) {
+        writeRow(rows, stock, (cursors[stockIndex] as number)++);
         totals.add(day, stock.simulated, 1);
       }
-      nextDay = Math.min(nextDay, dayAt(which));
+      nextDay = Math.min(nextDay, dayAt(stockIndex));
     }
     if (rows.size >= CHUNK_BYTES) yield rows.take();
     day = nextDay;

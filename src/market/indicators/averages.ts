@@ -2,7 +2,7 @@ import {
   at,
   type Indicator,
   meanOf,
-  skipYoung,
+  skipWarmUp,
   slidingMeans,
   type Triple,
   type Unit,
@@ -23,7 +23,7 @@ export function sma(period: number, column: keyof typeof UNITS = "close"): Indic
     run(bars, span, outputs) {
       slidingMeans(
         bars[column],
-        skipYoung(span, period - 1, outputs),
+        skipWarmUp(span, period - 1, outputs),
         span.to,
         period,
         outputs[0] as Float64Array,
@@ -32,7 +32,7 @@ export function sma(period: number, column: keyof typeof UNITS = "close"): Indic
   };
 }
 
-/** Starts from the mean of the first `period` closes. */
+/** Exponential moving average. It starts from the simple average of the first `period` closes. */
 export function ema(period: number): Indicator {
   const weight = 2 / (period + 1);
   return {
@@ -44,7 +44,7 @@ export function ema(period: number): Indicator {
       const output = outputs[0] as Float64Array;
       const seedAt = span.origin + period - 1;
       let average = at(state, 0);
-      for (let index = skipYoung(span, period - 1, outputs); index < span.to; index++) {
+      for (let index = skipWarmUp(span, period - 1, outputs); index < span.to; index++) {
         average =
           index === seedAt
             ? meanOf(close, index, period)
@@ -56,7 +56,10 @@ export function ema(period: number): Indicator {
   };
 }
 
-/** The line, its signal and their difference. As in TA-Lib, both averages start on the slow one's first bar. */
+/**
+ * The line, its signal and their difference. As in TA-Lib, both averages start on the slow one's
+ * first bar.
+ */
 export function macd(fastPeriod: number, slowPeriod: number, signalPeriod: number): Indicator {
   const [fastWeight, slowWeight, signalWeight] = [
     2 / (fastPeriod + 1),
@@ -72,7 +75,7 @@ export function macd(fastPeriod: number, slowPeriod: number, signalPeriod: numbe
       const [lines, signals, histogram] = outputs as Triple;
       const seedAt = span.origin + slowPeriod - 1;
       const signalAt = seedAt + signalPeriod - 1;
-      skipYoung(span, signalAt - span.origin, outputs);
+      skipWarmUp(span, signalAt - span.origin, outputs);
       let fast = at(state, 0);
       let slow = at(state, 1);
       let signal = at(state, 2);
@@ -94,7 +97,7 @@ export function macd(fastPeriod: number, slowPeriod: number, signalPeriod: numbe
   };
 }
 
-/** The upper, middle and lower band, with the population's deviation. */
+/** The upper, middle and lower Bollinger band, using the population standard deviation. */
 export function bollinger(period: number, deviations: number): Indicator {
   return {
     key: `bollinger ${period} ${deviations}`,
@@ -103,7 +106,7 @@ export function bollinger(period: number, deviations: number): Indicator {
     lookback: period,
     run({ close }, span, outputs) {
       const [upper, middle, lower] = outputs as Triple;
-      const first = skipYoung(span, period - 1, outputs);
+      const first = skipWarmUp(span, period - 1, outputs);
       slidingMeans(close, first, span.to, period, middle);
       for (let index = first; index < span.to; index++) {
         const mean = at(middle, index);

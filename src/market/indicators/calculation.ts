@@ -1,15 +1,19 @@
 import { at, type Columns, type Indicator, type Unit } from "./indicator.ts";
 
-/** How a bar follows the one before it. */
+/** How to compare a bar with the earlier ones: adjustment factors, and whether to restart. */
 export interface Link {
-  /** What earlier prices are multiplied by to compare with this bar's: 0.02 on the day of a 50-for-1 split. */
+  /**
+   * What earlier prices are multiplied by to compare with this bar's: 0.02 on the day of a 50-for-1
+   * split.
+   */
   readonly price: number;
   /** The same for earlier volumes: 50 on that day. */
   readonly volume: number;
-  /** So many days are missing before this bar that indicators start over. */
+  /** True when so many days are missing before this bar that indicators restart. */
   readonly restart: boolean;
 }
 
+/** The link of an ordinary bar: no adjustment and no restart. Compared by identity. */
 export const PLAIN_LINK: Link = { price: 1, volume: 1, restart: false };
 
 export interface InputBar {
@@ -47,7 +51,7 @@ export class Calculation {
   ) {
     const offset = at(checkpoint, 1);
     const length = offset + bars.length;
-    // One allocation for all columns. It is not cleared, since every place in it is written.
+    // One allocation for all columns. It is not zeroed, because every element is written.
     const columnCount = COLUMNS.length + indicators.flatMap(({ outputs }) => outputs).length;
     const { buffer } = Buffer.allocUnsafeSlow(columnCount * length * 8);
     let allocated = 0;
@@ -69,16 +73,16 @@ export class Calculation {
     this.#outputs = indicators.map(({ outputs }) => outputs.map(newColumn));
     this.#bars = Object.fromEntries(
       COLUMNS.map((name) => [name, resume(newColumn(), offset)]),
-    ) as unknown as Columns;
+    ) as Record<keyof Columns, Float64Array>;
     fillColumns(this.#bars, offset, bars);
   }
 
-  /** Calculates the bars before `end`, counted like those given. */
+  /** Calculates the bars before `end`, an index into the constructor's `bars`. */
   advance(end: number): void {
     const last = this.#offset + end;
     while (this.#next < last) {
       const from = this.#next;
-      this.#follow(this.links[from - this.#offset] ?? PLAIN_LINK, from);
+      this.#applyLink(this.links[from - this.#offset] ?? PLAIN_LINK, from);
       let to = from + 1;
       while (to < last && (this.links[to - this.#offset] ?? PLAIN_LINK) === PLAIN_LINK) to++;
       const span = { from, to, origin: this.#origin };
@@ -94,7 +98,7 @@ export class Calculation {
     }
   }
 
-  /** All that is needed to go on from where `advance` stopped. */
+  /** The state that is needed to resume where `advance` stopped. */
   checkpoint(): Float64Array {
     const age = this.#next - this.#origin;
     const kept = Math.min(age, this.#lookback);
@@ -117,7 +121,7 @@ export class Calculation {
     return this.#outputs.flat().map((output) => output.subarray(this.#offset));
   }
 
-  #follow(link: Link, index: number): void {
+  #applyLink(link: Link, index: number): void {
     if (link.restart) {
       this.#origin = index;
       for (const state of this.#states) state.fill(0);
@@ -130,9 +134,9 @@ export class Calculation {
           rescale(this.#bars[name], past, COLUMN_UNITS[column] as Unit);
         }
       }
-      for (const [which, { state }] of this.indicators.entries()) {
+      for (const [indicatorIndex, { state }] of this.indicators.entries()) {
         for (const [position, unit] of state.entries()) {
-          rescale(this.#states[which] as Float64Array, position, unit);
+          rescale(this.#states[indicatorIndex] as Float64Array, position, unit);
         }
       }
     }

@@ -1,7 +1,9 @@
-/** How a figure changes when a stock splits. */
+/** Which adjustment factor applies to a value when a stock splits. */
 export type Unit = "price" | "volume" | "none";
 
-/** Bars as columns. A day without trades has its close as its high and low; an unknown value is NaN. */
+/**
+ * Bars as columns. A day without trades has its close as its high and low; an unknown value is NaN.
+ */
 export interface Columns {
   readonly day: Float64Array;
   readonly high: Float64Array;
@@ -11,27 +13,33 @@ export interface Columns {
   readonly tradedValue: Float64Array;
 }
 
-/** Bars to calculate, all in one unit with those before them. */
+/** A range of bars to calculate. The earlier bars are already scaled to the same units. */
 export interface Span {
   readonly from: number;
   /** Exclusive. */
   readonly to: number;
-  /** The index of the first bar of this unbroken history. It is negative when that bar is no longer held. */
+  /**
+   * The index of the first bar since the last restart. It is negative when that bar is no longer in
+   * the columns.
+   */
   readonly origin: number;
 }
 
 /**
- * A calculation that can stop after any bar and go on later with the very same results: what it must
- * remember is in `state`, and the rest it reads from the last `lookback` bars.
+ * A calculation that can stop after any bar and resume later with identical results. It depends
+ * only on `state` and on the last `lookback` bars.
  */
 export interface Indicator {
-  /** Equal for equal calculations. */
+  /** Identifies the indicator and its parameters. */
   readonly key: string;
   readonly outputs: readonly Unit[];
   /** Starts as zeros. */
   readonly state: readonly Unit[];
   readonly lookback: number;
-  /** Writes each output for each bar of the span: NaN where history is short or the value is undefined. */
+  /**
+   * Writes each output for each bar of the span: NaN where history is short or the value is
+   * undefined.
+   */
   run(bars: Columns, span: Span, outputs: readonly Float64Array[], state: Float64Array): void;
 }
 
@@ -40,18 +48,23 @@ export function at(values: Float64Array, index: number): number {
   return values[index] as number;
 }
 
-/** Fills the outputs with NaN for bars younger than `age`, and returns the first index that is old enough. */
-export function skipYoung(
+/**
+ * Fills the outputs with NaN for the first `warmUpBars` bars after `origin`, and returns the first
+ * index that has a value.
+ */
+export function skipWarmUp(
   { from, to, origin }: Span,
-  age: number,
+  warmUpBars: number,
   outputs: readonly Float64Array[],
 ): number {
-  const first = Math.min(to, Math.max(from, origin + age));
+  const first = Math.min(to, Math.max(from, origin + warmUpBars));
   if (first > from) for (const output of outputs) output.fill(Number.NaN, from, first);
   return first;
 }
 
-/** The mean of the `period` values ending at `end`. Exact for a flat window, and for whole numbers. */
+/**
+ * The mean of the `period` values ending at `end`. Exact for a flat window, and for whole numbers.
+ */
 export function meanOf(values: Float64Array, end: number, period: number): number {
   const last = at(values, end);
   let offsets = 0;
@@ -60,8 +73,8 @@ export function meanOf(values: Float64Array, end: number, period: number): numbe
 }
 
 /**
- * Writes `meanOf` for each index from `first` to before `to`. It keeps a running sum, but of whole
- * numbers alone: only then is that exact, and so the same wherever the run began.
+ * Writes `meanOf` for each index from `first` to before `to`. A running sum is used only over
+ * integers. Only then is it exact, so that the result does not depend on where the run began.
  */
 export function slidingMeans(
   values: Float64Array,
@@ -91,19 +104,25 @@ export function slidingMeans(
   }
 }
 
-/** 1, 0 or -1, without the branch that a price's direction would mispredict half the time. */
+/**
+ * The sign of a change: 1, 0 or -1. It has no branch, because the CPU would mispredict half of
+ * them.
+ */
 export function direction(change: number): number {
   return +(change > 0) - +(change < 0);
 }
 
 const scratchColumns: Float64Array[] = [];
 
-/** A working column with arbitrary contents, good until the next `run`. Allocating one costs as much as filling it. */
-export function scratch(which: number, length: number): Float64Array {
-  let column = scratchColumns[which];
+/**
+ * A reusable working column with arbitrary contents, valid until the next `run`. Allocating a new
+ * one would cost as much as filling it.
+ */
+export function scratch(slot: number, length: number): Float64Array {
+  let column = scratchColumns[slot];
   if (!column || column.length < length) {
     column = new Float64Array(2 * length);
-    scratchColumns[which] = column;
+    scratchColumns[slot] = column;
   }
   return column.subarray(0, length);
 }

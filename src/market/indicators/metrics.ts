@@ -21,33 +21,36 @@ const each = (periods: readonly number[], make: (period: number) => Standard): S
 const CLASSIC: readonly Standard[] = [
   ...each([5, 20, 60, 120, 200], (days) => [
     sma(days),
-    { [`SMA_${days}`]: `Mean close of ${days} days, in won.` },
+    { [`SMA_${days}`]: `Simple moving average of the close over ${days} days, in won.` },
   ]),
   ...each([12, 26], (days) => [
     ema(days),
-    { [`EMA_${days}`]: `Exponential mean close of ${days} days, in won.` },
+    { [`EMA_${days}`]: `Exponential moving average of the close over ${days} days, in won.` },
   ]),
   [rsi(14), { RSI_14: "Wilder's relative strength index, 0 to 100." }],
   [
     macd(12, 26, 9),
     {
-      MACD: "The 12-day less the 26-day exponential mean, in won.",
-      MACD_SIGNAL: "The 9-day exponential mean of `MACD`.",
-      MACD_HIST: "`MACD` less `MACD_SIGNAL`.",
+      MACD: "The 12-day minus the 26-day exponential moving average, in won.",
+      MACD_SIGNAL: "The 9-day exponential moving average of `MACD`.",
+      MACD_HIST: "`MACD` minus `MACD_SIGNAL`.",
     },
   ],
   [
     bollinger(20, 2),
     {
-      BB_UPPER: "The 20-day mean close plus two deviations, in won.",
-      BB_MIDDLE: "The 20-day mean close, in won.",
-      BB_LOWER: "The 20-day mean close less two deviations, in won.",
+      BB_UPPER: "The 20-day moving average plus two standard deviations, in won.",
+      BB_MIDDLE: "The 20-day moving average of the close, in won.",
+      BB_LOWER: "The 20-day moving average minus two standard deviations, in won.",
     },
   ],
   [atr(14), { ATR_14: "Average true range, in won." }],
   [
     stochastic(14, 3, 3),
-    { STOCH_K: "Slow stochastic %K (14, 3), 0 to 100.", STOCH_D: "The 3-day mean of `STOCH_K`." },
+    {
+      STOCH_K: "Slow stochastic %K (14, 3), 0 to 100.",
+      STOCH_D: "The 3-day moving average of `STOCH_K`.",
+    },
   ],
   [adx(14), { ADX_14: "Average directional index, 0 to 100." }],
   [obv(), { OBV: "On-balance volume since the first stored bar, in shares." }],
@@ -64,11 +67,11 @@ const STANDARD: readonly Standard[] = [
   ...CLASSIC,
   ...each([5, 20, 60], (days) => [
     sma(days, "volume"),
-    { [`VOLUME_SMA_${days}`]: `Mean volume of ${days} days, in shares.` },
+    { [`VOLUME_SMA_${days}`]: `Average volume over ${days} days, in shares.` },
   ]),
   ...each([5, 20], (days) => [
     sma(days, "tradedValue"),
-    { [`TRADED_VALUE_SMA_${days}`]: `Mean traded value of ${days} days, in won.` },
+    { [`TRADED_VALUE_SMA_${days}`]: `Average traded value over ${days} days, in won.` },
   ]),
   [
     yearRange(),

@@ -4,7 +4,7 @@ import {
   direction,
   type Indicator,
   scratch,
-  skipYoung,
+  skipWarmUp,
   slidingMeans,
 } from "./indicator.ts";
 
@@ -17,7 +17,7 @@ export function roc(period: number): Indicator {
     lookback: period,
     run({ close }, span, outputs) {
       const output = outputs[0] as Float64Array;
-      for (let index = skipYoung(span, period, outputs); index < span.to; index++) {
+      for (let index = skipWarmUp(span, period, outputs); index < span.to; index++) {
         // In this order a rise of exactly 10% gives exactly 10.
         const past = at(close, index - period);
         output[index] = ((at(close, index) - past) * 100) / past;
@@ -56,7 +56,7 @@ export function cci(period: number): Indicator {
     lookback: period,
     run(bars, span, outputs) {
       const output = outputs[0] as Float64Array;
-      const first = skipYoung(span, period - 1, outputs);
+      const first = skipWarmUp(span, period - 1, outputs);
       if (first === span.to) return;
       const start = first - period + 1;
       const typical = tripledTypicalPrices(bars, start, span.to);
@@ -83,17 +83,18 @@ export function mfi(period: number): Indicator {
     lookback: period,
     run(bars, span, outputs) {
       const output = outputs[0] as Float64Array;
-      const first = skipYoung(span, period, outputs);
+      const first = skipWarmUp(span, period, outputs);
       if (first === span.to) return;
       const start = first - period;
       const flows = tripledTypicalPrices(bars, start, span.to);
       const { length } = flows;
       const [sizes, net, total] = [scratch(1, length), scratch(2, length), scratch(3, length)];
-      // Each price gives way to its signed flow, from the back so that the one before is still a price.
+      // Replaces each price with its signed money flow. The loop runs backwards, so that the
+      // previous element is still a price.
       for (let step = length - 1; step > 0; step--) {
         const price = at(flows, step);
         const change = price - at(flows, step - 1);
-        // A missing price makes the next bar's direction unknown too.
+        // `0 * change` is NaN after a missing price, which makes this flow unknown too.
         flows[step] = (direction(change) + 0 * change) * price * at(bars.volume, start + step);
         sizes[step] = Math.abs(at(flows, step));
       }
@@ -106,7 +107,10 @@ export function mfi(period: number): Indicator {
   };
 }
 
-/** High + low + close. Both users take ratios, and leaving out the division keeps whole numbers whole. */
+/**
+ * High + low + close. CCI and MFI use only ratios, so the division by 3 is left out and integers
+ * stay exact.
+ */
 function tripledTypicalPrices(
   { high, low, close }: Columns,
   from: number,

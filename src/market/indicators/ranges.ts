@@ -5,14 +5,17 @@ import {
   meanOf,
   type Pair,
   scratch,
-  skipYoung,
+  skipWarmUp,
 } from "./indicator.ts";
 
 const YEAR_DAYS = 52 * 7;
-/** More bars than 52 weeks ever held, Saturday sessions included. */
+/** More than the number of bars in any 52 weeks, even with Saturday sessions. */
 const YEAR_BARS = 320;
 
-/** The highest high and lowest low of a window that only moves forward. It looks back only when one drops out. */
+/**
+ * The highest high and lowest low of a sliding window. The window is scanned again only when one of
+ * the two leaves it.
+ */
 class Range {
   highest = Number.NaN;
   lowest = Number.NaN;
@@ -21,7 +24,10 @@ class Range {
 
   constructor(private readonly bars: Columns) {}
 
-  /** `end` is one more than last time, or this is the first call. A bar without a range makes both NaN. */
+  /**
+   * After the first call, `end` must grow by one each time. A bar without a high and a low makes
+   * both results NaN.
+   */
   moveTo(start: number, end: number): void {
     const { high, low } = this.bars;
     let highestAt = Math.max(this.#highestAt, start);
@@ -62,7 +68,7 @@ export function williamsR(period: number): Indicator {
     run(bars, span, outputs) {
       const output = outputs[0] as Float64Array;
       const range = new Range(bars);
-      for (let index = skipYoung(span, period - 1, outputs); index < span.to; index++) {
+      for (let index = skipWarmUp(span, period - 1, outputs); index < span.to; index++) {
         range.moveTo(index - period + 1, index);
         output[index] = range.percentOf(at(bars.close, index)) - 100;
       }
@@ -70,7 +76,7 @@ export function williamsR(period: number): Indicator {
   };
 }
 
-/** Slow %K and %D, both smoothed with plain means. */
+/** Slow %K and %D, both smoothed with simple moving averages. */
 export function stochastic(period: number, kPeriod: number, dPeriod: number): Indicator {
   const smoothing = kPeriod + dPeriod - 2;
   return {
@@ -80,7 +86,7 @@ export function stochastic(period: number, kPeriod: number, dPeriod: number): In
     lookback: period + smoothing,
     run(bars, span, outputs) {
       const [kOutput, dOutput] = outputs as Pair;
-      const first = skipYoung(span, period - 1 + smoothing, outputs);
+      const first = skipWarmUp(span, period - 1 + smoothing, outputs);
       if (first === span.to) return;
       const start = first - smoothing;
       const fast = scratch(0, span.to - start);
@@ -98,7 +104,9 @@ export function stochastic(period: number, kPeriod: number, dPeriod: number): In
   };
 }
 
-/** The high and the low of the 52 weeks that end with each bar, once history reaches back that far. */
+/**
+ * The high and the low of the 52 weeks that end with each bar, once history reaches back that far.
+ */
 export function yearRange(): Indicator {
   return {
     key: "yearRange",

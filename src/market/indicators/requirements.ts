@@ -3,9 +3,9 @@ import { INDICATOR_METRICS, STANDARD_INDICATORS } from "./metrics.ts";
 
 /** What a metric needs before it has a value. */
 export interface Requirement {
-  /** Unbroken trading days, the day itself included. */
+  /** Consecutive trading days, including the day itself. */
   readonly days: number;
-  /** The metric of a bar that it is calculated from and that files may lack, if there is one. */
+  /** The optional bar column that it is calculated from, such as `HIGH`, if there is one. */
   readonly input: string | undefined;
 }
 
@@ -14,7 +14,7 @@ const SAMPLE_DAYS = 400;
 
 let byMetric: ReadonlyMap<string, Requirement> | undefined;
 
-/** Found by running the indicators on sample bars, so that it cannot drift from them. */
+/** Measured by running the indicators on sample bars, so that it always matches their code. */
 export function requirementOf(metric: string): Requirement {
   byMetric ??= findRequirements();
   return byMetric.get(metric) ?? { days: 1, input: metric };

@@ -1,6 +1,7 @@
-import { at, type Columns, type Indicator, skipYoung } from "./indicator.ts";
+import { at, type Columns, type Indicator, skipWarmUp } from "./indicator.ts";
 
-// Wilder's smoothing: a plain mean of the first `period` values, which each later one moves by 1 / period.
+// Indicators with Wilder's smoothing. It starts as the simple average of the first `period` values.
+// Each later value then has a weight of 1 / period.
 
 export function rsi(period: number): Indicator {
   const weight = 1 / period;
@@ -12,7 +13,7 @@ export function rsi(period: number): Indicator {
     run({ close }, span, outputs, state) {
       const output = outputs[0] as Float64Array;
       const firstAt = span.origin + period;
-      skipYoung(span, period, outputs);
+      skipWarmUp(span, period, outputs);
       let gain = at(state, 0);
       let loss = at(state, 1);
       for (let index = Math.max(span.from, span.origin + 1); index < span.to; index++) {
@@ -38,7 +39,7 @@ export function atr(period: number): Indicator {
     run(bars, span, outputs, state) {
       const output = outputs[0] as Float64Array;
       const firstAt = span.origin + period;
-      skipYoung(span, period, outputs);
+      skipWarmUp(span, period, outputs);
       let average = at(state, 0);
       for (let index = Math.max(span.from, span.origin + 1); index < span.to; index++) {
         average = average * (index > firstAt ? 1 - weight : 1) + trueRange(bars, index) * weight;
@@ -49,7 +50,10 @@ export function atr(period: number): Indicator {
   };
 }
 
-/** The true range divides both directional sums alike, so it drops out of their ratio. */
+/**
+ * Average directional index. The true range is not calculated, because it cancels out in the ratio
+ * of the two directional sums.
+ */
 export function adx(period: number): Indicator {
   const weight = 1 / period;
   return {
@@ -61,7 +65,7 @@ export function adx(period: number): Indicator {
       const output = outputs[0] as Float64Array;
       const smoothedAt = span.origin + period;
       const firstAt = smoothedAt + period - 1;
-      skipYoung(span, 2 * period - 1, outputs);
+      skipWarmUp(span, 2 * period - 1, outputs);
       let plus = at(state, 0);
       let minus = at(state, 1);
       let average = at(state, 2);
@@ -69,7 +73,8 @@ export function adx(period: number): Indicator {
         const up = at(high, index) - at(high, index - 1);
         const down = at(low, index - 1) - at(low, index);
         const keep = index >= smoothedAt ? 1 - weight : 1;
-        // Multiplying has no branch to mispredict, and lets a bar without a range make the sums unknown.
+        // Multiplying avoids a mispredicted branch. It also makes the sums NaN for a bar without a
+        // high and a low.
         plus = plus * keep + up * (+(up > down) & +(up > 0));
         minus = minus * keep + down * (+(down > up) & +(down > 0));
         const moved = plus + minus > 0;

@@ -3,24 +3,24 @@ import type { Database } from "../../platform/database/database.ts";
 import { type Day, dayNumber } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { requirementOf } from "../indicators/requirements.ts";
-import { type CompiledFilter, FACT_COLUMNS, metricColumn } from "./filter.ts";
+import { ATTRIBUTE_COLUMNS, type CompiledFilter, metricColumn } from "./filter.ts";
 import type { ScreenDay } from "./screener.ts";
 
 /** Indicators start over after more missing days than this. */
 const MAX_BRIDGED_DAYS = 5;
 
-/** Finds what a screen asks about but most stocks lack, and says why they do. */
+/** Finds the values that a screen uses but most stocks lack, and explains why they are missing. */
 export class Coverage {
   constructor(
     private readonly db: Database,
     private readonly calendar: TradingCalendar,
     private readonly day: ScreenDay,
-    /** `from` and `where` for every stock of the day, with the rows that the filter reads. */
+    /** The SQL `from` and `where` clauses that select every stock of the day. */
     private readonly universe: SQL,
   ) {}
 
-  /** A sentence for each metric or fact that is missing for more than half of the day's stocks. */
-  async explainMissing({ metrics, crossing, facts }: CompiledFilter): Promise<string[]> {
+  /** A warning for each metric or attribute that more than half of the day's stocks lack. */
+  async explainMissing({ metrics, crossing, attributes }: CompiledFilter): Promise<string[]> {
     const { stocks, date } = this.day;
     const inputs = [...metrics].flatMap((metric) => requirementOf(metric).input ?? []);
     const columns = new Map<string, SQL>([
@@ -28,7 +28,7 @@ export class Coverage {
       ...[...crossing].map(
         (metric) => [`before ${metric}`, metricColumn(metric, "before")] as const,
       ),
-      ...[...facts].map((fact) => [fact, FACT_COLUMNS[fact]] as const),
+      ...[...attributes].map((attribute) => [attribute, ATTRIBUTE_COLUMNS[attribute]] as const),
     ]);
     if (stocks === 0 || columns.size === 0) return [];
     const counts = [...columns].map(
@@ -41,9 +41,12 @@ export class Coverage {
     const mostLack = (name: string | undefined): boolean => missing(name) * 2 > stocks;
     const share = (name: string): string => `for ${missing(name)} of ${stocks} stocks`;
 
-    const sentences = [...facts]
+    const warnings = [...attributes]
       .filter(mostLack)
-      .map((fact) => `The ${fact} is not known ${share(fact)}. Import a listing that has it.`);
+      .map(
+        (attribute) =>
+          `The ${attribute} is not known ${share(attribute)}. Import a listing that has it.`,
+      );
     let storedDays: Day[] | undefined;
     for (const metric of metrics) {
       const lacksToday = mostLack(metric);
@@ -56,9 +59,9 @@ export class Coverage {
       const reason = mostLack(input)
         ? `Their bars came without ${INPUT_NAMES[input ?? ""] ?? "it"}.`
         : this.#explainHistory(metric, lacksToday ? days : days + 1, storedDays);
-      sentences.push(`${problem} ${reason}`);
+      warnings.push(`${problem} ${reason}`);
     }
-    return sentences;
+    return warnings;
   }
 
   #explainHistory(metric: string, days: number, stored: readonly Day[]): string {
@@ -77,11 +80,12 @@ export class Coverage {
     return `${needs}. Most stocks have fewer unbroken days than that, or prices that did not move.`;
   }
 
-  /** The days up to the screen's that hold at least half as many stocks as it does, newest first. */
+  /** The days up to the screen's day that have at least half as many stocks as it, newest first. */
   async #storedDays(): Promise<Day[]> {
     const { date, simulated, stocks } = this.day;
     const { rows } = await this.db.execute<{ date: Day }>(
-      sql`select date from metric_days where simulated = ${simulated} and date <= ${date} and stocks * 2 >= ${stocks}
+      sql`select date from metric_days
+        where simulated = ${simulated} and date <= ${date} and stocks * 2 >= ${stocks}
           order by date desc limit 500`,
     );
     return rows.map((row) => row.date);

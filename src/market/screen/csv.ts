@@ -4,7 +4,7 @@ import type { ScreenRow } from "./screener.ts";
 
 /** Without it, Excel reads the file in the system's code page and garbles Korean. */
 const BYTE_ORDER_MARK = "\ufeff";
-/** What a spreadsheet would take for a formula, a number, a date or a truth value. */
+/** Text that a spreadsheet would read as a formula, a number, a date or a boolean. */
 const NOT_TEXT = /^\s*[=+\-@＝＋－＠]|^[\t\r]|^(?!e)[\d\s.,:/%$₩()e+-]+$|^(true|false)$/i;
 
 export async function screenCsv(
@@ -16,7 +16,7 @@ export async function screenCsv(
   const lines = await mapInSlices(rows, ({ code, name, market, values }) =>
     line([
       date,
-      // The one spelling that keeps a code's leading zeros and shows no extra character.
+      // Only this form keeps a code's leading zeros in Excel and shows no extra character.
       `"=""${code}"""`,
       textCell(name ?? ""),
       market,

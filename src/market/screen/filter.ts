@@ -13,7 +13,7 @@ export interface Condition {
   readonly times?: number | null;
 }
 
-/** Every part that is given must hold. */
+/** A stock must match every part that is given. */
 export interface ScreenFilter {
   readonly all?: readonly ScreenFilter[] | null;
   readonly any?: readonly ScreenFilter[] | null;
@@ -47,8 +47,8 @@ const OPERATORS: Readonly<Record<Comparison, string>> = {
 
 export const MARKET_ON_THE_DAY = sql`coalesce(today.market, stocks.market)`;
 
-/** What a filter can ask about a stock beside its metrics. */
-export const FACT_COLUMNS = {
+/** The attributes of a stock that a filter can test, besides its metrics. */
+export const ATTRIBUTE_COLUMNS = {
   market: MARKET_ON_THE_DAY,
   sector: sql`stocks.sector`,
   kind: sql`stocks.kind`,
@@ -66,9 +66,9 @@ export class CompiledFilter {
   readonly where: SQL;
   /** The metrics that it mentions, in order. */
   readonly metrics = new Set<string>();
-  /** Those of them that it also reads on the day before. */
+  /** The metrics that it also reads on the previous day, to detect a crossing. */
   readonly crossing = new Set<string>();
-  readonly facts = new Set<keyof typeof FACT_COLUMNS>();
+  readonly attributes = new Set<keyof typeof ATTRIBUTE_COLUMNS>();
   #parts = 0;
 
   /** @param addedParts Parts that the caller added around a user's filter. The limit omits them. */
@@ -78,27 +78,31 @@ export class CompiledFilter {
   }
 
   #filter({ all, any, not, where, market, sector, kind, codes, halted }: ScreenFilter): SQL {
-    if (++this.#parts > MAX_PARTS) {
+    this.#parts++;
+    if (this.#parts > MAX_PARTS) {
       throw new PublicError("LIMIT_EXCEEDED", `A filter may have ${MAX_PARTS} parts at most.`);
     }
     const oneOf = (column: SQL, values: readonly string[]): SQL =>
       sql`${column} = any(${sql.param(values)}::text[])`;
-    const hasFact = (fact: keyof typeof FACT_COLUMNS, values: readonly string[]): SQL => {
-      this.facts.add(fact);
-      return oneOf(FACT_COLUMNS[fact], values);
+    const hasAttribute = (
+      attribute: keyof typeof ATTRIBUTE_COLUMNS,
+      values: readonly string[],
+    ): SQL => {
+      this.attributes.add(attribute);
+      return oneOf(ATTRIBUTE_COLUMNS[attribute], values);
     };
     const parts = [
       ...(all ?? []).map((part) => this.#filter(part)),
       any && sql`(${sql.join([sql`false`, ...any.map((part) => this.#filter(part))], sql` or `)})`,
       not && sql`not ${this.#filter(not)}`,
       where && this.#condition(where),
-      market && hasFact("market", market),
+      market && hasAttribute("market", market),
       sector &&
-        hasFact(
+        hasAttribute(
           "sector",
           sector.map((name) => name.normalize("NFC").replaceAll("\0", "")),
         ),
-      kind && hasFact("kind", kind),
+      kind && hasAttribute("kind", kind),
       codes && oneOf(sql`today.code`, codes),
       halted == null ? undefined : sql`(today.volume = 0) = ${halted}`,
     ];
@@ -127,7 +131,7 @@ export class CompiledFilter {
   }
 }
 
-/** Yesterday's value in today's units, so that a split is no crossing. */
+/** The previous day's value in this day's units, so that a split does not look like a crossing. */
 function dayBefore(name: string): SQL {
   const { unit } = metricNamed(name);
   return unit === "none"

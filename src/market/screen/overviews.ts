@@ -1,8 +1,10 @@
+import { and, eq } from "drizzle-orm";
 import type { Database } from "../../platform/database/database.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { inTransaction, lockTransaction } from "../../platform/database/transaction.ts";
 import type { Day } from "../../platform/dates.ts";
 import type { Screener } from "./screener.ts";
+import { marketOverviews } from "./tables.ts";
 
 export interface Mover {
   readonly code: string;
@@ -34,13 +36,15 @@ export interface Overview {
 const MOVERS = 10;
 const BREADTH = `count(*) filter (where volume > 0 and change_percent > 0) as advancing,
   count(*) filter (where volume > 0 and change_percent < 0) as declining,
-  count(*) filter (where volume > 0 and change_percent = 0) as unchanged, count(*) filter (where volume = 0) as halted`;
+  count(*) filter (where volume > 0 and change_percent = 0) as unchanged,
+  count(*) filter (where volume = 0) as halted`;
 
 const list = (select: string): string =>
   `(select coalesce(jsonb_agg(item), '[]') from (${select}) as item)`;
 const movers = (where: string, order: string): string =>
   list(
-    `select code, close, change_percent as "changePercent" from day where volume > 0 and ${where} order by ${order}, code limit ${MOVERS}`,
+    `select code, close, change_percent as "changePercent" from day where volume > 0 and ${where}
+      order by ${order}, code limit ${MOVERS}`,
   );
 
 /**
@@ -53,15 +57,15 @@ export class Overviews {
     private readonly screener: Screener,
   ) {}
 
-  /** The day resolves as for a screen. Nothing when it has no bars. */
+  /** The day is chosen as for a screen. Returns undefined when it has no bars. */
   async of(asOf: Day | undefined): Promise<Overview | undefined> {
     const { date, simulated, stocks } = await this.screener.resolveDay(asOf);
-    if (stocks === 0) return undefined;
-    const stored = await this.db.$client.query(
-      "select overview from market_overviews where simulated = $1 and date = $2",
-      [simulated, date],
-    );
-    if (stored.rows[0]) return stored.rows[0].overview;
+    if (date === null || stocks === 0) return undefined;
+    const [stored] = await this.db
+      .select({ overview: marketOverviews.overview })
+      .from(marketOverviews)
+      .where(and(eq(marketOverviews.simulated, simulated), eq(marketOverviews.date, date)));
+    if (stored) return stored.overview as Overview;
     return inTransaction(this.db, async (client) => {
       await lockTransaction(client, LOCKS.derivation);
       const { rows } = await client.query(
@@ -69,15 +73,18 @@ export class Overviews {
            select code, close, volume, change_percent, traded_value, sector
            from daily_metrics join stocks using (code) where date = $2 and simulated = $1
          )
-         insert into market_overviews (simulated, date, overview) values ($1, $2, jsonb_build_object(
+         insert into market_overviews (simulated, date, overview)
+         values ($1, $2, jsonb_build_object(
            'date', $2::date,
            'breadth', (select to_jsonb(breadth) from (select ${BREADTH} from day) as breadth),
            'gainers', ${movers("change_percent > 0", "change_percent desc")},
            'losers', ${movers("change_percent < 0", "change_percent")},
            'mostTraded', ${movers("true", "coalesce(traded_value, close * volume) desc")},
-           'sectors', ${list(`select sector as name, avg(change_percent) filter (where volume > 0) as "changePercent", ${BREADTH}
+           'sectors', ${list(`select sector as name,
+               avg(change_percent) filter (where volume > 0) as "changePercent", ${BREADTH}
              from day where sector is not null group by sector order by 2 desc nulls last, 1`)}))
-         on conflict (simulated, date) do update set overview = excluded.overview returning overview`,
+         on conflict (simulated, date) do update set overview = excluded.overview
+           returning overview`,
         [simulated, date],
       );
       return rows[0].overview;

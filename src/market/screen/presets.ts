@@ -35,12 +35,12 @@ export const PRESETS = {
   OVERSOLD: preset("RSI below 30.", ["RSI_14", "ASC"], is("RSI_14", "LT", 30)),
   OVERBOUGHT: preset("RSI above 70.", ["RSI_14", "DESC"], is("RSI_14", "GT", 70)),
   GOLDEN_CROSS: preset(
-    "The 5-day mean crosses above the 20-day one.",
+    "The 5-day moving average crosses above the 20-day one.",
     ["TRADED_VALUE", "DESC"],
     is("SMA_5", "CROSSES_ABOVE", "SMA_20"),
   ),
   DEAD_CROSS: preset(
-    "The 5-day mean crosses below the 20-day one.",
+    "The 5-day moving average crosses below the 20-day one.",
     ["TRADED_VALUE", "DESC"],
     is("SMA_5", "CROSSES_BELOW", "SMA_20"),
   ),
@@ -50,14 +50,14 @@ export const PRESETS = {
     is("MACD", "CROSSES_ABOVE", "MACD_SIGNAL"),
   ),
   UPTREND: preset(
-    "The close and the 5, 20 and 60-day means stand in that order.",
+    "The close and the 5, 20 and 60-day moving averages are in descending order.",
     ["ROC_20", "DESC"],
     is("CLOSE", "GT", "SMA_5"),
     is("SMA_5", "GT", "SMA_20"),
     is("SMA_20", "GT", "SMA_60"),
   ),
   VOLUME_SPIKE: preset(
-    "Volume over three times its 20-day mean.",
+    "Volume over three times its 20-day moving average.",
     ["TRADED_VALUE", "DESC"],
     is("VOLUME", "GT", "VOLUME_SMA_20", 3),
   ),

@@ -26,7 +26,7 @@ export interface ScreenRow {
   readonly name: string | null;
   readonly market: MarketName | null;
   readonly final: boolean;
-  /** Whether a suspected event of the last year is in its indicators, unadjusted. */
+  /** Whether a suspected event in the past year may distort its indicators. */
   readonly suspect: boolean;
   /** By metric name. */
   readonly values: Readonly<Record<string, number | null>>;
@@ -42,15 +42,20 @@ export interface ScreenDay {
   readonly simulated: boolean;
 }
 
+/** A row of the page query. It also has a column for each metric, named after it. */
+type PageRow = Omit<ScreenRow, "values"> & ScreenRow["values"] & { total: number };
+
+type DayRow = Pick<ScreenDay, keyof ScreenDay> & { stale: boolean };
+
 type Key = [sortValue: number | null, code: string];
 
 export interface Screen extends PageSource<ScreenRow, Key> {
   readonly day: ScreenDay;
-  /** @param metrics Those that the rows hold. By default, all. */
+  /** @param metrics The metrics to read for each row. By default, all. */
   fetch(request: PageRequest<Key>, metrics?: readonly string[]): Promise<ScreenRow[]>;
   /** The metrics that the filter and the order mention. */
   readonly metrics: readonly string[];
-  /** A sentence for each thing that the screen asks about and most stocks lack. */
+  /** A warning for each metric or attribute that the screen uses and most stocks lack. */
   explainMissing(): Promise<string[]>;
 }
 
@@ -62,7 +67,7 @@ export class Screener {
     private readonly db: Database,
     private readonly calendar: TradingCalendar,
     private readonly history: History,
-    /** The invented companies, when they are the source. */
+    /** The codes of the simulated stocks, when the source is the simulator. */
     private readonly simulatedCodes: () => Promise<readonly string[]>,
   ) {}
 
@@ -78,11 +83,15 @@ export class Screener {
     const day = await this.resolveDay(asOf);
     const before =
       crossing.size > 0
-        ? sql`left join daily_metrics before on before.date = ${day.dayBefore} and before.code = today.code and today.price_link is not null`
+        ? sql`left join daily_metrics before
+          on before.date = ${day.dayBefore} and before.code = today.code
+            and today.price_link is not null`
         : sql``;
     // PostgreSQL drops a left join that the filter does not use.
-    const universe = sql`from daily_metrics today left join stocks on stocks.code = today.code ${before}
-      where today.date = ${day.date} and (today.code in (select code from stocks where simulated)) = ${day.simulated}`;
+    const universe = sql`from daily_metrics today
+      left join stocks on stocks.code = today.code ${before}
+      where today.date = ${day.date}
+        and (today.code in (select code from stocks where simulated)) = ${day.simulated}`;
     const matching = sql`${universe} and ${where}`;
     const descending = order?.direction !== "ASC";
     const sorted = order && metricColumn(order.metric);
@@ -92,7 +101,8 @@ export class Screener {
     const following = ([value, code]: Key): SQL => {
       if (!sorted) return sql`today.code > ${code}`;
       if (value === null) return sql`${sorted} is null and today.code > ${code}`;
-      return sql`(${sorted} ${sql.raw(descending ? "<" : ">")} ${value} or ${sorted} is null or (${sorted} = ${value} and today.code > ${code}))`;
+      return sql`(${sorted} ${sql.raw(descending ? "<" : ">")} ${value} or ${sorted} is null
+        or (${sorted} = ${value} and today.code > ${code}))`;
     };
     let total: number | undefined;
     const fetch = async (
@@ -102,22 +112,28 @@ export class Screener {
       const columns = unique(wanted).map(
         (name) => sql`, ${metricColumn(name)} as ${sql.identifier(name)}`,
       );
-      // Only the keys of the matches are sorted and counted; the wide rows are read for the page alone.
-      const { rows } = await this.db.execute<Omit<ScreenRow, "values"> & { total: number }>(sql`
-        select page.*, stocks.name, ${MARKET_ON_THE_DAY} as market, today.final ${sql.join(columns)}, page.code in (
-          select code from adjustment_events where status = 'SUSPECTED' and date between ${day.date}::date - 365 and ${day.date}
+      // Only the keys of the matches are sorted and counted; the wide rows are read for the page
+      // alone.
+      const { rows } = await this.db.execute<PageRow>(sql`
+        select page.*, stocks.name, ${MARKET_ON_THE_DAY} as market,
+          today.final ${sql.join(columns)}, page.code in (
+          select code from adjustment_events
+          where status = 'SUSPECTED' and date between ${day.date}::date - 365 and ${day.date}
         ) as suspect
         from (
           select today.code, (count(*) over ())::int as total
-          ${matching} and ${after ? following(after) : sql`true`} order by ${ordering} limit ${limit}
+          ${matching} and ${after ? following(after) : sql`true`}
+            order by ${ordering} limit ${limit}
         ) as page
-        cross join lateral (select * from daily_metrics where date = ${day.date} and code = page.code offset 0) as today
-        left join lateral (select name, market from stocks where code = page.code offset 0) as stocks on true
+        cross join lateral (select * from daily_metrics
+          where date = ${day.date} and code = page.code offset 0) as today
+        left join lateral (select name, market from stocks
+          where code = page.code offset 0) as stocks on true
         order by ${ordering}`);
       if (!after) total = rows[0]?.total ?? 0;
       return rows.map((row) => {
         const { code, name, market, final, suspect } = row;
-        return { code, name, market, final, suspect, values: row as never };
+        return { code, name, market, final, suspect, values: row };
       });
     };
     return {
@@ -140,8 +156,9 @@ export class Screener {
   }
 
   /**
-   * A closed day stands for the last trading day before it. No day stands for the latest one that has at
-   * least half as many stocks as the fullest, so that a few bars fetched for a chart do not become the market.
+   * Chooses the day to screen, and refreshes its stale data. A closed day means the last trading
+   * day before it. Without `asOf`, it is the latest day with at least half as many stocks as the
+   * fullest day, so that a few bars fetched for a chart are not treated as the whole market.
    */
   async resolveDay(asOf: Day | undefined): Promise<ScreenDay> {
     const day = await this.storedDay(asOf);
@@ -150,20 +167,22 @@ export class Screener {
     return day.simulated || day.stale ? this.storedDay(asOf) : day;
   }
 
-  /** The same, without catching up first. `stale` says whether there is anything to catch up with. */
-  async storedDay(asOf: Day | undefined): Promise<ScreenDay & { stale: boolean }> {
+  /** Like `resolveDay`, but without the refresh. `stale` says whether one is needed. */
+  async storedDay(asOf: Day | undefined): Promise<DayRow> {
     const wanted =
       asOf && (this.calendar.isOpen(asOf) ? asOf : this.calendar.previousOpenDay(asOf));
-    const { rows } = await this.db.execute(sql`
+    const { rows } = await this.db.execute<DayRow>(sql`
       with shown as (select ${SHOWS_SIMULATED} as simulated),
-      days as not materialized (select date, stocks from metric_days where simulated = (select simulated from shown) and stocks > 0),
+      days as not materialized (select date, stocks from metric_days
+        where simulated = (select simulated from shown) and stocks > 0),
       chosen as (select coalesce(${wanted ?? null}::date,
-        (select date from days where stocks * 2 >= (select max(stocks) from days) order by date desc limit 1)) as date)
+        (select date from days where stocks * 2 >= (select max(stocks) from days)
+          order by date desc limit 1)) as date)
       select date, simulated, (select max(date) from days where date < chosen.date) as "dayBefore",
         coalesce((select stocks from days where date = chosen.date), 0) as stocks,
         exists (select from stale_history where from_date <= ${wanted ?? LAST_DAY}) as stale
       from chosen, shown`);
-    return rows[0] as never;
+    return rows[0] as DayRow;
   }
 
   saved(name?: string): Promise<SavedScreen[]> {
@@ -171,12 +190,13 @@ export class Screener {
     return this.db.select().from(savedScreens).where(named).orderBy(asc(savedScreens.name));
   }
 
-  /** Replaces a screen of the same name. Throws, like `screen`, when the filter makes no sense. */
+  /** Replaces a screen of the same name. Throws, like `screen`, when the filter is invalid. */
   async save(
     name: string,
     filter: ScreenFilter,
     orderBy: ScreenOrder | null,
   ): Promise<SavedScreen> {
+    // Compiled only to validate it.
     new CompiledFilter(filter);
     // Arguments come without a prototype, which Drizzle cannot handle.
     const screen = {
@@ -198,6 +218,7 @@ export class Screener {
       .where(eq(savedScreens.name, name.replaceAll("\0", "")))
       .returning()
       .catch((error: Error) => {
+        // These are the SQLSTATE codes of a foreign key violation.
         if (!["23001", "23503"].includes(systemCode(error.cause) ?? "")) throw error;
         throw new PublicError(
           "CONFLICT",

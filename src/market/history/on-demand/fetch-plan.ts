@@ -4,7 +4,7 @@ import type { TradingCalendar } from "../../calendar/calendar.ts";
 import { earliestDay, latestDay } from "../../calendar/days.ts";
 import type { BarRange } from "../../sources/source.ts";
 
-/** Missing days closer than this fit in one call. */
+/** Missing days that are at most this far apart are fetched in one call. */
 const DAYS_PER_CALL = 140;
 
 /** What is known of one stock before the source is asked. */
@@ -18,7 +18,7 @@ export interface KnownHistory {
   readonly lastListedOn: Day | null;
 }
 
-/** Decides which calls complete a stock's history, and whether an answer has all that it should. */
+/** Decides which calls complete a stock's history, and which days a response lacks. */
 export class FetchPlan {
   /** @param through The last day whose bars are final. */
   constructor(
@@ -28,8 +28,9 @@ export class FetchPlan {
   ) {}
 
   /**
-   * The parts of the ranges that have open days without a bar, near ones joined. Each takes the next open
-   * day along. That day usually has a bar, so a healthy answer is not empty even before the stock's listing.
+   * The ranges to request: trading days without a bar, with nearby ones merged. Each range also
+   * includes the next trading day. That day usually has a bar, so a correct response is not empty
+   * even before the stock's listing.
    */
   calls(ranges: readonly BarRange[]): BarRange[] {
     const parts: { first: DayNumber; last: DayNumber }[] = [];
@@ -47,13 +48,17 @@ export class FetchPlan {
     });
   }
 
-  /** The days on which the stock should have a bar, but which the answer lacks. Null is an unknown code. */
+  /**
+   * The days on which the stock should have a bar, but which the response lacks. `bars` is null if
+   * the source does not know the code.
+   */
   missingFrom(call: BarRange, bars: readonly BarRow[] | null): Day[] {
     const { listedOn, lastListedOn } = this.known;
     if (bars === null && (listedOn === null || lastListedOn !== null)) return [];
     const oldest = bars?.[0]?.date;
     if (!oldest && this.#startsAfter(call.to)) return [];
-    // The source's history of a stock may start later than its listing, so an answer's first bar is trusted.
+    // The source's history of a stock may start later than its listing, so an answer's first bar is
+    // trusted.
     const from = latestDay(call.from, listedOn, oldest);
     const to = earliestDay(call.to, this.through, lastListedOn);
     const received = new Set(bars?.map(({ date }) => date));

@@ -12,12 +12,15 @@ import { AUTHORITY } from "../stored-bar.ts";
 import { historyCoverage } from "../tables.ts";
 import type { KnownHistory } from "./fetch-plan.ts";
 
-/** A delisting counts only if the stock has not been seen since, for a move to another market is listed as one. */
+/**
+ * A delisting counts only if the stock has not been seen since, because a move to another market is
+ * also recorded as a delisting.
+ */
 const LAST_LISTED_ON = sql`case
   when delisted_on >= coalesce(last_seen_on, delisted_on) then delisted_on - 1
   when missing_since >= last_seen_on then last_seen_on end`;
 
-/** No closure is longer. */
+/** The market is never closed for longer than this. */
 const DAYS_TO_NEXT_OPEN = 14;
 
 /** The days to ask about for one stock. */
@@ -33,7 +36,7 @@ export interface FetchedHistory extends WantedHistory {
   readonly missing: readonly Day[];
 }
 
-/** What fetching history on demand reads from the database, and writes to it. */
+/** The database reads and writes of `HistoryFetcher`. */
 export class FetchStore {
   constructor(
     private readonly db: Database,
@@ -48,7 +51,10 @@ export class FetchStore {
     return new Map(rows.map(({ code, from, through }) => [code, { from, to: through }]));
   }
 
-  /** A stock counts as covered only if no day is missing, so that the source is asked for the rest again. */
+  /**
+   * A stock counts as covered only if no day is missing, so that the source is asked for the rest
+   * again.
+   */
   save(stocks: readonly FetchedHistory[], through: Day): Promise<void> {
     const complete = stocks.filter(({ missing }) => missing.length === 0);
     const provisionalFrom = addDays(through, 1);
@@ -63,9 +69,11 @@ export class FetchStore {
         provisionalFrom,
       });
       await client.query(
-        `insert into history_coverage as old (code, from_date, through_date) select *, $3 from unnest($1::text[], $2::date[])
+        `insert into history_coverage as old (code, from_date, through_date)
+         select *, $3 from unnest($1::text[], $2::date[])
          on conflict (code) do update
-         set from_date = least(old.from_date, excluded.from_date), through_date = greatest(old.through_date, excluded.through_date)`,
+         set from_date = least(old.from_date, excluded.from_date),
+           through_date = greatest(old.through_date, excluded.through_date)`,
         [
           complete.map(({ code }) => code),
           complete.map(({ from }) => earliestDay(from, provisionalFrom)),
@@ -90,7 +98,8 @@ export class FetchStore {
         join daily_bars bar on bar.code = wanted.code and bar.date between first and last
         where span.code = wanted.code and not adjusted and authority > ${AUTHORITY.provisional}
       ) as days
-      from unnest(${sql.param(stocks.map(({ code }) => code))}::text[]) with ordinality as wanted (code, position)
+      from unnest(${sql.param(stocks.map(({ code }) => code))}::text[])
+      with ordinality as wanted (code, position)
       left join stocks using (code) order by position`);
     return rows.map(({ days, ...listing }, index) => ({
       ...listing,
@@ -99,12 +108,14 @@ export class FetchStore {
     }));
   }
 
-  /** Those of the codes that are listed on the day, and have no bar for it. */
+  /** The codes that are listed on the day but have no bar for it. */
   async withoutBar(codes: readonly string[], day: Day): Promise<string[]> {
     const { rows } = await this.db.execute<{ code: string }>(sql`
       select code from stocks
-      where code = any(${sql.param(codes)}::text[]) and coalesce(listed_on <= ${day}, true) and ${LAST_LISTED_ON} is null
-        and not exists (select from daily_bars bar where bar.code = stocks.code and bar.date = ${day})`);
+      where code = any(${sql.param(codes)}::text[]) and coalesce(listed_on <= ${day}, true)
+        and ${LAST_LISTED_ON} is null
+        and not exists (select from daily_bars bar
+          where bar.code = stocks.code and bar.date = ${day})`);
     return rows.map(({ code }) => code);
   }
 }

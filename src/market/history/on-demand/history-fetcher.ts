@@ -13,13 +13,15 @@ import { type FetchedHistory, FetchStore, type WantedHistory } from "./fetch-sto
 
 /** KIS has nothing older. */
 export const EARLIEST_DAY: Day = "1980-01-01";
-/** This many stocks are fetched and stored together, which bounds the memory of a request for many. */
+/**
+ * This many stocks are fetched and stored together, which bounds the memory of a request for many.
+ */
 const STOCKS_PER_BATCH = 20;
 /** The longest pause before the source is asked again for days that it keeps leaving out. */
 const MAX_PAUSE_MS = 10 * MINUTE_MS;
 
-/** Days that the source should have had, and left out. */
-interface Shortfall {
+/** Days that the source should have sent but did not, and when to ask again. */
+interface MissingDays {
   readonly from: Day;
   readonly days: readonly Day[];
   /** How often in a row this has happened. */
@@ -28,15 +30,15 @@ interface Shortfall {
 }
 
 /**
- * Fetches from the source the raw bars that are not stored, once. It always reaches up to the present,
- * because adjusting an old bar takes every event since.
+ * Fetches missing raw bars from the source and stores them. It always fetches up to the present,
+ * because adjusting an old bar needs every later event.
  */
 export class HistoryFetcher {
   readonly #store: FetchStore;
   readonly #running = new Map<string, Promise<unknown>>();
-  /** When each stock's bar of the running day was last fetched. */
+  /** When each stock's bar of the current trading day was last fetched. */
   readonly #fetchedAt = new LRUCache<string, number>({ max: 10_000 });
-  readonly #shortfalls = new LRUCache<string, Shortfall>({
+  readonly #missingDays = new LRUCache<string, MissingDays>({
     maxSize: 1_000_000,
     sizeCalculation: ({ days }) => days.length,
   });
@@ -50,7 +52,10 @@ export class HistoryFetcher {
     this.#store = new FetchStore(db, source.name);
   }
 
-  /** Returns, for each stock that still lacks bars between the two days, why. */
+  /**
+   * Fetches what is missing. Returns an error for each stock that still lacks bars between the two
+   * days.
+   */
   async ensure(allCodes: readonly string[], from: Day, to?: Day): Promise<Map<string, Error>> {
     const codes = allCodes.filter((code) => this.source.hasHistory(code));
     const failures = new Map<string, Error>();
@@ -68,13 +73,13 @@ export class HistoryFetcher {
 
     const isAsked = (day: Day): boolean => day >= from && day <= (to ?? day);
     for (const code of codes) {
-      const days = this.#shortfalls.get(code)?.days.filter(isAsked) ?? [];
-      if (days.length > 0 && !failures.has(code)) failures.set(code, leftOut(days));
+      const days = this.#missingDays.get(code)?.days.filter(isAsked) ?? [];
+      if (days.length > 0 && !failures.has(code)) failures.set(code, missingDaysError(days));
     }
     const day = this.#unfinishedDay();
     if (day && isAsked(day) && Date.now() >= this.calendar.afterMarketStart(day)) {
       for (const code of await this.#store.withoutBar(codes, day)) {
-        if (!failures.has(code)) failures.set(code, noCloseYet(day));
+        if (!failures.has(code)) failures.set(code, noCloseError(day));
       }
     }
     return failures;
@@ -89,16 +94,17 @@ export class HistoryFetcher {
   }
 
   async #fill(codes: readonly string[], from: Day, failures: Map<string, Error>): Promise<void> {
-    // Taken before any call, so that a bar is final only if it was asked for late enough.
+    // The time is read before any call, so that a bar is final only if it was requested late
+    // enough.
     const now = Date.now();
     const through = this.source.lastFinalDay(now);
     const day = this.#unfinishedDay();
-    const runningDay = day && now < this.calendar.afterMarketStart(day) ? day : undefined;
+    const currentDay = day && now < this.calendar.afterMarketStart(day) ? day : undefined;
     const coverage = await this.#store.coverage(codes);
 
     const wanted = codes.flatMap((code): WantedHistory[] => {
-      const shortfall = this.#shortfalls.get(code);
-      if (shortfall && now < shortfall.retryAt && from >= shortfall.from) return [];
+      const missingDays = this.#missingDays.get(code);
+      if (missingDays && now < missingDays.retryAt && from >= missingDays.from) return [];
       const covered = coverage.get(code);
       const ranges = covered
         ? [
@@ -107,7 +113,7 @@ export class HistoryFetcher {
           ]
         : [{ from, to: through }];
       const isCurrent = Math.abs(now - (this.#fetchedAt.get(code) ?? 0)) < MINUTE_MS;
-      if (runningDay && !isCurrent) ranges.push({ from: runningDay, to: runningDay });
+      if (currentDay && !isCurrent) ranges.push({ from: currentDay, to: currentDay });
       const needed = ranges.filter((range) => range.from <= range.to);
       return needed.length > 0 ? [{ code, from, covered, ranges: needed }] : [];
     });
@@ -126,8 +132,8 @@ export class HistoryFetcher {
       const fetched = (await Promise.all(fetches)).flat();
       if (fetched.length > 0) await this.#store.save(fetched, through);
       for (const stock of fetched) {
-        if (stock.ranges.at(-1)?.to === runningDay) this.#fetchedAt.set(stock.code, now);
-        this.#noteShortfall(stock);
+        if (stock.ranges.at(-1)?.to === currentDay) this.#fetchedAt.set(stock.code, now);
+        this.#recordMissingDays(stock);
       }
     }
   }
@@ -146,9 +152,9 @@ export class HistoryFetcher {
   }
 
   #valid(bars: readonly BarRow[]): BarRow[] {
-    const judge = barValidator(this.calendar);
+    const validate = barValidator(this.calendar);
     return bars.flatMap((bar) => {
-      const verdict = judge(bar);
+      const verdict = validate(bar);
       if (verdict.outcome === "reject") {
         this.log.warn({ code: bar.code, date: bar.date }, `A bar was rejected: ${verdict.reason}`);
       }
@@ -156,20 +162,23 @@ export class HistoryFetcher {
     });
   }
 
-  /** The first shortfall is tried again by the very next request. Each further one waits a minute longer. */
-  #noteShortfall({ code, from, missing }: FetchedHistory): void {
-    const count = this.#shortfalls.get(code)?.count ?? 0;
+  /**
+   * After the first incomplete response, the next request retries at once. Each further one adds a
+   * minute to the delay.
+   */
+  #recordMissingDays({ code, from, missing }: FetchedHistory): void {
+    const count = this.#missingDays.get(code)?.count ?? 0;
     if (missing.length === 0) {
-      this.#shortfalls.delete(code);
+      this.#missingDays.delete(code);
       return;
     }
-    if (count === 0) this.log.warn({ code }, leftOut(missing).message);
+    if (count === 0) this.log.warn({ code }, missingDaysError(missing).message);
     const retryAt = Date.now() + Math.min(count * MINUTE_MS, MAX_PAUSE_MS);
-    this.#shortfalls.set(code, { from, days: missing, count: count + 1, retryAt });
+    this.#missingDays.set(code, { from, days: missing, count: count + 1, retryAt });
   }
 }
 
-function leftOut(days: readonly Day[]): PublicError {
+function missingDaysError(days: readonly Day[]): PublicError {
   const which =
     days.length === 1 ? days[0] : `${days.length} trading days from ${days[0]} to ${days.at(-1)}`;
   return new PublicError(
@@ -178,7 +187,7 @@ function leftOut(days: readonly Day[]): PublicError {
   );
 }
 
-function noCloseYet(day: Day): PublicError {
+function noCloseError(day: Day): PublicError {
   return new PublicError(
     "UPSTREAM_UNAVAILABLE",
     `The close of ${day} was not taken, and KIS shows after-market prices for that day until 06:00 the next morning.`,
