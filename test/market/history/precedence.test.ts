@@ -91,7 +91,7 @@ test("another stock's file is refused with examples and a non-zero exit, raw or 
   });
   expect(code).toBe(1);
   expect(stderr).toContain(
-    `100000 on 2025-01-02 (${wrong[0].close} here, ${right[0].close} stored)`,
+    `100000 on 2025-01-02 (close ${wrong[0].close} here, ${right[0].close} stored)`,
   );
   expect(stderr).toContain("--replace");
   expect(await errorOf(app, withoutChange(wrong), { basis: "adjusted" })).toMatch(
@@ -105,11 +105,11 @@ test("a few corrected days pass with a warning, but the market under a wrong dat
   const bars = barsOf("100000", "2025-06-09", [101, 102, 103, 104, 105, 106]);
   const market = (close) => testCodes(20).flatMap((code) => barsOf(code, "2025-05-07", [close]));
   await importRows(app, [...bars, ...market(100)]);
-  const corrected = barsOf("100000", "2025-06-09", [101, 112, 113, 114, 105, 106]);
+  const corrected = barsOf("100000", "2025-06-09", [101, 103, 104, 105, 105, 106]);
   expect((await importRows(app, corrected)).warnings).toEqual([
     expect.stringMatching(/^3 of its bars differ/),
   ]);
-  expect(await errorOf(app, market(101))).toMatch(/contradicts 20 stored closes/);
+  expect(await errorOf(app, market(101))).toMatch(/contradicts 20 stored bars/);
 });
 
 test.each(["raw", "adjusted"])(
