@@ -118,11 +118,11 @@ export type Metric =
   | 'ADX_14'
   /** Average true range, in won. */
   | 'ATR_14'
-  /** The 20-day mean close less two deviations, in won. */
+  /** The 20-day moving average minus two standard deviations, in won. */
   | 'BB_LOWER'
-  /** The 20-day mean close, in won. */
+  /** The 20-day moving average of the close, in won. */
   | 'BB_MIDDLE'
-  /** The 20-day mean close plus two deviations, in won. */
+  /** The 20-day moving average plus two standard deviations, in won. */
   | 'BB_UPPER'
   /** Commodity channel index. */
   | 'CCI_20'
@@ -130,9 +130,9 @@ export type Metric =
   | 'CHANGE_PERCENT'
   /** The closing price, in won. */
   | 'CLOSE'
-  /** Exponential mean close of 12 days, in won. */
+  /** Exponential moving average of the close over 12 days, in won. */
   | 'EMA_12'
-  /** Exponential mean close of 26 days, in won. */
+  /** Exponential moving average of the close over 26 days, in won. */
   | 'EMA_26'
   /** The highest price, in won. Null on a day without trades. */
   | 'HIGH'
@@ -142,11 +142,11 @@ export type Metric =
   | 'LOW'
   /** The lowest price of 52 weeks, this day included. */
   | 'LOW_52W'
-  /** The 12-day less the 26-day exponential mean, in won. */
+  /** The 12-day minus the 26-day exponential moving average, in won. */
   | 'MACD'
-  /** `MACD` less `MACD_SIGNAL`. */
+  /** `MACD` minus `MACD_SIGNAL`. */
   | 'MACD_HIST'
-  /** The 9-day exponential mean of `MACD`. */
+  /** The 9-day exponential moving average of `MACD`. */
   | 'MACD_SIGNAL'
   /** Listed shares times the close, in won. */
   | 'MARKET_CAP'
@@ -170,33 +170,33 @@ export type Metric =
   | 'ROC_240'
   /** Wilder's relative strength index, 0 to 100. */
   | 'RSI_14'
-  /** Mean close of 5 days, in won. */
+  /** Simple moving average of the close over 5 days, in won. */
   | 'SMA_5'
-  /** Mean close of 20 days, in won. */
+  /** Simple moving average of the close over 20 days, in won. */
   | 'SMA_20'
-  /** Mean close of 60 days, in won. */
+  /** Simple moving average of the close over 60 days, in won. */
   | 'SMA_60'
-  /** Mean close of 120 days, in won. */
+  /** Simple moving average of the close over 120 days, in won. */
   | 'SMA_120'
-  /** Mean close of 200 days, in won. */
+  /** Simple moving average of the close over 200 days, in won. */
   | 'SMA_200'
-  /** The 3-day mean of `STOCH_K`. */
+  /** The 3-day moving average of `STOCH_K`. */
   | 'STOCH_D'
   /** Slow stochastic %K (14, 3), 0 to 100. */
   | 'STOCH_K'
   /** Won traded. */
   | 'TRADED_VALUE'
-  /** Mean traded value of 5 days, in won. */
+  /** Average traded value over 5 days, in won. */
   | 'TRADED_VALUE_SMA_5'
-  /** Mean traded value of 20 days, in won. */
+  /** Average traded value over 20 days, in won. */
   | 'TRADED_VALUE_SMA_20'
   /** Shares traded. */
   | 'VOLUME'
-  /** Mean volume of 5 days, in shares. */
+  /** Average volume over 5 days, in shares. */
   | 'VOLUME_SMA_5'
-  /** Mean volume of 20 days, in shares. */
+  /** Average volume over 20 days, in shares. */
   | 'VOLUME_SMA_20'
-  /** Mean volume of 60 days, in shares. */
+  /** Average volume over 60 days, in shares. */
   | 'VOLUME_SMA_60'
   /** Williams %R, -100 to 0. */
   | 'WILLR_14';
@@ -274,9 +274,9 @@ export type ScreenOrder = {
 
 /** A ready-made screen. Each leaves out the stocks that did not trade. */
 export type ScreenPreset =
-  /** The 5-day mean crosses below the 20-day one. */
+  /** The 5-day moving average crosses below the 20-day one. */
   | 'DEAD_CROSS'
-  /** The 5-day mean crosses above the 20-day one. */
+  /** The 5-day moving average crosses above the 20-day one. */
   | 'GOLDEN_CROSS'
   /** MACD crosses above its signal. */
   | 'MACD_TURNS_UP'
@@ -288,9 +288,9 @@ export type ScreenPreset =
   | 'OVERBOUGHT'
   /** RSI below 30. */
   | 'OVERSOLD'
-  /** The close and the 5, 20 and 60-day means stand in that order. */
+  /** The close and the 5, 20 and 60-day moving averages are in descending order. */
   | 'UPTREND'
-  /** Volume over three times its 20-day mean. */
+  /** Volume over three times its 20-day moving average. */
   | 'VOLUME_SPIKE';
 
 /** The part of a trading day that a price comes from. */
