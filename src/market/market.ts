@@ -71,6 +71,7 @@ export class Market {
     const alerts = new Alerts({
       db,
       bus,
+      log,
       calendar,
       history,
       screener,

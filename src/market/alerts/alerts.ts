@@ -1,5 +1,6 @@
 import { eq, gt, max, sql } from "drizzle-orm";
 import type { Notifier } from "../../jobs/notify/notifier.ts";
+import { JobFailure } from "../../jobs/queue/job.ts";
 import { coalesced } from "../../platform/async.ts";
 import type { Cache } from "../../platform/cache/cache.ts";
 import { announceSql } from "../../platform/database/bus.ts";
@@ -40,7 +41,7 @@ const ALERT_FIRED = "alert-events";
 const MAX_RULES = 5000;
 const USUAL_VOLUME_DAYS = 20;
 
-export interface AlertDependencies extends Pick<Platform, "db" | "bus"> {
+export interface AlertDependencies extends Pick<Platform, "db" | "bus" | "log"> {
   readonly calendar: TradingCalendar;
   readonly history: History;
   readonly screener: Screener;
@@ -189,36 +190,53 @@ export class Alerts {
   }
 
   /**
-   * Fires for the stocks that entered a watched screen on `date`, and returns how many. Safe to
-   * repeat.
+   * Fires for the stocks that entered a watched screen on `date`, and returns how many. It is safe
+   * to repeat. If a rule fails, the other rules are still checked, and then this throws.
    */
   async checkScreens(date: Day): Promise<number> {
-    const { screener } = this.dependencies;
+    const { screener, log } = this.dependencies;
     const rules = await this.#db
       .select()
       .from(alertRules)
-      .where(eq(alertRules.kind, "SCREEN_ENTRY"));
-    // An old day that is filled in later is no news.
-    if (rules.length === 0 || date < ((await screener.resolveDay(undefined)).date ?? date)) {
-      return 0;
-    }
+      .where(eq(alertRules.kind, "SCREEN_ENTRY"))
+      .orderBy(alertRules.id);
+    if (rules.length === 0) return 0;
+    // An old day that a backfill adds later must not fire.
+    const latest = await screener.resolveDay(undefined);
+    if (latest.date !== null && date < latest.date) return 0;
     let fired = 0;
+    const failures: string[] = [];
     for (const rule of rules) {
-      const [saved] = await screener.saved(rule.screen as string);
-      if (!saved || !mayFire(rule, date)) continue;
-      const { rows, simulated } = await findEntries(this.dependencies, saved, date);
-      const firings = rows.map(({ code, name, values }) => ({
-        code,
-        value: values.CLOSE ?? null,
-        message: `${label(code, name)} entered the screen "${saved.name}" on ${date}${simulated ? " (simulated)" : ""}.`,
-      }));
-      if (firings.length === 0) continue;
-      fired += await transact(this.#db, async (tx) => {
-        const current = await lockRule(tx, rule.id);
-        return current ? this.#fire(tx, current, date, firings) : 0;
-      });
+      try {
+        fired += await this.#checkScreen(rule, date);
+      } catch (err) {
+        log.error({ err, rule: rule.id }, "A screen rule could not be checked");
+        const cause = err instanceof PublicError ? err.message : "See the server's log.";
+        failures.push(`Rule ${rule.id} (screen "${rule.screen}"): ${cause}`);
+      }
+    }
+    if (failures.length > 0) {
+      const summary = `${failures.length} of ${rules.length} screen rules could not be checked.`;
+      throw new JobFailure("RULES_FAILED", `${summary} ${failures[0]}`);
     }
     return fired;
+  }
+
+  async #checkScreen(rule: AlertRule, date: Day): Promise<number> {
+    const [saved] = await this.dependencies.screener.saved(rule.screen as string);
+    if (!saved || !mayFire(rule, date)) return 0;
+    const { rows, simulated } = await findEntries(this.dependencies, saved, date);
+    if (rows.length === 0) return 0;
+    const suffix = simulated ? " (simulated)" : "";
+    const firings = rows.map(({ code, name, values }) => ({
+      code,
+      value: values.CLOSE ?? null,
+      message: `${label(code, name)} entered the screen "${saved.name}" on ${date}${suffix}.`,
+    }));
+    return transact(this.#db, async (tx) => {
+      const current = await lockRule(tx, rule.id);
+      return current ? this.#fire(tx, current, date, firings) : 0;
+    });
   }
 
   /** `tx` must have locked the rule's row, so that `repeat` is enforced across servers. */

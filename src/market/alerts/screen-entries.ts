@@ -11,6 +11,8 @@ interface Dependencies {
   readonly screener: Screener;
 }
 
+/** The filter for the day before wraps the saved filter in one more part. */
+const ADDED_PARTS = 1;
 const ALL = { limit: 100_000, fromEnd: false };
 
 /**
@@ -31,6 +33,7 @@ export async function findEntries(
     { codes, not: filter },
     calendar.previousOpenDay(date),
     undefined,
+    ADDED_PARTS,
   );
   const newlyListed = await db
     .select({ code: stocks.code })

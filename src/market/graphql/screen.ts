@@ -25,6 +25,9 @@ import {
   toStoredFilter,
 } from "./screen-inputs.ts";
 
+/** `screen` combines its filters in one more part, which must not count against the limit. */
+const ADDED_PARTS = 1;
+
 const ScreenRowType = builder.objectRef<ScreenRow>("ScreenRow").implement({
   description: "A stock as it was on the day of a screen.",
   fields: (t) => ({
@@ -159,6 +162,7 @@ builder.queryFields((t) => ({
         { all },
         args.asOf ?? undefined,
         args.orderBy ?? saved?.orderBy ?? preset?.orderBy,
+        ADDED_PARTS,
       );
       const { date, stocks, dayBefore } = screen.day;
       if (stocks === 0) {

@@ -335,3 +335,36 @@ test("a screen rule links to its saved screen, and still gives its name", async 
     { screen: null, savedScreen: null },
   ]);
 });
+
+test("the largest filter that can be saved is checked, and a failing rule stops no other", async () => {
+  const app = await startApp();
+  await importRows(app, barsOf("100000", "2025-06-09", [100, 120]));
+  const part = { where: { metric: "CLOSE", op: "GT", value: 110 } };
+  const save = (name, parts) =>
+    app.query(
+      "mutation ($name: String!, $filter: ScreenFilter!) { screenSave(name: $name, filter: $filter) { screen { name } } }",
+      { name, filter: { all: Array(parts - 1).fill(part) } },
+    );
+  expect((await save("over", 501)).errors[0].extensions.code).toBe("LIMIT_EXCEEDED");
+  for (const [name, parts] of [
+    ["broken", 2],
+    ["largest", 500],
+  ]) {
+    await save(name, parts);
+    await create(app, `kind: SCREEN_ENTRY, screen: "${name}"`);
+  }
+  expect(await app.ask('{ screen(saved: "largest") { totalCount } }')).toEqual({ totalCount: 1 });
+
+  await app.platform.db.$client.query(
+    "update saved_screens set filter = $1 where name = 'broken'",
+    [{ where: { ...part.where, metric: "GONE" } }],
+  );
+  await expect(app.market.alerts.checkScreens("2025-06-10")).rejects.toThrow(
+    '1 of 2 screen rules could not be checked. Rule 1 (screen "broken"): No metric is named GONE.',
+  );
+  expect(await entries(app, 2)).toEqual(["100000"]);
+
+  await save("broken", 2);
+  expect(await app.market.alerts.checkScreens("2025-06-10")).toBe(1);
+  expect([await entries(app, 1), await entries(app, 2)]).toEqual([["100000"], ["100000"]]);
+});
