@@ -35,7 +35,10 @@ export function dailyIngestion(
   // fetch the same bars.
   let lastRepair: Promise<unknown> = Promise.resolve();
   const repair = async (context: TaskContext): Promise<void> => {
-    if (source?.name === "SIMULATED") return context.log("The simulated market needs no repair.");
+    if (source?.name === "SIMULATED") {
+      context.log("Without keys there is nothing to repair.");
+      return;
+    }
     if (context.date < context.lastDate) return context.log("Left to the backfill's last day.");
     const run = lastRepair.then(() => new Repair(dependencies, context).run());
     lastRepair = run.catch(() => {});
