@@ -29,7 +29,7 @@ const VALUE_COLUMNS = `open, high, low, close, volume, volume_rounded, change, c
 /** Gathers bars in a temporary table, and then merges them into the stored ones in one step. */
 export class BarIntake {
   readonly #rows = new RowWriter();
-  readonly #ranges = new Map<string, { from: Day; to: Day }>();
+  readonly #ranges = new Map<string, { from: Day; to: Day; firstVolume: number }>();
   #lastDay = { text: "", number: 0 };
   #hasAdjustedRows = false;
 
@@ -50,8 +50,8 @@ export class BarIntake {
     return new BarIntake(client, table);
   }
 
-  /** The first and last day of each stock's bars. */
-  get ranges(): ReadonlyMap<string, DayRange> {
+  /** The first and last day of each stock's bars, and the volume of the first bar added. */
+  get ranges(): ReadonlyMap<string, DayRange & { readonly firstVolume: number }> {
     return this.#ranges;
   }
 
@@ -139,10 +139,10 @@ export class BarIntake {
     return rows.reduce((sum, { bars }) => sum + bars, 0);
   }
 
-  #extendRange({ code, date }: BarRow): void {
+  #extendRange({ code, date, volume }: BarRow): void {
     const range = this.#ranges.get(code);
     if (!range) {
-      this.#ranges.set(code, { from: date, to: date });
+      this.#ranges.set(code, { from: date, to: date, firstVolume: volume });
     } else if (date > range.to) {
       range.to = date;
     } else if (date < range.from) range.from = date;

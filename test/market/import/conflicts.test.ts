@@ -32,11 +32,14 @@ const ofAnotherStock = (bar) => ({
   volume: bar.volume * 2,
 });
 
-async function tryImport(app, rows, options = {}) {
+function fileOf(rows) {
   const path = join(temporaryFolder(), "prices.csv");
   writeFileSync(path, csvOf(rows));
-  return (await importPaths(app, [path], { basis: "raw", ...options }))[0];
+  return path;
 }
+
+const tryImport = async (app, rows, options = {}) =>
+  (await importPaths(app, [fileOf(rows)], { basis: "raw", ...options }))[0];
 
 const storedBars = (app) =>
   runSql(
@@ -105,5 +108,10 @@ test("a market's day under the date before or after is refused", async () => {
     expect((await tryImport(app, market(date))).error).toMatch(/repeat .* stored for 2025-03-14/);
   }
   expect((await tryImport(app, market("2025-03-14"))).error).toBeNull();
-  expect((await tryImport(app, market("2025-03-17", 1))).stored).toBe(20);
+  const inOneImport = [market("2025-03-17", 1), market("2025-03-18", 1), market("2025-03-18", 2)];
+  expect(await importPaths(app, inOneImport.map(fileOf))).toMatchObject([
+    { stored: 20 },
+    { error: expect.stringContaining("stored for 2025-03-17") },
+    { stored: 20 },
+  ]);
 });

@@ -11,7 +11,7 @@ import { recordFacts } from "../../stocks/facts.ts";
 import type { ReadResult } from "../reader.ts";
 import { compareWithStored } from "./comparison.ts";
 import { checkComparison, conflictsOf } from "./contradictions.ts";
-import { assertNotRepeatedDay } from "./repeated-day.ts";
+import { RepeatedDayCheck } from "./repeated-day.ts";
 import { StoredRanges } from "./stored-ranges.ts";
 
 /** Stores the files of one transaction. Each file is compared with the earlier ones too. */
@@ -19,6 +19,7 @@ export class FileStore {
   readonly #changes = new StockChanges();
   readonly #facts = new LatestFacts();
   readonly #stored: StoredRanges;
+  readonly #repeatedDays: RepeatedDayCheck;
   #hasFiles = false;
 
   private constructor(
@@ -27,6 +28,7 @@ export class FileStore {
     private readonly replace: boolean,
   ) {
     this.#stored = new StoredRanges(client);
+    this.#repeatedDays = new RepeatedDayCheck(client, calendar, this.#stored);
   }
 
   /** Waits until nothing else is storing bars. */
@@ -55,11 +57,12 @@ export class FileStore {
     const comparison = overlaps ? await compareWithStored(this.client, intake.table, origin) : [];
     const warnings = checkComparison(comparison, this.replace);
     if (!this.replace) {
-      await assertNotRepeatedDay(this.client, intake, this.calendar);
+      await this.#repeatedDays.assertNotRepeated(intake);
       await intake.remove(conflictsOf(comparison));
     }
     const stored = await intake.store(origin, this.#changes, !overlaps);
     this.#stored.extend(intake.ranges);
+    if (!overlaps) this.#repeatedDays.add(intake.ranges);
     for (const facts of result.facts) this.#facts.add(facts);
     this.#hasFiles = true;
     return { stored, warnings };

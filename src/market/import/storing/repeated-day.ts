@@ -3,41 +3,79 @@ import type { Day } from "../../../platform/dates.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
 import type { BarIntake } from "../../history/bar-intake.ts";
 import { FileError } from "../file-error.ts";
+import type { StoredRanges } from "./stored-ranges.ts";
 
-/** A small sample keeps the check cheap, since it runs for every daily file. */
-const SAMPLE_BARS = 12;
+const SAMPLE_STOCKS = 12;
 /** So many traded stocks never repeat both close and volume by chance. */
 const MIN_REPEATS = 8;
 
+type Ranges = BarIntake["ranges"];
+
 /**
- * Throws if a file of one day repeats the stored trading day before or after it. Sites serve the
+ * Finds a file of one day that repeats the stored trading day before or after it. Sites serve the
  * last day's prices until the new ones are ready, so such a file is easily given the wrong date.
  */
-export async function assertNotRepeatedDay(
-  client: pg.ClientBase,
-  { table, ranges }: BarIntake,
-  calendar: TradingCalendar,
-): Promise<void> {
-  const [first] = ranges.values();
-  if (!first || ranges.size < MIN_REPEATS) return;
-  const day = first.from;
-  for (const { from, to } of ranges.values()) {
-    if (from !== day || to !== day) return;
+export class RepeatedDayCheck {
+  /** The daily files stored so far. Their volumes save a query for nearly every later file. */
+  readonly #filesByDay = new Map<Day, Ranges[]>();
+
+  constructor(
+    private readonly client: pg.ClientBase,
+    private readonly calendar: TradingCalendar,
+    private readonly stored: StoredRanges,
+  ) {}
+
+  /** Call after `StoredRanges.overlap`, which loads the ranges of the file's stocks. */
+  async assertNotRepeated({ table, ranges }: BarIntake): Promise<void> {
+    const day = onlyDayOf(ranges);
+    if (!day) return;
+    const sample = sampleOf(ranges);
+    const neighbours = [this.calendar.previousOpenDay(day), this.calendar.nextOpenDay(day)].filter(
+      (other) =>
+        sample.filter(({ code, volume }) => this.#mayHaveVolume(code, other, volume)).length >=
+        MIN_REPEATS,
+    );
+    if (neighbours.length === 0) return;
+    const { rows } = await this.client.query<{ date: Day }>(
+      `select old.date::text
+       from ${table} new join daily_bars old using (code, close, volume)
+       where code = any($1) and old.code = any($1) and old.date = any($2::date[])
+       group by old.date having count(distinct volume) >= ${MIN_REPEATS}`,
+      [sample.map(({ code }) => code), neighbours],
+    );
+    const [repeated] = rows;
+    if (!repeated) return;
+    throw new FileError(
+      `The bars for ${day} repeat the closes and volumes stored for ${repeated.date}, so one of the two dates is wrong. ` +
+        "Check the file's date. If the stored day is the wrong one, import both days' true files with --replace.",
+    );
   }
-  const { rows } = await client.query<{ date: Day }>(
-    `select old.date::text
-     from (select code, close, volume from ${table} where volume > 0 limit ${SAMPLE_BARS}) as new
-     cross join lateral (
-       select date, close, volume from daily_bars where code = new.code and date in ($1, $2) offset 0
-     ) as old
-     where old.close = new.close and old.volume = new.volume
-     group by old.date having count(distinct old.volume) >= ${MIN_REPEATS}`,
-    [calendar.previousOpenDay(day), calendar.nextOpenDay(day)],
-  );
-  const [repeated] = rows;
-  if (!repeated) return;
-  throw new FileError(
-    `The bars for ${day} repeat the closes and volumes stored for ${repeated.date}, so one of the two dates is wrong. ` +
-      `Check the file's date. If the stored day is the wrong one, import both days' true files with --replace.`,
-  );
+
+  /** Records a file whose bars were all stored. */
+  add(ranges: Ranges): void {
+    const day = onlyDayOf(ranges);
+    if (day) this.#filesByDay.set(day, [...(this.#filesByDay.get(day) ?? []), ranges]);
+  }
+
+  #mayHaveVolume(code: string, day: Day, volume: number): boolean {
+    const file = this.#filesByDay.get(day)?.find((ranges) => ranges.has(code));
+    return file ? file.get(code)?.firstVolume === volume : this.stored.includes(code, day);
+  }
+}
+
+function onlyDayOf(ranges: Ranges): Day | undefined {
+  const [first] = ranges.values();
+  for (const { from, to } of ranges.values()) {
+    if (from !== first?.from || to !== from) return undefined;
+  }
+  return first?.from;
+}
+
+function sampleOf(ranges: Ranges): { code: string; volume: number }[] {
+  const sample = [];
+  for (const [code, { firstVolume }] of ranges) {
+    if (firstVolume > 0) sample.push({ code, volume: firstVolume });
+    if (sample.length === SAMPLE_STOCKS) break;
+  }
+  return sample;
 }

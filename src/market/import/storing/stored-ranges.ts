@@ -1,4 +1,5 @@
 import type pg from "pg";
+import type { Day } from "../../../platform/dates.ts";
 import type { DayRange } from "../../history/bar-intake.ts";
 
 /** Caches the first and last stored day of each stock. Valid only while `LOCKS.bars` is held. */
@@ -15,6 +16,12 @@ export class StoredRanges {
       if (stored && from <= stored.to && to >= stored.from) return true;
     }
     return false;
+  }
+
+  /** Whether the day is within the range of a stock that `overlap` has loaded. */
+  includes(code: string, day: Day): boolean {
+    const stored = this.#byCode.get(code);
+    return Boolean(stored && day >= stored.from && day <= stored.to);
   }
 
   /** Updates the cache after new bars are stored. */
