@@ -11,7 +11,6 @@ import {
   inSnapshot,
   requireKnownSchema,
 } from "../platform/database/backup/dump.ts";
-import { verifyBackupFile } from "../platform/database/backup/hash-file.ts";
 import {
   foreignNames,
   loadDump,
@@ -19,6 +18,7 @@ import {
   tablesToLoad,
   verifyDump,
 } from "../platform/database/backup/load.ts";
+import { verifyBackupFile } from "../platform/database/backup/verify.ts";
 import { type Database, openUnmigrated } from "../platform/database/database.ts";
 import { inTransaction } from "../platform/database/transaction.ts";
 import { asDiskFull, describeError, SetupError } from "../platform/errors.ts";

@@ -6,10 +6,10 @@ import pg from "pg";
 import { to as copyTo } from "pg-copy-streams";
 import { z } from "zod";
 import { SetupError } from "../../errors.ts";
+import { hashFile } from "../../files/hash.ts";
 import type { Database } from "../database.ts";
 import { appliedMigrations, readMigrations } from "../migrations.ts";
 import { inTransaction } from "../transaction.ts";
-import { hashFile } from "./hash-file.ts";
 import { identifiers, nameOf, type OwnTable, ownTables } from "./own-tables.ts";
 
 // The embedded package has no pg_dump, so a dump is each table's rows, with the migrations as its schema.
@@ -94,7 +94,7 @@ async function dumpTable(
     name,
     columns: [...columns],
     rows: copy.rowCount,
-    sha256: await hashFile(path),
+    sha256: (await hashFile(path)).sha256,
     lastIds,
   };
 }

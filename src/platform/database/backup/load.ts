@@ -8,8 +8,8 @@ import type { Database } from "../database.ts";
 import { appliedMigrations, JOURNAL_TABLE, migrateIn, readMigrations } from "../migrations.ts";
 import { inTransaction } from "../transaction.ts";
 import { type Dump, type DumpedTable, fileOf } from "./dump.ts";
-import { verifyBackupFile } from "./hash-file.ts";
 import { identifiers, nameOf, type OwnTable, ownTables } from "./own-tables.ts";
+import { verifyBackupFile } from "./verify.ts";
 
 const IN_USE =
   "That database is already in use. Restore into a new --data-dir or an empty database.";
