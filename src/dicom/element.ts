@@ -9,9 +9,9 @@ import {
   trim,
 } from "./decode-values.ts";
 import { DiskFile, type Range } from "./disk.ts";
+import type { Encapsulation } from "./encapsulation.ts";
 import type { Scalar } from "./encode-values.ts";
 import { DicomError } from "./errors.ts";
-import type { Encapsulation } from "./read/fragments.ts";
 import type { Tag } from "./tag.ts";
 import { type CharacterSet, isPlainAscii, UTF_8 } from "./text/character-set.ts";
 import { VR, type Vr, type VrInfo } from "./vr.ts";

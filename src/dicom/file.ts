@@ -8,13 +8,13 @@ import { decodeFrame, type Frame } from "./pixels/decode.ts";
 import { decompress } from "./pixels/decompress.ts";
 import { FrameIndex } from "./pixels/frames.ts";
 import { countFrames } from "./pixels/image.ts";
-import { audit } from "./read/audit.ts";
 import { adoptFragments } from "./read/fragments.ts";
 import { complete, Input, type ReadOptions, Warnings, WINDOW_BYTES } from "./read/input.ts";
 import { type Contents, readFile } from "./read/part10.ts";
 import { type RenderOptions, renderPng } from "./render/render.ts";
 import { PIXEL_DATA } from "./tag.ts";
 import { describeSyntax, type SyntaxInfo, TransferSyntax } from "./transfer-syntax.ts";
+import { addValueWarnings } from "./value-warnings.ts";
 import { completeMeta, mirrorUid, updateMetaLength } from "./write/meta-group.ts";
 import { writeFile } from "./write/part10.ts";
 
@@ -120,7 +120,7 @@ export class DicomFile {
 
   /** What is irregular about the file. Its values are checked the first time this is read. */
   get warnings(): readonly string[] {
-    if (!this.#isAudited) audit({ ...this.#contents, meta: this.meta });
+    if (!this.#isAudited) addValueWarnings({ ...this.#contents, meta: this.meta });
     this.#isAudited = true;
     return this.#contents.warnings.messages;
   }

@@ -12,6 +12,7 @@ import { ThreadPool } from "./processing/pool.ts";
 import type { ImagingSettings } from "./settings.ts";
 import { DiskReserve } from "./store/disk-reserve.ts";
 import { FileStore } from "./store/file-store.ts";
+import type { FileMoves } from "./store/move-files.ts";
 
 /** The store, its index and the threads that read files: all that a command needs to put files in. */
 export class Archive {
@@ -47,7 +48,8 @@ export class Archive {
     });
     this.catalog = new Catalog(db);
     this.reserve = new DiskReserve(dataDir);
-    this.writer = new CatalogWriter(db, store, this.#mover, this.reserve, log);
+    const move = (moves: FileMoves) => this.#mover.run("moveFiles", { ...moves, root: store.root });
+    this.writer = new CatalogWriter(db, store, move, this.reserve, log);
     this.intake = new Intake(store.staging, this.examiner, this.writer, log);
   }
 
@@ -68,13 +70,13 @@ export class Archive {
   /** Removes what interrupted stores and deletions left behind. */
   async sweep(): Promise<void> {
     await this.store.staging.sweep();
-    await this.writer.exclusively((client) => this.writer.settle(client));
+    await this.writer.exclusively((client) => this.writer.cleanUp(client));
     await this.reserve.refill();
   }
 }
 
 /** For `catch`: makes the codec's complaint about a file or a request fit to show. A failing disk stays ours. */
-export function blamingInput(error: unknown): never {
+export function rethrowAsUserError(error: unknown): never {
   if (!(error instanceof DicomError) || error.code === "IO") throw error;
   throw new PublicError("BAD_USER_INPUT", error.message, { dicomCode: error.code });
 }

@@ -33,16 +33,18 @@ export interface AuditFilter {
 /** Deeds that differ only in their subjects become one record. */
 export async function recordAuditEntries(
   client: pg.Pool | pg.ClientBase,
-  deeds: readonly AuditEntry[],
+  entries: readonly AuditEntry[],
 ): Promise<void> {
   const kinds = new Map<string, AuditEntry[]>();
-  for (const deed of deeds) {
-    const kind = JSON.stringify([deed.actor, deed.action, deed.level]);
-    if (!kinds.get(kind)?.push(deed)) kinds.set(kind, [deed]);
+  for (const entry of entries) {
+    const kind = JSON.stringify([entry.actor, entry.action, entry.level]);
+    const alike = kinds.get(kind) ?? [];
+    alike.push(entry);
+    kinds.set(kind, alike);
   }
   const records = [...kinds.values()].map((alike) => {
     const { actor, action, level } = alike[0] as AuditEntry;
-    const subjects = alike.flatMap((deed) => deed.subjects);
+    const subjects = alike.flatMap((entry) => entry.subjects);
     return {
       action,
       level,
@@ -59,7 +61,10 @@ export async function recordAuditEntries(
            select action, level, channel, key_id, key_name, uids, study_uids
            from json_populate_recordset(null::imaging_audit, $1), set_config('synchronous_commit', $2, true)`,
     // A read waits for its record to be committed, but not for the disk.
-    values: [JSON.stringify(records), deeds.some(({ action }) => action === "READ") ? "off" : "on"],
+    values: [
+      JSON.stringify(records),
+      entries.some(({ action }) => action === "READ") ? "off" : "on",
+    ],
   });
 }
 
@@ -70,14 +75,14 @@ export class Audit {
     private readonly reserve: DiskReserve,
   ) {}
 
-  readonly #record = grouped(async (deeds: AuditEntry[]): Promise<undefined[]> => {
+  readonly #record = grouped(async (entries: AuditEntry[]): Promise<undefined[]> => {
     // On a full disk, the operator must still be able to find what to delete.
-    await this.reserve.drawOn(() => recordAuditEntries(this.db.$client, deeds));
+    await this.reserve.retryWhenFull(() => recordAuditEntries(this.db.$client, entries));
     return [];
   });
 
   /** Awaited before the answer is sent, so that nothing is shown without a record. */
-  async noteRead(actor: Actor, level: Level, subjects: AuditEntry["subjects"]): Promise<void> {
+  async recordRead(actor: Actor, level: Level, subjects: AuditEntry["subjects"]): Promise<void> {
     if (subjects.length > 0) await this.#record({ actor, action: "READ", level, subjects });
   }
 

@@ -3,7 +3,7 @@ import { collect, mapAhead } from "../platform/concurrency.ts";
 import { PublicError } from "../platform/errors.ts";
 import type { Lifetime } from "../platform/lifetime.ts";
 import type { Platform } from "../platform/platform.ts";
-import { Archive, blamingInput } from "./archive.ts";
+import { Archive, rethrowAsUserError } from "./archive.ts";
 import { Arrivals } from "./arrivals.ts";
 import { type Actor, Audit } from "./audit.ts";
 import { under } from "./catalog/reader.ts";
@@ -22,7 +22,7 @@ declare module "../graphql/context.ts" {
 
 const DEMO_SLICES = 24;
 
-export type Made = Outcome & Required<Pick<Outcome, "address">>;
+export type StoredOutcome = Outcome & Required<Pick<Outcome, "address">>;
 
 export interface ImagingOptions extends ImagingSettings {
   /** What URLs start with. Without it they are relative to the server. */
@@ -67,8 +67,8 @@ export class Imaging {
     return this.archive.catalog.statistics();
   }
 
-  create(actor: Actor, json: unknown, transferSyntax: string | undefined): Promise<Made> {
-    return this.#make(
+  create(actor: Actor, json: unknown, transferSyntax: string | undefined): Promise<StoredOutcome> {
+    return this.#storeGenerated(
       (output) => this.archive.codec.run("create", { json, output, transferSyntax }),
       {
         actor,
@@ -77,28 +77,39 @@ export class Imaging {
   }
 
   /** Stores a changed copy of an instance under a new UID. */
-  async derive(actor: Actor, uid: string, edit: Edit): Promise<Made> {
+  async derive(actor: Actor, uid: string, edit: Edit): Promise<StoredOutcome> {
     const { catalog, codec, store } = this.archive;
     const [source] = await catalog.list("instance", { where: under("instance", [uid]) });
     if (!source) throw new PublicError("NOT_FOUND", "No instance has that UID.");
     const path = store.pathOf(source.sha256);
-    return this.#make((output) => codec.run("edit", { ...edit, path, output }), { actor, source });
+    return this.#storeGenerated((output) => codec.run("edit", { ...edit, path, output }), {
+      actor,
+      source,
+    });
   }
 
   /** Returns the study's UID, which is always the same. */
   async storeDemoStudy(actor: Actor): Promise<string> {
     const { codec } = this.archive;
     const slices = mapAhead(Array(DEMO_SLICES).keys(), 4, (slice) =>
-      this.#make((output) => codec.run("writeDemoSlice", { output, slice, slices: DEMO_SLICES }), {
-        actor,
-      }),
+      this.#storeGenerated(
+        (output) => codec.run("writeDemoSlice", { output, slice, slices: DEMO_SLICES }),
+        {
+          actor,
+        },
+      ),
     );
-    return ((await collect(slices))[0] as Made).address.studyUid;
+    return ((await collect(slices))[0] as StoredOutcome).address.studyUid;
   }
 
-  async #make(write: (output: string) => Promise<void>, options: StoreOptions): Promise<Made> {
-    const outcome = await this.archive.intake.storeMade(write, options).catch(blamingInput);
-    if (isKept(outcome)) return outcome as Made;
+  async #storeGenerated(
+    write: (output: string) => Promise<void>,
+    options: StoreOptions,
+  ): Promise<StoredOutcome> {
+    const outcome = await this.archive.intake
+      .storeGenerated(write, options)
+      .catch(rethrowAsUserError);
+    if (isKept(outcome)) return outcome as StoredOutcome;
     if (outcome.retryReason === "DISK_FULL") {
       throw new PublicError("DISK_FULL", outcome.reason ?? "");
     }

@@ -1,7 +1,7 @@
 import type { Dataset } from "../dataset.ts";
 import type { Range } from "../disk.ts";
+import { type Encapsulation, type Fragment, ITEM_HEADER_BYTES } from "../encapsulation.ts";
 import { DicomError } from "../errors.ts";
-import { type Encapsulation, type Fragment, ITEM_HEADER_BYTES } from "../read/fragments.ts";
 import { EXTENDED_OFFSET_TABLE } from "../tag.ts";
 import {
   badPixels,

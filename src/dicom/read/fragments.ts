@@ -1,28 +1,12 @@
 import { asBuffer, tagAt, uint32 } from "../bytes.ts";
 import type { Dataset } from "../dataset.ts";
-import type { Range } from "../disk.ts";
 import { valueElement } from "../element.ts";
+import { type Encapsulation, type Fragment, ITEM_HEADER_BYTES } from "../encapsulation.ts";
 import { DicomError, overrun } from "../errors.ts";
 import { ITEM, PIXEL_DATA, SEQUENCE_END } from "../tag.ts";
 import { VR } from "../vr.ts";
 import { complete, Input, type Reading, WINDOW_BYTES } from "./input.ts";
 
-/** A fragment's payload, counted from the start of the element's value. */
-export interface Fragment extends Range {
-  /** Whether it begins as a JPEG, JPEG-LS or JPEG 2000 image does. */
-  readonly opensImage: boolean;
-}
-
-/** The items of encapsulated Pixel Data (PS3.5 A.4). */
-export interface Encapsulation {
-  /** The Basic Offset Table, often empty. */
-  readonly offsets: readonly number[];
-  readonly fragments: readonly Fragment[];
-  /** Bytes in all items, without the delimiter. */
-  readonly length: number;
-}
-
-export const ITEM_HEADER_BYTES = 8;
 const PEEK_BYTES = ITEM_HEADER_BYTES + 8;
 
 function opensImage(bytes: Buffer, at: number): boolean {

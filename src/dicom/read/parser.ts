@@ -3,6 +3,7 @@ import { Dataset, findCreator } from "../dataset.ts";
 import { hasPrivateTags, privateByTag } from "../dictionary/private.ts";
 import { chooseVr, standardVrs } from "../dictionary/public.ts";
 import { Element, type Encoding, sequenceElement } from "../element.ts";
+import type { Encapsulation } from "../encapsulation.ts";
 import { DicomError, overrun } from "../errors.ts";
 import { checkDepth } from "../limits.ts";
 import {
@@ -20,7 +21,7 @@ import {
 } from "../tag.ts";
 import { characterSetOf } from "../text/character-set.ts";
 import { VR, type VrInfo, vrAt } from "../vr.ts";
-import { type Encapsulation, scanFragments } from "./fragments.ts";
+import { scanFragments } from "./fragments.ts";
 import { type Input, type Reading, WINDOW_BYTES } from "./input.ts";
 import { applySignedness, putInOrder } from "./repairs.ts";
 

@@ -3,7 +3,7 @@ import { createWriteStream } from "node:fs";
 import { open } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { describeError, systemCode } from "../../platform/errors.ts";
-import { removeIfThere } from "../store/durable.ts";
+import { removeIfExists } from "../store/durable.ts";
 
 const READ_BYTES = 1024 * 1024;
 
@@ -39,7 +39,7 @@ export async function copyVerified(
   } finally {
     await source.close();
   }
-  if (problem) await removeIfThere(to);
+  if (problem) await removeIfExists(to);
   return problem;
 }
 

@@ -5,8 +5,8 @@ import { mapAhead } from "../../platform/concurrency.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { inTransaction, lockTransaction } from "../../platform/database/transaction.ts";
-import { flushToDisk, removeIfThere } from "../store/durable.ts";
-import { filePath, SHELVES } from "../store/layout.ts";
+import { flushToDisk, removeIfExists } from "../store/durable.ts";
+import { filePath, SHARDS } from "../store/layout.ts";
 import { copyVerified } from "./copy-file.ts";
 import { type IndexedFile, indexedFiles } from "./indexed-files.ts";
 
@@ -44,7 +44,7 @@ export class ImageBackup {
 
   async copyAhead(): Promise<void> {
     await mkdir(this.target, 0o700);
-    for (const shelf of SHELVES) await mkdir(join(this.target, shelf), 0o700);
+    for (const shard of SHARDS) await mkdir(join(this.target, shard), 0o700);
     for (let pass = 0; pass < MAX_PASSES; pass++) {
       const count = await this.#copyNew(this.db.$client);
       if (count <= FEW_FILES) return;
@@ -69,9 +69,9 @@ export class ImageBackup {
         saved.lost.push({ uid, sha256, problem: this.#problems.get(sha256) ?? "not copied" });
       }
     }
-    for (const sha256 of surplus) await removeIfThere(filePath(this.target, sha256));
-    for (const shelf of new Set(saved.hashes.map((hash) => hash.slice(0, 2)))) {
-      await flushToDisk(join(this.target, shelf));
+    for (const sha256 of surplus) await removeIfExists(filePath(this.target, sha256));
+    for (const shard of new Set(saved.hashes.map((hash) => hash.slice(0, 2)))) {
+      await flushToDisk(join(this.target, shard));
     }
     await flushToDisk(this.target);
     return saved;

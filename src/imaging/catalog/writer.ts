@@ -7,11 +7,10 @@ import { inTransaction } from "../../platform/database/transaction.ts";
 import { asDiskFull, PublicError, systemCode } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import { type Actor, type AuditEntry, recordAuditEntries } from "../audit.ts";
-import type { ThreadPool } from "../processing/pool.ts";
 import type { DiskReserve } from "../store/disk-reserve.ts";
-import { removeIfThere } from "../store/durable.ts";
+import { removeIfExists } from "../store/durable.ts";
 import type { FileStore } from "../store/file-store.ts";
-import type { Placement } from "../store/move-into-store.ts";
+import type { FileMoves } from "../store/move-files.ts";
 import type { UidLevel } from "./attributes.ts";
 import {
   addEntry,
@@ -20,7 +19,7 @@ import {
   findExisting,
   removeEntries,
   unindexed,
-} from "./filing.ts";
+} from "./entries.ts";
 
 export const INSTANCES_ARRIVED = "imaging.arrived";
 /** The SQLSTATE classes of bad data, a broken constraint and an exceeded limit. */
@@ -35,17 +34,17 @@ export interface Submission extends Entry {
   readonly source?: AuditEntry["subjects"][number];
 }
 
-export interface Verdict {
+export interface CommitResult {
   readonly status: "STORED" | "REPLACED" | "DUPLICATE" | "CONFLICT";
   readonly reason?: string;
   readonly warnings?: readonly string[];
 }
 
 /** What a transaction must do to the store before it commits. */
-class Plan implements Placement {
-  readonly arriving: { sha256: string; path: string }[] = [];
-  readonly leaving: string[] = [];
-  readonly deeds: AuditEntry[] = [];
+class Plan implements FileMoves {
+  readonly added: { sha256: string; path: string }[] = [];
+  readonly removed: string[] = [];
+  readonly auditEntries: AuditEntry[] = [];
 }
 
 /**
@@ -55,83 +54,84 @@ class Plan implements Placement {
  */
 export class CatalogWriter {
   /** Lists of leaving files that a full disk had no room for. A crash leaves those files for `verify` to find. */
-  readonly #unwrittenLists = new Set<readonly string[]>();
+  readonly #unwrittenJournals = new Set<readonly string[]>();
 
   constructor(
     private readonly db: Database,
     private readonly store: FileStore,
-    private readonly mover: ThreadPool,
+    /** Runs `moveFiles` on a worker thread. */
+    private readonly move: (moves: FileMoves) => Promise<string>,
     private readonly reserve: DiskReserve,
     private readonly log: Logger,
   ) {}
 
   /** Resolves once the instance would survive a crash. Files that come together share a commit. */
-  submit(submission: Submission): Promise<Verdict> {
+  submit(submission: Submission): Promise<CommitResult> {
     return this.#commitTogether(submission).catch(async (error: unknown) => {
       // A row that PostgreSQL refuses must not take down the files that shared its commit.
       if (!REFUSED_ROW.test(systemCode(error) ?? "")) throw error;
-      return (await this.#commit([submission]))[0] as Verdict;
+      return (await this.#commit([submission]))[0] as CommitResult;
     });
   }
 
   readonly #commitTogether = grouped((submissions: Submission[]) => this.#commit(submissions));
 
-  async #commit(submissions: readonly Submission[]): Promise<Verdict[]> {
+  async #commit(submissions: readonly Submission[]): Promise<CommitResult[]> {
     const plan = new Plan();
-    const { verdicts, doubt } = await this.exclusively(async (client) => {
-      const verdicts: Verdict[] = [];
+    const { results, journal } = await this.exclusively(async (client) => {
+      const results: CommitResult[] = [];
       for (const submission of submissions) {
-        verdicts.push(await this.#file(client, submission, plan));
+        results.push(await this.#addToIndex(client, submission, plan));
       }
-      if (plan.arriving.length === 0) return { verdicts, doubt: undefined };
-      const placing = this.#place(plan);
+      if (plan.added.length === 0) return { results, journal: undefined };
+      const moving = this.#moveFiles(plan);
       // The lock must outlast the renames, even when the statement fails first.
       const [recorded] = await Promise.allSettled([
-        recordAuditEntries(client, plan.deeds),
-        placing,
+        recordAuditEntries(client, plan.auditEntries),
+        moving,
       ]);
       if (recorded.status === "rejected") throw recorded.reason;
-      return { verdicts, doubt: await placing };
+      return { results, journal: await moving };
     }, announceSql(INSTANCES_ARRIVED)).catch(async (error: unknown) => {
-      await this.#settleOrPostpone();
+      await this.#tryCleanUp();
       throw error;
     });
-    if (plan.leaving.length > 0) {
-      await this.#settleOrPostpone();
-    } else if (doubt) await removeIfThere(doubt);
-    return verdicts;
+    if (plan.removed.length > 0) {
+      await this.#tryCleanUp();
+    } else if (journal) await removeIfExists(journal);
+    return results;
   }
 
   /** Returns how many instances went. It works on a full disk too, since it is how room is made. */
   async delete(actor: Actor, level: UidLevel, uid: string): Promise<number> {
-    const count = await this.reserve.drawOn(() =>
+    const count = await this.reserve.retryWhenFull(() =>
       this.exclusively(async (client) => {
         const removed = await removeEntries(client, level, uid);
         if (removed.length === 0) return 0;
         const subjects = [{ uid }, ...removed];
         await recordAuditEntries(client, [{ actor, action: "DELETE", level, subjects }]);
-        await this.#listAsLeaving(removed.map(({ sha256 }) => sha256));
+        await this.#journalRemoval(removed.map(({ sha256 }) => sha256));
         return removed.length;
       }),
     );
     if (count === 0) throw new PublicError("NOT_FOUND", `No ${level} has that UID.`);
-    await this.#settleOrPostpone();
+    await this.#tryCleanUp();
     await this.reserve.refill();
     return count;
   }
 
   /** Removes the files in doubt that the index does not name. */
-  async settle(client: pg.ClientBase): Promise<void> {
+  async cleanUp(client: pg.ClientBase): Promise<void> {
     const removeUnindexed = async (hashes: readonly string[]): Promise<void> => {
       for (const hash of await unindexed(client, hashes)) await this.store.remove(hash);
     };
-    for (const hashes of this.#unwrittenLists) {
+    for (const hashes of this.#unwrittenJournals) {
       await removeUnindexed(hashes);
-      this.#unwrittenLists.delete(hashes);
+      this.#unwrittenJournals.delete(hashes);
     }
-    for await (const doubt of this.store.doubts()) {
-      await removeUnindexed(doubt.hashes);
-      await doubt.resolve();
+    for await (const journal of this.store.journals()) {
+      await removeUnindexed(journal.hashes);
+      await journal.remove();
     }
   }
 
@@ -149,30 +149,34 @@ export class CatalogWriter {
     });
   }
 
-  #place({ arriving, leaving }: Placement): Promise<string> {
-    return this.mover.run("place", { root: this.store.root, arriving, leaving });
+  #moveFiles({ added, removed }: FileMoves): Promise<string> {
+    return this.move({ added, removed });
   }
 
-  async #listAsLeaving(hashes: readonly string[]): Promise<void> {
+  async #journalRemoval(hashes: readonly string[]): Promise<void> {
     try {
-      await this.#place({ arriving: [], leaving: hashes });
+      await this.#moveFiles({ added: [], removed: hashes });
     } catch (error) {
       if (!asDiskFull(error)) throw error;
-      this.#unwrittenLists.add(hashes);
+      this.#unwrittenJournals.add(hashes);
     }
   }
 
-  async #settleOrPostpone(): Promise<void> {
-    await this.exclusively((client) => this.settle(client)).catch((err: unknown) =>
+  async #tryCleanUp(): Promise<void> {
+    await this.exclusively((client) => this.cleanUp(client)).catch((err: unknown) =>
       this.log.warn({ err }, "Unused image files are left for the next sweep"),
     );
   }
 
-  async #file(client: pg.ClientBase, submission: Submission, plan: Plan): Promise<Verdict> {
+  async #addToIndex(
+    client: pg.ClientBase,
+    submission: Submission,
+    plan: Plan,
+  ): Promise<CommitResult> {
     const { description, sha256, path, actor, source } = submission;
-    let around = await findExisting(client, description);
-    const previous = around.sha256;
-    if (previous === sha256) return this.#repeat(submission, plan);
+    let existing = await findExisting(client, description);
+    const previous = existing.sha256;
+    if (previous === sha256) return this.#handleDuplicate(submission, plan);
     if (previous && !submission.replace) {
       return {
         status: "CONFLICT",
@@ -182,21 +186,26 @@ export class CatalogWriter {
     if (previous) {
       await client.query("savepoint replacement");
       await removeEntries(client, "instance", description.instance.uid);
-      around = await findExisting(client, description);
+      existing = await findExisting(client, description);
     }
-    const reason = conflictReason(description, around);
+    const reason = conflictReason(description, existing);
     if (reason) {
       if (previous) await client.query("rollback to replacement");
       return { status: "CONFLICT", reason };
     }
 
-    const warnings = await addEntry(client, submission, around);
-    plan.arriving.push({ sha256, path });
-    if (previous) plan.leaving.push(previous);
+    const warnings = await addEntry(client, submission, existing);
+    plan.added.push({ sha256, path });
+    if (previous) plan.removed.push(previous);
     const subjects = [{ uid: description.instance.uid, studyUid: description.study.uid }];
-    plan.deeds.push({ actor, action: previous ? "REPLACE" : "STORE", level: "instance", subjects });
+    plan.auditEntries.push({
+      actor,
+      action: previous ? "REPLACE" : "STORE",
+      level: "instance",
+      subjects,
+    });
     if (source) {
-      plan.deeds.push({
+      plan.auditEntries.push({
         actor,
         action: "CHANGE",
         level: "instance",
@@ -206,11 +215,11 @@ export class CatalogWriter {
     return { status: previous ? "REPLACED" : "STORED", warnings };
   }
 
-  async #repeat(submission: Submission, plan: Plan): Promise<Verdict> {
+  async #handleDuplicate(submission: Submission, plan: Plan): Promise<CommitResult> {
     const { sha256, path } = submission;
-    const isComing = plan.arriving.some((file) => file.sha256 === sha256);
-    if (isComing || (await this.store.has(submission))) return { status: "DUPLICATE" };
-    plan.arriving.push({ sha256, path });
+    const isBeingAdded = plan.added.some((file) => file.sha256 === sha256);
+    if (isBeingAdded || (await this.store.has(submission))) return { status: "DUPLICATE" };
+    plan.added.push({ sha256, path });
     return {
       status: "DUPLICATE",
       warnings: ["the stored copy was missing or damaged, and is restored"],

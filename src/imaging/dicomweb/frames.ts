@@ -6,7 +6,7 @@ import type { BulkSlice } from "../processing/values.ts";
 import { urlOf } from "../urls.ts";
 import type { MediaType } from "./media-types.ts";
 import { type OutgoingPart, sendMultipart } from "./multipart.ts";
-import { badRequest, type DicomwebRequest, HttpRefusal } from "./request.ts";
+import { badRequest, type DicomwebRequest, HttpStatusError } from "./request.ts";
 import { isDecodable, notAcceptable } from "./retrieve.ts";
 
 const OCTETS = "application/octet-stream";
@@ -42,38 +42,38 @@ export function frameNumbers(list: string, { frameCount }: Instance): number[] {
 }
 
 /** WADO-RS frames (PS3.18 10.4.1.1.6). */
-export async function retrieveFrames(exchange: DicomwebRequest, list: string): Promise<void> {
-  const [instance] = await exchange.instances();
-  await sendFrames(exchange, instance, frameNumbers(list, instance));
+export async function retrieveFrames(request: DicomwebRequest, list: string): Promise<void> {
+  const [instance] = await request.instances();
+  await sendFrames(request, instance, frameNumbers(list, instance));
 }
 
 /** The value behind a BulkDataURI. Compressed pixels are sent frame by frame. */
 export async function retrieveBulk(
-  exchange: DicomwebRequest,
+  request: DicomwebRequest,
   steps: readonly string[],
 ): Promise<void> {
-  const [instance] = await exchange.instances();
-  const path = exchange.pathOf(instance);
+  const [instance] = await request.instances();
+  const path = request.pathOf(instance);
   const read = (start: number, length = BULK_SLICE_BYTES): Promise<BulkSlice> =>
-    exchange.imaging.archive.codec.run("readBulk", { path, steps, start, length });
+    request.imaging.archive.codec.run("readBulk", { path, steps, start, length });
   const { total, isEncapsulated } = await read(0, 0);
   if (isEncapsulated && steps.length > 1) {
-    throw new HttpRefusal(406, "A compressed icon is sent only within its instance.");
+    throw new HttpStatusError(406, "A compressed icon is sent only within its instance.");
   }
-  if (isEncapsulated) return sendFrames(exchange, instance, allFrames(instance));
+  if (isEncapsulated) return sendFrames(request, instance, allFrames(instance));
 
   async function* content(): AsyncGenerator<Uint8Array> {
     for (let start = 0; start < total; start += BULK_SLICE_BYTES) yield (await read(start)).content;
   }
-  const isSingle = exchange.negotiate(
+  const isSingle = request.negotiate(
     (wanted) => (wanted.parts?.covers(OCTETS) ? false : wanted.covers(OCTETS) || undefined),
     `multipart/related; type="${OCTETS}"`,
   );
   if (isSingle) {
-    return exchange.stream({ "content-type": OCTETS, "content-length": total }, content());
+    return request.stream({ "content-type": OCTETS, "content-length": total }, content());
   }
-  const location = `${urlOf(exchange.origin, instance)}/bulk/${steps.map(encodeURIComponent).join("/")}`;
-  await sendMultipart(exchange, OCTETS, [{ type: OCTETS, location, content: content() }]);
+  const location = `${urlOf(request.origin, instance)}/bulk/${steps.map(encodeURIComponent).join("/")}`;
+  await sendMultipart(request, OCTETS, [{ type: OCTETS, location, content: content() }]);
 }
 
 function* allFrames({ frameCount }: Instance): Generator<number> {
@@ -81,23 +81,23 @@ function* allFrames({ frameCount }: Instance): Generator<number> {
 }
 
 function sendFrames(
-  exchange: DicomwebRequest,
+  request: DicomwebRequest,
   instance: Instance,
   numbers: Iterable<number>,
 ): Promise<void> {
-  const { type, syntax, decode } = exchange.negotiate(
+  const { type, syntax, decode } = request.negotiate(
     (wanted) => formFor(instance.transferSyntax, wanted),
     `multipart/related; type="${OCTETS}"; transfer-syntax=*`,
   );
   const parts = mapAhead(numbers, 2, async (number): Promise<OutgoingPart> => {
-    const input = { path: exchange.pathOf(instance), frame: number - 1, decode };
+    const input = { path: request.pathOf(instance), frame: number - 1, decode };
     return {
       type: `${type}; transfer-syntax=${syntax}`,
-      location: `${urlOf(exchange.origin, instance)}/frames/${number}`,
-      content: [await exchange.imaging.archive.codec.run("readFrame", input).catch(notAcceptable)],
+      location: `${urlOf(request.origin, instance)}/frames/${number}`,
+      content: [await request.imaging.archive.codec.run("readFrame", input).catch(notAcceptable)],
     };
   });
-  return sendMultipart(exchange, type, parts);
+  return sendMultipart(request, type, parts);
 }
 
 function formFor(stored: string, { parts, transferSyntax: asked }: MediaType): Form | undefined {

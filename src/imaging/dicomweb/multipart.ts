@@ -11,7 +11,7 @@ export interface OutgoingPart {
 }
 
 export function sendMultipart(
-  exchange: DicomwebRequest,
+  request: DicomwebRequest,
   type: string,
   parts: AsyncIterable<OutgoingPart> | Iterable<OutgoingPart>,
 ): Promise<void> {
@@ -24,7 +24,7 @@ export function sendMultipart(
     }
     yield `--${boundary}--`;
   }
-  return exchange.stream(
+  return request.stream(
     { "content-type": `multipart/related; type="${type}"; boundary=${boundary}` },
     body(),
   );

@@ -5,7 +5,7 @@ import type { Instance } from "../catalog/views.ts";
 import { type Address, urlOf } from "../urls.ts";
 import { frameNumbers } from "./frames.ts";
 import { sendMultipart } from "./multipart.ts";
-import { badRequest, type DicomwebRequest, HttpRefusal } from "./request.ts";
+import { badRequest, type DicomwebRequest, HttpStatusError } from "./request.ts";
 import { notAcceptable } from "./retrieve.ts";
 
 /** JPEG comes first because PS3.18 8.7.4 makes it the default. */
@@ -21,31 +21,31 @@ const FUNCTIONS = new Map<string, VoiWindow["function"]>([
 type Picture = readonly [instance: Instance, frame: number];
 
 /** WADO-RS rendered resources (PS3.18 10.4.1.1.3): the listed frames, or the first of each image. */
-export async function retrieveRendered(exchange: DicomwebRequest, frames?: string): Promise<void> {
-  const instances = await exchange.instances();
+export async function retrieveRendered(request: DicomwebRequest, frames?: string): Promise<void> {
+  const instances = await request.instances();
   const pictures: Picture[] = frames
     ? frameNumbers(frames, instances[0]).map((frame) => [instances[0], frame])
     : instances.filter(({ frameCount }) => frameCount > 0).map((instance) => [instance, 1]);
-  if (pictures.length === 0) throw new HttpRefusal(406, "There are no pixels to render.");
-  await sendPictures(exchange, pictures);
+  if (pictures.length === 0) throw new HttpStatusError(406, "There are no pixels to render.");
+  await sendPictures(request, pictures);
 }
 
 /** WADO-RS thumbnails (PS3.18 10.4.1.1.4). */
-export async function retrieveThumbnail(exchange: DicomwebRequest, frames = "1"): Promise<void> {
-  const { archive, audit } = exchange.imaging;
-  const cover = await archive.catalog.cover(exchange.address as Address);
+export async function retrieveThumbnail(request: DicomwebRequest, frames = "1"): Promise<void> {
+  const { archive, audit } = request.imaging;
+  const cover = await archive.catalog.cover(request.address as Address);
   if (!cover) throw new PublicError("NOT_FOUND", "No image is stored under these UIDs.");
-  await audit.noteRead(exchange.actor, "instance", [cover]);
-  await sendPictures(exchange, [[cover, frameNumbers(frames, cover)[0] as number]], THUMBNAIL);
+  await audit.recordRead(request.actor, "instance", [cover]);
+  await sendPictures(request, [[cover, frameNumbers(frames, cover)[0] as number]], THUMBNAIL);
 }
 
 async function sendPictures(
-  exchange: DicomwebRequest,
+  request: DicomwebRequest,
   pictures: readonly Picture[],
   defaultFit?: RenderOptions["fit"],
 ): Promise<void> {
-  const { query } = exchange;
-  const { type, isSingle } = exchange.negotiate((wanted) => {
+  const { query } = request;
+  const { type, isSingle } = request.negotiate((wanted) => {
     const plain = TYPES.find((candidate) => wanted.covers(candidate));
     const type = plain ?? TYPES.find((candidate) => wanted.parts?.covers(candidate));
     return type ? { type, isSingle: plain !== undefined && pictures.length === 1 } : undefined;
@@ -56,19 +56,19 @@ async function sendPictures(
     fit: parseViewport(query.get("viewport")) ?? defaultFit,
     quality: type === "image/jpeg" ? quality : undefined,
   };
-  if (query.has("annotation")) exchange.warn("Annotations are not supported");
+  if (query.has("annotation")) request.warn("Annotations are not supported");
   const render = ([instance, frame]: Picture): Promise<Uint8Array> =>
-    exchange.imaging.archive.codec
-      .run("render", { ...options, path: exchange.pathOf(instance), frame: frame - 1 })
+    request.imaging.archive.codec
+      .run("render", { ...options, path: request.pathOf(instance), frame: frame - 1 })
       .catch(notAcceptable);
 
-  if (isSingle) return exchange.send(200, type, await render(pictures[0] as Picture));
+  if (isSingle) return request.send(200, type, await render(pictures[0] as Picture));
   const parts = mapAhead(pictures, 2, async (picture) => ({
     type,
-    location: `${urlOf(exchange.origin, picture[0])}/frames/${picture[1]}/rendered`,
+    location: `${urlOf(request.origin, picture[0])}/frames/${picture[1]}/rendered`,
     content: [await render(picture)],
   }));
-  await sendMultipart(exchange, type, parts);
+  await sendMultipart(request, type, parts);
 }
 
 function parseWindow(text: string | null): VoiWindow | undefined {

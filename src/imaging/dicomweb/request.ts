@@ -11,7 +11,7 @@ import { type MediaType, parseAccept } from "./media-types.ts";
 const DICOM_JSON = "application/dicom+json";
 
 /** A refusal whose status has no error code of its own in the server. */
-export class HttpRefusal extends PublicError {
+export class HttpStatusError extends PublicError {
   constructor(
     readonly status: 405 | 406 | 415,
     message: string,
@@ -26,7 +26,7 @@ export class DicomwebRequest {
 
   constructor(
     readonly imaging: Imaging,
-    readonly request: IncomingMessage,
+    readonly incoming: IncomingMessage,
     readonly response: ServerResponse,
     readonly access: Access,
     readonly address: Partial<Address>,
@@ -37,7 +37,7 @@ export class DicomwebRequest {
 
   /** What the URLs in an answer start with. */
   get origin(): string {
-    const { host = "" } = this.request.headers;
+    const { host = "" } = this.incoming.headers;
     return this.imaging.options.publicUrl ?? (/^[\w.:[\]-]+$/.test(host) ? `http://${host}` : "");
   }
 
@@ -45,7 +45,7 @@ export class DicomwebRequest {
   get acceptable(): MediaType[] {
     // A plus sign in a query reads as a space.
     const parameter = this.query.getAll("accept").join(",").replaceAll("dicom json", "dicom+json");
-    return parseAccept(parameter || this.request.headers.accept || "*/*");
+    return parseAccept(parameter || this.incoming.headers.accept || "*/*");
   }
 
   /** The first answer that `offer` has for an acceptable type. */
@@ -54,7 +54,7 @@ export class DicomwebRequest {
       const answer = offer(wanted);
       if (answer !== undefined) return answer;
     }
-    throw new HttpRefusal(
+    throw new HttpStatusError(
       406,
       `None of the accepted types can be sent. This is available as ${available}.`,
     );
@@ -73,7 +73,7 @@ export class DicomwebRequest {
     if (instances.length === 0) {
       throw new PublicError("NOT_FOUND", "Nothing is stored under these UIDs.");
     }
-    await this.imaging.audit.noteRead(this.actor, "instance", instances);
+    await this.imaging.audit.recordRead(this.actor, "instance", instances);
     return instances as [Instance];
   }
 
@@ -95,7 +95,8 @@ export class DicomwebRequest {
     const { response } = this;
     for await (const chunk of body) {
       if (!response.headersSent) response.writeHead(200, headers);
-      if (!response.write(chunk) && !response.destroyed) await drained(response);
+      const hasRoom = response.write(chunk);
+      if (!hasRoom && !response.destroyed) await drained(response);
       if (response.destroyed) return;
     }
     response.end();

@@ -3,11 +3,11 @@ import { DicomError, describeSyntax, TransferSyntax } from "../../dicom/index.ts
 import { mapAhead } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Instance } from "../catalog/views.ts";
-import { removeIfThere } from "../store/durable.ts";
+import { removeIfExists } from "../store/durable.ts";
 import { urlOf } from "../urls.ts";
 import type { MediaType } from "./media-types.ts";
 import { type OutgoingPart, sendMultipart } from "./multipart.ts";
-import { type DicomwebRequest, HttpRefusal } from "./request.ts";
+import { type DicomwebRequest, HttpStatusError } from "./request.ts";
 
 const DICOM = "application/dicom";
 const {
@@ -35,7 +35,7 @@ const LOSSY: readonly string[] = [
 export function notAcceptable(error: unknown): never {
   const isOfFile = error instanceof DicomError && error.code !== "IO";
   if (!isOfFile && !(error instanceof PublicError && error.code === "LIMIT_EXCEEDED")) throw error;
-  throw new HttpRefusal(406, `It cannot be sent in that form: ${error.message}`);
+  throw new HttpStatusError(406, `It cannot be sent in that form: ${error.message}`);
 }
 
 export function isDecodable(transferSyntax: string): boolean {
@@ -44,44 +44,44 @@ export function isDecodable(transferSyntax: string): boolean {
 }
 
 /** WADO-RS for studies, series and instances (PS3.18 10.4.1.1.1). */
-export async function retrieveInstances(exchange: DicomwebRequest): Promise<void> {
-  const instances = await exchange.instances();
+export async function retrieveInstances(request: DicomwebRequest): Promise<void> {
+  const instances = await request.instances();
   const isSingle = (wanted: MediaType): boolean =>
-    Boolean(exchange.address.instanceUid) && wanted.essence === DICOM;
+    Boolean(request.address.instanceUid) && wanted.essence === DICOM;
   const choices = instances.map((instance) =>
-    exchange.negotiate((wanted) => {
+    request.negotiate((wanted) => {
       const syntax =
         isSingle(wanted) || wanted.parts?.covers(DICOM) ? syntaxFor(instance, wanted) : undefined;
       return syntax === undefined ? undefined : { instance, syntax, single: isSingle(wanted) };
     }, `multipart/related; type="${DICOM}"; transfer-syntax=*`),
   );
   async function* parts(): AsyncGenerator<OutgoingPart> {
-    for (const { instance, syntax } of choices) yield* encoded(exchange, instance, syntax);
+    for (const { instance, syntax } of choices) yield* encoded(request, instance, syntax);
   }
-  if (!choices[0]?.single) return sendMultipart(exchange, DICOM, parts());
+  if (!choices[0]?.single) return sendMultipart(request, DICOM, parts());
   for await (const { type, content } of parts()) {
-    await exchange.stream({ "content-type": type }, content as AsyncIterable<Uint8Array>);
+    await request.stream({ "content-type": type }, content as AsyncIterable<Uint8Array>);
   }
 }
 
 /** The file as it was received, for a plain link. */
-export async function download(exchange: DicomwebRequest): Promise<void> {
-  const [{ uid, sha256, bytes }] = await exchange.instances();
+export async function download(request: DicomwebRequest): Promise<void> {
+  const [{ uid, sha256, bytes }] = await request.instances();
   const headers = {
     "content-type": DICOM,
     "content-length": bytes,
     "content-disposition": `attachment; filename="${uid}.dcm"`,
   };
-  await exchange.stream(headers, exchange.imaging.archive.store.read(sha256));
+  await request.stream(headers, request.imaging.archive.store.read(sha256));
 }
 
 /** WADO-RS metadata (PS3.18 10.4.1.1.2). */
-export async function retrieveMetadata(exchange: DicomwebRequest): Promise<void> {
-  const type = exchange.negotiateJson();
-  const texts = mapAhead(await exchange.instances(), 4, (instance) =>
-    exchange.imaging.archive.codec.run("readJson", {
-      path: exchange.pathOf(instance),
-      url: urlOf(exchange.origin, instance),
+export async function retrieveMetadata(request: DicomwebRequest): Promise<void> {
+  const type = request.negotiateJson();
+  const texts = mapAhead(await request.instances(), 4, (instance) =>
+    request.imaging.archive.codec.run("readJson", {
+      path: request.pathOf(instance),
+      url: urlOf(request.origin, instance),
     }),
   );
   async function* list(): AsyncGenerator<string> {
@@ -92,7 +92,7 @@ export async function retrieveMetadata(exchange: DicomwebRequest): Promise<void>
     }
     yield "]";
   }
-  await exchange.stream({ "content-type": type }, list());
+  await request.stream({ "content-type": type }, list());
 }
 
 /** A client that takes anything gets the original; one that names DICOM but no syntax, the standard's default. */
@@ -105,14 +105,14 @@ function syntaxFor({ transferSyntax: stored }: Instance, wanted: MediaType): str
 
 /** Yields one part. A converted copy lasts until the next is asked for. */
 async function* encoded(
-  exchange: DicomwebRequest,
+  request: DicomwebRequest,
   instance: Instance,
   transferSyntax: string,
 ): AsyncGenerator<OutgoingPart> {
-  const { store, codec } = exchange.imaging.archive;
+  const { store, codec } = request.imaging.archive;
   const part = {
     type: `${DICOM}; transfer-syntax=${transferSyntax}`,
-    location: urlOf(exchange.origin, instance),
+    location: urlOf(request.origin, instance),
   };
   if (transferSyntax === instance.transferSyntax) {
     return yield { ...part, content: store.read(instance.sha256) };
@@ -120,13 +120,13 @@ async function* encoded(
   const output = store.staging.newPath();
   try {
     await codec
-      .run("convert", { path: exchange.pathOf(instance), output, transferSyntax })
+      .run("convert", { path: request.pathOf(instance), output, transferSyntax })
       .catch(notAcceptable);
     yield {
       ...part,
       content: { [Symbol.asyncIterator]: () => createReadStream(output)[Symbol.asyncIterator]() },
     };
   } finally {
-    await removeIfThere(output);
+    await removeIfExists(output);
   }
 }

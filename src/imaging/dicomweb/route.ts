@@ -5,12 +5,12 @@ import { requireScope } from "../scopes.ts";
 import { DICOMWEB } from "../urls.ts";
 import { retrieveBulk, retrieveFrames } from "./frames.ts";
 import { retrieveRendered, retrieveThumbnail } from "./rendered.ts";
-import { badRequest, DicomwebRequest, HttpRefusal } from "./request.ts";
+import { badRequest, DicomwebRequest, HttpStatusError } from "./request.ts";
 import { download, retrieveInstances, retrieveMetadata } from "./retrieve.ts";
 import { search } from "./search.ts";
 import { storeInstances } from "./store.ts";
 
-type Handler = (exchange: DicomwebRequest, rest: string) => Promise<void>;
+type Handler = (request: DicomwebRequest, rest: string) => Promise<void>;
 
 const STUDY = "/studies/(?<studyUid>[^/]+)";
 const SERIES = "/series/(?<seriesUid>[^/]+)";
@@ -27,9 +27,9 @@ const resource = (method: "GET" | "POST", path: string, handler: Handler) => ({
 
 const RESOURCES = [
   resource("POST", `(/studies|${STUDY})`, storeInstances),
-  resource("GET", "/studies", (exchange) => search(exchange, "study")),
-  resource("GET", `(${STUDY})?/series`, (exchange) => search(exchange, "series")),
-  resource("GET", `(${STUDY}(${SERIES})?)?/instances`, (exchange) => search(exchange, "instance")),
+  resource("GET", "/studies", (request) => search(request, "study")),
+  resource("GET", `(${STUDY})?/series`, (request) => search(request, "series")),
+  resource("GET", `(${STUDY}(${SERIES})?)?/instances`, (request) => search(request, "instance")),
   resource("GET", ANY_LEVEL, retrieveInstances),
   resource("GET", `${ANY_LEVEL}/metadata`, retrieveMetadata),
   resource("GET", `${ANY_LEVEL}/rendered`, retrieveRendered),
@@ -37,8 +37,8 @@ const RESOURCES = [
   resource("GET", FRAMES, retrieveFrames),
   resource("GET", `${FRAMES}/rendered`, retrieveRendered),
   resource("GET", `${FRAMES}/thumbnail`, retrieveThumbnail),
-  resource("GET", `${ONE_INSTANCE}/bulk/(?<rest>[\\w/]*\\w)`, (exchange, rest) =>
-    retrieveBulk(exchange, rest.split("/")),
+  resource("GET", `${ONE_INSTANCE}/bulk/(?<rest>[\\w/]*\\w)`, (request, rest) =>
+    retrieveBulk(request, rest.split("/")),
   ),
   resource("GET", `${ONE_INSTANCE}/file`, download),
 ];
@@ -47,37 +47,37 @@ const RESOURCES = [
 export function dicomwebRoute(imaging: Imaging): Route {
   return {
     prefix: DICOMWEB,
-    async handle(request, response, access) {
-      requireScope(access, request.method === "POST" ? "imaging:write" : "imaging:read");
+    async handle(incoming, response, access) {
+      requireScope(access, incoming.method === "POST" ? "imaging:write" : "imaging:read");
       // Patient data must not rest in a cache, where it would be read without a key or a record.
       response
         .setHeader("cache-control", "no-store")
         .setHeader("x-content-type-options", "nosniff");
-      const { pathname, searchParams } = new URL(request.url ?? "", "http://server");
+      const { pathname, searchParams } = new URL(incoming.url ?? "", "http://server");
       const path = decoded(pathname);
       const candidates = RESOURCES.filter(({ pattern }) => pattern.test(path));
       if (candidates.length === 0) {
         throw new PublicError("NOT_FOUND", "DICOMweb has no such resource.");
       }
-      const chosen = candidates.find(({ method }) => method === request.method);
+      const chosen = candidates.find(({ method }) => method === incoming.method);
       const { rest, ...address } = chosen?.pattern.exec(path)?.groups ?? {};
-      const exchange = new DicomwebRequest(
+      const request = new DicomwebRequest(
         imaging,
-        request,
+        incoming,
         response,
         access,
         address,
         searchParams,
       );
       try {
-        if (chosen) return await chosen.handler(exchange, rest as string);
+        if (chosen) return await chosen.handler(request, rest as string);
         response.setHeader("allow", candidates.map(({ method }) => method).join(", "));
-        throw new HttpRefusal(405, "This resource does not take that method.");
+        throw new HttpStatusError(405, "This resource does not take that method.");
       } catch (error) {
-        if (!(error instanceof HttpRefusal) || response.headersSent) throw error;
+        if (!(error instanceof HttpStatusError) || response.headersSent) throw error;
         const { status, message, code } = error;
-        request.resume();
-        exchange.send(
+        incoming.resume();
+        request.send(
           status,
           "application/json",
           JSON.stringify({ errors: [{ message, extensions: { code } }] }),

@@ -1,7 +1,7 @@
 import { and } from "drizzle-orm";
 import type { DicomJson } from "../../dicom/index.ts";
 import { collect, mapAhead } from "../../platform/concurrency.ts";
-import { blamingInput } from "../archive.ts";
+import { rethrowAsUserError } from "../archive.ts";
 import { ALIASES, INDEXED_KEYWORDS, jsonKeyOf, type UidLevel } from "../catalog/attributes.ts";
 import type { Condition } from "../catalog/conditions.ts";
 import { at } from "../catalog/reader.ts";
@@ -41,9 +41,9 @@ type Match = Rows[UidLevel] & {
 } & { readonly [Level in UidLevel as `${Level}Json`]?: DicomJson };
 
 /** QIDO-RS (PS3.18 10.6). */
-export async function search(exchange: DicomwebRequest, level: UidLevel): Promise<void> {
-  const { imaging, address, query, origin } = exchange;
-  const type = exchange.negotiateJson();
+export async function search(request: DicomwebRequest, level: UidLevel): Promise<void> {
+  const { imaging, address, query, origin } = request;
+  const type = request.negotiateJson();
   const levels = LEVELS.slice(0, LEVELS.indexOf(level) + 1);
   const { conditions, included } = readKeys(query, levels);
   // The levels that the path names are known to the client, and are sent only when it asks for more.
@@ -62,30 +62,33 @@ export async function search(exchange: DicomwebRequest, level: UidLevel): Promis
   });
   if (found.length > limit) {
     const remaining = (await imaging.archive.catalog.count(level, where)) - offset - limit;
-    exchange.warn(`There are ${remaining} additional results that can be requested`);
+    request.warn(`There are ${remaining} additional results that can be requested`);
   }
   const matches = found.slice(0, limit);
-  if (matches.length === 0) return void exchange.response.writeHead(204).end();
-  await imaging.audit.noteRead(exchange.actor, level, matches);
+  if (matches.length === 0) {
+    request.response.writeHead(204).end();
+    return;
+  }
+  await imaging.audit.recordRead(request.actor, level, matches);
 
   const results = mapAhead(matches, 4, async (match) => {
     const json = resultOf(match, shown, origin);
     const keys = [...included].filter((key) => key === "all" || !json[key]);
     if (keys.length === 0 || level !== "instance") return json;
-    const input = { path: exchange.pathOf(match as Instance), url: urlOf(origin, match) };
+    const input = { path: request.pathOf(match as Instance), url: urlOf(origin, match) };
     const read = imaging.archive.codec.run("readJson", {
       ...input,
       keys: included.has("all") ? undefined : keys,
     });
-    return { ...json, ...JSON.parse(await read.catch(blamingInput)) } as DicomJson;
+    return { ...json, ...JSON.parse(await read.catch(rethrowAsUserError)) } as DicomJson;
   });
   const body = await collect(results);
   const unknown =
     level === "instance" ? [] : [...included].filter((key) => key !== "all" && !body[0]?.[key]);
   if (unknown.length > 0) {
-    exchange.warn(`Not kept at this level: ${unknown.slice(0, 20).join(" ")}`);
+    request.warn(`Not kept at this level: ${unknown.slice(0, 20).join(" ")}`);
   }
-  exchange.send(200, type, `[${body.map(toSortedText)}]`);
+  request.send(200, type, `[${body.map(toSortedText)}]`);
 }
 
 function readKeys(

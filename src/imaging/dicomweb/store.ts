@@ -11,7 +11,7 @@ import { urlOf } from "../urls.ts";
 import { dicomJson } from "./json.ts";
 import { MediaType } from "./media-types.ts";
 import { MultipartReader } from "./multipart.ts";
-import { badRequest, type DicomwebRequest, HttpRefusal } from "./request.ts";
+import { badRequest, type DicomwebRequest, HttpStatusError } from "./request.ts";
 
 // PS3.18 I.2.2 and PS3.7 C.5
 const DUPLICATE_SOP_INSTANCE = 0x0111;
@@ -19,15 +19,15 @@ const OUT_OF_RESOURCES = 0xa700;
 const CANNOT_UNDERSTAND = 0xc000;
 
 /** STOW-RS (PS3.18 10.5). */
-export async function storeInstances(exchange: DicomwebRequest): Promise<void> {
-  const { imaging, request, actor, address } = exchange;
-  const replace = exchange.query.get("replace") === "true";
-  if (replace) requireScope(exchange.access, "imaging:admin");
-  const type = exchange.negotiateJson();
-  const body = new Body(openBody(exchange));
+export async function storeInstances(request: DicomwebRequest): Promise<void> {
+  const { imaging, incoming, actor, address } = request;
+  const replace = request.query.get("replace") === "true";
+  if (replace) requireScope(request.access, "imaging:admin");
+  const type = request.negotiateJson();
+  const body = new Body(openBody(request));
   const options = { actor, replace, studyUid: address.studyUid };
   const outcomes = await collect(imaging.archive.intake.store(body.parts(), options));
-  request.resume();
+  incoming.resume();
 
   const kept = outcomes.filter(isKept);
   if (kept.length === 0 && body.fault) throw body.fault;
@@ -36,19 +36,19 @@ export async function storeInstances(exchange: DicomwebRequest): Promise<void> {
   if (body.fault && outcomes.at(-1)?.reason !== body.fault.message) {
     outcomes.push({ name: "", status: "FAILED", reason: body.fault.message, warnings: [] });
   }
-  exchange.send(statusOf(outcomes, kept), type, JSON.stringify(report(exchange.origin, outcomes)));
+  request.send(statusOf(outcomes, kept), type, JSON.stringify(report(request.origin, outcomes)));
 }
 
-function openBody({ request, imaging }: DicomwebRequest): MultipartReader {
-  const type = new MediaType(request.headers["content-type"] ?? "");
+function openBody({ incoming, imaging }: DicomwebRequest): MultipartReader {
+  const type = new MediaType(incoming.headers["content-type"] ?? "");
   if (type.essence !== "multipart/related" || !type.parts?.covers("application/dicom")) {
-    throw new HttpRefusal(415, 'Send multipart/related; type="application/dicom".');
+    throw new HttpStatusError(415, 'Send multipart/related; type="application/dicom".');
   }
   const boundary = type.get("boundary");
   if (!boundary || boundary.length > 200) {
     throw badRequest("The Content-Type needs a boundary of 1 to 200 characters.");
   }
-  return new MultipartReader(limited(request, imaging.options.maxUploadBytes), boundary);
+  return new MultipartReader(limited(incoming, imaging.options.maxUploadBytes), boundary);
 }
 
 /** The parts of a request, up to the first fault in its framing. */

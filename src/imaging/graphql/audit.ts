@@ -36,7 +36,7 @@ const LevelEnum = builder.enumType("ImagingLevel", {
 });
 
 const RecordType = builder.objectRef<AuditRecord>("ImagingAuditRecord").implement({
-  description: "Who did what. Like deeds of one caller at one moment share a record.",
+  description: "Who did what. Actions of one kind by one caller at one moment share a record.",
   fields: (t) => ({
     at: t.expose("at", { type: "DateTime", description: "When." }),
     action: t.expose("action", { type: ActionEnum, description: "What was done." }),
@@ -58,7 +58,7 @@ const RecordType = builder.objectRef<AuditRecord>("ImagingAuditRecord").implemen
 const FilterInput = builder.inputType("ImagingAuditFilter", {
   description: "Every condition that is given must be met.",
   fields: (t) => ({
-    action: t.field({ type: ActionEnum, description: "Only this kind of deed." }),
+    action: t.field({ type: ActionEnum, description: "Only this kind of action." }),
     keyName: t.string({ description: "Only by keys of this name." }),
     uid: t.string({
       description: "Only records that have this among their `uids` or `studyUids`.",

@@ -5,7 +5,7 @@ import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs } from "../../graphql/connection.ts";
 import type { Context } from "../../graphql/context.ts";
 import { PublicError } from "../../platform/errors.ts";
-import { blamingInput } from "../archive.ts";
+import { rethrowAsUserError } from "../archive.ts";
 import { conditionOf } from "../catalog/conditions.ts";
 import { ARRIVAL_ORDER, type Instance } from "../catalog/views.ts";
 import {
@@ -17,13 +17,13 @@ import {
   KEY_DESCRIPTION,
 } from "./attribute.ts";
 import { InstanceFilter } from "./filters.ts";
-import { loadInstance, loadSeries, showPage, spend, stillThere, urlFor } from "./loaders.ts";
+import { countReads, loadInstance, loadSeries, requireRow, showPage, urlFor } from "./loaders.ts";
 import { InstanceType, SeriesType } from "./refs.ts";
 
 const READS_FILE = { weight: 5 };
 
 function pathToRead(context: Context, { sha256 }: Instance): string {
-  spend(context, "fileReads", 1);
+  countReads(context, "fileReads", 1);
   return context.services.imaging.archive.store.pathOf(sha256);
 }
 
@@ -34,7 +34,7 @@ async function readJson(
 ): Promise<DicomJson> {
   const input = { path: pathToRead(context, instance), url: urlFor(context, instance), keys };
   return JSON.parse(
-    await context.services.imaging.archive.codec.run("readJson", input).catch(blamingInput),
+    await context.services.imaging.archive.codec.run("readJson", input).catch(rethrowAsUserError),
   );
 }
 
@@ -112,7 +112,7 @@ InstanceType.implement({
       series: t.field({
         type: SeriesType,
         description: "The series it belongs to.",
-        resolve: ({ seriesUid }, _, context) => loadSeries(context, seriesUid).then(stillThere),
+        resolve: ({ seriesUid }, _, context) => loadSeries(context, seriesUid).then(requireRow),
       }),
       defaultWindow: t.field({
         type: WindowType,
@@ -128,7 +128,9 @@ InstanceType.implement({
             return null;
           }
           const { codec } = context.services.imaging.archive;
-          return codec.run("defaultWindow", pathToRead(context, instance)).catch(blamingInput);
+          return codec
+            .run("defaultWindow", pathToRead(context, instance))
+            .catch(rethrowAsUserError);
         },
       }),
       attribute: t.field({

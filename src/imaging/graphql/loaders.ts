@@ -16,15 +16,15 @@ export const actorOf = ({ access }: Context): Actor => ({ channel: "GRAPHQL", ke
 export const urlFor = ({ services }: Context, address: Address): string =>
   urlOf(services.imaging.options.publicUrl ?? "", address);
 
-const spending = (): { rows: number; fileReads: number } => ({ rows: 0, fileReads: 0 });
+const newReadCounts = (): { rows: number; fileReads: number } => ({ rows: 0, fileReads: 0 });
 
 /** A plain list's length is unknown when a query's cost is estimated, so it is also counted as it is read. */
-export function spend(context: Context, kind: "rows" | "fileReads", count: number): void {
-  const spent = context.once(spending);
+export function countReads(context: Context, kind: "rows" | "fileReads", count: number): void {
+  const counts = context.once(newReadCounts);
   const limit = LIMITS[`${kind}PerRequest`];
-  spent[kind] += count;
+  counts[kind] += count;
   const what = kind === "rows" ? "patients, studies, series and instances" : "files";
-  if (spent[kind] > limit) {
+  if (counts[kind] > limit) {
     throw new PublicError(
       "LIMIT_EXCEEDED",
       `One request may read ${limit} ${what} at most. Ask page by page.`,
@@ -37,8 +37,8 @@ async function shown<L extends Level>(
   level: L,
   rows: readonly Rows[L][],
 ): Promise<readonly Rows[L][]> {
-  spend(context, "rows", rows.length);
-  await context.services.imaging.audit.noteRead(actorOf(context), level, rows);
+  countReads(context, "rows", rows.length);
+  await context.services.imaging.audit.recordRead(actorOf(context), level, rows);
   return rows;
 }
 
@@ -95,7 +95,7 @@ export const loadSeriesOf = listsOf("series", "study", ({ studyUid }) => studyUi
 export const loadInstancesOf = listsOf("instance", "series", ({ seriesUid }) => seriesUid);
 
 /** For the parent of a row, which is missing only when both were deleted during the request. */
-export function stillThere<Row>(row: Row | undefined): Row {
+export function requireRow<Row>(row: Row | undefined): Row {
   if (!row) throw new PublicError("NOT_FOUND", "It was deleted while it was being read.");
   return row;
 }

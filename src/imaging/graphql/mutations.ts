@@ -4,10 +4,10 @@ import type { Context } from "../../graphql/context.ts";
 import { HEAVY } from "../../graphql/cost.ts";
 import { type Payload, payloadType, refusingBadInput } from "../../graphql/payload.ts";
 import type { Instance, Study } from "../catalog/views.ts";
-import type { Made } from "../imaging.ts";
+import type { StoredOutcome } from "../imaging.ts";
 import { isUid } from "../urls.ts";
 import { KEY_DESCRIPTION } from "./attribute.ts";
-import { actorOf, loadInstance, loadStudy, stillThere } from "./loaders.ts";
+import { actorOf, loadInstance, loadStudy, requireRow } from "./loaders.ts";
 import { InstanceType, StudyType } from "./refs.ts";
 
 const WRITES_FILE = { scope: "imaging:write", extensions: { weight: HEAVY * 20 } } as const;
@@ -52,13 +52,13 @@ const instancePayload = (mutation: string) =>
 
 function answerWith(
   context: Context,
-  making: Promise<Made>,
+  making: Promise<StoredOutcome>,
   argument?: string,
 ): Promise<Payload<Instance>> {
   return refusingBadInput(argument, async () => {
     const { address, warnings } = await making;
     for (const warning of warnings) context.warn("DICOM_IRREGULAR", warning);
-    return stillThere(await loadInstance(context, address.instanceUid));
+    return requireRow(await loadInstance(context, address.instanceUid));
   });
 }
 
@@ -125,7 +125,7 @@ builder.mutationFields((t) => ({
       "Stores a synthetic CT series of an invented patient, to try things on. Doing it again changes nothing.",
     resolve: (_, __, context) =>
       refusingBadInput(undefined, async () =>
-        stillThere(
+        requireRow(
           await loadStudy(context, await context.services.imaging.storeDemoStudy(actorOf(context))),
         ),
       ),
@@ -139,7 +139,7 @@ for (const level of ["study", "series", "instance"] as const) {
         `${level}Delete`,
         "deletedInstances",
         "Int",
-        "How many instances went.",
+        "How many instances were deleted.",
       ),
       scope: "imaging:admin",
       description: `Deletes one ${level} for good and frees its files. Levels that this leaves empty go too.`,

@@ -2,7 +2,7 @@ import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs } from "../../graphql/connection.ts";
 import { conditionOf } from "../catalog/conditions.ts";
 import { SeriesFilter } from "./filters.ts";
-import { loadInstancesOf, loadSeries, loadStudy, showPage, stillThere, urlFor } from "./loaders.ts";
+import { loadInstancesOf, loadSeries, loadStudy, requireRow, showPage, urlFor } from "./loaders.ts";
 import { InstanceType, SeriesType, StudyType } from "./refs.ts";
 
 SeriesType.implement({
@@ -31,7 +31,7 @@ SeriesType.implement({
     study: t.field({
       type: StudyType,
       description: "The study it belongs to.",
-      resolve: ({ studyUid }, _, context) => loadStudy(context, studyUid).then(stillThere),
+      resolve: ({ studyUid }, _, context) => loadStudy(context, studyUid).then(requireRow),
     }),
     thumbnailUrl: t.string({
       description: "A small picture of its middle image. It answers 404 if there is none.",

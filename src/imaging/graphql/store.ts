@@ -3,7 +3,7 @@ import { payloadType, refusingBadInput } from "../../graphql/payload.ts";
 import type { Upload } from "../../graphql/upload.ts";
 import "../../graphql/upload.ts";
 import { collect } from "../../platform/concurrency.ts";
-import { blamingInput } from "../archive.ts";
+import { rethrowAsUserError } from "../archive.ts";
 import { isKept, type Outcome } from "../intake/intake.ts";
 import { type Source, sourcesIn } from "../intake/sources.ts";
 import type { Inspection } from "../processing/examine.ts";
@@ -125,7 +125,7 @@ builder.mutationFields((t) => ({
     args: { file: t.arg({ type: "Upload", required: true, description: "A DICOM file." }) },
     resolve: (_, { file }, { services }) =>
       refusingBadInput("file", () =>
-        services.imaging.archive.codec.run("inspect", file.path).catch(blamingInput),
+        services.imaging.archive.codec.run("inspect", file.path).catch(rethrowAsUserError),
       ),
   }),
 }));

@@ -2,7 +2,7 @@ import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs } from "../../graphql/connection.ts";
 import { conditionOf } from "../catalog/conditions.ts";
 import { StudyFilter } from "./filters.ts";
-import { loadPatient, loadSeriesOf, loadStudy, showPage, stillThere, urlFor } from "./loaders.ts";
+import { loadPatient, loadSeriesOf, loadStudy, requireRow, showPage, urlFor } from "./loaders.ts";
 import { PatientType, SeriesType, StudyType } from "./refs.ts";
 
 StudyType.implement({
@@ -12,7 +12,7 @@ StudyType.implement({
     patient: t.field({
       type: PatientType,
       description: "Who was examined.",
-      resolve: ({ patient }, _, context) => loadPatient(context, patient).then(stillThere),
+      resolve: ({ patient }, _, context) => loadPatient(context, patient).then(requireRow),
     }),
     date: t.expose("date", {
       type: "Date",

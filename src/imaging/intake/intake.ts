@@ -3,17 +3,17 @@ import { mapAhead } from "../../platform/concurrency.ts";
 import { asDiskFull, PublicError } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import type { Actor } from "../audit.ts";
-import type { CatalogWriter, Submission, Verdict } from "../catalog/writer.ts";
+import type { CatalogWriter, CommitResult, Submission } from "../catalog/writer.ts";
 import type { Examined } from "../processing/examine.ts";
 import type { ThreadPool } from "../processing/pool.ts";
-import { removeIfThere } from "../store/durable.ts";
+import { removeIfExists } from "../store/durable.ts";
 import type { Staging } from "../store/staging.ts";
 import type { Address } from "../urls.ts";
 import { receive } from "./receive.ts";
 import type { Source } from "./sources.ts";
 
 /** Enough to share commits, and few enough that a batch holds little memory. */
-const FILES_UNDER_WAY = 12;
+const FILES_IN_FLIGHT = 12;
 
 export interface StoreOptions {
   readonly actor: Actor;
@@ -28,7 +28,7 @@ export interface StoreOptions {
 
 export interface Outcome {
   readonly name: string;
-  readonly status: Verdict["status"] | "SKIPPED" | "FAILED";
+  readonly status: CommitResult["status"] | "SKIPPED" | "FAILED";
   readonly reason?: string;
   /** Set when trying again may help: the file stops early, or the fault is the server's. */
   readonly retryReason?: "INCOMPLETE" | "UNAVAILABLE" | "DISK_FULL";
@@ -51,27 +51,27 @@ export class Intake {
 
   /** Yields an outcome for each source, in order, once it is final. One bad file does not stop the rest. */
   store(sources: AsyncIterable<Source>, options: StoreOptions): AsyncGenerator<Outcome> {
-    let turn: Promise<unknown> = Promise.resolve();
-    return mapAhead(this.#received(sources), FILES_UNDER_WAY, ({ name, path, content, error }) => {
+    let inOrder: Promise<unknown> = Promise.resolve();
+    return mapAhead(this.#received(sources), FILES_IN_FLIGHT, ({ name, path, content, error }) => {
       const examining = error
         ? Promise.reject(error)
         : this.threads.run("examine", { path, content }, content && [content.buffer]);
       // Files are submitted in the order they came, so that of two with one UID the first is kept.
-      turn = Promise.allSettled([turn, examining]).then(() => {});
-      return this.#conclude(
+      inOrder = Promise.allSettled([inOrder, examining]).then(() => {});
+      return this.#finish(
         name,
         path,
-        turn.then(() => examining),
+        inOrder.then(() => examining),
         options,
       );
     });
   }
 
   /** Stores the file that `write` makes. What `write` throws is the caller's to handle. */
-  storeMade(write: (path: string) => Promise<void>, options: StoreOptions): Promise<Outcome> {
+  storeGenerated(write: (path: string) => Promise<void>, options: StoreOptions): Promise<Outcome> {
     return this.staging.withPath(async (path) => {
       await write(path);
-      return this.#conclude("", path, this.threads.run("examine", { path }), options);
+      return this.#finish("", path, this.threads.run("examine", { path }), options);
     });
   }
 
@@ -87,7 +87,7 @@ export class Intake {
     }
   }
 
-  async #conclude(
+  async #finish(
     name: string,
     path: string,
     examining: Promise<Examined>,
@@ -96,7 +96,7 @@ export class Intake {
     const outcome = await examining
       .then((examined) => this.#submit(path, examined, options))
       .catch((error: unknown) => this.#failure(error));
-    if (outcome.status !== "STORED") await removeIfThere(path);
+    if (outcome.status !== "STORED") await removeIfExists(path);
     return { name, ...outcome };
   }
 
@@ -110,7 +110,7 @@ export class Intake {
     if (options.requirePixels && examined.lacksPixels) {
       throw new DicomError("TRUNCATED", "it is of an image class but has no pixels");
     }
-    const verdict: Verdict =
+    const result: CommitResult =
       studyUid === study.uid
         ? await this.writer.submit({ ...examined, path, actor, replace, source })
         : {
@@ -118,8 +118,8 @@ export class Intake {
             reason: "It belongs to another study than the one it was sent to.",
           };
     return {
-      ...verdict,
-      warnings: [...warnings, ...(verdict.warnings ?? [])],
+      ...result,
+      warnings: [...warnings, ...(result.warnings ?? [])],
       address: { studyUid: study.uid, seriesUid: series.uid, instanceUid: instance.uid },
       sopClassUid: instance.sop_class_uid,
     };

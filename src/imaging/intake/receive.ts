@@ -1,7 +1,7 @@
 import { type FileHandle, open } from "node:fs/promises";
 
 /** Nearly every single-frame image is smaller, and goes to its thread without a detour over the disk. */
-const MOST_IN_MEMORY = 2 * 2 ** 20;
+const MAX_IN_MEMORY_BYTES = 2 * 2 ** 20;
 
 /** Returns a small file's content, in memory of its own. A large one is streamed to `path` instead. */
 export async function receive(
@@ -23,9 +23,12 @@ export async function receive(
     for await (const chunk of content) {
       held.push(chunk);
       heldBytes += chunk.length;
-      if (heldBytes > MOST_IN_MEMORY) await spill();
+      if (heldBytes > MAX_IN_MEMORY_BYTES) await spill();
     }
-    if (file) return void (await spill());
+    if (file) {
+      await spill();
+      return undefined;
+    }
   } finally {
     await file?.close();
   }

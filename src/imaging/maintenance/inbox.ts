@@ -7,16 +7,16 @@ import { HOUR_MS } from "../../platform/dates.ts";
 import { asDiskFull, PublicError, SetupError, systemCode } from "../../platform/errors.ts";
 import { type Intake, isKept, type Outcome } from "../intake/intake.ts";
 import { sourcesIn } from "../intake/sources.ts";
-import { removeIfThere, unlessMissing } from "../store/durable.ts";
+import { ignoreMissing, removeIfExists } from "../store/durable.ts";
 
 const SET_ASIDE = "not-stored";
 /** What rsync, browsers and the like call a file until they have written all of it. */
 const TEMPORARY_NAME = /^\.|\.(part|partial|filepart|tmp|crdownload)$/i;
 /** How long a file that stops early may stay unchanged before it is given up on. */
-const PATIENCE_MS = HOUR_MS;
+const INCOMPLETE_TIMEOUT_MS = HOUR_MS;
 const OPTIONS = { actor: { channel: "INBOX", key: null }, requirePixels: true } as const;
 
-type Fate = "stored" | "setAside" | "waiting";
+type InboxResult = "stored" | "setAside" | "waiting";
 
 interface Candidate {
   readonly path: string;
@@ -50,7 +50,7 @@ export class Inbox {
     return false;
   }
 
-  async empty(signal: AbortSignal): Promise<Record<Fate, number>> {
+  async empty(signal: AbortSignal): Promise<Record<InboxResult, number>> {
     const counts = { stored: 0, setAside: 0, waiting: 0 };
     const aside = join(
       this.folder,
@@ -58,10 +58,10 @@ export class Inbox {
       `${new Date().toISOString().slice(0, 10)}-${randomUUID().slice(0, 8)}`,
     );
     try {
-      for await (const fate of mapAhead(this.#candidates(this.folder), 8, (file) =>
+      for await (const result of mapAhead(this.#candidates(this.folder), 8, (file) =>
         this.#take(file, aside),
       )) {
-        counts[fate]++;
+        counts[result]++;
         if (signal.aborted) break;
       }
     } catch (error) {
@@ -82,20 +82,21 @@ export class Inbox {
       const stats = await lstat(path).catch(() => undefined);
       if (stats?.isDirectory()) yield* this.#candidates(path);
       if (!stats?.isFile()) continue;
-      const waitMs = this.#incomplete.get(path) === versionOf(stats) ? PATIENCE_MS : this.quietMs;
+      const waitMs =
+        this.#incomplete.get(path) === versionOf(stats) ? INCOMPLETE_TIMEOUT_MS : this.quietMs;
       if (Date.now() - stats.ctimeMs >= waitMs) yield { path, stats };
     }
   }
 
-  async #take({ path, stats }: Candidate, aside: string): Promise<Fate> {
+  async #take({ path, stats }: Candidate, aside: string): Promise<InboxResult> {
     this.#incomplete.delete(path);
     const name = relative(this.folder, path);
     const outcomes = await collect(this.intake.store(sourcesIn(path, name), OPTIONS));
-    const now = await lstat(path).catch(unlessMissing);
+    const now = await lstat(path).catch(ignoreMissing);
     if (!now || versionOf(now) !== versionOf(stats)) return "waiting";
     const refused = outcomes.filter((outcome) => !isKept(outcome));
     if (refused.length === 0 && outcomes.length > 0) {
-      return removeIfThere(path).then(() => "stored");
+      return removeIfExists(path).then(() => "stored");
     }
     // The file stays, and the job fails with the cause.
     const noRoom = refused.find(({ retryReason }) => retryReason === "DISK_FULL");
@@ -104,13 +105,13 @@ export class Inbox {
     // A zip has its list of members at the end, so one that is still growing fails as a whole.
     const mayGrow = ({ name: failed, status, retryReason, address }: Outcome): boolean =>
       failed === name && (retryReason === "INCOMPLETE" || (status === "FAILED" && !address));
-    if (refused.some(mayGrow) && Date.now() - stats.ctimeMs < PATIENCE_MS) {
+    if (refused.some(mayGrow) && Date.now() - stats.ctimeMs < INCOMPLETE_TIMEOUT_MS) {
       this.#incomplete.set(path, versionOf(stats));
       return "waiting";
     }
     const target = join(aside, "files", name);
     await mkdir(dirname(target), { recursive: true, mode: 0o700 });
-    await rename(path, target).catch(unlessMissing);
+    await rename(path, target).catch(ignoreMissing);
     const reasons = refused.map(
       (outcome) => `${JSON.stringify(outcome.name)}: ${outcome.reason}\n`,
     );

@@ -3,25 +3,25 @@ import type { TaskContext } from "../../jobs/pipelines/pipeline.ts";
 import { defineJob } from "../../jobs/queue/job.ts";
 import { HOUR_MS, seoulDay } from "../../platform/dates.ts";
 import type { Archive } from "../archive.ts";
-import { Findings } from "./findings.ts";
 import type { Inbox } from "./inbox.ts";
+import { ProblemLog } from "./problem-log.ts";
 import { rebuild } from "./rebuild.ts";
 import { verify } from "./verify.ts";
 
-const OURS = { subject: "imaging", queue: "imaging" } as const;
+const PIPELINE_DEFAULTS = { subject: "imaging", queue: "imaging" } as const;
 /** Reading a whole archive takes hours. The queue allows an attempt less than a day. */
 const timeoutMs = 20 * HOUR_MS;
 
 export function addMaintenance(jobs: Jobs, archive: Archive, inbox: Inbox | undefined): void {
   const verifyStore = async ({ log, signal }: TaskContext): Promise<void> => {
-    const findings = new Findings(log);
-    log(`Files that match their hashes: ${await verify(archive, findings, signal)}.`);
-    findings.conclude(
+    const problems = new ProblemLog(log);
+    log(`Files that match their hashes: ${await verify(archive, problems, signal)}.`);
+    problems.throwIfAny(
       "Store missing or damaged files again, and run imaging_rebuild for those not indexed.",
     );
   };
   jobs.addPipeline({
-    ...OURS,
+    ...PIPELINE_DEFAULTS,
     name: "imaging_verify",
     description: "Checks the image store against its hashes and its index.",
     tasks: { verify: { description: "Hashes every file.", timeoutMs, run: verifyStore } },
@@ -29,13 +29,13 @@ export function addMaintenance(jobs: Jobs, archive: Archive, inbox: Inbox | unde
   });
 
   const rebuildIndex = async ({ log, signal }: TaskContext): Promise<void> => {
-    const findings = new Findings(log);
-    const { refreshed, recovered } = await rebuild(archive, findings, signal);
+    const problems = new ProblemLog(log);
+    const { refreshed, recovered } = await rebuild(archive, problems, signal);
     log(`Instances indexed again: ${refreshed}. Recovered from the store: ${recovered}.`);
-    findings.conclude("Everything else is indexed, and nothing was removed.");
+    problems.throwIfAny("Everything else is indexed, and nothing was removed.");
   };
   jobs.addPipeline({
-    ...OURS,
+    ...PIPELINE_DEFAULTS,
     name: "imaging_rebuild",
     description: "Makes the imaging index again from the stored files.",
     tasks: {
@@ -77,6 +77,9 @@ function watchInbox({ queue, scheduler }: Jobs, inbox: Inbox): void {
   scheduler.add({
     name: job.name,
     timing: { everyMs: Math.min(inbox.quietMs, 5000) },
-    fire: async (_, tx) => !isBusy && (await inbox.hasWork()) && queue.enqueue(tx, job, undefined),
+    fire: async (_, tx) => {
+      if (isBusy || !(await inbox.hasWork())) return false;
+      return queue.enqueue(tx, job, undefined);
+    },
   });
 }

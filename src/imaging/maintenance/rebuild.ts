@@ -10,11 +10,11 @@ import {
   findExisting,
   removeEntries,
   rewritePatient,
-} from "../catalog/filing.ts";
+} from "../catalog/entries.ts";
 import { under } from "../catalog/reader.ts";
 import { ARRIVAL_ORDER } from "../catalog/views.ts";
-import type { Findings } from "./findings.ts";
-import { strays } from "./verify.ts";
+import type { ProblemLog } from "./problem-log.ts";
+import { orphanFiles } from "./verify.ts";
 
 const FILES_AT_ONCE = 8;
 
@@ -24,31 +24,31 @@ const FILES_AT_ONCE = 8;
  */
 export async function rebuild(
   archive: Archive,
-  findings: Findings,
+  problems: ProblemLog,
   signal: AbortSignal,
 ): Promise<{ refreshed: number; recovered: number }> {
   const counts = { refreshed: 0, recovered: 0 };
   const { rows } = await archive.db.$client.query("select uid from imaging_studies order by id");
   for (const { uid } of rows) {
     signal.throwIfAborted();
-    counts.refreshed += await refreshStudy(archive, uid, findings);
+    counts.refreshed += await refreshStudy(archive, uid, problems);
   }
-  for await (const entry of mapAhead(strays(archive), FILES_AT_ONCE, (hash) =>
-    readEntry(archive, hash, findings),
+  for await (const entry of mapAhead(orphanFiles(archive), FILES_AT_ONCE, (hash) =>
+    readEntry(archive, hash, problems),
   )) {
     signal.throwIfAborted();
-    if (entry && (await recover(archive, entry, findings))) counts.recovered++;
+    if (entry) counts.recovered += await recover(archive, entry, problems);
   }
   return counts;
 }
 
-async function refreshStudy(archive: Archive, uid: string, findings: Findings): Promise<number> {
+async function refreshStudy(archive: Archive, uid: string, problems: ProblemLog): Promise<number> {
   const indexed = await archive.catalog.list("instance", {
     where: under("study", [uid]),
     order: ARRIVAL_ORDER,
   });
   const entries = await collect(
-    mapAhead(indexed, FILES_AT_ONCE, ({ sha256 }) => readEntry(archive, sha256, findings)),
+    mapAhead(indexed, FILES_AT_ONCE, ({ sha256 }) => readEntry(archive, sha256, problems)),
   );
   if (!entries.every((entry) => entry !== undefined)) return 0;
   try {
@@ -64,61 +64,61 @@ async function refreshStudy(archive: Archive, uid: string, findings: Findings): 
       // A patient with other studies is still there.
       if (entries[0]) await rewritePatient(client, entries[0].description.patient);
       for (const entry of entries) {
-        await file(client, { ...entry, receivedAt: receivedAt.get(entry.sha256) });
+        await indexFile(client, { ...entry, receivedAt: receivedAt.get(entry.sha256) });
       }
       return entries.length;
     });
   } catch (error) {
-    return report(error, findings);
+    return report(error, problems);
   }
 }
 
 async function recover(
   { writer, store }: Archive,
   entry: Entry,
-  findings: Findings,
+  problems: ProblemLog,
 ): Promise<number> {
   try {
     return await writer.exclusively(async (client) => {
       // Since it was found, it may have been stored again, and even deleted.
-      await writer.settle(client);
+      await writer.cleanUp(client);
       const stats = await store.statOf(entry.sha256);
-      return stats ? file(client, { ...entry, receivedAt: stats.mtime }) : 0;
+      return stats ? indexFile(client, { ...entry, receivedAt: stats.mtime }) : 0;
     });
   } catch (error) {
-    return report(error, findings);
+    return report(error, problems);
   }
 }
 
 /** Returns how many rows it added. */
-async function file(client: pg.ClientBase, entry: Entry): Promise<number> {
-  const around = await findExisting(client, entry.description);
-  if (around.sha256 === entry.sha256) return 0;
-  const reason = around.sha256
+async function indexFile(client: pg.ClientBase, entry: Entry): Promise<number> {
+  const existing = await findExisting(client, entry.description);
+  if (existing.sha256 === entry.sha256) return 0;
+  const reason = existing.sha256
     ? "Another file has its UID."
-    : conflictReason(entry.description, around);
+    : conflictReason(entry.description, existing);
   if (reason) {
     throw new PublicError("CONFLICT", `The file ${entry.sha256} cannot be indexed. ${reason}`);
   }
-  await addEntry(client, entry, around);
+  await addEntry(client, entry, existing);
   return 1;
 }
 
-function report(error: unknown, findings: Findings): 0 {
+function report(error: unknown, problems: ProblemLog): 0 {
   if (!(error instanceof PublicError && error.code === "CONFLICT")) throw error;
-  findings.add(error.message);
+  problems.add(error.message);
   return 0;
 }
 
 async function readEntry(
   { examiner, store }: Archive,
   sha256: string,
-  findings: Findings,
+  problems: ProblemLog,
 ): Promise<Entry | undefined> {
   try {
     const entry = await examiner.run("examine", { path: store.pathOf(sha256) });
     if (entry.sha256 === sha256) return entry;
-    findings.add(`The file ${sha256} is damaged.`);
+    problems.add(`The file ${sha256} is damaged.`);
   } catch (error) {
     if (
       !(
@@ -128,7 +128,7 @@ async function readEntry(
     ) {
       throw error;
     }
-    findings.add(`The file ${sha256} cannot be read: ${error.message}`);
+    problems.add(`The file ${sha256} cannot be read: ${error.message}`);
   }
   return undefined;
 }

@@ -1,29 +1,29 @@
 import { sql } from "drizzle-orm";
 import { mapAhead } from "../../platform/concurrency.ts";
 import type { Archive } from "../archive.ts";
-import { unindexed } from "../catalog/filing.ts";
+import { unindexed } from "../catalog/entries.ts";
 import { under } from "../catalog/reader.ts";
 import { ARRIVAL_ORDER, type Instance } from "../catalog/views.ts";
-import { unlessMissing } from "../store/durable.ts";
-import type { Findings } from "./findings.ts";
+import { ignoreMissing } from "../store/durable.ts";
+import type { ProblemLog } from "./problem-log.ts";
 
 const PAGE = 1000;
 
 /** Hashes every indexed file, and looks for files that the index lacks. Returns how many were sound. */
 export async function verify(
   archive: Archive,
-  findings: Findings,
+  problems: ProblemLog,
   signal: AbortSignal,
 ): Promise<number> {
   let sound = 0;
   for await (const isSound of mapAhead(allInstances(archive), 4, (one) =>
-    check(archive, one, findings),
+    check(archive, one, problems),
   )) {
     signal.throwIfAborted();
     if (isSound) sound++;
   }
-  for await (const sha256 of strays(archive)) {
-    findings.add(`The file ${sha256} is not in the index.`);
+  for await (const sha256 of orphanFiles(archive)) {
+    problems.add(`The file ${sha256} is not in the index.`);
   }
   return sound;
 }
@@ -40,26 +40,26 @@ async function* allInstances({ catalog }: Archive): AsyncGenerator<Instance> {
 async function check(
   archive: Archive,
   { uid, sha256 }: Instance,
-  findings: Findings,
+  problems: ProblemLog,
 ): Promise<boolean> {
   const { examiner, store, catalog } = archive;
-  const found = await examiner.run("hashFile", store.pathOf(sha256)).catch(unlessMissing);
+  const found = await examiner.run("hashFile", store.pathOf(sha256)).catch(ignoreMissing);
   if (found?.sha256 === sha256) return true;
   if (found) await store.setAside(sha256);
   // It may have been deleted or replaced since its row was read.
   if (await catalog.count("instance", sql`${under("instance", [uid])} and i.sha256 = ${sha256}`)) {
-    findings.add(`The file ${sha256} is ${found ? "damaged, and was set aside" : "missing"}.`);
+    problems.add(`The file ${sha256} is ${found ? "damaged, and was set aside" : "missing"}.`);
   }
   return false;
 }
 
 /** The hashes of the files that no row names. Each list is made under the lock, so none is on its way in or out. */
-export async function* strays({ store, writer, db }: Archive): AsyncGenerator<string> {
-  for await (const shelf of store.shelves()) {
-    const suspects = shelf.length > 0 ? await unindexed(db.$client, shelf) : [];
+export async function* orphanFiles({ store, writer, db }: Archive): AsyncGenerator<string> {
+  for await (const shard of store.hashesByShard()) {
+    const suspects = shard.length > 0 ? await unindexed(db.$client, shard) : [];
     if (suspects.length === 0) continue;
     yield* await writer.exclusively(async (client) => {
-      await writer.settle(client);
+      await writer.cleanUp(client);
       const hashes = await unindexed(client, suspects);
       const found = await Promise.all(hashes.map((hash) => store.statOf(hash)));
       return hashes.filter((_, index) => found[index]);

@@ -3,7 +3,7 @@ import { PIXEL_DATA } from "../../dicom/tag.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { detached, openLazily } from "./open.ts";
 
-const MOST_INLINE_BYTES = 1024;
+const MAX_INLINE_BYTES = 1024;
 
 /**
  * DICOM JSON as text, which passes between threads far faster than objects do. Pixels and large binary
@@ -12,7 +12,7 @@ const MOST_INLINE_BYTES = 1024;
 export function toJsonText(dataset: Dataset, url: string | undefined): string {
   const json = dataset.toJSON({
     bulkDataUri: ({ tag, length, isLoaded }, path) => {
-      if (isLoaded && tag !== PIXEL_DATA && length <= MOST_INLINE_BYTES) return undefined;
+      if (isLoaded && tag !== PIXEL_DATA && length <= MAX_INLINE_BYTES) return undefined;
       return url === undefined ? "" : `${url}/bulk/${path.join("/")}`;
     },
   });

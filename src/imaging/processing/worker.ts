@@ -2,7 +2,7 @@ import { getPriority, setPriority } from "node:os";
 import { parentPort, workerData } from "node:worker_threads";
 import { definePrivateTag, type PrivateAttribute } from "../../dicom/dictionary/private.ts";
 import { asDiskFull, systemCode, toError } from "../../platform/errors.ts";
-import { place } from "../store/move-into-store.ts";
+import { moveFiles } from "../store/move-files.ts";
 import { writeDemoSlice } from "./demo.ts";
 import { examine, hashFile, inspect } from "./examine.ts";
 import { defaultWindow, readFrame, render } from "./pixels.ts";
@@ -12,7 +12,7 @@ import { readBulk, readJson } from "./values.ts";
 const TASKS = {
   examine,
   hashFile,
-  place,
+  moveFiles,
   inspect,
   readJson,
   readBulk,

@@ -20,14 +20,14 @@ export class DiskReserve {
   }
 
   /** Runs `work`. Each time that it finds the disk full, some space is freed and it runs again. */
-  async drawOn<Result>(work: () => Promise<Result>): Promise<Result> {
+  async retryWhenFull<Result>(work: () => Promise<Result>): Promise<Result> {
     try {
       return await work();
     } catch (error) {
       const size = asDiskFull(error) ? await this.#size() : 0;
       if (size === 0) throw error;
       await truncate(this.#path, Math.max(0, size - STEP_BYTES));
-      return this.drawOn(work);
+      return this.retryWhenFull(work);
     }
   }
 

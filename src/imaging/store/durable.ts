@@ -12,8 +12,8 @@ export async function flushToDisk(path: string): Promise<void> {
 }
 
 /** For `catch`: a file that is not there gives undefined. */
-export function unlessMissing(error: unknown): undefined {
+export function ignoreMissing(error: unknown): undefined {
   if (systemCode(error) !== "ENOENT") throw error;
 }
 
-export const removeIfThere = (path: string): Promise<void> => unlink(path).catch(unlessMissing);
+export const removeIfExists = (path: string): Promise<void> => unlink(path).catch(ignoreMissing);

@@ -3,8 +3,8 @@ import { createReadStream, type Stats } from "node:fs";
 import { mkdir, readdir, readFile, rename, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { asDiskFull, SetupError, systemCode } from "../../platform/errors.ts";
-import { flushToDisk, removeIfThere, unlessMissing } from "./durable.ts";
-import { doubtsPath, filePath, SHELVES } from "./layout.ts";
+import { flushToDisk, ignoreMissing, removeIfExists } from "./durable.ts";
+import { filePath, journalFolder, SHARDS } from "./layout.ts";
 import { Staging } from "./staging.ts";
 
 const PRIVATE_FOLDER = { recursive: true, mode: 0o700 };
@@ -17,20 +17,20 @@ export interface StoredFile {
 }
 
 /** A list of files that are being added or removed. */
-export interface Doubt {
+export interface Journal {
   readonly hashes: readonly string[];
-  resolve(): Promise<void>;
+  remove(): Promise<void>;
 }
 
 /** Immutable files, each named by the SHA-256 of its content. */
 export class FileStore {
   readonly staging: Staging;
-  readonly #doubts: string;
+  readonly #journals: string;
   readonly #damaged: string;
 
   private constructor(readonly root: string) {
     this.staging = new Staging(join(root, "incoming"));
-    this.#doubts = doubtsPath(root);
+    this.#journals = journalFolder(root);
     this.#damaged = join(root, "damaged");
   }
 
@@ -39,8 +39,8 @@ export class FileStore {
     try {
       const folders = [
         store.staging.folder,
-        store.#doubts,
-        ...SHELVES.map((shelf) => join(root, shelf)),
+        store.#journals,
+        ...SHARDS.map((shard) => join(root, shard)),
       ];
       await Promise.all(folders.map((folder) => mkdir(folder, PRIVATE_FOLDER)));
       await flushToDisk(root);
@@ -60,7 +60,7 @@ export class FileStore {
   }
 
   statOf(sha256: string): Promise<Stats | undefined> {
-    return stat(this.pathOf(sha256)).catch(unlessMissing);
+    return stat(this.pathOf(sha256)).catch(ignoreMissing);
   }
 
   async has({ sha256, bytes }: StoredFile): Promise<boolean> {
@@ -83,33 +83,33 @@ export class FileStore {
   }
 
   async remove(sha256: string): Promise<void> {
-    await removeIfThere(this.pathOf(sha256));
-    await removeIfThere(join(this.#damaged, sha256));
+    await removeIfExists(this.pathOf(sha256));
+    await removeIfExists(join(this.#damaged, sha256));
   }
 
   /** Keeps a damaged file from being served, and makes room for a good copy. */
   async setAside(sha256: string): Promise<void> {
     await mkdir(this.#damaged, PRIVATE_FOLDER);
-    await rename(this.pathOf(sha256), join(this.#damaged, sha256)).catch(unlessMissing);
+    await rename(this.pathOf(sha256), join(this.#damaged, sha256)).catch(ignoreMissing);
   }
 
   /** The hashes of all files, a folder at a time. */
-  async *shelves(): AsyncGenerator<string[]> {
-    for (const shelf of SHELVES) {
-      const names = await readdir(join(this.root, shelf));
+  async *hashesByShard(): AsyncGenerator<string[]> {
+    for (const shard of SHARDS) {
+      const names = await readdir(join(this.root, shard));
       yield names
         .map((name) => name.slice(0, -".dcm".length))
-        .filter((hash) => SHA256.test(hash) && hash.startsWith(shelf));
+        .filter((hash) => SHA256.test(hash) && hash.startsWith(shard));
     }
   }
 
-  async *doubts(): AsyncGenerator<Doubt> {
-    for (const name of await readdir(this.#doubts)) {
-      const path = join(this.#doubts, name);
-      const lines = (await readFile(path, "latin1").catch(unlessMissing))?.split("\n") ?? [];
+  async *journals(): AsyncGenerator<Journal> {
+    for (const name of await readdir(this.#journals)) {
+      const path = join(this.#journals, name);
+      const lines = (await readFile(path, "latin1").catch(ignoreMissing))?.split("\n") ?? [];
       yield {
         hashes: lines.filter((line) => SHA256.test(line)),
-        resolve: () => removeIfThere(path),
+        remove: () => removeIfExists(path),
       };
     }
   }

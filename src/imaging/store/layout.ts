@@ -1,10 +1,10 @@
 import { join } from "node:path";
 
 /** The 256 folders that the files are spread over. */
-export const SHELVES = Array.from({ length: 256 }, (_, byte) => Buffer.of(byte).toString("hex"));
+export const SHARDS = Array.from({ length: 256 }, (_, byte) => Buffer.of(byte).toString("hex"));
 
 export const filePath = (root: string, sha256: string): string =>
   join(root, sha256.slice(0, 2), `${sha256}.dcm`);
 
 /** Each file here lists hashes that are being added or removed. After a crash, the index decides which stay. */
-export const doubtsPath = (root: string): string => join(root, "pending");
+export const journalFolder = (root: string): string => join(root, "pending");

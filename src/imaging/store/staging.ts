@@ -4,11 +4,11 @@ import { hostname } from "node:os";
 import { join } from "node:path";
 import { DAY_MS } from "../../platform/dates.ts";
 import { processExists } from "../../platform/processes.ts";
-import { removeIfThere, unlessMissing } from "./durable.ts";
+import { ignoreMissing, removeIfExists } from "./durable.ts";
 
 const HOST = createHash("sha256").update(hostname()).digest("hex").slice(0, 12);
 /** Tells this process from an earlier one with its pid, which is the rule in a container. */
-const LIFE = randomUUID().slice(0, 8);
+const PROCESS_TOKEN = randomUUID().slice(0, 8);
 
 /**
  * Files on their way in. Unlike the platform's scratch folders they lie on the store's file system,
@@ -18,7 +18,7 @@ export class Staging {
   constructor(readonly folder: string) {}
 
   newPath(): string {
-    return join(this.folder, [HOST, process.pid, LIFE, randomUUID()].join("."));
+    return join(this.folder, [HOST, process.pid, PROCESS_TOKEN, randomUUID()].join("."));
   }
 
   async withPath<Result>(work: (path: string) => Promise<Result>): Promise<Result> {
@@ -26,7 +26,7 @@ export class Staging {
     try {
       return await work(path);
     } finally {
-      await removeIfThere(path);
+      await removeIfExists(path);
     }
   }
 
@@ -34,10 +34,13 @@ export class Staging {
   async sweep(): Promise<void> {
     for (const name of await readdir(this.folder)) {
       const path = join(this.folder, name);
-      const [host, pid, life] = name.split(".");
-      const hasEnded = Number(pid) === process.pid ? life !== LIFE : !processExists(Number(pid));
-      const changedAt = (await stat(path).catch(unlessMissing))?.mtimeMs ?? Date.now();
-      if ((host === HOST && hasEnded) || Date.now() - changedAt > DAY_MS) await removeIfThere(path);
+      const [host, pid, token] = name.split(".");
+      const hasEnded =
+        Number(pid) === process.pid ? token !== PROCESS_TOKEN : !processExists(Number(pid));
+      const changedAt = (await stat(path).catch(ignoreMissing))?.mtimeMs ?? Date.now();
+      if ((host === HOST && hasEnded) || Date.now() - changedAt > DAY_MS) {
+        await removeIfExists(path);
+      }
     }
   }
 }

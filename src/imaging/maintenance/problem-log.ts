@@ -4,19 +4,20 @@ import { JobFailure } from "../../jobs/queue/job.ts";
 const MAX_LOGGED = 100;
 
 /** What a check of the store found wrong. Files are named by hash, which says nothing about a patient. */
-export class Findings {
+export class ProblemLog {
   #count = 0;
 
   constructor(private readonly log: TaskContext["log"]) {}
 
   add(problem: string): void {
-    if (++this.#count <= MAX_LOGGED) this.log(problem, "ERROR");
+    this.#count++;
+    if (this.#count <= MAX_LOGGED) this.log(problem, "ERROR");
   }
 
   /** Fails the run, and so raises an alert, if there was anything. */
-  conclude(advice: string): void {
+  throwIfAny(advice: string): void {
     if (this.#count === 0) return;
-    const problems = this.#count === 1 ? "1 problem" : `${this.#count} problems`;
-    throw new JobFailure("STORE_DAMAGED", `The image store has ${problems}. ${advice}`, false);
+    const count = this.#count === 1 ? "1 problem" : `${this.#count} problems`;
+    throw new JobFailure("STORE_DAMAGED", `The image store has ${count}. ${advice}`, false);
   }
 }

@@ -68,19 +68,19 @@ function contradiction(a: Person, b: Person): string | undefined {
 export async function addEntry(
   client: pg.ClientBase,
   entry: Entry,
-  around: ExistingRows,
+  existing: ExistingRows,
 ): Promise<string[]> {
   const { description, sha256, bytes, receivedAt = new Date() } = entry;
   const { patient, series, instance } = description;
-  const warnings = around.person ? [] : await addPatient(client, patient);
-  if (around.person && around.person.id !== patient.id) {
+  const warnings = existing.person ? [] : await addPatient(client, patient);
+  if (existing.person && existing.person.id !== patient.id) {
     warnings.push("it gives more or fewer patient details than its study, whose patient it joins");
   }
   const study =
-    around.study ??
+    existing.study ??
     (await insert(client, "imaging_studies", { ...description.study, patient: patient.id }));
   const seriesId =
-    around.series?.id ?? (await insert(client, "imaging_series", { ...series, study }));
+    existing.series?.id ?? (await insert(client, "imaging_series", { ...series, study }));
   const row = { ...instance, series: seriesId, sha256, bytes, received_at: receivedAt };
   await client.query({
     name: "imaging-add-instance",
@@ -94,11 +94,11 @@ export async function addEntry(
       row,
       seriesId,
       study,
-      areParallel((around.series ?? series).normal, series.normal),
+      areParallel((existing.series ?? series).normal, series.normal),
       bytes,
     ],
   });
-  if (!around.series) await summariseSeries(client, study);
+  if (!existing.series) await updateSeriesSummary(client, study);
   return warnings;
 }
 
@@ -133,7 +133,7 @@ async function insert(client: pg.ClientBase, table: string, row: object): Promis
   return (await client.query({ name: `${table}-add`, text, values: [row] })).rows[0].id;
 }
 
-async function summariseSeries(client: pg.ClientBase, study: number): Promise<void> {
+async function updateSeriesSummary(client: pg.ClientBase, study: number): Promise<void> {
   await client.query({
     name: "imaging-summarise-series",
     text: `update imaging_studies set (series_count, modalities) = (
@@ -173,7 +173,7 @@ export async function removeEntries(
     [study],
   );
   await client.query("delete from imaging_series where study = $1 and instance_count = 0", [study]);
-  await summariseSeries(client, study);
+  await updateSeriesSummary(client, study);
   await client.query(
     "update imaging_studies set instance_count = instance_count - $2, bytes = bytes - $3 where id = $1",
     [study, rows.length, rows.reduce((sum, { bytes }) => sum + bytes, 0)],

@@ -1,14 +1,14 @@
-import { type Dataset, forEachLevel } from "../dataset.ts";
-import type { Element } from "../element.ts";
-import { DicomError } from "../errors.ts";
-import { MIRRORED_UIDS, uidIn } from "../meta.ts";
-import { describeImage, nativeLength, pixelElementOf } from "../pixels/image.ts";
-import { SPECIFIC_CHARACTER_SET } from "../tag.ts";
-import { characterSetOf, isPlainAscii } from "../text/character-set.ts";
-import type { Contents } from "./part10.ts";
+import { type Dataset, forEachLevel } from "./dataset.ts";
+import type { Element } from "./element.ts";
+import { DicomError } from "./errors.ts";
+import { MIRRORED_UIDS, uidIn } from "./meta.ts";
+import { describeImage, nativeLength, pixelElementOf } from "./pixels/image.ts";
+import type { Contents } from "./read/part10.ts";
+import { SPECIFIC_CHARACTER_SET } from "./tag.ts";
+import { characterSetOf, isPlainAscii } from "./text/character-set.ts";
 
 /** Adds the warnings that take a look at the values, which parsing alone never decodes. */
-export function audit(contents: Contents): void {
+export function addValueWarnings(contents: Contents): void {
   const { meta, dataset, warnings } = contents;
   forEachLevel(dataset, (level) => {
     for (const element of level) {

@@ -1,0 +1,18 @@
+import type { Range } from "./disk.ts";
+
+/** A fragment's payload, counted from the start of the element's value. */
+export interface Fragment extends Range {
+  /** Whether it begins as a JPEG, JPEG-LS or JPEG 2000 image does. */
+  readonly opensImage: boolean;
+}
+
+/** The items of encapsulated Pixel Data (PS3.5 A.4). */
+export interface Encapsulation {
+  /** The Basic Offset Table, often empty. */
+  readonly offsets: readonly number[];
+  readonly fragments: readonly Fragment[];
+  /** Bytes in all items, without the delimiter. */
+  readonly length: number;
+}
+
+export const ITEM_HEADER_BYTES = 8;
