@@ -1,6 +1,8 @@
+import { and, eq, gt, max, sql } from "drizzle-orm";
 import { coalesced } from "../platform/async.ts";
 import type { Database } from "../platform/database/database.ts";
 import { EventStream } from "../platform/event-stream.ts";
+import { auditRecords, instances, series, studies } from "./tables.ts";
 import type { Address } from "./urls.ts";
 
 export interface Arrival extends Required<Address> {
@@ -23,23 +25,30 @@ export class Arrivals {
   };
 
   async watch(): Promise<EventStream<Arrival>> {
-    const pool = this.db.$client;
-    const latest = await pool.query(
-      "select coalesce(max(id), 0) as id from imaging_audit where action <> 'READ'",
-    );
-    let seen: string = latest.rows[0].id;
+    // Actions are written as literals, so that the planner can use the partial index on writes.
+    const [latest] = await this.db
+      .select({ id: max(auditRecords.id) })
+      .from(auditRecords)
+      .where(sql`${auditRecords.action} <> 'READ'`);
+    let seen = latest?.id ?? 0;
     const stream = new EventStream<Arrival>();
     const follower = coalesced(async () => {
-      const { rows } = await pool.query<Arrival & { id: string }>(
-        `select a.id, a.at, a.action = 'REPLACE' as replaced, se.modality,
-           i.uid as "instanceUid", se.uid as "seriesUid", st.uid as "studyUid"
-         from imaging_audit a
-         join imaging_instances i on i.uid = any(a.uids)
-         join imaging_series se on se.id = i.series
-         join imaging_studies st on st.id = se.study
-         where a.id > $1 and a.action in ('STORE', 'REPLACE') order by a.id, i.id`,
-        [seen],
-      );
+      const rows = await this.db
+        .select({
+          id: auditRecords.id,
+          at: auditRecords.at,
+          replaced: sql<boolean>`${auditRecords.action} = 'REPLACE'`,
+          modality: series.modality,
+          instanceUid: instances.uid,
+          seriesUid: series.uid,
+          studyUid: studies.uid,
+        })
+        .from(auditRecords)
+        .innerJoin(instances, sql`${instances.uid} = any(${auditRecords.uids})`)
+        .innerJoin(series, eq(series.id, instances.series))
+        .innerJoin(studies, eq(studies.id, series.study))
+        .where(and(gt(auditRecords.id, seen), sql`${auditRecords.action} in ('STORE', 'REPLACE')`))
+        .orderBy(auditRecords.id, instances.id);
       for (const row of rows) stream.push(row);
       seen = rows.at(-1)?.id ?? seen;
     });

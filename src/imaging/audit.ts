@@ -7,6 +7,7 @@ import { newestFirst, type PageSource } from "../platform/database/paging.ts";
 import { unique } from "../platform/lists.ts";
 import type { Level } from "./catalog/attributes.ts";
 import { checkedTerm } from "./catalog/conditions.ts";
+import { columnNames, prepare } from "./statements.ts";
 import type { DiskReserve } from "./store/disk-reserve.ts";
 import { type Action, auditRecords, type Channel } from "./tables.ts";
 
@@ -30,7 +31,26 @@ export interface AuditFilter {
   readonly uid?: string | null;
 }
 
-/** Deeds that differ only in their subjects become one record. */
+const WRITTEN_COLUMNS = columnNames(
+  auditRecords.action,
+  auditRecords.level,
+  auditRecords.channel,
+  auditRecords.keyId,
+  auditRecords.keyName,
+  auditRecords.uids,
+  auditRecords.studyUids,
+);
+
+/** The records travel as one JSON parameter, so one prepared statement serves any number. */
+const insertRecords = prepare<{ records: string; synchronousCommit: "on" | "off" }>(
+  "imaging-audit",
+  sql`insert into ${auditRecords} (${WRITTEN_COLUMNS})
+      select ${WRITTEN_COLUMNS}
+      from json_populate_recordset(null::${auditRecords}, ${sql.placeholder("records")}),
+           set_config('synchronous_commit', ${sql.placeholder("synchronousCommit")}, true)`,
+);
+
+/** Entries that differ only in their subjects become one record. */
 export async function recordAuditEntries(
   client: pg.Pool | pg.ClientBase,
   entries: readonly AuditEntry[],
@@ -46,25 +66,19 @@ export async function recordAuditEntries(
     const { actor, action, level } = alike[0] as AuditEntry;
     const subjects = alike.flatMap((entry) => entry.subjects);
     return {
-      action,
-      level,
-      channel: actor.channel,
-      key_id: actor.key?.id,
-      key_name: actor.key?.name,
-      uids: unique(subjects.map(({ uid }) => uid)),
-      study_uids: unique(subjects.flatMap(({ studyUid }) => studyUid ?? [])),
+      [auditRecords.action.name]: action,
+      [auditRecords.level.name]: level,
+      [auditRecords.channel.name]: actor.channel,
+      [auditRecords.keyId.name]: actor.key?.id,
+      [auditRecords.keyName.name]: actor.key?.name,
+      [auditRecords.uids.name]: unique(subjects.map(({ uid }) => uid)),
+      [auditRecords.studyUids.name]: unique(subjects.flatMap(({ studyUid }) => studyUid ?? [])),
     };
   });
-  await client.query({
-    name: "imaging-audit",
-    text: `insert into imaging_audit (action, level, channel, key_id, key_name, uids, study_uids)
-           select action, level, channel, key_id, key_name, uids, study_uids
-           from json_populate_recordset(null::imaging_audit, $1), set_config('synchronous_commit', $2, true)`,
+  await insertRecords(client, {
+    records: JSON.stringify(records),
     // A read waits for its record to be committed, but not for the disk.
-    values: [
-      JSON.stringify(records),
-      entries.some(({ action }) => action === "READ") ? "off" : "on",
-    ],
+    synchronousCommit: entries.some(({ action }) => action === "READ") ? "off" : "on",
   });
 }
 

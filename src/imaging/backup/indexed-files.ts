@@ -1,4 +1,8 @@
+import { and, gt, lte, max, sql } from "drizzle-orm";
+import { QueryBuilder } from "drizzle-orm/pg-core";
 import type pg from "pg";
+import { prepare } from "../statements.ts";
+import { instances } from "../tables.ts";
 
 const PAGE = 5000;
 
@@ -9,21 +13,43 @@ export interface IndexedFile {
   readonly sha256: string;
 }
 
+const selectLastId = prepare<Record<string, never>, { id: number | null }>(
+  "imaging-last-id",
+  new QueryBuilder()
+    .select({ id: max(instances.id).as("id") })
+    .from(instances)
+    .getSQL(),
+);
+
+const selectPage = prepare<{ afterId: number; lastId: number }, IndexedFile>(
+  "imaging-indexed-files",
+  new QueryBuilder()
+    .select({ id: instances.id, uid: instances.uid, sha256: instances.sha256 })
+    .from(instances)
+    .where(
+      and(
+        gt(instances.id, sql.placeholder("afterId")),
+        lte(instances.id, sql.placeholder("lastId")),
+      ),
+    )
+    .orderBy(instances.id)
+    .limit(PAGE)
+    .getSQL(),
+);
+
 /** The files that the index names, up to the newest at the time of the call. */
 export async function* indexedFiles(
   client: pg.Pool | pg.ClientBase,
   afterId = 0,
 ): AsyncGenerator<IndexedFile> {
-  const newest = await client.query<{ id: number | null }>(
-    "select max(id) as id from imaging_instances",
-  );
+  const [last] = await selectLastId(client, {});
   let cursor: number | undefined = afterId;
   while (cursor !== undefined) {
-    const page: pg.QueryResult<IndexedFile> = await client.query(
-      `select id, uid, sha256 from imaging_instances where id > $1 and id <= $2 order by id limit ${PAGE}`,
-      [cursor, newest.rows[0]?.id],
-    );
-    yield* page.rows;
-    cursor = page.rows[PAGE - 1]?.id;
+    const page: IndexedFile[] = await selectPage(client, {
+      afterId: cursor,
+      lastId: last?.id ?? 0,
+    });
+    yield* page;
+    cursor = page[PAGE - 1]?.id;
   }
 }

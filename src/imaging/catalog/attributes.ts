@@ -4,13 +4,6 @@ export type Level = "patient" | "study" | "series" | "instance";
 /** The levels that have a UID and a place in DICOMweb. */
 export type UidLevel = Exclude<Level, "patient">;
 
-/** What statements call the table of each level. */
-export const ALIASES: Readonly<Record<UidLevel, string>> = {
-  study: "st",
-  series: "se",
-  instance: "i",
-};
-
 /** What the index keeps of each level, and so what QIDO-RS can match (PS3.18 10.6.3.3). */
 export const INDEXED_KEYWORDS: Readonly<Record<UidLevel, readonly string[]>> = {
   study: [

@@ -1,10 +1,9 @@
-import { and, type SQL, sql } from "drizzle-orm";
+import { and, type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { Day } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { LIMITS } from "../limits.ts";
+import { instances, patients, series, studies } from "../tables.ts";
 import { fold, foldName } from "./folding.ts";
-
-// Conditions name the four tables as p, st, se and i.
 
 export type Condition = SQL | undefined;
 
@@ -25,38 +24,38 @@ const likePattern = (term: string): string =>
     .replaceAll("?", "_");
 
 /** The whole value, where `*` stands for any run of characters and `?` for one (PS3.4 C.2.2.2.4). */
-export function matches(value: SQL, term: string): Condition {
+export function matches(value: SQLWrapper, term: string): Condition {
   if (/^\*+$/.test(checkedTerm(term))) return undefined;
   return hasWildcard(term) ? sql`${value} like ${likePattern(term)}` : sql`${value} = ${term}`;
 }
 
-export const matchesFolded = (folded: SQL, term: string): Condition =>
+export const matchesFolded = (folded: SQLWrapper, term: string): Condition =>
   matches(folded, fold(checkedTerm(term)));
 
 /** Each group of the term must match a whole group of the patient's name. */
 export function nameMatches(term: string): Condition {
   const patterns = foldName(checkedTerm(term)).map((group) => `%=${likePattern(group)}=%`);
-  return and(...patterns.map((pattern) => sql`p.search_name like ${pattern}`));
+  return and(...patterns.map((pattern) => sql`${patients.searchName} like ${pattern}`));
 }
 
 /** Each word of the term must be somewhere in the patient's name. */
 export function nameContains(term: string): Condition {
   const words = foldName(checkedTerm(term)).flatMap((group) => group.split(" "));
-  return and(...words.map((word) => sql`p.search_name like ${`%${likePattern(word)}%`}`));
+  return and(...words.map((word) => sql`${patients.searchName} like ${`%${likePattern(word)}%`}`));
 }
 
 const textList = (values: readonly string[]): SQL =>
   sql`${sql.param(values.map(checkedTerm))}::text[]`;
 
-export const isAmong = (value: SQL, values: readonly string[]): SQL =>
+export const isAmong = (value: SQLWrapper, values: readonly string[]): SQL =>
   values.length === 1
     ? sql`${value} = ${checkedTerm(values[0] as string)}`
     : sql`${value} = any(${textList(values)})`;
 
 export const hasModality = (modalities: readonly string[]): SQL =>
-  sql`st.modalities && ${textList(modalities.map((modality) => modality.toUpperCase()))}`;
+  sql`${studies.modalities} && ${textList(modalities.map((modality) => modality.toUpperCase()))}`;
 
-export function isBetween(value: SQL, from?: string | null, to?: string | null): Condition {
+export function isBetween(value: SQLWrapper, from?: string | null, to?: string | null): Condition {
   return and(from ? sql`${value} >= ${from}` : undefined, to ? sql`${value} <= ${to}` : undefined);
 }
 
@@ -74,37 +73,35 @@ export interface Filter {
   readonly sopClassUid?: string | null;
 }
 
-/** `subject` is the table whose modality and description are meant. */
-export function conditionOf(filter: Filter, subject: "st" | "se"): Condition {
+/** `level` says whether the modality and description are those of the study or the series. */
+export function conditionOf(filter: Filter, level: "study" | "series"): Condition {
   const { patientName, patientId, from, to, modalities, accessionNumber, description } = filter;
   if (from && to && from > to) throw new PublicError("BAD_USER_INPUT", "`from` lies after `to`.");
   if ([from, to].some((day) => day?.startsWith("0000"))) {
     throw new PublicError("BAD_USER_INPUT", "There is no year 0.");
   }
-  const uids = {
-    "st.uid": filter.studyUid,
-    "se.uid": filter.seriesUid,
-    "i.sop_class_uid": filter.sopClassUid,
-  };
-  const described = sql.raw(`${subject}.search_description`);
+  const uids = [
+    [studies.uid, filter.studyUid],
+    [series.uid, filter.seriesUid],
+    [instances.sopClassUid, filter.sopClassUid],
+  ] as const;
+  const described = (level === "study" ? studies : series).searchDescription;
   const ofModality = (wanted: readonly string[]): SQL =>
-    subject === "st"
+    level === "study"
       ? hasModality(wanted)
       : isAmong(
-          sql`se.modality`,
+          series.modality,
           wanted.map((name) => name.toUpperCase()),
         );
   return and(
     patientName ? (hasWildcard(patientName) ? nameMatches : nameContains)(patientName) : undefined,
-    patientId == null ? undefined : matches(sql`p.patient_id`, patientId),
-    isBetween(sql`st.date`, from, to),
+    patientId == null ? undefined : matches(patients.patientId, patientId),
+    isBetween(studies.date, from, to),
     modalities ? ofModality(modalities) : undefined,
-    accessionNumber == null ? undefined : matches(sql`st.accession_number`, accessionNumber),
+    accessionNumber == null ? undefined : matches(studies.accessionNumber, accessionNumber),
     description
       ? matchesFolded(described, hasWildcard(description) ? description : `*${description}*`)
       : undefined,
-    ...Object.entries(uids).map(([column, uid]) =>
-      uid == null ? undefined : isAmong(sql.raw(column), [uid]),
-    ),
+    ...uids.map(([column, uid]) => (uid == null ? undefined : isAmong(column, [uid]))),
   );
 }

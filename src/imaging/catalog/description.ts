@@ -25,20 +25,20 @@ export function describe(file: DicomFile) {
       number: values.integer("SeriesNumber"),
       modality: values.text("Modality"),
       ...searchable(values.text("SeriesDescription")),
-      body_part: values.text("BodyPartExamined"),
+      bodyPart: values.text("BodyPartExamined"),
       normal: plane?.normal ?? null,
       attributes: values.json("series"),
     },
     instance: {
       uid: checkedUid("SOPInstanceUID", file.sopInstanceUid),
-      sop_class_uid: checkedUid("SOPClassUID", file.sopClassUid),
-      transfer_syntax: file.transferSyntax,
+      sopClassUid: checkedUid("SOPClassUID", file.sopClassUid),
+      transferSyntax: file.transferSyntax,
       number: values.integer("InstanceNumber"),
       position: plane?.position ?? null,
       rows: values.integer("Rows"),
       columns: values.integer("Columns"),
-      frame_count: values.attempt("NumberOfFrames", () => file.frameCount) ?? 0,
-      photometric_interpretation: values.text("PhotometricInterpretation"),
+      frameCount: values.attempt("NumberOfFrames", () => file.frameCount) ?? 0,
+      photometricInterpretation: values.text("PhotometricInterpretation"),
       attributes: values.json("instance"),
     },
     warnings: [...file.warnings, ...values.warnings],
@@ -55,7 +55,7 @@ function describeStudy(values: Values) {
     date,
     time,
     recency: date ? -Number(date.replaceAll("-", "") + clock.padEnd(6, "0")) : 0,
-    accession_number: values.text("AccessionNumber"),
+    accessionNumber: values.text("AccessionNumber"),
     ...searchable(values.text("StudyDescription")),
     attributes: values.json("study"),
   };
@@ -64,22 +64,29 @@ function describeStudy(values: Values) {
 /** Studies share a patient only when all of these agree. Without a Patient ID, they never do. */
 function describePerson(values: Values, studyUid: string) {
   const person = {
-    patient_id: values.text("PatientID"),
+    patientId: values.text("PatientID"),
     issuer: values.text("IssuerOfPatientID"),
     name: values.text("PatientName"),
-    birth_date: values.date("PatientBirthDate"),
+    birthDate: values.date("PatientBirthDate"),
     sex: values.text("PatientSex"),
   };
+  // Stored ids are hashes of this JSON, so its keys and their order must never change.
   const identity = [
-    { ...person, name: foldName(person.name ?? "") },
-    person.patient_id ? null : studyUid,
+    {
+      patient_id: person.patientId,
+      issuer: person.issuer,
+      name: foldName(person.name ?? ""),
+      birth_date: person.birthDate,
+      sex: person.sex,
+    },
+    person.patientId ? null : studyUid,
   ];
   const id = createHash("sha256").update(JSON.stringify(identity)).digest("hex").slice(0, 32);
-  return { id, ...person, search_name: searchName(person.name) };
+  return { id, ...person, searchName: searchName(person.name) };
 }
 
 function searchable(description: string | null) {
-  return { description, search_description: description && fold(description) };
+  return { description, searchDescription: description && fold(description) };
 }
 
 function checkedUid(keyword: string, uid: string | null | undefined): string {

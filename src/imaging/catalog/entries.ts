@@ -1,9 +1,14 @@
+import { and, eq, getTableColumns, ne, notExists, type Placeholder, sql } from "drizzle-orm";
+import { drizzle } from "drizzle-orm/node-postgres";
 import type pg from "pg";
+import { columnNames, dialect, prepare } from "../statements.ts";
 import type { StoredFile } from "../store/file-store.ts";
-import { ALIASES, type UidLevel } from "./attributes.ts";
+import { instances, patients, series, studies } from "../tables.ts";
+import type { UidLevel } from "./attributes.ts";
 import type { Description, Person } from "./description.ts";
 import { foldName } from "./folding.ts";
 import { areParallel } from "./geometry.ts";
+import { TABLES } from "./views.ts";
 
 // The statements that change the index. Their caller holds the imaging lock.
 
@@ -13,31 +18,45 @@ export interface Entry extends StoredFile {
   readonly receivedAt?: Date;
 }
 
+type PatientDetails = Omit<Person, "searchName">;
+
 /** What the index already has under an entry's UIDs. */
 export interface ExistingRows {
   /** The hash of the instance with its UID. */
   readonly sha256: string | null;
   readonly series: { id: number; study: number; normal: number[] | null } | null;
   readonly study: number | null;
-  readonly person: Person | null;
+  readonly person: PatientDetails | null;
 }
+
+const selectExisting = prepare<Record<`${UidLevel}Uid`, string>, ExistingRows>(
+  "imaging-find-existing",
+  sql`select
+    (select ${instances.sha256} from ${instances}
+     where ${instances.uid} = ${sql.placeholder("instanceUid")}) as sha256,
+    (select json_build_object(
+       'id', ${series.id}, 'study', ${series.study}, 'normal', ${series.normal})
+     from ${series} where ${series.uid} = ${sql.placeholder("seriesUid")}) as series,
+    (select ${studies.id} from ${studies}
+     where ${studies.uid} = ${sql.placeholder("studyUid")}) as study,
+    (select json_build_object(
+       'id', ${patients.id}, 'patientId', ${patients.patientId}, 'issuer', ${patients.issuer},
+       'name', ${patients.name}, 'birthDate', ${patients.birthDate}, 'sex', ${patients.sex})
+     from ${patients} where ${patients.id} = (
+       select ${studies.patient} from ${studies}
+       where ${studies.uid} = ${sql.placeholder("studyUid")})) as person`,
+);
 
 export async function findExisting(
   client: pg.ClientBase,
   description: Description,
 ): Promise<ExistingRows> {
-  const { rows } = await client.query({
-    name: "imaging-surroundings",
-    text: `select
-             (select sha256 from imaging_instances where uid = $1),
-             (select json_build_object('id', id, 'study', study, 'normal', normal)
-              from imaging_series where uid = $2) as series,
-             (select id from imaging_studies where uid = $3) as study,
-             (select to_json(p) from imaging_patients p
-              where id = (select patient from imaging_studies where uid = $3)) as person`,
-    values: [description.instance.uid, description.series.uid, description.study.uid],
+  const [existing] = await selectExisting(client, {
+    instanceUid: description.instance.uid,
+    seriesUid: description.series.uid,
+    studyUid: description.study.uid,
   });
-  return rows[0];
+  return existing as ExistingRows;
 }
 
 /** Why the file cannot go where its UIDs point, if it cannot. */
@@ -53,8 +72,8 @@ export function conflictReason(
 }
 
 /** A value that only one of the two has is no contradiction, and neither is a name with more groups. */
-function contradiction(a: Person, b: Person): string | undefined {
-  const labels = { patient_id: "ID", issuer: "issuer", birth_date: "birth date", sex: "sex" };
+function contradiction(a: PatientDetails, b: PatientDetails): string | undefined {
+  const labels = { patientId: "ID", issuer: "issuer", birthDate: "birth date", sex: "sex" };
   for (const key of Object.keys(labels) as (keyof typeof labels)[]) {
     if (a[key] && b[key] && a[key] !== b[key]) return labels[key];
   }
@@ -64,84 +83,114 @@ function contradiction(a: Person, b: Person): string | undefined {
   return fewer.every((group) => more.includes(group)) ? undefined : "name";
 }
 
-/** Adds an instance and the levels above it that are missing. Returns what deserves a look. */
+type InstanceRow = Required<typeof instances.$inferInsert>;
+
+const INSTANCE_PLACEHOLDERS = Object.fromEntries(
+  Object.keys(getTableColumns(instances))
+    .filter((key) => key !== "id")
+    .map((key) => [key, sql.placeholder(key)]),
+) as Record<keyof InstanceRow, Placeholder>;
+
+/** Runs for every file, so it also updates the series and the study in the same round trip. */
+const insertInstance = prepare<InstanceRow & { study: number; isParallel: boolean }>(
+  "imaging-add-instance",
+  sql`with added as (${drizzle.mock().insert(instances).values(INSTANCE_PLACEHOLDERS).getSQL()}),
+      counted as (
+        update ${series}
+        set (${columnNames(series.instanceCount, series.normal)}) = (
+          ${series.instanceCount} + 1,
+          case when ${sql.placeholder("isParallel")} then ${series.normal} end)
+        where ${series.id} = ${sql.placeholder("series")}
+      )
+      update ${studies}
+      set (${columnNames(studies.instanceCount, studies.bytes)}) = (
+        ${studies.instanceCount} + 1, ${studies.bytes} + ${sql.placeholder("bytes")})
+      where ${studies.id} = ${sql.placeholder("study")}`,
+);
+
+/** Adds an instance and the missing levels above it. Returns warnings for the sender. */
 export async function addEntry(
-  client: pg.ClientBase,
+  client: pg.PoolClient,
   entry: Entry,
   existing: ExistingRows,
 ): Promise<string[]> {
   const { description, sha256, bytes, receivedAt = new Date() } = entry;
-  const { patient, series, instance } = description;
+  const { patient } = description;
   const warnings = existing.person ? [] : await addPatient(client, patient);
   if (existing.person && existing.person.id !== patient.id) {
     warnings.push("it gives more or fewer patient details than its study, whose patient it joins");
   }
-  const study =
-    existing.study ??
-    (await insert(client, "imaging_studies", { ...description.study, patient: patient.id }));
-  const seriesId =
-    existing.series?.id ?? (await insert(client, "imaging_series", { ...series, study }));
-  const row = { ...instance, series: seriesId, sha256, bytes, received_at: receivedAt };
-  await client.query({
-    name: "imaging-add-instance",
-    text: `with added as (${insertSql("imaging_instances", row)}),
-           counted as (
-             update imaging_series
-             set instance_count = instance_count + 1, normal = case when $4 then normal end where id = $2
-           )
-           update imaging_studies set instance_count = instance_count + 1, bytes = bytes + $5 where id = $3`,
-    values: [
-      row,
-      seriesId,
-      study,
-      areParallel((existing.series ?? series).normal, series.normal),
-      bytes,
-    ],
+  const study = existing.study ?? (await addStudy(client, description));
+  const seriesId = existing.series?.id ?? (await addSeries(client, description, study));
+  const isParallel = areParallel(
+    (existing.series ?? description.series).normal,
+    description.series.normal,
+  );
+  await insertInstance(client, {
+    ...description.instance,
+    series: seriesId,
+    sha256,
+    bytes,
+    receivedAt,
+    study,
+    isParallel,
   });
   if (!existing.series) await updateSeriesSummary(client, study);
   return warnings;
 }
 
-async function addPatient(client: pg.ClientBase, patient: Person): Promise<string[]> {
-  const { rows } = await client.query(
-    `with added as (${insertSql("imaging_patients", patient)} on conflict do nothing)
-     select from imaging_patients where patient_id = $2 and id <> $3 limit 1`,
-    [patient, patient.patient_id, patient.id],
-  );
-  if (!patient.patient_id) return ["it has no Patient ID, so its study has a patient of its own"];
-  return rows.length > 0
+async function addPatient(client: pg.PoolClient, patient: Person): Promise<string[]> {
+  const db = drizzle(client);
+  await db.insert(patients).values(patient).onConflictDoNothing();
+  if (!patient.patientId) return ["it has no Patient ID, so its study has a patient of its own"];
+  const others = await db
+    .select({ id: patients.id })
+    .from(patients)
+    .where(and(eq(patients.patientId, patient.patientId), ne(patients.id, patient.id)))
+    .limit(1);
+  return others.length > 0
     ? ["a patient with other details has the same Patient ID; the two are kept apart"]
     : [];
 }
 
-export async function rewritePatient(client: pg.ClientBase, patient: Person): Promise<void> {
-  const assignments = Object.keys(patient).map((name) => `${name} = excluded.${name}`);
-  await client.query(
-    `${insertSql("imaging_patients", patient)} on conflict (id) do update set ${assignments}`,
-    [patient],
-  );
+export async function rewritePatient(client: pg.PoolClient, patient: Person): Promise<void> {
+  await drizzle(client)
+    .insert(patients)
+    .values(patient)
+    .onConflictDoUpdate({ target: patients.id, set: patient });
 }
 
-/** The row travels as JSON in `$1`. Its keys are ours, never a file's. */
-function insertSql(table: string, row: object): string {
-  const columns = Object.keys(row).map((name) => `"${name}"`);
-  return `insert into ${table} (${columns}) select ${columns} from jsonb_populate_record(null::${table}, $1)`;
+async function addStudy(client: pg.PoolClient, { study, patient }: Description): Promise<number> {
+  const [row] = await drizzle(client)
+    .insert(studies)
+    .values({ ...study, patient: patient.id })
+    .returning({ id: studies.id });
+  return (row as { id: number }).id;
 }
 
-async function insert(client: pg.ClientBase, table: string, row: object): Promise<number> {
-  const text = `${insertSql(table, row)} returning id`;
-  return (await client.query({ name: `${table}-add`, text, values: [row] })).rows[0].id;
+async function addSeries(
+  client: pg.PoolClient,
+  description: Description,
+  study: number,
+): Promise<number> {
+  const [row] = await drizzle(client)
+    .insert(series)
+    .values({ ...description.series, study })
+    .returning({ id: series.id });
+  return (row as { id: number }).id;
 }
 
-async function updateSeriesSummary(client: pg.ClientBase, study: number): Promise<void> {
-  await client.query({
-    name: "imaging-summarise-series",
-    text: `update imaging_studies set (series_count, modalities) = (
-             select count(*), coalesce(array_remove(array_agg(distinct modality), null), '{}')
-             from imaging_series where study = $1
-           ) where id = $1`,
-    values: [study],
-  });
+/** Recomputes a study's series count and its list of modalities. */
+async function updateSeriesSummary(client: pg.PoolClient, study: number): Promise<void> {
+  const ofStudy = sql`from ${series} where ${series.study} = ${study}`;
+  const modalities = sql`array_remove(array_agg(distinct ${series.modality}), null)`;
+  await drizzle(client)
+    .update(studies)
+    .set({
+      seriesCount: sql`(select count(*) ${ofStudy})`,
+      modalities: sql`(select coalesce(${modalities}, '{}') ${ofStudy})`,
+    })
+    .where(eq(studies.id, study));
 }
 
 export interface Removed {
@@ -155,46 +204,59 @@ export interface Removed {
 
 /** Removes the instances under a UID, and the levels that this leaves empty. */
 export async function removeEntries(
-  client: pg.ClientBase,
+  client: pg.PoolClient,
   level: UidLevel,
   uid: string,
 ): Promise<Removed[]> {
-  const { rows } = await client.query<Removed>(
-    `delete from imaging_instances i using imaging_series se, imaging_studies st
-     where se.id = i.series and st.id = se.study and ${ALIASES[level]}.uid = $1
-     returning i.uid, st.uid as "studyUid", i.sha256, i.bytes::float8, se.study, i.received_at as "receivedAt"`,
-    [uid],
-  );
+  // Raw SQL, because Drizzle has no DELETE ... USING.
+  const statement = dialect.sqlToQuery(sql`
+    delete from ${instances} using ${series}, ${studies}
+    where ${series.id} = ${instances.series} and ${studies.id} = ${series.study}
+      and ${TABLES[level].uid} = ${uid}
+    returning ${instances.uid} as uid, ${studies.uid} as "studyUid", ${instances.sha256} as sha256,
+      ${instances.bytes}::float8 as bytes, ${series.study} as study,
+      ${instances.receivedAt} as "receivedAt"`);
+  const { rows } = await client.query<Removed>(statement.sql, statement.params);
   const study = rows[0]?.study;
   if (study === undefined) return rows;
-  await client.query(
-    `update imaging_series se set instance_count = (select count(*) from imaging_instances where series = se.id)
-     where study = $1`,
-    [study],
-  );
-  await client.query("delete from imaging_series where study = $1 and instance_count = 0", [study]);
+
+  const db = drizzle(client);
+  await db
+    .update(series)
+    .set({ instanceCount: db.$count(instances, eq(instances.series, series.id)) })
+    .where(eq(series.study, study));
+  await db.delete(series).where(and(eq(series.study, study), eq(series.instanceCount, 0)));
   await updateSeriesSummary(client, study);
-  await client.query(
-    "update imaging_studies set instance_count = instance_count - $2, bytes = bytes - $3 where id = $1",
-    [study, rows.length, rows.reduce((sum, { bytes }) => sum + bytes, 0)],
-  );
-  await client.query(
-    `with emptied as (delete from imaging_studies where id = $1 and series_count = 0 returning patient)
-     delete from imaging_patients p using emptied
-     where p.id = emptied.patient and not exists (select from imaging_studies where patient = p.id and id <> $1)`,
-    [study],
-  );
+  const removedBytes = rows.reduce((sum, { bytes }) => sum + bytes, 0);
+  await db
+    .update(studies)
+    .set({
+      instanceCount: sql`${studies.instanceCount} - ${rows.length}`,
+      bytes: sql`${studies.bytes} - ${removedBytes}`,
+    })
+    .where(eq(studies.id, study));
+  const [emptied] = await db
+    .delete(studies)
+    .where(and(eq(studies.id, study), eq(studies.seriesCount, 0)))
+    .returning({ patient: studies.patient });
+  if (emptied) {
+    const otherStudies = db
+      .select({ id: studies.id })
+      .from(studies)
+      .where(eq(studies.patient, emptied.patient));
+    await db.delete(patients).where(and(eq(patients.id, emptied.patient), notExists(otherStudies)));
+  }
   return rows;
 }
 
+/** Returns those of `hashes` that no instance has. */
 export async function unindexed(
   client: pg.ClientBase | pg.Pool,
   hashes: readonly string[],
 ): Promise<string[]> {
-  const { rows } = await client.query(
-    `select hash from unnest($1::text[]) hash
-     where not exists (select from imaging_instances where sha256 = hash)`,
-    [hashes],
-  );
+  const statement = dialect.sqlToQuery(sql`
+    select hash from unnest(${sql.param(hashes)}::text[]) hash
+    where not exists (select from ${instances} where ${instances.sha256} = hash)`);
+  const { rows } = await client.query<{ hash: string }>(statement.sql, statement.params);
   return rows.map(({ hash }) => hash);
 }

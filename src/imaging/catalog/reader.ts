@@ -1,7 +1,8 @@
 import { and, type SQL, sql } from "drizzle-orm";
-import { PgDialect } from "drizzle-orm/pg-core";
 import type { Database } from "../../platform/database/database.ts";
 import type { PageSource } from "../../platform/database/paging.ts";
+import { dialect } from "../statements.ts";
+import { instances, studies } from "../tables.ts";
 import { type Address, isUid } from "../urls.ts";
 import type { Level } from "./attributes.ts";
 import { type Condition, isAmong } from "./conditions.ts";
@@ -24,7 +25,6 @@ const IS_OF_TYPE = {
   text: (value: unknown): boolean => typeof value === "string" && !value.includes("\0"),
 };
 
-const dialect = new PgDialect();
 /** Each connection keeps its own copy of every prepared statement, so their number is bounded. */
 const MAX_PREPARED = 100;
 
@@ -96,7 +96,7 @@ export class Catalog {
 
   /** The image that stands for a study or series: the middle one of its first series that has any. */
   async cover(address: Address): Promise<Instance | undefined> {
-    const isImage = sql`i.frame_count > 0`;
+    const isImage = sql`${instances.frameCount} > 0`;
     const [first] = await this.list("instance", { where: and(at(address), isImage), limit: 1 });
     if (!first || address.instanceUid) return first;
     const where = and(under("series", [first.seriesUid]), isImage);
@@ -105,11 +105,13 @@ export class Catalog {
   }
 
   async statistics(): Promise<{ instances: number; bytes: number }> {
-    const { rows } = await this.db.$client.query(
-      `select coalesce(sum(instance_count), 0)::float8 as instances, coalesce(sum(bytes), 0)::float8 as bytes
-       from imaging_studies`,
-    );
-    return rows[0];
+    const [totals] = await this.db
+      .select({
+        instances: sql`coalesce(sum(${studies.instanceCount}), 0)`.mapWith(Number),
+        bytes: sql`coalesce(sum(${studies.bytes}), 0)`.mapWith(Number),
+      })
+      .from(studies);
+    return totals ?? { instances: 0, bytes: 0 };
   }
 
   /** Prepared, because parsing a search takes about as long as running it. */

@@ -1,5 +1,8 @@
+import { alias } from "drizzle-orm/pg-core";
 import type { Day } from "../../platform/dates.ts";
-import type { Level } from "./attributes.ts";
+import { sqlText } from "../statements.ts";
+import { instances, patients, series, studies } from "../tables.ts";
+import type { Level, UidLevel } from "./attributes.ts";
 
 export interface Patient {
   /** Our own, since a Patient ID need be neither present nor unique. */
@@ -73,59 +76,104 @@ interface View {
   readonly order: Order;
 }
 
+export const TABLES = { study: studies, series, instance: instances } satisfies Record<
+  UidLevel,
+  unknown
+>;
+
 // Left joins, because the planner drops those that a statement does not use.
-const PATIENT = "left join imaging_patients p on p.id = st.patient";
-const STUDY = `left join imaging_studies st on st.id = se.study ${PATIENT}`;
-const numbered = (alias: string): Order => [
-  [`coalesce(${alias}.number, 2147483647)`, "bigint"],
-  [`${alias}.id`, "bigint"],
+const JOIN_PATIENT = sqlText`left join ${patients} on ${patients.id} = ${studies.patient}`;
+const JOIN_STUDY = sqlText`left join ${studies} on ${studies.id} = ${series.study}`;
+const JOIN_SERIES = sqlText`left join ${series} on ${series.id} = ${instances.series}`;
+const others = alias(patients, "others");
+
+/** By series or instance number. Rows without a number come last. */
+const byNumber = (table: typeof series | typeof instances): Order => [
+  [sqlText`coalesce(${table.number}, 2147483647)`, "bigint"],
+  [sqlText`${table.id}`, "bigint"],
 ];
 
+/** The parts of the SELECT statement that reads each level. */
 export const VIEWS: Readonly<Record<Level, View>> = {
   patient: {
-    uid: "p.id",
-    columns: `p.patient_id as "patientId", p.issuer, p.name, p.birth_date::text as "birthDate", p.sex,
-      (select count(*)::int from imaging_studies where patient = p.id) as "studyCount",
-      (select count(*) > 1 from imaging_patients where patient_id = p.patient_id) as "sharesPatientId"`,
-    from: "imaging_patients p",
+    uid: sqlText`${patients.id}`,
+    columns: sqlText`
+      ${patients.patientId} as "patientId",
+      ${patients.issuer} as "issuer",
+      ${patients.name} as "name",
+      ${patients.birthDate}::text as "birthDate",
+      ${patients.sex} as "sex",
+      (select count(*)::int from ${studies}
+       where ${studies.patient} = ${patients.id}) as "studyCount",
+      (select count(*) > 1 from ${patients} ${others}
+       where ${others.patientId} = ${patients.patientId}) as "sharesPatientId"`,
+    from: sqlText`${patients}`,
     order: [
-      ["p.search_name", "text"],
-      ["p.id", "text"],
+      [sqlText`${patients.searchName}`, "text"],
+      [sqlText`${patients.id}`, "text"],
     ],
   },
   study: {
-    uid: "st.uid",
-    columns: `st.uid as "studyUid", st.patient, st.date::text, st.time, st.accession_number as "accessionNumber",
-      st.description, st.modalities, st.series_count as "seriesCount", st.instance_count as "instanceCount",
-      st.bytes::float8`,
-    from: `imaging_studies st ${PATIENT}`,
+    uid: sqlText`${studies.uid}`,
+    columns: sqlText`
+      ${studies.uid} as "studyUid",
+      ${studies.patient} as "patient",
+      ${studies.date}::text as "date",
+      ${studies.time} as "time",
+      ${studies.accessionNumber} as "accessionNumber",
+      ${studies.description} as "description",
+      ${studies.modalities} as "modalities",
+      ${studies.seriesCount} as "seriesCount",
+      ${studies.instanceCount} as "instanceCount",
+      ${studies.bytes}::float8 as "bytes"`,
+    from: [sqlText`${studies}`, JOIN_PATIENT].join(" "),
     order: [
-      ["st.recency", "bigint"],
-      ["st.id", "bigint"],
+      [sqlText`${studies.recency}`, "bigint"],
+      [sqlText`${studies.id}`, "bigint"],
     ],
   },
   series: {
-    uid: "se.uid",
-    columns: `st.uid as "studyUid", se.uid as "seriesUid", se.number, se.modality, se.description,
-      se.body_part as "bodyPart", se.instance_count as "instanceCount"`,
-    from: `imaging_series se ${STUDY}`,
-    order: [["se.study", "bigint"], ...numbered("se")],
+    uid: sqlText`${series.uid}`,
+    columns: sqlText`
+      ${studies.uid} as "studyUid",
+      ${series.uid} as "seriesUid",
+      ${series.number} as "number",
+      ${series.modality} as "modality",
+      ${series.description} as "description",
+      ${series.bodyPart} as "bodyPart",
+      ${series.instanceCount} as "instanceCount"`,
+    from: [sqlText`${series}`, JOIN_STUDY, JOIN_PATIENT].join(" "),
+    order: [[sqlText`${series.study}`, "bigint"], ...byNumber(series)],
   },
   instance: {
-    uid: "i.uid",
-    columns: `st.uid as "studyUid", se.uid as "seriesUid", i.uid as "instanceUid", i.sha256, i.bytes::float8,
-      i.sop_class_uid as "sopClassUid", i.transfer_syntax as "transferSyntax", i.number, i.position, i.rows,
-      i.columns, i.frame_count as "frameCount", i.photometric_interpretation as "photometricInterpretation",
-      (extract(epoch from i.received_at) * 1000)::float8 as "receivedAt"`,
-    from: `imaging_instances i left join imaging_series se on se.id = i.series ${STUDY}`,
-    // Positions compare only among parallel slices, and to a hundredth of a millimetre.
+    uid: sqlText`${instances.uid}`,
+    columns: sqlText`
+      ${studies.uid} as "studyUid",
+      ${series.uid} as "seriesUid",
+      ${instances.uid} as "instanceUid",
+      ${instances.sha256} as "sha256",
+      ${instances.bytes}::float8 as "bytes",
+      ${instances.sopClassUid} as "sopClassUid",
+      ${instances.transferSyntax} as "transferSyntax",
+      ${instances.number} as "number",
+      ${instances.position} as "position",
+      ${instances.rows} as "rows",
+      ${instances.columns} as "columns",
+      ${instances.frameCount} as "frameCount",
+      ${instances.photometricInterpretation} as "photometricInterpretation",
+      (extract(epoch from ${instances.receivedAt}) * 1000)::float8 as "receivedAt"`,
+    from: [sqlText`${instances}`, JOIN_SERIES, JOIN_STUDY, JOIN_PATIENT].join(" "),
+    // Positions are compared only among parallel slices, and to a hundredth of a millimetre.
     order: [
-      ...numbered("se"),
-      ["case when se.normal is null then 0 else round(i.position * 100) end", "float8"],
-      ...numbered("i"),
+      ...byNumber(series),
+      [
+        sqlText`case when ${series.normal} is null then 0 else round(${instances.position} * 100) end`,
+        "float8",
+      ],
+      ...byNumber(instances),
     ],
   },
 };
 
 /** For instances of the whole archive, which are too many to sort by slice. */
-export const ARRIVAL_ORDER: Order = [["i.id", "bigint"]];
+export const ARRIVAL_ORDER: Order = [[sqlText`${instances.id}`, "bigint"]];

@@ -2,6 +2,7 @@ import type pg from "pg";
 import { grouped } from "../../platform/concurrency.ts";
 import { announceSql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
+import { unwrapQueryError } from "../../platform/database/failures.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
 import { asDiskFull, PublicError, systemCode } from "../../platform/errors.ts";
@@ -121,7 +122,7 @@ export class CatalogWriter {
   }
 
   /** Removes the files in doubt that the index does not name. */
-  async cleanUp(client: pg.ClientBase): Promise<void> {
+  async cleanUp(client: pg.PoolClient): Promise<void> {
     const removeUnindexed = async (hashes: readonly string[]): Promise<void> => {
       for (const hash of await unindexed(client, hashes)) await this.store.remove(hash);
     };
@@ -137,7 +138,7 @@ export class CatalogWriter {
 
   /** `alsoSql` shares the round trip that takes the lock. */
   exclusively<Result>(
-    work: (client: pg.ClientBase) => Promise<Result>,
+    work: (client: pg.PoolClient) => Promise<Result>,
     alsoSql = "",
   ): Promise<Result> {
     return inTransaction(this.db, async (client) => {
@@ -145,7 +146,10 @@ export class CatalogWriter {
       await client.query(
         `set local synchronous_commit = on; select pg_advisory_xact_lock(${LOCKS.imaging}); ${alsoSql}`,
       );
-      return work(client);
+      return work(client).catch((error: unknown) => {
+        // Drizzle's wrapper hides the SQLSTATE, and its message can contain patient details.
+        throw unwrapQueryError(error);
+      });
     });
   }
 
@@ -169,7 +173,7 @@ export class CatalogWriter {
   }
 
   async #addToIndex(
-    client: pg.ClientBase,
+    client: pg.PoolClient,
     submission: Submission,
     plan: Plan,
   ): Promise<CommitResult> {

@@ -1,7 +1,7 @@
 import { or, type SQL, sql } from "drizzle-orm";
 import { parseDate } from "../../dicom/decode-values.ts";
 import { attributeByTag, type Vr } from "../../dicom/index.ts";
-import { ALIASES, INDEXED_KEYWORDS, type UidLevel } from "../catalog/attributes.ts";
+import { INDEXED_KEYWORDS, type UidLevel } from "../catalog/attributes.ts";
 import {
   type Condition,
   checkedTerm,
@@ -13,6 +13,8 @@ import {
   nameContains,
   nameMatches,
 } from "../catalog/conditions.ts";
+import { TABLES } from "../catalog/views.ts";
+import { instances, patients, series, studies } from "../tables.ts";
 import { badRequest } from "./request.ts";
 
 const listIn = (term: string): string[] => term.split(/[,\\]/);
@@ -20,18 +22,18 @@ const listIn = (term: string): string[] => term.split(/[,\\]/);
 /** The attributes that have a column of their own. The rest are matched in their level's JSON. */
 const COLUMNS: Readonly<Record<string, (term: string, fuzzy: boolean) => Condition>> = {
   PatientName: (term, fuzzy) => (fuzzy ? nameContains : nameMatches)(term),
-  PatientID: (term) => matches(sql`p.patient_id`, term),
-  StudyDate: (term) => isBetween(sql`st.date`, ...dateRange(term)),
-  AccessionNumber: (term) => matches(sql`st.accession_number`, term),
-  StudyDescription: (term) => matchesFolded(sql`st.search_description`, term),
+  PatientID: (term) => matches(patients.patientId, term),
+  StudyDate: (term) => isBetween(studies.date, ...dateRange(term)),
+  AccessionNumber: (term) => matches(studies.accessionNumber, term),
+  StudyDescription: (term) => matchesFolded(studies.searchDescription, term),
   ModalitiesInStudy: (term) => hasModality(listIn(term)),
-  StudyInstanceUID: (term) => isAmong(sql`st.uid`, listIn(term)),
+  StudyInstanceUID: (term) => isAmong(studies.uid, listIn(term)),
   Modality: (term) =>
-    or(...listIn(term).map((one) => matches(sql`se.modality`, one.toUpperCase()) ?? sql`true`)),
-  SeriesDescription: (term) => matchesFolded(sql`se.search_description`, term),
-  SeriesInstanceUID: (term) => isAmong(sql`se.uid`, listIn(term)),
-  SOPClassUID: (term) => isAmong(sql`i.sop_class_uid`, listIn(term)),
-  SOPInstanceUID: (term) => isAmong(sql`i.uid`, listIn(term)),
+    or(...listIn(term).map((one) => matches(series.modality, one.toUpperCase()) ?? sql`true`)),
+  SeriesDescription: (term) => matchesFolded(series.searchDescription, term),
+  SeriesInstanceUID: (term) => isAmong(series.uid, listIn(term)),
+  SOPClassUID: (term) => isAmong(instances.sopClassUid, listIn(term)),
+  SOPInstanceUID: (term) => isAmong(instances.uid, listIn(term)),
 };
 
 /** The condition for one matching key (PS3.4 C.2.2.2). One that cannot be matched is refused, never ignored. */
@@ -53,7 +55,7 @@ export function matching(
   const column = COLUMNS[keyword];
   if (column) return column(term, fuzzy);
   return inJson(
-    sql`${sql.raw(ALIASES[level])}.attributes -> ${key}::text -> 'Value'`,
+    sql`${TABLES[level].attributes} -> ${key}::text -> 'Value'`,
     vrs[0],
     checkedTerm(term),
   );

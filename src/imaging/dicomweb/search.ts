@@ -2,11 +2,13 @@ import { and } from "drizzle-orm";
 import type { DicomJson } from "../../dicom/index.ts";
 import { collect, mapAhead } from "../../platform/concurrency.ts";
 import { rethrowAsUserError } from "../archive.ts";
-import { ALIASES, INDEXED_KEYWORDS, jsonKeyOf, type UidLevel } from "../catalog/attributes.ts";
+import { INDEXED_KEYWORDS, jsonKeyOf, type UidLevel } from "../catalog/attributes.ts";
 import type { Condition } from "../catalog/conditions.ts";
 import { at } from "../catalog/reader.ts";
 import { ARRIVAL_ORDER, type Instance, type Rows } from "../catalog/views.ts";
 import { LIMITS } from "../limits.ts";
+import { sqlText } from "../statements.ts";
+import { instances, series, studies } from "../tables.ts";
 import { urlOf } from "../urls.ts";
 import { dicomJson, toSortedText } from "./json.ts";
 import { matching } from "./matching.ts";
@@ -26,10 +28,14 @@ const BLANKS = new Map(
   ]),
 );
 
-const COUNTS: Readonly<Record<UidLevel, string>> = {
-  study: `st.modalities as "studyModalities", st.series_count as "studySeries", st.instance_count as "studyInstances",`,
-  series: `se.instance_count as "seriesInstances",`,
-  instance: "",
+/** What a search result needs of each level, besides the columns of its own view. */
+const EXTRA_COLUMNS: Readonly<Record<UidLevel, string>> = {
+  study: sqlText`
+    ${studies.modalities} as "studyModalities", ${studies.seriesCount} as "studySeries",
+    ${studies.instanceCount} as "studyInstances", ${studies.attributes} as "studyJson"`,
+  series: sqlText`
+    ${series.instanceCount} as "seriesInstances", ${series.attributes} as "seriesJson"`,
+  instance: sqlText`${instances.attributes} as "instanceJson"`,
 };
 
 type Match = Rows[UidLevel] & {
@@ -56,9 +62,7 @@ export async function search(request: DicomwebRequest, level: UidLevel): Promise
     order: level === "instance" && !address.studyUid ? ARRIVAL_ORDER : undefined,
     limit: limit + 1,
     offset,
-    extra: shown
-      .map((one) => `${COUNTS[one]} ${ALIASES[one]}.attributes as "${one}Json"`)
-      .join(", "),
+    extra: shown.map((one) => EXTRA_COLUMNS[one]).join(", "),
   });
   if (found.length > limit) {
     const remaining = (await imaging.archive.catalog.count(level, where)) - offset - limit;

@@ -233,7 +233,7 @@ builder.queryFields((t) => ({
     extensions: connectionCost,
     resolve: (_, { filter, ...page }, context) => {
       const order = filter?.studyUid || filter?.seriesUid ? undefined : ARRIVAL_ORDER;
-      return showPage(context, "instance", page, conditionOf(filter ?? {}, "se"), order);
+      return showPage(context, "instance", page, conditionOf(filter ?? {}, "series"), order);
     },
   }),
 }));

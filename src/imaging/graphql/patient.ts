@@ -79,6 +79,6 @@ builder.queryFields((t) => ({
     },
     extensions: connectionCost,
     resolve: (_, args, context) =>
-      showPage(context, "patient", args, conditionOf(args.filter ?? {}, "st")),
+      showPage(context, "patient", args, conditionOf(args.filter ?? {}, "study")),
   }),
 }));

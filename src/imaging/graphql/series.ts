@@ -57,7 +57,7 @@ builder.queryFields((t) => ({
     },
     extensions: connectionCost,
     resolve: (_, args, context) =>
-      showPage(context, "series", args, conditionOf(args.filter ?? {}, "se")),
+      showPage(context, "series", args, conditionOf(args.filter ?? {}, "series")),
   }),
   series: t.field({
     type: SeriesType,

@@ -83,6 +83,6 @@ builder.queryFields((t) => ({
     },
     extensions: connectionCost,
     resolve: (_, args, context) =>
-      showPage(context, "study", args, conditionOf(args.filter ?? {}, "st")),
+      showPage(context, "study", args, conditionOf(args.filter ?? {}, "study")),
   }),
 }));

@@ -121,7 +121,7 @@ export class Intake {
       ...result,
       warnings: [...warnings, ...(result.warnings ?? [])],
       address: { studyUid: study.uid, seriesUid: series.uid, instanceUid: instance.uid },
-      sopClassUid: instance.sop_class_uid,
+      sopClassUid: instance.sopClassUid,
     };
   }
 

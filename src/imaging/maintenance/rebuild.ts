@@ -13,6 +13,7 @@ import {
 } from "../catalog/entries.ts";
 import { under } from "../catalog/reader.ts";
 import { ARRIVAL_ORDER } from "../catalog/views.ts";
+import { studies } from "../tables.ts";
 import type { ProblemLog } from "./problem-log.ts";
 import { orphanFiles } from "./verify.ts";
 
@@ -28,7 +29,7 @@ export async function rebuild(
   signal: AbortSignal,
 ): Promise<{ refreshed: number; recovered: number }> {
   const counts = { refreshed: 0, recovered: 0 };
-  const { rows } = await archive.db.$client.query("select uid from imaging_studies order by id");
+  const rows = await archive.db.select({ uid: studies.uid }).from(studies).orderBy(studies.id);
   for (const { uid } of rows) {
     signal.throwIfAborted();
     counts.refreshed += await refreshStudy(archive, uid, problems);
@@ -91,7 +92,7 @@ async function recover(
 }
 
 /** Returns how many rows it added. */
-async function indexFile(client: pg.ClientBase, entry: Entry): Promise<number> {
+async function indexFile(client: pg.PoolClient, entry: Entry): Promise<number> {
   const existing = await findExisting(client, entry.description);
   if (existing.sha256 === entry.sha256) return 0;
   const reason = existing.sha256

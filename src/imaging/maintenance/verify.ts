@@ -1,10 +1,11 @@
-import { sql } from "drizzle-orm";
+import { and, eq } from "drizzle-orm";
 import { mapAhead } from "../../platform/concurrency.ts";
 import type { Archive } from "../archive.ts";
 import { unindexed } from "../catalog/entries.ts";
 import { under } from "../catalog/reader.ts";
 import { ARRIVAL_ORDER, type Instance } from "../catalog/views.ts";
 import { ignoreMissing } from "../store/durable.ts";
+import { instances } from "../tables.ts";
 import type { ProblemLog } from "./problem-log.ts";
 
 const PAGE = 1000;
@@ -47,7 +48,9 @@ async function check(
   if (found?.sha256 === sha256) return true;
   if (found) await store.setAside(sha256);
   // It may have been deleted or replaced since its row was read.
-  if (await catalog.count("instance", sql`${under("instance", [uid])} and i.sha256 = ${sha256}`)) {
+  if (
+    await catalog.count("instance", and(under("instance", [uid]), eq(instances.sha256, sha256)))
+  ) {
     problems.add(`The file ${sha256} is ${found ? "damaged, and was set aside" : "missing"}.`);
   }
   return false;

@@ -33,7 +33,7 @@ export async function examine({
   const file = content ? DicomFile.fromBytes(content, READ_OPTIONS) : await openLazily(path);
   const description = describeInstance(file);
   const lacksPixels =
-    IMAGE_CLASS.test(description.instance.sop_class_uid) && !file.dataset.has("PixelData");
+    IMAGE_CLASS.test(description.instance.sopClassUid) && !file.dataset.has("PixelData");
   if (lacksPixels) description.warnings.push("it is of an image class but has no pixels");
   const [stored] = content
     ? [await writeAndHash(path, content)]
