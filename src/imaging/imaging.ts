@@ -1,5 +1,4 @@
 import type { Jobs } from "../jobs/jobs.ts";
-import { collect, mapAhead } from "../platform/concurrency.ts";
 import { PublicError } from "../platform/errors.ts";
 import type { Lifetime } from "../platform/lifetime.ts";
 import type { Platform } from "../platform/platform.ts";
@@ -90,16 +89,16 @@ export class Imaging {
 
   /** Returns the study's UID, which is always the same. */
   async storeDemoStudy(actor: Actor): Promise<string> {
-    const { codec } = this.archive;
-    const slices = mapAhead(Array(DEMO_SLICES).keys(), 4, (slice) =>
-      this.#storeGenerated(
-        (output) => codec.run("writeDemoSlice", { output, slice, slices: DEMO_SLICES }),
-        {
-          actor,
-        },
-      ),
+    const { codec, intake } = this.archive;
+    const writers = Array.from(
+      { length: DEMO_SLICES },
+      (_, slice) => (output: string) =>
+        codec.run("writeDemoSlice", { output, slice, slices: DEMO_SLICES }),
     );
-    return ((await collect(slices))[0] as StoredOutcome).address.studyUid;
+    const slices = await intake.storeAllGenerated(writers, actor);
+    const conflict = slices.find(({ status }) => status === "CONFLICT");
+    if (conflict) throw new PublicError("CONFLICT", conflict.reason ?? "");
+    return slices[0]?.description.study.uid as string;
   }
 
   async #storeGenerated(

@@ -77,6 +77,16 @@ describeWith("smallDisk", "on a full disk", () => {
     await expect.poll(() => filesIn(IMAGE_DIR)).toHaveLength(3);
   });
 
+  test("a demo study that fits only in part is not stored at all", async () => {
+    const IMAGE_DIR = join((await smallDisk(2)).path, "images");
+    const app = await startApp({ IMAGE_DIR, WORKER: "off" });
+    const answer = await app.query("mutation { demoStudyCreate { userErrors { code } } }");
+    expect(codesOf(answer)).toEqual(["DISK_FULL"]);
+    expect(await app.ask("{ studies { totalCount } }")).toEqual({ totalCount: 0 });
+    expect(filesIn(IMAGE_DIR)).toEqual([]);
+    expect(statusesOf(await store(app, [large("1.1.1.1")]))).toEqual(["STORED"]);
+  });
+
   test("an upload, a backup, a restore and a conversion say so, and leave nothing behind", async () => {
     const disk = await smallDisk(4);
     const IMAGE_DIR = temporaryFolder();

@@ -71,13 +71,14 @@ export class CatalogWriter {
     return this.#commitTogether(submission).catch(async (error: unknown) => {
       // A row that PostgreSQL refuses must not take down the files that shared its commit.
       if (!REFUSED_ROW.test(systemCode(error) ?? "")) throw error;
-      return (await this.#commit([submission]))[0] as CommitResult;
+      return (await this.commit([submission]))[0] as CommitResult;
     });
   }
 
-  readonly #commitTogether = grouped((submissions: Submission[]) => this.#commit(submissions));
+  readonly #commitTogether = grouped((submissions: Submission[]) => this.commit(submissions));
 
-  async #commit(submissions: readonly Submission[]): Promise<CommitResult[]> {
+  /** Stores the files in one transaction. If it throws, none of them was stored. */
+  async commit(submissions: readonly Submission[]): Promise<CommitResult[]> {
     const plan = new Plan();
     const { results, journal } = await this.exclusively(async (client) => {
       const results: CommitResult[] = [];

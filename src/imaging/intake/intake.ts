@@ -1,5 +1,5 @@
 import { DicomError } from "../../dicom/errors.ts";
-import { mapAhead } from "../../platform/concurrency.ts";
+import { collect, mapAhead } from "../../platform/concurrency.ts";
 import { asDiskFull, PublicError } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import type { Actor } from "../audit.ts";
@@ -73,6 +73,26 @@ export class Intake {
       await write(path);
       return this.#finish("", path, this.threads.run("examine", { path }), options);
     });
+  }
+
+  /** Writes every file before it stores any, so that a full disk leaves none of them behind. */
+  async storeAllGenerated(
+    writers: readonly ((path: string) => Promise<void>)[],
+    actor: Actor,
+  ): Promise<(Examined & CommitResult)[]> {
+    const files = writers.map((write) => ({ write, path: this.staging.newPath() }));
+    try {
+      const staged = mapAhead(files, 4, async ({ write, path }) => {
+        await write(path);
+        const examined = await this.threads.run("examine", { path });
+        return { ...examined, path, actor, replace: false };
+      });
+      const submissions = await collect(staged);
+      const results = await this.writer.commit(submissions);
+      return submissions.map((file, index) => ({ ...file, ...(results[index] as CommitResult) }));
+    } finally {
+      for (const { path } of files) await removeIfExists(path);
+    }
   }
 
   async *#received(sources: AsyncIterable<Source>): AsyncGenerator<Received> {
