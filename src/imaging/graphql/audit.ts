@@ -50,8 +50,11 @@ const RecordType = builder.objectRef<AuditRecord>("ImagingAuditRecord").implemen
       description: "The key's name at the time.",
     }),
     level: t.expose("level", { type: LevelEnum, description: "What it was done to." }),
-    uids: t.exposeStringList("uids", { description: "Which ones." }),
-    studyUids: t.exposeStringList("studyUids", { description: "The studies that they belong to." }),
+    uids: t.exposeStringList("uids", { extensions: { weight: 50 }, description: "Which ones." }),
+    studyUids: t.exposeStringList("studyUids", {
+      extensions: { weight: 50 },
+      description: "The studies that they belong to.",
+    }),
   }),
 });
 
