@@ -20,7 +20,9 @@ export function uint32(bytes: Uint8Array, at: number, littleEndian: boolean): nu
 export const tagAt = (bytes: Uint8Array, at: number, littleEndian: boolean): number =>
   ((uint16(bytes, at, littleEndian) << 16) | uint16(bytes, at + 2, littleEndian)) >>> 0;
 
-/** Joins into memory of its own, never Buffer's shared pool: aligned, and safe to hand to a worker. */
+/**
+ * Joins into memory of its own, never Buffer's shared pool: aligned, and safe to hand to a worker.
+ */
 export function join(parts: readonly Uint8Array[]): Buffer {
   const joined = Buffer.allocUnsafeSlow(totalLength(parts));
   let at = 0;

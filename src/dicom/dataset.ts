@@ -23,7 +23,9 @@ import {
 } from "./tag.ts";
 import { isVr, VR, type Vr, type VrInfo } from "./vr.ts";
 
-/** A keyword (`PatientID`), or a tag as a number (`0x00100020`) or text (`00100020`, `(0010,0020)`). */
+/**
+ * A keyword (`PatientID`), or a tag as a number (`0x00100020`) or text (`00100020`, `(0010,0020)`).
+ */
 export type Key = Tag | string;
 
 export type Input = Scalar | readonly Scalar[] | ArrayBufferView | readonly Dataset[];
@@ -33,11 +35,16 @@ const LAST_BLOCK = 0xff;
 /** The 64 characters of an LO, in the widest encoding. */
 const MOST_CREATOR_BYTES = 256;
 
-/** Elements in tag order. The typed getters give undefined, or an empty list, for one absent or empty. */
+/**
+ * Elements in tag order. The typed getters give undefined, or an empty list, for one absent or
+ * empty.
+ */
 export class Dataset implements Iterable<Element> {
   /** @internal */
   declare readonly elements: Element[];
-  /** @internal Where an item stood in the file it came from. A DICOMDIR links its records by this. */
+  /**
+   * @internal Where an item stood in the file it came from. A DICOMDIR links its records by this.
+   */
   declare readonly origin: number;
 
   constructor();
@@ -132,7 +139,10 @@ export class Dataset implements Iterable<Element> {
     return (attributeByTag(tag) ?? privateByTag(tag, this.creatorOf(tag)))?.keyword;
   }
 
-  /** Adds or replaces an element. `vr` is needed for a tag that no dictionary knows; null empties the value. */
+  /**
+   * Adds or replaces an element. `vr` is needed for a tag that no dictionary knows; null empties
+   * the value.
+   */
   set(key: Key, value: Input, vr?: Vr): this {
     const address = resolve(key);
     if (typeof address === "number") {
@@ -161,7 +171,9 @@ export class Dataset implements Iterable<Element> {
     return cloneAt(this, 0);
   }
 
-  /** The DICOM JSON Model (PS3.18 F.2). `JSON.stringify` calls this with a string, which is ignored. */
+  /**
+   * The DICOM JSON Model (PS3.18 F.2). `JSON.stringify` calls this with a string, which is ignored.
+   */
   toJSON(options?: ToJsonOptions | string): DicomJson {
     return toJson(this, typeof options === "object" ? options : {});
   }
@@ -192,7 +204,7 @@ export class Dataset implements Iterable<Element> {
     return undefined;
   }
 
-  /** A block without a creator may still hold elements, which a new creator must not adopt. */
+  /** A block without a creator may still have elements, so a new creator must not use it. */
   #unclaimedTag({ group, element }: PrivateAttribute): Tag {
     const used = new Set(this.elements.map(({ tag }) => creatorTagOf(tag) ?? tag));
     for (let block = FIRST_BLOCK; block <= LAST_BLOCK; block++) {

@@ -10,7 +10,10 @@ export interface PersonName {
 
 const SPACE = 0x20;
 
-/** Drops padding: spaces and NULs at the end, and spaces at the start where the VR gives them no meaning. */
+/**
+ * Drops padding: spaces and NULs at the end, and spaces at the start where the VR gives them no
+ * meaning.
+ */
 export function trim(text: string, vr: VrInfo): string {
   let start = 0;
   let end = text.length;
@@ -27,7 +30,10 @@ export function splitText(text: string, vr: VrInfo): string[] {
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?$/;
 
-/** A DS or IS as a number. One that is no number, or that a double would round to another integer, stays text. */
+/**
+ * A DS or IS as a number. One that is no number, or that a double would round to another integer,
+ * stays text.
+ */
 export function parseDecimal(text: string): number | string {
   if (!DECIMAL.test(text)) return text;
   const value = Number(text);
@@ -47,7 +53,9 @@ export function parseName(text: string): PersonName {
   return name;
 }
 
-/** `YYYYMMDD`, or ACR-NEMA's `YYYY.MM.DD`, as `YYYY-MM-DD`. Undefined for a day that does not exist. */
+/**
+ * `YYYYMMDD`, or ACR-NEMA's `YYYY.MM.DD`, as `YYYY-MM-DD`. Undefined for a day that does not exist.
+ */
 export function parseDate(text: string): string | undefined {
   const match = /^(\d{4})(\.?)(\d\d)\2(\d\d)$/.exec(text);
   if (!match) return undefined;

@@ -21,7 +21,7 @@ const absolute = (path: string | URL): string =>
   path instanceof URL ? fileURLToPath(path) : resolve(path);
 const versionOf = ({ ino, size, mtimeMs }: Stats): string => `${ino} ${size} ${mtimeMs}`;
 
-/** Node's own message holds the path, and folders are often named after patients. */
+/** Node's message is not used: it contains the path, which often has a patient's name. */
 function toIoError(action: string, cause: unknown): DicomError {
   if (cause instanceof DicomError) return cause;
   const { errno = 0, code = "unknown error" } = cause as NodeJS.ErrnoException;
@@ -30,7 +30,9 @@ function toIoError(action: string, cause: unknown): DicomError {
   return new DicomError("IO", problem, {}, { cause: { code, errno } });
 }
 
-/** A file that is read in parts. It is open only during a read, and must not change between reads. */
+/**
+ * A file that is read in parts. It is open only during a read, and must not change between reads.
+ */
 export class DiskFile {
   readonly #path: string;
   #version: string | undefined;
@@ -80,7 +82,10 @@ async function readRange(handle: FileHandle, { start, length }: Range): Promise<
   return bytes;
 }
 
-/** After a crash the path holds the old content or the new, never a part. A replaced file keeps its mode. */
+/**
+ * After a crash the path holds the old content or the new, never a part. A replaced file keeps its
+ * mode.
+ */
 export async function writeAtomically(
   path: string | URL,
   parts: readonly Uint8Array[],
@@ -97,7 +102,7 @@ export async function writeAtomically(
       await writeFile(handle, parts);
     });
     await rename(temporary, target);
-    // The rename lasts only once the folder is on disk too. Windows cannot open a folder.
+    // The rename is durable only after the folder is flushed. Windows cannot open a folder.
     if (process.platform !== "win32") await syncAfter(await open(dirname(target), "r"));
   } catch (error) {
     await rm(temporary, { force: true }).catch(() => undefined);

@@ -16,7 +16,7 @@ import type { Tag } from "./tag.ts";
 import { type CharacterSet, isPlainAscii, UTF_8 } from "./text/character-set.ts";
 import { VR, type Vr, type VrInfo } from "./vr.ts";
 
-/** What gives a value's bytes their meaning. Elements carry it, so they can move between data sets. */
+/** Byte order and character set. Each element keeps its own, so it can move between data sets. */
 export interface Encoding {
   readonly littleEndian: boolean;
   characterSet: CharacterSet;
@@ -27,7 +27,8 @@ export const NEW_VALUE: Encoding = { littleEndian: true, characterSet: UTF_8 };
 
 /** One attribute. It points into the bytes it was read from, and decodes them when asked. */
 export class Element {
-  // `declare` keeps the compiler from defining each field before the constructor sets it, which is slow.
+  // `declare` keeps the compiler from defining each field before the constructor sets it, which is
+  // slow.
   declare readonly tag: Tag;
   /** Bytes in the value; 0 for a sequence. */
   declare readonly length: number;
@@ -86,7 +87,10 @@ export class Element {
     return (this.content as Sequence).items;
   }
 
-  /** The value in little endian, padding included. It may share memory with the file: do not change it. */
+  /**
+   * The value in little endian, padding included. It may share memory with the file: do not change
+   * it.
+   */
   get bytes(): Uint8Array {
     if (this.info === VR.SQ) throw this.#isNot("bytes");
     return this.#toLittleEndian(this.buffer.subarray(this.start, this.start + this.length));

@@ -28,7 +28,10 @@ export function locate(problem: string, { tag, offset }: ErrorLocation): string 
   return prefix ? `${prefix}: ${problem}` : problem;
 }
 
-/** Every failure of the codec. Messages end up in logs, so they quote neither patient details nor paths. */
+/**
+ * Every failure of the codec. Messages end up in logs, so they quote neither patient details nor
+ * paths.
+ */
 export class DicomError extends Error {
   override readonly name = "DicomError";
   readonly code: DicomErrorCode;
@@ -48,7 +51,7 @@ export class DicomError extends Error {
   }
 }
 
-/** Tells a file that stops early from a length that overruns the sequence or item around it. */
+/** Distinguishes a truncated file from a length that overruns its sequence or item. */
 export function overrun(
   needed: number,
   remaining: number,

@@ -19,7 +19,10 @@ import { completeMeta, mirrorUid, updateMetaLength } from "./write/meta-group.ts
 import { writeFile } from "./write/part10.ts";
 
 export interface OpenOptions extends ReadOptions {
-  /** Reads the header, and leaves large binary values on disk until they are asked for. Default: false. */
+  /**
+   * Reads the header, and leaves large binary values on disk until they are asked for. Default:
+   * false.
+   */
   readonly lazy?: boolean;
 }
 
@@ -71,7 +74,10 @@ export class DicomFile {
     });
   }
 
-  /** A new file around `dataset`, which needs a SOP Class and a SOP Instance UID. Nothing is compressed. */
+  /**
+   * A new file around `dataset`, which needs a SOP Class and a SOP Instance UID. Nothing is
+   * compressed.
+   */
   static create(
     dataset: Dataset,
     transferSyntax: string = TransferSyntax.ExplicitLittleEndian,

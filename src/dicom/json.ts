@@ -25,8 +25,9 @@ type JsonValue = string | number | PersonName | DicomJson | null;
 
 export interface ToJsonOptions {
   /**
-   * Asked for each binary value that is not empty: a URI stands in for the bytes, undefined leaves them inline.
-   * `path` leads to the element: tags in hex, each sequence followed by the index of its item.
+   * Called for each non-empty binary value. Return a URI to replace the bytes, or undefined to keep
+   * them inline. `path` leads to the element: tags in hex, each sequence followed by the index of
+   * its item.
    */
   readonly bulkDataUri?: (
     element: Element,
@@ -35,7 +36,10 @@ export interface ToJsonOptions {
 }
 
 export interface FromJsonOptions {
-  /** The little-endian bytes behind a BulkDataURI. Without this such a URI is an error; nothing is fetched. */
+  /**
+   * The little-endian bytes behind a BulkDataURI. Without this such a URI is an error; nothing is
+   * fetched.
+   */
   readonly bulkData?: (uri: string) => Uint8Array | undefined;
 }
 
@@ -166,7 +170,7 @@ function readBinary(
     return bytes;
   }
   const bytes = Buffer.from(text, "base64");
-  // Buffer skips what is not base64 without a word.
+  // Buffer silently skips characters that are not base64.
   if (bytes.length !== Buffer.byteLength(text, "base64")) {
     throw malformed("InlineBinary must be base64", tag);
   }

@@ -4,7 +4,10 @@ const MIB = 2 ** 20;
 
 /** docs/dicom.md lists these. The first two can be changed for one read. */
 export const LIMITS = Object.freeze({
-  /** Elements, items and fragments in a file. Each is an object in memory, however small it is on disk. */
+  /**
+   * Elements, items and fragments in a file. Each is an object in memory, however small it is on
+   * disk.
+   */
   maxElements: 5_000_000,
   maxInflatedBytes: 512 * MIB,
   /** Sequences within sequences. Structured reports, the deepest real data, stay near ten. */

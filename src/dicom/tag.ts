@@ -23,7 +23,9 @@ export const isPrivate = (tag: Tag): boolean => (tag & 0x10000) !== 0;
 export const isPrivateCreator = (tag: Tag): boolean =>
   isPrivate(tag) && (tag & 0xffff) >= 0x10 && (tag & 0xffff) <= 0xff;
 
-/** The tag that names the owner of a private element, unless the element lies outside every block. */
+/**
+ * The tag that names the owner of a private element, unless the element lies outside every block.
+ */
 export const creatorTagOf = (tag: Tag): Tag | undefined =>
   isPrivate(tag) && (tag & 0xffff) >= 0x1000
     ? makeTag(groupOf(tag), (tag & 0xffff) >> 8)

@@ -73,10 +73,14 @@ const SYNTAXES = new Map(
   ].map((syntax) => [syntax.uid, syntax]),
 );
 
-// The rest of the JPEG family, video, and deflated frames. All keep the data set in explicit little endian.
+// The rest of the JPEG family, video, and deflated frames. All keep the data set in explicit little
+// endian.
 const OTHER_ENCAPSULATED = /^1\.2\.840\.10008\.1\.2\.(4\.\d{2,3}(\.1)?|8\.1)$/;
 
-/** What a transfer syntax UID says about the encoding. Throws for one whose data sets we cannot read. */
+/**
+ * What a transfer syntax UID says about the encoding. Throws for one whose data sets we cannot
+ * read.
+ */
 export function describeSyntax(uid: string, place?: ErrorLocation): SyntaxInfo {
   const known = SYNTAXES.get(uid);
   if (known) return known;

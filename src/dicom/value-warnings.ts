@@ -7,7 +7,7 @@ import type { Contents } from "./read/part10.ts";
 import { SPECIFIC_CHARACTER_SET } from "./tag.ts";
 import { characterSetOf, isPlainAscii } from "./text/character-set.ts";
 
-/** Adds the warnings that take a look at the values, which parsing alone never decodes. */
+/** Adds the warnings that need decoded values. The parser itself never decodes them. */
 export function addValueWarnings(contents: Contents): void {
   const { meta, dataset, warnings } = contents;
   forEachLevel(dataset, (level) => {

@@ -61,7 +61,7 @@ export type Vr = keyof typeof TRAITS;
 export interface VrInfo extends Required<Traits> {
   readonly name: Vr;
   readonly isText: boolean;
-  /** Bytes that change places between byte orders. An AT is two 16-bit numbers. */
+  /** The size of the unit that is swapped between byte orders. An AT is two 16-bit numbers. */
   readonly swapWidth: number;
 }
 
@@ -102,7 +102,9 @@ const BY_LETTERS = Array.from({ length: 26 * 26 }, (_, index): VrInfo | null => 
   return isVr(name) ? VR[name] : null;
 });
 
-/** The VR that two bytes spell: null for capitals that name none, undefined for any other bytes. */
+/**
+ * Reads a VR from two bytes. Returns null for unknown capital letters, undefined for other bytes.
+ */
 export function vrAt(bytes: Uint8Array, at: number): VrInfo | null | undefined {
   const first = bytes[at] as number;
   const second = bytes[at + 1] as number;

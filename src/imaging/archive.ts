@@ -14,12 +14,15 @@ import { DiskReserve } from "./store/disk-reserve.ts";
 import { FileStore } from "./store/file-store.ts";
 import type { FileMoves } from "./store/move-files.ts";
 
-/** The store, its index and the threads that read files: all that a command needs to put files in. */
+/** The file store, its index and the worker threads: all that is needed to store files. */
 export class Archive {
   readonly catalog: Catalog;
   readonly writer: CatalogWriter;
   readonly intake: Intake;
-  /** Hashes and describes files. It is apart from `codec`, so that an import does not hold up a viewer. */
+  /**
+   * Hashes and describes files. It is apart from `codec`, so that an import does not hold up a
+   * viewer.
+   */
   readonly examiner: ThreadPool;
   /** Reads values, decodes, renders and rewrites. */
   readonly codec: ThreadPool;
@@ -75,7 +78,7 @@ export class Archive {
   }
 }
 
-/** For `catch`: makes the codec's complaint about a file or a request fit to show. A failing disk stays ours. */
+/** For `catch`: turns a DICOM error into a user error. I/O errors are rethrown as server errors. */
 export function rethrowAsUserError(error: unknown): never {
   if (!(error instanceof DicomError) || error.code === "IO") throw error;
   throw new PublicError("BAD_USER_INPUT", error.message, { dicomCode: error.code });

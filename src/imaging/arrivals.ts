@@ -12,8 +12,8 @@ export interface Arrival extends Required<Address> {
 }
 
 /**
- * Passes on the instances that any process stores. It follows the audit records of changes, which are
- * written under one lock and so become visible in the order of their ids.
+ * Passes on the instances that any process stores. It follows the audit records of changes, which
+ * are written under one lock and so become visible in the order of their ids.
  */
 export class Arrivals {
   readonly #followers = new Set<() => Promise<void>>();

@@ -29,7 +29,7 @@ export interface ImagingOptions extends ImagingSettings {
   readonly maxUploadBytes: number;
 }
 
-/** The imaging subject, with its parts wired together. */
+/** The imaging module: the archive, its audit log and its arrival events. */
 export class Imaging {
   readonly audit: Audit;
   readonly arrivals: Arrivals;

@@ -7,7 +7,10 @@ export const LIMITS = {
   inflatedBytes: 256 * MIB,
   /** Editing and converting hold the file in memory. */
   rewrittenBytes: 1024 * MIB,
-  /** The standard allows the indexed attributes 194 characters at most, and a B-tree key must fit a page. */
+  /**
+   * The standard allows the indexed attributes 194 characters at most, and a B-tree key must fit a
+   * page.
+   */
   indexedValueBytes: 800,
   filesPerBatch: 200_000,
   /** A zip may expand to this many times its size, and to `zipAllowanceBytes` in any case. */

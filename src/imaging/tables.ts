@@ -81,7 +81,7 @@ export const series = pgTable(
     description: text("description"),
     searchDescription: text("search_description"),
     bodyPart: text("body_part"),
-    /** The direction that all its slices face. Null when they are no stack. */
+    /** The normal vector of its slices. Null when they are not parallel. */
     normal: doublePrecision("normal").array(),
     instanceCount: count("instance_count"),
     attributes: attributes(),
@@ -113,7 +113,7 @@ export const instances = pgTable(
   (table) => [index().on(table.series)],
 );
 
-/** It names things by UID and holds no patient details, so it can outlive them. */
+/** The audit log. It has UIDs and no patient details, so it can be kept after a deletion. */
 export const auditRecords = pgTable(
   "imaging_audit",
   {

@@ -21,14 +21,17 @@ export function dump(path: string, { json, assumeCharset }: DumpOptions): Promis
     async ({ meta, dataset }) => {
       const text = json ? jsonText(dataset.toJSON()) : [...lines(meta, ""), ...lines(dataset, "")];
       await pipeline(Readable.from(text), process.stdout, { end: false }).catch((error) => {
-        // A reader such as `head` has seen enough.
+        // A reader such as `head` has closed the pipe.
         if (systemCode(error) !== "EPIPE") throw error;
       });
     },
   );
 }
 
-/** An attribute a line, in tag order. JavaScript would put keys such as "20500020" first, as integers. */
+/**
+ * An attribute a line, in tag order. JavaScript would put keys such as "20500020" first, as
+ * integers.
+ */
 function* jsonText(json: DicomJson): Generator<string> {
   let separator = "";
   yield "{";

@@ -5,7 +5,10 @@ import { asDiskFull, SetupError } from "../../platform/errors.ts";
 
 const SHORT_ESCAPES: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
 
-/** Escapes what a terminal would obey or what would reorder a line, in a form that is also valid JSON. */
+/**
+ * Escapes what a terminal would obey or what would reorder a line, in a form that is also valid
+ * JSON.
+ */
 export const printable = (text: string): string =>
   text.replace(
     /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu,

@@ -45,7 +45,10 @@ function problemWith({
   return byKeyword.has(keyword) || attributeByKeyword(keyword) ? "its keyword is taken" : undefined;
 }
 
-/** Makes a private attribute known to this thread: by its keyword, and by its VR in files read from now on. */
+/**
+ * Makes a private attribute known to this thread: by its keyword, and by its VR in files read from
+ * now on.
+ */
 export function definePrivateTag(definition: PrivateAttribute): void {
   const problem = problemWith(definition);
   if (problem) {

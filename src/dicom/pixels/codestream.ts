@@ -1,7 +1,7 @@
 import { uint16, uint32 } from "../bytes.ts";
 import { badPixels, type Image, unsupportedPixels } from "./image.ts";
 
-/** What a compressed frame says of itself. It is checked before a codec allocates by it. */
+/** The header of a compressed frame. It is checked before a codec allocates memory from it. */
 export interface Codestream {
   readonly rows: number;
   readonly columns: number;
@@ -53,7 +53,7 @@ function readSegments(bytes: Buffer, last: number): Map<number, Buffer> {
     if (!segments.has(marker)) segments.set(marker, bytes.subarray(at + 4, end));
     at = end;
   }
-  // The codecs fill in what is missing from a cut frame, and say nothing.
+  // The codecs silently fill in the missing part of a truncated frame.
   if (!bytes.includes(END_OF_IMAGE, at)) throw badPixels("the compressed frame is cut off");
   return segments;
 }

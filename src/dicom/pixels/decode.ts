@@ -16,12 +16,18 @@ export interface Frame {
   readonly rows: number;
   readonly columns: number;
   readonly samplesPerPixel: number;
-  /** Of `data`, which need not be the file's: the JPEG and JPEG 2000 codecs give RGB, and 4:2:2 is expanded. */
+  /**
+   * Of `data`, which need not be the file's: the JPEG and JPEG 2000 codecs give RGB, and 4:2:2 is
+   * expanded.
+   */
   readonly photometricInterpretation: string;
   readonly bitsStored: number;
   /** Whether the codestream shows that its compression lost detail. */
   readonly isLossy: boolean;
-  /** Row by row, a pixel's samples together, each masked to Bits Stored. Single bits take a byte each. */
+  /**
+   * Row by row, a pixel's samples together, each masked to Bits Stored. Single bits take a byte
+   * each.
+   */
   readonly data: Samples;
 }
 

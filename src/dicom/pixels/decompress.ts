@@ -41,7 +41,7 @@ function replacePixels(dataset: Dataset, frames: FrameIndex, syntax: SyntaxInfo)
   if (image.bitsAllocated === 1) {
     throw unsupportedPixels("frames of single bits cannot be decompressed");
   }
-  // The first frame is decoded before the room for all is taken on the header's word.
+  // Decode the first frame before allocating memory for all, because the header may be wrong.
   const first = decodeFrame(frames.slice(0), image, syntax);
   const length = first.data.byteLength * image.frames;
   const bytes = Buffer.alloc(length + (length % 2));

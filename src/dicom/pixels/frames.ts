@@ -62,7 +62,10 @@ export class FrameIndex {
     return [{ start, length: end - start }];
   }
 
-  /** PS3.5 8.1.1: frames of single bits follow each other without padding, so one may start within a byte. */
+  /**
+   * PS3.5 8.1.1: frames of single bits follow each other without padding, so one may start within a
+   * byte.
+   */
   #align(bytes: Buffer, index: number): Buffer {
     const bits = nativeFrameBits(this.image);
     if (this.#fragments || bits % 8 === 0) return bytes;

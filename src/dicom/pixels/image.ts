@@ -46,7 +46,7 @@ function wholeNumber(
   throw badPixels(`${keyword} must be a whole number from ${least} to ${most}`);
 }
 
-/** Some devices write 0 frames for one. */
+/** Some devices write Number of Frames as 0 for a single frame. */
 export const countFrames = (dataset: Dataset): number =>
   pixelElementOf(dataset)?.length
     ? wholeNumber(dataset, "NumberOfFrames", 0, 2 ** 31 - 1, 1) || 1

@@ -25,7 +25,10 @@ const libjpeg = new WasmCodec("@cornerstonejs/codec-libjpeg-turbo-8bit", "JPEGDe
 const charls = new WasmCodec("@cornerstonejs/codec-charls", "JpegLSDecoder");
 const openjpeg = new WasmCodec("@cornerstonejs/codec-openjpeg", "J2KDecoder");
 
-/** Copies a codec's output, which is as wide as the precision needs, into samples as wide as the image says. */
+/**
+ * Copies a codec's output, which is as wide as the precision needs, into samples as wide as the
+ * image says.
+ */
 function collect(bytes: Uint8Array, precision: number, image: Image): Samples {
   const bitsAllocated = precision <= 8 ? 8 : 16;
   if (bytes.length !== (samplesPerFrame(image) * bitsAllocated) / 8) {
@@ -46,7 +49,7 @@ export function decodeJpeg(bytes: Buffer, image: Image): Decoded {
   if (header.precision !== 8) {
     throw unsupportedPixels(`lossy JPEG of ${header.precision} bits is not supported`);
   }
-  // libjpeg takes three unlabelled components for YCbCr. A label of the frame's own still overrules this one.
+  // libjpeg assumes YCbCr for three unlabelled components. The frame's own label still wins.
   const isRgb = image.photometricInterpretation === "RGB";
   const labelled = isRgb
     ? Buffer.concat([bytes.subarray(0, 2), UNTRANSFORMED, bytes.subarray(2)])
@@ -78,7 +81,8 @@ export function decodeJpeg2000(wrapped: Buffer, image: Image): Decoded {
   if (header.subsampled || (components !== 1 && components !== 3)) {
     throw unsupportedPixels("JPEG 2000 is supported with one or three components of full size");
   }
-  // The codec clamps small negative samples to 0. Declared unsigned, they come out raised by half their range.
+  // The codec clamps small negative samples to 0. Declared unsigned, they come out raised by half
+  // their range.
   const isRaised = header.signed && precision <= 8;
   const samples = openjpeg.decode(
     isRaised ? declareUnsigned(bytes, components) : bytes,
@@ -122,7 +126,8 @@ export function decodeJpegLossless(bytes: Buffer, image: Image): Decoded {
   }
   const { Decoder } = createRequire(import.meta.url)("jpeg-lossless-decoder-js");
   const decoder: LosslessDecoder = new Decoder();
-  // T.81 H.1.2.1 halves in integers. The codec keeps the half, which goes wrong where a sum wraps around.
+  // T.81 H.1.2.1 halves in integers. The codec keeps the half, which goes wrong where a sum wraps
+  // around.
   const average = decoder.select7.bind(decoder);
   decoder.select7 = (component) => Math.floor(average(component));
   let decoded: Uint8Array | Uint16Array;

@@ -46,7 +46,10 @@ export function interleave(planes: Samples, type: SampleType, samplesPerPixel: n
   return samples;
 }
 
-/** Keeps `bits` bits that end at `highBit`, with their sign. The others may hold overlays (PS3.5 8.1.1). */
+/**
+ * Keeps `bits` bits that end at `highBit`, with their sign. The others may hold overlays (PS3.5
+ * 8.1.1).
+ */
 export function keepStoredBits(
   samples: Samples,
   bits: number,

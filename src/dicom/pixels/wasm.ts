@@ -21,7 +21,10 @@ declare const WebAssembly: {
 
 const require = createRequire(import.meta.url);
 
-/** A codec that is loaded for its first frame. Loading is synchronous, so that `toBytes` can decompress. */
+/**
+ * A codec that is loaded for its first frame. Loading is synchronous, so that `toBytes` can
+ * decompress.
+ */
 export class WasmCodec {
   readonly #packageName: string;
   readonly #className: string;
@@ -44,7 +47,7 @@ export class WasmCodec {
       decoder.delete();
       return result;
     } catch (cause) {
-      // A failure leaks or spoils the codec's memory, so the next frame gets a new instance.
+      // A failure leaks or corrupts the codec's memory, so the next frame gets a new instance.
       this.#Decoder = undefined;
       throw badPixels("the compressed frame is damaged", { cause });
     }
@@ -56,7 +59,7 @@ export class WasmCodec {
     );
     const compiled = this.#compiled;
     const ignore = (): void => {};
-    // Emscripten adds the exports to this object, at once when the instance is handed to it at once.
+    // Emscripten adds the exports to this object, synchronously if it gets the instance that way.
     const module: Record<string, unknown> = {
       print: ignore,
       printErr: ignore,

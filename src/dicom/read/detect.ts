@@ -11,7 +11,7 @@ import { VR, vrAt } from "../vr.ts";
 
 export const FIRST_HEADER_BYTES = 8;
 
-// Group lengths and creators fit any group, so on their own they are believed only in the low ones.
+// Group lengths and private creators match any group, so alone they count only in low groups.
 const LAST_LIKELY_GROUP = 0x00ff;
 
 /** Whether the bytes at `at` make sense as the header of a known element in this syntax. */

@@ -11,8 +11,8 @@ export interface Window {
 }
 
 /**
- * Work that yields each range it lacks and is resumed with a window over it.
- * So one parser serves both bytes in memory and a file read in parts.
+ * A generator that yields each byte range it needs, and is resumed with a window over it. This lets
+ * one parser read both bytes in memory and a file in parts.
  */
 export type Reading<Result> = Generator<Range, Result, Window>;
 
@@ -20,7 +20,10 @@ export type Reading<Result> = Generator<Range, Result, Window>;
 export const WINDOW_BYTES = 64 * 1024;
 
 export interface ReadOptions {
-  /** For text in a file that declares no character set, as a value of (0008,0005). Default: Latin-1, with a warning. */
+  /**
+   * For text in a file that declares no character set, as a value of (0008,0005). Default: Latin-1,
+   * with a warning.
+   */
   readonly assumeCharacterSet?: string;
   readonly maxElements?: number;
   readonly maxInflatedBytes?: number;
@@ -94,7 +97,7 @@ function assume(declaration: string | undefined): CharacterSet {
       'the character set to assume must be a term such as "ISO_IR 192"',
     );
   }
-  // With the default's identity, the writer leaves such text as it found it.
+  // It keeps the default's identity, so that the writer does not re-encode such text.
   return { ...assumed, id: DEFAULT_CHARACTER_SET.id };
 }
 

@@ -37,10 +37,16 @@ interface Level {
 const HEADER_BYTES = 8;
 const LONG_HEADER_BYTES = 12;
 
-/** Thrown when the window ends within a top-level element, which is then read again from a wider one. */
+/**
+ * Thrown when the window ends within a top-level element, which is then read again from a wider
+ * one.
+ */
 const WINDOW_ENDED = Symbol("window ended");
 
-/** Lookup tables (group 0028) and offset tables are needed to find and show any frame, so they are loaded. */
+/**
+ * Lookup tables (group 0028) and offset tables are needed to find and show any frame, so they are
+ * loaded.
+ */
 const staysOnDisk = (tag: Tag, vr: VrInfo, length: number): boolean =>
   length > WINDOW_BYTES &&
   vr.kind === "bytes" &&
@@ -364,7 +370,7 @@ export class Parser {
     if (element.tag !== SPECIFIC_CHARACTER_SET || !element.info.isText) return;
     const { text } = element;
     const characterSet = text === "" ? this.#input.undeclared : characterSetOf(text);
-    // At the top it also governs what came before it, such as a DICOMDIR's records.
+    // At the top level it also applies to earlier elements, such as a DICOMDIR's records.
     if (level.depth === 0) {
       level.encoding.characterSet = characterSet;
     } else {

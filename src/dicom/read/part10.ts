@@ -22,7 +22,10 @@ export interface Contents {
   readonly warnings: Warnings;
 }
 
-/** Reads a file (PS3.10 7.1), or the bare data set that older systems write. The window starts at byte 0. */
+/**
+ * Reads a file (PS3.10 7.1), or the bare data set that older systems write. The window starts at
+ * byte 0.
+ */
 export function* readFile(input: Input): Reading<Contents> {
   const { warnings } = input;
   const metaStart = findStart(input);
@@ -87,7 +90,10 @@ function checkMeta(meta: Dataset, length: number, warnings: Warnings): void {
   }
 }
 
-/** Replaces the rest of the input by its inflated form (PS3.5 A.5). False when it was never deflated. */
+/**
+ * Replaces the rest of the input by its inflated form (PS3.5 A.5). False when it was never
+ * deflated.
+ */
 function inflateInPlace(input: Input, start: number): boolean {
   const maxOutputLength = input.options.maxInflatedBytes ?? LIMITS.maxInflatedBytes;
   const deflated = input.slice(start, input.size - start);
@@ -123,7 +129,7 @@ function inflateInPlace(input: Input, start: number): boolean {
   }
 }
 
-/** The first element is believed over the meta group. */
+/** If the first element and the meta group disagree on the syntax, the element wins. */
 function settleEncoding(
   { window, size, warnings }: Input,
   offset: number,
@@ -147,7 +153,7 @@ function settleEncoding(
   return found;
 }
 
-/** The form of the pixels is believed over the meta group, too. */
+/** If the pixel data and the meta group disagree on encapsulation, the pixel data wins. */
 function* settleSyntax(input: Input, dataset: Dataset, syntax: SyntaxInfo): Reading<SyntaxInfo> {
   const pixels = dataset.get(PIXEL_DATA);
   const place = { tag: PIXEL_DATA };

@@ -17,7 +17,7 @@ export function putInOrder(elements: readonly Element[], warnings: Warnings): El
     });
 }
 
-/** Settles "US or SS" by the nearest Pixel Representation, which may stand later in the file. */
+/** Resolves "US or SS" by the nearest Pixel Representation, which may come later in the file. */
 export function applySignedness(
   dataset: Dataset,
   undecided: ReadonlySet<Element>,

@@ -22,7 +22,10 @@ export function renderRgb({ data, bitsStored }: Frame): Uint8ClampedArray {
   return rgb;
 }
 
-/** The inverse of the equations in PS3.3 C.7.6.3.1.2. The partial range has black at 16 and white at 235. */
+/**
+ * The inverse of the equations in PS3.3 C.7.6.3.1.2. The partial range has black at 16 and white at
+ * 235.
+ */
 export function renderYbr({
   data,
   bitsStored,

@@ -31,7 +31,8 @@ export function renderGrey(
   const voi = window
     ? windowTransform(checked(window), isFloat)
     : (storedVoi(presets, canBeNegative(rescaling, signed), isFloat) ?? fullRange(data, modality));
-  // MONOCHROME1 images state INVERSE as well, and mean one inversion by the two (PS3.3 C.8.11.3.1.2).
+  // MONOCHROME1 images state INVERSE as well, and mean one inversion by the two (PS3.3
+  // C.8.11.3.1.2).
   const isInverted =
     frame.photometricInterpretation === "MONOCHROME1" ||
     dataset.string("PresentationLUTShape") === "INVERSE";
@@ -105,13 +106,17 @@ function checked(window: VoiWindow): VoiWindow {
   return window;
 }
 
-/** PS3.3 C.11.2.1.2 and C.11.2.1.3. The result runs from 0 to 1 within the window, and is clamped later. */
+/**
+ * PS3.3 C.11.2.1.2 and C.11.2.1.3. The result runs from 0 to 1 within the window, and is clamped
+ * later.
+ */
 function windowTransform(
   { center, width, function: shape }: VoiWindow,
   isFloat: boolean,
 ): Transform {
   if (shape === "SIGMOID") return (value) => 1 / (1 + Math.exp((-4 * (value - center)) / width));
-  // LINEAR counts in whole steps: it would turn a map of fractions from 0 to 1 into black and white.
+  // LINEAR counts in whole steps: it would turn a map of fractions from 0 to 1 into black and
+  // white.
   if (shape === "LINEAR_EXACT" || isFloat || width < 1) {
     return (value) => (value - center) / width + 0.5;
   }

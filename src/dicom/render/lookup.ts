@@ -7,7 +7,7 @@ export interface Lookup {
   /** The input that maps to the first entry. */
   readonly first: number;
   readonly entries: ArrayLike<number>;
-  /** The entry that stands for full intensity. */
+  /** The entry value that means full intensity. */
   readonly top: number;
 }
 
@@ -29,7 +29,8 @@ export function readLookup(dataset: Dataset, prefix: string, signedInput: boolea
   if (size === undefined || firstMapped === undefined || !bits || bits < 1 || bits > 16) {
     throw badTable("has no valid descriptor");
   }
-  // Whatever the descriptor's VR, the count is unsigned and the first input has the sign of the inputs.
+  // Whatever the descriptor's VR, the count is unsigned and the first input has the sign of the
+  // inputs.
   const count = size & 0xffff || 0x10000;
   const first = signedInput ? (firstMapped << 16) >> 16 : firstMapped;
   const entries = readEntries(dataset, prefix, count, bits);

@@ -9,7 +9,10 @@ import { renderGrey, type VoiWindow } from "./grey.ts";
 export interface RenderOptions {
   /** Counted from 0. Default: 0. */
   readonly frame?: number | undefined;
-  /** For greyscale images. Default: the file's first VOI table or window, else the frame's whole range. */
+  /**
+   * For greyscale images. Default: the file's first VOI table or window, else the frame's whole
+   * range.
+   */
   readonly window?: VoiWindow | undefined;
   /** Shrinks the picture to fit, in proportion. It is never enlarged. */
   readonly fit?: { readonly width: number; readonly height: number } | undefined;
@@ -53,7 +56,9 @@ function toDisplayValues(
   );
 }
 
-/** Each new pixel is the mean of those it covers, so that fine detail fades rather than flickers. */
+/**
+ * Each new pixel is the mean of those it covers, so that fine detail fades rather than flickers.
+ */
 function shrink(source: Picture, fit: NonNullable<RenderOptions["fit"]>): Picture {
   if (!(fit.width >= 1 && fit.height >= 1)) {
     throw new DicomError("INVALID_ARGUMENT", "the size to fit must be at least 1 by 1");

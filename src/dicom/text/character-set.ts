@@ -11,7 +11,7 @@ export interface CharacterSet {
   readonly recognised: boolean;
   /** True when nothing says what bytes above 127 mean. They are then read as Latin-1. */
   readonly sevenBit: boolean;
-  /** Bytes that mean nothing become U+FFFD. */
+  /** Invalid bytes become U+FFFD. */
   decode(bytes: Buffer, vr: VrInfo): string;
   /** Undefined when the set lacks one of the characters. */
   encode(text: string, vr: VrInfo): Buffer | undefined;
@@ -43,7 +43,7 @@ const chinese = (id: "gb18030" | "gbk"): CharacterSet => ({
   encode: (text) => encodeExactly(text, id),
 });
 
-/** These allow no switching. */
+/** These character sets do not allow ISO 2022 escape sequences. */
 const STANDALONE = new Map([
   ["192", UTF_8],
   ["UTF8", UTF_8],
@@ -74,7 +74,7 @@ function build(declaration: string): CharacterSet {
   };
 }
 
-// Files choose the keys, so the cache is bounded.
+// The keys come from files, so the cache needs a size limit.
 const MOST_CACHED = 64;
 const cache = new Map<string, CharacterSet>();
 

@@ -1,6 +1,9 @@
 import iconv from "iconv-lite";
 
-/** A set of characters that an ISO 2022 escape sequence puts into the low (G0) or high (G1) half of the bytes. */
+/**
+ * A set of characters that an ISO 2022 escape sequence puts into the low (G0) or high (G1) half of
+ * the bytes.
+ */
 export interface GraphicSet {
   /** What follows ESC. */
   readonly escape: string;
@@ -31,7 +34,10 @@ const roman = (sequence: string): GraphicSet => ({
   encode: (character) => (character < "\x80" ? Buffer.from(character) : undefined),
 });
 
-/** Reads a vendor's superset, which is what many devices really write, and writes the strict set alone. */
+/**
+ * Reads a vendor's superset, which is what many devices really write, and writes the strict set
+ * alone.
+ */
 const high = (sequence: string, encoding: Encoding, bytesPerCharacter = 1): GraphicSet => ({
   escape: sequence,
   half: "high",
@@ -46,7 +52,9 @@ const high = (sequence: string, encoding: Encoding, bytesPerCharacter = 1): Grap
   },
 });
 
-/** JIS X 0208 and 0212 are EUC-JP with the top bits clear; EUC-JP marks the second with a prefix. */
+/**
+ * JIS X 0208 and 0212 are EUC-JP with the top bits clear; EUC-JP marks the second with a prefix.
+ */
 const kanji = (sequence: string, prefix: readonly number[]): GraphicSet => ({
   escape: sequence,
   half: "low",

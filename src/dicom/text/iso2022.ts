@@ -18,7 +18,10 @@ export class Iso2022 {
   readonly #firstLow: GraphicSet;
   readonly #firstHigh: GraphicSet | undefined;
 
-  /** `first` is what the first value of Specific Character Set names; `others`, the remaining values. */
+  /**
+   * `first` is what the first value of Specific Character Set names; `others`, the remaining
+   * values.
+   */
   constructor(first: readonly GraphicSet[], others: readonly GraphicSet[]) {
     this.#firstLow =
       first.find((set) => set.half === "low" && set.bytesPerCharacter === 1) ?? ASCII;
@@ -32,7 +35,8 @@ export class Iso2022 {
   }
 
   decode(bytes: Buffer, vr: VrInfo): string {
-    // Korean devices often leave the escape sequence out, so the declared high set stands by.
+    // Korean devices often omit the escape sequence, so the declared G1 set is active from the
+    // start.
     let high = this.#sets.find((set) => set.half === "high") ?? LATIN_1;
     let low = this.#firstLow;
     let text = "";

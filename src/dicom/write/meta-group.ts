@@ -35,7 +35,7 @@ export function mirrorUid(
   );
 }
 
-/** Adds what PS3.10 7.1 requires and is missing. A file in a new syntax is our work, and is marked so. */
+/** Adds missing elements that PS3.10 7.1 requires. A converted file gets our implementation UID. */
 export function completeMeta(meta: Dataset, syntaxUid: string): void {
   const stray = meta.elements.find(({ tag }) => groupOf(tag) !== META_GROUP);
   if (stray) {

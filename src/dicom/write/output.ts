@@ -1,9 +1,9 @@
 /** A longer value is referred to rather than copied, so that pixels are copied once at most. */
 const MOST_COPIED_BYTES = 1024;
-/** Below this a loop beats the call into native code. */
+/** Below this size, a loop is faster than a call into native code. */
 const MOST_LOOPED_BYTES = 64;
 
-/** A place to be filled in later. */
+/** A position in the output whose value is written later. */
 export interface Slot {
   readonly index: number;
   /** The output's length just after the slot. */

@@ -10,11 +10,15 @@ import { Output } from "./output.ts";
 import { declareUtf8, UnfitTextError } from "./text.ts";
 import { Writer } from "./writer.ts";
 
-// A preamble that was read is not kept: it may be a TIFF header whose offsets no longer hold, or a program.
+// A preamble that was read is not kept: it may be a TIFF header whose offsets no longer hold, or a
+// program.
 const OPENING = Buffer.alloc(PREAMBLE_BYTES + 4);
 OPENING.writeUInt32BE(PREFIX, PREAMBLE_BYTES);
 
-/** The bytes of a file (PS3.10 7.1), in parts that share the large values' memory. Changes neither argument. */
+/**
+ * The bytes of a file (PS3.10 7.1), in parts that share the large values' memory. Changes neither
+ * argument.
+ */
 export function writeFile(meta: Dataset, dataset: Dataset, syntax: SyntaxInfo): Uint8Array[] {
   const stray = dataset.elements.find(({ tag }) => groupOf(tag) === META_GROUP);
   if (stray) {

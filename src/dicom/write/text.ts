@@ -54,7 +54,9 @@ export function recode(element: Element, target: CharacterSet): Buffer {
   return padded(encoded, textPadding(info));
 }
 
-/** A copy that declares UTF-8, unless that would change the bytes of text that was read from a file. */
+/**
+ * A copy that declares UTF-8, unless that would change the bytes of text that was read from a file.
+ */
 export function declareUtf8(dataset: Dataset): Dataset | undefined {
   const copy = dataset.clone();
   let isHarmless = true;

@@ -133,7 +133,8 @@ export class Writer {
   #writeSequence({ tag, content }: Element, characterSet: CharacterSet, depth: number): void {
     const output = this.#output;
     const sequence = content as Sequence;
-    // Without a VR or a dictionary entry, only an undefined length tells a reader that this is a sequence.
+    // Without a VR or a dictionary entry, only an undefined length tells a reader that this is a
+    // sequence.
     const delimited =
       sequence.delimited || (!this.#syntax.explicit && standardVrs(tag)?.[0] !== "SQ");
     this.#writeTagAndVr(tag, VR.SQ);
@@ -199,7 +200,10 @@ function checkedLength(length: number, tag: Tag | undefined): number {
   return length;
 }
 
-/** In implicit VR, readers take the dictionary's VR: an FD where it says DS would come back as other values. */
+/**
+ * In implicit VR, readers take the dictionary's VR: an FD where it says DS would come back as other
+ * values.
+ */
 function checkReadableWithoutVr({ tag, info, length }: Element): void {
   const vrs = standardVrs(tag);
   if (!vrs || length === 0 || info === VR.UN || vrs.includes(info.name)) return;

@@ -13,7 +13,7 @@ import { type IndexedFile, indexedFiles } from "./indexed-files.ts";
 const FILES_AT_ONCE = 8;
 /** A pass that finds no more new files than this has caught up. */
 const FEW_FILES = 32;
-/** Files may arrive faster than they are copied, so catching up must have an end. */
+/** Files may arrive faster than they are copied, so the number of passes is limited. */
 const MAX_PASSES = 5;
 
 export interface LostFile {
@@ -28,8 +28,9 @@ export interface SavedImages {
 }
 
 /**
- * Copies exactly the files that a snapshot of the index names. Nearly all are copied before the snapshot,
- * while writers go on. Writers wait only for the last few, so that none of those is deleted before its copy.
+ * Copies exactly the files that a snapshot of the index names. Nearly all are copied before the
+ * snapshot, while writers go on. Writers wait only for the last few, so that none of those is
+ * deleted before its copy.
  */
 export class ImageBackup {
   readonly #copied = new Set<string>();
@@ -51,7 +52,9 @@ export class ImageBackup {
     }
   }
 
-  /** `snapshot` must not have read anything yet: its first statement has to run while writers wait. */
+  /**
+   * `snapshot` must not have read anything yet: its first statement has to run while writers wait.
+   */
   async finish(snapshot: pg.ClientBase): Promise<SavedImages> {
     const copyRest = async (client: pg.ClientBase): Promise<void> => {
       await lockTransaction(client, LOCKS.imaging);

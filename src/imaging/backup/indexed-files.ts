@@ -7,7 +7,7 @@ import { instances } from "../tables.ts";
 const PAGE = 5000;
 
 export interface IndexedFile {
-  /** Writers take turns, so ids rise in the order of their commits. */
+  /** Writers run one at a time, so ids increase in commit order. */
   readonly id: number;
   readonly uid: string;
   readonly sha256: string;

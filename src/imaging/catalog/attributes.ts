@@ -1,7 +1,7 @@
 import { attributeByKeyword, parseTag, tagToHex } from "../../dicom/index.ts";
 
 export type Level = "patient" | "study" | "series" | "instance";
-/** The levels that have a UID and a place in DICOMweb. */
+/** The levels that have a UID and a DICOMweb URL. */
 export type UidLevel = Exclude<Level, "patient">;
 
 /** What the index keeps of each level, and so what QIDO-RS can match (PS3.18 10.6.3.3). */

@@ -23,7 +23,9 @@ const likePattern = (term: string): string =>
     .replaceAll(/\*+/g, "%")
     .replaceAll("?", "_");
 
-/** The whole value, where `*` stands for any run of characters and `?` for one (PS3.4 C.2.2.2.4). */
+/**
+ * The whole value, where `*` stands for any run of characters and `?` for one (PS3.4 C.2.2.2.4).
+ */
 export function matches(value: SQLWrapper, term: string): Condition {
   if (/^\*+$/.test(checkedTerm(term))) return undefined;
   return hasWildcard(term) ? sql`${value} like ${likePattern(term)}` : sql`${value} = ${term}`;

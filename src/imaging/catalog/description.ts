@@ -8,11 +8,11 @@ import { INDEXED_KEYWORDS, type UidLevel } from "./attributes.ts";
 import { fold, foldName, searchName } from "./folding.ts";
 import { planeOf } from "./geometry.ts";
 
-/** What the index keeps about one file. The names are those of the columns. */
+/** What the index keeps about one file. The keys match the Drizzle tables. */
 export type Description = ReturnType<typeof describe>;
 export type Person = ReturnType<typeof describePerson>;
 
-/** Throws for a file that has no place in the index. A value that cannot be read is left out, with a warning. */
+/** Throws if the file lacks a valid UID. An unreadable value is left out, with a warning. */
 export function describe(file: DicomFile) {
   const values = new Values(file.dataset);
   const study = describeStudy(values);
@@ -97,6 +97,7 @@ function checkedUid(keyword: string, uid: string | null | undefined): string {
   );
 }
 
+/** Reads the values to index, and collects a warning for each invalid one. */
 class Values {
   readonly warnings = new Set<string>();
 

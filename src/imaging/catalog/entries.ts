@@ -10,7 +10,7 @@ import { foldName } from "./folding.ts";
 import { areParallel } from "./geometry.ts";
 import { TABLES } from "./views.ts";
 
-// The statements that change the index. Their caller holds the imaging lock.
+// The statements that change the index. The caller must have the imaging lock.
 
 export interface Entry extends StoredFile {
   readonly description: Description;
@@ -59,7 +59,7 @@ export async function findExisting(
   return existing as ExistingRows;
 }
 
-/** Why the file cannot go where its UIDs point, if it cannot. */
+/** Returns why the file conflicts with its stored series or study, or undefined. */
 export function conflictReason(
   { patient }: Description,
   { series, study, person }: ExistingRows,
@@ -71,7 +71,7 @@ export function conflictReason(
     : undefined;
 }
 
-/** A value that only one of the two has is no contradiction, and neither is a name with more groups. */
+/** Returns the detail that differs. Missing values and extra name groups do not count. */
 function contradiction(a: PatientDetails, b: PatientDetails): string | undefined {
   const labels = { patientId: "ID", issuer: "issuer", birthDate: "birth date", sex: "sex" };
   for (const key of Object.keys(labels) as (keyof typeof labels)[]) {

@@ -4,7 +4,9 @@ const UNSPACED_SCRIPT = /[\p{sc=Hangul}\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]
 export const fold = (text: string): string =>
   text.normalize("NFKC").toLowerCase().replaceAll("ς", "σ").replaceAll("ß", "ss");
 
-/** A name's groups, with single spaces between their parts: `Doe^Jane^^` and `doe, jane` are one. */
+/**
+ * A name's groups, with single spaces between their parts: `Doe^Jane^^` and `doe, jane` are one.
+ */
 export const foldName = (name: string): string[] =>
   fold(name)
     .split("=")

@@ -9,7 +9,10 @@ type Orientation = [number, number, number, number, number, number];
 const dot = (a: readonly number[], b: readonly number[]): number =>
   a.reduce((sum, value, axis) => sum + value * (b[axis] ?? 0), 0);
 
-/** The direction that a slice faces, and how many millimetres along it the slice lies (PS3.3 C.7.6.2.1.1). */
+/**
+ * The direction that a slice faces, and how many millimetres along it the slice lies (PS3.3
+ * C.7.6.2.1.1).
+ */
 export function planeOf(dataset: Dataset): { normal: number[]; position: number } | undefined {
   try {
     const orientation = dataset.numbers("ImageOrientationPatient");

@@ -34,6 +34,7 @@ const expressions = (order: Order): string => order.map(([expression]) => expres
 export const under = (level: Level, uids: readonly string[]): SQL =>
   isAmong(sql.raw(VIEWS[level].uid), uids.filter(isUid));
 
+/** Rows at a DICOMweb address: a study, a series or an instance. */
 export function at({ studyUid, seriesUid, instanceUid }: Partial<Address>): Condition {
   return and(
     studyUid === undefined ? undefined : under("study", [studyUid]),
@@ -94,7 +95,7 @@ export class Catalog {
     };
   }
 
-  /** The image that stands for a study or series: the middle one of its first series that has any. */
+  /** The thumbnail image of a study or series: the middle one of the first series with images. */
   async cover(address: Address): Promise<Instance | undefined> {
     const isImage = sql`${instances.frameCount} > 0`;
     const [first] = await this.list("instance", { where: and(at(address), isImage), limit: 1 });

@@ -49,12 +49,14 @@ class Plan implements FileMoves {
 }
 
 /**
- * Changes the index and the store together. A file enters the store before its row commits and leaves it
- * after its row has gone, and in between it is listed as in doubt. One lock orders all writers, so whoever
- * holds it can settle every doubt by asking the index.
+ * Changes the index and the file store together. A file is added before its row commits, and
+ * removed after its row is deleted. In between, a journal file lists it. One lock orders all
+ * writers, so the lock's owner can clean up every journal by checking the index.
  */
 export class CatalogWriter {
-  /** Lists of leaving files that a full disk had no room for. A crash leaves those files for `verify` to find. */
+  /**
+   * Journals that could not be written on a full disk. After a crash, `verify` finds their files.
+   */
   readonly #unwrittenJournals = new Set<readonly string[]>();
 
   constructor(
@@ -69,7 +71,7 @@ export class CatalogWriter {
   /** Resolves once the instance would survive a crash. Files that come together share a commit. */
   submit(submission: Submission): Promise<CommitResult> {
     return this.#commitTogether(submission).catch(async (error: unknown) => {
-      // A row that PostgreSQL refuses must not take down the files that shared its commit.
+      // Retry alone, so that one rejected row does not fail the other files of its commit.
       if (!REFUSED_ROW.test(systemCode(error) ?? "")) throw error;
       return (await this.commit([submission]))[0] as CommitResult;
     });
@@ -87,7 +89,7 @@ export class CatalogWriter {
       }
       if (plan.added.length === 0) return { results, journal: undefined };
       const moving = this.#moveFiles(plan);
-      // The lock must outlast the renames, even when the statement fails first.
+      // Keep the lock until the renames end, even if the statement fails first.
       const [recorded] = await Promise.allSettled([
         recordAuditEntries(client, plan.auditEntries),
         moving,
@@ -104,7 +106,7 @@ export class CatalogWriter {
     return results;
   }
 
-  /** Returns how many instances went. It works on a full disk too, since it is how room is made. */
+  /** Returns how many instances were deleted. It must work on a full disk, to free space. */
   async delete(actor: Actor, level: UidLevel, uid: string): Promise<number> {
     const count = await this.reserve.retryWhenFull(() =>
       this.exclusively(async (client) => {
@@ -122,7 +124,7 @@ export class CatalogWriter {
     return count;
   }
 
-  /** Removes the files in doubt that the index does not name. */
+  /** Removes the files that a journal lists and the index does not have. */
   async cleanUp(client: pg.PoolClient): Promise<void> {
     const removeUnindexed = async (hashes: readonly string[]): Promise<void> => {
       for (const hash of await unindexed(client, hashes)) await this.store.remove(hash);
@@ -143,7 +145,7 @@ export class CatalogWriter {
     alsoSql = "",
   ): Promise<Result> {
     return inTransaction(this.db, async (client) => {
-      // An acknowledgement promises a commit on disk, whatever the database's default.
+      // Success must mean that the commit is on disk, whatever the database's default is.
       await client.query(
         `set local synchronous_commit = on; select pg_advisory_xact_lock(${LOCKS.imaging}); ${alsoSql}`,
       );

@@ -7,7 +7,10 @@ import {
 
 type Values = NonNullable<JsonAttribute["Value"]>;
 
-/** DICOM JSON from values by keyword. Undefined ones are left out, and an empty list is an empty attribute. */
+/**
+ * DICOM JSON from values by keyword. Undefined ones are left out, and an empty list is an empty
+ * attribute.
+ */
 export function dicomJson(
   values: Readonly<Record<string, Values | string | number | undefined>>,
 ): DicomJson {

@@ -36,7 +36,10 @@ const COLUMNS: Readonly<Record<string, (term: string, fuzzy: boolean) => Conditi
   SOPInstanceUID: (term) => isAmong(instances.uid, listIn(term)),
 };
 
-/** The condition for one matching key (PS3.4 C.2.2.2). One that cannot be matched is refused, never ignored. */
+/**
+ * The condition for one matching key (PS3.4 C.2.2.2). One that cannot be matched is refused, never
+ * ignored.
+ */
 export function matching(
   levels: readonly UidLevel[],
   key: string,
@@ -100,7 +103,7 @@ function dateRange(term: string): [string | undefined, string | undefined] {
   return [days[0], days[1]];
 }
 
-/** To the second. A time with fewer digits stands for its whole hour or minute. */
+/** Compares to the second. A time with fewer digits covers its whole hour or minute. */
 function timeRange(term: string): [string, string] {
   const range = rangeIn(term);
   if (!range?.every((time) => /^((\d\d){0,3}|\d{6}\.\d{1,6})$/.test(time))) {

@@ -1,4 +1,7 @@
-/** A media type or range. Node's `MIMEType` would do, but it drops the lists that `Accept` is made of. */
+/**
+ * A media type or range. Node's `MIMEType` would do, but it drops the lists that `Accept` is made
+ * of.
+ */
 export class MediaType {
   readonly essence: string;
   readonly #parameters = new Map<string, string>();
@@ -24,7 +27,7 @@ export class MediaType {
     return [type, "*/*", `${type.split("/")[0]}/*`].includes(this.essence);
   }
 
-  /** What the parts of a multipart answer may be, unless this allows no such answer. */
+  /** The accepted type of the parts. Undefined if this type does not allow a multipart response. */
   get parts(): MediaType | undefined {
     return this.covers("multipart/related") ? new MediaType(this.get("type") ?? "*/*") : undefined;
   }

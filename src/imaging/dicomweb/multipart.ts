@@ -30,7 +30,9 @@ export function sendMultipart(
   );
 }
 
-/** Splits a multipart body (RFC 2046 5.1.1) as it arrives. Busboy reads only `multipart/form-data`. */
+/**
+ * Splits a multipart body (RFC 2046 5.1.1) as it arrives. Busboy reads only `multipart/form-data`.
+ */
 export class MultipartReader {
   readonly #chunks: AsyncIterator<Buffer>;
   readonly #delimiter: Buffer;
@@ -43,7 +45,7 @@ export class MultipartReader {
     this.#delimiter = Buffer.from(`\r\n--${boundary}`);
   }
 
-  /** Passes over the rest of this part and the headers of the next. False at the end of the body. */
+  /** Skips the rest of this part and the headers of the next. False at the end of the body. */
   async nextPart(): Promise<boolean> {
     for await (const _ of this.content());
     while (this.#unread.length < 2) await this.#readMore();
@@ -72,12 +74,15 @@ export class MultipartReader {
     }
   }
 
-  /** Lets go of the body, whatever is left of it. */
+  /** Stops reading the body. */
   async close(): Promise<void> {
     await this.#chunks.return?.();
   }
 
-  /** How many unread bytes cannot be the start of a delimiter. Nearly always all, which saves a copy. */
+  /**
+   * How many unread bytes cannot be the start of a delimiter. Nearly always all, which saves a
+   * copy.
+   */
   #certainContent(): number {
     const carriageReturn = this.#unread.indexOf(
       0x0d,

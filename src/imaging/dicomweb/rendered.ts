@@ -20,7 +20,9 @@ const FUNCTIONS = new Map<string, VoiWindow["function"]>([
 
 type Picture = readonly [instance: Instance, frame: number];
 
-/** WADO-RS rendered resources (PS3.18 10.4.1.1.3): the listed frames, or the first of each image. */
+/**
+ * WADO-RS rendered resources (PS3.18 10.4.1.1.3): the listed frames, or the first of each image.
+ */
 export async function retrieveRendered(request: DicomwebRequest, frames?: string): Promise<void> {
   const instances = await request.instances();
   const pictures: Picture[] = frames

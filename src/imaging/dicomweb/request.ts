@@ -10,7 +10,7 @@ import { type MediaType, parseAccept } from "./media-types.ts";
 
 const DICOM_JSON = "application/dicom+json";
 
-/** A refusal whose status has no error code of its own in the server. */
+/** An error with an HTTP status that no error code maps to. */
 export class HttpStatusError extends PublicError {
   constructor(
     readonly status: 405 | 406 | 415,
@@ -41,14 +41,16 @@ export class DicomwebRequest {
     return this.imaging.options.publicUrl ?? (/^[\w.:[\]-]+$/.test(host) ? `http://${host}` : "");
   }
 
-  /** Best first. The `accept` parameter is for links, which cannot set a header (PS3.18 8.3.3.1). */
+  /**
+   * Best first. The `accept` parameter is for links, which cannot set a header (PS3.18 8.3.3.1).
+   */
   get acceptable(): MediaType[] {
     // A plus sign in a query reads as a space.
     const parameter = this.query.getAll("accept").join(",").replaceAll("dicom json", "dicom+json");
     return parseAccept(parameter || this.incoming.headers.accept || "*/*");
   }
 
-  /** The first answer that `offer` has for an acceptable type. */
+  /** Returns the result of `offer` for the best accepted type that it supports. */
   negotiate<Answer>(offer: (wanted: MediaType) => Answer | undefined, available: string): Answer {
     for (const wanted of this.acceptable) {
       const answer = offer(wanted);
@@ -87,7 +89,10 @@ export class DicomwebRequest {
       .end(body);
   }
 
-  /** The status waits for the first chunk, so an early failure still gets its own. A later one cuts the connection. */
+  /**
+   * Headers are sent with the first chunk, so an early failure gets an error status. A later
+   * failure closes the connection.
+   */
   async stream(
     headers: Record<string, string | number>,
     body: AsyncIterable<string | Uint8Array>,
@@ -102,7 +107,7 @@ export class DicomwebRequest {
     response.end();
   }
 
-  /** `text` is ours, never the client's. */
+  /** `text` must never contain the client's input. */
   warn(text: string): void {
     this.response.appendHeader("warning", `299 tickscan "${text}"`);
   }

@@ -31,7 +31,7 @@ const LOSSY: readonly string[] = [
   TransferSyntax.Htj2k,
 ];
 
-/** For `catch`: a file that cannot be brought into the form asked for is a failed negotiation. */
+/** For `catch`: reports a failed conversion as 406 Not Acceptable. */
 export function notAcceptable(error: unknown): never {
   const isOfFile = error instanceof DicomError && error.code !== "IO";
   if (!isOfFile && !(error instanceof PublicError && error.code === "LIMIT_EXCEEDED")) throw error;
@@ -95,7 +95,10 @@ export async function retrieveMetadata(request: DicomwebRequest): Promise<void> 
   await request.stream({ "content-type": type }, list());
 }
 
-/** A client that takes anything gets the original; one that names DICOM but no syntax, the standard's default. */
+/**
+ * A client that accepts any type gets the original. One that asks for DICOM without a transfer
+ * syntax gets the standard's default.
+ */
 function syntaxFor({ transferSyntax: stored }: Instance, wanted: MediaType): string | undefined {
   const asked = wanted.transferSyntax;
   if (asked === "*" || asked === stored || (!asked && wanted.essence === "*/*")) return stored;

@@ -49,7 +49,7 @@ export function dicomwebRoute(imaging: Imaging): Route {
     prefix: DICOMWEB,
     async handle(incoming, response, access) {
       requireScope(access, incoming.method === "POST" ? "imaging:write" : "imaging:read");
-      // Patient data must not rest in a cache, where it would be read without a key or a record.
+      // Patient data must not be cached, or it could be read without a key or an audit record.
       response
         .setHeader("cache-control", "no-store")
         .setHeader("x-content-type-options", "nosniff");

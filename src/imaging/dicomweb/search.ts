@@ -52,7 +52,8 @@ export async function search(request: DicomwebRequest, level: UidLevel): Promise
   const type = request.negotiateJson();
   const levels = LEVELS.slice(0, LEVELS.indexOf(level) + 1);
   const { conditions, included } = readKeys(query, levels);
-  // The levels that the path names are known to the client, and are sent only when it asks for more.
+  // The levels that the path names are known to the client, and are sent only when it asks for
+  // more.
   const shown = included.size > 0 ? levels : levels.filter((one) => !address[`${one}Uid`]);
   const where = and(at(address), ...conditions);
   const limit = Math.min(wholeNumber(query, "limit") ?? DEFAULT_LIMIT, LIMITS.searchResults);

@@ -32,7 +32,8 @@ export async function storeInstances(request: DicomwebRequest): Promise<void> {
   const kept = outcomes.filter(isKept);
   if (kept.length === 0 && body.fault) throw body.fault;
   if (outcomes.length === 0) throw badRequest("The body has no parts.");
-  // What was stored before the body broke stays stored, so the answer must list it beside the fault.
+  // What was stored before the body broke stays stored, so the answer must list it beside the
+  // fault.
   if (body.fault && outcomes.at(-1)?.reason !== body.fault.message) {
     outcomes.push({ name: "", status: "FAILED", reason: body.fault.message, warnings: [] });
   }
@@ -92,7 +93,10 @@ function statusOf(outcomes: readonly Outcome[], kept: readonly Outcome[]): numbe
   return outcomes.some(({ retryReason }) => retryReason === "UNAVAILABLE") ? 503 : 409;
 }
 
-/** The Store Instances Response Module (PS3.18 annex I), with reasons and warnings in words beside it. */
+/**
+ * The Store Instances Response Module (PS3.18 annex I), with reasons and warnings in words beside
+ * it.
+ */
 function report(origin: string, outcomes: readonly Outcome[]): DicomJson {
   const items = (chosen: (outcome: Outcome) => unknown): DicomJson[] | undefined => {
     const found = outcomes.filter(chosen).map((outcome) => reportOne(origin, outcome));

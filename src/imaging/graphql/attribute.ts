@@ -28,7 +28,10 @@ export function checkedKey(keywordOrTag: string): string {
 export const attributeIn = (json: DicomJson, tag: string): Attribute | undefined =>
   json[tag] && { tag, ...json[tag] };
 
-/** Finds a key in a whole data set. The tag of a private keyword depends on the block that its creator has there. */
+/**
+ * Finds a key in a whole data set. The tag of a private keyword depends on the block that its
+ * creator has there.
+ */
 export function attributeByKey(json: DicomJson, keywordOrTag: string): Attribute | undefined {
   const defined = privateByKeyword(keywordOrTag);
   if (!defined) return attributeIn(json, checkedKey(keywordOrTag));

@@ -38,7 +38,10 @@ async function readJson(
   );
 }
 
-/** A loader for each instance, so that its file is read once for all the attributes that are asked for. */
+/**
+ * A loader for each instance, so that its file is read once for all the attributes that are asked
+ * for.
+ */
 const attributeLoaders = (context: Context): DataLoader<Instance, DataLoader<string, DicomJson>> =>
   new DataLoader(async (instances) =>
     instances.map(

@@ -18,7 +18,10 @@ export const urlFor = ({ services }: Context, address: Address): string =>
 
 const newReadCounts = (): { rows: number; fileReads: number } => ({ rows: 0, fileReads: 0 });
 
-/** A plain list's length is unknown when a query's cost is estimated, so it is also counted as it is read. */
+/**
+ * A plain list's length is unknown when a query's cost is estimated, so it is also counted as it is
+ * read.
+ */
 export function countReads(context: Context, kind: "rows" | "fileReads", count: number): void {
   const counts = context.once(newReadCounts);
   const limit = LIMITS[`${kind}PerRequest`];

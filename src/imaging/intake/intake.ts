@@ -17,11 +17,11 @@ const FILES_IN_FLIGHT = 12;
 
 export interface StoreOptions {
   readonly actor: Actor;
-  /** Lets a file take the place of one with the same UID and other bytes. */
+  /** Lets a file replace a stored one that has the same UID and different bytes. */
   readonly replace?: boolean;
   /** Refuses the files of any other study. */
   readonly studyUid?: string;
-  /** Takes an image without pixels for a file that is still being written. */
+  /** Treats an image without pixels as a file that is still being written. */
   readonly requirePixels?: boolean;
   readonly source?: Submission["source"];
 }
@@ -40,7 +40,7 @@ export interface Outcome {
 export const isKept = ({ status }: Outcome): boolean =>
   status === "STORED" || status === "REPLACED" || status === "DUPLICATE";
 
-/** The one way into the archive. */
+/** Receives, examines and stores files. Every new instance goes through this class. */
 export class Intake {
   constructor(
     private readonly staging: Staging,
@@ -49,7 +49,10 @@ export class Intake {
     private readonly log: Logger,
   ) {}
 
-  /** Yields an outcome for each source, in order, once it is final. One bad file does not stop the rest. */
+  /**
+   * Yields an outcome for each source, in order, once it is final. One bad file does not stop the
+   * rest.
+   */
   store(sources: AsyncIterable<Source>, options: StoreOptions): AsyncGenerator<Outcome> {
     let inOrder: Promise<unknown> = Promise.resolve();
     return mapAhead(this.#received(sources), FILES_IN_FLIGHT, ({ name, path, content, error }) => {
@@ -67,7 +70,7 @@ export class Intake {
     });
   }
 
-  /** Stores the file that `write` makes. What `write` throws is the caller's to handle. */
+  /** Stores the file that `write` creates. Errors from `write` are passed to the caller. */
   storeGenerated(write: (path: string) => Promise<void>, options: StoreOptions): Promise<Outcome> {
     return this.staging.withPath(async (path) => {
       await write(path);

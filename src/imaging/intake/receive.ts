@@ -1,9 +1,11 @@
 import { type FileHandle, open } from "node:fs/promises";
 
-/** Nearly every single-frame image is smaller, and goes to its thread without a detour over the disk. */
+/** Nearly every single-frame image is smaller, and is passed to its thread in memory. */
 const MAX_IN_MEMORY_BYTES = 2 * 2 ** 20;
 
-/** Returns a small file's content, in memory of its own. A large one is streamed to `path` instead. */
+/**
+ * Returns a small file's content, in memory of its own. A large one is streamed to `path` instead.
+ */
 export async function receive(
   content: AsyncIterable<Buffer>,
   path: string,
@@ -14,7 +16,7 @@ export async function receive(
   const spill = async (): Promise<void> => {
     file ??= await open(path, "wx", 0o600);
     const { bytesWritten } = await file.writev(held);
-    // A full disk shows first as a short write; writing the rest brings out the error.
+    // A full disk first causes a short write. Writing the rest raises the error.
     if (bytesWritten < heldBytes) await file.writeFile(Buffer.concat(held).subarray(bytesWritten));
     held = [];
     heldBytes = 0;

@@ -20,7 +20,7 @@ export interface Source {
 
 const READ_BYTES = 2 ** 20;
 
-/** Node's own message holds the path, and folders are often named after patients. */
+/** Node's message is not used: it contains the path, which often has a patient's name. */
 function unreadable(error: unknown): PublicError {
   if (error instanceof PublicError) return error;
   const code = systemCode(error);
@@ -38,7 +38,10 @@ const failing = (name: string, error: unknown): Source => ({
   },
 });
 
-/** Every file at or below a path, by name. One that cannot be looked at is listed too, so that it is reported. */
+/**
+ * Every file at or below a path, by name. One that cannot be looked at is listed too, so that it is
+ * reported.
+ */
 export async function* filesUnder(path: string, seen = new Set<string>()): AsyncGenerator<string> {
   let names: string[] | undefined;
   try {
@@ -56,7 +59,10 @@ export async function* filesUnder(path: string, seen = new Set<string>()): Async
   for (const name of names ?? []) yield* filesUnder(join(path, name), seen);
 }
 
-/** The file itself, or the members of a zip. The content tells which, since DICOM files have any name. */
+/**
+ * The file itself, or the members of a zip. The content tells which, since DICOM files have any
+ * name.
+ */
 export async function* sourcesIn(path: string, name = path): AsyncGenerator<Source> {
   try {
     if (await isZip(path)) {

@@ -12,7 +12,7 @@ import { ignoreMissing, removeIfExists } from "../store/durable.ts";
 const SET_ASIDE = "not-stored";
 /** What rsync, browsers and the like call a file until they have written all of it. */
 const TEMPORARY_NAME = /^\.|\.(part|partial|filepart|tmp|crdownload)$/i;
-/** How long a file that stops early may stay unchanged before it is given up on. */
+/** How long a truncated file may stay unchanged before it is moved to `not-stored`. */
 const INCOMPLETE_TIMEOUT_MS = HOUR_MS;
 const OPTIONS = { actor: { channel: "INBOX", key: null }, requirePixels: true } as const;
 
@@ -28,7 +28,7 @@ const versionOf = ({ ino, size, ctimeMs }: Stats): string => `${ino} ${size} ${c
 
 /** A folder whose files move into the archive once they are complete. */
 export class Inbox {
-  /** Files that were found to stop early, as they were then. */
+  /** The truncated files, each with the version that was last tried. */
   readonly #incomplete = new Map<string, string>();
 
   private constructor(

@@ -3,7 +3,7 @@ import { JobFailure } from "../../jobs/queue/job.ts";
 
 const MAX_LOGGED = 100;
 
-/** What a check of the store found wrong. Files are named by hash, which says nothing about a patient. */
+/** Logs the problems found in the store. Files are named by hash, to keep patient details out. */
 export class ProblemLog {
   #count = 0;
 

@@ -20,8 +20,8 @@ import { orphanFiles } from "./verify.ts";
 const FILES_AT_ONCE = 8;
 
 /**
- * Makes the index again from the files, a study at a time, so the archive answers throughout. A row is
- * never dropped for want of its file: it is then the only record of what was lost.
+ * Rebuilds the index from the files, one study at a time, so the archive stays available. A row
+ * whose file is missing is kept, because it is the only record of the loss.
  */
 export async function rebuild(
   archive: Archive,

@@ -10,7 +10,9 @@ import type { ProblemLog } from "./problem-log.ts";
 
 const PAGE = 1000;
 
-/** Hashes every indexed file, and looks for files that the index lacks. Returns how many were sound. */
+/**
+ * Hashes every indexed file, and looks for files that the index lacks. Returns how many were sound.
+ */
 export async function verify(
   archive: Archive,
   problems: ProblemLog,
@@ -56,7 +58,7 @@ async function check(
   return false;
 }
 
-/** The hashes of the files that no row names. Each list is made under the lock, so none is on its way in or out. */
+/** Yields the hashes of unindexed files. It checks under the lock, to skip files being written. */
 export async function* orphanFiles({ store, writer, db }: Archive): AsyncGenerator<string> {
   for await (const shard of store.hashesByShard()) {
     const suspects = shard.length > 0 ? await unindexed(db.$client, shard) : [];

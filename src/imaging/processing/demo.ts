@@ -5,7 +5,10 @@ const SIDE = 256;
 const SLICE_MM = 8;
 const AIR = -1000;
 
-/** Centre and radii along x, y and z, in half-widths of the volume, then Hounsfield units. Later ones win. */
+/**
+ * Centre and radii along x, y and z, in half-widths of the volume, then Hounsfield units. Later
+ * ones win.
+ */
 const ELLIPSOIDS = [
   [0, 0, 0, 0.9, 0.66, 4, -90], // fat
   [0, 0, 0, 0.82, 0.58, 4, 45], // muscle

@@ -18,11 +18,11 @@ const flushData = promisify(fdatasync);
 
 export interface Examined extends StoredFile {
   readonly description: Description;
-  /** Well-formed, yet without the pixels that its class calls for, as when it was cut between two elements. */
+  /** True for an image without Pixel Data, as when a file was cut between two elements. */
   readonly lacksPixels: boolean;
 }
 
-/** Describes a file and brings it to disk. With `content`, it writes the file first. */
+/** Describes a file and flushes it to disk. With `content`, it writes the file first. */
 export async function examine({
   path,
   content,
@@ -83,7 +83,7 @@ export interface Inspection {
   readonly sopInstanceUid: string | undefined;
   readonly transferSyntax: string;
   readonly warnings: readonly string[];
-  /** Why the archive would not take it. */
+  /** Why the archive would reject the file. */
   readonly obstacle: string | undefined;
   readonly json: string;
 }

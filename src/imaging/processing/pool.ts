@@ -25,7 +25,10 @@ export interface PoolOptions extends ThreadOptions {
   readonly timeoutMs: number;
 }
 
-/** Runs the codec off the main thread. Threads start when first needed, and one that dies is replaced. */
+/**
+ * Runs the codec off the main thread. Threads start when first needed, and one that dies is
+ * replaced.
+ */
 export class ThreadPool {
   readonly #threads = new Set<Thread>();
   readonly #waiting: Call[] = [];

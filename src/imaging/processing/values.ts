@@ -6,8 +6,8 @@ import { detached, openLazily } from "./open.ts";
 const MAX_INLINE_BYTES = 1024;
 
 /**
- * DICOM JSON as text, which passes between threads far faster than objects do. Pixels and large binary
- * values become URIs below `url`; without one, their URIs are empty.
+ * DICOM JSON as text, which passes between threads far faster than objects do. Pixels and large
+ * binary values become URIs below `url`; without one, their URIs are empty.
  */
 export function toJsonText(dataset: Dataset, url: string | undefined): string {
   const json = dataset.toJSON({
@@ -43,7 +43,10 @@ export interface BulkSlice {
   readonly isEncapsulated: boolean;
 }
 
-/** A part of the binary value that `steps` lead to: tags, each sequence followed by the index of its item. */
+/**
+ * A part of the binary value that `steps` lead to: tags, each sequence followed by the index of its
+ * item.
+ */
 export async function readBulk(input: {
   path: string;
   steps: readonly string[];

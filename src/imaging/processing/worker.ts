@@ -31,7 +31,7 @@ export interface ThreadOptions {
   readonly assumeCharacterSet?: string;
   /** Those of the main thread, since each thread has a dictionary of its own. */
   readonly privateTags?: readonly PrivateAttribute[];
-  /** Whether the thread lets others, such as the one with the live prices, have the processor first. */
+  /** Lowers the thread's CPU priority, so that live prices are served first. */
   readonly yields?: boolean;
 }
 
@@ -58,7 +58,7 @@ async function answer({ id, name, input }: Request): Promise<Reply> {
   try {
     return { id, value: await TASKS[name](input as never) };
   } catch (thrown) {
-    // What shows a full disk, an error's cause or number, does not cross to the main thread.
+    // An error's cause and errno are lost between threads, so a full disk is detected here.
     const error = asDiskFull(thrown) ?? toError(thrown);
     const { name, message, stack } = error;
     return { id, failure: { name, message, stack, code: systemCode(error) } };

@@ -9,8 +9,8 @@ const RESERVE_BYTES = 8 * 2 ** 20;
 const STEP_BYTES = 2 ** 19;
 
 /**
- * Space that is set aside for the embedded database. By default it shares a disk with the images, and it
- * needs a little room to record the deletion that would free that disk.
+ * Space that is set aside for the embedded database. By default it shares a disk with the images,
+ * and it needs a little room to record the deletion that would free that disk.
  */
 export class DiskReserve {
   readonly #path: string;

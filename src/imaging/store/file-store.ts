@@ -16,7 +16,7 @@ export interface StoredFile {
   readonly bytes: number;
 }
 
-/** A list of files that are being added or removed. */
+/** A file that lists the hashes being added or removed, for cleanup after a crash. */
 export interface Journal {
   readonly hashes: readonly string[];
   remove(): Promise<void>;
@@ -67,7 +67,9 @@ export class FileStore {
     return (await this.statOf(sha256))?.size === bytes;
   }
 
-  /** Holds the last chunk back until the hash is known, so that a damaged file never arrives as if whole. */
+  /**
+   * Delays the last chunk until the hash is checked, so that a damaged file never looks complete.
+   */
   async *read(sha256: string): AsyncGenerator<Buffer> {
     const hash = createHash("sha256");
     let held: Buffer | undefined;

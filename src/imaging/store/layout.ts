@@ -6,5 +6,5 @@ export const SHARDS = Array.from({ length: 256 }, (_, byte) => Buffer.of(byte).t
 export const filePath = (root: string, sha256: string): string =>
   join(root, sha256.slice(0, 2), `${sha256}.dcm`);
 
-/** Each file here lists hashes that are being added or removed. After a crash, the index decides which stay. */
+/** The folder of journals. After a crash, the index decides which of the listed files stay. */
 export const journalFolder = (root: string): string => join(root, "pending");

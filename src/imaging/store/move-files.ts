@@ -11,17 +11,17 @@ export interface FileMoves {
 }
 
 /**
- * Lists files as in doubt, moves the arriving ones into the store, and returns the list's path once their
- * names are on disk. It runs while all writers wait, so it blocks a thread of its own: as asynchronous
- * calls, each of these steps would cost more in waking threads than in work.
+ * Writes a journal, moves the added files into the store, flushes their folders, and returns the
+ * journal's path. All writers wait for it, so it uses synchronous calls on its own thread:
+ * asynchronous calls would spend more time waking threads than working.
  */
 export function moveFiles({ root, added, removed }: FileMoves & { root: string }): string {
-  // A file that the index had lost sight of is not this transaction's to take back.
+  // A file that already exists is not listed, so that a rollback does not remove it.
   const newHashes = added
     .map(({ sha256 }) => sha256)
     .filter((hash) => !existsSync(filePath(root, hash)));
   const list = join(journalFolder(root), randomUUID());
-  // After a power cut, a lost list leaves a whole file unindexed, which matters only if it was deleted.
+  // Only removals need a flush. Losing the journal of an addition leaves a harmless whole file.
   writeFileSync(list, [...newHashes, ...removed].join("\n"), {
     mode: 0o600,
     flush: removed.length > 0,

@@ -7,12 +7,12 @@ import { processExists } from "../../platform/processes.ts";
 import { ignoreMissing, removeIfExists } from "./durable.ts";
 
 const HOST = createHash("sha256").update(hostname()).digest("hex").slice(0, 12);
-/** Tells this process from an earlier one with its pid, which is the rule in a container. */
+/** Distinguishes this process from an earlier one with the same pid, as is usual in containers. */
 const PROCESS_TOKEN = randomUUID().slice(0, 8);
 
 /**
- * Files on their way in. Unlike the platform's scratch folders they lie on the store's file system,
- * so that a rename can move them into it, and other hosts may be writing beside them.
+ * Temporary files of uploads. They are on the store's file system, so that a rename can move them
+ * into the store. Other hosts may write to the same folder.
  */
 export class Staging {
   constructor(readonly folder: string) {}
