@@ -79,7 +79,8 @@ export class Input {
   }
 
   count(tag: number, offset: number): void {
-    if (--this.elementsLeft >= 0) return;
+    this.elementsLeft--;
+    if (this.elementsLeft >= 0) return;
     const limit = this.options.maxElements ?? LIMITS.maxElements;
     throw new DicomError("LIMIT_EXCEEDED", `the file has more than ${limit} elements and items`, {
       tag,

@@ -124,7 +124,8 @@ export class ThreadPool {
   }
 
   async #stop(thread: Thread, error: Error): Promise<void> {
-    if (!this.#threads.delete(thread)) return;
+    if (!this.#threads.has(thread)) return;
+    this.#threads.delete(thread);
     await thread.worker.terminate();
     for (const call of thread.calls.values()) call.reject(error);
     this.#dispatch();
