@@ -7,8 +7,9 @@ import {
   importFiles,
 } from "../market/import/import.ts";
 import { findInputs } from "../market/import/reader.ts";
+import { printable } from "../platform/printable.ts";
 import type { CommonOptions } from "./options.ts";
-import { ProgressBar, printable } from "./progress-bar.ts";
+import { ProgressBar } from "./progress-bar.ts";
 import { withDatabase } from "./with-database.ts";
 
 const MAX_PRINTED_REJECTIONS = 20;
@@ -38,7 +39,7 @@ export async function importPaths(
   } else {
     console.log(
       [...files.filter(({ error }) => !error).flatMap(describe), summary(files, Boolean(dryRun))]
-        .map(printable)
+        .map((line) => printable(line))
         .join("\n"),
     );
   }

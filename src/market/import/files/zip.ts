@@ -1,22 +1,6 @@
-import { isUtf8 } from "node:buffer";
-import { crc32 } from "node:zlib";
-import iconv from "iconv-lite";
-import yauzl, { type Entry, type ZipFile } from "yauzl";
+import { totalSize, ZipError, type ZipMember, ZipReader } from "../../../platform/files/zip.ts";
 import { damaged, FileError, overLimit } from "../file-error.ts";
 import { checkExpansion, LIMITS } from "../limits.ts";
-
-export interface ZipMember {
-  readonly name: string;
-  readonly size: number;
-  open(): AsyncIterable<Buffer>;
-}
-
-/** Names stay undecoded because Korean Windows writes them in CP949. They never become paths. */
-const OPTIONS = { lazyEntries: true, autoClose: false, decodeStrings: false };
-
-export function isZip(start: Buffer): boolean {
-  return ["PK\x03\x04", "PK\x05\x06"].includes(start.toString("latin1", 0, 4));
-}
 
 /** Excel's and LibreOffice's files are zips too. */
 export function isWorkbook(members: readonly ZipMember[]): boolean {
@@ -25,22 +9,17 @@ export function isWorkbook(members: readonly ZipMember[]): boolean {
   );
 }
 
-/** The files in a zip, given its path or its bytes. */
+/** Lists the files in a zip, within the importer's limits. Every failure is a `FileError`. */
 export async function zipMembers(source: string | Buffer): Promise<ZipMember[]> {
-  let zip: ZipFile | undefined;
+  let zip: ZipReader | undefined;
   try {
-    zip = await openZip(source);
+    zip = await ZipReader.open(source);
     if (zip.entryCount > LIMITS.zipMembers) {
       throw overLimit(`The zip holds over ${LIMITS.zipMembers} files.`);
     }
-    const members: ZipMember[] = [];
-    for await (const entry of zip.eachEntry()) {
-      const name = nameOf(entry);
-      if (name.endsWith("/")) continue;
-      members.push({ name, size: entry.uncompressedSize, open: () => contentOf(source, entry) });
-    }
+    const members = await zip.members();
     checkExpansion(zip.fileSize, totalSize(members));
-    return members;
+    return members.map((member) => ({ ...member, open: () => contentOf(member) }));
   } catch (error) {
     throw damaged("zip or workbook", error);
   } finally {
@@ -48,35 +27,13 @@ export async function zipMembers(source: string | Buffer): Promise<ZipMember[]> 
   }
 }
 
-export function totalSize(members: readonly ZipMember[]): number {
-  return members.reduce((sum, { size }) => sum + size, 0);
-}
-
-function openZip(source: string | Buffer): Promise<ZipFile> {
-  return typeof source === "string"
-    ? yauzl.openPromise(source, OPTIONS)
-    : yauzl.fromBufferPromise(source, OPTIONS);
-}
-
-function nameOf({ fileNameRaw }: Entry): string {
-  return iconv.decode(fileNameRaw, isUtf8(fileNameRaw) ? "utf8" : "cp949").replaceAll("\\", "/");
-}
-
-/** yauzl holds a member to its declared size, but leaves the checksum to its caller. */
-async function* contentOf(source: string | Buffer, entry: Entry): AsyncGenerator<Buffer> {
-  if (entry.isEncrypted()) throw new FileError("The zip has a password; unzip it first.");
-  let zip: ZipFile | undefined;
+async function* contentOf(member: ZipMember): AsyncGenerator<Buffer> {
   try {
-    zip = await openZip(source);
-    let checksum = 0;
-    for await (const chunk of await zip.openReadStreamPromise(entry)) {
-      checksum = crc32(chunk, checksum);
-      yield chunk;
-    }
-    if (checksum !== entry.crc32) throw new Error("wrong checksum");
+    yield* member.open();
   } catch (error) {
+    if (error instanceof ZipError && error.reason === "encrypted") {
+      throw new FileError("The zip has a password; unzip it first.");
+    }
     throw damaged("zip or workbook", error);
-  } finally {
-    zip?.close();
   }
 }

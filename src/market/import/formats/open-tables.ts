@@ -1,6 +1,6 @@
+import { hasZipSignature } from "../../../platform/files/zip.ts";
 import type { Table } from "../cells/rows.ts";
 import { collect, contentOf, peek } from "../files/content.ts";
-import { isZip } from "../files/zip.ts";
 import { LIMITS } from "../limits.ts";
 import type { Input } from "../types.ts";
 import { delimitedRows } from "./delimited.ts";
@@ -37,7 +37,7 @@ export async function tablesOf(
   if (opening.startsWith("PAR1")) {
     return [await (await import("./parquet.ts")).parquetTable(input, chunks, onProgress)];
   }
-  if (isZip(start) || opening.startsWith(XLS_MAGIC) || XML_WORKBOOK.test(opening)) {
+  if (hasZipSignature(start) || opening.startsWith(XLS_MAGIC) || XML_WORKBOOK.test(opening)) {
     const bytes = await collect(chunks, "workbook", LIMITS.workbookBytes);
     return (await import("./workbook.ts")).workbookTables(bytes, onProgress);
   }

@@ -1,8 +1,9 @@
 import { type CellObject, read, SSF, type WorkBook } from "@e965/xlsx";
+import { hasZipSignature, totalSize } from "../../../platform/files/zip.ts";
 import { type Cell, inBatches, type Row, type Table } from "../cells/rows.ts";
 import { damaged, FileError } from "../file-error.ts";
 import { collect } from "../files/content.ts";
-import { isWorkbook, isZip, totalSize, zipMembers } from "../files/zip.ts";
+import { isWorkbook, zipMembers } from "../files/zip.ts";
 import { checkSize, LIMITS } from "../limits.ts";
 
 /** Days between the 1900 epoch and the 1904 one of older Macs. */
@@ -15,7 +16,7 @@ export async function workbookTables(
   bytes: Buffer,
   onProgress: (fraction: number) => void,
 ): Promise<Table[]> {
-  if (isZip(bytes)) {
+  if (hasZipSignature(bytes)) {
     await checkPackage(bytes);
   } else if (bytes.toString("hex", 0, 4) === "d0cf11e0") {
     checkCompoundFile(bytes);
