@@ -1,6 +1,7 @@
-import { parentPort, workerData } from "node:worker_threads";
+import { workerData } from "node:worker_threads";
 import { buildSchema, type GraphQLFormattedError } from "graphql";
 import { PublicError } from "../../platform/errors.ts";
+import { serveTasks } from "../../platform/thread-tasks.ts";
 import { parseDocument, refusalOfOverflow, validateDocument } from "./documents.ts";
 import { Refusal } from "./present-errors.ts";
 import { checkShape } from "./shape-limits.ts";
@@ -29,8 +30,11 @@ function refusalOf(text: string): Refusal | undefined {
   }
 }
 
-parentPort?.on("message", (text: string) => {
-  const errors: GraphQLFormattedError[] =
-    refusalOf(text)?.errors.map((error) => error.toJSON()) ?? [];
-  parentPort?.postMessage(errors);
-});
+const tasks = {
+  validate: (text: string): GraphQLFormattedError[] =>
+    refusalOf(text)?.errors.map((error) => error.toJSON()) ?? [],
+};
+
+export type ValidationTasks = typeof tasks;
+
+export default serveTasks(tasks);
