@@ -88,6 +88,34 @@ describeWith("chromium", "the market pages", () => {
     await expectText(panel(page, "Trades")).toContain("Gap since 10:00:00");
   });
 
+  test("a short history shows its newest bar, and the longest task graph fits across a laptop", async () => {
+    const app = await startApp();
+    const bars = barsOf("100000", "2026-03-03", Array(22).fill(150_000));
+    await importRows(app, bars);
+    const page = await openConsole(app, "/stocks/100000", {
+      viewport: { width: 1280, height: 900 },
+    });
+    const plot = panel(page, "Chart").locator("canvas").nth(1);
+    const legend = page.getByTestId("legend");
+    await plot.hover({ position: { x: 10, y: 50 } });
+    await expectText(legend).toContain(bars[0].date);
+    await expect
+      .poll(
+        async () => {
+          await plot.hover({ position: { x: (await plot.boundingBox()).width - 10, y: 50 } });
+          return legend.innerText();
+        },
+        { timeout: 15_000 },
+      )
+      .toContain(bars.at(-1).date);
+
+    await visit(page, "/pipelines");
+    const tasks = panel(page, "daily_price_ingestion").getByRole("listitem");
+    const [first, last] = [await tasks.first().boundingBox(), await tasks.last().boundingBox()];
+    expect(last.y).toBe(first.y);
+    expect(last.x + last.width).toBeLessThan(1280);
+  });
+
   test("a stored stock is stale, switches between raw and adjusted, warns, and stays on the watchlist", async () => {
     const app = await startApp();
     const split = barsOf("100000", "2026-03-03", [50_000, { close: 1100, base: 1000 }]);

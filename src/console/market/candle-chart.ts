@@ -47,7 +47,14 @@ export function createCandleChart(
     },
     grid: { vertLines: { visible: false }, horzLines: { color: rule } },
     rightPriceScale: { borderVisible: false, entireTextOnly: true },
-    timeScale: { borderColor: rule, fixLeftEdge: true, fixRightEdge: true, minBarSpacing: 0.05 },
+    timeScale: {
+      borderColor: rule,
+      fixLeftEdge: true,
+      fixRightEdge: true,
+      minBarSpacing: 0.05,
+      // The plot gets narrower when the price scale appears. That must not hide the newest bars.
+      lockVisibleTimeRangeOnResize: true,
+    },
     localization: { locale: "en-US", dateFormat: "yyyy-MM-dd" },
     handleScroll: { vertTouchDrag: false },
   });

@@ -4,7 +4,10 @@ import type { ReactNode } from "react";
 import type { PipelineFragment, RunFragment } from "../../sdk/index.ts";
 import { StatusBadge } from "./status-badge.tsx";
 
-const WIDTH = 148;
+/** Wide enough for the longest status badge. */
+const MIN_WIDTH = 116;
+const CHARACTER_WIDTH = 7.5;
+const PADDING = 13;
 const HEIGHT = 54;
 const GAP = 24;
 
@@ -34,23 +37,37 @@ function positionsOf(tasks: Props["tasks"]): Map<string, Position> {
   return positions;
 }
 
+/** The width of a box that fits the longest name among `tasks`. */
+function boxWidthOf(tasks: Props["tasks"]): number {
+  const longest = Math.max(...tasks.map(({ name }) => name.length));
+  return Math.max(MIN_WIDTH, Math.ceil(longest * CHARACTER_WIDTH) + PADDING);
+}
+
 /** Draws the tasks from left to right, or from top to bottom if they would not fit. */
 export function TaskGraph({ tasks, states }: Props): ReactNode {
   const { ref, width: availableWidth } = useElementSize();
   const positions = positionsOf(tasks);
   const steps = Math.max(...[...positions.values()].map(({ step }) => step)) + 1;
-  const isHorizontal = availableWidth === 0 || steps * (WIDTH + GAP) - GAP <= availableWidth;
+  const stepWidths = Array.from({ length: steps }, (_, step) =>
+    boxWidthOf(tasks.filter(({ name }) => positions.get(name)?.step === step)),
+  );
+  const leftOf = (step: number): number =>
+    stepWidths.slice(0, step).reduce((left, width) => left + width + GAP, 0);
+  const isHorizontal = availableWidth === 0 || leftOf(steps) - GAP <= availableWidth;
+  const widest = Math.max(...stepWidths);
+  const widthOf = (name: string): number =>
+    isHorizontal ? (stepWidths[(positions.get(name) as Position).step] as number) : widest;
   const cornerOf = (name: string): { left: number; top: number } => {
     const { step, lane } = positions.get(name) as Position;
     return isHorizontal
-      ? { left: step * (WIDTH + GAP), top: lane * (HEIGHT + GAP / 2) }
-      : { left: lane * (WIDTH + GAP / 2), top: step * (HEIGHT + GAP) };
+      ? { left: leftOf(step), top: lane * (HEIGHT + GAP / 2) }
+      : { left: lane * (widest + GAP / 2), top: step * (HEIGHT + GAP) };
   };
   const edge = (parent: string, child: string): string => {
     const [from, to] = [cornerOf(parent), cornerOf(child)];
     return isHorizontal
-      ? `M${from.left + WIDTH},${from.top + HEIGHT / 2} h${GAP / 2} V${to.top + HEIGHT / 2} H${to.left} m-5,-4 l5,4 l-5,4`
-      : `M${from.left + WIDTH / 2},${from.top + HEIGHT} v${GAP / 2} H${to.left + WIDTH / 2} V${to.top} m-4,-5 l4,5 l4,-5`;
+      ? `M${from.left + widthOf(parent)},${from.top + HEIGHT / 2} h${GAP / 2} V${to.top + HEIGHT / 2} H${to.left} m-5,-4 l5,4 l-5,4`
+      : `M${from.left + widest / 2},${from.top + HEIGHT} v${GAP / 2} H${to.left + widest / 2} V${to.top} m-4,-5 l4,5 l4,-5`;
   };
   const height = Math.max(...tasks.map(({ name }) => cornerOf(name).top)) + HEIGHT;
   return (
@@ -78,7 +95,7 @@ export function TaskGraph({ tasks, states }: Props): ReactNode {
                 // biome-ignore lint/a11y/noNoninteractiveTabindex: focus shows the task's description
                 tabIndex={0}
                 data-status={status}
-                style={{ ...cornerOf(name), width: WIDTH, height: HEIGHT }}
+                style={{ ...cornerOf(name), width: widthOf(name), height: HEIGHT }}
               >
                 {name}
                 {status && <StatusBadge status={status} />}

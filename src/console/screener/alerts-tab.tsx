@@ -19,7 +19,7 @@ import { Answer, Failure } from "../components/answer.tsx";
 import { DataTable, ListTable } from "../components/data-table.tsx";
 import { Form } from "../components/form.tsx";
 import { Panel } from "../components/panel.tsx";
-import { number, seoulDateTime } from "../format.ts";
+import { number, seoulDateTime, words } from "../format.ts";
 import { Simulated, StockLink } from "../market/marks.tsx";
 
 const KINDS: Readonly<Record<AlertKind, { label: string; unit?: string }>> = {
@@ -84,6 +84,7 @@ export function AlertsTab(): ReactNode {
           columns={[
             { title: "When", cell: ({ firedAt }) => seoulDateTime(firedAt) },
             { title: "Stock", cell: ({ stock }) => stockCell(stock) },
+            { title: "Rule", cell: ({ kind }) => words(kind) },
             { title: "What happened", kind: "prose", cell: ({ message }) => message },
           ]}
         />
