@@ -1,29 +1,31 @@
-import { once } from "node:events";
-import { type MessagePort, parentPort, workerData } from "node:worker_threads";
+// Runs in the thread that `exportInThread` starts.
+
+import type pg from "pg";
 import { connectDatabase } from "../../platform/database/database.ts";
-import { describeDatabaseFailure } from "../../platform/database/failures.ts";
-import { toError } from "../../platform/errors.ts";
+import type { Day } from "../../platform/dates.ts";
+import { type SendChunk, serveTasks } from "../../platform/thread-tasks.ts";
 import { TradingCalendar } from "../calendar/calendar.ts";
 import { exportBars } from "./export.ts";
-import type { ExportTask } from "./thread.ts";
+import type { ExportRequest } from "./request.ts";
 
-const { request, database, calendarOverrides } = workerData as ExportTask;
-const port = parentPort as MessagePort;
-const calendar = new TradingCalendar();
-calendar.overrides = calendarOverrides;
-const db = connectDatabase(database, () => {});
-
-async function write(chunk: Uint8Array<ArrayBuffer>): Promise<void> {
-  port.postMessage(chunk, [chunk.buffer]);
-  await once(port, "message");
+export interface ExportTask {
+  readonly request: ExportRequest;
+  readonly database: pg.ClientConfig;
+  readonly calendarOverrides: ReadonlyMap<Day, boolean>;
 }
 
-try {
-  await exportBars(db, calendar, request, { write });
-} catch (error) {
-  throw Object.assign(toError(error), {
-    fromDatabase: describeDatabaseFailure(error) !== undefined,
-  });
+async function runExport(
+  { request, database, calendarOverrides }: ExportTask,
+  send: SendChunk<Uint8Array>,
+): Promise<void> {
+  const calendar = new TradingCalendar();
+  calendar.overrides = calendarOverrides;
+  const db = connectDatabase(database, () => {});
+  await exportBars(db, calendar, request, { write: (chunk) => send(chunk, [chunk.buffer]) });
+  // After a failure, the connections close when the thread is ended.
+  await db.$client.end();
 }
-await db.$client.end();
-port.postMessage(null);
+
+export const tasks = { runExport };
+
+export default serveTasks(tasks);
