@@ -71,7 +71,7 @@ test("nothing is derived across a hole, and filling it finds the event", async (
     RAW.filter((_, index) => index !== 2 && index !== 5),
   );
   expect(await events(app)).toEqual([
-    { date: "2025-06-12", status: "SUSPECTED", factor: 1050 / 5100 },
+    { date: "2025-06-12", status: "SUSPECTED", factor: 1040 / 5100 },
   ]);
   await importRows(app, [RAW[2], RAW[5]]);
   expect(await closes(app)).toEqual(ADJUSTED_CLOSES);
