@@ -9,6 +9,7 @@ import { krxProbes } from "../market/diagnostics/krx-probes.ts";
 import type { Market } from "../market/market.ts";
 import type { MarketSettings } from "../market/settings.ts";
 import { withinMs } from "../platform/async.ts";
+import { findEncodingProblem, findPrivilegeProblem } from "../platform/database/requirements.ts";
 import { describeError, SetupError } from "../platform/errors.ts";
 import { type Lifetime, withLifetime } from "../platform/lifetime.ts";
 import { Logging } from "../platform/logging/log.ts";
@@ -59,7 +60,7 @@ export async function doctor(options: CommonOptions & { saveAnswers?: string }):
   if (!settings) return;
   const { SMTP_URL, ALERT_WEBHOOK_URL } = settings.jobs;
   const answers = new AnswerLog();
-  await withLifetime((lifetime) => checkOwnParts(settings, answers, lifetime));
+  await withLifetime((lifetime) => checkServices(settings, answers, lifetime));
   if (SMTP_URL) {
     await check(
       "Mail",
@@ -75,7 +76,7 @@ export async function doctor(options: CommonOptions & { saveAnswers?: string }):
   if (path) await check("Answers", () => saveAnswers(answers, path));
 }
 
-async function checkOwnParts(
+async function checkServices(
   settings: Settings,
   answers: AnswerLog,
   lifetime: Lifetime,
@@ -91,6 +92,11 @@ async function checkOwnParts(
   if (!platform) return;
   const { db, redis, scratch } = platform;
 
+  const problems = { Encoding: findEncodingProblem, Privileges: findPrivilegeProblem };
+  for (const [name, findProblem] of Object.entries(problems)) {
+    const problem = await findProblem(db.$client);
+    if (problem) await check(name, () => Promise.reject(new SetupError(problem)));
+  }
   await check("Clock", async () => {
     const skewMs = Math.abs(
       Date.now() -

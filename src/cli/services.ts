@@ -19,7 +19,7 @@ import type { Operations } from "../server/operations/operations.ts";
 import { type ServerSettings, serverSettings } from "../server/settings.ts";
 import { executeWith, WorkerOperations } from "./job-operations.ts";
 
-/** A subject that is switched off has none. */
+/** The settings of a module that is switched off are undefined. */
 export interface Settings {
   readonly platform: PlatformSettings;
   readonly server: ServerSettings;
@@ -53,7 +53,7 @@ export function readAllSettings(environment: Environment): Settings {
   };
 }
 
-/** Opens the subjects that are switched on, with their jobs, for a server, a worker or a single run. */
+/** Opens the modules that are switched on, with their jobs, for a server, a worker or a single run. */
 export async function openServices(
   settings: Settings,
   platform: Platform,

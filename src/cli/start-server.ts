@@ -11,6 +11,7 @@ import type { Target } from "../platform/logging/targets.ts";
 import { type Environment, readSettings } from "../platform/settings.ts";
 import { startApplication } from "./application.ts";
 import { environmentWith } from "./options.ts";
+import { requireKnownSettings } from "./setting-names.ts";
 
 /** A log line, with the same fields as in the JSON format. */
 export interface LogEntry {
@@ -43,6 +44,7 @@ export interface Server {
 /** Does what `tickscan serve` does, but leaves signals and uncaught errors to the calling program. */
 export async function startServer(options: ServerOptions = {}): Promise<Server> {
   const { settings = {}, pipelines = [], jobs = [], log, privateTags = [] } = options;
+  requireKnownSettings(Object.keys(settings));
   const environment = environmentWith(
     Object.fromEntries(Object.entries(settings).map(([name, value]) => [name, value?.toString()])),
   );
@@ -65,6 +67,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
     return {
       url,
       async enqueue(job, payload, enqueueOptions) {
+        if (stopping) throw new Error("The server was stopped, so the job was not enqueued.");
         await transact(platform.db, userJobs.prepareEnqueue(job, payload, enqueueOptions));
       },
       stop() {

@@ -1,8 +1,13 @@
 import { type Database, openDatabase } from "../platform/database/database.ts";
+import { describeDatabaseFailure } from "../platform/database/failures.ts";
+import { findPrivilegeProblem } from "../platform/database/requirements.ts";
+import { SetupError } from "../platform/errors.ts";
 import { withLifetime } from "../platform/lifetime.ts";
 import { Logging } from "../platform/logging/log.ts";
 import { platformSettings, readSettings } from "../platform/settings.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
+
+const INSUFFICIENT_PRIVILEGE = "42501";
 
 /** Runs a command against the database, whether or not a server is using it. */
 export async function withDatabase<T>(
@@ -11,5 +16,15 @@ export async function withDatabase<T>(
 ): Promise<T> {
   const settings = readSettings(platformSettings, environmentWith({ DATA_DIR: options.dataDir }));
   const { log } = Logging.forCommand();
-  return withLifetime(async (lifetime) => work(await openDatabase(settings, log, lifetime)));
+  return withLifetime(async (lifetime) => {
+    const db = await openDatabase(settings, log, lifetime);
+    try {
+      return await work(db);
+    } catch (error) {
+      const failure = describeDatabaseFailure(error);
+      if (failure?.sqlstate !== INSUFFICIENT_PRIVILEGE) throw error;
+      const advice = await findPrivilegeProblem(db.$client);
+      throw new SetupError(`PostgreSQL refused: ${failure.message}. ${advice ?? ""}`.trimEnd());
+    }
+  });
 }

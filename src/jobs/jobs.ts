@@ -129,8 +129,13 @@ export class Jobs {
     return (await this.records.backfill(id)) as Backfill;
   }
 
-  async steerRun(action: "cancel" | "retry", id: number): Promise<Run> {
-    await transact(this.platform.db, (tx) => this.runner[action](tx, id));
+  async cancelRun(id: number): Promise<Run> {
+    await transact(this.platform.db, (tx) => this.runner.cancel(tx, id));
+    return (await this.records.runs([id]))[0] as Run;
+  }
+
+  async retryRun(id: number): Promise<Run> {
+    await transact(this.platform.db, (tx) => this.runner.retry(tx, id));
     return (await this.records.runs([id]))[0] as Run;
   }
 

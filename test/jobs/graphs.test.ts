@@ -85,7 +85,7 @@ test("a failure marks what depends on it, and a retry goes on from there without
     aside: "SUCCEEDED",
   });
   broken = false;
-  await jobs.steerRun("retry", id);
+  await jobs.retryRun(id);
   expect(await jobs.ended(id)).toBe("SUCCEEDED");
   expect((await jobs.db.$client.query("select day::text from counted")).rows).toEqual([
     { day: DAY },
@@ -99,10 +99,10 @@ test("cancelling stops the running task and those after it, and pruning then rem
   const id = await jobs.begin();
   await expect.poll(() => signal).toBeDefined();
   await jobs.records.prune(new Date(Date.now() + 1000));
-  await jobs.steerRun("cancel", id);
+  await jobs.cancelRun(id);
   await expect.poll(() => signal.aborted).toBe(true);
   expect(await jobs.statuses(id)).toEqual({ wait: "CANCELLED", next: "CANCELLED" });
-  await expect(jobs.steerRun("cancel", id)).rejects.toMatchObject({ code: "CONFLICT" });
+  await expect(jobs.cancelRun(id)).rejects.toMatchObject({ code: "CONFLICT" });
   await jobs.records.prune(new Date(Date.now() + 1000));
   const counts = ["runs", "run_tasks", "jobs", "job_attempts", "job_logs"].map(
     (table) => `(select count(*) from ${table})`,

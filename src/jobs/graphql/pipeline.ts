@@ -107,6 +107,11 @@ const BackfillType = builder.objectRef<Backfill>("Backfill").implement({
   fields: (t) => ({
     id: t.exposeID("id", { description: "Its id." }),
     pipeline: t.exposeString("pipeline", { description: "The pipeline's name." }),
+    definition: t.field({
+      type: PipelineType,
+      description: "Its pipeline, as this server defines it now.",
+      resolve: ({ pipeline }, _, { services }) => services.jobs.runner.pipeline(pipeline),
+    }),
     from: t.expose("from", { type: "Date", description: "The first day." }),
     to: t.expose("to", { type: "Date", description: "The last day." }),
     current: t.expose("current", {

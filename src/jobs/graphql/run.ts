@@ -263,7 +263,7 @@ builder.queryFields((t) => ({
 export const NEEDS_ADMIN = "Needs the admin scope of the pipeline's subject.";
 
 builder.mutationFields((t) => {
-  const steer = (mutation: string, action: "cancel" | "retry", description: string) =>
+  const runMutation = (mutation: string, method: "cancelRun" | "retryRun", description: string) =>
     t.field({
       type: payloadType<Run>(mutation, "run", RunType, "The run."),
       scope: "any",
@@ -271,7 +271,7 @@ builder.mutationFields((t) => {
       args: { id: t.arg.id({ required: true, description: "The run." }) },
       resolve: (_, { id }, context) =>
         refusingBadInput("id", async () =>
-          context.services.jobs.steerRun(action, (await requireRun(context, id, "admin")).id),
+          context.services.jobs[method]((await requireRun(context, id, "admin")).id),
         ),
     });
   return {
@@ -300,14 +300,14 @@ builder.mutationFields((t) => {
           return run;
         }),
     }),
-    runCancel: steer(
+    runCancel: runMutation(
       "runCancel",
-      "cancel",
+      "cancelRun",
       "Stops a run, in whichever process it is, and the backfill that it is part of.",
     ),
-    runRetry: steer(
+    runRetry: runMutation(
       "runRetry",
-      "retry",
+      "retryRun",
       "Takes a failed or cancelled run up again, from the tasks that did not succeed.",
     ),
   };

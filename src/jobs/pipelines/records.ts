@@ -36,7 +36,7 @@ export class RunRecords {
 
   async runs(ids: readonly number[]): Promise<(Run | undefined)[]> {
     const rows = await this.db.select().from(runs).where(inArray(runs.id, ids));
-    return ids.map((id) => rows.find((run) => run.id === id));
+    return groupByKeys(ids, rows, ({ id }) => id).map(([run]) => run);
   }
 
   async triggeredBy(ids: readonly number[]): Promise<Run[][]> {
@@ -45,7 +45,7 @@ export class RunRecords {
       .from(runs)
       .where(inArray(runs.parentId, ids))
       .orderBy(runs.id);
-    return ids.map((id) => rows.filter((run) => run.parentId === id));
+    return groupByKeys(ids, rows, ({ parentId }) => parentId);
   }
 
   async lastRuns(pipelines: readonly string[]): Promise<(Run | undefined)[]> {
@@ -104,7 +104,7 @@ export class RunRecords {
       .from(jobAttempts)
       .where(inArray(jobAttempts.jobId, jobIds))
       .orderBy(jobAttempts.number);
-    return jobIds.map((id) => rows.filter(({ jobId }) => jobId === id));
+    return groupByKeys(jobIds, rows, ({ jobId }) => jobId);
   }
 
   async tasks(runIds: readonly number[]): Promise<TaskRecord[][]> {
@@ -116,7 +116,7 @@ export class RunRecords {
         job?.status !== "QUEUED" ? "RUNNING" : job.failures > 0 ? "RETRYING" : "QUEUED";
       return { ...task, job, status: status === "STARTED" ? underWay : status };
     });
-    return runIds.map((id) => tasks.filter(({ runId }) => runId === id));
+    return groupByKeys(runIds, tasks, ({ runId }) => runId);
   }
 
   /** Oldest first. */
@@ -166,3 +166,14 @@ export class RunRecords {
 }
 
 const NO_JOB = "00000000-0000-0000-0000-000000000000";
+
+/** The rows of each key, in the order of the keys. One pass, because a batch may have thousands. */
+function groupByKeys<Key, Row>(
+  keys: readonly Key[],
+  rows: readonly Row[],
+  keyOf: (row: Row) => Key | null,
+): Row[][] {
+  const groups = new Map<Key | null, Row[]>(keys.map((key) => [key, []]));
+  for (const row of rows) groups.get(keyOf(row))?.push(row);
+  return keys.map((key) => groups.get(key) ?? []);
+}

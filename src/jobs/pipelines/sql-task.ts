@@ -5,6 +5,7 @@ import { sessionSetupSql } from "../../platform/database/session.ts";
 import type { Day } from "../../platform/dates.ts";
 import { asDiskFull } from "../../platform/errors.ts";
 import { JobFailure } from "../queue/failure.ts";
+import { castDateParameter } from "./date-parameter.ts";
 
 const QUERY_CANCELED = "57014";
 
@@ -33,7 +34,8 @@ export async function runSql(
   };
   signal.addEventListener("abort", cancel);
   try {
-    await client.query(sql, sql.includes("$1") ? [date] : []);
+    const { text, usesDate } = castDateParameter(sql);
+    await client.query(text, usesDate ? [date] : []);
   } catch (error) {
     signal.throwIfAborted();
     throw toFailure(error, timeoutMs);

@@ -8,7 +8,7 @@ import { EmbeddedPostgres } from "./embedded/embedded-postgres.ts";
 import { SILENT_CONNECTION } from "./failures.ts";
 import { migrate } from "./migrations.ts";
 import { BoundedPool, type PoolLimits } from "./pool.ts";
-import { requireVersion, warnOfMissingPrivileges } from "./requirements.ts";
+import { requireVersion, warnOfUnmetRequirements } from "./requirements.ts";
 
 export type Database = NodePgDatabase & { $client: BoundedPool };
 
@@ -22,7 +22,7 @@ export async function openDatabase(
 ): Promise<Database> {
   const db = await openUnmigrated(settings, log, lifetime);
   await migrate(db);
-  await warnOfMissingPrivileges(db.$client, log);
+  await warnOfUnmetRequirements(db.$client, log);
   return db;
 }
 

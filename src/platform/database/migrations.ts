@@ -6,7 +6,7 @@ import { describeError, SetupError, systemCode } from "../errors.ts";
 import { packagePath } from "../package.ts";
 import type { Database } from "./database.ts";
 import { LOCKS } from "./locks.ts";
-import { requireCreatePrivileges } from "./requirements.ts";
+import { findEncodingProblem, requireCreatePrivileges } from "./requirements.ts";
 import { inTransaction, lockTransaction } from "./transaction.ts";
 
 // Drizzle's own migrator keeps one journal for all applications in a database, and skips every migration
@@ -68,6 +68,9 @@ export async function migrateIn(client: pg.ClientBase, count?: number): Promise<
     .filter(({ name }) => !recorded.includes(name));
   if (unrecorded.length === 0) return;
 
+  const isNewStore = (await appliedMigrations(client)).length === 0;
+  const encodingProblem = isNewStore ? await findEncodingProblem(client) : undefined;
+  if (encodingProblem) throw new SetupError(encodingProblem);
   await requireCreatePrivileges(client);
   await client.query(
     `create table if not exists ${JOURNAL_TABLE} (
@@ -88,7 +91,7 @@ async function namesInOwnJournal(client: pg.ClientBase): Promise<string[]> {
   return rows.map(({ name }) => name);
 }
 
-/** Version 0.1.0 recorded its migrations there. That journal is only read, since others may share it. */
+/** Format version 1 recorded its migrations there. That journal is only read, since others may share it. */
 async function namesInDrizzleJournal(client: pg.ClientBase): Promise<string[]> {
   const journal = await findTable(client, "drizzle", "__drizzle_migrations");
   if (!journal?.isReadable) return [];

@@ -27,25 +27,42 @@ export function requireVersion(versionNumber: number): void {
 
 /** Throws with the statements that grant what is missing. */
 export async function requireCreatePrivileges(client: pg.ClientBase): Promise<void> {
-  const { user, database, canCreateTables, canHaveQueueSchema } = await readPrivileges(client);
+  const privileges = await readPrivileges(client);
+  const { user, database, canCreateTables, canHaveQueueSchema } = privileges;
   const grants: string[] = [];
   if (!canCreateTables) grants.push(`GRANT USAGE, CREATE ON SCHEMA public TO ${user};`);
   if (!canHaveQueueSchema) grants.push(`GRANT CREATE ON DATABASE ${database} TO ${user};`);
   if (grants.length > 0) {
+    if (!privileges.canCreateTemporaryTables) {
+      grants.push(`GRANT TEMPORARY ON DATABASE ${database} TO ${user};`);
+    }
     throw new SetupError(
       `The database user lacks a privilege. As the owner of ${database}, run: ${grants.join(" ")}`,
     );
   }
 }
 
-/** Only a warning, because everything but storing prices works without it. */
-export async function warnOfMissingPrivileges(pool: pg.Pool, log: Logger): Promise<void> {
-  const { user, database, canCreateTemporaryTables } = await readPrivileges(pool);
-  if (!canCreateTemporaryTables) {
-    log.warn(
-      `Prices cannot be stored until you run: GRANT TEMPORARY ON DATABASE ${database} TO ${user};`,
-    );
+/** Only warnings, because a store that already has these problems must still open. */
+export async function warnOfUnmetRequirements(pool: pg.Pool, log: Logger): Promise<void> {
+  for (const problem of [await findPrivilegeProblem(pool), await findEncodingProblem(pool)]) {
+    if (problem) log.warn(problem);
   }
+}
+
+/** Everything but storing prices works without temporary tables. */
+export async function findPrivilegeProblem(pool: pg.Pool): Promise<string | undefined> {
+  const { user, database, canCreateTemporaryTables } = await readPrivileges(pool);
+  if (canCreateTemporaryTables) return undefined;
+  return `Prices cannot be stored until you run: GRANT TEMPORARY ON DATABASE ${database} TO ${user};`;
+}
+
+export async function findEncodingProblem(
+  client: pg.Pool | pg.ClientBase,
+): Promise<string | undefined> {
+  const { rows } = await client.query("show server_encoding");
+  const encoding: string = rows[0].server_encoding;
+  if (encoding === "UTF8") return undefined;
+  return `The database's encoding is ${encoding}, so some text cannot be stored or searched. Use a database created with ENCODING 'UTF8'.`;
 }
 
 async function readPrivileges(client: pg.Pool | pg.ClientBase): Promise<Privileges> {

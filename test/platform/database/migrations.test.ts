@@ -81,7 +81,9 @@ test("a missing privilege is named with its statement, and those statements are 
   const onSchema = `GRANT USAGE, CREATE ON SCHEMA public TO "${user}";`;
   const onDatabase = `GRANT CREATE ON DATABASE "${database}" TO "${user}";`;
 
-  await expect(startPlatform({ DATABASE_URL })).rejects.toThrow(`run: ${onSchema} ${onDatabase}`);
+  await expect(startPlatform({ DATABASE_URL })).rejects.toThrow(
+    `run: ${onSchema} ${onDatabase} GRANT TEMPORARY`,
+  );
   await runSql(adminUrl, onSchema);
   await expect(startPlatform({ DATABASE_URL })).rejects.toThrow(`run: ${onDatabase}`);
   await runSql(adminUrl, onDatabase);
@@ -100,4 +102,15 @@ test("a PostgreSQL that is too old is refused by its version", () => {
     "PostgreSQL 13 or later, and DATABASE_URL names version 12",
   );
   expect(() => requireVersion(130_000)).not.toThrow();
+});
+
+test("another encoding than UTF8 refuses a new store, and only warns for an existing one", async () => {
+  const adminUrl = await createDatabase();
+  const name = `${/\/(test_\w+)/.exec(adminUrl)[1]}_kr`;
+  const DATABASE_URL = adminUrl.replace(/\/test_\w+/, `/${name}`);
+  await runSql(adminUrl, `create database ${name} encoding 'EUC_KR' locale 'C' template template0`);
+  await expect(startPlatform({ DATABASE_URL })).rejects.toThrow("encoding is EUC_KR");
+  await migrateWithDrizzle(DATABASE_URL, 1);
+  const { logLines } = await startPlatform({ DATABASE_URL });
+  expect(logLines.join()).toContain("encoding is EUC_KR");
 });

@@ -1,0 +1,22 @@
+/** Matches `$1`, and each piece of SQL in which `$1` is only text. */
+const TOKEN = new RegExp(
+  [
+    /--[^\n]*/, // A line comment.
+    /\/\*(?:\/\*.*?\*\/|.)*?\*\//, // A block comment, which may contain others.
+    /[eE]'(?:[^'\\]|\\.|'')*'/, // A string with backslash escapes.
+    /'[^']*'/, // A string.
+    /"[^"]*"/, // A quoted name.
+    /(?<tag>\$(?:[\p{L}_][\p{L}\d_]*)?\$).*?\k<tag>/u, // A dollar-quoted string.
+    /[\p{L}_][\p{L}\d_$]*/u, // A name, which may contain a dollar sign.
+    /\$\d+/, // A parameter.
+  ]
+    .map(({ source }) => source)
+    .join("|"),
+  "gsu",
+);
+
+/** Gives `$1` the type `date`. Without a cast, PostgreSQL guesses: in `$1 - 1`, an integer. */
+export function castDateParameter(sql: string): { text: string; usesDate: boolean } {
+  const text = sql.replace(TOKEN, (token) => (token === "$1" ? "($1::date)" : token));
+  return { text, usesDate: text !== sql };
+}
