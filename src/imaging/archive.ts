@@ -8,7 +8,7 @@ import { Catalog } from "./catalog/reader.ts";
 import { CatalogWriter } from "./catalog/writer.ts";
 import { Intake } from "./intake/intake.ts";
 import { LIMITS } from "./limits.ts";
-import { ThreadPool } from "./processing/pool.ts";
+import { ImagingPool } from "./processing/pool.ts";
 import type { ImagingSettings } from "./settings.ts";
 import { DiskReserve } from "./store/disk-reserve.ts";
 import { FileStore } from "./store/file-store.ts";
@@ -23,11 +23,11 @@ export class Archive {
    * Hashes and describes files. It is apart from `codec`, so that an import does not hold up a
    * viewer.
    */
-  readonly examiner: ThreadPool;
+  readonly examiner: ImagingPool;
   /** Reads values, decodes, renders and rewrites. */
-  readonly codec: ThreadPool;
+  readonly codec: ImagingPool;
   readonly reserve: DiskReserve;
-  readonly #mover = new ThreadPool({ threads: 1, tasksPerThread: 1, timeoutMs: HOUR_MS });
+  readonly #mover = new ImagingPool({ threads: 1, tasksPerThread: 1, timeoutMs: HOUR_MS });
 
   private constructor(
     readonly store: FileStore,
@@ -35,14 +35,14 @@ export class Archive {
     log: Logger,
     { IMAGE_THREADS: threads, IMAGE_ASSUME_CHARSET: assumeCharacterSet, dataDir }: ImagingSettings,
   ) {
-    this.examiner = new ThreadPool({
+    this.examiner = new ImagingPool({
       assumeCharacterSet,
       threads,
       yields: true,
       tasksPerThread: 16,
       timeoutMs: HOUR_MS,
     });
-    this.codec = new ThreadPool({
+    this.codec = new ImagingPool({
       assumeCharacterSet,
       threads,
       yields: true,

@@ -2,7 +2,8 @@ import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { type Dataset, type DicomJson, type Element, formatTag } from "../../dicom/index.ts";
 import { systemCode } from "../../platform/errors.ts";
-import { printable, withFile } from "./files.ts";
+import { printable } from "../../platform/printable.ts";
+import { withFile } from "./files.ts";
 
 interface DumpOptions {
   readonly json?: boolean;

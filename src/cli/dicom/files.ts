@@ -2,19 +2,7 @@ import { existsSync } from "node:fs";
 import { writeAtomically } from "../../dicom/disk.ts";
 import { DicomError, DicomFile, type OpenOptions } from "../../dicom/index.ts";
 import { asDiskFull, SetupError } from "../../platform/errors.ts";
-
-const SHORT_ESCAPES: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
-
-/**
- * Escapes what a terminal would obey or what would reorder a line, in a form that is also valid
- * JSON.
- */
-export const printable = (text: string): string =>
-  text.replace(
-    /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu,
-    (character) =>
-      SHORT_ESCAPES[character] ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+import { printable } from "../../platform/printable.ts";
 
 /** Turns a failure of the codec into one line that names the file. */
 async function concerning<Result>(path: string, work: () => Promise<Result>): Promise<Result> {

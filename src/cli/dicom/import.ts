@@ -8,10 +8,10 @@ import { openDatabase } from "../../platform/database/database.ts";
 import { SetupError } from "../../platform/errors.ts";
 import { withLifetime } from "../../platform/lifetime.ts";
 import { Logging } from "../../platform/logging/log.ts";
+import { printable } from "../../platform/printable.ts";
 import { platformSettings, readSettings } from "../../platform/settings.ts";
 import { type CommonOptions, environmentWith } from "../options.ts";
 import { ProgressBar } from "../progress-bar.ts";
-import { printable } from "./files.ts";
 
 const STATUSES = ["STORED", "REPLACED", "DUPLICATE", "CONFLICT", "SKIPPED", "FAILED"] as const;
 
@@ -50,7 +50,9 @@ export async function importDicom(
   if (json) {
     console.log(JSON.stringify({ files: outcomes.map(asJson) }));
   } else {
-    console.log([...outcomes.flatMap(remarksOn), summary(outcomes)].map(printable).join("\n"));
+    console.log(
+      [...outcomes.flatMap(remarksOn), summary(outcomes)].map((line) => printable(line)).join("\n"),
+    );
   }
   const refused = outcomes.filter(
     ({ status }) => status === "FAILED" || status === "CONFLICT",

@@ -5,7 +5,7 @@ import type { Logger } from "../../platform/logging/log.ts";
 import type { Actor } from "../audit.ts";
 import type { CatalogWriter, CommitResult, Submission } from "../catalog/writer.ts";
 import type { Examined } from "../processing/examine.ts";
-import type { ThreadPool } from "../processing/pool.ts";
+import type { ImagingPool } from "../processing/pool.ts";
 import { removeIfExists } from "../store/durable.ts";
 import type { Staging } from "../store/staging.ts";
 import type { Address } from "../urls.ts";
@@ -44,7 +44,7 @@ export const isKept = ({ status }: Outcome): boolean =>
 export class Intake {
   constructor(
     private readonly staging: Staging,
-    private readonly threads: ThreadPool,
+    private readonly threads: ImagingPool,
     private readonly writer: CatalogWriter,
     private readonly log: Logger,
   ) {}

@@ -1,11 +1,8 @@
-import { isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
-import { open, readdir, realpath, stat } from "node:fs/promises";
-import { join } from "node:path";
-import { crc32 } from "node:zlib";
-import iconv from "iconv-lite";
-import yauzl, { type Entry, type ZipFile } from "yauzl";
+import { open, stat } from "node:fs/promises";
 import { PublicError, systemCode } from "../../platform/errors.ts";
+import { walk } from "../../platform/files/walk.ts";
+import { totalSize, ZipError, type ZipMember, ZipReader } from "../../platform/files/zip.ts";
 import { LIMITS } from "../limits.ts";
 
 /** A file to be stored. Its content must be read, or left, before the next source is asked for. */
@@ -23,6 +20,14 @@ const READ_BYTES = 2 ** 20;
 /** Node's message is not used: it contains the path, which often has a patient's name. */
 function unreadable(error: unknown): PublicError {
   if (error instanceof PublicError) return error;
+  if (error instanceof ZipError) {
+    return new PublicError(
+      "BAD_USER_INPUT",
+      error.reason === "encrypted"
+        ? "The zip has a password; unzip it first."
+        : "Its checksum in the zip is wrong.",
+    );
+  }
   const code = systemCode(error);
   const isOfDisk = code?.startsWith("E") && !code.startsWith("ERR_");
   return new PublicError(
@@ -42,21 +47,8 @@ const failing = (name: string, error: unknown): Source => ({
  * Every file at or below a path, by name. One that cannot be looked at is listed too, so that it is
  * reported.
  */
-export async function* filesUnder(path: string, seen = new Set<string>()): AsyncGenerator<string> {
-  let names: string[] | undefined;
-  try {
-    if ((await stat(path)).isDirectory()) {
-      // Links can lead in a circle.
-      const real = await realpath(path);
-      if (seen.has(real)) return;
-      seen.add(real);
-      names = (await readdir(path)).sort();
-    }
-  } catch {
-    // Reading it fails in the same way.
-  }
-  if (!names) yield path;
-  for (const name of names ?? []) yield* filesUnder(join(path, name), seen);
+export async function* filesUnder(path: string): AsyncGenerator<string> {
+  for await (const entry of walk(path, { repeatFiles: true })) yield entry.path;
 }
 
 /**
@@ -102,11 +94,7 @@ async function* fileContent(path: string): AsyncGenerator<Buffer> {
 }
 
 async function* membersOf(path: string, name: string): AsyncGenerator<Source> {
-  const zip = await yauzl.openPromise(path, {
-    lazyEntries: true,
-    autoClose: false,
-    decodeStrings: false,
-  });
+  const zip = await ZipReader.open(path);
   try {
     if (zip.entryCount > LIMITS.filesPerBatch) {
       throw new PublicError(
@@ -114,51 +102,40 @@ async function* membersOf(path: string, name: string): AsyncGenerator<Source> {
         `A zip may hold ${LIMITS.filesPerBatch} files at most.`,
       );
     }
-    const entries: Entry[] = [];
-    for await (const entry of zip.eachEntry()) entries.push(entry);
-    const expanded = entries.reduce((sum, entry) => sum + entry.uncompressedSize, 0);
+    const members = await zip.members();
+    const expanded = totalSize(members);
     if (expanded > Math.max(LIMITS.zipAllowanceBytes, zip.fileSize * LIMITS.zipExpansion)) {
       throw new PublicError(
         "LIMIT_EXCEEDED",
         `The zip expands over ${LIMITS.zipExpansion} times; unzip it first.`,
       );
     }
-    for (const [index, entry] of entries.entries()) {
-      // Korean Windows writes names in CP949.
-      const member = iconv.decode(entry.fileNameRaw, isUtf8(entry.fileNameRaw) ? "utf8" : "cp949");
-      if (!/[/\\]$/.test(member)) {
-        yield {
-          name: `${name}/${member}`,
-          fraction: index / entries.length,
-          content: () => memberContent(zip, entry),
-        };
-      }
+    for (const [index, member] of members.entries()) {
+      yield {
+        name: `${name}/${member.name}`,
+        fraction: index / members.length,
+        content: () => memberContent(member),
+      };
     }
   } finally {
     zip.close();
   }
 }
 
-async function* memberContent(zip: ZipFile, entry: Entry): AsyncGenerator<Buffer> {
-  if (entry.isEncrypted()) {
-    throw new PublicError("BAD_USER_INPUT", "The zip has a password; unzip it first.");
-  }
-  let checksum: number | undefined;
+async function* memberContent(member: ZipMember): AsyncGenerator<Buffer> {
+  let isFirstChunk = true;
   try {
-    for await (const chunk of await zip.openReadStreamPromise(entry)) {
-      if (checksum === undefined && startsLikeZip(chunk)) {
+    for await (const chunk of member.open()) {
+      if (isFirstChunk && startsLikeZip(chunk)) {
         throw new PublicError(
           "BAD_USER_INPUT",
           "It is a zip within a zip; unzip the outer one first.",
         );
       }
-      checksum = crc32(chunk, checksum ?? 0);
+      isFirstChunk = false;
       yield chunk;
     }
   } catch (error) {
     throw unreadable(error);
-  }
-  if ((checksum ?? 0) !== entry.crc32) {
-    throw new PublicError("BAD_USER_INPUT", "Its checksum in the zip is wrong.");
   }
 }

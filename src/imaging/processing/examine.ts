@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import { closeSync, fdatasync, openSync, writeFileSync } from "node:fs";
-import { open } from "node:fs/promises";
 import { promisify } from "node:util";
 import { DicomError, DicomFile } from "../../dicom/index.ts";
 import { PublicError } from "../../platform/errors.ts";
+import { hashFile } from "../../platform/files/hash.ts";
 import { type Description, describe } from "../catalog/description.ts";
 import { flushToDisk } from "../store/durable.ts";
 import type { StoredFile } from "../store/file-store.ts";
@@ -58,23 +58,6 @@ async function writeAndHash(path: string, content: Uint8Array): Promise<StoredFi
     return { sha256, bytes: content.length };
   } finally {
     closeSync(descriptor);
-  }
-}
-
-/** Through one buffer, so that memory does not depend on the file's size. */
-export async function hashFile(path: string): Promise<StoredFile> {
-  const hash = createHash("sha256");
-  const buffer = Buffer.allocUnsafeSlow(2 ** 20);
-  const handle = await open(path, "r");
-  try {
-    for (let bytes = 0; ; ) {
-      const { bytesRead } = await handle.read(buffer, 0, buffer.length, bytes);
-      if (bytesRead === 0) return { sha256: hash.digest("hex"), bytes };
-      hash.update(buffer.subarray(0, bytesRead));
-      bytes += bytesRead;
-    }
-  } finally {
-    await handle.close();
   }
 }
 

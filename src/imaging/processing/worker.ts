@@ -1,10 +1,11 @@
 import { getPriority, setPriority } from "node:os";
-import { parentPort, workerData } from "node:worker_threads";
+import { workerData } from "node:worker_threads";
 import { definePrivateTag, type PrivateAttribute } from "../../dicom/dictionary/private.ts";
-import { asDiskFull, systemCode, toError } from "../../platform/errors.ts";
+import { hashFile } from "../../platform/files/hash.ts";
+import { serveTasks } from "../../platform/thread-tasks.ts";
 import { moveFiles } from "../store/move-files.ts";
 import { writeDemoSlice } from "./demo.ts";
-import { examine, hashFile, inspect } from "./examine.ts";
+import { examine, inspect } from "./examine.ts";
 import { defaultWindow, readFrame, render } from "./pixels.ts";
 import { convert, create, edit } from "./rewrite.ts";
 import { readBulk, readJson } from "./values.ts";
@@ -35,18 +36,6 @@ export interface ThreadOptions {
   readonly yields?: boolean;
 }
 
-export interface Request {
-  readonly id: number;
-  readonly name: keyof Tasks;
-  readonly input: unknown;
-}
-
-export interface Reply {
-  readonly id: number;
-  readonly value?: unknown;
-  readonly failure?: { name: string; code?: string; message: string; stack?: string };
-}
-
 for (const tag of (workerData as ThreadOptions).privateTags ?? []) definePrivateTag(tag);
 
 // Only on Linux does a priority belong to the thread rather than the process.
@@ -54,17 +43,4 @@ if ((workerData as ThreadOptions).yields && process.platform === "linux") {
   setPriority(Math.min(19, getPriority() + 3));
 }
 
-async function answer({ id, name, input }: Request): Promise<Reply> {
-  try {
-    return { id, value: await TASKS[name](input as never) };
-  } catch (thrown) {
-    // An error's cause and errno are lost between threads, so a full disk is detected here.
-    const error = asDiskFull(thrown) ?? toError(thrown);
-    const { name, message, stack } = error;
-    return { id, failure: { name, message, stack, code: systemCode(error) } };
-  }
-}
-
-parentPort?.on("message", async (request: Request) =>
-  parentPort?.postMessage(await answer(request)),
-);
+export default serveTasks(TASKS);
