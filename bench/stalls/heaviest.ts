@@ -8,7 +8,7 @@ import { METRICS } from "../../dist/market/indicators/metrics.js";
 import { PublicError } from "../../dist/platform/errors.js";
 import { parseDocument } from "../../dist/server/operations/documents.js";
 import { PreparedOperation } from "../../dist/server/operations/prepared-operation.js";
-import { checkShape } from "../../dist/server/operations/shape-limits.js";
+import { checkDocumentSize } from "../../dist/server/operations/shape-limits.js";
 import { serverSettings } from "../../dist/server/settings.js";
 import "../../dist/server/status-fields.js";
 import { graphql } from "../archive/workload.ts";
@@ -41,7 +41,7 @@ const isList = (field) => isListType(getNullableType(field.type)) || isConnectio
 function isWithinLimits(query) {
   try {
     const document = parseDocument(query);
-    checkShape(document, MAX_DEPTH);
+    checkDocumentSize(document, MAX_DEPTH);
     new PreparedOperation(schema, query, document, getOperationAST(document), MAX_COST).bind({});
     return true;
   } catch (error) {

@@ -8,7 +8,7 @@ const SCREEN = "daily";
 const FOLDER = "screens";
 
 const MATCHES = `query ($saved: String!, $date: Date!) {
-  screen(saved: $saved, asOf: $date, first: 1) { asOf totalCount csv }
+  screen(saved: $saved, asOf: $date, first: 1) { universeSize totalCount csv }
 }`;
 
 /** @type {import("tickscan/jobs").Pipeline} */
@@ -23,7 +23,7 @@ export default {
       description: "Screens the day, and writes a CSV file that Excel opens.",
       async run({ date, query, log }) {
         const { screen } = await query(MATCHES, { saved: SCREEN, date });
-        if (screen.asOf !== date) throw new Error(`The bars of ${date} are not stored yet.`);
+        if (screen.universeSize === 0) throw new Error(`The bars of ${date} are not stored yet.`);
         const path = join(FOLDER, `${date}.csv`);
         await mkdir(FOLDER, { recursive: true });
         // A task may be repeated or interrupted, so the file appears only once it is whole.

@@ -1,6 +1,8 @@
 import { once } from "node:events";
+import { existsSync } from "node:fs";
 import { statfs, writeFile } from "node:fs/promises";
 import { connect } from "node:net";
+import { dirname } from "node:path";
 import { openMailer } from "../jobs/notify/mailer.ts";
 import { loadDefinitions } from "../jobs/user/load.ts";
 import { AnswerLog } from "../market/diagnostics/answer-log.ts";
@@ -16,11 +18,11 @@ import { Logging } from "../platform/logging/log.ts";
 import { logSettings } from "../platform/logging/settings.ts";
 import { VERSION } from "../platform/package.ts";
 import { openPlatform, type Platform } from "../platform/platform.ts";
+import { printable } from "../platform/printable.ts";
 import { readSettings } from "../platform/settings.ts";
 import { isLoopback } from "../server/access/authenticator.ts";
 import { listKeys } from "../server/access/keys.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
-import { printable } from "./progress-bar.ts";
 import { openServices, readAllSettings, type Settings } from "./services.ts";
 import { exitSoon } from "./signals.ts";
 
@@ -47,6 +49,10 @@ async function check<T>(
 
 /** Checks the settings and each configured service. It sends no mail. */
 export async function doctor(options: CommonOptions & { saveAnswers?: string }): Promise<void> {
+  const path = options.saveAnswers;
+  if (path && !existsSync(dirname(path))) {
+    throw new SetupError(`The folder ${printable(dirname(path))} does not exist.`);
+  }
   const readAll = (): Settings => {
     const environment = environmentWith({ DATA_DIR: options.dataDir });
     readSettings(logSettings, environment);
@@ -71,9 +77,12 @@ export async function doctor(options: CommonOptions & { saveAnswers?: string }):
   if (ALERT_WEBHOOK_URL) {
     await check("Webhook", () => reach(ALERT_WEBHOOK_URL, "ALERT_WEBHOOK_URL"));
   }
+  if (path) {
+    await check("Answers", () => saveAnswers(answers, path));
+  } else if (answers.answers.length > 0 && process.exitCode) {
+    console.log("For a bug report, --save-answers FILE saves what KIS and KRX answered.");
+  }
   exitSoon();
-  const path = options.saveAnswers;
-  if (path) await check("Answers", () => saveAnswers(answers, path));
 }
 
 async function checkServices(

@@ -4,7 +4,7 @@ import { type ExportTarget, exportBars } from "../market/export/export.ts";
 import { writeWholeFile } from "../market/export/output-file.ts";
 import { type ExportOptions, parseRequest } from "../market/export/request.ts";
 import { counted, type Summary } from "../market/export/summary.ts";
-import { describeDatabaseFailure } from "../platform/database/failures.ts";
+import { describeDatabaseFailure } from "../platform/database-failures.ts";
 import { PublicError, SetupError } from "../platform/errors.ts";
 import type { CommonOptions } from "./options.ts";
 import { ProgressBar } from "./progress-bar.ts";

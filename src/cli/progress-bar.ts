@@ -1,10 +1,7 @@
+import { printable } from "../platform/printable.ts";
+
 const WIDTH = 24;
 const REDRAW_MS = 80;
-
-/** Text from files may hold escape sequences, which must not reach a terminal. */
-export function printable(text: string): string {
-  return text.replaceAll(/\p{Cc}/gu, "\ufffd");
-}
 
 /** One line on standard error, drawn only when that is a terminal. */
 export class ProgressBar {

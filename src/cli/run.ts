@@ -6,8 +6,8 @@ import { PublicError, SetupError } from "../platform/errors.ts";
 import { withLifetime } from "../platform/lifetime.ts";
 import { Logging } from "../platform/logging/log.ts";
 import { openPlatform } from "../platform/platform.ts";
+import { printable } from "../platform/printable.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
-import { printable } from "./progress-bar.ts";
 import { openServices, readAllSettings } from "./services.ts";
 import { exitSoon, nextStopSignal } from "./signals.ts";
 

@@ -1,6 +1,6 @@
 import { type Database, openDatabase } from "../platform/database/database.ts";
-import { describeDatabaseFailure } from "../platform/database/failures.ts";
 import { findPrivilegeProblem } from "../platform/database/requirements.ts";
+import { describeDatabaseFailure } from "../platform/database-failures.ts";
 import { SetupError } from "../platform/errors.ts";
 import { withLifetime } from "../platform/lifetime.ts";
 import { Logging } from "../platform/logging/log.ts";

@@ -73,7 +73,7 @@ export class Archive {
   /** Removes what interrupted stores and deletions left behind. */
   async sweep(): Promise<void> {
     await this.store.staging.sweep();
-    await this.writer.exclusively((client) => this.writer.cleanUp(client));
+    await this.writer.withWriteLock((client) => this.writer.cleanUp(client));
     await this.reserve.refill();
   }
 }

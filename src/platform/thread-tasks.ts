@@ -2,7 +2,7 @@
 
 import { once } from "node:events";
 import type { MessagePort } from "node:worker_threads";
-import { describeDatabaseFailure, unwrapQueryError } from "./database/failures.ts";
+import { describeDatabaseFailure, unwrapQueryError } from "./database-failures.ts";
 import { asDiskFull, toError } from "./errors.ts";
 
 /** Sends a chunk to `ThreadPool.stream`. Resolves when the reader asks for the next one. */

@@ -2,7 +2,7 @@ import { on } from "node:events";
 import { MessageChannel, type ResourceLimits, type Worker } from "node:worker_threads";
 import { Piscina } from "piscina";
 import { limitConcurrency } from "./async.ts";
-import { markAsDatabaseError } from "./database/failures.ts";
+import { markAsDatabaseError } from "./database-failures.ts";
 import { type ErrorCode, PublicError, SetupError } from "./errors.ts";
 import { packagePath } from "./package.ts";
 import type {

@@ -113,3 +113,14 @@ test("doctor reports answers that differ, and saves them without any key or toke
     text: expect.stringContaining('"renamed"'),
   });
 });
+
+test("doctor refuses to save into a folder that does not exist, before it makes any call", async () => {
+  const { kis, env } = await start();
+  const path = join(temporaryFolder(), "absent", "answers.json");
+  const { code, stderr } = await runCli(["doctor", "--save-answers", path], { env });
+  expect([code, stderr, kis.requestCount]).toEqual([
+    1,
+    expect.stringContaining("does not exist"),
+    0,
+  ]);
+});

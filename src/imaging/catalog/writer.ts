@@ -2,9 +2,9 @@ import type pg from "pg";
 import { grouped } from "../../platform/concurrency.ts";
 import { announceSql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
-import { unwrapQueryError } from "../../platform/database/failures.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
+import { unwrapQueryError } from "../../platform/database-failures.ts";
 import { asDiskFull, PublicError, systemCode } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import { type Actor, type AuditEntry, recordAuditEntries } from "../audit.ts";
@@ -82,7 +82,7 @@ export class CatalogWriter {
   /** Stores the files in one transaction. If it throws, none of them was stored. */
   async commit(submissions: readonly Submission[]): Promise<CommitResult[]> {
     const plan = new Plan();
-    const { results, journal } = await this.exclusively(async (client) => {
+    const { results, journal } = await this.withWriteLock(async (client) => {
       const results: CommitResult[] = [];
       for (const submission of submissions) {
         results.push(await this.#addToIndex(client, submission, plan));
@@ -109,7 +109,7 @@ export class CatalogWriter {
   /** Returns how many instances were deleted. It must work on a full disk, to free space. */
   async delete(actor: Actor, level: UidLevel, uid: string): Promise<number> {
     const count = await this.reserve.retryWhenFull(() =>
-      this.exclusively(async (client) => {
+      this.withWriteLock(async (client) => {
         const removed = await removeEntries(client, level, uid);
         if (removed.length === 0) return 0;
         const subjects = [{ uid }, ...removed];
@@ -140,7 +140,7 @@ export class CatalogWriter {
   }
 
   /** `alsoSql` shares the round trip that takes the lock. */
-  exclusively<Result>(
+  withWriteLock<Result>(
     work: (client: pg.PoolClient) => Promise<Result>,
     alsoSql = "",
   ): Promise<Result> {
@@ -170,7 +170,7 @@ export class CatalogWriter {
   }
 
   async #tryCleanUp(): Promise<void> {
-    await this.exclusively((client) => this.cleanUp(client)).catch((err: unknown) =>
+    await this.withWriteLock((client) => this.cleanUp(client)).catch((err: unknown) =>
       this.log.warn({ err }, "Unused image files are left for the next sweep"),
     );
   }

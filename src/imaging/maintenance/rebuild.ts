@@ -53,7 +53,7 @@ async function refreshStudy(archive: Archive, uid: string, problems: ProblemLog)
   );
   if (!entries.every((entry) => entry !== undefined)) return 0;
   try {
-    return await archive.writer.exclusively(async (client) => {
+    return await archive.writer.withWriteLock(async (client) => {
       const removed = await removeEntries(client, "study", uid);
       const receivedAt = new Map(removed.map((row) => [row.sha256, row.receivedAt]));
       if (
@@ -80,7 +80,7 @@ async function recover(
   problems: ProblemLog,
 ): Promise<number> {
   try {
-    return await writer.exclusively(async (client) => {
+    return await writer.withWriteLock(async (client) => {
       // Since it was found, it may have been stored again, and even deleted.
       await writer.cleanUp(client);
       const stats = await store.statOf(entry.sha256);

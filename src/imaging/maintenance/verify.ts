@@ -63,7 +63,7 @@ export async function* orphanFiles({ store, writer, db }: Archive): AsyncGenerat
   for await (const shard of store.hashesByShard()) {
     const suspects = shard.length > 0 ? await unindexed(db.$client, shard) : [];
     if (suspects.length === 0) continue;
-    yield* await writer.exclusively(async (client) => {
+    yield* await writer.withWriteLock(async (client) => {
       await writer.cleanUp(client);
       const hashes = await unindexed(client, suspects);
       const found = await Promise.all(hashes.map((hash) => store.statOf(hash)));

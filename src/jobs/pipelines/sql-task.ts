@@ -1,7 +1,7 @@
 import type pg from "pg";
 import type { Database } from "../../platform/database/database.ts";
-import { describeDatabaseFailure, isStatementError } from "../../platform/database/failures.ts";
 import { sessionSetupSql } from "../../platform/database/session.ts";
+import { describeDatabaseFailure, isStatementError } from "../../platform/database-failures.ts";
 import type { Day } from "../../platform/dates.ts";
 import { asDiskFull } from "../../platform/errors.ts";
 import { JobFailure } from "../queue/failure.ts";

@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import type { MaybePromise } from "../../platform/async.ts";
-import { unwrapQueryError } from "../../platform/database/failures.ts";
 import type { Transaction } from "../../platform/database/transaction.ts";
+import { unwrapQueryError } from "../../platform/database-failures.ts";
 import { asDiskFull, PublicError } from "../../platform/errors.ts";
 import { serializeError } from "../../platform/logging/log.ts";
 import { isJobFailure, type JobError } from "./failure.ts";

@@ -99,7 +99,7 @@ builder.mutationFields((t) => {
             "factor",
           );
         }
-        if (!(await market.history.spans(code, date))) return NO_BARS;
+        if (!(await market.history.hasBarsAround(code, date))) return NO_BARS;
         return { result: await market.history.overrideEvent(code, date, factor) };
       },
     }),
@@ -109,7 +109,7 @@ builder.mutationFields((t) => {
       description: "Declares that a day has no event. Later imports do not bring it back.",
       args: { code, date },
       resolve: async (_, { code, date }, { services: { market } }) =>
-        (await market.history.spans(code, date))
+        (await market.history.hasBarsAround(code, date))
           ? { result: await market.history.overrideEvent(code, date, null) }
           : NO_BARS,
     }),

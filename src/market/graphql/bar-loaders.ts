@@ -10,7 +10,7 @@ import type { Indicator } from "../indicators/indicator.ts";
 /** The `extensions` by which a field of `Bar` says what must be loaded with the bars. */
 export interface BarFieldNeeds {
   indicator?(args: object): Indicator;
-  figures?: boolean;
+  extras?: boolean;
 }
 
 /** These limit how many rows, and how many whole histories, one statement returns. */
@@ -31,7 +31,7 @@ export const countBars = batchedBy<BarQuery, string, CountAnswer>(
 /** The details that a request selects on the bars of the connection being resolved. */
 export const selectedDetails = oncePerField((info): DetailRequest & { toJSON(): string } => {
   const fields = selectedOnItems(info);
-  const figures = fields.some((field) => needsOf(field).figures);
+  const extras = fields.some((field) => needsOf(field).extras);
   const byKey = new Map(
     fields
       .flatMap((field) => indicatorOf(field, info) ?? [])
@@ -39,9 +39,9 @@ export const selectedDetails = oncePerField((info): DetailRequest & { toJSON(): 
   );
   // Requests with equal JSON share a batch. A digest keeps that JSON short.
   const digest = createHash("sha256")
-    .update([figures, ...byKey.keys()].join())
+    .update([extras, ...byKey.keys()].join())
     .digest("base64");
-  return { figures, indicators: [...byKey.values()], toJSON: () => digest };
+  return { extras, indicators: [...byKey.values()], toJSON: () => digest };
 });
 
 function needsOf({ definition }: SelectedField): BarFieldNeeds {

@@ -81,8 +81,8 @@ builder.objectFields(BarType, (t) => {
   const extraField = <Name extends keyof BarExtras>(name: Name, description: string) => ({
     nullable: true as const,
     description: `${description} Null when not known.`,
-    extensions: { figures: true } satisfies BarFieldNeeds,
-    resolve: ({ details, position }: Bar) => details.figures[position]?.[name],
+    extensions: { extras: true } satisfies BarFieldNeeds,
+    resolve: ({ details, position }: Bar) => details.extras[position]?.[name],
   });
   return {
     change: t.float(

@@ -49,7 +49,7 @@ builder.mutationField("calendarOverride", (t) =>
       await market.calendarOverrides.set(date, open ?? null);
       // The cached quotes' expiry times and trading days came from the old calendar.
       await Promise.all([market.prices.quotes.clear(), market.prices.details.clear()]);
-      await market.history.outdateFrom(date);
+      await market.history.markStaleFrom(date);
       return { result: market.calendar.day(date) };
     },
   }),

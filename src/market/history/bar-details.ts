@@ -10,7 +10,7 @@ import { type IndicatorValues, readSeries, Series } from "./series.ts";
 /** What a query selects besides the bars themselves. Each part costs one SQL statement. */
 export interface DetailRequest {
   readonly indicators: readonly Indicator[];
-  readonly figures: boolean;
+  readonly extras: boolean;
 }
 
 /** An indicator with state depends on all earlier bars, but older ones have almost no effect. */
@@ -18,7 +18,7 @@ const CONVERGENCE_BARS = 250;
 
 /** The details of one stock's bars, shared by all of them and found by `Bar.position`. */
 export class BarDetails {
-  figures: readonly BarExtras[] = [];
+  extras: readonly BarExtras[] = [];
   indicators: IndicatorValues | undefined;
   /** The first day that these details depend on. */
   windowStart: Day | undefined;
@@ -49,14 +49,14 @@ export async function fillDetails(
   interval: Interval,
   pages: readonly (readonly Bar[])[],
   links: ReadonlyMap<string, readonly DatedLink[]>,
-  { indicators, figures }: DetailRequest,
+  { indicators, extras }: DetailRequest,
 ): Promise<void> {
   if (pages.length === 0) return;
-  if (figures) {
+  if (extras) {
     const all = await readBarExtras(db, pages.flat(), links);
     for (const bars of pages) {
       const { details, firstDate } = bars[0] as Bar;
-      details.figures = all.splice(0, bars.length);
+      details.extras = all.splice(0, bars.length);
       details.dependOn(calendar.previousOpenDay(firstDate));
     }
   }

@@ -37,7 +37,7 @@ export interface BarAnswer {
 
 export type CountAnswer = Pick<BarAnswer, "failure"> & { readonly count: number };
 
-const NO_DETAILS: DetailRequest = { indicators: [], figures: false };
+const NO_DETAILS: DetailRequest = { indicators: [], extras: false };
 
 /** Reads stored bars and the data derived from them. Each read first refreshes stale data. */
 export class History {
@@ -90,7 +90,7 @@ export class History {
       details.indicators.length > 0
         ? await this.complete(completed, firstNeeded(query, WARM_UP_BARS), query.to)
         : undefined;
-    const comparesDays = query.adjusted || details.figures || details.indicators.length > 0;
+    const comparesDays = query.adjusted || details.extras || details.indicators.length > 0;
     const [links, suspected] = await Promise.all([
       this.#reader.links(codes),
       comparesDays ? this.#reader.suspectedEvents(codes) : undefined,
@@ -151,7 +151,7 @@ export class History {
    * Whether bars are stored both before `date` and on or after it. Only then can an event on that
    * day have an effect.
    */
-  async spans(code: string, date: Day): Promise<boolean> {
+  async hasBarsAround(code: string, date: Day): Promise<boolean> {
     const { rows } = await this.db.execute<{ spans: boolean | null }>(
       sql`select min(date) < ${date} and max(date) >= ${date} as spans from daily_bars
         where code = ${code}`,
@@ -203,7 +203,7 @@ export class History {
   }
 
   /** Marks all derived data from `date` on as stale, for example after a calendar change. */
-  async outdateFrom(date: Day): Promise<void> {
+  async markStaleFrom(date: Day): Promise<void> {
     await this.db.$client.query(
       markStale("select code, $1::date from stocks where last_seen_on >= $1"),
       [date],

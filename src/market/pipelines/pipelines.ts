@@ -99,7 +99,7 @@ function indicators({
           "Calculates what has changed, committing every 100 stocks. Started by hand, it redoes " +
           "the day.",
         run: async ({ date, isTriggered, isRetry, signal, log }) => {
-          if (!isTriggered && !isRetry) await history.outdateFrom(date);
+          if (!isTriggered && !isRetry) await history.markStaleFrom(date);
           log(`Indicators were calculated for ${await history.refresh({ signal })} stocks.`);
         },
       },
@@ -146,7 +146,7 @@ function referenceData({
           "Asks which of the coming days are open. An operator's override is never changed.",
         run: async ({ date, log }) => {
           const changed = await calendarOverrides.learn(await source.openDays(date));
-          for (const day of changed) await history.outdateFrom(day);
+          for (const day of changed) await history.markStaleFrom(day);
           log(
             changed.length > 0
               ? `The calendar changed on ${changed.join(", ")}.`

@@ -1,7 +1,7 @@
 import { Socket } from "node:net";
 import { Stream, Writable } from "node:stream";
 import pg from "pg";
-import { isReadOnlyServer, isStatementError, markAsDatabaseError } from "./failures.ts";
+import { isReadOnlyServer, isStatementError, markAsDatabaseError } from "../database-failures.ts";
 
 /** How long a closing connection waits for PostgreSQL to close its side. */
 const CLOSE_TIMEOUT_MS = 2000;

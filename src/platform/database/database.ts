@@ -1,11 +1,11 @@
 import { drizzle, type NodePgDatabase } from "drizzle-orm/node-postgres";
 import type pg from "pg";
+import { SILENT_CONNECTION } from "../database-failures.ts";
 import { describeError, PublicError, SetupError } from "../errors.ts";
 import type { Lifetime } from "../lifetime.ts";
 import type { Logger } from "../logging/log.ts";
 import type { PlatformSettings } from "../settings.ts";
 import { EmbeddedPostgres } from "./embedded/embedded-postgres.ts";
-import { SILENT_CONNECTION } from "./failures.ts";
 import { migrate } from "./migrations.ts";
 import { BoundedPool, type PoolLimits } from "./pool.ts";
 import { requireVersion, warnOfUnmetRequirements } from "./requirements.ts";

@@ -1,8 +1,8 @@
 import pg from "pg";
+import { isTooManyConnections, markAsDatabaseError } from "../database-failures.ts";
 import { PublicError } from "../errors.ts";
 import type { Logger } from "../logging/log.ts";
 import { BACKEND_ID_SQL, Connection } from "./connection.ts";
-import { isTooManyConnections, markAsDatabaseError } from "./failures.ts";
 import { sessionSetupSql } from "./session.ts";
 import { SilenceMonitor } from "./silence-monitor.ts";
 

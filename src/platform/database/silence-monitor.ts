@@ -1,6 +1,6 @@
 import { withinMs } from "../async.ts";
+import { isServerAnswer, isStatementError, SILENT_CONNECTION } from "../database-failures.ts";
 import { BACKEND_ID_SQL, type Connection } from "./connection.ts";
-import { isServerAnswer, isStatementError, SILENT_CONNECTION } from "./failures.ts";
 
 // Time is counted in ticks rather than read from a clock, so that a paused process blames nobody.
 const TICK_MS = 1000;

@@ -1,7 +1,7 @@
 import { drizzle, type NodePgDatabase } from "drizzle-orm/node-postgres";
 import type pg from "pg";
+import { markAsDatabaseError } from "../database-failures.ts";
 import type { Database } from "./database.ts";
-import { markAsDatabaseError } from "./failures.ts";
 import { releaseAfter, TRANSACTION_STATEMENT_TIMEOUT_MS } from "./pool.ts";
 
 /** A transaction on a bare client, for COPY and plain SQL. */

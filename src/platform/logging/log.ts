@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { type Logger, pino, stdTimeFunctions } from "pino";
 import { withinMs } from "../async.ts";
-import { describeDatabaseFailure, unwrapQueryError } from "../database/failures.ts";
+import { describeDatabaseFailure, unwrapQueryError } from "../database-failures.ts";
 import { describeError, SetupError, systemCode, toError } from "../errors.ts";
 import { type Environment, readSettings } from "../settings.ts";
 import { currentLogIds } from "./context.ts";

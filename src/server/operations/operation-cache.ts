@@ -10,7 +10,7 @@ import type { ServerSettings } from "../settings.ts";
 import { parseDocument, validateDocument } from "./documents.ts";
 import { PreparedOperation } from "./prepared-operation.ts";
 import { Refusal } from "./present-errors.ts";
-import { checkShape } from "./shape-limits.ts";
+import { checkDocumentSize } from "./shape-limits.ts";
 import { ValidationThreads } from "./validation-threads.ts";
 
 export type Limits = Pick<ServerSettings, "MAX_DEPTH" | "MAX_COST">;
@@ -92,7 +92,7 @@ export class OperationCache {
     if (text.length > SMALL.length) return undefined;
     const document = parseDocument(text);
     if (document instanceof Refusal) return document;
-    const { selections, spreads, pairs } = checkShape(document, this.limits.MAX_DEPTH);
+    const { selections, spreads, pairs } = checkDocumentSize(document, this.limits.MAX_DEPTH);
     if (selections > SMALL.selections || spreads > SMALL.spreads) return undefined;
     if (pairs * text.length > SMALL.comparedLength) return undefined;
     return validateDocument(this.schema, document) ?? document;

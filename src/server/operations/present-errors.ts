@@ -4,7 +4,7 @@ import {
   describeDatabaseFailure,
   publicAnswerTo,
   unwrapQueryError,
-} from "../../platform/database/failures.ts";
+} from "../../platform/database-failures.ts";
 import { asDiskFull, type ErrorCode, PublicError } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 

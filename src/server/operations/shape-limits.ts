@@ -34,7 +34,7 @@ export interface DocumentSize {
 }
 
 /** Rejects, before validation, a document that would take too long to validate or execute. */
-export function checkShape(document: DocumentNode, maxDepth: number): DocumentSize {
+export function checkDocumentSize(document: DocumentNode, maxDepth: number): DocumentSize {
   const fragments = fragmentsOf(document);
   if (fragments.size > MAX_FRAGMENTS) {
     throwLimitExceeded(`The document has more than ${MAX_FRAGMENTS} fragments.`);

@@ -4,7 +4,7 @@ import { PublicError } from "../../platform/errors.ts";
 import { serveTasks } from "../../platform/thread-tasks.ts";
 import { parseDocument, refusalOfOverflow, validateDocument } from "./documents.ts";
 import { Refusal } from "./present-errors.ts";
-import { checkShape } from "./shape-limits.ts";
+import { checkDocumentSize } from "./shape-limits.ts";
 
 export interface ValidationSetup {
   readonly sdl: string;
@@ -18,7 +18,7 @@ function refusalOf(text: string): Refusal | undefined {
   try {
     const document = parseDocument(text);
     if (document instanceof Refusal) return document;
-    checkShape(document, maxDepth);
+    checkDocumentSize(document, maxDepth);
     return validateDocument(schema, document);
   } catch (error) {
     const refusal =

@@ -5,7 +5,7 @@ import { buffer } from "node:stream/consumers";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { DOWNLOAD_LIMITS } from "../../../src/market/export/download.ts";
 import { exportRoute } from "../../../src/market/export/route.ts";
-import { describeDatabaseFailure } from "../../../src/platform/database/failures.ts";
+import { describeDatabaseFailure } from "../../../src/platform/database-failures.ts";
 import { startApp } from "../../support/app.ts";
 import { wanderingBars } from "../../support/history.ts";
 import { exportBytes, FORMATS, openSnapshots, rowsOf, store, storeMany } from "./support.ts";

@@ -1,11 +1,11 @@
 import { sql } from "drizzle-orm";
 import { expect, test } from "vitest";
 import { copyOut } from "../../../src/platform/database/copy.ts";
+import { inTransaction } from "../../../src/platform/database/transaction.ts";
 import {
   describeDatabaseFailure,
   publicAnswerTo,
-} from "../../../src/platform/database/failures.ts";
-import { inTransaction } from "../../../src/platform/database/transaction.ts";
+} from "../../../src/platform/database-failures.ts";
 import { startApp, startPlatform } from "../../support/app.ts";
 import { codesOf } from "../../support/clients.ts";
 import { createDatabase, runSql } from "../../support/database.ts";

@@ -1,5 +1,5 @@
 import pg from "pg";
-import { type ErrorCode, PublicError, systemCode, toError } from "../errors.ts";
+import { type ErrorCode, PublicError, systemCode, toError } from "./errors.ts";
 
 export type FailureKind =
   "connection closed" | "socket error" | "server error" | "transaction misuse" | "unknown";
