@@ -31,7 +31,7 @@ export interface Application {
   readonly server: GraphqlServer;
 }
 
-/** Starts every part of the server. `lifetime` stops them, also when this fails half-way. */
+/** Starts every part of the server. `lifetime` stops them, even if the start fails halfway. */
 export async function startApplication(
   environment: Environment,
   logging: Logging,
@@ -53,7 +53,7 @@ export async function startApplication(
   }
 
   const work = all.jobs.WORKER === "on";
-  // Jobs start before the server does, so the query of an early one waits for it.
+  // Jobs start before the server does, so an early job's query waits for this promise.
   let provideOperations: (operations: Operations) => void = () => {};
   const operations = new Promise<Operations>((resolve) => {
     provideOperations = resolve;

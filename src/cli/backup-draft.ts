@@ -7,16 +7,17 @@ import { flushToDisk } from "../imaging/store/durable.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../platform/dates.ts";
 import { processExists } from "../platform/processes.ts";
 
-// A draft holds patients' images, so none may outlive its backup.
+// A draft is the temporary folder that a backup is written to. It contains patients' images, so it
+// must not remain after the backup has ended.
 
 const HOST = createHash("sha256").update(hostname()).digest("hex").slice(0, 12);
 const DRAFT_NAME = /\.draft-(?<host>[\da-f]{12})-(?<pid>\d+)-\w{6}(\.removing)?$/;
-/** As version 0.1.0 named them. */
+/** The draft names of version 0.1.0. */
 const OLD_DRAFT_NAME = /\.draft-\w{6}$/;
-/** Waits until its input closes, which happens however this process ends. */
+/** Removes the draft when its stdin closes, which happens even if this process is killed. */
 const WATCHDOG = `trap '' HUP INT TERM; read -r line; rm -rf -- "$1"`;
 
-/** Fills a draft beside `folder`, and renames it once it is whole and on disk. */
+/** Fills a draft beside `folder`, and renames it to `folder` once it is complete and on disk. */
 export async function writeThroughDraft<T>(
   folder: string,
   fill: (draft: string) => Promise<T>,
@@ -36,7 +37,7 @@ export async function writeThroughDraft<T>(
     const result = await fill(draft);
     await flushToDisk(draft);
     await rename(draft, folder);
-    // The parent need not be readable by us.
+    // Errors are ignored, because we may lack permission to read the parent folder.
     await flushToDisk(dirname(folder)).catch(() => {});
     return result;
   } finally {
@@ -46,18 +47,19 @@ export async function writeThroughDraft<T>(
   }
 }
 
-/** Removes the drafts whose watchdog died too, as in a power cut, whatever backup they were for. */
+/** Removes the drafts of any backup whose watchdog also died, as in a power failure. */
 export async function removeAbandonedDrafts(parent: string): Promise<string[]> {
   const removed: string[] = [];
   for (const name of await readdir(parent).catch(() => [])) {
     const draft = join(parent, name);
     if (!(await isAbandoned(draft).catch(() => false))) continue;
-    // If its backup is alive after all, the rename makes it fail rather than finish without some files.
-    const doomed =
+    // Rename first: a backup that is still running then fails, instead of finishing without some of
+    // its files.
+    const renamed =
       DRAFT_NAME.test(name) && !name.endsWith(".removing") ? `${draft}.removing` : draft;
     try {
-      await rename(draft, doomed);
-      await rm(doomed, { recursive: true, force: true });
+      await rename(draft, renamed);
+      await rm(renamed, { recursive: true, force: true });
       removed.push(draft);
     } catch {
       // It belongs to another user, or another backup is removing it.
@@ -76,7 +78,7 @@ async function isAbandoned(path: string): Promise<boolean> {
     const names = await readdir(path);
     return idleMs > DAY_MS && names.every((name) => name === "images" || name.endsWith(".copy.gz"));
   }
-  // In a container, each run may get the pid of the one before.
+  // In a container, each run may get the same pid as the previous run.
   const pid = Number(owner.pid);
   const hasEnded = owner.host === HOST && (pid === process.pid || !processExists(pid));
   return hasEnded || idleMs > HOUR_MS;

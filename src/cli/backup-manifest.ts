@@ -9,9 +9,13 @@ import { SetupError } from "../platform/errors.ts";
 import { VERSION } from "../platform/package.ts";
 
 const MANIFEST = "manifest.json";
-/** The release that wrote format 1 had this many. Its count also included those of other applications. */
+/**
+ * The number of migrations in the release that wrote format 1. The count in its manifests also
+ * included other applications' migrations.
+ */
 const FORMAT_1_MIGRATIONS = 6;
 
+/** The contents of a backup, as listed in its `manifest.json`. */
 export interface Manifest {
   readonly database: Dump;
   readonly images: ImageList;

@@ -30,9 +30,12 @@ import { readManifest, writeManifest } from "./backup-manifest.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
 
 const IMAGES = "images";
-const MAX_NAMED_FILES = 100;
+const MAX_PRINTED_FILES = 100;
 
-/** The folder appears only once it is whole. The database is only read, not even migrated. */
+/**
+ * `tickscan backup`. The folder appears only when it is complete. The database is only read, and is
+ * not migrated.
+ */
 export async function backup(
   destination: string,
   options: CommonOptions & { readonly allowMissing?: boolean },
@@ -54,8 +57,10 @@ export async function backup(
     await imageBackup.copyAhead();
     return inSnapshot(db, async (snapshot) => {
       const images = await imageBackup.finish(snapshot);
-      nameLostFiles(images.lost, imageDir);
-      if (images.lost.length > 0 && !options.allowMissing) throw incomplete(images, imageDir);
+      printLostFiles(images.lost, imageDir);
+      if (images.lost.length > 0 && !options.allowMissing) {
+        throw incompleteBackupError(images, imageDir);
+      }
       const database = await dumpTables(snapshot, draft);
       await writeManifest(draft, database, images);
       return [database, images];
@@ -65,14 +70,14 @@ export async function backup(
     await inTransaction(db, requireKnownSchema);
     await mkdir(dirname(folder), { recursive: true });
     return writeThroughDraft(folder, (draft) => save(db, draft));
-  }).catch(explaining(`Cannot back up to ${folder}`));
+  }).catch(rethrowAsSetupError(`Cannot back up to ${folder}`));
   if (lost.length > 0) {
     console.error(`warning: this backup lacks ${counted(lost.length, "image file")}.`);
   }
   console.log(`Backed up ${summary(database, hashes.length)} to ${folder}.`);
 }
 
-/** Checks the whole backup first, and overwrites nothing. */
+/** `tickscan restore`. Verifies the whole backup first, and overwrites nothing. */
 export async function restore(folder: string, options: CommonOptions): Promise<void> {
   const { settings, imageDir } = readLocations(options);
   const { database, images } = await readManifest(folder);
@@ -81,9 +86,9 @@ export async function restore(folder: string, options: CommonOptions): Promise<v
 
   const lost = await withUnmigrated(settings, async (db) => {
     await inTransaction(db, requireEmpty);
-    // Files first, so that the index never names one that is not there.
+    // Restore the files first, so that the index never refers to a missing file.
     await restoreImages(images, join(folder, IMAGES), imageDir).catch(
-      explaining(`Cannot restore to ${imageDir}`),
+      rethrowAsSetupError(`Cannot restore to ${imageDir}`),
     );
     await loadDump(db, database, folder);
     return filesNotRestored(db, images);
@@ -93,7 +98,7 @@ export async function restore(folder: string, options: CommonOptions): Promise<v
       `warning: ${JSON.stringify(name)} is not Tickscan's, and was left in the backup.`,
     );
   }
-  nameLostFiles(lost, imageDir);
+  printLostFiles(lost, imageDir);
   if (lost.length > 0) {
     console.error(
       `warning: the backup lacks ${counted(lost.length, "image file")}. Store them again.`,
@@ -116,24 +121,24 @@ function withUnmigrated<T>(
   return withLifetime(async (lifetime) => work(await openUnmigrated(settings, log, lifetime)));
 }
 
-/** For `catch`: a failing disk or connection becomes one line that says what it stopped. */
-function explaining(action: string): (error: unknown) => never {
+/** Returns a `catch` handler that rethrows an error as a one-line message about `action`. */
+function rethrowAsSetupError(action: string): (error: unknown) => never {
   return (error) => {
     if (error instanceof SetupError) throw error;
     throw new SetupError(`${action}: ${describeError(asDiskFull(error) ?? error)}`);
   };
 }
 
-function nameLostFiles(lost: readonly LostFile[], imageDir: string): void {
-  for (const { uid, sha256, problem } of lost.slice(0, MAX_NAMED_FILES)) {
+function printLostFiles(lost: readonly LostFile[], imageDir: string): void {
+  for (const { uid, sha256, problem } of lost.slice(0, MAX_PRINTED_FILES)) {
     console.error(`${problem}: ${filePath(imageDir, sha256)} (instance ${uid})`);
   }
-  if (lost.length > MAX_NAMED_FILES) {
-    console.error(`and ${counted(lost.length - MAX_NAMED_FILES, "more file")}`);
+  if (lost.length > MAX_PRINTED_FILES) {
+    console.error(`and ${counted(lost.length - MAX_PRINTED_FILES, "more file")}`);
   }
 }
 
-function incomplete({ hashes, lost }: SavedImages, imageDir: string): SetupError {
+function incompleteBackupError({ hashes, lost }: SavedImages, imageDir: string): SetupError {
   const total = counted(hashes.length + lost.length, "image file");
   const advice = lost.every(({ problem }) => problem === "missing")
     ? `Check that IMAGE_DIR (${imageDir}) is the server's`

@@ -30,7 +30,10 @@ const MIN_FREE_BYTES = 2 ** 30;
 const MAX_CLOCK_SKEW_MS = 5000;
 const CONNECT_TIMEOUT_MS = 5000;
 
-/** Prints one line, and returns nothing if the check failed. Its error's message says what to fix. */
+/**
+ * Runs one check and prints its result. Returns undefined if the check failed. The error's message
+ * should say what to fix.
+ */
 async function check<T>(
   name: string,
   work: () => T | Promise<T>,
@@ -47,7 +50,7 @@ async function check<T>(
   }
 }
 
-/** Checks the settings and each configured service. It sends no mail. */
+/** `tickscan doctor`. Checks the settings and each configured service. It sends no mail. */
 export async function doctor(options: CommonOptions & { saveAnswers?: string }): Promise<void> {
   const path = options.saveAnswers;
   if (path && !existsSync(dirname(path))) {
@@ -75,7 +78,7 @@ export async function doctor(options: CommonOptions & { saveAnswers?: string }):
     );
   }
   if (ALERT_WEBHOOK_URL) {
-    await check("Webhook", () => reach(ALERT_WEBHOOK_URL, "ALERT_WEBHOOK_URL"));
+    await check("Webhook", () => checkReachable(ALERT_WEBHOOK_URL, "ALERT_WEBHOOK_URL"));
   }
   if (path) {
     await check("Answers", () => saveAnswers(answers, path));
@@ -199,7 +202,7 @@ async function saveAnswers({ answers }: AnswerLog, path: string): Promise<string
 }
 
 /** Opens a TCP connection and sends nothing. */
-async function reach(address: string, setting: string): Promise<string> {
+async function checkReachable(address: string, setting: string): Promise<string> {
   const { hostname, port, protocol } = new URL(address);
   const socket = connect(
     Number(port) || (/^(https|wss):/.test(protocol) ? 443 : 80),

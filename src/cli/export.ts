@@ -13,12 +13,13 @@ import { withDatabase } from "./with-database.ts";
 
 class Cancelled extends Error {}
 
+/** `tickscan export`. Writes the stored daily bars to a file. */
 export async function exportFile(
   path: string,
   options: CommonOptions & ExportOptions,
 ): Promise<void> {
   const cancelled = nextStopSignal().then(() => Promise.reject(new Cancelled()));
-  // A signal that comes once the file is whole changes nothing.
+  // A signal that arrives after the file is complete is ignored.
   cancelled.catch(() => {});
   const bar = new ProgressBar();
   try {
@@ -36,14 +37,14 @@ export async function exportFile(
     console.log(`Exported ${bars} of ${counted(codes.size, "stock")} to ${path}.`);
     for (const warning of warnings) console.log(`  note: ${warning}`);
   } catch (error) {
-    if (!(error instanceof Cancelled)) throw explained(error);
+    if (!(error instanceof Cancelled)) throw toSetupError(error);
     console.error("tickscan: The export was cancelled, and nothing was written.");
-    // The export may be waiting for the database, which lets go of everything when this process ends.
+    // The export may still be waiting for the database. Exiting releases its connection and locks.
     process.exit(130);
   }
 }
 
-function explained(error: unknown): unknown {
+function toSetupError(error: unknown): unknown {
   if (error instanceof PublicError) return new SetupError(error.message);
   const failure = describeDatabaseFailure(error);
   return failure

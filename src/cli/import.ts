@@ -14,6 +14,7 @@ import { withDatabase } from "./with-database.ts";
 
 const MAX_PRINTED_REJECTIONS = 20;
 
+/** `tickscan import`. Imports the files, or only checks them in a dry run, and prints a report. */
 export async function importPaths(
   paths: readonly string[],
   {
@@ -76,10 +77,10 @@ const count = (number: number): string => number.toLocaleString("en");
 function describe(file: FileReport): string[] {
   const { path, kind, basis, rejections, warnings, skips } = file;
   if (kind === "ignored") return [`${path}: passed over${warnings[0] ? ` (${warnings[0]})` : ""}`];
-  const what = basis ? `${basis.toLowerCase().replace("_", "-")} prices` : kind;
+  const contents = basis ? `${basis.toLowerCase().replace("_", "-")} prices` : kind;
   const unprinted = file.rejected - Math.min(rejections.length, MAX_PRINTED_REJECTIONS);
   return [
-    `${path}: ${what}, ${counts([file])}`,
+    `${path}: ${contents}, ${counts([file])}`,
     ...rejections
       .slice(0, MAX_PRINTED_REJECTIONS)
       .map(({ line, reason }) => `  line ${line}: ${reason}`),

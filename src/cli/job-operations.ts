@@ -7,7 +7,7 @@ import { Refusal } from "../server/operations/present-errors.ts";
 import { loadSchema } from "./load-schema.ts";
 import type { OpenServices, Settings } from "./services.ts";
 
-/** The GraphQL API for users' jobs in a process that is no server. It is built at the first query. */
+/** The GraphQL API for users' jobs in a process without a server. The first query builds it. */
 export class WorkerOperations {
   #operations: Promise<Operations> | undefined;
 
@@ -40,6 +40,7 @@ export class WorkerOperations {
   }
 }
 
+/** Returns the function that runs a job's GraphQL queries and mutations. */
 export function executeWith(getOperations: () => Promise<Operations>): Execute {
   return async (params, access) => {
     const operations = await getOperations();

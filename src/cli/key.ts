@@ -63,11 +63,11 @@ export function revoke(idOrName: string, options: CommonOptions): Promise<void> 
   });
 }
 
-/** A bare level, such as `read`, stands for that level of every subject. */
+/** A level without a module, such as `read`, means that level in every module. */
 function parseScope(text: string): Scope[] {
   const wanted = text.trim().toLowerCase();
   const scopes = SCOPES.filter(
-    (scope) => scope === wanted || MODULE_NAMES.some((subject) => scope === `${subject}:${wanted}`),
+    (scope) => scope === wanted || MODULE_NAMES.some((module) => scope === `${module}:${wanted}`),
   );
   if (scopes.length === 0) {
     throw new SetupError(`"${text}" is not a scope. Choose from: ${SCOPES.join(", ")}.`);

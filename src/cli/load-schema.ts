@@ -1,7 +1,10 @@
 import type { GraphQLSchema } from "graphql";
 import type { PlatformSettings } from "../platform/settings.ts";
 
-/** A subject's types register on the one builder when they are imported, so one that is off has none. */
+/**
+ * Builds the schema of the enabled modules. Importing a module registers its types on the shared
+ * builder, so a disabled module adds none.
+ */
 export async function loadSchema(modules: PlatformSettings["MODULES"]): Promise<GraphQLSchema> {
   const { buildSchema } = await import("../graphql/schema.ts");
   await import("../server/status-fields.ts");

@@ -5,10 +5,11 @@ import { VERSION } from "../platform/package.ts";
 import { addDicomCommands } from "./dicom/commands.ts";
 import { dataDirOption, parseCode, parseDay } from "./options.ts";
 
-// Outside production, graphql-js checks every type test for a second copy of itself, which is slow.
+// Outside production, graphql-js looks for a second copy of itself in its type checks, which is
+// slow.
 process.env.NODE_ENV ??= "production";
 
-// Each command's code is imported when it runs, so that none pays for the others' dependencies.
+// Each command is imported when it runs, so that it loads only its own dependencies.
 const program = new Command("tickscan")
   .description("A GraphQL server for Korean stock data, with a DICOM archive.")
   .version(VERSION);
@@ -160,7 +161,7 @@ program
 
 addDicomCommands(program);
 
-// `console.log` ignores errors, so output that is redirected to a full disk would be lost in silence.
+// `console.log` ignores errors, so output redirected to a full disk would be lost silently.
 process.stdout.on("error", (error) => {
   if (systemCode(error) === "EPIPE") return;
   console.error(`tickscan: Cannot write the output. ${(asDiskFull(error) ?? error).message}`);

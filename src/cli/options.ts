@@ -12,7 +12,7 @@ export function dataDirOption(): Option {
   return new Option("--data-dir <folder>", "where the embedded database lives (DATA_DIR)");
 }
 
-/** Flags win over the environment, and that over the `.env` file. */
+/** Flags override the environment, and the environment overrides the `.env` file. */
 export function environmentWith(flags: Environment): Environment {
   const given = Object.entries(flags).filter(([, value]) => value !== undefined);
   return { ...withEnvFile(process.env), ...Object.fromEntries(given) };

@@ -14,7 +14,10 @@ import { exitSoon, nextStopSignal } from "./signals.ts";
 const POLL_MS = 100;
 const ALL = { limit: 10_000, fromEnd: false };
 
-/** Works on the run itself, so it needs no server; one that is running shares the work. */
+/**
+ * `tickscan run`. This process also acts as a worker, so it needs no server. A running server
+ * shares the work.
+ */
 export async function run(
   pipeline: string,
   options: CommonOptions & { date?: Day; to?: Day; retry: boolean },
@@ -25,20 +28,20 @@ export async function run(
   const stop = new AbortController();
   void nextStopSignal().then(() => stop.abort());
   const succeeded = await withLifetime(async (lifetime) => {
-    // The tasks' own lines are printed below, wherever they ran.
+    // Only errors are logged: `RunReporter` prints the tasks' log lines, from every process.
     const platform = await openPlatform(settings.platform, Logging.forCommand("error"), lifetime);
     const { jobs } = await openServices(settings, platform, lifetime, {
       work: true,
       schedule: false,
     });
-    const follower = new Follower(jobs, stop.signal);
+    const reporter = new RunReporter(jobs, stop.signal);
     try {
       if (date && to) {
-        return await follower.backfill((await jobs.startBackfill(pipeline, date, to, retry)).id);
+        return await reporter.backfill((await jobs.startBackfill(pipeline, date, to, retry)).id);
       }
       const { run, started } = await jobs.startRun(pipeline, date, retry);
       if (!started) console.log(`Run ${run.id} is already under way for that day; following it.`);
-      return await follower.run(run.id);
+      return await reporter.run(run.id);
     } catch (error) {
       if (stop.signal.aborted) {
         throw new SetupError(
@@ -51,8 +54,8 @@ export async function run(
   if (!succeeded) process.exitCode = 1;
 }
 
-/** Prints what runs do until they end. Each method returns whether everything succeeded. */
-class Follower {
+/** Prints the progress of runs until they end. Each method returns whether all succeeded. */
+class RunReporter {
   constructor(
     private readonly jobs: Jobs,
     private readonly signal: AbortSignal,
@@ -61,7 +64,7 @@ class Follower {
   async backfill(id: number): Promise<boolean> {
     const { records } = this.jobs;
     let succeeded = true;
-    for (let followed = 0; ; await this.#pause()) {
+    for (let lastReportedId = 0; ; await this.#pause()) {
       const backfill = await records.backfill(id);
       if (!backfill) return false;
       const runs = (
@@ -70,18 +73,19 @@ class Follower {
           .fetch({ limit: 50, fromEnd: false })
       ).toReversed();
       // Days of an earlier attempt at this backfill are not shown again.
-      followed ||=
+      lastReportedId ||=
         (
           runs.find(({ date, status }) => date === backfill.current && status === "RUNNING") ??
           runs.at(-1) ?? { id: 1 }
         ).id - 1;
-      for (const run of runs.filter((run) => run.id > followed)) {
+      for (const run of runs.filter((run) => run.id > lastReportedId)) {
         const { total } = this.jobs.progressOf(backfill);
         console.log(
           `Day ${this.jobs.progressOf({ ...backfill, status: "RUNNING", current: run.date }).done + 1} of ${total}`,
         );
-        succeeded = (await this.run(run.id)) && succeeded;
-        followed = run.id;
+        const runSucceeded = await this.run(run.id);
+        succeeded &&= runSucceeded;
+        lastReportedId = run.id;
       }
       if (backfill.status !== "RUNNING") return succeeded && backfill.status === "SUCCEEDED";
     }
@@ -90,14 +94,14 @@ class Follower {
   async run(id: number): Promise<boolean> {
     const { records } = this.jobs;
     const announced = new Set<string>();
-    let lastLine = 0;
+    let lastLineId = 0;
     let run: Run;
     for (; ; await this.#pause()) {
       run = (await records.runs([id]))[0] as Run;
       const [tasks = []] = await records.tasks([id]);
-      for (const line of await records.logPage(tasks).fetch({ ...ALL, after: lastLine })) {
+      for (const line of await records.logPage(tasks).fetch({ ...ALL, after: lastLineId })) {
         console.log(printable(`  ${line.task}: ${line.message}`));
-        lastLine = line.id;
+        lastLineId = line.id;
       }
       for (const { name, status, job } of tasks) {
         const notice = `  ${name}: trying again at ${job?.dueAt.toISOString()}`;
@@ -124,18 +128,18 @@ class Follower {
     return succeeded && !triggered.includes(false);
   }
 
-  /** Stays for the first try at each alert, since there may be no other process to send it. */
+  /** Waits for the first attempt to send each alert, since no other process may be running. */
   async #awaitAlerts({ id, pipeline }: Run): Promise<void> {
     const { records, queue } = this.jobs;
     const jobIds = (await records.alertPage([pipeline], id).fetch(ALL)).flatMap(
       (alert) => alert.jobIds,
     );
     for (; jobIds.length > 0; await this.#pause()) {
-      const sends = (await records.jobs(jobIds)).filter(
+      const pendingJobs = (await records.jobs(jobIds)).filter(
         (job) => job && !job.finishedAt && queue.find(job.name),
       );
-      if (sends.some((job) => job?.failures === 0)) continue;
-      for (const job of sends) {
+      if (pendingJobs.some((job) => job?.failures === 0)) continue;
+      for (const job of pendingJobs) {
         console.error(`tickscan: ${job?.error?.message} A server or worker will try again.`);
       }
       return;

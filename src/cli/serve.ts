@@ -6,6 +6,7 @@ import { type Application, startApplication } from "./application.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
 import { exitSoon, nextStopSignal } from "./signals.ts";
 
+/** `tickscan serve`. Runs the server until a stop signal arrives. */
 export async function serve(
   options: CommonOptions & { host?: string; port?: string },
 ): Promise<void> {

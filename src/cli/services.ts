@@ -30,12 +30,13 @@ export interface Settings {
 
 export type OpenServices = Pick<Services, "jobs"> & Partial<Omit<Services, "server">>;
 
+/** What this process does: `work` runs jobs, and `schedule` fires schedules. */
 interface Role {
   readonly work: boolean;
   readonly schedule: boolean;
-  /** Pipelines and jobs beside those of `PIPELINES_DIR`. */
+  /** Pipelines and jobs in addition to those in `PIPELINES_DIR`. */
   readonly definitions?: readonly Definition[];
-  /** Only a server has these two. */
+  /** Only a server has `port` and `operations`. */
   readonly port?: number;
   readonly operations?: Promise<Operations>;
 }
@@ -53,7 +54,7 @@ export function readAllSettings(environment: Environment): Settings {
   };
 }
 
-/** Opens the modules that are switched on, with their jobs, for a server, a worker or a single run. */
+/** Opens the enabled modules and their jobs, for a server, a worker or a single run. */
 export async function openServices(
   settings: Settings,
   platform: Platform,

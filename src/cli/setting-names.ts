@@ -2,7 +2,7 @@ import { SetupError } from "../platform/errors.ts";
 import { logSettings } from "../platform/logging/settings.ts";
 import { readAllSettings } from "./services.ts";
 
-/** Throws for a name that is not a setting, since a misspelt one would be ignored. */
+/** Throws for an unknown setting name, which would otherwise be ignored silently. */
 export function requireKnownSettings(names: readonly string[]): void {
   const known = settingNames();
   const unknown = names.filter((name) => !known.has(name));
@@ -11,7 +11,7 @@ export function requireKnownSettings(names: readonly string[]): void {
   }
 }
 
-/** Each module keeps its own settings, so this records the names that they ask an environment for. */
+/** Each module defines its own settings, so a proxy records the names that they read. */
 function settingNames(): Set<string> {
   const names = new Set(Object.keys(logSettings.shape));
   const recordName = (_target: object, name: string): undefined => {

@@ -1,4 +1,7 @@
-/** npm passes on the Ctrl-C that the terminal has already sent, so a signal this soon is the same one. */
+/**
+ * npm forwards the Ctrl-C that the terminal has already sent, so a second signal within this time
+ * is treated as the same one.
+ */
 const REPEATED_SIGNAL_MS = 1000;
 const EXIT_DELAY_MS = 1000;
 
@@ -16,7 +19,10 @@ export function nextStopSignal(): Promise<void> {
   });
 }
 
-/** For a command that has finished. A timer or a socket of a user's module must not keep it running. */
+/**
+ * Exits shortly after a command has finished, even if a user's module left a timer or a socket
+ * open.
+ */
 export function exitSoon(): void {
   setTimeout(() => process.exit(), EXIT_DELAY_MS).unref();
 }

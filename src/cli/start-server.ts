@@ -1,4 +1,4 @@
-// `tickscan/server`. Every name here is promised to users.
+// The entry point of `tickscan/server`. Every export is public API.
 
 import { definePrivateTag, type PrivateAttribute } from "../dicom/dictionary/private.ts";
 import type { EnqueueOptions, Job, Pipeline } from "../jobs/user/definitions.ts";
@@ -22,12 +22,15 @@ export interface LogEntry {
 }
 
 export interface ServerOptions {
-  /** Settings by their usual names, such as `PORT`. They win over the environment and the `.env` file. */
+  /** Settings by name, such as `PORT`. They override the environment and the `.env` file. */
   readonly settings?: Readonly<Record<string, string | number | undefined>>;
-  /** Beside those of `PIPELINES_DIR`. */
+  /** Loaded in addition to those in `PIPELINES_DIR`. */
   readonly pipelines?: readonly Pipeline[];
   readonly jobs?: readonly Job[];
-  /** Gets the lines that would go to the console, in order. A promise is awaited, and never delays a request. */
+  /**
+   * Receives the log lines in order, instead of the console. A returned promise is awaited, but
+   * never delays a request.
+   */
   readonly log?: (entry: LogEntry) => unknown;
   readonly privateTags?: readonly PrivateAttribute[];
 }
@@ -37,11 +40,13 @@ export interface Server {
   readonly url: string;
   /** Resolves when the job is stored. */
   enqueue<Payload>(job: Job<Payload>, payload: Payload, options?: EnqueueOptions): Promise<void>;
-  /** Lets requests finish, hands running jobs back, and releases everything. Safe to call again. */
+  /** Lets requests finish, requeues running jobs, and releases everything. Safe to call again. */
   stop(): Promise<void>;
 }
 
-/** Does what `tickscan serve` does, but leaves signals and uncaught errors to the calling program. */
+/**
+ * Does what `tickscan serve` does, but leaves signals and uncaught errors to the calling program.
+ */
 export async function startServer(options: ServerOptions = {}): Promise<Server> {
   const { settings = {}, pipelines = [], jobs = [], log, privateTags = [] } = options;
   requireKnownSettings(Object.keys(settings));
@@ -93,7 +98,7 @@ function openLogging(environment: Environment, writer: ServerOptions["log"]): Lo
   );
 }
 
-/** Lines that the writer throws on are counted as dropped, like those that a full disk refuses. */
+/** If the writer throws, the lines are counted as dropped, as they are on a full disk. */
 function writerTarget(writer: (entry: LogEntry) => unknown): Target {
   return {
     room: Number.POSITIVE_INFINITY,

@@ -5,6 +5,7 @@ import { type CommonOptions, environmentWith } from "./options.ts";
 import { openServices, readAllSettings } from "./services.ts";
 import { exitSoon, nextStopSignal } from "./signals.ts";
 
+/** `tickscan worker`. Runs jobs and schedules, without a server, until a stop signal arrives. */
 export function worker(options: CommonOptions): Promise<void> {
   const environment = environmentWith({ DATA_DIR: options.dataDir });
   const settings = readAllSettings(environment);

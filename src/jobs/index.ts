@@ -1,4 +1,4 @@
-// `tickscan/jobs`. Every name here is promised to users, and none of it may import the server.
+// The entry point of `tickscan/jobs`. Every export is public API, and must not import the server.
 
 export type { JobError } from "./queue/failure.ts";
 export { JobFailure } from "./queue/failure.ts";

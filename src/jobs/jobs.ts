@@ -25,7 +25,7 @@ declare module "../graphql/context.ts" {
 
 const MAX_BACKFILL_YEARS = 50;
 
-/** Jobs, pipelines, schedules and failure alerts. Subjects add theirs, and then it is started. */
+/** Jobs, pipelines, schedules and failure alerts. Modules add their own before `start`. */
 export class Jobs {
   readonly queue: JobQueue;
   readonly scheduler: Scheduler;
@@ -101,14 +101,14 @@ export class Jobs {
     }
   }
 
-  /** `started` is false when that day's run was already under way. */
+  /** `started` is false when a run for that day was already in progress. */
   async startRun(
     name: string,
     wanted: Day | undefined,
     retry = true,
   ): Promise<{ run: Run; started: boolean }> {
     const date = wanted ?? this.runner.pipeline(name).defaultDate?.() ?? seoulDay(Date.now());
-    this.#checkPast(name, date, date);
+    this.#assertNotFuture(name, date, date);
     return transact(this.platform.db, (tx) =>
       this.runner.start(tx, name, date, { trigger: "MANUAL", retry }),
     );
@@ -122,7 +122,7 @@ export class Jobs {
         `A backfill may span ${MAX_BACKFILL_YEARS} years at most.`,
       );
     }
-    this.#checkPast(name, from, to);
+    this.#assertNotFuture(name, from, to);
     const id = await transact(this.platform.db, (tx) =>
       this.runner.backfill(tx, name, from, to, retry),
     );
@@ -170,22 +170,22 @@ export class Jobs {
   /** The run as it is now and after each change to it, its tasks or its log. Ends with the run. */
   watchRun(id: number): EventStream<Run> {
     const stream = new EventStream<Run>(() => "run");
-    let seen = "";
-    const look = coalesced(async () => {
+    let lastState = "";
+    const pushIfChanged = coalesced(async () => {
       const [[run], [tasks = []]] = [await this.records.runs([id]), await this.records.tasks([id])];
       const state = JSON.stringify([run, tasks, await this.records.logPage(tasks).count()]);
-      if (run && state !== seen) stream.push(run);
-      seen = state;
+      if (run && state !== lastState) stream.push(run);
+      lastState = state;
       if (run?.status !== "RUNNING") stream.finish();
     });
-    this.#watchers.add(look);
-    stream.onEnd(() => this.#watchers.delete(look));
-    look().catch((error: Error) => stream.fail(error));
+    this.#watchers.add(pushIfChanged);
+    stream.onEnd(() => this.#watchers.delete(pushIfChanged));
+    pushIfChanged().catch((error: Error) => stream.fail(error));
     return stream;
   }
 
-  /** A closed day in the future is simply skipped. */
-  #checkPast(name: string, from: Day, to: Day): void {
+  /** Rejects future days. A future day that the pipeline skips, such as a holiday, is allowed. */
+  #assertNotFuture(name: string, from: Day, to: Day): void {
     const future = this.runner.daysToRun(name, from, to).find((day) => day > seoulDay(Date.now()));
     if (future) throw new PublicError("BAD_USER_INPUT", `${future} is in the future.`);
   }
@@ -206,7 +206,7 @@ export class Jobs {
   }
 }
 
-/** Everything that starts the pipeline by itself. */
+/** The names of the schedules and `after` links that start the pipeline automatically. */
 function triggerNames(pipeline: Pipeline): string[] {
   return [...scheduleNames(pipeline), ...linksOf(pipeline).map(({ name }) => name)];
 }

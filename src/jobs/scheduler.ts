@@ -6,18 +6,26 @@ import type { Platform } from "../platform/platform.ts";
 import type { Timer } from "../platform/timer-wheel.ts";
 import { schedules } from "./tables.ts";
 
-/** Cron is read in Seoul time. An interval and a delay count from when the schedule was first seen. */
+/**
+ * Cron is read in Seoul time. An interval and a delay count from when the schedule was first seen.
+ */
 export type Timing =
   { readonly cron: string } | { readonly everyMs: number } | { readonly onceAfterMs: number };
 
 export interface Schedule {
   readonly name: string;
   readonly timing: Timing;
-  /** Whether each turn missed while down or paused is made up. Otherwise only the latest that applies. */
+  /**
+   * Whether every scheduled time missed while down or paused is fired. Otherwise only the latest
+   * one that applies is fired.
+   */
   readonly catchUp?: boolean;
-  /** Whether anything is to be done at this turn, as on trading days only. By default, always. */
+  /** Whether to fire at this scheduled time, such as on trading days only. By default, always. */
   appliesAt?(due: number): boolean;
-  /** Runs once for a turn, in one process, in the transaction that records the turn. It should only enqueue. */
+  /**
+   * Runs once for each scheduled time, in one process, in the transaction that records that time as
+   * done. It should only enqueue.
+   */
   fire(due: number, tx: Transaction): Promise<unknown>;
 }
 
@@ -28,18 +36,23 @@ export interface ScheduleState {
 }
 
 const CHECK_MS = 1000;
-/** Keeps one transaction short after a long absence; the next takes the rest. */
-const MAX_TURNS_AT_ONCE = 50;
-/** How many missed times are searched for one that applies: a week of a schedule for every minute. */
+/** Keeps a transaction short after a long downtime. The next check fires the remaining times. */
+const MAX_TIMES_AT_ONCE = 50;
+/**
+ * How many missed times are searched for one that applies: a week of a schedule for every minute.
+ */
 const MAX_TIMES_SEARCHED = 10_080;
-/** A schedule that waits for a lock holds up the others, so it gives up and tries again. */
+/** A schedule that waits for a lock delays the others, so it times out and tries again later. */
 export const LOCK_TIMEOUT_MS = 2000;
 
-/** Fires schedules. Any number of processes may run one: the database lets each turn through once. */
+/**
+ * Fires schedules. Any number of processes may run a scheduler: a row lock ensures that each
+ * scheduled time fires once.
+ */
 export class Scheduler {
   readonly #schedules = new Map<string, Schedule>();
-  /** Nothing is due before these times, so the database is left alone until then. */
-  readonly #quietUntil = new Map<string, number>();
+  /** No schedule is due before its time here, so the database is not queried until then. */
+  readonly #nextCheckAt = new Map<string, number>();
   /** Schedules whose last try failed. Only the first failure in a row is logged. */
   readonly #failing = new Set<string>();
   #timer: Timer | undefined;
@@ -66,9 +79,9 @@ export class Scheduler {
   readonly fireDue = coalesced(async (): Promise<void> => {
     for (const schedule of this.#schedules.values()) {
       const { name } = schedule;
-      if (Date.now() < (this.#quietUntil.get(name) ?? 0)) continue;
+      if (Date.now() < (this.#nextCheckAt.get(name) ?? 0)) continue;
       try {
-        this.#quietUntil.set(
+        this.#nextCheckAt.set(
           name,
           await transact(this.platform.db, (tx) => this.#fire(schedule, tx)),
         );
@@ -95,11 +108,11 @@ export class Scheduler {
       if (!schedule) return [];
       const { paused = false, createdAt = new Date() } =
         rows.find((row) => row.name === name) ?? {};
-      let nextAt = nextTurn(schedule.timing, createdAt.getTime(), Date.now());
+      let nextAt = nextScheduledTime(schedule.timing, createdAt.getTime(), Date.now());
       for (let tries = 0; nextAt !== undefined && schedule.appliesAt?.(nextAt) === false; tries++) {
         nextAt =
-          tries < MAX_TURNS_AT_ONCE
-            ? nextTurn(schedule.timing, createdAt.getTime(), nextAt)
+          tries < MAX_TIMES_AT_ONCE
+            ? nextScheduledTime(schedule.timing, createdAt.getTime(), nextAt)
             : undefined;
       }
       return { schedule, paused, nextAt: paused ? undefined : nextAt };
@@ -119,7 +132,7 @@ export class Scheduler {
     await this.platform.db.update(schedules).set({ paused }).where(inArray(schedules.name, names));
   }
 
-  /** Notes when these schedules were first seen. */
+  /** Records when these schedules were first seen. */
   async record(names: readonly string[]): Promise<void> {
     const now = new Date();
     const rows = names.map((name) => ({ name, doneUntil: now, createdAt: now }));
@@ -128,7 +141,7 @@ export class Scheduler {
     }
   }
 
-  /** Returns when to look again. */
+  /** Fires the schedule if it is due, and returns the time of its next check. */
   async #fire(schedule: Schedule, tx: Transaction): Promise<number> {
     const now = Date.now();
     await tx.$client.query(`set local lock_timeout = ${LOCK_TIMEOUT_MS}`);
@@ -141,15 +154,15 @@ export class Scheduler {
       .for("update", { skipLocked: true });
     if (!row || row.paused) return now;
     const createdAt = row.createdAt.getTime();
-    const after = (time: number): number =>
-      nextTurn(schedule.timing, createdAt, time) ?? Number.POSITIVE_INFINITY;
+    const nextAfter = (time: number): number =>
+      nextScheduledTime(schedule.timing, createdAt, time) ?? Number.POSITIVE_INFINITY;
     let doneUntil = row.doneUntil.getTime();
     if (schedule.catchUp) {
-      for (let count = 0; after(doneUntil) <= now && count < MAX_TURNS_AT_ONCE; count++) {
-        doneUntil = after(doneUntil);
+      for (let count = 0; nextAfter(doneUntil) <= now && count < MAX_TIMES_AT_ONCE; count++) {
+        doneUntil = nextAfter(doneUntil);
         if (schedule.appliesAt?.(doneUntil) ?? true) await schedule.fire(doneUntil, tx);
       }
-    } else if (after(doneUntil) <= now) {
+    } else if (nextAfter(doneUntil) <= now) {
       const due = latestApplicable(schedule, createdAt, doneUntil, now);
       if (due !== undefined) await schedule.fire(due, tx);
       doneUntil = now;
@@ -158,13 +171,13 @@ export class Scheduler {
       .update(schedules)
       .set({ doneUntil: new Date(doneUntil) })
       .where(isThisSchedule);
-    return after(doneUntil);
+    return nextAfter(doneUntil);
   }
 }
 
 /** Throws on a bad cron expression, which should stop the start rather than fail later. */
 export function checkTiming(timing: Timing): void {
-  nextTurn(timing, 0, Date.now());
+  nextScheduledTime(timing, 0, Date.now());
 }
 
 /** The latest scheduled time that applies, after `doneUntil` and not after `now`. */
@@ -202,8 +215,8 @@ function parseCron(expression: string, time: number): CronExpression {
   return CronExpressionParser.parse(expression, { tz: "Asia/Seoul", currentDate: new Date(time) });
 }
 
-/** The first turn strictly after `time`. */
-function nextTurn(timing: Timing, createdAt: number, time: number): number | undefined {
+/** The first scheduled time strictly after `time`. */
+function nextScheduledTime(timing: Timing, createdAt: number, time: number): number | undefined {
   if ("cron" in timing) return parseCron(timing.cron, time).next().getTime();
   if ("everyMs" in timing) {
     return createdAt + (Math.floor((time - createdAt) / timing.everyMs) + 1) * timing.everyMs;

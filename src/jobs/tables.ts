@@ -26,7 +26,7 @@ export type TaskStatus =
   "PENDING" | "STARTED" | "SUCCEEDED" | "FAILED" | "UPSTREAM_FAILED" | "SKIPPED" | "CANCELLED";
 export type Trigger = "SCHEDULE" | "MANUAL" | "BACKFILL" | "PIPELINE";
 
-/** The record of a job. pg-boss holds only its deliveries, one for each try. */
+/** The record of a job. pg-boss stores only its deliveries, one for each attempt. */
 export const jobs = pgTable(
   "jobs",
   {
@@ -38,7 +38,7 @@ export const jobs = pgTable(
     deliveryId: uuid("delivery_id").notNull(),
     attempts: integer("attempts").notNull().default(0),
     retriesLeft: integer("retries_left").notNull(),
-    /** Attempts that failed by themselves, which is what lengthens the pause before the next. */
+    /** Failed attempts, not counting shutdowns and lost workers. Each lengthens the retry delay. */
     failures: integer("failures").notNull().default(0),
     error: jsonb("error").$type<JobError>(),
     enqueuedAt: instant("enqueued_at").notNull(),
@@ -101,9 +101,9 @@ export const runs = pgTable(
     trigger: text("trigger").$type<Trigger>().notNull(),
     /** Why it was skipped, or what failed. */
     message: text("message"),
-    /** Whether its tasks are retried by themselves. */
+    /** Whether its failed tasks are retried automatically. */
     retry: boolean("retry").notNull(),
-    /** Whether it was taken up again after it had ended. */
+    /** Whether it was resumed after it had failed or been cancelled. */
     resumed: boolean("resumed").notNull().default(false),
     parentId: reference("parent_id"),
     backfillId: reference("backfill_id"),
@@ -128,7 +128,7 @@ export const runTasks = pgTable(
     runId: ofRun(),
     name: text("name").notNull(),
     status: text("status").$type<TaskStatus>().notNull(),
-    /** Oldest first. A task gets another job each time its run is taken up again. */
+    /** Oldest first. A task gets a new job each time its run is resumed. */
     jobIds: uuid("job_ids").array().notNull(),
   },
   (table) => [primaryKey({ columns: [table.runId, table.name] })],
@@ -147,7 +147,7 @@ export const failureAlerts = pgTable("failure_alerts", {
 export const schedules = pgTable("schedules", {
   name: text("name").primaryKey(),
   paused: boolean("paused").notNull().default(false),
-  /** Every turn up to this time has been dealt with. */
+  /** Every scheduled time up to this one has been fired or skipped. */
   doneUntil: instant("done_until").notNull(),
   createdAt: instant("created_at").notNull(),
 });

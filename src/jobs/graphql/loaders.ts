@@ -3,7 +3,7 @@ import type { Context } from "../../graphql/context.ts";
 import type { Jobs } from "../jobs.ts";
 import type { Pipeline } from "../pipelines/pipeline.ts";
 
-/** Like `batched`, but remembers nothing, since the request's next mutation may change the answer. */
+/** Like `batched`, but without a cache, since the request's next mutation may change the result. */
 function forPipelines<Value>(
   loadMany: (jobs: Jobs, pipelines: readonly Pipeline[]) => Promise<Value[]>,
 ): (context: Context, pipeline: Pipeline) => Promise<Value> {

@@ -26,7 +26,8 @@ const ScheduleType = builder.objectRef<ScheduleState>("Schedule").implement({
     name: t.string({ description: "Its name.", resolve: ({ schedule }) => schedule.name }),
     cron: t.string({
       nullable: true,
-      description: "Its cron expression, in Seoul time. Null for an interval or a single turn.",
+      description:
+        "Its cron expression, in Seoul time. Null for an interval or a one-time schedule.",
       resolve: ({ schedule: { timing } }) => ("cron" in timing ? timing.cron : null),
     }),
     nextAt: t.expose("nextAt", {
@@ -38,7 +39,7 @@ const ScheduleType = builder.objectRef<ScheduleState>("Schedule").implement({
 });
 
 const SubjectEnum = builder.enumType("Subject", {
-  description: "A part of the server that has scopes of its own.",
+  description: "A module of the server, with its own scopes.",
   values: {
     MARKET: { value: "market", description: "Stock data." },
     IMAGING: { value: "imaging", description: "The DICOM archive." },
@@ -52,10 +53,10 @@ const PipelineType = builder.objectRef<Pipeline>("Pipeline").implement({
     description: t.exposeString("description", { description: "What it does." }),
     subject: t.expose("subject", {
       type: SubjectEnum,
-      description: "Its read scope sees this pipeline, and its admin scope steers it.",
+      description: "Its module. The read scope can see the pipeline; the admin scope controls it.",
     }),
     after: t.stringList({
-      description: "The pipelines after each of whose successful runs it runs, for the same day.",
+      description: "It runs after each successful run of these pipelines, for the same day.",
       resolve: ({ after = [] }) => after,
     }),
     tasks: t.field({
@@ -118,13 +119,13 @@ const BackfillType = builder.objectRef<Backfill>("Backfill").implement({
       type: "Date",
       description: "The day that is running, or at which it stopped.",
     }),
-    status: t.expose("status", { type: RunStatusEnum, description: "How far it has come." }),
+    status: t.expose("status", { type: RunStatusEnum, description: "Its current state." }),
     doneDays: t.int({
       description: "Days that have succeeded.",
       resolve: (backfill, _, { services }) => services.jobs.progressOf(backfill).done,
     }),
     totalDays: t.int({
-      description: "Days to run, closed ones left out.",
+      description: "Days to run, not counting days on which the market is closed.",
       resolve: (backfill, _, { services }) => services.jobs.progressOf(backfill).total,
     }),
   }),
@@ -134,7 +135,7 @@ builder.queryFields((t) => ({
   pipelines: t.field({
     type: [PipelineType],
     scope: "any",
-    description: "The pipelines of the subjects that the caller may read.",
+    description: "The pipelines of the modules that the caller may read.",
     extensions: { items: () => 500 },
     resolve: (_, __, context) => visiblePipelines(context),
   }),
@@ -157,7 +158,7 @@ builder.queryFields((t) => ({
 
 builder.mutationFields((t) => {
   const pipeline = t.arg.string({ required: true, description: "The pipeline's name." });
-  const pausing = (mutation: string, paused: boolean, description: string) =>
+  const pauseMutation = (mutation: string, paused: boolean, description: string) =>
     t.field({
       type: payloadType<Pipeline>(mutation, "pipeline", PipelineType, "The pipeline."),
       scope: "any",
@@ -171,20 +172,20 @@ builder.mutationFields((t) => {
         }),
     });
   return {
-    pipelinePause: pausing(
+    pipelinePause: pauseMutation(
       "pipelinePause",
       true,
-      "Stops a pipeline's schedules. Runs under way go on.",
+      "Stops a pipeline's schedules. Runs in progress continue.",
     ),
-    pipelineResume: pausing(
+    pipelineResume: pauseMutation(
       "pipelineResume",
       false,
-      "Starts a pipeline's schedules again, and makes up the days that they missed.",
+      "Starts a pipeline's schedules again, and runs the days that they missed.",
     ),
     backfillStart: t.field({
       type: payloadType<Backfill>("backfillStart", "backfill", BackfillType, "The backfill."),
       scope: "any",
-      description: `Runs a range of days. The range of an unfinished backfill goes on from where that stopped. ${NEEDS_ADMIN}`,
+      description: `Runs a range of days. An unfinished backfill of the same range resumes where it stopped. ${NEEDS_ADMIN}`,
       args: {
         pipeline,
         from: t.arg({ type: "Date", required: true, description: "The first day." }),

@@ -24,22 +24,22 @@ const loadAttempts = batched<string, AttemptRecord[]>(({ jobs }, ids) =>
 );
 
 export const RunStatusEnum = builder.enumType("RunStatus", {
-  description: "How far a run or a backfill has come.",
+  description: "The state of a run or a backfill.",
   values: {
-    RUNNING: { description: "Under way, or waiting for a worker or a retry." },
+    RUNNING: { description: "In progress, or waiting for a worker or a retry." },
     SUCCEEDED: { description: "Every task succeeded." },
-    FAILED: { description: "A task failed for good." },
+    FAILED: { description: "A task failed and will not be retried." },
     SKIPPED: { description: "There was nothing to do, as on a holiday." },
     CANCELLED: { description: "Someone stopped it." },
   },
 });
 
 const TaskStatusEnum = builder.enumType("TaskStatus", {
-  description: "How far a task has come.",
+  description: "The state of a task.",
   values: {
     PENDING: { description: "Waiting for earlier tasks." },
     QUEUED: { description: "Waiting for a worker." },
-    RUNNING: { description: "A worker has it." },
+    RUNNING: { description: "A worker is running it." },
     RETRYING: { description: "It failed, and waits for its next attempt." },
     SUCCEEDED: { description: "Done." },
     FAILED: { description: "Its last attempt failed." },
@@ -92,7 +92,7 @@ const TaskType = builder.objectRef<TaskRecord>("Task").implement({
   description: "One task of a run.",
   fields: (t) => ({
     name: t.exposeString("name", { description: "Its name in the pipeline's graph." }),
-    status: t.expose("status", { type: TaskStatusEnum, description: "How far it has come." }),
+    status: t.expose("status", { type: TaskStatusEnum, description: "Its current state." }),
     error: t.field({
       type: JobErrorType,
       nullable: true,
@@ -115,7 +115,7 @@ const TaskType = builder.objectRef<TaskRecord>("Task").implement({
 });
 
 const LogLineType = builder.objectRef<LogLine>("LogLine").implement({
-  description: "What a task said.",
+  description: "A line of a task's log.",
   fields: (t) => ({
     task: t.exposeString("task", { description: "Which task." }),
     time: t.expose("time", { type: "DateTime", description: "When." }),
@@ -127,7 +127,7 @@ const LogConnection = connectionType("LogLine", LogLineType);
 
 export const RunType = builder.objectRef<Run>("Run");
 RunType.implement({
-  description: "One pipeline carried out for one day.",
+  description: "One execution of a pipeline for one day.",
   fields: (t) => ({
     id: t.exposeID("id", { description: "Its id." }),
     pipeline: t.exposeString("pipeline", {
@@ -135,7 +135,7 @@ RunType.implement({
       deprecationReason: "Only a name. Use `definition { name }`.",
     }),
     date: t.expose("date", { type: "Date", description: "The day that it is about." }),
-    status: t.expose("status", { type: RunStatusEnum, description: "How far it has come." }),
+    status: t.expose("status", { type: RunStatusEnum, description: "Its current state." }),
     trigger: t.expose("trigger", { type: TriggerEnum, description: "What started it." }),
     message: t.exposeString("message", {
       nullable: true,
@@ -188,7 +188,7 @@ const DeliveryType = builder.objectRef<JobRecord>("AlertDelivery").implement({
   fields: (t) => ({
     channel: t.exposeString("name", { description: "`mail` or `webhook`." }),
     sent: t.boolean({
-      description: "Whether it has gone out.",
+      description: "Whether it has been sent.",
       resolve: ({ status }) => status === "SUCCEEDED",
     }),
     attempts: t.exposeInt("attempts", { description: "How often it has been tried." }),
@@ -228,7 +228,7 @@ builder.queryFields((t) => ({
     nullable: true,
     scope: "any",
     description:
-      "One run. Null when it is unknown or was pruned. Needs the read scope of its pipeline's subject.",
+      "One run. Null when it is unknown or was pruned. Needs the read scope of its pipeline's module.",
     args: { id: t.arg.id({ required: true, description: "Its id." }) },
     resolve: (_, { id }, context) => findRun(context, id, "read"),
   }),
@@ -260,7 +260,7 @@ builder.queryFields((t) => ({
   }),
 }));
 
-export const NEEDS_ADMIN = "Needs the admin scope of the pipeline's subject.";
+export const NEEDS_ADMIN = "Needs the admin scope of the pipeline's module.";
 
 builder.mutationFields((t) => {
   const runMutation = (mutation: string, method: "cancelRun" | "retryRun", description: string) =>
@@ -283,10 +283,13 @@ builder.mutationFields((t) => {
         "The new run, which may already be skipped.",
       ),
       scope: "any",
-      description: `Starts a run, unless that day's is under way. ${NEEDS_ADMIN}`,
+      description: `Starts a run, unless one for that day is in progress. ${NEEDS_ADMIN}`,
       args: {
         pipeline: t.arg.string({ required: true, description: "The pipeline's name." }),
-        date: t.arg({ type: "Date", description: "By default, the latest day that it can do." }),
+        date: t.arg({
+          type: "Date",
+          description: "By default, the latest day that it can run for.",
+        }),
       },
       resolve: (_, { pipeline, date }, context) =>
         refusingBadInput(undefined, async () => {
@@ -308,7 +311,7 @@ builder.mutationFields((t) => {
     runRetry: runMutation(
       "runRetry",
       "retryRun",
-      "Takes a failed or cancelled run up again, from the tasks that did not succeed.",
+      "Resumes a failed or cancelled run, from the tasks that did not succeed.",
     ),
   };
 });
@@ -318,7 +321,7 @@ builder.subscriptionField("runProgress", (t) =>
     type: RunType,
     scope: "any",
     description:
-      "The run now and after each change, until it ends. Needs the read scope of its pipeline's subject.",
+      "The run now and after each change, until it ends. Needs the read scope of its pipeline's module.",
     args: { id: t.arg.id({ required: true, description: "The run." }) },
     subscribe: async (_, { id }, context) =>
       context.services.jobs.watchRun((await requireRun(context, id, "read")).id),

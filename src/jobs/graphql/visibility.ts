@@ -5,7 +5,8 @@ import { PublicError } from "../../platform/errors.ts";
 import type { Pipeline } from "../pipelines/pipeline.ts";
 import type { Run } from "../pipelines/runner.ts";
 
-// A pipeline belongs to a subject, so which scope a field needs depends on its arguments.
+// Access checks for pipelines and runs. Each pipeline belongs to a module, so the scope that a
+// field needs depends on its arguments.
 
 export function visiblePipelines({ services, access }: Context): Pipeline[] {
   return [...services.jobs.runner.pipelines.values()].filter(({ subject }) =>

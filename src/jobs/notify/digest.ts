@@ -6,17 +6,17 @@ import type { Job } from "../queue/job.ts";
 import type { JobQueue } from "../queue/job-queue.ts";
 import { jobs } from "../tables.ts";
 
-/** The pause after a mail doubles for as long as news keeps coming. */
+/** The pause between mails doubles while new events keep arriving. */
 const FIRST_PAUSE_MS = MINUTE_MS;
 const MAX_PAUSE_MS = 30 * MINUTE_MS;
-/** A mail that has failed for longer takes no more news, which would get too few retries. */
+/** A mail that has been failing for longer takes no new events: they would get too few retries. */
 const MAX_FAILING_MS = HOUR_MS;
 
 export const digestPayload = z.object({ topic: z.unknown(), pauseMs: z.number() });
 
 export type DigestPayload = z.output<typeof digestPayload>;
 
-/** Gathers the news of one topic into few mails. A mail's text is composed when it is sent. */
+/** Batches the events of one topic into few mails. A mail's text is composed when it is sent. */
 export class MailDigest<Topic> {
   constructor(
     private readonly queue: JobQueue,
@@ -24,11 +24,11 @@ export class MailDigest<Topic> {
   ) {}
 
   /**
-   * Returns the id of the job that will send the news stored by `tx`: the topic's previous one if that
-   * still waits, or else a new one. The caller must hold a lock on the topic.
+   * Returns the id of the job that will send the events stored by `tx`: the topic's previous job if
+   * it is still queued, or else a new one. The caller must hold a lock on the topic.
    */
   async add(tx: Transaction, topic: Topic, previousId: string | null): Promise<string> {
-    // The row lock keeps a worker from starting the job before the news is committed.
+    // The row lock keeps a worker from starting the job before the events are committed.
     const [previous] = previousId
       ? await tx.select().from(jobs).where(eq(jobs.id, previousId)).for("share")
       : [];

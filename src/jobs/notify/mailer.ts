@@ -10,7 +10,7 @@ export interface Mailer {
   verify(): Promise<unknown>;
 }
 
-/** Each call makes a connection of its own and closes it. */
+/** Each call of `send` or `verify` opens its own connection and closes it. */
 export async function openMailer(url: string): Promise<Mailer> {
   const { createTransport } = await import("nodemailer");
   const transport = createTransport({
@@ -20,7 +20,7 @@ export async function openMailer(url: string): Promise<Mailer> {
     socketTimeout: TIMEOUT_MS,
   });
   const explain = (error: { responseCode?: number }): never => {
-    // The server's own words are left out, since they may quote the login.
+    // The server's reply is left out, since it may contain the credentials.
     const cause = [systemCode(error), error.responseCode].filter(Boolean).join(" ");
     throw new JobFailure(
       "NOT_SENT",

@@ -17,15 +17,18 @@ const message = z.object({
 export type Message = z.output<typeof message>;
 
 const SEND_TIMEOUT_MS = 30_000;
-/** About a day of trying. */
+/** Retries for about a day. */
 const RETRY = { limit: 30, delayMs: 5000, maxDelayMs: HOUR_MS };
 
 export type Mail = Pick<Message, "subject" | "text">;
 
-/** Writes a digest's mail. `revision` changes when a retry has more to say than the attempt before. */
+/**
+ * Composes a digest's mail. `revision` changes when a retry has more content than the previous
+ * attempt.
+ */
 type Compose<Topic> = (topic: Topic, jobId: string) => Promise<Mail & { revision: number }>;
 
-/** For messages that may be many. It has queues of its own, so that failure alerts never wait behind them. */
+/** A channel for frequent messages. It has its own queues, so it never delays failure alerts. */
 export interface NewsChannel<Topic> {
   /** Calls the webhook, if there is one. */
   post(tx: Transaction, content: Message): Promise<void>;
@@ -33,7 +36,7 @@ export interface NewsChannel<Topic> {
   readonly digest: MailDigest<Topic> | undefined;
 }
 
-/** Tells the operator, by mail and webhook. Each is a job, so one that cannot be sent is tried again. */
+/** Notifies the operator by mail and webhook. Each message is a job, so failures are retried. */
 export class Notifier {
   readonly #channels: Job<Message>[] = [];
 
@@ -58,7 +61,7 @@ export class Notifier {
     return ids;
   }
 
-  /** Comes before the queue is started. */
+  /** Must be called before the queue is started. */
   addNewsChannel<Topic>(
     name: string,
     topic: z.ZodType<Topic>,
@@ -81,7 +84,9 @@ export class Notifier {
     };
   }
 
-  /** A queue for each, so that only a worker that has the channel's settings takes its jobs. */
+  /**
+   * Each channel has its own queue, so only a worker with the channel's settings takes its jobs.
+   */
   #register<Payload>(
     name: string,
     payload: z.ZodType<Payload>,
@@ -99,7 +104,7 @@ export class Notifier {
       ALERT_EMAIL_FROM: from = to[0] as string,
     } = this.settings;
     const mailer = await openMailer(SMTP_URL as string);
-    // The id lets a mailbox drop the copy that a crash just after sending would cause.
+    // A crash just after sending causes a duplicate. The message id lets the mailbox drop it.
     const envelope = {
       from: { name: "Tickscan", address: from },
       to,
@@ -118,7 +123,7 @@ export class Notifier {
     const login =
       url.username &&
       Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString("base64");
-    const outcome = await request(url, {
+    const failureReason = await request(url, {
       method: "POST",
       headers: {
         "content-type": "application/json",
@@ -133,10 +138,10 @@ export class Notifier {
         (await body.dump()) ?? (statusCode < 300 ? undefined : `HTTP ${statusCode}`),
       (error: unknown) => systemCode(error) ?? "no answer",
     );
-    // The address is left out, since it often holds a token.
+    // The URL is left out, since it often contains a token.
     return (
-      outcome &&
-      new JobFailure("NOT_SENT", `The webhook failed (${outcome}). Check ALERT_WEBHOOK_URL.`)
+      failureReason &&
+      new JobFailure("NOT_SENT", `The webhook failed (${failureReason}). Check ALERT_WEBHOOK_URL.`)
     );
   }
 }

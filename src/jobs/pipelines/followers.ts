@@ -11,10 +11,13 @@ import type { Pipeline } from "./pipeline.ts";
 import type { Run, Runner } from "./runner.ts";
 
 const CHECK_MS = 1000;
-/** Keeps one transaction short after a long absence; the next takes the rest. */
+/** Keeps a transaction short after a long downtime. The next check starts the remaining runs. */
 const MAX_RUNS_AT_ONCE = 50;
 
-/** One entry of a pipeline's `after`. It has a row in `schedules`, for pausing and for when it was first seen. */
+/**
+ * One entry of a pipeline's `after`: `follower` runs after `leader`. Its row in `schedules` records
+ * whether it is paused and when it was first seen.
+ */
 export interface Link {
   readonly name: string;
   readonly leader: string;
@@ -26,8 +29,9 @@ export function linksOf({ name: follower, after = [] }: Pipeline): Link[] {
 }
 
 /**
- * Starts the pipelines that run after others. The process that ends a run may lack its followers, so
- * those that have a follower look for successful runs that it has not followed yet.
+ * Starts the pipelines that run after other pipelines (followers). The process that ends a run may
+ * not have loaded its followers. So each process that has loaded a follower polls for successful
+ * runs that have not been followed yet.
  */
 export class Followers {
   #timer: Timer | undefined;
@@ -51,7 +55,7 @@ export class Followers {
     await this.startDue();
   }
 
-  /** Follows the runs that had succeeded at the time of the call. */
+  /** Starts the followers of the runs that had succeeded at the time of the call. */
   readonly startDue = coalesced(async () => {
     try {
       for (const link of this.links) await this.#follow(link);
@@ -68,10 +72,11 @@ export class Followers {
     const { db } = this.platform;
     if ((await unfollowedRuns(db, link)).length === 0) return;
     await transact(db, async (tx) => {
-      // The lock lets one process at a time through, which then reads again.
+      // The lock admits one process at a time. That process then reads the runs again.
       await tx.$client.query(`set local lock_timeout = ${LOCK_TIMEOUT_MS}`);
       await tx.select().from(schedules).where(eq(schedules.name, link.name)).for("update");
-      // While the follower is still running for that day, nothing starts, and a later check tries again.
+      // While the follower is still running for that day, nothing starts, and a later check tries
+      // again.
       for (const { id, date, retry } of await unfollowedRuns(tx, link)) {
         await this.runner.start(tx, link.follower, date, {
           trigger: "PIPELINE",

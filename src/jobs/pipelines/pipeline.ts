@@ -6,7 +6,7 @@ import type { Timing } from "../scheduler.ts";
 
 export interface TaskContext extends Pick<JobContext<unknown>, "signal" | "log" | "atCommit"> {
   readonly runId: number;
-  /** The day that the run is about, whenever it runs. */
+  /** The day that the run processes, which may differ from the day on which it runs. */
   readonly date: Day;
   /** The last day of the backfill that this run is part of; otherwise `date`. */
   readonly lastDate: Day;
@@ -27,7 +27,10 @@ interface TaskBase {
   readonly retry?: RetryPolicy;
 }
 
-/** A function, or one SQL statement in which `$1` is the run's date. The statement takes effect exactly once. */
+/**
+ * A function, or one SQL statement in which `$1` is the run's date. The statement takes effect
+ * exactly once.
+ */
 export type Task = TaskBase &
   ({ run(context: TaskContext): MaybePromise<unknown> } | { readonly sql: string });
 
@@ -35,25 +38,25 @@ export interface PipelineSchedule {
   readonly name: string;
   readonly timing: Timing;
   readonly catchUp?: boolean;
-  /** The day to run for at this turn, or nothing to let the turn pass. */
+  /** The day to run for at the scheduled time `due`, or undefined to skip that time. */
   dateAt(due: number): Day | undefined;
 }
 
 export interface Pipeline {
   readonly name: string;
   readonly description: string;
-  /** Whose scopes it takes to see and steer it. */
+  /** The module whose scopes are needed to see and control the pipeline. */
   readonly subject: ModuleName;
   readonly queue: string;
   readonly tasks: Readonly<Record<string, Task>>;
-  /** How many tasks of one run may be under way at once. The default is 4. */
+  /** How many tasks of one run may be in progress at once. The default is 4. */
   readonly concurrency?: number;
   readonly schedules?: readonly PipelineSchedule[];
-  /** Pipelines after each of whose successful runs this one runs, for the same day. */
+  /** This pipeline runs after each successful run of these pipelines, for the same day. */
   readonly after?: readonly string[];
   /** The day of a run that is started without one. By default, today in Seoul. */
   defaultDate?(): Day;
-  /** Why there is nothing to do on this day, if there is not. The run is then skipped. */
+  /** Returns the reason to skip the run for this day, or undefined to run it. */
   skipReason?(date: Day): string | undefined;
 }
 

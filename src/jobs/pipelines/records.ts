@@ -30,7 +30,7 @@ export interface TaskRecord {
   readonly jobIds: readonly string[];
 }
 
-/** Reads runs and what belongs to them. Methods that take several ids answer in their order. */
+/** Reads runs and their tasks, logs and alerts. Batch methods keep the order of the ids. */
 export class RunRecords {
   constructor(private readonly db: Database) {}
 
@@ -109,12 +109,12 @@ export class RunRecords {
 
   async tasks(runIds: readonly number[]): Promise<TaskRecord[][]> {
     const rows = await this.db.select().from(runTasks).where(inArray(runTasks.runId, runIds));
-    const latest = await this.jobs(rows.map(({ jobIds }) => jobIds.at(-1) ?? NO_JOB));
+    const latestJobs = await this.jobs(rows.map(({ jobIds }) => jobIds.at(-1) ?? NO_JOB));
     const tasks = rows.map(({ status, ...task }, index): TaskRecord => {
-      const job = latest[index];
-      const underWay =
+      const job = latestJobs[index];
+      const activeStatus =
         job?.status !== "QUEUED" ? "RUNNING" : job.failures > 0 ? "RETRYING" : "QUEUED";
-      return { ...task, job, status: status === "STARTED" ? underWay : status };
+      return { ...task, job, status: status === "STARTED" ? activeStatus : status };
     });
     return groupByKeys(runIds, tasks, ({ runId }) => runId);
   }

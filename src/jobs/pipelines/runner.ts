@@ -36,15 +36,15 @@ export interface StartOptions {
 }
 
 const DEFAULT_CONCURRENCY = 4;
-/** A whole market from KIS's paper service takes nearly one. */
+/** Fetching the whole market from KIS's paper trading service takes nearly an hour. */
 const DEFAULT_TASK_TIMEOUT_MS = 2 * HOUR_MS;
 const taskPayload = z.object({ runId: z.number() });
 
 type TaskPayload = z.output<typeof taskPayload>;
 
 /**
- * Moves runs through their graphs. Each step happens in the transaction that records the end of a task,
- * with the run's row locked, so a crash can neither lose a step nor take one twice.
+ * Starts each run's tasks in dependency order. Each step happens in the transaction that records
+ * the end of a task, with the run's row locked, so a crash can neither lose nor repeat a step.
  */
 export class Runner {
   readonly pipelines = new Map<string, Pipeline>();
@@ -80,7 +80,7 @@ export class Runner {
     );
   }
 
-  /** When one is already running for that pipeline and day, returns that one instead. */
+  /** Starts a run. If one is already running for that pipeline and day, returns that one. */
   async start(
     tx: Transaction,
     name: string,
@@ -117,7 +117,7 @@ export class Runner {
   }
 
   async cancel(tx: Transaction, id: number): Promise<void> {
-    // A task's end locks its job and then the run, so this goes in the same order.
+    // A finishing task locks its job and then the run. The same order here avoids a deadlock.
     const cancelJobs = async (): Promise<void> => {
       const tasks = await tx.select().from(runTasks).where(eq(runTasks.runId, id));
       await this.queue.cancel(
@@ -126,7 +126,7 @@ export class Runner {
       );
     };
     await cancelJobs();
-    const run = await this.#lock(tx, id);
+    const run = await this.#lockRun(tx, id);
     if (run.status !== "RUNNING") throw new PublicError("CONFLICT", "The run has already ended.");
     await cancelJobs();
     await tx
@@ -136,9 +136,9 @@ export class Runner {
     await this.#finish(tx, run, "CANCELLED");
   }
 
-  /** Takes a failed or cancelled run up again, keeping the tasks that succeeded. */
+  /** Resumes a failed or cancelled run, keeping the tasks that succeeded. */
   async retry(tx: Transaction, id: number): Promise<void> {
-    const run = await this.#lock(tx, id);
+    const run = await this.#lockRun(tx, id);
     if (run.status !== "FAILED" && run.status !== "CANCELLED") {
       throw new PublicError("CONFLICT", "Only a failed or cancelled run can be retried.");
     }
@@ -159,7 +159,7 @@ export class Runner {
     await this.#advance(tx, run);
   }
 
-  /** Runs the days one after another. The same range again goes on from where it stopped. */
+  /** Runs the days in order. An unfinished backfill of the same range resumes where it stopped. */
   async backfill(
     tx: Transaction,
     name: string,
@@ -169,13 +169,13 @@ export class Runner {
   ): Promise<number> {
     this.pipeline(name);
     await tx.execute(sql`lock table backfills in share row exclusive mode`);
-    const same = and(
+    const isSameRange = and(
       eq(backfills.pipeline, name),
       eq(backfills.from, from),
       eq(backfills.to, to),
       ne(backfills.status, "SUCCEEDED"),
     );
-    const [unfinished] = await tx.select().from(backfills).where(same);
+    const [unfinished] = await tx.select().from(backfills).where(isSameRange);
     if (unfinished?.status === "RUNNING") return unfinished.id;
     const [backfill] = unfinished
       ? await tx.update(backfills).set({ retry }).where(eq(backfills.id, unfinished.id)).returning()
@@ -218,7 +218,10 @@ export class Runner {
     });
   }
 
-  /** A run may have been started by another version of its pipeline. It must fail, and not hang or pass. */
+  /**
+   * Returns a job that fails, for a task that only another version of the pipeline has. Its run
+   * must fail, and not hang or succeed.
+   */
   #missingTask(jobName: string): Job<TaskPayload> | undefined {
     const [pipelineName = "", ...rest] = jobName.split(".");
     const pipeline = this.pipelines.get(pipelineName);
@@ -264,7 +267,7 @@ export class Runner {
     });
   }
 
-  async #lock(tx: Transaction, id: number): Promise<Run> {
+  async #lockRun(tx: Transaction, id: number): Promise<Run> {
     const [run] = await tx.select().from(runs).where(eq(runs.id, id)).for("no key update");
     if (!run) throw new PublicError("NOT_FOUND", "No run has that id.");
     return run;
@@ -276,8 +279,8 @@ export class Runner {
     name: string,
     error: JobError | undefined,
   ): Promise<void> {
-    const run = await this.#lock(tx, runId);
-    await this.#setTask(tx, run, name, { status: error ? "FAILED" : "SUCCEEDED" });
+    const run = await this.#lockRun(tx, runId);
+    await this.#updateTask(tx, run, name, { status: error ? "FAILED" : "SUCCEEDED" });
     if (error) {
       await tx
         .update(runs)
@@ -288,25 +291,25 @@ export class Runner {
     await this.#advance(tx, run);
   }
 
-  /** Marks what can no longer run, starts what can, and ends the run when nothing is left. */
+  /** Marks tasks whose dependencies failed, starts ready tasks, and ends a finished run. */
   async #advance(tx: Transaction, run: Run): Promise<void> {
     const pipeline = this.pipeline(run.pipeline);
     const rows = await tx.select().from(runTasks).where(eq(runTasks.runId, run.id));
     const statuses = new Map(rows.map(({ name, status }) => [name, status]));
-    let underWay = rows.filter(({ status }) => status === "STARTED").length;
+    let activeCount = rows.filter(({ status }) => status === "STARTED").length;
     for (const name of new Set([...orderTasks(pipeline), ...statuses.keys()])) {
       if (statuses.get(name) !== "PENDING") continue;
-      const earlier = (pipeline.tasks[name]?.after ?? []).map(
+      const upstreamStatuses = (pipeline.tasks[name]?.after ?? []).map(
         (other) => statuses.get(other) ?? "SUCCEEDED",
       );
-      if (earlier.some((status) => status === "FAILED" || status === "UPSTREAM_FAILED")) {
+      if (upstreamStatuses.some((status) => status === "FAILED" || status === "UPSTREAM_FAILED")) {
         statuses.set(name, "UPSTREAM_FAILED");
-        await this.#setTask(tx, run, name, { status: "UPSTREAM_FAILED" });
+        await this.#updateTask(tx, run, name, { status: "UPSTREAM_FAILED" });
       } else if (
-        earlier.every((status) => status === "SUCCEEDED") &&
-        underWay < (pipeline.concurrency ?? DEFAULT_CONCURRENCY)
+        upstreamStatuses.every((status) => status === "SUCCEEDED") &&
+        activeCount < (pipeline.concurrency ?? DEFAULT_CONCURRENCY)
       ) {
-        underWay++;
+        activeCount++;
         const job = this.queue.find(`${run.pipeline}.${name}`) as Job<TaskPayload>;
         const priority = run.backfillId === null ? 0 : -1;
         const jobId = await this.queue.enqueue(
@@ -316,10 +319,10 @@ export class Runner {
           { retry: run.retry, priority },
         );
         const jobIds = [...(rows.find((row) => row.name === name)?.jobIds ?? []), jobId];
-        await this.#setTask(tx, run, name, { status: "STARTED", jobIds });
+        await this.#updateTask(tx, run, name, { status: "STARTED", jobIds });
       }
     }
-    if (underWay === 0) {
+    if (activeCount === 0) {
       await this.#finish(
         tx,
         run,
@@ -328,7 +331,7 @@ export class Runner {
     }
   }
 
-  async #setTask(
+  async #updateTask(
     tx: Transaction,
     run: Run,
     name: string,
@@ -355,7 +358,7 @@ export class Runner {
     await tx.$client.query(announceSql(JOBS_CHANGED));
   }
 
-  /** A backfill waits for its current day, whoever started that day's run. */
+  /** Matches the unfinished backfills that wait for this run's day, whoever started the run. */
   #backfillAt({ pipeline, date }: Run): ReturnType<typeof and> {
     return and(
       eq(backfills.pipeline, pipeline),

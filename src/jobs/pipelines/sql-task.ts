@@ -16,7 +16,10 @@ export interface SqlRun {
   readonly signal: AbortSignal;
 }
 
-/** Runs a task's SQL in the transaction of `client`. The signal stops it, through another connection of `db`. */
+/**
+ * Runs a task's SQL in the transaction of `client`. When the signal aborts, another connection of
+ * `db` cancels the statement.
+ */
 export async function runSql(
   db: Database,
   client: pg.ClientBase,
@@ -41,7 +44,7 @@ export async function runSql(
     throw toFailure(error, timeoutMs);
   } finally {
     signal.removeEventListener("abort", cancel);
-    // A cancellation that came later would hit the connection's next user.
+    // Wait, because a late cancellation would stop the statement of the connection's next user.
     await cancelling;
   }
   // The connection goes back to the pool, so it must keep nothing that the task has set.

@@ -8,7 +8,7 @@ import { JOBS_CHANGED } from "./job-queue.ts";
 
 type Line = typeof jobLogs.$inferInsert;
 
-/** A command may print without end. Past this many lines, only the last few are kept. */
+/** A command's output has no limit. After this many lines, only the last `LAST_LINES` are kept. */
 const MAX_LINES = 10_000;
 const LAST_LINES = 100;
 const LINES_PER_INSERT = 1000;
@@ -47,7 +47,7 @@ export class AttemptLog {
     }
   };
 
-  /** Resolves when every line so far is in the database, or has been given up. */
+  /** Resolves when every line so far is stored, or storing has failed. */
   flush(): Promise<void> {
     if (this.#omitted > 0) {
       this.#emit(this.#toLine(`${this.#omitted} lines are left out here.`, "WARN"));

@@ -13,14 +13,16 @@ import { type Job, type JobError, JobFailure, toJobError } from "./job.ts";
 import { adapterFor, attemptOf, JOBS_CHANGED, type JobQueue } from "./job-queue.ts";
 
 const DEFAULT_TIMEOUT_MS = 15 * MINUTE_MS;
-/** A job that takes its worker down this often is given up, so that it cannot do so for ever. */
+/** A job that loses its worker this many times fails, so that it cannot crash workers forever. */
 const MAX_LOST_WORKERS = 5;
 const WORKER = `${hostname()}:${process.pid}`;
 
+/** The abort reason when this worker shuts down. */
 export const INTERRUPTED = new JobFailure(
   "INTERRUPTED",
   "The worker was stopped; another will go on.",
 );
+/** The abort reason when this attempt no longer owns its job. */
 export const TAKEN_AWAY = new JobFailure(
   "CANCELLED",
   "The job was cancelled or went to another worker.",
@@ -50,7 +52,10 @@ export class Attempt {
     this.#controller.abort(reason);
   }
 
-  /** If this throws, nothing was recorded, and pg-boss delivers the job again when its heartbeat stops. */
+  /**
+   * If this throws, nothing was recorded, and pg-boss delivers the job again when its heartbeat
+   * stops.
+   */
   async run(): Promise<void> {
     const record = await transact(this.platform.db, (tx) => this.#claim(tx));
     if (!record) return;
@@ -66,10 +71,10 @@ export class Attempt {
     const log = new AttemptLog(record, this.platform);
     try {
       await this.#execute(record, log).finally(() => log.flush());
-      await this.#settle(record, undefined);
+      await this.#recordOutcome(record, undefined);
     } catch (thrown) {
       if (thrown === TAKEN_AWAY) return;
-      // That is not the job's fault, so it runs again soon and keeps its retries.
+      // A lost connection is not the job's fault, so the job runs again soon and keeps its retries.
       if (isLostConnection(thrown) && this.delivery.retryCount < MAX_LOST_WORKERS - 1) throw thrown;
       const error = toJobError(thrown);
       if (error.code === "UNEXPECTED") {
@@ -77,8 +82,8 @@ export class Attempt {
       }
       if (thrown !== INTERRUPTED) log.write(error.message, "ERROR");
       await log.flush();
-      await this.#settle(record, error).catch((again: unknown) => {
-        if (again !== TAKEN_AWAY) throw again;
+      await this.#recordOutcome(record, error).catch((recordError: unknown) => {
+        if (recordError !== TAKEN_AWAY) throw recordError;
       });
     } finally {
       await log.close();
@@ -92,7 +97,8 @@ export class Attempt {
       .where(eq(jobs.id, this.delivery.data.jobId))
       .for("update");
     if (!record || record.finishedAt || record.deliveryId !== this.delivery.id) {
-      return void (await this.#finishDelivery(tx));
+      await this.#finishDelivery(tx);
+      return undefined;
     }
     if (record.status === "RUNNING") {
       await tx
@@ -141,21 +147,23 @@ export class Attempt {
         log: log.write,
         atCommit: (work) => this.#commitWork.push(work),
       }))();
-    // A job that ignores its signal is left behind; nothing it returns is recorded.
+    // A job that ignores its signal is not waited for, and its result is not recorded.
     const result = await Promise.race([aborted, running]).finally(() => timeout.cancel());
     if (result instanceof Error) throw result;
   }
 
-  async #settle(claimed: JobRecord, error: JobError | undefined): Promise<void> {
+  async #recordOutcome(claimed: JobRecord, error: JobError | undefined): Promise<void> {
     await transact(this.platform.db, async (tx) => {
       const job = this.queue.find(claimed.name);
-      if (!error) for (const work of this.#commitWork) await work(tx);
+      if (!error) {
+        for (const work of this.#commitWork) await work(tx);
+      }
       const [record] = await tx.select().from(jobs).where(eq(jobs.id, claimed.id)).for("update");
       if (record?.status !== "RUNNING" || record.attempts !== claimed.attempts) throw TAKEN_AWAY;
       const now = new Date();
       await tx.update(jobAttempts).set({ error, finishedAt: now }).where(attemptOf(record));
       await this.#finishDelivery(tx);
-      const again = (delayMs: number): Promise<object> =>
+      const redeliver = (delayMs: number): Promise<object> =>
         this.queue.deliver(tx, this.delivery.name, record.id, record.priority, delayMs);
       const update = (changes: Partial<JobRecord>): Promise<unknown> =>
         tx.update(jobs).set(changes).where(eq(jobs.id, record.id));
@@ -164,7 +172,7 @@ export class Attempt {
         await update({ status: "SUCCEEDED", error: null, finishedAt: now });
         await job?.onComplete?.(payloadOf(job, record), tx);
       } else if (error.code === INTERRUPTED.code) {
-        await update(await again(0));
+        await update(await redeliver(0));
       } else if (error.retryable && record.retriesLeft > 0) {
         const { delayMs = 0, maxDelayMs = 0 } = job?.retry ?? {};
         const counts = {
@@ -174,7 +182,7 @@ export class Attempt {
         };
         await update({
           ...counts,
-          ...(await again(Math.min(delayMs * 2 ** record.failures, maxDelayMs))),
+          ...(await redeliver(Math.min(delayMs * 2 ** record.failures, maxDelayMs))),
         });
       } else {
         await update({ status: "FAILED", error, finishedAt: now });

@@ -5,10 +5,13 @@ export interface JobError {
   readonly retryable: boolean;
 }
 
-/** A user's module may import another copy of this package, whose class is then a different one. */
+/** Used instead of `instanceof`, since a user's module may import another copy of this package. */
 const BRAND = Symbol.for("tickscan.JobFailure");
 
-/** A failure that a job or a task may return or throw. With `retryable` false, it is not tried again. */
+/**
+ * A failure that a job or a task may return or throw. With `retryable` false, it is not tried
+ * again.
+ */
 export class JobFailure extends Error implements JobError {
   override readonly name = "JobFailure";
 

@@ -10,7 +10,7 @@ import { jobAttempts, jobs } from "../tables.ts";
 import type { Job, JobError } from "./job.ts";
 
 export const JOBS_CHANGED = "jobs";
-/** The least that pg-boss allows. A killed worker's job is delivered again after about this long. */
+/** The minimum that pg-boss allows. A killed worker's job is redelivered after about this long. */
 export const HEARTBEAT_SECONDS = 10;
 const SUPERVISE_SECONDS = 3;
 const TWO_WEEKS_SECONDS = 14 * 86_400;
@@ -26,10 +26,10 @@ export function adapterFor(client: pg.Pool | pg.ClientBase): Db {
   return { executeSql: (text, values) => client.query(text, values) };
 }
 
-/** The jobs that this process knows, and the way to enqueue and cancel them. */
+/** Registers this process's job definitions, and enqueues and cancels jobs. */
 export class JobQueue {
   readonly boss: PgBoss;
-  /** Asked for a job whose name is not registered. */
+  /** Looks up a job whose name is not registered. */
   findFallback: (name: string) => Job<unknown> | undefined = () => undefined;
   readonly #db: Database;
   readonly #jobs = new Map<string, Job<unknown>>();
@@ -38,7 +38,7 @@ export class JobQueue {
     this.#db = db;
     this.boss = new PgBoss({
       db: adapterFor(db.$client),
-      // Schedules are ours, because every missed trading day must be made up, not only the last.
+      // We use our own scheduler, because every missed trading day must run, not only the last.
       schedule: false,
       superviseIntervalSeconds: SUPERVISE_SECONDS,
       monitorIntervalSeconds: SUPERVISE_SECONDS,
@@ -70,11 +70,11 @@ export class JobQueue {
     return rows.map(({ queue }) => queue);
   }
 
-  /** Comes after every job is registered. */
+  /** Must be called after every job is registered. */
   async start(): Promise<void> {
     await this.boss.start();
     for (const queue of this.queues) {
-      // pg-boss only delivers again after a crash; timeouts, retries and their limits are the worker's.
+      // pg-boss only redelivers after a crash. The worker handles timeouts and retries.
       await this.boss.createQueue(queue, {
         heartbeatSeconds: HEARTBEAT_SECONDS,
         retryLimit: 1000,
@@ -130,7 +130,7 @@ export class JobQueue {
     return id;
   }
 
-  /** Sends a delivery, and returns the columns of the job that wait for it. */
+  /** Sends a delivery (a pg-boss job), and returns the values to store in the job's row. */
   async deliver(
     tx: Transaction,
     queue: string,
@@ -149,7 +149,7 @@ export class JobQueue {
     return { status: "QUEUED", deliveryId, dueAt: new Date(Date.now() + delayMs) };
   }
 
-  /** Ends the jobs that have not ended. The workers that run them abort their signals; no callback runs. */
+  /** Cancels the unfinished jobs. Their workers abort their signals, and no callback runs. */
   async cancel(tx: Transaction, ids: readonly string[]): Promise<void> {
     const error: JobError = {
       code: "CANCELLED",

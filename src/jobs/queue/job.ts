@@ -19,11 +19,14 @@ export interface JobContext<Payload> {
   readonly id: string;
   readonly payload: Payload;
   readonly enqueuedAt: Date;
-  /** From 1. */
+  /** The attempt's number, starting at 1. */
   readonly attempt: number;
-  /** Aborts on a cancellation from any process, a timeout, a shutdown, or the loss of the job to another worker. */
+  /**
+   * Aborts on a cancellation from any process, a timeout, a shutdown, or the loss of the job to
+   * another worker.
+   */
   readonly signal: AbortSignal;
-  /** Stores a line with the attempt. It must hold no secret and nothing about a patient. */
+  /** Adds a line to the attempt's log. It must contain no secret and no patient data. */
   log(message: string, level?: "INFO" | "WARN" | "ERROR"): void;
   /** Runs `work` in the transaction that records success, so it takes effect exactly once. */
   atCommit(work: (tx: Transaction) => Promise<unknown>): void;
@@ -31,7 +34,9 @@ export interface JobContext<Payload> {
 
 export interface Job<Payload = void> {
   readonly name: string;
-  /** Workers take jobs only from queues that they know, and each queue has its own share of them. */
+  /**
+   * Workers take jobs only from queues that they know. Each queue has its own concurrency limit.
+   */
   readonly queue: string;
   /** Checked when the job is enqueued and again when it runs. */
   readonly payload?: z.ZodType<Payload>;
@@ -39,23 +44,29 @@ export interface Job<Payload = void> {
   readonly priority?: number;
   /** For one attempt. The default is 15 minutes. */
   readonly timeoutMs?: number;
-  /** By default a failure is final. A killed worker's attempt is always made again. */
+  /** By default a failure is final. An attempt whose worker was killed is always repeated. */
   readonly retry?: RetryPolicy;
-  /** May run more than once, so it must be safe to repeat. Returning a `JobFailure` is like throwing it. */
+  /**
+   * May run more than once, so it must be safe to repeat. Returning a `JobFailure` is like throwing
+   * it.
+   */
   run(context: JobContext<Payload>): MaybePromise<unknown>;
-  /** Both run once, in the transaction that records the end. `onError` comes after the last attempt. */
+  /**
+   * Both callbacks run once, in the transaction that records the outcome. `onError` runs after the
+   * last attempt.
+   */
   onComplete?(payload: Payload, tx: Transaction): Promise<unknown>;
   onError?(payload: Payload, error: JobError, tx: Transaction): Promise<unknown>;
 }
 
-/** Only gives the definition its types. */
+/** Returns its argument. It exists only for type checking. */
 export function defineJob<Payload = void>(job: Job<Payload>): Job<Payload> {
   return job;
 }
 
 export const MAX_MESSAGE_LENGTH = 2000;
 
-/** Fit for a text or JSON column, whatever an upstream service put in it. */
+/** Makes any message, such as an upstream service's, safe to store in a text or JSON column. */
 export function storable(message: string): string {
   return message.slice(0, MAX_MESSAGE_LENGTH).toWellFormed().replaceAll("\0", "");
 }
@@ -68,7 +79,7 @@ export function toJobError(wrapped: unknown): JobError {
   if (isJobFailure(thrown)) {
     return { code: storable(String(thrown.code)), message, retryable: Boolean(thrown.retryable) };
   }
-  // Trying again does not mend a refused key or a bad request.
+  // A retry does not fix a refused key or a bad request.
   if (thrown instanceof PublicError) {
     return { code: thrown.code, message, retryable: thrown.code !== "UPSTREAM_REFUSED" };
   }

@@ -6,9 +6,9 @@ import { jobs } from "../tables.ts";
 import { Attempt, INTERRUPTED, TAKEN_AWAY } from "./attempt.ts";
 import { HEARTBEAT_SECONDS, JOBS_CHANGED, type JobQueue } from "./job-queue.ts";
 
-/** New jobs are announced. This finds those whose delay has run out. */
+/** New jobs are announced on the bus. Polling finds the jobs whose delay has passed. */
 const POLL_MS = 1000;
-const TOUCH_MS = (HEARTBEAT_SECONDS * 1000) / 4;
+const HEARTBEAT_INTERVAL_MS = (HEARTBEAT_SECONDS * 1000) / 4;
 
 /** Takes deliveries from pg-boss and runs them, a limited number from each queue at a time. */
 export class Worker {
@@ -26,25 +26,25 @@ export class Worker {
   async start(): Promise<void> {
     const { timers, bus } = this.platform;
     this.#timers.push(
-      timers.every(POLL_MS, this.#look),
-      timers.every(TOUCH_MS, () => this.#touch()),
+      timers.every(POLL_MS, this.#poll),
+      timers.every(HEARTBEAT_INTERVAL_MS, () => this.#sendHeartbeats()),
     );
-    await bus.follow(JOBS_CHANGED, this.#look);
+    await bus.follow(JOBS_CHANGED, this.#poll);
   }
 
-  /** Hands the running jobs back, so that another worker takes them up at once. */
+  /** Requeues the running jobs, so that another worker can take them at once. */
   async close(): Promise<void> {
     this.#closed = true;
-    await this.#look();
+    await this.#poll();
     for (const attempt of this.#running.keys()) attempt.abort(INTERRUPTED);
     await Promise.all(this.#running.values());
     for (const timer of this.#timers) timer.cancel();
   }
 
-  readonly #look = coalesced(async () => {
+  readonly #poll = coalesced(async () => {
     if (this.#closed) return;
     try {
-      await this.#abortEnded();
+      await this.#abortLostAttempts();
       for (const name of await this.queue.dueQueues()) await this.#fetch(name);
       this.#failing = false;
     } catch (err) {
@@ -70,13 +70,14 @@ export class Worker {
         )
         .finally(() => {
           this.#running.delete(attempt);
-          void this.#look();
+          void this.#poll();
         });
       this.#running.set(attempt, running);
     }
   }
 
-  async #abortEnded(): Promise<void> {
+  /** Aborts the attempts whose job was cancelled, deleted or claimed by another worker. */
+  async #abortLostAttempts(): Promise<void> {
     const claimed = [...this.#running.keys()].flatMap((attempt) =>
       attempt.record ? { attempt, ...attempt.record } : [],
     );
@@ -99,9 +100,9 @@ export class Worker {
   }
 
   /** Does not wait, so that a heartbeat on a dead connection does not delay the next one. */
-  #touch(): void {
+  #sendHeartbeats(): void {
     for (const { delivery } of this.#running.keys()) {
-      // A missed heartbeat is survivable, and `#look` reports a database that is away.
+      // One missed heartbeat does no harm, and `#poll` reports an unreachable database.
       this.queue.boss.touch(delivery.name, delivery).catch(() => {});
     }
   }

@@ -2,10 +2,10 @@ import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 
-// A process of its own, beside each command. Its standard input closes when the worker is done with the
-// command, and also when the worker is killed. It then ends whatever is left of the command.
+// This script runs as a separate process for each command. Its standard input closes when the
+// worker is done with the command, or is killed. It then ends the command's remaining processes.
 
-/** From SIGTERM to SIGKILL. */
+/** The time between SIGTERM and SIGKILL. */
 const GRACE_MS = 2000;
 const POLL_MS = 50;
 
@@ -22,11 +22,11 @@ function listProcesses(): ProcessEntry[] {
   return pids.flatMap((pid) => {
     try {
       const stat = readFileSync(`/proc/${pid}/stat`, "utf8");
-      // The fields are: pid (name) state parent group. The name may hold spaces and brackets.
+      // The fields are: pid (name) state parent group. The name may contain spaces and brackets.
       const [, parent, group] = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
       return { pid: Number(pid), parent: Number(parent), group: Number(group) };
     } catch {
-      // It has just ended.
+      // The process has just ended.
       return [];
     }
   });
@@ -48,7 +48,7 @@ function groupsFrom(first: number): number[] {
   return [...groups];
 }
 
-/** Returns false when the group has no process left. Signal 0 only asks. */
+/** Returns false when the group has no process left. Signal 0 only tests for that. */
 function signalGroup(group: number, signal: NodeJS.Signals | 0): boolean {
   try {
     return process.kill(-group, signal);

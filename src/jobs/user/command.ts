@@ -8,9 +8,11 @@ import { JobFailure } from "../queue/failure.ts";
 import { MAX_MESSAGE_LENGTH } from "../queue/job.ts";
 import type { TaskContext } from "./definitions.ts";
 
-/** Only these are passed on, since any other variable may hold a secret. */
+/** The environment variables that a command inherits. Any other may contain a secret. */
 const INHERITED = /^(PATH|HOME|USER|LOGNAME|TMPDIR|TZ|LANG|LANGUAGE|LC_[A-Z]+)$/;
-/** How long the output may stay open after the command has ended, as when a daemon has inherited it. */
+/**
+ * How long the output may stay open after the command has ended, as when a daemon has inherited it.
+ */
 const OUTPUT_TIMEOUT_MS = 5000;
 
 /** Runs a program without a shell. Neither it nor its children outlive the attempt. */
@@ -24,7 +26,7 @@ export async function runCommand(
   const child = spawn(program, args, {
     env: { ...Object.fromEntries(inherited), ...env },
     stdio: ["ignore", "pipe", "pipe"],
-    // A process group of its own, which can be signalled as a whole.
+    // The command gets its own process group, so one signal reaches all of its processes.
     detached: true,
   });
   if (child.pid === undefined) {
@@ -54,7 +56,9 @@ export async function runCommand(
   throw new JobFailure("COMMAND_FAILED", `${program} ${ending}. ${lastError}`.trim());
 }
 
-/** Returns the function that ends the group. The watchdog also does so if this process is killed. */
+/**
+ * Returns the function that ends the group. The watchdog also does so if this process is killed.
+ */
 function startWatchdog(groupId: number, log: TaskContext["log"]): () => void {
   const script = packagePath("dist/jobs/user/command-watchdog.js");
   const watchdog = spawn(process.execPath, [script, String(groupId)], {
@@ -68,7 +72,7 @@ function startWatchdog(groupId: number, log: TaskContext["log"]): () => void {
   return () => watchdog.stdin?.destroy();
 }
 
-/** A carriage return also ends a line, as in a progress bar. A line without an end is cut into pieces. */
+/** A carriage return also ends a line, as in a progress bar. Very long lines are split. */
 async function forEachLine(stream: Readable, onLine: (line: string) => void): Promise<void> {
   const linePiece = new RegExp(`[^\\r\\n]{1,${MAX_MESSAGE_LENGTH}}`, "g");
   let unfinished = "";

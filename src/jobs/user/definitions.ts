@@ -1,14 +1,16 @@
 import type { JobError } from "../queue/failure.ts";
 
-// What users write. docs/jobs.md describes the same, and validate.ts checks it.
+// The types of users' pipelines and jobs. docs/jobs.md describes them; validate.ts checks them.
 
-/** Decides whose scopes see and steer it, and what its `query` may do. */
+/**
+ * The module whose scopes see and control a pipeline or job. It also limits what `query` may do.
+ */
 type ModuleName = "market" | "imaging";
 
 interface Limits {
   /** For one attempt. The default is 2 hours for a task, and 15 minutes for a job. */
   readonly timeoutMs?: number;
-  /** Each pause is twice the last, up to `maxDelayMs`. What is left out comes from the `RETRY_` settings. */
+  /** Each pause is twice the last, up to `maxDelayMs`. Defaults come from the `RETRY_` settings. */
   readonly retry?: {
     readonly limit?: number;
     readonly delayMs?: number;
@@ -25,17 +27,23 @@ export interface EnqueueOptions {
 interface Context {
   /** Aborts on a timeout, a cancellation from any process, or a shutdown. */
   readonly signal: AbortSignal;
-  /** Writes to the run's log and the process's. It must hold no secret and nothing about a patient. */
+  /** Writes to the run's log and the process's log. Never log secrets or patient data. */
   log(message: string, level?: "INFO" | "WARN" | "ERROR"): void;
-  /** Runs a GraphQL query or mutation with the subject's admin scope. Returns `data`, or throws a `JobFailure`. */
+  /**
+   * Runs a GraphQL query or mutation with the module's admin scope. Returns `data`, or throws a
+   * `JobFailure`.
+   */
   // biome-ignore lint/suspicious/noExplicitAny: only the caller knows the shape of its document
   query<Data = any>(document: string, variables?: Readonly<Record<string, unknown>>): Promise<Data>;
-  /** Enqueues a job when this attempt succeeds, so that a repeated attempt does not enqueue it twice. */
+  /**
+   * Enqueues a job when this attempt succeeds, so that a repeated attempt does not enqueue it
+   * twice.
+   */
   enqueue<Payload>(job: Job<Payload>, payload: Payload, options?: EnqueueOptions): void;
 }
 
 export interface TaskContext extends Context {
-  /** The day that the run is about, as `YYYY-MM-DD`, whenever it runs. */
+  /** The day that the run processes, as `YYYY-MM-DD`. It may differ from today. */
   readonly date: string;
 }
 
@@ -50,7 +58,7 @@ interface TaskBase extends Limits {
 }
 
 interface FunctionTask extends TaskBase {
-  /** Is repeated when a worker dies, so it must be safe to repeat. */
+  /** Runs again when a worker dies, so it must be safe to repeat. */
   run(context: TaskContext): unknown;
 }
 
@@ -60,7 +68,9 @@ interface SqlTask extends TaskBase {
 }
 
 interface CommandTask extends TaskBase {
-  /** A program and its arguments, run without a shell. It finds the run's date in `TICKSCAN_DATE`. */
+  /**
+   * A program and its arguments, run without a shell. It finds the run's date in `TICKSCAN_DATE`.
+   */
   readonly command: readonly string[];
   /** Added to its environment, which has none of the server's settings. */
   readonly env?: Readonly<Record<string, string>>;
@@ -70,12 +80,18 @@ export type Task = FunctionTask | SqlTask | CommandTask;
 
 interface Schedule {
   readonly name: string;
-  /** Cron is read in Seoul time. An interval and a delay count from when the schedule was first seen. */
+  /**
+   * Cron is read in Seoul time. An interval and a delay count from when the schedule was first
+   * seen.
+   */
   readonly timing:
     | { readonly cron: string }
     | { readonly everyMs: number }
     | { readonly onceAfterMs: number };
-  /** Whether every time that was missed while down or paused is made up. By default only the latest is. */
+  /**
+   * Whether every scheduled time missed while down or paused is run. By default only the latest is
+   * run.
+   */
   readonly catchUp?: boolean;
 }
 
@@ -87,11 +103,11 @@ export interface Pipeline {
   readonly tasks: Readonly<Record<string, Task>>;
   /** Each starts a run for the day, in Seoul, of its scheduled time. */
   readonly schedules?: readonly Schedule[];
-  /** Pipelines after each of whose successful runs this one runs, for the same day. */
+  /** This pipeline runs after each successful run of these pipelines, for the same day. */
   readonly after?: readonly string[];
   /** Skips the days on which the market is closed. */
   readonly tradingDaysOnly?: boolean;
-  /** How many tasks of one run may be under way at once. The default is 4. */
+  /** How many tasks of one run may be in progress at once. The default is 4. */
   readonly concurrency?: number;
 }
 
@@ -99,19 +115,19 @@ export interface Pipeline {
 export interface Job<Payload = unknown> extends Limits {
   readonly name: string;
   readonly subject: ModuleName;
-  /** Is repeated when a worker dies, so it must be safe to repeat. The same goes for the callbacks. */
+  /** Runs again when a worker dies, so it must be safe to repeat. So must the callbacks. */
   run(context: JobContext<Payload>): unknown;
   onComplete?(context: JobContext<Payload>): unknown;
-  /** Comes after the last attempt. */
+  /** Runs after the last attempt has failed. */
   onError?(context: JobContext<Payload> & { readonly error: JobError }): unknown;
 }
 
-/** Only gives the definition its types. */
+/** Returns its argument. It exists only for type checking. */
 export function definePipeline(pipeline: Pipeline): Pipeline {
   return pipeline;
 }
 
-/** Only gives the definition its types. */
+/** Returns its argument. It exists only for type checking. */
 export function defineJob<Payload = void>(job: Job<Payload>): Job<Payload> {
   return job;
 }

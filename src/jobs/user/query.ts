@@ -10,7 +10,7 @@ export type Execute = (
   access: Access,
 ) => Promise<ExecutionResult<unknown, { warnings?: Warning[] }>>;
 
-/** The same document would fail in the same way at a retry. */
+/** Errors that are not retried, because the same document would fail in the same way. */
 const FINAL_CODES = new Set([
   "BAD_REQUEST",
   "BAD_USER_INPUT",
@@ -22,7 +22,10 @@ const FINAL_CODES = new Set([
   "UPSTREAM_REFUSED",
 ]);
 
-/** The `query` of one attempt. It reaches only its own subject, whose readers can see its log. */
+/**
+ * Builds the `query` function of one attempt. It can access only the job's own module, because that
+ * module's readers can see the job's log.
+ */
 export function queryFor(
   execute: Execute,
   { name, subject }: Pipeline | Job,
@@ -34,7 +37,7 @@ export function queryFor(
   };
   return async (document, variables = {}) => {
     signal.throwIfAborted();
-    // Through JSON both ways, so that values are exactly what they would be over HTTP.
+    // Variables and results pass through JSON, so that values are the same as over HTTP.
     const params = { query: String(document), variables: JSON.parse(JSON.stringify(variables)) };
     const { data, errors = [], extensions } = await execute(params, access);
     for (const { code, message } of extensions?.warnings ?? []) log(`${message} (${code})`, "WARN");

@@ -14,9 +14,9 @@ import { type Execute, queryFor } from "./query.ts";
 import { assertEnqueueOptions } from "./validate.ts";
 
 export interface UserJobsOptions {
-  /** The subjects that are switched on. Definitions of the others are left out. */
+  /** The enabled modules. Definitions of other modules are ignored. */
   readonly subjects: readonly ModuleName[];
-  /** Present while the market is switched on. */
+  /** Undefined when the market module is disabled. */
   readonly calendar?: { isOpen(date: Day): boolean; tradingDayAt(time: number): Day };
   readonly execute: Execute;
 }
@@ -31,8 +31,8 @@ const storedPayload = z.object({
 type StoredPayload = z.output<typeof storedPayload>;
 
 /**
- * Turns users' definitions into the engine's. Each gets a queue of its own, because a worker takes jobs
- * only from the queues that it knows.
+ * Converts users' definitions to the engine's pipelines and jobs. Each gets its own queue, because
+ * a worker takes jobs only from the queues that it knows.
  */
 export class UserJobs {
   readonly #jobs = new Map<string, QueuedJob<StoredPayload>>();
@@ -42,7 +42,7 @@ export class UserJobs {
     private readonly options: UserJobsOptions,
   ) {}
 
-  /** Comes after the built-in pipelines are added, and before the engine starts. */
+  /** Must be called after the built-in pipelines are added, and before the engine starts. */
   add(definitions: readonly Definition[]): void {
     const wanted = definitions.filter((definition) =>
       this.options.subjects.includes(contentOf(definition).subject),
@@ -92,7 +92,10 @@ export class UserJobs {
     }
   }
 
-  /** Follows `after` from the last pipeline of `path`. A cycle that its first is not part of is reported later. */
+  /**
+   * Checks for unknown pipelines and cycles, following `after` from the last pipeline of `path`. A
+   * cycle that does not include the first pipeline is reported by a later call.
+   */
   #checkAfter(path: readonly [string, ...string[]], origin: string): void {
     const { pipelines } = this.engine.runner;
     const [first] = path;

@@ -6,11 +6,12 @@ import { orderTasks } from "../pipelines/pipeline.ts";
 import { checkTiming } from "../scheduler.ts";
 import type { EnqueueOptions, Job, Pipeline } from "./definitions.ts";
 
-// Objects are strict, so that a misspelt key is an error and not a schedule that never fires.
+// Validates users' pipelines and jobs. Objects are strict, so that a misspelt key causes an error
+// instead of, for example, a schedule that never fires.
 
 const MAX_TIMEOUT_MS = 7 * DAY_MS;
 const MAX_DELAY_MS = 365 * DAY_MS;
-/** The scheduler looks once a second. */
+/** The scheduler checks once a second. */
 const MIN_INTERVAL_MS = 1000;
 
 const name = z

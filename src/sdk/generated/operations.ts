@@ -208,13 +208,13 @@ export type OrderDirection =
   /** Highest first. */
   | 'DESC';
 
-/** How far a run or a backfill has come. */
+/** The state of a run or a backfill. */
 export type RunStatus =
   /** Someone stopped it. */
   | 'CANCELLED'
-  /** A task failed for good. */
+  /** A task failed and will not be retried. */
   | 'FAILED'
-  /** Under way, or waiting for a worker or a retry. */
+  /** In progress, or waiting for a worker or a retry. */
   | 'RUNNING'
   /** There was nothing to do, as on a holiday. */
   | 'SKIPPED'
@@ -402,14 +402,14 @@ export type StudyFilter = {
   to?: string | null | undefined;
 };
 
-/** A part of the server that has scopes of its own. */
+/** A module of the server, with its own scopes. */
 export type Subject =
   /** The DICOM archive. */
   | 'IMAGING'
   /** Stock data. */
   | 'MARKET';
 
-/** How far a task has come. */
+/** The state of a task. */
 export type TaskStatus =
   /** Its run was cancelled. */
   | 'CANCELLED'
@@ -421,7 +421,7 @@ export type TaskStatus =
   | 'QUEUED'
   /** It failed, and waits for its next attempt. */
   | 'RETRYING'
-  /** A worker has it. */
+  /** A worker is running it. */
   | 'RUNNING'
   /** Its run was skipped. */
   | 'SKIPPED'
