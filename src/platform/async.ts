@@ -2,7 +2,7 @@ import { setImmediate } from "node:timers";
 
 export type MaybePromise<T> = T | Promise<T>;
 
-/** Continues without a trip through the microtask queue when the value is already there. */
+/** Calls `next` at once if the value is not a promise, which avoids a microtask. */
 export function andThen<T, U>(
   value: MaybePromise<T>,
   next: (value: T) => MaybePromise<U>,
@@ -49,12 +49,12 @@ export function withinMs<T>(timeoutMs: number, work: Promise<T>): Promise<T> {
   });
 }
 
-/** All long work together gets this much of each turn of the event loop. */
+/** The time that all long tasks together may use in one event loop iteration. */
 const SLICE_MS = 10;
 let sliceEnd: number | undefined;
 const waitingForSlice: (() => void)[] = [];
 
-/** Long work asks this between its steps, and awaits `nextSlice` when it is true. */
+/** A long task calls this between its steps, and awaits `nextSlice` if it returns true. */
 export function sliceIsOver(): boolean {
   const now = performance.now();
   if (sliceEnd === undefined) {
@@ -64,9 +64,9 @@ export function sliceIsOver(): boolean {
   return now >= sliceEnd;
 }
 
-/** Resolves in a later turn. Callers are served in order, so no long task starves another. */
+/** Resolves in a later event loop iteration. Callers resume in order, so no task starves. */
 export function nextSlice(): Promise<void> {
-  // Makes sure that a later turn is scheduled.
+  // This call schedules the next slice, if none is scheduled yet.
   sliceIsOver();
   return new Promise((resolve) => waitingForSlice.push(resolve));
 }
@@ -80,7 +80,7 @@ async function startSlice(): Promise<void> {
   }
 }
 
-/** Like `map`, but gives the event loop a turn now and then, so that long work does not hold up live prices. */
+/** Like `map`, but yields to the event loop regularly, so that live prices are not delayed. */
 export async function mapInSlices<T, U>(
   items: readonly T[],
   work: (item: T, index: number) => U,
@@ -93,10 +93,10 @@ export async function mapInSlices<T, U>(
   return results;
 }
 
-/** Makes a function that runs at most `width` tasks at once. The others wait in order. */
-export function limitConcurrency(width: number): <T>(task: () => Promise<T>) => Promise<T> {
+/** Makes a function that runs at most `concurrency` tasks at once. The others wait in order. */
+export function limitConcurrency(concurrency: number): <T>(task: () => Promise<T>) => Promise<T> {
   const waiting: (() => void)[] = [];
-  let free = width;
+  let free = concurrency;
   return async (task) => {
     if (free > 0) {
       free--;

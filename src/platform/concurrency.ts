@@ -1,20 +1,21 @@
-/** Like `map`, with at most `width` calls under way. The results come in order. */
+/** Like `map`, but runs up to `concurrency` calls at once. It yields the results in order. */
 export async function* mapAhead<Item, Result>(
   items: Iterable<Item> | AsyncIterable<Item>,
-  width: number,
+  concurrency: number,
   work: (item: Item) => Promise<Result>,
 ): AsyncGenerator<Result> {
-  const underWay: Promise<Result>[] = [];
+  const inFlight: Promise<Result>[] = [];
   try {
     for await (const item of items) {
       const result = work(item);
-      // A failure is thrown when its turn comes; until then it must not count as unhandled.
+      // A failure is thrown later, in order. Until then it must not be an unhandled rejection.
       result.catch(() => {});
-      if (underWay.push(result) >= width) yield await (underWay.shift() as Promise<Result>);
+      inFlight.push(result);
+      if (inFlight.length >= concurrency) yield await (inFlight.shift() as Promise<Result>);
     }
-    for (let next = underWay.shift(); next; next = underWay.shift()) yield await next;
+    for (let next = inFlight.shift(); next; next = inFlight.shift()) yield await next;
   } finally {
-    await Promise.allSettled(underWay);
+    await Promise.allSettled(inFlight);
   }
 }
 
@@ -24,7 +25,10 @@ export async function collect<Item>(items: AsyncIterable<Item>): Promise<Item[]>
   return all;
 }
 
-/** Runs one `flush` at a time, for all the calls that came during the last, so that they share a commit. */
+/**
+ * Batches calls so that they share a commit. One `flush` runs at a time, and items that arrive
+ * meanwhile form the next batch.
+ */
 export function grouped<Item, Result>(
   flush: (items: Item[]) => Promise<readonly Result[]>,
 ): (item: Item) => Promise<Result> {
@@ -40,7 +44,8 @@ export function grouped<Item, Result>(
       previous = results.catch(() => {});
       next = { items, results };
     }
-    const index = next.items.push(item) - 1;
+    const index = next.items.length;
+    next.items.push(item);
     return (await next.results)[index] as Result;
   };
 }

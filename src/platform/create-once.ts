@@ -4,7 +4,10 @@ import { basename, dirname, join } from "node:path";
 
 const ABANDONED_AFTER_MS = 10 * 60_000;
 
-/** Fills a draft folder and renames it into place, so a crash or a rival never leaves half a `target`. */
+/**
+ * Fills a temporary folder and renames it to `target`, so that a crash or a concurrent process
+ * never leaves an incomplete `target`.
+ */
 export async function createOnce(
   target: string,
   fill: (draft: string) => Promise<void>,
@@ -26,8 +29,8 @@ async function removeAbandoned(prefix: string): Promise<void> {
   for (const name of await readdir(dirname(prefix))) {
     if (!name.startsWith(basename(prefix))) continue;
     const draft = join(dirname(prefix), name);
-    const touched = (await stat(draft).catch(() => undefined))?.mtimeMs ?? Date.now();
-    if (Date.now() - touched > ABANDONED_AFTER_MS) {
+    const modifiedAt = (await stat(draft).catch(() => undefined))?.mtimeMs ?? Date.now();
+    if (Date.now() - modifiedAt > ABANDONED_AFTER_MS) {
       await rm(draft, { recursive: true, force: true });
     }
   }

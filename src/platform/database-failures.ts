@@ -1,3 +1,5 @@
+// Classifies database errors, for retries, logs and messages to clients.
+
 import pg from "pg";
 import { type ErrorCode, PublicError, systemCode, toError } from "./errors.ts";
 
@@ -17,7 +19,7 @@ export const SILENT_CONNECTION = "Connection terminated because PostgreSQL stopp
 const STATEMENT_TIMEOUT = "57014";
 const READ_ONLY_TRANSACTION = "25006";
 const TOO_MANY_CONNECTIONS = "53300";
-/** A socket's error does not say whose socket it was, so the pool notes its own. */
+/** Errors from the pool's connections. A socket error does not identify its socket. */
 const fromPool = new WeakSet<object>();
 
 export function markAsDatabaseError<Failure extends object>(error: Failure): Failure {
@@ -25,7 +27,7 @@ export function markAsDatabaseError<Failure extends object>(error: Failure): Fai
   return error;
 }
 
-/** Drizzle wraps the driver's error in one whose message holds the statement's parameters. */
+/** Returns the driver's error. Drizzle's wrapper has the query parameters in its message. */
 export function unwrapQueryError(thrown: unknown): unknown {
   return thrown instanceof Error && "params" in thrown && thrown.cause ? thrown.cause : thrown;
 }
@@ -40,20 +42,25 @@ export function isStatementError(thrown: unknown): boolean {
   return isServerAnswer(thrown) && describeDatabaseFailure(thrown)?.kind !== "connection closed";
 }
 
-/** After a failover the old primary may stay up as a replica. Only a new connection finds the new primary. */
+/**
+ * After a failover the old primary may stay up as a replica. Only a new connection finds the new
+ * primary.
+ */
 export function isReadOnlyServer(thrown: unknown): boolean {
   return systemCode(unwrapQueryError(thrown)) === READ_ONLY_TRANSACTION;
 }
 
 export function isTooManyConnections(error: Error): boolean {
-  // The second is PgBouncer's, which has no SQLSTATE of its own.
+  // PgBouncer has no specific SQLSTATE for this, so its message is matched.
   return (
     systemCode(error) === TOO_MANY_CONNECTIONS ||
     error.message.includes("no more connections allowed")
   );
 }
 
-/** Whether one of our own connections broke. A user's job may have connections to other databases. */
+/**
+ * Whether one of our own connections broke. A user's job may have connections to other databases.
+ */
 export function isLostConnection(thrown: unknown): boolean {
   const error = toError(unwrapQueryError(thrown));
   if (systemCode(error) === "DATABASE_UNAVAILABLE") return true;
@@ -61,7 +68,7 @@ export function isLostConnection(thrown: unknown): boolean {
   return kind === "connection closed" || kind === "socket error";
 }
 
-/** Nothing when the error is not the database's. Values that the server quotes are blanked out. */
+/** Returns undefined if this is not a database error. Values in the message are redacted. */
 export function describeDatabaseFailure(thrown: unknown): DatabaseFailure | undefined {
   const error: Error & { severity?: string; detail?: string; hint?: string } = toError(
     unwrapQueryError(thrown),
@@ -70,13 +77,13 @@ export function describeDatabaseFailure(thrown: unknown): DatabaseFailure | unde
   const { message } = error;
   if (error instanceof PublicError) return undefined;
   if (code && error.severity) {
-    // Class 22 is a bad value, which the message quotes.
-    const blank = (text: string): string =>
+    // SQLSTATE class 22 means an invalid value, and the message quotes that value.
+    const redact = (text: string): string =>
       code.startsWith("22") ? text.replace(/".*"/s, '"…"') : text;
-    const detail = error.detail && blank(error.detail.replace(/(=|contains )\(.*\)/s, "$1(…)"));
+    const detail = error.detail && redact(error.detail.replace(/(=|contains )\(.*\)/s, "$1(…)"));
     return {
       kind: kindOfSqlstate(code),
-      message: blank(message),
+      message: redact(message),
       sqlstate: code,
       detail,
       hint: error.hint,
@@ -91,7 +98,7 @@ export function describeDatabaseFailure(thrown: unknown): DatabaseFailure | unde
   return error === thrown ? undefined : { kind: "unknown", message };
 }
 
-/** What a client is told of a failure that it can do something about: wait, or ask for less. */
+/** The error code and message that a client gets for a database failure. */
 export function publicAnswerTo({ kind, sqlstate }: DatabaseFailure): {
   code: ErrorCode;
   message: string;

@@ -1,4 +1,4 @@
-/** A calendar day as `YYYY-MM-DD`. It stays text end to end, so no time zone can shift it. */
+/** A calendar day as `YYYY-MM-DD`. It is always a string, so no time zone can shift it. */
 export type Day = string;
 
 export const MINUTE_MS = 60_000;
@@ -22,12 +22,12 @@ export function isWeekend(day: Day): boolean {
   return new Date(day).getUTCDay() % 6 === 0;
 }
 
-/** The day it is in Seoul at an instant. */
+/** The date in Seoul at `time` (epoch milliseconds). */
 export function seoulDay(time: number): Day {
   return utcDay(time + SEOUL_OFFSET_MS);
 }
 
-/** The instant, in epoch milliseconds, at which Seoul's clocks show this. */
+/** Converts a date and time in Seoul to epoch milliseconds. */
 export function seoulTime(day: Day, hour = 0, minute = 0, second = 0): number {
   return Date.parse(day) - SEOUL_OFFSET_MS + hour * HOUR_MS + minute * MINUTE_MS + second * 1000;
 }

@@ -53,7 +53,10 @@ export function systemCode(thrown: unknown): string | undefined {
   return typeof code === "string" ? code : undefined;
 }
 
-/** A short cause for a message. Node's failure to reach any of several addresses has only a code. */
+/**
+ * A short description of an error. When Node fails to connect to all addresses of a host, the error
+ * has a code but no message.
+ */
 export function describeError(thrown: unknown): string {
   return toError(thrown).message || (systemCode(thrown) ?? "unknown error");
 }
@@ -61,7 +64,10 @@ export function describeError(thrown: unknown): string {
 /** PostgreSQL's SQLSTATE `disk_full`. */
 const DATABASE_DISK_FULL = "53100";
 
-/** A `DISK_FULL` error if a full disk or a used-up quota caused `thrown`. Its message holds no path. */
+/**
+ * Returns a `DISK_FULL` error if a full disk or quota caused `thrown`. Its message contains no
+ * path.
+ */
 export function asDiskFull(thrown: unknown): PublicError | undefined {
   if (typeof thrown !== "object" || thrown === null) return undefined;
   if (thrown instanceof PublicError) return thrown.code === "DISK_FULL" ? thrown : undefined;

@@ -1,6 +1,6 @@
 import { PublicError } from "./errors.ts";
 
-/** Events that may wait for execution. Only a selection that waits on I/O ever gathers so many. */
+/** The most events that may be queued. Only a GraphQL selection that waits for I/O reaches it. */
 const MAX_PENDING = 50_000;
 
 export interface StreamReader {
@@ -9,9 +9,9 @@ export interface StreamReader {
 }
 
 /**
- * What a subscription field returns: a queue that its source pushes into. The server takes its events in
- * batches; it is also a plain async iterator. `return()` frees the source at once, even when no further
- * event ever comes.
+ * What a subscription field returns: a queue that its source pushes into. The server takes its
+ * events in batches; it is also a plain async iterator. `return()` frees the source at once, even
+ * when no further event ever comes.
  */
 export class EventStream<Event extends object> implements AsyncIterableIterator<Event> {
   reader: StreamReader | undefined;
@@ -22,8 +22,8 @@ export class EventStream<Event extends object> implements AsyncIterableIterator<
   readonly #cleanups: (() => void)[] = [];
 
   /**
-   * @param keyOf Makes this a stream of states: a slow reader skips to the newest event of each key, and
-   * a new reader starts with it. Without it, every event matters.
+   * @param keyOf Makes this a stream of latest values: a slow reader skips to the newest event of
+   * each key, and a new reader starts with that event. Without `keyOf`, no event is skipped.
    */
   constructor(readonly keyOf?: (event: Event) => string) {}
 

@@ -1,4 +1,7 @@
-/** JSON that PostgreSQL takes whatever its strings held: it refuses NUL and half a surrogate pair. */
+/**
+ * JSON that PostgreSQL always accepts. NUL characters are removed and lone surrogates are replaced,
+ * because PostgreSQL rejects both.
+ */
 export function toStorableJson(value: unknown): string {
   return JSON.stringify(value, (_, inner) =>
     typeof inner === "string" ? inner.toWellFormed().replaceAll("\0", "") : inner,

@@ -1,7 +1,9 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
-/** A path inside the installed package. `src` and `dist` lie equally deep, so it works from both. */
+/**
+ * A path inside the installed package. It works from `src` and `dist`, which have the same depth.
+ */
 export function packagePath(relative: string): string {
   return fileURLToPath(new URL(`../../${relative}`, import.meta.url));
 }

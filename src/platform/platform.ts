@@ -9,14 +9,14 @@ import { Scratch } from "./scratch.ts";
 import type { PlatformSettings } from "./settings.ts";
 import { TimerWheel } from "./timer-wheel.ts";
 
-/** What every subject builds on. */
+/** The shared services that every module uses. */
 export interface Platform {
   readonly logging: Logging;
   readonly log: Logger;
   readonly timers: TimerWheel;
   readonly db: Database;
   readonly bus: Bus;
-  /** Set with `REDIS_URL`, whether or not it answers now. */
+  /** Defined if `REDIS_URL` is set, even while Redis is unreachable. */
   readonly redis: Redis | undefined;
   readonly cacheStore: CacheStore;
   readonly scratch: Scratch;

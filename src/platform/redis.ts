@@ -5,10 +5,13 @@ import type { Logger } from "./logging/log.ts";
 const COMMAND_TIMEOUT_MS = 500;
 const MAX_RECONNECT_PAUSE_MS = 1000;
 
-/** The digit changes with the shape of anything kept or sent there, so that releases never misread each other. */
+/**
+ * The key prefix. Increase the number when the format of any value or message in Redis changes, so
+ * that releases never misread each other's data.
+ */
 export const REDIS_NAMESPACE = "tickscan:1:";
 
-/** A client whose commands fail at once while Redis is away, and which keeps trying to get it back. */
+/** Creates a client that keeps reconnecting. Its commands fail at once while Redis is down. */
 export async function connectRedis(url: string, log: Logger): Promise<Redis> {
   const redis = new Redis(url, {
     lazyConnect: true,

@@ -3,7 +3,10 @@ import { join } from "node:path";
 import { DAY_MS } from "./dates.ts";
 import { processExists } from "./processes.ts";
 
-/** Private folders for files that are on their way in. They lie in the data directory, which has the room. */
+/**
+ * Private temporary folders for incoming files. They are in the data directory, because it has
+ * enough disk space.
+ */
 export class Scratch {
   readonly #parent: string;
 

@@ -1,12 +1,12 @@
 import type { IncomingMessage } from "node:http";
 import { PublicError } from "./errors.ts";
 
-export const uploadTooLarge = (most: string): PublicError =>
-  new PublicError("LIMIT_EXCEEDED", `An upload may hold ${most} at most.`);
+export const uploadTooLarge = (limit: string): PublicError =>
+  new PublicError("LIMIT_EXCEEDED", `An upload may hold ${limit} at most.`);
 
 /**
- * An upload's chunks. One that declares too many bytes is refused at once. It leaves the request open
- * when it gives up, so that the refusal can still be sent.
+ * Yields an upload's chunks, and throws past `maxBytes`. An oversized Content-Length is refused at
+ * once. The request stays open after the error, so that a response can still be sent.
  */
 export function limited(request: IncomingMessage, maxBytes: number): AsyncIterable<Buffer> {
   const check = (size: number): void => {

@@ -25,7 +25,10 @@ export interface ThreadPoolOptions {
   /** The thread reads it as `workerData` of `node:worker_threads`. */
   readonly workerData?: unknown;
   readonly resourceLimits?: ResourceLimits;
-  /** A task that runs longer fails with `error()`, and its thread ends. Time in the queue is free. */
+  /**
+   * A task that runs longer fails with `error()`, and its thread ends. Time in the queue is not
+   * counted.
+   */
   readonly timeout?: { readonly ms: number; error(): Error };
   /** What unfinished and later tasks fail with after `close`. Default: `OVERLOADED`. */
   readonly closedError?: () => Error;
@@ -46,7 +49,7 @@ type ChunkOf<Task> = Task extends (input: never, send: SendChunk<infer Chunk>) =
 
 /** Runs tasks in worker threads. A thread starts when it is needed, and a dead one is replaced. */
 export class ThreadPool<Tasks extends TaskTable> {
-  readonly #whenFree: ReturnType<typeof limitConcurrency>;
+  readonly #runLimited: ReturnType<typeof limitConcurrency>;
   readonly #running = new Set<AbortController>();
   /** Piscina does not wait for a thread that it ends on an abort, so `close` waits for these. */
   readonly #threadsAtAbort = new Set<Worker>();
@@ -55,7 +58,7 @@ export class ThreadPool<Tasks extends TaskTable> {
   #closedError: Error | undefined;
 
   constructor(private readonly options: ThreadPoolOptions) {
-    this.#whenFree = limitConcurrency((options.threads ?? 1) * (options.tasksPerThread ?? 1));
+    this.#runLimited = limitConcurrency((options.threads ?? 1) * (options.tasksPerThread ?? 1));
   }
 
   /** The number of tasks that wait for a thread. */
@@ -115,7 +118,7 @@ export class ThreadPool<Tasks extends TaskTable> {
   async #enqueue(request: TaskRequest, options: RunOptions): Promise<unknown> {
     this.#unfinished += 1;
     try {
-      return await this.#whenFree(() => this.#execute(request, options));
+      return await this.#runLimited(() => this.#execute(request, options));
     } finally {
       this.#unfinished -= 1;
     }
@@ -178,7 +181,8 @@ function startPiscina(options: ThreadPoolOptions): Piscina<TaskRequest, TaskRepl
     loadBalancer: (_task, workers) =>
       workers.find(({ currentUsage }) => taskCount(currentUsage) < tasksPerThread) ?? null,
   });
-  // This event means that an idle thread failed. No task is lost, and the next one gets a new thread.
+  // This event means that an idle thread failed. No task is lost, and the next one gets a new
+  // thread.
   piscina.on("error", () => {});
   return piscina;
 }

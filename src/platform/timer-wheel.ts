@@ -5,15 +5,20 @@ export interface Timer {
   cancel(): void;
 }
 
-/** An interval whose callback returns a promise skips its turns until that promise settles. */
+/** If an interval's callback returns a promise, it is not called again until that settles. */
 export type TimerCallback<Payload> = (payload: Payload) => unknown;
 
-/** Timers are rounded up to this, so that work due together runs in one turn of the event loop. */
+/** Due times are rounded up to this, so that timers due together fire in one batch. */
 export const TICK_MS = 5;
-/** About 20 s a revolution. A later timer stays in its slot and is passed over until its turn. */
+/**
+ * One rotation takes about 20 s. A later timer stays in its slot until the rotation in which it is
+ * due.
+ */
 const SLOT_COUNT = 4096;
 
-/** A link in a slot's circular list. A slot's head is a bare link, so unlinking has no special case. */
+/**
+ * A link in a slot's circular list. A slot's head is a bare link, so unlinking has no special case.
+ */
 class Link {
   previous: Link = this;
   next: Link = this;
@@ -33,6 +38,7 @@ class Link {
   }
 }
 
+/** One scheduled timer. */
 class Entry extends Link implements Timer {
   tick = 0;
   running = false;
@@ -53,17 +59,22 @@ class Entry extends Link implements Timer {
   }
 }
 
-/** A hashed timer wheel: constant time to set and cancel, and one Node timer however many it holds. */
+/**
+ * A hashed timer wheel: constant time to set and cancel, and one Node timer for any number of
+ * timers.
+ */
 export class TimerWheel {
   readonly #slots = Array.from({ length: SLOT_COUNT }, () => new Link());
   readonly #origin = performance.now();
-  #doneTick = 0;
-  #alarm: NodeJS.Timeout | undefined;
-  #alarmTick = Number.POSITIVE_INFINITY;
+  #lastProcessedTick = 0;
+  #wakeTimer: NodeJS.Timeout | undefined;
+  #wakeTick = Number.POSITIVE_INFINITY;
   #size = 0;
   #closed = false;
 
-  /** @param onError Receives what callbacks throw or reject with. An interval carries on afterwards. */
+  /**
+   * @param onError Receives what callbacks throw or reject with. An interval continues afterwards.
+   */
   constructor(private readonly onError: (error: unknown) => void) {}
 
   /** Timers that are set and not yet fired or cancelled. */
@@ -79,7 +90,7 @@ export class TimerWheel {
     return this.#add(new Entry(this.#remove, callback, payload, this.#elapsed() + delayMs, 0));
   }
 
-  /** Calls back at whole multiples of `periodMs` from now. Missed turns are skipped, not made up. */
+  /** Calls back at whole multiples of `periodMs` from now. Missed calls are skipped. */
   every(periodMs: number, callback: TimerCallback<void>): Timer;
   every<Payload>(periodMs: number, callback: TimerCallback<Payload>, payload: Payload): Timer;
   every(periodMs: number, callback: TimerCallback<never>, payload?: unknown): Timer {
@@ -107,28 +118,29 @@ export class TimerWheel {
 
   #add(entry: Entry): Entry {
     if (this.#closed) return entry;
-    entry.tick = Math.max(Math.ceil(entry.dueMs / TICK_MS), this.#doneTick + 1);
+    entry.tick = Math.max(Math.ceil(entry.dueMs / TICK_MS), this.#lastProcessedTick + 1);
     this.#slot(entry.tick).append(entry);
     this.#size++;
-    if (entry.tick < this.#alarmTick) this.#setAlarm(entry.tick);
+    if (entry.tick < this.#wakeTick) this.#scheduleWake(entry.tick);
     return entry;
   }
 
   readonly #remove = (entry: Entry): void => {
     if (entry.next === entry) return;
     entry.unlink();
-    if (--this.#size > 0) return;
-    clearTimeout(this.#alarm);
-    this.#alarmTick = Number.POSITIVE_INFINITY;
+    this.#size--;
+    if (this.#size > 0) return;
+    clearTimeout(this.#wakeTimer);
+    this.#wakeTick = Number.POSITIVE_INFINITY;
   };
 
-  #setAlarm(tick: number): void {
-    clearTimeout(this.#alarm);
+  #scheduleWake(tick: number): void {
+    clearTimeout(this.#wakeTimer);
     const now = this.#elapsed();
-    // Waking once a revolution keeps a far timer clear of setTimeout's 32-bit limit.
-    this.#alarmTick = Math.min(tick, Math.floor(now / TICK_MS) + SLOT_COUNT);
-    this.#alarm = withoutLogIds(() =>
-      setTimeout(this.#advance, Math.max(0, Math.ceil(this.#alarmTick * TICK_MS - now))),
+    // Waking at least once per rotation keeps the delay within setTimeout's 32-bit limit.
+    this.#wakeTick = Math.min(tick, Math.floor(now / TICK_MS) + SLOT_COUNT);
+    this.#wakeTimer = withoutLogIds(() =>
+      setTimeout(this.#advance, Math.max(0, Math.ceil(this.#wakeTick * TICK_MS - now))),
     );
   }
 
@@ -137,7 +149,11 @@ export class TimerWheel {
     const nowTick = Math.floor(now / TICK_MS);
     // Due timers move to a list of their own, so that callbacks may cancel and set any timer.
     const due = new Link();
-    for (let tick = Math.max(this.#doneTick, nowTick - SLOT_COUNT) + 1; tick <= nowTick; tick++) {
+    for (
+      let tick = Math.max(this.#lastProcessedTick, nowTick - SLOT_COUNT) + 1;
+      tick <= nowTick;
+      tick++
+    ) {
       const slot = this.#slot(tick);
       for (let link = slot.next; link !== slot; ) {
         const entry = link as Entry;
@@ -147,19 +163,19 @@ export class TimerWheel {
         due.append(entry);
       }
     }
-    this.#doneTick = nowTick;
+    this.#lastProcessedTick = nowTick;
     while (due.next !== due) this.#fire(due.next as Entry, now);
     if (this.#size === 0) return;
     let nextTick = nowTick + 1;
     while (this.#slot(nextTick).next === this.#slot(nextTick)) nextTick++;
-    this.#setAlarm(nextTick);
+    this.#scheduleWake(nextTick);
   };
 
   #fire(entry: Entry, now: number): void {
     this.#remove(entry);
     if (this.#closed) return;
     if (entry.periodMs > 0) {
-      // Counting from when it was due, not from when it ran, is what prevents drift.
+      // The next due time is counted from the previous due time, which prevents drift.
       entry.dueMs += entry.periodMs * (Math.floor((now - entry.dueMs) / entry.periodMs) + 1);
       this.#add(entry);
     }

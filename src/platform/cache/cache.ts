@@ -6,15 +6,24 @@ import type { CacheEntry, CacheStore } from "./store.ts";
 export interface CacheOptions<Value> {
   /** Shown in statistics. */
   readonly name: string;
-  /** Keeps apart values that share a store and must never mix, such as simulated and real prices. */
+  /**
+   * Keeps apart values that share a store and must never mix, such as simulated and real prices.
+   */
   readonly namespace: string;
   /** Starts loading the keys, and returns one promise for each, in order. */
   load(keys: readonly string[], background: boolean): readonly Promise<Value>[];
-  /** Epoch milliseconds until which a value that was current at `time` is served without asking again. */
+  /**
+   * Epoch milliseconds until which a value that was current at `time` is served without asking
+   * again.
+   */
   freshUntil(value: Value, time: number): number;
-  /** What to serve when loading fails, given the expired value if any. Returning nothing passes the failure on. */
+  /**
+   * Returns the value to serve when loading fails. If it returns undefined, the error is thrown.
+   */
   fallback?(expired: Value | undefined, key: string): MaybePromise<Value | undefined>;
-  /** Chooses between an expired value and the one just loaded. The default is the one just loaded. */
+  /**
+   * Chooses between an expired value and the one just loaded. The default is the one just loaded.
+   */
   merge?(expired: Value, loaded: Value): Value;
 }
 
@@ -42,7 +51,7 @@ export class Cache<Value> {
     this.#prefix = `${options.namespace}:${options.name}:`;
   }
 
-  /** A fresh value, if there is one to be had without waiting. */
+  /** Returns a fresh value if one is available without I/O. */
   peek(key: string): Value | undefined {
     const entry = this.store.peek(this.#prefix + key);
     if (!entry || entry.freshUntil <= Date.now()) return undefined;
@@ -55,53 +64,56 @@ export class Cache<Value> {
     return fresh === undefined ? (this.getEach([key])[0] as Promise<Value>) : fresh;
   }
 
-  /** One promise for each key, so that neither a failure nor a slow load holds up the others. */
+  /** One promise for each key, so that neither a failure nor a slow load delays the others. */
   getEach(keys: readonly string[]): Promise<Value>[] {
-    return this.#each(keys, false);
+    return this.#readOrLoad(keys, false);
   }
 
-  /** Loads the keys anew, fresh or not, behind whatever users are waiting for. */
+  /** Reloads the keys even if they are fresh, at a lower priority than users' requests. */
   refreshEach(keys: readonly string[]): Promise<Value>[] {
-    return this.#each(keys, true);
+    return this.#readOrLoad(keys, true);
   }
 
-  /** Stores a value that is current now. It wins over any load that is under way. */
+  /** Stores a value that is current now. A load that is in progress will not overwrite it. */
   put(key: string, value: Value): void {
-    this.store.write(this.#prefix + key, this.#entry(value, Date.now()));
+    this.store.write(this.#prefix + key, this.#createEntry(value, Date.now()));
   }
 
-  /** Stores a value that came with another answer, asked for at `time`, unless a fresh one is held. */
+  /**
+   * Stores a value that came in the response to another request, sent at `time`. Does nothing if a
+   * fresh value is cached.
+   */
   async offer(key: string, value: Value, time: number): Promise<void> {
-    const [held] = await this.store.read([this.#prefix + key]);
-    if (!held || held.freshUntil <= time) {
-      await this.store.replace(this.#prefix + key, this.#entry(value, time), held?.stamp);
+    const [cached] = await this.store.read([this.#prefix + key]);
+    if (!cached || cached.freshUntil <= time) {
+      await this.store.replace(this.#prefix + key, this.#createEntry(value, time), cached?.stamp);
     }
   }
 
-  /** Forgets one key or all, and returns how many entries that removed. */
+  /** Removes one key or all keys, and returns the number of entries removed. */
   clear(key?: string): Promise<number> {
     return key === undefined
       ? this.store.clear(this.#prefix)
       : this.store.delete([this.#prefix + key]);
   }
 
-  #each(keys: readonly string[], refresh: boolean): Promise<Value>[] {
-    // A load that ends while the store is being read is still this caller's answer.
+  #readOrLoad(keys: readonly string[], refresh: boolean): Promise<Value>[] {
+    // A load that finishes while the store is being read is still used for this call.
     const loadingBefore = keys.map((key) => this.#loading.get(key));
-    const answers = this.store.read(keys.map((key) => this.#prefix + key)).then((entries) => {
-      const held = entries as (CacheEntry<Value> | undefined)[];
+    const results = this.store.read(keys.map((key) => this.#prefix + key)).then((entries) => {
+      const cached = entries as (CacheEntry<Value> | undefined)[];
       const now = Date.now();
       const isFresh = (entry?: CacheEntry): boolean =>
         !refresh && entry !== undefined && entry.freshUntil > now;
-      const wanted = new Map<string, CacheEntry<Value> | undefined>();
+      const toLoad = new Map<string, CacheEntry<Value> | undefined>();
       for (const [index, key] of keys.entries()) {
-        if (!isFresh(held[index]) && !loadingBefore[index] && !this.#loading.has(key)) {
-          wanted.set(key, held[index]);
+        if (!isFresh(cached[index]) && !loadingBefore[index] && !this.#loading.has(key)) {
+          toLoad.set(key, cached[index]);
         }
       }
-      if (wanted.size > 0) this.#load(wanted, refresh);
+      if (toLoad.size > 0) this.#load(toLoad, refresh);
       return keys.map((key, index) => {
-        const entry = held[index];
+        const entry = cached[index];
         if (entry && isFresh(entry)) {
           this.statistics.hits++;
           return entry.value;
@@ -111,20 +123,21 @@ export class Cache<Value> {
         return loading.catch((error: unknown) => this.#fallBack(key, entry?.stamp, error, refresh));
       });
     });
-    return keys.map(async (_, index) => (await answers)[index] as Value);
+    return keys.map(async (_, index) => (await results)[index] as Value);
   }
 
-  #load(wanted: ReadonlyMap<string, CacheEntry<Value> | undefined>, background: boolean): void {
-    const keys = [...wanted.keys()];
+  #load(toLoad: ReadonlyMap<string, CacheEntry<Value> | undefined>, background: boolean): void {
+    const keys = [...toLoad.keys()];
     const startedAt = Date.now();
     const loads = this.options.load(keys, background);
     for (const [index, key] of keys.entries()) {
-      const expired = wanted.get(key);
+      const expired = toLoad.get(key);
       const stored = (loads[index] as Promise<Value>).then(async (loaded) => {
         const value =
           expired && this.options.merge ? this.options.merge(expired.value, loaded) : loaded;
-        // Age counts from the question, so an answer that straddles the open is not kept as a closed one.
-        const entry = this.#entry(value, startedAt);
+        // Age is counted from the start of the request. Otherwise a value requested just before the
+        // market opens would be cached as if the market were closed.
+        const entry = this.#createEntry(value, startedAt);
         return (await this.store.replace(this.#prefix + key, entry, expired?.stamp)).value as Value;
       });
       this.#loading.set(
@@ -134,25 +147,29 @@ export class Cache<Value> {
     }
   }
 
-  /** A value that was put while the load was failing is as good as a loaded one. */
+  /**
+   * Handles a failed load. Returns a fresh value that was stored meanwhile, or else the fallback.
+   */
   async #fallBack(
     key: string,
     knownStamp: string | undefined,
     error: unknown,
     refresh: boolean,
   ): Promise<Value> {
-    const [held] = (await this.store.read([this.#prefix + key])) as (
+    const [cached] = (await this.store.read([this.#prefix + key])) as (
       | CacheEntry<Value>
       | undefined
     )[];
-    if (held && held.stamp !== knownStamp && held.freshUntil > Date.now()) return held.value;
-    const value = await this.options.fallback?.(held?.value, key);
+    if (cached && cached.stamp !== knownStamp && cached.freshUntil > Date.now()) {
+      return cached.value;
+    }
+    const value = await this.options.fallback?.(cached?.value, key);
     if (value === undefined) throw toError(error);
     if (!refresh) this.statistics.staleHits++;
     return value;
   }
 
-  #entry(value: Value, time: number): CacheEntry<Value> {
+  #createEntry(value: Value, time: number): CacheEntry<Value> {
     const freshUntil = this.options.freshUntil(value, time);
     return { value, freshUntil, stamp: `${PROCESS_STAMP}${stampCount++}` };
   }

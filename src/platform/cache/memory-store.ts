@@ -1,9 +1,10 @@
 import { LRUCache } from "lru-cache";
 import { type CacheEntry, type CacheStore, KEEP_MS } from "./store.ts";
 
-/** Room for every kind of entry for each of the 4,500 listed securities, twice over. */
+/** Twice the number needed for every kind of entry for all 4,500 listed securities. */
 const MAX_ENTRIES = 50_000;
 
+/** A cache store in this process's memory. When full, it evicts the least recently used entry. */
 export class MemoryStore implements CacheStore {
   readonly kind = "memory";
   readonly #entries = new LRUCache<string, CacheEntry>({ max: MAX_ENTRIES });
@@ -26,14 +27,19 @@ export class MemoryStore implements CacheStore {
     entry: CacheEntry,
     expectedStamp: string | undefined,
   ): Promise<CacheEntry> {
-    const held = this.peek(key);
-    if (held && held.stamp !== expectedStamp) return held;
+    const current = this.peek(key);
+    if (current && current.stamp !== expectedStamp) return current;
     this.write(key, entry);
     return entry;
   }
 
   async delete(keys: readonly string[]): Promise<number> {
-    return keys.filter((key) => this.#entries.delete(key)).length;
+    let count = 0;
+    for (const key of keys) {
+      const wasDeleted = this.#entries.delete(key);
+      if (wasDeleted) count++;
+    }
+    return count;
   }
 
   clear(prefix: string): Promise<number> {

@@ -5,17 +5,23 @@ import { REDIS_NAMESPACE as NAMESPACE } from "../redis.ts";
 import { MemoryStore } from "./memory-store.ts";
 import { type CacheEntry, type CacheStore, KEEP_MS } from "./store.ts";
 
-/** A stored text is the stamp, a space and the JSON, so that this needs no parser. */
+/**
+ * Compare-and-set. A stored value is the stamp, a space and the JSON, so the script does not have
+ * to parse JSON.
+ */
 const REPLACE_SCRIPT = `
   local held = redis.call('GET', KEYS[1])
   if held and string.match(held, '^%S+') ~= ARGV[3] then return held end
   redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])`;
 
-/** Shares entries between servers. While Redis is away, a copy in this process stands in for it. */
+/** Shares entries between servers. While Redis is down, a local copy is used instead. */
 export class RedisStore implements CacheStore {
   readonly kind = "redis";
   readonly #local = new MemoryStore();
-  /** Writes that Redis has not confirmed. Only a key's newest is kept, so ticks cannot pile up. */
+  /**
+   * Writes that Redis has not confirmed. Only the newest write of each key is kept, so price ticks
+   * cannot accumulate.
+   */
   readonly #unsent = new Map<string, CacheEntry>();
   #sending: Promise<void> | undefined;
 
@@ -55,17 +61,19 @@ export class RedisStore implements CacheStore {
     const unsent = this.#unsent.get(key);
     if (!unsent) {
       try {
-        const args = [NAMESPACE + key, encode(entry), lifeMs(entry), expectedStamp ?? ""];
-        const rival = decode((await this.redis.eval(REPLACE_SCRIPT, 1, ...args)) as string | null);
-        const held = this.#unsent.get(key) ?? rival ?? entry;
-        this.#local.write(key, held);
-        return held;
+        const args = [NAMESPACE + key, encode(entry), ttlMs(entry), expectedStamp ?? ""];
+        const conflicting = decode(
+          (await this.redis.eval(REPLACE_SCRIPT, 1, ...args)) as string | null,
+        );
+        const current = this.#unsent.get(key) ?? conflicting ?? entry;
+        this.#local.write(key, current);
+        return current;
       } catch {
-        // Decided below, against the copy in this process.
+        // Redis failed, so the code below compares with the local copy.
       }
     }
-    const held = this.#unsent.get(key) ?? this.#local.peek(key);
-    if (held && held.stamp !== expectedStamp) return held;
+    const current = this.#unsent.get(key) ?? this.#local.peek(key);
+    if (current && current.stamp !== expectedStamp) return current;
     this.write(key, entry);
     return entry;
   }
@@ -76,7 +84,7 @@ export class RedisStore implements CacheStore {
     await this.#local.delete(keys);
     return keys.length === 0
       ? 0
-      : this.redis.del(keys.map((key) => NAMESPACE + key)).catch(unreachable);
+      : this.redis.del(keys.map((key) => NAMESPACE + key)).catch(throwUnreachable);
   }
 
   async clear(prefix: string): Promise<number> {
@@ -90,7 +98,7 @@ export class RedisStore implements CacheStore {
         if (keys.length > 0) deleted += await this.redis.del(keys);
       }
     } catch {
-      unreachable();
+      throwUnreachable();
     }
     return deleted;
   }
@@ -102,25 +110,25 @@ export class RedisStore implements CacheStore {
   #send(): void {
     if (this.#sending || this.#unsent.size === 0 || this.redis.status !== "ready") return;
     const sends = [...this.#unsent].map(async ([key, entry]) => {
-      await this.redis.set(NAMESPACE + key, encode(entry), "PX", lifeMs(entry));
+      await this.redis.set(NAMESPACE + key, encode(entry), "PX", ttlMs(entry));
       if (this.#unsent.get(key) === entry) this.#unsent.delete(key);
     });
     this.#sending = Promise.allSettled(sends).then((results) => {
       this.#sending = undefined;
-      // After a failure the next write or reconnection tries again; trying now would spin.
+      // After a failure, the next write or reconnection retries. Retrying now would be a busy loop.
       if (results.every(({ status }) => status === "fulfilled")) this.#send();
     });
   }
 }
 
-function unreachable(): never {
+function throwUnreachable(): never {
   throw new PublicError(
     "UPSTREAM_UNAVAILABLE",
     "Redis did not answer, so the shared cache was not cleared.",
   );
 }
 
-function lifeMs(entry: CacheEntry): number {
+function ttlMs(entry: CacheEntry): number {
   return Math.max(1, Math.ceil(entry.freshUntil + KEEP_MS - Date.now()));
 }
 

@@ -2,24 +2,30 @@ export interface CacheEntry<Value = unknown> {
   readonly value: Value;
   /** Epoch milliseconds. Past this the value is served only when its source fails. */
   readonly freshUntil: number;
-  /** Unique to this write, so that a slow load can tell that it was overtaken. */
+  /** Unique to this write, so that a slow load can detect that a newer value was stored. */
   readonly stamp: string;
 }
 
-/** How long a value outlives its freshness: longer than the longest market closure. */
+/** How long an expired value is kept. It is longer than the longest market closure. */
 export const KEEP_MS = 14 * 24 * 3_600_000;
 
-/** Values are JSON, `bigint` allowed, and are never changed once written. Only `delete` and `clear` can fail. */
+/**
+ * Storage for a `Cache`. Values are JSON (`bigint` is allowed) and are never modified after a
+ * write. Only `delete` and `clear` can fail.
+ */
 export interface CacheStore {
   readonly kind: "memory" | "redis";
-  /** The entry, when the store can tell without I/O. */
+  /** Returns the entry if it is available without I/O. */
   peek(key: string): CacheEntry | undefined;
   read(keys: readonly string[]): Promise<(CacheEntry | undefined)[]>;
   /** Visible to this process at once. */
   write(key: string, entry: CacheEntry): void;
-  /** Writes unless an entry other than the one with `expectedStamp` is held. Returns what is held after. */
+  /**
+   * Compare-and-set: writes unless the stored entry has a stamp other than `expectedStamp`. Returns
+   * the entry that is stored afterwards.
+   */
   replace(key: string, entry: CacheEntry, expectedStamp: string | undefined): Promise<CacheEntry>;
-  /** Returns how many of the keys were held. */
+  /** Returns how many of the keys existed. */
   delete(keys: readonly string[]): Promise<number>;
   /** Deletes the keys that start with `prefix`, and returns how many there were. */
   clear(prefix: string): Promise<number>;

@@ -5,9 +5,9 @@ import type { TimerWheel } from "../timer-wheel.ts";
 import type { Database } from "./database.ts";
 
 const CHANNEL = "tickscan";
-/** A connection that only listens would never notice that it has died, so it is used this often. */
+/** The ping interval. Without pings, a listening connection never detects that it is broken. */
 const PING_MS = 1000;
-/** Some poolers swallow NOTIFY, so listeners also run this often. */
+/** Some connection poolers drop NOTIFY, so listeners also run at this interval. */
 const RECHECK_MS = 5000;
 
 /** A statement that announces a topic, at once or when its transaction commits. */
@@ -15,7 +15,10 @@ export function announceSql(topic: string): string {
   return `notify ${CHANNEL}, ${pg.escapeLiteral(topic)}`;
 }
 
-/** Tells every process on the database, commands included, that something they keep in memory changed. */
+/**
+ * Uses LISTEN/NOTIFY to tell all processes on the database, including CLI commands, that data they
+ * keep in memory has changed.
+ */
 export class Bus {
   readonly #listeners = new Map<string, (() => Promise<void>)[]>();
   #client: pg.PoolClient | undefined;
@@ -28,7 +31,10 @@ export class Bus {
     private readonly log: Logger,
   ) {}
 
-  /** Runs `reload` now, and again whenever `topic` is announced or an announcement may have been missed. */
+  /**
+   * Runs `reload` now, and again whenever `topic` is announced or an announcement may have been
+   * missed.
+   */
   async follow(topic: string, reload: () => Promise<void>): Promise<void> {
     const reloadQuietly = async (): Promise<void> => {
       if (this.#closed) return;
@@ -68,7 +74,10 @@ export class Bus {
   async #listen(): Promise<void> {
     const client = await this.db.$client.connect();
     this.#client = client;
-    if (this.#closed) return this.#release();
+    if (this.#closed) {
+      this.#release();
+      return;
+    }
     client.on("notification", ({ payload = "" }) => this.#notify(payload));
     await client.query(`listen ${CHANNEL}`);
     if (!this.#isInterrupted) return;

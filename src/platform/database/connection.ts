@@ -6,23 +6,30 @@ import { isReadOnlyServer, isStatementError, markAsDatabaseError } from "../data
 /** How long a closing connection waits for PostgreSQL to close its side. */
 const CLOSE_TIMEOUT_MS = 2000;
 
-/** Names a row of `pg_stat_activity` for good: after a failover, another session may have the same pid. */
+/**
+ * Uniquely identifies a row of `pg_stat_activity`. The pid is not enough, because another session
+ * may have the same pid after a failover.
+ */
 export const BACKEND_ID_SQL = "pid || '/' || (extract(epoch from backend_start) * 1000)::bigint";
 
-/** pg's client, which also knows whether it is waiting for PostgreSQL and whether it can be used again. */
+/**
+ * pg's client, which also knows whether it is waiting for PostgreSQL and whether it can be used
+ * again.
+ */
 export class Connection extends pg.Client {
-  /** Kept by pg. False from the sending of a statement to the end of its answer. */
+  /** Set by pg. False from when a statement is sent until its response is complete. */
   declare readonly readyForQuery: boolean | undefined;
   /** Its `BACKEND_ID_SQL`, once the session is set up. */
   backendId: string | undefined;
-  /** Whether it lies unused in the pool. */
+  /** Whether it is idle in the pool. */
   isIdle = false;
   /** Set if the latest statement is a COPY. */
   #copy: Stream | undefined;
 
   constructor(config?: string | pg.ClientConfig) {
     super(config);
-    // A failure also reaches the running statement. Without a listener, the event would end the process.
+    // A failure also reaches the running statement. Without a listener, the event would end the
+    // process.
     this.on("error", markAsDatabaseError);
   }
 
@@ -37,15 +44,18 @@ export class Connection extends pg.Client {
     return stream instanceof Socket ? stream.bytesRead + stream.bytesWritten : 0;
   }
 
-  /** Whether the next step is PostgreSQL's. In a COPY it may be ours: to make rows, or to read them. */
+  /**
+   * Whether we are waiting for PostgreSQL. During a COPY, PostgreSQL may instead be waiting for us
+   * to write or read rows.
+   */
   get isWaiting(): boolean {
     if (this.readyForQuery !== false || this.connection.stream.readableLength > 0) return false;
     const copy = this.#copy;
-    const isMakingRows = copy instanceof Writable && copy.writable && copy.writableLength === 0;
-    return !isMakingRows;
+    const isProducingRows = copy instanceof Writable && copy.writable && copy.writableLength === 0;
+    return !isProducingRows;
   }
 
-  // biome-ignore lint/suspicious/noExplicitAny: stands for all of pg's overloads; callers use pg's own types
+  // biome-ignore lint/suspicious/noExplicitAny: covers all of pg's overloads
   override query(statement: any, ...rest: any[]): any {
     this.#copy = statement instanceof Stream ? statement : undefined;
     return super.query(statement, rest[0], rest[1]);
@@ -64,7 +74,10 @@ export class Connection extends pg.Client {
     this.connection.stream.destroy(error);
   }
 
-  /** Rolls back whatever `error` interrupted. Returns false if the connection must be closed instead. */
+  /**
+   * Rolls back whatever `error` interrupted. Returns false if the connection must be closed
+   * instead.
+   */
   async recoverFrom(error: unknown): Promise<boolean> {
     const isAnswered = this.readyForQuery || isStatementError(error);
     if (this.#copy || !isAnswered || isReadOnlyServer(error)) return false;

@@ -2,9 +2,9 @@ import { pipeline } from "node:stream/promises";
 import type pg from "pg";
 import { from as copyFrom, to as copyTo } from "pg-copy-streams";
 
-// PostgreSQL's binary COPY format. It spares both sides the printing and parsing of numbers.
+// Writes and reads PostgreSQL's binary COPY format, which avoids formatting and parsing numbers.
 
-/** About how much to gather before handing rows on. */
+/** The approximate size at which buffered rows should be sent. */
 export const CHUNK_BYTES = 256 * 1024;
 
 const HEADER = Buffer.from("PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0", "latin1");
@@ -13,7 +13,9 @@ const TRAILER = Buffer.from([0xff, 0xff]);
 const EPOCH_DAY = 10_957;
 const TWO_TO_32 = 2 ** 32;
 
-/** Builds rows for `COPY ... FROM STDIN (format binary)`. Null, and NaN for a number, write NULL. */
+/**
+ * Builds rows for `COPY ... FROM STDIN (format binary)`. Null, and NaN for a number, write NULL.
+ */
 export class RowWriter {
   #buffer = Buffer.allocUnsafeSlow(1 << 16);
   #view = new DataView(this.#buffer.buffer);
@@ -24,20 +26,20 @@ export class RowWriter {
   }
 
   row(fieldCount: number): this {
-    const offset = this.#claim(2);
+    const offset = this.#reserve(2);
     this.#view.setInt16(offset, fieldCount);
     return this;
   }
 
   double(value: number | null): this {
-    if (value === null || Number.isNaN(value)) return this.#null();
+    if (value === null || Number.isNaN(value)) return this.#writeNull();
     const offset = this.#field(8);
     this.#view.setFloat64(offset, value);
     return this;
   }
 
   bigint(value: number | null): this {
-    if (value === null) return this.#null();
+    if (value === null) return this.#writeNull();
     const offset = this.#field(8);
     this.#view.setInt32(offset, Math.floor(value / TWO_TO_32));
     this.#view.setUint32(offset + 4, value >>> 0);
@@ -63,7 +65,7 @@ export class RowWriter {
 
   /** For codes and enum values, which are ASCII. */
   ascii(value: string | null): this {
-    if (value === null) return this.#null();
+    if (value === null) return this.#writeNull();
     const offset = this.#field(value.length);
     for (let index = 0; index < value.length; index++) {
       this.#buffer[offset + index] = value.charCodeAt(index);
@@ -77,39 +79,39 @@ export class RowWriter {
     return this;
   }
 
-  /** Hands over what was written, and starts empty. */
+  /** Returns the rows written so far, and starts a new buffer. */
   take(): Buffer {
     const rows = this.#buffer.subarray(0, this.#length);
-    // Room for a little more than this time, so that the next chunk is seldom moved.
-    this.#use(Buffer.allocUnsafeSlow(Math.ceil(this.#length * 1.25)));
+    // The new buffer is a little larger than this chunk, so that it rarely has to grow.
+    this.#setBuffer(Buffer.allocUnsafeSlow(Math.ceil(this.#length * 1.25)));
     this.#length = 0;
     return rows;
   }
 
-  #null(): this {
-    const offset = this.#claim(4);
+  #writeNull(): this {
+    const offset = this.#reserve(4);
     this.#view.setInt32(offset, -1);
     return this;
   }
 
   #field(size: number): number {
-    const offset = this.#claim(4 + size);
+    const offset = this.#reserve(4 + size);
     this.#view.setInt32(offset, size);
     return offset + 4;
   }
 
-  #claim(size: number): number {
+  #reserve(size: number): number {
     const offset = this.#length;
     this.#length += size;
     if (this.#length > this.#buffer.length) {
       const larger = Buffer.allocUnsafeSlow(2 * this.#length);
       this.#buffer.copy(larger, 0, 0, offset);
-      this.#use(larger);
+      this.#setBuffer(larger);
     }
     return offset;
   }
 
-  #use(buffer: Buffer<ArrayBuffer>): void {
+  #setBuffer(buffer: Buffer<ArrayBuffer>): void {
     this.#buffer = buffer;
     this.#view = new DataView(buffer.buffer);
   }

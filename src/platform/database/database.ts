@@ -71,7 +71,7 @@ export function connectDatabase(
   return drizzle(new BoundedPool(address, limits).on("error", onIdleError));
 }
 
-/** What a thread of this process needs for a pool of its own. */
+/** The connection settings that a worker thread needs to open its own pool. */
 export function addressOf({ $client: { options } }: Database): pg.ClientConfig {
   const { connectionString, host, port, user, database } = options;
   return connectionString ? { connectionString } : { host, port, user, database, ssl: false };

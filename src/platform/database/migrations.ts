@@ -9,11 +9,11 @@ import { LOCKS } from "./locks.ts";
 import { findEncodingProblem, requireCreatePrivileges } from "./requirements.ts";
 import { inTransaction, lockTransaction } from "./transaction.ts";
 
-// Drizzle's own migrator keeps one journal for all applications in a database, and skips every migration
-// that is older than the newest entry there. So we keep our own journal, by name.
+// Drizzle's own migrator keeps one journal for all applications in a database, and skips every
+// migration that is older than the newest entry there. So we keep our own journal, by name.
 
 export const MIGRATIONS_FOLDER = packagePath("migrations");
-/** Describes the schema rather than holding data, so a backup leaves it out. */
+/** Lists the applied migrations. It contains no user data, so a backup leaves it out. */
 export const JOURNAL_TABLE = "tickscan_migrations";
 
 const INSUFFICIENT_PRIVILEGE = "42501";
@@ -40,25 +40,31 @@ export function readMigrations(): Migration[] {
   }));
 }
 
-/** The names of our migrations that the database has, oldest first. Those of a newer version are included. */
+/**
+ * The names of our migrations that the database has, oldest first. Those of a newer version are
+ * included.
+ */
 export async function appliedMigrations(client: pg.ClientBase): Promise<string[]> {
   const names = [...(await namesInOwnJournal(client)), ...(await namesInDrizzleJournal(client))];
   return [...new Set(names)].sort();
 }
 
-/** Applies the missing migrations, or only those among the first `count`. Failure changes nothing. */
+/**
+ * Applies the missing migrations, or only those among the first `count`. Failure changes nothing.
+ */
 export async function migrate(db: Database, count?: number): Promise<void> {
   try {
     await inTransaction(db, (client) => migrateIn(client, count));
   } catch (error) {
     if (error instanceof SetupError) throw error;
-    throw new SetupError(
-      `Cannot migrate the database (${describeError(error)}).${adviceOn(error)}`,
-    );
+    throw new SetupError(`Cannot migrate the database (${describeError(error)}).${hintFor(error)}`);
   }
 }
 
-/** The same inside the caller's transaction. Processes that start together wait for each other. */
+/**
+ * Like `migrate`, but inside the caller's transaction. Processes that start together wait for each
+ * other.
+ */
 export async function migrateIn(client: pg.ClientBase, count?: number): Promise<void> {
   await client.query("set local statement_timeout = 0");
   await lockTransaction(client, LOCKS.migrations);
@@ -91,7 +97,10 @@ async function namesInOwnJournal(client: pg.ClientBase): Promise<string[]> {
   return rows.map(({ name }) => name);
 }
 
-/** Format version 1 recorded its migrations there. That journal is only read, since others may share it. */
+/**
+ * Format version 1 recorded its migrations in Drizzle's journal. We never write to it, because
+ * other applications may share it.
+ */
 async function namesInDrizzleJournal(client: pg.ClientBase): Promise<string[]> {
   const journal = await findTable(client, "drizzle", "__drizzle_migrations");
   if (!journal?.isReadable) return [];
@@ -119,7 +128,7 @@ async function findTable(
   return rows[0];
 }
 
-function adviceOn(error: unknown): string {
+function hintFor(error: unknown): string {
   switch (systemCode(error)) {
     case INSUFFICIENT_PRIVILEGE:
       return " Connect as the user that owns Tickscan's tables.";

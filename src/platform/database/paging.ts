@@ -5,7 +5,7 @@ import type { Database } from "./database.ts";
 
 /** What a keyset query needs. `Key` is the sort key of a row, ending in a unique column. */
 export interface PageRequest<Key> {
-  /** One more than the page holds, to learn whether more follow. */
+  /** The page size plus one. The extra row shows whether there is a next page. */
   readonly limit: number;
   readonly after?: Key;
   readonly before?: Key;
@@ -13,6 +13,7 @@ export interface PageRequest<Key> {
   readonly fromEnd: boolean;
 }
 
+/** A list that can be read with keyset pagination. */
 export interface PageSource<Node, Key> {
   keyOf(node: Node): Key;
   isKey(value: unknown): boolean;

@@ -25,8 +25,8 @@ const CONNECT_TIMEOUT_MS = 10_000;
 const WARNING_INTERVAL_MS = 10_000;
 
 /**
- * A pool in which every wait has an end. Past the length of its queue a caller is refused at once, rather
- * than everyone timing out, and a connection that goes silent is closed.
+ * A connection pool with bounded waits. When its queue is full, a new caller is refused at once, so
+ * that the others do not time out. It closes connections that stop responding.
  */
 export class BoundedPool extends pg.Pool {
   refused = 0;
@@ -84,7 +84,13 @@ export class BoundedPool extends pg.Pool {
       (client) => {
         // pg's `query` would close the connection after any error, even a violated constraint.
         const { release } = client;
-        client.release = (error) => (error ? void releaseAfter(error, client, release) : release());
+        client.release = (error) => {
+          if (error) {
+            void releaseAfter(error, client, release);
+          } else {
+            release();
+          }
+        };
         callback(undefined, client, client.release);
       },
       (error: Error) => callback(error, undefined, () => {}),
@@ -134,7 +140,7 @@ export class BoundedPool extends pg.Pool {
   }
 }
 
-/** Gives a client back after `error`: rolled back if that is possible, and closed otherwise. */
+/** Releases a client after `error`. It is rolled back if possible, and closed otherwise. */
 export async function releaseAfter(
   error: unknown,
   client: pg.PoolClient,

@@ -2,9 +2,9 @@ import pg from "pg";
 import { SetupError } from "../errors.ts";
 import type { Logger } from "../logging/log.ts";
 
-// What Tickscan needs of a PostgreSQL that someone else set up. docs/operations.md lists the same.
+// Checks the requirements for an external PostgreSQL. docs/operations.md lists them too.
 
-const LEAST_MAJOR_VERSION = 13;
+const MIN_MAJOR_VERSION = 13;
 
 interface Privileges {
   readonly user: string;
@@ -18,9 +18,9 @@ interface Privileges {
 /** @param versionNumber As in `server_version_num`, such as 150004 for 15.4. */
 export function requireVersion(versionNumber: number): void {
   const major = Math.floor(versionNumber / 10_000);
-  if (major < LEAST_MAJOR_VERSION) {
+  if (major < MIN_MAJOR_VERSION) {
     throw new SetupError(
-      `Tickscan needs PostgreSQL ${LEAST_MAJOR_VERSION} or later, and DATABASE_URL names version ${major}.`,
+      `Tickscan needs PostgreSQL ${MIN_MAJOR_VERSION} or later, and DATABASE_URL names version ${major}.`,
     );
   }
 }

@@ -1,29 +1,30 @@
 import pg from "pg";
 
 /**
- * A host, a database or a role may have other defaults, which would change results without an error.
- * A setting that the server's version does not have is left out.
+ * A host, a database or a role may have other defaults, which would change results without an
+ * error. A setting that the server's version does not have is left out.
  */
 const SESSION_SETTINGS: Readonly<Record<string, string | number>> = {
-  // How values are written and read. Rounded doubles, for one, would break cursors and backups.
+  // How values are written and read. For example, rounded doubles would break cursors and backups.
   extra_float_digits: 3,
   datestyle: "ISO, YMD",
   intervalstyle: "postgres",
   timezone: "UTC",
   bytea_output: "hex",
   client_encoding: "UTF8",
-  // What a statement means.
+  // How statements are interpreted.
   search_path: "public",
   standard_conforming_strings: "on",
   array_nulls: "on",
   transform_null_equals: "off",
   default_transaction_isolation: "read committed",
-  // Imports and backups hold long transactions and wait for each other. `statement_timeout` is our limit.
+  // Imports and backups hold long transactions and wait for each other. `statement_timeout` is our
+  // limit.
   lock_timeout: 0,
   idle_in_transaction_session_timeout: 0,
   idle_session_timeout: 0,
   transaction_timeout: 0,
-  // If this machine vanishes, PostgreSQL frees its locks after 20 seconds instead of two hours.
+  // If this machine goes offline, PostgreSQL frees its locks after 20 seconds instead of two hours.
   tcp_keepalives_idle: 10,
   tcp_keepalives_interval: 2,
   tcp_keepalives_count: 5,

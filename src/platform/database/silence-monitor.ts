@@ -2,18 +2,23 @@ import { withinMs } from "../async.ts";
 import { isServerAnswer, isStatementError, SILENT_CONNECTION } from "../database-failures.ts";
 import { BACKEND_ID_SQL, type Connection } from "./connection.ts";
 
-// Time is counted in ticks rather than read from a clock, so that a paused process blames nobody.
+// Time is counted in ticks, not read from a clock, so that a pause of this process does not make
+// connections look dead.
 const TICK_MS = 1000;
 /** After this many seconds without a byte, PostgreSQL is asked about the connection. */
 const FIRST_PROBE_SECONDS = 3;
-/** A statement that was found running is asked about again after this. */
+/** If a probe finds the statement running, the next probe comes after this many seconds. */
 const NEXT_PROBE_SECONDS = 10;
 const PROBE_TIMEOUT_MS = 5000;
-/** One is not enough, because the answer may be on its way while PostgreSQL already shows an idle session. */
+/**
+ * One failed probe is not enough, because the response may still be in transit when PostgreSQL
+ * already shows an idle session.
+ */
 const FAILED_PROBES_TO_CLOSE = 2;
-/** The sending of one large statement shows no progress, so it gets the time that a slow link needs. */
+/** Sending a large statement shows no progress, so it gets extra time, based on this speed. */
 const SLOW_LINK_BYTES_PER_SECOND = 200_000;
 
+/** A period in which a waiting connection has transferred no data. */
 interface Silence {
   readonly bytesTransferred: number;
   seconds: number;
@@ -21,7 +26,7 @@ interface Silence {
   failedProbes: number;
 }
 
-/** The ids of the backends that are working, or why PostgreSQL did not tell. */
+/** The ids of the active backends, or the reason why the probe failed. */
 type ProbeResult = ReadonlySet<string> | "refused" | "unreachable";
 
 export interface SilenceMonitorOptions {
@@ -33,12 +38,16 @@ export interface SilenceMonitorOptions {
 }
 
 /**
- * Closes connections that have died without a sign, as in a failover. A fixed deadline cannot tell them from
- * a long statement, so a new connection asks PostgreSQL whether it is still working for the silent ones.
+ * Closes connections that broke without an error, as in a failover. A fixed timeout would also end
+ * long statements, so a probe (a new connection) asks PostgreSQL whether each silent connection's
+ * statement is still running.
  */
 export class SilenceMonitor {
   readonly #connections = new Map<Connection, Silence | undefined>();
-  /** Backends of closed connections, which may still hold locks, with `performance.now()` of the closing. */
+  /**
+   * Maps the backend id of each closed connection to its closing time (`performance.now()`). These
+   * backends may still hold locks.
+   */
   readonly #abandoned = new Map<string, number>();
   readonly #timer = setInterval(() => this.#tick(), TICK_MS).unref();
   #isProbing = false;
@@ -70,7 +79,7 @@ export class SilenceMonitor {
     this.#isProbing = true;
     void this.#probe().then((result) => {
       this.#isProbing = false;
-      this.#judge(due, result);
+      this.#applyProbeResult(due, result);
     });
   }
 
@@ -105,27 +114,27 @@ export class SilenceMonitor {
       others.reduce((sum, { bytesReceived }) => sum + bytesReceived, 0);
     const receivedBefore = received();
     try {
-      return await withinMs(PROBE_TIMEOUT_MS, this.#ask(probe));
+      return await withinMs(PROBE_TIMEOUT_MS, this.#queryActiveBackends(probe));
     } catch (error) {
       probe.destroy(new Error(SILENT_CONNECTION));
-      // A pooler that is full lets a new connection wait, while the old ones work.
-      const othersWork = received() > receivedBefore;
-      return isServerAnswer(error) || othersWork ? "refused" : "unreachable";
+      // A full pooler makes new connections wait, while existing ones still work.
+      const othersReceivedData = received() > receivedBefore;
+      return isServerAnswer(error) || othersReceivedData ? "refused" : "unreachable";
     } finally {
       void probe.end();
     }
   }
 
-  async #ask(probe: Connection): Promise<ReadonlySet<string>> {
+  async #queryActiveBackends(probe: Connection): Promise<ReadonlySet<string>> {
     await probe.connect();
-    await this.#endAbandoned(probe);
+    await this.#terminateAbandoned(probe);
     const { rows } = await probe.query(
       `select ${BACKEND_ID_SQL} as id from pg_stat_activity where wait_event_type is distinct from 'Client'`,
     );
     return new Set(rows.map(({ id }: { id: string }) => id));
   }
 
-  async #endAbandoned(probe: Connection): Promise<void> {
+  async #terminateAbandoned(probe: Connection): Promise<void> {
     for (const [backendId, closedAt] of this.#abandoned) {
       try {
         // A pooler may have given the backend to someone else, who then sent a newer statement.
@@ -143,7 +152,7 @@ export class SilenceMonitor {
     }
   }
 
-  #judge(probed: ReadonlyMap<Connection, Silence>, result: ProbeResult): void {
+  #applyProbeResult(probed: ReadonlyMap<Connection, Silence>, result: ProbeResult): void {
     const dead: Connection[] = [];
     for (const [connection, silence] of probed) {
       if (this.#continuingSilence(connection) !== silence) continue;
@@ -157,7 +166,7 @@ export class SilenceMonitor {
       }
     }
     if (dead.length === 0) return;
-    // The idle ones have most likely died too, and each would keep its next user waiting.
+    // The idle connections are probably broken too, and each would delay its next user.
     const idle = [...this.#connections.keys()].filter(({ isIdle }) => isIdle);
     for (const connection of [...dead, ...idle]) this.#abandon(connection);
     this.options.onClosed(dead.length);

@@ -11,10 +11,10 @@ export async function inTransaction<T>(
   mode = "",
 ): Promise<T> {
   const client = await db.$client.connect();
-  const loan = lend(client);
+  const guarded = guardClient(client);
   try {
     await client.query(beginSql(mode));
-    const result = await work(loan.client).finally(loan.end);
+    const result = await work(guarded.client).finally(guarded.end);
     // PostgreSQL answers the commit of a failed transaction with a rollback and no error.
     if ((await client.query("commit")).command !== "COMMIT") {
       throw markAsDatabaseError(new Error("The transaction had failed, and was rolled back"));
@@ -29,12 +29,14 @@ export async function inTransaction<T>(
 
 export type Transaction = NodePgDatabase & { $client: pg.PoolClient };
 
-/** The same with Drizzle, whose own transactions do not give out their client. */
+/**
+ * Like `inTransaction`, but with Drizzle. Drizzle's own transactions do not expose their client.
+ */
 export function transact<T>(db: Database, work: (tx: Transaction) => Promise<T>): Promise<T> {
   return inTransaction(db, (client) => work(drizzle(client)));
 }
 
-/** Waits until no other transaction holds this one of `LOCKS`. */
+/** Takes an advisory lock until the transaction ends, waiting if needed. `key` is from `LOCKS`. */
 export async function lockTransaction(client: pg.ClientBase, key: number): Promise<void> {
   await client.query("select pg_advisory_xact_lock($1)", [key]);
 }
@@ -42,15 +44,16 @@ export async function lockTransaction(client: pg.ClientBase, key: number): Promi
 /** Has no SELECT, so the snapshot is taken by the caller's first statement. */
 function beginSql(mode: string): string {
   const begin = `begin ${mode}; set local statement_timeout = ${TRANSACTION_STATEMENT_TIMEOUT_MS}`;
-  // A backup may stop reading while its disk is slow, which TCP would take for a vanished machine.
+  // A backup may stop reading while its disk is slow. TCP must not treat that as a dead peer.
   return mode.includes("read only") ? `${begin}; set local tcp_user_timeout = 0` : begin;
 }
 
 /**
- * The client as `work` sees it. When one branch of `work` fails, another may still be running. Its later
- * statements must fail, or they would be committed on their own or land in someone else's transaction.
+ * Wraps the client so that queries throw after `end()`. When one branch of `work` fails, another
+ * may still be running. Its later statements would otherwise be committed separately, or run in
+ * another caller's transaction.
  */
-function lend(client: pg.PoolClient): { client: pg.PoolClient; end(): void } {
+function guardClient(client: pg.PoolClient): { client: pg.PoolClient; end(): void } {
   let hasEnded = false;
   const query = (...args: unknown[]): unknown => {
     if (hasEnded) throw new Error("The transaction has already ended");

@@ -11,7 +11,9 @@ export interface WalkOptions {
   readonly skip?: (name: string) => boolean;
   /** The real paths already seen. Share one set between walks to list each file only once. */
   readonly visited?: Set<string>;
-  /** Lists a file again when a second link leads to it. This saves one system call for each file. */
+  /**
+   * Lists a file again when a second link leads to it. This saves one system call for each file.
+   */
   readonly repeatFiles?: boolean;
 }
 

@@ -15,7 +15,10 @@ export function withLogIds<T>(ids: LogIds, work: () => T): T {
   return storage.run(ids, work);
 }
 
-/** For work that is shared or long-lived, and so is not about the request that happened to start it. */
+/**
+ * Runs `work` without log ids. Use it for shared or long-lived work, which does not belong to the
+ * request that started it.
+ */
 export function withoutLogIds<T>(work: () => T): T {
   return storage.getStore() ? storage.run(undefined, work) : work();
 }

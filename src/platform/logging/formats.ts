@@ -13,19 +13,19 @@ const COLOURS: Readonly<Record<string, number>> = {
 export function formatNamed(name: "text" | "json" | "logfmt", coloured: boolean): Format {
   if (name === "json") return (json) => json;
   if (name === "logfmt") return (json) => `${pairs(JSON.parse(json)).join(" ")}\n`;
-  const paint = (colour: number | undefined, text: string): string =>
+  const colourise = (colour: number | undefined, text: string): string =>
     coloured ? `\x1b[${colour}m${text}\x1b[0m` : text;
   return (json) => {
     const { time, level, msg = "", ...fields } = JSON.parse(json);
     const { stack = "", ...err } = fields.err ?? {};
     const frames = (stack as string).split("\n").filter((line) => /^\s+at /.test(line));
     const rest = pairs({ ...fields, err }).join(" ");
-    const head = `${paint(90, time)} ${paint(COLOURS[level], level.toUpperCase().padEnd(5))} ${escaped(msg)}`;
-    return `${[rest ? `${head} ${paint(90, rest)}` : head, ...frames.map(escaped)].join("\n")}\n`;
+    const head = `${colourise(90, time)} ${colourise(COLOURS[level], level.toUpperCase().padEnd(5))} ${escaped(msg)}`;
+    return `${[rest ? `${head} ${colourise(90, rest)}` : head, ...frames.map(escaped)].join("\n")}\n`;
   };
 }
 
-/** Nested fields are joined with dots. */
+/** Formats fields as `key=value`. The keys of nested fields are joined with dots. */
 function pairs(fields: object, prefix = ""): string[] {
   return Object.entries(fields).flatMap(([name, value]) => {
     const key = prefix + name.replaceAll(/[^\w.-]/g, "_");
@@ -37,7 +37,7 @@ function pairs(fields: object, prefix = ""): string[] {
   });
 }
 
-/** No value can begin a line of its own or steer a terminal. */
+/** Escapes control characters, so that a value cannot start a new line or control a terminal. */
 function escaped(text: string): string {
   return text.replaceAll(
     /[\p{Cc}\u2028\u2029]/gu,

@@ -18,20 +18,23 @@ const DRAIN_TIMEOUT_MS = 3000;
 /** The process's loggers, and the outputs behind them. */
 export class Logging {
   readonly log: Logger;
-  /** Authentication and admin actions. It is written whatever the level, unless that is `silent`. */
+  /**
+   * Authentication and admin actions. It is written whatever the level, unless that is `silent`.
+   */
   readonly audit: Logger;
   readonly #outputs = new Map<string, Output>();
 
-  /** @param console Where lines go that no file of their own takes. */
+  /** @param console The target for lines that have no log file of their own. */
   constructor(
     private readonly settings: LogSettings,
     console: Target = consoleTarget(process.stdout),
     coloured = process.stdout.isTTY && !process.env.NO_COLOR,
   ) {
-    const screen = new Output(console, formatNamed(settings.LOG_FORMAT, coloured), settings);
-    this.#outputs.set("", screen);
+    const consoleOutput = new Output(console, formatNamed(settings.LOG_FORMAT, coloured), settings);
+    this.#outputs.set("", consoleOutput);
     const routeOf = (name: LogLevel | "audit"): Output[] => {
-      const own = this.#file(`LOG_FILE_${name.toUpperCase() as Uppercase<typeof name>}`) ?? screen;
+      const own =
+        this.#file(`LOG_FILE_${name.toUpperCase() as Uppercase<typeof name>}`) ?? consoleOutput;
       return [...new Set([own, this.#file("LOG_FILE") ?? own])];
     };
     const routes = new Map(LOG_LEVELS.map((level) => [pino.levels.values[level], routeOf(level)]));
@@ -45,13 +48,19 @@ export class Logging {
     });
   }
 
-  /** For a short command: warnings only, at once, and on standard error, leaving standard output to its result. */
+  /**
+   * For a short command. By default it logs warnings and above. It writes synchronously to stderr,
+   * so that stdout contains only the command's result.
+   */
   static forCommand(level: LogLevel = "warn"): Logging {
     const settings = readSettings(logSettings, { LOG_LEVEL: level, LOG_MODE: "sync" });
     return new Logging(settings, consoleTarget(process.stderr), process.stderr.isTTY);
   }
 
-  /** For a server or a worker. An uncaught error is logged, and what is buffered written, before the process dies. */
+  /**
+   * For a server or a worker. On an uncaught error, it logs the error and flushes before the
+   * process exits.
+   */
   static forProcess(environment: Environment): Logging {
     const logging = new Logging(readSettings(logSettings, environment));
     process.on("exit", () => logging.flushSync());
@@ -68,7 +77,7 @@ export class Logging {
     const names = Object.keys(all[0] as LogPressure) as (keyof LogPressure)[];
     return Object.fromEntries(
       names.map((name) => [name, all.reduce((sum, pressure) => sum + pressure[name], 0)]),
-    ) as never;
+    ) as Record<keyof LogPressure, number>;
   }
 
   flushSync(): void {
@@ -105,7 +114,7 @@ export class Logging {
 }
 
 function createPino(level: string, outputsFor: (level: number) => readonly Output[]): Logger {
-  // With this mark, pino sets `lastLevel` before each write.
+  // With this symbol set, pino sets `lastLevel` before each write.
   const stream = {
     [Symbol.for("pino.metadata")]: true,
     lastLevel: 0,
@@ -126,7 +135,10 @@ function createPino(level: string, outputsFor: (level: number) => readonly Outpu
   );
 }
 
-/** Keeps named properties only: libraries hang requests, passwords and row values on their errors. */
+/**
+ * Keeps only known properties, because libraries attach requests, passwords and row values to their
+ * errors.
+ */
 export function serializeError(thrown: unknown): Record<string, unknown> {
   const error = toError(unwrapQueryError(thrown));
   const frames = error.stack?.split("\n").filter((line) => /^\s+at /.test(line));

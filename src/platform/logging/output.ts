@@ -3,6 +3,7 @@ import type { Format } from "./formats.ts";
 import type { LogSettings } from "./settings.ts";
 import type { Target } from "./targets.ts";
 
+/** Counters that show whether log writing keeps up. */
 export interface LogPressure {
   /** Lines written. */
   written: number;
@@ -17,9 +18,12 @@ export interface LogPressure {
 }
 
 /** How long a synchronous write waits for a pipe whose reader has stopped. */
-const SYNC_PATIENCE_MS = 1000;
+const SYNC_TIMEOUT_MS = 1000;
 
-/** One place that lines go to, behind a bounded queue. Nothing that happens to it throws or waits in `add`. */
+/**
+ * Writes log lines to one target through a bounded queue. A failing target never makes `add` throw,
+ * and `add` waits only in sync mode.
+ */
 export class Output {
   readonly pressure: LogPressure = {
     written: 0,
@@ -52,7 +56,8 @@ export class Output {
     this.#overflowing = false;
     const line = Buffer.from(this.format(json));
     pressure.queuedBytes += line.length;
-    const queued = this.#queue.push(line);
+    this.#queue.push(line);
+    const queued = this.#queue.length;
     if (LOG_MODE === "sync") {
       this.flushSync();
     } else if (queued % LOG_BATCH_LINES !== 0) {
@@ -64,7 +69,7 @@ export class Output {
     }
   }
 
-  /** Resolves when the queue is empty, or the target takes nothing for now. */
+  /** Resolves when the queue is empty, or when the target is busy (EAGAIN). */
   flush(): Promise<void> {
     this.#writing ??= this.#writeQueued().finally(() => {
       this.#writing = undefined;
@@ -75,13 +80,13 @@ export class Output {
 
   /** For commands, and for a process that is about to die. */
   flushSync(): void {
-    const deadline = performance.now() + SYNC_PATIENCE_MS;
+    const deadline = performance.now() + SYNC_TIMEOUT_MS;
     while (this.#queue.length > 0 && performance.now() < deadline) {
       let batch: Buffer[] = [];
       try {
         this.target.makeRoomSync?.(this.#nextLineBytes);
         batch = this.#takeBatch();
-        this.#settle(batch, this.target.writeSync(Buffer.concat(batch)));
+        this.#recordWrite(batch, this.target.writeSync(Buffer.concat(batch)));
       } catch (error) {
         this.#fail(batch, error);
       }
@@ -94,7 +99,7 @@ export class Output {
       try {
         if (this.target.makeRoom) await this.target.makeRoom(this.#nextLineBytes);
         batch = this.#takeBatch();
-        this.#settle(batch, await this.target.write(Buffer.concat(batch)));
+        this.#recordWrite(batch, await this.target.write(Buffer.concat(batch)));
       } catch (error) {
         this.#fail(batch, error);
         if (systemCode(error) === "EAGAIN") return;
@@ -115,7 +120,8 @@ export class Output {
 
   /** As many lines as fit the batch and the file, and at least one. */
   #takeBatch(): Buffer[] {
-    // A file that is full but could not be rotated yet takes whole batches, so that the queue keeps moving.
+    // A file that is full but could not be rotated yet takes whole batches, so that the queue keeps
+    // moving.
     let room = this.target.room < this.#nextLineBytes ? Number.POSITIVE_INFINITY : this.target.room;
     let count = 0;
     for (const line of this.#queue) {
@@ -126,10 +132,10 @@ export class Output {
     return this.#queue.splice(0, count);
   }
 
-  /** Puts back what the target did not take. */
-  #settle(batch: readonly Buffer[], bytesTaken: number): void {
-    this.pressure.queuedBytes -= bytesTaken;
-    let left = bytesTaken;
+  /** Counts the written lines, and puts the unwritten bytes back in the queue. */
+  #recordWrite(batch: readonly Buffer[], bytesWritten: number): void {
+    this.pressure.queuedBytes -= bytesWritten;
+    let left = bytesWritten;
     const rest = batch.flatMap((line) => {
       left -= line.length;
       return left >= 0 ? [] : line.subarray(Math.max(0, line.length + left));
@@ -140,10 +146,10 @@ export class Output {
 
   #fail(batch: readonly Buffer[], error: unknown): void {
     if (systemCode(error) === "EAGAIN") {
-      this.#settle(batch, 0);
+      this.#recordWrite(batch, 0);
       return;
     }
-    // A full disk may stay full, so its lines are given up rather than kept.
+    // A full disk may stay full, so these lines are dropped and not retried.
     const lost = batch.length > 0 ? batch : this.#takeBatch();
     this.pressure.writeErrors++;
     this.pressure.dropped += lost.length;

@@ -4,16 +4,20 @@ import { promisify } from "node:util";
 import { systemCode } from "../errors.ts";
 import type { Target } from "./targets.ts";
 
-/** A rotation takes milliseconds, so an older lock is that of a process that was killed. */
+/** A rotation takes milliseconds, so an older lock belongs to a process that was killed. */
 const STALE_LOCK_MS = 10_000;
 
 type Call = "open" | "close" | "stat" | "fstat" | "rename" | "truncate" | "unlink";
-/** Steps yield their calls to `fs`, so that the same steps run both blocking and in the background. */
+/**
+ * A generator that yields its `fs` calls, so that the same code can run synchronously or
+ * asynchronously.
+ */
 type Steps<Result> = Generator<[Call, ...unknown[]], Result, unknown>;
 
 /**
- * `app.log` is the newest, then `app.log.1` and so on, `fileCount` files in all. Processes may share it:
- * each looks up the file at the path before it writes, and a lock file lets only one of them rotate.
+ * A log file that rotates by size. `app.log` is the newest, then `app.log.1` and so on, `fileCount`
+ * files in all. Processes may share it: each looks up the file at the path before it writes, and a
+ * lock file lets only one of them rotate.
  */
 export class RotatingFile implements Target {
   #descriptor: number;
@@ -70,13 +74,13 @@ export class RotatingFile implements Target {
     // A device or a pipe is never renamed.
     if (!this.#stats.isFile()) return;
     try {
-      yield* this.#follow();
+      yield* this.#reopenIfReplaced();
       if (this.#fits(bytes)) return;
       const isLocked = yield* this.#tryLock();
       if (!isLocked) return;
       try {
         // Another process may have rotated just before we took the lock.
-        yield* this.#follow();
+        yield* this.#reopenIfReplaced();
         if (!this.#fits(bytes)) yield* this.#rotate();
       } finally {
         yield ["unlink", this.#lock];
@@ -91,8 +95,8 @@ export class RotatingFile implements Target {
   }
 
   /** Opens the file that is at the path now, if that is another one. */
-  *#follow(): Steps<void> {
-    const found = (yield* unless("ENOENT", "stat", this.path)) as Stats | undefined;
+  *#reopenIfReplaced(): Steps<void> {
+    const found = (yield* ignoringError("ENOENT", "stat", this.path)) as Stats | undefined;
     if (found?.ino === this.#stats.ino) {
       this.#stats = found;
       return;
@@ -104,9 +108,9 @@ export class RotatingFile implements Target {
     yield ["close", old];
   }
 
-  /** Never waits: while another process rotates, lines go on to the file that is open. */
+  /** Never waits: while another process rotates, lines are written to the open file. */
   *#tryLock(): Steps<boolean> {
-    const descriptor = yield* unless("EEXIST", "open", this.#lock, "wx", 0o600);
+    const descriptor = yield* ignoringError("EEXIST", "open", this.#lock, "wx", 0o600);
     if (descriptor !== undefined) {
       yield ["close", descriptor];
       return true;
@@ -121,14 +125,14 @@ export class RotatingFile implements Target {
     const name = (age: number): string => (age === 0 ? this.path : `${this.path}.${age}`);
     if (this.fileCount === 1) yield ["truncate", this.path];
     for (let age = this.fileCount - 1; age > 0; age--) {
-      yield* unless("ENOENT", "rename", name(age - 1), name(age));
+      yield* ignoringError("ENOENT", "rename", name(age - 1), name(age));
     }
-    yield* this.#follow();
+    yield* this.#reopenIfReplaced();
   }
 }
 
-/** Makes a call, and gives undefined if it fails with `code`. */
-function* unless(code: string, ...call: [Call, ...unknown[]]): Steps<unknown> {
+/** Makes an `fs` call, and returns undefined if it fails with `code`. */
+function* ignoringError(code: string, ...call: [Call, ...unknown[]]): Steps<unknown> {
   try {
     return yield call;
   } catch (error) {

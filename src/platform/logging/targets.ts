@@ -3,7 +3,10 @@ import { promisify } from "node:util";
 
 const writeAsync = promisify(write);
 
-/** Where lines go. Both ways to write return how many bytes were taken, which may be fewer than offered. */
+/**
+ * A destination for log lines. Both write methods return the number of bytes written, which may be
+ * fewer than given.
+ */
 export interface Target {
   /** How many more bytes fit before a new file must be begun. */
   readonly room: number;
@@ -15,7 +18,8 @@ export interface Target {
 }
 
 export function consoleTarget(stream: NodeJS.WriteStream & { fd: number }): Target {
-  // Node has made a pipe non-blocking by opening the stream, so a reader that stops gives EAGAIN, not a hang.
+  // Node has made a pipe non-blocking by opening the stream, so a reader that stops gives EAGAIN,
+  // not a hang.
   return {
     room: Number.POSITIVE_INFINITY,
     write: async (bytes) => (await writeAsync(stream.fd, bytes)).bytesWritten,

@@ -12,7 +12,8 @@ import { appliedMigrations, readMigrations } from "../migrations.ts";
 import { inTransaction } from "../transaction.ts";
 import { identifiers, nameOf, type OwnTable, ownTables } from "./own-tables.ts";
 
-// The embedded package has no pg_dump, so a dump is each table's rows, with the migrations as its schema.
+// The embedded package has no pg_dump, so a dump is each table's rows, with the migrations as its
+// schema.
 
 export const dumpSchema = z.object({
   /** How many migrations had been applied. */
@@ -23,7 +24,10 @@ export const dumpSchema = z.object({
       columns: z.array(z.string()),
       rows: z.number(),
       sha256: z.string(),
-      /** The last value of each column's sequence, so that the id of a deleted row is not used again. */
+      /**
+       * The last value of each column's sequence, so that the id of a deleted row is not used
+       * again.
+       */
       lastIds: z.record(z.string(), z.string().nullable()).optional(),
     }),
   ),
@@ -42,7 +46,9 @@ export function inSnapshot<T>(
   return inTransaction(db, work, "isolation level repeatable read read only");
 }
 
-/** Returns how many migrations the database has. Throws unless this version knows all of its tables. */
+/**
+ * Returns how many migrations the database has. Throws unless this version knows all of its tables.
+ */
 export async function requireKnownSchema(client: pg.ClientBase): Promise<number> {
   const applied = await appliedMigrations(client);
   if (applied.length === 0) {

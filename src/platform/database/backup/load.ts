@@ -61,7 +61,10 @@ export async function requireEmpty(client: pg.ClientBase): Promise<void> {
   }
 }
 
-/** Builds the schema as it was, loads the rows, and applies the later migrations. Failure changes nothing. */
+/**
+ * Builds the schema as it was, loads the rows, and applies the later migrations. Failure changes
+ * nothing.
+ */
 export async function loadDump(db: Database, dump: Dump, folder: string): Promise<void> {
   const tables = tablesToLoad(dump);
   await inTransaction(db, async (client) => {
@@ -78,7 +81,10 @@ export async function loadDump(db: Database, dump: Dump, folder: string): Promis
   });
 }
 
-/** Any command leaves empty tables of today's schema, but old rows must go through the migrations since. */
+/**
+ * Returns an empty database to the backup's schema version. Any earlier command has created the
+ * latest schema, but old rows must go through the later migrations.
+ */
 async function rewindSchema(client: pg.ClientBase, migrationCount: number): Promise<void> {
   const applied = (await appliedMigrations(client)).length;
   const tables = identifiers([...ownTables(applied).map(nameOf), JOURNAL_TABLE]);
@@ -96,7 +102,8 @@ async function loadTable(
   folder: string,
 ): Promise<void> {
   const table = pg.escapeIdentifier(own.name);
-  // COPY cannot skip a column, so each of the operator's goes into one that is dropped afterwards.
+  // COPY cannot skip a column. Columns that the operator added are loaded into temporary columns,
+  // which are dropped afterwards.
   const columns = dumped.columns.map((name, index) =>
     own.columns.includes(name) ? name : `skipped_${index}`,
   );

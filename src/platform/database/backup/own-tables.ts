@@ -5,9 +5,9 @@ import { MIGRATIONS_FOLDER, readMigrations } from "../migrations.ts";
 
 export interface OwnTable {
   readonly name: string;
-  /** Those that COPY can fill, which leaves out the generated ones. */
+  /** The columns that COPY can fill: all except generated columns. */
   readonly columns: readonly string[];
-  /** Those that take their values from a sequence. */
+  /** The columns that take their values from a sequence. */
   readonly idColumns: readonly string[];
 }
 
@@ -21,7 +21,10 @@ interface SnapshotTable {
   readonly foreignKeys: Record<string, { tableTo: string }>;
 }
 
-/** The tables that our first `migrationCount` migrations make, each after those that it refers to. */
+/**
+ * The tables that our first `migrationCount` migrations create. Each comes after the tables that
+ * its foreign keys refer to.
+ */
 export function ownTables(migrationCount: number): OwnTable[] {
   const last = readMigrations()[migrationCount - 1];
   if (!last) return [];
@@ -46,6 +49,6 @@ export function ownTables(migrationCount: number): OwnTable[] {
 
 export const nameOf = ({ name }: { readonly name: string }): string => name;
 
-/** Quoted, with commas between them. */
+/** Quotes the names as SQL identifiers, and joins them with commas. */
 export const identifiers = (names: readonly string[]): string =>
   names.map(pg.escapeIdentifier).join(", ");

@@ -14,9 +14,12 @@ import { installBinaries } from "./binaries.ts";
 const MAJOR_VERSION = "18";
 const PORT = 5432;
 const SOCKET_NAME = `.s.PGSQL.${PORT}`;
-/** PostgreSQL refuses to run as root. No account has this id, so no other process can pry into ours. */
+/**
+ * PostgreSQL refuses to run as root. No account has this uid, so no other user's process can access
+ * the server.
+ */
 const SERVER_UID = 65_530;
-/** initdb insists on an id that has a name, so it alone runs as `nobody`. */
+/** initdb requires a uid that has a user name, so only initdb runs as `nobody`. */
 const INITDB_UID = 65_534;
 const SHUTDOWN_TIMEOUT_MS = 60_000;
 const SERVER_SETTINGS = [
@@ -26,18 +29,18 @@ const SERVER_SETTINGS = [
   "work_mem=16MB",
   "max_wal_size=2GB",
   "random_page_cost=1.5",
-  // Handing a read to an I/O worker costs more than the read, when the system has the page cached.
+  // When the OS has the page cached, a direct read is faster than using an I/O worker.
   "io_method=sync",
   "log_checkpoints=off",
-  // Statements and the details of errors can hold users' values.
+  // Statements and the details of errors can contain users' values.
   "log_min_error_statement=panic",
   "log_error_verbosity=terse",
 ];
 
 /**
- * The embedded cluster's files and processes. It has no TCP port: its socket lies in the cluster's
- * folder, which only the owner can enter. On Linux the folder is reached through an open descriptor,
- * which works below a folder like /root and whatever the length of the path.
+ * The embedded cluster's files and processes. It has no TCP port: its socket is in the cluster's
+ * folder, which only the owner can enter. On Linux the folder is reached through an open
+ * descriptor, which works below a folder like /root and whatever the length of the path.
  */
 export class Cluster {
   readonly folder: string;
@@ -80,14 +83,18 @@ export class Cluster {
     }
   }
 
-  /** Starts a server that outlives this process. Of rivals, PostgreSQL's own lock file lets one through. */
+  /**
+   * Starts a server that can outlive this process. If several start at once, PostgreSQL's lock file
+   * lets only one run.
+   */
   async launch(): Promise<ChildProcess> {
     const bin = await installBinaries(this.dataDir, this.#asRoot);
     this.#removeStaleLocks();
     let uid: number | undefined;
     if (this.#asRoot) {
-      // A cluster made by an ordinary user stays theirs; one that root made or copied is handed over.
-      if ((await stat(this.folder)).uid === 0) await handOver(this.folder, SERVER_UID);
+      // A cluster that an ordinary user owns keeps its owner. One that root owns is given to
+      // `SERVER_UID`.
+      if ((await stat(this.folder)).uid === 0) await chownRecursive(this.folder, SERVER_UID);
       uid = (await stat(this.folder)).uid;
     }
     await chmod(this.folder, 0o700);
@@ -112,6 +119,7 @@ export class Cluster {
     while (this.runningPid() === pid && Date.now() < deadline) await sleep(10);
   }
 
+  /** Builds an error for a failed `action`, with the cause from the server's log. */
   failure(action: string): SetupError {
     const lastLines = readFileSync(this.#logFile, "utf8").trim().split("\n").slice(-5);
     // On a full disk, the log may have had no room for the cause.
@@ -146,7 +154,7 @@ export class Cluster {
     ]);
     const [exitCode] = await once(initdb, "exit");
     if (exitCode !== 0) throw this.failure("create its files");
-    if (this.#asRoot) await handOver(draft, SERVER_UID);
+    if (this.#asRoot) await chownRecursive(draft, SERVER_UID);
   }
 
   #spawn(
@@ -160,7 +168,7 @@ export class Cluster {
     try {
       return spawn(program, args(this.#pathThrough(3, folder)), {
         stdio: ["ignore", log, log, folderDescriptor],
-        // Its own process group, so that Ctrl-C lets requests finish before the database goes.
+        // A separate process group, so that Ctrl-C does not stop PostgreSQL before requests finish.
         detached: true,
         cwd: "/",
         env: { LC_ALL: "C", TZ: "UTC" },
@@ -187,7 +195,10 @@ export class Cluster {
     }
   }
 
-  /** PostgreSQL clears a dead server's locks itself, but takes a zombie or a reused id for a live one. */
+  /**
+   * PostgreSQL removes a dead server's lock files itself, but it mistakes a zombie process or a
+   * reused pid for a running server.
+   */
   #removeStaleLocks(): void {
     const pid = this.#recordedPid();
     if (pid === undefined || !processExists(pid) || isPostgres(pid)) return;
@@ -206,9 +217,9 @@ function isPostgres(pid: number): boolean {
   }
 }
 
-async function handOver(folder: string, uid: number): Promise<void> {
+async function chownRecursive(folder: string, uid: number): Promise<void> {
   const entries = await readdir(folder, { recursive: true });
   await Promise.all(entries.map((entry) => lchown(join(folder, entry), uid, uid)));
-  // Last, so that an interrupted hand-over is done again.
+  // The folder's owner changes last, so that an interrupted run is repeated at the next start.
   await chown(folder, uid, uid);
 }

@@ -7,13 +7,16 @@ import { packagePath } from "../../package.ts";
 import { Cluster } from "./cluster.ts";
 import { stopIfUnused, takeLease } from "./lease.ts";
 
-/** Replaying the log after a crash can take a while. */
+/** Replaying the write-ahead log after a crash can take a long time. */
 const START_TIMEOUT_MS = 120_000;
 /** A launch also fails while a killed server's children are still exiting, so a few are tried. */
 const MAX_LAUNCHES = 8;
 const RELAUNCH_PAUSE_MS = 500;
 
-/** One process's use of the embedded cluster: the first to come starts it, the last to leave stops it. */
+/**
+ * One process's handle on the embedded cluster. The first process starts the server, and the last
+ * one stops it.
+ */
 export class EmbeddedPostgres {
   #lease: pg.Client | undefined;
   #restarting: Promise<void> | undefined;
@@ -36,7 +39,7 @@ export class EmbeddedPostgres {
     });
     const postgres = new EmbeddedPostgres(cluster, watchdog, log);
     try {
-      await postgres.#join();
+      await postgres.#startOrConnect();
       return postgres;
     } catch (error) {
       await postgres.close();
@@ -60,7 +63,7 @@ export class EmbeddedPostgres {
     this.watchdog.kill();
   }
 
-  async #join(): Promise<void> {
+  async #startOrConnect(): Promise<void> {
     const deadline = performance.now() + START_TIMEOUT_MS;
     let server: ChildProcess | undefined;
     let launches = 0;
@@ -71,7 +74,8 @@ export class EmbeddedPostgres {
         server !== undefined && server.exitCode === null && server.signalCode === null;
       if (!launching && this.cluster.runningPid() === undefined) {
         if (launches === MAX_LAUNCHES) throw this.cluster.failure("start");
-        if (launches++ > 0) await sleep(RELAUNCH_PAUSE_MS);
+        launches++;
+        if (launches > 1) await sleep(RELAUNCH_PAUSE_MS);
         server = await this.cluster.launch();
         server.on("error", (err) => this.log.error({ err }, "Could not launch PostgreSQL")).unref();
       }
@@ -87,7 +91,7 @@ export class EmbeddedPostgres {
     while (!this.#closed) {
       this.log.warn("Embedded PostgreSQL went away; starting it again");
       try {
-        return await this.#join();
+        return await this.#startOrConnect();
       } catch (err) {
         this.log.error({ err }, "Embedded PostgreSQL did not start");
         await sleep(RELAUNCH_PAUSE_MS);

@@ -3,12 +3,15 @@ import { Connection } from "../connection.ts";
 import { LOCKS } from "../locks.ts";
 import type { Cluster } from "./cluster.ts";
 
-// Every process that uses the cluster holds a shared advisory lock on a session of its own. The lock
-// dies with its holder, so whoever gets it exclusively knows that nobody is left.
+// Each process that uses the cluster holds a lease: a shared advisory lock in its own session. The
+// lock is released when the process dies, so an exclusive lock proves that no user is left.
 
 const TIMEOUT_MS = 10_000;
 
-/** Returns the session that holds the lease, or nothing while the server is not taking connections. */
+/**
+ * Returns the session that holds the lease, or undefined while the server is not accepting
+ * connections.
+ */
 export function takeLease(cluster: Cluster): Promise<pg.Client | undefined> {
   return lockedSession(cluster, "select pg_advisory_lock_shared($1) is not null as locked");
 }
@@ -16,7 +19,8 @@ export function takeLease(cluster: Cluster): Promise<pg.Client | undefined> {
 export async function stopIfUnused(cluster: Cluster): Promise<void> {
   const session = await lockedSession(cluster, "select pg_try_advisory_lock($1) as locked");
   if (!session) return;
-  // The lock is held to the end, so a newcomer waits, is cut off, and starts a new server.
+  // The lock is held until the server stops. A new process waits for it, is disconnected, and then
+  // starts a new server.
   await cluster.stop();
   await session.end();
 }
