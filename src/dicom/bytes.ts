@@ -21,7 +21,8 @@ export const tagAt = (bytes: Uint8Array, at: number, littleEndian: boolean): num
   ((uint16(bytes, at, littleEndian) << 16) | uint16(bytes, at + 2, littleEndian)) >>> 0;
 
 /**
- * Joins into memory of its own, never Buffer's shared pool: aligned, and safe to hand to a worker.
+ * Concatenates into a new buffer outside Buffer's shared pool, so that the result is aligned and
+ * can be transferred to a worker.
  */
 export function join(parts: readonly Uint8Array[]): Buffer {
   const joined = Buffer.allocUnsafeSlow(totalLength(parts));

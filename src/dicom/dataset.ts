@@ -33,18 +33,16 @@ export type Input = Scalar | readonly Scalar[] | ArrayBufferView | readonly Data
 const FIRST_BLOCK = 0x10;
 const LAST_BLOCK = 0xff;
 /** The 64 characters of an LO, in the widest encoding. */
-const MOST_CREATOR_BYTES = 256;
+const MAX_CREATOR_BYTES = 256;
 
 /**
- * Elements in tag order. The typed getters give undefined, or an empty list, for one absent or
- * empty.
+ * A DICOM data set: elements in tag order. The typed getters return undefined, or an empty list,
+ * when the element is absent or empty.
  */
 export class Dataset implements Iterable<Element> {
   /** @internal */
   declare readonly elements: Element[];
-  /**
-   * @internal Where an item stood in the file it came from. A DICOMDIR links its records by this.
-   */
+  /** @internal The item's byte offset in its source file. A DICOMDIR links records by it. */
   declare readonly origin: number;
 
   constructor();
@@ -90,11 +88,11 @@ export class Dataset implements Iterable<Element> {
 
   /** The whole text: several values keep the backslashes between them. */
   string(key: Key): string | undefined {
-    return this.#filled(key)?.text || undefined;
+    return this.#getNonEmpty(key)?.text || undefined;
   }
 
   strings(key: Key): string[] {
-    return this.#filled(key)?.strings ?? [];
+    return this.#getNonEmpty(key)?.strings ?? [];
   }
 
   /** The first value. */
@@ -103,12 +101,12 @@ export class Dataset implements Iterable<Element> {
   }
 
   numbers(key: Key): number[] {
-    return this.#filled(key)?.numbers ?? [];
+    return this.#getNonEmpty(key)?.numbers ?? [];
   }
 
   /** The first value. */
   name(key: Key): PersonName | undefined {
-    return this.#filled(key)?.names[0];
+    return this.#getNonEmpty(key)?.names[0];
   }
 
   /** The first value of a DA, as `YYYY-MM-DD`. */
@@ -122,11 +120,11 @@ export class Dataset implements Iterable<Element> {
   }
 
   bytes(key: Key): Uint8Array | undefined {
-    return this.#filled(key)?.bytes;
+    return this.#getNonEmpty(key)?.bytes;
   }
 
   items(key: Key): Dataset[] {
-    return this.#filled(key)?.items ?? [];
+    return this.#getNonEmpty(key)?.items ?? [];
   }
 
   /** The creator that owns a private element's block. */
@@ -148,12 +146,12 @@ export class Dataset implements Iterable<Element> {
     if (typeof address === "number") {
       return this.add(makeElement(address, vr ?? this.#vrFor(address), value));
     }
-    const tag = this.#privateTag(address) ?? this.#unclaimedTag(address);
+    const tag = this.#privateTag(address) ?? this.#tagInFreeBlock(address);
     this.add(makeElement(tag, vr ?? address.vr, value));
     return this.creatorOf(tag) ? this : this.set(creatorTagOf(tag) as Tag, address.creator);
   }
 
-  /** Adds or replaces with an element of another data set, whatever that one's encoding. */
+  /** Adds or replaces an element. It may come from a data set with any encoding. */
   add(element: Element): this {
     const index = lowerBound(this.elements, element.tag);
     this.elements.splice(index, this.elements[index]?.tag === element.tag ? 1 : 0, element);
@@ -178,7 +176,7 @@ export class Dataset implements Iterable<Element> {
     return toJson(this, typeof options === "object" ? options : {});
   }
 
-  #filled(key: Key): Element | undefined {
+  #getNonEmpty(key: Key): Element | undefined {
     const element = this.get(key);
     return element?.length === 0 && element.info !== VR.SQ ? undefined : element;
   }
@@ -205,7 +203,7 @@ export class Dataset implements Iterable<Element> {
   }
 
   /** A block without a creator may still have elements, so a new creator must not use it. */
-  #unclaimedTag({ group, element }: PrivateAttribute): Tag {
+  #tagInFreeBlock({ group, element }: PrivateAttribute): Tag {
     const used = new Set(this.elements.map(({ tag }) => creatorTagOf(tag) ?? tag));
     for (let block = FIRST_BLOCK; block <= LAST_BLOCK; block++) {
       if (!used.has(makeTag(group, block))) return makeTag(group, (block << 8) | element);
@@ -283,7 +281,7 @@ function findElement(sorted: readonly Element[], tag: Tag): Element | undefined 
 export function findCreator(sorted: readonly Element[], tag: Tag): string | undefined {
   const creatorTag = creatorTagOf(tag);
   const creator = creatorTag === undefined ? undefined : findElement(sorted, creatorTag);
-  return creator?.info.isText && creator.length <= MOST_CREATOR_BYTES ? creator.text : undefined;
+  return creator?.info.isText && creator.length <= MAX_CREATOR_BYTES ? creator.text : undefined;
 }
 
 /** Visits a data set, then every item within it. */

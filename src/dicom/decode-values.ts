@@ -1,3 +1,5 @@
+// Decodes the text and binary values of elements.
+
 import { tagAt, uint16, uint32 } from "./bytes.ts";
 import type { VrInfo } from "./vr.ts";
 
@@ -31,8 +33,8 @@ export function splitText(text: string, vr: VrInfo): string[] {
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?$/;
 
 /**
- * A DS or IS as a number. One that is no number, or that a double would round to another integer,
- * stays text.
+ * Parses a DS or IS value. Returns the text unchanged if it is not a number, or if it is an integer
+ * that a double cannot represent exactly.
  */
 export function parseDecimal(text: string): number | string {
   if (!DECIMAL.test(text)) return text;

@@ -15,7 +15,7 @@ export interface Range {
 export type ReadRange = (range: Range) => Promise<Buffer>;
 
 // Node refuses to move 2 GiB or more in one call.
-const MOST_BYTES_PER_CALL = 2 ** 30;
+const MAX_BYTES_PER_CALL = 2 ** 30;
 
 const absolute = (path: string | URL): string =>
   path instanceof URL ? fileURLToPath(path) : resolve(path);
@@ -43,9 +43,11 @@ export class DiskFile {
 
   async use<T>(work: (read: ReadRange, size: number) => Promise<T>): Promise<T> {
     // Without O_NONBLOCK, opening a named pipe would wait for a writer.
-    const handle = await reading(open(this.#path, constants.O_RDONLY | constants.O_NONBLOCK));
+    const handle = await withReadErrors(
+      open(this.#path, constants.O_RDONLY | constants.O_NONBLOCK),
+    );
     try {
-      const stats = await reading(handle.stat());
+      const stats = await withReadErrors(handle.stat());
       if (!stats.isFile()) {
         throw new DicomError("IO", "cannot read the file: it is a folder or a device");
       }
@@ -53,14 +55,14 @@ export class DiskFile {
       if (this.#version !== versionOf(stats)) {
         throw new DicomError("IO", "the file changed after it was opened");
       }
-      return await work((range) => reading(readRange(handle, range)), stats.size);
+      return await work((range) => withReadErrors(readRange(handle, range)), stats.size);
     } finally {
       await handle.close();
     }
   }
 }
 
-const reading = <T>(operation: Promise<T>): Promise<T> =>
+const withReadErrors = <T>(operation: Promise<T>): Promise<T> =>
   operation.catch((error) => Promise.reject(toIoError("read", error)));
 
 async function readRange(handle: FileHandle, { start, length }: Range): Promise<Buffer> {
@@ -72,7 +74,7 @@ async function readRange(handle: FileHandle, { start, length }: Range): Promise<
   }
   const bytes = Buffer.allocUnsafeSlow(length);
   for (let done = 0; done < length; ) {
-    const wanted = Math.min(length - done, MOST_BYTES_PER_CALL);
+    const wanted = Math.min(length - done, MAX_BYTES_PER_CALL);
     const { bytesRead } = await handle.read(bytes, done, wanted, start + done);
     if (bytesRead === 0) {
       throw new DicomError("IO", "the file shrank while it was read", { offset: start + done });
@@ -83,8 +85,8 @@ async function readRange(handle: FileHandle, { start, length }: Range): Promise<
 }
 
 /**
- * After a crash the path holds the old content or the new, never a part. A replaced file keeps its
- * mode.
+ * Writes a file so that a crash leaves either the old content or the complete new content. A
+ * replaced file keeps its permissions.
  */
 export async function writeAtomically(
   path: string | URL,

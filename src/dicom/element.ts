@@ -83,7 +83,7 @@ export class Element {
 
   /** The items of a sequence. Changing the list changes the sequence. */
   get items(): Dataset[] {
-    if (this.info !== VR.SQ) throw this.#isNot("a sequence");
+    if (this.info !== VR.SQ) throw this.#wrongTypeError("a sequence");
     return (this.content as Sequence).items;
   }
 
@@ -92,14 +92,14 @@ export class Element {
    * it.
    */
   get bytes(): Uint8Array {
-    if (this.info === VR.SQ) throw this.#isNot("bytes");
+    if (this.info === VR.SQ) throw this.#wrongTypeError("bytes");
     return this.#toLittleEndian(this.buffer.subarray(this.start, this.start + this.length));
   }
 
   /** The whole text, with backslashes between its values and without padding. */
   get text(): string {
     const { info, start, buffer } = this;
-    if (!info.isText) throw this.#isNot("text");
+    if (!info.isText) throw this.#wrongTypeError("text");
     const end = start + this.length;
     const text =
       info.localised && !isPlainAscii(buffer, start, end)
@@ -113,14 +113,14 @@ export class Element {
   }
 
   get names(): PersonName[] {
-    if (this.info !== VR.PN) throw this.#isNot("a name");
+    if (this.info !== VR.PN) throw this.#wrongTypeError("a name");
     return this.strings.map(parseName);
   }
 
-  /** Throws rather than give NaN for text that is no number, or round a 64-bit integer. */
+  /** Throws for non-numeric text, and for a 64-bit integer that is not a safe integer. */
   get numbers(): number[] {
     const { info } = this;
-    if (info === VR.SQ || info === VR.UN) throw this.#isNot("numbers");
+    if (info === VR.SQ || info === VR.UN) throw this.#wrongTypeError("numbers");
     return (info.isText ? this.strings.map(parseDecimal) : this.#binary()).map((value) => {
       if (typeof value === "number") return value;
       if (typeof value === "bigint" && Number.isSafeInteger(Number(value))) return Number(value);
@@ -168,8 +168,8 @@ export class Element {
     return source.use(async (read) => {
       const parts: Buffer[] = [];
       for (const range of ranges) {
-        const { start, length } = this.#wholeWords(range);
-        parts.push(this.#cut(await read({ start: base + start, length }), range));
+        const { start, length } = this.#alignToWords(range);
+        parts.push(this.#trimToRange(await read({ start: base + start, length }), range));
       }
       return joinIfSeveral(parts);
     });
@@ -178,8 +178,8 @@ export class Element {
   /** @internal */
   sliceRanges(ranges: readonly Range[]): Buffer {
     const parts = ranges.map((range) => {
-      const { start, length } = this.#wholeWords(range);
-      return this.#cut(
+      const { start, length } = this.#alignToWords(range);
+      return this.#trimToRange(
         this.buffer.subarray(this.start + start, this.start + start + length),
         range,
       );
@@ -224,19 +224,19 @@ export class Element {
   }
 
   /** A frame of 8-bit pixels can start or end in the middle of a big-endian word. */
-  #wholeWords(range: Range): Range {
+  #alignToWords(range: Range): Range {
     const width = this.#swapWidth;
     const start = range.start - (range.start % width);
     const end = Math.min(Math.ceil((range.start + range.length) / width) * width, this.length);
     return { start, length: end - start };
   }
 
-  #cut(wholeWords: Buffer, { start, length }: Range): Buffer {
+  #trimToRange(wholeWords: Buffer, { start, length }: Range): Buffer {
     const skipped = start % this.#swapWidth;
     return this.#toLittleEndian(wholeWords).subarray(skipped, skipped + length);
   }
 
-  #isNot(wanted: string): DicomError {
+  #wrongTypeError(wanted: string): DicomError {
     return new DicomError("INVALID_VALUE", `VR ${this.vr} cannot be read as ${wanted}`, {
       tag: this.tag,
     });

@@ -1,3 +1,5 @@
+// Validates new values and encodes them as the bytes of an element.
+
 import { asBuffer, padded } from "./bytes.ts";
 import type { PersonName } from "./decode-values.ts";
 import { DicomError } from "./errors.ts";
@@ -6,7 +8,7 @@ import type { Vr, VrInfo } from "./vr.ts";
 
 export type Scalar = string | number | bigint | PersonName | null;
 
-const MOST_DECIMAL_CHARACTERS = 16;
+const MAX_DECIMAL_CHARACTERS = 16;
 const NAME_GROUPS = ["Alphabetic", "Ideographic", "Phonetic"] as const;
 
 const invalid = (tag: Tag, vr: VrInfo, rule: string): DicomError =>
@@ -21,7 +23,8 @@ export function encodeValues(tag: Tag, vr: VrInfo, values: readonly unknown[]): 
   if (!write && values.length > 0) throw invalid(tag, vr, "must be bytes");
   const bytes = Buffer.alloc(values.length * vr.width);
   for (const [index, value] of values.entries()) {
-    if (!write?.(bytes, index * vr.width, value)) {
+    const written = write?.(bytes, index * vr.width, value);
+    if (!written) {
       throw invalid(tag, vr, "must be a number within its range");
     }
   }
@@ -89,7 +92,7 @@ function formatDecimal(value: number): string {
       plain.replace(/^(-?)0\./, "$1."),
       rounded.toExponential().replace("e+", "e"),
     ];
-    const fitting = forms.find((form) => form.length <= MOST_DECIMAL_CHARACTERS);
+    const fitting = forms.find((form) => form.length <= MAX_DECIMAL_CHARACTERS);
     if (fitting && Number.isFinite(rounded)) return fitting;
   }
 }

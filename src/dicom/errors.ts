@@ -23,8 +23,11 @@ export interface ErrorLocation {
 
 /** `(7FE0,0010) at byte 1204: needs 524288 bytes, 880 remain` */
 export function locate(problem: string, { tag, offset }: ErrorLocation): string {
-  const place = [tag !== undefined && formatTag(tag), offset !== undefined && `at byte ${offset}`];
-  const prefix = place.filter(Boolean).join(" ");
+  const location = [
+    tag !== undefined && formatTag(tag),
+    offset !== undefined && `at byte ${offset}`,
+  ];
+  const prefix = location.filter(Boolean).join(" ");
   return prefix ? `${prefix}: ${problem}` : problem;
 }
 
@@ -41,13 +44,13 @@ export class DicomError extends Error {
   constructor(
     code: DicomErrorCode,
     problem: string,
-    place: ErrorLocation = {},
+    location: ErrorLocation = {},
     options?: ErrorOptions,
   ) {
-    super(locate(problem, place), options);
+    super(locate(problem, location), options);
     this.code = code;
-    this.tag = place.tag;
-    this.offset = place.offset;
+    this.tag = location.tag;
+    this.offset = location.offset;
   }
 }
 
@@ -56,17 +59,17 @@ export function overrun(
   needed: number,
   remaining: number,
   pastFile: boolean,
-  place: ErrorLocation,
+  location: ErrorLocation,
 ): DicomError {
   return pastFile
     ? new DicomError(
         "TRUNCATED",
         `needs ${needed} bytes, ${remaining} remain; the file is cut off`,
-        place,
+        location,
       )
     : new DicomError(
         "MALFORMED",
         `needs ${needed} bytes, ${remaining} remain in its sequence or item`,
-        place,
+        location,
       );
 }

@@ -35,9 +35,9 @@ export interface WriteOptions {
 export class DicomFile {
   readonly dataset: Dataset;
   readonly #contents: Contents;
-  /** The data set's UID elements when the meta group last followed them. */
+  /** The data set's UID elements as they were last copied to the meta group. */
   readonly #mirrored: (Element | undefined)[];
-  #isAudited = false;
+  #valuesChecked = false;
   #frames: FrameIndex | undefined;
 
   private constructor(contents: Contents) {
@@ -126,8 +126,8 @@ export class DicomFile {
 
   /** What is irregular about the file. Its values are checked the first time this is read. */
   get warnings(): readonly string[] {
-    if (!this.#isAudited) addValueWarnings({ ...this.#contents, meta: this.meta });
-    this.#isAudited = true;
+    if (!this.#valuesChecked) addValueWarnings({ ...this.#contents, meta: this.meta });
+    this.#valuesChecked = true;
     return this.#contents.warnings.messages;
   }
 

@@ -18,12 +18,12 @@ export const LIMITS = Object.freeze({
   maxWarnings: 100,
 });
 
-export function checkDepth(depth: number, place: ErrorLocation): void {
+export function checkDepth(depth: number, location: ErrorLocation): void {
   if (depth > LIMITS.maxDepth) {
     throw new DicomError(
       "LIMIT_EXCEEDED",
       `sequences nest more than ${LIMITS.maxDepth} deep`,
-      place,
+      location,
     );
   }
 }

@@ -11,7 +11,7 @@ export const TRANSFER_SYNTAX_UID = 0x00020010;
 export const IMPLEMENTATION_CLASS_UID = "2.25.7395778308307574346015003103346269870";
 export const IMPLEMENTATION_VERSION_NAME = "TICKSCAN_1";
 
-/** The meta group's copies of the SOP Class and SOP Instance UID, each beside its original. */
+/** Tag pairs: the UID's copy in the meta group, then its original in the data set. */
 export const SOP_CLASS = [0x00020002, 0x00080016] as const;
 export const SOP_INSTANCE = [0x00020003, 0x00080018] as const;
 export const MIRRORED_UIDS = [SOP_CLASS, SOP_INSTANCE];

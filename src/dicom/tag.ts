@@ -7,7 +7,7 @@ export const PIXEL_REPRESENTATION = 0x00280103;
 export const EXTENDED_OFFSET_TABLE = 0x7fe00001;
 export const PIXEL_DATA = 0x7fe00010;
 
-// PS3.5 7.5: these three frame items and sequences, and never have a VR.
+// PS3.5 7.5: the three tags in this group delimit items and sequences, and never have a VR.
 export const DELIMITER_GROUP = 0xfffe;
 export const ITEM = 0xfffee000;
 export const ITEM_END = 0xfffee00d;

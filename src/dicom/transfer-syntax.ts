@@ -32,10 +32,10 @@ export interface SyntaxInfo {
   readonly codec?: Codec;
 }
 
-const ORDINARY = { explicit: true, littleEndian: true, deflated: false, encapsulated: false };
+const DEFAULT_TRAITS = { explicit: true, littleEndian: true, deflated: false, encapsulated: false };
 const define = (uid: string, traits?: Partial<SyntaxInfo>): SyntaxInfo => ({
   uid,
-  ...ORDINARY,
+  ...DEFAULT_TRAITS,
   ...traits,
 });
 const decodedBy = (codec: Codec, ...uids: string[]): SyntaxInfo[] =>
@@ -81,7 +81,7 @@ const OTHER_ENCAPSULATED = /^1\.2\.840\.10008\.1\.2\.(4\.\d{2,3}(\.1)?|8\.1)$/;
  * What a transfer syntax UID says about the encoding. Throws for one whose data sets we cannot
  * read.
  */
-export function describeSyntax(uid: string, place?: ErrorLocation): SyntaxInfo {
+export function describeSyntax(uid: string, location?: ErrorLocation): SyntaxInfo {
   const known = SYNTAXES.get(uid);
   if (known) return known;
   if (OTHER_ENCAPSULATED.test(uid)) return define(uid, { encapsulated: true });
@@ -89,6 +89,6 @@ export function describeSyntax(uid: string, place?: ErrorLocation): SyntaxInfo {
   throw new DicomError(
     "UNSUPPORTED_TRANSFER_SYNTAX",
     `the transfer syntax ${name} is not supported`,
-    place,
+    location,
   );
 }

@@ -51,7 +51,7 @@ function problemWithText(element: Element): string | undefined {
 function problemWithPixels(dataset: Dataset): string | undefined {
   const pixels = pixelElementOf(dataset);
   if (!pixels) {
-    // A cut between two elements leaves a well-formed file, and only what is missing shows it.
+    // A file that is truncated between two elements still parses. Missing pixels are the only sign.
     const isImage = dataset.has("PhotometricInterpretation") || dataset.has("SamplesPerPixel");
     return isImage && !dataset.has("PixelDataProviderURL")
       ? "the data set describes an image but has no pixels; the file may be cut off"

@@ -12,7 +12,7 @@ interface DumpOptions {
 
 const BINARY_VRS = new Set(["OB", "OD", "OF", "OL", "OV", "OW", "UN"]);
 const NUMBER_VRS = new Set(["FD", "FL", "SL", "SS", "SV", "UL", "US", "UV"]);
-const MOST_BYTES_SHOWN = 16;
+const MAX_BYTES_SHOWN = 16;
 const VALUE_COLUMN = 52;
 
 export function dump(path: string, { json, assumeCharset }: DumpOptions): Promise<void> {
@@ -30,8 +30,8 @@ export function dump(path: string, { json, assumeCharset }: DumpOptions): Promis
 }
 
 /**
- * An attribute a line, in tag order. JavaScript would put keys such as "20500020" first, as
- * integers.
+ * Prints one attribute per line, in tag order. `JSON.stringify` would put keys that look like
+ * integers, such as "20500020", first.
  */
 function* jsonText(json: DicomJson): Generator<string> {
   let separator = "";
@@ -65,6 +65,6 @@ function describe(element: Element): string {
   if (NUMBER_VRS.has(vr)) return element.values.join("\\");
   if (!BINARY_VRS.has(vr)) return element.text;
   if (element.isEncapsulated) return `${length} bytes, encapsulated`;
-  if (length === 0 || length > MOST_BYTES_SHOWN) return `${length} bytes`;
+  if (length === 0 || length > MAX_BYTES_SHOWN) return `${length} bytes`;
   return `${length} bytes: ${Buffer.from(element.bytes).toString("hex")}`;
 }

@@ -5,7 +5,7 @@ import { asDiskFull, SetupError } from "../../platform/errors.ts";
 import { printable } from "../../platform/printable.ts";
 
 /** Turns a failure of the codec into one line that names the file. */
-async function concerning<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
+async function withFileErrors<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
   try {
     return await work();
   } catch (error) {
@@ -20,7 +20,7 @@ export function withFile<Result>(
   options: OpenOptions,
   work: (file: DicomFile) => Promise<Result>,
 ): Promise<Result> {
-  return concerning(path, async () => {
+  return withFileErrors(path, async () => {
     const file = await DicomFile.open(path, options);
     for (const warning of file.warnings) console.error(`warning: ${warning}`);
     return work(file);
@@ -34,4 +34,4 @@ export function checkOutput(path: string, { force }: { readonly force?: boolean 
 }
 
 export const writeOutput = (path: string, bytes: Uint8Array): Promise<void> =>
-  concerning(path, () => writeAtomically(path, [bytes]));
+  withFileErrors(path, () => writeAtomically(path, [bytes]));

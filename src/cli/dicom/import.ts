@@ -51,15 +51,20 @@ export async function importDicom(
     console.log(JSON.stringify({ files: outcomes.map(asJson) }));
   } else {
     console.log(
-      [...outcomes.flatMap(remarksOn), summary(outcomes)].map((line) => printable(line)).join("\n"),
+      [...outcomes.flatMap(messagesFor), summary(outcomes)]
+        .map((line) => printable(line))
+        .join("\n"),
     );
   }
   const refused = outcomes.filter(
     ({ status }) => status === "FAILED" || status === "CONFLICT",
   ).length;
-  const noRoom = outcomes.find(({ retryReason }) => retryReason === "DISK_FULL")?.reason ?? "";
+  const diskFullReason =
+    outcomes.find(({ retryReason }) => retryReason === "DISK_FULL")?.reason ?? "";
   if (refused > 0) {
-    throw new SetupError(`${counted(refused, "file")} could not be stored. ${noRoom}`.trim());
+    throw new SetupError(
+      `${pluralize(refused, "file")} could not be stored. ${diskFullReason}`.trim(),
+    );
   }
   if (!outcomes.some(isKept)) throw new SetupError("No DICOM instance was found there.");
 }
@@ -77,14 +82,14 @@ function asJson({ name, status, reason, warnings, address }: Outcome): object {
   return { path: name, status, reason: reason ?? null, warnings, ...address };
 }
 
-function remarksOn({ name, status, reason, warnings }: Outcome): string[] {
+function messagesFor({ name, status, reason, warnings }: Outcome): string[] {
   const label = status === "SKIPPED" ? "passed over" : status.toLowerCase();
   return reason
     ? [`${name}: ${label}: ${reason}`]
     : warnings.map((warning) => `${name}: note: ${warning}`);
 }
 
-const counted = (count: number, one: string, many = `${one}s`): string =>
+const pluralize = (count: number, one: string, many = `${one}s`): string =>
   `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
 
 function summary(outcomes: readonly Outcome[]): string {
@@ -97,6 +102,6 @@ function summary(outcomes: readonly Outcome[]): string {
   const kept = outcomes.filter(isKept);
   const distinct = (key: "studyUid" | "seriesUid"): number =>
     new Set(kept.map(({ address }) => address?.[key])).size;
-  const extent = `${counted(distinct("studyUid"), "study", "studies")}, ${counted(distinct("seriesUid"), "series", "series")}`;
-  return `${counted(outcomes.length, "file")}: ${tally.join(", ")} (${extent}).`;
+  const extent = `${pluralize(distinct("studyUid"), "study", "studies")}, ${pluralize(distinct("seriesUid"), "series", "series")}`;
+  return `${pluralize(outcomes.length, "file")}: ${tally.join(", ")} (${extent}).`;
 }

@@ -18,10 +18,10 @@ const byKeyword = new Map<string, PrivateAttribute>();
 
 const addressOf = (creator: string, group: number, element: number): string =>
   `${group} ${element} ${creator}`;
-const isWithin = (value: number, least: number, most: number): boolean =>
-  Number.isInteger(value) && value >= least && value <= most;
+const isInRange = (value: number, min: number, max: number): boolean =>
+  Number.isInteger(value) && value >= min && value <= max;
 
-function problemWith({
+function validationError({
   creator,
   group,
   element,
@@ -31,10 +31,10 @@ function problemWith({
   if (!/^[!-~]([ -~]{0,62}[!-~])?$/.test(creator) || creator.includes("\\")) {
     return "its creator must be 1 to 64 ASCII characters without a backslash or outer spaces";
   }
-  if (!isWithin(group, 0x0009, 0xfffd) || group % 2 === 0) {
+  if (!isInRange(group, 0x0009, 0xfffd) || group % 2 === 0) {
     return "its group must be odd, from 0x0009";
   }
-  if (!isWithin(element, 0, 0xff)) return "its element must be the low byte, 0x00 to 0xFF";
+  if (!isInRange(element, 0, 0xff)) return "its element must be the low byte, 0x00 to 0xFF";
   if (!isVr(vr)) return "its VR is unknown";
   const existing = byAddress.get(addressOf(creator, group, element));
   if (existing) {
@@ -46,11 +46,11 @@ function problemWith({
 }
 
 /**
- * Makes a private attribute known to this thread: by its keyword, and by its VR in files read from
- * now on.
+ * Registers a private attribute in this thread. Its keyword can then be used as a key, and its VR
+ * applies to files that are read afterwards.
  */
 export function definePrivateTag(definition: PrivateAttribute): void {
-  const problem = problemWith(definition);
+  const problem = validationError(definition);
   if (problem) {
     throw new DicomError("INVALID_ARGUMENT", `cannot define ${definition.keyword}: ${problem}`);
   }

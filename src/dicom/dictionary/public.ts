@@ -69,7 +69,7 @@ export function standardVrs(tag: Tag): Attribute["vrs"] | undefined {
   return isPrivateCreator(tag) ? CREATOR_VRS : attributeByTag(tag)?.vrs;
 }
 
-/** PS3.5 A.1: words wherever they are allowed; "US or SS" follows Pixel Representation. */
+/** PS3.5 A.1: chooses OW where it is allowed. "US or SS" follows Pixel Representation. */
 export function chooseVr(vrs: Attribute["vrs"], signedPixels: boolean): Vr {
   if (vrs.length === 1) return vrs[0];
   if (vrs.includes("OW")) return "OW";

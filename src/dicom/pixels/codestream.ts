@@ -35,7 +35,7 @@ const CODING_STYLE = 0x52;
 const IMAGE_SIZE = 0x51;
 const FIRST_DEPTH_OFFSET = 42;
 
-/** T.81 table B.1, and T.87's one. */
+/** The start-of-frame markers of JPEG (T.81 table B.1) and JPEG-LS (T.87). */
 const isStartOfFrame = (marker: number): boolean =>
   marker === 0xf7 || (marker >> 4 === 0xc && marker !== 0xc4 && marker !== 0xc8 && marker !== 0xcc);
 

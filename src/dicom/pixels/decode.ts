@@ -17,8 +17,8 @@ export interface Frame {
   readonly columns: number;
   readonly samplesPerPixel: number;
   /**
-   * Of `data`, which need not be the file's: the JPEG and JPEG 2000 codecs give RGB, and 4:2:2 is
-   * expanded.
+   * Describes `data`, and may differ from the file's value: the JPEG and JPEG 2000 codecs return
+   * RGB, and 4:2:2 is expanded.
    */
   readonly photometricInterpretation: string;
   readonly bitsStored: number;
@@ -50,7 +50,7 @@ export function decodeFrame(bytes: Buffer, image: Image, syntax: SyntaxInfo): Fr
   const { samples, precision = bitsStored, isRgb, isLossy = false } = DECODERS[codec](bytes, image);
   if (!image.float && bitsAllocated > 1) {
     const bits = Math.min(precision, bitsStored);
-    // Only whole pixel cells can have their stored bits anywhere but at the bottom.
+    // High Bit applies only to uncompressed and RLE pixels. Other codecs use the lowest bits.
     const isShifted =
       (codec === "uncompressed" || codec === "rle") && highBit >= bits && highBit < bitsAllocated;
     keepStoredBits(samples, bits, isShifted ? highBit : bits - 1, image.signed);

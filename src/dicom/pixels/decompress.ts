@@ -29,7 +29,7 @@ export function decompress(dataset: Dataset, syntax: SyntaxInfo): Dataset {
       throw new DicomError("LIMIT_EXCEEDED", problem, { tag: PIXEL_DATA });
     }
     const isLossy = replacePixels(level, frames, syntax);
-    // PS3.3 C.7.6.1.1.5: once the transfer syntax no longer shows the loss, only this does.
+    // PS3.3 C.7.6.1.1.5: after decompression, only this attribute records the loss.
     if (isLossy && depth === 0) level.set("LossyImageCompression", "01");
   });
   return copy;

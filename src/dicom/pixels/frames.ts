@@ -47,7 +47,7 @@ export class FrameIndex {
       );
     }
     if (this.#fragments) return this.#fragments[index] as Fragment[];
-    // Decompressors are known to expand the colour samples and leave the label.
+    // Some decompressors expand the colour samples but leave the image labelled as 4:2:2.
     if (isSubsampled(image) && image.pixels.length >= nativeLength(image) * 1.5) {
       throw badPixels(
         "the pixels are labelled 4:2:2 but long enough to be full; correct PhotometricInterpretation",

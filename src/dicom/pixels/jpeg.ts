@@ -1,3 +1,5 @@
+// Decodes JPEG, lossless JPEG, JPEG-LS and JPEG 2000 frames through their codec libraries.
+
 import { createRequire } from "node:module";
 import { asBuffer } from "../bytes.ts";
 import {
@@ -25,11 +27,8 @@ const libjpeg = new WasmCodec("@cornerstonejs/codec-libjpeg-turbo-8bit", "JPEGDe
 const charls = new WasmCodec("@cornerstonejs/codec-charls", "JpegLSDecoder");
 const openjpeg = new WasmCodec("@cornerstonejs/codec-openjpeg", "J2KDecoder");
 
-/**
- * Copies a codec's output, which is as wide as the precision needs, into samples as wide as the
- * image says.
- */
-function collect(bytes: Uint8Array, precision: number, image: Image): Samples {
+/** Copies a codec's output (8 or 16 bits per sample) into samples of Bits Allocated. */
+function copySamples(bytes: Uint8Array, precision: number, image: Image): Samples {
   const bitsAllocated = precision <= 8 ? 8 : 16;
   if (bytes.length !== (samplesPerFrame(image) * bitsAllocated) / 8) {
     throw badPixels("the codec gave too few samples");
@@ -40,7 +39,7 @@ function collect(bytes: Uint8Array, precision: number, image: Image): Samples {
   return widened;
 }
 
-/** An Adobe segment with transform 0: the components are RGB as they stand. */
+/** An Adobe segment with transform 0, which says that the components are already RGB. */
 const UNTRANSFORMED = Buffer.from("ffee000e41646f626500640000000000", "hex");
 
 export function decodeJpeg(bytes: Buffer, image: Image): Decoded {
@@ -49,13 +48,14 @@ export function decodeJpeg(bytes: Buffer, image: Image): Decoded {
   if (header.precision !== 8) {
     throw unsupportedPixels(`lossy JPEG of ${header.precision} bits is not supported`);
   }
-  // libjpeg assumes YCbCr for three unlabelled components. The frame's own label still wins.
+  // libjpeg assumes YCbCr for three unlabelled components, so RGB frames get a label. A label that
+  // is already in the frame takes precedence.
   const isRgb = image.photometricInterpretation === "RGB";
   const labelled = isRgb
     ? Buffer.concat([bytes.subarray(0, 2), UNTRANSFORMED, bytes.subarray(2)])
     : bytes;
   const samples = libjpeg.decode(labelled, (decoder) =>
-    collect(decoder.getDecodedBuffer(), 8, image),
+    copySamples(decoder.getDecodedBuffer(), 8, image),
   );
   return { samples, isRgb: header.components === 3, isLossy: true };
 }
@@ -65,7 +65,7 @@ export function decodeJpegLs(bytes: Buffer, image: Image): Decoded {
   checkAgainst(image, header);
   const { precision, components, selection } = header;
   const samples = charls.decode(bytes, (decoder) => {
-    const decoded = collect(decoder.getDecodedBuffer(), precision, image);
+    const decoded = copySamples(decoder.getDecodedBuffer(), precision, image);
     return components > 1 && decoder.getInterleaveMode() === 0
       ? interleave(decoded, image, components)
       : decoded;
@@ -81,14 +81,14 @@ export function decodeJpeg2000(wrapped: Buffer, image: Image): Decoded {
   if (header.subsampled || (components !== 1 && components !== 3)) {
     throw unsupportedPixels("JPEG 2000 is supported with one or three components of full size");
   }
-  // The codec clamps small negative samples to 0. Declared unsigned, they come out raised by half
-  // their range.
-  const isRaised = header.signed && precision <= 8;
+  // The codec clamps negative samples of up to 8 bits to 0. So they are decoded as unsigned, which
+  // adds half their range, and that offset is removed below.
+  const isOffset = header.signed && precision <= 8;
   const samples = openjpeg.decode(
-    isRaised ? declareUnsigned(bytes, components) : bytes,
-    (decoder) => collect(decoder.getDecodedBuffer(), precision, image),
+    isOffset ? declareUnsigned(bytes, components) : bytes,
+    (decoder) => copySamples(decoder.getDecodedBuffer(), precision, image),
   );
-  if (isRaised) {
+  if (isOffset) {
     for (let at = 0; at < samples.length; at++) (samples[at] as number) ^= 1 << (precision - 1);
   }
   return { samples, precision, isRgb: header.hasColourTransform, isLossy: !header.reversible };
@@ -126,8 +126,8 @@ export function decodeJpegLossless(bytes: Buffer, image: Image): Decoded {
   }
   const { Decoder } = createRequire(import.meta.url)("jpeg-lossless-decoder-js");
   const decoder: LosslessDecoder = new Decoder();
-  // T.81 H.1.2.1 halves in integers. The codec keeps the half, which goes wrong where a sum wraps
-  // around.
+  // T.81 H.1.2.1 requires integer division by 2. The codec keeps the fraction, which gives wrong
+  // samples when a sum overflows.
   const average = decoder.select7.bind(decoder);
   decoder.select7 = (component) => Math.floor(average(component));
   let decoded: Uint8Array | Uint16Array;
@@ -137,5 +137,5 @@ export function decodeJpegLossless(bytes: Buffer, image: Image): Decoded {
     throw badPixels("the compressed frame is damaged", { cause });
   }
   if (decoder.yLoc < image.rows) throw badPixels("the compressed frame ends before the image does");
-  return { samples: collect(asBuffer(decoded), header.precision, image) };
+  return { samples: copySamples(asBuffer(decoded), header.precision, image) };
 }

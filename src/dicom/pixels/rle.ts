@@ -2,9 +2,9 @@ import { badPixels, type Image, unsupportedPixels } from "./image.ts";
 import { allocate, type Samples } from "./samples.ts";
 
 const HEADER_BYTES = 64;
-const MOST_SEGMENTS = 15;
+const MAX_SEGMENTS = 15;
 /** Two bytes repeat a value 128 times at most. */
-const MOST_EXPANSION = 64;
+const MAX_EXPANSION = 64;
 
 /** PS3.5 annex G: a PackBits segment for each byte of each sample, the most significant first. */
 export function decodeRle(bytes: Buffer, image: Image): Samples {
@@ -14,12 +14,12 @@ export function decodeRle(bytes: Buffer, image: Image): Samples {
   const pixels = image.rows * image.columns;
   if (
     bytes.length < HEADER_BYTES ||
-    segments > MOST_SEGMENTS ||
+    segments > MAX_SEGMENTS ||
     bytes.readUInt32LE(0) !== segments
   ) {
     throw badPixels(`the RLE frame does not have the ${segments} segments that the image needs`);
   }
-  if (pixels * segments > bytes.length * MOST_EXPANSION) {
+  if (pixels * segments > bytes.length * MAX_EXPANSION) {
     throw badPixels("the RLE frame is too short for the image");
   }
 

@@ -11,7 +11,8 @@ import { VR, vrAt } from "../vr.ts";
 
 export const FIRST_HEADER_BYTES = 8;
 
-// Group lengths and private creators match any group, so alone they count only in low groups.
+// Group lengths and private creators are valid in any group, so random bytes can look like them.
+// They are accepted as evidence only in low groups.
 const LAST_LIKELY_GROUP = 0x00ff;
 
 /** Whether the bytes at `at` make sense as the header of a known element in this syntax. */
@@ -24,7 +25,7 @@ function fits(bytes: Buffer, at: number, { explicit, littleEndian }: SyntaxInfo)
   return !vr && (!isGroupLength(tag) || uint32(bytes, at + 4, true) === 4);
 }
 
-/** The native syntax that the first element is in, if it shows one. `expected` wins a tie. */
+/** Detects the native syntax from the first element. `expected` is tried first. */
 export function detectSyntax(
   bytes: Buffer,
   at: number,
@@ -36,7 +37,7 @@ export function detectSyntax(
   );
 }
 
-/** A last resort for a first element that no dictionary knows: the shape of its header. */
+/** Guesses the syntax from the header's layout, when no dictionary knows the first element. */
 export function guessSyntax(bytes: Buffer, at: number, remaining: number): SyntaxInfo | undefined {
   if (remaining < FIRST_HEADER_BYTES) return undefined;
   if (vrAt(bytes, at + 4)) return EXPLICIT_LITTLE;

@@ -15,7 +15,7 @@ function opensImage(bytes: Buffer, at: number): boolean {
   return first >>> 8 === 0xffd8ff || first === 0xff4fff51 || isJp2;
 }
 
-/** Walks the item headers from `start` to the delimiter or, when there is to be none, to `end`. */
+/** Scans item headers from `start` to the delimiter, or to `end` if `delimited` is false. */
 export function* scanFragments(
   input: Input,
   start: number,

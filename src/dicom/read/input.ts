@@ -33,11 +33,13 @@ export interface ReadOptions {
 export class Warnings {
   readonly messages: string[] = [];
 
-  add(problem: string, place: ErrorLocation = {}): void {
+  add(problem: string, location: ErrorLocation = {}): void {
     const { messages } = this;
     if (messages.length > LIMITS.maxWarnings) return;
     const message =
-      messages.length < LIMITS.maxWarnings ? locate(problem, place) : "more warnings are left out";
+      messages.length < LIMITS.maxWarnings
+        ? locate(problem, location)
+        : "more warnings are left out";
     if (!messages.includes(message)) messages.push(message);
   }
 }
@@ -63,7 +65,7 @@ export class Input {
     this.elementsLeft = options.maxElements ?? LIMITS.maxElements;
   }
 
-  /** Whether the window holds these bytes, or as many of them as the file has. */
+  /** Whether the window contains this range. Any part past the end of the file is ignored. */
   holds(start: number, length: number): boolean {
     const { base, bytes } = this.window;
     return start >= base && Math.min(start + length, this.size) <= base + bytes.length;
@@ -102,7 +104,7 @@ function assume(declaration: string | undefined): CharacterSet {
   return { ...assumed, id: DEFAULT_CHARACTER_SET.id };
 }
 
-/** Finishes work whose input is all in memory. */
+/** Runs a `Reading` to its end. All of its input must already be in memory. */
 export function complete<Result>(reading: Reading<Result>): Result {
   const step = reading.next();
   if (!step.done) {

@@ -58,7 +58,7 @@ export class Parser {
   offset: number;
   readonly #input: Input;
   /** Elements that are "US or SS", until Pixel Representation is known. */
-  #undecided: Set<Element> | undefined;
+  #ambiguousVrElements: Set<Element> | undefined;
   #bytes: Buffer;
   #base: number;
 
@@ -82,14 +82,14 @@ export class Parser {
         const found = yield* scanFragments(input, this.offset, input.size);
         this.#append(level, this.#encapsulated(level, found));
       } else {
-        const held = this.#base + this.#bytes.length - this.offset;
-        yield* input.fetch(this.offset, Math.max(WINDOW_BYTES, 2 * held));
+        const buffered = this.#base + this.#bytes.length - this.offset;
+        yield* input.fetch(this.offset, Math.max(WINDOW_BYTES, 2 * buffered));
       }
       this.#bytes = input.window.bytes;
       this.#base = input.window.base;
     }
     const dataset = this.#finish(level, 0);
-    if (this.#undecided) applySignedness(dataset, this.#undecided, false);
+    if (this.#ambiguousVrElements) applySignedness(dataset, this.#ambiguousVrElements, false);
     return dataset;
   }
 
@@ -101,7 +101,7 @@ export class Parser {
     let { elementsLeft } = input;
     try {
       for (; start < size; start = this.offset, elementsLeft = input.elementsLeft) {
-        this.#need(Math.min(2, size - start), size, undefined, start);
+        this.#requireBytes(Math.min(2, size - start), size, undefined, start);
         const group = uint16(this.#bytes, start - this.#base, true);
         if (metaOnly && group !== META_GROUP) break;
         if (group === 0 && this.#onlyZerosRemain()) break;
@@ -122,7 +122,7 @@ export class Parser {
     }
   }
 
-  /** Some writers fill the file up to a block size. */
+  /** Some writers pad the file with zeros up to a block size. */
   #onlyZerosRemain(): boolean {
     const { offset } = this;
     const { size } = this.#input;
@@ -132,14 +132,14 @@ export class Parser {
     }
     // A single zero could as well be the first byte of a tag.
     if (zeros >= 0 || size - offset < 2) return false;
-    this.#need(size - offset, size, undefined, offset);
+    this.#requireBytes(size - offset, size, undefined, offset);
     this.#input.warnings.add("the rest of the file is zeros, which are ignored", { offset });
     return true;
   }
 
   #readElement(level: Level, end: number): Element | "item end" | "fragments" {
     const start = this.offset;
-    this.#need(HEADER_BYTES, end, undefined, start);
+    this.#requireBytes(HEADER_BYTES, end, undefined, start);
     const bytes = this.#bytes;
     const at = start - this.#base;
     const { littleEndian } = level.encoding;
@@ -163,7 +163,7 @@ export class Parser {
     let length = uint16(bytes, at + 6, littleEndian);
     // PS3.5 6.2: VRs yet to be defined will have the long header, whose reserved bytes are zero.
     if (vr ? vr.long : length === 0) {
-      this.#need(LONG_HEADER_BYTES, end, tag, start);
+      this.#requireBytes(LONG_HEADER_BYTES, end, tag, start);
       length = uint32(bytes, at + 8, littleEndian);
       this.offset += LONG_HEADER_BYTES;
     } else {
@@ -220,8 +220,8 @@ export class Parser {
     if (vr === VR.SQ) return this.#readSequence(level, tag, length, end, start, encoding, false);
     const element = this.#readValue(level, tag, vr, length, end, start, encoding);
     if (vr === VR.US && vrs && vrs.length > 1 && element !== "fragments" && element.info === vr) {
-      this.#undecided ??= new Set();
-      this.#undecided.add(element);
+      this.#ambiguousVrElements ??= new Set();
+      this.#ambiguousVrElements.add(element);
     }
     return element;
   }
@@ -249,14 +249,14 @@ export class Parser {
       vr = VR.UN;
     } else if (length & 1) warnings.add(`its length, ${length}, is odd`, { tag, offset: start });
 
-    const isLeft = disk !== undefined && level.depth === 0 && staysOnDisk(tag, vr, length);
-    if (isLeft) {
+    const leaveOnDisk = disk !== undefined && level.depth === 0 && staysOnDisk(tag, vr, length);
+    if (leaveOnDisk) {
       this.#checkFits(length, end, tag, start);
     } else {
-      this.#need(length, end, tag, start);
+      this.#requireBytes(length, end, tag, start);
     }
     this.offset += length;
-    if (isLeft) return new Element(tag, vr, disk, offset, length, encoding);
+    if (leaveOnDisk) return new Element(tag, vr, disk, offset, length, encoding);
     return new Element(tag, vr, this.#bytes, offset - this.#base, length, encoding);
   }
 
@@ -302,12 +302,12 @@ export class Parser {
     explicit: boolean,
   ): Element {
     const delimited = length === UNDEFINED_LENGTH;
-    if (!delimited) this.#need(length, outerEnd, tag, start);
+    if (!delimited) this.#requireBytes(length, outerEnd, tag, start);
     const end = delimited ? outerEnd : this.offset + length;
     const items: Dataset[] = [];
     while (delimited || this.offset < end) {
       const { offset } = this;
-      this.#need(HEADER_BYTES, end, tag, offset);
+      this.#requireBytes(HEADER_BYTES, end, tag, offset);
       const marker = tagAt(this.#bytes, offset - this.#base, encoding.littleEndian);
       const itemLength = uint32(this.#bytes, offset - this.#base + 4, encoding.littleEndian);
       this.offset += HEADER_BYTES;
@@ -335,7 +335,7 @@ export class Parser {
 
   /** Some writers relabel a sequence as UN and leave its items in explicit VR. */
   #looksExplicit({ encoding }: Level, end: number): boolean {
-    this.#need(HEADER_BYTES, end, undefined, this.offset);
+    this.#requireBytes(HEADER_BYTES, end, undefined, this.offset);
     const at = this.offset - this.#base;
     const vr = vrAt(this.#bytes, at + 4);
     return !!vr && !!standardVrs(tagAt(this.#bytes, at, encoding.littleEndian))?.includes(vr.name);
@@ -343,7 +343,7 @@ export class Parser {
 
   #readItem(level: Level, tag: Tag, length: number, outerEnd: number): void {
     const delimited = length === UNDEFINED_LENGTH;
-    if (!delimited) this.#need(length, outerEnd, tag, this.offset - HEADER_BYTES);
+    if (!delimited) this.#requireBytes(length, outerEnd, tag, this.offset - HEADER_BYTES);
     const end = delimited ? outerEnd : this.offset + length;
     while (delimited || this.offset < end) {
       if (this.offset + HEADER_BYTES > end) this.#checkFits(HEADER_BYTES, end, tag, this.offset);
@@ -383,7 +383,7 @@ export class Parser {
   }
 
   /** Makes sure that `length` bytes from the current offset are within `end`, and in memory. */
-  #need(length: number, end: number, tag: Tag | undefined, start: number): void {
+  #requireBytes(length: number, end: number, tag: Tag | undefined, start: number): void {
     const stop = this.offset + length;
     if (stop > end) this.#checkFits(length, end, tag, start);
     if (stop > this.#base + this.#bytes.length) throw WINDOW_ENDED;

@@ -49,14 +49,14 @@ export function* readFile(input: Input): Reading<Contents> {
   const wanted = declared?.deflated ? input.size - start : FIRST_HEADER_BYTES;
   if (!input.holds(start, wanted)) yield* input.fetch(start, Math.max(wanted, WINDOW_BYTES));
   const expected = declared?.deflated && !inflateInPlace(input, start) ? EXPLICIT_LITTLE : declared;
-  const found = settleEncoding(input, start, expected);
+  const found = resolveEncoding(input, start, expected);
 
   const encoding = { littleEndian: found.littleEndian, characterSet: input.undeclared };
   const dataset = yield* new Parser(input, start).read(found.explicit, encoding, false);
   if (dataset.size === 0) {
     throw new DicomError("TRUNCATED", "the file has no data set", { offset: start });
   }
-  const syntax = yield* settleSyntax(input, dataset, expected?.encapsulated ? expected : found);
+  const syntax = yield* resolveSyntax(input, dataset, expected?.encapsulated ? expected : found);
   if (declaration && syntax.uid !== uid) meta.set(TRANSFER_SYNTAX_UID, syntax.uid);
   return { meta, dataset, syntax, warnings };
 }
@@ -97,7 +97,7 @@ function checkMeta(meta: Dataset, length: number, warnings: Warnings): void {
 function inflateInPlace(input: Input, start: number): boolean {
   const maxOutputLength = input.options.maxInflatedBytes ?? LIMITS.maxInflatedBytes;
   const deflated = input.slice(start, input.size - start);
-  const place = { offset: start };
+  const location = { offset: start };
   // The standard has no zlib header, but some writers add one.
   const hasHeader = deflated[0] === 0x78 && uint16(deflated, 0, false) % 31 === 0;
   try {
@@ -115,22 +115,22 @@ function inflateInPlace(input: Input, start: number): boolean {
       throw new DicomError(
         "LIMIT_EXCEEDED",
         `the data set inflates to more than ${maxOutputLength} bytes`,
-        place,
+        location,
       );
     }
     if (detectSyntax(deflated, 0)) {
-      input.warnings.add("the data set is declared as deflated, and is not", place);
+      input.warnings.add("the data set is declared as deflated, and is not", location);
       return false;
     }
     if (code === "Z_BUF_ERROR") {
-      throw new DicomError("TRUNCATED", "the deflated data set is cut off", place);
+      throw new DicomError("TRUNCATED", "the deflated data set is cut off", location);
     }
-    throw new DicomError("MALFORMED", "the data set cannot be inflated", place);
+    throw new DicomError("MALFORMED", "the data set cannot be inflated", location);
   }
 }
 
 /** If the first element and the meta group disagree on the syntax, the element wins. */
-function settleEncoding(
+function resolveEncoding(
   { window, size, warnings }: Input,
   offset: number,
   declared: SyntaxInfo | undefined,
@@ -154,24 +154,27 @@ function settleEncoding(
 }
 
 /** If the pixel data and the meta group disagree on encapsulation, the pixel data wins. */
-function* settleSyntax(input: Input, dataset: Dataset, syntax: SyntaxInfo): Reading<SyntaxInfo> {
+function* resolveSyntax(input: Input, dataset: Dataset, syntax: SyntaxInfo): Reading<SyntaxInfo> {
   const pixels = dataset.get(PIXEL_DATA);
-  const place = { tag: PIXEL_DATA };
+  const location = { tag: PIXEL_DATA };
   if (!pixels || pixels.length === 0 || pixels.isEncapsulated === syntax.encapsulated) {
     return syntax;
   }
   if (pixels.isEncapsulated) {
-    input.warnings.add("it is encapsulated, but the transfer syntax names no compression", place);
+    input.warnings.add(
+      "it is encapsulated, but the transfer syntax names no compression",
+      location,
+    );
     return syntax;
   }
   if (!pixels.isLoaded) yield* loadIfItems(input, pixels);
   if (pixels.isLoaded && adoptFragments(dataset)) {
-    input.warnings.add("it is encapsulated, but has a defined length", place);
+    input.warnings.add("it is encapsulated, but has a defined length", location);
     return syntax;
   }
   input.warnings.add(
     `it is native, though the transfer syntax is declared as ${syntax.uid}`,
-    place,
+    location,
   );
   return EXPLICIT_LITTLE;
 }

@@ -1,3 +1,5 @@
+// Converts palette, RGB and YBR frames to 8-bit RGB.
+
 import type { Dataset } from "../dataset.ts";
 import type { Frame } from "../pixels/decode.ts";
 import { look, readLookup } from "./lookup.ts";

@@ -22,16 +22,16 @@ export function renderGrey(
   window?: VoiWindow,
 ): Uint8ClampedArray {
   const { data } = frame;
-  const [least, most] = rangeOf(data);
+  const [min, max] = rangeOf(data);
   const rescaling = functionalGroup(dataset, index, "PixelValueTransformationSequence");
   const signed = dataset.number("PixelRepresentation") === 1;
   const modality = modalityTransform(rescaling, signed);
   const isFloat = data instanceof Float32Array || data instanceof Float64Array;
   const presets = functionalGroup(dataset, index, "FrameVOILUTSequence");
   const voi = window
-    ? windowTransform(checked(window), isFloat)
+    ? windowTransform(validateWindow(window), isFloat)
     : (storedVoi(presets, canBeNegative(rescaling, signed), isFloat) ?? fullRange(data, modality));
-  // MONOCHROME1 images state INVERSE as well, and mean one inversion by the two (PS3.3
+  // A MONOCHROME1 image may also have the shape INVERSE. It is still inverted only once (PS3.3
   // C.8.11.3.1.2).
   const isInverted =
     frame.photometricInterpretation === "MONOCHROME1" ||
@@ -43,11 +43,11 @@ export function renderGrey(
   if (data.BYTES_PER_ELEMENT > 2) {
     for (let at = 0; at < data.length; at++) shades[at] = shade(data[at] as number);
   } else {
-    const table = Uint8ClampedArray.from({ length: most - least + 1 }, (_, offset) =>
-      shade(least + offset),
+    const table = Uint8ClampedArray.from({ length: max - min + 1 }, (_, offset) =>
+      shade(min + offset),
     );
     for (let at = 0; at < data.length; at++) {
-      shades[at] = table[(data[at] as number) - least] as number;
+      shades[at] = table[(data[at] as number) - min] as number;
     }
   }
   return shades;
@@ -73,7 +73,7 @@ function modalityTransform(source: Dataset, signed: boolean): Transform {
   return (stored) => stored * slope + intercept;
 }
 
-/** Of the modality transform's output (PS3.3 C.11.2.1.1). */
+/** Whether the output of the modality transform can be negative (PS3.3 C.11.2.1.1). */
 function canBeNegative(source: Dataset, signed: boolean): boolean {
   if (source.items("ModalityLUTSequence").length > 0) return false;
   return signed || (source.number("RescaleIntercept") ?? 0) < 0;
@@ -92,7 +92,7 @@ function storedVoi(source: Dataset, signedInput: boolean, isFloat: boolean): Tra
   return windowTransform({ center, width, function: shape }, isFloat);
 }
 
-function checked(window: VoiWindow): VoiWindow {
+function validateWindow(window: VoiWindow): VoiWindow {
   const { center, width } = window;
   if (!Number.isFinite(center) || !Number.isFinite(width) || width <= 0) {
     throw new DicomError("INVALID_ARGUMENT", "a window needs a finite center and a width above 0");
@@ -115,8 +115,7 @@ function windowTransform(
   isFloat: boolean,
 ): Transform {
   if (shape === "SIGMOID") return (value) => 1 / (1 + Math.exp((-4 * (value - center)) / width));
-  // LINEAR counts in whole steps: it would turn a map of fractions from 0 to 1 into black and
-  // white.
+  // LINEAR assumes integer values. It would show fractions from 0 to 1 as only black and white.
   if (shape === "LINEAR_EXACT" || isFloat || width < 1) {
     return (value) => (value - center) / width + 0.5;
   }
@@ -125,18 +124,18 @@ function windowTransform(
 }
 
 function fullRange(data: Samples, modality: Transform): Transform {
-  const [least, most] = rangeOf(data, modality);
-  return (value) => (most > least ? (value - least) / (most - least) : 0);
+  const [min, max] = rangeOf(data, modality);
+  return (value) => (max > min ? (value - min) / (max - min) : 0);
 }
 
 function rangeOf(data: Samples, transform?: Transform): [number, number] {
-  let least = Number.POSITIVE_INFINITY;
-  let most = Number.NEGATIVE_INFINITY;
+  let min = Number.POSITIVE_INFINITY;
+  let max = Number.NEGATIVE_INFINITY;
   for (let at = 0; at < data.length; at++) {
     const value = transform ? transform(data[at] as number) : (data[at] as number);
     if (!Number.isFinite(value)) continue;
-    if (value < least) least = value;
-    if (value > most) most = value;
+    if (value < min) min = value;
+    if (value > max) max = value;
   }
-  return [least, most];
+  return [min, max];
 }

@@ -56,9 +56,7 @@ function toDisplayValues(
   );
 }
 
-/**
- * Each new pixel is the mean of those it covers, so that fine detail fades rather than flickers.
- */
+/** Downscales by averaging the source pixels under each new pixel, which avoids aliasing. */
 function shrink(source: Picture, fit: NonNullable<RenderOptions["fit"]>): Picture {
   if (!(fit.width >= 1 && fit.height >= 1)) {
     throw new DicomError("INVALID_ARGUMENT", "the size to fit must be at least 1 by 1");

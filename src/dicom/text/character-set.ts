@@ -75,14 +75,14 @@ function build(declaration: string): CharacterSet {
 }
 
 // The keys come from files, so the cache needs a size limit.
-const MOST_CACHED = 64;
+const MAX_CACHE_ENTRIES = 64;
 const cache = new Map<string, CharacterSet>();
 
 /** `declaration` is the whole value of (0008,0005), backslashes included. */
 export function characterSetOf(declaration: string): CharacterSet {
   let characterSet = cache.get(declaration);
   if (!characterSet) {
-    if (cache.size >= MOST_CACHED) cache.clear();
+    if (cache.size >= MAX_CACHE_ENTRIES) cache.clear();
     characterSet = build(declaration);
     cache.set(declaration, characterSet);
   }

@@ -35,8 +35,8 @@ const roman = (sequence: string): GraphicSet => ({
 });
 
 /**
- * Reads a vendor's superset, which is what many devices really write, and writes the strict set
- * alone.
+ * A G1 set. It decodes the vendor's superset, which many devices write, but encodes only characters
+ * of the standard set.
  */
 const high = (sequence: string, encoding: Encoding, bytesPerCharacter = 1): GraphicSet => ({
   escape: sequence,

@@ -87,7 +87,7 @@ export class Iso2022 {
       if (isDelimiter(character.charCodeAt(0), vr)) reset();
       const set = this.#sets.find((candidate) => candidate.encode(character));
       if (!set) return undefined;
-      // Most readers take an escape sequence to replace both halves, so kanji is closed first.
+      // Most readers apply an escape sequence to both G0 and G1, so leave the kanji set first.
       if (set.half === "high") activate(this.#firstLow);
       activate(set);
       bytes.push(...(set.encode(character) as Uint8Array));

@@ -1,7 +1,7 @@
 /** A longer value is referred to rather than copied, so that pixels are copied once at most. */
-const MOST_COPIED_BYTES = 1024;
+const MAX_COPIED_BYTES = 1024;
 /** Below this size, a loop is faster than a call into native code. */
-const MOST_LOOPED_BYTES = 64;
+const MAX_LOOPED_BYTES = 64;
 
 /** A position in the output whose value is written later. */
 export interface Slot {
@@ -13,7 +13,7 @@ export interface Slot {
 /** Collects the bytes of a file. */
 export class Output {
   littleEndian = true;
-  #small = Buffer.allocUnsafe(2 * MOST_COPIED_BYTES);
+  #small = Buffer.allocUnsafe(2 * MAX_COPIED_BYTES);
   #used = 0;
   readonly #large: { readonly after: number; readonly bytes: Uint8Array }[] = [];
   #largeLength = 0;
@@ -45,14 +45,14 @@ export class Output {
   }
 
   bytes(source: Buffer, start: number, length: number): void {
-    if (length > MOST_COPIED_BYTES) {
+    if (length > MAX_COPIED_BYTES) {
       this.#large.push({ after: this.#used, bytes: source.subarray(start, start + length) });
       this.#largeLength += length;
       return;
     }
     const index = this.#reserve(length);
     const small = this.#small;
-    if (length > MOST_LOOPED_BYTES) {
+    if (length > MAX_LOOPED_BYTES) {
       source.copy(small, index, start, start + length);
     } else {
       for (let at = 0; at < length; at++) small[index + at] = source[start + at] as number;

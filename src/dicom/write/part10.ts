@@ -10,10 +10,10 @@ import { Output } from "./output.ts";
 import { declareUtf8, UnfitTextError } from "./text.ts";
 import { Writer } from "./writer.ts";
 
-// A preamble that was read is not kept: it may be a TIFF header whose offsets no longer hold, or a
-// program.
-const OPENING = Buffer.alloc(PREAMBLE_BYTES + 4);
-OPENING.writeUInt32BE(PREFIX, PREAMBLE_BYTES);
+// The original preamble is replaced with zeros. It may be executable code, or a TIFF header whose
+// offsets are no longer valid.
+const PREAMBLE_AND_PREFIX = Buffer.alloc(PREAMBLE_BYTES + 4);
+PREAMBLE_AND_PREFIX.writeUInt32BE(PREFIX, PREAMBLE_BYTES);
 
 /**
  * The bytes of a file (PS3.10 7.1), in parts that share the large values' memory. Changes neither
@@ -40,7 +40,7 @@ export function writeFile(meta: Dataset, dataset: Dataset, syntax: SyntaxInfo): 
 
 function encode(meta: Dataset, dataset: Dataset, syntax: SyntaxInfo): Uint8Array[] {
   const output = new Output();
-  output.bytes(OPENING, 0, OPENING.length);
+  output.bytes(PREAMBLE_AND_PREFIX, 0, PREAMBLE_AND_PREFIX.length);
   new Writer(output, EXPLICIT_LITTLE).write(meta);
   const start = output.length;
   new Writer(output, syntax).write(dataset);

@@ -1,3 +1,5 @@
+// Converts text to the character set of the data set that is being written.
+
 import { padded } from "../bytes.ts";
 import { type Dataset, forEachLevel } from "../dataset.ts";
 import { type Element, NEW_VALUE } from "../element.ts";
@@ -59,12 +61,12 @@ export function recode(element: Element, target: CharacterSet): Buffer {
  */
 export function declareUtf8(dataset: Dataset): Dataset | undefined {
   const copy = dataset.clone();
-  let isHarmless = true;
+  let keepsBytes = true;
   forEachLevel(copy, (level, depth) => {
     if (depth === 0 || level.has(SPECIFIC_CHARACTER_SET)) {
       level.set(SPECIFIC_CHARACTER_SET, UTF_8_TERM);
     }
-    isHarmless &&= !level.elements.some((element) => needsRecoding(element, UTF_8));
+    keepsBytes &&= !level.elements.some((element) => needsRecoding(element, UTF_8));
   });
-  return isHarmless ? copy : undefined;
+  return keepsBytes ? copy : undefined;
 }

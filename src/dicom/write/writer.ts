@@ -20,9 +20,9 @@ import { VR, type VrInfo } from "../vr.ts";
 import type { Output, Slot } from "./output.ts";
 import { characterSetIn, needsRecoding, recode } from "./text.ts";
 
-const MOST_SHORT_LENGTH = 0xffff;
+const MAX_SHORT_LENGTH = 0xffff;
 
-// PS3.3 F.3: a DICOMDIR links its records by their offsets in the file, which writing moves.
+// PS3.3 F.3: a DICOMDIR links its records by file offsets, which change when it is written.
 const DIRECTORY_RECORDS = 0x00041220;
 const RECORD_LINKS = new Set([0x00041200, 0x00041202, 0x00041400, 0x00041420, 0x00041504]);
 const isRecordLink = ({ tag, info, length }: Element): boolean =>
@@ -68,14 +68,14 @@ export class Writer {
       }
       if (isGroupLength(tag)) {
         group = groupOf(tag);
-        groupLength = this.#writeNumberLater(tag);
+        groupLength = this.#reserveNumber(tag);
       } else if (element.info === VR.SQ) {
         this.#writeSequence(element, characterSet, depth);
       } else if (element.content) {
         this.#writeFragments(element);
       } else if (isRecordLink(element)) {
         this.#links ??= [];
-        this.#links.push({ slot: this.#writeNumberLater(tag), link: element });
+        this.#links.push({ slot: this.#reserveNumber(tag), link: element });
       } else {
         this.#writeValue(element, this.#vrFor(element, dataset), characterSet);
       }
@@ -86,7 +86,7 @@ export class Writer {
   #vrFor(element: Element, dataset: Dataset): VrInfo {
     const { explicit, littleEndian } = this.#syntax;
     if (!explicit) checkReadableWithoutVr(element);
-    // PS3.5 A.3: wide pixels must be words. Left as OB, readers would disagree on their byte order.
+    // PS3.5 A.3: pixels over 8 bits must be OW. With OB, readers disagree on the byte order.
     const changesOrder = !littleEndian && element.encoding.littleEndian;
     const isMislabelled = changesOrder && element.tag === PIXEL_DATA && element.info === VR.OB;
     return isMislabelled && (dataset.number("BitsAllocated") ?? 8) > 8 ? VR.OW : element.info;
@@ -99,8 +99,8 @@ export class Writer {
       buffer = recode(element, characterSet);
       [start, length] = [0, buffer.length];
     }
-    // PS3.5 6.2.2: what outgrows a 16-bit length goes as UN, which is always little endian.
-    const vr = explicit && !wanted.long && length > MOST_SHORT_LENGTH ? VR.UN : wanted;
+    // PS3.5 6.2.2: a value too long for a 16-bit length is written as UN, in little endian.
+    const vr = explicit && !wanted.long && length > MAX_SHORT_LENGTH ? VR.UN : wanted;
     const isLittleEndian = element.encoding.littleEndian || element.info.swapWidth === 1;
     if (wanted.swapWidth > 1 && isLittleEndian !== (littleEndian || vr === VR.UN)) {
       buffer = swapped(buffer.subarray(start, start + length), wanted.swapWidth);
@@ -169,7 +169,7 @@ export class Writer {
     return vr.long;
   }
 
-  #writeNumberLater(tag: Tag): Slot {
+  #reserveNumber(tag: Tag): Slot {
     if (this.#writeTagAndVr(tag, VR.UL)) {
       this.#output.uint32(4);
     } else {
@@ -201,8 +201,8 @@ function checkedLength(length: number, tag: Tag | undefined): number {
 }
 
 /**
- * In implicit VR, readers take the dictionary's VR: an FD where it says DS would come back as other
- * values.
+ * In implicit VR, readers use the dictionary's VR. For example, an FD value under a DS tag would be
+ * misread, so it is rejected.
  */
 function checkReadableWithoutVr({ tag, info, length }: Element): void {
   const vrs = standardVrs(tag);

@@ -13,7 +13,7 @@ const OCTETS = "application/octet-stream";
 const NATIVE = TransferSyntax.ExplicitLittleEndian;
 const BULK_SLICE_BYTES = 8 * 2 ** 20;
 
-/** PS3.18 table 8.7.3-5, each followed by the name that older clients use. */
+/** Media types by transfer syntax (PS3.18 table 8.7.3-5). Older clients use the second name. */
 const COMPRESSED_TYPES: readonly (readonly [syntaxes: RegExp, ...types: string[]])[] = [
   [/\.4\.(50|51|57|70)$/, "image/jpeg"],
   [/\.4\.8[01]$/, "image/jls", "image/x-jls"],
@@ -23,7 +23,7 @@ const COMPRESSED_TYPES: readonly (readonly [syntaxes: RegExp, ...types: string[]
   [/\.1\.2\.5$/, "image/dicom-rle", "image/x-dicom-rle"],
 ];
 
-interface Form {
+interface FrameFormat {
   readonly type: string;
   readonly syntax: string;
   readonly decode: boolean;
@@ -86,7 +86,7 @@ function sendFrames(
   numbers: Iterable<number>,
 ): Promise<void> {
   const { type, syntax, decode } = request.negotiate(
-    (wanted) => formFor(instance.transferSyntax, wanted),
+    (wanted) => frameFormatFor(instance.transferSyntax, wanted),
     `multipart/related; type="${OCTETS}"; transfer-syntax=*`,
   );
   const parts = mapAhead(numbers, 2, async (number): Promise<OutgoingPart> => {
@@ -100,23 +100,26 @@ function sendFrames(
   return sendMultipart(request, type, parts);
 }
 
-function formFor(stored: string, { parts, transferSyntax: asked }: MediaType): Form | undefined {
+function frameFormatFor(
+  stored: string,
+  { parts, transferSyntax: asked }: MediaType,
+): FrameFormat | undefined {
   if (!parts) return undefined;
   const { encapsulated } = describeSyntax(stored);
-  const takesStored = asked === "*" || asked === stored;
-  const takesNative =
-    parts.covers(OCTETS) && (takesStored || asked === undefined || asked === NATIVE);
+  const acceptsStored = asked === "*" || asked === stored;
+  const acceptsNative =
+    parts.covers(OCTETS) && (acceptsStored || asked === undefined || asked === NATIVE);
   if (!encapsulated) {
-    return takesNative ? { type: OCTETS, syntax: NATIVE, decode: false } : undefined;
+    return acceptsNative ? { type: OCTETS, syntax: NATIVE, decode: false } : undefined;
   }
 
   const [, ...types] = COMPRESSED_TYPES.find(([syntaxes]) => syntaxes.test(stored)) ?? [];
   const own = types.find((type) => parts.covers(type));
-  if (own && (takesStored || (!asked && parts.essence !== "*/*"))) {
+  if (own && (acceptsStored || (!asked && parts.essence !== "*/*"))) {
     return { type: own, syntax: stored, decode: false };
   }
-  if (takesStored && parts.covers(OCTETS)) return { type: OCTETS, syntax: stored, decode: false };
-  return takesNative && isDecodable(stored)
+  if (acceptsStored && parts.covers(OCTETS)) return { type: OCTETS, syntax: stored, decode: false };
+  return acceptsNative && isDecodable(stored)
     ? { type: OCTETS, syntax: NATIVE, decode: true }
     : undefined;
 }

@@ -1,3 +1,5 @@
+// Translates QIDO-RS matching keys into SQL conditions.
+
 import { or, type SQL, sql } from "drizzle-orm";
 import { parseDate } from "../../dicom/decode-values.ts";
 import { attributeByTag, type Vr } from "../../dicom/index.ts";
@@ -37,8 +39,8 @@ const COLUMNS: Readonly<Record<string, (term: string, fuzzy: boolean) => Conditi
 };
 
 /**
- * The condition for one matching key (PS3.4 C.2.2.2). One that cannot be matched is refused, never
- * ignored.
+ * Builds the SQL condition for one matching key (PS3.4 C.2.2.2). An unsupported key causes an
+ * error, so that it is never silently ignored.
  */
 export function matching(
   levels: readonly UidLevel[],

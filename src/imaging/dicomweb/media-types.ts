@@ -1,7 +1,4 @@
-/**
- * A media type or range. Node's `MIMEType` would do, but it drops the lists that `Accept` is made
- * of.
- */
+/** A media type or range. Node's `MIMEType` cannot parse the lists in an `Accept` header. */
 export class MediaType {
   readonly essence: string;
   readonly #parameters = new Map<string, string>();
@@ -41,11 +38,11 @@ export class MediaType {
 /** By falling weight, and among equals the more specific first (RFC 9110 12.5.1). */
 export function parseAccept(header: string): MediaType[] {
   const weight = (type: MediaType): number => Number(type.get("q") ?? 1);
-  const vagueness = (type: MediaType): number => type.essence.split("*").length;
+  const wildcardRank = (type: MediaType): number => type.essence.split("*").length;
   return splitOutsideQuotes(header, ",")
     .map((text) => new MediaType(text))
     .filter((type) => weight(type) > 0)
-    .sort((a, b) => weight(b) - weight(a) || vagueness(a) - vagueness(b));
+    .sort((a, b) => weight(b) - weight(a) || wildcardRank(a) - wildcardRank(b));
 }
 
 function splitOutsideQuotes(text: string, separator: "," | ";"): string[] {

@@ -65,7 +65,7 @@ export class MultipartReader {
     while (this.#isInPart) {
       const end = this.#unread.indexOf(this.#delimiter);
       if (end === -1) {
-        yield this.#take(this.#certainContent());
+        yield this.#take(this.#safeContentLength());
         await this.#readMore();
       } else {
         this.#isInPart = false;
@@ -83,7 +83,7 @@ export class MultipartReader {
    * How many unread bytes cannot be the start of a delimiter. Nearly always all, which saves a
    * copy.
    */
-  #certainContent(): number {
+  #safeContentLength(): number {
     const carriageReturn = this.#unread.indexOf(
       0x0d,
       Math.max(0, this.#unread.length - this.#delimiter.length),

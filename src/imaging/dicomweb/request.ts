@@ -20,7 +20,7 @@ export class HttpStatusError extends PublicError {
   }
 }
 
-/** One DICOMweb request and its answer. */
+/** One DICOMweb request, with helpers for content negotiation and for sending the response. */
 export class DicomwebRequest {
   readonly actor: Actor;
 
@@ -35,14 +35,15 @@ export class DicomwebRequest {
     this.actor = { channel: "DICOMWEB", key: access.key };
   }
 
-  /** What the URLs in an answer start with. */
+  /** The base of the URLs in a response. */
   get origin(): string {
     const { host = "" } = this.incoming.headers;
     return this.imaging.options.publicUrl ?? (/^[\w.:[\]-]+$/.test(host) ? `http://${host}` : "");
   }
 
   /**
-   * Best first. The `accept` parameter is for links, which cannot set a header (PS3.18 8.3.3.1).
+   * The accepted types, most preferred first. The `accept` parameter is for links, which cannot set
+   * a header (PS3.18 8.3.3.1).
    */
   get acceptable(): MediaType[] {
     // A plus sign in a query reads as a space.
@@ -51,7 +52,7 @@ export class DicomwebRequest {
   }
 
   /** Returns the result of `offer` for the best accepted type that it supports. */
-  negotiate<Answer>(offer: (wanted: MediaType) => Answer | undefined, available: string): Answer {
+  negotiate<Result>(offer: (wanted: MediaType) => Result | undefined, available: string): Result {
     for (const wanted of this.acceptable) {
       const answer = offer(wanted);
       if (answer !== undefined) return answer;
@@ -67,7 +68,7 @@ export class DicomwebRequest {
     return this.negotiate((wanted) => types.find((type) => wanted.covers(type)), DICOM_JSON);
   }
 
-  /** The instances at the address, in slice order, with the read recorded. */
+  /** Loads the requested instances in slice order, and records the read in the audit log. */
   async instances(): Promise<[Instance, ...Instance[]]> {
     const instances = await this.imaging.archive.catalog.list("instance", {
       where: at(this.address),

@@ -22,7 +22,7 @@ const WRITABLE: readonly string[] = [
   ExplicitBigEndian,
   DeflatedExplicitLittleEndian,
 ];
-/** PS3.18 8.7.3.4 lets these go out as they are when the client names no syntax. */
+/** PS3.18 8.7.3.4: these may be sent unconverted when the client names no transfer syntax. */
 const LOSSY: readonly string[] = [
   TransferSyntax.JpegBaseline,
   TransferSyntax.JpegExtended,
@@ -33,8 +33,10 @@ const LOSSY: readonly string[] = [
 
 /** For `catch`: reports a failed conversion as 406 Not Acceptable. */
 export function notAcceptable(error: unknown): never {
-  const isOfFile = error instanceof DicomError && error.code !== "IO";
-  if (!isOfFile && !(error instanceof PublicError && error.code === "LIMIT_EXCEEDED")) throw error;
+  const isFileError = error instanceof DicomError && error.code !== "IO";
+  if (!isFileError && !(error instanceof PublicError && error.code === "LIMIT_EXCEEDED")) {
+    throw error;
+  }
   throw new HttpStatusError(406, `It cannot be sent in that form: ${error.message}`);
 }
 
@@ -106,7 +108,7 @@ function syntaxFor({ transferSyntax: stored }: Instance, wanted: MediaType): str
   return WRITABLE.includes(asked) && isDecodable(stored) ? asked : undefined;
 }
 
-/** Yields one part. A converted copy lasts until the next is asked for. */
+/** Yields one part. A converted temporary file is deleted when the generator resumes. */
 async function* encoded(
   request: DicomwebRequest,
   instance: Instance,
@@ -118,7 +120,8 @@ async function* encoded(
     location: urlOf(request.origin, instance),
   };
   if (transferSyntax === instance.transferSyntax) {
-    return yield { ...part, content: store.read(instance.sha256) };
+    yield { ...part, content: store.read(instance.sha256) };
+    return;
   }
   const output = store.staging.newPath();
   try {

@@ -15,11 +15,18 @@ import { matching } from "./matching.ts";
 import { badRequest, type DicomwebRequest } from "./request.ts";
 
 const LEVELS: readonly UidLevel[] = ["study", "series", "instance"];
-const CONTROLS = new Set(["limit", "offset", "fuzzymatching", "includefield", "accept", "charset"]);
+const CONTROL_PARAMETERS = new Set([
+  "limit",
+  "offset",
+  "fuzzymatching",
+  "includefield",
+  "accept",
+  "charset",
+]);
 const DEFAULT_LIMIT = 1000;
 
 /** Each level's attributes with empty values, for those that a file lacks. */
-const BLANKS = new Map(
+const EMPTY_ATTRIBUTES = new Map(
   LEVELS.map((level) => [
     level,
     level === "instance"
@@ -52,8 +59,8 @@ export async function search(request: DicomwebRequest, level: UidLevel): Promise
   const type = request.negotiateJson();
   const levels = LEVELS.slice(0, LEVELS.indexOf(level) + 1);
   const { conditions, included } = readKeys(query, levels);
-  // The levels that the path names are known to the client, and are sent only when it asks for
-  // more.
+  // The client already knows the levels in the path. Their attributes are sent only when the query
+  // has a matching key or an `includefield`.
   const shown = included.size > 0 ? levels : levels.filter((one) => !address[`${one}Uid`]);
   const where = and(at(address), ...conditions);
   const limit = Math.min(wholeNumber(query, "limit") ?? DEFAULT_LIMIT, LIMITS.searchResults);
@@ -118,7 +125,7 @@ function readKeys(
   );
   const conditions: Condition[] = [];
   for (const [name, term] of query) {
-    if (CONTROLS.has(name)) continue;
+    if (CONTROL_PARAMETERS.has(name)) continue;
     included.add(keyOf(name));
     conditions.push(matching(levels, keyOf(name), term, query.get("fuzzymatching") === "true"));
   }
@@ -136,7 +143,7 @@ function wholeNumber(query: URLSearchParams, name: string): number | undefined {
 function resultOf(match: Match, shown: readonly UidLevel[], origin: string): DicomJson {
   return Object.assign(
     {},
-    ...shown.flatMap((level) => [BLANKS.get(level), match[`${level}Json`]]),
+    ...shown.flatMap((level) => [EMPTY_ATTRIBUTES.get(level), match[`${level}Json`]]),
     dicomJson({
       SpecificCharacterSet: "ISO_IR 192",
       InstanceAvailability: "ONLINE",

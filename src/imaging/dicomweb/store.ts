@@ -32,8 +32,8 @@ export async function storeInstances(request: DicomwebRequest): Promise<void> {
   const kept = outcomes.filter(isKept);
   if (kept.length === 0 && body.fault) throw body.fault;
   if (outcomes.length === 0) throw badRequest("The body has no parts.");
-  // What was stored before the body broke stays stored, so the answer must list it beside the
-  // fault.
+  // Parts that were stored before the body failed stay stored, so the response lists both them and
+  // the error.
   if (body.fault && outcomes.at(-1)?.reason !== body.fault.message) {
     outcomes.push({ name: "", status: "FAILED", reason: body.fault.message, warnings: [] });
   }
@@ -52,7 +52,9 @@ function openBody({ incoming, imaging }: DicomwebRequest): MultipartReader {
   return new MultipartReader(limited(incoming, imaging.options.maxUploadBytes), boundary);
 }
 
-/** The parts of a request, up to the first fault in its framing. */
+/**
+ * Yields the parts of a request. It stops at the first multipart error, and keeps it in `fault`.
+ */
 class Body {
   fault: PublicError | undefined;
 
@@ -60,7 +62,9 @@ class Body {
 
   async *parts(): AsyncGenerator<Source> {
     try {
-      for (let count = 1; !this.fault && (await this.reader.nextPart()); count++) {
+      for (let count = 1; !this.fault; count++) {
+        const hasPart = await this.reader.nextPart();
+        if (!hasPart) break;
         if (count > LIMITS.filesPerBatch) {
           throw new PublicError(
             "LIMIT_EXCEEDED",
@@ -93,10 +97,7 @@ function statusOf(outcomes: readonly Outcome[], kept: readonly Outcome[]): numbe
   return outcomes.some(({ retryReason }) => retryReason === "UNAVAILABLE") ? 503 : 409;
 }
 
-/**
- * The Store Instances Response Module (PS3.18 annex I), with reasons and warnings in words beside
- * it.
- */
+/** The Store Instances Response Module (PS3.18 annex I), plus reasons and warnings as text. */
 function report(origin: string, outcomes: readonly Outcome[]): DicomJson {
   const items = (chosen: (outcome: Outcome) => unknown): DicomJson[] | undefined => {
     const found = outcomes.filter(chosen).map((outcome) => reportOne(origin, outcome));
@@ -115,13 +116,13 @@ function report(origin: string, outcomes: readonly Outcome[]): DicomJson {
 
 function reportOne(origin: string, outcome: Outcome): DicomJson {
   const { name, address, reason, warnings } = outcome;
-  const remarks = reason ? [reason] : warnings;
+  const messages = reason ? [reason] : warnings;
   return dicomJson({
     ReferencedSOPClassUID: outcome.sopClassUid,
     ReferencedSOPInstanceUID: address?.instanceUid,
     RetrieveURL: address && isKept(outcome) ? urlOf(origin, address) : undefined,
     FailureReason: isKept(outcome) ? undefined : failureReason(outcome),
-    TextValue: remarks.length > 0 ? `${name}: ${remarks.join("; ")}` : undefined,
+    TextValue: messages.length > 0 ? `${name}: ${messages.join("; ")}` : undefined,
   });
 }
 

@@ -9,7 +9,7 @@ import type { Order, Rows } from "../catalog/views.ts";
 import { LIMITS } from "../limits.ts";
 import { type Address, urlOf } from "../urls.ts";
 
-// Every row that GraphQL shows passes through `shown`, which records the read.
+// The GraphQL loaders of the archive. Each row passes through `recordRead` for the audit log.
 
 export const actorOf = ({ access }: Context): Actor => ({ channel: "GRAPHQL", key: access.key });
 
@@ -19,8 +19,8 @@ export const urlFor = ({ services }: Context, address: Address): string =>
 const newReadCounts = (): { rows: number; fileReads: number } => ({ rows: 0, fileReads: 0 });
 
 /**
- * A plain list's length is unknown when a query's cost is estimated, so it is also counted as it is
- * read.
+ * Enforces the read limits of one request. The cost estimate is not enough, because it cannot know
+ * the length of an unpaged list.
  */
 export function countReads(context: Context, kind: "rows" | "fileReads", count: number): void {
   const counts = context.once(newReadCounts);
@@ -35,7 +35,7 @@ export function countReads(context: Context, kind: "rows" | "fileReads", count: 
   }
 }
 
-async function shown<L extends Level>(
+async function recordRead<L extends Level>(
   context: Context,
   level: L,
   rows: readonly Rows[L][],
@@ -56,12 +56,12 @@ export async function showPage<L extends Level>(
     args,
     context.services.imaging.archive.catalog.page(level, where, order),
   );
-  await shown(context, level, page.nodes);
+  await recordRead(context, level, page.nodes);
   return page;
 }
 
 /** Loads the rows of `level` that lie under UIDs of `parent`, which may be the same level. */
-function listsOf<L extends Level>(
+function listLoader<L extends Level>(
   level: L,
   parent: Level,
   parentOf: (row: Rows[L]) => string,
@@ -79,23 +79,23 @@ function listsOf<L extends Level>(
     for (const row of rows) lists.get(parentOf(row))?.push(row);
     return [...lists.values()];
   });
-  return async (context, uid) => shown(context, level, await load(context, uid));
+  return async (context, uid) => recordRead(context, level, await load(context, uid));
 }
 
-function oneOf<L extends Level>(
+function rowLoader<L extends Level>(
   level: L,
 ): (context: Context, uid: string) => Promise<Rows[L] | undefined> {
-  const load = listsOf(level, level, ({ uid }) => uid);
+  const load = listLoader(level, level, ({ uid }) => uid);
   return async (context, uid) => (await load(context, uid))[0];
 }
 
-export const loadPatient = oneOf("patient");
-export const loadStudy = oneOf("study");
-export const loadSeries = oneOf("series");
-export const loadInstance = oneOf("instance");
-export const loadStudiesOf = listsOf("study", "patient", ({ patient }) => patient);
-export const loadSeriesOf = listsOf("series", "study", ({ studyUid }) => studyUid);
-export const loadInstancesOf = listsOf("instance", "series", ({ seriesUid }) => seriesUid);
+export const loadPatient = rowLoader("patient");
+export const loadStudy = rowLoader("study");
+export const loadSeries = rowLoader("series");
+export const loadInstance = rowLoader("instance");
+export const loadStudiesOf = listLoader("study", "patient", ({ patient }) => patient);
+export const loadSeriesOf = listLoader("series", "study", ({ studyUid }) => studyUid);
+export const loadInstancesOf = listLoader("instance", "series", ({ seriesUid }) => seriesUid);
 
 /** For the parent of a row, which is missing only when both were deleted during the request. */
 export function requireRow<Row>(row: Row | undefined): Row {

@@ -50,13 +50,13 @@ const ChangeInput = builder.inputType("DicomAttributeInput", {
 const instancePayload = (mutation: string) =>
   payloadType<Instance>(mutation, "instance", InstanceType, "The new instance.");
 
-function answerWith(
+function toInstancePayload(
   context: Context,
-  making: Promise<StoredOutcome>,
+  pendingOutcome: Promise<StoredOutcome>,
   argument?: string,
 ): Promise<Payload<Instance>> {
   return refusingBadInput(argument, async () => {
-    const { address, warnings } = await making;
+    const { address, warnings } = await pendingOutcome;
     for (const warning of warnings) context.warn("DICOM_IRREGULAR", warning);
     return requireRow(await loadInstance(context, address.instanceUid));
   });
@@ -80,7 +80,7 @@ builder.mutationFields((t) => ({
       }),
     },
     resolve: (_, { dicomJson, transferSyntax }, context) =>
-      answerWith(
+      toInstancePayload(
         context,
         context.services.imaging.create(actorOf(context), dicomJson, transferSyntax ?? undefined),
         "dicomJson",
@@ -97,7 +97,7 @@ builder.mutationFields((t) => ({
       remove: t.arg.stringList({ description: "Keywords or tags of attributes to leave out." }),
     },
     resolve: (_, { uid, ...edit }, context) =>
-      answerWith(context, context.services.imaging.derive(actorOf(context), uid, edit)),
+      toInstancePayload(context, context.services.imaging.derive(actorOf(context), uid, edit)),
   }),
   instanceConvert: t.field({
     ...WRITES_FILE,
@@ -113,7 +113,7 @@ builder.mutationFields((t) => ({
       }),
     },
     resolve: (_, { uid, transferSyntax }, context) =>
-      answerWith(
+      toInstancePayload(
         context,
         context.services.imaging.derive(actorOf(context), uid, { transferSyntax }),
       ),
