@@ -1,5 +1,5 @@
 /** Like `map`, but runs up to `concurrency` calls at once. It yields the results in order. */
-export async function* mapAhead<Item, Result>(
+export async function* mapConcurrently<Item, Result>(
   items: Iterable<Item> | AsyncIterable<Item>,
   concurrency: number,
   work: (item: Item) => Promise<Result>,

@@ -33,13 +33,13 @@ export function unwrapQueryError(thrown: unknown): unknown {
 }
 
 /** Whether PostgreSQL itself sent this error, as opposed to the network or the driver. */
-export function isServerAnswer(thrown: unknown): boolean {
+export function isPostgresError(thrown: unknown): boolean {
   return unwrapQueryError(thrown) instanceof pg.DatabaseError;
 }
 
 /** Whether PostgreSQL refused a statement and kept the session. */
 export function isStatementError(thrown: unknown): boolean {
-  return isServerAnswer(thrown) && describeDatabaseFailure(thrown)?.kind !== "connection closed";
+  return isPostgresError(thrown) && describeDatabaseFailure(thrown)?.kind !== "connection closed";
 }
 
 /**
@@ -99,7 +99,7 @@ export function describeDatabaseFailure(thrown: unknown): DatabaseFailure | unde
 }
 
 /** The error code and message that a client gets for a database failure. */
-export function publicAnswerTo({ kind, sqlstate }: DatabaseFailure): {
+export function publicErrorFor({ kind, sqlstate }: DatabaseFailure): {
   code: ErrorCode;
   message: string;
 } {

@@ -4,7 +4,7 @@ import { from as copyFrom, to as copyTo } from "pg-copy-streams";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { copyOut } from "../../src/platform/database/copy.ts";
 import { inTransaction, lockTransaction } from "../../src/platform/database/transaction.ts";
-import { describeDatabaseFailure, publicAnswerTo } from "../../src/platform/database-failures.ts";
+import { describeDatabaseFailure, publicErrorFor } from "../../src/platform/database-failures.ts";
 import { startApp, startPlatform } from "../support/app.ts";
 import { codesOf } from "../support/clients.ts";
 import { createDatabase, runSql } from "../support/database.ts";
@@ -52,7 +52,7 @@ const CASES = {
       // This one waits for its commit.
       (client) => lockTransaction(client, 1).then(afterSilence(() => {})),
     ].map((work) =>
-      inTransaction(db, work).catch((error) => publicAnswerTo(describeDatabaseFailure(error)).code),
+      inTransaction(db, work).catch((error) => publicErrorFor(describeDatabaseFailure(error)).code),
     );
     await expect.poll(() => ready).toBe(waits.length);
     return async () => {

@@ -1,7 +1,7 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import type pg from "pg";
-import { mapAhead } from "../../platform/concurrency.ts";
+import { mapConcurrently } from "../../platform/concurrency.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { inTransaction, lockTransaction } from "../../platform/database/transaction.ts";
@@ -84,7 +84,7 @@ export class ImageBackup {
   async #copyNew(client: pg.Pool | pg.ClientBase): Promise<number> {
     let count = 0;
     const files = indexedFiles(client, this.#lastId);
-    for await (const { id } of mapAhead(files, FILES_AT_ONCE, (file) => this.#copy(file))) {
+    for await (const { id } of mapConcurrently(files, FILES_AT_ONCE, (file) => this.#copy(file))) {
       this.#lastId = id;
       count++;
     }

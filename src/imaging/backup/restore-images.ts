@@ -1,6 +1,6 @@
 import { mkdir, rename } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { collect, mapAhead } from "../../platform/concurrency.ts";
+import { collect, mapConcurrently } from "../../platform/concurrency.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { SetupError } from "../../platform/errors.ts";
 import { flushToDisk } from "../store/durable.ts";
@@ -33,7 +33,7 @@ export async function restoreImages(
       await rename(staged, join(imageDir, path));
       return folder;
     });
-  const folders = new Set(await collect(mapAhead(images, FILES_AT_ONCE, restore)));
+  const folders = new Set(await collect(mapConcurrently(images, FILES_AT_ONCE, restore)));
   for (const folder of folders) await flushToDisk(folder);
 }
 

@@ -1,5 +1,5 @@
 import { describeSyntax, TransferSyntax } from "../../dicom/index.ts";
-import { mapAhead } from "../../platform/concurrency.ts";
+import { mapConcurrently } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Instance } from "../catalog/views.ts";
 import type { BulkSlice } from "../processing/values.ts";
@@ -89,7 +89,7 @@ function sendFrames(
     (wanted) => frameFormatFor(instance.transferSyntax, wanted),
     `multipart/related; type="${OCTETS}"; transfer-syntax=*`,
   );
-  const parts = mapAhead(numbers, 2, async (number): Promise<OutgoingPart> => {
+  const parts = mapConcurrently(numbers, 2, async (number): Promise<OutgoingPart> => {
     const input = { path: request.pathOf(instance), frame: number - 1, decode };
     return {
       type: `${type}; transfer-syntax=${syntax}`,

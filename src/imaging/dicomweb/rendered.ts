@@ -1,5 +1,5 @@
 import type { RenderOptions, VoiWindow } from "../../dicom/index.ts";
-import { mapAhead } from "../../platform/concurrency.ts";
+import { mapConcurrently } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Instance } from "../catalog/views.ts";
 import { type Address, urlOf } from "../urls.ts";
@@ -65,7 +65,7 @@ async function sendPictures(
       .catch(notAcceptable);
 
   if (isSingle) return request.send(200, type, await render(pictures[0] as Picture));
-  const parts = mapAhead(pictures, 2, async (picture) => ({
+  const parts = mapConcurrently(pictures, 2, async (picture) => ({
     type,
     location: `${urlOf(request.origin, picture[0])}/frames/${picture[1]}/rendered`,
     content: [await render(picture)],

@@ -1,6 +1,6 @@
 import { createReadStream } from "node:fs";
 import { DicomError, describeSyntax, TransferSyntax } from "../../dicom/index.ts";
-import { mapAhead } from "../../platform/concurrency.ts";
+import { mapConcurrently } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Instance } from "../catalog/views.ts";
 import { removeIfExists } from "../store/durable.ts";
@@ -80,7 +80,7 @@ export async function download(request: DicomwebRequest): Promise<void> {
 /** WADO-RS metadata (PS3.18 10.4.1.1.2). */
 export async function retrieveMetadata(request: DicomwebRequest): Promise<void> {
   const type = request.negotiateJson();
-  const texts = mapAhead(await request.instances(), 4, (instance) =>
+  const texts = mapConcurrently(await request.instances(), 4, (instance) =>
     request.imaging.archive.codec.run("readJson", {
       path: request.pathOf(instance),
       url: urlOf(request.origin, instance),

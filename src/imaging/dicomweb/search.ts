@@ -1,6 +1,6 @@
 import { and } from "drizzle-orm";
 import type { DicomJson } from "../../dicom/index.ts";
-import { collect, mapAhead } from "../../platform/concurrency.ts";
+import { collect, mapConcurrently } from "../../platform/concurrency.ts";
 import { rethrowAsUserError } from "../archive.ts";
 import { INDEXED_KEYWORDS, jsonKeyOf, type UidLevel } from "../catalog/attributes.ts";
 import type { Condition } from "../catalog/conditions.ts";
@@ -83,7 +83,7 @@ export async function search(request: DicomwebRequest, level: UidLevel): Promise
   }
   await imaging.audit.recordRead(request.actor, level, matches);
 
-  const results = mapAhead(matches, 4, async (match) => {
+  const results = mapConcurrently(matches, 4, async (match) => {
     const json = resultOf(match, shown, origin);
     const keys = [...included].filter((key) => key === "all" || !json[key]);
     if (keys.length === 0 || level !== "instance") return json;

@@ -1,5 +1,5 @@
 import { DicomError } from "../../dicom/errors.ts";
-import { collect, mapAhead } from "../../platform/concurrency.ts";
+import { collect, mapConcurrently } from "../../platform/concurrency.ts";
 import { asDiskFull, PublicError } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import type { Actor } from "../audit.ts";
@@ -55,19 +55,23 @@ export class Intake {
    */
   store(sources: AsyncIterable<Source>, options: StoreOptions): AsyncGenerator<Outcome> {
     let inOrder: Promise<unknown> = Promise.resolve();
-    return mapAhead(this.#received(sources), FILES_IN_FLIGHT, ({ name, path, content, error }) => {
-      const examining = error
-        ? Promise.reject(error)
-        : this.threads.run("examine", { path, content }, content && [content.buffer]);
-      // Files are submitted in the order they came, so that of two with one UID the first is kept.
-      inOrder = Promise.allSettled([inOrder, examining]).then(() => {});
-      return this.#finish(
-        name,
-        path,
-        inOrder.then(() => examining),
-        options,
-      );
-    });
+    return mapConcurrently(
+      this.#received(sources),
+      FILES_IN_FLIGHT,
+      ({ name, path, content, error }) => {
+        const examining = error
+          ? Promise.reject(error)
+          : this.threads.run("examine", { path, content }, content && [content.buffer]);
+        // Files are submitted in the order they came, so that of two with one UID the first is kept.
+        inOrder = Promise.allSettled([inOrder, examining]).then(() => {});
+        return this.#finish(
+          name,
+          path,
+          inOrder.then(() => examining),
+          options,
+        );
+      },
+    );
   }
 
   /** Stores the file that `write` creates. Errors from `write` are passed to the caller. */
@@ -85,7 +89,7 @@ export class Intake {
   ): Promise<(Examined & CommitResult)[]> {
     const files = writers.map((write) => ({ write, path: this.staging.newPath() }));
     try {
-      const staged = mapAhead(files, 4, async ({ write, path }) => {
+      const staged = mapConcurrently(files, 4, async ({ write, path }) => {
         await write(path);
         const examined = await this.threads.run("examine", { path });
         return { ...examined, path, actor, replace: false };

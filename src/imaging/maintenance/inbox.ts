@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { Stats } from "node:fs";
 import { lstat, mkdir, readdir, rename, writeFile } from "node:fs/promises";
 import { dirname, join, relative } from "node:path";
-import { collect, mapAhead } from "../../platform/concurrency.ts";
+import { collect, mapConcurrently } from "../../platform/concurrency.ts";
 import { HOUR_MS } from "../../platform/dates.ts";
 import { asDiskFull, PublicError, SetupError, systemCode } from "../../platform/errors.ts";
 import { type Intake, isKept, type Outcome } from "../intake/intake.ts";
@@ -58,7 +58,7 @@ export class Inbox {
       `${new Date().toISOString().slice(0, 10)}-${randomUUID().slice(0, 8)}`,
     );
     try {
-      for await (const result of mapAhead(this.#candidates(this.folder), 8, (file) =>
+      for await (const result of mapConcurrently(this.#candidates(this.folder), 8, (file) =>
         this.#take(file, aside),
       )) {
         counts[result]++;

@@ -1,6 +1,6 @@
 import type pg from "pg";
 import { DicomError } from "../../dicom/errors.ts";
-import { collect, mapAhead } from "../../platform/concurrency.ts";
+import { collect, mapConcurrently } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Archive } from "../archive.ts";
 import {
@@ -34,7 +34,7 @@ export async function rebuild(
     signal.throwIfAborted();
     counts.refreshed += await refreshStudy(archive, uid, problems);
   }
-  for await (const entry of mapAhead(orphanFiles(archive), FILES_AT_ONCE, (hash) =>
+  for await (const entry of mapConcurrently(orphanFiles(archive), FILES_AT_ONCE, (hash) =>
     readEntry(archive, hash, problems),
   )) {
     signal.throwIfAborted();
@@ -49,7 +49,7 @@ async function refreshStudy(archive: Archive, uid: string, problems: ProblemLog)
     order: ARRIVAL_ORDER,
   });
   const entries = await collect(
-    mapAhead(indexed, FILES_AT_ONCE, ({ sha256 }) => readEntry(archive, sha256, problems)),
+    mapConcurrently(indexed, FILES_AT_ONCE, ({ sha256 }) => readEntry(archive, sha256, problems)),
   );
   if (!entries.every((entry) => entry !== undefined)) return 0;
   try {

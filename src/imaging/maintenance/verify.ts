@@ -1,5 +1,5 @@
 import { and, eq } from "drizzle-orm";
-import { mapAhead } from "../../platform/concurrency.ts";
+import { mapConcurrently } from "../../platform/concurrency.ts";
 import type { Archive } from "../archive.ts";
 import { unindexed } from "../catalog/entries.ts";
 import { under } from "../catalog/reader.ts";
@@ -19,7 +19,7 @@ export async function verify(
   signal: AbortSignal,
 ): Promise<number> {
   let sound = 0;
-  for await (const isSound of mapAhead(allInstances(archive), 4, (one) =>
+  for await (const isSound of mapConcurrently(allInstances(archive), 4, (one) =>
     check(archive, one, problems),
   )) {
     signal.throwIfAborted();

@@ -29,7 +29,7 @@ export type Mail = Pick<Message, "subject" | "text">;
 type Compose<Topic> = (topic: Topic, jobId: string) => Promise<Mail & { revision: number }>;
 
 /** A channel for frequent messages. It has its own queues, so it never delays failure alerts. */
-export interface NewsChannel<Topic> {
+export interface EventChannel<Topic> {
   /** Calls the webhook, if there is one. */
   post(tx: Transaction, content: Message): Promise<void>;
   /** Undefined without a mail server. */
@@ -62,11 +62,11 @@ export class Notifier {
   }
 
   /** Must be called before the queue is started. */
-  addNewsChannel<Topic>(
+  addEventChannel<Topic>(
     name: string,
     topic: z.ZodType<Topic>,
     compose: Compose<Topic>,
-  ): NewsChannel<Topic> {
+  ): EventChannel<Topic> {
     const { SMTP_URL, ALERT_WEBHOOK_URL } = this.settings;
     const sendDigest = async ({ id, payload }: JobContext<DigestPayload>): Promise<unknown> => {
       const mail = await compose(topic.parse(payload.topic), id);

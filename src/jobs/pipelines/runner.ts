@@ -48,6 +48,8 @@ type TaskPayload = z.output<typeof taskPayload>;
  */
 export class Runner {
   readonly pipelines = new Map<string, Pipeline>();
+  /** Built-in pipelines that other settings would add. Users may not take these names either. */
+  readonly reservedNames = new Set<string>();
 
   constructor(
     private readonly db: Database,

@@ -23,7 +23,7 @@ export const INTERRUPTED = new JobFailure(
   "The worker was stopped; another will go on.",
 );
 /** The abort reason when this attempt no longer owns its job. */
-export const TAKEN_AWAY = new JobFailure(
+export const JOB_LOST = new JobFailure(
   "CANCELLED",
   "The job was cancelled or went to another worker.",
 );
@@ -73,7 +73,7 @@ export class Attempt {
       await this.#execute(record, log).finally(() => log.flush());
       await this.#recordOutcome(record, undefined);
     } catch (thrown) {
-      if (thrown === TAKEN_AWAY) return;
+      if (thrown === JOB_LOST) return;
       // A lost connection is not the job's fault, so the job runs again soon and keeps its retries.
       if (isLostConnection(thrown) && this.delivery.retryCount < MAX_LOST_WORKERS - 1) throw thrown;
       const error = toJobError(thrown);
@@ -83,7 +83,7 @@ export class Attempt {
       if (thrown !== INTERRUPTED) log.write(error.message, "ERROR");
       await log.flush();
       await this.#recordOutcome(record, error).catch((recordError: unknown) => {
-        if (recordError !== TAKEN_AWAY) throw recordError;
+        if (recordError !== JOB_LOST) throw recordError;
       });
     } finally {
       await log.close();
@@ -159,7 +159,7 @@ export class Attempt {
         for (const work of this.#commitWork) await work(tx);
       }
       const [record] = await tx.select().from(jobs).where(eq(jobs.id, claimed.id)).for("update");
-      if (record?.status !== "RUNNING" || record.attempts !== claimed.attempts) throw TAKEN_AWAY;
+      if (record?.status !== "RUNNING" || record.attempts !== claimed.attempts) throw JOB_LOST;
       const now = new Date();
       await tx.update(jobAttempts).set({ error, finishedAt: now }).where(attemptOf(record));
       await this.#finishDelivery(tx);

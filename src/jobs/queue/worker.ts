@@ -3,7 +3,7 @@ import { coalesced } from "../../platform/async.ts";
 import type { Platform } from "../../platform/platform.ts";
 import type { Timer } from "../../platform/timer-wheel.ts";
 import { jobs } from "../tables.ts";
-import { Attempt, INTERRUPTED, TAKEN_AWAY } from "./attempt.ts";
+import { Attempt, INTERRUPTED, JOB_LOST } from "./attempt.ts";
 import { HEARTBEAT_SECONDS, JOBS_CHANGED, type JobQueue } from "./job-queue.ts";
 
 /** New jobs are announced on the bus. Polling finds the jobs whose delay has passed. */
@@ -94,7 +94,7 @@ export class Worker {
     for (const { attempt, id, attempts } of claimed) {
       const row = rows.find((candidate) => candidate.id === id);
       if (!row || row.status === "CANCELLED" || row.attempts !== attempts) {
-        attempt.abort(TAKEN_AWAY);
+        attempt.abort(JOB_LOST);
       }
     }
   }

@@ -78,7 +78,10 @@ export class UserJobs {
 
   #checkNames(definitions: readonly Definition[]): void {
     const owners = new Map(
-      [...this.engine.runner.pipelines.keys()].map((name) => [name, "a built-in pipeline"]),
+      [...this.engine.runner.pipelines.keys(), ...this.engine.runner.reservedNames].map((name) => [
+        name,
+        "a built-in pipeline",
+      ]),
     );
     for (const definition of definitions) {
       const { name } = contentOf(definition);

@@ -1,6 +1,6 @@
 import { and, eq, inArray } from "drizzle-orm";
 import { z } from "zod";
-import type { Mail, NewsChannel, Notifier } from "../../jobs/notify/notifier.ts";
+import type { EventChannel, Mail, Notifier } from "../../jobs/notify/notifier.ts";
 import type { Database } from "../../platform/database/database.ts";
 import type { Transaction } from "../../platform/database/transaction.ts";
 import { seoulClock } from "../../platform/dates.ts";
@@ -21,10 +21,10 @@ type MailTopic = z.output<typeof mailTopic>;
 
 /** Delivers firings. The webhook gets each one at once; mail groups them by rule. */
 export class AlertDelivery {
-  readonly #channel: NewsChannel<MailTopic>;
+  readonly #channel: EventChannel<MailTopic>;
 
   constructor(db: Database, notifier: Notifier) {
-    this.#channel = notifier.addNewsChannel("alert", mailTopic, async (rule, jobId) => {
+    this.#channel = notifier.addEventChannel("alert", mailTopic, async (rule, jobId) => {
       const events = await db
         .select()
         .from(alertEvents)

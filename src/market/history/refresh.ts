@@ -1,6 +1,6 @@
 import type pg from "pg";
 import { mapInSlices } from "../../platform/async.ts";
-import { mapAhead } from "../../platform/concurrency.ts";
+import { mapConcurrently } from "../../platform/concurrency.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
 import { type Day, dayOf } from "../../platform/dates.ts";
@@ -60,7 +60,7 @@ export async function refreshDerived(
     return batch.length;
   };
   let done = 0;
-  for await (const count of mapAhead(batches, options.overlapped ? 2 : 1, refresh)) {
+  for await (const count of mapConcurrently(batches, options.overlapped ? 2 : 1, refresh)) {
     done += count;
     options.onProgress?.(done, rows.length);
   }

@@ -1,5 +1,5 @@
 import type pg from "pg";
-import { collect, mapAhead } from "../../platform/concurrency.ts";
+import { collect, mapConcurrently } from "../../platform/concurrency.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
 import type { BarRow } from "../bar-row.ts";
@@ -104,7 +104,7 @@ export async function importFiles(
     lastStored = reports.catch(() => {});
     return reports;
   };
-  const reports = await collect(mapAhead(groupsOf(inputs), CONCURRENT_GROUPS, importGroup));
+  const reports = await collect(mapConcurrently(groupsOf(inputs), CONCURRENT_GROUPS, importGroup));
   await refreshDerived(db, calendar, {
     overlapped: daysCovered(spans.values()) <= MAX_OVERLAPPED_DAYS,
     onProgress: (done, total) => progress?.("indicators", done / total),

@@ -4,6 +4,8 @@ import type { PipelineDefinition } from "./daily-ingestion.ts";
 import { DayFetch } from "./day-fetch.ts";
 import type { IngestionDependencies } from "./dependencies.ts";
 
+export const CLOSING_PRICES = "closing_prices";
+
 /**
  * KIS shows the day's close for only 20 minutes: from the end of the auction until the after-market
  * opens.
@@ -11,7 +13,7 @@ import type { IngestionDependencies } from "./dependencies.ts";
 export function closingPrices(dependencies: IngestionDependencies): PipelineDefinition {
   const { store, calendar, availability } = dependencies;
   return {
-    name: "closing_prices",
+    name: CLOSING_PRICES,
     description:
       "Takes the day's closes from KIS before the after-market opens, for the evening's ingestion.",
     schedules: [

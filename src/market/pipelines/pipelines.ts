@@ -8,7 +8,7 @@ import type { Overviews } from "../screen/overviews.ts";
 import type { Screener } from "../screen/screener.ts";
 import type { MarketSource } from "../sources/source.ts";
 import { Availability } from "./availability.ts";
-import { closingPrices } from "./closing-prices.ts";
+import { CLOSING_PRICES, closingPrices } from "./closing-prices.ts";
 import {
   DAILY_INGESTION,
   dailyIngestion,
@@ -66,6 +66,7 @@ export class MarketPipelines {
         queue: "market-closes",
       });
     }
+    jobs.runner.reservedNames.add(CLOSING_PRICES);
     for (const pipeline of pipelines) jobs.addPipeline(pipeline);
   }
 

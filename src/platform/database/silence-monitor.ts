@@ -1,5 +1,5 @@
 import { withinMs } from "../async.ts";
-import { isServerAnswer, isStatementError, SILENT_CONNECTION } from "../database-failures.ts";
+import { isPostgresError, isStatementError, SILENT_CONNECTION } from "../database-failures.ts";
 import { BACKEND_ID_SQL, type Connection } from "./connection.ts";
 
 // Time is counted in ticks, not read from a clock, so that a pause of this process does not make
@@ -119,7 +119,7 @@ export class SilenceMonitor {
       probe.destroy(new Error(SILENT_CONNECTION));
       // A full pooler makes new connections wait, while existing ones still work.
       const othersReceivedData = received() > receivedBefore;
-      return isServerAnswer(error) || othersReceivedData ? "refused" : "unreachable";
+      return isPostgresError(error) || othersReceivedData ? "refused" : "unreachable";
     } finally {
       void probe.end();
     }

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { GraphQLError, type GraphQLErrorExtensions } from "graphql";
 import {
   describeDatabaseFailure,
-  publicAnswerTo,
+  publicErrorFor,
   unwrapQueryError,
 } from "../../platform/database-failures.ts";
 import { asDiskFull, type ErrorCode, PublicError } from "../../platform/errors.ts";
@@ -43,7 +43,7 @@ export function presentError(thrown: unknown, log: Logger): GraphQLError {
   const errorId = randomBytes(6).toString("hex");
   const failure = describeDatabaseFailure(original);
   const { code, message } = failure
-    ? publicAnswerTo(failure)
+    ? publicErrorFor(failure)
     : { code: "INTERNAL_SERVER_ERROR", message: "Unexpected error." };
   log.error(
     { err: original, errorId, path: located?.path },

@@ -73,6 +73,8 @@ test("a taken name, an unknown pipeline in `after` and a cycle of pipelines stop
   await expect(start(pipelineOf("imaging_verify", TASKS))).rejects.toThrow(
     /0.mjs.*taken by a built-in/,
   );
+  // Without KIS keys this one is absent, but adding the keys must not break the start.
+  await expect(start(pipelineOf("closing_prices", TASKS))).rejects.toThrow("a built-in pipeline");
   await expect(start(pipelineOf("a", TASKS), pipelineOf("a", TASKS))).rejects.toThrow(
     /1.mjs.*taken by .*0.mjs/,
   );

@@ -4,7 +4,7 @@ import { copyOut } from "../../../src/platform/database/copy.ts";
 import { inTransaction } from "../../../src/platform/database/transaction.ts";
 import {
   describeDatabaseFailure,
-  publicAnswerTo,
+  publicErrorFor,
 } from "../../../src/platform/database-failures.ts";
 import { startApp, startPlatform } from "../../support/app.ts";
 import { codesOf } from "../../support/clients.ts";
@@ -47,7 +47,7 @@ test("each kind of failure is told apart, and values are kept out of what is log
   expect(await failureOf(db.execute(sql`select nme from people`))).toMatchObject({
     hint: expect.stringContaining("people.name"),
   });
-  expect(publicAnswerTo(await failureOf(db.execute(sql`select pg_sleep(20)`))).code).toBe(
+  expect(publicErrorFor(await failureOf(db.execute(sql`select pg_sleep(20)`))).code).toBe(
     "DATABASE_TIMEOUT",
   );
   expect(
