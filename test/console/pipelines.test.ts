@@ -35,7 +35,7 @@ describeWith("chromium", "the pipeline pages", () => {
     await press(progress, "Retry");
     await expectText(status).toBe("Succeeded");
     await expectText(panel(page, "Log")).toContain(
-      "39 of the 40 stocks listed on 2025-06-09 have a bar",
+      "39 of the 40 stocks listed on 2025-06-09 have a final bar",
     );
 
     await visit(page, "/pipelines");
