@@ -21,19 +21,23 @@ export class Coverage {
 
   /** A warning for each metric or attribute that more than half of the day's stocks lack. */
   async explainMissing({ metrics, crossing, attributes }: CompiledFilter): Promise<string[]> {
-    const { stocks, date } = this.day;
+    const { stocks, date, dayBefore } = this.day;
     const inputs = [...metrics].flatMap((metric) => requirementOf(metric).input ?? []);
     const columns = new Map<string, SQL>([
       ...[...metrics, ...inputs].map((metric) => [metric, metricColumn(metric)] as const),
-      ...[...crossing].map(
-        (metric) => [`before ${metric}`, metricColumn(metric, "before")] as const,
-      ),
       ...[...attributes].map((attribute) => [attribute, ATTRIBUTE_COLUMNS[attribute]] as const),
     ]);
     if (stocks === 0 || columns.size === 0) return [];
     const counts = [...columns].map(
       ([name, column]) => sql`(count(*) - count(${column}))::int as ${sql.identifier(name)}`,
     );
+    // The day before is counted separately, because joining it stock by stock triples the time.
+    for (const metric of crossing) {
+      const known = sql`select count(${metricColumn(metric, "before")})
+        from daily_metrics before where before.date = ${dayBefore}`;
+      const name = sql.identifier(`before ${metric}`);
+      counts.push(sql`(count(*) - least(count(today.price_link), (${known})))::int as ${name}`);
+    }
     const { rows } = await this.db.execute<Record<string, number>>(
       sql`select ${sql.join(counts, sql`, `)} ${this.universe}`,
     );
