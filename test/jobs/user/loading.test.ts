@@ -74,7 +74,10 @@ test("a taken name, an unknown pipeline in `after` and a cycle of pipelines stop
     /0.mjs.*taken by a built-in/,
   );
   // Without KIS keys this one is absent, but adding the keys must not break the start.
-  await expect(start(pipelineOf("closing_prices", TASKS))).rejects.toThrow("a built-in pipeline");
+  const PIPELINES_DIR = folderOf({ "0.mjs": exporting(pipelineOf("closing_prices", TASKS)) });
+  await expect(
+    startOwnServer({ settings: { DATABASE_URL, PIPELINES_DIR, MODULES: "market,imaging" } }),
+  ).rejects.toThrow("a built-in pipeline");
   await expect(start(pipelineOf("a", TASKS), pipelineOf("a", TASKS))).rejects.toThrow(
     /1.mjs.*taken by .*0.mjs/,
   );
