@@ -101,7 +101,7 @@ function openLogging(environment: Environment, writer: ServerOptions["log"]): Lo
 /** If the writer throws, the lines are counted as dropped, as they are on a full disk. */
 function writerTarget(writer: (entry: LogEntry) => unknown): Target {
   return {
-    room: Number.POSITIVE_INFINITY,
+    bytesLeft: Number.POSITIVE_INFINITY,
     async write(bytes) {
       for (const line of String(bytes).trimEnd().split("\n")) await writer(JSON.parse(line));
       return bytes.length;

@@ -1,7 +1,7 @@
 import { and, eq, sql } from "drizzle-orm";
 import type pg from "pg";
 import type { Access } from "../graphql/access.ts";
-import { grouped } from "../platform/concurrency.ts";
+import { batchCalls } from "../platform/concurrency.ts";
 import type { Database } from "../platform/database/database.ts";
 import { newestFirst, type PageSource } from "../platform/database/paging.ts";
 import { unique } from "../platform/lists.ts";
@@ -89,7 +89,7 @@ export class Audit {
     private readonly reserve: DiskReserve,
   ) {}
 
-  readonly #record = grouped(async (entries: AuditEntry[]): Promise<undefined[]> => {
+  readonly #record = batchCalls(async (entries: AuditEntry[]): Promise<undefined[]> => {
     // On a full disk, the operator must still be able to find what to delete.
     await this.reserve.retryWhenFull(() => recordAuditEntries(this.db.$client, entries));
     return [];

@@ -33,7 +33,10 @@ export type ImagingSettings = z.output<typeof schema> & {
 export function readImagingSettings(environment: Environment, dataDir: string): ImagingSettings {
   const { IMAGE_DIR = join(dataDir, "images"), ...settings } = readSettings(schema, environment);
   const inbox = settings.IMAGE_INBOX;
-  if (inbox && (holds(inbox, IMAGE_DIR) || holds(IMAGE_DIR, inbox) || holds(inbox, dataDir))) {
+  if (
+    inbox &&
+    (contains(inbox, IMAGE_DIR) || contains(IMAGE_DIR, inbox) || contains(inbox, dataDir))
+  ) {
     throw new SetupError(
       "IMAGE_INBOX is emptied, so it must not overlap IMAGE_DIR or hold DATA_DIR.",
     );
@@ -41,5 +44,5 @@ export function readImagingSettings(environment: Environment, dataDir: string): 
   return { ...settings, IMAGE_DIR, dataDir };
 }
 
-const holds = (outer: string, inner: string): boolean =>
+const contains = (outer: string, inner: string): boolean =>
   !/^\.\.([/\\]|$)/.test(relative(outer, inner));

@@ -29,7 +29,7 @@ export async function collect<Item>(items: AsyncIterable<Item>): Promise<Item[]>
  * Batches calls so that they share a commit. One `flush` runs at a time, and items that arrive
  * meanwhile form the next batch.
  */
-export function grouped<Item, Result>(
+export function batchCalls<Item, Result>(
   flush: (items: Item[]) => Promise<readonly Result[]>,
 ): (item: Item) => Promise<Result> {
   let previous: Promise<unknown> = Promise.resolve();

@@ -8,7 +8,7 @@ export const uploadTooLarge = (limit: string): PublicError =>
  * Yields an upload's chunks, and throws past `maxBytes`. An oversized Content-Length is refused at
  * once. The request stays open after the error, so that a response can still be sent.
  */
-export function limited(request: IncomingMessage, maxBytes: number): AsyncIterable<Buffer> {
+export function limitBytes(request: IncomingMessage, maxBytes: number): AsyncIterable<Buffer> {
   const check = (size: number): void => {
     if (size > maxBytes) throw uploadTooLarge(`${maxBytes} bytes`);
   };

@@ -34,7 +34,7 @@ export function* scanFragments(
   while (delimited || at < end) {
     check(ITEM_HEADER_BYTES, at);
     // After a small fragment, the next few headers are likely to be near.
-    if (!input.holds(at, PEEK_BYTES)) {
+    if (!input.hasBytes(at, PEEK_BYTES)) {
       yield* input.fetch(at, length < WINDOW_BYTES / 4 ? WINDOW_BYTES : PEEK_BYTES);
     }
     const { bytes, base } = input.window;
@@ -72,7 +72,7 @@ function* readOffsets(input: Input, start: number, length: number): Reading<numb
       offset: start,
     });
   }
-  if (!input.holds(start, length)) yield* input.fetch(start, length);
+  if (!input.hasBytes(start, length)) yield* input.fetch(start, length);
   const { bytes, base } = input.window;
   const offsets: number[] = [];
   for (let at = start - base; at < start - base + length; at += 4) {

@@ -66,7 +66,7 @@ export class Input {
   }
 
   /** Whether the window contains this range. Any part past the end of the file is ignored. */
-  holds(start: number, length: number): boolean {
+  hasBytes(start: number, length: number): boolean {
     const { base, bytes } = this.window;
     return start >= base && Math.min(start + length, this.size) <= base + bytes.length;
   }

@@ -47,7 +47,7 @@ export function* readFile(input: Input): Reading<Contents> {
     ? describeSyntax(uid, { tag: TRANSFER_SYNTAX_UID, offset: declaration?.start })
     : undefined;
   const wanted = declared?.deflated ? input.size - start : FIRST_HEADER_BYTES;
-  if (!input.holds(start, wanted)) yield* input.fetch(start, Math.max(wanted, WINDOW_BYTES));
+  if (!input.hasBytes(start, wanted)) yield* input.fetch(start, Math.max(wanted, WINDOW_BYTES));
   const expected = declared?.deflated && !inflateInPlace(input, start) ? EXPLICIT_LITTLE : declared;
   const found = resolveEncoding(input, start, expected);
 

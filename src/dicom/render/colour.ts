@@ -2,7 +2,7 @@
 
 import type { Dataset } from "../dataset.ts";
 import type { Frame } from "../pixels/decode.ts";
-import { look, readLookup } from "./lookup.ts";
+import { lookUp, readLookup } from "./lookup.ts";
 
 export function renderPalette({ data }: Frame, dataset: Dataset): Uint8ClampedArray {
   const signed = dataset.number("PixelRepresentation") === 1;
@@ -11,7 +11,7 @@ export function renderPalette({ data }: Frame, dataset: Dataset): Uint8ClampedAr
     const lookup = readLookup(dataset, `${colour}PaletteColorLookupTable`, signed);
     const scale = 255 / lookup.top;
     for (let at = 0; at < data.length; at++) {
-      rgb[3 * at + channel] = look(lookup, data[at] as number) * scale;
+      rgb[3 * at + channel] = lookUp(lookup, data[at] as number) * scale;
     }
   }
   return rgb;

@@ -2,7 +2,7 @@ import type { Dataset } from "../dataset.ts";
 import { DicomError } from "../errors.ts";
 import type { Frame } from "../pixels/decode.ts";
 import type { Samples } from "../pixels/samples.ts";
-import { look, readLookup } from "./lookup.ts";
+import { lookUp, readLookup } from "./lookup.ts";
 
 /** The range of values to show, after the rescale: Hounsfield units, for CT. */
 export interface VoiWindow {
@@ -66,7 +66,7 @@ function modalityTransform(source: Dataset, signed: boolean): Transform {
   const [table] = source.items("ModalityLUTSequence");
   if (table) {
     const lookup = readLookup(table, "LUT", signed);
-    return (stored) => look(lookup, stored);
+    return (stored) => lookUp(lookup, stored);
   }
   const slope = source.number("RescaleSlope") ?? 1;
   const intercept = source.number("RescaleIntercept") ?? 0;
@@ -83,7 +83,7 @@ function storedVoi(source: Dataset, signedInput: boolean, isFloat: boolean): Tra
   const [table] = source.items("VOILUTSequence");
   if (table) {
     const lookup = readLookup(table, "LUT", signedInput);
-    return (value) => look(lookup, value) / lookup.top;
+    return (value) => lookUp(lookup, value) / lookup.top;
   }
   const center = source.number("WindowCenter");
   const width = source.number("WindowWidth");

@@ -20,7 +20,7 @@ const toWords = (bytes: Uint8Array): Uint16Array =>
   }) as Uint16Array;
 
 /** Inputs beyond either end get the entry at that end. */
-export const look = ({ first, entries }: Lookup, input: number): number =>
+export const lookUp = ({ first, entries }: Lookup, input: number): number =>
   entries[Math.min(Math.max(Math.round(input) - first, 0), entries.length - 1)] as number;
 
 /** `prefix` is what the table's keywords share: `LUT`, or `RedPaletteColorLookupTable`. */

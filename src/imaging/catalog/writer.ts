@@ -1,5 +1,5 @@
 import type pg from "pg";
-import { grouped } from "../../platform/concurrency.ts";
+import { batchCalls } from "../../platform/concurrency.ts";
 import { announceSql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
@@ -77,7 +77,7 @@ export class CatalogWriter {
     });
   }
 
-  readonly #commitTogether = grouped((submissions: Submission[]) => this.commit(submissions));
+  readonly #commitTogether = batchCalls((submissions: Submission[]) => this.commit(submissions));
 
   /** Stores the files in one transaction. If it throws, none of them was stored. */
   async commit(submissions: readonly Submission[]): Promise<CommitResult[]> {

@@ -2,7 +2,7 @@ import type { DicomJson } from "../../dicom/index.ts";
 import { collect } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { unique } from "../../platform/lists.ts";
-import { limited } from "../../platform/streams.ts";
+import { limitBytes } from "../../platform/streams.ts";
 import { isKept, type Outcome } from "../intake/intake.ts";
 import type { Source } from "../intake/sources.ts";
 import { LIMITS } from "../limits.ts";
@@ -49,7 +49,7 @@ function openBody({ incoming, imaging }: DicomwebRequest): MultipartReader {
   if (!boundary || boundary.length > 200) {
     throw badRequest("The Content-Type needs a boundary of 1 to 200 characters.");
   }
-  return new MultipartReader(limited(incoming, imaging.options.maxUploadBytes), boundary);
+  return new MultipartReader(limitBytes(incoming, imaging.options.maxUploadBytes), boundary);
 }
 
 /**

@@ -17,7 +17,14 @@ import {
   KEY_DESCRIPTION,
 } from "./attribute.ts";
 import { InstanceFilter } from "./filters.ts";
-import { countReads, loadInstance, loadSeries, requireRow, showPage, urlFor } from "./loaders.ts";
+import {
+  auditedPage,
+  countReads,
+  loadInstance,
+  loadSeries,
+  requireRow,
+  urlFor,
+} from "./loaders.ts";
 import { InstanceType, SeriesType } from "./refs.ts";
 
 const READS_FILE = { weight: 5 };
@@ -236,7 +243,7 @@ builder.queryFields((t) => ({
     extensions: connectionCost,
     resolve: (_, { filter, ...page }, context) => {
       const order = filter?.studyUid || filter?.seriesUid ? undefined : ARRIVAL_ORDER;
-      return showPage(context, "instance", page, conditionOf(filter ?? {}, "series"), order);
+      return auditedPage(context, "instance", page, conditionOf(filter ?? {}, "series"), order);
     },
   }),
 }));

@@ -45,7 +45,7 @@ async function recordRead<L extends Level>(
   return rows;
 }
 
-export async function showPage<L extends Level>(
+export async function auditedPage<L extends Level>(
   context: Context,
   level: L,
   args: { first?: number | null; after?: string | null },

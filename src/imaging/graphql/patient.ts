@@ -3,7 +3,7 @@ import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs } from "../../graphql/connection.ts";
 import { conditionOf } from "../catalog/conditions.ts";
 import { PatientFilter } from "./filters.ts";
-import { loadPatient, loadStudiesOf, showPage } from "./loaders.ts";
+import { auditedPage, loadPatient, loadStudiesOf } from "./loaders.ts";
 import { PatientType, StudyType } from "./refs.ts";
 
 PatientType.implement({
@@ -79,6 +79,6 @@ builder.queryFields((t) => ({
     },
     extensions: connectionCost,
     resolve: (_, args, context) =>
-      showPage(context, "patient", args, conditionOf(args.filter ?? {}, "study")),
+      auditedPage(context, "patient", args, conditionOf(args.filter ?? {}, "study")),
   }),
 }));

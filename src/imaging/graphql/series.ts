@@ -2,7 +2,14 @@ import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs } from "../../graphql/connection.ts";
 import { conditionOf } from "../catalog/conditions.ts";
 import { SeriesFilter } from "./filters.ts";
-import { loadInstancesOf, loadSeries, loadStudy, requireRow, showPage, urlFor } from "./loaders.ts";
+import {
+  auditedPage,
+  loadInstancesOf,
+  loadSeries,
+  loadStudy,
+  requireRow,
+  urlFor,
+} from "./loaders.ts";
 import { InstanceType, SeriesType, StudyType } from "./refs.ts";
 
 SeriesType.implement({
@@ -57,7 +64,7 @@ builder.queryFields((t) => ({
     },
     extensions: connectionCost,
     resolve: (_, args, context) =>
-      showPage(context, "series", args, conditionOf(args.filter ?? {}, "series")),
+      auditedPage(context, "series", args, conditionOf(args.filter ?? {}, "series")),
   }),
   series: t.field({
     type: SeriesType,

@@ -2,7 +2,14 @@ import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs } from "../../graphql/connection.ts";
 import { conditionOf } from "../catalog/conditions.ts";
 import { StudyFilter } from "./filters.ts";
-import { loadPatient, loadSeriesOf, loadStudy, requireRow, showPage, urlFor } from "./loaders.ts";
+import {
+  auditedPage,
+  loadPatient,
+  loadSeriesOf,
+  loadStudy,
+  requireRow,
+  urlFor,
+} from "./loaders.ts";
 import { PatientType, SeriesType, StudyType } from "./refs.ts";
 
 StudyType.implement({
@@ -83,6 +90,6 @@ builder.queryFields((t) => ({
     },
     extensions: connectionCost,
     resolve: (_, args, context) =>
-      showPage(context, "study", args, conditionOf(args.filter ?? {}, "study")),
+      auditedPage(context, "study", args, conditionOf(args.filter ?? {}, "study")),
   }),
 }));

@@ -11,20 +11,20 @@ import { alertEvents, alertRules } from "./tables.ts";
  * The fields of a rule that a mail needs. They are copied, because the rule may be deleted before
  * the mail is sent.
  */
-const mailTopic = z.object({
+const mailedRule = z.object({
   id: z.number(),
   note: z.string().nullable(),
   screen: z.string().nullable(),
 });
 
-type MailTopic = z.output<typeof mailTopic>;
+type MailedRule = z.output<typeof mailedRule>;
 
 /** Delivers firings. The webhook gets each one at once; mail groups them by rule. */
 export class AlertDelivery {
-  readonly #channel: EventChannel<MailTopic>;
+  readonly #channel: EventChannel<MailedRule>;
 
   constructor(db: Database, notifier: Notifier) {
-    this.#channel = notifier.addEventChannel("alert", mailTopic, async (rule, jobId) => {
+    this.#channel = notifier.addEventChannel("alert", mailedRule, async (rule, jobId) => {
       const events = await db
         .select()
         .from(alertEvents)
@@ -55,7 +55,7 @@ export class AlertDelivery {
   }
 }
 
-function describe({ note, screen }: MailTopic, events: readonly AlertEvent[]): Mail {
+function describe({ note, screen }: MailedRule, events: readonly AlertEvent[]): Mail {
   const last = events.at(-1);
   const isRepeated = events.length > 1 && screen === null;
   const lines = events.map(({ firedAt, date, message }) =>

@@ -142,9 +142,9 @@ export class BatchBuilder {
    * Replaces the source's change on days when the base price did not reflect an event. That change
    * would not match the adjusted closes.
    */
-  #correctChanges({ links }: StoredRows): void {
+  #correctChanges({ adjustments }: StoredRows): void {
     const { close, change, source_change_percent: percent } = this.#bars;
-    for (const { stock, day, changePercent } of links) {
+    for (const { stock, day, changePercent } of adjustments) {
       const row = this.#rowOn(stock, day);
       if (row === undefined || changePercent === null) continue;
       if (!Number.isNaN(change[row])) {
@@ -154,16 +154,19 @@ export class BatchBuilder {
     }
   }
 
-  /** Multiplies each row by the links of all the days after it, the newest first. */
-  #adjust({ links }: StoredRows, rowCount: number): void {
+  /** Multiplies each row by the adjustments of all the days after it, the newest first. */
+  #adjust({ adjustments }: StoredRows, rowCount: number): void {
     const { open, high, low, close, change, volume, adjustment_factor: priceFactors } = this.#bars;
     const volumeFactors = this.#volumeFactors.fill(1);
     priceFactors.fill(1);
-    if (links.length === 0) return;
-    for (const link of links.toReversed()) {
-      const [start, end] = [this.#start(link.stock), this.#rowFrom(link.stock, link.day)];
-      priceFactors.fill((priceFactors[start] as number) * link.price, start, end);
-      volumeFactors.fill((volumeFactors[start] as number) * link.volume, start, end);
+    if (adjustments.length === 0) return;
+    for (const adjustment of adjustments.toReversed()) {
+      const [start, end] = [
+        this.#start(adjustment.stock),
+        this.#rowFrom(adjustment.stock, adjustment.day),
+      ];
+      priceFactors.fill((priceFactors[start] as number) * adjustment.price, start, end);
+      volumeFactors.fill((volumeFactors[start] as number) * adjustment.volume, start, end);
     }
     for (const prices of [open, high, low, close, change]) {
       for (let row = 0; row < rowCount; row++) {

@@ -18,19 +18,19 @@ interface StockDay {
   readonly day: DayNumber;
 }
 
-export interface StockLink extends StockDay {
+export interface StockAdjustment extends StockDay {
   readonly price: number;
   readonly volume: number;
   /** The day's `CHANGE_PERCENT`. */
   readonly changePercent: number | null;
 }
 
-/** The stored rows of one batch. Bars, links and events are sorted by stock, then by day. */
+/** The stored rows of one batch. Bars, adjustments and events are sorted by stock, then by day. */
 export interface StoredRows {
   readonly stocks: readonly PlannedStock[];
   readonly bars: RowReader;
   /** Empty for a raw export. */
-  readonly links: readonly StockLink[];
+  readonly adjustments: readonly StockAdjustment[];
   readonly suspectedEvents: readonly StockDay[];
   /** The stock's index, the date and each metric, in no order. */
   readonly metrics: RowReader | undefined;
@@ -54,9 +54,11 @@ export class BatchFetcher {
       request.metrics.length > 0
         ? await this.#metrics.fill(client, metricsSql(scope, request.metrics))
         : undefined;
-    const links = request.adjusted ? (await client.query<StockLink>(linksSql(scope))).rows : [];
+    const adjustments = request.adjusted
+      ? (await client.query<StockAdjustment>(adjustmentsSql(scope))).rows
+      : [];
     const suspectedEvents = (await client.query<StockDay>(suspectedEventsSql(scope))).rows;
-    return { stocks, bars, metrics, links, suspectedEvents };
+    return { stocks, bars, metrics, adjustments, suspectedEvents };
   }
 }
 
@@ -114,11 +116,11 @@ function metricsSql({ codes, stocks, from, to }: Scope, metrics: readonly Metric
 
 const STOCK_DAY = "position::int - 1 as stock, date - date '1970-01-01' as day";
 
-function linksSql({ stocks, from }: Scope): string {
+function adjustmentsSql({ stocks, from }: Scope): string {
   return `select ${STOCK_DAY}, price, volume,
       (select change_percent from daily_metrics
-        where date = link.date and code = link.code) as "changePercent"
-    from ${stocks} join bar_links link using (code) where date >= ${from} order by stock, day`;
+        where date = adjustment.date and code = adjustment.code) as "changePercent"
+    from ${stocks} join bar_links adjustment using (code) where date >= ${from} order by stock, day`;
 }
 
 function suspectedEventsSql({ stocks, from }: Scope): string {

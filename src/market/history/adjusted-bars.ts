@@ -1,5 +1,5 @@
 import type { DayNumber } from "../../platform/dates.ts";
-import type { Link } from "../indicators/calculation.ts";
+import type { BarAdjustment } from "../indicators/calculation.ts";
 import { ADJUSTED_ROUNDING_WON, baseIsUnmoved, exactBase } from "./base-price.ts";
 import {
   type AdjustmentEvent,
@@ -48,13 +48,13 @@ class Factors {
 }
 
 /**
- * Completes `links` and `events` for a stock with bars that their source had already adjusted. A
+ * Completes `adjustments` and `events` for a stock with bars that their source had already adjusted. A
  * boundary is where one price series (raw, or one adjusted file) ends and another begins.
  */
-export function linkAdjustedBars(
+export function alignAdjustedBars(
   bars: readonly StoredBar[],
   missing: readonly number[],
-  links: Link[],
+  adjustments: BarAdjustment[],
   events: AdjustmentEvent[],
 ): void {
   const factors = new Factors(events);
@@ -62,13 +62,13 @@ export function linkAdjustedBars(
     const previous = bars[index - 1] as StoredBar;
     const bar = bars[index] as StoredBar;
     if (isSameSeries(previous, bar)) continue;
-    const { price, unexplainedJump } = linkAtBoundary(
+    const { price, unexplainedJump } = factorAtBoundary(
       previous,
       bar,
       missing[index] as number,
       factors,
     );
-    if (price !== 1) links[index] = { ...(links[index] as Link), price };
+    if (price !== 1) adjustments[index] = { ...(adjustments[index] as BarAdjustment), price };
     if (
       unexplainedJump !== undefined &&
       !events.some(({ day }) => day > previous.day && day <= bar.day)
@@ -76,10 +76,10 @@ export function linkAdjustedBars(
       events.push({ day: bar.day, status: "SUSPECTED", factor: unexplainedJump });
     }
   }
-  linkVolumes(bars, links, factors);
+  setVolumeFactors(bars, adjustments, factors);
 }
 
-function linkAtBoundary(
+function factorAtBoundary(
   previous: StoredBar,
   bar: StoredBar,
   missing: number,
@@ -133,10 +133,14 @@ function measureBoundary(previous: StoredBar, bar: StoredBar, missing: number): 
 }
 
 /**
- * Sets the links' volume factors, from the newest bar back. A volume is in its own day's shares,
+ * Sets the adjustments' volume factors, from the newest bar back. A volume is in its own day's shares,
  * unless the source adjusted it too.
  */
-function linkVolumes(bars: readonly StoredBar[], links: Link[], factors: Factors): void {
+function setVolumeFactors(
+  bars: readonly StoredBar[],
+  adjustments: BarAdjustment[],
+  factors: Factors,
+): void {
   const hasAdjustedVolume = detectAdjustedVolume(bars);
   let priceScale = 1;
   let rawScale = 1;
@@ -144,13 +148,15 @@ function linkVolumes(bars: readonly StoredBar[], links: Link[], factors: Factors
   for (let index = bars.length - 1; index > 0; index--) {
     const previous = bars[index - 1] as StoredBar;
     const bar = bars[index] as StoredBar;
-    const link = links[index] as Link;
-    priceScale *= link.price;
+    const adjustment = adjustments[index] as BarAdjustment;
+    priceScale *= adjustment.price;
     rawScale =
       previous.basis === "RAW" ? priceScale : rawScale * factors.between(previous.day, bar.day);
     const previousScale = hasAdjustedVolume(previous) ? priceScale : rawScale;
     const volume = volumeScale / previousScale;
-    if (Math.abs(volume / link.volume - 1) > 1e-12) links[index] = { ...link, volume };
+    if (Math.abs(volume / adjustment.volume - 1) > 1e-12) {
+      adjustments[index] = { ...adjustment, volume };
+    }
     volumeScale = previousScale;
   }
 }

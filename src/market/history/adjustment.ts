@@ -1,6 +1,6 @@
 import type { DayNumber } from "../../platform/dates.ts";
-import { type Link, PLAIN_LINK } from "../indicators/calculation.ts";
-import { linkAdjustedBars } from "./adjusted-bars.ts";
+import { type BarAdjustment, NO_ADJUSTMENT } from "../indicators/calculation.ts";
+import { alignAdjustedBars } from "./adjusted-bars.ts";
 import { baseIsUnmoved } from "./base-price.ts";
 import { type AdjustmentEvent, explains, findEvent, isWithinLimit } from "./events.ts";
 import { isSameSeries, type StoredBar } from "./stored-bar.ts";
@@ -16,16 +16,16 @@ const MAX_BRIDGED_DAYS = 5;
 /**
  * Works out how each of a stock's bars follows the one before it.
  *
- * @param bars Oldest first. The first gets a plain link, and overrides up to its day are ignored.
+ * @param bars Oldest first. The first is never adjusted, and overrides up to its day are ignored.
  * @param missing For each bar, how many trading days are missing before it.
  */
-export function deriveLinks(
+export function deriveAdjustments(
   bars: readonly StoredBar[],
   missing: readonly number[],
   overrides: readonly Override[],
-): { links: Link[]; events: AdjustmentEvent[] } {
+): { adjustments: BarAdjustment[]; events: AdjustmentEvent[] } {
   const events: AdjustmentEvent[] = [];
-  const links = bars.map(() => PLAIN_LINK);
+  const adjustments = bars.map(() => NO_ADJUSTMENT);
   for (let index = 1; index < bars.length; index++) {
     const previous = bars[index - 1] as StoredBar;
     const bar = bars[index] as StoredBar;
@@ -46,11 +46,15 @@ export function deriveLinks(
     if (found?.status === "DERIVED") factor = found.factor as number;
     if (factor !== 1 && !(sameSeries && needsFactor(previous, bar, factor))) factor = 1;
 
-    const restart = missingDays > MAX_BRIDGED_DAYS && !baseIsUnmoved(previous, bar);
-    if (factor !== 1 || restart) links[index] = { price: factor, volume: 1 / factor, restart };
+    const resetsIndicators = missingDays > MAX_BRIDGED_DAYS && !baseIsUnmoved(previous, bar);
+    if (factor !== 1 || resetsIndicators) {
+      adjustments[index] = { price: factor, volume: 1 / factor, resetsIndicators };
+    }
   }
-  if (bars.some(({ basis }) => basis !== "RAW")) linkAdjustedBars(bars, missing, links, events);
-  return { links, events };
+  if (bars.some(({ basis }) => basis !== "RAW")) {
+    alignAdjustedBars(bars, missing, adjustments, events);
+  }
+  return { adjustments, events };
 }
 
 /**

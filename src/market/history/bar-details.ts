@@ -4,7 +4,7 @@ import { type Day, dayOf } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { Indicator } from "../indicators/indicator.ts";
 import { type BarExtras, readBarExtras } from "./bar-extras.ts";
-import type { Bar, DatedLink, Interval } from "./bar-reader.ts";
+import type { Bar, DatedAdjustment, Interval } from "./bar-reader.ts";
 import { type IndicatorValues, readSeries, Series } from "./series.ts";
 
 /** What a query selects besides the bars themselves. Each part costs one SQL statement. */
@@ -48,12 +48,12 @@ export async function fillDetails(
   calendar: TradingCalendar,
   interval: Interval,
   pages: readonly (readonly Bar[])[],
-  links: ReadonlyMap<string, readonly DatedLink[]>,
+  adjustments: ReadonlyMap<string, readonly DatedAdjustment[]>,
   { indicators, extras }: DetailRequest,
 ): Promise<void> {
   if (pages.length === 0) return;
   if (extras) {
-    const all = await readBarExtras(db, pages.flat(), links);
+    const all = await readBarExtras(db, pages.flat(), adjustments);
     for (const bars of pages) {
       const { details, firstDate } = bars[0] as Bar;
       details.extras = all.splice(0, bars.length);
@@ -70,7 +70,7 @@ export async function fillDetails(
   for (const bars of pages) {
     if (sliceIsOver()) await nextSlice();
     const { code, details } = bars[0] as Bar;
-    const series = new Series(histories.shift() as Buffer, links.get(code) ?? []);
+    const series = new Series(histories.shift() as Buffer, adjustments.get(code) ?? []);
     const windowStart = series.dayFromEnd(bars.length + window - 1);
     if (windowStart !== undefined) details.dependOn(dayOf(windowStart));
     details.indicators = await series.calculate(indicators, bars);

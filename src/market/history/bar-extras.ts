@@ -2,7 +2,7 @@ import { sql } from "drizzle-orm";
 import { mapInSlices } from "../../platform/async.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { scale } from "../indicators/calculation.ts";
-import type { Bar, DatedLink } from "./bar-reader.ts";
+import type { Bar, DatedAdjustment } from "./bar-reader.ts";
 
 /** A bar's values other than its prices and volume. */
 export interface BarExtras {
@@ -33,7 +33,7 @@ export function changeFromPercent(close: number, percent: number): number {
 export async function readBarExtras(
   db: Database,
   bars: readonly Bar[],
-  links: ReadonlyMap<string, readonly DatedLink[]>,
+  adjustments: ReadonlyMap<string, readonly DatedAdjustment[]>,
 ): Promise<BarExtras[]> {
   const column = (name: "code" | "firstDate" | "date") =>
     sql.param(`{${bars.map((bar) => bar[name])}}`);
@@ -54,7 +54,7 @@ export async function readBarExtras(
   return mapInSlices(rows, (row, index) => {
     const bar = bars[index] as Bar;
     return {
-      ...changeOf(bar, row, links.get(bar.code) ?? []),
+      ...changeOf(bar, row, adjustments.get(bar.code) ?? []),
       marketCap: row.marketCap === null ? null : BigInt(row.marketCap),
       listedShares: row.listedShares === null ? null : BigInt(row.listedShares),
     };
@@ -64,7 +64,7 @@ export async function readBarExtras(
 function changeOf(
   bar: Bar,
   { firstClose, firstPercent, close }: Row,
-  links: readonly DatedLink[],
+  adjustments: readonly DatedAdjustment[],
 ): Pick<BarExtras, "change" | "changePercent"> {
   if (firstClose === null || firstPercent === null || close === null) {
     return { change: null, changePercent: null };
@@ -74,7 +74,7 @@ function changeOf(
     return { change: scale(firstChange, bar.factors.price), changePercent: firstPercent };
   }
   let base = firstClose - firstChange;
-  for (const { date, price } of links) {
+  for (const { date, price } of adjustments) {
     if (date > bar.firstDate && date <= bar.date) base = scale(base, price);
   }
   return {

@@ -3,12 +3,12 @@ import { mapInSlices } from "../../platform/async.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { type Day, type DayNumber, dayOf } from "../../platform/dates.ts";
 import type { Basis } from "../bar-row.ts";
-import { type Link, scale } from "../indicators/calculation.ts";
+import { type BarAdjustment, scale } from "../indicators/calculation.ts";
 import type { Source } from "../types.ts";
 import { BarDetails } from "./bar-details.ts";
 import type { Period } from "./periods.ts";
 import { AUTHORITY } from "./stored-bar.ts";
-import { adjustmentEvents, barLinks } from "./tables.ts";
+import { adjustmentEvents, barAdjustments } from "./tables.ts";
 
 export type Interval = "DAY" | Period;
 
@@ -44,7 +44,7 @@ export interface Bar {
   readonly details: BarDetails;
 }
 
-export type DatedLink = Link & { readonly date: Day };
+export type DatedAdjustment = BarAdjustment & { readonly date: Day };
 
 const BASES: readonly Basis[] = ["RAW", "PRICE_ADJUSTED", "ADJUSTED"];
 const SOURCES: readonly Source[] = ["KIS", "KRX", "FILE", "SIMULATED"];
@@ -86,11 +86,16 @@ export class BarReader {
   async read(
     codes: readonly string[],
     query: BarQuery,
-    links: ReadonlyMap<string, readonly DatedLink[]>,
+    adjustments: ReadonlyMap<string, readonly DatedAdjustment[]>,
   ): Promise<Bar[][]> {
     const packed = await this.#packed(codes, query);
     return mapInSlices(codes, (code, index) =>
-      unpack(code, packed[index] as Buffer, query.adjusted ? (links.get(code) ?? []) : [], query),
+      unpack(
+        code,
+        packed[index] as Buffer,
+        query.adjusted ? (adjustments.get(code) ?? []) : [],
+        query,
+      ),
     );
   }
 
@@ -100,15 +105,15 @@ export class BarReader {
    */
   async #packed(codes: readonly string[], query: BarQuery): Promise<Buffer[]> {
     const direction = sql.raw(query.fromEnd ? "desc" : "asc");
-    const linked = sql.raw(query.adjusted ? "linked_" : "");
+    const prefix = sql.raw(query.adjusted ? "linked_" : "");
     const select =
       query.interval === "DAY"
         ? sql`select distinct on (date) date, date as first_date, open, high, low, close, volume,
                 volume_rounded, traded_value, basis, source,
                 authority > ${AUTHORITY.provisional} as final
               ${matching(query)} order by date ${direction}, adjusted`
-        : sql`select date, first_date, ${linked}open as open, ${linked}high as high,
-                ${linked}low as low, close, ${linked}volume as volume,
+        : sql`select date, first_date, ${prefix}open as open, ${prefix}high as high,
+                ${prefix}low as low, close, ${prefix}volume as volume,
                 volume_rounded, traded_value, basis, source, final
               ${matching(query)} order by date ${direction}`;
     const { rows } = await this.db.execute<{ packed: Buffer }>(sql`
@@ -129,13 +134,13 @@ export class BarReader {
   }
 
   /** Oldest first, for each code. */
-  async links(codes: readonly string[]): Promise<Map<string, DatedLink[]>> {
+  async adjustments(codes: readonly string[]): Promise<Map<string, DatedAdjustment[]>> {
     return byStock(
       await this.db
         .select()
-        .from(barLinks)
-        .where(inArray(barLinks.code, codes))
-        .orderBy(barLinks.date),
+        .from(barAdjustments)
+        .where(inArray(barAdjustments.code, codes))
+        .orderBy(barAdjustments.date),
     );
   }
 
@@ -187,12 +192,17 @@ function dayText(number: DayNumber): Day {
   return text;
 }
 
-/** Gives the bars oldest first, each multiplied by the links of all the days after it. */
-function unpack(code: string, packed: Buffer, links: readonly DatedLink[], query: BarQuery): Bar[] {
+/** Gives the bars oldest first, each multiplied by the adjustments of all the days after it. */
+function unpack(
+  code: string,
+  packed: Buffer,
+  adjustments: readonly DatedAdjustment[],
+  query: BarQuery,
+): Bar[] {
   const view = new DataView(packed.buffer, packed.byteOffset, packed.length);
   const count = packed.length / BAR_BYTES;
   const details = new BarDetails();
-  const pending = [...links];
+  const pending = [...adjustments];
   const bars: Bar[] = [];
   let factors = UNCHANGED;
   const price = (offset: number): number | null => {
@@ -201,8 +211,15 @@ function unpack(code: string, packed: Buffer, links: readonly DatedLink[], query
   };
   for (let start = 0; start < packed.length; start += BAR_BYTES) {
     const date = dayText(view.getInt32(start + OFFSETS.date));
-    for (let link = pending.at(-1); link && link.date > date; link = pending.at(-1)) {
-      factors = { price: factors.price * link.price, volume: factors.volume * link.volume };
+    for (
+      let adjustment = pending.at(-1);
+      adjustment && adjustment.date > date;
+      adjustment = pending.at(-1)
+    ) {
+      factors = {
+        price: factors.price * adjustment.price,
+        volume: factors.volume * adjustment.volume,
+      };
       pending.pop();
     }
     const tradedValue = view.getBigInt64(start + OFFSETS.tradedValue);

@@ -1,4 +1,4 @@
-import { type Link, scale } from "../indicators/calculation.ts";
+import { type BarAdjustment, scale } from "../indicators/calculation.ts";
 import { isCloseRoundedUp, tickSize } from "../prices.ts";
 import { isSameSeries, type StoredBar } from "./stored-bar.ts";
 
@@ -52,19 +52,19 @@ export function baseIsUnmoved(previous: StoredBar, bar: StoredBar): boolean {
 export function effectiveBase(
   previous: StoredBar | undefined,
   bar: StoredBar,
-  link: Link,
+  adjustment: BarAdjustment,
   missing: number,
 ): number {
   const stated = statedBase(bar);
-  if (!previous || link.restart) return stated ?? Number.NaN;
-  const linked = scale(previous.close, link.price);
-  if (stated === undefined) return linked;
+  if (!previous || adjustment.resetsIndicators) return stated ?? Number.NaN;
+  const adjusted = scale(previous.close, adjustment.price);
+  if (stated === undefined) return adjusted;
   if (bar.change !== null) {
     const missesEvent =
-      link.price !== 1 && isSameSeries(previous, bar) && !baseHasMoved(previous, bar);
-    return missesEvent ? linked : stated;
+      adjustment.price !== 1 && isSameSeries(previous, bar) && !baseHasMoved(previous, bar);
+    return missesEvent ? adjusted : stated;
   }
   // The closes are more exact than a percentage, so it is used only after a gap or where it
   // contradicts them.
-  return missing > 0 || (link.price === 1 && baseHasMoved(previous, bar)) ? stated : linked;
+  return missing > 0 || (adjustment.price === 1 && baseHasMoved(previous, bar)) ? stated : adjusted;
 }

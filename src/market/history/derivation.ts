@@ -1,8 +1,8 @@
 import { type DayNumber, firstOfMonth, mondayOf } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
-import { Calculation, type Link } from "../indicators/calculation.ts";
+import { type BarAdjustment, Calculation } from "../indicators/calculation.ts";
 import { STANDARD_INDICATORS } from "../indicators/metrics.ts";
-import { deriveLinks, type Override } from "./adjustment.ts";
+import { deriveAdjustments, type Override } from "./adjustment.ts";
 import { effectiveBase, exactBase } from "./base-price.ts";
 import type { AdjustmentEvent } from "./events.ts";
 import { FALSE_CHANGE_WINDOW, findBaseMoves, findFalseChanges } from "./false-changes.ts";
@@ -47,7 +47,7 @@ export interface Derived {
   readonly bars: readonly StoredBar[];
   /** Whether a stored bar precedes the first of `bars`. */
   readonly resumed: boolean;
-  readonly links: readonly Link[];
+  readonly adjustments: readonly BarAdjustment[];
   /** For each bar, the price that its change is measured from, or NaN. */
   readonly bases: readonly number[];
   /** The first day on which `bases` differs from the base price that the source gave. */
@@ -66,7 +66,7 @@ export interface Calculated {
 export const EARLIEST_DAY_NUMBER: DayNumber = -25_567;
 
 /**
- * Derives a stock's events and links from its bars. Returns undefined if the checkpoint is not
+ * Derives a stock's events and adjustments from its bars. Returns undefined if the checkpoint is not
  * enough; the caller must then read the whole history.
  */
 export function derive(history: StockHistory, calendar: TradingCalendar): Derived | undefined {
@@ -79,25 +79,34 @@ export function derive(history: StockHistory, calendar: TradingCalendar): Derive
   const checked = history.bars.map((bar, index) =>
     falseChanges.has(index) ? { ...bar, change: null, changePercent: null } : bar,
   );
-  const { links: allLinks, events } = deriveLinks(checked, missing, history.overrides);
+  const { adjustments: allAdjustments, events } = deriveAdjustments(
+    checked,
+    missing,
+    history.overrides,
+  );
   const hasAdjusted = checked.some(({ basis, adjustedBar }) => basis !== "RAW" || adjustedBar);
   if (resumed && (hasAdjusted || falseChanges.size > 0 || needsEarlierBars(history, events))) {
     return undefined;
   }
 
   const allBases = checked.map((bar, index) =>
-    effectiveBase(checked[index - 1], bar, allLinks[index] as Link, missing[index] as number),
+    effectiveBase(
+      checked[index - 1],
+      bar,
+      allAdjustments[index] as BarAdjustment,
+      missing[index] as number,
+    ),
   );
   const firstCorrected = history.bars.find(
     (bar, index) => bar.change !== null && allBases[index] !== exactBase(bar),
   );
   const skipped = resumed ? 1 : 0;
   const bars = checked.slice(skipped);
-  const links = allLinks.slice(skipped);
+  const adjustments = allAdjustments.slice(skipped);
   const mixed = resumed?.mixed ?? hasAdjusted;
 
   const calculate = (): Calculated => {
-    const calculation = new Calculation(STANDARD_INDICATORS, bars, links, resumed?.state);
+    const calculation = new Calculation(STANDARD_INDICATORS, bars, adjustments, resumed?.state);
     const resumeDay = mondayOf(firstOfMonth((bars.at(-1)?.day ?? 0) - CHECKPOINT_LAG_DAYS));
     const included = bars.findLastIndex(({ day }) => day < resumeDay) + 1;
     calculation.advance(included);
@@ -116,7 +125,7 @@ export function derive(history: StockHistory, calendar: TradingCalendar): Derive
     from: hasAdjusted ? EARLIEST_DAY_NUMBER : firstAffectedDay(history, moves),
     bars,
     resumed: resumed !== undefined,
-    links,
+    adjustments,
     bases: allBases.slice(skipped),
     firstCorrectedDay: firstCorrected?.day,
     events,
@@ -126,7 +135,7 @@ export function derive(history: StockHistory, calendar: TradingCalendar): Derive
 
 /**
  * Whether bars before the checkpoint are needed. They can show that a new event is a false change,
- * or explain a suspected event. Also, the link between adjusted and raw bars can depend on any
+ * or explain a suspected event. Also, the adjustment between adjusted and raw bars can depend on any
  * later event.
  */
 function needsEarlierBars(

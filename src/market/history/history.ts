@@ -91,13 +91,13 @@ export class History {
         ? await this.complete(completed, firstNeeded(query, WARM_UP_BARS), query.to)
         : undefined;
     const comparesDays = query.adjusted || details.extras || details.indicators.length > 0;
-    const [links, suspected] = await Promise.all([
-      this.#reader.links(codes),
+    const [adjustments, suspected] = await Promise.all([
+      this.#reader.adjustments(codes),
       comparesDays ? this.#reader.suspectedEvents(codes) : undefined,
     ]);
-    const pages = await this.#reader.read(codes, query, links);
+    const pages = await this.#reader.read(codes, query, adjustments);
     const filled = pages.filter((bars) => bars.length > 0);
-    await fillDetails(this.db, this.calendar, query.interval, filled, links, details);
+    await fillDetails(this.db, this.calendar, query.interval, filled, adjustments, details);
     const ranges = codes.map((code, index) => rangeCovered(code, pages[index] ?? [], query));
     const gaps = await readGaps(this.db, this.calendar, ranges);
     return wanted.map((code) => {

@@ -2,19 +2,19 @@ import type pg from "pg";
 import { mapInSlices } from "../../platform/async.ts";
 import type { DayNumber } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
-import { PLAIN_LINK } from "../indicators/calculation.ts";
+import { NO_ADJUSTMENT } from "../indicators/calculation.ts";
 import { type Derived, derive, EARLIEST_DAY_NUMBER } from "./derivation.ts";
 import { readHistories } from "./read-histories.ts";
 import type { StoredBar } from "./stored-bar.ts";
 
-/** A link or an event, serialised for comparison. */
+/** An adjustment or an event, serialised for comparison. */
 interface Entry {
   readonly day: DayNumber;
   readonly text: string;
 }
 
 /**
- * Derives these stocks' events and links again without writing them. For each stock whose stored
+ * Derives these stocks' events and adjustments again without writing them. For each stock whose stored
  * ones differ, returns the first day on which they do.
  */
 export async function findOutdated(
@@ -56,20 +56,27 @@ async function readEntries(
       values: [codes],
       rowMode: "array",
     });
-  const links = await read("bar_links", "price, volume, restart");
+  const adjustments = await read("bar_links", "price, volume, restart");
   const events = await read("adjustment_events", "status, factor");
   const entries = new Map(codes.map((code): [string, Entry[]] => [code, []]));
-  for (const [code, ...row] of [...links.rows, ...events.rows]) {
+  for (const [code, ...row] of [...adjustments.rows, ...events.rows]) {
     entries.get(code)?.push(entryOf(...row));
   }
   return entries;
 }
 
-function entriesOf({ bars, links, events }: Derived): Entry[] {
+function entriesOf({ bars, adjustments, events }: Derived): Entry[] {
   const entries = events.map(({ day, status, factor }) => entryOf(day, status, factor));
-  for (const [index, link] of links.entries()) {
-    if (link !== PLAIN_LINK) {
-      entries.push(entryOf((bars[index] as StoredBar).day, link.price, link.volume, link.restart));
+  for (const [index, adjustment] of adjustments.entries()) {
+    if (adjustment !== NO_ADJUSTMENT) {
+      entries.push(
+        entryOf(
+          (bars[index] as StoredBar).day,
+          adjustment.price,
+          adjustment.volume,
+          adjustment.resetsIndicators,
+        ),
+      );
     }
   }
   return entries;

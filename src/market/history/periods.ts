@@ -1,6 +1,6 @@
 import { type DayNumber, firstOfMonth, mondayOf } from "../../platform/dates.ts";
 import type { Basis } from "../bar-row.ts";
-import { type Link, PLAIN_LINK, scale } from "../indicators/calculation.ts";
+import { type BarAdjustment, NO_ADJUSTMENT, scale } from "../indicators/calculation.ts";
 import type { StoredBar } from "./stored-bar.ts";
 
 export type Period = "WEEK" | "MONTH";
@@ -24,11 +24,11 @@ class Totals {
     this.volume += volume;
   }
 
-  rescale(link: Link): void {
-    this.open &&= scale(this.open, link.price);
-    this.high &&= scale(this.high, link.price);
-    this.low &&= scale(this.low, link.price);
-    this.volume = scale(this.volume, link.volume);
+  rescale(adjustment: BarAdjustment): void {
+    this.open &&= scale(this.open, adjustment.price);
+    this.high &&= scale(this.high, adjustment.price);
+    this.low &&= scale(this.low, adjustment.price);
+    this.volume = scale(this.volume, adjustment.volume);
   }
 }
 
@@ -38,7 +38,7 @@ export interface PeriodBar {
   /** As traded, even when a split falls inside the period. */
   readonly raw: Totals;
   /** In the units of the last day. */
-  readonly linked: Totals;
+  readonly adjusted: Totals;
   tradedValue: number | null;
   basis: Basis;
   final: boolean;
@@ -48,7 +48,7 @@ export interface PeriodBar {
 /** Groups `bars` into weeks or months, starting with the one that contains the day `from`. */
 export function aggregate(
   bars: readonly StoredBar[],
-  links: readonly Link[],
+  adjustments: readonly BarAdjustment[],
   period: Period,
   from: DayNumber,
 ): PeriodBar[] {
@@ -64,7 +64,7 @@ export function aggregate(
         first: bar,
         last: bar,
         raw: new Totals(),
-        linked: new Totals(),
+        adjusted: new Totals(),
         tradedValue: 0,
         basis: "RAW",
         final: true,
@@ -73,10 +73,10 @@ export function aggregate(
       periods.push(current);
       nextStart = startOf(startOf(bar.day) + (period === "WEEK" ? 7 : 31));
     }
-    const link = links[index] as Link;
-    if (link !== PLAIN_LINK) current.linked.rescale(link);
+    const adjustment = adjustments[index] as BarAdjustment;
+    if (adjustment !== NO_ADJUSTMENT) current.adjusted.rescale(adjustment);
     current.raw.add(bar);
-    current.linked.add(bar);
+    current.adjusted.add(bar);
     current.last = bar;
     current.tradedValue =
       current.tradedValue === null || bar.tradedValue === null

@@ -22,7 +22,7 @@ export interface RefreshOptions {
   readonly codes?: readonly string[];
   /** Only stocks with a change on or before this day. */
   readonly through?: Day;
-  /** Stop after events, links and periods, and leave the indicators for a later call. */
+  /** Stop after events, adjustments and periods, and leave the indicators for a later call. */
   readonly aggregatesOnly?: boolean;
   /** Work on two batches at once, so that one is calculated while PostgreSQL writes the other. */
   readonly overlapped?: boolean;
@@ -73,7 +73,7 @@ export const markStale = (changes: string): string =>
    on conflict (code) do update set from_date = least(stale_history.from_date, excluded.from_date),
      aggregated = false`;
 
-/** Marks a stock as stale if an earlier release derived different events or links for it. */
+/** Marks a stock as stale if an earlier release derived different events or adjustments for it. */
 async function recheckBatch(
   client: pg.ClientBase,
   calendar: TradingCalendar,

@@ -2,9 +2,14 @@ import { sql } from "drizzle-orm";
 import { nextSlice, sliceIsOver } from "../../platform/async.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { type DayNumber, dayNumber } from "../../platform/dates.ts";
-import { Calculation, type InputBar, type Link, PLAIN_LINK } from "../indicators/calculation.ts";
+import {
+  type BarAdjustment,
+  Calculation,
+  type InputBar,
+  NO_ADJUSTMENT,
+} from "../indicators/calculation.ts";
 import type { Indicator } from "../indicators/indicator.ts";
-import type { Bar, DatedLink, Interval } from "./bar-reader.ts";
+import type { Bar, DatedAdjustment, Interval } from "./bar-reader.ts";
 
 /**
  * By `Indicator.key`: for each bar in turn, each of the indicator's outputs. NaN where there is no
@@ -61,23 +66,25 @@ export async function readSeries(
 /** One stock's history at one interval, for indicators of any period. */
 export class Series {
   readonly #bars: InputBar[];
-  readonly #links: Link[];
+  readonly #adjustments: BarAdjustment[];
 
   /** @param packed From `readSeries`. */
-  constructor(packed: Buffer, dailyLinks: readonly DatedLink[]) {
+  constructor(packed: Buffer, dailyAdjustments: readonly DatedAdjustment[]) {
     this.#bars = unpack(packed);
-    const pending = dailyLinks.map((link) => ({ ...link, day: dayNumber(link.date) })).reverse();
-    this.#links = this.#bars.map(({ day }) => {
-      let link = PLAIN_LINK;
+    const pending = dailyAdjustments
+      .map((adjustment) => ({ ...adjustment, day: dayNumber(adjustment.date) }))
+      .reverse();
+    this.#adjustments = this.#bars.map(({ day }) => {
+      let adjustment = NO_ADJUSTMENT;
       for (let next = pending.at(-1); next && next.day <= day; next = pending.at(-1)) {
-        link = {
-          price: link.price * next.price,
-          volume: link.volume * next.volume,
-          restart: link.restart || next.restart,
+        adjustment = {
+          price: adjustment.price * next.price,
+          volume: adjustment.volume * next.volume,
+          resetsIndicators: adjustment.resetsIndicators || next.resetsIndicators,
         };
         pending.pop();
       }
-      return link;
+      return adjustment;
     });
   }
 
@@ -90,7 +97,7 @@ export class Series {
     const results = new Map<string, number[]>();
     for (const indicator of indicators) {
       if (sliceIsOver()) await nextSlice();
-      const outputs = new Calculation([indicator], this.#bars, this.#links).finish();
+      const outputs = new Calculation([indicator], this.#bars, this.#adjustments).finish();
       const values: number[] = [];
       for (const [index, { factors }] of bars.entries()) {
         for (const [output, unit] of indicator.outputs.entries()) {

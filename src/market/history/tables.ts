@@ -80,7 +80,7 @@ export const historyCoverage = pgTable("history_coverage", {
 export const staleHistory = pgTable("stale_history", {
   code: text("code").primaryKey(),
   from: day("from_date").notNull(),
-  /** True when events, links and periods are up to date, and only the indicators are not. */
+  /** True when events, adjustments and periods are up to date, and only the indicators are not. */
   aggregated: boolean("aggregated").notNull().default(false),
 });
 
@@ -101,19 +101,19 @@ export const adjustmentEvents = pgTable(
   (table) => [primaryKey({ columns: [table.code, table.date] })],
 );
 
-/** The `Link` of each bar that has an adjustment factor, or at which indicators restart. */
-export const barLinks = pgTable(
+/** The `BarAdjustment` of each bar that has a factor, or at which indicators restart. */
+export const barAdjustments = pgTable(
   "bar_links",
   {
     ...stockDay(),
     price: doublePrecision("price").notNull(),
     volume: doublePrecision("volume").notNull(),
-    restart: boolean("restart").notNull(),
+    resetsIndicators: boolean("restart").notNull(),
   },
   (table) => [primaryKey({ columns: [table.code, table.date] })],
 );
 
-/** Weekly and monthly bars. The `linked_` columns are in the units of the period's last day. */
+/** Weekly and monthly bars. The `linked_` columns are adjusted to the units of the period's last day. */
 export const periodBars = pgTable(
   "period_bars",
   {
@@ -128,10 +128,10 @@ export const periodBars = pgTable(
     close: doublePrecision("close").notNull(),
     volume: amount("volume").notNull(),
     tradedValue: amount("traded_value"),
-    linkedOpen: doublePrecision("linked_open"),
-    linkedHigh: doublePrecision("linked_high"),
-    linkedLow: doublePrecision("linked_low"),
-    linkedVolume: doublePrecision("linked_volume").notNull(),
+    adjustedOpen: doublePrecision("linked_open"),
+    adjustedHigh: doublePrecision("linked_high"),
+    adjustedLow: doublePrecision("linked_low"),
+    adjustedVolume: doublePrecision("linked_volume").notNull(),
     basis: text("basis").$type<Basis>().notNull(),
     source: text("source").$type<Source>().notNull(),
     final: boolean("final").notNull(),
@@ -154,8 +154,8 @@ export const dailyMetrics = pgTable(
      * Factors that convert the previous day's values to this day's units. Null when there is no
      * previous day to compare with.
      */
-    priceLink: doublePrecision("price_link"),
-    volumeLink: doublePrecision("volume_link"),
+    priceFactor: doublePrecision("price_link"),
+    volumeFactor: doublePrecision("volume_link"),
     ...Object.fromEntries(METRICS.map(({ name }) => [name, doublePrecision(name.toLowerCase())])),
   },
   (table) => [primaryKey({ columns: [table.date, table.code] })],

@@ -6,12 +6,12 @@ import { STOCK_CODE } from "../types.ts";
 type Writable<T> = { -readonly [Field in keyof T]: T[Field] };
 
 /** A skipped row has no trading to store. A rejected row is wrong. */
-export interface Refusal {
+export interface RowProblem {
   readonly outcome: "skip" | "reject";
   readonly reason: string;
 }
 
-export type Verdict = { readonly outcome: "accept"; readonly bar: BarRow } | Refusal;
+export type Verdict = { readonly outcome: "accept"; readonly bar: BarRow } | RowProblem;
 
 export const CLOSED_DAY = "the market was closed that day";
 const NO_PRICES = "the row has no prices";
@@ -22,8 +22,8 @@ const MAX_ROUNDING_WON = 5;
 /** A month's sum of such values is still exact as a double. Real days are far below it. */
 const MAX_DAILY_TOTAL = 2 ** 48;
 
-export const skip = (reason: string): Refusal => ({ outcome: "skip", reason });
-export const reject = (reason: string): Refusal => ({ outcome: "reject", reason });
+export const skip = (reason: string): RowProblem => ({ outcome: "skip", reason });
+export const reject = (reason: string): RowProblem => ({ outcome: "reject", reason });
 
 /**
  * Validates daily bars from every source. It caches the calendar's answer for each day, so create
@@ -33,19 +33,19 @@ export function barValidator(
   calendar: TradingCalendar,
   today: Day = seoulDay(Date.now()),
 ): (row: Candidate) => Verdict {
-  const refusalsByDay = new Map<Day, Refusal | null>();
+  const refusalsByDay = new Map<Day, RowProblem | null>();
   return (row) => {
     const { code, date } = row;
     if (isBlank(row)) return skip(NO_PRICES);
     if (!code) return reject("the code is missing");
     if (!STOCK_CODE.test(code)) return reject(`${code} is not a stock code`);
     if (!date) return reject("the date is missing");
-    let refusal = refusalsByDay.get(date);
-    if (refusal === undefined) {
-      refusal = checkDay(date, calendar, today);
-      refusalsByDay.set(date, refusal);
+    let problem = refusalsByDay.get(date);
+    if (problem === undefined) {
+      problem = checkDay(date, calendar, today);
+      refusalsByDay.set(date, problem);
     }
-    return refusal ?? checkValues(row, code, date);
+    return problem ?? checkValues(row, code, date);
   };
 }
 
@@ -53,7 +53,7 @@ function isBlank({ open, high, low, close, volume }: Candidate): boolean {
   return (close ?? open ?? high ?? low ?? null) === null && !volume;
 }
 
-function checkDay(date: Day, calendar: TradingCalendar, today: Day): Refusal | null {
+function checkDay(date: Day, calendar: TradingCalendar, today: Day): RowProblem | null {
   if (!isDay(date)) return reject(`${date} is not a date`);
   if (date > today) return reject(`${date} is in the future`);
   if (date < FIRST_TRADING_DAY) return reject(`${date} is before the exchange opened`);

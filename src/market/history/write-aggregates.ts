@@ -1,7 +1,7 @@
 import type pg from "pg";
 import { CHUNK_BYTES, copyIn, RowWriter } from "../../platform/database/copy.ts";
 import { type DayNumber, dayOf } from "../../platform/dates.ts";
-import { PLAIN_LINK } from "../indicators/calculation.ts";
+import { NO_ADJUSTMENT } from "../indicators/calculation.ts";
 import type { DayTotals } from "./day-totals.ts";
 import type { Derived } from "./derivation.ts";
 import { aggregate, PERIOD_STARTS, type Period } from "./periods.ts";
@@ -10,7 +10,7 @@ import type { StoredBar } from "./stored-bar.ts";
 const PERIODS: readonly Period[] = ["MONTH", "WEEK"];
 
 /**
- * Replaces these stocks' events, links and periods from each one's `from` on, and deletes their
+ * Replaces these stocks' events, adjustments and periods from each one's `from` on, and deletes their
  * metrics there.
  */
 export async function writeAggregates(
@@ -25,27 +25,27 @@ export async function writeAggregates(
        linked_open, linked_high, linked_low, linked_volume, basis, source, final, volume_rounded)`,
     periodRows(stocks),
   );
-  const [links, events] = [new RowWriter(), new RowWriter()];
+  const [adjustments, events] = [new RowWriter(), new RowWriter()];
   for (const stock of stocks) {
     const { code, from } = stock;
-    for (const [index, link] of stock.links.entries()) {
+    for (const [index, adjustment] of stock.adjustments.entries()) {
       const { day } = stock.bars[index] as StoredBar;
-      if (link !== PLAIN_LINK && day >= from) {
-        links
+      if (adjustment !== NO_ADJUSTMENT && day >= from) {
+        adjustments
           .row(5)
           .ascii(code)
           .date(day)
-          .double(link.price)
-          .double(link.volume)
-          .boolean(link.restart);
+          .double(adjustment.price)
+          .double(adjustment.volume)
+          .boolean(adjustment.resetsIndicators);
       }
     }
     for (const { day, status, factor } of stock.events) {
       if (day >= from) events.row(4).ascii(code).date(day).ascii(status).double(factor);
     }
   }
-  if (links.size > 0) {
-    await copyIn(client, "bar_links (code, date, price, volume, restart)", [links.take()]);
+  if (adjustments.size > 0) {
+    await copyIn(client, "bar_links (code, date, price, volume, restart)", [adjustments.take()]);
   }
   if (events.size > 0) {
     await copyIn(client, "adjustment_events (code, date, status, factor)", [events.take()]);
@@ -62,7 +62,7 @@ async function deleteOutdated(
   const { rows } = await client.query<{ day: DayNumber; simulated: boolean; deleted: number }>(
     `with stock (code, simulated, from_date, week, month) as (
        select * from unnest($1::text[], $2::bool[], $3::date[], $4::date[], $5::date[])
-     ), links as (
+     ), adjustments as (
        delete from bar_links old using stock where old.code = stock.code and old.date >= from_date
      ), events as (
        delete from adjustment_events old using stock
@@ -104,18 +104,18 @@ async function deleteOutdated(
 
 function* periodRows(stocks: readonly Derived[]): Iterable<Buffer> {
   const rows = new RowWriter();
-  for (const { code, bars, links, from } of stocks) {
+  for (const { code, bars, adjustments, from } of stocks) {
     for (const period of PERIODS) {
       for (const {
         first,
         last,
         raw,
-        linked,
+        adjusted,
         tradedValue,
         basis,
         final,
         volumeRounded,
-      } of aggregate(bars, links, period, from)) {
+      } of aggregate(bars, adjustments, period, from)) {
         rows.row(18).ascii(code).ascii(period).date(last.day).date(first.day);
         rows
           .double(raw.open)
@@ -124,7 +124,11 @@ function* periodRows(stocks: readonly Derived[]): Iterable<Buffer> {
           .double(last.close)
           .bigint(raw.volume)
           .bigint(tradedValue);
-        rows.double(linked.open).double(linked.high).double(linked.low).double(linked.volume);
+        rows
+          .double(adjusted.open)
+          .double(adjusted.high)
+          .double(adjusted.low)
+          .double(adjusted.volume);
         rows.ascii(basis).ascii(last.source).boolean(final).boolean(volumeRounded);
       }
     }

@@ -1,6 +1,6 @@
 import type pg from "pg";
 import { CHUNK_BYTES, copyIn, RowWriter } from "../../platform/database/copy.ts";
-import type { Link } from "../indicators/calculation.ts";
+import type { BarAdjustment } from "../indicators/calculation.ts";
 import { METRICS } from "../indicators/metrics.ts";
 import type { DayTotals } from "./day-totals.ts";
 import { type Calculated, CHECKPOINT_VERSION, type Derived } from "./derivation.ts";
@@ -74,8 +74,8 @@ function* metricRows(stocks: readonly Stock[], totals: DayTotals): Iterable<Buff
 
 function writeRow(rows: RowWriter, stock: Stock, index: number): void {
   const bar = stock.bars[index] as StoredBar;
-  const link = stock.links[index] as Link;
-  const follows = !link.restart && (index > 0 || stock.resumed);
+  const adjustment = stock.adjustments[index] as BarAdjustment;
+  const follows = !adjustment.resetsIndicators && (index > 0 || stock.resumed);
   const base = stock.bases[index] as number;
   rows
     .row(METRIC_COLUMNS.length)
@@ -83,7 +83,7 @@ function writeRow(rows: RowWriter, stock: Stock, index: number): void {
     .date(bar.day)
     .ascii(bar.market)
     .boolean(bar.final);
-  rows.double(follows ? link.price : null).double(follows ? link.volume : null);
+  rows.double(follows ? adjustment.price : null).double(follows ? adjustment.volume : null);
   // In the order of `BAR_METRICS`.
   rows.double(bar.open).double(bar.high).double(bar.low).double(bar.close).double(bar.volume);
   rows

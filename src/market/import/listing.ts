@@ -1,6 +1,6 @@
 import type { Day } from "../../platform/dates.ts";
 import type { StockFacts } from "../bar-row.ts";
-import { type Refusal, reject, skip } from "../history/validator.ts";
+import { type RowProblem, reject, skip } from "../history/validator.ts";
 import type { StockKind } from "../types.ts";
 import { parseCode, parseMarket, parseText } from "./cells/identity.ts";
 import { isMissing } from "./cells/numbers.ts";
@@ -109,7 +109,7 @@ function factsOf(
   sheet: Sheet,
   sector: Column | undefined,
   asOf: Day | null,
-): StockFacts | Refusal {
+): StockFacts | RowProblem {
   const { columns } = sheet.header;
   const text = (column: Column | undefined): string => parseText(cellAt(row, column)) ?? "";
 

@@ -3,7 +3,7 @@ import type { BarRow } from "../bar-row.ts";
 import { CLOSED_DAY } from "../history/validator.ts";
 import { dateOrderOf, needsOrder, parseDay } from "./cells/days.ts";
 import { memoized, parseCode } from "./cells/identity.ts";
-import { type Cell, cellAt, detached, type Row, type Table } from "./cells/rows.ts";
+import { type Cell, cellAt, copyString, type Row, type Table } from "./cells/rows.ts";
 import { headerFault, NO_HEADER } from "./checks/no-header.ts";
 import { assertDailyRows } from "./checks/not-daily.ts";
 import { assertKoreanStocks } from "./checks/not-stocks.ts";
@@ -190,7 +190,7 @@ class FileReader {
     const dateCells = new Set<Cell>();
     const note = (rows: readonly Row[]): void => {
       for (const column of dateColumns) {
-        for (const row of rows) dateCells.add(detached(cellAt(row, column)));
+        for (const row of rows) dateCells.add(copyString(cellAt(row, column)));
       }
     };
     note(sample);

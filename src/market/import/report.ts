@@ -1,4 +1,4 @@
-import type { Refusal } from "../history/validator.ts";
+import type { RowProblem } from "../history/validator.ts";
 import { FileError } from "./file-error.ts";
 import { LIMITS } from "./limits.ts";
 import type { ReadResult } from "./types.ts";
@@ -15,7 +15,7 @@ export class Report {
   readonly #warnings = new Set<string>();
   readonly #rowWarnings = new Map<string, { count: number; firstLine: number }>();
 
-  refuse(line: number, { outcome, reason }: Refusal): void {
+  refuse(line: number, { outcome, reason }: RowProblem): void {
     if (outcome === "skip") {
       this.#skips.set(reason, (this.#skips.get(reason) ?? 0) + 1);
       return;

@@ -1,5 +1,5 @@
 import type { Day } from "../../platform/dates.ts";
-import { type Refusal, reject } from "../history/validator.ts";
+import { type RowProblem, reject } from "../history/validator.ts";
 import { type Cell, type Row, textOf } from "./cells/rows.ts";
 import type { Header } from "./header.ts";
 import type { Hints } from "./hints.ts";
@@ -29,7 +29,7 @@ export interface RowSink {
 export function cellCountCheck({
   header: { titles },
   delimited,
-}: Sheet): (row: Row) => Refusal | undefined {
+}: Sheet): (row: Row) => RowProblem | undefined {
   const width = titles.findLastIndex(Boolean) + 1;
   return ({ cells }) => {
     if (!delimited || cells.length === titles.length) return undefined;

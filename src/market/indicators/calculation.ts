@@ -1,7 +1,7 @@
 import { at, type Columns, type Indicator, type Unit } from "./indicator.ts";
 
 /** How to compare a bar with the earlier ones: adjustment factors, and whether to restart. */
-export interface Link {
+export interface BarAdjustment {
   /**
    * What earlier prices are multiplied by to compare with this bar's: 0.02 on the day of a 50-for-1
    * split.
@@ -10,11 +10,11 @@ export interface Link {
   /** The same for earlier volumes: 50 on that day. */
   readonly volume: number;
   /** True when so many days are missing before this bar that indicators restart. */
-  readonly restart: boolean;
+  readonly resetsIndicators: boolean;
 }
 
-/** The link of an ordinary bar: no adjustment and no restart. Compared by identity. */
-export const PLAIN_LINK: Link = { price: 1, volume: 1, restart: false };
+/** What an ordinary bar has. It is compared by identity. */
+export const NO_ADJUSTMENT: BarAdjustment = { price: 1, volume: 1, resetsIndicators: false };
 
 export interface InputBar {
   readonly day: number;
@@ -46,7 +46,7 @@ export class Calculation {
   constructor(
     private readonly indicators: readonly Indicator[],
     bars: readonly InputBar[],
-    private readonly links: readonly Link[],
+    private readonly adjustments: readonly BarAdjustment[],
     checkpoint: Float64Array = new Float64Array(2),
   ) {
     const offset = at(checkpoint, 1);
@@ -82,9 +82,14 @@ export class Calculation {
     const last = this.#offset + end;
     while (this.#next < last) {
       const from = this.#next;
-      this.#applyLink(this.links[from - this.#offset] ?? PLAIN_LINK, from);
+      this.#applyAdjustment(this.adjustments[from - this.#offset] ?? NO_ADJUSTMENT, from);
       let to = from + 1;
-      while (to < last && (this.links[to - this.#offset] ?? PLAIN_LINK) === PLAIN_LINK) to++;
+      while (
+        to < last &&
+        (this.adjustments[to - this.#offset] ?? NO_ADJUSTMENT) === NO_ADJUSTMENT
+      ) {
+        to++;
+      }
       const span = { from, to, origin: this.#origin };
       for (const [index, indicator] of this.indicators.entries()) {
         indicator.run(
@@ -121,13 +126,13 @@ export class Calculation {
     return this.#outputs.flat().map((output) => output.subarray(this.#offset));
   }
 
-  #applyLink(link: Link, index: number): void {
-    if (link.restart) {
+  #applyAdjustment(adjustment: BarAdjustment, index: number): void {
+    if (adjustment.resetsIndicators) {
       this.#origin = index;
       for (const state of this.#states) state.fill(0);
-    } else if (link !== PLAIN_LINK) {
+    } else if (adjustment !== NO_ADJUSTMENT) {
       const rescale = (values: Float64Array, position: number, unit: Unit): void => {
-        if (unit !== "none") values[position] = scale(at(values, position), link[unit]);
+        if (unit !== "none") values[position] = scale(at(values, position), adjustment[unit]);
       };
       for (const [column, name] of COLUMNS.entries()) {
         for (let past = Math.max(0, index - this.#lookback); past < index; past++) {

@@ -122,11 +122,14 @@ export class Output {
   #takeBatch(): Buffer[] {
     // A file that is full but could not be rotated yet takes whole batches, so that the queue keeps
     // moving.
-    let room = this.target.room < this.#nextLineBytes ? Number.POSITIVE_INFINITY : this.target.room;
+    let bytesLeft =
+      this.target.bytesLeft < this.#nextLineBytes
+        ? Number.POSITIVE_INFINITY
+        : this.target.bytesLeft;
     let count = 0;
     for (const line of this.#queue) {
-      room -= line.length;
-      if (count > 0 && (room < 0 || count === this.settings.LOG_BATCH_LINES)) break;
+      bytesLeft -= line.length;
+      if (count > 0 && (bytesLeft < 0 || count === this.settings.LOG_BATCH_LINES)) break;
       count++;
     }
     return this.#queue.splice(0, count);

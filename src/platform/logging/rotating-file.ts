@@ -35,7 +35,7 @@ export class RotatingFile implements Target {
     this.#lock = `${path}.lock`;
   }
 
-  get room(): number {
+  get bytesLeft(): number {
     return this.#stats.isFile() ? this.maxBytes - this.#stats.size : Number.POSITIVE_INFINITY;
   }
 
@@ -91,7 +91,7 @@ export class RotatingFile implements Target {
   }
 
   #fits(bytes: number): boolean {
-    return bytes <= this.room || this.#stats.size === 0;
+    return bytes <= this.bytesLeft || this.#stats.size === 0;
   }
 
   /** Opens the file that is at the path now, if that is another one. */

@@ -9,10 +9,10 @@ const writeAsync = promisify(write);
  */
 export interface Target {
   /** How many more bytes fit before a new file must be begun. */
-  readonly room: number;
+  readonly bytesLeft: number;
   write(bytes: Buffer): Promise<number>;
   writeSync(bytes: Buffer): number;
-  /** Comes before each write. It updates `room`, and begins a new file if `bytes` do not fit. */
+  /** Comes before each write. It updates `bytesLeft`, and begins a new file if `bytes` do not fit. */
   makeRoom?(bytes: number): Promise<void>;
   makeRoomSync?(bytes: number): void;
 }
@@ -21,7 +21,7 @@ export function consoleTarget(stream: NodeJS.WriteStream & { fd: number }): Targ
   // Node has made a pipe non-blocking by opening the stream, so a reader that stops gives EAGAIN,
   // not a hang.
   return {
-    room: Number.POSITIVE_INFINITY,
+    bytesLeft: Number.POSITIVE_INFINITY,
     write: async (bytes) => (await writeAsync(stream.fd, bytes)).bytesWritten,
     writeSync: (bytes) => writeSync(stream.fd, bytes),
   };

@@ -5,7 +5,7 @@ import { pipeline } from "node:stream/promises";
 import busboy from "busboy";
 import { Upload } from "../../graphql/upload.ts";
 import { asDiskFull, PublicError, systemCode } from "../../platform/errors.ts";
-import { limited, uploadTooLarge } from "../../platform/streams.ts";
+import { limitBytes, uploadTooLarge } from "../../platform/streams.ts";
 import type { OperationParams } from "../operations/operations.ts";
 import type { ServerSettings } from "../settings.ts";
 
@@ -23,7 +23,7 @@ export async function readMultipart(
   const fields = new Map<string, string>();
   const files = new Map<string, Upload>();
   const writes: Promise<void>[] = [];
-  const body = limited(request, MAX_UPLOAD_BYTES);
+  const body = limitBytes(request, MAX_UPLOAD_BYTES);
   try {
     const limits = { fieldSize: MAX_BODY_BYTES, fields: 8, files: MAX_FILES };
     const parser = busboy({ headers: request.headers, defParamCharset: "utf8", limits });

@@ -199,11 +199,11 @@ test.each([
 
 test("a factor that is set inside an adjusted file applies only where the file still jumps", () => {
   const override = [{ day: dayNumber("2025-06-10"), factor: 0.02 }];
-  expect(derived(series([5000, 101], ADJUSTED), override).links[1]).toMatchObject({
+  expect(derived(series([5000, 101], ADJUSTED), override).adjustments[1]).toMatchObject({
     price: 0.02,
     volume: 50,
   });
-  expect(derived(series([100, 101], ADJUSTED), override).links[1].price).toBe(1);
+  expect(derived(series([100, 101], ADJUSTED), override).adjustments[1].price).toBe(1);
 });
 
 const DAYS = tradingDays("2025-03-04", 200);
@@ -272,14 +272,14 @@ test("adjusted returns equal the holder's true returns over splits, halts, holes
   fc.assert(
     fc.property(episodes, (story) => {
       const rows = simulate(story);
-      const { links, events } = derived(rows);
+      const { adjustments, events } = derived(rows);
       const splits = story.filter(({ kind }) => /split/i.test(kind));
       expect(events.map(({ status }) => status)).toEqual(splits.map(() => "DERIVED"));
       let factor = 1;
       for (let index = rows.length - 1; index >= 0; index--) {
         const adjustedReturn = rows.at(-1).close / (rows[index].close * factor);
         expect(adjustedReturn / (rows.at(-1).wealth / rows[index].wealth)).toBeCloseTo(1, 9);
-        factor *= links[index].price;
+        factor *= adjustments[index].price;
       }
     }),
     { seed: 1, numRuns: 300 },

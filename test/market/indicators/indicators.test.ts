@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Calculation, PLAIN_LINK } from "../../../src/market/indicators/calculation.ts";
+import { Calculation, NO_ADJUSTMENT } from "../../../src/market/indicators/calculation.ts";
 import { INDICATOR_METRICS, STANDARD_INDICATORS } from "../../../src/market/indicators/metrics.ts";
 import { dayNumber } from "../../../src/platform/dates.ts";
 import { barsOf, wanderingBars } from "../../support/history.ts";
@@ -16,8 +16,8 @@ const inputOf = (bars) =>
     tradedValue: bar.close * bar.volume,
   }));
 
-function calculate(bars, links = []) {
-  const outputs = new Calculation(STANDARD_INDICATORS, inputOf(bars), links).finish();
+function calculate(bars, adjustments = []) {
+  const outputs = new Calculation(STANDARD_INDICATORS, inputOf(bars), adjustments).finish();
   return Object.fromEntries(
     INDICATOR_METRICS.map(({ name }, index) => [name, [...outputs[index]]]),
   );
@@ -79,21 +79,21 @@ describeWith("shared", "TA-Lib's output", () => {
 
 test("going on from a checkpoint gives the very same values as one run", () => {
   const bars = inputOf(wanderingBars("100000", "2023-01-02", 700, [100, 450]));
-  const links = bars.map(() => PLAIN_LINK);
-  Object.assign(links, {
+  const adjustments = bars.map(() => NO_ADJUSTMENT);
+  Object.assign(adjustments, {
     100: { price: 0.37, volume: 1 / 0.37 },
-    130: { restart: true },
+    130: { resetsIndicators: true },
     450: { price: 0.37, volume: 1 / 0.37 },
   });
-  const whole = new Calculation(STANDARD_INDICATORS, bars, links).finish();
+  const whole = new Calculation(STANDARD_INDICATORS, bars, adjustments).finish();
   fc.assert(
     fc.property(fc.integer({ min: 1, max: 699 }), (stop) => {
-      const first = new Calculation(STANDARD_INDICATORS, bars.slice(0, stop), links);
+      const first = new Calculation(STANDARD_INDICATORS, bars.slice(0, stop), adjustments);
       first.advance(stop);
       const rest = new Calculation(
         STANDARD_INDICATORS,
         bars.slice(stop),
-        links.slice(stop),
+        adjustments.slice(stop),
         first.checkpoint(),
       ).finish();
       expect(rest.map((values) => values.join())).toEqual(

@@ -21,7 +21,7 @@ function start(environment, { coloured = false, ...target } = {}) {
   const writes = [];
   const writeSync = (bytes) => writes.push(String(bytes)) && bytes.length;
   const console = {
-    room: Number.POSITIVE_INFINITY,
+    bytesLeft: Number.POSITIVE_INFINITY,
     writeSync,
     write: async (bytes) => writeSync(bytes),
     ...target,

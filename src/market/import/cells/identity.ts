@@ -1,6 +1,6 @@
 import { type MarketName, STOCK_CODE } from "../../types.ts";
 import { isMissing } from "./numbers.ts";
-import { type Cell, detached, textOf } from "./rows.ts";
+import { type Cell, copyString, textOf } from "./rows.ts";
 
 const MARKETS: readonly [RegExp, MarketName][] = [
   [/^(KOSPI|STK|코스피|유가|유가증권|거래소)(시장)?$/, "KOSPI"],
@@ -37,10 +37,10 @@ export function parseMarket(cell: Cell): MarketName | undefined {
 
 /** Returns a name or label on one line, in Unicode NFC. PostgreSQL would refuse a NUL in it. */
 export function parseText(cell: Cell): string | undefined {
-  if (typeof cell === "string" && /^[A-Z]*[가-힣]+$/.test(cell)) return detached(cell);
+  if (typeof cell === "string" && /^[A-Z]*[가-힣]+$/.test(cell)) return copyString(cell);
   if (isMissing(cell)) return undefined;
   return (
-    detached(
+    copyString(
       textOf(cell)
         .normalize()
         .replace(/[\p{Cc}\s]+/gu, " ")
@@ -55,7 +55,7 @@ export function memoized<T>(parse: (cell: Cell) => T | undefined): (cell: Cell) 
   return (cell) => {
     let value = known.get(cell);
     if (value !== undefined) return value;
-    const key = detached(cell);
+    const key = copyString(cell);
     value = parse(key);
     if (value !== undefined && known.size < MAX_CACHED) known.set(key, value);
     return value;

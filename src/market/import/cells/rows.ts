@@ -47,7 +47,7 @@ export function quoted(cell: Cell): string {
 /**
  * Copies a cell for long-term storage. A string slice would keep the file's whole chunk in memory.
  */
-export function detached<T extends Cell>(cell: T): T {
+export function copyString<T extends Cell>(cell: T): T {
   return typeof cell === "string" && cell.length >= SHORTEST_SLICE
     ? (Buffer.from(cell).toString() as T)
     : cell;

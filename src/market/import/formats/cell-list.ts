@@ -1,4 +1,4 @@
-import { type Cell, detached } from "../cells/rows.ts";
+import { type Cell, copyString } from "../cells/rows.ts";
 
 const BLOCK_CELLS = 4096;
 
@@ -19,7 +19,7 @@ export class CellList {
     const index = this.length;
     this.length++;
     if (index < BLOCK_CELLS) {
-      this.#first.push(detached(cell));
+      this.#first.push(copyString(cell));
       return;
     }
     const slot = index % BLOCK_CELLS;
@@ -48,7 +48,7 @@ export class CellList {
     this.#positions ??= new Map();
     const known = this.#positions.get(text);
     if (known !== undefined) return known;
-    const copy = detached(text);
+    const copy = copyString(text);
     // A Map is limited to 16 million entries. With so many distinct texts, repeats are unlikely.
     if (this.#positions.size < 2 ** 20) this.#positions.set(copy, this.#texts.length);
     this.#texts.push(copy);

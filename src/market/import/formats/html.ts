@@ -1,5 +1,5 @@
 import { Parser } from "htmlparser2";
-import { detached, inBatches, type Row, type Table } from "../cells/rows.ts";
+import { copyString, inBatches, type Row, type Table } from "../cells/rows.ts";
 import { FileError } from "../file-error.ts";
 import { checkBufferedCells, checkSize, LIMITS } from "../limits.ts";
 
@@ -101,7 +101,7 @@ class Grid {
     this.#cell = undefined;
     while (this.#spanned() !== undefined) this.#push(this.#spanned() ?? "");
     for (let column = 0; column < columns; column++) {
-      const value = column === 0 ? detached(text.replace(/\s+/g, " ").trim()) : "";
+      const value = column === 0 ? copyString(text.replace(/\s+/g, " ").trim()) : "";
       if (rows > 1) {
         this.#spans[this.#cells.length] = { text: value, lastLine: this.#line + rows - 1 };
       }

@@ -1,5 +1,5 @@
 import { looksLikeDate } from "../cells/days.ts";
-import { type Cell, detached } from "../cells/rows.ts";
+import { type Cell, copyString } from "../cells/rows.ts";
 import { type Field, isKnownTitle, meaningOf } from "../columns.ts";
 import { type BufferedTable, TableParts } from "./json-columns.ts";
 import type { JsonHandler } from "./json-scanner.ts";
@@ -196,7 +196,7 @@ export class RecordFinder implements JsonHandler {
     if (field) return field;
     if (/^[\d\s:.TZ+-]*$/.test(key)) return "none";
     field = meaningOf(key)?.field ?? (isKnownTitle(key) ? "other" : "none");
-    if (this.#fields.size < MAX_CACHED) this.#fields.set(detached(key), field);
+    if (this.#fields.size < MAX_CACHED) this.#fields.set(copyString(key), field);
     return field;
   }
 }

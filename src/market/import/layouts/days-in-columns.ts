@@ -1,6 +1,6 @@
 import { isDate, looksLikeDate } from "../cells/days.ts";
 import { isMissing } from "../cells/numbers.ts";
-import { type Cell, cellAt, detached, quoted, type Row, textOf } from "../cells/rows.ts";
+import { type Cell, cellAt, copyString, quoted, type Row, textOf } from "../cells/rows.ts";
 import { type Columns, HEADER_SEARCH_ROWS, meaningOf } from "../columns.ts";
 import { FileError, WrongTableError } from "../file-error.ts";
 import { mapColumns } from "../header.ts";
@@ -118,8 +118,12 @@ class DayColumns implements Reshaper {
     let stock = this.#stocks.get(code);
     if (!stock) {
       if (this.#isByStock && this.#stocks.size > 0) yield* this.finish();
-      stock = { line: row.line, name: detached(cellAt(row, this.columns.name)), series: new Map() };
-      this.#stocks.set(detached(code), stock);
+      stock = {
+        line: row.line,
+        name: copyString(cellAt(row, this.columns.name)),
+        series: new Map(),
+      };
+      this.#stocks.set(copyString(code), stock);
     }
     const values = JSON.stringify(this.#dayIndices.map((index) => row.cells[index] ?? ""));
     if ((stock.series.get(item) ?? values) !== values) {
@@ -127,7 +131,7 @@ class DayColumns implements Reshaper {
         `Line ${row.line} gives ${quoted(item)} of ${quoted(code)} again, with other values.`,
       );
     }
-    stock.series.set(detached(item), values);
+    stock.series.set(copyString(item), values);
     this.#bufferedCells += this.#dayIndices.length;
     checkBufferedCells(this.#bufferedCells);
   }

@@ -1,5 +1,5 @@
 import type { Basis, Candidate } from "../../bar-row.ts";
-import { type Refusal, reject, skip } from "../../history/validator.ts";
+import { type RowProblem, reject, skip } from "../../history/validator.ts";
 import { memoized, parseCode, parseMarket } from "../cells/identity.ts";
 import { isMissing, NumberReader } from "../cells/numbers.ts";
 import { cellAt, quoted, type Row, textOf } from "../cells/rows.ts";
@@ -55,7 +55,7 @@ export class ExportedRowParser {
     };
   }
 
-  parse(row: Row): Candidate | Refusal {
+  parse(row: Row): Candidate | RowProblem {
     const { columns } = this.sheet.header;
     const marks = this.#marks;
     if (cellAt(row, marks.source) === "SIMULATED") return skip("the bar is simulated");

@@ -1,9 +1,9 @@
 import type { Day } from "../../../platform/dates.ts";
 import type { BarRow, Basis, StockFacts } from "../../bar-row.ts";
-import { barValidator, type Refusal, skip } from "../../history/validator.ts";
+import { barValidator, type RowProblem, skip } from "../../history/validator.ts";
 import type { MarketName } from "../../types.ts";
 import { memoized, parseText } from "../cells/identity.ts";
-import { type Cell, cellAt, detached, type Row, textOf } from "../cells/rows.ts";
+import { type Cell, cellAt, copyString, type Row, textOf } from "../cells/rows.ts";
 import { assertDailyDates } from "../checks/not-daily.ts";
 import { nonDataReason } from "../header.ts";
 import type { Report } from "../report.ts";
@@ -30,7 +30,7 @@ interface Latest {
 interface Widened {
   readonly bar: BarRow;
   readonly line: number;
-  readonly refusal: Refusal;
+  readonly problem: RowProblem;
 }
 
 const MAX_WIDENED_BARS = 50_000;
@@ -122,14 +122,14 @@ export class PriceReader {
         this.emit(bar);
       }
     };
-    const takeRefused = (row: Row, parsed: ParsedRow, refusal: Refusal): void => {
+    const takeRefused = (row: Row, parsed: ParsedRow, problem: RowProblem): void => {
       const wider = withWiderRange(parsed);
       const verdict = wider && this.#validate(wider);
       if (verdict?.outcome === "accept") {
         this.#basis.observe(verdict.bar, parsed.roughValue, parsed.roughCap);
-        this.#bufferWidened({ bar: verdict.bar, line: row.line, refusal });
+        this.#bufferWidened({ bar: verdict.bar, line: row.line, problem });
       } else {
-        this.#refuse(row, sheet, refusal);
+        this.#refuse(row, sheet, problem);
       }
     };
     const take = (row: Row): void => {
@@ -173,9 +173,9 @@ export class PriceReader {
     return { take };
   }
 
-  #refuse(row: Row, { header }: Sheet, refusal: Refusal): void {
-    const reason = refusal.outcome === "reject" && nonDataReason(row, header);
-    this.report.refuse(row.line, reason ? skip(reason) : refusal);
+  #refuse(row: Row, { header }: Sheet, problem: RowProblem): void {
+    const reason = problem.outcome === "reject" && nonDataReason(row, header);
+    this.report.refuse(row.line, reason ? skip(reason) : problem);
   }
 
   /** Counts a valid bar, and returns false if it came before. */
@@ -202,9 +202,9 @@ export class PriceReader {
   #flushWidened(): void {
     if (this.#widened.length === 0) return;
     const isAdjusted = this.#basis.decide(this.options.basis).basis !== "RAW";
-    for (const { bar, line, refusal } of this.#widened.splice(0)) {
+    for (const { bar, line, problem } of this.#widened.splice(0)) {
       if (!isAdjusted) {
-        this.report.refuse(line, refusal);
+        this.report.refuse(line, problem);
         continue;
       }
       const isNew = this.#accept(bar, line);
@@ -223,11 +223,11 @@ export class PriceReader {
     if (name === "" && !market) return;
     const latest = this.#latestByCode.get(code);
     if (!latest) {
-      this.#latestByCode.set(code, { code, asOf: date, name: detached(name), market });
+      this.#latestByCode.set(code, { code, asOf: date, name: copyString(name), market });
     } else if (date > latest.asOf) {
       latest.asOf = date;
       latest.market = market;
-      if (name !== latest.name) latest.name = detached(name);
+      if (name !== latest.name) latest.name = copyString(name);
     }
   }
 }

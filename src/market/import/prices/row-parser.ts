@@ -1,5 +1,5 @@
 import type { Candidate } from "../../bar-row.ts";
-import { type Refusal, reject } from "../../history/validator.ts";
+import { type RowProblem, reject } from "../../history/validator.ts";
 import type { MarketName } from "../../types.ts";
 import { memoized, parseCode, parseMarket } from "../cells/identity.ts";
 import { decimalMarkOf, isMissing, NumberReader } from "../cells/numbers.ts";
@@ -71,7 +71,7 @@ export class RowParser {
     this.changes = new ChangeReader(sheet, this.#numbers, report);
   }
 
-  parse(row: Row): ParsedRow | Refusal {
+  parse(row: Row): ParsedRow | RowProblem {
     const columns = this.#columns;
     this.#fault = undefined;
     const code = this.#defaults.code ?? this.#key(row, "code", this.#codeOf);
