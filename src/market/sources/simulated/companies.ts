@@ -2,6 +2,8 @@ import { roundToTick } from "../../prices.ts";
 import { bareStock, type Stock } from "../../types.ts";
 import { Random } from "./random.ts";
 
+/** The seed must never change, because stored simulated history depends on it. */
+export const SEED = 1;
 export const FIRST_DAY = "2024-01-02";
 
 /** Each of these words means "fictional", so that no name is mistaken for a real company's. */

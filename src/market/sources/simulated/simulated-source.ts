@@ -11,12 +11,10 @@ import {
   type Stock,
 } from "../../types.ts";
 import type { BarRange, FeedListener, LiveFeed, MarketSource, Topic } from "../source.ts";
-import { inventCompany, LISTED } from "./companies.ts";
+import { inventCompany, LISTED, SEED } from "./companies.ts";
 import { SimulatedStock } from "./simulated-stock.ts";
 import { TRADE_INTERVAL_MS } from "./tape.ts";
 
-/** The seed must never change, because stored simulated history depends on it. */
-const SEED = 1;
 const LISTED_CODES = new Set(LISTED.map(({ code }) => code));
 
 /** A market of invented companies that trades around the clock and makes no connection. */

@@ -1,0 +1,10 @@
+import { builder } from "../../graphql/builder.ts";
+
+export const IndexCodeEnum = builder.enumType("IndexCode", {
+  description: "A price index of the Korea Exchange. Dividends are not in it.",
+  values: {
+    KOSPI: { description: "All common shares on the main board." },
+    KOSDAQ: { description: "All common shares on the KOSDAQ market." },
+    KOSPI200: { description: "200 large companies on the main board." },
+  },
+});
