@@ -4,6 +4,7 @@ import {
   attributeByKeyword,
   Dataset,
   DicomFile,
+  type DicomJson,
   generateUid,
   type Input,
   parseTag,
@@ -11,6 +12,7 @@ import {
 } from "../../dicom/index.ts";
 import { groupOf, META_GROUP } from "../../dicom/tag.ts";
 import { PublicError } from "../../platform/errors.ts";
+import { REQUESTS_KEY, TIMEZONE_KEY } from "../catalog/attributes.ts";
 import { describe } from "../catalog/description.ts";
 import { LIMITS } from "../limits.ts";
 import { READ_OPTIONS } from "./open.ts";
@@ -78,13 +80,19 @@ export async function edit(input: Edit & { path: string; output: string }): Prom
     ["study", "StudyInstanceUID"],
     ["series", "SeriesInstanceUID"],
   ] as const) {
-    const content = JSON.stringify([dataset.string("StudyInstanceUID"), after[level].attributes]);
-    const isUnchanged = content === JSON.stringify([before.study.uid, before[level].attributes]);
+    const content = identityOf(dataset.string("StudyInstanceUID"), after[level].attributes);
+    const isUnchanged = content === identityOf(before.study.uid, before[level].attributes);
     if (!isUnchanged && after[level].uid === before[level].uid) {
       dataset.set(keyword, uidFor(content));
     }
   }
   await write(input.output, file, input.transferSyntax);
+}
+
+/** Stored UIDs are hashes of this text, so attributes that were indexed later are left out. */
+function identityOf(studyUid: string | undefined, attributes: DicomJson): string {
+  const { [TIMEZONE_KEY]: _timezone, [REQUESTS_KEY]: _requests, ...identifying } = attributes;
+  return JSON.stringify([studyUid, identifying]);
 }
 
 export const uidFor = (text: string): string =>

@@ -1,6 +1,7 @@
-import { Dataset, type Element, parseTag } from "../../dicom/index.ts";
+import { Dataset, type DicomJson, type Element, parseTag } from "../../dicom/index.ts";
 import { PIXEL_DATA } from "../../dicom/tag.ts";
 import { PublicError } from "../../platform/errors.ts";
+import { addedAttributes, type UidLevel } from "../catalog/attributes.ts";
 import { detached, openLazily } from "./open.ts";
 
 const MAX_INLINE_BYTES = 1024;
@@ -35,6 +36,13 @@ export async function readJson(input: {
     if (element) chosen.add(element);
   }
   return toJsonText(chosen, input.url);
+}
+
+export async function readAddedAttributes(input: {
+  path: string;
+  level: UidLevel;
+}): Promise<DicomJson> {
+  return addedAttributes((await openLazily(input.path)).dataset, input.level);
 }
 
 export interface BulkSlice {
