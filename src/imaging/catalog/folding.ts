@@ -13,10 +13,29 @@ export const foldName = (name: string): string[] =>
     .map((group) => group.replaceAll(/[\s^,]+/g, " ").trim())
     .filter(Boolean);
 
-/** Every spelling that a search may match, each between `=` signs. 홍^길동 is also written 홍길동. */
-export function searchName(name: string | null): string {
-  const spellings = foldName(name ?? "").flatMap((group) =>
-    UNSPACED_SCRIPT.test(group) && group.includes(" ") ? [group, group.replaceAll(" ", "")] : group,
-  );
-  return `=${spellings.join("=")}=`;
+/** Korean, Chinese and Japanese names are also written as one word: 홍^길동 is 홍길동. */
+const joinParts = (group: string): string =>
+  UNSPACED_SCRIPT.test(group) ? group.replaceAll(" ", "") : group;
+
+/** A name's groups, in the form that is the same however the name is written. */
+export const comparableName = (name: string | null): string[] =>
+  foldName(name ?? "").map(joinParts);
+
+/** The ways to write a group that comes from `foldName`. */
+export const spellingsOf = (group: string): string[] =>
+  joinParts(group) === group ? [group] : [group, joinParts(group)];
+
+/** Every spelling that a search may match, each between `=` signs. */
+export const searchName = (name: string | null): string =>
+  `=${foldName(name ?? "")
+    .flatMap(spellingsOf)
+    .join("=")}=`;
+
+/** Extends a search name by those spellings in `other` that only divide its groups differently. */
+export function withSpellingsFrom(own: string, other: string): string {
+  const known = own.split("=");
+  const added = other
+    .split("=")
+    .filter((spelling) => !known.includes(spelling) && known.includes(joinParts(spelling)));
+  return own + added.map((spelling) => `${spelling}=`).join("");
 }
