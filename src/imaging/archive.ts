@@ -32,7 +32,7 @@ export class Archive {
   private constructor(
     readonly store: FileStore,
     readonly db: Database,
-    log: Logger,
+    readonly log: Logger,
     { IMAGE_THREADS: threads, IMAGE_ASSUME_CHARSET: assumeCharacterSet, dataDir }: ImagingSettings,
   ) {
     this.examiner = new ImagingPool({

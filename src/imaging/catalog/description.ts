@@ -4,7 +4,7 @@ import { PublicError } from "../../platform/errors.ts";
 import { toStorableJson } from "../../platform/json.ts";
 import { LIMITS } from "../limits.ts";
 import { isUid } from "../urls.ts";
-import { INDEXED_KEYWORDS, type UidLevel } from "./attributes.ts";
+import { addedAttributes, INDEXED_KEYWORDS, type UidLevel } from "./attributes.ts";
 import { fold, foldName, searchName } from "./folding.ts";
 import { planeOf } from "./geometry.ts";
 
@@ -124,7 +124,7 @@ class Values {
       const element = this.attempt(keyword, () => this.dataset.get(keyword));
       if (element && element.vr !== "SQ") kept.add(element);
     }
-    return kept.toJSON();
+    return { ...kept.toJSON(), ...addedAttributes(this.dataset, level) };
   }
 
   attempt<Value>(keyword: string, read: () => Value | undefined): Value | null {

@@ -8,7 +8,7 @@ import { writeDemoSlice } from "./demo.ts";
 import { examine, inspect } from "./examine.ts";
 import { defaultWindow, readFrame, render } from "./pixels.ts";
 import { convert, create, edit } from "./rewrite.ts";
-import { readBulk, readJson } from "./values.ts";
+import { readAddedAttributes, readBulk, readJson } from "./values.ts";
 
 const TASKS = {
   examine,
@@ -16,6 +16,7 @@ const TASKS = {
   moveFiles,
   inspect,
   readJson,
+  readAddedAttributes,
   readBulk,
   readFrame,
   render,
