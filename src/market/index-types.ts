@@ -12,6 +12,13 @@ export const INDEX_NAMES: Readonly<Record<IndexCode, string>> = {
   KOSPI200: "코스피 200",
 };
 
+/** The base date of each index. */
+export const INDEX_FIRST_DAYS: Readonly<Record<IndexCode, Day>> = {
+  KOSPI: "1980-01-04",
+  KOSDAQ: "1996-07-01",
+  KOSPI200: "1990-01-03",
+};
+
 export function isIndexCode(text: string): text is IndexCode {
   return Object.hasOwn(INDEX_NAMES, text);
 }
@@ -34,6 +41,8 @@ export interface IndexBar {
   /** In won. */
   readonly tradedValue: bigint | null;
   readonly source: Source;
+  /** False for a bar that was taken just after the close. Its volume may still grow. */
+  readonly final: boolean;
 }
 
 /** The latest level of an index, and its day so far. */

@@ -1,4 +1,5 @@
 import { builder } from "../../graphql/builder.ts";
+import type { MarketIndex } from "../indices/indices.ts";
 
 export const IndexCodeEnum = builder.enumType("IndexCode", {
   description: "A price index of the Korea Exchange. Dividends are not in it.",
@@ -8,3 +9,6 @@ export const IndexCodeEnum = builder.enumType("IndexCode", {
     KOSPI200: { description: "200 large companies on the main board." },
   },
 });
+
+// Declared apart from its fields, which are in two files.
+export const IndexType = builder.objectRef<MarketIndex>("Index");

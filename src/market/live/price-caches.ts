@@ -6,11 +6,10 @@ import { DAY_MS, MINUTE_MS, seoulDay, seoulTime } from "../../platform/dates.ts"
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { ratio } from "../prices.ts";
 import type { MarketSettings } from "../settings.ts";
-import { type MarketSource, type Priority, UNKNOWN_CODE_MS } from "../sources/source.ts";
+import { type MarketSource, UNKNOWN_CODE_MS } from "../sources/source.ts";
 import type { FullQuote, OrderBook, PriceLimits, Quote, Snapshot, Valuation } from "../types.ts";
+import { lagsBehind, markPolled, markStale, priorityOf, quoteFreshness } from "./cache-rules.ts";
 
-/** How far KIS's REST responses may lag behind its socket. */
-const REST_LAG_MS = 10_000;
 const HALT_STATE_MS = MINUTE_MS;
 /**
  * Raise it when a quote gains a required field, since Redis keeps cached values across an upgrade.
@@ -59,14 +58,7 @@ export class PriceCaches {
           return markPolled(quote, background);
         });
       },
-      freshUntil: unlessUnknown((time) =>
-        source.isTrading(time)
-          ? time + settings.CACHE_PRICE_OPEN_SECONDS * 1000
-          : Math.min(
-              time + settings.CACHE_PRICE_CLOSED_SECONDS * 1000,
-              calendar.nextSessionStart(time),
-            ),
-      ),
+      freshUntil: unlessUnknown(quoteFreshness(source, calendar, settings)),
       fallback: (expired, code) => markStale(expired) ?? lastClose.load(code),
       merge: (cached, loaded) => (lagsBehind(loaded, cached) ? cached : loaded),
     });
@@ -133,30 +125,6 @@ export class PriceCaches {
   }
 }
 
-function priorityOf(background: boolean): Priority {
-  return background ? "bulk" : "interactive";
-}
-
-function markPolled<Value extends Snapshot>(value: Value | null, polled: boolean): Value | null {
-  return value && polled ? { ...value, via: "POLL" } : value;
-}
-
-function markStale<Value extends Snapshot>(value: Value | null | undefined): Value | undefined {
-  return value ? { ...value, stale: true } : undefined;
-}
-
 function isFull(quote: Quote | null): quote is FullQuote {
   return quote?.valuation !== undefined;
-}
-
-/**
- * Whether an answer is older than a tick that came shortly before it. A day's volume only grows.
- */
-function lagsBehind(answer: Quote | null, cached: Quote | null): boolean {
-  if (!answer || cached?.via !== "STREAM") return false;
-  return (
-    answer.tradingDay === cached.tradingDay &&
-    answer.volume < cached.volume &&
-    answer.receivedAt - cached.receivedAt < REST_LAG_MS
-  );
 }

@@ -17,6 +17,8 @@ export type Listener<Value> = (update: Value | Unavailable) => void;
 
 export interface SnapshotWatcherOptions<Value> {
   readonly topic: Topic;
+  /** True if the feed lacks the topic. The codes then take no slot. */
+  readonly pollsOnly?: boolean;
   readonly cache: Cache<Value | null>;
   /** How many codes are polled together. */
   readonly batchSize: number;
@@ -74,7 +76,8 @@ export class SnapshotWatcher<Value extends Snapshot> {
     const stocks = codes.map((code) => {
       let stock = this.#stocks.get(code);
       if (!stock) {
-        const releaseSlot = this.slots.claim(this.options.topic, code, "pollable");
+        const { topic, pollsOnly } = this.options;
+        const releaseSlot = pollsOnly ? () => {} : this.slots.claim(topic, code, "pollable");
         stock = { code, listeners: new Set(), releaseSlot, checkedAt: performance.now() };
         this.#stocks.set(code, stock);
         added.push(stock);

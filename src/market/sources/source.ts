@@ -1,6 +1,7 @@
 import { type Day, MINUTE_MS } from "../../platform/dates.ts";
 import type { PublicError } from "../../platform/errors.ts";
 import type { BarRow } from "../bar-row.ts";
+import type { IndexBar, IndexCode, IndexQuote } from "../index-types.ts";
 import type { FullQuote, MinuteBar, OrderBook, Quote, Source, Stock, Tick } from "../types.ts";
 
 /**
@@ -32,6 +33,7 @@ export interface MarketSource {
   /** How many codes `quotes` can fetch in one call to the source. */
   readonly quoteBatchSize: number;
   readonly feed: LiveFeed;
+  readonly indices: IndexSource;
   /** For a source that is called over a network. */
   callStatistics?(): CallStatistics;
   isTrading(time: number): boolean;
@@ -62,6 +64,15 @@ export interface MarketSource {
   close(): Promise<void>;
 }
 
+/** Where the levels of indices come from. */
+export interface IndexSource {
+  /** Whether the feed has the topic `index`. */
+  readonly isStreamed: boolean;
+  quote(code: IndexCode, priority: Priority): Promise<IndexQuote>;
+  /** Yields pages of bars, the newest page first. A day that has not closed has no bar. */
+  dailyBars(code: IndexCode, range: BarRange, priority: Priority): AsyncIterable<IndexBar[]>;
+}
+
 export interface CallStatistics {
   readonly breaker: string;
   readonly calls: number;
@@ -71,7 +82,9 @@ export interface CallStatistics {
   readonly callsPerSecond: number;
 }
 
-export type Topic = "trades" | "book";
+export type StockTopic = "trades" | "book";
+/** The code of an `index` registration is an `IndexCode`. */
+export type Topic = StockTopic | "index";
 
 /** A source's push connection. Registrations are restored after a reconnection. */
 export interface LiveFeed {
@@ -94,6 +107,7 @@ export interface LiveFeed {
 export interface FeedListener {
   tick(tick: Tick): void;
   book(book: OrderBook): void;
+  index?(quote: IndexQuote): void;
   /**
    * The registration is active, and its events arrive from now on. Called again after each
    * reconnection.

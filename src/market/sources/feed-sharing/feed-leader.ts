@@ -1,5 +1,6 @@
 import { PublicError } from "../../../platform/errors.ts";
 import type { TimerWheel } from "../../../platform/timer-wheel.ts";
+import type { IndexQuote } from "../../index-types.ts";
 import type { LiveFeed } from "../source.ts";
 import { type Need, StreamSlots } from "../stream-slots.ts";
 import {
@@ -33,6 +34,8 @@ export class FeedLeader {
   readonly #refused = new Map<Key, PublicError>();
   #outage: Outage | undefined;
   #events: FeedEvent[] = [];
+  #indexQuotes: IndexQuote[] = [];
+  #isPublishQueued = false;
   #sequence = 0;
 
   constructor(
@@ -45,6 +48,10 @@ export class FeedLeader {
     socket.listen({
       tick: (tick) => this.#emit({ tick }),
       book: (book) => this.#emit({ book }),
+      index: (quote) => {
+        this.#indexQuotes.push(quote);
+        this.#publishSoon();
+      },
       unreadable: (unreadable) => this.#emit({ unreadable }),
       confirmed: (topic, code) => {
         this.#outage = undefined;
@@ -70,9 +77,7 @@ export class FeedLeader {
     this.#servers.set(wanted.server, { ...wanted, at: performance.now() });
     // A server that has just started has missed the outage message.
     if (!before && this.#outage) this.#emit(this.#outage);
-    if (!before || `${before.keys}/${before.pollable}` !== `${wanted.keys}/${wanted.pollable}`) {
-      this.reconcile();
-    }
+    if (!before || textOf(before) !== textOf(wanted)) this.reconcile();
   }
 
   /**
@@ -84,7 +89,7 @@ export class FeedLeader {
       if (performance.now() - at > WANTED_EXPIRY_MS) this.#servers.delete(server);
     }
     const servers = [...this.#servers.values()];
-    const wanted = new Set(servers.flatMap(({ keys }) => keys));
+    const wanted = new Set(servers.flatMap(({ keys, indexKeys = [] }) => [...keys, ...indexKeys]));
     const required = new Set(
       servers.flatMap(({ keys, pollable }) => keys.filter((key) => !pollable?.includes(key))),
     );
@@ -137,15 +142,26 @@ export class FeedLeader {
     this.#emit({ state: { live, waiting, refused } });
   }
 
-  /** The records of one frame go out as one message. */
   #emit(event: FeedEvent): void {
     this.#events.push(event);
-    if (this.#events.length > 1) return;
+    this.#publishSoon();
+  }
+
+  /** The records of one frame go out as one message. */
+  #publishSoon(): void {
+    if (this.#isPublishQueued) return;
+    this.#isPublishQueued = true;
     queueMicrotask(() => {
-      const events = this.#events;
+      const [events, indexQuotes] = [this.#events, this.#indexQuotes];
       this.#events = [];
+      this.#indexQuotes = [];
+      this.#isPublishQueued = false;
       this.#sequence++;
-      this.publish({ term: this.term, sequence: this.#sequence, events });
+      this.publish({ term: this.term, sequence: this.#sequence, events, indexQuotes });
     });
   }
+}
+
+function textOf({ keys, pollable, indexKeys }: WantedCodes): string {
+  return `${keys}/${pollable}/${indexKeys}`;
 }

@@ -1,4 +1,5 @@
 import type { ErrorCode } from "../../../platform/errors.ts";
+import type { IndexQuote } from "../../index-types.ts";
 import type { OrderBook, Tick } from "../../types.ts";
 import type { Topic } from "../source.ts";
 
@@ -19,6 +20,8 @@ export interface WantedCodes {
   readonly keys: readonly Key[];
   /** The keys that can be polled, and so may lose their slots to the other keys. */
   readonly pollable?: readonly Key[];
+  /** Always pollable. They are apart from `keys`, because an older leader cannot register them. */
+  readonly indexKeys?: readonly Key[];
 }
 
 export interface FeedState {
@@ -50,4 +53,6 @@ export interface FeedMessage {
   readonly term: number;
   readonly sequence: number;
   readonly events: readonly FeedEvent[];
+  /** They are apart from `events`, because an older server fails on an unknown event. */
+  readonly indexQuotes?: readonly IndexQuote[];
 }

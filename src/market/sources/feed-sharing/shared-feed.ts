@@ -186,9 +186,11 @@ export class SharedFeed implements LiveFeed {
   }
 
   #sendWanted(): void {
-    const keys = [...this.#wanted.keys()];
+    const allKeys = [...this.#wanted.keys()];
+    const keys = allKeys.filter((key) => !key.startsWith("index:"));
+    const indexKeys = allKeys.filter((key) => key.startsWith("index:"));
     const pollable = keys.filter((key) => this.#wanted.get(key)?.pollable);
-    const wanted: WantedCodes = { server: this.#server, keys, pollable };
+    const wanted: WantedCodes = { server: this.#server, keys, pollable, indexKeys };
     if (this.#leader) {
       this.#leader.accept(wanted);
     } else {
@@ -201,7 +203,7 @@ export class SharedFeed implements LiveFeed {
     this.redis.publish(channel, json).catch(() => {});
   }
 
-  #receive({ term, sequence, events }: FeedMessage): void {
+  #receive({ term, sequence, events, indexQuotes = [] }: FeedMessage): void {
     const last = this.#last;
     if (term < last.term || (term === last.term && sequence <= last.sequence)) return;
     if (this.#leader && term > this.#leader.term) this.#stepDown();
@@ -217,6 +219,7 @@ export class SharedFeed implements LiveFeed {
     this.#last = { term, sequence, at: performance.now(), time: Date.now() };
     if (term !== last.term) this.#sendWanted();
     for (const event of events) this.#apply(event);
+    for (const quote of indexQuotes) this.#listener?.index?.(quote);
   }
 
   #apply(event: FeedEvent): void {

@@ -1,9 +1,31 @@
+import type { IndexCode } from "../../index-types.ts";
 import type { KisCall } from "./client.ts";
 
 /** The venue: KRX, for KOSPI and KOSDAQ alike. `NX` would be Nextrade, and `UN` both merged. */
 const VENUE = "J";
 
 export const MULTI_PRICE_CODES = 30;
+
+/** These are KIS's own codes. KRX and pykrx give the same numbers to other indices. */
+export const KIS_INDEX_CODES: Readonly<Record<IndexCode, string>> = {
+  KOSPI: "0001",
+  KOSDAQ: "1001",
+  KOSPI200: "2001",
+};
+
+function indexCall(
+  code: IndexCode,
+  path: string,
+  trId: string,
+  query: Record<string, string> = {},
+): KisCall {
+  return {
+    path,
+    trId,
+    query: { FID_COND_MRKT_DIV_CODE: "U", FID_INPUT_ISCD: KIS_INDEX_CODES[code], ...query },
+    isSecondary: true,
+  };
+}
 
 function stockCall(
   code: string,
@@ -37,7 +59,16 @@ export const calls = {
       FID_ETC_CLS_CODE: "",
     }),
 
+  indexChart: (code: IndexCode, from: string, to: string): KisCall =>
+    indexCall(code, "inquire-daily-indexchartprice", "FHKUP03500100", {
+      FID_INPUT_DATE_1: from,
+      FID_INPUT_DATE_2: to,
+      FID_PERIOD_DIV_CODE: "D",
+    }),
+
   // The calls below are not available with a paper key.
+
+  indexPrice: (code: IndexCode): KisCall => indexCall(code, "inquire-index-price", "FHPUP02100000"),
 
   minutes: (code: string, date: string, until: string): KisCall =>
     stockCall(code, "inquire-time-dailychartprice", "FHKST03010230", {

@@ -48,6 +48,12 @@ export class CircuitBreaker {
     }
   }
 
+  /** Runs a call unless the breaker is open. Its outcome does not change the state. */
+  async runUncounted<T>(call: () => Promise<T>): Promise<T> {
+    if (this.state === "open") throw circuitOpen();
+    return call();
+  }
+
   #succeeded(): void {
     this.#outages = 0;
     this.#failingTargets.clear();

@@ -15,6 +15,8 @@ export interface KisCall {
   readonly path: string;
   readonly trId: string;
   readonly query: Readonly<Record<string, string>>;
+  /** Its failures do not open the circuit breaker, so that they never pause the stocks' calls. */
+  readonly isSecondary?: boolean;
 }
 
 /** Enough retries to halve the full rate down to a new key's 3 calls a second, plus two more. */
@@ -55,10 +57,9 @@ export class KisClient {
 
   call<T>(call: KisCall, priority: Priority, read: (body: Row) => T): Promise<T> {
     const target = call.query.FID_INPUT_ISCD ?? call.query.FID_INPUT_ISCD_1 ?? call.path;
-    return this.breaker.run(
-      () => this.#retryTransient(async () => read(await this.#send(call, priority))),
-      target,
-    );
+    const send = (): Promise<T> =>
+      this.#retryTransient(async () => read(await this.#send(call, priority)));
+    return call.isSecondary ? this.breaker.runUncounted(send) : this.breaker.run(send, target);
   }
 
   close(): void {

@@ -25,6 +25,7 @@ import { calls, MULTI_PRICE_CODES } from "./calls.ts";
 import { KisClient } from "./client.ts";
 import { fetchDailyBars, lastFinalDay } from "./daily-bars.ts";
 import { type HttpTimeouts, KisHttp } from "./http.ts";
+import { KisIndices } from "./indices.ts";
 import { fetchMasters } from "./masters.ts";
 import { fetchMinuteBars } from "./minute-bars.ts";
 import type { KisSettings } from "./settings.ts";
@@ -43,6 +44,7 @@ export class KisSource implements MarketSource {
   readonly quoteBatchSize: number;
   readonly feed: KisSocket | SharedFeed;
   readonly client: KisClient;
+  readonly indices: KisIndices;
   readonly #http: KisHttp;
 
   constructor(
@@ -59,6 +61,7 @@ export class KisSource implements MarketSource {
     this.#http = new KisHttp(settings.restUrl, { timeouts: timing.http });
     const tokens = new KisTokens(settings, this.#http, db, log);
     this.client = new KisClient(settings, this.#http, tokens, sharedPace(db, tokens.account), log);
+    this.indices = new KisIndices(this.client, calendar, settings.paper);
     const openSocket = (): KisSocket =>
       new KisSocket(settings.socketUrl, tokens, calendar, timers, log, timing.socket);
     this.feed = redis

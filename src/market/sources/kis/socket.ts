@@ -3,7 +3,7 @@ import type { Logger } from "../../../platform/logging/log.ts";
 import type { Timer, TimerWheel } from "../../../platform/timer-wheel.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
 import type { FeedListener, LiveFeed, Topic } from "../source.ts";
-import { type Frame, readFrame, registrationMessage, TR_IDS, topicOf } from "./frames.ts";
+import { type Frame, readFrame, registrationMessage, TR_IDS, topicOf, trKeyOf } from "./frames.ts";
 import { parseObject } from "./http.ts";
 import { Link } from "./link.ts";
 import type { KisTokens } from "./tokens.ts";
@@ -57,6 +57,7 @@ export interface Control {
  */
 export class KisSocket implements LiveFeed {
   readonly slots = SOCKET_SLOTS;
+  /** Keyed by topic and `tr_key`, which is how KIS's replies name a registration. */
   readonly #wanted = new Map<string, Registration>();
   #listener: FeedListener | undefined;
   #link: Link | undefined;
@@ -82,7 +83,7 @@ export class KisSocket implements LiveFeed {
 
   register(topic: Topic, code: string): void {
     const registration: Registration = { topic, code };
-    this.#wanted.set(`${topic}:${code}`, registration);
+    this.#wanted.set(`${topic}:${trKeyOf(topic, code)}`, registration);
     this.#linger?.cancel();
     if (this.#link?.isOpen) {
       this.#subscribe(registration);
@@ -103,7 +104,7 @@ export class KisSocket implements LiveFeed {
   }
 
   #removeRegistration(topic: Topic, code: string): boolean {
-    const key = `${topic}:${code}`;
+    const key = `${topic}:${trKeyOf(topic, code)}`;
     const registration = this.#wanted.get(key);
     if (!registration) return false;
     registration.ackTimeout?.cancel();
@@ -182,12 +183,13 @@ export class KisSocket implements LiveFeed {
     }
     for (const tick of frame.ticks) this.#listener?.tick(tick);
     for (const book of frame.books) this.#listener?.book(book);
+    for (const quote of frame.indexQuotes) this.#listener?.index?.(quote);
   }
 
   #onUnreadable(text: string, error: unknown): void {
     this.log.warn(describeError(error));
-    // The next book replaces a lost one, but a lost trade is gone.
-    if (text.includes(TR_IDS.book)) return;
+    // The next book or index level replaces a lost one, but a lost trade is gone.
+    if (text.includes(TR_IDS.book) || text.includes(TR_IDS.index)) return;
     const traded = [...this.#wanted.values()].filter(
       ({ topic, code }) => topic === "trades" && text.includes(code),
     );

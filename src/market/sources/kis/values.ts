@@ -6,6 +6,7 @@ import type { Row } from "./http.ts";
 
 const WHOLE = /^[+-]?\d{1,10}(\.0*)?$/;
 const DECIMAL = /^[+-]?\d*\.?\d+$/;
+const LEVEL = /^\d{1,7}(\.\d\d?0*)?$/;
 const COUNT = /^\d{1,30}$/;
 const CLOCK = /^([01]\d|2[0-3])[0-5]\d[0-5]\d$/;
 
@@ -46,6 +47,28 @@ export function decimalOrNull(value: unknown): number | null {
 export function count(value: unknown, what: string): bigint {
   if (!COUNT.test(text(value))) throw unreadable(what);
   return BigInt(text(value));
+}
+
+/** An index's level. Null where KIS writes 0 or nothing for "there is none". */
+export function levelOrNull(value: unknown, what: string): number | null {
+  if (!LEVEL.test(text(value) || "0")) throw unreadable(what);
+  return Number(text(value)) || null;
+}
+
+export function level(value: unknown, what: string): number {
+  const points = levelOrNull(value, what);
+  if (points === null) throw unreadable(what);
+  return points;
+}
+
+/** KIS gives an index's volume in thousands of shares. */
+export function indexVolume(value: unknown, what: string): bigint {
+  return count(value, what) * 1000n;
+}
+
+/** KIS gives an index's traded value in millions of won. */
+export function indexTradedValue(value: unknown, what: string): bigint {
+  return count(value, what) * 1_000_000n;
 }
 
 export function day(value: unknown, what: string): Day {

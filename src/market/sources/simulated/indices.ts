@@ -3,8 +3,7 @@ import { nextSlice, sliceIsOver } from "../../../platform/async.ts";
 import { addDays, DAY_MS, type Day, seoulDay, seoulTime } from "../../../platform/dates.ts";
 import { type IndexBar, type IndexCode, type IndexQuote, roundLevel } from "../../index-types.ts";
 import { ratio } from "../../prices.ts";
-import type { Via } from "../../types.ts";
-import type { BarRange } from "../source.ts";
+import type { BarRange, IndexSource } from "../source.ts";
 import { type Company, inventCompany, LISTED, SEED } from "./companies.ts";
 import { type DayPlan, History } from "./history.ts";
 
@@ -39,7 +38,7 @@ const MEMBERS: Readonly<Record<IndexCode, readonly Member[]>> = {
 };
 
 /** One day of a simulated index. `base` is the close of the trading day before. */
-export interface IndexPlan extends DayPlan {
+interface IndexPlan extends DayPlan {
   readonly tradedValue: number;
 }
 
@@ -77,6 +76,18 @@ async function combinePlans(
   });
 }
 
+/** The simulated indices are polled, because their levels depend only on the clock. */
+export const SIMULATED_INDICES: IndexSource = {
+  isStreamed: false,
+  async quote(code) {
+    const now = Date.now();
+    return quoteOf(code, await planOf(code, seoulDay(now)), now);
+  },
+  async *dailyBars(code, range) {
+    yield await simulatedIndexBars(code, range, Date.now());
+  },
+};
+
 /** Returns bars only for the days that have ended, oldest first. */
 export async function simulatedIndexBars(
   code: IndexCode,
@@ -92,10 +103,11 @@ export async function simulatedIndexBars(
     volume: BigInt(volume),
     tradedValue: BigInt(tradedValue),
     source: "SIMULATED",
+    final: true,
   }));
 }
 
-export async function simulatedIndexPlan(code: IndexCode, date: Day): Promise<IndexPlan> {
+async function planOf(code: IndexCode, date: Day): Promise<IndexPlan> {
   const [plan] = await combinePlans(code, (history) => [history.planFor(date)]);
   if (!plan) throw new Error(`The simulated ${code} has no members.`);
   return plan;
@@ -105,12 +117,7 @@ export async function simulatedIndexPlan(code: IndexCode, date: Day): Promise<In
  * The quote at `now`, which must be on the plan's day. The level moves in straight lines from the
  * open through the day's two extremes to the close, so the day ends as its bar does.
  */
-export function simulatedIndexQuote(
-  code: IndexCode,
-  plan: IndexPlan,
-  now: number,
-  via: Via,
-): IndexQuote {
+function quoteOf(code: IndexCode, plan: IndexPlan, now: number): IndexQuote {
   const { date, base, open, high, low, close } = plan;
   const path = close >= open ? [open, low, high, close] : [open, high, low, close];
   const elapsed = (now - seoulTime(date)) / DAY_MS;
@@ -134,7 +141,7 @@ export function simulatedIndexQuote(
     timestamp: now,
     receivedAt: now,
     source: "SIMULATED",
-    via,
+    via: "REQUEST",
     stale: false,
   };
 }

@@ -10,8 +10,9 @@ import {
   type OrderBook,
   type Stock,
 } from "../../types.ts";
-import type { BarRange, FeedListener, LiveFeed, MarketSource, Topic } from "../source.ts";
+import type { BarRange, FeedListener, LiveFeed, MarketSource, StockTopic } from "../source.ts";
 import { inventCompany, LISTED, SEED } from "./companies.ts";
+import { SIMULATED_INDICES } from "./indices.ts";
 import { SimulatedStock } from "./simulated-stock.ts";
 import { TRADE_INTERVAL_MS } from "./tape.ts";
 
@@ -24,10 +25,11 @@ export class SimulatedSource implements MarketSource, LiveFeed {
   readonly cacheNamespace: string;
   readonly quoteBatchSize = 30;
   readonly feed: LiveFeed = this;
+  readonly indices = SIMULATED_INDICES;
   readonly slots = Number.POSITIVE_INFINITY;
   /** Eviction is safe: a stock is recreated in the same state. */
   readonly #stocks = new LRUCache<string, SimulatedStock>({ max: 500 });
-  readonly #registered: Record<Topic, Map<string, SimulatedStock>> = {
+  readonly #registered: Record<StockTopic, Map<string, SimulatedStock>> = {
     trades: new Map(),
     book: new Map(),
   };
@@ -99,7 +101,7 @@ export class SimulatedSource implements MarketSource, LiveFeed {
     this.#listener = listener;
   }
 
-  register(topic: Topic, code: string): void {
+  register(topic: StockTopic, code: string): void {
     const stock = this.#stock(code);
     if (stock) {
       this.#registered[topic].set(code, stock);
@@ -112,7 +114,7 @@ export class SimulatedSource implements MarketSource, LiveFeed {
     queueMicrotask(() => this.#listener?.confirmed(topic, code));
   }
 
-  unregister(topic: Topic, code: string): void {
+  unregister(topic: StockTopic, code: string): void {
     const { trades, book } = this.#registered;
     const stock = this.#registered[topic].get(code);
     if (stock && topic === "trades") stock.onTick = undefined;
