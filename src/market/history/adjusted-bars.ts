@@ -3,7 +3,7 @@ import type { BarAdjustment } from "../indicators/calculation.ts";
 import { ADJUSTED_ROUNDING_WON, baseIsUnmoved, exactBase } from "./base-price.ts";
 import {
   type AdjustmentEvent,
-  explains,
+  explainsJump,
   guessFactor,
   isJumpAcrossGap,
   isWithinLimit,
@@ -104,7 +104,7 @@ function factorAtBoundary(
   );
   if (price !== undefined) return { price };
   const closest = candidates.reduce((best, factor) =>
-    explains(factor / best, jumpWith(best)) ? factor : best,
+    explainsJump(factor / best, jumpWith(best)) ? factor : best,
   );
   return { price: closest, unexplainedJump: guessFactor(previous.close * closest, bar) };
 }
@@ -172,11 +172,11 @@ function detectAdjustedVolume(bars: readonly StoredBar[]): (bar: StoredBar) => b
     if (!adjustedBar?.volume || !volume || !final) continue;
     const scale = close / adjustedBar.close;
     if (Math.max(scale, 1 / scale) < MIN_CONCLUSIVE_SCALE) continue;
-    const vote = explains(scale, adjustedBar.volume / volume) ? 1 : -1;
+    const vote = explainsJump(scale, adjustedBar.volume / volume) ? 1 : -1;
     votes.set(fileOf(adjustedBar), (votes.get(fileOf(adjustedBar)) ?? 0) + vote);
   }
   return (bar) => {
-    const balance = bar.basis === "RAW" ? 0 : votes.get(fileOf(bar));
-    return balance ? balance > 0 : bar.basis === "ADJUSTED";
+    const netVotes = bar.basis === "RAW" ? 0 : votes.get(fileOf(bar));
+    return netVotes ? netVotes > 0 : bar.basis === "ADJUSTED";
   };
 }

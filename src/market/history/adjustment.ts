@@ -2,7 +2,7 @@ import type { DayNumber } from "../../platform/dates.ts";
 import { type BarAdjustment, NO_ADJUSTMENT } from "../indicators/calculation.ts";
 import { alignAdjustedBars } from "./adjusted-bars.ts";
 import { baseIsUnmoved } from "./base-price.ts";
-import { type AdjustmentEvent, explains, findEvent, isWithinLimit } from "./events.ts";
+import { type AdjustmentEvent, explainsJump, findEvent, isWithinLimit } from "./events.ts";
 import { isSameSeries, type StoredBar } from "./stored-bar.ts";
 
 export interface Override {
@@ -11,7 +11,7 @@ export interface Override {
 }
 
 /** Indicators continue across this many missing days, and restart after more. */
-const MAX_BRIDGED_DAYS = 5;
+const MAX_GAP_DAYS = 5;
 
 /**
  * Works out how each of a stock's bars follows the one before it.
@@ -46,7 +46,7 @@ export function deriveAdjustments(
     if (found?.status === "DERIVED") factor = found.factor as number;
     if (factor !== 1 && !(sameSeries && needsFactor(previous, bar, factor))) factor = 1;
 
-    const resetsIndicators = missingDays > MAX_BRIDGED_DAYS && !baseIsUnmoved(previous, bar);
+    const resetsIndicators = missingDays > MAX_GAP_DAYS && !baseIsUnmoved(previous, bar);
     if (factor !== 1 || resetsIndicators) {
       adjustments[index] = { price: factor, volume: 1 / factor, resetsIndicators };
     }
@@ -63,5 +63,5 @@ export function deriveAdjustments(
  */
 function needsFactor(previous: StoredBar, bar: StoredBar, factor: number): boolean {
   const jump = bar.close / previous.close;
-  return bar.basis === "RAW" || (!isWithinLimit(jump, bar) && explains(factor, jump));
+  return bar.basis === "RAW" || (!isWithinLimit(jump, bar) && explainsJump(factor, jump));
 }

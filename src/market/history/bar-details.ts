@@ -5,7 +5,7 @@ import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { Indicator } from "../indicators/indicator.ts";
 import { type BarExtras, readBarExtras } from "./bar-extras.ts";
 import type { Bar, DatedAdjustment, Interval } from "./bar-reader.ts";
-import { type IndicatorValues, readSeries, Series } from "./series.ts";
+import { type IndicatorValues, PriceSeries, readPackedSeries } from "./series.ts";
 
 /** What a query selects besides the bars themselves. Each part costs one SQL statement. */
 export interface DetailRequest {
@@ -66,11 +66,11 @@ export async function fillDetails(
       Math.max(lookback, state.length > 0 ? CONVERGENCE_BARS : 0),
     ),
   );
-  const histories = await readSeries(db, interval, pages, indicators);
+  const histories = await readPackedSeries(db, interval, pages, indicators);
   for (const bars of pages) {
     if (sliceIsOver()) await nextSlice();
     const { code, details } = bars[0] as Bar;
-    const series = new Series(histories.shift() as Buffer, adjustments.get(code) ?? []);
+    const series = new PriceSeries(histories.shift() as Buffer, adjustments.get(code) ?? []);
     const windowStart = series.dayFromEnd(bars.length + window - 1);
     if (windowStart !== undefined) details.dependOn(dayOf(windowStart));
     details.indicators = await series.calculate(indicators, bars);

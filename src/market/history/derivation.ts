@@ -18,10 +18,11 @@ export const CHECKPOINT_VERSION = 1;
  */
 const CHECKPOINT_LAG_DAYS = 7;
 
+/** The saved state of a stock's indicators. `tables.ts` explains the days. */
 export interface Checkpoint {
   readonly lastDay: DayNumber;
   readonly resumeDay: DayNumber;
-  readonly mixed: boolean;
+  readonly includesAdjustedBars: boolean;
   readonly state: Float64Array;
 }
 
@@ -39,6 +40,7 @@ export interface StockHistory {
   readonly overrides: readonly Override[];
 }
 
+/** What is calculated from one stock's bars, and is ready to be written. */
 export interface Derived {
   readonly code: string;
   readonly simulated: boolean;
@@ -103,7 +105,7 @@ export function derive(history: StockHistory, calendar: TradingCalendar): Derive
   const skipped = resumed ? 1 : 0;
   const bars = checked.slice(skipped);
   const adjustments = allAdjustments.slice(skipped);
-  const mixed = resumed?.mixed ?? hasAdjusted;
+  const includesAdjustedBars = resumed?.includesAdjustedBars ?? hasAdjusted;
 
   const calculate = (): Calculated => {
     const calculation = new Calculation(STANDARD_INDICATORS, bars, adjustments, resumed?.state);
@@ -115,7 +117,7 @@ export function derive(history: StockHistory, calendar: TradingCalendar): Derive
     const isSettled = [...falseChanges].every((index) => index < included - FALSE_CHANGE_WINDOW);
     const checkpoint =
       last && isSettled
-        ? { lastDay: last.day, resumeDay, mixed, state: calculation.checkpoint() }
+        ? { lastDay: last.day, resumeDay, includesAdjustedBars, state: calculation.checkpoint() }
         : resumed && "same";
     return { checkpoint, indicators: calculation.finish() };
   };
@@ -143,7 +145,8 @@ function needsEarlierBars(
   events: readonly AdjustmentEvent[],
 ): boolean {
   return events.some(
-    ({ day, status }) => checkpoint?.mixed || day >= changedFrom || status === "SUSPECTED",
+    ({ day, status }) =>
+      checkpoint?.includesAdjustedBars || day >= changedFrom || status === "SUSPECTED",
   );
 }
 

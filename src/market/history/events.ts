@@ -36,7 +36,7 @@ function isWithin(ratio: number, limit: number): boolean {
 }
 
 /** Whether dividing `jump` by `factor` brings it closer to 1. */
-export function explains(factor: number, jump: number): boolean {
+export function explainsJump(factor: number, jump: number): boolean {
   return Math.abs(Math.log(jump / factor)) < Math.abs(Math.log(jump));
 }
 
@@ -132,7 +132,7 @@ function lastBeforeHalt(bars: readonly StoredBar[], index: number): StoredBar {
 function hidesEvent(previous: StoredBar, bar: StoredBar, move: number): boolean {
   if (isJumpAcrossGap(move)) return true;
   const ratio = shareRatio(previous, bar) ?? 1;
-  return Math.max(ratio, 1 / ratio) >= MIN_SHARE_CHANGE && explains(ratio, move);
+  return Math.max(ratio, 1 / ratio) >= MIN_SHARE_CHANGE && explainsJump(ratio, move);
 }
 
 /** How many old shares there are for each new one. */

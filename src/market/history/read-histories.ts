@@ -121,7 +121,7 @@ async function readCheckpoints(
     checkpoints[(rows.integer() as number) - 1] = {
       lastDay: rows.date() as number,
       resumeDay: rows.date() as number,
-      mixed: rows.integer() === 1,
+      includesAdjustedBars: rows.integer() === 1,
       // The bytes are copied, because a `Float64Array` must be aligned to eight bytes.
       state: new Float64Array(new Uint8Array(rows.bytes() as Buffer).buffer),
     };

@@ -12,31 +12,32 @@ import type { Indicator } from "../indicators/indicator.ts";
 import type { Bar, DatedAdjustment, Interval } from "./bar-reader.ts";
 
 /**
- * By `Indicator.key`: for each bar in turn, each of the indicator's outputs. NaN where there is no
- * value.
+ * The values of each indicator, by `Indicator.key`. The list is flat: all outputs of the first bar,
+ * then all outputs of the second, and so on. NaN means that there is no value.
  */
 export type IndicatorValues = ReadonlyMap<string, readonly number[]>;
 
-/** A day number and five doubles. */
+/** A packed bar has a day number, then high, low, close, volume and traded value as doubles. */
 const BAR_BYTES = 44;
 
 /**
- * Reads the bars that the indicators need, as one packed value for each stock. A row for each bar
+ * Reads the bars that the indicators need, packed into one buffer for each stock. A row for each bar
  * would take twenty times the memory, and far longer to parse.
  *
- * @param pages The bars of each stock, oldest first. None is empty.
+ * @param pages For each stock, the bars that were asked for, oldest first. No list is empty.
  */
-export async function readSeries(
+export async function readPackedSeries(
   db: Database,
   interval: Interval,
   pages: readonly (readonly Bar[])[],
   indicators: readonly Indicator[],
 ): Promise<Buffer[]> {
-  // An indicator with state depends on all earlier bars. The others need only their window.
+  // An indicator with state, such as an EMA, depends on all earlier bars. Others, such as an SMA,
+  // need only the last `lookback` bars.
   const needsAll = indicators.some(({ state }) => state.length > 0);
   const lookback = Math.max(...indicators.map(({ lookback }) => lookback));
-  const column = (of: (last: Bar, count: number) => unknown) =>
-    sql.param(pages.map((bars) => of(bars.at(-1) as Bar, bars.length)));
+  const perStock = (pick: (last: Bar, count: number) => unknown) =>
+    sql.param(pages.map((bars) => pick(bars.at(-1) as Bar, bars.length)));
   const select =
     interval === "DAY"
       ? sql`select distinct on (date) date, high, low, close, volume, traded_value
@@ -56,39 +57,25 @@ export async function readSeries(
         '' order by date desc), '')
       from (${select} limit stock.count) as bar
     ) as packed
-    from unnest(${column(({ code }) => code)}::text[], ${column(({ date }) => date)}::date[],
-      ${column((_, count) => (needsAll ? null : count + lookback))}::int[])
+    from unnest(${perStock(({ code }) => code)}::text[], ${perStock(({ date }) => date)}::date[],
+      ${perStock((_, count) => (needsAll ? null : count + lookback))}::int[])
         with ordinality as stock (code, last, count, position)
     order by position`);
   return rows.map(({ packed }) => packed);
 }
 
 /** One stock's history at one interval, for indicators of any period. */
-export class Series {
+export class PriceSeries {
   readonly #bars: InputBar[];
   readonly #adjustments: BarAdjustment[];
 
-  /** @param packed From `readSeries`. */
+  /** @param packed From `readPackedSeries`. */
   constructor(packed: Buffer, dailyAdjustments: readonly DatedAdjustment[]) {
     this.#bars = unpack(packed);
-    const pending = dailyAdjustments
-      .map((adjustment) => ({ ...adjustment, day: dayNumber(adjustment.date) }))
-      .reverse();
-    this.#adjustments = this.#bars.map(({ day }) => {
-      let adjustment = NO_ADJUSTMENT;
-      for (let next = pending.at(-1); next && next.day <= day; next = pending.at(-1)) {
-        adjustment = {
-          price: adjustment.price * next.price,
-          volume: adjustment.volume * next.volume,
-          resetsIndicators: adjustment.resetsIndicators || next.resetsIndicators,
-        };
-        pending.pop();
-      }
-      return adjustment;
-    });
+    this.#adjustments = adjustmentsPerBar(this.#bars, dailyAdjustments);
   }
 
-  /** Calculates the indicators and returns their values for these bars, in each bar's units. */
+  /** Calculates the indicators for these bars. The values are adjusted in the same way as each bar. */
   async calculate(
     indicators: readonly Indicator[],
     bars: readonly Bar[],
@@ -131,10 +118,32 @@ export class Series {
   }
 }
 
+/** Gives each bar its adjustment. A week or a month gets the product of its days' adjustments. */
+function adjustmentsPerBar(
+  bars: readonly InputBar[],
+  dailyAdjustments: readonly DatedAdjustment[],
+): BarAdjustment[] {
+  const days = dailyAdjustments.map(({ date }) => dayNumber(date));
+  let next = 0;
+  return bars.map(({ day }) => {
+    let product = NO_ADJUSTMENT;
+    while ((days[next] ?? Number.POSITIVE_INFINITY) <= day) {
+      const { price, volume, resetsIndicators } = dailyAdjustments[next] as DatedAdjustment;
+      product = {
+        price: product.price * price,
+        volume: product.volume * volume,
+        resetsIndicators: product.resetsIndicators || resetsIndicators,
+      };
+      next++;
+    }
+    return product;
+  });
+}
+
 /** The newest bar is packed first, and comes last in the result. */
 function unpack(packed: Buffer): InputBar[] {
   const view = new DataView(packed.buffer, packed.byteOffset, packed.length);
-  const known = (offset: number): number | null => {
+  const doubleAt = (offset: number): number | null => {
     const value = view.getFloat64(offset);
     return Number.isNaN(value) ? null : value;
   };
@@ -142,11 +151,11 @@ function unpack(packed: Buffer): InputBar[] {
   for (let offset = packed.length - BAR_BYTES; offset >= 0; offset -= BAR_BYTES) {
     bars.push({
       day: view.getInt32(offset),
-      high: known(offset + 4),
-      low: known(offset + 12),
+      high: doubleAt(offset + 4),
+      low: doubleAt(offset + 12),
       close: view.getFloat64(offset + 20),
       volume: view.getFloat64(offset + 28),
-      tradedValue: known(offset + 36),
+      tradedValue: doubleAt(offset + 36),
     });
   }
   return bars;

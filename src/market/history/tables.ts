@@ -179,8 +179,7 @@ export const checkpoints = pgTable("indicator_checkpoints", {
   lastDate: day("last_date").notNull(),
   /** Every week and month from this day on has all its bars after `last_date`. */
   resumeDate: day("resume_date").notNull(),
-  /** Whether `state` includes an adjusted bar. */
-  mixed: boolean("mixed").notNull(),
+  includesAdjustedBars: boolean("mixed").notNull(),
   version: integer("version").notNull(),
   state: bytes("state").notNull(),
 });

@@ -39,7 +39,7 @@ export async function writeMetrics(
       .ascii(code)
       .date(checkpoint.lastDay)
       .date(checkpoint.resumeDay)
-      .boolean(checkpoint.mixed);
+      .boolean(checkpoint.includesAdjustedBars);
     rows.integer(CHECKPOINT_VERSION).bytes(new Uint8Array(checkpoint.state.buffer));
   }
   if (rows.size > 0) {

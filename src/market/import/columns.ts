@@ -33,7 +33,7 @@ const NAMES = {
   change:
     "대비 전일대비 전일비 등락폭 전일대비등락 vs cmpprevddprc changes prdyvrss predpre predrt",
   /** Ambiguous names: the column may be a ratio, or a difference that a user calculated. */
-  looseChange: "등락 변동 change chg diff pricechange netchange",
+  ambiguousChange: "등락 변동 change chg diff pricechange netchange",
   direction:
     "대비부호 전일대비부호 대비기호 전일대비기호 등락구분 부호 sign prdyvrsssign predpresig",
   percent: `등락률 등락율 변동률 변동율 대비율 전일대비율 fltrt flucrt changesratio chagesratio changeratio
@@ -110,7 +110,7 @@ export function meaningOf(cell: Cell): Meaning | undefined {
   const meaning = MEANINGS.get(bare(name));
   if (!meaning) return undefined;
   if (title.includes("%") && meaning.field !== "percent") {
-    const isChange = meaning.field === "change" || meaning.field === "looseChange";
+    const isChange = meaning.field === "change" || meaning.field === "ambiguousChange";
     return isChange ? { field: "percent", rank: Number.MAX_SAFE_INTEGER, scale: 1 } : undefined;
   }
   if (MEANINGS.get(bare(note))?.field === meaning.field || /^(yy|mm|dd|kst)+$/.test(bare(note))) {

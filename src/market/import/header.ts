@@ -99,7 +99,7 @@ function applyLsTitles(columns: Columns, titles: readonly string[]): void {
   columns.tradedValue = named("value", 1e6);
   columns.percent = named("diff");
   columns.change = named("change");
-  columns.looseChange = undefined;
+  columns.ambiguousChange = undefined;
 }
 
 /**
@@ -116,7 +116,7 @@ function chooseAdjustedColumns(columns: Columns): Basis | undefined {
   columns.volume = columns.adjustedVolume ?? columns.volume;
   // The change belongs to the raw close, so it is not used.
   columns.change = undefined;
-  columns.looseChange = undefined;
+  columns.ambiguousChange = undefined;
   return columns.adjustedVolume ? "ADJUSTED" : "PRICE_ADJUSTED";
 }
 

@@ -43,8 +43,8 @@ export class ListingReader {
   }
 
   begin(sheet: Sheet): RowSink {
-    const { header, named } = sheet;
-    const asOf = this.givenDate ?? named.date ?? named.downloadedOn ?? null;
+    const { header, nameHints } = sheet;
+    const asOf = this.givenDate ?? nameHints.date ?? nameHints.downloadedOn ?? null;
     if (asOf && !this.givenDate && !header.columns.date && !header.columns.delistedOn) {
       this.report.warn(
         `The list is taken to be as of ${asOf}, from the file name; --date sets another day.`,
@@ -133,7 +133,7 @@ function factsOf(
   const name = text(columns.name);
   const stated = {
     name,
-    market: columns.market ? parseMarket(text(columns.market)) : sheet.named.market,
+    market: columns.market ? parseMarket(text(columns.market)) : sheet.nameHints.market,
     kind: kindOf(
       text(columns.securityGroup),
       text(columns.shareClass),

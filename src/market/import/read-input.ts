@@ -138,7 +138,7 @@ class FileReader {
     const sample = rows.slice(header.height);
     const order = this.options.dateOrder ?? (await this.#dateOrder(header, sample, index));
     const dayOf = memoized((cell) => parseDay(cell, order));
-    return { header, delimited: table.delimited, sample, named: this.#hintsOf(table), dayOf };
+    return { header, delimited: table.delimited, sample, nameHints: this.#hintsOf(table), dayOf };
   }
 
   #begin(sheet: Sheet, isOneOfSeveral: boolean): RowSink | undefined {

@@ -7,11 +7,12 @@ import type { Hints } from "./hints.ts";
 /** A table whose header has been found, with everything needed to read its rows. */
 export interface Sheet {
   readonly header: Header;
+  /** True for CSV and TSV, where a row can have the wrong number of cells. */
   readonly delimited: boolean;
   /** The first rows of data, from which the table's conventions are inferred. */
   readonly sample: readonly Row[];
-  /** From the name of the sheet, or else of the file. */
-  readonly named: Hints;
+  /** The code, date and market that the sheet's name, or else the file's name, suggests. */
+  readonly nameHints: Hints;
   dayOf(cell: Cell): Day | undefined;
 }
 

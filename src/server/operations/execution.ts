@@ -36,8 +36,8 @@ export interface ExecutionRequest {
 type Container = Record<string | number, unknown> | unknown[];
 
 /** A position in the response. It is also the resolver's `info.path`. */
-interface Slot {
-  readonly prev: Slot | undefined;
+interface Position {
+  readonly prev: Position | undefined;
   readonly key: string | number;
   readonly typename: string | undefined;
   readonly container: Container;
@@ -58,6 +58,7 @@ export class Execution {
   #unreportedErrors = 0;
   /** Work that waits for the next time slice, or for the number of pending resolvers to fall. */
   readonly #ready: (() => void)[] = [];
+  /** The pending resolvers. One whose concurrency is limited counts as several. */
   #load = 0;
   #steps = 0;
   #paused = false;
@@ -77,7 +78,8 @@ export class Execution {
     } else {
       this.#resolveFields(undefined, selection, root, this.#data as Container, 0);
     }
-    if (this.#advance()) return this.#result();
+    const isComplete = this.#advance();
+    if (isComplete) return this.#result();
     return new Promise((resolve, reject) => {
       this.#finish = () => resolve(this.#result());
       this.#fail = reject;
@@ -89,13 +91,15 @@ export class Execution {
     const { selection, root } = this.request;
     while (this.#data) {
       if (this.#ready.length > 0) {
-        if (this.#mustWait()) return false;
+        this.#countStep();
+        if (this.#mustWait) return false;
         this.#ready.shift()?.();
       } else if (this.#load > 0) {
         return false;
       } else {
-        const field = selection.fields[this.#nextMutation++];
+        const field = selection.fields[this.#nextMutation];
         if (!field) return true;
+        this.#nextMutation++;
         this.#resolveField(undefined, field, root, this.#data);
       }
     }
@@ -104,60 +108,68 @@ export class Execution {
 
   #resume(): void {
     try {
-      if (this.#advance()) this.#finish?.();
+      const isComplete = this.#advance();
+      if (isComplete) this.#finish?.();
     } catch (error) {
       this.#data = null;
       this.#fail?.(error);
     }
   }
 
-  #mustWait(): boolean {
-    if (this.#paused || this.#load >= MAX_LOAD) return true;
+  get #mustWait(): boolean {
+    return this.#paused || this.#load >= MAX_LOAD;
+  }
+
+  /** Counts one step of work, and pauses the execution if the time slice is over. */
+  #countStep(): void {
+    if (this.#mustWait) return;
     this.#steps++;
-    if (this.#steps < STEPS_BETWEEN_CHECKS) return false;
+    if (this.#steps < STEPS_BETWEEN_CHECKS) return;
     this.#steps = 0;
-    if (!sliceIsOver()) return false;
+    if (!sliceIsOver()) return;
     this.#paused = true;
     void this.request.context.pause().then(() => {
       this.#paused = false;
       this.#resume();
     });
-    return true;
   }
 
-  #defer(slot: Slot | undefined, work: () => void): void {
+  #defer(position: Position | undefined, work: () => void): void {
     this.#ready.push(() => {
-      if (isInResponse(slot)) work();
+      if (isInResponse(position)) work();
     });
   }
 
   #resolveFields(
-    slot: Slot | undefined,
+    position: Position | undefined,
     selection: Selection,
     parent: unknown,
     container: Container,
     start: number,
   ): void {
     const { fields } = selection;
-    for (let index = start; index < fields.length && this.#data && !slot?.failed; index++) {
-      if (this.#mustWait()) {
+    for (let index = start; index < fields.length && this.#data && !position?.failed; index++) {
+      this.#countStep();
+      if (this.#mustWait) {
         const next = index;
-        this.#defer(slot, () => this.#resolveFields(slot, selection, parent, container, next));
+        this.#defer(position, () =>
+          this.#resolveFields(position, selection, parent, container, next),
+        );
         return;
       }
-      this.#resolveField(slot, fields[index] as PlannedField, parent, container);
+      this.#resolveField(position, fields[index] as PlannedField, parent, container);
     }
   }
 
   #resolveField(
-    prev: Slot | undefined,
+    prev: Position | undefined,
     field: PlannedField,
     parent: unknown,
     container: Container,
   ): void {
     const { key, definition, nodes, output, parentType } = field;
     const { source, args, context, root } = this.request;
-    const slot: Slot = {
+    const position: Position = {
       prev,
       key,
       typename: parentType.name,
@@ -171,7 +183,7 @@ export class Execution {
       fieldNodes: nodes,
       returnType: definition.type,
       parentType,
-      path: slot,
+      path: position,
       schema: source.schema,
       fragments: source.fragments,
       rootValue: root,
@@ -185,41 +197,41 @@ export class Execution {
     } catch (error) {
       value = toError(error);
     }
-    this.#complete(slot, value);
+    this.#complete(position, value);
   }
 
-  #complete(slot: Slot, value: unknown): void {
+  #complete(position: Position, value: unknown): void {
     if (isThenable(value)) {
-      this.#completeLater(slot, value);
+      this.#completeLater(position, value);
       return;
     }
     try {
-      this.#write(slot, value);
+      this.#write(position, value);
     } catch (error) {
-      this.#report(slot, toError(error));
+      this.#report(position, toError(error));
     }
   }
 
-  #completeLater(slot: Slot, promise: PromiseLike<unknown>): void {
-    const load = this.#loadOf(slot);
+  #completeLater(position: Position, promise: PromiseLike<unknown>): void {
+    const load = this.#loadOf(position);
     this.#load += load;
     const settle = (value: unknown): void => {
       this.#load -= load;
-      this.#defer(slot.prev, () => this.#complete(slot, value));
+      this.#defer(position.prev, () => this.#complete(position, value));
       this.#resume();
     };
     promise.then(settle, (error: unknown) => settle(toError(error)));
   }
 
-  #loadOf({ field, output }: Slot): number {
+  #loadOf({ field, output }: Position): number {
     // The items of a list count as plain values.
     if (!field.concurrency || output !== field.output) return 1;
     const args = this.request.args.of(field.definition, field.nodes[0] as FieldNode);
     return Math.ceil(MAX_LOAD / field.concurrency(args));
   }
 
-  #write(slot: Slot, value: unknown): void {
-    const { output, field } = slot;
+  #write(position: Position, value: unknown): void {
+    const { output, field } = position;
     if (value instanceof Error) throw value;
     if (value == null) {
       if (output.nullable) return;
@@ -230,12 +242,12 @@ export class Execution {
       if (serialized == null) {
         throw new Error(`${output.of.name} gave no value for ${nameOf(field)}.`);
       }
-      put(slot, serialized);
+      put(position, serialized);
     } else if (output.kind === "object") {
       const selection = output.of();
       const container = { ...selection.template };
-      put(slot, container);
-      this.#resolveFields(slot, selection, value, container, 0);
+      put(position, container);
+      this.#resolveFields(position, selection, value, container, 0);
     } else {
       if (typeof value !== "object" || !(Symbol.iterator in value)) {
         throw new Error(`Expected a list for ${nameOf(field)}.`);
@@ -244,48 +256,49 @@ export class Execution {
       // An item may reject before it is awaited. That must not be an unhandled rejection.
       for (const item of items) if (item instanceof Promise) item.catch(() => {});
       const container = new Array<unknown>(items.length).fill(null);
-      put(slot, container);
-      this.#completeItems(slot, output.of, items, container, 0);
+      put(position, container);
+      this.#completeItems(position, output.of, items, container, 0);
     }
   }
 
   #completeItems(
-    slot: Slot,
+    position: Position,
     output: Output,
     items: readonly unknown[],
     container: Container,
     start: number,
   ): void {
-    const { field } = slot;
-    for (let key = start; key < items.length && !slot.failed; key++) {
-      if (this.#mustWait()) {
+    const { field } = position;
+    for (let key = start; key < items.length && !position.failed; key++) {
+      this.#countStep();
+      if (this.#mustWait) {
         const next = key;
-        this.#defer(slot, () => this.#completeItems(slot, output, items, container, next));
+        this.#defer(position, () => this.#completeItems(position, output, items, container, next));
         return;
       }
       this.#complete(
-        { prev: slot, key, typename: undefined, container, field, output, failed: false },
+        { prev: position, key, typename: undefined, container, field, output, failed: false },
         items[key],
       );
     }
   }
 
   /** Records the error, and sets the nearest nullable position to null. */
-  #report(slot: Slot, error: Error): void {
+  #report(position: Position, error: Error): void {
     this.#steps += STEPS_PER_ERROR;
     this.#errors ??= [];
     if (this.#errors.length < MAX_ERRORS) {
       const located = new GraphQLError(error.message, {
-        path: responsePathAsArray(slot),
+        path: responsePathAsArray(position),
         originalError: error,
       });
       this.#errors.push(
-        this.request.present(Object.assign(located, { locations: slot.field.locations })),
+        this.request.present(Object.assign(located, { locations: position.field.locations })),
       );
     } else {
       this.#unreportedErrors++;
     }
-    for (let current: Slot | undefined = slot; current; current = current.prev) {
+    for (let current: Position | undefined = position; current; current = current.prev) {
       current.failed = true;
       if (!current.output.nullable) continue;
       put(current, null);
@@ -306,12 +319,12 @@ export class Execution {
   }
 }
 
-function put({ container, key }: Slot, value: unknown): void {
+function put({ container, key }: Position, value: unknown): void {
   (container as Record<string | number, unknown>)[key] = value;
 }
 
-function isInResponse(slot: Slot | undefined): boolean {
-  for (let current = slot; current; current = current.prev) if (current.failed) return false;
+function isInResponse(position: Position | undefined): boolean {
+  for (let current = position; current; current = current.prev) if (current.failed) return false;
   return true;
 }
 

@@ -7,7 +7,7 @@ import type { Column } from "../columns.ts";
 import { WrongTableError } from "../file-error.ts";
 import type { Report } from "../report.ts";
 import type { Sheet } from "../sheet.ts";
-import { hasPeriodShape } from "./period-shape.ts";
+import { looksLikePeriodBars } from "./period-bars.ts";
 import { isDense, spacingOf } from "./spacing.ts";
 
 const WORDS: readonly [RegExp, string][] = [
@@ -95,7 +95,7 @@ export function assertDailyDates(
 ): void {
   const spacing = spacingOf(dates, calendar);
   const [stated = ""] = /(출력주기|frequency).*/i.exec(sheet.header.preamble) ?? [];
-  const label = `${sheet.named.text} ${stated}`;
+  const label = `${sheet.nameHints.text} ${stated}`;
   const [pattern, word] = WORDS.find(([words]) => words.test(label)) ?? [];
   if (spacing && (spacing.isCertain || word) && (word || !looksSampled(sheet))) {
     throw notDaily(spacing.period, `they are dated ${spacing.examples.join(", ")}`);
@@ -104,7 +104,7 @@ export function assertDailyDates(
   if (pattern && word && dates.size > 0 && !isDense(dates)) {
     throw notDaily(word, `the name or heading says ${pattern.exec(label)?.[0]}`);
   }
-  if (hasPeriodShape(sheet, dates, calendar)) {
+  if (looksLikePeriodBars(sheet, dates, calendar)) {
     throw notDaily(
       "of several days each",
       "they lie days apart and have wide ranges, yet each opens near the close before it",

@@ -8,6 +8,7 @@ import type { Sheet } from "../sheet.ts";
 import type { ReadOptions } from "../types.ts";
 
 const SAMPLE_ROWS = 200;
+/** A name such as 코스피, KOSDAQ 150 or 종합지수. */
 const INDEX_NAME = /^(코스피|코스닥|종합|KOSPI|KOSDAQ|KRX)\s?(\d{2,3}|지수|종합)?$/i;
 const INDEX_IN_FILE_NAME =
   /(?<![a-z])(kospi|kosdaq|k[sq]11|ks200|krx\s?\d{3}|index)(?![a-z])|코스피|코스닥|지수/i;
@@ -27,27 +28,31 @@ const FOREIGN_MARKET =
 /** Tokyo, Hong Kong and Taipei use four digits. No Korean stock's code ends in 1 to 4. */
 const FOREIGN_NUMBER = /^\d{3}[1-4]$/;
 const WON = /^(KRW|원|원화|₩|Local)$/i;
+/** Yahoo's suffix for KOSPI (.KS) and KOSDAQ (.KQ). */
+const KOREAN_SUFFIX = /\.K[SQ]\b/;
+/** Few Korean stocks cost less than this many won, while most stocks in dollars or yuan do. */
 const LOWEST_USUAL_PRICE = 100;
+/** Nearly every stock that is priced in dollars costs less than this. */
+const HIGHEST_USUAL_DOLLAR_PRICE = 1000;
 
 /** Refuses index levels and foreign prices, which have the same columns as a Korean stock's. */
 export function assertKoreanStocks(sheet: Sheet, options: ReadOptions, report: Report): void {
   const closes = closesOf(sheet, options);
   const isFractional = areFractional(closes);
-  const index = indexEvidence(sheet, isFractional);
+  const index = whyIndex(sheet, isFractional);
   if (index) {
     throw new WrongTableError(`These are index levels (${index}), not the prices of a stock.`);
   }
-  const indexInName = isFractional && indexInFileName(sheet, options);
+  const indexInName = isFractional && indexNameInFileName(sheet, options);
   if (indexInName) {
     throw new WrongTableError(
       `These are index levels (${indexInName} in the name, and fractions of a point), not the prices of a stock; if they are a fund's adjusted prices, pass --code and --basis adjusted.`,
     );
   }
   const foreign =
-    foreignEvidence(sheet) ??
-    (isFractional ? foreignNameEvidence(sheet, closes, options) : undefined);
+    whyForeign(sheet) ?? (isFractional ? whyForeignByFileName(sheet, closes, options) : undefined);
   if (foreign) throw new WrongTableError(`${foreign}; only Korean stocks can be imported.`);
-  const isNamedKorean = sheet.named.isYahooSymbol || /\.K[SQ]\b/.test(sheet.header.preamble);
+  const isNamedKorean = sheet.nameHints.isYahooSymbol || KOREAN_SUFFIX.test(sheet.header.preamble);
   if (
     isFractional &&
     !isNamedKorean &&
@@ -84,6 +89,7 @@ function warnOfShortCodes({ header, sample }: Sheet, report: Report): void {
   );
 }
 
+/** The closes of the first rows, read before the number format of the file is known. */
 function closesOf({ header, sample }: Sheet, { decimal = "point" }: ReadOptions): number[] {
   const numbers = new NumberReader(decimal);
   const { close } = header.columns;
@@ -98,8 +104,8 @@ function closesOf({ header, sample }: Sheet, { decimal = "point" }: ReadOptions)
   );
 }
 
-/** The first of a column's values, if most of them pass the test. */
-function usualValue(
+/** If most of a column's values pass the test, returns the first that does. */
+function majorityValue(
   { sample }: Sheet,
   column: Column | undefined,
   test: (text: string) => boolean,
@@ -110,59 +116,66 @@ function usualValue(
   return passing.length > texts.length / 2 ? passing[0] : undefined;
 }
 
-function indexEvidence(sheet: Sheet, isFractional: boolean): string | undefined {
+/** The title or value which shows that the table has index levels, if there is one. */
+function whyIndex(sheet: Sheet, isFractional: boolean): string | undefined {
   const { columns, titles } = sheet.header;
-  // A list of an index's members names the index too.
-  const namesStocks = columns.code && columns.name;
-  if (columns.indexName && !namesStocks && (isFractional || !columns.code)) {
+  // A list of an index's member stocks also has a column with the index's name.
+  const listsStocks = columns.code && columns.name;
+  if (columns.indexName && !listsStocks && (isFractional || !columns.code)) {
     return columns.indexName.title;
   }
-  if (columns.indexOnly && !namesStocks && (isFractional || !columns.close)) {
+  if (columns.indexOnly && !listsStocks && (isFractional || !columns.close)) {
     return columns.indexOnly.title;
   }
   if (!isFractional) return undefined;
   const stated =
-    usualValue(sheet, columns.name, (name) => INDEX_NAME.test(name)) ??
-    usualValue(
+    majorityValue(sheet, columns.name, (name) => INDEX_NAME.test(name)) ??
+    majorityValue(
       sheet,
       columns.code,
       (code) => INDEX_CODE.test(code) || INDEX_NAME.test(code) || code.startsWith("^"),
     );
   if (stated) return stated;
+  // FinanceDataReader gives this column only to indices.
   if (titles.includes("UpDown")) return "UpDown, with fractions of a point";
-  const { code = "", text = "" } = sheet.named;
+  const { code = "", text = "" } = sheet.nameHints;
   const isForeign = FOREIGN_SUFFIX.test(text) || FOREIGN_PREFIX.test(text);
   return !columns.code && !isForeign && INDEX_CODE.test(code) ? code : undefined;
 }
 
-function indexInFileName({ header, named }: Sheet, options: ReadOptions): string | undefined {
-  if (header.columns.code || named.isYahooSymbol || /\.K[SQ]\b/.test(header.preamble)) {
+/** The word in the file name that names an index, unless something else shows a stock. */
+function indexNameInFileName(
+  { header, nameHints }: Sheet,
+  options: ReadOptions,
+): string | undefined {
+  if (header.columns.code || nameHints.isYahooSymbol || KOREAN_SUFFIX.test(header.preamble)) {
     return undefined;
   }
   // An index fund has the index in its name, and its adjusted prices may have fractions.
-  const isFund = (options.code ?? named.code) && options.basis;
-  return isFund ? undefined : INDEX_IN_FILE_NAME.exec(named.text ?? "")?.[0];
+  const isFund = (options.code ?? nameHints.code) && options.basis;
+  return isFund ? undefined : INDEX_IN_FILE_NAME.exec(nameHints.text ?? "")?.[0];
 }
 
-function foreignEvidence(sheet: Sheet): string | undefined {
+/** A sentence that says why the stocks are foreign, if their codes, market or currency show it. */
+function whyForeign(sheet: Sheet): string | undefined {
   const { columns, preamble } = sheet.header;
-  const symbol = usualValue(
+  const symbol = majorityValue(
     sheet,
     columns.code,
     (code) => !parseCode(code) && /^[\^A-Z\d][A-Z\d.=-]*$/i.test(code),
   );
-  const label = columns.code ? (symbol ?? "") : `${preamble} ${sheet.named.text}`;
+  const label = columns.code ? (symbol ?? "") : `${preamble} ${sheet.nameHints.text}`;
   const [, ...suffixes] = FOREIGN_SUFFIX.exec(label) ?? [];
   const suffix = suffixes.find(Boolean);
   if (suffix) return `.${suffix.toUpperCase()} is not a Korean market`;
   const [prefixed] = FOREIGN_PREFIX.exec(label) ?? [];
   if (prefixed) return `${prefixed} is not a Korean stock code`;
   if (symbol && /^[\^A-Z][A-Z.=-]*$/.test(symbol)) return `${symbol} is not a Korean stock code`;
-  const number = usualValue(sheet, columns.code, (code) => FOREIGN_NUMBER.test(code));
+  const number = majorityValue(sheet, columns.code, (code) => FOREIGN_NUMBER.test(code));
   if (number) return `${number} is not a Korean stock code`;
-  const market = usualValue(sheet, columns.market, (name) => FOREIGN_MARKET.test(name));
+  const market = majorityValue(sheet, columns.market, (name) => FOREIGN_MARKET.test(name));
   if (market) return `${market} is not a Korean market`;
-  const currency = usualValue(
+  const currency = majorityValue(
     sheet,
     columns.currency,
     (name) => /^[A-Z]{3}$/.test(name) && !WON.test(name),
@@ -171,16 +184,21 @@ function foreignEvidence(sheet: Sheet): string | undefined {
 }
 
 /** Detects a name such as AAPL.csv, for which the advice to pass --code would be wrong. */
-function foreignNameEvidence(
-  { header, named }: Sheet,
+function whyForeignByFileName(
+  { header, nameHints }: Sheet,
   closes: readonly number[],
   options: ReadOptions,
 ): string | undefined {
-  if (header.columns.code || named.code || options.code || /\.K[SQ]\b/.test(header.preamble)) {
+  if (
+    header.columns.code ||
+    nameHints.code ||
+    options.code ||
+    KOREAN_SUFFIX.test(header.preamble)
+  ) {
     return undefined;
   }
-  const [symbol] = /^[A-Z]{1,5}(?=[._ ])/.exec(named.text ?? "") ?? [];
-  return symbol && closes.every((close) => close < 10 * LOWEST_USUAL_PRICE)
+  const [symbol] = /^[A-Z]{1,5}(?=[._ ])/.exec(nameHints.text ?? "") ?? [];
+  return symbol && closes.every((close) => close < HIGHEST_USUAL_DOLLAR_PRICE)
     ? `${symbol} is not a Korean stock code`
     : undefined;
 }

@@ -15,6 +15,7 @@ const CLUES = {
 } as const;
 type Clue = keyof typeof CLUES;
 
+/** A file with this many stocks is a download of the whole market, which is nearly always raw. */
 const WHOLE_MARKET_STOCKS = 500;
 /** ETFs and ETNs move in steps of 5 won at any price. */
 const FUND_TICK = 5;
@@ -24,12 +25,25 @@ const FUND_TICK = 5;
 const LARGEST_COMMON_TICK = 100;
 /** Since this day, an order at the middle of the spread can trade half a tick from the others. */
 const MIDPOINT_ORDERS_SINCE = "2025-03-04";
+/** A clue counts when this share of a stock's days show it, and at least two days. */
+const MIN_CLUE_SHARE = 0.005;
+/** The share that is needed when the prices also show a split, which suggests raw prices. */
+const MIN_CLUE_SHARE_WITH_EVENT = 0.1;
+/** Among thousands of stocks, a few look adjusted by chance. More than this share do not. */
+const MIN_ADJUSTED_STOCKS_SHARE = 0.02;
+/** Market cap and close × shares may differ by this share, because either may be rounded. */
+const MARKET_CAP_TOLERANCE = 0.01;
+/** Block and after-hours trades can move the average price this far outside the day's range. */
+const AVERAGE_PRICE_RATIO = 1.25;
+/** The logarithm of the smallest move that suggests an event: of the close, and of the base price. */
+const MIN_EVENT_LOG_MOVE = { close: 0.4, base: 0.02 };
 const ASSUMED: Readonly<Record<Basis, string>> = {
   RAW: "Prices are taken as raw",
   PRICE_ADJUSTED: "Prices are taken as adjusted and volume as raw",
   ADJUSTED: "Prices and volume are taken as adjusted",
 };
 
+/** For one stock: on how many days each clue was seen, and what speaks against the clues. */
 interface Evidence extends Record<Clue, number> {
   last: BarRow;
   tradedDays: number;
@@ -37,7 +51,7 @@ interface Evidence extends Record<Clue, number> {
   onFundTick: number;
   endsInFive: number;
   /** Days on which market cap or traded value fit the price. */
-  corroborated: number;
+  consistentDays: number;
   /** Days whose base price is not the previous close, or whose close is beyond any price limit. */
   events: number;
   /**
@@ -88,12 +102,12 @@ export class BasisDetector {
     }
     if (bar.volume === 0) return;
     evidence.tradedDays++;
-    const amountsMiss = countAmountClues(evidence, bar, tradedValue, marketCap);
-    const priceIsOdd = countPriceClues(evidence, bar, marketCap);
-    const isOdd = amountsMiss || priceIsOdd || isEvent;
-    if (last === bar && !isOdd) return;
+    const amountsDisagree = countAmountClues(evidence, bar, tradedValue, marketCap);
+    const priceIsImpossible = countPriceClues(evidence, bar, marketCap);
+    const looksAdjusted = amountsDisagree || priceIsImpossible || isEvent;
+    if (last === bar && !looksAdjusted) return;
     evidence.volume ??= new VolumeEvidence();
-    if (isOdd) {
+    if (looksAdjusted) {
       evidence.volume.addAdjustedDay(bar, tradedValue);
     } else {
       evidence.volume.addOtherDay(bar.volume);
@@ -141,10 +155,9 @@ export class BasisDetector {
     const layout = this.stated
       ? "the titles call only the prices adjusted"
       : this.source && `the layout is ${this.source}'s`;
-    // Among thousands of stocks, a few look odd by chance.
     const clue =
       adjusted[0] &&
-      adjusted.length >= stocks.length * 0.02 &&
+      adjusted.length >= stocks.length * MIN_ADJUSTED_STOCKS_SHARE &&
       strongestClue(adjusted[0], isWholeMarket);
     const why = layout ?? (clue ? CLUES[clue] : undefined);
     if (why && volume?.isAdjusted) return { basis: "ADJUSTED", why: `${why}, and ${volume.why}` };
@@ -157,12 +170,10 @@ export class BasisDetector {
     if (stocks.some(({ events }) => events > 0)) {
       return { basis: "RAW", why: "a split or the like shows in them" };
     }
-    const isCorroborated = stocks.every(({ corroborated }) => corroborated > 0);
+    const isConsistent = stocks.every(({ consistentDays }) => consistentDays > 0);
     return {
       basis: "RAW",
-      why: isCorroborated
-        ? "they fit the market cap or traded value"
-        : "nothing shows an adjustment",
+      why: isConsistent ? "they fit the market cap or traded value" : "nothing shows an adjustment",
     };
   }
 
@@ -180,7 +191,7 @@ export class BasisDetector {
         offTick: 0,
         onFundTick: 0,
         endsInFive: 0,
-        corroborated: 0,
+        consistentDays: 0,
         events: 0,
         volume: undefined,
       };
@@ -192,7 +203,7 @@ export class BasisDetector {
   #isEvent(earlier: BarRow, later: BarRow): boolean {
     const gap = Math.abs(Math.log((later.close - (later.change ?? 0)) / earlier.close));
     return (
-      gap > (later.change === null ? 0.4 : 0.02) &&
+      gap > (later.change === null ? MIN_EVENT_LOG_MOVE.close : MIN_EVENT_LOG_MOVE.base) &&
       this.previousOpenDay(later.date) === earlier.date
     );
   }
@@ -208,15 +219,19 @@ function countAmountClues(
   const { close, low, high, volume, listedShares } = bar;
   let clue: Clue | undefined;
   if (marketCap && listedShares) {
-    if (Math.abs(marketCap / (close * listedShares) - 1) > 0.01) clue = "marketCap";
+    if (Math.abs(marketCap / (close * listedShares) - 1) > MARKET_CAP_TOLERANCE) clue = "marketCap";
   } else if (tradedValue) {
-    // Block and after-hours trades move the average somewhat outside the range.
     const average = tradedValue / volume;
-    if (average < (low || close) * 0.8 || average > (high || close) * 1.25) clue = "averagePrice";
+    if (
+      average < (low || close) / AVERAGE_PRICE_RATIO ||
+      average > (high || close) * AVERAGE_PRICE_RATIO
+    ) {
+      clue = "averagePrice";
+    }
   } else {
     return false;
   }
-  evidence[clue ?? "corroborated"]++;
+  evidence[clue ?? "consistentDays"]++;
   return clue !== undefined;
 }
 
@@ -253,12 +268,12 @@ function isMidpoint({ date, open, high, low, close }: BarRow): boolean {
   if (date < MIDPOINT_ORDERS_SINCE) return false;
   const isHalfTick = (price: number, tick: number): boolean =>
     price % tick === Math.floor(tick / 2);
-  const isShares = (price: number): boolean =>
+  const isSharePrice = (price: number): boolean =>
     isOnTick(price) || isHalfTick(price, tickSize(price));
-  const isFunds = (price: number): boolean =>
+  const isFundPrice = (price: number): boolean =>
     price % FUND_TICK === 0 || isHalfTick(price, FUND_TICK);
   const prices = [open ?? close, high ?? close, low ?? close, close];
-  return prices.every(isShares) || (isHalfTick(close, FUND_TICK) && prices.every(isFunds));
+  return prices.every(isSharePrice) || (isHalfTick(close, FUND_TICK) && prices.every(isFundPrice));
 }
 
 /** Returns the finding of the majority of the stocks. */
@@ -271,15 +286,17 @@ function commonFinding(findings: readonly VolumeFinding[]): VolumeFinding | unde
 
 function strongestClue(evidence: Evidence, ignoreTicks: boolean): Clue | undefined {
   const { tradedDays, events, onFundTick, endsInFive } = evidence;
-  // Such changes look like events themselves.
-  if (evidence.change >= Math.max(2, tradedDays * 0.005)) return "change";
-  // Half of a fund's closes end in 5, all through its history.
+  // Changes on another scale are counted as events too, so events do not raise this threshold.
+  if (evidence.change >= Math.max(2, tradedDays * MIN_CLUE_SHARE)) return "change";
+  // About half of a fund's closes end in 5. Few closes of a share do.
   const isFund = endsInFive > tradedDays * 0.25;
   const counts = {
     ...evidence,
     offTick: ignoreTicks ? 0 : evidence.offTick + (isFund ? 0 : onFundTick),
   };
-  // An unadjusted event outweighs a few odd rows.
-  const needed = Math.max(2, tradedDays * (events > 0 ? 0.1 : 0.005));
+  const needed = Math.max(
+    2,
+    tradedDays * (events > 0 ? MIN_CLUE_SHARE_WITH_EVENT : MIN_CLUE_SHARE),
+  );
   return (Object.keys(CLUES) as Clue[]).find((clue) => counts[clue] >= needed);
 }

@@ -2,7 +2,7 @@ import { type Day, dayNumber } from "../../../platform/dates.ts";
 import type { BarRow } from "../../bar-row.ts";
 import { isCloseRoundedUp, tickSize } from "../../prices.ts";
 import type { Report } from "../report.ts";
-import { PRICE_LIMIT } from "./percent.ts";
+import { ONE_DECIMAL_ERROR, PRICE_LIMIT } from "./percent.ts";
 
 interface Entry {
   readonly bar: BarRow;
@@ -10,26 +10,30 @@ interface Entry {
   /** The change in the file, even one too large for the bar to hold. */
   readonly change: number | null;
   /** Whether close minus change is known to equal the previous close. */
-  fits: boolean;
+  isMatch: boolean;
 }
 
 /** A stock's buffered rows, since the last change that matched the previous close. */
 interface PendingRows {
   readonly entries: Entry[];
-  misses: number;
-  fits: number;
-  fitsInARow: number;
-  /**
-   * The last miss's change over the move of the closes, and how many misses repeated that ratio.
-   */
-  ratio: number;
-  scaled: number;
+  mismatches: number;
+  matches: number;
+  matchesInARow: number;
+  /** At the last mismatch: the change divided by the move of the closes. */
+  lastRatio: number;
+  /** How many mismatches had the same ratio as the one before. */
+  repeatedRatios: number;
 }
 
 /** Real events never occur on this many nearby days. */
-const MANY_MISSES = 3;
-const FITS_TO_RECOVER = 3;
+const TOO_MANY_MISMATCHES = 3;
+/** After this many matches in a row, earlier mismatches are forgotten. */
+const MATCHES_TO_RECOVER = 3;
 const MAX_BUFFERED_ROWS = 32;
+/** A ratio whose logarithm is smaller than this may be only rounding, and not another scale. */
+const MIN_LOG_RATIO = 0.2;
+/** Two ratios within this share of each other count as the same. */
+const SAME_RATIO = 0.05;
 
 /**
  * Drops changes that do not belong to the file's closes. One mismatch with the previous close shows
@@ -53,29 +57,36 @@ export class ChangeCheck {
   add(bar: BarRow, line: number, change: number | null): void {
     let pending = this.#byCode.get(bar.code);
     if (!pending) {
-      pending = { entries: [], misses: 0, fits: 0, fitsInARow: 0, ratio: 0, scaled: 0 };
+      pending = {
+        entries: [],
+        mismatches: 0,
+        matches: 0,
+        matchesInARow: 0,
+        lastRatio: 0,
+        repeatedRatios: 0,
+      };
       this.#byCode.set(bar.code, pending);
     }
     const { entries } = pending;
     const last = entries.at(-1);
-    const entry = { bar, line, change, fits: false };
+    const entry = { bar, line, change, isMatch: false };
     entries.push(entry);
-    if (change !== null && change >= bar.close) this.#miss(pending, MANY_MISSES);
+    if (change !== null && change >= bar.close) this.#countMismatch(pending, TOO_MANY_MISMATCHES);
     if (last && last.bar.date < bar.date) {
       this.#compare(pending, last.bar, entry);
     } else if (last) this.#compare(pending, bar, last);
 
-    if (pending.fitsInARow >= (pending.misses > 0 ? FITS_TO_RECOVER : 1)) {
-      this.#release(pending, entries.length - 1);
-      pending.misses = 0;
-      pending.fits = 0;
-      pending.fitsInARow = 0;
-      pending.scaled = 0;
-    } else if (entries.length > MAX_BUFFERED_ROWS) this.#release(pending, entries.length - 1);
+    if (pending.matchesInARow >= (pending.mismatches > 0 ? MATCHES_TO_RECOVER : 1)) {
+      this.#emitOldest(pending, entries.length - 1);
+      pending.mismatches = 0;
+      pending.matches = 0;
+      pending.matchesInARow = 0;
+      pending.repeatedRatios = 0;
+    } else if (entries.length > MAX_BUFFERED_ROWS) this.#emitOldest(pending, entries.length - 1);
   }
 
   finish(): void {
-    for (const pending of this.#byCode.values()) this.#release(pending, pending.entries.length);
+    for (const pending of this.#byCode.values()) this.#emitOldest(pending, pending.entries.length);
   }
 
   #compare(pending: PendingRows, earlier: BarRow, later: Entry): void {
@@ -83,41 +94,47 @@ export class ChangeCheck {
     const percent = bar.changePercent ?? null;
     if ((change ?? percent) === null || this.previousOpenDay(bar.date) !== earlier.date) return;
     const move = bar.close - earlier.close;
-    later.fits =
+    later.isMatch =
       change === null
-        ? percentFits(earlier.close, bar.close, percent ?? 0)
-        : changeFits(earlier, bar, change);
-    if (later.fits) {
+        ? percentMatches(earlier.close, bar.close, percent ?? 0)
+        : changeMatches(earlier, bar, change);
+    if (later.isMatch) {
       // A change of 0 matches an unchanged close at any scale, so it is not evidence.
       if (move === 0) return;
-      pending.fits++;
-      pending.fitsInARow++;
+      pending.matches++;
+      pending.matchesInARow++;
       return;
     }
     // Closes that jump beyond the price limit show a real event.
     if (Math.abs(move) > PRICE_LIMIT * earlier.close) return;
     const isFarBeyondLimit =
       change !== null && Math.abs(change) > 2 * PRICE_LIMIT * (bar.close - change);
-    this.#miss(pending, isFarBeyondLimit ? MANY_MISSES : 1);
+    this.#countMismatch(pending, isFarBeyondLimit ? TOO_MANY_MISMATCHES : 1);
     const ratio = (change ?? 0) / move;
-    const isFarFromOne = ratio > 0 && Number.isFinite(ratio) && Math.abs(Math.log(ratio)) > 0.2;
-    if (isFarFromOne && (isFarBeyondLimit || Math.abs(ratio / pending.ratio - 1) < 0.05)) {
-      pending.scaled++;
+    const isFarFromOne =
+      ratio > 0 && Number.isFinite(ratio) && Math.abs(Math.log(ratio)) > MIN_LOG_RATIO;
+    if (
+      isFarFromOne &&
+      (isFarBeyondLimit || Math.abs(ratio / pending.lastRatio - 1) < SAME_RATIO)
+    ) {
+      pending.repeatedRatios++;
     }
-    pending.ratio = ratio;
+    pending.lastRatio = ratio;
   }
 
-  #miss(pending: PendingRows, weight: number): void {
-    pending.misses += weight;
-    pending.fitsInARow = 0;
+  #countMismatch(pending: PendingRows, weight: number): void {
+    pending.mismatches += weight;
+    pending.matchesInARow = 0;
   }
 
-  #release(pending: PendingRows, count: number): void {
-    const { entries, misses, fits, fitsInARow, scaled } = pending;
-    const isWrong = misses + scaled >= MANY_MISSES && misses > fits - fitsInARow;
+  /** Passes on the oldest `count` rows, without their changes if those have proved wrong. */
+  #emitOldest(pending: PendingRows, count: number): void {
+    const { entries, mismatches, matches, matchesInARow, repeatedRatios } = pending;
+    const isWrong =
+      mismatches + repeatedRatios >= TOO_MANY_MISMATCHES && mismatches > matches - matchesInARow;
     for (let left = count; left > 0; left--) {
-      const { bar, line, change, fits: isRight } = entries.shift() as Entry;
-      if (!isWrong || isRight || (change ?? bar.changePercent ?? null) === null) {
+      const { bar, line, change, isMatch } = entries.shift() as Entry;
+      if (!isWrong || isMatch || (change ?? bar.changePercent ?? null) === null) {
         this.emit(bar);
         continue;
       }
@@ -125,14 +142,14 @@ export class ChangeCheck {
         line,
         "The change is left out where it does not fit the closes, day after day",
       );
-      if (scaled * 2 * MANY_MISSES >= misses) this.onScaled(bar.code);
+      if (repeatedRatios * 2 * TOO_MANY_MISMATCHES >= mismatches) this.onScaled(bar.code);
       const { changePercent: _, ...rest } = bar;
       this.emit({ ...rest, change: null });
     }
   }
 }
 
-function changeFits(earlier: BarRow, bar: BarRow, change: number): boolean {
+function changeMatches(earlier: BarRow, bar: BarRow, change: number): boolean {
   const base = bar.close - change;
   return base === earlier.close || isCloseRoundedUp(earlier.close, base, dayNumber(bar.date));
 }
@@ -141,8 +158,8 @@ function changeFits(earlier: BarRow, bar: BarRow, change: number): boolean {
  * The percentage is rounded, as adjusted closes are, and a close between ticks is rounded up to
  * give the base.
  */
-function percentFits(previous: number, close: number, percent: number): boolean {
+function percentMatches(previous: number, close: number, percent: number): boolean {
   const tick = tickSize(previous);
-  const slack = 0.051 + (100 * (previous % tick === 0 ? 1 : tick)) / previous;
-  return Math.abs(100 * (close / previous - 1) - percent) <= slack;
+  const tolerance = ONE_DECIMAL_ERROR + (100 * (previous % tick === 0 ? 1 : tick)) / previous;
+  return Math.abs(100 * (close / previous - 1) - percent) <= tolerance;
 }

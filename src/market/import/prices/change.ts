@@ -3,20 +3,36 @@ import { type Cell, cellAt, type Row, textOf } from "../cells/rows.ts";
 import type { Column, Columns } from "../columns.ts";
 import type { Report } from "../report.ts";
 import type { Sheet } from "../sheet.ts";
-import { DOWN, MARKS, MAX_RISES_IN_A_ROW, PercentReader, PRICE_LIMIT, UP } from "./percent.ts";
+import {
+  DIRECTION_WORDS,
+  DOWN,
+  MAX_RISES_IN_A_ROW,
+  MAX_SHARE_BEYOND_LIMIT,
+  ONE_DECIMAL_ERROR,
+  PercentReader,
+  PRICE_LIMIT,
+  UP,
+  WHOLE_PERCENT_ERROR,
+} from "./percent.ts";
 
-/** The exchange's own titles. Some brokers use them too, and show the sign by colour alone. */
-const SIGNED_AT_SOURCE = /^(대비|vs|changes|cmpprevdd_prc|prdy_vrss)$/i;
+/**
+ * The exchange's own titles for the change, under which a fall has a minus sign. But some brokers
+ * use the same titles, and show the sign only by colour.
+ */
+const EXCHANGE_TITLES = /^(대비|vs|changes|cmpprevdd_prc|prdy_vrss)$/i;
 /** KIS, Kiwoom and LS number the directions: 1 and 2 are up, 3 is flat, 4 and 5 are down. */
 const NUMBERED_DIRECTION = /^(sign|prdy_vrss_sign|pred_pre_sig)$/;
+/** In percentage points: the most that rounding to two decimals changes a percentage. */
+const TWO_DECIMALS_ERROR = 0.005001;
 
 /** A change whose size is known, and whose sign only the previous close can tell. */
-export interface Unsigned {
+export interface UnsignedChange {
   readonly size: number;
 }
 
 /**
- * Reads the change only if it is an exact, signed amount, because splits are calculated from it.
+ * Reads the column of the change (전일대비): the close minus the day's base price, in won. A value is
+ * kept only if it is exact and its sign is known, because splits are calculated from it.
  */
 export class ChangeReader {
   /** Whether the table has FinanceDataReader's `Change`, which is a fraction. */
@@ -26,7 +42,8 @@ export class ChangeReader {
   readonly #amount: Column | undefined;
   readonly #direction: Column | undefined;
   readonly #percents: PercentReader;
-  readonly #isLoose: boolean;
+  /** Whether the title, such as `Change` or `diff`, is also used for other numbers. */
+  readonly #hasAmbiguousTitle: boolean;
 
   constructor(
     sheet: Sheet,
@@ -35,8 +52,8 @@ export class ChangeReader {
   ) {
     const { sample } = sheet;
     const { columns, titles } = sheet.header;
-    let amount = columns.change ?? columns.looseChange;
-    this.#isLoose = !columns.change;
+    let amount = columns.change ?? columns.ambiguousChange;
+    this.#hasAmbiguousTitle = !columns.change;
     this.#direction = columns.direction;
     this.#percents = new PercentReader(sheet, numbers);
     // Brokers put the arrow under the title, and the amount in an unnamed column after it.
@@ -51,12 +68,12 @@ export class ChangeReader {
     const isRatio = (row: Row): boolean => this.#isRatio(cellAt(row, amount));
     const hasRatios = amount !== undefined && sample.some(isRatio);
     this.isFraction = hasRatios && amount?.title === "Change" && this.#hasFractions(sample, amount);
-    const isUnproven = this.#isLoose && !columns.percent;
+    const needsCheckAgainstCloses = this.#hasAmbiguousTitle && !columns.percent;
     if (
       amount &&
       (hasRatios ||
         hasNoDigits(sample, amount) ||
-        (isUnproven && !this.#followsCloses(sample, columns)))
+        (needsCheckAgainstCloses && !this.#matchesCloses(sample, columns)))
     ) {
       if (!this.isFraction) {
         report.warn(`The column ${amount.title} is not read, as it does not clearly hold amounts.`);
@@ -67,29 +84,29 @@ export class ChangeReader {
     this.isSigned =
       !amount ||
       sample.some((row) => (this.#number(cellAt(row, amount)) ?? 0) < 0) ||
-      (SIGNED_AT_SOURCE.test(amount.title) && this.#mayAllBeRises(sheet));
+      (EXCHANGE_TITLES.test(amount.title) && this.#mayAllBeRises(sheet));
   }
 
-  read(row: Row, close: number): number | Unsigned | null {
+  read(row: Row, close: number): number | UnsignedChange | null {
     const cell = cellAt(row, this.#amount);
     const amount = this.#number(cell);
     if (amount === null) return null;
     if (!Number.isInteger(amount) || this.numbers.wasRounded) {
       return this.#drop(row, "it is not an exact amount");
     }
-    // A difference of closes across a split would hide the split.
-    if (this.#isLoose && Math.abs(amount) > PRICE_LIMIT * (close - amount)) {
+    // A user may have subtracted two closes. Across a split, that value would hide the split.
+    if (this.#hasAmbiguousTitle && Math.abs(amount) > PRICE_LIMIT * (close - amount)) {
       return this.#drop(row, "it is beyond the price limit and may not be the exchange's");
     }
-    const mark = this.#markOf(row, cell);
-    if (amount < 0 && mark > 0) return this.#drop(row, "its sign contradicts its arrow");
+    const direction = this.#directionOf(row, cell);
+    if (amount < 0 && direction > 0) return this.#drop(row, "its sign contradicts its arrow");
     const percent = this.#percents.stated(row);
     const size = Math.abs(amount);
     const sign =
-      amount <= 0 ? -1 : mark || (this.isSigned ? 1 : this.#signFrom(percent, size, close));
+      amount <= 0 ? -1 : direction || (this.isSigned ? 1 : this.#signFrom(percent, size, close));
     if (sign === 0) return { size };
     const change = size === 0 ? 0 : sign * size;
-    if (percent === null || this.#agrees(percent, change, close)) return change;
+    if (percent === null || this.#matchesPercent(percent, change, close)) return change;
     return this.#drop(row, "it contradicts the percentage");
   }
 
@@ -110,9 +127,10 @@ export class ChangeReader {
     const number = this.numbers.read(cell);
     if (!Number.isNaN(number)) return number;
     // Kiwoom doubles the minus.
-    return this.numbers.read(textOf(cell).replace(MARKS, "").trim().replace(/^--/, "-"));
+    return this.numbers.read(textOf(cell).replace(DIRECTION_WORDS, "").trim().replace(/^--/, "-"));
   }
 
+  /** Whether the cell has a percentage or a fraction, and not a whole amount of won. */
   #isRatio(cell: Cell): boolean {
     return (
       Math.abs(this.#number(cell) ?? 0) % 1 > 0 || (typeof cell === "string" && cell.includes("%"))
@@ -120,16 +138,18 @@ export class ChangeReader {
   }
 
   /**
-   * Percentages are often above 0.3. Fractions are so only on a rare day beyond the price limit.
+   * Whether the column has fractions (0.02) rather than percentages (2.0). A percentage is often
+   * above 0.3, while a fraction seldom is.
    */
   #hasFractions(sample: readonly Row[], column: Column): boolean {
-    const others = sample.filter(
+    const beyondLimit = sample.filter(
       (row) => !(Math.abs(this.#number(cellAt(row, column)) ?? 0) <= PRICE_LIMIT),
     );
-    return others.length <= sample.length * 0.05;
+    return beyondLimit.length <= sample.length * MAX_SHARE_BEYOND_LIMIT;
   }
 
-  #markOf(row: Row, amount: Cell): number {
+  /** 1 for a rise and -1 for a fall, if an arrow, a word or a sign shows it. Otherwise 0. */
+  #directionOf(row: Row, amount: Cell): number {
     if (typeof amount === "number" && !this.#direction) return 0;
     const direction = textOf(cellAt(row, this.#direction));
     if (/^[1245]$/.test(direction) && NUMBERED_DIRECTION.test(this.#direction?.title ?? "")) {
@@ -140,22 +160,27 @@ export class ChangeReader {
     return UP.test(text) || text.startsWith("+") ? 1 : 0;
   }
 
+  /** The sign of the change according to the percentage, or 0 if that does not show it. */
   #signFrom(percent: number | null, size: number, close: number): number {
     if (!percent) return 0;
     if (this.#percents.isSigned || percent < 0) return Math.sign(percent);
-    // The percentage may lack its sign too, but a rise and a fall have different bases.
+    // The percentage may lack its sign too. But a rise and a fall of the same size start from
+    // different base prices, so they give different percentages.
     const fits = (change: number): boolean =>
-      Math.abs((100 * size) / (close - change) - percent) <= 0.005001;
+      Math.abs((100 * size) / (close - change) - percent) <= TWO_DECIMALS_ERROR;
     return Number(fits(size)) - Number(fits(-size));
   }
 
   /** The column may hold percentages or fractions, and both it and adjusted prices are rounded. */
-  #agrees(percent: number, change: number, close: number): boolean {
+  #matchesPercent(percent: number, change: number, close: number): boolean {
     const base = close - change;
     const exact = (100 * (this.#percents.isSigned ? change : Math.abs(change))) / base;
     const stated = this.#percents.isSigned ? percent : Math.abs(percent);
-    const slack = 0.051 + 100 / base;
-    return Math.abs(exact - stated) <= slack || Math.abs(exact - 100 * stated) <= slack + 0.5;
+    const tolerance = ONE_DECIMAL_ERROR + 100 / base;
+    return (
+      Math.abs(exact - stated) <= tolerance ||
+      Math.abs(exact - 100 * stated) <= tolerance + WHOLE_PERCENT_ERROR
+    );
   }
 
   /** Whether a table has no minus sign only because it is short and all its moves are rises. */
@@ -175,20 +200,20 @@ export class ChangeReader {
   }
 
   /** Whether most amounts are the distance to a neighbouring close of the same stock. */
-  #followsCloses(sample: readonly Row[], columns: Columns): boolean {
+  #matchesCloses(sample: readonly Row[], columns: Columns): boolean {
     const lastByCode = new Map<Cell, { close: number; size: number }>();
-    let balance = 0;
+    let matchesMinusMisses = 0;
     for (const row of sample) {
       const code = cellAt(row, columns.code);
       const close = Math.abs(this.numbers.read(cellAt(row, columns.close)) ?? 0);
-      const size = Math.abs(this.#number(cellAt(row, columns.looseChange)) ?? 0);
+      const size = Math.abs(this.#number(cellAt(row, columns.ambiguousChange)) ?? 0);
       const last = lastByCode.get(code);
       if (last && last.close !== close) {
-        balance += [size, last.size].includes(Math.abs(close - last.close)) ? 1 : -1;
+        matchesMinusMisses += [size, last.size].includes(Math.abs(close - last.close)) ? 1 : -1;
       }
       lastByCode.set(code, { close, size });
     }
-    return balance > 0;
+    return matchesMinusMisses > 0;
   }
 }
 

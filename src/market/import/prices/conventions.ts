@@ -6,7 +6,10 @@ import type { Sheet } from "../sheet.ts";
 
 const SAMPLE_ROWS = 60;
 const KIWOOM_CLOSE = /^(현재가|cur_prc|close_pric)$/;
+/** Thousands, millions and 억. */
 const UNITS = [1e3, 1e6, 1e8];
+/** Close × volume is only near the traded value, since the price moves during the day. */
+const UNIT_TOLERANCE = 0.05;
 
 /**
  * Reads a column that has its value only where it changes, as in the first row of each of Kiwoom's
@@ -27,8 +30,8 @@ export function filledDown(
   const first = sheet.sample.find((row) => hasPrice(row) && isFilled(row));
   if (!first) return undefined;
   let above = cellAt(first, column);
-  // Rows that were sorted afterwards have their values anywhere, which is clear only if all are the
-  // same.
+  // If a user sorted the rows, the filled cells can be anywhere. That is safe to read only when
+  // they all have the same value.
   const isSorted = first !== rows[0];
   if (isSorted && column !== sheet.header.columns.code) return undefined;
   return (row) => {
@@ -75,7 +78,7 @@ export function tradedValueColumn(
     (row) => (read(row, columns.close) * read(row, columns.volume)) / read(row, column),
   );
   const count = (unit: number): number =>
-    units.filter((found) => Math.abs(found / unit - 1) < 0.05).length;
+    units.filter((found) => Math.abs(found / unit - 1) < UNIT_TOLERANCE).length;
   const scale = UNITS.find((unit) => count(unit) >= units.length / 4 && count(unit) > count(1));
   return scale ? { ...column, scale } : column;
 }

@@ -18,13 +18,13 @@ export interface Defaults {
 
 export function defaultsOf(sheet: Sheet, options: ReadOptions, report: Report): Defaults {
   const { header } = sheet;
-  const named = { ...sheet.named, code: sheet.named.code ?? dateLikeCode(sheet) };
+  const nameHints = { ...sheet.nameHints, code: sheet.nameHints.code ?? dateLikeCode(sheet) };
   const { columns } = header;
-  const titled = hintsOfPreamble(header.preamble);
+  const headingHints = hintsOfPreamble(header.preamble);
 
   function choose(field: "code" | "date", stated: string | undefined): string | undefined {
     const given = options[field];
-    const hinted = named[field];
+    const hinted = nameHints[field];
     if (stated && given && stated !== given) {
       throw new FileError(
         `The file's heading gives the ${field} ${stated}, but --${field} says ${given}.`,
@@ -44,8 +44,8 @@ export function defaultsOf(sheet: Sheet, options: ReadOptions, report: Report): 
     return given ?? found;
   }
 
-  const code = columns.code ? undefined : choose("code", titled.code);
-  const date = columns.date ? undefined : choose("date", titled.date);
+  const code = columns.code ? undefined : choose("code", headingHints.code);
+  const date = columns.date ? undefined : choose("date", headingHints.date);
   assertRowsHaveKeys(sheet);
   const needsCode = !columns.code && !code;
   const needsDate = !columns.date && !date;
@@ -53,15 +53,15 @@ export function defaultsOf(sheet: Sheet, options: ReadOptions, report: Report): 
     throw new FileError("The file has no code or date column; pass --code and --date.");
   }
   if (needsCode) {
-    const aboutName = named.codeOrDate
-      ? `${named.codeOrDate} in its name may be a date`
+    const aboutName = nameHints.codeOrDate
+      ? `${nameHints.codeOrDate} in its name may be a date`
       : "its name shows no sure code";
     throw new FileError(
       `The file has no code column, and ${aboutName}; pass --code.${foreignPriceHint(sheet, options)}`,
     );
   }
   if (needsDate) {
-    const aboutName = named.downloadedOn
+    const aboutName = nameHints.downloadedOn
       ? "the date in its name is the download day"
       : "its name shows no sure date";
     throw new FileError(
@@ -70,7 +70,8 @@ export function defaultsOf(sheet: Sheet, options: ReadOptions, report: Report): 
   }
 
   // A history named after a market may reach back to when its stocks were listed elsewhere.
-  const market = !columns.market && (!columns.date || named.date) ? named.market : undefined;
+  const market =
+    !columns.market && (!columns.date || nameHints.date) ? nameHints.market : undefined;
   if (market) report.warn(`The market ${market} is taken from the file name.`);
   return { code, date, market };
 }
@@ -79,19 +80,20 @@ export function defaultsOf(sheet: Sheet, options: ReadOptions, report: Report): 
  * Six digits in the name that look like a date are a code if the rows neither start nor end near
  * that date.
  */
-function dateLikeCode({ header, named, sample, dayOf }: Sheet): string | undefined {
-  if (!named.codeOrDate || header.columns.code) return undefined;
+function dateLikeCode({ header, nameHints, sample, dayOf }: Sheet): string | undefined {
+  if (!nameHints.codeOrDate || header.columns.code) return undefined;
   const days = sample.flatMap((row) => dayOf(cellAt(row, header.columns.date)) ?? []).sort();
   const [first, last] = [days[0], days.at(-1)];
   if (!first || !last) return undefined;
   const isRuledOut = (day: Day): boolean => {
-    const slack = day.endsWith("-01") ? 31 : 7;
+    // The first of a month may stand for the whole month.
+    const toleranceDays = day.endsWith("-01") ? 31 : 7;
     return (
-      dayNumber(last) > dayNumber(day) + slack &&
-      Math.abs(dayNumber(first) - dayNumber(day)) > slack
+      dayNumber(last) > dayNumber(day) + toleranceDays &&
+      Math.abs(dayNumber(first) - dayNumber(day)) > toleranceDays
     );
   };
-  return possibleDaysOf(named.codeOrDate).every(isRuledOut) ? named.codeOrDate : undefined;
+  return possibleDaysOf(nameHints.codeOrDate).every(isRuledOut) ? nameHints.codeOrDate : undefined;
 }
 
 /**

@@ -78,7 +78,7 @@ export class ExportedRowParser {
       close: this.#number(row, columns.close),
       volume,
       volumeRounded,
-      change: this.#number(row, columns.looseChange),
+      change: this.#number(row, columns.ambiguousChange),
       changePercent: this.#number(row, this.#percent),
       tradedValue: this.#exact(row, columns.tradedValue),
       listedShares: this.#exact(row, columns.listedShares),

@@ -3,12 +3,22 @@ import { type Cell, cellAt, type Row, textOf } from "../cells/rows.ts";
 import type { Column } from "../columns.ts";
 import type { Sheet } from "../sheet.ts";
 
+/** The arrows and words with which brokers show a rise, a fall or no change. */
 export const UP = /[▲△↑⬆]|상승|상한가?/;
 export const DOWN = /[▼▽↓⬇]|하락|하한가?/;
-export const MARKS = new RegExp(`${UP.source}|${DOWN.source}|보합`, "g");
+export const DIRECTION_WORDS = new RegExp(`${UP.source}|${DOWN.source}|보합`, "g");
+/** The most that a price may move in one day, as a fraction. */
 export const PRICE_LIMIT = 0.3;
 /** If more moves than this have no minus sign, the file has lost its signs. */
 export const MAX_RISES_IN_A_ROW = 12;
+/** In percentage points: the most that rounding to one decimal changes a percentage. */
+export const ONE_DECIMAL_ERROR = 0.051;
+/** In percentage points: the same for a fraction with two decimals, such as 0.03 for 3.4%. */
+export const WHOLE_PERCENT_ERROR = 0.5;
+/** At most this share of a column's moves pass the price limit, as on a stock's first day. */
+export const MAX_SHARE_BEYOND_LIMIT = 0.05;
+/** A stated move matches the closes when it is within this share of their move. */
+const MOVE_TOLERANCE = 0.1;
 
 /** Reads the column of percentages, which may hold fractions instead, and may lack signs. */
 export class PercentReader {
@@ -37,7 +47,7 @@ export class PercentReader {
     const text = textOf(cell);
     // Kiwoom doubles the minus.
     const marked = this.numbers.read(
-      text.replace("%", "").replace(MARKS, "").trim().replace(/^--/, "-"),
+      text.replace("%", "").replace(DIRECTION_WORDS, "").trim().replace(/^--/, "-"),
     );
     if (marked === null || Number.isNaN(marked)) return null;
     return DOWN.test(text) ? -Math.abs(marked) : marked;
@@ -51,7 +61,9 @@ export class PercentReader {
     const percent = this.#scale === 1 ? stated : Number((stated * this.#scale).toPrecision(12));
     // A percentage beyond the price limit may be calculated from closes across a split, and would
     // hide the split.
-    return this.#scale > 0 && Math.abs(percent) <= 100 * PRICE_LIMIT + 0.5 ? percent : null;
+    return this.#scale > 0 && Math.abs(percent) <= 100 * PRICE_LIMIT + WHOLE_PERCENT_ERROR
+      ? percent
+      : null;
   }
 
   #findScale(): number {
@@ -60,9 +72,9 @@ export class PercentReader {
     const votes = this.#compareWithCloses();
     if (!this.isSigned && (votes.unsigned > 0 || values.length > MAX_RISES_IN_A_ROW)) return 0;
     if (votes.percent !== votes.fraction) return votes.percent > votes.fraction ? 1 : 100;
-    const large = values.filter((value) => Math.abs(value) > PRICE_LIMIT).length;
-    const hasSign = sample.some((row) => textOf(cellAt(row, this.#column)).includes("%"));
-    if (hasSign || large > values.length * 0.05) return 1;
+    const beyondLimit = values.filter((value) => Math.abs(value) > PRICE_LIMIT).length;
+    const hasPercentSign = sample.some((row) => textOf(cellAt(row, this.#column)).includes("%"));
+    if (hasPercentSign || beyondLimit > values.length * MAX_SHARE_BEYOND_LIMIT) return 1;
     return values.length > MAX_RISES_IN_A_ROW ? 100 : 0;
   }
 
@@ -87,7 +99,7 @@ export class PercentReader {
       const move = closeOf(later) / closeOf(earlier) - 1;
       if (Math.abs(move) > PRICE_LIMIT) continue;
       const stated = this.stated(later) ?? 0;
-      const isNear = (value: number): boolean => Math.abs(stated / value - 1) < 0.1;
+      const isNear = (value: number): boolean => Math.abs(stated / value - 1) < MOVE_TOLERANCE;
       if (isNear(100 * move)) {
         votes.percent++;
       } else if (isNear(move)) {

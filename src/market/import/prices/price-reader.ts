@@ -13,9 +13,9 @@ import { BasisDetector } from "./basis.ts";
 import { ChangeCheck } from "./change-check.ts";
 import { DuplicateFinder } from "./duplicates.ts";
 import { ExportedRowParser, isExported } from "./exported.ts";
-import { withWiderRange } from "./loose-range.ts";
 import { type ParsedRow, RowParser } from "./row-parser.ts";
 import { SignFinder } from "./signs.ts";
+import { withWiderRange } from "./widen-range.ts";
 
 interface Latest {
   readonly code: string;
@@ -99,7 +99,7 @@ export class PriceReader {
 
     const parser = new RowParser(sheet, this.options, this.report);
     const checkCellCount = cellCountCheck(sheet);
-    const hasChanges = Boolean(columns.change ?? columns.looseChange ?? columns.percent);
+    const hasChanges = Boolean(columns.change ?? columns.ambiguousChange ?? columns.percent);
     this.#basis.stated ??= header.basis;
     if (isFromYahoo(sheet)) {
       this.#basis.source = "Yahoo";
@@ -238,11 +238,15 @@ function factsOf({ code, asOf, name: cell, market }: Latest): StockFacts {
   return market ? { code, asOf, name, market } : { code, asOf, name };
 }
 
-function isFromYahoo({ header: { columns, preamble }, sample: [first], named }: Sheet): boolean {
+function isFromYahoo({
+  header: { columns, preamble },
+  sample: [first],
+  nameHints,
+}: Sheet): boolean {
   const symbols = `${preamble} ${first ? cellAt(first, columns.code) : ""}`;
   return Boolean(
     (columns.yahooOnly && columns.yahooOnly !== columns.close) ||
-      named.isYahooSymbol ||
+      nameHints.isYahooSymbol ||
       /\w{6}\.K[SQ]\b/i.test(symbols),
   );
 }

@@ -47,12 +47,12 @@ export class RowParser {
     private readonly report: Report,
   ) {
     this.#defaults = defaultsOf(sheet, options, report);
-    const { open, high, low, close, volume, tradedValue, percent, looseChange } =
+    const { open, high, low, close, volume, tradedValue, percent, ambiguousChange } =
       sheet.header.columns;
     const numberCells = sheet.sample
       .slice(0, STYLE_SAMPLE_ROWS)
       .flatMap((row) =>
-        [open, high, low, close, volume, tradedValue, percent, looseChange].map((column) =>
+        [open, high, low, close, volume, tradedValue, percent, ambiguousChange].map((column) =>
           cellAt(row, column),
         ),
       );

@@ -27,19 +27,19 @@ export class SignFinder {
     const last = this.#lastByCode.get(bar.code);
     this.#lastByCode.set(bar.code, entry);
     if (last) {
-      this.#settle(last, bar);
+      this.#findSign(last, bar);
       this.#emitWithoutSign(last);
     }
     if (size === undefined) {
       this.emit(bar, line);
-    } else if (last) this.#settle(entry, last.bar);
+    } else if (last) this.#findSign(entry, last.bar);
   }
 
   finish(): void {
     for (const entry of this.#lastByCode.values()) this.#emitWithoutSign(entry);
   }
 
-  #settle(entry: Entry, neighbour: BarRow): void {
+  #findSign(entry: Entry, neighbour: BarRow): void {
     const change = entry.bar.close - neighbour.close;
     // Across a gap, two closes can lie that far apart by chance.
     if (

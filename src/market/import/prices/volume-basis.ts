@@ -9,12 +9,22 @@ export interface VolumeFinding {
 const SINGLE_SHARES_SINCE = "2014-06-02";
 /** Multiples prove nothing in a file whose volumes are all round. */
 const MIN_OTHER_DAYS = 3;
+/** The range that is assumed around the close when a bar has no high or low. */
+const ASSUMED_RANGE = 0.05;
+/** How far outside the range the average price may be, because adjusted prices are rounded. */
+const RANGE_TOLERANCE = 0.01;
+/** The share of days on which the average price must be in the range. */
+const MIN_FITTING_SHARE = 0.8;
+/** The share of volumes that must be multiples of a split's ratio. */
+const MIN_MULTIPLES_SHARE = 0.95;
 
 /** Collects evidence of whether one stock's volume was adjusted along with its prices. */
 export class VolumeEvidence {
-  #valuedDays = 0;
+  /** Adjusted days that have a traded value. */
+  #daysWithValue = 0;
   /** Of those, the days on which value ÷ volume lies in the adjusted range. */
   #fittingDays = 0;
+  /** Adjusted days whose volume is tested for multiples. */
   #countedDays = 0;
   /**
    * Nearly every split ratio is a multiple of 5 or 2. `needed` volumes that are all such multiples
@@ -33,8 +43,10 @@ export class VolumeEvidence {
     // A traded value that was calculated as close × volume is not evidence.
     if (tradedValue && Math.abs(tradedValue - close * volume) >= 1) {
       const average = tradedValue / volume;
-      this.#valuedDays++;
-      if (average >= (low || close * 0.95) * 0.99 && average <= (high || close * 1.05) * 1.01) {
+      this.#daysWithValue++;
+      const lowest = (low || close * (1 - ASSUMED_RANGE)) * (1 - RANGE_TOLERANCE);
+      const highest = (high || close * (1 + ASSUMED_RANGE)) * (1 + RANGE_TOLERANCE);
+      if (average >= lowest && average <= highest) {
         this.#fittingDays++;
       }
     }
@@ -43,6 +55,7 @@ export class VolumeEvidence {
     for (const count of this.#divisors) if (volume % count.divisor === 0) count.multiples++;
   }
 
+  /** Adds a day that does not look adjusted. It shows whether all volumes are round anyway. */
   addOtherDay(volume: number): void {
     for (const count of this.#divisors) {
       if (count.others < MIN_OTHER_DAYS && volume % count.divisor !== 0) count.others++;
@@ -50,8 +63,8 @@ export class VolumeEvidence {
   }
 
   finding(): VolumeFinding | undefined {
-    if (this.#valuedDays >= 2) {
-      const isAdjusted = this.#fittingDays >= this.#valuedDays * 0.8;
+    if (this.#daysWithValue >= 2) {
+      const isAdjusted = this.#fittingDays >= this.#daysWithValue * MIN_FITTING_SHARE;
       return {
         isAdjusted,
         why: `value ÷ volume ${isAdjusted ? "fits" : "does not fit"} the adjusted prices`,
@@ -59,7 +72,8 @@ export class VolumeEvidence {
     }
     const found = this.#divisors.find(
       ({ needed, multiples, others }) =>
-        multiples >= Math.max(needed, this.#countedDays * 0.95) && others >= MIN_OTHER_DAYS,
+        multiples >= Math.max(needed, this.#countedDays * MIN_MULTIPLES_SHARE) &&
+        others >= MIN_OTHER_DAYS,
     );
     return (
       found && {

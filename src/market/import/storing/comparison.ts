@@ -12,6 +12,12 @@ const MAX_VOLUME_RATIO = 3;
 const MAX_PARTIAL_VOLUME_RATIO = 100;
 /** The longest period that is looked for among the stored days: a quarter. */
 const MAX_PERIOD_DAYS = 92;
+/** A period's volume may differ from the sum of its days by this share. */
+const PERIOD_VOLUME_TOLERANCE = 0.02;
+/** Only a bar with this many times the stored day's volume is tested for being a period. */
+const MIN_PERIOD_VOLUME_RATIO = 1.1;
+/** A base price is never this many times higher or lower than the day's close. */
+const MAX_BASE_TO_CLOSE_RATIO = 1.5;
 
 export interface Example {
   readonly date: Day;
@@ -61,7 +67,7 @@ const SAME_PRICES = `(old.close = new.close
 
 /** A bar that was saved before the open has no trades, and its close is the base price. */
 const CLEARLY_DIFFERS = `case
-  when least(old.volume, new.volume) = 0 then ${ratio("close")} > 1.5
+  when least(old.volume, new.volume) = 0 then ${ratio("close")} > ${MAX_BASE_TO_CLOSE_RATIO}
   else ${ratio("open")} > ${PRICE_TOLERANCE}
     or ${leavesRange("old", "new")}
     or ${leavesRange("new", "old")}
@@ -80,12 +86,12 @@ function sumsStoredDays(order: "asc" | "desc"): string {
       where code = new.code and not adjusted and date between new.date - ${from} and new.date + ${to}
       window days as (order by date ${order})
     ) as period
-    where abs(period.volume - new.volume) <= new.volume * 0.02 and period.close = new.close
+    where abs(period.volume - new.volume) <= new.volume * ${PERIOD_VOLUME_TOLERANCE} and period.close = new.close
       and coalesce(period.high = new.high and period.low = new.low, true))`;
 }
 
 const IS_PERIOD = `case
-  when new.volume > old.volume * 1.1 then ${sumsStoredDays("asc")} or ${sumsStoredDays("desc")}
+  when new.volume > old.volume * ${MIN_PERIOD_VOLUME_RATIO} then ${sumsStoredDays("asc")} or ${sumsStoredDays("desc")}
   else false end`;
 
 const EXAMPLE = `case ${["close", "open", "high", "low", "volume"]

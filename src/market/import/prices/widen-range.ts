@@ -4,7 +4,7 @@ import type { Candidate } from "../../bar-row.ts";
  * Naver adjusts the close separately from the other prices, so it can be this far outside their
  * range.
  */
-const MAX_DRIFT = 0.02;
+const MAX_OUTSIDE_RANGE = 0.02;
 
 /**
  * The row with its high and low moved out to its open and close, if those lie just outside them.
@@ -14,6 +14,7 @@ export function withWiderRange<Row extends Candidate>(row: Row): Row | undefined
   if (!high || !low || !close || low > high) return undefined;
   const top = Math.max(high, open || close, close);
   const bottom = Math.min(low, open || close, close);
-  const isNear = top <= high * (1 + MAX_DRIFT) + 1 && bottom >= low * (1 - MAX_DRIFT) - 1;
+  const isNear =
+    top <= high * (1 + MAX_OUTSIDE_RANGE) + 1 && bottom >= low * (1 - MAX_OUTSIDE_RANGE) - 1;
   return isNear && (top > high || bottom < low) ? { ...row, high: top, low: bottom } : undefined;
 }

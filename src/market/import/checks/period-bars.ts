@@ -10,13 +10,16 @@ const MIN_SKIPPED_DAYS = 3;
 const MIN_TRADED_VALUE = 1e9;
 /** The mean of high ÷ low. Single days are seldom so wide. */
 const MIN_MEAN_RANGE = 1.1;
+/** How far a row may open from the close of the row before, as a fraction. */
 const MAX_OPENING_GAP = 0.05;
+/** The share of rows that must open that near. */
+const MIN_CONTINUOUS_SHARE = 0.8;
 
 /**
- * Whether the prices show period bars, for dates that are too few or too irregular to show it.
+ * Whether the prices show weekly or monthly bars, for dates that are too few or too irregular to show it.
  * Such rows lie days apart and have wide ranges, yet each opens near the close of the row before.
  */
-export function hasPeriodShape(
+export function looksLikePeriodBars(
   { header: { columns }, sample, dayOf }: Sheet,
   dates: ReadonlySet<Day>,
   calendar: TradingCalendar,
@@ -55,5 +58,9 @@ export function hasPeriodShape(
     const gap = Math.abs(read(row, columns.open) / previousClose - 1);
     if (gap <= MAX_OPENING_GAP && !hasDailyChange) continuousPairs++;
   }
-  return pairs > 0 && continuousPairs >= pairs * 0.8 && rangeSum / rows.length >= MIN_MEAN_RANGE;
+  return (
+    pairs > 0 &&
+    continuousPairs >= pairs * MIN_CONTINUOUS_SHARE &&
+    rangeSum / rows.length >= MIN_MEAN_RANGE
+  );
 }
