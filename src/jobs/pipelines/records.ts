@@ -1,8 +1,8 @@
-import { and, eq, gt, inArray, lt, sql } from "drizzle-orm";
+import { and, eq, gt, inArray, isNull, lt, lte, or, type SQL, sql } from "drizzle-orm";
 import type { Database } from "../../platform/database/database.ts";
 import type { PageSource } from "../../platform/database/paging.ts";
 import { newestFirst } from "../../platform/database/paging.ts";
-import type { Day } from "../../platform/dates.ts";
+import { DAY_MS, type Day } from "../../platform/dates.ts";
 import {
   backfills,
   failureAlerts,
@@ -144,15 +144,24 @@ export class RunRecords {
       longestWaitSeconds: number | null;
     }
   > {
-    const { rows } = await this.db.$client.query(
-      `select count(*) filter (where status = 'QUEUED' and due_at <= $1)::int as queued,
-         count(*) filter (where status = 'QUEUED' and due_at > $1)::int as delayed,
-         count(*) filter (where status = 'RUNNING')::int as running, count(*) filter (where status = 'FAILED')::int as "failedLastDay",
-         extract(epoch from $1 - min(due_at) filter (where status = 'QUEUED' and due_at <= $1))::float8 as "longestWaitSeconds"
-       from jobs where finished_at is null or finished_at > $1::timestamptz - interval '1 day'`,
-      [new Date()],
-    );
-    return rows[0];
+    const now = new Date();
+    const isQueued = eq(jobs.status, "QUEUED");
+    const isDue = and(isQueued, lte(jobs.dueAt, now));
+    const countWhere = (condition: SQL | undefined): SQL<number> =>
+      sql`count(*) filter (where ${condition})`.mapWith(Number);
+    const rows = await this.db
+      .select({
+        queued: countWhere(isDue),
+        delayed: countWhere(and(isQueued, gt(jobs.dueAt, now))),
+        running: countWhere(eq(jobs.status, "RUNNING")),
+        failedLastDay: countWhere(eq(jobs.status, "FAILED")),
+        firstDueAt: sql`min(${jobs.dueAt}) filter (where ${isDue})`.mapWith(jobs.dueAt),
+      })
+      .from(jobs)
+      .where(or(isNull(jobs.finishedAt), gt(jobs.finishedAt, new Date(now.getTime() - DAY_MS))));
+    const { firstDueAt, ...counts } = rows[0] as (typeof rows)[number];
+    const longestWaitSeconds = firstDueAt ? (now.getTime() - firstDueAt.getTime()) / 1000 : null;
+    return { ...counts, longestWaitSeconds };
   }
 
   /** Deletes what ended before `time`, with its tasks, attempts, log lines and alerts. */

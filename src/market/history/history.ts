@@ -1,7 +1,7 @@
-import { and, eq, gte, inArray, lte, sql } from "drizzle-orm";
+import { and, between, eq, gte, inArray, lte, max, min, sql } from "drizzle-orm";
 import type { Database } from "../../platform/database/database.ts";
 import type { PageSource } from "../../platform/database/paging.ts";
-import { inTransaction } from "../../platform/database/transaction.ts";
+import { transact } from "../../platform/database/transaction.ts";
 import { addDays, type Day, isDay, seoulDay } from "../../platform/dates.ts";
 import { unique } from "../../platform/lists.ts";
 import type { Logger } from "../../platform/logging/log.ts";
@@ -13,7 +13,13 @@ import { type Bar, type BarQuery, BarReader, type Interval } from "./bar-reader.
 import { type Gap, readGaps, type StockRange } from "./gaps.ts";
 import { EARLIEST_DAY, HistoryFetcher } from "./on-demand/history-fetcher.ts";
 import { markStale, type RefreshOptions, refreshDerived } from "./refresh.ts";
-import { adjustmentEvents, staleHistory } from "./tables.ts";
+import {
+  adjustmentEvents,
+  adjustmentOverrides,
+  dailyBars,
+  historyCoverage,
+  staleHistory,
+} from "./tables.ts";
 
 export const FIRST_DAY: Day = "1900-01-01";
 export const LAST_DAY: Day = "2999-12-31";
@@ -152,11 +158,11 @@ export class History {
    * day have an effect.
    */
   async hasBarsAround(code: string, date: Day): Promise<boolean> {
-    const { rows } = await this.db.execute<{ spans: boolean | null }>(
-      sql`select min(date) < ${date} and max(date) >= ${date} as spans from daily_bars
-        where code = ${code}`,
-    );
-    return rows[0]?.spans ?? false;
+    const [stored] = await this.db
+      .select({ first: min(dailyBars.date), last: max(dailyBars.date) })
+      .from(dailyBars)
+      .where(eq(dailyBars.code, code));
+    return (stored?.first ?? LAST_DAY) < date && (stored?.last ?? FIRST_DAY) >= date;
   }
 
   /**
@@ -168,19 +174,12 @@ export class History {
     date: Day,
     factor: number | null | "derived",
   ): Promise<StoredEvent | undefined> {
-    await inTransaction(this.db, async (client) => {
-      await client.query("delete from adjustment_overrides where code = $1 and date = $2", [
-        code,
-        date,
-      ]);
-      if (factor !== "derived") {
-        await client.query("insert into adjustment_overrides values ($1, $2, $3)", [
-          code,
-          date,
-          factor,
-        ]);
-      }
-      await client.query(markStale("select $1::text, $2::date"), [code, date]);
+    await transact(this.db, async (tx) => {
+      await tx
+        .delete(adjustmentOverrides)
+        .where(and(eq(adjustmentOverrides.code, code), eq(adjustmentOverrides.date, date)));
+      if (factor !== "derived") await tx.insert(adjustmentOverrides).values({ code, date, factor });
+      await tx.$client.query(markStale("select $1::text, $2::date"), [code, date]);
     });
     const [event] = await (await this.events({ code, from: date, to: date })).fetch({
       limit: 1,
@@ -191,13 +190,12 @@ export class History {
 
   /** Returns how many bars were deleted. A source that has them will be asked again. */
   deleteBars(code: string, from: Day, to: Day): Promise<number> {
-    return inTransaction(this.db, async (client) => {
-      const { rowCount } = await client.query(
-        "delete from daily_bars where code = $1 and date between $2 and $3",
-        [code, from, to],
-      );
-      await client.query("delete from history_coverage where code = $1", [code]);
-      if (rowCount) await client.query(markStale("select $1::text, $2::date"), [code, from]);
+    return transact(this.db, async (tx) => {
+      const { rowCount } = await tx
+        .delete(dailyBars)
+        .where(and(eq(dailyBars.code, code), between(dailyBars.date, from, to)));
+      await tx.delete(historyCoverage).where(eq(historyCoverage.code, code));
+      if (rowCount) await tx.$client.query(markStale("select $1::text, $2::date"), [code, from]);
       return rowCount ?? 0;
     });
   }

@@ -1,11 +1,14 @@
+import { inArray } from "drizzle-orm";
 import type pg from "pg";
 import { mapInSlices } from "../../platform/async.ts";
-import type { DayNumber } from "../../platform/dates.ts";
+import { withDrizzle } from "../../platform/database/transaction.ts";
+import { type DayNumber, dayNumber } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { NO_ADJUSTMENT } from "../indicators/calculation.ts";
 import { type Derived, derive, EARLIEST_DAY_NUMBER } from "./derivation.ts";
 import { readHistories } from "./read-histories.ts";
 import type { StoredBar } from "./stored-bar.ts";
+import { adjustmentEvents, barAdjustments } from "./tables.ts";
 
 /** An adjustment or an event, serialised for comparison. */
 interface Entry {
@@ -14,8 +17,8 @@ interface Entry {
 }
 
 /**
- * Derives these stocks' events and adjustments again without writing them. For each stock whose stored
- * ones differ, returns the first day on which they do.
+ * Derives these stocks' events and adjustments again without writing them. For each stock whose
+ * stored ones differ, returns the first day on which they do.
  */
 export async function findOutdated(
   client: pg.ClientBase,
@@ -50,17 +53,21 @@ async function readEntries(
   client: pg.ClientBase,
   codes: readonly string[],
 ): Promise<Map<string, Entry[]>> {
-  const read = (table: string, columns: string) =>
-    client.query<[string, DayNumber, ...unknown[]]>({
-      text: `select code, date - date '1970-01-01', ${columns} from ${table} where code = any($1)`,
-      values: [codes],
-      rowMode: "array",
-    });
-  const adjustments = await read("bar_links", "price, volume, restart");
-  const events = await read("adjustment_events", "status, factor");
+  const tx = withDrizzle(client);
+  const adjustments = await tx
+    .select()
+    .from(barAdjustments)
+    .where(inArray(barAdjustments.code, codes));
+  const events = await tx
+    .select()
+    .from(adjustmentEvents)
+    .where(inArray(adjustmentEvents.code, codes));
   const entries = new Map(codes.map((code): [string, Entry[]] => [code, []]));
-  for (const [code, ...row] of [...adjustments.rows, ...events.rows]) {
-    entries.get(code)?.push(entryOf(...row));
+  for (const { code, date, price, volume, resetsIndicators } of adjustments) {
+    entries.get(code)?.push(entryOf(dayNumber(date), price, volume, resetsIndicators));
+  }
+  for (const { code, date, status, factor } of events) {
+    entries.get(code)?.push(entryOf(dayNumber(date), status, factor));
   }
   return entries;
 }

@@ -1,8 +1,9 @@
+import { inArray } from "drizzle-orm";
 import pg from "pg";
 import { nextSlice, sliceIsOver } from "../../platform/async.ts";
 import { copyOut, type RowReader } from "../../platform/database/copy.ts";
-import { dayOf, firstOfMonth, mondayOf } from "../../platform/dates.ts";
-import type { Override } from "./adjustment.ts";
+import { withDrizzle } from "../../platform/database/transaction.ts";
+import { dayNumber, dayOf, firstOfMonth, mondayOf } from "../../platform/dates.ts";
 import {
   CHECKPOINT_VERSION,
   type Checkpoint,
@@ -10,6 +11,7 @@ import {
   type StockHistory,
 } from "./derivation.ts";
 import { AUTHORITY, type StoredBar } from "./stored-bar.ts";
+import { adjustmentOverrides } from "./tables.ts";
 
 export type StaleStock = Pick<StockHistory, "code" | "simulated" | "changedFrom" | "aggregated">;
 
@@ -33,11 +35,11 @@ export async function readHistories(
 ): Promise<StockHistory[]> {
   const codes = stocks.map(({ code }) => code);
   const checkpoints = resume ? await readCheckpoints(client, stocks) : [];
-  const overrides = await client.query<Override & { code: string }>(
-    `select code, date - date '1970-01-01' as day, factor from adjustment_overrides
-      where code = any($1) order by date`,
-    [codes],
-  );
+  const overrides = await withDrizzle(client)
+    .select()
+    .from(adjustmentOverrides)
+    .where(inArray(adjustmentOverrides.code, codes))
+    .orderBy(adjustmentOverrides.date);
   const starts = stocks.map((_, index) =>
     dayOf(checkpoints[index]?.lastDay ?? EARLIEST_DAY_NUMBER),
   );
@@ -72,9 +74,9 @@ export async function readHistories(
     ...stock,
     checkpoint: checkpoints[index],
     bars: bars[index] as StoredBar[],
-    overrides: overrides.rows
+    overrides: overrides
       .filter(({ code }) => code === stock.code)
-      .map(({ day, factor }) => ({ day, factor })),
+      .map(({ date, factor }) => ({ day: dayNumber(date), factor })),
   }));
 }
 

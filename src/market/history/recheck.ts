@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { count, desc, inArray, not, sum } from "drizzle-orm";
 import type { Database } from "../../platform/database/database.ts";
 import type { Lifetime } from "../../platform/lifetime.ts";
 import { chunks } from "../../platform/lists.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { refreshDerived } from "./refresh.ts";
-import { historyRechecks } from "./tables.ts";
+import { adjustmentEvents, historyRechecks, metricDays } from "./tables.ts";
 
 /** A batch is small, because a query for one of its stocks waits for the whole batch. */
 const BARS_PER_BATCH = 25_000;
@@ -31,10 +32,11 @@ export async function recheckHistory(
   signal?: AbortSignal,
 ): Promise<number> {
   // Stocks with events are the likeliest to be wrong.
-  const { rows } = await db.$client.query<{ code: string }>(
-    `select code from history_rechecks
-     order by code in (select code from adjustment_events) desc, code`,
-  );
+  const withEvents = db.select({ code: adjustmentEvents.code }).from(adjustmentEvents);
+  const rows = await db
+    .select()
+    .from(historyRechecks)
+    .orderBy(desc(inArray(historyRechecks.code, withEvents)), historyRechecks.code);
   const codes = rows.map(({ code }) => code);
   if (codes.length === 0) return 0;
   const { days } = await storeSize(db);
@@ -83,9 +85,9 @@ export async function startRecheck(
 }
 
 async function storeSize(db: Database): Promise<{ days: number; bars: number }> {
-  const { rows } = await db.$client.query(
-    `select count(*)::int as days, coalesce(sum(stocks), 0)::float8 as bars from metric_days
-      where not simulated`,
-  );
-  return rows[0];
+  const [size] = await db
+    .select({ days: count(), bars: sum(metricDays.stocks).mapWith(Number) })
+    .from(metricDays)
+    .where(not(metricDays.simulated));
+  return { days: size?.days ?? 0, bars: size?.bars ?? 0 };
 }

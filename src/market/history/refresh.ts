@@ -1,8 +1,9 @@
+import { inArray } from "drizzle-orm";
 import type pg from "pg";
 import { mapInSlices } from "../../platform/async.ts";
 import { mapConcurrently } from "../../platform/concurrency.ts";
 import type { Database } from "../../platform/database/database.ts";
-import { inTransaction } from "../../platform/database/transaction.ts";
+import { inTransaction, withDrizzle } from "../../platform/database/transaction.ts";
 import { type Day, dayOf } from "../../platform/dates.ts";
 import { chunks } from "../../platform/lists.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
@@ -10,6 +11,7 @@ import { DayTotals } from "./day-totals.ts";
 import { derive } from "./derivation.ts";
 import { findOutdated } from "./outdated.ts";
 import { readHistories, type StaleStock } from "./read-histories.ts";
+import { historyRechecks, staleHistory } from "./tables.ts";
 import { writeAggregates } from "./write-aggregates.ts";
 import { writeMetrics } from "./write-metrics.ts";
 
@@ -39,6 +41,7 @@ export async function refreshDerived(
   calendar: TradingCalendar,
   options: RefreshOptions = {},
 ): Promise<number> {
+  // This runs before every read of bars, so it is plain SQL.
   const { rows } = await db.$client.query<{ code: string }>(
     `select code from stale_history
      where ($1::text[] is null or code = any($1)) and ($2::date is null or from_date <= $2)
@@ -79,12 +82,17 @@ async function recheckBatch(
   calendar: TradingCalendar,
   codes: readonly string[],
 ): Promise<void> {
-  const { rows } = await client.query<{ code: string }>(
-    `delete from history_rechecks
-     where code in (select code from history_rechecks where code = any($1) order by code for update)
-     returning code`,
-    [codes],
-  );
+  const tx = withDrizzle(client);
+  const locked = tx
+    .select()
+    .from(historyRechecks)
+    .where(inArray(historyRechecks.code, codes))
+    .orderBy(historyRechecks.code)
+    .for("update");
+  const rows = await tx
+    .delete(historyRechecks)
+    .where(inArray(historyRechecks.code, locked))
+    .returning();
   if (rows.length === 0) return;
   const outdated = await findOutdated(
     client,
@@ -145,7 +153,7 @@ async function refreshBatch(
       await mapInSlices(derived, (stock) => ({ ...stock, ...stock.calculate() })),
       totals,
     );
-    await client.query("delete from stale_history where code = any($1)", [derivedCodes]);
+    await withDrizzle(client).delete(staleHistory).where(inArray(staleHistory.code, derivedCodes));
   }
   await totals.write(client, Math.min(...derived.map(({ from }) => from)));
 }

@@ -1,10 +1,13 @@
+import { inArray } from "drizzle-orm";
 import type pg from "pg";
 import { CHUNK_BYTES, copyIn, RowWriter } from "../../platform/database/copy.ts";
+import { withDrizzle } from "../../platform/database/transaction.ts";
 import type { BarAdjustment } from "../indicators/calculation.ts";
 import { METRICS } from "../indicators/metrics.ts";
 import type { DayTotals } from "./day-totals.ts";
 import { type Calculated, CHECKPOINT_VERSION, type Derived } from "./derivation.ts";
 import type { StoredBar } from "./stored-bar.ts";
+import { checkpoints } from "./tables.ts";
 
 type Stock = Derived & Calculated;
 
@@ -28,9 +31,8 @@ export async function writeMetrics(
   totals: DayTotals,
 ): Promise<void> {
   await copyIn(client, `daily_metrics (${METRIC_COLUMNS.join(", ")})`, metricRows(stocks, totals));
-  await client.query("delete from indicator_checkpoints where code = any($1)", [
-    stocks.filter(({ checkpoint }) => checkpoint !== "same").map(({ code }) => code),
-  ]);
+  const replaced = stocks.filter(({ checkpoint }) => checkpoint !== "same").map(({ code }) => code);
+  await withDrizzle(client).delete(checkpoints).where(inArray(checkpoints.code, replaced));
   const rows = new RowWriter();
   for (const { code, checkpoint } of stocks) {
     if (typeof checkpoint !== "object") continue;

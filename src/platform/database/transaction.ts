@@ -33,7 +33,12 @@ export type Transaction = NodePgDatabase & { $client: pg.PoolClient };
  * Like `inTransaction`, but with Drizzle. Drizzle's own transactions do not expose their client.
  */
 export function transact<T>(db: Database, work: (tx: Transaction) => Promise<T>): Promise<T> {
-  return inTransaction(db, (client) => work(drizzle(client)));
+  return inTransaction(db, (client) => work(withDrizzle(client)));
+}
+
+/** Drizzle on the client of a transaction that has already begun. */
+export function withDrizzle(client: pg.ClientBase): Transaction {
+  return drizzle(client as pg.PoolClient);
 }
 
 /** Takes an advisory lock until the transaction ends, waiting if needed. `key` is from `LOCKS`. */

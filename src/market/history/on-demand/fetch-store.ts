@@ -1,15 +1,16 @@
-import { inArray, sql } from "drizzle-orm";
+import { and, eq, inArray, isNull, lte, notExists, or, sql } from "drizzle-orm";
 import type { Database } from "../../../platform/database/database.ts";
 import { inTransaction } from "../../../platform/database/transaction.ts";
 import { addDays, type Day, type DayNumber } from "../../../platform/dates.ts";
 import type { BarRow } from "../../bar-row.ts";
 import { earliestDay } from "../../calendar/days.ts";
 import type { BarRange } from "../../sources/source.ts";
+import { stocks as stockTable } from "../../stocks/tables.ts";
 import type { Source } from "../../types.ts";
 import { BarIntake } from "../bar-intake.ts";
 import { keepSameDayShareCounts } from "../share-counts.ts";
 import { AUTHORITY } from "../stored-bar.ts";
-import { historyCoverage } from "../tables.ts";
+import { dailyBars, historyCoverage } from "../tables.ts";
 import type { KnownHistory } from "./fetch-plan.ts";
 
 /**
@@ -110,12 +111,21 @@ export class FetchStore {
 
   /** The codes that are listed on the day but have no bar for it. */
   async withoutBar(codes: readonly string[], day: Day): Promise<string[]> {
-    const { rows } = await this.db.execute<{ code: string }>(sql`
-      select code from stocks
-      where code = any(${sql.param(codes)}::text[]) and coalesce(listed_on <= ${day}, true)
-        and ${LAST_LISTED_ON} is null
-        and not exists (select from daily_bars bar
-          where bar.code = stocks.code and bar.date = ${day})`);
+    const barOfDay = this.db
+      .select({ code: dailyBars.code })
+      .from(dailyBars)
+      .where(and(eq(dailyBars.code, stockTable.code), eq(dailyBars.date, day)));
+    const rows = await this.db
+      .select({ code: stockTable.code })
+      .from(stockTable)
+      .where(
+        and(
+          inArray(stockTable.code, codes),
+          or(isNull(stockTable.listedOn), lte(stockTable.listedOn, day)),
+          isNull(LAST_LISTED_ON),
+          notExists(barOfDay),
+        ),
+      );
     return rows.map(({ code }) => code);
   }
 }

@@ -1,5 +1,6 @@
+import { eq } from "drizzle-orm";
 import type { Database } from "../../../platform/database/database.ts";
-import type { Day } from "../../../platform/dates.ts";
+import { adjustmentEvents } from "../../history/tables.ts";
 import type { FileSpan } from "../file-span.ts";
 
 const MAX_LISTED_EVENTS = 10;
@@ -9,17 +10,18 @@ export async function warnOfSuspectedEvents(
   db: Database,
   spans: ReadonlyMap<{ warnings: string[] }, FileSpan>,
 ): Promise<void> {
-  const { rows } = await db.$client.query<{ code: string; date: Day; factor: number }>(
-    `select code, to_char(date, 'YYYY-MM-DD') as date, factor from adjustment_events
-     where status = 'SUSPECTED' order by date, code`,
-  );
+  const rows = await db
+    .select()
+    .from(adjustmentEvents)
+    .where(eq(adjustmentEvents.status, "SUSPECTED"))
+    .orderBy(adjustmentEvents.date, adjustmentEvents.code);
   for (const [{ warnings }, { codes, from, to }] of spans) {
     const events = rows.filter(
       ({ code, date }) => date >= from && date <= to && codes.includes(code),
     );
     for (const { code, date, factor } of events.slice(0, MAX_LISTED_EVENTS)) {
       warnings.push(
-        `Suspected event: on ${date} the price of ${code} goes to ${factor.toPrecision(3)} times the close before, and no ` +
+        `Suspected event: on ${date} the price of ${code} goes to ${factor?.toPrecision(3)} times the close before, and no ` +
           "base price proves why. Earlier bars are not adjusted until `adjustmentSet` gives the factor.",
       );
     }
