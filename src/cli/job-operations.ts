@@ -42,7 +42,7 @@ export class WorkerOperations {
 
 /** Returns the function that runs a job's GraphQL queries and mutations. */
 export function executeWith(getOperations: () => Promise<Operations>): Execute {
-  return async (params, access) => {
+  return async (params, access, signal) => {
     const operations = await getOperations();
     const call = await operations.prepare(params);
     if (call instanceof Refusal) return { errors: call.errors };
@@ -52,6 +52,6 @@ export function executeWith(getOperations: () => Promise<Operations>): Execute {
           .errors,
       };
     }
-    return operations.run(call, access);
+    return operations.run(call, access, () => signal.aborted);
   };
 }

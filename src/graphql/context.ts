@@ -8,12 +8,19 @@ export interface Services {}
 
 /** docs/api.md says what each means. */
 export const WARNING_CODES = [
+  "ASSUMED_DELISTING",
   "DICOM_IRREGULAR",
+  "ESTIMATED_FILING_DATE",
   "HISTORY_GAP",
   "INCOMPLETE_HISTORY",
+  "LATEST_ATTRIBUTES",
   "MISSING_VALUES",
   "NO_DATA",
+  "NO_DIVIDENDS",
+  "NOT_FINAL",
   "NOT_RAW",
+  "SIMULATED",
+  "SURVIVORS_ONLY",
   "SUSPECTED_EVENT",
   "UPGRADING",
 ] as const;
@@ -43,6 +50,8 @@ export class Context {
   constructor(
     readonly services: Services,
     readonly access: Access,
+    /** Whether the caller no longer waits for the answer. Long work asks this between its steps. */
+    readonly isCancelled: () => boolean = () => false,
   ) {}
 
   /** Adds a warning, unless the answer has it already. */

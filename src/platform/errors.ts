@@ -4,6 +4,7 @@ import { constants } from "node:os";
 export type ErrorCode =
   | "BAD_REQUEST"
   | "BAD_USER_INPUT"
+  | "CANCELLED"
   | "CONFLICT"
   | "DATABASE_ERROR"
   | "DATABASE_TIMEOUT"

@@ -8,6 +8,7 @@ import type { Job, Pipeline, TaskContext } from "./definitions.ts";
 export type Execute = (
   params: { readonly query: string; readonly variables: Record<string, unknown> },
   access: Access,
+  signal: AbortSignal,
 ) => Promise<ExecutionResult<unknown, { warnings?: Warning[] }>>;
 
 /** Errors that are not retried, because the same document would fail in the same way. */
@@ -39,7 +40,7 @@ export function queryFor(
     signal.throwIfAborted();
     // Variables and results pass through JSON, so that values are the same as over HTTP.
     const params = { query: String(document), variables: JSON.parse(JSON.stringify(variables)) };
-    const { data, errors = [], extensions } = await execute(params, access);
+    const { data, errors = [], extensions } = await execute(params, access, signal);
     for (const { code, message } of extensions?.warnings ?? []) log(`${message} (${code})`, "WARN");
     const [error] = errors;
     if (!error) return JSON.parse(JSON.stringify(data));

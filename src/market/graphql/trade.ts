@@ -3,7 +3,7 @@ import { SHARED_EVENTS } from "../../graphql/shared-events.ts";
 import type { Trade } from "../live/trade-tape.ts";
 import { originFields, priceFields, valueOrThrow } from "./shared-fields.ts";
 
-const SideEnum = builder.enumType("Side", {
+export const SideEnum = builder.enumType("Side", {
   description: "Whose order made a trade happen.",
   values: {
     BUY: { description: "A buyer took an ask." },

@@ -54,7 +54,7 @@ export class HttpEndpoint {
     if (!call || call.operation.kind === "subscription") {
       return this.#yoga.handle(request, response, access, body);
     }
-    const result = operations.run(call, access);
+    const result = operations.run(call, access, () => response.closed);
     sendResult(response, result instanceof Promise ? await result : result, responseType);
   }
 
@@ -77,7 +77,7 @@ export class HttpEndpoint {
       if (call.operation.kind === "subscription") {
         throw new PublicError("BAD_REQUEST", "A subscription takes no upload.");
       }
-      return operations.run(call, access);
+      return operations.run(call, access, () => response.closed);
     });
     if (result instanceof Refusal) return this.#yoga.refuse(request, response, access, result);
     sendResult(response, result, RESPONSE_TYPES.get(request.headers.accept));

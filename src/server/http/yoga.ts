@@ -115,7 +115,7 @@ export class YogaEndpoint {
       return refuse(refusal, { status: 405, headers: { allow: "POST" } });
     }
     if (call.operation.kind === "subscription") return this.#subscribe(call, state);
-    const result = await operations.run(call, state.access);
+    const result = await operations.run(call, state.access, () => state.response.closed);
     if (isSmall(result)) return { stringify: () => JSON.stringify(result) };
     this.#largeResults.set(state.response, result);
     return { stringify: () => PLACEHOLDER };

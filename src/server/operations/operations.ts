@@ -54,14 +54,14 @@ export class Operations {
     );
   }
 
-  context(access: Access): Context {
-    return new Context(this.services, access);
+  context(access: Access, isCancelled?: () => boolean): Context {
+    return new Context(this.services, access, isCancelled);
   }
 
   /** Runs a query or a mutation. */
-  run(call: Call, access: Access): MaybePromise<ExecutionResult> {
+  run(call: Call, access: Access, isCancelled?: () => boolean): MaybePromise<ExecutionResult> {
     const startedAt = performance.now();
-    return andThen(this.execute(call, this.context(access)), (result) => {
+    return andThen(this.execute(call, this.context(access, isCancelled)), (result) => {
       const { statistics } = this;
       const { kind, name, rootFields } = call.operation;
       const ms = performance.now() - startedAt;

@@ -154,9 +154,12 @@ export class WebSocketEndpoint {
    */
   async #answer({ client, id, call, access }: Request): Promise<AsyncIterable<ExecutionResult>> {
     const { operations } = this.dependencies;
+    const { webSocket } = client.extra;
+    const isCancelled = (): boolean =>
+      !(id in client.subscriptions) || webSocket.readyState !== webSocket.OPEN;
     let json: Buffer;
     try {
-      json = await serialize(await operations.run(call, access));
+      json = await serialize(await operations.run(call, access, isCancelled));
     } catch (error) {
       json = await serialize({ errors: [operations.present(error)] });
     }
