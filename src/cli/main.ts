@@ -1,9 +1,10 @@
 #!/usr/bin/env node
 import { Command, Option } from "commander";
 import { asDiskFull, SetupError, systemCode } from "../platform/errors.ts";
+import { expandHome } from "../platform/files/home.ts";
 import { VERSION } from "../platform/package.ts";
 import { addDicomCommands } from "./dicom/commands.ts";
-import { dataDirOption, parseCode, parseDay } from "./options.ts";
+import { collectPaths, dataDirOption, parseCode, parseDay } from "./options.ts";
 
 // Outside production, graphql-js looks for a second copy of itself in its type checks, which is
 // slow.
@@ -28,7 +29,11 @@ program
 program
   .command("import")
   .description("import price, listing and delisting files, and exit once they can be screened")
-  .argument("<paths...>", "CSV, TSV, JSON, xlsx, xls or Parquet files, folders, .gz and .zip")
+  .argument(
+    "<paths...>",
+    "CSV, TSV, JSON, xlsx, xls or Parquet files, folders, .gz and .zip",
+    collectPaths,
+  )
   .option("--code <code>", "the stock, for files that name none", parseCode)
   .option("--date <day>", "the trading day, for files that name none", parseDay)
   .addOption(
@@ -57,7 +62,7 @@ const collect = (value: string, earlier: string[] = []): string[] => [...earlier
 program
   .command("export")
   .description("write the stored daily bars to a file, with a row for each stock and day")
-  .argument("<file>", "where they go; .csv or .parquet picks the format")
+  .argument("<file>", "where they go; .csv or .parquet picks the format", expandHome)
   .option("--from <day>", "the first day (default: the earliest stored)", parseDay)
   .option("--to <day>", "the last day (default: the latest stored)", parseDay)
   .option(
@@ -81,7 +86,7 @@ program
   )
   .argument(
     "<pipeline>",
-    "daily_price_ingestion, closing_prices, indicator_calculation, reference_refresh, imaging_verify, imaging_rebuild, or one from PIPELINES_DIR",
+    "daily_price_ingestion, closing_prices, indicator_calculation, reference_refresh, dart_ingestion, dart_backfill, imaging_verify, imaging_rebuild, or one from PIPELINES_DIR",
   )
   .option(
     "--date <day>",
@@ -139,7 +144,8 @@ program
   .description("check the settings and each configured service, and say what to fix")
   .option(
     "--save-answers <file>",
-    "save what KIS and KRX answered, without keys or tokens, for a bug report",
+    "save what KIS, KRX and DART answered, without keys or tokens, for a bug report",
+    expandHome,
   )
   .addOption(dataDirOption())
   .action(async (options) => (await import("./doctor.ts")).doctor(options));
@@ -147,7 +153,7 @@ program
 program
   .command("backup")
   .description("copy the database and the image store into a new folder, also while servers run")
-  .argument("<folder>", "where the backup goes; it must not exist yet")
+  .argument("<folder>", "where the backup goes; it must not exist yet", expandHome)
   .option("--allow-missing", "save what is left when image files are missing or damaged")
   .addOption(dataDirOption())
   .action(async (folder, options) => (await import("./backup.ts")).backup(folder, options));
@@ -155,7 +161,7 @@ program
 program
   .command("restore")
   .description("check a backup and load it into a new data directory or an empty database")
-  .argument("<folder>", "what `tickscan backup` made")
+  .argument("<folder>", "what `tickscan backup` made", expandHome)
   .addOption(dataDirOption())
   .action(async (folder, options) => (await import("./backup.ts")).restore(folder, options));
 

@@ -2,6 +2,7 @@ import { InvalidArgumentError, Option } from "commander";
 import { STOCK_CODE } from "../market/types.ts";
 import { type Day, fromCompactDay } from "../platform/dates.ts";
 import { withEnvFile } from "../platform/env-file.ts";
+import { expandHome } from "../platform/files/home.ts";
 import type { Environment } from "../platform/settings.ts";
 
 export interface CommonOptions {
@@ -16,6 +17,12 @@ export function dataDirOption(): Option {
 export function environmentWith(flags: Environment): Environment {
   const given = Object.entries(flags).filter(([, value]) => value !== undefined);
   return { ...withEnvFile(process.env), ...Object.fromEntries(given) };
+}
+
+/** Parses an argument that takes many paths. */
+export function collectPaths(path: string, earlier: string[] = []): string[] {
+  earlier.push(expandHome(path));
+  return earlier;
 }
 
 export function parseDay(text: string): Day {

@@ -1,4 +1,4 @@
-import { join, relative, resolve } from "node:path";
+import { join, relative } from "node:path";
 import { z } from "zod";
 import { characterSetOf } from "../dicom/text/character-set.ts";
 import { SetupError } from "../platform/errors.ts";
@@ -6,14 +6,13 @@ import {
   countSetting,
   type Environment,
   numberSetting,
+  pathSetting,
   readSettings,
 } from "../platform/settings.ts";
 
-const folder = z.string().transform((path) => resolve(path));
-
 const schema = z.object({
-  IMAGE_DIR: folder.optional(),
-  IMAGE_INBOX: folder.optional(),
+  IMAGE_DIR: pathSetting.optional(),
+  IMAGE_INBOX: pathSetting.optional(),
   IMAGE_INBOX_QUIET_SECONDS: numberSetting(1, 3600).default(10),
   IMAGE_ASSUME_CHARSET: z
     .string()

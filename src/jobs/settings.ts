@@ -1,4 +1,3 @@
-import { resolve } from "node:path";
 import { z } from "zod";
 import { SetupError } from "../platform/errors.ts";
 import {
@@ -7,6 +6,7 @@ import {
   type Environment,
   listSetting,
   numberSetting,
+  pathSetting,
   readSettings,
   urlSetting,
 } from "../platform/settings.ts";
@@ -16,10 +16,7 @@ const address = z
   .regex(/^[^\s@<>]+@[^\s@<>]+$/, "must be a mail address, such as ops@example.com");
 
 const schema = z.object({
-  PIPELINES_DIR: z
-    .string()
-    .transform((path) => resolve(path))
-    .optional(),
+  PIPELINES_DIR: pathSetting.optional(),
   WORKER: choiceSetting("on", "off").default("on"),
   WORKER_CONCURRENCY: countSetting(1, 16).default(4),
   RETRY_LIMIT: countSetting(0, 100).default(3),

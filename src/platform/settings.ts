@@ -2,6 +2,7 @@ import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { z } from "zod";
 import { SetupError } from "./errors.ts";
+import { expandHome } from "./files/home.ts";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -57,11 +58,11 @@ export function listSetting<Item>(item: z.ZodType<Item, string>): z.ZodType<Item
     .pipe(z.array(item));
 }
 
+/** A file or a folder. The result is an absolute path. */
+export const pathSetting = z.string().transform((path) => resolve(expandHome(path)));
+
 export const platformSettings = z.object({
-  DATA_DIR: z
-    .string()
-    .default(defaultDataDir)
-    .transform((path) => resolve(path)),
+  DATA_DIR: pathSetting.prefault(defaultDataDir),
   DATABASE_URL: urlSetting("postgres", "postgresql").optional(),
   REDIS_URL: urlSetting("redis", "rediss").optional(),
   MODULES: listSetting(choiceSetting("market", "imaging")).default(["market", "imaging"]),

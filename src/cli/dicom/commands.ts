@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
-import { dataDirOption } from "../options.ts";
+import { expandHome } from "../../platform/files/home.ts";
+import { collectPaths, dataDirOption } from "../options.ts";
 
 const assumeOption = (): Option =>
   new Option(
@@ -15,15 +16,15 @@ export function addDicomCommands(program: Command): Command {
   dicom
     .command("dump")
     .description("print a file's elements")
-    .argument("<file>")
+    .argument("<file>", "a DICOM file", expandHome)
     .option("--json", "print the data set in the DICOM JSON Model, binary values included")
     .addOption(assumeOption())
     .action(async (path, options) => (await import("./dump.ts")).dump(path, options));
   dicom
     .command("convert")
     .description("write a file in another transfer syntax, decompressing its pixels if need be")
-    .argument("<file>")
-    .argument("<output>")
+    .argument("<file>", "a DICOM file", expandHome)
+    .argument("<output>", "the file to write", expandHome)
     .option(
       "--syntax <name>",
       "explicit, implicit, big-endian, deflated, keep, or a UID",
@@ -36,8 +37,8 @@ export function addDicomCommands(program: Command): Command {
   dicom
     .command("render")
     .description("write a frame as a PNG image")
-    .argument("<file>")
-    .argument("<output>")
+    .argument("<file>", "a DICOM file", expandHome)
+    .argument("<output>", "the file to write", expandHome)
     .option("--frame <number>", "which frame, counted from 1", "1")
     .option(
       "--window <center,width>",
@@ -51,7 +52,7 @@ export function addDicomCommands(program: Command): Command {
   dicom
     .command("import")
     .description("store DICOM files in the archive, whether or not a server is running")
-    .argument("<paths...>", "files of any name, folders and zips")
+    .argument("<paths...>", "files of any name, folders and zips", collectPaths)
     .option("--replace", "let a file replace a stored instance with the same UID and other bytes")
     .option("--json", "print what became of each file as JSON")
     .addOption(dataDirOption())

@@ -6,5 +6,6 @@ export const LOCKS = {
   bars: 7_425_003,
   derivation: 7_425_004,
   alerts: 7_425_005,
+  dartFetch: 7_425_012,
   imaging: 7_425_020,
 } as const;

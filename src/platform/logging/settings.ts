@@ -1,12 +1,12 @@
 import { z } from "zod";
-import { choiceSetting, countSetting } from "../settings.ts";
+import { choiceSetting, countSetting, pathSetting } from "../settings.ts";
 
 export const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal"] as const;
 
 export type LogLevel = (typeof LOG_LEVELS)[number];
 
 const format = choiceSetting("text", "json", "logfmt");
-const path = z.string().optional();
+const path = pathSetting.optional();
 
 export const logSettings = z.object({
   LOG_LEVEL: choiceSetting(...LOG_LEVELS, "silent").default("info"),
