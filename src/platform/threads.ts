@@ -178,8 +178,13 @@ function startPiscina(options: ThreadPoolOptions): Piscina<TaskRequest, TaskRepl
     recordTiming: false,
     stricterFIFO: true,
     // The default balancer gives each task that has a signal a whole thread.
-    loadBalancer: (_task, workers) =>
-      workers.find(({ currentUsage }) => taskCount(currentUsage) < tasksPerThread) ?? null,
+    loadBalancer: (_task, workers) => {
+      const loads = workers.map(({ currentUsage }) => taskCount(currentUsage));
+      const least = Math.min(...loads);
+      // Threads are shared only once all have started. Null makes piscina start another.
+      const limit = workers.length < threads ? 1 : tasksPerThread;
+      return least < limit ? (workers[loads.indexOf(least)] ?? null) : null;
+    },
   });
   // This event means that an idle thread failed. No task is lost, and the next one gets a new
   // thread.

@@ -4,16 +4,20 @@ import { markAsDatabaseError } from "../database-failures.ts";
 import type { Database } from "./database.ts";
 import { releaseAfter, TRANSACTION_STATEMENT_TIMEOUT_MS } from "./pool.ts";
 
-/** A transaction on a bare client, for COPY and plain SQL. */
+/**
+ * A transaction on a bare client, for COPY and plain SQL. `setupSql` is sent with the BEGIN, which
+ * saves a round trip.
+ */
 export async function inTransaction<T>(
   db: Database,
   work: (client: pg.PoolClient) => Promise<T>,
   mode = "",
+  setupSql = "",
 ): Promise<T> {
   const client = await db.$client.connect();
   const guarded = guardClient(client);
   try {
-    await client.query(beginSql(mode));
+    await client.query(`${beginSql(mode)}; ${setupSql}`);
     const result = await work(guarded.client).finally(guarded.end);
     // PostgreSQL answers the commit of a failed transaction with a rollback and no error.
     if ((await client.query("commit")).command !== "COMMIT") {
