@@ -1,5 +1,5 @@
 import { type DayNumber, dayNumber } from "../platform/dates.ts";
-import type { Level, OrderBook } from "./types.ts";
+import type { Level, MarketName, OrderBook } from "./types.ts";
 
 /** KRX's share ticks since January 2023, as [price below, tick]. */
 const TICKS = [
@@ -34,6 +34,16 @@ export function tickSize(price: number): number {
   return tickIn(TICKS, price);
 }
 
+/** The tick on a past day. `board` is the stock's market, or "FUND" for an ETF or an ETN. */
+export function tickSizeOn(price: number, day: DayNumber, board: MarketName | "FUND"): number {
+  if (day >= TICKS_SINCE) {
+    return board === "FUND" ? Math.min(tickSize(price), FUND_TICK) : tickSize(price);
+  }
+  if (board === "FUND") return FUND_TICK;
+  const tick = tickIn(OLD_TICKS, price);
+  return board === "KOSPI" ? tick : Math.min(tick, OLD_KOSDAQ_MAX_TICK);
+}
+
 /**
  * Whether `base`, the base price of `day`, is only the previous close rounded up to a tick. A
  * midpoint order can leave a close between ticks. Bars do not always name their market or kind, so
@@ -49,19 +59,20 @@ export function isCloseRoundedUp(close: number, base: number, day: DayNumber): b
   return roundsUp(tick) || roundsUp(Math.min(tick, OLD_KOSDAQ_MAX_TICK)) || roundsUp(FUND_TICK);
 }
 
-function floorToTick(price: number): number {
-  return price - (price % tickSize(price));
-}
-
 export function roundToTick(price: number): number {
   const tick = tickSize(price);
   return Math.round(price / tick) * tick;
 }
 
-/** The day's limits of 30% around a base price. */
-export function priceLimits(base: number): { upper: number; lower: number } {
-  const width = Math.floor((base * 3) / 10 / tickSize(base)) * tickSize(base);
-  return { upper: floorToTick(base + width), lower: base - width };
+/** The day's limits around a base price. The defaults are today's rules for shares. */
+export function priceLimits(
+  base: number,
+  percent = 30,
+  tickAt = tickSize,
+): { upper: number; lower: number } {
+  const width = Math.floor((base * percent) / 100 / tickAt(base)) * tickAt(base);
+  const highest = base + width;
+  return { upper: highest - (highest % tickAt(highest)), lower: base - width };
 }
 
 /** Divides and rounds to two decimals, with halves away from zero, as the exchange does. */
