@@ -1,5 +1,6 @@
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
+import { entityId } from "../../graphql/entity-id.ts";
 import { payloadType, refusingBadInput } from "../../graphql/payload.ts";
 import { orderTasks, type Pipeline, type Task } from "../pipelines/pipeline.ts";
 import type { Backfill } from "../pipelines/runner.ts";
@@ -49,6 +50,7 @@ const SubjectEnum = builder.enumType("Subject", {
 const PipelineType = builder.objectRef<Pipeline>("Pipeline").implement({
   description: "A graph of tasks that runs for one day at a time.",
   fields: (t) => ({
+    id: entityId(t, ({ name }) => name),
     name: t.exposeString("name", { description: "Its name." }),
     description: t.exposeString("description", { description: "What it does." }),
     subject: t.expose("subject", {

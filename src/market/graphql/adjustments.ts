@@ -1,5 +1,6 @@
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
+import { entityId } from "../../graphql/entity-id.ts";
 import { payloadType, refusal } from "../../graphql/payload.ts";
 import { FIRST_DAY, LAST_DAY, type StoredEvent } from "../history/history.ts";
 import { warnIfRechecking } from "./recheck-warning.ts";
@@ -27,6 +28,7 @@ const StatusEnum = builder.enumType("AdjustmentStatus", {
 const AdjustmentType = builder.objectRef<StoredEvent>("Adjustment").implement({
   description: "A split, reverse split, rights issue or the like.",
   fields: (t) => ({
+    id: entityId(t, ({ code, date }) => `${code}:${date}`),
     code: t.expose("code", { type: "StockCode", description: "The stock." }),
     date: t.expose("date", { type: "Date", description: "The first day on the new scale." }),
     status: t.expose("status", { type: StatusEnum, description: "Where it comes from." }),

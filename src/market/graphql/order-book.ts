@@ -1,5 +1,6 @@
 import { builder } from "../../graphql/builder.ts";
 import { HEAVY } from "../../graphql/cost.ts";
+import { entityId } from "../../graphql/entity-id.ts";
 import { SHARED_EVENTS } from "../../graphql/shared-events.ts";
 import { spreadOf } from "../prices.ts";
 import type { Level, OrderBook } from "../types.ts";
@@ -25,6 +26,7 @@ export const OrderBookType = builder.objectRef<OrderBook>("OrderBook").implement
     const side = (name: "asks" | "bids", description: string) =>
       t.expose(name, { type: [LevelType], description, extensions: { items: () => 10 } });
     return {
+      id: entityId(t, ({ code }) => code),
       ...originFields(t),
       ...freshnessFields(t),
       asks: side("asks", "Offers to sell, lowest first."),

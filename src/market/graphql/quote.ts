@@ -1,4 +1,5 @@
 import { builder } from "../../graphql/builder.ts";
+import { entityId } from "../../graphql/entity-id.ts";
 import { SHARED_EVENTS } from "../../graphql/shared-events.ts";
 import { andThen } from "../../platform/async.ts";
 import { HOUR_MS } from "../../platform/dates.ts";
@@ -37,6 +38,7 @@ QuoteType.implement({
           andThen(services.market.prices.valuationOf(quote), (all) => all?.[name]),
       });
     return {
+      id: entityId(t, ({ code }) => code),
       ...originFields(t),
       ...freshnessFields(t),
       ...priceFields(t),
