@@ -1,8 +1,9 @@
 import type { Day } from "../platform/dates.ts";
 import type { MarketName, StockKind } from "./types.ts";
 
+export const BASES = ["RAW", "PRICE_ADJUSTED", "ADJUSTED"] as const;
 /** What the source had already adjusted in a bar. Some sources adjust prices but not volume. */
-export type Basis = "RAW" | "PRICE_ADJUSTED" | "ADJUSTED";
+export type Basis = (typeof BASES)[number];
 
 /**
  * One stock's daily bar, as a file or a source gave it. Amounts are in won and shares. Integers are

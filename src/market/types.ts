@@ -1,9 +1,11 @@
 import type { Day } from "../platform/dates.ts";
 
-export type Source = "KIS" | "KRX" | "FILE" | "SIMULATED";
+export const SOURCES = ["KIS", "KRX", "FILE", "SIMULATED"] as const;
+export type Source = (typeof SOURCES)[number];
 export type Via = "STREAM" | "POLL" | "REQUEST" | "STORED";
 export type Session = "PRE_MARKET" | "REGULAR" | "AFTER_MARKET";
-export type MarketName = "KOSPI" | "KOSDAQ" | "KONEX";
+export const MARKETS = ["KOSPI", "KOSDAQ", "KONEX"] as const;
+export type MarketName = (typeof MARKETS)[number];
 export type StockKind =
   "COMMON" | "PREFERRED" | "SPAC" | "REIT" | "FUND" | "ETF" | "ETN" | "RECEIPT" | "OTHER";
 

@@ -3,8 +3,10 @@ import { mapInSlices } from "../../platform/async.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { type Day, type DayNumber, dayOf } from "../../platform/dates.ts";
 import type { Basis } from "../bar-row.ts";
+import { BASES } from "../bar-row.ts";
 import { type BarAdjustment, scale } from "../indicators/calculation.ts";
 import type { Source } from "../types.ts";
+import { SOURCES } from "../types.ts";
 import { BarDetails } from "./bar-details.ts";
 import type { Period } from "./periods.ts";
 import { AUTHORITY } from "./stored-bar.ts";
@@ -45,9 +47,6 @@ export interface Bar {
 }
 
 export type DatedAdjustment = BarAdjustment & { readonly date: Day };
-
-const BASES: readonly Basis[] = ["RAW", "PRICE_ADJUSTED", "ADJUSTED"];
-const SOURCES: readonly Source[] = ["KIS", "KRX", "FILE", "SIMULATED"];
 
 /**
  * One bar as bytes. PostgreSQL packs a stock's bars into one value, which is unpacked in slices.

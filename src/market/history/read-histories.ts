@@ -4,6 +4,8 @@ import { nextSlice, sliceIsOver } from "../../platform/async.ts";
 import { copyOut, type RowReader } from "../../platform/database/copy.ts";
 import { withDrizzle } from "../../platform/database/transaction.ts";
 import { dayNumber, dayOf, firstOfMonth, mondayOf } from "../../platform/dates.ts";
+import { BASES } from "../bar-row.ts";
+import { MARKETS, SOURCES } from "../types.ts";
 import {
   CHECKPOINT_VERSION,
   type Checkpoint,
@@ -14,12 +16,6 @@ import { AUTHORITY, type StoredBar } from "./stored-bar.ts";
 import { adjustmentOverrides } from "./tables.ts";
 
 export type StaleStock = Pick<StockHistory, "code" | "simulated" | "changedFrom" | "aggregated">;
-
-// Text columns are sent as 1-based indexes into these lists, so that no string is allocated for
-// each row.
-const MARKETS = ["KOSPI", "KOSDAQ", "KONEX"] as const;
-const BASES = ["RAW", "PRICE_ADJUSTED", "ADJUSTED"] as const;
-const SOURCES = ["KIS", "KRX", "FILE", "SIMULATED"] as const;
 
 const arrayOf = (values: readonly string[], type = "text"): string =>
   `${pg.escapeLiteral(`{${values.join(",")}}`)}::${type}[]`;
@@ -43,6 +39,7 @@ export async function readHistories(
   const starts = stocks.map((_, index) =>
     dayOf(checkpoints[index]?.lastDay ?? EARLIEST_DAY_NUMBER),
   );
+  // Text columns are sent as 1-based positions in a list, so that no row allocates a string.
   const rows = await copyOut(
     client,
     `select stock.position::int, bar.*

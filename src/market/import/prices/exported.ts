@@ -1,4 +1,5 @@
 import type { Basis, Candidate } from "../../bar-row.ts";
+import { BASES } from "../../bar-row.ts";
 import { type RowProblem, reject, skip } from "../../history/validator.ts";
 import { memoized, parseCode, parseMarket } from "../cells/identity.ts";
 import { isMissing, NumberReader } from "../cells/numbers.ts";
@@ -8,7 +9,6 @@ import type { Header } from "../header.ts";
 import type { Sheet } from "../sheet.ts";
 import type { ReadOptions } from "../types.ts";
 
-const BASES: readonly Basis[] = ["RAW", "PRICE_ADJUSTED", "ADJUSTED"];
 const PERCENT = "source_change_percent";
 
 /**
