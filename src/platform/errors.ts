@@ -19,6 +19,7 @@ export type ErrorCode =
   | "NOT_SUPPORTED"
   | "NO_STREAM_PLACE"
   | "OVERLOADED"
+  | "PERSISTED_QUERY_NOT_FOUND"
   | "RATE_LIMITED"
   | "SLOW_CONSUMER"
   | "TRADE_GAP"

@@ -27,7 +27,7 @@ function recordingLogger(environment) {
     LOG_MODE: "sync",
     ...environment,
   });
-  return { log: new Logging(settings, { room: Number.POSITIVE_INFINITY, writeSync }), lines };
+  return { log: new Logging(settings, { bytesLeft: Number.POSITIVE_INFINITY, writeSync }), lines };
 }
 
 export async function startPlatform(environment = {}) {

@@ -9,6 +9,7 @@ import { KEYLESS, type Keyring } from "./keyring.ts";
 import type { KeyRates } from "./rates.ts";
 
 const LOOPBACK_HOST = /^(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/i;
+const WEB_ORIGIN = /^https?:\/\/[\w.:[\]-]{1,260}$/;
 const PROXY_HEADERS = [
   "forwarded",
   "via",
@@ -41,10 +42,8 @@ export class Authenticator {
 
   /** In keyless mode, rejects requests that could come from a web page or through a proxy. */
   assertLocal(request: IncomingMessage): void {
-    const problem = this.keyring.keyless && this.#nonLocalReason(request.headers);
-    if (!problem) return;
-    const message = `Without an API key, Tickscan refuses ${problem}. Make a key with \`tickscan key create\`.`;
-    this.#refuse(request, new PublicError("FORBIDDEN", message));
+    const message = this.keyring.keyless && this.#whyNotLocal(request.headers);
+    if (message) this.#refuse(request, new PublicError("FORBIDDEN", message));
   }
 
   /** @param params A WebSocket's connection parameters, since a browser cannot set its headers. */
@@ -88,19 +87,33 @@ export class Authenticator {
     throw error;
   }
 
-  #nonLocalReason(headers: IncomingHttpHeaders): string | undefined {
+  #whyNotLocal(headers: IncomingHttpHeaders): string | undefined {
     const { host = "", origin } = headers;
-    if (!LOOPBACK_HOST.test(host)) return "a Host other than localhost";
-    if (PROXY_HEADERS.some((name) => headers[name] !== undefined)) return "forwarded requests";
+    if (!LOOPBACK_HOST.test(host)) return needsKey("a Host other than localhost");
+    if (PROXY_HEADERS.some((name) => headers[name] !== undefined)) {
+      return needsKey("forwarded requests");
+    }
     if (origin !== undefined) {
       const isAllowed = origin === `http://${host}` || this.allowedOrigins.includes(origin);
-      return isAllowed ? undefined : "pages from an origin that is not in ALLOWED_ORIGINS";
+      return isAllowed ? undefined : this.#howToAllow(origin);
     }
     // An image or a script tag sends no Origin.
     const embedded =
       headers["sec-fetch-site"]?.endsWith("-site") && headers["sec-fetch-dest"] !== "document";
-    return embedded ? "requests from other sites" : undefined;
+    return embedded ? needsKey("requests from other sites") : undefined;
   }
+
+  #howToAllow(origin: string): string {
+    if (!WEB_ORIGIN.test(origin)) {
+      return "Tickscan refuses pages that are opened from a file. Serve the page over HTTP, and add its address to ALLOWED_ORIGINS.";
+    }
+    const line = `ALLOWED_ORIGINS=${[...this.allowedOrigins, origin].join(",")}`;
+    return `Tickscan refuses pages from ${origin}. If the page is yours, put this line in .env and restart the server: ${line}`;
+  }
+}
+
+function needsKey(what: string): string {
+  return `Without an API key, Tickscan refuses ${what}. Make a key with \`tickscan key create\`; from then on, every request needs one.`;
 }
 
 function secretIn(fields: Readonly<Record<string, unknown>>): string | undefined {

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import type { Authenticator } from "../access/authenticator.ts";
+import { type Authenticator, isLoopback } from "../access/authenticator.ts";
 
 /** Sets the CORS headers. If the request is a preflight, answers it and returns true. */
 export function handleCors(
@@ -7,8 +7,11 @@ export function handleCors(
   response: ServerResponse,
   authenticator: Authenticator,
 ): boolean {
-  if (request.headers.origin === undefined) return false;
-  authenticator.assertLocal(request);
+  const { origin } = request.headers;
+  if (origin === undefined) return false;
+  // A page on this machine gets the headers even if it is not allowed, so that it can read why.
+  // Its request is refused when it is authenticated. Other pages learn nothing about this server.
+  if (!isLoopback(origin.replace(/^https?:\/\//, ""))) authenticator.assertLocal(request);
   // Any origin is safe: keys are sent in a header, never in a cookie, so a page can use only a key
   // that it already has.
   response.setHeader("access-control-allow-origin", "*");

@@ -35,9 +35,9 @@ export function parsePlainParams(
   return isPlainParams(params) ? params : undefined;
 }
 
-function isPlainParams(json: unknown): json is OperationParams {
-  const params = json as Record<string, unknown> | null;
-  if (typeof params?.query !== "string") return false;
+export function isPlainParams(json: unknown): json is OperationParams {
+  const params = json as (OperationParams & Record<string, unknown>) | null;
+  if (typeof params?.query !== "string" && !params?.extensions?.persistedQuery) return false;
   for (const name in params) {
     const value = params[name];
     const isValid =

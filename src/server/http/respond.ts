@@ -3,7 +3,7 @@ import { pipeline } from "node:stream/promises";
 import type { ExecutionResult, GraphQLError } from "graphql";
 import { isSmall, jsonChunks } from "../operations/serialize.ts";
 
-const JSON_TYPE = "application/json; charset=utf-8";
+export const JSON_TYPE = "application/json; charset=utf-8";
 
 const STATUS_BY_CODE: Readonly<Record<string, number>> = {
   BAD_REQUEST: 400,

@@ -38,10 +38,13 @@ export class YogaEndpoint {
       onRequestParse: ({ serverContext, setRequestParser }) => {
         if (serverContext.refusal) setRequestParser(() => ({ query: "" }));
       },
-      onParams: ({ setParamsHandler }) =>
+      onParams: ({ params, setParams, setParamsHandler }) => {
+        // Yoga refuses a request without `query`, but a persisted query has only a hash.
+        if (params?.extensions?.persistedQuery) setParams({ ...params, query: params.query ?? "" });
         setParamsHandler(({ params, request, context }) =>
           this.#run(params as OperationParams, request.method, context),
-        ),
+        );
+      },
       onResponse: ({ response, serverContext, setResponse, fetchAPI }) => {
         const result = this.#largeResults.get(serverContext.response);
         if (!result || !response.ok) return;
@@ -107,9 +110,12 @@ export class YogaEndpoint {
   ): Promise<YogaResult | EventSourceSink> {
     const { operations } = this.dependencies;
     const call = state.refusal ?? (await operations.prepare(params));
-    // With `spec`, the status is 400 only for clients that accept
-    // application/graphql-response+json.
-    if (call instanceof Refusal) return refuse(call, { status: 400, spec: true });
+    // With `spec`, the status applies only to clients that accept application/graphql-response+json.
+    if (call instanceof Refusal) {
+      // An unknown hash is a normal step of the protocol, and some clients retry only after a 200.
+      const isUnknownHash = call.errors[0]?.extensions.code === "PERSISTED_QUERY_NOT_FOUND";
+      return refuse(call, { status: isUnknownHash ? 200 : 400, spec: true });
+    }
     if (call.operation.kind === "mutation" && method !== "POST") {
       const refusal = Refusal.of("BAD_REQUEST", "A mutation must be sent with POST.");
       return refuse(refusal, { status: 405, headers: { allow: "POST" } });

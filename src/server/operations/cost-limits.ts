@@ -72,13 +72,15 @@ export class CostPlan {
     return plan;
   }
 
-  check(values: Arguments, maxCost: number): void {
+  /** Returns the cost. Throws if it is above the limit. */
+  check(values: Arguments, maxCost: number): number {
     const cost = this.#cost(values, new Map());
     if (cost > maxCost) {
       throwLimitExceeded(
         `The operation could cost ${cost}, and the limit is ${maxCost}. Ask for fewer items or fields.`,
       );
     }
+    return cost;
   }
 
   #pageOnly(): CostPlan {

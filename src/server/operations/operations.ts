@@ -7,6 +7,7 @@ import type { Variables } from "./arguments.ts";
 import { refusalOfOverflow } from "./documents.ts";
 import { Execution } from "./execution.ts";
 import { type Limits, OperationCache } from "./operation-cache.ts";
+import { PersistedQueries } from "./persisted-queries.ts";
 import { type Call, PreparedOperation } from "./prepared-operation.ts";
 import { presentError, Refusal } from "./present-errors.ts";
 import { StallMonitor } from "./stall-monitor.ts";
@@ -14,9 +15,11 @@ import { StallMonitor } from "./stall-monitor.ts";
 export type { Call };
 
 export interface OperationParams {
-  readonly query: string;
+  /** It may be left out for a persisted query. */
+  readonly query?: string | null;
   readonly operationName?: string | null;
   readonly variables?: Variables | null;
+  readonly extensions?: { readonly persistedQuery?: unknown } | null;
 }
 
 const NO_VARIABLES: Variables = Object.freeze({});
@@ -27,6 +30,7 @@ const NO_VARIABLES: Variables = Object.freeze({});
 export class Operations {
   readonly statistics = { queries: 0, mutations: 0, withErrors: 0, seconds: 0 };
   readonly #cache: OperationCache;
+  readonly #persisted = new PersistedQueries();
   readonly #stalls: StallMonitor;
 
   constructor(
@@ -43,8 +47,13 @@ export class Operations {
    * Returns a promise only when the document or the variables are large. It never throws or
    * rejects.
    */
-  prepare({ query, operationName, variables }: OperationParams): MaybePromise<Call | Refusal> {
+  prepare(params: OperationParams): MaybePromise<Call | Refusal> {
+    const { operationName, variables, extensions } = params;
     const startedAt = performance.now();
+    const query = extensions?.persistedQuery
+      ? this.#persisted.resolve(extensions.persistedQuery, params.query)
+      : (params.query ?? "");
+    if (query instanceof Refusal) return query;
     const found = this.#orRefusal(() => this.#cache.get(query, operationName || undefined));
     if (found instanceof PreparedOperation) return this.#bind(found, variables, startedAt);
     // A document that is invalid, or still being read, has no operation name yet.

@@ -22,6 +22,7 @@ export interface Call {
   readonly variables: Variables;
   readonly args: Arguments;
   readonly selection: Selection;
+  readonly cost: number;
 }
 
 const MAX_LABEL_LENGTH = 100;
@@ -78,8 +79,8 @@ export class PreparedOperation {
 
   #call(variables: Variables, coerced: Variables): Call {
     const args = new Arguments(coerced);
-    this.#costPlan.check(args, this.maxCost);
-    return { operation: this, variables, args, selection: this.#plan(coerced) };
+    const cost = this.#costPlan.check(args, this.maxCost);
+    return { operation: this, variables, args, selection: this.#plan(coerced), cost };
   }
 
   #plan(variables: Variables): Selection {
