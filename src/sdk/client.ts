@@ -1,10 +1,10 @@
 import { TickscanError } from "./errors.ts";
 import type { PageFragment, RefusalFragment } from "./generated/operations.ts";
 import { download, type HttpOptions, post } from "./http.ts";
-import type { CallArguments, CallOptions, Operation, Result, Warning } from "./operation.ts";
+import type { AnyOperation, CallArguments, CallOptions, Result, Warning } from "./operation.ts";
 import { Socket } from "./socket.ts";
 import type { SubscriptionEvent } from "./subscription.ts";
-import { outcomeOf } from "./wire.ts";
+import { outcomeOf, textOf } from "./wire.ts";
 
 export interface ClientOptions {
   /** The GraphQL endpoint. By default `http://127.0.0.1:4000/graphql`. */
@@ -55,7 +55,7 @@ export class Tickscan {
    * Throws a `TickscanError` if any field failed, so a null in `data` is never a hidden failure.
    */
   async query<Data, Variables>(
-    operation: Operation<Data, Variables>,
+    operation: AnyOperation<Data, Variables>,
     ...[variables, options]: CallArguments<NoInfer<Variables>>
   ): Promise<Result<Data>> {
     return this.#send(operation, variables, options);
@@ -63,7 +63,7 @@ export class Tickscan {
 
   /** Uploads each `File` in the variables. Also throws if a selected `userErrors` is not empty. */
   async mutate<Data, Variables>(
-    operation: Operation<Data, Variables>,
+    operation: AnyOperation<Data, Variables>,
     ...[variables, options]: CallArguments<NoInfer<Variables>>
   ): Promise<Result<Data>> {
     const result = await this.#send(operation, variables, options);
@@ -80,17 +80,17 @@ export class Tickscan {
 
   /** Starts at once and reconnects by itself. Leaving the loop unsubscribes. */
   subscribe<Data, Variables>(
-    operation: Operation<Data, Variables>,
+    operation: AnyOperation<Data, Variables>,
     ...[variables, options]: CallArguments<NoInfer<Variables>>
   ): AsyncIterableIterator<SubscriptionEvent<Data>> {
-    return this.#socket.subscribe({ query: operation.toString(), variables }, options?.signal);
+    return this.#socket.subscribe({ query: textOf(operation), variables }, options?.signal);
   }
 
   /**
    * Each page's result, fetched as the loop asks for it. `pick` finds the connection in the data.
    */
   async *pages<Data, Variables>(
-    operation: Operation<Data, Variables>,
+    operation: AnyOperation<Data, Variables>,
     variables: NoInfer<Paged<Variables>>,
     pick: (data: Data) => Connection | null | undefined,
     options?: CallOptions,
@@ -120,7 +120,7 @@ export class Tickscan {
 
   /** Every item of every page. */
   async *nodes<Data, Variables, Node>(
-    operation: Operation<Data, Variables>,
+    operation: AnyOperation<Data, Variables>,
     variables: NoInfer<Paged<Variables>>,
     pick: (data: Data) => Connection<Node> | null | undefined,
     options?: CallOptions,
@@ -147,15 +147,11 @@ export class Tickscan {
   }
 
   async #send<Data>(
-    operation: Operation<Data, never>,
+    operation: AnyOperation<Data, never>,
     variables: unknown,
     options?: CallOptions,
   ): Promise<Result<Data>> {
-    const answer = await post(
-      this.#http,
-      { query: operation.toString(), variables },
-      options?.signal,
-    );
+    const answer = await post(this.#http, { query: textOf(operation), variables }, options?.signal);
     for (const warning of answer.extensions?.warnings ?? []) this.#onWarning(warning);
     const outcome = outcomeOf<Data>(answer);
     if (outcome instanceof TickscanError) throw outcome;

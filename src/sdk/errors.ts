@@ -4,6 +4,7 @@ import type { RefusalFragment, UserErrorCode } from "./generated/operations.ts";
 export type ServerErrorCode =
   | "BAD_REQUEST"
   | "BAD_USER_INPUT"
+  | "CANCELLED"
   | "CONFLICT"
   | "DATABASE_ERROR"
   | "DATABASE_TIMEOUT"

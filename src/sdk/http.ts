@@ -1,5 +1,5 @@
 import { serverFailure, TickscanError } from "./errors.ts";
-import { encodeVariables, type Request, type ResponseBody } from "./wire.ts";
+import { encodeVariables, originHint, type Request, type ResponseBody } from "./wire.ts";
 
 export interface HttpOptions {
   readonly url: string;
@@ -52,8 +52,10 @@ async function send<Body>(
     return await read(response);
   } catch (cause) {
     init.signal?.throwIfAborted();
-    const problem = status ? `gave no readable answer (HTTP ${status})` : "cannot be reached";
-    throw new TickscanError("NETWORK", `The server at ${server} ${problem}.`, { cause });
+    const problem = status
+      ? `gave no readable answer (HTTP ${status}).`
+      : `cannot be reached.${originHint(server)}`;
+    throw new TickscanError("NETWORK", `The server at ${server} ${problem}`, { cause });
   }
 }
 

@@ -1,5 +1,14 @@
 export { type ClientOptions, type Connection, type Paged, Tickscan } from "./client.ts";
 export { type ErrorCode, type ServerError, type ServerErrorCode, TickscanError } from "./errors.ts";
 export * from "./generated/operations.ts";
-export type { CallOptions, DataOf, Operation, Result, VariablesOf, Warning } from "./operation.ts";
+export type {
+  AnyOperation,
+  CallOptions,
+  DataOf,
+  Operation,
+  ParsedOperation,
+  Result,
+  VariablesOf,
+  Warning,
+} from "./operation.ts";
 export type { Gap, SubscriptionEvent } from "./subscription.ts";

@@ -5,12 +5,21 @@
 export interface Operation<Data = unknown, Variables = Record<string, unknown>> {
   __apiType?: (variables: Variables) => Data;
   toString(): string;
-  /** Makes a parsed document a type error, because its `toString` does not return its text. */
   readonly length: number;
 }
 
-export type DataOf<Of> = Of extends Operation<infer Data, never> ? Data : never;
-export type VariablesOf<Of> = Of extends Operation<unknown, infer Variables> ? Variables : never;
+/** A parsed operation, as gql.tada, `gql` and GraphQL Code Generator's default mode give it. */
+export interface ParsedOperation<Data = unknown, Variables = Record<string, unknown>> {
+  __apiType?: (variables: Variables) => Data;
+  readonly kind: "Document";
+  readonly definitions: readonly unknown[];
+}
+
+export type AnyOperation<Data = unknown, Variables = Record<string, unknown>> =
+  Operation<Data, Variables> | ParsedOperation<Data, Variables>;
+
+export type DataOf<Of> = Of extends AnyOperation<infer Data, never> ? Data : never;
+export type VariablesOf<Of> = Of extends AnyOperation<unknown, infer Variables> ? Variables : never;
 
 export interface CallOptions {
   /** Aborting it rejects a request with the signal's reason, and ends a subscription quietly. */

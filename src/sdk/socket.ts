@@ -2,7 +2,7 @@ import { type Client, CloseCode, createClient } from "graphql-ws/client";
 import { serverFailure, TickscanError } from "./errors.ts";
 import { NodeWebSocket } from "./node-web-socket.ts";
 import { type Gap, Subscription, type SubscriptionEvent } from "./subscription.ts";
-import { encodeVariables, outcomeOf, type Request, type ResponseBody } from "./wire.ts";
+import { encodeVariables, originHint, outcomeOf, type Request, type ResponseBody } from "./wire.ts";
 
 const NORMAL_CLOSURE = 1000;
 const FIRST_RETRY_MS = 250;
@@ -140,9 +140,12 @@ export class Socket {
 
   #failureOf(cause: unknown): TickscanError {
     if (Array.isArray(cause)) return serverFailure(cause);
+    const { url } = this.options;
     return closeCodeOf(cause) === CloseCode.Forbidden
       ? new TickscanError("UNAUTHENTICATED", "The API key is missing, wrong or revoked.", { cause })
-      : new TickscanError("NETWORK", `The WebSocket to ${this.options.url} failed.`, { cause });
+      : new TickscanError("NETWORK", `The WebSocket to ${url} failed.${originHint(url)}`, {
+          cause,
+        });
   }
 }
 

@@ -1,5 +1,6 @@
+import { type DocumentNode, print } from "@0no-co/graphql.web";
 import { type ServerError, serverFailure, TickscanError } from "./errors.ts";
-import type { Result, Warning } from "./operation.ts";
+import type { AnyOperation, Result, Warning } from "./operation.ts";
 
 export interface Request {
   readonly query: string;
@@ -10,6 +11,21 @@ export interface ResponseBody {
   readonly data?: unknown;
   readonly errors?: readonly ServerError[];
   readonly extensions?: { readonly warnings?: readonly Warning[] };
+}
+
+export function textOf(operation: AnyOperation<unknown, never>): string {
+  const isParsed = typeof operation === "object" && "definitions" in operation;
+  return isParsed ? print(operation as DocumentNode) : operation.toString();
+}
+
+/**
+ * A browser does not tell a page why the server refused it. On another origin, the likely cause is
+ * that the origin is not allowed, so this returns a sentence that says how to allow it.
+ */
+export function originHint(serverUrl: string): string {
+  const page = (globalThis as { location?: { origin: string } }).location?.origin;
+  if (!page?.startsWith("http") || new URL(serverUrl, page).origin === page) return "";
+  return ` If it is running and has no API key, put this line in its .env and restart it: ALLOWED_ORIGINS=${page}`;
 }
 
 export function outcomeOf<Data>({
