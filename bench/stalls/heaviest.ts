@@ -96,7 +96,8 @@ class RequestWriter {
   }
 
   call(field, size?) {
-    const args = field.args.filter(isRequiredArgument).map(({ name }) => {
+    const args = field.args.filter(isRequiredArgument).map(({ name, type }) => {
+      if (getNamedType(type).name === "IndexCode") return `${name}: KOSPI`;
       if (!this.literals[name]) throw new Error(`No sample is known for ${field.name}(${name})`);
       return `${name}: ${this.literals[name]}`;
     });

@@ -57,5 +57,5 @@ export async function fillLists(lifetime, server, db) {
   const code = MARKET_CODES[0];
   // The simulation takes tens of milliseconds to invent a stock's past, so 40 codes are repeated.
   const codes = Array.from({ length: 1000 }, (_, index) => MARKET_CODES[index % 40]);
-  return { code, codes, date: DAY, id: "10000", pipeline: PIPELINE };
+  return { code, codes, date: DAY, id: "10000", pipeline: PIPELINE, index: "KOSPI", text: "ㅅ" };
 }

@@ -9,6 +9,7 @@ import { CalendarOverrides } from "./calendar/overrides.ts";
 import { History } from "./history/history.ts";
 import { lastCloses } from "./history/last-close.ts";
 import { startRecheck } from "./history/recheck.ts";
+import { Indices } from "./indices/indices.ts";
 import { LiveHub } from "./live/hub.ts";
 import { PriceCaches } from "./live/price-caches.ts";
 import { type StreamableCheck, streamableCheck } from "./live/streamable.ts";
@@ -33,6 +34,7 @@ declare module "../graphql/context.ts" {
 export class Market {
   readonly prices: PriceCaches;
   readonly stocks: StockDirectory;
+  readonly indices: Indices;
   readonly live: LiveHub;
   readonly history: History;
   readonly screener: Screener;
@@ -58,7 +60,8 @@ export class Market {
       lastCloses(db, calendar, codes),
     );
     this.stocks = new StockDirectory(source, platform, settings.CACHE_STOCK_SECONDS * 1000);
-    this.live = new LiveHub(source, this.prices, timers, settings);
+    this.indices = new Indices(source, krx !== undefined, calendar, platform, settings);
+    this.live = new LiveHub(source, this.prices, timers, settings, this.indices.quotes);
     this.history = new History(db, source, calendar, log);
     this.screener = new Screener(db, calendar, this.history, async () => {
       await this.stocks.list.whenLoaded();
@@ -83,6 +86,7 @@ export class Market {
     this.priceWatch = new PriceWatch({ alerts, quotes: this.live.quotes, bus, log });
     this.#pipelines = new MarketPipelines(
       {
+        db,
         source,
         krx,
         calendar,
@@ -137,7 +141,13 @@ export class Market {
   }
 
   get caches(): readonly Pick<Cache<unknown>, "statistics" | "clear">[] {
-    return [this.prices.quotes, this.prices.details, this.prices.books, this.stocks.cache];
+    return [
+      this.prices.quotes,
+      this.prices.details,
+      this.prices.books,
+      this.stocks.cache,
+      this.indices.quotes,
+    ];
   }
 
   /** Clears the cache entries of one stock, or of all stocks. Returns how many were removed. */

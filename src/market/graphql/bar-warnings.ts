@@ -28,7 +28,10 @@ export function warnAboutBars(
     );
   }
   const gaps = gapsOnPage(answer, shown);
-  if (gaps.length > 0) context.warn("HISTORY_GAP", describeGaps(code, gaps));
+  if (gaps.length > 0) {
+    const causes = "It was halted, or its history is incomplete and may hide a split.";
+    context.warn("HISTORY_GAP", `${describeMissingDays(code, gaps)} ${causes}`);
+  }
 }
 
 /** Warns if the source failed to supply missing bars. An internal error is thrown instead. */
@@ -54,15 +57,12 @@ function gapsOnPage({ bars, gaps }: BarAnswer, shown: readonly Bar[]): readonly 
   return first.details.windowStart ? gaps : gaps.filter(({ to }) => to > first.firstDate);
 }
 
-function describeGaps(code: string, gaps: readonly Gap[]): string {
+export function describeMissingDays(code: string, gaps: readonly Gap[]): string {
   const days = gaps.reduce((sum, gap) => sum + gap.days, 0);
   const named = gaps
     .slice(-MAX_NAMED_GAPS)
     .map(({ from, to }) => (from === to ? from : `${from} to ${to}`));
   const earlier =
     gaps.length > named.length ? `, and ${gaps.length - named.length} earlier gaps` : "";
-  return (
-    `${code} has no bars for ${days} trading ${days === 1 ? "day" : "days"}: ${named.join(", ")}${earlier}. ` +
-    "It was halted, or its history is incomplete and may hide a split."
-  );
+  return `${code} has no bars for ${days} trading ${days === 1 ? "day" : "days"}: ${named.join(", ")}${earlier}.`;
 }

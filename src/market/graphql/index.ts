@@ -5,6 +5,7 @@ import "./calendar.ts";
 import "./status-metrics.ts";
 import "./import.ts";
 import "./indicators.ts";
+import "./indices.ts";
 import "./ingestion.ts";
 import "./order-book.ts";
 import "./overview.ts";

@@ -2,12 +2,11 @@ import { builder } from "../../graphql/builder.ts";
 import { entityId } from "../../graphql/entity-id.ts";
 import { SHARED_EVENTS } from "../../graphql/shared-events.ts";
 import { andThen } from "../../platform/async.ts";
-import { HOUR_MS } from "../../platform/dates.ts";
-import { PublicError } from "../../platform/errors.ts";
 import type { Quote } from "../types.ts";
 import { loadQuote } from "./loaders.ts";
 import { QuoteType } from "./refs.ts";
 import {
+  checkedThrottle,
   freshnessFields,
   originFields,
   perCode,
@@ -124,14 +123,8 @@ builder.subscriptionField("quotes", (t) =>
     },
     extensions: SHARED_EVENTS,
     subscribe: async (_, { codes, throttleMs }, { services: { market } }) => {
-      if (throttleMs != null && (throttleMs < 0 || throttleMs > HOUR_MS)) {
-        throw new PublicError("BAD_USER_INPUT", `\`throttleMs\` must be from 0 to ${HOUR_MS}.`);
-      }
-      return market.live.stream(
-        market.live.quotes,
-        await market.streamable(codes),
-        throttleMs ?? 0,
-      );
+      const periodMs = checkedThrottle(throttleMs);
+      return market.live.stream(market.live.quotes, await market.streamable(codes), periodMs);
     },
     resolve: valueOrThrow<Quote>,
   }),

@@ -1,5 +1,7 @@
 import type { FieldMap, ObjectFieldBuilder } from "@pothos/core";
 import type { builder } from "../../graphql/builder.ts";
+import { HOUR_MS } from "../../platform/dates.ts";
+import { PublicError } from "../../platform/errors.ts";
 import type { Quote, Snapshot } from "../types.ts";
 import { loadKnownStock } from "./loaders.ts";
 import { SessionEnum, SourceEnum, StockType, ViaEnum } from "./refs.ts";
@@ -72,6 +74,14 @@ export function valueOrThrow<Value extends object>(
 ): Value {
   if ("error" in event) throw event.error;
   return event;
+}
+
+/** Returns a subscription's `throttleMs`, which is 0 by default. */
+export function checkedThrottle(throttleMs: number | null | undefined): number {
+  if (throttleMs != null && (throttleMs < 0 || throttleMs > HOUR_MS)) {
+    throw new PublicError("BAD_USER_INPUT", `\`throttleMs\` must be from 0 to ${HOUR_MS}.`);
+  }
+  return throttleMs ?? 0;
 }
 
 export const perCode = {

@@ -11,7 +11,7 @@ const CacheStatsType = builder.objectRef<CacheStatistics>("CacheStats").implemen
       t.field({ type: "BigInt", description, resolve: (statistics) => BigInt(statistics[name]) });
     return {
       name: t.exposeString("name", {
-        description: "Which cache: `quotes`, `quoteDetails`, `books` or `stocks`.",
+        description: "Which cache: `quotes`, `quoteDetails`, `books`, `stocks` or `indexQuotes`.",
       }),
       hits: counter("hits", "Reads that found a fresh value."),
       misses: counter("misses", "Reads that had to wait for a load, their own or a shared one."),
@@ -47,8 +47,9 @@ const MarketStatusType = builder.objectRef<Market>("MarketStatus").implement({
       resolve: ({ live }) => live.slots.used,
     }),
     polled: t.int({
-      description: "How many watched quotes and books have no live slot, and are polled.",
-      resolve: ({ live }) => live.quotes.polledCount + live.books.polledCount,
+      description: "How many watched quotes, books and indices have no live slot, and are polled.",
+      resolve: ({ live }) =>
+        live.quotes.polledCount + live.books.polledCount + live.indices.polledCount,
     }),
   }),
 });

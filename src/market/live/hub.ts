@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
+import type { Cache } from "../../platform/cache/cache.ts";
 import { EventStream } from "../../platform/event-stream.ts";
 import type { TimerWheel } from "../../platform/timer-wheel.ts";
+import type { IndexQuote } from "../index-types.ts";
 import type { MarketSettings } from "../settings.ts";
 import type { MarketSource } from "../sources/source.ts";
 import { StreamSlots } from "../sources/stream-slots.ts";
@@ -18,6 +20,7 @@ export class LiveHub {
   readonly slots: StreamSlots;
   readonly quotes: SnapshotWatcher<Quote>;
   readonly books: SnapshotWatcher<OrderBook>;
+  readonly indices: SnapshotWatcher<IndexQuote>;
   readonly trades: TradeTape;
 
   constructor(
@@ -25,6 +28,7 @@ export class LiveHub {
     caches: PriceCaches,
     private readonly timers: TimerWheel,
     { POLL_OPEN_SECONDS, POLL_CLOSED_SECONDS }: MarketSettings,
+    indexQuotes: Cache<IndexQuote | null>,
   ) {
     const slots = new StreamSlots(source.feed, timers);
     const pollMs = {
@@ -43,6 +47,19 @@ export class LiveHub {
       slots,
       timers,
     );
+    const indices = new SnapshotWatcher(
+      {
+        topic: "index",
+        pollsOnly: !source.indices.isStreamed,
+        cache: indexQuotes,
+        batchSize: 1,
+        pollMs,
+        same: sameIndexQuote,
+      },
+      slots,
+      timers,
+    );
+    const watchers = { trades: quotes, book: books, index: indices };
     const trades = new TradeTape(slots);
     source.feed.listen({
       tick: (tick) => {
@@ -51,10 +68,11 @@ export class LiveHub {
         trades.accept(tick);
       },
       book: (book) => books.accept(book, source.feed.isRelayed),
+      index: (quote) => indices.accept(quote, source.feed.isRelayed),
       confirmed(topic, code) {
         slots.confirmed(topic, code);
         trades.confirmed(topic, code);
-        (topic === "trades" ? quotes : books).recheck(code);
+        watchers[topic].recheck(code);
       },
       refused(topic, code, error) {
         const outcome = slots.refused(topic, code, error);
@@ -76,6 +94,7 @@ export class LiveHub {
     this.slots = slots;
     this.quotes = quotes;
     this.books = books;
+    this.indices = indices;
     this.trades = trades;
   }
 
@@ -106,6 +125,16 @@ function sameQuote(known: Quote, polled: Quote): boolean {
     known.tradingDay === polled.tradingDay &&
     known.session === polled.session &&
     (polled.halted === undefined || polled.halted === (known.halted ?? false))
+  );
+}
+
+function sameIndexQuote(known: IndexQuote, polled: IndexQuote): boolean {
+  return (
+    known.level === polled.level &&
+    known.change === polled.change &&
+    known.volume === polled.volume &&
+    known.tradingDay === polled.tradingDay &&
+    known.source === polled.source
   );
 }
 

@@ -1,3 +1,4 @@
+import type { Database } from "../../platform/database/database.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { KrxClient } from "../sources/krx/krx-client.ts";
 import type { MarketSource } from "../sources/source.ts";
@@ -7,6 +8,7 @@ import type { IngestionStore } from "./ingestion-store.ts";
 
 /** The dependencies of an ingestion run's tasks. */
 export interface IngestionDependencies {
+  readonly db: Database;
   readonly store: IngestionStore;
   readonly calendar: TradingCalendar;
   readonly availability: Availability;
