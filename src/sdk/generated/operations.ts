@@ -94,6 +94,15 @@ export type FileKind =
   /** Daily bars. */
   | 'PRICES';
 
+/** A price index of the Korea Exchange. Dividends are not in it. */
+export type IndexCode =
+  /** All common shares on the KOSDAQ market. */
+  | 'KOSDAQ'
+  /** All common shares on the main board. */
+  | 'KOSPI'
+  /** 200 large companies on the main board. */
+  | 'KOSPI200';
+
 /** How much time one bar covers. */
 export type Interval =
   /** One trading day. */
@@ -527,6 +536,42 @@ export type WatchInstancesSubscriptionVariables = Exact<{ [key: string]: never; 
 
 export type WatchInstancesSubscription = { instanceArrived: { uid: string, seriesUid: string, studyUid: string, modality: string | null, replaced: boolean, at: string } };
 
+export type IndexQuoteFragment = { code: IndexCode, level: number, change: number | null, changePercent: number | null, open: number | null, high: number | null, low: number | null, volume: `${bigint}` | null, tradedValue: `${bigint}` | null, tradingDay: string, timestamp: string, source: Source, via: Via, stale: boolean };
+
+export type IndexFragment = { code: IndexCode, name: string, simulated: boolean, quote: { code: IndexCode, level: number, change: number | null, changePercent: number | null, open: number | null, high: number | null, low: number | null, volume: `${bigint}` | null, tradedValue: `${bigint}` | null, tradingDay: string, timestamp: string, source: Source, via: Via, stale: boolean } | null };
+
+export type IndexQueryVariables = Exact<{
+  index: IndexCode;
+}>;
+
+
+export type IndexQuery = { index: { code: IndexCode, name: string, simulated: boolean, quote: { code: IndexCode, level: number, change: number | null, changePercent: number | null, open: number | null, high: number | null, low: number | null, volume: `${bigint}` | null, tradedValue: `${bigint}` | null, tradingDay: string, timestamp: string, source: Source, via: Via, stale: boolean } | null } | null };
+
+export type IndicesQueryVariables = Exact<{ [key: string]: never; }>;
+
+
+export type IndicesQuery = { indices: Array<{ code: IndexCode, name: string, simulated: boolean, quote: { code: IndexCode, level: number, change: number | null, changePercent: number | null, open: number | null, high: number | null, low: number | null, volume: `${bigint}` | null, tradedValue: `${bigint}` | null, tradingDay: string, timestamp: string, source: Source, via: Via, stale: boolean } | null }> };
+
+export type IndexBarsQueryVariables = Exact<{
+  index: IndexCode;
+  from?: string | null | undefined;
+  to?: string | null | undefined;
+  first?: number | null | undefined;
+  after?: string | null | undefined;
+  last?: number | null | undefined;
+}>;
+
+
+export type IndexBarsQuery = { index: { bars: { nodes: Array<{ date: string, open: number | null, high: number | null, low: number | null, close: number, volume: `${bigint}` | null, tradedValue: `${bigint}` | null, source: Source, final: boolean }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } | null };
+
+export type WatchIndexQuotesSubscriptionVariables = Exact<{
+  indices?: Array<IndexCode> | IndexCode | null | undefined;
+  throttleMs?: number | null | undefined;
+}>;
+
+
+export type WatchIndexQuotesSubscription = { indexQuotes: { code: IndexCode, level: number, change: number | null, changePercent: number | null, open: number | null, high: number | null, low: number | null, volume: `${bigint}` | null, tradedValue: `${bigint}` | null, tradingDay: string, timestamp: string, source: Source, via: Via, stale: boolean } };
+
 export type StockNameFragment = { code: string, name: string | null, simulated: boolean };
 
 export type StockFragment = { market: Market | null, kind: StockKind | null, sector: string | null, isin: string | null, listedOn: string | null, delistedOn: string | null, code: string, name: string | null, simulated: boolean };
@@ -958,6 +1003,49 @@ export const AttributeFragmentDoc = new TypedDocumentString(`
   bulkDataUrl
 }
     `, {"fragmentName":"Attribute"}) as unknown as TypedDocumentString<AttributeFragment, unknown>;
+export const IndexQuoteFragmentDoc = new TypedDocumentString(`
+    fragment IndexQuote on IndexQuote {
+  code
+  level
+  change
+  changePercent
+  open
+  high
+  low
+  volume
+  tradedValue
+  tradingDay
+  timestamp
+  source
+  via
+  stale
+}
+    `, {"fragmentName":"IndexQuote"}) as unknown as TypedDocumentString<IndexQuoteFragment, unknown>;
+export const IndexFragmentDoc = new TypedDocumentString(`
+    fragment Index on Index {
+  code
+  name
+  simulated
+  quote {
+    ...IndexQuote
+  }
+}
+    fragment IndexQuote on IndexQuote {
+  code
+  level
+  change
+  changePercent
+  open
+  high
+  low
+  volume
+  tradedValue
+  tradingDay
+  timestamp
+  source
+  via
+  stale
+}`, {"fragmentName":"Index"}) as unknown as TypedDocumentString<IndexFragment, unknown>;
 export const StockNameFragmentDoc = new TypedDocumentString(`
     fragment StockName on Stock {
   code
@@ -1489,6 +1577,113 @@ export const WatchInstancesDocument = new TypedDocumentString(`
   }
 }
     `) as unknown as TypedDocumentString<WatchInstancesSubscription, WatchInstancesSubscriptionVariables>;
+export const IndexDocument = new TypedDocumentString(`
+    query Index($index: IndexCode!) {
+  index(code: $index) {
+    ...Index
+  }
+}
+    fragment IndexQuote on IndexQuote {
+  code
+  level
+  change
+  changePercent
+  open
+  high
+  low
+  volume
+  tradedValue
+  tradingDay
+  timestamp
+  source
+  via
+  stale
+}
+fragment Index on Index {
+  code
+  name
+  simulated
+  quote {
+    ...IndexQuote
+  }
+}`) as unknown as TypedDocumentString<IndexQuery, IndexQueryVariables>;
+export const IndicesDocument = new TypedDocumentString(`
+    query Indices {
+  indices {
+    ...Index
+  }
+}
+    fragment IndexQuote on IndexQuote {
+  code
+  level
+  change
+  changePercent
+  open
+  high
+  low
+  volume
+  tradedValue
+  tradingDay
+  timestamp
+  source
+  via
+  stale
+}
+fragment Index on Index {
+  code
+  name
+  simulated
+  quote {
+    ...IndexQuote
+  }
+}`) as unknown as TypedDocumentString<IndicesQuery, IndicesQueryVariables>;
+export const IndexBarsDocument = new TypedDocumentString(`
+    query IndexBars($index: IndexCode!, $from: Date, $to: Date, $first: Int, $after: String, $last: Int) {
+  index(code: $index) {
+    bars(from: $from, to: $to, first: $first, after: $after, last: $last) {
+      nodes {
+        date
+        open
+        high
+        low
+        close
+        volume
+        tradedValue
+        source
+        final
+      }
+      pageInfo {
+        ...Page
+      }
+    }
+  }
+}
+    fragment Page on PageInfo {
+  hasNextPage
+  endCursor
+}`) as unknown as TypedDocumentString<IndexBarsQuery, IndexBarsQueryVariables>;
+export const WatchIndexQuotesDocument = new TypedDocumentString(`
+    subscription WatchIndexQuotes($indices: [IndexCode!], $throttleMs: Int) {
+  indexQuotes(codes: $indices, throttleMs: $throttleMs) {
+    ...IndexQuote
+  }
+}
+    fragment IndexQuote on IndexQuote {
+  code
+  level
+  change
+  changePercent
+  open
+  high
+  low
+  volume
+  tradedValue
+  tradingDay
+  timestamp
+  source
+  via
+  stale
+}`) as unknown as TypedDocumentString<WatchIndexQuotesSubscription, WatchIndexQuotesSubscriptionVariables>;
 export const StockDocument = new TypedDocumentString(`
     query Stock($code: StockCode!) {
   stock(code: $code) {
