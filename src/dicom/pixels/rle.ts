@@ -29,7 +29,8 @@ export function decodeRle(bytes: Buffer, image: Image): Samples {
     const start = bytes.readUInt32LE(4 + 4 * segment);
     const end = segment + 1 < segments ? bytes.readUInt32LE(8 + 4 * segment) : bytes.length;
     const firstByte = segment - (segment % width) + (width - 1 - (segment % width));
-    if (start < HEADER_BYTES || !unpack(bytes.subarray(start, end), output, firstByte, segments)) {
+    const isComplete = unpack(bytes.subarray(start, end), output, firstByte, segments);
+    if (start < HEADER_BYTES || !isComplete) {
       throw badPixels(`RLE segment ${segment + 1} is too short for the image`);
     }
   }

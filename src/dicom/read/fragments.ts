@@ -82,14 +82,12 @@ function* readOffsets(input: Input, start: number, length: number): Reading<numb
 }
 
 /** Marks Pixel Data as encapsulated if its value is nothing but items, as DICOM JSON carries it. */
-export function adoptFragments(dataset: Dataset): boolean {
+export function adoptFragments(dataset: Dataset): void {
   const pixels = dataset.get(PIXEL_DATA);
-  if (pixels?.info.kind !== "bytes") return false;
-  if (pixels.isEncapsulated) return true;
+  if (pixels?.info.kind !== "bytes" || pixels.isEncapsulated) return;
   const bytes = asBuffer(pixels.bytes);
   const found = findFragments(bytes);
   if (found) dataset.add(valueElement(PIXEL_DATA, VR.OB, bytes.subarray(0, found.length), found));
-  return found !== undefined;
 }
 
 function findFragments(bytes: Buffer): Encapsulation | undefined {

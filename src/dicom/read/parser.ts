@@ -104,7 +104,10 @@ export class Parser {
         this.#requireBytes(Math.min(2, size - start), size, undefined, start);
         const group = uint16(this.#bytes, start - this.#base, true);
         if (metaOnly && group !== META_GROUP) break;
-        if (group === 0 && this.#onlyZerosRemain()) break;
+        if (group === 0 && this.#onlyZerosRemain()) {
+          input.warnings.add("the rest of the file is zeros, which are ignored", { offset: start });
+          break;
+        }
         const element = this.#readElement(level, size);
         if (element === "fragments") return element;
         if (element === "item end") {
@@ -133,7 +136,6 @@ export class Parser {
     // A single zero could as well be the first byte of a tag.
     if (zeros >= 0 || size - offset < 2) return false;
     this.#requireBytes(size - offset, size, undefined, offset);
-    this.#input.warnings.add("the rest of the file is zeros, which are ignored", { offset });
     return true;
   }
 

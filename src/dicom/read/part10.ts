@@ -48,7 +48,11 @@ export function* readFile(input: Input): Reading<Contents> {
     : undefined;
   const wanted = declared?.deflated ? input.size - start : FIRST_HEADER_BYTES;
   if (!input.hasBytes(start, wanted)) yield* input.fetch(start, Math.max(wanted, WINDOW_BYTES));
-  const expected = declared?.deflated && !inflateInPlace(input, start) ? EXPLICIT_LITTLE : declared;
+  let expected = declared;
+  if (declared?.deflated) {
+    const wasDeflated = inflateInPlace(input, start);
+    if (!wasDeflated) expected = EXPLICIT_LITTLE;
+  }
   const found = resolveEncoding(input, start, expected);
 
   const encoding = { littleEndian: found.littleEndian, characterSet: input.undeclared };
@@ -168,7 +172,8 @@ function* resolveSyntax(input: Input, dataset: Dataset, syntax: SyntaxInfo): Rea
     return syntax;
   }
   if (!pixels.isLoaded) yield* loadIfItems(input, pixels);
-  if (pixels.isLoaded && adoptFragments(dataset)) {
+  if (pixels.isLoaded) adoptFragments(dataset);
+  if (dataset.get(PIXEL_DATA)?.isEncapsulated) {
     input.warnings.add("it is encapsulated, but has a defined length", location);
     return syntax;
   }

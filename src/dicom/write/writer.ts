@@ -106,7 +106,8 @@ export class Writer {
       buffer = swapped(buffer.subarray(start, start + length), wanted.swapWidth);
       start = 0;
     }
-    if (this.#writeTagAndVr(element.tag, vr)) {
+    const hasLongLength = this.#writeTagAndVr(element.tag, vr);
+    if (hasLongLength) {
       this.#output.uint32(checkedLength(length, element.tag));
     } else {
       this.#output.uint16(length);
@@ -170,7 +171,8 @@ export class Writer {
   }
 
   #reserveNumber(tag: Tag): Slot {
-    if (this.#writeTagAndVr(tag, VR.UL)) {
+    const hasLongLength = this.#writeTagAndVr(tag, VR.UL);
+    if (hasLongLength) {
       this.#output.uint32(4);
     } else {
       this.#output.uint16(4);
