@@ -5,6 +5,7 @@ import {
   type JsonAttribute,
   type PersonName,
 } from "../../dicom/index.ts";
+import { makeTag, tagToHex } from "../../dicom/tag.ts";
 import { builder } from "../../graphql/builder.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { jsonKeyOf } from "../catalog/attributes.ts";
@@ -25,25 +26,22 @@ export function checkedKey(keywordOrTag: string): string {
   );
 }
 
-export const attributeIn = (json: DicomJson, tag: string): Attribute | undefined =>
+const attributeIn = (json: DicomJson, tag: string): Attribute | undefined =>
   json[tag] && { tag, ...json[tag] };
 
-/**
- * Finds a key in a whole data set. The tag of a private keyword depends on the block that its
- * creator has there.
- */
+/** PS3.5 7.8.1: a group has the blocks 10 to FF, and (gggg,00bb) names the creator of block bb. */
+const PRIVATE_BLOCKS = Array.from({ length: 0xf0 }, (_, index) => 0x10 + index);
+
+/** Finds a key in a data set. The tag of a private keyword depends on its creator's block there. */
 export function attributeByKey(json: DicomJson, keywordOrTag: string): Attribute | undefined {
   const defined = privateByKeyword(keywordOrTag);
   if (!defined) return attributeIn(json, checkedKey(keywordOrTag));
-  const hex = (value: number, digits: number): string =>
-    value.toString(16).toUpperCase().padStart(digits, "0");
-  const group = hex(defined.group, 4);
-  const creatorTag = Object.keys(json).find(
-    (tag) => tag.startsWith(`${group}00`) && json[tag]?.Value?.[0] === defined.creator,
+  const { creator, group, element } = defined;
+  const block = PRIVATE_BLOCKS.find(
+    (candidate) => json[tagToHex(makeTag(group, candidate))]?.Value?.[0] === creator,
   );
-  return creatorTag
-    ? attributeIn(json, `${group}${creatorTag.slice(6)}${hex(defined.element, 2)}`)
-    : undefined;
+  if (block === undefined) return undefined;
+  return attributeIn(json, tagToHex(makeTag(group, (block << 8) | element)));
 }
 
 /** Sorted, because JavaScript puts keys that look like integers first. */

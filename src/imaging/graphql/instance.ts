@@ -8,10 +8,10 @@ import { PublicError } from "../../platform/errors.ts";
 import { rethrowAsUserError } from "../archive.ts";
 import { conditionOf } from "../catalog/conditions.ts";
 import { ARRIVAL_ORDER, type Instance } from "../catalog/views.ts";
+import type { AttributeKey } from "../processing/values.ts";
 import {
   AttributeType,
   attributeByKey,
-  attributeIn,
   attributesIn,
   checkedKey,
   KEY_DESCRIPTION,
@@ -37,7 +37,7 @@ function pathToRead(context: Context, { sha256 }: Instance): string {
 async function readJson(
   context: Context,
   instance: Instance,
-  keys?: readonly string[],
+  keys?: readonly AttributeKey[],
 ): Promise<DicomJson> {
   const input = { path: pathToRead(context, instance), url: urlFor(context, instance), keys };
   return JSON.parse(
@@ -49,7 +49,9 @@ async function readJson(
  * A loader for each instance, so that its file is read once for all the attributes that are asked
  * for.
  */
-const attributeLoaders = (context: Context): DataLoader<Instance, DataLoader<string, DicomJson>> =>
+const attributeLoaders = (
+  context: Context,
+): DataLoader<Instance, DataLoader<AttributeKey, DicomJson>> =>
   new DataLoader(async (instances) =>
     instances.map(
       (instance) =>
@@ -151,10 +153,9 @@ InstanceType.implement({
         args: { key: t.arg.string({ required: true, description: KEY_DESCRIPTION }) },
         extensions: READS_FILE,
         resolve: async (instance, { key }, context) => {
-          if (privateByKeyword(key)) return attributeByKey(await readJson(context, instance), key);
-          const tag = checkedKey(key);
+          const wanted = privateByKeyword(key) ?? checkedKey(key);
           const loader = await context.once(attributeLoaders).load(instance);
-          return attributeIn(await loader.load(tag), tag);
+          return attributeByKey(await loader.load(wanted), key);
         },
       }),
       attributes: t.field({

@@ -1,5 +1,12 @@
-import { Dataset, type DicomJson, type Element, parseTag } from "../../dicom/index.ts";
-import { PIXEL_DATA } from "../../dicom/tag.ts";
+import {
+  Dataset,
+  type DicomFile,
+  type DicomJson,
+  type Element,
+  type PrivateAttribute,
+  parseTag,
+} from "../../dicom/index.ts";
+import { groupOf, isPrivateCreator, PIXEL_DATA } from "../../dicom/tag.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { addedAttributes, type UidLevel } from "../catalog/attributes.ts";
 import { detached, openLazily } from "./open.ts";
@@ -22,20 +29,34 @@ export function toJsonText(dataset: Dataset, url: string | undefined): string {
   return JSON.stringify(json);
 }
 
+/** A tag in hex, or the definition of a private attribute. */
+export type AttributeKey = string | PrivateAttribute;
+
 /** The data set, or only the attributes in `keys`, which may also be of the meta group. */
 export async function readJson(input: {
   path: string;
   url: string;
-  keys?: readonly string[];
+  keys?: readonly AttributeKey[];
 }): Promise<string> {
   const file = await openLazily(input.path);
   if (!input.keys) return toJsonText(file.dataset, input.url);
   const chosen = new Dataset();
   for (const key of input.keys) {
-    const element = file.dataset.get(key) ?? file.meta.get(key);
-    if (element) chosen.add(element);
+    for (const element of elementsFor(file, key)) chosen.add(element);
   }
   return toJsonText(chosen, input.url);
+}
+
+/** A private attribute comes with the creators of its group, which tell the reader its block. */
+function elementsFor({ dataset, meta }: DicomFile, key: AttributeKey): Element[] {
+  if (typeof key === "string") {
+    const element = dataset.get(key) ?? meta.get(key);
+    return element ? [element] : [];
+  }
+  return [...dataset].filter(
+    ({ tag }) =>
+      groupOf(tag) === key.group && (isPrivateCreator(tag) || (tag & 0xff) === key.element),
+  );
 }
 
 export async function readAddedAttributes(input: {
