@@ -12,7 +12,7 @@ import { DiskFile, type Range } from "./disk.ts";
 import type { Encapsulation } from "./encapsulation.ts";
 import type { Scalar } from "./encode-values.ts";
 import { DicomError } from "./errors.ts";
-import type { Tag } from "./tag.ts";
+import { isLookupDescriptor, type Tag } from "./tag.ts";
 import { type CharacterSet, isPlainAscii, UTF_8 } from "./text/character-set.ts";
 import { VR, type Vr, type VrInfo } from "./vr.ts";
 
@@ -211,6 +211,9 @@ export class Element {
     const last = this.start + this.length - info.width;
     for (let at = this.start; at <= last; at += info.width) {
       values.push(binaryAt(buffer, at, info, encoding.littleEndian));
+    }
+    if (info === VR.SS && values.length > 0 && isLookupDescriptor(this.tag)) {
+      values[0] = binaryAt(buffer, this.start, VR.US, encoding.littleEndian);
     }
     return values;
   }

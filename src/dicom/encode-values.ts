@@ -3,7 +3,7 @@
 import { asBuffer, padded } from "./bytes.ts";
 import type { PersonName } from "./decode-values.ts";
 import { DicomError } from "./errors.ts";
-import { parseTag, type Tag } from "./tag.ts";
+import { isLookupDescriptor, parseTag, type Tag } from "./tag.ts";
 import type { Vr, VrInfo } from "./vr.ts";
 
 export type Scalar = string | number | bigint | PersonName | null;
@@ -23,7 +23,10 @@ export function encodeValues(tag: Tag, vr: VrInfo, values: readonly unknown[]): 
   if (!write && values.length > 0) throw invalid(tag, vr, "must be bytes");
   const bytes = Buffer.alloc(values.length * vr.width);
   for (const [index, value] of values.entries()) {
-    const written = write?.(bytes, index * vr.width, value);
+    const isCount = index === 0 && vr.name === "SS" && isLookupDescriptor(tag);
+    // A negative count is accepted too, since other writers' JSON has it that way.
+    const writeValue = isCount && Number(value) >= 0 ? WRITERS.US : write;
+    const written = writeValue?.(bytes, index * vr.width, value);
     if (!written) {
       throw invalid(tag, vr, "must be a number within its range");
     }

@@ -10,7 +10,7 @@ export { LIMITS } from "./limits.ts";
 export { IMPLEMENTATION_CLASS_UID, IMPLEMENTATION_VERSION_NAME } from "./meta.ts";
 export type { Frame } from "./pixels/decode.ts";
 export type { ReadOptions } from "./read/input.ts";
-export type { VoiWindow } from "./render/grey.ts";
+export type { VoiWindow } from "./render/presets.ts";
 export type { RenderOptions } from "./render/render.ts";
 export { formatTag, parseTag, type Tag, tagToHex } from "./tag.ts";
 export { describeSyntax, type SyntaxInfo, TransferSyntax } from "./transfer-syntax.ts";

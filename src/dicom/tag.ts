@@ -19,6 +19,11 @@ export const groupOf = (tag: Tag): number => tag >>> 16;
 export const isGroupLength = (tag: Tag): boolean => (tag & 0xffff) === 0;
 export const isPrivate = (tag: Tag): boolean => (tag & 0x10000) !== 0;
 
+const LOOKUP_DESCRIPTORS = new Set([0x00281100, 0x00281101, 0x00281102, 0x00281103, 0x00283002]);
+
+/** The first value of these is a count, and unsigned even if the VR is SS (PS3.3 C.11.1.1). */
+export const isLookupDescriptor = (tag: Tag): boolean => LOOKUP_DESCRIPTORS.has(tag);
+
 /** PS3.5 7.8.1: (gggg,00bb) names the owner of the block (gggg,bb00) to (gggg,bbFF). */
 export const isPrivateCreator = (tag: Tag): boolean =>
   isPrivate(tag) && (tag & 0xffff) >= 0x10 && (tag & 0xffff) <= 0xff;

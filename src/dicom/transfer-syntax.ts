@@ -6,6 +6,7 @@ export const TransferSyntax = Object.freeze({
   DeflatedExplicitLittleEndian: "1.2.840.10008.1.2.1.99",
   ExplicitBigEndian: "1.2.840.10008.1.2.2",
   EncapsulatedUncompressed: "1.2.840.10008.1.2.1.98",
+  DeflatedFrames: "1.2.840.10008.1.2.8.1",
   Rle: "1.2.840.10008.1.2.5",
   JpegBaseline: "1.2.840.10008.1.2.4.50",
   JpegExtended: "1.2.840.10008.1.2.4.51",
@@ -20,7 +21,8 @@ export const TransferSyntax = Object.freeze({
   Htj2k: "1.2.840.10008.1.2.4.203",
 });
 
-export type Codec = "uncompressed" | "rle" | "jpeg" | "jpeg-lossless" | "jpeg-ls" | "jpeg-2000";
+export type Codec =
+  "uncompressed" | "deflate" | "rle" | "jpeg" | "jpeg-lossless" | "jpeg-ls" | "jpeg-2000";
 
 export interface SyntaxInfo {
   readonly uid: string;
@@ -52,8 +54,11 @@ const SYNTAXES = new Map(
     EXPLICIT_BIG,
     define(TransferSyntax.DeflatedExplicitLittleEndian, { deflated: true }),
     ...decodedBy("uncompressed", TransferSyntax.EncapsulatedUncompressed),
+    ...decodedBy("deflate", TransferSyntax.DeflatedFrames),
     ...decodedBy("rle", TransferSyntax.Rle),
     ...decodedBy("jpeg", TransferSyntax.JpegBaseline, TransferSyntax.JpegExtended),
+    // Spectral selection and progressive JPEG, both retired.
+    ...decodedBy("jpeg", "1.2.840.10008.1.2.4.53", "1.2.840.10008.1.2.4.55"),
     ...decodedBy(
       "jpeg-lossless",
       TransferSyntax.JpegLossless,
@@ -73,9 +78,8 @@ const SYNTAXES = new Map(
   ].map((syntax) => [syntax.uid, syntax]),
 );
 
-// The rest of the JPEG family, video, and deflated frames. All keep the data set in explicit little
-// endian.
-const OTHER_ENCAPSULATED = /^1\.2\.840\.10008\.1\.2\.(4\.\d{2,3}(\.1)?|8\.1)$/;
+// The rest of the JPEG family, and video. All keep the data set in explicit little endian.
+const OTHER_ENCAPSULATED = /^1\.2\.840\.10008\.1\.2\.4\.\d{2,3}(\.1)?$/;
 
 /**
  * What a transfer syntax UID says about the encoding. Throws for one whose data sets we cannot

@@ -4,6 +4,7 @@ import { DicomError } from "./errors.ts";
 import { MIRRORED_UIDS, uidIn } from "./meta.ts";
 import { describeImage, nativeLength, pixelElementOf } from "./pixels/image.ts";
 import type { Contents } from "./read/part10.ts";
+import { hasUnusableTable } from "./render/presets.ts";
 import { SPECIFIC_CHARACTER_SET } from "./tag.ts";
 import { characterSetOf, isPlainAscii } from "./text/character-set.ts";
 
@@ -12,7 +13,7 @@ export function addValueWarnings(contents: Contents): void {
   const { meta, dataset, warnings } = contents;
   forEachLevel(dataset, (level) => {
     for (const element of level) {
-      const problem = element.info.isText && problemWithText(element);
+      const problem = element.info.isText ? problemWithText(element) : problemWithTables(element);
       if (problem) warnings.add(problem, { tag: element.tag });
     }
   });
@@ -25,6 +26,11 @@ export function addValueWarnings(contents: Contents): void {
   const problem = problemWithPixels(dataset);
   if (problem) warnings.add(problem);
 }
+
+const problemWithTables = (element: Element): string | undefined =>
+  hasUnusableTable(element)
+    ? "a lookup table is empty or damaged, and is passed over in rendering"
+    : undefined;
 
 function problemWithText(element: Element): string | undefined {
   const { tag, info, buffer, start, length } = element;

@@ -82,7 +82,6 @@ describeWith("shared", "the corpus", () => {
     },
   );
 
-  const TWELVE_BIT_JPEG = ["files/JPEG-lossy.dcm", "files/JPGExtended.dcm"];
   // A delimiter was written over its image size.
   const SPOILT = "files/JPEG2000-embedded-sequence-delimiter.dcm";
 
@@ -90,9 +89,10 @@ describeWith("shared", "the corpus", () => {
     "$file renders and converts, or says why not",
     async (entry) => {
       const file = load(entry.file);
-      if (entry.file === SPOILT || TWELVE_BIT_JPEG.includes(entry.file)) {
-        const code = entry.file === SPOILT ? "MALFORMED" : "UNSUPPORTED_PIXELS";
-        return expect(failure(() => file.toBytes({ transferSyntax: EXPLICIT })).code).toBe(code);
+      if (entry.file === SPOILT) {
+        return expect(failure(() => file.toBytes({ transferSyntax: EXPLICIT })).code).toBe(
+          "MALFORMED",
+        );
       }
       const frame = entry.frames - 1;
       const converted = reread(file, NATIVE[0]);

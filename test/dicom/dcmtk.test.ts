@@ -6,7 +6,16 @@ import { expect, test } from "vitest";
 import { Dataset, DicomFile } from "../../src/dicom/index.ts";
 import { temporaryFolder } from "../support/process.ts";
 import { describeWith } from "../support/requirements.ts";
-import { EXPLICIT, image, instance, NATIVE, reread } from "./support/build.ts";
+import {
+  concat,
+  EXPLICIT,
+  encapsulate,
+  hex,
+  image,
+  instance,
+  NATIVE,
+  reread,
+} from "./support/build.ts";
 import { corpusPath, READABLE, sha256 } from "./support/corpus.ts";
 
 /** Runs a DCMTK program from one file to another. */
@@ -88,12 +97,85 @@ describeWith("dcmtk", "DCMTK", () => {
     }
   });
 
-  test("forms of lossless JPEG that the codec would get wrong are refused", async () => {
-    const wide = { ...rgb, BitsAllocated: 16, PixelData: noise(Uint16Array, 6144) };
-    for (const file of [compressed(grey, "dcmcjpeg +el +pt 2"), compressed(wide, "dcmcjpeg +e1")]) {
-      await expect(file.decodeFrame()).rejects.toMatchObject({ code: "UNSUPPORTED_PIXELS" });
-    }
+  /** Like CT slices: 12 bits, smooth with some noise, and no two the same. */
+  const slices = (NumberOfFrames, size) => ({
+    Rows: size,
+    Columns: size,
+    NumberOfFrames,
+    BitsAllocated: 16,
+    BitsStored: 12,
+    PixelData: noise(Uint16Array, NumberOfFrames * size * size).map(
+      (random, at) => (((at % size) * 61 + Math.floor(at / size) * 7) % 4000) + (random % 89),
+    ),
   });
+  const pixelsOf = (file) => sha256(reread(file, EXPLICIT).dataset.bytes("PixelData"));
+  const pixelsByDcmtk = (bytes) => pixelsOf(DicomFile.fromBytes(dcmtk("dcmdjpeg", ["+px"], bytes)));
+
+  // About one frame in eight ends on a byte boundary.
+  test.each([
+    ["+e1", slices(256, 16)],
+    ["+el +sv 6", slices(256, 16)],
+    ["+el +sv 7 +pt 3", slices(256, 16)],
+    ["+ee +bt", slices(256, 16)],
+    ["+eb", slices(256, 16)],
+    ["+ep +bt", slices(16, 16)],
+    ["+es", slices(16, 16)],
+    ["+e1", { ...rgb, BitsAllocated: 16, PixelData: noise(Uint16Array, 6144) }],
+    ["+el +pt 2", rgb],
+    ["+eb", rgb],
+  ])("decodes every frame of dcmcjpeg %s as we do", (options, source) => {
+    const file = compressed(source, `dcmcjpeg ${options}`);
+    expect(pixelsOf(file)).toBe(pixelsByDcmtk(file.toBytes()));
+  });
+
+  test.each([
+    ["dcmcjpeg +e1", slices(1, 12)],
+    ["dcmcjpeg +ee +bt", slices(1, 12)],
+    ["dcmcjpeg +ep +bt", slices(1, 8)],
+    [
+      "dcmcjpeg +eb",
+      { ...rgb, Rows: 8, Columns: 16, NumberOfFrames: 1, PixelData: noise(Uint8Array, 384) },
+    ],
+    ["dcmcjpls", slices(1, 12)],
+    [
+      "dcmcjpls +in",
+      { ...rgb, Rows: 4, Columns: 8, NumberOfFrames: 1, PixelData: noise(Uint8Array, 96) },
+    ],
+    ["dcmcrle", slices(1, 12)],
+  ])(
+    "a frame of %s that is cut anywhere is refused, or is still right",
+    async (command, source) => {
+      const file = compressed(source, command);
+      const frame = await file.readFrame();
+      const whole = sha256((await file.decodeFrame()).data);
+      const endings = command === "dcmcrle" ? [""] : ["", hex("ffd9")];
+      const wrong = [];
+      // A failure costs a new codec, so only the last bytes, and those between scans, are all tried.
+      const isTried = (length) =>
+        length % 22 === 0 ||
+        length > frame.length - 8 ||
+        (frame[length] === 0xff && frame[length + 1] !== 0);
+      for (const length of [...frame.keys()].slice(2).filter(isTried)) {
+        for (const ending of endings) {
+          const cut = concat(frame.subarray(0, length), ending);
+          // Padding would be taken for RLE data.
+          if (command === "dcmcrle" && cut.length % 2 === 1) continue;
+          const dataset = file.dataset.clone().set("PixelData", encapsulate(cut));
+          const outcome = await DicomFile.create(dataset, file.transferSyntax)
+            .decodeFrame()
+            .then(
+              ({ data }) => sha256(data),
+              ({ code }) => code,
+            );
+          if (outcome !== "MALFORMED" && outcome !== whole) {
+            wrong.push([frame.length - length, outcome]);
+          }
+        }
+      }
+      expect(wrong).toEqual([]);
+      expect(sha256((await file.decodeFrame()).data)).toBe(whole);
+    },
+  );
 
   describeWith("shared", "on the corpus", () => {
     const load = (name) => DicomFile.fromBytes(readFileSync(corpusPath(name)));
@@ -109,6 +191,10 @@ describeWith("dcmtk", "DCMTK", () => {
             /^(O.|UN|US|SS)$/.test(element.vr) ? sha256(element.bytes) : element.values,
           ];
         });
+
+    test.each(["files/JPEG-lossy.dcm", "files/JPGExtended.dcm"])("decodes %s as we do", (name) => {
+      expect(pixelsOf(load(name))).toBe(pixelsByDcmtk(readFileSync(corpusPath(name))));
+    });
 
     test("reads every file that we write again in its own syntax", () => {
       const folder = temporaryFolder();
@@ -126,7 +212,7 @@ describeWith("dcmtk", "DCMTK", () => {
     // As the items of one file, because starting DCMTK takes longer than its work.
     test("reads every data set with equal values, in each native syntax", () => {
       const ContentSequence = READABLE.filter(
-        ({ file }) => !/JPEG-lossy|JPGExtended|embedded-seq|DICOMDIR/.test(file),
+        ({ file }) => !/embedded-seq|DICOMDIR/.test(file),
       ).map(({ file }) => reread(load(file), EXPLICIT).dataset);
       const all = DicomFile.create(instance({ ContentSequence }));
       for (const transferSyntax of NATIVE) {

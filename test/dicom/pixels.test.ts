@@ -1,11 +1,9 @@
 import { createRequire } from "node:module";
 import { describe, expect, test } from "vitest";
 import { Dataset, DicomFile, TransferSyntax } from "../../src/dicom/index.ts";
-import { concat, EXPLICIT, even, hex, image, item, reread, u32 } from "./support/build.ts";
+import { concat, EXPLICIT, encapsulate, hex, image, item, reread, u32 } from "./support/build.ts";
 
 const decoded = async (file, index = 0) => [...(await file.decodeFrame(index)).data];
-const encapsulate = (...fragments) =>
-  concat(item(), ...fragments.map((bytes) => item(even(bytes, "\0"))));
 
 describe("native pixels", () => {
   test.each([
@@ -130,7 +128,7 @@ describe("compressed pixels", () => {
     expect(file.sopInstanceUid).toBe("2.25.1");
   });
 
-  async function jpeg2000(bytes) {
+  async function jpeg2000(bytes, tileWidth = 0) {
     const codec = await createRequire(import.meta.url)("@cornerstonejs/codec-openjpeg/wasmjs")({
       print() {},
     });
@@ -145,6 +143,7 @@ describe("compressed pixels", () => {
       })
       .set(bytes);
     encoder.setDecompositions(0);
+    if (tileWidth > 0) encoder.setTileSize({ width: tileWidth, height: 1 });
     encoder.encode();
     return Buffer.from(encoder.getEncodedBuffer());
   }
@@ -159,6 +158,21 @@ describe("compressed pixels", () => {
     );
     expect(await decoded(file)).toEqual([-128, -1, 0, 127]);
   });
+
+  test.each([0, 16])(
+    "JPEG 2000 with tiles of %i, cut anywhere and closed again, is refused",
+    async (width) => {
+      const samples = Array.from({ length: 64 }, (_, at) => (at * 37) % 256);
+      const codestream = await jpeg2000(samples, width);
+      const decode = (bytes) =>
+        decoded(image({ Columns: 64, PixelData: encapsulate(bytes) }, TransferSyntax.Jpeg2000));
+      expect(await decode(codestream)).toEqual(samples);
+      for (let length = 1; length < codestream.length - 2; length++) {
+        const cut = concat(codestream.subarray(0, length), hex("ffd9"));
+        await expect(decode(cut), `${length}`).rejects.toMatchObject({ code: "MALFORMED" });
+      }
+    },
+  );
 
   test("a cut, damaged or mismatched codestream is refused, and the codec lives on", async () => {
     const codestream = await jpeg2000([1, 2, 3, 4]);

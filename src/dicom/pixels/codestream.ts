@@ -1,4 +1,7 @@
+// Reads and checks the headers of JPEG, JPEG-LS and JPEG 2000 frames.
+
 import { uint16, uint32 } from "../bytes.ts";
+import type { DicomError } from "../errors.ts";
 import { badPixels, type Image, unsupportedPixels } from "./image.ts";
 
 /** The header of a compressed frame. It is checked before a codec allocates memory from it. */
@@ -11,8 +14,11 @@ export interface Codestream {
 
 export interface JpegHeader extends Codestream {
   readonly subsampled: boolean;
-  readonly hasRestarts: boolean;
-  readonly componentsInScan: number;
+  /** Whether it uses the lossless process of T.81, which has no DCT. */
+  readonly isLossless: boolean;
+  readonly isProgressive: boolean;
+  /** The offset of the first scan's marker. */
+  readonly firstScan: number;
   /** The predictor in lossless JPEG, the allowed error in JPEG-LS. */
   readonly selection: number;
   readonly pointTransform: number;
@@ -24,12 +30,21 @@ export interface Jpeg2000Header extends Codestream {
   /** Whether the decoder turns the components back into RGB. */
   readonly hasColourTransform: boolean;
   readonly reversible: boolean;
+  readonly tileCount: number;
+  /** The offset of the first tile's marker. */
+  readonly firstTile: number;
 }
 
 const END_OF_IMAGE = Buffer.of(0xff, 0xd9);
 const JPEG_2000_START = Buffer.of(0xff, 0x4f, 0xff, 0x51);
 const START_OF_SCAN = 0xda;
-const RESTART_INTERVAL = 0xdd;
+const SCAN_MARKER = Buffer.of(0xff, START_OF_SCAN);
+const LOWEST_JPEG_MARKER = 0xc0;
+const LOWEST_JPEG_2000_MARKER = 0x30;
+const LOSSLESS_FRAME = 0xc3;
+const PROGRESSIVE_FRAME = 0xc2;
+const LAST_COEFFICIENT = 63;
+const TILE_HEADER_BYTES = 12;
 const START_OF_TILE = 0x90;
 const CODING_STYLE = 0x52;
 const IMAGE_SIZE = 0x51;
@@ -39,46 +54,80 @@ const FIRST_DEPTH_OFFSET = 42;
 const isStartOfFrame = (marker: number): boolean =>
   marker === 0xf7 || (marker >> 4 === 0xc && marker !== 0xc4 && marker !== 0xc8 && marker !== 0xcc);
 
-/** The first segment of each kind, from the start marker up to and including `last`. */
-function readSegments(bytes: Buffer, last: number): Map<number, Buffer> {
+/** These markers have no length, and no place in a header (T.81 table B.1). */
+const standsAlone = (marker: number): boolean => marker >= 0xd0 && marker <= 0xd9;
+
+const cutOff = (): DicomError => badPixels("the compressed frame is cut off");
+
+interface Segments {
+  /** The first segment of each kind, by its marker. */
+  readonly segments: Map<number, Buffer>;
+  readonly lastOffset: number;
+}
+
+/** Reads from the start marker up to and including the first segment with the marker `last`. */
+function readSegments(bytes: Buffer, last: number, lowestMarker: number): Segments {
   const segments = new Map<number, Buffer>();
   let at = 2;
+  let lastOffset = at;
   while (!segments.has(last)) {
     while (bytes[at] === 0xff && bytes[at + 1] === 0xff) at++;
-    if (bytes[at] !== 0xff || at + 4 > bytes.length) {
+    const marker = bytes[at + 1] as number;
+    if (
+      bytes[at] !== 0xff ||
+      at + 4 > bytes.length ||
+      marker < lowestMarker ||
+      standsAlone(marker)
+    ) {
       throw badPixels("the compressed frame has a damaged header");
     }
-    const marker = bytes[at + 1] as number;
     const end = at + 2 + uint16(bytes, at + 2, false);
     if (!segments.has(marker)) segments.set(marker, bytes.subarray(at + 4, end));
+    lastOffset = at;
     at = end;
   }
   // The codecs silently fill in the missing part of a truncated frame.
-  if (!bytes.includes(END_OF_IMAGE, at)) throw badPixels("the compressed frame is cut off");
-  return segments;
+  if (!bytes.includes(END_OF_IMAGE, at)) throw cutOff();
+  return { segments, lastOffset };
 }
 
 /** JPEG (T.81 B.2) and JPEG-LS (T.87 C.2) share their frame and scan headers. */
 export function readJpegHeader(bytes: Buffer): JpegHeader {
   if (uint16(bytes, 0, false) !== 0xffd8) throw badPixels("the frame is not a JPEG image");
-  const segments = readSegments(bytes, START_OF_SCAN);
-  const frame = [...segments].find(([marker]) => isStartOfFrame(marker))?.[1];
+  const { segments, lastOffset } = readSegments(bytes, START_OF_SCAN, LOWEST_JPEG_MARKER);
+  const [process, frame] = [...segments].find(([marker]) => isStartOfFrame(marker)) ?? [];
   if (!frame) throw badPixels("the JPEG image has no frame header");
   const scan = segments.get(START_OF_SCAN) as Buffer;
   const components = frame[5] ?? 0;
+  const samplingFactors = Array.from({ length: components }, (_, index) => frame[7 + 3 * index]);
   return {
     precision: frame[0] ?? 0,
     rows: uint16(frame, 1, false),
     columns: uint16(frame, 3, false),
     components,
-    subsampled: Array.from({ length: components }, (_, index) => frame[7 + 3 * index]).some(
-      (f) => f !== 0x11,
-    ),
-    hasRestarts: segments.get(RESTART_INTERVAL)?.some(Boolean) ?? false,
-    componentsInScan: scan[0] ?? 0,
+    subsampled: samplingFactors.some((factors) => factors !== 0x11),
+    isLossless: process === LOSSLESS_FRAME,
+    isProgressive: process === PROGRESSIVE_FRAME,
+    firstScan: lastOffset,
     selection: scan.at(-3) ?? 0,
     pointTransform: (scan.at(-1) ?? 0) & 0x0f,
   };
+}
+
+/** Refuses a frame that is cut between two scans, which the codecs do not notice (T.81 B.2.3). */
+export function checkScans(bytes: Buffer, header: JpegHeader): void {
+  let finishedComponents = 0;
+  let at = header.firstScan;
+  while (at !== -1) {
+    const scan = bytes.subarray(at + 4, at + 2 + uint16(bytes, at + 2, false));
+    // A progressive component is finished by the lowest bit of its last coefficient.
+    const isLastPass = scan.at(-2) === LAST_COEFFICIENT && ((scan.at(-1) ?? 0) & 0x0f) === 0;
+    if (isLastPass || !header.isProgressive) finishedComponents += scan[0] ?? 0;
+    if (finishedComponents >= header.components) return;
+    // Compressed data never contains a marker.
+    at = bytes.indexOf(SCAN_MARKER, at + 2);
+  }
+  throw cutOff();
 }
 
 /** PS3.5 A.4.4 forbids the JP2 wrapper, which some writers keep. */
@@ -90,11 +139,17 @@ export function unwrapJpeg2000(bytes: Buffer): Buffer {
 
 /** T.800 A.5.1 and A.6.1 */
 export function readJpeg2000Header(bytes: Buffer): Jpeg2000Header {
-  const segments = readSegments(bytes, START_OF_TILE);
+  const { segments, lastOffset } = readSegments(bytes, START_OF_TILE, LOWEST_JPEG_2000_MARKER);
   const size = segments.get(IMAGE_SIZE) as Buffer;
   const style = segments.get(CODING_STYLE);
   const depth = size[36] ?? 0;
   const components = size.subarray(36);
+  // `axis` is 0 for the horizontal fields and 4 for the vertical ones.
+  const tilesAlong = (axis: number): number =>
+    Math.ceil(
+      (uint32(size, 2 + axis, false) - uint32(size, 26 + axis, false)) /
+        uint32(size, 18 + axis, false),
+    );
   return {
     columns: uint32(size, 2, false) - uint32(size, 10, false),
     rows: uint32(size, 6, false) - uint32(size, 14, false),
@@ -104,7 +159,28 @@ export function readJpeg2000Header(bytes: Buffer): Jpeg2000Header {
     subsampled: components.some((byte, index) => index % 3 !== 0 && byte !== 1),
     hasColourTransform: style?.[4] === 1,
     reversible: style?.[9] === 1,
+    tileCount: tilesAlong(0) * tilesAlong(4),
+    firstTile: lastOffset,
   };
+}
+
+/** Refuses a frame that lacks a tile or some of one, which OpenJPEG would fill in (T.800 A.4.2). */
+export function checkTiles(bytes: Buffer, { firstTile, tileCount }: Jpeg2000Header): void {
+  if (!Number.isFinite(tileCount)) throw badPixels("the compressed frame has a damaged header");
+  const end = bytes.lastIndexOf(END_OF_IMAGE);
+  const tiles = new Map<number, { found: number; declared: number }>();
+  let at = firstTile;
+  while (at < end && bytes[at] === 0xff && bytes[at + 1] === START_OF_TILE) {
+    // A length of 0 means that the tile-part runs to the end marker.
+    const length = uint32(bytes, at + 6, false) || end - at;
+    if (length < TILE_HEADER_BYTES || at + length > end) throw cutOff();
+    const index = uint16(bytes, at + 4, false);
+    const parts = tiles.get(index) ?? { found: 0, declared: 0 };
+    tiles.set(index, { found: parts.found + 1, declared: bytes[at + 11] || parts.declared });
+    at += length;
+  }
+  const lacksParts = [...tiles.values()].some(({ found, declared }) => found < declared);
+  if (tiles.size < tileCount || lacksParts) throw cutOff();
 }
 
 /** A copy whose components are all marked as unsigned (T.800 table A.11). */

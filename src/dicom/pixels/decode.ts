@@ -1,15 +1,9 @@
-import type { Codec, SyntaxInfo } from "../transfer-syntax.ts";
+import { type Codec, type SyntaxInfo, TransferSyntax } from "../transfer-syntax.ts";
 import { checkDecodable, type Image, unsupportedPixels } from "./image.ts";
-import {
-  type Decoded,
-  decodeJpeg,
-  decodeJpeg2000,
-  decodeJpegLossless,
-  decodeJpegLs,
-} from "./jpeg.ts";
-import { decodeNative } from "./native.ts";
+import { type Decoded, decodeJpeg, decodeJpeg2000, decodeJpegLs } from "./jpeg.ts";
+import { decodeDeflated, decodeNative } from "./native.ts";
 import { decodeRle } from "./rle.ts";
-import { keepStoredBits, type Samples } from "./samples.ts";
+import { clampToBits, keepStoredBits, type Samples } from "./samples.ts";
 
 /** The stored values of one frame. */
 export interface Frame {
@@ -33,9 +27,10 @@ export interface Frame {
 
 const DECODERS: Record<Codec, (bytes: Buffer, image: Image) => Decoded> = {
   uncompressed: (bytes, image) => ({ samples: decodeNative(bytes, image) }),
+  deflate: (bytes, image) => ({ samples: decodeDeflated(bytes, image) }),
   rle: (bytes, image) => ({ samples: decodeRle(bytes, image) }),
   jpeg: decodeJpeg,
-  "jpeg-lossless": decodeJpegLossless,
+  "jpeg-lossless": decodeJpeg,
   "jpeg-ls": decodeJpegLs,
   "jpeg-2000": decodeJpeg2000,
 };
@@ -46,15 +41,10 @@ export function decodeFrame(bytes: Buffer, image: Image, syntax: SyntaxInfo): Fr
     throw unsupportedPixels(`frames in the transfer syntax ${syntax.uid} cannot be decoded`);
   }
   checkDecodable(image);
-  const { rows, columns, samplesPerPixel, bitsAllocated, bitsStored, highBit } = image;
-  const { samples, precision = bitsStored, isRgb, isLossy = false } = DECODERS[codec](bytes, image);
-  if (!image.float && bitsAllocated > 1) {
-    const bits = Math.min(precision, bitsStored);
-    // High Bit applies only to uncompressed and RLE pixels. Other codecs use the lowest bits.
-    const isShifted =
-      (codec === "uncompressed" || codec === "rle") && highBit >= bits && highBit < bitsAllocated;
-    keepStoredBits(samples, bits, isShifted ? highBit : bits - 1, image.signed);
-  }
+  const { rows, columns, samplesPerPixel, bitsStored } = image;
+  const decoded = DECODERS[codec](bytes, image);
+  if (!image.float && image.bitsAllocated > 1) fitToBitsStored(decoded, image, codec, syntax.uid);
+  const { samples, isRgb, isLossy = false } = decoded;
   const photometricInterpretation = isRgb
     ? "RGB"
     : withoutCompression(image.photometricInterpretation);
@@ -67,6 +57,26 @@ export function decodeFrame(bytes: Buffer, image: Image, syntax: SyntaxInfo): Fr
     isLossy,
     data: samples,
   };
+}
+
+/** High Bit applies only to these. The other codecs use the lowest bits. */
+const WORD_CODECS: readonly Codec[] = ["uncompressed", "deflate", "rle"];
+/** In these, a frame may have lost detail though its codestream does not show it. */
+const MAYBE_LOSSY: readonly string[] = [TransferSyntax.Jpeg2000, TransferSyntax.Htj2k];
+
+function fitToBitsStored(decoded: Decoded, image: Image, codec: Codec, syntaxUid: string): void {
+  const { bitsAllocated, bitsStored, highBit, signed } = image;
+  const { samples, precision = bitsAllocated, isLossy, isSigned = false } = decoded;
+  // A lossy sample can overshoot Bits Stored, and masking would then turn white into black.
+  const canOvershoot = (isLossy || MAYBE_LOSSY.includes(syntaxUid)) && precision > bitsStored;
+  if (canOvershoot && isSigned === signed) {
+    keepStoredBits(samples, precision, precision - 1, signed);
+    clampToBits(samples, bitsStored, signed);
+    return;
+  }
+  const bits = Math.min(precision, bitsStored);
+  const isShifted = WORD_CODECS.includes(codec) && highBit >= bits && highBit < bitsAllocated;
+  keepStoredBits(samples, bits, isShifted ? highBit : bits - 1, signed);
 }
 
 function withoutCompression(photometric: string): string {

@@ -8,7 +8,8 @@ import type { SyntaxInfo } from "../transfer-syntax.ts";
 import { VR } from "../vr.ts";
 import { decodeFrame } from "./decode.ts";
 import { FrameIndex } from "./frames.ts";
-import { decodedFrameBytes, unsupportedPixels } from "./image.ts";
+import { decodedFrameBytes } from "./image.ts";
+import { packBits } from "./samples.ts";
 
 const ONLY_FOR_FRAGMENTS = [
   "ExtendedOffsetTable",
@@ -38,17 +39,19 @@ export function decompress(dataset: Dataset, syntax: SyntaxInfo): Dataset {
 /** Returns whether the compression was lossy. */
 function replacePixels(dataset: Dataset, frames: FrameIndex, syntax: SyntaxInfo): boolean {
   const { image } = frames;
-  if (image.bitsAllocated === 1) {
-    throw unsupportedPixels("frames of single bits cannot be decompressed");
-  }
+  const isSingleBits = image.bitsAllocated === 1;
   // Decode the first frame before allocating memory for all, because the header may be wrong.
   const first = decodeFrame(frames.slice(0), image, syntax);
-  const length = first.data.byteLength * image.frames;
+  const length = Math.ceil((first.data.length * image.frames * image.bitsAllocated) / 8);
   const bytes = Buffer.alloc(length + (length % 2));
   let isLossy = false;
   for (let index = 0; index < image.frames; index++) {
     const frame = index === 0 ? first : decodeFrame(frames.slice(index), image, syntax);
-    bytes.set(asBuffer(frame.data), index * frame.data.byteLength);
+    if (isSingleBits) {
+      packBits(frame.data, bytes, index * frame.data.length);
+    } else {
+      bytes.set(asBuffer(frame.data), index * frame.data.byteLength);
+    }
     isLossy ||= frame.isLossy;
   }
   dataset.add(valueElement(PIXEL_DATA, image.bitsAllocated > 8 ? VR.OW : VR.OB, bytes));

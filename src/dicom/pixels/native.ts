@@ -1,5 +1,6 @@
+import { inflate } from "../inflate.ts";
 import { badPixels, type Image, isSubsampled, nativeFrameBits, samplesPerFrame } from "./image.ts";
-import { allocate, interleave, type Samples, toSamples } from "./samples.ts";
+import { allocate, interleave, type Samples, toSamples, unpackBits } from "./samples.ts";
 
 /** Uncompressed pixels (PS3.5 8.1.1), as interleaved samples. */
 export function decodeNative(bytes: Buffer, image: Image): Samples {
@@ -15,10 +16,19 @@ export function decodeNative(bytes: Buffer, image: Image): Samples {
   return image.planar ? interleave(samples, image, image.samplesPerPixel) : samples;
 }
 
-function unpackBits(bytes: Buffer, count: number): Uint8Array {
-  const samples = new Uint8Array(count);
-  for (let at = 0; at < count; at++) samples[at] = ((bytes[at >> 3] as number) >> (at & 7)) & 1;
-  return samples;
+/** Deflated Image Frame Compression: each native frame is deflated on its own. */
+export function decodeDeflated(bytes: Buffer, image: Image): Samples {
+  // One more byte allows for padding to an even length.
+  const maxOutputLength = Math.ceil(nativeFrameBits(image) / 8) + 1;
+  let inflated: Buffer;
+  try {
+    inflated = inflate(bytes, maxOutputLength);
+  } catch (cause) {
+    const isCutOff = (cause as NodeJS.ErrnoException).code === "Z_BUF_ERROR";
+    const problem = isCutOff ? "is cut off" : "is damaged, or longer than the image";
+    throw badPixels(`the compressed frame ${problem}`, { cause });
+  }
+  return decodeNative(inflated, image);
 }
 
 /** Y Y Cb Cr to Y Cb Cr Y Cb Cr */

@@ -1,5 +1,5 @@
 import { badPixels, type Image, unsupportedPixels } from "./image.ts";
-import { allocate, type Samples } from "./samples.ts";
+import { allocate, type Samples, unpackBits } from "./samples.ts";
 
 const HEADER_BYTES = 64;
 const MAX_SEGMENTS = 15;
@@ -8,8 +8,7 @@ const MAX_EXPANSION = 64;
 
 /** PS3.5 annex G: a PackBits segment for each byte of each sample, the most significant first. */
 export function decodeRle(bytes: Buffer, image: Image): Samples {
-  if (image.bitsAllocated === 1) throw unsupportedPixels("RLE of single bits is not supported");
-  const width = image.bitsAllocated / 8;
+  const width = Math.ceil(image.bitsAllocated / 8);
   const segments = image.samplesPerPixel * width;
   const pixels = image.rows * image.columns;
   if (
@@ -19,6 +18,7 @@ export function decodeRle(bytes: Buffer, image: Image): Samples {
   ) {
     throw badPixels(`the RLE frame does not have the ${segments} segments that the image needs`);
   }
+  if (image.bitsAllocated === 1) return decodeSingleBits(bytes, image);
   if (pixels * segments > bytes.length * MAX_EXPANSION) {
     throw badPixels("the RLE frame is too short for the image");
   }
@@ -29,16 +29,33 @@ export function decodeRle(bytes: Buffer, image: Image): Samples {
     const start = bytes.readUInt32LE(4 + 4 * segment);
     const end = segment + 1 < segments ? bytes.readUInt32LE(8 + 4 * segment) : bytes.length;
     const firstByte = segment - (segment % width) + (width - 1 - (segment % width));
-    const isComplete = unpack(bytes.subarray(start, end), output, firstByte, segments);
-    if (start < HEADER_BYTES || !isComplete) {
+    const count = unpack(bytes.subarray(start, end), output, firstByte, segments);
+    if (start < HEADER_BYTES || count < pixels) {
       throw badPixels(`RLE segment ${segment + 1} is too short for the image`);
     }
   }
   return samples;
 }
 
-/** Fills every `stride`th byte of the output, and returns whether the segment was long enough. */
-function unpack(segment: Buffer, output: Uint8Array, firstByte: number, stride: number): boolean {
+/**
+ * Some writers encode the packed bits, and others a byte for each pixel. The length of the decoded
+ * segment tells which.
+ */
+function decodeSingleBits(bytes: Buffer, image: Image): Samples {
+  if (image.samplesPerPixel > 1) throw unsupportedPixels("RLE of single bits cannot have colour");
+  const pixels = image.rows * image.columns;
+  const start = bytes.readUInt32LE(4);
+  const output = new Uint8Array(Math.min(pixels, bytes.length * MAX_EXPANSION));
+  const count = start < HEADER_BYTES ? 0 : unpack(bytes.subarray(start), output, 0, 1);
+  if (count === pixels) return output.map((byte) => (byte === 0 ? 0 : 1));
+  const packedLength = Math.ceil(pixels / 8);
+  const paddedLength = packedLength + (packedLength % 2);
+  if (count === packedLength || count === paddedLength) return unpackBits(output, pixels);
+  throw badPixels("RLE segment 1 is too short for the image");
+}
+
+/** Fills every `stride`th byte of the output, and returns how many bytes it wrote. */
+function unpack(segment: Buffer, output: Uint8Array, firstByte: number, stride: number): number {
   let to = firstByte;
   let from = 0;
   while (to < output.length && from + 1 < segment.length) {
@@ -53,5 +70,5 @@ function unpack(segment: Buffer, output: Uint8Array, firstByte: number, stride: 
       }
     }
   }
-  return to >= output.length;
+  return (to - firstByte) / stride;
 }

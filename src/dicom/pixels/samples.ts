@@ -64,3 +64,26 @@ export function keepStoredBits(
     samples[at] = signed ? top >> down : top >>> down;
   }
 }
+
+export function clampToBits(samples: Samples, bits: number, signed: boolean): void {
+  const least = signed ? -(2 ** (bits - 1)) : 0;
+  const most = least + 2 ** bits - 1;
+  for (let at = 0; at < samples.length; at++) {
+    samples[at] = Math.min(Math.max(samples[at] as number, least), most);
+  }
+}
+
+/** Single bits from their packed form, in which the first is the lowest of its byte. */
+export function unpackBits(bytes: Uint8Array, count: number): Uint8Array {
+  const samples = new Uint8Array(count);
+  for (let at = 0; at < count; at++) samples[at] = ((bytes[at >> 3] as number) >> (at & 7)) & 1;
+  return samples;
+}
+
+/** Packs single bits into `output`, which must be zeros from `firstBit` on. */
+export function packBits(samples: Samples, output: Uint8Array, firstBit = 0): void {
+  for (let at = 0; at < samples.length; at++) {
+    const bit = firstBit + at;
+    if (samples[at]) (output[Math.floor(bit / 8)] as number) |= 1 << (bit % 8);
+  }
+}

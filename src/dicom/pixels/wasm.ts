@@ -1,8 +1,10 @@
+// Loads codecs that are built as WebAssembly.
+
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { badPixels } from "./image.ts";
 
-/** What the Cornerstone builds of libjpeg-turbo, CharLS and OpenJPEG have in common. */
+/** What the Cornerstone builds of CharLS and OpenJPEG have in common. */
 export interface WasmDecoder {
   getEncodedBuffer(length: number): Uint8Array;
   decode(): void;
@@ -16,15 +18,21 @@ export interface WasmDecoder {
 // Node has this global, but TypeScript declares it only for browsers.
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object, imports: object) => object;
+  Instance: new <Exports>(module: object, imports: object) => { readonly exports: Exports };
 };
 
 const require = createRequire(import.meta.url);
 
-/**
- * A codec that is loaded for its first frame. Loading is synchronous, so that `toBytes` can
- * decompress.
- */
+/** Synchronous, so that `toBytes` can decompress. `specifier` names a file in a package. */
+export const compileWasm = (specifier: string): object =>
+  new WebAssembly.Module(readFileSync(require.resolve(specifier)));
+
+export const instantiateWasm = <Exports>(
+  compiled: object,
+  imports: object,
+): { readonly exports: Exports } => new WebAssembly.Instance<Exports>(compiled, imports);
+
+/** A Cornerstone codec, which is loaded for its first frame. */
 export class WasmCodec {
   readonly #packageName: string;
   readonly #className: string;
@@ -54,9 +62,7 @@ export class WasmCodec {
   }
 
   #load(): new () => WasmDecoder {
-    this.#compiled ??= new WebAssembly.Module(
-      readFileSync(require.resolve(`${this.#packageName}/decodewasm`)),
-    );
+    this.#compiled ??= compileWasm(`${this.#packageName}/decodewasm`);
     const compiled = this.#compiled;
     const ignore = (): void => {};
     // Emscripten adds the exports to this object, synchronously if it gets the instance that way.
@@ -64,7 +70,7 @@ export class WasmCodec {
       print: ignore,
       printErr: ignore,
       instantiateWasm(imports: object, receive: (instance: object) => unknown): unknown {
-        return receive(new WebAssembly.Instance(compiled, imports));
+        return receive(instantiateWasm(compiled, imports));
       },
     };
     require(`${this.#packageName}/decodewasmjs`)(module);

@@ -1,6 +1,6 @@
-import { tagAt, uint32 } from "../bytes.ts";
+import { tagAt, uint16, uint32 } from "../bytes.ts";
 import { attributeByTag, standardVrs } from "../dictionary/public.ts";
-import { groupOf, isGroupLength, isPrivateCreator, UNDEFINED_LENGTH } from "../tag.ts";
+import { groupOf, isGroupLength, isPrivateCreator, type Tag, UNDEFINED_LENGTH } from "../tag.ts";
 import {
   EXPLICIT_BIG,
   EXPLICIT_LITTLE,
@@ -10,10 +10,27 @@ import {
 import { VR, vrAt } from "../vr.ts";
 
 export const FIRST_HEADER_BYTES = 8;
+const SPACE = 0x20;
 
 // Group lengths and private creators are valid in any group, so random bytes can look like them.
 // They are accepted as evidence only in low groups.
 const LAST_LIKELY_GROUP = 0x00ff;
+
+export const needsLongHeader = (tag: Tag): boolean =>
+  standardVrs(tag)?.every((name) => VR[name].long) ?? false;
+
+const hasSpacesForVr = (bytes: Buffer, at: number): boolean =>
+  bytes[at + 4] === SPACE && bytes[at + 5] === SPACE;
+
+/**
+ * Whether the header at `at` has spaces or NULs for its VR. NULs could also start an implicit
+ * length that is a multiple of 64 KiB, so they count only for an attribute that is never so long.
+ */
+export function hasBlankVr(bytes: Buffer, at: number, tag: Tag): boolean {
+  if (hasSpacesForVr(bytes, at)) return true;
+  const hasNuls = uint16(bytes, at + 4, true) === 0 && uint16(bytes, at + 6, true) !== 0;
+  return hasNuls && (standardVrs(tag)?.every((name) => !VR[name].long) ?? false);
+}
 
 /** Whether the bytes at `at` make sense as the header of a known element in this syntax. */
 function fits(bytes: Buffer, at: number, { explicit, littleEndian }: SyntaxInfo): boolean {
@@ -21,6 +38,7 @@ function fits(bytes: Buffer, at: number, { explicit, littleEndian }: SyntaxInfo)
   const fitsAnyGroup = isGroupLength(tag) || isPrivateCreator(tag);
   if (fitsAnyGroup ? groupOf(tag) > LAST_LIKELY_GROUP : !attributeByTag(tag)) return false;
   const vr = vrAt(bytes, at + 4);
+  if (explicit && hasSpacesForVr(bytes, at)) return true;
   if (explicit) return !!vr && (vr === VR.UN || !!standardVrs(tag)?.includes(vr.name));
   return !vr && (!isGroupLength(tag) || uint32(bytes, at + 4, true) === 4);
 }

@@ -21,6 +21,7 @@ import {
 } from "../tag.ts";
 import { characterSetOf } from "../text/character-set.ts";
 import { VR, type VrInfo, vrAt } from "../vr.ts";
+import { hasBlankVr, needsLongHeader } from "./detect.ts";
 import { scanFragments } from "./fragments.ts";
 import { type Input, type Reading, WINDOW_BYTES } from "./input.ts";
 import { applySignedness, putInOrder } from "./repairs.ts";
@@ -29,6 +30,8 @@ import { applySignedness, putInOrder } from "./repairs.ts";
 interface Level {
   readonly elements: Element[];
   readonly depth: number;
+  /** True for an item of undefined length. */
+  readonly isDelimited: boolean;
   explicit: boolean;
   encoding: Encoding;
   inOrder: boolean;
@@ -59,6 +62,8 @@ export class Parser {
   readonly #input: Input;
   /** Elements that are "US or SS", until Pixel Representation is known. */
   #ambiguousVrElements: Set<Element> | undefined;
+  /** Whether an item was closed by the end of its sequence. */
+  #lacksDelimiter = false;
   #bytes: Buffer;
   #base: number;
 
@@ -72,7 +77,14 @@ export class Parser {
   /** Reads to the end of the file or, with `metaOnly`, of group 0002. */
   *read(explicit: boolean, encoding: Encoding, metaOnly: boolean): Reading<Dataset> {
     const input = this.#input;
-    const level: Level = { elements: [], depth: 0, explicit, encoding, inOrder: true };
+    const level: Level = {
+      elements: [],
+      depth: 0,
+      isDelimited: false,
+      explicit,
+      encoding,
+      inOrder: true,
+    };
     for (
       let stop = this.#readWindow(level, metaOnly);
       stop !== "done";
@@ -151,6 +163,7 @@ export class Parser {
 
     const vr = level.explicit ? vrAt(bytes, at + 4) : undefined;
     if (vr === undefined) {
+      if (level.explicit && hasBlankVr(bytes, at, tag)) return this.#readBlankVr(level, tag, end);
       if (level.explicit) this.#noteMissingVr(level, tag);
       this.offset += HEADER_BYTES;
       return this.#readUntyped(
@@ -185,13 +198,46 @@ export class Parser {
     return this.#readUntyped(level, tag, length, end, start, encoding);
   }
 
+  /** An element with an explicit header but no VR in it. The dictionary gives the VR. */
+  #readBlankVr(level: Level, tag: Tag, end: number): Element | "fragments" {
+    const start = this.offset;
+    const at = start - this.#base;
+    const { encoding } = level;
+    this.#input.warnings.add("its VR is blank", { tag, offset: start });
+    let length = uint16(this.#bytes, at + 6, encoding.littleEndian);
+    if (length === 0 && needsLongHeader(tag)) {
+      this.#requireBytes(LONG_HEADER_BYTES, end, tag, start);
+      length = uint32(this.#bytes, at + 8, encoding.littleEndian);
+      this.offset += LONG_HEADER_BYTES;
+    } else {
+      this.offset += HEADER_BYTES;
+    }
+    return this.#readUntyped(level, tag, length, end, start, encoding);
+  }
+
   #readDelimiter(level: Level, tag: Tag): "item end" {
     const offset = this.offset;
+    if (tag === SEQUENCE_END && level.isDelimited) {
+      // The sequence reads this delimiter next.
+      this.#noteMissingDelimiter();
+      return "item end";
+    }
     this.offset += HEADER_BYTES;
+    // A stray delimiter after a missing one shows that a sequence was closed too early.
+    if (level.depth === 0 && this.#lacksDelimiter) {
+      throw new DicomError("MALFORMED", "the delimiters do not match their items", { tag, offset });
+    }
     if (tag === ITEM_END || (tag === SEQUENCE_END && level.depth === 0)) return "item end";
     throw new DicomError("MALFORMED", "expected an element, found an item or delimiter", {
       tag,
       offset,
+    });
+  }
+
+  #noteMissingDelimiter(): void {
+    this.#lacksDelimiter = true;
+    this.#input.warnings.add("the last item of a sequence has no delimiter", {
+      offset: this.offset,
     });
   }
 
@@ -322,6 +368,7 @@ export class Parser {
       const level: Level = {
         elements: [],
         depth: parent.depth + 1,
+        isDelimited: itemLength === UNDEFINED_LENGTH,
         explicit,
         encoding,
         inOrder: true,
@@ -329,7 +376,7 @@ export class Parser {
       if (!explicit && parent.explicit) {
         level.explicit = itemLength !== 0 && this.#looksExplicit(level, end);
       }
-      this.#readItem(level, tag, itemLength, end);
+      this.#readItem(level, tag, itemLength, end, !delimited);
       items.push(this.#finish(level, offset));
     }
     return sequenceElement(tag, items, delimited);
@@ -343,11 +390,21 @@ export class Parser {
     return !!vr && !!standardVrs(tagAt(this.#bytes, at, encoding.littleEndian))?.includes(vr.name);
   }
 
-  #readItem(level: Level, tag: Tag, length: number, outerEnd: number): void {
-    const delimited = length === UNDEFINED_LENGTH;
+  #readItem(
+    level: Level,
+    tag: Tag,
+    length: number,
+    outerEnd: number,
+    sequenceHasLength: boolean,
+  ): void {
+    const delimited = level.isDelimited;
     if (!delimited) this.#requireBytes(length, outerEnd, tag, this.offset - HEADER_BYTES);
     const end = delimited ? outerEnd : this.offset + length;
     while (delimited || this.offset < end) {
+      if (this.offset === end && sequenceHasLength) {
+        this.#noteMissingDelimiter();
+        return;
+      }
       if (this.offset + HEADER_BYTES > end) this.#checkFits(HEADER_BYTES, end, tag, this.offset);
       const element = this.#readElement(level, end);
       if (element instanceof Element) {

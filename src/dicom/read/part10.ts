@@ -1,8 +1,8 @@
-import { inflateRawSync, inflateSync } from "node:zlib";
 import { tagAt, uint16 } from "../bytes.ts";
 import type { Dataset } from "../dataset.ts";
 import type { Element } from "../element.ts";
 import { DicomError } from "../errors.ts";
+import { inflate } from "../inflate.ts";
 import { LIMITS } from "../limits.ts";
 import { META_GROUP_LENGTH, PREAMBLE_BYTES, PREFIX, TRANSFER_SYNTAX_UID } from "../meta.ts";
 import { ITEM, META_GROUP, PIXEL_DATA } from "../tag.ts";
@@ -102,13 +102,8 @@ function inflateInPlace(input: Input, start: number): boolean {
   const maxOutputLength = input.options.maxInflatedBytes ?? LIMITS.maxInflatedBytes;
   const deflated = input.slice(start, input.size - start);
   const location = { offset: start };
-  // The standard has no zlib header, but some writers add one.
-  const hasHeader = deflated[0] === 0x78 && uint16(deflated, 0, false) % 31 === 0;
   try {
-    const bytes = (hasHeader ? inflateSync : inflateRawSync)(deflated, {
-      maxOutputLength,
-      chunkSize: WINDOW_BYTES,
-    });
+    const bytes = inflate(deflated, maxOutputLength);
     input.window = { bytes, base: start };
     input.size = start + bytes.length;
     input.disk = undefined;

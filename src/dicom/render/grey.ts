@@ -2,15 +2,8 @@ import type { Dataset } from "../dataset.ts";
 import { DicomError } from "../errors.ts";
 import type { Frame } from "../pixels/decode.ts";
 import type { Samples } from "../pixels/samples.ts";
-import { lookUp, readLookup } from "./lookup.ts";
-
-/** The range of values to show, after the rescale: Hounsfield units, for CT. */
-export interface VoiWindow {
-  readonly center: number;
-  readonly width: number;
-  /** Default: LINEAR. */
-  readonly function?: "LINEAR" | "LINEAR_EXACT" | "SIGMOID";
-}
+import { lookUp } from "./lookup.ts";
+import { type Presets, readPresets, type VoiWindow } from "./presets.ts";
 
 type Transform = (value: number) => number;
 
@@ -23,14 +16,12 @@ export function renderGrey(
 ): Uint8ClampedArray {
   const { data } = frame;
   const [min, max] = rangeOf(data);
-  const rescaling = functionalGroup(dataset, index, "PixelValueTransformationSequence");
-  const signed = dataset.number("PixelRepresentation") === 1;
-  const modality = modalityTransform(rescaling, signed);
+  const presets = readPresets(dataset, index);
+  const modality = modalityTransform(presets);
   const isFloat = data instanceof Float32Array || data instanceof Float64Array;
-  const presets = functionalGroup(dataset, index, "FrameVOILUTSequence");
   const voi = window
     ? windowTransform(validateWindow(window), isFloat)
-    : (storedVoi(presets, canBeNegative(rescaling, signed), isFloat) ?? fullRange(data, modality));
+    : (storedVoi(presets, isFloat) ?? fullRange(data, modality));
   // A MONOCHROME1 image may also have the shape INVERSE. It is still inverted only once (PS3.3
   // C.8.11.3.1.2).
   const isInverted =
@@ -53,43 +44,14 @@ export function renderGrey(
   return shades;
 }
 
-/** Enhanced images keep their transforms for each frame, or once for all (PS3.3 C.7.6.16). */
-function functionalGroup(dataset: Dataset, index: number, keyword: string): Dataset {
-  return (
-    dataset.items("PerFrameFunctionalGroupsSequence")[index]?.items(keyword)[0] ??
-    dataset.items("SharedFunctionalGroupsSequence")[0]?.items(keyword)[0] ??
-    dataset
-  );
+function modalityTransform({ modalityTable, rescale }: Presets): Transform {
+  if (modalityTable) return (stored) => lookUp(modalityTable, stored);
+  return (stored) => stored * rescale.slope + rescale.intercept;
 }
 
-function modalityTransform(source: Dataset, signed: boolean): Transform {
-  const [table] = source.items("ModalityLUTSequence");
-  if (table) {
-    const lookup = readLookup(table, "LUT", signed);
-    return (stored) => lookUp(lookup, stored);
-  }
-  const slope = source.number("RescaleSlope") ?? 1;
-  const intercept = source.number("RescaleIntercept") ?? 0;
-  return (stored) => stored * slope + intercept;
-}
-
-/** Whether the output of the modality transform can be negative (PS3.3 C.11.2.1.1). */
-function canBeNegative(source: Dataset, signed: boolean): boolean {
-  if (source.items("ModalityLUTSequence").length > 0) return false;
-  return signed || (source.number("RescaleIntercept") ?? 0) < 0;
-}
-
-function storedVoi(source: Dataset, signedInput: boolean, isFloat: boolean): Transform | undefined {
-  const [table] = source.items("VOILUTSequence");
-  if (table) {
-    const lookup = readLookup(table, "LUT", signedInput);
-    return (value) => lookUp(lookup, value) / lookup.top;
-  }
-  const center = source.number("WindowCenter");
-  const width = source.number("WindowWidth");
-  if (center === undefined || width === undefined || width <= 0) return undefined;
-  const shape = source.string("VOILUTFunction") as VoiWindow["function"];
-  return windowTransform({ center, width, function: shape }, isFloat);
+function storedVoi({ voiTable, window }: Presets, isFloat: boolean): Transform | undefined {
+  if (voiTable) return (value) => lookUp(voiTable, value) / voiTable.top;
+  return window && windowTransform(window, isFloat);
 }
 
 function validateWindow(window: VoiWindow): VoiWindow {

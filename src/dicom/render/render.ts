@@ -4,7 +4,8 @@ import { DicomError } from "../errors.ts";
 import type { Frame } from "../pixels/decode.ts";
 import { unsupportedPixels } from "../pixels/image.ts";
 import { renderPalette, renderRgb, renderYbr } from "./colour.ts";
-import { renderGrey, type VoiWindow } from "./grey.ts";
+import { renderGrey } from "./grey.ts";
+import type { VoiWindow } from "./presets.ts";
 
 export interface RenderOptions {
   /** Counted from 0. Default: 0. */

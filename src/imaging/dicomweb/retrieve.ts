@@ -24,12 +24,13 @@ const WRITABLE: readonly string[] = [
 ];
 /** PS3.18 8.7.3.4: these may be sent unconverted when the client names no transfer syntax. */
 const LOSSY: readonly string[] = [
-  TransferSyntax.JpegBaseline,
-  TransferSyntax.JpegExtended,
   TransferSyntax.JpegLsNearLossless,
   TransferSyntax.Jpeg2000,
   TransferSyntax.Htj2k,
 ];
+
+const isLossy = (syntax: string): boolean =>
+  LOSSY.includes(syntax) || describeSyntax(syntax).codec === "jpeg";
 
 /** For `catch`: reports a failed conversion as 406 Not Acceptable. */
 export function notAcceptable(error: unknown): never {
@@ -104,7 +105,7 @@ export async function retrieveMetadata(request: DicomwebRequest): Promise<void> 
 function syntaxFor({ transferSyntax: stored }: Instance, wanted: MediaType): string | undefined {
   const asked = wanted.transferSyntax;
   if (asked === "*" || asked === stored || (!asked && wanted.essence === "*/*")) return stored;
-  if (!asked) return LOSSY.includes(stored) || !isDecodable(stored) ? stored : ExplicitLittleEndian;
+  if (!asked) return isLossy(stored) || !isDecodable(stored) ? stored : ExplicitLittleEndian;
   return WRITABLE.includes(asked) && isDecodable(stored) ? asked : undefined;
 }
 

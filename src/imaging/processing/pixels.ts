@@ -1,5 +1,7 @@
 import { asBuffer } from "../../dicom/bytes.ts";
-import type { Dataset, RenderOptions, VoiWindow } from "../../dicom/index.ts";
+import type { RenderOptions, VoiWindow } from "../../dicom/index.ts";
+import { packBits } from "../../dicom/pixels/samples.ts";
+import { readPresets } from "../../dicom/render/presets.ts";
 import { detached, openLazily } from "./open.ts";
 
 /** A frame, counted from 0, as it is stored or with its compression undone. */
@@ -10,7 +12,11 @@ export async function readFrame(input: {
 }): Promise<Uint8Array> {
   const file = await openLazily(input.path);
   if (!input.decode) return detached(await file.readFrame(input.frame));
-  return detached(asBuffer((await file.decodeFrame(input.frame)).data));
+  const { data } = await file.decodeFrame(input.frame);
+  if (file.dataset.number("BitsAllocated") !== 1) return detached(asBuffer(data));
+  const packed = new Uint8Array(Math.ceil(data.length / 8));
+  packBits(data, packed);
+  return packed;
 }
 
 /** A PNG, or with a `quality` a JPEG. */
@@ -36,25 +42,15 @@ async function toJpeg(png: Uint8Array, quality: number): Promise<Uint8Array> {
 /** Where a viewer's sliders start: the file's first window, else the first frame's whole range. */
 export async function defaultWindow(path: string): Promise<VoiWindow> {
   const file = await openLazily(path);
-  const presets = ofFirstFrame(file.dataset, "FrameVOILUTSequence");
-  const [center, width] = [presets.number("WindowCenter"), presets.number("WindowWidth")];
-  if (center !== undefined && width !== undefined && width > 0) return { center, width };
-
-  const rescaling = ofFirstFrame(file.dataset, "PixelValueTransformationSequence");
-  const tableBits = rescaling.items("ModalityLUTSequence")[0]?.numbers("LUTDescriptor")[2];
-  if (tableBits) return { center: 2 ** (tableBits - 1), width: 2 ** tableBits };
+  const { window, modalityTable, rescale } = readPresets(file.dataset, 0);
+  if (window) return { center: window.center, width: window.width };
+  if (modalityTable) return { center: (modalityTable.top + 1) / 2, width: modalityTable.top + 1 };
   let [least, most] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
   for (const value of (await file.decodeFrame(0)).data) {
     if (Number.isFinite(value)) [least, most] = [Math.min(least, value), Math.max(most, value)];
   }
-  const slope = rescaling.number("RescaleSlope") ?? 1;
   return {
-    center: ((least + most) / 2 || 0) * slope + (rescaling.number("RescaleIntercept") ?? 0),
-    width: Math.max(0, most - least) * Math.abs(slope) || 1,
+    center: ((least + most) / 2 || 0) * rescale.slope + rescale.intercept,
+    width: Math.max(0, most - least) * Math.abs(rescale.slope) || 1,
   };
-}
-
-function ofFirstFrame(dataset: Dataset, keyword: string): Dataset {
-  const groups = ["PerFrameFunctionalGroupsSequence", "SharedFunctionalGroupsSequence"];
-  return groups.flatMap((group) => dataset.items(group)[0]?.items(keyword) ?? [])[0] ?? dataset;
 }

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect } from "vitest";
 import { Dataset, DicomError, DicomFile, TransferSyntax } from "../../../src/dicom/index.ts";
 
@@ -82,3 +83,10 @@ export function failure(work) {
   }
   throw new Error("Expected a failure");
 }
+
+/** Pixel Data of these fragments, after an empty offset table. */
+export const encapsulate = (...fragments) =>
+  concat(item(), ...fragments.map((bytes) => item(even(bytes, "\0"))));
+
+/** One of the small invented files in test/dicom/cases. */
+export const caseBytes = (name) => readFileSync(new URL(`../cases/${name}.dcm`, import.meta.url));
