@@ -116,6 +116,11 @@ export class DicomFile {
     return this.#contents.syntax.uid;
   }
 
+  /** The byte at which the data set started when the file was read. Undefined for a new file. */
+  get datasetOffset(): number | undefined {
+    return this.#contents.datasetOffset;
+  }
+
   get sopClassUid(): string | undefined {
     return this.#uid(SOP_CLASS);
   }

@@ -20,6 +20,8 @@ export interface Contents {
   /** The syntax that the file is really in. */
   readonly syntax: SyntaxInfo;
   readonly warnings: Warnings;
+  /** Where the data set starts in the bytes that were read. A new file has none. */
+  readonly datasetOffset?: number;
 }
 
 /**
@@ -62,7 +64,7 @@ export function* readFile(input: Input): Reading<Contents> {
   }
   const syntax = yield* resolveSyntax(input, dataset, expected?.encapsulated ? expected : found);
   if (declaration && syntax.uid !== uid) meta.set(TRANSFER_SYNTAX_UID, syntax.uid);
-  return { meta, dataset, syntax, warnings };
+  return { meta, dataset, syntax, warnings, datasetOffset: start };
 }
 
 function findStart({ window: { bytes }, size, warnings }: Input): number {

@@ -1,9 +1,9 @@
-import { and, type SQL, type SQLWrapper, sql } from "drizzle-orm";
+import { and, or, type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { Day } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { LIMITS } from "../limits.ts";
 import { instances, patients, series, studies } from "../tables.ts";
-import { fold, foldName } from "./folding.ts";
+import { fold, foldName, spellingsOf } from "./folding.ts";
 
 export type Condition = SQL | undefined;
 
@@ -36,8 +36,13 @@ export const matchesFolded = (folded: SQLWrapper, term: string): Condition =>
 
 /** Each group of the term must match a whole group of the patient's name. */
 export function nameMatches(term: string): Condition {
-  const patterns = foldName(checkedTerm(term)).map((group) => `%=${likePattern(group)}=%`);
-  return and(...patterns.map((pattern) => sql`${patients.searchName} like ${pattern}`));
+  const isLike = (spelling: string): SQL =>
+    sql`${patients.searchName} like ${`%=${likePattern(spelling)}=%`}`;
+  // Without its space, the term 김^* would also find the family name 김해.
+  const spellingsFor = (group: string): string[] =>
+    /[*?]/.test(group) ? [group] : spellingsOf(group);
+  const groups = foldName(checkedTerm(term));
+  return and(...groups.map((group) => or(...spellingsFor(group).map(isLike))));
 }
 
 /** Each word of the term must be somewhere in the patient's name. */
