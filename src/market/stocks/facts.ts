@@ -44,6 +44,12 @@ export async function recordFacts(
        select code, $2, max("asOf") filter (where "delistedOn" is null) from given group by code
        on conflict (code) do update set last_seen_on = excluded.last_seen_on
        where excluded.last_seen_on > coalesce(stocks.last_seen_on, '${UNDATED}')
+     ), named as (
+       insert into stock_names as old (code, name, last_seen_on)
+       select code, name, max("asOf") from given
+       where name <> '' and "asOf" is not null and "delistedOn" is null group by code, name
+       on conflict (code, name) do update set last_seen_on = excluded.last_seen_on
+       where excluded.last_seen_on > old.last_seen_on
      )
      insert into stock_facts as old (code, fact, value, as_of)
      select distinct on (code, fact) code, fact, value, coalesce("asOf", '${UNDATED}') as as_of

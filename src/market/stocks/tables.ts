@@ -36,6 +36,17 @@ export const stockFacts = pgTable(
   (table) => [primaryKey({ columns: [table.code, table.fact] })],
 );
 
+/** Every name that a stock has had, so that a past day can be shown with the name of that day. */
+export const stockNames = pgTable(
+  "stock_names",
+  {
+    code: text("code").notNull(),
+    name: text("name").notNull(),
+    lastSeenOn: date("last_seen_on", { mode: "string" }).notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.code, table.name] })],
+);
+
 /** When each source, files included, last changed the stocks. */
 export const stockListRefreshes = pgTable("stock_list_refreshes", {
   source: text("source").primaryKey(),
