@@ -3,8 +3,11 @@ import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "nod
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { build } from "esbuild";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { graphql } from "gql.tada";
+import { parse } from "graphql";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { packagePath } from "../../src/platform/package.ts";
+import { Tickscan } from "../../src/sdk/index.ts";
 import { startApp } from "../support/app.ts";
 import { runCli, temporaryFolder } from "../support/process.ts";
 import { describeWith } from "../support/requirements.ts";
@@ -13,11 +16,11 @@ const { PATH, HOME } = process.env;
 const run = promisify(execFile);
 
 /** Runs the first code block under a heading of docs/clients.md, until its query and its stream have printed. */
-async function expectSnippetToWork(heading, command, ...flags) {
+async function expectSnippetToWork(heading, [command, ...flags], extraCode = "") {
   const section = readFileSync(packagePath("docs/clients.md"), "utf8").split(
     `\n## ${heading}\n`,
   )[1];
-  const code = /```\w+\n(.*?)```/s.exec(section)[1];
+  const code = /```\w+\n(.*?)```/s.exec(section)[1] + extraCode;
   const { url } = await startApp();
   const child = spawn(command, [...flags, code.replaceAll("http://127.0.0.1:4000/graphql", url)], {
     cwd: packagePath("."),
@@ -30,15 +33,44 @@ async function expectSnippetToWork(heading, command, ...flags) {
   await expect
     .poll(() => output)
     .toMatch(new RegExp(`${priced("SIM001")}.*(${priced("SIM002")}.*){2}`, "s"));
+  return () => output;
 }
 
-test.each(["The SDK", "urql"])("the manual's example works: %s", (heading) =>
-  expectSnippetToWork(heading, process.execPath, "--input-type=module", "-e"),
-);
+const NODE = [process.execPath, "--input-type=module", "-e"];
+
+test.each(["The SDK", "urql"])("the manual's example works: %s", async (heading) => {
+  await expectSnippetToWork(heading, NODE);
+});
+
+test("the manual's example for Apollo works, and prints warnings", async () => {
+  const noData = `client.query({ query: gql('{ screen(asOf: "1999-01-04") { totalCount } }') });`;
+  const output = await expectSnippetToWork("Apollo Client", NODE, noData);
+  await expect.poll(output, { timeout: 40_000 }).toContain("NO_DATA");
+});
+
+test("the SDK sends the parsed documents of gql.tada and graphql-js", async () => {
+  const tickscan = new Tickscan({ url: (await startApp()).url });
+  onTestFinished(() => tickscan.close());
+  const fields = graphql("fragment Fields on Quote @_unmask { code }");
+  const query = graphql("query ($code: StockCode!) { quote(code: $code) { ...Fields } }", [fields]);
+  expect((await tickscan.query(query, { code: "SIM001" })).data.quote.code).toBe("SIM001");
+  const stream = tickscan.subscribe(parse('subscription { quotes(codes: ["SIM002"]) { code } }'));
+  expect((await stream.next()).value.data.quotes.code).toBe("SIM002");
+});
+
+test("on a page that the server refuses, the SDK names the line that allows it", async () => {
+  vi.stubGlobal("location", { origin: "http://192.0.2.1:5173" });
+  onTestFinished(() => vi.unstubAllGlobals());
+  // This is all that a browser tells a page about a refused preflight.
+  const fetch = () => Promise.reject(new TypeError("Failed to fetch"));
+  await expect(new Tickscan({ fetch }).query("{ version }")).rejects.toThrow(
+    "ALLOWED_ORIGINS=http://192.0.2.1:5173",
+  );
+});
 
 describeWith("shell", "the manual's examples in other languages", () => {
-  test("curl", () => expectSnippetToWork("curl", "sh", "-c"));
-  test("Python", () => expectSnippetToWork("Python", "python3", "-c"));
+  test("curl", () => expectSnippetToWork("curl", ["sh", "-c"]));
+  test("Python", () => expectSnippetToWork("Python", ["python3", "-c"]));
 });
 
 describe("an SDK from the user's own operations", () => {
@@ -51,7 +83,7 @@ describe("an SDK from the user's own operations", () => {
       filter: (path) => !/^\/(node_modules|generated|dist)/.test(path.slice(source.length)),
     });
     const { devDependencies } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
-    for (const name of ["tickscan", ".bin", ...Object.keys(devDependencies)]) {
+    for (const name of ["tickscan", ".bin", "gql.tada", ...Object.keys(devDependencies)]) {
       const link = join(folder, "node_modules", name);
       mkdirSync(dirname(link), { recursive: true });
       symlinkSync(packagePath(name === "tickscan" ? "." : `node_modules/${name}`), link);
@@ -79,6 +111,10 @@ describe("an SDK from the user's own operations", () => {
       "await tickscan.query(ViewerDocument);",
       'await tickscan.query("{ version }");',
       'const { data } = await tickscan.query(QuoteDocument, { code: "SIM001" });',
+      'declare const tada: import("gql.tada").TadaDocumentNode<{ a: string }, { b: number }>;',
+      'declare const typed: import("@graphql-typed-document-node/core").TypedDocumentNode<{ a: string }, { b: number }>;',
+      "(await tickscan.query(tada, { b: 1 })).data.a.length;",
+      "(await tickscan.query(typed, { b: 1 })).data.a.length;",
     ];
     const misuses = [
       "await tickscan.query(WeakestDocument);",
@@ -86,6 +122,8 @@ describe("an SDK from the user's own operations", () => {
       "await tickscan.query(WeakestDocument, { first: 3, last: 3 });",
       "(await tickscan.query(WeakestDocument, { first: 3 })).data.screen.totalCount;",
       "data.quote.price;",
+      'await tickscan.query(tada, { b: "1" });',
+      "(await tickscan.query(typed, { b: 1 })).data.b;",
       "data.quote!.volume * 2;",
       "for await (const event of tickscan.subscribe(PricesDocument, { codes: [] })) event.data;",
       "tickscan.nodes(WeakestDocument, { first: 3 }, () => null);",
@@ -102,7 +140,7 @@ describe("an SDK from the user's own operations", () => {
   });
 });
 
-test("a browser's bundle of the SDK holds the SDK and graphql-ws's client, and nothing else", async () => {
+test("a browser's bundle of the SDK holds the SDK, graphql-ws's client and a printer, and nothing else", async () => {
   const { metafile } = await build({
     entryPoints: ["tickscan/client"],
     absWorkingDir: packagePath("."),
@@ -117,6 +155,11 @@ test("a browser's bundle of the SDK holds the SDK and graphql-ws's client, and n
       .join("/"),
   );
   expect(new Set(origins)).toEqual(
-    new Set(["dist/sdk", "node_modules/graphql-ws", "node_modules/ws/browser.js"]),
+    new Set([
+      "dist/sdk",
+      "node_modules/@0no-co",
+      "node_modules/graphql-ws",
+      "node_modules/ws/browser.js",
+    ]),
   );
 });

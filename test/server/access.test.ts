@@ -43,6 +43,32 @@ describe("keyless mode", () => {
     }
   });
 
+  test("tells a local page, and the log, which line allows it", async () => {
+    const app = await startApp({ ALLOWED_ORIGINS: "http://localhost:3000" });
+    const preflight = (origin) => send(app.url, { method: "OPTIONS", headers: { origin } });
+    const origin = "http://localhost:5173";
+    const line = `ALLOWED_ORIGINS=http://localhost:3000,${origin}`;
+    expect((await preflight(origin)).statusCode).toBe(204);
+    const { status, headers, body } = await post(app.url, QUERY, { origin });
+    expect([status, headers["access-control-allow-origin"], body.data]).toEqual([
+      403,
+      "*",
+      undefined,
+    ]);
+    expect(body.errors[0].message).toContain(line);
+    expect(app.logLines.join()).toContain(line);
+    expect(app.logLines.join()).not.toContain("key create");
+    expect(
+      (await fetch(new URL("/dicomweb/studies", app.url), { headers: { origin } })).status,
+    ).toBe(403);
+
+    const foreign = await preflight("https://site.example");
+    expect([foreign.statusCode, foreign.headers["access-control-allow-origin"]]).toEqual([
+      403,
+      undefined,
+    ]);
+  });
+
   test("admits its own pages and the allowed origins", async () => {
     const { url } = await startApp({ ALLOWED_ORIGINS: "http://localhost:5173/" });
     for (const origin of [new URL(url).origin, "http://localhost:5173"]) {

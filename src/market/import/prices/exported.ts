@@ -1,5 +1,4 @@
-import type { Basis, Candidate } from "../../bar-row.ts";
-import { BASES } from "../../bar-row.ts";
+import { BASES, type Candidate } from "../../bar-row.ts";
 import { type RowProblem, reject, skip } from "../../history/validator.ts";
 import { memoized, parseCode, parseMarket } from "../cells/identity.ts";
 import { isMissing, NumberReader } from "../cells/numbers.ts";
