@@ -17,6 +17,9 @@ import { type ParsedRow, RowParser } from "./row-parser.ts";
 import { SignFinder } from "./signs.ts";
 import { withWiderRange } from "./widen-range.ts";
 
+/** Far more than all companies have ever had. It bounds the memory for a faulty name column. */
+const MAX_FORMER_NAMES = 100_000;
+
 interface Latest {
   readonly code: string;
   asOf: Day;
@@ -43,6 +46,7 @@ export class PriceReader {
   readonly #signs: SignFinder;
   readonly #changes: ChangeCheck;
   readonly #latestByCode = new Map<string, Latest>();
+  readonly #formerNames = new Map<string, Latest>();
   readonly #widened: Widened[] = [];
   /** The bases that exported rows state. */
   readonly #statedBases = new Set<Basis | undefined>();
@@ -74,7 +78,7 @@ export class PriceReader {
     this.#signs.finish();
     this.#changes.finish();
     this.#flushWidened();
-    const facts = Array.from(this.#latestByCode.values(), factsOf);
+    const facts = [...this.#latestByCode.values(), ...this.#formerNames.values()].map(factsOf);
     const [stated] = this.#statedBases;
     if (stated) {
       if (this.options.basis) {
@@ -225,9 +229,25 @@ export class PriceReader {
     if (!latest) {
       this.#latestByCode.set(code, { code, asOf: date, name: copyString(name), market });
     } else if (date > latest.asOf) {
+      if (name !== latest.name) {
+        this.#noteFormerName(code, latest.name, latest.asOf);
+        latest.name = copyString(name);
+      }
       latest.asOf = date;
       latest.market = market;
-      if (name !== latest.name) latest.name = copyString(name);
+    } else if (date < latest.asOf && name !== latest.name) {
+      this.#noteFormerName(code, name, date);
+    }
+  }
+
+  /** Keeps the last day of each earlier name, so that a backtest can show the name of its day. */
+  #noteFormerName(code: string, name: Cell, asOf: string): void {
+    const key = `${code} ${name}`;
+    const known = this.#formerNames.get(key);
+    if (known) {
+      if (asOf > known.asOf) known.asOf = asOf;
+    } else if (name !== "" && this.#formerNames.size < MAX_FORMER_NAMES) {
+      this.#formerNames.set(key, { code, asOf, name: copyString(name), market: null });
     }
   }
 }

@@ -88,7 +88,8 @@ class LatestFacts {
   readonly #byKey = new Map<string, StockFacts[]>();
 
   add(facts: StockFacts): void {
-    let key = facts.code;
+    // Each name is kept, with the last day on which it was seen.
+    let key = `${facts.code} ${facts.name} `;
     for (const name in facts) if (facts[name as keyof StockFacts]) key += name;
     const known = this.#byKey.get(key);
     const knownAsOf = known?.[0]?.asOf ?? "";
