@@ -52,6 +52,9 @@ export interface StockFacts {
   /** Null when the source gives no date. Any dated fact replaces an undated one. */
   readonly asOf: Day | null;
   readonly name?: string;
+  /** The registered names, which search uses: 현대자동차보통주 and HyundaiMotor for 현대차. */
+  readonly fullName?: string;
+  readonly englishName?: string;
   readonly market?: MarketName;
   readonly kind?: StockKind;
   readonly isin?: string;

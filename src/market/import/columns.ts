@@ -13,6 +13,7 @@ const NAMES = {
   isin: "표준코드 isin코드 isin isincd isincode",
   name: `한글종목약명 종목약명 종목명 한글종목명 회사명 기업명 itmsnm isuabbrv isunm name stockname companyname
     htskorisnm stknm hname symbolname 코드명`,
+  englishName: "영문종목명 영문명 영문회사명 isuengnm englishname engname nameen",
   date: `일자 날짜 거래일 거래일자 기준일자 기준일 영업일 영업일자 주식영업일자 년월일 연월일 일시 일자시간 basdt
     basdd trddd date tradedate tradingdate tradingday basicdate basedate stckbsopdate datetime timestamp dt day
     localdate`,
