@@ -48,7 +48,7 @@ export function warnIfIncomplete(context: Context, code: string, failure: Error 
  * The gaps that belong to this page. One extra bar is read to learn whether more pages follow, and
  * a gap next to that bar belongs to the next page.
  */
-function gapsOnPage({ bars, gaps }: BarAnswer, shown: readonly Bar[]): readonly Gap[] {
+export function gapsOnPage({ bars, gaps }: BarAnswer, shown: readonly Bar[]): readonly Gap[] {
   const [first, last] = [shown[0], shown.at(-1)];
   if (bars.length === shown.length) return gaps;
   if (!first || !last) return [];

@@ -5,16 +5,18 @@ import {
   connectionType,
   forwardArgs,
   loadPage,
+  type Page,
 } from "../../graphql/connection.ts";
 import { HEAVY } from "../../graphql/cost.ts";
 import { addDays, type Day, isDay } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { BarExtras } from "../history/bar-extras.ts";
 import type { Bar, BarQuery } from "../history/bar-reader.ts";
+import type { Gap } from "../history/gaps.ts";
 import { type BarAnswer, FIRST_DAY, LAST_DAY } from "../history/history.ts";
 import type { MinuteBar } from "../types.ts";
 import { type BarFieldNeeds, countBars, loadBars, selectedDetails } from "./bar-loaders.ts";
-import { warnAboutBars, warnIfIncomplete } from "./bar-warnings.ts";
+import { gapsOnPage, warnAboutBars, warnIfIncomplete } from "./bar-warnings.ts";
 import { BarType, BasisEnum, SourceEnum, StockType } from "./refs.ts";
 
 const IntervalEnum = builder.enumType("Interval", {
@@ -118,7 +120,28 @@ const MinuteBarType = builder.objectRef<MinuteBar>("MinuteBar").implement({
   }),
 });
 
-const BarConnection = connectionType("Bar", BarType);
+const HistoryGapType = builder.objectRef<Gap>("HistoryGap").implement({
+  description: "Trading days in a row that have no bar, between two bars of a stock.",
+  fields: (t) => ({
+    from: t.expose("from", { type: "Date", description: "The first missing day." }),
+    to: t.expose("to", { type: "Date", description: "The last missing day." }),
+    days: t.exposeInt("days", { description: "How many trading days are missing." }),
+  }),
+});
+
+interface BarPage extends Page<Bar> {
+  readonly gaps: readonly Gap[];
+}
+
+const BarConnection = connectionType<Bar, BarPage>("Bar", BarType);
+
+builder.objectField(BarConnection, "gaps", (t) =>
+  t.field({
+    type: [HistoryGapType],
+    description: "The gaps that this page's `HISTORY_GAP` warning is about, oldest first.",
+    resolve: ({ gaps }) => gaps,
+  }),
+);
 
 builder.objectFields(StockType, (t) => ({
   bars: t.field({
@@ -184,7 +207,7 @@ builder.objectFields(StockType, (t) => ({
         },
       });
       if (answer) warnAboutBars(context, code, answer, page.nodes);
-      return page;
+      return { ...page, gaps: answer ? gapsOnPage(answer, page.nodes) : [] };
     },
   }),
   minuteBars: t.field({
