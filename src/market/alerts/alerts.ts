@@ -101,7 +101,8 @@ export class Alerts {
     const { kind, code = null, threshold = null, screen = null, note = null } = input;
     const repeat = input.repeat ?? "EVERY_CROSSING";
     const rule = { kind, code, threshold, screen, note, repeat, createdAt: new Date() };
-    if (screen !== null && (await this.dependencies.screener.saved(screen))[0]?.name !== screen) {
+    const { savedScreens } = this.dependencies.screener;
+    if (screen !== null && (await savedScreens.find(screen))?.name !== screen) {
       throw new RuleError("NOT_FOUND", "No saved screen has that name.", "screen");
     }
     const state = code === null ? undefined : await this.#initialState(code, rule);
@@ -223,16 +224,16 @@ export class Alerts {
   }
 
   async #checkScreen(rule: AlertRule, date: Day): Promise<number> {
-    const [saved] = await this.dependencies.screener.saved(rule.screen as string);
+    const saved = await this.dependencies.screener.savedScreens.find(rule.screen as string);
     if (!saved || !mayFire(rule, date)) return 0;
     const { rows, simulated } = await findEntries(this.dependencies, saved, date);
     if (rows.length === 0) return 0;
     const suffix = simulated ? " (simulated)" : "";
-    const firings = rows.map(({ code, name, values }) => ({
-      code,
-      value: values.CLOSE ?? null,
-      message: `${label(code, name)} entered the screen "${saved.name}" on ${date}${suffix}.`,
-    }));
+    const firings = rows.map(({ code, name, rank, value }) => {
+      const entry = `${label(code, name)} entered the screen "${saved.name}" on ${date}`;
+      const position = rank === null ? "" : ` at rank ${rank}`;
+      return { code, value: value("CLOSE"), message: `${entry}${position}${suffix}.` };
+    });
     return transact(this.#db, async (tx) => {
       const current = await lockRule(tx, rule.id);
       return current ? this.#fire(tx, current, date, firings) : 0;

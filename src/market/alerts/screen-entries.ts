@@ -2,7 +2,9 @@ import { and, eq, inArray } from "drizzle-orm";
 import type { Database } from "../../platform/database/database.ts";
 import type { Day } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
-import type { SavedScreen, Screener, ScreenRow } from "../screen/screener.ts";
+import type { SavedScreen } from "../screen/saved-screens.ts";
+import type { ScreenRow } from "../screen/screen.ts";
+import type { Screener } from "../screen/screener.ts";
 import { stocks } from "../stocks/tables.ts";
 
 interface Dependencies {
@@ -11,10 +13,6 @@ interface Dependencies {
   readonly screener: Screener;
 }
 
-/** The filter for the day before wraps the saved filter in one more part. */
-const ADDED_PARTS = 1;
-const ALL = { limit: 100_000, fromEnd: false };
-
 /**
  * Finds the stocks that match a screen on `date` and are known not to have matched on the trading
  * day before. A stock that lacks the earlier day's bar or a metric is left out, unless it was first
@@ -22,23 +20,21 @@ const ALL = { limit: 100_000, fromEnd: false };
  */
 export async function findEntries(
   { screener, calendar, db }: Dependencies,
-  { filter, orderBy }: SavedScreen,
+  saved: SavedScreen,
   date: Day,
 ): Promise<{ rows: ScreenRow[]; simulated: boolean }> {
-  const today = await screener.screen(filter, date, orderBy ?? undefined);
-  const matches = await today.fetch(ALL);
+  const today = await screener.screen(saved, date, ["CLOSE"]);
+  const matches = today.all();
   const codes = matches.map(({ code }) => code);
   // A condition on a missing value matches neither a filter nor its `not`.
   const before = await screener.screen(
-    { codes, not: filter },
+    { filter: { codes, not: saved.filter } },
     calendar.previousOpenDay(date),
-    undefined,
-    ADDED_PARTS,
   );
   const newlyListed = await db
     .select({ code: stocks.code })
     .from(stocks)
     .where(and(eq(stocks.listedOn, date), inArray(stocks.code, codes)));
-  const entered = new Set([...(await before.fetch(ALL)), ...newlyListed].map(({ code }) => code));
+  const entered = new Set([...before.all(), ...newlyListed].map(({ code }) => code));
   return { rows: matches.filter(({ code }) => entered.has(code)), simulated: today.day.simulated };
 }

@@ -1,9 +1,11 @@
 import type { RowReader } from "../../platform/database/copy.ts";
 import type { DayNumber } from "../../platform/dates.ts";
+import { BASES } from "../bar-row.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { changeFromPercent } from "../history/bar-extras.ts";
 import { gapBetween } from "../history/gaps.ts";
 import { scale } from "../indicators/calculation.ts";
+import { MARKETS, SOURCES } from "../types.ts";
 import {
   BAR_COLUMNS,
   type BarColumn,
@@ -11,7 +13,7 @@ import {
   type Column,
   type ColumnType,
 } from "./columns.ts";
-import { BASES, MARKETS, SOURCES, type StoredRows } from "./queries.ts";
+import type { StoredRows } from "./queries.ts";
 import type { ExportRequest } from "./request.ts";
 
 const NULL = Number.NaN;

@@ -1,16 +1,13 @@
 import pg from "pg";
 import type { RowReader } from "../../platform/database/copy.ts";
 import { type DayNumber, dayOf } from "../../platform/dates.ts";
+import { BASES } from "../bar-row.ts";
 import { AUTHORITY } from "../history/stored-bar.ts";
 import type { Metric } from "../indicators/metrics.ts";
+import { MARKETS, SOURCES } from "../types.ts";
 import { CopyBuffer } from "./copy-buffer.ts";
 import type { PlannedStock } from "./plan.ts";
 import type { ExportRequest } from "./request.ts";
-
-// Text columns are sent as indexes into these lists, so that no string is allocated for each row.
-export const MARKETS = ["KOSPI", "KOSDAQ", "KONEX"] as const;
-export const BASES = ["RAW", "PRICE_ADJUSTED", "ADJUSTED"] as const;
-export const SOURCES = ["KIS", "KRX", "FILE", "SIMULATED"] as const;
 
 /** A stock, as its index in the batch, and a day. */
 interface StockDay {
@@ -83,6 +80,7 @@ function scopeOf(stocks: readonly PlannedStock[]): Scope {
   };
 }
 
+/** Text is sent as an index into a list, so that no string is allocated for each row. */
 function indexIn(labels: readonly string[], column: string): string {
   return `case ${column} ${labels.map((label, index) => `when '${label}' then ${index}`).join(" ")} end`;
 }

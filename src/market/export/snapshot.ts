@@ -45,10 +45,7 @@ export async function inCurrentSnapshot<T>(
       resumeWriters();
     }
   }
-  throw new PublicError(
-    "CONFLICT",
-    "The history kept changing while the export began. Try again shortly.",
-  );
+  throw new PublicError("CONFLICT", "The history kept changing. Try again shortly.");
 }
 
 async function hasStaleStocks(

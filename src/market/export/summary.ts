@@ -1,6 +1,7 @@
+import { BASES } from "../bar-row.ts";
+import { SOURCES } from "../types.ts";
 import type { BarColumn, Batch, Column } from "./columns.ts";
 import { listCodes } from "./plan.ts";
-import { BASES, SOURCES } from "./queries.ts";
 import type { ExportRequest } from "./request.ts";
 
 const RAW = BASES.indexOf("RAW");

@@ -6,13 +6,15 @@ import { parseId } from "../../graphql/ids.ts";
 import { payloadType, refusal } from "../../graphql/payload.ts";
 import { RuleError } from "../alerts/rule-input.ts";
 import type { AlertEvent, AlertRule } from "../alerts/rules.ts";
-import type { SavedScreen } from "../screen/screener.ts";
+import type { SavedScreen } from "../screen/saved-screens.ts";
 import { loadKnownStock } from "./loaders.ts";
 import { StockType } from "./refs.ts";
-import { SavedScreenType } from "./screen.ts";
+import { SavedScreenType } from "./screen-saved.ts";
 
 const loadSavedScreen = batched<string, SavedScreen | undefined>(async ({ market }, names) => {
-  const byName = new Map((await market.screener.saved()).map((screen) => [screen.name, screen]));
+  const byName = new Map(
+    (await market.screener.savedScreens.all()).map((screen) => [screen.name, screen]),
+  );
   return names.map((name) => byName.get(name));
 });
 

@@ -1,16 +1,17 @@
 import { builder } from "../../graphql/builder.ts";
-import { METRICS } from "../indicators/metrics.ts";
-import type { Condition, ScreenFilter, ScreenOrder } from "../screen/filter.ts";
+import { PublicError } from "../../platform/errors.ts";
+import type { Condition, RankFactor, ScreenFilter, ScreenOrder } from "../screen/filter.ts";
+import { SCREEN_METRICS } from "../screen/metrics.ts";
 import { PRESETS } from "../screen/presets.ts";
 import { MarketEnum, StockKindEnum } from "./refs.ts";
 
 export const MetricEnum = builder.enumType("Metric", {
   description:
-    "A value stored for each stock and day, in that day's own prices and shares, from nothing " +
-    "later than that day. An indicator has no value where history is short or its window is " +
-    "flat.",
+    "A value of a stock on a day, in that day's own prices and shares, from nothing later than " +
+    "that day. An indicator has no value where history is short or its window is flat. A " +
+    "financial metric comes from the latest statement that was public on that day.",
   values: Object.fromEntries(
-    METRICS.map(({ name, description }) => [name, { value: name, description }]),
+    SCREEN_METRICS.map(({ name, description }) => [name, { value: name, description }]),
   ),
 });
 
@@ -42,34 +43,29 @@ const DirectionEnum = builder.enumType("OrderDirection", {
   values: { ASC: { description: "Lowest first." }, DESC: { description: "Highest first." } },
 });
 
-const ConditionInput = builder.inputRef<Condition>("Condition").implement({
-  description: "Compares a metric with a number, or with another metric multiplied by `times`.",
-  fields: (t) => ({
-    metric: t.field({ type: MetricEnum, required: true, description: "The left side." }),
-    op: t.field({ type: ComparisonEnum, required: true, description: "The comparison." }),
-    value: t.float({ description: "The right side, as a number. Give this or `other`." }),
-    other: t.field({ type: MetricEnum, description: "The right side, as a metric." }),
-    times: t.float({ description: "What `other` is multiplied by. 1 by default." }),
-  }),
-});
+interface GivenCondition extends Condition {
+  readonly among?: GivenFilter | null;
+}
 
 /** A filter as a client sends it. */
 interface GivenFilter extends ScreenFilter {
   readonly all?: readonly GivenFilter[] | null;
   readonly any?: readonly GivenFilter[] | null;
   readonly not?: GivenFilter | null;
+  readonly where?: GivenCondition | null;
   readonly markets?: ScreenFilter["market"];
   readonly kinds?: ScreenFilter["kind"];
 }
 
 /** Renames `markets` and `kinds` to `market` and `kind`, which the screener reads and stores. */
 export function toStoredFilter({ markets, kinds, ...filter }: GivenFilter): ScreenFilter {
-  const { all, any, not, market, kind } = filter;
+  const { all, any, not, where, market, kind } = filter;
   return {
     ...filter,
     ...(all && { all: all.map(toStoredFilter) }),
     ...(any && { any: any.map(toStoredFilter) }),
     ...(not && { not: toStoredFilter(not) }),
+    ...(where?.among && { where: { ...where, among: toStoredFilter(where.among) } }),
     // If both the old and the new name are given, a stock must match both.
     ...(markets && { market: markets.filter((name) => !market || market.includes(name)) }),
     ...(kinds && { kind: kinds.filter((name) => !kind || kind.includes(name)) }),
@@ -77,6 +73,30 @@ export function toStoredFilter({ markets, kinds, ...filter }: GivenFilter): Scre
 }
 
 export const FilterInput = builder.inputRef<GivenFilter>("ScreenFilter");
+
+const ConditionInput = builder.inputRef<GivenCondition>("Condition");
+ConditionInput.implement({
+  description: "Compares a metric with a number, or with another metric multiplied by `times`.",
+  fields: (t) => ({
+    metric: t.field({ type: MetricEnum, required: true, description: "The left side." }),
+    op: t.field({ type: ComparisonEnum, required: true, description: "The comparison." }),
+    value: t.float({ description: "The right side, as a number. Give this or `other`." }),
+    other: t.field({ type: MetricEnum, description: "The right side, as a metric." }),
+    times: t.float({ description: "What `other` is multiplied by. 1 by default." }),
+    percentile: t.boolean({
+      description:
+        "Compares the stock's percentile of that day, 0 to 100, with `value`. The lowest value is " +
+        "at 0 and the highest at 100, among all stocks of the day that have one. Equal values " +
+        "share the average of their percentiles.",
+    }),
+    among: t.field({
+      type: FilterInput,
+      description:
+        "Takes the percentile among the stocks that match this. The others have no percentile.",
+    }),
+  }),
+});
+
 FilterInput.implement({
   description:
     "Every part that is given must match. A stock that lacks a value matches neither a condition " +
@@ -112,3 +132,29 @@ OrderInput.implement({
     direction: t.field({ type: DirectionEnum, defaultValue: "DESC", description: "Which way." }),
   }),
 });
+
+export const RankFactorInput = builder.inputRef<RankFactor>("RankFactor");
+RankFactorInput.implement({
+  description:
+    "One metric of a ranking. The matches are ranked on each factor, and equal values share the " +
+    "average of their ranks. The lowest weighted sum of ranks comes first, and ties go by code. " +
+    "A match that lacks the value of any factor has no rank.",
+  fields: (t) => ({
+    metric: t.field({ type: MetricEnum, required: true, description: "What to rank by." }),
+    direction: t.field({
+      type: DirectionEnum,
+      required: true,
+      description: "`ASC` if the lowest value is the best, `DESC` if the highest is.",
+    }),
+    weight: t.float({ defaultValue: 1, description: "How much this rank counts." }),
+  }),
+});
+
+const MAX_LISTED_METRICS = 100;
+
+export function checkedMetrics(metrics: readonly string[]): readonly string[] {
+  if (metrics.length > MAX_LISTED_METRICS) {
+    throw new PublicError("LIMIT_EXCEEDED", `\`metrics\` may name ${MAX_LISTED_METRICS} at most.`);
+  }
+  return metrics;
+}

@@ -1,32 +1,38 @@
+import { type FieldNode, type GraphQLResolveInfo, getArgumentValues } from "graphql";
 import { builder } from "../../graphql/builder.ts";
 import {
   connectionCost,
   connectionType,
   forwardArgs,
   loadPage,
-  MAX_PAGE_SIZE,
   type Page,
 } from "../../graphql/connection.ts";
 import { HEAVY, ONE_AT_ONCE } from "../../graphql/cost.ts";
-import { payloadType, refusal, refusingBadInput } from "../../graphql/payload.ts";
-import { PublicError } from "../../platform/errors.ts";
+import { selectedOnItems } from "../../graphql/lookahead.ts";
 import { unique } from "../../platform/lists.ts";
 import { screenCsv } from "../screen/csv.ts";
-import { PRESETS } from "../screen/presets.ts";
-import type { SavedScreen, Screen, ScreenRow } from "../screen/screener.ts";
+import type { ScreenDefinition } from "../screen/filter.ts";
+import type { Screen, ScreenRow } from "../screen/screen.ts";
 import { loadKnownStock } from "./loaders.ts";
 import { warnIfRechecking } from "./recheck-warning.ts";
 import { MarketEnum, StockType } from "./refs.ts";
 import {
+  checkedMetrics,
   FilterInput,
   MetricEnum,
   OrderInput,
   PresetEnum,
+  RankFactorInput,
   toStoredFilter,
 } from "./screen-inputs.ts";
+import "./screen-metrics.ts";
+import "./screen-ratios.ts";
+import "./screen-saved.ts";
 
-/** `screen` combines its filters in one more part, which must not count against the limit. */
-const ADDED_PARTS = 1;
+interface ScreenPage extends Page<ScreenRow> {
+  readonly screen: Screen;
+  readonly definition: ScreenDefinition;
+}
 
 const ScreenRowType = builder.objectRef<ScreenRow>("ScreenRow").implement({
   description: "A stock as it was on the day of a screen.",
@@ -43,7 +49,7 @@ const ScreenRowType = builder.objectRef<ScreenRow>("ScreenRow").implement({
     }),
     halted: t.boolean({
       description: "Whether it had no trade that day.",
-      resolve: ({ values }) => values.VOLUME === 0,
+      resolve: (row) => row.value("VOLUME") === 0,
     }),
     final: t.exposeBoolean("final", { description: "False when the day's bar may still change." }),
     suspect: t.exposeBoolean("suspect", {
@@ -51,11 +57,17 @@ const ScreenRowType = builder.objectRef<ScreenRow>("ScreenRow").implement({
         "Whether it had a suspected event in the year before, which its indicators are not " +
         "adjusted for.",
     }),
+    rank: t.exposeInt("rank", {
+      nullable: true,
+      description:
+        "Its position by `rankBy`, from 1. Null without `rankBy`, or if it lacks the value of a " +
+        "factor. Stocks without a rank come last.",
+    }),
     value: t.float({
       nullable: true,
       description: "One metric on that day. Null where it has no value.",
       args: { metric: t.arg({ type: MetricEnum, required: true, description: "Which." }) },
-      resolve: ({ values }, { metric }) => values[metric],
+      resolve: (row, { metric }) => row.value(metric),
     }),
     values: t.field({
       type: ["Float"],
@@ -63,15 +75,12 @@ const ScreenRowType = builder.objectRef<ScreenRow>("ScreenRow").implement({
       description: "Several metrics, in the order given.",
       args: { metrics: t.arg({ type: [MetricEnum], required: true, description: "Which." }) },
       extensions: { weight: 20 },
-      resolve: ({ values }, { metrics }) => checkedMetrics(metrics).map((metric) => values[metric]),
+      resolve: (row, { metrics }) => checkedMetrics(metrics).map(row.value),
     }),
   }),
 });
 
-const ScreenConnection = connectionType<ScreenRow, Page<ScreenRow> & { screen: Screen }>(
-  "Screen",
-  ScreenRowType,
-);
+const ScreenConnection = connectionType<ScreenRow, ScreenPage>("Screen", ScreenRowType);
 
 builder.objectFields(ScreenConnection, (t) => ({
   asOf: t.field({
@@ -94,35 +103,16 @@ builder.objectFields(ScreenConnection, (t) => ({
       }),
     },
     extensions: { weight: 20 * HEAVY, concurrency: () => ONE_AT_ONCE },
-    resolve: async ({ screen }, { metrics }) => {
+    resolve: async ({ screen, definition }, { metrics }, { services }) => {
       const columns = metrics
         ? checkedMetrics(metrics)
         : unique(["CLOSE", "CHANGE_PERCENT", "VOLUME", ...screen.metrics]);
-      return screenCsv(
-        await screen.fetch({ limit: 10 * MAX_PAGE_SIZE, fromEnd: false }, columns),
-        screen.day.date,
-        columns,
-      );
+      // The page was loaded without these columns, so the same day is screened again with them.
+      const asOf = screen.day.date ?? undefined;
+      return screenCsv(await services.market.screener.screen(definition, asOf, columns), columns);
     },
   }),
 }));
-
-export const SavedScreenType = builder.objectRef<SavedScreen>("SavedScreen").implement({
-  description: "A filter and an order, kept under a name for everyone on this server.",
-  fields: (t) => ({
-    name: t.exposeString("name", { description: "Its name." }),
-    filter: t.expose("filter", {
-      type: "JSON",
-      description: "A `ScreenFilter`. Its `markets` and `kinds` appear as `market` and `kind`.",
-    }),
-    orderBy: t.expose("orderBy", {
-      type: "JSON",
-      nullable: true,
-      description: "A `ScreenOrder`, if it has one.",
-    }),
-    savedAt: t.expose("savedAt", { type: "DateTime", description: "When it was last saved." }),
-  }),
-});
 
 builder.queryFields((t) => ({
   screen: t.field({
@@ -143,27 +133,23 @@ builder.queryFields((t) => ({
       }),
       orderBy: t.arg({
         type: OrderInput,
-        description: "By default, the preset's or saved order, or else by code.",
+        description:
+          "By default, by `rankBy`, then as the saved screen or preset says, or else by code.",
+      }),
+      rankBy: t.arg({
+        type: [RankFactorInput],
+        description:
+          "Ranks the matches by several metrics. By default, the saved or preset ranking.",
       }),
       ...forwardArgs(t.arg),
     },
     extensions: { ...connectionCost, weight: 10 * HEAVY },
-    resolve: async (_, args, context) => {
+    resolve: async (_, args, context, info) => {
       const { screener } = context.services.market;
-      const [saved] = args.saved == null ? [] : await screener.saved(args.saved);
-      if (args.saved != null && !saved) {
-        throw new PublicError("NOT_FOUND", "No saved screen has that name.");
-      }
-      const preset = args.preset && PRESETS[args.preset];
-      const given = args.filter && toStoredFilter(args.filter);
-      const all = [given, preset?.filter, saved?.filter].filter((filter) => filter != null);
-      await warnIfRechecking(context);
-      const screen = await screener.screen(
-        { all },
-        args.asOf ?? undefined,
-        args.orderBy ?? saved?.orderBy ?? preset?.orderBy,
-        ADDED_PARTS,
-      );
+      const filter = args.filter && toStoredFilter(args.filter);
+      const definition = await screener.define({ ...args, filter });
+      const screen = await screener.screen(definition, args.asOf ?? undefined, shownMetrics(info));
+      if (screen.day.rechecks > 0) await warnIfRechecking(context);
       const { date, stocks, dayBefore } = screen.day;
       if (stocks === 0) {
         const nearest = dayBefore ? ` The last stored day before it is ${dayBefore}.` : "";
@@ -174,8 +160,8 @@ builder.queryFields((t) => ({
             : "No history is stored yet. Import some, or run a pipeline.",
         );
       }
-      const [page, missing] = await Promise.all([loadPage(args, screen), screen.explainMissing()]);
-      for (const sentence of missing) context.warn("MISSING_VALUES", sentence);
+      for (const { code, message } of screen.warnings) context.warn(code, message);
+      const page = await loadPage(args, screen);
       const suspects = page.nodes.filter(({ suspect }) => suspect).map(({ code }) => code);
       if (suspects.length > 0) {
         context.warn(
@@ -183,53 +169,20 @@ builder.queryFields((t) => ({
           `The indicators of ${suspects.join(", ")} are not adjusted for a suspected event.`,
         );
       }
-      return { ...page, screen };
+      return { ...page, screen, definition };
     },
-  }),
-  savedScreens: t.field({
-    type: [SavedScreenType],
-    scope: "market:read",
-    description: "The saved screens, by name.",
-    extensions: { weight: HEAVY },
-    resolve: (_, __, { services }) => services.market.screener.saved(),
   }),
 }));
 
-builder.mutationFields((t) => ({
-  screenSave: t.field({
-    type: payloadType<SavedScreen>("screenSave", "screen", SavedScreenType, "What was saved."),
-    scope: "market:write",
-    description: "Saves a screen, replacing any with the same name.",
-    args: {
-      name: t.arg.string({ required: true, description: "1 to 100 characters." }),
-      filter: t.arg({ type: FilterInput, required: true, description: "The conditions." }),
-      orderBy: t.arg({ type: OrderInput, description: "The order." }),
-    },
-    resolve: (_, { name, filter, orderBy }, { services }) =>
-      /^[^\p{Cc}\p{Cs}]{1,100}$/u.test(name) && name.trim() !== ""
-        ? refusingBadInput("filter", () =>
-            services.market.screener.save(name, toStoredFilter(filter), orderBy ?? null),
-          )
-        : refusal("INVALID", "A name is 1 to 100 printable characters.", "name"),
-  }),
-  screenDelete: t.field({
-    type: payloadType<string>(
-      "screenDelete",
-      "deletedName",
-      "String",
-      "The name of the screen that is gone.",
-    ),
-    scope: "market:write",
-    description: "Deletes a saved screen.",
-    args: { name: t.arg.string({ required: true, description: "Its name." }) },
-    resolve: (_, { name }, { services }) =>
-      refusingBadInput("name", () => services.market.screener.delete(name)),
-  }),
-}));
-
-function checkedMetrics(metrics: readonly string[]): readonly string[] {
-  if (metrics.length > 100) {
-    throw new PublicError("LIMIT_EXCEEDED", "`metrics` may name 100 at most.");
-  }
-  return metrics;
+/** The metrics that the request reads from the rows, so that only their columns are loaded. */
+function shownMetrics(info: GraphQLResolveInfo): string[] {
+  return selectedOnItems(info).flatMap(({ definition, nodes }) => {
+    if (definition.name === "halted") return ["VOLUME"];
+    const args: { metric?: string; metrics?: string[] } = getArgumentValues(
+      definition,
+      nodes[0] as FieldNode,
+      info.variableValues,
+    );
+    return args.metrics ?? args.metric ?? [];
+  });
 }

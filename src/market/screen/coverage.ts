@@ -1,71 +1,100 @@
-import { type SQL, sql } from "drizzle-orm";
+import { desc, eq, sql } from "drizzle-orm";
 import type { Database } from "../../platform/database/database.ts";
 import { type Day, dayNumber } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
+import { metricDays } from "../history/tables.ts";
 import { requirementOf } from "../indicators/requirements.ts";
-import { ATTRIBUTE_COLUMNS, type CompiledFilter, metricColumn } from "./filter.ts";
-import type { ScreenDay } from "./screener.ts";
+import type { DayTable } from "./day-table.ts";
+import type { ScreenInputs } from "./inputs.ts";
+import { formulaOf } from "./ratios/formulas.ts";
+
+export interface ScreenWarning {
+  readonly code: "MISSING_VALUES" | "ESTIMATED_FILING_DATE";
+  /** The metric or attribute that it is about. Unlike the message, it is the same on every day. */
+  readonly subject: string;
+  readonly message: string;
+}
 
 /** Indicators start over after more missing days than this. */
 const MAX_BRIDGED_DAYS = 5;
 
+const INPUT_NAMES: Readonly<Record<string, string>> = {
+  OPEN: "an opening price",
+  HIGH: "a high and a low",
+  LOW: "a high and a low",
+  TRADED_VALUE: "a traded value",
+  MARKET_CAP: "a market cap or a share count",
+  CHANGE_PERCENT: "a change, and have no day before to compare with",
+};
+
 /** Finds the values that a screen uses but most stocks lack, and explains why they are missing. */
 export class Coverage {
+  /** Newest first. They are read only when a warning needs them. */
+  #days: Promise<{ date: Day; stocks: number }[]> | undefined;
+
   constructor(
     private readonly db: Database,
     private readonly calendar: TradingCalendar,
-    private readonly day: ScreenDay,
-    /** The SQL `from` and `where` clauses that select every stock of the day. */
-    private readonly universe: SQL,
+    private readonly simulated: boolean,
+    private readonly inputs: ScreenInputs,
   ) {}
 
-  /** A warning for each metric or attribute that more than half of the day's stocks lack. */
-  async explainMissing({ metrics, crossing, attributes }: CompiledFilter): Promise<string[]> {
-    const { stocks, date, dayBefore } = this.day;
-    const inputs = [...metrics].flatMap((metric) => requirementOf(metric).input ?? []);
-    const columns = new Map<string, SQL>([
-      ...[...metrics, ...inputs].map((metric) => [metric, metricColumn(metric)] as const),
-      ...[...attributes].map((attribute) => [attribute, ATTRIBUTE_COLUMNS[attribute]] as const),
-    ]);
-    if (stocks === 0 || columns.size === 0) return [];
-    const counts = [...columns].map(
-      ([name, column]) => sql`(count(*) - count(${column}))::int as ${sql.identifier(name)}`,
-    );
-    // The day before is counted separately, because joining it stock by stock triples the time.
-    for (const metric of crossing) {
-      const known = sql`select count(${metricColumn(metric, "before")})
-        from daily_metrics before where before.date = ${dayBefore}`;
-      const name = sql.identifier(`before ${metric}`);
-      counts.push(sql`(count(*) - least(count(today.price_link), (${known})))::int as ${name}`);
+  /**
+   * A warning for each metric or attribute that more than half of the day's stocks lack, and one if
+   * any figures count from an estimated date.
+   */
+  async warningsFor(table: DayTable): Promise<ScreenWarning[]> {
+    const { metrics, crossing, attributes } = this.inputs;
+    const { date, size, financials } = table;
+    const warnings: ScreenWarning[] = [];
+    const warn = (subject: string, problem: string, reason: string): void => {
+      warnings.push({ code: "MISSING_VALUES", subject, message: `${problem} ${reason}` });
+    };
+    for (const attribute of attributes) {
+      const missing = table.attribute(attribute).filter((value) => value === null).length;
+      if (!isMost(missing, table)) continue;
+      const problem = `The ${attribute} is not known for ${missing} of ${size} stocks.`;
+      warn(attribute, problem, "Import a listing that has it.");
     }
-    const { rows } = await this.db.execute<Record<string, number>>(
-      sql`select ${sql.join(counts, sql`, `)} ${this.universe}`,
-    );
-    const missing = (name: string | undefined): number => (name ? (rows[0]?.[name] ?? 0) : 0);
-    const mostLack = (name: string | undefined): boolean => missing(name) * 2 > stocks;
-    const share = (name: string): string => `for ${missing(name)} of ${stocks} stocks`;
-
-    const warnings = [...attributes]
-      .filter(mostLack)
-      .map(
-        (attribute) =>
-          `The ${attribute} is not known ${share(attribute)}. Import a listing that has it.`,
-      );
-    let storedDays: Day[] | undefined;
     for (const metric of metrics) {
-      const lacksToday = mostLack(metric);
-      if (!lacksToday && !mostLack(`before ${metric}`)) continue;
-      const { days, input } = requirementOf(metric);
-      const problem = lacksToday
-        ? `${metric} has no value ${share(metric)} on ${date}.`
-        : `${metric} has no value ${share(`before ${metric}`)} on the trading day before ${date}, so no crossing can be seen.`;
-      storedDays ??= await this.#storedDays();
-      const reason = mostLack(input)
-        ? `Their bars came without ${INPUT_NAMES[input ?? ""] ?? "it"}.`
-        : this.#explainHistory(metric, lacksToday ? days : days + 1, storedDays);
-      warnings.push(`${problem} ${reason}`);
+      const missing = countMissing(table.column(metric));
+      const missingBefore = crossing.has(metric) ? countMissing(table.previous(metric)) : 0;
+      if (isMost(missing, table)) {
+        const problem = `${metric} has no value for ${missing} of ${size} stocks on ${date}.`;
+        warn(metric, problem, await this.#explain(table, metric, 0));
+      } else if (isMost(missingBefore, table)) {
+        const problem = `${metric} has no value for ${missingBefore} of ${size} stocks on the trading day before ${date}, so no crossing can be seen.`;
+        warn(metric, problem, await this.#explain(table, metric, 1));
+      }
+    }
+    if (financials && financials.estimated > 0) {
+      warnings.push({
+        code: "ESTIMATED_FILING_DATE",
+        subject: "financials",
+        message: `On ${date}, the figures of ${financials.estimated} of ${size} stocks count from an estimated filing date. They may have been published or corrected later.`,
+      });
     }
     return warnings;
+  }
+
+  /** @param extraDays 1 for a crossing, which needs the metric on the day before too. */
+  async #explain(table: DayTable, metric: string, extraDays: number): Promise<string> {
+    if (formulaOf(metric)) return explainFinancial(table, metric);
+    const { days, input } = requirementOf(metric);
+    if (input && isMost(await this.#countMissingInput(table, input), table)) {
+      return `Their bars came without ${INPUT_NAMES[input] ?? "it"}.`;
+    }
+    return this.#explainHistory(metric, days + extraDays, await this.#storedDays(table));
+  }
+
+  /** The screen itself may not read this column, so it is counted in the database. */
+  async #countMissingInput({ date }: DayTable, input: string): Promise<number> {
+    const { rows } = await this.db.execute<{ missing: number }>(
+      sql`select count(*)::int as missing from daily_metrics join stocks using (code)
+        where date = ${date} and simulated = ${this.simulated}
+          and ${sql.identifier(input.toLowerCase())} is null`,
+    );
+    return rows[0]?.missing ?? 0;
   }
 
   #explainHistory(metric: string, days: number, stored: readonly Day[]): string {
@@ -84,23 +113,39 @@ export class Coverage {
     return `${needs}. Most stocks have fewer unbroken days than that, or prices that did not move.`;
   }
 
-  /** The days up to the screen's day that have at least half as many stocks as it, newest first. */
-  async #storedDays(): Promise<Day[]> {
-    const { date, simulated, stocks } = this.day;
-    const { rows } = await this.db.execute<{ date: Day }>(
-      sql`select date from metric_days
-        where simulated = ${simulated} and date <= ${date} and stocks * 2 >= ${stocks}
-          order by date desc limit 500`,
-    );
-    return rows.map((row) => row.date);
+  /** The days up to the table's day that have at least half as many stocks as it, newest first. */
+  async #storedDays(table: DayTable): Promise<Day[]> {
+    this.#days ??= this.db
+      .select({ date: metricDays.date, stocks: metricDays.stocks })
+      .from(metricDays)
+      .where(eq(metricDays.simulated, this.simulated))
+      .orderBy(desc(metricDays.date))
+      .execute();
+    return (await this.#days)
+      .filter(({ date, stocks }) => date <= (table.date as Day) && stocks * 2 >= table.size)
+      .map(({ date }) => date);
   }
 }
 
-const INPUT_NAMES: Readonly<Record<string, string>> = {
-  OPEN: "an opening price",
-  HIGH: "a high and a low",
-  LOW: "a high and a low",
-  TRADED_VALUE: "a traded value",
-  MARKET_CAP: "a market cap or a share count",
-  CHANGE_PERCENT: "a change, and have no day before to compare with",
-};
+function explainFinancial(table: DayTable, metric: string): string {
+  const uncovered = table.size - (table.financials?.covered ?? 0);
+  if (isMost(uncovered, table)) {
+    return `No current statement is stored for ${uncovered} of them. Import DART's bulk files, or set DART_API_KEY.`;
+  }
+  if (formulaOf(metric)?.needsCap && isMost(countMissing(table.column("MARKET_CAP")), table)) {
+    return `Their bars came without ${INPUT_NAMES.MARKET_CAP}.`;
+  }
+  return "It is not defined for their figures, as with a loss, or a statement that it needs is not stored.";
+}
+
+function isMost(count: number, table: DayTable): boolean {
+  return count * 2 > table.size;
+}
+
+function countMissing(values: Float64Array): number {
+  let count = 0;
+  for (let row = 0; row < values.length; row++) {
+    if (Number.isNaN(values[row])) count++;
+  }
+  return count;
+}

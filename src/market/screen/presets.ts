@@ -1,9 +1,7 @@
-import type { Comparison, ScreenFilter, ScreenOrder } from "./filter.ts";
+import type { Comparison, Direction, ScreenDefinition, ScreenFilter } from "./filter.ts";
 
-export interface Preset {
+export interface Preset extends ScreenDefinition {
   readonly description: string;
-  readonly filter: ScreenFilter;
-  readonly orderBy: ScreenOrder;
 }
 
 const is = (
@@ -18,15 +16,23 @@ const is = (
       : { metric, op, other: against, times },
 });
 
-function preset(
+function preset(description: string, orderBy: [string, Direction], ...all: ScreenFilter[]): Preset {
+  return {
+    description,
+    filter: { all, halted: false },
+    orderBy: { metric: orderBy[0], direction: orderBy[1] },
+  };
+}
+
+function rankedPreset(
   description: string,
-  orderBy: [string, "ASC" | "DESC"],
+  factors: Readonly<Record<string, Direction>>,
   ...all: ScreenFilter[]
 ): Preset {
   return {
     description,
     filter: { all, halted: false },
-    orderBy: { metric: orderBy[0], direction: orderBy[1] },
+    rankBy: Object.entries(factors).map(([metric, direction]) => ({ metric, direction })),
   };
 }
 
@@ -70,5 +76,24 @@ export const PRESETS = {
     "The day's low is the lowest of 52 weeks.",
     ["CHANGE_PERCENT", "ASC"],
     is("LOW", "LTE", "LOW_52W"),
+  ),
+  VALUE: rankedPreset(
+    "PER below 10 and PBR below 1, ranked by both, lowest first.",
+    { PER: "ASC", PBR: "ASC" },
+    is("PER", "LT", 10),
+    is("PBR", "LT", 1),
+  ),
+  QUALITY: rankedPreset(
+    "ROE and operating margin of 10% or more and a debt ratio below 100%, ranked by the first two.",
+    { ROE: "DESC", OPERATING_MARGIN: "DESC" },
+    is("ROE", "GTE", 10),
+    is("OPERATING_MARGIN", "GTE", 10),
+    is("DEBT_RATIO", "LT", 100),
+  ),
+  GROWTH: rankedPreset(
+    "The quarter's revenue and operating profit are up 15% or more on the year, ranked by both.",
+    { REVENUE_GROWTH_YOY: "DESC", OPERATING_PROFIT_GROWTH_YOY: "DESC" },
+    is("REVENUE_GROWTH_YOY", "GTE", 15),
+    is("OPERATING_PROFIT_GROWTH_YOY", "GTE", 15),
   ),
 } as const;

@@ -53,12 +53,16 @@ export type Comparison =
 
 /** Compares a metric with a number, or with another metric multiplied by `times`. */
 export type Condition = {
+  /** Takes the percentile among the stocks that match this. The others have no percentile. */
+  among?: ScreenFilter | null | undefined;
   /** The left side. */
   metric: Metric;
   /** The comparison. */
   op: Comparison;
   /** The right side, as a metric. */
   other?: Metric | null | undefined;
+  /** Compares the stock's percentile of that day, 0 to 100, with `value`. The lowest value is at 0 and the highest at 100, among all stocks of the day that have one. Equal values share the average of their percentiles. */
+  percentile?: boolean | null | undefined;
   /** What `other` is multiplied by. 1 by default. */
   times?: number | null | undefined;
   /** The right side, as a number. Give this or `other`. */
@@ -121,10 +125,12 @@ export type Market =
   /** The main board. */
   | 'KOSPI';
 
-/** A value stored for each stock and day, in that day's own prices and shares, from nothing later than that day. An indicator has no value where history is short or its window is flat. */
+/** A value of a stock on a day, in that day's own prices and shares, from nothing later than that day. An indicator has no value where history is short or its window is flat. A financial metric comes from the latest statement that was public on that day. */
 export type Metric =
   /** Average directional index, 0 to 100. */
   | 'ADX_14'
+  /** Cash dividends of all share classes for the last financial year, in won. */
+  | 'ANNUAL_DIVIDENDS'
   /** Average true range, in won. */
   | 'ATR_14'
   /** The 20-day moving average minus two standard deviations, in won. */
@@ -133,16 +139,32 @@ export type Metric =
   | 'BB_MIDDLE'
   /** The 20-day moving average plus two standard deviations, in won. */
   | 'BB_UPPER'
+  /** Spending on property, plant and equipment in the trailing twelve months, in won. */
+  | 'CAPEX_TTM'
   /** Commodity channel index. */
   | 'CCI_20'
   /** The close against the day's base price, in percent. */
   | 'CHANGE_PERCENT'
   /** The closing price, in won. */
   | 'CLOSE'
+  /** Current assets over current liabilities, in percent. */
+  | 'CURRENT_RATIO'
+  /** Total liabilities over total equity, in percent. */
+  | 'DEBT_RATIO'
+  /** The last financial year's dividends over the company's market cap, in percent. */
+  | 'DIVIDEND_YIELD'
+  /** Trailing owners' profit over the company's market cap, in percent. Negative for a loss. */
+  | 'EARNINGS_YIELD'
   /** Exponential moving average of the close over 12 days, in won. */
   | 'EMA_12'
   /** Exponential moving average of the close over 26 days, in won. */
   | 'EMA_26'
+  /** Piotroski's F-score: how many of nine tests of financial strength pass. */
+  | 'F_SCORE'
+  /** Trailing gross profit over the latest total assets, in percent. */
+  | 'GROSS_PROFIT_TO_ASSETS'
+  /** Gross profit of the trailing twelve months, in won. */
+  | 'GROSS_PROFIT_TTM'
   /** The highest price, in won. Null on a day without trades. */
   | 'HIGH'
   /** The highest price of 52 weeks, this day included. */
@@ -161,10 +183,54 @@ export type Metric =
   | 'MARKET_CAP'
   /** Money flow index, 0 to 100. */
   | 'MFI_14'
+  /** Trailing net profit over trailing revenue, in percent. */
+  | 'NET_MARGIN'
+  /** Growth of the latest quarter's net profit on the quarter before, in percent. */
+  | 'NET_PROFIT_GROWTH_QOQ'
+  /** Growth of the trailing twelve months' net profit on the twelve months before, in percent. */
+  | 'NET_PROFIT_GROWTH_TTM'
+  /** Growth of the latest quarter's net profit on the same quarter a year before, in percent. */
+  | 'NET_PROFIT_GROWTH_YOY'
+  /** Net profit of the trailing twelve months, with minority holders' part, in won. */
+  | 'NET_PROFIT_TTM'
   /** On-balance volume since the first stored bar, in shares. */
   | 'OBV'
   /** The first price, in won. Null on a day without trades. */
   | 'OPEN'
+  /** Operating cash flow of the trailing twelve months, in won. */
+  | 'OPERATING_CASH_FLOW_TTM'
+  /** Trailing operating profit over trailing revenue, in percent. */
+  | 'OPERATING_MARGIN'
+  /** Growth of the latest quarter's operating profit on the quarter before, in percent. */
+  | 'OPERATING_PROFIT_GROWTH_QOQ'
+  /** Growth of the trailing twelve months' operating profit on the twelve months before, in percent. */
+  | 'OPERATING_PROFIT_GROWTH_TTM'
+  /** Growth of the latest quarter's operating profit on the same quarter a year before, in percent. */
+  | 'OPERATING_PROFIT_GROWTH_YOY'
+  /** Operating profit of the trailing twelve months, in won. */
+  | 'OPERATING_PROFIT_TTM'
+  /** Equity that belongs to the owners, on the latest balance sheet, in won. */
+  | 'OWNERS_EQUITY'
+  /** Net profit of the trailing twelve months that belongs to the owners, in won. */
+  | 'OWNERS_PROFIT_TTM'
+  /** The company's market cap over owners' equity, if that is positive. */
+  | 'PBR'
+  /** The company's market cap over trailing operating cash flow, if that is positive. */
+  | 'PCR'
+  /** The company's market cap over trailing owners' profit. A loss has no PER. */
+  | 'PER'
+  /** The company's market cap over trailing revenue, if that is positive. */
+  | 'PSR'
+  /** Growth of the latest quarter's revenue on the quarter before, in percent. */
+  | 'REVENUE_GROWTH_QOQ'
+  /** Growth of the trailing twelve months' revenue on the twelve months before, in percent. */
+  | 'REVENUE_GROWTH_TTM'
+  /** Growth of the latest quarter's revenue on the same quarter a year before, in percent. */
+  | 'REVENUE_GROWTH_YOY'
+  /** Revenue of the trailing twelve months, in won. */
+  | 'REVENUE_TTM'
+  /** Trailing net profit over the latest total assets, in percent. */
+  | 'ROA'
   /** Change of the close over 1 trading days, in percent. */
   | 'ROC_1'
   /** Change of the close over 5 trading days, in percent. */
@@ -177,6 +243,8 @@ export type Metric =
   | 'ROC_120'
   /** Change of the close over 240 trading days, in percent. */
   | 'ROC_240'
+  /** Trailing owners' profit over the latest owners' equity, in percent. */
+  | 'ROE'
   /** Wilder's relative strength index, 0 to 100. */
   | 'RSI_14'
   /** Simple moving average of the close over 5 days, in won. */
@@ -193,6 +261,8 @@ export type Metric =
   | 'STOCH_D'
   /** Slow stochastic %K (14, 3), 0 to 100. */
   | 'STOCH_K'
+  /** Total assets on the latest balance sheet, in won. */
+  | 'TOTAL_ASSETS'
   /** Won traded. */
   | 'TRADED_VALUE'
   /** Average traded value over 5 days, in won. */
@@ -210,12 +280,45 @@ export type Metric =
   /** Williams %R, -100 to 0. */
   | 'WILLR_14';
 
+/** What a metric is about. */
+export type MetricGroup =
+  /** Amounts from the statements. */
+  | 'AMOUNTS'
+  /** Changes of revenue and profit. */
+  | 'GROWTH'
+  /** Returns and oscillators. */
+  | 'MOMENTUM'
+  /** The day's prices, change and market cap, and the range of 52 weeks. */
+  | 'PRICE'
+  /** Returns on capital, and margins. */
+  | 'PROFITABILITY'
+  /** Debt, liquidity and the F-score. */
+  | 'STABILITY'
+  /** Moving averages and the strength of a trend. */
+  | 'TREND'
+  /** The price against the company's figures. */
+  | 'VALUATION'
+  /** Bands and ranges. */
+  | 'VOLATILITY'
+  /** Shares and won traded. */
+  | 'VOLUME';
+
 /** Which way to sort. */
 export type OrderDirection =
   /** Lowest first. */
   | 'ASC'
   /** Highest first. */
   | 'DESC';
+
+/** One metric of a ranking. The matches are ranked on each factor, and equal values share the average of their ranks. The lowest weighted sum of ranks comes first, and ties go by code. A match that lacks the value of any factor has no rank. */
+export type RankFactor = {
+  /** `ASC` if the lowest value is the best, `DESC` if the highest is. */
+  direction: OrderDirection;
+  /** What to rank by. */
+  metric: Metric;
+  /** How much this rank counts. */
+  weight?: number | null | undefined;
+};
 
 /** The state of a run or a backfill. */
 export type RunStatus =
@@ -287,6 +390,8 @@ export type ScreenPreset =
   | 'DEAD_CROSS'
   /** The 5-day moving average crosses above the 20-day one. */
   | 'GOLDEN_CROSS'
+  /** The quarter's revenue and operating profit are up 15% or more on the year, ranked by both. */
+  | 'GROWTH'
   /** MACD crosses above its signal. */
   | 'MACD_TURNS_UP'
   /** The day's high is the highest of 52 weeks. */
@@ -297,8 +402,12 @@ export type ScreenPreset =
   | 'OVERBOUGHT'
   /** RSI below 30. */
   | 'OVERSOLD'
+  /** ROE and operating margin of 10% or more and a debt ratio below 100%, ranked by the first two. */
+  | 'QUALITY'
   /** The close and the 5, 20 and 60-day moving averages are in descending order. */
   | 'UPTREND'
+  /** PER below 10 and PBR below 1, ranked by both, lowest first. */
+  | 'VALUE'
   /** Volume over three times its 20-day moving average. */
   | 'VOLUME_SPIKE';
 
@@ -821,13 +930,14 @@ export type ScreenQueryVariables = Exact<{
   saved?: string | null | undefined;
   asOf?: string | null | undefined;
   orderBy?: ScreenOrder | null | undefined;
+  rankBy?: Array<RankFactor> | RankFactor | null | undefined;
   metrics?: Array<Metric> | Metric;
   first?: number | null | undefined;
   after?: string | null | undefined;
 }>;
 
 
-export type ScreenQuery = { screen: { asOf: string | null, totalCount: number, universeSize: number, nodes: Array<{ market: Market | null, final: boolean, halted: boolean, suspect: boolean, values: Array<number | null>, stock: { code: string, name: string | null, simulated: boolean } }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } };
+export type ScreenQuery = { screen: { asOf: string | null, totalCount: number, universeSize: number, nodes: Array<{ market: Market | null, final: boolean, halted: boolean, suspect: boolean, rank: number | null, values: Array<number | null>, stock: { code: string, name: string | null, simulated: boolean } }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } };
 
 export type ScreenCsvQueryVariables = Exact<{
   filter?: ScreenFilter | null | undefined;
@@ -835,6 +945,7 @@ export type ScreenCsvQueryVariables = Exact<{
   saved?: string | null | undefined;
   asOf?: string | null | undefined;
   orderBy?: ScreenOrder | null | undefined;
+  rankBy?: Array<RankFactor> | RankFactor | null | undefined;
   metrics?: Array<Metric> | Metric | null | undefined;
 }>;
 
@@ -846,15 +957,30 @@ export type ScreenChoicesQueryVariables = Exact<{ [key: string]: never; }>;
 
 export type ScreenChoicesQuery = { metrics: { enumValues: Array<{ name: string, description: string | null }> | null } | null, presets: { enumValues: Array<{ name: string, description: string | null }> | null } | null };
 
+export type ScreenMetricsQueryVariables = Exact<{ [key: string]: never; }>;
+
+
+export type ScreenMetricsQuery = { screenMetrics: Array<{ metric: Metric, group: MetricGroup, description: string, financial: boolean }> };
+
+export type StockRatiosQueryVariables = Exact<{
+  code: string;
+  asOf?: string | null | undefined;
+  metrics?: Array<Metric> | Metric;
+}>;
+
+
+export type StockRatiosQuery = { stock: { ratios: { asOf: string, periodEnd: string, estimated: boolean, companyMarketCap: number | null, values: Array<number | null> } | null } | null };
+
 export type SavedScreensQueryVariables = Exact<{ [key: string]: never; }>;
 
 
-export type SavedScreensQuery = { savedScreens: Array<{ name: string, filter: unknown, orderBy: unknown, savedAt: string }> };
+export type SavedScreensQuery = { savedScreens: Array<{ name: string, filter: unknown, orderBy: unknown, rankBy: unknown, savedAt: string }> };
 
 export type ScreenSaveMutationVariables = Exact<{
   name: string;
   filter: ScreenFilter;
   orderBy?: ScreenOrder | null | undefined;
+  rankBy?: Array<RankFactor> | RankFactor | null | undefined;
 }>;
 
 
@@ -2434,13 +2560,14 @@ fragment Run on Run {
   }
 }`) as unknown as TypedDocumentString<WatchRunSubscription, WatchRunSubscriptionVariables>;
 export const ScreenDocument = new TypedDocumentString(`
-    query Screen($filter: ScreenFilter, $preset: ScreenPreset, $saved: String, $asOf: Date, $orderBy: ScreenOrder, $metrics: [Metric!]! = [CLOSE], $first: Int, $after: String) {
+    query Screen($filter: ScreenFilter, $preset: ScreenPreset, $saved: String, $asOf: Date, $orderBy: ScreenOrder, $rankBy: [RankFactor!], $metrics: [Metric!]! = [CLOSE], $first: Int, $after: String) {
   screen(
     filter: $filter
     preset: $preset
     saved: $saved
     asOf: $asOf
     orderBy: $orderBy
+    rankBy: $rankBy
     first: $first
     after: $after
   ) {
@@ -2455,6 +2582,7 @@ export const ScreenDocument = new TypedDocumentString(`
       final
       halted
       suspect
+      rank
       values(metrics: $metrics)
     }
     pageInfo {
@@ -2472,13 +2600,14 @@ fragment StockName on Stock {
   simulated
 }`) as unknown as TypedDocumentString<ScreenQuery, ScreenQueryVariables>;
 export const ScreenCsvDocument = new TypedDocumentString(`
-    query ScreenCsv($filter: ScreenFilter, $preset: ScreenPreset, $saved: String, $asOf: Date, $orderBy: ScreenOrder, $metrics: [Metric!]) {
+    query ScreenCsv($filter: ScreenFilter, $preset: ScreenPreset, $saved: String, $asOf: Date, $orderBy: ScreenOrder, $rankBy: [RankFactor!], $metrics: [Metric!]) {
   screen(
     filter: $filter
     preset: $preset
     saved: $saved
     asOf: $asOf
     orderBy: $orderBy
+    rankBy: $rankBy
   ) {
     asOf
     csv(metrics: $metrics)
@@ -2501,19 +2630,43 @@ export const ScreenChoicesDocument = new TypedDocumentString(`
   }
 }
     `) as unknown as TypedDocumentString<ScreenChoicesQuery, ScreenChoicesQueryVariables>;
+export const ScreenMetricsDocument = new TypedDocumentString(`
+    query ScreenMetrics {
+  screenMetrics {
+    metric
+    group
+    description
+    financial
+  }
+}
+    `) as unknown as TypedDocumentString<ScreenMetricsQuery, ScreenMetricsQueryVariables>;
+export const StockRatiosDocument = new TypedDocumentString(`
+    query StockRatios($code: StockCode!, $asOf: Date, $metrics: [Metric!]! = [PER, PBR, ROE]) {
+  stock(code: $code) {
+    ratios(asOf: $asOf) {
+      asOf
+      periodEnd
+      estimated
+      companyMarketCap
+      values(metrics: $metrics)
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<StockRatiosQuery, StockRatiosQueryVariables>;
 export const SavedScreensDocument = new TypedDocumentString(`
     query SavedScreens {
   savedScreens {
     name
     filter
     orderBy
+    rankBy
     savedAt
   }
 }
     `) as unknown as TypedDocumentString<SavedScreensQuery, SavedScreensQueryVariables>;
 export const ScreenSaveDocument = new TypedDocumentString(`
-    mutation ScreenSave($name: String!, $filter: ScreenFilter!, $orderBy: ScreenOrder) {
-  screenSave(name: $name, filter: $filter, orderBy: $orderBy) {
+    mutation ScreenSave($name: String!, $filter: ScreenFilter!, $orderBy: ScreenOrder, $rankBy: [RankFactor!]) {
+  screenSave(name: $name, filter: $filter, orderBy: $orderBy, rankBy: $rankBy) {
     screen {
       name
     }

@@ -1,0 +1,51 @@
+// How a column of one day is encoded as bytes: by PostgreSQL on the way in, and decoded here. A
+// column has a value for each stock of the day, in the order of the codes. Its name is that of its
+// column in `daily_metrics`.
+
+import { endianness } from "node:os";
+import pg from "pg";
+import type { MarketName } from "../types.ts";
+
+/** A day's columns by name. All of them come from the same version of the day. */
+export type EncodedColumns = ReadonlyMap<string, Buffer>;
+
+const MARKETS: readonly MarketName[] = ["KOSPI", "KOSDAQ", "KONEX"];
+const IS_LITTLE_ENDIAN = endianness() === "LE";
+
+/** SQL for the columns that are not numbers. Stored columns rely on these encodings. */
+const ENCODERS: Readonly<Record<string, string>> = {
+  code: "string_agg(code, ',')::bytea",
+  // One digit for each stock: the market's position in `MARKETS`, or 0 if it is unknown.
+  market: `string_agg(coalesce(array_position('{${MARKETS}}'::text[], market), 0)::text, '')::bytea`,
+  final: "string_agg(boolsend(final), '')",
+};
+
+/** An SQL aggregate over a day's sorted rows. Numbers are big-endian doubles, with NaN for null. */
+export function encodeColumnSql(name: string): string {
+  return (
+    ENCODERS[name] ?? `string_agg(float8send(coalesce(${pg.escapeIdentifier(name)}, 'NaN')), '')`
+  );
+}
+
+export function decodeNumbers(bytes: Buffer): Float64Array {
+  const values = new Float64Array(bytes.length / Float64Array.BYTES_PER_ELEMENT);
+  const view = Buffer.from(values.buffer);
+  view.set(bytes);
+  if (IS_LITTLE_ENDIAN) view.swap64();
+  return values;
+}
+
+export function decodeCodes(bytes: Buffer): string[] {
+  return bytes.length === 0 ? [] : bytes.toString("latin1").split(",");
+}
+
+const DIGIT_ZERO = "0".charCodeAt(0);
+
+export function decodeMarket(bytes: Buffer, row: number): MarketName | undefined {
+  const position = (bytes[row] as number) - DIGIT_ZERO;
+  return position > 0 ? MARKETS[position - 1] : undefined;
+}
+
+export function decodeFinal(bytes: Buffer, row: number): boolean {
+  return bytes[row] === 1;
+}

@@ -1,0 +1,89 @@
+import type { Database } from "../../platform/database/database.ts";
+import type { Day } from "../../platform/dates.ts";
+import { unique } from "../../platform/lists.ts";
+import type { ColumnStore } from "./column-store.ts";
+import { DayTable } from "./day-table.ts";
+import type { ScreenInputs } from "./inputs.ts";
+import { Listings } from "./listings.ts";
+import { metricNamed } from "./metrics.ts";
+import type { FinancialData } from "./ratios/day-financials.ts";
+import { formulaOf } from "./ratios/formulas.ts";
+import { ShareClasses } from "./ratios/share-classes.ts";
+import { SpanCache } from "./ratios/span-cache.ts";
+import type { ScreenDay, StoreState } from "./screen-day.ts";
+import { Versioned } from "./versioned.ts";
+
+export interface LoadRequest {
+  readonly inputs: ScreenInputs;
+  /** Metrics to load besides those of `inputs`. */
+  readonly shown: readonly string[];
+  /** Whether to cache missing columns before returning, instead of leaving that to the background. */
+  readonly cacheNow?: boolean;
+}
+
+/** Loads the columns that a screen reads, for one day or for several. */
+export class DayLoader {
+  readonly #listings: Versioned<Listings>;
+  readonly #classes: Versioned<ShareClasses>;
+  readonly #spans: SpanCache;
+
+  constructor(
+    db: Database,
+    private readonly columns: ColumnStore,
+  ) {
+    this.#listings = new Versioned(() => Listings.load(db));
+    this.#classes = new Versioned(() => ShareClasses.load(db.$client));
+    this.#spans = new SpanCache(db);
+  }
+
+  async financialData({ versions }: StoreState): Promise<FinancialData> {
+    const [spans, classes] = await Promise.all([
+      this.#spans.get(versions.financials),
+      this.#classes.get(versions.listings + versions.history),
+    ]);
+    return { spans, classes };
+  }
+
+  /** Returns a function that makes the table of any of `days`. */
+  async load(
+    state: StoreState,
+    days: readonly ScreenDay[],
+    request: LoadRequest,
+  ): Promise<(day: ScreenDay) => DayTable> {
+    const hasCrossing = request.inputs.crossing.size > 0;
+    const dates = days
+      .filter(({ stocks }) => stocks > 0)
+      .flatMap(({ date, dayBefore }) => (hasCrossing ? [date, dayBefore] : [date]))
+      .filter((date) => date !== null);
+    const set = { simulated: state.simulated, names: columnNames(request) };
+    const isFinancial = [...request.inputs.metrics, ...request.shown].some(formulaOf);
+    const [listings, financialData, encodedDays] = await Promise.all([
+      this.#listings.get(state.versions.listings),
+      isFinancial ? this.financialData(state) : undefined,
+      request.cacheNow ? this.columns.readAndCache(set, dates) : this.columns.read(set, dates),
+    ]);
+
+    const tableOf = (date: Day | null, dayBefore?: DayTable): DayTable => {
+      const encoded = date ? encodedDays.get(date) : undefined;
+      const stocks = listings.rowsOf(encoded?.get("code") ?? Buffer.alloc(0));
+      return new DayTable({ date, stocks, encoded, financialData, dayBefore });
+    };
+    return ({ date, dayBefore }) => tableOf(date, hasCrossing ? tableOf(dayBefore) : undefined);
+  }
+}
+
+/** The columns of `daily_metrics` that a request needs. */
+function columnNames({ inputs, shown }: LoadRequest): string[] {
+  const metrics = [...inputs.metrics, ...shown];
+  const crossing = [...inputs.crossing].map(metricNamed);
+  return unique([
+    "code",
+    "market",
+    "final",
+    ...metrics.filter((name) => !formulaOf(name)).map((name) => name.toLowerCase()),
+    ...(metrics.some((name) => formulaOf(name)?.needsCap) ? ["market_cap"] : []),
+    ...(inputs.testsHalted ? ["volume"] : []),
+    ...(crossing.length > 0 ? ["price_link"] : []),
+    ...(crossing.some(({ unit }) => unit === "volume") ? ["volume_link"] : []),
+  ]);
+}

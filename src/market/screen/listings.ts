@@ -1,0 +1,56 @@
+import type { Database } from "../../platform/database/database.ts";
+import { companyCodeOf } from "../financials/company.ts";
+import { stocks } from "../stocks/tables.ts";
+import { bareStock, type Stock } from "../types.ts";
+import { decodeCodes } from "./column-format.ts";
+
+/** What was last known about a stock. */
+export interface Listing extends Pick<Stock, "code" | "name" | "market" | "sector" | "kind"> {
+  readonly company: string;
+}
+
+/** The stocks of one day. Each list has an item for each row of the day's columns. */
+export interface StockRows {
+  readonly codes: readonly string[];
+  readonly companies: readonly string[];
+  readonly listings: readonly Listing[];
+}
+
+/** The name, market, sector and kind of every stock. */
+export class Listings {
+  readonly #byCode = new Map<string, Listing>();
+  /** Days in a row often have the same stocks, so the last result is kept. */
+  #last: { readonly encoded: Buffer; readonly rows: StockRows } | undefined;
+
+  static async load(db: Database): Promise<Listings> {
+    const { code, name, market, sector, kind } = stocks;
+    const listings = new Listings();
+    for (const stock of await db.select({ code, name, market, sector, kind }).from(stocks)) {
+      listings.#add(stock);
+    }
+    return listings;
+  }
+
+  /** @param encoded A day's `code` column. */
+  rowsOf(encoded: Buffer): StockRows {
+    if (this.#last?.encoded.equals(encoded)) return this.#last.rows;
+    // A stock that came with bars alone, after the load, has nothing but its code.
+    const listings = decodeCodes(encoded).map(
+      (code) => this.#byCode.get(code) ?? this.#add(bareStock(code)),
+    );
+    const rows = {
+      codes: listings.map(({ code }) => code),
+      companies: listings.map(({ company }) => company),
+      listings,
+    };
+    // The bytes are copied, because they are a part of a much larger buffer.
+    this.#last = { encoded: Buffer.from(encoded), rows };
+    return rows;
+  }
+
+  #add({ code, name, market, sector, kind }: Omit<Listing, "company">): Listing {
+    const listing = { code, name, market, sector, kind, company: companyCodeOf(code) };
+    this.#byCode.set(code, listing);
+    return listing;
+  }
+}

@@ -1,0 +1,143 @@
+// Evaluates a filter over one day's columns. A condition on a missing value is unknown, as in SQL:
+// the stock matches neither it nor its `not`.
+
+import type { DayTable } from "./day-table.ts";
+import { ATTRIBUTES, type Condition, isCrossing, type ScreenFilter } from "./filter.ts";
+import { percentiles } from "./ranks.ts";
+
+// In this order, "and" is the minimum of two values and "or" is the maximum.
+const FALSE = 0;
+const UNKNOWN = 1;
+const TRUE = 2;
+
+/** `FALSE`, `UNKNOWN` or `TRUE` for each row. */
+type Truths = Uint8Array;
+
+/** The result of each comparison when the left side is below, equal to and above the right side. */
+const OUTCOMES = {
+  LT: [TRUE, FALSE, FALSE],
+  LTE: [TRUE, TRUE, FALSE],
+  EQ: [FALSE, TRUE, FALSE],
+  GTE: [FALSE, TRUE, TRUE],
+  GT: [FALSE, FALSE, TRUE],
+} as const;
+
+/** What a crossing requires on the day itself, and on the day before. */
+const CROSSINGS = { CROSSES_ABOVE: ["GT", "LTE"], CROSSES_BELOW: ["LT", "GTE"] } as const;
+
+/** The rows that match, in the order of their codes. */
+export function matchingRows(filter: ScreenFilter, table: DayTable): number[] {
+  const truths = evaluate(filter, table);
+  const rows: number[] = [];
+  for (let row = 0; row < truths.length; row++) {
+    if (truths[row] === TRUE) rows.push(row);
+  }
+  return rows;
+}
+
+function evaluate(filter: ScreenFilter, table: DayTable): Truths {
+  const { all, any, not, where, codes, halted } = filter;
+  const parts = (all ?? []).map((part) => evaluate(part, table));
+  if (any) {
+    const none = new Uint8Array(table.size).fill(FALSE);
+    parts.push(any.map((part) => evaluate(part, table)).reduce(or, none));
+  }
+  if (not) parts.push(evaluate(not, table).map((truth) => TRUE - truth));
+  if (where) parts.push(evaluateCondition(where, table));
+  for (const attribute of ATTRIBUTES) {
+    const wanted = filter[attribute]?.map((name) => name.normalize("NFC").replaceAll("\0", ""));
+    if (wanted) parts.push(isOneOf(table.attribute(attribute), wanted));
+  }
+  if (codes) parts.push(isOneOf(table.codes, codes));
+  if (halted != null) parts.push(compare(table.column("VOLUME"), halted ? "EQ" : "GT", 0));
+  return parts.length > 0 ? parts.reduce(and) : new Uint8Array(table.size).fill(TRUE);
+}
+
+function evaluateCondition(condition: Condition, table: DayTable): Truths {
+  const { metric, op, value, other, times, percentile, among } = condition;
+  const rightSide = (read: (name: string) => Float64Array): Float64Array | number =>
+    other ? multiply(read(other), times ?? 1) : (value as number);
+  const left = percentile ? percentilesAmong(table, metric, among) : table.column(metric);
+  const right = rightSide((name) => table.column(name));
+  if (!isCrossing(op)) return compare(left, op, right);
+
+  const [today, before] = CROSSINGS[op];
+  const leftBefore = percentile
+    ? table.fromDayBefore((dayBefore) => percentiles(dayBefore.column(metric)))
+    : table.previous(metric);
+  const rightBefore = rightSide((name) => table.previous(name));
+  return and(compare(left, today, right), compare(leftBefore, before, rightBefore));
+}
+
+/** A stock that does not match `among` has no percentile. */
+function percentilesAmong(
+  table: DayTable,
+  metric: string,
+  among: Condition["among"],
+): Float64Array {
+  const values = table.column(metric);
+  if (!among) return percentiles(values);
+  const population = new Float64Array(table.size).fill(Number.NaN);
+  for (const row of matchingRows(among, table)) population[row] = values[row] as number;
+  return percentiles(population);
+}
+
+function compare(
+  left: Float64Array,
+  op: keyof typeof OUTCOMES,
+  right: Float64Array | number,
+): Truths {
+  const [below, equal, above] = OUTCOMES[op];
+  const truths = new Uint8Array(left.length);
+  for (let row = 0; row < left.length; row++) {
+    const a = left[row] as number;
+    const b = typeof right === "number" ? right : (right[row] as number);
+    if (a < b) {
+      truths[row] = below;
+    } else if (a > b) {
+      truths[row] = above;
+    } else {
+      truths[row] = a === b ? equal : UNKNOWN;
+    }
+  }
+  return truths;
+}
+
+function isOneOf(values: readonly (string | null)[], wanted: readonly string[]): Truths {
+  const set = new Set(wanted);
+  const truths = new Uint8Array(values.length).fill(FALSE);
+  // Nothing is in an empty list, not even an unknown value.
+  if (set.size === 0) return truths;
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row] ?? null;
+    if (value === null) {
+      truths[row] = UNKNOWN;
+    } else if (set.has(value)) {
+      truths[row] = TRUE;
+    }
+  }
+  return truths;
+}
+
+function multiply(values: Float64Array, times: number): Float64Array {
+  if (times === 1) return values;
+  const products = new Float64Array(values.length);
+  for (let row = 0; row < values.length; row++) products[row] = (values[row] as number) * times;
+  return products;
+}
+
+/** Writes the result into `target`. */
+function and(target: Truths, other: Truths): Truths {
+  for (let row = 0; row < target.length; row++) {
+    target[row] = Math.min(target[row] as number, other[row] as number);
+  }
+  return target;
+}
+
+/** Writes the result into `target`. */
+function or(target: Truths, other: Truths): Truths {
+  for (let row = 0; row < target.length; row++) {
+    target[row] = Math.max(target[row] as number, other[row] as number);
+  }
+  return target;
+}

@@ -1,0 +1,100 @@
+import type { DayNumber } from "../../../platform/dates.ts";
+import { type CompanySpans, NO_SPAN } from "./company-spans.ts";
+import type { Formula } from "./formulas.ts";
+import { type ShareClasses, usableCap } from "./share-classes.ts";
+import type { SpansByCompany } from "./span-cache.ts";
+
+/** Everything that financial metrics are calculated from, besides market caps. */
+export interface FinancialData {
+  readonly spans: SpansByCompany;
+  readonly classes: ShareClasses;
+}
+
+export interface DayStocks {
+  readonly day: DayNumber;
+  /** Sorted. */
+  readonly codes: readonly string[];
+  /** For each row, the code of its company. */
+  readonly companies: readonly string[];
+  /** Each row's own market cap. It is called only for a price ratio. */
+  marketCaps(): Float64Array;
+}
+
+/** Calculates the financial metrics of one day's stocks as columns. */
+export class DayFinancials {
+  /** How many of the stocks have figures on the day. */
+  readonly covered: number = 0;
+  /** How many of those rely on an estimated filing date. */
+  readonly estimated: number = 0;
+  readonly #companies: (CompanySpans | undefined)[];
+  readonly #spans: Int32Array;
+  #companyCaps: Float64Array | undefined;
+
+  constructor(
+    private readonly data: FinancialData,
+    private readonly stocks: DayStocks,
+  ) {
+    this.#companies = stocks.companies.map((company) => data.spans.get(company));
+    this.#spans = new Int32Array(stocks.codes.length);
+    for (let row = 0; row < this.#spans.length; row++) {
+      const company = this.#companies[row];
+      const span = company ? company.spanOn(stocks.day) : NO_SPAN;
+      this.#spans[row] = span;
+      if (!company || span === NO_SPAN) continue;
+      this.covered++;
+      if (company.isEstimated(span)) this.estimated++;
+    }
+  }
+
+  column({ figure, needsCap, calculate }: Formula): Float64Array {
+    const values = new Float64Array(this.#spans.length).fill(Number.NaN);
+    if (needsCap) this.#companyCaps ??= this.#sumCaps();
+    const caps = this.#companyCaps;
+    for (let row = 0; row < values.length; row++) {
+      const company = this.#companies[row];
+      const span = this.#spans[row] as number;
+      if (!company || span === NO_SPAN) continue;
+      values[row] = calculate(caps ? (caps[row] as number) : 0, company.figure(span, figure));
+    }
+    return values;
+  }
+
+  #sumCaps(): Float64Array {
+    const { codes, companies, day } = this.stocks;
+    const own = this.stocks.marketCaps();
+    const caps = new Float64Array(own.length);
+    // A preferred share gets its cap below, from its company.
+    for (let row = 0; row < own.length; row++) {
+      caps[row] = companies[row] === codes[row] ? usableCap(own[row]) : Number.NaN;
+    }
+    for (const company of this.data.classes.companies) {
+      // A company's classes have adjacent codes, so their rows are adjacent too.
+      const start = firstRowFrom(codes, company);
+      let end = start;
+      while (companies[end] === company) end++;
+      const cap = this.data.classes.companyCap(company, day, (code) => {
+        for (let row = start; row < end; row++) {
+          if (codes[row] === code) return own[row];
+        }
+        return undefined;
+      });
+      caps.fill(cap, start, end);
+    }
+    return caps;
+  }
+}
+
+/** The first row whose code is not below `code`. */
+function firstRowFrom(codes: readonly string[], code: string): number {
+  let low = 0;
+  let high = codes.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((codes[middle] as string) < code) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
+  }
+  return low;
+}

@@ -1,0 +1,90 @@
+import type { PageRequest, PageSource } from "../../platform/database/paging.ts";
+import { type MarketName, STOCK_CODE } from "../types.ts";
+import type { ScreenWarning } from "./coverage.ts";
+import type { ScreenOrder } from "./filter.ts";
+import type { Matches } from "./matches.ts";
+import { firstRows } from "./ranks.ts";
+import type { ResolvedDay } from "./screen-day.ts";
+
+export interface ScreenRow {
+  readonly code: string;
+  readonly name: string | null;
+  readonly market: MarketName | null;
+  readonly final: boolean;
+  /** Whether a suspected event in the past year may distort its indicators. */
+  readonly suspect: boolean;
+  readonly rank: number | null;
+  /** The metric must be one that the screen uses, or was asked to show. */
+  value(metric: string): number | null;
+}
+
+type Key = [sortValue: number | null, code: string];
+
+const orNull = (value: number | undefined): number | null =>
+  value === undefined || Number.isNaN(value) ? null : value;
+
+/** The result of a screen, as a list that can be paged. */
+export class Screen implements PageSource<ScreenRow, Key> {
+  constructor(
+    readonly day: ResolvedDay,
+    /** The metrics that the filter, the ranking and the order name. */
+    readonly metrics: readonly string[],
+    readonly warnings: readonly ScreenWarning[],
+    private readonly matches: Matches,
+    private readonly order: ScreenOrder | undefined,
+  ) {}
+
+  get isRanked(): boolean {
+    return this.matches.ranks !== undefined;
+  }
+
+  keyOf(row: ScreenRow): Key {
+    return [this.order ? row.value(this.order.metric) : row.rank, row.code];
+  }
+
+  isKey(key: unknown): boolean {
+    return (
+      Array.isArray(key) &&
+      (key[0] === null || typeof key[0] === "number") &&
+      STOCK_CODE.test(key[1])
+    );
+  }
+
+  count(): number {
+    return this.matches.rows.length;
+  }
+
+  all(): ScreenRow[] {
+    return this.fetch({ limit: this.count(), fromEnd: false });
+  }
+
+  fetch({ limit, after }: PageRequest<Key>): ScreenRow[] {
+    const { table, ranks, rows } = this.matches;
+    const sign = this.order && this.order.direction !== "ASC" ? -1 : 1;
+    const sorted = this.order ? table.column(this.order.metric) : ranks;
+    // Rows are sorted by ascending key, with those that have no key last.
+    const keys = new Float64Array(table.size).fill(Number.NaN);
+    if (sorted) for (const row of rows) keys[row] = sign * (sorted[row] as number);
+
+    const follows = (row: number, [value, code]: Key): boolean => {
+      const key = orNull(keys[row]);
+      const lastKey = sorted && value !== null ? sign * value : null;
+      if (key === lastKey) return (table.codes[row] as string) > code;
+      return key === null || (lastKey !== null && key > lastKey);
+    };
+    const remaining = after ? rows.filter((row) => follows(row, after)) : rows;
+    const suspects = new Set(this.day.suspects);
+    return firstRows(remaining, keys, limit).map((row) => {
+      const code = table.codes[row] as string;
+      return {
+        code,
+        name: table.listing(row).name,
+        market: table.market(row),
+        final: table.isFinal(row),
+        suspect: suspects.has(code),
+        rank: orNull(ranks?.[row]),
+        value: (metric) => orNull(table.column(metric)[row]),
+      };
+    });
+  }
+}
