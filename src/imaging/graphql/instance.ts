@@ -4,6 +4,7 @@ import type { DicomJson, VoiWindow } from "../../dicom/index.ts";
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs } from "../../graphql/connection.ts";
 import type { Context } from "../../graphql/context.ts";
+import { entityId } from "../../graphql/entity-id.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { rethrowAsUserError } from "../archive.ts";
 import { conditionOf } from "../catalog/conditions.ts";
@@ -94,6 +95,7 @@ InstanceType.implement({
   fields: (t) => {
     const frame = t.arg.int({ required: true, defaultValue: 1, description: "Counted from 1." });
     return {
+      id: entityId(t, ({ uid }) => uid),
       uid: t.exposeString("uid", { description: "The SOP Instance UID." }),
       sopClassUid: t.exposeString("sopClassUid", { description: "What kind of object it is." }),
       transferSyntax: t.exposeString("transferSyntax", {
