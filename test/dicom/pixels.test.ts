@@ -1,4 +1,5 @@
 import { createRequire } from "node:module";
+import jpeg from "jpeg-js";
 import { describe, expect, test } from "vitest";
 import { Dataset, DicomFile, TransferSyntax } from "../../src/dicom/index.ts";
 import { concat, EXPLICIT, encapsulate, hex, image, item, reread, u32 } from "./support/build.ts";
@@ -126,6 +127,64 @@ describe("compressed pixels", () => {
     const file = reread(image({ PixelData: rle("fe07"), ...values }, syntax));
     await expect(file.decodeFrame()).rejects.toMatchObject({ code });
     expect(file.sopInstanceUid).toBe("2.25.1");
+  });
+
+  test("a JPEG frame without Huffman tables is decoded with the typical ones", async () => {
+    const data = Buffer.from(Array.from({ length: 16 * 16 * 4 }, (_, at) => (at * at) % 251));
+    const whole = jpeg.encode({ width: 16, height: 16, data }, 90).data;
+    const tables = whole.indexOf(hex("ffc4"));
+    const bare = concat(whole.subarray(0, tables), whole.subarray(whole.indexOf(hex("ffda"))));
+    const values = {
+      Rows: 16,
+      Columns: 16,
+      SamplesPerPixel: 3,
+      PhotometricInterpretation: "YBR_FULL",
+    };
+    const decode = (bytes) =>
+      decoded(image({ ...values, PixelData: encapsulate(bytes) }, TransferSyntax.JpegBaseline));
+    expect(await decode(bare)).toEqual(await decode(whole));
+  });
+
+  /**
+   * Lossless JPEG with predictor 1, for 8-bit rows that rise by 1 or stay level. The code 0 stands
+   * for no difference, and 10 with one more bit for a difference of 1 (T.81 H.1.2.2).
+   */
+  const lossless = (components, ...scans) =>
+    concat(
+      hex(
+        `ffd8 ffc3 00${(8 + 3 * components).toString(16).padStart(2, "0")} 08 0002 0004 0${components}`,
+      ),
+      hex(["011100", "021100", "031100"].slice(0, components).join("")),
+      hex(`ffc4 0015 00 0101 ${"00".repeat(14)} 0001`),
+      ...scans,
+      hex("ffd9"),
+    );
+  const scan = (component, data) => hex(`ffda 0008 01 0${component}00 01 00 00 ${data}`);
+  const decodeLossless = (SamplesPerPixel, bytes) =>
+    decoded(
+      image(
+        { Rows: 2, Columns: 4, SamplesPerPixel, PixelData: encapsulate(bytes) },
+        TransferSyntax.JpegLossless,
+      ),
+    );
+
+  test("lossless JPEG starts its prediction again at a restart marker", async () => {
+    const everyRow = hex("ffdd 0004 0004");
+    // The bits are 101 101 0 0, and then 0 101 0 101.
+    expect(await decodeLossless(1, lossless(1, everyRow, scan(1, "b4 ffd0 55")))).toEqual([
+      129, 130, 130, 130, 128, 129, 129, 130,
+    ]);
+    await expect(decodeLossless(1, lossless(1, everyRow, scan(1, "b4")))).rejects.toThrow(
+      "cut off",
+    );
+  });
+
+  test("colour in separate scans is decoded, and refused if a scan is missing", async () => {
+    const scans = [scan(1, "00"), scan(2, "a03f"), scan(3, "00")];
+    expect(await decodeLossless(3, lossless(3, ...scans))).toEqual(
+      Array(8).fill([128, 129, 128]).flat(),
+    );
+    await expect(decodeLossless(3, lossless(3, ...scans.slice(0, 2)))).rejects.toThrow("cut off");
   });
 
   async function jpeg2000(bytes, tileWidth = 0) {

@@ -17,6 +17,7 @@ export interface JpegHeader extends Codestream {
   /** Whether it uses the lossless process of T.81, which has no DCT. */
   readonly isLossless: boolean;
   readonly isProgressive: boolean;
+  readonly hasHuffmanTables: boolean;
   /** The offset of the first scan's marker. */
   readonly firstScan: number;
   /** The predictor in lossless JPEG, the allowed error in JPEG-LS. */
@@ -41,6 +42,7 @@ const START_OF_SCAN = 0xda;
 const SCAN_MARKER = Buffer.of(0xff, START_OF_SCAN);
 const LOWEST_JPEG_MARKER = 0xc0;
 const LOWEST_JPEG_2000_MARKER = 0x30;
+const HUFFMAN_TABLES = 0xc4;
 const LOSSLESS_FRAME = 0xc3;
 const PROGRESSIVE_FRAME = 0xc2;
 const LAST_COEFFICIENT = 63;
@@ -108,6 +110,7 @@ export function readJpegHeader(bytes: Buffer): JpegHeader {
     subsampled: samplingFactors.some((factors) => factors !== 0x11),
     isLossless: process === LOSSLESS_FRAME,
     isProgressive: process === PROGRESSIVE_FRAME,
+    hasHuffmanTables: segments.has(HUFFMAN_TABLES),
     firstScan: lastOffset,
     selection: scan.at(-3) ?? 0,
     pointTransform: (scan.at(-1) ?? 0) & 0x0f,

@@ -10,6 +10,7 @@ import {
   unwrapJpeg2000,
 } from "./codestream.ts";
 import { badPixels, type Image, samplesPerFrame, unsupportedPixels } from "./image.ts";
+import { TYPICAL_HUFFMAN_TABLES, UNTRANSFORMED } from "./jpeg-segments.ts";
 import { runLibjpeg } from "./libjpeg.ts";
 import { allocate, interleave, type Samples, toSamples } from "./samples.ts";
 import { WasmCodec } from "./wasm.ts";
@@ -40,9 +41,6 @@ function copySamples(bytes: Uint8Array, precision: number, image: Image): Sample
   return widened;
 }
 
-/** An Adobe segment with transform 0, which says that the components are already RGB. */
-const UNTRANSFORMED = Buffer.from("ffee000e41646f626500640000000000", "hex");
-
 /** A block of 8 by 8 samples takes at least one bit in lossy JPEG, and each sample in lossless. */
 const SAMPLES_PER_BLOCK = 64;
 
@@ -60,13 +58,14 @@ export function decodeJpeg(bytes: Buffer, image: Image): Decoded {
     throw badPixels("the compressed frame is too short for the image");
   }
   const toRgb = !isLossless && header.components === 3;
+  const added: Buffer[] = [];
   // libjpeg assumes YCbCr for three unlabelled components, so RGB frames get a label. A label that
   // is already in the frame takes precedence.
-  const needsLabel = toRgb && image.photometricInterpretation === "RGB";
-  const labelled = needsLabel
-    ? Buffer.concat([bytes.subarray(0, 2), UNTRANSFORMED, bytes.subarray(2)])
-    : bytes;
-  const samples = runLibjpeg(labelled, { precision, toRgb }, (decoded) =>
+  if (toRgb && image.photometricInterpretation === "RGB") added.push(UNTRANSFORMED);
+  if (!isLossless && !header.hasHuffmanTables) added.push(TYPICAL_HUFFMAN_TABLES);
+  const completed =
+    added.length > 0 ? Buffer.concat([bytes.subarray(0, 2), ...added, bytes.subarray(2)]) : bytes;
+  const samples = runLibjpeg(completed, { precision, toRgb }, (decoded) =>
     copySamples(decoded, precision, image),
   );
   return { samples, isRgb: toRgb, isLossy: !isLossless || header.pointTransform > 0 };
