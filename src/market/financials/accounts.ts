@@ -1,21 +1,172 @@
-import type { StatementKind, StatementLine } from "./types.ts";
+import type { StatementBasis, StatementKind, StatementLine } from "../financial-types.ts";
+import { type LineRole, MATCHERS } from "./account-names.ts";
+import {
+  type Account,
+  AMBIGUOUS,
+  type Amounts,
+  absolute,
+  BALANCE_ACCOUNTS,
+  CASH_FLOW_ACCOUNTS,
+  COLUMNS,
+  type Column,
+  INCOME_ACCOUNTS,
+} from "./amounts.ts";
 
-const IDS: Readonly<Record<string, string>> = {
-  Revenue: "revenue",
-  OperatingIncomeLoss: "operatingProfit",
-  ProfitLoss: "netProfit",
-  Assets: "assets",
+// Picks the amounts of the accounts that we know from the lines of a statement.
+
+type Found = bigint | typeof AMBIGUOUS | null;
+type LinesByRole = Partial<Record<LineRole, StatementLine[]>>;
+
+const ACCOUNTS_OF: Readonly<Record<StatementKind, readonly Account[]>> = {
+  BALANCE_SHEET: BALANCE_ACCOUNTS,
+  INCOME: INCOME_ACCOUNTS,
+  COMPREHENSIVE_INCOME: INCOME_ACCOUNTS,
+  CASH_FLOW: CASH_FLOW_ACCOUNTS,
 };
 
-/** The amounts of the accounts that we know, as they are stored. */
-export function encodeAccounts(_kind: StatementKind, lines: readonly StatementLine[]): string {
-  const found: Record<string, (string | null)[]> = {};
+/** Lines that carry standard ids may miss their total by this much. */
+const SUM_TOLERANCE_PERCENT = 1n;
+/** Statements are drawn up in millions, thousands or single units. */
+const ROUNDING_UNITS = [1_000_000n, 1000n];
+
+export function amountsOf(
+  kind: StatementKind,
+  basis: StatementBasis,
+  lines: readonly StatementLine[],
+): Amounts {
+  const matcher = MATCHERS[kind];
+  const byId: LinesByRole = {};
+  const byName: LinesByRole = {};
   for (const line of lines) {
-    const account = IDS[line.accountId.slice(line.accountId.indexOf("_") + 1)];
-    if (!account) continue;
-    found[account] ??= [line.current, line.prior, line.quarter, line.priorQuarter].map(
-      (amount) => amount?.toString() ?? null,
-    );
+    const idRole = matcher.byId(line);
+    const nameRole = matcher.byName(line);
+    // Some service companies give their revenue the id of gross profit.
+    const isMistagged = idRole === "grossProfit" && nameRole === "revenue";
+    if (idRole && !isMistagged) addLine(byId, idRole, line);
+    if (nameRole) addLine(byName, nameRole, line);
   }
-  return JSON.stringify(found);
+  const hasQuarters = lines.some(({ quarter }) => typeof quarter === "bigint");
+  const columns = hasQuarters ? COLUMNS : (["current", "prior"] as const);
+  const readers = columns.map((column) => new ColumnReader(byId, byName, column));
+  const amounts: Amounts = {};
+  for (const account of ACCOUNTS_OF[kind]) {
+    const found = readers.map((reader) => reader.read(account, basis)?.toString() ?? null);
+    if (found.some((amount) => amount !== null)) amounts[account] = found;
+  }
+  amounts.largest = [largestOf(lines, "current"), largestOf(lines, "prior")];
+  return amounts;
+}
+
+function addLine(lines: LinesByRole, role: LineRole, line: StatementLine): void {
+  lines[role] ??= [];
+  lines[role].push(line);
+}
+
+function largestOf(lines: readonly StatementLine[], column: "current" | "prior"): string | null {
+  let largest = 0n;
+  for (const line of lines) {
+    const size = absolute(line[column] ?? 0n);
+    if (size > largest) largest = size;
+  }
+  return largest > 0n ? String(largest) : null;
+}
+
+/** Reads one column of a statement. An id counts before a name. */
+class ColumnReader {
+  constructor(
+    private readonly byId: LinesByRole,
+    private readonly byName: LinesByRole,
+    private readonly column: Column,
+  ) {}
+
+  read(account: Account, basis: StatementBasis): Found {
+    switch (account) {
+      case "ownersProfit":
+        return basis === "SEPARATE" ? this.#line("netProfit") : this.#ownersProfit();
+      case "ownersEquity":
+        return basis === "SEPARATE" ? this.#equity() : this.#ownersEquity();
+      case "equity":
+        return this.#equity();
+      case "capitalSpending": {
+        // Some filers write an outflow as a negative number, and others as a positive one.
+        const amount = this.#line(account);
+        return typeof amount === "bigint" ? absolute(amount) : amount;
+      }
+      default:
+        return this.#line(account);
+    }
+  }
+
+  #line(role: LineRole): Found {
+    return single(this.#values(this.byId[role])) ?? single(this.#values(this.byName[role]));
+  }
+
+  #equity(): Found {
+    const equity = this.#line("equity");
+    const assets = this.#line("assets");
+    const liabilities = this.#line("liabilities");
+    const canCheck =
+      typeof equity === "bigint" && typeof assets === "bigint" && typeof liabilities === "bigint";
+    return canCheck && !addsUpRoughly(equity, liabilities, assets) ? AMBIGUOUS : equity;
+  }
+
+  #ownersProfit(): Found {
+    return this.#ownersPart(this.#line("netProfit"), "ownersProfit", "minorityProfit");
+  }
+
+  #ownersEquity(): Found {
+    const equity = this.#equity();
+    const owners = this.#ownersPart(equity, "ownersEquity", "minorityEquity");
+    // A balance sheet must list the minority holders' equity if there is any.
+    const hasMinority = this.#candidates("minorityEquity").some((amount) => amount !== 0n);
+    return owners ?? (hasMinority ? null : equity);
+  }
+
+  /** The owners' part of a total. With the minority holders' part, it must add up to the total. */
+  #ownersPart(total: Found, ownersRole: LineRole, minorityRole: LineRole): Found {
+    const tagged = single(this.#values(this.byId[ownersRole]));
+    if (typeof total !== "bigint") return tagged;
+    const taggedMinority = single(this.#values(this.byId[minorityRole]));
+    const minorities = [0n, ...this.#candidates(minorityRole)];
+    if (typeof tagged === "bigint") {
+      const fits = minorities.some((minority) => addsUpRoughly(tagged, minority, total));
+      if (fits || taggedMinority === null) return tagged;
+    }
+    const proven = this.#candidates(ownersRole).filter((owners) =>
+      minorities.some((minority) => addsUp(owners, minority, total)),
+    );
+    if (proven.length > 0) return single(proven);
+    if (tagged !== null) return AMBIGUOUS;
+    return typeof taggedMinority === "bigint" ? total - taggedMinority : null;
+  }
+
+  #candidates(role: LineRole): bigint[] {
+    return [...this.#values(this.byId[role]), ...this.#values(this.byName[role])];
+  }
+
+  #values(lines: readonly StatementLine[] = []): bigint[] {
+    const values: bigint[] = [];
+    for (const line of lines) {
+      const value = line[this.column];
+      if (typeof value === "bigint") values.push(value);
+    }
+    return values;
+  }
+}
+
+function single(values: readonly bigint[]): Found {
+  const first = values[0];
+  if (first === undefined) return null;
+  return values.every((value) => value === first) ? first : AMBIGUOUS;
+}
+
+function addsUpRoughly(first: bigint, second: bigint, total: bigint): boolean {
+  const size = absolute(first) + absolute(second);
+  return absolute(first + second - total) * 100n <= size * SUM_TOLERANCE_PERCENT;
+}
+
+/** Allows only the error that comes from rounding each amount. */
+function addsUp(first: bigint, second: bigint, total: bigint): boolean {
+  const unit = ROUNDING_UNITS.find((size) => first % size === 0n && total % size === 0n) ?? 1n;
+  return absolute(first + second - total) <= unit;
 }

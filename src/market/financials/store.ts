@@ -1,10 +1,22 @@
-import { createHash } from "node:crypto";
+import type pg from "pg";
+import { nextSlice, sliceIsOver } from "../../platform/async.ts";
+import { announceSql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
-import { transact } from "../../platform/database/transaction.ts";
+import { type Transaction, transact } from "../../platform/database/transaction.ts";
+import { dayNumber } from "../../platform/dates.ts";
+import { chunks } from "../../platform/lists.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
-import { encodeAccounts } from "./accounts.ts";
-import { financialDividends, financialFilings, financialStatements } from "./tables.ts";
-import type { FiledDividends, FiledReport, Filing } from "./types.ts";
+import type { FiledDividends, FiledReport, FiledVersion, Filing } from "../financial-types.ts";
+import { reportsOf } from "./company-history.ts";
+import { EXPIRY_MONTHS, LOOKBACK_MONTHS, type Month, monthOf } from "./periods.ts";
+import { readRows } from "./read-rows.ts";
+import { FINANCIALS_CHANGED } from "./read-spans.ts";
+import { spansOf } from "./spans.ts";
+import { financialDividends, financialFilings } from "./tables.ts";
+import { type StatementVersion, versionsOf } from "./versions.ts";
+import { insertStatements, type RangeSpans, replaceSpans } from "./write-rows.ts";
+
+// Stores reports, and brings the spans that depend on them up to date in the same transaction.
 
 export interface FiledData {
   readonly reports?: readonly FiledReport[];
@@ -12,43 +24,161 @@ export interface FiledData {
   readonly filings?: readonly Filing[];
 }
 
-const KINDS = ["BALANCE_SHEET", "INCOME", "COMPREHENSIVE_INCOME", "CASH_FLOW"] as const;
+/** What a transaction brings for one company. */
+interface Arrival {
+  readonly code: string;
+  readonly versions: StatementVersion[];
+  /** The reports whose dividends or dates have changed. */
+  readonly changedMonths: Month[];
+}
 
-/** Stores everything in one transaction. Returns how many rows were new. */
-export function storeFiled(
+/** Memory follows this number, and not the size of the market. */
+const COMPANIES_PER_BATCH = 250;
+/** A statement takes at most 65,535 parameters. */
+const ROWS_PER_INSERT = 1000;
+
+/**
+ * Stores everything or nothing. What is already stored is passed over, and the order of calls does
+ * not matter. Returns how many rows were new.
+ */
+export async function storeFiled(
   db: Database,
-  _calendar: TradingCalendar,
-  data: FiledData,
+  calendar: TradingCalendar,
+  { reports = [], dividends = [], filings = [] }: FiledData,
 ): Promise<number> {
-  return transact(db, async (tx) => {
+  for (const version of [...reports, ...dividends, ...filings]) assertValid(version);
+  const arrivals = new Arrivals();
+  for (const report of reports) {
+    if (sliceIsOver()) await nextSlice();
+    arrivals.addVersions(versionsOf(report));
+  }
+  return whileLocked(db, async (tx) => {
     let added = 0;
-    for (const { statements, filedOn, ...report } of data.reports ?? []) {
-      for (const kind of KINDS) {
-        const lines = statements[kind];
-        if (!lines) continue;
-        const amounts = encodeAccounts(kind, lines);
-        const digest = createHash("sha1")
-          .update(report.receipt + amounts)
-          .digest("base64url");
-        const row = {
-          ...report,
-          kind,
-          digest,
-          publishedOn: filedOn,
-          irregular: false,
-          amounts: JSON.parse(amounts),
-        };
-        added +=
-          (await tx.insert(financialStatements).values(row).onConflictDoNothing()).rowCount ?? 0;
+    for (const rows of chunks(dividends, ROWS_PER_INSERT)) {
+      const insert = tx.insert(financialDividends).values(rows).onConflictDoNothing();
+      for (const { code, periodEnd } of await insert.returning()) {
+        arrivals.of(code).changedMonths.push(monthOf(dayNumber(periodEnd)));
+        added++;
       }
     }
-    for (const row of data.dividends ?? []) {
-      added +=
-        (await tx.insert(financialDividends).values(row).onConflictDoNothing()).rowCount ?? 0;
+    for (const rows of chunks(filings, ROWS_PER_INSERT)) {
+      const insert = tx.insert(financialFilings).values(rows).onConflictDoNothing();
+      for (const { code, periodEnd } of await insert.returning()) {
+        // If the report was filed later than estimated, the reports before it count for longer.
+        const month = monthOf(dayNumber(periodEnd));
+        arrivals.of(code).changedMonths.push(month - EXPIRY_MONTHS, month);
+        added++;
+      }
     }
-    for (const row of data.filings ?? []) {
-      added += (await tx.insert(financialFilings).values(row).onConflictDoNothing()).rowCount ?? 0;
-    }
-    return added;
+    return added + (await storeArrivals(tx.$client, calendar, arrivals)).size;
   });
+}
+
+/** Like `storeFiled`, for the statements of bulk files. Returns those that were new. */
+export function storeVersions(
+  db: Database,
+  calendar: TradingCalendar,
+  versions: readonly StatementVersion[],
+): Promise<Set<StatementVersion>> {
+  const arrivals = new Arrivals();
+  arrivals.addVersions(versions);
+  return whileLocked(db, (tx) => storeArrivals(tx.$client, calendar, arrivals));
+}
+
+/** A version that counted before its period had ended would leak the future into a screen. */
+function assertValid({ code, periodEnd, filedOn }: FiledVersion): void {
+  if (filedOn < periodEnd) {
+    throw new RangeError(`The report of ${code} for ${periodEnd} cannot be filed on ${filedOn}.`);
+  }
+}
+
+class Arrivals {
+  readonly #byCode = new Map<string, Arrival>();
+
+  of(code: string): Arrival {
+    const arrival = this.#byCode.get(code) ?? { code, versions: [], changedMonths: [] };
+    this.#byCode.set(code, arrival);
+    return arrival;
+  }
+
+  addVersions(versions: readonly StatementVersion[]): void {
+    for (const version of versions) this.of(version.code).versions.push(version);
+  }
+
+  batches(): Iterable<Arrival[]> {
+    return chunks([...this.#byCode.values()], COMPANIES_PER_BATCH);
+  }
+}
+
+/** Writers take turns, so that each sees all earlier rows and revisions rise. Readers never wait. */
+function whileLocked<T>(db: Database, work: (tx: Transaction) => Promise<T>): Promise<T> {
+  return transact(db, async (tx) => {
+    await tx.$client.query("lock table financial_revisions in exclusive mode");
+    return work(tx);
+  });
+}
+
+async function storeArrivals(
+  client: pg.ClientBase,
+  calendar: TradingCalendar,
+  arrivals: Arrivals,
+): Promise<Set<StatementVersion>> {
+  const added: StatementVersion[][] = [];
+  for (const batch of arrivals.batches()) added.push(await storeBatch(client, calendar, batch));
+  await client.query(announceSql(FINANCIALS_CHANGED));
+  return new Set(added.flat());
+}
+
+async function storeBatch(
+  client: pg.ClientBase,
+  calendar: TradingCalendar,
+  batch: readonly Arrival[],
+): Promise<StatementVersion[]> {
+  const stored = await readRows(
+    client,
+    batch.map(({ code, versions, changedMonths }) => {
+      const { first, last } = affectedMonths(versions, changedMonths);
+      return { code, first: first - LOOKBACK_MONTHS, last: last + EXPIRY_MONTHS };
+    }),
+  );
+  const added: StatementVersion[] = [];
+  const changed: RangeSpans[] = [];
+  for (const { code, versions, changedMonths } of batch) {
+    if (sliceIsOver()) await nextSlice();
+    const rows = stored.get(code);
+    if (!rows) continue;
+    const fresh: StatementVersion[] = [];
+    for (const version of versions) {
+      if (rows.statements.some((other) => isSameVersion(version, other))) continue;
+      rows.statements.push(version);
+      fresh.push(version);
+    }
+    const isUnchanged = fresh.length === 0 && changedMonths.length === 0;
+    if (isUnchanged || rows.statements.length === 0) continue;
+    added.push(...fresh);
+    const { first, last } = affectedMonths(fresh, changedMonths);
+    const history = reportsOf(rows, calendar);
+    const affected = history.filter(({ month }) => month >= first && month <= last);
+    changed.push({
+      code,
+      first,
+      last,
+      spans: affected.flatMap((report) => spansOf(report, history)),
+    });
+  }
+  await insertStatements(client, added);
+  await replaceSpans(client, changed);
+  return added;
+}
+
+/** A change to a report affects it, and the later reports that look back to it. */
+function affectedMonths(versions: readonly StatementVersion[], changedMonths: readonly Month[]) {
+  const months = [...versions.map(({ periodEnd }) => monthOf(periodEnd)), ...changedMonths];
+  return { first: Math.min(...months), last: Math.max(...months) + LOOKBACK_MONTHS };
+}
+
+function isSameVersion(a: StatementVersion, b: StatementVersion): boolean {
+  return (
+    a.digest === b.digest && a.periodEnd === b.periodEnd && a.basis === b.basis && a.kind === b.kind
+  );
 }

@@ -11,8 +11,13 @@ import {
   smallint,
   text,
 } from "drizzle-orm/pg-core";
+import type {
+  FiscalQuarter,
+  StatementBasis,
+  StatementKind,
+  StatementSource,
+} from "../financial-types.ts";
 import { FINANCIAL_METRICS } from "./metrics.ts";
-import type { FiscalQuarter, StatementBasis, StatementKind, StatementSource } from "./types.ts";
 
 const day = (name: string) => date(name, { mode: "string" });
 /** `code` is that of the company's common share. */

@@ -1,4 +1,4 @@
-import type { Day } from "../../platform/dates.ts";
+import type { Day } from "../platform/dates.ts";
 
 // Company reports as sources and files hand them over, in a form that is the same for all.
 

@@ -1,0 +1,120 @@
+import type { DayNumber } from "../../platform/dates.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
+import type { FiscalQuarter, StatementBasis, StatementKind } from "../financial-types.ts";
+import { type Dated, type DatedStatement, type FilingDay, ReportDating } from "./dating.ts";
+import { type Month, monthOf } from "./periods.ts";
+import { STATEMENT_KINDS, type StatementVersion } from "./versions.ts";
+
+// A company's reports with all their versions, and what was known of them on a given day.
+
+export interface Dividends {
+  readonly perCommonShare: number | null;
+  readonly perPreferredShare: number | null;
+  readonly total: bigint | null;
+}
+
+/** A company's rows of the input tables. Dividends are in the order in which they were filed. */
+export interface CompanyRows {
+  readonly statements: StatementVersion[];
+  readonly dividends: (Dividends & { periodEnd: DayNumber; filedOn: DayNumber })[];
+  readonly filings: (FilingDay & { periodEnd: DayNumber })[];
+}
+
+/** One report on one basis, as it was known on a day. */
+export interface KnownReport {
+  readonly month: Month;
+  readonly periodEnd: DayNumber;
+  readonly quarter: FiscalQuarter;
+  readonly basis: StatementBasis;
+  readonly currency: string;
+  readonly irregular: boolean;
+  readonly statements: Readonly<Partial<Record<StatementKind, DatedStatement>>>;
+  /** The statement that became known last. */
+  readonly newest: DatedStatement;
+}
+
+/** All versions of one periodic report. */
+export class ReportHistory {
+  readonly #dating: ReportDating;
+  readonly #dated: Partial<Record<StatementBasis, DatedStatement[][]>> = {};
+  readonly #dividends: (Dividends & Dated)[];
+
+  constructor(
+    readonly month: Month,
+    private readonly rows: CompanyRows,
+    calendar: TradingCalendar,
+  ) {
+    this.#dating = new ReportDating(calendar, rows.statements, rows.filings);
+    this.#dividends = rows.dividends.map((dividends, index) => ({
+      ...dividends,
+      ...this.#dating.dateFiled(dividends.filedOn, index === 0),
+    }));
+  }
+
+  get firstKnownOn(): DayNumber {
+    return this.#dating.firstKnownOn;
+  }
+
+  /** The days after `day` on which a version of the report starts to count. */
+  changesAfter(day: DayNumber): DayNumber[] {
+    return [...this.#versionsOn("CONSOLIDATED"), ...this.#versionsOn("SEPARATE"), this.#dividends]
+      .flat()
+      .map(({ knownOn }) => knownOn)
+      .filter((knownOn) => knownOn > day);
+  }
+
+  /** Consolidated where the report has such statements, and otherwise separate. */
+  preferredOn(day: DayNumber): KnownReport | undefined {
+    return this.knownOn(day, "CONSOLIDATED") ?? this.knownOn(day, "SEPARATE");
+  }
+
+  knownOn(day: DayNumber, basis: StatementBasis): KnownReport | undefined {
+    const statements: Partial<Record<StatementKind, DatedStatement>> = {};
+    let newest: DatedStatement | undefined;
+    let irregular = false;
+    for (const versions of this.#versionsOn(basis)) {
+      const statement = versions.findLast(({ knownOn }) => knownOn <= day);
+      if (!statement) continue;
+      statements[statement.version.kind] = statement;
+      irregular ||= statement.version.irregular;
+      if (!newest || statement.knownOn > newest.knownOn) newest = statement;
+    }
+    if (!newest) return undefined;
+    const { periodEnd, quarter, currency } = newest.version;
+    const { month } = this;
+    return { month, periodEnd, quarter, basis, currency, irregular, statements, newest };
+  }
+
+  dividendsOn(day: DayNumber): (Dividends & Dated) | undefined {
+    return this.#dividends.findLast(({ knownOn }) => knownOn <= day);
+  }
+
+  /** For each kind of statement that the report has on this basis, its versions. */
+  #versionsOn(basis: StatementBasis): DatedStatement[][] {
+    if (!this.#dated[basis]) {
+      const all = this.rows.statements.filter((version) => version.basis === basis);
+      this.#dated[basis] = STATEMENT_KINDS.map((kind) =>
+        all.filter((version) => version.kind === kind),
+      )
+        .filter((versions) => versions.length > 0)
+        .map((versions) => this.#dating.dateStatement(versions));
+    }
+    return this.#dated[basis];
+  }
+}
+
+/** A company's reports, oldest first. */
+export function reportsOf(rows: CompanyRows, calendar: TradingCalendar): ReportHistory[] {
+  const byMonth = new Map<Month, CompanyRows>();
+  for (const version of rows.statements) {
+    const month = monthOf(version.periodEnd);
+    const report = byMonth.get(month) ?? { statements: [], dividends: [], filings: [] };
+    report.statements.push(version);
+    byMonth.set(month, report);
+  }
+  for (const row of rows.dividends) byMonth.get(monthOf(row.periodEnd))?.dividends.push(row);
+  for (const row of rows.filings) byMonth.get(monthOf(row.periodEnd))?.filings.push(row);
+  return [...byMonth]
+    .sort(([a], [b]) => a - b)
+    .map(([month, report]) => new ReportHistory(month, report, calendar));
+}

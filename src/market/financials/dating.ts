@@ -1,0 +1,172 @@
+import { type Day, type DayNumber, dayNumber, dayOf } from "../../platform/dates.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
+import type { FiscalQuarter } from "../financial-types.ts";
+import { type Amounts, addsTo, contradicts, mergeAmounts } from "./amounts.ts";
+import type { StatementVersion } from "./versions.ts";
+
+// The dating rule: from which day each version of a report counts.
+
+const INTERIM_DEADLINE_DAYS = 45;
+const ANNUAL_DEADLINE_DAYS = 90;
+
+export interface FilingDay {
+  readonly filedOn: DayNumber;
+  readonly original: boolean;
+}
+
+export interface Dated {
+  /** The first trading day on which it counts. */
+  readonly knownOn: DayNumber;
+  /** True unless these very amounts are known to have been filed on the day before `knownOn`. */
+  readonly estimated: boolean;
+}
+
+export class DatedStatement implements Dated {
+  #amounts: Amounts | undefined;
+
+  constructor(
+    readonly version: StatementVersion,
+    readonly knownOn: DayNumber,
+    readonly estimated: boolean,
+  ) {}
+
+  get amounts(): Amounts {
+    this.#amounts ??= JSON.parse(this.version.amounts) as Amounts;
+    return this.#amounts;
+  }
+}
+
+/** The last day on which the law allows a report to be filed. */
+export function filingDeadline(
+  calendar: TradingCalendar,
+  periodEnd: Day,
+  quarter: FiscalQuarter,
+): Day {
+  return dayOf(deadlineOf(calendar, dayNumber(periodEnd), quarter));
+}
+
+/** A deadline that falls on a holiday moves to the next working day. */
+function deadlineOf(calendar: TradingCalendar, periodEnd: DayNumber, quarter: FiscalQuarter) {
+  const days = quarter === 4 ? ANNUAL_DEADLINE_DAYS : INTERIM_DEADLINE_DAYS;
+  return openDayFrom(calendar, periodEnd + days);
+}
+
+function openDayFrom(calendar: TradingCalendar, first: DayNumber): DayNumber {
+  let day = first;
+  while (!calendar.isOpenOn(day)) day++;
+  return day;
+}
+
+/** Dates the parts of one report. */
+export class ReportDating {
+  /** The day of the original filing, or else the best estimate of it. */
+  readonly #firstFiledOn: DayNumber;
+  /** The filing day of the oldest version that came with a receipt number. */
+  readonly #oldestReceiptOn: DayNumber;
+
+  /** @param versions All versions of all the report's statements. */
+  constructor(
+    private readonly calendar: TradingCalendar,
+    versions: readonly StatementVersion[],
+    private readonly filings: readonly FilingDay[],
+  ) {
+    const hasOriginal = filings.some(({ original }) => original);
+    let firstFiledOn = Math.min(...filings.map(({ filedOn }) => filedOn));
+    let oldestReceiptOn = Number.POSITIVE_INFINITY;
+    for (const { periodEnd, quarter, receipt, publishedOn } of versions) {
+      if (!hasOriginal) {
+        firstFiledOn = Math.min(firstFiledOn, deadlineOf(calendar, periodEnd, quarter));
+      }
+      if (publishedOn === null) continue;
+      firstFiledOn = Math.min(firstFiledOn, publishedOn);
+      if (receipt !== null) oldestReceiptOn = Math.min(oldestReceiptOn, publishedOn);
+    }
+    this.#firstFiledOn = firstFiledOn;
+    this.#oldestReceiptOn = oldestReceiptOn;
+  }
+
+  /** The first day on which any part of the report counts. */
+  get firstKnownOn(): DayNumber {
+    return this.#dayAfter(this.#firstFiledOn);
+  }
+
+  /** Dates something that was filed on a known day. `isOldest` says that no older version is held. */
+  dateFiled(filedOn: DayNumber, isOldest: boolean): Dated {
+    // What an older version of the report lacked was added by the correction.
+    const standsForOriginal = isOldest && filedOn <= this.#oldestReceiptOn;
+    const day = standsForOriginal ? Math.min(this.#firstFiledOn, filedOn) : filedOn;
+    return { knownOn: this.#dayAfter(day), estimated: day !== filedOn };
+  }
+
+  /** Dates the versions of one statement, oldest first. Those that say nothing new are left out. */
+  dateStatement(versions: readonly StatementVersion[]): DatedStatement[] {
+    const dated: DatedStatement[] = [];
+    for (const version of inOrder(versions)) {
+      const previous = dated.at(-1);
+      if (version.receipt !== null && version.publishedOn !== null) {
+        const { knownOn, estimated } = this.dateFiled(version.publishedOn, !previous);
+        dated.push(new DatedStatement(version, knownOn, estimated));
+        continue;
+      }
+      const knownOn = previous ? this.#correctionKnownOn(version, previous) : this.firstKnownOn;
+      const statement = new DatedStatement(version, knownOn, true);
+      if (!previous || isNews(statement, previous, dated)) dated.push(statement);
+    }
+    return dated;
+  }
+
+  /** A rebuilt bulk file holds the last correction that was filed before it was built. */
+  #correctionKnownOn({ publishedOn }: StatementVersion, previous: DatedStatement): DayNumber {
+    const builtOn = publishedOn ?? this.#firstFiledOn;
+    const since = previous.version.publishedOn ?? this.#firstFiledOn;
+    const corrections = this.filings
+      .filter(({ original, filedOn }) => !original && filedOn >= since && filedOn <= builtOn)
+      .map(({ filedOn }) => filedOn);
+    return this.#dayAfter(corrections.length > 0 ? Math.max(...corrections) : builtOn);
+  }
+
+  #dayAfter(day: DayNumber): DayNumber {
+    return openDayFrom(this.calendar, day + 1);
+  }
+}
+
+/** A bulk file that only repeats a filed version, or the bulk file before it, is no correction. */
+function isNews(
+  { amounts }: DatedStatement,
+  previous: DatedStatement,
+  earlier: readonly DatedStatement[],
+): boolean {
+  const filed = earlier.filter(({ version }) => version.receipt !== null);
+  if (filed.some((statement) => !contradicts(amounts, statement.amounts))) return false;
+  return contradicts(amounts, previous.amounts) || addsTo(amounts, previous.amounts);
+}
+
+/**
+ * Sorts versions from old to new. Bulk files without a date come first. Bulk files of one day have
+ * no order, so they are merged into one version.
+ */
+function inOrder(versions: readonly StatementVersion[]): readonly StatementVersion[] {
+  if (versions.length === 1) return versions;
+  const sorted = versions.toSorted(
+    (a, b) =>
+      (a.publishedOn ?? 0) - (b.publishedOn ?? 0) ||
+      compareText(a.receipt ?? "", b.receipt ?? "") ||
+      compareText(a.digest, b.digest),
+  );
+  const merged: StatementVersion[] = [];
+  for (const version of sorted) {
+    const last = merged.at(-1);
+    if (last && last.receipt === version.receipt && last.publishedOn === version.publishedOn) {
+      const amounts = mergeAmounts(JSON.parse(last.amounts), JSON.parse(version.amounts));
+      const irregular = last.irregular || version.irregular;
+      merged[merged.length - 1] = { ...last, irregular, amounts: JSON.stringify(amounts) };
+    } else {
+      merged.push(version);
+    }
+  }
+  return merged;
+}
+
+function compareText(a: string, b: string): number {
+  return Number(a > b) - Number(a < b);
+}
