@@ -1,10 +1,16 @@
 import type { FieldMap, ObjectFieldBuilder } from "@pothos/core";
 import { builder } from "../../graphql/builder.ts";
 import { HEAVY } from "../../graphql/cost.ts";
-import type { Breadth, Mover, Overview, SectorMove } from "../screen/overviews.ts";
+import {
+  type Breadth,
+  MOVERS,
+  type Mover,
+  type Overview,
+  type SectorMove,
+} from "../screen/overviews.ts";
 import { loadKnownStock } from "./loaders.ts";
 import { warnIfRechecking } from "./recheck-warning.ts";
-import { StockType } from "./refs.ts";
+import { MarketEnum, StockType } from "./refs.ts";
 
 function breadthFields(t: ObjectFieldBuilder<typeof builder.$inferSchemaTypes, Breadth>): FieldMap {
   return {
@@ -45,6 +51,16 @@ const SectorMoveType = builder.objectRef<SectorMove>("SectorMove").implement({
       nullable: true,
       description: "The unweighted average over its stocks that traded.",
     }),
+    weightedChangePercent: t.exposeFloat("weightedChangePercent", {
+      nullable: true,
+      description:
+        "The average over its stocks that traded, weighted by their market caps before the " +
+        "change. Null when none of them has a market cap.",
+    }),
+    marketCap: t.exposeFloat("marketCap", {
+      nullable: true,
+      description: "The sum of its stocks' known market caps, in won.",
+    }),
     ...breadthFields(t),
   }),
 });
@@ -53,7 +69,7 @@ const OverviewType = builder.objectRef<Overview>("MarketOverview").implement({
   description: "A summary of one stored trading day.",
   fields: (t) => {
     const movers = (name: "gainers" | "losers" | "mostTraded", description: string) =>
-      t.expose(name, { type: [MoverType], description, extensions: { items: () => 10 } });
+      t.expose(name, { type: [MoverType], description, extensions: { items: () => MOVERS } });
     return {
       date: t.expose("date", { type: "Date", description: "The trading day." }),
       breadth: t.expose("breadth", { type: BreadthType, description: "Over all stocks." }),
@@ -62,7 +78,7 @@ const OverviewType = builder.objectRef<Overview>("MarketOverview").implement({
       mostTraded: movers("mostTraded", "The ten with the highest traded value."),
       sectors: t.expose("sectors", {
         type: [SectorMoveType],
-        description: "Best first. Stocks of unknown sector are left out.",
+        description: "Best `changePercent` first. Stocks of unknown sector are left out.",
       }),
     };
   },
@@ -74,11 +90,17 @@ builder.queryField("marketOverview", (t) =>
     nullable: true,
     scope: "market:read",
     description: "Breadth, movers and sectors. Null when the day has no bars.",
-    args: { asOf: t.arg({ type: "Date", description: "The day, as for `screen`." }) },
+    args: {
+      asOf: t.arg({ type: "Date", description: "The day, as for `screen`." }),
+      market: t.arg({ type: MarketEnum, description: "Only the stocks of this market that day." }),
+      minTradedValue: t.arg.float({
+        description: "The least traded value, in won, that a stock needs to be one of the movers.",
+      }),
+    },
     extensions: { weight: 10 * HEAVY },
-    resolve: async (_, { asOf }, context) => {
+    resolve: async (_, { asOf, ...options }, context) => {
       await warnIfRechecking(context);
-      return context.services.market.overviews.of(asOf ?? undefined);
+      return context.services.market.overviews.of(asOf ?? undefined, options);
     },
   }),
 );

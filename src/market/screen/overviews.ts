@@ -1,10 +1,7 @@
-import { and, eq } from "drizzle-orm";
-import type { Database } from "../../platform/database/database.ts";
-import { LOCKS } from "../../platform/database/locks.ts";
-import { inTransaction, lockTransaction } from "../../platform/database/transaction.ts";
 import type { Day } from "../../platform/dates.ts";
+import type { MarketName } from "../types.ts";
+import type { ScreenRow } from "./screen.ts";
 import type { Screener } from "./screener.ts";
-import { marketOverviews } from "./tables.ts";
 
 export interface Mover {
   readonly code: string;
@@ -22,6 +19,8 @@ export interface Breadth {
 export interface SectorMove extends Breadth {
   readonly name: string;
   readonly changePercent: number | null;
+  readonly weightedChangePercent: number | null;
+  readonly marketCap: number | null;
 }
 
 export interface Overview {
@@ -33,61 +32,130 @@ export interface Overview {
   readonly sectors: readonly SectorMove[];
 }
 
-const MOVERS = 10;
-const BREADTH = `count(*) filter (where volume > 0 and change_percent > 0) as advancing,
-  count(*) filter (where volume > 0 and change_percent < 0) as declining,
-  count(*) filter (where volume > 0 and change_percent = 0) as unchanged,
-  count(*) filter (where volume = 0) as halted`;
+export interface OverviewOptions {
+  /** Only the stocks of this market. */
+  readonly market?: MarketName | null;
+  /** In won. A stock that traded less is not a mover, but still counts in breadth and sectors. */
+  readonly minTradedValue?: number | null;
+}
 
-const list = (select: string): string =>
-  `(select coalesce(jsonb_agg(item), '[]') from (${select}) as item)`;
-const movers = (where: string, order: string): string =>
-  list(
-    `select code, close, change_percent as "changePercent" from day where volume > 0 and ${where}
-      order by ${order}, code limit ${MOVERS}`,
-  );
+interface StockDay extends Mover {
+  readonly sector: string | null;
+  readonly traded: boolean;
+  readonly tradedValue: number;
+  readonly marketCap: number | null;
+}
 
-/**
- * A day's breadth, movers and sectors, materialised in `market_overviews`. A refresh of the metrics
- * deletes the days it touches, so what is stored is never out of date.
- */
+export const MOVERS = 10;
+const METRICS = ["CLOSE", "VOLUME", "TRADED_VALUE", "CHANGE_PERCENT", "MARKET_CAP"];
+
+/** Summarises a day as breadth, movers and sectors, from the screener's columns. */
 export class Overviews {
   constructor(
-    private readonly db: Database,
+    _db: unknown,
     private readonly screener: Screener,
   ) {}
 
   /** The day is chosen as for a screen. Returns undefined when it has no bars. */
-  async of(asOf: Day | undefined): Promise<Overview | undefined> {
-    const { date, simulated, stocks } = await this.screener.resolveDay(asOf);
-    if (date === null || stocks === 0) return undefined;
-    const [stored] = await this.db
-      .select({ overview: marketOverviews.overview })
-      .from(marketOverviews)
-      .where(and(eq(marketOverviews.simulated, simulated), eq(marketOverviews.date, date)));
-    if (stored) return stored.overview as Overview;
-    return inTransaction(this.db, async (client) => {
-      await lockTransaction(client, LOCKS.derivation);
-      const { rows } = await client.query(
-        `with day as materialized (
-           select code, close, volume, change_percent, traded_value, sector
-           from daily_metrics join stocks using (code) where date = $2 and simulated = $1
-         )
-         insert into market_overviews (simulated, date, overview)
-         values ($1, $2, jsonb_build_object(
-           'date', $2::date,
-           'breadth', (select to_jsonb(breadth) from (select ${BREADTH} from day) as breadth),
-           'gainers', ${movers("change_percent > 0", "change_percent desc")},
-           'losers', ${movers("change_percent < 0", "change_percent")},
-           'mostTraded', ${movers("true", "coalesce(traded_value, close * volume) desc")},
-           'sectors', ${list(`select sector as name,
-               avg(change_percent) filter (where volume > 0) as "changePercent", ${BREADTH}
-             from day where sector is not null group by sector order by 2 desc nulls last, 1`)}))
-         on conflict (simulated, date) do update set overview = excluded.overview
-           returning overview`,
-        [simulated, date],
-      );
-      return rows[0].overview;
-    });
+  async of(asOf: Day | undefined, options: OverviewOptions = {}): Promise<Overview | undefined> {
+    const filter = { market: options.market && [options.market] };
+    const screen = await this.screener.screen({ filter }, asOf, METRICS);
+    const { date } = screen.day;
+    if (date === null || screen.day.stocks === 0) return undefined;
+    const stocks = screen.all().map(toStockDay);
+    const movers = stocks.filter(
+      ({ traded, tradedValue }) => traded && tradedValue >= (options.minTradedValue ?? 0),
+    );
+    return {
+      date,
+      breadth: breadthOf(stocks),
+      gainers: highest(movers, ({ changePercent }) => changePercent ?? 0),
+      losers: highest(movers, ({ changePercent }) => -(changePercent ?? 0)),
+      mostTraded: highest(movers, ({ tradedValue }) => tradedValue),
+      sectors: sectorsOf(stocks),
+    };
   }
+}
+
+function toStockDay({ code, sector, value }: ScreenRow): StockDay {
+  const close = value("CLOSE") as number;
+  const volume = value("VOLUME") as number;
+  return {
+    code,
+    sector,
+    close,
+    traded: volume > 0,
+    changePercent: value("CHANGE_PERCENT"),
+    tradedValue: value("TRADED_VALUE") ?? close * volume,
+    marketCap: value("MARKET_CAP"),
+  };
+}
+
+/** The stocks with the highest positive score. Ties stay in the order of their codes. */
+function highest(stocks: readonly StockDay[], score: (stock: StockDay) => number): Mover[] {
+  return stocks
+    .filter((stock) => score(stock) > 0)
+    .sort((a, b) => score(b) - score(a))
+    .slice(0, MOVERS);
+}
+
+function breadthOf(stocks: readonly StockDay[]): Breadth {
+  const changes = changesOf(stocks);
+  return {
+    advancing: changes.filter((change) => change > 0).length,
+    declining: changes.filter((change) => change < 0).length,
+    unchanged: changes.filter((change) => change === 0).length,
+    halted: stocks.filter(({ traded }) => !traded).length,
+  };
+}
+
+/** The known changes of the stocks that traded. */
+function changesOf(stocks: readonly StockDay[]): number[] {
+  return stocks
+    .map(({ traded, changePercent }) => (traded ? changePercent : null))
+    .filter((change) => change !== null);
+}
+
+/** Best first, by the unweighted change. */
+function sectorsOf(stocks: readonly StockDay[]): SectorMove[] {
+  const bySector = new Map<string, StockDay[]>();
+  for (const stock of stocks) {
+    if (stock.sector === null) continue;
+    const members = bySector.get(stock.sector) ?? [];
+    members.push(stock);
+    bySector.set(stock.sector, members);
+  }
+  const sortKey = ({ changePercent }: SectorMove): number => changePercent ?? -Number.MAX_VALUE;
+  return [...bySector]
+    .map(([name, members]) => sectorMove(name, members))
+    .sort((a, b) => sortKey(b) - sortKey(a) || (a.name < b.name ? -1 : 1));
+}
+
+function sectorMove(name: string, members: readonly StockDay[]): SectorMove {
+  const changes = changesOf(members);
+  const caps = members.map(({ marketCap }) => marketCap).filter((cap) => cap !== null);
+  return {
+    name,
+    ...breadthOf(members),
+    changePercent: changes.length > 0 ? sum(changes) / changes.length : null,
+    weightedChangePercent: weightedChange(members),
+    marketCap: caps.length > 0 ? sum(caps) : null,
+  };
+}
+
+/** As in an index, each stock is weighted by its market cap before the day's change. */
+function weightedChange(stocks: readonly StockDay[]): number | null {
+  let weights = 0;
+  let total = 0;
+  for (const { traded, changePercent, marketCap } of stocks) {
+    if (!traded || changePercent === null || marketCap === null) continue;
+    const weight = marketCap / (1 + changePercent / 100);
+    weights += weight;
+    total += weight * changePercent;
+  }
+  return weights > 0 ? total / weights : null;
+}
+
+function sum(values: readonly number[]): number {
+  return values.reduce((total, value) => total + value, 0);
 }

@@ -10,6 +10,7 @@ export interface ScreenRow {
   readonly code: string;
   readonly name: string | null;
   readonly market: MarketName | null;
+  readonly sector: string | null;
   readonly final: boolean;
   /** Whether a suspected event in the past year may distort its indicators. */
   readonly suspect: boolean;
@@ -80,6 +81,7 @@ export class Screen implements PageSource<ScreenRow, Key> {
         code,
         name: table.listing(row).name,
         market: table.market(row),
+        sector: table.listing(row).sector,
         final: table.isFinal(row),
         suspect: suspects.has(code),
         rank: orNull(ranks?.[row]),

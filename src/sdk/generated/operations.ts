@@ -764,10 +764,12 @@ export type ChartQuery = { stock: { bars: { nodes: Array<{ rsi: number | null, d
 
 export type MarketOverviewQueryVariables = Exact<{
   asOf?: string | null | undefined;
+  market?: Market | null | undefined;
+  minTradedValue?: number | null | undefined;
 }>;
 
 
-export type MarketOverviewQuery = { marketOverview: { date: string, breadth: { advancing: number, declining: number, unchanged: number, halted: number }, gainers: Array<{ close: number, changePercent: number | null, stock: { code: string, name: string | null, simulated: boolean } }>, losers: Array<{ close: number, changePercent: number | null, stock: { code: string, name: string | null, simulated: boolean } }>, mostTraded: Array<{ close: number, changePercent: number | null, stock: { code: string, name: string | null, simulated: boolean } }>, sectors: Array<{ name: string, changePercent: number | null, advancing: number, declining: number }> } | null };
+export type MarketOverviewQuery = { marketOverview: { date: string, breadth: { advancing: number, declining: number, unchanged: number, halted: number }, gainers: Array<{ close: number, changePercent: number | null, stock: { code: string, name: string | null, simulated: boolean } }>, losers: Array<{ close: number, changePercent: number | null, stock: { code: string, name: string | null, simulated: boolean } }>, mostTraded: Array<{ close: number, changePercent: number | null, stock: { code: string, name: string | null, simulated: boolean } }>, sectors: Array<{ name: string, changePercent: number | null, weightedChangePercent: number | null, marketCap: number | null, advancing: number, declining: number }> } | null };
 
 export type MarketStatusQueryVariables = Exact<{ [key: string]: never; }>;
 
@@ -2021,8 +2023,8 @@ export const ChartDocument = new TypedDocumentString(`
   final
 }`) as unknown as TypedDocumentString<ChartQuery, ChartQueryVariables>;
 export const MarketOverviewDocument = new TypedDocumentString(`
-    query MarketOverview($asOf: Date) {
-  marketOverview(asOf: $asOf) {
+    query MarketOverview($asOf: Date, $market: Market, $minTradedValue: Float) {
+  marketOverview(asOf: $asOf, market: $market, minTradedValue: $minTradedValue) {
     date
     breadth {
       advancing
@@ -2042,6 +2044,8 @@ export const MarketOverviewDocument = new TypedDocumentString(`
     sectors {
       name
       changePercent
+      weightedChangePercent
+      marketCap
       advancing
       declining
     }
