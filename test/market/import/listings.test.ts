@@ -19,6 +19,7 @@ test("KRX's base information gives facts and no bars", async () => {
     code: "900001",
     asOf: "2025-03-14",
     name: "가나전자",
+    fullName: "가나전자보통주",
     market: "KOSDAQ",
     kind: "COMMON",
     isin: "KR7900001007",
