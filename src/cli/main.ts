@@ -4,6 +4,7 @@ import { asDiskFull, SetupError, systemCode } from "../platform/errors.ts";
 import { expandHome } from "../platform/files/home.ts";
 import { VERSION } from "../platform/package.ts";
 import { addDicomCommands } from "./dicom/commands.ts";
+import { addExamples } from "./examples.ts";
 import { collectPaths, dataDirOption, parseCode, parseDay } from "./options.ts";
 
 // Outside production, graphql-js looks for a second copy of itself in its type checks, which is
@@ -166,6 +167,7 @@ program
   .action(async (folder, options) => (await import("./backup.ts")).restore(folder, options));
 
 addDicomCommands(program);
+addExamples(program);
 
 // `console.log` ignores errors, so output redirected to a full disk would be lost silently.
 process.stdout.on("error", (error) => {

@@ -34,12 +34,14 @@ export async function serve(
 function banner({ url, exampleQuery, keyless, market }: Application, database: string): string {
   const authorization = keyless ? "" : ' -H "authorization: Bearer $TICKSCAN_KEY"';
   return [
+    `Open the console in a browser: ${new URL("/", url)}`,
+    "",
     `Tickscan ${VERSION} is ready at ${url}`,
     `  Data source: ${market?.source.description ?? "none (the market module is off)"}`,
     `  Database:    ${database}`,
     `  Access:      ${keyless ? "no key needed, from this machine only" : "an API key is required"}`,
     "",
-    "Open that address in a browser, or try:",
+    "To try the API:",
     `  curl ${url} -H 'content-type: application/json'${authorization} -d '${JSON.stringify({ query: exampleQuery })}'`,
     "",
   ].join("\n");

@@ -3,6 +3,7 @@ import { recheckHistory } from "../../../src/market/history/recheck.ts";
 import { startApp } from "../../support/app.ts";
 import { runSql } from "../../support/database.ts";
 import { barsOf, dumpHistory, storeBars, wanderingBars } from "../../support/history.ts";
+import { versionOneDatabase } from "../../support/old-database.ts";
 
 const HALTED = { close: 1500, open: 0, high: 0, low: 0, volume: 0, listedShares: 2e7 };
 const REVERSE_SPLIT = barsOf("100000", "2025-06-09", [
@@ -96,4 +97,20 @@ test("a recheck corrects a stock when it is read, then the rest, and rewrites no
   expect(await recheckHistory(app.platform.db, app.market.calendar)).toBe(2);
   expect(await warnings("{ screen { totalCount } }")).toBeUndefined();
   expect([await dumpHistory(app), await versions()]).toEqual([right, untouched]);
+});
+
+test("the first start after an upgrade removes a false event, though nobody reads its stock", async () => {
+  const DATABASE_URL = await versionOneDatabase();
+  await runSql(
+    DATABASE_URL,
+    `insert into stocks (code, simulated) values ('100000', false);
+     insert into daily_bars (code, date, adjusted, close, change, volume, basis, source, authority) values
+       ('100000', '2025-06-10', false, 10000, 0, 100, 'RAW', 'FILE', 1),
+       ('100000', '2025-06-11', false, 10000, 0, 100, 'RAW', 'FILE', 1);
+     insert into adjustment_events values ('100000', '2025-06-11', 'DERIVED', 1.0014);
+     insert into bar_links values ('100000', '2025-06-11', 1.0014, 0.9986, false)`,
+  );
+  await startApp({ DATABASE_URL });
+  const left = "select code from adjustment_events union all select code from bar_links";
+  expect(await runSql(DATABASE_URL, left)).toEqual([]);
 });

@@ -1,29 +1,14 @@
-import { cpSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { drizzle } from "drizzle-orm/node-postgres";
-import { migrate as drizzleMigrate } from "drizzle-orm/node-postgres/migrator";
 import { expect, test } from "vitest";
-import { MIGRATIONS_FOLDER, readMigrations } from "../../../src/platform/database/migrations.ts";
+import { readMigrations } from "../../../src/platform/database/migrations.ts";
 import { requireVersion } from "../../../src/platform/database/requirements.ts";
 import { startApp, startPlatform } from "../../support/app.ts";
 import { createDatabase, runSql } from "../../support/database.ts";
 import { createUser } from "../../support/database-user.ts";
-import { temporaryFolder } from "../../support/process.ts";
+import { migrateWithDrizzle } from "../../support/old-database.ts";
 
 const ALL = readMigrations().map(({ name }) => name);
 const journalOf = async (url) =>
   (await runSql(url, "select name from tickscan_migrations order by name")).map(({ name }) => name);
-
-/** Migrates as version 0.1.0 did: with Drizzle's migrator and its shared journal. */
-async function migrateWithDrizzle(url, count) {
-  const migrationsFolder = temporaryFolder();
-  cpSync(MIGRATIONS_FOLDER, migrationsFolder, { recursive: true });
-  const path = join(migrationsFolder, "meta/_journal.json");
-  const journal = JSON.parse(readFileSync(path, "utf8"));
-  writeFileSync(path, JSON.stringify({ ...journal, entries: journal.entries.slice(0, count) }));
-  const db = drizzle(url);
-  await drizzleMigrate(db, { migrationsFolder }).finally(() => db.$client.end());
-}
 
 /** Another application's migration, newer than any of ours. */
 const addForeignMigration = (url) =>
