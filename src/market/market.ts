@@ -15,6 +15,7 @@ import { PriceCaches } from "./live/price-caches.ts";
 import { type StreamableCheck, streamableCheck } from "./live/streamable.ts";
 import { IngestionStore } from "./pipelines/ingestion-store.ts";
 import { MarketPipelines } from "./pipelines/pipelines.ts";
+import { fillColumnsOnMiss } from "./screen/column-filler.ts";
 import { Overviews } from "./screen/overviews.ts";
 import { Screener } from "./screen/screener.ts";
 import type { MarketSettings } from "./settings.ts";
@@ -129,11 +130,12 @@ export class Market {
   }
 
   /**
-   * Starts the work that only a server does: sharing the socket, evaluating price alerts, and
-   * sending fired alerts to subscribers.
+   * Starts the work that only a server does: sharing the socket, evaluating price alerts,
+   * sending fired alerts to subscribers, and caching the screener's columns.
    */
   async serve(lifetime: Lifetime): Promise<void> {
     await startRecheck(this.platform.db, this.calendar, this.platform.log, lifetime);
+    fillColumnsOnMiss(this.screener.columns, this.platform.log, lifetime);
     await this.source.feed.start?.();
     await this.alerts.follow();
     await lifetime.own(this.priceWatch).start();

@@ -36,6 +36,9 @@ export const dumpSchema = z.object({
 export type Dump = z.output<typeof dumpSchema>;
 export type DumpedTable = Dump["tables"][number];
 
+/** These are dumped without their rows. They can be large, and are filled again when needed. */
+const CACHE_TABLES = ["metric_columns"];
+
 export const fileOf = (folder: string, table: string): string => join(folder, `${table}.copy.gz`);
 
 /** Every statement of `work` sees the database as it was at the first of them. */
@@ -81,9 +84,10 @@ async function dumpTable(
 ): Promise<DumpedTable> {
   const { name, columns, idColumns } = table;
   const path = fileOf(folder, name);
-  const copy = snapshot.query(
-    copyTo(`copy ${pg.escapeIdentifier(name)} (${identifiers(columns)}) to stdout`),
-  );
+  const source = CACHE_TABLES.includes(name)
+    ? "(select where false)"
+    : `${pg.escapeIdentifier(name)} (${identifiers(columns)})`;
+  const copy = snapshot.query(copyTo(`copy ${source} to stdout`));
   await pipeline(
     copy,
     createGzip({ level: 1 }),
