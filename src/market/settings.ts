@@ -2,11 +2,13 @@ import { z } from "zod";
 import { SetupError } from "../platform/errors.ts";
 import {
   choiceSetting,
+  countSetting,
   type Environment,
   numberSetting,
   readSettings,
   urlSetting,
 } from "../platform/settings.ts";
+import { DART_DEFAULTS, type DartSettings } from "./sources/dart/settings.ts";
 import type { KisSettings } from "./sources/kis/settings.ts";
 import { KIS_ENVIRONMENTS, KIS_MASTER_URL } from "./sources/kis/settings.ts";
 import type { KrxSettings } from "./sources/krx/krx-client.ts";
@@ -29,6 +31,12 @@ const schema = z.object({
   KIS_CALLS_PER_SECOND: numberSetting(0.1, 1000).optional(),
   KRX_API_KEY: credential.optional(),
   KRX_URL: urlSetting("https", "http").default("https://data-dbg.krx.co.kr/svc/apis"),
+  DART_API_KEY: credential.optional(),
+  DART_URL: urlSetting("https", "http")
+    .refine((url) => !/[?#]/.test(url), "must end in /api, with no query")
+    .default(DART_DEFAULTS.url),
+  DART_CALLS_PER_SECOND: numberSetting(0.1, 1000).default(DART_DEFAULTS.callsPerSecond),
+  DART_CALLS_PER_DAY: countSetting(1, 1_000_000).default(DART_DEFAULTS.callsPerDay),
   CACHE_PRICE_OPEN_SECONDS: seconds(2),
   CACHE_PRICE_CLOSED_SECONDS: seconds(1800),
   CACHE_BOOK_SECONDS: seconds(10),
@@ -42,6 +50,8 @@ export type MarketSettings = z.output<typeof schema> & {
   readonly kis: KisSettings | undefined;
   /** Set when there is a KRX key. */
   readonly krx: KrxSettings | undefined;
+  /** Set when there is a DART key. */
+  readonly dart: DartSettings | undefined;
 };
 
 export function readMarketSettings(environment: Environment): MarketSettings {
@@ -49,8 +59,9 @@ export function readMarketSettings(environment: Environment): MarketSettings {
   const { MARKET_SOURCE, KIS_APP_KEY: appKey, KIS_APP_SECRET: appSecret } = settings;
   const { KRX_API_KEY: apiKey, KRX_URL } = settings;
   const krx = apiKey ? { apiKey, url: KRX_URL.replace(/\/+$/, "") } : undefined;
+  const dart = dartSettings(settings);
   if (MARKET_SOURCE === "simulated" || !(MARKET_SOURCE || appKey || appSecret)) {
-    return { ...settings, krx, kis: undefined };
+    return { ...settings, krx, dart, kis: undefined };
   }
   if (!appKey || !appSecret) {
     const missing = appKey ? "KIS_APP_SECRET" : "KIS_APP_KEY";
@@ -62,6 +73,7 @@ export function readMarketSettings(environment: Environment): MarketSettings {
   return {
     ...settings,
     krx,
+    dart,
     kis: {
       appKey,
       appSecret,
@@ -71,5 +83,15 @@ export function readMarketSettings(environment: Environment): MarketSettings {
       masterUrl: settings.KIS_MASTER_URL.replace(/\/+$/, ""),
       callsPerSecond: settings.KIS_CALLS_PER_SECOND ?? defaults.callsPerSecond,
     },
+  };
+}
+
+function dartSettings(settings: z.output<typeof schema>): DartSettings | undefined {
+  if (!settings.DART_API_KEY) return undefined;
+  return {
+    apiKey: settings.DART_API_KEY,
+    url: settings.DART_URL.replace(/\/+$/, ""),
+    callsPerSecond: settings.DART_CALLS_PER_SECOND,
+    callsPerDay: settings.DART_CALLS_PER_DAY,
   };
 }

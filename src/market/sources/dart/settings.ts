@@ -1,0 +1,15 @@
+export interface DartSettings {
+  readonly apiKey: string;
+  /** Up to `/api`. */
+  readonly url: string;
+  readonly callsPerSecond: number;
+  readonly callsPerDay: number;
+}
+
+export const DART_DEFAULTS = {
+  url: "https://opendart.fss.or.kr/api",
+  /** DART is said to block an address for a day at about 16 calls a second. */
+  callsPerSecond: 3,
+  /** The quota of an ordinary key. */
+  callsPerDay: 20_000,
+} as const;
