@@ -28,7 +28,8 @@ export const RECEIPT_NUMBER = /^\d{14}$/;
 /** Reads a row of `list.json`. Returns undefined for another kind of filing. */
 export function readFiling(row: Row): Filing | undefined {
   if (typeof row.report_nm !== "string") throw unexpectedAnswer("a filing has no report_nm");
-  const [, prefixes = "", formName = "", year, month] = REPORT_NAME.exec(row.report_nm.trim()) ?? [];
+  const [, prefixes = "", formName = "", year, month] =
+    REPORT_NAME.exec(row.report_nm.trim()) ?? [];
   const form = FORMS[formName];
   if (!form) return undefined;
   const [receiptNumber, corpCode] = [String(row.rcept_no), String(row.corp_code)];

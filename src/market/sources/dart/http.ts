@@ -98,7 +98,9 @@ export class DartHttp {
     } catch (error) {
       signal?.throwIfAborted();
       // Only the error's code is kept, because its message and fields may quote the URL.
-      throw networkError(timeout.aborted ? `no answer in ${timeoutMs / 1000} s` : systemCode(error));
+      throw networkError(
+        timeout.aborted ? `no answer in ${timeoutMs / 1000} s` : systemCode(error),
+      );
     }
     this.options.onAnswer?.(
       `/${path}?${new URLSearchParams(query)}`,
