@@ -9,9 +9,9 @@ export type ReportForm = "QUARTER" | "HALF" | "YEAR";
 export type FilingKind = "ORIGINAL" | "CORRECTION" | "ATTACHMENT";
 
 /** One filing of a periodic report. A report has an original filing, and may have corrections. */
-export interface Filing {
+export interface DartFiling {
   /** 14 digits. A later filing has a higher number. */
-  readonly receiptNumber: string;
+  readonly receipt: string;
   readonly corpCode: string;
   readonly periodEnd: Day;
   readonly form: ReportForm;
@@ -26,21 +26,24 @@ const FORMS: Readonly<Record<string, ReportForm>> = { 사업: "YEAR", 반기: "H
 export const RECEIPT_NUMBER = /^\d{14}$/;
 
 /** Reads a row of `list.json`. Returns undefined for another kind of filing. */
-export function readFiling(row: Row): Filing | undefined {
+export function readFiling(row: Row): DartFiling | undefined {
   if (typeof row.report_nm !== "string") throw unexpectedAnswer("a filing has no report_nm");
   const [, prefixes = "", formName = "", year, month] =
     REPORT_NAME.exec(row.report_nm.trim()) ?? [];
   const form = FORMS[formName];
   if (!form) return undefined;
-  const [receiptNumber, corpCode] = [String(row.rcept_no), String(row.corp_code)];
+  const [receipt, corpCode] = [String(row.rcept_no), String(row.corp_code)];
   const filedOn = fromCompactDay(String(row.rcept_dt));
-  if (!RECEIPT_NUMBER.test(receiptNumber) || !/^\d{8}$/.test(corpCode) || !filedOn) {
+  if (!RECEIPT_NUMBER.test(receipt) || !/^\d{8}$/.test(corpCode) || !filedOn) {
     throw unexpectedAnswer("a filing has no valid rcept_no, corp_code or rcept_dt");
   }
+  const periodEnd = lastDayOfMonth(Number(year), Number(month));
+  // The filer has named a wrong period, since no report is filed before its period ends.
+  if (periodEnd > filedOn) return undefined;
   return {
-    receiptNumber,
+    receipt,
     corpCode,
-    periodEnd: lastDayOfMonth(Number(year), Number(month)),
+    periodEnd,
     form,
     kind: kindOf(prefixes),
     filedOn,
@@ -54,7 +57,7 @@ function kindOf(prefixes: string): FilingKind {
   return prefixes.includes("[첨부정정]") ? "ATTACHMENT" : "ORIGINAL";
 }
 
-/** @param month From 1. A month beyond 12 lies in a later year. */
+/** @param month From 1 to 12. */
 export function lastDayOfMonth(year: number, month: number): Day {
   return addDays(new Date(Date.UTC(year, month)).toISOString().slice(0, 10), -1);
 }
