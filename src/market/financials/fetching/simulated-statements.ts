@@ -1,0 +1,59 @@
+import { inArray, max } from "drizzle-orm";
+import { mapInSlices, singleFlight } from "../../../platform/async.ts";
+import type { Database } from "../../../platform/database/database.ts";
+import { type Day, seoulDay } from "../../../platform/dates.ts";
+import type { TradingCalendar } from "../../calendar/calendar.ts";
+import { LISTED } from "../../sources/simulated/companies.ts";
+import { simulatedReports } from "../../sources/simulated/statements.ts";
+import { storeFiled } from "../store.ts";
+import { financialStatements } from "../tables.ts";
+
+const SIMULATED_CODES = LISTED.map(({ code }) => code);
+
+/** Stores the simulated companies' reports when they are first needed, and new ones each day. */
+export class SimulatedStatements {
+  #completedOn: Day | undefined;
+
+  constructor(
+    private readonly db: Database,
+    private readonly calendar: TradingCalendar,
+  ) {}
+
+  /** Call it before reading the financials of `codes`. It does nothing for real codes. */
+  async completeFor(codes: readonly string[]): Promise<void> {
+    const isComplete = this.#completedOn === seoulDay(Date.now());
+    if (isComplete || !codes.some((code) => SIMULATED_CODES.includes(code))) return;
+    await this.#storeNewReports();
+  }
+
+  readonly #storeNewReports = singleFlight(async (): Promise<void> => {
+    const today = seoulDay(Date.now());
+    const { code, periodEnd } = financialStatements;
+    const stored = await this.db
+      .select({ code, periodEnd: max(periodEnd) })
+      .from(financialStatements)
+      .where(inArray(code, SIMULATED_CODES))
+      .groupBy(code);
+    const storedThrough = new Map(stored.map((row) => [row.code, row.periodEnd]));
+    const newByCompany = await mapInSlices(SIMULATED_CODES, (company) =>
+      simulatedReports(company, today).filter(
+        ({ report }) => report.periodEnd > (storedThrough.get(company) ?? ""),
+      ),
+    );
+    const reports = newByCompany.flat();
+    if (reports.length > 0) {
+      await storeFiled(this.db, this.calendar, {
+        reports: reports.map(({ report }) => report),
+        dividends: reports.map(({ dividends }) => dividends),
+        filings: reports.map(({ report: { code, periodEnd, receipt, filedOn } }) => ({
+          code,
+          periodEnd,
+          receipt,
+          filedOn,
+          original: true,
+        })),
+      });
+    }
+    this.#completedOn = today;
+  });
+}
