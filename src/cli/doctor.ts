@@ -6,8 +6,10 @@ import { dirname } from "node:path";
 import { openMailer } from "../jobs/notify/mailer.ts";
 import { loadDefinitions } from "../jobs/user/load.ts";
 import { AnswerLog } from "../market/diagnostics/answer-log.ts";
+import { dartProbes } from "../market/diagnostics/dart-probes.ts";
 import { kisProbes } from "../market/diagnostics/kis-probes.ts";
 import { krxProbes } from "../market/diagnostics/krx-probes.ts";
+import type { Probe } from "../market/diagnostics/probe.ts";
 import type { Market } from "../market/market.ts";
 import type { MarketSettings } from "../market/settings.ts";
 import { withinMs } from "../platform/async.ts";
@@ -22,6 +24,7 @@ import { printable } from "../platform/printable.ts";
 import { readSettings } from "../platform/settings.ts";
 import { isLoopback } from "../server/access/authenticator.ts";
 import { listKeys } from "../server/access/keys.ts";
+import { checkEnvFile, checkSettingNames } from "./doctor-settings.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
 import { openServices, readAllSettings, type Settings } from "./services.ts";
 import { exitSoon } from "./signals.ts";
@@ -56,6 +59,8 @@ export async function doctor(options: CommonOptions & { saveAnswers?: string }):
   if (path && !existsSync(dirname(path))) {
     throw new SetupError(`The folder ${printable(dirname(path))} does not exist.`);
   }
+  await check(".env", checkEnvFile);
+  await check("Names", checkSettingNames);
   const readAll = (): Settings => {
     const environment = environmentWith({ DATA_DIR: options.dataDir });
     readSettings(logSettings, environment);
@@ -83,7 +88,7 @@ export async function doctor(options: CommonOptions & { saveAnswers?: string }):
   if (path) {
     await check("Answers", () => saveAnswers(answers, path));
   } else if (answers.answers.length > 0 && process.exitCode) {
-    console.log("For a bug report, --save-answers FILE saves what KIS and KRX answered.");
+    console.log("For a bug report, --save-answers FILE saves what KIS, KRX and DART answered.");
   }
   exitSoon();
 }
@@ -183,16 +188,21 @@ async function checkServices(
 
 async function checkSources(
   { source, calendar, platform }: Market,
-  { kis, krx }: MarketSettings,
+  { kis, krx, dart }: MarketSettings,
   answers: AnswerLog,
   lifetime: Lifetime,
 ): Promise<void> {
   await check("Prices", () => source.description);
-  const probes = [
-    ...(kis ? kisProbes(kis, calendar, platform, answers, lifetime) : []),
-    ...(krx ? krxProbes(krx, calendar, platform.db, answers, lifetime) : []),
-  ];
-  for (const { name, run } of probes) await check(name, run);
+  if (kis) await runProbes(kisProbes(kis, calendar, platform, answers, lifetime));
+  if (krx) await runProbes(krxProbes(krx, calendar, platform.db, answers, lifetime));
+  if (dart) await runProbes(dartProbes(dart, platform.db, answers, lifetime));
+}
+
+async function runProbes(probes: readonly Probe[]): Promise<void> {
+  for (const { name, run, stopsOthers } of probes) {
+    const result = await check(name, run);
+    if (result === undefined && stopsOthers) return;
+  }
 }
 
 async function saveAnswers({ answers }: AnswerLog, path: string): Promise<string> {

@@ -12,7 +12,7 @@ export function requireKnownSettings(names: readonly string[]): void {
 }
 
 /** Each module defines its own settings, so a proxy records the names that they read. */
-function settingNames(): Set<string> {
+export function settingNames(): Set<string> {
   const names = new Set(Object.keys(logSettings.shape));
   const recordName = (_target: object, name: string): undefined => {
     names.add(name);

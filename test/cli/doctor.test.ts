@@ -1,10 +1,13 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { findMisspeltSettings } from "../../src/cli/doctor-settings.ts";
 import { TradingCalendar } from "../../src/market/calendar/calendar.ts";
 import { lastPublishedDay } from "../../src/market/pipelines/availability.ts";
 import { addDays, compactDay, seoulDay } from "../../src/platform/dates.ts";
 import { startKis } from "../support/app.ts";
+import { file } from "../support/dart/filings.ts";
+import { DartStandIn } from "../support/dart/stand-in.ts";
 import { createDatabase } from "../support/database.ts";
 import { bookFrame, priceOutput, tradeFrame } from "../support/kis/payloads.ts";
 import { QUOTATIONS } from "../support/kis/quotations.ts";
@@ -39,23 +42,32 @@ async function start() {
     ["100010", "KONEX"],
   ].flatMap(([code, market]) => inventTruth({ code, market, ...span }));
   const krx = await startKrx([...bars, ...others]);
+  const dart = await DartStandIn.start();
+  file(dart, "164779", "2024-09-30");
   const env = {
     DATABASE_URL: await createDatabase("migrated"),
     DATA_DIR: temporaryFolder(),
     ...kis.environment,
     ...krx.environment,
+    ...dart.environment,
   };
-  return { kis, krx, env };
+  return { kis, krx, dart, env };
 }
 
 const failuresIn = ({ stdout }) => stdout.match(/^FAIL.*/gm) ?? [];
 
 test("doctor makes each kind of call once, and names the setting behind each thing that fails", async () => {
-  const [{ kis, env }, recipients] = [await start(), await startRecipients()];
+  const [{ kis, dart, env }, recipients] = [await start(), await startRecipients()];
   const good = { ...env, ...recipients.environment };
   const healthy = await runCli(["doctor"], { env: good });
   expect([failuresIn(healthy), healthy.code]).toEqual([[], 0]);
   expect(kis.calls.map(({ name }) => name).sort()).toEqual(Object.keys(QUOTATIONS).sort());
+  expect(dart.calls.splice(0).map(({ path }) => path)).toEqual([
+    "list.json",
+    "corpCode.xml",
+    "fnlttSinglAcntAll.json",
+    "alotMatter.json",
+  ]);
   expect(kis.socket.requests).toEqual(["1:H0STCNT0:005930", "1:H0STASP0:005930"]);
   await expect.poll(() => kis.socket.session).toBeUndefined();
 
@@ -65,6 +77,7 @@ test("doctor makes each kind of call once, and names the setting behind each thi
     KIS_WS_URL: `ws://${nowhere}`,
     KIS_MASTER_URL: `http://${nowhere}`,
     KRX_API_KEY: "wrong",
+    DART_API_KEY: "wrong",
     SMTP_URL: good.SMTP_URL.replace("mail-password", "wrong"),
     ALERT_WEBHOOK_URL: `http://${nowhere}`,
   };
@@ -74,11 +87,12 @@ test("doctor makes each kind of call once, and names the setting behind each thi
   for (const setting of [...Object.keys(bad), "KIS_ENV"]) {
     expect(ill.stdout).toMatch(new RegExp(`^FAIL.*${setting}`, "m"));
   }
+  expect(dart.calls).toHaveLength(1);
   expect([recipients.mails, recipients.posts]).toEqual([[], []]);
 });
 
 test("doctor reports answers that differ, and saves them without any key or token", async () => {
-  const { kis, krx, env } = await start();
+  const { kis, krx, dart, env } = await start();
   const { lstn_stcn: renamed, ...output } = priceOutput(kis.stock("005930"));
   kis.intercept = ({ name }) => {
     const msg1 = `${kis.appKey} ${kis.appSecret} ${kis.token.text}`;
@@ -89,12 +103,14 @@ test("doctor reports answers that differ, and saves them without any key or toke
   kis.socket.onRegistered = (trId) => `0|${trId}|001|005930^1^2`;
   krx.intercept = (service) =>
     service === "ksq_bydd_trd" ? { body: { OutBlock_1: [{ ISU_CD: krx.key }] } } : undefined;
+  dart.intercept = ({ path }, { url }) => path === "alotMatter.json" && { body: `<html>${url}` };
   const path = join(temporaryFolder(), "answers.json");
   const result = await runCli(["doctor", "--save-answers", path], { env });
   expect(failuresIn(result)).toEqual([
     expect.stringMatching(/KIS quote .*lstn_stcn/),
     expect.stringMatching(/KIS socket .*cannot be read/),
     expect.stringMatching(/KRX KOSDAQ .*TDD_CLSPRC/),
+    expect.stringMatching(/DART report .*error page/),
   ]);
   const saved = readFileSync(path, "utf8");
   for (const secret of [
@@ -103,6 +119,7 @@ test("doctor reports answers that differ, and saves them without any key or toke
     kis.token.text,
     kis.socket.approvalKey,
     krx.key,
+    dart.key,
   ]) {
     expect(saved + result.stdout).not.toContain(secret);
   }
@@ -123,4 +140,44 @@ test("doctor refuses to save into a folder that does not exist, before it makes 
     expect.stringContaining("does not exist"),
     0,
   ]);
+});
+
+test("doctor says which .env it read, notices .env.txt and misspelt names, and expands ~", async () => {
+  const [cwd, HOME] = [temporaryFolder(), temporaryFolder()];
+  // A bad port ends the command before it opens a database.
+  writeFileSync(join(cwd, ".env.txt"), "KIS_APP_KEY=key");
+  const misnamed = await runCli(["doctor"], { cwd, env: { PORT: "none" } });
+  expect(failuresIn(misnamed)[0]).toMatch(/\.env\.txt" is not read\. Rename it to \.env\.$/);
+
+  const DATABASE_URL = await createDatabase("migrated");
+  writeFileSync(join(cwd, ".env"), "KIS_APPKEY=my-secret\nDATA_DIR=~/data\nPORT=1\n");
+  const env = { HOME, DATABASE_URL, PORT: "2" };
+  const { stdout } = await runCli(["doctor", "--save-answers", "~/answers.json"], { cwd, env });
+  expect(stdout).toMatch(/^ok .*read \/.*\/\.env;.*\.env\.txt.*overrides its PORT$/m);
+  expect(failuresIn({ stdout })).toEqual([expect.stringMatching(/KIS_APPKEY .* KIS_APP_KEY\?$/)]);
+  expect(stdout).not.toContain("my-secret");
+  expect(stdout).toContain(`free in ${join(HOME, "data")}`);
+  expect(JSON.parse(readFileSync(join(HOME, "answers.json"), "utf8")).answers).toEqual([]);
+});
+
+test("a name is a near miss only if it resembles a setting that is not set", () => {
+  const meant = (envFile, environment = {}) =>
+    findMisspeltSettings({ ...envFile, ...environment }, envFile).map(
+      (problem) => /mean (\w+)/.exec(problem)[1],
+    );
+  const misspelt = {
+    dart_api_key: "DART_API_KEY",
+    OPENDART_API_KEY: "DART_API_KEY",
+    KIS_APP_SECERT: "KIS_APP_SECRET",
+    KRX_APP_KEY: "KRX_API_KEY",
+    DATABSE_URL: "DATABASE_URL",
+    MODULE_S: "MODULES",
+  };
+  for (const [name, setting] of Object.entries(misspelt)) {
+    expect(meant({ [name]: "x" }), name).toEqual([setting]);
+  }
+  expect(meant({}, { KIS_APPSECRET: "x", DATABASE_URI: "x" })).toEqual(["KIS_APP_SECRET"]);
+  expect(meant({ KIS_APPKEY: "x", KIS_APP_KEY: "x", POST: "x", TZ: "x", DART_KEY: "" })).toEqual(
+    [],
+  );
 });

@@ -5,7 +5,7 @@ const SECRET_FIELD = /("(?:access_token|approval_key|iv|key)"\s*:\s*")([^"]*)/g;
 const MIN_SECRET_LENGTH = 8;
 
 export interface Answer {
-  readonly source: "KIS" | "KRX";
+  readonly source: "KIS" | "KRX" | "DART";
   /** A path with its query, or `socket`. */
   readonly request: string;
   readonly status: number | null;
