@@ -68,7 +68,7 @@ export class Market {
       await this.stocks.list.whenLoaded();
       return simulated ? (await source.listStocks()).map(({ code }) => code) : [];
     });
-    this.overviews = new Overviews(db, this.screener);
+    this.overviews = new Overviews(this.screener);
     this.ingestion = new IngestionStore(db, calendar, simulated && !krx);
     this.streamable = streamableCheck(source, this.stocks, this.prices, this.live.slots);
     const { history, overviews, screener, streamable, ingestion: store } = this;

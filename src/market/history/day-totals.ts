@@ -14,22 +14,21 @@ export class DayTotals {
   }
 
   /**
-   * Updates the days' counts, and deletes the market overviews from `changedFrom` on. All stocks
-   * share these rows, so this takes `LOCKS.derivation`. Call it just before the commit.
+   * Updates the days' counts. A day is written even if its count stays the same, because that
+   * outdates the screener's cached columns of it. All stocks share these rows, so this takes
+   * `LOCKS.derivation`. Call it just before the commit.
    */
-  async write(client: pg.ClientBase, changedFrom: DayNumber): Promise<void> {
+  async write(client: pg.ClientBase): Promise<void> {
     await lockTransaction(client, LOCKS.derivation);
     const keys = [...this.#counts.keys()];
     await client.query(
-      `with overviews as (delete from market_overviews where date >= $4)
-       insert into metric_days (simulated, date, stocks)
+      `insert into metric_days (simulated, date, stocks)
        select * from unnest($1::bool[], $2::date[], $3::int[])
        on conflict (simulated, date) do update set stocks = metric_days.stocks + excluded.stocks`,
       [
         keys.map((key) => (key & 1) === 1),
         keys.map((key) => dayOf(key >> 1)),
         [...this.#counts.values()],
-        dayOf(changedFrom),
       ],
     );
   }

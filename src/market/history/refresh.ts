@@ -155,7 +155,7 @@ async function refreshBatch(
     );
     await withDrizzle(client).delete(staleHistory).where(inArray(staleHistory.code, derivedCodes));
   }
-  await totals.write(client, Math.min(...derived.map(({ from }) => from)));
+  await totals.write(client);
   await client.query(
     "insert into history_version default values on conflict (id) do update set version = default",
   );

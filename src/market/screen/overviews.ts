@@ -51,10 +51,7 @@ const METRICS = ["CLOSE", "VOLUME", "TRADED_VALUE", "CHANGE_PERCENT", "MARKET_CA
 
 /** Summarises a day as breadth, movers and sectors, from the screener's columns. */
 export class Overviews {
-  constructor(
-    _db: unknown,
-    private readonly screener: Screener,
-  ) {}
+  constructor(private readonly screener: Screener) {}
 
   /** The day is chosen as for a screen. Returns undefined when it has no bars. */
   async of(asOf: Day | undefined, options: OverviewOptions = {}): Promise<Overview | undefined> {
