@@ -74,7 +74,7 @@ program
   .option("--adjusted", "put prices and volumes in the latest day's units (default: as traded)")
   .option(
     "--metric <metric>",
-    "add a stored metric such as RSI_14, or ALL; repeat it for more",
+    "add a metric such as RSI_14 or PER, or ALL; repeat it for more",
     collect,
   )
   .addOption(dataDirOption())
