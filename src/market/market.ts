@@ -6,6 +6,8 @@ import { Alerts } from "./alerts/alerts.ts";
 import { PriceWatch } from "./alerts/price-watch.ts";
 import { TradingCalendar } from "./calendar/calendar.ts";
 import { CalendarOverrides } from "./calendar/overrides.ts";
+import { DartFetching } from "./financials/fetching/dart-fetching.ts";
+import { SimulatedStatements } from "./financials/fetching/simulated-statements.ts";
 import { History } from "./history/history.ts";
 import { lastCloses } from "./history/last-close.ts";
 import { startRecheck } from "./history/recheck.ts";
@@ -38,6 +40,7 @@ export class Market {
   readonly indices: Indices;
   readonly live: LiveHub;
   readonly history: History;
+  readonly simulatedStatements: SimulatedStatements;
   readonly screener: Screener;
   readonly overviews: Overviews;
   readonly ingestion: IngestionStore;
@@ -49,6 +52,7 @@ export class Market {
   private constructor(
     readonly source: MarketSource,
     readonly krx: KrxClient | undefined,
+    readonly dart: DartFetching | undefined,
     readonly calendar: TradingCalendar,
     readonly calendarOverrides: CalendarOverrides,
     readonly platform: Platform,
@@ -64,9 +68,12 @@ export class Market {
     this.indices = new Indices(source, krx !== undefined, calendar, platform, settings);
     this.live = new LiveHub(source, this.prices, timers, settings, this.indices.quotes);
     this.history = new History(db, source, calendar, log);
+    this.simulatedStatements = new SimulatedStatements(db, calendar);
     this.screener = new Screener(db, calendar, this.history, async () => {
       await this.stocks.list.whenLoaded();
-      return simulated ? (await source.listStocks()).map(({ code }) => code) : [];
+      const codes = simulated ? (await source.listStocks()).map(({ code }) => code) : [];
+      await this.simulatedStatements.completeFor(codes);
+      return codes;
     });
     this.overviews = new Overviews(this.screener);
     this.ingestion = new IngestionStore(db, calendar, simulated && !krx);
@@ -114,7 +121,8 @@ export class Market {
     const overrides = await CalendarOverrides.open(platform, calendar);
     const source = await openSource(settings, calendar, platform);
     const krx = await openKrx(settings, platform);
-    const market = new Market(source, krx, calendar, overrides, platform, jobs, settings);
+    const dart = await DartFetching.open(settings.dart, platform.db, calendar, jobs, lifetime);
+    const market = new Market(source, krx, dart, calendar, overrides, platform, jobs, settings);
     lifetime.own(market.stocks.list);
     // The source is closed before the list, which aborts any download that the list waits for.
     lifetime.own(source);
