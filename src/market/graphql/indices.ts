@@ -1,5 +1,6 @@
 import { builder } from "../../graphql/builder.ts";
 import { FEW_AT_ONCE, HEAVY } from "../../graphql/cost.ts";
+import { entityId } from "../../graphql/entity-id.ts";
 import { SHARED_EVENTS } from "../../graphql/shared-events.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { unique } from "../../platform/lists.ts";
@@ -19,6 +20,7 @@ const IndexQuoteType = builder.objectRef<IndexQuote>("IndexQuote").implement({
         description: `The day's ${what} level. Null before the market opens, or when not known.`,
       });
     return {
+      id: entityId(t, ({ code }) => code),
       code: t.expose("code", { type: IndexCodeEnum, description: "The index." }),
       level: t.exposeFloat("level", { description: "The latest level." }),
       change: t.exposeFloat("change", {
@@ -64,10 +66,7 @@ const IndexQuoteType = builder.objectRef<IndexQuote>("IndexQuote").implement({
 IndexType.implement({
   description: "A market index. It is not a stock, and appears in no list of stocks and no screen.",
   fields: (t) => ({
-    id: t.id({
-      description: "A key for normalised caches.",
-      resolve: ({ code, simulated }) => (simulated ? `SIMULATED_${code}` : code),
-    }),
+    id: entityId(t, ({ code, simulated }) => (simulated ? `SIMULATED_${code}` : code)),
     code: t.expose("code", { type: IndexCodeEnum, description: "Which index it is." }),
     name: t.string({
       description: "Its Korean name. That of a simulated index begins with 모의.",

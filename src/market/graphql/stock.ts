@@ -1,17 +1,22 @@
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
 import { batched } from "../../graphql/context.ts";
-import { HEAVY } from "../../graphql/cost.ts";
+import { HEAVY, ONE_AT_ONCE } from "../../graphql/cost.ts";
+import { entityId } from "../../graphql/entity-id.ts";
 import type { Sector } from "../stocks/directory.ts";
+import { MAX_SEARCH_LENGTH, MAX_SEARCH_RESULTS } from "../stocks/search.ts";
 import { loadOrderBook, loadQuote, loadStock } from "./loaders.ts";
 import { OrderBookType } from "./order-book.ts";
 import { MarketEnum, QuoteType, StockKindEnum, StockType } from "./refs.ts";
+
+const DEFAULT_SEARCH_RESULTS = 10;
 
 const loadListed = batched<string, boolean>(({ market }, codes) => market.stocks.areListed(codes));
 
 StockType.implement({
   description: "A listed security. A fact about it is null when no source has given it.",
   fields: (t) => ({
+    id: entityId(t, ({ code }) => code),
     code: t.expose("code", { type: "StockCode", description: "The exchange's short code." }),
     name: t.exposeString("name", { nullable: true, description: "The short Korean name." }),
     market: t.expose("market", {
@@ -82,7 +87,11 @@ const StockFilterInput = builder.inputType("StockFilter", {
       description: "Only this market.",
       deprecationReason: "Takes only one market. Use `markets`, as in `ScreenFilter`.",
     }),
-    sector: t.string({ description: "Only this sector, as `sectors` names it." }),
+    sectors: t.stringList({ description: "Only these sectors, as `Query.sectors` names them." }),
+    sector: t.string({
+      description: "Only this sector, as `sectors` names it.",
+      deprecationReason: "Takes only one sector. Use `sectors`.",
+    }),
     kinds: t.field({ type: [StockKindEnum], description: "Only these kinds of security." }),
     includeDelisted: t.boolean({
       description: "Whether stocks that have left the market are included. False by default.",
@@ -119,6 +128,33 @@ builder.queryFields((t) => ({
     extensions: connectionCost,
     resolve: async (_, args, { services }) =>
       loadPage(args, await services.market.stocks.search(args.filter ?? {})),
+  }),
+  stockSearch: t.field({
+    type: [StockType],
+    scope: "market:read",
+    description:
+      "The stocks for a search box: exact matches first, and then the larger companies. A " +
+      "delisted stock is found only by its exact code or name.",
+    args: {
+      text: t.arg.string({
+        required: true,
+        description:
+          "Part of a code, or of a short, full or English name. Initial consonants (ㅅㅅㅈㅈ), an " +
+          `unfinished last syllable and \`A005930\` match too. ${MAX_SEARCH_LENGTH} characters at most.`,
+      }),
+      first: t.arg.int({
+        defaultValue: DEFAULT_SEARCH_RESULTS,
+        description: `How many to return, ${MAX_SEARCH_RESULTS} at most.`,
+      }),
+    },
+    extensions: {
+      weight: HEAVY,
+      concurrency: () => ONE_AT_ONCE,
+      items: ({ first }: { first?: number | null }) =>
+        Math.min(first ?? DEFAULT_SEARCH_RESULTS, MAX_SEARCH_RESULTS),
+    },
+    resolve: (_, { text, first }, { services }) =>
+      services.market.stocks.bestMatches(text, first ?? DEFAULT_SEARCH_RESULTS),
   }),
   sectors: t.field({
     type: [SectorType],

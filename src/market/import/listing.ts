@@ -5,13 +5,14 @@ import type { StockKind } from "../types.ts";
 import { parseCode, parseMarket, parseText } from "./cells/identity.ts";
 import { isMissing } from "./cells/numbers.ts";
 import { cellAt, quoted, type Row, textOf } from "./cells/rows.ts";
-import type { Column } from "./columns.ts";
+import { type Column, meaningOf } from "./columns.ts";
 import { overLimit } from "./file-error.ts";
 import { nonDataReason } from "./header.ts";
 import { LIMITS } from "./limits.ts";
 import type { Report } from "./report.ts";
 import { cellCountCheck, type RowSink, type Sheet } from "./sheet.ts";
 
+const FULL_NAME_TITLE = /^(한글\s*종목명|회사명|기업명|company[ _]?name)$/i;
 const BOARD = /기업부$|소속부없음/;
 const MARKET_MOVE = /이전\s*상장|^(유가증권|코스닥)\s*시장\s*상장$/;
 const KINDS_BY_GROUP: readonly [RegExp, StockKind][] = [
@@ -54,9 +55,9 @@ export class ListingReader {
       this.report.warn("The file has no volume, so its prices are not read.");
     }
     const checkCellCount = cellCountCheck(sheet);
-    const sector = sectorColumn(sheet);
+    const chosen = { sector: sectorColumn(sheet), fullName: fullNameColumn(sheet) };
     const take = (row: Row): void => {
-      const result = checkCellCount(row) ?? factsOf(row, sheet, sector, asOf);
+      const result = checkCellCount(row) ?? factsOf(row, sheet, chosen, asOf);
       if ("outcome" in result) {
         const reason = nonDataReason(row, header);
         this.report.refuse(row.line, reason ? skip(reason) : result);
@@ -104,10 +105,20 @@ function sectorColumn({ header: { columns }, sample }: Sheet): Column | undefine
     : columns.industry;
 }
 
+/** A listing with two names has the short one in `name`, and the full one in the other column. */
+function fullNameColumn({ header: { columns, titles } }: Sheet): Column | undefined {
+  const { name } = columns;
+  const index = titles.findIndex(
+    (title, index) => index !== name?.index && meaningOf(title)?.field === "name",
+  );
+  if (index >= 0) return { index, title: titles[index] ?? "", scale: 1 };
+  return name && FULL_NAME_TITLE.test(name.title) ? name : undefined;
+}
+
 function factsOf(
   row: Row,
   sheet: Sheet,
-  sector: Column | undefined,
+  { sector, fullName }: Record<"sector" | "fullName", Column | undefined>,
   asOf: Day | null,
 ): StockFacts | RowProblem {
   const { columns } = sheet.header;
@@ -133,6 +144,8 @@ function factsOf(
   const name = text(columns.name);
   const stated = {
     name,
+    fullName: text(fullName),
+    englishName: text(columns.englishName),
     market: columns.market ? parseMarket(text(columns.market)) : sheet.nameHints.market,
     kind: kindOf(
       text(columns.securityGroup),

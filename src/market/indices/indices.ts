@@ -24,7 +24,7 @@ import {
 } from "../live/cache-rules.ts";
 import type { MarketSettings } from "../settings.ts";
 import type { BarRange, MarketSource } from "../sources/source.ts";
-import { SHOWS_SIMULATED } from "../stocks/directory.ts";
+import { SHOWS_SIMULATED } from "../stocks/columns.ts";
 import { IndexBarFetcher } from "./bar-fetcher.ts";
 import { lastIndexClose } from "./last-close.ts";
 import { type IndexBarRequest, readIndexBars } from "./read-bars.ts";

@@ -21,6 +21,8 @@ export interface BarRange {
 export interface ListedStock extends Stock {
   /** KIS gives it in whole thousands. */
   readonly listedShares?: number;
+  /** In won, at the last close. KIS rounds it to 100 million. */
+  readonly marketCap?: number;
 }
 
 /** Where prices come from. Null means that the source does not know the code. */

@@ -1,23 +1,14 @@
-import {
-  and,
-  count,
-  eq,
-  getTableColumns,
-  inArray,
-  isNotNull,
-  type SQL,
-  type SQLWrapper,
-  sql,
-} from "drizzle-orm";
+import { and, count, eq, inArray, isNotNull, type SQL, sql } from "drizzle-orm";
 import { coalesced } from "../../platform/async.ts";
 import { Cache } from "../../platform/cache/cache.ts";
 import type { Database } from "../../platform/database/database.ts";
 import type { PageSource } from "../../platform/database/paging.ts";
-import type { Day } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Platform } from "../../platform/platform.ts";
 import { type MarketSource, UNKNOWN_CODE_MS } from "../sources/source.ts";
 import type { MarketName, Stock, StockKind } from "../types.ts";
+import { IS_LISTED, IS_SHOWN, STOCK } from "./columns.ts";
+import { StockSearch } from "./search.ts";
 import { StockList } from "./stock-list.ts";
 import { stockListRefreshes, stocks } from "./tables.ts";
 
@@ -25,6 +16,7 @@ export interface StockFilter {
   readonly search?: string | null;
   readonly markets?: readonly MarketName[] | null;
   readonly market?: MarketName | null;
+  readonly sectors?: readonly string[] | null;
   readonly sector?: string | null;
   readonly kinds?: readonly StockKind[] | null;
   readonly includeDelisted?: boolean | null;
@@ -38,31 +30,26 @@ export interface Sector {
 /** `rank` is lower for a better match. */
 export type FoundStock = Stock & { readonly rank: number };
 
-/**
- * True until a real stock exists. After that, lists, screens and completeness leave out the
- * simulated stocks.
- */
-export const SHOWS_SIMULATED = sql`not exists (select from stocks real where not real.simulated)`;
+export { SHOWS_SIMULATED } from "./columns.ts";
 
-/** The day, or null if the stock was seen on the market after it. */
-const unlessSeenLater = (day: SQLWrapper): SQL<Day | null> =>
-  sql`case when ${day} >= coalesce(${stocks.lastSeenOn}, ${day}) then ${day} end`;
-const DELISTED_ON = unlessSeenLater(stocks.delistedOn);
-const IS_SHOWN = sql`${stocks.simulated} = ${SHOWS_SIMULATED}`;
-const IS_LISTED = sql`${DELISTED_ON} is null and ${unlessSeenLater(stocks.missingSince)} is null`;
-const { lastSeenOn: _, missingSince: __, ...STORED } = getTableColumns(stocks);
-const STOCK = { ...STORED, delistedOn: DELISTED_ON };
 const NORMALIZED_NAME = sql`replace(lower(normalize(${stocks.name}, nfkc)), ' ', '')`;
+
+/** Names are stored in NFC, and PostgreSQL refuses a NUL. */
+function asStored(name: string): string {
+  return name.normalize("NFC").replaceAll("\0", "");
+}
 
 /** Finds stocks by code, name or sector. */
 export class StockDirectory {
   readonly cache: Cache<Stock | null>;
   readonly list: StockList;
   readonly #db: Database;
+  readonly #search: StockSearch;
   #version = "";
 
   constructor(source: MarketSource, platform: Platform, maxAgeMs: number) {
     this.#db = platform.db;
+    this.#search = new StockSearch(platform.db);
     this.cache = new Cache(platform.cacheStore, {
       name: "stocks",
       namespace: source.cacheNamespace,
@@ -81,7 +68,10 @@ export class StockDirectory {
     const version = JSON.stringify(
       await this.#db.select().from(stockListRefreshes).orderBy(stockListRefreshes.source),
     );
-    if (version !== this.#version) await this.cache.clear().catch(() => {});
+    if (version !== this.#version) {
+      this.#search.clear();
+      await this.cache.clear().catch(() => {});
+    }
     this.#version = version;
   });
 
@@ -103,6 +93,12 @@ export class StockDirectory {
       .where(sql`${stocks.code} = any(${sql.param(codes)}::text[]) and not (${IS_LISTED})`);
     const gone = new Set(rows.map(({ code }) => code));
     return codes.map((code) => !gone.has(code));
+  }
+
+  /** The best matches for the text in a search box. */
+  async bestMatches(text: string, limit: number): Promise<Stock[]> {
+    await this.#requireList();
+    return this.#search.find(text, limit);
   }
 
   /**
@@ -129,9 +125,8 @@ export class StockDirectory {
       isNotNull(rank),
       filter.markets ? inArray(stocks.market, filter.markets) : undefined,
       filter.market ? eq(stocks.market, filter.market) : undefined,
-      filter.sector == null
-        ? undefined
-        : eq(stocks.sector, filter.sector.normalize("NFC").replaceAll("\0", "")),
+      filter.sectors ? inArray(stocks.sector, filter.sectors.map(asStored)) : undefined,
+      filter.sector == null ? undefined : eq(stocks.sector, asStored(filter.sector)),
       filter.kinds ? inArray(stocks.kind, filter.kinds) : undefined,
     );
     const following = ([afterRank, afterCode]: [number, string]): SQL =>

@@ -19,6 +19,13 @@ const FACTS = {
   listedOn: "listed_on",
   delistedOn: "delisted_on",
 } as const;
+/** These facts are only in `stock_facts`. The market cap is that of KIS's stock list, in won. */
+export const SEARCH_FACTS = {
+  fullName: "full_name",
+  englishName: "english_name",
+  marketCap: "market_cap",
+} as const;
+const ALL_FACTS = { ...FACTS, ...SEARCH_FACTS };
 const COLUMNS = Object.values(FACTS);
 const columnsOf = (table: string): string[] => COLUMNS.map((column) => `${table}.${column}`);
 const typeOf = (column: string): string => (column.endsWith("_on") ? "date" : "text");
@@ -34,8 +41,8 @@ export async function recordFacts(
 ): Promise<void> {
   // The same lock as for bars, which also write to `stocks`.
   await lockTransaction(client, LOCKS.bars);
-  const givenColumns = Object.keys(FACTS).map((name) => `"${name}" text`);
-  const factRows = Object.entries(FACTS).map(([name, column]) => `('${column}', "${name}")`);
+  const givenColumns = Object.keys(ALL_FACTS).map((name) => `"${name}" text`);
+  const factRows = Object.entries(ALL_FACTS).map(([name, column]) => `('${column}', "${name}")`);
   await client.query(
     `with given as (
        select * from json_to_recordset($1) as given (code text, "asOf" date, ${givenColumns})

@@ -228,21 +228,30 @@ export function masterFiles(stocks, extraKosdaq = [{ code: "999990", name: "코�
   });
   const kospi = stocks.filter(({ market = "KOSPI" }) => market === "KOSPI");
   const kosdaq = [...stocks.filter(({ market }) => market === "KOSDAQ"), ...extraKosdaq];
-  const listing = ({ listedOn, shares = 0 }, offset, usualDay) => ({
+  const listing = ({ listedOn, shares = 0, marketCap = 0 }, offset, capOffset, usualDay) => ({
     [offset]: listedOn?.replaceAll("-", "") ?? usualDay,
     [offset + 8]: String(Math.floor(shares / 1000)).padStart(15, "0"),
+    [capOffset]: String(Math.round(marketCap / 1e8)).padStart(9, "0"),
   });
   return {
     "idxcode.mst.zip": zipOfLines("idxcode.mst", 45, [{ 0: "09001제조" }, { 0: "09002반도체" }]),
     "kospi_code.mst.zip": zipOfLines(
       "kospi_code.mst",
       288,
-      kospi.map((stock) => ({ ...common(stock), 121: "N", ...listing(stock, 166, "20200102") })),
+      kospi.map((stock) => ({
+        ...common(stock),
+        121: "N",
+        ...listing(stock, 166, 273, "20200102"),
+      })),
     ),
     "kosdaq_code.mst.zip": zipOfLines(
       "kosdaq_code.mst",
       282,
-      kosdaq.map((stock) => ({ ...common(stock), 116: "N", ...listing(stock, 161, "20210104") })),
+      kosdaq.map((stock) => ({
+        ...common(stock),
+        116: "N",
+        ...listing(stock, 161, 267, "20210104"),
+      })),
     ),
   };
 }

@@ -16,6 +16,7 @@ const LAYOUTS = {
     listedOn: 166,
     shares: 174,
     preferred: 219,
+    marketCap: 273,
   },
   KOSDAQ: {
     file: "kosdaq_code.mst.zip",
@@ -25,6 +26,7 @@ const LAYOUTS = {
     listedOn: 161,
     shares: 169,
     preferred: 214,
+    marketCap: 267,
   },
 } as const;
 const SECTOR_FILE = "idxcode.mst.zip";
@@ -94,6 +96,7 @@ function readMaster(
       delistedOn: null,
       simulated: false,
       listedShares: Number(field(line, layout.shares, 15)) * 1000 || undefined,
+      marketCap: Number(field(line, layout.marketCap, 9)) * 100_000_000 || undefined,
     };
   });
 }

@@ -67,6 +67,8 @@ export function readListing(row: KrxRow, market: MarketName, asOf: Day): StockFa
     market,
     kind,
     name: text(row.ISU_ABBRV),
+    fullName: text(row.ISU_NM),
+    englishName: text(row.ISU_ENG_NM),
     isin: text(row.ISU_CD),
     listedOn: day(row.LIST_DD),
   };

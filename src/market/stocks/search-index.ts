@@ -1,0 +1,100 @@
+import { mapInSlices } from "../../platform/async.ts";
+import type { Stock } from "../types.ts";
+import { type Letter, lettersOf, matchName, normalizeName } from "./name-match.ts";
+
+export interface SearchableStock {
+  readonly stock: Stock;
+  readonly isListed: boolean;
+  readonly fullName: string | null;
+  readonly englishName: string | null;
+}
+
+/** How well a stock matches. The best comes first. */
+const RANK = { exact: 0, exactOtherName: 1, exactDelisted: 2, good: 3, weak: 4 } as const;
+
+/** What a registered name has beside the company's name. Nobody types it. */
+const KOREAN_EXTRAS = /\(주\)|㈜|주식회사|보통주$/g;
+const ENGLISH_EXTRAS = /([ ,.]+(co|ltd|inc|corp|corporation|company|limited))+\.?$/i;
+/** A code as brokers and Yahoo write it: `A005930` or `005930.KS`. */
+const DECORATED_CODE = /^a(?=\d)|(?<=^a?\d\w{5})k[sq]$/g;
+
+interface Entry {
+  readonly stock: Stock;
+  readonly isListed: boolean;
+  /** The code, the short name and the ISIN, normalized. */
+  readonly keys: readonly string[];
+  /** The full and the English name, normalized, with and without their extras. */
+  readonly otherKeys: readonly string[];
+  readonly code: string;
+  readonly name: readonly Letter[];
+  readonly otherNames: readonly (readonly Letter[])[];
+}
+
+interface Query {
+  readonly text: string;
+  readonly code: string;
+  readonly letters: readonly Letter[];
+}
+
+/** The stocks' codes and names in memory, prepared for search. */
+export class SearchIndex {
+  private constructor(private readonly entries: readonly Entry[]) {}
+
+  /** @param stocks In the order that decides between equal matches. */
+  static async of(stocks: readonly SearchableStock[]): Promise<SearchIndex> {
+    return new SearchIndex(await mapInSlices(stocks, entryOf));
+  }
+
+  /** Exact matches come first. A delisted stock is found only by an exact match. */
+  find(typed: string, limit: number): Stock[] {
+    const text = normalizeName(typed);
+    if (text === "") return [];
+    const query = { text, code: text.replace(DECORATED_CODE, ""), letters: lettersOf(text) };
+    const byRank = Object.values(RANK).map((): Stock[] => []);
+    for (const entry of this.entries) {
+      const rank = rankOf(entry, query);
+      if (rank !== undefined) byRank[rank]?.push(entry.stock);
+    }
+    return byRank.flatMap((stocks) => stocks.slice(0, limit)).slice(0, limit);
+  }
+}
+
+function entryOf({ stock, isListed, fullName, englishName }: SearchableStock): Entry {
+  const code = stock.code.toLowerCase();
+  const name = normalizeName(stock.name ?? "");
+  const otherNames = [
+    fullName?.replace(KOREAN_EXTRAS, ""),
+    englishName?.replace(ENGLISH_EXTRAS, ""),
+  ].flatMap((text) => (text ? normalizeName(text) : []));
+  const asRegistered = [fullName, englishName].flatMap((text) => (text ? normalizeName(text) : []));
+  return {
+    stock,
+    isListed,
+    keys: [code, name, stock.isin?.toLowerCase() ?? ""],
+    otherKeys: [...otherNames, ...asRegistered],
+    code,
+    name: lettersOf(name),
+    otherNames: otherNames.filter((text) => text !== name).map(lettersOf),
+  };
+}
+
+/** Undefined if the stock does not match. */
+function rankOf(entry: Entry, { text, code, letters }: Query): number | undefined {
+  const isExact = entry.code === code || entry.keys.includes(text);
+  const isExactOtherName = entry.otherKeys.includes(text);
+  if (!entry.isListed) return isExact || isExactOtherName ? RANK.exactDelisted : undefined;
+  if (isExact) return RANK.exact;
+  if (isExactOtherName) return RANK.exactOtherName;
+
+  const inName = matchName(entry.name, letters);
+  if (inName?.isAtStart || inName?.isLiteral || entry.code.startsWith(code)) return RANK.good;
+  let isWeak = inName !== undefined || entry.code.includes(text);
+  for (const name of entry.otherNames) {
+    const match = matchName(name, letters);
+    if (match?.isAtStart) return RANK.good;
+    isWeak ||= match !== undefined;
+  }
+  // Someone may have typed on into the extras, as in "Samsung Electronics Co".
+  isWeak ||= entry.otherKeys.some((key) => key.startsWith(text));
+  return isWeak ? RANK.weak : undefined;
+}
