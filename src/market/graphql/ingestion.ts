@@ -2,7 +2,7 @@ import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
 import { FIRST_DAY, LAST_DAY } from "../history/history.ts";
 import { type Completeness, isComplete, shareOf } from "../pipelines/completeness.ts";
-import type { BarDifference, RejectedBar } from "../pipelines/ingestion-store.ts";
+import type { BarDifference, RejectedBar } from "../pipelines/ingestion-reports.ts";
 import { SourceEnum } from "./refs.ts";
 
 const CompletenessType = builder.objectRef<Completeness>("Completeness").implement({
@@ -74,7 +74,10 @@ builder.queryFields((t) => {
       resolve: (_, args, { services }) =>
         loadPage(
           args,
-          services.market.ingestion.completeness(args.from ?? FIRST_DAY, args.to ?? LAST_DAY),
+          services.market.ingestion.reports.completeness(
+            args.from ?? FIRST_DAY,
+            args.to ?? LAST_DAY,
+          ),
         ),
     }),
     rejectedBars: t.field({
@@ -83,7 +86,7 @@ builder.queryFields((t) => {
       description: "The rows that a day's ingestion rejected.",
       args: ofDay,
       resolve: (_, args, { services }) =>
-        loadPage(args, services.market.ingestion.rejections(args.date)),
+        loadPage(args, services.market.ingestion.reports.rejections(args.date)),
     }),
     barDifferences: t.field({
       ...common,
@@ -91,7 +94,7 @@ builder.queryFields((t) => {
       description: "What a day's final bars changed.",
       args: ofDay,
       resolve: (_, args, { services }) =>
-        loadPage(args, services.market.ingestion.differences(args.date)),
+        loadPage(args, services.market.ingestion.reports.differences(args.date)),
     }),
   };
 });

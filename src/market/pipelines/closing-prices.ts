@@ -48,7 +48,7 @@ export function closingPrices(dependencies: IngestionDependencies): PipelineDefi
           try {
             await new DayFetch(dependencies, context).takeCloses();
           } finally {
-            await store.load(date);
+            await store.staging.load(date);
           }
         },
       },

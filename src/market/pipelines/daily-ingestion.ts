@@ -1,5 +1,6 @@
 import type { Pipeline, PipelineSchedule, TaskContext } from "../../jobs/pipelines/pipeline.ts";
 import { JobFailure } from "../../jobs/queue/job.ts";
+import { limitConcurrency } from "../../platform/async.ts";
 import { addDays, type Day, seoulDay } from "../../platform/dates.ts";
 import type { History } from "../history/history.ts";
 import { describeCompleteness, isComplete } from "./completeness.ts";
@@ -20,12 +21,12 @@ export function dailyIngestion(
   const { store, availability, source } = dependencies;
   const fetch = (context: TaskContext): Promise<void> => new DayFetch(dependencies, context).run();
   const validate = async ({ date, log }: TaskContext): Promise<void> => {
-    await store.validate(date);
-    const rejected = await store.rejections(date).count();
+    await store.staging.validate(date);
+    const rejected = await store.reports.rejections(date).count();
     log(`${rejected} rows of the day were rejected as invalid.`, rejected > 0 ? "WARN" : "INFO");
   };
   const load = async ({ date, log }: TaskContext): Promise<void> => {
-    const { changed, differences } = await store.load(date);
+    const { changed, differences } = await store.staging.load(date);
     log(
       `${changed} bars are new or changed. ${differences} values differ from those stored before.`,
     );
@@ -33,16 +34,14 @@ export function dailyIngestion(
 
   // Repairs run one at a time. After days of downtime several runs start together, and each would
   // fetch the same bars.
-  let lastRepair: Promise<unknown> = Promise.resolve();
+  const oneAtATime = limitConcurrency(1);
   const repair = async (context: TaskContext): Promise<void> => {
     if (source?.name === "SIMULATED") {
       context.log("Without keys there is nothing to repair.");
       return;
     }
     if (context.date < context.lastDate) return context.log("Left to the backfill's last day.");
-    const run = lastRepair.then(() => new Repair(dependencies, context).run());
-    lastRepair = run.catch(() => {});
-    await run;
+    await oneAtATime(() => new Repair(dependencies, context).run());
   };
 
   return {
@@ -80,7 +79,7 @@ export function dailyIngestion(
           const { date, isRetry, log } = context;
           for (const step of isRetry ? [fetch, validate, load] : []) await step(context);
           const final = availability.isFinal(date);
-          const result = await store.check(date, final);
+          const result = await store.days.check(date, await store.listings.stocksOn(date), final);
           // During the after-market no source has more, so a retry could not help.
           if (!isComplete(result) && !availability.isAfterMarket(date)) {
             throw new JobFailure("INCOMPLETE", describeCompleteness(result, final));
@@ -103,7 +102,9 @@ export function dailyIngestion(
           if (date < lastDate) return;
           // Users' pipelines run after the indicators. They would mistake a day without bars for a
           // day without matches.
-          const hasBars = (await store.listed(date)).some(({ authority }) => authority !== null);
+          const hasBars = (await store.listings.stocksOn(date)).some(
+            ({ authority }) => authority !== null,
+          );
           if (hasBars) {
             trigger(INDICATOR_CALCULATION);
           } else {
@@ -115,10 +116,12 @@ export function dailyIngestion(
         description: "Writes the day's outcome to the log.",
         after: ["trigger_indicators"],
         run: async ({ date, log }) => {
-          const authorities = (await store.listed(date)).map(({ authority }) => authority);
+          const authorities = (await store.listings.stocksOn(date)).map(
+            ({ authority }) => authority,
+          );
           const final = authorities.filter((authority) => authority).length;
           const provisional = authorities.filter((authority) => authority === 0).length;
-          const differences = await store.differences(date).count();
+          const differences = await store.reports.differences(date).count();
           log(
             `${date} has ${final} final and ${provisional} provisional bars, and ${differences} differences.`,
           );

@@ -5,9 +5,11 @@ import { unique } from "../../platform/lists.ts";
 import { earliestDay } from "../calendar/days.ts";
 import { AUTHORITY } from "../history/stored-bar.ts";
 import type { MarketSource } from "../sources/source.ts";
+import { MARKETS, type MarketName } from "../types.ts";
 import { isComplete } from "./completeness.ts";
 import type { IngestionDependencies } from "./dependencies.ts";
-import { KrxFetch, MARKETS, marketsLackingKrxBars } from "./krx-fetch.ts";
+import { KrxFetch, marketsLackingKrxBars } from "./krx-fetch.ts";
+import { lacksBar } from "./listings.ts";
 import { SourceFailures } from "./source-failures.ts";
 import { SourceFetch } from "./source-fetch.ts";
 
@@ -44,7 +46,7 @@ export class DayFetch {
         false,
       );
     }
-    await store.recordDay(date);
+    await store.days.record(date);
 
     if (availability.isOnKrx(date)) {
       await this.#fromKrx();
@@ -58,7 +60,7 @@ export class DayFetch {
 
   /** Takes the closing prices from KIS's quotes, and asks no other source. */
   async takeCloses(): Promise<void> {
-    await this.dependencies.store.recordDay(this.#date);
+    await this.dependencies.store.days.record(this.#date);
     await this.#fromSource();
     await this.#conclude();
   }
@@ -104,15 +106,15 @@ export class DayFetch {
   async #progress(): Promise<{ listed: number; missing: string[] }> {
     const { store } = this.dependencies;
     // A row that is invalid must not count, or the other source would not be asked for it.
-    await store.validate(this.#date);
+    await store.staging.validate(this.#date);
     const done = new Set([
-      ...(await store.staged(this.#date, true)),
-      ...(this.#final ? [] : await store.closesTaken(this.#date)),
-      ...(this.#final || this.#isAfterClose() ? [] : await store.staged(this.#date, false)),
+      ...(await store.staging.codes(this.#date, true)),
+      ...(this.#final ? [] : await store.days.closesTaken(this.#date)),
+      ...(this.#final || this.#isAfterClose() ? [] : await store.staging.codes(this.#date, false)),
     ]);
-    const listed = await store.listed(this.#date);
+    const listed = await store.listings.stocksOn(this.#date);
     const missing = listed.filter(
-      ({ code, authority }) => !done.has(code) && (authority ?? -1) < AUTHORITY.final,
+      (stock) => !done.has(stock.code) && lacksBar(stock, AUTHORITY.final),
     );
     return { listed: listed.length, missing: missing.map(({ code }) => code) };
   }
@@ -127,13 +129,15 @@ export class DayFetch {
     const { isRetry } = this.context;
     const date = this.#date;
     // A new run fetches every market again, so that it gets the exchange's corrections.
-    let markets = MARKETS;
+    let markets: readonly MarketName[] = MARKETS;
     if (isRetry) {
-      await store.validate(date);
-      await store.load(date);
-      const lacking = marketsLackingKrxBars(await store.listed(date));
+      await store.staging.validate(date);
+      await store.staging.load(date);
+      const lacking = marketsLackingKrxBars(await store.listings.stocksOn(date));
       // The first attempt may have failed before any KONEX stock was known.
-      markets = (await store.listings(date)).KONEX ? lacking : unique([...lacking, "KONEX"]);
+      markets = (await store.listings.official(date)).KONEX
+        ? lacking
+        : unique([...lacking, "KONEX"]);
     }
     const fetch = new KrxFetch(krx, store, this.context);
     await Promise.all(
@@ -145,7 +149,12 @@ export class DayFetch {
     const { source, store, stockList, availability, calendar } = this.dependencies;
     if (!source) return;
     const date = this.#date;
-    if (availability.isAfterMarket(date)) return store.dropIntradayBars(date);
+    if (availability.isAfterMarket(date)) {
+      const closesTaken = await store.days.closesTaken(date);
+      await store.staging.dropIntraday(date, closesTaken);
+      await store.provisional.dropIntraday(date, closesTaken);
+      return;
+    }
     const listFailure = await stockList.whenCurrent();
     const { listed, missing } = await this.#progress();
     if (listFailure && listed === 0) return this.#failures.add(listFailure);
@@ -169,12 +178,14 @@ export class DayFetch {
     const { store, availability } = this.dependencies;
     const date = this.#date;
     // Rows that an earlier attempt fetched during the session must not be mistaken for closes.
-    if (this.#isAfterClose()) await store.dropStagedIntradayRows(date);
+    if (this.#isAfterClose()) {
+      await store.staging.dropIntraday(date, await store.days.closesTaken(date));
+    }
     const fetch = new SourceFetch(source, store, this.context);
     const failures = await fetch.quotes(date, codes, availability.quotesEnd(date));
     if (this.#isAfterClose()) {
-      await store.validate(date);
-      await store.recordCloses(date, await store.staged(date, false));
+      await store.staging.validate(date);
+      await store.days.recordCloses(date, await store.staging.codes(date, false));
     }
     this.#failures.addAll(failures);
   }

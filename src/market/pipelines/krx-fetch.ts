@@ -4,10 +4,12 @@ import type { Day } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { AUTHORITY } from "../history/stored-bar.ts";
 import type { KrxClient } from "../sources/krx/krx-client.ts";
-import { type MarketName, STOCK_CODE } from "../types.ts";
-import type { IngestionStore, StockOnDay } from "./ingestion-store.ts";
+import { MARKETS, type MarketName, STOCK_CODE } from "../types.ts";
+import type { IngestionStore } from "./ingestion-store.ts";
+import { lacksBar, type StockOnDay } from "./listings.ts";
 
-export const MARKETS: readonly MarketName[] = ["KOSPI", "KOSDAQ", "KONEX"];
+export { MARKETS };
+
 const FIRST_DAY_ON_KRX = "2010-01-04";
 
 /**
@@ -18,7 +20,7 @@ export function marketsLackingKrxBars(stocks: readonly StockOnDay[]): MarketName
   return MARKETS.filter((market) => {
     const ofMarket = stocks.filter((stock) => stock.market === market);
     if (ofMarket.length === 0) return market !== "KONEX";
-    return ofMarket.some(({ authority }) => (authority ?? -1) < AUTHORITY.krx);
+    return ofMarket.some((stock) => lacksBar(stock, AUTHORITY.krx));
   });
 }
 
@@ -37,12 +39,12 @@ export class KrxFetch {
   async market(date: Day, market: MarketName, refresh: boolean): Promise<void> {
     const rows = await this.#trades(date, market);
     if (rows.length === 0) return;
-    if (refresh || !(await this.store.listings(date))[market]) {
+    if (refresh || !(await this.store.listings.official(date))[market]) {
       const listing = await this.#ifApproved(`${market} listing`, () =>
         this.krx.listing(market, date, this.context.signal),
       );
       if (listing.length > 0) {
-        await this.store.recordListing(date, market, listing);
+        await this.store.listings.record(date, market, listing);
       } else {
         const names = rows.map(({ code, name }) => ({
           code: code ?? "",
@@ -50,7 +52,7 @@ export class KrxFetch {
           name,
           market,
         }));
-        await this.store.recordNames(names.filter(({ code }) => STOCK_CODE.test(code)));
+        await this.store.listings.recordNames(names.filter(({ code }) => STOCK_CODE.test(code)));
       }
     }
     await this.#stage(date, market, rows);
@@ -89,7 +91,7 @@ export class KrxFetch {
     market: MarketName,
     rows: Awaited<ReturnType<KrxClient["trades"]>>,
   ): Promise<void> {
-    await this.store.stage(
+    await this.store.staging.add(
       "KRX",
       true,
       rows.map(({ name: _, ...bar }) => ({ date, bar })),

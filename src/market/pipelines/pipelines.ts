@@ -77,7 +77,7 @@ export class MarketPipelines {
   async repairIfOverdue(): Promise<void> {
     const { store, availability, source } = this.#ingestion;
     const { lastFinalDay } = availability;
-    if (source?.name === "SIMULATED" || !(await store.hasProvisionalBars(lastFinalDay))) return;
+    if (source?.name === "SIMULATED" || !(await store.provisional.exist(lastFinalDay))) return;
     const schedules = await this.jobs.schedulesOf(this.jobs.runner.pipeline(DAILY_INGESTION));
     if (!schedules.some(({ paused }) => paused)) {
       await this.jobs.startRun(DAILY_INGESTION, lastFinalDay);

@@ -4,10 +4,11 @@ import { unique } from "../../platform/lists.ts";
 import { AUTHORITY } from "../history/stored-bar.ts";
 import type { KrxClient } from "../sources/krx/krx-client.ts";
 import type { MarketSource } from "../sources/source.ts";
+import { MARKETS } from "../types.ts";
 import { describeCompleteness } from "./completeness.ts";
 import type { IngestionDependencies } from "./dependencies.ts";
-import type { StockOnDay } from "./ingestion-store.ts";
-import { KrxFetch, MARKETS, marketsLackingKrxBars } from "./krx-fetch.ts";
+import { KrxFetch, marketsLackingKrxBars } from "./krx-fetch.ts";
+import { lacksBar } from "./listings.ts";
 import { SourceFailures } from "./source-failures.ts";
 import { type ChartRequest, SourceFetch } from "./source-fetch.ts";
 
@@ -45,11 +46,11 @@ export class Repair {
       log("Only a run for a recent day repairs other days.");
       return;
     }
-    await store.recordDay(date);
+    await store.days.record(date);
     if (source) await stockList.whenCurrent();
 
     // Days before the first run are left to a backfill.
-    const firstDay = await store.firstDay();
+    const firstDay = await store.days.first();
     const recent = window.filter((day) => day >= firstDay);
     const otherDays = recent.filter((day) => day !== date);
     for (const day of otherDays) await this.#load(day);
@@ -66,7 +67,7 @@ export class Repair {
     }
 
     for (const day of otherDays.filter((day) => this.#fetchedDays.has(day))) {
-      const result = await store.check(day, true);
+      const result = await store.days.check(day, await store.listings.stocksOn(day), true);
       log(describeCompleteness(result, true), result.missing.length > 0 ? "WARN" : "INFO");
     }
     if (this.#fetchedDays.size === 0) log("No earlier day needs repair.");
@@ -84,7 +85,7 @@ export class Repair {
     const { store } = this.dependencies;
     const fetch = new KrxFetch(krx, store, this.context);
     await this.#eachKrxDay(days, async (day) => {
-      const markets = marketsLackingKrxBars(await store.listed(day));
+      const markets = marketsLackingKrxBars(await store.listings.stocksOn(day));
       return markets.map((market) => fetch.market(day, market, false));
     });
   }
@@ -92,7 +93,7 @@ export class Repair {
   async #provisionalFromKrx(krx: KrxClient): Promise<void> {
     const { store, availability } = this.dependencies;
     const fetch = new KrxFetch(krx, store, this.context);
-    const bars = await store.provisionalBars(availability.lastFinalDay);
+    const bars = await store.provisional.list(availability.lastFinalDay);
     const days = unique(bars.map(({ date }) => date)).filter(
       (day) => day !== this.context.date && !this.#fetchedDays.has(day),
     );
@@ -135,14 +136,16 @@ export class Repair {
       lacking.set(code, (lacking.get(code) ?? new Set<Day>()).add(day));
     };
     for (const day of recent) {
-      for (const { code } of (await store.listed(day)).filter(lacksFinalBar)) add(code, day);
+      for (const stock of await store.listings.stocksOn(day)) {
+        if (lacksBar(stock, AUTHORITY.final)) add(stock.code, day);
+      }
     }
-    for (const { code, date } of await store.provisionalBars(to)) add(code, date);
+    for (const { code, date } of await store.provisional.list(to)) add(code, date);
 
     // A call also returns the run's own day. No call is made for that day alone, because KRX may
     // have it.
     const runDay = this.context.date;
-    const listedToday = new Set((await store.listed(runDay)).map(({ code }) => code));
+    const listedToday = new Set((await store.listings.stocksOn(runDay)).map(({ code }) => code));
     const requests = [...lacking].flatMap(([code, days]): ChartRequest[] => {
       if (days.size === 1 && days.has(runDay) && listedToday.has(code)) return [];
       return [{ code, from: [...days].sort()[0] as Day, to, wants: (day) => days.has(day) }];
@@ -159,13 +162,9 @@ export class Repair {
   async #load(day: Day): Promise<void> {
     const { store } = this.dependencies;
     this.context.signal.throwIfAborted();
-    if (!(await store.hasStaged(day))) return;
-    await store.validate(day);
-    await store.load(day);
+    if (!(await store.staging.hasRows(day))) return;
+    await store.staging.validate(day);
+    await store.staging.load(day);
     this.#fetchedDays.add(day);
   }
-}
-
-function lacksFinalBar({ authority }: StockOnDay): boolean {
-  return (authority ?? -1) < AUTHORITY.final;
 }

@@ -92,7 +92,7 @@ export class SourceFetch {
       const rows = unsaved.map((bar) => ({ date: bar.date, bar }));
       received += rows.length;
       unsaved = [];
-      return this.store.stage(this.source.name, final, rows);
+      return this.store.staging.add(this.source.name, final, rows);
     };
     const work = async (): Promise<void> => {
       for (const call of waiting) {

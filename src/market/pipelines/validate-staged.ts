@@ -1,0 +1,56 @@
+import { sql } from "drizzle-orm";
+import type { Transaction } from "../../platform/database/transaction.ts";
+import type { Day } from "../../platform/dates.ts";
+import { toStorableJson } from "../../platform/json.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
+import { barValidator, reject, type Verdict } from "../history/validator.ts";
+import { fetchedBars } from "./tables.ts";
+
+type StagedRow = typeof fetchedBars.$inferSelect;
+
+/** Moves a day's invalid rows into `rejected_bars`, and marks the others valid. */
+export async function validateStaged(
+  tx: Transaction,
+  date: Day,
+  rows: readonly StagedRow[],
+  calendar: TradingCalendar,
+): Promise<void> {
+  const validateBar = barValidator(calendar);
+  const conflicting = conflictingCodes(rows);
+  const verdictOf = ({ code, bar }: StagedRow): Verdict => {
+    if (conflicting.has(code)) return reject("the source gave different rows for this stock");
+    if (bar.date !== date) return reject(`the row is dated ${bar.date}, not ${date}`);
+    return validateBar(bar);
+  };
+  const refused = rows.flatMap((row) => {
+    const verdict = verdictOf(row);
+    return verdict.outcome === "accept" ? [] : { id: row.id, reason: verdict.reason };
+  });
+  await tx.$client.query(
+    `with gone as (
+       delete from fetched_bars using jsonb_to_recordset($1) as refused (id bigint, reason text)
+       where fetched_bars.id = refused.id returning date, code, source, reason, bar
+     )
+     insert into rejected_bars (date, code, source, reason, bar)
+     select * from gone
+     except select date, code, source, reason, bar from rejected_bars where date = $2`,
+    [toStorableJson(refused), date],
+  );
+  const ids = rows.map(({ id }) => id);
+  await tx
+    .update(fetchedBars)
+    .set({ valid: true })
+    .where(sql`${fetchedBars.id} = any(${sql.param(ids)})`);
+}
+
+/** The stocks for which KRX gave two rows that differ. */
+function conflictingCodes(rows: readonly StagedRow[]): Set<string> {
+  const lastSeen = new Map<string, string>();
+  const conflicting = new Set<string>();
+  for (const { code, source, final, bar } of rows) {
+    const [key, text] = [`${code} ${source} ${final}`, JSON.stringify(bar)];
+    if ((lastSeen.get(key) ?? text) !== text && source === "KRX") conflicting.add(code);
+    lastSeen.set(key, text);
+  }
+  return conflicting;
+}
