@@ -1,11 +1,13 @@
+import { and, inArray, isNull, lt, lte, not, or, sql } from "drizzle-orm";
 import type pg from "pg";
 import { announceSql } from "../../platform/database/bus.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
-import { lockTransaction } from "../../platform/database/transaction.ts";
+import { lockTransaction, withDrizzle } from "../../platform/database/transaction.ts";
 import type { Day } from "../../platform/dates.ts";
 import { toStorableJson } from "../../platform/json.ts";
 import type { StockFacts } from "../bar-row.ts";
 import type { MarketName, Source } from "../types.ts";
+import { stockListRefreshes, stocks } from "./tables.ts";
 
 export const STOCKS_CHANGED = "stocks";
 
@@ -79,11 +81,11 @@ export async function recordFacts(
        and (${columnsOf("stocks")}) is distinct from (${columnsOf("newest")})`,
     [statements.map(({ code }) => code)],
   );
-  await client.query(
-    `insert into stock_list_refreshes values ($1, $2)
-     on conflict (source) do update set refreshed_at = excluded.refreshed_at`,
-    [source, new Date()],
-  );
+  const refreshedAt = new Date();
+  await withDrizzle(client)
+    .insert(stockListRefreshes)
+    .values({ source, refreshedAt })
+    .onConflictDoUpdate({ target: stockListRefreshes.source, set: { refreshedAt } });
   await client.query(announceSql(STOCKS_CHANGED));
 }
 
@@ -94,11 +96,17 @@ export async function recordAbsences(
   listed: readonly string[],
   day: Day,
 ): Promise<void> {
-  await client.query(
-    `update stocks set missing_since = $3
-     where not simulated and market = any($1) and code <> all($2)
-       and coalesce(last_seen_on < $3, true)
-       and (missing_since is null or missing_since <= last_seen_on)`,
-    [markets, listed, day],
-  );
+  const { simulated, market, code, lastSeenOn, missingSince } = stocks;
+  await withDrizzle(client)
+    .update(stocks)
+    .set({ missingSince: day })
+    .where(
+      and(
+        not(simulated),
+        inArray(market, markets),
+        sql`${code} <> all(${sql.param(listed)})`,
+        or(isNull(lastSeenOn), lt(lastSeenOn, day)),
+        or(isNull(missingSince), lte(missingSince, lastSeenOn)),
+      ),
+    );
 }

@@ -1,4 +1,4 @@
-import { and, eq, sql } from "drizzle-orm";
+import { and, eq, lt, not, or, sql } from "drizzle-orm";
 import type { Database } from "../../../platform/database/database.ts";
 import { feedLeases } from "./tables.ts";
 
@@ -29,19 +29,30 @@ export class FeedLease {
     mayReplace: boolean,
     mayPreempt: boolean,
   ): Promise<number | undefined> {
-    const { rows } = await this.db.$client.query<{ term: string }>(
-      `insert into feed_leases as old (feed, holder, term, relays, expires_at)
-       values ($1, $2, (extract(epoch from now()) * 1000)::bigint, $3,
-         now() + interval '${LEASE_SECONDS} seconds')
-       on conflict (feed) do update
-       set holder = $2, relays = $3, expires_at = excluded.expires_at,
-         term = case when old.holder = $2 then old.term
-           else greatest(old.term + 1, excluded.term) end
-       where old.holder = $2 or (old.expires_at < now() and $4) or (not old.relays and $5)
-       returning term`,
-      [this.feed, this.server, relays, mayReplace, mayPreempt],
-    );
-    return rows[0] && Number(rows[0].term);
+    const isHolder = eq(feedLeases.holder, this.server);
+    const claimed = {
+      holder: this.server,
+      relays,
+      expiresAt: sql`now() + make_interval(secs => ${LEASE_SECONDS})`,
+    };
+    const [lease] = await this.db
+      .insert(feedLeases)
+      .values({ ...claimed, feed: this.feed, term: sql`extract(epoch from now()) * 1000` })
+      .onConflictDoUpdate({
+        target: feedLeases.feed,
+        set: {
+          ...claimed,
+          term: sql`case when ${isHolder} then ${feedLeases.term}
+            else greatest(${feedLeases.term} + 1, excluded.term) end`,
+        },
+        setWhere: or(
+          isHolder,
+          mayReplace ? lt(feedLeases.expiresAt, sql`now()`) : undefined,
+          mayPreempt ? not(feedLeases.relays) : undefined,
+        ),
+      })
+      .returning({ term: feedLeases.term });
+    return lease?.term;
   }
 
   async release(): Promise<void> {
