@@ -462,8 +462,13 @@ export type StockFilter = {
   markets?: Array<Market> | null | undefined;
   /** Part of a code or a name. Letter case and spaces do not matter. */
   search?: string | null | undefined;
-  /** Only this sector, as `sectors` names it. */
+  /**
+   * Only this sector, as `sectors` names it.
+   * @deprecated Takes only one sector. Use `sectors`.
+   */
   sector?: string | null | undefined;
+  /** Only these sectors, as `Query.sectors` names them. */
+  sectors?: Array<string> | null | undefined;
 };
 
 /** The kind of security that a code identifies. */
@@ -1046,6 +1051,22 @@ export type PricesImportMutationVariables = Exact<{
 
 
 export type PricesImportMutation = { pricesImport: { files: Array<{ path: string, kind: FileKind, basis: Basis | null, accepted: number, rejected: number, skipped: number, duplicates: number, stored: number | null, error: string | null, warnings: Array<string>, rejections: Array<{ line: number, reason: string }>, skips: Array<{ count: number, reason: string }> }> | null, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
+
+export type StockSearchQueryVariables = Exact<{
+  text: string;
+  first?: number | null | undefined;
+}>;
+
+
+export type StockSearchQuery = { stockSearch: Array<{ listed: boolean, market: Market | null, kind: StockKind | null, sector: string | null, isin: string | null, listedOn: string | null, delistedOn: string | null, code: string, name: string | null, simulated: boolean }> };
+
+export type StoredValuationQueryVariables = Exact<{
+  code: string;
+  to?: string | null | undefined;
+}>;
+
+
+export type StoredValuationQuery = { stock: { bars: { nodes: Array<{ date: string, close: number, marketCap: `${bigint}` | null, listedShares: `${bigint}` | null, range52Weeks: { high: number | null, low: number | null } | null }> } } | null };
 
 export class TypedDocumentString<TResult, TVariables>
   extends String
@@ -2879,3 +2900,42 @@ fragment FileReport on FileReport {
     reason
   }
 }`) as unknown as TypedDocumentString<PricesImportMutation, PricesImportMutationVariables>;
+export const StockSearchDocument = new TypedDocumentString(`
+    query StockSearch($text: String!, $first: Int = 10) {
+  stockSearch(text: $text, first: $first) {
+    ...Stock
+    listed
+  }
+}
+    fragment StockName on Stock {
+  code
+  name
+  simulated
+}
+fragment Stock on Stock {
+  ...StockName
+  market
+  kind
+  sector
+  isin
+  listedOn
+  delistedOn
+}`) as unknown as TypedDocumentString<StockSearchQuery, StockSearchQueryVariables>;
+export const StoredValuationDocument = new TypedDocumentString(`
+    query StoredValuation($code: StockCode!, $to: Date) {
+  stock(code: $code) {
+    bars(to: $to, last: 1) {
+      nodes {
+        date
+        close
+        marketCap
+        listedShares
+        range52Weeks {
+          high
+          low
+        }
+      }
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<StoredValuationQuery, StoredValuationQueryVariables>;
