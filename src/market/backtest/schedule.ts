@@ -1,0 +1,102 @@
+// Works out which days a backtest simulates, and on which of them it rebalances.
+import { and, between, desc, eq, gt, lt } from "drizzle-orm";
+import { mapInSlices } from "../../platform/async.ts";
+import type { Database } from "../../platform/database/database.ts";
+import { type Day, type DayNumber, dayNumber, dayOf, mondayOf } from "../../platform/dates.ts";
+import { PublicError } from "../../platform/errors.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
+import { metricDays } from "../history/tables.ts";
+import { settlementDay } from "./exchange-rules.ts";
+import type { BacktestSettings, Frequency } from "./types.ts";
+
+/**
+ * A day is incomplete when it lacks more than this share, and more than this number, of the stocks
+ * of the last complete day. The exchange never delists so many at once.
+ */
+const MAX_LOST_SHARE = 0.1;
+const MAX_LOST_STOCKS = 10;
+const MONTHS_IN_PERIOD = { MONTH: 1, QUARTER: 3, HALF_YEAR: 6, YEAR: 12 } as const;
+
+/** A trading day that has bars. */
+export interface StoredDay {
+  readonly date: Day;
+  readonly number: DayNumber;
+  readonly stocks: number;
+}
+
+export interface TradingDay extends StoredDay {
+  /** The stored day before it. Only the first day of the whole history has none. */
+  readonly previous: StoredDay | undefined;
+  readonly settledOn: Day;
+  readonly isComplete: boolean;
+  readonly rebalances: boolean;
+}
+
+export interface Schedule {
+  /** Oldest first, and never empty. */
+  readonly days: readonly TradingDay[];
+  /** The trading days without any bar, from the day of the first screen to `to`. */
+  readonly missing: readonly Day[];
+}
+
+export async function readSchedule(
+  db: Database,
+  calendar: TradingCalendar,
+  { from, to, rebalance }: BacktestSettings,
+  simulated: boolean,
+): Promise<Schedule> {
+  const { date, stocks } = metricDays;
+  const hasBars = and(eq(metricDays.simulated, simulated), gt(stocks, 0));
+  const select = () => db.select({ date, stocks }).from(metricDays);
+  const [before, within] = await Promise.all([
+    select()
+      .where(and(hasBars, lt(date, from)))
+      .orderBy(desc(date))
+      .limit(1),
+    select()
+      .where(and(hasBars, between(date, from, to)))
+      .orderBy(date),
+  ]);
+  const toStoredDays = (rows: typeof within): StoredDay[] =>
+    rows
+      .map(({ date, stocks }) => ({ date, number: dayNumber(date), stocks }))
+      .filter(({ number }) => calendar.isOpenOn(number));
+  const stored = toStoredDays(within);
+  if (stored.length === 0) {
+    throw new PublicError(
+      "NOT_FOUND",
+      `No bars are stored from ${from} to ${to}. Import some, or run a pipeline.`,
+    );
+  }
+
+  const [dayBefore] = toStoredDays(before);
+  let lastCompleteCount = dayBefore?.stocks ?? 0;
+  let lastPeriod: number | undefined;
+  const days = await mapInSlices(stored, ({ date, number, stocks }, index): TradingDay => {
+    const previous = stored[index - 1] ?? dayBefore;
+    const lost = lastCompleteCount - stocks;
+    const isComplete = lost <= Math.max(MAX_LOST_STOCKS, lastCompleteCount * MAX_LOST_SHARE);
+    if (isComplete) lastCompleteCount = stocks;
+    const period = periodOf(date, number, rebalance);
+    const rebalances = previous !== undefined && period !== lastPeriod;
+    if (rebalances) lastPeriod = period;
+    const settledOn = settlementDay(calendar, date);
+    return { date, number, stocks, previous, settledOn, isComplete, rebalances };
+  });
+
+  const present = new Set([dayBefore, ...stored].map((day) => day?.number));
+  const missing: Day[] = [];
+  const last = dayNumber(to);
+  for (let day = dayNumber(calendar.previousOpenDay(from)); day <= last; day++) {
+    if (!present.has(day) && calendar.isOpenOn(day)) missing.push(dayOf(day));
+  }
+  return { days, missing };
+}
+
+/** A number that is the same for all days of one period. Weeks start on Monday. */
+function periodOf(date: Day, number: DayNumber, frequency: Frequency): number {
+  if (frequency === "DAY") return number;
+  if (frequency === "WEEK") return mondayOf(number);
+  const months = Number(date.slice(0, 4)) * 12 + Number(date.slice(5, 7)) - 1;
+  return Math.floor(months / MONTHS_IN_PERIOD[frequency]);
+}
