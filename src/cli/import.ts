@@ -1,5 +1,6 @@
 import { TradingCalendar } from "../market/calendar/calendar.ts";
 import { loadOverrides } from "../market/calendar/overrides.ts";
+import { coverageOf } from "../market/financials/coverage.ts";
 import {
   checkFiles,
   type FileReport,
@@ -7,7 +8,9 @@ import {
   importFiles,
 } from "../market/import/import.ts";
 import { findInputs } from "../market/import/reader.ts";
+import type { Database } from "../platform/database/database.ts";
 import { printable } from "../platform/printable.ts";
+import { describeCoverage } from "./import-coverage.ts";
 import type { CommonOptions } from "./options.ts";
 import { ProgressBar } from "./progress-bar.ts";
 import { withDatabase } from "./with-database.ts";
@@ -27,19 +30,28 @@ export async function importPaths(
   const inputs = await findInputs(paths);
   const calendar = new TradingCalendar();
   const bar = new ProgressBar();
-  const files = await (dryRun
-    ? checkFiles(inputs, { ...options, keepBars: Boolean(json) }, calendar, bar.show)
-    : withDatabase({ dataDir }, async (db) => {
-        calendar.overrides = await loadOverrides(db);
-        return importFiles(db, inputs, options, calendar, bar.show);
-      })
-  ).finally(() => bar.clear());
+  const run = async (db: Database | null) => {
+    if (db) calendar.overrides = await loadOverrides(db);
+    const files = db
+      ? await importFiles(db, inputs, options, calendar, bar.show)
+      : await checkFiles(inputs, { ...options, keepBars: Boolean(json) }, calendar, bar.show);
+    const sets = files.flatMap(({ statementSets = [] }) => statementSets);
+    return { files, coverage: await coverageOf(db, sets) };
+  };
+  const { files, coverage } = await (dryRun ? run(null) : withDatabase({ dataDir }, run)).finally(
+    () => bar.clear(),
+  );
 
   if (json) {
-    console.log(JSON.stringify({ files: files.map((file) => asJson(file, Boolean(dryRun))) }));
+    const reports = files.map((file) => asJson(file, Boolean(dryRun)));
+    console.log(JSON.stringify({ files: reports, ...(coverage.length > 0 && { coverage }) }));
   } else {
     console.log(
-      [...files.filter(({ error }) => !error).flatMap(describe), summary(files, Boolean(dryRun))]
+      [
+        ...files.filter(({ error }) => !error).flatMap(describe),
+        ...coverage.flatMap((entry) => describeCoverage(entry, Boolean(dryRun))),
+        summary(files, Boolean(dryRun)),
+      ]
         .map((line) => printable(line))
         .join("\n"),
     );
@@ -56,7 +68,7 @@ export async function importPaths(
   if (problems.length > 0) process.exitCode = 1;
 }
 
-function asJson({ bars = [], ...report }: FileReport, dryRun: boolean): object {
+function asJson({ bars = [], statementSets: _, ...report }: FileReport, dryRun: boolean): object {
   if (!dryRun) return report;
   return {
     ...report,
@@ -98,11 +110,21 @@ function counts(files: readonly FileReport[]): string {
     .join(", ");
 }
 
+/** Such as "12 bars", "3 statements", or both. */
+function storedOf(files: readonly FileReport[]): string {
+  const total = (some: readonly FileReport[]): string =>
+    count(some.reduce((sum, { stored }) => sum + (stored ?? 0), 0));
+  const statements = files.filter(({ kind }) => kind === "statements");
+  const bars = `${total(files.filter(({ kind }) => kind !== "statements"))} bars`;
+  if (statements.length === 0) return bars;
+  const hasPrices = files.some(({ kind }) => kind === "prices");
+  return `${hasPrices ? `${bars} and ` : ""}${total(statements)} statements`;
+}
+
 function summary(files: readonly FileReport[], dryRun: boolean): string {
   const failed = files.filter(({ error }) => error).length;
-  const stored = files.reduce((sum, file) => sum + (file.stored ?? 0), 0);
   const outcome = dryRun
     ? "Dry run: nothing was stored."
-    : `${count(stored)} bars are new or changed.`;
+    : `${storedOf(files)} are new or changed.`;
   return `${count(files.length)} ${files.length === 1 ? "file" : "files"}${failed > 0 ? ` (${failed} failed)` : ""}: ${counts(files)}. ${outcome}`;
 }

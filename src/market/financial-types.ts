@@ -47,6 +47,8 @@ export interface FiledReport extends FiledVersion {
   readonly basis: StatementBasis;
   /** Such as `KRW`. */
   readonly currency: string;
+  /** True for an annual report whose period is not twelve months long, as at many REITs. */
+  readonly irregular?: boolean;
   readonly statements: Readonly<Partial<Record<StatementKind, readonly StatementLine[]>>>;
 }
 

@@ -15,7 +15,8 @@ import {
 // Picks the amounts of the accounts that we know from the lines of a statement.
 
 type Found = bigint | typeof AMBIGUOUS | null;
-type LinesByRole = Partial<Record<LineRole, StatementLine[]>>;
+type LineAmounts = Readonly<Record<Column, bigint | null>>;
+type LinesByRole = Partial<Record<LineRole, LineAmounts[]>>;
 
 const ACCOUNTS_OF: Readonly<Record<StatementKind, readonly Account[]>> = {
   BALANCE_SHEET: BALANCE_ACCOUNTS,
@@ -34,41 +35,62 @@ export function amountsOf(
   basis: StatementBasis,
   lines: readonly StatementLine[],
 ): Amounts {
-  const matcher = MATCHERS[kind];
-  const byId: LinesByRole = {};
-  const byName: LinesByRole = {};
-  for (const line of lines) {
-    const idRole = matcher.byId(line);
-    const nameRole = matcher.byName(line);
-    // Some service companies give their revenue the id of gross profit.
-    const isMistagged = idRole === "grossProfit" && nameRole === "revenue";
-    if (idRole && !isMistagged) addLine(byId, idRole, line);
-    if (nameRole) addLine(byName, nameRole, line);
-  }
-  const hasQuarters = lines.some(({ quarter }) => typeof quarter === "bigint");
-  const columns = hasQuarters ? COLUMNS : (["current", "prior"] as const);
-  const readers = columns.map((column) => new ColumnReader(byId, byName, column));
-  const amounts: Amounts = {};
-  for (const account of ACCOUNTS_OF[kind]) {
-    const found = readers.map((reader) => reader.read(account, basis)?.toString() ?? null);
-    if (found.some((amount) => amount !== null)) amounts[account] = found;
-  }
-  amounts.largest = [largestOf(lines, "current"), largestOf(lines, "prior")];
-  return amounts;
+  const builder = new StatementBuilder(kind, basis);
+  for (const line of lines) builder.add(line);
+  return builder.amounts();
 }
 
-function addLine(lines: LinesByRole, role: LineRole, line: StatementLine): void {
+/** Takes a statement's lines one by one, and keeps only those that may belong to an account. */
+export class StatementBuilder {
+  readonly #byId: LinesByRole = {};
+  readonly #byName: LinesByRole = {};
+  #largestCurrent = 0n;
+  #largestPrior = 0n;
+  #hasQuarters = false;
+  isEmpty = true;
+
+  constructor(
+    private readonly kind: StatementKind,
+    private readonly basis: StatementBasis,
+  ) {}
+
+  add(line: StatementLine): void {
+    const { current, prior, quarter = null, priorQuarter = null } = line;
+    this.isEmpty = false;
+    this.#hasQuarters ||= quarter !== null;
+    this.#largestCurrent = larger(this.#largestCurrent, current ?? quarter);
+    this.#largestPrior = larger(this.#largestPrior, prior ?? priorQuarter);
+    const idRole = MATCHERS[this.kind].byId(line);
+    const nameRole = MATCHERS[this.kind].byName(line);
+    if (!idRole && !nameRole) return;
+    const amounts = { current, prior, quarter, priorQuarter };
+    // Some service companies give their revenue the id of gross profit.
+    const isMistagged = idRole === "grossProfit" && nameRole === "revenue";
+    if (idRole && !isMistagged) addLine(this.#byId, idRole, amounts);
+    if (nameRole) addLine(this.#byName, nameRole, amounts);
+  }
+
+  amounts(): Amounts {
+    const columns = this.#hasQuarters ? COLUMNS : (["current", "prior"] as const);
+    const readers = columns.map((column) => new ColumnReader(this.#byId, this.#byName, column));
+    const amounts: Amounts = {};
+    for (const account of ACCOUNTS_OF[this.kind]) {
+      const found = readers.map((reader) => reader.read(account, this.basis)?.toString() ?? null);
+      if (found.some((amount) => amount !== null)) amounts[account] = found;
+    }
+    amounts.largest = [String(this.#largestCurrent), String(this.#largestPrior)];
+    return amounts;
+  }
+}
+
+function addLine(lines: LinesByRole, role: LineRole, line: LineAmounts): void {
   lines[role] ??= [];
   lines[role].push(line);
 }
 
-function largestOf(lines: readonly StatementLine[], column: "current" | "prior"): string | null {
-  let largest = 0n;
-  for (const line of lines) {
-    const size = absolute(line[column] ?? 0n);
-    if (size > largest) largest = size;
-  }
-  return largest > 0n ? String(largest) : null;
+function larger(size: bigint, amount: bigint | null): bigint {
+  const other = absolute(amount ?? 0n);
+  return other > size ? other : size;
 }
 
 /** Reads one column of a statement. An id counts before a name. */
@@ -144,11 +166,11 @@ class ColumnReader {
     return [...this.#values(this.byId[role]), ...this.#values(this.byName[role])];
   }
 
-  #values(lines: readonly StatementLine[] = []): bigint[] {
+  #values(lines: readonly LineAmounts[] = []): bigint[] {
     const values: bigint[] = [];
     for (const line of lines) {
       const value = line[this.column];
-      if (typeof value === "bigint") values.push(value);
+      if (value !== null) values.push(value);
     }
     return values;
   }

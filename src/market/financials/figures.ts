@@ -12,7 +12,8 @@ import {
 } from "./amounts.ts";
 import type { Dividends, KnownReport, ReportHistory } from "./company-history.ts";
 import { LOOKBACK_MONTHS, type Month, QUARTER_MONTHS, YEAR_MONTHS } from "./periods.ts";
-import { isOutOfScale, KINDS_OF, type Section, sizeOf, sizesDiffer } from "./scale.ts";
+import { isOutOfScale, sizeOf, sizesDiffer } from "./scale.ts";
+import { KINDS_OF, type Section } from "./sections.ts";
 
 export type MissingReason =
   | "STATEMENT_MISSING"

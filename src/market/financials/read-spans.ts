@@ -1,4 +1,5 @@
 import { max } from "drizzle-orm";
+import { nextSlice, sliceIsOver } from "../../platform/async.ts";
 import { copyOut } from "../../platform/database/copy.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
@@ -56,6 +57,7 @@ export function readSpanChanges(db: Database, since: number): Promise<SpanChange
          where revision > ${Number(since)} order by code, from_date`,
       );
       while (reader.nextRow()) {
+        if (sliceIsOver()) await nextSlice();
         const code = String(reader.bytes());
         const span: FinancialSpan = {
           from: Number(reader.date()),

@@ -1,17 +1,8 @@
-import type { StatementKind } from "../financial-types.ts";
 import { storedAmount } from "./amounts.ts";
 import type { KnownReport } from "./company-history.ts";
+import { KINDS_OF, type Section } from "./sections.ts";
 
 // Finds statements whose filer slipped by a factor of 1,000 or 1,000,000.
-
-/** The two income statements are read as one. */
-export type Section = "INCOME" | "BALANCE_SHEET" | "CASH_FLOW";
-
-export const KINDS_OF: Readonly<Record<Section, readonly StatementKind[]>> = {
-  INCOME: ["INCOME", "COMPREHENSIVE_INCOME"],
-  BALANCE_SHEET: ["BALANCE_SHEET"],
-  CASH_FLOW: ["CASH_FLOW"],
-};
 
 /** No company's size changes this much between nearby reports. */
 const MAX_SIZE_RATIO = 100;

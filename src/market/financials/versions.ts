@@ -8,6 +8,7 @@ import type {
   StatementSource,
 } from "../financial-types.ts";
 import { amountsOf } from "./accounts.ts";
+import { sectionOf } from "./sections.ts";
 
 /** One version of one statement: a row of `financial_statements`. */
 export interface StatementVersion {
@@ -48,8 +49,7 @@ export function versionsOf(report: FiledReport): StatementVersion[] {
   const hasIncome = Boolean(statements.INCOME ?? statements.COMPREHENSIVE_INCOME);
   return STATEMENT_KINDS.flatMap((kind) => {
     // A correction may join the two income statements into one. An empty version ends the other.
-    const isIncome = kind === "INCOME" || kind === "COMPREHENSIVE_INCOME";
-    const lines = statements[kind] ?? (isIncome && hasIncome ? [] : undefined);
+    const lines = statements[kind] ?? (sectionOf(kind) === "INCOME" && hasIncome ? [] : undefined);
     if (!lines) return [];
     return withDigest({
       code,
@@ -61,7 +61,7 @@ export function versionsOf(report: FiledReport): StatementVersion[] {
       receipt,
       publishedOn: dayNumber(report.filedOn),
       currency,
-      irregular: false,
+      irregular: report.irregular ?? false,
       amounts: JSON.stringify(amountsOf(kind, basis, lines)),
     });
   });

@@ -1,8 +1,11 @@
 import { builder } from "../../graphql/builder.ts";
 import { payloadType } from "../../graphql/payload.ts";
 import "../../graphql/upload.ts";
+import { HEAVY } from "../../graphql/cost.ts";
+import { coverageOf } from "../financials/coverage.ts";
 import type { FileReport } from "../import/import.ts";
 import { importUploads } from "../import/upload.ts";
+import { CoverageType } from "./financials-coverage.ts";
 import { BasisEnum } from "./refs.ts";
 
 const RejectionType = builder
@@ -29,6 +32,7 @@ const FileKindEnum = builder.enumType("FileKind", {
     PRICES: { value: "prices", description: "Daily bars." },
     LISTING: { value: "listing", description: "Listed stocks." },
     DELISTING: { value: "delisting", description: "Delisted stocks." },
+    STATEMENTS: { value: "statements", description: "Company statements from DART." },
     IGNORED: { value: "ignored", description: "An unrelated file in a folder or zip." },
     FAILED: {
       value: "failed",
@@ -53,7 +57,7 @@ const FileReportType = builder.objectRef<FileReport>("FileReport").implement({
     duplicates: t.exposeInt("duplicates", { description: "Rows that repeat an earlier one." }),
     stored: t.exposeInt("stored", {
       nullable: true,
-      description: "Bars that were new or changed. Null in a dry run.",
+      description: "Bars or statements that were new or changed. Null in a dry run.",
     }),
     warnings: t.exposeStringList("warnings", {
       description: "What was assumed, and what the user should check.",
@@ -99,17 +103,32 @@ const DecimalMarkEnum = builder.enumType("DecimalMark", {
   } as const,
 });
 
+const ImportPayload = payloadType<FileReport[]>(
+  "pricesImport",
+  "files",
+  [FileReportType],
+  "A report for each file.",
+);
+
+builder.objectField(ImportPayload, "coverage", (t) =>
+  t.field({
+    type: [CoverageType],
+    description: "For DART's files: which listed companies have their statements, and which not.",
+    extensions: { weight: HEAVY },
+    resolve: ({ result }, _, { services: { market } }) =>
+      coverageOf(
+        market.platform.db,
+        (result ?? []).flatMap(({ statementSets = [] }) => statementSets),
+      ),
+  }),
+);
+
 builder.mutationField("pricesImport", (t) =>
   t.field({
-    type: payloadType<FileReport[]>(
-      "pricesImport",
-      "files",
-      [FileReportType],
-      "A report for each file.",
-    ),
+    type: ImportPayload,
     scope: "market:write",
     description:
-      "Imports price, listing and delisting files as `tickscan import` does, and returns once they can be screened.",
+      "Imports price, listing and delisting files and DART's bulk files as `tickscan import` does, and returns once they can be screened.",
     args: {
       files: t.arg({
         type: ["Upload"],

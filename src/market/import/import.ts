@@ -1,13 +1,15 @@
 import type pg from "pg";
-import { collect, mapConcurrently } from "../../platform/concurrency.ts";
+import { mapConcurrently } from "../../platform/concurrency.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
 import type { BarRow } from "../bar-row.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
+import { type StatementSet, statementSetsOf } from "../financials/coverage.ts";
 import { BarIntake } from "../history/bar-intake.ts";
 import { refreshDerived } from "../history/refresh.ts";
 import { daysCovered, type FileSpan, spanOf } from "./file-span.ts";
 import { FileError, type Input, type ReadOptions, type ReadResult, readInput } from "./reader.ts";
+import { StatementQueue } from "./statements/statement-queue.ts";
 import { FileStore } from "./storing/file-store.ts";
 import { warnOfSuspectedEvents } from "./storing/suspected-events.ts";
 
@@ -16,15 +18,17 @@ export type ImportOptions = Omit<ReadOptions, "calendar" | "onProgress"> & {
   readonly replace?: boolean;
 };
 
-export interface FileReport extends Omit<ReadResult, "facts" | "kind" | "basis"> {
+export interface FileReport extends Omit<ReadResult, "facts" | "statements" | "kind" | "basis"> {
   readonly path: string;
   readonly kind: ReadResult["kind"] | "failed";
   /** Set for a price file. */
   readonly basis: ReadResult["basis"] | null;
-  /** Bars that were new or changed a stored one. Null in a dry run. */
+  /** Bars or statements that were new or changed a stored one. Null in a dry run. */
   readonly stored: number | null;
   /** Why the whole file failed. */
   readonly error: string | null;
+  /** For a file of statements: which companies it has. */
+  readonly statementSets?: readonly StatementSet[];
   /** In a dry run, if asked for: the accepted rows as read. */
   readonly bars?: BarRow[];
 }
@@ -83,6 +87,7 @@ export async function importFiles(
 ): Promise<FileReport[]> {
   const read = readerOf(inputs, { ...options, calendar }, progress);
   const spans = new Map<FileReport, FileSpan>();
+  const statements = new StatementQueue<FileReport>(db, calendar);
   let lastRead: Promise<unknown> = Promise.resolve();
   let lastStored: Promise<unknown> = Promise.resolve();
   const importGroup = (group: readonly Input[]): Promise<FileReport[]> => {
@@ -99,18 +104,27 @@ export async function importFiles(
         await FileStore.open(client, calendar, options.replace ?? false),
         files,
         spans,
+        statements,
       );
     }).finally(markAsRead);
     lastStored = reports.catch(() => {});
     return reports;
   };
-  const reports = await collect(mapConcurrently(groupsOf(inputs), CONCURRENT_GROUPS, importGroup));
+  const reports: FileReport[] = [];
+  for await (const group of mapConcurrently(groupsOf(inputs), CONCURRENT_GROUPS, importGroup)) {
+    reports.push(...group);
+    await statements.storeIfFull();
+  }
+  await statements.store();
   await refreshDerived(db, calendar, {
     overlapped: daysCovered(spans.values()) <= MAX_OVERLAPPED_DAYS,
     onProgress: (done, total) => progress?.("indicators", done / total),
   });
   await warnOfSuspectedEvents(db, spans);
-  return reports.flat();
+  return reports.map((report) => {
+    const stored = statements.stored.get(report);
+    return stored ? { ...report, stored: stored + (report.stored ?? 0) } : report;
+  });
 }
 
 function* groupsOf(inputs: readonly Input[]): Iterable<Input[]> {
@@ -172,15 +186,18 @@ async function storeFiles(
   store: FileStore,
   files: readonly (StagedFile | FileReport)[],
   spans: Map<FileReport, FileSpan>,
+  statements: StatementQueue<FileReport>,
 ): Promise<FileReport[]> {
   const storeFile = async ({ input, intake, result }: StagedFile): Promise<FileReport> => {
-    const { stored, warnings } = await store.add(intake, result);
+    const { stored, warnings } =
+      result.kind === "statements" ? { stored: 0, warnings: [] } : await store.add(intake, result);
     const report = {
       ...reportOf(input, result),
       stored,
       warnings: [...result.warnings, ...warnings],
     };
     spans.set(report, spanOf(intake.ranges));
+    statements.add(report, result.statements);
     return report;
   };
   const reports: FileReport[] = [];
@@ -236,12 +253,13 @@ function failureOf({ path }: Input, error: unknown): FileReport {
   };
 }
 
-function reportOf({ path }: Input, { facts: _, ...result }: ReadResult): FileReport {
+function reportOf({ path }: Input, { facts: _, statements, ...result }: ReadResult): FileReport {
   return {
     path,
     ...result,
     basis: result.kind === "prices" ? result.basis : null,
     stored: null,
     error: null,
+    ...(statements.length > 0 && { statementSets: statementSetsOf(statements) }),
   };
 }

@@ -19,6 +19,8 @@ export const LIMITS = {
   zipMembers: 50_000,
   codes: 100_000,
   listingRows: 500_000,
+  /** In one of DART's bulk files. The largest has under 3,000. */
+  statements: 200_000,
   listedRejections: 100_000,
 } as const;
 

@@ -19,6 +19,8 @@ import { isExported } from "./prices/exported.ts";
 import { PriceReader } from "./prices/price-reader.ts";
 import { Report } from "./report.ts";
 import type { RowSink, Sheet } from "./sheet.ts";
+import { findStatementHeader } from "./statements/header.ts";
+import { isEquityStatement, StatementReader } from "./statements/statement-reader.ts";
 import type { BarSink, DateOrder, Input, ReadOptions, ReadResult } from "./types.ts";
 
 const BATCH_BARS = 4000;
@@ -49,9 +51,9 @@ export async function readInput(
   return result;
 }
 
-function ignored(): ReadResult {
-  const warnings = ["Passed over: not a price or listing file."];
-  return { kind: "ignored", basis: "RAW", ...new Report().summary(), warnings, facts: [] };
+function ignored(reason = "not a price or listing file"): ReadResult {
+  const summary = { ...new Report().summary(), warnings: [`Passed over: ${reason}.`] };
+  return { kind: "ignored", basis: "RAW", ...summary, facts: [], statements: [] };
 }
 
 function checked(options: ReadOptions): ReadOptions {
@@ -63,14 +65,16 @@ function checked(options: ReadOptions): ReadOptions {
   return { ...options, code };
 }
 
-/** Reads each table of one file as prices or as a listing. */
+/** Reads each table of one file as prices, as a listing, or as company statements. */
 class FileReader {
   readonly #today: Day = seoulDay(Date.now());
   readonly #report = new Report();
   readonly #prices: PriceReader;
   readonly #listing: ListingReader;
+  readonly #statements: StatementReader;
   readonly #bars: BarRow[] = [];
   #kind: Kind | undefined;
+  #hasEquityStatement = false;
   /** Why the first skipped table was unusable. It is thrown if no other table is read. */
   #firstTableError: FileError | undefined;
 
@@ -81,6 +85,7 @@ class FileReader {
   ) {
     this.#prices = new PriceReader(this.#report, options, (bar) => this.#bars.push(bar));
     this.#listing = new ListingReader(this.#report, options.date);
+    this.#statements = new StatementReader(this.#report, input.path, this.#today);
   }
 
   async read(): Promise<ReadResult> {
@@ -89,8 +94,10 @@ class FileReader {
     );
     if (tables.length === 0) throw new NoTableError("The file is empty, or holds no table.");
     for (const [index, table] of tables.entries()) await this.#readTable(table, index);
+    if (!this.#kind && this.#hasEquityStatement) return ignored("changes in equity are not used");
     if (!this.#kind) throw this.#firstTableError ?? new NoTableError(NO_HEADER);
     const { basis, facts } = this.#prices.finish();
+    const statements = this.#statements.finish();
     this.#report.assertMostRowsRead();
     await this.#flushBars(1);
     const summary = this.#report.summary();
@@ -107,6 +114,7 @@ class FileReader {
       basis,
       ...summary,
       facts: [...this.#listing.facts(), ...facts.filter((fact) => !this.#listing.covers(fact))],
+      statements,
     };
   }
 
@@ -115,7 +123,16 @@ class FileReader {
     let sink: RowSink | undefined;
     try {
       for await (let rows of longForm(table, this.#report)) {
-        if (!sink) {
+        const statementHeader = sink ? undefined : findStatementHeader(rows);
+        if (statementHeader) {
+          if (isEquityStatement(statementHeader, rows)) {
+            this.#hasEquityStatement = true;
+            return;
+          }
+          sink = this.#statements.begin(statementHeader, table.delimited);
+          this.#kind ??= "statements";
+          rows = rows.slice(statementHeader.height);
+        } else if (!sink) {
           const sheet = await this.#sheetOf(table, rows, index);
           sink = sheet && this.#begin(sheet, table.name !== undefined);
           if (!sheet || !sink) return this.#skipTable(table, rows);

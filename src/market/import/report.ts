@@ -56,7 +56,7 @@ export class Report {
     throw new FileError(`${share} rejected. The usual reason, as on line ${line}: ${reason}.`);
   }
 
-  summary(): Omit<ReadResult, "kind" | "basis" | "facts"> {
+  summary(): Omit<ReadResult, "kind" | "basis" | "facts" | "statements"> {
     const warnings = [...this.#warnings];
     for (const [message, { count, firstLine }] of this.#rowWarnings) {
       warnings.push(

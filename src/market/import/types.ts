@@ -1,6 +1,7 @@
 import type { Day } from "../../platform/dates.ts";
 import type { BarRow, Basis, StockFacts } from "../bar-row.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
+import type { StatementVersion } from "../financials/versions.ts";
 
 /** One file, or one member of a zip. It holds nothing open, and can be read any number of times. */
 export interface Input {
@@ -44,7 +45,7 @@ export type BarSink = (bars: BarRow[]) => Promise<void>;
 
 /** The four counts add up to the rows below the header, blank lines aside. */
 export interface ReadResult {
-  kind: "prices" | "listing" | "delisting" | "ignored";
+  kind: "prices" | "listing" | "delisting" | "statements" | "ignored";
   basis: Basis;
   accepted: number;
   rejected: number;
@@ -55,4 +56,5 @@ export interface ReadResult {
   skips: { reason: string; count: number }[];
   /** At most one for each code and `asOf`. */
   facts: StockFacts[];
+  statements: StatementVersion[];
 }

@@ -96,7 +96,9 @@ export type FileKind =
   /** Listed stocks. */
   | 'LISTING'
   /** Daily bars. */
-  | 'PRICES';
+  | 'PRICES'
+  /** Company statements from DART. */
+  | 'STATEMENTS';
 
 /** A price index of the Korea Exchange. Dividends are not in it. */
 export type IndexCode =
