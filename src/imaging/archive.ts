@@ -20,8 +20,8 @@ export class Archive {
   readonly writer: CatalogWriter;
   readonly intake: Intake;
   /**
-   * Hashes and describes files. It is apart from `codec`, so that an import does not hold up a
-   * viewer.
+   * Describes, hashes and writes new files. It is apart from `codec`, so that an import does not
+   * hold up a viewer.
    */
   readonly examiner: ImagingPool;
   /** Reads values, decodes, renders and rewrites. */
@@ -53,7 +53,7 @@ export class Archive {
     this.reserve = new DiskReserve(dataDir);
     const move = (moves: FileMoves) => this.#mover.run("moveFiles", { ...moves, root: store.root });
     this.writer = new CatalogWriter(db, store, move, this.reserve, log);
-    this.intake = new Intake(store.staging, this.examiner, this.writer, log);
+    this.intake = new Intake(store, this.examiner, this.writer, log);
   }
 
   static async open(
@@ -72,8 +72,7 @@ export class Archive {
 
   /** Removes what interrupted stores and deletions left behind. */
   async sweep(): Promise<void> {
-    await this.store.staging.sweep();
-    await this.writer.withWriteLock((client) => this.writer.cleanUp(client));
+    await this.writer.withWriteLock((client) => this.writer.cleaner.cleanUp(client));
     await this.reserve.refill();
   }
 }

@@ -42,19 +42,18 @@ const WRITTEN_COLUMNS = columnNames(
 );
 
 /** The records travel as one JSON parameter, so one prepared statement serves any number. */
+export const insertAuditRecordsSql = sql`insert into ${auditRecords} (${WRITTEN_COLUMNS})
+  select ${WRITTEN_COLUMNS}
+  from json_populate_recordset(null::${auditRecords}, ${sql.placeholder("records")})`;
+
 const insertRecords = prepare<{ records: string; synchronousCommit: "on" | "off" }>(
   "imaging-audit",
-  sql`insert into ${auditRecords} (${WRITTEN_COLUMNS})
-      select ${WRITTEN_COLUMNS}
-      from json_populate_recordset(null::${auditRecords}, ${sql.placeholder("records")}),
-           set_config('synchronous_commit', ${sql.placeholder("synchronousCommit")}, true)`,
+  sql`${insertAuditRecordsSql},
+      set_config('synchronous_commit', ${sql.placeholder("synchronousCommit")}, true)`,
 );
 
-/** Entries that differ only in their subjects become one record. */
-export async function recordAuditEntries(
-  client: pg.Pool | pg.ClientBase,
-  entries: readonly AuditEntry[],
-): Promise<void> {
+/** The value of `records`. Entries that differ only in their subjects become one record. */
+export function toAuditRecords(entries: readonly AuditEntry[]): string {
   const kinds = new Map<string, AuditEntry[]>();
   for (const entry of entries) {
     const kind = JSON.stringify([entry.actor, entry.action, entry.level]);
@@ -75,8 +74,15 @@ export async function recordAuditEntries(
       [auditRecords.studyUids.name]: unique(subjects.flatMap(({ studyUid }) => studyUid ?? [])),
     };
   });
+  return JSON.stringify(records);
+}
+
+export async function recordAuditEntries(
+  client: pg.Pool | pg.ClientBase,
+  entries: readonly AuditEntry[],
+): Promise<void> {
   await insertRecords(client, {
-    records: JSON.stringify(records),
+    records: toAuditRecords(entries),
     // A read waits for its record to be committed, but not for the disk.
     synchronousCommit: entries.some(({ action }) => action === "READ") ? "off" : "on",
   });

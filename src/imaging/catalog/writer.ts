@@ -1,4 +1,5 @@
 import type pg from "pg";
+import { coalesced } from "../../platform/async.ts";
 import { batchCalls } from "../../platform/concurrency.ts";
 import { announceSql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
@@ -12,23 +13,19 @@ import type { DiskReserve } from "../store/disk-reserve.ts";
 import { removeIfExists } from "../store/durable.ts";
 import type { FileStore } from "../store/file-store.ts";
 import type { FileMoves } from "../store/move-files.ts";
+import type { StagedFile } from "../store/place-file.ts";
 import type { UidLevel } from "./attributes.ts";
-import {
-  addEntry,
-  conflictReason,
-  type Entry,
-  findExisting,
-  removeEntries,
-  unindexed,
-} from "./entries.ts";
+import { IndexBatch } from "./batch.ts";
+import { Cleaner } from "./cleaner.ts";
+import { type Entry, removeEntries } from "./entries.ts";
 
 export const INSTANCES_ARRIVED = "imaging.arrived";
 /** The SQLSTATE classes of bad data, a broken constraint and an exceeded limit. */
 const REFUSED_ROW = /^(22|23|54)/;
+/** Success must mean that the commit is on disk, whatever the database's default is. */
+const LOCK_SQL = `set local synchronous_commit = on; select pg_advisory_xact_lock(${LOCKS.imaging})`;
 
-export interface Submission extends Entry {
-  /** The staged file, whose content is on disk. */
-  readonly path: string;
+export interface Submission extends Entry, StagedFile {
   readonly actor: Actor;
   readonly replace: boolean;
   /** The instance that this one was made from. */
@@ -39,25 +36,31 @@ export interface CommitResult {
   readonly status: "STORED" | "REPLACED" | "DUPLICATE" | "CONFLICT";
   readonly reason?: string;
   readonly warnings?: readonly string[];
+  /** For a conflict over the instance's UID: the hash of the file that has it. */
+  readonly storedHash?: string;
 }
 
-/** What a transaction must do to the store before it commits. */
-class Plan implements FileMoves {
-  readonly added: { sha256: string; path: string }[] = [];
+/** What a transaction does besides changing the index. */
+class Plan {
+  /** The files that the index will name, by hash. */
+  readonly added = new Map<string, Submission>();
   readonly removed: string[] = [];
   readonly auditEntries: AuditEntry[] = [];
+
+  constructor(
+    /** The submissions whose links are found in the store. */
+    readonly placed: ReadonlySet<Submission>,
+  ) {}
 }
 
 /**
- * Changes the index and the file store together. A file is added before its row commits, and
- * removed after its row is deleted. In between, a journal file lists it. One lock orders all
- * writers, so the lock's owner can clean up every journal by checking the index.
+ * Changes the index and the file store together. A file is in the store before its row commits, and
+ * is removed after its row is deleted. In between, a staged link or a journal names it. Files are
+ * removed only under the lock that orders all writers, so a file that the lock's owner finds in the
+ * store stays there until its row commits.
  */
 export class CatalogWriter {
-  /**
-   * Journals that could not be written on a full disk. After a crash, `verify` finds their files.
-   */
-  readonly #unwrittenJournals = new Set<readonly string[]>();
+  readonly cleaner: Cleaner;
 
   constructor(
     private readonly db: Database,
@@ -66,7 +69,9 @@ export class CatalogWriter {
     private readonly move: (moves: FileMoves) => Promise<string>,
     private readonly reserve: DiskReserve,
     private readonly log: Logger,
-  ) {}
+  ) {
+    this.cleaner = new Cleaner(store);
+  }
 
   /** Resolves once the instance would survive a crash. Files that come together share a commit. */
   submit(submission: Submission): Promise<CommitResult> {
@@ -79,31 +84,31 @@ export class CatalogWriter {
 
   readonly #commitTogether = batchCalls((submissions: Submission[]) => this.commit(submissions));
 
-  /** Stores the files in one transaction. If it throws, none of them was stored. */
+  /**
+   * Indexes the files in one transaction. Afterwards the caller removes the staged files that were
+   * kept, and passes the others to `discard`.
+   */
   async commit(submissions: readonly Submission[]): Promise<CommitResult[]> {
-    const plan = new Plan();
-    const { results, journal } = await this.withWriteLock(async (client) => {
-      const results: CommitResult[] = [];
-      for (const submission of submissions) {
-        results.push(await this.#addToIndex(client, submission, plan));
-      }
-      if (plan.added.length === 0) return { results, journal: undefined };
-      const moving = this.#moveFiles(plan);
-      // Keep the lock until the renames end, even if the statement fails first.
-      const [recorded] = await Promise.allSettled([
-        recordAuditEntries(client, plan.auditEntries),
-        moving,
+    const { results, journal, hasRemovals } = await this.withWriteLock(async (client) => {
+      const [batch, placed] = await Promise.all([
+        IndexBatch.read(client, submissions),
+        this.#findPlaced(submissions),
       ]);
-      if (recorded.status === "rejected") throw recorded.reason;
-      return { results, journal: await moving };
-    }, announceSql(INSTANCES_ARRIVED)).catch(async (error: unknown) => {
-      await this.#tryCleanUp();
-      throw error;
-    });
-    if (plan.removed.length > 0) {
+      const plan = new Plan(placed);
+      const results = await this.#index(client, batch, submissions, plan);
+      const journal = await this.#moveFiles(plan);
+      return { results, journal, hasRemovals: plan.removed.length > 0 };
+    }, announceSql(INSTANCES_ARRIVED));
+    if (hasRemovals) {
       await this.#tryCleanUp();
     } else if (journal) await removeIfExists(journal);
     return results;
+  }
+
+  /** Removes staged files, and their links in the store unless the index has them. */
+  discard(paths: readonly string[]): Promise<void> {
+    for (const path of paths) this.store.staging.abandon(path);
+    return this.#tryCleanUp();
   }
 
   /** Returns how many instances were deleted. It must work on a full disk, to free space. */
@@ -124,112 +129,135 @@ export class CatalogWriter {
     return count;
   }
 
-  /** Removes the files that a journal lists and the index does not have. */
-  async cleanUp(client: pg.PoolClient): Promise<void> {
-    const removeUnindexed = async (hashes: readonly string[]): Promise<void> => {
-      for (const hash of await unindexed(client, hashes)) await this.store.remove(hash);
-    };
-    for (const hashes of this.#unwrittenJournals) {
-      await removeUnindexed(hashes);
-      this.#unwrittenJournals.delete(hashes);
-    }
-    for await (const journal of this.store.journals()) {
-      await removeUnindexed(journal.hashes);
-      await journal.remove();
-    }
-  }
-
   /** `alsoSql` shares the round trip that takes the lock. */
   withWriteLock<Result>(
     work: (client: pg.PoolClient) => Promise<Result>,
     alsoSql = "",
   ): Promise<Result> {
-    return inTransaction(this.db, async (client) => {
-      // Success must mean that the commit is on disk, whatever the database's default is.
-      await client.query(
-        `set local synchronous_commit = on; select pg_advisory_xact_lock(${LOCKS.imaging}); ${alsoSql}`,
-      );
-      return work(client).catch((error: unknown) => {
+    const workQuietly = (client: pg.PoolClient): Promise<Result> =>
+      work(client).catch((error: unknown) => {
         // Drizzle's wrapper hides the SQLSTATE, and its message can contain patient details.
         throw unwrapQueryError(error);
       });
-    });
+    return inTransaction(this.db, workQuietly, "", `${LOCK_SQL}; ${alsoSql}`);
   }
 
-  #moveFiles({ added, removed }: FileMoves): Promise<string> {
-    return this.move({ added, removed });
+  /** The links were made without the lock, so a file may have been removed or replaced since. */
+  async #findPlaced(submissions: readonly Submission[]): Promise<Set<Submission>> {
+    const linked = submissions.filter(({ inode }) => inode !== undefined);
+    const inodes = await Promise.all(linked.map(({ sha256 }) => this.store.inodeOf(sha256)));
+    return new Set(linked.filter(({ inode }, index) => inode === inodes[index]));
   }
 
-  async #journalRemoval(hashes: readonly string[]): Promise<void> {
-    try {
-      await this.#moveFiles({ added: [], removed: hashes });
-    } catch (error) {
-      if (!asDiskFull(error)) throw error;
-      this.#unwrittenJournals.add(hashes);
-    }
-  }
-
-  async #tryCleanUp(): Promise<void> {
-    await this.withWriteLock((client) => this.cleanUp(client)).catch((err: unknown) =>
-      this.log.warn({ err }, "Unused image files are left for the next sweep"),
-    );
-  }
-
-  async #addToIndex(
+  async #index(
     client: pg.PoolClient,
-    submission: Submission,
+    firstBatch: IndexBatch,
+    submissions: readonly Submission[],
     plan: Plan,
-  ): Promise<CommitResult> {
-    const { description, sha256, path, actor, source } = submission;
-    let existing = await findExisting(client, description);
-    const previous = existing.sha256;
-    if (previous === sha256) return this.#handleDuplicate(submission, plan);
-    if (previous && !submission.replace) {
-      return {
-        status: "CONFLICT",
-        reason: "An instance with this UID is stored with other bytes.",
-      };
+  ): Promise<CommitResult[]> {
+    let batch = firstBatch;
+    const results: CommitResult[] = [];
+    for (const [index, submission] of submissions.entries()) {
+      const storedHash = batch.storedHash(submission.description);
+      if (!storedHash) {
+        results.push(addNew(batch, submission, plan));
+      } else if (storedHash === submission.sha256) {
+        results.push(await this.#restoreIfLost(submission, plan));
+      } else if (submission.replace) {
+        await batch.write();
+        results.push(await replace(client, submission, storedHash, plan));
+        batch = await IndexBatch.read(client, submissions.slice(index + 1));
+      } else {
+        const reason = "An instance with this UID is stored with other bytes.";
+        results.push({ status: "CONFLICT", reason, storedHash });
+      }
     }
-    if (previous) {
-      await client.query("savepoint replacement");
-      await removeEntries(client, "instance", description.instance.uid);
-      existing = await findExisting(client, description);
-    }
-    const reason = conflictReason(description, existing);
-    if (reason) {
-      if (previous) await client.query("rollback to replacement");
-      return { status: "CONFLICT", reason };
-    }
-
-    const warnings = await addEntry(client, submission, existing);
-    plan.added.push({ sha256, path });
-    if (previous) plan.removed.push(previous);
-    const subjects = [{ uid: description.instance.uid, studyUid: description.study.uid }];
-    plan.auditEntries.push({
-      actor,
-      action: previous ? "REPLACE" : "STORE",
-      level: "instance",
-      subjects,
-    });
-    if (source) {
-      plan.auditEntries.push({
-        actor,
-        action: "CHANGE",
-        level: "instance",
-        subjects: [source, ...subjects],
-      });
-    }
-    return { status: previous ? "REPLACED" : "STORED", warnings };
+    await batch.write(plan.auditEntries);
+    return results;
   }
 
-  async #handleDuplicate(submission: Submission, plan: Plan): Promise<CommitResult> {
-    const { sha256, path } = submission;
-    const isBeingAdded = plan.added.some((file) => file.sha256 === sha256);
-    if (isBeingAdded || (await this.store.has(submission))) return { status: "DUPLICATE" };
-    plan.added.push({ sha256, path });
+  async #restoreIfLost(submission: Submission, plan: Plan): Promise<CommitResult> {
+    const { sha256 } = submission;
+    if (plan.added.has(sha256)) return { status: "DUPLICATE" };
+    // Its link could be made only because the stored copy was gone.
+    const wasMissing = plan.placed.has(submission);
+    if (!wasMissing && (await this.store.has(submission))) return { status: "DUPLICATE" };
+    plan.added.set(sha256, submission);
     return {
       status: "DUPLICATE",
       warnings: ["the stored copy was missing or damaged, and is restored"],
     };
   }
+
+  /** Returns the journal's path. New files are nearly always in place, and then there is none. */
+  async #moveFiles({ added, placed, removed }: Plan): Promise<string | undefined> {
+    const unplaced = [...added.values()].filter((submission) => !placed.has(submission));
+    if (unplaced.length === 0 && removed.length === 0) return undefined;
+    const files = unplaced.map(({ sha256, path }) => ({ sha256, path }));
+    const journal = await this.move({ added: files, removed });
+    await this.#removeStagedLinks(removed.filter((hash) => !added.has(hash)));
+    return journal;
+  }
+
+  async #journalRemoval(hashes: readonly string[]): Promise<void> {
+    try {
+      await this.move({ added: [], removed: hashes });
+    } catch (error) {
+      if (!asDiskFull(error)) throw error;
+      this.cleaner.unwrittenJournals.add(hashes);
+    }
+    await this.#removeStagedLinks(hashes);
+  }
+
+  /** A process that crashed just after its commit leaves a link, which would keep the content. */
+  async #removeStagedLinks(hashes: readonly string[]): Promise<void> {
+    for (const { path } of await this.store.stagedLinks(hashes)) await removeIfExists(path);
+  }
+
+  readonly #tryCleanUp = coalesced(() =>
+    this.withWriteLock((client) => this.cleaner.cleanUp(client)).catch((err: unknown) =>
+      this.log.warn({ err }, "Unused image files are left for the next sweep"),
+    ),
+  );
+}
+
+function addNew(
+  batch: IndexBatch,
+  submission: Submission,
+  plan: Plan,
+  action: "STORE" | "REPLACE" = "STORE",
+): CommitResult {
+  const { description, sha256, actor, source } = submission;
+  const reason = batch.conflictReason(description);
+  if (reason) return { status: "CONFLICT", reason };
+  const warnings = batch.add(submission);
+  plan.added.set(sha256, submission);
+  const subject = { uid: description.instance.uid, studyUid: description.study.uid };
+  const level = "instance";
+  plan.auditEntries.push({ actor, action, level, subjects: [subject] });
+  if (source) {
+    plan.auditEntries.push({ actor, action: "CHANGE", level, subjects: [source, subject] });
+  }
+  return { status: action === "STORE" ? "STORED" : "REPLACED", warnings };
+}
+
+/** The old instance goes first, because the new one may contradict a study that it alone made. */
+async function replace(
+  client: pg.PoolClient,
+  submission: Submission,
+  storedHash: string,
+  plan: Plan,
+): Promise<CommitResult> {
+  await client.query("savepoint replacement");
+  await removeEntries(client, "instance", submission.description.instance.uid);
+  const batch = await IndexBatch.read(client, [submission]);
+  const result = addNew(batch, submission, plan, "REPLACE");
+  if (result.status === "CONFLICT") {
+    await client.query("rollback to replacement");
+  } else {
+    await batch.write();
+    plan.added.delete(storedHash);
+    plan.removed.push(storedHash);
+  }
+  return result;
 }

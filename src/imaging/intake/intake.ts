@@ -7,13 +7,14 @@ import type { CatalogWriter, CommitResult, Submission } from "../catalog/writer.
 import type { Examined } from "../processing/examine.ts";
 import type { ImagingPool } from "../processing/pool.ts";
 import { removeIfExists } from "../store/durable.ts";
-import type { Staging } from "../store/staging.ts";
+import type { FileStore } from "../store/file-store.ts";
 import type { Address } from "../urls.ts";
+import { BufferPool } from "./buffers.ts";
 import { receive } from "./receive.ts";
 import type { Source } from "./sources.ts";
 
-/** Enough to share commits, and few enough that a batch holds little memory. */
-const FILES_IN_FLIGHT = 12;
+/** Enough to share commits and to keep the threads busy, and few enough to hold little memory. */
+const FILES_IN_FLIGHT = 32;
 
 export interface StoreOptions {
   readonly actor: Actor;
@@ -37,13 +38,15 @@ export interface Outcome {
   readonly sopClassUid?: string;
 }
 
-export const isKept = ({ status }: Outcome): boolean =>
+export const isKept = ({ status }: Pick<Outcome, "status">): boolean =>
   status === "STORED" || status === "REPLACED" || status === "DUPLICATE";
 
 /** Receives, examines and stores files. Every new instance goes through this class. */
 export class Intake {
+  readonly #buffers = new BufferPool();
+
   constructor(
-    private readonly staging: Staging,
+    private readonly files: FileStore,
     private readonly threads: ImagingPool,
     private readonly writer: CatalogWriter,
     private readonly log: Logger,
@@ -55,101 +58,115 @@ export class Intake {
    */
   store(sources: AsyncIterable<Source>, options: StoreOptions): AsyncGenerator<Outcome> {
     let inOrder: Promise<unknown> = Promise.resolve();
-    return mapConcurrently(
-      this.#received(sources),
-      FILES_IN_FLIGHT,
-      ({ name, path, content, error }) => {
-        const examining = error
-          ? Promise.reject(error)
-          : this.threads.run("examine", { path, content }, content && [content.buffer]);
-        // Files are submitted in the order they came, so that of two with one UID the first is kept.
-        inOrder = Promise.allSettled([inOrder, examining]).then(() => {});
-        return this.#finish(
-          name,
-          path,
-          inOrder.then(() => examining),
-          options,
-        );
-      },
-    );
+    return mapConcurrently(this.#receiveAll(sources, options), FILES_IN_FLIGHT, (received) => {
+      const { name, examining } = received;
+      // Files are submitted in the order they came, so that of two with one UID the first is kept.
+      inOrder = Promise.allSettled([inOrder, examining]).then(() => {});
+      const inTurn = inOrder.then(() => examining);
+      return this.#finish(name, inTurn, options);
+    });
   }
 
   /** Stores the file that `write` creates. Errors from `write` are passed to the caller. */
   storeGenerated(write: (path: string) => Promise<void>, options: StoreOptions): Promise<Outcome> {
-    return this.staging.withPath(async (path) => {
+    return this.files.staging.withPath(async (path) => {
       await write(path);
-      return this.#finish("", path, this.threads.run("examine", { path }), options);
+      return this.#finish("", this.#examine(path), options);
     });
   }
 
-  /** Writes every file before it stores any, so that a full disk leaves none of them behind. */
+  /** Writes every file before it indexes any, so that a full disk leaves none of them behind. */
   async storeAllGenerated(
     writers: readonly ((path: string) => Promise<void>)[],
     actor: Actor,
   ): Promise<(Examined & CommitResult)[]> {
-    const files = writers.map((write) => ({ write, path: this.staging.newPath() }));
+    const files = writers.map((write) => ({ write, path: this.files.staging.newPath() }));
     try {
       const staged = mapConcurrently(files, 4, async ({ write, path }) => {
         await write(path);
-        const examined = await this.threads.run("examine", { path });
-        return { ...examined, path, actor, replace: false };
+        return { ...(await this.#examine(path)), actor, replace: false };
       });
       const submissions = await collect(staged);
       const results = await this.writer.commit(submissions);
       return submissions.map((file, index) => ({ ...file, ...(results[index] as CommitResult) }));
     } finally {
-      for (const { path } of files) await removeIfExists(path);
+      await this.writer.discard(files.map(({ path }) => path));
     }
   }
 
-  async *#received(sources: AsyncIterable<Source>): AsyncGenerator<Received> {
+  /** Reads one source at a time, and leaves each to a thread without waiting for it. */
+  async *#receiveAll(
+    sources: AsyncIterable<Source>,
+    { requirePixels }: StoreOptions,
+  ): AsyncGenerator<{ name: string; examining: Promise<Examined> }> {
     for await (const source of sources) {
-      const received: Received = { name: source.name, path: this.staging.newPath() };
+      const path = this.files.staging.newPath();
+      const buffer = this.#buffers.take();
+      let examining: Promise<Examined>;
       try {
-        received.content = await receive(source.content(), received.path);
+        const content = await receive(source.content(), path, buffer);
+        examining = this.#examine(path, content, requirePixels);
       } catch (error) {
-        received.error = error;
+        examining = removeIfExists(path).then(() => Promise.reject(error));
       }
-      yield received;
+      const release = (): void => buffer && this.#buffers.release(buffer);
+      examining.then(release, release);
+      yield { name: source.name, examining };
     }
+  }
+
+  #examine(path: string, content?: Uint8Array, requirePixels?: boolean): Promise<Examined> {
+    const file = { root: this.files.root, path, content, requirePixels };
+    return this.threads.run("examine", file).catch(async (error: unknown) => {
+      await removeIfExists(path);
+      // A file that does not parse was not linked. After any other failure it may have been.
+      if (!(error instanceof DicomError)) await this.writer.discard([path]);
+      throw error;
+    });
   }
 
   async #finish(
     name: string,
-    path: string,
     examining: Promise<Examined>,
     options: StoreOptions,
   ): Promise<Outcome> {
-    const outcome = await examining
-      .then((examined) => this.#submit(path, examined, options))
-      .catch((error: unknown) => this.#failure(error));
-    if (outcome.status !== "STORED") await removeIfExists(path);
-    return { name, ...outcome };
+    try {
+      const file = await examining;
+      const { study, series, instance, warnings } = file.description;
+      const result = await this.#submit(file, options);
+      return {
+        name,
+        status: result.status,
+        reason: result.reason,
+        warnings: [...warnings, ...(result.warnings ?? [])],
+        address: { studyUid: study.uid, seriesUid: series.uid, instanceUid: instance.uid },
+        sopClassUid: instance.sopClassUid,
+      };
+    } catch (error) {
+      return { name, ...this.#failure(error) };
+    }
   }
 
-  async #submit(
-    path: string,
-    examined: Examined,
-    options: StoreOptions,
-  ): Promise<Omit<Outcome, "name">> {
-    const { study, series, instance, warnings } = examined.description;
-    const { actor, replace = false, source, studyUid = study.uid } = options;
-    if (options.requirePixels && examined.lacksPixels) {
-      throw new DicomError("TRUNCATED", "it is of an image class but has no pixels");
+  /** Indexes the file. Whatever comes of that, it is no longer staged afterwards. */
+  async #submit(file: Examined, options: StoreOptions): Promise<CommitResult> {
+    const { uid } = file.description.study;
+    const { actor, replace = false, source, studyUid = uid } = options;
+    let isIndexed = false;
+    try {
+      if (studyUid !== uid) {
+        const reason = "It belongs to another study than the one it was sent to.";
+        return { status: "CONFLICT", reason };
+      }
+      const result = await this.writer.submit({ ...file, actor, replace, source });
+      isIndexed = isKept(result);
+      if (!result.storedHash) return result;
+      const stored = { path: this.files.pathOf(result.storedHash), sha256: result.storedHash };
+      const isSame = await this.threads.run("isSameInstance", { stored, path: file.path });
+      const warning = "only its meta group differs from the stored file, which is kept";
+      return isSame ? { status: "DUPLICATE", warnings: [warning] } : result;
+    } finally {
+      await (isIndexed ? removeIfExists(file.path) : this.writer.discard([file.path]));
     }
-    const result: CommitResult =
-      studyUid === study.uid
-        ? await this.writer.submit({ ...examined, path, actor, replace, source })
-        : {
-            status: "CONFLICT",
-            reason: "It belongs to another study than the one it was sent to.",
-          };
-    return {
-      ...result,
-      warnings: [...warnings, ...(result.warnings ?? [])],
-      address: { studyUid: study.uid, seriesUid: series.uid, instanceUid: instance.uid },
-      sopClassUid: instance.sopClassUid,
-    };
   }
 
   #failure(error: unknown): Omit<Outcome, "name"> {
@@ -174,11 +191,4 @@ export class Intake {
     const reason = "The server could not store it; its log says why. Send it again.";
     return { status: "FAILED", reason, retryReason: "UNAVAILABLE", warnings: [] };
   }
-}
-
-interface Received {
-  readonly name: string;
-  readonly path: string;
-  content?: Uint8Array<ArrayBuffer>;
-  error?: unknown;
 }

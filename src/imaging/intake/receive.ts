@@ -1,41 +1,40 @@
 import { type FileHandle, open } from "node:fs/promises";
 
-/** Nearly every single-frame image is smaller, and is passed to its thread in memory. */
-const MAX_IN_MEMORY_BYTES = 2 * 2 ** 20;
-
 /**
- * Returns a small file's content, in memory of its own. A large one is streamed to `path` instead.
+ * Copies content that fits into `buffer`, and returns that part of the buffer. Other content is
+ * streamed to `path` instead.
  */
 export async function receive(
   content: AsyncIterable<Buffer>,
   path: string,
-): Promise<Uint8Array<ArrayBuffer> | undefined> {
-  let held: Buffer[] = [];
-  let heldBytes = 0;
+  buffer: Buffer = Buffer.alloc(0),
+): Promise<Buffer | undefined> {
+  let length = 0;
   let file: FileHandle | undefined;
-  const spill = async (): Promise<void> => {
+  const spill = async (bytes: Buffer): Promise<void> => {
     file ??= await open(path, "wx", 0o600);
-    const { bytesWritten } = await file.writev(held);
-    // A full disk first causes a short write. Writing the rest raises the error.
-    if (bytesWritten < heldBytes) await file.writeFile(Buffer.concat(held).subarray(bytesWritten));
-    held = [];
-    heldBytes = 0;
+    for (let written = 0; written < bytes.length; ) {
+      written += (await file.write(bytes, written)).bytesWritten;
+    }
   };
   try {
     for await (const chunk of content) {
-      held.push(chunk);
-      heldBytes += chunk.length;
-      if (heldBytes > MAX_IN_MEMORY_BYTES) await spill();
+      if (length + chunk.length > buffer.length) {
+        await spill(buffer.subarray(0, length));
+        length = 0;
+      }
+      if (chunk.length > buffer.length) {
+        await spill(chunk);
+      } else {
+        // `fill` copies with memcpy. `set` and `copy` are several times slower on shared memory.
+        if (chunk.length > 0) buffer.fill(chunk, length, length + chunk.length);
+        length += chunk.length;
+      }
     }
-    if (file) {
-      await spill();
-      return undefined;
-    }
+    if (!file) return buffer.subarray(0, length);
+    await spill(buffer.subarray(0, length));
+    return undefined;
   } finally {
     await file?.close();
   }
-  const whole = Buffer.allocUnsafeSlow(heldBytes);
-  let offset = 0;
-  for (const chunk of held) offset += chunk.copy(whole, offset);
-  return whole;
 }

@@ -3,14 +3,8 @@ import { DicomError } from "../../dicom/errors.ts";
 import { collect, mapConcurrently } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Archive } from "../archive.ts";
-import {
-  addEntry,
-  conflictReason,
-  type Entry,
-  findExisting,
-  removeEntries,
-  rewritePatient,
-} from "../catalog/entries.ts";
+import { IndexBatch } from "../catalog/batch.ts";
+import { type Entry, removeEntries, rewritePatient } from "../catalog/entries.ts";
 import { under } from "../catalog/reader.ts";
 import { ARRIVAL_ORDER } from "../catalog/views.ts";
 import { studies } from "../tables.ts";
@@ -64,10 +58,10 @@ async function refreshStudy(archive: Archive, uid: string, problems: ProblemLog)
       }
       // A patient with other studies is still there.
       if (entries[0]) await rewritePatient(client, entries[0].description.patient);
-      for (const entry of entries) {
-        await indexFile(client, { ...entry, receivedAt: receivedAt.get(entry.sha256) });
-      }
-      return entries.length;
+      return indexFiles(
+        client,
+        entries.map((entry) => ({ ...entry, receivedAt: receivedAt.get(entry.sha256) })),
+      );
     });
   } catch (error) {
     return report(error, problems);
@@ -82,9 +76,10 @@ async function recover(
   try {
     return await writer.withWriteLock(async (client) => {
       // Since it was found, it may have been stored again, and even deleted.
-      await writer.cleanUp(client);
-      const stats = await store.statOf(entry.sha256);
-      return stats ? indexFile(client, { ...entry, receivedAt: stats.mtime }) : 0;
+      await writer.cleaner.cleanUp(client);
+      const [orphan] = await writer.cleaner.orphansAmong(client, [entry.sha256]);
+      const stats = orphan && (await store.statOf(orphan));
+      return stats ? indexFiles(client, [{ ...entry, receivedAt: stats.mtime }]) : 0;
     });
   } catch (error) {
     return report(error, problems);
@@ -92,17 +87,19 @@ async function recover(
 }
 
 /** Returns how many rows it added. */
-async function indexFile(client: pg.PoolClient, entry: Entry): Promise<number> {
-  const existing = await findExisting(client, entry.description);
-  if (existing.sha256 === entry.sha256) return 0;
-  const reason = existing.sha256
-    ? "Another file has its UID."
-    : conflictReason(entry.description, existing);
-  if (reason) {
-    throw new PublicError("CONFLICT", `The file ${entry.sha256} cannot be indexed. ${reason}`);
+async function indexFiles(client: pg.PoolClient, entries: readonly Entry[]): Promise<number> {
+  const batch = await IndexBatch.read(client, entries);
+  for (const entry of entries) {
+    const reason = batch.storedHash(entry.description)
+      ? "Another file has its UID."
+      : batch.conflictReason(entry.description);
+    if (reason) {
+      throw new PublicError("CONFLICT", `The file ${entry.sha256} cannot be indexed. ${reason}`);
+    }
+    batch.add(entry);
   }
-  await addEntry(client, entry, existing);
-  return 1;
+  await batch.write();
+  return entries.length;
 }
 
 function report(error: unknown, problems: ProblemLog): 0 {
@@ -117,7 +114,7 @@ async function readEntry(
   problems: ProblemLog,
 ): Promise<Entry | undefined> {
   try {
-    const entry = await examiner.run("examine", { path: store.pathOf(sha256) });
+    const entry = await examiner.run("examineStored", store.pathOf(sha256));
     if (entry.sha256 === sha256) return entry;
     problems.add(`The file ${sha256} is damaged.`);
   } catch (error) {

@@ -64,10 +64,8 @@ export async function* orphanFiles({ store, writer, db }: Archive): AsyncGenerat
     const suspects = shard.length > 0 ? await unindexed(db.$client, shard) : [];
     if (suspects.length === 0) continue;
     yield* await writer.withWriteLock(async (client) => {
-      await writer.cleanUp(client);
-      const hashes = await unindexed(client, suspects);
-      const found = await Promise.all(hashes.map((hash) => store.statOf(hash)));
-      return hashes.filter((_, index) => found[index]);
+      await writer.cleaner.cleanUp(client);
+      return writer.cleaner.orphansAmong(client, suspects);
     });
   }
 }

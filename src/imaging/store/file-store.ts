@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 import { asDiskFull, SetupError, systemCode } from "../../platform/errors.ts";
 import { flushToDisk, ignoreMissing, removeIfExists } from "./durable.ts";
 import { filePath, journalFolder, SHARDS } from "./layout.ts";
-import { Staging } from "./staging.ts";
+import { Staging, type StagingEntry } from "./staging.ts";
 
 const PRIVATE_FOLDER = { recursive: true, mode: 0o700 };
 const READ_BYTES = 256 * 1024;
@@ -84,9 +84,37 @@ export class FileStore {
     if (held) yield held;
   }
 
-  async remove(sha256: string): Promise<void> {
-    await removeIfExists(this.pathOf(sha256));
-    await removeIfExists(join(this.#damaged, sha256));
+  /** The inode of a stored file. While one name of an inode exists, no other file gets it. */
+  inodeOf(sha256: string): Promise<bigint | undefined> {
+    return inodeAt(this.pathOf(sha256));
+  }
+
+  /** Whether the stored file with this hash is the staged file itself, under a second name. */
+  async isLinked({ path, sha256 }: StagingEntry): Promise<boolean> {
+    const inode = sha256 && SHA256.test(sha256) ? await this.inodeOf(sha256) : undefined;
+    return inode !== undefined && inode === (await inodeAt(path));
+  }
+
+  /** The staged files that are linked into the store under one of `hashes`. */
+  async stagedLinks(hashes: readonly string[]): Promise<StagingEntry[]> {
+    const wanted = new Set<string | undefined>(hashes);
+    const links: StagingEntry[] = [];
+    for (const entry of await this.staging.entries()) {
+      if (wanted.has(entry.sha256) && (await this.isLinked(entry))) links.push(entry);
+    }
+    return links;
+  }
+
+  remove(sha256: string): Promise<void> {
+    return removeIfExists(this.pathOf(sha256));
+  }
+
+  /** Removes the damaged copies that `setAside` kept. */
+  async removeSetAside(hashes: readonly string[]): Promise<void> {
+    const kept = new Set(await readdir(this.#damaged).catch(ignoreMissing));
+    for (const hash of hashes) {
+      if (kept.has(hash)) await removeIfExists(join(this.#damaged, hash));
+    }
   }
 
   /** Keeps a damaged file from being served, and makes room for a good copy. */
@@ -115,4 +143,8 @@ export class FileStore {
       };
     }
   }
+}
+
+async function inodeAt(path: string): Promise<bigint | undefined> {
+  return (await stat(path, { bigint: true }).catch(ignoreMissing))?.ino;
 }

@@ -12,8 +12,8 @@ export interface FileMoves {
 
 /**
  * Writes a journal, moves the added files into the store, flushes their folders, and returns the
- * journal's path. All writers wait for it, so it uses synchronous calls on its own thread:
- * asynchronous calls would spend more time waking threads than working.
+ * journal's path. It serves removals, and the few files that `placeFile` could not link. All
+ * writers wait for it, so it uses synchronous calls on a thread of its own.
  */
 export function moveFiles({ root, added, removed }: FileMoves & { root: string }): string {
   // A file that already exists is not listed, so that a rollback does not remove it.

@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from "node:crypto";
 import { readdir, stat } from "node:fs/promises";
-import { hostname } from "node:os";
-import { join } from "node:path";
+import { hostname, uptime } from "node:os";
+import { basename, join, sep } from "node:path";
 import { DAY_MS } from "../../platform/dates.ts";
 import { processExists } from "../../platform/processes.ts";
 import { ignoreMissing, removeIfExists } from "./durable.ts";
@@ -10,15 +10,30 @@ const HOST = createHash("sha256").update(hostname()).digest("hex").slice(0, 12);
 /** Distinguishes this process from an earlier one with the same pid, as is usual in containers. */
 const PROCESS_TOKEN = randomUUID().slice(0, 8);
 
+export interface StagingEntry {
+  readonly path: string;
+  /** Set once the file is complete, from when it may also be linked into the store. */
+  readonly sha256: string | undefined;
+}
+
+export interface Leftover extends StagingEntry {
+  /** True if its host may have lost power since, which can undo the removal of a file. */
+  readonly mayPredatePowerCut: boolean;
+}
+
 /**
- * Temporary files of uploads. They are on the store's file system, so that a rename can move them
- * into the store. Other hosts may write to the same folder.
+ * Temporary files of uploads. They are on the store's file system, so that a link or a rename can
+ * put them into the store. Other hosts may write to the same folder, so a name tells its owner:
+ * `host.pid.token.id`, and then `.sha256` once the file is complete.
  */
 export class Staging {
+  /** The ids of this process's files that it no longer needs. */
+  readonly #abandoned = new Set<string>();
+
   constructor(readonly folder: string) {}
 
   newPath(): string {
-    return join(this.folder, [HOST, process.pid, PROCESS_TOKEN, randomUUID()].join("."));
+    return `${this.folder}${sep}${HOST}.${process.pid}.${PROCESS_TOKEN}.${randomUUID()}`;
   }
 
   async withPath<Result>(work: (path: string) => Promise<Result>): Promise<Result> {
@@ -30,17 +45,36 @@ export class Staging {
     }
   }
 
-  /** Removes what killed processes left behind. */
-  async sweep(): Promise<void> {
-    for (const name of await readdir(this.folder)) {
-      const path = join(this.folder, name);
-      const [host, pid, token] = name.split(".");
-      const hasEnded =
-        Number(pid) === process.pid ? token !== PROCESS_TOKEN : !processExists(Number(pid));
-      const changedAt = (await stat(path).catch(ignoreMissing))?.mtimeMs ?? Date.now();
-      if ((host === HOST && hasEnded) || Date.now() - changedAt > DAY_MS) {
-        await removeIfExists(path);
+  /** Leaves a file to the next sweep, whether or not its hash has been added to `path`. */
+  abandon(path: string): void {
+    this.#abandoned.add(parseName(path).id);
+  }
+
+  async entries(): Promise<StagingEntry[]> {
+    const names = await readdir(this.folder);
+    return names.map((name) => ({ path: join(this.folder, name), sha256: parseName(name).sha256 }));
+  }
+
+  /** Removes the files that were abandoned or whose process has ended, each after `undo`. */
+  async sweep(undo: (leftover: Leftover) => Promise<void>): Promise<void> {
+    const abandoned = new Set(this.#abandoned);
+    const bootedAt = Date.now() - uptime() * 1000;
+    for (const entry of await this.entries()) {
+      const { host, pid, token, id } = parseName(entry.path);
+      const isOurs = host === HOST && pid === process.pid && token === PROCESS_TOKEN;
+      const hasEnded = host === HOST && !isOurs && (pid === process.pid || !processExists(pid));
+      const changedAt = (await stat(entry.path).catch(ignoreMissing))?.mtimeMs ?? Date.now();
+      if (abandoned.has(id) || hasEnded || Date.now() - changedAt > DAY_MS) {
+        const mayPredatePowerCut = !isOurs && (host !== HOST || changedAt < bootedAt);
+        await undo({ ...entry, mayPredatePowerCut });
+        await removeIfExists(entry.path);
       }
     }
+    for (const id of abandoned) this.#abandoned.delete(id);
   }
+}
+
+function parseName(path: string) {
+  const [host, pid, token, id = "", sha256] = basename(path).split(".");
+  return { host, pid: Number(pid), token, id, sha256 };
 }

@@ -1,0 +1,120 @@
+import { getTableColumns, type SQL, sql } from "drizzle-orm";
+import { alias, type PgColumn, type PgTable } from "drizzle-orm/pg-core";
+import { insertAuditRecordsSql } from "../audit.ts";
+import { columnNames, prepare } from "../statements.ts";
+import { instances, patients, series, studies } from "../tables.ts";
+import type { Person } from "./description.ts";
+
+// The two statements of an `IndexBatch`. Rows travel as JSON, so that one prepared statement with
+// one plan serves any number of them.
+
+export interface KnownStudy {
+  readonly patient: Person;
+  readonly modalities: readonly string[];
+}
+
+export interface KnownSeries {
+  readonly studyUid: string;
+  readonly normal: number[] | null;
+}
+
+/** What the index has under the UIDs of one file. */
+export interface ExistingRows {
+  readonly sha256: string | null;
+  readonly series: KnownSeries | null;
+  readonly study: KnownStudy | null;
+  /** For a new study: the patients with its Patient ID and a similar name. */
+  readonly candidates: Person[] | null;
+  /** For a new study: the ids of up to two patients with its Patient ID. */
+  readonly idHolders: string[] | null;
+}
+
+const PERSON = sql`json_build_object(${sql.join(
+  Object.entries(getTableColumns(patients)).map(
+    ([key, column]) => sql`${sql.raw(`'${key}'`)}, ${column}`,
+  ),
+  sql`, `,
+)})`;
+const parent = alias(studies, "parent");
+
+/** Returns a row for each file, in order. */
+export const selectExisting = prepare<{ files: string }, ExistingRows>(
+  "imaging-find-existing",
+  sql`select
+      (select ${instances.sha256} from ${instances}
+       where ${instances.uid} = file."instanceUid") as sha256,
+      (select json_build_object(
+         'normal', ${series.normal},
+         'studyUid', (select ${parent.uid} from ${studies} ${parent}
+                      where ${parent.id} = ${series.study}))
+       from ${series} where ${series.uid} = file."seriesUid") as series,
+      known.study,
+      (select json_agg(${PERSON} order by ${patients.id}) from ${patients}
+       where known.study is null and ${patients.patientId} = file."patientId"
+         and strpos(${patients.searchName}, file.spelling) > 0) as candidates,
+      (select json_agg(id) from (
+         select ${patients.id} from ${patients}
+         where known.study is null and ${patients.patientId} = file."patientId" limit 2
+       ) holders) as "idHolders"
+    from json_to_recordset(${sql.placeholder("files")}) as file (
+      "instanceUid" text, "seriesUid" text, "studyUid" text, "patientId" text, spelling text)
+    left join lateral (
+      select json_build_object(
+        'modalities', ${studies.modalities},
+        'patient', (select ${PERSON} from ${patients} where ${patients.id} = ${studies.patient})
+      ) as study
+      from ${studies} where ${studies.uid} = file."studyUid" limit 1
+    ) known on true`,
+);
+
+/**
+ * An INSERT of the rows in a JSON parameter, whose keys are those of the Drizzle table. Where the
+ * table refers to the level above it, a row has `parentUid` and the id comes from `parent.rows`.
+ */
+function insertFromJson(
+  table: PgTable,
+  parameter: string,
+  parent?: { column: PgColumn; rows: SQL },
+): SQL {
+  const given = Object.entries(getTableColumns(table)).filter(
+    ([, column]) => !column.generatedIdentity && column !== parent?.column,
+  );
+  const columns = given.map(([, column]) => column);
+  const values = given.map(([key]) => sql`given.${sql.identifier(key)}`);
+  if (parent) {
+    columns.push(parent.column);
+    values.push(sql`(select id from ${parent.rows} where uid = given."parentUid")`);
+  }
+  const types = given.map(([key, column]) => `"${key}" ${column.getSQLType()}`);
+  return sql`insert into ${table} (${columnNames(...columns)})
+    select ${sql.join(values, sql`, `)}
+    from json_to_recordset(${sql.placeholder(parameter)})
+      as given (${sql.raw(types.join(", "))}, "parentUid" text)`;
+}
+
+const replaced = (column: PgColumn): SQL =>
+  sql`${columnNames(column)} = excluded.${columnNames(column)}`;
+const increased = (column: PgColumn): SQL =>
+  sql`${columnNames(column)} = ${column} + excluded.${columnNames(column)}`;
+
+/** A study or series that exists keeps its details, and has the given counts added to its own. */
+export const insertBatch = prepare<
+  Record<"patients" | "studies" | "series" | "instances" | "records", string>
+>(
+  "imaging-add-instances",
+  sql`with patient_rows as (
+      ${insertFromJson(patients, "patients")}
+      on conflict (id) do update set ${replaced(patients.searchName)}
+    ), study_rows as (
+      ${insertFromJson(studies, "studies")}
+      on conflict (uid) do update set ${replaced(studies.modalities)},
+        ${increased(studies.seriesCount)}, ${increased(studies.instanceCount)},
+        ${increased(studies.bytes)}
+      returning id, uid
+    ), series_rows as (
+      ${insertFromJson(series, "series", { column: series.study, rows: sql`study_rows` })}
+      on conflict (uid) do update set ${replaced(series.normal)}, ${increased(series.instanceCount)}
+      returning id, uid
+    ), audit_rows as (${insertAuditRecordsSql})
+    ${insertFromJson(instances, "instances", { column: instances.series, rows: sql`series_rows` })}`,
+);
