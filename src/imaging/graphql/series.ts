@@ -1,5 +1,6 @@
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs } from "../../graphql/connection.ts";
+import { entityId } from "../../graphql/entity-id.ts";
 import { conditionOf } from "../catalog/conditions.ts";
 import { SeriesFilter } from "./filters.ts";
 import {
@@ -16,6 +17,7 @@ SeriesType.implement({
   description:
     "One acquisition within a study. Its details are those of the first instance that was stored.",
   fields: (t) => ({
+    id: entityId(t, ({ uid }) => uid),
     uid: t.exposeString("uid", { description: "The Series Instance UID." }),
     number: t.exposeInt("number", { nullable: true, description: "The Series Number." }),
     modality: t.exposeString("modality", {

@@ -1,5 +1,6 @@
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs } from "../../graphql/connection.ts";
+import { entityId } from "../../graphql/entity-id.ts";
 import { conditionOf } from "../catalog/conditions.ts";
 import { StudyFilter } from "./filters.ts";
 import {
@@ -15,6 +16,7 @@ import { PatientType, SeriesType, StudyType } from "./refs.ts";
 StudyType.implement({
   description: "One examination. Its details are those of the first instance that was stored.",
   fields: (t) => ({
+    id: entityId(t, ({ uid }) => uid),
     uid: t.exposeString("uid", { description: "The Study Instance UID." }),
     patient: t.field({
       type: PatientType,

@@ -4,9 +4,9 @@ import { definePrivateTag, type PrivateAttribute } from "../../dicom/dictionary/
 import { hashFile } from "../../platform/files/hash.ts";
 import { serveTasks } from "../../platform/thread-tasks.ts";
 import { moveFiles } from "../store/move-files.ts";
+import { isSameInstance } from "./compare.ts";
 import { writeDemoSlice } from "./demo.ts";
 import { examine, examineStored, inspect } from "./examine.ts";
-import { isSameInstance } from "./compare.ts";
 import { defaultWindow, readFrame, render } from "./pixels.ts";
 import { convert, create, edit } from "./rewrite.ts";
 import { readAddedAttributes, readBulk, readJson } from "./values.ts";
