@@ -1,15 +1,19 @@
-import { and, eq, sql } from "drizzle-orm";
+import { and, eq, inArray, lt, type SQL, sql } from "drizzle-orm";
 import type pg from "pg";
 import type { Access } from "../graphql/access.ts";
 import { batchCalls } from "../platform/concurrency.ts";
 import type { Database } from "../platform/database/database.ts";
 import { newestFirst, type PageSource } from "../platform/database/paging.ts";
+import { DAY_MS } from "../platform/dates.ts";
 import { unique } from "../platform/lists.ts";
 import type { Level } from "./catalog/attributes.ts";
 import { checkedTerm } from "./catalog/conditions.ts";
 import { columnNames, prepare } from "./statements.ts";
 import type { DiskReserve } from "./store/disk-reserve.ts";
 import { type Action, auditRecords, type Channel } from "./tables.ts";
+
+/** Keeps each statement of a pruning short. */
+const PRUNED_AT_ONCE = 5000;
 
 export interface Actor {
   readonly channel: Channel;
@@ -106,13 +110,33 @@ export class Audit {
     if (subjects.length > 0) await this.#record({ actor, action: "READ", level, subjects });
   }
 
+  /** Deletes the records that are older than `days`. Ids grow with time, so they come first. */
+  async prune(days: number, signal: AbortSignal): Promise<void> {
+    const { id, at } = auditRecords;
+    const oldest = this.db.select({ id }).from(auditRecords).orderBy(id).limit(PRUNED_AT_ONCE);
+    const expired = and(inArray(id, oldest), lt(at, new Date(Date.now() - days * DAY_MS)));
+    while (!signal.aborted) {
+      const { rowCount } = await this.db.delete(auditRecords).where(expired);
+      if (!rowCount) return;
+    }
+  }
+
   page({ action, keyName, uid }: AuditFilter): PageSource<AuditRecord, number> {
-    const { uids, studyUids } = auditRecords;
     const where = and(
       action ? eq(auditRecords.action, action) : undefined,
       keyName == null ? undefined : eq(auditRecords.keyName, checkedTerm(keyName)),
-      uid == null ? undefined : sql`${checkedTerm(uid)} = any(${uids} || ${studyUids})`,
+      uid == null ? undefined : mentions(checkedTerm(uid)),
     );
     return newestFirst(this.db, auditRecords, where);
   }
+}
+
+/**
+ * The subquery makes PostgreSQL use the index of UIDs. To fill a page it would otherwise read the
+ * records from the newest back, which for a rare UID means all of them.
+ */
+function mentions(uid: string): SQL {
+  const { id, uids, studyUids } = auditRecords;
+  return sql`${id} = any(array(
+    select ${id} from ${auditRecords} where (${uids} || ${studyUids}) @> array[${uid}::text]))`;
 }

@@ -55,6 +55,9 @@ export class Imaging {
     addMaintenance(
       jobs,
       archive,
+      async (signal) => {
+        if (options.IMAGE_AUDIT_DAYS) await imaging.audit.prune(options.IMAGE_AUDIT_DAYS, signal);
+      },
       folder ? await Inbox.open(folder, quietSeconds * 1000, archive.intake) : undefined,
     );
     await platform.bus.follow(INSTANCES_ARRIVED, imaging.arrivals.catchUp);

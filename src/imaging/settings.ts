@@ -21,6 +21,7 @@ const schema = z.object({
       "must be a DICOM term, such as ISO 2022 IR 149",
     )
     .optional(),
+  IMAGE_AUDIT_DAYS: countSetting(1, 36_500).optional(),
   IMAGE_THREADS: countSetting(1, 32).default(2),
 });
 

@@ -27,7 +27,7 @@ const time = (name: string) => timestamp(name, { withTimezone: true }).notNull()
 export const patients = pgTable(
   "imaging_patients",
   {
-    /** A digest of what identifies the person, so it is the same after a rebuild. */
+    /** A digest of the person's details in their first file, so a rebuild gives it again. */
     id: text("id").primaryKey(),
     patientId: text("patient_id"),
     issuer: text("issuer"),
@@ -127,5 +127,11 @@ export const auditRecords = pgTable(
     uids: text("uids").array().notNull(),
     studyUids: text("study_uids").array().notNull(),
   },
-  (table) => [index("imaging_audit_writes").on(table.id).where(sql`action <> 'READ'`)],
+  (table) => [
+    index("imaging_audit_writes").on(table.id).where(sql`action <> 'READ'`),
+    // One insert in many must empty the pending list, so a short list keeps that wait short.
+    index("imaging_audit_uids")
+      .using("gin", sql`(uids || study_uids)`)
+      .with({ gin_pending_list_limit: 256 }),
+  ],
 );

@@ -1,5 +1,7 @@
 import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import { Archive } from "../../imaging/archive.ts";
+import { filesListedIn } from "../../imaging/intake/dicomdir.ts";
 import { isKept, type Outcome } from "../../imaging/intake/intake.ts";
 import { filesUnder, type Source, sourcesIn } from "../../imaging/intake/sources.ts";
 import { readImagingSettings } from "../../imaging/settings.ts";
@@ -7,6 +9,7 @@ import { collect } from "../../platform/concurrency.ts";
 import { openDatabase } from "../../platform/database/database.ts";
 import { SetupError } from "../../platform/errors.ts";
 import { withLifetime } from "../../platform/lifetime.ts";
+import { unique } from "../../platform/lists.ts";
 import { Logging } from "../../platform/logging/log.ts";
 import { printable } from "../../platform/printable.ts";
 import { platformSettings, readSettings } from "../../platform/settings.ts";
@@ -27,7 +30,7 @@ export async function importDicom(
   const settings = readImagingSettings(environment, platform.DATA_DIR);
   const missing = paths.find((path) => !existsSync(path));
   if (missing !== undefined) throw new SetupError(`${printable(missing)} does not exist.`);
-  const files = (await Promise.all(paths.map((path) => collect(filesUnder(path))))).flat();
+  const files = await filesToImport(paths);
 
   const bar = new ProgressBar();
   const outcomes = await withLifetime(async (lifetime) => {
@@ -67,6 +70,14 @@ export async function importDicom(
     );
   }
   if (!outcomes.some(isKept)) throw new SetupError("No DICOM instance was found there.");
+}
+
+/** A path to a DICOMDIR also stands for the files that it lists, unless another path covers them. */
+async function filesToImport(paths: readonly string[]): Promise<string[]> {
+  const named = (await Promise.all(paths.map((path) => collect(filesUnder(path))))).flat();
+  const listed = (await Promise.all(paths.map(filesListedIn))).flat();
+  const covered = new Set(named.map((path) => resolve(path)));
+  return [...named, ...unique(listed).filter((path) => !covered.has(resolve(path)))];
 }
 
 async function* sourcesOf(files: readonly string[], bar: ProgressBar): AsyncGenerator<Source> {

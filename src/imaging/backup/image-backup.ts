@@ -1,7 +1,7 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import type pg from "pg";
-import { mapConcurrently } from "../../platform/concurrency.ts";
+import { collect, mapConcurrently } from "../../platform/concurrency.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { inTransaction, lockTransaction } from "../../platform/database/transaction.ts";
@@ -58,7 +58,10 @@ export class ImageBackup {
   async finish(snapshot: pg.ClientBase): Promise<SavedImages> {
     const copyRest = async (client: pg.ClientBase): Promise<void> => {
       await lockTransaction(client, LOCKS.imaging);
+      const failedBefore = [...this.#problems.keys()];
       await this.#copyNew(snapshot);
+      // Storing a good copy repairs a file without adding a row, so `copyNew` does not see that.
+      await collect(mapConcurrently(failedBefore, FILES_AT_ONCE, (hash) => this.#copy(hash)));
     };
     await inTransaction(this.db, copyRest, "read only");
 
@@ -84,16 +87,17 @@ export class ImageBackup {
   async #copyNew(client: pg.Pool | pg.ClientBase): Promise<number> {
     let count = 0;
     const files = indexedFiles(client, this.#lastId);
-    for await (const { id } of mapConcurrently(files, FILES_AT_ONCE, (file) => this.#copy(file))) {
+    const copy = ({ id, sha256 }: IndexedFile): Promise<number> =>
+      this.#copy(sha256).then(() => id);
+    for await (const id of mapConcurrently(files, FILES_AT_ONCE, copy)) {
       this.#lastId = id;
       count++;
     }
     return count;
   }
 
-  async #copy(file: IndexedFile): Promise<IndexedFile> {
-    const { sha256 } = file;
-    if (this.#copied.has(sha256)) return file;
+  async #copy(sha256: string): Promise<void> {
+    if (this.#copied.has(sha256)) return;
     const problem = await copyVerified(
       filePath(this.imageDir, sha256),
       filePath(this.target, sha256),
@@ -103,7 +107,7 @@ export class ImageBackup {
       this.#problems.set(sha256, problem);
     } else {
       this.#copied.add(sha256);
+      this.#problems.delete(sha256);
     }
-    return file;
   }
 }

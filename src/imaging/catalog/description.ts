@@ -61,7 +61,7 @@ function describeStudy(values: Values) {
   };
 }
 
-/** Studies share a patient only when all of these agree. Without a Patient ID, they never do. */
+/** The id is for a new patient. A file joins a stored one if `haveSameDetails` says so. */
 function describePerson(values: Values, studyUid: string) {
   const person = {
     patientId: values.text("PatientID"),

@@ -17,7 +17,9 @@ const StatusEnum = builder.enumType("StoreStatus", {
   values: {
     STORED: { description: "It is new, and safely on disk." },
     REPLACED: { description: "It took the place of an instance with the same UID." },
-    DUPLICATE: { description: "The same bytes were already stored." },
+    DUPLICATE: {
+      description: "It was already stored, with the same bytes or with only another meta group.",
+    },
     CONFLICT: {
       description: "Not stored: it contradicts what the archive has under one of its UIDs.",
     },

@@ -4,7 +4,7 @@ import { asDiskFull, PublicError } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import type { Actor } from "../audit.ts";
 import type { CatalogWriter, CommitResult, Submission } from "../catalog/writer.ts";
-import type { Examined } from "../processing/examine.ts";
+import type { Examined, NewFile } from "../processing/examine.ts";
 import type { ImagingPool } from "../processing/pool.ts";
 import { removeIfExists } from "../store/durable.ts";
 import type { FileStore } from "../store/file-store.ts";
@@ -71,7 +71,7 @@ export class Intake {
   storeGenerated(write: (path: string) => Promise<void>, options: StoreOptions): Promise<Outcome> {
     return this.files.staging.withPath(async (path) => {
       await write(path);
-      return this.#finish("", this.#examine(path), options);
+      return this.#finish("", this.#examine({ path }), options);
     });
   }
 
@@ -84,7 +84,7 @@ export class Intake {
     try {
       const staged = mapConcurrently(files, 4, async ({ write, path }) => {
         await write(path);
-        return { ...(await this.#examine(path)), actor, replace: false };
+        return { ...(await this.#examine({ path })), actor, replace: false };
       });
       const submissions = await collect(staged);
       const results = await this.writer.commit(submissions);
@@ -101,11 +101,12 @@ export class Intake {
   ): AsyncGenerator<{ name: string; examining: Promise<Examined> }> {
     for await (const source of sources) {
       const path = this.files.staging.newPath();
+      const isFromZip = source.fraction !== undefined;
       const buffer = this.#buffers.take();
       let examining: Promise<Examined>;
       try {
         const content = await receive(source.content(), path, buffer);
-        examining = this.#examine(path, content, requirePixels);
+        examining = this.#examine({ path, content, requirePixels, isFromZip });
       } catch (error) {
         examining = removeIfExists(path).then(() => Promise.reject(error));
       }
@@ -115,14 +116,16 @@ export class Intake {
     }
   }
 
-  #examine(path: string, content?: Uint8Array, requirePixels?: boolean): Promise<Examined> {
-    const file = { root: this.files.root, path, content, requirePixels };
-    return this.threads.run("examine", file).catch(async (error: unknown) => {
-      await removeIfExists(path);
-      // A file that does not parse was not linked. After any other failure it may have been.
-      if (!(error instanceof DicomError)) await this.writer.discard([path]);
-      throw error;
-    });
+  #examine(file: Omit<NewFile, "root">): Promise<Examined> {
+    const { path } = file;
+    return this.threads
+      .run("examine", { ...file, root: this.files.root })
+      .catch(async (error: unknown) => {
+        await removeIfExists(path);
+        // A file that does not parse was not linked. After any other failure it may have been.
+        if (!(error instanceof DicomError)) await this.writer.discard([path]);
+        throw error;
+      });
   }
 
   async #finish(

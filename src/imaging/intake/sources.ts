@@ -1,5 +1,6 @@
 import { createReadStream } from "node:fs";
 import { open, stat } from "node:fs/promises";
+import { DicomError } from "../../dicom/errors.ts";
 import { PublicError, systemCode } from "../../platform/errors.ts";
 import { walk } from "../../platform/files/walk.ts";
 import { totalSize, ZipError, type ZipMember, ZipReader } from "../../platform/files/zip.ts";
@@ -11,15 +12,15 @@ export interface Source {
   readonly name: string;
   /** For a member of a zip, the share of the members that came before it. */
   readonly fraction?: number;
-  /** Throws a `PublicError` when the fault lies with the source. */
+  /** Throws a `PublicError` or a `DicomError` when the fault lies with the source. */
   content(): AsyncIterable<Buffer>;
 }
 
 const READ_BYTES = 2 ** 20;
 
 /** Node's message is not used: it contains the path, which often has a patient's name. */
-function unreadable(error: unknown): PublicError {
-  if (error instanceof PublicError) return error;
+function unreadable(error: unknown): PublicError | DicomError {
+  if (error instanceof PublicError || error instanceof DicomError) return error;
   if (error instanceof ZipError) {
     return new PublicError(
       "BAD_USER_INPUT",
@@ -57,7 +58,9 @@ export async function* filesUnder(path: string): AsyncGenerator<string> {
  */
 export async function* sourcesIn(path: string, name = path): AsyncGenerator<Source> {
   try {
-    if (await isZip(path)) {
+    const start = await readStart(path);
+    if (isJavaArchive(name, start)) throw javaArchiveError();
+    if (startsLikeZip(start)) {
       yield* membersOf(path, name);
     } else {
       yield { name, content: () => fileContent(path) };
@@ -67,7 +70,7 @@ export async function* sourcesIn(path: string, name = path): AsyncGenerator<Sour
   }
 }
 
-async function isZip(path: string): Promise<boolean> {
+export async function readStart(path: string): Promise<Buffer> {
   const stats = await stat(path);
   if (!stats.isFile() && !stats.isDirectory()) {
     throw new PublicError("BAD_USER_INPUT", "It is no regular file.");
@@ -75,15 +78,22 @@ async function isZip(path: string): Promise<boolean> {
   const handle = await open(path, "r");
   try {
     const { buffer } = await handle.read(Buffer.alloc(132), 0, 132, 0);
-    return startsLikeZip(buffer);
+    return buffer;
   } finally {
     await handle.close();
   }
 }
 
 /** A DICOM preamble may hold anything, a zip's signature included. */
-const startsLikeZip = (start: Buffer): boolean =>
+export const startsLikeZip = (start: Buffer): boolean =>
   start.toString("latin1", 0, 4) === "PK\x03\x04" && start.toString("latin1", 128, 132) !== "DICM";
+
+/** Many CDs carry a viewer that is written in Java. Its files are zips, but hold no images. */
+export const isJavaArchive = (name: string, start: Buffer): boolean =>
+  /\.jar$/i.test(name) && startsLikeZip(start);
+
+const javaArchiveError = (): DicomError =>
+  new DicomError("NOT_DICOM", "not DICOM: it is a Java program");
 
 async function* fileContent(path: string): AsyncGenerator<Buffer> {
   try {
@@ -126,12 +136,7 @@ async function* memberContent(member: ZipMember): AsyncGenerator<Buffer> {
   let isFirstChunk = true;
   try {
     for await (const chunk of member.open()) {
-      if (isFirstChunk && startsLikeZip(chunk)) {
-        throw new PublicError(
-          "BAD_USER_INPUT",
-          "It is a zip within a zip; unzip the outer one first.",
-        );
-      }
+      if (isFirstChunk && isJavaArchive(member.name, chunk)) throw javaArchiveError();
       isFirstChunk = false;
       yield chunk;
     }

@@ -12,7 +12,12 @@ const PIPELINE_DEFAULTS = { subject: "imaging", queue: "imaging" } as const;
 /** Reading a whole archive takes hours. The queue allows an attempt less than a day. */
 const timeoutMs = 20 * HOUR_MS;
 
-export function addMaintenance(jobs: Jobs, archive: Archive, inbox: Inbox | undefined): void {
+export function addMaintenance(
+  jobs: Jobs,
+  archive: Archive,
+  pruneAudit: (signal: AbortSignal) => Promise<void>,
+  inbox: Inbox | undefined,
+): void {
   const verifyStore = async ({ log, signal }: TaskContext): Promise<void> => {
     const problems = new ProblemLog(log);
     log(`Files that match their hashes: ${await verify(archive, problems, signal)}.`);
@@ -44,7 +49,14 @@ export function addMaintenance(jobs: Jobs, archive: Archive, inbox: Inbox | unde
   });
 
   const sweep = jobs.queue.register(
-    defineJob({ name: "imaging_sweep", queue: "imaging", run: () => archive.sweep() }),
+    defineJob({
+      name: "imaging_sweep",
+      queue: "imaging",
+      run: async ({ signal }) => {
+        await archive.sweep();
+        await pruneAudit(signal);
+      },
+    }),
   );
   jobs.scheduler.add({
     name: sweep.name,

@@ -5,6 +5,7 @@ import { type Description, describe } from "../catalog/description.ts";
 import type { Entry } from "../catalog/entries.ts";
 import { flushToDisk } from "../store/durable.ts";
 import { type Placement, placeFile, type StagedFile } from "../store/place-file.ts";
+import { refuseInnerZip } from "./inner-zip.ts";
 import { openLazily, READ_OPTIONS } from "./open.ts";
 import { toJsonText } from "./values.ts";
 
@@ -20,11 +21,17 @@ export interface Examined extends StagedFile {
 export interface NewFile extends Placement {
   /** Treats an image without pixels as a file that is still being written. */
   readonly requirePixels?: boolean;
+  readonly isFromZip?: boolean;
 }
 
 /** Describes a new file, and puts it into the store. */
-export async function examine({ requirePixels, ...placement }: NewFile): Promise<Examined> {
+export async function examine({
+  requirePixels,
+  isFromZip,
+  ...placement
+}: NewFile): Promise<Examined> {
   const { path, content } = placement;
+  if (isFromZip) await refuseInnerZip(placement);
   const file = content ? DicomFile.fromBytes(content, READ_OPTIONS) : await openLazily(path);
   const description = describeInstance(file);
   // A file that was cut between two elements still parses.

@@ -75,7 +75,7 @@ function hashBytes(content: Uint8Array): StoredFile {
 
 async function writeContent(file: number, path: string, content: Uint8Array): Promise<void> {
   const blocks = content.subarray(0, content.length - (content.length % BLOCK_BYTES));
-  let written = process.env.NODIRECT ? 0 : await tryWriteDirect(path, blocks);
+  let written = await tryWriteDirect(path, blocks);
   while (written < content.length) {
     written += writeSync(file, content, written, content.length - written, written);
   }

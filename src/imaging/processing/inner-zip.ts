@@ -1,0 +1,52 @@
+import { DicomError, DicomFile } from "../../dicom/index.ts";
+import { PublicError } from "../../platform/errors.ts";
+import { hasZipSignature, type ZipMember, ZipReader } from "../../platform/files/zip.ts";
+import { isJavaArchive, readStart, startsLikeZip } from "../intake/sources.ts";
+import { LIMITS } from "../limits.ts";
+import type { Placement } from "../store/place-file.ts";
+import { READ_OPTIONS } from "./open.ts";
+
+/** Throws if a member of a zip is itself a zip. One without instances is merely not DICOM. */
+export async function refuseInnerZip({ path, content }: Placement): Promise<void> {
+  const bytes = content && Buffer.from(content.buffer, content.byteOffset, content.length);
+  if (!startsLikeZip(bytes ?? (await readStart(path)))) return;
+  if (await mayHoldInstances(bytes ?? path)) {
+    throw new PublicError("BAD_USER_INPUT", "It is a zip within a zip; unzip the outer one first.");
+  }
+  throw new DicomError("NOT_DICOM", "not DICOM: it is a zip with no DICOM file in it");
+}
+
+/** In doubt the answer is yes, so that no image is left out in silence. */
+async function mayHoldInstances(source: string | Buffer): Promise<boolean> {
+  let zip: ZipReader | undefined;
+  try {
+    zip = await ZipReader.open(source);
+    if (zip.entryCount > LIMITS.filesPerBatch) return true;
+    for (const member of await zip.members()) {
+      if (await mayBeInstance(member)) return true;
+    }
+    return false;
+  } catch {
+    return true;
+  } finally {
+    zip?.close();
+  }
+}
+
+/** Looks at the first chunk only. */
+async function mayBeInstance(member: ZipMember): Promise<boolean> {
+  for await (const start of member.open()) {
+    if (isJavaArchive(member.name, start)) return false;
+    return hasZipSignature(start) || startsLikeDicom(start);
+  }
+  return false;
+}
+
+function startsLikeDicom(start: Buffer): boolean {
+  try {
+    DicomFile.fromBytes(start, READ_OPTIONS);
+    return true;
+  } catch (error) {
+    return !(error instanceof DicomError && ["NOT_DICOM", "TOO_SMALL"].includes(error.code));
+  }
+}
