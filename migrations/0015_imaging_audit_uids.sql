@@ -1,0 +1,1 @@
+CREATE INDEX "imaging_audit_uids" ON "imaging_audit" USING gin ((uids || study_uids)) WITH (gin_pending_list_limit=256);
