@@ -4,6 +4,7 @@ import type { Lifetime } from "../platform/lifetime.ts";
 import type { Platform } from "../platform/platform.ts";
 import { Alerts } from "./alerts/alerts.ts";
 import { PriceWatch } from "./alerts/price-watch.ts";
+import { Backtests } from "./backtest/backtests.ts";
 import { TradingCalendar } from "./calendar/calendar.ts";
 import { CalendarOverrides } from "./calendar/overrides.ts";
 import { DartFetching } from "./financials/fetching/dart-fetching.ts";
@@ -43,6 +44,7 @@ export class Market {
   readonly simulatedStatements: SimulatedStatements;
   readonly screener: Screener;
   readonly overviews: Overviews;
+  readonly backtests: Backtests;
   readonly ingestion: IngestionStore;
   readonly alerts: Alerts;
   readonly priceWatch: PriceWatch;
@@ -76,6 +78,12 @@ export class Market {
       return codes;
     });
     this.overviews = new Overviews(this.screener);
+    this.backtests = new Backtests({
+      db,
+      calendar,
+      screener: this.screener,
+      indices: this.indices,
+    });
     this.ingestion = new IngestionStore(db, calendar, simulated && !krx);
     this.streamable = streamableCheck(source, this.stocks, this.prices, this.live.slots);
     const { history, overviews, screener, streamable, ingestion: store } = this;
