@@ -120,7 +120,12 @@ class ColumnReader {
   }
 
   #line(role: LineRole): Found {
-    return single(this.#values(this.byId[role])) ?? single(this.#values(this.byName[role]));
+    const tagged = this.#values(this.byId[role]);
+    const found = single(tagged);
+    if (typeof found === "bigint") return found;
+    const named = single(this.#values(this.byName[role]));
+    // Where several lines carry the id, the usual name decides between them.
+    return found === null || tagged.some((amount) => amount === named) ? named : found;
   }
 
   #equity(): Found {
@@ -152,7 +157,7 @@ class ColumnReader {
     const minorities = [0n, ...this.#candidates(minorityRole)];
     if (typeof tagged === "bigint") {
       const fits = minorities.some((minority) => addsUpRoughly(tagged, minority, total));
-      if (fits || taggedMinority === null) return tagged;
+      return fits || taggedMinority === null ? tagged : AMBIGUOUS;
     }
     const proven = this.#candidates(ownersRole).filter((owners) =>
       minorities.some((minority) => addsUp(owners, minority, total)),

@@ -74,7 +74,7 @@ export class Figures {
   }
 
   quarter(account: FlowAccount): Figure {
-    return this.#quarter(this.report, account);
+    return plausible(account, this.#quarter(this.report, account));
   }
 
   previousQuarter(account: FlowAccount): Figure {
@@ -94,7 +94,7 @@ export class Figures {
   }
 
   trailing(account: FlowAccount): Figure {
-    return this.#trailing(this.report, account);
+    return plausible(account, this.#trailing(this.report, account));
   }
 
   trailingYearAgo(account: FlowAccount): Figure {
@@ -241,6 +241,12 @@ export class Figures {
     const size = sizeOf(report, section, isPrior ? "prior" : "current");
     return sizesDiffer(size, sizeOf(this.report, section));
   }
+}
+
+/** Reports whose amounts were restated in between can leave a difference that cannot be true. */
+function plausible(account: FlowAccount, figure: Figure): Figure {
+  const isNegative = typeof figure === "bigint" && figure < 0n;
+  return isNegative && (account === "revenue" || account === "capitalSpending") ? AMBIGUOUS : figure;
 }
 
 function subtract(first: Figure, second: Figure): Figure {

@@ -102,6 +102,7 @@ interface Selection {
 
 const loadFinancials = batchedBy<Selection, string, Financials[]>(
   async ({ market }, { asOf, ...selection }, codes) => {
+    await market.simulatedStatements.completeFor(codes);
     const byCode = await readFinancials(
       market.platform.db,
       market.calendar,
