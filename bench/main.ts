@@ -6,6 +6,7 @@ const SUITES = [
   ...DEFAULT_SUITES,
   "indicators",
   "import",
+  "financials",
   "export",
   "screens",
   "stalls",

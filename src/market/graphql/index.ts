@@ -14,3 +14,4 @@ import "./screen.ts";
 import "./status.ts";
 import "./stock.ts";
 import "./trade.ts";
+import "./financials.ts";
