@@ -498,7 +498,7 @@ export type StockKind =
 export type StoreStatus =
   /** Not stored: it contradicts what the archive has under one of its UIDs. */
   | 'CONFLICT'
-  /** The same bytes were already stored. */
+  /** It was already stored, with the same bytes or with only another meta group. */
   | 'DUPLICATE'
   /** Not stored: it is damaged or lacks a UID, or the server could not write it. */
   | 'FAILED'
