@@ -7,7 +7,7 @@ import { fold, foldName, spellingsOf } from "./folding.ts";
 
 export type Condition = SQL | undefined;
 
-const hasWildcard = (term: string): boolean => /[*?]/.test(term);
+export const hasWildcard = (term: string): boolean => /[*?]/.test(term);
 
 export function checkedTerm(term: string): string {
   if (term.length <= LIMITS.searchTermLength && !term.includes("\0")) return term;
@@ -40,7 +40,7 @@ export function nameMatches(term: string): Condition {
     sql`${patients.searchName} like ${`%=${likePattern(spelling)}=%`}`;
   // Without its space, the term 김^* would also find the family name 김해.
   const spellingsFor = (group: string): string[] =>
-    /[*?]/.test(group) ? [group] : spellingsOf(group);
+    hasWildcard(group) ? [group] : spellingsOf(group);
   const groups = foldName(checkedTerm(term));
   return and(...groups.map((group) => or(...spellingsFor(group).map(isLike))));
 }

@@ -4,23 +4,24 @@ import { PublicError } from "../../platform/errors.ts";
 import type { Instance } from "../catalog/views.ts";
 import type { BulkSlice } from "../processing/values.ts";
 import { urlOf } from "../urls.ts";
-import type { MediaType } from "./media-types.ts";
+import { embeddedIn, negotiateEmbeddedBulk, sendEmbedded } from "./embedded.ts";
+import { type MediaType, OCTETS } from "./media-types.ts";
 import { type OutgoingPart, sendMultipart } from "./multipart.ts";
 import { badRequest, type DicomwebRequest, HttpStatusError } from "./request.ts";
 import { isDecodable, notAcceptable } from "./retrieve.ts";
 
-const OCTETS = "application/octet-stream";
 const NATIVE = TransferSyntax.ExplicitLittleEndian;
 const BULK_SLICE_BYTES = 8 * 2 ** 20;
 
 /** Media types by transfer syntax (PS3.18 table 8.7.3-5). Older clients use the second name. */
 const COMPRESSED_TYPES: readonly (readonly [syntaxes: RegExp, ...types: string[]])[] = [
-  [/\.4\.(50|51|57|70)$/, "image/jpeg"],
+  [/\.4\.(50|51|53|55|57|70)$/, "image/jpeg"],
   [/\.4\.8[01]$/, "image/jls", "image/x-jls"],
   [/\.4\.9[01]$/, "image/jp2"],
   [/\.4\.9[23]$/, "image/jpx"],
   [/\.4\.20[123]$/, "image/jphc"],
   [/\.1\.2\.5$/, "image/dicom-rle", "image/x-dicom-rle"],
+  [/\.1\.2\.8\.1$/, "application/x-deflate"],
 ];
 
 interface FrameFormat {
@@ -53,6 +54,13 @@ export async function retrieveBulk(
   steps: readonly string[],
 ): Promise<void> {
   const [instance] = await request.instances();
+  const embedded = embeddedIn(instance);
+  if (embedded && steps.join("/").toUpperCase() === embedded.key) {
+    const format = negotiateEmbeddedBulk(request, instance, embedded);
+    // As plain bytes, a document is the attribute's whole value, with its padding.
+    const isPlainValue = !embedded.isVideo && format.type === OCTETS;
+    if (!isPlainValue) return sendEmbedded(request, instance, embedded.key, format);
+  }
   const path = request.pathOf(instance);
   const read = (start: number, length = BULK_SLICE_BYTES): Promise<BulkSlice> =>
     request.imaging.archive.codec.run("readBulk", { path, steps, start, length });

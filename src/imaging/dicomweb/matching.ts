@@ -1,15 +1,20 @@
-// Translates QIDO-RS matching keys into SQL conditions.
+// Translates QIDO-RS matching keys into SQL conditions (PS3.4 C.2.2.2).
 
-import { or, type SQL, sql } from "drizzle-orm";
-import { parseDate } from "../../dicom/decode-values.ts";
-import { attributeByTag, type Vr } from "../../dicom/index.ts";
-import { INDEXED_KEYWORDS, type UidLevel } from "../catalog/attributes.ts";
+import { and, or, type SQL, sql } from "drizzle-orm";
+import { attributeByKeyword } from "../../dicom/index.ts";
+import {
+  INDEXED_KEYWORDS,
+  jsonKeyOf,
+  REQUEST_KEYWORDS,
+  REQUESTS_KEY,
+  type UidLevel,
+} from "../catalog/attributes.ts";
 import {
   type Condition,
   checkedTerm,
   hasModality,
+  hasWildcard,
   isAmong,
-  isBetween,
   matches,
   matchesFolded,
   nameContains,
@@ -17,99 +22,165 @@ import {
 } from "../catalog/conditions.ts";
 import { TABLES } from "../catalog/views.ts";
 import { instances, patients, series, studies } from "../tables.ts";
+import { matchMoment } from "./date-matching.ts";
 import { badRequest } from "./request.ts";
 
+export const LEVELS: readonly UidLevel[] = ["study", "series", "instance"];
+
+/** The condition of one key, or of several that are matched together. */
+export interface Criterion {
+  readonly level: UidLevel;
+  readonly condition: Condition;
+  /** Whether it reads attributes that older rows of the index lack. */
+  readonly readsAddedAttributes: boolean;
+}
+
+interface Keys {
+  readonly terms: ReadonlyMap<string, readonly string[]>;
+  readonly fuzzy: boolean;
+  readonly offsetMinutes: number | undefined;
+}
+
+/** The dates that can be matched, each with the time that belongs to it. */
+const MOMENTS: readonly (readonly [level: UidLevel, date: string, time?: string])[] = [
+  ["study", "StudyDate", "StudyTime"],
+  ["study", "PatientBirthDate"],
+  ["series", "SeriesDate", "SeriesTime"],
+  ["series", "PerformedProcedureStepStartDate", "PerformedProcedureStepStartTime"],
+];
+
+const requestKey = (keyword: string): string => `RequestAttributesSequence.${keyword}`;
+const REQUEST_KEYS = REQUEST_KEYWORDS.map(requestKey);
+const MATCHED_TOGETHER = new Set([
+  ...MOMENTS.flatMap(([, ...keywords]) => keywords),
+  ...REQUEST_KEYS,
+]);
+
 const listIn = (term: string): string[] => term.split(/[,\\]/);
+
+/** An undefined condition matches everything, and so must win. */
+const anyOf = (conditions: readonly Condition[]): Condition =>
+  conditions.includes(undefined) ? undefined : or(...conditions);
 
 /** The attributes that have a column of their own. The rest are matched in their level's JSON. */
 const COLUMNS: Readonly<Record<string, (term: string, fuzzy: boolean) => Condition>> = {
   PatientName: (term, fuzzy) => (fuzzy ? nameContains : nameMatches)(term),
   PatientID: (term) => matches(patients.patientId, term),
-  StudyDate: (term) => isBetween(studies.date, ...dateRange(term)),
   AccessionNumber: (term) => matches(studies.accessionNumber, term),
   StudyDescription: (term) => matchesFolded(studies.searchDescription, term),
-  ModalitiesInStudy: (term) => hasModality(listIn(term)),
+  ModalitiesInStudy: matchModalitiesInStudy,
   StudyInstanceUID: (term) => isAmong(studies.uid, listIn(term)),
-  Modality: (term) =>
-    or(...listIn(term).map((one) => matches(series.modality, one.toUpperCase()) ?? sql`true`)),
+  Modality: (term) => matchModality(sql`${series.modality}`, term),
   SeriesDescription: (term) => matchesFolded(series.searchDescription, term),
   SeriesInstanceUID: (term) => isAmong(series.uid, listIn(term)),
   SOPClassUID: (term) => isAmong(instances.sopClassUid, listIn(term)),
   SOPInstanceUID: (term) => isAmong(instances.uid, listIn(term)),
 };
 
-/**
- * Builds the SQL condition for one matching key (PS3.4 C.2.2.2). An unsupported key causes an
- * error, so that it is never silently ignored.
- */
-export function matching(
-  levels: readonly UidLevel[],
-  key: string,
-  term: string,
-  fuzzy: boolean,
-): Condition {
-  if (/^\**$/.test(term)) return undefined;
-  const { keyword = "", vrs } = attributeByTag(Number.parseInt(key, 16)) ?? {};
-  if (keyword === "ModalitiesInStudy") return COLUMNS[keyword]?.(term, fuzzy);
-  const level = levels.find((candidate) => INDEXED_KEYWORDS[candidate].includes(keyword));
-  if (!level || !vrs) {
-    throw badRequest(
-      `${keyword || key} cannot be matched in a search for ${levels.at(-1)} records.`,
-    );
-  }
-  const column = COLUMNS[keyword];
-  if (column) return column(term, fuzzy);
-  return inJson(
-    sql`${TABLES[level].attributes} -> ${key}::text -> 'Value'`,
-    vrs[0],
-    checkedTerm(term),
+/** Undefined for a key that cannot be matched. */
+export function levelOfKey(key: string): UidLevel | undefined {
+  if (key === "ModalitiesInStudy") return "study";
+  if (REQUEST_KEYS.includes(key)) return "series";
+  return LEVELS.find((level) => INDEXED_KEYWORDS[level].includes(key));
+}
+
+/** A key that is repeated matches any of its values. */
+export function criteriaOf(keys: Keys): Criterion[] {
+  const single = [...keys.terms]
+    .filter(([keyword]) => !MATCHED_TOGETHER.has(keyword))
+    .map(([keyword, terms]): Criterion => {
+      const level = levelOfKey(keyword) as UidLevel;
+      const match = COLUMNS[keyword] ?? ((term: string) => matchInJson(level, keyword, term));
+      const condition = anyOf(terms.map((term) => match(term, keys.fuzzy)));
+      return { level, condition, readsAddedAttributes: false };
+    });
+  return [...single, ...momentCriteria(keys), ...requestCriteria(keys)];
+}
+
+/** The condition on rows of `level`. Keys of lower levels must match something within the row. */
+export function conditionAt(level: UidLevel, criteria: readonly Criterion[]): Condition {
+  const of = (wanted: UidLevel): Condition =>
+    and(...criteria.filter((one) => one.level === wanted).map(({ condition }) => condition));
+  const ofInstance = of("instance");
+  if (level === "instance") return and(of("study"), of("series"), ofInstance);
+  const ofSeries = and(
+    of("series"),
+    ofInstance &&
+      sql`exists (select from ${instances} where ${instances.series} = ${series.id} and ${ofInstance})`,
+  );
+  if (level === "series") return and(of("study"), ofSeries);
+  return and(
+    of("study"),
+    ofSeries &&
+      sql`exists (select from ${series} where ${series.study} = ${studies.id} and ${ofSeries})`,
   );
 }
 
-function inJson(values: SQL, vr: Vr, term: string): Condition {
-  const first = sql`(${values} ->> 0)`;
-  switch (vr) {
-    case "DA": {
-      const [from, to] = dateRange(term).map((day) => day?.replaceAll("-", ""));
-      return isBetween(sql`replace(${first}, '.', '')`, from, to);
-    }
-    case "TM":
-      return isBetween(sql`rpad(left(replace(${first}, ':', ''), 6), 6, '0')`, ...timeRange(term));
+const firstValue = (json: SQL, keyword: string): SQL =>
+  sql`(${json} -> ${jsonKeyOf(keyword)}::text -> 'Value' ->> 0)`;
+
+const jsonOf = (level: UidLevel): SQL => sql`${TABLES[level].attributes}`;
+
+function momentCriteria({ terms, offsetMinutes }: Keys): Criterion[] {
+  return MOMENTS.flatMap(([level, date, time]) => {
+    const dates = terms.get(date) ?? [];
+    const times = time ? (terms.get(time) ?? []) : [];
+    if (dates.length + times.length === 0) return [];
+    const stored = {
+      date: firstValue(jsonOf(level), date),
+      time: time ? firstValue(jsonOf(level), time) : sql`null::text`,
+      timezone: firstValue(jsonOf(level), "TimezoneOffsetFromUTC"),
+      dateColumn: date === "StudyDate" ? sql`${studies.date}` : undefined,
+    };
+    const condition = matchMoment(stored, { dates, times, offsetMinutes });
+    return [{ level, condition, readsAddedAttributes: offsetMinutes !== undefined }];
+  });
+}
+
+/** PS3.4 C.2.2.2.6: all keys within a sequence must match the same item. */
+function requestCriteria({ terms }: Keys): Criterion[] {
+  const ofItem = and(
+    ...REQUEST_KEYWORDS.map((keyword) => {
+      const wanted = terms.get(requestKey(keyword)) ?? [];
+      return anyOf(wanted.map((term) => matches(firstValue(sql`item`, keyword), term)));
+    }),
+  );
+  if (!ofItem) return [];
+  const items = sql`${series.attributes} -> ${REQUESTS_KEY}::text -> 'Value'`;
+  const condition = sql`exists (select from jsonb_array_elements(${items}) item where ${ofItem})`;
+  return [{ level: "series", condition, readsAddedAttributes: true }];
+}
+
+function matchModality(value: SQL, term: string): Condition {
+  return anyOf(listIn(term).map((modality) => matches(value, modality.toUpperCase())));
+}
+
+function matchModalitiesInStudy(term: string): Condition {
+  if (!hasWildcard(term)) return hasModality(listIn(term));
+  const condition = matchModality(sql`one_modality`, term);
+  return (
+    condition &&
+    sql`exists (select from unnest(${studies.modalities}) one_modality where ${condition})`
+  );
+}
+
+function matchInJson(level: UidLevel, keyword: string, term: string): Condition {
+  const first = firstValue(jsonOf(level), keyword);
+  switch (attributeByKeyword(keyword)?.vrs[0]) {
     case "IS":
     case "US":
       if (!/^[+-]?\d{1,12}$/.test(term)) throw badRequest("A number is matched by a whole number.");
       return sql`${first} = ${String(Number(term))}`;
-    case "PN":
+    case "PN": {
+      const name = sql`${jsonOf(level)} -> ${jsonKeyOf(keyword)}::text -> 'Value' -> 0`;
+      const lowerCase = checkedTerm(term).toLowerCase();
       return or(
         ...["Alphabetic", "Ideographic", "Phonetic"].map((group) =>
-          matches(sql`lower(${values} -> 0 ->> ${group}::text)`, term.toLowerCase()),
+          matches(sql`lower(${name} ->> ${group}::text)`, lowerCase),
         ),
       );
+    }
     default:
       return matches(first, term);
   }
-}
-
-function rangeIn(term: string): [string, string] | undefined {
-  const [from = "", to = from, ...rest] = term.split("-");
-  return rest.length === 0 && (from || to) ? [from, to] : undefined;
-}
-
-function dateRange(term: string): [string | undefined, string | undefined] {
-  const days = rangeIn(term)?.map((text) =>
-    text.startsWith("0000") ? undefined : text && parseDate(text),
-  );
-  if (!days || days.includes(undefined)) {
-    throw badRequest("A date is YYYYMMDD, and a range has a hyphen between two.");
-  }
-  return [days[0], days[1]];
-}
-
-/** Compares to the second. A time with fewer digits covers its whole hour or minute. */
-function timeRange(term: string): [string, string] {
-  const range = rangeIn(term);
-  if (!range?.every((time) => /^((\d\d){0,3}|\d{6}\.\d{1,6})$/.test(time))) {
-    throw badRequest("A time is HHMMSS, and a range has a hyphen between two.");
-  }
-  return [range[0].slice(0, 6).padEnd(6, "0"), range[1].slice(0, 6).padEnd(6, "9")];
 }

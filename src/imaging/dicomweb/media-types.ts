@@ -1,3 +1,5 @@
+export const OCTETS = "application/octet-stream";
+
 /** A media type or range. Node's `MIMEType` cannot parse the lists in an `Accept` header. */
 export class MediaType {
   readonly essence: string;

@@ -6,7 +6,7 @@ const BLANK_LINE = Buffer.from("\r\n\r\n");
 
 export interface OutgoingPart {
   readonly type: string;
-  readonly location: string;
+  readonly location?: string;
   readonly content: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 }
 
@@ -18,7 +18,8 @@ export function sendMultipart(
   const boundary = randomUUID();
   async function* body(): AsyncGenerator<string | Uint8Array> {
     for await (const part of parts) {
-      yield `--${boundary}\r\nContent-Type: ${part.type}\r\nContent-Location: ${part.location}\r\n\r\n`;
+      const location = part.location ? `Content-Location: ${part.location}\r\n` : "";
+      yield `--${boundary}\r\nContent-Type: ${part.type}\r\n${location}\r\n`;
       yield* part.content;
       yield "\r\n";
     }

@@ -3,10 +3,11 @@ import { mapConcurrently } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Instance } from "../catalog/views.ts";
 import { type Address, urlOf } from "../urls.ts";
+import { embeddedIn, sendRenderedEmbedded } from "./embedded.ts";
 import { frameNumbers } from "./frames.ts";
 import { sendMultipart } from "./multipart.ts";
 import { badRequest, type DicomwebRequest, HttpStatusError } from "./request.ts";
-import { notAcceptable } from "./retrieve.ts";
+import { isDecodable, notAcceptable } from "./retrieve.ts";
 
 /** JPEG comes first because PS3.18 8.7.4 makes it the default. */
 const TYPES = ["image/jpeg", "image/png"];
@@ -21,14 +22,30 @@ const FUNCTIONS = new Map<string, VoiWindow["function"]>([
 type Picture = readonly [instance: Instance, frame: number];
 
 /**
- * WADO-RS rendered resources (PS3.18 10.4.1.1.3): the listed frames, or the first of each image.
+ * WADO-RS rendered resources (PS3.18 10.4.1.1.3): the listed frames, the first of each image, or an
+ * instance's video or document.
  */
 export async function retrieveRendered(request: DicomwebRequest, frames?: string): Promise<void> {
   const instances = await request.instances();
-  const pictures: Picture[] = frames
-    ? frameNumbers(frames, instances[0]).map((frame) => [instances[0], frame])
-    : instances.filter(({ frameCount }) => frameCount > 0).map((instance) => [instance, 1]);
-  if (pictures.length === 0) throw new HttpStatusError(406, "There are no pixels to render.");
+  const [first] = instances;
+  if (frames) {
+    return sendPictures(
+      request,
+      frameNumbers(frames, first).map((frame) => [first, frame]),
+    );
+  }
+  const embedded = request.address.instanceUid ? embeddedIn(first) : undefined;
+  if (embedded) return sendRenderedEmbedded(request, first, embedded);
+  const images = instances.filter(({ frameCount }) => frameCount > 0);
+  const pictures = images
+    .filter(({ transferSyntax }) => isDecodable(transferSyntax))
+    .map((instance): Picture => [instance, 1]);
+  if (pictures.length < images.length) {
+    request.warn(`Left out, because they cannot be decoded: ${images.length - pictures.length}`);
+  }
+  if (pictures.length === 0) {
+    throw new HttpStatusError(406, "There are no pixels that can be rendered.");
+  }
   await sendPictures(request, pictures);
 }
 

@@ -8,12 +8,17 @@ import type { Imaging } from "../imaging.ts";
 import type { Address } from "../urls.ts";
 import { type MediaType, parseAccept } from "./media-types.ts";
 
-const DICOM_JSON = "application/dicom+json";
+export const DICOM_JSON = "application/dicom+json";
+export const DICOM_XML = "application/dicom+xml";
+export const JSON_TYPES = [DICOM_JSON, "application/json"];
+
+const PROXY_HEADER = /^(forwarded|via|x-forwarded-.+|x-real-ip)$/;
+const DEFAULT_PORT = 80;
 
 /** An error with an HTTP status that no error code maps to. */
 export class HttpStatusError extends PublicError {
   constructor(
-    readonly status: 405 | 406 | 415,
+    readonly status: 405 | 406 | 415 | 416,
     message: string,
   ) {
     super("NOT_SUPPORTED", message);
@@ -37,8 +42,7 @@ export class DicomwebRequest {
 
   /** The base of the URLs in a response. */
   get origin(): string {
-    const { host = "" } = this.incoming.headers;
-    return this.imaging.options.publicUrl ?? (/^[\w.:[\]-]+$/.test(host) ? `http://${host}` : "");
+    return this.imaging.options.publicUrl ?? originOf(this.incoming);
   }
 
   /**
@@ -47,7 +51,10 @@ export class DicomwebRequest {
    */
   get acceptable(): MediaType[] {
     // A plus sign in a query reads as a space.
-    const parameter = this.query.getAll("accept").join(",").replaceAll("dicom json", "dicom+json");
+    const parameter = this.query
+      .getAll("accept")
+      .join(",")
+      .replaceAll(/dicom (json|xml)/g, "dicom+$1");
     return parseAccept(parameter || this.incoming.headers.accept || "*/*");
   }
 
@@ -61,11 +68,6 @@ export class DicomwebRequest {
       406,
       `None of the accepted types can be sent. This is available as ${available}.`,
     );
-  }
-
-  negotiateJson(): string {
-    const types = [DICOM_JSON, "application/json"];
-    return this.negotiate((wanted) => types.find((type) => wanted.covers(type)), DICOM_JSON);
   }
 
   /** Loads the requested instances in slice order, and records the read in the audit log. */
@@ -97,10 +99,11 @@ export class DicomwebRequest {
   async stream(
     headers: Record<string, string | number>,
     body: AsyncIterable<string | Uint8Array>,
+    status = 200,
   ): Promise<void> {
     const { response } = this;
     for await (const chunk of body) {
-      if (!response.headersSent) response.writeHead(200, headers);
+      if (!response.headersSent) response.writeHead(status, headers);
       const hasRoom = response.write(chunk);
       if (!hasRoom && !response.destroyed) await drained(response);
       if (response.destroyed) return;
@@ -108,10 +111,25 @@ export class DicomwebRequest {
     response.end();
   }
 
-  /** `text` must never contain the client's input. */
+  /** `text` must never contain the client's input unchecked. */
   warn(text: string): void {
     this.response.appendHeader("warning", `299 tickscan "${text}"`);
   }
+}
+
+/**
+ * Python's dicomweb-client leaves the port out of `Host`, so the port of the connection is added.
+ * A browser or a proxy leaves it out only when it is the default one.
+ */
+function originOf({ headers, socket }: IncomingMessage): string {
+  const { host = "" } = headers;
+  if (!/^[\w.:[\]-]+$/.test(host)) return "";
+  const isComplete =
+    /:\d+$/.test(host) ||
+    socket.localPort === DEFAULT_PORT ||
+    headers["user-agent"]?.startsWith("Mozilla/") ||
+    Object.keys(headers).some((name) => PROXY_HEADER.test(name));
+  return isComplete ? `http://${host}` : `http://${host}:${socket.localPort}`;
 }
 
 function drained(response: ServerResponse): Promise<void> {

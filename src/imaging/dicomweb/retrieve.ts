@@ -5,6 +5,7 @@ import { PublicError } from "../../platform/errors.ts";
 import type { Instance } from "../catalog/views.ts";
 import { removeIfExists } from "../store/durable.ts";
 import { urlOf } from "../urls.ts";
+import { negotiateDatasets, sendDatasets } from "./datasets.ts";
 import type { MediaType } from "./media-types.ts";
 import { type OutgoingPart, sendMultipart } from "./multipart.ts";
 import { type DicomwebRequest, HttpStatusError } from "./request.ts";
@@ -32,12 +33,14 @@ const LOSSY: readonly string[] = [
 const isLossy = (syntax: string): boolean =>
   LOSSY.includes(syntax) || describeSyntax(syntax).codec === "jpeg";
 
+/** Whether the file itself is the reason why it could not be converted. */
+const isConversionError = (error: unknown): error is DicomError | PublicError =>
+  (error instanceof DicomError && error.code !== "IO") ||
+  (error instanceof PublicError && error.code === "LIMIT_EXCEEDED");
+
 /** For `catch`: reports a failed conversion as 406 Not Acceptable. */
 export function notAcceptable(error: unknown): never {
-  const isFileError = error instanceof DicomError && error.code !== "IO";
-  if (!isFileError && !(error instanceof PublicError && error.code === "LIMIT_EXCEEDED")) {
-    throw error;
-  }
+  if (!isConversionError(error)) throw error;
   throw new HttpStatusError(406, `It cannot be sent in that form: ${error.message}`);
 }
 
@@ -80,22 +83,15 @@ export async function download(request: DicomwebRequest): Promise<void> {
 
 /** WADO-RS metadata (PS3.18 10.4.1.1.2). */
 export async function retrieveMetadata(request: DicomwebRequest): Promise<void> {
-  const type = request.negotiateJson();
+  const type = negotiateDatasets(request);
   const texts = mapConcurrently(await request.instances(), 4, (instance) =>
     request.imaging.archive.codec.run("readJson", {
       path: request.pathOf(instance),
       url: urlOf(request.origin, instance),
+      withTransferSyntax: true,
     }),
   );
-  async function* list(): AsyncGenerator<string> {
-    let separator = "[";
-    for await (const text of texts) {
-      yield separator + text;
-      separator = ",";
-    }
-    yield "]";
-  }
-  await request.stream({ "content-type": type }, list());
+  await sendDatasets(request, type, texts);
 }
 
 /**
@@ -109,30 +105,44 @@ function syntaxFor({ transferSyntax: stored }: Instance, wanted: MediaType): str
   return WRITABLE.includes(asked) && isDecodable(stored) ? asked : undefined;
 }
 
+/** Whether the client also takes the stored syntax, or names none. */
+function acceptsStored(request: DicomwebRequest, { transferSyntax: stored }: Instance): boolean {
+  return request.acceptable.some(
+    (wanted) =>
+      (wanted.parts ?? wanted).covers(DICOM) &&
+      [undefined, "*", stored].includes(wanted.transferSyntax),
+  );
+}
+
 /** Yields one part. A converted temporary file is deleted when the generator resumes. */
 async function* encoded(
   request: DicomwebRequest,
   instance: Instance,
   transferSyntax: string,
 ): AsyncGenerator<OutgoingPart> {
-  const { store, codec } = request.imaging.archive;
-  const part = {
-    type: `${DICOM}; transfer-syntax=${transferSyntax}`,
+  const { store, codec, log } = request.imaging.archive;
+  const { sha256 } = instance;
+  const part = (syntax: string, content: OutgoingPart["content"]): OutgoingPart => ({
+    type: `${DICOM}; transfer-syntax=${syntax}`,
     location: urlOf(request.origin, instance),
-  };
+    content,
+  });
   if (transferSyntax === instance.transferSyntax) {
-    yield { ...part, content: store.read(instance.sha256) };
+    yield part(transferSyntax, store.read(sha256));
     return;
   }
   const output = store.staging.newPath();
   try {
-    await codec
-      .run("convert", { path: request.pathOf(instance), output, transferSyntax })
-      .catch(notAcceptable);
-    yield {
-      ...part,
-      content: { [Symbol.asyncIterator]: () => createReadStream(output)[Symbol.asyncIterator]() },
-    };
+    await codec.run("convert", { path: request.pathOf(instance), output, transferSyntax });
+    yield part(transferSyntax, {
+      [Symbol.asyncIterator]: () => createReadStream(output)[Symbol.asyncIterator](),
+    });
+  } catch (error) {
+    if (!isConversionError(error)) throw error;
+    const sentAsStored = acceptsStored(request, instance);
+    log.warn({ sha256, reason: error.message, sentAsStored }, "An instance cannot be converted");
+    if (!sentAsStored) notAcceptable(error);
+    yield part(instance.transferSyntax, store.read(sha256));
   } finally {
     await removeIfExists(output);
   }

@@ -74,6 +74,10 @@ export function dicomwebRoute(imaging: Imaging): Route {
         response.setHeader("allow", candidates.map(({ method }) => method).join(", "));
         throw new HttpStatusError(405, "This resource does not take that method.");
       } catch (error) {
+        // The server logs unexpected errors, but takes a `PublicError` as told to the client.
+        if (error instanceof PublicError && response.headersSent) {
+          imaging.archive.log.warn({ reason: error.message }, "A DICOMweb answer was cut off");
+        }
         if (!(error instanceof HttpStatusError) || response.headersSent) throw error;
         const { status, message, code } = error;
         incoming.resume();

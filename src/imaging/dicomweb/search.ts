@@ -1,29 +1,27 @@
 import { and } from "drizzle-orm";
 import type { DicomJson } from "../../dicom/index.ts";
 import { collect, mapConcurrently } from "../../platform/concurrency.ts";
+import { unwrapQueryError } from "../../platform/database-failures.ts";
+import { systemCode } from "../../platform/errors.ts";
+import { unique } from "../../platform/lists.ts";
 import { rethrowAsUserError } from "../archive.ts";
-import { INDEXED_KEYWORDS, jsonKeyOf, type UidLevel } from "../catalog/attributes.ts";
-import type { Condition } from "../catalog/conditions.ts";
-import { at } from "../catalog/reader.ts";
-import { ARRIVAL_ORDER, type Instance, type Rows } from "../catalog/views.ts";
+import { INDEXED_KEYWORDS, TIMEZONE_KEY, type UidLevel } from "../catalog/attributes.ts";
+import { at, under } from "../catalog/reader.ts";
+import { ARRIVAL_ORDER, type Instance, type Rows, type Series } from "../catalog/views.ts";
 import { LIMITS } from "../limits.ts";
 import { sqlText } from "../statements.ts";
 import { instances, series, studies } from "../tables.ts";
 import { urlOf } from "../urls.ts";
+import { negotiateDatasets, sendDatasets } from "./datasets.ts";
 import { dicomJson, toSortedText } from "./json.ts";
-import { matching } from "./matching.ts";
-import { badRequest, type DicomwebRequest } from "./request.ts";
+import { type Criterion, conditionAt, criteriaOf, LEVELS } from "./matching.ts";
+import { completeOlderRows } from "./older-rows.ts";
+import { DICOM_XML, type DicomwebRequest } from "./request.ts";
+import { readSearchQuery } from "./search-query.ts";
 
-const LEVELS: readonly UidLevel[] = ["study", "series", "instance"];
-const CONTROL_PARAMETERS = new Set([
-  "limit",
-  "offset",
-  "fuzzymatching",
-  "includefield",
-  "accept",
-  "charset",
-]);
+const PARENT_LEVELS = ["study", "series"] as const;
 const DEFAULT_LIMIT = 1000;
+const MAX_NAMES_IN_WARNING = 20;
 
 /** Each level's attributes with empty values, for those that a file lacks. */
 const EMPTY_ATTRIBUTES = new Map(
@@ -55,23 +53,30 @@ type Match = Rows[UidLevel] & {
 
 /** QIDO-RS (PS3.18 10.6). */
 export async function search(request: DicomwebRequest, level: UidLevel): Promise<void> {
-  const { imaging, address, query, origin } = request;
-  const type = request.negotiateJson();
+  const { imaging, address, origin } = request;
+  const type = negotiateDatasets(request);
+  const query = readSearchQuery(request.query);
+  const { included, offset = 0 } = query;
+  if (query.ignored.size > 0) request.warn(`Not supported, and ignored: ${listed(query.ignored)}`);
   const levels = LEVELS.slice(0, LEVELS.indexOf(level) + 1);
-  const { conditions, included } = readKeys(query, levels);
   // The client already knows the levels in the path. Their attributes are sent only when the query
   // has a matching key or an `includefield`.
   const shown = included.size > 0 ? levels : levels.filter((one) => !address[`${one}Uid`]);
-  const where = and(at(address), ...conditions);
-  const limit = Math.min(wholeNumber(query, "limit") ?? DEFAULT_LIMIT, LIMITS.searchResults);
-  const offset = wholeNumber(query, "offset") ?? 0;
-  const found = await imaging.archive.catalog.list<UidLevel, Match>(level, {
-    where,
-    order: level === "instance" && !address.studyUid ? ARRIVAL_ORDER : undefined,
-    limit: limit + 1,
-    offset,
-    extra: shown.map((one) => EXTRA_COLUMNS[one]).join(", "),
-  });
+  const criteria = criteriaOf(query);
+  await completeRowsToMatch(request, criteria);
+  const where = and(at(address), conditionAt(level, criteria));
+  const limit = Math.min(query.limit ?? DEFAULT_LIMIT, LIMITS.searchResults);
+  const find = (): Promise<Match[]> =>
+    imaging.archive.catalog.list<UidLevel, Match>(level, {
+      where,
+      order: level === "instance" && !address.studyUid ? ARRIVAL_ORDER : undefined,
+      limit: limit + 1,
+      offset,
+      extra: shown.map((one) => EXTRA_COLUMNS[one]).join(", "),
+    });
+  let found = await find();
+  const hadOlderRows = await completeRowsToShow(request, found);
+  if (hadOlderRows) found = await find();
   if (found.length > limit) {
     const remaining = (await imaging.archive.catalog.count(level, where)) - offset - limit;
     request.warn(`There are ${remaining} additional results that can be requested`);
@@ -97,47 +102,56 @@ export async function search(request: DicomwebRequest, level: UidLevel): Promise
   const body = await collect(results);
   const unknown =
     level === "instance" ? [] : [...included].filter((key) => key !== "all" && !body[0]?.[key]);
-  if (unknown.length > 0) {
-    request.warn(`Not kept at this level: ${unknown.slice(0, 20).join(" ")}`);
-  }
-  request.send(200, type, `[${body.map(toSortedText)}]`);
+  if (unknown.length > 0) request.warn(`Not kept at this level: ${listed(unknown)}`);
+  const texts = body.map(toSortedText);
+  if (type === DICOM_XML) return sendDatasets(request, type, texts);
+  request.send(200, type, `[${texts}]`);
 }
 
-function readKeys(
-  query: URLSearchParams,
-  levels: readonly UidLevel[],
-): { conditions: Condition[]; included: Set<string> } {
-  const keyOf = (name: string): string => {
-    const key = jsonKeyOf(name);
-    if (!key) {
-      throw badRequest(
-        `${JSON.stringify(name.slice(0, 64))} is no parameter, keyword or top-level tag.`,
+/** Names from the query, made safe for a header. */
+const listed = (names: Iterable<string>): string =>
+  [...names]
+    .slice(0, MAX_NAMES_IN_WARNING)
+    .map((name) => name.slice(0, 64).replaceAll(/[^\w.-]/g, "?"))
+    .join(" ");
+
+/** Completes the older rows that the search could match, so that none is missed. */
+async function completeRowsToMatch(
+  request: DicomwebRequest,
+  criteria: readonly Criterion[],
+): Promise<void> {
+  const others = criteria.filter(({ readsAddedAttributes }) => !readsAddedAttributes);
+  for (const level of PARENT_LEVELS) {
+    if (!criteria.some((one) => one.level === level && one.readsAddedAttributes)) continue;
+    const where = and(at({ studyUid: request.address.studyUid }), conditionAt(level, others));
+    const isComplete = await completeOlderRows(request.imaging.archive, level, where);
+    if (!isComplete) request.warn("A stored file cannot be read, so a match may be missing");
+  }
+}
+
+/** Completes the older rows among the results, and returns whether there were any. */
+async function completeRowsToShow(
+  { imaging: { archive } }: DicomwebRequest,
+  matches: readonly Match[],
+): Promise<boolean> {
+  let hadOlderRows = false;
+  for (const level of PARENT_LEVELS) {
+    const older = matches.filter((match) => {
+      const json = match[`${level}Json`];
+      return json && !json[TIMEZONE_KEY];
+    });
+    if (older.length === 0) continue;
+    hadOlderRows = true;
+    const uids = unique(older.map((match) => (match as Series)[`${level}Uid`]));
+    // The results are right without these attributes, so a full disk must not stop the search.
+    await completeOlderRows(archive, level, under(level, uids)).catch((error: unknown) => {
+      archive.log.warn(
+        { code: systemCode(unwrapQueryError(error)) },
+        "Older index rows are left as they are",
       );
-    }
-    return key;
-  };
-  const fields = query.getAll("includefield").flatMap((list) => list.split(","));
-  // A path into a sequence asks for the sequence.
-  const included = new Set(
-    fields
-      .filter(Boolean)
-      .map((name) => (name === "all" ? name : keyOf(name.split(".")[0] as string))),
-  );
-  const conditions: Condition[] = [];
-  for (const [name, term] of query) {
-    if (CONTROL_PARAMETERS.has(name)) continue;
-    included.add(keyOf(name));
-    conditions.push(matching(levels, keyOf(name), term, query.get("fuzzymatching") === "true"));
+    });
   }
-  return { conditions, included };
-}
-
-function wholeNumber(query: URLSearchParams, name: string): number | undefined {
-  const text = query.get(name);
-  if (text !== null && !/^\d{1,15}$/.test(text)) {
-    throw badRequest(`\`${name}\` must be a whole number.`);
-  }
-  return text === null ? undefined : Number(text);
+  return hadOlderRows;
 }
 
 function resultOf(match: Match, shown: readonly UidLevel[], origin: string): DicomJson {

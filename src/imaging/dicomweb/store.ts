@@ -11,7 +11,17 @@ import { urlOf } from "../urls.ts";
 import { dicomJson } from "./json.ts";
 import { MediaType } from "./media-types.ts";
 import { MultipartReader } from "./multipart.ts";
-import { badRequest, type DicomwebRequest, HttpStatusError } from "./request.ts";
+import {
+  badRequest,
+  DICOM_JSON,
+  DICOM_XML,
+  type DicomwebRequest,
+  HttpStatusError,
+  JSON_TYPES,
+} from "./request.ts";
+import { toXml } from "./xml.ts";
+
+const REPORT_TYPES = [...JSON_TYPES, DICOM_XML, "application/xml"];
 
 // PS3.18 I.2.2 and PS3.7 C.5
 const DUPLICATE_SOP_INSTANCE = 0x0111;
@@ -23,7 +33,10 @@ export async function storeInstances(request: DicomwebRequest): Promise<void> {
   const { imaging, incoming, actor, address } = request;
   const replace = request.query.get("replace") === "true";
   if (replace) requireScope(request.access, "imaging:admin");
-  const type = request.negotiateJson();
+  const type = request.negotiate(
+    (wanted) => REPORT_TYPES.find((candidate) => wanted.covers(candidate)),
+    `${DICOM_JSON} or ${DICOM_XML}`,
+  );
   const body = new Body(openBody(request));
   const options = { actor, replace, studyUid: address.studyUid };
   const outcomes = await collect(imaging.archive.intake.store(body.parts(), options));
@@ -37,7 +50,9 @@ export async function storeInstances(request: DicomwebRequest): Promise<void> {
   if (body.fault && outcomes.at(-1)?.reason !== body.fault.message) {
     outcomes.push({ name: "", status: "FAILED", reason: body.fault.message, warnings: [] });
   }
-  request.send(statusOf(outcomes, kept), type, JSON.stringify(report(request.origin, outcomes)));
+  const json = report(request.origin, outcomes);
+  const text = JSON_TYPES.includes(type) ? JSON.stringify(json) : toXml(json);
+  request.send(statusOf(outcomes, kept), type, text);
 }
 
 function openBody({ incoming, imaging }: DicomwebRequest): MultipartReader {

@@ -1,3 +1,4 @@
+import type { Range } from "../../dicom/disk.ts";
 import {
   Dataset,
   type DicomFile,
@@ -12,6 +13,7 @@ import { addedAttributes, type UidLevel } from "../catalog/attributes.ts";
 import { detached, openLazily } from "./open.ts";
 
 const MAX_INLINE_BYTES = 1024;
+const CDA_DOCUMENT = "1.2.840.10008.5.1.4.1.1.104.2";
 
 /**
  * DICOM JSON as text, which passes between threads far faster than objects do. Pixels and large
@@ -24,9 +26,16 @@ export function toJsonText(dataset: Dataset, url: string | undefined): string {
       return url === undefined ? "" : `${url}/bulk/${path.join("/")}`;
     },
   });
-  // PS3.18 F.2: the text is UTF-8 now, whatever the file's was.
-  if (json["00080005"]) json["00080005"] = { vr: "CS", Value: ["ISO_IR 192"] };
+  declareUtf8(json);
   return JSON.stringify(json);
+}
+
+/** PS3.18 F.2: the text is UTF-8 now, whatever the file or one of its items declared. */
+function declareUtf8(json: DicomJson): void {
+  if (json["00080005"]) json["00080005"] = { vr: "CS", Value: ["ISO_IR 192"] };
+  for (const { vr, Value = [] } of Object.values(json)) {
+    if (vr === "SQ") for (const item of Value) declareUtf8(item as DicomJson);
+  }
 }
 
 /** A tag in hex, or the definition of a private attribute. */
@@ -37,8 +46,11 @@ export async function readJson(input: {
   path: string;
   url: string;
   keys?: readonly AttributeKey[];
+  /** Adds Available Transfer Syntax UID, by which a viewer recognises a video. */
+  withTransferSyntax?: boolean;
 }): Promise<string> {
   const file = await openLazily(input.path);
+  if (input.withTransferSyntax) file.dataset.set("AvailableTransferSyntaxUID", file.transferSyntax);
   if (!input.keys) return toJsonText(file.dataset, input.url);
   const chosen = new Dataset();
   for (const key of input.keys) {
@@ -81,20 +93,55 @@ export async function readBulk(input: {
   steps: readonly string[];
   start: number;
   length: number;
+  /** Gives a video without its item headers, and a document without its padding. */
+  unwrap?: boolean;
 }): Promise<BulkSlice> {
-  const element = follow((await openLazily(input.path)).dataset, input.steps);
+  const { dataset } = await openLazily(input.path);
+  const element = follow(dataset, input.steps);
   if (!element || element.vr === "SQ") {
     throw new PublicError("NOT_FOUND", "The instance has no such value.");
   }
-  const content = await element.read(
-    input.start,
-    Math.min(input.length, element.length - input.start),
-  );
+  const ranges = input.unwrap
+    ? await contentRanges(dataset, element)
+    : [{ start: 0, length: element.length }];
+  const content = await element.readRanges(sliceOf(ranges, input.start, input.length));
   return {
     content: detached(content),
-    total: element.length,
+    total: ranges.reduce((sum, { length }) => sum + length, 0),
     isEncapsulated: element.isEncapsulated,
   };
+}
+
+/** Where a video or a document lies within the value of its attribute. */
+async function contentRanges(dataset: Dataset, element: Element): Promise<readonly Range[]> {
+  const { encapsulation, length } = element;
+  if (encapsulation) return encapsulation.fragments;
+  const isPadded = await hasPadding(dataset, element);
+  return [{ start: 0, length: isPadded ? length - 1 : length }];
+}
+
+/** A value has an even length, so a document of odd length is followed by one more byte. */
+async function hasPadding(dataset: Dataset, document: Element): Promise<boolean> {
+  if (document.length < 4) return false;
+  const declaration = dataset.get("EncapsulatedDocumentLength");
+  if (declaration?.vr === "UL") return declaration.numbers[0] === document.length - 1;
+  // Older files have no length. Only XML is harmed by the byte, and only in UTF-16 may it be data.
+  if (dataset.string("SOPClassUID") !== CDA_DOCUMENT) return false;
+  const ending = await document.read(document.length - 4);
+  return ending.indexOf(0) === ending.length - 1;
+}
+
+/** The ranges that hold `length` bytes from `start` on, if all of `ranges` were joined. */
+function sliceOf(ranges: readonly Range[], start: number, length: number): Range[] {
+  const slice: Range[] = [];
+  let position = 0;
+  for (const range of ranges) {
+    const from = Math.max(start - position, 0);
+    const to = Math.min(start + length - position, range.length);
+    if (from < to) slice.push({ start: range.start + from, length: to - from });
+    position += range.length;
+  }
+  return slice;
 }
 
 function follow(
