@@ -9,6 +9,7 @@ const SUITES = [
   "financials",
   "export",
   "screens",
+  "backtest",
   "stalls",
   "ingestion",
   "dicom",

@@ -30,7 +30,11 @@ test.each(PAGES.filter((page) => examplesOn(page).length > 0))(
         continue;
       }
       const { data, errors, extensions } = await app.query(example, { day: bars.nodes[0].date });
-      expect({ errors, warnings: extensions?.warnings }, example).toEqual({});
+      // Every backtest of the simulated market has these two warnings.
+      const warnings = (extensions?.warnings ?? []).filter(
+        ({ code }) => code !== "SIMULATED" && code !== "NO_DIVIDENDS",
+      );
+      expect({ errors, warnings }, example).toEqual({ warnings: [] });
       for (const value of Object.values(data)) {
         expect(value, example).not.toBeNull();
         expect(value.userErrors ?? [], example).toEqual([]);

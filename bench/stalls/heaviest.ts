@@ -91,6 +91,8 @@ class RequestWriter {
       ),
       metrics: `[${metrics}]`,
       metric: "CLOSE",
+      input: `{ rankBy: [{ metric: ROC_20, direction: DESC }], hold: 20, rebalance: MONTH,
+        from: "2015-01-05", to: "2025-01-02" }`,
       key: '"PatientName"',
     };
   }

@@ -9,6 +9,13 @@ const RUNS = 50;
 const FILTER = {
   all: [{ where: { metric: "RSI_14", op: "LT", value: 70 } }, { not: { halted: true } }],
 };
+const BACKTEST = {
+  rankBy: [{ metric: "ROC_20", direction: "DESC" }],
+  hold: 20,
+  rebalance: "MONTH",
+  from: "2023-01-02",
+  to: "2024-12-30",
+};
 /** A Sunday, on which a pipeline has nothing to do. */
 const CLOSED_DAY = "2024-12-01";
 
@@ -43,6 +50,7 @@ function variablesOf(name, samples, run) {
     WatchQuotes: () => ({ codes: samples.codes.slice(0, 40) }),
     WatchTrades: () => ({ codes: samples.codes.slice(0, 40) }),
   };
+  if (name.startsWith("Backtest")) return { input: BACKTEST };
   return { ...samples, ...special[name]?.() };
 }
 

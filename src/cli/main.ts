@@ -3,6 +3,7 @@ import { Command, Option } from "commander";
 import { asDiskFull, SetupError, systemCode } from "../platform/errors.ts";
 import { expandHome } from "../platform/files/home.ts";
 import { VERSION } from "../platform/package.ts";
+import { addBacktestCommand } from "./backtest-command.ts";
 import { addDicomCommands } from "./dicom/commands.ts";
 import { addExamples } from "./examples.ts";
 import { collectPaths, dataDirOption, parseCode, parseDay } from "./options.ts";
@@ -79,6 +80,8 @@ program
   )
   .addOption(dataDirOption())
   .action(async (file, options) => (await import("./export.ts")).exportFile(file, options));
+
+addBacktestCommand(program);
 
 program
   .command("run")

@@ -1,5 +1,6 @@
 import "./adjustments.ts";
 import "./alerts.ts";
+import "./backtest.ts";
 import "./bars.ts";
 import "./calendar.ts";
 import "./status-metrics.ts";
