@@ -25,6 +25,38 @@ export type AlertRepeat =
   /** The first time of each trading day. For a screen, once a day for each stock. */
   | 'ONCE_A_DAY';
 
+/** Trades at the open of `from` and of each period's first trading day, by the screen of the trading day before. `filter`, `preset` and `saved` can be combined, as in `screen`. */
+export type BacktestInput = {
+  /** The index to compare with, if any. */
+  benchmark?: IndexCode | null | undefined;
+  /** The cash at the start, in won. 100,000,000 by default. */
+  capital?: bigint | `${bigint}` | null | undefined;
+  /** The broker's fee on each purchase and sale. 0.015 by default. */
+  feePercent?: number | null | undefined;
+  /** The conditions. By default, none. */
+  filter?: ScreenFilter | null | undefined;
+  /** The first day of trading. */
+  from: string;
+  /** How many stocks to hold in equal parts, from 1 to 1000. With fewer matches, the other parts stay in cash. */
+  hold: number;
+  /** The largest share of a stock's traded value of the day that an order may take. */
+  maxTradedValuePercent?: number | null | undefined;
+  /** A ready-made filter and order. */
+  preset?: ScreenPreset | null | undefined;
+  /** Which matches are best. Leave it empty for the order of `saved` or `preset`. */
+  rankBy: Array<RankFactor>;
+  /** How often. */
+  rebalance: Rebalance;
+  /** The yearly rate that the Sharpe ratio subtracts. 0 by default. */
+  riskFreePercent?: number | null | undefined;
+  /** The name of a saved screen. */
+  saved?: string | null | undefined;
+  /** How much worse than the open each trade's price is. 0 by default. */
+  slippagePercent?: number | null | undefined;
+  /** The last day. Nothing is sold for it. */
+  to: string;
+};
+
 /** What a bar had been adjusted for when it came. */
 export type Basis =
   /** Its prices and its volume were adjusted. */
@@ -322,6 +354,21 @@ export type RankFactor = {
   weight?: number | null | undefined;
 };
 
+/** How often a backtest picks its stocks again. */
+export type Rebalance =
+  /** On every trading day. */
+  | 'DAY'
+  /** On the first trading day of January and July. */
+  | 'HALF_YEAR'
+  /** On the first trading day of each month. */
+  | 'MONTH'
+  /** On the first trading day of January, April, July and October. */
+  | 'QUARTER'
+  /** On the first trading day of each week. */
+  | 'WEEK'
+  /** On the first trading day of each year. */
+  | 'YEAR';
+
 /** The state of a run or a backfill. */
 export type RunStatus =
   /** Someone stopped it. */
@@ -555,6 +602,30 @@ export type TaskStatus =
   /** A task that it depends on failed. */
   | 'UPSTREAM_FAILED';
 
+/** Why a backtest traded. */
+export type TradeReason =
+  /** The stock's bars ended, and it was sold at its last close. */
+  | 'DELISTED'
+  /** An order of a rebalance, filled at that day's open or a later one. */
+  | 'REBALANCE';
+
+/** Why an order was not filled, or only in part. */
+export type UnfilledReason =
+  /** The stock had no trade that day. */
+  | 'HALTED'
+  /** It was a sale, and the stock opened on its lower limit. */
+  | 'LOWER_LIMIT'
+  /** The cash ran out. */
+  | 'NO_CASH'
+  /** The stock has no bar that day, or its bar has no open. */
+  | 'NO_PRICE'
+  /** One share costs more than the stock's part of the equity. */
+  | 'PRICE_TOO_HIGH'
+  /** The order was larger than `maxTradedValuePercent` allows. */
+  | 'TRADED_VALUE_CAP'
+  /** It was a purchase, and the stock opened on its upper limit. */
+  | 'UPPER_LIMIT';
+
 /** Why a mutation was refused. */
 export type UserErrorCode =
   /** The object's current state does not allow the mutation. */
@@ -574,6 +645,52 @@ export type Via =
   | 'STORED'
   /** The source pushed it as it happened. */
   | 'STREAM';
+
+export type BacktestTradeFragment = { date: string, code: string, name: string | null, side: Side, shares: `${bigint}`, price: number, fee: number, tax: number, reason: TradeReason };
+
+export type BacktestQueryVariables = Exact<{
+  input: BacktestInput;
+  first?: number | null | undefined;
+}>;
+
+
+export type BacktestQuery = { backtest: { from: string, to: string, capital: number, finalValue: number, returnPercent: number, cagrPercent: number | null, maxDrawdownPercent: number, volatilityPercent: number | null, sharpeRatio: number | null, turnoverPercent: number, costs: { fees: number, tax: number, slippage: number, total: number }, years: Array<{ period: string, returnPercent: number }>, months: Array<{ period: string, returnPercent: number }>, benchmark: { code: IndexCode, finalValue: number, returnPercent: number, cagrPercent: number | null, maxDrawdownPercent: number, volatilityPercent: number | null, sharpeRatio: number | null, years: Array<{ period: string, returnPercent: number }>, months: Array<{ period: string, returnPercent: number }> } | null, equity: Array<{ date: string, value: number, cash: number, drawdownPercent: number, benchmark: number | null }>, trades: { totalCount: number, nodes: Array<{ date: string, code: string, name: string | null, side: Side, shares: `${bigint}`, price: number, fee: number, tax: number, reason: TradeReason }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } }, unfilledOrders: { totalCount: number, nodes: Array<{ date: string, code: string, name: string | null, side: Side, shares: `${bigint}`, reason: UnfilledReason }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } }, warnings: Array<{ code: string, message: string }> } };
+
+export type BacktestUnfilledOrderFragment = { date: string, code: string, name: string | null, side: Side, shares: `${bigint}`, reason: UnfilledReason };
+
+export type BacktestTradesQueryVariables = Exact<{
+  input: BacktestInput;
+  first?: number | null | undefined;
+  after?: string | null | undefined;
+}>;
+
+
+export type BacktestTradesQuery = { backtest: { trades: { totalCount: number, nodes: Array<{ date: string, code: string, name: string | null, side: Side, shares: `${bigint}`, price: number, fee: number, tax: number, reason: TradeReason }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } };
+
+export type BacktestUnfilledOrdersQueryVariables = Exact<{
+  input: BacktestInput;
+  first?: number | null | undefined;
+  after?: string | null | undefined;
+}>;
+
+
+export type BacktestUnfilledOrdersQuery = { backtest: { unfilledOrders: { totalCount: number, nodes: Array<{ date: string, code: string, name: string | null, side: Side, shares: `${bigint}`, reason: UnfilledReason }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } };
+
+export type BacktestRebalancesQueryVariables = Exact<{
+  input: BacktestInput;
+  first?: number | null | undefined;
+  after?: string | null | undefined;
+}>;
+
+
+export type BacktestRebalancesQuery = { backtest: { rebalances: { totalCount: number, nodes: Array<{ date: string, screenDate: string, picks: Array<string>, holdings: Array<{ code: string, name: string | null, shares: `${bigint}`, close: number, value: number }> }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } } } };
+
+export type BacktestCsvQueryVariables = Exact<{
+  input: BacktestInput;
+}>;
+
+
+export type BacktestCsvQuery = { backtest: { tradesCsv: string } };
 
 export type PageFragment = { hasNextPage: boolean, endCursor: string | null };
 
@@ -1088,6 +1205,29 @@ export class TypedDocumentString<TResult, TVariables>
     return this.value;
   }
 }
+export const BacktestTradeFragmentDoc = new TypedDocumentString(`
+    fragment BacktestTrade on BacktestTrade {
+  date
+  code
+  name
+  side
+  shares
+  price
+  fee
+  tax
+  reason
+}
+    `, {"fragmentName":"BacktestTrade"}) as unknown as TypedDocumentString<BacktestTradeFragment, unknown>;
+export const BacktestUnfilledOrderFragmentDoc = new TypedDocumentString(`
+    fragment BacktestUnfilledOrder on BacktestUnfilledOrder {
+  date
+  code
+  name
+  side
+  shares
+  reason
+}
+    `, {"fragmentName":"BacktestUnfilledOrder"}) as unknown as TypedDocumentString<BacktestUnfilledOrderFragment, unknown>;
 export const PageFragmentDoc = new TypedDocumentString(`
     fragment Page on PageInfo {
   hasNextPage
@@ -1476,6 +1616,193 @@ export const AlertEventFragmentDoc = new TypedDocumentString(`
   name
   simulated
 }`, {"fragmentName":"AlertEvent"}) as unknown as TypedDocumentString<AlertEventFragment, unknown>;
+export const BacktestDocument = new TypedDocumentString(`
+    query Backtest($input: BacktestInput!, $first: Int) {
+  backtest(input: $input) {
+    from
+    to
+    capital
+    finalValue
+    returnPercent
+    cagrPercent
+    maxDrawdownPercent
+    volatilityPercent
+    sharpeRatio
+    turnoverPercent
+    costs {
+      fees
+      tax
+      slippage
+      total
+    }
+    years {
+      period
+      returnPercent
+    }
+    months {
+      period
+      returnPercent
+    }
+    benchmark {
+      code
+      finalValue
+      returnPercent
+      cagrPercent
+      maxDrawdownPercent
+      volatilityPercent
+      sharpeRatio
+      years {
+        period
+        returnPercent
+      }
+      months {
+        period
+        returnPercent
+      }
+    }
+    equity {
+      date
+      value
+      cash
+      drawdownPercent
+      benchmark
+    }
+    trades(first: $first) {
+      totalCount
+      nodes {
+        ...BacktestTrade
+      }
+      pageInfo {
+        ...Page
+      }
+    }
+    unfilledOrders(first: $first) {
+      totalCount
+      nodes {
+        ...BacktestUnfilledOrder
+      }
+      pageInfo {
+        ...Page
+      }
+    }
+    warnings {
+      code
+      message
+    }
+  }
+}
+    fragment BacktestTrade on BacktestTrade {
+  date
+  code
+  name
+  side
+  shares
+  price
+  fee
+  tax
+  reason
+}
+fragment BacktestUnfilledOrder on BacktestUnfilledOrder {
+  date
+  code
+  name
+  side
+  shares
+  reason
+}
+fragment Page on PageInfo {
+  hasNextPage
+  endCursor
+}`) as unknown as TypedDocumentString<BacktestQuery, BacktestQueryVariables>;
+export const BacktestTradesDocument = new TypedDocumentString(`
+    query BacktestTrades($input: BacktestInput!, $first: Int, $after: String) {
+  backtest(input: $input) {
+    trades(first: $first, after: $after) {
+      totalCount
+      nodes {
+        ...BacktestTrade
+      }
+      pageInfo {
+        ...Page
+      }
+    }
+  }
+}
+    fragment BacktestTrade on BacktestTrade {
+  date
+  code
+  name
+  side
+  shares
+  price
+  fee
+  tax
+  reason
+}
+fragment Page on PageInfo {
+  hasNextPage
+  endCursor
+}`) as unknown as TypedDocumentString<BacktestTradesQuery, BacktestTradesQueryVariables>;
+export const BacktestUnfilledOrdersDocument = new TypedDocumentString(`
+    query BacktestUnfilledOrders($input: BacktestInput!, $first: Int, $after: String) {
+  backtest(input: $input) {
+    unfilledOrders(first: $first, after: $after) {
+      totalCount
+      nodes {
+        ...BacktestUnfilledOrder
+      }
+      pageInfo {
+        ...Page
+      }
+    }
+  }
+}
+    fragment BacktestUnfilledOrder on BacktestUnfilledOrder {
+  date
+  code
+  name
+  side
+  shares
+  reason
+}
+fragment Page on PageInfo {
+  hasNextPage
+  endCursor
+}`) as unknown as TypedDocumentString<BacktestUnfilledOrdersQuery, BacktestUnfilledOrdersQueryVariables>;
+export const BacktestRebalancesDocument = new TypedDocumentString(`
+    query BacktestRebalances($input: BacktestInput!, $first: Int, $after: String) {
+  backtest(input: $input) {
+    rebalances(first: $first, after: $after) {
+      totalCount
+      nodes {
+        date
+        screenDate
+        picks
+        holdings {
+          code
+          name
+          shares
+          close
+          value
+        }
+      }
+      pageInfo {
+        ...Page
+      }
+    }
+  }
+}
+    fragment Page on PageInfo {
+  hasNextPage
+  endCursor
+}`) as unknown as TypedDocumentString<BacktestRebalancesQuery, BacktestRebalancesQueryVariables>;
+export const BacktestCsvDocument = new TypedDocumentString(`
+    query BacktestCsv($input: BacktestInput!) {
+  backtest(input: $input) {
+    tradesCsv
+  }
+}
+    `) as unknown as TypedDocumentString<BacktestCsvQuery, BacktestCsvQueryVariables>;
 export const ViewerDocument = new TypedDocumentString(`
     query Viewer {
   version
