@@ -2,9 +2,11 @@ import type { RowReader } from "../../platform/database/copy.ts";
 import type { DayNumber } from "../../platform/dates.ts";
 import { BASES } from "../bar-row.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
+import { companyCodeOf } from "../financials/company.ts";
 import { changeFromPercent } from "../history/bar-extras.ts";
 import { gapBetween } from "../history/gaps.ts";
 import { scale } from "../indicators/calculation.ts";
+import { formulaOf } from "../screen/ratios/formulas.ts";
 import { MARKETS, SOURCES } from "../types.ts";
 import {
   BAR_COLUMNS,
@@ -12,7 +14,10 @@ import {
   type Batch,
   type Column,
   type ColumnType,
+  FINANCIALS_COLUMNS,
+  type FinancialsColumn,
 } from "./columns.ts";
+import type { FindFigures } from "./financial-metrics.ts";
 import type { StoredRows } from "./queries.ts";
 import type { ExportRequest } from "./request.ts";
 
@@ -20,7 +25,7 @@ const NULL = Number.NaN;
 
 /** Turns stored rows into the columns of an export, with the same arithmetic as `BarReader`. */
 export class BatchBuilder {
-  readonly #bars: Record<BarColumn, Float64Array>;
+  readonly #bars: Record<BarColumn | FinancialsColumn, Float64Array>;
   readonly #metrics: Float64Array[];
   readonly #volumeFactors: Float64Array;
   /** The index of each stock's first row. The last element is the row count. */
@@ -31,7 +36,8 @@ export class BatchBuilder {
     private readonly calendar: TradingCalendar,
     maxRows: number,
   ) {
-    const entries = Object.keys(BAR_COLUMNS).map((name) => [name, new Float64Array(maxRows)]);
+    const names = Object.keys({ ...BAR_COLUMNS, ...FINANCIALS_COLUMNS });
+    const entries = names.map((name) => [name, new Float64Array(maxRows)]);
     this.#bars = Object.fromEntries(entries);
     this.#bars.adjusted.fill(Number(request.adjusted));
     this.#bars.adjustment_factor.fill(1);
@@ -48,7 +54,9 @@ export class BatchBuilder {
       this.#correctChanges(stored);
       this.#adjust(stored, rowCount);
     }
+    for (const values of this.#metrics) values.fill(NULL);
     if (stored.metrics) this.#readMetrics(stored.metrics, rowCount);
+    if (stored.findFigures) this.#calculateFinancials(stored, stored.findFigures);
 
     const labels: Record<string, readonly string[]> = {
       code: stored.stocks.map(({ code }) => code),
@@ -69,7 +77,10 @@ export class BatchBuilder {
     const metrics = this.request.metrics.map(({ name }, index) =>
       column(name.toLowerCase(), "double", this.#metrics[index] as Float64Array),
     );
-    return { rowCount, columns: [...bars, ...metrics] };
+    const financials = (stored.findFigures ? Object.entries(FINANCIALS_COLUMNS) : []).map(
+      ([name, type]) => column(name, type, this.#bars[name as FinancialsColumn]),
+    );
+    return { rowCount, columns: [...bars, ...metrics, ...financials] };
   }
 
   #readBars(rows: RowReader): number {
@@ -185,11 +196,11 @@ export class BatchBuilder {
    * volume factor.
    */
   #readMetrics(rows: RowReader, rowCount: number): void {
-    for (const values of this.#metrics) values.fill(NULL);
+    const columns = this.#metrics.filter((_, index) => !this.request.metrics[index]?.financial);
     while (rows.nextRow()) {
       const row = this.#rowOn(rows.integer() as number, rows.date() as DayNumber);
       if (row === undefined) throw new Error("Metrics are stored for a day that has no bar");
-      for (const values of this.#metrics) values[row] = rows.double() ?? NULL;
+      for (const values of columns) values[row] = rows.double() ?? NULL;
     }
     for (const [index, { unit }] of this.request.metrics.entries()) {
       if (unit === "none" || !this.request.adjusted) continue;
@@ -197,6 +208,24 @@ export class BatchBuilder {
       const factors = unit === "price" ? this.#bars.adjustment_factor : this.#volumeFactors;
       for (let row = 0; row < rowCount; row++) {
         values[row] = scale(values[row] as number, factors[row] as number);
+      }
+    }
+  }
+
+  #calculateFinancials({ stocks }: StoredRows, findFigures: FindFigures): void {
+    const { date, financials_period_end: periodEnd, financials_estimated: estimated } = this.#bars;
+    const columns = this.request.metrics.flatMap(({ name }, index) => {
+      const formula = formulaOf(name);
+      return formula ? { formula, values: this.#metrics[index] as Float64Array } : [];
+    });
+    for (const [stock, { code }] of stocks.entries()) {
+      const company = companyCodeOf(code);
+      for (let row = this.#start(stock); row < this.#start(stock + 1); row++) {
+        const figures = findFigures(company, date[row] as DayNumber);
+        periodEnd[row] = figures?.periodEnd ?? NULL;
+        estimated[row] = Number(figures?.estimated ?? false);
+        if (!figures) continue;
+        for (const { formula, values } of columns) values[row] = figures.value(formula);
       }
     }
   }

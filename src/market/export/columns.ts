@@ -27,7 +27,14 @@ export const BAR_COLUMNS = {
   missing_days: "integer",
 } as const satisfies Record<string, ColumnType>;
 
+/** An export with a financial metric also has these columns, after its metrics. */
+export const FINANCIALS_COLUMNS = {
+  financials_period_end: "date",
+  financials_estimated: "boolean",
+} as const satisfies Record<string, ColumnType>;
+
 export type BarColumn = keyof typeof BAR_COLUMNS;
+export type FinancialsColumn = keyof typeof FINANCIALS_COLUMNS;
 
 /**
  * One column of a batch of rows. Every value is a number, so that no object is made for a cell:

@@ -60,7 +60,7 @@ export function exportBars(
 
 /** PostgreSQL reads the next batch while this one is encoded. */
 async function* readBatches(
-  client: pg.ClientBase,
+  client: pg.PoolClient,
   calendar: TradingCalendar,
   plan: readonly (readonly PlannedStock[])[],
   request: ExportRequest,

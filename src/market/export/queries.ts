@@ -3,9 +3,10 @@ import type { RowReader } from "../../platform/database/copy.ts";
 import { type DayNumber, dayOf } from "../../platform/dates.ts";
 import { BASES } from "../bar-row.ts";
 import { AUTHORITY } from "../history/stored-bar.ts";
-import type { Metric } from "../indicators/metrics.ts";
+import { formulaOf } from "../screen/ratios/formulas.ts";
 import { MARKETS, SOURCES } from "../types.ts";
 import { CopyBuffer } from "./copy-buffer.ts";
+import { FiguresFetcher, type FindFigures, type MarketCaps } from "./financial-metrics.ts";
 import type { PlannedStock } from "./plan.ts";
 import type { ExportRequest } from "./request.ts";
 
@@ -29,33 +30,54 @@ export interface StoredRows {
   /** Empty for a raw export. */
   readonly adjustments: readonly StockAdjustment[];
   readonly suspectedEvents: readonly StockDay[];
-  /** The stock's index, the date and each metric, in no order. */
+  /** The stock's index, the date and each metric of `daily_metrics`, in no order. */
   readonly metrics: RowReader | undefined;
+  /** Set if the export has a financial metric. */
+  readonly findFigures: FindFigures | undefined;
 }
 
 /** Reads one batch at a time. Its rows can be read until the next `fetch`. */
 export class BatchFetcher {
   readonly #bars = new CopyBuffer();
   readonly #metrics = new CopyBuffer();
+  readonly #caps = new CopyBuffer();
+  readonly #figures: FiguresFetcher;
 
   constructor(
-    private readonly client: pg.ClientBase,
+    private readonly client: pg.PoolClient,
     private readonly request: ExportRequest,
-  ) {}
+  ) {
+    this.#figures = new FiguresFetcher(client);
+  }
 
   async fetch(stocks: readonly PlannedStock[]): Promise<StoredRows> {
     const { client, request } = this;
     const scope = scopeOf(stocks);
     const bars = await this.#bars.fill(client, barsSql(scope));
+    const stored = request.metrics.filter(({ financial }) => !financial).map(({ name }) => name);
     const metrics =
-      request.metrics.length > 0
-        ? await this.#metrics.fill(client, metricsSql(scope, request.metrics))
-        : undefined;
+      stored.length > 0 ? await this.#metrics.fill(client, metricsSql(scope, stored)) : undefined;
+    const findFigures = request.metrics.some(({ financial }) => financial)
+      ? await this.#figures.fetch(codesOf(stocks), (codes) => this.#readCaps(codes, scope))
+      : undefined;
     const adjustments = request.adjusted
       ? (await client.query<StockAdjustment>(adjustmentsSql(scope))).rows
       : [];
     const suspectedEvents = (await client.query<StockDay>(suspectedEventsSql(scope))).rows;
-    return { stocks, bars, metrics, adjustments, suspectedEvents };
+    return { stocks, bars, metrics, findFigures, adjustments, suspectedEvents };
+  }
+
+  /** The caps of any stocks on the days of a batch. Empty if no metric needs them. */
+  async #readCaps(codes: readonly string[], days: Scope): Promise<MarketCaps> {
+    if (!this.request.metrics.some(({ name }) => formulaOf(name)?.needsCap)) return new Map();
+    const query = metricsSql({ ...days, ...codesSql(codes) }, ["MARKET_CAP"]);
+    const rows = await this.#caps.fill(this.client, query);
+    const caps = new Map(codes.map((code) => [code, new Map<DayNumber, number>()]));
+    while (rows.nextRow()) {
+      const code = codes[rows.integer() as number] as string;
+      caps.get(code)?.set(rows.date() as DayNumber, rows.double() ?? Number.NaN);
+    }
+    return caps;
   }
 }
 
@@ -69,15 +91,22 @@ interface Scope {
 }
 
 function scopeOf(stocks: readonly PlannedStock[]): Scope {
-  const codes = `${pg.escapeLiteral(`{${stocks.map(({ code }) => code)}}`)}::text[]`;
   const first = stocks.reduce((day, stock) => Math.min(day, stock.first), Number.POSITIVE_INFINITY);
   const last = stocks.reduce((day, stock) => Math.max(day, stock.last), Number.NEGATIVE_INFINITY);
   return {
-    codes,
-    stocks: `unnest(${codes}) with ordinality as stock (code, position)`,
+    ...codesSql(codesOf(stocks)),
     from: `date '${dayOf(first)}'`,
     to: `date '${dayOf(last)}'`,
   };
+}
+
+function codesOf(stocks: readonly PlannedStock[]): string[] {
+  return stocks.map(({ code }) => code);
+}
+
+function codesSql(list: readonly string[]): Pick<Scope, "codes" | "stocks"> {
+  const codes = `${pg.escapeLiteral(`{${list}}`)}::text[]`;
+  return { codes, stocks: `unnest(${codes}) with ordinality as stock (code, position)` };
 }
 
 /** Text is sent as an index into a list, so that no string is allocated for each row. */
@@ -101,8 +130,8 @@ function barsSql({ stocks, from, to }: Scope): string {
  * The table is keyed by day first, so one look-up for each day is much cheaper than one for each
  * bar.
  */
-function metricsSql({ codes, stocks, from, to }: Scope, metrics: readonly Metric[]): string {
-  return `select position::int - 1, date, ${metrics.map(({ name }) => name.toLowerCase())}
+function metricsSql({ codes, stocks, from, to }: Scope, metrics: readonly string[]): string {
+  return `select position::int - 1, date, ${metrics.map((name) => name.toLowerCase())}
     from generate_series(0, ${to} - ${from}) as days
     cross join lateral (select * from daily_metrics
       where date = ${from} + days and code = any(${codes}) offset 0) as metric

@@ -2,7 +2,7 @@ import type { Day } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { unique } from "../../platform/lists.ts";
 import { FIRST_DAY, LAST_DAY } from "../history/history.ts";
-import { METRICS, type Metric } from "../indicators/metrics.ts";
+import { SCREEN_METRICS, type ScreenMetric } from "../screen/metrics.ts";
 import { STOCK_CODE } from "../types.ts";
 import { BAR_COLUMNS } from "./columns.ts";
 
@@ -25,7 +25,7 @@ export interface ExportRequest {
   readonly codes: readonly string[] | undefined;
   readonly adjusted: boolean;
   /** Without those that every export has as a column, such as `CLOSE`. */
-  readonly metrics: readonly Metric[];
+  readonly metrics: readonly ScreenMetric[];
 }
 
 export const badInput = (message: string): PublicError =>
@@ -63,11 +63,11 @@ function checkCode(code: string): string {
   );
 }
 
-function findMetrics(name: string): readonly Metric[] {
-  if (name === "ALL") return METRICS;
-  const metric = METRICS.find((candidate) => candidate.name === name);
+function findMetrics(name: string): readonly ScreenMetric[] {
+  if (name === "ALL") return SCREEN_METRICS;
+  const metric = SCREEN_METRICS.find((candidate) => candidate.name === name);
   if (metric) return [metric];
-  const names = METRICS.map((candidate) => candidate.name).join(", ");
+  const names = SCREEN_METRICS.map((candidate) => candidate.name).join(", ");
   throw badInput(`${quoted(name)} is not a stored metric. Choose ALL, or from: ${names}.`);
 }
 

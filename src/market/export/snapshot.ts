@@ -21,7 +21,7 @@ export async function inCurrentSnapshot<T>(
   db: Database,
   calendar: TradingCalendar,
   needs: Pick<RefreshOptions, "codes" | "onProgress">,
-  read: (client: pg.ClientBase) => Promise<T>,
+  read: (client: pg.PoolClient) => Promise<T>,
 ): Promise<T> {
   // Named stocks are rechecked by `refreshDerived` itself.
   if (!needs.codes) await recheckHistory(db, calendar);

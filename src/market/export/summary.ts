@@ -1,6 +1,6 @@
 import { BASES } from "../bar-row.ts";
 import { SOURCES } from "../types.ts";
-import type { BarColumn, Batch, Column } from "./columns.ts";
+import type { BarColumn, Batch, Column, FinancialsColumn } from "./columns.ts";
 import { listCodes } from "./plan.ts";
 import type { ExportRequest } from "./request.ts";
 
@@ -8,7 +8,7 @@ const RAW = BASES.indexOf("RAW");
 const SIMULATED = SOURCES.indexOf("SIMULATED");
 
 /** The columns that flag an unreliable row, each with its test and its warning text. */
-const WARNINGS: readonly [BarColumn, (value: number) => boolean, string][] = [
+const WARNINGS: readonly [BarColumn | FinancialsColumn, (value: number) => boolean, string][] = [
   ["source", (source) => source === SIMULATED, "Simulated, with invented prices"],
   ["final", (final) => final === 0, "Provisional, so they may still change"],
   ["basis", (basis) => basis !== RAW, "Adjusted by their source, so not as traded"],
@@ -19,6 +19,7 @@ const WARNINGS: readonly [BarColumn, (value: number) => boolean, string][] = [
     "Up to a suspected event, which is not adjusted for",
   ],
   ["missing_days", (days) => days > 0, "After missing days, which may hide an event"],
+  ["financials_estimated", (flag) => flag === 1, "With figures whose filing date is estimated"],
 ];
 
 /** Counts an export's rows and stocks, and collects the warnings about them. */
@@ -36,13 +37,13 @@ export class Summary {
   constructor(private readonly request: ExportRequest) {}
 
   add({ rowCount, columns }: Batch): void {
-    const named = (name: BarColumn): Column =>
-      columns.find((column) => column.name === name) as Column;
-    const { values: stocks, labels: codes = [] } = named("code");
+    const named = (name: string) => columns.find((column) => column.name === name);
+    const { values: stocks, labels: codes = [] } = named("code") as Column;
     this.rows += rowCount;
     for (const code of codes) this.codes.add(code);
     for (const warning of this.#warnings) {
-      const { values } = named(warning.column);
+      const values = named(warning.column)?.values;
+      if (!values) continue;
       for (let row = 0; row < rowCount; row++) {
         if (!warning.applies(values[row] as number)) continue;
         warning.rows++;

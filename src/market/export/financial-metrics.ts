@@ -1,0 +1,63 @@
+// The financial metrics of an export. They are calculated by the screener's own formulas.
+
+import { asc, inArray } from "drizzle-orm";
+import { drizzle } from "drizzle-orm/node-postgres";
+import type pg from "pg";
+import { type DayNumber, dayNumber } from "../../platform/dates.ts";
+import { unique } from "../../platform/lists.ts";
+import { companyCodeOf } from "../financials/company.ts";
+import { FINANCIAL_METRICS } from "../financials/metrics.ts";
+import type { FinancialSpan } from "../financials/read-spans.ts";
+import { financialSpans } from "../financials/tables.ts";
+import { CompanySpans } from "../screen/ratios/company-spans.ts";
+import { ShareClasses } from "../screen/ratios/share-classes.ts";
+import type { SpansByCompany } from "../screen/ratios/span-cache.ts";
+import { type DayFigures, figuresOn } from "../screen/ratios/stock-figures.ts";
+
+/** Each stock's market cap on each day that it has a bar. */
+export type MarketCaps = ReadonlyMap<string, ReadonlyMap<DayNumber, number>>;
+
+/** What was known of a company on a day, if anything. */
+export type FindFigures = (company: string, day: DayNumber) => DayFigures | undefined;
+
+/** Reads the figures of one batch of stocks at a time, from the export's snapshot. */
+export class FiguresFetcher {
+  #classes: ShareClasses | undefined;
+
+  constructor(private readonly client: pg.PoolClient) {}
+
+  /** @param readCaps Reads the caps of these stocks, some of which may be outside the batch. */
+  async fetch(
+    codes: readonly string[],
+    readCaps: (codes: readonly string[]) => Promise<MarketCaps>,
+  ): Promise<FindFigures> {
+    this.#classes ??= await ShareClasses.load(this.client);
+    const classes = this.#classes;
+    const spans = await this.#readSpans(unique(codes.map(companyCodeOf)));
+    const caps = await readCaps([...spans.keys()].flatMap((company) => classes.codesOf(company)));
+    return (company, day) =>
+      figuresOn({ spans, classes }, company, day, (code) => caps.get(code)?.get(day));
+  }
+
+  async #readSpans(companies: readonly string[]): Promise<SpansByCompany> {
+    const rows = await drizzle(this.client)
+      .select()
+      .from(financialSpans)
+      .where(inArray(financialSpans.code, companies))
+      .orderBy(asc(financialSpans.from));
+    const byCompany = new Map<string, FinancialSpan[]>();
+    for (const { code, from, until, periodEnd, estimated, ...rest } of rows) {
+      const figures: Partial<Record<string, number | null>> = rest;
+      const spans = byCompany.get(code) ?? [];
+      spans.push({
+        from: dayNumber(from),
+        until: dayNumber(until),
+        periodEnd: dayNumber(periodEnd),
+        estimated,
+        values: FINANCIAL_METRICS.map(({ name }) => figures[name] ?? Number.NaN),
+      });
+      byCompany.set(code, spans);
+    }
+    return new Map([...byCompany].map(([code, spans]) => [code, new CompanySpans(spans)]));
+  }
+}
