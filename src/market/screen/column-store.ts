@@ -52,7 +52,8 @@ export class ColumnStore {
     const columns = await this.#readCached(set, days);
     const missing = days.filter((day) => !columns.has(day));
     if (missing.length === 0) return columns;
-    await this.fill(set, { days: missing });
+    // The cache is optional. If it cannot be written, `read` uses the rows and reports the miss.
+    await this.fill(set, { days: missing }).catch(() => {});
     return new Map([...columns, ...(await this.read(set, missing))]);
   }
 

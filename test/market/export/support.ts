@@ -6,7 +6,16 @@ import { recordFacts } from "../../../src/market/stocks/facts.ts";
 import { inTransaction } from "../../../src/platform/database/transaction.ts";
 
 export const FORMATS = ["csv", "parquet"];
-const TEXT_COLUMNS = ["code", "date", "name", "market", "basis", "source", "suspected_event"];
+const TEXT_COLUMNS = [
+  "financials_period_end",
+  "code",
+  "date",
+  "name",
+  "market",
+  "basis",
+  "source",
+  "suspected_event",
+];
 const UNKNOWN = {
   change: null,
   tradedValue: null,
