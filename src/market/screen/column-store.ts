@@ -86,6 +86,16 @@ export class ColumnStore {
     }
   }
 
+  /** The columns that are cached for the newest cached day. They are the ones that people use. */
+  async namesInUse(simulated: boolean): Promise<string[]> {
+    const { rows } = await this.db.$client.query<{ name: string }>(
+      `select name from metric_columns
+       where simulated = $1 and date = (select max(date) from metric_columns where simulated = $1)`,
+      [simulated],
+    );
+    return rows.map(({ name }) => name);
+  }
+
   /** Leaves out the days that lack any of the columns. */
   async #readCached(set: ColumnSet, days: readonly Day[]): Promise<Map<Day, EncodedColumns>> {
     if (days.length === 0) return new Map();

@@ -131,6 +131,13 @@ export class Screener {
     return readStockRatios(this.db, await this.#loader.financialData(day), codes, { date, today });
   }
 
+  /** Caches a new day's columns of the metrics in use, so that its first screen is fast too. */
+  async cacheDay(asOf: Day): Promise<void> {
+    const { simulated, date } = await this.resolveDay(asOf);
+    const names = await this.columns.namesInUse(simulated);
+    await this.columns.fill({ simulated, names }, { days: [date as Day] });
+  }
+
   /** A token that changes whenever anything that a screen reads has changed. */
   async version(): Promise<string> {
     return JSON.stringify((await this.resolveDay(undefined)).versions);

@@ -21,16 +21,6 @@ export const savedScreens = pgTable("saved_screens", {
   savedAt: timestamp("saved_at", { withTimezone: true }).notNull(),
 });
 
-export const marketOverviews = pgTable(
-  "market_overviews",
-  {
-    simulated: boolean("simulated").notNull(),
-    date: date("date", { mode: "string" }).notNull(),
-    overview: jsonb("overview").notNull(),
-  },
-  (table) => [primaryKey({ columns: [table.date, table.simulated] })],
-);
-
 /**
  * A cache of `daily_metrics`, with a row for each day and column; see `ColumnStore`. The table is
  * unlogged, so PostgreSQL empties it after a crash, and backups leave its rows out.

@@ -59,6 +59,10 @@ test("cached columns fill by themselves, and never outlive a change by any proce
   });
   await expectCloses(["100000 51", "100010 103"]);
 
+  await importRows(other, barsOf("100010", "2025-06-09", [100, 103, 102, 104]));
+  await other.market.screener.cacheDay("2025-06-12");
+  expect(await currentDays(app)).toBe(4);
+
   expect(await closes(app, { sector: ["은행"] })).toEqual([]);
   await inTransaction(other.platform.db, (client) =>
     recordFacts(client, "FILE", [{ code: "100010", asOf: null, sector: "은행" }]),
