@@ -1,3 +1,6 @@
+import { currentLanguage } from "./i18n/language.ts";
+import { t } from "./i18n/texts.ts";
+
 export const ABSENT = "–";
 
 type Numeric = number | `${bigint}` | null | undefined;
@@ -15,7 +18,31 @@ export const number = formatter({ maximumFractionDigits: 2 });
 export const decimal = formatter(TWO_DECIMALS);
 export const signed = formatter({ signDisplay: "exceptZero" });
 export const signedPercent = formatter({ ...TWO_DECIMALS, signDisplay: "exceptZero" }, "%");
-export const compact = formatter({ notation: "compact", maximumSignificantDigits: 4 });
+/** Keeps every digit, for a number that the user typed. */
+export const exact = formatter({ maximumFractionDigits: 20 });
+
+const compact = formatter({ notation: "compact", maximumSignificantDigits: 4, useGrouping: true });
+
+const MAN = 10 ** 4;
+const EOK = 10 ** 8;
+const JO = 10 ** 12;
+
+/** A large sum of won, rounded: 1,125조 3,232억 in Korean and 1,125T in English. */
+export function amount(won: Numeric): string {
+  if (won == null || currentLanguage() === "en") return compact(won);
+  const size = Math.abs(Number(won));
+  if (size < EOK) return number(Math.round(Number(won)));
+  // Brokers' screens leave out the 만 once there are three digits of 억.
+  const step = size < 100 * EOK ? MAN : EOK;
+  const rounded = Math.round(size / step) * step;
+  const groups = [
+    [Math.floor(rounded / JO), "조"],
+    [Math.floor((rounded % JO) / EOK), "억"],
+    [(rounded % EOK) / MAN, "만"],
+  ] as const;
+  const parts = groups.filter(([count]) => count > 0).map(([count, unit]) => number(count) + unit);
+  return (Number(won) < 0 ? "-" : "") + parts.join(" ");
+}
 
 export function bytes(size: Numeric): string {
   if (size == null) return ABSENT;
@@ -26,9 +53,6 @@ export function bytes(size: Numeric): string {
 /** Rounds down, so that a value just below a threshold never appears to reach it. */
 export const share = (part: number | null): string =>
   part === null ? ABSENT : `${(Math.floor(part * 1000 + 1e-9) / 10).toFixed(1)}%`;
-
-export const count = (amount: number, one: string, many = `${one}s`): string =>
-  `${number(amount)} ${amount === 1 ? one : many}`;
 
 // Swedish writes dates in ISO order.
 const SEOUL = new Intl.DateTimeFormat("sv-SE", {
@@ -45,11 +69,11 @@ export const seoulDateTime = (instant: string | null): string =>
 export function span(seconds: number | null): string {
   if (seconds === null) return ABSENT;
   if (seconds < 1) return `${Math.round(seconds * 1000)} ms`;
-  if (seconds < 60) return `${seconds.toFixed(1)} s`;
+  if (seconds < 60) return t("seconds", { seconds: seconds.toFixed(1) });
   const minutes = Math.floor(seconds / 60);
   return minutes < 60
-    ? `${minutes} min ${Math.floor(seconds % 60)} s`
-    : `${number(Math.floor(minutes / 60))} h ${minutes % 60} min`;
+    ? t("minutes", { minutes, seconds: Math.floor(seconds % 60) })
+    : t("hours", { hours: Math.floor(minutes / 60), minutes: minutes % 60 });
 }
 
 export const duration = (from: string, to: string | null): string =>

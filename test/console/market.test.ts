@@ -129,7 +129,8 @@ describeWith("chromium", "the market pages", () => {
     await expectText(panel(page, "Quote")).toContain(
       "1,100 +100 (+10.00%) Stale · close of 2026-03-04",
     );
-    await expectText(panel(page, "Order book")).toContain("no live book");
+    await expectText(page.locator("main")).toContain("no live order book or trades");
+    expect(await panel(page, "Order book").count()).toBe(0);
 
     const chart = panel(page, "Chart");
     await chart.getByRole("slider").press("ArrowLeft");

@@ -1,6 +1,7 @@
 import { Button, type ButtonProps, Tooltip } from "@mantine/core";
 import type { ComponentProps, ReactNode } from "react";
 import { type Scope, useScope } from "../api/viewer.ts";
+import { t } from "./texts.ts";
 
 type Props = ButtonProps & ComponentProps<"button"> & { readonly needs: Scope };
 
@@ -12,7 +13,7 @@ export function ActionButton({ needs, ...button }: Props): ReactNode {
   if (useScope(needs)) return <Button {...button} />;
   return (
     <Tooltip
-      label={`Needs a key with the ${needs} scope`}
+      label={t("needsScope", { scope: needs })}
       events={{ hover: true, focus: true, touch: true }}
     >
       <Button {...button} type="button" onClick={undefined} data-disabled aria-disabled />

@@ -2,21 +2,25 @@ import { Alert, Button, Center, Loader } from "@mantine/core";
 import type { ReactNode } from "react";
 import type { Warning } from "../../sdk/index.ts";
 import type { Loaded } from "../api/requests.ts";
+import type { Problem } from "../messages/explain.ts";
+import { ServerMessage } from "../messages/server-message.tsx";
+import { t } from "./texts.ts";
 
 interface FailureProps {
-  readonly error: { readonly message: string } | null | undefined;
+  readonly error: Problem | null | undefined;
   readonly title?: string;
   readonly onRetry?: () => void;
+  readonly rewrite?: (message: string) => string;
 }
 
-export function Failure({ error, title, onRetry }: FailureProps): ReactNode {
+export function Failure({ error, title, onRetry, rewrite }: FailureProps): ReactNode {
   if (!error) return null;
   return (
     <Alert color="red" title={title} p="sm">
-      {error.message}
+      <ServerMessage of={error} rewrite={rewrite} />
       {onRetry && (
         <Button size="compact-xs" ml="sm" onClick={onRetry}>
-          Try again
+          {t("tryAgain")}
         </Button>
       )}
     </Alert>
@@ -32,8 +36,11 @@ export function Caution({ children }: { readonly children: ReactNode }): ReactNo
 }
 
 export function Warnings({ of = [] }: { readonly of: readonly Warning[] | undefined }): ReactNode {
-  return [...new Set(of.map(({ message }) => message))].map((message) => (
-    <Caution key={message}>{message}</Caution>
+  const distinct = new Map(of.map((warning) => [warning.message, warning]));
+  return [...distinct.values()].map((warning) => (
+    <Caution key={warning.message}>
+      <ServerMessage of={warning} />
+    </Caution>
   ));
 }
 
@@ -52,17 +59,13 @@ export function Answer<Data>({
 }: AnswerProps<Data>): ReactNode {
   return (
     <>
-      <Failure
-        error={error}
-        title={data && "What is shown here may be out of date"}
-        onRetry={reload}
-      />
+      <Failure error={error} title={data && t("outOfDate")} onRetry={reload} />
       <Warnings of={warnings} />
       {data
         ? children(data)
         : !error && (
             <Center py="xl">
-              <Loader size="sm" color="gray" role="progressbar" aria-label="Loading" />
+              <Loader size="sm" color="gray" role="progressbar" aria-label={t("loading")} />
             </Center>
           )}
     </>

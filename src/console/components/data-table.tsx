@@ -3,6 +3,7 @@ import type { ReactNode } from "react";
 import type { LoadedList } from "../api/requests.ts";
 import { Answer } from "./answer.tsx";
 import { Empty } from "./panel.tsx";
+import { t } from "./texts.ts";
 
 export interface Column<Row> {
   readonly title: string;
@@ -71,7 +72,7 @@ export function ListTable<Data, Row>({
           <DataTable rows={of.nodes} {...table} />
           {of.loadMore && (
             <Button size="xs" mx="auto" loading={of.loadingMore} onClick={of.loadMore}>
-              Show more
+              {t("showMore")}
             </Button>
           )}
         </>

@@ -5,6 +5,7 @@ import { type Scope, useScope } from "../api/viewer.ts";
 import { ActionButton } from "./action-button.tsx";
 import { Failure } from "./answer.tsx";
 import { Note } from "./panel.tsx";
+import { t } from "./texts.ts";
 
 interface Props {
   readonly needs: Scope;
@@ -27,7 +28,7 @@ export function FileDrop({ needs, busy, onFiles, children }: Props): ReactNode {
   return (
     <fieldset
       className="drop"
-      aria-label="Drop files here"
+      aria-label={t("dropFiles")}
       data-hovering={hovering || undefined}
       onDragOver={(event) => {
         event.preventDefault();
@@ -45,7 +46,7 @@ export function FileDrop({ needs, busy, onFiles, children }: Props): ReactNode {
       <FileButton multiple onChange={take} resetRef={resetInput}>
         {(opens) => (
           <ActionButton needs={needs} loading={busy} {...opens}>
-            Choose files
+            {t("chooseFiles")}
           </ActionButton>
         )}
       </FileButton>

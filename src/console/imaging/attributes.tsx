@@ -11,8 +11,8 @@ import { useData } from "../api/requests.ts";
 import { Answer, Failure } from "../components/answer.tsx";
 import { DataTable } from "../components/data-table.tsx";
 import { Note, Panel } from "../components/panel.tsx";
-import { count } from "../format.ts";
 import { saveFile } from "../save-file.ts";
+import { t } from "./texts.ts";
 
 const SHOWN_LINES = 500;
 
@@ -46,17 +46,17 @@ export function Attributes({
   );
   return (
     <Panel
-      title={number === null ? "Attributes" : `Attributes of instance ${number}`}
+      title={number === null ? t("attributes") : t("attributesOf", { number })}
       aside={
         <Button size="xs" loading={saving.isPending} onClick={() => saving.mutate()}>
-          Download the file
+          {t("download")}
         </Button>
       }
     >
       <Failure error={saving.error} />
       <TextInput
-        aria-label="Find an attribute"
-        placeholder="Find a name, tag or value"
+        aria-label={t("findAttribute")}
+        placeholder={t("findHint")}
         value={search}
         onChange={({ target }) => setSearch(target.value)}
       />
@@ -65,10 +65,10 @@ export function Attributes({
           {() => (
             <DataTable
               rows={lines.slice(0, SHOWN_LINES)}
-              empty="No attribute matches."
+              empty={t("noAttribute")}
               columns={[
                 {
-                  title: "Tag",
+                  title: t("tag"),
                   cell: ({ tag, vr }) => (
                     <code>
                       {tag} {vr}
@@ -76,7 +76,7 @@ export function Attributes({
                   ),
                 },
                 {
-                  title: "Name",
+                  title: t("name"),
                   kind: "prose",
                   cell: ({ within, name }) => (
                     <>
@@ -85,17 +85,14 @@ export function Attributes({
                     </>
                   ),
                 },
-                { title: "Value", kind: "prose", cell: ({ value }) => value },
+                { title: t("value"), kind: "prose", cell: ({ value }) => value },
               ]}
             />
           )}
         </Answer>
       </div>
       {lines.length > SHOWN_LINES && (
-        <Note>
-          These are the first {SHOWN_LINES} of {count(lines.length, "attribute")}. Search for the
-          others.
-        </Note>
+        <Note>{t("firstAttributes", { shown: SHOWN_LINES, all: lines.length })}</Note>
       )}
     </Panel>
   );
@@ -109,23 +106,23 @@ function linesOf(attributes: readonly Attribute[], within = ""): Line[] {
       within,
       tag,
       vr: attribute.vr,
-      name: attribute.keyword ?? (isPrivate ? "Private" : "Unknown"),
+      name: attribute.keyword ?? (isPrivate ? t("private") : t("unknown")),
       value: textOf(attribute),
     };
     const nested = attribute.items.flatMap((item, index) => {
       const path = `${within}${attribute.keyword ?? tag} ${index + 1} › `;
       return "attributes" in item
         ? linesOf(item.attributes, path)
-        : { ...line, within: path, name: "As DICOM JSON", value: JSON.stringify(item.json) };
+        : { ...line, within: path, name: t("asJson"), value: JSON.stringify(item.json) };
     });
     return [line, ...nested];
   });
 }
 
 function textOf({ vr, items, string, base64, bulkDataUrl }: Attribute): string {
-  if (vr === "SQ") return count(items.length, "item");
+  if (vr === "SQ") return t("items", { count: items.length });
   return (
     string ??
-    (base64 ? `Binary, ${count(atob(base64).length, "byte")}` : bulkDataUrl ? "Bulk data" : "")
+    (base64 ? t("binary", { count: atob(base64).length }) : bulkDataUrl ? t("bulkData") : "")
   );
 }

@@ -8,21 +8,17 @@ import { useEvents } from "../api/streams.ts";
 import { ListTable } from "../components/data-table.tsx";
 import { Form } from "../components/form.tsx";
 import { Note, Page, Panel } from "../components/panel.tsx";
-import { ABSENT, bytes, count, number } from "../format.ts";
+import { ABSENT, bytes, number } from "../format.ts";
 import { nameOf, PatientId } from "./patient.tsx";
 import { Thumbnail } from "./picture.tsx";
 import { StorePanel, studyPath } from "./store-panel.tsx";
+import { t } from "./texts.ts";
 
-const TEXT_FIELDS = {
-  patientName: "Patient name",
-  patientId: "Patient ID",
-  description: "Description",
-  accessionNumber: "Accession number",
-};
+const TEXT_FIELDS = ["patientName", "patientId", "description", "accessionNumber"] as const;
 
 export function ImagingPage(): ReactNode {
   return (
-    <Page title="Imaging">
+    <Page title={t("imaging")}>
       <StorePanel />
       <Studies />
     </Page>
@@ -37,14 +33,14 @@ function Studies(): ReactNode {
   const total = studies.data?.studies.totalCount;
   return (
     <Panel
-      title="Studies"
-      aside={total !== undefined && <Note>{count(total, "study", "studies")}</Note>}
+      title={t("studies")}
+      aside={total !== undefined && <Note>{t("studyCount", { count: total })}</Note>}
     >
       <Form
         onSubmit={(field) =>
           setFilter({
             ...Object.fromEntries(
-              [...Object.keys(TEXT_FIELDS), "from", "to"].map((name) => [name, field(name)]),
+              [...TEXT_FIELDS, "from", "to"].map((name) => [name, field(name)]),
             ),
             modalities:
               field("modalities")
@@ -53,26 +49,22 @@ function Studies(): ReactNode {
           })
         }
       >
-        {Object.entries(TEXT_FIELDS).map(([name, label]) => (
-          <TextInput key={name} name={name} label={label} autoComplete="off" flex="1 1 140px" />
+        {TEXT_FIELDS.map((name) => (
+          <TextInput key={name} name={name} label={t(name)} autoComplete="off" flex="1 1 140px" />
         ))}
-        <TextInput name="modalities" label="Modality" placeholder="CT, MR" flex="0 1 100px" />
-        <TextInput name="from" label="From" type="date" />
-        <TextInput name="to" label="To" type="date" />
+        <TextInput name="modalities" label={t("modality")} placeholder="CT, MR" flex="0 1 100px" />
+        <TextInput name="from" label={t("from")} type="date" />
+        <TextInput name="to" label={t("to")} type="date" />
         <Button type="submit" variant="filled">
-          Search
+          {t("search")}
         </Button>
       </Form>
       <ListTable
         of={studies}
-        empty={
-          Object.values(filter).some(Boolean)
-            ? "No study matches. In an ID or a number, * stands for any characters."
-            : "The archive is empty. Drop DICOM files above, or open the demo study."
-        }
+        empty={Object.values(filter).some(Boolean) ? t("noStudyMatches") : t("emptyArchive")}
         columns={[
           {
-            title: "Patient",
+            title: t("patient"),
             cell: ({ uid, patient, thumbnailUrl }) => (
               <Group gap="sm" wrap="nowrap">
                 <Thumbnail url={thumbnailUrl} />
@@ -82,17 +74,21 @@ function Studies(): ReactNode {
               </Group>
             ),
           },
-          { title: "Patient ID", kind: "prose", cell: ({ patient }) => <PatientId {...patient} /> },
-          { title: "Date", cell: ({ date }) => date ?? ABSENT },
-          { title: "Modality", cell: ({ modalities }) => modalities.join(", ") },
-          { title: "Description", kind: "prose", cell: ({ description }) => description },
-          { title: "Series", kind: "numeric", cell: ({ seriesCount }) => number(seriesCount) },
           {
-            title: "Instances",
+            title: t("patientId"),
+            kind: "prose",
+            cell: ({ patient }) => <PatientId {...patient} />,
+          },
+          { title: t("date"), cell: ({ date }) => date ?? ABSENT },
+          { title: t("modality"), cell: ({ modalities }) => modalities.join(", ") },
+          { title: t("description"), kind: "prose", cell: ({ description }) => description },
+          { title: t("series"), kind: "numeric", cell: ({ seriesCount }) => number(seriesCount) },
+          {
+            title: t("instances"),
             kind: "numeric",
             cell: ({ instanceCount }) => number(instanceCount),
           },
-          { title: "Size", kind: "numeric", cell: (study) => bytes(study.bytes) },
+          { title: t("size"), kind: "numeric", cell: (study) => bytes(study.bytes) },
         ]}
       />
     </Panel>

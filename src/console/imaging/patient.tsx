@@ -2,6 +2,7 @@ import type { ReactNode } from "react";
 import type { StudyFragment } from "../../sdk/index.ts";
 import { Mark } from "../components/mark.tsx";
 import { ABSENT } from "../format.ts";
+import { t } from "./texts.ts";
 
 type Patient = StudyFragment["patient"];
 
@@ -11,15 +12,12 @@ export const nameOf = ({ name }: Patient): string =>
     .split("=")
     .map((group) => group.split("^").filter(Boolean).join(" "))
     .filter(Boolean)
-    .join(" · ") || "No name";
+    .join(" · ") || t("noName");
 
 export function PatientId({ patientId, sharesPatientId }: Patient): ReactNode {
   return (
     <>
-      {patientId ?? ABSENT}{" "}
-      {sharesPatientId && (
-        <Mark why="A patient with other details has the same Patient ID.">Shared ID</Mark>
-      )}
+      {patientId ?? ABSENT} {sharesPatientId && <Mark why={t("sharedIdWhy")}>{t("sharedId")}</Mark>}
     </>
   );
 }

@@ -11,6 +11,7 @@ import { Answer, Failure } from "../components/answer.tsx";
 import { Empty, Note, Panel } from "../components/panel.tsx";
 import { Attributes } from "./attributes.tsx";
 import { type ImageWindow, type Slice, slicesOf, useView } from "./slices.ts";
+import { t } from "./texts.ts";
 import { Viewport } from "./viewport.tsx";
 import { WindowControls } from "./window-controls.tsx";
 
@@ -25,7 +26,7 @@ export function SeriesView({
         series?.instances.length ? (
           <Stack instances={series.instances} isCt={modality === "CT"} />
         ) : (
-          <Empty>This series has been deleted.</Empty>
+          <Empty>{t("seriesDeleted")}</Empty>
         )
       }
     </Answer>
@@ -49,7 +50,7 @@ function Stack({
   const current = view?.defaultWindow && (window ?? view.defaultWindow);
   return (
     <div className="viewer">
-      <Panel title="Images" aside={<Note>Not for diagnosis</Note>}>
+      <Panel title={t("images")} aside={<Note>{t("notForDiagnosis")}</Note>}>
         <Viewport
           view={view}
           total={slices.length}
@@ -57,10 +58,10 @@ function Stack({
           onStep={(by) => setIndex((before) => clamp(clamp(before) + by))}
           onWindow={setWindow}
         />
-        <Failure error={error} title={`Image ${index + 1} cannot be shown`} />
+        <Failure error={error} title={t("cannotShow", { number: index + 1 })} />
         {slices.length > 1 && (
           <Slider
-            thumbLabel="Image"
+            thumbLabel={t("image")}
             label={null}
             min={1}
             max={slices.length}

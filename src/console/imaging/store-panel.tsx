@@ -8,7 +8,8 @@ import { Failure, Warnings } from "../components/answer.tsx";
 import { DataTable } from "../components/data-table.tsx";
 import { FileDrop } from "../components/file-drop.tsx";
 import { Panel } from "../components/panel.tsx";
-import { number, words } from "../format.ts";
+import { number } from "../format.ts";
+import { t } from "./texts.ts";
 
 /** Worst first. */
 const COLORS: Readonly<Record<StoreStatus, MantineColor>> = {
@@ -29,16 +30,16 @@ export function StorePanel(): ReactNode {
     if (study) navigate(studyPath(study.uid));
   });
   const results = store.data?.data.dicomStore.files ?? [];
-  const groups = Object.entries(COLORS)
-    .map(([status, color]) => ({
+  const groups = (Object.keys(COLORS) as StoreStatus[])
+    .map((status) => ({
       status,
-      color,
+      color: COLORS[status],
       files: results.filter((file) => file.status === status),
     }))
     .filter(({ files }) => files.length > 0);
   return (
     <Panel
-      title="Add files"
+      title={t("addFiles")}
       aside={
         <ActionButton
           needs="imaging:write"
@@ -46,7 +47,7 @@ export function StorePanel(): ReactNode {
           loading={demo.isPending}
           onClick={() => demo.mutate({})}
         >
-          Open the demo study
+          {t("openDemo")}
         </ActionButton>
       }
     >
@@ -55,7 +56,7 @@ export function StorePanel(): ReactNode {
         busy={store.isPending}
         onFiles={(files) => store.mutate({ files })}
       >
-        Drop DICOM files, zips or folders here. They are stored unchanged.
+        {t("dropHint")}
       </FileDrop>
       <Failure error={store.error ?? demo.error} />
       <Warnings of={store.data?.warnings} />
@@ -63,7 +64,7 @@ export function StorePanel(): ReactNode {
         <Group gap="xs" role="status">
           {groups.map(({ status, color, files }) => (
             <Badge key={status} color={color}>
-              {words(status)}: {number(files.length)}
+              {t(`status.${status}`)}: {number(files.length)}
             </Badge>
           ))}
         </Group>
@@ -74,13 +75,13 @@ export function StorePanel(): ReactNode {
             .flatMap(({ files }) => files)
             .filter(({ reason, warnings }) => reason || warnings.length > 0)}
           columns={[
-            { title: "File", kind: "prose", cell: ({ name }) => name },
+            { title: t("file"), kind: "prose", cell: ({ name }) => name },
             {
-              title: "Outcome",
-              cell: ({ status }) => <Badge color={COLORS[status]}>{words(status)}</Badge>,
+              title: t("outcome"),
+              cell: ({ status }) => <Badge color={COLORS[status]}>{t(`status.${status}`)}</Badge>,
             },
             {
-              title: "Why",
+              title: t("why"),
               kind: "prose",
               cell: ({ reason, warnings }) => [reason, ...warnings].filter(Boolean).join(" · "),
             },

@@ -4,24 +4,19 @@ import { StudyDocument, type StudyQuery } from "../../sdk/index.ts";
 import { useData } from "../api/requests.ts";
 import { Answer } from "../components/answer.tsx";
 import { Empty, Facts, Page } from "../components/panel.tsx";
-import { ABSENT, count } from "../format.ts";
+import { ABSENT } from "../format.ts";
 import { nameOf, PatientId } from "./patient.tsx";
 import { Thumbnail } from "./picture.tsx";
 import { SeriesView } from "./series-view.tsx";
+import { t } from "./texts.ts";
 
 export function StudyPage({ uid }: { readonly uid: string }): ReactNode {
   const found = useData(StudyDocument, { uid });
   // The title goes into the browser's history, so it does not name the patient.
   return (
-    <Page title="Study">
+    <Page title={t("study")}>
       <Answer of={found}>
-        {({ study }) =>
-          study ? (
-            <Study {...study} />
-          ) : (
-            <Empty>No study has this UID. It may have been deleted.</Empty>
-          )
-        }
+        {({ study }) => (study ? <Study {...study} /> : <Empty>{t("noSuchStudy")}</Empty>)}
       </Answer>
     </Page>
   );
@@ -41,29 +36,29 @@ function Study({
     <>
       <Paper
         component="section"
-        aria-label="Details"
+        aria-label={t("details")}
         withBorder
         radius="md"
         className="panel details"
       >
         <Facts
           of={{
-            Patient: nameOf(patient),
-            "Patient ID": <PatientId {...patient} />,
-            Born: patient.birthDate ?? ABSENT,
-            Sex: patient.sex ?? ABSENT,
-            Examined: [
+            [t("patient")]: nameOf(patient),
+            [t("patientId")]: <PatientId {...patient} />,
+            [t("born")]: patient.birthDate ?? ABSENT,
+            [t("sex")]: patient.sex ?? ABSENT,
+            [t("examined")]: [
               date ?? ABSENT,
               time
                 ?.match(/^(\d\d)(\d\d)/)
                 ?.slice(1)
                 .join(":"),
             ].join(" "),
-            "Accession number": accessionNumber ?? ABSENT,
-            Description: description ?? ABSENT,
+            [t("accessionNumber")]: accessionNumber ?? ABSENT,
+            [t("description")]: description ?? ABSENT,
           }}
         />
-        <nav className="series" aria-label="Series">
+        <nav className="series" aria-label={t("series")}>
           {series.map((one) => (
             <UnstyledButton
               key={one.uid}
@@ -72,9 +67,11 @@ function Study({
             >
               <Thumbnail url={one.thumbnailUrl} />
               <span>
-                <b>{one.description ?? `Series ${one.number ?? ""}`}</b>
+                <b>{one.description ?? t("seriesNumber", { number: one.number ?? "" })}</b>
                 <small>
-                  {[one.modality, count(one.instanceCount, "instance")].filter(Boolean).join(" · ")}
+                  {[one.modality, t("instanceCount", { count: one.instanceCount })]
+                    .filter(Boolean)
+                    .join(" · ")}
                 </small>
               </span>
             </UnstyledButton>

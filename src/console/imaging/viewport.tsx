@@ -2,6 +2,7 @@ import { type PointerEvent, type ReactNode, useEffect, useEffectEvent, useRef } 
 import { number } from "../format.ts";
 import { Picture } from "./picture.tsx";
 import type { ImageWindow, View } from "./slices.ts";
+import { t } from "./texts.ts";
 
 /** Dragging this far doubles the width, or moves the level by one width. */
 const DRAG_PIXELS = 200;
@@ -75,12 +76,10 @@ export function Viewport({ view, total, window, onStep, onWindow }: Props): Reac
         <Picture
           bitmap={view.bitmap}
           aspect={view.aspect}
-          label={`Image ${view.slice.index + 1}`}
+          label={t("imageNumber", { number: view.slice.index + 1 })}
         />
       )}
-      {view && !view.bitmap && (
-        <p>This instance has no pixels. Its content is in its attributes.</p>
-      )}
+      {view && !view.bitmap && <p>{t("noPixels")}</p>}
       {view && <Caption view={view} total={total} />}
     </figure>
   );
@@ -96,24 +95,22 @@ function Caption({
   const { number: instanceNumber, frameCount, position, columns, rows } = slice.instance;
   return (
     <figcaption>
-      <span>
-        Image {slice.index + 1} of {total}
-      </span>
+      <span>{t("imageOf", { number: slice.index + 1, total })}</span>
       <span>
         {[
-          instanceNumber !== null && `Instance ${instanceNumber}`,
-          frameCount > 1 && `frame ${slice.frame}`,
+          instanceNumber !== null && t("instanceNumber", { number: instanceNumber }),
+          frameCount > 1 && t("frameNumber", { number: slice.frame }),
         ]
           .filter(Boolean)
           .join(", ")}
       </span>
       <span>
-        {window ? `L ${window.center} W ${window.width}` : defaultWindow && "Default window"}
+        {window ? `L ${window.center} W ${window.width}` : defaultWindow && t("defaultWindow")}
       </span>
       <span>
         {[
           columns && `${columns} × ${rows}`,
-          position !== null && frameCount === 1 && `at ${number(position)} mm`,
+          position !== null && frameCount === 1 && t("position", { position: number(position) }),
         ]
           .filter(Boolean)
           .join(" ")}

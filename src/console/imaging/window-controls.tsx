@@ -1,15 +1,18 @@
-import { Button, Group, TextInput } from "@mantine/core";
+import { Button, Group } from "@mantine/core";
 import { type ReactNode, useState } from "react";
+import { AmountInput } from "../components/amount-input.tsx";
 import { Note } from "../components/panel.tsx";
+import { parseAmount } from "../parse-amount.ts";
 import type { ImageWindow } from "./slices.ts";
+import { t } from "./texts.ts";
 
 /** In Hounsfield units. */
-const CT_WINDOWS: Readonly<Record<string, ImageWindow>> = {
-  "Soft tissue": { center: 40, width: 400 },
-  Lung: { center: -600, width: 1500 },
-  Bone: { center: 400, width: 1800 },
-  Brain: { center: 40, width: 80 },
-};
+const CT_WINDOWS = [
+  { name: "softTissue", center: 40, width: 400 },
+  { name: "lung", center: -600, width: 1500 },
+  { name: "bone", center: 400, width: 1800 },
+  { name: "brain", center: 40, width: 80 },
+] as const;
 
 interface Props {
   readonly window: ImageWindow;
@@ -23,28 +26,28 @@ export function WindowControls({ window, isDefault, isCt, onChange }: Props): Re
     <>
       <Group gap={6} align="end">
         <NumberField
-          label="Level"
+          label={t("level")}
           value={window.center}
           onChange={(center) => onChange({ ...window, center })}
         />
         <NumberField
-          label="Width"
+          label={t("width")}
           value={window.width}
           onChange={(width) => {
             if (width > 0) onChange({ ...window, width });
           }}
         />
         {isCt &&
-          Object.entries(CT_WINDOWS).map(([name, preset]) => (
+          CT_WINDOWS.map(({ name, ...preset }) => (
             <Button key={name} size="xs" px="xs" onClick={() => onChange(preset)}>
-              {name}
+              {t(`window.${name}`)}
             </Button>
           ))}
         <Button size="xs" px="xs" disabled={isDefault} onClick={() => onChange(undefined)}>
-          Reset
+          {t("reset")}
         </Button>
       </Group>
-      <Note>Scroll to page through. Drag sideways for the width, up and down for the level.</Note>
+      <Note>{t("windowHint")}</Note>
     </>
   );
 }
@@ -61,17 +64,16 @@ function NumberField({
 }): ReactNode {
   const [typed, setTyped] = useState<string>();
   return (
-    <TextInput
-      type="number"
-      step="any"
+    <AmountInput
       size="xs"
       w={90}
       label={label}
-      value={typed ?? value}
+      value={typed ?? String(value)}
       onBlur={() => setTyped(undefined)}
-      onChange={({ target }) => {
-        setTyped(target.value);
-        if (Number.isFinite(target.valueAsNumber)) onChange(target.valueAsNumber);
+      onChange={(text) => {
+        setTyped(text);
+        const amount = parseAmount(text);
+        if (amount !== undefined) onChange(amount);
       }}
     />
   );

@@ -1,72 +1,130 @@
-import { Combobox, TextInput, useCombobox } from "@mantine/core";
+import { Combobox, TextInput, type TextInputProps, useCombobox } from "@mantine/core";
 import { useDebouncedValue } from "@mantine/hooks";
-import { type ReactNode, useEffect, useState } from "react";
-import { useLocation } from "wouter";
-import { StocksDocument } from "../../sdk/index.ts";
+import { type KeyboardEvent, type ReactNode, useEffect, useRef, useState } from "react";
+import {
+  type StockFragment,
+  type StockNameFragment,
+  StockSearchDocument,
+} from "../../sdk/index.ts";
 import { useData } from "../api/requests.ts";
+import { explain } from "../messages/explain.ts";
+import { marketName } from "./marks.tsx";
+import { t } from "./texts.ts";
 
-interface Props {
-  readonly label?: string;
-  /** By default, it opens the stock's page. */
-  readonly onPick?: (code: string) => void;
+const DEBOUNCE_MS = 120;
+/** The `keyCode` of a key that an input method has taken. Safari gives no other sign of it. */
+const IME_KEY_CODE = 229;
+
+interface Props extends Pick<TextInputProps, "label" | "placeholder" | "required"> {
+  /** Shown in the field until the user types again. */
+  readonly picked?: StockNameFragment;
+  readonly onPick: (stock: StockFragment) => void;
+  readonly onType?: () => void;
 }
 
-export function StockSearch({ label = "Search by code or name", onPick }: Props): ReactNode {
-  const [, navigate] = useLocation();
+/** Finds a stock by its name, its initial consonants or its code. Enter picks the best match. */
+export function StockSearch({ picked, onPick, onType, ...field }: Props): ReactNode {
+  const input = useRef<HTMLInputElement>(null);
   const [text, setText] = useState("");
-  const [search] = useDebouncedValue(text.trim(), 120);
+  // True from an Enter until the results for the typed text arrive.
+  const [wantsFirst, setWantsFirst] = useState(false);
+  const typed = text.trim();
+  const [debounced] = useDebouncedValue(typed, DEBOUNCE_MS);
+  const search = wantsFirst ? typed : debounced;
   const { data, error } = useData(
-    StocksDocument,
-    { filter: { search }, first: 10 },
+    StockSearchDocument,
+    { text: search },
     { enabled: search !== "" },
   );
   // Results for earlier text are hidden, so that Enter never picks one of them.
-  const matches = search === text.trim() ? data?.stocks.nodes : undefined;
+  const matches = search === typed ? data?.stockSearch : undefined;
   const combobox = useCombobox();
-  const { selectFirstOption } = combobox;
+
+  function pick(stock: StockFragment | undefined): void {
+    setWantsFirst(false);
+    if (!stock) return;
+    setText("");
+    combobox.closeDropdown();
+    onPick(stock);
+  }
+
+  // biome-ignore lint/correctness/useExhaustiveDependencies: only an answer or an Enter may pick
   useEffect(() => {
-    if (matches) selectFirstOption();
-  }, [matches, selectFirstOption]);
+    if (matches) combobox.selectFirstOption();
+    if (wantsFirst && (matches || error)) pick(matches?.[0]);
+  }, [matches, error, wantsFirst]);
+
+  // A form must not be sent with text that is not yet a stock.
+  const problem = field.required && !picked ? t("pickStock") : "";
+  useEffect(() => input.current?.setCustomValidity(problem), [problem]);
+
+  function onKeyDown(event: KeyboardEvent): void {
+    const endsSyllable = event.nativeEvent.isComposing || event.keyCode === IME_KEY_CODE;
+    if (event.key !== "Enter" || endsSyllable || typed === "") return;
+    event.preventDefault();
+    // The combobox itself handles Enter on a highlighted option.
+    const isHighlighted =
+      matches?.length && combobox.dropdownOpened && combobox.getSelectedOptionIndex() !== -1;
+    if (isHighlighted) return;
+    combobox.openDropdown();
+    setWantsFirst(true);
+  }
+
+  function onBlur(): void {
+    combobox.closeDropdown();
+    // Someone who types a whole code into a form and moves on has chosen that stock.
+    if (field.required) pick(matches?.find(({ code, name }) => [code, name].includes(typed)));
+  }
+
   return (
     <Combobox
       store={combobox}
       shadow="md"
-      onOptionSubmit={(code) => {
-        setText("");
-        combobox.closeDropdown();
-        if (onPick) {
-          onPick(code);
-        } else {
-          navigate(`/stocks/${code}`);
-        }
-      }}
+      onOptionSubmit={(chosen) => pick(matches?.find(({ code }) => code === chosen))}
     >
       <Combobox.Target withExpandedAttribute>
         <TextInput
+          {...field}
+          ref={input}
           className="search"
           role="combobox"
-          aria-label={label}
-          placeholder={label}
-          value={text}
+          aria-label={field.label ? undefined : field.placeholder}
+          enterKeyHint="search"
+          spellCheck={false}
+          value={picked ? [picked.name, picked.code].filter(Boolean).join(" ") : text}
           onChange={({ target }) => {
             setText(target.value);
+            setWantsFirst(false);
+            onType?.();
             combobox.openDropdown();
           }}
-          onFocus={() => combobox.openDropdown()}
-          onBlur={() => combobox.closeDropdown()}
+          onKeyDown={onKeyDown}
+          onFocus={({ target }) => {
+            if (picked) target.select();
+            combobox.openDropdown();
+          }}
+          onBlur={onBlur}
         />
       </Combobox.Target>
-      <Combobox.Dropdown hidden={text.trim() === ""}>
+      <Combobox.Dropdown hidden={typed === ""}>
         <Combobox.Options>
-          {matches?.map(({ code, name, market, simulated }) => (
+          {matches?.map(({ code, name, market, simulated, listed }) => (
             <Combobox.Option key={code} value={code} className="stock">
               <span lang="ko">{name}</span>{" "}
-              <small>{[code, simulated ? "simulated" : market].filter(Boolean).join(" · ")}</small>
+              <small>
+                {[
+                  code,
+                  simulated ? t("simulated") : market && marketName(market),
+                  !listed && t("delisted"),
+                ]
+                  .filter(Boolean)
+                  .join(" · ")}
+              </small>
             </Combobox.Option>
           ))}
           {!matches?.length && (
             <Combobox.Empty>
-              {error?.message ?? (matches ? "No listed stock matches." : "Searching…")}
+              {error ? explain(error).text : matches ? t("noMatch") : t("searching")}
             </Combobox.Empty>
           )}
         </Combobox.Options>

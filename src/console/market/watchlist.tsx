@@ -1,4 +1,4 @@
-import { CloseButton, Group } from "@mantine/core";
+import { Button, CloseButton, Group } from "@mantine/core";
 import { useLocalStorage } from "@mantine/hooks";
 import type { ReactNode } from "react";
 import { MarketOverviewDocument, StockDocument } from "../../sdk/index.ts";
@@ -7,9 +7,11 @@ import { Warnings } from "../components/answer.tsx";
 import { Mark } from "../components/mark.tsx";
 import { Empty, Note, Panel } from "../components/panel.tsx";
 import { number, signed } from "../format.ts";
+import { explain } from "../messages/explain.ts";
 import { useLiveQuote } from "./live-quote.ts";
 import { directionOf, Freshness, Percent, StockLink } from "./marks.tsx";
 import { StockSearch } from "./stock-search.tsx";
+import { t } from "./texts.ts";
 
 const SUGGESTED = 6;
 
@@ -24,7 +26,7 @@ interface Watched {
  * The watchlist is stored in this browser. Until it is first changed, it lists the most traded
  * stocks.
  */
-export function useWatchlist(): Watched {
+function useWatchlist(): Watched {
   const [chosen, choose] = useLocalStorage<string[] | null>({
     key: "tickscan.watchlist",
     defaultValue: null,
@@ -44,19 +46,27 @@ export function useWatchlist(): Watched {
   };
 }
 
+export function WatchButton({ code }: { readonly code: string }): ReactNode {
+  const { codes, setWatched } = useWatchlist();
+  const isWatched = codes.includes(code);
+  return (
+    <Button size="xs" onClick={() => setWatched(code, !isWatched)}>
+      {isWatched ? t("unwatch") : t("watch")}
+    </Button>
+  );
+}
+
 export function Watchlist(): ReactNode {
   const { codes, isSuggested, isLoading, setWatched } = useWatchlist();
   return (
     <Panel
-      title="Watchlist"
-      aside={<StockSearch label="Add a stock" onPick={(code) => setWatched(code, true)} />}
+      title={t("watchlist")}
+      aside={
+        <StockSearch placeholder={t("addStock")} onPick={({ code }) => setWatched(code, true)} />
+      }
     >
       {codes.length === 0 ? (
-        <Empty>
-          {isLoading
-            ? "Finding the most traded stocks…"
-            : "Add a stock by its code or name to follow its price here."}
-        </Empty>
+        <Empty>{isLoading ? t("findingStocks") : t("emptyWatchlist")}</Empty>
       ) : (
         <ul className="watchlist">
           {codes.map((code) => (
@@ -64,9 +74,7 @@ export function Watchlist(): ReactNode {
           ))}
         </ul>
       )}
-      {isSuggested && codes.length > 0 && (
-        <Note>These are the most traded stocks, until you add or remove one.</Note>
-      )}
+      {isSuggested && codes.length > 0 && <Note>{t("suggested")}</Note>}
     </Panel>
   );
 }
@@ -84,7 +92,11 @@ function Card({
     <li>
       <Group justify="space-between" wrap="nowrap" gap={0}>
         <StockLink stock={{ code, name }} />
-        <CloseButton size="sm" aria-label={`Remove ${name ?? code}`} onClick={onRemove} />
+        <CloseButton
+          size="sm"
+          aria-label={t("remove", { stock: name ?? code })}
+          onClick={onRemove}
+        />
       </Group>
       <div className={directionOf(quote?.change)}>
         <strong>{number(quote?.price)}</strong>
@@ -98,7 +110,7 @@ function Card({
         {quote ? (
           <Freshness of={quote} problem={problem} />
         ) : (
-          problem && <Mark why={problem.message}>No price</Mark>
+          problem && <Mark why={explain(problem).text}>{t("noPrice")}</Mark>
         )}
       </Group>
       <Warnings of={warnings} />

@@ -19,6 +19,7 @@ import { runPath } from "./run-columns.tsx";
 import { adminScopeOf } from "./scope.ts";
 import { StatusBadge } from "./status-badge.tsx";
 import { TaskGraph } from "./task-graph.tsx";
+import { fromServer, t } from "./texts.ts";
 
 export function PipelinePanel({
   name: pipeline,
@@ -47,44 +48,40 @@ export function PipelinePanel({
       title={pipeline}
       aside={
         <>
-          {paused && (
-            <Mark why="Its schedules start no runs. When it is resumed, the missed days are run.">
-              Paused
-            </Mark>
-          )}
+          {paused && <Mark why={t("pausedWhy")}>{t("paused")}</Mark>}
           {(schedules.length > 0 || after.length > 0) && (
             <ActionButton {...button} onClick={() => toggle.mutate({ pipeline })}>
-              {paused ? "Resume" : "Pause"}
+              {paused ? t("resume") : t("pause")}
             </ActionButton>
           )}
           <ActionButton {...button} onClick={() => setDialog("backfill")}>
-            Backfill
+            {t("backfill")}
           </ActionButton>
           <ActionButton {...button} variant="filled" onClick={() => setDialog("start")}>
-            Start
+            {t("start")}
           </ActionButton>
         </>
       }
     >
-      <Note>{description}</Note>
+      <Note>{fromServer(pipeline) ?? description}</Note>
       <Failure error={toggle.error} />
-      <TaskGraph tasks={tasks} states={lastRun?.tasks} />
+      <TaskGraph pipeline={pipeline} tasks={tasks} states={lastRun?.tasks} />
       <Note>
         {lastRun ? (
           <>
             <Anchor inherit component={Link} href={runPath(lastRun.id)}>
-              Last run, for {lastRun.date}
+              {t("lastRun", { date: lastRun.date })}
             </Anchor>{" "}
             <StatusBadge status={lastRun.status} />
           </>
         ) : (
-          "It has not run yet."
+          t("neverRun")
         )}
-        {nextRunAt && ` Next at ${seoulDateTime(nextRunAt)}.`}
-        {after.length > 0 && ` Runs after ${after.join(" or ")}.`}
+        {nextRunAt && ` ${t("nextRun", { time: seoulDateTime(nextRunAt) })}`}
+        {after.length > 0 && ` ${t("afterPipelines", { pipelines: after.join(t("or")) })}`}
       </Note>
       <Modal
-        title={`Start ${pipeline}`}
+        title={t("startTitle", { pipeline })}
         opened={dialog === "start"}
         onClose={close}
         onExitTransitionEnd={start.reset}
@@ -93,18 +90,18 @@ export function PipelinePanel({
           <TextInput
             name="date"
             type="date"
-            label="Day"
-            description="Leave it empty for the latest day that can be run."
+            label={t("day")}
+            description={t("dayHint")}
             data-autofocus
           />
           <Failure error={start.error} />
           <Button type="submit" variant="filled" loading={start.isPending}>
-            Start the run
+            {t("startRun")}
           </Button>
         </Form>
       </Modal>
       <Modal
-        title={`Backfill ${pipeline}`}
+        title={t("backfillTitle", { pipeline })}
         opened={dialog === "backfill"}
         onClose={close}
         onExitTransitionEnd={backfill.reset}
@@ -115,15 +112,12 @@ export function PipelinePanel({
             backfill.mutate({ pipeline, from: field("from") ?? "", to: field("to") ?? "" })
           }
         >
-          <TextInput name="from" type="date" label="First day" required data-autofocus />
-          <TextInput name="to" type="date" label="Last day" required />
-          <Note>
-            Days run oldest first. An unfinished backfill of the same range continues where it
-            stopped.
-          </Note>
+          <TextInput name="from" type="date" label={t("firstDay")} required data-autofocus />
+          <TextInput name="to" type="date" label={t("lastDay")} required />
+          <Note>{t("backfillNote")}</Note>
           <Failure error={backfill.error} />
           <Button type="submit" variant="filled" loading={backfill.isPending}>
-            Start the backfill
+            {t("startBackfill")}
           </Button>
         </Form>
       </Modal>

@@ -12,10 +12,11 @@ import { useReadable } from "../api/viewer.ts";
 import { Answer } from "../components/answer.tsx";
 import { ListTable } from "../components/data-table.tsx";
 import { Empty, Page, Panel } from "../components/panel.tsx";
-import { count, number, share, words } from "../format.ts";
+import { number, share } from "../format.ts";
 import { PipelinePanel } from "./pipeline-panel.tsx";
-import { RUN_COLUMNS } from "./run-columns.tsx";
+import { runColumns } from "./run-columns.tsx";
 import { StatusBadge } from "./status-badge.tsx";
+import { t } from "./texts.ts";
 
 const LIVE = { refreshMs: 2000 };
 const STATUSES: readonly RunStatus[] = ["RUNNING", "SUCCEEDED", "FAILED", "CANCELLED", "SKIPPED"];
@@ -24,11 +25,11 @@ export function PipelinesPage(): ReactNode {
   const pipelines = useData(PipelinesDocument, {}, LIVE);
   const mayReadMarket = useReadable("market");
   return (
-    <Page title="Pipelines">
+    <Page title={t("pipelines")}>
       <Answer of={pipelines}>
         {(data) =>
           data.pipelines.length === 0 ? (
-            <Empty>This key may read none of the pipelines on this server.</Empty>
+            <Empty>{t("noPipelines")}</Empty>
           ) : (
             <div className="pipelines">
               {data.pipelines.map((pipeline) => (
@@ -53,21 +54,21 @@ function History({ pipelines }: { readonly pipelines: readonly string[] }): Reac
   const runs = useList(RunsDocument, { pipeline, status, first: 10 }, (data) => data.runs, LIVE);
   return (
     <Panel
-      title="Run history"
+      title={t("history")}
       aside={
         <>
           <NativeSelect
             size="xs"
-            aria-label="Pipeline"
-            data={[{ value: "", label: "Every pipeline" }, ...pipelines]}
+            aria-label={t("pipeline")}
+            data={[{ value: "", label: t("everyPipeline") }, ...pipelines]}
             onChange={({ target }) => setPipeline(target.value || undefined)}
           />
           <NativeSelect
             size="xs"
-            aria-label="Status"
+            aria-label={t("status")}
             data={[
-              { value: "", label: "Any status" },
-              ...STATUSES.map((value) => ({ value, label: words(value) })),
+              { value: "", label: t("anyStatus") },
+              ...STATUSES.map((value) => ({ value, label: t(`status.${value}`) })),
             ]}
             onChange={({ target }) => setStatus((target.value as RunStatus) || undefined)}
           />
@@ -76,10 +77,8 @@ function History({ pipelines }: { readonly pipelines: readonly string[] }): Reac
     >
       <ListTable
         of={runs}
-        columns={RUN_COLUMNS}
-        empty={
-          pipeline || status ? "No run matches." : "Nothing has run yet. Start a pipeline above."
-        }
+        columns={runColumns()}
+        empty={pipeline || status ? t("noRunMatches") : t("noRuns")}
       />
     </Panel>
   );
@@ -88,32 +87,32 @@ function History({ pipelines }: { readonly pipelines: readonly string[] }): Reac
 function Completeness(): ReactNode {
   const days = useList(CompletenessDocument, { first: 10 }, (data) => data.completeness, LIVE);
   return (
-    <Panel title="Completeness by day">
+    <Panel title={t("completeness")}>
       <ListTable
         of={days}
-        empty="Each ingestion checks how many listed stocks have a bar. None has yet."
+        empty={t("noCompleteness")}
         columns={[
-          { title: "Day", cell: ({ date }) => date },
+          { title: t("day"), cell: ({ date }) => date },
           {
-            title: "With a bar",
+            title: t("withBar"),
             cell: (day) => meter(day.share, day.passed ? "teal" : "red", share(day.share)),
           },
           {
-            title: "Check",
+            title: t("check"),
             cell: ({ passed }) => (
-              <Badge color={passed ? "teal" : "red"}>{passed ? "Passed" : "Failed"}</Badge>
+              <Badge color={passed ? "teal" : "red"}>{passed ? t("passed") : t("failed")}</Badge>
             ),
           },
-          { title: "Listed", kind: "numeric", cell: ({ listed }) => number(listed) },
+          { title: t("listed"), kind: "numeric", cell: ({ listed }) => number(listed) },
           {
-            title: "Missing",
+            title: t("missing"),
             kind: "prose",
             cell: ({ missing }) =>
               missing.length === 0 ? (
-                "None"
+                t("none")
               ) : (
                 <details>
-                  <summary>{count(missing.length, "stock")}</summary>
+                  <summary>{t("stocks", { count: missing.length })}</summary>
                   {missing.join(", ")}
                 </details>
               ),
@@ -127,19 +126,19 @@ function Completeness(): ReactNode {
 function Backfills(): ReactNode {
   const backfills = useList(BackfillsDocument, { first: 10 }, (data) => data.backfills, LIVE);
   return (
-    <Panel title="Backfills">
+    <Panel title={t("backfills")}>
       <ListTable
         of={backfills}
-        empty="A backfill runs a pipeline for each day of a range. None has been started."
+        empty={t("noBackfills")}
         columns={[
-          { title: "Pipeline", cell: ({ pipeline }) => pipeline },
-          { title: "Range", cell: ({ from, to }) => `${from} to ${to}` },
+          { title: t("pipeline"), cell: ({ pipeline }) => pipeline },
+          { title: t("range"), cell: ({ from, to }) => t("fromTo", { from, to }) },
           {
-            title: "Days done",
+            title: t("daysDone"),
             cell: ({ doneDays, totalDays }) =>
-              meter(doneDays / (totalDays || 1), "teal", `${doneDays} of ${totalDays}`),
+              meter(doneDays / (totalDays || 1), "teal", t("daysDoneOf", { doneDays, totalDays })),
           },
-          { title: "Status", cell: ({ status }) => <StatusBadge status={status} /> },
+          { title: t("status"), cell: ({ status }) => <StatusBadge status={status} /> },
         ]}
       />
     </Panel>

@@ -2,28 +2,29 @@ import { Anchor } from "@mantine/core";
 import { Link } from "wouter";
 import type { RunSummaryFragment } from "../../sdk/index.ts";
 import type { Column } from "../components/data-table.tsx";
-import { duration, seoulDateTime, words } from "../format.ts";
+import { duration, seoulDateTime } from "../format.ts";
 import { StatusBadge } from "./status-badge.tsx";
+import { t } from "./texts.ts";
 
 export const runPath = (id: string): string => `/pipelines/runs/${id}`;
 
-export const RUN_COLUMNS: readonly Column<RunSummaryFragment>[] = [
+export const runColumns = (): Column<RunSummaryFragment>[] => [
   {
-    title: "Run",
+    title: t("run"),
     cell: ({ id, pipeline }) => (
       <Anchor inherit component={Link} href={runPath(id)}>
         {pipeline}
       </Anchor>
     ),
   },
-  { title: "Day", cell: ({ date }) => date },
-  { title: "Status", cell: ({ status }) => <StatusBadge status={status} /> },
-  { title: "Trigger", cell: ({ trigger }) => words(trigger) },
-  { title: "Started", cell: ({ startedAt }) => seoulDateTime(startedAt) },
+  { title: t("day"), cell: ({ date }) => date },
+  { title: t("status"), cell: ({ status }) => <StatusBadge status={status} /> },
+  { title: t("trigger"), cell: ({ trigger }) => t(`trigger.${trigger}`) },
+  { title: t("started"), cell: ({ startedAt }) => seoulDateTime(startedAt) },
   {
-    title: "Took",
+    title: t("took"),
     kind: "numeric",
     cell: ({ startedAt, finishedAt }) => duration(startedAt, finishedAt),
   },
-  { title: "Message", kind: "prose", cell: ({ message }) => message },
+  { title: t("message"), kind: "prose", cell: ({ message }) => message },
 ];

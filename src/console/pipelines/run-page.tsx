@@ -15,11 +15,13 @@ import { ActionButton } from "../components/action-button.tsx";
 import { Answer, Caution, Failure } from "../components/answer.tsx";
 import { DataTable, ListTable } from "../components/data-table.tsx";
 import { Empty, Note, Page, Panel } from "../components/panel.tsx";
-import { duration, seoulDateTime, seoulTime, words } from "../format.ts";
-import { RUN_COLUMNS } from "./run-columns.tsx";
+import { duration, seoulDateTime, seoulTime } from "../format.ts";
+import { ServerMessage } from "../messages/server-message.tsx";
+import { runColumns } from "./run-columns.tsx";
 import { adminScopeOf } from "./scope.ts";
 import { StatusBadge } from "./status-badge.tsx";
 import { TaskGraph } from "./task-graph.tsx";
+import { t } from "./texts.ts";
 
 const LEVEL_COLORS: Readonly<Record<string, string>> = { WARN: "orange", ERROR: "red" };
 
@@ -28,7 +30,7 @@ export function RunPage({ id }: { readonly id: string }): ReactNode {
   const found = useData(RunDocument, { id }, { refreshMs: 3000 });
   const run = found.data?.run;
   return (
-    <Page title={run?.pipeline ?? "Run"}>
+    <Page title={run?.pipeline ?? t("run")}>
       {run?.status === "RUNNING" && <Follow id={id} onChange={found.reload} />}
       <Answer of={found}>
         {() =>
@@ -39,7 +41,7 @@ export function RunPage({ id }: { readonly id: string }): ReactNode {
               <Log run={run} />
             </>
           ) : (
-            <Empty>There is no such run. Old runs are pruned.</Empty>
+            <Empty>{t("noSuchRun")}</Empty>
           )
         }
       </Answer>
@@ -59,7 +61,7 @@ function Progress({ run }: { readonly run: NonNullable<RunQuery["run"]> }): Reac
   const button = { needs: adminScopeOf(definition.subject), size: "xs" } as const;
   return (
     <Panel
-      title="Progress"
+      title={t("progress")}
       aside={
         <>
           {status === "RUNNING" && (
@@ -68,7 +70,7 @@ function Progress({ run }: { readonly run: NonNullable<RunQuery["run"]> }): Reac
               loading={cancel.isPending}
               onClick={() => cancel.mutate({ id })}
             >
-              Cancel
+              {t("cancel")}
             </ActionButton>
           )}
           {(status === "FAILED" || status === "CANCELLED") && (
@@ -78,22 +80,22 @@ function Progress({ run }: { readonly run: NonNullable<RunQuery["run"]> }): Reac
               loading={retry.isPending}
               onClick={() => retry.mutate({ id })}
             >
-              Retry
+              {t("retry")}
             </ActionButton>
           )}
         </>
       }
     >
       <Group gap="xs">
-        <output aria-label="Status of the run">
+        <output aria-label={t("runStatus")}>
           <StatusBadge status={status} />
         </output>
         <Note>
           {[
-            `For ${run.date}`,
-            `trigger: ${words(trigger).toLowerCase()}`,
-            `started ${seoulDateTime(startedAt)}`,
-            finishedAt && `took ${duration(startedAt, finishedAt)}`,
+            t("runFor", { date: run.date }),
+            t("triggeredBy", { trigger: t(`trigger.${trigger}`).toLowerCase() }),
+            t("startedAt", { time: seoulDateTime(startedAt) }),
+            finishedAt && t("tookTime", { duration: duration(startedAt, finishedAt) }),
           ]
             .filter(Boolean)
             .join(" · ")}
@@ -102,9 +104,9 @@ function Progress({ run }: { readonly run: NonNullable<RunQuery["run"]> }): Reac
       <Failure error={cancel.error ?? retry.error} />
       {message &&
         (status === "FAILED" ? <Failure error={{ message }} /> : <Caution>{message}</Caution>)}
-      <TaskGraph tasks={definition.tasks} states={run.tasks} />
-      {run.triggered.length > 0 && <Note>It started:</Note>}
-      <DataTable rows={run.triggered} columns={RUN_COLUMNS} />
+      <TaskGraph pipeline={run.pipeline} tasks={definition.tasks} states={run.tasks} />
+      {run.triggered.length > 0 && <Note>{t("itStarted")}</Note>}
+      <DataTable rows={run.triggered} columns={runColumns()} />
     </Panel>
   );
 }
@@ -119,26 +121,32 @@ function Attempts({ run }: { readonly run: RunFragment }): ReactNode {
     })),
   );
   return (
-    <Panel title="Attempts">
+    <Panel title={t("attempts")}>
       <DataTable
         rows={attempts}
-        empty="No task has been attempted."
+        empty={t("noAttempts")}
         columns={[
-          { title: "Task", cell: ({ name }) => name },
-          { title: "Attempt", kind: "numeric", cell: ({ ordinal }) => ordinal },
-          { title: "Started", cell: ({ startedAt }) => seoulDateTime(startedAt) },
+          { title: t("task"), cell: ({ name }) => name },
+          { title: t("attempt"), kind: "numeric", cell: ({ ordinal }) => ordinal },
+          { title: t("started"), cell: ({ startedAt }) => seoulDateTime(startedAt) },
           {
-            title: "Took",
+            title: t("took"),
             kind: "numeric",
             cell: ({ startedAt, finishedAt }) => duration(startedAt, finishedAt),
           },
-          { title: "Worker", cell: ({ worker }) => worker },
+          { title: t("worker"), cell: ({ worker }) => worker },
           {
-            title: "Failure",
+            title: t("failure"),
             kind: "prose",
             cell: ({ error, retryAt }) =>
-              error &&
-              `${error.code}: ${error.message}${retryAt ? ` Next attempt at ${seoulDateTime(retryAt)}.` : ""}`,
+              error && (
+                <>
+                  <ServerMessage
+                    of={{ code: error.code, message: `${error.code}: ${error.message}` }}
+                  />
+                  {retryAt && ` ${t("nextAttempt", { time: seoulDateTime(retryAt) })}`}
+                </>
+              ),
           },
         ]}
       />
@@ -153,31 +161,31 @@ function Log({ run: { id, tasks } }: { readonly run: RunFragment }): ReactNode {
   });
   return (
     <Panel
-      title="Log"
+      title={t("log")}
       aside={
         <NativeSelect
           size="xs"
-          aria-label="Task"
-          data={[{ value: "", label: "Every task" }, ...tasks.map(({ name }) => name)]}
+          aria-label={t("task")}
+          data={[{ value: "", label: t("everyTask") }, ...tasks.map(({ name }) => name)]}
           onChange={({ target }) => setTask(target.value || undefined)}
         />
       }
     >
       <ListTable
         of={lines}
-        empty="Nothing has been logged."
+        empty={t("noLog")}
         columns={[
-          { title: "KST", cell: ({ time }) => seoulTime(time) },
+          { title: t("time"), cell: ({ time }) => seoulTime(time) },
           {
-            title: "Level",
+            title: t("level"),
             cell: ({ level }) => (
               <Text span inherit c={LEVEL_COLORS[level] ?? "dimmed"}>
                 {level}
               </Text>
             ),
           },
-          { title: "Task", cell: (line) => line.task },
-          { title: "Message", kind: "prose", cell: ({ message }) => message },
+          { title: t("task"), cell: (line) => line.task },
+          { title: t("message"), kind: "prose", cell: ({ message }) => message },
         ]}
       />
     </Panel>

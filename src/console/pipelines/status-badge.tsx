@@ -1,7 +1,7 @@
 import { Badge, type MantineColor } from "@mantine/core";
 import type { ReactNode } from "react";
 import type { RunStatus, TaskStatus } from "../../sdk/index.ts";
-import { words } from "../format.ts";
+import { t } from "./texts.ts";
 
 const COLORS: Readonly<Record<RunStatus | TaskStatus, MantineColor>> = {
   SUCCEEDED: "teal",
@@ -16,5 +16,5 @@ const COLORS: Readonly<Record<RunStatus | TaskStatus, MantineColor>> = {
 };
 
 export function StatusBadge({ status }: { readonly status: RunStatus | TaskStatus }): ReactNode {
-  return <Badge color={COLORS[status]}>{words(status)}</Badge>;
+  return <Badge color={COLORS[status]}>{t(`status.${status}`)}</Badge>;
 }

@@ -3,6 +3,7 @@ import { useElementSize } from "@mantine/hooks";
 import type { ReactNode } from "react";
 import type { PipelineFragment, RunFragment } from "../../sdk/index.ts";
 import { StatusBadge } from "./status-badge.tsx";
+import { fromServer, t } from "./texts.ts";
 
 /** Wide enough for the longest status badge. */
 const MIN_WIDTH = 116;
@@ -12,6 +13,7 @@ const HEIGHT = 54;
 const GAP = 24;
 
 interface Props {
+  readonly pipeline: string;
   readonly tasks: PipelineFragment["tasks"];
   readonly states?: RunFragment["tasks"];
 }
@@ -44,7 +46,7 @@ function boxWidthOf(tasks: Props["tasks"]): number {
 }
 
 /** Draws the tasks from left to right, or from top to bottom if they would not fit. */
-export function TaskGraph({ tasks, states }: Props): ReactNode {
+export function TaskGraph({ pipeline, tasks, states }: Props): ReactNode {
   const { ref, width: availableWidth } = useElementSize();
   const positions = positionsOf(tasks);
   const steps = Math.max(...[...positions.values()].map(({ step }) => step)) + 1;
@@ -79,14 +81,14 @@ export function TaskGraph({ tasks, states }: Props): ReactNode {
             .join(" ")}
         />
       </svg>
-      <ol aria-label="Tasks">
+      <ol aria-label={t("tasks")}>
         {tasks.map(({ name, description, after }) => {
           const status = states?.find((state) => state.name === name)?.status;
-          const needs = after.length > 0 ? ` After ${after.join(" and ")}.` : "";
+          const needs = after.length > 0 ? ` ${t("afterTasks", { tasks: after.join(", ") })}` : "";
           return (
             <Tooltip
               key={name}
-              label={description + needs}
+              label={(fromServer(`${pipeline}.${name}`) ?? description) + needs}
               multiline
               maw={300}
               events={{ hover: true, focus: true, touch: true }}

@@ -1,19 +1,21 @@
-import { Button, CloseButton, NativeSelect, SegmentedControl, TextInput } from "@mantine/core";
+import { Button, CloseButton, NativeSelect, SegmentedControl } from "@mantine/core";
 import type { ReactNode } from "react";
 import type { Comparison, Metric } from "../../sdk/index.ts";
+import { AmountInput } from "../components/amount-input.tsx";
 import { Note } from "../components/panel.tsx";
-import { type Draft, parseAmount, type Row } from "./draft.ts";
-import { labelOf } from "./labels.ts";
+import type { Draft, Row } from "./draft.ts";
+import { descriptionOf, labelOf } from "./labels.ts";
+import { t } from "./texts.ts";
 
-const COMPARISONS: Readonly<Record<Comparison, string>> = {
-  GT: "is above",
-  GTE: "is at least",
-  LT: "is below",
-  LTE: "is at most",
-  EQ: "equals",
-  CROSSES_ABOVE: "crosses above",
-  CROSSES_BELOW: "crosses below",
-};
+const COMPARISONS: readonly Comparison[] = [
+  "GT",
+  "GTE",
+  "LT",
+  "LTE",
+  "EQ",
+  "CROSSES_ABOVE",
+  "CROSSES_BELOW",
+];
 
 interface Props {
   readonly draft: Draft;
@@ -29,33 +31,36 @@ export function Conditions({ draft: { rows, match }, metrics, onChange }: Props)
         const change = (changed: Partial<Row>): void =>
           onChange({ rows: rows.with(index, { ...row, ...changed }) });
         return (
-          // biome-ignore lint/suspicious/noArrayIndexKey: every field of a row is controlled
-          <fieldset key={index} className="fields" aria-label={`Condition ${index + 1}`}>
+          <fieldset
+            // biome-ignore lint/suspicious/noArrayIndexKey: every field of a row is controlled
+            key={index}
+            className="fields"
+            aria-label={t("condition", { number: index + 1 })}
+          >
             <NativeSelect
-              aria-label="Metric"
+              aria-label={t("metric")}
               data={choices}
               value={row.metric}
               onChange={({ target }) => change({ metric: target.value as Metric })}
             />
             <NativeSelect
-              aria-label="Comparison"
-              data={Object.entries(COMPARISONS).map(([value, label]) => ({ value, label }))}
+              aria-label={t("comparison")}
+              data={COMPARISONS.map((value) => ({ value, label: t(`comparison.${value}`) }))}
               value={row.op}
               onChange={({ target }) => change({ op: target.value as Comparison })}
             />
-            <TextInput
-              aria-label="Amount"
-              w={120}
-              placeholder="30, 5b, 2조"
+            <AmountInput
+              aria-label={t("amount")}
+              w={130}
+              placeholder={t("amountExamples")}
               value={row.amount}
-              error={parseAmount(row.amount) === undefined}
-              onChange={({ target }) => change({ amount: target.value })}
+              onChange={(amount) => change({ amount })}
             />
             <NativeSelect
-              aria-label="Compared with"
+              aria-label={t("comparedWith")}
               w={170}
               data={[
-                { value: "", label: "as a number" },
+                { value: "", label: t("asNumber") },
                 ...choices.map(({ value, label }) => ({ value, label: `× ${label}` })),
               ]}
               value={row.other ?? ""}
@@ -70,13 +75,11 @@ export function Conditions({ draft: { rows, match }, metrics, onChange }: Props)
             <CloseButton
               size={36}
               iconSize={18}
-              aria-label="Remove"
+              aria-label={t("remove")}
               onClick={() => onChange({ rows: rows.toSpliced(index, 1) })}
             />
             <div className="beside">
-              <Note>
-                {metrics.find(({ name }) => name === row.metric)?.description?.replaceAll("`", "")}
-              </Note>
+              <Note>{descriptionOf(row.metric, metrics)}</Note>
             </div>
           </fieldset>
         );
@@ -87,14 +90,14 @@ export function Conditions({ draft: { rows, match }, metrics, onChange }: Props)
             onChange({ rows: [...rows, { metric: "RSI_14", op: "LT", amount: "30" }] })
           }
         >
-          Add a condition
+          {t("addCondition")}
         </Button>
         {rows.length > 1 && (
           <SegmentedControl
-            aria-label="Conditions to match"
+            aria-label={t("conditionsToMatch")}
             data={[
-              { value: "all", label: "Match all" },
-              { value: "any", label: "Match any" },
+              { value: "all", label: t("matchAll") },
+              { value: "any", label: t("matchAny") },
             ]}
             value={match}
             onChange={(value) => onChange({ match: value as Draft["match"] })}

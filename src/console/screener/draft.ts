@@ -7,6 +7,7 @@ import type {
   ScreenOrder,
   ScreenPreset,
 } from "../../sdk/index.ts";
+import { parseAmount } from "../parse-amount.ts";
 
 /**
  * A condition as typed. `amount` is the number to compare with, or what `other` is multiplied by.
@@ -33,32 +34,6 @@ export interface Draft {
 }
 
 export const BLANK: Draft = { rows: [], match: "all", tradedOnly: true };
-
-const SUFFIX_EXPONENTS: Readonly<Record<string, number>> = {
-  "": 0,
-  k: 3,
-  m: 6,
-  b: 9,
-  t: 12,
-  만: 4,
-  억: 8,
-  조: 12,
-};
-
-/** Parses `1,500`, `2.5b` or `3조`. Returns undefined if a comma is not a thousands separator. */
-export function parseAmount(text: string): number | undefined {
-  const match =
-    /^([+-]?(?:(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+))(?:e([+-]?\d+))?\s*([kmbt만억조]?)$/.exec(
-      text.trim().toLowerCase(),
-    );
-  if (!match) return undefined;
-  const [, digits = "", exponent = "0", suffix = ""] = match;
-  // The suffix is added to the exponent, because 1.1 * 1e8 is not exactly 110,000,000.
-  const amount = Number(
-    `${digits.replaceAll(",", "")}e${Number(exponent) + (SUFFIX_EXPONENTS[suffix] ?? 0)}`,
-  );
-  return Number.isFinite(amount) ? amount : undefined;
-}
 
 /**
  * Returns undefined while a row has no valid number. Skipping the row would silently change the

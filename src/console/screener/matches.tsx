@@ -15,11 +15,19 @@ import { Caution, Failure } from "../components/answer.tsx";
 import { type Column, ListTable } from "../components/data-table.tsx";
 import { Mark } from "../components/mark.tsx";
 import { Note, Panel } from "../components/panel.tsx";
-import { count, decimal, number } from "../format.ts";
-import { Percent, Provisional, Simulated, StockLink } from "../market/marks.tsx";
+import { decimal, number } from "../format.ts";
+import {
+  Amount,
+  marketName,
+  Percent,
+  Provisional,
+  Simulated,
+  StockLink,
+} from "../market/marks.tsx";
 import { saveFile } from "../save-file.ts";
 import { type Draft, metricsOf } from "./draft.ts";
 import { labelOf } from "./labels.ts";
+import { t } from "./texts.ts";
 
 type Match = ScreenQuery["screen"]["nodes"][number];
 
@@ -54,12 +62,16 @@ export function Matches({ draft, filter, onSort }: Props): ReactNode {
   };
   return (
     <Panel
-      title="Matches"
+      title={t("matches")}
       aside={
         found?.asOf && (
           <>
             <Note>
-              {number(found.totalCount)} of {count(found.universeSize, "stock")} on {found.asOf}
+              {t("found", {
+                matches: found.totalCount,
+                count: found.universeSize,
+                date: found.asOf,
+              })}
             </Note>
             <Button
               size="xs"
@@ -67,7 +79,7 @@ export function Matches({ draft, filter, onSort }: Props): ReactNode {
               loading={exporting.isPending}
               onClick={() => exporting.mutate()}
             >
-              Export CSV
+              {t("exportCsv")}
             </Button>
           </>
         )
@@ -75,50 +87,47 @@ export function Matches({ draft, filter, onSort }: Props): ReactNode {
     >
       <Failure error={exporting.error} />
       {asOf && found?.asOf && found.asOf !== asOf && (
-        <Caution>
-          You chose {asOf}. The day that was screened is {found.asOf}.
-        </Caution>
+        <Caution>{t("otherDay", { chosen: asOf, screened: found.asOf })}</Caution>
       )}
       <ListTable
         of={list}
-        empty={
-          found?.universeSize
-            ? "No stock met these conditions that day."
-            : "No bars are stored for that day. Choose another, or import a price file."
-        }
+        empty={found?.universeSize ? t("noMatch") : t("noBars")}
         columns={[
-          { title: "Stock", kind: "prose", cell: stockCell },
+          {
+            title: t("stock"),
+            kind: "prose",
+            cell: (match) => stockCell(match, asOf && found?.asOf),
+          },
           ...metrics.map(metricColumn),
-          { title: "Market", kind: "numeric", cell: ({ market }) => market },
+          {
+            title: t("market"),
+            kind: "numeric",
+            cell: ({ market }) => market && marketName(market),
+          },
         ]}
       />
     </Panel>
   );
 }
 
-function stockCell({ stock, final, halted, suspect }: Match): ReactNode {
+function stockCell({ stock, final, halted, suspect }: Match, date?: string | null): ReactNode {
   return (
     <Group gap={6}>
-      <StockLink stock={stock} />
+      <StockLink stock={stock} date={date} />
       {stock.simulated && <Simulated />}
       {!final && <Provisional />}
       {halted && (
-        <Mark color="gray" why="Nothing traded that day.">
-          No trade
+        <Mark color="gray" why={t("noTradeWhy")}>
+          {t("noTrade")}
         </Mark>
       )}
-      {suspect && (
-        <Mark why="Its price had an unexplained jump in the previous year, and its indicators are not adjusted for that.">
-          Suspect
-        </Mark>
-      )}
+      {suspect && <Mark why={t("suspectWhy")}>{t("suspect")}</Mark>}
     </Group>
   );
 }
 
 function formatMetric(metric: Metric, value: number | null | undefined): ReactNode {
   if (/^(CHANGE_PERCENT|ROC_)/.test(metric)) return <Percent of={value} />;
-  return /^(CLOSE|OPEN|HIGH|LOW|VOLUME|TRADED_VALUE|MARKET_CAP|OBV)$/.test(metric)
-    ? number(value)
-    : decimal(value);
+  if (/^(TRADED_VALUE|MARKET_CAP)/.test(metric)) return <Amount of={value} />;
+  return /^(CLOSE|OPEN|HIGH|LOW|VOLUME|OBV)$/.test(metric) ? number(value) : decimal(value);
 }

@@ -7,6 +7,7 @@ import { Failure } from "../components/answer.tsx";
 import { Form } from "../components/form.tsx";
 import { Note } from "../components/panel.tsx";
 import { type Draft, filterOf } from "./draft.ts";
+import { t } from "./texts.ts";
 
 interface Props {
   readonly draft: Draft;
@@ -37,17 +38,13 @@ export function SaveControls({ draft, taken, onNamed }: Props): ReactNode {
     <>
       {savedName && (
         <ActionButton needs="market:write" size="xs" onClick={() => open("delete")}>
-          Delete
+          {t("delete")}
         </ActionButton>
       )}
       <ActionButton needs="market:write" size="xs" disabled={!filter} onClick={() => open("save")}>
-        Save
+        {t("save")}
       </ActionButton>
-      <Modal
-        title="Save this screen"
-        opened={dialog === "save"}
-        onClose={() => setDialog(undefined)}
-      >
+      <Modal title={t("saveTitle")} opened={dialog === "save"} onClose={() => setDialog(undefined)}>
         <Form
           layout="stack"
           onSubmit={() => {
@@ -55,30 +52,30 @@ export function SaveControls({ draft, taken, onNamed }: Props): ReactNode {
           }}
         >
           <TextInput
-            label="Name"
+            label={t("name")}
             data-autofocus
             required
             maxLength={100}
             value={name}
             onChange={({ target }) => setName(target.value)}
           />
-          <Note>Everyone on this server sees it. The day is not saved with it.</Note>
+          <Note>{t("saveNote")}</Note>
           <Failure error={save.error} />
           <Button type="submit" variant="filled" loading={save.isPending}>
-            {taken.includes(name.trim()) ? "Replace the saved screen" : "Save the screen"}
+            {taken.includes(name.trim()) ? t("replaceScreen") : t("saveScreen")}
           </Button>
         </Form>
       </Modal>
       <Modal
-        title="Delete this screen"
+        title={t("deleteTitle")}
         opened={dialog === "delete"}
         onClose={() => setDialog(undefined)}
       >
         <Form layout="stack" onSubmit={() => remove.mutate({ name })}>
-          <Note>“{name}” will be deleted for everyone on this server.</Note>
+          <Note>{t("deleteNote", { name })}</Note>
           <Failure error={remove.error} />
           <Button type="submit" variant="filled" color="red" loading={remove.isPending}>
-            Delete the screen
+            {t("deleteScreen")}
           </Button>
         </Form>
       </Modal>

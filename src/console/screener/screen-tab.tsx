@@ -12,11 +12,13 @@ import {
 import { useData } from "../api/requests.ts";
 import { Answer, Caution, Failure } from "../components/answer.tsx";
 import { Note, Panel } from "../components/panel.tsx";
+import { MARKETS, marketName } from "../market/marks.tsx";
 import { Conditions } from "./conditions.tsx";
 import { BLANK, type Draft, draftOf, filterOf } from "./draft.ts";
-import { labelOf } from "./labels.ts";
+import { descriptionOf, labelOf } from "./labels.ts";
 import { Matches } from "./matches.tsx";
 import { SaveControls } from "./save-controls.tsx";
+import { t } from "./texts.ts";
 
 const FIRST_DRAFT: Draft = { ...BLANK, orderBy: { metric: "TRADED_VALUE", direction: "DESC" } };
 
@@ -50,7 +52,7 @@ export function ScreenTab(): ReactNode {
   return (
     <>
       <Panel
-        title="Conditions"
+        title={t("conditions")}
         aside={
           <SaveControls
             draft={draft}
@@ -65,20 +67,20 @@ export function ScreenTab(): ReactNode {
             <>
               <div className="fields">
                 <NativeSelect
-                  label="Start from"
+                  label={t("startFrom")}
                   w={190}
                   value={draft.savedName ? `saved:${draft.savedName}` : (draft.preset ?? "")}
                   onChange={({ target }) => startFrom(target.value)}
                 >
-                  <option value="">All stocks</option>
-                  <optgroup label="Presets">
+                  <option value="">{t("allStocks")}</option>
+                  <optgroup label={t("presets")}>
                     {presets?.enumValues?.map(({ name }) => (
                       <option key={name} value={name}>
                         {labelOf(name)}
                       </option>
                     ))}
                   </optgroup>
-                  <optgroup label="Saved">
+                  <optgroup label={t("saved")}>
                     {savedScreens.map(({ name }) => (
                       <option key={name} value={`saved:${name}`}>
                         {name}
@@ -87,8 +89,11 @@ export function ScreenTab(): ReactNode {
                   </optgroup>
                 </NativeSelect>
                 <NativeSelect
-                  label="Market"
-                  data={[{ value: "", label: "All" }, "KOSPI", "KOSDAQ", "KONEX"]}
+                  label={t("market")}
+                  data={[
+                    { value: "", label: t("all") },
+                    ...MARKETS.map((value) => ({ value, label: marketName(value) })),
+                  ]}
                   value={draft.market ?? ""}
                   onChange={({ target }) =>
                     change({ market: (target.value as Market) || undefined })
@@ -96,13 +101,13 @@ export function ScreenTab(): ReactNode {
                 />
                 <TextInput
                   type="date"
-                  label="Day (the latest if empty)"
+                  label={t("day")}
                   max="9999-12-31"
                   value={draft.asOf ?? ""}
                   onChange={({ target }) => change({ asOf: target.value || undefined })}
                 />
                 <Checkbox
-                  label="Only stocks that traded"
+                  label={t("tradedOnly")}
                   pb={8}
                   checked={draft.tradedOnly}
                   onChange={({ target }) => change({ tradedOnly: target.checked })}
@@ -110,14 +115,12 @@ export function ScreenTab(): ReactNode {
               </div>
               {draft.preset && (
                 <Note>
-                  {presets?.enumValues?.find(({ name }) => name === draft.preset)?.description}{" "}
-                  Conditions that you add narrow it.
+                  {descriptionOf(draft.preset, presets?.enumValues ?? [])} {t("narrowsPreset")}
                 </Note>
               )}
               {draft.kept && (
                 <Note>
-                  Stocks must also match this saved filter:{" "}
-                  <Code>{JSON.stringify(draft.kept)}</Code>
+                  {t("keptFilter")} <Code>{JSON.stringify(draft.kept)}</Code>
                 </Note>
               )}
               <Conditions draft={draft} metrics={metrics?.enumValues ?? []} onChange={change} />
@@ -128,7 +131,7 @@ export function ScreenTab(): ReactNode {
       {filter ? (
         <Matches draft={draft} filter={filter} onSort={(orderBy) => change({ orderBy })} />
       ) : (
-        <Caution>Give each condition a number, such as 30, 1,500, 2.5b or 3조.</Caution>
+        <Caution>{t("needsNumber")}</Caution>
       )}
     </>
   );

@@ -1,27 +1,28 @@
 import { Tabs } from "@mantine/core";
 import type { ReactNode } from "react";
 import { useLocation } from "wouter";
+import { AlertsTab } from "../alerts/alerts-tab.tsx";
 import { Page } from "../components/panel.tsx";
-import { AlertsTab } from "./alerts-tab.tsx";
-import { ImportTab } from "./import-tab.tsx";
+import { ImportTab } from "../import/import-tab.tsx";
 import { ScreenTab } from "./screen-tab.tsx";
+import { t } from "./texts.ts";
 
 const TABS = [
-  { value: "screen", title: "Screen", Content: ScreenTab },
-  { value: "alerts", title: "Alerts", Content: AlertsTab },
-  { value: "import", title: "Import prices", Content: ImportTab },
+  { value: "screen", Content: ScreenTab },
+  { value: "alerts", Content: AlertsTab },
+  { value: "import", Content: ImportTab },
 ] as const;
 
 export function ScreenerPage({ tab }: { readonly tab: string | undefined }): ReactNode {
   const [, navigate] = useLocation();
   const { value, Content } = TABS.find(({ value }) => value === tab) ?? TABS[0];
   return (
-    <Page title="Screener">
+    <Page title={t("screener")}>
       <Tabs value={value} onChange={(chosen) => navigate(`/screener/${chosen}`)}>
         <Tabs.List mb="sm">
-          {TABS.map(({ value, title }) => (
+          {TABS.map(({ value }) => (
             <Tabs.Tab key={value} value={value}>
-              {title}
+              {t(`tab.${value}`)}
             </Tabs.Tab>
           ))}
         </Tabs.List>

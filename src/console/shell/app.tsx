@@ -10,14 +10,15 @@ import { Empty, Page } from "../components/panel.tsx";
 import { ImagingPage } from "../imaging/imaging-page.tsx";
 import { StudyPage } from "../imaging/study-page.tsx";
 import { MarketPage } from "../market/market-page.tsx";
-import { StockPage } from "../market/stock-page.tsx";
 import { PipelinesPage } from "../pipelines/pipelines-page.tsx";
 import { RunPage } from "../pipelines/run-page.tsx";
 import { ScreenerPage } from "../screener/screener-page.tsx";
 import { StatusPage } from "../status/status-page.tsx";
+import { StockPage } from "../stock/stock-page.tsx";
 import { KeyForm } from "./key-form.tsx";
 import { Layout } from "./layout.tsx";
 import { RequireModule } from "./require-module.tsx";
+import { rich, t } from "./texts.ts";
 
 export function App(): ReactNode {
   const viewer = useData(ViewerDocument, {}, { refreshMs: 15_000 });
@@ -81,13 +82,8 @@ function Pages(): ReactNode {
         <StatusPage />
       </Route>
       <Route>
-        <Page title="No such page">
-          <Empty>
-            The address may be mistyped.{" "}
-            <Anchor inherit component={Link} href="/">
-              Go to the start.
-            </Anchor>
-          </Empty>
+        <Page title={t("noSuchPage")}>
+          <Empty>{rich("mistyped", { home: <Anchor inherit component={Link} href="/" /> })}</Empty>
         </Page>
       </Route>
     </Switch>

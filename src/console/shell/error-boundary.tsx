@@ -1,5 +1,6 @@
 import { Component, type ReactNode } from "react";
 import { Failure } from "../components/answer.tsx";
+import { t } from "./texts.ts";
 
 /** An error boundary. Without it, an error in one page would blank the whole console. */
 export class ErrorBoundary extends Component<{ readonly children: ReactNode }, { error?: Error }> {
@@ -12,12 +13,6 @@ export class ErrorBoundary extends Component<{ readonly children: ReactNode }, {
   override render(): ReactNode {
     const { error } = this.state;
     if (!error) return this.props.children;
-    return (
-      <Failure
-        title="This page could not be drawn"
-        error={error}
-        onRetry={() => location.reload()}
-      />
-    );
+    return <Failure title={t("cannotDraw")} error={error} onRetry={() => location.reload()} />;
   }
 }

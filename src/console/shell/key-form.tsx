@@ -6,24 +6,25 @@ import { connect, storedKey, switchKey } from "../api/client.ts";
 import { Caution, Failure } from "../components/answer.tsx";
 import { Form } from "../components/form.tsx";
 import { Note, Panel } from "../components/panel.tsx";
+import { rich, t } from "./texts.ts";
 
 export function KeyForm(): ReactNode {
   const signIn = useMutation({
     mutationFn: async ({ key = "", remember }: { key?: string; remember: boolean }) => {
       // Other characters cannot be sent in an HTTP header.
-      if (!/^[!-~]+$/.test(key)) throw new Error("That is not an API key.");
+      if (!/^[!-~]+$/.test(key)) throw new Error(t("notAKey"));
       await connect(key).query(ViewerDocument);
       switchKey(key, remember);
     },
   });
   return (
     <div className="narrow">
-      <Panel title="This server needs an API key">
+      <Panel title={t("needsKey")}>
         {storedKey && (
           <Caution>
-            The key that you entered is no longer valid.{" "}
+            {t("keyInvalid")}{" "}
             <Button size="compact-xs" onClick={() => switchKey()}>
-              Forget it
+              {t("forgetKey")}
             </Button>
           </Caution>
         )}
@@ -33,21 +34,19 @@ export function KeyForm(): ReactNode {
         >
           <PasswordInput
             name="key"
-            label="API key"
+            label={t("apiKey")}
             required
             withAsterisk={false}
             autoFocus
             autoComplete="off"
           />
-          <Checkbox name="remember" label="Remember it on this device" />
+          <Checkbox name="remember" label={t("rememberKey")} />
           <Failure error={signIn.error} />
           <Button type="submit" variant="filled" loading={signIn.isPending}>
-            Sign in
+            {t("signIn")}
           </Button>
         </Form>
-        <Note>
-          Make one on the server with <Code>tickscan key create</Code>.
-        </Note>
+        <Note>{rich("makeKey", { code: <Code /> })}</Note>
       </Panel>
     </div>
   );

@@ -9,15 +9,19 @@ import { type ReactNode, useEffect, useRef } from "react";
 import { Link, useLocation } from "wouter";
 import type { ViewerQuery } from "../../sdk/index.ts";
 import { switchKey } from "../api/client.ts";
+import { currentLanguage, LANGUAGES } from "../i18n/language.ts";
+import { chooseLanguage } from "../i18n/preference.ts";
+import { StockSearch } from "../market/stock-search.tsx";
 import { ErrorBoundary } from "./error-boundary.tsx";
+import { t } from "./texts.ts";
 
 const SECTIONS = [
-  { title: "Market", href: "/", covers: /^\/($|stocks)/ },
-  { title: "Screener", href: "/screener", covers: /^\/screener/ },
-  { title: "Pipelines", href: "/pipelines", covers: /^\/pipelines/ },
-  { title: "Imaging", href: "/imaging", covers: /^\/imaging/ },
-  { title: "Status", href: "/status", covers: /^\/status/ },
-];
+  { name: "market", href: "/", covers: /^\/($|stocks)/ },
+  { name: "screener", href: "/screener", covers: /^\/screener/ },
+  { name: "pipelines", href: "/pipelines", covers: /^\/pipelines/ },
+  { name: "imaging", href: "/imaging", covers: /^\/imaging/ },
+  { name: "status", href: "/status", covers: /^\/status/ },
+] as const;
 
 interface Props {
   readonly viewer: ViewerQuery | undefined;
@@ -25,7 +29,7 @@ interface Props {
 }
 
 export function Layout({ viewer, children }: Props): ReactNode {
-  const [path] = useLocation();
+  const [path, navigate] = useLocation();
   const main = useRef<HTMLElement>(null);
   const page = path
     .split("/")
@@ -46,24 +50,33 @@ export function Layout({ viewer, children }: Props): ReactNode {
         <Link href="/" className="brand">
           Tickscan
         </Link>
-        <nav aria-label="Sections">
+        <nav aria-label={t("sections")}>
           {viewer &&
-            SECTIONS.map(({ title, href, covers }) => (
+            SECTIONS.map(({ name, href, covers }) => (
               <Link key={href} href={href} aria-current={covers.test(path) ? "page" : undefined}>
-                {title}
+                {t(`section.${name}`)}
               </Link>
             ))}
         </nav>
+        {viewer?.market && viewer.viewer.scopes.includes("market:read") && (
+          <search>
+            <StockSearch
+              placeholder={t("search")}
+              onPick={({ code }) => navigate(`/stocks/${code}`)}
+            />
+          </search>
+        )}
         <Group gap="xs" wrap="nowrap">
           {keyName && (
             <Button
               size="compact-sm"
-              title={`Signed in with the key “${keyName}”`}
+              title={t("signedIn", { keyName })}
               onClick={() => switchKey()}
             >
-              Sign out
+              {t("signOut")}
             </Button>
           )}
+          <LanguageButton />
           <SchemeButton />
         </Group>
       </header>
@@ -76,7 +89,7 @@ export function Layout({ viewer, children }: Props): ReactNode {
           GraphiQL
         </Anchor>
         <Anchor inherit href="console/licenses.txt">
-          Licences
+          {t("licences")}
         </Anchor>
         <span>
           TradingView Lightweight Charts™ Copyright (c) 2025 TradingView, Inc.{" "}
@@ -89,13 +102,23 @@ export function Layout({ viewer, children }: Props): ReactNode {
   );
 }
 
+/** Names the other language in that language, for someone who cannot read the current one. */
+function LanguageButton(): ReactNode {
+  const other = currentLanguage() === "ko" ? "en" : "ko";
+  return (
+    <Button size="compact-sm" lang={other} onClick={() => chooseLanguage(other)}>
+      {LANGUAGES[other]}
+    </Button>
+  );
+}
+
 function SchemeButton(): ReactNode {
   const { setColorScheme } = useMantineColorScheme({ keepTransitions: true });
   const other = useComputedColorScheme() === "dark" ? "light" : "dark";
   return (
     <Button
       size="compact-sm"
-      aria-label={`Switch to ${other} colours`}
+      aria-label={t(`scheme.${other}`)}
       onClick={() => setColorScheme(other)}
     >
       ◐

@@ -1,4 +1,4 @@
-import { Badge, type MantineColor } from "@mantine/core";
+import { Badge } from "@mantine/core";
 import type { ReactNode } from "react";
 import { CacheStatsDocument, MarketStatusDocument, SourceStatusDocument } from "../../sdk/index.ts";
 import { useData } from "../api/requests.ts";
@@ -9,12 +9,13 @@ import { Panel } from "../components/panel.tsx";
 import { number, share, span } from "../format.ts";
 import { Simulated } from "../market/marks.tsx";
 import { LIVE, Metrics, ProblemCount } from "./metrics.tsx";
+import { t } from "./texts.ts";
 
-const BREAKER: Readonly<Record<string, { color: MantineColor; meaning: string }>> = {
-  closed: { color: "teal", meaning: "calls are allowed" },
-  open: { color: "red", meaning: "calls are paused" },
-  "half-open": { color: "orange", meaning: "the next call is a test" },
-};
+const BREAKER_STATES = [
+  { name: "closed", color: "teal" },
+  { name: "open", color: "red" },
+  { name: "half-open", color: "orange" },
+] as const;
 
 export function MarketStatus(): ReactNode {
   const source = useData(MarketStatusDocument, {}, LIVE);
@@ -28,34 +29,35 @@ export function MarketStatus(): ReactNode {
           marketDay,
         }) => (
           <Metrics
-            title="Price source"
+            title={t("priceSource")}
             aside={source === "SIMULATED" && <Simulated />}
             of={{
-              Source: source,
-              "Prices move now": trading ? "Yes" : "No",
-              [`KRX on ${marketDay.date}`]:
-                (marketDay.open ? "Open" : "Closed") + (marketDay.confirmed ? "" : ", unconfirmed"),
-              "Stream slots":
+              [t("source")]: source === "SIMULATED" ? t("simulator") : source,
+              [t("trading")]: trading ? t("yes") : t("no"),
+              [t("krxOn", { date: marketDay.date })]:
+                (marketDay.open ? t("open") : t("closed")) +
+                (marketDay.confirmed ? "" : t("unconfirmed")),
+              [t("slots")]:
                 streamPlaces === null
-                  ? "No limit"
-                  : `${number(streamPlacesUsed)} of ${streamPlaces}`,
-              Polled: number(polled),
+                  ? t("noLimit")
+                  : t("usedOf", { used: number(streamPlacesUsed), all: streamPlaces }),
+              [t("polled")]: number(polled),
             }}
           />
         )}
       </Answer>
       {isAdmin && <Upstream />}
-      <Panel title="Caches">
+      <Panel title={t("caches")}>
         <Answer of={caches}>
           {({ cacheStats }) => (
             <DataTable
               rows={cacheStats}
               columns={[
-                { title: "Cache", cell: ({ name }) => name },
-                { title: "Hit rate", kind: "numeric", cell: ({ hitRate }) => share(hitRate) },
-                { title: "Hits", kind: "numeric", cell: ({ hits }) => number(hits) },
-                { title: "Misses", kind: "numeric", cell: ({ misses }) => number(misses) },
-                { title: "Stale", kind: "numeric", cell: ({ staleHits }) => number(staleHits) },
+                { title: t("cache"), cell: ({ name }) => name },
+                { title: t("hitRate"), kind: "numeric", cell: ({ hitRate }) => share(hitRate) },
+                { title: t("hits"), kind: "numeric", cell: ({ hits }) => number(hits) },
+                { title: t("misses"), kind: "numeric", cell: ({ misses }) => number(misses) },
+                { title: t("stale"), kind: "numeric", cell: ({ staleHits }) => number(staleHits) },
               ]}
             />
           )}
@@ -69,42 +71,32 @@ function Upstream(): ReactNode {
   return (
     <Answer of={useData(SourceStatusDocument, {}, LIVE)}>
       {({ status: { feed, kis, freshness } }) => {
-        const breaker = BREAKER[kis?.breaker ?? ""];
+        const breaker = BREAKER_STATES.find(({ name }) => name === kis?.breaker);
         return (
           <>
             <Metrics
               title="KIS"
-              aside={
-                breaker && (
-                  <Badge color={breaker.color}>
-                    Breaker {kis?.breaker}: {breaker.meaning}
-                  </Badge>
-                )
-              }
-              absent={
-                feed?.source === "SIMULATED"
-                  ? "Not in use. Set KIS_APP_KEY and KIS_APP_SECRET for real prices."
-                  : undefined
-              }
+              aside={breaker && <Badge color={breaker.color}>{t(`breaker.${breaker.name}`)}</Badge>}
+              absent={feed?.source === "SIMULATED" ? t("kisUnused") : undefined}
               of={
                 kis && {
-                  Calls: number(kis.calls),
-                  "Limit per second": number(kis.callsPerSecond),
-                  Waiting: number(kis.waiting),
-                  Throttled: <ProblemCount count={kis.throttled} />,
-                  Failed: <ProblemCount count={kis.failed} />,
-                  "Feed leader": feed?.socketHolder,
+                  [t("calls")]: number(kis.calls),
+                  [t("callLimit")]: number(kis.callsPerSecond),
+                  [t("waiting")]: number(kis.waiting),
+                  [t("throttled")]: <ProblemCount count={kis.throttled} />,
+                  [t("failed")]: <ProblemCount count={kis.failed} />,
+                  [t("leader")]: feed?.socketHolder,
                 }
               }
             />
             <Metrics
-              title="Freshness"
+              title={t("freshness")}
               of={
                 freshness && {
-                  "Latest stored day": freshness.latestDay ?? "None",
-                  "Trading days behind": <ProblemCount count={freshness.tradingDaysBehind} />,
-                  "Stocks to recalculate": <ProblemCount count={freshness.staleStocks} />,
-                  "Since the last trade": span(freshness.lastTickAgeSeconds),
+                  [t("latestDay")]: freshness.latestDay ?? t("none"),
+                  [t("daysBehind")]: <ProblemCount count={freshness.tradingDaysBehind} />,
+                  [t("staleStocks")]: <ProblemCount count={freshness.staleStocks} />,
+                  [t("sinceTrade")]: span(freshness.lastTickAgeSeconds),
                 }
               }
             />

@@ -2,6 +2,7 @@ import { Badge } from "@mantine/core";
 import type { ReactNode } from "react";
 import { Facts, Note, Panel } from "../components/panel.tsx";
 import { number } from "../format.ts";
+import { t } from "./texts.ts";
 
 /** Partial results are shown, because the other metrics matter most when one cannot be read. */
 export const LIVE = { refreshMs: 2000, partial: true };
@@ -13,7 +14,7 @@ interface Props {
   readonly absent?: string;
 }
 
-export function Metrics({ title, aside, of, absent = "It could not be read." }: Props): ReactNode {
+export function Metrics({ title, aside, of, absent = t("unreadable") }: Props): ReactNode {
   return (
     <Panel title={title} aside={aside}>
       {of ? <Facts of={of} /> : <Note>{absent}</Note>}

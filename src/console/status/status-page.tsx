@@ -7,25 +7,20 @@ import { Note, Page } from "../components/panel.tsx";
 import { bytes, number, span } from "../format.ts";
 import { MarketStatus } from "./market-status.tsx";
 import { LIVE, Metrics, ProblemCount } from "./metrics.tsx";
+import { fromServer, t } from "./texts.ts";
 
 export function StatusPage(): ReactNode {
   const { viewer } = useViewer();
   const mayReadMarket = useReadable("market");
   const isAdmin = viewer.scopes.some((scope) => scope.endsWith(":admin"));
   return (
-    <Page title="Status">
-      {!isAdmin && (
-        <Note>
-          The breaker, the pool, subscribers and jobs are shown to a key with an admin scope.
-        </Note>
-      )}
+    <Page title={t("title")}>
+      {!isAdmin && <Note>{t("needsAdmin")}</Note>}
       <div className="columns">
         {mayReadMarket && <MarketStatus />}
         {isAdmin && <ServerStatus />}
       </div>
-      <Note>
-        Counts are this server's, since it started. /metrics has the same metrics for Prometheus.
-      </Note>
+      <Note>{t("countsNote")}</Note>
     </Page>
   );
 }
@@ -36,61 +31,61 @@ function ServerStatus(): ReactNode {
       {({ status: { server, pool, subscribers, operations, jobs, logger } }) => (
         <>
           <Metrics
-            title="Subscribers"
+            title={t("subscribers")}
             of={
               subscribers && {
-                Subscriptions: number(subscribers.subscriptions),
-                Groups: number(subscribers.groups),
-                Deliveries: number(subscribers.deliveries),
-                "Longest lag": span(subscribers.lagSeconds),
-                "Ended as too slow": <ProblemCount count={subscribers.tooSlow} />,
+                [t("subscriptions")]: number(subscribers.subscriptions),
+                [t("groups")]: number(subscribers.groups),
+                [t("deliveries")]: number(subscribers.deliveries),
+                [t("lag")]: span(subscribers.lagSeconds),
+                [t("tooSlow")]: <ProblemCount count={subscribers.tooSlow} />,
               }
             }
           />
           <Metrics
-            title="Database pool"
+            title={t("pool")}
             of={
               pool && {
-                Busy: `${number(pool.busy)} of ${number(pool.size)}`,
-                Idle: number(pool.idle),
-                Waiting: <ProblemCount count={pool.waiting} />,
-                Refused: <ProblemCount count={pool.refused} />,
+                [t("busy")]: t("usedOf", { used: number(pool.busy), all: number(pool.size) }),
+                [t("idle")]: number(pool.idle),
+                [t("waiting")]: <ProblemCount count={pool.waiting} />,
+                [t("refused")]: <ProblemCount count={pool.refused} />,
               }
             }
           />
           <Metrics
-            title="Jobs of all servers"
+            title={t("jobs")}
             of={
               jobs && {
-                Running: number(jobs.running),
-                Queued: number(jobs.queued),
-                Delayed: number(jobs.delayed),
-                "Longest wait": span(jobs.longestWaitSeconds),
-                "Failed in 24 hours": <ProblemCount count={jobs.failedLastDay} />,
+                [t("running")]: number(jobs.running),
+                [t("queued")]: number(jobs.queued),
+                [t("delayed")]: number(jobs.delayed),
+                [t("longestWait")]: span(jobs.longestWaitSeconds),
+                [t("failedLastDay")]: <ProblemCount count={jobs.failedLastDay} />,
               }
             }
           />
           <Metrics
-            title="Requests"
+            title={t("requests")}
             of={
               operations && {
-                Queries: number(operations.queries),
-                Mutations: number(operations.mutations),
-                "With errors": number(operations.withErrors),
-                "Rate limited": <ProblemCount count={operations.rateLimited} />,
+                [t("queries")]: number(operations.queries),
+                [t("mutations")]: number(operations.mutations),
+                [t("withErrors")]: number(operations.withErrors),
+                [t("rateLimited")]: <ProblemCount count={operations.rateLimited} />,
               }
             }
           />
           <Metrics
-            title="Server"
+            title={t("server")}
             of={
               server && {
-                Version: server.version,
-                "Up for": span(server.uptimeSeconds),
-                Memory: bytes(server.memoryBytes),
-                Redis: server.redis,
-                "Log level": logger?.level,
-                "Log lines lost": <ProblemCount count={logger?.dropped} />,
+                [t("version")]: server.version,
+                [t("uptime")]: span(server.uptimeSeconds),
+                [t("memory")]: bytes(server.memoryBytes),
+                [t("redis")]: fromServer(`redis.${server.redis}`) ?? server.redis,
+                [t("logLevel")]: logger?.level,
+                [t("logsLost")]: <ProblemCount count={logger?.dropped} />,
               }
             }
           />

@@ -1187,6 +1187,39 @@ export type StoredValuationQueryVariables = Exact<{
 
 export type StoredValuationQuery = { stock: { bars: { nodes: Array<{ date: string, close: number, marketCap: `${bigint}` | null, listedShares: `${bigint}` | null, range52Weeks: { high: number | null, low: number | null } | null }> } } | null };
 
+export type StockChartQueryVariables = Exact<{
+  code: string;
+  interval?: Interval | null | undefined;
+  adjusted?: boolean | null | undefined;
+  last: number;
+  shortSma?: number;
+  middleSma?: number;
+  longSma?: number;
+  bollinger?: number;
+  rsi?: number;
+  macdFast?: number;
+  macdSlow?: number;
+  macdSignal?: number;
+}>;
+
+
+export type StockChartQuery = { stock: { bars: { nodes: Array<{ date: string, firstDate: string, open: number | null, high: number | null, low: number | null, close: number, volume: `${bigint}`, source: Source, final: boolean, rsi: number | null, shortSma: number | null, middleSma: number | null, longSma: number | null, bollinger: { upper: number | null, lower: number | null } | null, macd: { line: number | null, signal: number | null, histogram: number | null } | null }>, gaps: Array<{ from: string, to: string, days: number }>, pageInfo: { hasPreviousPage: boolean } } } | null };
+
+export type MinuteBarsQueryVariables = Exact<{
+  code: string;
+  date?: string | null | undefined;
+}>;
+
+
+export type MinuteBarsQuery = { stock: { minuteBars: Array<{ timestamp: string, open: number, high: number, low: number, close: number, volume: `${bigint}` }> | null } | null };
+
+export type LatestBarQueryVariables = Exact<{
+  code: string;
+}>;
+
+
+export type LatestBarQuery = { stock: { bars: { nodes: Array<{ date: string, marketCap: `${bigint}` | null, range52Weeks: { high: number | null, low: number | null } | null }> } } | null };
+
 export class TypedDocumentString<TResult, TVariables>
   extends String
   implements DocumentTypeDecoration<TResult, TVariables>
@@ -3268,3 +3301,73 @@ export const StoredValuationDocument = new TypedDocumentString(`
   }
 }
     `) as unknown as TypedDocumentString<StoredValuationQuery, StoredValuationQueryVariables>;
+export const StockChartDocument = new TypedDocumentString(`
+    query StockChart($code: StockCode!, $interval: Interval = DAY, $adjusted: Boolean = true, $last: Int!, $shortSma: Int! = 5, $middleSma: Int! = 20, $longSma: Int! = 60, $bollinger: Int! = 20, $rsi: Int! = 14, $macdFast: Int! = 12, $macdSlow: Int! = 26, $macdSignal: Int! = 9) {
+  stock(code: $code) {
+    bars(interval: $interval, adjusted: $adjusted, last: $last) {
+      nodes {
+        date
+        firstDate
+        open
+        high
+        low
+        close
+        volume
+        source
+        final
+        shortSma: sma(period: $shortSma)
+        middleSma: sma(period: $middleSma)
+        longSma: sma(period: $longSma)
+        bollinger(period: $bollinger) {
+          upper
+          lower
+        }
+        rsi(period: $rsi)
+        macd(fast: $macdFast, slow: $macdSlow, signal: $macdSignal) {
+          line
+          signal
+          histogram
+        }
+      }
+      gaps {
+        from
+        to
+        days
+      }
+      pageInfo {
+        hasPreviousPage
+      }
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<StockChartQuery, StockChartQueryVariables>;
+export const MinuteBarsDocument = new TypedDocumentString(`
+    query MinuteBars($code: StockCode!, $date: Date) {
+  stock(code: $code) {
+    minuteBars(date: $date) {
+      timestamp
+      open
+      high
+      low
+      close
+      volume
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<MinuteBarsQuery, MinuteBarsQueryVariables>;
+export const LatestBarDocument = new TypedDocumentString(`
+    query LatestBar($code: StockCode!) {
+  stock(code: $code) {
+    bars(last: 1) {
+      nodes {
+        date
+        marketCap
+        range52Weeks {
+          high
+          low
+        }
+      }
+    }
+  }
+}
+    `) as unknown as TypedDocumentString<LatestBarQuery, LatestBarQueryVariables>;

@@ -8,7 +8,9 @@ import {
 import { useEvents } from "../api/streams.ts";
 import { Empty, Panel } from "../components/panel.tsx";
 import { number, seoulTime } from "../format.ts";
-import { directionOf, Simulated } from "./marks.tsx";
+import { directionOf, Simulated } from "../market/marks.tsx";
+import { explain } from "../messages/explain.ts";
+import { t } from "./texts.ts";
 
 const LINES = 22;
 
@@ -22,29 +24,23 @@ interface Line {
 
 export function TradeTape({ code }: { readonly code: string }): ReactNode {
   const [lines, setLines] = useState<readonly Line[]>([]);
-  const [hasNoStream, setHasNoStream] = useState(false);
-  useEvents(WatchTradesDocument, { codes: [code] }, (event) => {
-    const isUnknown = event.type === "error" && event.error.code === "NOT_FOUND";
-    setHasNoStream(isUnknown);
-    if (!isUnknown) setLines((before) => entriesOf(event).reduce(withEntry, before));
-  });
+  useEvents(WatchTradesDocument, { codes: [code] }, (event) =>
+    setLines((before) => entriesOf(event).reduce(withEntry, before)),
+  );
   const isSimulated = lines.some(
     ({ entry }) => typeof entry !== "string" && entry.source === "SIMULATED",
   );
   return (
-    <Panel title="Trades" aside={isSimulated && <Simulated />}>
-      {hasNoStream && (
-        <Empty>This stock has no live trades. A listed stock has them once KIS keys are set.</Empty>
-      )}
-      {!hasNoStream && lines.length === 0 && <Empty>Waiting for the next trade.</Empty>}
+    <Panel title={t("trades")} aside={isSimulated && <Simulated />}>
+      {lines.length === 0 && <Empty>{t("waitingForTrade")}</Empty>}
       {lines.length > 0 && (
         <table className="ladder tape">
           <thead>
             <tr>
-              <th>KST</th>
-              <th>Price</th>
-              <th>Size</th>
-              <th>Side</th>
+              <th>{t("time")}</th>
+              <th>{t("tradePrice")}</th>
+              <th>{t("size")}</th>
+              <th>{t("side")}</th>
             </tr>
           </thead>
           <tbody>
@@ -59,19 +55,18 @@ export function TradeTape({ code }: { readonly code: string }): ReactNode {
 }
 
 function entriesOf(event: SubscriptionEvent<WatchTradesSubscription>): Entry[] {
-  if (event.type === "error") return [`Trades may be missing. ${event.error.message}`];
+  if (event.type === "error") return [t("mayBeMissing", { reason: explain(event.error).text })];
   if (event.type === "gap") {
-    const span = event.to
-      ? `${seoulTime(event.from)} to ${seoulTime(event.to)}`
-      : `since ${seoulTime(event.from)}`;
-    return [`Gap ${span}. ${event.message}`];
+    const from = seoulTime(event.from);
+    const span = event.to ? t("gap", { from, to: seoulTime(event.to) }) : t("gapSince", { from });
+    return [`${span} ${explain({ code: "TRADE_GAP", message: event.message }).text}`];
   }
   const trade = event.data.trades;
   const missed =
     Number(trade.missedVolume) > 0
-      ? [`Trades of ${number(trade.missedVolume)} shares were missed.`]
+      ? [t("missedShares", { shares: number(trade.missedVolume) })]
       : [];
-  return [...event.warnings.map(({ message }) => message), ...missed, trade];
+  return [...event.warnings.map((warning) => explain(warning).text), ...missed, trade];
 }
 
 function withEntry(lines: readonly Line[], entry: Entry): readonly Line[] {
@@ -96,7 +91,7 @@ function Row({ entry }: { readonly entry: Entry }): ReactNode {
       <td>{seoulTime(entry.timestamp)}</td>
       <td className={directionOf(entry.change)}>{number(entry.price)}</td>
       <td>{number(entry.size)}</td>
-      <td>{entry.side?.toLowerCase()}</td>
+      <td>{entry.side && t(`side.${entry.side}`)}</td>
     </tr>
   );
 }

@@ -2,23 +2,18 @@ import type { ReactNode } from "react";
 import { type OrderBookFragment, WatchOrderBookDocument } from "../../sdk/index.ts";
 import { useLatest } from "../api/streams.ts";
 import { Failure, Warnings } from "../components/answer.tsx";
-import { Empty, Note, Panel } from "../components/panel.tsx";
+import { Note, Panel } from "../components/panel.tsx";
 import { decimal, number, seoulDateTime } from "../format.ts";
-import { Freshness } from "./marks.tsx";
+import { Freshness } from "../market/marks.tsx";
+import { t } from "./texts.ts";
 
 export function OrderBook({ code }: { readonly code: string }): ReactNode {
   const { data, warnings, problem } = useLatest(WatchOrderBookDocument, { code });
   const book = data?.orderBook;
   return (
-    <Panel title="Order book" aside={book && <Freshness of={book} problem={problem} />}>
+    <Panel title={t("orderBook")} aside={book && <Freshness of={book} problem={problem} />}>
       <Warnings of={warnings} />
-      {book ? (
-        <Levels {...book} />
-      ) : problem?.code === "NOT_FOUND" ? (
-        <Empty>This stock has no live book. A listed stock has one once KIS keys are set.</Empty>
-      ) : (
-        <Failure error={problem} />
-      )}
+      {book ? <Levels {...book} /> : <Failure error={problem} />}
     </Panel>
   );
 }
@@ -35,9 +30,9 @@ function Levels({ asks, bids, spread, spreadPercent, timestamp }: OrderBookFragm
       <table className="ladder book">
         <thead>
           <tr>
-            <th>Asks</th>
-            <th>Price</th>
-            <th>Bids</th>
+            <th>{t("asks")}</th>
+            <th>{t("price")}</th>
+            <th>{t("bids")}</th>
           </tr>
         </thead>
         <tbody>
@@ -53,8 +48,8 @@ function Levels({ asks, bids, spread, spreadPercent, timestamp }: OrderBookFragm
           <tr>
             <td colSpan={3} className="divider">
               {spread === null
-                ? "A side is empty"
-                : `Spread ${number(spread)} (${decimal(spreadPercent)}%)`}
+                ? t("emptySide")
+                : t("spread", { spread: number(spread), percent: decimal(spreadPercent) })}
             </td>
           </tr>
           {bids.map(({ price, volume }) => (

@@ -1,0 +1,52 @@
+import type {
+  IChartApi,
+  IPanePrimitive,
+  IPrimitivePaneRenderer,
+  Logical,
+} from "lightweight-charts";
+
+/** A shaded stretch of the time axis, from one position to another. */
+export interface Band {
+  readonly from: number;
+  readonly to: number;
+  readonly label: string;
+  /** Six hex digits. */
+  readonly color: string;
+}
+
+/** Appended to a hex colour. */
+const FAINT = "2b";
+const MIN_WIDTH = 3;
+const LABEL_BASELINE = 12;
+
+/** Draws bands behind a pane's plots. With a `font`, it also writes their labels. */
+export function bandPainter(
+  chart: IChartApi,
+  bands: () => readonly Band[],
+  font?: string,
+): IPanePrimitive {
+  const draw: IPrimitivePaneRenderer["draw"] = (target) =>
+    target.useMediaCoordinateSpace(({ context, mediaSize }) => {
+      const axis = chart.timeScale();
+      const xOf = (position: number): number => axis.logicalToCoordinate(position as Logical) ?? 0;
+      const slotWidth = xOf(1) - xOf(0);
+      let labelledUpTo = -Infinity;
+      for (const { from, to, label, color } of bands()) {
+        const middle = (xOf(from) + xOf(to)) / 2;
+        const width = Math.max(MIN_WIDTH, (to - from + 1) * slotWidth);
+        if (middle + width / 2 < 0 || middle - width / 2 > mediaSize.width) continue;
+        context.fillStyle = color + FAINT;
+        context.fillRect(middle - width / 2, 0, width, mediaSize.height);
+        if (!font) continue;
+        context.font = font;
+        const labelWidth = context.measureText(label).width;
+        const left = Math.max(0, Math.min(middle - labelWidth / 2, mediaSize.width - labelWidth));
+        if (left < labelledUpTo) continue;
+        context.fillStyle = color;
+        context.fillText(label, left, LABEL_BASELINE);
+        labelledUpTo = left + labelWidth;
+      }
+    });
+  const views = [{ zOrder: () => "bottom" as const, renderer: () => ({ draw }) }];
+  return { paneViews: () => views };
+}

@@ -1,0 +1,189 @@
+import {
+  CandlestickSeries,
+  createChart,
+  HistogramSeries,
+  type IChartApi,
+  LineSeries,
+  LineStyle,
+  PriceScaleMode,
+  type UTCTimestamp,
+} from "lightweight-charts";
+import { number } from "../format.ts";
+import { currentLanguage } from "../i18n/language.ts";
+import { type Band, bandPainter } from "./bands.ts";
+import type { Indicator } from "./indicators.ts";
+import type { ChartBar, Slot } from "./slots.ts";
+import { t } from "./texts.ts";
+
+const NO_PRICE_LABELS = { priceLineVisible: false, lastValueVisible: false };
+const WON = {
+  type: "custom",
+  formatter: (won: number) => number(Math.round(won)),
+  minMove: 1,
+} as const;
+/** Appended to a hex colour. */
+const TRANSLUCENT = "66";
+
+export interface CandleChart {
+  readonly api: IChartApi;
+  /** `marked` is the position of the marked day, or -1. */
+  show(slots: readonly Slot[], marked: number, markedDay?: string): void;
+  pointAt(slot: Slot): void;
+}
+
+interface Settings {
+  readonly indicators: readonly Indicator[];
+  readonly isLogarithmic: boolean;
+  readonly showsTime: boolean;
+}
+
+/** Candles, volume and indicators in panes, in the colours that the page has now. */
+export function createCandleChart(
+  host: HTMLElement,
+  { indicators, isLogarithmic, showsTime }: Settings,
+): CandleChart {
+  const locale = currentLanguage();
+  const style = getComputedStyle(host);
+  const [rise, fall, flat, rule, accent] = ["rise", "fall", "flat", "rule", "accent"].map((name) =>
+    style.getPropertyValue(`--${name}`),
+  ) as [string, string, string, string, string];
+  const colorOf = (change: number): string => (change === 0 ? flat : change > 0 ? rise : fall);
+  const api = createChart(host, {
+    autoSize: true,
+    // The logo would inject a style element. The page's footer gives the attribution.
+    layout: {
+      background: { color: "transparent" },
+      textColor: flat,
+      fontFamily: style.fontFamily,
+      fontSize: 11,
+      attributionLogo: false,
+      panes: { separatorColor: rule },
+    },
+    grid: { vertLines: { visible: false }, horzLines: { color: rule } },
+    rightPriceScale: { borderVisible: false, entireTextOnly: true },
+    timeScale: {
+      borderColor: rule,
+      timeVisible: showsTime,
+      secondsVisible: false,
+      fixLeftEdge: true,
+      fixRightEdge: true,
+      minBarSpacing: 0.05,
+      // The plot gets narrower when the price scale appears. That must not hide the newest bars.
+      lockVisibleTimeRangeOnResize: true,
+    },
+    localization: { locale, dateFormat: "yyyy-MM-dd" },
+    handleScroll: { vertTouchDrag: false },
+  });
+
+  // The last close has no label, because users would mistake it for the live price.
+  const candles = api.addSeries(CandlestickSeries, { ...NO_PRICE_LABELS, priceFormat: WON });
+  candles.priceScale().applyOptions({
+    mode: isLogarithmic ? PriceScaleMode.Logarithmic : PriceScaleMode.Normal,
+    scaleMargins: { top: 0.08, bottom: 0.04 },
+  });
+  const shortNumber = new Intl.NumberFormat(locale, {
+    notation: "compact",
+    maximumSignificantDigits: 4,
+  });
+  const volumes = api.addSeries(
+    HistogramSeries,
+    { ...NO_PRICE_LABELS, priceFormat: { ...WON, formatter: shortNumber.format } },
+    1,
+  );
+  const plots = indicators.flatMap(({ ownPane, guides = [], plots }) => {
+    const pane = ownPane ? api.panes().length : 0;
+    return plots.map((plot) => {
+      const options = { ...NO_PRICE_LABELS, priceFormat: WON };
+      const series = plot.color
+        ? api.addSeries(
+            LineSeries,
+            { ...options, color: plot.color, lineWidth: 1, crosshairMarkerVisible: false },
+            pane,
+          )
+        : api.addSeries(HistogramSeries, options, pane);
+      for (const price of guides) {
+        series.createPriceLine({
+          price,
+          color: flat,
+          lineStyle: LineStyle.Dotted,
+          axisLabelVisible: false,
+        });
+      }
+      return { ...plot, series };
+    });
+  });
+  let bands: readonly Band[] = [];
+  for (const [index, pane] of api.panes().entries()) {
+    pane.setStretchFactor(index === 0 ? 4 : 1);
+    pane.attachPrimitive(
+      bandPainter(api, () => bands, index === 0 ? `11px ${style.fontFamily}` : undefined),
+    );
+  }
+
+  function show(slots: readonly Slot[], marked: number, markedDay = ""): void {
+    bands = gapBands(slots, flat);
+    if (marked >= 0) {
+      bands = [...bands, { from: marked, to: marked, label: markedDay, color: accent }].sort(
+        (a, b) => a.from - b.from,
+      );
+    }
+    /** A slot without a value has only its time, which leaves it empty. */
+    const pointsOf = <Point>(read: (bar: ChartBar, index: number) => Point) =>
+      slots.map(({ time, bar }, index) => ({
+        time: time as UTCTimestamp,
+        ...(bar && read(bar, index)),
+      }));
+    const colorOfBar = ({ open, close }: ChartBar): string => colorOf(close - (open ?? close));
+    candles.setData(
+      pointsOf((bar) => {
+        // A day without trades has only a close, and becomes a grey dash.
+        const { close, final } = bar;
+        const color = colorOfBar(bar);
+        return {
+          open: bar.open ?? close,
+          high: bar.high ?? close,
+          low: bar.low ?? close,
+          close,
+          color: final ? color : "transparent",
+          borderColor: color,
+          wickColor: color,
+        };
+      }),
+    );
+    volumes.setData(
+      pointsOf((bar) => ({ value: Number(bar.volume), color: colorOfBar(bar) + TRANSLUCENT })),
+    );
+    for (const { series, value: read, color } of plots) {
+      series.setData(
+        pointsOf((bar, index) => {
+          const value = read(bar);
+          if (value == null) return undefined;
+          if (!color) return { value, color: colorOf(value) + TRANSLUCENT };
+          // The library joins a point to the next value, however far away, in the point's colour.
+          const next = slots[index + 1];
+          const endsLine = next !== undefined && (!next.bar || read(next.bar) == null);
+          return { value, color: endsLine ? "transparent" : color };
+        }),
+      );
+    }
+  }
+
+  function pointAt({ time, bar }: Slot): void {
+    if (bar) {
+      api.setCrosshairPosition(bar.close, time as UTCTimestamp, candles);
+    } else {
+      api.clearCrosshairPosition();
+    }
+  }
+  return { api, show, pointAt };
+}
+
+function gapBands(slots: readonly Slot[], color: string): Band[] {
+  const bands = new Map<object, Band>();
+  for (const [index, { gap }] of slots.entries()) {
+    if (!gap) continue;
+    const from = bands.get(gap)?.from ?? index;
+    bands.set(gap, { from, to: index, label: t("missingDays", { count: gap.days }), color });
+  }
+  return [...bands.values()];
+}

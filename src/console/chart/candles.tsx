@@ -1,0 +1,114 @@
+import { useComputedColorScheme } from "@mantine/core";
+import type { LogicalRange } from "lightweight-charts";
+import { type KeyboardEvent, type ReactNode, useEffect, useMemo, useRef, useState } from "react";
+import { currentLanguage } from "../i18n/language.ts";
+import { type CandleChart, createCandleChart } from "./candle-chart.ts";
+import { INDICATORS, type Periods } from "./indicators.ts";
+import { describeSlot, Legend } from "./legend.tsx";
+import { indexOfDay, type Slot, visibleRange } from "./slots.ts";
+import { t } from "./texts.ts";
+
+const STEPS: Readonly<Record<string, number>> = {
+  ArrowLeft: -1,
+  ArrowRight: 1,
+  PageUp: -20,
+  PageDown: 20,
+  Home: -Infinity,
+  End: Infinity,
+};
+
+interface Props {
+  readonly slots: readonly Slot[];
+  /** The names of the indicators to draw. */
+  readonly shown: readonly string[];
+  readonly periods: Periods;
+  /** How much is in view at first. */
+  readonly months: number;
+  readonly isLogarithmic: boolean;
+  readonly showsTime?: boolean;
+  readonly markedDay?: string;
+}
+
+/** The candle chart. Its legend shows the bar that the pointer or the arrow keys select. */
+export function Candles({
+  slots,
+  shown,
+  periods,
+  months,
+  isLogarithmic,
+  showsTime = false,
+  markedDay,
+}: Props): ReactNode {
+  const host = useRef<HTMLDivElement>(null);
+  const chart = useRef<CandleChart>(null);
+  const marked = markedDay ? indexOfDay(slots, markedDay) : -1;
+  /** What the next chart shows first. A chart that replaces another keeps its zoom. */
+  const zoom = useRef<Record<keyof LogicalRange, number>>(undefined);
+  const [pointed, setPointed] = useState<number>();
+  const look = `${useComputedColorScheme()} ${currentLanguage()}`;
+  const indicators = useMemo(() => INDICATORS.filter(({ name }) => shown.includes(name)), [shown]);
+
+  // biome-ignore lint/correctness/useExhaustiveDependencies: the chart reads its colours and language from the page
+  useEffect(() => {
+    const created = createCandleChart(host.current as HTMLElement, {
+      indicators,
+      isLogarithmic,
+      showsTime,
+    });
+    created.api.subscribeCrosshairMove(({ logical }) => setPointed(logical));
+    chart.current = created;
+    return () => {
+      zoom.current = created.api.timeScale().getVisibleLogicalRange() ?? undefined;
+      created.api.remove();
+    };
+  }, [indicators, isLogarithmic, showsTime, look]);
+
+  // biome-ignore lint/correctness/useExhaustiveDependencies: each new chart needs the bars again
+  useEffect(() => {
+    chart.current?.show(slots, marked, markedDay);
+    if (zoom.current) chart.current?.api.timeScale().setVisibleLogicalRange(zoom.current);
+    zoom.current = undefined;
+  }, [slots, marked, markedDay, indicators, isLogarithmic, showsTime, look]);
+
+  // biome-ignore lint/correctness/useExhaustiveDependencies: a refresh of the bars must not undo the user's zoom
+  useEffect(() => {
+    chart.current?.api.timeScale().setVisibleLogicalRange(visibleRange(slots, months, marked));
+  }, [months, markedDay]);
+
+  const clamp = (index: number): number => Math.max(0, Math.min(index, slots.length - 1));
+  const index = clamp(pointed ?? (marked < 0 ? Infinity : marked));
+  const slot = slots[index] as Slot;
+
+  function step(event: KeyboardEvent): void {
+    const by = STEPS[event.key];
+    if (!by || !chart.current) return;
+    event.preventDefault();
+    const next = clamp(index + by);
+    const { api, pointAt } = chart.current;
+    const range = api.timeScale().getVisibleLogicalRange();
+    const shift = range ? Math.min(0, next - range.from) + Math.max(0, next - range.to) : 0;
+    if (range && shift) {
+      api.timeScale().setVisibleLogicalRange({ from: range.from + shift, to: range.to + shift });
+    }
+    pointAt(slots[next] as Slot);
+    setPointed(next);
+  }
+
+  return (
+    <div>
+      <Legend slot={slot} isMarked={index === marked} indicators={indicators} periods={periods} />
+      <div
+        ref={host}
+        className="candles"
+        role="slider"
+        tabIndex={0}
+        aria-label={t("bar")}
+        aria-valuemin={0}
+        aria-valuemax={slots.length - 1}
+        aria-valuenow={index}
+        aria-valuetext={describeSlot(slot)}
+        onKeyDown={step}
+      />
+    </div>
+  );
+}

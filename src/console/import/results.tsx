@@ -1,0 +1,189 @@
+import { Button, Progress } from "@mantine/core";
+import { type ReactNode, useState } from "react";
+import type { FileReportFragment } from "../../sdk/index.ts";
+import { ActionButton } from "../components/action-button.tsx";
+import { Caution, Failure } from "../components/answer.tsx";
+import { Facts, Note, Panel } from "../components/panel.tsx";
+import { number } from "../format.ts";
+import { KindBadge, Report } from "./report.tsx";
+import { ResendForm } from "./resend-form.tsx";
+import { t } from "./texts.ts";
+import { importChecked, type Upload } from "./uploads.ts";
+
+/** With this few files, each has an open card. With more, only those that failed do. */
+const FEW_FILES = 3;
+const CARDS_AT_FIRST = 5;
+const ROWS_AT_FIRST = 10;
+
+/** One file's outcome. It has no report if its request failed. */
+interface Outcome {
+  readonly key: string;
+  readonly path: string;
+  readonly upload: Upload;
+  readonly report?: FileReportFragment;
+}
+
+const hasFailed = ({ report }: Outcome): boolean => !report || report.kind === "FAILED";
+
+/** Higher for a file that needs the user's attention more. */
+function severityOf(outcome: Outcome): number {
+  if (hasFailed(outcome)) return 3;
+  if (outcome.report?.rejected || outcome.report?.kind === "IGNORED") return 2;
+  return outcome.report?.warnings.length ? 1 : 0;
+}
+
+function outcomesOf(upload: Upload): Outcome[] {
+  const { id, file, error, reports } = upload;
+  if (error) return [{ key: `${id} 0`, path: file.name, upload }];
+  return reports.map((report, index) => ({
+    key: `${id} ${index}`,
+    path: report.path,
+    upload,
+    report,
+  }));
+}
+
+/** The progress and summary of an import, then each file's report with the failures first. */
+export function Results({ uploads }: { readonly uploads: readonly Upload[] }): ReactNode {
+  const isBusy = uploads.some(({ isWaiting }) => isWaiting);
+  const outcomes = uploads.flatMap(outcomesOf);
+  // A file that was sent again keeps its card and its place, so that the user sees the answer.
+  const rankOf = (outcome: Outcome): number => (outcome.upload.isResent ? 3 : severityOf(outcome));
+  const sorted = outcomes.toSorted((a, b) => rankOf(b) - rankOf(a));
+  const hasCard = (outcome: Outcome): boolean =>
+    outcomes.length <= FEW_FILES || hasFailed(outcome) || outcome.upload.isResent;
+  const rows = sorted.filter((outcome) => !hasCard(outcome));
+  return (
+    <>
+      <Summary uploads={uploads} outcomes={outcomes} />
+      <Limited step={CARDS_AT_FIRST}>
+        {sorted.filter(hasCard).map((outcome) => (
+          <Panel
+            key={outcome.key}
+            title={outcome.path}
+            aside={<KindBadge report={outcome.report} />}
+          >
+            <Details outcome={outcome} isBusy={isBusy} />
+          </Panel>
+        ))}
+      </Limited>
+      {rows.length > 0 && (
+        <Panel title={t("filesRead")}>
+          <Limited step={ROWS_AT_FIRST}>
+            {rows.map((outcome) => (
+              <Row key={outcome.key} outcome={outcome} isBusy={isBusy} />
+            ))}
+          </Limited>
+        </Panel>
+      )}
+    </>
+  );
+}
+
+function Summary({
+  uploads,
+  outcomes,
+}: {
+  readonly uploads: readonly Upload[];
+  readonly outcomes: readonly Outcome[];
+}): ReactNode {
+  const done = uploads.filter(({ isWaiting }) => !isWaiting).length;
+  const isBusy = done < uploads.length;
+  const failed = outcomes.filter(hasFailed).length;
+  const total = (name: "accepted" | "rejected" | "stored"): string =>
+    number(outcomes.reduce((sum, { report }) => sum + (report?.[name] ?? 0), 0));
+  const progress = t("progress", { done, count: uploads.length });
+  return (
+    <Panel title={t("summary")} aside={isBusy && <Note>{progress}</Note>}>
+      {/* The bar is never empty, so that its stripes show that work has begun. */}
+      {isBusy && (
+        <Progress
+          value={Math.max(4, (100 * done) / uploads.length)}
+          animated
+          aria-label={progress}
+        />
+      )}
+      <Facts
+        of={{
+          [t("filesRead")]: number(outcomes.length - failed),
+          [t("filesFailed")]:
+            failed > 0 ? <span className="rise">{number(failed)}</span> : number(0),
+          [t("filesWarned")]: number(
+            outcomes.filter((one) => !hasFailed(one) && severityOf(one) > 0).length,
+          ),
+          [t("rowsAccepted")]: total("accepted"),
+          [t("rowsRejected")]: total("rejected"),
+          [t("stored")]: total("stored"),
+        }}
+      />
+      {!isBusy && uploads.some(({ options }) => options.dryRun) && (
+        <Caution>
+          {t("onlyChecked")}{" "}
+          <ActionButton needs="market:write" size="compact-xs" onClick={importChecked}>
+            {t("importChecked")}
+          </ActionButton>
+        </Caution>
+      )}
+    </Panel>
+  );
+}
+
+interface OutcomeProps {
+  readonly outcome: Outcome;
+  readonly isBusy: boolean;
+}
+
+function Details({ outcome: { upload, report }, isBusy }: OutcomeProps): ReactNode {
+  return (
+    <>
+      <Failure error={upload.error} />
+      {report && <Report report={report} />}
+      <ResendForm upload={upload} isBusy={isBusy} />
+    </>
+  );
+}
+
+/** One line for a file, which opens to its report. */
+function Row({ outcome, isBusy }: OutcomeProps): ReactNode {
+  const [isOpen, setIsOpen] = useState(false);
+  const { accepted = 0, rejected = 0, warnings = [] } = outcome.report ?? {};
+  const counts = [
+    t("rows", { count: accepted }),
+    rejected > 0 && t("rejectedCount", { count: rejected }),
+    warnings.length > 0 && t("warnings", { count: warnings.length }),
+  ];
+  return (
+    <details className="file-row" onToggle={({ currentTarget }) => setIsOpen(currentTarget.open)}>
+      <summary>
+        {outcome.path} <KindBadge report={outcome.report} />{" "}
+        <small>{counts.filter(Boolean).join(" · ")}</small>
+      </summary>
+      {isOpen && (
+        <div className="stack">
+          <Details outcome={outcome} isBusy={isBusy} />
+        </div>
+      )}
+    </details>
+  );
+}
+
+/** Shows the first few of its children, and more at each press of a button. */
+function Limited({
+  step,
+  children,
+}: {
+  readonly step: number;
+  readonly children: readonly ReactNode[];
+}): ReactNode {
+  const [limit, setLimit] = useState(step);
+  return (
+    <>
+      {children.slice(0, limit)}
+      {children.length > limit && (
+        <Button size="xs" mx="auto" onClick={() => setLimit(limit * 4)}>
+          {t("showMore", { count: children.length - limit })}
+        </Button>
+      )}
+    </>
+  );
+}

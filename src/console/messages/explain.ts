@@ -1,0 +1,29 @@
+import { currentLanguage } from "../i18n/language.ts";
+import { fromServer } from "./texts.ts";
+import { translateSentence } from "./translate-sentence.ts";
+
+/** An error, a warning, or a line of a report. */
+export interface Problem {
+  readonly code?: string;
+  readonly message: string;
+}
+
+export interface Explanation {
+  readonly text: string;
+  /** The server's own words, when `text` is a translation. */
+  readonly detail?: string;
+}
+
+/**
+ * Says what the server said in the reader's language. It translates the message if every sentence
+ * is known, and otherwise says what the code means.
+ */
+export function explain({ code, message }: Problem): Explanation {
+  if (currentLanguage() === "en") return { text: message };
+  const sentences = message.split(/(?<=\.) (?=[A-Z\d])/);
+  const translations = sentences.map(translateSentence);
+  const byCode = code && translations.includes(undefined) && fromServer(code);
+  if (byCode) return { text: byCode, detail: message };
+  const text = sentences.map((sentence, index) => translations[index] ?? sentence).join(" ");
+  return text === message ? { text } : { text, detail: message };
+}

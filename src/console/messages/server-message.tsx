@@ -1,0 +1,23 @@
+import type { ReactNode } from "react";
+import { explain, type Problem } from "./explain.ts";
+
+interface Props {
+  readonly of: Problem;
+  /** Applied to the translation and to the original. */
+  readonly rewrite?: (text: string) => string;
+}
+
+/** Shows a message of the server. A translation has the original under it. */
+export function ServerMessage({ of, rewrite = (text) => text }: Props): ReactNode {
+  const { text, detail } = explain(of);
+  return (
+    <>
+      {rewrite(text)}
+      {detail && (
+        <span className="detail" lang="en">
+          {rewrite(detail)}
+        </span>
+      )}
+    </>
+  );
+}

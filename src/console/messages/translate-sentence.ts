@@ -1,0 +1,55 @@
+import { i18n } from "../i18n/language.ts";
+import { IMPORT_SENTENCES } from "./import-sentences.ts";
+import { MARKET_SENTENCES } from "./market-sentences.ts";
+
+/**
+ * English sentences and phrases of the server, each with its Korean. `{name}` stands for a value,
+ * such as a date, or for another phrase of the list.
+ */
+export type Sentences = Readonly<Record<string, string>>;
+
+export const SENTENCES: Sentences = { ...MARKET_SENTENCES, ...IMPORT_SENTENCES };
+
+/** Matching a pattern with many values against a very long text would be slow. */
+const MAX_LENGTH = 600;
+const VALUE = /\{(\w+)\}/g;
+/** A value with one of these names is a single word, and is never translated. */
+const WORD_VALUE = /^(code|count|all|line|date|from|to|number)\d?$/;
+
+function patternOf(english: string): RegExp {
+  const source = english
+    .replace(/[.*+?^$()|[\]\\]/g, "\\$&")
+    .replace(VALUE, (_, name) => `(?<${name}>${WORD_VALUE.test(name) ? "\\S" : "."}+?)`);
+  return new RegExp(`^${source}$`);
+}
+
+const fixedLength = (english: string): number => english.replace(VALUE, "").length;
+
+// The pattern with the most fixed text is tried first, because it is the most specific.
+const PATTERNS = Object.entries(SENTENCES)
+  .sort(([a], [b]) => fixedLength(b) - fixedLength(a))
+  .map(([english, korean]) => ({ pattern: patternOf(english), korean }));
+
+/** The Korean for one of the server's sentences, or undefined if it is not in the list. */
+export function translateSentence(sentence: string): string | undefined {
+  if (sentence.length > MAX_LENGTH) return undefined;
+  for (const { pattern, korean } of PATTERNS) {
+    const match = pattern.exec(sentence);
+    if (match) {
+      return korean.replace(VALUE, (_, name) => translateValue(name, match.groups?.[name] ?? ""));
+    }
+  }
+  return undefined;
+}
+
+/** Only a value named `phrase…` is the server's own wording. Any other may be the user's text. */
+function translateValue(name: string, value: string): string {
+  if (name === "metric") return metricLabel(value);
+  if (name === "spans") {
+    return value.replaceAll(" to ", " ~ ").replace(/, and (\d+) earlier gaps$/, " 외 $1곳");
+  }
+  return name.startsWith("phrase") ? (translateSentence(value) ?? value) : value;
+}
+
+const metricLabel = (name: string): string =>
+  i18n.t(`server.label.${name}`, { ns: "screener", defaultValue: name });

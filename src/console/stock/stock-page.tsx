@@ -1,0 +1,56 @@
+import type { ReactNode } from "react";
+import { useSearchParams } from "wouter";
+import { StockDocument, type StockFragment } from "../../sdk/index.ts";
+import { AlertButton } from "../alerts/alert-button.tsx";
+import { useData } from "../api/requests.ts";
+import { ChartPanel } from "../chart/chart-panel.tsx";
+import { Answer } from "../components/answer.tsx";
+import { Empty, Note, Page } from "../components/panel.tsx";
+import { useLiveQuote } from "../market/live-quote.ts";
+import { WatchButton } from "../market/watchlist.tsx";
+import { OrderBook } from "./order-book.tsx";
+import { QuoteSummary } from "./quote-summary.tsx";
+import { t } from "./texts.ts";
+import { TradeTape } from "./trade-tape.tsx";
+
+export function StockPage({ code }: { readonly code: string }): ReactNode {
+  const found = useData(StockDocument, { code });
+  const stock = found.data?.stock;
+  return (
+    <Page
+      title={stock?.name ?? code}
+      aside={
+        stock && (
+          <div className="fields">
+            <AlertButton stock={stock} />
+            <WatchButton code={code} />
+          </div>
+        )
+      }
+    >
+      <Answer of={found}>
+        {() => (stock ? <Panels stock={stock} /> : <Empty>{t("noSuchStock", { code })}</Empty>)}
+      </Answer>
+    </Page>
+  );
+}
+
+function Panels({ stock }: { readonly stock: StockFragment }): ReactNode {
+  const { code } = stock;
+  const live = useLiveQuote(code);
+  const [parameters] = useSearchParams();
+  const markedDay = parameters.get("date")?.match(/^\d{4}-\d\d-\d\d$/)?.[0];
+  const hasNoStream = live.problem?.code === "NOT_FOUND";
+  const hasStream = !hasNoStream && (live.data ?? live.problem) !== undefined;
+  return (
+    <>
+      <QuoteSummary stock={stock} live={live} />
+      <div className={hasStream ? "stock-panels" : "stack"}>
+        <ChartPanel stock={stock} markedDay={markedDay} />
+        {hasStream && <OrderBook code={code} />}
+        {hasStream && <TradeTape code={code} />}
+      </div>
+      {hasNoStream && <Note>{t("noStream")}</Note>}
+    </>
+  );
+}
