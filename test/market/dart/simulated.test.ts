@@ -47,8 +47,9 @@ test("simulated reports add up, never change, and stay believable for decades", 
           .filter((name) => !checks[name])
           .map((name) => `${code} ${report.periodEnd} ${name}`),
       );
-      if (report.quarter === 4)
+      if (report.quarter === 4) {
         ratios.push((firstPrice * Number(listedShares)) / Number(now.ProfitLoss));
+      }
     }
   }
   expect(faults).toEqual([]);
