@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { readProgress } from "../../../src/market/financials/fetching/progress.ts";
+import { readFinancials } from "../../../src/market/financials/read-financials.ts";
 import { financialStatements } from "../../../src/market/financials/tables.ts";
 import { dailyBars } from "../../../src/market/history/tables.ts";
 import { setSeoulClock } from "../../support/clock.ts";
@@ -23,7 +24,9 @@ async function start(environment = {}) {
       .map(
         (call) => `${call.corp_code.slice(2)} ${call.bsns_year} ${call.reprt_code} ${call.fs_div}`,
       );
-  return { ...fetching, statementCalls };
+  const latestOn = async (code, day) =>
+    (await readFinancials(fetching.db, fetching.calendar, [code], day)).get(code).at(-1);
+  return { ...fetching, statementCalls, latestOn };
 }
 
 const storeBulk = (db, code, periodEnd, publishedOn, kind = "COMPREHENSIVE_INCOME") =>
@@ -84,7 +87,7 @@ test("each report is fetched once, and weeks of downtime leave no gap", async ()
 });
 
 test("a correction is stored beside the original, even when DART sends it days late", async () => {
-  const { dart, run, rows, statementCalls } = await start();
+  const { dart, run, rows, statementCalls, latestOn } = await start();
   const original = file(dart, LARGE, "2025-06-30");
   await run();
 
@@ -121,10 +124,12 @@ test("a correction is stored beside the original, even when DART sends it days l
     [correction.receipt, false],
   ]);
   expect(filings.flat()).not.toContain(attachment.receipt);
+  const profitOn = async (day) => (await latestOn(LARGE, day)).quarter.netProfit;
+  expect([await profitOn("2025-09-04"), await profitOn("2025-09-05")]).toEqual([100n, 40n]);
 });
 
 test("separate statements are fetched where there are no others, and for the year before", async () => {
-  const { dart, run, statementCalls } = await start();
+  const { dart, run, statementCalls, latestOn } = await start();
   file(dart, SMALL, "2025-06-30", { bases: ["OFS"] });
   for (const periodEnd of ["2023-12-31", "2024-12-31"]) file(dart, LARGE, periodEnd);
   await run();
@@ -145,10 +150,14 @@ test("separate statements are fetched where there are no others, and for the yea
   ]);
   await run();
   expect(statementCalls()).toEqual([]);
+  expect(await latestOn(LARGE, "2025-11-14")).toMatchObject({
+    basis: "SEPARATE",
+    ttm: { netProfit: 200n },
+  });
 });
 
 test("reports of a year that does not end in December are stored under their own periods", async () => {
-  const { dart, run, rows, statementCalls } = await start();
+  const { dart, run, rows, statementCalls, latestOn } = await start();
   const filings = [
     file(dart, SMALL, "2024-03-31", { quarter: 4 }),
     file(dart, SMALL, "2024-06-30", { quarter: 1 }),
@@ -175,6 +184,8 @@ test("reports of a year that does not end in December are stored under their own
   expect(log).toContain(
     "300010 to 2024-06-30: DART sends the statements of another filing for it.",
   );
+  expect((await latestOn(SMALL, "2025-03-04")).ttm.netProfit).toBe(400n);
+  expect((await latestOn(MEDIUM, "2025-06-02")).ttm.netProfit).toBe("IRREGULAR_PERIOD");
 });
 
 test("a call that fails halfway stores nothing of its report, and the next run finds it", async () => {
@@ -225,7 +236,7 @@ test("a report that DART lacks is asked for again, ever less often", async () =>
 });
 
 test("old bulk files get their filing dates, their holes filled and their corrections", async () => {
-  const { dart, db, run, rows, statementCalls } = await start();
+  const { dart, db, run, rows, statementCalls, latestOn } = await start();
   for (const code of [SMALL, LARGE, MEDIUM]) {
     for (const periodEnd of ["2020-09-30", "2020-12-31"]) file(dart, code, periodEnd);
   }
@@ -236,9 +247,12 @@ test("old bulk files get their filing dates, their holes filled and their correc
   await storeBulk(db, LARGE, "2020-12-31", "2021-07-01", "BALANCE_SHEET");
   await storeBulk(db, SMALL, "2020-12-31", "2021-07-01", "BALANCE_SHEET");
   await storeBulk(db, MEDIUM, "2020-12-31", "2021-07-01", "BALANCE_SHEET");
+  expect((await latestOn(SMALL, "2021-09-01")).knownOn).toBe("2021-04-01");
   await run();
   expect(statementCalls()).toEqual(["200010 2020 11011 CFS", "300010 2020 11011 CFS"]);
   expect(await rows("select count(*)::int from financial_filings")).toEqual([[8]]);
+  // It was filed on 2021-03-16, two weeks before the deadline.
+  expect((await latestOn(SMALL, "2021-09-01")).knownOn).toBe("2021-03-17");
 });
 
 test("a backfill goes from the largest company down, and continues when there is quota again", async () => {

@@ -2,6 +2,7 @@ import { inArray, max } from "drizzle-orm";
 import { mapInSlices, singleFlight } from "../../../platform/async.ts";
 import type { Database } from "../../../platform/database/database.ts";
 import { type Day, seoulDay } from "../../../platform/dates.ts";
+import { chunks } from "../../../platform/lists.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
 import { LISTED } from "../../sources/simulated/companies.ts";
 import { simulatedReports } from "../../sources/simulated/statements.ts";
@@ -9,6 +10,8 @@ import { storeFiled } from "../store.ts";
 import { financialStatements } from "../tables.ts";
 
 const SIMULATED_CODES = LISTED.map(({ code }) => code);
+/** Few enough that storing them does not delay live prices. */
+const COMPANIES_PER_TRANSACTION = 10;
 
 /** Stores the simulated companies' reports when they are first needed, and new ones each day. */
 export class SimulatedStatements {
@@ -35,23 +38,17 @@ export class SimulatedStatements {
       .where(inArray(code, SIMULATED_CODES))
       .groupBy(code);
     const storedThrough = new Map(stored.map((row) => [row.code, row.periodEnd]));
-    const newByCompany = await mapInSlices(SIMULATED_CODES, (company) =>
-      simulatedReports(company, today).filter(
-        ({ report }) => report.periodEnd > (storedThrough.get(company) ?? ""),
-      ),
-    );
-    const reports = newByCompany.flat();
-    if (reports.length > 0) {
+    for (const companies of chunks(SIMULATED_CODES, COMPANIES_PER_TRANSACTION)) {
+      const newByCompany = await mapInSlices(companies, (company) =>
+        simulatedReports(company, today).filter(
+          ({ report }) => report.periodEnd > (storedThrough.get(company) ?? ""),
+        ),
+      );
+      const reports = newByCompany.flat();
+      if (reports.length === 0) continue;
       await storeFiled(this.db, this.calendar, {
         reports: reports.map(({ report }) => report),
-        dividends: reports.map(({ dividends }) => dividends),
-        filings: reports.map(({ report: { code, periodEnd, receipt, filedOn } }) => ({
-          code,
-          periodEnd,
-          receipt,
-          filedOn,
-          original: true,
-        })),
+        dividends: reports.flatMap(({ dividends }) => dividends ?? []),
       });
     }
     this.#completedOn = today;

@@ -21,7 +21,8 @@ import {
 
 export interface SimulatedReport {
   readonly report: FiledReport;
-  readonly dividends: FiledDividends;
+  /** Only an annual report has them. */
+  readonly dividends: FiledDividends | undefined;
 }
 
 /** Growth on the first day with prices compares with figures that go three years back. */
@@ -53,6 +54,7 @@ export function simulatedReports(code: string, today: Day): SimulatedReport[] {
       const yearToDate = quartersOf(year).slice(0, quarter);
       const perCommonShare = yearToDate.at(-1)?.dividendPerShare ?? 0;
       const total = BigInt(perCommonShare) * company.listedShares;
+      const dividends = { ...version, quarter, perCommonShare, perPreferredShare: null, total };
       reports.push({
         report: {
           ...version,
@@ -62,7 +64,7 @@ export function simulatedReports(code: string, today: Day): SimulatedReport[] {
           currency: "KRW",
           statements: statementsOf(profile, yearToDate, quartersOf(year - 1)),
         },
-        dividends: { ...version, quarter, perCommonShare, perPreferredShare: null, total },
+        dividends: quarter === 4 ? dividends : undefined,
       });
     }
   }
