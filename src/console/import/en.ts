@@ -55,4 +55,5 @@ export const en = {
   unzipFirst: "To set options for this file alone, unzip it and drop it by itself.",
   showMore: "Show more ({{count, number}} left)",
   "kind.STATEMENTS": "Statements",
+  "kind.INDEX": "Index",
 } as const;

@@ -54,4 +54,5 @@ export const ko: Korean<typeof en> = {
   unzipFirst: "이 파일에만 옵션을 지정하려면 압축을 풀고 따로 놓으세요.",
   showMore: "더 보기 ({{count, number}}개 남음)",
   "kind.STATEMENTS": "재무제표",
+  "kind.INDEX": "지수",
 };
