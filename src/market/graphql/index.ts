@@ -3,6 +3,7 @@ import "./alerts.ts";
 import "./backtest.ts";
 import "./bars.ts";
 import "./calendar.ts";
+import "./dart.ts";
 import "./status-metrics.ts";
 import "./import.ts";
 import "./indicators.ts";
