@@ -9,6 +9,10 @@ const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
     "import samsung.csv --code 005930 --basis adjusted --dry-run",
   ],
   export: ["export market.parquet --from 2025-01-01 --adjusted --metric RSI_14"],
+  backtest: [
+    "backtest --preset UPTREND --rank ROC_60:desc --from 2024-01-02 --benchmark KOSPI",
+    "backtest --saved my-screen --from 2024-01-02 --hold 10 --rebalance week --trades trades.csv",
+  ],
   run: ["run daily_price_ingestion", "run daily_price_ingestion --date 2026-01-02 --to 2026-03-31"],
   worker: ["worker"],
   key: ["key create my-program", "key list"],
