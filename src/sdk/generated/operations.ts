@@ -706,6 +706,11 @@ export type StatusQueryVariables = Exact<{ [key: string]: never; }>;
 
 export type StatusQuery = { status: { server: { version: string | null, uptimeSeconds: number | null, memoryBytes: number | null, redis: string | null } | null, pool: { size: number | null, busy: number | null, idle: number | null, waiting: number | null, refused: number | null } | null, subscribers: { subscriptions: number | null, groups: number | null, deliveries: number | null, lagSeconds: number | null, tooSlow: number | null } | null, operations: { queries: number | null, mutations: number | null, withErrors: number | null, rateLimited: number | null } | null, jobs: { running: number | null, queued: number | null, delayed: number | null, failedLastDay: number | null, longestWaitSeconds: number | null } | null, logger: { level: string | null, written: number | null, dropped: number | null, writeErrors: number | null } | null } };
 
+export type DartStatusQueryVariables = Exact<{ [key: string]: never; }>;
+
+
+export type DartStatusQuery = { dartStatus: { callsToday: number, callsLeft: number, wantedFrom: string | null, listedThrough: string | null, wantedReports: number, pendingReports: number, unavailableReports: number, daysLeft: number, countedAt: string | null } | null };
+
 export type StudyFragment = { uid: string, date: string | null, time: string | null, description: string | null, accessionNumber: string | null, modalities: Array<string>, seriesCount: number, instanceCount: number, bytes: `${bigint}`, thumbnailUrl: string, patient: { name: string | null, patientId: string | null, birthDate: string | null, sex: string | null, sharesPatientId: boolean } };
 
 export type SeriesFragment = { uid: string, number: number | null, modality: string | null, description: string | null, instanceCount: number, thumbnailUrl: string };
@@ -1896,6 +1901,21 @@ export const StatusDocument = new TypedDocumentString(`
   }
 }
     `) as unknown as TypedDocumentString<StatusQuery, StatusQueryVariables>;
+export const DartStatusDocument = new TypedDocumentString(`
+    query DartStatus {
+  dartStatus {
+    callsToday
+    callsLeft
+    wantedFrom
+    listedThrough
+    wantedReports
+    pendingReports
+    unavailableReports
+    daysLeft
+    countedAt
+  }
+}
+    `) as unknown as TypedDocumentString<DartStatusQuery, DartStatusQueryVariables>;
 export const StudiesDocument = new TypedDocumentString(`
     query Studies($filter: StudyFilter, $first: Int, $after: String) {
   studies(filter: $filter, first: $first, after: $after) {
