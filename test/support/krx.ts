@@ -1,7 +1,10 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
+import { inventIndexBar } from "./kis/indices.ts";
 
 const MARKETS = { stk: "KOSPI", ksq: "KOSDAQ", knx: "KONEX" };
+
+const BAD_KEY = { status: 401, body: { respCode: "401", respMsg: "Unauthorized Key" } };
 
 const tradeRow = (bar, market) => ({
   BAS_DD: bar.date.replaceAll("-", ""),
@@ -29,6 +32,22 @@ const listingRow = ({ code, name = `시험${code}` }, market) => ({
   KIND_STKCERT_TP_NM: "보통주",
 });
 
+const INDEX_NAMES = {
+  kospi: { KOSPI: "코스피", KOSPI200: "코스피 200" },
+  kosdaq: { KOSDAQ: "코스닥" },
+};
+
+const indexRow = (name, bar) => ({
+  BAS_DD: bar.date.replaceAll("-", ""),
+  IDX_NM: name,
+  CLSPRC_IDX: bar.close.toFixed(2),
+  OPNPRC_IDX: bar.open.toFixed(2),
+  HGPRC_IDX: bar.high.toFixed(2),
+  LWPRC_IDX: bar.low.toFixed(2),
+  ACC_TRDVOL: String(bar.volume),
+  ACC_TRDVAL: String(bar.tradedValue),
+});
+
 /** KRX's Open API on loopback. It serves `bars`, each of which names its market. */
 export class KrxStandIn {
   key = "test-krx-key";
@@ -38,6 +57,9 @@ export class KrxStandIn {
   hasTraded = () => true;
   /** May return `{ status, body }` for a service, or wait. */
   intercept;
+  /** Like `calls` and `intercept`, for the indices. They exist on each day that has `bars`. */
+  indexCalls = [];
+  interceptIndex;
 
   static async start(bars) {
     const krx = Object.assign(new KrxStandIn(), { bars });
@@ -62,14 +84,15 @@ export class KrxStandIn {
 
   async #answer(request) {
     const { pathname, searchParams } = new URL(request.url, "http://krx");
+    const date = searchParams.get("basDd").replace(/(....)(..)(..)/, "$1-$2-$3");
+    const [, family] = /^\/svc\/apis\/idx\/(kospi|kosdaq)_dd_trd$/.exec(pathname) ?? [];
+    if (family && request.headers.auth_key === this.key) return this.#indexAnswer(family, date);
+    if (family) return BAD_KEY;
     const [, service, prefix, kind] = /^\/svc\/apis\/sto\/((\w{3})_(bydd_trd|isu_base_info))$/.exec(
       pathname,
     );
-    const date = searchParams.get("basDd").replace(/(....)(..)(..)/, "$1-$2-$3");
     this.calls.push(`${service} ${date}`);
-    if (request.headers.auth_key !== this.key) {
-      return { status: 401, body: { respCode: "401", respMsg: "Unauthorized Key" } };
-    }
+    if (request.headers.auth_key !== this.key) return BAD_KEY;
     const intercepted = await this.intercept?.(service, date);
     if (intercepted) return intercepted;
     const market = MARKETS[prefix];
@@ -79,5 +102,17 @@ export class KrxStandIn {
         ? bars.filter(this.hasTraded).map((bar) => tradeRow(bar, market))
         : bars.map((bar) => listingRow(bar, market));
     return { body: { OutBlock_1: rows } };
+  }
+
+  async #indexAnswer(family, date) {
+    this.indexCalls.push(`${family}_dd_trd ${date}`);
+    const intercepted = await this.interceptIndex?.(`${family}_dd_trd`, date);
+    if (intercepted) return intercepted;
+    if (!this.bars.some((bar) => bar.date === date)) return { body: { OutBlock_1: [] } };
+    const rows = Object.entries(INDEX_NAMES[family]).map(([code, name]) =>
+      indexRow(name, inventIndexBar(code, date)),
+    );
+    const withForeign = { ...rows[0], IDX_NM: `${rows[0].IDX_NM} (외국주포함)`, CLSPRC_IDX: "-" };
+    return { body: { OutBlock_1: [withForeign, ...rows] } };
   }
 }

@@ -12,7 +12,7 @@ import { storeIndexBars } from "./store-bars.ts";
 import { indexBarProblem } from "./validator.ts";
 
 /** One call covers about this many calendar days, so gaps that are closer share a call. */
-const DAYS_PER_CALL = 70;
+export const DAYS_PER_CALL = 68;
 
 /** Fetches an index's bars from KIS, and stores them. */
 export class IndexBarFetcher {

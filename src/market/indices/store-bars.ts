@@ -23,11 +23,14 @@ export async function storeIndexBars(
 ): Promise<number> {
   // Every writer locks rows in date order, so that two of them cannot deadlock.
   const sorted = bars.toSorted((a, b) => a.date.localeCompare(b.date));
-  // A bar that has the same close but fewer columns does not erase the other columns.
+  // With the same close, a bar does not erase the columns that it lacks. Between KIS and files it
+  // only fills in empty columns, because KIS's rounded volume must not replace an exact one.
   const optionalValues = OPTIONAL_COLUMNS.map((name) => {
     const incoming = sql`excluded.${sql.identifier(indexBars[name].name)}`;
-    const value = sql`case when excluded.close = ${indexBars.close}
-      then coalesce(${incoming}, ${indexBars[name]}) else ${incoming} end`;
+    const value = sql`case when excluded.close <> ${indexBars.close} then ${incoming}
+      when excluded.authority = ${AUTHORITY.final} and ${indexBars.authority} = ${AUTHORITY.final}
+        then coalesce(${indexBars[name]}, ${incoming})
+      else coalesce(${incoming}, ${indexBars[name]}) end`;
     return { name, value };
   });
   const oldValues = OPTIONAL_COLUMNS.map((name) => indexBars[name]);
@@ -37,7 +40,7 @@ export async function storeIndexBars(
     const rows = batch.map((bar) => ({
       ...bar,
       code,
-      authority: isCorrection ? AUTHORITY.correction : authorityOf(bar),
+      authority: isCorrection && bar.final ? AUTHORITY.correction : authorityOf(bar),
     }));
     const { rowCount } = await db
       .insert(indexBars)

@@ -3,6 +3,7 @@ import { seoulDay } from "../../platform/dates.ts";
 import type { PipelineDefinition } from "./daily-ingestion.ts";
 import { DayFetch } from "./day-fetch.ts";
 import type { IngestionDependencies } from "./dependencies.ts";
+import { IndexFetch } from "./index-fetch.ts";
 
 export const CLOSING_PRICES = "closing_prices";
 
@@ -31,6 +32,10 @@ export function closingPrices(dependencies: IngestionDependencies): PipelineDefi
       },
     ],
     tasks: {
+      take_indices: {
+        description: "Stores the closes of KOSPI, KOSDAQ and KOSPI 200 as provisional bars.",
+        run: (context) => new IndexFetch(dependencies, context).takeCloses(),
+      },
       take: {
         description: "Stores each listed stock's quote as its provisional bar.",
         run: async (context) => {

@@ -6,6 +6,7 @@ import type { History } from "../history/history.ts";
 import { describeCompleteness, isComplete } from "./completeness.ts";
 import { DayFetch } from "./day-fetch.ts";
 import type { IngestionDependencies } from "./dependencies.ts";
+import { IndexFetch } from "./index-fetch.ts";
 import { Repair } from "./repair.ts";
 
 export const DAILY_INGESTION = "daily_price_ingestion";
@@ -126,6 +127,13 @@ export function dailyIngestion(
             `${date} has ${final} final and ${provisional} provisional bars, and ${differences} differences.`,
           );
         },
+      },
+      fetch_indices: {
+        description:
+          "Stores the day's KOSPI, KOSDAQ and KOSPI 200, and earlier days that lack them. A " +
+          "source's failure is only a warning.",
+        after: ["load"],
+        run: (context) => new IndexFetch(dependencies, context).run(),
       },
     },
   };

@@ -24,6 +24,14 @@ export class IngestionDays {
       .onConflictDoNothing();
   }
 
+  async all(): Promise<Day[]> {
+    const rows = await this.db
+      .select({ date: ingestionDays.date })
+      .from(ingestionDays)
+      .where(eq(ingestionDays.simulated, this.simulated));
+    return rows.map(({ date }) => date);
+  }
+
   async first(): Promise<Day> {
     const [row] = await this.db
       .select({ date: min(ingestionDays.date) })

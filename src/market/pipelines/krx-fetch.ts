@@ -10,7 +10,7 @@ import { lacksBar, type StockOnDay } from "./listings.ts";
 
 export { MARKETS };
 
-const FIRST_DAY_ON_KRX = "2010-01-04";
+export const FIRST_DAY_ON_KRX = "2010-01-04";
 
 /**
  * The markets in which some stock lacks a bar from KRX. KOSPI and KOSDAQ are also included when

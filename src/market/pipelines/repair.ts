@@ -20,7 +20,7 @@ const RECENT_DAYS = 20;
 /**
  * After this many failed days, KRX is assumed to be down. Each failure may cost a whole timeout.
  */
-const MAX_FAILED_KRX_DAYS = 3;
+export const MAX_FAILED_KRX_DAYS = 3;
 
 /**
  * Repairs what earlier runs left incomplete. It gives every listed stock a final bar, from the best

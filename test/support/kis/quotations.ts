@@ -1,3 +1,4 @@
+import { INDEX_QUOTATIONS } from "./indices.ts";
 import { bookOutputs, dailyRow, minuteRow, multiPriceRow, priceOutput } from "./payloads.ts";
 
 const STOCK = ["FID_COND_MRKT_DIV_CODE", "FID_INPUT_ISCD"];
@@ -12,6 +13,7 @@ function minutesUntil(stock, date, time, rowCap) {
 
 /** Each quotation call: its `tr_id`, the parameters it insists on, and its answer. */
 export const QUOTATIONS = {
+  ...INDEX_QUOTATIONS,
   "inquire-price": {
     trId: "FHKST01010100",
     parameters: STOCK,

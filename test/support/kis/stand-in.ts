@@ -26,6 +26,9 @@ export class KisStandIn {
   stocks = new Map();
   /** The quotation calls that were answered, as `{ name, query }`. */
   calls = [];
+  /** Like `calls` and `intercept`, for the calls about indices. */
+  indexCalls = [];
+  interceptIndex;
   violations = [];
   requestCount = 0;
   throttledCount = 0;
@@ -178,6 +181,10 @@ export class KisStandIn {
     if (Date.now() >= this.token.expiresAt) return failure(500, "EGW00123");
     // The answer is made first, so one that is held up is as old as a slow answer really is.
     const body = { rt_cd: "0", msg_cd: "MCA00000", ...quotation.answer(query, this) };
+    if (query.FID_COND_MRKT_DIV_CODE === "U") {
+      this.indexCalls.push({ name, query });
+      return (await this.interceptIndex?.({ name, query })) ?? { body };
+    }
     this.calls.push({ name, query });
     return (await this.intercept?.({ name, query })) ?? { body };
   }

@@ -61,12 +61,21 @@ export class KrxClient {
     return this.#agent.destroy();
   }
 
-  /** Fetches one service's rows, without parsing their fields. */
-  async rows(service: string, date: Day, signal?: AbortSignal): Promise<KrxRow[]> {
+  /** Fetches the rows of a service for stocks, without parsing their fields. */
+  rows(service: string, date: Day, signal?: AbortSignal): Promise<KrxRow[]> {
+    return this.#fetch("sto", service, date, signal);
+  }
+
+  /** Like `rows`, for a service for indices. */
+  indexRows(service: string, date: Day, signal?: AbortSignal): Promise<KrxRow[]> {
+    return this.#fetch("idx", service, date, signal);
+  }
+
+  async #fetch(group: string, service: string, date: Day, signal?: AbortSignal): Promise<KrxRow[]> {
     const callsToday = await this.#countCall();
     if (callsToday > DAILY_QUOTA) throw quotaSpent();
     const timeout = AbortSignal.timeout(TIMEOUT_MS);
-    const path = `/sto/${service}?basDd=${compactDay(date)}`;
+    const path = `/${group}/${service}?basDd=${compactDay(date)}`;
     let status: number;
     let text: string;
     try {

@@ -15,7 +15,7 @@ const KINDS: Readonly<Record<string, StockKind>> = {
   사회간접자본투융자회사: "FUND",
 };
 
-function text(value: unknown): string | undefined {
+export function text(value: unknown): string | undefined {
   return (
     ((typeof value === "string" || typeof value === "number") && String(value).trim()) || undefined
   );
@@ -25,12 +25,12 @@ function text(value: unknown): string | undefined {
  * Returns null for a blank, a dash or any other text that is not a number. The validator then
  * decides whether the row is usable.
  */
-function amount(value: unknown): number | null {
+export function amount(value: unknown): number | null {
   const digits = text(value)?.replaceAll(",", "") ?? "";
   return /^[+-]?\d+(\.\d+)?$/.test(digits) ? Number(digits) : null;
 }
 
-function day(value: unknown): Day | undefined {
+export function day(value: unknown): Day | undefined {
   return fromCompactDay(text(value)?.replaceAll(/\D/g, "") ?? "");
 }
 
