@@ -6,7 +6,6 @@ import { promisify } from "node:util";
 import { gunzipSync } from "node:zlib";
 import { companyCodeOf } from "../dist/market/financials/company.js";
 import { readFinancials } from "../dist/market/financials/read-financials.js";
-import { addressOf } from "../dist/platform/database/database.js";
 import { REAL_DAYS } from "../test/support/real-days.ts";
 import { calendar, openCluster } from "./support/market.ts";
 import { median, megabytes, printTable } from "./support/report.ts";
@@ -23,8 +22,8 @@ const ZIPS = [
 const ROUNDS = 5;
 
 /** Times one way of loading in a new process, from opening the zip to the commit. */
-async function load(db, way, zips) {
-  const args = [LOADER, way, JSON.stringify(addressOf(db)), ...zips];
+async function load(dataDir, way, zips) {
+  const args = [LOADER, way, dataDir, ...zips];
   return JSON.parse((await promisify(execFile)(process.execPath, args)).stdout);
 }
 
@@ -48,11 +47,11 @@ const fillTenYears = (db) =>
     on conflict do nothing;
     analyze financial_statements`);
 
-async function timeLastQuarter(db, Stored) {
+async function timeLastQuarter({ dataDir, db }, Stored) {
   const [bare, imports] = [[], []];
   for (let round = 0; round < ROUNDS; round++) {
-    bare.push(await load(db, "copy", ZIPS.slice(-1)));
-    imports.push(await load(db, "import", ZIPS.slice(-1)));
+    bare.push(await load(dataDir, "copy", ZIPS.slice(-1)));
+    imports.push(await load(dataDir, "import", ZIPS.slice(-1)));
     const { rows } = await db.$client.query(
       "select count(*)::int from financial_spans where period_end = '2025-09-30'",
     );
@@ -71,12 +70,13 @@ async function timeLastQuarter(db, Stored) {
 
 const speed = () =>
   withLifetime(async (lifetime) => {
-    const { db } = await openCluster(lifetime);
-    const rows = [await timeLastQuarter(db, "Nothing")];
-    await load(db, "import", ZIPS.slice(0, -1));
-    rows.push(await timeLastQuarter(db, "Three earlier zips"));
+    const cluster = await openCluster(lifetime);
+    const { dataDir, db } = cluster;
+    const rows = [await timeLastQuarter(cluster, "Nothing")];
+    await load(dataDir, "import", ZIPS.slice(0, -1));
+    rows.push(await timeLastQuarter(cluster, "Three earlier zips"));
     await fillTenYears(db);
-    rows.push(await timeLastQuarter(db, "Ten years of all statements"));
+    rows.push(await timeLastQuarter(cluster, "Ten years of all statements"));
     printTable(`The whole market's income statements of one quarter, median of ${ROUNDS}`, rows);
   });
 
@@ -118,7 +118,7 @@ const memoryAndAgreement = () =>
     for (const count of [1, 4, 12]) {
       await db.$client.query("truncate financial_statements, financial_spans");
       const zips = Array.from({ length: count }, (_, index) => ZIPS[index % ZIPS.length]);
-      const { seconds, peakRss } = await load(db, "import", zips);
+      const { seconds, peakRss } = await load(dataDir, "import", zips);
       rows.push({ Zips: count, Time: `${seconds.toFixed(1)} s`, "Peak RSS": megabytes(peakRss) });
     }
     printTable("Several zips in one import; the twelve are the four, three times over", rows);

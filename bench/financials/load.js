@@ -2,16 +2,15 @@
 import { pipeline } from "node:stream/promises";
 import iconv from "iconv-lite";
 import { from as copyFrom } from "pg-copy-streams";
+import { withDatabase } from "../../dist/cli/with-database.js";
 import { TradingCalendar } from "../../dist/market/calendar/calendar.js";
 import { importFiles } from "../../dist/market/import/import.js";
 import { findInputs } from "../../dist/market/import/reader.js";
-import { connectDatabase } from "../../dist/platform/database/database.js";
 
-const [way, address, ...zips] = process.argv.slice(2);
-const db = connectDatabase(JSON.parse(address), () => {});
+const [way, dataDir, ...zips] = process.argv.slice(2);
 
 /** Streams each member into a table of text columns that has no key. Nothing is parsed here. */
-async function copy(inputs) {
+async function copy(db, inputs) {
   const client = await db.$client.connect();
   await client.query("begin");
   for (const [index, input] of inputs.entries()) {
@@ -38,13 +37,13 @@ async function* withoutHeader(chunks) {
   }
 }
 
-await db.$client.query("select");
-const start = performance.now();
-const inputs = await findInputs(zips);
-await (way === "copy" ? copy(inputs) : importFiles(db, inputs, {}, new TradingCalendar()));
-const seconds = (performance.now() - start) / 1000;
-if (way === "copy") {
-  await db.$client.query(`drop table ${inputs.map((_, index) => `copied_${index}`)}`);
-}
-await db.$client.end();
-console.log(JSON.stringify({ seconds, peakRss: process.resourceUsage().maxRSS * 1024 }));
+await withDatabase({ dataDir }, async (db) => {
+  const start = performance.now();
+  const inputs = await findInputs(zips);
+  await (way === "copy" ? copy(db, inputs) : importFiles(db, inputs, {}, new TradingCalendar()));
+  const seconds = (performance.now() - start) / 1000;
+  if (way === "copy") {
+    await db.$client.query(`drop table ${inputs.map((_, index) => `copied_${index}`)}`);
+  }
+  console.log(JSON.stringify({ seconds, peakRss: process.resourceUsage().maxRSS * 1024 }));
+});
