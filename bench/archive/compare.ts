@@ -1,3 +1,4 @@
+import { chunks } from "../../src/platform/lists.ts";
 import { median, printTable } from "../support/report.ts";
 import { startServer, withLifetime } from "../support/servers.ts";
 import { startOrthanc } from "./orthanc.ts";
@@ -15,24 +16,48 @@ import {
 const ROUNDS = 3;
 const STUDIES = 50;
 const SLICES = 10;
+/** For requests that hold a whole series. */
+const LONG_SERIES = { studies: 12, slices: 50 };
 /** As many again go first, to warm each server up. */
 const SEARCHES = 400;
+
+let nextStudy = 1;
+
+/** The servers take turns at the same new files. Returns each one's instances a second, by round. */
+async function measureStoring(senders, studies, slices, filesPerRequest) {
+  const rates = Object.fromEntries(Object.keys(senders).map((name) => [name, []]));
+  for (let round = 0; round < ROUNDS; round++) {
+    const requests = chunks(series(nextStudy, studies, slices), filesPerRequest);
+    nextStudy += studies;
+    for (const [name, send] of Object.entries(senders)) {
+      rates[name].push(filesPerRequest * (await fromFourClients(requests, send)));
+    }
+  }
+  return rates;
+}
+
+function printRates(title, rates) {
+  const [ours] = Object.values(rates);
+  printTable(
+    title,
+    Object.entries(rates).map(([name, own]) => ({
+      Server: name,
+      "Instances a second, by round": own.map((rate) => rate.toFixed(0)).join(", "),
+      "Tickscan's median over this": `${(median(ours) / median(own)).toFixed(2)}×`,
+    })),
+  );
+}
 
 await withLifetime(async (lifetime) => {
   const server = await startServer(lifetime, "tickscan", [], { MODULES: "imaging" });
   const orthanc = await startOrthanc(lifetime);
-  const storers = {
-    "Tickscan, STOW-RS": (file) => stow(dicomweb(server), [file]),
-    "Orthanc, its own REST API": (file) =>
-      call(`${orthanc}/instances`, "application/dicom", [file]),
+  const tickscan = { "Tickscan, STOW-RS": (files) => stow(dicomweb(server), files) };
+  const orthancStow = { "Orthanc, STOW-RS": (files) => stow(`${orthanc}/dicom-web`, files) };
+  const orthancRest = {
+    "Orthanc, its own REST API": (files) =>
+      call(`${orthanc}/instances`, "application/dicom", files),
   };
-  const rates = Object.keys(storers).map(() => []);
-  for (let round = 0; round < ROUNDS; round++) {
-    const files = series(1 + round * STUDIES, STUDIES, SLICES);
-    for (const [index, send] of Object.values(storers).entries()) {
-      rates[index].push(await fromFourClients(files, send));
-    }
-  }
+  const singly = await measureStoring({ ...tickscan, ...orthancRest }, STUDIES, SLICES, 1);
 
   const nameOf = (index) => `${familyOf(index)}^*`;
   const searchers = {
@@ -63,19 +88,16 @@ await withLifetime(async (lifetime) => {
     searchMs.push(median(times.slice(SEARCHES)));
   }
 
-  // Last, because these studies would be in only one of the two archives.
-  const extra = series(1 + ROUNDS * STUDIES, STUDIES, SLICES);
-  const stowRate = await fromFourClients(extra, (file) => stow(`${orthanc}/dicom-web`, [file]));
-  printTable(
+  // After the searches, because these studies are in only one of the two archives.
+  Object.assign(singly, await measureStoring(orthancStow, STUDIES, SLICES, 1));
+  printRates(
     `${STUDIES * SLICES} CT slices of 512 KiB from 4 clients, one a request, with fsync`,
-    [...Object.keys(storers), "Orthanc, STOW-RS"].map((name, index) => {
-      const own = rates[index] ?? [stowRate];
-      return {
-        Server: name,
-        "Instances a second, by round": own.map((rate) => rate.toFixed(0)).join(", "),
-        "Tickscan's median over this": `${(median(rates[0]) / median(own)).toFixed(2)}×`,
-      };
-    }),
+    singly,
+  );
+  const { studies, slices } = LONG_SERIES;
+  printRates(
+    `${studies * slices} CT slices from 4 clients, a series of ${slices} a request`,
+    await measureStoring({ ...tickscan, ...orthancStow }, studies, slices, slices),
   );
   printTable(
     `A search by name that finds ${expected} of ${ROUNDS * STUDIES} studies`,
