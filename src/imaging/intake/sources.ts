@@ -1,10 +1,11 @@
 import { createReadStream } from "node:fs";
-import { open, stat } from "node:fs/promises";
+import { stat } from "node:fs/promises";
 import { DicomError } from "../../dicom/errors.ts";
 import { PublicError, systemCode } from "../../platform/errors.ts";
 import { walk } from "../../platform/files/walk.ts";
 import { totalSize, ZipError, type ZipMember, ZipReader } from "../../platform/files/zip.ts";
 import { LIMITS } from "../limits.ts";
+import { isJavaArchive, readStart, startsLikeZip } from "../zips.ts";
 
 /** A file to be stored. Its content must be read, or left, before the next source is asked for. */
 export interface Source {
@@ -58,6 +59,7 @@ export async function* filesUnder(path: string): AsyncGenerator<string> {
  */
 export async function* sourcesIn(path: string, name = path): AsyncGenerator<Source> {
   try {
+    await requireRegularFile(path);
     const start = await readStart(path);
     if (isJavaArchive(name, start)) throw javaArchiveError();
     if (startsLikeZip(start)) {
@@ -70,27 +72,12 @@ export async function* sourcesIn(path: string, name = path): AsyncGenerator<Sour
   }
 }
 
-export async function readStart(path: string): Promise<Buffer> {
+async function requireRegularFile(path: string): Promise<void> {
   const stats = await stat(path);
   if (!stats.isFile() && !stats.isDirectory()) {
     throw new PublicError("BAD_USER_INPUT", "It is no regular file.");
   }
-  const handle = await open(path, "r");
-  try {
-    const { buffer } = await handle.read(Buffer.alloc(132), 0, 132, 0);
-    return buffer;
-  } finally {
-    await handle.close();
-  }
 }
-
-/** A DICOM preamble may hold anything, a zip's signature included. */
-export const startsLikeZip = (start: Buffer): boolean =>
-  start.toString("latin1", 0, 4) === "PK\x03\x04" && start.toString("latin1", 128, 132) !== "DICM";
-
-/** Many CDs carry a viewer that is written in Java. Its files are zips, but hold no images. */
-export const isJavaArchive = (name: string, start: Buffer): boolean =>
-  /\.jar$/i.test(name) && startsLikeZip(start);
 
 const javaArchiveError = (): DicomError =>
   new DicomError("NOT_DICOM", "not DICOM: it is a Java program");

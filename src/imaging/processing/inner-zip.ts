@@ -1,9 +1,9 @@
 import { DicomError, DicomFile } from "../../dicom/index.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { hasZipSignature, type ZipMember, ZipReader } from "../../platform/files/zip.ts";
-import { isJavaArchive, readStart, startsLikeZip } from "../intake/sources.ts";
 import { LIMITS } from "../limits.ts";
 import type { Placement } from "../store/place-file.ts";
+import { isJavaArchive, readStart, startsLikeZip } from "../zips.ts";
 import { READ_OPTIONS } from "./open.ts";
 
 /** Throws if a member of a zip is itself a zip. One without instances is merely not DICOM. */
