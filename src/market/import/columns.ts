@@ -19,9 +19,9 @@ const NAMES = {
     localdate`,
   /** The time of day, though some sources put the date under these names. */
   time: "체결시간 체결시각 시간 시각 cntrtm stckcntghour chetime time",
-  open: "시가 시작가 오픈 mkp tddopnprc open openprice openingprice openvalue stckoprc openpric",
-  high: "고가 최고가 hipr tddhgprc high highprice highvalue stckhgpr highpric",
-  low: "저가 최저가 lopr tddlwprc low lowprice lowvalue stcklwpr lowpric",
+  open: "시가 시작가 오픈 mkp tddopnprc open openprice openingprice openvalue stckoprc openpric 시가지수 opnprcidx bstpnmixoprc",
+  high: "고가 최고가 hipr tddhgprc high highprice highvalue stckhgpr highpric 고가지수 hgprcidx bstpnmixhgpr",
+  low: "저가 최저가 lopr tddlwprc low lowprice lowvalue stcklwpr lowpric 저가지수 lwprcidx bstpnmixlwpr",
   close: `종가 clpr tddclsprc close closeprice closingprice closevalue stckclpr closepric 현재가 curprc closelast
     last price`,
   volume:

@@ -3,7 +3,7 @@ import { HEADER_SEARCH_ROWS } from "../columns.ts";
 import type { Report } from "../report.ts";
 import { daysInColumns } from "./days-in-columns.ts";
 import type { Reshaper } from "./reshaper.ts";
-import { stocksInColumns } from "./stocks-in-columns.ts";
+import { type SymbolChoice, stocksInColumns } from "./stocks-in-columns.ts";
 
 /** More than a day of the whole market, so that the sample shows some stocks twice. */
 const SAMPLE_ROWS = 4000;
@@ -12,21 +12,28 @@ const SAMPLE_ROWS = 4000;
  * Converts any layout to one row for each stock and day. The first batch is large, for use as a
  * sample.
  */
-export function longForm({ batches, delimited }: Table, report: Report): AsyncGenerator<Row[]> {
-  return withFirstBatchOf(SAMPLE_ROWS, reshaped(batches, delimited, report));
+export function longForm(
+  { batches, delimited }: Table,
+  report: Report,
+  chooseSymbols?: SymbolChoice,
+): AsyncGenerator<Row[]> {
+  return withFirstBatchOf(SAMPLE_ROWS, reshaped(batches, delimited, report, chooseSymbols));
 }
 
 async function* reshaped(
   batches: Table["batches"],
   delimited: boolean,
   report: Report,
+  chooseSymbols: SymbolChoice | undefined,
 ): AsyncGenerator<Row[]> {
   let reshaper: Reshaper | undefined;
   let isFirst = true;
   for await (let rows of withFirstBatchOf(HEADER_SEARCH_ROWS + 2, batches)) {
     if (isFirst) {
       isFirst = false;
-      reshaper = daysInColumns(rows, delimited, report) ?? stocksInColumns(rows, delimited, report);
+      reshaper =
+        daysInColumns(rows, delimited, report) ??
+        stocksInColumns(rows, delimited, report, chooseSymbols);
       if (reshaper) yield reshaper.head;
       rows = rows.slice(reshaper?.height);
     }

@@ -17,7 +17,11 @@ interface Labels {
   readonly last: number;
 }
 
+/** Picks the symbols whose columns are read. Throws if there is none. */
+export type SymbolChoice = (symbols: readonly string[], report: Report) => string[];
+
 const SYMBOL = /^[\^A-Z0-9][A-Z0-9.=^-]{0,14}$/i;
+const INDEX_SYMBOL = /^[\^I]K[SQ]\d+$/;
 const BAR_FIELD = /^(adjusted)?(open|high|low|close|volume)$|^yahooOnly$/i;
 
 /**
@@ -30,6 +34,7 @@ export function stocksInColumns(
   rows: readonly Row[],
   delimited: boolean,
   report: Report,
+  chooseSymbols: SymbolChoice = koreanSymbols,
 ): Reshaper | undefined {
   const top = rows.slice(0, HEADER_SEARCH_ROWS);
   const labels = labelsInTitles(top) ?? labelsInRows(top);
@@ -54,7 +59,7 @@ export function stocksInColumns(
   const titles = [
     ...new Set([...columnsBySymbol.values()].flatMap((columns) => [...columns.keys()])),
   ];
-  const stocks = koreanSymbols([...columnsBySymbol.keys()], report).map((symbol) => {
+  const stocks = chooseSymbols([...columnsBySymbol.keys()], report).map((symbol) => {
     const indices = titles.map((title) => columnsBySymbol.get(symbol)?.get(title) ?? -1);
     return { symbol, indices, name: names[symbols.indexOf(symbol)] ?? "" };
   });
@@ -180,7 +185,10 @@ function koreanSymbols(symbols: readonly string[], report: Report): string[] {
     others.slice(0, 5).join(", ") + (others.length > 5 ? ` and ${others.length - 5} more` : "");
   const fault = `${listed} ${others.length === 1 ? "is not a Korean stock code" : "are not Korean stock codes"}`;
   if (others.length === symbols.length) {
-    throw new WrongTableError(`${fault}; only Korean stocks can be imported.`);
+    const hint = others.some((symbol) => INDEX_SYMBOL.test(symbol))
+      ? " An index needs --index."
+      : "";
+    throw new WrongTableError(`${fault}; only Korean stocks can be imported.${hint}`);
   }
   if (others.length > 0) report.warn(`Some columns are passed over: ${fault}.`);
   return symbols.filter((symbol) => parseCode(symbol));
