@@ -86,7 +86,7 @@ export class Market {
     });
     this.ingestion = new IngestionStore(db, calendar, simulated && !krx);
     this.streamable = streamableCheck(source, this.stocks, this.prices, this.live.slots);
-    const { history, overviews, screener, streamable, ingestion: store } = this;
+    const { history, screener, streamable, ingestion: store } = this;
     const alerts = new Alerts({
       db,
       bus,
@@ -110,7 +110,6 @@ export class Market {
         stockList: this.stocks.list,
         store,
         history,
-        overviews,
         screener,
         alerts,
       },

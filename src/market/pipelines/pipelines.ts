@@ -4,7 +4,6 @@ import { type Day, seoulDay } from "../../platform/dates.ts";
 import type { Alerts } from "../alerts/alerts.ts";
 import type { CalendarOverrides } from "../calendar/overrides.ts";
 import type { History } from "../history/history.ts";
-import type { Overviews } from "../screen/overviews.ts";
 import type { Screener } from "../screen/screener.ts";
 import type { MarketSource } from "../sources/source.ts";
 import { Availability } from "./availability.ts";
@@ -22,7 +21,6 @@ export interface PipelineDependencies
   readonly source: MarketSource;
   readonly calendarOverrides: CalendarOverrides;
   readonly history: History;
-  readonly overviews: Overviews;
   readonly screener: Screener;
   readonly alerts: Alerts;
 }
@@ -85,12 +83,7 @@ export class MarketPipelines {
   }
 }
 
-function indicators({
-  history,
-  overviews,
-  screener,
-  alerts,
-}: PipelineDependencies): PipelineDefinition {
+function indicators({ history, screener, alerts }: PipelineDependencies): PipelineDefinition {
   return {
     name: INDICATOR_CALCULATION,
     description: "Brings indicators, the screener and the market overview up to date.",
@@ -105,9 +98,9 @@ function indicators({
         },
       },
       refresh_views: {
-        description: "Materialises the day's breadth, movers and sectors.",
+        description: "Caches the day's columns for screens and the market overview.",
         after: ["calculate"],
-        run: ({ date }) => overviews.of(date),
+        run: ({ date }) => screener.cacheDay(date),
       },
       check_screen_alerts: {
         description: "Fires alerts for stocks that entered a saved screen.",
