@@ -9,6 +9,7 @@ import type { ReadOptions } from "../types.ts";
 
 const SAMPLE_ROWS = 200;
 /** A name such as 코스피, KOSDAQ 150 or 종합지수. */
+const INDEX_REMEDY = "to import them, pass --index KOSPI, KOSDAQ or KOSPI200";
 const INDEX_NAME = /^(코스피|코스닥|종합|KOSPI|KOSDAQ|KRX)\s?(\d{2,3}|지수|종합)?$/i;
 const INDEX_IN_FILE_NAME =
   /(?<![a-z])(kospi|kosdaq|k[sq]11|ks200|krx\s?\d{3}|index)(?![a-z])|코스피|코스닥|지수/i;
@@ -41,12 +42,14 @@ export function assertKoreanStocks(sheet: Sheet, options: ReadOptions, report: R
   const isFractional = areFractional(closes);
   const index = whyIndex(sheet, isFractional);
   if (index) {
-    throw new WrongTableError(`These are index levels (${index}), not the prices of a stock.`);
+    throw new WrongTableError(
+      `These are index levels (${index}), not the prices of a stock; ${INDEX_REMEDY}.`,
+    );
   }
   const indexInName = isFractional && indexNameInFileName(sheet, options);
   if (indexInName) {
     throw new WrongTableError(
-      `These are index levels (${indexInName} in the name, and fractions of a point), not the prices of a stock; if they are a fund's adjusted prices, pass --code and --basis adjusted.`,
+      `These are index levels (${indexInName} in the name, and fractions of a point), not the prices of a stock; ${INDEX_REMEDY}. If they are a fund's adjusted prices, pass --code and --basis adjusted.`,
     );
   }
   const foreign =
@@ -69,7 +72,7 @@ export function assertKoreanStocks(sheet: Sheet, options: ReadOptions, report: R
 /** A sentence to add to the advice to pass --code, if the prices do not look like won. */
 export function foreignPriceHint(sheet: Sheet, options: ReadOptions): string {
   return areFractional(closesOf(sheet, options))
-    ? " Its closes have fractions, so it may be a foreign stock or an index, which cannot be imported."
+    ? " Its closes have fractions, so it may be a foreign stock, which cannot be imported, or an index, which needs --index."
     : "";
 }
 
