@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { Command, Option } from "commander";
+import { INDEX_CODES } from "../market/index-types.ts";
 import { asDiskFull, SetupError, systemCode } from "../platform/errors.ts";
 import { expandHome } from "../platform/files/home.ts";
 import { VERSION } from "../platform/package.ts";
@@ -37,6 +38,11 @@ program
     collectPaths,
   )
   .option("--code <code>", "the stock, for files that name none", parseCode)
+  .addOption(
+    new Option("--index <index>", "read the files as the history of this index").choices(
+      INDEX_CODES,
+    ),
+  )
   .option("--date <day>", "the trading day, for files that name none", parseDay)
   .addOption(
     new Option(
