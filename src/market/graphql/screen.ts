@@ -152,7 +152,7 @@ builder.queryFields((t) => ({
       if (screen.day.rechecks > 0) await warnIfRechecking(context);
       const { date, stocks, dayBefore } = screen.day;
       if (stocks === 0) {
-        const nearest = dayBefore ? ` The last stored day before it is ${dayBefore}.` : "";
+        const nearest = dayBefore ? ` The last stored day before it is ${dayBefore.date}.` : "";
         context.warn(
           "NO_DATA",
           date

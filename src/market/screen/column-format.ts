@@ -9,6 +9,7 @@ import type { MarketName } from "../types.ts";
 /** A day's columns by name. All of them come from the same version of the day. */
 export type EncodedColumns = ReadonlyMap<string, Buffer>;
 
+/** Cached columns hold positions in this list, so its order must never change. */
 const MARKETS: readonly MarketName[] = ["KOSPI", "KOSDAQ", "KONEX"];
 const IS_LITTLE_ENDIAN = endianness() === "LE";
 
@@ -27,12 +28,14 @@ export function encodeColumnSql(name: string): string {
   );
 }
 
-export function decodeNumbers(bytes: Buffer): Float64Array {
-  const values = new Float64Array(bytes.length / Float64Array.BYTES_PER_ELEMENT);
-  const view = Buffer.from(values.buffer);
-  view.set(bytes);
-  if (IS_LITTLE_ENDIAN) view.swap64();
-  return values;
+/** Puts a column's numbers into this machine's byte order, in place. Call it once, on arrival. */
+export function toNativeOrder(name: string, bytes: Buffer): Buffer {
+  return IS_LITTLE_ENDIAN && !(name in ENCODERS) ? bytes.swap64() : bytes;
+}
+
+/** The result shares its memory with `bytes`. */
+export function decodeNumbers({ buffer, byteOffset, length }: Buffer): Float64Array {
+  return new Float64Array(buffer, byteOffset, length / Float64Array.BYTES_PER_ELEMENT);
 }
 
 export function decodeCodes(bytes: Buffer): string[] {

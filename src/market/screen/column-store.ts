@@ -1,10 +1,10 @@
 import pg from "pg";
-import { copyOut } from "../../platform/database/copy.ts";
 import type { Database } from "../../platform/database/database.ts";
-import { type Day, dayOf } from "../../platform/dates.ts";
+import type { Day } from "../../platform/dates.ts";
 import { chunks, unique } from "../../platform/lists.ts";
-import { type EncodedColumns, encodeColumnSql } from "./column-format.ts";
-import { withClient } from "./with-client.ts";
+import { type EncodedColumns, encodeColumnSql, toNativeOrder } from "./column-format.ts";
+import { copyRows } from "./copy-rows.ts";
+import { DAY_VERSION, type StoredDay } from "./screen-day.ts";
 
 /** Some columns of either the real or the simulated stocks. */
 export interface ColumnSet {
@@ -12,18 +12,13 @@ export interface ColumnSet {
   readonly names: readonly string[];
 }
 
+interface Column extends StoredDay {
+  readonly name: string;
+  readonly data: Buffer;
+}
+
 /** Keeps each statement far below the statement timeout, even with every column and a cold disk. */
 const DAYS_PER_STATEMENT = 10;
-
-/**
- * The version of a day is the id of the transaction that last wrote its row of `metric_days`. Every
- * change to the day's `daily_metrics` writes that row in the same transaction, whichever process or
- * release makes it. So a stored column is current exactly when it has this version, and a writer
- * needs to know nothing about the columns.
- */
-const DAY_VERSION = "day.xmin::text";
-const IS_CURRENT = `stored.simulated = day.simulated and stored.date = day.date
-  and stored.version = ${DAY_VERSION}`;
 
 /**
  * Reads a day's metrics as columns. `metric_columns` is a cache of them, which is many times faster
@@ -35,25 +30,26 @@ export class ColumnStore {
 
   constructor(private readonly db: Database) {}
 
-  /** Each of `days` must have bars. One that has lost them meanwhile is left out. */
-  async read(set: ColumnSet, days: readonly Day[]): Promise<Map<Day, EncodedColumns>> {
+  /** A day that has lost all its bars meanwhile is left out. */
+  async read(set: ColumnSet, days: readonly StoredDay[]): Promise<Map<Day, EncodedColumns>> {
     const columns = await this.#readCached(set, days);
-    const missing = days.filter((day) => !columns.has(day));
+    const missing = days.map(({ date }) => date).filter((date) => !columns.has(date));
     if (missing.length === 0) return columns;
-    const built = await this.#copy(
-      `select date, name, data from (${buildSql(set, missing)}) built`,
-    );
+    const built = await this.#readColumns(`(${buildSql(set, missing)}) as built`);
     this.onMiss?.(set);
-    return new Map([...columns, ...built]);
+    return new Map([...columns, ...groupByDay(built)]);
   }
 
   /** Like `read`, but caches what is missing. It is for a caller that reads many days. */
-  async readAndCache(set: ColumnSet, days: readonly Day[]): Promise<Map<Day, EncodedColumns>> {
+  async readAndCache(
+    set: ColumnSet,
+    days: readonly StoredDay[],
+  ): Promise<Map<Day, EncodedColumns>> {
     const columns = await this.#readCached(set, days);
-    const missing = days.filter((day) => !columns.has(day));
+    const missing = days.filter(({ date }) => !columns.has(date));
     if (missing.length === 0) return columns;
     // The cache is optional. If it cannot be written, `read` uses the rows and reports the miss.
-    await this.fill(set, { days: missing }).catch(() => {});
+    await this.fill(set, { days: missing.map(({ date }) => date) }).catch(() => {});
     return new Map([...columns, ...(await this.read(set, missing))]);
   }
 
@@ -67,7 +63,8 @@ export class ColumnStore {
        from metric_days day cross join unnest($2::text[]) as wanted (name)
        where simulated = $1 and stocks > 0 and ($3::date[] is null or date = any($3))
          and not exists (select from metric_columns stored
-           where ${IS_CURRENT} and stored.name = wanted.name)
+           where (stored.simulated, stored.date, stored.name, stored.version)
+             = (day.simulated, day.date, wanted.name, ${DAY_VERSION}))
        group by day.date order by day.date desc`,
       [simulated, names, days ?? null],
     );
@@ -96,29 +93,38 @@ export class ColumnStore {
     return rows.map(({ name }) => name);
   }
 
-  /** Leaves out the days that lack any of the columns. */
-  async #readCached(set: ColumnSet, days: readonly Day[]): Promise<Map<Day, EncodedColumns>> {
+  /** Leaves out the days that lack a current version of any of the columns. */
+  async #readCached(set: ColumnSet, days: readonly StoredDay[]): Promise<Map<Day, EncodedColumns>> {
     if (days.length === 0) return new Map();
-    const columns = await this.#copy(
-      `select day.date, name, data from metric_days day join metric_columns stored on ${IS_CURRENT}
-       where ${isWantedDay(set, days)} and stored.date = any(${arraySql(days)}::date[])
+    const versions = new Map(days.map(({ date, version }) => [date, version]));
+    const stored = await this.#readColumns(
+      `metric_columns where simulated = ${set.simulated}
+         and date = any(${arraySql([...versions.keys()])}::date[])
          and name = any(${arraySql(set.names)}::text[])`,
     );
-    return new Map([...columns].filter(([, found]) => found.size === set.names.length));
+    const current = groupByDay(
+      stored.filter(({ date, version }) => version === versions.get(date)),
+    );
+    return new Map([...current].filter(([, columns]) => columns.size === set.names.length));
   }
 
-  /** Binary COPY is used because an ordinary result would send the bytes as hexadecimal text. */
-  async #copy(query: string): Promise<Map<Day, EncodedColumns>> {
-    const rows = await withClient(this.db, (client) => copyOut(client, query));
-    const days = new Map<Day, Map<string, Buffer>>();
-    while (rows.nextRow()) {
-      const day = dayOf(rows.date() as number);
-      const name = String(rows.bytes());
-      const columns = days.get(day) ?? new Map<string, Buffer>();
-      days.set(day, columns.set(name, rows.bytes() ?? Buffer.alloc(0)));
-    }
-    return days;
+  async #readColumns(source: string): Promise<Column[]> {
+    const rows = await copyRows(this.db, `select date::text, name, version, data from ${source}`);
+    return rows.map(([date, name, version, data]) => ({
+      date: String(date),
+      name: String(name),
+      version: String(version),
+      data: data as Buffer,
+    }));
   }
+}
+
+function groupByDay(columns: readonly Column[]): Map<Day, EncodedColumns> {
+  const days = new Map<Day, Map<string, Buffer>>();
+  for (const { date, name, data } of columns) {
+    days.set(date, (days.get(date) ?? new Map()).set(name, toNativeOrder(name, data)));
+  }
+  return days;
 }
 
 /** Selects rows for `metric_columns`. One statement sees a day's version and its rows together. */
@@ -136,11 +142,8 @@ function buildSql(set: ColumnSet, days: readonly Day[]): string {
       ) as sorted
     ) as encoded
     cross join lateral (values ${pairs}) as pair (name, data)
-    where ${isWantedDay(set, days)}`;
-}
-
-function isWantedDay({ simulated }: ColumnSet, days: readonly Day[]): string {
-  return `day.simulated = ${simulated} and day.stocks > 0 and day.date = any(${arraySql(days)}::date[])`;
+    where day.simulated = ${set.simulated} and day.stocks > 0
+      and day.date = any(${arraySql(days)}::date[])`;
 }
 
 /** COPY takes no parameters, so lists are written into the statement. */

@@ -51,16 +51,16 @@ export class DayLoader {
     request: LoadRequest,
   ): Promise<(day: ScreenDay) => DayTable> {
     const hasCrossing = request.inputs.crossing.size > 0;
-    const dates = days
-      .filter(({ stocks }) => stocks > 0)
-      .flatMap(({ date, dayBefore }) => (hasCrossing ? [date, dayBefore] : [date]))
-      .filter((date) => date !== null);
+    const stored = days.flatMap(({ date, version, dayBefore }) => {
+      if (date === null || version === null) return [];
+      return hasCrossing && dayBefore ? [{ date, version }, dayBefore] : [{ date, version }];
+    });
     const set = { simulated: state.simulated, names: columnNames(request) };
     const isFinancial = [...request.inputs.metrics, ...request.shown].some(formulaOf);
     const [listings, financialData, encodedDays] = await Promise.all([
       this.#listings.get(state.versions.listings),
       isFinancial ? this.financialData(state) : undefined,
-      request.cacheNow ? this.columns.readAndCache(set, dates) : this.columns.read(set, dates),
+      request.cacheNow ? this.columns.readAndCache(set, stored) : this.columns.read(set, stored),
     ]);
 
     const tableOf = (date: Day | null, dayBefore?: DayTable): DayTable => {
@@ -68,7 +68,8 @@ export class DayLoader {
       const stocks = listings.rowsOf(encoded?.get("code") ?? Buffer.alloc(0));
       return new DayTable({ date, stocks, encoded, financialData, dayBefore });
     };
-    return ({ date, dayBefore }) => tableOf(date, hasCrossing ? tableOf(dayBefore) : undefined);
+    return ({ date, dayBefore }) =>
+      tableOf(date, hasCrossing && dayBefore ? tableOf(dayBefore.date) : undefined);
   }
 }
 

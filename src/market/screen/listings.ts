@@ -43,8 +43,7 @@ export class Listings {
       companies: listings.map(({ company }) => company),
       listings,
     };
-    // The bytes are copied, because they are a part of a much larger buffer.
-    this.#last = { encoded: Buffer.from(encoded), rows };
+    this.#last = { encoded, rows };
     return rows;
   }
 

@@ -19,6 +19,17 @@ export interface ScreenRow {
   value(metric: string): number | null;
 }
 
+interface ScreenResult {
+  readonly day: ResolvedDay;
+  /** The metrics that the filter, the ranking and the order name. */
+  readonly metrics: readonly string[];
+  readonly warnings: readonly ScreenWarning[];
+  readonly matches: Matches;
+  readonly order: ScreenOrder | undefined;
+  /** The codes of the stocks that are `suspect`. */
+  readonly suspects: ReadonlySet<string>;
+}
+
 type Key = [sortValue: number | null, code: string];
 
 const orNull = (value: number | undefined): number | null =>
@@ -26,21 +37,23 @@ const orNull = (value: number | undefined): number | null =>
 
 /** The result of a screen, as a list that can be paged. */
 export class Screen implements PageSource<ScreenRow, Key> {
-  constructor(
-    readonly day: ResolvedDay,
-    /** The metrics that the filter, the ranking and the order name. */
-    readonly metrics: readonly string[],
-    readonly warnings: readonly ScreenWarning[],
-    private readonly matches: Matches,
-    private readonly order: ScreenOrder | undefined,
-  ) {}
+  readonly day: ResolvedDay;
+  readonly metrics: readonly string[];
+  readonly warnings: readonly ScreenWarning[];
+
+  constructor(private readonly result: ScreenResult) {
+    this.day = result.day;
+    this.metrics = result.metrics;
+    this.warnings = result.warnings;
+  }
 
   get isRanked(): boolean {
-    return this.matches.ranks !== undefined;
+    return this.result.matches.ranks !== undefined;
   }
 
   keyOf(row: ScreenRow): Key {
-    return [this.order ? row.value(this.order.metric) : row.rank, row.code];
+    const { order } = this.result;
+    return [order ? row.value(order.metric) : row.rank, row.code];
   }
 
   isKey(key: unknown): boolean {
@@ -52,7 +65,7 @@ export class Screen implements PageSource<ScreenRow, Key> {
   }
 
   count(): number {
-    return this.matches.rows.length;
+    return this.result.matches.rows.length;
   }
 
   all(): ScreenRow[] {
@@ -60,9 +73,10 @@ export class Screen implements PageSource<ScreenRow, Key> {
   }
 
   fetch({ limit, after }: PageRequest<Key>): ScreenRow[] {
-    const { table, ranks, rows } = this.matches;
-    const sign = this.order && this.order.direction !== "ASC" ? -1 : 1;
-    const sorted = this.order ? table.column(this.order.metric) : ranks;
+    const { matches, order, suspects } = this.result;
+    const { table, ranks, rows } = matches;
+    const sign = order && order.direction !== "ASC" ? -1 : 1;
+    const sorted = order ? table.column(order.metric) : ranks;
     // Rows are sorted by ascending key, with those that have no key last.
     const keys = new Float64Array(table.size).fill(Number.NaN);
     if (sorted) for (const row of rows) keys[row] = sign * (sorted[row] as number);
@@ -74,7 +88,6 @@ export class Screen implements PageSource<ScreenRow, Key> {
       return key === null || (lastKey !== null && key > lastKey);
     };
     const remaining = after ? rows.filter((row) => follows(row, after)) : rows;
-    const suspects = new Set(this.day.suspects);
     return firstRows(remaining, keys, limit).map((row) => {
       const code = table.codes[row] as string;
       return {

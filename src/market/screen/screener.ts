@@ -18,6 +18,8 @@ import { SavedScreens } from "./saved-screens.ts";
 import { Screen } from "./screen.ts";
 import { findDay, findDays, type ResolvedDay, type ScreenDay } from "./screen-day.ts";
 import { readStockRatios, type StockRatios } from "./stock-ratios.ts";
+import { SuspectedEvents } from "./suspected-events.ts";
+import { Versioned } from "./versioned.ts";
 
 export interface ScreenRequest extends PartialDefinition {
   readonly preset?: keyof typeof PRESETS | null;
@@ -51,6 +53,7 @@ export class Screener {
   readonly savedScreens: SavedScreens;
   readonly columns: ColumnStore;
   readonly #loader: DayLoader;
+  readonly #suspectedEvents: Versioned<SuspectedEvents>;
 
   constructor(
     private readonly db: Database,
@@ -62,6 +65,7 @@ export class Screener {
     this.savedScreens = new SavedScreens(db);
     this.columns = new ColumnStore(db);
     this.#loader = new DayLoader(db, this.columns);
+    this.#suspectedEvents = new Versioned(() => SuspectedEvents.load(db));
   }
 
   /** Combines a request's own parts with its saved screen and its preset, in that order. */
@@ -82,8 +86,14 @@ export class Screener {
     const tableOf = await this.#loader.load(day, [day], { inputs, shown });
     const matches = new Matches(definition, tableOf(day));
     const coverage = new Coverage(this.db, this.calendar, day.simulated, inputs);
-    const warnings = await coverage.warningsFor(matches.table);
-    return new Screen(day, [...inputs.metrics], warnings, matches, definition.orderBy ?? undefined);
+    return new Screen({
+      day,
+      matches,
+      metrics: [...inputs.metrics],
+      order: definition.orderBy ?? undefined,
+      warnings: await coverage.warningsFor(matches.table),
+      suspects: (await this.#suspectedEvents.get(day.versions.history)).affectedOn(day.date),
+    });
   }
 
   /** Yields the first `limit` stocks of the screen of each trading day, in the order given. */
