@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { TradingCalendar } from "../../../src/market/calendar/calendar.ts";
 import { SimulatedStatements } from "../../../src/market/financials/fetching/simulated-statements.ts";
 import { readFinancials } from "../../../src/market/financials/read-financials.ts";
+import { dailyBars } from "../../../src/market/history/tables.ts";
 import {
   FIRST_DAY,
   inventCompany,
@@ -72,6 +73,7 @@ test("they are stored on first use, cover the first day with prices, and go on t
     [...(await readFinancials(db, calendar, CODES, day, { last: 1 })).values()].flat();
 
   await simulated.completeFor(["005930"]);
+  await simulated.completeForStoredBars();
   expect(await latestOn("2025-06-10")).toEqual([]);
 
   // Two servers get their first request at the same time.
@@ -93,7 +95,11 @@ test("they are stored on first use, cover the first day with prices, and go on t
   expect(reports.filter(({ ttm }) => ttm.ownersProfit < 0n).length).toBeGreaterThan(1);
 
   setSeoulClock("2025-08-20 10:00");
-  await simulated.completeFor(["SIM050"]);
+  await db.insert(dailyBars).values({
+    ...{ code: "SIM050", date: "2025-08-19", adjusted: false, close: 1000, volume: 1n },
+    ...{ basis: "RAW", source: "SIMULATED", authority: 2 },
+  });
+  await simulated.completeForStoredBars();
   expect((await latestOn("2025-08-20")).map(({ periodEnd }) => periodEnd)).toEqual(
     CODES.map(() => "2025-06-30"),
   );

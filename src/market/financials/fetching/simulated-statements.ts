@@ -4,6 +4,7 @@ import type { Database } from "../../../platform/database/database.ts";
 import { type Day, seoulDay } from "../../../platform/dates.ts";
 import { chunks } from "../../../platform/lists.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
+import { dailyBars } from "../../history/tables.ts";
 import { LISTED } from "../../sources/simulated/companies.ts";
 import { simulatedReports } from "../../sources/simulated/statements.ts";
 import { storeFiled } from "../store.ts";
@@ -27,6 +28,17 @@ export class SimulatedStatements {
     const isComplete = this.#completedOn === seoulDay(Date.now());
     if (isComplete || !codes.some((code) => SIMULATED_CODES.includes(code))) return;
     await this.#storeNewReports();
+  }
+
+  /** Call it before reading financials beside all stored bars, as an export does. */
+  async completeForStoredBars(): Promise<void> {
+    const { code } = dailyBars;
+    const bars = await this.db
+      .select({ code })
+      .from(dailyBars)
+      .where(inArray(code, SIMULATED_CODES))
+      .limit(1);
+    await this.completeFor(bars.map((bar) => bar.code));
   }
 
   readonly #storeNewReports = singleFlight(async (): Promise<void> => {
