@@ -1,6 +1,5 @@
 import type { Database } from "../../platform/database/database.ts";
 import { addDays, type Day } from "../../platform/dates.ts";
-import { PublicError } from "../../platform/errors.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { earliestDay, latestDay } from "../calendar/days.ts";
 import { AUTHORITY } from "../history/stored-bar.ts";
@@ -13,6 +12,13 @@ import { indexBarProblem } from "./validator.ts";
 
 /** One call covers about this many calendar days, so gaps that are closer share a call. */
 export const DAYS_PER_CALL = 68;
+
+interface FetchOutcome {
+  /** Bars that are new or changed. */
+  readonly changed: number;
+  /** The day and the fault of each invalid bar. */
+  readonly invalid: readonly string[];
+}
 
 /** Fetches an index's bars from KIS, and stores them. */
 export class IndexBarFetcher {
@@ -37,29 +43,28 @@ export class IndexBarFetcher {
   }
 
   /**
-   * Stores each page as it arrives, so that a failure halfway loses nothing. Returns how many bars
-   * are new or changed. If a bar is invalid, this throws after it has stored the others.
+   * Stores each page as it arrives, so that a failure halfway loses nothing. Invalid bars are left
+   * out.
    */
   async fetch(
     code: IndexCode,
     range: BarRange,
     priority: Priority,
     signal?: AbortSignal,
-  ): Promise<number> {
+  ): Promise<FetchOutcome> {
     let changed = 0;
-    let invalid: string | undefined;
+    const invalid: string[] = [];
     for await (const page of this.source.indices.dailyBars(code, range, priority)) {
       signal?.throwIfAborted();
       const valid: IndexBar[] = [];
       for (const bar of page) {
         const problem = indexBarProblem(code, bar, this.calendar);
         if (!problem) valid.push(bar);
-        if (problem?.outcome === "reject") invalid ??= `${bar.date}: ${problem.reason}`;
+        if (problem?.outcome === "reject") invalid.push(`${bar.date}: ${problem.reason}`);
       }
       changed += await storeIndexBars(this.db, code, valid);
     }
-    if (!invalid) return changed;
-    throw new PublicError("UPSTREAM_UNAVAILABLE", `KIS sent an invalid bar for ${invalid}.`);
+    return { changed, invalid };
   }
 }
 

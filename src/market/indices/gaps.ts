@@ -4,7 +4,7 @@ import type { Gap } from "../history/gaps.ts";
 import type { BarRange } from "../sources/source.ts";
 
 /** The calendar has no holidays before this day. */
-const KNOWN_HOLIDAYS_SINCE = "2000-01-01";
+export const KNOWN_HOLIDAYS_SINCE = "2000-01-01";
 /** Before then, this many missing weekdays in a row may be holidays. */
 const MAX_HOLIDAY_WEEKDAYS = 7;
 

@@ -26,6 +26,7 @@ import type { MarketSettings } from "../settings.ts";
 import type { BarRange, MarketSource } from "../sources/source.ts";
 import { SHOWS_SIMULATED } from "../stocks/columns.ts";
 import { IndexBarFetcher } from "./bar-fetcher.ts";
+import { KNOWN_HOLIDAYS_SINCE } from "./gaps.ts";
 import { lastIndexClose } from "./last-close.ts";
 import { type IndexBarRequest, readIndexBars } from "./read-bars.ts";
 import { indexBars } from "./tables.ts";
@@ -49,8 +50,8 @@ export class Indices {
   readonly quotes: Cache<IndexQuote | null>;
   readonly #db: Database;
   readonly #fetcher: IndexBarFetcher;
-  /** The recent fetches, by index and range. */
-  readonly #fetches = new LRUCache<string, Promise<unknown>>({ max: 1000, ttl: ASK_AGAIN_MS });
+  /** The ranges that KIS has just answered for, by index and days. */
+  readonly #recentFetches = new LRUCache<string, true>({ max: 1000, ttl: ASK_AGAIN_MS });
   /** Requests take turns, so that two of them do not fetch the same days. */
   readonly #inTurn: Readonly<Record<IndexCode, ReturnType<typeof limitConcurrency>>> = {
     KOSPI: limitConcurrency(1),
@@ -111,23 +112,26 @@ export class Indices {
     try {
       await this.#inTurn[code](async () => {
         const missing = await this.#fetcher.missingRanges(code, range);
-        for (const part of missing.reverse()) await this.#fetchOnce(code, part);
+        for (const part of missing.reverse()) await this.#fetchUnlessRecent(code, part);
       });
-      return undefined;
     } catch (error) {
       if (error instanceof PublicError) return error;
       throw error;
     }
+    // KIS's history may begin later than the index, so very old days are not expected.
+    const newest = (await this.#fetcher.missingRanges(code, range)).at(-1)?.to;
+    if (!newest || newest < KNOWN_HOLIDAYS_SINCE) return undefined;
+    return new PublicError(
+      "UPSTREAM_UNAVAILABLE",
+      `KIS sent no valid bar of ${code} for ${newest}. It will be asked again.`,
+    );
   }
 
-  /** A range that was just fetched has the same outcome again, without a call. */
-  #fetchOnce(code: IndexCode, range: BarRange): Promise<unknown> {
+  async #fetchUnlessRecent(code: IndexCode, range: BarRange): Promise<void> {
     const key = `${code} ${range.from} ${range.to}`;
-    const recent = this.#fetches.get(key);
-    if (recent) return recent;
-    const fetch = this.#fetcher.fetch(code, range, "interactive");
-    this.#fetches.set(key, fetch);
-    return fetch;
+    if (this.#recentFetches.has(key)) return;
+    await this.#fetcher.fetch(code, range, "interactive");
+    this.#recentFetches.set(key, true);
   }
 
   /** A page from the end needs only the newest days of the range. */

@@ -175,7 +175,11 @@ export class IndexFetch {
     const fetcher = new IndexBarFetcher(db, source, calendar);
     try {
       for (const range of ranges) {
-        this.#changed += await fetcher.fetch(code, range, "bulk", this.context.signal);
+        const { changed, invalid } = await fetcher.fetch(code, range, "bulk", this.context.signal);
+        this.#changed += changed;
+        if (invalid.length > 0) {
+          this.context.log(`KIS sent an invalid bar of ${code} for ${invalid[0]}.`, "WARN");
+        }
       }
     } catch (error) {
       this.context.signal.throwIfAborted();
