@@ -45,7 +45,10 @@ const fillTenYears = (db) =>
     where period_end = '2025-06-30' and financial_statements.kind = 'COMPREHENSIVE_INCOME'
       and not (kinds.kind = 'COMPREHENSIVE_INCOME' and ends in ('2024-09-30', '2024-12-31', '2025-06-30'))
     on conflict do nothing;
-    analyze financial_statements`);
+    insert into financial_spans (code, from_date, until_date, period_end, estimated, roe)
+    select distinct code, period_end + 46, period_end + 135, period_end, true, 10
+    from financial_statements where period_end < '2024-01-01';
+    analyze financial_statements, financial_spans`);
 
 async function timeLastQuarter({ dataDir, db }, Stored) {
   const [bare, imports] = [[], []];

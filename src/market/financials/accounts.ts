@@ -104,9 +104,10 @@ class ColumnReader {
   read(account: Account, basis: StatementBasis): Found {
     switch (account) {
       case "ownersProfit":
-        return basis === "SEPARATE" ? this.#line("netProfit") : this.#ownersProfit();
+        // Separate statements have minority holders only in a comparative that was consolidated.
+        return this.#ownersProfit() ?? (basis === "SEPARATE" ? this.#line("netProfit") : null);
       case "ownersEquity":
-        return basis === "SEPARATE" ? this.#equity() : this.#ownersEquity();
+        return this.#ownersEquity();
       case "equity":
         return this.#equity();
       case "capitalSpending": {

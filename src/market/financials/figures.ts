@@ -246,7 +246,9 @@ export class Figures {
 /** Reports whose amounts were restated in between can leave a difference that cannot be true. */
 function plausible(account: FlowAccount, figure: Figure): Figure {
   const isNegative = typeof figure === "bigint" && figure < 0n;
-  return isNegative && (account === "revenue" || account === "capitalSpending") ? AMBIGUOUS : figure;
+  return isNegative && (account === "revenue" || account === "capitalSpending")
+    ? AMBIGUOUS
+    : figure;
 }
 
 function subtract(first: Figure, second: Figure): Figure {

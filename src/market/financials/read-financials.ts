@@ -1,7 +1,5 @@
-import type pg from "pg";
 import { nextSlice, sliceIsOver } from "../../platform/async.ts";
 import type { Database } from "../../platform/database/database.ts";
-import { inTransaction } from "../../platform/database/transaction.ts";
 import { type Day, type DayNumber, dayNumber, dayOf } from "../../platform/dates.ts";
 import { chunks } from "../../platform/lists.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
@@ -51,8 +49,8 @@ export interface FinancialsSelection {
   readonly annualOnly?: boolean;
 }
 
-/** Reading ten years of this many companies holds the event loop for a few milliseconds. */
-const COMPANIES_PER_READ = 10;
+/** Ten years of this many companies are about 3 MB. */
+const COMPANIES_PER_READ = 25;
 const FIRST_MONTH = 1900 * YEAR_MONTHS;
 
 /** The reports of each stock's company that counted on `asOf`, oldest first, by stock code. */
@@ -70,23 +68,21 @@ export async function readFinancials(
     first: FIRST_MONTH,
     last: monthOf(day),
   }));
-  const readAll = async (client: pg.ClientBase): Promise<void> => {
-    for (const batch of chunks(ranges, COMPANIES_PER_READ)) {
-      for (const [code, rows] of await readRows(client, batch)) {
-        if (sliceIsOver()) await nextSlice();
-        const history = reportsOf(rows, calendar);
-        const known = history
-          .flatMap((report) => report.preferredOn(day) ?? [])
-          .filter(({ quarter }) => !annualOnly || quarter === 4);
-        const latest = known.slice(Math.max(0, known.length - last));
-        byCompany.set(
-          code,
-          latest.map((report) => financialsOf(report, history, day)),
-        );
-      }
+  for (const batch of chunks(ranges, COMPANIES_PER_READ)) {
+    const rowsOf = await readRows(db.$client, batch);
+    for (const { code } of batch) {
+      if (sliceIsOver()) await nextSlice();
+      const history = reportsOf(rowsOf(code), calendar);
+      const known = history
+        .flatMap((report) => report.preferredOn(day) ?? [])
+        .filter(({ quarter }) => !annualOnly || quarter === 4);
+      const latest = known.slice(Math.max(0, known.length - last));
+      byCompany.set(
+        code,
+        latest.map((report) => financialsOf(report, history, day)),
+      );
     }
-  };
-  await inTransaction(db, readAll, "isolation level repeatable read read only");
+  }
   return new Map(codes.map((code) => [code, byCompany.get(companyCodeOf(code)) ?? []]));
 }
 

@@ -1,6 +1,4 @@
-import pg from "pg";
-import { copyOut } from "../../platform/database/copy.ts";
-import { dayOf } from "../../platform/dates.ts";
+import type pg from "pg";
 import type {
   FiscalQuarter,
   StatementBasis,
@@ -9,6 +7,7 @@ import type {
 } from "../financial-types.ts";
 import type { CompanyRows } from "./company-history.ts";
 import { firstDayOf, type Month } from "./periods.ts";
+import type { StatementVersion } from "./versions.ts";
 
 // Reads the input tables for many companies at once.
 
@@ -19,100 +18,95 @@ export interface ReportRange {
   readonly last: Month;
 }
 
-/** The ranges as a table in SQL text, since COPY takes no parameters. */
-export function rangesSql(ranges: readonly ReportRange[]): string {
-  const days = new Map<Month, string>();
-  const dayText = (month: Month): string => {
-    const text = days.get(month) ?? dayOf(firstDayOf(month));
-    days.set(month, text);
-    return text;
-  };
-  const codes = ranges.map(({ code }) => pg.escapeLiteral(code));
-  const firstDays = ranges.map(({ first }) => dayText(first));
-  const endDays = ranges.map(({ last }) => dayText(last + 1));
-  return `unnest(array[${codes}]::text[], '{${firstDays}}'::date[], '{${endDays}}'::date[])
-    with ordinality as ranges (code, first_day, end_day, position)`;
+/** Days go to and from PostgreSQL as `DayNumber`s, which count from this day. */
+export const EPOCH = "date '1970-01-01'";
+
+/** The ranges as a table. It takes the first three parameters, from `rangeParameters`. */
+export const RANGES = `(
+  select code, ${EPOCH} + first as first_day, ${EPOCH} + after as end_day, position
+  from unnest($1::text[], $2::int[], $3::int[]) with ordinality as given (code, first, after, position)
+) as ranges`;
+
+export function rangeParameters(ranges: readonly ReportRange[]): unknown[] {
+  return [
+    ranges.map(({ code }) => code),
+    ranges.map(({ first }) => firstDayOf(first)),
+    ranges.map(({ last }) => firstDayOf(last + 1)),
+  ];
 }
 
-/** Returns an entry for each range's company. */
+const IN_RANGE = "code = ranges.code and period_end >= first_day and period_end < end_day";
+
+/** A company's statements come as one text, which is much faster to read than a row for each. */
+const SELECT_ROWS = `
+  select code,
+    (select string_agg(concat(
+       period_end - ${EPOCH}, ' ', basis, ' ', kind, ' ', digest, ' ', quarter, ' ', source, ' ',
+       receipt, ' ', published_on - ${EPOCH}, ' ', currency, ' ', irregular, ' ', amounts), E'\\n')
+     from financial_statements where ${IN_RANGE}) as statements,
+    (select json_agg(json_build_object(
+       'periodEnd', period_end - ${EPOCH}, 'filedOn', filed_on - ${EPOCH}, 'total', total::text,
+       'perCommonShare', per_common_share, 'perPreferredShare', per_preferred_share
+     ) order by filed_on, receipt)
+     from financial_dividends where ${IN_RANGE}) as dividends,
+    (select json_agg(json_build_object(
+       'periodEnd', period_end - ${EPOCH}, 'filedOn', filed_on - ${EPOCH}, 'original', original))
+     from financial_filings where ${IN_RANGE}) as filings
+  from ${RANGES}`;
+
+interface SelectedRow {
+  readonly code: string;
+  readonly statements: string | null;
+  readonly dividends:
+    | (Omit<CompanyRows["dividends"][number], "total"> & { total: string | null })[]
+    | null;
+  readonly filings: CompanyRows["filings"] | null;
+}
+
+/**
+ * Reads all ranges in one snapshot. The function that it returns parses one company's rows, so that
+ * only one company's objects are in memory at a time.
+ */
 export async function readRows(
-  client: pg.ClientBase,
+  client: Pick<pg.ClientBase, "query">,
   ranges: readonly ReportRange[],
-): Promise<Map<string, CompanyRows>> {
-  const companies = new Map<string, CompanyRows>(
-    ranges.map(({ code }) => [code, { statements: [], dividends: [], filings: [] }]),
-  );
-  const rangesTable = rangesSql(ranges);
-  // `offset 0` makes PostgreSQL use the index, even before it has statistics of a new table.
-  const select = (table: string, columns: string, order = "") =>
-    copyOut(
-      client,
-      `select found.* from ${rangesTable}, lateral (
-         select ${columns} from ${table}
-         where code = ranges.code and period_end >= first_day and period_end < end_day
-         ${order} offset 0) found`,
-    );
-
-  const statements = await select(
-    "financial_statements",
-    `concat_ws(' ', code, basis, kind, digest, quarter, source, currency, irregular, receipt),
-     period_end, published_on, amounts`,
-  );
-  while (statements.nextRow()) {
-    // One field for all the short texts is much faster to read than one for each.
-    const [
-      code = "",
-      basis,
-      kind,
-      digest = "",
-      quarter,
-      source,
-      currency = "",
-      irregular,
-      receipt,
-    ] = String(statements.bytes()).split(" ");
-    companies.get(code)?.statements.push({
-      code,
-      periodEnd: Number(statements.date()),
-      basis: basis as StatementBasis,
-      kind: kind as StatementKind,
-      digest,
-      quarter: Number(quarter) as FiscalQuarter,
-      source: source as StatementSource,
-      receipt: receipt ?? null,
-      publishedOn: statements.date(),
-      currency,
-      irregular: irregular === "t",
-      amounts: String(statements.bytes()),
-    });
-  }
-
-  const dividends = await select(
-    "financial_dividends",
-    "code, period_end, filed_on, per_common_share::float8, per_preferred_share::float8, total::text",
-    "order by filed_on, receipt",
-  );
-  while (dividends.nextRow()) {
-    companies.get(String(dividends.bytes()))?.dividends.push({
-      periodEnd: Number(dividends.date()),
-      filedOn: Number(dividends.date()),
-      perCommonShare: dividends.double(),
-      perPreferredShare: dividends.double(),
-      total: toBigInt(dividends.bytes()),
-    });
-  }
-
-  const filings = await select("financial_filings", "code, period_end, filed_on, original::int");
-  while (filings.nextRow()) {
-    companies.get(String(filings.bytes()))?.filings.push({
-      periodEnd: Number(filings.date()),
-      filedOn: Number(filings.date()),
-      original: filings.integer() === 1,
-    });
-  }
-  return companies;
+): Promise<(code: string) => CompanyRows> {
+  const { rows } = await client.query<SelectedRow>(SELECT_ROWS, rangeParameters(ranges));
+  const byCode = new Map(rows.map((row) => [row.code, row]));
+  return (code) => {
+    const { statements, dividends, filings } = byCode.get(code) ?? {};
+    return {
+      statements: statements?.split("\n").map((line) => parseStatement(code, line)) ?? [],
+      dividends: (dividends ?? []).map(({ total, ...row }) => ({
+        ...row,
+        total: total === null ? null : BigInt(total),
+      })),
+      filings: filings ?? [],
+    };
+  };
 }
 
-function toBigInt(digits: Buffer | null): bigint | null {
-  return digits && BigInt(String(digits));
+function parseStatement(code: string, line: string): StatementVersion {
+  let start = 0;
+  const nextField = (): string => {
+    const end = line.indexOf(" ", start);
+    const field = line.slice(start, end);
+    start = end + 1;
+    return field;
+  };
+  const toDay = (field: string): number | null => (field ? Number(field) : null);
+  return {
+    code,
+    periodEnd: Number(nextField()),
+    basis: nextField() as StatementBasis,
+    kind: nextField() as StatementKind,
+    digest: nextField(),
+    quarter: Number(nextField()) as FiscalQuarter,
+    source: nextField() as StatementSource,
+    receipt: nextField() || null,
+    publishedOn: toDay(nextField()),
+    currency: nextField(),
+    irregular: nextField() === "t",
+    amounts: line.slice(start),
+  };
 }

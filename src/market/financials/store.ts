@@ -85,8 +85,13 @@ export function storeVersions(
   return whileLocked(db, (tx) => storeArrivals(tx.$client, calendar, arrivals));
 }
 
-/** A version that counted before its period had ended would leak the future into a screen. */
-function assertValid({ code, periodEnd, filedOn }: FiledVersion): void {
+function assertValid(version: FiledVersion & { currency?: string }): void {
+  const { code, periodEnd, filedOn, receipt, currency = "KRW" } = version;
+  // They are stored as ASCII, and read back with spaces between them.
+  if (![code, receipt, currency].every((text) => /^[\w-]+$/.test(text))) {
+    throw new RangeError(`A report for ${periodEnd} has an invalid code, receipt or currency.`);
+  }
+  // A version that counted before its period had ended would leak the future into a screen.
   if (filedOn < periodEnd) {
     throw new RangeError(`The report of ${code} for ${periodEnd} cannot be filed on ${filedOn}.`);
   }
@@ -134,7 +139,7 @@ async function storeBatch(
   calendar: TradingCalendar,
   batch: readonly Arrival[],
 ): Promise<StatementVersion[]> {
-  const stored = await readRows(
+  const rowsOf = await readRows(
     client,
     batch.map(({ code, versions, changedMonths }) => {
       const { first, last } = affectedMonths(versions, changedMonths);
@@ -145,8 +150,7 @@ async function storeBatch(
   const changed: RangeSpans[] = [];
   for (const { code, versions, changedMonths } of batch) {
     if (sliceIsOver()) await nextSlice();
-    const rows = stored.get(code);
-    if (!rows) continue;
+    const rows = rowsOf(code);
     const fresh: StatementVersion[] = [];
     for (const version of versions) {
       if (rows.statements.some((other) => isSameVersion(version, other))) continue;

@@ -1,8 +1,7 @@
 import type pg from "pg";
 import { copyIn, RowWriter } from "../../platform/database/copy.ts";
-import { dayOf } from "../../platform/dates.ts";
 import { FINANCIAL_METRICS } from "./metrics.ts";
-import { type ReportRange, rangesSql } from "./read-rows.ts";
+import { EPOCH, RANGES, type ReportRange, rangeParameters } from "./read-rows.ts";
 import { type FinancialSpan, METRIC_COLUMNS } from "./read-spans.ts";
 import type { StatementVersion } from "./versions.ts";
 
@@ -14,8 +13,18 @@ export interface RangeSpans extends ReportRange {
 }
 
 const STATEMENT_COLUMNS = [
-  ...["code", "period_end", "basis", "kind", "digest", "quarter", "source", "receipt"],
-  ...["published_on", "currency", "irregular", "amounts"],
+  "code",
+  "period_end",
+  "basis",
+  "kind",
+  "digest",
+  "quarter",
+  "source",
+  "receipt",
+  "published_on",
+  "currency",
+  "irregular",
+  "amounts",
 ];
 const SPAN_COLUMNS = ["code", "from_date", "until_date", "period_end", "estimated"];
 
@@ -46,17 +55,19 @@ export async function replaceSpans(
   ranges: readonly RangeSpans[],
 ): Promise<void> {
   if (ranges.length === 0) return;
-  const starts = ranges.map(({ spans: [first] }) => (first ? dayOf(first.from) : "infinity"));
-  const replaced = `(select *, ($1::date[])[position] as start from ${rangesSql(ranges)}) new`;
+  const starts = ranges.map(({ spans: [first] }) => first?.from ?? null);
+  // `any($1)` repeats the join's condition, so that PostgreSQL uses the index.
   await client.query(
-    `with removed as (
-       delete from financial_spans old using ${replaced}
-       where old.code = new.code and from_date >= first_day and period_end < end_day
-         and (period_end >= first_day or from_date >= start)
+    `with new as (select *, ${EPOCH} + ($4::int[])[position] as start from ${RANGES}),
+     removed as (
+       delete from financial_spans old using new
+       where old.code = any($1) and old.code = new.code and from_date >= first_day
+         and period_end < end_day and (period_end >= first_day or from_date >= start)
      )
-     update financial_spans old set until_date = start from ${replaced}
-     where old.code = new.code and period_end < first_day and from_date < start and until_date > start`,
-    [starts],
+     update financial_spans old set until_date = start from new
+     where old.code = any($1) and old.code = new.code
+       and period_end < first_day and from_date < start and until_date > start`,
+    [...rangeParameters(ranges), starts],
   );
   const rows = new RowWriter();
   for (const { code, spans } of ranges) {

@@ -256,11 +256,10 @@ describeWith("shared", "DART's real bulk files", () => {
     const codes = (list) => [...new Set(list.map((text) => text.slice(0, 6)))].sort();
     const withheld = [...september.withheld, ...june.withheld];
     const codesFor = (reason) => codes(withheld.filter((text) => text.endsWith(reason)));
-    expect([september.equal, june.equal, withheld.length]).toEqual([8772, 8589, 53]);
-    // 016830 gives the id of operating profit to its income before overheads as well. The other two
-    // show an owners' part in separate statements, where all of the profit is the owners'.
+    expect([september.equal, june.equal, withheld.length]).toEqual([8773, 8591, 53]);
+    // 016830 gives the id of operating profit to its income before overheads as well.
     const different = codes([...september.different, ...june.different]);
-    expect(different).toEqual(["014200", "016830", "039980"]);
+    expect(different).toEqual(["016830"]);
     expect(codesFor("SCALE_MISMATCH")).toEqual(["096040", "160600"]);
     // Both changed their year end in 2024.
     expect(codesFor("IRREGULAR_PERIOD")).toEqual(["222160", "355690"]);
