@@ -6,6 +6,7 @@ import { coverageOf } from "../financials/coverage.ts";
 import type { FileReport } from "../import/import.ts";
 import { importUploads } from "../import/upload.ts";
 import { CoverageType } from "./financials-coverage.ts";
+import { IndexCodeEnum } from "./indices-code.ts";
 import { BasisEnum } from "./refs.ts";
 
 const RejectionType = builder
@@ -33,6 +34,7 @@ const FileKindEnum = builder.enumType("FileKind", {
     LISTING: { value: "listing", description: "Listed stocks." },
     DELISTING: { value: "delisting", description: "Delisted stocks." },
     STATEMENTS: { value: "statements", description: "Company statements from DART." },
+    INDEX: { value: "index", description: "Daily bars of the index that `index` names." },
     IGNORED: { value: "ignored", description: "An unrelated file in a folder or zip." },
     FAILED: {
       value: "failed",
@@ -136,6 +138,10 @@ builder.mutationField("pricesImport", (t) =>
         description: "CSV, TSV, JSON, xlsx, xls or Parquet, also in gz or zip.",
       }),
       code: t.arg({ type: "StockCode", description: "For files that name no stock." }),
+      index: t.arg({
+        type: IndexCodeEnum,
+        description: "Read the files as the history of this index.",
+      }),
       date: t.arg({ type: "Date", description: "For files that name no day." }),
       basis: t.arg({ type: StatedBasisEnum, description: "Overrules what the content suggests." }),
       dateOrder: t.arg({ type: DateOrderEnum, description: "How to read a date like 01/02/03." }),

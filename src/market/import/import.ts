@@ -7,7 +7,9 @@ import type { TradingCalendar } from "../calendar/calendar.ts";
 import { type StatementSet, statementSetsOf } from "../financials/coverage.ts";
 import { BarIntake } from "../history/bar-intake.ts";
 import { refreshDerived } from "../history/refresh.ts";
+import type { IndexCode } from "../index-types.ts";
 import { daysCovered, type FileSpan, spanOf } from "./file-span.ts";
+import { importIndexFile } from "./indices/import-index.ts";
 import { FileError, type Input, type ReadOptions, type ReadResult, readInput } from "./reader.ts";
 import { StatementQueue } from "./statements/statement-queue.ts";
 import { FileStore } from "./storing/file-store.ts";
@@ -16,11 +18,13 @@ import { warnOfSuspectedEvents } from "./storing/suspected-events.ts";
 export type ImportOptions = Omit<ReadOptions, "calendar" | "onProgress"> & {
   /** Let these files' bars replace stored ones that differ. */
   readonly replace?: boolean;
+  /** The index whose history these files hold. */
+  readonly index?: IndexCode;
 };
 
 export interface FileReport extends Omit<ReadResult, "facts" | "statements" | "kind" | "basis"> {
   readonly path: string;
-  readonly kind: ReadResult["kind"] | "failed";
+  readonly kind: ReadResult["kind"] | "index" | "failed";
   /** Set for a price file. */
   readonly basis: ReadResult["basis"] | null;
   /** Bars or statements that were new or changed a stored one. Null in a dry run. */
@@ -30,8 +34,13 @@ export interface FileReport extends Omit<ReadResult, "facts" | "statements" | "k
   /** For a file of statements: which companies it has. */
   readonly statementSets?: readonly StatementSet[];
   /** In a dry run, if asked for: the accepted rows as read. */
-  readonly bars?: BarRow[];
+  readonly bars?: ReadBar[];
 }
+
+/** A stock's or an index's bar. Only an index's can lack the volume. */
+type ReadBar = Pick<BarRow, "code" | "date" | "open" | "high" | "low" | "close"> & {
+  readonly volume: number | null;
+};
 
 export type Progress = (label: string, fraction: number) => void;
 
@@ -58,6 +67,7 @@ export async function checkFiles(
   calendar: TradingCalendar,
   progress?: Progress,
 ): Promise<FileReport[]> {
+  if (options.index) return importIndex(null, inputs, options.index, options, calendar);
   const read = readerOf(inputs, { ...options, calendar }, progress);
   const reports: FileReport[] = [];
   for (const input of inputs) {
@@ -85,6 +95,7 @@ export async function importFiles(
   calendar: TradingCalendar,
   progress?: Progress,
 ): Promise<FileReport[]> {
+  if (options.index) return importIndex(db, inputs, options.index, options, calendar);
   const read = readerOf(inputs, { ...options, calendar }, progress);
   const spans = new Map<FileReport, FileSpan>();
   const statements = new StatementQueue<FileReport>(db, calendar);
@@ -125,6 +136,33 @@ export async function importFiles(
     const stored = statements.stored.get(report);
     return stored ? { ...report, stored: stored + (report.stored ?? 0) } : report;
   });
+}
+
+/** @param db Null for a dry run. */
+async function importIndex(
+  db: Database | null,
+  inputs: readonly Input[],
+  index: IndexCode,
+  options: ImportOptions & { readonly keepBars?: boolean },
+  calendar: TradingCalendar,
+): Promise<FileReport[]> {
+  const reports: FileReport[] = [];
+  for (const input of inputs) {
+    try {
+      const { bars, ...result } = await importIndexFile(db, input, { ...options, index, calendar });
+      const kept = options.keepBars && {
+        bars: bars.map(({ volume, ...bar }) => ({
+          ...bar,
+          code: index,
+          volume: volume === null ? null : Number(volume),
+        })),
+      };
+      reports.push({ path: input.path, ...result, basis: null, error: null, ...kept });
+    } catch (error) {
+      reports.push(failureOf(input, error));
+    }
+  }
+  return reports;
 }
 
 function* groupsOf(inputs: readonly Input[]): Iterable<Input[]> {

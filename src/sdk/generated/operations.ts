@@ -125,6 +125,8 @@ export type FileKind =
   | 'FAILED'
   /** An unrelated file in a folder or zip. */
   | 'IGNORED'
+  /** Daily bars of the index that `index` names. */
+  | 'INDEX'
   /** Listed stocks. */
   | 'LISTING'
   /** Daily bars. */
