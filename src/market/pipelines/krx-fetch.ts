@@ -2,6 +2,7 @@ import type { TaskContext } from "../../jobs/pipelines/pipeline.ts";
 import { JobFailure } from "../../jobs/queue/job.ts";
 import type { Day } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
+import type { StockFacts } from "../bar-row.ts";
 import { AUTHORITY } from "../history/stored-bar.ts";
 import type { KrxClient } from "../sources/krx/krx-client.ts";
 import { MARKETS, type MarketName, STOCK_CODE } from "../types.ts";
@@ -9,6 +10,8 @@ import type { IngestionStore } from "./ingestion-store.ts";
 import { lacksBar, type StockOnDay } from "./listings.ts";
 
 export { MARKETS };
+
+type Trades = Awaited<ReturnType<KrxClient["trades"]>>;
 
 export const FIRST_DAY_ON_KRX = "2010-01-04";
 
@@ -28,6 +31,8 @@ export function marketsLackingKrxBars(stocks: readonly StockOnDay[]): MarketName
 export class KrxFetch {
   /** Services that this key is not approved for. Each is asked only once. */
   readonly #unapproved = new Set<string>();
+  /** For `marketInSequence`: the codes of each market's last listing, sorted and joined. */
+  readonly #listedCodes = new Map<MarketName, string>();
 
   constructor(
     private readonly krx: KrxClient,
@@ -40,20 +45,33 @@ export class KrxFetch {
     const rows = await this.#trades(date, market);
     if (rows.length === 0) return;
     if (refresh || !(await this.store.listings.official(date))[market]) {
-      const listing = await this.#ifApproved(`${market} listing`, () =>
-        this.krx.listing(market, date, this.context.signal),
+      await this.#recordListing(date, market, rows);
+    }
+    await this.#stage(date, market, rows);
+  }
+
+  /**
+   * Like `market`, for many days in a row. To save calls, it asks for the listing only when the
+   * stocks differ from those of the last listing.
+   */
+  async marketInSequence(date: Day, market: MarketName): Promise<void> {
+    const rows = await this.#trades(date, market);
+    if (rows.length === 0) return;
+    const codes = rows
+      .map(({ code }) => code)
+      .sort()
+      .join();
+    if (codes === this.#listedCodes.get(market)) {
+      await this.#recordNames(date, market, rows);
+    } else {
+      const listing = await this.#recordListing(date, market, rows);
+      this.#listedCodes.set(
+        market,
+        listing
+          .map(({ code }) => code)
+          .sort()
+          .join(),
       );
-      if (listing.length > 0) {
-        await this.store.listings.record(date, market, listing);
-      } else {
-        const names = rows.map(({ code, name }) => ({
-          code: code ?? "",
-          asOf: date,
-          name,
-          market,
-        }));
-        await this.store.listings.recordNames(names.filter(({ code }) => STOCK_CODE.test(code)));
-      }
     }
     await this.#stage(date, market, rows);
   }
@@ -66,6 +84,24 @@ export class KrxFetch {
       market,
       rows.filter(({ code }) => codes.has(code ?? "")),
     );
+  }
+
+  /** Without a listing from KRX, it records the names in the trades. */
+  async #recordListing(date: Day, market: MarketName, rows: Trades): Promise<StockFacts[]> {
+    const listing = await this.#ifApproved(`${market} listing`, () =>
+      this.krx.listing(market, date, this.context.signal),
+    );
+    if (listing.length > 0) {
+      await this.store.listings.record(date, market, listing);
+    } else {
+      await this.#recordNames(date, market, rows);
+    }
+    return listing;
+  }
+
+  #recordNames(date: Day, market: MarketName, rows: Trades): Promise<void> {
+    const names = rows.map(({ code, name }) => ({ code: code ?? "", asOf: date, name, market }));
+    return this.store.listings.recordNames(names.filter(({ code }) => STOCK_CODE.test(code)));
   }
 
   async #trades(date: Day, market: MarketName): ReturnType<KrxClient["trades"]> {
@@ -86,11 +122,7 @@ export class KrxFetch {
     );
   }
 
-  async #stage(
-    date: Day,
-    market: MarketName,
-    rows: Awaited<ReturnType<KrxClient["trades"]>>,
-  ): Promise<void> {
+  async #stage(date: Day, market: MarketName, rows: Trades): Promise<void> {
     await this.store.staging.add(
       "KRX",
       true,

@@ -27,7 +27,7 @@ export interface PipelineDependencies
 
 /** Registers the market's pipelines. Which ones exist depends on the configured sources. */
 export class MarketPipelines {
-  readonly #ingestion: IngestionDependencies;
+  readonly ingestion: IngestionDependencies;
 
   /** Adds the pipelines to `jobs`. */
   constructor(
@@ -38,7 +38,7 @@ export class MarketPipelines {
     const hasKis = dependencies.source.name === "KIS";
     const source = hasKis || !krx ? dependencies.source : undefined;
     const availability = new Availability(calendar, source, krx !== undefined);
-    this.#ingestion = { ...dependencies, source, availability };
+    this.ingestion = { ...dependencies, source, availability };
 
     // A process without keys must never take a run that was started with them.
     const common = {
@@ -52,7 +52,7 @@ export class MarketPipelines {
       defaultDate: () => (hasKis ? calendar.tradingDayAt(Date.now()) : availability.lastFinalDay),
     };
     const pipelines: Pipeline[] = [
-      { ...tradingDaysOnly, ...dailyIngestion(this.#ingestion, history) },
+      { ...tradingDaysOnly, ...dailyIngestion(this.ingestion, history) },
       { ...tradingDaysOnly, ...indicators(dependencies) },
       { ...common, ...referenceData(dependencies) },
     ];
@@ -60,7 +60,7 @@ export class MarketPipelines {
     if (hasKis) {
       pipelines.push({
         ...tradingDaysOnly,
-        ...closingPrices(this.#ingestion),
+        ...closingPrices(this.ingestion),
         queue: "market-closes",
       });
     }
@@ -73,7 +73,7 @@ export class MarketPipelines {
    * upgrade.
    */
   async repairIfOverdue(): Promise<void> {
-    const { store, availability, source } = this.#ingestion;
+    const { store, availability, source } = this.ingestion;
     const { lastFinalDay } = availability;
     if (source?.name === "SIMULATED" || !(await store.provisional.exist(lastFinalDay))) return;
     const schedules = await this.jobs.schedulesOf(this.jobs.runner.pipeline(DAILY_INGESTION));

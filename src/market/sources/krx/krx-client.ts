@@ -1,4 +1,4 @@
-import { sql } from "drizzle-orm";
+import { eq, sql } from "drizzle-orm";
 import { Agent, request } from "undici";
 import type { Database } from "../../../platform/database/database.ts";
 import { compactDay, type Day, seoulDay } from "../../../platform/dates.ts";
@@ -24,7 +24,7 @@ const PREFIXES: Readonly<Record<MarketName, string>> = {
 const TIMEOUT_MS = 30_000;
 /** A whole market's day is about 1 MB. */
 const MAX_ANSWER_BYTES = 64 * 2 ** 20;
-const DAILY_QUOTA = 10_000;
+export const DAILY_QUOTA = 10_000;
 
 export const tradesService = (market: MarketName): string => `${PREFIXES[market]}_bydd_trd`;
 export const listingService = (market: MarketName): string => `${PREFIXES[market]}_isu_base_info`;
@@ -55,6 +55,15 @@ export class KrxClient {
     return (await this.rows(listingService(market), date, signal)).flatMap(
       (row) => readListing(row, market, date) ?? [],
     );
+  }
+
+  /** What all processes together have left of today's quota. */
+  async callsLeft(): Promise<number> {
+    const [today] = await this.db
+      .select()
+      .from(krxCalls)
+      .where(eq(krxCalls.date, seoulDay(Date.now())));
+    return Math.max(0, DAILY_QUOTA - (today?.calls ?? 0));
   }
 
   close(): Promise<void> {
