@@ -44,10 +44,10 @@ async function check<T>(
 ): Promise<T | undefined> {
   try {
     const result = await work();
-    console.log(printable(`ok    ${name.padEnd(12)} ${describe(result)}`));
+    console.log(printable(`ok    ${name.padEnd(16)} ${describe(result)}`));
     return result;
   } catch (error) {
-    console.log(printable(`FAIL  ${name.padEnd(12)} ${describeError(error)}`));
+    console.log(printable(`FAIL  ${name.padEnd(16)} ${describeError(error)}`));
     process.exitCode = 1;
     return undefined;
   }

@@ -61,7 +61,9 @@ test("doctor makes each kind of call once, and names the setting behind each thi
   const good = { ...env, ...recipients.environment };
   const healthy = await runCli(["doctor"], { env: good });
   expect([failuresIn(healthy), healthy.code]).toEqual([[], 0]);
-  expect(kis.calls.map(({ name }) => name).sort()).toEqual(Object.keys(QUOTATIONS).sort());
+  expect([...kis.calls, ...kis.indexCalls].map(({ name }) => name).sort()).toEqual(
+    Object.keys(QUOTATIONS).sort(),
+  );
   expect(dart.calls.splice(0).map(({ path }) => path)).toEqual([
     "list.json",
     "corpCode.xml",

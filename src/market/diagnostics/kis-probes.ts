@@ -23,6 +23,7 @@ import { sharedPace } from "../sources/kis/shared-pace.ts";
 import { KisTokens } from "../sources/kis/tokens.ts";
 import { rows } from "../sources/kis/values.ts";
 import type { AnswerLog } from "./answer-log.ts";
+import { checkIndexBars, checkIndexQuote } from "./index-probes.ts";
 import { probeSocket } from "./kis-socket-probe.ts";
 import { differs, type Probe, requireFields } from "./probe.ts";
 
@@ -69,6 +70,9 @@ export function kisProbes(
     probeOf("KIS bars", calls.dailyChart(CODE, monthBefore, day), (body) =>
       checkBars(body, calendar),
     ),
+    probeOf("KIS index bars", calls.indexChart("KOSPI", monthBefore, day), (body) =>
+      checkIndexBars(body, calendar),
+    ),
     // Before the open, today has no minutes yet.
     probeOf(
       "KIS today",
@@ -78,6 +82,7 @@ export function kisProbes(
   ];
   const realOnly = [
     probeOf("KIS quotes", calls.multiPrice(CODES), (body) => checkQuotes(body, calendar)),
+    probeOf("KIS index", calls.indexPrice("KOSPI"), (body) => checkIndexQuote(body, calendar)),
     probeOf("KIS minutes", calls.minutes(CODE, day, "153000"), checkMinutes),
     probeOf("KIS holidays", calls.holidays(day), checkHolidays),
     probeOf("KIS stock", calls.stockInfo(CODE), checkStockInfo),

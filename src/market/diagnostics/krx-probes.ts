@@ -5,7 +5,6 @@ import type { TradingCalendar } from "../calendar/calendar.ts";
 import { barValidator } from "../history/validator.ts";
 import { lastPublishedDay } from "../pipelines/availability.ts";
 import { isComplete } from "../pipelines/completeness.ts";
-import { MARKETS } from "../pipelines/krx-fetch.ts";
 import {
   KrxClient,
   type KrxSettings,
@@ -13,8 +12,9 @@ import {
   tradesService,
 } from "../sources/krx/krx-client.ts";
 import { readListing, readTrades } from "../sources/krx/rows.ts";
-import type { MarketName } from "../types.ts";
+import { MARKETS, type MarketName } from "../types.ts";
 import type { AnswerLog } from "./answer-log.ts";
+import { krxIndexProbes } from "./index-probes.ts";
 import { differs, type Probe, requireFields } from "./probe.ts";
 
 const TRADE_FIELDS =
@@ -60,7 +60,7 @@ export function krxProbes(
     if (stocks.length === 0) throw differs("no row of the listing has a stock code");
     return `${trades.length} trades and ${stocks.length} listings on ${day}`;
   };
-  return MARKETS.map((market) => ({
+  const marketProbes = MARKETS.map((market) => ({
     name: `KRX ${market}`,
     run: () =>
       checkMarket(market).catch((error: unknown) => {
@@ -69,4 +69,5 @@ export function krxProbes(
         throw error;
       }),
   }));
+  return [...marketProbes, ...krxIndexProbes(krx, day, calendar)];
 }
