@@ -217,7 +217,7 @@ test("reports that always fail do not block the others, and are put off in the e
   expect(await rows(VERSIONS)).toEqual([]);
   for (let attempt = 2; attempt <= 8; attempt++) await expect(run()).rejects.toThrow("status 900");
   expect(await rows(VERSIONS)).toHaveLength(1);
-  expect((await run()).at(-1)).toMatch(/^1 of 6 reports are fetched; 0 are pending.* 5\.$/);
+  expect((await run()).at(-1)).toMatch(/^1 of 6 reports are fetched\. Pending: 0\..* 5\.$/);
 });
 
 test("a report that DART lacks is asked for again, ever less often", async () => {

@@ -84,8 +84,8 @@ export class ReportFetcher {
   #logProgress(): void {
     const { wanted, pending, unavailable } = this.#counts;
     this.context.log(
-      `${wanted - pending - unavailable} of ${wanted} reports are fetched; ${pending} are ` +
-        `pending, and DART lacks all or part of ${unavailable}.`,
+      `${wanted - pending - unavailable} of ${wanted} reports are fetched. ` +
+        `Pending: ${pending}. Unavailable at DART, wholly or in part: ${unavailable}.`,
     );
   }
 
