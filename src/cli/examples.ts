@@ -2,8 +2,9 @@ import type { Command } from "commander";
 
 /** For each command, the lines that its help shows, without the leading `tickscan`. */
 const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
-  "": ["serve", "import ~/Downloads/prices", "help import"],
+  "": ["serve", "load --years 3", "import ~/Downloads/prices", "help import"],
   serve: ["serve", "serve --port 8080 --data-dir ~/tickscan"],
+  load: ["load --years 10 --dry-run", "load --years 3"],
   import: [
     "import ~/Downloads/prices",
     "import samsung.csv --code 005930 --basis adjusted --dry-run",

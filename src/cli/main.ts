@@ -30,6 +30,15 @@ program
   .action(async (options) => (await import("./serve.ts")).serve(options));
 
 program
+  .command("load")
+  .description("load years of history from KRX, or else from KIS; the same command again resumes")
+  .option("--years <number>", "how many years before today to begin", Number, 10)
+  .option("--dry-run", "only say how many calls and how long it needs")
+  .option("--yes", "start without asking")
+  .addOption(dataDirOption())
+  .action(async (options) => (await import("./load.ts")).load(options));
+
+program
   .command("import")
   .description("import price, listing and delisting files, and exit once they can be screened")
   .argument(

@@ -16,6 +16,7 @@ import { Indices } from "./indices/indices.ts";
 import { LiveHub } from "./live/hub.ts";
 import { PriceCaches } from "./live/price-caches.ts";
 import { type StreamableCheck, streamableCheck } from "./live/streamable.ts";
+import { HistoryLoad } from "./loading/history-load.ts";
 import { IngestionStore } from "./pipelines/ingestion-store.ts";
 import { MarketPipelines } from "./pipelines/pipelines.ts";
 import { fillColumnsOnMiss } from "./screen/column-filler.ts";
@@ -46,6 +47,7 @@ export class Market {
   readonly overviews: Overviews;
   readonly backtests: Backtests;
   readonly ingestion: IngestionStore;
+  readonly historyLoad: HistoryLoad;
   readonly alerts: Alerts;
   readonly priceWatch: PriceWatch;
   readonly streamable: StreamableCheck;
@@ -115,6 +117,9 @@ export class Market {
       },
       jobs,
     );
+    const { ingestion } = this.#pipelines;
+    const kisCallsPerSecond = settings.kis?.callsPerSecond;
+    this.historyLoad = new HistoryLoad({ ingestion, history, dart, kisCallsPerSecond, log }, jobs);
   }
 
   /** Adds the market's pipelines to `jobs`, which is started afterwards. */

@@ -130,7 +130,10 @@ builder.objectField(StockType, "financials", (t) =>
       }),
       annualOnly: t.arg.boolean({ description: "Leave out the quarterly and half-year reports." }),
     },
-    extensions: { weight: COST, items: ({ last }: { last?: unknown }) => Number(last ?? DEFAULT_LAST) },
+    extensions: {
+      weight: COST,
+      items: ({ last }: { last?: unknown }) => Number(last ?? DEFAULT_LAST),
+    },
     resolve: ({ code }, args, context) => {
       const last = args.last ?? DEFAULT_LAST;
       if (last < 1 || last > MAX_LAST) {

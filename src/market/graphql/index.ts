@@ -5,6 +5,7 @@ import "./bars.ts";
 import "./calendar.ts";
 import "./dart.ts";
 import "./status-metrics.ts";
+import "./history-load.ts";
 import "./import.ts";
 import "./indicators.ts";
 import "./indices.ts";

@@ -6,7 +6,7 @@ import { chunks } from "../../../platform/lists.ts";
 import type { Logger } from "../../../platform/logging/log.ts";
 import type { BarRow } from "../../bar-row.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
-import type { MarketSource } from "../../sources/source.ts";
+import type { MarketSource, Priority } from "../../sources/source.ts";
 import { barValidator } from "../validator.ts";
 import { FetchPlan, type KnownHistory } from "./fetch-plan.ts";
 import { type FetchedHistory, FetchStore, type WantedHistory } from "./fetch-store.ts";
@@ -48,6 +48,7 @@ export class HistoryFetcher {
     private readonly source: MarketSource,
     private readonly calendar: TradingCalendar,
     private readonly log: Logger,
+    private readonly priority: Priority = "interactive",
   ) {
     this.#store = new FetchStore(db, source.name);
   }
@@ -142,7 +143,7 @@ export class HistoryFetcher {
     const bars = new Map<Day, BarRow>();
     let missing: Day[] = [];
     for (const call of plan.calls(stock.ranges)) {
-      const answer = await this.source.dailyBars(stock.code, call, "interactive");
+      const answer = await this.source.dailyBars(stock.code, call, this.priority);
       const valid = answer && this.#valid(answer);
       for (const bar of valid ?? []) bars.set(bar.date, bar);
       // The simulated market has no faults, and does not follow changes to the calendar.

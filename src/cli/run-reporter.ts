@@ -1,0 +1,140 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Jobs } from "../jobs/jobs.ts";
+import type { Run } from "../jobs/pipelines/runner.ts";
+import { PublicError, SetupError } from "../platform/errors.ts";
+import { withLifetime } from "../platform/lifetime.ts";
+import { Logging } from "../platform/logging/log.ts";
+import { openPlatform } from "../platform/platform.ts";
+import { printable } from "../platform/printable.ts";
+import { type CommonOptions, environmentWith } from "./options.ts";
+import { type OpenServices, openServices, readAllSettings } from "./services.ts";
+import { exitSoon, nextStopSignal } from "./signals.ts";
+
+const POLL_MS = 100;
+const ALL = { limit: 10_000, fromEnd: false };
+
+/**
+ * Opens the services for a command that follows runs, and exits with 1 unless `follow` returns
+ * true. With `work`, this process is a worker too, so it needs no server.
+ */
+export async function withRunReporter(
+  { dataDir, work }: CommonOptions & { work: boolean },
+  follow: (services: OpenServices, reporter: RunReporter) => Promise<boolean>,
+): Promise<void> {
+  const settings = readAllSettings(environmentWith({ DATA_DIR: dataDir }));
+  const stop = new AbortController();
+  void nextStopSignal().then(() => stop.abort());
+  const succeeded = await withLifetime(async (lifetime) => {
+    // Only errors are logged: `RunReporter` prints the tasks' log lines, from every process.
+    const platform = await openPlatform(settings.platform, Logging.forCommand("error"), lifetime);
+    const services = await openServices(settings, platform, lifetime, { work, schedule: false });
+    try {
+      return await follow(services, new RunReporter(services.jobs, stop.signal));
+    } catch (error) {
+      if (stop.signal.aborted) {
+        throw new SetupError(
+          "Stopped. A server, a worker or the same command takes the run up again.",
+        );
+      }
+      throw error instanceof PublicError ? new SetupError(error.message) : error;
+    }
+  }).finally(exitSoon);
+  if (!succeeded) process.exitCode = 1;
+}
+
+/** Prints the progress of runs until they end. Each method returns whether all succeeded. */
+class RunReporter {
+  constructor(
+    private readonly jobs: Jobs,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  async backfill(id: number): Promise<boolean> {
+    const { records } = this.jobs;
+    let succeeded = true;
+    for (let lastReportedId = 0; ; await this.#pause()) {
+      const backfill = await records.backfill(id);
+      if (!backfill) return false;
+      const runs = (
+        await records
+          .runPage([backfill.pipeline], { backfillId: id })
+          .fetch({ limit: 50, fromEnd: false })
+      ).toReversed();
+      // Days of an earlier attempt at this backfill are not shown again.
+      lastReportedId ||=
+        (
+          runs.find(({ date, status }) => date === backfill.current && status === "RUNNING") ??
+          runs.at(-1) ?? { id: 1 }
+        ).id - 1;
+      for (const run of runs.filter((run) => run.id > lastReportedId)) {
+        const { total } = this.jobs.progressOf(backfill);
+        console.log(
+          `Day ${this.jobs.progressOf({ ...backfill, status: "RUNNING", current: run.date }).done + 1} of ${total}`,
+        );
+        const runSucceeded = await this.run(run.id);
+        succeeded &&= runSucceeded;
+        lastReportedId = run.id;
+      }
+      if (backfill.status !== "RUNNING") return succeeded && backfill.status === "SUCCEEDED";
+    }
+  }
+
+  async run(id: number): Promise<boolean> {
+    const { records } = this.jobs;
+    const announced = new Set<string>();
+    let lastLineId = 0;
+    let run: Run;
+    for (; ; await this.#pause()) {
+      run = (await records.runs([id]))[0] as Run;
+      const [tasks = []] = await records.tasks([id]);
+      for (const line of await records.logPage(tasks).fetch({ ...ALL, after: lastLineId })) {
+        console.log(printable(`  ${line.task}: ${line.message}`));
+        lastLineId = line.id;
+      }
+      for (const { name, status, job } of tasks) {
+        const notice = `  ${name}: trying again at ${job?.dueAt.toISOString()}`;
+        if (status === "RETRYING" && !announced.has(notice)) console.log(notice);
+        if (status === "RETRYING") announced.add(notice);
+      }
+      if (run.status !== "RUNNING") break;
+    }
+    const succeeded = run.status === "SUCCEEDED" || run.status === "SKIPPED";
+    const outcome = printable(
+      `${run.pipeline} for ${run.date}: ${run.status.toLowerCase()}${run.message ? `. ${run.message}` : ""}`,
+    );
+    if (succeeded) {
+      console.log(outcome);
+    } else {
+      console.error(`tickscan: ${outcome}`);
+    }
+    await this.#awaitAlerts(run);
+    await this.jobs.followers.startDue();
+    const triggered: boolean[] = [];
+    for (const child of (await records.triggeredBy([id])).flat()) {
+      triggered.push(await this.run(child.id));
+    }
+    return succeeded && !triggered.includes(false);
+  }
+
+  /** Waits for the first attempt to send each alert, since no other process may be running. */
+  async #awaitAlerts({ id, pipeline }: Run): Promise<void> {
+    const { records, queue } = this.jobs;
+    const jobIds = (await records.alertPage([pipeline], id).fetch(ALL)).flatMap(
+      (alert) => alert.jobIds,
+    );
+    for (; jobIds.length > 0; await this.#pause()) {
+      const pendingJobs = (await records.jobs(jobIds)).filter(
+        (job) => job && !job.finishedAt && queue.find(job.name),
+      );
+      if (pendingJobs.some((job) => job?.failures === 0)) continue;
+      for (const job of pendingJobs) {
+        console.error(`tickscan: ${job?.error?.message} A server or worker will try again.`);
+      }
+      return;
+    }
+  }
+
+  #pause(): Promise<void> {
+    return sleep(POLL_MS, undefined, { signal: this.signal });
+  }
+}
