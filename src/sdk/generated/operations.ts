@@ -134,6 +134,13 @@ export type FileKind =
   /** Company statements from DART. */
   | 'STATEMENTS';
 
+/** What a history load counts. */
+export type HistoryLoadUnit =
+  /** Trading days. KRX gives the whole market for one day. */
+  | 'DAY'
+  /** Stocks. KIS gives the history of one stock. */
+  | 'STOCK';
+
 /** A price index of the Korea Exchange. Dividends are not in it. */
 export type IndexCode =
   /** All common shares on the KOSDAQ market. */
@@ -713,6 +720,27 @@ export type DartStatusQueryVariables = Exact<{ [key: string]: never; }>;
 
 export type DartStatusQuery = { dartStatus: { callsToday: number, callsLeft: number, wantedFrom: string | null, listedThrough: string | null, wantedReports: number, pendingReports: number, unavailableReports: number, daysLeft: number, countedAt: string | null } | null };
 
+export type HistoryLoadPlanFragment = { source: Source, from: string, to: string, unit: HistoryLoadUnit, total: number, done: number, calls: number, seconds: number, quotaWaits: number, quotaUsedUp: boolean, includesDelisted: boolean, statementDays: number | null };
+
+export type HistoryLoadPlanQueryVariables = Exact<{
+  years?: number;
+}>;
+
+
+export type HistoryLoadPlanQuery = { historyLoadPlan: { source: Source, from: string, to: string, unit: HistoryLoadUnit, total: number, done: number, calls: number, seconds: number, quotaWaits: number, quotaUsedUp: boolean, includesDelisted: boolean, statementDays: number | null } | null };
+
+export type HistoryLoadQueryVariables = Exact<{ [key: string]: never; }>;
+
+
+export type HistoryLoadQuery = { historyLoad: { run: { id: string, status: RunStatus, message: string | null, tasks: Array<{ name: string, status: TaskStatus }> }, progress: { source: Source, from: string, to: string, unit: HistoryLoadUnit, total: number, done: number, calls: number, seconds: number, quotaWaits: number, quotaUsedUp: boolean, includesDelisted: boolean, statementDays: number | null } } | null };
+
+export type HistoryLoadStartMutationVariables = Exact<{
+  years?: number;
+}>;
+
+
+export type HistoryLoadStartMutation = { historyLoadStart: { load: { run: { id: string } } | null, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
+
 export type StudyFragment = { uid: string, date: string | null, time: string | null, description: string | null, accessionNumber: string | null, modalities: Array<string>, seriesCount: number, instanceCount: number, bytes: `${bigint}`, thumbnailUrl: string, patient: { name: string | null, patientId: string | null, birthDate: string | null, sex: string | null, sharesPatientId: boolean } };
 
 export type SeriesFragment = { uid: string, number: number | null, modality: string | null, description: string | null, instanceCount: number, thumbnailUrl: string };
@@ -1281,6 +1309,22 @@ export const RefusalFragmentDoc = new TypedDocumentString(`
   field
 }
     `, {"fragmentName":"Refusal"}) as unknown as TypedDocumentString<RefusalFragment, unknown>;
+export const HistoryLoadPlanFragmentDoc = new TypedDocumentString(`
+    fragment HistoryLoadPlan on HistoryLoadPlan {
+  source
+  from
+  to
+  unit
+  total
+  done
+  calls
+  seconds
+  quotaWaits
+  quotaUsedUp
+  includesDelisted
+  statementDays
+}
+    `, {"fragmentName":"HistoryLoadPlan"}) as unknown as TypedDocumentString<HistoryLoadPlanFragment, unknown>;
 export const StudyFragmentDoc = new TypedDocumentString(`
     fragment Study on Study {
   uid
@@ -1918,6 +1962,75 @@ export const DartStatusDocument = new TypedDocumentString(`
   }
 }
     `) as unknown as TypedDocumentString<DartStatusQuery, DartStatusQueryVariables>;
+export const HistoryLoadPlanDocument = new TypedDocumentString(`
+    query HistoryLoadPlan($years: Int! = 10) {
+  historyLoadPlan(years: $years) {
+    ...HistoryLoadPlan
+  }
+}
+    fragment HistoryLoadPlan on HistoryLoadPlan {
+  source
+  from
+  to
+  unit
+  total
+  done
+  calls
+  seconds
+  quotaWaits
+  quotaUsedUp
+  includesDelisted
+  statementDays
+}`) as unknown as TypedDocumentString<HistoryLoadPlanQuery, HistoryLoadPlanQueryVariables>;
+export const HistoryLoadDocument = new TypedDocumentString(`
+    query HistoryLoad {
+  historyLoad {
+    run {
+      id
+      status
+      message
+      tasks {
+        name
+        status
+      }
+    }
+    progress {
+      ...HistoryLoadPlan
+    }
+  }
+}
+    fragment HistoryLoadPlan on HistoryLoadPlan {
+  source
+  from
+  to
+  unit
+  total
+  done
+  calls
+  seconds
+  quotaWaits
+  quotaUsedUp
+  includesDelisted
+  statementDays
+}`) as unknown as TypedDocumentString<HistoryLoadQuery, HistoryLoadQueryVariables>;
+export const HistoryLoadStartDocument = new TypedDocumentString(`
+    mutation HistoryLoadStart($years: Int! = 10) {
+  historyLoadStart(years: $years) {
+    load {
+      run {
+        id
+      }
+    }
+    userErrors {
+      ...Refusal
+    }
+  }
+}
+    fragment Refusal on UserError {
+  code
+  message
+  field
+}`) as unknown as TypedDocumentString<HistoryLoadStartMutation, HistoryLoadStartMutationVariables>;
 export const StudiesDocument = new TypedDocumentString(`
     query Studies($filter: StudyFilter, $first: Int, $after: String) {
   studies(filter: $filter, first: $first, after: $after) {

@@ -1,0 +1,3 @@
+CREATE TABLE "loaded_days" (
+	"date" date PRIMARY KEY NOT NULL
+);
