@@ -76,6 +76,10 @@ export class Runner {
   pipeline(name: string): Pipeline {
     const pipeline = this.pipelines.get(name);
     if (pipeline) return pipeline;
+    if (this.reservedNames.has(name)) {
+      const message = `${name} needs the key of its source, which is not set. See docs/configuration.md.`;
+      throw new PublicError("NOT_FOUND", message);
+    }
     throw new PublicError(
       "NOT_FOUND",
       `No pipeline has that name. There are: ${[...this.pipelines.keys()].join(", ")}.`,
