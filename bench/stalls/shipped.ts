@@ -46,7 +46,7 @@ function variablesOf(name, samples, run) {
     AlertDelete: () => ({ id: String(401 + run) }),
     RunStart: () => ({ pipeline: "daily_price_ingestion", date: CLOSED_DAY }),
     BackfillStart: () => ({ from: CLOSED_DAY, to: CLOSED_DAY }),
-    PricesImport: () => ({ files: [prices()], dryRun: true }),
+    PricesImport: () => ({ files: [prices()], index: null, dryRun: true }),
     WatchQuotes: () => ({ codes: samples.codes.slice(0, 40) }),
     WatchTrades: () => ({ codes: samples.codes.slice(0, 40) }),
   };
