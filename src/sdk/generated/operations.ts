@@ -1195,6 +1195,7 @@ export type WatchAlertsSubscription = { alerts: { id: string, ruleId: string, ki
 export type PricesImportMutationVariables = Exact<{
   files: Array<Blob> | Blob;
   code?: string | null | undefined;
+  index?: IndexCode | null | undefined;
   date?: string | null | undefined;
   basis?: StatedBasis | null | undefined;
   dateOrder?: DateOrder | null | undefined;
@@ -3353,10 +3354,11 @@ fragment AlertEvent on AlertEvent {
   firedAt
 }`) as unknown as TypedDocumentString<WatchAlertsSubscription, WatchAlertsSubscriptionVariables>;
 export const PricesImportDocument = new TypedDocumentString(`
-    mutation PricesImport($files: [Upload!]!, $code: StockCode, $date: Date, $basis: StatedBasis, $dateOrder: DateOrder, $decimal: DecimalMark, $replace: Boolean, $dryRun: Boolean) {
+    mutation PricesImport($files: [Upload!]!, $code: StockCode, $index: IndexCode, $date: Date, $basis: StatedBasis, $dateOrder: DateOrder, $decimal: DecimalMark, $replace: Boolean, $dryRun: Boolean) {
   pricesImport(
     files: $files
     code: $code
+    index: $index
     date: $date
     basis: $basis
     dateOrder: $dateOrder
