@@ -9,8 +9,6 @@ import { MARKETS, type MarketName, STOCK_CODE } from "../types.ts";
 import type { IngestionStore } from "./ingestion-store.ts";
 import { lacksBar, type StockOnDay } from "./listings.ts";
 
-export { MARKETS };
-
 type Trades = Awaited<ReturnType<KrxClient["trades"]>>;
 
 export const FIRST_DAY_ON_KRX = "2010-01-04";
