@@ -108,7 +108,8 @@ describe("a load from KRX", () => {
 describe("tickscan load", () => {
   test("with KIS alone says what it needs and lacks, goes stock by stock, and resumes", async () => {
     const first = tradingDays(addDays(seoulDay(Date.now()), -400), 2)[1];
-    const stocks = testCodes(3).map((code) => ({
+    // The stand-in always lists 999990 too.
+    const stocks = [...testCodes(2), "999990"].map((code) => ({
       code,
       bars: barsOf(code, first, Array(300).fill(1000)).filter(
         ({ date }) => date <= seoulDay(Date.now()),
