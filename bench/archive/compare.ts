@@ -23,13 +23,13 @@ const SEARCHES = 400;
 
 let nextStudy = 1;
 
-/** The servers take turns at the same new files. Returns each one's instances a second, by round. */
+/** The servers take turns, each with new files. Returns each one's instances a second, by round. */
 async function measureStoring(senders, studies, slices, filesPerRequest) {
   const rates = Object.fromEntries(Object.keys(senders).map((name) => [name, []]));
   for (let round = 0; round < ROUNDS; round++) {
-    const requests = chunks(series(nextStudy, studies, slices), filesPerRequest);
-    nextStudy += studies;
     for (const [name, send] of Object.entries(senders)) {
+      const requests = chunks(series(nextStudy, studies, slices), filesPerRequest);
+      nextStudy += studies;
       rates[name].push(filesPerRequest * (await fromFourClients(requests, send)));
     }
   }
@@ -57,7 +57,7 @@ await withLifetime(async (lifetime) => {
     "Orthanc, its own REST API": (files) =>
       call(`${orthanc}/instances`, "application/dicom", files),
   };
-  const singly = await measureStoring({ ...tickscan, ...orthancRest }, STUDIES, SLICES, 1);
+  const cold = await measureStoring({ ...tickscan, ...orthancRest }, STUDIES, SLICES, 1);
 
   const nameOf = (index) => `${familyOf(index)}^*`;
   const searchers = {
@@ -88,11 +88,13 @@ await withLifetime(async (lifetime) => {
     searchMs.push(median(times.slice(SEARCHES)));
   }
 
-  // After the searches, because these studies are in only one of the two archives.
-  Object.assign(singly, await measureStoring(orthancStow, STUDIES, SLICES, 1));
+  const title = `${STUDIES * SLICES} CT slices of 512 KiB from 4 clients, one a request, with fsync`;
+  printRates(`${title}, just after the start`, cold);
+  const all = { ...tickscan, ...orthancRest, ...orthancStow };
+  await measureStoring(all, STUDIES, SLICES, 1);
   printRates(
-    `${STUDIES * SLICES} CT slices of 512 KiB from 4 clients, one a request, with fsync`,
-    singly,
+    `${title}, after ${2 * ROUNDS * STUDIES * SLICES} others`,
+    await measureStoring(all, STUDIES, SLICES, 1),
   );
   const { studies, slices } = LONG_SERIES;
   printRates(

@@ -4,6 +4,7 @@ import { HOUR_MS } from "../platform/dates.ts";
 import { PublicError } from "../platform/errors.ts";
 import type { Lifetime } from "../platform/lifetime.ts";
 import type { Logger } from "../platform/logging/log.ts";
+import { Announcer } from "./arrivals.ts";
 import { Catalog } from "./catalog/reader.ts";
 import { CatalogWriter } from "./catalog/writer.ts";
 import { Intake } from "./intake/intake.ts";
@@ -27,6 +28,7 @@ export class Archive {
   /** Reads values, decodes, renders and rewrites. */
   readonly codec: ImagingPool;
   readonly reserve: DiskReserve;
+  readonly #announcer: Announcer;
   readonly #mover = new ImagingPool({ threads: 1, tasksPerThread: 1, timeoutMs: HOUR_MS });
 
   private constructor(
@@ -52,7 +54,8 @@ export class Archive {
     this.catalog = new Catalog(db);
     this.reserve = new DiskReserve(dataDir);
     const move = (moves: FileMoves) => this.#mover.run("moveFiles", { ...moves, root: store.root });
-    this.writer = new CatalogWriter(db, store, move, this.reserve, log);
+    this.#announcer = new Announcer(db);
+    this.writer = new CatalogWriter(db, store, move, this.#announcer.announce, this.reserve, log);
     this.intake = new Intake(store, this.examiner, this.writer, log);
   }
 
@@ -63,6 +66,7 @@ export class Archive {
     lifetime: Lifetime,
   ): Promise<Archive> {
     const archive = new Archive(await FileStore.open(settings.IMAGE_DIR), db, log, settings);
+    lifetime.own(archive.#announcer);
     lifetime.own(archive.examiner);
     lifetime.own(archive.codec);
     lifetime.own(archive.#mover);

@@ -1,14 +1,41 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { and, eq, gt, max, sql } from "drizzle-orm";
 import { coalesced } from "../platform/async.ts";
+import { announceSql } from "../platform/database/bus.ts";
 import type { Database } from "../platform/database/database.ts";
 import { EventStream } from "../platform/event-stream.ts";
 import { auditRecords, instances, series, studies } from "./tables.ts";
 import type { Address } from "./urls.ts";
 
+export const INSTANCES_ARRIVED = "imaging.arrived";
+/** An announcement wakes every process, so during an import many commits share one. */
+const ANNOUNCE_INTERVAL_MS = 50;
+
 export interface Arrival extends Required<Address> {
   readonly modality: string | null;
   readonly replaced: boolean;
   readonly at: Date;
+}
+
+/** Tells all processes that instances have arrived. */
+export class Announcer {
+  #latest: Promise<void> | undefined;
+
+  constructor(private readonly db: Database) {}
+
+  readonly #send = coalesced(async () => {
+    // Listeners also look every few seconds, so a lost announcement only delays them.
+    await this.db.$client.query(announceSql(INSTANCES_ARRIVED)).catch(() => {});
+    await sleep(ANNOUNCE_INTERVAL_MS);
+  });
+
+  readonly announce = (): void => {
+    this.#latest = this.#send();
+  };
+
+  async close(): Promise<void> {
+    await this.#latest;
+  }
 }
 
 /**

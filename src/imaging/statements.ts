@@ -19,14 +19,20 @@ export function columnNames(...columns: PgColumn[]): SQL {
   );
 }
 
-/** A prepared statement that can run on any connection. `Values` fills its placeholders. */
+/** Returns a function that makes pg's form of a prepared statement. `Values` fills its placeholders. */
+export function compile<Values extends Record<string, unknown>>(
+  name: string,
+  statement: SQL,
+): (values: Values) => pg.QueryConfig {
+  const { sql: text, params } = dialect.sqlToQuery(statement);
+  return (values) => ({ name, text, values: fillPlaceholders(params, values) });
+}
+
+/** A prepared statement that can run on any connection. */
 export function prepare<Values extends Record<string, unknown>, Row = unknown>(
   name: string,
   statement: SQL,
 ): (client: pg.Pool | pg.ClientBase, values: Values) => Promise<Row[]> {
-  const { sql: text, params } = dialect.sqlToQuery(statement);
-  return async (client, values) => {
-    const result = await client.query({ name, text, values: fillPlaceholders(params, values) });
-    return result.rows;
-  };
+  const queryWith = compile<Values>(name, statement);
+  return async (client, values) => (await client.query(queryWith(values))).rows;
 }

@@ -1,11 +1,12 @@
 import { getTableColumns, type SQL, sql } from "drizzle-orm";
 import { alias, type PgColumn, type PgTable } from "drizzle-orm/pg-core";
 import { insertAuditRecordsSql } from "../audit.ts";
-import { columnNames, prepare } from "../statements.ts";
+import { columnNames, compile, prepare } from "../statements.ts";
 import { instances, patients, series, studies } from "../tables.ts";
 import type { Person } from "./description.ts";
+import { HAS_LOCK } from "./write-lock.ts";
 
-// The two statements of an `IndexBatch`. Rows travel as JSON, so that one prepared statement with
+// The statements of an `IndexBatch`. Rows travel as JSON, so that one prepared statement with
 // one plan serves any number of them.
 
 export interface KnownStudy {
@@ -37,10 +38,8 @@ const PERSON = sql`json_build_object(${sql.join(
 )})`;
 const parent = alias(studies, "parent");
 
-/** Returns a row for each file, in order. */
-export const selectExisting = prepare<{ files: string }, ExistingRows>(
-  "imaging-find-existing",
-  sql`select
+const EXISTING = sql`select
+      file.expected,
       (select ${instances.sha256} from ${instances}
        where ${instances.uid} = file."instanceUid") as sha256,
       (select json_build_object(
@@ -57,14 +56,20 @@ export const selectExisting = prepare<{ files: string }, ExistingRows>(
          where known.study is null and ${patients.patientId} = file."patientId" limit 2
        ) holders) as "idHolders"
     from json_to_recordset(${sql.placeholder("files")}) as file (
-      "instanceUid" text, "seriesUid" text, "studyUid" text, "patientId" text, spelling text)
+      "instanceUid" text, "seriesUid" text, "studyUid" text, "patientId" text, spelling text,
+      expected jsonb)
     left join lateral (
       select json_build_object(
         'modalities', ${studies.modalities},
         'patient', (select ${PERSON} from ${patients} where ${patients.id} = ${studies.patient})
       ) as study
       from ${studies} where ${studies.uid} = file."studyUid" limit 1
-    ) known on true`,
+    ) known on true`;
+
+/** Returns a row for each file, in order. */
+export const selectExisting = prepare<{ files: string }, ExistingRows>(
+  "imaging-find-existing",
+  EXISTING,
 );
 
 /**
@@ -97,24 +102,42 @@ const replaced = (column: PgColumn): SQL =>
 const increased = (column: PgColumn): SQL =>
   sql`${columnNames(column)} = ${column} + excluded.${columnNames(column)}`;
 
+export type BatchRows = Record<"patients" | "studies" | "series" | "instances" | "records", string>;
+
 /** A study or series that exists keeps its details, and has the given counts added to its own. */
-export const insertBatch = prepare<
-  Record<"patients" | "studies" | "series" | "instances" | "records", string>
->(
+const insertsWhere = (condition: SQL): SQL => sql`patient_rows as (
+    ${insertFromJson(patients, "patients")} where ${condition}
+    on conflict (id) do update set ${replaced(patients.searchName)}
+  ), study_rows as (
+    ${insertFromJson(studies, "studies")} where ${condition}
+    on conflict (uid) do update set ${replaced(studies.modalities)},
+      ${increased(studies.seriesCount)}, ${increased(studies.instanceCount)},
+      ${increased(studies.bytes)}
+    returning id, uid
+  ), series_rows as (
+    ${insertFromJson(series, "series", { column: series.study, rows: sql`study_rows` })}
+    where ${condition}
+    on conflict (uid) do update set ${replaced(series.normal)}, ${increased(series.instanceCount)}
+    returning id, uid
+  ), instance_rows as (
+    ${insertFromJson(instances, "instances", { column: instances.series, rows: sql`series_rows` })}
+    where ${condition}
+  ), audit_rows as (${insertAuditRecordsSql} where ${condition})`;
+
+export const insertBatch = prepare<BatchRows>(
   "imaging-add-instances",
-  sql`with patient_rows as (
-      ${insertFromJson(patients, "patients")}
-      on conflict (id) do update set ${replaced(patients.searchName)}
-    ), study_rows as (
-      ${insertFromJson(studies, "studies")}
-      on conflict (uid) do update set ${replaced(studies.modalities)},
-        ${increased(studies.seriesCount)}, ${increased(studies.instanceCount)},
-        ${increased(studies.bytes)}
-      returning id, uid
-    ), series_rows as (
-      ${insertFromJson(series, "series", { column: series.study, rows: sql`study_rows` })}
-      on conflict (uid) do update set ${replaced(series.normal)}, ${increased(series.instanceCount)}
-      returning id, uid
-    ), audit_rows as (${insertAuditRecordsSql})
-    ${insertFromJson(instances, "instances", { column: instances.series, rows: sql`series_rows` })}`,
+  sql`with ${insertsWhere(sql`true`)} select`,
+);
+
+/**
+ * For `queryIfUnlocked`. It inserts nothing, and `isWritten` is false, unless each file's `expected`
+ * is what `selectExisting` would return for it.
+ */
+export const insertBatchIfExpected = compile<BatchRows & { files: string }>(
+  "imaging-add-expected-instances",
+  sql`with verdict as materialized (
+      select ${HAS_LOCK} and bool_and(to_jsonb(existing) - 'expected' = expected) as "isWritten"
+      from (${EXISTING}) existing
+    ), ${insertsWhere(sql`(select "isWritten" from verdict)`)}
+    select "isWritten" from verdict`,
 );

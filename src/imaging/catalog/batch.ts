@@ -1,9 +1,14 @@
+import { LRUCache } from "lru-cache";
 import type pg from "pg";
+import type { Database } from "../../platform/database/database.ts";
 import { unique } from "../../platform/lists.ts";
 import { type AuditEntry, toAuditRecords } from "../audit.ts";
 import type { instances, series, studies } from "../tables.ts";
 import {
+  type BatchRows,
+  type ExistingRows,
   insertBatch,
+  insertBatchIfExpected,
   type KnownSeries,
   type KnownStudy,
   selectExisting,
@@ -13,15 +18,38 @@ import type { Entry } from "./entries.ts";
 import { comparableName, withSpellingsFrom } from "./folding.ts";
 import { areParallel } from "./geometry.ts";
 import { contradiction, haveSameDetails } from "./patients.ts";
+import { queryIfUnlocked } from "./write-lock.ts";
+
+/** More than the series that arrive at one time. */
+const RECENT_ROWS = 256;
 
 type StudyRow = Required<typeof studies.$inferInsert>;
 type SeriesRow = Omit<Required<typeof series.$inferInsert>, "study"> & { parentUid: string };
 type InstanceRow = Omit<Required<typeof instances.$inferInsert>, "series"> & { parentUid: string };
 
+/** The studies and series that were stored lately, by UID. Another process may have changed them. */
+export class RecentRows {
+  readonly studies = new LRUCache<string, KnownStudy>({ max: RECENT_ROWS });
+  readonly series = new LRUCache<string, KnownSeries>({ max: RECENT_ROWS });
+}
+
+/** What `selectExisting` needs to know of a file. */
+function keysOf({ description: { instance, series, study, patient } }: Entry) {
+  return {
+    instanceUid: instance.uid,
+    seriesUid: series.uid,
+    studyUid: study.uid,
+    patientId: patient.patientId,
+    spelling: `=${comparableName(patient.name)[0] ?? ""}=`,
+  };
+}
+
+type FileRows = ReturnType<typeof keysOf> & { readonly expected: ExistingRows };
+
 /**
- * Adds any number of files to the index in two statements: `read` finds what the index has under
- * their UIDs, `add` works in memory, and `write` stores the result. The caller must have the
- * imaging lock throughout, and must not use a batch again after `write`.
+ * Adds any number of files to the index in one statement. A batch starts from what the index has
+ * under their UIDs, `add` works in memory, and one write stores the result. The caller must have
+ * the imaging lock from `read` to `write`. A batch from `guess` is stored by `tryCommit`.
  */
 export class IndexBatch {
   /** What the index has, together with what was added since. The keys are UIDs, or patients' ids. */
@@ -40,28 +68,39 @@ export class IndexBatch {
     instances: [] as InstanceRow[],
   };
 
-  private constructor(private readonly client: pg.ClientBase) {}
-
-  static async read(client: pg.ClientBase, entries: readonly Entry[]): Promise<IndexBatch> {
-    const files = entries.map(({ description: { instance, series, study, patient } }) => ({
-      instanceUid: instance.uid,
-      seriesUid: series.uid,
-      studyUid: study.uid,
-      patientId: patient.patientId,
-      spelling: `=${comparableName(patient.name)[0] ?? ""}=`,
-    }));
-    const rows = await selectExisting(client, { files: JSON.stringify(files) });
-    const batch = new IndexBatch(client);
-    const known = batch.#known;
-    for (const [index, file] of files.entries()) {
-      const { sha256, series, study, candidates, idHolders } = rows[index] ?? {};
+  private constructor(private readonly files: readonly FileRows[]) {
+    const known = this.#known;
+    for (const file of files) {
+      const { sha256, series, study, candidates, idHolders } = file.expected;
       if (sha256) known.hashes.set(file.instanceUid, sha256);
       if (series) known.series.set(file.seriesUid, series);
       if (study) known.studies.set(file.studyUid, study);
       if (idHolders) known.idHolders.set(file.patientId, idHolders);
       for (const person of candidates ?? []) known.patients.set(person.id, person);
     }
-    return batch;
+  }
+
+  static async read(client: pg.ClientBase, entries: readonly Entry[]): Promise<IndexBatch> {
+    const files = entries.map(keysOf);
+    const rows = await selectExisting(client, { files: JSON.stringify(files) });
+    return new IndexBatch(
+      files.map((file, index) => ({ ...file, expected: rows[index] as ExistingRows })),
+    );
+  }
+
+  /** Assumes that the index has nothing under these UIDs but the recent rows, as is usual. */
+  static guess(recent: RecentRows, entries: readonly Entry[]): IndexBatch {
+    const files = entries.map(keysOf).map((file) => ({
+      ...file,
+      expected: {
+        sha256: null,
+        series: recent.series.get(file.seriesUid) ?? null,
+        study: recent.studies.get(file.studyUid) ?? null,
+        candidates: null,
+        idHolders: null,
+      },
+    }));
+    return new IndexBatch(files);
   }
 
   /** The hash of the instance that has the file's UID. */
@@ -89,16 +128,32 @@ export class IndexBatch {
     return warning ? [warning] : [];
   }
 
-  async write(auditEntries: readonly AuditEntry[] = []): Promise<void> {
+  async write(client: pg.ClientBase, auditEntries: readonly AuditEntry[] = []): Promise<void> {
+    if (this.#rows.instances.length === 0 && auditEntries.length === 0) return;
+    await insertBatch(client, this.#toJson(auditEntries));
+  }
+
+  /** Takes the lock and commits. Returns false if the lock was busy or the guess was wrong. */
+  async tryCommit(db: Database, auditEntries: readonly AuditEntry[]): Promise<boolean> {
+    const values = { ...this.#toJson(auditEntries), files: JSON.stringify(this.files) };
+    const [verdict] = await queryIfUnlocked(db, insertBatchIfExpected(values));
+    return verdict?.isWritten === true;
+  }
+
+  rememberIn(recent: RecentRows): void {
+    for (const [uid, study] of this.#known.studies) recent.studies.set(uid, study);
+    for (const [uid, series] of this.#known.series) recent.series.set(uid, series);
+  }
+
+  #toJson(auditEntries: readonly AuditEntry[]): BatchRows {
     const { patients, studies, series, instances } = this.#rows;
-    if (instances.length === 0 && auditEntries.length === 0) return;
-    await insertBatch(this.client, {
+    return {
       patients: JSON.stringify([...patients.values()]),
       studies: JSON.stringify([...studies.values()]),
       series: JSON.stringify([...series.values()]),
       instances: JSON.stringify(instances),
       records: toAuditRecords(auditEntries),
-    });
+    };
   }
 
   #addPatient({ patient: given, study }: Description): { patient: Person; warning?: string } {

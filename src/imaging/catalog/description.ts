@@ -8,6 +8,9 @@ import { addedAttributes, INDEXED_KEYWORDS, type UidLevel } from "./attributes.t
 import { fold, foldName, searchName } from "./folding.ts";
 import { planeOf } from "./geometry.ts";
 
+/** How JSON writes a NUL or a lone surrogate, both of which PostgreSQL refuses. */
+const UNSTORABLE_ESCAPE = /\\u(0000|d[89a-f])/;
+
 /** What the index keeps about one file. The keys match the Drizzle tables. */
 export type Description = ReturnType<typeof describe>;
 export type Person = ReturnType<typeof describePerson>;
@@ -43,7 +46,10 @@ export function describe(file: DicomFile) {
     },
     warnings: [...file.warnings, ...values.warnings],
   };
-  return JSON.parse(toStorableJson(description)) as typeof description;
+  // Cleaning is slow, and few files need it.
+  return UNSTORABLE_ESCAPE.test(JSON.stringify(description))
+    ? (JSON.parse(toStorableJson(description)) as typeof description)
+    : description;
 }
 
 function describeStudy(values: Values) {

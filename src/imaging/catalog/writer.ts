@@ -1,11 +1,8 @@
+import { existsSync, statSync } from "node:fs";
 import type pg from "pg";
 import { coalesced } from "../../platform/async.ts";
 import { batchCalls } from "../../platform/concurrency.ts";
-import { announceSql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
-import { LOCKS } from "../../platform/database/locks.ts";
-import { inTransaction } from "../../platform/database/transaction.ts";
-import { unwrapQueryError } from "../../platform/database-failures.ts";
 import { asDiskFull, PublicError, systemCode } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import { type Actor, type AuditEntry, recordAuditEntries } from "../audit.ts";
@@ -15,15 +12,13 @@ import type { FileStore } from "../store/file-store.ts";
 import type { FileMoves } from "../store/move-files.ts";
 import type { StagedFile } from "../store/place-file.ts";
 import type { UidLevel } from "./attributes.ts";
-import { IndexBatch } from "./batch.ts";
+import { IndexBatch, RecentRows } from "./batch.ts";
 import { Cleaner } from "./cleaner.ts";
 import { type Entry, removeEntries } from "./entries.ts";
+import { withWriteLock } from "./write-lock.ts";
 
-export const INSTANCES_ARRIVED = "imaging.arrived";
 /** The SQLSTATE classes of bad data, a broken constraint and an exceeded limit. */
 const REFUSED_ROW = /^(22|23|54)/;
-/** Success must mean that the commit is on disk, whatever the database's default is. */
-const LOCK_SQL = `set local synchronous_commit = on; select pg_advisory_xact_lock(${LOCKS.imaging})`;
 
 export interface Submission extends Entry, StagedFile {
   readonly actor: Actor;
@@ -61,12 +56,15 @@ class Plan {
  */
 export class CatalogWriter {
   readonly cleaner: Cleaner;
+  readonly #recent = new RecentRows();
 
   constructor(
     private readonly db: Database,
     private readonly store: FileStore,
     /** Runs `moveFiles` on a worker thread. */
     private readonly move: (moves: FileMoves) => Promise<string>,
+    /** Tells subscribers in all processes that instances have arrived. */
+    private readonly announce: () => void,
     private readonly reserve: DiskReserve,
     private readonly log: Logger,
   ) {
@@ -74,15 +72,52 @@ export class CatalogWriter {
   }
 
   /** Resolves once the instance would survive a crash. Files that come together share a commit. */
-  submit(submission: Submission): Promise<CommitResult> {
-    return this.#commitTogether(submission).catch(async (error: unknown) => {
+  async submit(submission: Submission): Promise<CommitResult> {
+    const result = await this.#commitTogether(submission).catch(async (error: unknown) => {
       // Retry alone, so that one rejected row does not fail the other files of its commit.
       if (!REFUSED_ROW.test(systemCode(error) ?? "")) throw error;
       return (await this.commit([submission]))[0] as CommitResult;
     });
+    // `commitIfNew` does not look at the store. A second commit restores a file that has gone.
+    if (result.status === "STORED" && this.#hasLostLink(submission)) {
+      await this.commit([submission]);
+    }
+    return result;
   }
 
-  readonly #commitTogether = batchCalls((submissions: Submission[]) => this.commit(submissions));
+  readonly #commitTogether = batchCalls(
+    async (submissions: Submission[]) =>
+      (await this.#commitIfNew(submissions)) ?? this.commit(submissions),
+  );
+
+  /**
+   * Indexes the usual batch, of new files that are linked into the store, in one round trip. For any
+   * other batch it changes nothing and returns undefined.
+   */
+  async #commitIfNew(submissions: readonly Submission[]): Promise<CommitResult[] | undefined> {
+    const batch = IndexBatch.guess(this.#recent, submissions);
+    const plan = new Plan(new Set());
+    const results: CommitResult[] = [];
+    for (const submission of submissions) {
+      const { inode, description } = submission;
+      const isUsual = inode !== undefined && !batch.storedHash(description);
+      if (!isUsual || batch.conflictReason(description)) return undefined;
+      results.push(addNew(batch, submission, plan));
+    }
+    const isWritten = await batch.tryCommit(this.db, plan.auditEntries);
+    if (!isWritten) return undefined;
+    this.announce();
+    batch.rememberIn(this.#recent);
+    return results;
+  }
+
+  /** A deletion that follows the commit removes the staged file too, and that is no loss. */
+  #hasLostLink({ sha256, path, inode }: Submission): boolean {
+    if (inode === undefined) return false;
+    // The link is moments old, so this is answered from the kernel's cache and does not block.
+    const found = statSync(this.store.pathOf(sha256), { bigint: true, throwIfNoEntry: false });
+    return found?.ino !== inode && existsSync(path);
+  }
 
   /**
    * Indexes the files in one transaction. Afterwards the caller removes the staged files that were
@@ -98,7 +133,8 @@ export class CatalogWriter {
       const results = await this.#index(client, batch, submissions, plan);
       const journal = await this.#moveFiles(plan);
       return { results, journal, hasRemovals: plan.removed.length > 0 };
-    }, announceSql(INSTANCES_ARRIVED));
+    });
+    this.announce();
     if (hasRemovals) {
       await this.#tryCleanUp();
     } else if (journal) await removeIfExists(journal);
@@ -129,17 +165,8 @@ export class CatalogWriter {
     return count;
   }
 
-  /** `alsoSql` shares the round trip that takes the lock. */
-  withWriteLock<Result>(
-    work: (client: pg.PoolClient) => Promise<Result>,
-    alsoSql = "",
-  ): Promise<Result> {
-    const workQuietly = (client: pg.PoolClient): Promise<Result> =>
-      work(client).catch((error: unknown) => {
-        // Drizzle's wrapper hides the SQLSTATE, and its message can contain patient details.
-        throw unwrapQueryError(error);
-      });
-    return inTransaction(this.db, workQuietly, "", `${LOCK_SQL}; ${alsoSql}`);
+  withWriteLock<Result>(work: (client: pg.PoolClient) => Promise<Result>): Promise<Result> {
+    return withWriteLock(this.db, work);
   }
 
   /** The links were made without the lock, so a file may have been removed or replaced since. */
@@ -164,7 +191,7 @@ export class CatalogWriter {
       } else if (storedHash === submission.sha256) {
         results.push(await this.#restoreIfLost(submission, plan));
       } else if (submission.replace) {
-        await batch.write();
+        await batch.write(client);
         results.push(await replace(client, submission, storedHash, plan));
         batch = await IndexBatch.read(client, submissions.slice(index + 1));
       } else {
@@ -172,7 +199,8 @@ export class CatalogWriter {
         results.push({ status: "CONFLICT", reason, storedHash });
       }
     }
-    await batch.write(plan.auditEntries);
+    await batch.write(client, plan.auditEntries);
+    batch.rememberIn(this.#recent);
     return results;
   }
 
@@ -255,7 +283,7 @@ async function replace(
   if (result.status === "CONFLICT") {
     await client.query("rollback to replacement");
   } else {
-    await batch.write();
+    await batch.write(client);
     plan.added.delete(storedHash);
     plan.removed.push(storedHash);
   }

@@ -5,7 +5,7 @@ import { type FileHandle, open } from "node:fs/promises";
  * streamed to `path` instead.
  */
 export async function receive(
-  content: AsyncIterable<Buffer>,
+  content: AsyncIterable<Buffer | Buffer[]>,
   path: string,
   buffer: Buffer = Buffer.alloc(0),
 ): Promise<Buffer | undefined> {
@@ -18,17 +18,19 @@ export async function receive(
     }
   };
   try {
-    for await (const chunk of content) {
-      if (length + chunk.length > buffer.length) {
-        await spill(buffer.subarray(0, length));
-        length = 0;
-      }
-      if (chunk.length > buffer.length) {
-        await spill(chunk);
-      } else {
-        // `fill` copies with memcpy. `set` and `copy` are several times slower on shared memory.
-        if (chunk.length > 0) buffer.fill(chunk, length, length + chunk.length);
-        length += chunk.length;
+    for await (const chunks of content) {
+      for (const chunk of Array.isArray(chunks) ? chunks : [chunks]) {
+        if (length + chunk.length > buffer.length) {
+          await spill(buffer.subarray(0, length));
+          length = 0;
+        }
+        if (chunk.length > buffer.length) {
+          await spill(chunk);
+        } else {
+          // `fill` copies with memcpy. `set` and `copy` are several times slower on shared memory.
+          if (chunk.length > 0) buffer.fill(chunk, length, length + chunk.length);
+          length += chunk.length;
+        }
       }
     }
     if (!file) return buffer.subarray(0, length);

@@ -13,8 +13,11 @@ export interface Source {
   readonly name: string;
   /** For a member of a zip, the share of the members that came before it. */
   readonly fraction?: number;
-  /** Throws a `PublicError` or a `DicomError` when the fault lies with the source. */
-  content(): AsyncIterable<Buffer>;
+  /**
+   * Yields chunks, singly or in lists. Throws a `PublicError` or a `DicomError` when the fault lies
+   * with the source.
+   */
+  content(): AsyncIterable<Buffer | Buffer[]>;
 }
 
 const READ_BYTES = 2 ** 20;

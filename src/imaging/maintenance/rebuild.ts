@@ -98,7 +98,7 @@ async function indexFiles(client: pg.PoolClient, entries: readonly Entry[]): Pro
     }
     batch.add(entry);
   }
-  await batch.write();
+  await batch.write(client);
   return entries.length;
 }
 

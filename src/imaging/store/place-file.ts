@@ -7,7 +7,6 @@ import {
   linkSync,
   openSync,
   renameSync,
-  write,
   writeSync,
 } from "node:fs";
 import { dirname } from "node:path";
@@ -18,11 +17,10 @@ import { flushToDisk, ignoreMissing } from "./durable.ts";
 import type { StoredFile } from "./file-store.ts";
 import { filePath } from "./layout.ts";
 
-// This runs on a worker thread. Only the calls that wait for the disk are asynchronous, because
-// waking another thread costs more than the other calls do.
+// This runs on a worker thread. Only the flushes are asynchronous, so that those of many files
+// overlap. Waking another thread costs about as much as the other calls do.
 
 const flush = promisify(fsync);
-const writeAsync = promisify(write);
 /** Direct I/O takes whole blocks only. */
 const BLOCK_BYTES = 4096;
 
@@ -54,7 +52,7 @@ export async function placeFile({ root, path, content }: Placement): Promise<Sta
   if (!content) renameSync(path, staged);
   const file = openSync(staged, content ? "wx" : "r", 0o600);
   try {
-    if (content) await writeContent(file, staged, content);
+    if (content) writeContent(file, staged, content);
     const isLinked = tryLink(staged, target);
     const inode = isLinked ? fstatSync(file, { bigint: true }).ino : undefined;
     const flushes = [flush(file), flushFolder(dirname(target))];
@@ -73,9 +71,9 @@ function hashBytes(content: Uint8Array): StoredFile {
   return { sha256: createHash("sha256").update(content).digest("hex"), bytes: content.length };
 }
 
-async function writeContent(file: number, path: string, content: Uint8Array): Promise<void> {
+function writeContent(file: number, path: string, content: Uint8Array): void {
   const blocks = content.subarray(0, content.length - (content.length % BLOCK_BYTES));
-  let written = await tryWriteDirect(path, blocks);
+  let written = tryWriteDirect(path, blocks);
   while (written < content.length) {
     written += writeSync(file, content, written, content.length - written, written);
   }
@@ -85,12 +83,12 @@ async function writeContent(file: number, path: string, content: Uint8Array): Pr
  * Writes past the page cache, which saves a copy of bytes that must reach the disk at once anyway.
  * Returns how many were written: 0 where the system or the file system cannot do this.
  */
-async function tryWriteDirect(path: string, blocks: Uint8Array): Promise<number> {
+function tryWriteDirect(path: string, blocks: Uint8Array): number {
   if (!constants.O_DIRECT || blocks.length === 0) return 0;
   let file: number | undefined;
   try {
     file = openSync(path, constants.O_WRONLY | constants.O_DIRECT);
-    return (await writeAsync(file, blocks, 0, blocks.length, 0)).bytesWritten;
+    return writeSync(file, blocks, 0, blocks.length, 0);
   } catch (error) {
     if (systemCode(error) === "EINVAL") return 0;
     throw error;
