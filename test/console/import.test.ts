@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { batchesOf, reportsByFile } from "../../src/console/import/batches.ts";
 import { withFieldNames } from "../../src/console/import/field-names.ts";
+import { annualRevenue, member, zip } from "../market/financials/bulk-files.ts";
 import { startApp } from "../support/app.ts";
 import { barsOf, csvOf } from "../support/history.ts";
 import { describeWith } from "../support/requirements.ts";
@@ -69,5 +70,15 @@ describeWith("chromium", "the import tab", () => {
     await expectText(panel(page, "other.csv")).toMatch(
       /실패 파일에 종목코드 열이 없습니다.* “종목코드” 항목을 입력하세요/,
     );
+
+    await press(page, "English");
+    await drop(page, [
+      ["levels.csv", "Date,Close\n2026-03-05,2650.12\n2026-03-06,2661.37"],
+      ["2024_4Q_PL_20250605055841.zip", zip({ "a.txt": member(annualRevenue({ 100000: 5000 })) })],
+    ]);
+    await expectText(panel(page, "Coverage of statements")).toContain("2024 annual Income");
+    await panel(page, "levels.csv").getByLabel("Index").selectOption("KOSDAQ");
+    await press(page, "Send this file again");
+    await expectText(panel(page, "levels.csv")).toMatch(/Index Accepted 2 /);
   });
 });

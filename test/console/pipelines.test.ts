@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { ko } from "../../src/console/pipelines/ko.ts";
 import { startApp } from "../support/app.ts";
 import { startKrx, weekOfBars } from "../support/pipelines.ts";
 import { describeWith } from "../support/requirements.ts";
@@ -9,6 +10,13 @@ describeWith("chromium", "the pipeline pages", () => {
     const krx = await startKrx(weekOfBars());
     krx.hasTraded = ({ market, code }) => market === "KOSPI" || code === "100200";
     const app = await startApp({ ...krx.environment, RETRY_DELAY_SECONDS: "600" });
+    const names = (await app.ask("{ pipelines { name tasks { name } } }")).flatMap(
+      ({ name, tasks }) => [name, ...tasks.map((task) => `${name}.${task.name}`)],
+    );
+    expect(
+      names.filter((name) => !ko[`server.${name}`]),
+      "without Korean",
+    ).toEqual([]);
     const page = await openConsole(app, "/pipelines");
     const ingestion = panel(page, "daily_price_ingestion");
     await press(ingestion, "Pause");

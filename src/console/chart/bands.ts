@@ -19,7 +19,7 @@ const FAINT = "2b";
 const MIN_WIDTH = 3;
 const LABEL_BASELINE = 12;
 
-/** Draws bands behind a pane's plots. With a `font`, it also writes their labels. */
+/** Draws translucent bands across a pane. With a `font`, it also writes their labels. */
 export function bandPainter(
   chart: IChartApi,
   bands: () => readonly Band[],
@@ -47,6 +47,6 @@ export function bandPainter(
         labelledUpTo = left + labelWidth;
       }
     });
-  const views = [{ zOrder: () => "bottom" as const, renderer: () => ({ draw }) }];
+  const views = [{ zOrder: () => "normal" as const, renderer: () => ({ draw }) }];
   return { paneViews: () => views };
 }

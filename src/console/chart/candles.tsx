@@ -42,7 +42,7 @@ export function Candles({
   const host = useRef<HTMLDivElement>(null);
   const chart = useRef<CandleChart>(null);
   const marked = markedDay ? indexOfDay(slots, markedDay) : -1;
-  /** What the next chart shows first. A chart that replaces another keeps its zoom. */
+  /** The range to show, until a chart has drawn it. A chart that replaces another keeps its zoom. */
   const zoom = useRef<Record<keyof LogicalRange, number>>(undefined);
   const [pointed, setPointed] = useState<number>();
   const look = `${useComputedColorScheme()} ${currentLanguage()}`;
@@ -58,22 +58,26 @@ export function Candles({
     created.api.subscribeCrosshairMove(({ logical }) => setPointed(logical));
     chart.current = created;
     return () => {
-      zoom.current = created.api.timeScale().getVisibleLogicalRange() ?? undefined;
+      zoom.current ??= created.api.timeScale().getVisibleLogicalRange() ?? undefined;
       created.api.remove();
     };
   }, [indicators, isLogarithmic, showsTime, look]);
+
+  // biome-ignore lint/correctness/useExhaustiveDependencies: a refresh of the bars must not undo the user's zoom
+  useEffect(() => {
+    zoom.current = visibleRange(slots, months, marked);
+  }, [months, markedDay]);
 
   // biome-ignore lint/correctness/useExhaustiveDependencies: each new chart needs the bars again
   useEffect(() => {
     chart.current?.show(slots, marked, markedDay);
     if (zoom.current) chart.current?.api.timeScale().setVisibleLogicalRange(zoom.current);
-    zoom.current = undefined;
-  }, [slots, marked, markedDay, indicators, isLogarithmic, showsTime, look]);
-
-  // biome-ignore lint/correctness/useExhaustiveDependencies: a refresh of the bars must not undo the user's zoom
-  useEffect(() => {
-    chart.current?.api.timeScale().setVisibleLogicalRange(visibleRange(slots, months, marked));
-  }, [months, markedDay]);
+    // The chart applies a range only when it draws its next frame.
+    const frame = requestAnimationFrame(() => {
+      zoom.current = undefined;
+    });
+    return () => cancelAnimationFrame(frame);
+  }, [slots, months, marked, markedDay, indicators, isLogarithmic, showsTime, look]);
 
   const clamp = (index: number): number => Math.max(0, Math.min(index, slots.length - 1));
   const index = clamp(pointed ?? (marked < 0 ? Infinity : marked));

@@ -1,9 +1,9 @@
 export const en = {
   title: "Import files",
   dropHint:
-    "Drop price, listing or delisting files here: CSV, TSV, JSON, Excel or Parquet, also in a zip, a gz or a folder.",
+    "Drop files of prices, indices, listings, delistings or DART's statements here: CSV, TSV, JSON, Excel or Parquet, also in a zip, a gz or a folder.",
   optionsNote:
-    "These are detected for most files, and apply to all that you drop next. A file that lacks its stock code or day asks for it afterwards.",
+    "These are detected for most files, and apply to all that you drop next. If a file needs a stock code, a day or an index, its own card asks afterwards.",
   "field.code": "Stock code",
   "field.date": "Trading day",
   "field.basis": "Prices are",
@@ -56,4 +56,25 @@ export const en = {
   showMore: "Show more ({{count, number}} left)",
   "kind.STATEMENTS": "Statements",
   "kind.INDEX": "Index",
+  "field.index": "Index",
+  notAnIndex: "Not an index",
+  "index.KOSPI": "KOSPI",
+  "index.KOSDAQ": "KOSDAQ",
+  "index.KOSPI200": "KOSPI 200",
+  coverage: "Coverage of statements",
+  coverageNote:
+    "DART's bulk files leave out some companies. A company without a statement has no ratios, so screens pass it over.",
+  report: "Report",
+  annualReport: "{{year}} annual",
+  quarterReport: "{{year}} Q{{quarter}}",
+  statement: "Statement",
+  "section.BALANCE_SHEET": "Balance sheet",
+  "section.INCOME": "Income",
+  "section.CASH_FLOW": "Cash flow",
+  companiesCovered: "Listed companies that have it",
+  companiesMissing: "Missing",
+  covered: "{{covered, number}} of {{listed, number}} ({{share}})",
+  notCompared: "Not compared with a stock list",
+  companies: "{{count, number}} companies",
+  companies_one: "{{count, number}} company",
 } as const;

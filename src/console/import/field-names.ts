@@ -3,6 +3,7 @@ import { t } from "./texts.ts";
 /** The console's field for each flag of `tickscan import`. */
 const FIELDS = {
   code: "code",
+  index: "index",
   date: "date",
   basis: "basis",
   "date-order": "dateOrder",

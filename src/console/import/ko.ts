@@ -4,9 +4,9 @@ import type { en } from "./en.ts";
 export const ko: Korean<typeof en> = {
   title: "파일 가져오기",
   dropHint:
-    "시세, 상장 종목, 상장폐지 파일을 여기에 놓으세요. CSV, TSV, JSON, 엑셀, Parquet 파일을 읽으며 zip, gz, 폴더째로 놓아도 됩니다.",
+    "시세, 지수, 상장 종목, 상장폐지, DART 재무제표 파일을 여기에 놓으세요. CSV, TSV, JSON, 엑셀, Parquet 파일을 읽으며 zip, gz, 폴더째로 놓아도 됩니다.",
   optionsNote:
-    "아래 항목은 대부분 자동으로 인식되며, 지정하면 다음에 놓는 모든 파일에 적용됩니다. 종목코드나 거래일이 없는 파일은 가져온 뒤에 파일별로 묻습니다.",
+    "아래 항목은 대부분 자동으로 인식되며, 지정하면 다음에 놓는 모든 파일에 적용됩니다. 종목코드, 거래일, 지수를 지정해야 하는 파일은 가져온 뒤에 파일별로 묻습니다.",
   "field.code": "종목코드",
   "field.date": "거래일",
   "field.basis": "주가 기준",
@@ -55,4 +55,24 @@ export const ko: Korean<typeof en> = {
   showMore: "더 보기 ({{count, number}}개 남음)",
   "kind.STATEMENTS": "재무제표",
   "kind.INDEX": "지수",
+  "field.index": "지수",
+  notAnIndex: "지수 아님",
+  "index.KOSPI": "코스피",
+  "index.KOSDAQ": "코스닥",
+  "index.KOSPI200": "코스피 200",
+  coverage: "재무제표 수집 현황",
+  coverageNote:
+    "DART 일괄 파일에는 빠진 회사가 있습니다. 재무제표가 없는 회사는 재무 지표가 없어 조건검색에서 제외됩니다.",
+  report: "보고서",
+  annualReport: "{{year}}년 사업보고서",
+  quarterReport: "{{year}}년 {{quarter}}분기",
+  statement: "재무제표",
+  "section.BALANCE_SHEET": "재무상태표",
+  "section.INCOME": "손익계산서",
+  "section.CASH_FLOW": "현금흐름표",
+  companiesCovered: "보유한 상장사",
+  companiesMissing: "빠진 회사",
+  covered: "{{listed, number}}개사 중 {{covered, number}}개사 ({{share}})",
+  notCompared: "종목 목록과 대조하지 않음",
+  companies: "{{count, number}}개사",
 };

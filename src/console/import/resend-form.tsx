@@ -1,11 +1,14 @@
-import { TextInput } from "@mantine/core";
+import { NativeSelect, TextInput } from "@mantine/core";
 import { type ReactNode, useState } from "react";
+import type { IndexCode } from "../../sdk/index.ts";
 import { ActionButton } from "../components/action-button.tsx";
 import { Form } from "../components/form.tsx";
 import { Note } from "../components/panel.tsx";
 import { OptionFields } from "./option-fields.tsx";
 import { t } from "./texts.ts";
 import { resend, type Upload } from "./uploads.ts";
+
+const INDICES: readonly IndexCode[] = ["KOSPI", "KOSDAQ", "KOSPI200"];
 
 /** Asks for what one file does not say, and sends only that file again. */
 export function ResendForm({
@@ -35,7 +38,18 @@ export function ResendForm({
         value={options.date ?? ""}
         onChange={({ target }) => setOptions({ ...options, date: target.value || undefined })}
       />
-      <OptionFields options={options} onChange={setOptions} />
+      <NativeSelect
+        label={t("field.index")}
+        data={[
+          { value: "", label: t("notAnIndex") },
+          ...INDICES.map((value) => ({ value, label: t(`index.${value}`) })),
+        ]}
+        value={options.index ?? ""}
+        onChange={({ target }) =>
+          setOptions({ ...options, index: INDICES.find((code) => code === target.value) })
+        }
+      />
+      <OptionFields options={options} onChange={setOptions} />{" "}
       <ActionButton needs="market:write" type="submit" disabled={isBusy} loading={upload.isWaiting}>
         {t("resend")}
       </ActionButton>

@@ -5,6 +5,7 @@ import { ActionButton } from "../components/action-button.tsx";
 import { Caution, Failure } from "../components/answer.tsx";
 import { Facts, Note, Panel } from "../components/panel.tsx";
 import { number } from "../format.ts";
+import { Coverage } from "./coverage.tsx";
 import { KindBadge, Report } from "./report.tsx";
 import { ResendForm } from "./resend-form.tsx";
 import { t } from "./texts.ts";
@@ -14,6 +15,8 @@ import { importChecked, type Upload } from "./uploads.ts";
 const FEW_FILES = 3;
 const CARDS_AT_FIRST = 5;
 const ROWS_AT_FIRST = 10;
+/** Nearly every file of one day has this warning, so counting it would hide the others. */
+const ROUTINE_WARNING = /is taken from the file/;
 
 /** One file's outcome. It has no report if its request failed. */
 interface Outcome {
@@ -25,11 +28,14 @@ interface Outcome {
 
 const hasFailed = ({ report }: Outcome): boolean => !report || report.kind === "FAILED";
 
+const seriousWarningsOf = ({ report }: Outcome): string[] =>
+  report?.warnings.filter((warning) => !ROUTINE_WARNING.test(warning)) ?? [];
+
 /** Higher for a file that needs the user's attention more. */
 function severityOf(outcome: Outcome): number {
   if (hasFailed(outcome)) return 3;
   if (outcome.report?.rejected || outcome.report?.kind === "IGNORED") return 2;
-  return outcome.report?.warnings.length ? 1 : 0;
+  return seriousWarningsOf(outcome).length > 0 ? 1 : 0;
 }
 
 function outcomesOf(upload: Upload): Outcome[] {
@@ -67,6 +73,7 @@ export function Results({ uploads }: { readonly uploads: readonly Upload[] }): R
           </Panel>
         ))}
       </Limited>
+      <Coverage uploads={uploads} />
       {rows.length > 0 && (
         <Panel title={t("filesRead")}>
           <Limited step={ROWS_AT_FIRST}>
@@ -138,7 +145,7 @@ function Details({ outcome: { upload, report }, isBusy }: OutcomeProps): ReactNo
     <>
       <Failure error={upload.error} />
       {report && <Report report={report} />}
-      <ResendForm upload={upload} isBusy={isBusy} />
+      {report?.kind !== "STATEMENTS" && <ResendForm upload={upload} isBusy={isBusy} />}
     </>
   );
 }
@@ -146,7 +153,8 @@ function Details({ outcome: { upload, report }, isBusy }: OutcomeProps): ReactNo
 /** One line for a file, which opens to its report. */
 function Row({ outcome, isBusy }: OutcomeProps): ReactNode {
   const [isOpen, setIsOpen] = useState(false);
-  const { accepted = 0, rejected = 0, warnings = [] } = outcome.report ?? {};
+  const { accepted = 0, rejected = 0 } = outcome.report ?? {};
+  const warnings = seriousWarningsOf(outcome);
   const counts = [
     t("rows", { count: accepted }),
     rejected > 0 && t("rejectedCount", { count: rejected }),

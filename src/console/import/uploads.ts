@@ -1,13 +1,14 @@
 import { useSyncExternalStore } from "react";
 import {
+  type CoverageFragment,
   type FileReportFragment,
-  PricesImportDocument,
-  type PricesImportMutationVariables,
+  FilesImportDocument,
+  type FilesImportMutationVariables,
 } from "../../sdk/index.ts";
 import { queries, tickscan } from "../api/client.ts";
 import { batchesOf, reportsByFile } from "./batches.ts";
 
-export type Options = Omit<PricesImportMutationVariables, "files">;
+export type Options = Omit<FilesImportMutationVariables, "files">;
 
 /** A file that the user chose, and what became of it. */
 export interface Upload {
@@ -19,6 +20,8 @@ export interface Upload {
   readonly isResent: boolean;
   /** A zip has a report for each file in it. */
   readonly reports: readonly FileReportFragment[];
+  /** What its request said about DART's statements. */
+  readonly coverage?: readonly CoverageFragment[];
   /** Why the request failed, in which case there is no report. */
   readonly error?: Error;
 }
@@ -88,12 +91,13 @@ async function send(chosen: readonly Upload[]): Promise<void> {
 async function sendBatch(batch: readonly Upload[]): Promise<Upload[]> {
   const files = batch.map(({ file }) => file);
   try {
-    const { data } = await tickscan.mutate(PricesImportDocument, { ...batch[0]?.options, files });
+    const { data } = await tickscan.mutate(FilesImportDocument, { ...batch[0]?.options, files });
     const reports = reportsByFile(data.pricesImport.files ?? []);
     return batch.map((upload, index) => ({
       ...upload,
       isWaiting: false,
       reports: reports[index] ?? [],
+      coverage: data.pricesImport.coverage,
       error: undefined,
     }));
   } catch (thrown) {

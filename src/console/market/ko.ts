@@ -38,7 +38,7 @@ export const ko: Korean<typeof en> = {
   "market.KOSPI": "코스피",
   "market.KOSDAQ": "코스닥",
   "market.KONEX": "코넥스",
-  stored: "실시간 아님 · {{date}} 종가",
+  stored: "지연 ·  {{date}} 종가",
   storedWhy: "실시간 시세가 없어 마지막으로 저장된 종가({{when}})를 표시합니다.",
   staleWhy: "시세 제공처에 장애가 있어 마지막으로 받은 값({{when}})을 표시합니다.",
   remove: "{{stock}} 삭제",

@@ -12,6 +12,7 @@ import { marketName } from "./marks.tsx";
 import { t } from "./texts.ts";
 
 const DEBOUNCE_MS = 120;
+const DROPDOWN_WIDTH = 280;
 /** The `keyCode` of a key that an input method has taken. Safari gives no other sign of it. */
 const IME_KEY_CODE = 229;
 
@@ -80,6 +81,8 @@ export function StockSearch({ picked, onPick, onType, ...field }: Props): ReactN
     <Combobox
       store={combobox}
       shadow="md"
+      width={DROPDOWN_WIDTH}
+      position="bottom-start"
       onOptionSubmit={(chosen) => pick(matches?.find(({ code }) => code === chosen))}
     >
       <Combobox.Target withExpandedAttribute>

@@ -12,6 +12,8 @@ export interface Explanation {
   readonly text: string;
   /** The server's own words, when `text` is a translation. */
   readonly detail?: string;
+  /** Whether `text` says all that `detail` does. */
+  readonly isComplete?: boolean;
 }
 
 /**
@@ -25,5 +27,5 @@ export function explain({ code, message }: Problem): Explanation {
   const byCode = code && translations.includes(undefined) && fromServer(code);
   if (byCode) return { text: byCode, detail: message };
   const text = sentences.map((sentence, index) => translations[index] ?? sentence).join(" ");
-  return text === message ? { text } : { text, detail: message };
+  return text === message ? { text } : { text, detail: message, isComplete: true };
 }

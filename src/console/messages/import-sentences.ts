@@ -10,8 +10,7 @@ export const IMPORT_SENTENCES = {
   "its name shows no sure date": "파일 이름으로도 알 수 없음",
   "the date in its name is the download day": "파일 이름의 날짜는 내려받은 날임",
   "{code} in its name may be a date": "파일 이름의 {code} 부분은 날짜일 수 있음",
-  "Its closes have fractions, so it may be a foreign stock or an index, which cannot be imported.":
-    "종가에 소수점이 있어 해외 주식이나 지수일 수 있습니다.",
+
   "The {phrase} {code} is taken from the file name.":
     "{phrase} 값({code})을 파일 이름에서 읽었습니다.",
   "The {phrase} {code} is taken from the file's heading.":
@@ -61,7 +60,7 @@ export const IMPORT_SENTENCES = {
     "여러 종목이 있지만 종목코드가 없습니다. 종목코드(Code) 열을 추가하세요.",
   "The file has several rows for a stock and no date column; add one (일자, Date).":
     "한 종목에 여러 행이 있지만 날짜가 없습니다. 일자(Date) 열을 추가하세요.",
-  "These are index levels ({text}), not the prices of a stock.": "종목의 주가가 아니라 지수입니다.",
+
   "Closes such as {number} are not in won, so this is no Korean stock; if they are adjusted prices, pass --basis adjusted.":
     "종가({number} 등)가 원 단위가 아니어서 국내 주식으로 볼 수 없습니다. 수정주가라면 --basis 항목을 지정하세요.",
   "{text}; only Korean stocks can be imported.": "국내 주식만 가져올 수 있습니다.",
@@ -140,4 +139,31 @@ export const IMPORT_SENTENCES = {
   low: "저가",
   close: "종가",
   volume: "거래량",
+  "Its closes have fractions, so it may be a foreign stock, which cannot be imported, or an index, which needs --index.":
+    "종가에 소수점이 있습니다. 해외 주식은 가져올 수 없으며, 지수라면 --index 항목을 선택하세요.",
+  "These are index levels ({text}), not the prices of a stock; {phrase}.":
+    "종목의 주가가 아니라 지수입니다. {phrase}.",
+  "to import them, pass --index KOSPI, KOSDAQ or KOSPI200": "가져오려면 --index 항목을 선택하세요",
+  "If they are a fund's adjusted prices, pass --code and --basis adjusted.":
+    "펀드의 수정주가라면 --code, --basis 항목을 지정하세요.",
+  "An index needs --index.": "지수 파일이면 --index 항목을 선택하세요.",
+  "--code and --basis are for stocks, and cannot be used with --index.":
+    "--code, --basis 항목은 종목에만 쓰며 --index 항목과 함께 쓸 수 없습니다.",
+  "Check --index, and leave it out for stocks.":
+    "--index 항목을 확인하세요. 종목 시세라면 비워 두세요.",
+  "Check --index; if the stored bars are the wrong ones, pass --replace.":
+    "--index 항목을 확인하세요. 저장된 값이 틀린 것이라면 --replace 항목을 선택하세요.",
+  "The file contradicts {count} stored closes of {code}.":
+    "저장된 {code} 종가 {count}개와 값이 다릅니다.",
+  "On {date} the file has {number}, and {number2} is stored.":
+    "{date}의 값이 파일에서는 {number}, 저장된 것은 {number2}입니다.",
+  "The file is cut off in line {line}; download it again.":
+    "파일이 {line}행에서 잘렸습니다. 다시 내려받으세요.",
+  "The file's name does not say when DART built it, so it counts as the oldest version.":
+    "파일 이름에 DART의 생성 시각이 없어 가장 오래된 판으로 봅니다.",
+  "Keep DART's name for corrections to apply.":
+    "정정 공시를 반영하려면 DART의 파일 이름을 그대로 두세요.",
+  "changes in equity are not used": "자본변동표는 사용하지 않음",
+  "the company is not listed": "비상장 회사",
+  "the row is of another index": "다른 지수의 행",
 };

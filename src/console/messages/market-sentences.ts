@@ -63,4 +63,14 @@ export const MARKET_SENTENCES = {
   "The connection to the server is back.": "서버에 다시 연결되었습니다.",
   "Events in between may have been lost.": "그 사이의 데이터는 누락되었을 수 있습니다.",
   " (simulated).": "(모의 데이터).",
+  "On {date}, the figures of {count} of {all} stocks count from an estimated filing date.":
+    "{date} 기준 {all}종목 중 {count}종목의 재무 수치는 추정한 공시일을 따릅니다.",
+  "They may have been published or corrected later.":
+    "실제로는 더 늦게 공시되었거나 정정되었을 수 있습니다.",
+  "No current statement is stored for {count} of them.":
+    "그중 {count}종목은 최근 재무제표가 저장되어 있지 않습니다.",
+  "Import DART's bulk files, or set DART_API_KEY.":
+    "DART 재무정보 일괄 파일을 가져오거나 DART_API_KEY를 설정하세요.",
+  "It is not defined for their figures, as with a loss, or a statement that it needs is not stored.":
+    "적자 등으로 계산할 수 없거나 필요한 재무제표가 없기 때문입니다.",
 };

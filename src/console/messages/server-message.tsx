@@ -7,16 +7,16 @@ interface Props {
   readonly rewrite?: (text: string) => string;
 }
 
-/** Shows a message of the server. A translation has the original under it. */
+/** Shows a message of the server. A translation has the original under it, cut to one line if that adds nothing. */
 export function ServerMessage({ of, rewrite = (text) => text }: Props): ReactNode {
-  const { text, detail } = explain(of);
+  const { text, detail, isComplete } = explain(of);
   return (
     <>
       {rewrite(text)}
       {detail && (
-        <span className="detail" lang="en">
-          {rewrite(detail)}
-        </span>
+        <details className="detail" lang="en" open={!isComplete}>
+          <summary>{rewrite(detail)}</summary>
+        </details>
       )}
     </>
   );

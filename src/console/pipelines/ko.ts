@@ -110,7 +110,7 @@ export const ko: Korean<typeof en> = {
   "server.indicator_calculation.calculate":
     "바뀐 부분을 계산해 100종목씩 저장합니다. 수동으로 실행하면 그날 전체를 다시 계산합니다.",
   "server.indicator_calculation.refresh_views":
-    "그날의 등락 종목 수, 순위, 업종 등락을 집계합니다.",
+    "조건검색과 시장 현황에 쓸 그날의 데이터를 캐시에 올립니다.",
   "server.indicator_calculation.check_screen_alerts":
     "저장한 검색식에 새로 편입된 종목의 알림을 보냅니다.",
   "server.indicator_calculation.notify": "그날의 결과를 로그에 남깁니다.",
@@ -124,4 +124,17 @@ export const ko: Korean<typeof en> = {
   "server.imaging_verify.verify": "모든 파일의 해시를 계산합니다.",
   "server.imaging_rebuild": "저장된 파일로 영상 색인을 다시 만듭니다.",
   "server.imaging_rebuild.rebuild": "모든 파일을 읽어 색인합니다.",
+  "server.closing_prices.take_indices":
+    "코스피, 코스닥, 코스피 200의 종가를 잠정 일봉으로 저장합니다.",
+  "server.daily_price_ingestion.fetch_indices":
+    "그날과 빠져 있는 지난 날의 코스피, 코스닥, 코스피 200을 저장합니다. 제공처에 장애가 있어도 경고만 남깁니다.",
+  "server.dart_ingestion":
+    "새 보고서와 정정 보고서를 DART에서 받고, 빠진 보고서를 채우며, 과거 보고서 수집을 이어 갑니다.",
+  "server.dart_ingestion.list_filings": "DART의 회사 목록과 공시 목록을 읽고 공시일을 기록합니다.",
+  "server.dart_ingestion.fetch_reports": "없거나 정정된 재무제표와 배당 정보를 받습니다.",
+  "server.dart_backfill":
+    "결산일이 기준일 이후인 모든 보고서를 큰 회사부터 받습니다. 하루 호출 한도를 다 쓰면 매일 아침 dart_ingestion이 이어서 받습니다.",
+  "server.dart_backfill.set_range": "어느 날부터의 보고서를 받을지 기록합니다.",
+  "server.dart_backfill.list_filings": "DART의 회사 목록과 공시 목록을 읽고 공시일을 기록합니다.",
+  "server.dart_backfill.fetch_reports": "없거나 정정된 재무제표와 배당 정보를 받습니다.",
 };

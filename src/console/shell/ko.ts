@@ -33,5 +33,5 @@ export const ko: Korean<typeof en> = {
   "forbidden.imaging": "이 키로는 의료영상을 볼 수 없습니다",
   lacksScope:
     "“{{keyName}}” 키에는 <code>{{module}}:read</code> 권한이 없습니다. <code>tickscan key create</code> 명령으로 권한이 있는 키를 만든 뒤, 로그아웃하고 새 키를 입력하세요.",
-  search: "종목명·초성·종목코드 검색",
+  search: "종목 검색 (초성, 코드)",
 };

@@ -16,6 +16,8 @@ import { Amount, directionOf, Freshness, marketName } from "../market/marks.tsx"
 import { explain } from "../messages/explain.ts";
 import { t } from "./texts.ts";
 
+const RANGE_MS = 52 * 7 * 86_400_000;
+
 interface Props {
   readonly stock: StockFragment;
   readonly live: Latest<QuoteFragment>;
@@ -34,8 +36,13 @@ export function QuoteSummary({
   const barDay = bar && quote && bar.date !== quote.tradingDay && (
     <span className="detail">{t("asOf", { date: bar.date })}</span>
   );
-  // The chart warns of gaps and suspected events. Here they matter only if they touch the range.
-  const rangeWarnings = range ? stored.warnings : [];
+  // The server also warns of a gap that ends just before the 52 weeks, which leaves the range whole.
+  const hasGap = stored.data?.stock?.bars.gaps.some(
+    ({ to }) => bar && Date.parse(bar.date) - Date.parse(to) < RANGE_MS,
+  );
+  const rangeWarnings = range
+    ? stored.warnings.filter(({ code }) => hasGap || code !== "HISTORY_GAP")
+    : [];
   const rangeEnd = (price: number | null | undefined): ReactNode => (
     <>
       {number(price)}{" "}

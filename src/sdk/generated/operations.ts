@@ -505,6 +505,15 @@ export type StatedBasis =
   /** As traded. */
   | 'RAW';
 
+/** A kind of company statement. */
+export type StatementSection =
+  /** The balance sheet. */
+  | 'BALANCE_SHEET'
+  /** The cash flow statement. */
+  | 'CASH_FLOW'
+  /** The income statement, or that of comprehensive income. */
+  | 'INCOME';
+
 /** A stock must meet every condition that is given. */
 export type StockFilter = {
   /** Whether stocks that have left the market are included. False by default. */
@@ -719,6 +728,23 @@ export type DartStatusQueryVariables = Exact<{ [key: string]: never; }>;
 
 
 export type DartStatusQuery = { dartStatus: { callsToday: number, callsLeft: number, wantedFrom: string | null, listedThrough: string | null, wantedReports: number, pendingReports: number, unavailableReports: number, daysLeft: number, countedAt: string | null } | null };
+
+export type CoverageFragment = { year: number, fiscalQuarter: number, section: StatementSection, listed: number | null, covered: number | null, missing: Array<{ code: string, name: string | null }> };
+
+export type FilesImportMutationVariables = Exact<{
+  files: Array<Blob> | Blob;
+  code?: string | null | undefined;
+  index?: IndexCode | null | undefined;
+  date?: string | null | undefined;
+  basis?: StatedBasis | null | undefined;
+  dateOrder?: DateOrder | null | undefined;
+  decimal?: DecimalMark | null | undefined;
+  replace?: boolean | null | undefined;
+  dryRun?: boolean | null | undefined;
+}>;
+
+
+export type FilesImportMutation = { pricesImport: { files: Array<{ path: string, kind: FileKind, basis: Basis | null, accepted: number, rejected: number, skipped: number, duplicates: number, stored: number | null, error: string | null, warnings: Array<string>, rejections: Array<{ line: number, reason: string }>, skips: Array<{ count: number, reason: string }> }> | null, coverage: Array<{ year: number, fiscalQuarter: number, section: StatementSection, listed: number | null, covered: number | null, missing: Array<{ code: string, name: string | null }> }>, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
 
 export type HistoryLoadPlanFragment = { source: Source, from: string, to: string, unit: HistoryLoadUnit, total: number, done: number, calls: number, seconds: number, quotaWaits: number, quotaUsedUp: boolean, includesDelisted: boolean, statementDays: number | null };
 
@@ -1254,7 +1280,7 @@ export type LatestBarQueryVariables = Exact<{
 }>;
 
 
-export type LatestBarQuery = { stock: { bars: { nodes: Array<{ date: string, marketCap: `${bigint}` | null, range52Weeks: { high: number | null, low: number | null } | null }> } } | null };
+export type LatestBarQuery = { stock: { bars: { nodes: Array<{ date: string, marketCap: `${bigint}` | null, range52Weeks: { high: number | null, low: number | null } | null }>, gaps: Array<{ to: string }> } } | null };
 
 export class TypedDocumentString<TResult, TVariables>
   extends String
@@ -1310,6 +1336,19 @@ export const RefusalFragmentDoc = new TypedDocumentString(`
   field
 }
     `, {"fragmentName":"Refusal"}) as unknown as TypedDocumentString<RefusalFragment, unknown>;
+export const CoverageFragmentDoc = new TypedDocumentString(`
+    fragment Coverage on StatementCoverage {
+  year
+  fiscalQuarter
+  section
+  listed
+  covered
+  missing {
+    code
+    name
+  }
+}
+    `, {"fragmentName":"Coverage"}) as unknown as TypedDocumentString<CoverageFragment, unknown>;
 export const HistoryLoadPlanFragmentDoc = new TypedDocumentString(`
     fragment HistoryLoadPlan on HistoryLoadPlan {
   source
@@ -1963,6 +2002,66 @@ export const DartStatusDocument = new TypedDocumentString(`
   }
 }
     `) as unknown as TypedDocumentString<DartStatusQuery, DartStatusQueryVariables>;
+export const FilesImportDocument = new TypedDocumentString(`
+    mutation FilesImport($files: [Upload!]!, $code: StockCode, $index: IndexCode, $date: Date, $basis: StatedBasis, $dateOrder: DateOrder, $decimal: DecimalMark, $replace: Boolean, $dryRun: Boolean) {
+  pricesImport(
+    files: $files
+    code: $code
+    index: $index
+    date: $date
+    basis: $basis
+    dateOrder: $dateOrder
+    decimal: $decimal
+    replace: $replace
+    dryRun: $dryRun
+  ) {
+    files {
+      ...FileReport
+    }
+    coverage {
+      ...Coverage
+    }
+    userErrors {
+      ...Refusal
+    }
+  }
+}
+    fragment Refusal on UserError {
+  code
+  message
+  field
+}
+fragment Coverage on StatementCoverage {
+  year
+  fiscalQuarter
+  section
+  listed
+  covered
+  missing {
+    code
+    name
+  }
+}
+fragment FileReport on FileReport {
+  path
+  kind
+  basis
+  accepted
+  rejected
+  skipped
+  duplicates
+  stored
+  error
+  warnings
+  rejections {
+    line
+    reason
+  }
+  skips {
+    count
+    reason
+  }
+}`) as unknown as TypedDocumentString<FilesImportMutation, FilesImportMutationVariables>;
 export const HistoryLoadPlanDocument = new TypedDocumentString(`
     query HistoryLoadPlan($years: Int! = 10) {
   historyLoadPlan(years: $years) {
@@ -3503,6 +3602,9 @@ export const LatestBarDocument = new TypedDocumentString(`
           high
           low
         }
+      }
+      gaps {
+        to
       }
     }
   }
