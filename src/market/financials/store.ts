@@ -7,9 +7,9 @@ import { dayNumber } from "../../platform/dates.ts";
 import { chunks } from "../../platform/lists.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { FiledDividends, FiledReport, FiledVersion, Filing } from "../financial-types.ts";
-import { reportsOf } from "./company-history.ts";
+import { type CompanyRows, reportsOf } from "./company-history.ts";
 import { EXPIRY_MONTHS, LOOKBACK_MONTHS, type Month, monthOf } from "./periods.ts";
-import { readRows } from "./read-rows.ts";
+import { type ReportRange, readRows } from "./read-rows.ts";
 import { FINANCIALS_CHANGED } from "./read-spans.ts";
 import { spansOf } from "./spans.ts";
 import { financialDividends, financialFilings } from "./tables.ts";
@@ -30,6 +30,11 @@ interface Arrival {
   readonly versions: StatementVersion[];
   /** The reports whose dividends or dates have changed. */
   readonly changedMonths: Month[];
+}
+
+interface Changes {
+  readonly added: readonly StatementVersion[];
+  readonly changed: readonly RangeSpans[];
 }
 
 /** Memory follows this number, and not the size of the market. */
@@ -110,7 +115,7 @@ class Arrivals {
     for (const version of versions) this.of(version.code).versions.push(version);
   }
 
-  batches(): Iterable<Arrival[]> {
+  batches(): Arrival[][] {
     return chunks([...this.#byCode.values()], COMPANIES_PER_BATCH);
   }
 }
@@ -128,24 +133,38 @@ async function storeArrivals(
   calendar: TradingCalendar,
   arrivals: Arrivals,
 ): Promise<Set<StatementVersion>> {
-  const added: StatementVersion[][] = [];
-  for (const batch of arrivals.batches()) added.push(await storeBatch(client, calendar, batch));
+  const batches = arrivals.batches();
+  const added = new Set<StatementVersion>();
+  const write = async (changes: Changes): Promise<void> => {
+    await insertStatements(client, changes.added);
+    await replaceSpans(client, changes.changed);
+    for (const version of changes.added) added.add(version);
+  };
+  const read = (batch: readonly Arrival[] = []) => readRows(client, batch.map(neededRange));
+  let changes: Changes = { added: [], changed: [] };
+  let rowsOf = await read(batches[0]);
+  for (const [index, batch] of batches.entries()) {
+    // While a batch is calculated, PostgreSQL writes the one before it and reads the next.
+    const next = batches[index + 1];
+    const reading = write(changes).then(() => (next ? read(next) : rowsOf));
+    [changes, rowsOf] = await Promise.all([changesOf(batch, rowsOf, calendar), reading]);
+  }
+  await write(changes);
   await client.query(announceSql(FINANCIALS_CHANGED));
-  return new Set(added.flat());
+  return added;
 }
 
-async function storeBatch(
-  client: pg.ClientBase,
-  calendar: TradingCalendar,
+/** The affected reports, those that they look back to, and those that may end their spans. */
+function neededRange({ code, versions, changedMonths }: Arrival): ReportRange {
+  const { first, last } = affectedMonths(versions, changedMonths);
+  return { code, first: first - LOOKBACK_MONTHS, last: last + EXPIRY_MONTHS };
+}
+
+async function changesOf(
   batch: readonly Arrival[],
-): Promise<StatementVersion[]> {
-  const rowsOf = await readRows(
-    client,
-    batch.map(({ code, versions, changedMonths }) => {
-      const { first, last } = affectedMonths(versions, changedMonths);
-      return { code, first: first - LOOKBACK_MONTHS, last: last + EXPIRY_MONTHS };
-    }),
-  );
+  rowsOf: (code: string) => CompanyRows,
+  calendar: TradingCalendar,
+): Promise<Changes> {
   const added: StatementVersion[] = [];
   const changed: RangeSpans[] = [];
   for (const { code, versions, changedMonths } of batch) {
@@ -170,9 +189,7 @@ async function storeBatch(
       spans: affected.flatMap((report) => spansOf(report, history)),
     });
   }
-  await insertStatements(client, added);
-  await replaceSpans(client, changed);
-  return added;
+  return { added, changed };
 }
 
 /** A change to a report affects it, and the later reports that look back to it. */

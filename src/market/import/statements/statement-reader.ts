@@ -129,7 +129,7 @@ function addLine(
     return reject(`${quoted(bad ?? "")} is not an exact amount`);
   }
   const accountId = textOf(cells[columns.accountId]);
-  const name = textOf(cells[columns.name]);
+  const name = String(cells[columns.name] ?? "");
   builder.add({ accountId, name, current, prior, quarter, priorQuarter });
   return undefined;
 }
