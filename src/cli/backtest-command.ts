@@ -1,12 +1,17 @@
 // Declares `tickscan backtest` and its options. The backtest itself is loaded only when it runs.
 import { type Command, InvalidArgumentError } from "commander";
+import { expandHome } from "../platform/files/home.ts";
 import { dataDirOption, parseDay } from "./options.ts";
 
 export function addBacktestCommand(program: Command): void {
   program
     .command("backtest")
     .description("print what a screen would have earned, and optionally write its trades")
-    .argument("[file]", "a JSON file with the API's BacktestInput; the options override it")
+    .argument(
+      "[file]",
+      "a JSON file with the API's BacktestInput; the options override it",
+      expandHome,
+    )
     .option("--saved <name>", "use this saved screen")
     .option("--preset <name>", "use this preset, such as UPTREND", toEnumValue)
     .option("--filter <json>", "use this ScreenFilter")
@@ -37,7 +42,7 @@ export function addBacktestCommand(program: Command): void {
       "the yearly rate for the Sharpe ratio (default: 0)",
       parseNumber,
     )
-    .option("--trades <file>", "write every trade to this .csv file")
+    .option("--trades <file>", "write every trade to this .csv file", expandHome)
     .addOption(dataDirOption())
     .action(async (file, options) => (await import("./backtest.ts")).backtest(file, options));
 }
