@@ -61,13 +61,14 @@ async function seconds(work) {
 export const run = () =>
   withLifetime(async (lifetime) => {
     const { dataDir, db } = await openTenYearMarket(lifetime);
-    const duckDb = await openDuckDb(lifetime, db, ["market_cap", "roc_60"]);
     await db.$client.query("truncate metric_columns");
     const server = await startServer(lifetime, "tickscan", ["100000"], {
       DATA_DIR: dataDir,
       KIS_APP_KEY: "",
       KIS_APP_SECRET: "",
     });
+    // A child inherits the peak memory of its parent, so DuckDB is loaded after the server starts.
+    const duckDb = await openDuckDb(lifetime, db, ["market_cap", "roc_60"]);
     const client = lifetime.own(new Client(new URL(server.url).origin));
     const ask = async (query, rebalance) => {
       const { body } = await client.request({

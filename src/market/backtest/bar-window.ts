@@ -1,4 +1,5 @@
 import pg from "pg";
+import { nextSlice, sliceIsOver } from "../../platform/async.ts";
 import { copyOut, type RowReader } from "../../platform/database/copy.ts";
 import type { DayNumber } from "../../platform/dates.ts";
 import { AUTHORITY } from "../history/stored-bar.ts";
@@ -23,6 +24,9 @@ export interface BarRange {
   readonly first: DayNumber;
   last: DayNumber;
 }
+
+/** Reading the clock for each row would take as long as reading the row. */
+const ROWS_BETWEEN_CHECKS = 1024;
 
 /** Holds the bars of a few stocks for a part of a backtest, so that memory stays small. */
 export class BarWindow {
@@ -70,7 +74,8 @@ export class BarWindow {
          offset 0
        ) as bar`,
     );
-    while (rows.nextRow()) {
+    for (let count = 1; rows.nextRow(); count++) {
+      if (count % ROWS_BETWEEN_CHECKS === 0 && sliceIsOver()) await nextSlice();
       const { first, bars } = ranges[(rows.integer() as number) - 1] as (typeof ranges)[number];
       const index = (rows.date() as number) - first;
       const bar = readBar(rows);

@@ -1,6 +1,6 @@
 // Works out which days a backtest simulates, and on which of them it rebalances.
 import { and, between, desc, eq, gt, lt } from "drizzle-orm";
-import { mapInSlices } from "../../platform/async.ts";
+import { mapInSlices, nextSlice, sliceIsOver } from "../../platform/async.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { type Day, type DayNumber, dayNumber, dayOf, mondayOf } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
@@ -57,11 +57,11 @@ export async function readSchedule(
       .where(and(hasBars, between(date, from, to)))
       .orderBy(date),
   ]);
-  const toStoredDays = (rows: typeof within): StoredDay[] =>
-    rows
-      .map(({ date, stocks }) => ({ date, number: dayNumber(date), stocks }))
-      .filter(({ number }) => calendar.isOpenOn(number));
-  const stored = toStoredDays(within);
+  const toStoredDay = ({ date, stocks }: (typeof within)[number]): StoredDay[] => {
+    const number = dayNumber(date);
+    return calendar.isOpenOn(number) ? [{ date, number, stocks }] : [];
+  };
+  const stored = (await mapInSlices(within, toStoredDay)).flat();
   if (stored.length === 0) {
     throw new PublicError(
       "NOT_FOUND",
@@ -69,7 +69,7 @@ export async function readSchedule(
     );
   }
 
-  const [dayBefore] = toStoredDays(before);
+  const [dayBefore] = before.flatMap(toStoredDay);
   let lastCompleteCount = dayBefore?.stocks ?? 0;
   let lastPeriod: number | undefined;
   const days = await mapInSlices(stored, ({ date, number, stocks }, index): TradingDay => {
@@ -88,6 +88,7 @@ export async function readSchedule(
   const missing: Day[] = [];
   const last = dayNumber(to);
   for (let day = dayNumber(calendar.previousOpenDay(from)); day <= last; day++) {
+    if (sliceIsOver()) await nextSlice();
     if (!present.has(day) && calendar.isOpenOn(day)) missing.push(dayOf(day));
   }
   return { days, missing };
