@@ -37,11 +37,17 @@ const FILL = `
     select md5(id::text)::uuid, 1, now(), 'INFO', 'Line ' || n from runs, generate_series(1, 10000) as n where id > 9990;
   insert into imaging_audit (at, action, channel, level, uids, study_uids)
     select now(), 'READ', 'GRAPHQL', 'study', array['2.25.' || n], array['2.25.' || n] ${EACH};
+  insert into financial_statements (code, period_end, basis, kind, digest, quarter, source, currency, irregular, amounts)
+    select ${CODE}, day::date - 1, 'CONSOLIDATED', kind, 'stalls', extract(quarter from day::date - 1), 'DART_BULK', 'KRW', false,
+      '{"revenue":["900","800"],"netProfit":["90","80"],"assets":["900","800"],"operatingCashFlow":["90","80"],"largest":["900","800"]}'
+    from generate_series(0, 999) as n, generate_series(date '2015-04-01', '2025-01-01', '3 months') as day,
+      unnest(array['BALANCE_SHEET', 'INCOME', 'CASH_FLOW']) as kind;
   analyze runs, run_tasks, jobs, job_attempts, job_logs, failure_alerts`;
 
 /** The other benchmarks share the market's folder. */
 const EMPTY = `
   delete from adjustment_events where status = 'REMOVED';
+  delete from financial_statements where digest = 'stalls';
   truncate rejected_bars, bar_differences, ingestion_days, saved_screens, alert_rules, alert_events, backfills, runs, jobs,
     imaging_audit restart identity cascade`;
 

@@ -40,7 +40,7 @@ program
 
 program
   .command("import")
-  .description("import price, listing and delisting files, and exit once they can be screened")
+  .description("import prices, listings and DART's bulk files, and exit once they can be screened")
   .argument(
     "<paths...>",
     "CSV, TSV, JSON, xlsx, xls or Parquet files, folders, .gz and .zip",
