@@ -16,6 +16,8 @@ import {
 const ROUNDS = 3;
 const STUDIES = 50;
 const SLICES = 10;
+/** Many short turns, so that a change in the speed of the machine meets all servers alike. */
+const WARM = { studies: 25, rounds: 7 };
 /** For requests that hold a whole series. */
 const LONG_SERIES = { studies: 12, slices: 50 };
 /** As many again go first, to warm each server up. */
@@ -24,9 +26,9 @@ const SEARCHES = 400;
 let nextStudy = 1;
 
 /** The servers take turns, each with new files. Returns each one's instances a second, by round. */
-async function measureStoring(senders, studies, slices, filesPerRequest) {
+async function measureStoring(senders, studies, slices, filesPerRequest, rounds = ROUNDS) {
   const rates = Object.fromEntries(Object.keys(senders).map((name) => [name, []]));
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < rounds; round++) {
     for (const [name, send] of Object.entries(senders)) {
       const requests = chunks(series(nextStudy, studies, slices), filesPerRequest);
       nextStudy += studies;
@@ -43,7 +45,8 @@ function printRates(title, rates) {
     Object.entries(rates).map(([name, own]) => ({
       Server: name,
       "Instances a second, by round": own.map((rate) => rate.toFixed(0)).join(", "),
-      "Tickscan's median over this": `${(median(ours) / median(own)).toFixed(2)}×`,
+      Median: median(own).toFixed(0),
+      "Tickscan over this, the median round": `${median(own.map((rate, round) => ours[round] / rate)).toFixed(2)}×`,
     })),
   );
 }
@@ -88,13 +91,13 @@ await withLifetime(async (lifetime) => {
     searchMs.push(median(times.slice(SEARCHES)));
   }
 
-  const title = `${STUDIES * SLICES} CT slices of 512 KiB from 4 clients, one a request, with fsync`;
-  printRates(`${title}, just after the start`, cold);
+  const singly = "CT slices of 512 KiB from 4 clients, one a request, with fsync";
+  printRates(`${STUDIES * SLICES} ${singly}, just after the start`, cold);
+  await measureStoring({ ...tickscan, ...orthancRest }, STUDIES, SLICES, 1);
   const all = { ...tickscan, ...orthancRest, ...orthancStow };
-  await measureStoring(all, STUDIES, SLICES, 1);
   printRates(
-    `${title}, after ${2 * ROUNDS * STUDIES * SLICES} others`,
-    await measureStoring(all, STUDIES, SLICES, 1),
+    `${WARM.studies * SLICES} ${singly}, after ${2 * ROUNDS * STUDIES * SLICES} others`,
+    await measureStoring(all, WARM.studies, SLICES, 1, WARM.rounds),
   );
   const { studies, slices } = LONG_SERIES;
   printRates(

@@ -194,6 +194,8 @@ export class IndexBatch {
   #addToStudy({ study, series }: Description, patient: Person, bytes: number): void {
     const row = this.#rows.studies.get(study.uid) ?? {
       ...study,
+      // A stored study or series keeps its own attributes, so these need not travel.
+      attributes: this.#known.studies.has(study.uid) ? {} : study.attributes,
       patient: patient.id,
       modalities: [...(this.#known.studies.get(study.uid)?.modalities ?? [])],
       seriesCount: 0,
@@ -215,6 +217,7 @@ export class IndexBatch {
     const normal = areParallel(stored.normal, series.normal) ? stored.normal : null;
     const row = this.#rows.series.get(series.uid) ?? {
       ...series,
+      attributes: this.#known.series.has(series.uid) ? {} : series.attributes,
       parentUid: study.uid,
       instanceCount: 0,
     };
