@@ -1,94 +1,39 @@
 import { Button, CloseButton, NativeSelect, SegmentedControl } from "@mantine/core";
 import type { ReactNode } from "react";
-import type { Comparison, Metric } from "../../sdk/index.ts";
+import type { Comparison } from "../../sdk/index.ts";
 import { AmountInput } from "../components/amount-input.tsx";
 import { Note } from "../components/panel.tsx";
-import type { Draft, Row } from "./draft.ts";
-import { descriptionOf, labelOf } from "./labels.ts";
+import type { ScreenProps } from "./addressed-screen.tsx";
+import { COMPARISONS, type Draft, MAX_ROWS, type Row, unitOf } from "./draft.ts";
+import { type Choices, descriptionOf } from "./labels.ts";
+import { groupedMetrics, MetricSelect } from "./metric-select.tsx";
 import { t } from "./texts.ts";
 
-const COMPARISONS: readonly Comparison[] = [
-  "GT",
-  "GTE",
-  "LT",
-  "LTE",
-  "EQ",
-  "CROSSES_ABOVE",
-  "CROSSES_BELOW",
-];
+const NEW_ROW: Row = { metric: "RSI_14", op: "LT", against: "number", amount: "30" };
 
-interface Props {
-  readonly draft: Draft;
-  readonly metrics: readonly { name: string; description: string | null }[];
-  readonly onChange: (change: Partial<Draft>) => void;
-}
-
-export function Conditions({ draft: { rows, match }, metrics, onChange }: Props): ReactNode {
-  const choices = metrics.map(({ name }) => ({ value: name, label: labelOf(name) }));
+export function Conditions({ draft: { rows, match }, choices, onChange }: ScreenProps): ReactNode {
   return (
     <>
-      {rows.map((row, index) => {
-        const change = (changed: Partial<Row>): void =>
-          onChange({ rows: rows.with(index, { ...row, ...changed }) });
-        return (
-          <fieldset
-            // biome-ignore lint/suspicious/noArrayIndexKey: every field of a row is controlled
-            key={index}
-            className="fields"
-            aria-label={t("condition", { number: index + 1 })}
-          >
-            <NativeSelect
-              aria-label={t("metric")}
-              data={choices}
-              value={row.metric}
-              onChange={({ target }) => change({ metric: target.value as Metric })}
-            />
-            <NativeSelect
-              aria-label={t("comparison")}
-              data={COMPARISONS.map((value) => ({ value, label: t(`comparison.${value}`) }))}
-              value={row.op}
-              onChange={({ target }) => change({ op: target.value as Comparison })}
-            />
-            <AmountInput
-              aria-label={t("amount")}
-              w={130}
-              placeholder={t("amountExamples")}
-              value={row.amount}
-              onChange={(amount) => change({ amount })}
-            />
-            <NativeSelect
-              aria-label={t("comparedWith")}
-              w={170}
-              data={[
-                { value: "", label: t("asNumber") },
-                ...choices.map(({ value, label }) => ({ value, label: `× ${label}` })),
-              ]}
-              value={row.other ?? ""}
-              onChange={({ target }) =>
-                change(
-                  target.value
-                    ? { other: target.value as Metric, amount: row.other ? row.amount : "1" }
-                    : { other: undefined, amount: "" },
-                )
-              }
-            />
-            <CloseButton
-              size={36}
-              iconSize={18}
-              aria-label={t("remove")}
-              onClick={() => onChange({ rows: rows.toSpliced(index, 1) })}
-            />
-            <div className="beside">
-              <Note>{descriptionOf(row.metric, metrics)}</Note>
-            </div>
-          </fieldset>
-        );
-      })}
+      {rows.map((row, index) => (
+        <ConditionFields
+          // biome-ignore lint/suspicious/noArrayIndexKey: every field of a row is controlled
+          key={index}
+          row={row}
+          number={index + 1}
+          choices={choices}
+          onChange={(changed) =>
+            onChange(
+              { rows: rows.with(index, { ...row, ...changed }) },
+              changed.amount !== undefined && !changed.against ? `amount ${index}` : undefined,
+            )
+          }
+          onRemove={() => onChange({ rows: rows.toSpliced(index, 1) })}
+        />
+      ))}
       <div className="fields">
         <Button
-          onClick={() =>
-            onChange({ rows: [...rows, { metric: "RSI_14", op: "LT", amount: "30" }] })
-          }
+          disabled={rows.length >= MAX_ROWS}
+          onClick={() => onChange({ rows: [...rows, NEW_ROW] })}
         >
           {t("addCondition")}
         </Button>
@@ -106,4 +51,70 @@ export function Conditions({ draft: { rows, match }, metrics, onChange }: Props)
       </div>
     </>
   );
+}
+
+interface FieldsProps {
+  readonly row: Row;
+  readonly number: number;
+  readonly choices: Choices;
+  readonly onChange: (changed: Partial<Row>) => void;
+  readonly onRemove: () => void;
+}
+
+function ConditionFields({ row, number, choices, onChange, onRemove }: FieldsProps): ReactNode {
+  const multiples = groupedMetrics(choices).map(({ group, items }) => ({
+    group,
+    items: items.map(({ value, label }) => ({ value, label: `× ${label}` })),
+  }));
+  return (
+    <fieldset className="fields" aria-label={t("condition", { number })}>
+      <MetricSelect
+        label={t("metric")}
+        choices={choices}
+        value={row.metric}
+        onChange={(metric) => onChange({ metric })}
+      />
+      <NativeSelect
+        aria-label={t("comparison")}
+        data={COMPARISONS.map((value) => ({ value, label: t(`comparison.${value}`) }))}
+        value={row.op}
+        onChange={({ target }) => onChange({ op: target.value as Comparison })}
+      />
+      <AmountInput
+        aria-label={t("amount")}
+        w={130}
+        placeholder={t("amountExamples")}
+        unit={unitOf(row)}
+        value={row.amount}
+        onChange={(amount) => onChange({ amount })}
+      />
+      <NativeSelect
+        aria-label={t("comparedWith")}
+        w={170}
+        data={[
+          { value: "number", label: t("asNumber") },
+          { value: "percentile", label: t("asPercentile") },
+          ...multiples,
+        ]}
+        value={row.against}
+        onChange={({ target }) => {
+          const against = target.value as Row["against"];
+          onChange({ against, amount: amountAfterChange(row, against) });
+        }}
+      />
+      <CloseButton size={36} iconSize={18} aria-label={t("remove")} onClick={onRemove} />
+      <div className="beside">
+        <Note>
+          {row.against === "percentile" ? t("percentileNote") : descriptionOf(row.metric, choices)}
+        </Note>
+      </div>
+    </fieldset>
+  );
+}
+
+/** A number means something else after the change, so only a multiple is kept. */
+function amountAfterChange(row: Row, against: Row["against"]): string {
+  if (against === "number") return "";
+  if (against === "percentile") return row.op.startsWith("GT") ? "80" : "20";
+  return row.against === "number" || row.against === "percentile" ? "1" : row.amount;
 }

@@ -1,103 +1,184 @@
+// The state of the screen form, and its conversion to and from the API's filter.
 import type {
   Comparison,
   Condition,
   Market,
   Metric,
+  OrderDirection,
+  RankFactor,
   ScreenFilter,
-  ScreenOrder,
   ScreenPreset,
+  StockKind,
 } from "../../sdk/index.ts";
 import { parseAmount } from "../parse-amount.ts";
 
-/**
- * A condition as typed. `amount` is the number to compare with, or what `other` is multiplied by.
- */
+export const COMPARISONS: readonly Comparison[] = [
+  "GT",
+  "GTE",
+  "LT",
+  "LTE",
+  "EQ",
+  "CROSSES_ABOVE",
+  "CROSSES_BELOW",
+];
+export const DIRECTIONS: readonly OrderDirection[] = ["ASC", "DESC"];
+export const KINDS: readonly StockKind[] = [
+  "COMMON",
+  "PREFERRED",
+  "REIT",
+  "SPAC",
+  "ETF",
+  "ETN",
+  "FUND",
+  "RECEIPT",
+  "OTHER",
+];
+/** A form with more conditions would be too slow to draw. */
+export const MAX_ROWS = 100;
+/** The server's limit. */
+export const MAX_FACTORS = 20;
+
+/** A condition as typed. */
 export interface Row {
   readonly metric: Metric;
   readonly op: Comparison;
-  readonly other?: Metric;
+  /** What `amount` means: a plain number, a percentile, or a multiple of another metric. */
+  readonly against: "number" | "percentile" | Metric;
   readonly amount: string;
 }
 
-/** The state of the screen form. */
+export interface Order {
+  readonly metric: Metric;
+  readonly direction: OrderDirection;
+}
+
+/** A factor of the ranking as typed. */
+export interface Factor extends Order {
+  readonly weight: string;
+}
+
 export interface Draft {
   readonly rows: readonly Row[];
   readonly match: "all" | "any";
-  readonly market?: Market;
+  readonly markets: readonly Market[];
+  readonly kinds: readonly StockKind[];
+  readonly sectors: readonly string[];
   readonly tradedOnly: boolean;
   /** A saved filter that the form cannot show. Stocks must match it too. */
   readonly kept?: ScreenFilter;
   readonly preset?: ScreenPreset;
   readonly savedName?: string;
-  readonly orderBy?: ScreenOrder;
+  readonly factors: readonly Factor[];
+  readonly orderBy?: Order;
+  /** The chosen columns. The metrics that the screen uses are shown too. */
+  readonly columns?: readonly Metric[];
   readonly asOf?: string;
 }
 
-export const BLANK: Draft = { rows: [], match: "all", tradedOnly: true };
+/**
+ * Changes the form. `typedField` names the field that is being typed in, so that its keystrokes
+ * make one step in the browser's history.
+ */
+export type ChangeDraft = (change: Partial<Draft>, typedField?: string) => void;
+
+export const BLANK: Draft = {
+  rows: [],
+  match: "all",
+  markets: [],
+  kinds: [],
+  sectors: [],
+  tradedOnly: true,
+  factors: [],
+};
+
+export const FIRST_DRAFT: Draft = {
+  ...BLANK,
+  orderBy: { metric: "TRADED_VALUE", direction: "DESC" },
+};
+
+/** The screen as the API takes it. */
+export interface Definition {
+  readonly filter: ScreenFilter;
+  readonly preset?: ScreenPreset;
+  readonly orderBy?: Order;
+  readonly rankBy?: RankFactor[];
+}
 
 /**
- * Returns undefined while a row has no valid number. Skipping the row would silently change the
- * matches.
+ * Returns undefined while a condition or a weight has no valid number. Skipping it would silently
+ * change the matches.
  */
-export function filterOf({
-  rows,
-  match,
-  market,
-  tradedOnly,
-  kept,
-}: Draft): ScreenFilter | undefined {
-  const conditions: ScreenFilter[] = [];
-  for (const { metric, op, other, amount: text } of rows) {
-    const amount = parseAmount(text);
-    if (amount === undefined) return undefined;
-    conditions.push({
-      where: other ? { metric, op, other, times: amount } : { metric, op, value: amount },
-    });
-  }
+export function definitionOf(draft: Draft): Definition | undefined {
+  const filter = filterOf(draft);
+  const rankBy = draft.factors.map(({ weight, ...order }) => ({
+    ...order,
+    weight: parseAmount(weight) ?? 0,
+  }));
+  if (!filter || rankBy.some(({ weight }) => weight <= 0)) return undefined;
+  const { preset, orderBy } = draft;
+  return { filter, preset, orderBy, rankBy: rankBy.length > 0 ? rankBy : undefined };
+}
+
+export function filterOf(draft: Draft): ScreenFilter | undefined {
+  const { rows, match, markets, kinds, sectors, tradedOnly, kept } = draft;
+  const conditions = rows.map(conditionOf);
+  if (conditions.includes(undefined)) return undefined;
   const filter = {
-    ...(conditions.length > 0 && { [match]: conditions }),
-    ...(market && { market: [market] }),
+    ...(conditions.length > 0 && { [match]: conditions.map((where) => ({ where })) }),
+    ...(markets.length > 0 && { markets: [...markets] }),
+    ...(kinds.length > 0 && { kinds: [...kinds] }),
+    ...(sectors.length > 0 && { sector: [...sectors] }),
     ...(tradedOnly && { halted: false }),
   };
   return kept ? { all: [kept, filter] } : filter;
 }
 
+/** The unit that may be typed after a row's number. */
+export const unitOf = ({ against }: Row): string | undefined =>
+  against === "percentile" ? "%" : undefined;
+
+function conditionOf(row: Row): Condition | undefined {
+  const { metric, op, against } = row;
+  const amount = parseAmount(row.amount, unitOf(row));
+  if (amount === undefined) return undefined;
+  if (against === "number") return { metric, op, value: amount };
+  if (against === "percentile") return { metric, op, value: amount, percentile: true };
+  return { metric, op, other: against, times: amount };
+}
+
+/** Reads a saved filter. The server stores `markets` and `kinds` as `market` and `kind`. */
 export function draftOf(filter: ScreenFilter): Draft {
-  const { all, any, where, market, halted, ...rest } = filter;
+  const { all, any, where, market, kind, sector, halted, ...rest } = filter;
   const groups = [all, any, where && [{ where }]].filter((group) => group != null);
   const [parts = []] = groups;
   const fitsForm =
     Object.keys(rest).length === 0 &&
     groups.length <= 1 &&
-    any?.length !== 0 &&
-    parts.every((part) => part.where && Object.keys(part).length === 1) &&
-    (market?.length ?? 1) === 1 &&
+    parts.length <= MAX_ROWS &&
+    parts.every((part) => part.where && !part.where.among && Object.keys(part).length === 1) &&
+    // An empty list matches no stock, while an empty field of the form matches every stock.
+    [any, market, kind, sector].every((list) => list?.length !== 0) &&
     halted !== true;
   if (!fitsForm) return { ...BLANK, tradedOnly: false, kept: filter };
   return {
+    ...BLANK,
     rows: parts.map((part) => rowOf(part.where as Condition)),
     match: any ? "any" : "all",
-    market: market?.[0],
+    markets: market ?? [],
+    kinds: kind ?? [],
+    sectors: sector ?? [],
     tradedOnly: halted === false,
   };
 }
 
-function rowOf({ metric, op, other, value, times }: Condition): Row {
+function rowOf({ metric, op, other, value, times, percentile }: Condition): Row {
   return other
-    ? { metric, op, other, amount: String(times ?? 1) }
-    : { metric, op, amount: String(value) };
+    ? { metric, op, against: other, amount: String(times ?? 1) }
+    : { metric, op, against: percentile ? "percentile" : "number", amount: String(value) };
 }
 
-/** The usual columns, then whatever is screened or sorted by. */
-export function metricsOf({ rows, orderBy }: Draft): Metric[] {
-  const usual: Metric[] = [
-    "CLOSE",
-    "CHANGE_PERCENT",
-    "VOLUME",
-    "TRADED_VALUE",
-    "MARKET_CAP",
-    "RSI_14",
-  ];
-  const used = [...rows.flatMap(({ metric, other }) => [metric, other]), orderBy?.metric];
-  return [...new Set([...usual, ...used.filter((metric) => metric !== undefined)])];
-}
+export const factorOf = ({ metric, direction, weight }: RankFactor): Factor => ({
+  metric,
+  direction,
+  weight: String(weight ?? 1),
+});

@@ -1,5 +1,12 @@
+import type { ScreenMetricsQuery } from "../../sdk/index.ts";
 import { words } from "../format.ts";
 import { fromServer, t } from "./texts.ts";
+
+/** The metrics and presets that the server offers. */
+export interface Choices {
+  readonly metrics: ScreenMetricsQuery["screenMetrics"];
+  readonly presets: readonly { readonly name: string; readonly description: string | null }[];
+}
 
 const ABBREVIATIONS =
   /\b(adx|atr|bb|cci|ema|macd|mfi|obv|roc|rsi|sma|willr|52w|k|d|f|per|pbr|pcr|psr|roa|roe|ttm|qoq|yoy)\b/gi;
@@ -11,10 +18,9 @@ export const labelOf = (name: string): string =>
     ? t("changePercent")
     : words(name).replace(ABBREVIATIONS, (word) => word.toUpperCase()));
 
-/** What a metric or a preset means. `described` has the server's own descriptions. */
-export const descriptionOf = (
-  name: string,
-  described: readonly { name: string; description: string | null }[],
-): string | undefined =>
-  fromServer(`description.${name}`) ??
-  described.find((one) => one.name === name)?.description?.replaceAll("`", "");
+/** What a metric or a preset means. */
+export function descriptionOf(name: string, { metrics, presets }: Choices): string | undefined {
+  const described =
+    metrics.find(({ metric }) => metric === name) ?? presets.find((one) => one.name === name);
+  return fromServer(`description.${name}`) ?? described?.description?.replaceAll("`", "");
+}

@@ -1,46 +1,43 @@
 import { Button, Group } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
+import { Link } from "wouter";
 import {
   type Metric,
   ScreenCsvDocument,
   ScreenDocument,
-  type ScreenFilter,
-  type ScreenOrder,
   type ScreenQuery,
 } from "../../sdk/index.ts";
+import { useHashSearch } from "../address.ts";
 import { tickscan } from "../api/client.ts";
 import { useList } from "../api/requests.ts";
 import { Caution, Failure } from "../components/answer.tsx";
 import { type Column, ListTable } from "../components/data-table.tsx";
 import { Mark } from "../components/mark.tsx";
 import { Note, Panel } from "../components/panel.tsx";
-import { decimal, number } from "../format.ts";
-import {
-  Amount,
-  marketName,
-  Percent,
-  Provisional,
-  Simulated,
-  StockLink,
-} from "../market/marks.tsx";
+import { number } from "../format.ts";
+import { marketName, Provisional, Simulated, StockLink } from "../market/marks.tsx";
 import { saveFile } from "../save-file.ts";
-import { type Draft, metricsOf } from "./draft.ts";
+import type { ScreenProps } from "./addressed-screen.tsx";
+import { columnsOf, USUAL_COLUMNS } from "./columns.ts";
+import type { Definition } from "./draft.ts";
 import { labelOf } from "./labels.ts";
+import { MetricsSelect } from "./metric-select.tsx";
+import { MetricValue } from "./metric-value.tsx";
 import { t } from "./texts.ts";
 
 type Match = ScreenQuery["screen"]["nodes"][number];
 
-interface Props {
-  readonly draft: Draft;
-  readonly filter: ScreenFilter;
-  readonly onSort: (order: ScreenOrder) => void;
+interface Props extends ScreenProps {
+  readonly definition: Definition;
 }
 
-export function Matches({ draft, filter, onSort }: Props): ReactNode {
-  const { preset, asOf, orderBy } = draft;
-  const metrics = metricsOf(draft);
-  const screen = { filter, preset, asOf, orderBy, metrics };
+export function Matches({ draft, definition, choices, onChange }: Props): ReactNode {
+  const { asOf, orderBy } = draft;
+  const search = useHashSearch();
+  const [isChoosingColumns, setIsChoosingColumns] = useState(false);
+  const metrics = columnsOf(draft);
+  const screen = { ...definition, asOf, metrics };
   const list = useList(ScreenDocument, { ...screen, first: 50 }, (data) => data.screen);
   const found = list.data?.screen;
   const exporting = useMutation({
@@ -55,17 +52,26 @@ export function Matches({ draft, filter, onSort }: Props): ReactNode {
     return {
       title: labelOf(metric),
       kind: "numeric",
-      cell: ({ values }) => formatMetric(metric, values[index]),
+      cell: ({ values }) => <MetricValue metric={metric} value={values[index]} />,
       sorted: isSorted ? (isAscending ? "ascending" : "descending") : undefined,
-      onSort: () => onSort({ metric, direction: isSorted && !isAscending ? "ASC" : "DESC" }),
+      onSort: () =>
+        onChange({ orderBy: { metric, direction: isSorted && !isAscending ? "ASC" : "DESC" } }),
     };
+  };
+  const isRanked = draft.factors.length > 0 || list.nodes.some(({ rank }) => rank !== null);
+  const rankColumn: Column<Match> = {
+    title: t("rank"),
+    kind: "numeric",
+    cell: ({ rank }) => number(rank),
+    sorted: orderBy ? undefined : "ascending",
+    onSort: () => onChange({ orderBy: undefined }),
   };
   return (
     <Panel
       title={t("matches")}
       aside={
-        found?.asOf && (
-          <>
+        <>
+          {found?.asOf && (
             <Note>
               {t("found", {
                 matches: found.totalCount,
@@ -73,6 +79,15 @@ export function Matches({ draft, filter, onSort }: Props): ReactNode {
                 date: found.asOf,
               })}
             </Note>
+          )}
+          <Button
+            size="xs"
+            aria-expanded={isChoosingColumns}
+            onClick={() => setIsChoosingColumns(!isChoosingColumns)}
+          >
+            {t("columns")}
+          </Button>
+          {found?.asOf && (
             <Button
               size="xs"
               disabled={found.totalCount === 0}
@@ -81,10 +96,21 @@ export function Matches({ draft, filter, onSort }: Props): ReactNode {
             >
               {t("exportCsv")}
             </Button>
-          </>
-        )
+          )}
+          <Button size="xs" variant="filled" component={Link} href={`/screener/backtest${search}`}>
+            {t("backtest")}
+          </Button>
+        </>
       }
     >
+      {isChoosingColumns && (
+        <MetricsSelect
+          label={t("shownColumns")}
+          choices={choices}
+          value={draft.columns ?? USUAL_COLUMNS}
+          onChange={(columns) => onChange({ columns })}
+        />
+      )}
       <Failure error={exporting.error} />
       {asOf && found?.asOf && found.asOf !== asOf && (
         <Caution>{t("otherDay", { chosen: asOf, screened: found.asOf })}</Caution>
@@ -93,6 +119,7 @@ export function Matches({ draft, filter, onSort }: Props): ReactNode {
         of={list}
         empty={found?.universeSize ? t("noMatch") : t("noBars")}
         columns={[
+          ...(isRanked ? [rankColumn] : []),
           {
             title: t("stock"),
             kind: "prose",
@@ -124,10 +151,4 @@ function stockCell({ stock, final, halted, suspect }: Match, date?: string | nul
       {suspect && <Mark why={t("suspectWhy")}>{t("suspect")}</Mark>}
     </Group>
   );
-}
-
-function formatMetric(metric: Metric, value: number | null | undefined): ReactNode {
-  if (/^(CHANGE_PERCENT|ROC_)/.test(metric)) return <Percent of={value} />;
-  if (/^(TRADED_VALUE|MARKET_CAP)/.test(metric)) return <Amount of={value} />;
-  return /^(CLOSE|OPEN|HIGH|LOW|VOLUME|OBV)$/.test(metric) ? number(value) : decimal(value);
 }

@@ -6,7 +6,7 @@ import { ActionButton } from "../components/action-button.tsx";
 import { Failure } from "../components/answer.tsx";
 import { Form } from "../components/form.tsx";
 import { Note } from "../components/panel.tsx";
-import { type Draft, filterOf } from "./draft.ts";
+import { type Draft, definitionOf } from "./draft.ts";
 import { t } from "./texts.ts";
 
 interface Props {
@@ -16,7 +16,7 @@ interface Props {
 }
 
 export function SaveControls({ draft, taken, onNamed }: Props): ReactNode {
-  const { savedName, preset, orderBy } = draft;
+  const { savedName, preset } = draft;
   const [dialog, setDialog] = useState<"save" | "delete">();
   const [name, setName] = useState("");
   const finish = (named?: string): void => {
@@ -25,7 +25,7 @@ export function SaveControls({ draft, taken, onNamed }: Props): ReactNode {
   };
   const save = useAction(ScreenSaveDocument, ({ screenSave }) => finish(screenSave.screen?.name));
   const remove = useAction(ScreenDeleteDocument, () => finish());
-  const filter = filterOf(draft);
+  const definition = definitionOf(draft);
   function open(which: typeof dialog): void {
     save.reset();
     remove.reset();
@@ -41,14 +41,21 @@ export function SaveControls({ draft, taken, onNamed }: Props): ReactNode {
           {t("delete")}
         </ActionButton>
       )}
-      <ActionButton needs="market:write" size="xs" disabled={!filter} onClick={() => open("save")}>
+      <ActionButton
+        needs="market:write"
+        size="xs"
+        disabled={!definition}
+        onClick={() => open("save")}
+      >
         {t("save")}
       </ActionButton>
       <Modal title={t("saveTitle")} opened={dialog === "save"} onClose={() => setDialog(undefined)}>
         <Form
           layout="stack"
           onSubmit={() => {
-            if (filter) save.mutate({ name: name.trim(), filter, orderBy });
+            if (!definition) return;
+            const { filter, orderBy, rankBy } = definition;
+            save.mutate({ name: name.trim(), filter, orderBy, rankBy });
           }}
         >
           <TextInput

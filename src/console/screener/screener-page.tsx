@@ -4,22 +4,34 @@ import { useLocation } from "wouter";
 import { AlertsTab } from "../alerts/alerts-tab.tsx";
 import { Page } from "../components/panel.tsx";
 import { ImportTab } from "../import/import-tab.tsx";
+import { LoadPanel } from "../load/load-panel.tsx";
+import { AddressedScreen } from "./addressed-screen.tsx";
+import { BacktestTab } from "./backtest-tab.tsx";
 import { ScreenTab } from "./screen-tab.tsx";
 import { t } from "./texts.ts";
 
 const TABS = [
-  { value: "screen", Content: ScreenTab },
-  { value: "alerts", Content: AlertsTab },
-  { value: "import", Content: ImportTab },
+  { value: "screen", draw: () => <AddressedScreen Content={ScreenTab} /> },
+  { value: "backtest", draw: () => <AddressedScreen Content={BacktestTab} /> },
+  { value: "alerts", draw: () => <AlertsTab /> },
+  {
+    value: "import",
+    draw: () => (
+      <>
+        <LoadPanel />
+        <ImportTab />
+      </>
+    ),
+  },
 ] as const;
 
 export function ScreenerPage({ tab }: { readonly tab: string | undefined }): ReactNode {
   const [, navigate] = useLocation();
-  const { value, Content } = TABS.find(({ value }) => value === tab) ?? TABS[0];
+  const { value, draw } = TABS.find(({ value }) => value === tab) ?? TABS[0];
   return (
     <Page title={t("screener")}>
       <Tabs value={value} onChange={(chosen) => navigate(`/screener/${chosen}`)}>
-        <Tabs.List mb="sm">
+        <Tabs.List mb="sm" className="screener-tabs">
           {TABS.map(({ value }) => (
             <Tabs.Tab key={value} value={value}>
               {t(`tab.${value}`)}
@@ -27,7 +39,7 @@ export function ScreenerPage({ tab }: { readonly tab: string | undefined }): Rea
           ))}
         </Tabs.List>
         <Tabs.Panel value={value} className="stack">
-          <Content />
+          {draw()}
         </Tabs.Panel>
       </Tabs>
     </Page>

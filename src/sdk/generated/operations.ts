@@ -346,6 +346,25 @@ export type MetricGroup =
   /** Shares and won traded. */
   | 'VOLUME';
 
+/** Why a figure has no value. */
+export type MissingFigureReason =
+  /** A statement has no such line, as a bank has no revenue. */
+  | 'ACCOUNT_MISSING'
+  /** Lines or files disagree, or parts do not add up to their total. */
+  | 'AMBIGUOUS'
+  /** It would mix consolidated and separate statements. */
+  | 'BASIS_CHANGED'
+  /** It would mix currencies. */
+  | 'CURRENCY_CHANGED'
+  /** It needs an earlier report that is not stored. */
+  | 'EARLIER_REPORT_MISSING'
+  /** A financial year that it needs is not twelve months long. */
+  | 'IRREGULAR_PERIOD'
+  /** A statement seems to be off by a factor of 1,000 or more. */
+  | 'SCALE_MISMATCH'
+  /** The report's statement that holds it is not stored. */
+  | 'STATEMENT_MISSING';
+
 /** Which way to sort. */
 export type OrderDirection =
   /** Lowest first. */
@@ -505,6 +524,13 @@ export type StatedBasis =
   /** As traded. */
   | 'RAW';
 
+/** Whose accounts a statement shows. */
+export type StatementBasis =
+  /** The company with its subsidiaries (연결). */
+  | 'CONSOLIDATED'
+  /** The company alone (별도). Used where it files nothing else. */
+  | 'SEPARATE';
+
 /** A kind of company statement. */
 export type StatementSection =
   /** The balance sheet. */
@@ -513,6 +539,15 @@ export type StatementSection =
   | 'CASH_FLOW'
   /** The income statement, or that of comprehensive income. */
   | 'INCOME';
+
+/** Where a statement comes from. */
+export type StatementSource =
+  /** OpenDART's API. */
+  | 'DART_API'
+  /** One of DART's bulk files. */
+  | 'DART_BULK'
+  /** Invented. Never trade on it. */
+  | 'SIMULATED';
 
 /** A stock must meet every condition that is given. */
 export type StockFilter = {
@@ -745,6 +780,20 @@ export type FilesImportMutationVariables = Exact<{
 
 
 export type FilesImportMutation = { pricesImport: { files: Array<{ path: string, kind: FileKind, basis: Basis | null, accepted: number, rejected: number, skipped: number, duplicates: number, stored: number | null, error: string | null, warnings: Array<string>, rejections: Array<{ line: number, reason: string }>, skips: Array<{ count: number, reason: string }> }> | null, coverage: Array<{ year: number, fiscalQuarter: number, section: StatementSection, listed: number | null, covered: number | null, missing: Array<{ code: string, name: string | null }> }>, userErrors: Array<{ code: UserErrorCode, message: string, field: Array<string> | null }> } };
+
+export type FlowFiguresFragment = { revenue: `${bigint}` | null, grossProfit: `${bigint}` | null, operatingProfit: `${bigint}` | null, netProfit: `${bigint}` | null, ownersProfit: `${bigint}` | null, operatingCashFlow: `${bigint}` | null, capitalSpending: `${bigint}` | null, missing: Array<{ figure: string, reason: MissingFigureReason }> };
+
+export type FinancialsFragment = { periodEnd: string, fiscalQuarter: number, basis: StatementBasis, currency: string, knownOn: string, estimated: boolean, source: StatementSource, receipt: string | null, quarter: { revenue: `${bigint}` | null, grossProfit: `${bigint}` | null, operatingProfit: `${bigint}` | null, netProfit: `${bigint}` | null, ownersProfit: `${bigint}` | null, operatingCashFlow: `${bigint}` | null, capitalSpending: `${bigint}` | null, missing: Array<{ figure: string, reason: MissingFigureReason }> }, yearToDate: { revenue: `${bigint}` | null, grossProfit: `${bigint}` | null, operatingProfit: `${bigint}` | null, netProfit: `${bigint}` | null, ownersProfit: `${bigint}` | null, operatingCashFlow: `${bigint}` | null, capitalSpending: `${bigint}` | null, missing: Array<{ figure: string, reason: MissingFigureReason }> }, ttm: { revenue: `${bigint}` | null, grossProfit: `${bigint}` | null, operatingProfit: `${bigint}` | null, netProfit: `${bigint}` | null, ownersProfit: `${bigint}` | null, operatingCashFlow: `${bigint}` | null, capitalSpending: `${bigint}` | null, missing: Array<{ figure: string, reason: MissingFigureReason }> }, balanceSheet: { assets: `${bigint}` | null, currentAssets: `${bigint}` | null, cash: `${bigint}` | null, liabilities: `${bigint}` | null, currentLiabilities: `${bigint}` | null, equity: `${bigint}` | null, ownersEquity: `${bigint}` | null, issuedCapital: `${bigint}` | null, missing: Array<{ figure: string, reason: MissingFigureReason }> }, dividends: { perCommonShare: number | null, perPreferredShare: number | null, total: `${bigint}` | null } | null };
+
+export type StockFinancialsQueryVariables = Exact<{
+  code: string;
+  asOf?: string | null | undefined;
+  annualOnly?: boolean | null | undefined;
+  last?: number | null | undefined;
+}>;
+
+
+export type StockFinancialsQuery = { stock: { financials: Array<{ periodEnd: string, fiscalQuarter: number, basis: StatementBasis, currency: string, knownOn: string, estimated: boolean, source: StatementSource, receipt: string | null, quarter: { revenue: `${bigint}` | null, grossProfit: `${bigint}` | null, operatingProfit: `${bigint}` | null, netProfit: `${bigint}` | null, ownersProfit: `${bigint}` | null, operatingCashFlow: `${bigint}` | null, capitalSpending: `${bigint}` | null, missing: Array<{ figure: string, reason: MissingFigureReason }> }, yearToDate: { revenue: `${bigint}` | null, grossProfit: `${bigint}` | null, operatingProfit: `${bigint}` | null, netProfit: `${bigint}` | null, ownersProfit: `${bigint}` | null, operatingCashFlow: `${bigint}` | null, capitalSpending: `${bigint}` | null, missing: Array<{ figure: string, reason: MissingFigureReason }> }, ttm: { revenue: `${bigint}` | null, grossProfit: `${bigint}` | null, operatingProfit: `${bigint}` | null, netProfit: `${bigint}` | null, ownersProfit: `${bigint}` | null, operatingCashFlow: `${bigint}` | null, capitalSpending: `${bigint}` | null, missing: Array<{ figure: string, reason: MissingFigureReason }> }, balanceSheet: { assets: `${bigint}` | null, currentAssets: `${bigint}` | null, cash: `${bigint}` | null, liabilities: `${bigint}` | null, currentLiabilities: `${bigint}` | null, equity: `${bigint}` | null, ownersEquity: `${bigint}` | null, issuedCapital: `${bigint}` | null, missing: Array<{ figure: string, reason: MissingFigureReason }> }, dividends: { perCommonShare: number | null, perPreferredShare: number | null, total: `${bigint}` | null } | null }> } | null };
 
 export type HistoryLoadPlanFragment = { source: Source, from: string, to: string, unit: HistoryLoadUnit, total: number, done: number, calls: number, seconds: number, quotaWaits: number, quotaUsedUp: boolean, includesDelisted: boolean, statementDays: number | null };
 
@@ -1105,6 +1154,42 @@ export type WatchRunSubscriptionVariables = Exact<{
 
 export type WatchRunSubscription = { runProgress: { id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null, tasks: Array<{ name: string, status: TaskStatus, retryAt: string | null, error: { code: string, message: string } | null, attempts: Array<{ startedAt: string, finishedAt: string | null, worker: string, error: { code: string, message: string } | null }> }>, triggered: Array<{ id: string, pipeline: string, date: string, status: RunStatus, trigger: RunTrigger, message: string | null, startedAt: string, finishedAt: string | null }> } };
 
+export type SectorsQueryVariables = Exact<{ [key: string]: never; }>;
+
+
+export type SectorsQuery = { sectors: Array<{ name: string, stockCount: number }> };
+
+export type LatestScreenDayQueryVariables = Exact<{ [key: string]: never; }>;
+
+
+export type LatestScreenDayQuery = { screen: { asOf: string | null } };
+
+export type MarketDayQueryVariables = Exact<{
+  date?: string | null | undefined;
+}>;
+
+
+export type MarketDayQuery = { marketDay: { date: string, open: boolean, confirmed: boolean } };
+
+export type BacktestRebalanceFragment = { date: string, screenDate: string, holdings: Array<{ code: string, name: string | null, shares: `${bigint}`, close: number, value: number }> };
+
+export type BacktestReportQueryVariables = Exact<{
+  input: BacktestInput;
+  first?: number | null | undefined;
+  firstRebalances?: number | null | undefined;
+}>;
+
+
+export type BacktestReportQuery = { backtest: { from: string, to: string, capital: number, finalValue: number, returnPercent: number, cagrPercent: number | null, maxDrawdownPercent: number, volatilityPercent: number | null, sharpeRatio: number | null, turnoverPercent: number, costs: { fees: number, tax: number, slippage: number }, years: Array<{ period: string, returnPercent: number }>, months: Array<{ period: string, returnPercent: number }>, benchmark: { finalValue: number, returnPercent: number, cagrPercent: number | null, maxDrawdownPercent: number, volatilityPercent: number | null, sharpeRatio: number | null, years: Array<{ period: string, returnPercent: number }>, months: Array<{ period: string, returnPercent: number }> } | null, equity: Array<{ date: string, value: number, drawdownPercent: number, benchmark: number | null }>, trades: { totalCount: number, nodes: Array<{ date: string, code: string, name: string | null, side: Side, shares: `${bigint}`, price: number, fee: number, tax: number, reason: TradeReason }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } }, unfilledOrders: { totalCount: number, nodes: Array<{ date: string, code: string, name: string | null, side: Side, shares: `${bigint}`, reason: UnfilledReason }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } }, rebalances: { totalCount: number, nodes: Array<{ date: string, screenDate: string, holdings: Array<{ code: string, name: string | null, shares: `${bigint}`, close: number, value: number }> }>, pageInfo: { hasNextPage: boolean, endCursor: string | null } }, warnings: Array<{ code: string, message: string }> } };
+
+export type BacktestReportCsvQueryVariables = Exact<{
+  input: BacktestInput;
+  after?: string | null | undefined;
+}>;
+
+
+export type BacktestReportCsvQuery = { backtest: { tradesCsv: string, trades: { totalCount: number } } };
+
 export type FileReportFragment = { path: string, kind: FileKind, basis: Basis | null, accepted: number, rejected: number, skipped: number, duplicates: number, stored: number | null, error: string | null, warnings: Array<string>, rejections: Array<{ line: number, reason: string }>, skips: Array<{ count: number, reason: string }> };
 
 export type AlertRuleFragment = { id: string, kind: AlertKind, screen: string | null, threshold: number | null, note: string | null, repeat: AlertRepeat, lastFiredOn: string | null, met: boolean | null, createdAt: string, stock: { code: string, name: string | null, simulated: boolean } | null };
@@ -1349,6 +1434,73 @@ export const CoverageFragmentDoc = new TypedDocumentString(`
   }
 }
     `, {"fragmentName":"Coverage"}) as unknown as TypedDocumentString<CoverageFragment, unknown>;
+export const FlowFiguresFragmentDoc = new TypedDocumentString(`
+    fragment FlowFigures on FlowFigures {
+  revenue
+  grossProfit
+  operatingProfit
+  netProfit
+  ownersProfit
+  operatingCashFlow
+  capitalSpending
+  missing {
+    figure
+    reason
+  }
+}
+    `, {"fragmentName":"FlowFigures"}) as unknown as TypedDocumentString<FlowFiguresFragment, unknown>;
+export const FinancialsFragmentDoc = new TypedDocumentString(`
+    fragment Financials on Financials {
+  periodEnd
+  fiscalQuarter
+  basis
+  currency
+  knownOn
+  estimated
+  source
+  receipt
+  quarter {
+    ...FlowFigures
+  }
+  yearToDate {
+    ...FlowFigures
+  }
+  ttm {
+    ...FlowFigures
+  }
+  balanceSheet {
+    assets
+    currentAssets
+    cash
+    liabilities
+    currentLiabilities
+    equity
+    ownersEquity
+    issuedCapital
+    missing {
+      figure
+      reason
+    }
+  }
+  dividends {
+    perCommonShare
+    perPreferredShare
+    total
+  }
+}
+    fragment FlowFigures on FlowFigures {
+  revenue
+  grossProfit
+  operatingProfit
+  netProfit
+  ownersProfit
+  operatingCashFlow
+  capitalSpending
+  missing {
+    figure
+    reason
+  }
+}`, {"fragmentName":"Financials"}) as unknown as TypedDocumentString<FinancialsFragment, unknown>;
 export const HistoryLoadPlanFragmentDoc = new TypedDocumentString(`
     fragment HistoryLoadPlan on HistoryLoadPlan {
   source
@@ -1680,6 +1832,19 @@ fragment Run on Run {
     ...RunSummary
   }
 }`, {"fragmentName":"Pipeline"}) as unknown as TypedDocumentString<PipelineFragment, unknown>;
+export const BacktestRebalanceFragmentDoc = new TypedDocumentString(`
+    fragment BacktestRebalance on BacktestRebalance {
+  date
+  screenDate
+  holdings {
+    code
+    name
+    shares
+    close
+    value
+  }
+}
+    `, {"fragmentName":"BacktestRebalance"}) as unknown as TypedDocumentString<BacktestRebalanceFragment, unknown>;
 export const FileReportFragmentDoc = new TypedDocumentString(`
     fragment FileReport on FileReport {
   path
@@ -2062,6 +2227,65 @@ fragment FileReport on FileReport {
     reason
   }
 }`) as unknown as TypedDocumentString<FilesImportMutation, FilesImportMutationVariables>;
+export const StockFinancialsDocument = new TypedDocumentString(`
+    query StockFinancials($code: StockCode!, $asOf: Date, $annualOnly: Boolean, $last: Int) {
+  stock(code: $code) {
+    financials(asOf: $asOf, annualOnly: $annualOnly, last: $last) {
+      ...Financials
+    }
+  }
+}
+    fragment FlowFigures on FlowFigures {
+  revenue
+  grossProfit
+  operatingProfit
+  netProfit
+  ownersProfit
+  operatingCashFlow
+  capitalSpending
+  missing {
+    figure
+    reason
+  }
+}
+fragment Financials on Financials {
+  periodEnd
+  fiscalQuarter
+  basis
+  currency
+  knownOn
+  estimated
+  source
+  receipt
+  quarter {
+    ...FlowFigures
+  }
+  yearToDate {
+    ...FlowFigures
+  }
+  ttm {
+    ...FlowFigures
+  }
+  balanceSheet {
+    assets
+    currentAssets
+    cash
+    liabilities
+    currentLiabilities
+    equity
+    ownersEquity
+    issuedCapital
+    missing {
+      figure
+      reason
+    }
+  }
+  dividends {
+    perCommonShare
+    perPreferredShare
+    total
+  }
+}`) as unknown as TypedDocumentString<StockFinancialsQuery, StockFinancialsQueryVariables>;
 export const HistoryLoadPlanDocument = new TypedDocumentString(`
     query HistoryLoadPlan($years: Int! = 10) {
   historyLoadPlan(years: $years) {
@@ -3181,6 +3405,155 @@ fragment Run on Run {
     ...RunSummary
   }
 }`) as unknown as TypedDocumentString<WatchRunSubscription, WatchRunSubscriptionVariables>;
+export const SectorsDocument = new TypedDocumentString(`
+    query Sectors {
+  sectors {
+    name
+    stockCount
+  }
+}
+    `) as unknown as TypedDocumentString<SectorsQuery, SectorsQueryVariables>;
+export const LatestScreenDayDocument = new TypedDocumentString(`
+    query LatestScreenDay {
+  screen(first: 1) {
+    asOf
+  }
+}
+    `) as unknown as TypedDocumentString<LatestScreenDayQuery, LatestScreenDayQueryVariables>;
+export const MarketDayDocument = new TypedDocumentString(`
+    query MarketDay($date: Date) {
+  marketDay(date: $date) {
+    date
+    open
+    confirmed
+  }
+}
+    `) as unknown as TypedDocumentString<MarketDayQuery, MarketDayQueryVariables>;
+export const BacktestReportDocument = new TypedDocumentString(`
+    query BacktestReport($input: BacktestInput!, $first: Int, $firstRebalances: Int) {
+  backtest(input: $input) {
+    from
+    to
+    capital
+    finalValue
+    returnPercent
+    cagrPercent
+    maxDrawdownPercent
+    volatilityPercent
+    sharpeRatio
+    turnoverPercent
+    costs {
+      fees
+      tax
+      slippage
+    }
+    years {
+      period
+      returnPercent
+    }
+    months {
+      period
+      returnPercent
+    }
+    benchmark {
+      finalValue
+      returnPercent
+      cagrPercent
+      maxDrawdownPercent
+      volatilityPercent
+      sharpeRatio
+      years {
+        period
+        returnPercent
+      }
+      months {
+        period
+        returnPercent
+      }
+    }
+    equity {
+      date
+      value
+      drawdownPercent
+      benchmark
+    }
+    trades(first: $first) {
+      totalCount
+      nodes {
+        ...BacktestTrade
+      }
+      pageInfo {
+        ...Page
+      }
+    }
+    unfilledOrders(first: $first) {
+      totalCount
+      nodes {
+        ...BacktestUnfilledOrder
+      }
+      pageInfo {
+        ...Page
+      }
+    }
+    rebalances(first: $firstRebalances) {
+      totalCount
+      nodes {
+        ...BacktestRebalance
+      }
+      pageInfo {
+        ...Page
+      }
+    }
+    warnings {
+      code
+      message
+    }
+  }
+}
+    fragment BacktestTrade on BacktestTrade {
+  date
+  code
+  name
+  side
+  shares
+  price
+  fee
+  tax
+  reason
+}
+fragment BacktestUnfilledOrder on BacktestUnfilledOrder {
+  date
+  code
+  name
+  side
+  shares
+  reason
+}
+fragment Page on PageInfo {
+  hasNextPage
+  endCursor
+}
+fragment BacktestRebalance on BacktestRebalance {
+  date
+  screenDate
+  holdings {
+    code
+    name
+    shares
+    close
+    value
+  }
+}`) as unknown as TypedDocumentString<BacktestReportQuery, BacktestReportQueryVariables>;
+export const BacktestReportCsvDocument = new TypedDocumentString(`
+    query BacktestReportCsv($input: BacktestInput!, $after: String) {
+  backtest(input: $input) {
+    trades(first: 1, after: $after) {
+      totalCount
+    }
+    tradesCsv
+  }
+}
+    `) as unknown as TypedDocumentString<BacktestReportCsvQuery, BacktestReportCsvQueryVariables>;
 export const ScreenDocument = new TypedDocumentString(`
     query Screen($filter: ScreenFilter, $preset: ScreenPreset, $saved: String, $asOf: Date, $orderBy: ScreenOrder, $rankBy: [RankFactor!], $metrics: [Metric!]! = [CLOSE], $first: Int, $after: String) {
   screen(

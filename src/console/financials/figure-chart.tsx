@@ -1,0 +1,68 @@
+import type { ReactNode } from "react";
+import type { FinancialsFragment } from "../../sdk/index.ts";
+import { ABSENT, amount } from "../format.ts";
+import { amountOf, type Figure, periodName, type View, withGaps } from "./figures.ts";
+import { t } from "./texts.ts";
+
+/** With more bars than this, only every second one has room for its period. */
+const MAX_LABELS = 7;
+
+interface Props {
+  /** Oldest first. */
+  readonly reports: readonly FinancialsFragment[];
+  readonly view: View;
+  readonly figure: Figure;
+}
+
+/** A bar for each period of one figure. Screen readers use the table instead. */
+export function FigureChart({ reports, view, figure }: Props): ReactNode {
+  const latest = reports.at(-1) as FinancialsFragment;
+  // Amounts in different currencies cannot share a scale.
+  const comparable = reports.filter(({ currency }) => currency === latest.currency);
+  const values = comparable.map((report) => Number(amountOf(report, view, figure)));
+  const top = Math.max(0, ...values);
+  const range = top - Math.min(0, ...values) || 1;
+  const percentOf = (value: number): string => `${(100 * value) / range}%`;
+  const slots = withGaps(comparable, view);
+  const hasLabel = (index: number): boolean =>
+    slots.length <= MAX_LABELS || (slots.length - index) % 2 === 1;
+
+  function bar(report: FinancialsFragment, index: number): ReactNode {
+    const exact = amountOf(report, view, figure);
+    const value = Number(exact);
+    const period = periodName(report.periodEnd);
+    return (
+      <div key={period} title={`${period}: ${amount(exact)}`}>
+        {exact === null ? (
+          <span>{ABSENT}</span>
+        ) : (
+          <i
+            data-negative={value < 0 || undefined}
+            style={{ top: percentOf(top - Math.max(0, value)), height: percentOf(Math.abs(value)) }}
+          />
+        )}
+        {hasLabel(index) && <small>{period.slice(2)}</small>}
+      </div>
+    );
+  }
+
+  return (
+    <figure className="figure-chart" aria-hidden>
+      <figcaption>
+        {t(`figure.${figure}`)} <b>{amount(amountOf(latest, view, figure))}</b> {latest.currency}
+      </figcaption>
+      <div className="bars">
+        <hr style={{ top: values.some(Boolean) ? percentOf(top) : "100%" }} />
+        {slots.map((report, index) =>
+          report ? (
+            bar(report, index)
+          ) : (
+            <div key={`before ${slots[index + 1]?.periodEnd}`} title={t("missingReports")}>
+              <span>⋯</span>
+            </div>
+          ),
+        )}
+      </div>
+    </figure>
+  );
+}

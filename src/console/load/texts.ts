@@ -1,0 +1,5 @@
+import { defineTexts } from "../i18n/define-texts.ts";
+import { en } from "./en.ts";
+import { ko } from "./ko.ts";
+
+export const { t, rich } = defineTexts("load", en, ko);

@@ -1,0 +1,35 @@
+// Decides which metrics the table of matches shows.
+import type { Metric, ScreenPreset } from "../../sdk/index.ts";
+import type { Draft } from "./draft.ts";
+
+export const USUAL_COLUMNS: readonly Metric[] = [
+  "CLOSE",
+  "CHANGE_PERCENT",
+  "VOLUME",
+  "TRADED_VALUE",
+  "MARKET_CAP",
+  "RSI_14",
+];
+
+/** The API does not tell a preset's conditions, so the financial presets' metrics are listed here. */
+const PRESET_COLUMNS: Readonly<Partial<Record<ScreenPreset, readonly Metric[]>>> = {
+  VALUE: ["PER", "PBR"],
+  QUALITY: ["ROE", "OPERATING_MARGIN", "DEBT_RATIO"],
+  GROWTH: ["REVENUE_GROWTH_YOY", "OPERATING_PROFIT_GROWTH_YOY"],
+};
+
+/** The chosen columns, then whatever is screened, ranked or sorted by. */
+export function columnsOf({ columns, preset, rows, factors, orderBy }: Draft): Metric[] {
+  const compared = rows.flatMap(({ metric, against }) =>
+    against === "number" || against === "percentile" ? [metric] : [metric, against],
+  );
+  return [
+    ...new Set([
+      ...(columns ?? USUAL_COLUMNS),
+      ...((preset && PRESET_COLUMNS[preset]) ?? []),
+      ...compared,
+      ...factors.map(({ metric }) => metric),
+      ...(orderBy ? [orderBy.metric] : []),
+    ]),
+  ];
+}

@@ -1,0 +1,167 @@
+// Writes a screen into the parameters of an address, and reads it back. For example:
+// where=PER:LT:number:10&rank=ROE:DESC:1&market=KOSPI&date=2026-03-20&traded=yes
+import type { Market, Metric, ScreenFilter, ScreenPreset } from "../../sdk/index.ts";
+import {
+  COMPARISONS,
+  DIRECTIONS,
+  type Draft,
+  type Factor,
+  KINDS,
+  MAX_FACTORS,
+  MAX_ROWS,
+  type Order,
+  type Row,
+} from "./draft.ts";
+
+/** How many times each parameter may be given. */
+const MAX_COUNTS: ReadonlyMap<string, number> = new Map([
+  ["preset", 1],
+  ["name", 1],
+  ["where", MAX_ROWS],
+  ["match", 1],
+  ["market", 10],
+  ["kind", 20],
+  ["sector", 500],
+  ["filter", 1],
+  ["rank", MAX_FACTORS],
+  ["sort", 1],
+  ["columns", 1],
+  ["date", 1],
+  ["traded", 1],
+]);
+
+/** The names that an address may use, besides those that never change. */
+export interface Vocabulary {
+  readonly metrics: readonly Metric[];
+  readonly presets: readonly ScreenPreset[];
+  readonly markets: readonly Market[];
+  /** Parameters that belong to something else on the page. */
+  readonly otherParameters: readonly string[];
+}
+
+/** Its message is the parameter that cannot be read. */
+class UnreadableParameter extends Error {}
+
+/** `traded` is always written, because an address without parameters opens the last screen. */
+export function parametersOf(draft: Draft): URLSearchParams {
+  const { orderBy } = draft;
+  const values: Record<string, string | undefined | readonly string[]> = {
+    preset: draft.preset,
+    name: draft.savedName,
+    where: draft.rows.map((row) => [row.metric, row.op, row.against, row.amount].join(":")),
+    match: draft.match === "any" ? "any" : undefined,
+    market: draft.markets,
+    kind: draft.kinds,
+    sector: draft.sectors,
+    filter: draft.kept && JSON.stringify(draft.kept),
+    rank: draft.factors.map((factor) => [factor.metric, factor.direction, factor.weight].join(":")),
+    sort: orderBy && `${orderBy.metric}:${orderBy.direction}`,
+    columns: draft.columns?.join(":"),
+    date: draft.asOf,
+    traded: draft.tradedOnly ? "yes" : "no",
+  };
+  return new URLSearchParams(
+    Object.entries(values).flatMap(([name, value = []]) =>
+      [value].flat().map((text) => [name, text]),
+    ),
+  );
+}
+
+/**
+ * Returns the screen, or the first parameter that cannot be read. No parameter is skipped, because
+ * a screen with a part missing would find other stocks than its sender saw.
+ */
+export function readAddress(
+  parameters: URLSearchParams,
+  vocabulary: Vocabulary,
+): { readonly draft: Draft } | { readonly unreadable: string } {
+  try {
+    return { draft: readDraft(parameters, vocabulary) };
+  } catch (error) {
+    if (error instanceof UnreadableParameter) return { unreadable: error.message };
+    throw error;
+  }
+}
+
+function readDraft(
+  parameters: URLSearchParams,
+  { metrics, presets, markets, otherParameters }: Vocabulary,
+): Draft {
+  for (const name of new Set(parameters.keys())) {
+    const texts = parameters.getAll(name);
+    const maxCount = otherParameters.includes(name) ? 1 : (MAX_COUNTS.get(name) ?? 0);
+    if (texts.length > maxCount) throw new UnreadableParameter(`${name}=${texts.at(-1)}`);
+  }
+  /** `read` returns undefined for a text that it cannot read. */
+  const all = <Value>(name: string, read: (text: string) => Value | undefined): Value[] =>
+    parameters.getAll(name).map((text) => {
+      const value = read(text);
+      if (value === undefined) throw new UnreadableParameter(`${name}=${text}`);
+      return value;
+    });
+  return {
+    preset: all("preset", (text) => oneOf(presets, text))[0],
+    savedName: parameters.get("name") ?? undefined,
+    rows: all("where", (text) => readRow(text, metrics)),
+    match: all("match", (text) => oneOf(["all", "any"], text))[0] ?? "all",
+    markets: unique(all("market", (text) => oneOf(markets, text))),
+    kinds: unique(all("kind", (text) => oneOf(KINDS, text))),
+    sectors: unique(all("sector", (text) => text || undefined)),
+    kept: all("filter", readFilter)[0],
+    factors: all("rank", (text) => readFactor(text, metrics)),
+    orderBy: all("sort", (text) => readOrder(text.split(":"), metrics))[0],
+    columns: all("columns", (text) => readColumns(text, metrics))[0],
+    asOf: all("date", readDay)[0],
+    tradedOnly: all("traded", (text) => oneOf(["yes", "no"], text))[0] !== "no",
+  };
+}
+
+const unique = <Item>(items: readonly Item[]): Item[] => [...new Set(items)];
+
+const oneOf = <const Name extends string>(
+  names: readonly Name[],
+  text: string | undefined,
+): Name | undefined => names.find((name) => name === text);
+
+/** The amount stays as it was typed. The form marks one that is no number. */
+function readRow(text: string, metrics: readonly Metric[]): Row | undefined {
+  const [first, second, third, ...amount] = text.split(":");
+  const metric = oneOf(metrics, first);
+  const op = oneOf(COMPARISONS, second);
+  const against = oneOf(["number", "percentile", ...metrics], third);
+  return metric && op && against && { metric, op, against, amount: amount.join(":") };
+}
+
+function readOrder(parts: readonly string[], metrics: readonly Metric[]): Order | undefined {
+  const metric = oneOf(metrics, parts[0]);
+  const direction = oneOf(DIRECTIONS, parts[1]);
+  return metric && direction && parts.length === 2 ? { metric, direction } : undefined;
+}
+
+function readFactor(text: string, metrics: readonly Metric[]): Factor | undefined {
+  const parts = text.split(":");
+  const order = readOrder(parts.slice(0, 2), metrics);
+  return order && { ...order, weight: parts.slice(2).join(":") };
+}
+
+function readColumns(text: string, metrics: readonly Metric[]): Metric[] | undefined {
+  const names = text === "" ? [] : text.split(":");
+  const columns = names.flatMap((name) => oneOf(metrics, name) ?? []);
+  return columns.length === names.length ? unique(columns) : undefined;
+}
+
+function readDay(text: string): string | undefined {
+  // `Date` reads 30 February as a day in March, so the day is written back and compared.
+  return new Date(`${text}T00:00Z`).toJSON()?.slice(0, 10) === text ? text : undefined;
+}
+
+/** The server checks the filter's fields. */
+function readFilter(text: string): ScreenFilter | undefined {
+  try {
+    const filter: unknown = JSON.parse(text);
+    // This also throws on a filter that is nested too deeply to be sent.
+    return JSON.stringify(filter).startsWith("{") ? (filter as ScreenFilter) : undefined;
+  } catch {
+    return undefined;
+  }
+}
