@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, extname, join } from "node:path";
 import { build, type Metafile } from "esbuild";
 
@@ -26,6 +26,10 @@ for (const path of Object.keys(metafile.outputs)) {
 }
 writeFileSync(join(OUTPUT, "index.html"), page);
 writeFileSync(join(OUTPUT, "licenses.txt"), licencesOf(metafile));
+
+// The home page links to the guide. A browser shows a `.txt` file, but would download an `.md` one.
+copyFileSync("docs/getting-started.md", join(OUTPUT, "getting-started.en.txt"));
+copyFileSync("docs/getting-started.ko.md", join(OUTPUT, "getting-started.ko.txt"));
 
 /** The licence of each package that has code in the bundle. */
 function licencesOf({ outputs }: Metafile): string {

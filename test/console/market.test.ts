@@ -15,6 +15,8 @@ describeWith("chromium", "the market pages", () => {
     const PORT = String(await freePort());
     const app = await startApp({ PORT });
     const page = await openConsole(app);
+    const guide = await page.getByRole("link", { name: "Getting started" }).getAttribute("href");
+    expect(await (await fetch(new URL(guide, page.url()))).text()).toContain("KRX_API_KEY");
     await expectText(panel(page, "Watchlist")).toMatch(/(SIM\d+ [\d,]+ \S+ \S+% Simulated.*){6}/);
     await page
       .getByRole("combobox", { name: "Search by code or name" })

@@ -57,5 +57,5 @@ export const en = {
   stepImport: "<import>Import price files</import> from KRX or your broker. This needs no key.",
   stepKeys:
     "Or put keys into <code>.env</code> and restart the server: KRX for daily history, KIS for live prices, DART for financial statements.",
-  guide: "<code>docs/getting-started.md</code> says where each key and file comes from.",
+  guide: "<guide>Getting started</guide> says where each key and file comes from.",
 } as const;

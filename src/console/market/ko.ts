@@ -61,5 +61,5 @@ export const ko: Korean<typeof en> = {
     "KRX 정보데이터시스템이나 증권사에서 받은 <import>시세 파일을 가져오세요</import>. 키가 없어도 됩니다.",
   stepKeys:
     "또는 <code>.env</code> 파일에 키를 넣고 서버를 다시 시작하세요. KRX는 과거 시세, 한국투자증권(KIS)은 실시간 시세, DART는 재무제표를 제공합니다.",
-  guide: "키와 파일을 받는 방법은 <code>docs/getting-started.ko.md</code> 문서에 있습니다.",
+  guide: "키와 파일을 받는 방법은 <guide>시작하기</guide> 문서에 있습니다.",
 };
