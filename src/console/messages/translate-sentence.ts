@@ -1,4 +1,5 @@
 import { i18n } from "../i18n/language.ts";
+import { BACKTEST_SENTENCES } from "./backtest-sentences.ts";
 import { IMPORT_SENTENCES } from "./import-sentences.ts";
 import { MARKET_SENTENCES } from "./market-sentences.ts";
 
@@ -8,7 +9,11 @@ import { MARKET_SENTENCES } from "./market-sentences.ts";
  */
 export type Sentences = Readonly<Record<string, string>>;
 
-export const SENTENCES: Sentences = { ...MARKET_SENTENCES, ...IMPORT_SENTENCES };
+export const SENTENCES: Sentences = {
+  ...MARKET_SENTENCES,
+  ...IMPORT_SENTENCES,
+  ...BACKTEST_SENTENCES,
+};
 
 /** Matching a pattern with many values against a very long text would be slow. */
 const MAX_LENGTH = 600;
@@ -47,6 +52,9 @@ function translateValue(name: string, value: string): string {
   if (name === "metric") return metricLabel(value);
   if (name === "spans") {
     return value.replaceAll(" to ", " ~ ").replace(/, and (\d+) earlier gaps$/, " 외 $1곳");
+  }
+  if (name === "list" || name === "dates") {
+    return value.replaceAll(" on ", " ").replace(/ and (\d+) more$/, " 외 $1건");
   }
   return name.startsWith("phrase") ? (translateSentence(value) ?? value) : value;
 }

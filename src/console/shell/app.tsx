@@ -9,6 +9,8 @@ import { Answer } from "../components/answer.tsx";
 import { Empty, Page } from "../components/panel.tsx";
 import { ImagingPage } from "../imaging/imaging-page.tsx";
 import { StudyPage } from "../imaging/study-page.tsx";
+import { IndicesPanel } from "../indices/indices-panel.tsx";
+import { LoadPanel } from "../load/load-panel.tsx";
 import { MarketPage } from "../market/market-page.tsx";
 import { PipelinesPage } from "../pipelines/pipelines-page.tsx";
 import { RunPage } from "../pipelines/run-page.tsx";
@@ -45,7 +47,10 @@ function Pages(): ReactNode {
     <Switch>
       <Route path="/">
         <RequireModule module="market">
-          <MarketPage />
+          <MarketPage
+            indices={<IndicesPanel />}
+            renderLoad={(needsHistory) => <LoadPanel onlyWhileLoading={!needsHistory} />}
+          />
         </RequireModule>
       </Route>
       <Route path="/stocks/:code">

@@ -6,6 +6,7 @@ import { useData } from "../api/requests.ts";
 import { ChartPanel } from "../chart/chart-panel.tsx";
 import { Answer } from "../components/answer.tsx";
 import { Empty, Note, Page } from "../components/panel.tsx";
+import { FinancialsPanels } from "../financials/financials-panels.tsx";
 import { useLiveQuote } from "../market/live-quote.ts";
 import { WatchButton } from "../market/watchlist.tsx";
 import { OrderBook } from "./order-book.tsx";
@@ -51,6 +52,7 @@ function Panels({ stock }: { readonly stock: StockFragment }): ReactNode {
         {hasStream && <TradeTape code={code} />}
       </div>
       {hasNoStream && <Note>{t("noStream")}</Note>}
+      <FinancialsPanels stock={stock} asOf={markedDay} />
     </>
   );
 }
