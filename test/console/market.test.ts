@@ -29,6 +29,17 @@ describeWith("chromium", "the market pages", () => {
     }
     await expect.poll(() => panel(page, "Order book").getByRole("rowheader").count()).toBe(20);
 
+    await panel(page, "Chart").getByText("Minute").click();
+    await expectText(page.getByTestId("legend")).toMatch(/^[\d-]+ \d\d:\d\d Open/);
+    await press(page, "Set an alert");
+    await page.getByLabel("Threshold").fill("7만");
+    await press(page, "Add the rule");
+    await expectText(page.getByRole("dialog")).toContain("The rule was added");
+    expect(await app.ask("{ alertRules { threshold stock { code } } }")).toEqual([
+      { threshold: 70_000, stock: { code: "SIM012" } },
+    ]);
+    await press(page, "Close");
+
     await app.stop();
     for (const name of ["Quote", "Order book"]) {
       await expectText(panel(page, name)).toContain("Not live");
@@ -154,5 +165,9 @@ describeWith("chromium", "the market pages", () => {
     await page.getByRole("combobox", { name: "Add a stock" }).fill("100000");
     await page.getByRole("option", { name: MARKUP }).click();
     await expectText(panel(page, "Watchlist")).toContain(`${MARKUP} 100000 1,100`);
+
+    await expectText(panel(page, "Gainers")).toContain("None traded that much");
+    await page.getByLabel("Minimum traded value").fill("");
+    await expectRows(panel(page, "Gainers")).toEqual([`${MARKUP} 100000 1,100 +10.00%`]);
   });
 });

@@ -78,7 +78,6 @@ export function createCandleChart(
   // The last close has no label, because users would mistake it for the live price.
   const candles = api.addSeries(CandlestickSeries, { ...NO_PRICE_LABELS, priceFormat: WON });
   candles.priceScale().applyOptions({
-    mode: isLogarithmic ? PriceScaleMode.Logarithmic : PriceScaleMode.Normal,
     scaleMargins: { top: 0.08, bottom: 0.04 },
   });
   const shortNumber = new Intl.NumberFormat(locale, {
@@ -115,6 +114,11 @@ export function createCandleChart(
   let bands: readonly Band[] = [];
   for (const [index, pane] of api.panes().entries()) {
     pane.setStretchFactor(index === 0 ? 4 : 1);
+    // Only prices get the log scale. It is set this late, because a new pane copies the first one's.
+    const isLogPane = isLogarithmic && index === 0;
+    pane
+      .priceScale("right")
+      .applyOptions({ mode: isLogPane ? PriceScaleMode.Logarithmic : PriceScaleMode.Normal });
     pane.attachPrimitive(
       bandPainter(api, () => bands, index === 0 ? `11px ${style.fontFamily}` : undefined),
     );

@@ -45,9 +45,9 @@ export const en = {
   searching: "Searching…",
   delisted: "Delisted",
   allMarkets: "All",
-  floor: "Movers' least traded value",
-  badFloor: "Give the least traded value as an amount, such as 1b or 10억, or leave it empty.",
-  noneAboveFloor: "None traded that much. Lower the least traded value, or leave it empty.",
+  floor: "Minimum traded value",
+  badFloor: "Give the minimum traded value as an amount, such as 1b or 10억, or leave it empty.",
+  noneAboveFloor: "None traded that much. Lower the minimum traded value, or leave it empty.",
   emptyMarket: "No stock of this market has a bar on the latest day.",
   weightedNote:
     "A sector's change is weighted by market cap. Sectors under {{percent}}% of the market are left out.",

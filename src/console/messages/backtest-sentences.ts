@@ -1,20 +1,7 @@
 import { MARKET_SENTENCES } from "./market-sentences.ts";
 
-const FINANCIAL_SCREEN_SENTENCES = {
-  "On {date}, the figures of {count} of {all} stocks count from an estimated filing date.":
-    "{date} 기준 {all}종목 중 {count}종목의 재무 수치는 추정한 공시일부터 반영했습니다.",
-  "They may have been published or corrected later.":
-    "실제로는 더 늦게 공시되었거나 정정되었을 수 있습니다.",
-  "No current statement is stored for {count} of them.":
-    "그중 {count}종목은 유효한 재무제표가 저장되어 있지 않습니다.",
-  "Import DART's bulk files, or set DART_API_KEY.":
-    "DART 일괄다운로드 파일을 가져오거나 DART_API_KEY를 설정하세요.",
-  "It is not defined for their figures, as with a loss, or a statement that it needs is not stored.":
-    "적자 등으로 계산할 수 없거나, 필요한 재무제표가 저장되어 있지 않습니다.",
-};
-
 /** A backtest repeats a screen's warning, with the days of the screens in front of it. */
-const REPEATED_SENTENCES = Object.entries({ ...MARKET_SENTENCES, ...FINANCIAL_SCREEN_SENTENCES })
+const REPEATED_SENTENCES = Object.entries(MARKET_SENTENCES)
   .filter(([english]) => english.includes("{count} of {all} stocks"))
   .flatMap(([english, korean]) => [
     [`The screen of {date2}: ${english}`, `{date2} 검색: ${korean}`],
@@ -24,9 +11,8 @@ const REPEATED_SENTENCES = Object.entries({ ...MARKET_SENTENCES, ...FINANCIAL_SC
     ],
   ]);
 
-/** Warnings and refusals of backtests and financial screens. translate-sentence.ts explains the format. */
+/** Warnings and refusals of backtests. translate-sentence.ts explains the format. */
 export const BACKTEST_SENTENCES: Readonly<Record<string, string>> = {
-  ...FINANCIAL_SCREEN_SENTENCES,
   ...Object.fromEntries(REPEATED_SENTENCES),
   "No bars are stored for the {count} trading days from {from} to {to}.":
     "{from} ~ {to}의 {count}거래일 시세가 저장되어 있지 않습니다.",
@@ -57,7 +43,7 @@ export const BACKTEST_SENTENCES: Readonly<Record<string, string>> = {
   "{code} has no open on {date}, so the benchmark's figures are left out.":
     "{date}의 {code} 지수 시가가 없어 벤치마크 성과를 계산하지 않았습니다.",
   "Import the index's history with `tickscan import --index {code}`.":
-    "`tickscan import --index {code}` 명령으로 지수 파일을 가져오세요.",
+    "“파일 가져오기” 탭에서 {code} 지수 파일을 가져오세요.",
   "{code} has no bar on {dates}.": "{code} 지수가 없는 날이 있습니다: {dates}.",
   "Its figures count no change there.": "이날은 지수가 변하지 않은 것으로 계산했습니다.",
   "No bars are stored from {from} to {to}.": "{from} ~ {to}의 시세가 저장되어 있지 않습니다.",

@@ -42,6 +42,11 @@ export const MARKET_SENTENCES = {
   sector: "업종",
   kind: "종목 유형",
   market: "시장",
+  "No live prices exist for {codes}.": "{codes} 종목의 실시간 시세가 없습니다.",
+  "The source is simulated, codes {code} to {code2}.":
+    "지금은 모의 종목({code} ~ {code2})만 실시간 시세가 있습니다.",
+  "Set KIS_APP_KEY and KIS_APP_SECRET for real prices.":
+    "실제 시세를 받으려면 KIS_APP_KEY와 KIS_APP_SECRET을 설정하세요.",
   "The threshold must not be 0.": "기준값은 0일 수 없습니다.",
   "The threshold must be above 0.": "기준값은 0보다 커야 합니다.",
   "No saved screen has that name.": "그 이름으로 저장한 검색식이 없습니다.",

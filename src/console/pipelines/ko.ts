@@ -105,7 +105,7 @@ export const ko: Korean<typeof en> = {
   "server.daily_price_ingestion.refresh_aggregates": "수정주가 계수와 주봉, 월봉을 계산합니다.",
   "server.daily_price_ingestion.trigger_indicators":
     "indicator_calculation을 시작합니다. 기간 실행에서는 마지막 날에 전체 기간을 한 번에 계산합니다.",
-  "server.daily_price_ingestion.notify": "그날의 결과를 로그에 남깁니다.",
+  "server.daily_price_ingestion.log_status": "그날의 결과를 로그에 남깁니다.",
   "server.indicator_calculation": "지표, 조건검색, 시장 현황을 최신 상태로 만듭니다.",
   "server.indicator_calculation.calculate":
     "바뀐 부분을 계산해 100종목씩 저장합니다. 수동으로 실행하면 그날 전체를 다시 계산합니다.",
@@ -113,7 +113,7 @@ export const ko: Korean<typeof en> = {
     "조건검색과 시장 현황에 쓸 그날의 데이터를 캐시에 올립니다.",
   "server.indicator_calculation.check_screen_alerts":
     "저장한 검색식에 새로 편입된 종목의 알림을 보냅니다.",
-  "server.indicator_calculation.notify": "그날의 결과를 로그에 남깁니다.",
+  "server.indicator_calculation.log_status": "그날의 결과를 로그에 남깁니다.",
   "server.reference_refresh":
     "상장, 상장폐지, 휴장일 정보를 KIS에서 갱신합니다. KRX 종목 목록은 일별 수집 때 함께 받습니다.",
   "server.reference_refresh.stock_list": "종목 마스터 파일을 내려받습니다.",
@@ -137,4 +137,11 @@ export const ko: Korean<typeof en> = {
   "server.dart_backfill.set_range": "어느 날부터의 보고서를 받을지 기록합니다.",
   "server.dart_backfill.list_filings": "DART의 회사 목록과 공시 목록을 읽고 공시일을 기록합니다.",
   "server.dart_backfill.fetch_reports": "없거나 정정된 재무제표와 배당 정보를 받습니다.",
+  "server.history_load":
+    "기준일부터 지금까지의 모든 거래일을 받습니다. 이미 받은 부분은 건너뜁니다.",
+  "server.history_load.prices":
+    "종목의 일봉을 받습니다. KRX에서는 하루씩, KIS에서는 한 종목씩 받습니다.",
+  "server.history_load.indicators": "수정주가 계수와 보조지표, 조건검색 지표를 계산합니다.",
+  "server.history_load.indices": "코스피, 코스닥, 코스피 200을 받습니다. 실패해도 경고만 남깁니다.",
+  "server.history_load.statements": "DART 키가 있으면 dart_backfill을 시작합니다.",
 };
