@@ -63,7 +63,7 @@ test.each(PAGES)("the links of %s lead to files and headings that exist", (page)
 test("the manual names every setting and every error code", () => {
   const namesIn = (path, pattern) => [...read(path).matchAll(pattern)].map(([, name]) => name);
   const missingFrom = (page, names) => names.filter((name) => !read(page).includes(`\`${name}\``));
-  const settings = filesIn("src", "settings.ts").flatMap((path) =>
+  const settings = filesIn("src", "/settings.ts").flatMap((path) =>
     namesIn(path, /^ {2}([A-Z_]+): /gm),
   );
   const codes = namesIn("src/platform/errors.ts", /^ {2}\| "(\w+)"/gm);
