@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { coerceInputValue, type GraphQLInputObjectType } from "graphql";
 import type { BacktestRequest, BacktestResult } from "../market/backtest/backtests.ts";
-import { tradesCsv } from "../market/backtest/csv.ts";
+import { tradesCsvParts } from "../market/backtest/csv.ts";
 import { writeWholeFile } from "../market/export/output-file.ts";
 import { toRequest } from "../market/graphql/backtest-input.ts";
 import { recheckHistory } from "../market/history/recheck.ts";
@@ -68,7 +68,7 @@ export async function backtest(file: string | undefined, options: BacktestOption
     const result = path
       ? await writeWholeFile(path, async (write) => {
           const result = await run();
-          await write(Buffer.from(await tradesCsv(result)));
+          for (const part of tradesCsvParts(result)) await write(Buffer.from(part));
           return result;
         })
       : await run();

@@ -8,6 +8,8 @@ export const MAX_HOLD = 1000;
 export const MAX_PICKS = 250_000;
 /** The most trades, unfilled orders and holdings in one result. It bounds the memory. */
 export const MAX_RESULT_ROWS = 1_000_000;
+/** The API sends the file as one text of about 70 characters for each trade. */
+export const MAX_CSV_TRADES = 200_000;
 export const MAX_RUNNING = 2;
 export const MAX_WAITING = 16;
 /** Even after a large gain, amounts stay below 2^53, where whole won are exact. */

@@ -148,7 +148,7 @@ builder.objectFields(BacktestType, (t) => ({
   }),
   tradesCsv: t.string({
     description: "Every trade, as a file for Excel: UTF-8 with a byte-order mark.",
-    extensions: { weight: 200 * HEAVY, concurrency: () => ONE_AT_ONCE },
+    extensions: { weight: 1000 * HEAVY, concurrency: () => ONE_AT_ONCE },
     resolve: tradesCsv,
   }),
   unfilledOrders: t.field({

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { tradesCsv, tradesCsvParts } from "../../../src/market/backtest/csv.ts";
 import {
   limitAtOpen,
   salesTax,
@@ -97,4 +98,15 @@ describe("the figures", () => {
       sharpeRatio: null,
     });
   });
+});
+
+test("a long file of trades is whole, and one that is too long for the API is refused", async () => {
+  const withTrades = (length) => ({
+    trades: Array.from({ length }, (_, shares) => ({ code: "000010", shares })),
+    names: { on: () => null },
+  });
+  const lines = (await tradesCsv(withTrades(2500))).split("\r\n").slice(1, -1);
+  expect(lines.map((line) => Number(line.split(",")[4]))).toEqual([...Array(2500).keys()]);
+  await expect(tradesCsv(withTrades(200_001))).rejects.toThrow("use `tickscan backtest --trades`");
+  expect(tradesCsvParts(withTrades(200_001)).next().value).toContain("DATE,CODE");
 });
