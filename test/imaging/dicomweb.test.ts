@@ -1,13 +1,14 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { Readable } from "node:stream";
-import { buffer } from "node:stream/consumers";
 import fc from "fast-check";
 import { decode } from "fast-png";
 import jpeg from "jpeg-js";
 import { expect, test } from "vitest";
 import { Dataset, DicomFile, TransferSyntax } from "../../src/dicom/index.ts";
 import { MultipartReader } from "../../src/imaging/dicomweb/multipart.ts";
+import { collect } from "../../src/platform/concurrency.ts";
+import { chunks as batchesOf } from "../../src/platform/lists.ts";
 import { startApp } from "../support/app.ts";
 import { describeWith, sharedPath } from "../support/requirements.ts";
 import {
@@ -50,9 +51,11 @@ test("parts come out whole, wherever the chunks end", async () => {
       const chunks = Array.from({ length: Math.ceil(body.length / size) }, (_, at) =>
         body.subarray(at * size, (at + 1) * size),
       );
-      const reader = new MultipartReader(Readable.from(chunks), "frontier");
+      const reader = new MultipartReader(Readable.from(batchesOf(chunks, 3)), "frontier");
       const parts = [];
-      while (await reader.nextPart()) parts.push(await buffer(reader.content()));
+      while (await reader.nextPart()) {
+        parts.push(Buffer.concat((await collect(reader.content())).flat()));
+      }
       expect(parts).toEqual(files);
     },
   );
