@@ -55,12 +55,15 @@ export class ReportHistory {
     return this.#dating.firstKnownOn;
   }
 
-  /** The days after `day` on which a version of the report starts to count. */
-  changesAfter(day: DayNumber): DayNumber[] {
-    return [...this.#versionsOn("CONSOLIDATED"), ...this.#versionsOn("SEPARATE"), this.#dividends]
-      .flat()
-      .map(({ knownOn }) => knownOn)
-      .filter((knownOn) => knownOn > day);
+  /** The days after `day` on which something changes for a reader that wants `basis`. */
+  changesAfter(day: DayNumber, basis: StatementBasis | undefined): DayNumber[] {
+    const lists: (readonly Dated[])[] = [...this.#versionsOn("CONSOLIDATED"), this.#dividends];
+    // Once consolidated statements are known, a reader that wants them ignores the separate ones.
+    const ignoresSeparate = basis === "CONSOLIDATED" && this.knownOn(day, basis) !== undefined;
+    if (!ignoresSeparate) lists.push(...this.#versionsOn("SEPARATE"));
+    const days: DayNumber[] = [];
+    for (const list of lists) for (const { knownOn } of list) if (knownOn > day) days.push(knownOn);
+    return days;
   }
 
   /** Consolidated where the report has such statements, and otherwise separate. */

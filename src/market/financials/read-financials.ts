@@ -49,8 +49,8 @@ export interface FinancialsSelection {
   readonly annualOnly?: boolean;
 }
 
-/** Ten years of this many companies are about 3 MB. */
-const COMPANIES_PER_READ = 25;
+/** Ten years of this many companies are about 1 MB. */
+const COMPANIES_PER_READ = 10;
 const FIRST_MONTH = 1900 * YEAR_MONTHS;
 
 /** The reports of each stock's company that counted on `asOf`, oldest first, by stock code. */

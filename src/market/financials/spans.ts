@@ -11,13 +11,14 @@ import type { FinancialSpan } from "./read-spans.ts";
  */
 export function spansOf(report: ReportHistory, history: readonly ReportHistory[]): FinancialSpan[] {
   const start = report.firstKnownOn;
+  const basis = report.preferredOn(start)?.basis;
   let end = expiryOf(report.month);
   const changes = new Set<DayNumber>([start]);
   for (const other of history) {
     if (other.month > report.month) {
       end = Math.min(end, other.firstKnownOn);
     } else if (other.month >= report.month - LOOKBACK_MONTHS) {
-      for (const day of other.changesAfter(start)) changes.add(day);
+      for (const day of other.changesAfter(start, basis)) changes.add(day);
     }
   }
   const days = [...changes].filter((day) => day < end).sort((a, b) => a - b);

@@ -38,7 +38,7 @@ interface Changes {
 }
 
 /** Memory follows this number, and not the size of the market. */
-const COMPANIES_PER_BATCH = 250;
+const COMPANIES_PER_BATCH = 150;
 /** A statement takes at most 65,535 parameters. */
 const ROWS_PER_INSERT = 1000;
 
