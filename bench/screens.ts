@@ -11,6 +11,8 @@ import { startServer, until, withLifetime } from "./support/servers.ts";
 
 const WARM_UP = 150;
 const SCREENS = 300;
+/** With shorter turns, DuckDB loses its processor caches and takes twice as long. */
+const SCREENS_PER_TURN = 50;
 const FOUR_CONDITIONS = `{ where: { metric: CLOSE, op: GT, other: SMA_20 } }, { where: { metric: RSI_14, op: LT, value: 70 } },
   { where: { metric: VOLUME, op: GT, other: VOLUME_SMA_20, times: 0.5 } }, { where: { metric: MARKET_CAP, op: GT, value: 1e11 } }`;
 const RISING = "{ where: { metric: ROC_20, op: GT, value: 0 } }";
@@ -55,16 +57,18 @@ async function inventFigures(lifetime, db) {
   );
 }
 
-/** Times each contender in turn, so that a slow moment of the machine hits all of them alike. */
+/** The contenders take turns, so that a slow moment of the machine does not hit only one of them. */
 async function timeInTurns(contenders, count, nextDay) {
   const times = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
-  for (let round = 0; round < count; round++) {
+  for (let done = 0; done < count; done += SCREENS_PER_TURN) {
     for (const [name, screen] of Object.entries(contenders)) {
-      const day = nextDay(name);
-      const start = performance.now();
-      const total = await screen(day);
-      times[name].push(performance.now() - start);
-      assert.ok(total > 0, `${name} found nothing on ${day}`);
+      for (let index = 0; index < SCREENS_PER_TURN; index++) {
+        const day = nextDay(name);
+        const start = performance.now();
+        const total = await screen(day);
+        times[name].push(performance.now() - start);
+        assert.ok(total > 0, `${name} found nothing on ${day}`);
+      }
     }
   }
   return times;

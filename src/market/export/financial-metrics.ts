@@ -9,9 +9,8 @@ import { companyCodeOf } from "../financials/company.ts";
 import { FINANCIAL_METRICS } from "../financials/metrics.ts";
 import type { FinancialSpan } from "../financials/read-spans.ts";
 import { financialSpans } from "../financials/tables.ts";
-import { CompanySpans } from "../screen/ratios/company-spans.ts";
 import { ShareClasses } from "../screen/ratios/share-classes.ts";
-import type { SpansByCompany } from "../screen/ratios/span-cache.ts";
+import { SpanTable } from "../screen/ratios/span-table.ts";
 import { type DayFigures, figuresOn } from "../screen/ratios/stock-figures.ts";
 
 /** Each stock's market cap on each day that it has a bar. */
@@ -34,12 +33,14 @@ export class FiguresFetcher {
     this.#classes ??= await ShareClasses.load(this.client);
     const classes = this.#classes;
     const spans = await this.#readSpans(unique(codes.map(companyCodeOf)));
-    const caps = await readCaps([...spans.keys()].flatMap((company) => classes.codesOf(company)));
+    const caps = await readCaps(
+      [...spans.companies].flatMap((company) => classes.codesOf(company)),
+    );
     return (company, day) =>
       figuresOn({ spans, classes }, company, day, (code) => caps.get(code)?.get(day));
   }
 
-  async #readSpans(companies: readonly string[]): Promise<SpansByCompany> {
+  async #readSpans(companies: readonly string[]): Promise<SpanTable> {
     const rows = await drizzle(this.client)
       .select()
       .from(financialSpans)
@@ -58,6 +59,6 @@ export class FiguresFetcher {
       });
       byCompany.set(code, spans);
     }
-    return new Map([...byCompany].map(([code, spans]) => [code, new CompanySpans(spans)]));
+    return SpanTable.EMPTY.with(byCompany);
   }
 }

@@ -1,15 +1,15 @@
 import type { DayTable } from "./day-table.ts";
 import type { ScreenDefinition } from "./filter.ts";
 import { matchingRows } from "./matching.ts";
-import { firstRows, ordinalRanks, rankSums } from "./ranks.ts";
+import { rankSums } from "./ranks.ts";
+import { sortRows } from "./sort-rows.ts";
 
 /** The matches of a screen on one day, and their ranks. Screens, alerts and backtests all use it. */
 export class Matches {
   /** In the order of their codes. */
   readonly rows: readonly number[];
-  /** Lower is better. Undefined without `rankBy`. */
-  readonly #rankSums: Float64Array | undefined;
-  #ranks: Float64Array | undefined;
+  /** The matches that have a rank, best first. Undefined without `rankBy`. */
+  readonly ranked: Int32Array | undefined;
 
   constructor(
     { filter, rankBy }: ScreenDefinition,
@@ -21,19 +21,24 @@ export class Matches {
       direction,
       weight: weight ?? 1,
     }));
-    this.#rankSums = factors.length > 0 ? rankSums(factors, this.rows, table.size) : undefined;
+    // The rows are in the order of their codes, and equal sums keep that order.
+    this.ranked =
+      factors.length > 0
+        ? sortRows(this.rows, rankSums(this.rows, factors, table.size))
+        : undefined;
   }
 
-  /** Each row's rank, from 1, or NaN if it has none. Undefined without `rankBy`. */
-  get ranks(): Float64Array | undefined {
-    this.#ranks ??= this.#rankSums && ordinalRanks(this.#rankSums);
-    return this.#ranks;
+  /** Each row's rank, from 1, or NaN if it has none. */
+  ranks(): Float64Array {
+    const ranks = new Float64Array(this.table.size).fill(Number.NaN);
+    this.ranked?.forEach((row, index) => {
+      ranks[row] = index + 1;
+    });
+    return ranks;
   }
 
   /** The rows with the ranks 1 to `limit`. Without `rankBy`, the first matches by code. */
   best(limit: number): number[] {
-    const sums = this.#rankSums;
-    if (!sums) return this.rows.slice(0, limit);
-    return firstRows(this.rows, sums, limit).filter((row) => !Number.isNaN(sums[row]));
+    return [...(this.ranked ?? this.rows).slice(0, limit)];
   }
 }

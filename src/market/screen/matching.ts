@@ -63,7 +63,7 @@ function evaluateCondition(condition: Condition, table: DayTable): Truths {
 
   const [today, before] = CROSSINGS[op];
   const leftBefore = percentile
-    ? table.fromDayBefore((dayBefore) => percentiles(dayBefore.column(metric)))
+    ? table.fromDayBefore((dayBefore) => percentilesAmong(dayBefore, metric, among))
     : table.previous(metric);
   const rightBefore = rightSide((name) => table.previous(name));
   return and(compare(left, today, right), compare(leftBefore, before, rightBefore));
@@ -75,11 +75,7 @@ function percentilesAmong(
   metric: string,
   among: Condition["among"],
 ): Float64Array {
-  const values = table.column(metric);
-  if (!among) return percentiles(values);
-  const population = new Float64Array(table.size).fill(Number.NaN);
-  for (const row of matchingRows(among, table)) population[row] = values[row] as number;
-  return percentiles(population);
+  return percentiles(matchingRows(among ?? {}, table), table.column(metric));
 }
 
 function compare(

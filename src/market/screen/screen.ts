@@ -3,8 +3,8 @@ import { type MarketName, STOCK_CODE } from "../types.ts";
 import type { ScreenWarning } from "./coverage.ts";
 import type { ScreenOrder } from "./filter.ts";
 import type { Matches } from "./matches.ts";
-import { firstRows } from "./ranks.ts";
 import type { ResolvedDay } from "./screen-day.ts";
+import { sortRows } from "./sort-rows.ts";
 
 export interface ScreenRow {
   readonly code: string;
@@ -48,7 +48,7 @@ export class Screen implements PageSource<ScreenRow, Key> {
   }
 
   get isRanked(): boolean {
-    return this.result.matches.ranks !== undefined;
+    return this.result.matches.ranked !== undefined;
   }
 
   keyOf(row: ScreenRow): Key {
@@ -74,7 +74,8 @@ export class Screen implements PageSource<ScreenRow, Key> {
 
   fetch({ limit, after }: PageRequest<Key>): ScreenRow[] {
     const { matches, order, suspects } = this.result;
-    const { table, ranks, rows } = matches;
+    const { table, rows } = matches;
+    const ranks = this.isRanked ? matches.ranks() : undefined;
     const sign = order && order.direction !== "ASC" ? -1 : 1;
     const sorted = order ? table.column(order.metric) : ranks;
     // Rows are sorted by ascending key, with those that have no key last.
@@ -88,7 +89,9 @@ export class Screen implements PageSource<ScreenRow, Key> {
       return key === null || (lastKey !== null && key > lastKey);
     };
     const remaining = after ? rows.filter((row) => follows(row, after)) : rows;
-    return firstRows(remaining, keys, limit).map((row) => {
+    const withKey = sortRows(remaining, keys).subarray(0, limit);
+    const withoutKey = remaining.filter((row) => Number.isNaN(keys[row]));
+    return [...withKey, ...withoutKey.slice(0, limit - withKey.length)].map((row) => {
       const code = table.codes[row] as string;
       return {
         code,

@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
 import { percentiles } from "../../../src/market/screen/ranks.ts";
+import { sortRows } from "../../../src/market/screen/sort-rows.ts";
+import { Random } from "../../../src/market/sources/simulated/random.ts";
 import { collect } from "../../../src/platform/concurrency.ts";
 import { startApp } from "../../support/app.ts";
 import { barsOf, importRows } from "../../support/history.ts";
@@ -34,9 +36,33 @@ async function startMarket() {
 }
 
 test("percentiles run from 0 to 100, equal values share theirs, and a single value is at 50", () => {
-  const of = (...values) => [...percentiles(Float64Array.from(values))];
+  const of = (...values) => [...percentiles([...values.keys()], Float64Array.from(values))];
   expect(of(30, 10, Number.NaN, 20, 20, 40)).toEqual([75, 0, Number.NaN, 37.5, 37.5, 100]);
   expect([of(7, Number.NaN), of(0, -0), of()]).toEqual([[50, Number.NaN], [50, 50], []]);
+});
+
+test("rows sort as numbers do, whatever their sign and size, and equal ones keep their order", () => {
+  const random = new Random("sort");
+  const special = [
+    0,
+    -0,
+    1,
+    1 + 2 ** -52,
+    -1,
+    -1 - 2 ** -52,
+    5e-324,
+    Infinity,
+    -Infinity,
+    Number.NaN,
+  ];
+  const values = Float64Array.from({ length: 3000 }, (_, row) =>
+    row % 3 === 0 ? special[row % 10] : random.bell() * 10 ** random.between(-20, 20),
+  );
+  const rows = [...values.keys()].filter((row) => row % 7 !== 0);
+  const expected = rows
+    .filter((row) => !Number.isNaN(values[row]))
+    .sort((a, b) => Number(values[a] > values[b]) - Number(values[a] < values[b]));
+  expect([...sortRows(rows, values)]).toEqual(expected);
 });
 
 test("ranks order a screen, its pages, its file, a saved screen and its alerts", async () => {

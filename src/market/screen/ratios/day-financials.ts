@@ -1,12 +1,11 @@
 import type { DayNumber } from "../../../platform/dates.ts";
-import { type CompanySpans, NO_SPAN } from "./company-spans.ts";
 import type { Formula } from "./formulas.ts";
 import { type ShareClasses, usableCap } from "./share-classes.ts";
-import type { SpansByCompany } from "./span-cache.ts";
+import { NO_SPAN, type SpanTable } from "./span-table.ts";
 
 /** Everything that financial metrics are calculated from, besides market caps. */
 export interface FinancialData {
-  readonly spans: SpansByCompany;
+  readonly spans: SpanTable;
   readonly classes: ShareClasses;
 }
 
@@ -26,7 +25,7 @@ export class DayFinancials {
   readonly covered: number = 0;
   /** How many of those rely on an estimated filing date. */
   readonly estimated: number = 0;
-  readonly #companies: (CompanySpans | undefined)[];
+  /** Each row's span, or `NO_SPAN`. */
   readonly #spans: Int32Array;
   #companyCaps: Float64Array | undefined;
 
@@ -34,27 +33,28 @@ export class DayFinancials {
     private readonly data: FinancialData,
     private readonly stocks: DayStocks,
   ) {
-    this.#companies = stocks.companies.map((company) => data.spans.get(company));
     this.#spans = new Int32Array(stocks.codes.length);
     for (let row = 0; row < this.#spans.length; row++) {
-      const company = this.#companies[row];
-      const span = company ? company.spanOn(stocks.day) : NO_SPAN;
+      const span = data.spans.spanOn(stocks.companies[row] as string, stocks.day);
       this.#spans[row] = span;
-      if (!company || span === NO_SPAN) continue;
+      if (span === NO_SPAN) continue;
       this.covered++;
-      if (company.isEstimated(span)) this.estimated++;
+      if (data.spans.isEstimated(span)) this.estimated++;
     }
   }
 
   column({ figure, needsCap, calculate }: Formula): Float64Array {
-    const values = new Float64Array(this.#spans.length).fill(Number.NaN);
-    if (needsCap) this.#companyCaps ??= this.#sumCaps();
+    const figures = this.data.spans.figures(figure);
+    const values = new Float64Array(this.#spans.length);
+    for (let row = 0; row < values.length; row++) {
+      const span = this.#spans[row] as number;
+      values[row] = span === NO_SPAN ? Number.NaN : (figures[span] as number);
+    }
+    if (!needsCap) return values;
+    this.#companyCaps ??= this.#sumCaps();
     const caps = this.#companyCaps;
     for (let row = 0; row < values.length; row++) {
-      const company = this.#companies[row];
-      const span = this.#spans[row] as number;
-      if (!company || span === NO_SPAN) continue;
-      values[row] = calculate(caps ? (caps[row] as number) : 0, company.figure(span, figure));
+      values[row] = calculate(caps[row] as number, values[row] as number);
     }
     return values;
   }

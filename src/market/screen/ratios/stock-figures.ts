@@ -1,7 +1,7 @@
 import type { DayNumber } from "../../../platform/dates.ts";
-import { NO_SPAN } from "./company-spans.ts";
 import type { FinancialData } from "./day-financials.ts";
 import type { Formula } from "./formulas.ts";
+import { NO_SPAN } from "./span-table.ts";
 
 /** What was known of one company on one day. */
 export interface DayFigures {
@@ -23,14 +23,13 @@ export function figuresOn(
   day: DayNumber,
   capOf: (code: string) => number | undefined,
 ): DayFigures | undefined {
-  const known = spans.get(company);
-  const span = known?.spanOn(day) ?? NO_SPAN;
-  if (!known || span === NO_SPAN) return undefined;
+  const span = spans.spanOn(company, day);
+  if (span === NO_SPAN) return undefined;
   const cap = classes.companyCap(company, day, capOf);
   return {
-    periodEnd: known.periodEnd(span),
-    estimated: known.isEstimated(span),
+    periodEnd: spans.periodEnd(span),
+    estimated: spans.isEstimated(span),
     cap,
-    value: ({ figure, calculate }) => calculate(cap, known.figure(span, figure)),
+    value: ({ figure, calculate }) => calculate(cap, spans.figures(figure)[span] as number),
   };
 }
