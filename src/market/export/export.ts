@@ -1,6 +1,7 @@
 import type pg from "pg";
 import type { Database } from "../../platform/database/database.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
+import { SimulatedStatements } from "../financials/fetching/simulated-statements.ts";
 import { BatchBuilder } from "./batch-builder.ts";
 import type { Batch, Encoder } from "./columns.ts";
 import { encodeCsv } from "./csv.ts";
@@ -26,12 +27,15 @@ export interface ExportTarget {
  * Writes a row for each stock and day, all from one snapshot. Only a few stocks are in memory at a
  * time.
  */
-export function exportBars(
+export async function exportBars(
   db: Database,
   calendar: TradingCalendar,
   request: ExportRequest,
   { write, onProgress }: ExportTarget,
 ): Promise<Summary> {
+  if (request.metrics.some(({ financial }) => financial)) {
+    await new SimulatedStatements(db, calendar).completeForStoredBars();
+  }
   const needs = {
     codes: request.codes,
     onProgress: (done: number, total: number) => onProgress?.("catching up", done / total),
