@@ -18,4 +18,4 @@ const T={ five:i=>page(new Matches({filter:{all:five}},tab(i))), newStocks:i=>pa
  ratios:i=>page(new Matches({filter:{all:[...five,w("PER","LT",1e9),w("PBR","LT",1e9),w("ROE","GT",1)]}},tab(i,true))),
  picks:i=>new Matches({filter:{},rankBy:[{metric:"MARKET_CAP",direction:"ASC"},{metric:"ROC_20",direction:"DESC"}]},tab(i)).best(20),
  pct:i=>new Matches({filter:w("CLOSE","LT",20,{percentile:true})},tab(i))};
-for(let r=0;r<2;r++)for(const[n,f]of Object.entries(T)){const u=process.cpuUsage();for(let i=0;i<500;i++)f(i);const x=process.cpuUsage(u);if(r)console.log(n,((x.user+x.system)/500e3).toFixed(3))}
+for(let r=0;r<(process.env.ONLY?6:2);r++)for(const[n,f]of Object.entries(T)){if(process.env.ONLY&&n!=process.env.ONLY)continue;const u=process.cpuUsage();for(let i=0;i<500;i++)f(i);const x=process.cpuUsage(u);if(r)console.log(n,((x.user+x.system)/500e3).toFixed(3))}

@@ -2,6 +2,9 @@ import { and, eq, inArray } from "drizzle-orm";
 import type { Database } from "../../platform/database/database.ts";
 import type { Day } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
+import type { ScreenFilter } from "../screen/filter.ts";
+import { ScreenInputs } from "../screen/inputs.ts";
+import { positiveFigureOf } from "../screen/ratios/price-ratios.ts";
 import type { SavedScreen } from "../screen/saved-screens.ts";
 import type { ScreenRow } from "../screen/screen.ts";
 import type { Screener } from "../screen/screener.ts";
@@ -26,15 +29,35 @@ export async function findEntries(
   const today = await screener.screen(saved, date, ["CLOSE"]);
   const matches = today.all();
   const codes = matches.map(({ code }) => code);
-  // A condition on a missing value matches neither a filter nor its `not`.
-  const before = await screener.screen(
-    { filter: { codes, not: saved.filter } },
-    calendar.previousOpenDay(date),
-  );
   const newlyListed = await db
     .select({ code: stocks.code })
     .from(stocks)
     .where(and(eq(stocks.listedOn, date), inArray(stocks.code, codes)));
-  const entered = new Set([...before.all(), ...newlyListed].map(({ code }) => code));
+  const entered = new Set([
+    ...(await findNonMatches(screener, saved.filter, calendar.previousOpenDay(date))),
+    ...newlyListed.map(({ code }) => code),
+  ]);
   return { rows: matches.filter(({ code }) => entered.has(code)), simulated: today.day.simulated };
+}
+
+/** The codes of the stocks that are known not to match a filter on a day. */
+async function findNonMatches(
+  screener: Screener,
+  filter: ScreenFilter,
+  date: Day,
+): Promise<string[]> {
+  const codesMatching = async (wanted: ScreenFilter): Promise<string[]> =>
+    (await screener.screen({ filter: wanted }, date)).all().map(({ code }) => code);
+  // A condition on a missing value matches neither a filter nor its `not`.
+  const failing = await codesMatching({ not: filter });
+
+  // A company with a loss has no PER, but that is known, and not a gap in the data. So it enters a
+  // screen on PER when it returns to profit.
+  const losses = [...new ScreenInputs({ filter }).metrics]
+    .flatMap((metric) => positiveFigureOf(metric) ?? [])
+    .map((metric): ScreenFilter => ({ where: { metric, op: "LTE", value: 0 } }));
+  if (losses.length === 0) return failing;
+  const matching = new Set(await codesMatching(filter));
+  const withLoss = await codesMatching({ any: losses });
+  return [...failing, ...withLoss.filter((code) => !matching.has(code))];
 }

@@ -71,8 +71,8 @@ builder.objectField(StockType, "ratios", (t) =>
       asOf: t.arg({
         type: "Date",
         description:
-          "The day; a closed day means the trading day before it. By default, the day of the " +
-          "stock's last stored bar.",
+          "The day; a closed day means the trading day before it. By default, the latest of the " +
+          "stock's last five stored days on which the whole company has a market cap.",
       }),
     },
     extensions: { weight: HEAVY },

@@ -135,7 +135,7 @@ function explainFinancial(table: DayTable, metric: string): string {
   if (formulaOf(metric)?.needsCap && isMost(countMissing(table.column("MARKET_CAP")), table)) {
     return `Their bars came without ${INPUT_NAMES.MARKET_CAP}.`;
   }
-  return "It is not defined for their figures, as with a loss, or a statement that it needs is not stored.";
+  return "It is not defined for their figures, as with a loss, or a statement or a share class's bar that it needs is not stored.";
 }
 
 function isMost(count: number, table: DayTable): boolean {

@@ -130,7 +130,7 @@ export class Screener {
     }
   }
 
-  /** Each stock's financial metrics on a day. By default, that is the day of its last bar. */
+  /** Each stock's financial metrics on a day. By default, on its latest stored day. */
   async ratios(
     codes: readonly string[],
     asOf: Day | undefined,

@@ -85,7 +85,6 @@ async function startMarket() {
   }));
   await inTransaction(app.platform.db, (client) => recordFacts(client, "FILE", facts));
   await app.market.history.refresh();
-  await app.platform.db.$client.query("delete from daily_metrics where code like 'SIM%'");
   return app;
 }
 

@@ -109,6 +109,11 @@ test("price ratios use the cap of all classes, and a screen, a stock and an expo
     estimated: false,
     companyMarketCap: 1e9,
   });
+  await storeBars(app, bars("900015", 2e8, ["2025-05-07"]));
+  expect((await app.ask(ratios("asOf value(metric: PER)"))).ratios).toEqual({
+    asOf: DAYS.at(-1),
+    value: 5,
+  });
   const { errors } = await app.query(ratios("value(metric: CLOSE)"));
   expect(errors[0].message).toBe("CLOSE is not a financial metric.");
 });
@@ -132,6 +137,23 @@ test("a class counts for as long as it is listed, with or without bars", async (
   // This class is known only from its bars, which come later.
   await storeBars(app, bars("900017", 2e8, ["2025-04-11"]));
   expect(await per("2025-04-11")).toBe(5);
+});
+
+test("an alert fires for a company that returns to profit, but not for one whose figures were missing", async () => {
+  const app = await startApp();
+  const codes = ["900010", "900020", "900030"];
+  await storeBars(
+    app,
+    codes.flatMap((code) => bars(code, 1e9, DAYS.slice(0, 2))),
+  );
+  const profits = codes.map((code) => year(code, 2e8, { filedOn: DAYS[0] }));
+  await file(app, year("900010", -1e8), year("900020", 5e7), ...profits);
+  const filter = { where: { metric: "PER", op: "LT", value: 10 } };
+  await app.market.screener.savedScreens.save("cheap", { filter });
+  await app.market.alerts.create({ kind: "SCREEN_ENTRY", screen: "cheap" });
+  await app.market.alerts.checkScreens(DAYS[1]);
+  const { nodes } = await app.ask("{ alertEvents { nodes { stock { code } } } }");
+  expect(nodes.map(({ stock }) => stock.code).sort()).toEqual(["900010", "900020"]);
 });
 
 test("a report or correction filed later leaves an earlier day's screen unchanged", async () => {

@@ -53,3 +53,9 @@ export const PRICE_RATIOS: readonly PriceRatio[] = [
     calculate: yieldPercent,
   },
 ];
+
+/** The figure that must be positive for this metric to have a value, if there is one. */
+export function positiveFigureOf(metric: string): FinancialMetricName | undefined {
+  return PRICE_RATIOS.find(({ name, calculate }) => name === metric && calculate === multiple)
+    ?.figure;
+}
