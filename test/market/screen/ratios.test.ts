@@ -181,7 +181,7 @@ test("a report or correction filed later leaves an earlier day's screen unchange
 
   // A bulk file has no filing date.
   await storeBars(app, bars("900020", 1e9));
-  await file(app, year("900020", 2e8, { source: "DART_BULK", receipt: "", filedOn: "2026-01-17" }));
+  await file(app, year("900020", 2e8, { source: "DART_BULK", filedOn: "2026-01-17" }));
   expect(await warnings("2025-04-15")).toEqual([
     { code: "ESTIMATED_FILING_DATE", message: expect.stringContaining("1 of 2 stocks") },
   ]);
