@@ -35,20 +35,22 @@ export function sendMultipart(
  * Splits a multipart body (RFC 2046 5.1.1) as it arrives. Busboy reads only `multipart/form-data`.
  */
 export class MultipartReader {
-  readonly #chunks: AsyncIterator<Buffer>;
+  readonly #batches: AsyncIterator<Buffer[]>;
   readonly #delimiter: Buffer;
   /** The first delimiter has no line break before it, so one is supplied. */
   #unread: Buffer = Buffer.from("\r\n");
+  /** The chunks that have arrived and follow `unread`. */
+  #queued: Buffer[] = [];
   #isInPart = true;
 
-  constructor(body: AsyncIterable<Buffer>, boundary: string) {
-    this.#chunks = body[Symbol.asyncIterator]();
+  constructor(body: AsyncIterable<Buffer[]>, boundary: string) {
+    this.#batches = body[Symbol.asyncIterator]();
     this.#delimiter = Buffer.from(`\r\n--${boundary}`);
   }
 
   /** Skips the rest of this part and the headers of the next. False at the end of the body. */
   async nextPart(): Promise<boolean> {
-    for await (const _ of this.content());
+    if (this.#isInPart) for await (const _ of this.content());
     while (this.#unread.length < 2) await this.#readMore();
     if (this.#unread.toString("latin1", 0, 2) === "--") return false;
     while (!this.#unread.includes(BLANK_LINE)) {
@@ -62,22 +64,29 @@ export class MultipartReader {
     return true;
   }
 
-  async *content(): AsyncGenerator<Buffer> {
+  /** Yields as much of this part as has arrived, until it ends. */
+  async *content(): AsyncGenerator<Buffer[]> {
     while (this.#isInPart) {
-      const end = this.#unread.indexOf(this.#delimiter);
-      if (end === -1) {
-        yield this.#take(this.#safeContentLength());
-        await this.#readMore();
-      } else {
-        this.#isInPart = false;
-        yield this.#take(end + this.#delimiter.length).subarray(0, end);
+      const pieces = [this.#takeContent()];
+      while (this.#isInPart && this.#queued.length > 0) {
+        this.#dequeue();
+        pieces.push(this.#takeContent());
       }
+      yield pieces;
+      if (this.#isInPart) await this.#readMore();
     }
   }
 
   /** Stops reading the body. */
   async close(): Promise<void> {
-    await this.#chunks.return?.();
+    await this.#batches.return?.();
+  }
+
+  #takeContent(): Buffer {
+    const end = this.#unread.indexOf(this.#delimiter);
+    if (end === -1) return this.#take(this.#safeContentLength());
+    this.#isInPart = false;
+    return this.#take(end + this.#delimiter.length).subarray(0, end);
   }
 
   /**
@@ -99,12 +108,20 @@ export class MultipartReader {
   }
 
   async #readMore(): Promise<void> {
-    const { done, value } = await this.#chunks.next().catch((error: Error) => {
-      throw error.name === "PublicError"
-        ? error
-        : badRequest("The connection broke during the upload.");
-    });
-    if (done) throw badRequest("The body ends before its closing boundary.");
-    this.#unread = this.#unread.length === 0 ? value : Buffer.concat([this.#unread, value]);
+    while (this.#queued.length === 0) {
+      const { done, value } = await this.#batches.next().catch((error: Error) => {
+        throw error.name === "PublicError"
+          ? error
+          : badRequest("The connection broke during the upload.");
+      });
+      if (done) throw badRequest("The body ends before its closing boundary.");
+      this.#queued = value;
+    }
+    this.#dequeue();
+  }
+
+  #dequeue(): void {
+    const chunk = this.#queued.shift() as Buffer;
+    this.#unread = this.#unread.length === 0 ? chunk : Buffer.concat([this.#unread, chunk]);
   }
 }

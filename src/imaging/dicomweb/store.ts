@@ -2,7 +2,6 @@ import type { DicomJson } from "../../dicom/index.ts";
 import { collect } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { unique } from "../../platform/lists.ts";
-import { limitBytes } from "../../platform/streams.ts";
 import { isKept, type Outcome } from "../intake/intake.ts";
 import type { Source } from "../intake/sources.ts";
 import { LIMITS } from "../limits.ts";
@@ -19,6 +18,7 @@ import {
   HttpStatusError,
   JSON_TYPES,
 } from "./request.ts";
+import { readUpload } from "./upload.ts";
 import { toXml } from "./xml.ts";
 
 const REPORT_TYPES = [...JSON_TYPES, DICOM_XML, "application/xml"];
@@ -64,7 +64,7 @@ function openBody({ incoming, imaging }: DicomwebRequest): MultipartReader {
   if (!boundary || boundary.length > 200) {
     throw badRequest("The Content-Type needs a boundary of 1 to 200 characters.");
   }
-  return new MultipartReader(limitBytes(incoming, imaging.options.maxUploadBytes), boundary);
+  return new MultipartReader(readUpload(incoming, imaging.options.maxUploadBytes), boundary);
 }
 
 /**
@@ -95,7 +95,7 @@ class Body {
     }
   }
 
-  async *#content(): AsyncGenerator<Buffer> {
+  async *#content(): AsyncGenerator<Buffer[]> {
     try {
       yield* this.reader.content();
     } catch (error) {

@@ -1,0 +1,81 @@
+import type { IncomingMessage } from "node:http";
+import { finished } from "node:stream";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { MessageChannel } from "node:worker_threads";
+import { uploadTooLarge } from "../../platform/streams.ts";
+
+/** The sender is paused while this much is waiting to be read. */
+const MAX_WAITING_BYTES = 2 ** 20;
+
+/**
+ * Yields an upload's chunks, all those of one turn of the event loop together: awaiting each chunk
+ * would cost more than copying it. It throws past `maxBytes`, and at once for an oversized
+ * Content-Length. The request stays open after the error, so that a response can still be sent.
+ * Of a list, only the last chunk may be used after asking for the next list.
+ */
+export function readUpload(request: IncomingMessage, maxBytes: number): AsyncIterable<Buffer[]> {
+  const check = (size: number): void => {
+    if (size > maxBytes) throw uploadTooLarge(`${maxBytes} bytes`);
+  };
+  async function* batches(): AsyncGenerator<Buffer[]> {
+    const waiting: Buffer[] = [];
+    let receivedBytes = 0;
+    let readBytes = 0;
+    let ending: { error: unknown } | undefined;
+    let wake = (): void => {};
+    const onData = (chunk: Buffer): void => {
+      waiting.push(chunk);
+      receivedBytes += chunk.length;
+      if (receivedBytes - readBytes >= MAX_WAITING_BYTES) request.pause();
+      wake();
+    };
+    const stopWatching = finished(request.on("data", onData), (error) => {
+      ending = { error };
+      wake();
+    });
+    try {
+      while (waiting.length > 0 || !ending) {
+        if (waiting.length === 0) {
+          await new Promise<void>((resolve) => {
+            wake = resolve;
+          });
+          await nextTurn();
+        }
+        // The chunks within the limit come first, since they may hold whole parts.
+        const batch: Buffer[] = [];
+        for (const chunk of waiting.splice(0)) {
+          readBytes += chunk.length;
+          if (readBytes <= maxBytes) batch.push(chunk);
+        }
+        request.resume();
+        // The reader may keep the end of the last chunk, and is done with the others.
+        const spent = batch.slice(0, -1);
+        try {
+          yield batch;
+        } finally {
+          free(spent);
+        }
+        check(readBytes);
+      }
+      if (ending.error) throw ending.error;
+    } finally {
+      request.off("data", onData);
+      stopWatching();
+    }
+  }
+  check(Number(request.headers["content-length"]));
+  return batches();
+}
+
+const { port1: closedPort } = new MessageChannel();
+closedPort.close();
+
+/**
+ * Frees chunks now, so that the next ones reuse their memory. Left to the garbage collector, they
+ * cost a page fault for every 4 KiB. Memory that is transferred to a closed port is freed at once.
+ */
+function free(chunks: readonly Buffer[]): void {
+  const owned = chunks.filter(({ length, buffer }) => length === buffer.byteLength);
+  const memory = owned.map(({ buffer }) => buffer).filter((one) => one instanceof ArrayBuffer);
+  if (memory.length > 0) closedPort.postMessage(null, memory);
+}
