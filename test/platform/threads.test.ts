@@ -42,6 +42,12 @@ describe("a thread pool", () => {
     expect(await pool.run("threadIdAfter", 0)).toBeGreaterThan(0);
   });
 
+  it("starts all its threads before it shares one", async () => {
+    const pool = openPool({ threads: 3, tasksPerThread: 16 });
+    const ids = await Promise.all([1, 2, 3].map(() => pool.run("threadIdAfter", 300)));
+    expect(new Set(ids).size).toBe(3);
+  });
+
   it("streams every chunk, then the failure, and survives a reader that leaves", async () => {
     const pool = openPool();
     const seen = [];
