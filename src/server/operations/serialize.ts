@@ -55,7 +55,9 @@ async function serializeInSlices(result: object): Promise<Buffer> {
 }
 
 function* piecesOf(value: unknown): Generator<string> {
-  if (!isContainer(value) || isSmall(value)) {
+  if (typeof value === "string" && value.length > CHUNK_LENGTH) {
+    yield* textPieces(value);
+  } else if (!isContainer(value) || isSmall(value)) {
     yield JSON.stringify(value) ?? "null";
   } else if (Array.isArray(value)) {
     yield* itemPieces(value);
@@ -70,6 +72,18 @@ function* piecesOf(value: unknown): Generator<string> {
     }
     yield "}";
   }
+}
+
+/** Serialises a long text, such as a CSV file, in parts. A surrogate pair stays in one part. */
+function* textPieces(text: string): Generator<string> {
+  yield '"';
+  for (let start = 0; start < text.length; ) {
+    const last = start + CHUNK_LENGTH - 1;
+    const end = (text.codePointAt(last) ?? 0) > 0xffff ? last + 2 : last + 1;
+    yield JSON.stringify(text.slice(start, end)).slice(1, -1);
+    start = end;
+  }
+  yield '"';
 }
 
 /** Serialises an array in groups of items that fit in one chunk. */
