@@ -45,7 +45,9 @@ export function swapped(bytes: Uint8Array, width: number): Buffer {
     words.swap16();
   } else if (width === 4) {
     words.swap32();
-  } else if (width === 8) words.swap64();
+  } else if (width === 8) {
+    words.swap64();
+  }
   return copy;
 }
 

@@ -295,7 +295,9 @@ export class Parser {
         offset: start,
       });
       vr = VR.UN;
-    } else if (length & 1) warnings.add(`its length, ${length}, is odd`, { tag, offset: start });
+    } else if (length & 1) {
+      warnings.add(`its length, ${length}, is odd`, { tag, offset: start });
+    }
 
     const leaveOnDisk = disk !== undefined && level.depth === 0 && staysOnDisk(tag, vr, length);
     if (leaveOnDisk) {

@@ -30,6 +30,8 @@ export function applySignedness(
   for (const element of dataset.elements) {
     if (element.info === VR.SQ) {
       for (const item of element.items) applySignedness(item, ambiguous, signed);
-    } else if (signed && ambiguous.has(element)) element.info = VR.SS;
+    } else if (signed && ambiguous.has(element)) {
+      element.info = VR.SS;
+    }
   }
 }

@@ -48,7 +48,9 @@ export function readSearchQuery(parameters: URLSearchParams): SearchQuery {
   for (const name of parameters.getAll("includefield").flatMap((list) => list.split(","))) {
     if (name === "all") {
       included.add(name);
-    } else if (name !== "") include(name);
+    } else if (name !== "") {
+      include(name);
+    }
   }
   for (const [name, term] of parameters) {
     if (CONTROL_PARAMETERS.has(name)) continue;

@@ -3,7 +3,9 @@ import { SetupError } from "../../platform/errors.ts";
 /** One call to a source, made to see whether its answer has the form that our parsers expect. */
 export interface Probe {
   readonly name: string;
-  /** If this probe fails, the source's later probes are skipped. They would fail in the same way. */
+  /**
+   * If this probe fails, the source's later probes are skipped. They would fail in the same way.
+   */
   readonly stopsOthers?: boolean;
   /** Returns what it found. Throws when the call fails or the answer differs. */
   run(): Promise<string>;

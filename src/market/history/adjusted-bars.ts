@@ -16,8 +16,12 @@ import { isSameSeries, type StoredBar } from "./stored-bar.ts";
  * its raw and adjusted prices differ by at least this ratio.
  */
 const MIN_CONCLUSIVE_SCALE = 1.04;
+const FLOAT_TOLERANCE = 1e-12;
 
-/** The events that are applied to one stock. */
+/**
+ * The price factors of the events that are applied to one stock. "The units of a day" are won per
+ * share as the shares were on that day, before any later split.
+ */
 class Factors {
   readonly #events: readonly AdjustmentEvent[];
 
@@ -27,7 +31,7 @@ class Factors {
 
   /** The factor that converts prices from the units of day `from` to those of day `to`. */
   between(from: DayNumber, to: DayNumber): number {
-    return this.#after(from) / this.#after(to);
+    return this.#productAfter(from) / this.#productAfter(to);
   }
 
   /**
@@ -39,7 +43,7 @@ class Factors {
     return [unitDay, ...this.#events.map(({ day }) => day).filter((day) => day > unitDay)];
   }
 
-  #after(first: DayNumber): number {
+  #productAfter(first: DayNumber): number {
     return this.#events.reduce(
       (product, { day, factor }) => (day > first ? product * (factor as number) : product),
       1,
@@ -48,8 +52,9 @@ class Factors {
 }
 
 /**
- * Completes `adjustments` and `events` for a stock with bars that their source had already adjusted. A
- * boundary is where one price series (raw, or one adjusted file) ends and another begins.
+ * Completes `adjustments` and `events` for a stock with bars that their source had already
+ * adjusted. A boundary is where one price series (raw, or one adjusted file) ends and another
+ * begins.
  */
 export function alignAdjustedBars(
   bars: readonly StoredBar[],
@@ -133,8 +138,8 @@ function measureBoundary(previous: StoredBar, bar: StoredBar, missing: number): 
 }
 
 /**
- * Sets the adjustments' volume factors, from the newest bar back. A volume is in its own day's shares,
- * unless the source adjusted it too.
+ * Sets the adjustments' volume factors, from the newest bar back. A volume is in its own day's
+ * shares, unless the source adjusted it too.
  */
 function setVolumeFactors(
   bars: readonly StoredBar[],
@@ -154,7 +159,7 @@ function setVolumeFactors(
       previous.basis === "RAW" ? priceScale : rawScale * factors.between(previous.day, bar.day);
     const previousScale = hasAdjustedVolume(previous) ? priceScale : rawScale;
     const volume = volumeScale / previousScale;
-    if (Math.abs(volume / adjustment.volume - 1) > 1e-12) {
+    if (Math.abs(volume / adjustment.volume - 1) > FLOAT_TOLERANCE) {
       adjustments[index] = { ...adjustment, volume };
     }
     volumeScale = previousScale;

@@ -5,6 +5,7 @@ import { baseIsUnmoved } from "./base-price.ts";
 import { type AdjustmentEvent, explainsJump, findEvent, isWithinLimit } from "./events.ts";
 import { isSameSeries, type StoredBar } from "./stored-bar.ts";
 
+/** A user's correction of one day's event. A null factor means that the day has no event. */
 export interface Override {
   readonly day: DayNumber;
   readonly factor: number | null;
@@ -14,7 +15,8 @@ export interface Override {
 const MAX_GAP_DAYS = 5;
 
 /**
- * Works out how each of a stock's bars follows the one before it.
+ * Finds a stock's events (splits and similar corporate actions), and for each bar the factors that
+ * convert earlier prices and volumes to its units.
  *
  * @param bars Oldest first. The first is never adjusted, and overrides up to its day are ignored.
  * @param missing For each bar, how many trading days are missing before it.

@@ -23,7 +23,7 @@ export class BarDetails {
   /** The first day that these details depend on. */
   windowStart: Day | undefined;
 
-  dependOn(day: Day): void {
+  extendWindowTo(day: Day): void {
     if (!this.windowStart || day < this.windowStart) this.windowStart = day;
   }
 
@@ -57,7 +57,7 @@ export async function fillDetails(
     for (const bars of pages) {
       const { details, firstDate } = bars[0] as Bar;
       details.extras = all.splice(0, bars.length);
-      details.dependOn(calendar.previousOpenDay(firstDate));
+      details.extendWindowTo(calendar.previousOpenDay(firstDate));
     }
   }
   if (indicators.length === 0) return;
@@ -72,7 +72,7 @@ export async function fillDetails(
     const { code, details } = bars[0] as Bar;
     const series = new PriceSeries(histories.shift() as Buffer, adjustments.get(code) ?? []);
     const windowStart = series.dayFromEnd(bars.length + window - 1);
-    if (windowStart !== undefined) details.dependOn(dayOf(windowStart));
+    if (windowStart !== undefined) details.extendWindowTo(dayOf(windowStart));
     details.indicators = await series.calculate(indicators, bars);
   }
 }

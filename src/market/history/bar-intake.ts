@@ -9,10 +9,12 @@ import { KEEP_BETTER_BAR } from "./precedence.ts";
 import { StockChanges } from "./stock-changes.ts";
 import { AUTHORITY } from "./stored-bar.ts";
 
+/** Where a set of bars comes from, and how far it is trusted. */
 export interface Origin {
   readonly source: Source;
   /** The basis of the bars that do not state their own. */
   readonly basis: Basis;
+  /** One of `AUTHORITY`. */
   readonly authority: number;
   /** Bars of this day and later are provisional, whatever `authority` says. */
   readonly provisionalFrom: Day;
@@ -109,7 +111,7 @@ export class BarIntake {
     changes: StockChanges,
     allNew = false,
   ): Promise<number> {
-    for (const [code, { to }] of this.#ranges) changes.noteSeen(code, to);
+    for (const [code, { to }] of this.#ranges) changes.recordSeen(code, to);
     const adjustedThrough =
       basis !== "RAW" || this.#hasAdjustedRows
         ? "case when adjusted then max(date) filter (where adjusted) over (partition by code) end"
@@ -126,7 +128,7 @@ export class BarIntake {
 
     // A conflict clause doubles the cost of each row, even when nothing conflicts.
     if (allNew) {
-      for (const [code, { from }] of this.#ranges) changes.noteChanged(code, from);
+      for (const [code, { from }] of this.#ranges) changes.recordChanged(code, from);
       return (await this.client.query(insert, values)).rowCount ?? 0;
     }
     const { rows } = await this.client.query<{ code: string; first: Day; bars: number }>(
@@ -135,7 +137,7 @@ export class BarIntake {
        from changed group by code`,
       values,
     );
-    for (const { code, first } of rows) changes.noteChanged(code, first);
+    for (const { code, first } of rows) changes.recordChanged(code, first);
     return rows.reduce((sum, { bars }) => sum + bars, 0);
   }
 
@@ -145,6 +147,8 @@ export class BarIntake {
       this.#ranges.set(code, { from: date, to: date, firstVolume: volume });
     } else if (date > range.to) {
       range.to = date;
-    } else if (date < range.from) range.from = date;
+    } else if (date < range.from) {
+      range.from = date;
+    }
   }
 }

@@ -99,8 +99,8 @@ export class BarReader {
   }
 
   /**
-   * Newest first. As stored, except that with `adjusted` a period is in the units of its last day
-   * throughout.
+   * Returns each stock's bars as bytes, newest first. They are not adjusted yet, except that with
+   * `adjusted` the days within a week or month are in the units of its last day.
    */
   async #packed(codes: readonly string[], query: BarQuery): Promise<Buffer[]> {
     const direction = sql.raw(query.fromEnd ? "desc" : "asc");
@@ -110,24 +110,24 @@ export class BarReader {
         ? sql`select distinct on (date) date, date as first_date, open, high, low, close, volume,
                 volume_rounded, traded_value, basis, source,
                 authority > ${AUTHORITY.provisional} as final
-              ${matching(query)} order by date ${direction}, adjusted`
+              ${fromMatchingBars(query)} order by date ${direction}, adjusted`
         : sql`select date, first_date, ${prefix}open as open, ${prefix}high as high,
                 ${prefix}low as low, close, ${prefix}volume as volume,
                 volume_rounded, traded_value, basis, source, final
-              ${matching(query)} order by date ${direction}`;
+              ${fromMatchingBars(query)} order by date ${direction}`;
     const { rows } = await this.db.execute<{ packed: Buffer }>(sql`
       select (
         select coalesce(string_agg(${PACKED}, '' order by date desc), '')
         from (${select} limit ${query.limit}) as bar
       ) as packed
-      from ${eachCode(codes)} order by position`);
+      from ${codesTable(codes)} order by position`);
     return rows.map(({ packed }) => packed);
   }
 
   async count(codes: readonly string[], query: BarQuery): Promise<number[]> {
     const { rows } = await this.db.execute<{ count: number }>(
-      sql`select (select count(distinct date)::int ${matching(query)}) as count
-        from ${eachCode(codes)} order by position`,
+      sql`select (select count(distinct date)::int ${fromMatchingBars(query)}) as count
+        from ${codesTable(codes)} order by position`,
     );
     return rows.map(({ count }) => count);
   }
@@ -155,11 +155,11 @@ export class BarReader {
   }
 }
 
-function eachCode(codes: readonly string[]): SQL {
+function codesTable(codes: readonly string[]): SQL {
   return sql`unnest(${sql.param(codes)}::text[]) with ordinality as stock (code, position)`;
 }
 
-function matching({ interval, from, to }: BarQuery): SQL {
+function fromMatchingBars({ interval, from, to }: BarQuery): SQL {
   const table =
     interval === "DAY"
       ? sql`daily_bars bar where`

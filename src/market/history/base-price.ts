@@ -6,6 +6,7 @@ import { isSameSeries, type StoredBar } from "./stored-bar.ts";
 export const ADJUSTED_ROUNDING_WON = 2;
 /** The relative error of a base price that is calculated from a percentage with one decimal. */
 const PERCENT_ROUNDING = 0.0008;
+const FLOAT_TOLERANCE = 1e-6;
 
 /** The exchange's base price (기준가) for the bar's day, if its change gives it exactly. */
 export function exactBase({ close, change }: StoredBar): number | undefined {
@@ -26,7 +27,7 @@ export function statedBase(bar: StoredBar): number | undefined {
 export function baseHasMoved(previous: StoredBar, bar: StoredBar): boolean {
   const base = statedBase(bar);
   if (base === undefined || base === previous.close) return false;
-  const rounding = bar.basis === "RAW" ? 1e-6 : ADJUSTED_ROUNDING_WON;
+  const rounding = bar.basis === "RAW" ? FLOAT_TOLERANCE : ADJUSTED_ROUNDING_WON;
   const gap = base - previous.close;
   if (bar.change !== null) {
     return Math.abs(gap) > rounding && !isCloseRoundedUp(previous.close, base, bar.day);

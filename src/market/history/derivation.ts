@@ -18,7 +18,7 @@ export const CHECKPOINT_VERSION = 1;
  */
 const CHECKPOINT_LAG_DAYS = 7;
 
-/** The saved state of a stock's indicators. `tables.ts` explains the days. */
+/** The saved state of a stock's indicators. See `checkpoints` in tables.ts for the fields. */
 export interface Checkpoint {
   readonly lastDay: DayNumber;
   readonly resumeDay: DayNumber;
@@ -65,11 +65,12 @@ export interface Calculated {
   readonly checkpoint: Checkpoint | "same" | undefined;
 }
 
+/** 1900-01-01, which is before every bar. */
 export const EARLIEST_DAY_NUMBER: DayNumber = -25_567;
 
 /**
- * Derives a stock's events and adjustments from its bars. Returns undefined if the checkpoint is not
- * enough; the caller must then read the whole history.
+ * Derives a stock's events and adjustments from its bars. Returns undefined if the checkpoint is
+ * not enough; the caller must then read the whole history.
  */
 export function derive(history: StockHistory, calendar: TradingCalendar): Derived | undefined {
   const { code, simulated, checkpoint: resumed } = history;
@@ -137,8 +138,8 @@ export function derive(history: StockHistory, calendar: TradingCalendar): Derive
 
 /**
  * Whether bars before the checkpoint are needed. They can show that a new event is a false change,
- * or explain a suspected event. Also, the adjustment between adjusted and raw bars can depend on any
- * later event.
+ * or explain a suspected event. Also, the adjustment between adjusted and raw bars can depend on
+ * any later event.
  */
 function needsEarlierBars(
   { checkpoint, changedFrom }: StockHistory,

@@ -2,6 +2,9 @@ import { type DayNumber, dayNumber } from "../../platform/dates.ts";
 import { baseHasMoved, baseIsUnmoved, exactBase, statedBase } from "./base-price.ts";
 import type { StoredBar } from "./stored-bar.ts";
 
+/**
+ * A corporate action, such as a split, after which earlier prices must be multiplied by a factor.
+ */
 export interface AdjustmentEvent {
   readonly day: DayNumber;
   readonly status: "DERIVED" | "MANUAL" | "SUSPECTED" | "REMOVED";
@@ -41,7 +44,8 @@ export function explainsJump(factor: number, jump: number): boolean {
 }
 
 /**
- * The event between `bars[index]` and the bar before it, which must be of the same series.
+ * Finds the event between `bars[index]` and the bar before it. Both must be of one price series
+ * (see `isSameSeries`).
  *
  * @param missing How many trading days lie between the two.
  */

@@ -18,7 +18,7 @@ export interface StockRange {
   readonly to: Day;
 }
 
-const DAYS_PER_WEEK = 5;
+const TRADING_DAYS_PER_WEEK = 5;
 
 /** For each range, the gaps that overlap it, oldest first. */
 export async function readGaps(
@@ -27,7 +27,8 @@ export async function readGaps(
   ranges: readonly StockRange[],
 ): Promise<Gap[][]> {
   const column = (name: keyof StockRange) => sql.param(ranges.map((range) => range[name]));
-  // The query skips ordinary weekends. `gapBetween` then skips holidays.
+  // The query skips ordinary weekends: three days that end on a Monday, as 1900-01-01 was.
+  // `gapBetween` then skips holidays.
   const { rows } = await db.execute<{ jumps: [DayNumber, DayNumber][] | null }>(sql`
     select (
       select json_agg(array[before - date '1970-01-01', date - date '1970-01-01'] order by date)
@@ -62,6 +63,6 @@ export function gapBetween(
   const [from, to] = [calendar.nextOpenDay(dayOf(before)), calendar.previousOpenDay(dayOf(after))];
   // In a year whose holidays are not known, up to a week without bars may be a holiday.
   const mayBeHoliday =
-    days <= DAYS_PER_WEEK && !(calendar.day(from).confirmed && calendar.day(to).confirmed);
+    days <= TRADING_DAYS_PER_WEEK && !(calendar.day(from).confirmed && calendar.day(to).confirmed);
   return mayBeHoliday ? undefined : { from, to, days };
 }

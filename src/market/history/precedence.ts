@@ -3,8 +3,8 @@ import { AUTHORITY } from "./stored-bar.ts";
 // SQL that decides between a stored bar (`old`) and an incoming bar for the same day (`excluded`).
 
 /**
- * Compared in this order. It is a total order, so the bar that is kept does not depend on which
- * came first.
+ * The rank of a bar, as a row whose values are compared from left to right. Different bars never
+ * tie, so the bar that is kept does not depend on which came first.
  */
 const rankOf = (bar: string): string => `(
   ${bar}.authority > ${AUTHORITY.provisional},

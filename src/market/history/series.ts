@@ -21,9 +21,8 @@ export type IndicatorValues = ReadonlyMap<string, readonly number[]>;
 const BAR_BYTES = 44;
 
 /**
- * Reads the bars that the indicators need, packed into one buffer for each stock. A row for each bar
- * would take twenty times the memory, and far longer to parse.
- *
+ * Reads the bars that the indicators need, packed into one buffer for each stock. A row for each
+ * bar would take twenty times the memory, and far longer to parse.
  * @param pages For each stock, the bars that were asked for, oldest first. No list is empty.
  */
 export async function readPackedSeries(
@@ -75,7 +74,9 @@ export class PriceSeries {
     this.#adjustments = adjustmentsPerBar(this.#bars, dailyAdjustments);
   }
 
-  /** Calculates the indicators for these bars. The values are adjusted in the same way as each bar. */
+  /**
+   * Calculates the indicators for these bars. The values are adjusted in the same way as each bar.
+   */
   async calculate(
     indicators: readonly Indicator[],
     bars: readonly Bar[],

@@ -11,12 +11,12 @@ export class StockChanges {
   readonly #lastSeen = new Map<string, Day>();
   readonly #changedFrom = new Map<string, Day>();
 
-  noteSeen(code: string, date: Day): void {
+  recordSeen(code: string, date: Day): void {
     const known = this.#lastSeen.get(code);
     if (!known || date > known) this.#lastSeen.set(code, date);
   }
 
-  noteChanged(code: string, date: Day): void {
+  recordChanged(code: string, date: Day): void {
     const known = this.#changedFrom.get(code);
     if (!known || date < known) this.#changedFrom.set(code, date);
   }

@@ -22,8 +22,8 @@ export interface StoredBar {
   readonly market: MarketName | null;
   readonly basis: Basis;
   /**
-   * The day whose units the prices are in: its own for a raw bar, its file's last for an adjusted
-   * one.
+   * The prices include all events up to this day. It is the bar's own day for a raw bar, and the
+   * last day of its file for an adjusted bar.
    */
   readonly unitDay: DayNumber;
   readonly source: Source;

@@ -113,7 +113,10 @@ export const barAdjustments = pgTable(
   (table) => [primaryKey({ columns: [table.code, table.date] })],
 );
 
-/** Weekly and monthly bars. The `linked_` columns are adjusted to the units of the period's last day. */
+/**
+ * Weekly and monthly bars. The `linked_` columns are adjusted to the units of the period's last
+ * day.
+ */
 export const periodBars = pgTable(
   "period_bars",
   {

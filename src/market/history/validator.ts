@@ -33,17 +33,17 @@ export function barValidator(
   calendar: TradingCalendar,
   today: Day = seoulDay(Date.now()),
 ): (row: Candidate) => Verdict {
-  const refusalsByDay = new Map<Day, RowProblem | null>();
+  const problemsByDay = new Map<Day, RowProblem | null>();
   return (row) => {
     const { code, date } = row;
     if (isBlank(row)) return skip(NO_PRICES);
     if (!code) return reject("the code is missing");
     if (!STOCK_CODE.test(code)) return reject(`${code} is not a stock code`);
     if (!date) return reject("the date is missing");
-    let problem = refusalsByDay.get(date);
+    let problem = problemsByDay.get(date);
     if (problem === undefined) {
       problem = checkDay(date, calendar, today);
-      refusalsByDay.set(date, problem);
+      problemsByDay.set(date, problem);
     }
     return problem ?? checkValues(row, code, date);
   };
@@ -110,11 +110,11 @@ function priceFault(name: string, price: number | null): string | undefined {
 function countFault(
   name: string,
   count: number | null,
-  most = Number.MAX_SAFE_INTEGER,
+  max = Number.MAX_SAFE_INTEGER,
 ): string | undefined {
-  if (count === null || (count >= 0 && count <= most && Number.isInteger(count))) return undefined;
+  if (count === null || (count >= 0 && count <= max && Number.isInteger(count))) return undefined;
   if (count < 0) return `the ${name} ${count} is negative`;
-  return `the ${name} ${count} is ${count > most ? "too large" : "not a whole number"}`;
+  return `the ${name} ${count} is ${count > max ? "too large" : "not a whole number"}`;
 }
 
 function changeFault(change: number | null, close: number): string | undefined {
@@ -144,10 +144,11 @@ function outsideFault(
 ): string | undefined {
   if (price === null) return undefined;
   // The tolerance is smaller for cheap stocks: 5 won is 10% of a price of 50 won.
-  const slack = Math.min(MAX_ROUNDING_WON, Math.max(1, price / 100));
-  if (high !== null && price > high + slack) {
+  const tolerance = Math.min(MAX_ROUNDING_WON, Math.max(1, price / 100));
+  if (high !== null && price > high + tolerance) {
     return `the ${name} ${price} is above the high ${high}`;
   }
-  if (low !== null && price < low - slack) return `the ${name} ${price} is below the low ${low}`;
+  if (low !== null && price < low - tolerance)
+    return `the ${name} ${price} is below the low ${low}`;
   return undefined;
 }

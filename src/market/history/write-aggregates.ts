@@ -10,8 +10,8 @@ import type { StoredBar } from "./stored-bar.ts";
 const PERIODS: readonly Period[] = ["MONTH", "WEEK"];
 
 /**
- * Replaces these stocks' events, adjustments and periods from each one's `from` on, and deletes their
- * metrics there.
+ * Replaces each stock's events, adjustments, and weekly and monthly bars, from its `from` day on.
+ * Its metrics for those days are deleted, to be written later.
  */
 export async function writeAggregates(
   client: pg.ClientBase,
@@ -106,16 +106,8 @@ function* periodRows(stocks: readonly Derived[]): Iterable<Buffer> {
   const rows = new RowWriter();
   for (const { code, bars, adjustments, from } of stocks) {
     for (const period of PERIODS) {
-      for (const {
-        first,
-        last,
-        raw,
-        adjusted,
-        tradedValue,
-        basis,
-        final,
-        volumeRounded,
-      } of aggregate(bars, adjustments, period, from)) {
+      for (const bar of aggregate(bars, adjustments, period, from)) {
+        const { first, last, raw, adjusted, tradedValue, basis, final, volumeRounded } = bar;
         rows.row(18).ascii(code).ascii(period).date(last.day).date(first.day);
         rows
           .double(raw.open)

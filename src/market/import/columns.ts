@@ -44,6 +44,7 @@ const NAMES = {
   listedShares: "상장주식수 상장좌수 lstgstcnt listshrs stocks listedshares sharesoutstanding",
   marketCap: "시가총액 mrkttotamt mktcap marcap marketcap",
   market: "시장구분 시장 시장명 mrktctg mktnm mkttpnm market marketid exchange",
+  /** Titles that only Yahoo Finance uses. `indexOnly` and `periodOnly` also identify a table. */
   yahooOnly: "adjclose adjustedclose stocksplits",
   currency: "통화 currency",
   /** What each row holds, in a sheet whose columns are days. */
@@ -75,8 +76,10 @@ export interface Column {
 
 export type Columns = { [F in Field]?: Column | undefined };
 
+/** The field that a column title stands for. */
 export interface Meaning {
   readonly field: Field;
+  /** The position of the title among the names of its field. The lowest wins. */
   readonly rank: number;
   readonly scale: number;
 }
@@ -108,13 +111,16 @@ export function meaningOf(cell: Cell): Meaning | undefined {
   const title = textOf(cell);
   if (title.length > MAX_TITLE_LENGTH || !/\p{L}/u.test(title)) return undefined;
   const [, name = "", note = ""] = /^([^([]*)(.*)$/s.exec(title.normalize("NFKC")) ?? [];
-  const meaning = MEANINGS.get(bare(name));
+  const meaning = MEANINGS.get(normalizeTitle(name));
   if (!meaning) return undefined;
   if (title.includes("%") && meaning.field !== "percent") {
     const isChange = meaning.field === "change" || meaning.field === "ambiguousChange";
     return isChange ? { field: "percent", rank: Number.MAX_SAFE_INTEGER, scale: 1 } : undefined;
   }
-  if (MEANINGS.get(bare(note))?.field === meaning.field || /^(yy|mm|dd|kst)+$/.test(bare(note))) {
+  if (
+    MEANINGS.get(normalizeTitle(note))?.field === meaning.field ||
+    /^(yy|mm|dd|kst)+$/.test(normalizeTitle(note))
+  ) {
     return meaning;
   }
   const scale = scaleOf(note);
@@ -152,13 +158,15 @@ export function isKnownTitle(title: string): boolean {
 
 /** Returns 1,000,000 for `(단위: 백만원)`, and undefined for text that is not a unit. */
 export function scaleOf(unit: string): number | undefined {
-  return SCALES.get(bare(unit).replace(/^(단위|in)|s?(원|주|좌|krw|won|shares)$|s$/g, ""));
+  return SCALES.get(
+    normalizeTitle(unit).replace(/^(단위|in)|s?(원|주|좌|krw|won|shares)$|s$/g, ""),
+  );
 }
 
 export function countFields(cells: readonly Cell[]): number {
   return new Set(cells.flatMap((cell) => meaningOf(cell)?.field ?? [])).size;
 }
 
-function bare(text: string): string {
+function normalizeTitle(text: string): string {
   return text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
 }

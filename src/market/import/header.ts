@@ -13,6 +13,7 @@ import {
 } from "./columns.ts";
 import { FileError } from "./file-error.ts";
 
+/** A table's header row, and what its titles mean. */
 export interface Header {
   readonly columns: Columns;
   readonly titles: readonly string[];
@@ -31,7 +32,7 @@ export function findHeader(rows: readonly Row[]): Header | undefined {
   const scores = rows.slice(0, HEADER_SEARCH_ROWS).map(({ cells }) => countFields(cells));
   const best = Math.max(...scores);
   let position = scores.indexOf(best);
-  // Titles that span two rows of a web page come in both.
+  // In a web page, titles that span two rows appear in both. The lower row is used.
   while (scores[position + 1] === best) position++;
   const row = rows[position];
   if (!row || best < 2) return undefined;

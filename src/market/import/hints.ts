@@ -12,8 +12,8 @@ export interface Hints {
   readonly downloadedOn?: Day | undefined;
   readonly market?: MarketName | undefined;
   /**
-   * Six digits that may be a recent day or month. They are used as a code only if the rows show
-   * that they are not a date.
+   * Six digits that may be a recent day or month. They are used as a code soleValue if the rows
+   * show that they are not a date.
    */
   readonly codeOrDate?: string | undefined;
   /** Whether the code is spelled as in `005930.KS`. */
@@ -27,29 +27,31 @@ const TIMESTAMP = /((?:19|20)\d\d-?\d\d-?\d\d)[-_ T]?([01]\d|2[0-3])[-.]?[0-5]\d
 
 export function hintsOfName(fileName: string, today: Day): Hints {
   const name = fileName.normalize();
-  const untimed = name.replace(TIMESTAMP, "$1");
-  const date = only(datesIn(untimed));
-  const isDownload = KRX_DOWNLOAD.test(name) || untimed !== name;
+  const withoutTime = name.replace(TIMESTAMP, "$1");
+  const date = soleValue(datesIn(withoutTime));
+  const isDownload = KRX_DOWNLOAD.test(name) || withoutTime !== name;
   const markets =
     name.match(/(?<![a-z])(kospi|kosdaq|konex|코스피|코스닥|코넥스)(?![a-z])/gi) ?? [];
   return {
-    code: only(codesIn(untimed, (digits) => !readsAsRecentDate(digits, today))),
-    codeOrDate: only(codesIn(untimed, () => true)),
+    code: soleValue(codesIn(withoutTime, (digits) => !readsAsRecentDate(digits, today))),
+    codeOrDate: soleValue(codesIn(withoutTime, () => true)),
     text: name,
     [isDownload ? "downloadedOn" : "date"]: date,
-    market: only(markets.map(parseMarket)),
+    market: soleValue(markets.map(parseMarket)),
     isYahooSymbol: /\w{6}\.K[SQ](?![a-z])/i.test(name),
   };
 }
 
-/** Headings also contain counts and print dates, so only labelled or bracketed values are used. */
+/**
+ * Headings also contain counts and print dates, so soleValue labelled or bracketed values are used.
+ */
 export function hintsOfPreamble(preamble: string): Hints {
   const codes =
     preamble.match(/(코드|code|ticker|symbol)\W{0,4}\w+|[([]\w{6,7}[)\]]|\w{6}\.K[SQ]/gi) ?? [];
   const dates = preamble.match(/(기준일자?|거래일자?).*|.{10,14}기준/g) ?? [];
   return {
-    code: only(codes.flatMap((text) => codesIn(text, () => true))),
-    date: only(dates.flatMap(datesIn)),
+    code: soleValue(codes.flatMap((text) => codesIn(text, () => true))),
+    date: soleValue(dates.flatMap(datesIn)),
   };
 }
 
@@ -86,6 +88,7 @@ export function possibleDaysOf(digits: string): Day[] {
   ].filter(isDay);
 }
 
-function only<T>(values: readonly T[]): T | undefined {
+/** Returns the value if all values are the same, and otherwise undefined. */
+function soleValue<T>(values: readonly T[]): T | undefined {
   return new Set(values).size === 1 ? values[0] : undefined;
 }

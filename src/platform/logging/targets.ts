@@ -12,7 +12,9 @@ export interface Target {
   readonly bytesLeft: number;
   write(bytes: Buffer): Promise<number>;
   writeSync(bytes: Buffer): number;
-  /** Comes before each write. It updates `bytesLeft`, and begins a new file if `bytes` do not fit. */
+  /**
+   * Comes before each write. It updates `bytesLeft`, and begins a new file if `bytes` do not fit.
+   */
   makeRoom?(bytes: number): Promise<void>;
   makeRoomSync?(bytes: number): void;
 }

@@ -89,7 +89,9 @@ export class Pump implements StreamReader, Schedulable {
     stream.reader = this;
     if (this.#state === "closed") {
       void stream.return();
-    } else if (stream.hasEvents || stream.isDone) this.onReadable();
+    } else if (stream.hasEvents || stream.isDone) {
+      this.onReadable();
+    }
   }
 
   #schedule(): void {

@@ -18,7 +18,9 @@ export function readBody(request: IncomingMessage, maxBytes: number): Promise<Bu
       size += part.length;
       if (size <= maxBytes) {
         parts.push(part);
-      } else if (size - part.length <= maxBytes) refuse();
+      } else if (size - part.length <= maxBytes) {
+        refuse();
+      }
     });
     request.on("end", () =>
       resolve(parts.length === 1 ? (parts[0] as Buffer) : Buffer.concat(parts)),

@@ -40,8 +40,9 @@ const ALL_STATEMENTS = 7;
 
 /**
  * One row for each report, with its fiscal quarter. DART's list does not say whether a quarterly
- * report is the first or the third, so that follows from the month in which the company's year ends.
- * An annual report is irregular if the one before it, or else the one after it, ends in another month.
+ * report is the first or the third, so that follows from the month in which the company's year
+ * ends. An annual report is irregular if the one before it, or else the one after it, ends in
+ * another month.
  */
 const REPORTS = `
   select *, case
@@ -69,8 +70,8 @@ const REPORTS = `
   ) as with_year_end`;
 
 /**
- * A report is wanted if it lies in the wanted range, if a bulk file of its period lacks it, or if it
- * is stored and was corrected since.
+ * A report is wanted if it lies in the wanted range, if a bulk file of its period lacks it, or if
+ * it is stored and was corrected since.
  */
 const CREATE_WANTED = `
   create temporary table wanted_reports on commit drop as
@@ -100,8 +101,9 @@ const CREATE_WANTED = `
 const IS_PENDING = "(is_unfetched or coalesce(retry_on <= $1, false))";
 
 /**
- * Reports that keep failing go last, so that they cannot block the others. A report that a bulk file
- * already gave only lacks its dividends, so it waits too. The newest bar may lack a market cap.
+ * Reports that keep failing go last, so that they cannot block the others. A report that a bulk
+ * file already gave only lacks its dividends, so it waits too. The newest bar may lack a market
+ * cap.
  */
 const SELECT_PENDING = `
   with caps as materialized (

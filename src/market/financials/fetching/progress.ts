@@ -6,7 +6,9 @@ import { dartProgress } from "./tables.ts";
 
 export type Progress = typeof dartProgress.$inferSelect;
 
-/** Without a backfill, fetching starts two years back. The growth of trailing figures needs that. */
+/**
+ * Without a backfill, fetching starts two years back. The growth of trailing figures needs that.
+ */
 const RECENT_DAYS = 2 * 366;
 
 export function firstRecentDay(): Day {

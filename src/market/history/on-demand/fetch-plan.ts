@@ -57,7 +57,7 @@ export class FetchPlan {
     if (bars === null && (listedOn === null || lastListedOn !== null)) return [];
     const oldest = bars?.[0]?.date;
     if (!oldest && this.#startsAfter(call.to)) return [];
-    // The source's history of a stock may start later than its listing, so an answer's first bar is
+    // The source's history of a stock may start later than its listing, so a response's first bar is
     // trusted.
     const from = latestDay(call.from, listedOn, oldest);
     const to = earliestDay(call.to, this.through, lastListedOn);
@@ -67,7 +67,7 @@ export class FetchPlan {
       .filter((day) => !received.has(day) && (!oldest || this.calendar.day(day).confirmed));
   }
 
-  /** Whether an earlier answer has shown that the stock had no bar yet on this day. */
+  /** Whether an earlier response has shown that the stock had no bar yet on this day. */
   #startsAfter(day: Day): boolean {
     const { covered, stored } = this.known;
     return (

@@ -72,13 +72,13 @@ export class HistoryFetcher {
       for (const code of codes) if (this.#running.get(code) === run) this.#running.delete(code);
     }
 
-    const isAsked = (day: Day): boolean => day >= from && day <= (to ?? day);
+    const isRequested = (day: Day): boolean => day >= from && day <= (to ?? day);
     for (const code of codes) {
-      const days = this.#missingDays.get(code)?.days.filter(isAsked) ?? [];
+      const days = this.#missingDays.get(code)?.days.filter(isRequested) ?? [];
       if (days.length > 0 && !failures.has(code)) failures.set(code, missingDaysError(days));
     }
     const day = this.#unfinishedDay();
-    if (day && isAsked(day) && Date.now() >= this.calendar.afterMarketStart(day)) {
+    if (day && isRequested(day) && Date.now() >= this.calendar.afterMarketStart(day)) {
       for (const code of await this.#store.withoutBar(codes, day)) {
         if (!failures.has(code)) failures.set(code, noCloseError(day));
       }
@@ -113,8 +113,8 @@ export class HistoryFetcher {
             { from: addDays(covered.to, 1), to: through },
           ]
         : [{ from, to: through }];
-      const isCurrent = Math.abs(now - (this.#fetchedAt.get(code) ?? 0)) < MINUTE_MS;
-      if (currentDay && !isCurrent) ranges.push({ from: currentDay, to: currentDay });
+      const wasJustFetched = Math.abs(now - (this.#fetchedAt.get(code) ?? 0)) < MINUTE_MS;
+      if (currentDay && !wasJustFetched) ranges.push({ from: currentDay, to: currentDay });
       const needed = ranges.filter((range) => range.from <= range.to);
       return needed.length > 0 ? [{ code, from, covered, ranges: needed }] : [];
     });
@@ -143,8 +143,8 @@ export class HistoryFetcher {
     const bars = new Map<Day, BarRow>();
     let missing: Day[] = [];
     for (const call of plan.calls(stock.ranges)) {
-      const answer = await this.source.dailyBars(stock.code, call, this.priority);
-      const valid = answer && this.#valid(answer);
+      const response = await this.source.dailyBars(stock.code, call, this.priority);
+      const valid = response && this.#validBars(response);
       for (const bar of valid ?? []) bars.set(bar.date, bar);
       // The simulated market has no faults, and does not follow changes to the calendar.
       if (this.source.name !== "SIMULATED") missing = missing.concat(plan.missingFrom(call, valid));
@@ -152,7 +152,7 @@ export class HistoryFetcher {
     return { ...stock, bars: [...bars.values()], missing };
   }
 
-  #valid(bars: readonly BarRow[]): BarRow[] {
+  #validBars(bars: readonly BarRow[]): BarRow[] {
     const validate = barValidator(this.calendar);
     return bars.flatMap((bar) => {
       const verdict = validate(bar);

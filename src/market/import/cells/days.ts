@@ -3,6 +3,9 @@ import { FileError } from "../file-error.ts";
 import type { DateOrder } from "../types.ts";
 import { type Cell, quoted, textOf } from "./rows.ts";
 
+/** Excel's number of days since `EXCEL_EPOCH`, for the years 1954 to 2091. */
+const EXCEL_SERIAL = /^[2-6]\d{4}(\.\d+)?$/;
+
 const ORDERS: readonly DateOrder[] = ["ymd", "dmy", "mdy"];
 const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 const EXCEL_EPOCH = "1899-12-30";
@@ -10,9 +13,11 @@ const EXCEL_EPOCH = "1899-12-30";
 const FIRST_YEAR = 1956;
 
 const WEEKDAY = /\(.{1,3}\)|[월화수목금토일]요일|\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b,?/i;
+/** A time after the date. Captures the hour, the minute, AM/PM and the time zone. */
 const TIME =
   /[T,\s]+(?:오[전후]\s*)?(\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)?\s*([AP]M|KST)?\s*(Z|UTC|[+-]\d\d(?::?\d\d)?)?$/i;
 const THREE_NUMBERS = /^(\d{1,4})\s*[-/.년\s]\s*(\d\d?)\s*[-/.월\s]\s*(\d{1,4})\s*[.일]?$/;
+/** `20250304`, with an optional time of day. */
 const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:[ T]?(?:[01]\d|2[0-3])(?:[0-5]\d){1,2})?(?:\.0+)?$/;
 /** From 1980 on, in seconds or in the milliseconds that pandas writes to JSON. */
 const UNIX_TIME = /^([3-9]\d{8}|1[0-8]\d{8})(?:\d{3}){0,3}$/;
@@ -23,9 +28,9 @@ const MAX_LENGTH = 60;
  * given.
  */
 export function parseDay(cell: Cell, order?: DateOrder): Day | undefined {
-  const spelled = textOf(cell);
-  if (spelled.length > MAX_LENGTH) return undefined;
-  const text = spelled
+  const original = textOf(cell);
+  if (original.length > MAX_LENGTH) return undefined;
+  const text = original
     .normalize("NFKC")
     .replace(/^="(.*)"$|^'/, "$1")
     .replace(WEEKDAY, "")
@@ -47,7 +52,7 @@ function parseDate(text: string, order: DateOrder | undefined): Day | undefined 
   if (compact) return dayOf(compact[1], compact[2], compact[3]);
   const [, seconds] = UNIX_TIME.exec(text) ?? [];
   if (seconds) return seoulDay(Number(seconds) * 1000);
-  if (/^[2-6]\d{4}(\.\d+)?$/.test(text)) return addDays(EXCEL_EPOCH, Math.floor(Number(text)));
+  if (EXCEL_SERIAL.test(text)) return addDays(EXCEL_EPOCH, Math.floor(Number(text)));
 
   const [, first, second, third] =
     THREE_NUMBERS.exec(text) ?? /^(\d\d)(\d\d)(\d\d)$/.exec(text) ?? [];
@@ -74,6 +79,7 @@ function dayOf(year = "", month = "", dayOfMonth = ""): Day | undefined {
   return isDay(day) ? day : undefined;
 }
 
+/** Whether a cell is a date only once the order of year, month and day is known. */
 export function needsOrder(cell: Cell): boolean {
   return !parseDay(cell) && isDate(cell);
 }
@@ -91,18 +97,22 @@ export function isDate(cell: Cell): boolean {
 
 /** Returns the order in which most of the dates are valid and not in the future. */
 export function dateOrderOf(cells: readonly Cell[], today: Day): DateOrder {
-  const readings = ORDERS.map((order) => {
+  const candidates = ORDERS.map((order) => {
     const days = cells.map((cell) => parseDay(cell, order));
-    return { order, days, fits: days.filter((day) => day !== undefined && day <= today).length };
-  }).sort((a, b) => b.fits - a.fits);
-  const [best, ...others] = readings as [(typeof readings)[number], ...typeof readings];
-  for (const rival of others.filter(({ fits }) => fits === best.fits)) {
+    return {
+      order,
+      days,
+      validCount: days.filter((day) => day !== undefined && day <= today).length,
+    };
+  }).sort((a, b) => b.validCount - a.validCount);
+  const [best, ...others] = candidates as [(typeof candidates)[number], ...typeof candidates];
+  for (const tied of others.filter(({ validCount }) => validCount === best.validCount)) {
     const at = best.days.findIndex(
-      (day, index) => day && rival.days[index] && day !== rival.days[index],
+      (day, index) => day && tied.days[index] && day !== tied.days[index],
     );
     if (at < 0) continue;
     throw new FileError(
-      `The date ${quoted(cells[at] ?? "")} may be ${best.days[at]} or ${rival.days[at]}; pass --date-order ${best.order} or --date-order ${rival.order}.`,
+      `The date ${quoted(cells[at] ?? "")} may be ${best.days[at]} or ${tied.days[at]}; pass --date-order ${best.order} or --date-order ${tied.order}.`,
     );
   }
   return best.order;

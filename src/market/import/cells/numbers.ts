@@ -3,6 +3,8 @@ import type { DecimalMark } from "../types.ts";
 import { type Cell, quoted, textOf } from "./rows.ts";
 
 const MISSING = /^(|-+|—|null|nan|none|nat|n\/?a|#n\/a|<na>|\\n)$/i;
+const MINUS = 0x2d;
+const ZERO = 0x30;
 const NUMBER_PATTERNS: Readonly<Record<DecimalMark, RegExp>> = {
   point: /^([+-]?)(\d*|[1-9]\d{0,2}(?:[, ']\d{3})+)(?:\.(\d*))?(?:e([+-]?\d+)|([kmb]))?$/i,
   comma: /^([+-]?)(\d*|[1-9]\d{0,2}(?:[. ']\d{3})+)(?:,(\d*))?(?:e([+-]?\d+)|([kmb]))?$/i,
@@ -17,7 +19,7 @@ export function isMissing(cell: Cell): boolean {
 
 /** Reads numbers in one file's notation. */
 export class NumberReader {
-  /** Whether the number read last was rounded to more than a unit, as `9.5318E+11` is. */
+  /** Whether the last number read has lost digits before the decimal mark, as `9.5318E+11` has. */
   wasRounded = false;
 
   constructor(readonly decimal: DecimalMark) {}
@@ -40,12 +42,12 @@ export class NumberReader {
 
   /** Nearly every cell is like `-1100` or `0.37`, and needs no regular expression. */
   #readPlain(text: string): number | undefined {
-    const start = text.charCodeAt(0) === 0x2d ? 1 : 0;
+    const start = text.charCodeAt(0) === MINUS ? 1 : 0;
     let value = 0;
     let digits = 0;
     let divisor = 0;
     for (let at = start; at < text.length; at++) {
-      const digit = text.charCodeAt(at) - 0x30;
+      const digit = text.charCodeAt(at) - ZERO;
       if (digit >= 0 && digit <= 9) {
         value = value * 10 + digit;
         divisor *= 10;
@@ -86,8 +88,9 @@ function stripDecoration(text: string): string {
     .replace(/^\((.*)\)$|^(.*\d)-$/, "-$1$2");
 }
 
-const SHOWS_POINT = /\.(\d{1,2}|\d{4,})(?!\d)|(\d{4}|(?<![\d.,])0)\.\d|,\d{3}[,.]\d/;
-const SHOWS_COMMA = /,(\d{1,2}|\d{4,})(?!\d)|(\d{4}|(?<![\d.,])0),\d|\.\d{3}[.,]\d/;
+/** These match numbers in which the mark cannot be a thousands separator, such as `1.5`. */
+const PROVES_DECIMAL_POINT = /\.(\d{1,2}|\d{4,})(?!\d)|(\d{4}|(?<![\d.,])0)\.\d|,\d{3}[,.]\d/;
+const PROVES_DECIMAL_COMMA = /,(\d{1,2}|\d{4,})(?!\d)|(\d{4}|(?<![\d.,])0),\d|\.\d{3}[.,]\d/;
 
 /**
  * `62,100` is read as 62100, as in Korea. `62.100` is ambiguous unless another number shows what
@@ -97,8 +100,8 @@ export function decimalMarkOf(sample: readonly Cell[]): DecimalMark {
   const texts = sample.filter(
     (cell): cell is string => typeof cell === "string" && /[.,]/.test(cell),
   );
-  const points = texts.filter((text) => SHOWS_POINT.test(text)).length;
-  const commas = texts.filter((text) => SHOWS_COMMA.test(text)).length;
+  const points = texts.filter((text) => PROVES_DECIMAL_POINT.test(text)).length;
+  const commas = texts.filter((text) => PROVES_DECIMAL_COMMA.test(text)).length;
   const dotted = texts.find((text) => /\d\.\d{3}/.test(text));
   const grouped = texts.filter((text) => /\d,\d{3}/.test(text)).length;
   // One mistyped number must not turn every 62,100 into 62.1.

@@ -20,6 +20,7 @@ export interface Table {
 }
 
 export const BATCH_ROWS = 2000;
+const MAX_QUOTED_LENGTH = 40;
 /** V8 copies shorter substrings, and keeps longer ones as slices of the original. */
 const SHORTEST_SLICE = 13;
 
@@ -41,7 +42,7 @@ export function textOf(cell: Cell | undefined): string {
 
 /** A cell as a message shows it. */
 export function quoted(cell: Cell): string {
-  return JSON.stringify(textOf(cell).slice(0, 40));
+  return JSON.stringify(textOf(cell).slice(0, MAX_QUOTED_LENGTH));
 }
 
 /**

@@ -10,7 +10,17 @@ import type { Sheet } from "../sheet.ts";
 import { looksLikePeriodBars } from "./period-bars.ts";
 import { isDense, spacingOf } from "./spacing.ts";
 
-const WORDS: readonly [RegExp, string][] = [
+/** Rows are single days only if the previous close is outside their range more often than this. */
+const MIN_OUTSIDE_SHARE = 0.45;
+/** The share of rows whose change must differ from the move since the previous row. */
+const MIN_DAILY_CHANGE_SHARE = 0.75;
+/** Without a change column, this share of rows must jump up, and this share must jump down. */
+const MIN_SHARE_EACH_WAY = 0.1;
+const MIN_INTRADAY_ROWS_PER_DAY = 1.5;
+const SESSION_HHMM = { open: 900, close: 1500 };
+const CHECKED_DATES = 50;
+
+const PERIOD_WORDS: readonly [RegExp, string][] = [
   [/주봉|주간|주별|(?<![a-z])(weekly|1wk)(?![a-z])/i, "weekly"],
   [/월봉|월간|월별|(?<![a-z])(monthly|1mo)(?![a-z])/i, "monthly"],
   [/[년연]봉|(?<![a-z])yearly(?![a-z])/i, "yearly"],
@@ -30,16 +40,21 @@ function notDaily(what: string, why: string): WrongTableError {
 /** Refuses a table whose columns or times show that its rows are shorter or longer than a day. */
 export function assertDailyRows(sheet: Sheet): void {
   const { columns } = sheet.header;
-  const timed = [columns.time, columns.date].find((column) => column && dividesDays(sheet, column));
+  const timed = [columns.time, columns.date].find((column) => column && isIntraday(sheet, column));
   if (timed) throw notDaily("intraday", `${timed.title} holds times of day`);
 
-  const isBare = !columns.date && !columns.high && !columns.low;
-  const marker =
-    columns.periodOnly ?? (isBare ? (columns.periodChange ?? columns.periodStart) : undefined);
-  const dates = sheet.sample.slice(0, 50).map((row) => textOf(cellAt(row, columns.date)));
+  const lacksDateAndRange = !columns.date && !columns.high && !columns.low;
+  const periodColumn =
+    columns.periodOnly ??
+    (lacksDateAndRange ? (columns.periodChange ?? columns.periodStart) : undefined);
+  const dates = sheet.sample
+    .slice(0, CHECKED_DATES)
+    .map((row) => textOf(cellAt(row, columns.date)));
   const [first = ""] = dates;
-  if (marker || DATE_RANGE.test(first)) {
-    const why = marker ? `${marker.title}, and no high or low` : `the date ${quoted(first)}`;
+  if (periodColumn || DATE_RANGE.test(first)) {
+    const why = periodColumn
+      ? `${periodColumn.title}, and no high or low`
+      : `the date ${quoted(first)}`;
     throw new WrongTableError(
       `The rows cover a period (${why}), not a day; get the file again with daily bars.`,
     );
@@ -52,7 +67,7 @@ export function assertDailyRows(sheet: Sheet): void {
 /**
  * Whether a column splits a stock's day into several rows, or puts every row inside trading hours.
  */
-function dividesDays({ header: { columns }, sample, dayOf }: Sheet, column: Column): boolean {
+function isIntraday({ header: { columns }, sample, dayOf }: Sheet, column: Column): boolean {
   const isTimeColumn = column === columns.time;
   const [first] = sample;
   if (!first || (!isTimeColumn && !HAS_TIME.test(textOf(cellAt(first, column))))) return false;
@@ -66,18 +81,19 @@ function dividesDays({ header: { columns }, sample, dayOf }: Sheet, column: Colu
     days.add(day);
     times.add(`${day} ${cellAt(row, column)}`);
   }
-  if (times.size >= days.size * 1.5) return true;
+  if (times.size >= days.size * MIN_INTRADAY_ROWS_PER_DAY) return true;
   return sample.every((row) => isInSession(textOf(cellAt(row, column)), isTimeColumn));
 }
 
 /**
- * Daily bars are stamped at midnight, at the open or at the close, which was at 15:00 until 2016.
+ * Whether a time is inside trading hours. The time of a daily bar never is: it is midnight, the
+ * open, or the close (15:00 until 2016).
  */
 function isInSession(text: string, isTimeColumn: boolean): boolean {
   const pattern = isTimeColumn ? /^(\d\d?):?(\d\d)(:?\d\d)?$/ : /^\d{8}(\d\d)(\d\d)(\d\d)?$/;
   const [, hour, minute] = pattern.exec(text) ?? [];
   const time = Number(`${hour}${minute}`);
-  return time > 900 && time < 1500;
+  return time > SESSION_HHMM.open && time < SESSION_HHMM.close;
 }
 
 /**
@@ -96,7 +112,7 @@ export function assertDailyDates(
   const spacing = spacingOf(dates, calendar);
   const [stated = ""] = /(출력주기|frequency).*/i.exec(sheet.header.preamble) ?? [];
   const label = `${sheet.nameHints.text} ${stated}`;
-  const [pattern, word] = WORDS.find(([words]) => words.test(label)) ?? [];
+  const [pattern, word] = PERIOD_WORDS.find(([words]) => words.test(label)) ?? [];
   if (spacing && (spacing.isCertain || word) && (word || !looksSampled(sheet))) {
     throw notDaily(spacing.period, `they are dated ${spacing.examples.join(", ")}`);
   }
@@ -127,7 +143,7 @@ function looksSampled({ header: { columns }, sample, dayOf }: Sheet): boolean {
     Math.abs(numbers.read(cellAt(row, column)) ?? 0);
   const dateOf = (row: Row): string => dayOf(cellAt(row, columns.date)) ?? "";
   const lastByCode = new Map<Cell, Row>();
-  const counts = { pairs: 0, above: 0, below: 0, ownChange: 0 };
+  const counts = { pairs: 0, above: 0, below: 0, dailyChanges: 0 };
   for (const row of sample) {
     const code = cellAt(row, columns.code);
     if (columns.code && isMissing(code)) continue;
@@ -140,13 +156,14 @@ function looksSampled({ header: { columns }, sample, dayOf }: Sheet): boolean {
     counts.pairs++;
     const change = price(later, columns.change);
     const move = Math.abs(price(later, columns.close) - price(earlier, columns.close));
-    if (change > 0 && change !== move) counts.ownChange++;
+    if (change > 0 && change !== move) counts.dailyChanges++;
     if (price(earlier, columns.close) < low) counts.above++;
     if (price(earlier, columns.close) > high) counts.below++;
   }
-  const { pairs, above, below, ownChange } = counts;
-  if (above + below <= pairs * 0.45) return false;
+  const { pairs, above, below, dailyChanges } = counts;
+  if (above + below <= pairs * MIN_OUTSIDE_SHARE) return false;
   // A period's change would be measured from the previous row. Without a change column, many rows
   // are needed to be sure.
-  return ownChange > pairs * 0.75 || (pairs >= MIN_PAIRS && Math.min(above, below) > pairs * 0.1);
+  const jumpsBothWays = pairs >= MIN_PAIRS && Math.min(above, below) > pairs * MIN_SHARE_EACH_WAY;
+  return dailyChanges > pairs * MIN_DAILY_CHANGE_SHARE || jumpsBothWays;
 }

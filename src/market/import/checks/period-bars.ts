@@ -16,8 +16,9 @@ const MAX_OPENING_GAP = 0.05;
 const MIN_CONTINUOUS_SHARE = 0.8;
 
 /**
- * Whether the prices show weekly or monthly bars, for dates that are too few or too irregular to show it.
- * Such rows lie days apart and have wide ranges, yet each opens near the close of the row before.
+ * Whether the prices show weekly or monthly bars, for dates that are too few or too irregular to
+ * show it. Such rows lie days apart and have wide ranges, yet each opens near the close of the row
+ * before.
  */
 export function looksLikePeriodBars(
   { header: { columns }, sample, dayOf }: Sheet,

@@ -8,6 +8,11 @@ import {
 } from "../../../platform/dates.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
 
+/** The share of steps that must span the same number of trading days. */
+const MIN_FIXED_SHARE = 0.75;
+/** From one trading day to the next, across a weekend and a holiday. */
+const MAX_DAILY_STEP_DAYS = 4;
+
 export type Period =
   `${number}-day` | "weekly" | "biweekly" | "monthly" | "quarterly" | "half-yearly" | "yearly";
 
@@ -25,7 +30,10 @@ const PERIODS_BY_MONTHS = new Map<number, Period>([
   [6, "half-yearly"],
   [12, "yearly"],
 ]);
-/** A stock that seldom trades never has this many equal steps in a row. */
+/**
+ * A step is the distance between two dates. Daily bars with gaps never have this many equal steps
+ * in a row.
+ */
 const LONG_RUN = 12;
 const MIN_FIXED_STEPS = 4;
 /** Holidays and halts break some steps, and the first and last period may be partial. */
@@ -60,17 +68,20 @@ function fixedSpacingOf(days: readonly Day[], calendar: TradingCalendar): Spacin
   const median = steps.toSorted((a, b) => a - b)[Math.floor(steps.length / 2)] ?? 1;
   const count = steps.filter((step) => step === median).length;
   // Short steps repeat by chance more often than long ones.
-  const needed = Math.max(median === 2 ? LONG_RUN : MIN_FIXED_STEPS, steps.length * 0.75);
+  const needed = Math.max(
+    median === 2 ? LONG_RUN : MIN_FIXED_STEPS,
+    steps.length * MIN_FIXED_SHARE,
+  );
   if (median === 1 || count < needed) return undefined;
   const start = steps.indexOf(median);
   return { period: `${median}-day`, examples: days.slice(start, start + 3), isCertain: true };
 }
 
-/** Whether most dates are at most 4 days (a weekend and a holiday) after the previous date. */
+/** Whether most dates follow the previous date as closely as daily bars do. */
 export function isDense(dates: Iterable<Day>): boolean {
   const days = [...dates].sort().map(dayNumber);
   const near = days.filter(
-    (day, index) => day - (days[index - 1] ?? Number.NEGATIVE_INFINITY) <= 4,
+    (day, index) => day - (days[index - 1] ?? Number.NEGATIVE_INFINITY) <= MAX_DAILY_STEP_DAYS,
   );
   return near.length > (days.length - 1) / 2;
 }
@@ -93,17 +104,20 @@ function periodBetween(
   const noneOpen = (after: DayNumber, before: DayNumber): boolean =>
     calendar.openDaysBetween(after, before) === 0;
   /** Whether both are the first trading day of their periods, or both the last. */
-  const onEdges = (startOf: (day: DayNumber) => DayNumber, longest: number): boolean =>
+  const areOnPeriodEdges = (startOf: (day: DayNumber) => DayNumber, longest: number): boolean =>
     [earlier, later].every((day) => noneOpen(startOf(day) - 1, day)) ||
     [earlier, later].every((day) => noneOpen(day, startOf(startOf(day) + longest)));
 
   const weeks = (mondayOf(later) - mondayOf(earlier)) / 7;
-  if ((weeks === 1 || weeks === 2) && (later - earlier === weeks * 7 || onEdges(mondayOf, 7))) {
+  if (
+    (weeks === 1 || weeks === 2) &&
+    (later - earlier === weeks * 7 || areOnPeriodEdges(mondayOf, 7))
+  ) {
     return weeks === 1 ? "weekly" : "biweekly";
   }
   const period = PERIODS_BY_MONTHS.get(monthOf(later) - monthOf(earlier));
   const isSameDayOfMonth = later - firstOfMonth(later) === earlier - firstOfMonth(earlier);
-  return period && (isSameDayOfMonth || onEdges(firstOfMonth, 31)) ? period : undefined;
+  return period && (isSameDayOfMonth || areOnPeriodEdges(firstOfMonth, 31)) ? period : undefined;
 }
 
 function monthOf(day: DayNumber): number {

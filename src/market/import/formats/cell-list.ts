@@ -1,6 +1,7 @@
 import { type Cell, copyString } from "../cells/rows.ts";
 
 const BLOCK_CELLS = 4096;
+const MAX_INDEXED_TEXTS = 2 ** 20;
 
 /**
  * A long list of cells at nine bytes each, outside the JavaScript heap. Each distinct text is kept
@@ -50,7 +51,7 @@ export class CellList {
     if (known !== undefined) return known;
     const copy = copyString(text);
     // A Map is limited to 16 million entries. With so many distinct texts, repeats are unlikely.
-    if (this.#positions.size < 2 ** 20) this.#positions.set(copy, this.#texts.length);
+    if (this.#positions.size < MAX_INDEXED_TEXTS) this.#positions.set(copy, this.#texts.length);
     this.#texts.push(copy);
     return this.#texts.length - 1;
   }

@@ -43,7 +43,7 @@ class RowSplitter {
   }
 
   split(piece: string): Row[] {
-    // Joining makes a flat string, which is faster to scan than the rope that + makes.
+    // V8 scans the result of `join` faster than that of `+`, which it stores in two pieces.
     const text = [this.#rest, piece].join("");
     const rows: Row[] = [];
     let start = 0;
@@ -80,13 +80,13 @@ class RowSplitter {
     while (stop === separator) {
       while (at < end && text.charCodeAt(at) === SPACE) at++;
       let inQuotes = "";
-      let breaks = 0;
+      let lineBreaks = 0;
       if (at < end && text.charCodeAt(at) === QUOTE) {
         const closing = closingQuote(text, at);
         if (closing < 0) return -1;
         inQuotes = text.slice(at + 1, closing);
         if (inQuotes.includes('"')) inQuotes = inQuotes.replaceAll('""', '"');
-        if (inQuotes.includes("\n")) breaks = inQuotes.split("\n").length - 1;
+        if (inQuotes.includes("\n")) lineBreaks = inQuotes.split("\n").length - 1;
         at = closing + 1;
       }
       const from = at;
@@ -95,12 +95,13 @@ class RowSplitter {
         if (stop === separator || stop === LF || stop === CR) break;
       }
       if (at >= end) return -1;
-      const bare = text.slice(from, at);
+      const unquoted = text.slice(from, at);
       at++;
       // This quote was left open. The opening quote of a later row was read as its end.
-      if (breaks > 0 && bare.trim()) throw new FileError(`Line ${this.#line} leaves a quote open.`);
-      innerLines += breaks;
-      cells.push(inQuotes + bare);
+      if (lineBreaks > 0 && unquoted.trim())
+        throw new FileError(`Line ${this.#line} leaves a quote open.`);
+      innerLines += lineBreaks;
+      cells.push(inQuotes + unquoted);
     }
     if (stop === CR) {
       if (at === end) return -1;

@@ -8,14 +8,14 @@ const MAX_COLUMN_SPAN = 100;
 /** The tables of a web page, which is what many sites' "Excel" buttons save. */
 export async function htmlTables(pieces: AsyncIterable<string>): Promise<Table[]> {
   const tables: Row[][] = [];
-  const open: Grid[] = [];
+  const openGrids: Grid[] = [];
   const count = { cells: 0 };
   let isHidden = false;
   const parser = new Parser({
     onopentag(tag, { alt = "", rowspan, colspan }) {
-      const grid = open.at(-1);
+      const grid = openGrids.at(-1);
       if (tag === "table") {
-        open.push(new Grid(count));
+        openGrids.push(new Grid(count));
       } else if (tag === "tr") {
         grid?.startRow();
       } else if (tag === "td" || tag === "th") {
@@ -26,20 +26,24 @@ export async function htmlTables(pieces: AsyncIterable<string>): Promise<Table[]
         grid?.addText(alt);
       } else if (tag === "br") {
         grid?.addText(" ");
-      } else if (tag === "script" || tag === "style") isHidden = true;
+      } else if (tag === "script" || tag === "style") {
+        isHidden = true;
+      }
     },
     ontext(text) {
-      if (!isHidden) open.at(-1)?.addText(text);
+      if (!isHidden) openGrids.at(-1)?.addText(text);
     },
     onclosetag(tag) {
-      const grid = open.at(-1);
+      const grid = openGrids.at(-1);
       isHidden = false;
       if (tag === "td" || tag === "th") {
         grid?.endCell();
       } else if (tag === "tr") {
         grid?.endRow();
-      } else if (/^(table|thead|tbody|tfoot)$/.test(tag)) grid?.endSection();
-      if (tag === "table") tables.push(open.pop()?.rows ?? []);
+      } else if (/^(table|thead|tbody|tfoot)$/.test(tag)) {
+        grid?.endSection();
+      }
+      if (tag === "table") tables.push(openGrids.pop()?.rows ?? []);
     },
   });
   let size = 0;
@@ -48,7 +52,7 @@ export async function htmlTables(pieces: AsyncIterable<string>): Promise<Table[]
     checkSize("web page", size, LIMITS.workbookBytes);
     parser.write(piece);
   }
-  if (open.length > 0) throw new FileError("The web page is cut off inside a table.");
+  if (openGrids.length > 0) throw new FileError("The web page is cut off inside a table.");
   return tables.map((rows, index) => ({
     name: tables.length > 1 ? `table ${index + 1}` : undefined,
     delimited: false,
@@ -99,7 +103,7 @@ class Grid {
     if (!this.#cell) return;
     const { text, rows, columns } = this.#cell;
     this.#cell = undefined;
-    while (this.#spanned() !== undefined) this.#push(this.#spanned() ?? "");
+    while (this.#textFromRowSpan() !== undefined) this.#push(this.#textFromRowSpan() ?? "");
     for (let column = 0; column < columns; column++) {
       const value = column === 0 ? copyString(text.replace(/\s+/g, " ").trim()) : "";
       if (rows > 1) {
@@ -112,7 +116,7 @@ class Grid {
   endRow(): void {
     this.endCell();
     if (this.#cells.length === 0) return;
-    while (this.#cells.length < this.#spans.length) this.#push(this.#spanned() ?? "");
+    while (this.#cells.length < this.#spans.length) this.#push(this.#textFromRowSpan() ?? "");
     if (this.#cells.some(Boolean)) this.rows.push({ line: this.#line, cells: this.#cells });
     this.#cells = [];
   }
@@ -123,7 +127,7 @@ class Grid {
   }
 
   /** The text that an earlier row puts in the next column. */
-  #spanned(): string | undefined {
+  #textFromRowSpan(): string | undefined {
     const span = this.#spans[this.#cells.length];
     return span && span.lastLine >= this.#line ? span.text : undefined;
   }

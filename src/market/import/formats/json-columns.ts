@@ -19,7 +19,7 @@ export class TableParts {
   readonly #lists = new Map<string, CellList>();
   /** The keys of the first column that has any. The others must have the same. */
   readonly #labels = new CellList();
-  #labelled: string | undefined;
+  #labelColumn: string | undefined;
   /** The rows of `data` one after another, and where each ends. */
   readonly #cells = new CellList();
   readonly #rowEnds = new CellList();
@@ -89,12 +89,12 @@ export class TableParts {
   #addLabel(column: string, position: number, key: string): void {
     // Row numbers and times take less room as numbers. A code keeps its leading zeros.
     const label = /^(0|[1-9]\d{0,14})$/.test(key) ? Number(key) : key;
-    this.#labelled ??= column;
-    if (column === this.#labelled) {
+    this.#labelColumn ??= column;
+    if (column === this.#labelColumn) {
       this.#labels.push(label);
     } else if (this.#labels.at(position) !== label) {
       throw new FileError(
-        `The JSON columns ${quoted(this.#labelled)} and ${quoted(column)} have different rows.`,
+        `The JSON columns ${quoted(this.#labelColumn)} and ${quoted(column)} have different rows.`,
       );
     }
   }

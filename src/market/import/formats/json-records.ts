@@ -41,7 +41,7 @@ const MAX_WAITING_RECORDS = 25_000;
 const MAX_CACHED = 100_000;
 const CODE_KEY = /^A?\d{4}[0-9A-Z]{2}(\.[A-Z]{1,3})?$/;
 const MONTH = /^(199|20[0-3])\d(0[1-9]|1[0-2])$/;
-/** APIs write a lone object under these names where a list would have one item. */
+/** Under these keys, APIs write a list of one item as a plain object. */
 const LIST_KEY = /^item$|^output2$|OutBlock_?1$/;
 
 /**
@@ -54,6 +54,7 @@ export class RecordFinder implements JsonHandler {
   #batch: JsonRecord[] = [];
   /** Records without a code yet. An API response may give the code after the rows. */
   #waiting: JsonRecord[] = [];
+  /** A cache by key: "other" is a known title without a field, and "none" is unknown. */
   readonly #fields = new Map<string, Field | "other" | "none">();
 
   /** The records that were found since the last call. */
@@ -138,7 +139,7 @@ export class RecordFinder implements JsonHandler {
       cells,
       label: isDayList ? group : label,
       group,
-      code: codeAround(parent),
+      code: enclosingCode(parent),
     };
     if (parent) parent.hasRecords = true;
     const hasCode =
@@ -186,7 +187,7 @@ export class RecordFinder implements JsonHandler {
 
   #addTable(frame: Frame, table: BufferedTable): void {
     this.#flush(0, undefined);
-    this.#ready.push(this.#batch, recordsOf(table, codeAround(frame)));
+    this.#ready.push(this.#batch, recordsOf(table, enclosingCode(frame)));
     this.#batch = [];
     frame.hasRecords = true;
   }
@@ -201,8 +202,8 @@ export class RecordFinder implements JsonHandler {
   }
 }
 
-function codeAround(frame: Frame | undefined): Cell | undefined {
-  return frame && (frame.code ?? codeAround(frame.parent));
+function enclosingCode(frame: Frame | undefined): Cell | undefined {
+  return frame && (frame.code ?? enclosingCode(frame.parent));
 }
 
 function partsOf(frame: Frame): TableParts {

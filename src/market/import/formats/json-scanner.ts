@@ -11,9 +11,9 @@ export interface JsonHandler {
 
 type Expected = "value" | "key" | "colon" | "comma";
 
-const BARE_VALUE = /[^\s,:[\]{}"']*/y;
+const UNQUOTED_VALUE = /[^\s,:[\]{}"']*/y;
 const NUMBER = /^-?\d+(\.\d+)?([eE][+-]?\d+)?$/;
-const WORDS = new Map([
+const LITERALS = new Map([
   ["null", ""],
   ["NaN", ""],
   ["Infinity", "Infinity"],
@@ -91,7 +91,7 @@ export class JsonScanner {
         this.#startMember();
         break;
       default:
-        return this.#readBare(text, at);
+        return this.#readUnquoted(text, at);
     }
     return at + 1;
   }
@@ -149,13 +149,13 @@ export class JsonScanner {
     }
   }
 
-  #readBare(text: string, start: number): number {
-    BARE_VALUE.lastIndex = start;
-    BARE_VALUE.test(text);
-    const end = BARE_VALUE.lastIndex;
+  #readUnquoted(text: string, start: number): number {
+    UNQUOTED_VALUE.lastIndex = start;
+    UNQUOTED_VALUE.test(text);
+    const end = UNQUOTED_VALUE.lastIndex;
     if (end === text.length) return -1;
     const word = text.slice(start, end);
-    const value = NUMBER.test(word) ? Number(word) : WORDS.get(word);
+    const value = NUMBER.test(word) ? Number(word) : LITERALS.get(word);
     if (value === undefined) throw this.#unexpected(word || text.charAt(start));
     this.#addValue(value);
     return end;

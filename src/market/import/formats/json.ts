@@ -7,7 +7,10 @@ import { JsonScanner } from "./json-scanner.ts";
 /** Records whose keys all differ would otherwise make a table of any width. */
 const MAX_OTHER_COLUMNS = 200;
 
-/** The rows in JSON or JSON Lines, below a header on line 0, so that lines count records. */
+/**
+ * Yields the rows in JSON or JSON Lines. The header is line 0, so that the line of a row is the
+ * number of its record.
+ */
 export async function* jsonRows(pieces: AsyncIterable<string>): AsyncGenerator<Row[]> {
   let layout: Layout | undefined;
   try {

@@ -20,7 +20,10 @@ const UNNAMED_INDEX = "__index_level_0__";
 
 type ColumnReader = (index: number) => Cell;
 
-/** A Parquet file as a table whose header is line 0, so that lines count its rows. */
+/**
+ * Reads a Parquet file as a table. The header is line 0, so that the line of a row is its row
+ * number.
+ */
 export async function parquetTable(
   input: Input,
   content: AsyncGenerator<Buffer>,
@@ -123,7 +126,7 @@ function converterFor({
 }: SchemaElement): (value: unknown) => Cell {
   // A timestamp without a zone is local time. One with a zone must still be converted to Seoul
   // time.
-  const isClockTime = logical?.type === "TIMESTAMP" && !logical.isAdjustedToUTC;
+  const isLocalTime = logical?.type === "TIMESTAMP" && !logical.isAdjustedToUTC;
   const isDecimal = logical?.type === "DECIMAL" || converted === "DECIMAL";
   const times = new Map<number, string>();
   return (value) => {
@@ -139,7 +142,7 @@ function converterFor({
     if (!(value instanceof Date)) return String(value ?? "");
     let text = times.get(value.getTime());
     if (!text) {
-      text = value.toISOString().slice(0, isClockTime ? -1 : undefined);
+      text = value.toISOString().slice(0, isLocalTime ? -1 : undefined);
       times.set(value.getTime(), text);
     }
     return text;

@@ -14,9 +14,9 @@ export async function* decodedText(chunks: AsyncIterable<Buffer>): AsyncGenerato
   let isFirst = true;
   for await (const chunk of chunks) {
     if (isFirst) {
-      const wide = utf16Encoding(chunk);
-      if (wide) {
-        decode = strictDecoder(wide);
+      const utf16 = utf16Encoding(chunk);
+      if (utf16) {
+        decode = strictDecoder(utf16);
       } else if (isBinary(chunk)) {
         throw new NoTableError("The file is not CSV, TSV, JSON, xlsx, xls or Parquet.");
       }
@@ -40,6 +40,7 @@ function utf16Encoding(start: Buffer): string | undefined {
   return digitAt % 2 === 0 ? "utf-16le" : "utf-16be";
 }
 
+/** Text has almost no control characters below the tab (0x09). */
 function isBinary(start: Buffer): boolean {
   return start.subarray(0, 1024).filter((byte) => byte < 0x09).length > 4;
 }

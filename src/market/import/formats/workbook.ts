@@ -10,6 +10,9 @@ import { checkSize, LIMITS } from "../limits.ts";
 const MAC_EPOCH_DAYS = 1462;
 /** Excel writes at most this many digits when it shortens a number to `9.53181E+11`. */
 const SHORTENED_DIGITS = 6;
+/** Byte offsets in the header of an xls file, which is a Compound File Binary. */
+const CFB_HEADER = { sectorShift: 30, tableSectorCount: 44, tableSectorList: 76 };
+const MAX_TABLE_SECTORS_IN_HEADER = 109;
 
 /** The sheets of an xlsx, xls or related file. */
 export async function workbookTables(
@@ -58,11 +61,14 @@ async function checkPackage(bytes: Buffer): Promise<void> {
  */
 function checkCompoundFile(bytes: Buffer): void {
   try {
-    const sectorBytes = 2 ** bytes.readUInt16LE(30);
+    const sectorBytes = 2 ** bytes.readUInt16LE(CFB_HEADER.sectorShift);
     const entriesPerSector = sectorBytes / 4;
-    const tableSectors = Math.min(bytes.readUInt32LE(44), 109);
+    const tableSectors = Math.min(
+      bytes.readUInt32LE(CFB_HEADER.tableSectorCount),
+      MAX_TABLE_SECTORS_IN_HEADER,
+    );
     for (let part = 0; part < tableSectors; part++) {
-      const offset = (bytes.readUInt32LE(76 + part * 4) + 1) * sectorBytes;
+      const offset = (bytes.readUInt32LE(CFB_HEADER.tableSectorList + part * 4) + 1) * sectorBytes;
       for (let entry = 0; entry < entriesPerSector; entry++) {
         const next = bytes.readInt32LE(offset + entry * 4);
         // Negative entries mark free sectors and the ends of chains.

@@ -54,7 +54,7 @@ function isWideHeader({ cells }: Row): boolean {
   const isIndexed = textOf(cells[0]) === "" && fields.length === 0;
   if (!isIndexed && !fields.includes("code") && !fields.includes("name")) return false;
   const titles = cells.filter((cell) => textOf(cell) && !meaningOf(cell));
-  const days = titles.filter((cell) => looksLikeDate(cell) || (!isIndexed && namesDay(cell)));
+  const days = titles.filter((cell) => looksLikeDate(cell) || (!isIndexed && mentionsDate(cell)));
   return (
     days.length >= (fields.length >= 2 ? 1 : 2) &&
     days.length > titles.length / 2 &&
@@ -63,7 +63,7 @@ function isWideHeader({ cells }: Row): boolean {
 }
 
 /** A workbook's date, a month, or a date among other words, as in `종가_20250304`. */
-function namesDay(cell: Cell): boolean {
+function mentionsDate(cell: Cell): boolean {
   return typeof cell === "number" ? isDate(cell) : /(?<!\d)(19|20)\d\d([-./]\d\d|\d{4})/.test(cell);
 }
 
@@ -82,7 +82,7 @@ class DayColumns implements Reshaper {
   /**
    * Whether a stock's items follow one another, so that it is complete when the next stock starts.
    */
-  readonly #isByStock: boolean;
+  readonly #isGroupedByStock: boolean;
   readonly #preamble: Row[];
   #items: string[] | undefined;
   #bufferedCells = 0;
@@ -106,7 +106,7 @@ class DayColumns implements Reshaper {
     const [first, second] = rows
       .slice(this.height, this.height + 2)
       .map((row) => cellAt(row, columns.code));
-    this.#isByStock = first === second || second === "";
+    this.#isGroupedByStock = first === second || second === "";
   }
 
   *rowsOf(row: Row): Generator<Row> {
@@ -117,7 +117,7 @@ class DayColumns implements Reshaper {
     const code = textOf(cellAt(row, this.columns.code)) || ([...this.#stocks.keys()].at(-1) ?? "");
     let stock = this.#stocks.get(code);
     if (!stock) {
-      if (this.#isByStock && this.#stocks.size > 0) yield* this.finish();
+      if (this.#isGroupedByStock && this.#stocks.size > 0) yield* this.finish();
       stock = {
         line: row.line,
         name: copyString(cellAt(row, this.columns.name)),

@@ -7,6 +7,8 @@ import { FileError, WrongTableError } from "../file-error.ts";
 import type { Report } from "../report.ts";
 import { fitsHeader, type Reshaper } from "./reshaper.ts";
 
+const MAX_LISTED_SYMBOLS = 5;
+
 /** For each column, the stock and the item (Close, 거래량) that it holds. */
 interface Labels {
   readonly symbols: readonly string[];
@@ -65,10 +67,10 @@ export function stocksInColumns(
   });
 
   const line = rows[last]?.line ?? 0;
-  // A lone stock goes in the heading, where a --code that contradicts it fails the file.
-  const lone = stocks.length === 1 ? stocks[0] : undefined;
-  const heading = lone ? [{ line, cells: [`Ticker ${lone.symbol}`] }] : [];
-  const header = { line, cells: ["Date", lone ? "" : "Code", "Name", ...titles] };
+  // A single stock is named in the heading, so that the file is refused if --code contradicts it.
+  const onlyStock = stocks.length === 1 ? stocks[0] : undefined;
+  const heading = onlyStock ? [{ line, cells: [`Ticker ${onlyStock.symbol}`] }] : [];
+  const header = { line, cells: ["Date", onlyStock ? "" : "Code", "Name", ...titles] };
   return {
     height,
     head: [...rows.slice(0, first), ...heading, header],
@@ -78,8 +80,8 @@ export function stocksInColumns(
       for (const { symbol, name, indices } of stocks) {
         const values = indices.map((index) => cells[index] ?? "");
         // The stock was not listed on that day.
-        if (!lone && values.every(isMissing)) continue;
-        yield { line, cells: [cells[dateIndex] ?? "", lone ? "" : symbol, name, ...values] };
+        if (!onlyStock && values.every(isMissing)) continue;
+        yield { line, cells: [cells[dateIndex] ?? "", onlyStock ? "" : symbol, name, ...values] };
       }
     },
   };
@@ -181,8 +183,9 @@ function dateColumn(headerRows: readonly Row[]): number {
 
 function koreanSymbols(symbols: readonly string[], report: Report): string[] {
   const others = symbols.filter((symbol) => !parseCode(symbol));
+  const unlisted = others.length - MAX_LISTED_SYMBOLS;
   const listed =
-    others.slice(0, 5).join(", ") + (others.length > 5 ? ` and ${others.length - 5} more` : "");
+    others.slice(0, MAX_LISTED_SYMBOLS).join(", ") + (unlisted > 0 ? ` and ${unlisted} more` : "");
   const fault = `${listed} ${others.length === 1 ? "is not a Korean stock code" : "are not Korean stock codes"}`;
   if (others.length === symbols.length) {
     const hint = others.some((symbol) => INDEX_SYMBOL.test(symbol))

@@ -4,6 +4,10 @@ import { tickSize } from "../../prices.ts";
 import type { ReadOptions } from "../types.ts";
 import { VolumeEvidence, type VolumeFinding } from "./volume-basis.ts";
 
+const MIN_CLUE_DAYS = 2;
+/** About half of a fund's closes end in 5. Few closes of an ordinary stock do. */
+const MIN_FUND_SHARE_ENDING_IN_FIVE = 0.25;
+
 /** Clues that prices were adjusted. Raw prices from the exchange never show them. */
 const CLUES = {
   marketCap: "market cap is not close × shares",
@@ -20,12 +24,13 @@ const WHOLE_MARKET_STOCKS = 500;
 /** ETFs and ETNs move in steps of 5 won at any price. */
 const FUND_TICK = 5;
 /**
- * KOSDAQ's ticks stopped at 100 won until 2023; otherwise today's are the finest there have been.
+ * Until 2023, KOSDAQ's largest tick was 100 won. Apart from that, no tick was ever smaller than
+ * today's.
  */
 const LARGEST_COMMON_TICK = 100;
 /** Since this day, an order at the middle of the spread can trade half a tick from the others. */
 const MIDPOINT_ORDERS_SINCE = "2025-03-04";
-/** A clue counts when this share of a stock's days show it, and at least two days. */
+/** A clue counts when this share of a stock's days show it, and at least `MIN_CLUE_DAYS`. */
 const MIN_CLUE_SHARE = 0.005;
 /** The share that is needed when the prices also show a split, which suggests raw prices. */
 const MIN_CLUE_SHARE_WITH_EVENT = 0.1;
@@ -35,7 +40,10 @@ const MIN_ADJUSTED_STOCKS_SHARE = 0.02;
 const MARKET_CAP_TOLERANCE = 0.01;
 /** Block and after-hours trades can move the average price this far outside the day's range. */
 const AVERAGE_PRICE_RATIO = 1.25;
-/** The logarithm of the smallest move that suggests an event: of the close, and of the base price. */
+/**
+ * The logarithm of the smallest move, of the close or of the base price, that suggests an event (a
+ * split or a similar corporate action).
+ */
 const MIN_EVENT_LOG_MOVE = { close: 0.4, base: 0.02 };
 const ASSUMED: Readonly<Record<Basis, string>> = {
   RAW: "Prices are taken as raw",
@@ -43,11 +51,11 @@ const ASSUMED: Readonly<Record<Basis, string>> = {
   ADJUSTED: "Prices and volume are taken as adjusted",
 };
 
-/** For one stock: on how many days each clue was seen, and what speaks against the clues. */
+/** For one stock: the number of days with each clue, and the evidence that its prices are raw. */
 interface Evidence extends Record<Clue, number> {
   last: BarRow;
   tradedDays: number;
-  /** Closes that are on a fund's tick but not on a share's tick, and closes that end in 5. */
+  /** Closes that are on a fund's tick but not on a stock's tick, and closes that end in 5. */
   onFundTick: number;
   endsInFive: number;
   /** Days on which market cap or traded value fit the price. */
@@ -151,7 +159,9 @@ export class BasisDetector {
     const adjusted = this.#spansDays
       ? stocks.filter((evidence) => strongestClue(evidence, isWholeMarket))
       : [];
-    const volume = commonFinding(adjusted.flatMap((evidence) => evidence.volume?.finding() ?? []));
+    const volume = majorityFinding(
+      adjusted.flatMap((evidence) => evidence.volume?.finding() ?? []),
+    );
     const layout = this.stated
       ? "the titles call only the prices adjusted"
       : this.source && `the layout is ${this.source}'s`;
@@ -268,16 +278,16 @@ function isMidpoint({ date, open, high, low, close }: BarRow): boolean {
   if (date < MIDPOINT_ORDERS_SINCE) return false;
   const isHalfTick = (price: number, tick: number): boolean =>
     price % tick === Math.floor(tick / 2);
-  const isSharePrice = (price: number): boolean =>
+  const isStockPrice = (price: number): boolean =>
     isOnTick(price) || isHalfTick(price, tickSize(price));
   const isFundPrice = (price: number): boolean =>
     price % FUND_TICK === 0 || isHalfTick(price, FUND_TICK);
   const prices = [open ?? close, high ?? close, low ?? close, close];
-  return prices.every(isSharePrice) || (isHalfTick(close, FUND_TICK) && prices.every(isFundPrice));
+  return prices.every(isStockPrice) || (isHalfTick(close, FUND_TICK) && prices.every(isFundPrice));
 }
 
 /** Returns the finding of the majority of the stocks. */
-function commonFinding(findings: readonly VolumeFinding[]): VolumeFinding | undefined {
+function majorityFinding(findings: readonly VolumeFinding[]): VolumeFinding | undefined {
   const adjusted = findings.filter(({ isAdjusted }) => isAdjusted);
   return adjusted.length > findings.length / 2
     ? adjusted[0]
@@ -287,15 +297,14 @@ function commonFinding(findings: readonly VolumeFinding[]): VolumeFinding | unde
 function strongestClue(evidence: Evidence, ignoreTicks: boolean): Clue | undefined {
   const { tradedDays, events, onFundTick, endsInFive } = evidence;
   // Changes on another scale are counted as events too, so events do not raise this threshold.
-  if (evidence.change >= Math.max(2, tradedDays * MIN_CLUE_SHARE)) return "change";
-  // About half of a fund's closes end in 5. Few closes of a share do.
-  const isFund = endsInFive > tradedDays * 0.25;
+  if (evidence.change >= Math.max(MIN_CLUE_DAYS, tradedDays * MIN_CLUE_SHARE)) return "change";
+  const isFund = endsInFive > tradedDays * MIN_FUND_SHARE_ENDING_IN_FIVE;
   const counts = {
     ...evidence,
     offTick: ignoreTicks ? 0 : evidence.offTick + (isFund ? 0 : onFundTick),
   };
   const needed = Math.max(
-    2,
+    MIN_CLUE_DAYS,
     tradedDays * (events > 0 ? MIN_CLUE_SHARE_WITH_EVENT : MIN_CLUE_SHARE),
   );
   return (Object.keys(CLUES) as Clue[]).find((clue) => counts[clue] >= needed);

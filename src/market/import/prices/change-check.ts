@@ -4,6 +4,9 @@ import { isCloseRoundedUp, tickSize } from "../../prices.ts";
 import type { Report } from "../report.ts";
 import { ONE_DECIMAL_ERROR, PRICE_LIMIT } from "./percent.ts";
 
+/** The changes are on another scale if at least one in this many mismatches repeats a ratio. */
+const MAX_MISMATCHES_PER_REPEAT = 6;
+
 interface Entry {
   readonly bar: BarRow;
   readonly line: number;
@@ -25,7 +28,7 @@ interface PendingRows {
   repeatedRatios: number;
 }
 
-/** Real events never occur on this many nearby days. */
+/** Real events, such as splits, never occur on this many nearby days. */
 const TOO_MANY_MISMATCHES = 3;
 /** After this many matches in a row, earlier mismatches are forgotten. */
 const MATCHES_TO_RECOVER = 3;
@@ -33,7 +36,7 @@ const MAX_BUFFERED_ROWS = 32;
 /** A ratio whose logarithm is smaller than this may be only rounding, and not another scale. */
 const MIN_LOG_RATIO = 0.2;
 /** Two ratios within this share of each other count as the same. */
-const SAME_RATIO = 0.05;
+const RATIO_TOLERANCE = 0.05;
 
 /**
  * Drops changes that do not belong to the file's closes. One mismatch with the previous close shows
@@ -74,7 +77,9 @@ export class ChangeCheck {
     if (change !== null && change >= bar.close) this.#countMismatch(pending, TOO_MANY_MISMATCHES);
     if (last && last.bar.date < bar.date) {
       this.#compare(pending, last.bar, entry);
-    } else if (last) this.#compare(pending, bar, last);
+    } else if (last) {
+      this.#compare(pending, bar, last);
+    }
 
     if (pending.matchesInARow >= (pending.mismatches > 0 ? MATCHES_TO_RECOVER : 1)) {
       this.#emitOldest(pending, entries.length - 1);
@@ -82,7 +87,9 @@ export class ChangeCheck {
       pending.matches = 0;
       pending.matchesInARow = 0;
       pending.repeatedRatios = 0;
-    } else if (entries.length > MAX_BUFFERED_ROWS) this.#emitOldest(pending, entries.length - 1);
+    } else if (entries.length > MAX_BUFFERED_ROWS) {
+      this.#emitOldest(pending, entries.length - 1);
+    }
   }
 
   finish(): void {
@@ -115,7 +122,7 @@ export class ChangeCheck {
       ratio > 0 && Number.isFinite(ratio) && Math.abs(Math.log(ratio)) > MIN_LOG_RATIO;
     if (
       isFarFromOne &&
-      (isFarBeyondLimit || Math.abs(ratio / pending.lastRatio - 1) < SAME_RATIO)
+      (isFarBeyondLimit || Math.abs(ratio / pending.lastRatio - 1) < RATIO_TOLERANCE)
     ) {
       pending.repeatedRatios++;
     }
@@ -132,6 +139,7 @@ export class ChangeCheck {
     const { entries, mismatches, matches, matchesInARow, repeatedRatios } = pending;
     const isWrong =
       mismatches + repeatedRatios >= TOO_MANY_MISMATCHES && mismatches > matches - matchesInARow;
+    const hasSteadyRatio = repeatedRatios * MAX_MISMATCHES_PER_REPEAT >= mismatches;
     for (let left = count; left > 0; left--) {
       const { bar, line, change, isMatch } = entries.shift() as Entry;
       if (!isWrong || isMatch || (change ?? bar.changePercent ?? null) === null) {
@@ -142,7 +150,7 @@ export class ChangeCheck {
         line,
         "The change is left out where it does not fit the closes, day after day",
       );
-      if (repeatedRatios * 2 * TOO_MANY_MISMATCHES >= mismatches) this.onScaled(bar.code);
+      if (hasSteadyRatio) this.onScaled(bar.code);
       const { changePercent: _, ...rest } = bar;
       this.emit({ ...rest, change: null });
     }
@@ -155,8 +163,8 @@ function changeMatches(earlier: BarRow, bar: BarRow, change: number): boolean {
 }
 
 /**
- * The percentage is rounded, as adjusted closes are, and a close between ticks is rounded up to
- * give the base.
+ * Whether a percentage matches the move between two closes. The tolerance allows for a rounded
+ * percentage, rounded adjusted closes, and a base price that was rounded up to a tick.
  */
 function percentMatches(previous: number, close: number, percent: number): boolean {
   const tick = tickSize(previous);

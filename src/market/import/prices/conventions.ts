@@ -6,15 +6,15 @@ import type { Sheet } from "../sheet.ts";
 
 const SAMPLE_ROWS = 60;
 const KIWOOM_CLOSE = /^(현재가|cur_prc|close_pric)$/;
-/** Thousands, millions and 억. */
+/** Thousands, millions and hundreds of millions (억). */
 const UNITS = [1e3, 1e6, 1e8];
 /** Close × volume is only near the traded value, since the price moves during the day. */
 const UNIT_TOLERANCE = 0.05;
 
 /**
- * Reads a column that has its value only where it changes, as in the first row of each of Kiwoom's
- * pages or in a workbook's merged cells. Undefined for other columns: a few empty cells are
- * mistakes, and filling them is a guess.
+ * Returns a reader for a column that has a value only where it changes, as in Kiwoom's pages or a
+ * workbook's merged cells. An empty cell gets the value above it. Returns undefined if only a few
+ * cells are empty, because those are mistakes.
  */
 export function filledDown(
   sheet: Sheet,

@@ -9,6 +9,8 @@ import type { Report } from "../report.ts";
 import type { Sheet } from "../sheet.ts";
 import type { ReadOptions } from "../types.ts";
 
+const CHECKED_ROWS = 200;
+
 /** The values to use for the columns that a table lacks. */
 export interface Defaults {
   readonly code: string | undefined;
@@ -22,7 +24,7 @@ export function defaultsOf(sheet: Sheet, options: ReadOptions, report: Report): 
   const { columns } = header;
   const headingHints = hintsOfPreamble(header.preamble);
 
-  function choose(field: "code" | "date", stated: string | undefined): string | undefined {
+  function chooseDefault(field: "code" | "date", stated: string | undefined): string | undefined {
     const given = options[field];
     const hinted = nameHints[field];
     if (stated && given && stated !== given) {
@@ -44,8 +46,8 @@ export function defaultsOf(sheet: Sheet, options: ReadOptions, report: Report): 
     return given ?? found;
   }
 
-  const code = columns.code ? undefined : choose("code", headingHints.code);
-  const date = columns.date ? undefined : choose("date", headingHints.date);
+  const code = columns.code ? undefined : chooseDefault("code", headingHints.code);
+  const date = columns.date ? undefined : chooseDefault("date", headingHints.date);
   assertRowsHaveKeys(sheet);
   const needsCode = !columns.code && !code;
   const needsDate = !columns.date && !date;
@@ -69,7 +71,8 @@ export function defaultsOf(sheet: Sheet, options: ReadOptions, report: Report): 
     );
   }
 
-  // A history named after a market may reach back to when its stocks were listed elsewhere.
+  // The market in the file name is used only for one day's prices. In a longer history, a stock may
+  // have been on another market.
   const market =
     !columns.market && (!columns.date || nameHints.date) ? nameHints.market : undefined;
   if (market) report.warn(`The market ${market} is taken from the file name.`);
@@ -102,16 +105,15 @@ function dateLikeCode({ header, nameHints, sample, dayOf }: Sheet): string | und
  */
 function assertRowsHaveKeys({ header: { columns, titles }, sample }: Sheet): void {
   if (columns.code && columns.date) return;
-  const rows = sample.slice(0, 200).filter((row) => /\d/.test(textOf(cellAt(row, columns.close))));
+  const rows = sample
+    .slice(0, CHECKED_ROWS)
+    .filter((row) => /\d/.test(textOf(cellAt(row, columns.close))));
   const distinct = (...indices: (number | undefined)[]): number =>
     new Set(rows.map(({ cells }) => indices.map((index) => cells[index ?? -1]).join())).size;
   const keys = distinct(columns.code?.index, columns.date?.index);
-  if (
-    rows.length === 0 ||
-    keys > distinct(columns.code?.index, columns.date?.index, columns.close?.index) / 2
-  ) {
-    return;
-  }
+  const keysWithCloses = distinct(columns.code?.index, columns.date?.index, columns.close?.index);
+  const mostKeysHaveOneClose = keys > keysWithCloses / 2;
+  if (rows.length === 0 || mostKeysHaveOneClose) return;
   if (!columns.code && distinct(columns.name?.index) > 1) {
     throw new FileError(
       "The rows are of several stocks, named but without codes; add a code column (종목코드, Code).",

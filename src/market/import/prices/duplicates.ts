@@ -8,10 +8,13 @@ import { LIMITS } from "../limits.ts";
  * values.
  */
 const PAGE_STOCKS = 64;
+/** A bar's slot has three 32-bit words: its line, and the two halves of its hash. */
 const SLOT_WORDS = 3;
 /** Room for 32 million bars in 384 MB. */
 const MAX_PAGES = 500_000;
+const HASH_MULTIPLIERS = { low: 0x9e3779b1, high: 0x85ebca6b };
 
+/** The values of the bar being hashed. The array is reused, so that no row allocates one. */
 const values = new Float64Array(9);
 const valueWords = new Uint32Array(values.buffer);
 
@@ -27,8 +30,8 @@ export class DuplicateFinder {
     const page = this.#pageOf(bar.date, Math.floor(stock / PAGE_STOCKS));
     const slot = (stock % PAGE_STOCKS) * SLOT_WORDS;
     loadValues(bar);
-    const low = digest(0x9e3779b1);
-    const high = digest(0x85ebca6b);
+    const low = digest(HASH_MULTIPLIERS.low);
+    const high = digest(HASH_MULTIPLIERS.high);
     if (page[slot] === 0) {
       page[slot] = line;
       page[slot + 1] = low;

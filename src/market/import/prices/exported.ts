@@ -15,8 +15,10 @@ const PERCENT = "source_change_percent";
  * inferred.
  */
 export function isExported({ titles, columns }: Header): boolean {
-  const hasMarks = ["adjusted", "basis", "final"].every((title) => positionOf(title, titles) >= 0);
-  return hasMarks && Boolean(columns.code && columns.date);
+  const hasExportColumns = ["adjusted", "basis", "final"].every(
+    (title) => positionOf(title, titles) >= 0,
+  );
+  return hasExportColumns && Boolean(columns.code && columns.date);
 }
 
 function positionOf(title: string, titles: readonly string[]): number {
@@ -28,7 +30,7 @@ export class ExportedRowParser {
   readonly #numbers: NumberReader;
   readonly #codeOf = memoized(parseCode);
   readonly #marketOf = memoized(parseMarket);
-  readonly #marks: Record<
+  readonly #exportColumns: Record<
     "adjusted" | "basis" | "source" | "final" | "volumeRounded",
     { index: number }
   >;
@@ -45,7 +47,7 @@ export class ExportedRowParser {
     });
     this.#numbers = new NumberReader(options.decimal ?? "point");
     this.#percent = { ...column(PERCENT), title: PERCENT, scale: 1 };
-    this.#marks = {
+    this.#exportColumns = {
       adjusted: column("adjusted"),
       basis: column("basis"),
       source: column("source"),
@@ -56,18 +58,18 @@ export class ExportedRowParser {
 
   parse(row: Row): Candidate | RowProblem {
     const { columns } = this.sheet.header;
-    const marks = this.#marks;
-    if (cellAt(row, marks.source) === "SIMULATED") return skip("the bar is simulated");
+    const exportColumns = this.#exportColumns;
+    if (cellAt(row, exportColumns.source) === "SIMULATED") return skip("the bar is simulated");
     this.#fault = undefined;
-    const statedBasis = cellAt(row, marks.basis);
-    const basis = this.#flag(row, marks.adjusted)
+    const statedBasis = cellAt(row, exportColumns.basis);
+    const basis = this.#flag(row, exportColumns.adjusted)
       ? "ADJUSTED"
       : BASES.find((name) => name === statedBasis);
     if (!basis) this.#fault ??= `${quoted(statedBasis)} is not a basis`;
     const date = this.sheet.dayOf(cellAt(row, columns.date));
     if (!date) this.#fault ??= `${quoted(cellAt(row, columns.date))} is not a date`;
     const volume = this.#number(row, columns.volume);
-    const volumeRounded = this.#numbers.wasRounded || this.#flag(row, marks.volumeRounded);
+    const volumeRounded = this.#numbers.wasRounded || this.#flag(row, exportColumns.volumeRounded);
     const candidate = {
       code: this.#codeOf(cellAt(row, columns.code)) ?? textOf(cellAt(row, columns.code)),
       date,
@@ -84,7 +86,7 @@ export class ExportedRowParser {
       marketCap: this.#exact(row, columns.marketCap),
       market: this.#marketOf(cellAt(row, columns.market)),
       basis,
-      provisional: !this.#flag(row, marks.final),
+      provisional: !this.#flag(row, exportColumns.final),
     };
     return this.#fault ? reject(this.#fault) : candidate;
   }

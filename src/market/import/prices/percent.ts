@@ -46,14 +46,14 @@ export class PercentReader {
     if (!Number.isNaN(percent)) return percent;
     const text = textOf(cell);
     // Kiwoom doubles the minus.
-    const marked = this.numbers.read(
+    const undecorated = this.numbers.read(
       text.replace("%", "").replace(DIRECTION_WORDS, "").trim().replace(/^--/, "-"),
     );
-    if (marked === null || Number.isNaN(marked)) return null;
-    return DOWN.test(text) ? -Math.abs(marked) : marked;
+    if (undecorated === null || Number.isNaN(undecorated)) return null;
+    return DOWN.test(text) ? -Math.abs(undecorated) : undecorated;
   }
 
-  /** The signed percentage, if it is sure to be one. */
+  /** Returns the signed percentage, or null if the column's unit or sign is uncertain. */
   read(row: Row): number | null {
     const stated = this.stated(row);
     if (stated === null) return null;
@@ -104,7 +104,9 @@ export class PercentReader {
         votes.percent++;
       } else if (isNear(move)) {
         votes.fraction++;
-      } else if (isNear(-100 * move) || isNear(-move)) votes.unsigned++;
+      } else if (isNear(-100 * move) || isNear(-move)) {
+        votes.unsigned++;
+      }
     }
     return votes;
   }

@@ -20,7 +20,8 @@ import { withWiderRange } from "./widen-range.ts";
 /** Far more than all companies have ever had. It bounds the memory for a faulty name column. */
 const MAX_FORMER_NAMES = 100_000;
 
-interface Latest {
+/** A stock's name and market on the last day that it had them. */
+interface NameAndMarket {
   readonly code: string;
   asOf: Day;
   name: Cell;
@@ -30,7 +31,7 @@ interface Latest {
 /**
  * A bar whose range was widened, which is right only if the file's prices turn out to be adjusted.
  */
-interface Widened {
+interface WidenedBar {
   readonly bar: BarRow;
   readonly line: number;
   readonly problem: RowProblem;
@@ -45,9 +46,9 @@ export class PriceReader {
   readonly #basis: BasisDetector;
   readonly #signs: SignFinder;
   readonly #changes: ChangeCheck;
-  readonly #latestByCode = new Map<string, Latest>();
-  readonly #formerNames = new Map<string, Latest>();
-  readonly #widened: Widened[] = [];
+  readonly #latestByCode = new Map<string, NameAndMarket>();
+  readonly #formerNames = new Map<string, NameAndMarket>();
+  readonly #widened: WidenedBar[] = [];
   /** The bases that exported rows state. */
   readonly #statedBases = new Set<Basis | undefined>();
 
@@ -70,7 +71,7 @@ export class PriceReader {
   }
 
   begin(sheet: Sheet): RowSink {
-    return isExported(sheet.header) ? this.#beginExported(sheet) : this.#beginOther(sheet);
+    return isExported(sheet.header) ? this.#beginExported(sheet) : this.#beginThirdParty(sheet);
   }
 
   /** Emits the buffered bars. */
@@ -91,7 +92,7 @@ export class PriceReader {
     return { basis, facts };
   }
 
-  #beginOther(sheet: Sheet): RowSink {
+  #beginThirdParty(sheet: Sheet): RowSink {
     const { header, sample, dayOf } = sheet;
     const { columns } = header;
     const dates = new Set(
@@ -107,13 +108,15 @@ export class PriceReader {
     this.#basis.stated ??= header.basis;
     if (isFromYahoo(sheet)) {
       this.#basis.source = "Yahoo";
-    } else if (parser.changes.isFraction) this.#basis.source = "FinanceDataReader";
+    } else if (parser.changes.isFraction) {
+      this.#basis.source = "FinanceDataReader";
+    }
 
-    const takeValid = (row: Row, parsed: ParsedRow, bar: BarRow): void => {
+    const handleValid = (row: Row, parsed: ParsedRow, bar: BarRow): void => {
       const isNew = this.#accept(bar, row.line);
       if (!isNew) return;
-      this.#basis.observe(bar, parsed.roughValue, parsed.roughCap);
-      this.#noteLatest(bar, cellAt(row, columns.name));
+      this.#basis.observe(bar, parsed.approximateTradedValue, parsed.approximateMarketCap);
+      this.#recordName(bar, cellAt(row, columns.name));
       if (!hasChanges) {
         this.emit(bar);
       } else if (parsed.impossibleChange !== undefined) {
@@ -126,11 +129,15 @@ export class PriceReader {
         this.emit(bar);
       }
     };
-    const takeRefused = (row: Row, parsed: ParsedRow, problem: RowProblem): void => {
+    const handleRefused = (row: Row, parsed: ParsedRow, problem: RowProblem): void => {
       const wider = withWiderRange(parsed);
       const verdict = wider && this.#validate(wider);
       if (verdict?.outcome === "accept") {
-        this.#basis.observe(verdict.bar, parsed.roughValue, parsed.roughCap);
+        this.#basis.observe(
+          verdict.bar,
+          parsed.approximateTradedValue,
+          parsed.approximateMarketCap,
+        );
         this.#bufferWidened({ bar: verdict.bar, line: row.line, problem });
       } else {
         this.#refuse(row, sheet, problem);
@@ -145,9 +152,9 @@ export class PriceReader {
       if (parsed.date) dates.add(parsed.date);
       const verdict = this.#validate(parsed);
       if (verdict.outcome === "accept") {
-        takeValid(row, parsed, verdict.bar);
+        handleValid(row, parsed, verdict.bar);
       } else {
-        takeRefused(row, parsed, verdict);
+        handleRefused(row, parsed, verdict);
       }
     };
     return { take, end: () => checkDates(true) };
@@ -156,20 +163,20 @@ export class PriceReader {
   #beginExported(sheet: Sheet): RowSink {
     const parser = new ExportedRowParser(sheet, this.options);
     const checkCellCount = cellCountCheck(sheet);
-    const takeValid = (row: Row, bar: BarRow): void => {
+    const handleValid = (row: Row, bar: BarRow): void => {
       const isNew = this.#accept(bar, row.line);
       if (!isNew) return;
       this.#statedBases.add(bar.basis);
       const name = textOf(cellAt(row, sheet.header.columns.name));
       // The apostrophe keeps a spreadsheet from taking the name for a formula.
-      this.#noteLatest(bar, sheet.delimited && name.startsWith("'") ? name.slice(1) : name);
+      this.#recordName(bar, sheet.delimited && name.startsWith("'") ? name.slice(1) : name);
       this.emit(bar);
     };
     const take = (row: Row): void => {
       const parsed = checkCellCount(row) ?? parser.parse(row);
       const verdict = "outcome" in parsed ? parsed : this.#validate(parsed);
       if (verdict.outcome === "accept") {
-        takeValid(row, verdict.bar);
+        handleValid(row, verdict.bar);
       } else {
         this.#refuse(row, sheet, verdict);
       }
@@ -198,7 +205,7 @@ export class PriceReader {
     return true;
   }
 
-  #bufferWidened(widened: Widened): void {
+  #bufferWidened(widened: WidenedBar): void {
     this.#widened.push(widened);
     if (this.#widened.length >= MAX_WIDENED_BARS) this.#flushWidened();
   }
@@ -223,25 +230,25 @@ export class PriceReader {
     }
   }
 
-  #noteLatest({ code, date, market }: BarRow, name: Cell): void {
+  #recordName({ code, date, market }: BarRow, name: Cell): void {
     if (name === "" && !market) return;
     const latest = this.#latestByCode.get(code);
     if (!latest) {
       this.#latestByCode.set(code, { code, asOf: date, name: copyString(name), market });
     } else if (date > latest.asOf) {
       if (name !== latest.name) {
-        this.#noteFormerName(code, latest.name, latest.asOf);
+        this.#recordFormerName(code, latest.name, latest.asOf);
         latest.name = copyString(name);
       }
       latest.asOf = date;
       latest.market = market;
     } else if (date < latest.asOf && name !== latest.name) {
-      this.#noteFormerName(code, name, date);
+      this.#recordFormerName(code, name, date);
     }
   }
 
   /** Keeps the last day of each earlier name, so that a backtest can show the name of its day. */
-  #noteFormerName(code: string, name: Cell, asOf: string): void {
+  #recordFormerName(code: string, name: Cell, asOf: string): void {
     const key = `${code} ${name}`;
     const known = this.#formerNames.get(key);
     if (known) {
@@ -252,7 +259,7 @@ export class PriceReader {
   }
 }
 
-function factsOf({ code, asOf, name: cell, market }: Latest): StockFacts {
+function factsOf({ code, asOf, name: cell, market }: NameAndMarket): StockFacts {
   const name = parseText(cell);
   if (!name) return market ? { code, asOf, market } : { code, asOf };
   return market ? { code, asOf, name, market } : { code, asOf, name };

@@ -18,15 +18,15 @@ export interface ParsedRow extends Candidate {
   /** A change so large that it leaves no base price. */
   readonly impossibleChange: number | undefined;
   /** The traded value and market cap even if they are rounded. */
-  readonly roughValue: number | null;
-  readonly roughCap: number | null;
+  readonly approximateTradedValue: number | null;
+  readonly approximateMarketCap: number | null;
 }
 
-const STYLE_SAMPLE_ROWS = 200;
+const DECIMAL_MARK_SAMPLE_ROWS = 200;
 /** An amount this many times too small for its price is in thousands or millions. */
-const UNIT_GAP = 500;
+const WRONG_UNIT_RATIO = 500;
 /** A rounded amount of fewer units than this is too coarse to show anything. */
-const MIN_ROUGH_UNITS = 100;
+const MIN_APPROXIMATE_UNITS = 100;
 
 /** Parses the cells of a price table. The validator checks the values afterwards. */
 export class RowParser {
@@ -50,7 +50,7 @@ export class RowParser {
     const { open, high, low, close, volume, tradedValue, percent, ambiguousChange } =
       sheet.header.columns;
     const numberCells = sheet.sample
-      .slice(0, STYLE_SAMPLE_ROWS)
+      .slice(0, DECIMAL_MARK_SAMPLE_ROWS)
       .flatMap((row) =>
         [open, high, low, close, volume, tradedValue, percent, ambiguousChange].map((column) =>
           cellAt(row, column),
@@ -74,8 +74,8 @@ export class RowParser {
   parse(row: Row): ParsedRow | RowProblem {
     const columns = this.#columns;
     this.#fault = undefined;
-    const code = this.#defaults.code ?? this.#key(row, "code", this.#codeOf);
-    const date = this.#defaults.date ?? this.#key(row, "date", this.sheet.dayOf);
+    const code = this.#defaults.code ?? this.#codeOrDate(row, "code", this.#codeOf);
+    const date = this.#defaults.date ?? this.#codeOrDate(row, "date", this.sheet.dayOf);
     const open = this.#price(row, columns.open, "open");
     const high = this.#price(row, columns.high, "high");
     const low = this.#price(row, columns.low, "low");
@@ -88,23 +88,19 @@ export class RowParser {
     const amount = typeof change === "number" ? change : null;
     const isImpossible = amount !== null && amount >= (close ?? 0);
     // Brokers leave the volume empty on a day without trades.
-    if (
-      volume === null &&
-      close &&
-      !change &&
-      high === low &&
-      open === low &&
-      (low === close || low === 0)
-    ) {
-      volume = 0;
-    }
+    const isFlat = high === low && open === low && (low === close || low === 0);
+    if (volume === null && close && !change && isFlat) volume = 0;
 
     const shares = this.#amount(row, columns.listedShares, 0);
     const listedShares = this.#exact(row, columns.listedShares, shares);
     const value = this.#amount(row, columns.tradedValue, (close ?? 0) * (volume ?? 0));
     const tradedValue = this.#exact(row, columns.tradedValue, value);
-    const roughCap = this.#amount(row, columns.marketCap, (close ?? 0) * (shares ?? volume ?? 0));
-    const marketCap = this.#exact(row, columns.marketCap, roughCap);
+    const approximateMarketCap = this.#amount(
+      row,
+      columns.marketCap,
+      (close ?? 0) * (shares ?? volume ?? 0),
+    );
+    const marketCap = this.#exact(row, columns.marketCap, approximateMarketCap);
     return {
       code,
       date,
@@ -122,13 +118,13 @@ export class RowParser {
       market: columns.market ? this.#market(row, columns.market) : this.#defaults.market,
       unsignedChange: typeof change === "number" ? undefined : change?.size,
       impossibleChange: isImpossible ? amount : undefined,
-      roughValue:
-        (value ?? 0) >= MIN_ROUGH_UNITS * (columns.tradedValue?.scale ?? 1) ? value : null,
-      roughCap,
+      approximateTradedValue:
+        (value ?? 0) >= MIN_APPROXIMATE_UNITS * (columns.tradedValue?.scale ?? 1) ? value : null,
+      approximateMarketCap,
     };
   }
 
-  #key(row: Row, field: "code" | "date", parse: Sheet["dayOf"]): string | undefined {
+  #codeOrDate(row: Row, field: "code" | "date", parse: Sheet["dayOf"]): string | undefined {
     const cell = this.#filledDown[field]?.(row) ?? cellAt(row, this.#columns[field]);
     const value = parse(cell);
     const given = this.options[field];
@@ -171,7 +167,7 @@ export class RowParser {
     const value = this.#numbers.read(cellAt(row, column), column.scale);
     if (value === null) return null;
     if (!(value >= 0)) return this.#leaveOut(row, column, "it is not an amount");
-    if (value * UNIT_GAP >= expected || this.#numbers.wasRounded) return value;
+    if (value * WRONG_UNIT_RATIO >= expected || this.#numbers.wasRounded) return value;
     return this.#leaveOut(row, column, "it is too small to be in won");
   }
 

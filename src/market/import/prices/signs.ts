@@ -32,7 +32,9 @@ export class SignFinder {
     }
     if (size === undefined) {
       this.emit(bar, line);
-    } else if (last) this.#findSign(entry, last.bar);
+    } else if (last) {
+      this.#findSign(entry, last.bar);
+    }
   }
 
   finish(): void {

@@ -27,12 +27,13 @@ export class VolumeEvidence {
   /** Adjusted days whose volume is tested for multiples. */
   #countedDays = 0;
   /**
-   * Nearly every split ratio is a multiple of 5 or 2. `needed` volumes that are all such multiples
-   * do not occur by chance.
+   * Nearly every split ratio is a multiple of 5 or 2. If the volumes of `minDays` adjusted days are
+   * all such multiples, that is not chance. `counterexamples` counts the unadjusted days whose
+   * volume is not a multiple.
    */
   readonly #divisors = [
-    { divisor: 5, needed: 8, multiples: 0, others: 0 },
-    { divisor: 2, needed: 20, multiples: 0, others: 0 },
+    { divisor: 5, minDays: 8, multiples: 0, counterexamples: 0 },
+    { divisor: 2, minDays: 20, multiples: 0, counterexamples: 0 },
   ];
 
   /** Adds a traded day whose values show that its prices were adjusted. */
@@ -58,7 +59,8 @@ export class VolumeEvidence {
   /** Adds a day that does not look adjusted. It shows whether all volumes are round anyway. */
   addOtherDay(volume: number): void {
     for (const count of this.#divisors) {
-      if (count.others < MIN_OTHER_DAYS && volume % count.divisor !== 0) count.others++;
+      if (count.counterexamples < MIN_OTHER_DAYS && volume % count.divisor !== 0)
+        count.counterexamples++;
     }
   }
 
@@ -71,9 +73,9 @@ export class VolumeEvidence {
       };
     }
     const found = this.#divisors.find(
-      ({ needed, multiples, others }) =>
-        multiples >= Math.max(needed, this.#countedDays * MIN_MULTIPLES_SHARE) &&
-        others >= MIN_OTHER_DAYS,
+      ({ minDays, multiples, counterexamples }) =>
+        multiples >= Math.max(minDays, this.#countedDays * MIN_MULTIPLES_SHARE) &&
+        counterexamples >= MIN_OTHER_DAYS,
     );
     return (
       found && {

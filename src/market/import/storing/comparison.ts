@@ -18,6 +18,9 @@ const PERIOD_VOLUME_TOLERANCE = 0.02;
 const MIN_PERIOD_VOLUME_RATIO = 1.1;
 /** A base price is never this many times higher or lower than the day's close. */
 const MAX_BASE_TO_CLOSE_RATIO = 1.5;
+/** The logarithms of two sources' daily moves may differ by this much, besides rounding. */
+const MOVE_TOLERANCE = 0.01;
+const MOVE_ROUNDING_WON = 4;
 
 export interface Example {
   readonly date: Day;
@@ -121,7 +124,7 @@ export async function compareWithStored(
          -- Two sources may round an adjusted price differently, and a move has that error twice.
          abs(ln(new.close / old.close)
            - lag(ln(new.close / old.close)) over (partition by new.code order by new.date))
-           > 0.01 + 4 / least(new.close, old.close) as move_differs,
+           > ${MOVE_TOLERANCE} + ${MOVE_ROUNDING_WON} / least(new.close, old.close) as move_differs,
          ${EXAMPLE} as example
        from ${table} new
        cross join lateral (
@@ -133,7 +136,7 @@ export async function compareWithStored(
        where not new.provisional and new.date < $2
        -- Keeps the planner from repeating the expressions above wherever they are used.
        offset 0
-     ), judged as (
+     ), classified as (
        select *, clearly_differs or is_period as conflicts,
          both_raw and values_differ and not (clearly_differs or is_period) as differs_slightly,
          case when both_raw then close_differs or clearly_differs or is_period
@@ -153,7 +156,7 @@ export async function compareWithStored(
        bool_or(adjusted_over_raw) as "adjustedOverRaw",
        to_json((array_agg(example order by date)
          filter (where contradicts and example is not null))[:${MAX_EXAMPLES}]) as examples
-     from judged group by code order by code`,
+     from classified group by code order by code`,
     [basis, provisionalFrom],
   );
   return rows;

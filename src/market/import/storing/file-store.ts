@@ -88,7 +88,7 @@ class LatestFacts {
   readonly #byKey = new Map<string, StockFacts[]>();
 
   add(facts: StockFacts): void {
-    // Each name is kept, with the last day on which it was seen.
+    // The key includes the name, so that each former name is kept with its last day.
     let key = `${facts.code} ${facts.name} `;
     for (const name in facts) if (facts[name as keyof StockFacts]) key += name;
     const known = this.#byKey.get(key);
@@ -96,7 +96,9 @@ class LatestFacts {
     const asOf = facts.asOf ?? "";
     if (!known || asOf > knownAsOf) {
       this.#byKey.set(key, [facts]);
-    } else if (asOf === knownAsOf) known.push(facts);
+    } else if (asOf === knownAsOf) {
+      known.push(facts);
+    }
   }
 
   all(): StockFacts[] {
