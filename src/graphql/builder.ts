@@ -45,9 +45,9 @@ builder.scalarType("DateTime", {
   description: "An instant in UTC, such as `2026-01-20T06:30:00.000Z`.",
   serialize: (time) => new Date(time).toISOString(),
   parseValue: (value) => {
-    const zoned =
+    const hasZone =
       typeof value === "string" && isDay(value.slice(0, 10)) && /T.+(Z|[+-]\d\d:\d\d)$/.test(value);
-    const time = zoned ? Date.parse(value) : Number.NaN;
+    const time = hasZone ? Date.parse(value) : Number.NaN;
     if (!Number.isNaN(time)) return time;
     throw new GraphQLError(
       "A DateTime has a date, a time and a zone, such as 2026-01-20T15:30:00+09:00.",

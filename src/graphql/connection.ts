@@ -147,11 +147,11 @@ export async function loadPage<Node, Key>(
   const after = decodeCursor(args.after, source);
   const before = decodeCursor(args.before, source);
   const rows = await source.fetch({ limit: size + 1, after, before, fromEnd });
-  const more = rows.length > size;
+  const hasMore = rows.length > size;
   return {
     nodes: fromEnd ? rows.slice(Math.max(0, rows.length - size)) : rows.slice(0, size),
-    hasNextPage: fromEnd ? before !== undefined : more,
-    hasPreviousPage: fromEnd ? more : after !== undefined,
+    hasNextPage: fromEnd ? before !== undefined : hasMore,
+    hasPreviousPage: fromEnd ? hasMore : after !== undefined,
     cursorOf: (node) => Buffer.from(JSON.stringify(source.keyOf(node))).toString("base64url"),
     count: () => source.count(),
   };

@@ -50,11 +50,13 @@ export class Context {
   constructor(
     readonly services: Services,
     readonly access: Access,
-    /** Whether the caller no longer waits for the answer. Long work asks this between its steps. */
+    /**
+     * Whether the caller no longer waits for the response. Long work asks this between its steps.
+     */
     readonly isCancelled: () => boolean = () => false,
   ) {}
 
-  /** Adds a warning, unless the answer has it already. */
+  /** Adds a warning, unless the response has it already. */
   warn(code: WarningCode, message: string): void {
     this.#messages ??= new Map();
     const messages = this.#messages.get(code) ?? new Set();
@@ -100,7 +102,7 @@ export class Context {
 const pauseCount = (): { count: number } => ({ count: 0 });
 
 /** A DataLoader batch scheduler that dispatches when the request has no more work ready. */
-function whenIdle(context: Context): (dispatch: () => void) => void {
+function dispatchWhenIdle(context: Context): (dispatch: () => void) => void {
   const pauses = context.once(pauseCount);
   const check = (dispatch: () => void): void => {
     // A `nextTick` that is scheduled from a microtask runs after all other microtasks.
@@ -123,7 +125,7 @@ export function batched<Key, Value>(
   const create = (context: Context): DataLoader<Key, Value> =>
     // A loader resolves each key with its entry, so an entry that is a promise settles on its own.
     new DataLoader(async (keys) => (await loadMany(context.services, keys)) as readonly Value[], {
-      batchScheduleFn: whenIdle(context),
+      batchScheduleFn: dispatchWhenIdle(context),
     });
   return (context, key) => context.once(create).load(key);
 }
@@ -152,7 +154,7 @@ export function batchedBy<Params extends object, Key, Value>(
       new DataLoader(load, {
         cache: false,
         maxBatchSize: batchSize(params),
-        batchScheduleFn: whenIdle(context),
+        batchScheduleFn: dispatchWhenIdle(context),
       });
     loaders.set(text, loader);
     return loader.load(key);

@@ -17,7 +17,7 @@ export interface SelectedField {
  * `edges`.
  */
 export function selectedOnItems(info: GraphQLResolveInfo): SelectedField[] {
-  const below = (parents: readonly SelectedField[], name?: string): SelectedField[] =>
+  const subfields = (parents: readonly SelectedField[], name?: string): SelectedField[] =>
     parents.flatMap(({ definition, nodes }) => {
       const type = getNamedType(definition.type);
       if (!isObjectType(type)) return [];
@@ -37,7 +37,10 @@ export function selectedOnItems(info: GraphQLResolveInfo): SelectedField[] {
     });
   const definition = info.parentType.getFields()[info.fieldName] as SelectedField["definition"];
   const connection = [{ definition, nodes: info.fieldNodes }];
-  return below([...below(connection, "nodes"), ...below(below(connection, "edges"), "node")]);
+  return subfields([
+    ...subfields(connection, "nodes"),
+    ...subfields(subfields(connection, "edges"), "node"),
+  ]);
 }
 
 /**

@@ -17,6 +17,9 @@ import { Scheduler, type ScheduleState } from "./scheduler.ts";
 import type { JobSettings } from "./settings.ts";
 import { failureAlerts } from "./tables.ts";
 
+/** Old runs and jobs are deleted at 03:30 each night. */
+const PRUNE_CRON = "30 3 * * *";
+
 declare module "../graphql/context.ts" {
   interface Services {
     readonly jobs: Jobs;
@@ -62,7 +65,7 @@ export class Jobs {
     const prune = this.queue.register(defineJob({ name: "prune", queue: "upkeep", run }));
     this.scheduler.add({
       name: "prune",
-      timing: { cron: "30 3 * * *" },
+      timing: { cron: PRUNE_CRON },
       fire: (_, tx) => this.queue.enqueue(tx, prune, undefined),
     });
   }
@@ -104,10 +107,11 @@ export class Jobs {
   /** `started` is false when a run for that day was already in progress. */
   async startRun(
     name: string,
-    wanted: Day | undefined,
+    requestedDate: Day | undefined,
     retry = true,
   ): Promise<{ run: Run; started: boolean }> {
-    const date = wanted ?? this.runner.pipeline(name).defaultDate?.() ?? seoulDay(Date.now());
+    const date =
+      requestedDate ?? this.runner.pipeline(name).defaultDate?.() ?? seoulDay(Date.now());
     this.#assertNotFuture(name, date, date);
     return transact(this.platform.db, (tx) =>
       this.runner.start(tx, name, date, { trigger: "MANUAL", retry }),

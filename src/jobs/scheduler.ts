@@ -6,6 +6,9 @@ import type { Platform } from "../platform/platform.ts";
 import type { Timer } from "../platform/timer-wheel.ts";
 import { schedules } from "./tables.ts";
 
+/** How many future times are searched for the next one that applies. */
+const MAX_SKIPPED_TIMES = 50;
+
 /**
  * Cron is read in Seoul time. An interval and a delay count from when the schedule was first seen.
  */
@@ -111,7 +114,7 @@ export class Scheduler {
       let nextAt = nextScheduledTime(schedule.timing, createdAt.getTime(), Date.now());
       for (let tries = 0; nextAt !== undefined && schedule.appliesAt?.(nextAt) === false; tries++) {
         nextAt =
-          tries < MAX_TIMES_AT_ONCE
+          tries < MAX_SKIPPED_TIMES
             ? nextScheduledTime(schedule.timing, createdAt.getTime(), nextAt)
             : undefined;
       }

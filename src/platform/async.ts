@@ -49,7 +49,10 @@ export function withinMs<T>(timeoutMs: number, work: Promise<T>): Promise<T> {
   });
 }
 
-/** The time that all long tasks together may use in one event loop iteration. */
+/**
+ * A time slice: the time that all long tasks together may use in one event loop iteration. After
+ * it, they pause so that other requests are served.
+ */
 const SLICE_MS = 10;
 let sliceEnd: number | undefined;
 const waitingForSlice: (() => void)[] = [];

@@ -115,6 +115,7 @@ export function publicErrorFor({ kind, sqlstate }: DatabaseFailure): {
   return { code: "DATABASE_ERROR", message: "The database could not do that." };
 }
 
+/** Classes 08 and 57P0 are lost connections and shutdowns. 25, 2D and 3B are transaction errors. */
 function kindOfSqlstate(sqlstate: string): FailureKind {
   if (/^(08|57P0)/.test(sqlstate)) return "connection closed";
   return /^(25|2D|3B)/.test(sqlstate) ? "transaction misuse" : "server error";

@@ -6,6 +6,8 @@ export const HOUR_MS = 60 * MINUTE_MS;
 export const DAY_MS = 24 * HOUR_MS;
 /** Korea has no daylight saving time. */
 const SEOUL_OFFSET_MS = 9 * HOUR_MS;
+const SUNDAY = 0;
+const SATURDAY = 6;
 
 export function isDay(text: string): boolean {
   if (!/^[12]\d{3}-\d{2}-\d{2}$/.test(text)) return false;
@@ -19,7 +21,8 @@ export function addDays(day: Day, count: number): Day {
 }
 
 export function isWeekend(day: Day): boolean {
-  return new Date(day).getUTCDay() % 6 === 0;
+  const weekday = new Date(day).getUTCDay();
+  return weekday === SATURDAY || weekday === SUNDAY;
 }
 
 /** The date in Seoul at `time` (epoch milliseconds). */

@@ -15,7 +15,9 @@ export function withEnvFile(environment: Environment, path = ".env"): Environmen
   }
   // Notepad and PowerShell write byte-order marks and UTF-16; TextDecoder drops the mark.
   const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
-  return { ...parse(text.replaceAll(/[\u00a0\u3000]/g, " ")), ...environment };
+  // Pasted text may contain no-break spaces and full-width spaces.
+  const withPlainSpaces = text.replaceAll(/[\u00a0\u3000]/g, " ");
+  return { ...parse(withPlainSpaces), ...environment };
 }
 
 function encodingOf(bytes: Buffer): string {

@@ -55,7 +55,7 @@ function serializeError(thrown: unknown): SerializedError {
   const { name, message, stack, code } = error;
   // Other objects, such as a driver's connection, cannot be copied to another thread.
   const fields = Object.entries(error).filter(
-    ([key, value]) => key === "details" || Object(value) !== value,
+    ([key, value]) => key === "details" || isPrimitive(value),
   );
   return {
     name,
@@ -65,4 +65,8 @@ function serializeError(thrown: unknown): SerializedError {
     fields: Object.fromEntries(fields),
     isFromDatabase: describeDatabaseFailure(thrown) !== undefined,
   };
+}
+
+function isPrimitive(value: unknown): boolean {
+  return Object(value) !== value;
 }

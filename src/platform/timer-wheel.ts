@@ -17,7 +17,8 @@ export const TICK_MS = 5;
 const SLOT_COUNT = 4096;
 
 /**
- * A link in a slot's circular list. A slot's head is a bare link, so unlinking has no special case.
+ * A node of a slot's circular linked list. The list's head is a node without a timer, so removing a
+ * node needs no special case.
  */
 class Link {
   previous: Link = this;

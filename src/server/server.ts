@@ -9,7 +9,7 @@ import { withLogIds } from "../platform/logging/context.ts";
 import type { Platform } from "../platform/platform.ts";
 import { Authenticator } from "./access/authenticator.ts";
 import type { Keyring } from "./access/keyring.ts";
-import { KeyRates } from "./access/rates.ts";
+import { RateLimiter } from "./access/rates.ts";
 import type { ServerDependencies } from "./dependencies.ts";
 import { Fanout } from "./fanout/fanout.ts";
 import { isConsolePath, serveConsole } from "./http/console.ts";
@@ -59,7 +59,7 @@ export class GraphqlServer {
     const operations = new Operations(schema, this.#services, settings, logging);
     const authenticator = new Authenticator(
       keyring,
-      new KeyRates(settings.RATE_LIMIT_PER_SECOND),
+      new RateLimiter(settings.RATE_LIMIT_PER_SECOND),
       settings.ALLOWED_ORIGINS,
       logging.audit,
     );

@@ -4,13 +4,13 @@ import { Duplex } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import tls from "node:tls";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { FrameWriter, nextPrefix } from "../../src/server/websocket/frames.ts";
+import { FrameWriter, nextMessagePrefix } from "../../src/server/websocket/frames.ts";
 
 const TEXT = '{"id":"1","type":"next","payload":{}}';
 const FRAME = Buffer.concat([Buffer.from([0x81, TEXT.length]), Buffer.from(TEXT)]);
 
 function send(writer) {
-  writer.add(nextPrefix("1"), [{ json: Buffer.from("{}"), key: undefined }]);
+  writer.add(nextMessagePrefix("1"), [{ json: Buffer.from("{}"), key: undefined }]);
   writer.flush();
 }
 

@@ -9,7 +9,9 @@ import { jobs } from "../tables.ts";
 /** The pause between mails doubles while new events keep arriving. */
 const FIRST_PAUSE_MS = MINUTE_MS;
 const MAX_PAUSE_MS = 30 * MINUTE_MS;
-/** A mail that has been failing for longer takes no new events: they would get too few retries. */
+/**
+ * New events are not added to a mail that has failed for longer, since few of its retries are left.
+ */
 const MAX_FAILING_MS = HOUR_MS;
 
 export const digestPayload = z.object({ topic: z.unknown(), pauseMs: z.number() });
@@ -39,10 +41,10 @@ export class MailDigest<Topic> {
     if (previous.status === "QUEUED" && !hasFailedLong) return previous.id;
 
     const { pauseMs } = digestPayload.parse(previous.payload);
-    const quietMs = Math.max(0, now - (previous.finishedAt?.getTime() ?? now));
+    const sinceLastMailMs = Math.max(0, now - (previous.finishedAt?.getTime() ?? now));
     const nextPauseMs =
-      quietMs > 2 * pauseMs ? FIRST_PAUSE_MS : Math.min(2 * pauseMs, MAX_PAUSE_MS);
-    const delayMs = Math.max(0, pauseMs - quietMs);
+      sinceLastMailMs > 2 * pauseMs ? FIRST_PAUSE_MS : Math.min(2 * pauseMs, MAX_PAUSE_MS);
+    const delayMs = Math.max(0, pauseMs - sinceLastMailMs);
     return this.queue.enqueue(tx, this.job, { topic, pauseMs: nextPauseMs }, { delayMs });
   }
 }

@@ -19,7 +19,7 @@ export async function openMailer(url: string): Promise<Mailer> {
     greetingTimeout: TIMEOUT_MS,
     socketTimeout: TIMEOUT_MS,
   });
-  const explain = (error: { responseCode?: number }): never => {
+  const throwFailure = (error: { responseCode?: number }): never => {
     // The server's reply is left out, since it may contain the credentials.
     const cause = [systemCode(error), error.responseCode].filter(Boolean).join(" ");
     throw new JobFailure(
@@ -28,7 +28,7 @@ export async function openMailer(url: string): Promise<Mailer> {
     );
   };
   return {
-    send: (mail) => transport.sendMail(mail).catch(explain),
-    verify: () => transport.verify().catch(explain),
+    send: (mail) => transport.sendMail(mail).catch(throwFailure),
+    verify: () => transport.verify().catch(throwFailure),
   };
 }

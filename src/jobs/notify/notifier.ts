@@ -46,11 +46,13 @@ export class Notifier {
   ) {
     if (settings.SMTP_URL) {
       this.#channels.push(
-        this.#register("mail", message, ({ id, payload }) => this.#mail(id, payload)),
+        this.#register("mail", message, ({ id, payload }) => this.#sendMail(id, payload)),
       );
     }
     if (settings.ALERT_WEBHOOK_URL) {
-      this.#channels.push(this.#register("webhook", message, (context) => this.#post(context)));
+      this.#channels.push(
+        this.#register("webhook", message, (context) => this.#callWebhook(context)),
+      );
     }
   }
 
@@ -70,12 +72,12 @@ export class Notifier {
     const { SMTP_URL, ALERT_WEBHOOK_URL } = this.settings;
     const sendDigest = async ({ id, payload }: JobContext<DigestPayload>): Promise<unknown> => {
       const mail = await compose(topic.parse(payload.topic), id);
-      return this.#mail(`${id}.${mail.revision}`, mail);
+      return this.#sendMail(`${id}.${mail.revision}`, mail);
     };
     const mail = SMTP_URL && this.#register(`${name}-mail`, digestPayload, sendDigest);
     const webhook =
       ALERT_WEBHOOK_URL &&
-      this.#register(`${name}-webhook`, message, (context) => this.#post(context));
+      this.#register(`${name}-webhook`, message, (context) => this.#callWebhook(context));
     return {
       digest: mail ? new MailDigest(this.queue, mail) : undefined,
       post: async (tx, content) => {
@@ -97,7 +99,7 @@ export class Notifier {
     );
   }
 
-  async #mail(id: string, { subject, text }: Mail): Promise<unknown> {
+  async #sendMail(id: string, { subject, text }: Mail): Promise<unknown> {
     const {
       SMTP_URL,
       ALERT_EMAIL_TO: to = [],
@@ -113,7 +115,7 @@ export class Notifier {
     return mailer.send({ ...envelope, subject: subject.replaceAll(/\p{Cc}/gu, " "), text });
   }
 
-  async #post({
+  async #callWebhook({
     id,
     payload: { subject, text, data },
     signal,
@@ -134,8 +136,10 @@ export class Notifier {
       signal: AbortSignal.any([signal, AbortSignal.timeout(SEND_TIMEOUT_MS)]),
       reset: true,
     }).then(
-      async ({ statusCode, body }) =>
-        (await body.dump()) ?? (statusCode < 300 ? undefined : `HTTP ${statusCode}`),
+      async ({ statusCode, body }) => {
+        await body.dump();
+        return statusCode < 300 ? undefined : `HTTP ${statusCode}`;
+      },
       (error: unknown) => systemCode(error) ?? "no answer",
     );
     // The URL is left out, since it often contains a token.

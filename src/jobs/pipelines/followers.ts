@@ -15,17 +15,17 @@ const CHECK_MS = 1000;
 const MAX_RUNS_AT_ONCE = 50;
 
 /**
- * One entry of a pipeline's `after`: `follower` runs after `leader`. Its row in `schedules` records
- * whether it is paused and when it was first seen.
+ * One entry of a pipeline's `after`: `follower` runs after `upstream`. Its row in `schedules`
+ * records whether it is paused and when it was first seen.
  */
 export interface Link {
   readonly name: string;
-  readonly leader: string;
+  readonly upstream: string;
   readonly follower: string;
 }
 
 export function linksOf({ name: follower, after = [] }: Pipeline): Link[] {
-  return after.map((leader) => ({ name: `${follower}.after.${leader}`, leader, follower }));
+  return after.map((upstream) => ({ name: `${follower}.after.${upstream}`, upstream, follower }));
 }
 
 /**
@@ -91,7 +91,7 @@ export class Followers {
 /** Oldest first. Empty while the follower is paused. */
 function unfollowedRuns(
   db: NodePgDatabase,
-  { name, leader, follower }: Link,
+  { name, upstream, follower }: Link,
 ): Promise<Pick<Run, "id" | "date" | "retry">[]> {
   const child = alias(runs, "child");
   const followingRun = db
@@ -104,7 +104,7 @@ function unfollowedRuns(
     .innerJoin(schedules, and(eq(schedules.name, name), eq(schedules.paused, false)))
     .where(
       and(
-        eq(runs.pipeline, leader),
+        eq(runs.pipeline, upstream),
         eq(runs.status, "SUCCEEDED"),
         gte(runs.finishedAt, schedules.createdAt),
         notExists(followingRun),

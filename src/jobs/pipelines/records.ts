@@ -174,6 +174,7 @@ export class RunRecords {
   }
 }
 
+/** An id that matches no job, for a task that has not started. */
 const NO_JOB = "00000000-0000-0000-0000-000000000000";
 
 /** The rows of each key, in the order of the keys. One pass, because a batch may have thousands. */

@@ -25,6 +25,9 @@ import {
 import { orderTasks, type Pipeline, type Task } from "./pipeline.ts";
 import { runSql } from "./sql-task.ts";
 
+/** A backfill's tasks wait for other runs, whose priority is 0. */
+const BACKFILL_PRIORITY = -1;
+
 export type Run = typeof runs.$inferSelect;
 export type Backfill = typeof backfills.$inferSelect;
 
@@ -48,7 +51,9 @@ type TaskPayload = z.output<typeof taskPayload>;
  */
 export class Runner {
   readonly pipelines = new Map<string, Pipeline>();
-  /** Built-in pipelines that other settings would add. Users may not take these names either. */
+  /**
+   * The names of built-in pipelines that the current settings turn off. Users may not take them.
+   */
   readonly reservedNames = new Set<string>();
 
   constructor(
@@ -134,6 +139,7 @@ export class Runner {
     await cancelJobs();
     const run = await this.#lockRun(tx, id);
     if (run.status !== "RUNNING") throw new PublicError("CONFLICT", "The run has already ended.");
+    // A task may have started another job before the run was locked.
     await cancelJobs();
     await tx
       .update(runTasks)
@@ -161,7 +167,7 @@ export class Runner {
       .update(runTasks)
       .set({ status: "PENDING" })
       .where(and(eq(runTasks.runId, id), ne(runTasks.status, "SUCCEEDED")));
-    await tx.update(backfills).set({ status: "RUNNING" }).where(this.#backfillAt(run));
+    await tx.update(backfills).set({ status: "RUNNING" }).where(this.#isBackfillWaitingFor(run));
     await this.#advance(tx, run);
   }
 
@@ -173,6 +179,7 @@ export class Runner {
     to: Day,
     retry: boolean,
   ): Promise<number> {
+    // This throws if the pipeline is unknown.
     this.pipeline(name);
     await tx.execute(sql`lock table backfills in share row exclusive mode`);
     const isSameRange = and(
@@ -317,7 +324,7 @@ export class Runner {
       ) {
         activeCount++;
         const job = this.queue.find(`${run.pipeline}.${name}`) as Job<TaskPayload>;
-        const priority = run.backfillId === null ? 0 : -1;
+        const priority = run.backfillId === null ? 0 : BACKFILL_PRIORITY;
         const jobId = await this.queue.enqueue(
           tx,
           job,
@@ -354,7 +361,7 @@ export class Runner {
     const waiting = await tx
       .update(backfills)
       .set({ status })
-      .where(and(this.#backfillAt(run), eq(backfills.status, "RUNNING")))
+      .where(and(this.#isBackfillWaitingFor(run), eq(backfills.status, "RUNNING")))
       .returning();
     if (status === "SUCCEEDED") {
       for (const backfill of waiting) {
@@ -365,7 +372,7 @@ export class Runner {
   }
 
   /** Matches the unfinished backfills that wait for this run's day, whoever started the run. */
-  #backfillAt({ pipeline, date }: Run): ReturnType<typeof and> {
+  #isBackfillWaitingFor({ pipeline, date }: Run): ReturnType<typeof and> {
     return and(
       eq(backfills.pipeline, pipeline),
       eq(backfills.current, date),

@@ -35,7 +35,10 @@ const WORKER_LOST: JobError = {
 
 type JobRecord = typeof jobs.$inferSelect;
 
-/** One delivery of a job, from claiming it to recording how it ended. */
+/**
+ * One attempt to run a job, from claiming it to recording how it ended. A delivery is the pg-boss
+ * message that gives the job to a worker.
+ */
 export class Attempt {
   readonly #controller = new AbortController();
   readonly #commitWork: ((tx: Transaction) => Promise<unknown>)[] = [];

@@ -22,6 +22,7 @@ export interface EnqueueOptions {
   readonly retry?: boolean;
 }
 
+/** Lets pg-boss run its statements on our pool, or inside one of our transactions. */
 export function adapterFor(client: pg.Pool | pg.ClientBase): Db {
   return { executeSql: (text, values) => client.query(text, values) };
 }
@@ -83,11 +84,11 @@ export class JobQueue {
         deleteAfterSeconds: 3600,
       });
     }
-    await transact(this.#db, (tx) => this.#deliverOrphans(tx));
+    await transact(this.#db, (tx) => this.#redeliverOrphans(tx));
   }
 
-  /** A restored backup has the jobs but not their deliveries. */
-  async #deliverOrphans(tx: Transaction): Promise<void> {
+  /** Sends a new delivery for each unfinished job that has none, as after a backup is restored. */
+  async #redeliverOrphans(tx: Transaction): Promise<void> {
     const undelivered = sql`not exists (select from pgboss.job delivery where delivery.id = jobs.delivery_id)`;
     const orphans = await tx
       .select()
@@ -169,6 +170,7 @@ export class JobQueue {
   }
 }
 
+/** An SQL condition that matches the job's latest attempt. */
 export function attemptOf(job: {
   readonly id: string;
   readonly attempts: number;

@@ -48,7 +48,7 @@ function groupsFrom(first: number): number[] {
   return [...groups];
 }
 
-/** Returns false when the group has no process left. Signal 0 only tests for that. */
+/** Returns false when the group has no process left.  */
 function signalGroup(group: number, signal: NodeJS.Signals | 0): boolean {
   try {
     return process.kill(-group, signal);
@@ -57,11 +57,16 @@ function signalGroup(group: number, signal: NodeJS.Signals | 0): boolean {
   }
 }
 
+/** Signal 0 does nothing to a process. It only tests that the process exists. */
+function hasProcesses(group: number): boolean {
+  return signalGroup(group, 0);
+}
+
 await once(process.stdin.resume(), "close");
 let remaining = groupsFrom(Number(process.argv[2]));
 for (const group of remaining) signalGroup(group, "SIGTERM");
 for (let waitedMs = 0; remaining.length > 0 && waitedMs < GRACE_MS; waitedMs += POLL_MS) {
   await sleep(POLL_MS);
-  remaining = remaining.filter((group) => signalGroup(group, 0));
+  remaining = remaining.filter(hasProcesses);
 }
 for (const group of remaining) signalGroup(group, "SIGKILL");

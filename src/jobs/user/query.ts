@@ -12,7 +12,7 @@ export type Execute = (
 ) => Promise<ExecutionResult<unknown, { warnings?: Warning[] }>>;
 
 /** Errors that are not retried, because the same document would fail in the same way. */
-const FINAL_CODES = new Set([
+const NON_RETRYABLE_CODES = new Set([
   "BAD_REQUEST",
   "BAD_USER_INPUT",
   "FORBIDDEN",
@@ -45,6 +45,6 @@ export function queryFor(
     const [error] = errors;
     if (!error) return JSON.parse(JSON.stringify(data));
     const code = String(error.extensions.code);
-    throw new JobFailure(code, error.message, !FINAL_CODES.has(code));
+    throw new JobFailure(code, error.message, !NON_RETRYABLE_CODES.has(code));
   };
 }

@@ -44,18 +44,18 @@ export class UserJobs {
 
   /** Must be called after the built-in pipelines are added, and before the engine starts. */
   add(definitions: readonly Definition[]): void {
-    const wanted = definitions.filter((definition) =>
-      this.options.subjects.includes(contentOf(definition).subject),
+    const enabled = definitions.filter((definition) =>
+      this.options.subjects.includes(pipelineOrJobOf(definition).subject),
     );
-    this.#checkNames(wanted);
-    for (const definition of wanted) {
+    this.#checkNames(enabled);
+    for (const definition of enabled) {
       if ("job" in definition) {
         this.#addJob(definition.job);
       } else {
         this.engine.addPipeline(this.#toPipeline(definition.pipeline, definition.origin));
       }
     }
-    for (const definition of wanted) {
+    for (const definition of enabled) {
       if ("pipeline" in definition) this.#checkAfter([definition.pipeline.name], definition.origin);
     }
   }
@@ -84,7 +84,7 @@ export class UserJobs {
       ]),
     );
     for (const definition of definitions) {
-      const { name } = contentOf(definition);
+      const { name } = pipelineOrJobOf(definition);
       const owner = owners.get(name);
       if (owner) {
         throw new SetupError(
@@ -234,6 +234,6 @@ export class UserJobs {
   }
 }
 
-function contentOf(definition: Definition): Pipeline | Job {
+function pipelineOrJobOf(definition: Definition): Pipeline | Job {
   return "job" in definition ? definition.job : definition.pipeline;
 }

@@ -148,7 +148,8 @@ function outsideFault(
   if (high !== null && price > high + tolerance) {
     return `the ${name} ${price} is above the high ${high}`;
   }
-  if (low !== null && price < low - tolerance)
+  if (low !== null && price < low - tolerance) {
     return `the ${name} ${price} is below the low ${low}`;
+  }
   return undefined;
 }

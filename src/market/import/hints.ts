@@ -12,7 +12,7 @@ export interface Hints {
   readonly downloadedOn?: Day | undefined;
   readonly market?: MarketName | undefined;
   /**
-   * Six digits that may be a recent day or month. They are used as a code soleValue if the rows
+   * Six digits that may be a recent day or month. They are used as a code only if the rows
    * show that they are not a date.
    */
   readonly codeOrDate?: string | undefined;
@@ -43,7 +43,7 @@ export function hintsOfName(fileName: string, today: Day): Hints {
 }
 
 /**
- * Headings also contain counts and print dates, so soleValue labelled or bracketed values are used.
+ * Headings also contain counts and print dates, so only labelled or bracketed values are used.
  */
 export function hintsOfPreamble(preamble: string): Hints {
   const codes =

@@ -21,9 +21,7 @@ export interface CacheOptions<Value> {
    * Returns the value to serve when loading fails. If it returns undefined, the error is thrown.
    */
   fallback?(expired: Value | undefined, key: string): MaybePromise<Value | undefined>;
-  /**
-   * Chooses between an expired value and the one just loaded. The default is the one just loaded.
-   */
+  /** Chooses between an expired value and the one just loaded. The default is the loaded one. */
   merge?(expired: Value, loaded: Value): Value;
 }
 
@@ -34,6 +32,7 @@ export interface CacheStatistics {
   staleHits: number;
 }
 
+/** With `stampCount`, it makes `CacheEntry.stamp` unique across processes. */
 const PROCESS_STAMP = randomBytes(6).toString("base64url");
 let stampCount = 0;
 

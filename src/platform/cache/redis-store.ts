@@ -10,8 +10,8 @@ import { type CacheEntry, type CacheStore, KEEP_MS } from "./store.ts";
  * to parse JSON.
  */
 const REPLACE_SCRIPT = `
-  local held = redis.call('GET', KEYS[1])
-  if held and string.match(held, '^%S+') ~= ARGV[3] then return held end
+  local stored = redis.call('GET', KEYS[1])
+  if stored and string.match(stored, '^%S+') ~= ARGV[3] then return stored end
   redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])`;
 
 /** Shares entries between servers. While Redis is down, a local copy is used instead. */

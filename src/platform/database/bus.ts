@@ -10,7 +10,7 @@ const PING_MS = 1000;
 /** Some connection poolers drop NOTIFY, so listeners also run at this interval. */
 const RECHECK_MS = 5000;
 
-/** A statement that announces a topic, at once or when its transaction commits. */
+/** A NOTIFY statement for a topic. Inside a transaction, it is delivered at the commit. */
 export function announceSql(topic: string): string {
   return `notify ${CHANNEL}, ${pg.escapeLiteral(topic)}`;
 }
@@ -36,18 +36,18 @@ export class Bus {
    * missed.
    */
   async follow(topic: string, reload: () => Promise<void>): Promise<void> {
-    const reloadQuietly = async (): Promise<void> => {
+    const reloadAndLogErrors = async (): Promise<void> => {
       if (this.#closed) return;
       await reload().catch((err: unknown) => this.log.warn({ err, topic }, "Could not reload"));
     };
     const isFirst = this.#listeners.size === 0;
-    this.#listeners.set(topic, [...(this.#listeners.get(topic) ?? []), reloadQuietly]);
+    this.#listeners.set(topic, [...(this.#listeners.get(topic) ?? []), reloadAndLogErrors]);
     if (isFirst) {
       await this.ping();
       this.timers.every(PING_MS, this.ping);
     }
     await reload();
-    this.timers.every(RECHECK_MS, reloadQuietly);
+    this.timers.every(RECHECK_MS, reloadAndLogErrors);
   }
 
   /** Whether announcements arrive. Connects first if the connection was lost. */

@@ -84,7 +84,8 @@ export class Connection extends pg.Client {
     try {
       // An error arrives before the transaction's status does. An empty statement waits for that.
       if (!this.readyForQuery) await this.query(";");
-      if (this.getTransactionStatus() !== "I") await this.query("rollback");
+      const isInTransaction = this.getTransactionStatus() !== "I";
+      if (isInTransaction) await this.query("rollback");
       return true;
     } catch {
       return false;

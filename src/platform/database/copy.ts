@@ -2,6 +2,8 @@ import { pipeline } from "node:stream/promises";
 import type pg from "pg";
 import { from as copyFrom, to as copyTo } from "pg-copy-streams";
 
+const BUFFER_HEADROOM = 1.25;
+
 // Writes and reads PostgreSQL's binary COPY format, which avoids formatting and parsing numbers.
 
 /** The approximate size at which buffered rows should be sent. */
@@ -83,7 +85,7 @@ export class RowWriter {
   take(): Buffer {
     const rows = this.#buffer.subarray(0, this.#length);
     // The new buffer is a little larger than this chunk, so that it rarely has to grow.
-    this.#setBuffer(Buffer.allocUnsafeSlow(Math.ceil(this.#length * 1.25)));
+    this.#setBuffer(Buffer.allocUnsafeSlow(Math.ceil(this.#length * BUFFER_HEADROOM)));
     this.#length = 0;
     return rows;
   }

@@ -74,8 +74,8 @@ export async function migrateIn(client: pg.ClientBase, count?: number): Promise<
     .filter(({ name }) => !recorded.includes(name));
   if (unrecorded.length === 0) return;
 
-  const isNewStore = (await appliedMigrations(client)).length === 0;
-  const encodingProblem = isNewStore ? await findEncodingProblem(client) : undefined;
+  const isNewDatabase = (await appliedMigrations(client)).length === 0;
+  const encodingProblem = isNewDatabase ? await findEncodingProblem(client) : undefined;
   if (encodingProblem) throw new SetupError(encodingProblem);
   await requireCreatePrivileges(client);
   await client.query(

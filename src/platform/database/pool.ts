@@ -29,6 +29,7 @@ const WARNING_INTERVAL_MS = 10_000;
  * that the others do not time out. It closes connections that stop responding.
  */
 export class BoundedPool extends pg.Pool {
+  /** How many callers were refused because the pool or the database was full. */
   refused = 0;
   readonly #monitor: SilenceMonitor;
   #warnedAt = Number.NEGATIVE_INFINITY;
@@ -49,9 +50,12 @@ export class BoundedPool extends pg.Pool {
     });
     this.#monitor = new SilenceMonitor({
       createConnection: () => new Connection({ ...address, application_name: "tickscan probe" }),
-      maxSilenceMs: (connection) =>
-        (connection.getTransactionStatus() === "I" && limits.statementTimeoutMs) ||
-        TRANSACTION_STATEMENT_TIMEOUT_MS,
+      maxSilenceMs: (connection) => {
+        const isOutsideTransaction = connection.getTransactionStatus() === "I";
+        return (
+          (isOutsideTransaction && limits.statementTimeoutMs) || TRANSACTION_STATEMENT_TIMEOUT_MS
+        );
+      },
       onClosed: (connections) =>
         logger?.error(
           { connections },
@@ -71,7 +75,7 @@ export class BoundedPool extends pg.Pool {
   }
 
   get hasSilentConnections(): boolean {
-    return this.#monitor.hasSuspects;
+    return this.#monitor.hasFailedProbes;
   }
 
   // `query` goes through here too, with a callback.

@@ -42,7 +42,7 @@ export async function requireCreatePrivileges(client: pg.ClientBase): Promise<vo
   }
 }
 
-/** Only warnings, because a store that already has these problems must still open. */
+/** These are only warnings, because an existing database with these problems must still open. */
 export async function warnOfUnmetRequirements(pool: pg.Pool, log: Logger): Promise<void> {
   for (const problem of [await findPrivilegeProblem(pool), await findEncodingProblem(pool)]) {
     if (problem) log.warn(problem);

@@ -55,7 +55,7 @@ export class SilenceMonitor {
   constructor(private readonly options: SilenceMonitorOptions) {}
 
   /** Whether a connection has failed a probe, and is about to be closed. */
-  get hasSuspects(): boolean {
+  get hasFailedProbes(): boolean {
     return [...this.#connections.values()].some((silence) => silence && silence.failedProbes > 0);
   }
 

@@ -5,8 +5,8 @@ import type { Database } from "./database.ts";
 import { releaseAfter, TRANSACTION_STATEMENT_TIMEOUT_MS } from "./pool.ts";
 
 /**
- * A transaction on a bare client, for COPY and plain SQL. `setupSql` is sent with the BEGIN, which
- * saves a round trip.
+ * A transaction on a plain pg client, for COPY and plain SQL. `setupSql` is sent with the BEGIN,
+ * which saves a round trip.
  */
 export async function inTransaction<T>(
   db: Database,
@@ -20,7 +20,8 @@ export async function inTransaction<T>(
     await client.query(`${beginSql(mode)}; ${setupSql}`);
     const result = await work(guarded.client).finally(guarded.end);
     // PostgreSQL answers the commit of a failed transaction with a rollback and no error.
-    if ((await client.query("commit")).command !== "COMMIT") {
+    const { command } = await client.query("commit");
+    if (command !== "COMMIT") {
       throw markAsDatabaseError(new Error("The transaction had failed, and was rolled back"));
     }
     client.release();

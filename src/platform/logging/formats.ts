@@ -1,8 +1,10 @@
 /** Turns one of pino's JSON lines into the line that is written. */
 export type Format = (json: string) => string;
 
+/** ANSI colour codes. */
+const GREY = 90;
 const COLOURS: Readonly<Record<string, number>> = {
-  trace: 90,
+  trace: GREY,
   debug: 36,
   info: 32,
   warn: 33,
@@ -10,7 +12,7 @@ const COLOURS: Readonly<Record<string, number>> = {
   fatal: 35,
 };
 
-export function formatNamed(name: "text" | "json" | "logfmt", coloured: boolean): Format {
+export function createFormatter(name: "text" | "json" | "logfmt", coloured: boolean): Format {
   if (name === "json") return (json) => json;
   if (name === "logfmt") return (json) => `${pairs(JSON.parse(json)).join(" ")}\n`;
   const colourise = (colour: number | undefined, text: string): string =>
@@ -20,8 +22,8 @@ export function formatNamed(name: "text" | "json" | "logfmt", coloured: boolean)
     const { stack = "", ...err } = fields.err ?? {};
     const frames = (stack as string).split("\n").filter((line) => /^\s+at /.test(line));
     const rest = pairs({ ...fields, err }).join(" ");
-    const head = `${colourise(90, time)} ${colourise(COLOURS[level], level.toUpperCase().padEnd(5))} ${escaped(msg)}`;
-    return `${[rest ? `${head} ${colourise(90, rest)}` : head, ...frames.map(escaped)].join("\n")}\n`;
+    const head = `${colourise(GREY, time)} ${colourise(COLOURS[level], level.toUpperCase().padEnd(5))} ${escaped(msg)}`;
+    return `${[rest ? `${head} ${colourise(GREY, rest)}` : head, ...frames.map(escaped)].join("\n")}\n`;
   };
 }
 

@@ -5,7 +5,7 @@ import { describeDatabaseFailure, unwrapQueryError } from "../database-failures.
 import { describeError, SetupError, systemCode, toError } from "../errors.ts";
 import { type Environment, readSettings } from "../settings.ts";
 import { currentLogIds } from "./context.ts";
-import { formatNamed } from "./formats.ts";
+import { createFormatter } from "./formats.ts";
 import { type LogPressure, Output } from "./output.ts";
 import { RotatingFile } from "./rotating-file.ts";
 import { LOG_LEVELS, type LogLevel, type LogSettings, logSettings } from "./settings.ts";
@@ -30,19 +30,25 @@ export class Logging {
     console: Target = consoleTarget(process.stdout),
     coloured = process.stdout.isTTY && !process.env.NO_COLOR,
   ) {
-    const consoleOutput = new Output(console, formatNamed(settings.LOG_FORMAT, coloured), settings);
+    const consoleOutput = new Output(
+      console,
+      createFormatter(settings.LOG_FORMAT, coloured),
+      settings,
+    );
     this.#outputs.set("", consoleOutput);
-    const routeOf = (name: LogLevel | "audit"): Output[] => {
+    const outputsFor = (name: LogLevel | "audit"): Output[] => {
       const own =
         this.#file(`LOG_FILE_${name.toUpperCase() as Uppercase<typeof name>}`) ?? consoleOutput;
       return [...new Set([own, this.#file("LOG_FILE") ?? own])];
     };
-    const routes = new Map(LOG_LEVELS.map((level) => [pino.levels.values[level], routeOf(level)]));
-    const auditRoute = routeOf("audit");
-    this.log = createPino(settings.LOG_LEVEL, (level) => routes.get(level) ?? []);
+    const outputsByLevel = new Map(
+      LOG_LEVELS.map((level) => [pino.levels.values[level], outputsFor(level)]),
+    );
+    const auditOutputs = outputsFor("audit");
+    this.log = createPino(settings.LOG_LEVEL, (level) => outputsByLevel.get(level) ?? []);
     this.audit = createPino(
       settings.LOG_LEVEL === "silent" ? "silent" : "info",
-      () => auditRoute,
+      () => auditOutputs,
     ).child({
       stream: "audit",
     });
@@ -102,7 +108,7 @@ export class Logging {
         this.#outputs.get(path) ??
         new Output(
           new RotatingFile(path, LOG_ROTATE_BYTES, LOG_ROTATE_FILES),
-          formatNamed(LOG_FILE_FORMAT, false),
+          createFormatter(LOG_FILE_FORMAT, false),
           this.settings,
         );
       this.#outputs.set(path, output);

@@ -6,7 +6,7 @@ import { PublicError } from "../../platform/errors.ts";
 import { currentLogIds } from "../../platform/logging/context.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import { KEYLESS, type Keyring } from "./keyring.ts";
-import type { KeyRates } from "./rates.ts";
+import type { RateLimiter } from "./rates.ts";
 
 const LOOPBACK_HOST = /^(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/i;
 const WEB_ORIGIN = /^https?:\/\/[\w.:[\]-]{1,260}$/;
@@ -35,7 +35,7 @@ export class Authenticator {
 
   constructor(
     readonly keyring: Keyring,
-    readonly rates: KeyRates,
+    readonly rates: RateLimiter,
     private readonly allowedOrigins: readonly string[],
     private readonly audit: Logger,
   ) {}
@@ -52,7 +52,7 @@ export class Authenticator {
     params?: Readonly<Record<string, unknown>>,
   ): MaybePromise<Access> {
     this.assertLocal(request);
-    const secret = (params && secretInParams(params)) ?? secretIn(request.headers);
+    const secret = (params && secretInParams(params)) ?? secretInHeaders(request.headers);
     if (secret === undefined) {
       if (this.keyring.keyless) return KEYLESS;
       this.#refuse(
@@ -116,7 +116,7 @@ function needsKey(what: string): string {
   return `Without an API key, Tickscan refuses ${what}. Make a key with \`tickscan key create\`; from then on, every request needs one.`;
 }
 
-function secretIn(fields: Readonly<Record<string, unknown>>): string | undefined {
+function secretInHeaders(fields: Readonly<Record<string, unknown>>): string | undefined {
   const value = fields.authorization ?? fields["x-api-key"];
   return typeof value === "string" && value !== ""
     ? value.replace(/^bearer\s+/i, "").trim()
@@ -130,5 +130,5 @@ function secretInParams(params: Readonly<Record<string, unknown>>): string | und
     name.toLowerCase(),
     value,
   ]);
-  return secretIn(Object.fromEntries(fields));
+  return secretInHeaders(Object.fromEntries(fields));
 }

@@ -5,9 +5,9 @@ import { PublicError } from "../../platform/errors.ts";
 const BURST_SECONDS = 2;
 
 /** A token bucket for each key, on this server. Keyless mode has no limit. */
-export class KeyRates {
+export class RateLimiter {
   refused = 0;
-  readonly #buckets = new WeakMap<Access, { tokens: number; at: number }>();
+  readonly #buckets = new WeakMap<Access, { tokens: number; refilledAt: number }>();
 
   constructor(private readonly defaultPerSecond: number) {}
 
@@ -16,10 +16,13 @@ export class KeyRates {
     const perSecond = access.key.ratePerSecond ?? this.defaultPerSecond;
     const capacity = Math.max(1, perSecond * BURST_SECONDS);
     const now = performance.now();
-    const bucket = this.#buckets.get(access) ?? { tokens: capacity, at: now };
+    const bucket = this.#buckets.get(access) ?? { tokens: capacity, refilledAt: now };
     this.#buckets.set(access, bucket);
-    bucket.tokens = Math.min(capacity, bucket.tokens + ((now - bucket.at) / 1000) * perSecond);
-    bucket.at = now;
+    bucket.tokens = Math.min(
+      capacity,
+      bucket.tokens + ((now - bucket.refilledAt) / 1000) * perSecond,
+    );
+    bucket.refilledAt = now;
     if (bucket.tokens >= 1) {
       bucket.tokens--;
       return;

@@ -3,25 +3,25 @@ import type { Access } from "../../graphql/access.ts";
 import { EventStream } from "../../platform/event-stream.ts";
 import { withoutLogIds } from "../../platform/logging/context.ts";
 import type { Call, Operations } from "../operations/operations.ts";
-import { Audience } from "./audience.ts";
-import { Pump, type PumpDependencies } from "./pump.ts";
 import { Renderer } from "./renderer.ts";
 import { Scheduler } from "./scheduler.ts";
 import { type Shape, shapeOf } from "./shape.ts";
 import { FanoutStatistics } from "./statistics.ts";
+import { type ForwarderDependencies, StreamForwarder } from "./stream-forwarder.ts";
 import { type Recipient, type Subscriber, TOO_SLOW } from "./subscriber.ts";
+import { SubscriberGroup } from "./subscriber-group.ts";
 
 /**
- * Avoids repeating work across subscriptions. If a field has `SHARED_EVENTS`, each subscriber has
- * its own stream, and subscribers that select the same fields share a renderer. For other fields,
- * identical subscribers share one stream.
+ * Delivers subscription events to many clients without repeating work. If a field has
+ * `SHARED_EVENTS`, each subscriber has its own stream, and subscribers that select the same fields
+ * share a renderer. For other fields, identical subscribers share one stream.
  */
 export class Fanout {
   readonly statistics = new FanoutStatistics();
   readonly #renderers = new Map<string, Renderer>();
-  readonly #audiences = new Map<string, Audience>();
-  readonly #pumps = new Set<Pump>();
-  readonly #dependencies: PumpDependencies;
+  readonly #subscriberGroups = new Map<string, SubscriberGroup>();
+  readonly #forwarders = new Set<StreamForwarder>();
+  readonly #dependencies: ForwarderDependencies;
 
   constructor(private readonly operations: Operations) {
     const { statistics } = this;
@@ -39,7 +39,7 @@ export class Fanout {
 
   /** The number of subscribers whose streams have started. */
   get subscriberCount(): number {
-    return [...this.#pumps].reduce((sum, pump) => sum + pump.activeCount, 0);
+    return [...this.#forwarders].reduce((sum, forwarder) => sum + forwarder.activeCount, 0);
   }
 
   join(call: Call, { scopes }: Access, subscriber: Subscriber): void {
@@ -49,7 +49,7 @@ export class Fanout {
     if (shapeOf(call.operation).sharesEvents) {
       this.#start(call, access, subscriber);
     } else {
-      this.#audienceFor(call, access).join(subscriber);
+      this.#subscriberGroupFor(call, access).join(subscriber);
     }
   }
 
@@ -59,26 +59,26 @@ export class Fanout {
     });
   }
 
-  #audienceFor(call: Call, access: Access): Audience {
+  #subscriberGroupFor(call: Call, access: Access): SubscriberGroup {
     const key = JSON.stringify([
       call.operation.text,
       call.operation.name,
       call.variables,
       [...access.scopes],
     ]);
-    const existing = this.#audiences.get(key);
+    const existing = this.#subscriberGroups.get(key);
     if (existing) return existing;
-    const audience = new Audience();
-    this.#audiences.set(key, audience);
-    audience.onLeave(() => this.#audiences.delete(key));
-    this.#start(call, access, audience);
-    return audience;
+    const group = new SubscriberGroup();
+    this.#subscriberGroups.set(key, group);
+    group.onLeave(() => this.#subscriberGroups.delete(key));
+    this.#start(call, access, group);
+    return group;
   }
 
   #start(call: Call, access: Access, recipient: Recipient): void {
     const shape = shapeOf(call.operation);
-    const pump = this.#addPump(this.#rendererFor(call, shape, access), shape, recipient);
-    withoutLogIds(() => pump.start(this.#openStream(call, access)));
+    const forwarder = this.#addForwarder(this.#rendererFor(call, shape, access), shape, recipient);
+    withoutLogIds(() => forwarder.start(this.#openStream(call, access)));
   }
 
   #rendererFor(call: Call, shape: Shape, access: Access): Renderer {
@@ -97,17 +97,17 @@ export class Fanout {
    * This is separate from `#start`, so that the closure does not keep each subscriber's parsed
    * document in memory.
    */
-  #addPump(renderer: Renderer, shape: Shape, recipient: Recipient): Pump {
-    const pump = new Pump(this.#dependencies, renderer, shape, recipient);
-    this.#pumps.add(pump);
-    renderer.users++;
+  #addForwarder(renderer: Renderer, shape: Shape, recipient: Recipient): StreamForwarder {
+    const forwarder = new StreamForwarder(this.#dependencies, renderer, shape, recipient);
+    this.#forwarders.add(forwarder);
+    renderer.streamCount++;
     recipient.onLeave(() => {
-      pump.close();
-      this.#pumps.delete(pump);
-      renderer.users--;
-      if (renderer.users === 0) this.#renderers.delete(renderer.key);
+      forwarder.close();
+      this.#forwarders.delete(forwarder);
+      renderer.streamCount--;
+      if (renderer.streamCount === 0) this.#renderers.delete(renderer.key);
     });
-    return pump;
+    return forwarder;
   }
 
   async #openStream({ operation, variables }: Call, access: Access): Promise<EventStream<object>> {

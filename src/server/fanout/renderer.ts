@@ -15,6 +15,7 @@ export interface Round {
   executions: number;
 }
 
+/** The result of executing a subscription for one event, as JSON. */
 export interface Rendering extends Message {
   /** The result, kept only if it has errors. Their locations differ for each client's document. */
   readonly failed: ExecutionResult | undefined;
@@ -26,7 +27,7 @@ export interface Rendering extends Message {
  */
 export class Renderer {
   /** How many streams use it. */
-  users = 0;
+  streamCount = 0;
   readonly #cache = new WeakMap<object, { round: number; rendering: MaybePromise<Rendering> }>();
 
   /** @param call The first subscriber's call. Every call of this shape gives the same data. */
@@ -39,18 +40,18 @@ export class Renderer {
   ) {}
 
   /**
-   * @param since The first round after the caller got the events. An earlier result is not reused,
-   * because nested fields may have changed.
+   * @param minRound The first round after the caller got the events. An earlier result is not
+   * reused, because nested fields may have changed.
    */
   render<Event extends object>(
     events: readonly Event[],
     keyOf: ((event: Event) => string) | undefined,
-    since: number,
+    minRound: number,
     round: Round,
   ): MaybePromise<Rendering[]> {
     const renderings = events.map((event) => {
       const cached = this.#cache.get(event);
-      if (cached && cached.round >= since) return cached.rendering;
+      if (cached && cached.round >= minRound) return cached.rendering;
       const rendering = this.#execute(event, keyOf?.(event), round);
       this.#cache.set(event, { round: round.number, rendering });
       return rendering;

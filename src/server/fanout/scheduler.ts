@@ -13,8 +13,8 @@ export interface Schedulable {
 }
 
 /**
- * Runs the pumps that have events, once per event loop iteration, so that a burst of events needs
- * only one write.
+ * Runs the forwarders that have events, once per event loop iteration, so that a burst of events
+ * needs only one write.
  */
 export class Scheduler {
   nextRound = 0;
@@ -23,24 +23,24 @@ export class Scheduler {
 
   constructor(private readonly statistics: FanoutStatistics) {}
 
-  add(pump: Schedulable): void {
+  add(forwarder: Schedulable): void {
     if (this.#ready.length === 0) {
       this.#readySince = performance.now();
       withoutLogIds(() => setImmediate(this.#run));
     }
-    this.#ready.push(pump);
+    this.#ready.push(forwarder);
   }
 
   readonly #run = (): void => {
-    const pumps = this.#ready;
+    const forwarders = this.#ready;
     const readySince = this.#readySince;
     const round: Round = { number: this.nextRound++, contexts: new Map(), executions: 0 };
     this.#ready = [];
-    for (const pump of pumps) {
+    for (const forwarder of forwarders) {
       if (round.executions < MAX_EXECUTIONS) {
-        pump.run(round);
+        forwarder.run(round);
       } else {
-        this.add(pump);
+        this.add(forwarder);
       }
     }
     if (this.#ready.length > 0) this.#readySince = readySince;

@@ -3,7 +3,9 @@ import { GraphQLError } from "graphql";
 /** One execution result as JSON, shared by everyone who gets it. */
 export interface Message {
   readonly json: Buffer;
-  /** Set in a stream of states, where a newer message of the same key replaces this one. */
+  /**
+   * Set in a stream of latest values, where a newer message with the same key replaces this one.
+   */
   readonly key: string | undefined;
 }
 
@@ -39,8 +41,10 @@ export class Subscriber implements Recipient {
   ending: { readonly error?: GraphQLError } | undefined;
   /** The usual case: the client keeps up, and takes each batch as it was offered. */
   #batch: Batch | undefined;
+  /** Used when the client is behind and must get every message. */
   #queue: Batch[] | undefined;
   #queuedBytes = 0;
+  /** Used when the client is behind and needs only the newest message for each key. */
   #newest: Map<string, Message> | undefined;
   #leaveListeners: (() => void)[] = [];
 

@@ -12,7 +12,10 @@ import { jsonChunks } from "../operations/serialize.ts";
 import { isPlainParams, RESPONSE_TYPES } from "./fast-path.ts";
 import { JSON_TYPE } from "./respond.ts";
 
-// A batch is a JSON list of requests in one POST, as Apollo's BatchHttpLink sends it. The answer is
+/** How much of the body is searched for the opening bracket of a list. */
+const PEEK_BYTES = 100;
+
+// A batch is a JSON list of requests in one POST, as Apollo's BatchHttpLink sends it. The response is
 // a list of results in the same order.
 
 const MAX_OPERATIONS = 100;
@@ -23,12 +26,12 @@ export function isBatch(headers: IncomingHttpHeaders, body: Buffer): boolean {
   return (
     body[0] !== OPENING_BRACE &&
     /^application\/json\b/i.test(headers["content-type"] ?? "") &&
-    /^\s*\[/.test(body.toString("latin1", 0, 100))
+    /^\s*\[/.test(body.toString("latin1", 0, PEEK_BYTES))
   );
 }
 
 /** An operation that is refused or fails gets its own error, and the others still run. */
-export async function answerBatch(
+export async function handleBatch(
   dependencies: ServerDependencies,
   body: Buffer,
   access: Access,

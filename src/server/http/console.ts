@@ -8,8 +8,10 @@ import { packagePath } from "../../platform/package.ts";
 import { pathOf } from "./respond.ts";
 
 const FOLDER = packagePath("dist/console");
+/** Matches `gzip` in Accept-Encoding, unless it is refused with `q=0`. */
+const ACCEPTS_GZIP = /\bgzip\b(?!\s*;\s*q=0(?!\.0*[1-9]))/;
 
-const TYPES: Readonly<Record<string, string>> = {
+const CONTENT_TYPES: Readonly<Record<string, string>> = {
   ".html": "text/html",
   ".js": "text/javascript",
   ".css": "text/css",
@@ -17,7 +19,7 @@ const TYPES: Readonly<Record<string, string>> = {
   ".txt": "text/plain",
 };
 
-const POLICY = [
+const CONTENT_SECURITY_POLICY = [
   "default-src 'none'",
   "script-src 'self'",
   "style-src 'self'",
@@ -57,13 +59,11 @@ export async function serveConsole(
   });
   const asset = (await assets).get(pathOf(request));
   if (!asset) throw new PublicError("NOT_FOUND", "The web console has no such file.");
-  const takesGzip = /\bgzip\b(?!\s*;\s*q=0(?!\.0*[1-9]))/.test(
-    String(request.headers["accept-encoding"]),
-  );
-  const body = takesGzip ? asset.gzipped : asset.plain;
+  const acceptsGzip = ACCEPTS_GZIP.test(String(request.headers["accept-encoding"]));
+  const body = acceptsGzip ? asset.gzipped : asset.plain;
   response.writeHead(200, {
     ...asset.headers,
-    ...(takesGzip && { "content-encoding": "gzip" }),
+    ...(acceptsGzip && { "content-encoding": "gzip" }),
     "content-length": body.length,
   });
   response.end(body);
@@ -73,11 +73,11 @@ export async function serveConsole(
 async function readAssets(): Promise<Map<string, Asset>> {
   const entries = (await readdir(FOLDER)).map(async (name): Promise<[string, Asset]> => {
     const plain = await readFile(join(FOLDER, name));
-    const isNamedByContent = /-[A-Z0-9]{8}\.\w+$/.test(name);
+    const hasHashInName = /-[A-Z0-9]{8}\.\w+$/.test(name);
     const headers = {
-      "content-type": `${TYPES[extname(name)] ?? "application/octet-stream"}; charset=utf-8`,
-      "cache-control": isNamedByContent ? "public, max-age=31536000, immutable" : "no-cache",
-      "content-security-policy": POLICY,
+      "content-type": `${CONTENT_TYPES[extname(name)] ?? "application/octet-stream"}; charset=utf-8`,
+      "cache-control": hasHashInName ? "public, max-age=31536000, immutable" : "no-cache",
+      "content-security-policy": CONTENT_SECURITY_POLICY,
       "x-content-type-options": "nosniff",
       "referrer-policy": "same-origin",
       vary: "accept-encoding",

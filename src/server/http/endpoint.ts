@@ -4,7 +4,7 @@ import { nextSlice } from "../../platform/async.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { ServerDependencies } from "../dependencies.ts";
 import { Refusal } from "../operations/present-errors.ts";
-import { answerBatch, isBatch } from "./batch.ts";
+import { handleBatch, isBatch } from "./batch.ts";
 import { readBody } from "./body.ts";
 import { handleCors } from "./cors.ts";
 import { parsePlainParams, RESPONSE_TYPES } from "./fast-path.ts";
@@ -46,7 +46,7 @@ export class HttpEndpoint {
     }
 
     const body = await readBody(request, settings.MAX_BODY_BYTES);
-    if (isBatch(headers, body)) return answerBatch(this.dependencies, body, access, response);
+    if (isBatch(headers, body)) return handleBatch(this.dependencies, body, access, response);
     const responseType = RESPONSE_TYPES.get(headers.accept);
     const params = responseType && parsePlainParams(headers, body);
     if (body.length > LARGE_BODY_BYTES) await nextSlice();

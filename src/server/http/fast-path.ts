@@ -1,15 +1,15 @@
 import type { IncomingHttpHeaders } from "node:http";
 import type { OperationParams } from "../operations/operations.ts";
+import { JSON_TYPE } from "./respond.ts";
 
-const PLAIN = "application/json; charset=utf-8";
 const GRAPHQL_RESPONSE = "application/graphql-response+json; charset=utf-8";
 
 /** Maps the `Accept` values of common clients to the content type that Yoga would choose. */
 export const RESPONSE_TYPES: ReadonlyMap<string | undefined, string> = new Map([
-  [undefined, PLAIN],
-  ["*/*", PLAIN],
-  ["application/json", PLAIN],
-  ["application/json, text/plain, */*", PLAIN],
+  [undefined, JSON_TYPE],
+  ["*/*", JSON_TYPE],
+  ["application/json", JSON_TYPE],
+  ["application/json, text/plain, */*", JSON_TYPE],
   ["application/graphql-response+json", GRAPHQL_RESPONSE],
   ["application/graphql-response+json, application/json", GRAPHQL_RESPONSE],
   ["application/graphql-response+json,application/json;q=0.9", GRAPHQL_RESPONSE],
@@ -25,7 +25,7 @@ export function parsePlainParams(
   body: Buffer,
 ): OperationParams | undefined {
   const type = headers["content-type"];
-  if (type !== "application/json" && type !== PLAIN) return undefined;
+  if (type !== "application/json" && type !== JSON_TYPE) return undefined;
   let params: unknown;
   try {
     params = JSON.parse(body.toString());

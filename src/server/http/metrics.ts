@@ -9,7 +9,7 @@ import { PublicError } from "../../platform/errors.ts";
 /** `/metrics` must respond even while the database hangs. */
 const READ_TIMEOUT_MS = 2000;
 
-const snake = (name: string): string =>
+const snakeCase = (name: string): string =>
   name.replaceAll(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
 /** Answers with every metric that the caller may see, in Prometheus's format. */
@@ -48,7 +48,7 @@ function register(
   for (const [metricName, { kind, description: help }] of Object.entries(metrics)) {
     const known = rows.filter((row) => row[metricName] != null);
     if (known.length === 0) continue;
-    const name = `tickscan_${snake(group)}_${snake(metricName)}${kind === "counter" ? "_total" : ""}`;
+    const name = `tickscan_${snakeCase(group)}_${snakeCase(metricName)}${kind === "counter" ? "_total" : ""}`;
     const labelNames = [...(label ? [label] : []), ...(kind === "state" ? ["state"] : [])];
     const options = { name, help, labelNames, registers: [registry] };
     const metric = kind === "counter" ? new Counter(options) : new Gauge(options);

@@ -10,6 +10,8 @@ import type { OperationParams } from "../operations/operations.ts";
 import type { ServerSettings } from "../settings.ts";
 
 const MAX_FILES = 20_000;
+/** Only `operations` and `map` are read. */
+const MAX_FIELDS = 8;
 
 /**
  * Streams the files of a GraphQL multipart request into `folder`. Returns the operation, with the
@@ -25,7 +27,7 @@ export async function readMultipart(
   const writes: Promise<void>[] = [];
   const body = limitBytes(request, MAX_UPLOAD_BYTES);
   try {
-    const limits = { fieldSize: MAX_BODY_BYTES, fields: 8, files: MAX_FILES };
+    const limits = { fieldSize: MAX_BODY_BYTES, fields: MAX_FIELDS, files: MAX_FILES };
     const parser = busboy({ headers: request.headers, defParamCharset: "utf8", limits });
     parser.on("filesLimit", () => parser.destroy(uploadTooLarge(`${MAX_FILES} files`)));
     parser.on("field", (name, value, { valueTruncated }) => {

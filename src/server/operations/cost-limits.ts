@@ -25,7 +25,7 @@ const INTROSPECTION_WEIGHT = 1000;
 export class CostPlan {
   #fixedCost = 0;
   /** Fields whose cost or limits depend on their arguments, with the plan of their subfields. */
-  readonly #sized: { node: FieldNode; field: Field; below: CostPlan }[] = [];
+  readonly #variableFields: { node: FieldNode; field: Field; subfields: CostPlan }[] = [];
   /** Below a connection, the fields that are resolved once for the page, whatever its size. */
   #oncePerPage: CostPlan | undefined;
 
@@ -51,21 +51,21 @@ export class CostPlan {
           continue;
         }
         const field = fieldOf(type, node.name.value);
-        const into =
+        const target =
           isConnection(type) && !(field && fieldCost(field).pageItems)
-            ? parent.#pageOnly()
+            ? parent.#oncePerPagePlan()
             : parent;
         const introspecting = type?.name.startsWith("__");
-        into.#fixedCost += introspecting
+        target.#fixedCost += introspecting
           ? INTROSPECTION_WEIGHT
           : ((field && fieldCost(field).weight) ?? 1);
         if (!field) continue;
-        const sized =
+        const dependsOnArguments =
           fieldCost(field).items ||
           field.args.some(({ type }) => valuesPerRequest(getNamedType(type)));
-        const below = sized ? new CostPlan() : into;
-        if (sized) into.#sized.push({ node, field, below });
-        if (node.selectionSet) add(below, node.selectionSet, getNamedType(field.type));
+        const subfields = dependsOnArguments ? new CostPlan() : target;
+        if (dependsOnArguments) target.#variableFields.push({ node, field, subfields });
+        if (node.selectionSet) add(subfields, node.selectionSet, getNamedType(field.type));
       }
     };
     add(plan, operation.selectionSet, schema.getRootType(operation.operation));
@@ -83,14 +83,14 @@ export class CostPlan {
     return cost;
   }
 
-  #pageOnly(): CostPlan {
+  #oncePerPagePlan(): CostPlan {
     this.#oncePerPage ??= new CostPlan();
     return this.#oncePerPage;
   }
 
   #cost(values: Arguments, counts: Map<GraphQLNamedType, number>): number {
     let cost = this.#fixedCost;
-    for (const { node, field, below } of this.#sized) {
+    for (const { node, field, subfields } of this.#variableFields) {
       const args = values.of(field, node);
       for (const argument of field.args) {
         const type = getNamedType(argument.type);
@@ -104,9 +104,9 @@ export class CostPlan {
         counts.set(type, count);
       }
       const items = Math.max(1, fieldCost(field).items?.(args) ?? 1);
-      const once = below.#oncePerPage ? below.#oncePerPage.#cost(values, counts) : 0;
+      const once = subfields.#oncePerPage ? subfields.#oncePerPage.#cost(values, counts) : 0;
       // A page is read even when none of its items is selected.
-      cost += Math.max(items, items * below.#cost(values, counts) + once);
+      cost += Math.max(items, items * subfields.#cost(values, counts) + once);
     }
     return cost;
   }

@@ -9,7 +9,8 @@ import {
 import { Refusal, withCode } from "./present-errors.ts";
 import { MAX_TOKENS, throwLimitExceeded } from "./shape-limits.ts";
 
-const LONG_TEXT = 200_000;
+const LONG_TEXT_LENGTH = 200_000;
+const MAX_ERRORS = 10;
 
 export function parseDocument(text: string): DocumentNode | Refusal {
   try {
@@ -30,14 +31,14 @@ export function validateDocument(
   rules?: readonly ValidationRule[],
 ): Refusal | undefined {
   // graphql-js scans the whole text to locate each error, so a long text reports only one.
-  const maxErrors = (document.loc?.end ?? 0) > LONG_TEXT ? 1 : 10;
+  const maxErrors = (document.loc?.end ?? 0) > LONG_TEXT_LENGTH ? 1 : MAX_ERRORS;
   const errors = validate(schema, document, rules, { maxErrors });
   if (errors.length === 0) return undefined;
   return new Refusal(errors.map((error) => withCode(error, "GRAPHQL_VALIDATION_FAILED")));
 }
 
 /** Parsing, validation and coercion are recursive. A stack overflow there is a `RangeError`. */
-export function refusalOfOverflow(error: unknown): Refusal | undefined {
+export function refusalOfStackOverflow(error: unknown): Refusal | undefined {
   return error instanceof RangeError
     ? Refusal.of("LIMIT_EXCEEDED", "The document is nested too deep.")
     : undefined;

@@ -12,15 +12,15 @@ import { toError } from "../../platform/errors.ts";
 import type { Arguments } from "./arguments.ts";
 import type { Output, PlannedField, PlanSource, Selection } from "./plan.ts";
 
-/** A request with fewer values never pauses, and never reads the clock. */
+/** The clock is read after this many steps, so a small request never reads it and never pauses. */
 const STEPS_BETWEEN_CHECKS = 128;
 /** Creating an error takes as long as resolving dozens of values. */
 const STEPS_PER_ERROR = 32;
 /**
- * The most pending resolvers of one request. It limits memory, and the work to do when a batch
- * resolves.
+ * How many resolvers of one request may be pending at once. This limits memory, and the work to do
+ * when a batch resolves.
  */
-const MAX_LOAD = 4096;
+const MAX_PENDING_WEIGHT = 4096;
 export const MAX_ERRORS = 10_000;
 
 export interface ExecutionRequest {
@@ -59,7 +59,7 @@ export class Execution {
   /** Work that waits for the next time slice, or for the number of pending resolvers to fall. */
   readonly #ready: (() => void)[] = [];
   /** The pending resolvers. One whose concurrency is limited counts as several. */
-  #load = 0;
+  #pendingWeight = 0;
   #steps = 0;
   #paused = false;
   /** The next top-level field of a mutation, which starts when all work before it is done. */
@@ -94,7 +94,7 @@ export class Execution {
         this.#countStep();
         if (this.#mustWait) return false;
         this.#ready.shift()?.();
-      } else if (this.#load > 0) {
+      } else if (this.#pendingWeight > 0) {
         return false;
       } else {
         const field = selection.fields[this.#nextMutation];
@@ -117,7 +117,7 @@ export class Execution {
   }
 
   get #mustWait(): boolean {
-    return this.#paused || this.#load >= MAX_LOAD;
+    return this.#paused || this.#pendingWeight >= MAX_PENDING_WEIGHT;
   }
 
   /** Counts one step of work, and pauses the execution if the time slice is over. */
@@ -213,21 +213,21 @@ export class Execution {
   }
 
   #completeLater(position: Position, promise: PromiseLike<unknown>): void {
-    const load = this.#loadOf(position);
-    this.#load += load;
+    const weight = this.#weightOf(position);
+    this.#pendingWeight += weight;
     const settle = (value: unknown): void => {
-      this.#load -= load;
+      this.#pendingWeight -= weight;
       this.#defer(position.prev, () => this.#complete(position, value));
       this.#resume();
     };
     promise.then(settle, (error: unknown) => settle(toError(error)));
   }
 
-  #loadOf({ field, output }: Position): number {
+  #weightOf({ field, output }: Position): number {
     // The items of a list count as plain values.
     if (!field.concurrency || output !== field.output) return 1;
     const args = this.request.args.of(field.definition, field.nodes[0] as FieldNode);
-    return Math.ceil(MAX_LOAD / field.concurrency(args));
+    return Math.ceil(MAX_PENDING_WEIGHT / field.concurrency(args));
   }
 
   #write(position: Position, value: unknown): void {

@@ -19,7 +19,7 @@ export type Limits = Pick<ServerSettings, "MAX_DEPTH" | "MAX_COST">;
 const MAX_CACHED_TEXT = 500_000;
 
 /** Up to these sizes, a document is validated on the event loop, in a few milliseconds. */
-const SMALL = {
+const SMALL_DOCUMENT = {
   length: 8000,
   selections: 1000,
   spreads: 50,
@@ -58,13 +58,14 @@ export class OperationCache {
     const known = this.#prepared.get(key) ?? this.#preparing.get(key);
     if (known) return known;
     const prepare = (document: DocumentNode | Refusal): PreparedOperation | Refusal => {
-      const operation = document instanceof Refusal ? document : this.#choose(document, text, name);
+      const operation =
+        document instanceof Refusal ? document : this.#selectOperation(document, text, name);
       if (operation instanceof PreparedOperation) this.#remember(key, operation);
       return operation;
     };
-    const small = this.#readSmall(text);
+    const small = this.#validateSmall(text);
     if (small) return prepare(small);
-    const preparing = this.#readLarge(text)
+    const preparing = this.#validateLarge(text)
       .then(prepare)
       .finally(() => this.#preparing.delete(key));
     this.#preparing.set(key, preparing);
@@ -88,17 +89,19 @@ export class OperationCache {
   }
 
   /** Returns undefined if the document could be slow to validate. */
-  #readSmall(text: string): DocumentNode | Refusal | undefined {
-    if (text.length > SMALL.length) return undefined;
+  #validateSmall(text: string): DocumentNode | Refusal | undefined {
+    if (text.length > SMALL_DOCUMENT.length) return undefined;
     const document = parseDocument(text);
     if (document instanceof Refusal) return document;
     const { selections, spreads, pairs } = checkDocumentSize(document, this.limits.MAX_DEPTH);
-    if (selections > SMALL.selections || spreads > SMALL.spreads) return undefined;
-    if (pairs * text.length > SMALL.comparedLength) return undefined;
+    if (selections > SMALL_DOCUMENT.selections || spreads > SMALL_DOCUMENT.spreads) {
+      return undefined;
+    }
+    if (pairs * text.length > SMALL_DOCUMENT.comparedLength) return undefined;
     return validateDocument(this.schema, document) ?? document;
   }
 
-  async #readLarge(text: string): Promise<DocumentNode | Refusal> {
+  async #validateLarge(text: string): Promise<DocumentNode | Refusal> {
     const refusal = await this.#threads.validate(text);
     if (refusal) return refusal;
     await nextSlice();
@@ -110,7 +113,7 @@ export class OperationCache {
     return wrongScalars ?? document;
   }
 
-  #choose(
+  #selectOperation(
     document: DocumentNode,
     text: string,
     name: string | undefined,

@@ -4,7 +4,7 @@ import { Context, type Services } from "../../graphql/context.ts";
 import { andThen, type MaybePromise } from "../../platform/async.ts";
 import type { Logging } from "../../platform/logging/log.ts";
 import type { Variables } from "./arguments.ts";
-import { refusalOfOverflow } from "./documents.ts";
+import { refusalOfStackOverflow } from "./documents.ts";
 import { Execution } from "./execution.ts";
 import { type Limits, OperationCache } from "./operation-cache.ts";
 import { PersistedQueries } from "./persisted-queries.ts";
@@ -145,6 +145,6 @@ export class Operations {
   }
 
   #refuse(error: unknown): Refusal {
-    return refusalOfOverflow(error) ?? new Refusal([this.present(error)]);
+    return refusalOfStackOverflow(error) ?? new Refusal([this.present(error)]);
   }
 }

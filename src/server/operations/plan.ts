@@ -27,7 +27,7 @@ export interface PlanSource {
   readonly variables: Variables;
 }
 
-/** How a resolved value becomes part of the answer. */
+/** How a resolved value becomes part of the response. */
 export type Output = { readonly nullable: boolean } & (
   | { readonly kind: "leaf"; readonly of: GraphQLLeafType }
   | { readonly kind: "list"; readonly of: Output }
@@ -94,8 +94,8 @@ function planFields(
 }
 
 /**
- * Top-level fields usually run their own SQL, so their concurrency is limited. Look-ups by a
- * counted scalar, such as a stock code, are not limited.
+ * Top-level fields usually run their own SQL, so their concurrency is limited. The exception is a
+ * field whose argument has a `valuesPerRequest` limit, such as a stock code.
  */
 function concurrencyOf(
   field: GraphQLField<unknown, unknown>,

@@ -12,7 +12,7 @@ const MAX_MESSAGE_BYTES = 512 * 2 ** 20;
  * large value.
  */
 export function isSmall(value: unknown): boolean {
-  return roomLeft(value, CHUNK_LENGTH) >= 0;
+  return remainingLength(value, CHUNK_LENGTH) >= 0;
 }
 
 /** Yields the bytes of `JSON.stringify(value)` on demand, without blocking the event loop. */
@@ -29,8 +29,8 @@ export async function* jsonChunks(value: object): AsyncGenerator<Buffer> {
 }
 
 /**
- * A result's JSON in one piece, for a transport that cannot stream it. A large one takes several
- * slices.
+ * Returns a result's JSON in one buffer, for a transport that cannot stream it. A large result is
+ * serialised in several time slices.
  */
 export function serialize(result: object): MaybePromise<Buffer> {
   return isSmall(result) ? Buffer.from(JSON.stringify(result)) : serializeInSlices(result);
@@ -79,7 +79,8 @@ function* textPieces(text: string): Generator<string> {
   yield '"';
   for (let start = 0; start < text.length; ) {
     const last = start + CHUNK_LENGTH - 1;
-    const end = (text.codePointAt(last) ?? 0) > 0xffff ? last + 2 : last + 1;
+    const endsInsidePair = (text.codePointAt(last) ?? 0) > 0xffff;
+    const end = endsInsidePair ? last + 2 : last + 1;
     yield JSON.stringify(text.slice(start, end)).slice(1, -1);
     start = end;
   }
@@ -89,10 +90,10 @@ function* textPieces(text: string): Generator<string> {
 /** Serialises an array in groups of items that fit in one chunk. */
 function* itemPieces(items: readonly unknown[]): Generator<string> {
   for (let start = 0, end = 0; start < items.length; start = end) {
-    let room = roomLeft(items[end], CHUNK_LENGTH);
-    while (room >= 0 && end < items.length) {
+    let budget = remainingLength(items[end], CHUNK_LENGTH);
+    while (budget >= 0 && end < items.length) {
       end++;
-      room = roomLeft(items[end], room);
+      budget = remainingLength(items[end], budget);
     }
     yield start === 0 ? "[" : ",";
     if (end > start) {
@@ -105,20 +106,20 @@ function* itemPieces(items: readonly unknown[]): Generator<string> {
   yield "]";
 }
 
-/** Subtracts the value's estimated JSON length from `room`. Stops once the result is negative. */
-function roomLeft(value: unknown, room: number): number {
-  let left = room - VALUE_LENGTH;
+/** Subtracts the value's estimated JSON length from `budget`. Stops once the result is negative. */
+function remainingLength(value: unknown, budget: number): number {
+  let left = budget - VALUE_LENGTH;
   if (typeof value === "string") return left - value.length;
   if (typeof value !== "object" || value === null) return left;
   if (Array.isArray(value)) {
     for (let index = 0; index < value.length && left >= 0; index++) {
-      left = roomLeft(value[index], left);
+      left = remainingLength(value[index], left);
     }
     return left;
   }
   for (const key in value) {
     if (left < 0) break;
-    left = roomLeft((value as Record<string, unknown>)[key], left - key.length);
+    left = remainingLength((value as Record<string, unknown>)[key], left - key.length);
   }
   return left;
 }

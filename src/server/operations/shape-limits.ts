@@ -14,6 +14,8 @@ const MAX_SELECTIONS = 10_000;
 const MAX_FIELD_PAIRS = 100_000;
 const MAX_FRAGMENTS = 300;
 const MAX_VARIABLE_DEPTH = 64;
+/** Fragments add nesting but no depth. Nesting may be this many times the depth limit. */
+const NESTING_PER_DEPTH = 10;
 
 export type Fragments = ReadonlyMap<string, FragmentDefinitionNode>;
 
@@ -40,7 +42,7 @@ export function checkDocumentSize(document: DocumentNode, maxDepth: number): Doc
     throwLimitExceeded(`The document has more than ${MAX_FRAGMENTS} fragments.`);
   }
   const visited = new Set<unknown>();
-  const entered = new Set<unknown>();
+  const openFragments = new Set<unknown>();
   /** Counts the fields that have one response path. */
   type PathCount = { count: number; below: Map<string, PathCount> };
   let selections = 0;
@@ -48,7 +50,7 @@ export function checkDocumentSize(document: DocumentNode, maxDepth: number): Doc
   let pairs = 0;
 
   const walk = (set: SelectionSetNode, parent: PathCount, depth: number, nesting: number): void => {
-    if (depth > maxDepth || nesting > 10 * maxDepth) {
+    if (depth > maxDepth || nesting > NESTING_PER_DEPTH * maxDepth) {
       throwLimitExceeded(`The operation is nested more than ${maxDepth} deep.`);
     }
     for (const selection of set.selections) {
@@ -64,11 +66,11 @@ export function checkDocumentSize(document: DocumentNode, maxDepth: number): Doc
         spreads++;
         const fragment = fragments.get(selection.name.value);
         // Validation reports unknown fragments and cycles.
-        if (!fragment || entered.has(fragment)) continue;
+        if (!fragment || openFragments.has(fragment)) continue;
         visited.add(fragment);
-        entered.add(fragment);
+        openFragments.add(fragment);
         walk(fragment.selectionSet, parent, depth, nesting + 1);
-        entered.delete(fragment);
+        openFragments.delete(fragment);
       } else {
         const name = (selection.alias ?? selection.name).value;
         const field = parent.below.get(name) ?? { count: 0, below: new Map() };
@@ -84,8 +86,10 @@ export function checkDocumentSize(document: DocumentNode, maxDepth: number): Doc
   };
 
   const operations = document.definitions.filter((node) => node.kind === Kind.OPERATION_DEFINITION);
-  const unused = document.definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION);
-  for (const node of [...operations, ...unused]) {
+  const fragmentDefinitions = document.definitions.filter(
+    (node) => node.kind === Kind.FRAGMENT_DEFINITION,
+  );
+  for (const node of [...operations, ...fragmentDefinitions]) {
     if (!visited.has(node)) walk(node.selectionSet, { count: 0, below: new Map() }, 1, 1);
   }
   return { selections, spreads, pairs };

@@ -3,7 +3,7 @@ import { ThreadPool } from "../../platform/threads.ts";
 import { Refusal } from "./present-errors.ts";
 import type { ValidationSetup, ValidationTasks } from "./validation-worker.ts";
 
-/** With two, one slow document does not keep every other large one waiting. */
+/** With two threads, one slow document does not delay all other large documents. */
 const THREADS = 2;
 const IDLE_MS = 30_000;
 

@@ -2,7 +2,7 @@ import { workerData } from "node:worker_threads";
 import { buildSchema, type GraphQLFormattedError } from "graphql";
 import { PublicError } from "../../platform/errors.ts";
 import { serveTasks } from "../../platform/thread-tasks.ts";
-import { parseDocument, refusalOfOverflow, validateDocument } from "./documents.ts";
+import { parseDocument, refusalOfStackOverflow, validateDocument } from "./documents.ts";
 import { Refusal } from "./present-errors.ts";
 import { checkDocumentSize } from "./shape-limits.ts";
 
@@ -24,7 +24,7 @@ function refusalOf(text: string): Refusal | undefined {
     const refusal =
       error instanceof PublicError
         ? Refusal.of(error.code, error.message)
-        : refusalOfOverflow(error);
+        : refusalOfStackOverflow(error);
     if (!refusal) throw error;
     return refusal;
   }

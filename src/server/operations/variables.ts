@@ -15,11 +15,13 @@ import type { Variables } from "./arguments.ts";
 import { Refusal, withCode } from "./present-errors.ts";
 import { isSmall } from "./serialize.ts";
 
+const MAX_ERRORS = 10;
+
 type Path = readonly (string | number)[];
 
 /**
- * Checks variables against their types and converts them, as graphql-js does. Large ones take
- * several slices.
+ * Checks variables against their types and converts them, as graphql-js does. Large variables are
+ * converted in several time slices, so that they do not block the event loop.
  */
 export function coerceVariables(
   schema: GraphQLSchema,
@@ -34,7 +36,9 @@ function coerceAtOnce(
   definitions: readonly VariableDefinitionNode[],
   variables: Variables,
 ): Variables | Refusal {
-  const { coerced, errors } = getVariableValues(schema, definitions, variables, { maxErrors: 10 });
+  const { coerced, errors } = getVariableValues(schema, definitions, variables, {
+    maxErrors: MAX_ERRORS,
+  });
   return errors ? new Refusal(errors.map((error) => withCode(error, "BAD_USER_INPUT"))) : coerced;
 }
 

@@ -4,9 +4,9 @@ import type { ExecutionResult } from "graphql";
 import type { WebSocket } from "ws";
 import type { Access } from "../../graphql/access.ts";
 import { type MessageSink, Subscriber } from "../fanout/subscriber.ts";
-import { FrameWriter, nextPrefix } from "./frames.ts";
+import { FrameWriter, nextMessagePrefix } from "./frames.ts";
 
-const MAX_UNREAD_ANSWER_BYTES = 2 ** 20;
+const MAX_UNREAD_RESPONSE_BYTES = 2 ** 20;
 
 /** Connections with something to send. Each writes once, after the fan-out's round. */
 let unflushed: Connection[] = [];
@@ -36,7 +36,7 @@ export class SocketSubscriber extends Subscriber implements AsyncIterableIterato
 
   constructor(connection: Connection, id: string) {
     super(connection);
-    this.prefix = nextPrefix(id);
+    this.prefix = nextMessagePrefix(id);
   }
 
   /** Lets graphql-ws send the `complete` or `error` message. */
@@ -66,7 +66,7 @@ export class SocketSubscriber extends Subscriber implements AsyncIterableIterato
 export class Connection implements MessageSink {
   /** Set once the client is authenticated. */
   access: Access | undefined;
-  /** Each heartbeat clears it. A message, a pong or a drained socket sets it again. */
+  /** Each heartbeat sets it to false. A message, a pong or a drained socket sets it to true. */
   alive = true;
   /** The subscribers that have messages. Most often there is one, and it needs no array. */
   #firstReady: SocketSubscriber | undefined;
@@ -115,13 +115,13 @@ export class Connection implements MessageSink {
 
   sendResult(id: string, json: Buffer): void {
     if (this.webSocket.readyState !== this.webSocket.OPEN) return;
-    this.#frames.add(nextPrefix(id), [{ json, key: undefined }]);
+    this.#frames.add(nextMessagePrefix(id), [{ json, key: undefined }]);
     this.#frames.flush();
     this.pauseIfBehind();
   }
 
   pauseIfBehind(): void {
-    if (this.#socket.writableLength > MAX_UNREAD_ANSWER_BYTES) this.webSocket.pause();
+    if (this.#socket.writableLength > MAX_UNREAD_RESPONSE_BYTES) this.webSocket.pause();
   }
 
   /** While the socket is full, messages stay in their subscribers, whose queues have a limit. */

@@ -18,8 +18,10 @@ import { Connection, SocketSubscriber } from "./connection.ts";
 const HEARTBEAT_MS = 30_000;
 const INIT_TIMEOUT_MS = 10_000;
 const CLOSE_TIMEOUT_MS = 1000;
+/** WebSocket close codes. */
 const GOING_AWAY = 1001;
 const TRY_AGAIN_LATER = 1013;
+const MAX_CLOSE_REASON_BYTES = 123;
 
 /**
  * Given to graphql-ws instead of the real document. It needs only the operation type, but would
@@ -108,7 +110,7 @@ export class WebSocketEndpoint {
       connectionInitWaitTimeout: INIT_TIMEOUT_MS,
       onConnect: ({ extra, connectionParams }) => this.#authenticate(extra, connectionParams),
       onSubscribe: (client, id, params) => this.#prepare(client, id, params),
-      execute: ({ contextValue }) => this.#answer(contextValue as Request),
+      execute: ({ contextValue }) => this.#sendResult(contextValue as Request),
       subscribe: ({ contextValue }) => contextValue as SocketSubscriber,
       // The library wraps what an iterator throws, which would lose the path.
       onError: (_, __, ___, errors) =>
@@ -152,7 +154,12 @@ export class WebSocketEndpoint {
    * Sends a query's or mutation's result. The library would serialise it in one step, and block the
    * event loop.
    */
-  async #answer({ client, id, call, access }: Request): Promise<AsyncIterable<ExecutionResult>> {
+  async #sendResult({
+    client,
+    id,
+    call,
+    access,
+  }: Request): Promise<AsyncIterable<ExecutionResult>> {
     const { operations } = this.dependencies;
     const { webSocket } = client.extra;
     const isCancelled = (): boolean =>
@@ -195,8 +202,8 @@ export class WebSocketEndpoint {
 
   /** `ws` would wait 30 s for a client that never answers the close. */
   #disconnect(webSocket: WebSocket, code?: number, reason = ""): void {
-    // A reason may quote the client's id, and `ws` throws past 123 bytes.
-    webSocket.close(code, Buffer.byteLength(reason) > 123 ? "" : reason);
+    // A reason may quote the client's id, and `ws` throws if it is too long.
+    webSocket.close(code, Buffer.byteLength(reason) > MAX_CLOSE_REASON_BYTES ? "" : reason);
     const timeout = this.dependencies.timers.after(CLOSE_TIMEOUT_MS, () => webSocket.terminate());
     webSocket.once("close", () => timeout.cancel());
   }

@@ -5,6 +5,9 @@ import type { Message } from "../fanout/subscriber.ts";
 const FINAL_TEXT_FRAME = 0x81;
 const MAX_HEADER_BYTES = 10;
 const CLOSING_BRACE = 0x7d;
+const LENGTH_IN_64_BITS = 127;
+/** A frame's length byte has one of these two values when the real length follows it. */
+const LENGTH_IN_16_BITS = 126;
 
 interface TcpHandle {
   readonly fd?: unknown;
@@ -22,7 +25,7 @@ const scratch = Buffer.allocUnsafeSlow(256 * 1024);
 /**
  * The start of every `next` message of one subscription; the payload and a closing brace follow.
  */
-export function nextPrefix(id: string): Buffer {
+export function nextMessagePrefix(id: string): Buffer {
   return Buffer.from(`{"id":${JSON.stringify(id)},"type":"next","payload":`);
 }
 
@@ -45,12 +48,12 @@ export class FrameWriter {
 
   add(prefix: Buffer, messages: readonly Message[]): void {
     for (const { json } of messages) {
-      const room = MAX_HEADER_BYTES + prefix.length + json.length + 1;
-      if (this.#filled + room > scratch.length) this.flush();
-      if (room <= scratch.length) {
+      const maxFrameBytes = MAX_HEADER_BYTES + prefix.length + json.length + 1;
+      if (this.#filled + maxFrameBytes > scratch.length) this.flush();
+      if (maxFrameBytes <= scratch.length) {
         this.#filled = putFrame(scratch, this.#filled, prefix, json);
       } else {
-        const large = Buffer.allocUnsafe(room);
+        const large = Buffer.allocUnsafe(maxFrameBytes);
         this.socket.write(large.subarray(0, putFrame(large, 0, prefix, json)));
       }
     }
@@ -97,14 +100,14 @@ function putFrame(target: Buffer, start: number, prefix: Buffer, json: Buffer): 
   const length = prefix.length + json.length + 1;
   let offset = start;
   target[offset++] = FINAL_TEXT_FRAME;
-  if (length < 126) {
+  if (length < LENGTH_IN_16_BITS) {
     target[offset++] = length;
-  } else if (length < 65_536) {
-    target[offset++] = 126;
+  } else if (length < 2 ** 16) {
+    target[offset++] = LENGTH_IN_16_BITS;
     target[offset++] = length >> 8;
     target[offset++] = length & 0xff;
   } else {
-    target[offset++] = 127;
+    target[offset++] = LENGTH_IN_64_BITS;
     offset = target.writeBigUInt64BE(BigInt(length), offset);
   }
   target.set(prefix, offset);

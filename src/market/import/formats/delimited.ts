@@ -98,8 +98,9 @@ class RowSplitter {
       const unquoted = text.slice(from, at);
       at++;
       // This quote was left open. The opening quote of a later row was read as its end.
-      if (lineBreaks > 0 && unquoted.trim())
+      if (lineBreaks > 0 && unquoted.trim()) {
         throw new FileError(`Line ${this.#line} leaves a quote open.`);
+      }
       innerLines += lineBreaks;
       cells.push(inQuotes + unquoted);
     }

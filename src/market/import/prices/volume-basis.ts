@@ -59,8 +59,9 @@ export class VolumeEvidence {
   /** Adds a day that does not look adjusted. It shows whether all volumes are round anyway. */
   addOtherDay(volume: number): void {
     for (const count of this.#divisors) {
-      if (count.counterexamples < MIN_OTHER_DAYS && volume % count.divisor !== 0)
+      if (count.counterexamples < MIN_OTHER_DAYS && volume % count.divisor !== 0) {
         count.counterexamples++;
+      }
     }
   }
 

@@ -12,8 +12,8 @@ import { appliedMigrations, readMigrations } from "../migrations.ts";
 import { inTransaction } from "../transaction.ts";
 import { identifiers, nameOf, type OwnTable, ownTables } from "./own-tables.ts";
 
-// The embedded package has no pg_dump, so a dump is each table's rows, with the migrations as its
-// schema.
+// The embedded PostgreSQL has no pg_dump. So a dump contains only each table's rows, and a restore
+// builds the schema from the migrations.
 
 export const dumpSchema = z.object({
   /** How many migrations had been applied. */

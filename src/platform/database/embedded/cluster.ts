@@ -22,6 +22,11 @@ const SERVER_UID = 65_530;
 /** initdb requires a uid that has a user name, so only initdb runs as `nobody`. */
 const INITDB_UID = 65_534;
 const SHUTDOWN_TIMEOUT_MS = 60_000;
+/**
+ * A child process inherits the cluster's folder as this descriptor, after stdin, stdout and stderr.
+ */
+const CHILD_FOLDER_DESCRIPTOR = 3;
+const SHUTDOWN_POLL_MS = 10;
 const SERVER_SETTINGS = [
   "listen_addresses=",
   "max_connections=200",
@@ -116,7 +121,7 @@ export class Cluster {
     if (pid === undefined) return;
     process.kill(pid, "SIGINT");
     const deadline = Date.now() + SHUTDOWN_TIMEOUT_MS;
-    while (this.runningPid() === pid && Date.now() < deadline) await sleep(10);
+    while (this.runningPid() === pid && Date.now() < deadline) await sleep(SHUTDOWN_POLL_MS);
   }
 
   /** Builds an error for a failed `action`, with the cause from the server's log. */
@@ -166,7 +171,7 @@ export class Cluster {
     const log = openSync(this.#logFile, "a", 0o600);
     const folderDescriptor = openSync(folder, "r");
     try {
-      return spawn(program, args(this.#pathThrough(3, folder)), {
+      return spawn(program, args(this.#pathThrough(CHILD_FOLDER_DESCRIPTOR, folder)), {
         stdio: ["ignore", log, log, folderDescriptor],
         // A separate process group, so that Ctrl-C does not stop PostgreSQL before requests finish.
         detached: true,
@@ -208,6 +213,7 @@ export class Cluster {
   }
 }
 
+/** Whether the process is a live PostgreSQL. The states Z and X mean that it has ended. */
 function isPostgres(pid: number): boolean {
   if (process.platform !== "linux") return processExists(pid);
   try {

@@ -12,6 +12,7 @@ const START_TIMEOUT_MS = 120_000;
 /** A launch also fails while a killed server's children are still exiting, so a few are tried. */
 const MAX_LAUNCHES = 8;
 const RELAUNCH_PAUSE_MS = 500;
+const START_POLL_MS = 20;
 
 /**
  * One process's handle on the embedded cluster. The first process starts the server, and the last
@@ -79,7 +80,7 @@ export class EmbeddedPostgres {
         server = await this.cluster.launch();
         server.on("error", (err) => this.log.error({ err }, "Could not launch PostgreSQL")).unref();
       }
-      await sleep(20);
+      await sleep(START_POLL_MS);
       this.#lease = await takeLease(this.cluster);
     }
     this.#lease.once("end", () => {

@@ -9,7 +9,7 @@ import type { Recipient } from "./subscriber.ts";
 /** Limits the size of one write, and how long one stream can block the event loop. */
 const MAX_BATCH = 1000;
 
-export interface PumpDependencies {
+export interface ForwarderDependencies {
   readonly scheduler: Scheduler;
   readonly statistics: FanoutStatistics;
   present(thrown: unknown): GraphQLError;
@@ -19,16 +19,16 @@ export interface PumpDependencies {
  * Reads one stream's events, renders them and passes them to the recipient. A slow event delays
  * only this stream.
  */
-export class Pump implements StreamReader, Schedulable {
+export class StreamForwarder implements StreamReader, Schedulable {
   #stream: EventStream<object> | undefined;
   #state: "idle" | "scheduled" | "rendering" | "closed" = "idle";
   /** The number of the first round after the pending events arrived. */
-  #since = 0;
+  #minRound = 0;
   /** When the pending events arrived, if an earlier batch was still being rendered then. */
   #delayedSince: number | undefined;
 
   constructor(
-    private readonly dependencies: PumpDependencies,
+    private readonly dependencies: ForwarderDependencies,
     private readonly renderer: Renderer,
     private readonly shape: Shape,
     private readonly recipient: Recipient,
@@ -53,10 +53,10 @@ export class Pump implements StreamReader, Schedulable {
 
   onReadable(): void {
     if (this.#state === "idle") {
-      this.#since = this.dependencies.scheduler.nextRound;
+      this.#minRound = this.dependencies.scheduler.nextRound;
       this.#schedule();
     } else if (this.#state === "rendering" && this.#delayedSince === undefined) {
-      this.#since = this.dependencies.scheduler.nextRound;
+      this.#minRound = this.dependencies.scheduler.nextRound;
       this.#delayedSince = performance.now();
     }
   }
@@ -71,7 +71,7 @@ export class Pump implements StreamReader, Schedulable {
       const renderings = this.renderer.render(
         stream.take(MAX_BATCH),
         stream.keyOf,
-        this.#since,
+        this.#minRound,
         round,
       );
       if (renderings instanceof Promise) {

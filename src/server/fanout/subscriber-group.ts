@@ -2,9 +2,11 @@ import type { GraphQLError } from "graphql";
 import type { Message, Recipient, Subscriber } from "./subscriber.ts";
 
 /** Subscribers with the same operation, variables and scopes. They share one stream. */
-export class Audience implements Recipient {
+export class SubscriberGroup implements Recipient {
   readonly #members = new Set<Subscriber>();
-  /** In a stream of states, the newest message for each key. A new member gets these first. */
+  /**
+   * The newest message for each key, in a stream of latest values. A new member gets these first.
+   */
   readonly #latest = new Map<string, Message>();
   readonly #leaveListeners: (() => void)[] = [];
 
