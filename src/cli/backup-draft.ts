@@ -10,6 +10,7 @@ import { processExists } from "../platform/processes.ts";
 // A draft is the temporary folder that a backup is written to. It contains patients' images, so it
 // must not remain after the backup has ended.
 
+/** Identifies this machine in the name of a draft. */
 const HOST = createHash("sha256").update(hostname()).digest("hex").slice(0, 12);
 const DRAFT_NAME = /\.draft-(?<host>[\da-f]{12})-(?<pid>\d+)-\w{6}(\.removing)?$/;
 /** The draft names of version 0.1.0. */
@@ -52,7 +53,8 @@ export async function removeAbandonedDrafts(parent: string): Promise<string[]> {
   const removed: string[] = [];
   for (const name of await readdir(parent).catch(() => [])) {
     const draft = join(parent, name);
-    if (!(await isAbandoned(draft).catch(() => false))) continue;
+    const isRemovable = await isAbandoned(draft).catch(() => false);
+    if (!isRemovable) continue;
     // Rename first: a backup that is still running then fails, instead of finishing without some of
     // its files.
     const renamed =

@@ -72,7 +72,7 @@ export async function backup(
     return writeThroughDraft(folder, (draft) => save(db, draft));
   }).catch(rethrowAsSetupError(`Cannot back up to ${folder}`));
   if (lost.length > 0) {
-    console.error(`warning: this backup lacks ${counted(lost.length, "image file")}.`);
+    console.error(`warning: this backup lacks ${pluralize(lost.length, "image file")}.`);
   }
   console.log(`Backed up ${summary(database, hashes.length)} to ${folder}.`);
 }
@@ -101,7 +101,7 @@ export async function restore(folder: string, options: CommonOptions): Promise<v
   printLostFiles(lost, imageDir);
   if (lost.length > 0) {
     console.error(
-      `warning: the backup lacks ${counted(lost.length, "image file")}. Store them again.`,
+      `warning: the backup lacks ${pluralize(lost.length, "image file")}. Store them again.`,
     );
   }
   console.log(`Restored ${summary(database, images.size)}.`);
@@ -134,12 +134,12 @@ function printLostFiles(lost: readonly LostFile[], imageDir: string): void {
     console.error(`${problem}: ${filePath(imageDir, sha256)} (instance ${uid})`);
   }
   if (lost.length > MAX_PRINTED_FILES) {
-    console.error(`and ${counted(lost.length - MAX_PRINTED_FILES, "more file")}`);
+    console.error(`and ${pluralize(lost.length - MAX_PRINTED_FILES, "more file")}`);
   }
 }
 
 function incompleteBackupError({ hashes, lost }: SavedImages, imageDir: string): SetupError {
-  const total = counted(hashes.length + lost.length, "image file");
+  const total = pluralize(hashes.length + lost.length, "image file");
   const advice = lost.every(({ problem }) => problem === "missing")
     ? `Check that IMAGE_DIR (${imageDir}) is the server's`
     : "Store them again";
@@ -150,9 +150,9 @@ function incompleteBackupError({ hashes, lost }: SavedImages, imageDir: string):
 
 function summary(dump: Dump, imageCount: number): string {
   const rows = tablesToLoad(dump).reduce((sum, { dumped }) => sum + dumped.rows, 0);
-  return `${counted(rows, "row")} and ${counted(imageCount, "image file")}`;
+  return `${pluralize(rows, "row")} and ${pluralize(imageCount, "image file")}`;
 }
 
-function counted(count: number, noun: string): string {
+function pluralize(count: number, noun: string): string {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }

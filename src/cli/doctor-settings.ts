@@ -7,9 +7,12 @@ import type { Environment } from "../platform/settings.ts";
 import { settingNames } from "./setting-names.ts";
 
 const ENV_FILE = ".env";
-/** What Notepad, TextEdit and a forgotten dot make of the name. */
+/** Wrong names that the file gets from Notepad or TextEdit, or when the dot is forgotten. */
 const MISNAMED_ENV_FILE = /^(\.?env\.(txt|rtf)|env|\.env\s+|\.env\.env)$/i;
-/** Other programs' variables are in the environment too, so only these are compared there. */
+/**
+ * The environment has other programs' variables too, so only names with these prefixes are checked
+ * there.
+ */
 const OUR_PREFIXES = /^(KIS|KRX|DART|OPEN_?DART)_?(API|APP|KEY|SECRET|URL|ENV|CALLS)/i;
 /** Names that the services' own guides and other clients use. */
 const OTHER_NAMES: Readonly<Record<string, string>> = {
@@ -27,7 +30,7 @@ const OTHER_NAMES: Readonly<Record<string, string>> = {
   OPENDARTAPIKEY: "DART_API_KEY",
   CRTFCKEY: "DART_API_KEY",
 };
-/** In a shorter name, one other letter is usually another word. */
+/** In a shorter name, one different letter usually means another word and not a typo. */
 const MIN_LENGTH_FOR_TYPOS = 8;
 
 /** Says which file was read. Throws if the only settings file has a wrong name. */

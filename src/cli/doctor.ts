@@ -32,6 +32,7 @@ import { exitSoon } from "./signals.ts";
 const MIN_FREE_BYTES = 2 ** 30;
 const MAX_CLOCK_SKEW_MS = 5000;
 const CONNECT_TIMEOUT_MS = 5000;
+const NAME_WIDTH = 16;
 
 /**
  * Runs one check and prints its result. Returns undefined if the check failed. The error's message
@@ -44,10 +45,10 @@ async function check<T>(
 ): Promise<T | undefined> {
   try {
     const result = await work();
-    console.log(printable(`ok    ${name.padEnd(16)} ${describe(result)}`));
+    console.log(printable(`ok    ${name.padEnd(NAME_WIDTH)} ${describe(result)}`));
     return result;
   } catch (error) {
-    console.log(printable(`FAIL  ${name.padEnd(16)} ${describeError(error)}`));
+    console.log(printable(`FAIL  ${name.padEnd(NAME_WIDTH)} ${describeError(error)}`));
     process.exitCode = 1;
     return undefined;
   }
@@ -115,10 +116,9 @@ async function checkServices(
     if (problem) await check(name, () => Promise.reject(new SetupError(problem)));
   }
   await check("Clock", async () => {
-    const skewMs = Math.abs(
-      Date.now() -
-        (await db.$client.query("select extract(epoch from now()) * 1000 as ms")).rows[0].ms,
-    );
+    const localTime = Date.now();
+    const { rows } = await db.$client.query("select extract(epoch from now()) * 1000 as ms");
+    const skewMs = Math.abs(localTime - rows[0].ms);
     if (skewMs > MAX_CLOCK_SKEW_MS) {
       throw new SetupError(
         `It is ${Math.round(skewMs / 1000)} s from the database's. Set both by NTP.`,

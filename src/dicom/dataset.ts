@@ -30,9 +30,10 @@ export type Key = Tag | string;
 
 export type Input = Scalar | readonly Scalar[] | ArrayBufferView | readonly Dataset[];
 
+/** A private group is divided into blocks, each reserved by one creator (PS3.5 7.8.1). */
 const FIRST_BLOCK = 0x10;
 const LAST_BLOCK = 0xff;
-/** The 64 characters of an LO, in the widest encoding. */
+/** A private creator has VR LO: at most 64 characters, of up to 4 bytes each. */
 const MAX_CREATOR_BYTES = 256;
 
 /**
@@ -244,7 +245,7 @@ function makeElement(tag: Tag, name: Vr, value: Input): Element {
 
 function toList(value: Input, vr: VrInfo): readonly unknown[] {
   if (Array.isArray(value)) return value;
-  if (typeof value === "string" && !vr.single) return value.split("\\");
+  if (typeof value === "string" && !vr.isSingleValued) return value.split("\\");
   return value === null ? [] : [value];
 }
 

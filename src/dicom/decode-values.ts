@@ -19,14 +19,15 @@ const SPACE = 0x20;
 export function trim(text: string, vr: VrInfo): string {
   let start = 0;
   let end = text.length;
+  // Of all characters, only a space and a NUL give SPACE here.
   while (end > 0 && (text.charCodeAt(end - 1) | SPACE) === SPACE) end--;
-  if (!vr.indented) while (start < end && text.charCodeAt(start) === SPACE) start++;
+  if (!vr.keepsLeadingSpaces) while (start < end && text.charCodeAt(start) === SPACE) start++;
   return text.slice(start, end);
 }
 
 export function splitText(text: string, vr: VrInfo): string[] {
   if (text === "") return [];
-  if (vr.single || !text.includes("\\")) return [text];
+  if (vr.isSingleValued || !text.includes("\\")) return [text];
   return text.split("\\").map((value) => trim(value, vr));
 }
 

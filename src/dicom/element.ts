@@ -102,7 +102,7 @@ export class Element {
     if (!info.isText) throw this.#wrongTypeError("text");
     const end = start + this.length;
     const text =
-      info.localised && !isPlainAscii(buffer, start, end)
+      info.usesCharacterSet && !isPlainAscii(buffer, start, end)
         ? this.encoding.characterSet.decode(buffer.subarray(start, end), info)
         : buffer.toString("latin1", start, end);
     return trim(text, info);

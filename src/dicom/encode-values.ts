@@ -6,6 +6,8 @@ import { DicomError } from "./errors.ts";
 import { isLookupDescriptor, parseTag, type Tag } from "./tag.ts";
 import type { Vr, VrInfo } from "./vr.ts";
 
+const MAX_DOUBLE_DIGITS = 17;
+
 export type Scalar = string | number | bigint | PersonName | null;
 
 const MAX_DECIMAL_CHARACTERS = 16;
@@ -44,13 +46,13 @@ export function copyBytes(tag: Tag, vr: VrInfo, view: ArrayBufferView): Buffer {
 }
 
 function encodeText(tag: Tag, vr: VrInfo, values: readonly unknown[]): Buffer {
-  if (vr.single && values.length > 1) throw invalid(tag, vr, "cannot be a list");
+  if (vr.isSingleValued && values.length > 1) throw invalid(tag, vr, "cannot be a list");
   const texts = values.map((value) => toText(tag, vr, value));
-  if (!vr.single && texts.some((text) => text.includes("\\"))) {
+  if (!vr.isSingleValued && texts.some((text) => text.includes("\\"))) {
     throw invalid(tag, vr, "cannot hold a backslash; give several values as a list");
   }
   const text = texts.join("\\");
-  if (!vr.localised && /\P{ASCII}/u.test(text)) throw invalid(tag, vr, "must be ASCII");
+  if (!vr.usesCharacterSet && /\P{ASCII}/u.test(text)) throw invalid(tag, vr, "must be ASCII");
   if (text.includes("\x1b") || /\p{Cs}/u.test(text)) {
     throw invalid(tag, vr, "cannot hold an escape character or half a surrogate pair");
   }
@@ -87,7 +89,7 @@ function nameToText(tag: Tag, vr: VrInfo, name: unknown): string {
 
 /** The nearest number that fits the 16 characters of a DS (PS3.5 6.2). */
 function formatDecimal(value: number): string {
-  for (let digits = 17; ; digits--) {
+  for (let digits = MAX_DOUBLE_DIGITS; ; digits--) {
     const rounded = Number(value.toPrecision(digits));
     const plain = String(rounded);
     const forms = [

@@ -15,7 +15,7 @@ import { type RenderOptions, renderPng } from "./render/render.ts";
 import { PIXEL_DATA } from "./tag.ts";
 import { describeSyntax, type SyntaxInfo, TransferSyntax } from "./transfer-syntax.ts";
 import { addValueWarnings } from "./value-warnings.ts";
-import { completeMeta, mirrorUid, updateMetaLength } from "./write/meta-group.ts";
+import { completeMeta, copyUidToMeta, updateMetaLength } from "./write/meta-group.ts";
 import { writeFile } from "./write/part10.ts";
 
 export interface OpenOptions extends ReadOptions {
@@ -36,14 +36,14 @@ export class DicomFile {
   readonly dataset: Dataset;
   readonly #contents: Contents;
   /** The data set's UID elements as they were last copied to the meta group. */
-  readonly #mirrored: (Element | undefined)[];
+  readonly #uidsInMeta: (Element | undefined)[];
   #valuesChecked = false;
   #frames: FrameIndex | undefined;
 
   private constructor(contents: Contents) {
     this.dataset = contents.dataset;
     this.#contents = contents;
-    this.#mirrored = MIRRORED_UIDS.map(([, tag]) => contents.dataset.get(tag));
+    this.#uidsInMeta = MIRRORED_UIDS.map(([, tag]) => contents.dataset.get(tag));
   }
 
   /** The file keeps pointing into `bytes`, which must not change afterwards. */
@@ -60,12 +60,12 @@ export class DicomFile {
   static async open(path: string | URL, options: OpenOptions = {}): Promise<DicomFile> {
     const disk = new DiskFile(path);
     return disk.use(async (read, size) => {
-      const opening = await read({
+      const firstBytes = await read({
         start: 0,
         length: options.lazy ? Math.min(size, WINDOW_BYTES) : size,
       });
-      if (opening.length === size) return DicomFile.fromBytes(opening, options);
-      const reading = readFile(new Input({ bytes: opening, base: 0 }, size, options, disk));
+      if (firstBytes.length === size) return DicomFile.fromBytes(firstBytes, options);
+      const reading = readFile(new Input({ bytes: firstBytes, base: 0 }, size, options, disk));
       let step = reading.next();
       while (!step.done) {
         step = reading.next({ bytes: await read(step.value), base: step.value.start });
@@ -91,7 +91,7 @@ export class DicomFile {
           tag,
         });
       }
-      mirrorUid(meta, dataset, pair);
+      copyUidToMeta(meta, dataset, pair);
     }
     completeMeta(meta, syntax.uid);
     if (syntax.encapsulated) forEachLevel(dataset, adoptFragments);
@@ -104,8 +104,8 @@ export class DicomFile {
     const { meta } = this.#contents;
     for (const [index, pair] of MIRRORED_UIDS.entries()) {
       const current = this.dataset.get(pair[1]);
-      if (current !== this.#mirrored[index]) mirrorUid(meta, this.dataset, pair);
-      this.#mirrored[index] = current;
+      if (current !== this.#uidsInMeta[index]) copyUidToMeta(meta, this.dataset, pair);
+      this.#uidsInMeta[index] = current;
     }
     updateMetaLength(meta);
     return meta;

@@ -74,7 +74,8 @@ export function toJson(
 function binaryToJson(element: Element, uri: string | undefined): JsonAttribute {
   const { vr, tag, length } = element;
   if (uri !== undefined) return { vr, BulkDataURI: uri };
-  if (Math.ceil(length / 3) * 4 > constants.MAX_STRING_LENGTH) {
+  const base64Length = Math.ceil(length / 3) * 4;
+  if (base64Length > constants.MAX_STRING_LENGTH) {
     throw new DicomError(
       "LIMIT_EXCEEDED",
       `${length} bytes are too many to put inline; give a URI`,

@@ -6,6 +6,8 @@ export const PREAMBLE_BYTES = 128;
 /** "DICM" */
 export const PREFIX = 0x4449434d;
 export const META_GROUP_LENGTH = 0x00020000;
+/** The size of the group length element, which does not count itself. */
+export const META_LENGTH_ELEMENT_BYTES = 12;
 export const TRANSFER_SYNTAX_UID = 0x00020010;
 
 export const IMPLEMENTATION_CLASS_UID = "2.25.7395778308307574346015003103346269870";

@@ -41,7 +41,9 @@ function problemWithText(element: Element): string | undefined {
     return "a value cannot be read as a number, and is kept as text";
   }
   if (isPlainAscii(buffer, start, start + length)) return undefined;
-  if (!info.localised) return `VR ${info.name} allows only ASCII; the rest is read as Latin-1`;
+  if (!info.usesCharacterSet) {
+    return `VR ${info.name} allows only ASCII; the rest is read as Latin-1`;
+  }
   const { characterSet } = element.encoding;
   if (
     characterSet.sevenBit &&

@@ -1,4 +1,6 @@
-/** How the bytes of a value are to be understood. */
+/**
+ * How the bytes of a value are read. A VR (value representation) is the data type of an element.
+ */
 export type ValueKind =
   "text" | "name" | "decimal" | "number" | "bigint" | "tag" | "bytes" | "sequence";
 
@@ -7,16 +9,21 @@ interface Traits {
   /** Bytes in one value, for the binary VRs. */
   readonly width?: number;
   /** PS3.5 7.1.2: in explicit VR its length takes 32 bits, not 16. */
-  readonly long?: boolean;
+  readonly hasLongLength?: boolean;
   /** PS3.5 6.1.2.3: Specific Character Set applies. */
-  readonly localised?: boolean;
+  readonly usesCharacterSet?: boolean;
   /** A backslash is text, not a separator. */
-  readonly single?: boolean;
+  readonly isSingleValued?: boolean;
   /** Leading spaces belong to the value. */
-  readonly indented?: boolean;
+  readonly keepsLeadingSpaces?: boolean;
 }
 
-const PROSE = { kind: "text", localised: true, single: true, indented: true } as const;
+const FREE_TEXT = {
+  kind: "text",
+  usesCharacterSet: true,
+  isSingleValued: true,
+  keepsLeadingSpaces: true,
+} as const;
 
 // PS3.5 table 6.2-1
 const TRAITS = {
@@ -30,30 +37,30 @@ const TRAITS = {
   FD: { kind: "number", width: 8 },
   FL: { kind: "number", width: 4 },
   IS: { kind: "decimal" },
-  LO: { kind: "text", localised: true },
-  LT: PROSE,
-  OB: { kind: "bytes", long: true },
-  OD: { kind: "bytes", long: true, width: 8 },
-  OF: { kind: "bytes", long: true, width: 4 },
-  OL: { kind: "bytes", long: true, width: 4 },
-  OV: { kind: "bytes", long: true, width: 8 },
-  OW: { kind: "bytes", long: true, width: 2 },
-  PN: { kind: "name", localised: true },
-  SH: { kind: "text", localised: true },
+  LO: { kind: "text", usesCharacterSet: true },
+  LT: FREE_TEXT,
+  OB: { kind: "bytes", hasLongLength: true },
+  OD: { kind: "bytes", hasLongLength: true, width: 8 },
+  OF: { kind: "bytes", hasLongLength: true, width: 4 },
+  OL: { kind: "bytes", hasLongLength: true, width: 4 },
+  OV: { kind: "bytes", hasLongLength: true, width: 8 },
+  OW: { kind: "bytes", hasLongLength: true, width: 2 },
+  PN: { kind: "name", usesCharacterSet: true },
+  SH: { kind: "text", usesCharacterSet: true },
   SL: { kind: "number", width: 4 },
-  SQ: { kind: "sequence", long: true },
+  SQ: { kind: "sequence", hasLongLength: true },
   SS: { kind: "number", width: 2 },
-  ST: PROSE,
-  SV: { kind: "bigint", long: true, width: 8 },
+  ST: FREE_TEXT,
+  SV: { kind: "bigint", hasLongLength: true, width: 8 },
   TM: { kind: "text" },
-  UC: { kind: "text", long: true, localised: true, indented: true },
+  UC: { kind: "text", hasLongLength: true, usesCharacterSet: true, keepsLeadingSpaces: true },
   UI: { kind: "text" },
   UL: { kind: "number", width: 4 },
-  UN: { kind: "bytes", long: true },
-  UR: { kind: "text", long: true, single: true },
+  UN: { kind: "bytes", hasLongLength: true },
+  UR: { kind: "text", hasLongLength: true, isSingleValued: true },
   US: { kind: "number", width: 2 },
-  UT: { ...PROSE, long: true },
-  UV: { kind: "bigint", long: true, width: 8 },
+  UT: { ...FREE_TEXT, hasLongLength: true },
+  UV: { kind: "bigint", hasLongLength: true, width: 8 },
 } as const satisfies Record<string, Traits>;
 
 export type Vr = keyof typeof TRAITS;
@@ -70,20 +77,20 @@ function describe(name: Vr): VrInfo {
   const {
     kind,
     width = 1,
-    long = false,
-    localised = false,
-    single = false,
-    indented = false,
+    hasLongLength = false,
+    usesCharacterSet = false,
+    isSingleValued = false,
+    keepsLeadingSpaces = false,
   } = traits;
   const isText = kind === "text" || kind === "name" || kind === "decimal";
   return {
     name,
     kind,
     width,
-    long,
-    localised,
-    single,
-    indented,
+    hasLongLength,
+    usesCharacterSet,
+    isSingleValued,
+    keepsLeadingSpaces,
     isText,
     swapWidth: name === "AT" ? 2 : width,
   };
@@ -96,9 +103,12 @@ export const VR = Object.fromEntries(
 export const isVr = (name: unknown): name is Vr =>
   typeof name === "string" && Object.hasOwn(VR, name);
 
-const isCapital = (byte: number): boolean => byte >= 0x41 && byte <= 0x5a;
+const LETTER_A = 0x41;
+const LETTER_Z = 0x5a;
+const isCapital = (byte: number): boolean => byte >= LETTER_A && byte <= LETTER_Z;
+/** The VR of each pair of capital letters, from AA to ZZ. */
 const BY_LETTERS = Array.from({ length: 26 * 26 }, (_, index): VrInfo | null => {
-  const name = String.fromCharCode(0x41 + Math.floor(index / 26), 0x41 + (index % 26));
+  const name = String.fromCharCode(LETTER_A + Math.floor(index / 26), LETTER_A + (index % 26));
   return isVr(name) ? VR[name] : null;
 });
 
@@ -109,6 +119,6 @@ export function vrAt(bytes: Uint8Array, at: number): VrInfo | null | undefined {
   const first = bytes[at] as number;
   const second = bytes[at + 1] as number;
   return isCapital(first) && isCapital(second)
-    ? BY_LETTERS[(first - 0x41) * 26 + second - 0x41]
+    ? BY_LETTERS[(first - LETTER_A) * 26 + second - LETTER_A]
     : undefined;
 }

@@ -151,9 +151,13 @@ export class Tickscan {
     variables: unknown,
     options?: CallOptions,
   ): Promise<Result<Data>> {
-    const answer = await post(this.#http, { query: textOf(operation), variables }, options?.signal);
-    for (const warning of answer.extensions?.warnings ?? []) this.#onWarning(warning);
-    const outcome = outcomeOf<Data>(answer);
+    const response = await post(
+      this.#http,
+      { query: textOf(operation), variables },
+      options?.signal,
+    );
+    for (const warning of response.extensions?.warnings ?? []) this.#onWarning(warning);
+    const outcome = outcomeOf<Data>(response);
     if (outcome instanceof TickscanError) throw outcome;
     return outcome;
   }

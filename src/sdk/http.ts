@@ -60,11 +60,11 @@ async function send<Body>(
 }
 
 async function readResponseBody(response: Response): Promise<ResponseBody> {
-  const answer = (await response.json()) as ResponseBody;
-  if (!answer.data && !Array.isArray(answer.errors)) {
+  const body = (await response.json()) as ResponseBody;
+  if (!body.data && !Array.isArray(body.errors)) {
     throw new Error("It has neither data nor errors.");
   }
-  return answer;
+  return body;
 }
 
 /** Returns JSON, or a GraphQL multipart form if the variables contain files. */

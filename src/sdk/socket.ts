@@ -65,25 +65,25 @@ export class Socket {
       query,
       variables: encodeVariables(variables, new Map()) as Record<string, unknown>,
     };
-    const leave = (): void => {
+    const stop = (): void => {
       void subscription.return();
     };
     const subscription = new Subscription<Data>(this.options.maxUnread, () => {
-      signal?.removeEventListener("abort", leave);
+      signal?.removeEventListener("abort", stop);
       this.#subscriptions.delete(subscription);
       unsubscribe();
       // A pending retry would keep a finished program running.
       if (this.#subscriptions.size === 0) this.#stopWaiting?.();
     });
     const unsubscribe = this.#client.subscribe(payload, {
-      next: (answer) => subscription.push(eventOf(answer as ResponseBody)),
+      next: (response) => subscription.push(eventOf(response as ResponseBody)),
       error: (cause) => subscription.end(this.#failureOf(cause)),
       complete: () => subscription.end(),
     });
     this.#subscriptions.add(subscription);
     if (this.#outage) subscription.push(this.#outage);
-    signal?.addEventListener("abort", leave);
-    if (signal?.aborted) leave();
+    signal?.addEventListener("abort", stop);
+    if (signal?.aborted) stop();
     return subscription;
   }
 
@@ -149,8 +149,8 @@ export class Socket {
   }
 }
 
-function eventOf<Data>(answer: ResponseBody): SubscriptionEvent<Data> {
-  const outcome = outcomeOf<Data>(answer);
+function eventOf<Data>(response: ResponseBody): SubscriptionEvent<Data> {
+  const outcome = outcomeOf<Data>(response);
   if (!(outcome instanceof TickscanError)) return { type: "data", ...outcome };
   if (outcome.code !== "TRADE_GAP") return { type: "error", error: outcome };
   const details: unknown = outcome.errors[0]?.extensions;

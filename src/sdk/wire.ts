@@ -45,11 +45,9 @@ export function encodeVariables(
 ): unknown {
   if (typeof value === "bigint") return value.toString();
   // JSON would make these null, which the server reads as "not given".
-  if (
-    typeof value === "number"
-      ? !Number.isFinite(value)
-      : value instanceof Date && Number.isNaN(+value)
-  ) {
+  const isInvalidNumber = typeof value === "number" && !Number.isFinite(value);
+  const isInvalidDate = value instanceof Date && Number.isNaN(value.getTime());
+  if (isInvalidNumber || isInvalidDate) {
     throw new TickscanError("BAD_USER_INPUT", `${path} is ${value}.`);
   }
   if (value instanceof Blob) {

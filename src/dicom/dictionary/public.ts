@@ -13,7 +13,7 @@ export interface Attribute {
 }
 
 interface Index {
-  /** Keyed by the tag as a signed integer, which V8 need not box. */
+  /** Keyed by the tag as a signed integer, which V8 stores without allocating memory. */
   readonly byTag: Map<number, Attribute>;
   readonly byKeyword: Map<string, Attribute>;
   /** For each mask of fixed digits, the attributes by their masked tag. */

@@ -21,7 +21,7 @@ export interface JpegHeader extends Codestream {
   /** The offset of the first scan's marker. */
   readonly firstScan: number;
   /** The predictor in lossless JPEG, the allowed error in JPEG-LS. */
-  readonly selection: number;
+  readonly predictorOrError: number;
   readonly pointTransform: number;
 }
 
@@ -50,14 +50,38 @@ const TILE_HEADER_BYTES = 12;
 const START_OF_TILE = 0x90;
 const CODING_STYLE = 0x52;
 const IMAGE_SIZE = 0x51;
+const START_OF_IMAGE = 0xffd8;
+const JPEG_LS_FRAME = 0xf7;
+const RESERVED_MARKER = 0xc8;
+const ARITHMETIC_TABLES = 0xcc;
+/** A component's horizontal and vertical sampling factors are both 1. */
+const FULL_SAMPLING = 0x11;
+/** Byte offsets in the image size segment of JPEG 2000 (T.800 table A.9). */
+const SIZE_OFFSETS = {
+  width: 2,
+  height: 6,
+  left: 10,
+  top: 14,
+  tileWidth: 18,
+  tileLeft: 26,
+  componentCount: 34,
+  components: 36,
+};
+/** Byte offsets in the coding style segment of JPEG 2000 (T.800 A.6.1). */
+const STYLE_OFFSETS = { colourTransform: 4, wavelet: 9 };
+/** Where the bit depth of the first component is, from the start of a JPEG 2000 frame. */
 const FIRST_DEPTH_OFFSET = 42;
 
 /** The start-of-frame markers of JPEG (T.81 table B.1) and JPEG-LS (T.87). */
 const isStartOfFrame = (marker: number): boolean =>
-  marker === 0xf7 || (marker >> 4 === 0xc && marker !== 0xc4 && marker !== 0xc8 && marker !== 0xcc);
+  marker === JPEG_LS_FRAME ||
+  (marker >> 4 === 0xc &&
+    marker !== HUFFMAN_TABLES &&
+    marker !== RESERVED_MARKER &&
+    marker !== ARITHMETIC_TABLES);
 
-/** These markers have no length, and no place in a header (T.81 table B.1). */
-const standsAlone = (marker: number): boolean => marker >= 0xd0 && marker <= 0xd9;
+/** These markers have no length, and are not allowed in a header (T.81 table B.1). */
+const isStandaloneMarker = (marker: number): boolean => marker >= 0xd0 && marker <= 0xd9;
 
 const cutOff = (): DicomError => badPixels("the compressed frame is cut off");
 
@@ -79,7 +103,7 @@ function readSegments(bytes: Buffer, last: number, lowestMarker: number): Segmen
       bytes[at] !== 0xff ||
       at + 4 > bytes.length ||
       marker < lowestMarker ||
-      standsAlone(marker)
+      isStandaloneMarker(marker)
     ) {
       throw badPixels("the compressed frame has a damaged header");
     }
@@ -95,7 +119,7 @@ function readSegments(bytes: Buffer, last: number, lowestMarker: number): Segmen
 
 /** JPEG (T.81 B.2) and JPEG-LS (T.87 C.2) share their frame and scan headers. */
 export function readJpegHeader(bytes: Buffer): JpegHeader {
-  if (uint16(bytes, 0, false) !== 0xffd8) throw badPixels("the frame is not a JPEG image");
+  if (uint16(bytes, 0, false) !== START_OF_IMAGE) throw badPixels("the frame is not a JPEG image");
   const { segments, lastOffset } = readSegments(bytes, START_OF_SCAN, LOWEST_JPEG_MARKER);
   const [process, frame] = [...segments].find(([marker]) => isStartOfFrame(marker)) ?? [];
   if (!frame) throw badPixels("the JPEG image has no frame header");
@@ -107,12 +131,12 @@ export function readJpegHeader(bytes: Buffer): JpegHeader {
     rows: uint16(frame, 1, false),
     columns: uint16(frame, 3, false),
     components,
-    subsampled: samplingFactors.some((factors) => factors !== 0x11),
+    subsampled: samplingFactors.some((factors) => factors !== FULL_SAMPLING),
     isLossless: process === LOSSLESS_FRAME,
     isProgressive: process === PROGRESSIVE_FRAME,
     hasHuffmanTables: segments.has(HUFFMAN_TABLES),
     firstScan: lastOffset,
-    selection: scan.at(-3) ?? 0,
+    predictorOrError: scan.at(-3) ?? 0,
     pointTransform: (scan.at(-1) ?? 0) & 0x0f,
   };
 }
@@ -145,23 +169,24 @@ export function readJpeg2000Header(bytes: Buffer): Jpeg2000Header {
   const { segments, lastOffset } = readSegments(bytes, START_OF_TILE, LOWEST_JPEG_2000_MARKER);
   const size = segments.get(IMAGE_SIZE) as Buffer;
   const style = segments.get(CODING_STYLE);
-  const depth = size[36] ?? 0;
-  const components = size.subarray(36);
+  const depth = size[SIZE_OFFSETS.components] ?? 0;
+  const components = size.subarray(SIZE_OFFSETS.components);
   // `axis` is 0 for the horizontal fields and 4 for the vertical ones.
   const tilesAlong = (axis: number): number =>
     Math.ceil(
-      (uint32(size, 2 + axis, false) - uint32(size, 26 + axis, false)) /
-        uint32(size, 18 + axis, false),
+      (uint32(size, SIZE_OFFSETS.width + axis, false) -
+        uint32(size, SIZE_OFFSETS.tileLeft + axis, false)) /
+        uint32(size, SIZE_OFFSETS.tileWidth + axis, false),
     );
   return {
-    columns: uint32(size, 2, false) - uint32(size, 10, false),
-    rows: uint32(size, 6, false) - uint32(size, 14, false),
-    components: uint16(size, 34, false),
+    columns: uint32(size, SIZE_OFFSETS.width, false) - uint32(size, SIZE_OFFSETS.left, false),
+    rows: uint32(size, SIZE_OFFSETS.height, false) - uint32(size, SIZE_OFFSETS.top, false),
+    components: uint16(size, SIZE_OFFSETS.componentCount, false),
     precision: (depth & 0x7f) + 1,
     signed: depth >= 0x80,
     subsampled: components.some((byte, index) => index % 3 !== 0 && byte !== 1),
-    hasColourTransform: style?.[4] === 1,
-    reversible: style?.[9] === 1,
+    hasColourTransform: style?.[STYLE_OFFSETS.colourTransform] === 1,
+    reversible: style?.[STYLE_OFFSETS.wavelet] === 1,
     tileCount: tilesAlong(0) * tilesAlong(4),
     firstTile: lastOffset,
   };
@@ -195,7 +220,7 @@ export function declareUnsigned(bytes: Buffer, components: number): Buffer {
   return copy;
 }
 
-export function checkAgainst(
+export function checkMatchesImage(
   image: Image,
   { rows, columns, components, precision }: Codestream,
 ): void {

@@ -60,7 +60,7 @@ export function decodeFrame(bytes: Buffer, image: Image, syntax: SyntaxInfo): Fr
 }
 
 /** High Bit applies only to these. The other codecs use the lowest bits. */
-const WORD_CODECS: readonly Codec[] = ["uncompressed", "deflate", "rle"];
+const CODECS_WITH_HIGH_BIT: readonly Codec[] = ["uncompressed", "deflate", "rle"];
 /** In these, a frame may have lost detail though its codestream does not show it. */
 const MAYBE_LOSSY: readonly string[] = [TransferSyntax.Jpeg2000, TransferSyntax.Htj2k];
 
@@ -75,7 +75,8 @@ function fitToBitsStored(decoded: Decoded, image: Image, codec: Codec, syntaxUid
     return;
   }
   const bits = Math.min(precision, bitsStored);
-  const isShifted = WORD_CODECS.includes(codec) && highBit >= bits && highBit < bitsAllocated;
+  const isShifted =
+    CODECS_WITH_HIGH_BIT.includes(codec) && highBit >= bits && highBit < bitsAllocated;
   keepStoredBits(samples, bits, isShifted ? highBit : bits - 1, signed);
 }
 

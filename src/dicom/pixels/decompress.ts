@@ -11,7 +11,7 @@ import { FrameIndex } from "./frames.ts";
 import { decodedFrameBytes } from "./image.ts";
 import { packBits } from "./samples.ts";
 
-const ONLY_FOR_FRAGMENTS = [
+const ENCAPSULATION_KEYWORDS = [
   "ExtendedOffsetTable",
   "ExtendedOffsetTableLengths",
   "EncapsulatedPixelDataValueTotalLength",
@@ -61,6 +61,6 @@ function replacePixels(dataset: Dataset, frames: FrameIndex, syntax: SyntaxInfo)
       .set("PlanarConfiguration", 0);
   }
   if (image.highBit !== image.bitsStored - 1) dataset.set("HighBit", image.bitsStored - 1);
-  for (const keyword of ONLY_FOR_FRAGMENTS) dataset.delete(keyword);
+  for (const keyword of ENCAPSULATION_KEYWORDS) dataset.delete(keyword);
   return isLossy;
 }

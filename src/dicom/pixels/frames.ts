@@ -12,6 +12,9 @@ import {
   nativeLength,
 } from "./image.ts";
 
+/** Full colour has 3 samples for each pixel, and 4:2:2 has 2. */
+const FULL_TO_422_LENGTH = 1.5;
+
 /** Finds the frames within the pixel data. */
 export class FrameIndex {
   readonly image: Image;
@@ -48,7 +51,7 @@ export class FrameIndex {
     }
     if (this.#fragments) return this.#fragments[index] as Fragment[];
     // Some decompressors expand the colour samples but leave the image labelled as 4:2:2.
-    if (isSubsampled(image) && image.pixels.length >= nativeLength(image) * 1.5) {
+    if (isSubsampled(image) && image.pixels.length >= nativeLength(image) * FULL_TO_422_LENGTH) {
       throw badPixels(
         "the pixels are labelled 4:2:2 but long enough to be full; correct PhotometricInterpretation",
       );

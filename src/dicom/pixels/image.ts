@@ -32,24 +32,24 @@ export const unsupportedPixels = (problem: string): DicomError =>
 export const pixelElementOf = (dataset: Dataset): Element | undefined =>
   dataset.get(PIXEL_DATA) ?? dataset.get(FLOAT_PIXEL_DATA) ?? dataset.get(DOUBLE_FLOAT_PIXEL_DATA);
 
-function wholeNumber(
+function readInteger(
   dataset: Dataset,
   keyword: string,
-  least: number,
-  most: number,
+  min: number,
+  max: number,
   fallback?: number,
 ): number {
   const value = dataset.number(keyword) ?? fallback;
-  if (value !== undefined && Number.isInteger(value) && value >= least && value <= most) {
+  if (value !== undefined && Number.isInteger(value) && value >= min && value <= max) {
     return value;
   }
-  throw badPixels(`${keyword} must be a whole number from ${least} to ${most}`);
+  throw badPixels(`${keyword} must be a whole number from ${min} to ${max}`);
 }
 
 /** Some devices write Number of Frames as 0 for a single frame. */
 export const countFrames = (dataset: Dataset): number =>
   pixelElementOf(dataset)?.length
-    ? wholeNumber(dataset, "NumberOfFrames", 0, 2 ** 31 - 1, 1) || 1
+    ? readInteger(dataset, "NumberOfFrames", 0, 2 ** 31 - 1, 1) || 1
     : 0;
 
 export function describeImage(dataset: Dataset): Image {
@@ -57,16 +57,16 @@ export function describeImage(dataset: Dataset): Image {
   if (!pixels?.length) throw new DicomError("INVALID_ARGUMENT", "the data set has no pixels");
   const float = pixels.tag !== PIXEL_DATA;
   const floatBits = pixels.tag === FLOAT_PIXEL_DATA ? 32 : 64;
-  const bitsAllocated = float ? floatBits : wholeNumber(dataset, "BitsAllocated", 1, 64);
+  const bitsAllocated = float ? floatBits : readInteger(dataset, "BitsAllocated", 1, 64);
   const bitsStored = float
     ? floatBits
-    : wholeNumber(dataset, "BitsStored", 1, bitsAllocated, bitsAllocated);
-  const samplesPerPixel = wholeNumber(dataset, "SamplesPerPixel", 1, 4, 1);
+    : readInteger(dataset, "BitsStored", 1, bitsAllocated, bitsAllocated);
+  const samplesPerPixel = readInteger(dataset, "SamplesPerPixel", 1, 4, 1);
   return {
     pixels,
     frames: countFrames(dataset),
-    rows: wholeNumber(dataset, "Rows", 1, 0xffff),
-    columns: wholeNumber(dataset, "Columns", 1, 0xffff),
+    rows: readInteger(dataset, "Rows", 1, 0xffff),
+    columns: readInteger(dataset, "Columns", 1, 0xffff),
     samplesPerPixel,
     photometricInterpretation:
       dataset.string("PhotometricInterpretation") ??

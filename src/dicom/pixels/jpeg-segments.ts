@@ -1,7 +1,7 @@
 // Segments that are added to a JPEG frame which leaves them out.
 
 /** An Adobe segment with transform 0, which says that the components are already RGB. */
-export const UNTRANSFORMED = Buffer.from("ffee000e41646f626500640000000000", "hex");
+export const ADOBE_RGB_SEGMENT = Buffer.from("ffee000e41646f626500640000000000", "hex");
 
 /** The four typical Huffman tables of T.81 K.3. Frames taken from Motion JPEG assume them. */
 export const TYPICAL_HUFFMAN_TABLES = Buffer.from(

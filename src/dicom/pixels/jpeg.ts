@@ -1,7 +1,7 @@
 // Decodes JPEG, lossless JPEG, JPEG-LS and JPEG 2000 frames through their codec libraries.
 
 import {
-  checkAgainst,
+  checkMatchesImage,
   checkScans,
   checkTiles,
   declareUnsigned,
@@ -10,7 +10,7 @@ import {
   unwrapJpeg2000,
 } from "./codestream.ts";
 import { badPixels, type Image, samplesPerFrame, unsupportedPixels } from "./image.ts";
-import { TYPICAL_HUFFMAN_TABLES, UNTRANSFORMED } from "./jpeg-segments.ts";
+import { ADOBE_RGB_SEGMENT, TYPICAL_HUFFMAN_TABLES } from "./jpeg-segments.ts";
 import { runLibjpeg } from "./libjpeg.ts";
 import { allocate, interleave, type Samples, toSamples } from "./samples.ts";
 import { WasmCodec } from "./wasm.ts";
@@ -47,21 +47,21 @@ const SAMPLES_PER_BLOCK = 64;
 /** Lossy and lossless JPEG. The frame's own header says which, whatever the transfer syntax. */
 export function decodeJpeg(bytes: Buffer, image: Image): Decoded {
   const header = readJpegHeader(bytes);
-  checkAgainst(image, header);
+  checkMatchesImage(image, header);
   checkScans(bytes, header);
   const { precision, isLossless } = header;
   if (isLossless && header.subsampled && header.components > 1) {
     throw unsupportedPixels("lossless JPEG with subsampled components is not supported");
   }
-  const fewestBits = (image.rows * image.columns) / (isLossless ? 1 : SAMPLES_PER_BLOCK);
-  if (bytes.length * 8 < fewestBits) {
+  const minBits = (image.rows * image.columns) / (isLossless ? 1 : SAMPLES_PER_BLOCK);
+  if (bytes.length * 8 < minBits) {
     throw badPixels("the compressed frame is too short for the image");
   }
   const toRgb = !isLossless && header.components === 3;
   const added: Buffer[] = [];
   // libjpeg assumes YCbCr for three unlabelled components, so RGB frames get a label. A label that
   // is already in the frame takes precedence.
-  if (toRgb && image.photometricInterpretation === "RGB") added.push(UNTRANSFORMED);
+  if (toRgb && image.photometricInterpretation === "RGB") added.push(ADOBE_RGB_SEGMENT);
   if (!isLossless && !header.hasHuffmanTables) added.push(TYPICAL_HUFFMAN_TABLES);
   const completed =
     added.length > 0 ? Buffer.concat([bytes.subarray(0, 2), ...added, bytes.subarray(2)]) : bytes;
@@ -73,22 +73,22 @@ export function decodeJpeg(bytes: Buffer, image: Image): Decoded {
 
 export function decodeJpegLs(bytes: Buffer, image: Image): Decoded {
   const header = readJpegHeader(bytes);
-  checkAgainst(image, header);
+  checkMatchesImage(image, header);
   checkScans(bytes, header);
-  const { precision, components, selection } = header;
+  const { precision, components, predictorOrError } = header;
   const samples = charls.decode(bytes, (decoder) => {
     const decoded = copySamples(decoder.getDecodedBuffer(), precision, image);
     return components > 1 && decoder.getInterleaveMode() === 0
       ? interleave(decoded, image, components)
       : decoded;
   });
-  return { samples, precision, isLossy: selection > 0 };
+  return { samples, precision, isLossy: predictorOrError > 0 };
 }
 
 export function decodeJpeg2000(wrapped: Buffer, image: Image): Decoded {
   const bytes = unwrapJpeg2000(wrapped);
   const header = readJpeg2000Header(bytes);
-  checkAgainst(image, header);
+  checkMatchesImage(image, header);
   checkTiles(bytes, header);
   const { precision, components } = header;
   if (header.subsampled || (components !== 1 && components !== 3)) {

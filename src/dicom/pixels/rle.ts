@@ -54,7 +54,10 @@ function decodeSingleBits(bytes: Buffer, image: Image): Samples {
   throw badPixels("RLE segment 1 is too short for the image");
 }
 
-/** Fills every `stride`th byte of the output, and returns how many bytes it wrote. */
+/**
+ * Decodes PackBits into every `stride`th byte of the output, and returns how many bytes it wrote. A
+ * code below 128 copies code + 1 bytes. A code above 128 repeats one byte 257 - code times.
+ */
 function unpack(segment: Buffer, output: Uint8Array, firstByte: number, stride: number): number {
   let to = firstByte;
   let from = 0;

@@ -57,19 +57,19 @@ export function keepStoredBits(
   signed: boolean,
 ): void {
   if (bits === samples.BYTES_PER_ELEMENT * 8) return;
-  const up = 31 - highBit;
-  const down = 32 - bits;
+  const leftShift = 31 - highBit;
+  const rightShift = 32 - bits;
   for (let at = 0; at < samples.length; at++) {
-    const top = (samples[at] as number) << up;
-    samples[at] = signed ? top >> down : top >>> down;
+    const top = (samples[at] as number) << leftShift;
+    samples[at] = signed ? top >> rightShift : top >>> rightShift;
   }
 }
 
 export function clampToBits(samples: Samples, bits: number, signed: boolean): void {
-  const least = signed ? -(2 ** (bits - 1)) : 0;
-  const most = least + 2 ** bits - 1;
+  const min = signed ? -(2 ** (bits - 1)) : 0;
+  const max = min + 2 ** bits - 1;
   for (let at = 0; at < samples.length; at++) {
-    samples[at] = Math.min(Math.max(samples[at] as number, least), most);
+    samples[at] = Math.min(Math.max(samples[at] as number, min), max);
   }
 }
 

@@ -17,7 +17,7 @@ const SPACE = 0x20;
 const LAST_LIKELY_GROUP = 0x00ff;
 
 export const needsLongHeader = (tag: Tag): boolean =>
-  standardVrs(tag)?.every((name) => VR[name].long) ?? false;
+  standardVrs(tag)?.every((name) => VR[name].hasLongLength) ?? false;
 
 const hasSpacesForVr = (bytes: Buffer, at: number): boolean =>
   bytes[at + 4] === SPACE && bytes[at + 5] === SPACE;
@@ -29,7 +29,7 @@ const hasSpacesForVr = (bytes: Buffer, at: number): boolean =>
 export function hasBlankVr(bytes: Buffer, at: number, tag: Tag): boolean {
   if (hasSpacesForVr(bytes, at)) return true;
   const hasNuls = uint16(bytes, at + 4, true) === 0 && uint16(bytes, at + 6, true) !== 0;
-  return hasNuls && (standardVrs(tag)?.every((name) => !VR[name].long) ?? false);
+  return hasNuls && (standardVrs(tag)?.every((name) => !VR[name].hasLongLength) ?? false);
 }
 
 /** Whether the bytes at `at` make sense as the header of a known element in this syntax. */

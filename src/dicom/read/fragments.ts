@@ -8,11 +8,16 @@ import { VR } from "../vr.ts";
 import { complete, Input, type Reading, WINDOW_BYTES } from "./input.ts";
 
 const PEEK_BYTES = ITEM_HEADER_BYTES + 8;
+/** The first bytes of a JPEG or JPEG-LS image, a JPEG 2000 image, and a JP2 file. */
+const JPEG_START = 0xffd8ff;
+const JP2_SIGNATURE = { length: 12, type: 0x6a502020 };
+const JPEG_2000_START = 0xff4fff51;
 
 function opensImage(bytes: Buffer, at: number): boolean {
   const first = uint32(bytes, at, false);
-  const isJp2 = first === 12 && uint32(bytes, at + 4, false) === 0x6a502020;
-  return first >>> 8 === 0xffd8ff || first === 0xff4fff51 || isJp2;
+  const isJp2 =
+    first === JP2_SIGNATURE.length && uint32(bytes, at + 4, false) === JP2_SIGNATURE.type;
+  return first >>> 8 === JPEG_START || first === JPEG_2000_START || isJp2;
 }
 
 /** Scans item headers from `start` to the delimiter, or to `end` if `delimited` is false. */

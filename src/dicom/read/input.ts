@@ -61,7 +61,7 @@ export class Input {
     this.size = size;
     this.disk = disk;
     this.options = options;
-    this.undeclared = assume(options.assumeCharacterSet);
+    this.undeclared = assumedCharacterSet(options.assumeCharacterSet);
     this.elementsLeft = options.maxElements ?? LIMITS.maxElements;
   }
 
@@ -80,6 +80,7 @@ export class Input {
     return bytes.subarray(start - base, start - base + length);
   }
 
+  /** Counts one element or item, and throws when the file has too many. */
   count(tag: number, offset: number): void {
     this.elementsLeft--;
     if (this.elementsLeft >= 0) return;
@@ -91,7 +92,7 @@ export class Input {
   }
 }
 
-function assume(declaration: string | undefined): CharacterSet {
+function assumedCharacterSet(declaration: string | undefined): CharacterSet {
   if (declaration === undefined) return DEFAULT_CHARACTER_SET;
   const assumed = characterSetOf(declaration);
   if (!assumed.recognised) {

@@ -26,8 +26,10 @@ import { scanFragments } from "./fragments.ts";
 import { type Input, type Reading, WINDOW_BYTES } from "./input.ts";
 import { applySignedness, putInOrder } from "./repairs.ts";
 
-/** A data set while it is being read. */
-interface Level {
+const IMAGE_PIXEL_GROUP = 0x0028;
+
+/** A data set while it is being read: the top level of the file, or an item of a sequence. */
+interface OpenDataset {
   readonly elements: Element[];
   readonly depth: number;
   /** True for an item of undefined length. */
@@ -53,7 +55,7 @@ const WINDOW_ENDED = Symbol("window ended");
 const staysOnDisk = (tag: Tag, vr: VrInfo, length: number): boolean =>
   length > WINDOW_BYTES &&
   vr.kind === "bytes" &&
-  groupOf(tag) !== 0x0028 &&
+  groupOf(tag) !== IMAGE_PIXEL_GROUP &&
   tag !== EXTENDED_OFFSET_TABLE;
 
 /** Turns bytes into a data set (PS3.5 7). All offsets count from the start of the file. */
@@ -77,7 +79,7 @@ export class Parser {
   /** Reads to the end of the file or, with `metaOnly`, of group 0002. */
   *read(explicit: boolean, encoding: Encoding, metaOnly: boolean): Reading<Dataset> {
     const input = this.#input;
-    const level: Level = {
+    const level: OpenDataset = {
       elements: [],
       depth: 0,
       isDelimited: false,
@@ -106,7 +108,7 @@ export class Parser {
   }
 
   /** Reads top-level elements until something needs bytes that may not be in memory. */
-  #readWindow(level: Level, metaOnly: boolean): "done" | "fragments" | "window ended" {
+  #readWindow(level: OpenDataset, metaOnly: boolean): "done" | "fragments" | "window ended" {
     const input = this.#input;
     const { size } = input;
     let start = this.offset;
@@ -141,17 +143,17 @@ export class Parser {
   #onlyZerosRemain(): boolean {
     const { offset } = this;
     const { size } = this.#input;
-    const zeros = this.#bytes.subarray(offset - this.#base).findIndex(Boolean);
-    if (zeros >= HEADER_BYTES) {
+    const leadingZeros = this.#bytes.subarray(offset - this.#base).findIndex(Boolean);
+    if (leadingZeros >= HEADER_BYTES) {
       throw new DicomError("MALFORMED", "expected an element, found zeros", { offset });
     }
     // A single zero could as well be the first byte of a tag.
-    if (zeros >= 0 || size - offset < 2) return false;
+    if (leadingZeros >= 0 || size - offset < 2) return false;
     this.#requireBytes(size - offset, size, undefined, offset);
     return true;
   }
 
-  #readElement(level: Level, end: number): Element | "item end" | "fragments" {
+  #readElement(level: OpenDataset, end: number): Element | "item end" | "fragments" {
     const start = this.offset;
     this.#requireBytes(HEADER_BYTES, end, undefined, start);
     const bytes = this.#bytes;
@@ -164,7 +166,7 @@ export class Parser {
     const vr = level.explicit ? vrAt(bytes, at + 4) : undefined;
     if (vr === undefined) {
       if (level.explicit && hasBlankVr(bytes, at, tag)) return this.#readBlankVr(level, tag, end);
-      if (level.explicit) this.#noteMissingVr(level, tag);
+      if (level.explicit) this.#warnOfMissingVr(level, tag);
       this.offset += HEADER_BYTES;
       return this.#readUntyped(
         level,
@@ -177,7 +179,7 @@ export class Parser {
     }
     let length = uint16(bytes, at + 6, littleEndian);
     // PS3.5 6.2: VRs yet to be defined will have the long header, whose reserved bytes are zero.
-    if (vr ? vr.long : length === 0) {
+    if (vr ? vr.hasLongLength : length === 0) {
       this.#requireBytes(LONG_HEADER_BYTES, end, tag, start);
       length = uint32(bytes, at + 8, littleEndian);
       this.offset += LONG_HEADER_BYTES;
@@ -199,7 +201,7 @@ export class Parser {
   }
 
   /** An element with an explicit header but no VR in it. The dictionary gives the VR. */
-  #readBlankVr(level: Level, tag: Tag, end: number): Element | "fragments" {
+  #readBlankVr(level: OpenDataset, tag: Tag, end: number): Element | "fragments" {
     const start = this.offset;
     const at = start - this.#base;
     const { encoding } = level;
@@ -215,11 +217,11 @@ export class Parser {
     return this.#readUntyped(level, tag, length, end, start, encoding);
   }
 
-  #readDelimiter(level: Level, tag: Tag): "item end" {
+  #readDelimiter(level: OpenDataset, tag: Tag): "item end" {
     const offset = this.offset;
     if (tag === SEQUENCE_END && level.isDelimited) {
       // The sequence reads this delimiter next.
-      this.#noteMissingDelimiter();
+      this.#warnOfMissingDelimiter();
       return "item end";
     }
     this.offset += HEADER_BYTES;
@@ -234,14 +236,14 @@ export class Parser {
     });
   }
 
-  #noteMissingDelimiter(): void {
+  #warnOfMissingDelimiter(): void {
     this.#lacksDelimiter = true;
     this.#input.warnings.add("the last item of a sequence has no delimiter", {
       offset: this.offset,
     });
   }
 
-  #noteMissingVr(level: Level, tag: Tag): void {
+  #warnOfMissingVr(level: OpenDataset, tag: Tag): void {
     this.#input.warnings.add("implicit VR is used where explicit VR is declared", {
       tag,
       offset: this.offset,
@@ -251,7 +253,7 @@ export class Parser {
 
   /** An element in implicit VR or UN, whose real VR only a dictionary can tell. */
   #readUntyped(
-    level: Level,
+    level: OpenDataset,
     tag: Tag,
     length: number,
     end: number,
@@ -275,7 +277,7 @@ export class Parser {
   }
 
   #readValue(
-    level: Level,
+    level: OpenDataset,
     tag: Tag,
     declared: VrInfo,
     length: number,
@@ -311,7 +313,7 @@ export class Parser {
   }
 
   #readUndefinedLength(
-    level: Level,
+    level: OpenDataset,
     tag: Tag,
     end: number,
     start: number,
@@ -326,7 +328,7 @@ export class Parser {
     return this.#encapsulated(level, step.value);
   }
 
-  #encapsulated(level: Level, found: Encapsulation): Element {
+  #encapsulated(level: OpenDataset, found: Encapsulation): Element {
     const { offset } = this;
     const disk = level.depth === 0 ? this.#input.disk : undefined;
     this.offset += found.length + HEADER_BYTES;
@@ -343,7 +345,7 @@ export class Parser {
   }
 
   #readSequence(
-    parent: Level,
+    parent: OpenDataset,
     tag: Tag,
     length: number,
     outerEnd: number,
@@ -367,7 +369,7 @@ export class Parser {
       }
       checkDepth(parent.depth + 1, { tag, offset });
       this.#input.count(tag, offset);
-      const level: Level = {
+      const level: OpenDataset = {
         elements: [],
         depth: parent.depth + 1,
         isDelimited: itemLength === UNDEFINED_LENGTH,
@@ -385,7 +387,7 @@ export class Parser {
   }
 
   /** Some writers relabel a sequence as UN and leave its items in explicit VR. */
-  #looksExplicit({ encoding }: Level, end: number): boolean {
+  #looksExplicit({ encoding }: OpenDataset, end: number): boolean {
     this.#requireBytes(HEADER_BYTES, end, undefined, this.offset);
     const at = this.offset - this.#base;
     const vr = vrAt(this.#bytes, at + 4);
@@ -393,7 +395,7 @@ export class Parser {
   }
 
   #readItem(
-    level: Level,
+    level: OpenDataset,
     tag: Tag,
     length: number,
     outerEnd: number,
@@ -404,7 +406,7 @@ export class Parser {
     const end = delimited ? outerEnd : this.offset + length;
     while (delimited || this.offset < end) {
       if (this.offset === end && sequenceHasLength) {
-        this.#noteMissingDelimiter();
+        this.#warnOfMissingDelimiter();
         return;
       }
       if (this.offset + HEADER_BYTES > end) this.#checkFits(HEADER_BYTES, end, tag, this.offset);
@@ -422,7 +424,7 @@ export class Parser {
     }
   }
 
-  #append(level: Level, element: Element): void {
+  #append(level: OpenDataset, element: Element): void {
     const { elements } = level;
     if (elements.length > 0 && (elements[elements.length - 1] as Element).tag >= element.tag) {
       level.inOrder = false;
@@ -439,7 +441,7 @@ export class Parser {
     }
   }
 
-  #finish({ elements, inOrder }: Level, origin: number): Dataset {
+  #finish({ elements, inOrder }: OpenDataset, origin: number): Dataset {
     return new Dataset(inOrder ? elements : putInOrder(elements, this.#input.warnings), origin);
   }
 

@@ -4,7 +4,13 @@ import type { Element } from "../element.ts";
 import { DicomError } from "../errors.ts";
 import { inflate } from "../inflate.ts";
 import { LIMITS } from "../limits.ts";
-import { META_GROUP_LENGTH, PREAMBLE_BYTES, PREFIX, TRANSFER_SYNTAX_UID } from "../meta.ts";
+import {
+  META_GROUP_LENGTH,
+  META_LENGTH_ELEMENT_BYTES,
+  PREAMBLE_BYTES,
+  PREFIX,
+  TRANSFER_SYNTAX_UID,
+} from "../meta.ts";
 import { ITEM, META_GROUP, PIXEL_DATA } from "../tag.ts";
 import { DEFAULT_CHARACTER_SET } from "../text/character-set.ts";
 import { describeSyntax, EXPLICIT_LITTLE, type SyntaxInfo } from "../transfer-syntax.ts";
@@ -25,8 +31,8 @@ export interface Contents {
 }
 
 /**
- * Reads a file (PS3.10 7.1), or the bare data set that older systems write. The window starts at
- * byte 0.
+ * Reads a file (PS3.10 7.1), or the data set without a meta group that older systems write. The
+ * window starts at byte 0.
  */
 export function* readFile(input: Input): Reading<Contents> {
   const { warnings } = input;
@@ -91,7 +97,7 @@ function checkMeta(meta: Dataset, length: number, warnings: Warnings): void {
     warnings.add("the file has no meta group");
   } else if (declared?.info !== VR.UL) {
     warnings.add("the meta group has no length", { tag });
-  } else if (declared.numbers[0] !== length - 12) {
+  } else if (declared.numbers[0] !== length - META_LENGTH_ELEMENT_BYTES) {
     warnings.add("the meta group's length is wrong", { tag });
   }
 }

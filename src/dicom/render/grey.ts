@@ -7,7 +7,10 @@ import { type Presets, readPresets, type VoiWindow } from "./presets.ts";
 
 type Transform = (value: number) => number;
 
-/** The greyscale pipeline (PS3.4 N.2): modality transform, VOI transform, then polarity. */
+/**
+ * Renders a greyscale frame (PS3.4 N.2): the modality transform, then the VOI (values of interest)
+ * transform, then inversion if needed.
+ */
 export function renderGrey(
   frame: Frame,
   dataset: Dataset,

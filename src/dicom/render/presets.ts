@@ -1,4 +1,4 @@
-// Reads the greyscale transforms that a file asks for. One that cannot be used is passed over, and
+// Reads the greyscale transforms that a file asks for. One that cannot be used is ignored, and
 // `DicomFile.warnings` reports it.
 
 import type { Dataset } from "../dataset.ts";

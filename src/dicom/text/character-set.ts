@@ -63,14 +63,14 @@ function build(declaration: string): CharacterSet {
   const standalone = terms.map((term) => STANDALONE.get(term)).find(Boolean);
   if (standalone) return standalone;
   const [first = [], ...others] = terms.map((term) => GRAPHIC_SETS.get(term) ?? []);
-  const switching = new Iso2022(first, others.flat());
+  const iso2022 = new Iso2022(first, others.flat());
   const recognised = terms.every((term) => GRAPHIC_SETS.has(term));
   return {
     id: terms.join("\\"),
     recognised,
-    sevenBit: !switching.hasHighSet,
-    decode: (bytes, vr) => switching.decode(bytes, vr),
-    encode: (text, vr) => switching.encode(text, vr),
+    sevenBit: !iso2022.hasHighSet,
+    decode: (bytes, vr) => iso2022.decode(bytes, vr),
+    encode: (text, vr) => iso2022.encode(text, vr),
   };
 }
 

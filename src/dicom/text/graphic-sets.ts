@@ -10,7 +10,7 @@ export interface GraphicSet {
   readonly half: "low" | "high";
   readonly bytesPerCharacter: number;
   /** Whether a byte of the high half is the first of two. */
-  opensPair(byte: number): boolean;
+  isLeadByte(byte: number): boolean;
   /** A high set also decodes ASCII. */
   decode(bytes: Buffer): string;
   /** The bytes of one character, if the set holds it. */
@@ -29,7 +29,7 @@ const roman = (sequence: string): GraphicSet => ({
   escape: sequence,
   half: "low",
   bytesPerCharacter: 1,
-  opensPair: () => false,
+  isLeadByte: () => false,
   decode: (bytes) => bytes.toString("latin1"),
   encode: (character) => (character < "\x80" ? Buffer.from(character) : undefined),
 });
@@ -42,7 +42,7 @@ const high = (sequence: string, encoding: Encoding, bytesPerCharacter = 1): Grap
   escape: sequence,
   half: "high",
   bytesPerCharacter,
-  opensPair: (byte) => bytesPerCharacter === 2 && byte > 0x80,
+  isLeadByte: (byte) => bytesPerCharacter === 2 && byte > 0x80,
   decode: (bytes) => iconv.decode(bytes, encoding),
   encode(character) {
     const bytes = encodeExactly(character, encoding);
@@ -59,7 +59,7 @@ const kanji = (sequence: string, prefix: readonly number[]): GraphicSet => ({
   escape: sequence,
   half: "low",
   bytesPerCharacter: 2,
-  opensPair: () => false,
+  isLeadByte: () => false,
   decode(bytes) {
     const euc: number[] = [];
     for (const [index, byte] of bytes.entries()) {
@@ -79,7 +79,7 @@ export const ASCII = roman("(B");
 export const LATIN_1 = high("-A", "latin1");
 const KATAKANA: GraphicSet = {
   ...high(")I", "shiftjis"),
-  opensPair: (byte) => byte > 0x80 && (byte < 0xa0 || byte >= 0xe0),
+  isLeadByte: (byte) => byte > 0x80 && (byte < 0xa0 || byte >= 0xe0),
 };
 
 /** By ISO-IR number: PS3.3 tables C.12-2 to C.12-4. */

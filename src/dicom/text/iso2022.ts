@@ -3,11 +3,17 @@ import { ASCII, GRAPHIC_SETS, type GraphicSet, LATIN_1 } from "./graphic-sets.ts
 
 export const ESC = 0x1b;
 const ALL_SETS = [...GRAPHIC_SETS.values()].flat();
+const BACKSLASH = 0x5c;
+const CARET = 0x5e;
+const EQUALS = 0x3d;
 
 /** PS3.5 6.1.2.5.3: the first character set is in force again after each of these. */
 function isDelimiter(code: number, vr: VrInfo): boolean {
   if (code < 0x20) return true;
-  return (code === 0x5c && !vr.single) || (vr.kind === "name" && (code === 0x5e || code === 0x3d));
+  return (
+    (code === BACKSLASH && !vr.isSingleValued) ||
+    (vr.kind === "name" && (code === CARET || code === EQUALS))
+  );
 }
 
 const isLowGraphic = (byte: number): boolean => byte > 0x20 && byte < 0x7f;
@@ -107,7 +113,7 @@ function endOfHighRun(bytes: Buffer, from: number): number {
 function endOfRun(bytes: Buffer, from: number, vr: VrInfo, high: GraphicSet): number {
   let end = from;
   while (end < bytes.length && !isDelimiter(bytes[end] as number, vr)) {
-    end += high.opensPair(bytes[end] as number) && (bytes[end + 1] ?? 0) >= 0x40 ? 2 : 1;
+    end += high.isLeadByte(bytes[end] as number) && (bytes[end + 1] ?? 0) >= 0x40 ? 2 : 1;
   }
   return end;
 }

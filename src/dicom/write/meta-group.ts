@@ -5,6 +5,7 @@ import {
   IMPLEMENTATION_CLASS_UID,
   IMPLEMENTATION_VERSION_NAME,
   META_GROUP_LENGTH,
+  META_LENGTH_ELEMENT_BYTES,
   TRANSFER_SYNTAX_UID,
   uidIn,
 } from "../meta.ts";
@@ -16,7 +17,7 @@ const IMPLEMENTATION_CLASS = 0x00020012;
 let defaults: Dataset | undefined;
 
 /** Copies a UID from the data set into the meta group, byte for byte. */
-export function mirrorUid(
+export function copyUidToMeta(
   meta: Dataset,
   dataset: Dataset,
   [metaTag, tag]: readonly [Tag, Tag],
@@ -50,9 +51,11 @@ export function completeMeta(meta: Dataset, syntaxUid: string): void {
     ImplementationVersionName: IMPLEMENTATION_VERSION_NAME,
   });
   const isConverted = uidIn(meta, TRANSFER_SYNTAX_UID) !== syntaxUid;
-  const isOurs = isConverted || !uidIn(meta, IMPLEMENTATION_CLASS);
+  const usesOurImplementation = isConverted || !uidIn(meta, IMPLEMENTATION_CLASS);
   for (const element of defaults) {
-    if (element.tag >= IMPLEMENTATION_CLASS ? isOurs : !meta.get(element.tag)?.length) {
+    if (
+      element.tag >= IMPLEMENTATION_CLASS ? usesOurImplementation : !meta.get(element.tag)?.length
+    ) {
       meta.add(element);
     }
   }
@@ -64,8 +67,8 @@ export function updateMetaLength(meta: Dataset): void {
   const declared = meta.get(META_GROUP_LENGTH);
   if (declared?.info !== VR.UL) return;
   const length = meta.elements.reduce(
-    (sum, { info, length }) => sum + (info.long ? 12 : 8) + length,
-    -12,
+    (sum, { info, length }) => sum + (info.hasLongLength ? 12 : 8) + length,
+    -META_LENGTH_ELEMENT_BYTES,
   );
   if (declared.numbers[0] !== length) meta.set(META_GROUP_LENGTH, length);
 }

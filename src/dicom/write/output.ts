@@ -13,6 +13,7 @@ export interface Slot {
 /** Collects the bytes of a file. */
 export class Output {
   littleEndian = true;
+  /** The copied bytes. `#large` lists the long values, and where each belongs among these bytes. */
   #small = Buffer.allocUnsafe(2 * MAX_COPIED_BYTES);
   #used = 0;
   readonly #large: { readonly after: number; readonly bytes: Uint8Array }[] = [];

@@ -5,9 +5,9 @@ import { DicomError } from "../errors.ts";
 import { MIRRORED_UIDS, PREAMBLE_BYTES, PREFIX } from "../meta.ts";
 import { groupOf, META_GROUP } from "../tag.ts";
 import { EXPLICIT_LITTLE, type SyntaxInfo } from "../transfer-syntax.ts";
-import { completeMeta, mirrorUid } from "./meta-group.ts";
+import { completeMeta, copyUidToMeta } from "./meta-group.ts";
 import { Output } from "./output.ts";
-import { declareUtf8, UnfitTextError } from "./text.ts";
+import { declareUtf8, UnencodableTextError } from "./text.ts";
 import { Writer } from "./writer.ts";
 
 // The original preamble is replaced with zeros. It may be executable code, or a TIFF header whose
@@ -27,12 +27,12 @@ export function writeFile(meta: Dataset, dataset: Dataset, syntax: SyntaxInfo): 
     });
   }
   const written = new Dataset([...meta.elements]);
-  for (const pair of MIRRORED_UIDS) mirrorUid(written, dataset, pair);
+  for (const pair of MIRRORED_UIDS) copyUidToMeta(written, dataset, pair);
   completeMeta(written, syntax.uid);
   try {
     return encode(written, dataset, syntax);
   } catch (error) {
-    const inUtf8 = error instanceof UnfitTextError && declareUtf8(dataset);
+    const inUtf8 = error instanceof UnencodableTextError && declareUtf8(dataset);
     if (!inUtf8) throw error;
     return encode(written, inUtf8, syntax);
   }

@@ -15,7 +15,7 @@ import {
 } from "../text/character-set.ts";
 
 /** Thrown for text that the data set's character set lacks. */
-export class UnfitTextError extends DicomError {
+export class UnencodableTextError extends DicomError {
   constructor({ tag }: Element) {
     const remedy = `set SpecificCharacterSet to "${UTF_8_TERM}" to convert all text to UTF-8`;
     super("INVALID_VALUE", `the character set cannot hold this text; ${remedy}`, { tag });
@@ -32,7 +32,7 @@ export function characterSetIn(dataset: Dataset, inherited: CharacterSet): Chara
 export function needsRecoding(element: Element, target: CharacterSet): boolean {
   const { info, encoding, start, length } = element;
   return (
-    info.localised &&
+    info.usesCharacterSet &&
     encoding.characterSet.id !== target.id &&
     !isPlainAscii(element.buffer, start, start + length)
   );
@@ -52,7 +52,7 @@ export function recode(element: Element, target: CharacterSet): Buffer {
     );
   }
   const encoded = target.encode(text, info);
-  if (!encoded) throw new UnfitTextError(element);
+  if (!encoded) throw new UnencodableTextError(element);
   return padded(encoded, textPadding(info));
 }
 

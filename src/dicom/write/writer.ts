@@ -100,7 +100,7 @@ export class Writer {
       [start, length] = [0, buffer.length];
     }
     // PS3.5 6.2.2: a value too long for a 16-bit length is written as UN, in little endian.
-    const vr = explicit && !wanted.long && length > MAX_SHORT_LENGTH ? VR.UN : wanted;
+    const vr = explicit && !wanted.hasLongLength && length > MAX_SHORT_LENGTH ? VR.UN : wanted;
     const isLittleEndian = element.encoding.littleEndian || element.info.swapWidth === 1;
     if (wanted.swapWidth > 1 && isLittleEndian !== (littleEndian || vr === VR.UN)) {
       buffer = swapped(buffer.subarray(start, start + length), wanted.swapWidth);
@@ -166,8 +166,8 @@ export class Writer {
     this.#output.tag(tag);
     if (!this.#syntax.explicit) return true;
     this.#output.letters(vr.name);
-    if (vr.long) this.#output.uint16(0);
-    return vr.long;
+    if (vr.hasLongLength) this.#output.uint16(0);
+    return vr.hasLongLength;
   }
 
   #reserveNumber(tag: Tag): Slot {

@@ -13,7 +13,7 @@ const MAX_REPEATS = 16;
 const MAX_SHIFT_DAYS = 2;
 
 /** One date and time of a row, as SQL expressions of text. */
-export interface StoredMoment {
+export interface StoredDateTime {
   readonly date: SQL;
   readonly time: SQL;
   readonly timezone: SQL;
@@ -21,7 +21,7 @@ export interface StoredMoment {
   readonly dateColumn?: SQL;
 }
 
-export interface MomentTerms {
+export interface DateTimeTerms {
   readonly dates: readonly string[];
   readonly times: readonly string[];
   /** The timezone of the terms, in minutes east of UTC. */
@@ -42,10 +42,10 @@ export function parseOffset(term: string): number {
   return (sign === "-" ? -1 : 1) * (Number(hours) * 60 + Number(minutes));
 }
 
-export function matchMoment(stored: StoredMoment, terms: MomentTerms): Condition {
+export function matchDateTime(stored: StoredDateTime, terms: DateTimeTerms): Condition {
   const dates = alternatives(terms.dates, parseDates);
   const times = alternatives(terms.times, parseTimes);
-  const matcher = new MomentMatcher(stored, terms.offsetMinutes);
+  const matcher = new DateTimeMatcher(stored, terms.offsetMinutes);
   return or(...dates.flatMap((days) => times.map((seconds) => matcher.match(days, seconds))));
 }
 
@@ -107,7 +107,7 @@ const haveSameForm = (a: Range<unknown>, b: Range<unknown>): boolean =>
   (a.to === undefined) === (b.to === undefined);
 
 /** Builds the conditions on one stored date and time. */
-class MomentMatcher {
+class DateTimeMatcher {
   /** `YYYYMMDD` */
   readonly #date: SQL;
   /** `HHMMSS`, or null. */
@@ -116,7 +116,7 @@ class MomentMatcher {
   /** Seconds by which the row's clock is ahead of the query's. Undefined without a timezone. */
   readonly #shift: SQL | undefined;
 
-  constructor({ date, time, timezone, dateColumn }: StoredMoment, offsetMinutes?: number) {
+  constructor({ date, time, timezone, dateColumn }: StoredDateTime, offsetMinutes?: number) {
     this.#date = dateColumn
       ? sql`to_char(${dateColumn}, 'YYYYMMDD')`
       : sql`replace(${date}, '.', '')`;
@@ -150,13 +150,13 @@ class MomentMatcher {
     return and(
       from && column ? sql`${column} >= ${from}::date - ${margin}` : undefined,
       to && column ? sql`${column} <= ${to}::date + ${margin}` : undefined,
-      from ? sql`${earliest} >= ${this.#onRowsClock(from, seconds?.from ?? 0)}` : undefined,
-      to ? sql`${latest} <= ${this.#onRowsClock(to, seconds?.to ?? DAY_SECONDS - 1)}` : undefined,
+      from ? sql`${earliest} >= ${this.#inRowTimezone(from, seconds?.from ?? 0)}` : undefined,
+      to ? sql`${latest} <= ${this.#inRowTimezone(to, seconds?.to ?? DAY_SECONDS - 1)}` : undefined,
     );
   }
 
   /** The bound is converted, and not the stored value, because a stored date may be invalid. */
-  #onRowsClock(day: Day, seconds: number): SQL {
+  #inRowTimezone(day: Day, seconds: number): SQL {
     const moment = sql`${day}::date + make_interval(secs => ${seconds}::int + ${this.#shift ?? sql`0`})`;
     return sql`to_char(least(${moment}, '9999-12-31 23:59:59'), 'YYYYMMDDHH24MISS')`;
   }

@@ -3,7 +3,7 @@
 import { PublicError } from "../../platform/errors.ts";
 import type { Instance } from "../catalog/views.ts";
 import { urlOf } from "../urls.ts";
-import { OCTETS } from "./media-types.ts";
+import { OCTET_STREAM } from "./media-types.ts";
 import { sendMultipart } from "./multipart.ts";
 import { type DicomwebRequest, HttpStatusError } from "./request.ts";
 
@@ -66,7 +66,7 @@ export function negotiateEmbeddedBulk(
   { transferSyntax }: Instance,
   { types, isVideo }: Embedded,
 ): EmbeddedFormat {
-  const offered = isVideo ? [...types, OCTETS] : [OCTETS, ...types];
+  const offered = isVideo ? [...types, OCTET_STREAM] : [OCTET_STREAM, ...types];
   return request.negotiate((wanted) => {
     if (isVideo && ![undefined, "*", transferSyntax].includes(wanted.transferSyntax)) {
       return undefined;

@@ -5,13 +5,14 @@ import type { Instance } from "../catalog/views.ts";
 import type { BulkSlice } from "../processing/values.ts";
 import { urlOf } from "../urls.ts";
 import { embeddedIn, negotiateEmbeddedBulk, sendEmbedded } from "./embedded.ts";
-import { type MediaType, OCTETS } from "./media-types.ts";
+import { type MediaType, OCTET_STREAM } from "./media-types.ts";
 import { type OutgoingPart, sendMultipart } from "./multipart.ts";
 import { badRequest, type DicomwebRequest, HttpStatusError } from "./request.ts";
 import { isDecodable, notAcceptable } from "./retrieve.ts";
 
 const NATIVE = TransferSyntax.ExplicitLittleEndian;
 const BULK_SLICE_BYTES = 8 * 2 ** 20;
+const FRAMES_AT_ONCE = 2;
 
 /** Media types by transfer syntax (PS3.18 table 8.7.3-5). Older clients use the second name. */
 const COMPRESSED_TYPES: readonly (readonly [syntaxes: RegExp, ...types: string[]])[] = [
@@ -58,7 +59,7 @@ export async function retrieveBulk(
   if (embedded && steps.join("/").toUpperCase() === embedded.key) {
     const format = negotiateEmbeddedBulk(request, instance, embedded);
     // As plain bytes, a document is the attribute's whole value, with its padding.
-    const isPlainValue = !embedded.isVideo && format.type === OCTETS;
+    const isPlainValue = !embedded.isVideo && format.type === OCTET_STREAM;
     if (!isPlainValue) return sendEmbedded(request, instance, embedded.key, format);
   }
   const path = request.pathOf(instance);
@@ -73,15 +74,17 @@ export async function retrieveBulk(
   async function* content(): AsyncGenerator<Uint8Array> {
     for (let start = 0; start < total; start += BULK_SLICE_BYTES) yield (await read(start)).content;
   }
-  const isSingle = request.negotiate(
-    (wanted) => (wanted.parts?.covers(OCTETS) ? false : wanted.covers(OCTETS) || undefined),
-    `multipart/related; type="${OCTETS}"`,
-  );
+  const isSingle = request.negotiate((wanted) => {
+    if (wanted.parts?.covers(OCTET_STREAM)) return false;
+    return wanted.covers(OCTET_STREAM) ? true : undefined;
+  }, `multipart/related; type="${OCTET_STREAM}"`);
   if (isSingle) {
-    return request.stream({ "content-type": OCTETS, "content-length": total }, content());
+    return request.stream({ "content-type": OCTET_STREAM, "content-length": total }, content());
   }
   const location = `${urlOf(request.origin, instance)}/bulk/${steps.map(encodeURIComponent).join("/")}`;
-  await sendMultipart(request, OCTETS, [{ type: OCTETS, location, content: content() }]);
+  await sendMultipart(request, OCTET_STREAM, [
+    { type: OCTET_STREAM, location, content: content() },
+  ]);
 }
 
 function* allFrames({ frameCount }: Instance): Generator<number> {
@@ -95,9 +98,9 @@ function sendFrames(
 ): Promise<void> {
   const { type, syntax, decode } = request.negotiate(
     (wanted) => frameFormatFor(instance.transferSyntax, wanted),
-    `multipart/related; type="${OCTETS}"; transfer-syntax=*`,
+    `multipart/related; type="${OCTET_STREAM}"; transfer-syntax=*`,
   );
-  const parts = mapConcurrently(numbers, 2, async (number): Promise<OutgoingPart> => {
+  const parts = mapConcurrently(numbers, FRAMES_AT_ONCE, async (number): Promise<OutgoingPart> => {
     const input = { path: request.pathOf(instance), frame: number - 1, decode };
     return {
       type: `${type}; transfer-syntax=${syntax}`,
@@ -110,24 +113,27 @@ function sendFrames(
 
 function frameFormatFor(
   stored: string,
-  { parts, transferSyntax: asked }: MediaType,
+  { parts, transferSyntax: requested }: MediaType,
 ): FrameFormat | undefined {
   if (!parts) return undefined;
   const { encapsulated } = describeSyntax(stored);
-  const acceptsStored = asked === "*" || asked === stored;
+  const acceptsStored = requested === "*" || requested === stored;
   const acceptsNative =
-    parts.covers(OCTETS) && (acceptsStored || asked === undefined || asked === NATIVE);
+    parts.covers(OCTET_STREAM) &&
+    (acceptsStored || requested === undefined || requested === NATIVE);
   if (!encapsulated) {
-    return acceptsNative ? { type: OCTETS, syntax: NATIVE, decode: false } : undefined;
+    return acceptsNative ? { type: OCTET_STREAM, syntax: NATIVE, decode: false } : undefined;
   }
 
   const [, ...types] = COMPRESSED_TYPES.find(([syntaxes]) => syntaxes.test(stored)) ?? [];
   const own = types.find((type) => parts.covers(type));
-  if (own && (acceptsStored || (!asked && parts.essence !== "*/*"))) {
+  if (own && (acceptsStored || (!requested && parts.essence !== "*/*"))) {
     return { type: own, syntax: stored, decode: false };
   }
-  if (acceptsStored && parts.covers(OCTETS)) return { type: OCTETS, syntax: stored, decode: false };
+  if (acceptsStored && parts.covers(OCTET_STREAM)) {
+    return { type: OCTET_STREAM, syntax: stored, decode: false };
+  }
   return acceptsNative && isDecodable(stored)
-    ? { type: OCTETS, syntax: NATIVE, decode: true }
+    ? { type: OCTET_STREAM, syntax: NATIVE, decode: true }
     : undefined;
 }

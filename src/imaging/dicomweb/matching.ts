@@ -22,7 +22,7 @@ import {
 } from "../catalog/conditions.ts";
 import { TABLES } from "../catalog/views.ts";
 import { instances, patients, series, studies } from "../tables.ts";
-import { matchMoment } from "./date-matching.ts";
+import { matchDateTime } from "./date-matching.ts";
 import { badRequest } from "./request.ts";
 
 export const LEVELS: readonly UidLevel[] = ["study", "series", "instance"];
@@ -42,7 +42,7 @@ interface Keys {
 }
 
 /** The dates that can be matched, each with the time that belongs to it. */
-const MOMENTS: readonly (readonly [level: UidLevel, date: string, time?: string])[] = [
+const DATE_TIME_KEYS: readonly (readonly [level: UidLevel, date: string, time?: string])[] = [
   ["study", "StudyDate", "StudyTime"],
   ["study", "PatientBirthDate"],
   ["series", "SeriesDate", "SeriesTime"],
@@ -52,13 +52,16 @@ const MOMENTS: readonly (readonly [level: UidLevel, date: string, time?: string]
 const requestKey = (keyword: string): string => `RequestAttributesSequence.${keyword}`;
 const REQUEST_KEYS = REQUEST_KEYWORDS.map(requestKey);
 const MATCHED_TOGETHER = new Set([
-  ...MOMENTS.flatMap(([, ...keywords]) => keywords),
+  ...DATE_TIME_KEYS.flatMap(([, ...keywords]) => keywords),
   ...REQUEST_KEYS,
 ]);
 
 const listIn = (term: string): string[] => term.split(/[,\\]/);
 
-/** An undefined condition matches everything, and so must win. */
+/**
+ * Joins conditions with OR. An undefined condition matches everything, so the result is undefined
+ * too.
+ */
 const anyOf = (conditions: readonly Condition[]): Condition =>
   conditions.includes(undefined) ? undefined : or(...conditions);
 
@@ -94,7 +97,7 @@ export function criteriaOf(keys: Keys): Criterion[] {
       const condition = anyOf(terms.map((term) => match(term, keys.fuzzy)));
       return { level, condition, readsAddedAttributes: false };
     });
-  return [...single, ...momentCriteria(keys), ...requestCriteria(keys)];
+  return [...single, ...dateTimeCriteria(keys), ...requestCriteria(keys)];
 }
 
 /** The condition on rows of `level`. Keys of lower levels must match something within the row. */
@@ -121,8 +124,8 @@ const firstValue = (json: SQL, keyword: string): SQL =>
 
 const jsonOf = (level: UidLevel): SQL => sql`${TABLES[level].attributes}`;
 
-function momentCriteria({ terms, offsetMinutes }: Keys): Criterion[] {
-  return MOMENTS.flatMap(([level, date, time]) => {
+function dateTimeCriteria({ terms, offsetMinutes }: Keys): Criterion[] {
+  return DATE_TIME_KEYS.flatMap(([level, date, time]) => {
     const dates = terms.get(date) ?? [];
     const times = time ? (terms.get(time) ?? []) : [];
     if (dates.length + times.length === 0) return [];
@@ -132,7 +135,7 @@ function momentCriteria({ terms, offsetMinutes }: Keys): Criterion[] {
       timezone: firstValue(jsonOf(level), "TimezoneOffsetFromUTC"),
       dateColumn: date === "StudyDate" ? sql`${studies.date}` : undefined,
     };
-    const condition = matchMoment(stored, { dates, times, offsetMinutes });
+    const condition = matchDateTime(stored, { dates, times, offsetMinutes });
     return [{ level, condition, readsAddedAttributes: offsetMinutes !== undefined }];
   });
 }

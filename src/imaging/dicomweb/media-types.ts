@@ -1,7 +1,8 @@
-export const OCTETS = "application/octet-stream";
+export const OCTET_STREAM = "application/octet-stream";
 
 /** A media type or range. Node's `MIMEType` cannot parse the lists in an `Accept` header. */
 export class MediaType {
+  /** The type and subtype without parameters, such as `image/png`. */
   readonly essence: string;
   readonly #parameters = new Map<string, string>();
 
@@ -37,7 +38,10 @@ export class MediaType {
   }
 }
 
-/** By falling weight, and among equals the more specific first (RFC 9110 12.5.1). */
+/**
+ * Returns the types by descending weight. Among equals, the more specific comes first (RFC 9110
+ * 12.5.1).
+ */
 export function parseAccept(header: string): MediaType[] {
   const weight = (type: MediaType): number => Number(type.get("q") ?? 1);
   const wildcardRank = (type: MediaType): number => type.essence.split("*").length;

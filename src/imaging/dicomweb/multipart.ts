@@ -3,6 +3,7 @@ import { badRequest, type DicomwebRequest } from "./request.ts";
 
 const MAX_HEADER_BYTES = 16 * 1024;
 const BLANK_LINE = Buffer.from("\r\n\r\n");
+const CARRIAGE_RETURN = 0x0d;
 
 export interface OutgoingPart {
   readonly type: string;
@@ -95,7 +96,7 @@ export class MultipartReader {
    */
   #safeContentLength(): number {
     const carriageReturn = this.#unread.indexOf(
-      0x0d,
+      CARRIAGE_RETURN,
       Math.max(0, this.#unread.length - this.#delimiter.length),
     );
     return carriageReturn === -1 ? this.#unread.length : carriageReturn;

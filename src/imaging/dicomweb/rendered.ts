@@ -13,6 +13,7 @@ import { isDecodable, notAcceptable } from "./retrieve.ts";
 const TYPES = ["image/jpeg", "image/png"];
 const THUMBNAIL = { width: 128, height: 128 };
 const DEFAULT_QUALITY = 90;
+const PICTURES_AT_ONCE = 2;
 const FUNCTIONS = new Map<string, VoiWindow["function"]>([
   ["linear", "LINEAR"],
   ["linear-exact", "LINEAR_EXACT"],
@@ -82,7 +83,7 @@ async function sendPictures(
       .catch(notAcceptable);
 
   if (isSingle) return request.send(200, type, await render(pictures[0] as Picture));
-  const parts = mapConcurrently(pictures, 2, async (picture) => ({
+  const parts = mapConcurrently(pictures, PICTURES_AT_ONCE, async (picture) => ({
     type,
     location: `${urlOf(request.origin, picture[0])}/frames/${picture[1]}/rendered`,
     content: [await render(picture)],

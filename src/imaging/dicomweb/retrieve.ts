@@ -11,6 +11,7 @@ import { type OutgoingPart, sendMultipart } from "./multipart.ts";
 import { type DicomwebRequest, HttpStatusError } from "./request.ts";
 
 const DICOM = "application/dicom";
+const FILES_AT_ONCE = 4;
 const {
   ExplicitLittleEndian,
   ImplicitLittleEndian,
@@ -84,7 +85,7 @@ export async function download(request: DicomwebRequest): Promise<void> {
 /** WADO-RS metadata (PS3.18 10.4.1.1.2). */
 export async function retrieveMetadata(request: DicomwebRequest): Promise<void> {
   const type = negotiateDatasets(request);
-  const texts = mapConcurrently(await request.instances(), 4, (instance) =>
+  const texts = mapConcurrently(await request.instances(), FILES_AT_ONCE, (instance) =>
     request.imaging.archive.codec.run("readJson", {
       path: request.pathOf(instance),
       url: urlOf(request.origin, instance),
@@ -99,10 +100,12 @@ export async function retrieveMetadata(request: DicomwebRequest): Promise<void> 
  * syntax gets the standard's default.
  */
 function syntaxFor({ transferSyntax: stored }: Instance, wanted: MediaType): string | undefined {
-  const asked = wanted.transferSyntax;
-  if (asked === "*" || asked === stored || (!asked && wanted.essence === "*/*")) return stored;
-  if (!asked) return isLossy(stored) || !isDecodable(stored) ? stored : ExplicitLittleEndian;
-  return WRITABLE.includes(asked) && isDecodable(stored) ? asked : undefined;
+  const requested = wanted.transferSyntax;
+  if (requested === "*" || requested === stored || (!requested && wanted.essence === "*/*")) {
+    return stored;
+  }
+  if (!requested) return isLossy(stored) || !isDecodable(stored) ? stored : ExplicitLittleEndian;
+  return WRITABLE.includes(requested) && isDecodable(stored) ? requested : undefined;
 }
 
 /** Whether the client also takes the stored syntax, or names none. */

@@ -74,7 +74,8 @@ export function dicomwebRoute(imaging: Imaging): Route {
         response.setHeader("allow", candidates.map(({ method }) => method).join(", "));
         throw new HttpStatusError(405, "This resource does not take that method.");
       } catch (error) {
-        // The server logs unexpected errors, but takes a `PublicError` as told to the client.
+        // The server does not log a `PublicError`, since the client normally sees it. After the
+        // headers are sent, the client cannot.
         if (error instanceof PublicError && response.headersSent) {
           imaging.archive.log.warn({ reason: error.message }, "A DICOMweb answer was cut off");
         }

@@ -22,6 +22,8 @@ import { readSearchQuery } from "./search-query.ts";
 const PARENT_LEVELS = ["study", "series"] as const;
 const DEFAULT_LIMIT = 1000;
 const MAX_NAMES_IN_WARNING = 20;
+const FILES_AT_ONCE = 4;
+const MAX_NAME_LENGTH = 64;
 
 /** Each level's attributes with empty values, for those that a file lacks. */
 const EMPTY_ATTRIBUTES = new Map(
@@ -88,7 +90,7 @@ export async function search(request: DicomwebRequest, level: UidLevel): Promise
   }
   await imaging.audit.recordRead(request.actor, level, matches);
 
-  const results = mapConcurrently(matches, 4, async (match) => {
+  const results = mapConcurrently(matches, FILES_AT_ONCE, async (match) => {
     const json = resultOf(match, shown, origin);
     const keys = [...included].filter((key) => key === "all" || !json[key]);
     if (keys.length === 0 || level !== "instance") return json;
@@ -112,7 +114,7 @@ export async function search(request: DicomwebRequest, level: UidLevel): Promise
 const listed = (names: Iterable<string>): string =>
   [...names]
     .slice(0, MAX_NAMES_IN_WARNING)
-    .map((name) => name.slice(0, 64).replaceAll(/[^\w.-]/g, "?"))
+    .map((name) => name.slice(0, MAX_NAME_LENGTH).replaceAll(/[^\w.-]/g, "?"))
     .join(" ");
 
 /** Completes the older rows that the search could match, so that none is missed. */

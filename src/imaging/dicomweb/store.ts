@@ -22,6 +22,7 @@ import { readUpload } from "./upload.ts";
 import { toXml } from "./xml.ts";
 
 const REPORT_TYPES = [...JSON_TYPES, DICOM_XML, "application/xml"];
+const MAX_BOUNDARY_LENGTH = 200;
 
 // PS3.18 I.2.2 and PS3.7 C.5
 const DUPLICATE_SOP_INSTANCE = 0x0111;
@@ -61,8 +62,10 @@ function openBody({ incoming, imaging }: DicomwebRequest): MultipartReader {
     throw new HttpStatusError(415, 'Send multipart/related; type="application/dicom".');
   }
   const boundary = type.get("boundary");
-  if (!boundary || boundary.length > 200) {
-    throw badRequest("The Content-Type needs a boundary of 1 to 200 characters.");
+  if (!boundary || boundary.length > MAX_BOUNDARY_LENGTH) {
+    throw badRequest(
+      `The Content-Type needs a boundary of 1 to ${MAX_BOUNDARY_LENGTH} characters.`,
+    );
   }
   return new MultipartReader(readUpload(incoming, imaging.options.maxUploadBytes), boundary);
 }

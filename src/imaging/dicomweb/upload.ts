@@ -8,10 +8,10 @@ import { uploadTooLarge } from "../../platform/streams.ts";
 const MAX_WAITING_BYTES = 2 ** 20;
 
 /**
- * Yields an upload's chunks, all those of one turn of the event loop together: awaiting each chunk
- * would cost more than copying it. It throws past `maxBytes`, and at once for an oversized
- * Content-Length. The request stays open after the error, so that a response can still be sent.
- * Of a list, only the last chunk may be used after asking for the next list.
+ * Yields an upload's chunks in batches, one for each event loop iteration, because awaiting each
+ * chunk is slow. When the next batch is requested, all chunks of this batch but the last are freed.
+ * It throws past `maxBytes`, and at once for an oversized Content-Length. The request stays open
+ * after the error, so that a response can still be sent.
  */
 export function readUpload(request: IncomingMessage, maxBytes: number): AsyncIterable<Buffer[]> {
   const check = (size: number): void => {
@@ -49,11 +49,11 @@ export function readUpload(request: IncomingMessage, maxBytes: number): AsyncIte
         }
         request.resume();
         // The reader may keep the end of the last chunk, and is done with the others.
-        const spent = batch.slice(0, -1);
+        const consumed = batch.slice(0, -1);
         try {
           yield batch;
         } finally {
-          free(spent);
+          free(consumed);
         }
         check(readBytes);
       }

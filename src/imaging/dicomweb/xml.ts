@@ -29,14 +29,14 @@ function datasetXml(json: DicomJson): string {
     .sort()
     .map((key) => {
       const attribute = json[key] as JsonAttribute;
-      const opening = `<DicomAttribute ${identity(json, key)} vr="${attribute.vr}">`;
+      const opening = `<DicomAttribute ${identifyingAttributes(json, key)} vr="${attribute.vr}">`;
       return `${opening}${contentXml(attribute)}</DicomAttribute>`;
     });
   return attributes.join("");
 }
 
 /** A private attribute is named by its creator, and its tag leaves the block out. */
-function identity(json: DicomJson, key: string): string {
+function identifyingAttributes(json: DicomJson, key: string): string {
   const tag = Number.parseInt(key, 16);
   const creatorTag = creatorTagOf(tag);
   const creator = creatorTag === undefined ? undefined : json[tagToHex(creatorTag)]?.Value?.[0];

@@ -10,6 +10,8 @@ import {
 import type { Session } from "../types.ts";
 import { CLOSURES, FIVE_DAY_WEEK_SINCE, LAST_CONFIRMED_YEAR } from "./closures.ts";
 
+const THURSDAY = 4;
+
 export interface MarketDay {
   readonly date: Day;
   readonly open: boolean;
@@ -94,7 +96,7 @@ export class TradingCalendar {
     return this.#step(date, 1);
   }
 
-  /** Late openings, such as the year's first day, lie inside these hours too. */
+  /** The start of the pre-market. It is the same on days when the market opens late. */
   sessionStart(date: Day): number {
     return seoulTime(date, 8, 30);
   }
@@ -158,7 +160,7 @@ export class TradingCalendar {
  */
 function lateHours(date: Day): number {
   const monthAndDay = date.slice(5);
-  return monthAndDay >= "11-13" && monthAndDay <= "11-19" && new Date(date).getUTCDay() === 4
+  return monthAndDay >= "11-13" && monthAndDay <= "11-19" && new Date(date).getUTCDay() === THURSDAY
     ? 1
     : 0;
 }

@@ -39,8 +39,8 @@ export class CalendarOverrides {
   /** Stores a source's open and closed days. Returns the days whose state changed. */
   async learn(days: ReadonlyMap<Day, boolean>): Promise<Day[]> {
     const updates = [...days]
-      .map(([date, open]) => ({ date, open, was: this.calendar.day(date) }))
-      .filter(({ open, was }) => open !== was.open || !was.confirmed);
+      .map(([date, open]) => ({ date, open, before: this.calendar.day(date) }))
+      .filter(({ open, before }) => open !== before.open || !before.confirmed);
     if (updates.length === 0) return [];
     await this.db
       .insert(calendarOverrides)
@@ -52,7 +52,7 @@ export class CalendarOverrides {
       });
     await this.#publish();
     return updates
-      .filter(({ date, was }) => this.calendar.isOpen(date) !== was.open)
+      .filter(({ date, before }) => this.calendar.isOpen(date) !== before.open)
       .map(({ date }) => date);
   }
 

@@ -1,5 +1,5 @@
 const REMOVED = "[removed]";
-/** The fields in which KIS hands out a secret, in a token's answer or in a registration's. */
+/** The fields in which KIS sends a secret, when it issues a token or confirms a registration. */
 const SECRET_FIELD = /("(?:access_token|approval_key|iv|key)"\s*:\s*")([^"]*)/g;
 /** A shorter value is no real secret, and removing it would damage prices and codes. */
 const MIN_SECRET_LENGTH = 8;

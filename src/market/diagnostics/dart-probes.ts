@@ -7,7 +7,7 @@ import { readFiling } from "../sources/dart/filings.ts";
 import { DartHttp } from "../sources/dart/http.ts";
 import type { DartSettings } from "../sources/dart/settings.ts";
 import type { AnswerLog } from "./answer-log.ts";
-import { differs, type Probe } from "./probe.ts";
+import { type Probe, unexpectedResponse } from "./probe.ts";
 
 /** SK hynix's report for the third quarter of 2024. An interim report has the most fields. */
 const SAMPLE_REPORT: ReportRequest = { corpCode: "00164779", periodEnd: "2024-09-30", quarter: 3 };
@@ -28,7 +28,9 @@ export function dartProbes(
   const checkKey = async (): Promise<string> => {
     const today = seoulDay(Date.now());
     const page = await dart.filingPage(addDays(today, 1 - MAX_LIST_DAYS), today, 1, "desc");
-    if (page && !page.rows.some(readFiling)) throw differs("no filing is a periodic report");
+    if (page && !page.rows.some(readFiling)) {
+      throw unexpectedResponse("no filing is a periodic report");
+    }
     const { callsLeft } = await http.quota.usageToday();
     return `accepted; ${callsLeft} of ${settings.callsPerDay} calls are left today`;
   };
@@ -43,9 +45,13 @@ export function dartProbes(
     const hasAmounts = statements.every((lines) =>
       lines.some(({ accountId, current, prior }) => accountId && current && prior),
     );
-    if (!hasAmounts) throw differs("a statement has no line with an account id and amounts");
+    if (!hasAmounts) {
+      throw unexpectedResponse("a statement has no line with an account id and amounts");
+    }
     const dividends = await dart.dividends(SAMPLE_REPORT);
-    if (!dividends || dividends.perCommonShare === null) throw differs("it has no dividends");
+    if (!dividends || dividends.perCommonShare === null) {
+      throw unexpectedResponse("it has no dividends");
+    }
     return `${statements.flat().length} lines and the dividends of one report were read`;
   };
   return [

@@ -8,7 +8,7 @@ import type { Row } from "../sources/kis/http.ts";
 import { readIndexChart, readIndexQuote } from "../sources/kis/indices.ts";
 import { INDEX_SERVICES, type IndexService, readIndexBar } from "../sources/krx/indices.ts";
 import type { KrxClient } from "../sources/krx/krx-client.ts";
-import { differs, type Probe, requireFields } from "./probe.ts";
+import { type Probe, requireFields, unexpectedResponse } from "./probe.ts";
 
 const KIS_FIELDS = "bstp_nmix_oprc bstp_nmix_hgpr bstp_nmix_lwpr";
 const KRX_FIELDS = "BAS_DD IDX_NM OPNPRC_IDX HGPRC_IDX LWPRC_IDX CLSPRC_IDX ACC_TRDVOL ACC_TRDVAL";
@@ -22,7 +22,7 @@ export function checkIndexBars(body: Row, calendar: TradingCalendar): string {
   // A paper key takes its index quotes from this answer.
   readIndexQuote(body.output1, "KOSPI", calendar);
   const bars = readIndexChart(body);
-  if (bars.length === 0) throw differs("KOSPI has no bars for the last month");
+  if (bars.length === 0) throw unexpectedResponse("KOSPI has no bars for the last month");
   requireFields(Object(body.output2)[0], "a row of output2", KIS_FIELDS);
   for (const bar of bars) requireValid("KOSPI", { ...bar, final: true }, calendar);
   return `${bars.length} daily bars of KOSPI`;
@@ -38,7 +38,7 @@ export function krxIndexProbes(krx: KrxClient, day: Day, calendar: TradingCalend
     requireFields(rows[0], "a row of indices", KRX_FIELDS);
     const closes = codes.map((code) => {
       const bar = readIndexBar(rows, code, day);
-      if (!bar) throw differs(`no row named ${INDEX_NAMES[code]} has a close`);
+      if (!bar) throw unexpectedResponse(`no row named ${INDEX_NAMES[code]} has a close`);
       requireValid(code, bar, calendar);
       return `${code} closed at ${bar.close}`;
     });
@@ -57,5 +57,7 @@ export function krxIndexProbes(krx: KrxClient, day: Day, calendar: TradingCalend
 
 function requireValid(code: IndexCode, bar: IndexBar, calendar: TradingCalendar): void {
   const problem = indexBarProblem(code, bar, calendar);
-  if (problem) throw differs(`${code}'s bar of ${bar.date} is invalid, because ${problem.reason}`);
+  if (problem) {
+    throw unexpectedResponse(`${code}'s bar of ${bar.date} is invalid, because ${problem.reason}`);
+  }
 }

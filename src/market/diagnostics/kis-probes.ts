@@ -25,7 +25,7 @@ import { rows } from "../sources/kis/values.ts";
 import type { AnswerLog } from "./answer-log.ts";
 import { checkIndexBars, checkIndexQuote } from "./index-probes.ts";
 import { probeSocket } from "./kis-socket-probe.ts";
-import { differs, type Probe, requireFields } from "./probe.ts";
+import { type Probe, requireFields, unexpectedResponse } from "./probe.ts";
 
 /** Samsung Electronics and SK hynix, which trade in every minute of every session. */
 const CODES = ["005930", "000660"] as const;
@@ -64,7 +64,7 @@ export function kisProbes(
   const finalDay = lastFinalDay(calendar, Date.now());
   const [day, monthBefore] = [compactDay(finalDay), compactDay(addDays(finalDay, -30))];
 
-  const everywhere = [
+  const forAllKeys = [
     probeOf("KIS quote", calls.price(CODE), (body) => checkQuote(body, calendar)),
     probeOf("KIS book", calls.orderBook(CODE), (body) => checkBook(body, calendar)),
     probeOf("KIS bars", calls.dailyChart(CODE, monthBefore, day), (body) =>
@@ -80,7 +80,7 @@ export function kisProbes(
       (body) => `${readMinutes(body).length} minute bars`,
     ),
   ];
-  const realOnly = [
+  const forRealKeysOnly = [
     probeOf("KIS quotes", calls.multiPrice(CODES), (body) => checkQuotes(body, calendar)),
     probeOf("KIS index", calls.indexPrice("KOSPI"), (body) => checkIndexQuote(body, calendar)),
     probeOf("KIS minutes", calls.minutes(CODE, day, "153000"), checkMinutes),
@@ -88,8 +88,8 @@ export function kisProbes(
     probeOf("KIS stock", calls.stockInfo(CODE), checkStockInfo),
   ];
   return [
-    ...everywhere,
-    ...(settings.paper ? [] : realOnly),
+    ...forAllKeys,
+    ...(settings.paper ? [] : forRealKeysOnly),
     { name: "KIS lists", run: () => checkLists(http, settings.masterUrl) },
     {
       name: "KIS socket",
@@ -103,9 +103,9 @@ function checkQuote(body: Row, calendar: TradingCalendar): string {
     "stck_sdpr stck_mxpr stck_llam lstn_stcn per pbr eps bps iscd_stat_cls_code temp_stop_yn";
   requireFields(body.output, "output", `${PRICE_FIELDS} ${fields}`);
   const quote = readQuote(body, CODE, calendar);
-  if (!quote) throw differs(UNKNOWN);
+  if (!quote) throw unexpectedResponse(UNKNOWN);
   if (quote.price - quote.change !== Number(Object(body.output).stck_sdpr)) {
-    throw differs("the price less the change is not the base price");
+    throw unexpectedResponse("the price less the change is not the base price");
   }
   return `${CODE} is at ${quote.price} won`;
 }
@@ -118,50 +118,52 @@ function checkQuotes(body: Row, calendar: TradingCalendar): string {
     "inter_shrn_iscd inter2_oprc inter2_hgpr inter2_lwpr inter2_mxpr inter2_llam",
   );
   const quotes = readQuotes(body, CODES, calendar);
-  const lacking = CODES.filter((code) => !quotes.get(code));
-  if (lacking.length > 0) throw differs(`it has no readable row for ${lacking.join(", ")}`);
+  const missing = CODES.filter((code) => !quotes.get(code));
+  if (missing.length > 0) {
+    throw unexpectedResponse(`it has no readable row for ${missing.join(", ")}`);
+  }
   return `${quotes.size} quotes in one call`;
 }
 
 function checkBook(body: Row, calendar: TradingCalendar): string {
   requireFields(body.output1, "output1", "aspr_acpt_hour askp10 bidp10 askp_rsqn10 bidp_rsqn10");
   const book = readOrderBook(body, CODE, calendar);
-  if (!book) throw differs(UNKNOWN);
+  if (!book) throw unexpectedResponse(UNKNOWN);
   return `${book.asks.length} asks and ${book.bids.length} bids`;
 }
 
 function checkBars(body: Row, calendar: TradingCalendar): string {
   requireFields(body.output1, "output1", "hts_kor_isnm stck_prpr prdy_vrss lstn_stcn");
   const chart = readDailyChart(body, CODE);
-  if (!chart) throw differs(UNKNOWN);
-  if (chart.bars.length === 0) throw differs("it has no bar for the last 30 days");
+  if (!chart) throw unexpectedResponse(UNKNOWN);
+  if (chart.bars.length === 0) throw unexpectedResponse("it has no bar for the last 30 days");
   const dated = rows(body.output2, "output2").filter((row) => row.stck_bsop_date);
   requireFields(dated[0], "output2", "acml_tr_pbmn prdy_vrss");
-  if (chart.bars.length < dated.length) throw differs("some bars cannot be read");
+  if (chart.bars.length < dated.length) throw unexpectedResponse("some bars cannot be read");
   const validateBar = barValidator(calendar);
   for (const bar of chart.bars) {
     const verdict = validateBar(bar);
-    if (verdict.outcome !== "accept") throw differs(`on ${bar.date}, ${verdict.reason}`);
+    if (verdict.outcome !== "accept") throw unexpectedResponse(`on ${bar.date}, ${verdict.reason}`);
   }
   return `${chart.bars.length} daily bars`;
 }
 
 function checkMinutes(body: Row): string {
   const minutes = readMinutes(body);
-  if (minutes.length === 0) throw differs("it has no minute bar");
+  if (minutes.length === 0) throw unexpectedResponse("it has no minute bar");
   return `${minutes.length} minute bars`;
 }
 
 function checkHolidays(body: Row): string {
   const days = readOpenDays(body);
-  if (days.size === 0) throw differs("no row has Y or N in opnd_yn");
+  if (days.size === 0) throw unexpectedResponse("no row has Y or N in opnd_yn");
   return `${days.size} days`;
 }
 
 function checkStockInfo(body: Row): string {
   const { name, market, isin, listedOn } = readStockInfo(body, CODE);
   if (!name || !market || !isin || !listedOn) {
-    throw differs("it lacks the name, market, ISIN or listing day");
+    throw unexpectedResponse("it lacks the name, market, ISIN or listing day");
   }
   return `${CODE} is on ${market}`;
 }
@@ -171,7 +173,7 @@ async function checkLists(http: KisHttp, url: string): Promise<string> {
     throw new SetupError(`${describeError(error)} Check KIS_MASTER_URL.`);
   });
   if (!stocks.find(({ code }) => code === CODE)?.listedShares) {
-    throw differs(`it has no share count for ${CODE}`);
+    throw unexpectedResponse(`it has no share count for ${CODE}`);
   }
   return `${stocks.length} securities`;
 }

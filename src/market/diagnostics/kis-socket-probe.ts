@@ -8,7 +8,10 @@ import { type Control, SOCKET_TIMINGS } from "../sources/kis/socket.ts";
 import type { KisTokens } from "../sources/kis/tokens.ts";
 import type { Topic } from "../sources/source.ts";
 import type { AnswerLog } from "./answer-log.ts";
-import { differs } from "./probe.ts";
+import { unexpectedResponse } from "./probe.ts";
+
+/** KIS's message code for a key whose WebSocket session is already open. */
+const SESSION_IN_USE = "OPSP8996";
 
 const TOPICS: readonly Topic[] = ["trades", "book"];
 /** How long to wait for a trade and a book while the market is open. */
@@ -47,7 +50,7 @@ export async function probeSocket(
     const onConfirmation = ({ header }: Control): void => {
       const topic = topicOf(header?.tr_id);
       if (!topic || header?.tr_key !== code) {
-        throw differs("a confirmation does not name what was registered");
+        throw unexpectedResponse("a confirmation does not name what was registered");
       }
       confirmed.add(topic);
       if (confirmed.size < TOPICS.length) return;
@@ -59,7 +62,7 @@ export async function probeSocket(
       const answer = String(control.body?.msg_cd).slice(0, 16);
       if (control.header?.tr_id === "PINGPONG") {
         link?.answerHeartbeat(text);
-      } else if (answer === "OPSP8996") {
+      } else if (answer === SESSION_IN_USE) {
         resolve("not checked: the key's one session is in use, as it is while a server streams");
       } else if (control.body?.rt_cd === "0") {
         onConfirmation(control);
@@ -72,13 +75,16 @@ export async function probeSocket(
     const onFrame = (text: string): void => {
       const { ticks, books } = readFrame(text, Date.now(), calendar);
       if (ticks.length + books.length === 0) {
-        throw differs("a frame is of a feed that was not registered");
+        throw unexpectedResponse("a frame is of a feed that was not registered");
       }
       received.add(ticks.length > 0 ? "trades" : "book");
       if (received.size === TOPICS.length) finish();
     };
 
-    timer = setTimeout(() => reject(differs("a registration got no answer")), SOCKET_TIMINGS.ackMs);
+    timer = setTimeout(
+      () => reject(unexpectedResponse("a registration got no answer")),
+      SOCKET_TIMINGS.ackMs,
+    );
     link = new Link(url, timers, SOCKET_TIMINGS.checkMs, {
       open: () => {
         for (const topic of TOPICS) link?.send(registrationMessage(approvalKey, "1", topic, code));

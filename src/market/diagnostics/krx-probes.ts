@@ -15,7 +15,7 @@ import { readListing, readTrades } from "../sources/krx/rows.ts";
 import { MARKETS, type MarketName } from "../types.ts";
 import type { AnswerLog } from "./answer-log.ts";
 import { krxIndexProbes } from "./index-probes.ts";
-import { differs, type Probe, requireFields } from "./probe.ts";
+import { type Probe, requireFields, unexpectedResponse } from "./probe.ts";
 
 const TRADE_FIELDS =
   "BAS_DD ISU_CD ISU_NM TDD_OPNPRC TDD_HGPRC TDD_LWPRC TDD_CLSPRC CMPPREVDD_PRC ACC_TRDVOL ACC_TRDVAL MKTCAP LIST_SHRS";
@@ -49,7 +49,7 @@ export function krxProbes(
       return verdict.outcome === "accept" ? [] : verdict.reason;
     });
     if (!isComplete({ listed: trades.length, missing: faults })) {
-      throw differs(
+      throw unexpectedResponse(
         `${faults.length} of ${trades.length} rows are invalid, the first because ${faults[0]}`,
       );
     }
@@ -57,7 +57,7 @@ export function krxProbes(
     const listing = await krx.rows(listingService(market), day);
     requireFields(listing[0], "a row of the listing", LISTING_FIELDS);
     const stocks = listing.filter((row) => readListing(row, market, day));
-    if (stocks.length === 0) throw differs("no row of the listing has a stock code");
+    if (stocks.length === 0) throw unexpectedResponse("no row of the listing has a stock code");
     return `${trades.length} trades and ${stocks.length} listings on ${day}`;
   };
   const marketProbes = MARKETS.map((market) => ({

@@ -20,9 +20,9 @@ export interface Probe {
 export function requireFields(row: unknown, where: string, fields: string): void {
   const values: Readonly<Record<string, unknown>> = Object(row);
   const lacking = fields.split(" ").filter((name) => typeof values[name] !== "string");
-  if (lacking.length > 0) throw differs(`${where} has no text in ${lacking.join(", ")}`);
+  if (lacking.length > 0) throw unexpectedResponse(`${where} has no text in ${lacking.join(", ")}`);
 }
 
-export function differs(how: string): SetupError {
+export function unexpectedResponse(how: string): SetupError {
   return new SetupError(`The answer differs from what is expected: ${how}.`);
 }

@@ -13,8 +13,9 @@ const MAX_FAILURES = 8;
 const YEAR_DAYS = 366;
 
 /**
- * Trailing figures never mix bases. So a report is also needed on the separate basis if, within a
- * year after it, the company files only separate statements.
+ * Values for the trailing twelve months never mix consolidated and separate statements. So a report
+ * is also needed on the separate basis if, within a year after it, the company files only separate
+ * statements.
  */
 export async function needsSeparate(db: Database, report: PendingReport): Promise<boolean> {
   const { corpCode, periodEnd } = report;

@@ -12,7 +12,7 @@ export interface DartStatus extends QuotaUsage, Partial<Progress> {
   readonly daysLeft: number;
 }
 
-/** Statements and dividends, and a third call for about one company in five. */
+/** A report takes two calls, for statements and dividends. About one in five takes a third. */
 const CALLS_PER_REPORT = 2.2;
 
 /** The fetching of statements from DART. It exists only when there is a key. */

@@ -1,6 +1,7 @@
 import { and, eq, ne, notExists, sql } from "drizzle-orm";
-import { addDays, type Day, seoulDay } from "../../../platform/dates.ts";
+import { addDays, seoulDay } from "../../../platform/dates.ts";
 import { chunks } from "../../../platform/lists.ts";
+import { earliestDay } from "../../calendar/days.ts";
 import { FIRST_STATEMENT_DAY, MAX_LIST_DAYS } from "../../sources/dart/client.ts";
 import { isDartFailure } from "../../sources/dart/errors.ts";
 import { storeFiled } from "../store.ts";
@@ -44,10 +45,10 @@ export async function listFilings({ db, dart, signal, log }: FetchContext): Prom
   const today = seoulDay(Date.now());
   const listedThrough = (await readProgress(db))?.listedThrough;
   let from = listedThrough
-    ? addDays(earlierOf(listedThrough, today), -OVERLAP_DAYS)
+    ? addDays(earliestDay(listedThrough, today), -OVERLAP_DAYS)
     : FIRST_STATEMENT_DAY;
   while (from <= today) {
-    const to = earlierOf(addDays(from, MAX_LIST_DAYS - 1), today);
+    const to = earliestDay(addDays(from, MAX_LIST_DAYS - 1), today);
     const filings = await dart.filings(from, to, signal);
     const distinct = new Map(filings.map((filing) => [filing.receipt, filing]));
     for (const rows of chunks([...distinct.values()], ROWS_PER_STATEMENT)) {
@@ -65,7 +66,10 @@ export async function listFilings({ db, dart, signal, log }: FetchContext): Prom
   }
 }
 
-/** Passes new filings on to the stored statements, which then count from their true dates. */
+/**
+ * Gives the stored statements the dates of their filings, so that each is used only from the day on
+ * which it was published.
+ */
 export async function recordFilingDates({
   db,
   calendar,
@@ -101,8 +105,4 @@ export async function recordFilingDates({
     filings = await nextBatch.execute();
   }
   log(`The dates of ${count} new filings were recorded.`);
-}
-
-function earlierOf(first: Day, second: Day): Day {
-  return first < second ? first : second;
 }
