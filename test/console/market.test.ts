@@ -124,7 +124,10 @@ describeWith("chromium", "the market pages", () => {
 
     await visit(page, "/pipelines");
     const tasks = panel(page, "daily_price_ingestion").getByRole("listitem");
-    const [first, last] = [await tasks.first().boundingBox(), await tasks.last().boundingBox()];
+    const [first, last] = [
+      await tasks.first().boundingBox(),
+      await tasks.filter({ hasText: "log_status" }).boundingBox(),
+    ];
     expect(last.y).toBe(first.y);
     expect(last.x + last.width).toBeLessThan(1280);
   });
