@@ -44,10 +44,8 @@ export const press = (scope, name) => scope.getByRole("button", { name, exact: t
 export const visit = (page, route) => page.evaluate((hash) => (location.hash = hash), route);
 
 /** Waits for an element's text, with each run of white space as one space. */
-export const expectText = (locator) =>
-  expect.poll(async () => (await locator.innerText()).replace(/\s+/g, " "), {
-    timeout: PATIENCE_MS,
-  });
+export const expectText = (locator, timeout = PATIENCE_MS) =>
+  expect.poll(async () => (await locator.innerText()).replace(/\s+/g, " "), { timeout });
 
 export const expectRows = (scope) =>
   expect.poll(async () =>
