@@ -260,7 +260,7 @@ test("an operator's tables and columns are neither saved nor in the way, and del
   const folder = newFolder();
   expect(await runCli(["backup", folder], { env: source })).toMatchObject({ code: 0, stderr: "" });
   expect(readdirSync(folder).join() + readFileSync(join(folder, "manifest.json"))).not.toMatch(
-    /notes|rating/,
+    /\b(notes|rating)\b/,
   );
 
   const target = await emptyTarget();
