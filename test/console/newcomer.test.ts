@@ -11,7 +11,14 @@ import { expectRows, expectText, openConsole, panel, press } from "./support.ts"
 
 const LAST_DAY = "2025-07-07";
 const DAYS = tradingDays("2024-07-08", 260).filter((day) => day <= LAST_DAY);
-const PERIODS = ["2023-12-31", "2024-03-31", "2024-06-30", "2024-09-30", "2024-12-31", "2025-03-31"];
+const PERIODS = [
+  "2023-12-31",
+  "2024-03-31",
+  "2024-06-30",
+  "2024-09-30",
+  "2024-12-31",
+  "2025-03-31",
+];
 const SHARES = 100;
 /** Each costs 10,000 won until the last day, so their PERs are 5, 25 and none. */
 const COMPANIES = [

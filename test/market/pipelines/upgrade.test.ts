@@ -1,28 +1,10 @@
-import { cpSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { drizzle } from "drizzle-orm/node-postgres";
-import { migrate } from "drizzle-orm/node-postgres/migrator";
 import { expect, test } from "vitest";
-import { packagePath } from "../../../src/platform/package.ts";
 import { startApp, startKis } from "../../support/app.ts";
 import { setSeoulClock } from "../../support/clock.ts";
-import { createDatabase, runSql } from "../../support/database.ts";
+import { runSql } from "../../support/database.ts";
 import { barsOf } from "../../support/history.ts";
+import { versionOneDatabase } from "../../support/old-database.ts";
 import { settle } from "../../support/pipelines.ts";
-import { temporaryFolder } from "../../support/process.ts";
-
-/** An empty database of format version 1, which has the first six migrations. */
-async function versionOneDatabase() {
-  const [url, migrationsFolder] = [await createDatabase(), temporaryFolder()];
-  cpSync(packagePath("migrations"), migrationsFolder, { recursive: true });
-  const journalPath = join(migrationsFolder, "meta/_journal.json");
-  const journal = JSON.parse(readFileSync(journalPath, "utf8"));
-  writeFileSync(journalPath, JSON.stringify({ ...journal, entries: journal.entries.slice(0, 6) }));
-  const db = drizzle(url);
-  await migrate(db, { migrationsFolder });
-  await db.$client.end();
-  return url;
-}
 
 test("an upgrade reads frozen after-market closes again, drops their false factor, and fills false coverage", async () => {
   setSeoulClock("2026-12-01 12:00");
