@@ -178,25 +178,34 @@ describeWith("shared", "the tree", () => {
     const server = await startServer([], { env });
     await store(server, treeFiles());
 
-    // One file is stopped between the store and its commit, and another half-way through its upload.
+    // PostgreSQL has the first file's commit, and completes it even though its client is killed.
+    const [committing, placed] = [image("1.1.1.1"), image("1.1.1.2")];
     const blocker = new pg.Client(env.DATABASE_URL);
     await blocker.connect();
     onTestFinished(() => blocker.end());
     await blocker.query("begin; lock table imaging_audit");
-    stow(server, [image()]).catch(() => {});
+    stow(server, [committing]).catch(() => {});
+    const waiters = `select from pg_locks where relation = 'imaging_audit'::regclass and not granted
+      and database = (select oid from pg_database where datname = current_database())`;
+    await expect.poll(async () => (await blocker.query(waiters)).rowCount).toBe(1);
+
+    // The second file is in the store and waits for the next commit. The third is half uploaded.
+    stow(server, [placed]).catch(() => {});
     const upload = request(web(server, "/studies"), {
       method: "POST",
       headers: { "content-type": STOW_TYPE },
     });
     upload.on("error", () => {}).write(Buffer.concat([PART_START, Buffer.alloc(5_000_000)]));
-    await expect.poll(() => fileOf(env, image()) && storedFiles(env).join()).toMatch(/incoming/);
+    const copiesOf = (bytes) => storedFiles(env).filter((path) => path.includes(hashOf(bytes)));
+    await expect.poll(() => copiesOf(placed)).toHaveLength(2);
+    await expect.poll(() => filesIn(join(env.DATA_DIR, "images/incoming"))).toHaveLength(3);
     server.child.kill("SIGKILL");
     await server.exited;
     await blocker.query("rollback");
 
     const app = await startApp(env);
-    expect(await countsOf(app)).toEqual([2, 6, 13, 31]);
-    expect(storedFiles(env)).toHaveLength(31);
+    expect(await countsOf(app)).toEqual([3, 7, 14, 32]);
+    expect(storedFiles(env)).toHaveLength(32);
     const { nodes } = await app.ask("{ studies { nodes { uid } } }");
     const parts = await Promise.all(nodes.map(({ uid }) => partsOf(get(app, `/studies/${uid}`))));
     expect(
@@ -204,6 +213,6 @@ describeWith("shared", "the tree", () => {
         .flat()
         .map(({ content }) => hashOf(content))
         .sort(),
-    ).toEqual(treeFiles().map(hashOf).sort());
+    ).toEqual([...treeFiles(), committing].map(hashOf).sort());
   });
 });
