@@ -38,6 +38,9 @@ export const BACKTEST_SENTENCES: Readonly<Record<string, string>> = {
     "시세가 없는 날에 마지막 종가로 평가한 보유 종목이 있습니다: {list}.",
   "Some bars of {list} have no open, so nothing could be traded on those days.":
     "시가가 없는 날에 매매하지 못한 종목이 있습니다: {list}.",
+  "These left when their bars ended, but were delisted only later: {list}.":
+    "실제 상장폐지일보다 먼저 시세가 끊겨 그날 매도한 것으로 계산한 종목이 있습니다: {list}.",
+  "The missing days may hold a large loss.": "시세가 없는 기간에 큰 손실이 있었을 수 있습니다.",
   "{code} has no bar on {date}, so the benchmark's figures are left out.":
     "{date}의 {code} 지수가 없어 벤치마크 성과를 계산하지 않았습니다.",
   "{code} has no open on {date}, so the benchmark's figures are left out.":

@@ -25,6 +25,8 @@ export interface DataProblems {
   readonly withoutOpen: Set<string>;
   readonly suspectedEvents: StockDay[];
   readonly unconfirmedDelistings: StockDay[];
+  /** Holdings whose bars end before the day on which they were really delisted. */
+  readonly earlyDelistings: StockDay[];
 }
 
 /** Takes a portfolio through the days of a backtest, one at a time. */
@@ -39,6 +41,7 @@ export class Simulation {
     withoutOpen: new Set(),
     suspectedEvents: [],
     unconfirmedDelistings: [],
+    earlyDelistings: [],
   };
   /** The factors and events that are still to come, newest first. */
   readonly #factors: StockRecords["factors"][number][];
@@ -181,8 +184,10 @@ export class Simulation {
     for (const position of delisted.sort(byCode)) {
       const { code } = position;
       this.portfolio.removeDelisted(position, day);
-      const delistedAfter = this.records.stocks.get(code)?.delistedAfter;
-      if (!delistedAfter || delistedAfter > date) {
+      const { delistedAfter, delistedOn } = this.records.stocks.get(code) ?? {};
+      if (delistedOn && delistedOn > date) {
+        this.problems.earlyDelistings.push({ date, code });
+      } else if (!delistedAfter || delistedAfter > date) {
         this.problems.unconfirmedDelistings.push({ date, code });
       }
     }

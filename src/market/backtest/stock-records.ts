@@ -3,6 +3,7 @@ import { and, between, eq, ne, sql } from "drizzle-orm";
 import type { NodePgDatabase } from "drizzle-orm/node-postgres";
 import type { Day } from "../../platform/dates.ts";
 import { adjustmentEvents, barAdjustments, dailyBars } from "../history/tables.ts";
+import { STOCK } from "../stocks/columns.ts";
 import { stocks } from "../stocks/tables.ts";
 import type { MarketName, StockKind } from "../types.ts";
 import type { StockDay } from "./types.ts";
@@ -15,6 +16,8 @@ export interface StockRecord {
   readonly lastBarDate: Day | null;
   /** The last day on which it was seen, if a delisting file or a stock list says that it is gone. */
   readonly delistedAfter: Day | null;
+  /** The first day on which it was not listed, if a delisting file gives it. */
+  readonly delistedOn: Day | null;
 }
 
 export interface StockRecords {
@@ -42,6 +45,7 @@ export async function readStockRecords(
       delistedAfter: sql<Day | null>`case
         when greatest(${stocks.delistedOn}, ${stocks.missingSince}) >= ${stocks.lastSeenOn}
         then ${stocks.lastSeenOn} end`,
+      delistedOn: STOCK.delistedOn,
     })
     .from(stocks)
     .where(eq(stocks.simulated, simulated));

@@ -2,7 +2,9 @@
 import type { Warning } from "../../graphql/context.ts";
 import type { Day } from "../../platform/dates.ts";
 import type { ScreenWarning } from "../screen/coverage.ts";
+import { ADDED_PARTS } from "../screen/definition.ts";
 import type { ScreenFilter } from "../screen/filter.ts";
+import { ScreenInputs } from "../screen/inputs.ts";
 import type { Schedule, TradingDay } from "./schedule.ts";
 import type { DataProblems } from "./simulation.ts";
 import type { StockRecords } from "./stock-records.ts";
@@ -84,12 +86,12 @@ export function survivorWarnings({ days }: Schedule, { stocks }: StockRecords): 
 
 /** Warns if the filter uses what is stored only as it is now. */
 export function filterWarnings(filter: ScreenFilter): Warning[] {
-  const uses = ({ all, any, not, sector, kind }: ScreenFilter): boolean =>
-    Boolean(sector ?? kind) || [...(all ?? []), ...(any ?? []), ...(not ? [not] : [])].some(uses);
+  const { attributes } = new ScreenInputs({ filter }, ADDED_PARTS);
+  if (!attributes.has("sector") && !attributes.has("kind")) return [];
   const message =
     "The filter uses sectors or kinds, which are the last known ones. A stock may have had " +
     "another one on the day of a screen.";
-  return uses(filter) ? [{ code: "LATEST_ATTRIBUTES", message }] : [];
+  return [{ code: "LATEST_ATTRIBUTES", message }];
 }
 
 /** Warns of the problems in the bars of the stocks that were picked or held. */
@@ -135,6 +137,13 @@ export function holdingWarnings(problems: DataProblems): Warning[] {
       dated(problems.unconfirmedDelistings),
       (list) =>
         `These left as delisted because their bars end, and no delisting file confirms it: ${list}.`,
+    ),
+    warning(
+      "ASSUMED_DELISTING",
+      dated(problems.earlyDelistings),
+      (list) =>
+        `These left when their bars ended, but were delisted only later: ${list}. The missing ` +
+        "days may hold a large loss.",
     ),
     warning(
       "NOT_FINAL",

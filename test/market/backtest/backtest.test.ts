@@ -2,12 +2,14 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import pg from "pg";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { storeFiled } from "../../../src/market/financials/store.ts";
 import { indexBars } from "../../../src/market/indices/tables.ts";
 import { recordFacts } from "../../../src/market/stocks/facts.ts";
 import { inTransaction } from "../../../src/platform/database/transaction.ts";
 import { startApp } from "../../support/app.ts";
 import { barsOf, importRows, storeBars, tradingDays } from "../../support/history.ts";
 import { runCli, startCli, temporaryFolder } from "../../support/process.ts";
+import { calendar, report } from "../financials/reports.ts";
 import { backtest, EVERYTHING, errorOf, rank } from "./support.ts";
 
 /** Day 0 is a Friday, so a weekly backtest from day 1 rebalances on days 1, 6 and 11. */
@@ -216,6 +218,11 @@ test("holes, delistings and doubtful history are told apart, and warned of", asy
   expect(warningsOf(gone)).toEqual([
     expect.stringMatching(/^ASSUMED_DELISTING: .*100020 on 2025-03-12/),
   ]);
+  // A later delisting does not confirm it: the days of its liquidation trading may be missing.
+  await addFacts(app, [{ code: "100020", asOf: DAYS[28], delistedOn: DAYS[20] }]);
+  expect(warningsOf(await run(["100020"], { to: DAYS[7] }))).toEqual([
+    expect.stringMatching(/^ASSUMED_DELISTING: .*delisted only later: 100020 on 2025-03-12/),
+  ]);
   await addFacts(app, [{ code: "100020", asOf: DAYS[29], delistedOn: DAYS[3] }]);
   expect(await run(["100020"], { to: DAYS[7], slippagePercent: 1 })).toEqual({
     ...gone,
@@ -265,6 +272,11 @@ test("holes, delistings and doubtful history are told apart, and warned of", asy
     expect.stringMatching(/^MISSING_VALUES: The screen of 2025-03-07 and 6 more.*ROC_20/),
     expect.stringMatching(/^LATEST_ATTRIBUTES/),
   ]);
+  const among = { kinds: ["COMMON"] };
+  const where = { metric: "CLOSE", op: "LT", value: 50, percentile: true, among };
+  expect(warningsOf(await run(["100010"], { filter: { where }, to: DAYS[7] }))).toContainEqual(
+    expect.stringMatching(/^LATEST_ATTRIBUTES/),
+  );
 
   const suspected = await run(["100040"], { to: DAYS[7] });
   expect(suspected.returnPercent).toBe(-80);
@@ -371,6 +383,66 @@ test("pages come from one result, and a backtest stops when its client goes away
   );
   expect(outcomes.map(({ reason }) => reason?.code)).toEqual(flat("CANCELLED", 18));
   expect(backtests.unfinishedCount).toBe(0);
+});
+
+test("a backtest lets the event loop run between its days", async () => {
+  const app = await startWithSeesaw();
+  // Each day seems to take 100 ms, however fast the machine is.
+  const realNow = performance.now.bind(performance);
+  const steps = { Screening: [], Trading: [] };
+  const clock = vi
+    .spyOn(performance, "now")
+    .mockImplementation(() => realNow() + 100 * Object.values(steps).flat().length);
+  let turn = 0;
+  let immediate = setImmediate(function countTurn() {
+    turn++;
+    immediate = setImmediate(countTurn);
+  });
+  onTestFinished(() => {
+    clearImmediate(immediate);
+    clock.mockRestore();
+  });
+
+  await app.market.backtests.run(SEESAW, {
+    onProgress: (label) => steps[label.split(" ")[0]].push(turn),
+  });
+  // Each of the nine days is screened, and then traded, in its own turn of the loop.
+  expect([new Set(steps.Screening).size, new Set(steps.Trading).size]).toEqual([9, 9]);
+});
+
+test("a backtest sees a statement only after it was filed, and warns of estimated dates", async () => {
+  const app = await startApp();
+  const codes = ["900010", "900020"];
+  await storeBars(
+    app,
+    codes.flatMap((code) => stock(code, flat(1000, 30))).map((bar) => ({ ...bar, marketCap: 1e9 })),
+  );
+  const file = (code, profit, options) => {
+    const amounts = { revenue: 2e9, netProfit: profit, ownersProfit: profit };
+    const reports = [report(code, "2024-12-31", amounts, options)];
+    return storeFiled(app.platform.db, calendar, { reports });
+  };
+  const lowestPer = { rankBy: [rank("PER", "ASC")], hold: 1, rebalance: "DAY" };
+  const run = (to) => backtest(app, holding(codes, { ...lowestPer, to }));
+  await file("900010", 1e8, { filedOn: DAYS[1] });
+  const earlier = await run(DAYS[6]);
+
+  // It counts from day 6, so it is in that day's screen, and is bought on day 7.
+  await file("900020", 2e8, { filedOn: DAYS[5] });
+  expect(await run(DAYS[6])).toMatchObject({ trades: earlier.trades, equity: earlier.equity });
+  const later = await run(DAYS[9]);
+  expect(tradesOf(later)).toEqual([
+    "3 900010 BUY 1000 1000",
+    "7 900010 SELL 1000 1000",
+    "7 900020 BUY 998 1000",
+  ]);
+  const estimated = expect.stringMatching(/^ESTIMATED_FILING_DATE/);
+  expect(warningsOf(later)).not.toContainEqual(estimated);
+
+  // A bulk file has no filing date.
+  await storeBars(app, stock("900030", flat(1000, 30)));
+  await file("900030", 1e8, { source: "DART_BULK", filedOn: "2026-01-17" });
+  expect(warningsOf(await run(DAYS[29]))).toContainEqual(estimated);
 });
 
 test("the command prints a summary, writes the trades, and stops on Ctrl-C", async () => {

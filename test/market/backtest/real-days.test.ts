@@ -27,6 +27,13 @@ const STRATEGIES = {
     slippagePercent: 0.25,
   },
   "momentum, weekly": { rankBy: [rank("ROC_5", "DESC")], hold: 50, rebalance: "WEEK" },
+  "momentum in the smallest 20%, weekly": {
+    filter: { where: { metric: "MARKET_CAP", op: "LTE", value: 20, percentile: true } },
+    matches: ({ capPercentile }) => capPercentile <= 20,
+    rankBy: [rank("ROC_5", "DESC"), rank("MARKET_CAP", "ASC")],
+    hold: 20,
+    rebalance: "WEEK",
+  },
   "momentum, daily": { rankBy: [rank("CHANGE_PERCENT", "DESC")], hold: 30, rebalance: "DAY" },
   "losers, daily": { rankBy: [rank("CHANGE_PERCENT", "ASC")], hold: 20, rebalance: "DAY" },
   "small and liquid, weekly": {

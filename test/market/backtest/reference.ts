@@ -58,7 +58,24 @@ export function marketOf(rows) {
     latest.set(row.code, full);
     days.set(row.date, (days.get(row.date) ?? new Map()).set(row.code, full));
   }
+  for (const day of days.values()) {
+    const placeOf = places(
+      [...day.values()].map((row) => row.MARKET_CAP),
+      "ASC",
+    );
+    for (const row of day.values()) {
+      row.capPercentile = (100 * placeOf(row.MARKET_CAP)) / (day.size - 1);
+    }
+  }
   return days;
+}
+
+/** Returns a function that gives a value's place, from 0. Equal values share their average. */
+function places(values, direction) {
+  const sorted = values.toSorted((a, b) => (direction === "ASC" ? a - b : b - a));
+  const last = new Map(sorted.map((value, index) => [value, index]));
+  const first = new Map(sorted.map((value, index) => [value, index]).reverse());
+  return (value) => (first.get(value) + last.get(value)) / 2;
 }
 
 function pick(rows, { matches = () => true, rankBy, hold }) {
@@ -67,13 +84,12 @@ function pick(rows, { matches = () => true, rankBy, hold }) {
   );
   const sums = new Map(ranked.map(({ code }) => [code, 0]));
   for (const { metric, direction, weight } of rankBy) {
-    const values = ranked.map((row) => row[metric]);
-    values.sort((a, b) => (direction === "ASC" ? a - b : b - a));
-    const lastPlaces = new Map(values.map((value, index) => [value, index]));
-    const firstPlaces = new Map(values.map((value, index) => [value, index]).reverse());
+    const placeOf = places(
+      ranked.map((row) => row[metric]),
+      direction,
+    );
     for (const { code, [metric]: value } of ranked) {
-      const place = (firstPlaces.get(value) + lastPlaces.get(value)) / 2;
-      sums.set(code, sums.get(code) + weight * place);
+      sums.set(code, sums.get(code) + weight * placeOf(value));
     }
   }
   return [...sums.keys()]
