@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { importFiles } from "../../src/market/import/import.ts";
 import { findInputs } from "../../src/market/import/reader.ts";
 import { readListing } from "../../src/market/sources/krx/rows.ts";
+import { koreanReadingOf } from "../../src/market/stocks/korean-reading.ts";
 import { startApp, startKisApp } from "../support/app.ts";
 import { codesOf } from "../support/clients.ts";
 import { temporaryFolder } from "../support/process.ts";
@@ -21,7 +22,7 @@ const STOCKS = [
   ["900035", "새솔전자우", "새솔전자1우선주", "Saesol Electronics(1P)", 90],
   ["900040", "한들차", "한들자동차보통주", "HandeulMotor", 50],
   ["900050", "한들모바스", "한들모바스보통주", "HandeulMobas", 70],
-  ["900060", "QZ새솔", "큐지새솔", "QZ Pine", 300],
+  ["900060", "QZ새솔", "QZ새솔보통주", "QZ Pine", 300],
   ["900070", "닭과콩", "닭과콩", "D&K", 2],
 ];
 
@@ -72,6 +73,11 @@ test("a search finds what a Korean keyboard types, the exact match and then the 
     "saesol electronics co": ["새솔전자"],
     ｑｚ: ["QZ새솔"],
     "d&k": ["닭과콩"],
+    큐제트새솔: ["QZ새솔"],
+    큐젵: ["QZ새솔"],
+    "(주)한들자동차": ["한들차"],
+    gksemfck: ["한들차"],
+    kkkk: [],
     보통주: [],
     A900040: ["한들차"],
     "900040.KS": ["한들차"],
@@ -117,4 +123,15 @@ test("KRX's listing gives the full and the English name", () => {
     fullName: "한들자동차보통주",
     englishName: "HandeulMotor",
   });
+});
+
+test.each([
+  ["LG전자", "엘지전자"],
+  ["KT&G", "케이티앤지"],
+  ["NAVER", "네이버"],
+  ["S-Oil우", "에쓰오일우"],
+  ["SIMPAC", undefined],
+  ["새솔", undefined],
+])("%s is read as %s", (name, reading) => {
+  expect(koreanReadingOf(name)).toBe(reading);
 });

@@ -1,5 +1,7 @@
+import { convertQwertyToHangul } from "es-hangul";
 import { mapInSlices } from "../../platform/async.ts";
 import type { Stock } from "../types.ts";
+import { koreanReadingOf } from "./korean-reading.ts";
 import { type Letter, lettersOf, matchName, normalizeName } from "./name-match.ts";
 
 export interface SearchableStock {
@@ -12,18 +14,20 @@ export interface SearchableStock {
 /** How well a stock matches. The best comes first. */
 const RANK = { exact: 0, exactOtherName: 1, exactDelisted: 2, good: 3, weak: 4 } as const;
 
-/** What a registered name has beside the company's name. Nobody types it. */
+/** The legal form and the share class in a registered name. People seldom type them. */
 const KOREAN_EXTRAS = /\(주\)|㈜|주식회사|보통주$/g;
 const ENGLISH_EXTRAS = /([ ,.]+(co|ltd|inc|corp|corporation|company|limited))+\.?$/i;
 /** A code as brokers and Yahoo write it: `A005930` or `005930.KS`. */
 const DECORATED_CODE = /^a(?=\d)|(?<=^a?\d\w{5})k[sq]$/g;
+/** Shorter text is more likely an abbreviation than Korean typed in English mode. */
+const QWERTY_WORD = /^[a-z]{4,}$/i;
 
 interface Entry {
   readonly stock: Stock;
   readonly isListed: boolean;
   /** The code, the short name and the ISIN, normalized. */
   readonly keys: readonly string[];
-  /** The full and the English name, normalized, with and without their extras. */
+  /** The full name, the English name and the Korean reading, normalized, in all their forms. */
   readonly otherKeys: readonly string[];
   readonly code: string;
   readonly name: readonly Letter[];
@@ -47,7 +51,16 @@ export class SearchIndex {
 
   /** Exact matches come first. A delisted stock is found only by an exact match. */
   find(typed: string, limit: number): Stock[] {
-    const text = normalizeName(typed);
+    // The text may be pasted from a disclosure, or typed with the keyboard left in English mode.
+    const attempts = new Set([typed, typed.replace(KOREAN_EXTRAS, ""), retypeInHangul(typed)]);
+    for (const text of attempts) {
+      const found = this.#findText(normalizeName(text), limit);
+      if (found.length > 0) return found;
+    }
+    return [];
+  }
+
+  #findText(text: string, limit: number): Stock[] {
     if (text === "") return [];
     const query = { text, code: text.replace(DECORATED_CODE, ""), letters: lettersOf(text) };
     const byRank = Object.values(RANK).map((): Stock[] => []);
@@ -59,12 +72,25 @@ export class SearchIndex {
   }
 }
 
+/** What the same keys give in Korean mode: 삼성 for `tkatjd`. Other text is returned unchanged. */
+function retypeInHangul(typed: string): string {
+  const keys = typed.replaceAll(" ", "");
+  if (!QWERTY_WORD.test(keys)) return typed;
+  try {
+    return convertQwertyToHangul(keys);
+  } catch {
+    // es-hangul throws for keys that cannot form syllables, such as two vowels at the start.
+    return typed;
+  }
+}
+
 function entryOf({ stock, isListed, fullName, englishName }: SearchableStock): Entry {
   const code = stock.code.toLowerCase();
   const name = normalizeName(stock.name ?? "");
   const otherNames = [
     fullName?.replace(KOREAN_EXTRAS, ""),
     englishName?.replace(ENGLISH_EXTRAS, ""),
+    koreanReadingOf(stock.name ?? ""),
   ].flatMap((text) => (text ? normalizeName(text) : []));
   const asRegistered = [fullName, englishName].flatMap((text) => (text ? normalizeName(text) : []));
   return {
@@ -94,7 +120,7 @@ function rankOf(entry: Entry, { text, code, letters }: Query): number | undefine
     if (match?.isAtStart) return RANK.good;
     isWeak ||= match !== undefined;
   }
-  // Someone may have typed on into the extras, as in "Samsung Electronics Co".
+  // The text may include a part of the legal form, as in "Samsung Electronics Co".
   isWeak ||= entry.otherKeys.some((key) => key.startsWith(text));
   return isWeak ? RANK.weak : undefined;
 }
