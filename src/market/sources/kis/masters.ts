@@ -1,6 +1,7 @@
-import { unzipSync } from "fflate";
+import { buffer } from "node:stream/consumers";
 import iconv from "iconv-lite";
 import { fromCompactDay } from "../../../platform/dates.ts";
+import { ZipReader } from "../../../platform/files/zip.ts";
 import { STOCK_CODE, type StockKind } from "../../types.ts";
 import type { ListedStock } from "../source.ts";
 import { type KisError, unreadable } from "./errors.ts";
@@ -49,28 +50,29 @@ const KINDS: Readonly<Record<string, StockKind>> = {
 
 /** Downloads and parses KIS's master files, which list every KOSPI and KOSDAQ security. */
 export async function fetchMasters(http: KisHttp, folderUrl: string): Promise<ListedStock[]> {
-  const download = (file: string): Promise<Buffer> => http.download(`${folderUrl}/${file}`);
-  const [sectorZip, kospi, kosdaq] = await Promise.all([
+  const download = async (file: string): Promise<Buffer[]> =>
+    linesOf(await http.download(`${folderUrl}/${file}`), file);
+  const [sectorLines, kospi, kosdaq] = await Promise.all([
     download(SECTOR_FILE),
     download(LAYOUTS.KOSPI.file),
     download(LAYOUTS.KOSDAQ.file),
   ]);
-  const sectors = readSectors(sectorZip);
+  const sectors = readSectors(sectorLines);
   return [...readMaster(kospi, "KOSPI", sectors), ...readMaster(kosdaq, "KOSDAQ", sectors)];
 }
 
-function readSectors(zip: Buffer): Map<string, string> {
-  return new Map(linesOf(zip, SECTOR_FILE).map((line) => [field(line, 1, 4), field(line, 5, 40)]));
+function readSectors(lines: readonly Buffer[]): Map<string, string> {
+  return new Map(lines.map((line) => [field(line, 1, 4), field(line, 5, 40)]));
 }
 
 /** Leaves out the funds and warrants that have nine-character codes. */
 function readMaster(
-  zip: Buffer,
+  lines: readonly Buffer[],
   market: keyof typeof LAYOUTS,
   sectors: ReadonlyMap<string, string>,
 ): ListedStock[] {
   const layout = LAYOUTS[market];
-  return linesOf(zip, layout.file).flatMap((line, index) => {
+  return lines.flatMap((line, index) => {
     const layoutError = (): KisError =>
       unreadable(`line ${index + 1} of ${layout.file} does not have the known layout`);
     if (line.length < layout.length) throw layoutError();
@@ -106,20 +108,22 @@ function field(line: Buffer, offset: number, length: number): string {
   return iconv.decode(line.subarray(offset, offset + length), "cp949").trim();
 }
 
-function linesOf(zip: Buffer, name: string): Buffer[] {
-  let content: Uint8Array | undefined;
+async function unzip(zip: Buffer): Promise<Buffer> {
+  const reader = await ZipReader.open(zip);
   try {
-    [content] = Object.values(
-      unzipSync(zip, { filter: ({ originalSize }) => originalSize <= MAX_UNZIPPED_BYTES }),
-    );
-  } catch {
-    throw unreadable(`${name} is not a whole zip file`);
+    const member = (await reader.members()).find(({ size }) => size <= MAX_UNZIPPED_BYTES);
+    return member ? await buffer(member.open()) : Buffer.alloc(0);
+  } finally {
+    reader.close();
   }
+}
+
+async function linesOf(zip: Buffer, name: string): Promise<Buffer[]> {
+  const content = await unzip(zip).catch(() => {
+    throw unreadable(`${name} is not a whole zip file`);
+  });
   // Latin-1 maps each byte to one character and back.
-  const lines = Buffer.from(content ?? [])
-    .toString("latin1")
-    .split(/\r?\n/)
-    .filter(Boolean);
+  const lines = content.toString("latin1").split(/\r?\n/).filter(Boolean);
   if (lines.length === 0) throw unreadable(`${name} is empty`);
   return lines.map((line) => Buffer.from(line, "latin1"));
 }
