@@ -1,4 +1,4 @@
-// The checks of `tickscan doctor` for settings that were written but have no effect.
+// Finds settings that were written but have no effect, for `doctor` and the server's banner.
 import { readdirSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { withEnvFile } from "../platform/env-file.ts";
@@ -29,9 +29,26 @@ const OTHER_NAMES: Readonly<Record<string, string>> = {
   OPENDARTKEY: "DART_API_KEY",
   OPENDARTAPIKEY: "DART_API_KEY",
   CRTFCKEY: "DART_API_KEY",
+  DBURL: "DATABASE_URL",
+  POSTGRESURL: "DATABASE_URL",
+  CORSORIGIN: "ALLOWED_ORIGINS",
+  CORSORIGINS: "ALLOWED_ORIGINS",
 };
 /** In a shorter name, one different letter usually means another word and not a typo. */
 const MIN_LENGTH_FOR_TYPOS = 8;
+
+/** Returns a sentence for each problem that the two checks below would report. */
+export function findIgnoredSettings(): string[] {
+  return [checkEnvFile, checkSettingNames].flatMap((check) => {
+    try {
+      check();
+      return [];
+    } catch (error) {
+      // A folder that cannot be listed must not stop a server.
+      return error instanceof SetupError ? [error.message] : [];
+    }
+  });
+}
 
 /** Says which file was read. Throws if the only settings file has a wrong name. */
 export function checkEnvFile(): string {

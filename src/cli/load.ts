@@ -24,7 +24,8 @@ export function load(options: LoadOptions): Promise<void> {
     const mayStart = running || options.yes || (await confirm());
     if (!mayStart) return true;
     console.log("Ctrl-C stops the load, and the same command continues it.");
-    return reporter.run((await historyLoad.start(from)).run.id);
+    const { run, started } = await historyLoad.start(from);
+    return reporter.run(run.id, { isResumed: !started });
   });
 }
 
@@ -44,7 +45,7 @@ function describePlan(plan: LoadPlan): string {
   if (source === "KIS") {
     lines.push(
       "KIS has no delisted stocks and no old market caps. They will be missing, so backtests will look",
-      "better than the truth, and past days will have no PER. With KRX_API_KEY, both are loaded.",
+      "better than they should, and past days will have no PER. With KRX_API_KEY, both are loaded.",
     );
   }
   if (statementDays !== null) {

@@ -33,7 +33,7 @@ export async function withRunReporter(
     } catch (error) {
       if (stop.signal.aborted) {
         throw new SetupError(
-          "Stopped. A server, a worker or the same command takes the run up again.",
+          "Stopped. To continue the run, repeat this command, or start a server or a worker.",
         );
       }
       throw error instanceof PublicError ? new SetupError(error.message) : error;
@@ -79,7 +79,8 @@ class RunReporter {
     }
   }
 
-  async run(id: number): Promise<boolean> {
+  /** With `isResumed`, the progress that was logged before this call is not printed again. */
+  async run(id: number, { isResumed = false } = {}): Promise<boolean> {
     const { records } = this.jobs;
     const announced = new Set<string>();
     let lastLineId = 0;
@@ -87,8 +88,11 @@ class RunReporter {
     for (; ; await this.#pause()) {
       run = (await records.runs([id]))[0] as Run;
       const [tasks = []] = await records.tasks([id]);
-      for (const line of await records.logPage(tasks).fetch({ ...ALL, after: lastLineId })) {
-        console.log(printable(`  ${line.task}: ${line.message}`));
+      const lines = await records.logPage(tasks).fetch({ ...ALL, after: lastLineId });
+      const areOld = isResumed && lastLineId === 0;
+      for (const line of lines) {
+        const isOldProgress = areOld && line.level === "INFO" && line !== lines.at(-1);
+        if (!isOldProgress) console.log(printable(`  ${line.task}: ${line.message}`));
         lastLineId = line.id;
       }
       for (const { name, status, job } of tasks) {

@@ -1,8 +1,10 @@
 import { withLifetime } from "../platform/lifetime.ts";
 import { Logging } from "../platform/logging/log.ts";
 import { VERSION } from "../platform/package.ts";
+import { printable } from "../platform/printable.ts";
 import { platformSettings, readSettings } from "../platform/settings.ts";
 import { type Application, startApplication } from "./application.ts";
+import { findIgnoredSettings } from "./doctor-settings.ts";
 import { type CommonOptions, environmentWith } from "./options.ts";
 import { exitSoon, nextStopSignal } from "./signals.ts";
 
@@ -40,6 +42,7 @@ function banner({ url, exampleQuery, keyless, market }: Application, database: s
     `  Data source: ${market?.source.description ?? "none (the market module is off)"}`,
     `  Database:    ${database}`,
     `  Access:      ${keyless ? "no key needed, from this machine only" : "an API key is required"}`,
+    ...findIgnoredSettings().map((problem) => `  Warning:     ${printable(problem)}`),
     "",
     "To try the API:",
     `  curl ${url} -H 'content-type: application/json'${authorization} -d '${JSON.stringify({ query: exampleQuery })}'`,

@@ -4,6 +4,7 @@ import { definePrivateTag, type PrivateAttribute } from "../dicom/dictionary/pri
 import type { EnqueueOptions, Job, Pipeline } from "../jobs/user/definitions.ts";
 import { toDefinition } from "../jobs/user/load.ts";
 import { transact } from "../platform/database/transaction.ts";
+import { SetupError } from "../platform/errors.ts";
 import { Lifetime } from "../platform/lifetime.ts";
 import { Logging } from "../platform/logging/log.ts";
 import { logSettings } from "../platform/logging/settings.ts";
@@ -48,7 +49,9 @@ export interface Server {
  * Does what `tickscan serve` does, but leaves signals and uncaught errors to the calling program.
  */
 export async function startServer(options: ServerOptions = {}): Promise<Server> {
-  const { settings = {}, pipelines = [], jobs = [], log, privateTags = [] } = options;
+  const { settings = {}, pipelines = [], jobs = [], log, privateTags = [], ...others } = options;
+  const [unknown] = Object.keys(others);
+  if (unknown) throw new SetupError(`startServer has no option ${unknown}. See docs/jobs.md.`);
   requireKnownSettings(Object.keys(settings));
   const environment = environmentWith(
     Object.fromEntries(Object.entries(settings).map(([name, value]) => [name, value?.toString()])),

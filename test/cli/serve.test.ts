@@ -26,7 +26,8 @@ test("the first start prints a query that works, and Ctrl-C stops everything", a
     process.platform === "linux" ? "자료 ".repeat(20) : "",
     "data",
   );
-  const server = await startServer(["--data-dir", dataDir]);
+  const server = await startServer(["--data-dir", dataDir], { env: { KIS_APPKEY: "key" } });
+  expect(server.output.stdout).toMatch(/Warning: +KIS_APPKEY is not a setting/);
   expect(server.output.stdout).toContain("Data source: simulated");
   const [, body] = /-d '(.+)'/.exec(server.output.stdout);
   expect((await post(server.url, body)).body.data.quote.source).toBe("SIMULATED");
