@@ -46,7 +46,13 @@ export class SetupError extends Error {
 }
 
 export function toError(thrown: unknown): Error {
-  return thrown instanceof Error ? thrown : new Error(String(thrown));
+  if (thrown instanceof Error) return thrown;
+  if (typeof thrown !== "object" || thrown === null) return new Error(String(thrown));
+  // The object's other fields are left out, because they may hold secrets.
+  const message = "message" in thrown ? thrown.message : undefined;
+  return new Error(
+    typeof message === "string" ? message : "An object without a message was thrown.",
+  );
 }
 
 /** The `code` that Node, pg and undici put on their errors. */

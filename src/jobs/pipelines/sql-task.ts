@@ -5,7 +5,7 @@ import { describeDatabaseFailure, isStatementError } from "../../platform/databa
 import type { Day } from "../../platform/dates.ts";
 import { asDiskFull } from "../../platform/errors.ts";
 import { JobFailure } from "../queue/failure.ts";
-import { castDateParameter } from "./date-parameter.ts";
+import { castDateParameter } from "./sql-text.ts";
 
 const QUERY_CANCELED = "57014";
 

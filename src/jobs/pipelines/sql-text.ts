@@ -1,3 +1,5 @@
+// Reads the SQL of a task, as far as is needed to tell code from strings and comments.
+
 /** Matches `$1`, and each piece of SQL in which `$1` is only text. */
 const TOKEN = new RegExp(
   [
@@ -19,4 +21,18 @@ const TOKEN = new RegExp(
 export function castDateParameter(sql: string): { text: string; usesDate: boolean } {
   const text = sql.replace(TOKEN, (token) => (token === "$1" ? "($1::date)" : token));
   return { text, usesDate: text !== sql };
+}
+
+const STRING_OR_COMMENT = /^(--|\/\*|[eE]?'|"|\$\D)/;
+/** The body of a function in standard SQL. It has semicolons, and its `END` is not a commit. */
+const ATOMIC_BODY = /\bbegin\s+atomic\b.*?;\s*end\b/gis;
+const TRANSACTION_END =
+  /(?:^|;)\s*(commit|end|abort|rollback(?!(?:\s+(?:work|transaction))?\s+to\b))\b/i;
+
+/** Returns the first command that would end the transaction, such as `COMMIT`. */
+export function findTransactionEnd(sql: string): string | undefined {
+  const code = sql
+    .replace(TOKEN, (token) => (STRING_OR_COMMENT.test(token) ? " " : token))
+    .replace(ATOMIC_BODY, " ");
+  return TRANSACTION_END.exec(code)?.[1]?.toUpperCase();
 }

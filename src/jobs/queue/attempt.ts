@@ -20,7 +20,7 @@ const WORKER = `${hostname()}:${process.pid}`;
 /** The abort reason when this worker shuts down. */
 export const INTERRUPTED = new JobFailure(
   "INTERRUPTED",
-  "The worker was stopped; another will go on.",
+  "The worker was stopped. Another worker will run the job again.",
 );
 /** The abort reason when this attempt no longer owns its job. */
 export const JOB_LOST = new JobFailure(

@@ -3,6 +3,7 @@ import { type Access, withImpliedScopes } from "../../graphql/access.ts";
 import type { Warning } from "../../graphql/context.ts";
 import { JobFailure } from "../queue/failure.ts";
 import type { Job, Pipeline, TaskContext } from "./definitions.ts";
+import { toStrictJson } from "./strict-json.ts";
 
 /** Runs a query or a mutation in this process, within the same limits as a request. */
 export type Execute = (
@@ -39,12 +40,17 @@ export function queryFor(
   return async (document, variables = {}) => {
     signal.throwIfAborted();
     // Variables and results pass through JSON, so that values are the same as over HTTP.
-    const params = { query: String(document), variables: JSON.parse(JSON.stringify(variables)) };
+    const params = {
+      query: String(document),
+      variables: JSON.parse(toStrictJson(variables, "the variables")),
+    };
     const { data, errors = [], extensions } = await execute(params, access, signal);
     for (const { code, message } of extensions?.warnings ?? []) log(`${message} (${code})`, "WARN");
     const [error] = errors;
     if (!error) return JSON.parse(JSON.stringify(data));
     const code = String(error.extensions.code);
-    throw new JobFailure(code, error.message, !NON_RETRYABLE_CODES.has(code));
+    const hint =
+      code === "FORBIDDEN" ? ` ${name} has only the scopes of its subject, ${subject}.` : "";
+    throw new JobFailure(code, error.message + hint, !NON_RETRYABLE_CODES.has(code));
   };
 }

@@ -11,6 +11,7 @@ import { runCommand } from "./command.ts";
 import type { EnqueueOptions, Job, Pipeline, Task, TaskContext } from "./definitions.ts";
 import type { Definition } from "./load.ts";
 import { type Execute, queryFor } from "./query.ts";
+import { toStrictJson } from "./strict-json.ts";
 import { assertEnqueueOptions } from "./validate.ts";
 
 export interface UserJobsOptions {
@@ -72,7 +73,7 @@ export class UserJobs {
       throw new JobFailure("UNKNOWN_JOB", message, false);
     }
     assertEnqueueOptions(options);
-    const json = JSON.stringify(payload);
+    const json = toStrictJson(payload, "the payload");
     return (tx) => this.engine.queue.enqueue(tx, queued, { json }, options);
   }
 
@@ -100,7 +101,7 @@ export class UserJobs {
    * cycle that does not include the first pipeline is reported by a later call.
    */
   #checkAfter(path: readonly [string, ...string[]], origin: string): void {
-    const { pipelines } = this.engine.runner;
+    const { pipelines, reservedNames } = this.engine.runner;
     const [first] = path;
     for (const earlier of pipelines.get(path.at(-1) ?? first)?.after ?? []) {
       if (earlier === first) {
@@ -108,8 +109,11 @@ export class UserJobs {
       }
       if (path.length === 1 && !pipelines.has(earlier)) {
         const known = [...pipelines.keys()].join(", ");
+        const problem = reservedNames.has(earlier)
+          ? "needs a source's key that is not set"
+          : "is not a pipeline";
         throw new SetupError(
-          `${origin}: ${first} comes after ${earlier}, which is no pipeline. There are: ${known}.`,
+          `${origin}: ${first} comes after ${earlier}, which ${problem}. The pipelines are: ${known}.`,
         );
       }
       if (!path.includes(earlier)) this.#checkAfter([...path, earlier], origin);

@@ -3,6 +3,7 @@ import { MODULE_NAMES } from "../../graphql/access.ts";
 import { DAY_MS } from "../../platform/dates.ts";
 import { describeError } from "../../platform/errors.ts";
 import { orderTasks } from "../pipelines/pipeline.ts";
+import { findTransactionEnd } from "../pipelines/sql-text.ts";
 import { checkTiming } from "../scheduler.ts";
 import type { EnqueueOptions, Job, Pipeline } from "./definitions.ts";
 
@@ -35,13 +36,22 @@ const exactlyOneOf = (...keys: string[]) =>
     `needs exactly one of: ${keys.join(", ")}`,
   );
 
+/** After its own `COMMIT`, SQL that fails or is interrupted would take effect a second time. */
+const sql = z
+  .string()
+  .min(1)
+  .refine((text) => !findTransactionEnd(text), {
+    error: ({ input }) =>
+      `must not have ${findTransactionEnd(String(input))}, because it already runs in a transaction`,
+  });
+
 const task = z
   .strictObject({
     ...limits,
     description: z.string().optional(),
     after: z.array(z.string()).optional(),
     run: callback.optional(),
-    sql: z.string().min(1).optional(),
+    sql: sql.optional(),
     command: z
       .array(z.string(), 'must be a list, such as ["cp", "a", "b"], since no shell splits it')
       .refine(([program]) => Boolean(program), "must begin with a program")

@@ -82,7 +82,7 @@ test("a taken name, an unknown pipeline in `after` and a cycle of pipelines stop
     /1.mjs.*taken by .*0.mjs/,
   );
   await expect(start(after("a", "typo"))).rejects.toThrow(
-    /0.mjs.*after typo, which is no pipeline/,
+    /0.mjs.*after typo, which is not a pipeline/,
   );
   await expect(start(after("a", "b"), after("b", "c"), after("c", "b"))).rejects.toThrow(
     /1.mjs.*b → c → b/,
