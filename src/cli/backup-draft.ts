@@ -80,7 +80,7 @@ async function isAbandoned(path: string): Promise<boolean> {
     const names = await readdir(path);
     return idleMs > DAY_MS && names.every((name) => name === "images" || name.endsWith(".copy.gz"));
   }
-  // In a container, each run may get the same pid as the previous run.
+  // In a container, a new process may get the same pid as an earlier one.
   const pid = Number(owner.pid);
   const hasEnded = owner.host === HOST && (pid === process.pid || !processExists(pid));
   return hasEnded || idleMs > HOUR_MS;

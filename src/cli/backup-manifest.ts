@@ -1,3 +1,4 @@
+// Reads and writes `manifest.json`, the list of a backup's contents.
 import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
@@ -10,8 +11,8 @@ import { VERSION } from "../platform/package.ts";
 
 const MANIFEST = "manifest.json";
 /**
- * The number of migrations in the release that wrote format 1. The count in its manifests also
- * included other applications' migrations.
+ * The number of migrations in the release that wrote format 1. The count in that release's
+ * manifests also included other applications' migrations.
  */
 const FORMAT_1_MIGRATIONS = 6;
 

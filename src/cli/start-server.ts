@@ -84,7 +84,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
       },
     };
   } catch (error) {
-    // The cause of the failed start matters more than a failure in cleaning up.
+    // An error during cleanup is ignored, so that it does not hide why the start failed.
     await lifetime.close().catch(() => {});
     throw error;
   }

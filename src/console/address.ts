@@ -11,7 +11,7 @@ function subscribe(onChange: () => void): () => void {
 
 const currentUrl = (): URL => new URL(`/${location.hash.replace(/^#?\/*/, "")}`, "http://console");
 
-/** With `replace`, the browser's Back button skips the address that is left. */
+/** With `replace`, the new address replaces the current one in the browser's history. */
 function navigate(to: string, { replace = false }: { replace?: boolean } = {}): void {
   history[replace ? "replaceState" : "pushState"](null, "", `#${to}`);
   dispatchEvent(new HashChangeEvent("hashchange"));

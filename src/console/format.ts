@@ -32,7 +32,7 @@ export function amount(won: Numeric): string {
   if (won == null || currentLanguage() === "en") return compact(won);
   const size = Math.abs(Number(won));
   if (size < EOK) return number(Math.round(Number(won)));
-  // Brokers' screens leave out the 만 once there are three digits of 억.
+  // Like brokers' screens, omit the 만 part for amounts of 100억 or more.
   const step = size < 100 * EOK ? MAN : EOK;
   const rounded = Math.round(size / step) * step;
   const groups = [

@@ -58,7 +58,7 @@ function parseKorean(text: string): number | undefined {
     for (const [place, placeExponent] of PLACE_EXPONENTS.entries()) {
       const digits = places[place];
       if (digits === undefined) continue;
-      // 천억 is one 천억.
+      // A unit without a digit means one: 천억 is 1천억.
       terms.push({ digits: digits || "1", exponent: groupExponent + placeExponent });
     }
   }

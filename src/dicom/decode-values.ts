@@ -19,7 +19,7 @@ const SPACE = 0x20;
 export function trim(text: string, vr: VrInfo): string {
   let start = 0;
   let end = text.length;
-  // Of all characters, only a space and a NUL give SPACE here.
+  // The bit mask turns a NUL into a space, and no other character.
   while (end > 0 && (text.charCodeAt(end - 1) | SPACE) === SPACE) end--;
   if (!vr.keepsLeadingSpaces) while (start < end && text.charCodeAt(start) === SPACE) start++;
   return text.slice(start, end);

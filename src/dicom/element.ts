@@ -251,7 +251,7 @@ const joinIfSeveral = (parts: Buffer[]): Buffer =>
 
 export interface Sequence {
   readonly items: Dataset[];
-  /** Read with an undefined length, and to be written so. */
+  /** True if it was read with an undefined length, and must be written in the same way. */
   readonly delimited: boolean;
 }
 

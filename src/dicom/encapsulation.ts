@@ -1,3 +1,4 @@
+// Compressed pixel data is "encapsulated": it is stored as a list of items, called fragments.
 import type { Range } from "./disk.ts";
 
 /** A fragment's payload, counted from the start of the element's value. */

@@ -1,3 +1,4 @@
+// The entry point of `tickscan/dicom`. Every export is public API.
 export { Dataset, type Input, type Key } from "./dataset.ts";
 export type { PersonName } from "./decode-values.ts";
 export { definePrivateTag, type PrivateAttribute } from "./dictionary/private.ts";

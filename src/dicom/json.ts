@@ -1,3 +1,4 @@
+// Converts data sets to and from DICOM JSON.
 import { constants } from "node:buffer";
 import { asBuffer } from "./bytes.ts";
 import type { Dataset } from "./dataset.ts";

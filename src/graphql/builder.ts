@@ -1,3 +1,4 @@
+// The Pothos schema builder, on which every module declares its types, and the shared scalars.
 import SchemaBuilder from "@pothos/core";
 import { GraphQLError, Kind } from "graphql";
 import { type Day, isDay } from "../platform/dates.ts";

@@ -51,7 +51,8 @@ export class Context {
     readonly services: Services,
     readonly access: Access,
     /**
-     * Whether the caller no longer waits for the response. Long work asks this between its steps.
+     * Whether the caller has stopped waiting for the response. Long work checks this between its
+     * steps.
      */
     readonly isCancelled: () => boolean = () => false,
   ) {}

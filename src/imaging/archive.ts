@@ -21,11 +21,11 @@ export class Archive {
   readonly writer: CatalogWriter;
   readonly intake: Intake;
   /**
-   * Describes, hashes and writes new files. It is apart from `codec`, so that an import does not
-   * hold up a viewer.
+   * The threads that describe, hash and write new files. They are separate from `codec`, so that an
+   * import does not delay a viewer.
    */
   readonly examiner: ImagingPool;
-  /** Reads values, decodes, renders and rewrites. */
+  /** The threads that read values, decode, render and rewrite. */
   readonly codec: ImagingPool;
   readonly reserve: DiskReserve;
   readonly #announcer: Announcer;

@@ -24,7 +24,7 @@ export class Announcer {
   constructor(private readonly db: Database) {}
 
   readonly #send = coalesced(async () => {
-    // Listeners also look every few seconds, so a lost announcement only delays them.
+    // Listeners also poll every few seconds, so a lost notification only delays them.
     await this.db.$client.query(announceSql(INSTANCES_ARRIVED)).catch(() => {});
     await sleep(ANNOUNCE_INTERVAL_MS);
   });

@@ -12,7 +12,7 @@ import { columnNames, prepare } from "./statements.ts";
 import type { DiskReserve } from "./store/disk-reserve.ts";
 import { type Action, auditRecords, type Channel } from "./tables.ts";
 
-/** Keeps each statement of a pruning short. */
+/** Keeps each statement short when old records are deleted. */
 const PRUNED_AT_ONCE = 5000;
 
 export interface Actor {
@@ -45,7 +45,7 @@ const WRITTEN_COLUMNS = columnNames(
   auditRecords.studyUids,
 );
 
-/** The records travel as one JSON parameter, so one prepared statement serves any number. */
+/** The records are sent as one JSON parameter, so one prepared statement serves any number. */
 export const insertAuditRecordsSql = sql`insert into ${auditRecords} (${WRITTEN_COLUMNS})
   select ${WRITTEN_COLUMNS}
   from json_populate_recordset(null::${auditRecords}, ${sql.placeholder("records")})`;
@@ -92,7 +92,7 @@ export async function recordAuditEntries(
   });
 }
 
-/** Who did what. Changes are recorded in their own transactions; this records the reads. */
+/** The audit log of reads. Changes are not recorded here, but in their own transactions. */
 export class Audit {
   constructor(
     private readonly db: Database,

@@ -1,3 +1,4 @@
+// The archive's index (patients, studies, series and instances) and its audit log.
 import { sql } from "drizzle-orm";
 import {
   bigint,

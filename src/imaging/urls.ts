@@ -13,5 +13,8 @@ export function urlOf(origin: string, { studyUid, seriesUid, instanceUid }: Addr
   return `${origin}${DICOMWEB}/studies/${studyUid}${series}${instance}`;
 }
 
-/** Wider than the standard's digits and dots, because devices and anonymisers are. */
+/**
+ * More characters are allowed than the standard's digits and dots, because devices and anonymisers
+ * write others.
+ */
 export const isUid = (text: string): boolean => /^\w[\w.-]{0,127}$/.test(text);

@@ -1,6 +1,6 @@
 import { open } from "node:fs/promises";
 
-// Tells zips from DICOM files by their first bytes.
+// Distinguishes zips from DICOM files by their first bytes.
 
 /** A DICOM file's preamble and its prefix, "DICM". */
 const START_BYTES = 132;

@@ -2,7 +2,10 @@ import type { Day } from "../platform/dates.ts";
 import type { MarketName, StockKind } from "./types.ts";
 
 export const BASES = ["RAW", "PRICE_ADJUSTED", "ADJUSTED"] as const;
-/** What the source had already adjusted in a bar. Some sources adjust prices but not volume. */
+/**
+ * The basis of a bar: what its source had already adjusted. Some sources adjust prices but not
+ * volume.
+ */
 export type Basis = (typeof BASES)[number];
 
 /**

@@ -1,6 +1,6 @@
 import type { Day } from "../platform/dates.ts";
 
-// Company reports as sources and files hand them over, in a form that is the same for all.
+// Company reports, in one form for all sources and files.
 
 export type StatementBasis = "CONSOLIDATED" | "SEPARATE";
 export type StatementKind = "BALANCE_SHEET" | "INCOME" | "COMPREHENSIVE_INCOME" | "CASH_FLOW";

@@ -1,4 +1,5 @@
-// The types of the market indices. They are apart from the stocks', because a level has decimals.
+// The types of the market indices. They are separate from the stocks', because a level has
+// decimals.
 import type { Day } from "../platform/dates.ts";
 import type { Snapshot, Source } from "./types.ts";
 

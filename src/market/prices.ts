@@ -34,7 +34,10 @@ export function tickSize(price: number): number {
   return tickIn(TICKS, price);
 }
 
-/** The tick on a past day. `board` is the stock's market, or "FUND" for an ETF or an ETN. */
+/**
+ * The tick (호가단위, the smallest price step) on a past day. `board` is the stock's market, or "FUND"
+ * for an ETF or an ETN.
+ */
 export function tickSizeOn(price: number, day: DayNumber, board: MarketName | "FUND"): number {
   if (day >= TICKS_SINCE) {
     return board === "FUND" ? Math.min(tickSize(price), FUND_TICK) : tickSize(price);

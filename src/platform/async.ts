@@ -83,7 +83,10 @@ async function startSlice(): Promise<void> {
   }
 }
 
-/** Like `map`, but yields to the event loop regularly, so that live prices are not delayed. */
+/**
+ * Like `map`, but yields to the event loop after each time slice, so that live prices are not
+ * delayed.
+ */
 export async function mapInSlices<T, U>(
   items: readonly T[],
   work: (item: T, index: number) => U,

@@ -18,7 +18,7 @@ export interface ThreadPoolOptions {
   readonly file: string;
   /** Default: 1. */
   readonly threads?: number;
-  /** Default: 1. More suits tasks that mostly wait for the disk. */
+  /** Default: 1. Use more for tasks that mostly wait for the disk. */
   readonly tasksPerThread?: number;
   /** How long an unused thread stays. Default: until `close`. It never keeps the process alive. */
   readonly idleMs?: number;

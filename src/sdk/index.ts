@@ -1,3 +1,4 @@
+// The entry point of `tickscan/client`. Every export is public API.
 export { type ClientOptions, type Connection, type Paged, Tickscan } from "./client.ts";
 export { type ErrorCode, type ServerError, type ServerErrorCode, TickscanError } from "./errors.ts";
 export * from "./generated/operations.ts";

@@ -1,3 +1,4 @@
+// The server's own groups of `status` and `/metrics`, and the mutation that sets the log level.
 import { builder } from "../graphql/builder.ts";
 import { payloadType } from "../graphql/payload.ts";
 import { counter, defineMetrics, gauge, state } from "../graphql/status.ts";

@@ -1,3 +1,4 @@
+// `tickscan dicom convert`: writes a file in another transfer syntax.
 import { TransferSyntax } from "../../dicom/index.ts";
 import { SetupError } from "../../platform/errors.ts";
 import { checkOutput, withFile, writeOutput } from "./files.ts";

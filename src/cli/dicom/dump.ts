@@ -1,3 +1,4 @@
+// `tickscan dicom dump`: prints a file's elements.
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { type Dataset, type DicomJson, type Element, formatTag } from "../../dicom/index.ts";

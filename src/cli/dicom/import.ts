@@ -1,3 +1,4 @@
+// `tickscan dicom import`: stores files in the archive, and prints a report.
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { Archive } from "../../imaging/archive.ts";
@@ -72,7 +73,10 @@ export async function importDicom(
   if (!outcomes.some(isKept)) throw new SetupError("No DICOM instance was found there.");
 }
 
-/** A path to a DICOMDIR also stands for the files that it lists, unless another path covers them. */
+/**
+ * A path to a DICOMDIR (the index file of a CD) also imports the files that it lists, unless
+ * another path includes them.
+ */
 async function filesToImport(paths: readonly string[]): Promise<string[]> {
   const named = (await Promise.all(paths.map((path) => collect(filesUnder(path))))).flat();
   const listed = (await Promise.all(paths.map(filesListedIn))).flat();

@@ -1,3 +1,4 @@
+// `tickscan dicom render`: writes a frame as a PNG image.
 import type { VoiWindow } from "../../dicom/index.ts";
 import { SetupError } from "../../platform/errors.ts";
 import { checkOutput, withFile, writeOutput } from "./files.ts";

@@ -21,13 +21,13 @@ import { t } from "./texts.ts";
 
 interface Props {
   readonly screen: Screen;
-  /** The last stored day. Undefined while it is asked for, and null without history. */
+  /** The last stored day. Undefined while it is loading, and null without history. */
   readonly latestDay: string | null | undefined;
 }
 
 /** The form and the result. An address that has the form's fields runs its backtest at once. */
 export function Backtest(props: Props): ReactNode {
-  // The key drops what was typed when the address changes, as with the Back button.
+  // React's `key` resets the form when the address changes, as with the Back button.
   const search = useHashSearch();
   return <AddressedBacktest key={search} search={search} {...props} />;
 }

@@ -81,7 +81,8 @@ function drawChart(host: HTMLElement, equity: readonly Point[]): IChartApi {
       lockVisibleTimeRangeOnResize: true,
     },
     localization: { locale: currentLanguage(), dateFormat: "yyyy-MM-dd" },
-    // The wheel scrolls the page, which goes on below the chart.
+    // The mouse wheel scrolls the page and does not zoom, because there is more content below the
+    // chart.
     handleScroll: { vertTouchDrag: false, mouseWheel: false },
     handleScale: { mouseWheel: false },
   });

@@ -4,7 +4,7 @@ import type { BacktestReportQuery } from "../../sdk/index.ts";
 import type { LoadedList } from "../api/requests.ts";
 
 export const PAGE_SIZE = 30;
-/** Each rebalance brings all its holdings. */
+/** These pages are smaller, because each rebalance includes all its holdings. */
 export const REBALANCES_PAGE_SIZE = 24;
 
 export type Report = BacktestReportQuery["backtest"];

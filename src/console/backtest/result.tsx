@@ -1,3 +1,4 @@
+// Shows the result of a backtest.
 import { type ReactNode, useState } from "react";
 import type { BacktestInput } from "../../sdk/index.ts";
 import { Caution } from "../components/answer.tsx";
@@ -15,7 +16,7 @@ import { t } from "./texts.ts";
 
 type Performance = NonNullable<Report["benchmark"]>;
 
-/** The figures of the strategy or of its benchmark. */
+/** The performance metrics of the strategy or of its benchmark. */
 interface Side {
   readonly name: string;
   readonly of: Performance;

@@ -5,7 +5,7 @@ import type {
   Logical,
 } from "lightweight-charts";
 
-/** A shaded stretch of the time axis, from one position to another. */
+/** A shaded range of the time axis, such as a gap in the data or a marked day. */
 export interface Band {
   readonly from: number;
   readonly to: number;

@@ -26,7 +26,10 @@ const TRANSLUCENT = "66";
 
 export interface CandleChart {
   readonly api: IChartApi;
-  /** `marked` is the position of the marked day, or -1. */
+  /**
+   * `slots` are the positions on the time axis: bars, or parts of a gap. `marked` is the index of
+   * the marked day, or -1.
+   */
   show(slots: readonly Slot[], marked: number, markedDay?: string): void;
   pointAt(slot: Slot): void;
 }
@@ -37,7 +40,10 @@ interface Settings {
   readonly showsTime: boolean;
 }
 
-/** Candles, volume and indicators in panes, in the colours that the page has now. */
+/**
+ * Draws candles, volume and indicators inside `host`, in the colours of the current theme. A pane
+ * is one of the plots that are stacked above each other.
+ */
 export function createCandleChart(
   host: HTMLElement,
   { indicators, isLogarithmic, showsTime }: Settings,

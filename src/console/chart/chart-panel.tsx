@@ -34,7 +34,7 @@ type Interval = keyof typeof INTERVALS;
 
 interface Props {
   readonly stock: StockNameFragment;
-  /** A day to point out, such as that of the screen which led here. */
+  /** A day to mark, such as the day of the screen from which the user came. */
   readonly markedDay?: string;
 }
 

@@ -1,3 +1,4 @@
+// The indicators that a stock's chart can draw. A guide is a dotted horizontal line.
 import type { ChartBar } from "./slots.ts";
 import { t } from "./texts.ts";
 

@@ -30,7 +30,7 @@ export function AmountInput({ value, onChange, unit, onBlur, ...field }: Props):
       className="amount"
       autoComplete="off"
       value={value}
-      // Half of `5천억` is often unreadable, so the words wait until the typing ends.
+      // A half-typed amount is often invalid, so the error is shown only when the typing ends.
       error={problem !== "" && (isTyping || t("notAnAmount"))}
       title={problem || undefined}
       description={amount !== undefined && hasUnit && `= ${exact(amount)}`}

@@ -8,7 +8,7 @@ import { t } from "./texts.ts";
 export interface Column<Row> {
   readonly title: string;
   readonly cell: (row: Row) => ReactNode;
-  /** Numeric columns are right-aligned. Prose columns may wrap. */
+  /** `prose` is for sentences, which may wrap. Numeric columns are right-aligned. */
   readonly kind?: "numeric" | "prose";
   readonly sorted?: "ascending" | "descending";
   readonly onSort?: () => void;

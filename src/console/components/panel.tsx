@@ -1,3 +1,5 @@
+// The layout of pages: a page, a titled box, a grey note, an empty state, and a list of named
+// values.
 import { Group, Paper, Text, Title } from "@mantine/core";
 import { type ReactNode, useId } from "react";
 

@@ -1,3 +1,4 @@
+// The badge of a report whose filing date is estimated.
 import type { ReactNode } from "react";
 import { Mark } from "../components/mark.tsx";
 import { t } from "./texts.ts";

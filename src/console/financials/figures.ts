@@ -1,4 +1,5 @@
-// Says which figures each view of the statements shows, and reads them from a report.
+// A figure is one amount of a company's report, such as revenue. This file lists the figures of
+// each view, and reads them from a report.
 import type { FinancialsFragment, MissingFigureReason } from "../../sdk/index.ts";
 
 export const VIEWS = ["quarter", "yearToDate", "ttm", "balanceSheet"] as const;

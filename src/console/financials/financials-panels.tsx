@@ -106,7 +106,9 @@ function Reports({
   );
 }
 
-/** Tells a company without statements from one whose statements all came after `asOf`. */
+/**
+ * Distinguishes a company without statements from one whose statements were all filed after `asOf`.
+ */
 function NoStatements({
   code,
   asOf,

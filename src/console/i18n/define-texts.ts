@@ -23,7 +23,10 @@ type Values<Text> = [Placeholders<Text>] extends [never]
   : [values: Readonly<Record<Placeholders<Text>, string | number>>];
 
 export interface Texts<English extends Catalog> {
-  /** Call it while drawing. A text that is kept in a constant would not follow the switch. */
+  /**
+   * Returns the translated text. Call it while rendering: a text in a constant would not change
+   * with the language.
+   */
   t<Key extends KeyOf<English>>(key: Key, ...values: Values<English[Key]>): string;
   /** For a text with tags, such as `<code>…</code>`. Each tag is drawn as the given element. */
   rich<Key extends KeyOf<English>>(

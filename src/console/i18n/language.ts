@@ -15,7 +15,7 @@ void i18n.init({
   // Keys are flat, so a dot or a colon is an ordinary character in them.
   keySeparator: false,
   nsSeparator: false,
-  // React escapes the text when it draws it.
+  // React escapes the text when it renders it.
   interpolation: { escapeValue: false },
 });
 

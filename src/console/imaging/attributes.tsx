@@ -1,3 +1,4 @@
+// Shows the DICOM attributes of one instance.
 import { Button, TextInput } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 import { type ReactNode, useState } from "react";

@@ -1,3 +1,4 @@
+// The archive's first page, where users search for studies and add files.
 import { Anchor, Button, Group, TextInput } from "@mantine/core";
 import { useThrottledCallback } from "@mantine/hooks";
 import { type ReactNode, useState } from "react";

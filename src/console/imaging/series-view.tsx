@@ -1,3 +1,4 @@
+// Shows one series of a study, slice by slice.
 import { Slider } from "@mantine/core";
 import { useDebouncedValue } from "@mantine/hooks";
 import { type ReactNode, useMemo, useState } from "react";

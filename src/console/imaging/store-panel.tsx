@@ -1,3 +1,5 @@
+// Uploads DICOM files, and shows the result of each. `needs` is the API scope that a control
+// requires.
 import { Badge, Group, type MantineColor } from "@mantine/core";
 import type { ReactNode } from "react";
 import { useLocation } from "wouter";
@@ -11,7 +13,7 @@ import { Panel } from "../components/panel.tsx";
 import { number } from "../format.ts";
 import { t } from "./texts.ts";
 
-/** Worst first. */
+/** Ordered from the most serious status to the least. */
 const COLORS: Readonly<Record<StoreStatus, MantineColor>> = {
   FAILED: "red",
   CONFLICT: "red",

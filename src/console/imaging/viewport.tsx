@@ -1,10 +1,11 @@
+// The image area of the viewer. Dragging changes the window (brightness and contrast).
 import { type PointerEvent, type ReactNode, useEffect, useEffectEvent, useRef } from "react";
 import { number } from "../format.ts";
 import { Picture } from "./picture.tsx";
 import type { ImageWindow, View } from "./slices.ts";
 import { t } from "./texts.ts";
 
-/** Dragging this far doubles the width, or moves the level by one width. */
+/** Dragging this many pixels doubles the window's width, or moves its level by one width. */
 const DRAG_PIXELS = 200;
 /** A touchpad sends many small movements where a wheel sends one. */
 const WHEEL_PIXELS = 40;

@@ -1,3 +1,5 @@
+// The fields and presets for an image's window: the range of values that is shown from black to
+// white.
 import { Button, Group } from "@mantine/core";
 import { type ReactNode, useState } from "react";
 import { AmountInput } from "../components/amount-input.tsx";

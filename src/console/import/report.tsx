@@ -27,7 +27,7 @@ export function KindBadge({ report }: Props): ReactNode {
   );
 }
 
-/** What the server made of one file. */
+/** Shows the server's report on one imported file: its row counts, warnings and rejected rows. */
 export function Report({ report }: { readonly report: FileReportFragment }): ReactNode {
   const { basis, error, warnings, rejected, rejections, skips } = report;
   return (

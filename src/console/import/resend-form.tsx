@@ -10,7 +10,9 @@ import { resend, type Upload } from "./uploads.ts";
 
 const INDICES: readonly IndexCode[] = ["KOSPI", "KOSDAQ", "KOSPI200"];
 
-/** Asks for what one file does not say, and sends only that file again. */
+/**
+ * A form that asks for what one file lacks, such as its stock code, and sends only that file again.
+ */
 export function ResendForm({
   upload,
   isBusy,

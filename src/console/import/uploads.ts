@@ -10,7 +10,7 @@ import { batchesOf, reportsByFile } from "./batches.ts";
 
 export type Options = Omit<FilesImportMutationVariables, "files">;
 
-/** A file that the user chose, and what became of it. */
+/** A file that the user chose, and the result of its import. */
 export interface Upload {
   readonly id: number;
   readonly file: File;
@@ -26,7 +26,7 @@ export interface Upload {
   readonly error?: Error;
 }
 
-// The state is outside React, so that an import goes on while the user looks at another page.
+// The state is outside React, so that an import continues while the user looks at another page.
 let uploads: readonly Upload[] = [];
 let lastId = 0;
 const listeners = new Set<() => void>();
@@ -47,7 +47,7 @@ function update(changed: readonly Upload[]): void {
 
 export const useUploads = (): readonly Upload[] => useSyncExternalStore(subscribe, () => uploads);
 
-/** Imports the files in place of the earlier ones. */
+/** Starts a new import, and clears the results of the earlier one. */
 export function importFiles(files: readonly File[], options: Options): void {
   const firstId = lastId + 1;
   lastId += files.length;

@@ -40,7 +40,7 @@ export function IndicesPanel(): ReactNode {
   });
   const quoteOf = ({ code, simulated, quote }: IndexFragment): IndexQuoteFragment | null => {
     const live = streamed[code];
-    // An import can end the simulation, and an invented level must not outlive it.
+    // An import can end the simulation. Simulated index levels must then no longer be shown.
     if (!live || (live.source === "SIMULATED" && !simulated)) return quote;
     return problem && quote && quote.timestamp > live.timestamp ? quote : live;
   };

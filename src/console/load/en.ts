@@ -19,7 +19,7 @@ export const en = {
     "It needs more than today's quota of calls, so it will wait for midnight in Seoul {{count, number}} time. The time leaves that out.",
   waitingForQuota: "Today's calls are used up. The load goes on by itself at midnight in Seoul.",
   survivorsOnly:
-    "With KIS alone, delisted stocks and old market caps will be missing. Backtests then look better than the truth, and past days have no PER. <code>KRX_API_KEY</code> adds both.",
+    "With KIS alone, delisted stocks and old market caps will be missing. Backtests then look better than they should, and past days have no PER. <code>KRX_API_KEY</code> adds both.",
   statementDays:
     "Afterwards DART needs about {{count, number}} days for the statements, largest companies first.",
   statementDays_one:

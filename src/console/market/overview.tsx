@@ -30,7 +30,10 @@ const DEBOUNCE_MS = 300;
 export const isSimulated = ({ gainers, losers, mostTraded }: Day): boolean =>
   [...gainers, ...losers, ...mostTraded].some(({ stock }) => stock.simulated);
 
-/** The latest stored day's breadth, movers and sectors, for the chosen market. */
+/**
+ * The latest stored day's breadth (how many stocks rose and fell), top movers and sectors, for the
+ * chosen market.
+ */
 export function Overview(): ReactNode {
   const [choice, choose] = useLocalStorage<{ market?: Market; floor?: string }>({
     key: "tickscan.overview",

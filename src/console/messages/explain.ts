@@ -17,8 +17,8 @@ export interface Explanation {
 }
 
 /**
- * Says what the server said in the reader's language. It translates the message if every sentence
- * is known, and otherwise says what the code means.
+ * Returns a server message in the user's language. It translates the message if every sentence is
+ * known. Otherwise it explains the error code.
  */
 export function explain({ code, message }: Problem): Explanation {
   if (currentLanguage() === "en") return { text: message };

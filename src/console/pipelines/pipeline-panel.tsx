@@ -1,3 +1,4 @@
+// Shows one pipeline, with its controls.
 import { Anchor, Button, Modal, TextInput } from "@mantine/core";
 import { type ReactNode, useState } from "react";
 import { Link, useLocation } from "wouter";

@@ -1,3 +1,4 @@
+// The columns of a table of pipeline runs.
 import { Anchor } from "@mantine/core";
 import { Link } from "wouter";
 import type { RunSummaryFragment } from "../../sdk/index.ts";

@@ -1,3 +1,4 @@
+// The page of one pipeline run: its tasks and its log.
 import { Group, NativeSelect, Text } from "@mantine/core";
 import { type ReactNode, useState } from "react";
 import {

@@ -32,7 +32,7 @@ type Content = (props: ScreenProps) => ReactNode;
 const searchOf = (parameters: URLSearchParams): string =>
   `?${parameters.toString().replaceAll("%3A", ":")}`;
 
-/** The last day that a screen can use. Undefined while it is asked for, and null without history. */
+/** The last day that a screen can use. Undefined while it is loading, and null without history. */
 export const useLatestDay = (): string | null | undefined =>
   useData(LatestScreenDayDocument, {}).data?.screen.asOf;
 

@@ -11,7 +11,9 @@ export const USUAL_COLUMNS: readonly Metric[] = [
   "RSI_14",
 ];
 
-/** The API does not tell a preset's conditions, so the financial presets' metrics are listed here. */
+/**
+ * The API does not return a preset's conditions, so the financial presets' metrics are listed here.
+ */
 const PRESET_COLUMNS: Readonly<Partial<Record<ScreenPreset, readonly Metric[]>>> = {
   VALUE: ["PER", "PBR"],
   QUALITY: ["ROE", "OPERATING_MARGIN", "DEBT_RATIO"],

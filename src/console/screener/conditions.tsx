@@ -1,3 +1,4 @@
+// The editor of a screen's conditions, such as "PER is below 10".
 import { Button, CloseButton, NativeSelect, SegmentedControl } from "@mantine/core";
 import type { ReactNode } from "react";
 import type { Comparison } from "../../sdk/index.ts";
@@ -112,7 +113,10 @@ function ConditionFields({ row, number, choices, onChange, onRemove }: FieldsPro
   );
 }
 
-/** A number means something else after the change, so only a multiple is kept. */
+/**
+ * After this change the old number would mean something else, so it is cleared unless it is a
+ * multiple.
+ */
 function amountAfterChange(row: Row, against: Row["against"]): string {
   if (against === "number") return "";
   if (against === "percentile") return row.op.startsWith("GT") ? "80" : "20";

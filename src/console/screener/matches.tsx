@@ -1,3 +1,4 @@
+// The table of the stocks that match a screen.
 import { Button, Group } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 import { type ReactNode, useState } from "react";

@@ -1,3 +1,4 @@
+// The controls for saved screens.
 import { Button, Modal, TextInput } from "@mantine/core";
 import { type ReactNode, useState } from "react";
 import { ScreenDeleteDocument, ScreenSaveDocument } from "../../sdk/index.ts";

@@ -123,7 +123,7 @@ const oneOf = <const Name extends string>(
   text: string | undefined,
 ): Name | undefined => names.find((name) => name === text);
 
-/** The amount stays as it was typed. The form marks one that is no number. */
+/** The amount stays as it was typed. The form marks one that is not a number. */
 function readRow(text: string, metrics: readonly Metric[]): Row | undefined {
   const [first, second, third, ...amount] = text.split(":");
   const metric = oneOf(metrics, first);

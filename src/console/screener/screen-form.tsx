@@ -21,7 +21,7 @@ import { SaveControls } from "./save-controls.tsx";
 import { StockFilters } from "./stock-filters.tsx";
 import { t } from "./texts.ts";
 
-/** What a new start removes, unless it has its own. */
+/** The fields that are reset when a preset or a saved screen is chosen, unless it sets them. */
 const CLEARED = { kept: undefined, preset: undefined, savedName: undefined, orderBy: undefined };
 
 function draftOfSaved(screen: SavedScreensQuery["savedScreens"][number]): Draft {

@@ -1,3 +1,4 @@
+// The sign-in form, which asks for an API key.
 import { Button, Checkbox, Code, PasswordInput } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 import type { ReactNode } from "react";

@@ -11,7 +11,7 @@ import { t } from "./texts.ts";
 
 /** Gives the pages their theme, query cache and router. */
 export function Root(): ReactNode {
-  // A change of language draws everything again from here, so pages need no hook of their own.
+  // A change of language renders everything again from here, so pages need no hook of their own.
   useTranslation("shell", { i18n });
   const theme = createTheme({
     components: {

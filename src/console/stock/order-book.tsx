@@ -1,3 +1,4 @@
+// A stock's live order book (호가창).
 import type { ReactNode } from "react";
 import { type OrderBookFragment, WatchOrderBookDocument } from "../../sdk/index.ts";
 import { useLatest } from "../api/streams.ts";

@@ -36,7 +36,8 @@ export function QuoteSummary({
   const barDay = bar && quote && bar.date !== quote.tradingDay && (
     <span className="detail">{t("asOf", { date: bar.date })}</span>
   );
-  // The server also warns of a gap that ends just before the 52 weeks, which leaves the range whole.
+  // The server also warns of a gap that ends just before the 52 weeks. Such a gap does not affect
+  // the range.
   const hasGap = stored.data?.stock?.bars.gaps.some(
     ({ to }) => bar && Date.parse(bar.date) - Date.parse(to) < RANGE_MS,
   );

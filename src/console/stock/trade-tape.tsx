@@ -1,3 +1,4 @@
+// A stock's latest trades (체결), live.
 import { type ReactNode, useState } from "react";
 import {
   type SubscriptionEvent,

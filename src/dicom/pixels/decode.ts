@@ -1,3 +1,4 @@
+// Decodes one frame to its sample values, with the codec that its transfer syntax needs.
 import { type Codec, type SyntaxInfo, TransferSyntax } from "../transfer-syntax.ts";
 import { checkDecodable, type Image, unsupportedPixels } from "./image.ts";
 import { type Decoded, decodeJpeg, decodeJpeg2000, decodeJpegLs } from "./jpeg.ts";

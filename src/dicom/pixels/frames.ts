@@ -12,7 +12,7 @@ import {
   nativeLength,
 } from "./image.ts";
 
-/** Full colour has 3 samples for each pixel, and 4:2:2 has 2. */
+/** Full colour has 3 samples for each pixel. With 4:2:2 subsampling, the average is 2. */
 const FULL_TO_422_LENGTH = 1.5;
 
 /** Finds the frames within the pixel data. */

@@ -7,7 +7,7 @@ import { PIXEL_DATA } from "../tag.ts";
 const FLOAT_PIXEL_DATA = 0x7fe00008;
 const DOUBLE_FLOAT_PIXEL_DATA = 0x7fe00009;
 
-/** The Image Pixel module (PS3.3 C.7.6.3), checked. */
+/** The validated values of the Image Pixel module (PS3.3 C.7.6.3). */
 export interface Image {
   readonly pixels: Element;
   readonly frames: number;

@@ -1,3 +1,4 @@
+// Typed arrays of samples. A sample is one value of a pixel: its grey level, or one colour channel.
 import { join } from "../bytes.ts";
 
 export type Samples =
@@ -30,11 +31,11 @@ function constructorFor({ bitsAllocated, signed, float }: SampleType): SamplesCo
 export const allocate = (type: SampleType, count: number): Samples =>
   new (constructorFor(type))(count);
 
-/** A copy of little-endian bytes, as numbers. */
+/** Copies little-endian bytes into a typed array. `join` makes the copy, which is aligned. */
 export const toSamples = (bytes: Uint8Array, type: SampleType): Samples =>
   new (constructorFor(type))(join([bytes]).buffer as ArrayBuffer);
 
-/** RRR…GGG…BBB… to RGBRGB… */
+/** Converts colour planes (RRR…GGG…BBB…) to one pixel after another (RGBRGB…). */
 export function interleave(planes: Samples, type: SampleType, samplesPerPixel: number): Samples {
   const samples = allocate(type, planes.length);
   let from = 0;
@@ -47,8 +48,8 @@ export function interleave(planes: Samples, type: SampleType, samplesPerPixel: n
 }
 
 /**
- * Keeps `bits` bits that end at `highBit`, with their sign. The others may hold overlays (PS3.5
- * 8.1.1).
+ * Keeps the `bits` bits that end at `highBit`, and extends their sign. The other bits may hold
+ * overlays (PS3.5 8.1.1).
  */
 export function keepStoredBits(
   samples: Samples,
@@ -73,7 +74,7 @@ export function clampToBits(samples: Samples, bits: number, signed: boolean): vo
   }
 }
 
-/** Single bits from their packed form, in which the first is the lowest of its byte. */
+/** Unpacks 1-bit samples to one byte each. The first sample is the lowest bit of the first byte. */
 export function unpackBits(bytes: Uint8Array, count: number): Uint8Array {
   const samples = new Uint8Array(count);
   for (let at = 0; at < count; at++) samples[at] = ((bytes[at >> 3] as number) >> (at & 7)) & 1;

@@ -3,7 +3,7 @@ import { DicomError, type ErrorLocation, locate } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { type CharacterSet, characterSetOf, DEFAULT_CHARACTER_SET } from "../text/character-set.ts";
 
-/** The part of a file that is in memory. */
+/** A window is the part of a file that is in memory. */
 export interface Window {
   readonly bytes: Buffer;
   /** The offset of `bytes` in the file. */

@@ -147,7 +147,7 @@ export class Parser {
     if (leadingZeros >= HEADER_BYTES) {
       throw new DicomError("MALFORMED", "expected an element, found zeros", { offset });
     }
-    // A single zero could as well be the first byte of a tag.
+    // A single zero could also be the first byte of a tag.
     if (leadingZeros >= 0 || size - offset < 2) return false;
     this.#requireBytes(size - offset, size, undefined, offset);
     return true;

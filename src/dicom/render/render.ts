@@ -1,3 +1,4 @@
+// Renders a decoded frame as a PNG image.
 import { join } from "../bytes.ts";
 import type { Dataset } from "../dataset.ts";
 import { DicomError } from "../errors.ts";

@@ -11,7 +11,7 @@ import { copyVerified } from "./copy-file.ts";
 import { type IndexedFile, indexedFiles } from "./indexed-files.ts";
 
 const FILES_AT_ONCE = 8;
-/** A pass that finds no more new files than this has caught up. */
+/** Copying ends when a pass finds no more new files than this. */
 const FEW_FILES = 32;
 /** Files may arrive faster than they are copied, so the number of passes is limited. */
 const MAX_PASSES = 5;
@@ -29,7 +29,7 @@ export interface SavedImages {
 
 /**
  * Copies exactly the files that a snapshot of the index names. Nearly all are copied before the
- * snapshot, while writers go on. Writers wait only for the last few, so that none of those is
+ * snapshot, while writers continue. Writers wait only for the last few, so that none of those is
  * deleted before its copy.
  */
 export class ImageBackup {

@@ -6,8 +6,8 @@ import { instances, patients, series, studies } from "../tables.ts";
 import type { Person } from "./description.ts";
 import { HAS_LOCK } from "./write-lock.ts";
 
-// The statements of an `IndexBatch`. Rows travel as JSON, so that one prepared statement with
-// one plan serves any number of them.
+// The statements of an `IndexBatch`. Rows are sent as JSON, so that one prepared statement with one
+// plan serves any number of them.
 
 export interface KnownStudy {
   readonly patient: Person;

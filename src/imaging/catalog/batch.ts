@@ -194,7 +194,7 @@ export class IndexBatch {
   #addToStudy({ study, series }: Description, patient: Person, bytes: number): void {
     const row = this.#rows.studies.get(study.uid) ?? {
       ...study,
-      // A stored study or series keeps its own attributes, so these need not travel.
+      // A stored study or series keeps its own attributes, so these are not sent.
       attributes: this.#known.studies.has(study.uid) ? {} : study.attributes,
       patient: patient.id,
       modalities: [...(this.#known.studies.get(study.uid)?.modalities ?? [])],

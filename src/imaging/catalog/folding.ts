@@ -5,7 +5,8 @@ export const fold = (text: string): string =>
   text.normalize("NFKC").toLowerCase().replaceAll("ς", "σ").replaceAll("ß", "ss");
 
 /**
- * A name's groups, with single spaces between their parts: `Doe^Jane^^` and `doe, jane` are one.
+ * A name's groups (alphabetic, ideographic and phonetic), with single spaces between their parts.
+ * `Doe^Jane^^` and `doe, jane` give the same result.
  */
 export const foldName = (name: string): string[] =>
   fold(name)

@@ -5,7 +5,7 @@ import { instances, patients, series, studies } from "../tables.ts";
 import type { Level, UidLevel } from "./attributes.ts";
 
 export interface Patient {
-  /** Our own, since a Patient ID need be neither present nor unique. */
+  /** Our own id, because a Patient ID may be missing or not unique. */
   readonly uid: string;
   readonly patientId: string | null;
   readonly issuer: string | null;

@@ -111,7 +111,7 @@ export class CatalogWriter {
     return results;
   }
 
-  /** A deletion that follows the commit removes the staged file too, and that is no loss. */
+  /** A deletion that follows the commit removes the staged file too. That is harmless. */
   #hasLostLink({ sha256, path, inode }: Submission): boolean {
     if (inode === undefined) return false;
     // The link is moments old, so this is answered from the kernel's cache and does not block.
@@ -269,7 +269,10 @@ function addNew(
   return { status: action === "STORE" ? "STORED" : "REPLACED", warnings };
 }
 
-/** The old instance goes first, because the new one may contradict a study that it alone made. */
+/**
+ * The old instance is deleted first. It may be its study's only instance, and the new one may
+ * contradict that study.
+ */
 async function replace(
   client: pg.PoolClient,
   submission: Submission,

@@ -145,7 +145,7 @@ async function completeRowsToShow(
     if (older.length === 0) continue;
     hadOlderRows = true;
     const uids = unique(older.map((match) => (match as Series)[`${level}Uid`]));
-    // The results are right without these attributes, so a full disk must not stop the search.
+    // The results are correct without these attributes, so a full disk must not stop the search.
     await completeOlderRows(archive, level, under(level, uids)).catch((error: unknown) => {
       archive.log.warn(
         { code: systemCode(unwrapQueryError(error)) },

@@ -1,3 +1,4 @@
+// The subscription to newly stored instances.
 import { builder } from "../../graphql/builder.ts";
 import type { Arrival } from "../arrivals.ts";
 

@@ -1,3 +1,4 @@
+// The GraphQL query for the archive's audit log.
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
 import type { AuditRecord } from "../audit.ts";

@@ -1,3 +1,4 @@
+// Importing this file adds the archive's types to the schema.
 import "./arrivals.ts";
 import "./audit.ts";
 import "./status-metrics.ts";

@@ -1,3 +1,4 @@
+// The GraphQL type and queries of an instance, which is one DICOM file.
 import DataLoader from "dataloader";
 import { privateByKeyword } from "../../dicom/dictionary/private.ts";
 import type { DicomJson, VoiWindow } from "../../dicom/index.ts";

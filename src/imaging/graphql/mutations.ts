@@ -1,3 +1,4 @@
+// The mutations that create, edit, convert and delete what the archive stores.
 import { TransferSyntax } from "../../dicom/index.ts";
 import { builder } from "../../graphql/builder.ts";
 import type { Context } from "../../graphql/context.ts";

@@ -1,3 +1,4 @@
+// The GraphQL fields that take uploaded DICOM files, to store or to inspect them.
 import { builder } from "../../graphql/builder.ts";
 import { payloadType, refusingBadInput } from "../../graphql/payload.ts";
 import type { Upload } from "../../graphql/upload.ts";

@@ -60,7 +60,7 @@ export class Intake {
     let inOrder: Promise<unknown> = Promise.resolve();
     return mapConcurrently(this.#receiveAll(sources, options), FILES_IN_FLIGHT, (received) => {
       const { name, examining } = received;
-      // Files are submitted in the order they came, so that of two with one UID the first is kept.
+      // Files are submitted in the order of arrival. If two have the same UID, the first is kept.
       inOrder = Promise.allSettled([inOrder, examining]).then(() => {});
       const inTurn = inOrder.then(() => examining);
       return this.#finish(name, inTurn, options);
@@ -150,7 +150,7 @@ export class Intake {
     }
   }
 
-  /** Indexes the file. Whatever comes of that, it is no longer staged afterwards. */
+  /** Indexes the file. Afterwards it is no longer staged, whether that succeeded or not. */
   async #submit(file: Examined, options: StoreOptions): Promise<CommitResult> {
     const { uid } = file.description.study;
     const { actor, replace = false, source, studyUid = uid } = options;

@@ -7,7 +7,7 @@ import { totalSize, ZipError, type ZipMember, ZipReader } from "../../platform/f
 import { LIMITS } from "../limits.ts";
 import { isJavaArchive, readStart, startsLikeZip } from "../zips.ts";
 
-/** A file to be stored. Its content must be read, or left, before the next source is asked for. */
+/** A file to be stored. Its content must be read or skipped before the next source is asked for. */
 export interface Source {
   /** For the report only: it never becomes a path or reaches a log. */
   readonly name: string;
@@ -49,7 +49,7 @@ const failing = (name: string, error: unknown): Source => ({
 });
 
 /**
- * Every file at or below a path, by name. One that cannot be looked at is listed too, so that it is
+ * Every file at or below a path, by name. One that cannot be read is listed too, so that it is
  * reported.
  */
 export async function* filesUnder(path: string): AsyncGenerator<string> {

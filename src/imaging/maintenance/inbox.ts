@@ -10,7 +10,9 @@ import { sourcesIn } from "../intake/sources.ts";
 import { ignoreMissing, removeIfExists } from "../store/durable.ts";
 
 const SET_ASIDE = "not-stored";
-/** What rsync, browsers and the like call a file until they have written all of it. */
+/**
+ * The temporary names that rsync, browsers and similar programs give a file while they write it.
+ */
 const TEMPORARY_NAME = /^\.|\.(part|partial|filepart|tmp|crdownload)$/i;
 /** How long a truncated file may stay unchanged before it is moved to `not-stored`. */
 const INCOMPLETE_TIMEOUT_MS = HOUR_MS;
@@ -74,7 +76,9 @@ export class Inbox {
     return counts;
   }
 
-  /** Links are left alone: whoever can write here must not be able to point at other files. */
+  /**
+   * Symbolic links are ignored, so that a user who can write here cannot make us read other files.
+   */
   async *#candidates(folder: string): AsyncGenerator<Candidate> {
     for (const name of await readdir(folder).catch(() => [])) {
       if (TEMPORARY_NAME.test(name) || (name === SET_ASIDE && folder === this.folder)) continue;

@@ -1,3 +1,4 @@
+// Registers the archive's maintenance pipelines and jobs.
 import type { Jobs } from "../../jobs/jobs.ts";
 import type { TaskContext } from "../../jobs/pipelines/pipeline.ts";
 import { defineJob } from "../../jobs/queue/job.ts";

@@ -14,7 +14,7 @@ export class ProblemLog {
     if (this.#count <= MAX_LOGGED) this.log(problem, "ERROR");
   }
 
-  /** Fails the run, and so raises an alert, if there was anything. */
+  /** Fails the run if any problem was found, which sends an alert. */
   throwIfAny(advice: string): void {
     if (this.#count === 0) return;
     const count = this.#count === 1 ? "1 problem" : `${this.#count} problems`;

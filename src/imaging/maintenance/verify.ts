@@ -11,7 +11,8 @@ import type { ProblemLog } from "./problem-log.ts";
 const PAGE = 1000;
 
 /**
- * Hashes every indexed file, and looks for files that the index lacks. Returns how many were sound.
+ * Hashes every indexed file, and looks for files that the index lacks. Returns how many were
+ * intact.
  */
 export async function verify(
   archive: Archive,

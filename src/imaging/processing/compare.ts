@@ -11,10 +11,11 @@ interface Comparison {
 
 /**
  * Whether a new file has the stored file's data set, byte for byte and in the same transfer syntax.
- * Each toolkit that passes an instance on writes a preamble and a meta group of its own.
+ * The file header (preamble and meta group) is ignored, because each program that forwards an
+ * instance writes its own.
  */
 export async function isSameInstance({ stored, path }: Comparison): Promise<boolean> {
-  // A lost or damaged file is no copy of anything, and the sender must not be told that it is.
+  // If the stored file is lost or damaged, the new file must not be reported as a duplicate.
   const found = await hashFile(stored.path).catch(ignoreMissing);
   if (found?.sha256 !== stored.sha256) return false;
   return (await fingerprintOf(stored.path)) === (await fingerprintOf(path));

@@ -6,8 +6,8 @@ const SLICE_MM = 8;
 const AIR = -1000;
 
 /**
- * Centre and radii along x, y and z, in half-widths of the volume, then Hounsfield units. Later
- * ones win.
+ * Centre and radii along x, y and z, in half-widths of the volume, then Hounsfield units. A later
+ * ellipsoid covers an earlier one.
  */
 const ELLIPSOIDS = [
   [0, 0, 0, 0.9, 0.66, 4, -90], // fat

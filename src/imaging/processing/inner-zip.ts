@@ -6,7 +6,7 @@ import type { Placement } from "../store/place-file.ts";
 import { isJavaArchive, readStart, startsLikeZip } from "../zips.ts";
 import { READ_OPTIONS } from "./open.ts";
 
-/** Throws if a member of a zip is itself a zip. One without instances is merely not DICOM. */
+/** Throws if a member of a zip is itself a zip, unless that zip has no DICOM files. */
 export async function refuseInnerZip({ path, content }: Placement): Promise<void> {
   const bytes = content && Buffer.from(content.buffer, content.byteOffset, content.length);
   if (!startsLikeZip(bytes ?? (await readStart(path)))) return;
@@ -16,7 +16,7 @@ export async function refuseInnerZip({ path, content }: Placement): Promise<void
   throw new DicomError("NOT_DICOM", "not DICOM: it is a zip with no DICOM file in it");
 }
 
-/** In doubt the answer is yes, so that no image is left out in silence. */
+/** Returns true when unsure, so that no image is skipped without a report. */
 async function mayHoldInstances(source: string | Buffer): Promise<boolean> {
   let zip: ZipReader | undefined;
   try {

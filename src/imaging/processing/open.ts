@@ -1,3 +1,5 @@
+// Opens DICOM files in a worker thread. A lazy open leaves large values on disk until they are
+// needed.
 import { workerData } from "node:worker_threads";
 import { DicomFile, type ReadOptions } from "../../dicom/index.ts";
 import { LIMITS } from "../limits.ts";

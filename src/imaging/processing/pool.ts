@@ -7,7 +7,7 @@ import type { Tasks, ThreadOptions } from "./worker.ts";
 
 export interface PoolOptions extends ThreadOptions {
   readonly threads: number;
-  /** More than one suits tasks that mostly wait for the disk. */
+  /** Use more than one for tasks that mostly wait for the disk. */
   readonly tasksPerThread: number;
   readonly timeoutMs: number;
 }

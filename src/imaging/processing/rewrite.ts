@@ -73,8 +73,8 @@ export async function edit(input: Edit & { path: string; output: string }): Prom
   }
 
   // A study has one patient and one description, so a copy that changes them needs a study of its
-  // own; and so for a series. Equal edits give equal UIDs, which keeps the edited slices of a
-  // series together.
+  // own. The same applies to a series. Equal edits give equal UIDs, which keeps the edited slices
+  // of a series together.
   const after = describe(file);
   for (const [level, keyword] of [
     ["study", "StudyInstanceUID"],

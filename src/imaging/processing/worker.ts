@@ -34,7 +34,7 @@ export type Tasks = typeof TASKS;
 
 export interface ThreadOptions {
   readonly assumeCharacterSet?: string;
-  /** Those of the main thread, since each thread has a dictionary of its own. */
+  /** The main thread's private tags. Each thread has its own dictionary. */
   readonly privateTags?: readonly PrivateAttribute[];
   /** Lowers the thread's CPU priority, so that live prices are served first. */
   readonly yields?: boolean;

@@ -31,7 +31,7 @@ export class DiskReserve {
     }
   }
 
-  /** Sets the space aside again once the disk has plenty. Failing to do so stops nothing. */
+  /** Reserves the space again when the disk has enough room. A failure here is ignored. */
   async refill(): Promise<void> {
     if (!existsSync(join(this.dataDir, "postgres"))) return;
     try {
@@ -41,7 +41,7 @@ export class DiskReserve {
       // Random, because some file systems would compress zeros away.
       await appendFile(this.#path, await promisify(randomBytes)(lacking), { mode: 0o600 });
     } catch {
-      // The hourly sweep tries again.
+      // The hourly cleanup tries again.
     }
   }
 

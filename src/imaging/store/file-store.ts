@@ -50,7 +50,7 @@ export class FileStore {
         `Cannot make the image store in ${root} (${systemCode(error)}). ${advice}`,
       );
     }
-    // The parent need not be readable by us.
+    // We may lack permission to read the parent folder.
     await flushToDisk(dirname(root)).catch(() => {});
     return store;
   }

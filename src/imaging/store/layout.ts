@@ -1,3 +1,4 @@
+// The paths of files and folders inside the image store.
 import { join } from "node:path";
 
 /** The 256 folders that the files are spread over. */

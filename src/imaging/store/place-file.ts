@@ -43,7 +43,7 @@ export interface Placement {
 
 /**
  * Puts a file into the store before it is indexed, without the write lock. Its name in the staging
- * folder stays until it is indexed, and so tells a sweep which files a crash interrupted.
+ * folder stays until it is indexed, and so tells the cleanup which files a crash interrupted.
  */
 export async function placeFile({ root, path, content }: Placement): Promise<StagedFile> {
   const { sha256, bytes } = content ? hashBytes(content) : await hashFile(path);

@@ -45,7 +45,7 @@ export class Staging {
     }
   }
 
-  /** Leaves a file to the next sweep, whether or not its hash has been added to `path`. */
+  /** Leaves a file to the next cleanup, whether or not its hash has been added to `path`. */
   abandon(path: string): void {
     this.#abandoned.add(parseName(path).id);
   }

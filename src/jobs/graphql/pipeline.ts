@@ -1,3 +1,5 @@
+// The GraphQL types and fields of pipelines and backfills. A backfill runs a pipeline for a range
+// of days.
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
 import { entityId } from "../../graphql/entity-id.ts";

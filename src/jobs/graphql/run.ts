@@ -1,3 +1,4 @@
+// The GraphQL types and fields of runs. A run is one execution of a pipeline, for one day.
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
 import { batched } from "../../graphql/context.ts";

@@ -18,7 +18,10 @@ export const digestPayload = z.object({ topic: z.unknown(), pauseMs: z.number() 
 
 export type DigestPayload = z.output<typeof digestPayload>;
 
-/** Batches the events of one topic into few mails. A mail's text is composed when it is sent. */
+/**
+ * Batches the events of one topic into a few mails (digests). A mail's text is composed when it is
+ * sent.
+ */
 export class MailDigest<Topic> {
   constructor(
     private readonly queue: JobQueue,

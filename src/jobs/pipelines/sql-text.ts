@@ -1,4 +1,4 @@
-// Reads the SQL of a task, as far as is needed to tell code from strings and comments.
+// Reads the SQL of a task, as far as is needed to distinguish code from strings and comments.
 
 /** Matches `$1`, and each piece of SQL in which `$1` is only text. */
 const TOKEN = new RegExp(

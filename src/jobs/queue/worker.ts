@@ -6,7 +6,10 @@ import { jobs } from "../tables.ts";
 import { Attempt, INTERRUPTED, JOB_LOST } from "./attempt.ts";
 import { HEARTBEAT_SECONDS, JOBS_CHANGED, type JobQueue } from "./job-queue.ts";
 
-/** New jobs are announced on the bus. Polling finds the jobs whose delay has passed. */
+/**
+ * New jobs are announced through PostgreSQL's NOTIFY. Polling finds the jobs whose delay has
+ * passed.
+ */
 const POLL_MS = 1000;
 const HEARTBEAT_INTERVAL_MS = (HEARTBEAT_SECONDS * 1000) / 4;
 

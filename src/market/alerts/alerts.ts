@@ -53,7 +53,10 @@ export interface AlertDependencies extends Pick<Platform, "db" | "bus" | "log"> 
 type RuleState = Pick<AlertRule, "met" | "changedOn" | "changedAtVolume">;
 type Firing = Pick<AlertEvent, "code" | "value" | "message">;
 
-/** Stores users' alert rules, records their firings, and delivers them. */
+/**
+ * Stores users' alert rules, and records and delivers each firing (each time that a rule's
+ * condition is met).
+ */
 export class Alerts {
   readonly #streams = new Set<EventStream<AlertEvent>>();
   readonly #db: Database;

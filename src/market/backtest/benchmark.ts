@@ -1,4 +1,4 @@
-// Works out what a backtest's capital would have become in an index.
+// Calculates what a backtest's capital would have become in an index.
 import type { Warning } from "../../graphql/context.ts";
 import type { Database } from "../../platform/database/database.ts";
 import type { Day } from "../../platform/dates.ts";

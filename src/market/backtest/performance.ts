@@ -1,8 +1,9 @@
-// Calculates the figures of a series of daily values, for the portfolio and for its benchmark.
+// Calculates the performance metrics, such as CAGR, of a series of daily values, for the portfolio
+// and for its benchmark.
 import { type Day, dayNumber } from "../../platform/dates.ts";
 import type { Performance, PeriodReturn } from "./types.ts";
 
-/** The usual convention, which keeps the figures comparable with those of other tools. */
+/** The usual convention, which keeps the results comparable with those of other tools. */
 const TRADING_DAYS_PER_YEAR = 252;
 const DAYS_PER_YEAR = 365.25;
 

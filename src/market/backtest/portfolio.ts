@@ -65,8 +65,7 @@ export class Portfolio {
   }
 
   /**
-   * Sells what is not picked, and then brings each pick to an equal part.
-   *
+   * Sells what is not picked, and then trades each pick to an equal weight.
    * @param picks Best first, each with its entry in `positions`. Cash goes to the best first.
    */
   rebalance(picks: readonly Position[], day: TradingDay): void {

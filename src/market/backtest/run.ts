@@ -1,4 +1,5 @@
-// Runs one backtest: the screens, the simulation, and then the figures and the warnings.
+// Runs one backtest: the screens, the simulation, and then the performance metrics and the
+// warnings.
 import { drizzle } from "drizzle-orm/node-postgres";
 import type pg from "pg";
 import type { Warning } from "../../graphql/context.ts";

@@ -1,4 +1,4 @@
-// Works out which days a backtest simulates, and on which of them it rebalances.
+// Decides which days a backtest simulates, and on which of them it rebalances.
 import { and, between, desc, eq, gt, lt } from "drizzle-orm";
 import { mapInSlices, nextSlice, sliceIsOver } from "../../platform/async.ts";
 import type { Database } from "../../platform/database/database.ts";

@@ -17,7 +17,10 @@ export type PicksByDay = ReadonlyMap<Day, readonly string[]>;
 /** About this many days of holdings are read in one statement. More would delay live ticks. */
 const HOLDING_DAYS_PER_WINDOW = 2000;
 
-/** What the simulation met in the data that could mislead. Each set has stock codes. */
+/**
+ * The data problems that the simulation found, which could make its result misleading. Each set has
+ * stock codes.
+ */
 export interface DataProblems {
   readonly adjusted: Set<string>;
   readonly provisional: Set<string>;
@@ -29,7 +32,7 @@ export interface DataProblems {
   readonly earlyDelistings: StockDay[];
 }
 
-/** Takes a portfolio through the days of a backtest, one at a time. */
+/** Simulates a portfolio over the days of a backtest, one day at a time. */
 export class Simulation {
   readonly portfolio: Portfolio;
   readonly valuations: Valuation[] = [];

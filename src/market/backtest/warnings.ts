@@ -12,7 +12,7 @@ import type { StockDay } from "./types.ts";
 
 const MAX_LISTED = 10;
 /**
- * A real market loses a stock every few days. So history is taken to hold only survivors when it
+ * A real market loses a stock every few days. So history is assumed to lack delisted stocks when it
  * loses none in this many trading days, or none in a whole backtest of the shorter length.
  */
 const LONG_SURVIVAL_DAYS = 120;

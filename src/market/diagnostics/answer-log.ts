@@ -1,7 +1,7 @@
 const REMOVED = "[removed]";
 /** The fields in which KIS sends a secret, when it issues a token or confirms a registration. */
 const SECRET_FIELD = /("(?:access_token|approval_key|iv|key)"\s*:\s*")([^"]*)/g;
-/** A shorter value is no real secret, and removing it would damage prices and codes. */
+/** A shorter value is not a real secret, and removing it would damage prices and codes. */
 const MIN_SECRET_LENGTH = 8;
 
 export interface Answer {

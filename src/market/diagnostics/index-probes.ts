@@ -28,7 +28,10 @@ export function checkIndexBars(body: Row, calendar: TradingCalendar): string {
   return `${bars.length} daily bars of KOSPI`;
 }
 
-/** A service that the key is not approved for is no failure, because stocks work without it. */
+/**
+ * A service that the key is not approved for does not fail the check, because stocks work without
+ * it.
+ */
 export function krxIndexProbes(krx: KrxClient, day: Day, calendar: TradingCalendar): Probe[] {
   const check = async ({ name, codes }: IndexService): Promise<string> => {
     const rows = await krx.indexRows(name, day);

@@ -56,7 +56,7 @@ export function kisProbes(
   const probeOf = (name: string, call: KisCall, check: (body: Row) => string): Probe => ({
     name,
     run: async () => {
-      // A stored token is in no answer of this run, but an error may still quote it.
+      // A stored token does not appear in this run's responses, but an error may still quote it.
       answers.addSecret(await tokens.accessToken());
       return client.call(call, "interactive", check);
     },

@@ -1,6 +1,9 @@
 import { SetupError } from "../../platform/errors.ts";
 
-/** One call to a source, made to see whether its answer has the form that our parsers expect. */
+/**
+ * A probe is one test call to a source. It checks that the response has the form that our parsers
+ * expect.
+ */
 export interface Probe {
   readonly name: string;
   /**

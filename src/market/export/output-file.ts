@@ -34,7 +34,7 @@ export async function writeWholeFile<T>(
   const temporary = join(dirname(target), `tickscan-${randomBytes(4).toString("hex")}.partial`);
   const file = await open(temporary, "wx", existing?.mode).catch(explain);
   try {
-    // Unlike `write`, `appendFile` goes on after a partial write, so a full disk is noticed.
+    // Unlike `write`, `appendFile` continues after a partial write, so a full disk is noticed.
     const result = await fill((chunk) => file.appendFile(chunk).catch(explain));
     await file.sync().catch(explain);
     await file.close().catch(explain);

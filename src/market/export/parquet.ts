@@ -46,7 +46,7 @@ export async function* encodeParquet(
   yield* drain(file);
 }
 
-/** Empties the writer's buffer. Its `offset` goes on counting from the start of the file. */
+/** Empties the writer's buffer. Its `offset` still counts from the start of the file. */
 function* drain(file: ByteWriter): Iterable<Uint8Array<ArrayBuffer>> {
   const bytes = file.getBytes();
   for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {

@@ -138,8 +138,8 @@ function metricsSql({ codes, stocks, from, to }: Scope, metrics: readonly string
     join ${stocks} using (code)`;
 }
 
-// Links and events after the range count too: adjusted prices are in the units of the latest stored
-// day.
+// Adjustments and events after the range are needed too: adjusted prices are in the units of the
+// latest stored day.
 
 const STOCK_DAY = "position::int - 1 as stock, date - date '1970-01-01' as day";
 

@@ -1,3 +1,4 @@
+// Parses and validates the options of an export.
 import type { Day } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { unique } from "../../platform/lists.ts";

@@ -78,7 +78,7 @@ class LineMatcher {
     const plain = plainName(name);
     const role = this.#patterns.find(([, pattern]) => pattern.test(plain))?.[0] ?? null;
     if (this.#byName.size === MAX_CACHED_NAMES) this.#byName.clear();
-    // The copy lets go of the file's text, of which `name` may be a slice.
+    // `name` may be a slice of the file's text. Copying it lets that text be freed.
     this.#byName.set(Buffer.from(name).toString(), role);
     return role;
   }

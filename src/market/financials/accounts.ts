@@ -93,7 +93,7 @@ function larger(size: bigint, amount: bigint | null): bigint {
   return other > size ? other : size;
 }
 
-/** Reads one column of a statement. An id counts before a name. */
+/** Reads one column of a statement. A match by id is preferred to a match by name. */
 class ColumnReader {
   constructor(
     private readonly byId: LinesByRole,
@@ -104,7 +104,8 @@ class ColumnReader {
   read(account: Account, basis: StatementBasis): Found {
     switch (account) {
       case "ownersProfit":
-        // Separate statements have minority holders only in a comparative that was consolidated.
+        // Separate statements have minority holders only in a prior-year column that was
+        // consolidated.
         return this.#ownersProfit() ?? (basis === "SEPARATE" ? this.#line("netProfit") : null);
       case "ownersEquity":
         return this.#ownersEquity();

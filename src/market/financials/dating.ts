@@ -4,7 +4,8 @@ import type { FiscalQuarter } from "../financial-types.ts";
 import { type Amounts, addsTo, contradicts, mergeAmounts } from "./amounts.ts";
 import type { StatementVersion } from "./versions.ts";
 
-// The dating rule: from which day each version of a report counts.
+// Decides from which day each version of a report may be used. A report "counts" from that day,
+// which is called `knownOn`.
 
 const INTERIM_DEADLINE_DAYS = 45;
 const ANNUAL_DEADLINE_DAYS = 90;
@@ -17,7 +18,7 @@ export interface FilingDay {
 export interface Dated {
   /** The first trading day on which it counts. */
   readonly knownOn: DayNumber;
-  /** True unless these very amounts are known to have been filed on the day before `knownOn`. */
+  /** True unless exactly these amounts are known to have been filed on the day before `knownOn`. */
   readonly estimated: boolean;
 }
 
@@ -130,7 +131,9 @@ export class ReportDating {
   }
 }
 
-/** A bulk file that only repeats a filed version, or the bulk file before it, is no correction. */
+/**
+ * A bulk file that only repeats a filed version, or the bulk file before it, is not a correction.
+ */
 function isNews(
   { amounts }: DatedStatement,
   previous: DatedStatement,

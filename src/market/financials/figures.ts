@@ -25,7 +25,10 @@ export type MissingReason =
   | "CURRENCY_CHANGED"
   | "IRREGULAR_PERIOD";
 
-/** An exact amount, or the reason why there is none. */
+/**
+ * A figure is an amount such as revenue or net profit. It is either exact, or has the reason why it
+ * is missing.
+ */
 export type Figure = bigint | MissingReason;
 
 /** A report that a figure needs, or the reason why it cannot be used. */
@@ -152,7 +155,10 @@ export class Figures {
     return typeof rest === "string" ? rest : rest + yearToDate;
   }
 
-  /** The report's own comparative comes first, because companies restate the year before. */
+  /**
+   * The report's own comparative (its column for the year before) is preferred, because companies
+   * restate that year.
+   */
   #yearToDateYearAgo(report: Source, account: FlowAccount): Figure {
     if (typeof report === "string") return report;
     const stated = this.#amount(report, account, "prior");

@@ -7,8 +7,8 @@ export const QUARTER_MONTHS = 3;
 export const YEAR_MONTHS = 12;
 
 /**
- * How far back a report's figures look. A third quarter's trailing growth needs the annual report
- * before the last one.
+ * How old the earlier reports can be that a report's figures need. A third quarter's trailing
+ * growth needs the annual report before the last one.
  */
 export const LOOKBACK_MONTHS = 21;
 

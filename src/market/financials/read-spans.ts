@@ -7,7 +7,8 @@ import type { DayNumber } from "../../platform/dates.ts";
 import { FINANCIAL_METRICS } from "./metrics.ts";
 import { financialRevisions } from "./tables.ts";
 
-// Reads `financial_spans` for those who keep a copy of it in memory.
+// Reads `financial_spans` for the caches in memory. A span is a range of days in which a company's
+// known figures did not change.
 
 /** The bus topic that is announced when spans change. */
 export const FINANCIALS_CHANGED = "financials";

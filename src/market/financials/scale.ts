@@ -2,7 +2,8 @@ import { storedAmount } from "./amounts.ts";
 import type { KnownReport } from "./company-history.ts";
 import { KINDS_OF, type Section } from "./sections.ts";
 
-// Finds statements whose filer slipped by a factor of 1,000 or 1,000,000.
+// Finds statements whose amounts are wrong by a factor of 1,000 or 1,000,000, because the filer
+// used the wrong unit.
 
 /** No company's size changes this much between nearby reports. */
 const MAX_SIZE_RATIO = 100;

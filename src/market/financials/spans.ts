@@ -6,8 +6,9 @@ import { metricValues } from "./ratios.ts";
 import type { FinancialSpan } from "./read-spans.ts";
 
 /**
- * The spans in which `report` is the company's latest. They end when a later report is known, or
- * when its figures expire. A correction of it, or of a report that it builds on, starts a new span.
+ * A span is a range of days in which a company's known figures did not change. Returns the spans in
+ * which `report` is the company's latest. They end when a later report is known, or when its
+ * figures expire. A correction of it, or of a report that it builds on, starts a new span.
  */
 export function spansOf(report: ReportHistory, history: readonly ReportHistory[]): FinancialSpan[] {
   const start = report.firstKnownOn;

@@ -16,7 +16,8 @@ import { financialDividends, financialFilings } from "./tables.ts";
 import { type StatementVersion, versionsOf } from "./versions.ts";
 import { insertStatements, type RangeSpans, replaceSpans } from "./write-rows.ts";
 
-// Stores reports, and brings the spans that depend on them up to date in the same transaction.
+// Stores reports. The same transaction updates their spans: the ranges of days in which a company's
+// known figures did not change.
 
 export interface FiledData {
   readonly reports?: readonly FiledReport[];
@@ -24,7 +25,7 @@ export interface FiledData {
   readonly filings?: readonly Filing[];
 }
 
-/** What a transaction brings for one company. */
+/** The new data of one company in a transaction. */
 interface Arrival {
   readonly code: string;
   readonly versions: StatementVersion[];
@@ -37,14 +38,14 @@ interface Changes {
   readonly changed: readonly RangeSpans[];
 }
 
-/** Memory follows this number, and not the size of the market. */
+/** Memory use depends on this number, and not on the size of the market. */
 const COMPANIES_PER_BATCH = 150;
 /** A statement takes at most 65,535 parameters. */
 const ROWS_PER_INSERT = 1000;
 
 /**
- * Stores everything or nothing. What is already stored is passed over, and the order of calls does
- * not matter. Returns how many rows were new.
+ * Stores everything or nothing. What is already stored is skipped, and the order of calls does not
+ * matter. Returns how many rows were new.
  */
 export async function storeFiled(
   db: Database,
@@ -120,7 +121,10 @@ class Arrivals {
   }
 }
 
-/** Writers take turns, so that each sees all earlier rows and revisions rise. Readers never wait. */
+/**
+ * Writers run one at a time, so that each sees all earlier rows and revisions rise. Readers never
+ * wait.
+ */
 function whileLocked<T>(db: Database, work: (tx: Transaction) => Promise<T>): Promise<T> {
   return transact(db, async (tx) => {
     await tx.$client.query("lock table financial_revisions in exclusive mode");
@@ -154,7 +158,10 @@ async function storeArrivals(
   return added;
 }
 
-/** The affected reports, those that they look back to, and those that may end their spans. */
+/**
+ * The affected reports, the earlier reports that they need, and the later ones that may end their
+ * spans.
+ */
 function neededRange({ code, versions, changedMonths }: Arrival): ReportRange {
   const { first, last } = affectedMonths(versions, changedMonths);
   return { code, first: first - LOOKBACK_MONTHS, last: last + EXPIRY_MONTHS };
@@ -192,7 +199,7 @@ async function changesOf(
   return { added, changed };
 }
 
-/** A change to a report affects it, and the later reports that look back to it. */
+/** A change to a report affects it, and the later reports that are calculated from it. */
 function affectedMonths(versions: readonly StatementVersion[], changedMonths: readonly Month[]) {
   const months = [...versions.map(({ periodEnd }) => monthOf(periodEnd)), ...changedMonths];
   return { first: Math.min(...months), last: Math.max(...months) + LOOKBACK_MONTHS };

@@ -1,3 +1,4 @@
+// Converts a report to the rows that are stored: one version of each of its statements.
 import { createHash } from "node:crypto";
 import { type DayNumber, dayNumber } from "../../platform/dates.ts";
 import type {

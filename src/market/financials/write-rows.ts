@@ -5,7 +5,7 @@ import { EPOCH, RANGES, type ReportRange, rangeParameters } from "./read-rows.ts
 import { type FinancialSpan, METRIC_COLUMNS } from "./read-spans.ts";
 import type { StatementVersion } from "./versions.ts";
 
-// Writes statements and spans with COPY.
+// Writes statements and spans with COPY. tables.ts says what a span is.
 
 /** All spans of the reports in a range, oldest first. */
 export interface RangeSpans extends ReportRange {

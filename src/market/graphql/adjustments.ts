@@ -1,3 +1,4 @@
+// The GraphQL fields for adjustment events, such as splits, which change earlier prices (수정주가).
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
 import { entityId } from "../../graphql/entity-id.ts";

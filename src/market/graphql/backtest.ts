@@ -31,7 +31,7 @@ const PeriodReturnType = builder.objectRef<PeriodReturn>("PeriodReturn").impleme
   }),
 });
 
-/** Declares a type with the figures that a backtest and its benchmark both have. */
+/** Declares a type with the performance metrics that a backtest and its benchmark both have. */
 function performanceType<Shape extends Performance>(name: string, description: string) {
   return builder.objectRef<Shape>(name).implement({
     description,

@@ -1,3 +1,4 @@
+// Loads the bars of many stocks in batches, for the GraphQL fields in bars.ts.
 import { createHash } from "node:crypto";
 import { type FieldNode, type GraphQLResolveInfo, getArgumentValues } from "graphql";
 import { batchedBy } from "../../graphql/context.ts";

@@ -1,3 +1,4 @@
+// The GraphQL types and fields of bars (candles): daily, weekly, monthly and by the minute.
 import { builder } from "../../graphql/builder.ts";
 import {
   backwardArgs,

@@ -1,3 +1,4 @@
+// Importing this file adds the market's types to the schema.
 import "./adjustments.ts";
 import "./alerts.ts";
 import "./backtest.ts";

@@ -1,3 +1,4 @@
+// The indicator fields of the GraphQL type `Bar`, such as `rsi`.
 import { builder } from "../../graphql/builder.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Bar } from "../history/bar-reader.ts";

@@ -10,5 +10,5 @@ export const IndexCodeEnum = builder.enumType("IndexCode", {
   },
 });
 
-// Declared apart from its fields, which are in two files.
+// Declared separately from its fields, which are in two files.
 export const IndexType = builder.objectRef<MarketIndex>("Index");

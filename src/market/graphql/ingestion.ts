@@ -1,3 +1,4 @@
+// The GraphQL queries for the daily ingestion's checks: missing, rejected and changed bars.
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
 import { FIRST_DAY, LAST_DAY } from "../history/history.ts";

@@ -23,7 +23,7 @@ builder.scalarType("StockCode", {
   },
 });
 
-// Declared apart from their fields, because they refer to each other.
+// Declared separately from their fields, because they refer to each other.
 export const StockType = builder.objectRef<Stock>("Stock");
 export const BarType = builder.objectRef<Bar>("Bar");
 export const QuoteType = builder.objectRef<Quote>("Quote");

@@ -12,9 +12,9 @@ import { AUTHORITY } from "./stored-bar.ts";
 /** Where a set of bars comes from, and how far it is trusted. */
 export interface Origin {
   readonly source: Source;
-  /** The basis of the bars that do not state their own. */
+  /** The basis (raw or adjusted) of the bars that do not state their own. */
   readonly basis: Basis;
-  /** One of `AUTHORITY`. */
+  /** How far these bars are trusted: one of `AUTHORITY`. */
   readonly authority: number;
   /** Bars of this day and later are provisional, whatever `authority` says. */
   readonly provisionalFrom: Day;

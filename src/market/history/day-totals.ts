@@ -14,8 +14,8 @@ export class DayTotals {
   }
 
   /**
-   * Updates the days' counts. A day is written even if its count stays the same, because that
-   * outdates the screener's cached columns of it. All stocks share these rows, so this takes
+   * Updates the days' counts. A day is written even if its count stays the same, because that makes
+   * the screener's cache of the day invalid. All stocks share these rows, so this takes
    * `LOCKS.derivation`. Call it just before the commit.
    */
   async write(client: pg.ClientBase): Promise<void> {

@@ -26,13 +26,19 @@ export interface Checkpoint {
   readonly state: Float64Array;
 }
 
-/** What is read of one stock in order to bring its derived data up to date. */
+/**
+ * The input for one stock's derived data: its adjustment events, weekly and monthly bars, and
+ * indicators.
+ */
 export interface StockHistory {
   readonly code: string;
   readonly simulated: boolean;
   /** The first day whose input has changed. */
   readonly changedFrom: DayNumber;
-  /** Whether only its metrics are left to write, from `changedFrom` on. */
+  /**
+   * True if its events, weeks and months are up to date, and only its metrics from `changedFrom` on
+   * are left.
+   */
   readonly aggregated: boolean;
   /** Set when `bars` is not the whole history, but starts with the checkpoint's last bar. */
   readonly checkpoint: Checkpoint | undefined;
@@ -114,7 +120,8 @@ export function derive(history: StockHistory, calendar: TradingCalendar): Derive
     const included = bars.findLastIndex(({ day }) => day < resumeDay) + 1;
     calculation.advance(included);
     const last = bars[included - 1];
-    // No checkpoint is saved near false changes, because a later correction could make them valid.
+    // No checkpoint is saved near false changes (see false-changes.ts), because a later correction
+    // could make them valid.
     const isSettled = [...falseChanges].every((index) => index < included - FALSE_CHANGE_WINDOW);
     const checkpoint =
       last && isSettled

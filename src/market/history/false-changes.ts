@@ -1,7 +1,10 @@
 import { baseHasMoved } from "./base-price.ts";
 import { isSameSeries, type StoredBar } from "./stored-bar.ts";
 
-/** No stock has this many events within so few trading days. */
+/**
+ * No stock has this many events within so few trading days. A "false change" is a daily change in a
+ * file that looks like such an event, but is only a fault of the file.
+ */
 const IMPOSSIBLE_FREQUENCIES = [
   { moves: 3, days: 4 },
   { moves: 6, days: 20 },

@@ -10,15 +10,18 @@ import { readHistories } from "./read-histories.ts";
 import type { StoredBar } from "./stored-bar.ts";
 import { adjustmentEvents, barAdjustments } from "./tables.ts";
 
-/** An adjustment or an event, serialised for comparison. */
+/**
+ * An adjustment event (such as a split) or a bar's adjustment factors, as text that can be
+ * compared.
+ */
 interface Entry {
   readonly day: DayNumber;
   readonly text: string;
 }
 
 /**
- * Derives these stocks' events and adjustments again without writing them. For each stock whose
- * stored ones differ, returns the first day on which they do.
+ * Calculates these stocks' events and adjustments again from their bars, without writing them. For
+ * each stock whose stored ones differ, returns the first day on which they do.
  */
 export async function findOutdated(
   client: pg.ClientBase,

@@ -2,10 +2,16 @@ import type { DayNumber } from "../../platform/dates.ts";
 import type { Basis } from "../bar-row.ts";
 import type { MarketName, Source } from "../types.ts";
 
-/** How far a bar is trusted. `precedence.ts` says which of two bars for one day is kept. */
+/**
+ * The authority of a bar is how far it is trusted. `precedence.ts` says which of two bars for one
+ * day is kept.
+ */
 export const AUTHORITY = { provisional: 0, final: 1, krx: 2, correction: 3 } as const;
 
-/** A day's bar as derivation reads it: the raw one if there is one, else the adjusted one. */
+/**
+ * A day's bar as it is used to calculate adjustments and indicators: the raw one if there is one,
+ * else the adjusted one.
+ */
 export interface StoredBar {
   readonly day: DayNumber;
   readonly open: number | null;

@@ -46,7 +46,7 @@ export const dailyBars = pgTable(
     /** For an adjusted bar, the last day of its file. Events up to then are already in it. */
     adjustedThrough: day("adjusted_through"),
     source: text("source").$type<Source>().notNull(),
-    /** One of `AUTHORITY`. */
+    /** How far the bar is trusted: one of `AUTHORITY`. */
     authority: smallint("authority").notNull(),
     /** A file's percentage, kept only where `change` is null. */
     changePercent: doublePrecision("change_percent"),

@@ -2,7 +2,7 @@ import { type Day, isDay } from "../../platform/dates.ts";
 import type { MarketName } from "../types.ts";
 import { parseMarket } from "./cells/identity.ts";
 
-/** What a file name, sheet name or heading says for certain. */
+/** The code, date and market that a file name, a sheet name or a heading clearly gives. */
 export interface Hints {
   readonly code?: string | undefined;
   readonly date?: Day | undefined;

@@ -199,8 +199,8 @@ async function stageFiles(
   }
   await previousRead;
   const files: (StagedFile | FileReport)[] = [];
-  // Reading goes on while PostgreSQL takes the last batch. A failure is thrown where this is next
-  // awaited.
+  // Reading continues while PostgreSQL stores the last batch. A failure is thrown where this is
+  // next awaited.
   let sending = Promise.resolve();
   for (const [index, input] of inputs.entries()) {
     const intake = intakes[index] as BarIntake;

@@ -93,8 +93,8 @@ function keyOf({ code, asOf }: StockFacts): string {
 }
 
 /**
- * In old FinanceDataReader files, `Sector` is the sector. In new ones it is the board, and
- * `Industry` is the sector.
+ * In old FinanceDataReader files, `Sector` is the sector. In new ones it is the KOSDAQ section
+ * (소속부), and `Industry` is the sector.
  */
 function sectorColumn({ header: { columns }, sample }: Sheet): Column | undefined {
   const values = sample

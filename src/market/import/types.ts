@@ -12,7 +12,10 @@ export interface Input {
   readonly path: string;
   /** In bytes; a zip member's size when unzipped. */
   readonly size: number;
-  /** `stray` is skipped without reading. `possible` is skipped if it has no table. */
+  /**
+   * How likely the file is to have prices. A `stray` file, such as a document, is skipped without
+   * reading. A `possible` one is skipped if it has no table.
+   */
   readonly relevance: "expected" | "possible" | "stray";
   open(): AsyncIterable<Buffer>;
   /** Reads from `start` up to `end`. Only a file on disk has it. */

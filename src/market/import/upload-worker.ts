@@ -1,3 +1,4 @@
+// Runs in the worker thread that imports uploaded files.
 import type pg from "pg";
 import type { Upload } from "../../graphql/upload.ts";
 import { connectDatabase } from "../../platform/database/database.ts";

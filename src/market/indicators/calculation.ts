@@ -30,7 +30,7 @@ const COLUMN_UNITS: readonly Unit[] = ["none", "price", "price", "price", "volum
 
 /**
  * Runs indicators over one stock's bars. Each value is in the units of its own day and uses nothing
- * later: at a split, what came before is rescaled and the calculation goes on.
+ * later: at a split, what came before is rescaled and the calculation continues.
  */
 export class Calculation {
   readonly #bars: Columns;

@@ -1,3 +1,4 @@
+// The metrics that are stored for each stock and day. A metric is a number that a screen can use.
 import { bollinger, ema, macd, sma } from "./averages.ts";
 import type { Indicator, Unit } from "./indicator.ts";
 import { cci, mfi, obv, roc } from "./momentum.ts";

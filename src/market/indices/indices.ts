@@ -44,7 +44,7 @@ export interface MarketIndex {
   readonly simulated: boolean;
 }
 
-/** Answers for the indices: their quotes through a cache, and their daily bars. */
+/** Serves the indices' quotes, through a cache, and their daily bars. */
 export class Indices {
   /** A null value means that there is no live source and no stored bar. */
   readonly quotes: Cache<IndexQuote | null>;
@@ -52,7 +52,7 @@ export class Indices {
   readonly #fetcher: IndexBarFetcher;
   /** The ranges that KIS has just answered for, by index and days. */
   readonly #recentFetches = new LRUCache<string, true>({ max: 1000, ttl: ASK_AGAIN_MS });
-  /** Requests take turns, so that two of them do not fetch the same days. */
+  /** Requests run one at a time, so that two of them do not fetch the same days. */
   readonly #inTurn: Readonly<Record<IndexCode, ReturnType<typeof limitConcurrency>>> = {
     KOSPI: limitConcurrency(1),
     KOSDAQ: limitConcurrency(1),

@@ -38,7 +38,7 @@ export async function readIndexBars(
   return fromEnd ? bars.reverse() : bars;
 }
 
-/** The authority of each stored bar in a range, by its day. */
+/** The authority (how far it is trusted) of each stored bar in a range, by its day. */
 export async function readIndexAuthorities(
   db: Pick<Database, "select">,
   code: IndexCode,

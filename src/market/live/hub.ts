@@ -13,7 +13,7 @@ import { Throttle } from "./throttle.ts";
 import { TradeTape } from "./trade-tape.ts";
 
 /**
- * Turns the source's one feed into any number of streams. It knows nothing of clients or sockets.
+ * Turns the source's one feed into any number of streams. It does not depend on clients or sockets.
  */
 export class LiveHub {
   lastTickAt: number | undefined;

@@ -44,8 +44,8 @@ interface WatchedStock<Value> {
 }
 
 /**
- * Tracks the latest value of each watched stock: from the socket if the stock has a live slot, and
- * otherwise by polling.
+ * Tracks the latest value of each watched stock: from the socket if the stock has one of the
+ * socket's limited slots, and otherwise by polling.
  */
 export class SnapshotWatcher<Value extends Snapshot> {
   readonly #stocks = new Map<string, WatchedStock<Value>>();

@@ -1,3 +1,4 @@
+// Checks that stocks have live prices, before a subscription or an alert uses them.
 import { PublicError } from "../../platform/errors.ts";
 import { unique } from "../../platform/lists.ts";
 import type { MarketSource } from "../sources/source.ts";

@@ -15,7 +15,10 @@ export interface Trade extends Quote, Pick<Tick, "size" | "side"> {
 export type TradeEvent = Trade | { readonly error: PublicError };
 
 class TradeStream extends EventStream<TradeEvent> {
-  /** Set while the link is down, or back but not yet confirmed for all of `codes`. */
+  /**
+   * Set while the connection to the source is down, or is restored but not yet confirmed for all of
+   * `codes`.
+   */
   gapSince: number | undefined;
 
   constructor(readonly codes: readonly string[]) {
@@ -122,7 +125,9 @@ export class TradeTape {
     }
   }
 
-  /** @param since When the feed last heard from the source. A silent link is noticed only later. */
+  /**
+   * @param since When the feed last heard from the source. A dead connection is noticed only later.
+   */
   down(reason: string, since: number): void {
     this.#outage = { reason, reportedAt: performance.now() };
     for (const stream of this.#streams) this.#reportDown(stream, reason, since);

@@ -1,3 +1,4 @@
+// Completeness is the share of a day's listed stocks that have a bar.
 import type { Day } from "../../platform/dates.ts";
 
 /** The share of the listed stocks that must have a bar for a run to succeed. */

@@ -111,7 +111,7 @@ export class IndexFetch {
         this.#failures.add(error);
         if (!(error instanceof PublicError)) continue;
         failedDays++;
-        // A key that is refused, not approved or over its quota is so for every day.
+        // If a key is refused, not approved or over its quota, the other days would fail too.
         if (error.code === "UPSTREAM_REFUSED" || failedDays >= MAX_FAILED_KRX_DAYS) return;
       }
     }

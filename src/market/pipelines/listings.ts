@@ -10,7 +10,7 @@ import { ingestionDays } from "./tables.ts";
 export interface StockOnDay {
   readonly code: string;
   readonly market: MarketName | null;
-  /** The authority of its stored raw bar on that day, if it has one. */
+  /** The authority (how far it is trusted) of its stored raw bar on that day, if it has one. */
   readonly authority: number | null;
 }
 
@@ -22,7 +22,7 @@ export function lacksBar({ authority }: StockOnDay, leastAuthority: number): boo
 /** A stock that has been in no list and had no bar for this long is treated as delisted. */
 const UNSEEN_DAYS = 14;
 
-/** Knows which stocks were listed on a day. */
+/** Finds the stocks that were listed on a day. */
 export class Listings {
   constructor(
     private readonly db: Database,

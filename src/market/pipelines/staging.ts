@@ -10,7 +10,10 @@ import { type MergeCounts, mergeStaged } from "./merge-staged.ts";
 import { fetchedBars } from "./tables.ts";
 import { validateStaged } from "./validate-staged.ts";
 
-/** The rows that wait in `fetched_bars`, between a source and the stored bars. */
+/**
+ * Manages the staged rows: bars that were fetched into `fetched_bars`, and are not yet validated
+ * and stored.
+ */
 export class Staging {
   constructor(
     private readonly db: Database,

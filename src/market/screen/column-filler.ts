@@ -7,8 +7,9 @@ import type { ColumnSet, ColumnStore } from "./column-store.ts";
 const PAUSE_AFTER_FAILURE_MS = 60_000;
 
 /**
- * When a screen misses a column, caches that column for every day in the background. So only the
- * metrics that people use take up disk, and imports and daily runs do no extra work.
+ * When a screen needs a column that is not cached, caches that column for every day in the
+ * background. So only the metrics that people use take up disk, and imports and daily runs do no
+ * extra work.
  */
 export function fillColumnsOnMiss(store: ColumnStore, log: Logger, lifetime: Lifetime): void {
   const stop = new AbortController();

@@ -49,7 +49,10 @@ interface StockDay extends Mover {
 export const MOVERS = 10;
 const METRICS = ["CLOSE", "VOLUME", "TRADED_VALUE", "CHANGE_PERCENT", "MARKET_CAP"];
 
-/** Summarises a day as breadth, movers and sectors, from the screener's columns. */
+/**
+ * Summarises a day as breadth (how many stocks rose and fell), top movers and sectors, from the
+ * screener's columns.
+ */
 export class Overviews {
   constructor(private readonly screener: Screener) {}
 

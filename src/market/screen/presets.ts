@@ -1,3 +1,4 @@
+// The built-in screens, such as "oversold" and "value".
 import type { Comparison, Direction, ScreenDefinition, ScreenFilter } from "./filter.ts";
 
 export interface Preset extends ScreenDefinition {

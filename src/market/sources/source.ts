@@ -1,3 +1,4 @@
+// The interfaces that KIS and the simulated market both implement.
 import { type Day, MINUTE_MS } from "../../platform/dates.ts";
 import type { PublicError } from "../../platform/errors.ts";
 import type { BarRow } from "../bar-row.ts";

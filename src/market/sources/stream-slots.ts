@@ -17,8 +17,9 @@ interface Claim {
 }
 
 /**
- * Allocates the feed's slots: one for each topic and code, shared by all its subscribers. Pollable
- * claims get slots oldest first, and lose them to required claims newest first.
+ * Allocates the feed's slots: one for each topic and code, shared by all its subscribers. A claim
+ * is a request for a slot. It is pollable if polling can replace the slot, and required otherwise.
+ * Pollable claims get slots oldest first, and lose them to required claims newest first.
  */
 export class StreamSlots {
   readonly #claims = new Map<string, Claim>();

@@ -67,7 +67,7 @@ function matchesAt(name: readonly Letter[], typed: readonly Letter[], start: num
     if (!wanted || !letter || wanted.jamo[0] !== letter.jamo[0]) return false;
     const isInitialOnly = wanted.jamo.length === 1;
     if (isInitialOnly || wanted.text === letter.text) continue;
-    // On the way to 현대차 the keyboard shows 현댗: the last consonant is of the next syllable.
+    // While 현대차 is typed, the keyboard shows 현댗: the last consonant belongs to the next syllable.
     const ahead = letter.jamo + (name[start + index + 1]?.jamo ?? "");
     return index === typed.length - 1 && ahead.startsWith(wanted.jamo);
   }

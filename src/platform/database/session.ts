@@ -29,7 +29,7 @@ const SESSION_SETTINGS: Readonly<Record<string, string | number>> = {
   tcp_keepalives_interval: 2,
   tcp_keepalives_count: 5,
   tcp_user_timeout: 20_000,
-  // Compiling a plan takes longer than any of our statements runs.
+  // JIT compilation takes longer than any of our statements runs.
   jit: "off",
 };
 

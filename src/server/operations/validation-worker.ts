@@ -1,3 +1,4 @@
+// Runs in the worker threads that validate large GraphQL documents.
 import { workerData } from "node:worker_threads";
 import { buildSchema, type GraphQLFormattedError } from "graphql";
 import { PublicError } from "../../platform/errors.ts";

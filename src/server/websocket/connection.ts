@@ -8,7 +8,10 @@ import { FrameWriter, nextMessagePrefix } from "./frames.ts";
 
 const MAX_UNREAD_RESPONSE_BYTES = 2 ** 20;
 
-/** Connections with something to send. Each writes once, after the fan-out's round. */
+/**
+ * Connections with something to send. Each writes once, after this event loop iteration's events
+ * are rendered.
+ */
 let unflushed: Connection[] = [];
 
 function scheduleFlush(connection: Connection): void {

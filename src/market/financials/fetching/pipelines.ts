@@ -86,7 +86,7 @@ function fetchTasks(dependencies: Dependencies, after: readonly string[]): Recor
   };
 }
 
-/** Reaching the quota is no failure, because a backfill does it every day. */
+/** Reaching the quota is not a failure, because a backfill does it every day. */
 async function untilQuotaIsUsedUp(
   context: FetchContext,
   work: (context: FetchContext) => Promise<void>,

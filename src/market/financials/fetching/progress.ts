@@ -21,7 +21,7 @@ export async function readProgress(db: Database): Promise<Progress | undefined> 
 }
 
 /**
- * The first call also fixes `wantedFrom`. That day does not move with the clock, so a long downtime
+ * The first call also sets `wantedFrom`. That day does not move with the clock, so a long downtime
  * leaves no gap.
  */
 export async function updateProgress(db: Database, changes: Partial<Progress>): Promise<void> {

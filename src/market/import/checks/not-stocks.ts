@@ -107,7 +107,7 @@ function closesOf({ header, sample }: Sheet, { decimal = "point" }: ReadOptions)
   );
 }
 
-/** If most of a column's values pass the test, returns the first that does. */
+/** If most of a column's values pass the test, returns the first value that passes. */
 function majorityValue(
   { sample }: Sheet,
   column: Column | undefined,

@@ -110,7 +110,7 @@ export class RecordFinder implements JsonHandler {
     } else if (parent?.isArray && frame.isArray) {
       this.#addArray(parent, frame.values);
     }
-    // KIS and LS name the stock in an object beside the rows.
+    // KIS and LS Securities name the stock in an object beside the rows.
     else if (parent && !parent.isArray && !CODE_KEY.test(frame.key)) parent.code ??= frame.code;
     if (parent && frame.hasRecords) parent.hasRecords = true;
     if (!parent) this.#flush(0, undefined);

@@ -6,7 +6,7 @@ import type { Report } from "../report.ts";
 
 /** No Korean index has come near this level. */
 const HIGHEST_USUAL_LEVEL = 20_000;
-/** With this many closes, it is no accident that none has decimals. */
+/** With this many closes, it cannot be chance that none has decimals. */
 const MIN_WHOLE_CLOSES = 3;
 /** Since this day, a usual day of each index has traded more than the amounts below. */
 const MODERN_MARKET_SINCE = "2000-01-01";
@@ -25,7 +25,7 @@ export function assertLevels(bars: readonly IndexBar[], nameHints: Hints, report
   if (bars.length === 0) return;
   const highest = bars.reduce((most, { close }) => Math.max(most, close), 0);
   const areWhole = bars.every(({ close }) => Number.isInteger(close));
-  // Each of these alone may be innocent: a name such as 002001.csv has KIS's code of an index.
+  // Each of these alone may be harmless: a name such as 002001.csv has KIS's code of an index.
   const signsOfStock = [
     areWhole,
     highest > HIGHEST_USUAL_LEVEL,

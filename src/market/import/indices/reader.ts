@@ -151,7 +151,7 @@ export class IndexFileReader {
     );
   };
 
-  /** The heading decides before the sheet's name, and that before the file's. */
+  /** The heading has priority over the sheet's name, and the sheet's name over the file's. */
   #assertNotNamedOtherwise({ name = "" }: Table, { preamble }: Header): void {
     const places = {
       heading: preamble,

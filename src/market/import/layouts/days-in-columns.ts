@@ -97,8 +97,8 @@ class DayColumns implements Reshaper {
     this.height = position + 1;
     this.#preamble = rows.slice(0, position);
     this.#header = rows[position] as Row;
-    // A mistyped date among the others is kept, so that its rows are rejected and not lost in
-    // silence.
+    // A mistyped date among the others is kept, so that its rows are rejected and not dropped
+    // silently.
     const firstDay = this.#header.cells.findIndex(isDate);
     this.#dayIndices = this.#header.cells.flatMap((cell, index) =>
       index >= firstDay && /\d/.test(textOf(cell)) ? index : [],

@@ -134,7 +134,7 @@ export class ChangeCheck {
     pending.matchesInARow = 0;
   }
 
-  /** Passes on the oldest `count` rows, without their changes if those have proved wrong. */
+  /** Emits the oldest `count` rows, without their changes if those have proved wrong. */
   #emitOldest(pending: PendingRows, count: number): void {
     const { entries, mismatches, matches, matchesInARow, repeatedRatios } = pending;
     const isWrong =

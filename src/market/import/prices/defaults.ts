@@ -1,3 +1,4 @@
+// Finds the stock code, date and market of a table that has no column for them.
 import { type Day, dayNumber } from "../../../platform/dates.ts";
 import type { MarketName } from "../../types.ts";
 import { looksLikeDate } from "../cells/days.ts";

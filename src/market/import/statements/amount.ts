@@ -8,7 +8,7 @@ const RESAVED = /^([-(]?)(\d+|\d{1,3}(?:,\d{3})+)(?:\.(\d+))?\)?$/;
 
 /**
  * Reads a whole amount exactly. Returns null for an empty cell and for a fraction, which only
- * per-share lines have. Returns undefined if the cell is no number or has lost digits.
+ * per-share lines have. Returns undefined if the cell is not a number or has lost digits.
  */
 export function parseAmount(cell: Cell | undefined): bigint | null | undefined {
   if (cell === undefined || cell === "") return null;

@@ -43,7 +43,9 @@ export class StatementKeyParser {
     private readonly today: Day,
   ) {}
 
-  /** Whether two rows belong to one statement. Most rows do with the row before them. */
+  /**
+   * Whether two rows belong to one statement. A row usually belongs to that of the row before it.
+   */
   isSame({ cells: a }: Row, { cells: b }: Row): boolean {
     const { code, statement, periodEnd, report, currency } = this.columns;
     return (

@@ -111,7 +111,8 @@ function addLine(
       return reject(`${quoted(cells[index] ?? "")} stands in a column without a name`);
     }
   }
-  // In an interim report, last year's column holds twelve months, which are no comparative.
+  // In an interim report, last year's column holds twelve months, which cannot be compared with
+  // this period.
   const comparesWithYear = key.kind === "BALANCE_SHEET" || key.quarter === 4;
   const priorColumn = comparesWithYear ? amounts.lastYear : amounts.priorYearToDate;
   const current = parseAmount(cells[amounts.current]);

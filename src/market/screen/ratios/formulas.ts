@@ -1,7 +1,7 @@
 import { FINANCIAL_METRICS } from "../../financials/metrics.ts";
 import { PRICE_RATIOS } from "./price-ratios.ts";
 
-/** How a financial metric is calculated from a company's span. */
+/** How a financial metric is calculated from a company's known figures. */
 export interface Formula {
   /** The figure that it reads, as an index into `FINANCIAL_METRICS`. */
   readonly figure: number;

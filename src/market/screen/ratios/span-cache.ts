@@ -3,7 +3,10 @@ import type { Database } from "../../../platform/database/database.ts";
 import { readSpanChanges } from "../../financials/read-spans.ts";
 import { SpanTable } from "./span-table.ts";
 
-/** A copy of `financial_spans` in memory. It reads only the companies that have changed. */
+/**
+ * A copy of `financial_spans` in memory: each company's figures, by the range of days in which they
+ * were the latest. It reloads only the companies that have changed.
+ */
 export class SpanCache {
   #table = SpanTable.EMPTY;
   #revision = 0;

@@ -22,8 +22,9 @@ const FIELDS: readonly ((span: FinancialSpan) => number)[] = [
 const [FROM, UNTIL, PERIOD_END, ESTIMATED, FIRST_FIGURE] = [0, 1, 2, 3, 4];
 
 /**
- * Companies' spans as columns, which is the fastest form for a screen that looks into thousands of
- * companies. A span is known by its position. A table never changes.
+ * A span is a range of days in which a company's known figures did not change. This table has all
+ * spans as columns, which is the fastest form for a screen that looks into thousands of companies.
+ * A span is known by its position. A table never changes.
  */
 export class SpanTable {
   static readonly EMPTY = new SpanTable(

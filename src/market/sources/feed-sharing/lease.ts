@@ -2,12 +2,13 @@ import { and, eq, lt, not, or, sql } from "drizzle-orm";
 import type { Database } from "../../../platform/database/database.ts";
 import { feedLeases } from "./tables.ts";
 
-/** A killed leader is replaced after this, plus at most one renewal period. */
+/** A killed leader is replaced after this time, plus at most one renewal period. */
 const LEASE_SECONDS = 4;
 
 /**
- * The right to open the socket. It lives in PostgreSQL rather than Redis, so that with Redis down
- * there is still exactly one leader, and its own subscribers are still served.
+ * The lease is the right to open the socket, and one server (the leader) has it at a time. It is
+ * stored in PostgreSQL rather than Redis. So with Redis down there is still exactly one leader, and
+ * its own subscribers are still served.
  */
 export class FeedLease {
   constructor(
@@ -17,8 +18,8 @@ export class FeedLease {
   ) {}
 
   /**
-   * Takes or renews the lease, and returns its term. Returns undefined if another server has it.
-   *
+   * Takes or renews the lease, and returns its term, a number that grows with each new leader.
+   * Returns undefined if another server has it.
    * @param mayReplace Whether to take an expired lease. False while the leader's heartbeat still
    * arrives through Redis.
    * @param mayPreempt Whether this server has had Redis for a while, and so may replace a leader

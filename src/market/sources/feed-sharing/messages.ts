@@ -20,7 +20,9 @@ export interface WantedCodes {
   readonly keys: readonly Key[];
   /** The keys that can be polled, and so may lose their slots to the other keys. */
   readonly pollable?: readonly Key[];
-  /** Always pollable. They are apart from `keys`, because an older leader cannot register them. */
+  /**
+   * Always pollable. They are separate from `keys`, because an older leader cannot register them.
+   */
   readonly indexKeys?: readonly Key[];
 }
 
@@ -53,6 +55,6 @@ export interface FeedMessage {
   readonly term: number;
   readonly sequence: number;
   readonly events: readonly FeedEvent[];
-  /** They are apart from `events`, because an older server fails on an unknown event. */
+  /** They are separate from `events`, because an older server fails on an unknown event. */
   readonly indexQuotes?: readonly IndexQuote[];
 }

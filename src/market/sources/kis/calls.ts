@@ -1,3 +1,4 @@
+// The path, transaction id and parameters of each KIS REST call that we make.
 import type { IndexCode } from "../../index-types.ts";
 import type { KisCall } from "./client.ts";
 

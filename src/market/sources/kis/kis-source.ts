@@ -139,8 +139,8 @@ export class KisSource implements MarketSource {
   }
 
   /**
-   * The chart is the one call that has the name, runs on paper, and has a known answer for an
-   * unknown code.
+   * The chart is the only call that has the name, works with a paper key (모의투자), and has a known
+   * answer for an unknown code.
    */
   async lookUpStock(code: string): Promise<Stock | null> {
     const today = compactDay(seoulDay(Date.now()));

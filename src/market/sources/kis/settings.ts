@@ -8,7 +8,10 @@ export interface KisSettings {
   readonly callsPerSecond: number;
 }
 
-/** KIS allows 18 calls a second, and 1 on paper. The margin absorbs jitter on the way there. */
+/**
+ * KIS allows 18 calls a second, and 1 with a paper key (모의투자). The margin allows for varying
+ * network delays.
+ */
 export const KIS_ENVIRONMENTS = {
   real: {
     restUrl: "https://openapi.koreainvestment.com:9443",

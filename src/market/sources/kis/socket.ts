@@ -17,11 +17,13 @@ export interface SocketTimings {
   readonly maxRetryMs: number;
   /** A connection that lasted this long resets the backoff. */
   readonly stableMs: number;
-  /** How long an unused connection stays open, so that a page reload is no reconnection. */
+  /**
+   * How long an unused connection stays open, so that a page reload does not cause a reconnection.
+   */
   readonly lingerMs: number;
 }
 
-/** KIS may block a key that reconnects in a loop, hence the slow backoff. */
+/** KIS may block a key that reconnects in a loop, so the backoff is slow. */
 export const SOCKET_TIMINGS: SocketTimings = {
   checkMs: 10_000,
   ackMs: 10_000,

@@ -9,7 +9,7 @@ import { Tape } from "./tape.ts";
 
 /** One simulated stock. Its state depends only on the clock, so it is the same after a restart. */
 export class SimulatedStock {
-  /** Set while the stock is registered. It gets every trade, whatever made the tape advance. */
+  /** Set while the stock is registered. It gets every trade, whichever call generated it. */
   onTick: ((tick: Tick) => void) | undefined;
   readonly #history: History;
   #tape: Tape | undefined;

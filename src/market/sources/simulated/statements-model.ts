@@ -31,7 +31,7 @@ export interface BusinessQuarter {
   readonly dividendPerShare: number;
 }
 
-/** A company's lasting character. The quarters vary around it. */
+/** A company's fixed traits. Each quarter varies around them. */
 export interface Profile {
   readonly isBank: boolean;
   /** The part of profit and equity that is not the owners'. It is 0 without subsidiaries. */

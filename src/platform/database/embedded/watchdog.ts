@@ -8,7 +8,7 @@ await once(process.stdin.resume(), "close");
 const { Cluster } = await import("./cluster.ts");
 const { stopIfUnused } = await import("./lease.ts");
 const cluster = new Cluster(process.argv[2] as string);
-// Try several times: the parent's session may still be open, or the server still starting.
+// Try several times: the parent's session may still be open, or the server may still be starting.
 for (const pauseMs of [100, 500, 2000, 5000]) {
   await sleep(pauseMs);
   if (cluster.runningPid() === undefined) break;
