@@ -2,6 +2,7 @@
 import type { Warning } from "../../graphql/context.ts";
 import type { Database } from "../../platform/database/database.ts";
 import type { Day } from "../../platform/dates.ts";
+import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { Indices } from "../indices/indices.ts";
 import { readIndexBars } from "../indices/read-bars.ts";
 import { type DailyValue, measurePerformance } from "./performance.ts";
@@ -17,7 +18,7 @@ export interface BenchmarkResult {
 }
 
 export async function measureBenchmark(
-  { db, indices }: { db: Database; indices: Indices },
+  { db, calendar, indices }: { db: Database; calendar: TradingCalendar; indices: Indices },
   { benchmark: code, capital, riskFreePercent }: BacktestSettings,
   days: readonly TradingDay[],
   simulated: boolean,
@@ -25,7 +26,7 @@ export async function measureBenchmark(
   const values = new Map<Day, number>();
   if (!code) return { performance: null, values, warnings: [] };
   const [first, last] = [days[0], days.at(-1)] as [TradingDay, TradingDay];
-  const from = first.previous?.date ?? first.date;
+  const from = calendar.previousOpenDay(first.date);
   const failure = simulated ? undefined : await indices.fetchMissing(code, { from, to: last.date });
   const warnings: Warning[] = [];
   if (failure) {
@@ -35,8 +36,7 @@ export async function measureBenchmark(
   const bars = await readIndexBars(db, { code, from, to: last.date, simulated });
   const byDate = new Map(bars.map((bar) => [bar.date, bar]));
   // Some files have only closes. The close before the first day is then the nearest level.
-  const startLevel =
-    byDate.get(first.date)?.open ?? (first.previous && byDate.get(first.previous.date)?.close);
+  const startLevel = byDate.get(first.date)?.open ?? byDate.get(from)?.close;
   const series: DailyValue[] = [];
   const missing: Day[] = [];
   for (const { date } of days) {

@@ -76,7 +76,7 @@ export async function runBacktest(
   );
 
   const { portfolio, valuations, rebalances, problems } = simulation;
-  const benchmark = await measureBenchmark({ db, indices }, settings, days, simulated);
+  const benchmark = await measureBenchmark({ db, calendar, indices }, settings, days, simulated);
   const drawdownPercents = drawdowns(capital, valuations);
   const equity = await mapInSlices(valuations, ({ date, value, cash }, index) => ({
     date,

@@ -15,6 +15,8 @@ import type { BacktestSettings, Frequency } from "./types.ts";
  */
 const MAX_LOST_SHARE = 0.1;
 const MAX_LOST_STOCKS = 10;
+/** After more missing trading days than this, the screen of the day before is too old to start with. */
+const MAX_DAYS_MISSING_BEFORE = 5;
 const MONTHS_IN_PERIOD = { MONTH: 1, QUARTER: 3, HALF_YEAR: 6, YEAR: 12 } as const;
 
 /** A trading day that has bars. */
@@ -25,7 +27,7 @@ export interface StoredDay {
 }
 
 export interface TradingDay extends StoredDay {
-  /** The stored day before it. Only the first day of the whole history has none. */
+  /** The stored day before it. The first day has none if no recent day is stored before it. */
   readonly previous: StoredDay | undefined;
   readonly settledOn: Day;
   readonly isComplete: boolean;
@@ -69,7 +71,10 @@ export async function readSchedule(
     );
   }
 
-  const [dayBefore] = before.flatMap(toStoredDay);
+  const first = (stored[0] as StoredDay).number;
+  const dayBefore = before
+    .flatMap(toStoredDay)
+    .find(({ number }) => calendar.openDaysBetween(number, first) <= MAX_DAYS_MISSING_BEFORE);
   let lastCompleteCount = dayBefore?.stocks ?? 0;
   let lastPeriod: number | undefined;
   const days = await mapInSlices(stored, ({ date, number, stocks }, index): TradingDay => {
@@ -84,7 +89,7 @@ export async function readSchedule(
     return { date, number, stocks, previous, settledOn, isComplete, rebalances };
   });
 
-  const present = new Set([dayBefore, ...stored].map((day) => day?.number));
+  const present = new Set([...before.flatMap(toStoredDay), ...stored].map(({ number }) => number));
   const missing: Day[] = [];
   const last = dayNumber(to);
   for (let day = dayNumber(calendar.previousOpenDay(from)); day <= last; day++) {

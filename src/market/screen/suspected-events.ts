@@ -1,18 +1,37 @@
-import { eq } from "drizzle-orm";
+import { and, eq, gte, min } from "drizzle-orm";
 import type { Database } from "../../platform/database/database.ts";
 import { addDays, type Day } from "../../platform/dates.ts";
-import { adjustmentEvents } from "../history/tables.ts";
+import { adjustmentEvents, barAdjustments } from "../history/tables.ts";
 
 /** The longest indicators look back one year, so an event distorts them for this long. */
 const DAYS_AFFECTED = 365;
 
+interface SuspectedEvent {
+  readonly code: string;
+  readonly date: Day;
+  /** The first day, from the event on, on which indicators start over after missing days. */
+  readonly restartsOn: Day | null;
+}
+
 /** The suspected events of all stocks. There are few of them. */
 export class SuspectedEvents {
-  private constructor(private readonly events: readonly { code: string; date: Day }[]) {}
+  private constructor(private readonly events: readonly SuspectedEvent[]) {}
 
   static async load(db: Database): Promise<SuspectedEvents> {
     const { code, date, status } = adjustmentEvents;
-    const events = db.select({ code, date }).from(adjustmentEvents).where(eq(status, "SUSPECTED"));
+    const events = db
+      .select({ code, date, restartsOn: min(barAdjustments.date) })
+      .from(adjustmentEvents)
+      .leftJoin(
+        barAdjustments,
+        and(
+          eq(barAdjustments.code, code),
+          gte(barAdjustments.date, date),
+          eq(barAdjustments.resetsIndicators, true),
+        ),
+      )
+      .where(eq(status, "SUSPECTED"))
+      .groupBy(code, date);
     return new SuspectedEvents(await events);
   }
 
@@ -20,7 +39,9 @@ export class SuspectedEvents {
   affectedOn(day: Day | null): Set<string> {
     if (day === null) return new Set();
     const first = addDays(day, -DAYS_AFFECTED);
-    const recent = this.events.filter(({ date }) => first <= date && date <= day);
+    const recent = this.events.filter(
+      ({ date, restartsOn }) => first <= date && date <= day && (!restartsOn || day < restartsOn),
+    );
     return new Set(recent.map(({ code }) => code));
   }
 }

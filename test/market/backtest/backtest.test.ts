@@ -288,6 +288,29 @@ test("holes, delistings and doubtful history are told apart, and warned of", asy
   expect([corrected.returnPercent, warningsOf(corrected)]).toEqual([0, []]);
 });
 
+test("a backtest that starts after a long gap does not use the screen or the index from before it", async () => {
+  const app = await startApp();
+  await storeBars(app, without(stock("100010", flat(1000, 12)), 2, 3, 4, 5, 6, 7));
+  await app.platform.db.insert(indexBars).values(
+    [
+      [1, 50],
+      [7, 100],
+      [8, 105],
+      [9, 110],
+    ].map(([day, close]) => ({
+      code: "KOSPI",
+      source: "FILE",
+      authority: 1,
+      date: DAYS[day],
+      close,
+    })),
+  );
+  const result = await backtest(app, holding(["100010"], { from: DAYS[8], benchmark: "KOSPI" }));
+  expect(tradesOf(result)).toEqual(["9 100010 BUY 1000 1000"]);
+  expect(warningsOf(result)).toEqual([expect.stringContaining("the first purchase waits")]);
+  expect(result.benchmark.returnPercent).toBe(10);
+});
+
 /** Two stocks that take turns at being the cheaper, so that a daily backtest trades every day. */
 const SEESAW = holding(["000010", "000020"], { hold: 1, rebalance: "DAY" });
 async function startWithSeesaw() {

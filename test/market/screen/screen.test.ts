@@ -127,6 +127,22 @@ test("indicators start over after a hole", async () => {
   expect(nodes).toEqual([{ values: [null, 0.5] }]);
 });
 
+test("a suspected event marks a stock only until its indicators start over", async () => {
+  const app = await startApp();
+  const bars = [
+    ...barsOf("100000", "2025-03-04", [1000, 1000, 200, 200]),
+    ...barsOf("100000", "2025-06-09", [900, 900, 100]),
+  ];
+  await importRows(
+    app,
+    bars.map((bar) => ({ ...bar, change: null })),
+  );
+  const suspectOn = async (asOf) =>
+    (await app.ask(`{ screen(asOf: "${asOf}") { nodes { suspect } } }`)).nodes[0].suspect;
+  const days = ["2025-03-05", "2025-03-07", "2025-06-09", "2025-06-10", "2025-06-11"];
+  expect(await Promise.all(days.map(suspectOn))).toEqual([false, true, false, false, true]);
+});
+
 test.each(["ASC", "DESC"])(
   "sorted %s, paging visits each stock once, ties and missing values too",
   async (direction) => {
