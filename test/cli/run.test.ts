@@ -64,7 +64,7 @@ test("when a worker is killed in the middle of a task, another finishes the run 
   expect(run.tasks.map(({ attempts }) => attempts.map(({ error }) => error?.code))).toEqual([
     [undefined],
     ["WORKER_LOST", undefined],
-    ...Array(6).fill([undefined]),
+    ...Array(7).fill([undefined]),
   ]);
   expect(krx.calls.filter((call) => call.startsWith("stk_bydd"))).toHaveLength(1);
   expect(await runSql(env.DATABASE_URL, "select count(*)::int from daily_bars")).toEqual([
