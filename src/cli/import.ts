@@ -29,18 +29,19 @@ export async function importPaths(
 ): Promise<void> {
   const inputs = await findInputs(paths);
   const calendar = new TradingCalendar();
-  const bar = new ProgressBar();
-  const run = async (db: Database | null) => {
+  const progress = new ProgressBar();
+  const readAll = async (db: Database | null) => {
     if (db) calendar.overrides = await loadOverrides(db);
     const files = db
-      ? await importFiles(db, inputs, options, calendar, bar.show)
-      : await checkFiles(inputs, { ...options, keepBars: Boolean(json) }, calendar, bar.show);
-    const sets = files.flatMap(({ statementSets = [] }) => statementSets);
-    return { files, coverage: await coverageOf(db, sets) };
+      ? await importFiles(db, inputs, options, calendar, progress.show)
+      : await checkFiles(inputs, { ...options, keepBars: Boolean(json) }, calendar, progress.show);
+    const statementSets = files.flatMap((file) => file.statementSets ?? []);
+    return { files, coverage: await coverageOf(db, statementSets) };
   };
-  const { files, coverage } = await (dryRun ? run(null) : withDatabase({ dataDir }, run)).finally(
-    () => bar.clear(),
-  );
+  const { files, coverage } = await (dryRun
+    ? readAll(null)
+    : withDatabase({ dataDir }, readAll)
+  ).finally(() => progress.clear());
 
   if (json) {
     const reports = files.map((file) => asJson(file, Boolean(dryRun)));
@@ -84,7 +85,7 @@ function asJson({ bars = [], statementSets: _, ...report }: FileReport, dryRun: 
   };
 }
 
-const count = (number: number): string => number.toLocaleString("en");
+const formatCount = (number: number): string => number.toLocaleString("en");
 
 function describe(file: FileReport): string[] {
   const { path, kind, basis, rejections, warnings, skips } = file;
@@ -92,28 +93,30 @@ function describe(file: FileReport): string[] {
   const contents = basis ? `${basis.toLowerCase().replace("_", "-")} prices` : kind;
   const unprinted = file.rejected - Math.min(rejections.length, MAX_PRINTED_REJECTIONS);
   return [
-    `${path}: ${contents}, ${counts([file])}`,
+    `${path}: ${contents}, ${describeRowCounts([file])}`,
     ...rejections
       .slice(0, MAX_PRINTED_REJECTIONS)
       .map(({ line, reason }) => `  line ${line}: ${reason}`),
-    ...(unprinted > 0 ? [`  and ${count(unprinted)} more rejections, which --json lists`] : []),
-    ...skips.map((skip) => `  skipped ${count(skip.count)}: ${skip.reason}`),
+    ...(unprinted > 0
+      ? [`  and ${formatCount(unprinted)} more rejections, which --json lists`]
+      : []),
+    ...skips.map((skip) => `  skipped ${formatCount(skip.count)}: ${skip.reason}`),
     ...warnings.map((warning) => `  note: ${warning}`),
   ];
 }
 
-function counts(files: readonly FileReport[]): string {
+function describeRowCounts(files: readonly FileReport[]): string {
   return (["accepted", "rejected", "skipped", "duplicates"] as const)
     .map((name) => ({ name, total: files.reduce((sum, file) => sum + file[name], 0) }))
     .filter(({ name, total }) => total > 0 || name === "accepted")
-    .map(({ name, total }) => `${count(total)} ${name}`)
+    .map(({ name, total }) => `${formatCount(total)} ${name}`)
     .join(", ");
 }
 
 /** Such as "12 bars", "3 statements", or both. */
-function storedOf(files: readonly FileReport[]): string {
+function describeStored(files: readonly FileReport[]): string {
   const total = (some: readonly FileReport[]): string =>
-    count(some.reduce((sum, { stored }) => sum + (stored ?? 0), 0));
+    formatCount(some.reduce((sum, { stored }) => sum + (stored ?? 0), 0));
   const statements = files.filter(({ kind }) => kind === "statements");
   const bars = `${total(files.filter(({ kind }) => kind !== "statements"))} bars`;
   if (statements.length === 0) return bars;
@@ -125,6 +128,6 @@ function summary(files: readonly FileReport[], dryRun: boolean): string {
   const failed = files.filter(({ error }) => error).length;
   const outcome = dryRun
     ? "Dry run: nothing was stored."
-    : `${storedOf(files)} are new or changed.`;
-  return `${count(files.length)} ${files.length === 1 ? "file" : "files"}${failed > 0 ? ` (${failed} failed)` : ""}: ${counts(files)}. ${outcome}`;
+    : `${describeStored(files)} are new or changed.`;
+  return `${formatCount(files.length)} ${files.length === 1 ? "file" : "files"}${failed > 0 ? ` (${failed} failed)` : ""}: ${describeRowCounts(files)}. ${outcome}`;
 }

@@ -61,16 +61,21 @@ class RunReporter {
           .fetch({ limit: 50, fromEnd: false })
       ).toReversed();
       // Days of an earlier attempt at this backfill are not shown again.
-      lastReportedId ||=
-        (
-          runs.find(({ date, status }) => date === backfill.current && status === "RUNNING") ??
-          runs.at(-1) ?? { id: 1 }
-        ).id - 1;
+      if (lastReportedId === 0) {
+        const current = runs.find(
+          ({ date, status }) => date === backfill.current && status === "RUNNING",
+        );
+        const firstToReport = current ?? runs.at(-1);
+        lastReportedId = firstToReport ? firstToReport.id - 1 : 0;
+      }
       for (const run of runs.filter((run) => run.id > lastReportedId)) {
         const { total } = this.jobs.progressOf(backfill);
-        console.log(
-          `Day ${this.jobs.progressOf({ ...backfill, status: "RUNNING", current: run.date }).done + 1} of ${total}`,
-        );
+        const { done } = this.jobs.progressOf({
+          ...backfill,
+          status: "RUNNING",
+          current: run.date,
+        });
+        console.log(`Day ${done + 1} of ${total}`);
         const runSucceeded = await this.run(run.id);
         succeeded &&= runSucceeded;
         lastReportedId = run.id;

@@ -40,6 +40,9 @@ function banner({ url, exampleQuery, keyless, market }: Application, database: s
     "",
     `Tickscan ${VERSION} is ready at ${url}`,
     `  Data source: ${market?.source.description ?? "none (the market module is off)"}`,
+    ...(market?.historyLoad.hasSource
+      ? [`  History:     from ${market.krx ? "KRX" : "KIS"}. \`tickscan load\` fetches past years.`]
+      : []),
     `  Database:    ${database}`,
     `  Access:      ${keyless ? "no key needed, from this machine only" : "an API key is required"}`,
     ...findIgnoredSettings().map((problem) => `  Warning:     ${printable(problem)}`),

@@ -1,3 +1,6 @@
+// A stored file is valid only while it has a row in the index. Two things mark unfinished work: a
+// staged file is an upload's temporary name, and a journal lists files that are being added or
+// removed. `removeSetAside` removes the damaged copies that were kept of a file.
 import type pg from "pg";
 import type { FileStore } from "../store/file-store.ts";
 import type { Leftover } from "../store/staging.ts";
@@ -6,7 +9,7 @@ import { isIndexEmpty, unindexed } from "./entries.ts";
 /**
  * Removes the files that an interrupted store or a deletion left without a row. It removes only
  * what a journal or a staged file names, so files whose index was lost stay for the rebuild. The
- * caller must have the imaging lock.
+ * caller must have the lock of write-lock.ts.
  */
 export class Cleaner {
   /**
@@ -34,7 +37,7 @@ export class Cleaner {
     for (const hash of await unindexed(client, hashes)) {
       if (await this.store.statOf(hash)) present.push(hash);
     }
-    // An upload is staged before it is linked, so this must come after the look at the store.
+    // An upload is staged before it is linked, so this must come after the check of the store.
     const uploads = new Set((await this.store.stagedLinks(present)).map(({ sha256 }) => sha256));
     return present.filter((hash) => !uploads.has(hash));
   }

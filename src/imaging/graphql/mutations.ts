@@ -143,7 +143,7 @@ for (const level of ["study", "series", "instance"] as const) {
         "How many instances were deleted.",
       ),
       scope: "imaging:admin",
-      description: `Deletes one ${level} for good and frees its files. Levels that this leaves empty go too.`,
+      description: `Permanently deletes one ${level} and its files. Levels that become empty are deleted too.`,
       args: { uid: t.arg.string({ required: true, description: "Its UID." }) },
       extensions: { weight: HEAVY },
       resolve: (_, { uid }, context) =>

@@ -80,7 +80,7 @@ const InspectionType = builder.objectRef<Inspection>("DicomInspection").implemen
     warnings: t.exposeStringList("warnings", { description: "What is irregular about it." }),
     obstacle: t.exposeString("obstacle", {
       nullable: true,
-      description: "Why it is no instance that could be stored.",
+      description: "Why the file could not be stored.",
     }),
   }),
 });

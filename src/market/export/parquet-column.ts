@@ -35,6 +35,7 @@ export function schemaElementOf({ name, type }: Column): SchemaElement {
 /**
  * Writes a column of a row group as one data page, after a dictionary page if it is text.
  * The library's own column writer needs an object for each value, and takes several times as long.
+ * The values of a text column are indexes into its `labels`, which become the dictionary.
  */
 export class ColumnWriter {
   readonly #page = new ByteWriter();

@@ -19,6 +19,7 @@ import { insertStatements, type RangeSpans, replaceSpans } from "./write-rows.ts
 // Stores reports. The same transaction updates their spans: the ranges of days in which a company's
 // known figures did not change.
 
+/** What DART's API gave. Unlike a bulk file's, each item has a filing date and a receipt number. */
 export interface FiledData {
   readonly reports?: readonly FiledReport[];
   readonly dividends?: readonly FiledDividends[];
@@ -70,7 +71,7 @@ export async function storeFiled(
     for (const rows of chunks(filings, ROWS_PER_INSERT)) {
       const insert = tx.insert(financialFilings).values(rows).onConflictDoNothing();
       for (const { code, periodEnd } of await insert.returning()) {
-        // If the report was filed later than estimated, the reports before it count for longer.
+        // If the report was filed later than estimated, the reports before it stay the latest for longer.
         const month = monthOf(dayNumber(periodEnd));
         arrivals.of(code).changedMonths.push(month - EXPIRY_MONTHS, month);
         added++;
@@ -97,12 +98,13 @@ function assertValid(version: FiledVersion & { currency?: string }): void {
   if (![code, receipt, currency].every((text) => /^[\w-]+$/.test(text))) {
     throw new RangeError(`A report for ${periodEnd} has an invalid code, receipt or currency.`);
   }
-  // A version that counted before its period had ended would leak the future into a screen.
+  // With a filing date before the end of its period, a screen would see the future.
   if (filedOn < periodEnd) {
     throw new RangeError(`The report of ${code} for ${periodEnd} cannot be filed on ${filedOn}.`);
   }
 }
 
+/** The new data of a transaction, grouped by company. */
 class Arrivals {
   readonly #byCode = new Map<string, Arrival>();
 
@@ -122,8 +124,8 @@ class Arrivals {
 }
 
 /**
- * Writers run one at a time, so that each sees all earlier rows and revisions rise. Readers never
- * wait.
+ * Writers run one at a time, so that each sees all earlier rows and takes a higher revision
+ * number. Readers never wait.
  */
 function whileLocked<T>(db: Database, work: (tx: Transaction) => Promise<T>): Promise<T> {
   return transact(db, async (tx) => {

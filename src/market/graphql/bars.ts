@@ -91,7 +91,7 @@ builder.objectFields(BarType, (t) => {
     change: t.float(
       extraField(
         "change",
-        "The close minus the base price of the bar's first day, in the units of `close`. A split is no change.",
+        "The close minus the base price of the bar's first day, in the units of `close`. A split does not count as a change.",
       ),
     ),
     changePercent: t.float(extraField("changePercent", "`change` in percent of that base price.")),

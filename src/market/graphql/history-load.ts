@@ -49,7 +49,7 @@ const PlanType = builder.objectRef<LoadPlan>("HistoryLoadPlan").implement({
     includesDelisted: t.boolean({
       description:
         "False with KIS alone. Delisted stocks and old market caps are then missing, so a " +
-        "backtest looks better than the truth, and past days have no PER.",
+        "backtest looks better than it should, and past days have no PER.",
       resolve: ({ source }) => source === "KRX",
     }),
     statementDays: t.exposeInt("statementDays", {

@@ -42,9 +42,9 @@ builder.subscriptionField("trades", (t) =>
     type: TradeType,
     scope: "market:read",
     description:
-      "Every trade, in order. A reader that falls too far behind is told so; nothing is dropped " +
-      "in silence. When the source's link breaks, a result with a `TRADE_GAP` error comes and " +
-      "the stream goes on. Each stock takes one of the KIS socket's 41 slots, if necessary from " +
+      "Every trade, in order. A reader that falls too far behind gets an error, so no trade is lost " +
+      "unnoticed. When the source disconnects, a result with a `TRADE_GAP` error comes and " +
+      "the stream continues. Each stock takes one of the KIS socket's 41 slots, if necessary from " +
       "a subscription that can be polled. Fails with `NO_STREAM_PLACE` when `trades` " +
       "subscriptions would need more than that.",
     args: { codes: t.arg({ type: ["StockCode"], required: true, description: "The stocks." }) },

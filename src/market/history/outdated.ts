@@ -34,7 +34,7 @@ export async function findOutdated(
     aggregated: false,
     changedFrom: EARLIEST_DAY_NUMBER,
   }));
-  const histories = await readHistories(client, stocks, false);
+  const histories = await readHistories(client, stocks);
   const stored = await readEntries(client, codes);
   const outdated = new Map<string, DayNumber>();
   await mapInSlices(histories, (history) => {

@@ -27,7 +27,7 @@ const arrayOf = (values: readonly string[], type = "text"): string =>
 export async function readHistories(
   client: pg.ClientBase,
   stocks: readonly StaleStock[],
-  resume: boolean,
+  { resume = false } = {},
 ): Promise<StockHistory[]> {
   const codes = stocks.map(({ code }) => code);
   const checkpoints = resume ? await readCheckpoints(client, stocks) : [];

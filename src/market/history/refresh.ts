@@ -125,11 +125,12 @@ async function refreshBatch(
     [codes],
   );
   if (stale.length === 0) return;
-  const resumed = await mapInSlices(await readHistories(client, stale, true), (history) =>
-    derive(history, calendar),
+  const resumed = await mapInSlices(
+    await readHistories(client, stale, { resume: true }),
+    (history) => derive(history, calendar),
   );
   const unfinished = stale.filter((_, index) => !resumed[index]);
-  const whole = unfinished.length > 0 ? await readHistories(client, unfinished, false) : [];
+  const whole = unfinished.length > 0 ? await readHistories(client, unfinished) : [];
   const derived = [
     ...resumed,
     ...(await mapInSlices(whole, (history) => derive(history, calendar))),

@@ -61,6 +61,7 @@ export class KisLoader implements Loader {
 
   async loadPrices(context: TaskContext): Promise<void> {
     const { db, calendar, availability } = this.dependencies;
+    // Calls with the priority "bulk" wait while a user's request needs KIS.
     const fetcher = new HistoryFetcher(db, this.source, calendar, this.log, "bulk");
     const { total, pending } = await this.#stocksToLoad(context.date);
     await loadItems(
@@ -85,19 +86,20 @@ export class KisLoader implements Loader {
     const listFailure = await stockList.whenCurrent();
     const listed = new Set((await store.listings.stocksOn(to)).map(({ code }) => code));
     if (listFailure && listed.size === 0) throw listFailure;
+    // `fetched` is the range of days that KIS has already been asked for.
     const rows = await db
-      .select({ code: stocks.code, listedOn: stocks.listedOn, covered: historyCoverage })
+      .select({ code: stocks.code, listedOn: stocks.listedOn, fetched: historyCoverage })
       .from(stocks)
       .leftJoin(historyCoverage, eq(historyCoverage.code, stocks.code))
       .orderBy(stocks.code);
-    const pending = rows.flatMap(({ code, listedOn, covered }) => {
+    const pending = rows.flatMap(({ code, listedOn, fetched }) => {
       if (!listed.has(code)) return [];
       const first = latestDay(from, listedOn);
-      if (!covered) return { code, calls: this.#callsBetween(first, to) };
-      const isOutdated = dayNumber(to) - dayNumber(covered.through) > RECENT_DAYS;
+      if (!fetched) return { code, calls: this.#callsBetween(first, to) };
+      const isOutdated = dayNumber(to) - dayNumber(fetched.through) > RECENT_DAYS;
       const calls =
-        (first < covered.from ? this.#callsBetween(first, covered.from) : 0) +
-        (isOutdated ? this.#callsBetween(covered.through, to) : 0);
+        (first < fetched.from ? this.#callsBetween(first, fetched.from) : 0) +
+        (isOutdated ? this.#callsBetween(fetched.through, to) : 0);
       return calls > 0 ? { code, calls } : [];
     });
     return { total: listed.size, pending };

@@ -10,7 +10,7 @@ export type FilingKind = "ORIGINAL" | "CORRECTION" | "ATTACHMENT";
 
 /** One filing of a periodic report. A report has an original filing, and may have corrections. */
 export interface DartFiling {
-  /** 14 digits. A later filing has a higher number. */
+  /** DART's receipt number (접수번호), 14 digits. A later filing has a higher number. */
   readonly receipt: string;
   readonly corpCode: string;
   readonly periodEnd: Day;
@@ -47,6 +47,7 @@ export function readFiling(row: Row): DartFiling | undefined {
     form,
     kind: kindOf(prefixes),
     filedOn,
+    // The remarks column has 철 for a withdrawn (철회) filing.
     withdrawn: String(row.rm).includes("철"),
   };
 }

@@ -1,9 +1,11 @@
 export interface KisSettings {
   readonly appKey: string;
   readonly appSecret: string;
+  /** True for a paper trading (모의투자) key. */
   readonly paper: boolean;
   readonly restUrl: string;
   readonly socketUrl: string;
+  /** The folder of KIS's master files (종목정보 파일), which list all stocks. */
   readonly masterUrl: string;
   readonly callsPerSecond: number;
 }
