@@ -19,8 +19,6 @@ export interface StockRows {
 /** The name, market, sector and kind of every stock. */
 export class Listings {
   readonly #byCode = new Map<string, Listing>();
-  /** Days in a row often have the same stocks, so the last result is kept. */
-  #last: { readonly encoded: Buffer; readonly rows: StockRows } | undefined;
 
   static async load(db: Database): Promise<Listings> {
     const { code, name, market, sector, kind } = stocks;
@@ -33,18 +31,15 @@ export class Listings {
 
   /** @param encoded A day's `code` column. */
   rowsOf(encoded: Buffer): StockRows {
-    if (this.#last?.encoded.equals(encoded)) return this.#last.rows;
     // A stock that came with bars alone, after the load, has nothing but its code.
     const listings = decodeCodes(encoded).map(
       (code) => this.#byCode.get(code) ?? this.#add(bareStock(code)),
     );
-    const rows = {
+    return {
       codes: listings.map(({ code }) => code),
       companies: listings.map(({ company }) => company),
       listings,
     };
-    this.#last = { encoded, rows };
-    return rows;
   }
 
   #add({ code, name, market, sector, kind }: Omit<Listing, "company">): Listing {

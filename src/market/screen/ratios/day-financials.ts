@@ -33,10 +33,9 @@ export class DayFinancials {
     private readonly data: FinancialData,
     private readonly stocks: DayStocks,
   ) {
-    this.#spans = new Int32Array(stocks.codes.length);
+    this.#spans = data.spans.spansOn(stocks.companies, stocks.day);
     for (let row = 0; row < this.#spans.length; row++) {
-      const span = data.spans.spanOn(stocks.companies[row] as string, stocks.day);
-      this.#spans[row] = span;
+      const span = this.#spans[row] as number;
       if (span === NO_SPAN) continue;
       this.covered++;
       if (data.spans.isEstimated(span)) this.estimated++;

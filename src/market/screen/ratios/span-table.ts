@@ -2,14 +2,9 @@ import { mapInSlices } from "../../../platform/async.ts";
 import type { DayNumber } from "../../../platform/dates.ts";
 import { FINANCIAL_METRICS } from "../../financials/metrics.ts";
 import type { FinancialSpan } from "../../financials/read-spans.ts";
+import { sortRows } from "../sort-rows.ts";
 
 export const NO_SPAN = -1;
-
-/** The positions of one company's spans in the table. `end` is not included. */
-interface Range {
-  readonly start: number;
-  readonly end: number;
-}
 
 /** What each column of the table holds. The figures follow the four fields. */
 const FIELDS: readonly ((span: FinancialSpan) => number)[] = [
@@ -23,68 +18,94 @@ const [FROM, UNTIL, PERIOD_END, ESTIMATED, FIRST_FIGURE] = [0, 1, 2, 3, 4];
 
 /**
  * A span is a range of days in which a company's known figures did not change. This table has all
- * spans as columns, which is the fastest form for a screen that looks into thousands of companies.
- * A span is known by its position. A table never changes.
+ * spans as columns, and knows a span by its position. They are in the order of their first days, so
+ * those that a screen reads are close together in memory. A table never changes.
  */
 export class SpanTable {
   static readonly EMPTY = new SpanTable(
     new Map(),
+    [],
     FIELDS.map(() => new Float64Array()),
   );
 
+  /** The company number of each span. */
+  readonly #owners: Int32Array;
+  /** The length of the longest span, in days. */
+  readonly #longest: number = 0;
+
   private constructor(
-    private readonly ranges: ReadonlyMap<string, Range>,
+    private readonly companyNumbers: ReadonlyMap<string, number>,
+    /** By company number: the positions of its spans, oldest first. */
+    private readonly positions: readonly Int32Array[],
     private readonly columns: readonly Float64Array[],
-  ) {}
+  ) {
+    const [from, until] = [this.#column(FROM), this.#column(UNTIL)];
+    this.#owners = new Int32Array(from.length);
+    for (const [company, spans] of positions.entries()) {
+      for (const span of spans) {
+        this.#owners[span] = company;
+        this.#longest = Math.max(this.#longest, (until[span] as number) - (from[span] as number));
+      }
+    }
+  }
 
   /** A copy in which these companies have these spans, oldest first. */
   async with(changed: ReadonlyMap<string, readonly FinancialSpan[]>): Promise<SpanTable> {
-    const kept = [...this.ranges].filter(([company]) => !changed.has(company));
-    const ranges = new Map<string, Range>();
-    let size = 0;
-    const add = (company: string, count: number): void => {
-      ranges.set(company, { start: size, end: size + count });
-      size += count;
-    };
-    for (const [company, { start, end }] of kept) add(company, end - start);
-    for (const [company, spans] of changed) add(company, spans.length);
+    const keptCodes = [...this.companies].filter((company) => !changed.has(company));
+    const kept = keptCodes.map((company) => this.#positionsOf(company));
+    const counts = [...kept, ...changed.values()].map(({ length }) => length);
+    const size = counts.reduce((sum, count) => sum + count, 0);
 
-    const columns = await mapInSlices(FIELDS, (read, field) => {
-      const column = new Float64Array(size);
+    /** One field of all spans, company by company. */
+    const collect = (field: number): Float64Array => {
+      const values = new Float64Array(size);
       const old = this.#column(field);
-      let position = 0;
-      for (const [, { start, end }] of kept) {
-        for (let span = start; span < end; span++) column[position++] = old[span] as number;
+      const read = FIELDS[field] as (typeof FIELDS)[number];
+      let index = 0;
+      for (const spans of kept) {
+        for (const span of spans) values[index++] = old[span] as number;
       }
       for (const spans of changed.values()) {
-        for (const span of spans) column[position++] = read(span);
+        for (const span of spans) values[index++] = read(span);
       }
-      return column;
-    });
-    return new SpanTable(ranges, columns);
+      return values;
+    };
+    const indices = new Int32Array(size).map((_, index) => index);
+    const order = sortRows(indices, collect(FROM));
+    const columns = await mapInSlices(FIELDS, (_, field) => reorder(collect(field), order));
+    const codes = [...keptCodes, ...changed.keys()];
+    const numbers = new Map(codes.map((company, number) => [company, number]));
+    return new SpanTable(numbers, split(invert(order), counts), columns);
   }
 
   get companies(): Iterable<string> {
-    return this.ranges.keys();
+    return this.companyNumbers.keys();
   }
 
   /** The company's span that counts on `day`, or `NO_SPAN`. */
   spanOn(company: string, day: DayNumber): number {
-    const range = this.ranges.get(company);
-    if (!range) return NO_SPAN;
+    const spans = this.#positionsOf(company);
     const from = this.#column(FROM);
-    let low = range.start;
-    let high = range.end;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if ((from[middle] as number) <= day) {
-        low = middle + 1;
-      } else {
-        high = middle;
-      }
+    const started = countUpTo(day, spans.length, (index) => from[spans[index] as number]);
+    const span = spans[started - 1];
+    return span !== undefined && day < (this.#column(UNTIL)[span] as number) ? span : NO_SPAN;
+  }
+
+  /** Like `spanOn` for each of `companies`, but many times faster for a whole market. */
+  spansOn(companies: readonly string[], day: DayNumber): Int32Array {
+    const [from, until] = [this.#column(FROM), this.#column(UNTIL)];
+    const startedBy = (last: DayNumber): number =>
+      countUpTo(last, from.length, (span) => from[span]);
+    const byCompany = new Int32Array(this.positions.length).fill(NO_SPAN);
+    for (let span = startedBy(day - this.#longest), end = startedBy(day); span < end; span++) {
+      if (day < (until[span] as number)) byCompany[this.#owners[span] as number] = span;
     }
-    const span = low - 1;
-    return span >= range.start && day < (this.#column(UNTIL)[span] as number) ? span : NO_SPAN;
+    const spans = new Int32Array(companies.length);
+    for (let row = 0; row < spans.length; row++) {
+      const company = this.companyNumbers.get(companies[row] as string);
+      spans[row] = company === undefined ? NO_SPAN : (byCompany[company] as number);
+    }
+    return spans;
   }
 
   periodEnd(span: number): DayNumber {
@@ -100,7 +121,57 @@ export class SpanTable {
     return this.#column(FIRST_FIGURE + figure);
   }
 
+  #positionsOf(company: string): Int32Array {
+    const number = this.companyNumbers.get(company);
+    return number === undefined ? new Int32Array() : (this.positions[number] as Int32Array);
+  }
+
   #column(field: number): Float64Array {
     return this.columns[field] as Float64Array;
   }
+}
+
+/** How many of `length` ascending values are at most `limit`, by binary search. */
+function countUpTo(
+  limit: number,
+  length: number,
+  valueAt: (index: number) => number | undefined,
+): number {
+  let low = 0;
+  let high = length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((valueAt(middle) as number) <= limit) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
+  }
+  return low;
+}
+
+function reorder(values: Float64Array, order: Int32Array): Float64Array {
+  const sorted = new Float64Array(order.length);
+  for (let position = 0; position < order.length; position++) {
+    sorted[position] = values[order[position] as number] as number;
+  }
+  return sorted;
+}
+
+/** For each index, its position in `order`. */
+function invert(order: Int32Array): Int32Array {
+  const positions = new Int32Array(order.length);
+  for (let position = 0; position < order.length; position++) {
+    positions[order[position] as number] = position;
+  }
+  return positions;
+}
+
+/** Cuts `values` into consecutive parts of these lengths. */
+function split(values: Int32Array, lengths: readonly number[]): Int32Array[] {
+  let end = 0;
+  return lengths.map((length) => {
+    end += length;
+    return values.subarray(end - length, end);
+  });
 }
