@@ -38,11 +38,40 @@ export function decodeNumbers({ buffer, byteOffset, length }: Buffer): Float64Ar
   return new Float64Array(buffer, byteOffset, length / Float64Array.BYTES_PER_ELEMENT);
 }
 
-export function decodeCodes(bytes: Buffer): string[] {
-  return bytes.length === 0 ? [] : bytes.toString("latin1").split(",");
+const DIGIT_ZERO = "0".charCodeAt(0);
+const LETTER_A = "A".charCodeAt(0);
+const COMMA = ",".charCodeAt(0);
+const KEY_BASE = 36;
+const CODE_LENGTH = 6;
+
+/** A code read as a number in base 36. With keys, a screen need not make thousands of strings. */
+export function keyOfCode(code: string): number {
+  return Number.parseInt(code, KEY_BASE);
 }
 
-const DIGIT_ZERO = "0".charCodeAt(0);
+export function codeOfKey(key: number): string {
+  return key.toString(KEY_BASE).toUpperCase().padStart(CODE_LENGTH, "0");
+}
+
+/** Calls `itemOf` with the key of each code in a `code` column. */
+export function mapCodeKeys<Item>(bytes: Buffer, itemOf: (key: number) => Item): Item[] {
+  if (bytes.length === 0) return [];
+  // An array that grows would be copied many times. No code is shorter than `CODE_LENGTH`.
+  const items = new Array<Item>(Math.ceil(bytes.length / (CODE_LENGTH + 1)));
+  let count = 0;
+  let key = 0;
+  for (let index = 0; index <= bytes.length; index++) {
+    const byte = index < bytes.length ? (bytes[index] as number) : COMMA;
+    if (byte === COMMA) {
+      items[count++] = itemOf(key);
+      key = 0;
+    } else {
+      key = key * KEY_BASE + (byte < LETTER_A ? byte - DIGIT_ZERO : byte - LETTER_A + 10);
+    }
+  }
+  items.length = count;
+  return items;
+}
 
 export function decodeMarket(bytes: Buffer, row: number): MarketName | undefined {
   const position = (bytes[row] as number) - DIGIT_ZERO;

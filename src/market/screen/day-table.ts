@@ -43,7 +43,8 @@ export class DayTable {
     this.financials =
       source.financialData &&
       new DayFinancials(source.financialData, {
-        ...source.stocks,
+        codes: this.codes,
+        companies: source.stocks.listings.map(({ company }) => company),
         day: source.date === null ? Number.NaN : dayNumber(source.date),
         marketCaps: () => this.column("MARKET_CAP"),
       });

@@ -2,7 +2,7 @@ import type { Database } from "../../platform/database/database.ts";
 import { companyCodeOf } from "../financials/company.ts";
 import { stocks } from "../stocks/tables.ts";
 import { bareStock, type Stock } from "../types.ts";
-import { decodeCodes } from "./column-format.ts";
+import { codeOfKey, keyOfCode, mapCodeKeys } from "./column-format.ts";
 
 /** What was last known about a stock. */
 export interface Listing extends Pick<Stock, "code" | "name" | "market" | "sector" | "kind"> {
@@ -12,13 +12,12 @@ export interface Listing extends Pick<Stock, "code" | "name" | "market" | "secto
 /** The stocks of one day. Each list has an item for each row of the day's columns. */
 export interface StockRows {
   readonly codes: readonly string[];
-  readonly companies: readonly string[];
   readonly listings: readonly Listing[];
 }
 
 /** The name, market, sector and kind of every stock. */
 export class Listings {
-  readonly #byCode = new Map<string, Listing>();
+  readonly #byKey = new Map<number, Listing>();
 
   static async load(db: Database): Promise<Listings> {
     const { code, name, market, sector, kind } = stocks;
@@ -32,19 +31,16 @@ export class Listings {
   /** @param encoded A day's `code` column. */
   rowsOf(encoded: Buffer): StockRows {
     // A stock that came with bars alone, after the load, has nothing but its code.
-    const listings = decodeCodes(encoded).map(
-      (code) => this.#byCode.get(code) ?? this.#add(bareStock(code)),
+    const listings = mapCodeKeys(
+      encoded,
+      (key) => this.#byKey.get(key) ?? this.#add(bareStock(codeOfKey(key))),
     );
-    return {
-      codes: listings.map(({ code }) => code),
-      companies: listings.map(({ company }) => company),
-      listings,
-    };
+    return { codes: listings.map(({ code }) => code), listings };
   }
 
   #add({ code, name, market, sector, kind }: Omit<Listing, "company">): Listing {
     const listing = { code, name, market, sector, kind, company: companyCodeOf(code) };
-    this.#byCode.set(code, listing);
+    this.#byKey.set(keyOfCode(code), listing);
     return listing;
   }
 }

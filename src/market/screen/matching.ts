@@ -84,10 +84,13 @@ function compare(
   right: Float64Array | number,
 ): Truths {
   const [below, equal, above] = OUTCOMES[op];
+  // With an array in both cases, V8 does not allocate an object for each number that it reads.
+  const rights = typeof right === "number" ? Float64Array.of(right) : right;
+  const step = typeof right === "number" ? 0 : 1;
   const truths = new Uint8Array(left.length);
   for (let row = 0; row < left.length; row++) {
     const a = left[row] as number;
-    const b = typeof right === "number" ? right : (right[row] as number);
+    const b = rights[row * step] as number;
     if (a < b) {
       truths[row] = below;
     } else if (a > b) {

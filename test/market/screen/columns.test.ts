@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { codeOfKey, keyOfCode, mapCodeKeys } from "../../../src/market/screen/column-format.ts";
 import { recordFacts } from "../../../src/market/stocks/facts.ts";
 import { inTransaction } from "../../../src/platform/database/transaction.ts";
 import { startApp } from "../../support/app.ts";
@@ -81,4 +82,11 @@ test("screens go on when the cache cannot be written", async () => {
   const request = { filter: {}, rankBy: [{ metric: "CLOSE", direction: "ASC" }], limit: 1 };
   const { value } = await app.market.screener.picks(request, ["2025-06-10"]).next();
   expect(value.codes).toEqual(["100010"]);
+});
+
+test("every kind of code comes back from its key", () => {
+  const codes = ["000020", "0004V0", "03473K", "Q500001", "Q50000A", "SIM001", "ZZZZZZ"];
+  expect(mapCodeKeys(Buffer.from(codes.join()), codeOfKey)).toEqual(codes);
+  expect(mapCodeKeys(Buffer.from(codes.join()), Number)).toEqual(codes.map(keyOfCode));
+  expect(mapCodeKeys(Buffer.alloc(0), codeOfKey)).toEqual([]);
 });
