@@ -22,6 +22,8 @@ export interface StatementLine {
   readonly quarter?: bigint | null;
   /** The same three months a year before. */
   readonly priorQuarter?: bigint | null;
+  /** The year before `prior`. Only annual reports have it. */
+  readonly beforePrior?: bigint | null;
 }
 
 /** Names one periodic report of one company. */

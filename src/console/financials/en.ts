@@ -51,6 +51,7 @@ export const en = {
   "reason.CURRENCY_CHANGED": "It would mix currencies.",
   "reason.EARLIER_REPORT_MISSING": "It needs an earlier report that is not stored.",
   "reason.IRREGULAR_PERIOD": "A financial year that it needs is not twelve months long.",
+  "reason.FIRST_PERIOD": "The period may be a new company's first, and so be shorter.",
   "reason.SCALE_MISMATCH": "A statement seems to be off by a factor of 1,000 or more.",
   "reason.STATEMENT_MISSING": "The statement that holds it is not stored.",
 } as const;

@@ -53,6 +53,7 @@ export const ko: Korean<typeof en> = {
   "reason.CURRENCY_CHANGED": "서로 다른 통화가 섞이게 되어 계산하지 않았습니다.",
   "reason.EARLIER_REPORT_MISSING": "계산에 필요한 이전 보고서가 저장되어 있지 않습니다.",
   "reason.IRREGULAR_PERIOD": "계산에 필요한 사업연도가 12개월이 아닙니다.",
+  "reason.FIRST_PERIOD": "신설 회사의 첫 회계기간이라 기간이 더 짧을 수 있습니다.",
   "reason.SCALE_MISMATCH": "재무제표의 단위가 1,000배 이상 잘못된 것으로 보입니다.",
   "reason.STATEMENT_MISSING": "이 항목이 들어 있는 재무제표가 저장되어 있지 않습니다.",
 };

@@ -161,6 +161,9 @@ export const IMPORT_SENTENCES = {
     "파일이 {line}행에서 잘렸습니다. 다시 내려받으세요.",
   "The file's name does not say when DART built it, so it counts as the oldest version.":
     "파일 이름에 DART의 생성 시각이 없어 가장 오래된 판으로 봅니다.",
+  "Statements with a rejected row that they need have no values.":
+    "필요한 행이 거부된 재무제표에는 값이 없습니다.",
+  "Import DART's original file to fill them.": "DART의 원본 파일을 가져오면 채워집니다.",
   "Keep DART's name for corrections to apply.":
     "정정 공시를 반영하려면 DART의 파일 이름을 그대로 두세요.",
   "changes in equity are not used": "자본변동표는 사용하지 않음",

@@ -6,6 +6,8 @@ import type { Account } from "./amounts.ts";
 /** The minority holders' lines are not stored. They serve to check the owners' lines. */
 export type LineRole = Account | "minorityProfit" | "minorityEquity";
 
+export type LineLabel = Pick<StatementLine, "accountId" | "name">;
+
 /** The ids without their prefix, and a pattern for the whole of a name after `plainName`. */
 type Rules = Partial<Record<LineRole, { ids: readonly string[]; name: RegExp }>>;
 
@@ -68,11 +70,11 @@ class LineMatcher {
     }
   }
 
-  byId({ accountId }: StatementLine): LineRole | null {
+  byId({ accountId }: LineLabel): LineRole | null {
     return this.#byId.get(accountId) ?? null;
   }
 
-  byName({ name }: StatementLine): LineRole | null {
+  byName({ name }: LineLabel): LineRole | null {
     const cached = this.#byName.get(name);
     if (cached !== undefined) return cached;
     const plain = plainName(name);

@@ -1,5 +1,5 @@
 import type { StatementBasis, StatementKind, StatementLine } from "../financial-types.ts";
-import { type LineRole, MATCHERS } from "./account-names.ts";
+import { type LineLabel, type LineRole, MATCHERS } from "./account-names.ts";
 import {
   type Account,
   AMBIGUOUS,
@@ -46,7 +46,10 @@ export class StatementBuilder {
   readonly #byName: LinesByRole = {};
   #largestCurrent = 0n;
   #largestPrior = 0n;
-  #hasQuarters = false;
+  /** Some filers fill a column with zeros where they have nothing to report. */
+  readonly #filled = { current: false, prior: false, quarter: false, priorQuarter: false };
+  #earlierYears: number | undefined;
+  #isUnreadable = false;
   isEmpty = true;
 
   constructor(
@@ -55,9 +58,16 @@ export class StatementBuilder {
   ) {}
 
   add(line: StatementLine): void {
-    const { current, prior, quarter = null, priorQuarter = null } = line;
+    const { current, prior, quarter = null, priorQuarter = null, beforePrior } = line;
     this.isEmpty = false;
-    this.#hasQuarters ||= quarter !== null;
+    this.#filled.current ||= Boolean(current);
+    this.#filled.prior ||= Boolean(prior);
+    this.#filled.quarter ||= Boolean(quarter);
+    this.#filled.priorQuarter ||= Boolean(priorQuarter);
+    if (beforePrior !== undefined) {
+      const years = beforePrior ? 2 : Number(Boolean(prior));
+      this.#earlierYears = Math.max(this.#earlierYears ?? 0, years);
+    }
     this.#largestCurrent = larger(this.#largestCurrent, current ?? quarter);
     this.#largestPrior = larger(this.#largestPrior, prior ?? priorQuarter);
     const idRole = MATCHERS[this.kind].byId(line);
@@ -70,15 +80,31 @@ export class StatementBuilder {
     if (nameRole) addLine(this.#byName, nameRole, amounts);
   }
 
+  /**
+   * Notes a line whose amounts cannot be read. If an account may need it, the statement gives no
+   * amounts, since another line could otherwise be taken for that account.
+   */
+  addUnreadable(line: LineLabel): void {
+    const matcher = MATCHERS[this.kind];
+    if (!matcher.byId(line) && !matcher.byName(line)) return;
+    this.isEmpty = false;
+    this.#isUnreadable = true;
+  }
+
   amounts(): Amounts {
-    const columns = this.#hasQuarters ? COLUMNS : (["current", "prior"] as const);
-    const readers = columns.map((column) => new ColumnReader(this.#byId, this.#byName, column));
+    if (this.#isUnreadable) return {};
+    const hasQuarters = this.#filled.quarter || this.#filled.priorQuarter;
+    const columns = hasQuarters ? COLUMNS : (["current", "prior"] as const);
+    const readers = columns.map((column) =>
+      this.#filled[column] ? new ColumnReader(this.#byId, this.#byName, column) : undefined,
+    );
     const amounts: Amounts = {};
     for (const account of ACCOUNTS_OF[this.kind]) {
-      const found = readers.map((reader) => reader.read(account, this.basis)?.toString() ?? null);
+      const found = readers.map((reader) => reader?.read(account, this.basis)?.toString() ?? null);
       if (found.some((amount) => amount !== null)) amounts[account] = found;
     }
     amounts.largest = [String(this.#largestCurrent), String(this.#largestPrior)];
+    if (this.#earlierYears !== undefined) amounts.earlierYears = this.#earlierYears;
     return amounts;
   }
 }

@@ -36,11 +36,19 @@ export const AMBIGUOUS = "AMBIGUOUS";
 export type StoredAmount = string | null;
 
 /** `largest` is the largest amount on any line. It shows the scale of the statement. */
-export type Amounts = Partial<Record<Account | "largest", readonly StoredAmount[]>>;
+type AmountKey = Account | "largest";
+
+export interface Amounts extends Partial<Record<AmountKey, readonly StoredAmount[]>> {
+  /** How many earlier years an annual statement shows, from 0 to 2, if its source says. */
+  earlierYears?: number;
+}
+
+/** The stored amounts of a statement in which a needed line could not be read. */
+export const UNREADABLE = "{}";
 
 const ACCOUNTS = [...FLOW_ACCOUNTS, ...BALANCE_ACCOUNTS];
 
-export function storedAmount(amounts: Amounts, key: keyof Amounts, column: Column): StoredAmount {
+export function storedAmount(amounts: Amounts, key: AmountKey, column: Column): StoredAmount {
   return amounts[key]?.[COLUMNS.indexOf(column)] ?? null;
 }
 

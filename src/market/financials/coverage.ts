@@ -10,11 +10,13 @@ import {
   ne,
   notInArray,
   or,
+  sql,
 } from "drizzle-orm";
 import type { Database } from "../../platform/database/database.ts";
 import { dayOf } from "../../platform/dates.ts";
 import type { FiscalQuarter } from "../financial-types.ts";
 import { stocks } from "../stocks/tables.ts";
+import { UNREADABLE } from "./amounts.ts";
 import { companyCodeOf } from "./company.ts";
 import { firstDayOf, monthOf, QUARTER_MONTHS, YEAR_MONTHS } from "./periods.ts";
 import { KINDS_OF, type Section, sectionOf } from "./sections.ts";
@@ -44,11 +46,11 @@ export interface Coverage extends Omit<StatementSet, "codes"> {
 
 export function statementSetsOf(versions: readonly StatementVersion[]): StatementSet[] {
   return mergeSets(
-    versions.map(({ code, periodEnd, quarter, kind }) => ({
+    versions.map(({ code, periodEnd, quarter, kind, amounts }) => ({
       year: Math.floor(monthOf(periodEnd) / YEAR_MONTHS),
       quarter,
       section: sectionOf(kind),
-      codes: [code],
+      codes: amounts === UNREADABLE ? [] : [code],
     })),
   );
 }
@@ -121,6 +123,7 @@ async function storedCompanies(db: Database, { year, quarter, section }: ReportS
         between(periodEnd, `${year}-01-01`, `${year}-12-31`),
         eq(financialStatements.quarter, quarter),
         inArray(kind, KINDS_OF[section]),
+        sql`${financialStatements.amounts}::text <> ${UNREADABLE}`,
       ),
     );
   const rows = await db.select({ code: stocks.code }).from(stocks).where(exists(statement));

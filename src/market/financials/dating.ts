@@ -1,7 +1,7 @@
 import { type Day, type DayNumber, dayNumber, dayOf } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { FiscalQuarter } from "../financial-types.ts";
-import { type Amounts, addsTo, contradicts, mergeAmounts } from "./amounts.ts";
+import { type Amounts, addsTo, contradicts, mergeAmounts, UNREADABLE } from "./amounts.ts";
 import type { StatementVersion } from "./versions.ts";
 
 // Decides from which day each version of a report may be used. A report "counts" from that day,
@@ -102,7 +102,9 @@ export class ReportDating {
   /** Dates the versions of one statement, oldest first. Those that say nothing new are left out. */
   dateStatement(versions: readonly StatementVersion[]): DatedStatement[] {
     const dated: DatedStatement[] = [];
-    for (const version of inOrder(versions)) {
+    // An unreadable copy must not make the intact file look like a later correction.
+    const readable = versions.filter(({ amounts }) => amounts !== UNREADABLE);
+    for (const version of inOrder(readable.length > 0 ? readable : versions)) {
       const previous = dated.at(-1);
       if (version.receipt !== null && version.publishedOn !== null) {
         const { knownOn, estimated } = this.dateFiled(version.publishedOn, !previous);

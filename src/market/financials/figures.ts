@@ -9,8 +9,10 @@ import {
   type FlowAccount,
   type StoredAmount,
   storedAmount,
+  UNREADABLE,
 } from "./amounts.ts";
 import type { Dividends, KnownReport, ReportHistory } from "./company-history.ts";
+import { FirstPeriods } from "./first-period.ts";
 import { LOOKBACK_MONTHS, type Month, QUARTER_MONTHS, YEAR_MONTHS } from "./periods.ts";
 import { isOutOfScale, sizeOf, sizesDiffer } from "./scale.ts";
 import { KINDS_OF, type Section } from "./sections.ts";
@@ -23,7 +25,8 @@ export type MissingReason =
   | "SCALE_MISMATCH"
   | "BASIS_CHANGED"
   | "CURRENCY_CHANGED"
-  | "IRREGULAR_PERIOD";
+  | "IRREGULAR_PERIOD"
+  | "FIRST_PERIOD";
 
 /**
  * A figure is an amount such as revenue or net profit. It is either exact, or has the reason why it
@@ -48,6 +51,7 @@ export class Figures {
   estimated = false;
   /** The earlier reports that are known, on whichever basis fits best. Oldest first. */
   readonly #earlier: KnownReport[] = [];
+  readonly #firstPeriods = new FirstPeriods(this.#earlier);
   readonly #outOfScale: Partial<Record<Section, boolean>> = {};
 
   constructor(
@@ -88,6 +92,7 @@ export class Figures {
   quarterYearAgo(account: FlowAccount): Figure {
     const { report } = this;
     if (!this.#isRegular(report)) return "IRREGULAR_PERIOD";
+    if (this.#firstPeriods.followsFirstQuarter(report)) return "FIRST_PERIOD";
     const stated = this.#amount(report, account, "priorQuarter");
     if (stated !== "ACCOUNT_MISSING") return stated;
     const yearToDate = this.#yearToDateYearAgo(report, account);
@@ -102,9 +107,11 @@ export class Figures {
 
   trailingYearAgo(account: FlowAccount): Figure {
     const { report } = this;
-    const yearAgo = this.#before(report, YEAR_MONTHS);
-    if (report.quarter !== 4) return this.#trailing(yearAgo, account);
-    if (typeof yearAgo !== "string" && !this.#isRegular(yearAgo)) return "IRREGULAR_PERIOD";
+    if (report.quarter !== 4) return this.#trailing(this.#before(report, YEAR_MONTHS), account);
+    // The comparative has the length of the year before, on whichever basis that was reported.
+    const yearAgo = this.#earlierAt(report.month - YEAR_MONTHS);
+    if (yearAgo && (yearAgo.quarter !== 4 || !this.#isRegular(yearAgo))) return "IRREGULAR_PERIOD";
+    if (this.#firstPeriods.followsFirstYear(report)) return "FIRST_PERIOD";
     return this.#yearToDateYearAgo(report, account);
   }
 
@@ -130,6 +137,7 @@ export class Figures {
 
   #quarter(report: Source, account: FlowAccount): Figure {
     if (typeof report === "string") return report;
+    if (this.#firstPeriods.isFirstQuarter(report)) return "FIRST_PERIOD";
     const stated = this.#amount(report, account, "quarter");
     if (stated !== "ACCOUNT_MISSING") return stated;
     if (!this.#isRegular(report)) return "IRREGULAR_PERIOD";
@@ -144,7 +152,11 @@ export class Figures {
     if (typeof report === "string") return report;
     if (!this.#isRegular(report)) return "IRREGULAR_PERIOD";
     const yearToDate = this.#amount(report, account, "current");
-    if (report.quarter === 4 || typeof yearToDate === "string") return yearToDate;
+    if (typeof yearToDate === "string") return yearToDate;
+    if (report.quarter === 4) {
+      return this.#firstPeriods.isFirstYear(report) ? "FIRST_PERIOD" : yearToDate;
+    }
+    // A short first year does no harm here: it starts on the same day as the comparative.
     const annual = this.#before(report, report.quarter * QUARTER_MONTHS);
     if (typeof annual === "string") return annual;
     if (!this.#isRegular(annual)) return "IRREGULAR_PERIOD";
@@ -212,7 +224,7 @@ export class Figures {
     let found: StoredAmount | undefined;
     for (const kind of KINDS_OF[section]) {
       const statement = report.statements[kind];
-      if (!statement) continue;
+      if (!statement || statement.version.amounts === UNREADABLE) continue;
       if (statement.version.currency !== this.report.currency) return "CURRENCY_CHANGED";
       const amount = storedAmount(statement.amounts, account, column);
       if (amount !== null && statement.estimated) this.estimated = true;

@@ -8,7 +8,9 @@ interface MissingFigure {
 }
 
 const REASONS: Readonly<Record<MissingReason, { description: string }>> = {
-  STATEMENT_MISSING: { description: "The report's statement that holds it is not stored." },
+  STATEMENT_MISSING: {
+    description: "The report's statement that holds it is not stored, or was unreadable.",
+  },
   ACCOUNT_MISSING: { description: "A statement has no such line, as a bank has no revenue." },
   EARLIER_REPORT_MISSING: { description: "It needs an earlier report that is not stored." },
   AMBIGUOUS: { description: "Lines or files disagree, or parts do not add up to their total." },
@@ -16,6 +18,7 @@ const REASONS: Readonly<Record<MissingReason, { description: string }>> = {
   BASIS_CHANGED: { description: "It would mix consolidated and separate statements." },
   CURRENCY_CHANGED: { description: "It would mix currencies." },
   IRREGULAR_PERIOD: { description: "A financial year that it needs is not twelve months long." },
+  FIRST_PERIOD: { description: "The period may be a new company's first, and so be shorter." },
 };
 
 const ReasonEnum = builder.enumType("MissingFigureReason", {

@@ -358,11 +358,13 @@ export type MissingFigureReason =
   | 'CURRENCY_CHANGED'
   /** It needs an earlier report that is not stored. */
   | 'EARLIER_REPORT_MISSING'
+  /** The period may be a new company's first, and so be shorter. */
+  | 'FIRST_PERIOD'
   /** A financial year that it needs is not twelve months long. */
   | 'IRREGULAR_PERIOD'
   /** A statement seems to be off by a factor of 1,000 or more. */
   | 'SCALE_MISMATCH'
-  /** The report's statement that holds it is not stored. */
+  /** The report's statement that holds it is not stored, or was unreadable. */
   | 'STATEMENT_MISSING';
 
 /** Which way to sort. */

@@ -173,6 +173,12 @@ describe("reading answers", () => {
       priorQuarter: 5n,
     });
     expect(read(3).CASH_FLOW[0]).toMatchObject({ current: 6n * huge, prior: 30n });
+    const withYearBeforeLast = statementRows(4, 1).map((row) => ({
+      ...row,
+      bfefrmtrm_amount: "3",
+    }));
+    expect(read(4, withYearBeforeLast).CASH_FLOW[0].beforePrior).toBe(3n);
+    expect(read(4).CASH_FLOW[0].beforePrior).toBeNull();
     expect(read(4).COMPREHENSIVE_INCOME[1]).toMatchObject({ current: 4n * huge, prior: 20n });
 
     const threeMonthsOnly = [

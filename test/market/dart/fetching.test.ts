@@ -41,7 +41,7 @@ const storeBulk = (db, code, periodEnd, publishedOn, kind = "COMPREHENSIVE_INCOM
     currency: "KRW",
     digest: "bulk",
     irregular: false,
-    amounts: {},
+    amounts: { largest: ["1", "1"] },
   });
 
 test("each report is fetched once, and weeks of downtime leave no gap", async () => {

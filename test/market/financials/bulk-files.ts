@@ -41,16 +41,14 @@ export const member = (rows) => iconv.encode(tabText(rows), "cp949");
 
 export const zip = (members) => Buffer.from(zipSync(members));
 
+/** An amount is this year's, or a list of this year's and those of the two years before. */
 export const annualRevenue = (amounts) =>
   table(
     INCOME,
     "2024-12-31",
     ANNUAL_INCOME,
-    Object.entries(amounts).map(([code, amount]) => [
-      code,
-      "ifrs-full_Revenue",
-      "매출액",
-      "",
-      amount,
-    ]),
+    Object.entries(amounts).map(([code, amount]) => {
+      const [current, ...earlier] = Array.isArray(amount) ? amount : [amount, amount, amount];
+      return [code, "ifrs-full_Revenue", "매출액", "", current, "", "", ...earlier];
+    }),
   );

@@ -11,7 +11,7 @@ export const FUNDAMENTALS = sharedPath("market/fundamentals");
 const AS_OF = "2026-10-01";
 const BASES = { CFS: "CONSOLIDATED", OFS: "SEPARATE" };
 
-function readExpected(name) {
+export function readExpected(name) {
   const bytes = readFileSync(`${FUNDAMENTALS}/expected/${name}`);
   const text = String(name.endsWith(".gz") ? gunzipSync(bytes) : bytes);
   const [header, ...rows] = text

@@ -175,12 +175,93 @@ describe("figures", () => {
     expect((await all()).map(({ ttm }) => ttm.revenue)).toEqual([1000n, 1100n, "IRREGULAR_PERIOD"]);
   });
 
+  test("after a change of year end, nothing is built on the short year", async () => {
+    const { file, all, metrics } = company();
+    await file(
+      ["2023-06-30", { revenue: [1200, 1200] }, { quarter: 4 }],
+      ["2023-12-31", { revenue: [600, 1200] }, { basis: "SEPARATE" }],
+      ["2024-12-31", { revenue: [1200, 600] }],
+    );
+    expect((await all()).map(({ ttm }) => ttm.revenue)).toEqual([1200n, "IRREGULAR_PERIOD", 1200n]);
+    expect(await metrics("2025-04-15")).toEqual({ REVENUE_TTM: 1200, estimated: false });
+  });
+
+  test("a column of zeros is empty, but one zero among other amounts counts", async () => {
+    const { file, all } = company();
+    await file(
+      ["2024-06-30", { revenue: [0, 5, 0, 2], netProfit: [-20, -9, -11, -4] }],
+      ["2024-09-30", { revenue: [7, 8, 0, 3], netProfit: [-35, -12, 0, -3] }],
+    );
+    expect((await all()).map(({ quarter }) => quarter)).toMatchObject([
+      { revenue: 0n, netProfit: -11n },
+      { revenue: 7n, netProfit: -15n },
+    ]);
+  });
+
   test("the profit is the owners' if the balance sheet shows no minority holders", async () => {
     const [whole, partial] = [company(), company()];
     await whole.file(["2024-12-31", { netProfit: 10, equity: [50, 40] }]);
     await partial.file(["2024-12-31", { netProfit: 10, equity: [50, 40], ownersEquity: [45, 36] }]);
     expect((await whole.latest()).ttm.ownersProfit).toBe(10n);
     expect((await partial.latest()).ttm.ownersProfit).toBe("ACCOUNT_MISSING");
+  });
+});
+
+describe("a new company", () => {
+  /** Its annual reports leave the column of the year before last empty. */
+  const YOUNG = { beforePrior: null };
+  const netProfit = (...amounts) => ({ netProfit: amounts });
+
+  test("founded in September, it has no value that would pass for a longer period", async () => {
+    const { file, all, metrics } = company();
+    await file(
+      ["2023-09-30", netProfit(10, null, 10, null)],
+      ["2023-12-31", netProfit(40), YOUNG],
+      ["2024-06-30", netProfit(60, 0, 30, 0)],
+      ["2024-09-30", netProfit(90, 10, 30, 10)],
+      ["2024-12-31", netProfit(120, 40), YOUNG],
+    );
+    const figures = (await all()).map((known) =>
+      [known.quarter, known.yearToDate, known.ttm].map((flows) => flows.netProfit),
+    );
+    expect(figures).toEqual([
+      ["FIRST_PERIOD", 10n, "EARLIER_REPORT_MISSING"],
+      [30n, 40n, "FIRST_PERIOD"],
+      [30n, 60n, "EARLIER_REPORT_MISSING"],
+      [30n, 90n, 120n],
+      [30n, 120n, 120n],
+    ]);
+    // It earns 10 in every month, so any growth but 0 would be wrong.
+    const days = ["2024-04-15", "2024-12-02", "2025-04-15"];
+    const steady = { NET_PROFIT_TTM: 120, NET_PROFIT_GROWTH_QOQ: 0, estimated: false };
+    expect(await Promise.all(days.map(metrics))).toEqual([
+      { estimated: false },
+      steady,
+      { ...steady, NET_PROFIT_GROWTH_YOY: 0 },
+    ]);
+  });
+
+  test("founded in March, its first quarter is not compared with the next year's", async () => {
+    const { file, metrics } = company();
+    await file(["2023-12-31", netProfit(100), YOUNG], ["2024-03-31", netProfit(30, 10, 30, 10)]);
+    expect(await metrics("2024-06-03")).toEqual({ NET_PROFIT_TTM: 120, estimated: false });
+  });
+
+  test("its second annual report alone shows that the year before was the first", async () => {
+    const [young, old] = [company(), company()];
+    await young.file(["2024-12-31", netProfit(120, 40), YOUNG]);
+    await old.file(["2024-12-31", netProfit(120, 40), { beforePrior: 30n }]);
+    expect(await young.metrics("2025-04-15")).toEqual({ NET_PROFIT_TTM: 120, estimated: false });
+    expect((await old.metrics("2025-04-15")).NET_PROFIT_GROWTH_TTM).toBe(200);
+  });
+
+  test("a year without comparatives is full if the company filed the year before", async () => {
+    const { file, latest } = company();
+    await file(
+      ["2023-12-31", netProfit(90, 80), { basis: "SEPARATE" }],
+      ["2024-12-31", netProfit(120), YOUNG],
+    );
+    expect((await latest()).ttm.netProfit).toBe(120n);
   });
 });
 

@@ -105,8 +105,10 @@ describe("reading", () => {
       null: 5,
     };
     const result = await readTable(member(annualRevenue(amounts)));
-    expect(amountsOf(result).map(({ revenue }) => revenue[0])).toEqual([
+    expect(amountsOf(result).map(({ revenue }) => revenue?.[0])).toEqual([
       "100000000000000000001",
+      undefined,
+      undefined,
       "1",
       "1",
     ]);
@@ -126,6 +128,12 @@ describe("reading", () => {
     [tabText(withDate("2099-06-30")), /not the end of a past period/],
   ])("a file that cannot be trusted is refused (%#)", async (content, message) => {
     await expect(readTable(content)).rejects.toThrow(message);
+  });
+
+  test("an annual statement tells how many earlier years it shows", async () => {
+    const amounts = { 900010: [3, 2, 1], 900020: [3, 2], 900030: [3], 900040: [3, 0, 0] };
+    const result = await readTable(member(annualRevenue(amounts)));
+    expect(amountsOf(result).map(({ earlierYears }) => earlierYears)).toEqual([2, 1, 0, 0]);
   });
 
   test("changes in equity are passed over", async () => {
@@ -181,10 +189,29 @@ test("versions of bulk files are dated, in whichever order they come", async () 
   expect((await readSpanChanges(db, 0)).companies).toEqual(forward.companies);
 });
 
+test("a rejected line is not replaced by another, and the intact file mends it", async () => {
+  const { db } = await startPlatform();
+  const income = (revenue) =>
+    member(
+      table(INCOME, "2024-12-31", ANNUAL_INCOME, [
+        ["900010", "ifrs-full_Revenue", "영업수익", "", revenue, "", "", 9e10],
+        ["900010", "entity_Goods", "매출액", "", 5e10, "", "", 4e10],
+        ["900010", "entity_Interest", "이자수익", "", 7e10, "", "", 5e10],
+      ]),
+    );
+  const revenue = async () =>
+    (await readFinancials(db, calendar, ["900010"], "2025-04-01")).get("900010")[0].ttm.revenue;
+  const [{ warnings }] = await importInto(db, { "saved.txt": income("1.2E+11") });
+  expect(warnings.join()).toContain("Import DART's original file");
+  expect(await revenue()).toBe("STATEMENT_MISSING");
+  await importInto(db, { [nameOf("20250605")]: income(12e10) });
+  expect(await revenue()).toBe(120_000_000_000n);
+});
+
 test("an upload reports its coverage, and its stocks show the figures", async () => {
   const app = await startApp();
   const bars = ["900010", "900015", "900020"].flatMap((code) => barsOf(code, "2025-06-09", [100]));
-  const cutOff = member(annualRevenue({ 900020: 1_234_567 })).subarray(0, -10);
+  const cutOff = member(annualRevenue({ 900020: [1_234_567] })).subarray(0, -10);
   const files = [
     ["prices.csv", csvOf(bars)],
     [
@@ -258,8 +285,9 @@ describeWith("shared", "DART's real bulk files", () => {
     const codesFor = (reason) => codes(withheld.filter((text) => text.endsWith(reason)));
     expect([september.equal, june.equal, withheld.length]).toEqual([8773, 8591, 53]);
     // 016830 gives the id of operating profit to its income before overheads as well.
-    const different = codes([...september.different, ...june.different]);
-    expect(different).toEqual(["016830"]);
+    expect([...september.different, ...june.different]).toEqual([
+      expect.stringMatching(/^016830 2025-09-30 operatingProfit/),
+    ]);
     expect(codesFor("SCALE_MISMATCH")).toEqual(["096040", "160600"]);
     // Both changed their year end in 2024.
     expect(codesFor("IRREGULAR_PERIOD")).toEqual(["222160", "355690"]);
@@ -267,5 +295,12 @@ describeWith("shared", "DART's real bulk files", () => {
     expect(codesFor("revenue AMBIGUOUS")).toEqual(["347700"]);
     // In the rest, the owners' and the minority holders' parts do not add up to the profit.
     expect(withheld.filter((text) => !/AMBIGUOUS|SCALE|IRREGULAR/.test(text))).toEqual([]);
+
+    // These were spun off in 2024, so their first years lasted from one to ten months.
+    const spinOffs = ["475150", "487570", "489790", "499790"];
+    const stored = await readFinancials(db, calendar, spinOffs, "2025-04-01", { last: 1 });
+    expect([...stored.values()].map(([{ ttm }]) => ttm.revenue)).toEqual(
+      spinOffs.map(() => "FIRST_PERIOD"),
+    );
   }, 120_000);
 });

@@ -40,7 +40,8 @@ export function report(code, periodEnd, amounts, options = {}) {
   const statements = {};
   for (const [account, amount] of Object.entries(amounts)) {
     const [kind, accountId] = IDS[account];
-    statements[kind] = [...(statements[kind] ?? []), line(accountId, account, amount)];
+    const added = { ...line(accountId, account, amount), beforePrior: options.beforePrior };
+    statements[kind] = [...(statements[kind] ?? []), added];
   }
   return {
     code,

@@ -2,6 +2,7 @@ import type { Database } from "../../../platform/database/database.ts";
 import { inTransaction } from "../../../platform/database/transaction.ts";
 import { type Day, seoulDay } from "../../../platform/dates.ts";
 import type { ReportRequest } from "../../sources/dart/client.ts";
+import { UNREADABLE } from "../amounts.ts";
 
 // Compares DART's list of filings with what is stored, to find the reports to fetch.
 
@@ -79,7 +80,7 @@ const CREATE_WANTED = `
   stored as (
     select code, period_end, bit_or(${STATEMENT_BIT}) as statements,
       min(coalesce(published_on, '-infinity')) as published_on
-    from financial_statements group by code, period_end
+    from financial_statements where amounts::text <> '${UNREADABLE}' group by code, period_end
   ),
   imported as (
     select period_end, quarter, bit_or(${STATEMENT_BIT}) as statements

@@ -21,6 +21,7 @@ const AMOUNT_TITLES = {
   priorYearToDate: /^전기([13]분기|반기)(누적)?$/,
   priorQuarter: /^전기([13]분기|반기)3개월$/,
   lastYear: /^전기말?$/,
+  yearBeforeLast: /^전전기말?$/,
 } as const;
 
 /** Someone may have typed a title or a note above the header. */

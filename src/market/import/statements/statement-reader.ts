@@ -1,5 +1,6 @@
 import { type Day, dayNumber } from "../../../platform/dates.ts";
 import { StatementBuilder } from "../../financials/accounts.ts";
+import { UNREADABLE } from "../../financials/amounts.ts";
 import { type StatementVersion, withDigest } from "../../financials/versions.ts";
 import { type RowProblem, reject } from "../../history/validator.ts";
 import { quoted, type Row, textOf } from "../cells/rows.ts";
@@ -39,7 +40,8 @@ export class StatementReader {
       throw new FileError("The statements have no column for this period (당기).");
     }
     const keys = new StatementKeyParser(header.columns, this.today);
-    const lastAmountColumn = Math.max(...Object.values(header.amounts));
+    const { yearBeforeLast: _, ...neededColumns } = header.amounts;
+    const lastAmountColumn = Math.max(...Object.values(neededColumns));
     const minWidth = Math.min(lastAmountColumn + 2, header.titles.findLastIndex(Boolean) + 1);
     let previous: Row | undefined;
     let target: Statement | RowProblem;
@@ -74,7 +76,7 @@ export class StatementReader {
       );
     }
     const shortYears = findShortYears(statements.map(({ key }) => key));
-    return statements.map(({ key, builder }) =>
+    const versions = statements.map(({ key, builder }) =>
       withDigest({
         ...key,
         periodEnd: dayNumber(key.periodEnd),
@@ -85,6 +87,12 @@ export class StatementReader {
         amounts: JSON.stringify(builder.amounts()),
       }),
     );
+    if (versions.some(({ amounts }) => amounts === UNREADABLE)) {
+      this.report.warn(
+        "Statements with a rejected row that they need have no values. Import DART's original file to fill them.",
+      );
+    }
+    return versions;
   }
 
   #statementOf(key: StatementKey): Statement {
@@ -106,8 +114,11 @@ function addLine(
   { cells }: Row,
   { columns, amounts, titles }: StatementHeader,
 ): RowProblem | undefined {
+  const accountId = textOf(cells[columns.accountId]);
+  const name = String(cells[columns.name] ?? "");
   for (let index = columns.name + 1; index < cells.length; index++) {
     if (!titles[index] && textOf(cells[index]) !== "") {
+      builder.addUnreadable({ accountId, name });
       return reject(`${quoted(cells[index] ?? "")} stands in a column without a name`);
     }
   }
@@ -127,11 +138,13 @@ function addLine(
   ) {
     const used = [amounts.current, priorColumn, amounts.quarter, amounts.priorQuarter];
     const bad = used.map((index) => cells[index]).find((cell) => parseAmount(cell) === undefined);
+    builder.addUnreadable({ accountId, name });
     return reject(`${quoted(bad ?? "")} is not an exact amount`);
   }
-  const accountId = textOf(cells[columns.accountId]);
-  const name = String(cells[columns.name] ?? "");
-  builder.add({ accountId, name, current, prior, quarter, priorQuarter });
+  // It only shows that the company existed then, so a cell that cannot be read counts as empty.
+  const beforePrior =
+    key.quarter === 4 ? (parseAmount(cells[amounts.yearBeforeLast]) ?? null) : undefined;
+  builder.add({ accountId, name, current, prior, quarter, priorQuarter, beforePrior });
   return undefined;
 }
 

@@ -60,7 +60,14 @@ function amountsOf(
   quarter: FiscalQuarter,
 ): Omit<StatementLine, "accountId" | "name"> {
   const amount = (field: string): bigint | null => parseAmount(row[field]);
-  if (kind === "BALANCE_SHEET" || quarter === 4) {
+  if (quarter === 4) {
+    return {
+      current: amount("thstrm_amount"),
+      prior: amount("frmtrm_amount"),
+      beforePrior: amount("bfefrmtrm_amount"),
+    };
+  }
+  if (kind === "BALANCE_SHEET") {
     return { current: amount("thstrm_amount"), prior: amount("frmtrm_amount") };
   }
   if (kind === "CASH_FLOW") {
