@@ -1,6 +1,6 @@
 import { type DayNumber, dayNumber } from "../../platform/dates.ts";
 import { baseHasMoved, baseIsUnmoved, exactBase, statedBase } from "./base-price.ts";
-import type { StoredBar } from "./stored-bar.ts";
+import { isSameSeries, type StoredBar } from "./stored-bar.ts";
 
 /**
  * A corporate action, such as a split, after which earlier prices must be multiplied by a factor.
@@ -71,7 +71,20 @@ export function findEvent(
     if (isExact && bar.basis === "RAW") return { day: bar.day, status: "DERIVED", factor };
     if (bar.basis === "RAW" || Math.abs(factor - 1) > SAME_SCALE) return suspected(bar, factor);
   }
-  return isWithinLimit(jump, bar) ? undefined : suspected(bar, guessFactor(previous.close, bar));
+  if (isWithinLimit(jump, bar)) return undefined;
+  return suspected(bar, factorFromAdjustedBars(previous, bar) ?? guessFactor(previous.close, bar));
+}
+
+/**
+ * The factor that an adjusted file applied between two raw bars. Undefined unless one file has both
+ * days, and its move between them is within the price limit.
+ */
+function factorFromAdjustedBars(previous: StoredBar, bar: StoredBar): number | undefined {
+  const [before, after] = [previous.adjustedBar, bar.adjustedBar];
+  if (!before || !after || !isSameSeries(before, after)) return undefined;
+  if (![previous, bar, before, after].every(({ final }) => final)) return undefined;
+  if (!isWithinLimit(after.close / before.close, bar)) return undefined;
+  return before.close / previous.close / (after.close / bar.close);
 }
 
 /**

@@ -303,3 +303,18 @@ test("a split whose day is missing is suspected on the next stored day, and neve
     { seed: 2, numRuns: 200 },
   );
 });
+
+test("a suspected factor comes from an adjusted file of both days, without the day's own move", () => {
+  const factorWith = (before, after) => {
+    const adjusted = { basis: "PRICE_ADJUSTED", unitDay: dayNumber("2025-06-30"), final: true };
+    const closes = [
+      { close: 5000, adjustedBar: { ...adjusted, ...before } },
+      { close: 110, adjustedBar: { ...adjusted, ...after } },
+    ];
+    return derived(series(closes, NO_CHANGE)).events[0].factor;
+  };
+  expect(factorWith({ close: 50 }, { close: 55 })).toBe(0.02);
+  // The second adjusted bar is from another file, or the adjusted file has the same jump.
+  expect(factorWith({ close: 50 }, { close: 55, unitDay: dayNumber("2025-07-31") })).toBe(0.022);
+  expect(factorWith({ close: 5000 }, { close: 110 })).toBe(0.022);
+});
