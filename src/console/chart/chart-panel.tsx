@@ -43,6 +43,7 @@ export function ChartPanel({ stock: { code, simulated }, markedDay }: Props): Re
   const [interval, setInterval] = useState<Interval>("DAY");
   const [range, setRange] = useState<Range>(INTERVALS.DAY.range);
   const [basis, setBasis] = useState<"adjusted" | "raw">("adjusted");
+  // "Means" is the stored name of the moving averages.
   const [shown, setShown] = useRemembered("indicators", ["Means", "RSI"]);
   const [periods, setPeriods] = useRemembered("periods", DEFAULT_PERIODS);
   const [isLogarithmic, setIsLogarithmic] = useRemembered("logScale", false);
@@ -69,6 +70,7 @@ export function ChartPanel({ stock: { code, simulated }, markedDay }: Props): Re
   );
   const bars = isMinutes ? undefined : chart.data?.stock?.bars;
   const minuteBars = minutes.data?.stock?.minuteBars;
+  // A slot is one position on the time axis: a bar, or a part of a gap.
   const slots = useMemo(
     () => (bars ? slotsOf(bars, daysPerBar) : minuteSlotsOf(minuteBars ?? [])),
     [bars, daysPerBar, minuteBars],

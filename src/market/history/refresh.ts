@@ -1,3 +1,6 @@
+// Keeps the data that is derived from bars up to date. A stock is "stale" when its bars changed
+// after the last refresh. Its "aggregates" are its events (such as splits), adjustment factors, and
+// weekly and monthly bars. A "recheck" calculates them again after an upgrade changed the rules.
 import { inArray } from "drizzle-orm";
 import type pg from "pg";
 import { mapInSlices } from "../../platform/async.ts";
@@ -24,7 +27,7 @@ export interface RefreshOptions {
   readonly codes?: readonly string[];
   /** Only stocks with a change on or before this day. */
   readonly through?: Day;
-  /** Stop after events, adjustments and periods, and leave the indicators for a later call. */
+  /** Stop after the aggregates, and leave the indicators for a later call. */
   readonly aggregatesOnly?: boolean;
   /** Work on two batches at once, so that one is calculated while PostgreSQL writes the other. */
   readonly overlapped?: boolean;
@@ -129,6 +132,7 @@ async function refreshBatch(
     await readHistories(client, stale, { resume: true }),
     (history) => derive(history, calendar),
   );
+  // `derive` gives undefined where the checkpoint was not enough, so those histories are read whole.
   const unfinished = stale.filter((_, index) => !resumed[index]);
   const whole = unfinished.length > 0 ? await readHistories(client, unfinished) : [];
   const derived = [

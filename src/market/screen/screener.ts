@@ -85,6 +85,7 @@ export class Screener {
     const day = await this.resolveDay(asOf);
     const tableOf = await this.#loader.load(day, [day], { inputs, shown });
     const matches = new Matches(definition, tableOf(day));
+    // `Coverage` warns of values that most stocks lack. `suspects` have an unconfirmed split.
     const coverage = new Coverage(this.db, this.calendar, day.simulated, inputs);
     return new Screen({
       day,

@@ -6,7 +6,11 @@ import { type MinuteRow, readMinutes } from "./answers.ts";
 import { calls } from "./calls.ts";
 import type { KisClient } from "./client.ts";
 
-/** Fetches one day's minute bars, page by page from the newest. Returns them oldest first. */
+/**
+ * Fetches one day's minute bars, page by page from the newest. Returns them oldest first.
+ *
+ * @param paper Whether the key is for paper trading (모의투자).
+ */
 export async function fetchMinuteBars(
   client: KisClient,
   calendar: TradingCalendar,
