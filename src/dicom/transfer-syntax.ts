@@ -78,6 +78,11 @@ const SYNTAXES = new Map(
   ].map((syntax) => [syntax.uid, syntax]),
 );
 
+/** The transfer syntaxes whose pixels we can decode. */
+export const DECODABLE_SYNTAXES: readonly string[] = [...SYNTAXES.values()]
+  .filter(({ encapsulated, codec }) => !encapsulated || codec !== undefined)
+  .map(({ uid }) => uid);
+
 // The rest of the JPEG family, and video. All keep the data set in explicit little endian.
 const OTHER_ENCAPSULATED = /^1\.2\.840\.10008\.1\.2\.4\.\d{2,3}(\.1)?$/;
 

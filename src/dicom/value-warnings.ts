@@ -29,7 +29,7 @@ export function addValueWarnings(contents: Contents): void {
 
 const problemWithTables = (element: Element): string | undefined =>
   hasUnusableTable(element)
-    ? "a lookup table is empty or damaged, and is passed over in rendering"
+    ? "a lookup table is empty or damaged, and is skipped in rendering"
     : undefined;
 
 function problemWithText(element: Element): string | undefined {

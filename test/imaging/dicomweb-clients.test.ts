@@ -321,6 +321,12 @@ test("videos and documents come back by their own URLs", async () => {
   const pictures = get(app, "/studies/1.1/rendered", 'multipart/related; type="image/png"');
   expect(await partsOf(pictures)).toHaveLength(1);
   expect((await pictures).headers.get("warning")).toContain("cannot be decoded: 1");
+  const thumbnail = (path) => get(app, `${path}/thumbnail`, "image/png");
+  expect(await typeAndBytes(thumbnail("/studies/1.1"))).toEqual([
+    "image/png",
+    await bytesOf(thumbnail(pathOf("1.1.1.1"))),
+  ]);
+  expect((await thumbnail(pathOf("1.1.1.2"))).status).toBe(406);
 
   const pdf = Buffer.from(DicomFile.fromBytes(report).dataset.bytes("EncapsulatedDocument"));
   const rendered = `${pathOfFile(report)}/rendered`;

@@ -1,4 +1,5 @@
-import { and, type SQL, sql } from "drizzle-orm";
+import { and, gt, inArray, type SQL, sql } from "drizzle-orm";
+import { DECODABLE_SYNTAXES } from "../../dicom/transfer-syntax.ts";
 import type { Database } from "../../platform/database/database.ts";
 import type { PageSource } from "../../platform/database/paging.ts";
 import { dialect } from "../statements.ts";
@@ -95,11 +96,19 @@ export class Catalog {
     };
   }
 
-  /** The thumbnail image of a study or series: the middle one of the first series with images. */
+  /**
+   * The thumbnail image of a study or series: the middle one of the first series with images.
+   * Videos are not images here, since they cannot be rendered.
+   */
   async cover(address: Address): Promise<Instance | undefined> {
-    const isImage = sql`${instances.frameCount} > 0`;
-    const [first] = await this.list("instance", { where: and(at(address), isImage), limit: 1 });
-    if (!first || address.instanceUid) return first;
+    const hasFrames = gt(instances.frameCount, 0);
+    const isImage = and(hasFrames, inArray(instances.transferSyntax, [...DECODABLE_SYNTAXES]));
+    const firstWhere = async (condition: Condition): Promise<Instance | undefined> =>
+      (await this.list("instance", { where: and(at(address), condition), limit: 1 }))[0];
+    const first = await firstWhere(isImage);
+    // With only videos, one is returned, so that the error says why there is no picture.
+    if (!first) return firstWhere(hasFrames);
+    if (address.instanceUid) return first;
     const where = and(under("series", [first.seriesUid]), isImage);
     const offset = Math.floor((await this.count("instance", where)) / 2);
     return (await this.list("instance", { where, offset, limit: 1 }))[0] ?? first;

@@ -1,5 +1,6 @@
 import { createReadStream } from "node:fs";
 import { DicomError, describeSyntax, TransferSyntax } from "../../dicom/index.ts";
+import { DECODABLE_SYNTAXES } from "../../dicom/transfer-syntax.ts";
 import { mapConcurrently } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Instance } from "../catalog/views.ts";
@@ -46,8 +47,7 @@ export function notAcceptable(error: unknown): never {
 }
 
 export function isDecodable(transferSyntax: string): boolean {
-  const { encapsulated, codec } = describeSyntax(transferSyntax);
-  return !encapsulated || codec !== undefined;
+  return DECODABLE_SYNTAXES.includes(transferSyntax);
 }
 
 /** WADO-RS for studies, series and instances (PS3.18 10.4.1.1.1). */
