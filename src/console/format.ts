@@ -44,6 +44,12 @@ export function amount(won: Numeric): string {
   return (Number(won) < 0 ? "-" : "") + parts.join(" ");
 }
 
+/** A label on a chart's axis, where 9,000만 must read well next to 1억. */
+export function axisAmount(won: number): string {
+  const isWholeMan = won !== 0 && Math.abs(won) < EOK && won % MAN === 0;
+  return isWholeMan && currentLanguage() === "ko" ? `${number(won / MAN)}만` : amount(won);
+}
+
 export function bytes(size: Numeric): string {
   if (size == null) return ABSENT;
   const power = Math.min(4, Math.floor(Math.log10(Number(size) || 1) / 3));

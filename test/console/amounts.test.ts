@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { afterEach, expect, test } from "vitest";
-import { amount } from "../../src/console/format.ts";
+import { amount, axisAmount } from "../../src/console/format.ts";
 import { i18n } from "../../src/console/i18n/language.ts";
 import { parseAmount } from "../../src/console/parse-amount.ts";
 
@@ -94,6 +94,12 @@ test("amounts are written as a Korean broker writes them", async () => {
     "99,999,999",
     "0",
     "–",
+  ]);
+  expect([0, 9e7, 1.1e8, 12_345].map(axisAmount)).toEqual([
+    "0",
+    "9,000만",
+    "1억 1,000만",
+    "12,345",
   ]);
 });
 

@@ -39,6 +39,7 @@ test("the view has the last months, or moves back to the marked day", () => {
     true,
     true,
   ]);
+  expect(days(3, 2)).toEqual(["2025-01-02", "2025-04-07"]);
 });
 
 describeWith("chromium", "the stock page", () => {
@@ -53,6 +54,7 @@ describeWith("chromium", "the stock page", () => {
       app,
       bars.map((bar) => ({ ...bar, name: "삼성전자", listedShares: 1e9 })),
     );
+    await importRows(app, barsOf("100010", "2025-12-01", [900, 1100, 1000]));
     const page = await openConsole(app, "/status", { locale: "ko-KR", colorScheme: "dark" });
 
     // The first Enter only ends the syllable. The second comes before any result does.
@@ -84,6 +86,12 @@ describeWith("chromium", "the stock page", () => {
       /시가총액 12조 5,900억 52주 최고 12,590 52주 최저 10,1\d0/,
     );
 
+    // Stored bars have no PER of the source's, so the summary ends with the range.
+    await visit(page, "/stocks/100010");
+    await expectText(panel(page, "시세")).toMatch(
+      /52주 최고 1,100 2025-12-01 이후만 52주 최저 900 2025-12-01 이후만$/,
+    );
+
     await visit(page, "/stocks/100000?date=2023-02-14");
     const chart = panel(page, "차트");
     const legend = page.getByTestId("legend");
@@ -93,7 +101,7 @@ describeWith("chromium", "the stock page", () => {
     );
     await chart.getByRole("slider").press("ArrowRight");
     await expectText(legend).toMatch(/^2023-02-15 ~ 2024-12-30, \d+거래일 시세 없음/);
-    // The view is 30 bars and then the gap's 8 slots, so no line may reach its last sixth.
+    // Of the view's 123 slots, 30 are bars and the next 8 are the gap, which no line may cross.
     const linePixels = (from, to) =>
       chart
         .locator("canvas")
@@ -110,8 +118,8 @@ describeWith("chromium", "the stock page", () => {
           },
           [from, to],
         );
-    await expect.poll(() => linePixels(0.2, 0.7)).toBeGreaterThan(50);
-    expect(await linePixels(0.85, 1)).toBe(0);
+    await expect.poll(() => linePixels(0.05, 0.22)).toBeGreaterThan(50);
+    expect(await linePixels(0.255, 0.3)).toBe(0);
 
     await press(chart, "지표 설정");
     await page.getByLabel("단기 이동평균").fill("2");

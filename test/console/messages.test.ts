@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { i18n } from "../../src/console/i18n/language.ts";
@@ -22,9 +22,15 @@ test("a known sentence is translated with its values, and any other message by i
   });
   const message = `${known} Something new.`;
   expect(explain({ code: "NO_DATA", message })).toEqual({
-    text: "그날의 데이터가 저장되어 있지 않습니다.",
+    text: "2026-03-10의 시세가 저장되어 있지 않습니다. 그 전에 마지막으로 저장된 날은 2026-03-06입니다.",
     detail: message,
   });
+  expect(explain({ code: "NO_DATA", message: `Something new. ${known}` }).text).toBe(
+    "그날의 데이터가 저장되어 있지 않습니다.",
+  );
+  expect(explain({ message: "PER has no value for 1489 of 2882 stocks on 2026-02-20." }).text).toBe(
+    "2026-02-20 기준 2,882종목 중 1,489종목에 PER 값이 없습니다.",
+  );
   expect(explain({ code: "UNHEARD_OF", message: "Something new." })).toEqual({
     text: "Something new.",
   });
@@ -39,6 +45,24 @@ test("a Korean sentence uses only the values that its English has", () => {
   for (const [english, korean] of Object.entries(SENTENCES)) {
     expect(valuesOf(english), english).toEqual(expect.arrayContaining(valuesOf(korean)));
   }
+});
+
+test("the server still says each sentence that has a translation", () => {
+  const source = readdirSync("src", { recursive: true })
+    .filter((path) => path.endsWith(".ts") && !path.startsWith("console"))
+    .map((path) => readFileSync(join("src", path), "utf8"))
+    .join("")
+    .replace(/["`] \+\s+["`]/g, "")
+    .replaceAll("\\", "");
+  // The server builds these from parts, so its source does not have them as they are.
+  const composed =
+    /^It needs|^The source is|, at or |file's heading|^Passed over|^The backtest starts|has no open on|stored for the/;
+  const isInSource = (english) =>
+    english.split(/\{\w+\}|[.,:;]/).every((clause) => source.includes(clause.trim()));
+  const reworded = Object.keys(SENTENCES).filter(
+    (english) => !composed.test(english) && !isInSource(english),
+  );
+  expect(reworded).toEqual([]);
 });
 
 test("the importer's usual reports reach a Korean reader without English words or flags", async () => {

@@ -252,12 +252,13 @@ describeWith("chromium", "the screener", () => {
     const load = panel(page, "Load history");
     await load.getByLabel("How far back").selectOption("1");
     await expectText(load).toMatch(/Source KRX From 2024-07-08 .* 0 of 24\d days/);
+    await expectText(page.locator("main")).toMatch(/This market is simulated.* Your key is set/);
     await expectText(panel(page, "Indices")).toContain("No level is known");
     await press(load, "Load history");
     await expectText(load).toMatch(/Prices failed .*KRX/);
 
-    // KRX is out of order, so the load goes on until it is cancelled.
-    krx.intercept = () => ({ status: 500, body: {} });
+    // KRX never answers, so the load goes on until it is cancelled.
+    krx.intercept = () => new Promise(() => {});
     await press(load, "Resume");
     await expectText(load).toContain("goes on loading");
     await press(load, "Cancel");

@@ -1,7 +1,7 @@
 import { useComputedColorScheme } from "@mantine/core";
 import { AreaSeries, createChart, type IChartApi, LineSeries } from "lightweight-charts";
 import { type ReactNode, useEffect, useRef, useState } from "react";
-import { amount, decimal } from "../format.ts";
+import { amount, axisAmount, decimal } from "../format.ts";
 import { currentLanguage } from "../i18n/language.ts";
 import type { Report } from "./paging.ts";
 import { t } from "./texts.ts";
@@ -88,7 +88,7 @@ function drawChart(host: HTMLElement, equity: readonly Point[]): IChartApi {
   });
   const won = {
     ...NO_PRICE_LABELS,
-    priceFormat: { type: "custom", formatter: (value: number) => amount(value), minMove: 1 },
+    priceFormat: { type: "custom", formatter: axisAmount, minMove: 1 },
   } as const;
   chart.addSeries(LineSeries, { ...won, color: color("flat"), lineWidth: 1 }).setData(
     equity.map(({ date: time, benchmark }, index) => {

@@ -89,6 +89,7 @@ export function createCandleChart(
   const shortNumber = new Intl.NumberFormat(locale, {
     notation: "compact",
     maximumSignificantDigits: 4,
+    useGrouping: true,
   });
   const volumes = api.addSeries(
     HistogramSeries,
@@ -97,8 +98,15 @@ export function createCandleChart(
   );
   const plots = indicators.flatMap(({ ownPane, guides = [], plots }) => {
     const pane = ownPane ? api.panes().length : 0;
+    // After a crash the lower Bollinger band nears or passes 0. A log scale that made room for it
+    // would flatten the candles.
+    const isOnLogScale = isLogarithmic && !ownPane;
     return plots.map((plot) => {
-      const options = { ...NO_PRICE_LABELS, priceFormat: WON };
+      const options = {
+        ...NO_PRICE_LABELS,
+        priceFormat: WON,
+        ...(isOnLogScale && { autoscaleInfoProvider: () => null }),
+      };
       const series = plot.color
         ? api.addSeries(
             LineSeries,

@@ -73,7 +73,8 @@ export function visibleRange(
   };
   const from = startBefore(last);
   if (marked < 0 || marked >= from) return { from, to: last };
-  const width = Math.max(MIN_VISIBLE_SLOTS, marked - startBefore(marked));
-  const to = Math.min(last, marked + Math.ceil(width * SHARE_AFTER_MARK));
+  const width = Math.max(MIN_VISIBLE_SLOTS, marked - startBefore(marked), last - from);
+  // Near the start of the history, the rest of the view lies after the mark.
+  const to = Math.min(last, Math.max(width, marked + Math.ceil(width * SHARE_AFTER_MARK)));
   return { from: Math.max(0, to - width), to };
 }

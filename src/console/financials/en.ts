@@ -25,6 +25,7 @@ export const en = {
   "basis.CONSOLIDATED": "Consolidated",
   "basis.SEPARATE": "Separate",
   currency: "Currency",
+  won: "KRW",
   knownOn: "Known on",
   estimated: "Estimated",
   estimatedWhy:

@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import type { FinancialsFragment } from "../../sdk/index.ts";
 import { ABSENT, amount } from "../format.ts";
-import { amountOf, type Figure, periodName, type View, withGaps } from "./figures.ts";
+import { amountOf, currencyName, type Figure, periodName, type View, withGaps } from "./figures.ts";
 import { t } from "./texts.ts";
 
 /** With more bars than this, only every second one has room for its period. */
@@ -49,7 +49,8 @@ export function FigureChart({ reports, view, figure }: Props): ReactNode {
   return (
     <figure className="figure-chart" aria-hidden>
       <figcaption>
-        {t(`figure.${figure}`)} <b>{amount(amountOf(latest, view, figure))}</b> {latest.currency}
+        {t(`figure.${figure}`)} <b>{amount(amountOf(latest, view, figure))}</b>{" "}
+        {currencyName(latest.currency)}
       </figcaption>
       <div className="bars">
         <hr style={{ top: values.some(Boolean) ? percentOf(top) : "100%" }} />

@@ -1,6 +1,7 @@
 // A figure is one amount of a company's report, such as revenue. This file lists the figures of
 // each view, and reads them from a report.
 import type { FinancialsFragment, MissingFigureReason } from "../../sdk/index.ts";
+import { t } from "./texts.ts";
 
 export const VIEWS = ["quarter", "yearToDate", "ttm", "balanceSheet"] as const;
 export type View = (typeof VIEWS)[number];
@@ -62,3 +63,5 @@ export function withGaps<Report extends { readonly periodEnd: string }>(
     return hasGap ? [null, report] : [report];
   });
 }
+
+export const currencyName = (code: string): string => (code === "KRW" ? t("won") : code);

@@ -27,6 +27,7 @@ export const ko: Korean<typeof en> = {
   "basis.CONSOLIDATED": "연결",
   "basis.SEPARATE": "별도",
   currency: "통화",
+  won: "원",
   knownOn: "반영일",
   estimated: "추정",
   estimatedWhy: "공시일을 추정했습니다. 실제로는 더 늦게 공시되었거나 정정된 수치일 수 있습니다.",

@@ -6,6 +6,7 @@ import { Amount } from "../market/marks.tsx";
 import { Estimated } from "./estimated.tsx";
 import {
   amountOf,
+  currencyName,
   type Figure,
   figuresOf,
   missingReasonOf,
@@ -58,7 +59,7 @@ export function ReportTable({ reports, view }: Props): ReactNode {
           ...figures.map(figureColumn),
           ...(hasDividends ? [dividendColumn] : []),
           { title: t("basis"), cell: ({ basis }) => t(`basis.${basis}`) },
-          { title: t("currency"), cell: ({ currency }) => currency },
+          { title: t("currency"), cell: ({ currency }) => currencyName(currency) },
           {
             title: t("knownOn"),
             cell: ({ knownOn, estimated }) => (

@@ -58,11 +58,12 @@ export function Results({ uploads }: { readonly uploads: readonly Upload[] }): R
   const sorted = outcomes.toSorted((a, b) => rankOf(b) - rankOf(a));
   const hasCard = (outcome: Outcome): boolean =>
     outcomes.length <= FEW_FILES || hasFailed(outcome) || outcome.upload.isResent;
+  const mendedCount = outcomes.filter((one) => one.upload.isResent && !hasFailed(one)).length;
   const rows = sorted.filter((outcome) => !hasCard(outcome));
   return (
     <>
       <Summary uploads={uploads} outcomes={outcomes} />
-      <Limited step={CARDS_AT_FIRST}>
+      <Limited step={CARDS_AT_FIRST} extra={mendedCount}>
         {sorted.filter(hasCard).map((outcome) => (
           <Panel
             key={outcome.key}
@@ -178,18 +179,22 @@ function Row({ outcome, isBusy }: OutcomeProps): ReactNode {
 /** Shows the first few of its children, and more at each press of a button. */
 function Limited({
   step,
+  extra = 0,
   children,
 }: {
   readonly step: number;
+  /** How many children do not count against the limit. */
+  readonly extra?: number;
   readonly children: readonly ReactNode[];
 }): ReactNode {
   const [limit, setLimit] = useState(step);
+  const shown = limit + extra;
   return (
     <>
-      {children.slice(0, limit)}
-      {children.length > limit && (
+      {children.slice(0, shown)}
+      {children.length > shown && (
         <Button size="xs" mx="auto" onClick={() => setLimit(limit * 4)}>
-          {t("showMore", { count: children.length - limit })}
+          {t("showMore", { count: children.length - shown })}
         </Button>
       )}
     </>

@@ -5,5 +5,5 @@ export const en = {
   "index.KOSPI200": "KOSPI 200",
   noLevel: "No level is known",
   noSource:
-    "Live indices need KIS keys. Their daily closes come with a KRX key, or from a file with <code>tickscan import --index</code>.",
+    "Live indices need KIS keys. Their daily closes come with a KRX key, or you can <import>import a file</import>.",
 } as const;

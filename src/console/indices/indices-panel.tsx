@@ -1,5 +1,6 @@
-import { Code, Group } from "@mantine/core";
+import { Anchor, Group } from "@mantine/core";
 import { type ReactNode, useState } from "react";
+import { Link } from "wouter";
 import {
   type IndexCode,
   type IndexFragment,
@@ -55,7 +56,11 @@ export function IndicesPanel(): ReactNode {
               ))}
             </ul>
             {!indices.error && data.indices.some((index) => !quoteOf(index)) && (
-              <Note>{rich("noSource", { code: <Code /> })}</Note>
+              <Note>
+                {rich("noSource", {
+                  import: <Anchor inherit component={Link} href="/screener/import" />,
+                })}
+              </Note>
             )}
           </>
         )}

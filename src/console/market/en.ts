@@ -54,6 +54,7 @@ export const en = {
   unweightedNote: "A sector's change is a plain average, because no market caps are stored.",
   simulatedTitle: "This market is simulated. To see real prices:",
   emptyTitle: "No history is stored yet. To get some:",
+  stepLoad: "Your key is set. Press “Load history” below.",
   stepImport: "<import>Import price files</import> from KRX or your broker. This needs no key.",
   stepKeys:
     "Or put keys into <code>.env</code> and restart the server: KRX for daily history, KIS for live prices, DART for financial statements.",

@@ -57,6 +57,7 @@ export const ko: Korean<typeof en> = {
   unweightedNote: "저장된 시가총액이 없어 업종 등락률은 단순 평균입니다.",
   simulatedTitle: "지금은 모의 데이터입니다. 실제 시세를 보려면:",
   emptyTitle: "저장된 시세가 없습니다. 시세를 채우려면:",
+  stepLoad: "키가 설정되어 있습니다. 아래의 “과거 시세 받기”를 누르세요.",
   stepImport:
     "KRX 정보데이터시스템이나 증권사에서 받은 <import>시세 파일을 가져오세요</import>. 키가 없어도 됩니다.",
   stepKeys:

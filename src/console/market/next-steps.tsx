@@ -5,8 +5,14 @@ import { Note, Panel } from "../components/panel.tsx";
 import { currentLanguage } from "../i18n/language.ts";
 import { rich, t } from "./texts.ts";
 
+interface Props {
+  readonly isSimulated: boolean;
+  /** Whether the server has a key that can load history. */
+  readonly canLoad: boolean;
+}
+
 /** Tells a newcomer how to get from a simulated or empty market to real prices. */
-export function NextSteps({ isSimulated }: { readonly isSimulated: boolean }): ReactNode {
+export function NextSteps({ isSimulated, canLoad }: Props): ReactNode {
   const tags = {
     code: <Code />,
     guide: (
@@ -17,8 +23,9 @@ export function NextSteps({ isSimulated }: { readonly isSimulated: boolean }): R
   return (
     <Panel title={isSimulated ? t("simulatedTitle") : t("emptyTitle")}>
       <List size="sm" spacing={4}>
+        {canLoad && <List.Item>{t("stepLoad")}</List.Item>}
         <List.Item>{rich("stepImport", tags)}</List.Item>
-        <List.Item>{rich("stepKeys", tags)}</List.Item>
+        {!canLoad && <List.Item>{rich("stepKeys", tags)}</List.Item>}
       </List>
       <Note>{rich("guide", tags)}</Note>
     </Panel>

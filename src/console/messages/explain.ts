@@ -17,15 +17,18 @@ export interface Explanation {
 }
 
 /**
- * Returns a server message in the user's language. It translates the message if every sentence is
- * known. Otherwise it explains the error code.
+ * Returns a server message in the user's language. It translates the known sentences if the first
+ * one, which has the facts, is among them. Otherwise it explains the error code.
  */
 export function explain({ code, message }: Problem): Explanation {
   if (currentLanguage() === "en") return { text: message };
   const sentences = message.split(/(?<=\.) (?=[A-Z\d])/);
   const translations = sentences.map(translateSentence);
-  const byCode = code && translations.includes(undefined) && fromServer(code);
-  if (byCode) return { text: byCode, detail: message };
+  const byCode = code && fromServer(code);
+  if (byCode && translations.includes(undefined)) {
+    const text = translations[0] ? translations.filter(Boolean).join(" ") : byCode;
+    return { text, detail: message };
+  }
   const text = sentences.map((sentence, index) => translations[index] ?? sentence).join(" ");
   return text === message ? { text } : { text, detail: message, isComplete: true };
 }

@@ -76,6 +76,6 @@ export const MARKET_SENTENCES = {
     "그중 {count}종목은 최근 재무제표가 저장되어 있지 않습니다.",
   "Import DART's bulk files, or set DART_API_KEY.":
     "DART 재무정보 일괄 파일을 가져오거나 DART_API_KEY를 설정하세요.",
-  "It is not defined for their figures, as with a loss, or a statement that it needs is not stored.":
-    "적자 등으로 계산할 수 없거나 필요한 재무제표가 없기 때문입니다.",
+  "It is not defined for their figures, as with a loss, or a statement or a share class's bar that it needs is not stored.":
+    "적자 등으로 계산할 수 없거나 필요한 재무제표나 우선주 등의 시세가 없기 때문입니다.",
 };

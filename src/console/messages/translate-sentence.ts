@@ -1,3 +1,4 @@
+import { number } from "../format.ts";
 import { i18n } from "../i18n/language.ts";
 import { BACKTEST_SENTENCES } from "./backtest-sentences.ts";
 import { IMPORT_SENTENCES } from "./import-sentences.ts";
@@ -49,6 +50,7 @@ export function translateSentence(sentence: string): string | undefined {
 
 /** Only a value named `phrase…` is the server's own wording. Any other may be the user's text. */
 function translateValue(name: string, value: string): string {
+  if (/^(count|all)\d?$/.test(name) && /^\d+$/.test(value)) return number(Number(value));
   if (name === "metric") return metricLabel(value);
   if (name === "spans") {
     return value.replaceAll(" to ", " ~ ").replace(/, and (\d+) earlier gaps$/, " 외 $1곳");

@@ -31,6 +31,10 @@ export const en = {
   suspectWhy:
     "Its price had an unexplained jump in the previous year, and its indicators are not adjusted for that.",
   suspect: "Suspect",
+  suspects:
+    "{{count, number}} stocks below are marked “Suspect”. Their prices had an unexplained jump, and their indicators are not adjusted for it.",
+  suspects_one:
+    "{{count, number}} stock below is marked “Suspect”. Its price had an unexplained jump, and its indicators are not adjusted for it.",
   delete: "Delete",
   save: "Save",
   saveTitle: "Save this screen",
@@ -42,7 +46,7 @@ export const en = {
   deleteScreen: "Delete the screen",
   "tab.screen": "Screen",
   "tab.alerts": "Alerts",
-  "tab.import": "Import prices",
+  "tab.import": "Import files",
   "comparison.GT": "is above",
   "comparison.GTE": "is at least",
   "comparison.LT": "is below",

@@ -33,6 +33,8 @@ export const ko: Korean<typeof en> = {
   noTrade: "거래 없음",
   suspectWhy: "직전 1년 사이에 원인을 알 수 없는 주가 급변이 있었으며, 지표에 반영되지 않았습니다.",
   suspect: "급변 의심",
+  suspects:
+    "“급변 의심”으로 표시한 {{count, number}}종목은 액면분할 등으로 의심되는 주가 급변이 지표에 반영되지 않았습니다.",
   delete: "삭제",
   save: "저장",
   saveTitle: "검색식 저장",

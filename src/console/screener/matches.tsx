@@ -41,6 +41,9 @@ export function Matches({ draft, definition, choices, onChange }: Props): ReactN
   const screen = { ...definition, asOf, metrics };
   const list = useList(ScreenDocument, { ...screen, first: 50 }, (data) => data.screen);
   const found = list.data?.screen;
+  // The server's warning lists every suspect's code, page by page. The rows' marks say that better.
+  const warnings = list.warnings.filter(({ code }) => code !== "SUSPECTED_EVENT");
+  const suspectCount = list.nodes.filter(({ suspect }) => suspect).length;
   const exporting = useMutation({
     mutationFn: async () => {
       const { data } = await tickscan.query(ScreenCsvDocument, { ...screen, asOf: found?.asOf });
@@ -116,8 +119,9 @@ export function Matches({ draft, definition, choices, onChange }: Props): ReactN
       {asOf && found?.asOf && found.asOf !== asOf && (
         <Caution>{t("otherDay", { chosen: asOf, screened: found.asOf })}</Caution>
       )}
+      {suspectCount > 0 && <Caution>{t("suspects", { count: suspectCount })}</Caution>}
       <ListTable
-        of={list}
+        of={{ ...list, warnings }}
         empty={found?.universeSize ? t("noMatch") : t("noBars")}
         columns={[
           ...(isRanked ? [rankColumn] : []),

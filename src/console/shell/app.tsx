@@ -49,7 +49,7 @@ function Pages(): ReactNode {
         <RequireModule module="market">
           <MarketPage
             indices={<IndicesPanel />}
-            renderLoad={(needsHistory) => <LoadPanel onlyWhileLoading={!needsHistory} />}
+            renderLoad={(offersLoad) => <LoadPanel onlyWhileLoading={!offersLoad} />}
           />
         </RequireModule>
       </Route>

@@ -37,6 +37,7 @@ export const en = {
   high52: "52-week high",
   low52: "52-week low",
   asOf: "as of {{date}}",
-  shortHistory: "Too little history",
+  onlySince: "only since {{date}}",
+  byAnnualReport: "by the last annual report",
   caution: "Caution",
 } as const;

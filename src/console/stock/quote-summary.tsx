@@ -15,8 +15,7 @@ import { ABSENT, decimal, number, seoulDateTime, signed, signedPercent } from ".
 import { Amount, directionOf, Freshness, marketName } from "../market/marks.tsx";
 import { explain } from "../messages/explain.ts";
 import { t } from "./texts.ts";
-
-const RANGE_MS = 52 * 7 * 86_400_000;
+import { useYearRange } from "./year-range.ts";
 
 interface Props {
   readonly stock: StockFragment;
@@ -32,18 +31,11 @@ export function QuoteSummary({
   const details = valuation.error ? undefined : valuation.data?.quote;
   const stored = useData(LatestBarDocument, { code }, { refreshMs: 30_000 });
   const bar = stored.data?.stock?.bars.nodes[0];
-  const range = bar?.range52Weeks?.high == null ? undefined : bar.range52Weeks;
+  const { range, error: rangeError } = useYearRange(code, stored);
   const barDay = bar && quote && bar.date !== quote.tradingDay && (
     <span className="detail">{t("asOf", { date: bar.date })}</span>
   );
-  // The server also warns of a gap that ends just before the 52 weeks. Such a gap does not affect
-  // the range.
-  const hasGap = stored.data?.stock?.bars.gaps.some(
-    ({ to }) => bar && Date.parse(bar.date) - Date.parse(to) < RANGE_MS,
-  );
-  const rangeWarnings = range
-    ? stored.warnings.filter(({ code }) => hasGap || code !== "HISTORY_GAP")
-    : [];
+  const rangeWarnings = range?.warnings ?? [];
   const rangeEnd = (price: number | null | undefined): ReactNode => (
     <>
       {number(price)}{" "}
@@ -52,9 +44,17 @@ export function QuoteSummary({
           {t("caution")}
         </Mark>
       )}
-      {range ? barDay : bar && <span className="detail">{t("shortHistory")}</span>}
+      {range?.since && <span className="detail">{t("onlySince", { date: range.since })}</span>}
+      {range && barDay}
     </>
   );
+  // These differ from the ratios further down the page, so they say what they are based on.
+  const annualRatio = (value: number | null | undefined): ReactNode => (
+    <>
+      {decimal(value)} <span className="detail">{t("byAnnualReport")}</span>
+    </>
+  );
+  const hasAnnualRatios = details?.eps != null || details?.bps != null;
   return (
     <Paper component="section" aria-label={t("quote")} withBorder radius="md" className="panel">
       <div>
@@ -92,7 +92,7 @@ export function QuoteSummary({
           <Note>{quote && seoulDateTime(quote.timestamp)}</Note>
         </Group>
       </div>
-      <Failure error={quote ? (valuation.error ?? stored.error) : problem} />
+      <Failure error={quote ? (valuation.error ?? stored.error ?? rangeError) : problem} />
       <Warnings of={[...warnings, ...valuation.warnings]} />
       <Facts
         of={{
@@ -113,8 +113,7 @@ export function QuoteSummary({
           ),
           [t("high52")]: rangeEnd(range?.high),
           [t("low52")]: rangeEnd(range?.low),
-          PER: decimal(details?.per),
-          PBR: decimal(details?.pbr),
+          ...(hasAnnualRatios && { PER: annualRatio(details.per), PBR: annualRatio(details.pbr) }),
         }}
       />
     </Paper>
