@@ -45,6 +45,7 @@ describeWith("chromium", "the import tab", () => {
       /Files read 12 Files failed 2 .* Rows accepted 23 Rows rejected 1/,
     );
     expect(await page.getByRole("heading", { level: 2 }).allInnerTexts()).toEqual([
+      "Load history",
       "Import files",
       "Summary",
       "<b>.csv",

@@ -52,6 +52,13 @@ export const BACKTEST_SENTENCES: Readonly<Record<string, string>> = {
   "No bars are stored from {from} to {to}.": "{from} ~ {to}의 시세가 저장되어 있지 않습니다.",
   "{count} stocks match on {date}, so a ranking must say which {count2} to hold.":
     "{date}에 {count}종목이 검색되었습니다. 보유할 {count2}종목을 고를 순위 기준이 필요합니다.",
+  "These left as delisted because their bars end, and no delisting file confirms it: {list}.":
+    "상장폐지 자료는 없지만 시세가 끊겨 상장폐지로 처리한 종목이 있습니다: {list}.",
+  "Some bars of {list} are provisional, so the result may still change.":
+    "잠정 시세가 있는 종목이 있어 결과가 바뀔 수 있습니다: {list}.",
+  "{count} backtests are running and {count2} are waiting.":
+    "백테스트 {count}건이 실행 중이고 {count2}건이 대기 중입니다.",
+  "Try again shortly.": "잠시 후 다시 시도하세요.",
   "A backtest may span {count} years at most.": "백테스트 기간은 {count}년을 넘을 수 없습니다.",
   "{count} rebalances of {count2} stocks are {count3} picks, and the limit is {count4}.":
     "{count2}종목을 {count}번 리밸런싱하면 {count3}건을 선정하게 되어 한도인 {count4}건을 넘습니다.",

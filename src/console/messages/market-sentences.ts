@@ -50,6 +50,9 @@ export const MARKET_SENTENCES = {
   "The threshold must not be 0.": "기준값은 0일 수 없습니다.",
   "The threshold must be above 0.": "기준값은 0보다 커야 합니다.",
   "No saved screen has that name.": "그 이름으로 저장한 검색식이 없습니다.",
+  "An alert rule watches this screen.": "이 검색식을 쓰는 알림이 있습니다.",
+  "Delete the rule first.": "알림을 먼저 삭제하세요.",
+  "A note is up to 500 printable characters.": "메모는 500자까지 쓸 수 있습니다.",
   "A server can have {count} alert rules at most.":
     "알림은 서버당 {count}개까지 등록할 수 있습니다.",
   "A volume spike needs the last {count} days of {code}, with trades.":
