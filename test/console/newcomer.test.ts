@@ -4,7 +4,7 @@ import { setSeoulClock } from "../support/clock.ts";
 import { file } from "../support/dart/filings.ts";
 import { DartStandIn } from "../support/dart/stand-in.ts";
 import { barsOf, tradingDays } from "../support/history.ts";
-import { tradeFrame } from "../support/kis/payloads.ts";
+import { masterFiles, tradeFrame } from "../support/kis/payloads.ts";
 import { asKisStocks, startKrx } from "../support/pipelines.ts";
 import { describeWith } from "../support/requirements.ts";
 import { expectRows, expectText, openConsole, panel, press } from "./support.ts";
@@ -40,7 +40,9 @@ const barsOfCompany = ({ code, name, market, lastClose }) =>
 async function startSources() {
   const bars = COMPANIES.flatMap(barsOfCompany);
   const krx = await startKrx(bars);
-  const kis = await startKis({ stocks: asKisStocks(bars, LAST_DAY), perSecond: 1000 });
+  const stocks = asKisStocks(bars, LAST_DAY);
+  const kis = await startKis({ stocks, perSecond: 1000 });
+  kis.masters = masterFiles(stocks, []);
   const dart = await DartStandIn.start();
   for (const { code, profit } of COMPANIES) {
     for (const periodEnd of PERIODS) file(dart, code, periodEnd, { profit, priorProfit: profit });
