@@ -9,8 +9,8 @@ import { MARKET_CODES, MARKET_DAYS, openTenYearMarket, STORED_DAYS } from "./sup
 import { megabytes, printTable, quantile } from "./support/report.ts";
 import { startServer, until, withLifetime } from "./support/servers.ts";
 
-const WARM_UP = 150;
-const SCREENS = 300;
+/** The screens of each kind in each stage, in the order of the stages. */
+const SCREENS = { uncached: 150, early: 250, warmUp: 750, warm: 300 };
 /** With shorter turns, DuckDB loses its processor caches and takes twice as long. */
 const SCREENS_PER_TURN = 50;
 const FOUR_CONDITIONS = `{ where: { metric: CLOSE, op: GT, other: SMA_20 } }, { where: { metric: RSI_14, op: LT, value: 70 } },
@@ -74,6 +74,20 @@ async function timeInTurns(contenders, count, nextDay) {
   return times;
 }
 
+/** DuckDB's times come first. */
+function printTimes(title, times) {
+  const [duckTimes] = Object.values(times);
+  const figures = (list, share) => [
+    `${quantile(list, share).toFixed(1)} ms`,
+    (quantile(list, share) / quantile(duckTimes, share)).toFixed(2),
+  ];
+  const rows = Object.entries(times).map(([name, list]) => {
+    const [[p50, ratio50], [p95, ratio95]] = [figures(list, 0.5), figures(list, 0.95)];
+    return { Screen: name, p50, "p50 / DuckDB": ratio50, p95, "p95 / DuckDB": ratio95 };
+  });
+  printTable(title, rows);
+}
+
 export const run = () =>
   withLifetime(async (lifetime) => {
     const { dataDir, db } = await openTenYearMarket(lifetime);
@@ -116,7 +130,7 @@ export const run = () =>
     // The first screen finds no column cached, and makes the server cache them for all days.
     const [[plainName, plain]] = Object.entries(ours);
     const start = performance.now();
-    const whileFilling = (await timeInTurns({ [plainName]: plain }, WARM_UP, nextDay))[plainName];
+    const uncached = await timeInTurns({ [plainName]: plain }, SCREENS.uncached, nextDay);
     const untilCached = (column) =>
       until(async () => {
         await sleep(500);
@@ -135,23 +149,20 @@ export const run = () =>
     }
 
     const contenders = { ...peers, ...ours };
-    await timeInTurns(contenders, WARM_UP, nextDay);
-    const times = await timeInTurns(contenders, SCREENS, nextDay);
+    const early = await timeInTurns(contenders, SCREENS.early, nextDay);
+    // V8 optimises the server's code during its first few thousand requests. These days are not timed.
+    let warmUps = 0;
+    await timeInTurns(contenders, SCREENS.warmUp, () => MARKET_DAYS[40 + (warmUps++ % 60)]);
+    const warm = await timeInTurns(contenders, SCREENS.warm, nextDay);
     assert.ok(asked.ours <= STORED_DAYS - 100);
-    const [duckTimes] = Object.values(times);
-    const figures = (list, share) => [
-      `${quantile(list, share).toFixed(1)} ms`,
-      (quantile(list, share) / quantile(duckTimes, share)).toFixed(2),
-    ];
-    printTable(
+    printTimes(
       `Five conditions on a random day of ten years of ${MARKET_CODES.length} stocks`,
-      Object.entries({ ...times, "The first screens, before the cache": whileFilling }).map(
-        ([name, list]) => {
-          const [[p50, ratio50], [p95, ratio95]] = [figures(list, 0.5), figures(list, 0.95)];
-          return { Screen: name, p50, "p50 / DuckDB": ratio50, p95, "p95 / DuckDB": ratio95 };
-        },
-      ),
+      warm,
     );
+    printTimes("The same in the server's first 1,000 screens", {
+      ...early,
+      "Before the columns are cached": uncached[plainName],
+    });
     console.log(
       `\nThe ${COLUMNS.length} metrics were cached for all days in ${fillSeconds.toFixed(0)} s, in ${megabytes(cacheBytes)}.`,
     );

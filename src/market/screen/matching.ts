@@ -5,10 +5,11 @@ import type { DayTable } from "./day-table.ts";
 import { ATTRIBUTES, type Condition, isCrossing, type ScreenFilter } from "./filter.ts";
 import { percentiles } from "./ranks.ts";
 
-// In this order, "and" is the minimum of two values and "or" is the maximum.
-const FALSE = 0;
-const UNKNOWN = 1;
-const TRUE = 2;
+// With these bits, "and" is `&` and "or" is `|`. The loops below then need no branches, which
+// the processor could not predict.
+const FALSE = 0b00;
+const UNKNOWN = 0b01;
+const TRUE = 0b11;
 
 /** `FALSE`, `UNKNOWN` or `TRUE` for each row. */
 type Truths = Uint8Array;
@@ -42,7 +43,7 @@ function evaluate(filter: ScreenFilter, table: DayTable): Truths {
     const none = new Uint8Array(table.size).fill(FALSE);
     parts.push(any.map((part) => evaluate(part, table)).reduce(or, none));
   }
-  if (not) parts.push(evaluate(not, table).map((truth) => TRUE - truth));
+  if (not) parts.push(evaluate(not, table).map(negate));
   if (where) parts.push(evaluateCondition(where, table));
   for (const attribute of ATTRIBUTES) {
     const wanted = filter[attribute]?.map((name) => name.normalize("NFC").replaceAll("\0", ""));
@@ -83,7 +84,7 @@ function compare(
   op: keyof typeof OUTCOMES,
   right: Float64Array | number,
 ): Truths {
-  const [below, equal, above] = OUTCOMES[op];
+  const outcomes = Uint8Array.of(UNKNOWN, ...OUTCOMES[op]);
   // With an array in both cases, V8 does not allocate an object for each number that it reads.
   const rights = typeof right === "number" ? Float64Array.of(right) : right;
   const step = typeof right === "number" ? 0 : 1;
@@ -91,13 +92,8 @@ function compare(
   for (let row = 0; row < left.length; row++) {
     const a = left[row] as number;
     const b = rights[row * step] as number;
-    if (a < b) {
-      truths[row] = below;
-    } else if (a > b) {
-      truths[row] = above;
-    } else {
-      truths[row] = a === b ? equal : UNKNOWN;
-    }
+    // With NaN on either side, all three comparisons are false.
+    truths[row] = outcomes[Number(a < b) + 2 * Number(a === b) + 3 * Number(a > b)] as number;
   }
   return truths;
 }
@@ -125,10 +121,14 @@ function multiply(values: Float64Array, times: number): Float64Array {
   return products;
 }
 
+function negate(truth: number): number {
+  return truth === UNKNOWN ? UNKNOWN : TRUE - truth;
+}
+
 /** Writes the result into `target`. */
 function and(target: Truths, other: Truths): Truths {
   for (let row = 0; row < target.length; row++) {
-    target[row] = Math.min(target[row] as number, other[row] as number);
+    target[row] = (target[row] as number) & (other[row] as number);
   }
   return target;
 }
@@ -136,7 +136,7 @@ function and(target: Truths, other: Truths): Truths {
 /** Writes the result into `target`. */
 function or(target: Truths, other: Truths): Truths {
   for (let row = 0; row < target.length; row++) {
-    target[row] = Math.max(target[row] as number, other[row] as number);
+    target[row] = (target[row] as number) | (other[row] as number);
   }
   return target;
 }
