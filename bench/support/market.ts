@@ -26,7 +26,7 @@ export function inventBars(code, count) {
   let close = Math.round(2000 * 100 ** random.next());
   return MARKET_DAYS.slice(0, count).map((date) => {
     const open = close;
-    close = Math.max(100, Math.round(open * Math.exp(random.bell() / 50)));
+    close = Math.max(100, Math.round(open * Math.exp(random.normal() / 50)));
     const [high, low] = [
       Math.round(Math.max(open, close) * random.between(1, 1.02)),
       Math.round(Math.min(open, close) * random.between(0.98, 1)),

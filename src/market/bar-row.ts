@@ -29,10 +29,10 @@ export interface BarRow {
    */
   readonly change: number | null;
   /**
-   * A file's signed percentage (1.5 is +1.5%), as rounded there. Only kept when `change` is null.
+   * A file's signed percentage (1.5 is +1.5%), as rounded there. Kept only when `change` is null.
    */
   readonly changePercent?: number | null;
-  /** This and the next two are null unless every digit is known. */
+  /** `tradedValue`, `listedShares` and `marketCap` are null unless every digit is known. */
   readonly tradedValue: number | null;
   readonly listedShares: number | null;
   readonly marketCap: number | null;
@@ -42,7 +42,7 @@ export interface BarRow {
    * Set when a file states the basis of each row, as an export does. It overrides the file's basis.
    */
   readonly basis?: Basis;
-  /** True where such a file says that the bar is not final. */
+  /** True when a file marks the bar as not final. */
   readonly provisional?: boolean;
 }
 

@@ -26,7 +26,7 @@ export interface StatementLine {
   readonly beforePrior?: bigint | null;
 }
 
-/** Names one periodic report of one company. */
+/** Identifies one periodic report of one company. */
 export interface ReportKey {
   /** The stock code of the company's common share. */
   readonly code: string;
@@ -36,7 +36,7 @@ export interface ReportKey {
 
 /** One version of a report: the original, or a correction. */
 export interface FiledVersion extends ReportKey {
-  /** DART's receipt number. */
+  /** DART's receipt number (접수번호). */
   readonly receipt: string;
   /** The day on which this version was filed. */
   readonly filedOn: Day;

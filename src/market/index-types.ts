@@ -1,5 +1,5 @@
-// The types of the market indices. They are separate from the stocks', because a level has
-// decimals.
+// The types of the market indices. They are separate from the stocks', because a level (an
+// index's value) has decimals.
 import type { Day } from "../platform/dates.ts";
 import type { Snapshot, Source } from "./types.ts";
 
@@ -46,7 +46,7 @@ export interface IndexBar {
   readonly final: boolean;
 }
 
-/** The latest level of an index, and its day so far. */
+/** The latest level of an index, with the day's values until now. */
 export interface IndexQuote extends Snapshot {
   readonly code: IndexCode;
   readonly tradingDay: Day;

@@ -140,7 +140,7 @@ export class Market {
     lifetime.own(source);
     if (krx) lifetime.own(krx);
     await market.stocks.list.start();
-    await platform.bus.follow(STOCKS_CHANGED, market.stocks.catchUp);
+    await platform.bus.follow(STOCKS_CHANGED, market.stocks.clearCacheIfChanged);
     if (source.name === "SIMULATED" && !krx) {
       await platform.bus.follow(STOCKS_CHANGED, async () => {
         await market.ingestion.hasRealStocks();
@@ -157,7 +157,7 @@ export class Market {
     await startRecheck(this.platform.db, this.calendar, this.platform.log, lifetime);
     fillColumnsOnMiss(this.screener.columns, this.platform.log, lifetime);
     await this.source.feed.start?.();
-    await this.alerts.follow();
+    await this.alerts.startForwarding();
     await lifetime.own(this.priceWatch).start();
     await this.#pipelines.repairIfOverdue();
   }

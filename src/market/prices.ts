@@ -1,7 +1,8 @@
+// KRX's price rules (tick sizes and daily limits), and small calculations on prices.
 import { type DayNumber, dayNumber } from "../platform/dates.ts";
 import type { Level, MarketName, OrderBook } from "./types.ts";
 
-/** KRX's share ticks since January 2023, as [price below, tick]. */
+/** The tick sizes (호가단위) of shares since January 2023, as [for prices below, tick size]. */
 const TICKS = [
   [2000, 1],
   [5000, 5],
@@ -11,7 +12,7 @@ const TICKS = [
   [500_000, 500],
 ] as const;
 
-const TICKS_SINCE = dayNumber("2023-01-25");
+const NEW_TICKS_SINCE = dayNumber("2023-01-25");
 /** KOSPI's ticks until then. KOSDAQ's were the same, but stopped at 100 won. */
 const OLD_TICKS = [
   [1000, 1],
@@ -25,26 +26,27 @@ const OLD_KOSDAQ_MAX_TICK = 100;
 /** ETFs and ETNs move in steps of 5 won, however high their price. */
 const FUND_TICK = 5;
 
-function tickIn(table: typeof TICKS | typeof OLD_TICKS, price: number): number {
+function lookUpTick(table: typeof TICKS | typeof OLD_TICKS, price: number): number {
   for (const [below, tick] of table) if (price < below) return tick;
   return 1000;
 }
 
 export function tickSize(price: number): number {
-  return tickIn(TICKS, price);
+  return lookUpTick(TICKS, price);
 }
 
-/**
- * The tick (호가단위, the smallest price step) on a past day. `board` is the stock's market, or "FUND"
- * for an ETF or an ETN.
- */
-export function tickSizeOn(price: number, day: DayNumber, board: MarketName | "FUND"): number {
-  if (day >= TICKS_SINCE) {
-    return board === "FUND" ? Math.min(tickSize(price), FUND_TICK) : tickSize(price);
+/** The tick size on a past day. "FUND" means an ETF or an ETN. */
+export function tickSizeOn(
+  price: number,
+  day: DayNumber,
+  marketOrFund: MarketName | "FUND",
+): number {
+  if (day >= NEW_TICKS_SINCE) {
+    return marketOrFund === "FUND" ? Math.min(tickSize(price), FUND_TICK) : tickSize(price);
   }
-  if (board === "FUND") return FUND_TICK;
-  const tick = tickIn(OLD_TICKS, price);
-  return board === "KOSPI" ? tick : Math.min(tick, OLD_KOSDAQ_MAX_TICK);
+  if (marketOrFund === "FUND") return FUND_TICK;
+  const tick = lookUpTick(OLD_TICKS, price);
+  return marketOrFund === "KOSPI" ? tick : Math.min(tick, OLD_KOSDAQ_MAX_TICK);
 }
 
 /**
@@ -55,10 +57,10 @@ export function tickSizeOn(price: number, day: DayNumber, board: MarketName | "F
 export function isCloseRoundedUp(close: number, base: number, day: DayNumber): boolean {
   if (base <= close || !Number.isInteger(close)) return false;
   const roundsUp = (tick: number): boolean => Math.ceil(close / tick) * tick === base;
-  if (day >= TICKS_SINCE) {
+  if (day >= NEW_TICKS_SINCE) {
     return roundsUp(tickSize(close)) || (close >= 2000 && roundsUp(FUND_TICK));
   }
-  const tick = tickIn(OLD_TICKS, close);
+  const tick = lookUpTick(OLD_TICKS, close);
   return roundsUp(tick) || roundsUp(Math.min(tick, OLD_KOSDAQ_MAX_TICK)) || roundsUp(FUND_TICK);
 }
 
@@ -67,19 +69,19 @@ export function roundToTick(price: number): number {
   return Math.round(price / tick) * tick;
 }
 
-/** The day's limits around a base price. The defaults are today's rules for shares. */
+/** The day's price limits (상한가, 하한가). The defaults are today's rules for shares. */
 export function priceLimits(
   base: number,
   percent = 30,
   tickAt = tickSize,
 ): { upper: number; lower: number } {
-  const width = Math.floor((base * percent) / 100 / tickAt(base)) * tickAt(base);
-  const highest = base + width;
-  return { upper: highest - (highest % tickAt(highest)), lower: base - width };
+  const maxMove = Math.floor((base * percent) / 100 / tickAt(base)) * tickAt(base);
+  const highest = base + maxMove;
+  return { upper: highest - (highest % tickAt(highest)), lower: base - maxMove };
 }
 
 /** Divides and rounds to two decimals, with halves away from zero, as the exchange does. */
-export function ratio(numerator: number, denominator: number): number {
+export function roundedRatio(numerator: number, denominator: number): number {
   const hundredths = (numerator * 100) / denominator;
   return (Math.sign(hundredths) * Math.round(Math.abs(hundredths))) / 100 || 0;
 }

@@ -1,3 +1,4 @@
+// Reads the market module's settings from environment variables.
 import { z } from "zod";
 import { SetupError } from "../platform/errors.ts";
 import {
@@ -14,8 +15,8 @@ import { KIS_ENVIRONMENTS, KIS_MASTER_URL } from "./sources/kis/settings.ts";
 import type { KrxSettings } from "./sources/krx/krx-client.ts";
 
 const WEEK_SECONDS = 7 * 86_400;
-const seconds = (fallback: number): z.ZodDefault<z.ZodCoercedNumber> =>
-  numberSetting(0, WEEK_SECONDS).default(fallback);
+const secondsSetting = (defaultSeconds: number): z.ZodDefault<z.ZodCoercedNumber> =>
+  numberSetting(0, WEEK_SECONDS).default(defaultSeconds);
 const credential = z
   .string()
   .regex(/^[\x21-\x7e]+$/, "must have no spaces, line breaks or letters beyond ASCII");
@@ -37,10 +38,10 @@ const schema = z.object({
     .default(DART_DEFAULTS.url),
   DART_CALLS_PER_SECOND: numberSetting(0.1, 1000).default(DART_DEFAULTS.callsPerSecond),
   DART_CALLS_PER_DAY: countSetting(1, 1_000_000).default(DART_DEFAULTS.callsPerDay),
-  CACHE_PRICE_OPEN_SECONDS: seconds(2),
-  CACHE_PRICE_CLOSED_SECONDS: seconds(1800),
-  CACHE_BOOK_SECONDS: seconds(10),
-  CACHE_STOCK_SECONDS: seconds(86_400),
+  CACHE_PRICE_OPEN_SECONDS: secondsSetting(2),
+  CACHE_PRICE_CLOSED_SECONDS: secondsSetting(1800),
+  CACHE_BOOK_SECONDS: secondsSetting(10),
+  CACHE_STOCK_SECONDS: secondsSetting(86_400),
   POLL_OPEN_SECONDS: numberSetting(0.05, 3600).default(1),
   POLL_CLOSED_SECONDS: numberSetting(0.05, 3600).default(5),
 });

@@ -1,11 +1,14 @@
+// The types of live prices and of stocks, in one form for all sources.
 import type { Day } from "../platform/dates.ts";
 
 export const SOURCES = ["KIS", "KRX", "FILE", "SIMULATED"] as const;
 export type Source = (typeof SOURCES)[number];
+/** How a value was obtained: from the socket, by polling, on request, or from a stored bar. */
 export type Via = "STREAM" | "POLL" | "REQUEST" | "STORED";
 export type Session = "PRE_MARKET" | "REGULAR" | "AFTER_MARKET";
 export const MARKETS = ["KOSPI", "KOSDAQ", "KONEX"] as const;
 export type MarketName = (typeof MARKETS)[number];
+/** `RECEIPT` is a depositary receipt (DR). */
 export type StockKind =
   "COMMON" | "PREFERRED" | "SPAC" | "REIT" | "FUND" | "ETF" | "ETN" | "RECEIPT" | "OTHER";
 
@@ -21,13 +24,14 @@ export interface Snapshot {
   readonly receivedAt: number;
   readonly source: Source;
   readonly via: Via;
+  /** True when this is an older value, given because no current one is available. */
   readonly stale: boolean;
 }
 
 /** Prices are in won. The optional fields are missing from some of a source's responses. */
 export interface Quote extends Snapshot {
   readonly tradingDay: Day;
-  /** Where `price` comes from. Only a regular price can be a close. */
+  /** The session in which `price` was traded. Only a regular session's price can be a close. */
   readonly session: Session;
   readonly price: number;
   readonly change: number;
@@ -42,6 +46,7 @@ export interface Quote extends Snapshot {
   readonly valuation?: Valuation;
 }
 
+/** A quote that has all the optional fields. */
 export type FullQuote = Required<Quote>;
 
 export interface PriceLimits {
@@ -64,6 +69,7 @@ export interface Tick {
   readonly side: "BUY" | "SELL" | null;
 }
 
+/** One price level (호가) of an order book. */
 export interface Level {
   readonly price: number;
   readonly volume: bigint;
@@ -71,7 +77,7 @@ export interface Level {
   readonly total: bigint;
 }
 
-/** Each side is best first and has no empty level. */
+/** Each side starts with its best price, and has no empty level. */
 export interface OrderBook extends Snapshot {
   readonly asks: readonly Level[];
   readonly bids: readonly Level[];

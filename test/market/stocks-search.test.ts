@@ -42,7 +42,7 @@ async function importListing(app) {
     STOCKS.map(([code, , , , cap]) => `2025-03-14,${code},1000,1,${cap}000000`),
   );
   await importFiles(app.platform.db, await findInputs([folder]), {}, app.market.calendar);
-  await app.market.stocks.catchUp();
+  await app.market.stocks.clearCacheIfChanged();
 }
 
 test("a search finds what a Korean keyboard types, the exact match and then the larger company first", async () => {

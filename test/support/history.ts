@@ -51,7 +51,7 @@ export function wanderingBars(code, first, count, splits = []) {
     if (random.next() < 0.04) {
       return { close: (previous = base), base, open: 0, high: 0, low: 0, volume: 0 };
     }
-    const close = (previous = Math.round(base * (1 + random.bell() / 50)));
+    const close = (previous = Math.round(base * (1 + random.normal() / 50)));
     const range = { high: Math.max(base, close) + 30, low: Math.min(base, close) - 20 };
     return { close, base, open: base, ...range, volume: Math.ceil(random.between(1, 9000)) };
   });
@@ -75,7 +75,7 @@ export async function importPaths(app, paths, options = {}) {
     options,
     app.market.calendar,
   );
-  await app.market.stocks.catchUp();
+  await app.market.stocks.clearCacheIfChanged();
   return reports;
 }
 
@@ -102,7 +102,7 @@ export async function storeBars(app, bars, origin = {}) {
       ...origin,
     });
   });
-  await app.market.stocks.catchUp();
+  await app.market.stocks.clearCacheIfChanged();
 }
 
 /** Every stored and derived row of real stocks, for comparing two databases. */

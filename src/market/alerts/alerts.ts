@@ -27,9 +27,9 @@ import { RuleError, type RuleInput, validateRuleInput } from "./rule-input.ts";
 import {
   type AlertEvent,
   type AlertRule,
-  countsForRules,
   type Evaluation,
   evaluateRule,
+  isUsableForRules,
   mayFire,
   metBefore,
 } from "./rules.ts";
@@ -39,7 +39,7 @@ import { alertEvents, alertRules } from "./tables.ts";
 export const RULES_CHANGED = "alert-rules";
 const ALERT_FIRED = "alert-events";
 const MAX_RULES = 5000;
-const USUAL_VOLUME_DAYS = 20;
+const AVERAGE_VOLUME_DAYS = 20;
 
 export interface AlertDependencies extends Pick<Platform, "db" | "bus" | "log"> {
   readonly calendar: TradingCalendar;
@@ -69,7 +69,7 @@ export class Alerts {
   }
 
   /** Starts sending the alerts that any process fires to this server's subscribers. */
-  follow(): Promise<void> {
+  startForwarding(): Promise<void> {
     return this.dependencies.bus.follow(ALERT_FIRED, this.#publishNewEvents);
   }
 
@@ -130,14 +130,14 @@ export class Alerts {
     const quote = await quotes.get(code).catch(() => null);
     const day = quote?.tradingDay ?? calendar.tradingDayAt(Date.now());
     const needsVolume = rule.kind === "VOLUME_SPIKE";
-    const usualVolume = needsVolume ? await this.usualVolume(code, day) : undefined;
-    if (needsVolume && !usualVolume) {
-      const message = `A volume spike needs the last ${USUAL_VOLUME_DAYS} days of ${code}, with trades.`;
+    const averageVolume = needsVolume ? await this.averageVolume(code, day) : undefined;
+    if (needsVolume && !averageVolume) {
+      const message = `A volume spike needs the last ${AVERAGE_VOLUME_DAYS} days of ${code}, with trades.`;
       throw new RuleError("INVALID", message, "code");
     }
     if (!quote || quote.stale) return undefined;
-    if (!countsForRules(quote)) return stateAt(quote, null);
-    return stateAt(quote, evaluateRule(rule, quote, usualVolume)?.met ?? false);
+    if (!isUsableForRules(quote)) return stateAt(quote, null);
+    return stateAt(quote, evaluateRule(rule, quote, averageVolume)?.met ?? false);
   }
 
   async delete(id: number): Promise<boolean> {
@@ -147,21 +147,21 @@ export class Alerts {
   }
 
   /** The average volume of the 20 trading days before `day`. Undefined if too few are stored. */
-  async usualVolume(code: string, day: Day): Promise<number | undefined> {
+  async averageVolume(code: string, day: Day): Promise<number | undefined> {
     const query = {
       interval: "DAY",
       adjusted: true,
       from: FIRST_DAY,
       to: addDays(day, -1),
-      limit: USUAL_VOLUME_DAYS,
+      limit: AVERAGE_VOLUME_DAYS,
       fromEnd: true,
     } as const;
     const bars = (await this.dependencies.history.bars([code], query))[0]?.bars ?? [];
     const isRecent =
-      bars.length === USUAL_VOLUME_DAYS &&
-      (bars[0]?.date as Day) > addDays(day, -3 * USUAL_VOLUME_DAYS);
+      bars.length === AVERAGE_VOLUME_DAYS &&
+      (bars[0]?.date as Day) > addDays(day, -3 * AVERAGE_VOLUME_DAYS);
     return isRecent
-      ? bars.reduce((sum, { volume }) => sum + Number(volume), 0) / USUAL_VOLUME_DAYS
+      ? bars.reduce((sum, { volume }) => sum + Number(volume), 0) / AVERAGE_VOLUME_DAYS
       : undefined;
   }
 
@@ -186,7 +186,7 @@ export class Alerts {
       const { rows } = await tx.execute<{ name: string | null }>(
         sql`select name from stocks where code = ${quote.code}`,
       );
-      const message = `${label(quote.code, rows[0]?.name)} ${evaluation.describe()}${quote.source === "SIMULATED" ? " (simulated)" : ""}.`;
+      const message = `${stockLabel(quote.code, rows[0]?.name)} ${evaluation.describe()}${quote.source === "SIMULATED" ? " (simulated)" : ""}.`;
       await this.#fire(tx, rule, quote.tradingDay, [
         { code: quote.code, value: evaluation.value, message },
       ]);
@@ -233,7 +233,7 @@ export class Alerts {
     if (rows.length === 0) return 0;
     const suffix = simulated ? " (simulated)" : "";
     const firings = rows.map(({ code, name, rank, value }) => {
-      const entry = `${label(code, name)} entered the screen "${saved.name}" on ${date}`;
+      const entry = `${stockLabel(code, name)} entered the screen "${saved.name}" on ${date}`;
       const position = rank === null ? "" : ` at rank ${rank}`;
       return { code, value: value("CLOSE"), message: `${entry}${position}${suffix}.` };
     });
@@ -296,6 +296,6 @@ function stateAt({ tradingDay, volume }: Quote, met: boolean | null): RuleState 
   return { met, changedOn: tradingDay, changedAtVolume: volume };
 }
 
-function label(code: string, name: string | null | undefined): string {
+function stockLabel(code: string, name: string | null | undefined): string {
   return name ? `${name} (${code})` : code;
 }

@@ -19,7 +19,7 @@ const mailedRule = z.object({
 
 type MailedRule = z.output<typeof mailedRule>;
 
-/** Delivers firings. The webhook gets each one at once; mail groups them by rule. */
+/** Delivers fired alerts. The webhook gets each one immediately; mail groups them by rule. */
 export class AlertDelivery {
   readonly #channel: EventChannel<MailedRule>;
 
@@ -30,7 +30,7 @@ export class AlertDelivery {
         .from(alertEvents)
         .where(and(eq(alertEvents.ruleId, rule.id), eq(alertEvents.mailJobId, jobId)))
         .orderBy(alertEvents.id);
-      return { ...describe(rule, events), revision: events.length };
+      return { ...composeMail(rule, events), revision: events.length };
     });
   }
 
@@ -38,7 +38,7 @@ export class AlertDelivery {
   async send(tx: Transaction, rule: AlertRule, events: readonly AlertEvent[]): Promise<void> {
     const { id, kind, note, screen } = rule;
     await this.#channel.post(tx, {
-      ...describe(rule, events),
+      ...composeMail(rule, events),
       data: {
         type: "alert.fired",
         ruleId: String(id),
@@ -55,17 +55,17 @@ export class AlertDelivery {
   }
 }
 
-function describe({ note, screen }: MailedRule, events: readonly AlertEvent[]): Mail {
+function composeMail({ note, screen }: MailedRule, events: readonly AlertEvent[]): Mail {
   const last = events.at(-1);
   const isRepeated = events.length > 1 && screen === null;
   const lines = events.map(({ firedAt, date, message }) =>
     isRepeated ? `${date} ${seoulClock(firedAt.getTime())} ${message}` : message,
   );
-  const several = isRepeated
+  const summary = isRepeated
     ? `${events.length} firings, the last: ${last?.message}`
     : `${events.length} stocks entered "${screen}"`;
   return {
-    subject: `[Tickscan] ${events.length === 1 ? last?.message : several}`,
+    subject: `[Tickscan] ${events.length === 1 ? last?.message : summary}`,
     text: [...lines, ...(note ? ["", note] : []), ""].join("\n"),
   };
 }

@@ -7,10 +7,10 @@ import type { Quote } from "../types.ts";
 import { type Alerts, RULES_CHANGED } from "./alerts.ts";
 import {
   type AlertRule,
-  countsForRules,
   type Evaluation,
   evaluateRule,
   isFinished,
+  isUsableForRules,
 } from "./rules.ts";
 
 interface Dependencies extends Pick<Platform, "bus" | "log"> {
@@ -30,7 +30,7 @@ class RuleWatch {
   readonly #stop: () => void;
   readonly #unrecorded: [Quote, Evaluation][] = [];
   #last: { met: boolean; day: Day } | undefined;
-  #usual: { day: Day; askedAt: number; volume?: number } | undefined;
+  #average: { day: Day; askedAt: number; volume?: number } | undefined;
   #recording: Promise<void> | undefined;
   #closed = false;
 
@@ -50,11 +50,11 @@ class RuleWatch {
   }
 
   #evaluate(quote: Quote | Unavailable): void {
-    if ("error" in quote || !countsForRules(quote)) return;
+    if ("error" in quote || !isUsableForRules(quote)) return;
     const evaluation = evaluateRule(
       this.rule,
       quote,
-      this.rule.kind === "VOLUME_SPIKE" ? this.#usualVolume(quote) : undefined,
+      this.rule.kind === "VOLUME_SPIKE" ? this.#averageVolume(quote) : undefined,
     );
     if (
       !evaluation ||
@@ -90,22 +90,22 @@ class RuleWatch {
    * Returns the average volume, which is loaded once a day. When a load finishes, the latest quote
    * is evaluated again.
    */
-  #usualVolume(quote: Quote): number | undefined {
-    const known = this.#usual;
+  #averageVolume(quote: Quote): number | undefined {
+    const known = this.#average;
     if (
       known?.day === quote.tradingDay &&
       (known.volume !== undefined || Date.now() - known.askedAt < MINUTE_MS)
     ) {
       return known.volume;
     }
-    const usual: { day: Day; askedAt: number; volume?: number } = {
+    const average: { day: Day; askedAt: number; volume?: number } = {
       day: quote.tradingDay,
       askedAt: Date.now(),
     };
-    this.#usual = usual;
-    this.dependencies.alerts.usualVolume(quote.code, quote.tradingDay).then(
+    this.#average = average;
+    this.dependencies.alerts.averageVolume(quote.code, quote.tradingDay).then(
       (volume) => {
-        usual.volume = volume;
+        average.volume = volume;
         const latest = this.dependencies.quotes.latest(quote.code);
         if (latest) this.#evaluate(latest);
       },

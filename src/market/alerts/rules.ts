@@ -12,52 +12,52 @@ export interface Evaluation {
   describe(): string;
 }
 
-const won = (amount: number): string => `${amount.toLocaleString("en")} won`;
+const formatWon = (amount: number): string => `${amount.toLocaleString("en")} won`;
 
 /**
  * An after-market price is neither the day's close nor the next day's base price, so rules ignore
  * it.
  */
-export function countsForRules({ stale, session }: Quote): boolean {
+export function isUsableForRules({ stale, session }: Quote): boolean {
   return !stale && session !== "AFTER_MARKET";
 }
 
 /** Evaluates a price rule on a quote. Returns undefined when a needed value is missing. */
 export function evaluateRule(
-  { kind, threshold: given }: Pick<AlertRule, "kind" | "threshold">,
+  { kind, threshold: storedThreshold }: Pick<AlertRule, "kind" | "threshold">,
   quote: Quote,
-  usualVolume: number | undefined,
+  averageVolume: number | undefined,
 ): Evaluation | undefined {
-  const threshold = given as number;
+  const threshold = storedThreshold as number;
   const { price, changePercent } = quote;
   switch (kind) {
     case "PRICE_ABOVE":
       return {
         met: price >= threshold,
         value: price,
-        describe: () => `is at ${won(price)}, at or above ${won(threshold)}`,
+        describe: () => `is at ${formatWon(price)}, at or above ${formatWon(threshold)}`,
       };
     case "PRICE_BELOW":
       return {
         met: price <= threshold,
         value: price,
-        describe: () => `is at ${won(price)}, at or below ${won(threshold)}`,
+        describe: () => `is at ${formatWon(price)}, at or below ${formatWon(threshold)}`,
       };
     case "CHANGE_PERCENT": {
       const met = threshold > 0 ? changePercent >= threshold : changePercent <= threshold;
       return {
         met,
         value: changePercent,
-        describe: () => `has moved ${changePercent}% today, to ${won(price)}`,
+        describe: () => `has moved ${changePercent}% today, to ${formatWon(price)}`,
       };
     }
     case "VOLUME_SPIKE": {
-      if (!usualVolume) return undefined;
-      const times = Number(quote.volume) / usualVolume;
+      if (!averageVolume) return undefined;
+      const volumeRatio = Number(quote.volume) / averageVolume;
       return {
-        met: times >= threshold,
-        value: times,
-        describe: () => `has traded ${times.toFixed(1)} times its 20-day mean volume`,
+        met: volumeRatio >= threshold,
+        value: volumeRatio,
+        describe: () => `has traded ${volumeRatio.toFixed(1)} times its 20-day mean volume`,
       };
     }
     case "SCREEN_ENTRY":

@@ -17,9 +17,9 @@ interface Dependencies {
 }
 
 /**
- * Finds the stocks that match a screen on `date` and are known not to have matched on the trading
- * day before. A stock that lacks the earlier day's bar or a metric is left out, unless it was first
- * listed on `date`.
+ * Finds the stocks that entered a screen: they match it on `date`, and are known not to have
+ * matched on the trading day before. A stock that lacks the earlier day's bar or a metric is left
+ * out, unless it was first listed on `date`.
  */
 export async function findEntries(
   { screener, calendar, db }: Dependencies,
@@ -49,15 +49,15 @@ async function findNonMatches(
   const codesMatching = async (wanted: ScreenFilter): Promise<string[]> =>
     (await screener.screen({ filter: wanted }, date)).all().map(({ code }) => code);
   // A condition on a missing value matches neither a filter nor its `not`.
-  const failing = await codesMatching({ not: filter });
+  const nonMatching = await codesMatching({ not: filter });
 
   // A company with a loss has no PER, but that is known, and not a gap in the data. So it enters a
   // screen on PER when it returns to profit.
-  const losses = [...new ScreenInputs({ filter }).metrics]
+  const lossFilters = [...new ScreenInputs({ filter }).metrics]
     .flatMap((metric) => positiveFigureOf(metric) ?? [])
     .map((metric): ScreenFilter => ({ where: { metric, op: "LTE", value: 0 } }));
-  if (losses.length === 0) return failing;
+  if (lossFilters.length === 0) return nonMatching;
   const matching = new Set(await codesMatching(filter));
-  const withLoss = await codesMatching({ any: losses });
-  return [...failing, ...withLoss.filter((code) => !matching.has(code))];
+  const withLoss = await codesMatching({ any: lossFilters });
+  return [...nonMatching, ...withLoss.filter((code) => !matching.has(code))];
 }

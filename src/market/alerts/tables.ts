@@ -40,7 +40,7 @@ export const alertRules = pgTable("alert_rules", {
   createdAt: timestamp("created_at", { withTimezone: true }).notNull(),
 });
 
-/** The firings. They are kept when their rule is deleted. */
+/** One row for each time that a rule fired. The rows are kept when their rule is deleted. */
 export const alertEvents = pgTable(
   "alert_events",
   {

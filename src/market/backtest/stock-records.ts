@@ -3,7 +3,7 @@ import { and, between, eq, ne, sql } from "drizzle-orm";
 import type { NodePgDatabase } from "drizzle-orm/node-postgres";
 import type { Day } from "../../platform/dates.ts";
 import { adjustmentEvents, barAdjustments, dailyBars } from "../history/tables.ts";
-import { STOCK } from "../stocks/columns.ts";
+import { STOCK_COLUMNS } from "../stocks/columns.ts";
 import { stocks } from "../stocks/tables.ts";
 import type { MarketName, StockKind } from "../types.ts";
 import type { StockDay } from "./types.ts";
@@ -45,7 +45,7 @@ export async function readStockRecords(
       delistedAfter: sql<Day | null>`case
         when greatest(${stocks.delistedOn}, ${stocks.missingSince}) >= ${stocks.lastSeenOn}
         then ${stocks.lastSeenOn} end`,
-      delistedOn: STOCK.delistedOn,
+      delistedOn: STOCK_COLUMNS.delistedOn,
     })
     .from(stocks)
     .where(eq(stocks.simulated, simulated));

@@ -88,12 +88,12 @@ export class TradingCalendar {
 
   /** The nearest open day strictly before `date`. */
   previousOpenDay(date: Day): Day {
-    return this.#step(date, -1);
+    return this.#nearestOpenDay(date, -1);
   }
 
   /** The nearest open day strictly after `date`. */
   nextOpenDay(date: Day): Day {
-    return this.#step(date, 1);
+    return this.#nearestOpenDay(date, 1);
   }
 
   /** The start of the pre-market. It is the same on days when the market opens late. */
@@ -111,13 +111,13 @@ export class TradingCalendar {
    */
   afterMarketStart(date: Day): number {
     return date >= AFTER_MARKET_SINCE
-      ? seoulTime(date, 16 + lateHours(date))
+      ? seoulTime(date, 16 + examDelayHours(date))
       : Number.POSITIVE_INFINITY;
   }
 
   /** From this time the closing auction is over for every stock, also where it was extended. */
   closeSettledAt(date: Day): number {
-    return seoulTime(date, 15 + lateHours(date), 40);
+    return seoulTime(date, 15 + examDelayHours(date), 40);
   }
 
   /**
@@ -126,7 +126,7 @@ export class TradingCalendar {
    */
   sessionAt(date: Day, time: number): Session {
     if (time >= this.afterMarketStart(date)) return "AFTER_MARKET";
-    return time >= seoulTime(date, 9 + lateHours(date)) ? "REGULAR" : "PRE_MARKET";
+    return time >= seoulTime(date, 9 + examDelayHours(date)) ? "REGULAR" : "PRE_MARKET";
   }
 
   /** The day of the session that is running at `time`, or else of the last one before it. */
@@ -147,7 +147,7 @@ export class TradingCalendar {
     return time < this.sessionEnd(this.tradingDayAt(time)) + graceMs;
   }
 
-  #step(date: Day, direction: 1 | -1): Day {
+  #nearestOpenDay(date: Day, direction: 1 | -1): Day {
     let day = addDays(date, direction);
     while (!this.isOpen(day)) day = addDays(day, direction);
     return day;
@@ -155,10 +155,10 @@ export class TradingCalendar {
 }
 
 /**
- * The market runs an hour late on the day of the college entrance exam: the Thursday from 13 to 19
- * November.
+ * The market runs an hour late on the day of the college entrance exam (수능): the Thursday from 13
+ * to 19 November.
  */
-function lateHours(date: Day): number {
+function examDelayHours(date: Day): number {
   const monthAndDay = date.slice(5);
   return monthAndDay >= "11-13" && monthAndDay <= "11-19" && new Date(date).getUTCDay() === THURSDAY
     ? 1

@@ -10,7 +10,10 @@ import { calendarOverrides } from "./tables.ts";
 
 const CALENDAR_CHANGED = "calendar";
 
-/** Stores the calendar's overrides, and keeps this process's calendar in sync with them. */
+/**
+ * Stores overrides (days that an operator or a source declares open or closed), and keeps this
+ * process's calendar in sync with them.
+ */
 export class CalendarOverrides {
   private constructor(
     private readonly db: Database,
@@ -37,7 +40,7 @@ export class CalendarOverrides {
   }
 
   /** Stores a source's open and closed days. Returns the days whose state changed. */
-  async learn(days: ReadonlyMap<Day, boolean>): Promise<Day[]> {
+  async updateFromSource(days: ReadonlyMap<Day, boolean>): Promise<Day[]> {
     const updates = [...days]
       .map(([date, open]) => ({ date, open, before: this.calendar.day(date) }))
       .filter(({ open, before }) => open !== before.open || !before.confirmed);

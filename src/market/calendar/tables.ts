@@ -1,5 +1,6 @@
 import { boolean, date, pgTable } from "drizzle-orm/pg-core";
 
+/** Days whose open or closed state replaces that of the built-in trading calendar. */
 export const calendarOverrides = pgTable("calendar_overrides", {
   date: date("date", { mode: "string" }).primaryKey(),
   open: boolean("open").notNull(),

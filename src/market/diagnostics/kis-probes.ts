@@ -19,7 +19,7 @@ import { lastFinalDay } from "../sources/kis/daily-bars.ts";
 import { KisHttp, type Row } from "../sources/kis/http.ts";
 import { fetchMasters } from "../sources/kis/masters.ts";
 import type { KisSettings } from "../sources/kis/settings.ts";
-import { sharedPace } from "../sources/kis/shared-pace.ts";
+import { sharedRateLimit } from "../sources/kis/shared-rate-limit.ts";
 import { KisTokens } from "../sources/kis/tokens.ts";
 import { rows } from "../sources/kis/values.ts";
 import type { AnswerLog } from "./answer-log.ts";
@@ -51,7 +51,7 @@ export function kisProbes(
   const http = lifetime.own(new KisHttp(settings.restUrl, { onAnswer }));
   const tokens = new KisTokens(settings, http, db, log);
   const client = lifetime.own(
-    new KisClient(settings, http, tokens, sharedPace(db, tokens.account), log),
+    new KisClient(settings, http, tokens, sharedRateLimit(db, tokens.account), log),
   );
   const probeOf = (name: string, call: KisCall, check: (body: Row) => string): Probe => ({
     name,

@@ -1,10 +1,10 @@
 import { SetupError } from "../../platform/errors.ts";
 import type { TimerWheel } from "../../platform/timer-wheel.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
+import { KisConnection } from "../sources/kis/connection.ts";
 import { readFrame, registrationMessage, topicOf } from "../sources/kis/frames.ts";
 import { parseObject } from "../sources/kis/http.ts";
-import { Link } from "../sources/kis/link.ts";
-import { type Control, SOCKET_TIMINGS } from "../sources/kis/socket.ts";
+import { type ControlMessage, SOCKET_TIMINGS } from "../sources/kis/socket.ts";
 import type { KisTokens } from "../sources/kis/tokens.ts";
 import type { Topic } from "../sources/source.ts";
 import type { AnswerLog } from "./answer-log.ts";
@@ -36,7 +36,7 @@ export async function probeSocket(
   const approvalKey = await tokens.approvalKey();
   const confirmed = new Set<Topic>();
   const received = new Set<Topic>();
-  let link: Link | undefined;
+  let link: KisConnection | undefined;
   let timer: NodeJS.Timeout | undefined;
 
   const outcome = new Promise<string>((resolve, reject) => {
@@ -47,7 +47,7 @@ export async function probeSocket(
           : "no frame came to be checked";
       resolve(`both registrations were accepted, and ${frames}`);
     };
-    const onConfirmation = ({ header }: Control): void => {
+    const onConfirmation = ({ header }: ControlMessage): void => {
       const topic = topicOf(header?.tr_id);
       if (!topic || header?.tr_key !== code) {
         throw unexpectedResponse("a confirmation does not name what was registered");
@@ -58,7 +58,7 @@ export async function probeSocket(
       timer = setTimeout(finish, calendar.isTrading(Date.now()) ? FRAME_WAIT_MS : 0);
     };
     const onControl = (text: string): void => {
-      const control: Control = parseObject(text);
+      const control: ControlMessage = parseObject(text);
       const answer = String(control.body?.msg_cd).slice(0, 16);
       if (control.header?.tr_id === "PINGPONG") {
         link?.answerHeartbeat(text);
@@ -85,7 +85,7 @@ export async function probeSocket(
       () => reject(unexpectedResponse("a registration got no answer")),
       SOCKET_TIMINGS.ackMs,
     );
-    link = new Link(url, timers, SOCKET_TIMINGS.checkMs, {
+    link = new KisConnection(url, timers, SOCKET_TIMINGS.checkMs, {
       open: () => {
         for (const topic of TOPICS) link?.send(registrationMessage(approvalKey, "1", topic, code));
       },

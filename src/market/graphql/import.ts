@@ -162,7 +162,7 @@ builder.mutationField("pricesImport", (t) =>
         dryRun ? null : market.platform.db,
         market.calendar,
       );
-      await market.stocks.catchUp();
+      await market.stocks.clearCacheIfChanged();
       return { result };
     },
   }),

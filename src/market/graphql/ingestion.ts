@@ -2,7 +2,7 @@
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
 import { FIRST_DAY, LAST_DAY } from "../history/history.ts";
-import { type Completeness, isComplete, shareOf } from "../pipelines/completeness.ts";
+import { type Completeness, fractionWithBar, isComplete } from "../pipelines/completeness.ts";
 import type { BarDifference, RejectedBar } from "../pipelines/ingestion-reports.ts";
 import { SourceEnum } from "./refs.ts";
 
@@ -17,7 +17,10 @@ const CompletenessType = builder.objectRef<Completeness>("Completeness").impleme
       // The list can have thousands of codes, which the cost limit cannot count in advance.
       extensions: { weight: 100 },
     }),
-    share: t.float({ description: "The fraction that has a bar, from 0 to 1.", resolve: shareOf }),
+    share: t.float({
+      description: "The fraction that has a bar, from 0 to 1.",
+      resolve: fractionWithBar,
+    }),
     passed: t.boolean({
       description: "Whether that is 95% or more.",
       resolve: isComplete,

@@ -1,3 +1,5 @@
+// Joins bars that a source had already adjusted (수정주가) with raw bars and with other adjusted
+// files. An "event" is a split or a similar corporate action.
 import type { DayNumber } from "../../platform/dates.ts";
 import type { BarAdjustment } from "../indicators/calculation.ts";
 import { ADJUSTED_ROUNDING_WON, baseIsUnmoved, exactBase } from "./base-price.ts";
@@ -7,7 +9,7 @@ import {
   guessFactor,
   isJumpAcrossGap,
   isWithinLimit,
-  SAME_SCALE,
+  SCALE_TOLERANCE,
 } from "./events.ts";
 import { isSameSeries, type StoredBar } from "./stored-bar.ts";
 
@@ -22,7 +24,7 @@ const FLOAT_TOLERANCE = 1e-12;
  * The price factors of the events that are applied to one stock. "The units of a day" are won per
  * share as the shares were on that day, before any later split.
  */
-class Factors {
+class EventFactors {
   readonly #events: readonly AdjustmentEvent[];
 
   constructor(events: readonly AdjustmentEvent[]) {
@@ -55,14 +57,16 @@ class Factors {
  * Completes `adjustments` and `events` for a stock with bars that their source had already
  * adjusted. A boundary is where one price series (raw, or one adjusted file) ends and another
  * begins.
+ *
+ * @param missingDays For each bar, how many trading days are missing before it.
  */
 export function alignAdjustedBars(
   bars: readonly StoredBar[],
-  missing: readonly number[],
+  missingDays: readonly number[],
   adjustments: BarAdjustment[],
   events: AdjustmentEvent[],
 ): void {
-  const factors = new Factors(events);
+  const factors = new EventFactors(events);
   for (let index = 1; index < bars.length; index++) {
     const previous = bars[index - 1] as StoredBar;
     const bar = bars[index] as StoredBar;
@@ -70,7 +74,7 @@ export function alignAdjustedBars(
     const { price, unexplainedJump } = factorAtBoundary(
       previous,
       bar,
-      missing[index] as number,
+      missingDays[index] as number,
       factors,
     );
     if (price !== 1) adjustments[index] = { ...(adjustments[index] as BarAdjustment), price };
@@ -87,17 +91,17 @@ export function alignAdjustedBars(
 function factorAtBoundary(
   previous: StoredBar,
   bar: StoredBar,
-  missing: number,
-  factors: Factors,
+  missingDays: number,
+  factors: EventFactors,
 ): { price: number; unexplainedJump?: number } {
   // Only events after a bar's `unitDay` apply to it, so that it is not adjusted twice.
   const candidates = factors
     .possibleUnitDays(previous)
     .flatMap((from) => factors.possibleUnitDays(bar).map((to) => factors.between(from, to)));
-  const measured = measureBoundary(previous, bar, missing);
+  const measured = measureBoundary(previous, bar, missingDays);
   if (measured !== undefined) {
     const rounding = Math.max(
-      SAME_SCALE,
+      SCALE_TOLERANCE,
       ADJUSTED_ROUNDING_WON / Math.min(previous.close, bar.close),
     );
     const errorOf = (factor: number): number => Math.abs(measured / factor - 1);
@@ -105,7 +109,7 @@ function factorAtBoundary(
   }
   const jumpWith = (factor: number): number => bar.close / (previous.close * factor);
   const price = candidates.find((factor) =>
-    missing > 0 ? !isJumpAcrossGap(jumpWith(factor)) : isWithinLimit(jumpWith(factor), bar),
+    missingDays > 0 ? !isJumpAcrossGap(jumpWith(factor)) : isWithinLimit(jumpWith(factor), bar),
   );
   if (price !== undefined) return { price };
   const closest = candidates.reduce((best, factor) =>
@@ -115,7 +119,11 @@ function factorAtBoundary(
 }
 
 /** The ratio between the price scales of two adjacent bars, if final bars show it. */
-function measureBoundary(previous: StoredBar, bar: StoredBar, missing: number): number | undefined {
+function measureBoundary(
+  previous: StoredBar,
+  bar: StoredBar,
+  missingDays: number,
+): number | undefined {
   if (
     bar.basis !== "RAW" &&
     previous.final &&
@@ -133,7 +141,7 @@ function measureBoundary(previous: StoredBar, bar: StoredBar, missing: number): 
     return bar.close / bar.adjustedBar.close;
   }
   const base = exactBase(bar);
-  if (base === undefined || missing > 0 || !previous.final) return undefined;
+  if (base === undefined || missingDays > 0 || !previous.final) return undefined;
   return baseIsUnmoved(previous, bar) ? 1 : base / previous.close;
 }
 
@@ -144,7 +152,7 @@ function measureBoundary(previous: StoredBar, bar: StoredBar, missing: number): 
 function setVolumeFactors(
   bars: readonly StoredBar[],
   adjustments: BarAdjustment[],
-  factors: Factors,
+  factors: EventFactors,
 ): void {
   const hasAdjustedVolume = detectAdjustedVolume(bars);
   let priceScale = 1;

@@ -19,11 +19,11 @@ const MAX_GAP_DAYS = 5;
  * convert earlier prices and volumes to its units.
  *
  * @param bars Oldest first. The first is never adjusted, and overrides up to its day are ignored.
- * @param missing For each bar, how many trading days are missing before it.
+ * @param missingDaysBefore For each bar, how many trading days are missing before it.
  */
 export function deriveAdjustments(
   bars: readonly StoredBar[],
-  missing: readonly number[],
+  missingDaysBefore: readonly number[],
   overrides: readonly Override[],
 ): { adjustments: BarAdjustment[]; events: AdjustmentEvent[] } {
   const events: AdjustmentEvent[] = [];
@@ -31,19 +31,19 @@ export function deriveAdjustments(
   for (let index = 1; index < bars.length; index++) {
     const previous = bars[index - 1] as StoredBar;
     const bar = bars[index] as StoredBar;
-    const missingDays = missing[index] as number;
+    const missingDays = missingDaysBefore[index] as number;
     const sameSeries = isSameSeries(previous, bar);
-    const overridden =
+    const dayOverrides =
       overrides.length > 0
         ? overrides.filter(({ day }) => day > previous.day && day <= bar.day)
         : overrides;
     let factor = 1;
-    for (const override of overridden) {
+    for (const override of dayOverrides) {
       events.push({ ...override, status: override.factor === null ? "REMOVED" : "MANUAL" });
       factor *= override.factor ?? 1;
     }
     const found =
-      sameSeries && overridden.length === 0 ? findEvent(bars, index, missingDays) : undefined;
+      sameSeries && dayOverrides.length === 0 ? findEvent(bars, index, missingDays) : undefined;
     if (found) events.push(found);
     if (found?.status === "DERIVED") factor = found.factor as number;
     if (factor !== 1 && !(sameSeries && needsFactor(previous, bar, factor))) factor = 1;
@@ -54,7 +54,7 @@ export function deriveAdjustments(
     }
   }
   if (bars.some(({ basis }) => basis !== "RAW")) {
-    alignAdjustedBars(bars, missing, adjustments, events);
+    alignAdjustedBars(bars, missingDaysBefore, adjustments, events);
   }
   return { adjustments, events };
 }

@@ -10,10 +10,14 @@ import { type IndicatorValues, PriceSeries, readPackedSeries } from "./series.ts
 /** What a query selects besides the bars themselves. Each part costs one SQL statement. */
 export interface DetailRequest {
   readonly indicators: readonly Indicator[];
+  /** Whether the change, market cap and share count are selected. */
   readonly extras: boolean;
 }
 
-/** An indicator with state depends on all earlier bars, but older ones have almost no effect. */
+/**
+ * An indicator with state, such as an EMA, depends on all earlier bars. But bars older than this
+ * many have almost no effect.
+ */
 const CONVERGENCE_BARS = 250;
 
 /** The details of one stock's bars, shared by all of them and found by `Bar.position`. */
@@ -41,37 +45,37 @@ export class BarDetails {
  * Fills in the `details` of each stock's bars. A history is dropped as soon as its indicators are
  * calculated, so what stays in memory is no larger than the answer.
  *
- * @param pages The bars of each stock, oldest first. None is empty.
+ * @param barsByStock The bars of each stock, oldest first. None is empty.
  */
 export async function fillDetails(
   db: Database,
   calendar: TradingCalendar,
   interval: Interval,
-  pages: readonly (readonly Bar[])[],
+  barsByStock: readonly (readonly Bar[])[],
   adjustments: ReadonlyMap<string, readonly DatedAdjustment[]>,
   { indicators, extras }: DetailRequest,
 ): Promise<void> {
-  if (pages.length === 0) return;
+  if (barsByStock.length === 0) return;
   if (extras) {
-    const all = await readBarExtras(db, pages.flat(), adjustments);
-    for (const bars of pages) {
+    const allExtras = await readBarExtras(db, barsByStock.flat(), adjustments);
+    for (const bars of barsByStock) {
       const { details, firstDate } = bars[0] as Bar;
-      details.extras = all.splice(0, bars.length);
+      details.extras = allExtras.splice(0, bars.length);
       details.extendWindowTo(calendar.previousOpenDay(firstDate));
     }
   }
   if (indicators.length === 0) return;
-  const window = Math.max(
+  const windowBars = Math.max(
     ...indicators.map(({ lookback, state }) =>
       Math.max(lookback, state.length > 0 ? CONVERGENCE_BARS : 0),
     ),
   );
-  const histories = await readPackedSeries(db, interval, pages, indicators);
-  for (const bars of pages) {
+  const histories = await readPackedSeries(db, interval, barsByStock, indicators);
+  for (const bars of barsByStock) {
     if (sliceIsOver()) await nextSlice();
     const { code, details } = bars[0] as Bar;
     const series = new PriceSeries(histories.shift() as Buffer, adjustments.get(code) ?? []);
-    const windowStart = series.dayFromEnd(bars.length + window - 1);
+    const windowStart = series.dayFromEnd(bars.length + windowBars - 1);
     if (windowStart !== undefined) details.extendWindowTo(dayOf(windowStart));
     details.indicators = await series.calculate(indicators, bars);
   }

@@ -6,13 +6,17 @@ import type { Bar, DatedAdjustment } from "./bar-reader.ts";
 
 /** A bar's values other than its prices and volume. */
 export interface BarExtras {
-  /** In the units of the bar's prices. */
+  /** In won, adjusted in the same way as the bar's prices. */
   readonly change: number | null;
   readonly changePercent: number | null;
   readonly marketCap: bigint | null;
   readonly listedShares: bigint | null;
 }
 
+/**
+ * `firstClose` and `firstPercent` are from the first day of a weekly or monthly bar, and the other
+ * fields from its last day.
+ */
 type Row = {
   firstClose: number | null;
   firstPercent: number | null;

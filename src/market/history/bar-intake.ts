@@ -28,7 +28,7 @@ export interface DayRange {
 const VALUE_COLUMNS = `open, high, low, close, volume, volume_rounded, change, change_percent,
   traded_value, listed_shares, market_cap, market`;
 
-/** Gathers bars in a temporary table, and then merges them into the stored ones in one step. */
+/** Collects bars in a temporary table, and then merges them into the stored ones in one step. */
 export class BarIntake {
   readonly #rows = new RowWriter();
   readonly #ranges = new Map<string, { from: Day; to: Day; firstVolume: number }>();
@@ -66,10 +66,12 @@ export class BarIntake {
       }
       if (bar.basis && bar.basis !== "RAW") this.#hasAdjustedRows = true;
       this.#extendRange(bar);
-      // Sources write a day without trades as zeros or as a flat bar. Both are stored as nulls.
-      const flat = bar.volume === 0 && bar.high === bar.low;
+      // Sources write a day without trades as zeros or as four equal prices. Both become nulls.
+      const isUntraded = bar.volume === 0 && bar.high === bar.low;
       rows.row(16).ascii(bar.code).date(this.#lastDay.number);
-      for (const price of [bar.open, bar.high, bar.low]) rows.double(flat ? null : price || null);
+      for (const price of [bar.open, bar.high, bar.low]) {
+        rows.double(isUntraded ? null : price || null);
+      }
       rows
         .double(bar.close)
         .bigint(bar.volume)
@@ -81,7 +83,7 @@ export class BarIntake {
     await copyIn(this.client, this.table, [rows.take()]);
   }
 
-  /** Takes bars out again, so that they are not stored. */
+  /** Removes bars that were added, so that they are not stored. */
   async remove(bars: readonly { code: string; date: Day }[]): Promise<void> {
     if (bars.length === 0) return;
     await this.client.query(

@@ -21,6 +21,7 @@ export interface BarQuery {
   readonly to: Day;
   /** Null for all. */
   readonly limit: number | null;
+  /** Whether `limit` keeps the newest bars instead of the oldest. */
   readonly fromEnd: boolean;
 }
 
@@ -28,6 +29,7 @@ export interface Bar {
   readonly code: string;
   readonly query: BarQuery;
   readonly date: Day;
+  /** The first day of a weekly or monthly bar, whose `date` is its last day. */
   readonly firstDate: Day;
   readonly open: number | null;
   readonly high: number | null;
@@ -49,16 +51,17 @@ export interface Bar {
 export type DatedAdjustment = BarAdjustment & { readonly date: Day };
 
 /**
- * One bar as bytes. PostgreSQL packs a stock's bars into one value, which is unpacked in slices.
+ * One bar as bytes. PostgreSQL packs all of a stock's bars into one value, which is faster to read
+ * than rows.
  */
-const PACKED = sql`int4send(date - date '1970-01-01') || int4send(first_date - date '1970-01-01')
+const PACKED_BAR = sql`int4send(date - date '1970-01-01') || int4send(first_date - date '1970-01-01')
   || float8send(coalesce(open, 'NaN')) || float8send(coalesce(high, 'NaN'))
     || float8send(coalesce(low, 'NaN')) || float8send(close) || float8send(volume::float8)
   || int8send(coalesce(traded_value, -1))
   || int2send(array_position(${sql.param(BASES)}::text[], basis)::int2)
   || int2send(array_position(${sql.param(SOURCES)}::text[], source)::int2) || boolsend(final)
   || boolsend(volume_rounded)`;
-/** The byte offset of each field in `PACKED`. */
+/** The byte offset of each field in `PACKED_BAR`. */
 const OFFSETS = {
   date: 0,
   firstDate: 4,
@@ -87,7 +90,7 @@ export class BarReader {
     query: BarQuery,
     adjustments: ReadonlyMap<string, readonly DatedAdjustment[]>,
   ): Promise<Bar[][]> {
-    const packed = await this.#packed(codes, query);
+    const packed = await this.#readPacked(codes, query);
     return mapInSlices(codes, (code, index) =>
       unpack(
         code,
@@ -102,8 +105,9 @@ export class BarReader {
    * Returns each stock's bars as bytes, newest first. They are not adjusted yet, except that with
    * `adjusted` the days within a week or month are in the units of its last day.
    */
-  async #packed(codes: readonly string[], query: BarQuery): Promise<Buffer[]> {
+  async #readPacked(codes: readonly string[], query: BarQuery): Promise<Buffer[]> {
     const direction = sql.raw(query.fromEnd ? "desc" : "asc");
+    // The `linked_` columns of `period_bars` are the adjusted ones.
     const prefix = sql.raw(query.adjusted ? "linked_" : "");
     const select =
       query.interval === "DAY"
@@ -117,7 +121,7 @@ export class BarReader {
               ${fromMatchingBars(query)} order by date ${direction}`;
     const { rows } = await this.db.execute<{ packed: Buffer }>(sql`
       select (
-        select coalesce(string_agg(${PACKED}, '' order by date desc), '')
+        select coalesce(string_agg(${PACKED_BAR}, '' order by date desc), '')
         from (${select} limit ${query.limit}) as bar
       ) as packed
       from ${codesTable(codes)} order by position`);
@@ -134,7 +138,7 @@ export class BarReader {
 
   /** Oldest first, for each code. */
   async adjustments(codes: readonly string[]): Promise<Map<string, DatedAdjustment[]>> {
-    return byStock(
+    return groupByStock(
       await this.db
         .select()
         .from(barAdjustments)
@@ -143,9 +147,10 @@ export class BarReader {
     );
   }
 
+  /** The days on which prices jump as at a split, but no split is confirmed. */
   async suspectedEvents(codes: readonly string[]): Promise<Map<string, { date: Day }[]>> {
     const { code, date, status } = adjustmentEvents;
-    return byStock(
+    return groupByStock(
       await this.db
         .select({ code, date })
         .from(adjustmentEvents)
@@ -167,7 +172,7 @@ function fromMatchingBars({ interval, from, to }: BarQuery): SQL {
   return sql`from ${table} bar.code = stock.code and date between ${from} and ${to}`;
 }
 
-function byStock<Item extends { readonly code: string }>(
+function groupByStock<Item extends { readonly code: string }>(
   items: readonly Item[],
 ): Map<string, Item[]> {
   const groups = new Map<string, Item[]>();
@@ -191,7 +196,7 @@ function dayText(number: DayNumber): Day {
   return text;
 }
 
-/** Gives the bars oldest first, each multiplied by the adjustments of all the days after it. */
+/** Returns the bars oldest first, each multiplied by the adjustments of all the days after it. */
 function unpack(
   code: string,
   packed: Buffer,

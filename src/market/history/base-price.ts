@@ -1,3 +1,5 @@
+// The base price (기준가) is the price from which a day's change is measured. It equals the
+// previous close, except after an event such as a split.
 import { type BarAdjustment, scale } from "../indicators/calculation.ts";
 import { isCloseRoundedUp, tickSize } from "../prices.ts";
 import { isSameSeries, type StoredBar } from "./stored-bar.ts";
@@ -28,13 +30,14 @@ export function baseHasMoved(previous: StoredBar, bar: StoredBar): boolean {
   const base = statedBase(bar);
   if (base === undefined || base === previous.close) return false;
   const rounding = bar.basis === "RAW" ? FLOAT_TOLERANCE : ADJUSTED_ROUNDING_WON;
-  const gap = base - previous.close;
+  const difference = base - previous.close;
   if (bar.change !== null) {
-    return Math.abs(gap) > rounding && !isCloseRoundedUp(previous.close, base, bar.day);
+    return Math.abs(difference) > rounding && !isCloseRoundedUp(previous.close, base, bar.day);
   }
   const tick = tickSize(previous.close);
-  const upToTick = gap > 0 ? Math.ceil(previous.close / tick) * tick - previous.close : 0;
-  return Math.abs(gap) > rounding + upToTick + base * PERCENT_ROUNDING;
+  const tickRounding =
+    difference > 0 ? Math.ceil(previous.close / tick) * tick - previous.close : 0;
+  return Math.abs(difference) > rounding + tickRounding + base * PERCENT_ROUNDING;
 }
 
 /**
@@ -46,26 +49,28 @@ export function baseIsUnmoved(previous: StoredBar, bar: StoredBar): boolean {
 }
 
 /**
- * The price that a shareholder's return of the day is measured from, or NaN if it is not known.
+ * The price that the day's return is measured from, or NaN if it is not known.
  *
- * @param missing How many trading days lie between the two bars.
+ * @param missingDays How many trading days lie between the two bars.
  */
 export function effectiveBase(
   previous: StoredBar | undefined,
   bar: StoredBar,
   adjustment: BarAdjustment,
-  missing: number,
+  missingDays: number,
 ): number {
   const stated = statedBase(bar);
   if (!previous || adjustment.resetsIndicators) return stated ?? Number.NaN;
   const adjusted = scale(previous.close, adjustment.price);
   if (stated === undefined) return adjusted;
   if (bar.change !== null) {
-    const missesEvent =
+    const baseIgnoresEvent =
       adjustment.price !== 1 && isSameSeries(previous, bar) && !baseHasMoved(previous, bar);
-    return missesEvent ? adjusted : stated;
+    return baseIgnoresEvent ? adjusted : stated;
   }
   // The closes are more exact than a percentage, so it is used only after a gap or where it
   // contradicts them.
-  return missing > 0 || (adjustment.price === 1 && baseHasMoved(previous, bar)) ? stated : adjusted;
+  return missingDays > 0 || (adjustment.price === 1 && baseHasMoved(previous, bar))
+    ? stated
+    : adjusted;
 }

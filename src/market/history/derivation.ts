@@ -1,3 +1,5 @@
+// Calculates the derived data of one stock: its events (splits and similar corporate
+// actions), adjustment factors and indicators.
 import { type DayNumber, firstOfMonth, mondayOf } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { type BarAdjustment, Calculation } from "../indicators/calculation.ts";
@@ -9,7 +11,8 @@ import { FALSE_CHANGE_WINDOW, findBaseMoves, findFalseChanges } from "./false-ch
 import type { StoredBar } from "./stored-bar.ts";
 
 /**
- * Raise it when the standard indicators or their state change. Older checkpoints are then ignored.
+ * Increase it when the standard indicators or their state change. Older checkpoints are then
+ * ignored.
  */
 export const CHECKPOINT_VERSION = 1;
 /**
@@ -47,7 +50,7 @@ export interface StockHistory {
 }
 
 /** What is calculated from one stock's bars, and is ready to be written. */
-export interface Derived {
+export interface DerivedStockData {
   readonly code: string;
   readonly simulated: boolean;
   /** Stored rows from this day on are replaced. */
@@ -61,10 +64,10 @@ export interface Derived {
   /** The first day on which `bases` differs from the base price that the source gave. */
   readonly firstCorrectedDay: DayNumber | undefined;
   readonly events: readonly AdjustmentEvent[];
-  calculate(): Calculated;
+  calculateIndicators(): CalculatedIndicators;
 }
 
-export interface Calculated {
+export interface CalculatedIndicators {
   /** For each of `INDICATOR_METRICS`, a value or NaN for each bar. */
   readonly indicators: readonly Float64Array[];
   /** The new checkpoint, or "same" if the stored one is still valid. */
@@ -78,53 +81,59 @@ export const EARLIEST_DAY_NUMBER: DayNumber = -25_567;
  * Derives a stock's events and adjustments from its bars. Returns undefined if the checkpoint is
  * not enough; the caller must then read the whole history.
  */
-export function derive(history: StockHistory, calendar: TradingCalendar): Derived | undefined {
+export function deriveStockData(
+  history: StockHistory,
+  calendar: TradingCalendar,
+): DerivedStockData | undefined {
   const { code, simulated, checkpoint: resumed } = history;
-  const missing = history.bars.map(({ day }, index, all) =>
+  const missingDays = history.bars.map(({ day }, index, all) =>
     calendar.openDaysBetween(all[index - 1]?.day ?? day, day),
   );
-  const moves = findBaseMoves(history.bars, missing);
-  const falseChanges = findFalseChanges(moves, missing);
-  const checked = history.bars.map((bar, index) =>
+  // A false change is a wrong value in a file's change column, which looks like an event.
+  const baseMoves = findBaseMoves(history.bars, missingDays);
+  const falseChanges = findFalseChanges(baseMoves, missingDays);
+  const cleanedBars = history.bars.map((bar, index) =>
     falseChanges.has(index) ? { ...bar, change: null, changePercent: null } : bar,
   );
   const { adjustments: allAdjustments, events } = deriveAdjustments(
-    checked,
-    missing,
+    cleanedBars,
+    missingDays,
     history.overrides,
   );
-  const hasAdjusted = checked.some(({ basis, adjustedBar }) => basis !== "RAW" || adjustedBar);
+  const hasAdjusted = cleanedBars.some(({ basis, adjustedBar }) => basis !== "RAW" || adjustedBar);
   if (resumed && (hasAdjusted || falseChanges.size > 0 || needsEarlierBars(history, events))) {
     return undefined;
   }
 
-  const allBases = checked.map((bar, index) =>
+  const allBases = cleanedBars.map((bar, index) =>
     effectiveBase(
-      checked[index - 1],
+      cleanedBars[index - 1],
       bar,
       allAdjustments[index] as BarAdjustment,
-      missing[index] as number,
+      missingDays[index] as number,
     ),
   );
   const firstCorrected = history.bars.find(
     (bar, index) => bar.change !== null && allBases[index] !== exactBase(bar),
   );
   const skipped = resumed ? 1 : 0;
-  const bars = checked.slice(skipped);
+  const bars = cleanedBars.slice(skipped);
   const adjustments = allAdjustments.slice(skipped);
   const includesAdjustedBars = resumed?.includesAdjustedBars ?? hasAdjusted;
 
-  const calculate = (): Calculated => {
+  const calculateIndicators = (): CalculatedIndicators => {
     const calculation = new Calculation(STANDARD_INDICATORS, bars, adjustments, resumed?.state);
     const resumeDay = mondayOf(firstOfMonth((bars.at(-1)?.day ?? 0) - CHECKPOINT_LAG_DAYS));
-    const included = bars.findLastIndex(({ day }) => day < resumeDay) + 1;
-    calculation.advance(included);
-    const last = bars[included - 1];
+    const checkpointBarCount = bars.findLastIndex(({ day }) => day < resumeDay) + 1;
+    calculation.advance(checkpointBarCount);
+    const last = bars[checkpointBarCount - 1];
     // No checkpoint is saved near false changes (see false-changes.ts), because a later correction
     // could make them valid.
-    const isSettled = [...falseChanges].every((index) => index < included - FALSE_CHANGE_WINDOW);
+    const isFarFromFalseChanges = [...falseChanges].every(
+      (index) => index < checkpointBarCount - FALSE_CHANGE_WINDOW,
+    );
     const checkpoint =
-      last && isSettled
+      last && isFarFromFalseChanges
         ? { lastDay: last.day, resumeDay, includesAdjustedBars, state: calculation.checkpoint() }
         : resumed && "same";
     return { checkpoint, indicators: calculation.finish() };
@@ -132,14 +141,14 @@ export function derive(history: StockHistory, calendar: TradingCalendar): Derive
   return {
     code,
     simulated,
-    from: hasAdjusted ? EARLIEST_DAY_NUMBER : firstAffectedDay(history, moves),
+    from: hasAdjusted ? EARLIEST_DAY_NUMBER : firstAffectedDay(history, baseMoves),
     bars,
     resumed: resumed !== undefined,
     adjustments,
     bases: allBases.slice(skipped),
     firstCorrectedDay: firstCorrected?.day,
     events,
-    calculate,
+    calculateIndicators,
   };
 }
 
@@ -164,11 +173,11 @@ function needsEarlierBars(
  */
 function firstAffectedDay(
   { bars, changedFrom, checkpoint, aggregated }: StockHistory,
-  moves: readonly number[],
+  baseMoves: readonly number[],
 ): DayNumber {
   if (checkpoint || aggregated) return changedFrom;
   const firstChanged = bars.findLastIndex(({ day }) => day < changedFrom) + 1;
-  const move = moves.find(
+  const move = baseMoves.find(
     (index) => index >= firstChanged - FALSE_CHANGE_WINDOW && index < firstChanged,
   );
   return move === undefined ? changedFrom : (bars[move] as StoredBar).day;

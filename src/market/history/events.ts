@@ -1,3 +1,5 @@
+// Detects splits and similar events by comparing each bar with the one before it. A "jump" is the
+// ratio of their closes, and a "gap" is a range of trading days without bars.
 import { type DayNumber, dayNumber } from "../../platform/dates.ts";
 import { baseHasMoved, baseIsUnmoved, exactBase, statedBase } from "./base-price.ts";
 import { isSameSeries, type StoredBar } from "./stored-bar.ts";
@@ -7,16 +9,20 @@ import { isSameSeries, type StoredBar } from "./stored-bar.ts";
  */
 export interface AdjustmentEvent {
   readonly day: DayNumber;
+  /**
+   * `DERIVED` is proven by the bars, and `SUSPECTED` is only likely. `MANUAL` was set by a user,
+   * and `REMOVED` was cancelled by a user.
+   */
   readonly status: "DERIVED" | "MANUAL" | "SUSPECTED" | "REMOVED";
   /** For a suspected event, the best guess; it is not applied. */
   readonly factor: number | null;
 }
 
 /** Adjusted prices are rounded, so two scales that differ by less than this are the same. */
-export const SAME_SCALE = 0.005;
+export const SCALE_TOLERANCE = 0.005;
 const PRICE_LIMIT = 0.3;
 const OLD_PRICE_LIMIT = 0.15;
-const PRICE_LIMIT_SINCE = dayNumber("2015-06-15");
+const NEW_PRICE_LIMIT_SINCE = dayNumber("2015-06-15");
 /** The smallest fall in the share count that counts as a reverse split. Buy-backs are smaller. */
 const MIN_REVERSE_SPLIT = 1.9;
 /**
@@ -26,7 +32,7 @@ const MIN_SHARE_CHANGE = 1.1;
 
 /** Whether a close can move by `ratio` in one session, on the day of `bar`. */
 export function isWithinLimit(ratio: number, bar: StoredBar): boolean {
-  return isWithin(ratio, bar.day >= PRICE_LIMIT_SINCE ? PRICE_LIMIT : OLD_PRICE_LIMIT);
+  return isWithin(ratio, bar.day >= NEW_PRICE_LIMIT_SINCE ? PRICE_LIMIT : OLD_PRICE_LIMIT);
 }
 
 /** Whether a move across a gap is large enough for a warning. */
@@ -35,7 +41,7 @@ export function isJumpAcrossGap(ratio: number): boolean {
 }
 
 function isWithin(ratio: number, limit: number): boolean {
-  return Math.abs(ratio - 1) <= limit + SAME_SCALE;
+  return Math.abs(ratio - 1) <= limit + SCALE_TOLERANCE;
 }
 
 /** Whether dividing `jump` by `factor` brings it closer to 1. */
@@ -47,21 +53,21 @@ export function explainsJump(factor: number, jump: number): boolean {
  * Finds the event between `bars[index]` and the bar before it. Both must be of one price series
  * (see `isSameSeries`).
  *
- * @param missing How many trading days lie between the two.
+ * @param missingDays How many trading days lie between the two.
  */
 export function findEvent(
   bars: readonly StoredBar[],
   index: number,
-  missing: number,
+  missingDays: number,
 ): AdjustmentEvent | undefined {
   const previous = bars[index - 1] as StoredBar;
   const bar = bars[index] as StoredBar;
   const jump = bar.close / previous.close;
-  if (baseIsUnmoved(previous, bar)) return findUnannouncedEvent(bars, index, missing);
-  if (missing > 0) {
+  if (baseIsUnmoved(previous, bar)) return findEventWithUnmovedBase(bars, index, missingDays);
+  if (missingDays > 0) {
     // The base price is the better measure, because the close also includes that day's own move.
     const move = (statedBase(bar) ?? bar.close) / previous.close;
-    return hidesEvent(previous, bar, move) ? suspected(bar, move) : undefined;
+    return gapLikelyHasEvent(previous, bar, move) ? suspectedEvent(bar, move) : undefined;
   }
 
   // A provisional close may still change, so a different base price after it proves nothing.
@@ -69,10 +75,15 @@ export function findEvent(
     const factor = (statedBase(bar) as number) / previous.close;
     const isExact = exactBase(bar) !== undefined;
     if (isExact && bar.basis === "RAW") return { day: bar.day, status: "DERIVED", factor };
-    if (bar.basis === "RAW" || Math.abs(factor - 1) > SAME_SCALE) return suspected(bar, factor);
+    if (bar.basis === "RAW" || Math.abs(factor - 1) > SCALE_TOLERANCE) {
+      return suspectedEvent(bar, factor);
+    }
   }
   if (isWithinLimit(jump, bar)) return undefined;
-  return suspected(bar, factorFromAdjustedBars(previous, bar) ?? guessFactor(previous.close, bar));
+  return suspectedEvent(
+    bar,
+    factorFromAdjustedBars(previous, bar) ?? guessFactor(previous.close, bar),
+  );
 }
 
 /**
@@ -97,7 +108,7 @@ export function guessFactor(lastClose: number, bar: StoredBar): number {
   return (isUsable ? base : bar.close) / lastClose;
 }
 
-function suspected({ day }: StoredBar, factor: number): AdjustmentEvent {
+function suspectedEvent({ day }: StoredBar, factor: number): AdjustmentEvent {
   return { day, status: "SUSPECTED", factor };
 }
 
@@ -106,31 +117,33 @@ function suspected({ day }: StoredBar, factor: number): AdjustmentEvent {
  * limit, as in liquidation trading (정리매매), the exchange keeps the last close as the base price even
  * after a reverse split. Then only the share count shows the event.
  */
-function findUnannouncedEvent(
+function findEventWithUnmovedBase(
   bars: readonly StoredBar[],
   index: number,
-  missing: number,
+  missingDays: number,
 ): AdjustmentEvent | undefined {
   const previous = bars[index - 1] as StoredBar;
   const bar = bars[index] as StoredBar;
   const jump = bar.close / previous.close;
-  const resumes = bar.volume > 0 && (previous.volume === 0 || missing > 0);
+  const resumesTrading = bar.volume > 0 && (previous.volume === 0 || missingDays > 0);
   const isBeyondLimit = !isWithinLimit(jump, bar);
-  if (!resumes && !isBeyondLimit) return undefined;
+  if (!resumesTrading && !isBeyondLimit) return undefined;
 
   const risesBeyondLimit = isBeyondLimit && jump > 1;
   const before = risesBeyondLimit ? lastBeforeHalt(bars, index) : previous;
   const ratio = shareRatio(before, bar) ?? shareRatio(previous, bar) ?? 1;
   if (ratio >= MIN_REVERSE_SPLIT) {
     // Fractional shares are paid in cash, so the new count is slightly below the exact ratio.
-    const factor = Math.abs(ratio / Math.round(ratio) - 1) < SAME_SCALE ? Math.round(ratio) : ratio;
-    if (risesBeyondLimit && jump >= 2 * factor) return suspected(bar, jump);
+    const factor =
+      Math.abs(ratio / Math.round(ratio) - 1) < SCALE_TOLERANCE ? Math.round(ratio) : ratio;
+    if (risesBeyondLimit && jump >= 2 * factor) return suspectedEvent(bar, jump);
     const isProven = risesBeyondLimit && previous.final && bar.final;
-    return isProven ? { day: bar.day, status: "DERIVED", factor } : suspected(bar, factor);
+    return isProven ? { day: bar.day, status: "DERIVED", factor } : suspectedEvent(bar, factor);
   }
   // KIS does not document that a raw bar's change is measured from the base price.
-  const isUnexplained = (risesBeyondLimit && resumes) || (isBeyondLimit && bar.source === "KIS");
-  return isUnexplained ? suspected(bar, jump) : undefined;
+  const isUnexplained =
+    (risesBeyondLimit && resumesTrading) || (isBeyondLimit && bar.source === "KIS");
+  return isUnexplained ? suspectedEvent(bar, jump) : undefined;
 }
 
 /**
@@ -146,7 +159,7 @@ function lastBeforeHalt(bars: readonly StoredBar[], index: number): StoredBar {
 }
 
 /** Whether the days missing between two bars are likely to contain an event. */
-function hidesEvent(previous: StoredBar, bar: StoredBar, move: number): boolean {
+function gapLikelyHasEvent(previous: StoredBar, bar: StoredBar, move: number): boolean {
   if (isJumpAcrossGap(move)) return true;
   const ratio = shareRatio(previous, bar) ?? 1;
   return Math.max(ratio, 1 / ratio) >= MIN_SHARE_CHANGE && explainsJump(ratio, move);

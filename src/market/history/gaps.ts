@@ -29,7 +29,7 @@ export async function readGaps(
   const column = (name: keyof StockRange) => sql.param(ranges.map((range) => range[name]));
   // The query skips ordinary weekends: three days that end on a Monday, as 1900-01-01 was.
   // `gapBetween` then skips holidays.
-  const { rows } = await db.execute<{ jumps: [DayNumber, DayNumber][] | null }>(sql`
+  const { rows } = await db.execute<{ dayPairs: [DayNumber, DayNumber][] | null }>(sql`
     select (
       select json_agg(array[before - date '1970-01-01', date - date '1970-01-01'] order by date)
       from (
@@ -41,12 +41,12 @@ export async function readGaps(
             where code = stock.code and date > stock.last), stock.last)
       ) as bar
       where date - before > 1 and not (date - before = 3 and (date - date '1900-01-01') % 7 = 0)
-    ) as jumps
+    ) as "dayPairs"
     from unnest(${column("code")}::text[], ${column("from")}::date[], ${column("to")}::date[])
       with ordinality as stock (code, first, last, position)
     order by position`);
   return mapInSlices(ranges, ({ from, to }, index) =>
-    (rows[index]?.jumps ?? [])
+    (rows[index]?.dayPairs ?? [])
       .flatMap(([before, after]) => gapBetween(calendar, before, after) ?? [])
       .filter((gap) => gap.to >= from && gap.from <= to),
   );

@@ -35,7 +35,7 @@ export interface BarAnswer {
   readonly bars: Bar[];
   /** The error, if the source failed to supply missing bars. */
   readonly failure: Error | undefined;
-  /** Days with a suspected event that these bars are not adjusted for. */
+  /** Days with a likely but unconfirmed split. These bars are not adjusted for them. */
   readonly suspected: readonly Day[];
   /** The gaps among these bars, inside the range asked for or in an indicator's window. */
   readonly gaps: readonly Gap[];
@@ -45,7 +45,10 @@ export type CountAnswer = Pick<BarAnswer, "failure"> & { readonly count: number 
 
 const NO_DETAILS: DetailRequest = { indicators: [], extras: false };
 
-/** Reads stored bars and the data derived from them. Each read first refreshes stale data. */
+/**
+ * Reads stored bars and the data derived from them, such as events (splits and similar corporate
+ * actions) and indicators. Each read first recalculates derived data that is stale (out of date).
+ */
 export class History {
   readonly #reader: BarReader;
   readonly #fetcher: HistoryFetcher;
@@ -77,33 +80,33 @@ export class History {
     from: Day = EARLIEST_DAY,
     to?: Day,
   ): Promise<Map<string, Error>> {
-    const failures = await this.#fetcher.ensure(codes, from, to);
+    const failures = await this.#fetcher.fetchMissing(codes, from, to);
     await this.refresh({ codes });
     return failures;
   }
 
-  /** Everything is read at once, so the caller bounds the number of stocks and bars. */
+  /** Everything is read at once, so the caller must limit the number of stocks and bars. */
   async bars(
     wanted: readonly string[],
     query: BarQuery,
     details = NO_DETAILS,
   ): Promise<BarAnswer[]> {
     const codes = unique(wanted);
-    const failures = await this.complete(codes, firstNeeded(query, 0), query.to);
+    const failures = await this.complete(codes, firstDayToFetch(query, 0), query.to);
     // The warm-up bars are fetched separately, so that their failure does not lose the others.
     const completed = codes.filter((code) => !failures.has(code));
     const warmUpFailures =
       details.indicators.length > 0
-        ? await this.complete(completed, firstNeeded(query, WARM_UP_BARS), query.to)
+        ? await this.complete(completed, firstDayToFetch(query, WARM_UP_BARS), query.to)
         : undefined;
-    const comparesDays = query.adjusted || details.extras || details.indicators.length > 0;
+    const isAffectedByEvents = query.adjusted || details.extras || details.indicators.length > 0;
     const [adjustments, suspected] = await Promise.all([
       this.#reader.adjustments(codes),
-      comparesDays ? this.#reader.suspectedEvents(codes) : undefined,
+      isAffectedByEvents ? this.#reader.suspectedEvents(codes) : undefined,
     ]);
     const pages = await this.#reader.read(codes, query, adjustments);
-    const filled = pages.filter((bars) => bars.length > 0);
-    await fillDetails(this.db, this.calendar, query.interval, filled, adjustments, details);
+    const nonEmptyPages = pages.filter((bars) => bars.length > 0);
+    await fillDetails(this.db, this.calendar, query.interval, nonEmptyPages, adjustments, details);
     const ranges = codes.map((code, index) => rangeCovered(code, pages[index] ?? [], query));
     const gaps = await readGaps(this.db, this.calendar, ranges);
     return wanted.map((code) => {
@@ -120,7 +123,7 @@ export class History {
   }
 
   async count(codes: readonly string[], query: BarQuery): Promise<CountAnswer[]> {
-    const failures = await this.complete(codes, firstNeeded(query, 0), query.to);
+    const failures = await this.complete(codes, firstDayToFetch(query, 0), query.to);
     const counts = await this.#reader.count(codes, query);
     return codes.map((code, index) => ({ count: counts[index] ?? 0, failure: failures.get(code) }));
   }
@@ -215,7 +218,7 @@ function earliestInputDay({ firstDate, details: { windowStart = LAST_DAY } }: Ba
 }
 
 /**
- * The range to check for gaps: the requested one, shortened where the limit cut off bars, and
+ * The range to check for gaps: the requested one, shortened where the limit excluded bars, and
  * extended by the indicators' window.
  */
 function rangeCovered(
@@ -225,22 +228,26 @@ function rangeCovered(
 ): StockRange {
   const [first, last] = [bars[0], bars.at(-1)];
   if (!first || !last) return { code, from, to };
-  const isCut = bars.length === limit;
+  const isTruncated = bars.length === limit;
   const start = earliestInputDay(first);
   return {
     code,
-    from: (isCut && fromEnd) || start < from ? start : from,
-    to: isCut && !fromEnd ? last.date : to,
+    from: (isTruncated && fromEnd) || start < from ? start : from,
+    to: isTruncated && !fromEnd ? last.date : to,
   };
 }
 
 /** The first day to fetch from the source for this query and for `extraBars` before it. */
-function firstNeeded({ interval, from, to, limit, fromEnd }: BarQuery, extraBars: number): Day {
-  const back = (day: Day, bars: number): Day =>
+function firstDayToFetch({ interval, from, to, limit, fromEnd }: BarQuery, extraBars: number): Day {
+  const daysBefore = (day: Day, bars: number): Day =>
     addDays(day, -Math.ceil(bars * CALENDAR_DAYS_PER_BAR[interval]));
   const today = seoulDay(Date.now());
   // Ten extra bars cover the longest market holiday.
-  const forLimit = fromEnd && limit !== null ? back(to < today ? to : today, limit + 10) : from;
+  const firstForLimit =
+    fromEnd && limit !== null ? daysBefore(to < today ? to : today, limit + 10) : from;
   // A weekly or monthly bar is dated by its last day, so it needs one more period.
-  return back(forLimit > from ? forLimit : from, extraBars + (interval === "DAY" ? 0 : 1));
+  return daysBefore(
+    firstForLimit > from ? firstForLimit : from,
+    extraBars + (interval === "DAY" ? 0 : 1),
+  );
 }

@@ -1,7 +1,7 @@
 import type { Database } from "../../platform/database/database.ts";
 import type { Day } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
-import { ratio } from "../prices.ts";
+import { roundedRatio } from "../prices.ts";
 import type { Quote, Source } from "../types.ts";
 
 interface Row {
@@ -19,7 +19,10 @@ interface Row {
   readonly previousClose: number | null;
 }
 
-/** Each stock's last stored raw bar as a stale quote. Undefined if its change is not known. */
+/**
+ * Each stock's last stored unadjusted bar, as a quote that is marked stale. Undefined if its change
+ * is not known.
+ */
 export async function lastCloses(
   db: Database,
   calendar: TradingCalendar,
@@ -43,8 +46,8 @@ export async function lastCloses(
     const row = byCode.get(code);
     if (!row) return undefined;
     const { date, close, open, high, low, source } = row;
-    const adjacent = row.previousDate === calendar.previousOpenDay(date);
-    const change = row.change ?? (adjacent ? close - (row.previousClose as number) : null);
+    const hasPreviousDay = row.previousDate === calendar.previousOpenDay(date);
+    const change = row.change ?? (hasPreviousDay ? close - (row.previousClose as number) : null);
     if (
       change === null ||
       ![close, change, open ?? 0, high ?? 0, low ?? 0].every(Number.isInteger)
@@ -58,7 +61,7 @@ export async function lastCloses(
       session: "REGULAR",
       price: close,
       change,
-      changePercent: ratio(change * 100, close - change),
+      changePercent: roundedRatio(change * 100, close - change),
       open,
       high,
       low,

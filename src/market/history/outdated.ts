@@ -5,7 +5,7 @@ import { withDrizzle } from "../../platform/database/transaction.ts";
 import { type DayNumber, dayNumber } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { NO_ADJUSTMENT } from "../indicators/calculation.ts";
-import { type Derived, derive, EARLIEST_DAY_NUMBER } from "./derivation.ts";
+import { type DerivedStockData, deriveStockData, EARLIEST_DAY_NUMBER } from "./derivation.ts";
 import { readHistories } from "./read-histories.ts";
 import type { StoredBar } from "./stored-bar.ts";
 import { adjustmentEvents, barAdjustments } from "./tables.ts";
@@ -38,7 +38,7 @@ export async function findOutdated(
   const stored = await readEntries(client, codes);
   const outdated = new Map<string, DayNumber>();
   await mapInSlices(histories, (history) => {
-    const derived = derive(history, calendar) as Derived;
+    const derived = deriveStockData(history, calendar) as DerivedStockData;
     const day = Math.min(
       firstDifference(stored.get(history.code) ?? [], entriesOf(derived)),
       derived.firstCorrectedDay ?? Number.POSITIVE_INFINITY,
@@ -75,7 +75,7 @@ async function readEntries(
   return entries;
 }
 
-function entriesOf({ bars, adjustments, events }: Derived): Entry[] {
+function entriesOf({ bars, adjustments, events }: DerivedStockData): Entry[] {
   const entries = events.map(({ day, status, factor }) => entryOf(day, status, factor));
   for (const [index, adjustment] of adjustments.entries()) {
     if (adjustment !== NO_ADJUSTMENT) {
@@ -92,7 +92,7 @@ function entriesOf({ bars, adjustments, events }: Derived): Entry[] {
   return entries;
 }
 
-/** Infinity when both lists hold the same entries. */
+/** Infinity when both lists have the same entries. */
 function firstDifference(stored: readonly Entry[], derived: readonly Entry[]): DayNumber {
   const onlyIn = (entries: readonly Entry[], others: readonly Entry[]): DayNumber[] => {
     const texts = new Set(others.map(({ text }) => text));

@@ -1,3 +1,4 @@
+// Combines daily bars into weekly and monthly bars.
 import { type DayNumber, firstOfMonth, mondayOf } from "../../platform/dates.ts";
 import type { Basis } from "../bar-row.ts";
 import { type BarAdjustment, NO_ADJUSTMENT, scale } from "../indicators/calculation.ts";
@@ -11,7 +12,7 @@ export const PERIOD_STARTS: Readonly<Record<Period, (day: DayNumber) => DayNumbe
 };
 
 /** The open, high, low and volume of several days. Days without trades do not affect the prices. */
-class Totals {
+class PeriodTotals {
   open: number | null = null;
   high: number | null = null;
   low: number | null = null;
@@ -36,9 +37,9 @@ export interface PeriodBar {
   readonly first: StoredBar;
   last: StoredBar;
   /** As traded, even when a split falls inside the period. */
-  readonly raw: Totals;
-  /** In the units of the last day. */
-  readonly adjusted: Totals;
+  readonly raw: PeriodTotals;
+  /** Adjusted for any split inside the period, so that it is comparable with the last day. */
+  readonly adjusted: PeriodTotals;
   tradedValue: number | null;
   basis: Basis;
   final: boolean;
@@ -63,8 +64,8 @@ export function aggregate(
       current = {
         first: bar,
         last: bar,
-        raw: new Totals(),
-        adjusted: new Totals(),
+        raw: new PeriodTotals(),
+        adjusted: new PeriodTotals(),
         tradedValue: 0,
         basis: "RAW",
         final: true,

@@ -17,12 +17,12 @@ import { adjustmentOverrides } from "./tables.ts";
 
 export type StaleStock = Pick<StockHistory, "code" | "simulated" | "changedFrom" | "aggregated">;
 
-const arrayOf = (values: readonly string[], type = "text"): string =>
+const sqlArray = (values: readonly string[], type = "text"): string =>
   `${pg.escapeLiteral(`{${values.join(",")}}`)}::${type}[]`;
 
 /**
- * Reads what `derive` needs for each stock. With `resume`, reading starts at the stock's checkpoint
- * if that is early enough.
+ * Reads the bars and overrides that `deriveStockData` needs for each stock. With `resume`, reading
+ * starts at the stock's checkpoint (its saved indicator state), if that is early enough.
  */
 export async function readHistories(
   client: pg.ClientBase,
@@ -43,28 +43,28 @@ export async function readHistories(
   const rows = await copyOut(
     client,
     `select stock.position::int, bar.*
-     from unnest(${arrayOf(codes)}, ${arrayOf(starts, "date")})
+     from unnest(${sqlArray(codes)}, ${sqlArray(starts, "date")})
      with ordinality as stock (code, start, position)
      cross join lateral (
        select date, open, high, low, close, volume::float8, volume_rounded::int, change,
          change_percent, traded_value::float8,
          coalesce(market_cap, case when not adjusted then round(close * listed_shares) end)::float8,
-         array_position(${arrayOf(MARKETS)}, market), array_position(${arrayOf(BASES)}, basis),
-         coalesce(adjusted_through, date), array_position(${arrayOf(SOURCES)}, source),
+         array_position(${sqlArray(MARKETS)}, market), array_position(${sqlArray(BASES)}, basis),
+         coalesce(adjusted_through, date), array_position(${sqlArray(SOURCES)}, source),
            authority::int
        from daily_bars where code = stock.code and date >= stock.start order by date, adjusted
      ) as bar`,
   );
   const bars = stocks.map((): StoredBar[] => []);
   while (rows.nextRow()) {
-    const ofStock = bars[(rows.integer() as number) - 1] as StoredBar[];
-    if (ofStock.length === 0 && sliceIsOver()) await nextSlice();
+    const stockBars = bars[(rows.integer() as number) - 1] as StoredBar[];
+    if (stockBars.length === 0 && sliceIsOver()) await nextSlice();
     const bar = readBar(rows);
-    const last = ofStock.at(-1);
+    const last = stockBars.at(-1);
     if (last?.day === bar.day) {
       last.adjustedBar = bar;
     } else {
-      ofStock.push(bar);
+      stockBars.push(bar);
     }
   }
   return stocks.map((stock, index) => ({
@@ -110,7 +110,7 @@ async function readCheckpoints(
   const rows = await copyOut(
     client,
     `select position::int, last_date, resume_date, mixed::int, state
-     from unnest(${arrayOf(stocks.map(({ code }) => code))}, ${arrayOf(latest, "date")})
+     from unnest(${sqlArray(stocks.map(({ code }) => code))}, ${sqlArray(latest, "date")})
      with ordinality as stock (code, latest, position)
      join indicator_checkpoints using (code)
        where resume_date <= latest and version = ${CHECKPOINT_VERSION}`,

@@ -1,3 +1,5 @@
+// After an upgrade has changed the rules that detect splits and similar events, checks every stored
+// stock again.
 import { setTimeout as sleep } from "node:timers/promises";
 import { count, desc, inArray, not, sum } from "drizzle-orm";
 import type { Database } from "../../platform/database/database.ts";
@@ -11,10 +13,10 @@ import { adjustmentEvents, historyRechecks, metricDays } from "./tables.ts";
 /** A batch is small, because a query for one of its stocks waits for the whole batch. */
 const BARS_PER_BATCH = 25_000;
 /**
- * A store up to this size is checked in seconds, so the server waits for the check before it starts
- * to answer.
+ * A database with up to this many bars is checked in seconds, so the server waits for the check
+ * before it starts to answer.
  */
-const SMALL_STORE_BARS = 500_000;
+const MAX_BARS_TO_WAIT_FOR = 500_000;
 const MAX_START_WAIT_MS = 30_000;
 const RETRY_MS = 30_000;
 
@@ -39,7 +41,7 @@ export async function recheckHistory(
     .orderBy(desc(inArray(historyRechecks.code, withEvents)), historyRechecks.code);
   const codes = rows.map(({ code }) => code);
   if (codes.length === 0) return 0;
-  const { days } = await storeSize(db);
+  const { days } = await countStored(db);
   for (const batch of chunks(codes, Math.ceil(BARS_PER_BATCH / Math.max(days, 1)))) {
     await refreshDerived(db, calendar, { codes: batch, signal });
   }
@@ -48,7 +50,7 @@ export async function recheckHistory(
 
 /**
  * Starts `recheckHistory` in the background, and stops it when `lifetime` ends. Waits for it only
- * if the store is small.
+ * if few bars are stored.
  */
 export async function startRecheck(
   db: Database,
@@ -57,7 +59,7 @@ export async function startRecheck(
   lifetime: Lifetime,
 ): Promise<void> {
   if ((await countRechecks(db)) === 0) return;
-  const { bars } = await storeSize(db);
+  const { bars } = await countStored(db);
   const stop = new AbortController();
   const { signal } = stop;
   const run = async (): Promise<void> => {
@@ -79,12 +81,12 @@ export async function startRecheck(
     stop.abort();
     return running;
   });
-  if (bars <= SMALL_STORE_BARS) {
+  if (bars <= MAX_BARS_TO_WAIT_FOR) {
     await Promise.race([running, sleep(MAX_START_WAIT_MS, undefined, { ref: false })]);
   }
 }
 
-async function storeSize(db: Database): Promise<{ days: number; bars: number }> {
+async function countStored(db: Database): Promise<{ days: number; bars: number }> {
   const [size] = await db
     .select({ days: count(), bars: sum(metricDays.stocks).mapWith(Number) })
     .from(metricDays)

@@ -11,7 +11,7 @@ import { type Day, dayOf } from "../../platform/dates.ts";
 import { chunks } from "../../platform/lists.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { DayTotals } from "./day-totals.ts";
-import { derive } from "./derivation.ts";
+import { deriveStockData } from "./derivation.ts";
 import { findOutdated } from "./outdated.ts";
 import { readHistories, type StaleStock } from "./read-histories.ts";
 import { historyRechecks, staleHistory } from "./tables.ts";
@@ -128,16 +128,17 @@ async function refreshBatch(
     [codes],
   );
   if (stale.length === 0) return;
-  const resumed = await mapInSlices(
+  const fromCheckpoints = await mapInSlices(
     await readHistories(client, stale, { resume: true }),
-    (history) => derive(history, calendar),
+    (history) => deriveStockData(history, calendar),
   );
-  // `derive` gives undefined where the checkpoint was not enough, so those histories are read whole.
-  const unfinished = stale.filter((_, index) => !resumed[index]);
-  const whole = unfinished.length > 0 ? await readHistories(client, unfinished) : [];
+  // `deriveStockData` returns undefined if the checkpoint was not enough.
+  const needWholeHistory = stale.filter((_, index) => !fromCheckpoints[index]);
+  const wholeHistories =
+    needWholeHistory.length > 0 ? await readHistories(client, needWholeHistory) : [];
   const derived = [
-    ...resumed,
-    ...(await mapInSlices(whole, (history) => derive(history, calendar))),
+    ...fromCheckpoints,
+    ...(await mapInSlices(wholeHistories, (history) => deriveStockData(history, calendar))),
   ].filter((stock) => stock !== undefined);
 
   const totals = new DayTotals();
@@ -155,7 +156,7 @@ async function refreshBatch(
   } else {
     await writeMetrics(
       client,
-      await mapInSlices(derived, (stock) => ({ ...stock, ...stock.calculate() })),
+      await mapInSlices(derived, (stock) => ({ ...stock, ...stock.calculateIndicators() })),
       totals,
     );
     await withDrizzle(client).delete(staleHistory).where(inArray(staleHistory.code, derivedCodes));

@@ -23,12 +23,12 @@ const BAR_BYTES = 44;
 /**
  * Reads the bars that the indicators need, packed into one buffer for each stock. A row for each
  * bar would take twenty times the memory, and far longer to parse.
- * @param pages For each stock, the bars that were asked for, oldest first. No list is empty.
+ * @param barsByStock For each stock, the bars that were asked for, oldest first. No list is empty.
  */
 export async function readPackedSeries(
   db: Database,
   interval: Interval,
-  pages: readonly (readonly Bar[])[],
+  barsByStock: readonly (readonly Bar[])[],
   indicators: readonly Indicator[],
 ): Promise<Buffer[]> {
   // An indicator with state, such as an EMA, depends on all earlier bars. Others, such as an SMA,
@@ -36,7 +36,7 @@ export async function readPackedSeries(
   const needsAll = indicators.some(({ state }) => state.length > 0);
   const lookback = Math.max(...indicators.map(({ lookback }) => lookback));
   const perStock = (pick: (last: Bar, count: number) => unknown) =>
-    sql.param(pages.map((bars) => pick(bars.at(-1) as Bar, bars.length)));
+    sql.param(barsByStock.map((bars) => pick(bars.at(-1) as Bar, bars.length)));
   const select =
     interval === "DAY"
       ? sql`select distinct on (date) date, high, low, close, volume, traded_value

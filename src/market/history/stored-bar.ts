@@ -3,8 +3,8 @@ import type { Basis } from "../bar-row.ts";
 import type { MarketName, Source } from "../types.ts";
 
 /**
- * The authority of a bar is how far it is trusted. `precedence.ts` says which of two bars for one
- * day is kept.
+ * The authority of a bar is how far it is trusted. `correction` is for an import with --replace.
+ * `precedence.ts` says which of two bars for one day is kept.
  */
 export const AUTHORITY = { provisional: 0, final: 1, krx: 2, correction: 3 } as const;
 
@@ -28,8 +28,8 @@ export interface StoredBar {
   readonly market: MarketName | null;
   readonly basis: Basis;
   /**
-   * The prices include all events up to this day. It is the bar's own day for a raw bar, and the
-   * last day of its file for an adjusted bar.
+   * The prices are adjusted for all splits and similar events up to this day. It is the bar's own
+   * day for a raw bar, and the last day of its file for an adjusted bar.
    */
   readonly unitDay: DayNumber;
   readonly source: Source;

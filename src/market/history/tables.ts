@@ -21,7 +21,8 @@ const amount = (name: string) => bigint(name, { mode: "bigint" });
 const bytes = customType<{ data: Buffer }>({ dataType: () => "bytea" });
 const stockDay = () => ({ code: text("code").notNull(), date: day("date").notNull() });
 
-// Input tables, written from files, by sources and by users.
+// Input tables, written from files, by sources and by users. An "event" is a split or a similar
+// corporate action, after which earlier prices are multiplied by a factor.
 
 /**
  * A day can have a raw and an adjusted bar. The raw one is shown. The adjusted one gives the ratio
@@ -59,7 +60,7 @@ export const dailyBars = pgTable(
   ],
 );
 
-/** A null factor says that the day has no event, whatever the bars suggest. */
+/** Users' corrections of events. A null factor means that the day has no event. */
 export const adjustmentOverrides = pgTable(
   "adjustment_overrides",
   { ...stockDay(), factor: doublePrecision("factor") },
@@ -85,7 +86,7 @@ export const staleHistory = pgTable("stale_history", {
 });
 
 /**
- * Stocks whose events an earlier release derived. A migration lists them whenever the rules change.
+ * Stocks whose events must be checked again. A migration lists them when the rules change.
  */
 export const historyRechecks = pgTable("history_rechecks", { code: text("code").primaryKey() });
 

@@ -11,13 +11,13 @@ export interface RowProblem {
   readonly reason: string;
 }
 
-export type Verdict = { readonly outcome: "accept"; readonly bar: BarRow } | RowProblem;
+export type ValidationResult = { readonly outcome: "accept"; readonly bar: BarRow } | RowProblem;
 
 export const CLOSED_DAY = "the market was closed that day";
 const NO_PRICES = "the row has no prices";
 
 const FIRST_TRADING_DAY = "1956-03-03";
-/** Sources round each adjusted price on its own, which can leave a close just outside its range. */
+/** Sources round each adjusted price separately, which can leave a close just outside its range. */
 const MAX_ROUNDING_WON = 5;
 /** A month's sum of such values is still exact as a double. Real days are far below it. */
 const MAX_DAILY_TOTAL = 2 ** 48;
@@ -32,7 +32,7 @@ export const reject = (reason: string): RowProblem => ({ outcome: "reject", reas
 export function barValidator(
   calendar: TradingCalendar,
   today: Day = seoulDay(Date.now()),
-): (row: Candidate) => Verdict {
+): (row: Candidate) => ValidationResult {
   const problemsByDay = new Map<Day, RowProblem | null>();
   return (row) => {
     const { code, date } = row;
@@ -61,24 +61,24 @@ function checkDay(date: Day, calendar: TradingCalendar, today: Day): RowProblem 
   return !open && confirmed ? skip(CLOSED_DAY) : null;
 }
 
-function checkValues(row: Candidate, code: string, date: Day): Verdict {
+function checkValues(row: Candidate, code: string, date: Day): ValidationResult {
   const { open = null, high = null, low = null, close = null, volume = null, change = null } = row;
   const { tradedValue = null, listedShares = null, marketCap = null, market = null } = row;
   if (close === null) return reject("the close is missing");
   if (volume === null) return reject("the volume is missing");
-  // Sources write a day without trades as zeros, or as a flat bar at the close.
+  // Sources write a day without trades as zeros, or with every price equal to the close.
   const untraded =
     (open === 0 && high === 0 && low === 0) ||
     (volume === 0 && open === close && high === close && low === close);
-  const fault =
-    priceFault("close", close) ??
-    countFault("volume", volume, MAX_DAILY_TOTAL) ??
-    (untraded ? undefined : rangeFault(open, high, low, close)) ??
-    changeFault(change, close) ??
-    countFault("traded value", tradedValue, MAX_DAILY_TOTAL) ??
-    countFault("share count", listedShares) ??
-    countFault("market cap", marketCap);
-  if (fault) return reject(fault);
+  const problem =
+    priceProblem("close", close) ??
+    countProblem("volume", volume, MAX_DAILY_TOTAL) ??
+    (untraded ? undefined : rangeProblem(open, high, low, close)) ??
+    changeProblem(change, close) ??
+    countProblem("traded value", tradedValue, MAX_DAILY_TOTAL) ??
+    countProblem("share count", listedShares) ??
+    countProblem("market cap", marketCap);
+  if (problem) return reject(problem);
   const bar: Writable<BarRow> = {
     code,
     date,
@@ -102,12 +102,12 @@ function checkValues(row: Candidate, code: string, date: Day): Verdict {
   return { outcome: "accept", bar };
 }
 
-function priceFault(name: string, price: number | null): string | undefined {
+function priceProblem(name: string, price: number | null): string | undefined {
   if (price === null || (price > 0 && price <= Number.MAX_SAFE_INTEGER)) return undefined;
   return `the ${name} ${price} is ${price > 0 ? "too large" : "not above 0"}`;
 }
 
-function countFault(
+function countProblem(
   name: string,
   count: number | null,
   max = Number.MAX_SAFE_INTEGER,
@@ -117,26 +117,27 @@ function countFault(
   return `the ${name} ${count} is ${count > max ? "too large" : "not a whole number"}`;
 }
 
-function changeFault(change: number | null, close: number): string | undefined {
+function changeProblem(change: number | null, close: number): string | undefined {
   if (change === null || (Number.isFinite(change) && change < close)) return undefined;
   return `the change ${change} leaves no base price for the close ${close}`;
 }
 
-function rangeFault(
+function rangeProblem(
   open: number | null,
   high: number | null,
   low: number | null,
   close: number,
 ): string | undefined {
-  const fault = priceFault("open", open) ?? priceFault("high", high) ?? priceFault("low", low);
-  if (fault) return fault;
+  const problem =
+    priceProblem("open", open) ?? priceProblem("high", high) ?? priceProblem("low", low);
+  if (problem) return problem;
   if (high !== null && low !== null && low > high) {
     return `the low ${low} is above the high ${high}`;
   }
-  return outsideFault("close", close, low, high) ?? outsideFault("open", open, low, high);
+  return outOfRangeProblem("close", close, low, high) ?? outOfRangeProblem("open", open, low, high);
 }
 
-function outsideFault(
+function outOfRangeProblem(
   name: string,
   price: number | null,
   low: number | null,

@@ -3,19 +3,19 @@ import { CHUNK_BYTES, copyIn, RowWriter } from "../../platform/database/copy.ts"
 import { type DayNumber, dayOf } from "../../platform/dates.ts";
 import { NO_ADJUSTMENT } from "../indicators/calculation.ts";
 import type { DayTotals } from "./day-totals.ts";
-import type { Derived } from "./derivation.ts";
+import type { DerivedStockData } from "./derivation.ts";
 import { aggregate, PERIOD_STARTS, type Period } from "./periods.ts";
 import type { StoredBar } from "./stored-bar.ts";
 
 const PERIODS: readonly Period[] = ["MONTH", "WEEK"];
 
 /**
- * Replaces each stock's events, adjustments, and weekly and monthly bars, from its `from` day on.
- * Its metrics for those days are deleted, to be written later.
+ * Replaces each stock's events (such as splits), adjustment factors, and weekly and monthly bars,
+ * starting at its `from` day. Its metrics for those days are deleted, to be written later.
  */
 export async function writeAggregates(
   client: pg.ClientBase,
-  stocks: readonly Derived[],
+  stocks: readonly DerivedStockData[],
   totals: DayTotals,
 ): Promise<void> {
   await deleteOutdated(client, stocks, totals);
@@ -54,10 +54,10 @@ export async function writeAggregates(
 
 async function deleteOutdated(
   client: pg.ClientBase,
-  stocks: readonly Derived[],
+  stocks: readonly DerivedStockData[],
   totals: DayTotals,
 ): Promise<void> {
-  const days = (startOf: (day: DayNumber) => DayNumber): string[] =>
+  const startDays = (startOf: (day: DayNumber) => DayNumber): string[] =>
     stocks.map(({ from }) => dayOf(startOf(from)));
   const { rows } = await client.query<{ day: DayNumber; simulated: boolean; deleted: number }>(
     `with stock (code, simulated, from_date, week, month) as (
@@ -94,15 +94,15 @@ async function deleteOutdated(
     [
       stocks.map(({ code }) => code),
       stocks.map(({ simulated }) => simulated),
-      days((day) => day),
-      days(PERIOD_STARTS.WEEK),
-      days(PERIOD_STARTS.MONTH),
+      startDays((day) => day),
+      startDays(PERIOD_STARTS.WEEK),
+      startDays(PERIOD_STARTS.MONTH),
     ],
   );
   for (const { day, simulated, deleted } of rows) totals.add(day, simulated, -deleted);
 }
 
-function* periodRows(stocks: readonly Derived[]): Iterable<Buffer> {
+function* periodRows(stocks: readonly DerivedStockData[]): Iterable<Buffer> {
   const rows = new RowWriter();
   for (const { code, bars, adjustments, from } of stocks) {
     for (const period of PERIODS) {

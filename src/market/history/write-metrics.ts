@@ -5,11 +5,15 @@ import { withDrizzle } from "../../platform/database/transaction.ts";
 import type { BarAdjustment } from "../indicators/calculation.ts";
 import { METRICS } from "../indicators/metrics.ts";
 import type { DayTotals } from "./day-totals.ts";
-import { type Calculated, CHECKPOINT_VERSION, type Derived } from "./derivation.ts";
+import {
+  type CalculatedIndicators,
+  CHECKPOINT_VERSION,
+  type DerivedStockData,
+} from "./derivation.ts";
 import type { StoredBar } from "./stored-bar.ts";
 import { checkpoints } from "./tables.ts";
 
-type Stock = Derived & Calculated;
+type CalculatedStock = DerivedStockData & CalculatedIndicators;
 
 const METRIC_COLUMNS = [
   "code",
@@ -22,12 +26,12 @@ const METRIC_COLUMNS = [
 ];
 
 /**
- * Writes each stock's checkpoint, and its metrics from its `from` day on. `writeAggregates` has
- * already deleted the old metrics.
+ * Writes each stock's checkpoint (its saved indicator state), and its daily metrics starting at its
+ * `from` day. `writeAggregates` has already deleted the old metrics.
  */
 export async function writeMetrics(
   client: pg.ClientBase,
-  stocks: readonly Stock[],
+  stocks: readonly CalculatedStock[],
   totals: DayTotals,
 ): Promise<void> {
   await copyIn(client, `daily_metrics (${METRIC_COLUMNS.join(", ")})`, metricRows(stocks, totals));
@@ -54,7 +58,7 @@ export async function writeMetrics(
 }
 
 /** Rows are ordered by day, not by stock, so that a screen reads few disk pages. */
-function* metricRows(stocks: readonly Stock[], totals: DayTotals): Iterable<Buffer> {
+function* metricRows(stocks: readonly CalculatedStock[], totals: DayTotals): Iterable<Buffer> {
   const rows = new RowWriter();
   const cursors = stocks.map(({ bars, from }) => bars.findLastIndex(({ day }) => day < from) + 1);
   const dayAt = (stockIndex: number): number =>
@@ -74,10 +78,10 @@ function* metricRows(stocks: readonly Stock[], totals: DayTotals): Iterable<Buff
   yield rows.take();
 }
 
-function writeRow(rows: RowWriter, stock: Stock, index: number): void {
+function writeRow(rows: RowWriter, stock: CalculatedStock, index: number): void {
   const bar = stock.bars[index] as StoredBar;
   const adjustment = stock.adjustments[index] as BarAdjustment;
-  const follows = !adjustment.resetsIndicators && (index > 0 || stock.resumed);
+  const hasPreviousDay = !adjustment.resetsIndicators && (index > 0 || stock.resumed);
   const base = stock.bases[index] as number;
   rows
     .row(METRIC_COLUMNS.length)
@@ -85,7 +89,9 @@ function writeRow(rows: RowWriter, stock: Stock, index: number): void {
     .date(bar.day)
     .ascii(bar.market)
     .boolean(bar.final);
-  rows.double(follows ? adjustment.price : null).double(follows ? adjustment.volume : null);
+  rows
+    .double(hasPreviousDay ? adjustment.price : null)
+    .double(hasPreviousDay ? adjustment.volume : null);
   // In the order of `BAR_METRICS`.
   rows.double(bar.open).double(bar.high).double(bar.low).double(bar.close).double(bar.volume);
   rows

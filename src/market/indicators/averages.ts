@@ -1,3 +1,4 @@
+// Indicators that are based on moving averages. See `Indicator` for the meaning of their fields.
 import {
   at,
   type Indicator,
@@ -42,11 +43,11 @@ export function ema(period: number): Indicator {
     lookback: period,
     run({ close }, span, outputs, state) {
       const output = outputs[0] as Float64Array;
-      const seedAt = span.origin + period - 1;
+      const firstAverageAt = span.origin + period - 1;
       let average = at(state, 0);
       for (let index = skipWarmUp(span, period - 1, outputs); index < span.to; index++) {
         average =
-          index === seedAt
+          index === firstAverageAt
             ? meanOf(close, index, period)
             : average + (at(close, index) - average) * weight;
         output[index] = average;
@@ -73,21 +74,25 @@ export function macd(fastPeriod: number, slowPeriod: number, signalPeriod: numbe
     lookback: slowPeriod,
     run({ close }, span, outputs, state) {
       const [lines, signals, histogram] = outputs as Triple;
-      const seedAt = span.origin + slowPeriod - 1;
-      const signalAt = seedAt + signalPeriod - 1;
-      skipWarmUp(span, signalAt - span.origin, outputs);
+      const firstAverageAt = span.origin + slowPeriod - 1;
+      const firstSignalAt = firstAverageAt + signalPeriod - 1;
+      skipWarmUp(span, firstSignalAt - span.origin, outputs);
       let fast = at(state, 0);
       let slow = at(state, 1);
       let signal = at(state, 2);
-      for (let index = Math.max(span.from, seedAt); index < span.to; index++) {
+      for (let index = Math.max(span.from, firstAverageAt); index < span.to; index++) {
         const price = at(close, index);
         fast =
-          index === seedAt ? meanOf(close, index, fastPeriod) : fast + (price - fast) * fastWeight;
+          index === firstAverageAt
+            ? meanOf(close, index, fastPeriod)
+            : fast + (price - fast) * fastWeight;
         slow =
-          index === seedAt ? meanOf(close, index, slowPeriod) : slow + (price - slow) * slowWeight;
+          index === firstAverageAt
+            ? meanOf(close, index, slowPeriod)
+            : slow + (price - slow) * slowWeight;
         const line = fast - slow;
-        signal += index <= signalAt ? line / signalPeriod : (line - signal) * signalWeight;
-        if (index < signalAt) continue;
+        signal += index <= firstSignalAt ? line / signalPeriod : (line - signal) * signalWeight;
+        if (index < firstSignalAt) continue;
         lines[index] = line;
         signals[index] = signal;
         histogram[index] = line - signal;
@@ -110,11 +115,11 @@ export function bollinger(period: number, deviations: number): Indicator {
       slidingMeans(close, first, span.to, period, middle);
       for (let index = first; index < span.to; index++) {
         const mean = at(middle, index);
-        let squares = 0;
+        let sumOfSquares = 0;
         for (let past = index - period + 1; past <= index; past++) {
-          squares += (at(close, past) - mean) * (at(close, past) - mean);
+          sumOfSquares += (at(close, past) - mean) * (at(close, past) - mean);
         }
-        const width = deviations * Math.sqrt(squares / period);
+        const width = deviations * Math.sqrt(sumOfSquares / period);
         upper[index] = mean + width;
         lower[index] = mean - width;
       }

@@ -13,7 +13,7 @@ export interface BarAdjustment {
   readonly resetsIndicators: boolean;
 }
 
-/** What an ordinary bar has. It is compared by identity. */
+/** The adjustment of an ordinary bar. It is compared by identity. */
 export const NO_ADJUSTMENT: BarAdjustment = { price: 1, volume: 1, resetsIndicators: false };
 
 export interface InputBar {
@@ -29,8 +29,8 @@ const COLUMNS = ["day", "high", "low", "close", "volume", "tradedValue"] as cons
 const COLUMN_UNITS: readonly Unit[] = ["none", "price", "price", "price", "volume", "none"];
 
 /**
- * Runs indicators over one stock's bars. Each value is in the units of its own day and uses nothing
- * later: at a split, what came before is rescaled and the calculation continues.
+ * Runs indicators over one stock's bars. Each value is comparable with its own day's price, and
+ * uses no later bar. At a split, the earlier values are rescaled and the calculation continues.
  */
 export class Calculation {
   readonly #bars: Columns;
@@ -39,8 +39,8 @@ export class Calculation {
   readonly #outputs: Float64Array[][];
   /** How many bars of a checkpoint precede the given ones. */
   readonly #offset: number;
-  #origin: number;
-  #next: number;
+  #restartIndex: number;
+  #nextIndex: number;
 
   /** @param checkpoint From `checkpoint()` of the same indicators, made just before these bars. */
   constructor(
@@ -57,22 +57,24 @@ export class Calculation {
     let allocated = 0;
     const newColumn = (): Float64Array =>
       new Float64Array(buffer, allocated++ * length * 8, length);
-    let read = 2;
-    const resume = (values: Float64Array, count: number): Float64Array => {
-      if (read < checkpoint.length) values.set(checkpoint.subarray(read, read + count));
-      read += count;
+    let readPosition = 2;
+    const restore = (values: Float64Array, count: number): Float64Array => {
+      if (readPosition < checkpoint.length) {
+        values.set(checkpoint.subarray(readPosition, readPosition + count));
+      }
+      readPosition += count;
       return values;
     };
     this.#offset = offset;
-    this.#next = offset;
-    this.#origin = offset - at(checkpoint, 0);
+    this.#nextIndex = offset;
+    this.#restartIndex = offset - at(checkpoint, 0);
     this.#lookback = Math.max(...indicators.map(({ lookback }) => lookback));
     this.#states = indicators.map(({ state }) =>
-      resume(new Float64Array(state.length), state.length),
+      restore(new Float64Array(state.length), state.length),
     );
     this.#outputs = indicators.map(({ outputs }) => outputs.map(newColumn));
     this.#bars = Object.fromEntries(
-      COLUMNS.map((name) => [name, resume(newColumn(), offset)]),
+      COLUMNS.map((name) => [name, restore(newColumn(), offset)]),
     ) as Record<keyof Columns, Float64Array>;
     fillColumns(this.#bars, offset, bars);
   }
@@ -80,8 +82,8 @@ export class Calculation {
   /** Calculates the bars before `end`, an index into the constructor's `bars`. */
   advance(end: number): void {
     const last = this.#offset + end;
-    while (this.#next < last) {
-      const from = this.#next;
+    while (this.#nextIndex < last) {
+      const from = this.#nextIndex;
       this.#applyAdjustment(this.adjustments[from - this.#offset] ?? NO_ADJUSTMENT, from);
       let to = from + 1;
       while (
@@ -90,7 +92,7 @@ export class Calculation {
       ) {
         to++;
       }
-      const span = { from, to, origin: this.#origin };
+      const span = { from, to, origin: this.#restartIndex };
       for (const [index, indicator] of this.indicators.entries()) {
         indicator.run(
           this.#bars,
@@ -99,20 +101,26 @@ export class Calculation {
           this.#states[index] as Float64Array,
         );
       }
-      this.#next = to;
+      this.#nextIndex = to;
     }
   }
 
-  /** The state that is needed to resume where `advance` stopped. */
+  /**
+   * The state that is needed to resume where `advance` stopped. Its layout is: the number of bars
+   * since the last restart, the number of kept bars, each indicator's state, and the kept bars'
+   * columns.
+   */
   checkpoint(): Float64Array {
-    const age = this.#next - this.#origin;
-    const kept = Math.min(age, this.#lookback);
+    const barsSinceRestart = this.#nextIndex - this.#restartIndex;
+    const keptBars = Math.min(barsSinceRestart, this.#lookback);
     const parts = [
       ...this.#states,
-      ...COLUMNS.map((name) => this.#bars[name].subarray(this.#next - kept, this.#next)),
+      ...COLUMNS.map((name) =>
+        this.#bars[name].subarray(this.#nextIndex - keptBars, this.#nextIndex),
+      ),
     ];
     const checkpoint = new Float64Array(parts.reduce((length, part) => length + part.length, 2));
-    checkpoint.set([age, kept]);
+    checkpoint.set([barsSinceRestart, keptBars]);
     parts.reduce((written, part) => {
       checkpoint.set(part, written);
       return written + part.length;
@@ -128,7 +136,7 @@ export class Calculation {
 
   #applyAdjustment(adjustment: BarAdjustment, index: number): void {
     if (adjustment.resetsIndicators) {
-      this.#origin = index;
+      this.#restartIndex = index;
       for (const state of this.#states) state.fill(0);
     } else if (adjustment !== NO_ADJUSTMENT) {
       const rescale = (values: Float64Array, position: number, unit: Unit): void => {

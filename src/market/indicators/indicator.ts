@@ -19,8 +19,8 @@ export interface Span {
   /** Exclusive. */
   readonly to: number;
   /**
-   * The index of the first bar since the last restart. It is negative when that bar is no longer in
-   * the columns.
+   * The index of the first bar since the last restart (indicators restart after a long gap in the
+   * bars). It is negative when that bar is no longer in the columns.
    */
   readonly origin: number;
 }
@@ -32,8 +32,9 @@ export interface Span {
 export interface Indicator {
   /** Identifies the indicator and its parameters. */
   readonly key: string;
+  /** The unit of each output. */
   readonly outputs: readonly Unit[];
-  /** Starts as zeros. */
+  /** The unit of each number that is kept from one bar to the next. The numbers start as zeros. */
   readonly state: readonly Unit[];
   readonly lookback: number;
   /**
@@ -63,18 +64,21 @@ export function skipWarmUp(
 }
 
 /**
- * The mean of the `period` values ending at `end`. Exact for a flat window, and for whole numbers.
+ * The mean of the `period` values ending at `end`. Exact for equal values, and for integers.
  */
 export function meanOf(values: Float64Array, end: number, period: number): number {
   const last = at(values, end);
-  let offsets = 0;
-  for (let index = end - period + 1; index < end; index++) offsets += at(values, index) - last;
-  return offsets === 0 ? last : (last * period + offsets) / period;
+  let sumOfDifferences = 0;
+  for (let index = end - period + 1; index < end; index++) {
+    sumOfDifferences += at(values, index) - last;
+  }
+  return sumOfDifferences === 0 ? last : (last * period + sumOfDifferences) / period;
 }
 
 /**
  * Writes `meanOf` for each index from `first` to before `to`. A running sum is used only over
- * integers. Only then is it exact, so that the result does not depend on where the run began.
+ * integers. Only then is it exact, so that the result does not depend on where the calculation
+ * began.
  */
 export function slidingMeans(
   values: Float64Array,
@@ -83,18 +87,18 @@ export function slidingMeans(
   period: number,
   means: Float64Array,
 ): void {
-  const largest = Number.MAX_SAFE_INTEGER / (period + 1);
-  const isWhole = (value: number): boolean =>
-    value === Math.floor(value) && Math.abs(value) < largest;
+  const maxExactValue = Number.MAX_SAFE_INTEGER / (period + 1);
+  const isExactInteger = (value: number): boolean =>
+    value === Math.floor(value) && Math.abs(value) < maxExactValue;
   let index = first - period + 1;
   while (first < to && index < to) {
     let sum = 0;
     const start = index;
-    for (; index < to && index < start + period - 1 && isWhole(at(values, index)); index++) {
+    for (; index < to && index < start + period - 1 && isExactInteger(at(values, index)); index++) {
       sum += at(values, index);
       if (index >= first) means[index] = meanOf(values, index, period);
     }
-    for (; index < to && isWhole(at(values, index)); index++) {
+    for (; index < to && isExactInteger(at(values, index)); index++) {
       sum += at(values, index);
       means[index] = sum / period;
       sum -= at(values, index - period + 1);
@@ -118,11 +122,11 @@ const scratchColumns: Float64Array[] = [];
  * A reusable working column with arbitrary contents, valid until the next `run`. Allocating a new
  * one would cost as much as filling it.
  */
-export function scratch(slot: number, length: number): Float64Array {
-  let column = scratchColumns[slot];
+export function scratchColumn(columnIndex: number, length: number): Float64Array {
+  let column = scratchColumns[columnIndex];
   if (!column || column.length < length) {
     column = new Float64Array(2 * length);
-    scratchColumns[slot] = column;
+    scratchColumns[columnIndex] = column;
   }
   return column.subarray(0, length);
 }

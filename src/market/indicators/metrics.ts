@@ -6,25 +6,27 @@ import { stochastic, williamsR, yearRange } from "./ranges.ts";
 import { adx, atr, rsi } from "./wilder.ts";
 
 export interface Metric {
-  /** The enum value; in lower case, the column. */
+  /** The GraphQL enum value. In lower case, it is the database column's name. */
   readonly name: string;
   readonly unit: Unit;
   readonly description: string;
 }
 
 /** An indicator, and the name and description of each of its outputs. */
-type Standard = readonly [Indicator, Readonly<Record<string, string>>];
+type IndicatorDefinition = readonly [Indicator, Readonly<Record<string, string>>];
 
-const each = (periods: readonly number[], make: (period: number) => Standard): Standard[] =>
-  periods.map(make);
+const forPeriods = (
+  periods: readonly number[],
+  make: (period: number) => IndicatorDefinition,
+): IndicatorDefinition[] => periods.map(make);
 
 /** The 28 columns that are checked against TA-Lib. */
-const CLASSIC: readonly Standard[] = [
-  ...each([5, 20, 60, 120, 200], (days) => [
+const CLASSIC: readonly IndicatorDefinition[] = [
+  ...forPeriods([5, 20, 60, 120, 200], (days) => [
     sma(days),
     { [`SMA_${days}`]: `Simple moving average of the close over ${days} days, in won.` },
   ]),
-  ...each([12, 26], (days) => [
+  ...forPeriods([12, 26], (days) => [
     ema(days),
     { [`EMA_${days}`]: `Exponential moving average of the close over ${days} days, in won.` },
   ]),
@@ -58,19 +60,19 @@ const CLASSIC: readonly Standard[] = [
   [cci(20), { CCI_20: "Commodity channel index." }],
   [mfi(14), { MFI_14: "Money flow index, 0 to 100." }],
   [williamsR(14), { WILLR_14: "Williams %R, -100 to 0." }],
-  ...each([1, 5, 20, 60, 120, 240], (days) => [
+  ...forPeriods([1, 5, 20, 60, 120, 240], (days) => [
     roc(days),
     { [`ROC_${days}`]: `Change of the close over ${days} trading days, in percent.` },
   ]),
 ];
 
-const STANDARD: readonly Standard[] = [
+const STANDARD: readonly IndicatorDefinition[] = [
   ...CLASSIC,
-  ...each([5, 20, 60], (days) => [
+  ...forPeriods([5, 20, 60], (days) => [
     sma(days, "volume"),
     { [`VOLUME_SMA_${days}`]: `Average volume over ${days} days, in shares.` },
   ]),
-  ...each([5, 20], (days) => [
+  ...forPeriods([5, 20], (days) => [
     sma(days, "tradedValue"),
     { [`TRADED_VALUE_SMA_${days}`]: `Average traded value over ${days} days, in won.` },
   ]),

@@ -1,9 +1,10 @@
+// Momentum and volume indicators. See `Indicator` for the meaning of their fields.
 import {
   at,
   type Columns,
   direction,
   type Indicator,
-  scratch,
+  scratchColumn,
   skipWarmUp,
   slidingMeans,
 } from "./indicator.ts";
@@ -60,15 +61,15 @@ export function cci(period: number): Indicator {
       if (first === span.to) return;
       const start = first - period + 1;
       const typical = tripledTypicalPrices(bars, start, span.to);
-      const means = scratch(1, typical.length);
+      const means = scratchColumn(1, typical.length);
       slidingMeans(typical, period - 1, typical.length, period, means);
       for (let end = period - 1; end < typical.length; end++) {
         const mean = at(means, end);
-        let distance = 0;
+        let sumOfDeviations = 0;
         for (let past = end - period + 1; past <= end; past++) {
-          distance += Math.abs(at(typical, past) - mean);
+          sumOfDeviations += Math.abs(at(typical, past) - mean);
         }
-        output[start + end] = ((at(typical, end) - mean) * period) / (0.015 * distance);
+        output[start + end] = ((at(typical, end) - mean) * period) / (0.015 * sumOfDeviations);
       }
     },
   };
@@ -88,7 +89,11 @@ export function mfi(period: number): Indicator {
       const start = first - period;
       const flows = tripledTypicalPrices(bars, start, span.to);
       const { length } = flows;
-      const [sizes, net, total] = [scratch(1, length), scratch(2, length), scratch(3, length)];
+      const [absoluteFlows, net, total] = [
+        scratchColumn(1, length),
+        scratchColumn(2, length),
+        scratchColumn(3, length),
+      ];
       // Replaces each price with its signed money flow. The loop runs backwards, so that the
       // previous element is still a price.
       for (let step = length - 1; step > 0; step--) {
@@ -96,10 +101,10 @@ export function mfi(period: number): Indicator {
         const change = price - at(flows, step - 1);
         // `0 * change` is NaN after a missing price, which makes this flow unknown too.
         flows[step] = (direction(change) + 0 * change) * price * at(bars.volume, start + step);
-        sizes[step] = Math.abs(at(flows, step));
+        absoluteFlows[step] = Math.abs(at(flows, step));
       }
       slidingMeans(flows, period, length, period, net);
-      slidingMeans(sizes, period, length, period, total);
+      slidingMeans(absoluteFlows, period, length, period, total);
       for (let end = period; end < length; end++) {
         output[start + end] = 50 + (50 * at(net, end)) / at(total, end);
       }
@@ -116,7 +121,7 @@ function tripledTypicalPrices(
   from: number,
   to: number,
 ): Float64Array {
-  const prices = scratch(0, to - from);
+  const prices = scratchColumn(0, to - from);
   for (let index = from; index < to; index++) {
     prices[index - from] = at(high, index) + at(low, index) + at(close, index);
   }

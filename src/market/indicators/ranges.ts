@@ -1,10 +1,11 @@
+// Indicators that use the highest and lowest price of a period. See `Indicator` for their fields.
 import {
   at,
   type Columns,
   type Indicator,
   meanOf,
   type Pair,
-  scratch,
+  scratchColumn,
   skipWarmUp,
 } from "./indicator.ts";
 
@@ -16,7 +17,7 @@ const YEAR_BARS = 320;
  * The highest high and lowest low of a sliding window. The window is scanned again only when one of
  * the two leaves it.
  */
-class Range {
+class SlidingRange {
   highest = Number.NaN;
   lowest = Number.NaN;
   #highestAt = -1;
@@ -52,7 +53,7 @@ class Range {
     this.#lowestAt = lowestAt;
   }
 
-  /** Where a price lies in the range, from 0 to 100. NaN when the range is flat. */
+  /** Where a price lies in the range, from 0 to 100. NaN when the high equals the low. */
   percentOf(price: number): number {
     const width = this.highest - this.lowest;
     return width === 0 ? Number.NaN : (100 * (price - this.lowest)) / width;
@@ -67,7 +68,7 @@ export function williamsR(period: number): Indicator {
     lookback: period,
     run(bars, span, outputs) {
       const output = outputs[0] as Float64Array;
-      const range = new Range(bars);
+      const range = new SlidingRange(bars);
       for (let index = skipWarmUp(span, period - 1, outputs); index < span.to; index++) {
         range.moveTo(index - period + 1, index);
         output[index] = range.percentOf(at(bars.close, index)) - 100;
@@ -89,16 +90,16 @@ export function stochastic(period: number, kPeriod: number, dPeriod: number): In
       const first = skipWarmUp(span, period - 1 + smoothing, outputs);
       if (first === span.to) return;
       const start = first - smoothing;
-      const fast = scratch(0, span.to - start);
-      const slow = scratch(1, span.to - start);
-      const range = new Range(bars);
+      const fastK = scratchColumn(0, span.to - start);
+      const slowK = scratchColumn(1, span.to - start);
+      const range = new SlidingRange(bars);
       for (let index = start, step = 0; index < span.to; index++, step++) {
         range.moveTo(index - period + 1, index);
-        fast[step] = range.percentOf(at(bars.close, index));
-        if (step >= kPeriod - 1) slow[step] = meanOf(fast, step, kPeriod);
+        fastK[step] = range.percentOf(at(bars.close, index));
+        if (step >= kPeriod - 1) slowK[step] = meanOf(fastK, step, kPeriod);
         if (index < first) continue;
-        kOutput[index] = at(slow, step);
-        dOutput[index] = meanOf(slow, step, dPeriod);
+        kOutput[index] = at(slowK, step);
+        dOutput[index] = meanOf(slowK, step, dPeriod);
       }
     },
   };
@@ -115,7 +116,7 @@ export function yearRange(): Indicator {
     lookback: YEAR_BARS,
     run(bars, { from, to, origin }, outputs) {
       const [highs, lows] = outputs as Pair;
-      const range = new Range(bars);
+      const range = new SlidingRange(bars);
       const oldest = Math.max(origin, from - YEAR_BARS, 0);
       for (let index = from, start = oldest; index < to; index++) {
         while (at(bars.day, start) <= at(bars.day, index) - YEAR_DAYS) start++;

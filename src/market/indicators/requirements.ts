@@ -21,17 +21,17 @@ export function requirementOf(metric: string): Requirement {
 }
 
 function findRequirements(): Map<string, Requirement> {
-  const whole = firstValues({});
-  const withoutRange = firstValues({ high: null, low: null });
-  const withoutValue = firstValues({ tradedValue: null });
+  const withAllColumns = firstValueIndexes({});
+  const withoutHighLow = firstValueIndexes({ high: null, low: null });
+  const withoutTradedValue = firstValueIndexes({ tradedValue: null });
   return new Map(
     INDICATOR_METRICS.map(({ name }, index) => {
-      const lacking = withoutValue[index] === -1 ? "TRADED_VALUE" : undefined;
+      const lacking = withoutTradedValue[index] === -1 ? "TRADED_VALUE" : undefined;
       return [
         name,
         {
-          days: (whole[index] as number) + 1,
-          input: withoutRange[index] === -1 ? "HIGH" : lacking,
+          days: (withAllColumns[index] as number) + 1,
+          input: withoutHighLow[index] === -1 ? "HIGH" : lacking,
         },
       ];
     }),
@@ -39,7 +39,7 @@ function findRequirements(): Map<string, Requirement> {
 }
 
 /** For each indicator metric, the index of the first sample bar with a value, or -1. */
-function firstValues(change: Partial<InputBar>): number[] {
+function firstValueIndexes(overrides: Partial<InputBar>): number[] {
   const bars = Array.from({ length: SAMPLE_DAYS }, (_, index): InputBar => {
     const close = 100 + (index % 7);
     // About 247 trading days to a year, as on the exchange.
@@ -51,7 +51,7 @@ function firstValues(change: Partial<InputBar>): number[] {
       close,
       volume: 10,
       tradedValue: 1000,
-      ...change,
+      ...overrides,
     };
   });
   const outputs = new Calculation(STANDARD_INDICATORS, bars, []).finish();

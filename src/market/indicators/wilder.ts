@@ -12,17 +12,17 @@ export function rsi(period: number): Indicator {
     lookback: 1,
     run({ close }, span, outputs, state) {
       const output = outputs[0] as Float64Array;
-      const firstAt = span.origin + period;
+      const firstOutputAt = span.origin + period;
       skipWarmUp(span, period, outputs);
       let gain = at(state, 0);
       let loss = at(state, 1);
       for (let index = Math.max(span.from, span.origin + 1); index < span.to; index++) {
         const change = at(close, index) - at(close, index - 1);
         const size = Math.abs(change);
-        const keep = index > firstAt ? 1 - weight : 1;
-        gain = gain * keep + (size + change) * 0.5 * weight;
-        loss = loss * keep + (size - change) * 0.5 * weight;
-        if (index >= firstAt) output[index] = (100 * gain) / (gain + loss);
+        const previousWeight = index > firstOutputAt ? 1 - weight : 1;
+        gain = gain * previousWeight + (size + change) * 0.5 * weight;
+        loss = loss * previousWeight + (size - change) * 0.5 * weight;
+        if (index >= firstOutputAt) output[index] = (100 * gain) / (gain + loss);
       }
       state.set([gain, loss]);
     },
@@ -38,12 +38,13 @@ export function atr(period: number): Indicator {
     lookback: 1,
     run(bars, span, outputs, state) {
       const output = outputs[0] as Float64Array;
-      const firstAt = span.origin + period;
+      const firstOutputAt = span.origin + period;
       skipWarmUp(span, period, outputs);
       let average = at(state, 0);
       for (let index = Math.max(span.from, span.origin + 1); index < span.to; index++) {
-        average = average * (index > firstAt ? 1 - weight : 1) + trueRange(bars, index) * weight;
-        if (index >= firstAt) output[index] = average;
+        average =
+          average * (index > firstOutputAt ? 1 - weight : 1) + trueRange(bars, index) * weight;
+        if (index >= firstOutputAt) output[index] = average;
       }
       state[0] = average;
     },
@@ -64,32 +65,33 @@ export function adx(period: number): Indicator {
     run({ high, low }, span, outputs, state) {
       const output = outputs[0] as Float64Array;
       const smoothedAt = span.origin + period;
-      const firstAt = smoothedAt + period - 1;
+      const firstOutputAt = smoothedAt + period - 1;
       skipWarmUp(span, 2 * period - 1, outputs);
-      let plus = at(state, 0);
-      let minus = at(state, 1);
+      // The smoothed directional movements, +DM and -DM.
+      let plusDm = at(state, 0);
+      let minusDm = at(state, 1);
       let average = at(state, 2);
       for (let index = Math.max(span.from, span.origin + 1); index < span.to; index++) {
         const up = at(high, index) - at(high, index - 1);
         const down = at(low, index - 1) - at(low, index);
-        const keep = index >= smoothedAt ? 1 - weight : 1;
+        const previousWeight = index >= smoothedAt ? 1 - weight : 1;
         // Multiplying avoids a mispredicted branch. It also makes the sums NaN for a bar without a
         // high and a low.
-        plus = plus * keep + up * (+(up > down) & +(up > 0));
-        minus = minus * keep + down * (+(down > up) & +(down > 0));
-        const moved = plus + minus > 0;
-        if (index >= smoothedAt && moved) {
-          const strength = (100 * Math.abs(plus - minus)) / (plus + minus);
-          average = average * (index > firstAt ? 1 - weight : 1) + strength * weight;
+        plusDm = plusDm * previousWeight + up * (+(up > down) & +(up > 0));
+        minusDm = minusDm * previousWeight + down * (+(down > up) & +(down > 0));
+        const hasMovement = plusDm + minusDm > 0;
+        if (index >= smoothedAt && hasMovement) {
+          const dx = (100 * Math.abs(plusDm - minusDm)) / (plusDm + minusDm);
+          average = average * (index > firstOutputAt ? 1 - weight : 1) + dx * weight;
         }
-        if (index < firstAt) continue;
-        if (moved) {
+        if (index < firstOutputAt) continue;
+        if (hasMovement) {
           output[index] = average;
         } else {
           output[index] = Number.NaN;
         }
       }
-      state.set([plus, minus, average]);
+      state.set([plusDm, minusDm, average]);
     },
   };
 }

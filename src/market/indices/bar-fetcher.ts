@@ -16,7 +16,7 @@ export const DAYS_PER_CALL = 68;
 interface FetchOutcome {
   /** Bars that are new or changed. */
   readonly changed: number;
-  /** The day and the fault of each invalid bar. */
+  /** The day and the problem of each invalid bar. */
   readonly invalid: readonly string[];
 }
 
@@ -43,7 +43,7 @@ export class IndexBarFetcher {
   }
 
   /**
-   * Stores each page as it arrives, so that a failure halfway loses nothing. Invalid bars are left
+   * Stores each page as it arrives, so that a later failure loses nothing. Invalid bars are left
    * out.
    */
   async fetch(

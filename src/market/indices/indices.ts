@@ -53,7 +53,7 @@ export class Indices {
   /** The ranges that KIS has just answered for, by index and days. */
   readonly #recentFetches = new LRUCache<string, true>({ max: 1000, ttl: ASK_AGAIN_MS });
   /** Requests run one at a time, so that two of them do not fetch the same days. */
-  readonly #inTurn: Readonly<Record<IndexCode, ReturnType<typeof limitConcurrency>>> = {
+  readonly #oneAtATime: Readonly<Record<IndexCode, ReturnType<typeof limitConcurrency>>> = {
     KOSPI: limitConcurrency(1),
     KOSDAQ: limitConcurrency(1),
     KOSPI200: limitConcurrency(1),
@@ -74,7 +74,7 @@ export class Indices {
       namespace: source.cacheNamespace,
       load: (codes, background) => codes.map((code) => this.#loadQuote(code, background)),
       freshUntil: (_, time) => freshUntil(time),
-      // With the database down too, the source's own failure is the one to report.
+      // If the database is down too, the source's error is reported, not the database's.
       fallback: (expired, code) =>
         markStale(expired) ?? this.#lastClose(code).catch(() => undefined),
       merge: (cached, loaded) => (lagsBehind(loaded, cached) ? cached : loaded),
@@ -110,7 +110,7 @@ export class Indices {
     // A request whose bars are all stored does not wait for a long fetch of other days.
     if ((await this.#fetcher.missingRanges(code, range)).length === 0) return undefined;
     try {
-      await this.#inTurn[code](async () => {
+      await this.#oneAtATime[code](async () => {
         const missing = await this.#fetcher.missingRanges(code, range);
         for (const part of missing.reverse()) await this.#fetchUnlessRecent(code, part);
       });

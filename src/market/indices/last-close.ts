@@ -2,7 +2,7 @@ import type { Database } from "../../platform/database/database.ts";
 import { seoulDay } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import { INDEX_FIRST_DAYS, type IndexCode, type IndexQuote, roundLevel } from "../index-types.ts";
-import { ratio } from "../prices.ts";
+import { roundedRatio } from "../prices.ts";
 import { readIndexBars } from "./read-bars.ts";
 
 /** An index's last stored bar as a stale quote. Undefined if it has no stored bar. */
@@ -30,7 +30,7 @@ export async function lastIndexClose(
     tradingDay: date,
     level: close,
     change: base ? roundLevel(close - base) : null,
-    changePercent: base ? ratio(roundLevel(close - base) * 100, base) : null,
+    changePercent: base ? roundedRatio(roundLevel(close - base) * 100, base) : null,
     timestamp: Math.min(calendar.sessionEnd(date), receivedAt),
     receivedAt,
     via: "STORED",

@@ -5,13 +5,16 @@ import { AUTHORITY } from "../history/stored-bar.ts";
 import type { IndexBar, IndexCode } from "../index-types.ts";
 import { indexBars } from "./tables.ts";
 
-/** A statement holds at most 65,535 parameters, and building a large one would delay live ticks. */
+/**
+ * An SQL statement can have at most 65,535 parameters, and building a large one would delay live
+ * ticks.
+ */
 const BARS_PER_STATEMENT = 500;
 const OPTIONAL_COLUMNS = ["open", "high", "low", "volume", "tradedValue"] as const;
 
 /**
  * Stores valid bars of one index, with at most one for each day. A bar replaces a stored one unless
- * that has a higher authority. Returns how many bars are new or changed.
+ * that has a higher authority (is more trusted). Returns how many bars are new or changed.
  *
  * @param isCorrection Whether the user asked for these bars to replace any others.
  */

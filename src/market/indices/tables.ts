@@ -18,7 +18,7 @@ export const indexBars = pgTable(
     volume: amount("volume"),
     tradedValue: amount("traded_value"),
     source: text("source").$type<Source>().notNull(),
-    /** Of two bars for one day, the one with the higher authority is kept. */
+    /** How far the bar is trusted. Of two bars for one day, the more trusted one is kept. */
     authority: smallint("authority").notNull(),
   },
   (table) => [primaryKey({ columns: [table.code, table.date] })],

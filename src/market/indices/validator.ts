@@ -3,9 +3,9 @@ import type { TradingCalendar } from "../calendar/calendar.ts";
 import { CLOSED_DAY, type RowProblem, reject, skip } from "../history/validator.ts";
 import { INDEX_FIRST_DAYS, type IndexBar, type IndexCode } from "../index-types.ts";
 
-/** The level's column holds less than this. */
+/** The database column accepts only levels below this. */
 const MAX_LEVEL = 10_000_000;
-/** PostgreSQL's bigint holds less than this. */
+/** PostgreSQL's bigint accepts only values below this. */
 const MAX_AMOUNT = 2n ** 63n;
 
 /** Says why an index's bar from any source cannot be stored. Undefined for a valid bar. */

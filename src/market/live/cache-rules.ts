@@ -34,19 +34,23 @@ export function markPolled<Value extends Snapshot>(
   return value && polled ? { ...value, via: "POLL" } : value;
 }
 
+/** Marks a value as out of date, for use when no current value is available. */
 export function markStale<Value extends Snapshot>(
   value: Value | null | undefined,
 ): Value | undefined {
   return value ? { ...value, stale: true } : undefined;
 }
 
-interface DaySoFar extends Snapshot {
+interface DayQuote extends Snapshot {
   readonly tradingDay: Day;
   readonly volume: bigint | null;
 }
 
-/** Whether an answer is older than a tick that came shortly before it. A day's volume only grows. */
-export function lagsBehind(answer: DaySoFar | null, cached: DaySoFar | null): boolean {
+/**
+ * Whether a REST answer is older than the cached value that the socket sent shortly before. A day's
+ * volume only grows, so a lower volume means an older value.
+ */
+export function lagsBehind(answer: DayQuote | null, cached: DayQuote | null): boolean {
   if (!answer || cached?.via !== "STREAM") return false;
   return (
     answer.tradingDay === cached.tradingDay &&

@@ -13,10 +13,12 @@ import { Throttle } from "./throttle.ts";
 import { TradeTape } from "./trade-tape.ts";
 
 /**
- * Turns the source's one feed into any number of streams. It does not depend on clients or sockets.
+ * Turns the source's one feed into streams for any number of subscribers. It does not depend on how
+ * clients are connected.
  */
 export class LiveHub {
   lastTickAt: number | undefined;
+  /** The limited number of registrations that the source's socket allows. */
   readonly slots: StreamSlots;
   readonly quotes: SnapshotWatcher<Quote>;
   readonly books: SnapshotWatcher<OrderBook>;

@@ -4,15 +4,16 @@ import { Cache } from "../../platform/cache/cache.ts";
 import type { CacheStore } from "../../platform/cache/store.ts";
 import { DAY_MS, MINUTE_MS, seoulDay, seoulTime } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
-import { ratio } from "../prices.ts";
+import { roundedRatio } from "../prices.ts";
 import type { MarketSettings } from "../settings.ts";
 import { type MarketSource, UNKNOWN_CODE_MS } from "../sources/source.ts";
 import type { FullQuote, OrderBook, PriceLimits, Quote, Snapshot, Valuation } from "../types.ts";
 import { lagsBehind, markPolled, markStale, priorityOf, quoteFreshness } from "./cache-rules.ts";
 
-const HALT_STATE_MS = MINUTE_MS;
+const HALT_STATE_MAX_AGE_MS = MINUTE_MS;
 /**
- * Raise it when a quote gains a required field, since Redis keeps cached values across an upgrade.
+ * Increase it when a quote gains a required field, since Redis keeps cached values across an
+ * upgrade.
  */
 const CACHE_FORMAT = 2;
 
@@ -32,13 +33,13 @@ export class PriceCaches {
     settings: MarketSettings,
     lastCloses: (codes: readonly string[]) => Promise<(Quote | undefined)[]>,
   ) {
-    // With the database down too, the source's own failure is the one to report.
+    // If the database is down too, the source's error is reported, not the database's.
     const lastClose = new DataLoader(
       (codes: readonly string[]) => lastCloses(codes).catch(() => codes.map(() => undefined)),
       { cache: false },
     );
     const namespace = `${source.cacheNamespace}/${CACHE_FORMAT}`;
-    const unlessUnknown =
+    const expireUnknownSooner =
       (freshUntil: (time: number) => number) =>
       (value: Snapshot | null, time: number): number =>
         value ? freshUntil(time) : Math.min(time + UNKNOWN_CODE_MS, freshUntil(time));
@@ -58,7 +59,7 @@ export class PriceCaches {
           return markPolled(quote, background);
         });
       },
-      freshUntil: unlessUnknown(quoteFreshness(source, calendar, settings)),
+      freshUntil: expireUnknownSooner(quoteFreshness(source, calendar, settings)),
       fallback: (expired, code) => markStale(expired) ?? lastClose.load(code),
       merge: (cached, loaded) => (lagsBehind(loaded, cached) ? cached : loaded),
     });
@@ -69,14 +70,14 @@ export class PriceCaches {
         codes.map(async (code) =>
           markPolled(await source.orderBook(code, priorityOf(background)), background),
         ),
-      freshUntil: unlessUnknown((time) => time + settings.CACHE_BOOK_SECONDS * 1000),
+      freshUntil: expireUnknownSooner((time) => time + settings.CACHE_BOOK_SECONDS * 1000),
       fallback: markStale,
     });
     this.details = new Cache<FullQuote | null>(store, {
       name: "quoteDetails",
       namespace,
       load: (codes) => codes.map((code) => source.fullQuote(code, "interactive")),
-      freshUntil: unlessUnknown((time) =>
+      freshUntil: expireUnknownSooner((time) =>
         Math.min(seoulTime(seoulDay(time)) + DAY_MS, calendar.nextSessionStart(time)),
       ),
     });
@@ -92,9 +93,13 @@ export class PriceCaches {
       quote.valuation ??
       this.#withDetails(quote, ({ price, valuation }) => {
         if (price === quote.price) return valuation;
-        const times = (perShare: number | null): number | null =>
-          perShare !== null && perShare > 0 ? ratio(quote.price, perShare) : null;
-        return { ...valuation, per: times(valuation.eps), pbr: times(valuation.bps) };
+        const priceMultiple = (perShare: number | null): number | null =>
+          perShare !== null && perShare > 0 ? roundedRatio(quote.price, perShare) : null;
+        return {
+          ...valuation,
+          per: priceMultiple(valuation.eps),
+          pbr: priceMultiple(valuation.bps),
+        };
       })
     );
   }
@@ -108,7 +113,8 @@ export class PriceCaches {
     const details = await this.details.get(code);
     if (!details) return undefined;
     const recent =
-      receivedAt - details.receivedAt < HALT_STATE_MS || !this.source.isTrading(details.receivedAt);
+      receivedAt - details.receivedAt < HALT_STATE_MAX_AGE_MS ||
+      !this.source.isTrading(details.receivedAt);
     return (recent ? details : await this.details.refreshEach([code])[0])?.halted;
   }
 
@@ -117,11 +123,13 @@ export class PriceCaches {
    * wrong for this quote.
    */
   #withDetails<T>(quote: Quote, read: (details: FullQuote) => T): MaybePromise<T | undefined> {
-    const use = (details: FullQuote | null): T | undefined =>
+    const readIfSameDay = (details: FullQuote | null): T | undefined =>
       details?.tradingDay === quote.tradingDay ? read(details) : undefined;
     if (quote.via === "STORED") return undefined;
     const fresh = this.details.peek(quote.code);
-    return fresh === undefined ? this.details.get(quote.code).then(use) : use(fresh);
+    return fresh === undefined
+      ? this.details.get(quote.code).then(readIfSameDay)
+      : readIfSameDay(fresh);
   }
 }
 

@@ -39,7 +39,7 @@ interface WatchedStock<Value> {
   readonly listeners: Set<Listener<Value>>;
   readonly releaseSlot: () => void;
   latest?: Value | Unavailable;
-  /** When a value last came or was last asked for. */
+  /** When a value last arrived or was last requested. */
   checkedAt: number;
 }
 
@@ -121,7 +121,7 @@ export class SnapshotWatcher<Value extends Snapshot> {
     if (stock) stock.checkedAt = Number.NEGATIVE_INFINITY;
   }
 
-  /** One batch at a time, so that a user's own request never queues behind a whole round. */
+  /** One batch at a time, so that a user's own request never waits for all the batches. */
   async #poll(): Promise<void> {
     const { topic, cache, batchSize, pollMs } = this.options;
     // Half an interval of tolerance, so that timer jitter does not make a code skip every second

@@ -21,18 +21,19 @@ export function streamableCheck(
   return async (codes) => {
     const distinct = unique(codes);
     if (distinct.length === 0) throw new PublicError("BAD_USER_INPUT", "Give at least one code.");
+    // A code that is already live on the socket needs no check.
     const unchecked = distinct.filter((code) => !slots.isLive("trades", code));
     const stored =
       unchecked.length > 0 ? await stocks.stored(unchecked).catch(() => undefined) : undefined;
     const simulated = source.name === "SIMULATED";
-    const unconfirmed = unchecked.filter((code) => {
+    const needQuoteCheck = unchecked.filter((code) => {
       const stock = stored?.get(code);
       return stock?.simulated !== simulated || stock.delistedOn !== null;
     });
     const quotes = await Promise.all(
-      prices.quotes.getEach(unconfirmed).map((quote) => quote.catch(() => undefined)),
+      prices.quotes.getEach(needQuoteCheck).map((quote) => quote.catch(() => undefined)),
     );
-    const unknown = unconfirmed.filter(
+    const unknown = needQuoteCheck.filter(
       (_, index) => quotes[index] === null || (simulated && quotes[index]?.stale),
     );
     if (unknown.length === 0) return distinct;

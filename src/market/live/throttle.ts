@@ -1,6 +1,6 @@
 import type { Timer, TimerWheel } from "../../platform/timer-wheel.ts";
 
-/** Passes on at most one update of each code in a period: the first at once, then the newest. */
+/** Sends at most one update of each code in a period: the first immediately, then the newest. */
 export class Throttle<Update extends { readonly code: string }> {
   readonly #cooldowns = new Map<string, { timer: Timer; newest?: Update }>();
 

@@ -35,7 +35,10 @@ interface TradedStock {
 /** A feed that is down reports it again within this time, while it tries to reconnect. */
 const LONGEST_BACKOFF_MS = 90_000;
 
-/** Sends every trade to its subscribers, and tells them whenever some may be missing. */
+/**
+ * Sends every trade (체결) to its subscribers, and tells them whenever some may be missing. Each
+ * stock needs a slot: one of the limited number of registrations on KIS's socket.
+ */
 export class TradeTape {
   readonly #stocks = new Map<string, TradedStock>();
   readonly #streams = new Set<TradeStream>();
@@ -49,12 +52,12 @@ export class TradeTape {
 
   /** Polling cannot see single trades, so this refuses unless every code gets a slot. */
   open(codes: readonly string[]): EventStream<TradeEvent> {
-    const { total, obtainable, used } = this.slots;
+    const { total, availableForRequired, used } = this.slots;
     const needed = codes.filter((code) => !this.slots.isReserved("trades", code));
-    if (needed.length > obtainable) {
+    if (needed.length > availableForRequired) {
       throw new PublicError(
         "NO_STREAM_PLACE",
-        `No slot is free on the KIS socket for these trades: ${total - obtainable} of its ${total} carry trades, and ` +
+        `No slot is free on the KIS socket for these trades: ${total - availableForRequired} of its ${total} carry trades, and ` +
           `${needed.length} more would be needed. End other \`trades\` subscriptions, or use \`quotes\`, which can poll.`,
         { codes: needed },
       );
@@ -116,8 +119,8 @@ export class TradeTape {
   }
 
   /**
-   * The leader evicted the stock just before it learned that `trades` needs it. The stock will get
-   * its slot back soon.
+   * The server that has the socket gave the stock's slot to another stock, just before it learned
+   * that `trades` needs it. The stock will get a slot again soon.
    */
   displaced(code: string): void {
     for (const stream of this.#stocks.get(code)?.streams ?? []) {
@@ -126,7 +129,7 @@ export class TradeTape {
   }
 
   /**
-   * @param since When the feed last heard from the source. A dead connection is noticed only later.
+   * @param since When the feed last received a message. A dead connection is noticed later.
    */
   down(reason: string, since: number): void {
     this.#outage = { reason, reportedAt: performance.now() };
@@ -134,11 +137,13 @@ export class TradeTape {
   }
 
   /** Reports an unreadable message. If its codes are unknown, every stream is told. */
-  unreadable(suspects: readonly string[]): void {
+  unreadable(affectedCodes: readonly string[]): void {
     const now = Date.now();
     for (const stream of this.#streams) {
       const codes =
-        suspects.length > 0 ? stream.codes.filter((code) => suspects.includes(code)) : stream.codes;
+        affectedCodes.length > 0
+          ? stream.codes.filter((code) => affectedCodes.includes(code))
+          : stream.codes;
       if (codes.length > 0) {
         reportGap(
           stream,

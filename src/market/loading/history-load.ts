@@ -66,7 +66,7 @@ export class HistoryLoad {
     return { ...estimate, statementDays };
   }
 
-  /** The load that is under way, or else the latest one. */
+  /** The load that is running, or else the latest one. */
   async latestRun(): Promise<Run | undefined> {
     const { records } = this.jobs;
     const [running] = await records
@@ -75,7 +75,7 @@ export class HistoryLoad {
     return running ?? (await records.lastRuns([HISTORY_LOAD]))[0];
   }
 
-  /** If a load is under way, returns that one, because two would spend calls on the same days. */
+  /** If a load is running, returns that one, because two would spend calls on the same days. */
   async start(from: Day): Promise<{ run: Run; started: boolean }> {
     this.#requireLoader();
     const run = await this.latestRun();
@@ -107,14 +107,14 @@ export class HistoryLoad {
           run: (context) => {
             if (context.lastDate === context.date) return loader.loadPrices(context);
             const message = `${HISTORY_LOAD} takes only a first day, and loads everything after it.`;
-            throw new JobFailure("BAD_USER_INPUT", message, false);
+            throw new JobFailure("BAD_USER_INPUT", message, /* retryable */ false);
           },
         },
         indicators: {
           description: "Calculates adjustment events, indicators and the screener's metrics.",
           after: ["prices"],
           timeoutMs: TASK_TIMEOUT_MS,
-          run: (context) => this.#calculate(context),
+          run: (context) => this.#calculateIndicators(context),
         },
         indices: {
           description: "Fetches KOSPI, KOSDAQ and KOSPI 200. A failure is only a warning.",
@@ -124,7 +124,7 @@ export class HistoryLoad {
         },
         statements: {
           description: `Starts ${DART_BACKFILL}, if there is a DART key.`,
-          // DART's reports are fetched by market cap, which the indicators' task stores.
+          // DART's reports are fetched in order of market cap, which the indicators' task stores.
           after: ["indicators"],
           run: (context) => this.#startStatements(context),
         },
@@ -132,7 +132,7 @@ export class HistoryLoad {
     };
   }
 
-  async #calculate({ signal, log }: TaskContext): Promise<void> {
+  async #calculateIndicators({ signal, log }: TaskContext): Promise<void> {
     await this.dependencies.history.refresh({
       signal,
       overlapped: true,
@@ -145,7 +145,7 @@ export class HistoryLoad {
     if (!dart) {
       return log("For PER and other ratios, set DART_API_KEY or import DART's bulk files.");
     }
-    // Trailing figures and growth need the reports of earlier years.
+    // Trailing (TTM) figures and growth rates need the reports of earlier years.
     const from = addDays(date, -Math.round(2 * DAYS_PER_YEAR));
     const { wantedFrom } = await dart.status();
     const first = wantedFrom && wantedFrom < from ? wantedFrom : from;

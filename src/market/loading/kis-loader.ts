@@ -16,7 +16,9 @@ import type { Estimate, Loader } from "./loader.ts";
 
 /** A call returns 100 bars, and the next call repeats one of them. */
 const NEW_BARS_PER_CALL = 99;
-/** Enough to use KIS's rate, and few enough that other pipelines' calls do not wait long. */
+/**
+ * Enough to reach KIS's rate limit, and few enough that other pipelines' calls do not wait long.
+ */
 const STOCKS_AT_ONCE = 5;
 /** Each stock is also asked for its newest days, unless it was loaded this recently. */
 const RECENT_DAYS = 7;
@@ -70,7 +72,7 @@ export class KisLoader implements Loader {
         total,
         remaining: pending.map(({ code }) => code),
         batchSize: STOCKS_AT_ONCE,
-        load: (codes) => fetcher.ensure(codes, context.date, availability.lastFinalDay),
+        load: (codes) => fetcher.fetchMissing(codes, context.date, availability.lastFinalDay),
       },
       context,
     );

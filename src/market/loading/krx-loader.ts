@@ -41,9 +41,9 @@ export class KrxLoader implements Loader {
 
   async estimate(from: Day): Promise<Estimate> {
     const days = this.#tradingDays(from);
-    const left = (await this.#unloaded(days)).length;
-    const indexDays = this.dependencies.source ? [] : await this.#withoutIndices(days);
-    const calls = left * CALLS_PER_DAY + indexDays.length * INDEX_SERVICES.length;
+    const remainingDays = (await this.#unloadedDays(days)).length;
+    const indexDays = this.dependencies.source ? [] : await this.#daysWithoutIndices(days);
+    const calls = remainingDays * CALLS_PER_DAY + indexDays.length * INDEX_SERVICES.length;
     const callsToday = await this.#usableCalls();
     return {
       source: "KRX",
@@ -51,9 +51,9 @@ export class KrxLoader implements Loader {
       to: lastPublishedDay(this.dependencies.calendar),
       unit: "DAY",
       total: days.length,
-      done: days.length - left,
+      done: days.length - remainingDays,
       calls,
-      seconds: left * SECONDS_PER_DAY + indexDays.length,
+      seconds: remainingDays * SECONDS_PER_DAY + indexDays.length,
       quotaWaits: Math.ceil(Math.max(0, calls - callsToday) / (DAILY_QUOTA - RESERVED_CALLS)),
       isQuotaUsedUp: callsToday === 0,
     };
@@ -73,7 +73,7 @@ export class KrxLoader implements Loader {
       }
       return errors;
     };
-    const remaining = await this.#unloaded(days);
+    const remaining = await this.#unloadedDays(days);
     await loadItems({ noun: "days", total: days.length, remaining, batchSize: 1, load }, context);
   }
 
@@ -81,14 +81,14 @@ export class KrxLoader implements Loader {
     const { source } = this.dependencies;
     // KIS needs far fewer calls.
     if (source) return loadIndicesFromKis(source, this.dependencies, context);
-    let failedInARow = 0;
-    for (const date of await this.#withoutIndices(this.#tradingDays(context.date))) {
+    let consecutiveFailures = 0;
+    for (const date of await this.#daysWithoutIndices(this.#tradingDays(context.date))) {
       await this.#waitForQuota(context);
       const dayContext = { ...context, ...warningsOnly(context), date, lastDate: LAST_DAY };
       await new IndexFetch(this.dependencies, dayContext).run();
-      const hasFailed = (await this.#withoutIndices([date])).length > 0;
-      failedInARow = hasFailed ? failedInARow + 1 : 0;
-      if (failedInARow === MAX_FAILED_INDEX_DAYS) {
+      const hasFailed = (await this.#daysWithoutIndices([date])).length > 0;
+      consecutiveFailures = hasFailed ? consecutiveFailures + 1 : 0;
+      if (consecutiveFailures === MAX_FAILED_INDEX_DAYS) {
         return context.log("The other days of the indices are left for a later load.", "WARN");
       }
     }
@@ -98,14 +98,18 @@ export class KrxLoader implements Loader {
     const { db, store } = this.dependencies;
     await store.days.record(date);
     const fetches = await Promise.allSettled(
-      MARKETS.map((market) => fetch.marketInSequence(date, market)),
+      MARKETS.map((market) => fetch.fetchMarketInSequence(date, market)),
     );
     await store.staging.validate(date);
     await store.staging.load(date);
     const failed = fetches.find((outcome) => outcome.status === "rejected");
     if (failed) throw failed.reason;
-    const result = await store.days.check(date, await store.listings.stocksOn(date), true);
-    if (!isComplete(result)) throw new JobFailure("INCOMPLETE", describeCompleteness(result, true));
+    const result = await store.days.checkCompleteness(date, await store.listings.stocksOn(date), {
+      final: true,
+    });
+    if (!isComplete(result)) {
+      throw new JobFailure("INCOMPLETE", describeCompleteness(result, { final: true }));
+    }
     await db.insert(loadedDays).values({ date }).onConflictDoNothing();
   }
 
@@ -130,7 +134,7 @@ export class KrxLoader implements Loader {
     return days;
   }
 
-  async #unloaded(days: readonly Day[]): Promise<Day[]> {
+  async #unloadedDays(days: readonly Day[]): Promise<Day[]> {
     const rows = await this.dependencies.db
       .select()
       .from(loadedDays)
@@ -140,7 +144,7 @@ export class KrxLoader implements Loader {
   }
 
   /** The days on which some index has no bar. */
-  async #withoutIndices(days: readonly Day[]): Promise<Day[]> {
+  async #daysWithoutIndices(days: readonly Day[]): Promise<Day[]> {
     const range = { from: days[0] ?? LAST_DAY, to: days.at(-1) ?? LAST_DAY };
     const lacking: Day[] = [];
     for (const code of INDEX_CODES) {

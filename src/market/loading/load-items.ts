@@ -3,14 +3,14 @@ import { JobFailure, toJobError } from "../../jobs/queue/job.ts";
 import { chunks } from "../../platform/lists.ts";
 import { isComplete } from "../pipelines/completeness.ts";
 
-/** After this many failures in a row, the source is probably down. */
-const MAX_FAILURES_IN_A_ROW = 20;
+/** After this many consecutive failures, the source is probably down. */
+const MAX_CONSECUTIVE_FAILURES = 20;
 const MAX_NAMED_ITEMS = 20;
-/** Progress is logged this many times in all. */
+/** Progress is logged at most this many times. */
 const PROGRESS_LINES = 100;
 
-/** The days or the stocks of one load. */
-export interface Work {
+/** The days or the stocks of one history load. */
+export interface LoadRequest {
   readonly noun: "days" | "stocks";
   readonly total: number;
   readonly remaining: readonly string[];
@@ -23,38 +23,43 @@ export interface Work {
  * Loads every item, and then tries the failed ones once more. Among thousands of calls a few always
  * fail, so the task fails only if the source is down, or if over 5% of the items stay missing.
  */
-export async function loadItems(work: Work, context: TaskContext): Promise<void> {
-  const { noun, total } = work;
-  const firstFailures = await loadOnce(work, work.remaining, MAX_FAILURES_IN_A_ROW, context);
+export async function loadItems(request: LoadRequest, context: TaskContext): Promise<void> {
+  const { noun, total } = request;
+  const firstFailures = await loadOnce(
+    request,
+    request.remaining,
+    MAX_CONSECUTIVE_FAILURES,
+    context,
+  );
   const failures = await loadOnce(
-    work,
+    request,
     [...firstFailures.keys()],
     Number.POSITIVE_INFINITY,
     context,
   );
   const missing = [...failures.keys()];
   const summary = `${total - missing.length} of ${total} ${noun} are loaded.`;
-  const [example] = failures.values();
-  if (!example) return context.log(summary);
+  const [firstError] = failures.values();
+  if (!firstError) return context.log(summary);
 
   const unnamed = missing.length - MAX_NAMED_ITEMS;
   const list =
     missing.slice(0, MAX_NAMED_ITEMS).join(", ") + (unnamed > 0 ? ` and ${unnamed} more` : "");
-  const message = `${summary} Missing: ${list}. The first error was: ${example.message}`;
+  const message = `${summary} Missing: ${list}. The first error was: ${firstError.message}`;
   if (!isComplete({ listed: total, missing })) throw new JobFailure("INCOMPLETE", message);
   context.log(`${message} Load again later to fetch them.`, "WARN");
 }
 
 async function loadOnce(
-  { noun, total, batchSize, load }: Work,
+  { noun, total, batchSize, load }: LoadRequest,
   items: readonly string[],
-  maxFailuresInARow: number,
+  maxConsecutiveFailures: number,
   { signal, log }: TaskContext,
 ): Promise<Map<string, Error>> {
   const failures = new Map<string, Error>();
-  let failuresInARow = 0;
+  let consecutiveFailures = 0;
   let done = total - items.length;
-  let loggedAt = done;
+  let doneAtLastLog = done;
   for (const batch of chunks(items, batchSize)) {
     signal.throwIfAborted();
     const errors = await load(batch);
@@ -63,15 +68,15 @@ async function loadOnce(
       if (!toJobError(error).retryable) throw error;
       failures.set(item, error);
     }
-    failuresInARow = errors.size === batch.length ? failuresInARow + errors.size : 0;
+    consecutiveFailures = errors.size === batch.length ? consecutiveFailures + errors.size : 0;
     const [error] = errors.values();
-    if (error && failuresInARow >= maxFailuresInARow) throw error;
+    if (error && consecutiveFailures >= maxConsecutiveFailures) throw error;
     done += batch.length - errors.size;
-    if (done - loggedAt >= total / PROGRESS_LINES && done < total) {
+    if (done - doneAtLastLog >= total / PROGRESS_LINES && done < total) {
       log(
         `${done} of ${total} ${noun} (${Math.floor((100 * done) / total)}%), now at ${batch.at(-1)}.`,
       );
-      loggedAt = done;
+      doneAtLastLog = done;
     }
   }
   return failures;

@@ -4,7 +4,8 @@ import type { MarketSource } from "../sources/source.ts";
 
 const KRX_PUBLISHING_HOUR = 8;
 /**
- * Quotes stop this long before the after-market opens, in case our clock is behind the exchange's.
+ * Fetching quotes stops this long before the after-market opens, in case our clock is behind the
+ * exchange's.
  */
 const CLOCK_MARGIN_MS = 30_000;
 
@@ -24,7 +25,7 @@ export class Availability {
 
   /** The last trading day for which some source has final bars. */
   get lastFinalDay(): Day {
-    // KIS is never later than KRX.
+    // KIS always has a day's final bars at least as early as KRX.
     const day = this.source?.lastFinalDay(Date.now()) ?? lastPublishedDay(this.calendar);
     return this.calendar.isOpen(day) ? day : this.calendar.previousOpenDay(day);
   }
@@ -33,12 +34,12 @@ export class Availability {
     return date <= this.lastFinalDay;
   }
 
-  isOnKrx(date: Day): boolean {
+  isPublishedByKrx(date: Day): boolean {
     return this.hasKrx && date <= lastPublishedDay(this.calendar);
   }
 
   /** Until this time, KIS's quotes show the prices of the day's regular session. */
-  quotesEnd(date: Day): number {
+  regularQuotesEnd(date: Day): number {
     return this.calendar.afterMarketStart(date) - CLOCK_MARGIN_MS;
   }
 
@@ -47,6 +48,10 @@ export class Availability {
    * done.
    */
   isAfterMarket(date: Day): boolean {
-    return this.source?.name === "KIS" && Date.now() >= this.quotesEnd(date) && !this.isFinal(date);
+    return (
+      this.source?.name === "KIS" &&
+      Date.now() >= this.regularQuotesEnd(date) &&
+      !this.isFinal(date)
+    );
   }
 }

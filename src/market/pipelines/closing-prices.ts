@@ -8,8 +8,8 @@ import { IndexFetch } from "./index-fetch.ts";
 export const CLOSING_PRICES = "closing_prices";
 
 /**
- * KIS shows the day's close for only 20 minutes: from the end of the auction until the after-market
- * opens.
+ * The pipeline that stores the day's closes as provisional bars. KIS shows them for only 20
+ * minutes: from the end of the closing auction until the after-market opens.
  */
 export function closingPrices(dependencies: IngestionDependencies): PipelineDefinition {
   const { store, calendar, availability } = dependencies;
@@ -20,13 +20,15 @@ export function closingPrices(dependencies: IngestionDependencies): PipelineDefi
     schedules: [
       {
         name: "daily",
-        // 16:40 is for the day of the college entrance exam.
+        // 16:40 is for the day of the college entrance exam (수능), when the market closes late.
         timing: { cron: "40 15,16 * * *" },
-        dateAt: (due) => {
-          const day = seoulDay(due);
-          const end = availability.quotesEnd(day);
+        dateAt: (scheduledAt) => {
+          const day = seoulDay(scheduledAt);
+          const end = availability.regularQuotesEnd(day);
           const applies =
-            calendar.isOpen(day) && due === calendar.closeSettledAt(day) && Number.isFinite(end);
+            calendar.isOpen(day) &&
+            scheduledAt === calendar.closeSettledAt(day) &&
+            Number.isFinite(end);
           return applies && Date.now() < end ? day : undefined;
         },
       },
@@ -44,7 +46,7 @@ export function closingPrices(dependencies: IngestionDependencies): PipelineDefi
             throw new JobFailure(
               "NOT_YET",
               `The closing auction of ${date} is not over yet.`,
-              false,
+              /* retryable */ false,
             );
           }
           if (availability.isFinal(date)) {

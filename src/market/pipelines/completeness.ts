@@ -1,8 +1,8 @@
-// Completeness is the share of a day's listed stocks that have a bar.
+// Completeness is the fraction of a day's listed stocks that have a bar.
 import type { Day } from "../../platform/dates.ts";
 
-/** The share of the listed stocks that must have a bar for a run to succeed. */
-const REQUIRED_SHARE = 0.95;
+/** The fraction of the listed stocks that must have a bar for a run to succeed. */
+const REQUIRED_FRACTION = 0.95;
 const MAX_NAMED_CODES = 30;
 
 /** How many of the stocks listed on a day have a bar. */
@@ -15,21 +15,21 @@ export interface Completeness {
 
 type Counts = Pick<Completeness, "listed" | "missing">;
 
-export function shareOf({ listed, missing }: Counts): number {
+export function fractionWithBar({ listed, missing }: Counts): number {
   return listed === 0 ? 0 : (listed - missing.length) / listed;
 }
 
 export function isComplete(counts: Counts): boolean {
-  return shareOf(counts) >= REQUIRED_SHARE;
+  return fractionWithBar(counts) >= REQUIRED_FRACTION;
 }
 
-export function describeCompleteness(result: Completeness, final: boolean): string {
+export function describeCompleteness(result: Completeness, { final }: { final: boolean }): string {
   const { date, listed, missing } = result;
   const more =
     missing.length > MAX_NAMED_CODES ? ` and ${missing.length - MAX_NAMED_CODES} more` : "";
-  const named =
+  const missingText =
     missing.length > 0 ? ` Missing: ${missing.slice(0, MAX_NAMED_CODES).join(", ")}${more}.` : "";
-  // Rounded down, so that a failing share never shows as 95.0%.
-  const percent = (Math.floor(shareOf(result) * 1000) / 10).toFixed(1);
-  return `${listed - missing.length} of the ${listed} stocks listed on ${date} have a ${final ? "final " : ""}bar (${percent}%).${named}`;
+  // Rounded down, so that a failing result never shows as 95.0%.
+  const percent = (Math.floor(fractionWithBar(result) * 1000) / 10).toFixed(1);
+  return `${listed - missing.length} of the ${listed} stocks listed on ${date} have a ${final ? "final " : ""}bar (${percent}%).${missingText}`;
 }

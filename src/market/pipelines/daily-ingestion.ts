@@ -80,12 +80,16 @@ export function dailyIngestion(
           const { date, isRetry, log } = context;
           for (const step of isRetry ? [fetch, validate, load] : []) await step(context);
           const final = availability.isFinal(date);
-          const result = await store.days.check(date, await store.listings.stocksOn(date), final);
+          const result = await store.days.checkCompleteness(
+            date,
+            await store.listings.stocksOn(date),
+            { final },
+          );
           // During the after-market no source has more, so a retry could not help.
           if (!isComplete(result) && !availability.isAfterMarket(date)) {
-            throw new JobFailure("INCOMPLETE", describeCompleteness(result, final));
+            throw new JobFailure("INCOMPLETE", describeCompleteness(result, { final }));
           }
-          log(describeCompleteness(result, final), result.missing.length > 0 ? "WARN" : "INFO");
+          log(describeCompleteness(result, { final }), result.missing.length > 0 ? "WARN" : "INFO");
         },
       },
       refresh_aggregates: {
@@ -120,6 +124,7 @@ export function dailyIngestion(
           const authorities = (await store.listings.stocksOn(date)).map(
             ({ authority }) => authority,
           );
+          // A bar's authority is how far it is trusted: 0 if provisional, and null without a bar.
           const final = authorities.filter((authority) => authority).length;
           const provisional = authorities.filter((authority) => authority === 0).length;
           const differences = await store.reports.differences(date).count();
@@ -150,10 +155,10 @@ function schedulesOf({
     name: "morning",
     timing: { cron: "10 8 * * *" },
     catchUp: true,
-    dateAt: (due) => {
+    dateAt: (scheduledAt) => {
       // Someone who only imports files should not get a failure every morning.
       if (source?.name === "SIMULATED" && store.hadRealStocks) return undefined;
-      const today = seoulDay(due);
+      const today = seoulDay(scheduledAt);
       // KIS has Friday on Saturday morning. KRX has it only on Monday.
       const applies = calendar.isOpen(today) || (hasKis && calendar.isOpen(addDays(today, -1)));
       return applies ? calendar.previousOpenDay(today) : undefined;
@@ -163,9 +168,9 @@ function schedulesOf({
     name: "evening",
     timing: { cron: "0 18 * * *" },
     catchUp: true,
-    dateAt: (due): Day | undefined => {
-      const day = seoulDay(due);
-      // A missed evening whose day is final by now is left to the morning's run.
+    dateAt: (scheduledAt): Day | undefined => {
+      const day = seoulDay(scheduledAt);
+      // If a missed evening's day already has final bars, the morning's run stores them.
       return calendar.isOpen(day) && !availability.isFinal(day) ? day : undefined;
     },
   };

@@ -18,11 +18,12 @@ const CHART_CALL_DAYS = 130;
 const KEYS_NEEDED = "Set KRX_API_KEY, or KIS_APP_KEY and KIS_APP_SECRET, or import price files.";
 
 /**
- * One attempt at getting a day's bars into `fetched_bars`. It asks only for what is not there yet.
+ * One attempt to fetch a day's bars into the staging table `fetched_bars`. It asks only for what is
+ * not there yet. `source` is KIS or the simulated market; KRX is separate from it.
  */
 export class DayFetch {
   readonly #failures: SourceFailures;
-  readonly #final: boolean;
+  readonly #isFinalDay: boolean;
   readonly #date: Day;
   readonly #startedAt = Date.now();
 
@@ -31,7 +32,7 @@ export class DayFetch {
     private readonly context: TaskContext,
   ) {
     this.#date = context.date;
-    this.#final = dependencies.availability.isFinal(context.date);
+    this.#isFinalDay = dependencies.availability.isFinal(context.date);
     this.#failures = new SourceFailures(context);
   }
 
@@ -43,41 +44,42 @@ export class DayFetch {
       throw new JobFailure(
         "KEYS_NEEDED",
         `The stored stocks are real, and their bars need keys. ${KEYS_NEEDED}`,
-        false,
+        /* retryable */ false,
       );
     }
     await store.days.record(date);
 
-    if (availability.isOnKrx(date)) {
-      await this.#fromKrx();
-      await this.#fromSource();
+    if (availability.isPublishedByKrx(date)) {
+      await this.#fetchFromKrx();
+      await this.#fetchFromSource();
     } else {
-      await this.#fromSource();
-      if (!isComplete(await this.#progress())) await this.#fromKrx();
+      await this.#fetchFromSource();
+      if (!isComplete(await this.#findMissing())) await this.#fetchFromKrx();
     }
-    await this.#conclude();
+    await this.#reportOutcome();
   }
 
   /** Takes the closing prices from KIS's quotes, and asks no other source. */
   async takeCloses(): Promise<void> {
     await this.dependencies.store.days.record(this.#date);
-    await this.#fromSource();
-    await this.#conclude();
+    await this.#fetchFromSource();
+    await this.#reportOutcome();
   }
 
-  async #conclude(): Promise<void> {
+  /** Logs how many stocks have a row, and throws if the attempt must count as failed. */
+  async #reportOutcome(): Promise<void> {
     const { availability, source } = this.dependencies;
     const date = this.#date;
-    const progress = await this.#progress();
-    const { listed, missing } = progress;
+    const counts = await this.#findMissing();
+    const { listed, missing } = counts;
     const found = listed - missing.length;
     this.context.log(
-      `${found} of ${listed} listed stocks have a ${this.#final ? "final" : "provisional"} row.`,
+      `${found} of ${listed} listed stocks have a ${this.#isFinalDay ? "final" : "provisional"} row.`,
     );
 
     // With KRX alone, a failed call means that a whole market is missing, even if few of its stocks
     // are known.
-    if (isComplete(progress) && (source || this.#failures.count === 0)) return;
+    if (isComplete(counts) && (source || this.#failures.count === 0)) return;
     if (availability.isAfterMarket(date)) {
       this.context.log(
         `KIS now shows after-market prices, which are not closes. The rest of ${date} is stored by the next morning's run.`,
@@ -93,24 +95,26 @@ export class DayFetch {
       throw new JobFailure(
         "KEYS_NEEDED",
         `The simulated market has no bars for ${date}. ${KEYS_NEEDED}`,
-        false,
+        /* retryable */ false,
       );
     }
     throw new JobFailure("NOT_YET", `No source has ${date} yet.`);
   }
 
   /**
-   * Which listed stocks have no good row yet. A provisional bar counts only if it was taken after
+   * Which listed stocks have no valid row yet. A provisional bar counts only if it was taken after
    * the close.
    */
-  async #progress(): Promise<{ listed: number; missing: string[] }> {
+  async #findMissing(): Promise<{ listed: number; missing: string[] }> {
     const { store } = this.dependencies;
     // A row that is invalid must not count, or the other source would not be asked for it.
     await store.staging.validate(this.#date);
     const done = new Set([
-      ...(await store.staging.codes(this.#date, true)),
-      ...(this.#final ? [] : await store.days.closesTaken(this.#date)),
-      ...(this.#final || this.#isAfterClose() ? [] : await store.staging.codes(this.#date, false)),
+      ...(await store.staging.codes(this.#date, { final: true })),
+      ...(this.#isFinalDay ? [] : await store.days.closesTaken(this.#date)),
+      ...(this.#isFinalDay || this.#isAfterClose()
+        ? []
+        : await store.staging.codes(this.#date, { final: false })),
     ]);
     const listed = await store.listings.stocksOn(this.#date);
     const missing = listed.filter(
@@ -123,7 +127,7 @@ export class DayFetch {
     return this.#startedAt >= this.dependencies.calendar.closeSettledAt(this.#date);
   }
 
-  async #fromKrx(): Promise<void> {
+  async #fetchFromKrx(): Promise<void> {
     const { krx, store } = this.dependencies;
     if (!krx) return;
     const { isRetry } = this.context;
@@ -135,17 +139,19 @@ export class DayFetch {
       await store.staging.load(date);
       const lacking = marketsLackingKrxBars(await store.listings.stocksOn(date));
       // The first attempt may have failed before any KONEX stock was known.
-      markets = (await store.listings.official(date)).KONEX
+      markets = (await store.listings.officialCodes(date)).KONEX
         ? lacking
         : unique([...lacking, "KONEX"]);
     }
     const fetch = new KrxFetch(krx, store, this.context);
     await Promise.all(
-      markets.map((market) => fetch.market(date, market, !isRetry).catch(this.#failures.add)),
+      markets.map((market) =>
+        fetch.fetchMarket(date, market, { refreshListing: !isRetry }).catch(this.#failures.add),
+      ),
     );
   }
 
-  async #fromSource(): Promise<void> {
+  async #fetchFromSource(): Promise<void> {
     const { source, store, stockList, availability, calendar } = this.dependencies;
     if (!source) return;
     const date = this.#date;
@@ -156,25 +162,26 @@ export class DayFetch {
       return;
     }
     const listFailure = await stockList.whenCurrent();
-    const { listed, missing } = await this.#progress();
+    const { listed, missing } = await this.#findMissing();
     if (listFailure && listed === 0) return this.#failures.add(listFailure);
     if (missing.length === 0) return;
-    if (this.#final) return this.#fromCharts(source, missing);
+    if (this.#isFinalDay) return this.#fetchFromCharts(source, missing);
     if (source.name === "KIS" && calendar.tradingDayAt(Date.now()) === date) {
-      await this.#fromQuotes(source, missing);
+      await this.#fetchFromQuotes(source, missing);
     }
   }
 
-  async #fromCharts(source: MarketSource, codes: readonly string[]): Promise<void> {
+  async #fetchFromCharts(source: MarketSource, codes: readonly string[]): Promise<void> {
     const { store, availability, calendar } = this.dependencies;
     const from = this.#date;
     const to = earliestDay(addDays(from, CHART_CALL_DAYS), availability.lastFinalDay);
-    const wants = (date: Day): boolean => date <= this.context.lastDate && calendar.isOpen(date);
-    const requests = codes.map((code) => ({ code, from, to, wants }));
+    const shouldStore = (date: Day): boolean =>
+      date <= this.context.lastDate && calendar.isOpen(date);
+    const requests = codes.map((code) => ({ code, from, to, shouldStore }));
     this.#failures.addAll(await new SourceFetch(source, store, this.context).charts(requests));
   }
 
-  async #fromQuotes(source: MarketSource, codes: readonly string[]): Promise<void> {
+  async #fetchFromQuotes(source: MarketSource, codes: readonly string[]): Promise<void> {
     const { store, availability } = this.dependencies;
     const date = this.#date;
     // Rows that an earlier attempt fetched during the session must not be mistaken for closes.
@@ -182,10 +189,10 @@ export class DayFetch {
       await store.staging.dropIntraday(date, await store.days.closesTaken(date));
     }
     const fetch = new SourceFetch(source, store, this.context);
-    const failures = await fetch.quotes(date, codes, availability.quotesEnd(date));
+    const failures = await fetch.quotes(date, codes, availability.regularQuotesEnd(date));
     if (this.#isAfterClose()) {
       await store.staging.validate(date);
-      await store.days.recordCloses(date, await store.staging.codes(date, false));
+      await store.days.recordCloses(date, await store.staging.codes(date, { final: false }));
     }
     this.#failures.addAll(failures);
   }

@@ -25,11 +25,11 @@ const RECENT_CALENDAR_DAYS = 30;
 
 /**
  * Stores the indices' bars for a run's day, and for earlier ingested days that lack them. A source's
- * failure is only logged, because the stocks' run must go on and the next run tries again.
+ * failure is only logged, because the stocks' run must continue and the next run tries again.
  */
 export class IndexFetch {
   readonly #failures: SourceFailures;
-  #changed = 0;
+  #changedBars = 0;
 
   constructor(
     private readonly dependencies: IngestionDependencies,
@@ -44,14 +44,14 @@ export class IndexFetch {
     if (source?.name === "SIMULATED") return log("Simulated indices are calculated, not stored.");
     const days = await this.#finalDays();
     if (krx) {
-      for (const service of INDEX_SERVICES) await this.#fromKrx(krx, service, days);
+      for (const service of INDEX_SERVICES) await this.#fillFromKrx(krx, service, days);
     }
     if (source) {
-      for (const code of INDEX_CODES) await this.#fromKis(source, code, days);
+      for (const code of INDEX_CODES) await this.#fillFromKis(source, code, days);
     }
     if (!availability.isFinal(date)) await this.takeCloses();
 
-    log(`${this.#changed} bars of indices are new or changed.`);
+    log(`${this.#changedBars} bars of indices are new or changed.`);
     for (const code of INDEX_CODES) {
       const [newest, ...older] = await this.#daysLacking(code, days, AUTHORITY.final);
       if (!newest) continue;
@@ -102,7 +102,7 @@ export class IndexFetch {
     });
   }
 
-  async #fromKrx(krx: KrxClient, service: IndexService, days: readonly Day[]): Promise<void> {
+  async #fillFromKrx(krx: KrxClient, service: IndexService, days: readonly Day[]): Promise<void> {
     let failedDays = 0;
     for (const day of await this.#daysToAskKrx(service, days)) {
       try {
@@ -129,7 +129,7 @@ export class IndexFetch {
       if (!source) lacking.push(...(await this.#daysLacking(code, days, AUTHORITY.final)));
     }
     return unique([this.context.date, ...lacking.sort().reverse()])
-      .filter((day) => day >= FIRST_DAY_ON_KRX && availability.isOnKrx(day))
+      .filter((day) => day >= FIRST_DAY_ON_KRX && availability.isPublishedByKrx(day))
       .slice(0, MAX_REPAIRED_KRX_DAYS);
   }
 
@@ -143,7 +143,7 @@ export class IndexFetch {
       const bar = readIndexBar(rows, code, day);
       const problem = bar && indexBarProblem(code, bar, calendar);
       if (bar && !problem) {
-        this.#changed += await storeIndexBars(db, code, [bar]);
+        this.#changedBars += await storeIndexBars(db, code, [bar]);
       } else {
         const reason = problem ? `: ${problem.reason}` : "";
         this.context.log(`KRX sent no valid bar of ${code} for ${day}${reason}.`, "WARN");
@@ -151,18 +151,18 @@ export class IndexFetch {
     }
   }
 
-  async #fromKis(source: MarketSource, code: IndexCode, days: readonly Day[]): Promise<void> {
+  async #fillFromKis(source: MarketSource, code: IndexCode, days: readonly Day[]): Promise<void> {
     const { date, lastDate } = this.context;
     const lacking = await this.#daysLacking(code, days, AUTHORITY.final);
-    // In a backfill, the same call also brings the following days.
-    const ahead = earliestDay(
+    // In a backfill, the same call also returns the following days.
+    const backfillEnd = earliestDay(
       addDays(date, DAYS_PER_CALL),
       lastDate,
       this.dependencies.availability.lastFinalDay,
     );
     const ranges = lacking
       .reverse()
-      .map((day) => ({ from: day, to: date < lastDate ? ahead : day }));
+      .map((day) => ({ from: day, to: date < lastDate ? backfillEnd : day }));
     await this.#fetchFromKis(source, code, mergeNearby(ranges).reverse());
   }
 
@@ -176,7 +176,7 @@ export class IndexFetch {
     try {
       for (const range of ranges) {
         const { changed, invalid } = await fetcher.fetch(code, range, "bulk", this.context.signal);
-        this.#changed += changed;
+        this.#changedBars += changed;
         if (invalid.length > 0) {
           this.context.log(`KIS sent an invalid bar of ${code} for ${invalid[0]}.`, "WARN");
         }

@@ -55,12 +55,18 @@ export class IngestionDays {
   }
 
   /**
-   * Counts and records which of the day's listed stocks have a bar: a final one, if `final` is
-   * asked for.
+   * Counts and records which of the day's listed stocks have a bar: with `final`, only a
+   * final bar counts.
    */
-  async check(date: Day, listed: readonly StockOnDay[], final: boolean): Promise<Completeness> {
-    const least = final ? AUTHORITY.final : AUTHORITY.provisional;
-    const missing = listed.filter((stock) => lacksBar(stock, least)).map(({ code }) => code);
+  async checkCompleteness(
+    date: Day,
+    listed: readonly StockOnDay[],
+    { final }: { final: boolean },
+  ): Promise<Completeness> {
+    const leastAuthority = final ? AUTHORITY.final : AUTHORITY.provisional;
+    const missing = listed
+      .filter((stock) => lacksBar(stock, leastAuthority))
+      .map(({ code }) => code);
     const result = { listed: listed.length, missing, checkedAt: new Date() };
     await this.db
       .insert(ingestionDays)

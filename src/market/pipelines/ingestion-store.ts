@@ -8,7 +8,7 @@ import { Listings } from "./listings.ts";
 import { ProvisionalBars } from "./provisional-bars.ts";
 import { Staging } from "./staging.ts";
 
-/** Gathers the daily ingestion's tables, for either the real or the simulated market. */
+/** Gives access to the daily ingestion's tables, for either the real or the simulated market. */
 export class IngestionStore {
   readonly days: IngestionDays;
   readonly listings: Listings;

@@ -9,7 +9,7 @@ import { MARKETS, type MarketName, STOCK_CODE } from "../types.ts";
 import type { IngestionStore } from "./ingestion-store.ts";
 import { lacksBar, type StockOnDay } from "./listings.ts";
 
-type Trades = Awaited<ReturnType<KrxClient["trades"]>>;
+type DailyRows = Awaited<ReturnType<KrxClient["trades"]>>;
 
 export const FIRST_DAY_ON_KRX = "2010-01-04";
 
@@ -25,11 +25,11 @@ export function marketsLackingKrxBars(stocks: readonly StockOnDay[]): MarketName
   });
 }
 
-/** Gets a market's day from KRX into `fetched_bars`. */
+/** Fetches one day's bars of a market from KRX into the staging table `fetched_bars`. */
 export class KrxFetch {
   /** Services that this key is not approved for. Each is asked only once. */
   readonly #unapproved = new Set<string>();
-  /** For `marketInSequence`: the codes of each market's last listing, sorted and joined. */
+  /** For `fetchMarketInSequence`: the codes of each market's last listing, sorted and joined. */
   readonly #listedCodes = new Map<MarketName, string>();
 
   constructor(
@@ -38,22 +38,26 @@ export class KrxFetch {
     private readonly context: Pick<TaskContext, "signal" | "log">,
   ) {}
 
-  /** Also records the day's listing, unless it is known and `refresh` is false. */
-  async market(date: Day, market: MarketName, refresh: boolean): Promise<void> {
-    const rows = await this.#trades(date, market);
+  /** Also records the day's listing, unless it is known and `refreshListing` is false. */
+  async fetchMarket(
+    date: Day,
+    market: MarketName,
+    { refreshListing }: { refreshListing: boolean },
+  ): Promise<void> {
+    const rows = await this.#fetchTrades(date, market);
     if (rows.length === 0) return;
-    if (refresh || !(await this.store.listings.official(date))[market]) {
+    if (refreshListing || !(await this.store.listings.officialCodes(date))[market]) {
       await this.#recordListing(date, market, rows);
     }
     await this.#stage(date, market, rows);
   }
 
   /**
-   * Like `market`, for many days in a row. To save calls, it asks for the listing only when the
+   * Like `fetchMarket`, for consecutive days. To save calls, it asks for the listing only when the
    * stocks differ from those of the last listing.
    */
-  async marketInSequence(date: Day, market: MarketName): Promise<void> {
-    const rows = await this.#trades(date, market);
+  async fetchMarketInSequence(date: Day, market: MarketName): Promise<void> {
+    const rows = await this.#fetchTrades(date, market);
     if (rows.length === 0) return;
     const codes = rows
       .map(({ code }) => code)
@@ -75,8 +79,8 @@ export class KrxFetch {
   }
 
   /** Fetches a market's day, but stages only these stocks' bars. */
-  async stocks(date: Day, market: MarketName, codes: ReadonlySet<string>): Promise<void> {
-    const rows = await this.#trades(date, market);
+  async fetchStocks(date: Day, market: MarketName, codes: ReadonlySet<string>): Promise<void> {
+    const rows = await this.#fetchTrades(date, market);
     await this.#stage(
       date,
       market,
@@ -85,7 +89,7 @@ export class KrxFetch {
   }
 
   /** Without a listing from KRX, it records the names in the trades. */
-  async #recordListing(date: Day, market: MarketName, rows: Trades): Promise<StockFacts[]> {
+  async #recordListing(date: Day, market: MarketName, rows: DailyRows): Promise<StockFacts[]> {
     const listing = await this.#ifApproved(`${market} listing`, () =>
       this.krx.listing(market, date, this.context.signal),
     );
@@ -97,42 +101,46 @@ export class KrxFetch {
     return listing;
   }
 
-  #recordNames(date: Day, market: MarketName, rows: Trades): Promise<void> {
+  #recordNames(date: Day, market: MarketName, rows: DailyRows): Promise<void> {
     const names = rows.map(({ code, name }) => ({ code: code ?? "", asOf: date, name, market }));
     return this.store.listings.recordNames(names.filter(({ code }) => STOCK_CODE.test(code)));
   }
 
-  async #trades(date: Day, market: MarketName): ReturnType<KrxClient["trades"]> {
+  async #fetchTrades(date: Day, market: MarketName): ReturnType<KrxClient["trades"]> {
     if (date < FIRST_DAY_ON_KRX) {
-      throw new JobFailure("NO_DATA", `KRX has no days before ${FIRST_DAY_ON_KRX}.`, false);
+      throw new JobFailure(
+        "NO_DATA",
+        `KRX has no days before ${FIRST_DAY_ON_KRX}.`,
+        /* retryable */ false,
+      );
     }
-    const ask = (): ReturnType<KrxClient["trades"]> =>
+    const request = (): ReturnType<KrxClient["trades"]> =>
       this.krx.trades(market, date, this.context.signal);
     // KONEX is under 4% of the stocks, began only in 2013, and needs an approval of its own.
-    const optional = market === "KONEX";
-    const rows = await (optional ? this.#ifApproved("KONEX trades", ask) : ask());
+    const isOptionalMarket = market === "KONEX";
+    const rows = await (isOptionalMarket ? this.#ifApproved("KONEX trades", request) : request());
     // Before a day is ready, KRX may send a row for each stock with only dashes or zeros in it.
-    if (rows.some(({ close, volume }) => close && (volume || optional))) return rows;
-    if (optional) return [];
+    if (rows.some(({ close, volume }) => close && (volume || isOptionalMarket))) return rows;
+    if (isOptionalMarket) return [];
     throw new JobFailure(
       "NOT_YET",
       `KRX has not published ${market} for ${date} yet. It does so at 08:00 on the next business day.`,
     );
   }
 
-  async #stage(date: Day, market: MarketName, rows: Trades): Promise<void> {
+  async #stage(date: Day, market: MarketName, rows: DailyRows): Promise<void> {
     await this.store.staging.add(
       "KRX",
-      true,
       rows.map(({ name: _, ...bar }) => ({ date, bar })),
+      { final: true },
     );
     this.context.log(`KRX gave ${rows.length} rows for ${market} on ${date}.`);
   }
 
-  async #ifApproved<Row>(service: string, ask: () => Promise<Row[]>): Promise<Row[]> {
+  async #ifApproved<Row>(service: string, request: () => Promise<Row[]>): Promise<Row[]> {
     if (this.#unapproved.has(service)) return [];
     try {
-      return await ask();
+      return await request();
     } catch (error) {
       if (!(error instanceof PublicError && error.details.service)) throw error;
       this.#unapproved.add(service);

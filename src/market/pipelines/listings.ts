@@ -30,7 +30,7 @@ export class Listings {
   ) {}
 
   /** The codes in the exchange's own lists of a day, for the markets where it gave one. */
-  async official(date: Day): Promise<Partial<Record<MarketName, string[]>>> {
+  async officialCodes(date: Day): Promise<Partial<Record<MarketName, string[]>>> {
     const [row] = await this.db
       .select({ listings: ingestionDays.listings })
       .from(ingestionDays)
@@ -58,7 +58,7 @@ export class Listings {
   }
 
   /**
-   * The shares listed on a day: by the exchange's own list where there is one, and otherwise by the
+   * The stocks listed on a day: by the exchange's own list where there is one, and otherwise by the
    * known listing and delisting days. ETFs and ETNs are not counted.
    */
   async stocksOn(date: Day): Promise<StockOnDay[]> {

@@ -13,19 +13,23 @@ export interface MergeCounts {
   readonly differences: number;
 }
 
-/** Merges one source's valid bars into the stored ones, and records what a final bar changes. */
+/**
+ * Merges one source's staged (fetched and validated) bars into the stored ones, and records the
+ * values that a final bar changes.
+ */
 export async function mergeStaged(
   tx: Transaction,
   bars: BarRow[],
   source: Source,
   final: boolean,
 ): Promise<MergeCounts> {
+  // A bar's authority is how far it is trusted.
   const finalAuthority = source === "KRX" ? AUTHORITY.krx : AUTHORITY.final;
   const authority = final ? finalAuthority : AUTHORITY.provisional;
   const intake = await BarIntake.open(tx.$client);
   await intake.add(bars);
   if (source === "KIS" && final) await keepSameDayShareCounts(tx.$client, LAST_DAY);
-  const noted = await tx.$client.query(
+  const differences = await tx.$client.query(
     `insert into bar_differences (date, code, field, before, after, before_source, after_source)
      select new.date, new.code, field, before, after, old.source, $1
      from incoming_bars new
@@ -47,5 +51,5 @@ export async function mergeStaged(
     authority,
     provisionalFrom: LAST_DAY,
   });
-  return { changed, differences: noted.rowCount ?? 0 };
+  return { changed, differences: differences.rowCount ?? 0 };
 }

@@ -53,10 +53,10 @@ export class MarketPipelines {
     };
     const pipelines: Pipeline[] = [
       { ...tradingDaysOnly, ...dailyIngestion(this.ingestion, history) },
-      { ...tradingDaysOnly, ...indicators(dependencies) },
-      { ...common, ...referenceData(dependencies) },
+      { ...tradingDaysOnly, ...indicatorPipeline(dependencies) },
+      { ...common, ...referenceDataPipeline(dependencies) },
     ];
-    // It has only 20 minutes, so it must not wait in a queue behind a backfill.
+    // KIS shows the closes for only 20 minutes, so this must not wait behind a backfill.
     if (hasKis) {
       pipelines.push({
         ...tradingDaysOnly,
@@ -83,7 +83,11 @@ export class MarketPipelines {
   }
 }
 
-function indicators({ history, screener, alerts }: PipelineDependencies): PipelineDefinition {
+function indicatorPipeline({
+  history,
+  screener,
+  alerts,
+}: PipelineDependencies): PipelineDefinition {
   return {
     name: INDICATOR_CALCULATION,
     description: "Brings indicators, the screener and the market overview up to date.",
@@ -118,7 +122,7 @@ function indicators({ history, screener, alerts }: PipelineDependencies): Pipeli
   };
 }
 
-function referenceData({
+function referenceDataPipeline({
   stockList,
   source,
   calendarOverrides,
@@ -139,7 +143,7 @@ function referenceData({
         description:
           "Asks which of the coming days are open. An operator's override is never changed.",
         run: async ({ date, log }) => {
-          const changed = await calendarOverrides.learn(await source.openDays(date));
+          const changed = await calendarOverrides.updateFromSource(await source.openDays(date));
           for (const day of changed) await history.markStaleFrom(day);
           log(
             changed.length > 0

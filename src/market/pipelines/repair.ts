@@ -41,34 +41,39 @@ export class Repair {
   async run(): Promise<void> {
     const { store, stockList, availability, krx, source } = this.dependencies;
     const { date, log } = this.context;
-    const window = this.#recentDays();
-    if (date < (window.at(-1) as Day)) {
+    const recentDays = this.#recentDays();
+    if (date < (recentDays.at(-1) as Day)) {
       log("Only a run for a recent day repairs other days.");
       return;
     }
     await store.days.record(date);
     if (source) await stockList.whenCurrent();
 
-    // Days before the first run are left to a backfill.
+    // Days before the first run are not repaired. A backfill must fetch them.
     const firstDay = await store.days.first();
-    const recent = window.filter((day) => day >= firstDay);
+    const recent = recentDays.filter((day) => day >= firstDay);
     const otherDays = recent.filter((day) => day !== date);
-    for (const day of otherDays) await this.#load(day);
+    for (const day of otherDays) await this.#storeStagedRows(day);
     if (krx) {
-      await this.#fromKrx(
+      await this.#repairFromKrx(
         krx,
-        otherDays.filter((day) => availability.isOnKrx(day)),
+        otherDays.filter((day) => availability.isPublishedByKrx(day)),
       );
     }
     if (source) {
-      await this.#fromCharts(source, recent);
+      await this.#repairFromCharts(source, recent);
     } else if (krx) {
-      await this.#provisionalFromKrx(krx);
+      await this.#replaceProvisionalFromKrx(krx);
     }
 
     for (const day of otherDays.filter((day) => this.#fetchedDays.has(day))) {
-      const result = await store.days.check(day, await store.listings.stocksOn(day), true);
-      log(describeCompleteness(result, true), result.missing.length > 0 ? "WARN" : "INFO");
+      const result = await store.days.checkCompleteness(day, await store.listings.stocksOn(day), {
+        final: true,
+      });
+      log(
+        describeCompleteness(result, { final: true }),
+        result.missing.length > 0 ? "WARN" : "INFO",
+      );
     }
     if (this.#fetchedDays.size === 0) log("No earlier day needs repair.");
   }
@@ -81,34 +86,34 @@ export class Repair {
     return days;
   }
 
-  async #fromKrx(krx: KrxClient, days: readonly Day[]): Promise<void> {
+  async #repairFromKrx(krx: KrxClient, days: readonly Day[]): Promise<void> {
     const { store } = this.dependencies;
     const fetch = new KrxFetch(krx, store, this.context);
-    await this.#eachKrxDay(days, async (day) => {
+    await this.#forEachKrxDay(days, async (day) => {
       const markets = marketsLackingKrxBars(await store.listings.stocksOn(day));
-      return markets.map((market) => fetch.market(day, market, false));
+      return markets.map((market) => fetch.fetchMarket(day, market, { refreshListing: false }));
     });
   }
 
-  async #provisionalFromKrx(krx: KrxClient): Promise<void> {
+  async #replaceProvisionalFromKrx(krx: KrxClient): Promise<void> {
     const { store, availability } = this.dependencies;
     const fetch = new KrxFetch(krx, store, this.context);
     const bars = await store.provisional.list(availability.lastFinalDay);
     const days = unique(bars.map(({ date }) => date)).filter(
       (day) => day !== this.context.date && !this.#fetchedDays.has(day),
     );
-    await this.#eachKrxDay(days, async (day) => {
+    await this.#forEachKrxDay(days, async (day) => {
       const ofDay = bars.filter(({ date }) => date === day);
       const codes = new Set(ofDay.map(({ code }) => code));
       const markets = MARKETS.filter((market) =>
         ofDay.some((bar) => (bar.market ?? market) === market),
       );
-      return markets.map((market) => fetch.stocks(day, market, codes));
+      return markets.map((market) => fetch.fetchStocks(day, market, codes));
     });
   }
 
   /** @param startCalls Starts the calls that a day needs. */
-  async #eachKrxDay(
+  async #forEachKrxDay(
     days: readonly Day[],
     startCalls: (day: Day) => Promise<Promise<void>[]>,
   ): Promise<void> {
@@ -123,12 +128,12 @@ export class Repair {
       this.#failures.addAll(errors);
       if (errors.some(({ code }) => code !== "NOT_YET")) failedDays++;
       this.#fetchedDays.add(day);
-      await this.#load(day);
+      await this.#storeStagedRows(day);
     }
   }
 
   /** One call for each stock covers all the days that it lacks. */
-  async #fromCharts(source: MarketSource, recent: readonly Day[]): Promise<void> {
+  async #repairFromCharts(source: MarketSource, recent: readonly Day[]): Promise<void> {
     const { store, availability } = this.dependencies;
     const to = availability.lastFinalDay;
     const lacking = new Map<string, Set<Day>>();
@@ -148,18 +153,18 @@ export class Repair {
     const listedToday = new Set((await store.listings.stocksOn(runDay)).map(({ code }) => code));
     const requests = [...lacking].flatMap(([code, days]): ChartRequest[] => {
       if (days.size === 1 && days.has(runDay) && listedToday.has(code)) return [];
-      return [{ code, from: [...days].sort()[0] as Day, to, wants: (day) => days.has(day) }];
+      return [{ code, from: [...days].sort()[0] as Day, to, shouldStore: (day) => days.has(day) }];
     });
     if (requests.length === 0) return;
     this.#failures.addAll(await new SourceFetch(source, store, this.context).charts(requests));
     const days = unique(requests.flatMap(({ code }) => [...(lacking.get(code) ?? [])]));
     for (const day of days.sort()) {
       this.#fetchedDays.add(day);
-      await this.#load(day);
+      await this.#storeStagedRows(day);
     }
   }
 
-  async #load(day: Day): Promise<void> {
+  async #storeStagedRows(day: Day): Promise<void> {
     const { store } = this.dependencies;
     this.context.signal.throwIfAborted();
     if (!(await store.staging.hasRows(day))) return;

@@ -15,15 +15,15 @@ const ROWS_PER_SAVE = 100;
 export interface ChartRequest extends BarRange {
   readonly code: string;
   /** Whether a day of the answer is to be stored. */
-  wants(date: Day): boolean;
+  shouldStore(date: Day): boolean;
 }
 
 /** A call returns its bars, with an error for each bar that failed. */
 type Call = () => Promise<(BarRow | Error)[]>;
 
 /**
- * Gets bars from KIS, or from the simulated market, into `fetched_bars`. Each method returns its
- * failures.
+ * Fetches bars from KIS, or from the simulated market, into the staging table `fetched_bars`. Each
+ * method returns its failures.
  */
 export class SourceFetch {
   constructor(
@@ -32,21 +32,21 @@ export class SourceFetch {
     private readonly context: Pick<TaskContext, "signal" | "log">,
   ) {}
 
-  /** Final bars. No request may reach past the source's last final day. */
+  /** Fetches final bars with the chart call. No request may go past the source's last final day. */
   charts(requests: readonly ChartRequest[]): Promise<unknown[]> {
     const calls = requests.map(
       (request): Call =>
         async () => {
           const bars = (await this.source.dailyBars(request.code, request, "bulk")) ?? [];
-          return bars.filter(({ date }) => request.wants(date));
+          return bars.filter(({ date }) => request.shouldStore(date));
         },
     );
-    return this.#run(calls, true, requests.length);
+    return this.#runCalls(calls, { final: true, stockCount: requests.length });
   }
 
   /**
-   * Provisional bars. While a day is running, a quote is its bar so far, and one call has thirty of
-   * them.
+   * Fetches provisional bars. During a trading day, a quote has the day's bar until now, and one
+   * call returns 30 quotes. Quotes that arrive at or after `until` are ignored.
    */
   async quotes(date: Day, codes: readonly string[], until: number): Promise<unknown[]> {
     const shareCounts = await this.#shareCounts();
@@ -64,7 +64,7 @@ export class SourceFetch {
           });
         },
     );
-    return this.#run(calls, false, codes.length);
+    return this.#runCalls(calls, { final: false, stockCount: codes.length });
   }
 
   /** The 30-stock call has no share counts, so they come from the stock list. */
@@ -82,20 +82,23 @@ export class SourceFetch {
     }
   }
 
-  async #run(calls: readonly Call[], final: boolean, stockCount: number): Promise<unknown[]> {
+  async #runCalls(
+    calls: readonly Call[],
+    { final, stockCount }: { final: boolean; stockCount: number },
+  ): Promise<unknown[]> {
     const { signal, log } = this.context;
     const failures: unknown[] = [];
-    const waiting = calls.values();
+    const remainingCalls = calls.values();
     let unsaved: BarRow[] = [];
     let received = 0;
     const save = (): Promise<void> => {
       const rows = unsaved.map((bar) => ({ date: bar.date, bar }));
       received += rows.length;
       unsaved = [];
-      return this.store.staging.add(this.source.name, final, rows);
+      return this.store.staging.add(this.source.name, rows, { final });
     };
-    const work = async (): Promise<void> => {
-      for (const call of waiting) {
+    const runWorker = async (): Promise<void> => {
+      for (const call of remainingCalls) {
         signal.throwIfAborted();
         for (const result of await call().catch((error: Error) => [error])) {
           if (result instanceof Error) {
@@ -109,7 +112,7 @@ export class SourceFetch {
         if (isKisFailure(failures.at(-1), "bad-keys")) return;
       }
     };
-    await Promise.all(Array.from({ length: CALLS_IN_FLIGHT }, work)).finally(save);
+    await Promise.all(Array.from({ length: CALLS_IN_FLIGHT }, runWorker)).finally(save);
     const failed = failures.length > 0 ? `; it failed for ${failures.length}` : "";
     log(`${this.source.name} gave ${received} rows for ${stockCount} stocks${failed}.`);
     return failures;

@@ -23,8 +23,8 @@ export class Staging {
 
   async add(
     source: Source,
-    final: boolean,
     rows: readonly { date: Day; bar: Candidate }[],
+    { final }: { final: boolean },
   ): Promise<void> {
     await this.db.$client.query(
       `insert into fetched_bars (date, code, source, final, bar)
@@ -35,7 +35,7 @@ export class Staging {
   }
 
   /** The codes that have a staged row: a final one if `final` is true, else a provisional one. */
-  async codes(date: Day, final: boolean): Promise<string[]> {
+  async codes(date: Day, { final }: { final: boolean }): Promise<string[]> {
     const rows = await this.db
       .select({ code: fetchedBars.code })
       .from(fetchedBars)
@@ -47,7 +47,7 @@ export class Staging {
     return (await this.db.$count(fetchedBars, this.#isStaged(date))) > 0;
   }
 
-  /** Deletes the staged provisional rows that are not closes. */
+  /** Deletes the staged provisional rows, except those of the codes in `closesTaken`. */
   async dropIntraday(date: Day, closesTaken: readonly string[]): Promise<void> {
     const isClose = sql`${fetchedBars.code} = any(${sql.param(closesTaken)}::text[])`;
     await this.db

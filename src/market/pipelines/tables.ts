@@ -73,7 +73,7 @@ export const ingestionDays = pgTable(
     listings: jsonb("listings").$type<Partial<Record<MarketName, string[]>>>().notNull(),
     /** The stocks whose provisional bar was taken after the closing auction. */
     closesTaken: text("closes_taken").array(),
-    /** These three are set by the latest completeness check. */
+    /** `listed`, `missing` and `checkedAt` are set by the latest completeness check. */
     listed: integer("listed"),
     missing: text("missing").array(),
     checkedAt: timestamp("checked_at", { withTimezone: true }),

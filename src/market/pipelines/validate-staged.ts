@@ -3,7 +3,7 @@ import type { Transaction } from "../../platform/database/transaction.ts";
 import type { Day } from "../../platform/dates.ts";
 import { toStorableJson } from "../../platform/json.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
-import { barValidator, reject, type Verdict } from "../history/validator.ts";
+import { barValidator, reject, type ValidationResult } from "../history/validator.ts";
 import { fetchedBars } from "./tables.ts";
 
 type StagedRow = typeof fetchedBars.$inferSelect;
@@ -17,24 +17,24 @@ export async function validateStaged(
 ): Promise<void> {
   const validateBar = barValidator(calendar);
   const conflicting = conflictingCodes(rows);
-  const verdictOf = ({ code, bar }: StagedRow): Verdict => {
+  const validateRow = ({ code, bar }: StagedRow): ValidationResult => {
     if (conflicting.has(code)) return reject("the source gave different rows for this stock");
     if (bar.date !== date) return reject(`the row is dated ${bar.date}, not ${date}`);
     return validateBar(bar);
   };
-  const refused = rows.flatMap((row) => {
-    const verdict = verdictOf(row);
-    return verdict.outcome === "accept" ? [] : { id: row.id, reason: verdict.reason };
+  const rejected = rows.flatMap((row) => {
+    const result = validateRow(row);
+    return result.outcome === "accept" ? [] : { id: row.id, reason: result.reason };
   });
   await tx.$client.query(
-    `with gone as (
-       delete from fetched_bars using jsonb_to_recordset($1) as refused (id bigint, reason text)
-       where fetched_bars.id = refused.id returning date, code, source, reason, bar
+    `with deleted as (
+       delete from fetched_bars using jsonb_to_recordset($1) as rejected (id bigint, reason text)
+       where fetched_bars.id = rejected.id returning date, code, source, reason, bar
      )
      insert into rejected_bars (date, code, source, reason, bar)
-     select * from gone
+     select * from deleted
      except select date, code, source, reason, bar from rejected_bars where date = $2`,
-    [toStorableJson(refused), date],
+    [toStorableJson(rejected), date],
   );
   const ids = rows.map(({ id }) => id);
   await tx

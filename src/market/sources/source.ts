@@ -31,7 +31,7 @@ export interface MarketSource {
   readonly name: Source;
   /** One line for the operator. */
   readonly description: string;
-  /** Sources whose values must never mix in a shared cache have different namespaces. */
+  /** A prefix for cache keys, so that the values of different sources never mix. */
   readonly cacheNamespace: string;
   /** How many codes `quotes` can fetch in one call to the source. */
   readonly quoteBatchSize: number;
@@ -91,7 +91,7 @@ export type Topic = StockTopic | "index";
 
 /** A source's push connection. Registrations are restored after a reconnection. */
 export interface LiveFeed {
-  /** How many pairs of topic and code can be registered at once. */
+  /** How many pairs of topic and code can be registered at once. Each pair uses one slot. */
   readonly slots: number;
   /** True while the events come from another server, which also puts them in the shared cache. */
   readonly isRelayed?: boolean;
@@ -128,6 +128,6 @@ export interface FeedListener {
    * attempt to reconnect.
    */
   down(reason: string, since: number): void;
-  /** A message with trades could not be read. `codes` are those it seemed to be about, if any. */
+  /** A message with trades could not be read. `codes` are the codes found in its text, if any. */
   unreadable(codes: readonly string[]): void;
 }

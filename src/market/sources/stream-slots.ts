@@ -6,12 +6,12 @@ import type { LiveFeed, Topic } from "./source.ts";
 const RETRY_REFUSED_MS = 30_000;
 
 /** Whether polling can replace a slot. It cannot for `trades`, which needs every single trade. */
-export type Need = "pollable" | "required";
+export type ClaimKind = "pollable" | "required";
 
 interface Claim {
   readonly topic: Topic;
   readonly code: string;
-  readonly counts: Record<Need, number>;
+  readonly counts: Record<ClaimKind, number>;
   state: "waiting" | "refused" | "requested" | "live";
   retry?: Timer;
 }
@@ -41,7 +41,7 @@ export class StreamSlots {
   }
 
   /** How many more required claims would get a slot. */
-  get obtainable(): number {
+  get availableForRequired(): number {
     if (this.total === Number.POSITIVE_INFINITY) return this.total;
     return this.total - [...this.#assigned].filter(isRequired).length;
   }
@@ -51,7 +51,7 @@ export class StreamSlots {
     return claim !== undefined && this.#assigned.has(claim);
   }
 
-  /** Whether it has a slot that nothing can take away. */
+  /** Whether it has a slot that no other claim can take. */
   isReserved(topic: Topic, code: string): boolean {
     const claim = this.#find(topic, code);
     return claim !== undefined && this.#assigned.has(claim) && isRequired(claim);
@@ -61,16 +61,16 @@ export class StreamSlots {
     return this.#find(topic, code)?.state === "live";
   }
 
-  /** Takes a slot, or joins the queue for one. Returns the function that gives it up. */
-  claim(topic: Topic, code: string, need: Need): () => void {
+  /** Takes a slot, or joins the queue for one. Returns the function that releases it. */
+  claim(topic: Topic, code: string, kind: ClaimKind): () => void {
     const claim = this.#find(topic, code) ?? this.#add(topic, code);
-    claim.counts[need]++;
+    claim.counts[kind]++;
     if (!this.#assigned.has(claim)) {
       this.#queue(claim);
-    } else if (need === "required" && claim.counts.required === 1) {
-      this.feed.setPollable?.(topic, code, false);
+    } else if (kind === "required" && claim.counts.required === 1) {
+      this.feed.setPollable?.(topic, code, /* pollable */ false);
     }
-    return () => this.#release(claim, need);
+    return () => this.#release(claim, kind);
   }
 
   confirmed(topic: Topic, code: string): void {
@@ -78,6 +78,7 @@ export class StreamSlots {
     if (claim?.state === "requested") claim.state = "live";
   }
 
+  /** Call it when another server has taken this claim's slot. */
   displaced(topic: Topic, code: string): void {
     const claim = this.#find(topic, code);
     if (claim?.state === "live") claim.state = "requested";
@@ -102,10 +103,11 @@ export class StreamSlots {
     }
     this.#assigned.delete(claim);
     this.#retryLater(claim);
-    this.#fill();
+    this.#assignFreeSlots();
     return "final";
   }
 
+  /** Call it when the connection is lost. Every registration must then be confirmed again. */
   down(): void {
     for (const claim of this.#assigned) claim.state = "requested";
   }
@@ -125,13 +127,13 @@ export class StreamSlots {
     return claim;
   }
 
-  #release(claim: Claim, need: Need): void {
+  #release(claim: Claim, kind: ClaimKind): void {
     const { topic, code, counts } = claim;
-    counts[need]--;
+    counts[kind]--;
     if (counts.required > 0) return;
     if (counts.pollable > 0) {
-      if (need === "required" && this.#assigned.has(claim)) {
-        this.feed.setPollable?.(topic, code, true);
+      if (kind === "required" && this.#assigned.has(claim)) {
+        this.feed.setPollable?.(topic, code, /* pollable */ true);
       }
       return;
     }
@@ -142,7 +144,7 @@ export class StreamSlots {
     this.#unregister(claim);
     // Deferred, because a subscription releases all its claims together. Its queued claims must not
     // get the freed slots.
-    queueMicrotask(() => this.#fill());
+    queueMicrotask(() => this.#assignFreeSlots());
   }
 
   #queue(claim: Claim): void {
@@ -153,7 +155,7 @@ export class StreamSlots {
       if (this.used >= this.total) this.#evict();
       if (this.used < this.total) this.#register(claim);
     }
-    this.#fill();
+    this.#assignFreeSlots();
   }
 
   /** The evicted claim is the first to get a slot again. */
@@ -174,7 +176,7 @@ export class StreamSlots {
     claim.retry = this.timers.after(RETRY_REFUSED_MS, () => this.#queue(claim));
   }
 
-  #fill(): void {
+  #assignFreeSlots(): void {
     for (const claim of this.#waiting) {
       if (this.used >= this.total) return;
       this.#register(claim);
@@ -186,7 +188,7 @@ export class StreamSlots {
     this.#assigned.add(claim);
     claim.state = "requested";
     this.feed.register(claim.topic, claim.code);
-    if (isRequired(claim)) this.feed.setPollable?.(claim.topic, claim.code, false);
+    if (isRequired(claim)) this.feed.setPollable?.(claim.topic, claim.code, /* pollable */ false);
   }
 
   #unregister(claim: Claim): void {

@@ -13,7 +13,8 @@ export const SHOWS_SIMULATED = sql`not exists (select from stocks real where not
 const unlessSeenLater = (day: SQLWrapper): SQL<Day | null> =>
   sql`case when ${day} >= coalesce(${stocks.lastSeenOn}, ${day}) then ${day} end`;
 const DELISTED_ON = unlessSeenLater(stocks.delistedOn);
+/** True for the simulated stocks until a real stock exists, and then for the real ones. */
 export const IS_SHOWN = sql`${stocks.simulated} = ${SHOWS_SIMULATED}`;
 export const IS_LISTED = sql`${DELISTED_ON} is null and ${unlessSeenLater(stocks.missingSince)} is null`;
-const { lastSeenOn: _, missingSince: __, ...STORED } = getTableColumns(stocks);
-export const STOCK = { ...STORED, delistedOn: DELISTED_ON };
+const { lastSeenOn: _, missingSince: __, ...STORED_COLUMNS } = getTableColumns(stocks);
+export const STOCK_COLUMNS = { ...STORED_COLUMNS, delistedOn: DELISTED_ON };

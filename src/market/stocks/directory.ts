@@ -7,7 +7,7 @@ import { PublicError } from "../../platform/errors.ts";
 import type { Platform } from "../../platform/platform.ts";
 import { type MarketSource, UNKNOWN_CODE_MS } from "../sources/source.ts";
 import type { MarketName, Stock, StockKind } from "../types.ts";
-import { IS_LISTED, IS_SHOWN, STOCK } from "./columns.ts";
+import { IS_LISTED, IS_SHOWN, STOCK_COLUMNS } from "./columns.ts";
 import { StockSearch } from "./search.ts";
 import { StockList } from "./stock-list.ts";
 import { stockListRefreshes, stocks } from "./tables.ts";
@@ -35,7 +35,7 @@ export { SHOWS_SIMULATED } from "./columns.ts";
 const NORMALIZED_NAME = sql`replace(lower(normalize(${stocks.name}, nfkc)), ' ', '')`;
 
 /** Names are stored in NFC, and PostgreSQL refuses a NUL. */
-function asStored(name: string): string {
+function toStoredForm(name: string): string {
   return name.normalize("NFC").replaceAll("\0", "");
 }
 
@@ -60,11 +60,11 @@ export class StockDirectory {
       freshUntil: (stock, time) => time + (stock ? maxAgeMs : Math.min(maxAgeMs, UNKNOWN_CODE_MS)),
       fallback: (stock) => stock ?? undefined,
     });
-    this.list = new StockList(source, platform, maxAgeMs, this.catchUp);
+    this.list = new StockList(source, platform, maxAgeMs, this.clearCacheIfChanged);
   }
 
   /** Clears the cached stocks if any process has changed the table since the last call. */
-  readonly catchUp = coalesced(async () => {
+  readonly clearCacheIfChanged = coalesced(async () => {
     const version = JSON.stringify(
       await this.#db.select().from(stockListRefreshes).orderBy(stockListRefreshes.source),
     );
@@ -78,7 +78,10 @@ export class StockDirectory {
   /** Reads these stocks from the table, without asking the source. */
   async stored(codes: readonly string[]): Promise<Map<string, Stock>> {
     await this.list.whenLoaded();
-    const rows = await this.#db.select(STOCK).from(stocks).where(inArray(stocks.code, codes));
+    const rows = await this.#db
+      .select(STOCK_COLUMNS)
+      .from(stocks)
+      .where(inArray(stocks.code, codes));
     return new Map(rows.map((row) => [row.code, row]));
   }
 
@@ -91,8 +94,8 @@ export class StockDirectory {
       .select({ code: stocks.code })
       .from(stocks)
       .where(sql`${stocks.code} = any(${sql.param(codes)}::text[]) and not (${IS_LISTED})`);
-    const gone = new Set(rows.map(({ code }) => code));
-    return codes.map((code) => !gone.has(code));
+    const delisted = new Set(rows.map(({ code }) => code));
+    return codes.map((code) => !delisted.has(code));
   }
 
   /** The best matches for the text in a search box. */
@@ -125,20 +128,20 @@ export class StockDirectory {
       isNotNull(rank),
       filter.markets ? inArray(stocks.market, filter.markets) : undefined,
       filter.market ? eq(stocks.market, filter.market) : undefined,
-      filter.sectors ? inArray(stocks.sector, filter.sectors.map(asStored)) : undefined,
-      filter.sector == null ? undefined : eq(stocks.sector, asStored(filter.sector)),
+      filter.sectors ? inArray(stocks.sector, filter.sectors.map(toStoredForm)) : undefined,
+      filter.sector == null ? undefined : eq(stocks.sector, toStoredForm(filter.sector)),
       filter.kinds ? inArray(stocks.kind, filter.kinds) : undefined,
     );
-    const following = ([afterRank, afterCode]: [number, string]): SQL =>
+    const isAfterCursor = ([afterRank, afterCode]: [number, string]): SQL =>
       sql`(${rank}, ${stocks.code}) > (${afterRank}, ${afterCode})`;
     return {
       keyOf: ({ rank, code }) => [rank, code],
       isKey: (key) => Array.isArray(key) && [0, 1, 2].includes(key[0]) && /^\w+$/.test(key[1]),
       fetch: async ({ limit, after }) => {
         return this.#db
-          .select({ ...STOCK, rank })
+          .select({ ...STOCK_COLUMNS, rank })
           .from(stocks)
-          .where(and(matches, after && following(after)))
+          .where(and(matches, after && isAfterCursor(after)))
           .orderBy(rank, stocks.code)
           .limit(limit);
       },

@@ -1,3 +1,5 @@
+// Stores facts about stocks, such as a name or a listing day. For each fact, the value with the
+// latest date is kept.
 import { and, inArray, isNull, lt, lte, not, or, sql } from "drizzle-orm";
 import type pg from "pg";
 import { announceSql } from "../../platform/database/bus.ts";
@@ -9,9 +11,11 @@ import type { StockFacts } from "../bar-row.ts";
 import type { MarketName, Source } from "../types.ts";
 import { stockListRefreshes, stocks } from "./tables.ts";
 
+/** The channel on which all processes are told that the `stocks` table has changed. */
 export const STOCKS_CHANGED = "stocks";
 
 const UNDATED = "1900-01-01";
+/** The facts that are also copied to `stocks`, each with its column. */
 const FACTS = {
   name: "name",
   market: "market",
@@ -39,7 +43,7 @@ const typeOf = (column: string): string => (column.endsWith("_on") ? "date" : "t
 export async function recordFacts(
   client: pg.ClientBase,
   source: Source,
-  statements: readonly StockFacts[],
+  facts: readonly StockFacts[],
 ): Promise<void> {
   // The same lock as for bars, which also write to `stocks`.
   await lockTransaction(client, LOCKS.bars);
@@ -66,7 +70,7 @@ export async function recordFacts(
      where value <> '' order by code, fact, as_of desc, value desc
      on conflict (code, fact) do update set value = excluded.value, as_of = excluded.as_of
      where (excluded.as_of, excluded.value) > (old.as_of, old.value)`,
-    [toStorableJson(statements), source === "SIMULATED"],
+    [toStorableJson(facts), source === "SIMULATED"],
   );
   const newestValues = COLUMNS.map(
     (column) => `(max(value) filter (where fact = '${column}'))::${typeOf(column)} as ${column}`,
@@ -79,7 +83,7 @@ export async function recordFacts(
      ) as newest
      where stocks.code = newest.code
        and (${columnsOf("stocks")}) is distinct from (${columnsOf("newest")})`,
-    [statements.map(({ code }) => code)],
+    [facts.map(({ code }) => code)],
   );
   const refreshedAt = new Date();
   await withDrizzle(client)

@@ -14,7 +14,7 @@ const WORDS: ReadonlyMap<string, string> = new Map([
 ]);
 /** The brand or the abbreviation at the start of a name. */
 const LATIN_START = /^[A-Z][A-Za-z&-]*/;
-/** A longer run of capitals is usually a word, and is not said letter by letter. */
+/** A longer sequence of capitals is usually a word, and is not said letter by letter. */
 const ABBREVIATION = /^[A-Z&]{1,4}$/;
 
 /** The name with its leading Latin letters in Hangul. Undefined if their reading is not known. */

@@ -1,5 +1,5 @@
-// Matches text against a name as Korean is typed: by syllables, by initial consonants, and with a
-// last syllable that is not finished yet.
+// Matches text against a name as Korean is typed: by syllables, by initial consonants (초성), and
+// with a last syllable that is not finished yet.
 import { disassemble, getChoseong } from "es-hangul";
 
 /** One letter, digit or syllable. `jamo` is what is typed for it: ㄷㅏㄹㄱ for 닭. */
@@ -68,8 +68,8 @@ function matchesAt(name: readonly Letter[], typed: readonly Letter[], start: num
     const isInitialOnly = wanted.jamo.length === 1;
     if (isInitialOnly || wanted.text === letter.text) continue;
     // While 현대차 is typed, the keyboard shows 현댗: the last consonant belongs to the next syllable.
-    const ahead = letter.jamo + (name[start + index + 1]?.jamo ?? "");
-    return index === typed.length - 1 && ahead.startsWith(wanted.jamo);
+    const nameJamo = letter.jamo + (name[start + index + 1]?.jamo ?? "");
+    return index === typed.length - 1 && nameJamo.startsWith(wanted.jamo);
   }
   return true;
 }

@@ -15,10 +15,10 @@ export interface SearchableStock {
 const RANK = { exact: 0, exactOtherName: 1, exactDelisted: 2, good: 3, weak: 4 } as const;
 
 /** The legal form and the share class in a registered name. People seldom type them. */
-const KOREAN_EXTRAS = /\(주\)|㈜|주식회사|보통주$/g;
-const ENGLISH_EXTRAS = /([ ,.]+(co|ltd|inc|corp|corporation|company|limited))+\.?$/i;
-/** A code as brokers and Yahoo write it: `A005930` or `005930.KS`. */
-const DECORATED_CODE = /^a(?=\d)|(?<=^a?\d\w{5})k[sq]$/g;
+const KOREAN_NAME_AFFIXES = /\(주\)|㈜|주식회사|보통주$/g;
+const ENGLISH_LEGAL_FORM = /([ ,.]+(co|ltd|inc|corp|corporation|company|limited))+\.?$/i;
+/** The letters that brokers and Yahoo add to a code: `A005930` or `005930.KS`. */
+const CODE_AFFIXES = /^a(?=\d)|(?<=^a?\d\w{5})k[sq]$/g;
 /** Shorter text is more likely an abbreviation than Korean typed in English mode. */
 const QWERTY_WORD = /^[a-z]{4,}$/i;
 
@@ -52,7 +52,11 @@ export class SearchIndex {
   /** Exact matches come first. A delisted stock is found only by an exact match. */
   find(typed: string, limit: number): Stock[] {
     // The text may be pasted from a disclosure, or typed with the keyboard left in English mode.
-    const attempts = new Set([typed, typed.replace(KOREAN_EXTRAS, ""), retypeInHangul(typed)]);
+    const attempts = new Set([
+      typed,
+      typed.replace(KOREAN_NAME_AFFIXES, ""),
+      retypeInHangul(typed),
+    ]);
     for (const text of attempts) {
       const found = this.#findText(normalizeName(text), limit);
       if (found.length > 0) return found;
@@ -62,7 +66,7 @@ export class SearchIndex {
 
   #findText(text: string, limit: number): Stock[] {
     if (text === "") return [];
-    const query = { text, code: text.replace(DECORATED_CODE, ""), letters: lettersOf(text) };
+    const query = { text, code: text.replace(CODE_AFFIXES, ""), letters: lettersOf(text) };
     const byRank = Object.values(RANK).map((): Stock[] => []);
     for (const entry of this.entries) {
       const rank = rankOf(entry, query);
@@ -88,8 +92,8 @@ function entryOf({ stock, isListed, fullName, englishName }: SearchableStock): E
   const code = stock.code.toLowerCase();
   const name = normalizeName(stock.name ?? "");
   const otherNames = [
-    fullName?.replace(KOREAN_EXTRAS, ""),
-    englishName?.replace(ENGLISH_EXTRAS, ""),
+    fullName?.replace(KOREAN_NAME_AFFIXES, ""),
+    englishName?.replace(ENGLISH_LEGAL_FORM, ""),
     koreanReadingOf(stock.name ?? ""),
   ].flatMap((text) => (text ? normalizeName(text) : []));
   const asRegistered = [fullName, englishName].flatMap((text) => (text ? normalizeName(text) : []));

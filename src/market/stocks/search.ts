@@ -4,7 +4,7 @@ import type { Database } from "../../platform/database/database.ts";
 import { MINUTE_MS } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Stock } from "../types.ts";
-import { IS_LISTED, IS_SHOWN, STOCK } from "./columns.ts";
+import { IS_LISTED, IS_SHOWN, STOCK_COLUMNS } from "./columns.ts";
 import { SEARCH_FACTS } from "./facts.ts";
 import { SearchIndex } from "./search-index.ts";
 import { stockFacts, stocks } from "./tables.ts";
@@ -55,20 +55,20 @@ export class StockSearch {
   /** The larger company comes first. KIS's list gives the size of a stock that has no bars yet. */
   async #build(): Promise<SearchIndex> {
     // The table is named in text, because the `history` folder imports this one.
-    const storedCap = sql`(select coalesce(bar.market_cap, bar.listed_shares * bar.close)
+    const capFromLastBar = sql`(select coalesce(bar.market_cap, bar.listed_shares * bar.close)
       from daily_bars bar where bar.code = ${stocks.code}
       order by bar.date desc, bar.adjusted desc limit 1)`;
-    const listedCap = sql`${this.#fact(SEARCH_FACTS.marketCap)}::float8`;
+    const capFromStockList = sql`${this.#fact(SEARCH_FACTS.marketCap)}::float8`;
     const rows = await this.db
       .select({
-        stock: STOCK,
+        stock: STOCK_COLUMNS,
         isListed: sql<boolean>`${IS_LISTED}`,
         fullName: this.#fact(SEARCH_FACTS.fullName),
         englishName: this.#fact(SEARCH_FACTS.englishName),
       })
       .from(stocks)
       .where(IS_SHOWN)
-      .orderBy(sql`coalesce(${storedCap}, ${listedCap}) desc nulls last`, stocks.code);
+      .orderBy(sql`coalesce(${capFromLastBar}, ${capFromStockList}) desc nulls last`, stocks.code);
     return SearchIndex.of(rows);
   }
 

@@ -14,7 +14,7 @@ import { stockListRefreshes } from "./tables.ts";
 export class StockList {
   #refreshedAt: number | undefined;
   #failure: unknown;
-  #first: Promise<void> | undefined;
+  #firstRefresh: Promise<void> | undefined;
 
   constructor(
     private readonly source: MarketSource,
@@ -34,13 +34,13 @@ export class StockList {
       .from(stockListRefreshes)
       .where(eq(stockListRefreshes.source, this.source.name));
     this.#refreshedAt = stored?.refreshedAt.getTime();
-    this.#first = this.#refreshIfOld();
+    this.#firstRefresh = this.#refreshIfOld();
     timers.every(MINUTE_MS, this.#refreshIfOld);
   }
 
   /** Waits for the first download, if no list is stored. Returns its error if it failed. */
   async whenLoaded(): Promise<unknown> {
-    if (this.#refreshedAt === undefined) await this.#first;
+    if (this.#refreshedAt === undefined) await this.#firstRefresh;
     return this.#refreshedAt === undefined ? this.#failure : undefined;
   }
 
@@ -62,7 +62,7 @@ export class StockList {
 
   /** Lets a refresh that is storing its rows finish. */
   async close(): Promise<void> {
-    await this.#first;
+    await this.#firstRefresh;
   }
 
   readonly #refreshIfOld = singleFlight(async (): Promise<void> => {

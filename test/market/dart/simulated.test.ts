@@ -6,14 +6,14 @@ import { dailyBars } from "../../../src/market/history/tables.ts";
 import {
   FIRST_DAY,
   inventCompany,
-  LISTED,
   SEED,
+  SIMULATED_STOCKS,
 } from "../../../src/market/sources/simulated/companies.ts";
 import { simulatedReports } from "../../../src/market/sources/simulated/statements.ts";
 import { startPlatform } from "../../support/app.ts";
 import { setSeoulClock } from "../../support/clock.ts";
 
-const CODES = LISTED.map(({ code }) => code);
+const CODES = SIMULATED_STOCKS.map(({ code }) => code);
 
 const amountsIn = ({ statements }, column = "current") =>
   Object.fromEntries(

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { TradingCalendar } from "../../../src/market/calendar/calendar.ts";
-import { derive, EARLIEST_DAY_NUMBER } from "../../../src/market/history/derivation.ts";
+import { deriveStockData, EARLIEST_DAY_NUMBER } from "../../../src/market/history/derivation.ts";
 import { isCloseRoundedUp, roundToTick, tickSize } from "../../../src/market/prices.ts";
 import { dayNumber, dayOf } from "../../../src/platform/dates.ts";
 import { barsOf, tradingDays } from "../../support/history.ts";
@@ -19,7 +19,10 @@ function derived(rows, overrides = []) {
     final: true,
     ...row,
   }));
-  return derive({ code: "100000", changedFrom: EARLIEST_DAY_NUMBER, bars, overrides }, calendar);
+  return deriveStockData(
+    { code: "100000", changedFrom: EARLIEST_DAY_NUMBER, bars, overrides },
+    calendar,
+  );
 }
 
 /** `null` in place of a close leaves that day out. */

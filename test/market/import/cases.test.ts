@@ -81,7 +81,7 @@ test.each(CASES.filter(({ afterImport }) => afterImport))(
   async ({ file, bars, afterImport: expected }) => {
     const app = await startApp();
     for (const name of [file, ...(expected.with ?? [])]) await importCase(app.platform.db, name);
-    await app.market.stocks.catchUp();
+    await app.market.stocks.clearCacheIfChanged();
     const [{ code }] = bars;
     const { data, extensions } = await app.query(
       `{ stock(code: "${code}") { bars(first: 99) { nodes { date close volume } } }

@@ -108,7 +108,7 @@ test("quotes, books and alert rules give their slots to trades, and get them bac
   await expect.poll(() => app.ask("{ alertEvents { totalCount } }")).toEqual({ totalCount: 1 });
 
   const many = client.subscribe(TRADES, { codes: codes.slice(0, 37) });
-  await expect.poll(() => app.market.live.slots.obtainable).toBe(0);
+  await expect.poll(() => app.market.live.slots.availableForRequired).toBe(0);
   const [refusal] = await client.subscribe(TRADES, { codes: [codes[0], codes[40]] }).ended();
   expect(refusal).toMatchObject({
     message: expect.stringContaining("41 of its 41 carry trades"),

@@ -56,7 +56,7 @@ test("rows sort as numbers do, whatever their sign and size, and equal ones keep
     Number.NaN,
   ];
   const values = Float64Array.from({ length: 3000 }, (_, row) =>
-    row % 3 === 0 ? special[row % 10] : random.bell() * 10 ** random.between(-20, 20),
+    row % 3 === 0 ? special[row % 10] : random.normal() * 10 ** random.between(-20, 20),
   );
   const rows = [...values.keys()].filter((row) => row % 7 !== 0);
   const expected = rows

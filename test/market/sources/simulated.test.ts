@@ -1,7 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { priceLimits, tickSize } from "../../../src/market/prices.ts";
-import { inventCompany, LISTED } from "../../../src/market/sources/simulated/companies.ts";
+import {
+  inventCompany,
+  SIMULATED_STOCKS,
+} from "../../../src/market/sources/simulated/companies.ts";
 import { SimulatedStock } from "../../../src/market/sources/simulated/simulated-stock.ts";
 import { startApp } from "../../support/app.ts";
 import { seoul } from "../../support/clock.ts";
@@ -11,8 +14,8 @@ const simulate = (code, seed = 1) => new SimulatedStock(inventCompany(seed, code
 const onTick = (price) => price % tickSize(price) === 0;
 
 test("every company has two years of bars on valid ticks, within the day's limits", () => {
-  expect(LISTED).toHaveLength(50);
-  for (const { code } of LISTED) {
+  expect(SIMULATED_STOCKS).toHaveLength(50);
+  for (const { code } of SIMULATED_STOCKS) {
     const bars = simulate(code).dailyBars("2024-12-20", "2026-12-20", NOW);
     expect(bars.length).toBeGreaterThan(480);
     const invalid = bars.filter(({ open, high, low, close, change }, index) => {
@@ -57,7 +60,7 @@ test("at any moment, weekends and midnight included, trades and books are valid"
     fc.constant(seoul("2026-12-18 23:59:55").getTime()),
   );
   fc.assert(
-    fc.property(fc.constantFrom(...LISTED), moment, ({ code }, now) => {
+    fc.property(fc.constantFrom(...SIMULATED_STOCKS), moment, ({ code }, now) => {
       const stock = simulate(code);
       const ticks = [];
       stock.advance(now);

@@ -5,12 +5,12 @@ import { type Day, seoulDay } from "../../../platform/dates.ts";
 import { chunks } from "../../../platform/lists.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
 import { dailyBars } from "../../history/tables.ts";
-import { LISTED } from "../../sources/simulated/companies.ts";
+import { SIMULATED_STOCKS } from "../../sources/simulated/companies.ts";
 import { simulatedReports } from "../../sources/simulated/statements.ts";
 import { storeFiled } from "../store.ts";
 import { financialStatements } from "../tables.ts";
 
-const SIMULATED_CODES = LISTED.map(({ code }) => code);
+const SIMULATED_CODES = SIMULATED_STOCKS.map(({ code }) => code);
 /** Few enough that storing them does not delay live prices. */
 const COMPANIES_PER_TRANSACTION = 10;
 

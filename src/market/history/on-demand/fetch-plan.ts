@@ -20,10 +20,10 @@ export interface KnownHistory {
 
 /** Decides which calls complete a stock's history, and which days a response lacks. */
 export class FetchPlan {
-  /** @param through The last day whose bars are final. */
+  /** @param lastFinalDay The last day whose bars are final. */
   constructor(
     private readonly known: KnownHistory,
-    private readonly through: Day,
+    private readonly lastFinalDay: Day,
     private readonly calendar: TradingCalendar,
   ) {}
 
@@ -33,18 +33,21 @@ export class FetchPlan {
    * even before the stock's listing.
    */
   calls(ranges: readonly BarRange[]): BarRange[] {
-    const parts: { first: DayNumber; last: DayNumber }[] = [];
+    const mergedRanges: { first: DayNumber; last: DayNumber }[] = [];
     for (const day of ranges.flatMap(({ from, to }) => this.#daysWithoutBar(from, to))) {
-      const part = parts.at(-1);
-      if (part && day <= part.last + DAYS_PER_CALL) {
-        part.last = day;
+      const range = mergedRanges.at(-1);
+      if (range && day <= range.last + DAYS_PER_CALL) {
+        range.last = day;
       } else {
-        parts.push({ first: day, last: day });
+        mergedRanges.push({ first: day, last: day });
       }
     }
-    return parts.map(({ first, last }) => {
+    return mergedRanges.map(({ first, last }) => {
       const to = dayOf(last);
-      return { from: dayOf(first), to: to < this.through ? this.calendar.nextOpenDay(to) : to };
+      return {
+        from: dayOf(first),
+        to: to < this.lastFinalDay ? this.calendar.nextOpenDay(to) : to,
+      };
     });
   }
 
@@ -60,7 +63,7 @@ export class FetchPlan {
     // The source's history of a stock may start later than its listing, so a response's first bar is
     // trusted.
     const from = latestDay(call.from, listedOn, oldest);
-    const to = earliestDay(call.to, this.through, lastListedOn);
+    const to = earliestDay(call.to, this.lastFinalDay, lastListedOn);
     const received = new Set(bars?.map(({ date }) => date));
     return this.#daysWithoutBar(from, to)
       .map(dayOf)

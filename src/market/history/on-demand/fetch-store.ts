@@ -24,16 +24,18 @@ const LAST_LISTED_ON = sql`case
 /** The market is never closed for longer than this. */
 const DAYS_TO_NEXT_OPEN = 14;
 
-/** The days to ask about for one stock. */
+/** The days to request for one stock. */
 export interface WantedHistory {
   readonly code: string;
   readonly from: Day;
+  /** The days for which the source has already given all that it has. */
   readonly covered: BarRange | undefined;
   readonly ranges: readonly BarRange[];
 }
 
 export interface FetchedHistory extends WantedHistory {
   readonly bars: readonly BarRow[];
+  /** The days that the source should have sent, but did not. */
   readonly missing: readonly Day[];
 }
 
@@ -44,6 +46,7 @@ export class FetchStore {
     private readonly source: Source,
   ) {}
 
+  /** For each stock, the days for which the source has already given all that it has. */
   async coverage(codes: readonly string[]): Promise<Map<string, BarRange>> {
     const rows = await this.db
       .select()
@@ -56,9 +59,9 @@ export class FetchStore {
    * A stock counts as covered only if no day is missing, so that the source is asked for the rest
    * again.
    */
-  save(stocks: readonly FetchedHistory[], through: Day): Promise<void> {
+  save(stocks: readonly FetchedHistory[], lastFinalDay: Day): Promise<void> {
     const complete = stocks.filter(({ missing }) => missing.length === 0);
-    const provisionalFrom = addDays(through, 1);
+    const provisionalFrom = addDays(lastFinalDay, 1);
     return inTransaction(this.db, async (client) => {
       const intake = await BarIntake.open(client);
       for (const { bars } of stocks) await intake.add(bars);
@@ -78,7 +81,7 @@ export class FetchStore {
         [
           complete.map(({ code }) => code),
           complete.map(({ from }) => earliestDay(from, provisionalFrom)),
-          through,
+          lastFinalDay,
         ],
       );
     });

@@ -14,17 +14,17 @@ import { type FetchedHistory, FetchStore, type WantedHistory } from "./fetch-sto
 /** KIS has nothing older. */
 export const EARLIEST_DAY: Day = "1980-01-01";
 /**
- * This many stocks are fetched and stored together, which bounds the memory of a request for many.
+ * This many stocks are fetched and stored together, which limits the memory of a large request.
  */
 const STOCKS_PER_BATCH = 20;
-/** The longest pause before the source is asked again for days that it keeps leaving out. */
+/** The longest pause before the source is asked again for days that it repeatedly omits. */
 const MAX_PAUSE_MS = 10 * MINUTE_MS;
 
 /** Days that the source should have sent but did not, and when to ask again. */
 interface MissingDays {
   readonly from: Day;
   readonly days: readonly Day[];
-  /** How often in a row this has happened. */
+  /** How many consecutive times this has happened. */
   readonly count: number;
   readonly retryAt: number;
 }
@@ -57,13 +57,17 @@ export class HistoryFetcher {
    * Fetches what is missing. Returns an error for each stock that still lacks bars between the two
    * days.
    */
-  async ensure(allCodes: readonly string[], from: Day, to?: Day): Promise<Map<string, Error>> {
+  async fetchMissing(
+    allCodes: readonly string[],
+    from: Day,
+    to?: Day,
+  ): Promise<Map<string, Error>> {
     const codes = allCodes.filter((code) => this.source.hasHistory(code));
     const failures = new Map<string, Error>();
     if (codes.length === 0) return failures;
-    const earlier = codes.flatMap((code) => this.#running.get(code) ?? []);
-    const run = Promise.allSettled(earlier).then(() =>
-      this.#fill(codes, from < EARLIEST_DAY ? EARLIEST_DAY : from, failures),
+    const earlierFetches = codes.flatMap((code) => this.#running.get(code) ?? []);
+    const run = Promise.allSettled(earlierFetches).then(() =>
+      this.#fetchAndStore(codes, from < EARLIEST_DAY ? EARLIEST_DAY : from, failures),
     );
     for (const code of codes) this.#running.set(code, run);
     try {
@@ -94,11 +98,15 @@ export class HistoryFetcher {
       : undefined;
   }
 
-  async #fill(codes: readonly string[], from: Day, failures: Map<string, Error>): Promise<void> {
+  async #fetchAndStore(
+    codes: readonly string[],
+    from: Day,
+    failures: Map<string, Error>,
+  ): Promise<void> {
     // The time is read before any call, so that a bar is final only if it was requested late
     // enough.
     const now = Date.now();
-    const through = this.source.lastFinalDay(now);
+    const lastFinalDay = this.source.lastFinalDay(now);
     const day = this.#unfinishedDay();
     const currentDay = day && now < this.calendar.afterMarketStart(day) ? day : undefined;
     const coverage = await this.#store.coverage(codes);
@@ -110,9 +118,9 @@ export class HistoryFetcher {
       const ranges = covered
         ? [
             { from, to: addDays(covered.from, -1) },
-            { from: addDays(covered.to, 1), to: through },
+            { from: addDays(covered.to, 1), to: lastFinalDay },
           ]
-        : [{ from, to: through }];
+        : [{ from, to: lastFinalDay }];
       const wasJustFetched = Math.abs(now - (this.#fetchedAt.get(code) ?? 0)) < MINUTE_MS;
       if (currentDay && !wasJustFetched) ranges.push({ from: currentDay, to: currentDay });
       const needed = ranges.filter((range) => range.from <= range.to);
@@ -124,14 +132,14 @@ export class HistoryFetcher {
       const fetches = batch.map((stock, index) =>
         this.#fetch(
           stock,
-          new FetchPlan(known[index] as KnownHistory, through, this.calendar),
+          new FetchPlan(known[index] as KnownHistory, lastFinalDay, this.calendar),
         ).catch((error: unknown) => {
           failures.set(stock.code, toError(error));
           return [];
         }),
       );
       const fetched = (await Promise.all(fetches)).flat();
-      if (fetched.length > 0) await this.#store.save(fetched, through);
+      if (fetched.length > 0) await this.#store.save(fetched, lastFinalDay);
       for (const stock of fetched) {
         if (stock.ranges.at(-1)?.to === currentDay) this.#fetchedAt.set(stock.code, now);
         this.#recordMissingDays(stock);
@@ -155,11 +163,11 @@ export class HistoryFetcher {
   #validBars(bars: readonly BarRow[]): BarRow[] {
     const validate = barValidator(this.calendar);
     return bars.flatMap((bar) => {
-      const verdict = validate(bar);
-      if (verdict.outcome === "reject") {
-        this.log.warn({ code: bar.code, date: bar.date }, `A bar was rejected: ${verdict.reason}`);
+      const result = validate(bar);
+      if (result.outcome === "reject") {
+        this.log.warn({ code: bar.code, date: bar.date }, `A bar was rejected: ${result.reason}`);
       }
-      return verdict.outcome === "accept" ? verdict.bar : [];
+      return result.outcome === "accept" ? result.bar : [];
     });
   }
 

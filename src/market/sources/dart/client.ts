@@ -7,14 +7,14 @@ import { type DartFiling, readFiling } from "./filings.ts";
 import type { DartHttp, Row } from "./http.ts";
 import { type DartStatements, readStatements } from "./statements.ts";
 
-/** Names a report in the way that DART's calls do. */
+/** Identifies a report in a call to DART. */
 export interface ReportRequest {
   readonly corpCode: string;
   readonly periodEnd: Day;
   readonly quarter: FiscalQuarter;
 }
 
-/** DART has statements from this day's year on. */
+/** DART has no statements for earlier years. */
 export const FIRST_STATEMENT_DAY = "2015-01-01";
 /** DART lists the whole market's filings for at most three months at a time. */
 export const MAX_LIST_DAYS = 80;
@@ -40,8 +40,8 @@ export class DartClient {
     // A row can move to another page between two calls. Reading in the other order finds it.
     for (const order of ["asc", "desc"]) {
       let [pageCount, rowCount] = [1, 0];
-      for (let number = 1; number <= pageCount; number++) {
-        const page = await this.filingPage(from, to, number, order, signal);
+      for (let pageNumber = 1; pageNumber <= pageCount; pageNumber++) {
+        const page = await this.filingPage(from, to, pageNumber, order, signal);
         for (const row of page?.rows ?? []) rows.set(`${row.rcept_no} ${row.corp_code}`, row);
         pageCount = page?.pageCount ?? pageCount;
         rowCount = page?.rowCount ?? rowCount;
@@ -54,7 +54,7 @@ export class DartClient {
   async filingPage(
     from: Day,
     to: Day,
-    number: number,
+    pageNumber: number,
     order: string,
     signal?: AbortSignal,
   ): Promise<{ rows: readonly Row[]; rowCount: number; pageCount: number } | undefined> {
@@ -65,7 +65,7 @@ export class DartClient {
       last_reprt_at: "N",
       sort: "date",
       sort_mth: order,
-      page_no: String(number),
+      page_no: String(pageNumber),
       page_count: String(PAGE_SIZE),
     };
     const answer = await this.http.json("list.json", query, signal);

@@ -17,11 +17,11 @@ const MAX_XML_BYTES = 256 * 2 ** 20;
 const MAX_ENTRY_LENGTH = 100_000;
 const ENTRY_END = "</list>";
 
-/** Reads the zip from `corpCode.xml` piece by piece, so that it never holds the event loop. */
+/** Reads the zip from `corpCode.xml` in chunks, so that it never blocks the event loop. */
 export async function readCompanies(bytes: Buffer): Promise<DartCompany[]> {
   const companies: DartCompany[] = [];
   try {
-    for await (const entry of entriesIn(bytes)) {
+    for await (const entry of readXmlEntries(bytes)) {
       const corpCode = /<corp_code>(\d{8})</.exec(entry)?.[1];
       const code = /<stock_code>(\w{6})</.exec(entry)?.[1];
       if (corpCode && code && STOCK_CODE.test(code)) companies.push({ corpCode, code });
@@ -33,7 +33,7 @@ export async function readCompanies(bytes: Buffer): Promise<DartCompany[]> {
   return companies;
 }
 
-async function* entriesIn(bytes: Buffer): AsyncGenerator<string> {
+async function* readXmlEntries(bytes: Buffer): AsyncGenerator<string> {
   const zip = await ZipReader.open(bytes);
   try {
     const member = (await zip.members()).find(({ name }) => /\.xml$/i.test(name));

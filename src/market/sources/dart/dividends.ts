@@ -11,7 +11,7 @@ const PER_SHARE_ROW = "주당현금배당금(원)";
 const TOTAL_ROW = "현금배당금총액(백만원)";
 const WON_PER_MILLION = 1_000_000;
 
-/** Reads the rows of `alotMatter`: cash dividends for the year to date. */
+/** Reads the rows of `alotMatter` (배당에 관한 사항): cash dividends for the year to date. */
 export function readDividends(rows: readonly Row[]): DartDividends {
   const rowsNamed = (name: string): Row[] =>
     rows.filter(({ se }) => String(se).replaceAll(/\s/g, "") === name);
@@ -20,19 +20,19 @@ export function readDividends(rows: readonly Row[]): DartDividends {
     perShareRows.filter((row) => shareClassOf(row) === shareClass);
   // A company with one class of shares often does not name it.
   const commonRows = perShareRowsOf("COMMON");
-  const common = amountIn(commonRows.length > 0 ? commonRows : perShareRowsOf("UNNAMED"));
-  const preferred = amountIn(perShareRowsOf("PREFERRED"));
-  const millions = amountIn(rowsNamed(TOTAL_ROW));
+  const common = singleAmountOf(commonRows.length > 0 ? commonRows : perShareRowsOf("UNNAMED"));
+  const preferred = singleAmountOf(perShareRowsOf("PREFERRED"));
+  const totalMillions = singleAmountOf(rowsNamed(TOTAL_ROW));
 
   // A dash means "none" only if the other rows agree. Otherwise the filer left the cell out.
   const paysPerShare = Boolean(common || preferred);
-  const lacksTotal = millions === null || (millions === 0 && paysPerShare);
-  const lacksPerShare = Boolean(millions) && !paysPerShare;
+  const lacksTotal = totalMillions === null || (totalMillions === 0 && paysPerShare);
+  const lacksPerShare = Boolean(totalMillions) && !paysPerShare;
   return {
     receipt: receiptOf(rows),
     perCommonShare: lacksPerShare ? null : common,
     perPreferredShare: lacksPerShare ? null : preferred,
-    total: lacksTotal ? null : BigInt(Math.round(millions * WON_PER_MILLION)),
+    total: lacksTotal ? null : BigInt(Math.round(totalMillions * WON_PER_MILLION)),
   };
 }
 
@@ -47,9 +47,9 @@ function shareClassOf(row: Row): ShareClass {
 
 /**
  * The one amount that the rows state, or 0 if all have a dash. Returns null if there is no row, if
- * a cell is not a number, or if the rows differ, as they do when large holders get less.
+ * a cell is not a number, or if the rows differ, as when major shareholders get less (차등배당).
  */
-function amountIn(rows: readonly Row[]): number | null {
+function singleAmountOf(rows: readonly Row[]): number | null {
   const cells = rows.map(({ thstrm }) => String(thstrm).replaceAll(",", "").trim());
   if (cells.length === 0 || !cells.every((cell) => /^(-|\d{1,15}(\.\d+)?)$/.test(cell))) {
     return null;

@@ -11,7 +11,7 @@ import { PublicError } from "../../../platform/errors.ts";
  */
 export type DartFailure = "key" | "quota" | "outage" | "temporary" | "request";
 
-/** A failed call to DART. Its message never quotes the URL, because the key is part of that. */
+/** A failed call to DART. Its message never contains the URL, because the URL contains the key. */
 export class DartError extends PublicError {
   override readonly name = "DartError";
 
@@ -19,8 +19,8 @@ export class DartError extends PublicError {
     readonly failure: DartFailure,
     message: string,
   ) {
-    const willPass = failure === "outage" || failure === "temporary";
-    super(willPass ? "UPSTREAM_UNAVAILABLE" : "UPSTREAM_REFUSED", message);
+    const isTemporary = failure === "outage" || failure === "temporary";
+    super(isTemporary ? "UPSTREAM_UNAVAILABLE" : "UPSTREAM_REFUSED", message);
   }
 }
 
@@ -47,8 +47,8 @@ export function errorForStatus(status: string): DartError {
   return new DartError(failure, `${message} (status ${status}).`);
 }
 
-export function unexpectedAnswer(how: string): DartError {
-  return new DartError("temporary", `DART's answer differs from what is expected: ${how}.`);
+export function unexpectedAnswer(problem: string): DartError {
+  return new DartError("temporary", `DART's answer differs from what is expected: ${problem}.`);
 }
 
 export function isDartFailure(error: unknown, ...failures: DartFailure[]): error is DartError {

@@ -52,7 +52,7 @@ export function readFiling(row: Row): DartFiling | undefined {
   };
 }
 
-/** Other prefixes, such as `[첨부추가]`, are put on the original filing afterwards. */
+/** DART adds other prefixes, such as `[첨부추가]`, to the original filing afterwards. */
 function kindOf(prefixes: string): FilingKind {
   if (prefixes.includes("[기재정정]")) return "CORRECTION";
   return prefixes.includes("[첨부정정]") ? "ATTACHMENT" : "ORIGINAL";

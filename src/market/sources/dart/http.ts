@@ -23,11 +23,11 @@ export interface Answer extends Row {
 export interface HttpOptions {
   /** The deadline of each call. The default is 30 seconds, and 2 minutes for a zip. */
   readonly timeoutMs?: number;
-  /** Sees every answer. The key is removed from both the request and the text. */
+  /** Called with every answer. The key is removed from both the request and the text. */
   onAnswer?(request: string, status: number, text: string): void;
 }
 
-interface Received {
+interface RawResponse {
   readonly httpStatus: number;
   readonly bytes: Buffer;
   /** The day whose quota the call used. */
@@ -40,7 +40,7 @@ const ZIP_TIMEOUT_MS = 120_000;
 const MAX_ANSWER_MIB = 32;
 const XML_STATUS = /<result>\s*<status>\s*(\d{3})\s*<\/status>/;
 
-/** Makes paced calls to DART, and turns every kind of refusal into a `DartError`. */
+/** Makes rate-limited calls to DART, and turns every kind of refusal into a `DartError`. */
 export class DartHttp {
   readonly quota: DartQuota;
   readonly #agent = new Agent({ maxResponseSize: MAX_ANSWER_MIB * 2 ** 20 });
@@ -80,13 +80,13 @@ export class DartHttp {
     query: Query,
     defaultTimeoutMs: number,
     signal: AbortSignal | undefined,
-  ): Promise<Received> {
+  ): Promise<RawResponse> {
     signal?.throwIfAborted();
     const quotaDay = await this.quota.reserveCall(signal);
     const { url, apiKey } = this.settings;
     const timeoutMs = this.options.timeoutMs ?? defaultTimeoutMs;
     const timeout = AbortSignal.timeout(timeoutMs);
-    let received: Received;
+    let received: RawResponse;
     try {
       const response = await request(`${url}/${path}`, {
         dispatcher: this.#agent,
@@ -97,7 +97,7 @@ export class DartHttp {
       received = { httpStatus: response.statusCode, bytes, quotaDay };
     } catch (error) {
       signal?.throwIfAborted();
-      // Only the error's code is kept, because its message and fields may quote the URL.
+      // Only the error's code is kept, because its message and fields may contain the URL.
       throw networkError(
         timeout.aborted ? `no answer in ${timeoutMs / 1000} s` : systemCode(error),
       );
@@ -111,7 +111,7 @@ export class DartHttp {
   }
 
   /** DART's status decides, whatever the HTTP status is. It comes as JSON or as XML. */
-  async #errorFor({ httpStatus, bytes, quotaDay }: Received): Promise<DartError> {
+  async #errorFor({ httpStatus, bytes, quotaDay }: RawResponse): Promise<DartError> {
     const text = bytes.toString();
     const status = String(parseObject(bytes).status ?? XML_STATUS.exec(text)?.[1]);
     if (/^\d{3}$/.test(status) && status !== STATUS_OK && status !== STATUS_NO_DATA) {
@@ -135,7 +135,7 @@ export class DartHttp {
     );
   }
 
-  /** An error page may quote the URL that was asked for. */
+  /** An error page may contain the URL that was asked for. */
   #textWithoutKey(bytes: Buffer): string {
     if (hasZipSignature(bytes)) return `[a zip of ${bytes.length} bytes]`;
     const { apiKey } = this.settings;

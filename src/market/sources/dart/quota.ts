@@ -17,10 +17,11 @@ export interface QuotaUsage {
 }
 
 /**
- * Spaces the calls to DART and counts them against the day's quota. Both are kept in PostgreSQL, so
- * they hold for all servers, workers and commands together.
+ * Limits the rate of calls to DART, and their number in a day. The state is in PostgreSQL, so the
+ * limits apply to all servers, workers and commands together.
  */
 export class DartQuota {
+  /** A hash of the API key. */
   readonly #account: string;
 
   constructor(
@@ -33,7 +34,7 @@ export class DartQuota {
   /** Waits until a call may be made, and counts it. Returns the day whose quota it uses. */
   async reserveCall(signal?: AbortSignal): Promise<Day> {
     const { callsPerSecond, callsPerDay } = this.settings;
-    const { account, date, calls, refused, slotMs } = dartCalls;
+    const { account, date, calls, refused, slotMs: lastCallMs } = dartCalls;
     const today = seoulDay(Date.now());
     const [reserved] = await this.db
       .insert(dartCalls)
@@ -42,12 +43,12 @@ export class DartQuota {
         target: [account, date],
         set: {
           calls: sql`${calls} + 1`,
-          slotMs: sql`case when ${slotMs} > excluded.slot_ms + ${MAX_WAIT_MS} then excluded.slot_ms
-            else greatest(${slotMs} + ${1000 / callsPerSecond}, excluded.slot_ms) end`,
+          slotMs: sql`case when ${lastCallMs} > excluded.slot_ms + ${MAX_WAIT_MS} then excluded.slot_ms
+            else greatest(${lastCallMs} + ${1000 / callsPerSecond}, excluded.slot_ms) end`,
         },
         setWhere: sql`${calls} < ${callsPerDay} and not ${refused}`,
       })
-      .returning({ waitMs: sql<number>`${slotMs} - ${DATABASE_TIME_MS}` });
+      .returning({ waitMs: sql<number>`${lastCallMs} - ${DATABASE_TIME_MS}` });
     if (!reserved) throw new DartError("quota", "Today's quota of DART calls is used up.");
     if (reserved.waitMs > 0) await sleep(reserved.waitMs, undefined, { signal });
     return today;

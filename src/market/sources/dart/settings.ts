@@ -1,6 +1,6 @@
 export interface DartSettings {
   readonly apiKey: string;
-  /** Up to `/api`. */
+  /** The base URL, which ends in `/api`. */
   readonly url: string;
   readonly callsPerSecond: number;
   readonly callsPerDay: number;
@@ -8,7 +8,7 @@ export interface DartSettings {
 
 export const DART_DEFAULTS = {
   url: "https://opendart.fss.or.kr/api",
-  /** DART is said to block an address for a day at about 16 calls a second. */
+  /** Users report that DART blocks an IP address for a day at about 16 calls a second. */
   callsPerSecond: 3,
   /** The quota of an ordinary key. */
   callsPerDay: 20_000,

@@ -3,7 +3,10 @@ import { DartError } from "./errors.ts";
 import { RECEIPT_NUMBER } from "./filings.ts";
 import type { Row } from "./http.ts";
 
-/** A report's statements on one basis. DART sends only the newest version, and no dates. */
+/**
+ * A report's statements, either consolidated or separate. DART sends only the newest version, and
+ * no dates.
+ */
 export interface DartStatements {
   readonly receipt: string;
   readonly currency: string;
@@ -53,7 +56,10 @@ export function receiptOf(rows: readonly Row[]): string {
   return receipt;
 }
 
-/** One field means different periods, depending on the statement and the report. */
+/**
+ * The period that a field covers depends on the statement and the report. In the field names,
+ * `thstrm` is 당기, `frmtrm` is 전기, `bfefrmtrm` is 전전기, and `add` is 누적.
+ */
 function amountsOf(
   row: Row,
   kind: StatementKind,

@@ -2,31 +2,34 @@ import { PublicError } from "../../../platform/errors.ts";
 import type { TimerWheel } from "../../../platform/timer-wheel.ts";
 import type { IndexQuote } from "../../index-types.ts";
 import type { LiveFeed } from "../source.ts";
-import { type Need, StreamSlots } from "../stream-slots.ts";
+import { type ClaimKind, StreamSlots } from "../stream-slots.ts";
 import {
   type FeedEvent,
   type FeedMessage,
   type Key,
   keyOf,
   type Outage,
-  partsOf,
+  splitKey,
   type WantedCodes,
 } from "./messages.ts";
 
 /** A server that has not resent its wanted codes for this long is assumed to have stopped. */
 const WANTED_EXPIRY_MS = 5000;
 
-export type OwnedFeed = LiveFeed & { close(): void };
+export type ClosableFeed = LiveFeed & { close(): void };
 
 /**
- * Runs on the server that has the lease. It registers the codes that any server wants, and
- * publishes every event of the socket.
+ * Runs on the one server that has the lease, which is the right to open the KIS socket. It
+ * registers the codes that any server wants, and publishes every event of the socket.
+ *
+ * The socket has a limited number of slots. A key is "pollable" if polling can replace its slot,
+ * and "required" if it cannot.
  */
 export class FeedLeader {
   readonly #slots: StreamSlots;
-  readonly #servers = new Map<string, WantedCodes & { at: number }>();
+  readonly #servers = new Map<string, WantedCodes & { receivedAt: number }>();
   /** The functions that release the claim on each key. */
-  readonly #claims: Record<Need, Map<Key, () => void>> = {
+  readonly #claims: Record<ClaimKind, Map<Key, () => void>> = {
     pollable: new Map(),
     required: new Map(),
   };
@@ -38,9 +41,10 @@ export class FeedLeader {
   #isPublishQueued = false;
   #sequence = 0;
 
+  /** @param term A number that increases with each new leader. */
   constructor(
     readonly term: number,
-    private readonly socket: OwnedFeed,
+    private readonly socket: ClosableFeed,
     timers: TimerWheel,
     private readonly publish: (message: FeedMessage) => void,
   ) {
@@ -74,10 +78,10 @@ export class FeedLeader {
 
   accept(wanted: WantedCodes): void {
     const before = this.#servers.get(wanted.server);
-    this.#servers.set(wanted.server, { ...wanted, at: performance.now() });
+    this.#servers.set(wanted.server, { ...wanted, receivedAt: performance.now() });
     // A server that has just started has missed the outage message.
     if (!before && this.#outage) this.#emit(this.#outage);
-    if (!before || textOf(before) !== textOf(wanted)) this.reconcile();
+    if (!before || comparableText(before) !== comparableText(wanted)) this.reconcile();
   }
 
   /**
@@ -85,8 +89,8 @@ export class FeedLeader {
    * also the leader's heartbeat.
    */
   reconcile(): void {
-    for (const [server, { at }] of this.#servers) {
-      if (performance.now() - at > WANTED_EXPIRY_MS) this.#servers.delete(server);
+    for (const [server, { receivedAt }] of this.#servers) {
+      if (performance.now() - receivedAt > WANTED_EXPIRY_MS) this.#servers.delete(server);
     }
     const servers = [...this.#servers.values()];
     const wanted = new Set(servers.flatMap(({ keys, indexKeys = [] }) => [...keys, ...indexKeys]));
@@ -94,12 +98,12 @@ export class FeedLeader {
       servers.flatMap(({ keys, pollable }) => keys.filter((key) => !pollable?.includes(key))),
     );
     for (const key of this.#refused.keys()) if (!required.has(key)) this.#refused.delete(key);
-    this.#releaseAllBut(required, "required");
-    this.#releaseAllBut(wanted, "pollable");
+    this.#releaseAllExcept(required, "required");
+    this.#releaseAllExcept(wanted, "pollable");
     // Keys that have a slot go first, so that none is evicted for another and then registered
     // again.
-    for (const key of required) if (this.#slots.hasSlot(...partsOf(key))) this.#require(key);
-    for (const key of required) this.#require(key);
+    for (const key of required) if (this.#slots.hasSlot(...splitKey(key))) this.#claimRequired(key);
+    for (const key of required) this.#claimRequired(key);
     // Every key has a pollable claim, which keeps its slot when it stops being required.
     for (const key of wanted) this.#claim(key, "pollable");
     if (wanted.size === 0) this.#outage = undefined;
@@ -111,9 +115,9 @@ export class FeedLeader {
     this.socket.close();
   }
 
-  #require(key: Key): void {
+  #claimRequired(key: Key): void {
     if (this.#claims.required.has(key) || this.#refused.has(key)) return;
-    if (this.#slots.obtainable > 0) {
+    if (this.#slots.availableForRequired > 0) {
       this.#claim(key, "required");
     } else {
       const message = `No slot is free on the KIS socket: the servers' \`trades\` subscriptions use all ${this.#slots.total}.`;
@@ -121,23 +125,23 @@ export class FeedLeader {
     }
   }
 
-  #claim(key: Key, need: Need): void {
-    const claims = this.#claims[need];
-    if (!claims.has(key)) claims.set(key, this.#slots.claim(...partsOf(key), need));
+  #claim(key: Key, kind: ClaimKind): void {
+    const claims = this.#claims[kind];
+    if (!claims.has(key)) claims.set(key, this.#slots.claim(...splitKey(key), kind));
   }
 
-  #releaseAllBut(kept: ReadonlySet<Key>, need: Need): void {
-    for (const [key, release] of this.#claims[need]) {
+  #releaseAllExcept(kept: ReadonlySet<Key>, kind: ClaimKind): void {
+    for (const [key, release] of this.#claims[kind]) {
       if (kept.has(key)) continue;
-      this.#claims[need].delete(key);
+      this.#claims[kind].delete(key);
       release();
     }
   }
 
   #emitState(): void {
     const wanted = [...this.#claims.pollable.keys()];
-    const live = wanted.filter((key) => this.#slots.isLive(...partsOf(key)));
-    const waiting = wanted.filter((key) => !this.#slots.hasSlot(...partsOf(key)));
+    const live = wanted.filter((key) => this.#slots.isLive(...splitKey(key)));
+    const waiting = wanted.filter((key) => !this.#slots.hasSlot(...splitKey(key)));
     const refused = [...this.#refused].map(([key, { code, message }]) => ({ key, code, message }));
     this.#emit({ state: { live, waiting, refused } });
   }
@@ -147,7 +151,7 @@ export class FeedLeader {
     this.#publishSoon();
   }
 
-  /** The records of one frame go out as one message. */
+  /** The records of one frame are published as one message. */
   #publishSoon(): void {
     if (this.#isPublishQueued) return;
     this.#isPublishQueued = true;
@@ -162,6 +166,6 @@ export class FeedLeader {
   }
 }
 
-function textOf({ keys, pollable, indexKeys }: WantedCodes): string {
+function comparableText({ keys, pollable, indexKeys }: WantedCodes): string {
   return `${keys}/${pollable}/${indexKeys}`;
 }

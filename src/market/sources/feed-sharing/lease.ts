@@ -5,6 +5,15 @@ import { feedLeases } from "./tables.ts";
 /** A killed leader is replaced after this time, plus at most one renewal period. */
 const LEASE_SECONDS = 4;
 
+interface ClaimOptions {
+  /** Whether this server can reach Redis now. */
+  readonly hasRedis: boolean;
+  /** Whether to take an expired lease. False while the leader's heartbeat arrives through Redis. */
+  readonly mayReplace: boolean;
+  /** Whether this server has had Redis for a while, and so may replace a leader without Redis. */
+  readonly mayPreempt: boolean;
+}
+
 /**
  * The lease is the right to open the socket, and one server (the leader) has it at a time. It is
  * stored in PostgreSQL rather than Redis. So with Redis down there is still exactly one leader, and
@@ -20,20 +29,12 @@ export class FeedLease {
   /**
    * Takes or renews the lease, and returns its term, a number that grows with each new leader.
    * Returns undefined if another server has it.
-   * @param mayReplace Whether to take an expired lease. False while the leader's heartbeat still
-   * arrives through Redis.
-   * @param mayPreempt Whether this server has had Redis for a while, and so may replace a leader
-   * that has no Redis.
    */
-  async claim(
-    relays: boolean,
-    mayReplace: boolean,
-    mayPreempt: boolean,
-  ): Promise<number | undefined> {
+  async claim({ hasRedis, mayReplace, mayPreempt }: ClaimOptions): Promise<number | undefined> {
     const isHolder = eq(feedLeases.holder, this.server);
     const claimed = {
       holder: this.server,
-      relays,
+      relays: hasRedis,
       expiresAt: sql`now() + make_interval(secs => ${LEASE_SECONDS})`,
     };
     const [lease] = await this.db

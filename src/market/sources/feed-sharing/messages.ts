@@ -1,12 +1,15 @@
+// The Redis messages between the leader (the one server that opens the KIS socket) and the other
+// servers.
 import type { ErrorCode } from "../../../platform/errors.ts";
 import type { IndexQuote } from "../../index-types.ts";
 import type { OrderBook, Tick } from "../../types.ts";
 import type { Topic } from "../source.ts";
 
+/** Identifies one registration on the socket, such as `trades:005930`. */
 export type Key = `${Topic}:${string}`;
 
 export const keyOf = (topic: Topic, code: string): Key => `${topic}:${code}`;
-export const partsOf = (key: Key): [Topic, string] => key.split(":") as [Topic, string];
+export const splitKey = (key: Key): [Topic, string] => key.split(":") as [Topic, string];
 
 // The optional fields are missing from the messages of older servers, which may run during an
 // upgrade.
@@ -26,6 +29,7 @@ export interface WantedCodes {
   readonly indexKeys?: readonly Key[];
 }
 
+/** The state of the leader's registrations. */
 export interface FeedState {
   readonly live: readonly Key[];
   /** Wanted keys that have no slot. */
@@ -39,6 +43,7 @@ export interface FeedState {
 }
 
 export interface Outage {
+  /** The reason. */
   readonly down: string;
   readonly since: number;
 }
@@ -52,6 +57,7 @@ export type FeedEvent =
 
 /** What the leader publishes. Redis may lose a message, which a jump in `sequence` shows. */
 export interface FeedMessage {
+  /** Increases with each new leader. */
   readonly term: number;
   readonly sequence: number;
   readonly events: readonly FeedEvent[];

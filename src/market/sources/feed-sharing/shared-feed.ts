@@ -6,7 +6,7 @@ import type { Platform } from "../../../platform/platform.ts";
 import { REDIS_NAMESPACE } from "../../../platform/redis.ts";
 import type { Timer } from "../../../platform/timer-wheel.ts";
 import type { FeedListener, LiveFeed, Topic } from "../source.ts";
-import { FeedLeader, type OwnedFeed } from "./feed-leader.ts";
+import { type ClosableFeed, FeedLeader } from "./feed-leader.ts";
 import { FeedLease } from "./lease.ts";
 import {
   type FeedEvent,
@@ -14,7 +14,7 @@ import {
   type FeedState,
   type Key,
   keyOf,
-  partsOf,
+  splitKey,
   type WantedCodes,
 } from "./messages.ts";
 
@@ -38,8 +38,12 @@ export class SharedFeed implements LiveFeed {
   #subscriber: Redis | undefined;
   #listener: FeedListener | undefined;
   #leader: FeedLeader | undefined;
-  #last = { term: 0, sequence: 0, at: performance.now(), time: Date.now() };
-  #reportedAt = Number.NEGATIVE_INFINITY;
+  /**
+   * The leader's last message. `term` increases with each new leader. `at` is from the monotonic
+   * clock, and `time` is in epoch milliseconds.
+   */
+  #lastMessage = { term: 0, sequence: 0, at: performance.now(), time: Date.now() };
+  #outageReportedAt = Number.NEGATIVE_INFINITY;
   #redisLostAt = Number.NEGATIVE_INFINITY;
   #pendingClaim: Promise<void> | undefined;
   #isSendQueued = false;
@@ -47,7 +51,7 @@ export class SharedFeed implements LiveFeed {
   constructor(
     name: string,
     readonly slots: number,
-    private readonly openSocket: () => OwnedFeed,
+    private readonly openSocket: () => ClosableFeed,
     private readonly redis: Redis,
     private readonly platform: Pick<Platform, "db" | "timers" | "log">,
   ) {
@@ -72,7 +76,7 @@ export class SharedFeed implements LiveFeed {
     subscriber.on("ready", () =>
       subscriber.subscribe(...Object.values(this.#channels)).then(
         () => this.#sendWanted(),
-        () => subscriber.disconnect(true),
+        () => subscriber.disconnect(/* reconnect */ true),
       ),
     );
     subscriber.on("message", (channel, json) => {
@@ -111,13 +115,13 @@ export class SharedFeed implements LiveFeed {
     this.#sendWantedSoon();
   }
 
-  /** Releases the lease, so that another server takes over at its next heartbeat. */
+  /** Releases the lease, so that another server becomes the leader at its next heartbeat. */
   async close(): Promise<void> {
     for (const timer of this.#timers) timer.cancel();
     await this.#pendingClaim;
     this.#subscriber?.disconnect();
     if (!this.#leader) return;
-    this.#stepDown();
+    this.#stopLeading();
     await this.#lease.release().catch(() => {});
   }
 
@@ -128,28 +132,38 @@ export class SharedFeed implements LiveFeed {
     this.#sendWanted();
     this.#leader?.reconcile();
     const now = performance.now();
-    if (this.#leader || now - this.#last.at < SILENCE_MS) return;
-    if (this.#reportedAt > this.#last.at && now - this.#reportedAt < REMINDER_MS) return;
-    this.#reportedAt = now;
-    this.#down(
+    if (this.#leader || now - this.#lastMessage.at < SILENCE_MS) return;
+    if (
+      this.#outageReportedAt > this.#lastMessage.at &&
+      now - this.#outageReportedAt < REMINDER_MS
+    ) {
+      return;
+    }
+    this.#outageReportedAt = now;
+    this.#reportOutage(
       this.redis.status === "ready"
         ? "the server that holds the KIS socket is not heard"
         : "Redis is unreachable",
-      this.#last.time,
+      this.#lastMessage.time,
     );
   }
 
   #claimLease(): Promise<void> {
     const now = performance.now();
-    const relays = this.redis.status === "ready";
-    if (!relays) this.#redisLostAt = now;
-    const leaderIsHeard = this.#last.term > 0 && now - this.#last.at < 1.5 * HEARTBEAT_MS;
+    const hasRedis = this.redis.status === "ready";
+    if (!hasRedis) this.#redisLostAt = now;
+    const isLeaderAlive =
+      this.#lastMessage.term > 0 && now - this.#lastMessage.at < 1.5 * HEARTBEAT_MS;
     this.#pendingClaim = this.#lease
-      .claim(relays, !leaderIsHeard, now - this.#redisLostAt > SILENCE_MS && !leaderIsHeard)
+      .claim({
+        hasRedis,
+        mayReplace: !isLeaderAlive,
+        mayPreempt: now - this.#redisLostAt > SILENCE_MS && !isLeaderAlive,
+      })
       .then(
         (term) => {
           if (term === this.#leader?.term) return;
-          this.#stepDown();
+          this.#stopLeading();
           if (term === undefined) return;
           this.platform.log.info("This server now holds the KIS socket");
           this.#leader = new FeedLeader(
@@ -170,12 +184,12 @@ export class SharedFeed implements LiveFeed {
     return this.#pendingClaim;
   }
 
-  #stepDown(): void {
+  #stopLeading(): void {
     this.#leader?.close();
     this.#leader = undefined;
   }
 
-  /** The changes of one subscription go out together. */
+  /** The changes of one subscription are sent together. */
   #sendWantedSoon(): void {
     if (this.#isSendQueued) return;
     this.#isSendQueued = true;
@@ -204,19 +218,19 @@ export class SharedFeed implements LiveFeed {
   }
 
   #receive({ term, sequence, events, indexQuotes = [] }: FeedMessage): void {
-    const last = this.#last;
+    const last = this.#lastMessage;
     if (term < last.term || (term === last.term && sequence <= last.sequence)) return;
-    if (this.#leader && term > this.#leader.term) this.#stepDown();
-    const continues = term === last.term && sequence === last.sequence + 1;
-    if (!continues && [...this.#wanted.values()].some(({ live }) => live)) {
-      this.#down(
+    if (this.#leader && term > this.#leader.term) this.#stopLeading();
+    const isNextInSequence = term === last.term && sequence === last.sequence + 1;
+    if (!isNextInSequence && [...this.#wanted.values()].some(({ live }) => live)) {
+      this.#reportOutage(
         term === last.term
           ? "messages were lost in Redis"
           : "another server has taken over the KIS socket",
         last.time,
       );
     }
-    this.#last = { term, sequence, at: performance.now(), time: Date.now() };
+    this.#lastMessage = { term, sequence, at: performance.now(), time: Date.now() };
     if (term !== last.term) this.#sendWanted();
     for (const event of events) this.#apply(event);
     for (const quote of indexQuotes) this.#listener?.index?.(quote);
@@ -230,7 +244,7 @@ export class SharedFeed implements LiveFeed {
     } else if ("state" in event) {
       this.#applyState(event.state);
     } else if ("down" in event) {
-      this.#down(event.down, event.since);
+      this.#reportOutage(event.down, event.since);
     } else {
       this.#listener?.unreadable(event.unreadable);
     }
@@ -241,30 +255,30 @@ export class SharedFeed implements LiveFeed {
       const wanted = this.#wanted.get(key);
       if (!wanted?.live) continue;
       wanted.live = false;
-      this.#listener?.displaced?.(...partsOf(key));
+      this.#listener?.displaced?.(...splitKey(key));
     }
     const liveKeys = new Set(live);
-    // The leader drops a server's registrations when it has not heard from it.
+    // The leader drops a server's registrations when no message has come from that server.
     if ([...this.#wanted].some(([key, wanted]) => wanted.live && !liveKeys.has(key))) {
-      this.#down(
+      this.#reportOutage(
         "the holder of the KIS socket lost this server's registrations",
-        this.#last.time - HEARTBEAT_MS,
+        this.#lastMessage.time - HEARTBEAT_MS,
       );
     }
     for (const [key, wanted] of this.#wanted) {
       if (wanted.live || !liveKeys.has(key)) continue;
       wanted.live = true;
-      this.#listener?.confirmed(...partsOf(key));
+      this.#listener?.confirmed(...splitKey(key));
     }
     for (const { key, code, message } of refused) {
       if (this.#wanted.get(key)?.pollable !== false) continue;
-      const [topic, stock] = partsOf(key);
+      const [topic, stock] = splitKey(key);
       this.unregister(topic, stock);
       this.#listener?.refused(topic, stock, new PublicError(code, message, { codes: [stock] }));
     }
   }
 
-  #down(reason: string, since: number): void {
+  #reportOutage(reason: string, since: number): void {
     for (const wanted of this.#wanted.values()) wanted.live = false;
     this.#listener?.down(reason, since);
   }

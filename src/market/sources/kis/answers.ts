@@ -1,3 +1,4 @@
+// Parses the JSON responses of KIS's REST calls for stocks and holidays.
 import { type Day, fromCompactDay, MINUTE_MS, seoulDay } from "../../../platform/dates.ts";
 import type { BarRow } from "../../bar-row.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
@@ -37,8 +38,8 @@ const MARKETS_BY_ID: Readonly<Record<string, MarketName>> = {
   KNX: "KONEX",
 };
 
-/** The single and the 30-code call name the same things differently. */
-const SINGLE = {
+/** The call for one code and the call for 30 codes have different names for the same fields. */
+const SINGLE_QUOTE_FIELDS = {
   price: "stck_prpr",
   change: "prdy_vrss",
   open: "stck_oprc",
@@ -47,7 +48,7 @@ const SINGLE = {
   upper: "stck_mxpr",
   lower: "stck_llam",
 };
-const MULTI: typeof SINGLE = {
+const MULTI_QUOTE_FIELDS: typeof SINGLE_QUOTE_FIELDS = {
   price: "inter2_prpr",
   change: "inter2_prdy_vrss",
   open: "inter2_oprc",
@@ -60,10 +61,10 @@ const MULTI: typeof SINGLE = {
 /** Null for an unknown code, which KIS answers with success and a price of 0. */
 export function readQuote(body: Row, code: string, calendar: TradingCalendar): FullQuote | null {
   const output = row(body.output, "output");
-  const quote = readPrices(output, SINGLE, code, calendar);
+  const quote = readPrices(output, SINGLE_QUOTE_FIELDS, code, calendar);
   if (!quote) return null;
   checkCode(output.stck_shrn_iscd, code);
-  const positive = (value: unknown): number | null =>
+  const positiveOrNull = (value: unknown): number | null =>
     Math.max(decimalOrNull(value) ?? 0, 0) || null;
   return {
     ...quote,
@@ -72,13 +73,13 @@ export function readQuote(body: Row, code: string, calendar: TradingCalendar): F
       listedShares: count(text(output.lstn_stcn) || "0", "lstn_stcn") || null,
       eps: decimalOrNull(output.eps),
       bps: decimalOrNull(output.bps),
-      per: positive(output.per),
-      pbr: positive(output.pbr),
+      per: positiveOrNull(output.per),
+      pbr: positiveOrNull(output.pbr),
     },
   };
 }
 
-/** Leaves out a code whose row is missing or unreadable, so that it can be asked for singly. */
+/** Leaves out a code whose row is missing or unreadable, so that it can be requested alone. */
 export function readQuotes(
   body: Row,
   codes: readonly string[],
@@ -88,7 +89,7 @@ export function readQuotes(
   for (const output of rows(body.output, "output")) {
     const code = text(output.inter_shrn_iscd);
     if (!codes.includes(code)) continue;
-    const quote = unlessUnreadable(() => readPrices(output, MULTI, code, calendar));
+    const quote = unlessUnreadable(() => readPrices(output, MULTI_QUOTE_FIELDS, code, calendar));
     if (quote !== undefined) quotes.set(code, quote);
   }
   return quotes;
@@ -96,13 +97,13 @@ export function readQuotes(
 
 function readPrices(
   output: Row,
-  names: typeof SINGLE,
+  names: typeof SINGLE_QUOTE_FIELDS,
   code: string,
   calendar: TradingCalendar,
 ): (Quote & Pick<FullQuote, "limits">) | null {
   if (won(output[names.price], names.price) === 0) return null;
-  const optional = (name: string): number | null => priceOrNull(output[name], name);
-  const open = optional(names.open);
+  const optionalPrice = (name: string): number | null => priceOrNull(output[name], name);
+  const open = optionalPrice(names.open);
   const receivedAt = Date.now();
   const today = seoulDay(receivedAt);
   // The response has no date. Early on a trading day, KIS has already reset its values for that
@@ -120,11 +121,11 @@ function readPrices(
     change: won(output[names.change], names.change),
     changePercent: decimal(output.prdy_ctrt, "prdy_ctrt"),
     open,
-    high: optional(names.high),
-    low: optional(names.low),
+    high: optionalPrice(names.high),
+    low: optionalPrice(names.low),
     volume,
     tradedValue: count(output.acml_tr_pbmn, "acml_tr_pbmn"),
-    limits: { upper: optional(names.upper), lower: optional(names.lower) },
+    limits: { upper: optionalPrice(names.upper), lower: optionalPrice(names.lower) },
     timestamp: Math.min(receivedAt, calendar.sessionEnd(calendar.tradingDayAt(receivedAt))),
     receivedAt,
     source: "KIS",
@@ -150,10 +151,10 @@ export function readOrderBook(
   checkCode(summary.stck_shrn_iscd, code);
   const receivedAt = Date.now();
   const today = seoulDay(receivedAt);
-  const on = (date: string): number =>
+  const bookTimeOn = (date: string): number =>
     timeOn(date, text(book.aspr_acpt_hour) || "000000", "aspr_acpt_hour");
-  const isToday = calendar.isOpen(today) && on(today) <= receivedAt + CLOCK_SKEW_MS;
-  const timestamp = on(isToday ? today : calendar.previousOpenDay(today));
+  const isToday = calendar.isOpen(today) && bookTimeOn(today) <= receivedAt + CLOCK_SKEW_MS;
+  const timestamp = bookTimeOn(isToday ? today : calendar.previousOpenDay(today));
   return { code, asks, bids, timestamp, receivedAt, source: "KIS", via: "REQUEST", stale: false };
 }
 
@@ -173,8 +174,8 @@ export function readSide(valuesAt: (level: number) => readonly [unknown, unknown
 }
 
 /**
- * One page of the daily chart. All but `bars` describes the stock now, not the days that were asked
- * for.
+ * One page of the daily chart. The name, share count and base price are today's, whichever days
+ * were requested.
  */
 export interface DailyChart {
   readonly name: string | null;
@@ -182,7 +183,7 @@ export interface DailyChart {
   readonly basePrice: number | null;
   /** Newest first. A row that cannot be read is left out. */
   readonly bars: BarRow[];
-  /** Blank entries count too, since they also take room on a page. */
+  /** Blank entries count too, since they also count toward a page's limit. */
   readonly rowCount: number;
 }
 
@@ -227,7 +228,7 @@ function readDailyBar(bar: Row, code: string): BarRow {
 
 export interface MinuteRow extends MinuteBar {
   /** The day's traded value up to the end of this minute. */
-  readonly runningValue: bigint;
+  readonly cumulativeTradedValue: bigint;
 }
 
 export function readMinutes(body: Row): MinuteRow[] {
@@ -244,7 +245,7 @@ export function readMinutes(body: Row): MinuteRow[] {
       low: price(bar.stck_lwpr, "stck_lwpr"),
       close: price(bar.stck_prpr, "stck_prpr"),
       volume: count(bar.cntg_vol, "cntg_vol"),
-      runningValue: count(bar.acml_tr_pbmn, "acml_tr_pbmn"),
+      cumulativeTradedValue: count(bar.acml_tr_pbmn, "acml_tr_pbmn"),
     }));
 }
 
@@ -271,8 +272,8 @@ export function readStockInfo(body: Row, code: string): Stock {
 }
 
 /** An ETN may come back with or without its `Q`. */
-function checkCode(stated: unknown, code: string): void {
-  if (text(stated) !== "" && text(stated).slice(-6) !== code.slice(-6)) {
+function checkCode(answeredCode: unknown, code: string): void {
+  if (text(answeredCode) !== "" && text(answeredCode).slice(-6) !== code.slice(-6)) {
     throw unreadable("it is about another stock");
   }
 }

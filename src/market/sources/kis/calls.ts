@@ -2,9 +2,10 @@
 import type { IndexCode } from "../../index-types.ts";
 import type { KisCall } from "./client.ts";
 
-/** The venue: KRX, for KOSPI and KOSDAQ alike. `NX` would be Nextrade, and `UN` both merged. */
-const VENUE = "J";
+/** The exchange: KRX, for KOSPI and KOSDAQ alike. `NX` would be Nextrade, and `UN` both merged. */
+const EXCHANGE_CODE = "J";
 
+/** The most codes that one `multiPrice` call accepts. */
 export const MULTI_PRICE_CODES = 30;
 
 /** These are KIS's own codes. KRX and pykrx give the same numbers to other indices. */
@@ -34,10 +35,14 @@ function stockCall(
   trId: string,
   query: Record<string, string> = {},
 ): KisCall {
-  return { path, trId, query: { FID_COND_MRKT_DIV_CODE: VENUE, FID_INPUT_ISCD: code, ...query } };
+  return {
+    path,
+    trId,
+    query: { FID_COND_MRKT_DIV_CODE: EXCHANGE_CODE, FID_INPUT_ISCD: code, ...query },
+  };
 }
 
-/** KIS wants every parameter, even an empty one. Dates are `YYYYMMDD` and times `HHMMSS`. */
+/** KIS requires every parameter, even an empty one. Dates are `YYYYMMDD` and times `HHMMSS`. */
 export const calls = {
   price: (code: string): KisCall => stockCall(code, "inquire-price", "FHKST01010100"),
 
@@ -67,7 +72,7 @@ export const calls = {
       FID_PERIOD_DIV_CODE: "D",
     }),
 
-  // The calls below are not available with a paper key.
+  // The calls below are not available with a paper trading (모의투자) key.
 
   indexPrice: (code: IndexCode): KisCall => indexCall(code, "inquire-index-price", "FHPUP02100000"),
 
@@ -84,7 +89,7 @@ export const calls = {
     trId: "FHKST11300006",
     query: Object.fromEntries(
       codes.flatMap((code, index) => [
-        [`FID_COND_MRKT_DIV_CODE_${index + 1}`, VENUE],
+        [`FID_COND_MRKT_DIV_CODE_${index + 1}`, EXCHANGE_CODE],
         [`FID_INPUT_ISCD_${index + 1}`, code],
       ]),
     ),

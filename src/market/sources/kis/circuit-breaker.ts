@@ -6,6 +6,7 @@ const OUTAGES_TO_OPEN = 5;
  * errors for many different stocks.
  */
 const FAILING_TARGETS_TO_OPEN = 20;
+/** After this pause, one call (the probe) tests whether KIS works again. */
 const PROBE_AFTER_MS = 60_000;
 
 export type BreakerState = "closed" | "open" | "half-open";
@@ -18,7 +19,7 @@ export class CircuitBreaker {
   #outages = 0;
   readonly #failingTargets = new Set<string>();
   #openedAt: number | undefined;
-  #probing = false;
+  #isProbing = false;
 
   constructor(private readonly onChange: (state: "open" | "closed", error?: KisError) => void) {}
 
@@ -31,9 +32,9 @@ export class CircuitBreaker {
   /** @param target What the call is about, such as a stock's code. */
   async run<T>(call: () => Promise<T>, target = ""): Promise<T> {
     const { state } = this;
-    if (state === "open" || this.#probing) throw circuitOpen();
+    if (state === "open" || this.#isProbing) throw circuitOpen();
     const isProbe = state === "half-open";
-    this.#probing = isProbe;
+    this.#isProbing = isProbe;
     try {
       const result = await call();
       this.#succeeded();
@@ -44,7 +45,7 @@ export class CircuitBreaker {
       }
       throw error;
     } finally {
-      if (isProbe) this.#probing = false;
+      if (isProbe) this.#isProbing = false;
     }
   }
 

@@ -7,28 +7,31 @@ import { isKisFailure } from "./errors.ts";
 import type { KisHttp, Row } from "./http.ts";
 import { RateLimiter } from "./rate-limiter.ts";
 import type { KisSettings } from "./settings.ts";
-import type { ReserveSlot } from "./shared-pace.ts";
+import type { ReserveCallTime } from "./shared-rate-limit.ts";
 import type { KisTokens } from "./tokens.ts";
 
 export interface KisCall {
   /** Under `/uapi/domestic-stock/v1/quotations/`. */
   readonly path: string;
+  /** KIS's transaction id (`tr_id`), which selects the operation. */
   readonly trId: string;
   readonly query: Readonly<Record<string, string>>;
   /** Its failures do not open the circuit breaker, so that they never pause the stocks' calls. */
   readonly isSecondary?: boolean;
 }
 
-/** Enough retries to halve the full rate down to a new key's 3 calls a second, plus two more. */
+/** Each retry halves the rate. Three reach a new key's limit of 3 calls a second; two are spare. */
 const MAX_THROTTLED_RETRIES = 5;
 /**
  * The pause before each new try after a transient fault. A client may be waiting, so they are
  * short.
  */
 const TRANSIENT_PAUSES_MS = [20, 100, 400];
-const STOPPING = new PublicError("UPSTREAM_UNAVAILABLE", "The server is stopping.");
+const STOPPING_ERROR = new PublicError("UPSTREAM_UNAVAILABLE", "The server is stopping.");
 
-/** Makes quotation calls with a valid token, within the rate limit, behind the circuit breaker. */
+/**
+ * Makes market data calls with a valid token, within the rate limit, behind the circuit breaker.
+ */
 export class KisClient {
   readonly limiter: RateLimiter;
   readonly breaker: CircuitBreaker;
@@ -40,10 +43,10 @@ export class KisClient {
     private readonly settings: KisSettings,
     private readonly http: KisHttp,
     private readonly tokens: KisTokens,
-    reserveSlot: ReserveSlot,
+    reserveCallTime: ReserveCallTime,
     private readonly log: Logger,
   ) {
-    this.limiter = new RateLimiter(settings.callsPerSecond, reserveSlot);
+    this.limiter = new RateLimiter(settings.callsPerSecond, reserveCallTime);
     this.breaker = new CircuitBreaker((state, error) => {
       if (this.#closed) return;
       if (state === "closed") {
@@ -51,7 +54,7 @@ export class KisClient {
         return;
       }
       log.warn(`${error?.message} Calls are paused for a minute.`);
-      this.limiter.abandon(circuitOpen());
+      this.limiter.rejectWaiting(circuitOpen());
     });
   }
 
@@ -64,7 +67,7 @@ export class KisClient {
 
   close(): void {
     this.#closed = true;
-    this.limiter.abandon(STOPPING);
+    this.limiter.rejectWaiting(STOPPING_ERROR);
   }
 
   /**
@@ -92,10 +95,10 @@ export class KisClient {
   async #send({ path, trId, query }: KisCall, priority: Priority): Promise<Row> {
     const url = `/uapi/domestic-stock/v1/quotations/${path}?${new URLSearchParams(query)}`;
     const { appKey: appkey, appSecret: appsecret } = this.settings;
-    let throttles = 0;
-    let renewed = false;
+    let throttledRetries = 0;
+    let hasRenewedToken = false;
     for (;;) {
-      if (this.#closed) throw STOPPING;
+      if (this.#closed) throw STOPPING_ERROR;
       // Get the token first. Otherwise, calls that the limiter had spaced would wait for the token
       // and then all be sent at once.
       await this.tokens.accessToken();
@@ -112,13 +115,13 @@ export class KisClient {
         });
       } catch (error) {
         this.counts[isKisFailure(error, "throttled") ? "throttled" : "failed"]++;
-        if (isKisFailure(error, "throttled") && throttles < MAX_THROTTLED_RETRIES) {
-          throttles++;
+        if (isKisFailure(error, "throttled") && throttledRetries < MAX_THROTTLED_RETRIES) {
+          throttledRetries++;
           this.limiter.slowDown();
           this.log.debug({ perSecond: this.limiter.perSecond }, "KIS throttled a call");
-        } else if (isKisFailure(error, "token-refused") && !renewed) {
-          renewed = true;
-          this.tokens.refuse(token);
+        } else if (isKisFailure(error, "token-refused") && !hasRenewedToken) {
+          hasRenewedToken = true;
+          this.tokens.markRefused(token);
         } else {
           this.#logBadKeysOnce(error);
           throw error;

@@ -1,3 +1,4 @@
+// Fetches a stock's daily bars from KIS's chart call, page by page.
 import { addDays, compactDay, type Day, HOUR_MS, seoulDay } from "../../../platform/dates.ts";
 import type { BarRow } from "../../bar-row.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
@@ -24,6 +25,7 @@ const TICK_ROUNDING = 0.01;
  * more.
  */
 const AFTER_MARKET_MOVE = 0.1;
+/** The daily limit of 30%, with a margin. */
 const PRICE_LIMIT = 0.31;
 
 /** The latest trading day whose bars are final when KIS is asked at `time`. */
@@ -32,7 +34,7 @@ export function lastFinalDay(calendar: TradingCalendar, time: number): Day {
 }
 
 /**
- * Raw bars, oldest first. A day whose bar may hold after-market prices is left out. Null for an
+ * Raw bars, oldest first. A day whose bar may contain after-market prices is left out. Null for an
  * unknown code.
  */
 export async function fetchDailyBars(
@@ -42,7 +44,7 @@ export async function fetchDailyBars(
   { from, to }: BarRange,
   priority: Priority,
 ): Promise<BarRow[] | null> {
-  const finalThrough = lastFinalDay(calendar, Date.now());
+  const lastFinalDate = lastFinalDay(calendar, Date.now());
   const fetchPage = async (end: Day): Promise<DailyChart | null> => {
     const call = calls.dailyChart(code, compactDay(from), compactDay(end));
     for (let tries = 1; ; tries++) {
@@ -51,13 +53,13 @@ export async function fetchDailyBars(
     }
   };
 
-  const first = await fetchPage(to);
-  if (!first) return null;
-  const bars = newestFirst(first, from, to);
+  const firstPage = await fetchPage(to);
+  if (!firstPage) return null;
+  const bars = newestFirst(firstPage, from, to);
   // KIS silently returns only the newest 100 rows of a range. Each further page begins with a bar
   // that we already have, so an empty page is always an error and never the start of the stock's
   // history.
-  let { rowCount } = first;
+  let { rowCount } = firstPage;
   let oldest = bars.at(-1)?.date ?? from;
   while (rowCount >= PAGE_ROWS && oldest > from) {
     const page = await fetchPage(oldest);
@@ -71,12 +73,12 @@ export async function fetchDailyBars(
   }
 
   const answeredAt = Date.now();
-  const regular = bars.filter(
-    ({ date }) => date <= finalThrough || answeredAt < calendar.afterMarketStart(date),
+  const regularSessionBars = bars.filter(
+    ({ date }) => date <= lastFinalDate || answeredAt < calendar.afterMarketStart(date),
   );
   return withShareCounts(
-    regular,
-    first,
+    regularSessionBars,
+    firstPage,
     calendar.previousOpenDay(calendar.tradingDayAt(answeredAt)),
   ).reverse();
 }
@@ -88,30 +90,30 @@ function newestFirst({ bars }: DailyChart, from: Day, to: Day): BarRow[] {
 }
 
 /**
- * Gives the newest bars today's share count, back to the last break in the prices. A split changes
- * the count and the price together, so the count is wrong for any bar before one.
+ * Sets today's share count on the bars after the last jump in the prices. A split changes the count
+ * and the price together, so today's count is wrong for any bar before a split.
  *
  * @param bars Newest first.
  * @param lastDay The bars must reach this day, or else a split since then would not be seen.
  */
-function withShareCounts(bars: readonly BarRow[], now: DailyChart, lastDay: Day): BarRow[] {
+function withShareCounts(bars: readonly BarRow[], chart: DailyChart, lastDay: Day): BarRow[] {
   const [newest] = bars;
-  if (!newest || newest.date < lastDay || now.listedShares === null) return [...bars];
-  const { basePrice, listedShares } = now;
+  if (!newest || newest.date < lastDay || chart.listedShares === null) return [...bars];
+  const { basePrice, listedShares } = chart;
   // Until KIS switches to the next day, its base price is that of the newest bar itself.
   let countApplies =
     basePrice === null ||
     isNear(basePrice, newest.close, AFTER_MARKET_MOVE) ||
-    basePrice === baseOf(newest);
+    basePrice === basePriceOf(newest);
   const firstDay = addDays(lastDay, -SHARE_COUNT_DAYS);
   return bars.map((bar, index) => {
     const later = bars[index - 1];
-    countApplies &&= bar.date >= firstDay && (!later || follows(later, bar));
+    countApplies &&= bar.date >= firstDay && (!later || isContinuous(later, bar));
     return countApplies ? { ...bar, listedShares } : bar;
   });
 }
 
-function baseOf({ close, change }: BarRow): number {
+function basePriceOf({ close, change }: BarRow): number {
   return close - (change ?? 0);
 }
 
@@ -120,12 +122,12 @@ function isNear(price: number, other: number, tolerance: number): boolean {
 }
 
 /**
- * After a long halt, a reverse split can leave the base price unmoved. The close then passes the
- * 30% limit.
+ * Whether no split lies between two bars. The closes are compared too, because after a long halt a
+ * reverse split can leave the base price unchanged. The close then exceeds the 30% limit.
  */
-function follows(later: BarRow, earlier: BarRow): boolean {
+function isContinuous(later: BarRow, earlier: BarRow): boolean {
   return (
-    isNear(baseOf(later), earlier.close, TICK_ROUNDING) &&
+    isNear(basePriceOf(later), earlier.close, TICK_ROUNDING) &&
     isNear(later.close, earlier.close, PRICE_LIMIT)
   );
 }

@@ -1,8 +1,8 @@
 import { type ErrorCode, PublicError } from "../../../platform/errors.ts";
 
 /**
- * - `outage`: KIS did not answer, or its gateway did.
- * - `transient`: KIS asks for the call again. These are routine.
+ * - `outage`: KIS did not answer, or only its gateway answered, with an error.
+ * - `transient`: KIS asks for the call again. This is common.
  * - `server-error`: KIS answered with a fault code that we do not know.
  * - `unreadable`: KIS answered with success, but not in the expected form.
  */
@@ -71,11 +71,12 @@ export function isKisFailure(error: unknown, failure: KisFailure): error is KisE
 
 /**
  * Classifies by the code in the body, because throttling and expiry arrive as HTTP 500 and bad
- * input as 200. KIS's own wording is left out: it can quote the key or the token.
+ * input as 200. KIS's own wording is left out: it can contain the key or the token.
  */
 export function failureOf(status: number, body: Readonly<Record<string, unknown>>): KisError {
-  const stated = body.msg_cd ?? body.error_code;
-  const code = typeof stated === "string" && /^\w{1,16}$/.test(stated) ? stated : undefined;
+  const givenCode = body.msg_cd ?? body.error_code;
+  const code =
+    typeof givenCode === "string" && /^\w{1,16}$/.test(givenCode) ? givenCode : undefined;
   const known = KNOWN_CODES.get(code ?? "");
   if (known) return new KisError(known[0], known[1], code);
   if (status === 429) return new KisError("throttled", THROTTLED);

@@ -1,3 +1,5 @@
+// The text messages (frames) of KIS's WebSocket: builds registrations, and parses trades, order
+// books and index levels.
 import { addDays, HOUR_MS, seoulDay } from "../../../platform/dates.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
 import { INDEX_CODES, type IndexCode, type IndexQuote, isIndexCode } from "../../index-types.ts";
@@ -20,7 +22,7 @@ import {
   won,
 } from "./values.ts";
 
-/** The KRX feeds. Nextrade has others. */
+/** KIS's transaction id (`tr_id`) for each topic on KRX. Nextrade has other ids. */
 export const TR_IDS: Readonly<Record<Topic, string>> = {
   trades: "H0STCNT0",
   book: "H0STASP0",
@@ -29,7 +31,7 @@ export const TR_IDS: Readonly<Record<Topic, string>> = {
 const TOPICS: readonly Topic[] = ["trades", "book", "index"];
 
 /** The positions of the fields that we read in a trade record. */
-const TRADE = {
+const TRADE_FIELDS = {
   time: 1,
   price: 2,
   change: 4,
@@ -45,15 +47,21 @@ const TRADE = {
   halted: 35,
   session: 46,
 } as const;
-/** 5 is a trade at the closing price. */
+/** By KIS's session code. 5 is a trade at the closing price (시간외 종가). */
 const SESSIONS: ReadonlyMap<string | undefined, Session> = new Map([
   ["1", "PRE_MARKET"],
   ["2", "REGULAR"],
   ["3", "AFTER_MARKET"],
   ["5", "REGULAR"],
 ]);
-const BOOK = { time: 1, askPrices: 3, bidPrices: 13, askVolumes: 23, bidVolumes: 33 } as const;
-const INDEX = {
+const BOOK_FIELDS = {
+  time: 1,
+  askPrices: 3,
+  bidPrices: 13,
+  askVolumes: 23,
+  bidVolumes: 33,
+} as const;
+const INDEX_FIELDS = {
   time: 1,
   level: 2,
   change: 4,
@@ -64,10 +72,10 @@ const INDEX = {
   high: 11,
   low: 12,
 } as const;
-const MIN_WIDTHS: Readonly<Record<Topic, number>> = {
-  trades: TRADE.halted + 1,
-  book: BOOK.bidVolumes + 10,
-  index: INDEX.low + 1,
+const MIN_FIELD_COUNTS: Readonly<Record<Topic, number>> = {
+  trades: TRADE_FIELDS.halted + 1,
+  book: BOOK_FIELDS.bidVolumes + 10,
+  index: INDEX_FIELDS.low + 1,
 };
 
 export function topicOf(trId: unknown): Topic | undefined {
@@ -107,8 +115,8 @@ export interface Frame {
 const EMPTY_FRAME: Frame = { ticks: [], books: [], indexQuotes: [] };
 
 /**
- * Reads `flag|tr_id|count|values`, whole or not at all. KIS appends fields, so the width is values
- * ÷ count.
+ * Parses `flag|tr_id|count|values`, and throws if any record is unreadable. KIS may add fields, so
+ * the length of a record is the number of values divided by `count`.
  */
 export function readFrame(message: string, receivedAt: number, calendar: TradingCalendar): Frame {
   const [flag, trId, countText, payload] = message.split("|", 4);
@@ -117,16 +125,16 @@ export function readFrame(message: string, receivedAt: number, calendar: Trading
   if (!topic) return EMPTY_FRAME;
   if (flag !== "0") throw unreadable("an encrypted frame");
   const values = payload.split("^");
-  const width = values.length / Number(countText);
-  if (!Number.isInteger(width) || width < MIN_WIDTHS[topic]) {
+  const fieldCount = values.length / Number(countText);
+  if (!Number.isInteger(fieldCount) || fieldCount < MIN_FIELD_COUNTS[topic]) {
     throw unreadable(`${values.length} values that do not make the stated records`);
   }
   const records: string[][] = [];
-  for (let start = 0; start < values.length; start += width) {
+  for (let start = 0; start < values.length; start += fieldCount) {
     if (topic !== "index" && !STOCK_CODE.test(values[start] as string)) {
       throw unreadable("a record that starts with no stock code");
     }
-    records.push(values.slice(start, start + width));
+    records.push(values.slice(start, start + fieldCount));
   }
   if (topic === "trades") {
     const ticks = records.map((record) => readTick(record, receivedAt, calendar));
@@ -138,25 +146,26 @@ export function readFrame(message: string, receivedAt: number, calendar: Trading
 }
 
 function readTick(record: readonly string[], receivedAt: number, calendar: TradingCalendar): Tick {
-  const tradingDay = day(record[TRADE.date], "a trade's date");
-  const timestamp = timeOn(tradingDay, record[TRADE.time], "a trade's time");
-  const side = record[TRADE.side];
+  const tradingDay = day(record[TRADE_FIELDS.date], "a trade's date");
+  const timestamp = timeOn(tradingDay, record[TRADE_FIELDS.time], "a trade's time");
+  const side = record[TRADE_FIELDS.side];
   return {
-    size: count(record[TRADE.size], "a trade's size"),
+    size: count(record[TRADE_FIELDS.size], "a trade's size"),
     side: side === "1" ? "BUY" : side === "5" ? "SELL" : null,
     quote: {
       code: record[0] as string,
       tradingDay,
-      session: SESSIONS.get(record[TRADE.session]) ?? calendar.sessionAt(tradingDay, timestamp),
-      price: price(record[TRADE.price], "a trade's price"),
-      change: won(record[TRADE.change], "a trade's change"),
-      changePercent: decimal(record[TRADE.percent], "a trade's percent change"),
-      open: priceOrNull(record[TRADE.open], "the open"),
-      high: priceOrNull(record[TRADE.high], "the high"),
-      low: priceOrNull(record[TRADE.low], "the low"),
-      volume: count(record[TRADE.volume], "the day's volume"),
-      tradedValue: count(record[TRADE.value], "the day's value"),
-      halted: record[TRADE.halted] === "Y",
+      session:
+        SESSIONS.get(record[TRADE_FIELDS.session]) ?? calendar.sessionAt(tradingDay, timestamp),
+      price: price(record[TRADE_FIELDS.price], "a trade's price"),
+      change: won(record[TRADE_FIELDS.change], "a trade's change"),
+      changePercent: decimal(record[TRADE_FIELDS.percent], "a trade's percent change"),
+      open: priceOrNull(record[TRADE_FIELDS.open], "the open"),
+      high: priceOrNull(record[TRADE_FIELDS.high], "the high"),
+      low: priceOrNull(record[TRADE_FIELDS.low], "the low"),
+      volume: count(record[TRADE_FIELDS.volume], "the day's volume"),
+      tradedValue: count(record[TRADE_FIELDS.value], "the day's value"),
+      halted: record[TRADE_FIELDS.halted] === "Y",
       timestamp,
       receivedAt,
       source: "KIS",
@@ -169,9 +178,15 @@ function readTick(record: readonly string[], receivedAt: number, calendar: Tradi
 function readBook(record: readonly string[], receivedAt: number): OrderBook {
   return {
     code: record[0] as string,
-    asks: readSide((level) => [record[BOOK.askPrices + level], record[BOOK.askVolumes + level]]),
-    bids: readSide((level) => [record[BOOK.bidPrices + level], record[BOOK.bidVolumes + level]]),
-    timestamp: undatedTime(record[BOOK.time], receivedAt, "a book's time"),
+    asks: readSide((level) => [
+      record[BOOK_FIELDS.askPrices + level],
+      record[BOOK_FIELDS.askVolumes + level],
+    ]),
+    bids: readSide((level) => [
+      record[BOOK_FIELDS.bidPrices + level],
+      record[BOOK_FIELDS.bidVolumes + level],
+    ]),
+    timestamp: undatedTime(record[BOOK_FIELDS.time], receivedAt, "a book's time"),
     receivedAt,
     source: "KIS",
     via: "STREAM",
@@ -180,18 +195,18 @@ function readBook(record: readonly string[], receivedAt: number): OrderBook {
 }
 
 function readIndex(record: readonly string[], receivedAt: number): IndexQuote {
-  const timestamp = undatedTime(record[INDEX.time], receivedAt, "an index's time");
+  const timestamp = undatedTime(record[INDEX_FIELDS.time], receivedAt, "an index's time");
   return {
     code: indexOfKey(record[0]),
     tradingDay: seoulDay(timestamp),
-    level: level(record[INDEX.level], "an index's level"),
-    change: decimal(record[INDEX.change], "an index's change"),
-    changePercent: decimal(record[INDEX.percent], "an index's percent change"),
-    open: levelOrNull(record[INDEX.open], "the open"),
-    high: levelOrNull(record[INDEX.high], "the high"),
-    low: levelOrNull(record[INDEX.low], "the low"),
-    volume: indexVolume(record[INDEX.volume], "the day's volume"),
-    tradedValue: indexTradedValue(record[INDEX.value], "the day's value"),
+    level: level(record[INDEX_FIELDS.level], "an index's level"),
+    change: decimal(record[INDEX_FIELDS.change], "an index's change"),
+    changePercent: decimal(record[INDEX_FIELDS.percent], "an index's percent change"),
+    open: levelOrNull(record[INDEX_FIELDS.open], "the open"),
+    high: levelOrNull(record[INDEX_FIELDS.high], "the high"),
+    low: levelOrNull(record[INDEX_FIELDS.low], "the low"),
+    volume: indexVolume(record[INDEX_FIELDS.volume], "the day's volume"),
+    tradedValue: indexTradedValue(record[INDEX_FIELDS.value], "the day's value"),
     timestamp,
     receivedAt,
     source: "KIS",
@@ -206,7 +221,7 @@ function indexOfKey(trKey: string | undefined): IndexCode {
   return code;
 }
 
-/** For a record without a date. A time well ahead of the clock can only be yesterday's. */
+/** For a record without a date. A time far ahead of the clock can only be yesterday's. */
 function undatedTime(clock: string | undefined, receivedAt: number, what: string): number {
   const today = seoulDay(receivedAt);
   const time = timeOn(today, clock, what);

@@ -11,7 +11,7 @@ export interface HttpTimeouts {
 
 export interface HttpOptions {
   readonly timeouts?: HttpTimeouts;
-  /** Sees every answer to a data or OAuth call, as it came. */
+  /** Called with the unchanged text of every answer to a data or OAuth call. */
   onAnswer?(path: string, status: number, text: string): void;
 }
 
@@ -45,10 +45,12 @@ export class KisHttp {
     return body;
   }
 
-  /** An OAuth call. It has succeeded when the response has the text field `wanted`. */
-  async post(path: string, fields: Row, wanted: string): Promise<Row> {
+  /** An OAuth call. It has succeeded when the response has the text field `requiredField`. */
+  async post(path: string, fields: Row, requiredField: string): Promise<Row> {
     const { status, body } = await this.#call(path, {}, JSON.stringify(fields));
-    if (typeof body[wanted] !== "string" || body[wanted] === "") throw failureOf(status, body);
+    if (typeof body[requiredField] !== "string" || body[requiredField] === "") {
+      throw failureOf(status, body);
+    }
     return body;
   }
 

@@ -23,7 +23,10 @@ import {
 export class KisIndices implements IndexSource {
   readonly isStreamed: boolean;
 
-  /** @param paper A paper key has no index stream and no index quote, but it has the chart. */
+  /**
+   * @param paper A paper trading (모의투자) key has no index stream and no index quote, but it has
+   * the chart.
+   */
   constructor(
     private readonly client: KisClient,
     private readonly calendar: TradingCalendar,
@@ -51,7 +54,7 @@ export class KisIndices implements IndexSource {
   ): AsyncGenerator<IndexBar[]> {
     let oldest: Day | undefined;
     while (!oldest || this.calendar.previousOpenDay(oldest) >= from) {
-      const finalThrough = lastFinalDay(this.calendar, Date.now());
+      const lastFinalDate = lastFinalDay(this.calendar, Date.now());
       const askedAt = Date.now();
       const call = calls.indexChart(code, compactDay(from), compactDay(oldest ?? to));
       const page = await this.client.call(call, priority, readIndexChart);
@@ -64,12 +67,15 @@ export class KisIndices implements IndexSource {
       if (bars.length === 0) return;
       oldest = bars[0]?.date;
       yield bars
-        .filter(({ date }) => date <= finalThrough || this.#showsClose(date, askedAt))
-        .map((bar) => ({ ...bar, final: bar.date <= finalThrough }));
+        .filter(({ date }) => date <= lastFinalDate || this.#showsClose(date, askedAt))
+        .map((bar) => ({ ...bar, final: bar.date <= lastFinalDate }));
     }
   }
 
-  /** A day that is not final shows its close only between the auction and the after-market. */
+  /**
+   * KIS shows the close of a day that is not final only between the closing auction and the after-
+   * market.
+   */
   #showsClose(date: Day, askedAt: number): boolean {
     return (
       askedAt >= this.calendar.closeSettledAt(date) &&
@@ -84,7 +90,7 @@ export function readIndexQuote(
   calendar: TradingCalendar,
 ): IndexQuote {
   const output = row(value, "output");
-  const { close, ...values } = readDay(output);
+  const { close, ...values } = readDayValues(output);
   const receivedAt = Date.now();
   const hasTraded = values.open !== null && values.volume !== 0n;
   const tradingDay = tradingDayOfIndex(hasTraded, receivedAt, calendar);
@@ -119,7 +125,7 @@ export function readIndexChart(body: Row): Omit<IndexBar, "final">[] {
   return rows(body.output2, "output2")
     .filter((output) => text(output.stck_bsop_date) !== "")
     .map((output) => ({
-      ...readDay(output),
+      ...readDayValues(output),
       date: day(output.stck_bsop_date, "stck_bsop_date"),
       source: "KIS" as const,
     }))
@@ -127,7 +133,7 @@ export function readIndexChart(body: Row): Omit<IndexBar, "final">[] {
 }
 
 /** Reads the fields that a quote and a bar share. */
-function readDay(output: Row): Omit<IndexBar, "date" | "source" | "final"> {
+function readDayValues(output: Row): Omit<IndexBar, "date" | "source" | "final"> {
   return {
     open: levelOrNull(output.bstp_nmix_oprc, "bstp_nmix_oprc"),
     high: levelOrNull(output.bstp_nmix_hgpr, "bstp_nmix_hgpr"),

@@ -29,12 +29,12 @@ import { KisIndices } from "./indices.ts";
 import { fetchMasters } from "./masters.ts";
 import { fetchMinuteBars } from "./minute-bars.ts";
 import type { KisSettings } from "./settings.ts";
-import { sharedPace } from "./shared-pace.ts";
+import { sharedRateLimit } from "./shared-rate-limit.ts";
 import { KisSocket, SOCKET_SLOTS, type SocketTimings } from "./socket.ts";
 import { KisTokens } from "./tokens.ts";
 
 /** The last trades of a session take a moment to show in KIS's answers. */
-const SETTLING_MS = 2 * MINUTE_MS;
+const LAST_TRADES_DELAY_MS = 2 * MINUTE_MS;
 
 /** The Korea Investment & Securities Open API. */
 export class KisSource implements MarketSource {
@@ -60,7 +60,13 @@ export class KisSource implements MarketSource {
     this.quoteBatchSize = settings.paper ? 1 : MULTI_PRICE_CODES;
     this.#http = new KisHttp(settings.restUrl, { timeouts: timing.http });
     const tokens = new KisTokens(settings, this.#http, db, log);
-    this.client = new KisClient(settings, this.#http, tokens, sharedPace(db, tokens.account), log);
+    this.client = new KisClient(
+      settings,
+      this.#http,
+      tokens,
+      sharedRateLimit(db, tokens.account),
+      log,
+    );
     this.indices = new KisIndices(this.client, calendar, settings.paper);
     const openSocket = (): KisSocket =>
       new KisSocket(settings.socketUrl, tokens, calendar, timers, log, timing.socket);
@@ -84,7 +90,7 @@ export class KisSource implements MarketSource {
   }
 
   isTrading(time: number): boolean {
-    return this.calendar.isTrading(time, SETTLING_MS);
+    return this.calendar.isTrading(time, LAST_TRADES_DELAY_MS);
   }
 
   fullQuote(code: string, priority: Priority): Promise<FullQuote | null> {
@@ -150,11 +156,11 @@ export class KisSource implements MarketSource {
       (body) => readDailyChart(body, code),
     );
     if (!chart) return null;
-    const named = { ...bareStock(code), name: chart.name };
-    if (this.settings.paper) return named;
+    const stockWithName = { ...bareStock(code), name: chart.name };
+    if (this.settings.paper) return stockWithName;
     return this.client
       .call(calls.stockInfo(code), "interactive", (body) => readStockInfo(body, code))
-      .catch(() => named);
+      .catch(() => stockWithName);
   }
 
   async close(): Promise<void> {

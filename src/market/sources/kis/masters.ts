@@ -31,7 +31,7 @@ const LAYOUTS = {
   },
 } as const;
 const SECTOR_FILE = "idxcode.mst.zip";
-/** Offsets of the small, medium and large sector. The first one that is set is used. */
+/** Offsets of the sector codes (업종 소분류, 중분류, 대분류). The first one that is set is used. */
 const SECTOR_OFFSETS = [72, 68, 64];
 const MAX_UNZIPPED_BYTES = 64 * 2 ** 20;
 
@@ -48,10 +48,13 @@ const KINDS: Readonly<Record<string, StockKind>> = {
   EN: "ETN",
 };
 
-/** Downloads and parses KIS's master files, which list every KOSPI and KOSDAQ security. */
+/**
+ * Downloads and parses KIS's master files (종목정보 파일), which list every KOSPI and KOSDAQ
+ * security.
+ */
 export async function fetchMasters(http: KisHttp, folderUrl: string): Promise<ListedStock[]> {
   const download = async (file: string): Promise<Buffer[]> =>
-    linesOf(await http.download(`${folderUrl}/${file}`), file);
+    unzipLines(await http.download(`${folderUrl}/${file}`), file);
   const [sectorLines, kospi, kosdaq] = await Promise.all([
     download(SECTOR_FILE),
     download(LAYOUTS.KOSPI.file),
@@ -62,7 +65,7 @@ export async function fetchMasters(http: KisHttp, folderUrl: string): Promise<Li
 }
 
 function readSectors(lines: readonly Buffer[]): Map<string, string> {
-  return new Map(lines.map((line) => [field(line, 1, 4), field(line, 5, 40)]));
+  return new Map(lines.map((line) => [readField(line, 1, 4), readField(line, 5, 40)]));
 }
 
 /** Leaves out the funds and warrants that have nine-character codes. */
@@ -76,35 +79,36 @@ function readMaster(
     const layoutError = (): KisError =>
       unreadable(`line ${index + 1} of ${layout.file} does not have the known layout`);
     if (line.length < layout.length) throw layoutError();
-    const code = field(line, 0, 9);
+    const code = readField(line, 0, 9);
     if (!STOCK_CODE.test(code)) return [];
     // These two checks fail if KIS has changed the layout.
-    const listedOn = field(line, layout.listedOn, 8);
-    if (!/^[YN]?$/.test(field(line, layout.halted, 1)) || !/^(\d{8})?$/.test(listedOn)) {
+    const listedOn = readField(line, layout.listedOn, 8);
+    if (!/^[YN]?$/.test(readField(line, layout.halted, 1)) || !/^(\d{8})?$/.test(listedOn)) {
       throw layoutError();
     }
-    let kind = KINDS[field(line, 61, 2)] ?? "OTHER";
-    if (kind === "COMMON" && field(line, layout.spac, 1) === "Y") kind = "SPAC";
-    if (kind === "COMMON" && /[1-9]/.test(field(line, layout.preferred, 1))) kind = "PREFERRED";
+    let kind = KINDS[readField(line, 61, 2)] ?? "OTHER";
+    if (kind === "COMMON" && readField(line, layout.spac, 1) === "Y") kind = "SPAC";
+    if (kind === "COMMON" && /[1-9]/.test(readField(line, layout.preferred, 1))) kind = "PREFERRED";
     return {
       code,
-      name: field(line, 21, 40),
+      name: readField(line, 21, 40),
       market,
       kind,
-      isin: field(line, 9, 12) || null,
+      isin: readField(line, 9, 12) || null,
       sector:
-        SECTOR_OFFSETS.map((offset) => sectors.get(field(line, offset, 4))).find(Boolean) ?? null,
+        SECTOR_OFFSETS.map((offset) => sectors.get(readField(line, offset, 4))).find(Boolean) ??
+        null,
       listedOn: fromCompactDay(listedOn) ?? null,
       delistedOn: null,
       simulated: false,
-      listedShares: Number(field(line, layout.shares, 15)) * 1000 || undefined,
-      marketCap: Number(field(line, layout.marketCap, 9)) * 100_000_000 || undefined,
+      listedShares: Number(readField(line, layout.shares, 15)) * 1000 || undefined,
+      marketCap: Number(readField(line, layout.marketCap, 9)) * 100_000_000 || undefined,
     };
   });
 }
 
 /** Offsets count bytes, so a field is cut before it is decoded. */
-function field(line: Buffer, offset: number, length: number): string {
+function readField(line: Buffer, offset: number, length: number): string {
   return iconv.decode(line.subarray(offset, offset + length), "cp949").trim();
 }
 
@@ -118,7 +122,7 @@ async function unzip(zip: Buffer): Promise<Buffer> {
   }
 }
 
-async function linesOf(zip: Buffer, name: string): Promise<Buffer[]> {
+async function unzipLines(zip: Buffer, name: string): Promise<Buffer[]> {
   const content = await unzip(zip).catch(() => {
     throw unreadable(`${name} is not a whole zip file`);
   });

@@ -45,11 +45,11 @@ export async function fetchMinuteBars(
   // unchanged cumulative traded value.
   return minutes
     .filter(
-      ({ timestamp, runningValue, volume }, index) =>
+      ({ timestamp, cumulativeTradedValue, volume }, index) =>
         timestamp + MINUTE_MS <= now &&
         volume > 0n &&
-        runningValue !== minutes[index + 1]?.runningValue,
+        cumulativeTradedValue !== minutes[index + 1]?.cumulativeTradedValue,
     )
-    .map(({ runningValue: _, ...bar }) => bar)
+    .map(({ cumulativeTradedValue: _, ...bar }) => bar)
     .reverse();
 }

@@ -1,11 +1,11 @@
 import { withinMs } from "../../../platform/async.ts";
 import { PublicError } from "../../../platform/errors.ts";
 import type { Priority } from "../source.ts";
-import type { ReserveSlot } from "./shared-pace.ts";
+import type { ReserveCallTime } from "./shared-rate-limit.ts";
 
 /** A call is refused at once when those ahead of it would take longer than this. */
 const MAX_WAIT_MS: Readonly<Record<Priority, number>> = { interactive: 60_000, bulk: 600_000 };
-/** KIS counts over about a second, so refusals that close together have one cause. */
+/** KIS counts over about a second, so refusals within this time have the same cause. */
 const WINDOW_MS = 1000;
 const SLOWEST_PER_SECOND = 0.5;
 /** After this long without a refusal the rate rises a step, until it is back at its setting. */
@@ -39,7 +39,7 @@ export class RateLimiter {
    */
   constructor(
     private readonly maxPerSecond: number,
-    private readonly reserve?: ReserveSlot,
+    private readonly reserve?: ReserveCallTime,
   ) {
     this.#perSecond = maxPerSecond;
   }
@@ -54,15 +54,15 @@ export class RateLimiter {
 
   /** Resolves when the caller may make one call. */
   take(priority: Priority): Promise<void> {
-    const ahead = priority === "bulk" ? this.waiting : this.#queues.interactive.length;
-    if ((ahead * 1000) / this.#perSecond > MAX_WAIT_MS[priority]) {
+    const callsAhead = priority === "bulk" ? this.waiting : this.#queues.interactive.length;
+    if ((callsAhead * 1000) / this.#perSecond > MAX_WAIT_MS[priority]) {
       return Promise.reject(
         new PublicError("OVERLOADED", "Too many calls are waiting for KIS. Try again shortly."),
       );
     }
     return new Promise((resolve, reject) => {
       this.#queues[priority].push({ resolve, reject });
-      if (!this.#releasing) void this.#release();
+      if (!this.#releasing) void this.#releaseWaiters();
     });
   }
 
@@ -82,18 +82,18 @@ export class RateLimiter {
   }
 
   /** Fails every waiting call. */
-  abandon(error: Error): void {
+  rejectWaiting(error: Error): void {
     for (const queue of Object.values(this.#queues)) {
       for (const waiter of queue.splice(0)) waiter.reject(error);
     }
   }
 
-  async #release(): Promise<void> {
+  async #releaseWaiters(): Promise<void> {
     this.#releasing = true;
     while (this.waiting > 0) {
-      await until(this.#pausedUntil);
+      await sleepUntil(this.#pausedUntil);
       const intervalMs = 1000 / this.#recoveredRate();
-      await until(await this.#nextSlot(intervalMs));
+      await sleepUntil(await this.#nextCallTime(intervalMs));
       if (performance.now() < this.#pausedUntil) continue;
       this.#releasedAt = performance.now();
       // The waiter is chosen only now, so that an interactive call that arrived meanwhile goes
@@ -103,7 +103,7 @@ export class RateLimiter {
     this.#releasing = false;
   }
 
-  async #nextSlot(intervalMs: number): Promise<number> {
+  async #nextCallTime(intervalMs: number): Promise<number> {
     if (!this.reserve) return this.#releasedAt + intervalMs;
     const waitMs = await withinMs(RESERVE_TIMEOUT_MS, this.reserve(intervalMs)).catch(
       () => undefined,
@@ -124,7 +124,7 @@ export class RateLimiter {
 }
 
 /** Does not use the timer wheel, whose 5 ms steps would waste 5% of the allowed rate. */
-async function until(time: number): Promise<void> {
+async function sleepUntil(time: number): Promise<void> {
   while (performance.now() < time) {
     await new Promise((resolve) => setTimeout(resolve, Math.ceil(time - performance.now())));
   }

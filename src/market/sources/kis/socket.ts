@@ -3,13 +3,13 @@ import type { Logger } from "../../../platform/logging/log.ts";
 import type { Timer, TimerWheel } from "../../../platform/timer-wheel.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
 import type { FeedListener, LiveFeed, Topic } from "../source.ts";
+import { KisConnection } from "./connection.ts";
 import { type Frame, readFrame, registrationMessage, TR_IDS, topicOf, trKeyOf } from "./frames.ts";
 import { parseObject } from "./http.ts";
-import { Link } from "./link.ts";
 import type { KisTokens } from "./tokens.ts";
 
 export interface SocketTimings {
-  /** How often the watchdog looks for silence. */
+  /** How often the connection is checked for silence. */
   readonly checkMs: number;
   /** How long KIS has to answer a registration. */
   readonly ackMs: number;
@@ -37,8 +37,10 @@ export const SOCKET_TIMINGS: SocketTimings = {
  * These codes are replies to an unsubscription. They may arrive after the same stock is registered
  * again.
  */
-const UNSUBSCRIBED = ["OPSP0001", "OPSP0003"];
+const UNSUBSCRIBE_REPLY_CODES = ["OPSP0001", "OPSP0003"];
+const ALREADY_SUBSCRIBED = "OPSP0002";
 
+/** How many registrations (pairs of topic and code) KIS allows on the socket. */
 export const SOCKET_SLOTS = 41;
 
 interface Registration {
@@ -48,26 +50,27 @@ interface Registration {
   ackTimeout?: Timer;
 }
 
-export interface Control {
+/** A JSON message from KIS: a heartbeat, or the reply to a registration. */
+export interface ControlMessage {
   readonly header?: { readonly tr_id?: unknown; readonly tr_key?: unknown };
   readonly body?: { readonly rt_cd?: unknown; readonly msg_cd?: unknown };
 }
 
 /**
  * The one KIS socket. It connects on the first registration, and registers everything again after a
- * loss.
+ * reconnection.
  */
 export class KisSocket implements LiveFeed {
   readonly slots = SOCKET_SLOTS;
   /** Keyed by topic and `tr_key`, which is how KIS's replies name a registration. */
   readonly #wanted = new Map<string, Registration>();
   #listener: FeedListener | undefined;
-  #link: Link | undefined;
+  #connection: KisConnection | undefined;
   #approvalKey = "";
-  /** True from the start of a connection attempt until the link is lost and the backoff is over. */
-  #busy = false;
+  /** True from the start of a connection attempt until it is lost and the backoff is over. */
+  #isActive = false;
   #failures = 0;
-  #linger: Timer | undefined;
+  #idleTimer: Timer | undefined;
   #closed = false;
 
   constructor(
@@ -86,23 +89,23 @@ export class KisSocket implements LiveFeed {
   register(topic: Topic, code: string): void {
     const registration: Registration = { topic, code };
     this.#wanted.set(`${topic}:${trKeyOf(topic, code)}`, registration);
-    this.#linger?.cancel();
-    if (this.#link?.isOpen) {
+    this.#idleTimer?.cancel();
+    if (this.#connection?.isOpen) {
       this.#subscribe(registration);
-    } else if (!this.#busy) {
+    } else if (!this.#isActive) {
       void this.#connect();
     }
   }
 
   unregister(topic: Topic, code: string): void {
     const wasRegistered = this.#removeRegistration(topic, code);
-    if (wasRegistered && this.#link?.isOpen) this.#send("2", topic, code);
+    if (wasRegistered && this.#connection?.isOpen) this.#send("2", topic, code);
   }
 
   close(): void {
     this.#closed = true;
-    this.#linger?.cancel();
-    this.#dropLink();
+    this.#idleTimer?.cancel();
+    this.#closeConnection();
   }
 
   #removeRegistration(topic: Topic, code: string): boolean {
@@ -112,31 +115,31 @@ export class KisSocket implements LiveFeed {
     registration.ackTimeout?.cancel();
     this.#wanted.delete(key);
     if (this.#wanted.size === 0) {
-      this.#linger = this.timers.after(this.timings.lingerMs, () => {
-        if (this.#link) this.#busy = false;
-        this.#dropLink();
+      this.#idleTimer = this.timers.after(this.timings.lingerMs, () => {
+        if (this.#connection) this.#isActive = false;
+        this.#closeConnection();
       });
     }
     return true;
   }
 
-  #dropLink(): void {
-    this.#link?.close();
-    this.#link = undefined;
+  #closeConnection(): void {
+    this.#connection?.close();
+    this.#connection = undefined;
     for (const { ackTimeout } of this.#wanted.values()) ackTimeout?.cancel();
   }
 
   async #connect(): Promise<void> {
-    this.#busy = this.#wanted.size > 0 && !this.#closed;
-    if (!this.#busy) return;
+    this.#isActive = this.#wanted.size > 0 && !this.#closed;
+    if (!this.#isActive) return;
     try {
       this.#approvalKey = await this.tokens.approvalKey();
     } catch (error) {
-      return this.#lost(describeError(error).replace(/\.$/, ""));
+      return this.#onConnectionLost(describeError(error).replace(/\.$/, ""));
     }
     if (this.#closed) return;
     const startedAt = performance.now();
-    this.#link = new Link(this.url, this.timers, this.timings.checkMs, {
+    this.#connection = new KisConnection(this.url, this.timers, this.timings.checkMs, {
       open: () => {
         this.log.info({ registrations: this.#wanted.size }, "The KIS socket is connected");
         for (const registration of this.#wanted.values()) this.#subscribe(registration);
@@ -145,15 +148,15 @@ export class KisSocket implements LiveFeed {
         text.trimStart().startsWith("{") ? this.#onControl(text) : this.#onData(text),
       lost: (reason) => {
         if (performance.now() - startedAt >= this.timings.stableMs) this.#failures = 0;
-        this.#lost(reason);
+        this.#onConnectionLost(reason);
       },
     });
   }
 
-  #lost(reason: string): void {
+  #onConnectionLost(reason: string): void {
     if (this.#closed) return;
-    const since = this.#link?.heardAt ?? Date.now();
-    this.#dropLink();
+    const since = this.#connection?.lastReceivedAt ?? Date.now();
+    this.#closeConnection();
     const { firstRetryMs, maxRetryMs } = this.timings;
     const retryMs = Math.round(
       Math.min(firstRetryMs * 2 ** this.#failures, maxRetryMs) * (1 + Math.random() / 5),
@@ -167,12 +170,13 @@ export class KisSocket implements LiveFeed {
   #subscribe(registration: Registration): void {
     this.#send("1", registration.topic, registration.code);
     registration.ackTimeout = this.timers.after(this.timings.ackMs, () =>
-      this.#link?.fail("KIS did not answer a registration"),
+      this.#connection?.fail("KIS did not answer a registration"),
     );
   }
 
+  /** @param trType "1" subscribes and "2" unsubscribes. */
   #send(trType: "1" | "2", topic: Topic, code: string): void {
-    this.#link?.send(registrationMessage(this.#approvalKey, trType, topic, code));
+    this.#connection?.send(registrationMessage(this.#approvalKey, trType, topic, code));
   }
 
   #onData(text: string): void {
@@ -192,42 +196,42 @@ export class KisSocket implements LiveFeed {
     this.log.warn(describeError(error));
     // The next book or index level replaces a lost one, but a lost trade is gone.
     if (text.includes(TR_IDS.book) || text.includes(TR_IDS.index)) return;
-    const traded = [...this.#wanted.values()].filter(
+    const tradeRegistrations = [...this.#wanted.values()].filter(
       ({ topic, code }) => topic === "trades" && text.includes(code),
     );
-    this.#listener?.unreadable(traded.map(({ code }) => code));
+    this.#listener?.unreadable(tradeRegistrations.map(({ code }) => code));
   }
 
   #onControl(text: string): void {
-    const { header, body } = parseObject(text) as Control;
-    const answer = String(body?.msg_cd).slice(0, 16);
+    const { header, body } = parseObject(text) as ControlMessage;
+    const replyCode = String(body?.msg_cd).slice(0, 16);
     const registration = this.#wanted.get(`${topicOf(header?.tr_id)}:${header?.tr_key}`);
     if (header?.tr_id === "PINGPONG") {
-      this.#link?.answerHeartbeat(text);
-    } else if (answer === "OPSP8996") {
-      this.#link?.fail("another program has this key's one session open");
-    } else if (answer === "OPSP0011") {
-      this.tokens.refuseApprovalKey();
-      this.#link?.fail("KIS refused its approval key");
-    } else if (registration && !UNSUBSCRIBED.includes(answer)) {
+      this.#connection?.answerHeartbeat(text);
+    } else if (replyCode === "OPSP8996") {
+      this.#connection?.fail("another program has this key's one session open");
+    } else if (replyCode === "OPSP0011") {
+      this.tokens.discardApprovalKey();
+      this.#connection?.fail("KIS refused its approval key");
+    } else if (registration && !UNSUBSCRIBE_REPLY_CODES.includes(replyCode)) {
       registration.ackTimeout?.cancel();
-      if (body?.rt_cd === "0" || answer === "OPSP0002") {
+      if (body?.rt_cd === "0" || replyCode === ALREADY_SUBSCRIBED) {
         this.#listener?.confirmed(registration.topic, registration.code);
       } else {
-        this.#onRefusal(registration, answer);
+        this.#onRefusal(registration, replyCode);
       }
     }
   }
 
-  #onRefusal({ topic, code }: Registration, answer: string): void {
+  #onRefusal({ topic, code }: Registration, replyCode: string): void {
     this.#removeRegistration(topic, code);
-    this.log.warn({ topic, code, answer }, "KIS refused a registration");
+    this.log.warn({ topic, code, answer: replyCode }, "KIS refused a registration");
     const error =
-      answer === "OPSP0008"
+      replyCode === "OPSP0008"
         ? new PublicError("NO_STREAM_PLACE", `KIS has no slot free on its socket for ${code}.`, {
             codes: [code],
           })
-        : new PublicError("UPSTREAM_REFUSED", `KIS refused to stream ${code} (${answer}).`, {
+        : new PublicError("UPSTREAM_REFUSED", `KIS refused to stream ${code} (${replyCode}).`, {
             codes: [code],
           });
     this.#listener?.refused(topic, code, error);

@@ -1,5 +1,6 @@
 import { doublePrecision, pgTable, text, timestamp } from "drizzle-orm/pg-core";
 
+/** The access token that all processes share. */
 export const kisTokens = pgTable("kis_tokens", {
   /** A hash of the host and the keys that the token belongs to. */
   account: text("account").primaryKey(),
@@ -8,6 +9,7 @@ export const kisTokens = pgTable("kis_tokens", {
   issuedAt: timestamp("issued_at", { withTimezone: true }).notNull(),
 });
 
+/** The state of the rate limit that all processes share, for each account. */
 export const kisPace = pgTable("kis_pace", {
   account: text("account").primaryKey(),
   /**

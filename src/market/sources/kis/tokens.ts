@@ -20,14 +20,14 @@ const APPROVAL_LIFE_MS = 23 * HOUR_MS;
 type Token = Omit<typeof kisTokens.$inferSelect, "account">;
 
 /**
- * The access token and the socket's approval key. Each issue of a token sends the account holder a
- * message, so one is stored and shared by every process on the database.
+ * Gets the access token and the socket's approval key. KIS sends the account holder a message each
+ * time it issues a token, so one token is stored and shared by every process on the database.
  */
 export class KisTokens {
   /** A hash that identifies the key without revealing it. */
   readonly account: string;
   #token: Token | undefined;
-  #refused: string | undefined;
+  #refusedToken: string | undefined;
   /** KIS is not asked for a token before this time; callers get the error instead. */
   #pause: { until: number; error: KisError } | undefined;
   #approval: { key: string; until: number } | undefined;
@@ -45,13 +45,13 @@ export class KisTokens {
   }
 
   async accessToken(): Promise<string> {
-    if (this.#token && this.#isGood(this.#token)) return this.#token.token;
+    if (this.#token && this.#isUsable(this.#token)) return this.#token.token;
     try {
       return await this.#renew();
     } catch (error) {
       // An early renewal may fail while the old token is still valid for some minutes.
       const old = this.#token;
-      if (old && old.token !== this.#refused && old.expiresAt.getTime() > Date.now()) {
+      if (old && old.token !== this.#refusedToken && old.expiresAt.getTime() > Date.now()) {
         return old.token;
       }
       throw error;
@@ -59,8 +59,8 @@ export class KisTokens {
   }
 
   /** Marks a token as refused by KIS. Does nothing if the token was already replaced. */
-  refuse(token: string): void {
-    if (token === this.#token?.token) this.#refused = token;
+  markRefused(token: string): void {
+    if (token === this.#token?.token) this.#refusedToken = token;
   }
 
   async approvalKey(): Promise<string> {
@@ -70,20 +70,20 @@ export class KisTokens {
     const fields = { grant_type: "client_credentials", appkey, secretkey };
     const body = await this.http
       .post("/oauth2/Approval", fields, "approval_key")
-      .catch(this.#pauseAfter);
+      .catch(this.#pauseAndRethrow);
     this.#approval = { key: body.approval_key as string, until: Date.now() + APPROVAL_LIFE_MS };
     return this.#approval.key;
   }
 
-  refuseApprovalKey(): void {
+  discardApprovalKey(): void {
     this.#approval = undefined;
   }
 
-  #isGood({ token, expiresAt, issuedAt }: Token): boolean {
+  #isUsable({ token, expiresAt, issuedAt }: Token): boolean {
     const now = Date.now();
-    const due =
+    const needsRenewal =
       expiresAt.getTime() - RENEW_BEFORE_MS <= now && issuedAt.getTime() + ISSUE_INTERVAL_MS <= now;
-    return token !== this.#refused && !due;
+    return token !== this.#refusedToken && !needsRenewal;
   }
 
   readonly #renew = singleFlight(async (): Promise<string> => {
@@ -93,12 +93,12 @@ export class KisTokens {
       // A process that waited for this lock then finds the token that the other process stored.
       await lockTransaction(tx.$client, LOCKS.kisToken);
       [this.#token] = await tx.select().from(kisTokens).where(eq(kisTokens.account, account));
-      if (this.#token && this.#isGood(this.#token)) return;
+      if (this.#token && this.#isUsable(this.#token)) return;
       const token = await this.#issue();
       this.#token = token;
       // Within six hours KIS issues the same token again. It is then valid, even if it was refused
       // before.
-      this.#refused = undefined;
+      this.#refusedToken = undefined;
       await tx
         .insert(kisTokens)
         .values({ account, ...token })
@@ -112,13 +112,13 @@ export class KisTokens {
     const fields = { grant_type: "client_credentials", appkey, appsecret };
     const body = await this.http
       .post("/oauth2/tokenP", fields, "access_token")
-      .catch(this.#pauseAfter);
+      .catch(this.#pauseAndRethrow);
     const expiresAt = expiryOf(body);
     this.log.info({ expiresAt }, "KIS issued an access token");
     return { token: body.access_token as string, expiresAt, issuedAt: new Date() };
   }
 
-  readonly #pauseAfter = (error: unknown): never => {
+  readonly #pauseAndRethrow = (error: unknown): never => {
     if (isKisFailure(error, "bad-keys")) {
       this.log.error(`${error.message} KIS will not be asked again until the server restarts.`);
       this.#pause = { until: Number.POSITIVE_INFINITY, error };

@@ -1,3 +1,4 @@
+// Parses the daily index bars of KRX's Open API.
 import type { Day } from "../../../platform/dates.ts";
 import { INDEX_NAMES, type IndexBar, type IndexCode, roundLevel } from "../../index-types.ts";
 import { amount, day, type KrxRow, text } from "./rows.ts";
@@ -25,27 +26,27 @@ export function readIndexBar(
   const row = rows.find(
     (row) => text(row.IDX_NM) === INDEX_NAMES[code] && day(row.BAS_DD) === date,
   );
-  const close = level(row?.CLSPRC_IDX);
+  const close = readLevel(row?.CLSPRC_IDX);
   if (!row || close === null) return undefined;
   return {
     date,
-    open: level(row.OPNPRC_IDX),
-    high: level(row.HGPRC_IDX),
-    low: level(row.LWPRC_IDX),
+    open: readLevel(row.OPNPRC_IDX),
+    high: readLevel(row.HGPRC_IDX),
+    low: readLevel(row.LWPRC_IDX),
     close,
-    volume: wholeAmount(row.ACC_TRDVOL),
-    tradedValue: wholeAmount(row.ACC_TRDVAL),
+    volume: readInteger(row.ACC_TRDVOL),
+    tradedValue: readInteger(row.ACC_TRDVAL),
     source: "KRX",
     final: true,
   };
 }
 
 /** Before a day is ready, KRX may send zeros. */
-function level(value: unknown): number | null {
+function readLevel(value: unknown): number | null {
   return roundLevel(amount(value) ?? 0) || null;
 }
 
-function wholeAmount(value: unknown): bigint | null {
+function readInteger(value: unknown): bigint | null {
   const number = amount(value);
   return number !== null && Number.isSafeInteger(number) ? BigInt(number) : null;
 }

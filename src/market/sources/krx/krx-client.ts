@@ -10,9 +10,9 @@ import { krxCalls } from "./tables.ts";
 
 export interface KrxSettings {
   readonly apiKey: string;
-  /** Up to `/svc/apis`. */
+  /** The base URL, which ends in `/svc/apis`. */
   readonly url: string;
-  /** Sees every answer as it came. */
+  /** Called with the unchanged text of every answer. */
   onAnswer?(path: string, status: number, text: string): void;
 }
 
@@ -41,6 +41,7 @@ export class KrxClient {
     private readonly db: Database,
   ) {}
 
+  /** The daily bar of each stock in a market (일별매매정보). */
   async trades(
     market: MarketName,
     date: Day,
@@ -51,13 +52,14 @@ export class KrxClient {
     );
   }
 
+  /** The stocks that are listed in a market on a day (종목기본정보). */
   async listing(market: MarketName, date: Day, signal?: AbortSignal): Promise<StockFacts[]> {
     return (await this.rows(listingService(market), date, signal)).flatMap(
       (row) => readListing(row, market, date) ?? [],
     );
   }
 
-  /** What all processes together have left of today's quota. */
+  /** How many calls remain in today's quota, which all processes share. */
   async callsLeft(): Promise<number> {
     const [today] = await this.db
       .select()
@@ -82,7 +84,7 @@ export class KrxClient {
 
   async #fetch(group: string, service: string, date: Day, signal?: AbortSignal): Promise<KrxRow[]> {
     const callsToday = await this.#countCall();
-    if (callsToday > DAILY_QUOTA) throw quotaSpent();
+    if (callsToday > DAILY_QUOTA) throw quotaUsedUpError();
     const timeout = AbortSignal.timeout(TIMEOUT_MS);
     const path = `/${group}/${service}?basDd=${compactDay(date)}`;
     let status: number;
@@ -116,7 +118,7 @@ export class KrxClient {
         "KRX refused the key. Check KRX_API_KEY; a key lasts a year.",
       );
     }
-    if (status === 429) throw quotaSpent();
+    if (status === 429) throw quotaUsedUpError();
     if (status !== 200 || !Array.isArray(body?.OutBlock_1)) {
       throw new PublicError(
         "UPSTREAM_UNAVAILABLE",
@@ -145,7 +147,7 @@ function parseAnswer(text: string): { OutBlock_1?: unknown; respMsg?: unknown } 
   }
 }
 
-function quotaSpent(): PublicError {
+function quotaUsedUpError(): PublicError {
   return new PublicError(
     "UPSTREAM_REFUSED",
     `KRX's quota of ${DAILY_QUOTA} calls a day is spent. Retry the run tomorrow.`,

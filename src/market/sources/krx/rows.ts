@@ -1,3 +1,4 @@
+// Parses the rows of KRX's Open API: daily bars and stock listings.
 import { type Day, fromCompactDay } from "../../../platform/dates.ts";
 import type { Candidate, StockFacts } from "../../bar-row.ts";
 import { type MarketName, STOCK_CODE, type StockKind } from "../../types.ts";
@@ -52,7 +53,7 @@ export function readTrades(row: KrxRow, market: MarketName): Candidate & { name?
   };
 }
 
-/** Here `ISU_CD` is the ISIN, where the daily trades use it for the short code. */
+/** In a listing, `ISU_CD` is the ISIN. In the daily trades, it is the short code. */
 export function readListing(row: KrxRow, market: MarketName, asOf: Day): StockFacts | undefined {
   const code = text(row.ISU_SRT_CD) ?? "";
   if (!STOCK_CODE.test(code)) return undefined;

@@ -1,3 +1,4 @@
+// The invented companies of the simulated market.
 import { roundToTick } from "../../prices.ts";
 import { bareStock, type Stock } from "../../types.ts";
 import { Random } from "./random.ts";
@@ -8,6 +9,7 @@ export const FIRST_DAY = "2024-01-02";
 
 /** Each of these words means "fictional", so that no name is mistaken for a real company's. */
 const NAME_PREFIXES = ["가상", "모의", "상상", "예시", "견본"];
+/** Pairs of a name's ending and a sector. */
 const INDUSTRIES = [
   ["전자", "전기·전자"],
   ["화학", "화학"],
@@ -21,7 +23,7 @@ const INDUSTRIES = [
   ["유통", "유통"],
 ] as const;
 
-export const LISTED: readonly Stock[] = NAME_PREFIXES.flatMap((prefix, prefixIndex) =>
+export const SIMULATED_STOCKS: readonly Stock[] = NAME_PREFIXES.flatMap((prefix, prefixIndex) =>
   INDUSTRIES.map(([industry, sector], industryIndex) => ({
     ...bareStock(
       `SIM${String(prefixIndex * INDUSTRIES.length + industryIndex + 1).padStart(3, "0")}`,

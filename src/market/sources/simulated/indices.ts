@@ -2,32 +2,36 @@
 import { nextSlice, sliceIsOver } from "../../../platform/async.ts";
 import { addDays, DAY_MS, type Day, seoulDay, seoulTime } from "../../../platform/dates.ts";
 import { type IndexBar, type IndexCode, type IndexQuote, roundLevel } from "../../index-types.ts";
-import { ratio } from "../../prices.ts";
+import { roundedRatio } from "../../prices.ts";
 import type { BarRange, IndexSource } from "../source.ts";
-import { type Company, inventCompany, LISTED, SEED } from "./companies.ts";
-import { type DayPlan, History } from "./history.ts";
+import { type Company, inventCompany, SEED, SIMULATED_STOCKS } from "./companies.ts";
+import { type DayPlan, SimulatedHistory } from "./history.ts";
 
-/** No real index starts here, which helps to tell the two apart. */
+/** The first level of every simulated index. */
 const FIRST_LEVEL = 1000;
 /** The simulated KOSPI 200 has only the largest companies of the simulated KOSPI. */
 const KOSPI200_MEMBERS = 15;
 
 interface Member {
   readonly shares: number;
-  readonly firstCap: number;
-  readonly history: History;
+  readonly firstMarketCap: number;
+  readonly history: SimulatedHistory;
 }
 
 function memberOf(company: Company): Member {
   const shares = Number(company.listedShares);
-  return { shares, firstCap: shares * company.firstPrice, history: new History(company) };
+  return {
+    shares,
+    firstMarketCap: shares * company.firstPrice,
+    history: new SimulatedHistory(company),
+  };
 }
 
 /** The largest company comes first. */
 function membersOf(market: "KOSPI" | "KOSDAQ"): Member[] {
-  return LISTED.filter((stock) => stock.market === market)
+  return SIMULATED_STOCKS.filter((stock) => stock.market === market)
     .map(({ code }) => memberOf(inventCompany(SEED, code)))
-    .sort((a, b) => b.firstCap - a.firstCap);
+    .sort((a, b) => b.firstMarketCap - a.firstMarketCap);
 }
 
 const KOSPI_MEMBERS = membersOf("KOSPI");
@@ -47,10 +51,11 @@ const PRICES = ["base", "open", "high", "low", "close"] as const;
 /** Weights the members' days by their shares. The result is in date order. */
 async function combinePlans(
   code: IndexCode,
-  plansOf: (history: History) => DayPlan[],
+  plansOf: (history: SimulatedHistory) => DayPlan[],
 ): Promise<IndexPlan[]> {
   const members = MEMBERS[code];
-  const divisor = members.reduce((sum, { firstCap }) => sum + firstCap, 0) / FIRST_LEVEL;
+  const divisor =
+    members.reduce((sum, { firstMarketCap }) => sum + firstMarketCap, 0) / FIRST_LEVEL;
   const totals = new Map<Day, Record<Exclude<keyof IndexPlan, "date">, number>>();
   for (const { shares, history } of members) {
     if (sliceIsOver()) await nextSlice();
@@ -96,7 +101,7 @@ export async function simulatedIndexBars(
 ): Promise<IndexBar[]> {
   const yesterday = addDays(seoulDay(now), -1);
   const plans = await combinePlans(code, (history) =>
-    history.through(to < yesterday ? to : yesterday).filter(({ date }) => date >= from),
+    history.plansUntil(to < yesterday ? to : yesterday).filter(({ date }) => date >= from),
   );
   return plans.map(({ base: _, volume, tradedValue, ...levels }) => ({
     ...levels,
@@ -120,11 +125,11 @@ async function planOf(code: IndexCode, date: Day): Promise<IndexPlan> {
 function quoteOf(code: IndexCode, plan: IndexPlan, now: number): IndexQuote {
   const { date, base, open, high, low, close } = plan;
   const path = close >= open ? [open, low, high, close] : [open, high, low, close];
-  const elapsed = (now - seoulTime(date)) / DAY_MS;
-  const position = elapsed * (path.length - 1);
-  const passed = path.slice(0, Math.floor(position) + 1);
-  const last = passed.at(-1) ?? open;
-  const next = path[passed.length] ?? close;
+  const fractionOfDay = (now - seoulTime(date)) / DAY_MS;
+  const position = fractionOfDay * (path.length - 1);
+  const passedLevels = path.slice(0, Math.floor(position) + 1);
+  const last = passedLevels.at(-1) ?? open;
+  const next = path[passedLevels.length] ?? close;
   const level = roundLevel(last + (next - last) * (position % 1));
   const change = roundLevel(level - base);
   return {
@@ -132,12 +137,12 @@ function quoteOf(code: IndexCode, plan: IndexPlan, now: number): IndexQuote {
     tradingDay: date,
     level,
     change,
-    changePercent: ratio(change * 100, base),
+    changePercent: roundedRatio(change * 100, base),
     open,
-    high: Math.max(level, ...passed),
-    low: Math.min(level, ...passed),
-    volume: BigInt(Math.round(plan.volume * elapsed)),
-    tradedValue: BigInt(Math.round(plan.tradedValue * elapsed)),
+    high: Math.max(level, ...passedLevels),
+    low: Math.min(level, ...passedLevels),
+    volume: BigInt(Math.round(plan.volume * fractionOfDay)),
+    tradedValue: BigInt(Math.round(plan.tradedValue * fractionOfDay)),
     timestamp: now,
     receivedAt: now,
     source: "SIMULATED",

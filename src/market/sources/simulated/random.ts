@@ -1,11 +1,11 @@
 import { hash } from "node:crypto";
 
-/** A seeded generator. The same parts always give the same numbers. */
+/** A seeded generator. The same seed always gives the same numbers. */
 export class Random {
   #state: number;
 
-  constructor(...parts: readonly (string | number)[]) {
-    this.#state = Number.parseInt(hash("sha1", parts.join("/")).slice(0, 8), 16) | 0;
+  constructor(...seedParts: readonly (string | number)[]) {
+    this.#state = Number.parseInt(hash("sha1", seedParts.join("/")).slice(0, 8), 16) | 0;
   }
 
   /** Uniform in [0, 1): a Weyl sequence through MurmurHash3's finaliser. */
@@ -20,8 +20,8 @@ export class Random {
     return low + (high - low) * this.next();
   }
 
-  /** Bell-shaped, with mean 0 and deviation 1. */
-  bell(): number {
+  /** Approximately normal, with mean 0 and standard deviation 1. */
+  normal(): number {
     return (this.next() + this.next() + this.next() - 1.5) * 2;
   }
 }

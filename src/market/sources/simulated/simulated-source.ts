@@ -11,14 +11,14 @@ import {
   type Stock,
 } from "../../types.ts";
 import type { BarRange, FeedListener, LiveFeed, MarketSource, StockTopic } from "../source.ts";
-import { inventCompany, LISTED, SEED } from "./companies.ts";
+import { inventCompany, SEED, SIMULATED_STOCKS } from "./companies.ts";
 import { SIMULATED_INDICES } from "./indices.ts";
 import { SimulatedStock } from "./simulated-stock.ts";
-import { TRADE_INTERVAL_MS } from "./tape.ts";
+import { TRADE_INTERVAL_MS } from "./trade-generator.ts";
 
-const LISTED_CODES = new Set(LISTED.map(({ code }) => code));
+const LISTED_CODES = new Set(SIMULATED_STOCKS.map(({ code }) => code));
 
-/** A market of invented companies that trades around the clock and makes no connection. */
+/** A market of invented companies that trades 24 hours a day and needs no network. */
 export class SimulatedSource implements MarketSource, LiveFeed {
   readonly name = "SIMULATED";
   readonly description: string;
@@ -34,18 +34,21 @@ export class SimulatedSource implements MarketSource, LiveFeed {
     book: new Map(),
   };
   #listener: FeedListener | undefined;
-  #clock: Timer | undefined;
+  #tradeTimer: Timer | undefined;
   #lastYield: Promise<void> = Promise.resolve();
 
-  /** @param anyCode Whether real codes get invented live prices too. They never get a history. */
+  /**
+   * @param simulatesAnyCode Whether real codes get invented live prices too. They never get a
+   * history.
+   */
   constructor(
-    private readonly anyCode: boolean,
+    private readonly simulatesAnyCode: boolean,
     private readonly timers: TimerWheel,
   ) {
-    this.cacheNamespace = `simulated${anyCode ? "-any" : ""}`;
-    this.description = anyCode
+    this.cacheNamespace = `simulated${simulatesAnyCode ? "-any" : ""}`;
+    this.description = simulatesAnyCode
       ? "simulated, with invented prices for every code (MARKET_SOURCE=simulated)"
-      : `simulated, codes SIM001 to ${LISTED.at(-1)?.code}. Set KIS_APP_KEY and KIS_APP_SECRET for real prices.`;
+      : `simulated, codes SIM001 to ${SIMULATED_STOCKS.at(-1)?.code}. Set KIS_APP_KEY and KIS_APP_SECRET for real prices.`;
   }
 
   isTrading(): boolean {
@@ -90,11 +93,11 @@ export class SimulatedSource implements MarketSource, LiveFeed {
   }
 
   async listStocks(): Promise<Stock[]> {
-    return [...LISTED];
+    return [...SIMULATED_STOCKS];
   }
 
   async lookUpStock(code: string): Promise<Stock | null> {
-    return this.anyCode ? bareStock(code) : null;
+    return this.simulatesAnyCode ? bareStock(code) : null;
   }
 
   listen(listener: FeedListener): void {
@@ -109,7 +112,7 @@ export class SimulatedSource implements MarketSource, LiveFeed {
         stock.advance(Date.now());
         stock.onTick = (tick) => this.#listener?.tick(tick);
       }
-      this.#clock ??= this.timers.every(TRADE_INTERVAL_MS, () => this.#trade());
+      this.#tradeTimer ??= this.timers.every(TRADE_INTERVAL_MS, () => this.#generateTrades());
     }
     queueMicrotask(() => this.#listener?.confirmed(topic, code));
   }
@@ -123,11 +126,11 @@ export class SimulatedSource implements MarketSource, LiveFeed {
   }
 
   async close(): Promise<void> {
-    this.#clock?.cancel();
-    this.#clock = undefined;
+    this.#tradeTimer?.cancel();
+    this.#tradeTimer = undefined;
   }
 
-  #trade(): void {
+  #generateTrades(): void {
     const now = Date.now();
     for (const stock of this.#registered.trades.values()) stock.advance(now);
     for (const stock of this.#registered.book.values()) {
@@ -145,7 +148,7 @@ export class SimulatedSource implements MarketSource, LiveFeed {
   }
 
   #stock(code: string): SimulatedStock | undefined {
-    if (!this.anyCode && !LISTED_CODES.has(code)) return undefined;
+    if (!this.simulatesAnyCode && !LISTED_CODES.has(code)) return undefined;
     const { trades, book } = this.#registered;
     const stock =
       trades.get(code) ??

@@ -1,36 +1,37 @@
 import { addDays, type Day, MINUTE_MS, seoulDay } from "../../../platform/dates.ts";
 import type { BarRow } from "../../bar-row.ts";
-import { bookSide, priceLimits, ratio, tickSize } from "../../prices.ts";
+import { bookSide, priceLimits, roundedRatio, tickSize } from "../../prices.ts";
 import type { FullQuote, Level, MinuteBar, OrderBook, Tick, Via } from "../../types.ts";
 import { type Company, FIRST_DAY } from "./companies.ts";
-import { History } from "./history.ts";
+import { SimulatedHistory } from "./history.ts";
 import { Random } from "./random.ts";
-import { Tape } from "./tape.ts";
+import { TradeGenerator } from "./trade-generator.ts";
 
 /** One simulated stock. Its state depends only on the clock, so it is the same after a restart. */
 export class SimulatedStock {
   /** Set while the stock is registered. It gets every trade, whichever call generated it. */
   onTick: ((tick: Tick) => void) | undefined;
-  readonly #history: History;
-  #tape: Tape | undefined;
+  readonly #history: SimulatedHistory;
+  #generator: TradeGenerator | undefined;
 
   constructor(private readonly company: Company) {
-    this.#history = new History(company);
+    this.#history = new SimulatedHistory(company);
   }
 
-  advance(now: number): Tape {
+  /** Generates all trades up to `now`, and returns today's generator. */
+  advance(now: number): TradeGenerator {
     const today = seoulDay(now);
     for (;;) {
-      const tape = this.#tape;
-      while (tape?.step(now)) {
+      const generator = this.#generator;
+      while (generator?.nextTrade(now)) {
         this.onTick?.({
-          quote: this.#quoteOf(tape, now, "STREAM"),
-          size: BigInt(tape.size),
-          side: tape.buyerLed ? "BUY" : "SELL",
+          quote: this.#quoteOf(generator, now, "STREAM"),
+          size: BigInt(generator.size),
+          side: generator.isBuyerInitiated ? "BUY" : "SELL",
         });
       }
-      if (tape?.plan.date === today) return tape;
-      this.#tape = new Tape(this.company, this.#history.planFor(today));
+      if (generator?.plan.date === today) return generator;
+      this.#generator = new TradeGenerator(this.company, this.#history.planFor(today));
     }
   }
 
@@ -39,12 +40,12 @@ export class SimulatedStock {
   }
 
   orderBook(now: number, via: Via): OrderBook {
-    const { price, buyerLed, plan, time } = this.advance(now);
+    const { price, isBuyerInitiated, plan, time } = this.advance(now);
     const { seed, code, usualVolume } = this.company;
     const random = new Random(seed, code, time);
     const { upper, lower } = priceLimits(plan.base);
-    const above = (level: number): number => level + tickSize(level);
-    const below = (level: number): number => level - tickSize(level - 1);
+    const tickAbove = (level: number): number => level + tickSize(level);
+    const tickBelow = (level: number): number => level - tickSize(level - 1);
     const side = (best: number, next: (level: number) => number): Level[] => {
       const levels: { price: number; volume: bigint }[] = [];
       for (
@@ -59,8 +60,8 @@ export class SimulatedStock {
       }
       return bookSide(levels);
     };
-    const asks = side(buyerLed ? price : above(price), above);
-    const bids = side(buyerLed ? below(price) : price, below);
+    const asks = side(isBuyerInitiated ? price : tickAbove(price), tickAbove);
+    const bids = side(isBuyerInitiated ? tickBelow(price) : price, tickBelow);
     return {
       code,
       asks,
@@ -77,7 +78,7 @@ export class SimulatedStock {
   dailyBars(from: Day, to: Day, now: number): BarRow[] {
     const yesterday = addDays(seoulDay(now), -1);
     return this.#history
-      .through(to < yesterday ? to : yesterday)
+      .plansUntil(to < yesterday ? to : yesterday)
       .filter(({ date }) => date >= from)
       .map(({ base, volume, ...prices }) => ({
         ...prices,
@@ -93,31 +94,31 @@ export class SimulatedStock {
 
   minuteBars(date: Day, now: number): MinuteBar[] {
     if (date < FIRST_DAY || date > seoulDay(now)) return [];
-    const tape = new Tape(this.company, this.#history.planFor(date));
-    const lastEnded = now - (now % MINUTE_MS) - 1;
+    const generator = new TradeGenerator(this.company, this.#history.planFor(date));
+    const endOfLastMinute = now - (now % MINUTE_MS) - 1;
     const bars: MinuteBar[] = [];
-    while (tape.step(lastEnded)) {
-      const { time: timestamp, price: open } = tape;
-      const volumeBefore = tape.volume - tape.size;
+    while (generator.nextTrade(endOfLastMinute)) {
+      const { time: timestamp, price: open } = generator;
+      const volumeBefore = generator.volume - generator.size;
       let [high, low] = [open, open];
-      while (tape.step(timestamp + MINUTE_MS - 1)) {
-        high = Math.max(high, tape.price);
-        low = Math.min(low, tape.price);
+      while (generator.nextTrade(timestamp + MINUTE_MS - 1)) {
+        high = Math.max(high, generator.price);
+        low = Math.min(low, generator.price);
       }
       bars.push({
         timestamp,
         open,
         high,
         low,
-        close: tape.price,
-        volume: BigInt(tape.volume - volumeBefore),
+        close: generator.price,
+        volume: BigInt(generator.volume - volumeBefore),
       });
     }
     return bars;
   }
 
   #quoteOf(
-    { plan, price, high, low, volume, value, time }: Tape,
+    { plan, price, high, low, volume, value, time }: TradeGenerator,
     now: number,
     via: Via,
   ): FullQuote {
@@ -128,7 +129,7 @@ export class SimulatedStock {
       session: "REGULAR",
       price,
       change: price - plan.base,
-      changePercent: ratio((price - plan.base) * 100, plan.base),
+      changePercent: roundedRatio((price - plan.base) * 100, plan.base),
       open: plan.open,
       high,
       low,
@@ -140,8 +141,8 @@ export class SimulatedStock {
         listedShares,
         eps,
         bps,
-        per: eps > 0 ? ratio(price, eps) : null,
-        pbr: ratio(price, bps),
+        per: eps > 0 ? roundedRatio(price, eps) : null,
+        pbr: roundedRatio(price, bps),
       },
       timestamp: time,
       receivedAt: now,

@@ -31,7 +31,7 @@ export interface BusinessQuarter {
   readonly dividendPerShare: number;
 }
 
-/** A company's fixed traits. Each quarter varies around them. */
+/** A company's fixed parameters. Each quarter varies around them. */
 export interface Profile {
   readonly isBank: boolean;
   /** The part of profit and equity that is not the owners'. It is 0 without subsidiaries. */
@@ -41,7 +41,7 @@ export interface Profile {
   readonly grossMargin: number;
   readonly ownersEquity: number;
   readonly debtRatio: number;
-  readonly currentShare: number;
+  readonly currentAssetRatio: number;
   readonly payoutRatio: number;
 }
 
@@ -56,7 +56,7 @@ const PERSISTENCE = 0.85;
 const EQUITY_REVERSION = 0.1;
 const PAR_VALUE = 100;
 
-/** The usual profit and equity follow from the `eps` and `bps` in the company's quotes. */
+/** The usual profit and equity are calculated from the `eps` and `bps` in the company's quotes. */
 export function inventProfile(company: Company, isBank: boolean): Profile {
   const { seed, code, eps, bps } = company;
   const random = new Random(seed, code, "profile");
@@ -73,7 +73,7 @@ export function inventProfile(company: Company, isBank: boolean): Profile {
     grossMargin: margin + random.between(0.1, 0.3),
     ownersEquity: Math.max(bps, Math.abs(eps) / MAX_USUAL_ROE) * shares,
     debtRatio: isBank ? random.between(8, 13) : random.between(0.2, 1.8),
-    currentShare: random.between(0.3, 0.6),
+    currentAssetRatio: random.between(0.3, 0.6),
     payoutRatio: random.next() < 0.2 ? 0 : random.between(0.1, 0.5),
   };
 }
@@ -87,18 +87,18 @@ export function inventQuarters(
   const shares = Number(company.listedShares);
   const quarters: BusinessQuarter[] = [];
   let { ownersEquity } = profile;
-  let [salesCycle, marginCycle, debtCycle, yearProfit] = [0, 0, 0, 0];
+  let [salesDeviation, marginDeviation, debtDeviation, yearProfit] = [0, 0, 0, 0];
   for (let index = 0; index < count; index++) {
     const random = new Random(company.seed, company.code, "quarter", index);
-    salesCycle = salesCycle * PERSISTENCE + 0.07 * random.bell();
-    marginCycle = marginCycle * PERSISTENCE + 0.14 * random.bell();
-    debtCycle = debtCycle * PERSISTENCE + 0.04 * random.bell();
-    const flows = inventFlows(profile, salesCycle, marginCycle, random);
+    salesDeviation = salesDeviation * PERSISTENCE + 0.07 * random.normal();
+    marginDeviation = marginDeviation * PERSISTENCE + 0.14 * random.normal();
+    debtDeviation = debtDeviation * PERSISTENCE + 0.04 * random.normal();
+    const flows = inventFlows(profile, salesDeviation, marginDeviation, random);
 
     const dividendsPaid = (quarters.at(-1)?.dividendPerShare ?? 0) * shares;
     ownersEquity += flows.ownersProfit - dividendsPaid;
     ownersEquity += (profile.ownersEquity - ownersEquity) * EQUITY_REVERSION;
-    const balance = inventBalance(profile, ownersEquity, debtCycle, shares, random);
+    const balance = inventBalance(profile, ownersEquity, debtDeviation, shares, random);
 
     const isYearEnd = index % 4 === 3;
     yearProfit = (index % 4 === 0 ? 0 : yearProfit) + flows.ownersProfit;
@@ -110,46 +110,48 @@ export function inventQuarters(
 
 function inventFlows(
   profile: Profile,
-  salesCycle: number,
-  marginCycle: number,
+  salesDeviation: number,
+  marginDeviation: number,
   random: Random,
 ): Flows {
-  const revenue = profile.quarterRevenue * Math.exp(salesCycle);
-  const marginChange = Math.abs(profile.operatingMargin) * (marginCycle + 0.1 * random.bell());
+  const revenue = profile.quarterRevenue * Math.exp(salesDeviation);
+  const marginChange =
+    Math.abs(profile.operatingMargin) * (marginDeviation + 0.1 * random.normal());
   const operatingProfit = revenue * (profile.operatingMargin + marginChange);
   const netProfit = operatingProfit > 0 ? operatingProfit * (1 - TAX_RATE) : operatingProfit;
   return {
-    revenue: toThousands(revenue),
-    grossProfit: toThousands(revenue * (profile.grossMargin + marginChange)),
-    operatingProfit: toThousands(operatingProfit),
-    netProfit: toThousands(netProfit),
-    ownersProfit: toThousands(netProfit * (1 - profile.minorityShare)),
-    operatingCashFlow: toThousands(netProfit + revenue * random.between(-0.03, 0.09)),
-    capex: toThousands(revenue * random.between(0.01, 0.07)),
+    revenue: roundToThousands(revenue),
+    grossProfit: roundToThousands(revenue * (profile.grossMargin + marginChange)),
+    operatingProfit: roundToThousands(operatingProfit),
+    netProfit: roundToThousands(netProfit),
+    ownersProfit: roundToThousands(netProfit * (1 - profile.minorityShare)),
+    operatingCashFlow: roundToThousands(netProfit + revenue * random.between(-0.03, 0.09)),
+    capex: roundToThousands(revenue * random.between(0.01, 0.07)),
   };
 }
 
 function inventBalance(
   profile: Profile,
   ownersEquity: number,
-  debtCycle: number,
+  debtDeviation: number,
   shares: number,
   random: Random,
 ): Balance {
   const equity = ownersEquity / (1 - profile.minorityShare);
-  const liabilities = profile.ownersEquity * profile.debtRatio * Math.exp(debtCycle);
-  const currentAssets = (equity + liabilities) * profile.currentShare * random.between(0.95, 1.05);
+  const liabilities = profile.ownersEquity * profile.debtRatio * Math.exp(debtDeviation);
+  const currentAssets =
+    (equity + liabilities) * profile.currentAssetRatio * random.between(0.95, 1.05);
   return {
-    ownersEquity: toThousands(ownersEquity),
-    minorityEquity: toThousands(equity - ownersEquity),
-    liabilities: toThousands(liabilities),
-    currentAssets: toThousands(currentAssets),
-    currentLiabilities: toThousands(liabilities * random.between(0.55, 0.65)),
-    cash: toThousands(currentAssets * random.between(0.15, 0.3)),
+    ownersEquity: roundToThousands(ownersEquity),
+    minorityEquity: roundToThousands(equity - ownersEquity),
+    liabilities: roundToThousands(liabilities),
+    currentAssets: roundToThousands(currentAssets),
+    currentLiabilities: roundToThousands(liabilities * random.between(0.55, 0.65)),
+    cash: roundToThousands(currentAssets * random.between(0.15, 0.3)),
     issuedCapital: shares * PAR_VALUE,
   };
 }
 
-function toThousands(won: number): number {
+function roundToThousands(won: number): number {
   return Math.round(won / 1000) * 1000;
 }

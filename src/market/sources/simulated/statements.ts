@@ -8,7 +8,7 @@ import type {
   StatementLine,
 } from "../../financial-types.ts";
 import { lastDayOfMonth } from "../dart/filings.ts";
-import { FIRST_DAY, inventCompany, LISTED, SEED } from "./companies.ts";
+import { FIRST_DAY, inventCompany, SEED, SIMULATED_STOCKS } from "./companies.ts";
 import { Random } from "./random.ts";
 import {
   type Balance,
@@ -25,7 +25,7 @@ export interface SimulatedReport {
   readonly dividends: FiledDividends | undefined;
 }
 
-/** Growth on the first day with prices compares with figures that go three years back. */
+/** The growth rates of the first day with prices need the reports of three earlier years. */
 const FIRST_REPORT_YEAR = Number(FIRST_DAY.slice(0, 4)) - 3;
 /** The first reports state the year before them too. */
 const FIRST_BUSINESS_YEAR = FIRST_REPORT_YEAR - 1;
@@ -37,7 +37,7 @@ const BANK_SECTOR = "금융";
  * seed, so all servers agree. Any other code has none.
  */
 export function simulatedReports(code: string, today: Day): SimulatedReport[] {
-  const stock = LISTED.find((listed) => listed.code === code);
+  const stock = SIMULATED_STOCKS.find((listed) => listed.code === code);
   if (!stock) return [];
   const company = inventCompany(SEED, code);
   const profile = inventProfile(company, stock.sector === BANK_SECTOR);
@@ -78,7 +78,7 @@ function versionOf(code: string, year: number, quarter: FiscalQuarter): FiledVer
   const daysEarly = Math.floor(new Random(SEED, code, "filing", periodEnd).between(0, 12));
   let filedOn = addDays(periodEnd, deadlineDays - daysEarly);
   while (isWeekend(filedOn)) filedOn = addDays(filedOn, -1);
-  // Unlike a real receipt number, this one cannot name a real company's filing.
+  // Unlike a real receipt number, this one can never equal that of a real company's filing.
   return { code, periodEnd, filedOn, receipt: `${compactDay(filedOn)}${code}` };
 }
 
@@ -91,7 +91,7 @@ interface Account<Values> {
 }
 
 const isNotBank = ({ isBank }: Profile): boolean => !isBank;
-const isGroup = ({ minorityShare }: Profile): boolean => minorityShare > 0;
+const hasSubsidiaries = ({ minorityShare }: Profile): boolean => minorityShare > 0;
 const equityOf = (balance: Balance): number => balance.ownersEquity + balance.minorityEquity;
 
 function account<Values>(
@@ -112,13 +112,13 @@ const INCOME: readonly Account<Flows>[] = [
     "ProfitLossAttributableToOwnersOfParent",
     "지배기업 소유주지분",
     (flows) => flows.ownersProfit,
-    isGroup,
+    hasSubsidiaries,
   ),
   account(
     "ProfitLossAttributableToNoncontrollingInterests",
     "비지배지분",
     (flows) => flows.netProfit - flows.ownersProfit,
-    isGroup,
+    hasSubsidiaries,
   ),
 ];
 
@@ -146,9 +146,14 @@ const BALANCE_SHEET: readonly Account<Balance>[] = [
     "EquityAttributableToOwnersOfParent",
     "지배기업 소유주지분",
     (balance) => balance.ownersEquity,
-    isGroup,
+    hasSubsidiaries,
   ),
-  account("NoncontrollingInterests", "비지배지분", (balance) => balance.minorityEquity, isGroup),
+  account(
+    "NoncontrollingInterests",
+    "비지배지분",
+    (balance) => balance.minorityEquity,
+    hasSubsidiaries,
+  ),
   account("Equity", "자본총계", equityOf),
 ];
 

@@ -2,7 +2,7 @@ import { WebSocket } from "ws";
 import { systemCode } from "../../../platform/errors.ts";
 import type { Timer, TimerWheel } from "../../../platform/timer-wheel.ts";
 
-export interface LinkEvents {
+export interface ConnectionEvents {
   open(): void;
   message(text: string): void;
   /** Called once, unless `close` was called first. */
@@ -12,15 +12,15 @@ export interface LinkEvents {
 const HANDSHAKE_TIMEOUT_MS = 5000;
 const MAX_MESSAGE_BYTES = 4 * 2 ** 20;
 /**
- * The link is treated as dead after this many checks without a message. Each check but the last
+ * The connection is treated as dead after this many checks without a message. Each earlier check
  * sends a ping.
  */
 const SILENT_CHECKS = 3;
 
-/** One WebSocket connection. It has a watchdog, because a connection can die without closing. */
-export class Link {
+/** One WebSocket connection. A timer checks for silence, because it can die without closing. */
+export class KisConnection {
   /** When the last message, ping or pong arrived. */
-  heardAt = Date.now();
+  lastReceivedAt = Date.now();
   readonly #socket: WebSocket;
   readonly #watchdog: Timer;
   #silentChecks = 0;
@@ -30,25 +30,25 @@ export class Link {
     url: string,
     timers: TimerWheel,
     checkMs: number,
-    private readonly events: LinkEvents,
+    private readonly events: ConnectionEvents,
   ) {
     this.#socket = new WebSocket(url, {
       handshakeTimeout: HANDSHAKE_TIMEOUT_MS,
       maxPayload: MAX_MESSAGE_BYTES,
       perMessageDeflate: false,
     });
-    const heard = (): void => {
-      this.heardAt = Date.now();
+    const recordActivity = (): void => {
+      this.lastReceivedAt = Date.now();
       this.#silentChecks = -1;
     };
     this.#socket
       .on("open", () => events.open())
       .on("message", (data) => {
-        heard();
+        recordActivity();
         if (!this.#ended) events.message(data.toString());
       })
-      .on("ping", heard)
-      .on("pong", heard)
+      .on("ping", recordActivity)
+      .on("pong", recordActivity)
       .on("error", (error) =>
         this.fail(`the connection failed (${systemCode(error) ?? "protocol error"})`),
       )

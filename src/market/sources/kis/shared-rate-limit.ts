@@ -4,19 +4,19 @@ import type { Database } from "../../../platform/database/database.ts";
  * Reserves the next free moment for a call, `intervalMs` after the last. Returns how long that is
  * from now.
  */
-export type ReserveSlot = (intervalMs: number) => Promise<number>;
+export type ReserveCallTime = (intervalMs: number) => Promise<number>;
 
 /**
  * One rate limit for every server, worker and command that uses a key. It is stored in PostgreSQL,
  * which they all have, so the limit also works without Redis.
  */
-export function sharedPace({ $client: pool }: Database, account: string): ReserveSlot {
+export function sharedRateLimit({ $client: pool }: Database, account: string): ReserveCallTime {
   return async (intervalMs) => {
     const { rows } = await pool.query<{ waitMs: number }>(
       `with now as (select extract(epoch from clock_timestamp())::float8 * 1000 as ms)
        insert into kis_pace as old (account, slot_ms) select $1, ms from now
        on conflict (account) do update
-       -- A slot far ahead can only mean that the clock was set back.
+       -- A time far ahead can only mean that the clock was set back.
        set slot_ms = case when old.slot_ms > excluded.slot_ms + 60000 then excluded.slot_ms
          else greatest(old.slot_ms + $2, excluded.slot_ms) end
        returning slot_ms - (select ms from now) as "waitMs"`,

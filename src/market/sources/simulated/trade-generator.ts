@@ -8,21 +8,20 @@ export const TRADE_INTERVAL_MS = 500;
 const TRADES_A_DAY = DAY_MS / TRADE_INTERVAL_MS;
 
 /**
- * One day's trades of one stock, from midnight to midnight in Seoul. The price wanders from the
- * planned open through the high and the low to the close, and the sizes add up to the planned
- * volume.
+ * Generates one day's trades of one stock, from midnight to midnight in Seoul. The price moves
+ * randomly from the planned open through the high and the low to the close. The sizes add up to the
+ * planned volume.
  */
-export class Tape {
+export class TradeGenerator {
   price: number;
   high: number;
   low: number;
   size = 0;
   volume = 0;
   value = 0;
-  buyerLed = true;
+  isBuyerInitiated = true;
   #index = -1;
-  /** The price before it is rounded to a tick. */
-  #level: number;
+  #unroundedPrice: number;
   readonly #start: number;
   readonly #random: Random;
   readonly #noise: number;
@@ -44,7 +43,7 @@ export class Tape {
     this.#random = random;
     this.#noise = (plan.high - plan.low) / Math.sqrt(TRADES_A_DAY) / 2;
     this.#start = seoulTime(plan.date);
-    this.#level = plan.open;
+    this.#unroundedPrice = plan.open;
     this.price = plan.open;
     this.high = plan.open;
     this.low = plan.open;
@@ -56,7 +55,7 @@ export class Tape {
   }
 
   /** Makes the next trade, unless it lies after `time` or the day is over. */
-  step(time: number): boolean {
+  nextTrade(time: number): boolean {
     const anchor = this.#anchors[0];
     if (!anchor || this.time + TRADE_INTERVAL_MS > time) return false;
     const { plan } = this;
@@ -66,21 +65,23 @@ export class Tape {
     const previous = this.price;
     if (stepsToAnchor === 1) {
       this.#anchors.shift();
-      this.#level = anchor.price;
+      this.#unroundedPrice = anchor.price;
       this.price = anchor.price;
     } else {
-      this.#level +=
-        (anchor.price - this.#level) / stepsToAnchor + this.#noise * (random.next() - 0.5) * 3.5;
-      this.#level = Math.min(plan.high, Math.max(plan.low, this.#level));
-      // Trades bounce between the bid and the ask.
-      const bounced = roundToTick(this.#level * (1 + (random.next() - 0.5) / 400));
-      this.price = Math.min(plan.high, Math.max(plan.low, bounced));
+      this.#unroundedPrice +=
+        (anchor.price - this.#unroundedPrice) / stepsToAnchor +
+        this.#noise * (random.next() - 0.5) * 3.5;
+      this.#unroundedPrice = Math.min(plan.high, Math.max(plan.low, this.#unroundedPrice));
+      // Trades alternate randomly between the bid and the ask.
+      const tradePrice = roundToTick(this.#unroundedPrice * (1 + (random.next() - 0.5) / 400));
+      this.price = Math.min(plan.high, Math.max(plan.low, tradePrice));
     }
-    if (this.price !== previous) this.buyerLed = this.price > previous;
+    if (this.price !== previous) this.isBuyerInitiated = this.price > previous;
     const tradesLeft = TRADES_A_DAY - this.#index;
-    const spareShares = plan.volume - this.volume - tradesLeft;
-    const share = tradesLeft === 1 ? 1 : Math.min(1, (4 * random.next() ** 3) / tradesLeft);
-    this.size = 1 + Math.round(spareShares * share);
+    // Each remaining trade needs one share. This trade gets a random fraction of the others.
+    const extraShares = plan.volume - this.volume - tradesLeft;
+    const fraction = tradesLeft === 1 ? 1 : Math.min(1, (4 * random.next() ** 3) / tradesLeft);
+    this.size = 1 + Math.round(extraShares * fraction);
     this.volume += this.size;
     this.value += this.size * this.price;
     if (this.price > this.high) this.high = this.price;
