@@ -89,7 +89,7 @@ describeWith("chromium", "the stock page", () => {
     // Stored bars have no PER of the source's, so the summary ends with the range.
     await visit(page, "/stocks/100010");
     await expectText(panel(page, "시세")).toMatch(
-      /52주 최고 1,100 2025-12-01 이후만 52주 최저 900 2025-12-01 이후만$/,
+      /52주 최고 1,100 2025-12-01 이후 기준 52주 최저 900 2025-12-01 이후 기준$/,
     );
 
     await visit(page, "/stocks/100000?date=2023-02-14");

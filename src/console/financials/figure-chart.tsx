@@ -17,6 +17,7 @@ interface Props {
 /** A bar for each period of one figure. Screen readers use the table instead. */
 export function FigureChart({ reports, view, figure }: Props): ReactNode {
   const latest = reports.at(-1) as FinancialsFragment;
+  const latestAmount = amountOf(latest, view, figure);
   // Amounts in different currencies cannot share a scale.
   const comparable = reports.filter(({ currency }) => currency === latest.currency);
   const values = comparable.map((report) => Number(amountOf(report, view, figure)));
@@ -49,8 +50,8 @@ export function FigureChart({ reports, view, figure }: Props): ReactNode {
   return (
     <figure className="figure-chart" aria-hidden>
       <figcaption>
-        {t(`figure.${figure}`)} <b>{amount(amountOf(latest, view, figure))}</b>{" "}
-        {currencyName(latest.currency)}
+        {t(`figure.${figure}`)} <b>{amount(latestAmount)}</b>{" "}
+        {latestAmount !== null && currencyName(latest.currency)}
       </figcaption>
       <div className="bars">
         <hr style={{ top: values.some(Boolean) ? percentOf(top) : "100%" }} />

@@ -41,7 +41,7 @@ export const ko: Korean<typeof en> = {
   high52: "52주 최고",
   low52: "52주 최저",
   asOf: "{{date}} 기준",
-  onlySince: "{{date}} 이후만",
+  onlySince: "{{date}} 이후 기준",
   byAnnualReport: "최근 결산 기준",
   caution: "주의",
 };
