@@ -157,6 +157,8 @@ describeWith("chromium", "the market pages", () => {
 
     await visit(page, "/stocks/100010");
     await expectText(chart).toContain("not adjusted for a suspected event on 2026-03-04");
+    await visit(page, "/screener");
+    await expectText(panel(page, "Matches")).toMatch(/1 stock below is marked .* 100010 Suspect/);
     await visit(page, "/stocks/999999");
     await expectText(page.locator("main")).toContain("No stock has the code 999999");
 
