@@ -23,6 +23,7 @@ export interface Application {
   /** The address of `/graphql`. */
   readonly url: string;
   readonly exampleQuery: string;
+  /** True while no API key exists. Only this machine may then connect. */
   readonly keyless: boolean;
   readonly platform: Platform;
   readonly market: Market | undefined;
@@ -38,12 +39,12 @@ export async function startApplication(
   lifetime: Lifetime,
   definitions: readonly Definition[] = [],
 ): Promise<Application> {
-  const all = readAllSettings(environment);
-  const { platform: common, server: settings } = all;
+  const allSettings = readAllSettings(environment);
+  const { platform: platformSettings, server: settings } = allSettings;
 
   const listener = await listen(settings.HOST, settings.PORT);
   lifetime.defer(() => listener.close().closeAllConnections());
-  const platform = await openPlatform(common, logging, lifetime);
+  const platform = await openPlatform(platformSettings, logging, lifetime);
   const keyring = await Keyring.open(platform);
   const { address, port } = listener.address() as AddressInfo;
   if (keyring.keyless && !isLoopback(address)) {
@@ -52,14 +53,14 @@ export async function startApplication(
     );
   }
 
-  const work = all.jobs.WORKER === "on";
+  const isWorker = allSettings.jobs.WORKER === "on";
   // Jobs start before the server does, so an early job's query waits for this promise.
   let provideOperations: (operations: Operations) => void = () => {};
   const operations = new Promise<Operations>((resolve) => {
     provideOperations = resolve;
   });
-  const role = { work, schedule: work, port, definitions, operations };
-  const opened = await openServices(all, platform, lifetime, role);
+  const role = { runsJobs: isWorker, runsSchedules: isWorker, port, definitions, operations };
+  const opened = await openServices(allSettings, platform, lifetime, role);
   const { market, imaging, jobs, userJobs } = opened;
   const services = { market, imaging, jobs } as Services;
   await market?.serve(lifetime);
@@ -67,7 +68,7 @@ export async function startApplication(
   const exampleQuery = market
     ? `{ quote(code: "${exampleCode}") { price changePercent source } }`
     : "{ version }";
-  const schema = await loadSchema(common.MODULES);
+  const schema = await loadSchema(platformSettings.MODULES);
   const routes = [market && exportRoute(market), imaging && dicomwebRoute(imaging)].filter(
     (route) => !!route,
   );

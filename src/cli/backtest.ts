@@ -47,7 +47,7 @@ export async function backtest(file: string | undefined, options: BacktestOption
   const cancelled = nextStopSignal().then(() => Promise.reject(new Cancelled()));
   // A signal that arrives after the backtest is complete is ignored.
   cancelled.catch(() => {});
-  const bar = new ProgressBar();
+  const progress = new ProgressBar();
   const path = options.trades;
   try {
     if (path !== undefined && !/\.csv$/i.test(path)) {
@@ -57,13 +57,15 @@ export async function backtest(file: string | undefined, options: BacktestOption
     const request = await checkInput({ to: seoulDay(Date.now()), ...input });
     const work = (): Promise<BacktestResult> =>
       withMarket(options, async ({ backtests, screener, platform, calendar }) => {
+        // After an upgrade, stored history may have to be calculated again first.
         await recheckHistory(platform.db, calendar);
+        // Without --to, the backtest ends on the latest stored day.
         const to = input.to ? request.to : (await screener.resolveDay(undefined)).date;
-        const span = { to: to && to >= request.from ? to : request.to };
-        return backtests.run({ ...request, ...span }, { onProgress: bar.show });
+        const lastDay = to && to >= request.from ? to : request.to;
+        return backtests.run({ ...request, to: lastDay }, { onProgress: progress.show });
       });
     const run = (): Promise<BacktestResult> =>
-      Promise.race([work(), cancelled]).finally(() => bar.clear());
+      Promise.race([work(), cancelled]).finally(() => progress.clear());
     // The file is opened first, so that a wrong path is reported before the backtest runs.
     const result = path
       ? await writeWholeFile(path, async (write) => {
@@ -139,7 +141,7 @@ function withMarket<T>(options: CommonOptions, work: (market: Market) => Promise
   const settings = { ...all, jobs: { ...all.jobs, PIPELINES_DIR: undefined } };
   return withLifetime(async (lifetime) => {
     const platform = await openPlatform(settings.platform, Logging.forCommand("error"), lifetime);
-    const role = { work: false, schedule: false };
+    const role = { runsJobs: false, runsSchedules: false };
     const { market } = await openServices(settings, platform, lifetime, role);
     return work(market as Market);
   });

@@ -11,25 +11,26 @@ import { processExists } from "../platform/processes.ts";
 // must not remain after the backup has ended.
 
 /** Identifies this machine in the name of a draft. */
-const HOST = createHash("sha256").update(hostname()).digest("hex").slice(0, 12);
+const MACHINE_ID = createHash("sha256").update(hostname()).digest("hex").slice(0, 12);
 const DRAFT_NAME = /\.draft-(?<host>[\da-f]{12})-(?<pid>\d+)-\w{6}(\.removing)?$/;
 /** The draft names of version 0.1.0. */
 const OLD_DRAFT_NAME = /\.draft-\w{6}$/;
 /** Removes the draft when its stdin closes, which happens even if this process is killed. */
-const WATCHDOG = `trap '' HUP INT TERM; read -r line; rm -rf -- "$1"`;
+const CLEANUP_SCRIPT = `trap '' HUP INT TERM; read -r line; rm -rf -- "$1"`;
 
 /** Fills a draft beside `folder`, and renames it to `folder` once it is complete and on disk. */
 export async function writeThroughDraft<T>(
   folder: string,
   fill: (draft: string) => Promise<T>,
 ): Promise<T> {
-  const draft = await mkdtemp(`${folder}.draft-${HOST}-${process.pid}-`);
-  const watchdog = spawn("/bin/sh", ["-c", WATCHDOG, "sh", draft], {
+  const draft = await mkdtemp(`${folder}.draft-${MACHINE_ID}-${process.pid}-`);
+  const cleanupProcess = spawn("/bin/sh", ["-c", CLEANUP_SCRIPT, "sh", draft], {
     stdio: ["pipe", "ignore", "ignore"],
     detached: true,
   });
   // Without a shell, the next backup still removes the draft.
-  watchdog.on("error", () => {});
+  cleanupProcess.on("error", () => {});
+  // Keeps the folder's modification time recent, so that it does not look abandoned.
   const heartbeat = setInterval(
     () => utimes(draft, new Date(), new Date()).catch(() => {}),
     MINUTE_MS,
@@ -43,12 +44,12 @@ export async function writeThroughDraft<T>(
     return result;
   } finally {
     clearInterval(heartbeat);
-    watchdog.stdin.destroy();
+    cleanupProcess.stdin.destroy();
     await rm(draft, { recursive: true, force: true });
   }
 }
 
-/** Removes the drafts of any backup whose watchdog also died, as in a power failure. */
+/** Removes the drafts of any backup whose cleanup script was also killed, as in a power failure. */
 export async function removeAbandonedDrafts(parent: string): Promise<string[]> {
   const removed: string[] = [];
   for (const name of await readdir(parent).catch(() => [])) {
@@ -82,6 +83,6 @@ async function isAbandoned(path: string): Promise<boolean> {
   }
   // In a container, a new process may get the same pid as an earlier one.
   const pid = Number(owner.pid);
-  const hasEnded = owner.host === HOST && (pid === process.pid || !processExists(pid));
+  const hasEnded = owner.host === MACHINE_ID && (pid === process.pid || !processExists(pid));
   return hasEnded || idleMs > HOUR_MS;
 }

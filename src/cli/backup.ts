@@ -12,10 +12,10 @@ import {
   requireKnownSchema,
 } from "../platform/database/backup/dump.ts";
 import {
-  foreignNames,
   loadDump,
   requireEmpty,
   tablesToLoad,
+  unknownTablesAndColumns,
   verifyDump,
 } from "../platform/database/backup/load.ts";
 import { verifyBackupFile } from "../platform/database/backup/verify.ts";
@@ -52,8 +52,10 @@ export async function backup(
     );
   }
 
+  // `draft` is a temporary folder. It is renamed to `folder` at the end.
   const save = async (db: Database, draft: string): Promise<[Dump, SavedImages]> => {
     const imageBackup = new ImageBackup(db, imageDir, join(draft, IMAGES));
+    // Most images are copied first, so that the database snapshot is open only for a short time.
     await imageBackup.copyAhead();
     return inSnapshot(db, async (snapshot) => {
       const images = await imageBackup.finish(snapshot);
@@ -66,7 +68,7 @@ export async function backup(
       return [database, images];
     });
   };
-  const [database, { hashes, lost }] = await withUnmigrated(settings, async (db) => {
+  const [database, { hashes, lost }] = await withUnmigratedDatabase(settings, async (db) => {
     await inTransaction(db, requireKnownSchema);
     await mkdir(dirname(folder), { recursive: true });
     return writeThroughDraft(folder, (draft) => save(db, draft));
@@ -84,7 +86,7 @@ export async function restore(folder: string, options: CommonOptions): Promise<v
   await verifyDump(database, folder);
   for (const [path, sha256] of images) await verifyBackupFile(join(folder, IMAGES, path), sha256);
 
-  const lost = await withUnmigrated(settings, async (db) => {
+  const lost = await withUnmigratedDatabase(settings, async (db) => {
     await inTransaction(db, requireEmpty);
     // Restore the files first, so that the index never refers to a missing file.
     await restoreImages(images, join(folder, IMAGES), imageDir).catch(
@@ -93,7 +95,7 @@ export async function restore(folder: string, options: CommonOptions): Promise<v
     await loadDump(db, database, folder);
     return filesNotRestored(db, images);
   });
-  for (const name of foreignNames(database)) {
+  for (const name of unknownTablesAndColumns(database)) {
     console.error(
       `warning: ${JSON.stringify(name)} is not Tickscan's, and was left in the backup.`,
     );
@@ -113,7 +115,7 @@ function readLocations(options: CommonOptions): { settings: PlatformSettings; im
   return { settings, imageDir: readImagingSettings(environment, settings.DATA_DIR).IMAGE_DIR };
 }
 
-function withUnmigrated<T>(
+function withUnmigratedDatabase<T>(
   settings: PlatformSettings,
   work: (db: Database) => Promise<T>,
 ): Promise<T> {

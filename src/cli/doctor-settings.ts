@@ -81,13 +81,13 @@ export function findMisspeltSettings(environment: Environment, envFile: Environm
     (name) => environment[name] && (name in envFile || OUR_PREFIXES.test(name)),
   );
   return names.flatMap((name) => {
-    const meant = known.includes(name) ? undefined : settingLike(name, known);
-    if (!meant || environment[meant]?.trim()) return [];
-    return `${name} is not a setting, and is ignored. Did you mean ${meant}?`;
+    const intended = known.includes(name) ? undefined : findSimilarSetting(name, known);
+    if (!intended || environment[intended]?.trim()) return [];
+    return `${name} is not a setting, and is ignored. Did you mean ${intended}?`;
   });
 }
 
-function settingLike(name: string, known: readonly string[]): string | undefined {
+function findSimilarSetting(name: string, known: readonly string[]): string | undefined {
   const letters = lettersOf(name);
   const hasTypo = (setting: string): boolean =>
     letters.length >= MIN_LENGTH_FOR_TYPOS && differsByOneTypo(letters, lettersOf(setting));

@@ -12,7 +12,7 @@ import { krxProbes } from "../market/diagnostics/krx-probes.ts";
 import type { Probe } from "../market/diagnostics/probe.ts";
 import type { Market } from "../market/market.ts";
 import type { MarketSettings } from "../market/settings.ts";
-import { withinMs } from "../platform/async.ts";
+import { withTimeout } from "../platform/async.ts";
 import { findEncodingProblem, findPrivilegeProblem } from "../platform/database/requirements.ts";
 import { describeError, SetupError } from "../platform/errors.ts";
 import { type Lifetime, withLifetime } from "../platform/lifetime.ts";
@@ -74,6 +74,7 @@ export async function doctor(options: CommonOptions & { saveAnswers?: string }):
   );
   if (!settings) return;
   const { SMTP_URL, ALERT_WEBHOOK_URL } = settings.jobs;
+  // Records the responses of KIS, KRX and DART, for --save-answers.
   const answers = new AnswerLog();
   await withLifetime((lifetime) => checkServices(settings, answers, lifetime));
   if (SMTP_URL) {
@@ -110,8 +111,8 @@ async function checkServices(
   if (!platform) return;
   const { db, redis, scratch } = platform;
 
-  const problems = { Encoding: findEncodingProblem, Privileges: findPrivilegeProblem };
-  for (const [name, findProblem] of Object.entries(problems)) {
+  const problemFinders = { Encoding: findEncodingProblem, Privileges: findPrivilegeProblem };
+  for (const [name, findProblem] of Object.entries(problemFinders)) {
     const problem = await findProblem(db.$client);
     if (problem) await check(name, () => Promise.reject(new SetupError(problem)));
   }
@@ -152,14 +153,14 @@ async function checkServices(
     );
   });
   if (redis) {
-    const unreachable = (): never => {
+    const throwUnreachable = (): never => {
       throw new SetupError(
         "It does not answer. Start it, or check the address and password in REDIS_URL.",
       );
     };
     await check(
       "Redis",
-      () => redis.ping().catch(unreachable),
+      () => redis.ping().catch(throwUnreachable),
       () => "answers",
     );
   }
@@ -175,8 +176,8 @@ async function checkServices(
     "Jobs",
     () =>
       openServices({ ...settings, jobs }, platform, lifetime, {
-        work: false,
-        schedule: false,
+        runsJobs: false,
+        runsSchedules: false,
         definitions,
       }),
     () => "the queue is ready",
@@ -198,6 +199,7 @@ async function checkSources(
   if (dart) await runProbes(dartProbes(dart, platform.db, answers, lifetime));
 }
 
+/** A probe is one test call to KIS, KRX or DART. Some failures make the later probes useless. */
 async function runProbes(probes: readonly Probe[]): Promise<void> {
   for (const { name, run, stopsOthers } of probes) {
     const result = await check(name, run);
@@ -219,7 +221,7 @@ async function checkReachable(address: string, setting: string): Promise<string>
     hostname.replaceAll(/[[\]]/g, ""),
   );
   try {
-    await withinMs(CONNECT_TIMEOUT_MS, once(socket, "connect"));
+    await withTimeout(CONNECT_TIMEOUT_MS, once(socket, "connect"));
     return `${hostname} takes connections`;
   } catch (error) {
     throw new SetupError(

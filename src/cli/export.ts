@@ -21,18 +21,18 @@ export async function exportFile(
   const cancelled = nextStopSignal().then(() => Promise.reject(new Cancelled()));
   // A signal that arrives after the file is complete is ignored.
   cancelled.catch(() => {});
-  const bar = new ProgressBar();
+  const progress = new ProgressBar();
   try {
     const request = parseRequest(path, options);
     const run = (write: ExportTarget["write"]): Promise<Summary> =>
       withDatabase(options, async (db) => {
         const calendar = new TradingCalendar();
         calendar.overrides = await loadOverrides(db);
-        return exportBars(db, calendar, request, { write, onProgress: bar.show });
+        return exportBars(db, calendar, request, { write, onProgress: progress.show });
       });
     const { rows, codes, warnings } = await writeWholeFile(path, (write) =>
       Promise.race([run(write), cancelled]),
-    ).finally(() => bar.clear());
+    ).finally(() => progress.clear());
     const bars = counted(rows, request.adjusted ? "adjusted bar" : "raw bar");
     console.log(`Exported ${bars} of ${counted(codes.size, "stock")} to ${path}.`);
     for (const warning of warnings) console.log(`  note: ${warning}`);

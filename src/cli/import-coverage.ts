@@ -8,7 +8,7 @@ const SECTIONS = {
   CASH_FLOW: "cash flow statements",
 };
 
-const count = (number: number): string => number.toLocaleString("en");
+const formatCount = (number: number): string => number.toLocaleString("en");
 
 /** The lines that say how many listed companies have a statement, and which lack it. */
 export function describeCoverage(coverage: Coverage, dryRun: boolean): string[] {
@@ -16,15 +16,17 @@ export function describeCoverage(coverage: Coverage, dryRun: boolean): string[] 
   const title = `${year} ${REPORTS[quarter - 1]} ${SECTIONS[section]}`;
   if (listed === null || covered === null) {
     const hint = dryRun ? "" : " Import prices or a listing first to see which are missing.";
-    return [`${title}: ${count(companies)} ${companies === 1 ? "company" : "companies"}.${hint}`];
+    return [
+      `${title}: ${formatCount(companies)} ${companies === 1 ? "company" : "companies"}.${hint}`,
+    ];
   }
   const names = missing
     .slice(0, MAX_PRINTED_COMPANIES)
     .map(({ code, name }) => (name ? `${code} ${name}` : code));
   const unprinted = missing.length - names.length;
-  if (unprinted > 0) names.push(`and ${count(unprinted)} more, which --json lists`);
+  if (unprinted > 0) names.push(`and ${formatCount(unprinted)} more, which --json lists`);
   return [
-    `${title}: ${count(covered)} of ${count(listed)} listed companies are covered.`,
+    `${title}: ${formatCount(covered)} of ${formatCount(listed)} listed companies are covered.`,
     ...(names.length > 0 ? [`  missing: ${names.join(", ")}`] : []),
   ];
 }

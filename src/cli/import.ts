@@ -115,8 +115,8 @@ function describeRowCounts(files: readonly FileReport[]): string {
 
 /** Such as "12 bars", "3 statements", or both. */
 function describeStored(files: readonly FileReport[]): string {
-  const total = (some: readonly FileReport[]): string =>
-    formatCount(some.reduce((sum, { stored }) => sum + (stored ?? 0), 0));
+  const total = (selected: readonly FileReport[]): string =>
+    formatCount(selected.reduce((sum, { stored }) => sum + (stored ?? 0), 0));
   const statements = files.filter(({ kind }) => kind === "statements");
   const bars = `${total(files.filter(({ kind }) => kind !== "statements"))} bars`;
   if (statements.length === 0) return bars;

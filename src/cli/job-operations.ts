@@ -2,8 +2,8 @@ import type { Services } from "../graphql/context.ts";
 import type { Execute } from "../jobs/user/query.ts";
 import { PublicError } from "../platform/errors.ts";
 import type { Logging } from "../platform/logging/log.ts";
+import { Refusal } from "../server/operations/client-errors.ts";
 import { Operations } from "../server/operations/operations.ts";
-import { Refusal } from "../server/operations/present-errors.ts";
 import { loadSchema } from "./load-schema.ts";
 import type { OpenServices, Settings } from "./services.ts";
 
@@ -41,7 +41,7 @@ export class WorkerOperations {
 }
 
 /** Returns the function that runs a job's GraphQL queries and mutations. */
-export function executeWith(getOperations: () => Promise<Operations>): Execute {
+export function createExecutor(getOperations: () => Promise<Operations>): Execute {
   return async (params, access, signal) => {
     const operations = await getOperations();
     const call = await operations.prepare(params);

@@ -1,3 +1,4 @@
+// `tickscan key`: creates, lists and revokes API keys.
 import { MODULE_NAMES, SCOPES, type Scope } from "../graphql/access.ts";
 import { SetupError } from "../platform/errors.ts";
 import { unique } from "../platform/lists.ts";

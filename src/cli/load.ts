@@ -10,23 +10,31 @@ interface LoadOptions extends CommonOptions {
   readonly yes?: boolean;
 }
 
-/** `tickscan load`. It says what the load needs, and then follows it like `tickscan run`. */
+/**
+ * `tickscan load`. Prints the calls and time needed to load years of history, then starts the load
+ * and prints its progress.
+ */
 export function load(options: LoadOptions): Promise<void> {
-  return withRunReporter({ ...options, work: !options.dryRun }, async ({ market }, reporter) => {
-    if (!market) throw new SetupError("The market module is off. Add market to MODULES.");
-    const { historyLoad } = market;
-    const latest = await historyLoad.latestRun();
-    const running = latest?.status === "RUNNING" ? latest : undefined;
-    const from = running?.date ?? firstDayOfYears(options.years);
-    if (running) console.log(`Run ${running.id} is already loading history, so this continues it.`);
-    console.log(describePlan(await historyLoad.plan(from)));
-    if (options.dryRun) return true;
-    const mayStart = running || options.yes || (await confirm());
-    if (!mayStart) return true;
-    console.log("Ctrl-C stops the load, and the same command continues it.");
-    const { run, started } = await historyLoad.start(from);
-    return reporter.run(run.id, { isResumed: !started });
-  });
+  return withRunReporter(
+    { ...options, runsJobs: !options.dryRun },
+    async ({ market }, reporter) => {
+      if (!market) throw new SetupError("The market module is off. Add market to MODULES.");
+      const { historyLoad } = market;
+      const latest = await historyLoad.latestRun();
+      const running = latest?.status === "RUNNING" ? latest : undefined;
+      const from = running?.date ?? firstDayOfYears(options.years);
+      if (running) {
+        console.log(`Run ${running.id} is already loading history, so this continues it.`);
+      }
+      console.log(describePlan(await historyLoad.plan(from)));
+      if (options.dryRun) return true;
+      const mayStart = running || options.yes || (await confirm());
+      if (!mayStart) return true;
+      console.log("Ctrl-C stops the load, and the same command continues it.");
+      const { run, started } = await historyLoad.start(from);
+      return reporter.run(run.id, { isResumed: !started });
+    },
+  );
 }
 
 function describePlan(plan: LoadPlan): string {
@@ -69,5 +77,6 @@ async function confirm(): Promise<boolean> {
   const closed = new Promise<string>((resolve) => terminal.once("close", () => resolve("n")));
   const answer = await Promise.race([terminal.question("Start? [Y/n] ").catch(() => "n"), closed]);
   terminal.close();
+  // ㅛ is the Y key on a Korean keyboard.
   return /^(|y|yes|ㅛ|네|예)$/i.test(answer.trim());
 }

@@ -75,7 +75,7 @@ program
   .addOption(dataDirOption())
   .action(async (paths, options) => (await import("./import.ts")).importPaths(paths, options));
 
-const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+const collectValues = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 program
   .command("export")
   .description("write the stored daily bars to a file, with a row for each stock and day")
@@ -85,13 +85,13 @@ program
   .option(
     "--code <code>",
     "only this stock; repeat it for more (default: all, delisted ones too)",
-    collect,
+    collectValues,
   )
   .option("--adjusted", "put prices and volumes in the latest day's units (default: as traded)")
   .option(
     "--metric <metric>",
     "add a metric such as RSI_14 or PER, or ALL; repeat it for more",
-    collect,
+    collectValues,
   )
   .addOption(dataDirOption())
   .action(async (file, options) => (await import("./export.ts")).exportFile(file, options));

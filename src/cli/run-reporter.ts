@@ -11,15 +11,16 @@ import { type OpenServices, openServices, readAllSettings } from "./services.ts"
 import { exitSoon, nextStopSignal } from "./signals.ts";
 
 const POLL_MS = 100;
-const ALL = { limit: 10_000, fromEnd: false };
+const ALL_ROWS = { limit: 10_000, fromEnd: false };
 
 /**
- * Opens the services for a command that follows runs, and exits with 1 unless `follow` returns
- * true. With `work`, this process is a worker too, so it needs no server.
+ * Opens the services for a command that starts pipeline runs and prints their progress. Exits with
+ * 1 unless `command` returns true. With `runsJobs`, this process is a worker too, so it needs no
+ * server.
  */
 export async function withRunReporter(
-  { dataDir, work }: CommonOptions & { work: boolean },
-  follow: (services: OpenServices, reporter: RunReporter) => Promise<boolean>,
+  { dataDir, runsJobs }: CommonOptions & { runsJobs: boolean },
+  command: (services: OpenServices, reporter: RunReporter) => Promise<boolean>,
 ): Promise<void> {
   const settings = readAllSettings(environmentWith({ DATA_DIR: dataDir }));
   const stop = new AbortController();
@@ -27,9 +28,12 @@ export async function withRunReporter(
   const succeeded = await withLifetime(async (lifetime) => {
     // Only errors are logged: `RunReporter` prints the tasks' log lines, from every process.
     const platform = await openPlatform(settings.platform, Logging.forCommand("error"), lifetime);
-    const services = await openServices(settings, platform, lifetime, { work, schedule: false });
+    const services = await openServices(settings, platform, lifetime, {
+      runsJobs,
+      runsSchedules: false,
+    });
     try {
-      return await follow(services, new RunReporter(services.jobs, stop.signal));
+      return await command(services, new RunReporter(services.jobs, stop.signal));
     } catch (error) {
       if (stop.signal.aborted) {
         throw new SetupError(
@@ -49,6 +53,7 @@ class RunReporter {
     private readonly signal: AbortSignal,
   ) {}
 
+  /** A backfill runs a pipeline for each day of a range. */
   async backfill(id: number): Promise<boolean> {
     const { records } = this.jobs;
     let succeeded = true;
@@ -87,23 +92,23 @@ class RunReporter {
   /** With `isResumed`, the progress that was logged before this call is not printed again. */
   async run(id: number, { isResumed = false } = {}): Promise<boolean> {
     const { records } = this.jobs;
-    const announced = new Set<string>();
+    const printedNotices = new Set<string>();
     let lastLineId = 0;
     let run: Run;
     for (; ; await this.#pause()) {
       run = (await records.runs([id]))[0] as Run;
       const [tasks = []] = await records.tasks([id]);
-      const lines = await records.logPage(tasks).fetch({ ...ALL, after: lastLineId });
-      const areOld = isResumed && lastLineId === 0;
+      const lines = await records.logPage(tasks).fetch({ ...ALL_ROWS, after: lastLineId });
+      const areEarlierLines = isResumed && lastLineId === 0;
       for (const line of lines) {
-        const isOldProgress = areOld && line.level === "INFO" && line !== lines.at(-1);
+        const isOldProgress = areEarlierLines && line.level === "INFO" && line !== lines.at(-1);
         if (!isOldProgress) console.log(printable(`  ${line.task}: ${line.message}`));
         lastLineId = line.id;
       }
       for (const { name, status, job } of tasks) {
         const notice = `  ${name}: trying again at ${job?.dueAt.toISOString()}`;
-        if (status === "RETRYING" && !announced.has(notice)) console.log(notice);
-        if (status === "RETRYING") announced.add(notice);
+        if (status === "RETRYING" && !printedNotices.has(notice)) console.log(notice);
+        if (status === "RETRYING") printedNotices.add(notice);
       }
       if (run.status !== "RUNNING") break;
     }
@@ -117,18 +122,19 @@ class RunReporter {
       console.error(`tickscan: ${outcome}`);
     }
     await this.#awaitAlerts(run);
+    // Starts the pipelines that run after this one, and reports their runs too.
     await this.jobs.followers.startDue();
-    const triggered: boolean[] = [];
+    const childResults: boolean[] = [];
     for (const child of (await records.triggeredBy([id])).flat()) {
-      triggered.push(await this.run(child.id));
+      childResults.push(await this.run(child.id));
     }
-    return succeeded && !triggered.includes(false);
+    return succeeded && !childResults.includes(false);
   }
 
   /** Waits for the first attempt to send each alert, since no other process may be running. */
   async #awaitAlerts({ id, pipeline }: Run): Promise<void> {
     const { records, queue } = this.jobs;
-    const jobIds = (await records.alertPage([pipeline], id).fetch(ALL)).flatMap(
+    const jobIds = (await records.alertPage([pipeline], id).fetch(ALL_ROWS)).flatMap(
       (alert) => alert.jobIds,
     );
     for (; jobIds.length > 0; await this.#pause()) {

@@ -10,7 +10,7 @@ export async function run(
 ): Promise<void> {
   const { date, to, retry } = options;
   if (to && !date) throw new SetupError("--to needs --date, the first day.");
-  await withRunReporter({ ...options, work: true }, async ({ jobs }, reporter) => {
+  await withRunReporter({ ...options, runsJobs: true }, async ({ jobs }, reporter) => {
     if (date && to) {
       return reporter.backfill((await jobs.startBackfill(pipeline, date, to, retry)).id);
     }

@@ -17,7 +17,7 @@ import {
 } from "../platform/settings.ts";
 import type { Operations } from "../server/operations/operations.ts";
 import { type ServerSettings, serverSettings } from "../server/settings.ts";
-import { executeWith, WorkerOperations } from "./job-operations.ts";
+import { createExecutor, WorkerOperations } from "./job-operations.ts";
 
 /** The settings of a module that is switched off are undefined. */
 export interface Settings {
@@ -30,10 +30,10 @@ export interface Settings {
 
 export type OpenServices = Pick<Services, "jobs"> & Partial<Omit<Services, "server">>;
 
-/** What this process does: `work` runs jobs, and `schedule` fires schedules. */
+/** What this process does. */
 interface Role {
-  readonly work: boolean;
-  readonly schedule: boolean;
+  readonly runsJobs: boolean;
+  readonly runsSchedules: boolean;
   /** Pipelines and jobs in addition to those in `PIPELINES_DIR`. */
   readonly definitions?: readonly Definition[];
   /** Only a server has `port` and `operations`. */
@@ -68,19 +68,19 @@ export async function openServices(
     `http://localhost:${role.port ?? settings.server.PORT}`;
   const jobs = new Jobs(platform, settings.jobs, publicUrl);
   const market = settings.market && (await Market.open(settings.market, platform, jobs, lifetime));
-  const web = {
+  const httpSettings = {
     publicUrl: settings.jobs.PUBLIC_URL && publicUrl,
     maxUploadBytes: settings.server.MAX_UPLOAD_BYTES,
   };
   const imaging =
     settings.imaging &&
-    (await Imaging.open({ ...settings.imaging, ...web }, platform, jobs, lifetime));
+    (await Imaging.open({ ...settings.imaging, ...httpSettings }, platform, jobs, lifetime));
   const services = { jobs, market, imaging };
   const workerOperations = lifetime.own(new WorkerOperations(settings, services, platform.logging));
   const userJobs = new UserJobs(jobs, {
     subjects: settings.platform.MODULES,
     calendar: market?.calendar,
-    execute: executeWith(() => role.operations ?? workerOperations.get()),
+    execute: createExecutor(() => role.operations ?? workerOperations.get()),
   });
   userJobs.add([...fromFolder, ...(role.definitions ?? [])]);
   await jobs.start(lifetime, role);

@@ -94,10 +94,11 @@ function openLogging(environment: Environment, writer: ServerOptions["log"]): Lo
   const settings = readSettings(logSettings, environment);
   if (!writer) return new Logging(settings);
   // Buffered lines wait in a bounded queue while the writer is slow.
+  const coloured = false;
   return new Logging(
     { ...settings, LOG_FORMAT: "json", LOG_MODE: "buffered" },
     writerTarget(writer),
-    false,
+    coloured,
   );
 }
 

@@ -17,8 +17,8 @@ export function worker(options: CommonOptions): Promise<void> {
       lifetime,
     );
     const { jobs } = await openServices(settings, platform, lifetime, {
-      work: true,
-      schedule: true,
+      runsJobs: true,
+      runsSchedules: true,
     });
     console.log(`The worker is ready for: ${jobs.queue.queues.join(", ")}`);
     await stopRequested;

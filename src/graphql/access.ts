@@ -1,3 +1,4 @@
+// Scopes: the permissions of an API key, such as `market:read`.
 export const MODULE_NAMES = ["market", "imaging"] as const;
 /** In rising order: each level includes those before it. */
 const LEVELS = ["read", "write", "admin"] as const;
@@ -12,7 +13,7 @@ export const SCOPES: readonly Scope[] = MODULE_NAMES.flatMap((module) =>
 
 /** The caller's identity and permissions. */
 export interface Access {
-  /** Null in keyless mode. */
+  /** Null in keyless mode, which lasts until the first API key is created. */
   readonly key: {
     readonly id: string;
     readonly name: string;
@@ -23,7 +24,7 @@ export interface Access {
 }
 
 /** `admin` accepts the admin scope of any module. Server-wide fields use it. */
-export function permits({ scopes }: Access, scope: Scope | "admin"): boolean {
+export function hasScope({ scopes }: Access, scope: Scope | "admin"): boolean {
   return scope === "admin"
     ? MODULE_NAMES.some((module) => scopes.has(`${module}:admin`))
     : scopes.has(scope);

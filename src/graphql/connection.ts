@@ -1,9 +1,10 @@
+// Cursor pagination. A connection is the GraphQL type of one page of a list, as in Relay.
 import type { ArgBuilder, ArgumentRef, ObjectRef } from "@pothos/core";
 import type { MaybePromise } from "../platform/async.ts";
 import type { PageSource } from "../platform/database/paging.ts";
 import { PublicError } from "../platform/errors.ts";
 import { builder } from "./builder.ts";
-import { FEW_AT_ONCE, HEAVY, ONE_AT_ONCE } from "./cost.ts";
+import { FEW_AT_ONCE, HEAVY_WEIGHT, ONE_AT_ONCE } from "./cost.ts";
 
 type Types = typeof builder.$inferSchemaTypes;
 
@@ -119,9 +120,11 @@ export function backwardArgs(arg: Args): {
   };
 }
 
-/** The `extensions` of a field that returns a connection. */
+/**
+ * The `extensions` of a field that returns a connection. They tell the server what the field costs.
+ */
 export const connectionCost = {
-  weight: HEAVY,
+  weight: HEAVY_WEIGHT,
   concurrency: (args: PageArgs): number =>
     (args.first ?? args.last ?? 0) > LARGE_PAGE_SIZE ? ONE_AT_ONCE : FEW_AT_ONCE,
   items: (args: PageArgs): number =>

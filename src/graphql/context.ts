@@ -34,7 +34,7 @@ export interface Warning {
 }
 
 /** The limit is per code, so that many warnings of one kind cannot hide another kind. */
-const MAX_WARNINGS = 100;
+const MAX_WARNINGS_PER_CODE = 100;
 const BATCHES_AT_ONCE = 2;
 
 /**
@@ -61,10 +61,10 @@ export class Context {
   warn(code: WarningCode, message: string): void {
     this.#messages ??= new Map();
     const messages = this.#messages.get(code) ?? new Set();
-    if (messages.size > MAX_WARNINGS || messages.has(message)) return;
+    if (messages.size > MAX_WARNINGS_PER_CODE || messages.has(message)) return;
     this.#messages.set(code, messages.add(message));
     this.warnings ??= [];
-    const isTooMany = messages.size > MAX_WARNINGS;
+    const isTooMany = messages.size > MAX_WARNINGS_PER_CODE;
     this.warnings.push({
       code,
       message: isTooMany ? "More warnings of this kind are left out." : message,
@@ -86,7 +86,7 @@ export class Context {
    * batch.
    */
   async pause(): Promise<void> {
-    const pauses = this.once(pauseCount);
+    const pauses = this.once(createPauseCounter);
     pauses.count++;
     await nextSlice();
     pauses.count--;
@@ -100,11 +100,11 @@ export class Context {
   }
 }
 
-const pauseCount = (): { count: number } => ({ count: 0 });
+const createPauseCounter = (): { count: number } => ({ count: 0 });
 
 /** A DataLoader batch scheduler that dispatches when the request has no more work ready. */
 function dispatchWhenIdle(context: Context): (dispatch: () => void) => void {
-  const pauses = context.once(pauseCount);
+  const pauses = context.once(createPauseCounter);
   const check = (dispatch: () => void): void => {
     // A `nextTick` that is scheduled from a microtask runs after all other microtasks.
     process.nextTick(() =>
@@ -131,7 +131,8 @@ export function batched<Key, Value>(
   return (context, key) => context.once(create).load(key);
 }
 
-const batchQueue = (): ReturnType<typeof limitConcurrency> => limitConcurrency(BATCHES_AT_ONCE);
+const createBatchQueue = (): ReturnType<typeof limitConcurrency> =>
+  limitConcurrency(BATCHES_AT_ONCE);
 
 /**
  * Like `batched`, for large values and for loads with parameters. Calls with equal parameters form
@@ -148,7 +149,7 @@ export function batchedBy<Params extends object, Key, Value>(
     const load = (keys: readonly Key[]): Promise<readonly Value[]> => {
       // A DataLoader keeps its last batch in memory, even without a cache.
       loaders.delete(text);
-      return context.once(batchQueue)(() => loadMany(context.services, params, keys));
+      return context.once(createBatchQueue)(() => loadMany(context.services, params, keys));
     };
     const loader =
       loaders.get(text) ??

@@ -13,11 +13,11 @@ export interface FieldCost {
 }
 
 /** The weight of a field that may call an upstream service or run its own SQL statement. */
-export const HEAVY = 500;
+export const HEAVY_WEIGHT = 500;
 
 /**
- * The `concurrency` of a field that runs a statement of its own, so that aliases cannot take the
- * whole pool.
+ * The `concurrency` of a field that runs a statement of its own, so that one request cannot use
+ * every database connection.
  */
 export const FEW_AT_ONCE = 8;
 /** The `concurrency` of a field whose statement may return thousands of rows. */

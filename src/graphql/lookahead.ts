@@ -1,3 +1,4 @@
+// Lets a resolver see which subfields a request selects, so that it loads only those.
 import {
   type FieldNode,
   type GraphQLField,

@@ -1,3 +1,5 @@
+// A payload is the result type of a mutation. It has a value, or `userErrors` that say why the
+// mutation was refused.
 import type { ObjectRef, TypeParam } from "@pothos/core";
 import { PublicError } from "../platform/errors.ts";
 import { builder } from "./builder.ts";
@@ -86,7 +88,7 @@ const USER_ERROR_CODES: Readonly<Record<string, UserError["code"]>> = {
  * Runs a mutation. If it fails because of the caller's input, returns a user error about
  * `argument`.
  */
-export async function refusingBadInput<Result>(
+export async function withUserErrors<Result>(
   argument: string | undefined,
   work: () => Promise<Result>,
 ): Promise<Payload<Result>> {

@@ -8,7 +8,7 @@ import SchemaBuilder, {
 } from "@pothos/core";
 import type { GraphQLFieldResolver } from "graphql";
 import { PublicError } from "../platform/errors.ts";
-import { permits, type Scope } from "./access.ts";
+import { hasScope, type Scope } from "./access.ts";
 import type { Context } from "./context.ts";
 
 declare global {
@@ -59,7 +59,7 @@ class ScopePlugin<Types extends SchemaTypes> extends BasePlugin<Types> {
     const { scope } = field.pothosOptions;
     if (scope === undefined || scope === "any") return resolve;
     return (parent, args, context, info) => {
-      if (!permits((context as Context).access, scope)) {
+      if (!hasScope((context as Context).access, scope)) {
         throw new PublicError(
           "FORBIDDEN",
           `\`${field.name}\` needs a key with the ${scope} scope.`,

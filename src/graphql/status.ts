@@ -1,3 +1,4 @@
+// Declares monitoring metrics, for the `status` query and for Prometheus at `/metrics`.
 import type { MaybePromise } from "../platform/async.ts";
 import type { Scope } from "./access.ts";
 import { builder } from "./builder.ts";
@@ -16,6 +17,7 @@ export const counter = (description: string): StatusMetric<"counter"> => ({
   kind: "counter",
   description,
 });
+/** A metric that can rise and fall. */
 export const gauge = (description: string): StatusMetric<"gauge"> => ({
   kind: "gauge",
   description,

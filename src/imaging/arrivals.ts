@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { and, eq, gt, max, sql } from "drizzle-orm";
 import { coalesced } from "../platform/async.ts";
-import { announceSql } from "../platform/database/bus.ts";
+import { notifySql } from "../platform/database/bus.ts";
 import type { Database } from "../platform/database/database.ts";
 import { EventStream } from "../platform/event-stream.ts";
 import { auditRecords, instances, series, studies } from "./tables.ts";
@@ -25,7 +25,7 @@ export class Announcer {
 
   readonly #send = coalesced(async () => {
     // Listeners also poll every few seconds, so a lost notification only delays them.
-    await this.db.$client.query(announceSql(INSTANCES_ARRIVED)).catch(() => {});
+    await this.db.$client.query(notifySql(INSTANCES_ARRIVED)).catch(() => {});
     await sleep(ANNOUNCE_INTERVAL_MS);
   });
 

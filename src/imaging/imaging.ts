@@ -59,7 +59,7 @@ export class Imaging {
       },
       folder ? await Inbox.open(folder, quietSeconds * 1000, archive.intake) : undefined,
     );
-    await platform.bus.follow(INSTANCES_ARRIVED, imaging.arrivals.catchUp);
+    await platform.bus.subscribe(INSTANCES_ARRIVED, imaging.arrivals.catchUp);
     return imaging;
   }
 

@@ -35,6 +35,7 @@ export class Jobs {
   readonly runner: Runner;
   readonly records: RunRecords;
   readonly notifier: Notifier;
+  /** Starts the pipelines that run after other pipelines. */
   readonly followers: Followers;
   /** The `RETRY_` settings. */
   readonly defaultRetry: RetryPolicy;
@@ -72,9 +73,9 @@ export class Jobs {
 
   addPipeline(pipeline: Pipeline): void {
     this.runner.add(pipeline);
-    for (const { name, dateAt, ...when } of pipeline.schedules ?? []) {
+    for (const { name, dateAt, ...options } of pipeline.schedules ?? []) {
       this.scheduler.add({
-        ...when,
+        ...options,
         name: `${pipeline.name}.${name}`,
         appliesAt: (due) => dateAt(due) !== undefined,
         fire: (due, tx) =>
@@ -83,22 +84,22 @@ export class Jobs {
     }
   }
 
-  /** Without `work` this process only enqueues; without `schedule` it fires no schedule. */
+  /** Without `runsJobs`, this process only enqueues jobs for other processes. */
   async start(
     lifetime: Lifetime,
-    { work, schedule }: { work: boolean; schedule: boolean },
+    { runsJobs, runsSchedules }: { runsJobs: boolean; runsSchedules: boolean },
   ): Promise<void> {
     await lifetime.own(this.queue).start();
-    await this.platform.bus.follow(JOBS_CHANGED, async () => {
+    await this.platform.bus.subscribe(JOBS_CHANGED, async () => {
       await Promise.all([...this.#watchers].map((watcher) => watcher()));
     });
-    await this.scheduler.record(this.followers.links.map(({ name }) => name));
-    if (work) {
+    await this.scheduler.insertMissingRows(this.followers.links.map(({ name }) => name));
+    if (runsJobs) {
       await lifetime
         .own(new Worker(this.queue, this.platform, this.settings.WORKER_CONCURRENCY))
         .start();
     }
-    if (schedule) {
+    if (runsSchedules) {
       await lifetime.own(this.scheduler).start();
       lifetime.own(this.followers).start();
     }
@@ -118,6 +119,7 @@ export class Jobs {
     );
   }
 
+  /** A backfill runs a pipeline for each day of a range. */
   async startBackfill(name: string, from: Day, to: Day, retry = true): Promise<Backfill> {
     if (from > to) throw new PublicError("BAD_USER_INPUT", "The first day lies after the last.");
     if (Number(to.slice(0, 4)) - Number(from.slice(0, 4)) > MAX_BACKFILL_YEARS) {

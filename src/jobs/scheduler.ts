@@ -19,8 +19,8 @@ export interface Schedule {
   readonly name: string;
   readonly timing: Timing;
   /**
-   * Whether every scheduled time missed while down or paused is fired. Otherwise only the latest
-   * one that applies is fired.
+   * Whether every scheduled time missed during downtime or a pause is fired. Otherwise only the
+   * latest one that applies is fired.
    */
   readonly catchUp?: boolean;
   /** Whether to fire at this scheduled time, such as on trading days only. By default, always. */
@@ -56,7 +56,7 @@ export class Scheduler {
   readonly #schedules = new Map<string, Schedule>();
   /** No schedule is due before its time here, so the database is not queried until then. */
   readonly #nextCheckAt = new Map<string, number>();
-  /** Schedules whose last try failed. Only the first failure in a row is logged. */
+  /** Schedules whose last try failed. Only the first of consecutive failures is logged. */
   readonly #failing = new Set<string>();
   #timer: Timer | undefined;
 
@@ -68,7 +68,7 @@ export class Scheduler {
   }
 
   async start(): Promise<void> {
-    await this.record([...this.#schedules.keys()]);
+    await this.insertMissingRows([...this.#schedules.keys()]);
     this.#timer = this.platform.timers.every(CHECK_MS, this.fireDue);
   }
 
@@ -131,12 +131,12 @@ export class Scheduler {
   }
 
   async setPaused(names: readonly string[], paused: boolean): Promise<void> {
-    await this.record(names);
+    await this.insertMissingRows(names);
     await this.platform.db.update(schedules).set({ paused }).where(inArray(schedules.name, names));
   }
 
-  /** Records when these schedules were first seen. */
-  async record(names: readonly string[]): Promise<void> {
+  /** A new row records when its schedule was first seen. */
+  async insertMissingRows(names: readonly string[]): Promise<void> {
     const now = new Date();
     const rows = names.map((name) => ({ name, doneUntil: now, createdAt: now }));
     if (rows.length > 0) {

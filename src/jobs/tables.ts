@@ -26,7 +26,7 @@ export type TaskStatus =
   "PENDING" | "STARTED" | "SUCCEEDED" | "FAILED" | "UPSTREAM_FAILED" | "SKIPPED" | "CANCELLED";
 export type Trigger = "SCHEDULE" | "MANUAL" | "BACKFILL" | "PIPELINE";
 
-/** The record of a job. pg-boss stores only its deliveries, one for each attempt. */
+/** The record of a job. The pg-boss queue has only a message (delivery) for each attempt. */
 export const jobs = pgTable(
   "jobs",
   {
@@ -48,7 +48,7 @@ export const jobs = pgTable(
   (table) => [index().on(table.finishedAt)],
 );
 
-const ofJob = () =>
+const jobIdColumn = () =>
   uuid("job_id")
     .notNull()
     .references(() => jobs.id, { onDelete: "cascade" });
@@ -56,7 +56,7 @@ const ofJob = () =>
 export const jobAttempts = pgTable(
   "job_attempts",
   {
-    jobId: ofJob(),
+    jobId: jobIdColumn(),
     number: integer("number").notNull(),
     worker: text("worker").notNull(),
     startedAt: instant("started_at").notNull(),
@@ -70,7 +70,7 @@ export const jobLogs = pgTable(
   "job_logs",
   {
     id: id(),
-    jobId: ofJob(),
+    jobId: jobIdColumn(),
     attempt: integer("attempt").notNull(),
     time: instant("time").notNull(),
     level: text("level").$type<"INFO" | "WARN" | "ERROR">().notNull(),
@@ -79,6 +79,7 @@ export const jobLogs = pgTable(
   (table) => [index().on(table.jobId, table.id)],
 );
 
+/** A backfill runs a pipeline for each day of a range. */
 export const backfills = pgTable("backfills", {
   id: id(),
   pipeline: text("pipeline").notNull(),
@@ -91,6 +92,7 @@ export const backfills = pgTable("backfills", {
   startedAt: instant("started_at").notNull(),
 });
 
+/** A run is one execution of a pipeline, for one day. */
 export const runs = pgTable(
   "runs",
   {
@@ -117,7 +119,7 @@ export const runs = pgTable(
   ],
 );
 
-const ofRun = () =>
+const runIdColumn = () =>
   reference("run_id")
     .notNull()
     .references(() => runs.id, { onDelete: "cascade" });
@@ -125,7 +127,7 @@ const ofRun = () =>
 export const runTasks = pgTable(
   "run_tasks",
   {
-    runId: ofRun(),
+    runId: runIdColumn(),
     name: text("name").notNull(),
     status: text("status").$type<TaskStatus>().notNull(),
     /** Oldest first. A task gets a new job each time its run is resumed. */
@@ -136,7 +138,7 @@ export const runTasks = pgTable(
 
 export const failureAlerts = pgTable("failure_alerts", {
   id: id(),
-  runId: ofRun(),
+  runId: runIdColumn(),
   task: text("task").notNull(),
   error: jsonb("error").$type<JobError>().notNull(),
   raisedAt: instant("raised_at").notNull(),

@@ -140,9 +140,9 @@ export class Market {
     lifetime.own(source);
     if (krx) lifetime.own(krx);
     await market.stocks.list.start();
-    await platform.bus.follow(STOCKS_CHANGED, market.stocks.clearCacheIfChanged);
+    await platform.bus.subscribe(STOCKS_CHANGED, market.stocks.clearCacheIfChanged);
     if (source.name === "SIMULATED" && !krx) {
-      await platform.bus.follow(STOCKS_CHANGED, async () => {
+      await platform.bus.subscribe(STOCKS_CHANGED, async () => {
         await market.ingestion.hasRealStocks();
       });
     }

@@ -38,8 +38,8 @@ export function coalesced(work: () => Promise<void>): () => Promise<void> {
   };
 }
 
-/** Rejects if `work` has not settled in time. The work itself goes on. */
-export function withinMs<T>(timeoutMs: number, work: Promise<T>): Promise<T> {
+/** Rejects if `work` has not settled in time. The work itself is not cancelled. */
+export function withTimeout<T>(timeoutMs: number, work: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(
       () => reject(new Error(`no answer in ${timeoutMs / 1000} s`)),
@@ -67,7 +67,7 @@ export function sliceIsOver(): boolean {
   return now >= sliceEnd;
 }
 
-/** Resolves in a later event loop iteration. Callers resume in order, so no task starves. */
+/** Resolves in a later event loop iteration. Callers resume in order, so each gets a turn. */
 export function nextSlice(): Promise<void> {
   // This call schedules the next slice, if none is scheduled yet.
   sliceIsOver();

@@ -10,28 +10,28 @@ const ABANDONED_AFTER_MS = 10 * 60_000;
  */
 export async function createOnce(
   target: string,
-  fill: (draft: string) => Promise<void>,
+  fill: (temporary: string) => Promise<void>,
 ): Promise<void> {
   const prefix = `${target}.draft-`;
   await removeAbandoned(prefix);
-  const draft = await mkdtemp(prefix);
+  const temporary = await mkdtemp(prefix);
   try {
-    await fill(draft);
-    await rename(draft, target).catch((error: unknown) => {
+    await fill(temporary);
+    await rename(temporary, target).catch((error: unknown) => {
       if (!existsSync(target)) throw error;
     });
   } finally {
-    await rm(draft, { recursive: true, force: true });
+    await rm(temporary, { recursive: true, force: true });
   }
 }
 
 async function removeAbandoned(prefix: string): Promise<void> {
   for (const name of await readdir(dirname(prefix))) {
     if (!name.startsWith(basename(prefix))) continue;
-    const draft = join(dirname(prefix), name);
-    const modifiedAt = (await stat(draft).catch(() => undefined))?.mtimeMs ?? Date.now();
+    const temporary = join(dirname(prefix), name);
+    const modifiedAt = (await stat(temporary).catch(() => undefined))?.mtimeMs ?? Date.now();
     if (Date.now() - modifiedAt > ABANDONED_AFTER_MS) {
-      await rm(draft, { recursive: true, force: true });
+      await rm(temporary, { recursive: true, force: true });
     }
   }
 }

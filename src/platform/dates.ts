@@ -12,7 +12,7 @@ const SATURDAY = 6;
 export function isDay(text: string): boolean {
   if (!/^[12]\d{3}-\d{2}-\d{2}$/.test(text)) return false;
   const time = Date.parse(text);
-  // Date.parse rolls 30 February over into March.
+  // Date.parse accepts 30 February, as a day in March.
   return !Number.isNaN(time) && utcDay(time) === text;
 }
 

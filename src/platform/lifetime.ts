@@ -2,10 +2,12 @@
 export class Lifetime {
   readonly #cleanups: (() => unknown)[] = [];
 
+  /** Registers a function to run at `close`. */
   defer(cleanup: () => unknown): void {
     this.#cleanups.push(cleanup);
   }
 
+  /** Registers a resource to close at `close`, and returns it. */
   own<T extends { close(): unknown }>(resource: T): T {
     this.defer(() => resource.close());
     return resource;

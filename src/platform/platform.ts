@@ -15,10 +15,12 @@ export interface Platform {
   readonly log: Logger;
   readonly timers: TimerWheel;
   readonly db: Database;
+  /** Notifications between the processes that share the database. */
   readonly bus: Bus;
   /** Defined if `REDIS_URL` is set, even while Redis is unreachable. */
   readonly redis: Redis | undefined;
   readonly cacheStore: CacheStore;
+  /** Temporary folders. */
   readonly scratch: Scratch;
 }
 
@@ -32,7 +34,7 @@ export async function openPlatform(
   const db = await openDatabase(settings, log, lifetime);
   const bus = lifetime.own(new Bus(db, timers, log));
   const scratch = new Scratch(settings.DATA_DIR);
-  await scratch.sweep();
+  await scratch.removeAbandoned();
   const redis = settings.REDIS_URL
     ? await (await import("./redis.ts")).connectRedis(settings.REDIS_URL, log)
     : undefined;

@@ -24,8 +24,8 @@ export class Scratch {
     }
   }
 
-  /** Removes what killed processes left behind. */
-  async sweep(): Promise<void> {
+  /** Removes the folders of processes that were killed. */
+  async removeAbandoned(): Promise<void> {
     for (const name of await readdir(this.#parent).catch(() => [])) {
       const folder = join(this.#parent, name);
       const ageMs =

@@ -47,7 +47,10 @@ type ChunkOf<Task> = Task extends (input: never, send: SendChunk<infer Chunk>) =
   ? Chunk
   : never;
 
-/** Runs tasks in worker threads. A thread starts when it is needed, and a dead one is replaced. */
+/**
+ * Runs tasks in worker threads, with the Piscina library. A thread starts when it is needed, and a
+ * dead one is replaced.
+ */
 export class ThreadPool<Tasks extends TaskTable> {
   readonly #runLimited: ReturnType<typeof limitConcurrency>;
   readonly #running = new Set<AbortController>();
@@ -180,10 +183,10 @@ function startPiscina(options: ThreadPoolOptions): Piscina<TaskRequest, TaskRepl
     // The default balancer gives each task that has a signal a whole thread.
     loadBalancer: (_task, workers) => {
       const loads = workers.map(({ currentUsage }) => taskCount(currentUsage));
-      const least = Math.min(...loads);
+      const lowestLoad = Math.min(...loads);
       // Threads are shared only once all have started. Null makes piscina start another.
       const limit = workers.length < threads ? 1 : tasksPerThread;
-      return least < limit ? (workers[loads.indexOf(least)] ?? null) : null;
+      return lowestLoad < limit ? (workers[loads.indexOf(lowestLoad)] ?? null) : null;
     },
   });
   // This event means that an idle thread failed. No task is lost, and the next one gets a new

@@ -61,12 +61,12 @@ class Entry extends Link implements Timer {
 }
 
 /**
- * A hashed timer wheel: constant time to set and cancel, and one Node timer for any number of
- * timers.
+ * A hashed timer wheel: a ring of slots, one for each tick of `TICK_MS`, and each with a list of
+ * the timers due then. Setting and cancelling take constant time, and one Node timer serves all.
  */
 export class TimerWheel {
   readonly #slots = Array.from({ length: SLOT_COUNT }, () => new Link());
-  readonly #origin = performance.now();
+  readonly #startedAt = performance.now();
   #lastProcessedTick = 0;
   #wakeTimer: NodeJS.Timeout | undefined;
   #wakeTick = Number.POSITIVE_INFINITY;
@@ -110,7 +110,7 @@ export class TimerWheel {
   }
 
   #elapsed(): number {
-    return performance.now() - this.#origin;
+    return performance.now() - this.#startedAt;
   }
 
   #slot(tick: number): Link {

@@ -9,7 +9,7 @@ import { outcomeOf, textOf } from "./wire.ts";
 export interface ClientOptions {
   /** The GraphQL endpoint. By default `http://127.0.0.1:4000/graphql`. */
   readonly url?: string;
-  /** From `tickscan key create`. Not needed while the server is keyless. */
+  /** From `tickscan key create`. Not needed while the server has no keys. */
   readonly key?: string;
   /**
    * Receives every warning, including those of pages that `nodes` fetches. By default,

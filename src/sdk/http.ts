@@ -40,7 +40,7 @@ export async function download(
 }
 
 async function send<Body>(
-  { url: server, credentials, fetch }: HttpOptions,
+  { url: serverUrl, credentials, fetch }: HttpOptions,
   url: string,
   init: RequestInit & { headers: Record<string, string> },
   read: (response: Response) => Promise<Body>,
@@ -54,8 +54,8 @@ async function send<Body>(
     init.signal?.throwIfAborted();
     const problem = status
       ? `gave no readable answer (HTTP ${status}).`
-      : `cannot be reached.${originHint(server)}`;
-    throw new TickscanError("NETWORK", `The server at ${server} ${problem}`, { cause });
+      : `cannot be reached.${originHint(serverUrl)}`;
+    throw new TickscanError("NETWORK", `The server at ${serverUrl} ${problem}`, { cause });
   }
 }
 

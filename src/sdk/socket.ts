@@ -21,12 +21,12 @@ export class Socket {
   readonly #subscriptions = new Set<Subscription<unknown>>();
   #hasConnected = false;
   /**
-   * A connection can fail silently, so a gap starts at the last message received, not when the
-   * failure is detected.
+   * A connection can fail silently, so a gap (a period of lost events) starts at the last message
+   * received, not when the failure is detected.
    */
   #lastMessageAt = 0;
   #outage: Gap | undefined;
-  #deadline: ReturnType<typeof setTimeout> | undefined;
+  #responseTimer: ReturnType<typeof setTimeout> | undefined;
   #stopWaiting: (() => void) | undefined;
 
   constructor(private readonly options: SocketOptions) {
@@ -36,7 +36,7 @@ export class Socket {
       connectionParams: options.credentials,
       keepAlive: options.heartbeatMs,
       retryAttempts: Number.POSITIVE_INFINITY,
-      retryWait: (retries) => this.#backOff(retries),
+      retryWait: (retries) => this.#waitBeforeRetry(retries),
       shouldRetry: (event) => this.#recordOutage(event),
       on: {
         connecting: () => this.#startResponseTimeout(),
@@ -45,11 +45,11 @@ export class Socket {
         },
         message: () => {
           this.#lastMessageAt = Date.now();
-          clearTimeout(this.#deadline);
+          clearTimeout(this.#responseTimer);
         },
         connected: () => this.#recordRecovery(),
         closed: (event) => {
-          clearTimeout(this.#deadline);
+          clearTimeout(this.#responseTimer);
           // graphql-ws reconnects after a normal closure, as by a proxy, without asking
           // `shouldRetry`.
           if (closeCodeOf(event) === NORMAL_CLOSURE && !isOwnClosure(event)) {
@@ -91,8 +91,8 @@ export class Socket {
     for (const subscription of this.#subscriptions) subscription.end();
   }
 
-  /** Waits with jitter, so that clients do not all reconnect to a restarted server at once. */
-  async #backOff(retries: number): Promise<void> {
+  /** Waits a partly random time, so that clients do not all reconnect at once. */
+  async #waitBeforeRetry(retries: number): Promise<void> {
     if (this.#subscriptions.size === 0) return;
     const delay =
       Math.min(FIRST_RETRY_MS * 2 ** retries, LONGEST_RETRY_MS) * (0.5 + Math.random() / 2);
@@ -105,8 +105,8 @@ export class Socket {
   }
 
   #startResponseTimeout(): void {
-    clearTimeout(this.#deadline);
-    this.#deadline = setTimeout(() => this.#client.terminate(), this.options.heartbeatMs);
+    clearTimeout(this.#responseTimer);
+    this.#responseTimer = setTimeout(() => this.#client.terminate(), this.options.heartbeatMs);
   }
 
   /** @returns Whether to reconnect. A wrong address or key is an error, so it is not retried. */

@@ -1,3 +1,4 @@
+// The format of requests and responses, for both HTTP and WebSocket.
 import { type DocumentNode, print } from "@0no-co/graphql.web";
 import { type ServerError, serverFailure, TickscanError } from "./errors.ts";
 import type { AnyOperation, Result, Warning } from "./operation.ts";

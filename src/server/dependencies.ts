@@ -8,6 +8,8 @@ import type { ServerSettings } from "./settings.ts";
 export interface ServerDependencies extends Platform {
   readonly settings: ServerSettings;
   readonly authenticator: Authenticator;
+  /** Validates and runs GraphQL operations. */
   readonly operations: Operations;
+  /** Delivers subscription events to the clients. */
   readonly fanout: Fanout;
 }

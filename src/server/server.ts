@@ -3,7 +3,7 @@ import type { Duplex } from "node:stream";
 import type { GraphQLSchema } from "graphql";
 import type { Services } from "../graphql/context.ts";
 import type { Route } from "../graphql/route.ts";
-import { singleFlight, withinMs } from "../platform/async.ts";
+import { singleFlight, withTimeout } from "../platform/async.ts";
 import { PublicError } from "../platform/errors.ts";
 import { withLogIds } from "../platform/logging/context.ts";
 import type { Platform } from "../platform/platform.ts";
@@ -22,9 +22,9 @@ import type { ServerSettings } from "./settings.ts";
 import { WebSocketEndpoint } from "./websocket/endpoint.ts";
 
 /** How long shutdown waits for requests: a little longer than the slowest upstream call. */
-const DRAIN_TIMEOUT_MS = 12_000;
+const SHUTDOWN_TIMEOUT_MS = 12_000;
 const READY_TIMEOUT_MS = 2000;
-const IDLE_SWEEP_MS = 25;
+const CLOSE_IDLE_EVERY_MS = 25;
 const NO_ROUTE = new PublicError("NOT_FOUND", "Nothing is here. The API is at /graphql.");
 
 export interface ServerOptions {
@@ -79,7 +79,7 @@ export class GraphqlServer {
       response.setHeader("x-request-id", requestId);
       withLogIds({ requestId }, () => {
         this.#route(request, response).catch((error: unknown) =>
-          sendError(response, operations.present(error)),
+          sendError(response, operations.toClientError(error)),
         );
       });
     });
@@ -93,14 +93,14 @@ export class GraphqlServer {
     listener.prependListener("request", (_, response) => response.setHeader("connection", "close"));
     this.#webSocket.close();
     this.#http.close();
-    const sweep = this.dependencies.timers.every(IDLE_SWEEP_MS, () =>
+    const closeIdleTimer = this.dependencies.timers.every(CLOSE_IDLE_EVERY_MS, () =>
       listener.closeIdleConnections(),
     );
-    const deadline = this.dependencies.timers.after(DRAIN_TIMEOUT_MS, () =>
+    const deadline = this.dependencies.timers.after(SHUTDOWN_TIMEOUT_MS, () =>
       listener.closeAllConnections(),
     );
     await closed;
-    sweep.cancel();
+    closeIdleTimer.cancel();
     deadline.cancel();
     this.dependencies.operations.close();
   }
@@ -145,7 +145,7 @@ export class GraphqlServer {
   readonly #isDatabaseReady = singleFlight(async (): Promise<boolean> => {
     const { db, bus } = this.dependencies;
     try {
-      const [isListening] = await withinMs(
+      const [isListening] = await withTimeout(
         READY_TIMEOUT_MS,
         Promise.all([bus.ping(), db.$client.query("select")]),
       );
@@ -161,7 +161,7 @@ export class GraphqlServer {
       this.dependencies.authenticator.assertLocal(request);
       this.#webSocket.upgrade(request, socket, head);
     } catch (thrown) {
-      const error = this.dependencies.operations.present(thrown);
+      const error = this.dependencies.operations.toClientError(thrown);
       const status = statusOf(error);
       socket.on("error", () => {});
       socket.end(

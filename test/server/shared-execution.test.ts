@@ -43,7 +43,7 @@ async function subscribeOrdinarily(operations, { query, variables, scope }) {
   const reading = (async () => {
     for await (const rootValue of stream) {
       const { errors, data } = await execute({ ...args(), rootValue });
-      results.push(JSON.stringify({ errors: errors?.map(operations.present), data }));
+      results.push(JSON.stringify({ errors: errors?.map(operations.toClientError), data }));
     }
   })();
   return { results, stop: () => stream.return().then(() => reading) };

@@ -17,7 +17,7 @@ export async function startJobs(
   const lifetime = new Lifetime();
   onTestFinished(() => lifetime.close());
   define(jobs);
-  await jobs.start(lifetime, { work, schedule });
+  await jobs.start(lifetime, { runsJobs: work, runsSchedules: schedule });
   return Object.assign(jobs, {
     db: platform.db,
     DATABASE_URL: platform.DATABASE_URL,

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { expandHome } from "../../platform/files/home.ts";
 import { collectPaths, dataDirOption } from "../options.ts";
 
-const assumeOption = (): Option =>
+const assumeCharsetOption = (): Option =>
   new Option(
     "--assume-charset <term>",
     'the character set of a file that declares none, such as "ISO 2022 IR 149" for Korean',
@@ -18,7 +18,7 @@ export function addDicomCommands(program: Command): Command {
     .description("print a file's elements")
     .argument("<file>", "a DICOM file", expandHome)
     .option("--json", "print the data set in the DICOM JSON Model, binary values included")
-    .addOption(assumeOption())
+    .addOption(assumeCharsetOption())
     .action(async (path, options) => (await import("./dump.ts")).dump(path, options));
   dicom
     .command("convert")

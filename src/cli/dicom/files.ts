@@ -1,3 +1,4 @@
+// Reads and writes files for the `tickscan dicom` commands.
 import { existsSync } from "node:fs";
 import { writeAtomically } from "../../dicom/disk.ts";
 import { DicomError, DicomFile, type OpenOptions } from "../../dicom/index.ts";

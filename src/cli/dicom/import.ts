@@ -60,14 +60,14 @@ export async function importDicom(
         .join("\n"),
     );
   }
-  const refused = outcomes.filter(
+  const refusedCount = outcomes.filter(
     ({ status }) => status === "FAILED" || status === "CONFLICT",
   ).length;
   const diskFullReason =
     outcomes.find(({ retryReason }) => retryReason === "DISK_FULL")?.reason ?? "";
-  if (refused > 0) {
+  if (refusedCount > 0) {
     throw new SetupError(
-      `${pluralize(refused, "file")} could not be stored. ${diskFullReason}`.trim(),
+      `${pluralize(refusedCount, "file")} could not be stored. ${diskFullReason}`.trim(),
     );
   }
   if (!outcomes.some(isKept)) throw new SetupError("No DICOM instance was found there.");
@@ -78,10 +78,10 @@ export async function importDicom(
  * another path includes them.
  */
 async function filesToImport(paths: readonly string[]): Promise<string[]> {
-  const named = (await Promise.all(paths.map((path) => collect(filesUnder(path))))).flat();
-  const listed = (await Promise.all(paths.map(filesListedIn))).flat();
-  const covered = new Set(named.map((path) => resolve(path)));
-  return [...named, ...unique(listed).filter((path) => !covered.has(resolve(path)))];
+  const givenFiles = (await Promise.all(paths.map((path) => collect(filesUnder(path))))).flat();
+  const dicomdirFiles = (await Promise.all(paths.map(filesListedIn))).flat();
+  const givenPaths = new Set(givenFiles.map((path) => resolve(path)));
+  return [...givenFiles, ...unique(dicomdirFiles).filter((path) => !givenPaths.has(resolve(path)))];
 }
 
 async function* sourcesOf(files: readonly string[], bar: ProgressBar): AsyncGenerator<Source> {
@@ -108,15 +108,15 @@ const pluralize = (count: number, one: string, many = `${one}s`): string =>
   `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
 
 function summary(outcomes: readonly Outcome[]): string {
-  const tally = STATUSES.flatMap((wanted) => {
+  const statusCounts = STATUSES.flatMap((wanted) => {
     const count = outcomes.filter(({ status }) => status === wanted).length;
     return count > 0 || wanted === "STORED"
       ? `${count.toLocaleString("en")} ${wanted.toLowerCase()}`
       : [];
   });
   const kept = outcomes.filter(isKept);
-  const distinct = (key: "studyUid" | "seriesUid"): number =>
+  const countDistinct = (key: "studyUid" | "seriesUid"): number =>
     new Set(kept.map(({ address }) => address?.[key])).size;
-  const extent = `${pluralize(distinct("studyUid"), "study", "studies")}, ${pluralize(distinct("seriesUid"), "series", "series")}`;
-  return `${pluralize(outcomes.length, "file")}: ${tally.join(", ")} (${extent}).`;
+  const studiesAndSeries = `${pluralize(countDistinct("studyUid"), "study", "studies")}, ${pluralize(countDistinct("seriesUid"), "series", "series")}`;
+  return `${pluralize(outcomes.length, "file")}: ${statusCounts.join(", ")} (${studiesAndSeries}).`;
 }

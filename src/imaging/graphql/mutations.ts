@@ -2,8 +2,8 @@
 import { TransferSyntax } from "../../dicom/index.ts";
 import { builder } from "../../graphql/builder.ts";
 import type { Context } from "../../graphql/context.ts";
-import { HEAVY } from "../../graphql/cost.ts";
-import { type Payload, payloadType, refusingBadInput } from "../../graphql/payload.ts";
+import { HEAVY_WEIGHT } from "../../graphql/cost.ts";
+import { type Payload, payloadType, withUserErrors } from "../../graphql/payload.ts";
 import type { Instance, Study } from "../catalog/views.ts";
 import type { StoredOutcome } from "../imaging.ts";
 import { isUid } from "../urls.ts";
@@ -11,7 +11,7 @@ import { KEY_DESCRIPTION } from "./attribute.ts";
 import { actorOf, loadInstance, loadStudy, requireRow } from "./loaders.ts";
 import { InstanceType, StudyType } from "./refs.ts";
 
-const WRITES_FILE = { scope: "imaging:write", extensions: { weight: HEAVY * 20 } } as const;
+const WRITES_FILE = { scope: "imaging:write", extensions: { weight: HEAVY_WEIGHT * 20 } } as const;
 
 const SyntaxEnum = builder.enumType("NativeTransferSyntax", {
   description: "The encodings that can be written. None compresses pixels on their own.",
@@ -56,7 +56,7 @@ function toInstancePayload(
   pendingOutcome: Promise<StoredOutcome>,
   argument?: string,
 ): Promise<Payload<Instance>> {
-  return refusingBadInput(argument, async () => {
+  return withUserErrors(argument, async () => {
     const { address, warnings } = await pendingOutcome;
     for (const warning of warnings) context.warn("DICOM_IRREGULAR", warning);
     return requireRow(await loadInstance(context, address.instanceUid));
@@ -125,7 +125,7 @@ builder.mutationFields((t) => ({
     description:
       "Stores a synthetic CT series of an invented patient, to try things on. Doing it again changes nothing.",
     resolve: (_, __, context) =>
-      refusingBadInput(undefined, async () =>
+      withUserErrors(undefined, async () =>
         requireRow(
           await loadStudy(context, await context.services.imaging.storeDemoStudy(actorOf(context))),
         ),
@@ -145,9 +145,9 @@ for (const level of ["study", "series", "instance"] as const) {
       scope: "imaging:admin",
       description: `Permanently deletes one ${level} and its files. Levels that become empty are deleted too.`,
       args: { uid: t.arg.string({ required: true, description: "Its UID." }) },
-      extensions: { weight: HEAVY },
+      extensions: { weight: HEAVY_WEIGHT },
       resolve: (_, { uid }, context) =>
-        refusingBadInput("uid", () =>
+        withUserErrors("uid", () =>
           context.services.imaging.archive.writer.delete(
             actorOf(context),
             level,

@@ -1,6 +1,6 @@
 // The GraphQL fields that take uploaded DICOM files, to store or to inspect them.
 import { builder } from "../../graphql/builder.ts";
-import { payloadType, refusingBadInput } from "../../graphql/payload.ts";
+import { payloadType, withUserErrors } from "../../graphql/payload.ts";
 import type { Upload } from "../../graphql/upload.ts";
 import "../../graphql/upload.ts";
 import { collect } from "../../platform/concurrency.ts";
@@ -127,7 +127,7 @@ builder.mutationFields((t) => ({
     description: "Reads a file without storing it.",
     args: { file: t.arg({ type: "Upload", required: true, description: "A DICOM file." }) },
     resolve: (_, { file }, { services }) =>
-      refusingBadInput("file", () =>
+      withUserErrors("file", () =>
         services.imaging.archive.codec.run("inspect", file.path).catch(rethrowAsUserError),
       ),
   }),

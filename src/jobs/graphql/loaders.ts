@@ -4,7 +4,7 @@ import type { Jobs } from "../jobs.ts";
 import type { Pipeline } from "../pipelines/pipeline.ts";
 
 /** Like `batched`, but without a cache, since the request's next mutation may change the result. */
-function forPipelines<Value>(
+function batchedByPipeline<Value>(
   loadMany: (jobs: Jobs, pipelines: readonly Pipeline[]) => Promise<Value[]>,
 ): (context: Context, pipeline: Pipeline) => Promise<Value> {
   const create = ({ services }: Context): DataLoader<Pipeline, Value> => {
@@ -17,8 +17,10 @@ function forPipelines<Value>(
   return (context, pipeline) => context.once(create).load(pipeline);
 }
 
-export const loadSchedules = forPipelines((jobs, pipelines) => jobs.schedulesOfEach(pipelines));
-export const loadPaused = forPipelines((jobs, pipelines) => jobs.arePaused(pipelines));
-export const loadLastRun = forPipelines((jobs, pipelines) =>
+export const loadSchedules = batchedByPipeline((jobs, pipelines) =>
+  jobs.schedulesOfEach(pipelines),
+);
+export const loadPaused = batchedByPipeline((jobs, pipelines) => jobs.arePaused(pipelines));
+export const loadLastRun = batchedByPipeline((jobs, pipelines) =>
   jobs.records.lastRuns(pipelines.map(({ name }) => name)),
 );

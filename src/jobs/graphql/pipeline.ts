@@ -3,7 +3,7 @@
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
 import { entityId } from "../../graphql/entity-id.ts";
-import { payloadType, refusingBadInput } from "../../graphql/payload.ts";
+import { payloadType, withUserErrors } from "../../graphql/payload.ts";
 import { orderTasks, type Pipeline, type Task } from "../pipelines/pipeline.ts";
 import type { Backfill } from "../pipelines/runner.ts";
 import type { ScheduleState } from "../scheduler.ts";
@@ -169,7 +169,7 @@ builder.mutationFields((t) => {
       description: `${description} ${NEEDS_ADMIN}`,
       args: { pipeline },
       resolve: (_, args, context) =>
-        refusingBadInput("pipeline", async () => {
+        withUserErrors("pipeline", async () => {
           const permitted = permittedPipeline(context, args.pipeline, "admin");
           await context.services.jobs.setPaused(permitted, paused);
           return permitted;
@@ -196,7 +196,7 @@ builder.mutationFields((t) => {
         to: t.arg({ type: "Date", required: true, description: "The last day." }),
       },
       resolve: (_, args, context) =>
-        refusingBadInput(undefined, async () =>
+        withUserErrors(undefined, async () =>
           context.services.jobs.startBackfill(
             permittedPipeline(context, args.pipeline, "admin").name,
             args.from,

@@ -2,7 +2,7 @@
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
 import { batched } from "../../graphql/context.ts";
-import { payloadType, refusingBadInput } from "../../graphql/payload.ts";
+import { payloadType, withUserErrors } from "../../graphql/payload.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { orderTasks } from "../pipelines/pipeline.ts";
 import type {
@@ -271,7 +271,7 @@ builder.mutationFields((t) => {
       description: `${description} ${NEEDS_ADMIN}`,
       args: { id: t.arg.id({ required: true, description: "The run." }) },
       resolve: (_, { id }, context) =>
-        refusingBadInput("id", async () =>
+        withUserErrors("id", async () =>
           context.services.jobs[method]((await requireRun(context, id, "admin")).id),
         ),
     });
@@ -293,7 +293,7 @@ builder.mutationFields((t) => {
         }),
       },
       resolve: (_, { pipeline, date }, context) =>
-        refusingBadInput(undefined, async () => {
+        withUserErrors(undefined, async () => {
           const { run, started } = await context.services.jobs.startRun(
             permittedPipeline(context, pipeline, "admin").name,
             date ?? undefined,

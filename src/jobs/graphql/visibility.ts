@@ -8,18 +8,20 @@ import type { Run } from "../pipelines/runner.ts";
 // Access checks for pipelines and runs. Each pipeline belongs to a module, so the scope that a
 // field needs depends on its arguments.
 
+/** The pipelines that the caller may read. A pipeline's `subject` is its module. */
 export function visiblePipelines({ services, access }: Context): Pipeline[] {
   return [...services.jobs.runner.pipelines.values()].filter(({ subject }) =>
     access.scopes.has(`${subject}:read`),
   );
 }
 
-export function visibleNames(context: Context, only?: string | null): string[] {
-  return only == null
+export function visibleNames(context: Context, onlyName?: string | null): string[] {
+  return onlyName == null
     ? visiblePipelines(context).map(({ name }) => name)
-    : [permittedPipeline(context, only, "read").name];
+    : [permittedPipeline(context, onlyName, "read").name];
 }
 
+/** Returns the pipeline. Throws unless the caller has `level` in its module. */
 export function permittedPipeline(
   { services, access }: Context,
   name: string,

@@ -39,9 +39,9 @@ export class MailDigest<Topic> {
       : [];
     if (!previous) return this.queue.enqueue(tx, this.job, { topic, pauseMs: FIRST_PAUSE_MS });
     const now = Date.now();
-    const hasFailedLong =
+    const hasBeenFailingTooLong =
       previous.attempts > 0 && now - previous.enqueuedAt.getTime() > MAX_FAILING_MS;
-    if (previous.status === "QUEUED" && !hasFailedLong) return previous.id;
+    if (previous.status === "QUEUED" && !hasBeenFailingTooLong) return previous.id;
 
     const { pauseMs } = digestPayload.parse(previous.payload);
     const sinceLastMailMs = Math.max(0, now - (previous.finishedAt?.getTime() ?? now));

@@ -122,7 +122,7 @@ export class Notifier {
   }: JobContext<Message>): Promise<unknown> {
     const { request } = await import("undici");
     const url = new URL(this.settings.ALERT_WEBHOOK_URL as string);
-    const login =
+    const basicAuth =
       url.username &&
       Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString("base64");
     const failureReason = await request(url, {
@@ -130,7 +130,7 @@ export class Notifier {
       headers: {
         "content-type": "application/json",
         "idempotency-key": id,
-        ...(login && { authorization: `Basic ${login}` }),
+        ...(basicAuth && { authorization: `Basic ${basicAuth}` }),
       },
       body: JSON.stringify({ id, subject, text, ...data }),
       signal: AbortSignal.any([signal, AbortSignal.timeout(SEND_TIMEOUT_MS)]),

@@ -72,7 +72,7 @@ export class Followers {
     const { db } = this.platform;
     if ((await unfollowedRuns(db, link)).length === 0) return;
     await transact(db, async (tx) => {
-      // The lock admits one process at a time. That process then reads the runs again.
+      // Only one process at a time gets the lock. That process then reads the runs again.
       await tx.$client.query(`set local lock_timeout = ${LOCK_TIMEOUT_MS}`);
       await tx.select().from(schedules).where(eq(schedules.name, link.name)).for("update");
       // While the follower is still running for that day, nothing starts, and a later check tries

@@ -1,3 +1,4 @@
+// A pipeline is a graph of tasks. A run executes those tasks for one day.
 import type { ModuleName } from "../../graphql/access.ts";
 import type { MaybePromise } from "../../platform/async.ts";
 import type { Day } from "../../platform/dates.ts";
@@ -37,6 +38,7 @@ export type Task = TaskBase &
 export interface PipelineSchedule {
   readonly name: string;
   readonly timing: Timing;
+  /** Whether every missed scheduled time is run, instead of only the latest. */
   readonly catchUp?: boolean;
   /** The day to run for at the scheduled time `due`, or undefined to skip that time. */
   dateAt(due: number): Day | undefined;

@@ -1,6 +1,6 @@
 import { and, eq, inArray, ne, sql } from "drizzle-orm";
 import { z } from "zod";
-import { announceSql } from "../../platform/database/bus.ts";
+import { notifySql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
 import type { Transaction } from "../../platform/database/transaction.ts";
 import { addDays, type Day, HOUR_MS } from "../../platform/dates.ts";
@@ -11,6 +11,7 @@ import {
   type JobContext,
   type JobError,
   JobFailure,
+  NOT_RETRYABLE,
   type RetryPolicy,
 } from "../queue/job.ts";
 import { JOBS_CHANGED, type JobQueue } from "../queue/job-queue.ts";
@@ -52,7 +53,7 @@ type TaskPayload = z.output<typeof taskPayload>;
 export class Runner {
   readonly pipelines = new Map<string, Pipeline>();
   /**
-   * The names of built-in pipelines that the current settings turn off. Users may not take them.
+   * The names of built-in pipelines that the current settings turn off. Users may not use them.
    */
   readonly reservedNames = new Set<string>();
 
@@ -99,10 +100,10 @@ export class Runner {
     options: StartOptions,
   ): Promise<{ run: Run; started: boolean }> {
     const pipeline = this.pipeline(name);
-    const message = pipeline.skipReason?.(date);
+    const skipReason = pipeline.skipReason?.(date);
     const now = new Date();
-    const outcome = message
-      ? ({ status: "SKIPPED", message, finishedAt: now } as const)
+    const outcome = skipReason
+      ? ({ status: "SKIPPED", message: skipReason, finishedAt: now } as const)
       : ({ status: "RUNNING" } as const);
     const values = { retry: true, ...options, pipeline: name, date, startedAt: now, ...outcome };
     const [run] = await tx.insert(runs).values(values).onConflictDoNothing().returning();
@@ -114,7 +115,7 @@ export class Runner {
         .for("update");
       return running ? { run: running, started: false } : this.start(tx, name, date, options);
     }
-    const status: TaskStatus = message ? "SKIPPED" : "PENDING";
+    const status: TaskStatus = skipReason ? "SKIPPED" : "PENDING";
     await tx.insert(runTasks).values(
       Object.keys(pipeline.tasks).map((task) => ({
         runId: run.id,
@@ -123,7 +124,7 @@ export class Runner {
         jobIds: [],
       })),
     );
-    if (!message) await this.#advance(tx, run);
+    if (!skipReason) await this.#advance(tx, run);
     return { run, started: true };
   }
 
@@ -154,11 +155,13 @@ export class Runner {
     if (run.status !== "FAILED" && run.status !== "CANCELLED") {
       throw new PublicError("CONFLICT", "Only a failed or cancelled run can be retried.");
     }
-    const others = await tx.$count(
+    const otherRunCount = await tx.$count(
       runs,
       and(eq(runs.pipeline, run.pipeline), eq(runs.date, run.date), eq(runs.status, "RUNNING")),
     );
-    if (others > 0) throw new PublicError("CONFLICT", "Another run for that day is under way.");
+    if (otherRunCount > 0) {
+      throw new PublicError("CONFLICT", "Another run for that day is under way.");
+    }
     await tx
       .update(runs)
       .set({ status: "RUNNING", resumed: true, message: null, finishedAt: null })
@@ -171,7 +174,10 @@ export class Runner {
     await this.#advance(tx, run);
   }
 
-  /** Runs the days in order. An unfinished backfill of the same range resumes where it stopped. */
+  /**
+   * Runs the pipeline for each day of a range, in order. An unfinished backfill of the same range
+   * resumes where it stopped.
+   */
   async backfill(
     tx: Transaction,
     name: string,
@@ -256,7 +262,7 @@ export class Runner {
       .from(runs)
       .leftJoin(backfills, eq(backfills.id, runs.backfillId))
       .where(eq(runs.id, runId));
-    if (!row) return new JobFailure("NOT_FOUND", "The run is gone.", false);
+    if (!row) return new JobFailure("NOT_FOUND", "The run is gone.", NOT_RETRYABLE);
     const { date, pipeline, resumed, retry, trigger } = row.runs;
     if ("sql" in task) {
       const timeoutMs = task.timeoutMs ?? DEFAULT_TASK_TIMEOUT_MS;
@@ -368,7 +374,7 @@ export class Runner {
         await this.#continueBackfill(tx, backfill, addDays(run.date, 1));
       }
     }
-    await tx.$client.query(announceSql(JOBS_CHANGED));
+    await tx.$client.query(notifySql(JOBS_CHANGED));
   }
 
   /** Matches the unfinished backfills that wait for this run's day, whoever started the run. */

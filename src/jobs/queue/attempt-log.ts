@@ -1,9 +1,9 @@
 import { format } from "node:util";
 import { coalesced } from "../../platform/async.ts";
-import { announceSql } from "../../platform/database/bus.ts";
+import { notifySql } from "../../platform/database/bus.ts";
 import type { Platform } from "../../platform/platform.ts";
 import { jobLogs } from "../tables.ts";
-import { storable } from "./job.ts";
+import { toStorableText } from "./job.ts";
 import { JOBS_CHANGED } from "./job-queue.ts";
 
 type Line = typeof jobLogs.$inferInsert;
@@ -68,7 +68,7 @@ export class AttemptLog {
     try {
       while (this.#unsaved.length > 0) {
         await db.insert(jobLogs).values(this.#unsaved.splice(0, LINES_PER_INSERT));
-        await db.$client.query(announceSql(JOBS_CHANGED));
+        await db.$client.query(notifySql(JOBS_CHANGED));
       }
     } catch (err) {
       log.warn({ err }, "A job's log lines could not be stored");
@@ -81,7 +81,7 @@ export class AttemptLog {
       attempt: this.job.attempts,
       time: new Date(),
       level,
-      message: storable(message),
+      message: toStorableText(message),
     };
   }
 

@@ -1,7 +1,7 @@
 import { hostname } from "node:os";
 import { eq } from "drizzle-orm";
 import type { Job as Delivery } from "pg-boss";
-import { announceSql } from "../../platform/database/bus.ts";
+import { notifySql } from "../../platform/database/bus.ts";
 import { type Transaction, transact } from "../../platform/database/transaction.ts";
 import { isLostConnection } from "../../platform/database-failures.ts";
 import { MINUTE_MS } from "../../platform/dates.ts";
@@ -9,13 +9,13 @@ import { withLogIds } from "../../platform/logging/context.ts";
 import type { Platform } from "../../platform/platform.ts";
 import { jobAttempts, jobs } from "../tables.ts";
 import { AttemptLog } from "./attempt-log.ts";
-import { type Job, type JobError, JobFailure, toJobError } from "./job.ts";
-import { adapterFor, attemptOf, JOBS_CHANGED, type JobQueue } from "./job-queue.ts";
+import { type Job, type JobError, JobFailure, NOT_RETRYABLE, toJobError } from "./job.ts";
+import { isLatestAttemptOf, JOBS_CHANGED, type JobQueue, pgBossAdapter } from "./job-queue.ts";
 
 const DEFAULT_TIMEOUT_MS = 15 * MINUTE_MS;
 /** A job that loses its worker this many times fails, so that it cannot crash workers forever. */
 const MAX_LOST_WORKERS = 5;
-const WORKER = `${hostname()}:${process.pid}`;
+const WORKER_NAME = `${hostname()}:${process.pid}`;
 
 /** The abort reason when this worker shuts down. */
 export const INTERRUPTED = new JobFailure(
@@ -107,17 +107,17 @@ export class Attempt {
       await tx
         .update(jobAttempts)
         .set({ error: WORKER_LOST, finishedAt: new Date() })
-        .where(attemptOf(record));
+        .where(isLatestAttemptOf(record));
     }
     const claimed = { status: "RUNNING" as const, attempts: record.attempts + 1 };
     await tx.update(jobs).set(claimed).where(eq(jobs.id, record.id));
     await tx.insert(jobAttempts).values({
       jobId: record.id,
       number: claimed.attempts,
-      worker: WORKER,
+      worker: WORKER_NAME,
       startedAt: new Date(),
     });
-    await tx.$client.query(announceSql(JOBS_CHANGED));
+    await tx.$client.query(notifySql(JOBS_CHANGED));
     return { ...record, ...claimed };
   }
 
@@ -128,7 +128,7 @@ export class Attempt {
       throw new JobFailure(
         "WORKER_LOST",
         `The job lost its worker ${MAX_LOST_WORKERS} times.`,
-        false,
+        NOT_RETRYABLE,
       );
     }
     const { signal } = this.#controller;
@@ -164,7 +164,7 @@ export class Attempt {
       const [record] = await tx.select().from(jobs).where(eq(jobs.id, claimed.id)).for("update");
       if (record?.status !== "RUNNING" || record.attempts !== claimed.attempts) throw JOB_LOST;
       const now = new Date();
-      await tx.update(jobAttempts).set({ error, finishedAt: now }).where(attemptOf(record));
+      await tx.update(jobAttempts).set({ error, finishedAt: now }).where(isLatestAttemptOf(record));
       await this.#finishDelivery(tx);
       const redeliver = (delayMs: number): Promise<object> =>
         this.queue.deliver(tx, this.delivery.name, record.id, record.priority, delayMs);
@@ -191,13 +191,13 @@ export class Attempt {
         await update({ status: "FAILED", error, finishedAt: now });
         await job?.onError?.(record.payload, error, tx);
       }
-      await tx.$client.query(announceSql(JOBS_CHANGED));
+      await tx.$client.query(notifySql(JOBS_CHANGED));
     });
   }
 
   #finishDelivery(tx: Transaction): Promise<unknown> {
-    return this.queue.boss.complete(this.delivery.name, this.delivery.id, null, {
-      db: adapterFor(tx.$client),
+    return this.queue.pgBoss.complete(this.delivery.name, this.delivery.id, null, {
+      db: pgBossAdapter(tx.$client),
     });
   }
 }
@@ -205,7 +205,11 @@ export class Attempt {
 function payloadOf(job: Job<unknown>, { payload }: JobRecord): unknown {
   const parsed = job.payload?.safeParse(payload);
   if (parsed?.error) {
-    throw new JobFailure("BAD_PAYLOAD", "The job's payload does not fit its definition.", false);
+    throw new JobFailure(
+      "BAD_PAYLOAD",
+      "The job's payload does not fit its definition.",
+      NOT_RETRYABLE,
+    );
   }
   return parsed?.data;
 }

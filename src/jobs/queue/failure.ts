@@ -6,7 +6,7 @@ export interface JobError {
 }
 
 /** Used instead of `instanceof`, since a user's module may import another copy of this package. */
-const BRAND = Symbol.for("tickscan.JobFailure");
+const JOB_FAILURE_MARK = Symbol.for("tickscan.JobFailure");
 
 /**
  * A failure that a job or a task may return or throw. With `retryable` false, it is not tried
@@ -21,10 +21,13 @@ export class JobFailure extends Error implements JobError {
     readonly retryable = true,
   ) {
     super(message);
-    Object.defineProperty(this, BRAND, { value: true });
+    Object.defineProperty(this, JOB_FAILURE_MARK, { value: true });
   }
 }
 
+/** The third argument of `JobFailure`, for a failure that a retry would not fix. */
+export const NOT_RETRYABLE = false;
+
 export function isJobFailure(thrown: unknown): thrown is JobFailure {
-  return thrown instanceof Error && BRAND in thrown;
+  return thrown instanceof Error && JOB_FAILURE_MARK in thrown;
 }

@@ -2,16 +2,18 @@ import { randomUUID } from "node:crypto";
 import { and, eq, inArray, isNull, sql } from "drizzle-orm";
 import type pg from "pg";
 import { type Db, PgBoss } from "pg-boss";
-import { announceSql } from "../../platform/database/bus.ts";
+import { notifySql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { type Transaction, transact } from "../../platform/database/transaction.ts";
 import type { Platform } from "../../platform/platform.ts";
 import { jobAttempts, jobs } from "../tables.ts";
 import type { Job, JobError } from "./job.ts";
 
+/** The topic on which all processes are notified of a change to any job. */
 export const JOBS_CHANGED = "jobs";
 /** The minimum that pg-boss allows. A killed worker's job is redelivered after about this long. */
 export const HEARTBEAT_SECONDS = 10;
+/** How often pg-boss looks for deliveries whose worker has died. */
 const SUPERVISE_SECONDS = 3;
 const TWO_WEEKS_SECONDS = 14 * 86_400;
 
@@ -23,13 +25,16 @@ export interface EnqueueOptions {
 }
 
 /** Lets pg-boss run its statements on our pool, or inside one of our transactions. */
-export function adapterFor(client: pg.Pool | pg.ClientBase): Db {
+export function pgBossAdapter(client: pg.Pool | pg.ClientBase): Db {
   return { executeSql: (text, values) => client.query(text, values) };
 }
 
-/** Registers this process's job definitions, and enqueues and cancels jobs. */
+/**
+ * Registers this process's job definitions, and enqueues and cancels jobs. A job is a row of our
+ * own table. A delivery is the message in the pg-boss library that gives it to a worker.
+ */
 export class JobQueue {
-  readonly boss: PgBoss;
+  readonly pgBoss: PgBoss;
   /** Looks up a job whose name is not registered. */
   findFallback: (name: string) => Job<unknown> | undefined = () => undefined;
   readonly #db: Database;
@@ -37,14 +42,14 @@ export class JobQueue {
 
   constructor({ db, log }: Pick<Platform, "db" | "log">) {
     this.#db = db;
-    this.boss = new PgBoss({
-      db: adapterFor(db.$client),
+    this.pgBoss = new PgBoss({
+      db: pgBossAdapter(db.$client),
       // We use our own scheduler, because every missed trading day must run, not only the last.
       schedule: false,
       superviseIntervalSeconds: SUPERVISE_SECONDS,
       monitorIntervalSeconds: SUPERVISE_SECONDS,
     });
-    this.boss.on("error", (err) => log.warn({ err }, "The job queue's upkeep failed"));
+    this.pgBoss.on("error", (err) => log.warn({ err }, "The job queue's upkeep failed"));
   }
 
   get queues(): string[] {
@@ -73,10 +78,10 @@ export class JobQueue {
 
   /** Must be called after every job is registered. */
   async start(): Promise<void> {
-    await this.boss.start();
+    await this.pgBoss.start();
     for (const queue of this.queues) {
       // pg-boss only redelivers after a crash. The worker handles timeouts and retries.
-      await this.boss.createQueue(queue, {
+      await this.pgBoss.createQueue(queue, {
         heartbeatSeconds: HEARTBEAT_SECONDS,
         retryLimit: 1000,
         expireInSeconds: TWO_WEEKS_SECONDS,
@@ -107,7 +112,7 @@ export class JobQueue {
   }
 
   close(): Promise<void> {
-    return this.boss.stop({ graceful: false });
+    return this.pgBoss.stop({ graceful: false });
   }
 
   /** The job exists if and only if `tx` commits. Returns its id. */
@@ -141,12 +146,12 @@ export class JobQueue {
   ): Promise<{ status: "QUEUED"; deliveryId: string; dueAt: Date }> {
     const deliveryId = randomUUID();
     const startAfter = delayMs > 0 ? delayMs / 1000 : undefined;
-    await this.boss.send(
+    await this.pgBoss.send(
       queue,
       { jobId },
-      { id: deliveryId, priority, startAfter, db: adapterFor(tx.$client) },
+      { id: deliveryId, priority, startAfter, db: pgBossAdapter(tx.$client) },
     );
-    await tx.$client.query(announceSql(JOBS_CHANGED));
+    await tx.$client.query(notifySql(JOBS_CHANGED));
     return { status: "QUEUED", deliveryId, dueAt: new Date(Date.now() + delayMs) };
   }
 
@@ -166,12 +171,12 @@ export class JobQueue {
       .update(jobAttempts)
       .set(ended)
       .where(and(inArray(jobAttempts.jobId, ids), isNull(jobAttempts.finishedAt)));
-    await tx.$client.query(announceSql(JOBS_CHANGED));
+    await tx.$client.query(notifySql(JOBS_CHANGED));
   }
 }
 
 /** An SQL condition that matches the job's latest attempt. */
-export function attemptOf(job: {
+export function isLatestAttemptOf(job: {
   readonly id: string;
   readonly attempts: number;
 }): ReturnType<typeof and> {

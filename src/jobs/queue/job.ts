@@ -6,7 +6,7 @@ import { asDiskFull, PublicError } from "../../platform/errors.ts";
 import { serializeError } from "../../platform/logging/log.ts";
 import { isJobFailure, type JobError } from "./failure.ts";
 
-export { type JobError, JobFailure } from "./failure.ts";
+export { type JobError, JobFailure, NOT_RETRYABLE } from "./failure.ts";
 
 /** Each pause is twice the last, up to `maxDelayMs`. */
 export interface RetryPolicy {
@@ -67,17 +67,21 @@ export function defineJob<Payload = void>(job: Job<Payload>): Job<Payload> {
 export const MAX_MESSAGE_LENGTH = 2000;
 
 /** Makes any message, such as an upstream service's, safe to store in a text or JSON column. */
-export function storable(message: string): string {
+export function toStorableText(message: string): string {
   return message.slice(0, MAX_MESSAGE_LENGTH).toWellFormed().replaceAll("\0", "");
 }
 
 export function toJobError(wrapped: unknown): JobError {
   const diskFull = asDiskFull(wrapped);
   if (diskFull) return { code: diskFull.code, message: diskFull.message, retryable: true };
-  const message = storable(String(serializeError(wrapped).message));
+  const message = toStorableText(String(serializeError(wrapped).message));
   const thrown = unwrapQueryError(wrapped);
   if (isJobFailure(thrown)) {
-    return { code: storable(String(thrown.code)), message, retryable: Boolean(thrown.retryable) };
+    return {
+      code: toStorableText(String(thrown.code)),
+      message,
+      retryable: Boolean(thrown.retryable),
+    };
   }
   // A retry does not fix a refused key or a bad request.
   if (thrown instanceof PublicError) {

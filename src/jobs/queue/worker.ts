@@ -13,7 +13,10 @@ import { HEARTBEAT_SECONDS, JOBS_CHANGED, type JobQueue } from "./job-queue.ts";
 const POLL_MS = 1000;
 const HEARTBEAT_INTERVAL_MS = (HEARTBEAT_SECONDS * 1000) / 4;
 
-/** Takes deliveries from pg-boss and runs them, a limited number from each queue at a time. */
+/**
+ * Runs queued jobs, a limited number from each queue at a time. It receives them as deliveries,
+ * which are messages of the pg-boss library.
+ */
 export class Worker {
   readonly #running = new Map<Attempt, Promise<void>>();
   readonly #timers: Timer[] = [];
@@ -32,7 +35,7 @@ export class Worker {
       timers.every(POLL_MS, this.#poll),
       timers.every(HEARTBEAT_INTERVAL_MS, () => this.#sendHeartbeats()),
     );
-    await bus.follow(JOBS_CHANGED, this.#poll);
+    await bus.subscribe(JOBS_CHANGED, this.#poll);
   }
 
   /** Requeues the running jobs, so that another worker can take them at once. */
@@ -61,7 +64,7 @@ export class Worker {
       this.concurrency -
       [...this.#running.keys()].filter(({ delivery }) => delivery.name === name).length;
     if (batchSize <= 0) return;
-    for (const delivery of await this.queue.boss.fetch<{ jobId: string }>(name, { batchSize })) {
+    for (const delivery of await this.queue.pgBoss.fetch<{ jobId: string }>(name, { batchSize })) {
       const attempt = new Attempt(delivery, this.queue, this.platform);
       const running = attempt
         .run()
@@ -106,7 +109,7 @@ export class Worker {
   #sendHeartbeats(): void {
     for (const { delivery } of this.#running.keys()) {
       // One missed heartbeat does no harm, and `#poll` reports an unreachable database.
-      this.queue.boss.touch(delivery.name, delivery).catch(() => {});
+      this.queue.pgBoss.touch(delivery.name, delivery).catch(() => {});
     }
   }
 }

@@ -33,9 +33,9 @@ function listProcesses(): ProcessEntry[] {
 }
 
 /** The command's process group, and every group that one of its descendants has started. */
-function groupsFrom(first: number): number[] {
+function findProcessGroups(commandGroup: number): number[] {
   const processes = listProcesses();
-  const groups = new Set([first]);
+  const groups = new Set([commandGroup]);
   // The loop also visits the groups that it adds.
   for (const group of groups) {
     const members = new Set(
@@ -48,7 +48,7 @@ function groupsFrom(first: number): number[] {
   return [...groups];
 }
 
-/** Returns false when the group has no process left.  */
+/** Returns false when the group has no process left. */
 function signalGroup(group: number, signal: NodeJS.Signals | 0): boolean {
   try {
     return process.kill(-group, signal);
@@ -63,7 +63,7 @@ function hasProcesses(group: number): boolean {
 }
 
 await once(process.stdin.resume(), "close");
-let remaining = groupsFrom(Number(process.argv[2]));
+let remaining = findProcessGroups(Number(process.argv[2]));
 for (const group of remaining) signalGroup(group, "SIGTERM");
 for (let waitedMs = 0; remaining.length > 0 && waitedMs < GRACE_MS; waitedMs += POLL_MS) {
   await sleep(POLL_MS);

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import type { Readable } from "node:stream";
-import { withinMs } from "../../platform/async.ts";
+import { withTimeout } from "../../platform/async.ts";
 import { describeError, systemCode } from "../../platform/errors.ts";
 import { packagePath } from "../../platform/package.ts";
 import { JobFailure } from "../queue/failure.ts";
@@ -47,17 +47,18 @@ export async function runCommand(
   ]);
   const [exitCode, exitSignal] = await once(child, "exit");
   endProcesses();
-  await withinMs(OUTPUT_TIMEOUT_MS, output).catch(() => {
+  await withTimeout(OUTPUT_TIMEOUT_MS, output).catch(() => {
     child.stdout.destroy();
     child.stderr.destroy();
   });
   if (exitCode === 0) return;
-  const ending = exitSignal ? `was ended by ${exitSignal}` : `exited with code ${exitCode}`;
-  throw new JobFailure("COMMAND_FAILED", `${program} ${ending}. ${lastError}`.trim());
+  const howItEnded = exitSignal ? `was ended by ${exitSignal}` : `exited with code ${exitCode}`;
+  throw new JobFailure("COMMAND_FAILED", `${program} ${howItEnded}. ${lastError}`.trim());
 }
 
 /**
- * Returns the function that ends the group. The watchdog also does so if this process is killed.
+ * Starts a watchdog process, and returns a function that makes it end the process group. It also
+ * ends the group if this process is killed.
  */
 function startWatchdog(groupId: number, log: TaskContext["log"]): () => void {
   const script = packagePath("dist/jobs/user/command-watchdog.js");

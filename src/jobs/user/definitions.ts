@@ -89,8 +89,8 @@ interface Schedule {
     | { readonly everyMs: number }
     | { readonly onceAfterMs: number };
   /**
-   * Whether every scheduled time missed while down or paused is run. By default only the latest is
-   * run.
+   * Whether every scheduled time missed during downtime or a pause is run. By default only the
+   * latest is run.
    */
   readonly catchUp?: boolean;
 }

@@ -1,7 +1,7 @@
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { withinMs } from "../../platform/async.ts";
+import { withTimeout } from "../../platform/async.ts";
 import { describeError, SetupError, systemCode, toError } from "../../platform/errors.ts";
 import type { Job, Pipeline } from "./definitions.ts";
 import { assertJob, assertPipeline } from "./validate.ts";
@@ -53,7 +53,7 @@ export function toDefinition(value: unknown, origin: string): Definition {
 
 async function importDefault(path: string): Promise<unknown> {
   const url = pathToFileURL(path).href;
-  const module: { default?: unknown } = await withinMs(LOAD_TIMEOUT_MS, import(url)).catch(
+  const module: { default?: unknown } = await withTimeout(LOAD_TIMEOUT_MS, import(url)).catch(
     (error: unknown) => {
       throw new SetupError(`${path} does not load: ${describeLoadError(error, path)}`);
     },

@@ -1,4 +1,4 @@
-import { JobFailure } from "../queue/failure.ts";
+import { JobFailure, NOT_RETRYABLE } from "../queue/failure.ts";
 
 /**
  * Like `JSON.stringify`, but refuses values that it would change without an error: NaN, an infinity
@@ -12,7 +12,11 @@ export function toStrictJson(value: unknown, label: string): string {
     const problem = describeUnsupported(this[key]);
     if (problem) {
       const where = key === "" ? label : `"${key}" in ${label}`;
-      throw new JobFailure("BAD_USER_INPUT", `JSON cannot hold ${where}: it is ${problem}.`, false);
+      throw new JobFailure(
+        "BAD_USER_INPUT",
+        `JSON cannot hold ${where}: it is ${problem}.`,
+        NOT_RETRYABLE,
+      );
     }
     return converted;
   });

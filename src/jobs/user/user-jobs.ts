@@ -5,7 +5,7 @@ import { type Day, seoulDay } from "../../platform/dates.ts";
 import { SetupError } from "../../platform/errors.ts";
 import type { Jobs } from "../jobs.ts";
 import type * as engine from "../pipelines/pipeline.ts";
-import { JobFailure } from "../queue/failure.ts";
+import { JobFailure, NOT_RETRYABLE } from "../queue/failure.ts";
 import type { JobContext as AttemptContext, Job as QueuedJob, RetryPolicy } from "../queue/job.ts";
 import { runCommand } from "./command.ts";
 import type { EnqueueOptions, Job, Pipeline, Task, TaskContext } from "./definitions.ts";
@@ -32,8 +32,8 @@ const storedPayload = z.object({
 type StoredPayload = z.output<typeof storedPayload>;
 
 /**
- * Converts users' definitions to the engine's pipelines and jobs. Each gets its own queue, because
- * a worker takes jobs only from the queues that it knows.
+ * Converts users' definitions to pipelines and jobs of the engine (the `Jobs` class). Each gets its
+ * own queue, because a worker takes jobs only from the queues that it knows.
  */
 export class UserJobs {
   readonly #jobs = new Map<string, QueuedJob<StoredPayload>>();
@@ -57,7 +57,9 @@ export class UserJobs {
       }
     }
     for (const definition of enabled) {
-      if ("pipeline" in definition) this.#checkAfter([definition.pipeline.name], definition.origin);
+      if ("pipeline" in definition) {
+        this.#checkDependencies([definition.pipeline.name], definition.origin);
+      }
     }
   }
 
@@ -70,7 +72,7 @@ export class UserJobs {
     const queued = this.#jobs.get(job?.name);
     if (!queued) {
       const message = `No job named ${job?.name} is loaded. Export it from PIPELINES_DIR, or give it to startServer.`;
-      throw new JobFailure("UNKNOWN_JOB", message, false);
+      throw new JobFailure("UNKNOWN_JOB", message, NOT_RETRYABLE);
     }
     assertEnqueueOptions(options);
     const json = toStrictJson(payload, "the payload");
@@ -100,7 +102,7 @@ export class UserJobs {
    * Checks for unknown pipelines and cycles, following `after` from the last pipeline of `path`. A
    * cycle that does not include the first pipeline is reported by a later call.
    */
-  #checkAfter(path: readonly [string, ...string[]], origin: string): void {
+  #checkDependencies(path: readonly [string, ...string[]], origin: string): void {
     const { pipelines, reservedNames } = this.engine.runner;
     const [first] = path;
     for (const earlier of pipelines.get(path.at(-1) ?? first)?.after ?? []) {
@@ -116,7 +118,7 @@ export class UserJobs {
           `${origin}: ${first} comes after ${earlier}, which ${problem}. The pipelines are: ${known}.`,
         );
       }
-      if (!path.includes(earlier)) this.#checkAfter([...path, earlier], origin);
+      if (!path.includes(earlier)) this.#checkDependencies([...path, earlier], origin);
     }
   }
 

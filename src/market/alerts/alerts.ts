@@ -3,7 +3,7 @@ import type { Notifier } from "../../jobs/notify/notifier.ts";
 import { JobFailure } from "../../jobs/queue/job.ts";
 import { coalesced } from "../../platform/async.ts";
 import type { Cache } from "../../platform/cache/cache.ts";
-import { announceSql } from "../../platform/database/bus.ts";
+import { notifySql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { newestFirst, type PageSource } from "../../platform/database/paging.ts";
@@ -70,7 +70,7 @@ export class Alerts {
 
   /** Starts sending the alerts that any process fires to this server's subscribers. */
   startForwarding(): Promise<void> {
-    return this.dependencies.bus.follow(ALERT_FIRED, this.#publishNewEvents);
+    return this.dependencies.bus.subscribe(ALERT_FIRED, this.#publishNewEvents);
   }
 
   rules(): Promise<AlertRule[]> {
@@ -113,7 +113,7 @@ export class Alerts {
       .insert(alertRules)
       .values({ ...rule, ...state })
       .returning();
-    await this.#db.$client.query(announceSql(RULES_CHANGED));
+    await this.#db.$client.query(notifySql(RULES_CHANGED));
     return created as AlertRule;
   }
 
@@ -142,7 +142,7 @@ export class Alerts {
 
   async delete(id: number): Promise<boolean> {
     const deleted = await this.#db.delete(alertRules).where(eq(alertRules.id, id)).returning();
-    await this.#db.$client.query(announceSql(RULES_CHANGED));
+    await this.#db.$client.query(notifySql(RULES_CHANGED));
     return deleted.length > 0;
   }
 
@@ -266,9 +266,9 @@ export class Alerts {
     const lastFiredOn = latestDay(date, rule.lastFiredOn);
     await tx.update(alertRules).set({ lastFiredOn }).where(eq(alertRules.id, rule.id));
     await this.#delivery.send(tx, rule, events);
-    await tx.$client.query(announceSql(ALERT_FIRED));
+    await tx.$client.query(notifySql(ALERT_FIRED));
     // A `ONCE` rule is now finished, so the servers can stop watching its stock.
-    if (rule.repeat === "ONCE") await tx.$client.query(announceSql(RULES_CHANGED));
+    if (rule.repeat === "ONCE") await tx.$client.query(notifySql(RULES_CHANGED));
     return events.length;
   }
 

@@ -127,7 +127,7 @@ export class PriceWatch {
   constructor(private readonly dependencies: Dependencies) {}
 
   start(): Promise<void> {
-    return this.dependencies.bus.follow(RULES_CHANGED, this.reload);
+    return this.dependencies.bus.subscribe(RULES_CHANGED, this.reload);
   }
 
   async close(): Promise<void> {

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { eq, sql } from "drizzle-orm";
 import { coalesced } from "../../platform/async.ts";
-import { announceSql } from "../../platform/database/bus.ts";
+import { notifySql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
 import type { Day } from "../../platform/dates.ts";
 import type { Platform } from "../../platform/platform.ts";
@@ -22,7 +22,7 @@ export class CalendarOverrides {
 
   static async open({ db, bus }: Platform, calendar: TradingCalendar): Promise<CalendarOverrides> {
     const overrides = new CalendarOverrides(db, calendar);
-    await bus.follow(CALENDAR_CHANGED, overrides.#reload);
+    await bus.subscribe(CALENDAR_CHANGED, overrides.#reload);
     return overrides;
   }
 
@@ -61,7 +61,7 @@ export class CalendarOverrides {
 
   async #publish(): Promise<void> {
     await this.#reload();
-    await this.db.$client.query(announceSql(CALENDAR_CHANGED));
+    await this.db.$client.query(notifySql(CALENDAR_CHANGED));
   }
 
   readonly #reload = coalesced(async () => {

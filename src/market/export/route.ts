@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { permits } from "../../graphql/access.ts";
+import { hasScope } from "../../graphql/access.ts";
 import type { Route } from "../../graphql/route.ts";
-import { addressOf } from "../../platform/database/database.ts";
+import { connectionConfigOf } from "../../platform/database/database.ts";
 import { type Day, isDay } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Market } from "../market.ts";
@@ -23,7 +23,7 @@ export function exportRoute(market: Market, limits = DOWNLOAD_LIMITS): Route {
   return {
     prefix: "/export",
     async handle(request, response, access) {
-      if (!permits(access, SCOPE)) {
+      if (!hasScope(access, SCOPE)) {
         throw new PublicError("FORBIDDEN", `This needs a key with the ${SCOPE} scope.`, {
           scope: SCOPE,
         });
@@ -69,7 +69,7 @@ async function* chunksOf(
   const { calendar, platform } = market;
   if (market.source.name === "SIMULATED") await storeSimulatedHistory(market, request.codes);
   yield* exportInThread(
-    { request, database: addressOf(platform.db), calendarOverrides: calendar.overrides },
+    { request, database: connectionConfigOf(platform.db), calendarOverrides: calendar.overrides },
     signal,
   );
 }

@@ -1,6 +1,6 @@
 import type pg from "pg";
 import { nextSlice, sliceIsOver } from "../../platform/async.ts";
-import { announceSql } from "../../platform/database/bus.ts";
+import { notifySql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { type Transaction, transact } from "../../platform/database/transaction.ts";
 import { dayNumber } from "../../platform/dates.ts";
@@ -156,7 +156,7 @@ async function storeArrivals(
     [changes, rowsOf] = await Promise.all([changesOf(batch, rowsOf, calendar), reading]);
   }
   await write(changes);
-  await client.query(announceSql(FINANCIALS_CHANGED));
+  await client.query(notifySql(FINANCIALS_CHANGED));
   return added;
 }
 

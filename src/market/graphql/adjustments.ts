@@ -6,7 +6,7 @@ import { payloadType, refusal } from "../../graphql/payload.ts";
 import { FIRST_DAY, LAST_DAY, type StoredEvent } from "../history/history.ts";
 import { warnIfRechecking } from "./recheck-warning.ts";
 
-const FACTOR_RANGE = 1e6;
+const MAX_FACTOR = 1e6;
 
 const StatusEnum = builder.enumType("AdjustmentStatus", {
   description: "Where an event comes from, and whether it is applied.",
@@ -95,12 +95,8 @@ builder.mutationFields((t) => {
         factor: t.arg.float({ required: true, description: "0.02 for a 50-for-1 split." }),
       },
       resolve: async (_, { code, date, factor }, { services: { market } }) => {
-        if (!(factor >= 1 / FACTOR_RANGE && factor <= FACTOR_RANGE)) {
-          return refusal(
-            "INVALID",
-            `The factor must be from 0.000001 to ${FACTOR_RANGE}.`,
-            "factor",
-          );
+        if (!(factor >= 1 / MAX_FACTOR && factor <= MAX_FACTOR)) {
+          return refusal("INVALID", `The factor must be from 0.000001 to ${MAX_FACTOR}.`, "factor");
         }
         if (!(await market.history.hasBarsAround(code, date))) return NO_BARS;
         return { result: await market.history.overrideEvent(code, date, factor) };

@@ -1,7 +1,8 @@
+// The GraphQL fields of alerts: rules about a price or a screen, and the events that they fire.
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
 import { batched } from "../../graphql/context.ts";
-import { HEAVY } from "../../graphql/cost.ts";
+import { HEAVY_WEIGHT } from "../../graphql/cost.ts";
 import { parseId } from "../../graphql/ids.ts";
 import { payloadType, refusal } from "../../graphql/payload.ts";
 import { RuleError } from "../alerts/rule-input.ts";
@@ -123,7 +124,7 @@ builder.queryFields((t) => ({
     type: [RuleType],
     scope: "market:read",
     description: "Every rule on this server, oldest first.",
-    extensions: { weight: HEAVY, items: () => 500 },
+    extensions: { weight: HEAVY_WEIGHT, items: () => 500 },
     resolve: (_, __, { services }) => services.market.alerts.rules(),
   }),
   alertEvents: t.field({

@@ -1,4 +1,5 @@
-// Pages through the lists of a backtest. A cursor names its result, so pages never mix two results.
+// Pages through the lists of a backtest. A cursor contains a digest (hash) of its result, so pages
+// never mix two results.
 import {
   type GraphQLObjectType,
   type GraphQLResolveInfo,
@@ -20,7 +21,7 @@ export interface Row<Item> {
   readonly result: BacktestResult;
 }
 
-export function pageOf<List extends PagedList>(
+export function loadListPage<List extends PagedList>(
   result: BacktestResult,
   list: List,
   args: Parameters<typeof loadPage>[0],
@@ -55,7 +56,7 @@ export function digestInCursor(info: GraphQLResolveInfo): string | undefined {
   for (const [node] of selected.values()) {
     const field = node && type.getFields()[node.name.value];
     const after = field && getArgumentValues(field, node, variableValues).after;
-    // An invalid cursor gets its error from `pageOf`.
+    // An invalid cursor gets its error from `loadListPage`.
     if (typeof after === "string") return Buffer.from(after, "base64url").toString().split('"')[1];
   }
   return undefined;

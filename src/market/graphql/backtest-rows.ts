@@ -14,7 +14,7 @@ import { loadKnownStock } from "./loaders.ts";
 import { StockType } from "./refs.ts";
 import { SideEnum } from "./trade.ts";
 
-/** What the cost of an operation assumes for the holdings of one rebalance. */
+/** The number of stocks held after a rebalance, as assumed when a query's cost is estimated. */
 const USUAL_HOLDINGS = 20;
 
 const TradeReasonEnum = builder.enumType("TradeReason", {
@@ -40,7 +40,7 @@ const UnfilledReasonEnum = builder.enumType("UnfilledReason", {
   },
 });
 
-/** Declares a type whose rows are about one stock on one day, with the fields that all such have. */
+/** Declares a type whose rows are about one stock on one day, with their common fields. */
 function stockDayType<Item extends StockDay>(name: string, description: string) {
   return builder.objectRef<Row<Item>>(name).implement({
     description,

@@ -2,13 +2,13 @@
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs } from "../../graphql/connection.ts";
 import type { Warning } from "../../graphql/context.ts";
-import { HEAVY, ONE_AT_ONCE } from "../../graphql/cost.ts";
+import { HEAVY_WEIGHT, ONE_AT_ONCE } from "../../graphql/cost.ts";
 import type { BacktestResult } from "../backtest/backtests.ts";
 import { tradesCsv } from "../backtest/csv.ts";
 import { MAX_YEARS } from "../backtest/limits.ts";
 import type { Backtest, Costs, Performance, PeriodReturn } from "../backtest/types.ts";
 import { BacktestInput, toRequest } from "./backtest-input.ts";
-import { digestInCursor, pageOf } from "./backtest-paging.ts";
+import { digestInCursor, loadListPage } from "./backtest-paging.ts";
 import {
   AdjustmentType,
   EquityPointType,
@@ -144,11 +144,11 @@ builder.objectFields(BacktestType, (t) => ({
     description: "Every trade, in the order in which they were made.",
     args: forwardArgs(t.arg),
     extensions: connectionCost,
-    resolve: (result, args) => pageOf(result, "trades", args),
+    resolve: (result, args) => loadListPage(result, "trades", args),
   }),
   tradesCsv: t.string({
     description: "Every trade, as a file for Excel: UTF-8 with a byte-order mark.",
-    extensions: { weight: 1000 * HEAVY, concurrency: () => ONE_AT_ONCE },
+    extensions: { weight: 1000 * HEAVY_WEIGHT, concurrency: () => ONE_AT_ONCE },
     resolve: tradesCsv,
   }),
   unfilledOrders: t.field({
@@ -157,21 +157,21 @@ builder.objectFields(BacktestType, (t) => ({
       "Every order that was not filled in full, once for each day on which it was tried.",
     args: forwardArgs(t.arg),
     extensions: connectionCost,
-    resolve: (result, args) => pageOf(result, "unfilledOrders", args),
+    resolve: (result, args) => loadListPage(result, "unfilledOrders", args),
   }),
   rebalances: t.field({
     type: RebalanceConnection,
     description: "The picks and the holdings of each rebalance, oldest first.",
     args: forwardArgs(t.arg),
     extensions: connectionCost,
-    resolve: (result, args) => pageOf(result, "rebalances", args),
+    resolve: (result, args) => loadListPage(result, "rebalances", args),
   }),
   adjustments: t.field({
     type: AdjustmentConnection,
     description: "The splits and rights issues that changed a holding, oldest first.",
     args: forwardArgs(t.arg),
     extensions: connectionCost,
-    resolve: (result, args) => pageOf(result, "adjustments", args),
+    resolve: (result, args) => loadListPage(result, "adjustments", args),
   }),
   warnings: t.expose("warnings", {
     type: [WarningType],
@@ -187,16 +187,16 @@ builder.queryField("backtest", (t) =>
       "What holding the best matches of a screen would have earned, under the rules of the Korean " +
       "market. It stops when the client disconnects.",
     args: { input: t.arg({ type: BacktestInput, required: true, description: "What to test." }) },
-    extensions: { weight: 200 * HEAVY, concurrency: () => ONE_AT_ONCE },
+    extensions: { weight: 200 * HEAVY_WEIGHT, concurrency: () => ONE_AT_ONCE },
     resolve: async (_, { input }, context, info) => {
       await warnIfRechecking(context);
-      const upgrading = context.warnings?.filter(({ code }) => code === "UPGRADING") ?? [];
+      const upgradeWarnings = context.warnings?.filter(({ code }) => code === "UPGRADING") ?? [];
       const result = await context.services.market.backtests.run(toRequest(input), {
         isCancelled: context.isCancelled,
         continues: digestInCursor(info),
       });
       for (const { code, message } of result.warnings) context.warn(code, message);
-      return { ...result, warnings: [...upgrading, ...result.warnings] };
+      return { ...result, warnings: [...upgradeWarnings, ...result.warnings] };
     },
   }),
 );

@@ -11,6 +11,7 @@ import type { Indicator } from "../indicators/indicator.ts";
 /** The `extensions` by which a field of `Bar` says what must be loaded with the bars. */
 export interface BarFieldNeeds {
   indicator?(args: object): Indicator;
+  /** Whether the field needs the change, the market cap or the listed shares. */
   extras?: boolean;
 }
 
@@ -38,7 +39,7 @@ export const selectedDetails = oncePerField((info): DetailRequest & { toJSON(): 
       .flatMap((field) => indicatorOf(field, info) ?? [])
       .map((indicator) => [indicator.key, indicator]),
   );
-  // Requests with equal JSON share a batch. A digest keeps that JSON short.
+  // Requests with equal JSON share a batch. A hash keeps that JSON short.
   const digest = createHash("sha256")
     .update([extras, ...byKey.keys()].join())
     .digest("base64");
@@ -57,7 +58,7 @@ function indicatorOf(
     const node = field.nodes[0] as FieldNode;
     return needsOf(field).indicator?.(getArgumentValues(field.definition, node, variableValues));
   } catch {
-    // The field reports a wrong argument itself, and the rest of the bar is still answered.
+    // The field reports a wrong argument itself, and the rest of the bar is still returned.
     return undefined;
   }
 }

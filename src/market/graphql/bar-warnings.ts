@@ -4,7 +4,7 @@ import type { Bar } from "../history/bar-reader.ts";
 import type { Gap } from "../history/gaps.ts";
 import type { BarAnswer } from "../history/history.ts";
 
-const MAX_NAMED_GAPS = 5;
+const MAX_LISTED_GAPS = 5;
 
 /** Adds a warning for each problem with the bars on one stock's page. */
 export function warnAboutBars(
@@ -13,6 +13,7 @@ export function warnAboutBars(
   answer: BarAnswer,
   shown: readonly Bar[],
 ): void {
+  // `suspected` lists the days on which a split or a similar event seems to have happened.
   const { failure, suspected } = answer;
   warnIfIncomplete(context, code, failure);
   if (suspected.length > 0) {
@@ -45,8 +46,8 @@ export function warnIfIncomplete(context: Context, code: string, failure: Error 
 }
 
 /**
- * The gaps that belong to this page. One extra bar is read to learn whether more pages follow, and
- * a gap next to that bar belongs to the next page.
+ * The gaps (trading days without a bar) that belong to this page. One extra bar is read to learn
+ * whether more pages follow, and a gap next to that bar belongs to the next page.
  */
 export function gapsOnPage({ bars, gaps }: BarAnswer, shown: readonly Bar[]): readonly Gap[] {
   const [first, last] = [shown[0], shown.at(-1)];
@@ -59,10 +60,10 @@ export function gapsOnPage({ bars, gaps }: BarAnswer, shown: readonly Bar[]): re
 
 export function describeMissingDays(code: string, gaps: readonly Gap[]): string {
   const days = gaps.reduce((sum, gap) => sum + gap.days, 0);
-  const named = gaps
-    .slice(-MAX_NAMED_GAPS)
+  const listed = gaps
+    .slice(-MAX_LISTED_GAPS)
     .map(({ from, to }) => (from === to ? from : `${from} to ${to}`));
   const earlier =
-    gaps.length > named.length ? `, and ${gaps.length - named.length} earlier gaps` : "";
-  return `${code} has no bars for ${days} trading ${days === 1 ? "day" : "days"}: ${named.join(", ")}${earlier}.`;
+    gaps.length > listed.length ? `, and ${gaps.length - listed.length} earlier gaps` : "";
+  return `${code} has no bars for ${days} trading ${days === 1 ? "day" : "days"}: ${listed.join(", ")}${earlier}.`;
 }

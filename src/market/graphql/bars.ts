@@ -8,7 +8,7 @@ import {
   loadPage,
   type Page,
 } from "../../graphql/connection.ts";
-import { HEAVY } from "../../graphql/cost.ts";
+import { HEAVY_WEIGHT } from "../../graphql/cost.ts";
 import { addDays, type Day, isDay } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { BarExtras } from "../history/bar-extras.ts";
@@ -171,14 +171,14 @@ builder.objectFields(StockType, (t) => ({
       ...forwardArgs(t.arg),
       ...backwardArgs(t.arg),
     },
-    // The bars of many stocks share their statements.
+    // One SQL statement loads the bars of many stocks, so concurrency needs no limit.
     extensions: { ...connectionCost, concurrency: undefined },
     resolve: async ({ code }, args, context, info) => {
       const [from, to] = [args.from ?? FIRST_DAY, args.to ?? LAST_DAY];
       if (args.from && args.to && from > to) {
         throw new PublicError("BAD_USER_INPUT", "`from` lies after `to`.");
       }
-      const whole: BarQuery = {
+      const fullRangeQuery: BarQuery = {
         interval: args.interval ?? "DAY",
         adjusted: args.adjusted ?? true,
         from,
@@ -195,14 +195,14 @@ builder.objectFields(StockType, (t) => ({
             from: after && after >= from ? addDays(after, 1) : from,
             to: before && before <= to ? addDays(before, -1) : to,
           };
-          const query = { ...whole, ...range, limit, fromEnd };
+          const query = { ...fullRangeQuery, ...range, limit, fromEnd };
           answer = await loadBars(context, { query, details: selectedDetails(info) }, code);
           const { bars, failure } = answer;
           if (failure && bars.length === 0) throw failure;
           return bars;
         },
         count: async () => {
-          const { count, failure } = await countBars(context, whole, code);
+          const { count, failure } = await countBars(context, fullRangeQuery, code);
           warnIfIncomplete(context, code, failure);
           return count;
         },
@@ -221,7 +221,7 @@ builder.objectFields(StockType, (t) => ({
     args: {
       date: t.arg({ type: "Date", description: "By default, the day of the latest session." }),
     },
-    extensions: { weight: 10 * HEAVY, items: () => 1440 },
+    extensions: { weight: 10 * HEAVY_WEIGHT, items: () => 1440 },
     resolve: ({ code }, { date }, { services }) =>
       services.market.source.minuteBars(code, date ?? undefined),
   }),

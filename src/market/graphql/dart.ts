@@ -1,3 +1,4 @@
+// The `dartStatus` query. DART (전자공시시스템) is the source of companies' financial reports.
 import { builder } from "../../graphql/builder.ts";
 import type { DartStatus } from "../financials/fetching/dart-fetching.ts";
 

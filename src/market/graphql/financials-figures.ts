@@ -1,3 +1,4 @@
+// The GraphQL types of figures: the amounts in a company's financial statements, such as revenue.
 import { builder } from "../../graphql/builder.ts";
 import type { BalanceAccount, FlowAccount } from "../financials/amounts.ts";
 import type { Figure, MissingReason } from "../financials/figures.ts";

@@ -1,3 +1,4 @@
+// The `Stock.financials` field: a company's quarterly and annual reports.
 import { builder } from "../../graphql/builder.ts";
 import { batchedBy } from "../../graphql/context.ts";
 import { type Day, seoulDay } from "../../platform/dates.ts";
@@ -8,9 +9,9 @@ import { BalanceSheetType, FlowFiguresType } from "./financials-figures.ts";
 import { StockType } from "./refs.ts";
 
 /** Three years of quarters. */
-const DEFAULT_LAST = 12;
+const DEFAULT_REPORT_COUNT = 12;
 /** DART's statements start with 2015. */
-const MAX_LAST = 200;
+const MAX_REPORT_COUNT = 200;
 const STOCKS_PER_BATCH = 50;
 /** All of a company's reports are read, however few are returned. */
 const COST = 100;
@@ -102,6 +103,7 @@ interface Selection {
 
 const loadFinancials = batchedBy<Selection, string, Financials[]>(
   async ({ market }, { asOf, ...selection }, codes) => {
+    // Generates the missing reports of simulated stocks. It does nothing for real ones.
     await market.simulatedStatements.completeFor(codes);
     const byCode = await readFinancials(
       market.platform.db,
@@ -126,18 +128,18 @@ builder.objectField(StockType, "financials", (t) =>
         description: "Use only what counted on this day. Default: today.",
       }),
       last: t.arg.int({
-        description: `How many reports, up to ${MAX_LAST}. Default: ${DEFAULT_LAST}.`,
+        description: `How many reports, up to ${MAX_REPORT_COUNT}. Default: ${DEFAULT_REPORT_COUNT}.`,
       }),
       annualOnly: t.arg.boolean({ description: "Leave out the quarterly and half-year reports." }),
     },
     extensions: {
       weight: COST,
-      items: ({ last }: { last?: unknown }) => Number(last ?? DEFAULT_LAST),
+      items: ({ last }: { last?: unknown }) => Number(last ?? DEFAULT_REPORT_COUNT),
     },
     resolve: ({ code }, args, context) => {
-      const last = args.last ?? DEFAULT_LAST;
-      if (last < 1 || last > MAX_LAST) {
-        throw new PublicError("BAD_USER_INPUT", `\`last\` must be from 1 to ${MAX_LAST}.`);
+      const last = args.last ?? DEFAULT_REPORT_COUNT;
+      if (last < 1 || last > MAX_REPORT_COUNT) {
+        throw new PublicError("BAD_USER_INPUT", `\`last\` must be from 1 to ${MAX_REPORT_COUNT}.`);
       }
       const asOf = args.asOf ?? seoulDay(Date.now());
       return loadFinancials(context, { asOf, last, annualOnly: args.annualOnly ?? false }, code);

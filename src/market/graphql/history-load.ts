@@ -1,6 +1,7 @@
+// The GraphQL fields that load years of past prices from KRX or KIS, as `tickscan load` does.
 import { builder } from "../../graphql/builder.ts";
-import { HEAVY } from "../../graphql/cost.ts";
-import { payloadType, refusingBadInput } from "../../graphql/payload.ts";
+import { HEAVY_WEIGHT } from "../../graphql/cost.ts";
+import { payloadType, withUserErrors } from "../../graphql/payload.ts";
 import { RunType } from "../../jobs/graphql/run.ts";
 import type { Run } from "../../jobs/pipelines/runner.ts";
 import { PublicError } from "../../platform/errors.ts";
@@ -12,12 +13,12 @@ import {
 } from "../loading/history-load.ts";
 import { SourceEnum } from "./refs.ts";
 
-const YEARS = {
+const YEARS_ARGUMENT = {
   required: true,
   defaultValue: DEFAULT_YEARS,
   description: `How many years before today to begin, from 1 to ${MAX_YEARS}.`,
 } as const;
-const PLAN_COST = { weight: 100 * HEAVY };
+const PLAN_COST = { weight: 100 * HEAVY_WEIGHT };
 
 const UnitEnum = builder.enumType("HistoryLoadUnit", {
   description: "What a history load counts.",
@@ -84,7 +85,7 @@ builder.queryFields((t) => ({
     nullable: true,
     scope: "market:read",
     description: "What `historyLoadStart` would do. Null when neither KRX nor KIS has keys.",
-    args: { years: t.arg.int(YEARS) },
+    args: { years: t.arg.int(YEARS_ARGUMENT) },
     extensions: PLAN_COST,
     resolve: (_, { years }, { services: { market } }) =>
       market.historyLoad.hasSource ? market.historyLoad.plan(firstDayOfYears(years)) : null,
@@ -104,9 +105,9 @@ builder.mutationField("historyLoadStart", (t) =>
     type: payloadType<Run>("historyLoadStart", "load", LoadType, "The new load."),
     scope: "market:admin",
     description: "Loads years of history from the best source. What is loaded already is skipped.",
-    args: { years: t.arg.int(YEARS) },
+    args: { years: t.arg.int(YEARS_ARGUMENT) },
     resolve: (_, { years }, { services }) =>
-      refusingBadInput("years", async () => {
+      withUserErrors("years", async () => {
         const { run, started } = await services.market.historyLoad.start(firstDayOfYears(years));
         if (!started) {
           throw new PublicError("CONFLICT", `Run ${run.id} is already loading history.`);

@@ -1,7 +1,8 @@
+// The `pricesImport` mutation, which imports uploaded files, and the types of its report.
 import { builder } from "../../graphql/builder.ts";
 import { payloadType } from "../../graphql/payload.ts";
 import "../../graphql/upload.ts";
-import { HEAVY } from "../../graphql/cost.ts";
+import { HEAVY_WEIGHT } from "../../graphql/cost.ts";
 import { coverageOf } from "../financials/coverage.ts";
 import type { FileReport } from "../import/import.ts";
 import { importUploads } from "../import/upload.ts";
@@ -116,7 +117,7 @@ builder.objectField(ImportPayload, "coverage", (t) =>
   t.field({
     type: [CoverageType],
     description: "For DART's files: which listed companies have their statements, and which not.",
-    extensions: { weight: HEAVY },
+    extensions: { weight: HEAVY_WEIGHT },
     resolve: ({ result }, _, { services: { market } }) =>
       coverageOf(
         market.platform.db,
@@ -153,12 +154,12 @@ builder.mutationField("pricesImport", (t) =>
       dryRun: t.arg.boolean({ description: "Only report; store nothing." }),
     },
     resolve: async (_, { files, dryRun, ...options }, { services: { market } }) => {
-      const given = Object.fromEntries(
+      const givenOptions = Object.fromEntries(
         Object.entries(options).filter(([, value]) => value != null),
       );
       const result = await importUploads(
         files,
-        given,
+        givenOptions,
         dryRun ? null : market.platform.db,
         market.calendar,
       );

@@ -12,29 +12,28 @@ import { BarType } from "./refs.ts";
 const MAX_PERIOD = 1000;
 
 /**
- * `bars` calculates the indicator together with the bars, so the field only has to look its values
- * up.
+ * `bars` calculates the indicator together with the bars, so this field only reads the values.
  */
 function indicatorField<Args extends object, Value>(
-  what: string,
+  summary: string,
   indicator: (args: Args) => Indicator,
-  present: (outputs: (number | null)[]) => Value,
+  toValue: (outputs: (number | null)[]) => Value,
 ) {
   return {
     nullable: true as const,
-    description: `${what} Null where history is short or the window is flat.`,
+    description: `${summary} Null where history is short or the window is flat.`,
     extensions: { weight: 3, indicator },
     resolve: (bar: Bar, args: Args): Value | null => {
       const outputs = bar.details.valuesAt(bar, indicator(args));
-      return outputs[0] === null ? null : present(outputs);
+      return outputs[0] === null ? null : toValue(outputs);
     },
   };
 }
 
-const oneOutput = <Args extends object>(what: string, indicator: (args: Args) => Indicator) =>
-  indicatorField(what, indicator, (outputs) => outputs[0]);
-const allOutputs = <Args extends object>(what: string, indicator: (args: Args) => Indicator) =>
-  indicatorField(what, indicator, (outputs) => outputs);
+const oneOutput = <Args extends object>(summary: string, indicator: (args: Args) => Indicator) =>
+  indicatorField(summary, indicator, (outputs) => outputs[0]);
+const allOutputs = <Args extends object>(summary: string, indicator: (args: Args) => Indicator) =>
+  indicatorField(summary, indicator, (outputs) => outputs);
 
 function checkedPeriod(period: number): number {
   if (period >= 1 && period <= MAX_PERIOD) return period;
@@ -83,27 +82,31 @@ const RangeType = outputsType("PriceRange", "The ends of a range of prices, in w
 });
 
 builder.objectFields(BarType, (t) => {
-  const period = (defaultValue: number, description = "How many bars.") =>
+  const periodArg = (defaultValue: number, description = "How many bars.") =>
     t.arg.int({ required: true, defaultValue, description });
-  const single = (what: string, defaultPeriod: number, make: (period: number) => Indicator) =>
+  const periodField = (
+    summary: string,
+    defaultPeriod: number,
+    make: (period: number) => Indicator,
+  ) =>
     t.float({
-      args: { period: period(defaultPeriod) },
-      ...oneOutput(what, (args: { period: number }) => make(checkedPeriod(args.period))),
+      args: { period: periodArg(defaultPeriod) },
+      ...oneOutput(summary, (args: { period: number }) => make(checkedPeriod(args.period))),
     });
   return {
-    sma: single("The simple moving average of the close.", 20, sma),
-    ema: single("The exponential moving average of the close.", 20, ema),
-    volumeSma: single("The moving average of the volume.", 20, (bars) => sma(bars, "volume")),
-    tradedValueSma: single("The moving average of the traded value.", 20, (bars) =>
+    sma: periodField("The simple moving average of the close.", 20, sma),
+    ema: periodField("The exponential moving average of the close.", 20, ema),
+    volumeSma: periodField("The moving average of the volume.", 20, (bars) => sma(bars, "volume")),
+    tradedValueSma: periodField("The moving average of the traded value.", 20, (bars) =>
       sma(bars, "tradedValue"),
     ),
-    rsi: single("Wilder's relative strength index, 0 to 100.", 14, rsi),
-    atr: single("The average true range.", 14, atr),
-    adx: single("The average directional index, 0 to 100.", 14, adx),
-    cci: single("The commodity channel index.", 20, cci),
-    mfi: single("The money flow index, 0 to 100.", 14, mfi),
-    williamsR: single("Williams %R, -100 to 0.", 14, williamsR),
-    roc: single("The close's change, in percent.", 20, roc),
+    rsi: periodField("Wilder's relative strength index, 0 to 100.", 14, rsi),
+    atr: periodField("The average true range.", 14, atr),
+    adx: periodField("The average directional index, 0 to 100.", 14, adx),
+    cci: periodField("The commodity channel index.", 20, cci),
+    mfi: periodField("The money flow index, 0 to 100.", 14, mfi),
+    williamsR: periodField("Williams %R, -100 to 0.", 14, williamsR),
+    roc: periodField("The close's change, in percent.", 20, roc),
     obv: t.float(oneOutput("On-balance volume since the first stored bar.", obv)),
     range52Weeks: t.field({
       type: RangeType,
@@ -112,9 +115,9 @@ builder.objectFields(BarType, (t) => {
     macd: t.field({
       type: MacdType,
       args: {
-        fast: period(12, "The period of the fast EMA."),
-        slow: period(26, "The period of the slow EMA."),
-        signal: period(9, "The period of the signal line."),
+        fast: periodArg(12, "The period of the fast EMA."),
+        slow: periodArg(26, "The period of the slow EMA."),
+        signal: periodArg(9, "The period of the signal line."),
       },
       ...allOutputs(
         "MACD.",
@@ -127,7 +130,7 @@ builder.objectFields(BarType, (t) => {
     bollinger: t.field({
       type: BandsType,
       args: {
-        period: period(20),
+        period: periodArg(20),
         deviations: t.arg.float({
           required: true,
           defaultValue: 2,
@@ -141,9 +144,9 @@ builder.objectFields(BarType, (t) => {
     stochastic: t.field({
       type: StochasticType,
       args: {
-        period: period(14),
-        k: period(3, "Bars that smooth %K."),
-        d: period(3, "Bars that smooth %D."),
+        period: periodArg(14),
+        k: periodArg(3, "Bars that smooth %K."),
+        d: periodArg(3, "Bars that smooth %D."),
       },
       ...allOutputs(
         "The slow stochastic oscillator.",

@@ -1,3 +1,4 @@
+// The daily bars of a market index, such as KOSPI.
 import { builder } from "../../graphql/builder.ts";
 import {
   backwardArgs,
@@ -20,10 +21,10 @@ import { SourceEnum } from "./refs.ts";
 const IndexBarType = builder.objectRef<IndexBar>("IndexBar").implement({
   description: "One trading day of an index. Levels are in points, with two decimals.",
   fields: (t) => {
-    const level = (name: "open" | "high" | "low", what: string) =>
+    const level = (name: "open" | "high" | "low", adjective: string) =>
       t.exposeFloat(name, {
         nullable: true,
-        description: `The ${what} level. Null when not known.`,
+        description: `The ${adjective} level. Null when not known.`,
       });
     return {
       date: t.expose("date", { type: "Date", description: "The trading day, in Seoul." }),
@@ -71,12 +72,12 @@ builder.objectField(IndexType, "bars", (t) =>
       if (args.from && args.to && from > to) {
         throw new PublicError("BAD_USER_INPUT", "`from` lies after `to`.");
       }
-      const read = async (part: Partial<IndexBarRequest>): Promise<IndexBar[]> => {
+      const read = async (overrides: Partial<IndexBarRequest>): Promise<IndexBar[]> => {
         const { bars, failure } = await context.services.market.indices.bars({
           ...index,
           from,
           to,
-          ...part,
+          ...overrides,
         });
         if (failure && bars.length === 0) throw failure;
         warnIfIncomplete(context, index.code, failure);

@@ -1,5 +1,5 @@
 import { builder } from "../../graphql/builder.ts";
-import { FEW_AT_ONCE, HEAVY } from "../../graphql/cost.ts";
+import { FEW_AT_ONCE, HEAVY_WEIGHT } from "../../graphql/cost.ts";
 import { entityId } from "../../graphql/entity-id.ts";
 import { SHARED_EVENTS } from "../../graphql/shared-events.ts";
 import { PublicError } from "../../platform/errors.ts";
@@ -14,10 +14,10 @@ const IndexQuoteType = builder.objectRef<IndexQuote>("IndexQuote").implement({
   description:
     "An index's latest level and its day so far. Levels are in points, with two decimals.",
   fields: (t) => {
-    const dayLevel = (name: "open" | "high" | "low", what: string) =>
+    const dayLevel = (name: "open" | "high" | "low", adjective: string) =>
       t.exposeFloat(name, {
         nullable: true,
-        description: `The day's ${what} level. Null before the market opens, or when not known.`,
+        description: `The day's ${adjective} level. Null before the market opens, or when not known.`,
       });
     return {
       id: entityId(t, ({ code }) => code),
@@ -82,7 +82,7 @@ IndexType.implement({
       nullable: true,
       description:
         "The latest quote. Without KIS it is the last stored close, or null if there is none.",
-      extensions: { weight: HEAVY, concurrency: () => FEW_AT_ONCE },
+      extensions: { weight: HEAVY_WEIGHT, concurrency: () => FEW_AT_ONCE },
       resolve: (index, _, { services }) => services.market.indices.quote(index),
     }),
   }),
@@ -95,14 +95,18 @@ builder.queryFields((t) => ({
     scope: "market:read",
     description: "One market index.",
     args: { code: t.arg({ type: IndexCodeEnum, required: true, description: "Which one." }) },
-    extensions: { weight: HEAVY, concurrency: () => FEW_AT_ONCE },
+    extensions: { weight: HEAVY_WEIGHT, concurrency: () => FEW_AT_ONCE },
     resolve: (_, { code }, { services }) => services.market.indices.find(code),
   }),
   indices: t.field({
     type: [IndexType],
     scope: "market:read",
     description: "KOSPI, KOSDAQ and KOSPI 200, in that order.",
-    extensions: { weight: HEAVY, items: () => INDEX_CODES.length, concurrency: () => FEW_AT_ONCE },
+    extensions: {
+      weight: HEAVY_WEIGHT,
+      items: () => INDEX_CODES.length,
+      concurrency: () => FEW_AT_ONCE,
+    },
     resolve: (_, __, { services }) => services.market.indices.all(),
   }),
 }));

@@ -60,7 +60,7 @@ const DifferenceType = builder.objectRef<BarDifference>("BarDifference").impleme
 });
 
 builder.queryFields((t) => {
-  const ofDay = {
+  const dayArgs = {
     date: t.arg({ type: "Date", required: true, description: "The trading day." }),
     ...forwardArgs(t.arg),
   };
@@ -88,7 +88,7 @@ builder.queryFields((t) => {
       ...common,
       type: connectionType("RejectedBar", RejectedBarType),
       description: "The rows that a day's ingestion rejected.",
-      args: ofDay,
+      args: dayArgs,
       resolve: (_, args, { services }) =>
         loadPage(args, services.market.ingestion.reports.rejections(args.date)),
     }),
@@ -96,7 +96,7 @@ builder.queryFields((t) => {
       ...common,
       type: connectionType("BarDifference", DifferenceType),
       description: "What a day's final bars changed.",
-      args: ofDay,
+      args: dayArgs,
       resolve: (_, args, { services }) =>
         loadPage(args, services.market.ingestion.reports.differences(args.date)),
     }),

@@ -1,3 +1,4 @@
+// Batched loaders for the cached quotes, order books and stocks.
 import { batched, type Context } from "../../graphql/context.ts";
 import { andThen, type MaybePromise } from "../../platform/async.ts";
 import type { Cache } from "../../platform/cache/cache.ts";

@@ -1,5 +1,5 @@
 import { builder } from "../../graphql/builder.ts";
-import { HEAVY } from "../../graphql/cost.ts";
+import { HEAVY_WEIGHT } from "../../graphql/cost.ts";
 import { entityId } from "../../graphql/entity-id.ts";
 import { SHARED_EVENTS } from "../../graphql/shared-events.ts";
 import { spreadOf } from "../prices.ts";
@@ -58,7 +58,7 @@ builder.queryField("orderBook", (t) =>
     description:
       "A stock's order book, by default at most 10 seconds old. Null for an unknown code.",
     args: { code: t.arg({ type: "StockCode", required: true, description: "The stock." }) },
-    extensions: { weight: HEAVY },
+    extensions: { weight: HEAVY_WEIGHT },
     resolve: (_, { code }, context) => loadOrderBook(context, code),
   }),
 );

@@ -1,6 +1,8 @@
+// The `marketOverview` query. Breadth is the number of stocks that rose and fell, and movers are
+// the stocks in the top-ten lists.
 import type { FieldMap, ObjectFieldBuilder } from "@pothos/core";
 import { builder } from "../../graphql/builder.ts";
-import { HEAVY } from "../../graphql/cost.ts";
+import { HEAVY_WEIGHT } from "../../graphql/cost.ts";
 import {
   type Breadth,
   MOVERS,
@@ -97,7 +99,7 @@ builder.queryField("marketOverview", (t) =>
         description: "The least traded value, in won, that a stock needs to be one of the movers.",
       }),
     },
-    extensions: { weight: 10 * HEAVY },
+    extensions: { weight: 10 * HEAVY_WEIGHT },
     resolve: async (_, { asOf, ...options }, context) => {
       await warnIfRechecking(context);
       return context.services.market.overviews.of(asOf ?? undefined, options);

@@ -7,9 +7,9 @@ import { loadQuote } from "./loaders.ts";
 import { QuoteType } from "./refs.ts";
 import {
   checkedThrottle,
+  costPerCode,
   freshnessFields,
   originFields,
-  perCode,
   priceFields,
   valueOrThrow,
 } from "./shared-fields.ts";
@@ -17,15 +17,15 @@ import {
 QuoteType.implement({
   description: "A stock's latest price and its day so far, on KRX.",
   fields: (t) => {
-    const dayPrice = (name: "open" | "high" | "low", what: string) =>
+    const dayPrice = (name: "open" | "high" | "low", adjective: string) =>
       t.exposeInt(name, {
         nullable: true,
-        description: `The day's ${what} price, in won. Null before the first trade.`,
+        description: `The day's ${adjective} price, in won. Null before the first trade.`,
       });
-    const limit = (side: "upper" | "lower", what: string) =>
+    const limit = (side: "upper" | "lower", adjective: string) =>
       t.int({
         nullable: true,
-        description: `The ${what} price allowed that day, in won. Null where there is no limit, or it is not known.`,
+        description: `The ${adjective} price allowed that day, in won. Null where there is no limit, or it is not known.`,
         resolve: (quote, _, { services }) =>
           andThen(services.market.prices.limitsOf(quote), (limits) => limits?.[side]),
       });
@@ -34,7 +34,7 @@ QuoteType.implement({
         nullable: true,
         description,
         resolve: (quote, _, { services }) =>
-          andThen(services.market.prices.valuationOf(quote), (all) => all?.[name]),
+          andThen(services.market.prices.valuationOf(quote), (values) => values?.[name]),
       });
     return {
       id: entityId(t, ({ code }) => code),
@@ -66,7 +66,7 @@ QuoteType.implement({
         resolve: (quote, _, { services }) =>
           andThen(
             services.market.prices.valuationOf(quote),
-            (all) => all?.listedShares && all.listedShares * BigInt(quote.price),
+            (values) => values?.listedShares && values.listedShares * BigInt(quote.price),
           ),
       }),
       per: valuation(
@@ -102,7 +102,7 @@ builder.queryFields((t) => ({
       "Quotes in the order of `codes`, fetched in batches. Null for a code that is unknown or " +
       "failed.",
     args: { codes: t.arg({ type: ["StockCode"], required: true, description: "The stocks." }) },
-    extensions: perCode,
+    extensions: costPerCode,
     resolve: (_, { codes }, context) => codes.map((code) => loadQuote(context, code)),
   }),
 }));

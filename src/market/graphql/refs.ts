@@ -1,3 +1,4 @@
+// The scalars, enums and type references that the market's GraphQL files share.
 import { GraphQLError } from "graphql";
 import { builder } from "../../graphql/builder.ts";
 import type { Bar } from "../history/bar-reader.ts";

@@ -1,3 +1,4 @@
+// The GraphQL inputs of the stock screener: filters, orders and rankings.
 import { builder } from "../../graphql/builder.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Condition, RankFactor, ScreenFilter, ScreenOrder } from "../screen/filter.ts";
@@ -43,22 +44,22 @@ const DirectionEnum = builder.enumType("OrderDirection", {
   values: { ASC: { description: "Lowest first." }, DESC: { description: "Highest first." } },
 });
 
-interface GivenCondition extends Condition {
-  readonly among?: GivenFilter | null;
+interface ClientCondition extends Condition {
+  readonly among?: ClientFilter | null;
 }
 
 /** A filter as a client sends it. */
-interface GivenFilter extends ScreenFilter {
-  readonly all?: readonly GivenFilter[] | null;
-  readonly any?: readonly GivenFilter[] | null;
-  readonly not?: GivenFilter | null;
-  readonly where?: GivenCondition | null;
+interface ClientFilter extends ScreenFilter {
+  readonly all?: readonly ClientFilter[] | null;
+  readonly any?: readonly ClientFilter[] | null;
+  readonly not?: ClientFilter | null;
+  readonly where?: ClientCondition | null;
   readonly markets?: ScreenFilter["market"];
   readonly kinds?: ScreenFilter["kind"];
 }
 
 /** Renames `markets` and `kinds` to `market` and `kind`, which the screener reads and stores. */
-export function toStoredFilter({ markets, kinds, ...filter }: GivenFilter): ScreenFilter {
+export function toStoredFilter({ markets, kinds, ...filter }: ClientFilter): ScreenFilter {
   const { all, any, not, where, market, kind } = filter;
   return {
     ...filter,
@@ -72,9 +73,9 @@ export function toStoredFilter({ markets, kinds, ...filter }: GivenFilter): Scre
   };
 }
 
-export const FilterInput = builder.inputRef<GivenFilter>("ScreenFilter");
+export const FilterInput = builder.inputRef<ClientFilter>("ScreenFilter");
 
-const ConditionInput = builder.inputRef<GivenCondition>("Condition");
+const ConditionInput = builder.inputRef<ClientCondition>("Condition");
 ConditionInput.implement({
   description: "Compares a metric with a number, or with another metric multiplied by `times`.",
   fields: (t) => ({

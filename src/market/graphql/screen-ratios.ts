@@ -1,6 +1,7 @@
+// The `Stock.ratios` field: financial ratios such as PER and ROE.
 import { builder } from "../../graphql/builder.ts";
 import { batchedBy } from "../../graphql/context.ts";
-import { HEAVY } from "../../graphql/cost.ts";
+import { HEAVY_WEIGHT } from "../../graphql/cost.ts";
 import { type Day, dayOf } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { formulaOf } from "../screen/ratios/formulas.ts";
@@ -75,7 +76,7 @@ builder.objectField(StockType, "ratios", (t) =>
           "stock's last five stored days on which the whole company has a market cap.",
       }),
     },
-    extensions: { weight: HEAVY },
+    extensions: { weight: HEAVY_WEIGHT },
     resolve: ({ code }, { asOf }, context) =>
       loadRatios(context, { asOf: asOf ?? undefined }, code),
   }),

@@ -1,7 +1,7 @@
 import { builder } from "../../graphql/builder.ts";
-import { HEAVY } from "../../graphql/cost.ts";
+import { HEAVY_WEIGHT } from "../../graphql/cost.ts";
 import { entityId } from "../../graphql/entity-id.ts";
-import { payloadType, refusal, refusingBadInput } from "../../graphql/payload.ts";
+import { payloadType, refusal, withUserErrors } from "../../graphql/payload.ts";
 import { findRankingError } from "../screen/inputs.ts";
 import type { SavedScreen } from "../screen/saved-screens.ts";
 import { FilterInput, OrderInput, RankFactorInput, toStoredFilter } from "./screen-inputs.ts";
@@ -35,7 +35,7 @@ builder.queryFields((t) => ({
     type: [SavedScreenType],
     scope: "market:read",
     description: "The saved screens, by name.",
-    extensions: { weight: HEAVY },
+    extensions: { weight: HEAVY_WEIGHT },
     resolve: (_, __, { services }) => services.market.screener.savedScreens.all(),
   }),
 }));
@@ -56,7 +56,7 @@ builder.mutationFields((t) => ({
         return refusal("INVALID", "A name is 1 to 100 printable characters.", "name");
       }
       const definition = { filter: toStoredFilter(filter), orderBy, rankBy };
-      return refusingBadInput(findRankingError(rankBy ?? []) ? "rankBy" : "filter", () =>
+      return withUserErrors(findRankingError(rankBy ?? []) ? "rankBy" : "filter", () =>
         services.market.screener.savedScreens.save(name, definition),
       );
     },
@@ -72,6 +72,6 @@ builder.mutationFields((t) => ({
     description: "Deletes a saved screen.",
     args: { name: t.arg.string({ required: true, description: "Its name." }) },
     resolve: (_, { name }, { services }) =>
-      refusingBadInput("name", () => services.market.screener.savedScreens.delete(name)),
+      withUserErrors("name", () => services.market.screener.savedScreens.delete(name)),
   }),
 }));

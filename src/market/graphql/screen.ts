@@ -1,3 +1,4 @@
+// The `screen` query: the stocks that match a filter on one day.
 import { type FieldNode, type GraphQLResolveInfo, getArgumentValues } from "graphql";
 import { builder } from "../../graphql/builder.ts";
 import {
@@ -7,7 +8,7 @@ import {
   loadPage,
   type Page,
 } from "../../graphql/connection.ts";
-import { HEAVY, ONE_AT_ONCE } from "../../graphql/cost.ts";
+import { HEAVY_WEIGHT, ONE_AT_ONCE } from "../../graphql/cost.ts";
 import { selectedOnItems } from "../../graphql/lookahead.ts";
 import { unique } from "../../platform/lists.ts";
 import { screenCsv } from "../screen/csv.ts";
@@ -102,7 +103,7 @@ builder.objectFields(ScreenConnection, (t) => ({
         description: "The columns. By default the close, change, volume and those screened by.",
       }),
     },
-    extensions: { weight: 20 * HEAVY, concurrency: () => ONE_AT_ONCE },
+    extensions: { weight: 20 * HEAVY_WEIGHT, concurrency: () => ONE_AT_ONCE },
     resolve: async ({ screen, definition }, { metrics }, { services }) => {
       const columns = metrics
         ? checkedMetrics(metrics)
@@ -143,7 +144,7 @@ builder.queryFields((t) => ({
       }),
       ...forwardArgs(t.arg),
     },
-    extensions: { ...connectionCost, weight: 10 * HEAVY },
+    extensions: { ...connectionCost, weight: 10 * HEAVY_WEIGHT },
     resolve: async (_, args, context, info) => {
       const { screener } = context.services.market;
       const filter = args.filter && toStoredFilter(args.filter);
@@ -162,11 +163,11 @@ builder.queryFields((t) => ({
       }
       for (const { code, message } of screen.warnings) context.warn(code, message);
       const page = await loadPage(args, screen);
-      const suspects = page.nodes.filter(({ suspect }) => suspect).map(({ code }) => code);
-      if (suspects.length > 0) {
+      const suspectCodes = page.nodes.filter(({ suspect }) => suspect).map(({ code }) => code);
+      if (suspectCodes.length > 0) {
         context.warn(
           "SUSPECTED_EVENT",
-          `The indicators of ${suspects.join(", ")} are not adjusted for a suspected event.`,
+          `The indicators of ${suspectCodes.join(", ")} are not adjusted for a suspected event.`,
         );
       }
       return { ...page, screen, definition };

@@ -1,3 +1,4 @@
+// Fields and helpers that the GraphQL types of quotes, trades and order books share.
 import type { FieldMap, ObjectFieldBuilder } from "@pothos/core";
 import type { builder } from "../../graphql/builder.ts";
 import { HOUR_MS } from "../../platform/dates.ts";
@@ -84,6 +85,7 @@ export function checkedThrottle(throttleMs: number | null | undefined): number {
   return throttleMs ?? 0;
 }
 
-export const perCode = {
+/** The `extensions` of a field whose cost grows with its `codes` argument. */
+export const costPerCode = {
   items: ({ codes }: Readonly<Record<string, unknown>>): number => (codes as string[]).length,
 };

@@ -1,3 +1,4 @@
+// The market's monitoring metrics, for the `status` query and `/metrics`.
 import { counter, defineMetrics, gauge, state } from "../../graphql/status.ts";
 import { hitRateOf } from "../../platform/cache/cache.ts";
 import { dayNumber } from "../../platform/dates.ts";

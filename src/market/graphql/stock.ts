@@ -1,7 +1,7 @@
 import { builder } from "../../graphql/builder.ts";
 import { connectionCost, connectionType, forwardArgs, loadPage } from "../../graphql/connection.ts";
 import { batched } from "../../graphql/context.ts";
-import { HEAVY, ONE_AT_ONCE } from "../../graphql/cost.ts";
+import { HEAVY_WEIGHT, ONE_AT_ONCE } from "../../graphql/cost.ts";
 import { entityId } from "../../graphql/entity-id.ts";
 import type { Sector } from "../stocks/directory.ts";
 import { MAX_SEARCH_LENGTH, MAX_SEARCH_RESULTS } from "../stocks/search.ts";
@@ -60,14 +60,14 @@ StockType.implement({
       type: QuoteType,
       nullable: true,
       description: "The latest quote. Null when the source has none.",
-      extensions: { weight: HEAVY / 10 },
+      extensions: { weight: HEAVY_WEIGHT / 10 },
       resolve: ({ code }, _, context) => loadQuote(context, code),
     }),
     orderBook: t.field({
       type: OrderBookType,
       nullable: true,
       description: "The latest order book. Null when the source has none.",
-      extensions: { weight: HEAVY },
+      extensions: { weight: HEAVY_WEIGHT },
       resolve: ({ code }, _, context) => loadOrderBook(context, code),
     }),
   }),
@@ -148,7 +148,7 @@ builder.queryFields((t) => ({
       }),
     },
     extensions: {
-      weight: HEAVY,
+      weight: HEAVY_WEIGHT,
       concurrency: () => ONE_AT_ONCE,
       items: ({ first }: { first?: number | null }) =>
         Math.min(first ?? DEFAULT_SEARCH_RESULTS, MAX_SEARCH_RESULTS),
@@ -161,7 +161,7 @@ builder.queryFields((t) => ({
     scope: "market:read",
     description: "The sectors that have a listed stock, by name.",
     args: { market: t.arg({ type: MarketEnum, description: "Count only this market's stocks." }) },
-    extensions: { weight: HEAVY, items: () => 50 },
+    extensions: { weight: HEAVY_WEIGHT, items: () => 50 },
     resolve: (_, { market }, { services }) => services.market.stocks.sectors(market),
   }),
 }));

@@ -1,5 +1,5 @@
 import type { Upload } from "../../graphql/upload.ts";
-import { addressOf, type Database } from "../../platform/database/database.ts";
+import { connectionConfigOf, type Database } from "../../platform/database/database.ts";
 import { ThreadPool } from "../../platform/threads.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { FileReport, ImportOptions } from "./import.ts";
@@ -24,7 +24,7 @@ export function importUploads(
   return pool.run("importUpload", {
     files,
     options,
-    database: db && addressOf(db),
+    database: db && connectionConfigOf(db),
     calendarOverrides: calendar.overrides,
   });
 }

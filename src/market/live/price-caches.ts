@@ -55,7 +55,7 @@ export class PriceCaches {
           if (!quote && source.name === "SIMULATED") {
             return (await lastClose.load(codes[index] as string)) ?? null;
           }
-          if (isFull(quote)) await this.details.offer(quote.code, quote, askedAt);
+          if (isFull(quote)) await this.details.putUnlessFresh(quote.code, quote, askedAt);
           return markPolled(quote, background);
         });
       },

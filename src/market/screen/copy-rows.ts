@@ -3,7 +3,7 @@
 
 import pg from "pg";
 import type { Database } from "../../platform/database/database.ts";
-import { releaseAfter } from "../../platform/database/pool.ts";
+import { releaseAfterError } from "../../platform/database/pool.ts";
 
 /** The first message of a binary COPY starts with a header of this length. */
 const HEADER_BYTES = 19;
@@ -47,7 +47,7 @@ export async function copyRows(db: Database, query: string): Promise<Buffer[][]>
     client.release();
     return copy.rows;
   } catch (error) {
-    await releaseAfter(error, client);
+    await releaseAfterError(error, client);
     throw error;
   }
 }

@@ -2,7 +2,7 @@
 // latest date is kept.
 import { and, inArray, isNull, lt, lte, not, or, sql } from "drizzle-orm";
 import type pg from "pg";
-import { announceSql } from "../../platform/database/bus.ts";
+import { notifySql } from "../../platform/database/bus.ts";
 import { LOCKS } from "../../platform/database/locks.ts";
 import { lockTransaction, withDrizzle } from "../../platform/database/transaction.ts";
 import type { Day } from "../../platform/dates.ts";
@@ -90,7 +90,7 @@ export async function recordFacts(
     .insert(stockListRefreshes)
     .values({ source, refreshedAt })
     .onConflictDoUpdate({ target: stockListRefreshes.source, set: { refreshedAt } });
-  await client.query(announceSql(STOCKS_CHANGED));
+  await client.query(notifySql(STOCKS_CHANGED));
 }
 
 /** Marks the stocks of these markets that are missing from the complete list of `day`. */

@@ -7,7 +7,7 @@ export interface CacheOptions<Value> {
   /** Shown in statistics. */
   readonly name: string;
   /**
-   * Keeps apart values that share a store and must never mix, such as simulated and real prices.
+   * Separates values that share a store and must never mix, such as simulated and real prices.
    */
   readonly namespace: string;
   /** Starts loading the keys, and returns one promise for each, in order. */
@@ -32,9 +32,9 @@ export interface CacheStatistics {
   staleHits: number;
 }
 
-/** With `stampCount`, it makes `CacheEntry.stamp` unique across processes. */
-const PROCESS_STAMP = randomBytes(6).toString("base64url");
-let stampCount = 0;
+/** With `writeCount`, it makes `CacheEntry.writeId` unique across processes. */
+const WRITE_ID_PREFIX = randomBytes(6).toString("base64url");
+let writeCount = 0;
 
 /** A read-through cache of one kind of value, in which concurrent misses share one load. */
 export class Cache<Value> {
@@ -65,12 +65,12 @@ export class Cache<Value> {
 
   /** One promise for each key, so that neither a failure nor a slow load delays the others. */
   getEach(keys: readonly string[]): Promise<Value>[] {
-    return this.#readOrLoad(keys, false);
+    return this.#readOrLoad(keys, { refresh: false });
   }
 
   /** Reloads the keys even if they are fresh, at a lower priority than users' requests. */
   refreshEach(keys: readonly string[]): Promise<Value>[] {
-    return this.#readOrLoad(keys, true);
+    return this.#readOrLoad(keys, { refresh: true });
   }
 
   /** Stores a value that is current now. A load that is in progress will not overwrite it. */
@@ -82,10 +82,10 @@ export class Cache<Value> {
    * Stores a value that came in the response to another request, sent at `time`. Does nothing if a
    * fresh value is cached.
    */
-  async offer(key: string, value: Value, time: number): Promise<void> {
+  async putUnlessFresh(key: string, value: Value, time: number): Promise<void> {
     const [cached] = await this.store.read([this.#prefix + key]);
     if (!cached || cached.freshUntil <= time) {
-      await this.store.replace(this.#prefix + key, this.#createEntry(value, time), cached?.stamp);
+      await this.store.replace(this.#prefix + key, this.#createEntry(value, time), cached?.writeId);
     }
   }
 
@@ -96,7 +96,7 @@ export class Cache<Value> {
       : this.store.delete([this.#prefix + key]);
   }
 
-  #readOrLoad(keys: readonly string[], refresh: boolean): Promise<Value>[] {
+  #readOrLoad(keys: readonly string[], { refresh }: { refresh: boolean }): Promise<Value>[] {
     // A load that finishes while the store is being read is still used for this call.
     const loadingBefore = keys.map((key) => this.#loading.get(key));
     const results = this.store.read(keys.map((key) => this.#prefix + key)).then((entries) => {
@@ -119,7 +119,9 @@ export class Cache<Value> {
         }
         if (!refresh) this.statistics.misses++;
         const loading = (this.#loading.get(key) ?? loadingBefore[index]) as Promise<Value>;
-        return loading.catch((error: unknown) => this.#fallBack(key, entry?.stamp, error, refresh));
+        return loading.catch((error: unknown) =>
+          this.#fallBack(key, entry?.writeId, error, refresh),
+        );
       });
     });
     return keys.map(async (_, index) => (await results)[index] as Value);
@@ -137,7 +139,8 @@ export class Cache<Value> {
         // Age is counted from the start of the request. Otherwise a value requested just before the
         // market opens would be cached as if the market were closed.
         const entry = this.#createEntry(value, startedAt);
-        return (await this.store.replace(this.#prefix + key, entry, expired?.stamp)).value as Value;
+        return (await this.store.replace(this.#prefix + key, entry, expired?.writeId))
+          .value as Value;
       });
       this.#loading.set(
         key,
@@ -151,7 +154,7 @@ export class Cache<Value> {
    */
   async #fallBack(
     key: string,
-    knownStamp: string | undefined,
+    knownWriteId: string | undefined,
     error: unknown,
     refresh: boolean,
   ): Promise<Value> {
@@ -159,7 +162,7 @@ export class Cache<Value> {
       | CacheEntry<Value>
       | undefined
     )[];
-    if (cached && cached.stamp !== knownStamp && cached.freshUntil > Date.now()) {
+    if (cached && cached.writeId !== knownWriteId && cached.freshUntil > Date.now()) {
       return cached.value;
     }
     const value = await this.options.fallback?.(cached?.value, key);
@@ -170,7 +173,7 @@ export class Cache<Value> {
 
   #createEntry(value: Value, time: number): CacheEntry<Value> {
     const freshUntil = this.options.freshUntil(value, time);
-    return { value, freshUntil, stamp: `${PROCESS_STAMP}${stampCount++}` };
+    return { value, freshUntil, writeId: `${WRITE_ID_PREFIX}${writeCount++}` };
   }
 }
 

@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import { type CacheEntry, type CacheStore, KEEP_MS } from "./store.ts";
+import { type CacheEntry, type CacheStore, KEEP_EXPIRED_MS } from "./store.ts";
 
 /** Twice the number needed for every kind of entry for all 4,500 listed securities. */
 const MAX_ENTRIES = 50_000;
@@ -11,7 +11,7 @@ export class MemoryStore implements CacheStore {
 
   peek(key: string): CacheEntry | undefined {
     const entry = this.#entries.get(key);
-    return entry && entry.freshUntil + KEEP_MS > Date.now() ? entry : undefined;
+    return entry && entry.freshUntil + KEEP_EXPIRED_MS > Date.now() ? entry : undefined;
   }
 
   async read(keys: readonly string[]): Promise<(CacheEntry | undefined)[]> {
@@ -25,10 +25,10 @@ export class MemoryStore implements CacheStore {
   async replace(
     key: string,
     entry: CacheEntry,
-    expectedStamp: string | undefined,
+    expectedWriteId: string | undefined,
   ): Promise<CacheEntry> {
     const current = this.peek(key);
-    if (current && current.stamp !== expectedStamp) return current;
+    if (current && current.writeId !== expectedWriteId) return current;
     this.write(key, entry);
     return entry;
   }

@@ -3,11 +3,11 @@ import { PublicError } from "../errors.ts";
 import { fromExactJson, toExactJson } from "../json.ts";
 import { REDIS_NAMESPACE as NAMESPACE } from "../redis.ts";
 import { MemoryStore } from "./memory-store.ts";
-import { type CacheEntry, type CacheStore, KEEP_MS } from "./store.ts";
+import { type CacheEntry, type CacheStore, KEEP_EXPIRED_MS } from "./store.ts";
 
 /**
- * Compare-and-set. A stored value is the stamp, a space and the JSON, so the script does not have
- * to parse JSON.
+ * Compare-and-set. A stored value is the write id, a space and the JSON, so the script does not
+ * have to parse JSON.
  */
 const REPLACE_SCRIPT = `
   local stored = redis.call('GET', KEYS[1])
@@ -56,12 +56,12 @@ export class RedisStore implements CacheStore {
   async replace(
     key: string,
     entry: CacheEntry,
-    expectedStamp: string | undefined,
+    expectedWriteId: string | undefined,
   ): Promise<CacheEntry> {
     const unsent = this.#unsent.get(key);
     if (!unsent) {
       try {
-        const args = [NAMESPACE + key, encode(entry), ttlMs(entry), expectedStamp ?? ""];
+        const args = [NAMESPACE + key, encode(entry), ttlMs(entry), expectedWriteId ?? ""];
         const conflicting = decode(
           (await this.redis.eval(REPLACE_SCRIPT, 1, ...args)) as string | null,
         );
@@ -73,7 +73,7 @@ export class RedisStore implements CacheStore {
       }
     }
     const current = this.#unsent.get(key) ?? this.#local.peek(key);
-    if (current && current.stamp !== expectedStamp) return current;
+    if (current && current.writeId !== expectedWriteId) return current;
     this.write(key, entry);
     return entry;
   }
@@ -129,15 +129,15 @@ function throwUnreachable(): never {
 }
 
 function ttlMs(entry: CacheEntry): number {
-  return Math.max(1, Math.ceil(entry.freshUntil + KEEP_MS - Date.now()));
+  return Math.max(1, Math.ceil(entry.freshUntil + KEEP_EXPIRED_MS - Date.now()));
 }
 
-function encode({ stamp, ...rest }: CacheEntry): string {
-  return `${stamp} ${toExactJson(rest)}`;
+function encode({ writeId, ...rest }: CacheEntry): string {
+  return `${writeId} ${toExactJson(rest)}`;
 }
 
 function decode(text: string | null | undefined): CacheEntry | undefined {
   if (!text) return undefined;
   const space = text.indexOf(" ");
-  return { ...fromExactJson<CacheEntry>(text.slice(space + 1)), stamp: text.slice(0, space) };
+  return { ...fromExactJson<CacheEntry>(text.slice(space + 1)), writeId: text.slice(0, space) };
 }

@@ -11,7 +11,7 @@ const PING_MS = 1000;
 const RECHECK_MS = 5000;
 
 /** A NOTIFY statement for a topic. Inside a transaction, it is delivered at the commit. */
-export function announceSql(topic: string): string {
+export function notifySql(topic: string): string {
   return `notify ${CHANNEL}, ${pg.escapeLiteral(topic)}`;
 }
 
@@ -32,10 +32,10 @@ export class Bus {
   ) {}
 
   /**
-   * Runs `reload` now, and again whenever `topic` is announced or an announcement may have been
+   * Runs `reload` now, and again whenever `topic` is notified or a notification may have been
    * missed.
    */
-  async follow(topic: string, reload: () => Promise<void>): Promise<void> {
+  async subscribe(topic: string, reload: () => Promise<void>): Promise<void> {
     const reloadAndLogErrors = async (): Promise<void> => {
       if (this.#closed) return;
       await reload().catch((err: unknown) => this.log.warn({ err, topic }, "Could not reload"));
@@ -50,7 +50,7 @@ export class Bus {
     this.timers.every(RECHECK_MS, reloadAndLogErrors);
   }
 
-  /** Whether announcements arrive. Connects first if the connection was lost. */
+  /** Whether notifications arrive. Connects first if the connection was lost. */
   readonly ping = singleFlight(async (): Promise<boolean> => {
     if (this.#closed) return false;
     try {
@@ -91,7 +91,8 @@ export class Bus {
   }
 
   #release(): void {
-    this.#client?.release(true);
+    const destroyConnection = true;
+    this.#client?.release(destroyConnection);
     this.#client = undefined;
   }
 }

@@ -7,8 +7,8 @@ import { isReadOnlyServer, isStatementError, markAsDatabaseError } from "../data
 const CLOSE_TIMEOUT_MS = 2000;
 
 /**
- * Uniquely identifies a row of `pg_stat_activity`. The pid is not enough, because another session
- * may have the same pid after a failover.
+ * Uniquely identifies a backend, which is the PostgreSQL process of one connection. The pid is not
+ * enough, because another backend may have the same pid after a failover.
  */
 export const BACKEND_ID_SQL = "pid || '/' || (extract(epoch from backend_start) * 1000)::bigint";
 
@@ -84,6 +84,7 @@ export class Connection extends pg.Client {
     try {
       // An error arrives before the transaction's status does. An empty statement waits for that.
       if (!this.readyForQuery) await this.query(";");
+      // The status "I" means idle: no transaction is open.
       const isInTransaction = this.getTransactionStatus() !== "I";
       if (isInTransaction) await this.query("rollback");
       return true;

@@ -1,10 +1,9 @@
+// Writes and reads PostgreSQL's binary COPY format, which avoids formatting and parsing numbers.
 import { pipeline } from "node:stream/promises";
 import type pg from "pg";
 import { from as copyFrom, to as copyTo } from "pg-copy-streams";
 
-const BUFFER_HEADROOM = 1.25;
-
-// Writes and reads PostgreSQL's binary COPY format, which avoids formatting and parsing numbers.
+const NEXT_BUFFER_FACTOR = 1.25;
 
 /** The approximate size at which buffered rows should be sent. */
 export const CHUNK_BYTES = 256 * 1024;
@@ -35,21 +34,21 @@ export class RowWriter {
 
   double(value: number | null): this {
     if (value === null || Number.isNaN(value)) return this.#writeNull();
-    const offset = this.#field(8);
+    const offset = this.#startField(8);
     this.#view.setFloat64(offset, value);
     return this;
   }
 
   bigint(value: number | null): this {
     if (value === null) return this.#writeNull();
-    const offset = this.#field(8);
+    const offset = this.#startField(8);
     this.#view.setInt32(offset, Math.floor(value / TWO_TO_32));
     this.#view.setUint32(offset + 4, value >>> 0);
     return this;
   }
 
   integer(value: number): this {
-    const offset = this.#field(4);
+    const offset = this.#startField(4);
     this.#view.setInt32(offset, value);
     return this;
   }
@@ -60,7 +59,7 @@ export class RowWriter {
   }
 
   boolean(value: boolean): this {
-    const offset = this.#field(1);
+    const offset = this.#startField(1);
     this.#buffer[offset] = value ? 1 : 0;
     return this;
   }
@@ -68,7 +67,7 @@ export class RowWriter {
   /** For codes and enum values, which are ASCII. */
   ascii(value: string | null): this {
     if (value === null) return this.#writeNull();
-    const offset = this.#field(value.length);
+    const offset = this.#startField(value.length);
     for (let index = 0; index < value.length; index++) {
       this.#buffer[offset + index] = value.charCodeAt(index);
     }
@@ -76,7 +75,7 @@ export class RowWriter {
   }
 
   bytes(value: Uint8Array): this {
-    const offset = this.#field(value.length);
+    const offset = this.#startField(value.length);
     this.#buffer.set(value, offset);
     return this;
   }
@@ -85,7 +84,7 @@ export class RowWriter {
   take(): Buffer {
     const rows = this.#buffer.subarray(0, this.#length);
     // The new buffer is a little larger than this chunk, so that it rarely has to grow.
-    this.#setBuffer(Buffer.allocUnsafeSlow(Math.ceil(this.#length * BUFFER_HEADROOM)));
+    this.#setBuffer(Buffer.allocUnsafeSlow(Math.ceil(this.#length * NEXT_BUFFER_FACTOR)));
     this.#length = 0;
     return rows;
   }
@@ -96,7 +95,8 @@ export class RowWriter {
     return this;
   }
 
-  #field(size: number): number {
+  /** Writes a field's size, and returns the offset at which its value goes. */
+  #startField(size: number): number {
     const offset = this.#reserve(4 + size);
     this.#view.setInt32(offset, size);
     return offset + 4;
@@ -125,12 +125,15 @@ export async function copyIn(
   target: string,
   rows: Iterable<Buffer>,
 ): Promise<void> {
-  function* framed(): Iterable<Buffer> {
+  function* withHeaderAndTrailer(): Iterable<Buffer> {
     yield HEADER;
     for (const chunk of rows) if (chunk.length > 0) yield chunk;
     yield TRAILER;
   }
-  await pipeline(framed, client.query(copyFrom(`copy ${target} from stdin (format binary)`)));
+  await pipeline(
+    withHeaderAndTrailer,
+    client.query(copyFrom(`copy ${target} from stdin (format binary)`)),
+  );
 }
 
 /** Reads the fields of the rows of a `COPY ... TO STDOUT (format binary)`, in order. */
@@ -148,11 +151,11 @@ export class RowReader {
   }
 
   double(): number | null {
-    return this.#field() < 0 ? null : this.#view.getFloat64(this.#offset - 8);
+    return this.#nextField() < 0 ? null : this.#view.getFloat64(this.#offset - 8);
   }
 
   integer(): number | null {
-    return this.#field() < 0 ? null : this.#view.getInt32(this.#offset - 4);
+    return this.#nextField() < 0 ? null : this.#view.getInt32(this.#offset - 4);
   }
 
   date(): number | null {
@@ -161,11 +164,12 @@ export class RowReader {
   }
 
   bytes(): Buffer | null {
-    const size = this.#field();
+    const size = this.#nextField();
     return size < 0 ? null : this.buffer.subarray(this.#offset - size, this.#offset);
   }
 
-  #field(): number {
+  /** Moves past the next field, and returns its size. The size of NULL is -1. */
+  #nextField(): number {
     const size = this.#view.getInt32(this.#offset);
     this.#offset += 4 + Math.max(0, size);
     return size;

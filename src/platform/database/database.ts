@@ -14,7 +14,7 @@ export type Database = NodePgDatabase & { $client: BoundedPool };
 
 const THREAD_LIMITS: PoolLimits = { size: 4, queue: 64, statementTimeoutMs: 0 };
 
-/** Connects to `DATABASE_URL`, or to the embedded cluster in the data directory, and migrates. */
+/** Connects to `DATABASE_URL`, or else to the embedded PostgreSQL, and migrates. */
 export async function openDatabase(
   settings: PlatformSettings,
   log: Logger,
@@ -72,7 +72,7 @@ export function connectDatabase(
 }
 
 /** The connection settings that a worker thread needs to open its own pool. */
-export function addressOf({ $client: { options } }: Database): pg.ClientConfig {
+export function connectionConfigOf({ $client: { options } }: Database): pg.ClientConfig {
   const { connectionString, host, port, user, database } = options;
   return connectionString ? { connectionString } : { host, port, user, database, ssl: false };
 }

@@ -9,8 +9,9 @@ import { LOCKS } from "./locks.ts";
 import { findEncodingProblem, requireCreatePrivileges } from "./requirements.ts";
 import { inTransaction, lockTransaction } from "./transaction.ts";
 
-// Drizzle's own migrator keeps one journal for all applications in a database, and skips every
-// migration that is older than the newest entry there. So we keep our own journal, by name.
+// Drizzle's own migrator keeps one journal (a table of applied migrations) for all applications in
+// a database, and skips every migration that is older than the newest entry there. So we keep our
+// own journal, by name.
 
 export const MIGRATIONS_FOLDER = packagePath("migrations");
 /** Lists the applied migrations. It contains no user data, so a backup leaves it out. */
@@ -54,7 +55,7 @@ export async function appliedMigrations(client: pg.ClientBase): Promise<string[]
  */
 export async function migrate(db: Database, count?: number): Promise<void> {
   try {
-    await inTransaction(db, (client) => migrateIn(client, count));
+    await inTransaction(db, (client) => migrateInTransaction(client, count));
   } catch (error) {
     if (error instanceof SetupError) throw error;
     throw new SetupError(`Cannot migrate the database (${describeError(error)}).${hintFor(error)}`);
@@ -65,7 +66,7 @@ export async function migrate(db: Database, count?: number): Promise<void> {
  * Like `migrate`, but inside the caller's transaction. Processes that start together wait for each
  * other.
  */
-export async function migrateIn(client: pg.ClientBase, count?: number): Promise<void> {
+export async function migrateInTransaction(client: pg.ClientBase, count?: number): Promise<void> {
   await client.query("set local statement_timeout = 0");
   await lockTransaction(client, LOCKS.migrations);
   const recorded = await namesInOwnJournal(client);

@@ -74,6 +74,7 @@ export class BoundedPool extends pg.Pool {
     return this.totalCount - this.idleCount;
   }
 
+  /** Whether a connection has stopped responding, and is about to be closed. */
   get hasSilentConnections(): boolean {
     return this.#monitor.hasFailedProbes;
   }
@@ -90,7 +91,7 @@ export class BoundedPool extends pg.Pool {
         const { release } = client;
         client.release = (error) => {
           if (error) {
-            void releaseAfter(error, client, release);
+            void releaseAfterError(error, client, release);
           } else {
             release();
           }
@@ -145,7 +146,7 @@ export class BoundedPool extends pg.Pool {
 }
 
 /** Releases a client after `error`. It is rolled back if possible, and closed otherwise. */
-export async function releaseAfter(
+export async function releaseAfterError(
   error: unknown,
   client: pg.PoolClient,
   release = client.release,

@@ -1,7 +1,7 @@
 import pg from "pg";
 
 /**
- * A host, a database or a role may have other defaults, which would change results without an
+ * A server, a database or a role may have other defaults, which would change results without an
  * error. A setting that the server's version does not have is left out.
  */
 const SESSION_SETTINGS: Readonly<Record<string, string | number>> = {

@@ -1,4 +1,4 @@
-import { withinMs } from "../async.ts";
+import { withTimeout } from "../async.ts";
 import { isPostgresError, isStatementError, SILENT_CONNECTION } from "../database-failures.ts";
 import { BACKEND_ID_SQL, type Connection } from "./connection.ts";
 
@@ -26,7 +26,7 @@ interface Silence {
   failedProbes: number;
 }
 
-/** The ids of the active backends, or the reason why the probe failed. */
+/** The ids of the active backends (PostgreSQL's processes), or why the probe failed. */
 type ProbeResult = ReadonlySet<string> | "refused" | "unreachable";
 
 export interface SilenceMonitorOptions {
@@ -114,7 +114,7 @@ export class SilenceMonitor {
       others.reduce((sum, { bytesReceived }) => sum + bytesReceived, 0);
     const receivedBefore = received();
     try {
-      return await withinMs(PROBE_TIMEOUT_MS, this.#queryActiveBackends(probe));
+      return await withTimeout(PROBE_TIMEOUT_MS, this.#queryActiveBackends(probe));
     } catch (error) {
       probe.destroy(new Error(SILENT_CONNECTION));
       // A full pooler makes new connections wait, while existing ones still work.
@@ -145,7 +145,7 @@ export class SilenceMonitor {
           [backendId, (performance.now() - closedAt) / 1000],
         );
       } catch (error) {
-        // A host may forbid this. The session then ends by its TCP keepalives.
+        // A database provider may forbid this. The session then ends by its TCP keepalives.
         if (!isStatementError(error)) throw error;
       }
       this.#abandoned.delete(backendId);

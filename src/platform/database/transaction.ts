@@ -2,7 +2,7 @@ import { drizzle, type NodePgDatabase } from "drizzle-orm/node-postgres";
 import type pg from "pg";
 import { markAsDatabaseError } from "../database-failures.ts";
 import type { Database } from "./database.ts";
-import { releaseAfter, TRANSACTION_STATEMENT_TIMEOUT_MS } from "./pool.ts";
+import { releaseAfterError, TRANSACTION_STATEMENT_TIMEOUT_MS } from "./pool.ts";
 
 /**
  * A transaction on a plain pg client, for COPY and plain SQL. `setupSql` is sent with the BEGIN,
@@ -27,7 +27,7 @@ export async function inTransaction<T>(
     client.release();
     return result;
   } catch (error) {
-    await releaseAfter(error, client);
+    await releaseAfterError(error, client);
     throw error;
   }
 }

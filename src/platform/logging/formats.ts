@@ -14,25 +14,25 @@ const COLOURS: Readonly<Record<string, number>> = {
 
 export function createFormatter(name: "text" | "json" | "logfmt", coloured: boolean): Format {
   if (name === "json") return (json) => json;
-  if (name === "logfmt") return (json) => `${pairs(JSON.parse(json)).join(" ")}\n`;
+  if (name === "logfmt") return (json) => `${keyValuePairs(JSON.parse(json)).join(" ")}\n`;
   const colourise = (colour: number | undefined, text: string): string =>
     coloured ? `\x1b[${colour}m${text}\x1b[0m` : text;
   return (json) => {
     const { time, level, msg = "", ...fields } = JSON.parse(json);
     const { stack = "", ...err } = fields.err ?? {};
-    const frames = (stack as string).split("\n").filter((line) => /^\s+at /.test(line));
-    const rest = pairs({ ...fields, err }).join(" ");
-    const head = `${colourise(GREY, time)} ${colourise(COLOURS[level], level.toUpperCase().padEnd(5))} ${escaped(msg)}`;
-    return `${[rest ? `${head} ${colourise(GREY, rest)}` : head, ...frames.map(escaped)].join("\n")}\n`;
+    const stackFrames = (stack as string).split("\n").filter((line) => /^\s+at /.test(line));
+    const fieldText = keyValuePairs({ ...fields, err }).join(" ");
+    const mainText = `${colourise(GREY, time)} ${colourise(COLOURS[level], level.toUpperCase().padEnd(5))} ${escaped(msg)}`;
+    return `${[fieldText ? `${mainText} ${colourise(GREY, fieldText)}` : mainText, ...stackFrames.map(escaped)].join("\n")}\n`;
   };
 }
 
 /** Formats fields as `key=value`. The keys of nested fields are joined with dots. */
-function pairs(fields: object, prefix = ""): string[] {
+function keyValuePairs(fields: object, prefix = ""): string[] {
   return Object.entries(fields).flatMap(([name, value]) => {
     const key = prefix + name.replaceAll(/[^\w.-]/g, "_");
     if (typeof value === "object" && value !== null && !Array.isArray(value)) {
-      return pairs(value, `${key}.`);
+      return keyValuePairs(value, `${key}.`);
     }
     const text = typeof value === "string" ? value : JSON.stringify(value);
     return `${key}=${/^[^\s"=\\\p{C}]+$/u.test(text) ? text : escaped(JSON.stringify(text))}`;

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { type Logger, pino, stdTimeFunctions } from "pino";
-import { withinMs } from "../async.ts";
+import { withTimeout } from "../async.ts";
 import { describeDatabaseFailure, unwrapQueryError } from "../database-failures.ts";
 import { describeError, SetupError, systemCode, toError } from "../errors.ts";
 import { type Environment, readSettings } from "../settings.ts";
@@ -13,7 +13,7 @@ import { consoleTarget, type Target } from "./targets.ts";
 
 export type { Logger };
 
-const DRAIN_TIMEOUT_MS = 3000;
+const FLUSH_TIMEOUT_MS = 3000;
 
 /** The process's loggers, and the outputs behind them. */
 export class Logging {
@@ -38,8 +38,9 @@ export class Logging {
     this.#outputs.set("", consoleOutput);
     const outputsFor = (name: LogLevel | "audit"): Output[] => {
       const own =
-        this.#file(`LOG_FILE_${name.toUpperCase() as Uppercase<typeof name>}`) ?? consoleOutput;
-      return [...new Set([own, this.#file("LOG_FILE") ?? own])];
+        this.#fileOutput(`LOG_FILE_${name.toUpperCase() as Uppercase<typeof name>}`) ??
+        consoleOutput;
+      return [...new Set([own, this.#fileOutput("LOG_FILE") ?? own])];
     };
     const outputsByLevel = new Map(
       LOG_LEVELS.map((level) => [pino.levels.values[level], outputsFor(level)]),
@@ -77,7 +78,7 @@ export class Logging {
     return logging;
   }
 
-  /** Summed over the outputs. */
+  /** The counts of written, waiting and dropped lines, summed over the outputs. */
   get pressure(): LogPressure {
     const all = [...this.#outputs.values()].map(({ pressure }) => pressure);
     const names = Object.keys(all[0] as LogPressure) as (keyof LogPressure)[];
@@ -92,23 +93,26 @@ export class Logging {
 
   /** Writes what is buffered, but does not wait for ever on a disk that hangs. */
   async close(): Promise<void> {
-    await withinMs(
-      DRAIN_TIMEOUT_MS,
+    await withTimeout(
+      FLUSH_TIMEOUT_MS,
       Promise.all([...this.#outputs.values()].map((output) => output.flush())),
     ).catch(() => {});
   }
 
   /** Settings that name the same file share one output. */
-  #file(setting: "LOG_FILE" | `LOG_FILE_${Uppercase<LogLevel | "audit">}`): Output | undefined {
+  #fileOutput(
+    setting: "LOG_FILE" | `LOG_FILE_${Uppercase<LogLevel | "audit">}`,
+  ): Output | undefined {
     const { [setting]: given, LOG_ROTATE_BYTES, LOG_ROTATE_FILES, LOG_FILE_FORMAT } = this.settings;
     if (given === undefined) return undefined;
     const path = resolve(given);
+    const coloured = false;
     try {
       const output =
         this.#outputs.get(path) ??
         new Output(
           new RotatingFile(path, LOG_ROTATE_BYTES, LOG_ROTATE_FILES),
-          createFormatter(LOG_FILE_FORMAT, false),
+          createFormatter(LOG_FILE_FORMAT, coloured),
           this.settings,
         );
       this.#outputs.set(path, output);

@@ -3,7 +3,7 @@ import type { Format } from "./formats.ts";
 import type { LogSettings } from "./settings.ts";
 import type { Target } from "./targets.ts";
 
-/** Counters that show whether log writing keeps up. */
+/** Counters that show whether lines are written as fast as they arrive. */
 export interface LogPressure {
   /** Lines written. */
   written: number;
@@ -84,7 +84,7 @@ export class Output {
     while (this.#queue.length > 0 && performance.now() < deadline) {
       let batch: Buffer[] = [];
       try {
-        this.target.makeRoomSync?.(this.#nextLineBytes);
+        this.target.rotateIfNeededSync?.(this.#nextLineBytes);
         batch = this.#takeBatch();
         this.#recordWrite(batch, this.target.writeSync(Buffer.concat(batch)));
       } catch (error) {
@@ -97,7 +97,7 @@ export class Output {
     while (this.#queue.length > 0) {
       let batch: Buffer[] = [];
       try {
-        if (this.target.makeRoom) await this.target.makeRoom(this.#nextLineBytes);
+        if (this.target.rotateIfNeeded) await this.target.rotateIfNeeded(this.#nextLineBytes);
         batch = this.#takeBatch();
         this.#recordWrite(batch, await this.target.write(Buffer.concat(batch)));
       } catch (error) {

@@ -47,8 +47,8 @@ export class RotatingFile implements Target {
     return fs.writeSync(this.#descriptor, bytes);
   }
 
-  async makeRoom(bytes: number): Promise<void> {
-    const steps = this.#makeRoom(bytes);
+  async rotateIfNeeded(bytes: number): Promise<void> {
+    const steps = this.#rotateIfNeeded(bytes);
     for (let step = steps.next(); !step.done; ) {
       const [name, ...args] = step.value;
       step = await Reflect.apply(promisify(fs[name]), fs, args).then(
@@ -58,8 +58,8 @@ export class RotatingFile implements Target {
     }
   }
 
-  makeRoomSync(bytes: number): void {
-    const steps = this.#makeRoom(bytes);
+  rotateIfNeededSync(bytes: number): void {
+    const steps = this.#rotateIfNeeded(bytes);
     for (let step = steps.next(); !step.done; ) {
       const [name, ...args] = step.value;
       try {
@@ -70,7 +70,7 @@ export class RotatingFile implements Target {
     }
   }
 
-  *#makeRoom(bytes: number): Steps<void> {
+  *#rotateIfNeeded(bytes: number): Steps<void> {
     // A device or a pipe is never renamed.
     if (!this.#stats.isFile()) return;
     try {

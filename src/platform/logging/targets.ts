@@ -15,8 +15,8 @@ export interface Target {
   /**
    * Comes before each write. It updates `bytesLeft`, and begins a new file if `bytes` do not fit.
    */
-  makeRoom?(bytes: number): Promise<void>;
-  makeRoomSync?(bytes: number): void;
+  rotateIfNeeded?(bytes: number): Promise<void>;
+  rotateIfNeededSync?(bytes: number): void;
 }
 
 export function consoleTarget(stream: NodeJS.WriteStream & { fd: number }): Target {

@@ -40,7 +40,10 @@ export class Authenticator {
     private readonly audit: Logger,
   ) {}
 
-  /** In keyless mode, rejects requests that could come from a web page or through a proxy. */
+  /**
+   * In keyless mode (no API key exists yet), rejects requests that could come from a web page or
+   * through a proxy.
+   */
   assertLocal(request: IncomingMessage): void {
     const message = this.keyring.keyless && this.#whyNotLocal(request.headers);
     if (message) this.#refuse(request, new PublicError("FORBIDDEN", message));
@@ -89,18 +92,18 @@ export class Authenticator {
 
   #whyNotLocal(headers: IncomingHttpHeaders): string | undefined {
     const { host = "", origin } = headers;
-    if (!LOOPBACK_HOST.test(host)) return needsKey("a Host other than localhost");
+    if (!LOOPBACK_HOST.test(host)) return keyRequiredMessage("a Host other than localhost");
     if (PROXY_HEADERS.some((name) => headers[name] !== undefined)) {
-      return needsKey("forwarded requests");
+      return keyRequiredMessage("forwarded requests");
     }
     if (origin !== undefined) {
       const isAllowed = origin === `http://${host}` || this.allowedOrigins.includes(origin);
       return isAllowed ? undefined : this.#howToAllow(origin);
     }
     // An image or a script tag sends no Origin.
-    const embedded =
+    const isEmbeddedInOtherSite =
       headers["sec-fetch-site"]?.endsWith("-site") && headers["sec-fetch-dest"] !== "document";
-    return embedded ? needsKey("requests from other sites") : undefined;
+    return isEmbeddedInOtherSite ? keyRequiredMessage("requests from other sites") : undefined;
   }
 
   #howToAllow(origin: string): string {
@@ -112,8 +115,8 @@ export class Authenticator {
   }
 }
 
-function needsKey(what: string): string {
-  return `Without an API key, Tickscan refuses ${what}. Make a key with \`tickscan key create\`; from then on, every request needs one.`;
+function keyRequiredMessage(refused: string): string {
+  return `Without an API key, Tickscan refuses ${refused}. Make a key with \`tickscan key create\`; from then on, every request needs one.`;
 }
 
 function secretInHeaders(fields: Readonly<Record<string, unknown>>): string | undefined {

@@ -1,11 +1,12 @@
 import { type Access, SCOPES, withImpliedScopes } from "../../graphql/access.ts";
-import { coalesced, type MaybePromise, withinMs } from "../../platform/async.ts";
+import { coalesced, type MaybePromise, withTimeout } from "../../platform/async.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import type { Platform } from "../../platform/platform.ts";
 import { hashSecret, KEYS_CHANGED, listKeys, looksLikeSecret } from "./keys.ts";
 
+/** The access of every caller in keyless mode, which lasts until the first key is created. */
 export const KEYLESS: Access = { key: null, scopes: new Set(SCOPES) };
 
 /** Cached keys older than this are reloaded before use, because one may have been revoked. */
@@ -27,7 +28,7 @@ export class Keyring {
 
   static async open({ db, bus, logging }: Platform): Promise<Keyring> {
     const keyring = new Keyring(db, logging.audit);
-    await bus.follow(KEYS_CHANGED, keyring.#reload);
+    await bus.subscribe(KEYS_CHANGED, keyring.#reload);
     return keyring;
   }
 
@@ -64,7 +65,7 @@ export class Keyring {
   }
 
   async #reloadOrRefuse(): Promise<void> {
-    await withinMs(RELOAD_TIMEOUT_MS, this.#reload()).catch(() => {
+    await withTimeout(RELOAD_TIMEOUT_MS, this.#reload()).catch(() => {
       throw new PublicError(
         "DATABASE_UNAVAILABLE",
         "Keys cannot be checked while the database is away. Try again shortly.",

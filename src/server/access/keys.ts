@@ -1,7 +1,7 @@
 import { hash, randomBytes } from "node:crypto";
 import { asc, eq, sql } from "drizzle-orm";
 import type { Scope } from "../../graphql/access.ts";
-import { announceSql } from "../../platform/database/bus.ts";
+import { notifySql } from "../../platform/database/bus.ts";
 import type { Database } from "../../platform/database/database.ts";
 import { apiKeys } from "./tables.ts";
 
@@ -30,7 +30,7 @@ export async function createKey(
   await db
     .insert(apiKeys)
     .values({ id, name, secretHash: hashSecret(secret), scopes: [...scopes], ratePerSecond });
-  await db.$client.query(announceSql(KEYS_CHANGED));
+  await db.$client.query(notifySql(KEYS_CHANGED));
   return { id, secret };
 }
 
@@ -43,5 +43,5 @@ export async function revokeKey(db: Database, id: string): Promise<void> {
     .update(apiKeys)
     .set({ revokedAt: sql`coalesce(${apiKeys.revokedAt}, now())` })
     .where(eq(apiKeys.id, id));
-  await db.$client.query(announceSql(KEYS_CHANGED));
+  await db.$client.query(notifySql(KEYS_CHANGED));
 }

@@ -4,7 +4,7 @@ import { PublicError } from "../../platform/errors.ts";
 /** The bucket size: a key may use this many seconds of its rate in one burst. */
 const BURST_SECONDS = 2;
 
-/** A token bucket for each key, on this server. Keyless mode has no limit. */
+/** A token bucket for each key, on this server. A server without keys has no limit. */
 export class RateLimiter {
   refused = 0;
   readonly #buckets = new WeakMap<Access, { tokens: number; refilledAt: number }>();

@@ -1,6 +1,6 @@
 import { doublePrecision, pgTable, text, timestamp } from "drizzle-orm/pg-core";
 
-/** A revoked key keeps its row, so that revoking the last key does not restore keyless mode. */
+/** A revoked key keeps its row, so that revoking the last key does not allow access without one. */
 export const apiKeys = pgTable("api_keys", {
   id: text("id").primaryKey(),
   name: text("name").notNull(),

@@ -14,7 +14,8 @@ import { SubscriberGroup } from "./subscriber-group.ts";
 /**
  * Delivers subscription events to many clients without repeating work. If a field has
  * `SHARED_EVENTS`, each subscriber has its own stream, and subscribers that select the same fields
- * share a renderer. For other fields, identical subscribers share one stream.
+ * share a renderer, which turns an event into JSON. For other fields, identical subscribers share
+ * one stream. A forwarder moves one stream's events through the renderer to the subscriber.
  */
 export class Fanout {
   readonly statistics = new FanoutStatistics();
@@ -28,7 +29,7 @@ export class Fanout {
     this.#dependencies = {
       scheduler: new Scheduler(statistics),
       statistics,
-      present: operations.present,
+      toClientError: operations.toClientError,
     };
   }
 

@@ -18,12 +18,12 @@ export interface Round {
 /** The result of executing a subscription for one event, as JSON. */
 export interface Rendering extends Message {
   /** The result, kept only if it has errors. Their locations differ for each client's document. */
-  readonly failed: ExecutionResult | undefined;
+  readonly resultWithErrors: ExecutionResult | undefined;
 }
 
 /**
- * Executes and serialises each event once for all subscribers that have the same shape, variables
- * and scopes.
+ * Executes and serialises each event once for all subscribers that have the same shape (selected
+ * fields), variables and scopes.
  */
 export class Renderer {
   /** How many streams use it. */
@@ -79,7 +79,7 @@ function toRendering(result: ExecutionResult, key: string | undefined): MaybePro
   return andThen(serialize(result), (json) => ({
     json,
     key,
-    failed: result.errors ? result : undefined,
+    resultWithErrors: result.errors ? result : undefined,
   }));
 }
 
@@ -87,16 +87,16 @@ function areReady(renderings: MaybePromise<Rendering>[]): renderings is Renderin
   return !renderings.some((rendering) => rendering instanceof Promise);
 }
 
-function hasErrors({ failed }: Rendering): boolean {
-  return failed !== undefined;
+function hasErrors({ resultWithErrors }: Rendering): boolean {
+  return resultWithErrors !== undefined;
 }
 
 function relocated(rendering: Rendering, from: Shape, to: Shape): Message {
-  const { failed, key } = rendering;
-  if (!failed) return rendering;
-  const errors = failed.errors?.map((error) => ({
+  const { resultWithErrors, key } = rendering;
+  if (!resultWithErrors) return rendering;
+  const errors = resultWithErrors.errors?.map((error) => ({
     ...error.toJSON(),
     locations: error.locations?.map((location) => relocate(location, from, to)),
   }));
-  return { json: Buffer.from(JSON.stringify({ ...failed, errors })), key };
+  return { json: Buffer.from(JSON.stringify({ ...resultWithErrors, errors })), key };
 }

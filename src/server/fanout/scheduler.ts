@@ -13,8 +13,8 @@ export interface Schedulable {
 }
 
 /**
- * Runs the forwarders that have events, once per event loop iteration, so that a burst of events
- * needs only one write.
+ * Runs the forwarders, which each send one subscription stream's events. Those that have events run
+ * once per event loop iteration (a round), so that a burst of events needs only one write.
  */
 export class Scheduler {
   nextRound = 0;

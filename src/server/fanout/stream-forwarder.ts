@@ -12,17 +12,17 @@ const MAX_BATCH = 1000;
 export interface ForwarderDependencies {
   readonly scheduler: Scheduler;
   readonly statistics: FanoutStatistics;
-  present(thrown: unknown): GraphQLError;
+  toClientError(thrown: unknown): GraphQLError;
 }
 
 /**
- * Reads one stream's events, renders them and passes them to the recipient. A slow event delays
- * only this stream.
+ * Reads one stream's events, renders them (executes the subscription and serialises the result) and
+ * passes them to the recipient. A slow event delays only this stream.
  */
 export class StreamForwarder implements StreamReader, Schedulable {
   #stream: EventStream<object> | undefined;
   #state: "idle" | "scheduled" | "rendering" | "closed" = "idle";
-  /** The number of the first round after the pending events arrived. */
+  /** The first round (run of the scheduler) after the pending events arrived. */
   #minRound = 0;
   /** When the pending events arrived, if an earlier batch was still being rendered then. */
   #delayedSince: number | undefined;
@@ -125,7 +125,7 @@ export class StreamForwarder implements StreamReader, Schedulable {
     statistics.deliveries += renderings.length * this.recipient.size;
     if (delayedSince !== undefined) statistics.recordLag(performance.now() - delayedSince);
     if (renderings.length > 0) {
-      this.recipient.offer(this.renderer.messagesFor(this.shape, renderings));
+      this.recipient.send(this.renderer.messagesFor(this.shape, renderings));
     }
 
     if (!stream.isDone) return;
@@ -137,6 +137,6 @@ export class StreamForwarder implements StreamReader, Schedulable {
   }
 
   #fail(thrown: unknown): void {
-    this.recipient.end(this.dependencies.present(thrown));
+    this.recipient.end(this.dependencies.toClientError(thrown));
   }
 }

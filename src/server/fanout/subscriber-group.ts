@@ -20,18 +20,18 @@ export class SubscriberGroup implements Recipient {
       this.#members.delete(subscriber);
       if (this.#members.size === 0) for (const listener of this.#leaveListeners) listener();
     });
-    if (this.#latest.size > 0) subscriber.offer([...this.#latest.values()]);
+    if (this.#latest.size > 0) subscriber.send([...this.#latest.values()]);
   }
 
   onLeave(listener: () => void): void {
     this.#leaveListeners.push(listener);
   }
 
-  offer(messages: readonly Message[]): void {
+  send(messages: readonly Message[]): void {
     for (const message of messages) {
       if (message.key !== undefined) this.#latest.set(message.key, message);
     }
-    for (const member of this.#members) member.offer(messages);
+    for (const member of this.#members) member.send(messages);
   }
 
   end(error?: GraphQLError): void {

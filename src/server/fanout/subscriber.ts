@@ -15,7 +15,7 @@ type Batch = readonly Message[];
 export interface Recipient {
   /** The number of subscribers. */
   readonly size: number;
-  offer(batch: Batch): void;
+  send(batch: Batch): void;
   end(error?: GraphQLError): void;
   /** Adds a function to call when no subscriber is left. */
   onLeave(listener: () => void): void;
@@ -39,12 +39,12 @@ export const TOO_SLOW = new GraphQLError(
 export class Subscriber implements Recipient {
   /** Set when no more messages will arrive. Queued messages are still sent first. */
   ending: { readonly error?: GraphQLError } | undefined;
-  /** The usual case: the client keeps up, and takes each batch as it was offered. */
+  /** The usual case: the client reads fast enough, so only one batch waits. */
   #batch: Batch | undefined;
-  /** Used when the client is behind and must get every message. */
+  /** Used when the client is slow and must get every message. */
   #queue: Batch[] | undefined;
   #queuedBytes = 0;
-  /** Used when the client is behind and needs only the newest message for each key. */
+  /** Used when the client is slow and needs only the newest message for each key. */
   #newest: Map<string, Message> | undefined;
   #leaveListeners: (() => void)[] = [];
 
@@ -62,7 +62,7 @@ export class Subscriber implements Recipient {
     this.#leaveListeners = this.#leaveListeners.concat(listener);
   }
 
-  offer(batch: Batch): void {
+  send(batch: Batch): void {
     if (!this.hasMessages) {
       this.#batch = batch;
       this.sink.wake(this);

@@ -6,8 +6,8 @@ import { nextSlice, sliceIsOver } from "../../platform/async.ts";
 import { mapConcurrently } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { ServerDependencies } from "../dependencies.ts";
+import { Refusal } from "../operations/client-errors.ts";
 import type { Call } from "../operations/operations.ts";
-import { Refusal } from "../operations/present-errors.ts";
 import { jsonChunks } from "../operations/serialize.ts";
 import { isPlainParams, RESPONSE_TYPES } from "./fast-path.ts";
 import { JSON_TYPE } from "./respond.ts";
@@ -45,7 +45,7 @@ export async function handleBatch(
     try {
       return await operations.run(call, access, () => response.closed);
     } catch (error) {
-      return { errors: [operations.present(error)] };
+      return { errors: [operations.toClientError(error)] };
     }
   };
   // With a mutation, each operation must see what the earlier ones changed.
@@ -107,7 +107,9 @@ async function prepareAll(
   for (const [index, request] of requests.entries()) {
     if (sliceIsOver()) await nextSlice();
     calls.push(
-      await prepare(request, index).catch((error) => new Refusal([operations.present(error)])),
+      await prepare(request, index).catch(
+        (error) => new Refusal([operations.toClientError(error)]),
+      ),
     );
   }
   return calls;

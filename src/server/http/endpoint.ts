@@ -3,7 +3,7 @@ import type { Access } from "../../graphql/access.ts";
 import { nextSlice } from "../../platform/async.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { ServerDependencies } from "../dependencies.ts";
-import { Refusal } from "../operations/present-errors.ts";
+import { Refusal } from "../operations/client-errors.ts";
 import { handleBatch, isBatch } from "./batch.ts";
 import { readBody } from "./body.ts";
 import { handleCors } from "./cors.ts";

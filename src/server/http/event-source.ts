@@ -4,8 +4,8 @@ import { type Message, type MessageSink, Subscriber } from "../fanout/subscriber
 type Result = ExecutionResult & { stringify?(): string };
 
 /**
- * Adapts a subscription to the iterator that Yoga sends as server-sent events. It advances only as
- * fast as the client reads.
+ * Adapts a subscription to the iterator that GraphQL Yoga sends as server-sent events. It advances
+ * only as fast as the client reads.
  */
 export class EventSourceSink implements MessageSink, AsyncIterableIterator<Result> {
   readonly subscriber: Subscriber = new Subscriber(this);

@@ -1,3 +1,4 @@
+// The fast path answers the usual JSON POST directly, without the GraphQL Yoga library.
 import type { IncomingHttpHeaders } from "node:http";
 import type { OperationParams } from "../operations/operations.ts";
 import { JSON_TYPE } from "./respond.ts";

@@ -1,9 +1,9 @@
 import type { ServerResponse } from "node:http";
 import { Counter, Gauge, Registry } from "prom-client";
-import { type Access, permits } from "../../graphql/access.ts";
+import { type Access, hasScope } from "../../graphql/access.ts";
 import type { Services } from "../../graphql/context.ts";
 import { METRIC_GROUPS, type MetricGroup } from "../../graphql/status.ts";
-import { withinMs } from "../../platform/async.ts";
+import { withTimeout } from "../../platform/async.ts";
 import { PublicError } from "../../platform/errors.ts";
 
 /** `/metrics` must respond even while the database hangs. */
@@ -18,13 +18,13 @@ export async function sendMetrics(
   services: Services,
   access: Access,
 ): Promise<void> {
-  if (!permits(access, "admin")) {
+  if (!hasScope(access, "admin")) {
     throw new PublicError("FORBIDDEN", "/metrics needs a key with an admin scope.");
   }
   const registry = new Registry();
-  const groups = METRIC_GROUPS.filter(({ scope }) => permits(access, scope));
+  const groups = METRIC_GROUPS.filter(({ scope }) => hasScope(access, scope));
   const readings = await Promise.allSettled(
-    groups.map((group) => withinMs(READ_TIMEOUT_MS, (async () => group.read(services))())),
+    groups.map((group) => withTimeout(READ_TIMEOUT_MS, (async () => group.read(services))())),
   );
   const readable = new Gauge({
     name: "tickscan_readable",
@@ -46,13 +46,13 @@ function register(
   rows: readonly Record<string, unknown>[],
 ): void {
   for (const [metricName, { kind, description: help }] of Object.entries(metrics)) {
-    const known = rows.filter((row) => row[metricName] != null);
-    if (known.length === 0) continue;
+    const rowsWithValue = rows.filter((row) => row[metricName] != null);
+    if (rowsWithValue.length === 0) continue;
     const name = `tickscan_${snakeCase(group)}_${snakeCase(metricName)}${kind === "counter" ? "_total" : ""}`;
     const labelNames = [...(label ? [label] : []), ...(kind === "state" ? ["state"] : [])];
     const options = { name, help, labelNames, registers: [registry] };
     const metric = kind === "counter" ? new Counter(options) : new Gauge(options);
-    for (const row of known) {
+    for (const row of rowsWithValue) {
       const labels = Object.fromEntries(
         labelNames.map((key) => [key, String(key === label ? row[key] : row[metricName])]),
       );

@@ -6,8 +6,8 @@ import { createYoga, type Plugin, type YogaServerInstance } from "graphql-yoga";
 import type { Access } from "../../graphql/access.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { ServerDependencies } from "../dependencies.ts";
+import { Refusal } from "../operations/client-errors.ts";
 import type { Call, OperationParams } from "../operations/operations.ts";
-import { Refusal } from "../operations/present-errors.ts";
 import { isSmall, jsonChunks } from "../operations/serialize.ts";
 import { EventSourceSink } from "./event-source.ts";
 
@@ -25,8 +25,8 @@ type YogaResult = ExecutionResult & { stringify(): string };
 const PLACEHOLDER = "<result>";
 
 /**
- * Handles what the fast path does not: GET, other body types, content negotiation and server-sent
- * events.
+ * Uses the GraphQL Yoga library for everything except plain JSON POSTs (the fast path): GET, other
+ * body types, content negotiation and server-sent events.
  */
 export class YogaEndpoint {
   readonly #yoga: YogaServerInstance<RequestState, object>;
@@ -65,7 +65,7 @@ export class YogaEndpoint {
       // Only Yoga's own request errors arrive here. `Operations` masks all other errors.
       maskedErrors: {
         maskError: (error) =>
-          error instanceof GraphQLError ? error : dependencies.operations.present(error),
+          error instanceof GraphQLError ? error : dependencies.operations.toClientError(error),
       },
       logging: false,
       // Our own code provides these features, because the fast path needs them too.
@@ -141,7 +141,9 @@ export class YogaEndpoint {
     this.#streams.add(stream);
     const removeListener = authenticator.keyring.onRevoked(access, () =>
       stream.subscriber.cancel(
-        operations.present(new PublicError("UNAUTHENTICATED", "A valid API key is required.")),
+        operations.toClientError(
+          new PublicError("UNAUTHENTICATED", "A valid API key is required."),
+        ),
       ),
     );
     const release = (): void => {
@@ -171,10 +173,10 @@ function refuse({ errors }: Refusal, http: object): YogaResult {
  * by the result.
  */
 async function* replacePlaceholder(
-  framed: Response,
+  yogaResponse: Response,
   result: ExecutionResult,
 ): AsyncGenerator<Buffer> {
-  const [before = "", after = ""] = (await framed.text()).split(PLACEHOLDER);
+  const [before = "", after = ""] = (await yogaResponse.text()).split(PLACEHOLDER);
   // The length is that of the placeholder. A multipart part does not need this header.
   yield Buffer.from(before.replace(/Content-Length: \d+\r\n/, ""));
   yield* jsonChunks(result);

@@ -104,9 +104,9 @@ export class CostPlan {
         counts.set(type, count);
       }
       const items = Math.max(1, fieldCost(field).items?.(args) ?? 1);
-      const once = subfields.#oncePerPage ? subfields.#oncePerPage.#cost(values, counts) : 0;
+      const pageCost = subfields.#oncePerPage ? subfields.#oncePerPage.#cost(values, counts) : 0;
       // A page is read even when none of its items is selected.
-      cost += Math.max(items, items * subfields.#cost(values, counts) + once);
+      cost += Math.max(items, items * subfields.#cost(values, counts) + pageCost);
     }
     return cost;
   }

@@ -6,7 +6,7 @@ import {
   type ValidationRule,
   validate,
 } from "graphql";
-import { Refusal, withCode } from "./present-errors.ts";
+import { Refusal, withCode } from "./client-errors.ts";
 import { MAX_TOKENS, throwLimitExceeded } from "./shape-limits.ts";
 
 const LONG_TEXT_LENGTH = 200_000;

@@ -30,7 +30,7 @@ export interface ExecutionRequest {
   readonly context: Context;
   readonly root: unknown;
   /** Turns an error into what the client may see. */
-  present(error: GraphQLError): GraphQLError;
+  toClientError(error: GraphQLError): GraphQLError;
 }
 
 type Container = Record<string | number, unknown> | unknown[];
@@ -242,11 +242,11 @@ export class Execution {
       if (serialized == null) {
         throw new Error(`${output.of.name} gave no value for ${nameOf(field)}.`);
       }
-      put(position, serialized);
+      setValueAt(position, serialized);
     } else if (output.kind === "object") {
       const selection = output.of();
       const container = { ...selection.template };
-      put(position, container);
+      setValueAt(position, container);
       this.#resolveFields(position, selection, value, container, 0);
     } else {
       if (typeof value !== "object" || !(Symbol.iterator in value)) {
@@ -256,7 +256,7 @@ export class Execution {
       // An item may reject before it is awaited. That must not be an unhandled rejection.
       for (const item of items) if (item instanceof Promise) item.catch(() => {});
       const container = new Array<unknown>(items.length).fill(null);
-      put(position, container);
+      setValueAt(position, container);
       this.#completeItems(position, output.of, items, container, 0);
     }
   }
@@ -293,7 +293,7 @@ export class Execution {
         originalError: error,
       });
       this.#errors.push(
-        this.request.present(Object.assign(located, { locations: position.field.locations })),
+        this.request.toClientError(Object.assign(located, { locations: position.field.locations })),
       );
     } else {
       this.#unreportedErrors++;
@@ -301,7 +301,7 @@ export class Execution {
     for (let current: Position | undefined = position; current; current = current.prev) {
       current.failed = true;
       if (!current.output.nullable) continue;
-      put(current, null);
+      setValueAt(current, null);
       return;
     }
     this.#data = null;
@@ -319,7 +319,7 @@ export class Execution {
   }
 }
 
-function put({ container, key }: Position, value: unknown): void {
+function setValueAt({ container, key }: Position, value: unknown): void {
   (container as Record<string | number, unknown>)[key] = value;
 }
 

@@ -7,9 +7,9 @@ import {
 import { LRUCache } from "lru-cache";
 import { type MaybePromise, nextSlice } from "../../platform/async.ts";
 import type { ServerSettings } from "../settings.ts";
+import { Refusal } from "./client-errors.ts";
 import { parseDocument, validateDocument } from "./documents.ts";
 import { PreparedOperation } from "./prepared-operation.ts";
-import { Refusal } from "./present-errors.ts";
 import { checkDocumentSize } from "./shape-limits.ts";
 import { ValidationThreads } from "./validation-threads.ts";
 
@@ -108,9 +108,9 @@ export class OperationCache {
     const document = parseDocument(text);
     if (document instanceof Refusal) return document;
     await nextSlice();
-    const wrongScalars = validateDocument(this.schema, document, [ValuesOfCorrectTypeRule]);
+    const scalarRefusal = validateDocument(this.schema, document, [ValuesOfCorrectTypeRule]);
     await nextSlice();
-    return wrongScalars ?? document;
+    return scalarRefusal ?? document;
   }
 
   #selectOperation(

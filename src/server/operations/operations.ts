@@ -4,12 +4,12 @@ import { Context, type Services } from "../../graphql/context.ts";
 import { andThen, type MaybePromise } from "../../platform/async.ts";
 import type { Logging } from "../../platform/logging/log.ts";
 import type { Variables } from "./arguments.ts";
+import { Refusal, toClientError } from "./client-errors.ts";
 import { refusalOfStackOverflow } from "./documents.ts";
 import { Execution } from "./execution.ts";
 import { type Limits, OperationCache } from "./operation-cache.ts";
 import { PersistedQueries } from "./persisted-queries.ts";
 import { type Call, PreparedOperation } from "./prepared-operation.ts";
-import { presentError, Refusal } from "./present-errors.ts";
 import { StallMonitor } from "./stall-monitor.ts";
 
 export type { Call };
@@ -31,7 +31,7 @@ export class Operations {
   readonly statistics = { queries: 0, mutations: 0, withErrors: 0, seconds: 0 };
   readonly #cache: OperationCache;
   readonly #persisted = new PersistedQueries();
-  readonly #stalls: StallMonitor;
+  readonly #stallMonitor: StallMonitor;
 
   constructor(
     readonly schema: GraphQLSchema,
@@ -40,7 +40,7 @@ export class Operations {
     private readonly logging: Logging,
   ) {
     this.#cache = new OperationCache(schema, limits);
-    this.#stalls = new StallMonitor(logging.log);
+    this.#stallMonitor = new StallMonitor(logging.log);
   }
 
   /**
@@ -58,7 +58,7 @@ export class Operations {
     if (found instanceof PreparedOperation) return this.#bind(found, variables, startedAt);
     // A document that is invalid, or still being read, has no operation name yet.
     const label = `document of ${query.length} characters`;
-    return andThen(this.#stalls.watch(label, startedAt, found), (operation) =>
+    return andThen(this.#stallMonitor.watch(label, startedAt, found), (operation) =>
       operation instanceof Refusal ? operation : this.#bind(operation, variables, startedAt),
     );
   }
@@ -109,17 +109,18 @@ export class Operations {
       args,
       context,
       root,
-      present: this.present,
+      toClientError: this.toClientError,
     });
-    return andThen(this.#stalls.watch(label, startedAt, execution.run()), (result) =>
+    return andThen(this.#stallMonitor.watch(label, startedAt, execution.run()), (result) =>
       context.warnings ? { ...result, extensions: { warnings: context.warnings } } : result,
     );
   }
 
-  readonly present = (thrown: unknown): GraphQLError => presentError(thrown, this.logging.log);
+  readonly toClientError = (thrown: unknown): GraphQLError =>
+    toClientError(thrown, this.logging.log);
 
   close(): void {
-    this.#stalls.close();
+    this.#stallMonitor.close();
     this.#cache.close();
   }
 
@@ -129,7 +130,7 @@ export class Operations {
     startedAt: number,
   ): MaybePromise<Call | Refusal> {
     const call = this.#orRefusal(() => operation.bind(variables ?? NO_VARIABLES));
-    return this.#stalls.watch(operation.label, startedAt, call);
+    return this.#stallMonitor.watch(operation.label, startedAt, call);
   }
 
   /** Runs `step`, and returns a refusal if it throws or rejects. */
@@ -145,6 +146,6 @@ export class Operations {
   }
 
   #refuse(error: unknown): Refusal {
-    return refusalOfStackOverflow(error) ?? new Refusal([this.present(error)]);
+    return refusalOfStackOverflow(error) ?? new Refusal([this.toClientError(error)]);
   }
 }

@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { LRUCache } from "lru-cache";
-import { Refusal } from "./present-errors.ts";
+import { Refusal } from "./client-errors.ts";
 
 const MAX_DOCUMENTS = 10_000;
 const MAX_TOTAL_LENGTH = 8 * 2 ** 20;

@@ -1,3 +1,4 @@
+// Plans an operation: finds each selected field's definition and type once, before execution.
 import {
   type FieldNode,
   type FragmentDefinitionNode,
@@ -63,7 +64,7 @@ export function planOperation(source: PlanSource): Selection {
     source,
     type,
     collectFields(schema, fragments, variables, type, operation.selectionSet),
-    true,
+    { isTopLevel: true },
   );
 }
 
@@ -71,7 +72,7 @@ function planFields(
   source: PlanSource,
   parentType: GraphQLObjectType,
   collected: ReadonlyMap<string, readonly FieldNode[]>,
-  isTopLevel = false,
+  { isTopLevel = false } = {},
 ): Selection {
   const fields = [...collected].map(([key, nodes]): PlannedField => {
     const definition = getFieldDef(source.schema, parentType, nodes[0] as FieldNode);

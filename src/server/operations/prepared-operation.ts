@@ -9,9 +9,9 @@ import {
 import { andThen, type MaybePromise } from "../../platform/async.ts";
 import { unique } from "../../platform/lists.ts";
 import { Arguments, type Variables } from "./arguments.ts";
+import { Refusal } from "./client-errors.ts";
 import { CostPlan } from "./cost-limits.ts";
 import { type PlanSource, planOperation, type Selection } from "./plan.ts";
-import { Refusal } from "./present-errors.ts";
 import { checkVariableDepth, type Fragments, fragmentsOf } from "./shape-limits.ts";
 import { coerceVariables } from "./variables.ts";
 

@@ -1,3 +1,4 @@
+// Limits on the size and nesting of a GraphQL document and its variables.
 import {
   type DocumentNode,
   type FragmentDefinitionNode,
@@ -9,7 +10,8 @@ import { PublicError } from "../../platform/errors.ts";
 export const MAX_TOKENS = 30_000;
 const MAX_SELECTIONS = 10_000;
 /**
- * Validation compares every two fields of one name in a selection, so repeats take quadratic time.
+ * Validation compares every two fields of one name in a selection, so repeated names take quadratic
+ * time.
  */
 const MAX_FIELD_PAIRS = 100_000;
 const MAX_FRAGMENTS = 300;

@@ -8,7 +8,9 @@ const CHECK_EVERY_MS = 50;
 export const STALL_MS = 200;
 const MAX_NAMES = 10;
 
-/** Logs a warning when the event loop was blocked, with the operations that could be the cause. */
+/**
+ * Logs a warning after a stall (a blocked event loop), with the operations that could be the cause.
+ */
 export class StallMonitor {
   readonly #running = new Set<{ readonly label: string }>();
   /** Operations that ended since the last check, and took long enough to be the cause. */

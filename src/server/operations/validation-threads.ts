@@ -1,6 +1,6 @@
 import { GraphQLError, type GraphQLSchema, printSchema } from "graphql";
 import { ThreadPool } from "../../platform/threads.ts";
-import { Refusal } from "./present-errors.ts";
+import { Refusal } from "./client-errors.ts";
 import type { ValidationSetup, ValidationTasks } from "./validation-worker.ts";
 
 /** With two threads, one slow document does not delay all other large documents. */

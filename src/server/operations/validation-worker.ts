@@ -3,8 +3,8 @@ import { workerData } from "node:worker_threads";
 import { buildSchema, type GraphQLFormattedError } from "graphql";
 import { PublicError } from "../../platform/errors.ts";
 import { serveTasks } from "../../platform/thread-tasks.ts";
+import { Refusal } from "./client-errors.ts";
 import { parseDocument, refusalOfStackOverflow, validateDocument } from "./documents.ts";
-import { Refusal } from "./present-errors.ts";
 import { checkDocumentSize } from "./shape-limits.ts";
 
 export interface ValidationSetup {

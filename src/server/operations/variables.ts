@@ -12,7 +12,7 @@ import {
 } from "graphql";
 import { type MaybePromise, nextSlice, sliceIsOver } from "../../platform/async.ts";
 import type { Variables } from "./arguments.ts";
-import { Refusal, withCode } from "./present-errors.ts";
+import { Refusal, withCode } from "./client-errors.ts";
 import { isSmall } from "./serialize.ts";
 
 const MAX_ERRORS = 10;
@@ -28,10 +28,10 @@ export function coerceVariables(
   definitions: readonly VariableDefinitionNode[],
   variables: Variables,
 ): MaybePromise<Variables | Refusal> {
-  return (isSmall(variables) ? coerceAtOnce : coerceEach)(schema, definitions, variables);
+  return (isSmall(variables) ? coerceSmall : coerceLarge)(schema, definitions, variables);
 }
 
-function coerceAtOnce(
+function coerceSmall(
   schema: GraphQLSchema,
   definitions: readonly VariableDefinitionNode[],
   variables: Variables,
@@ -42,7 +42,7 @@ function coerceAtOnce(
   return errors ? new Refusal(errors.map((error) => withCode(error, "BAD_USER_INPUT"))) : coerced;
 }
 
-async function coerceEach(
+async function coerceLarge(
   schema: GraphQLSchema,
   definitions: readonly VariableDefinitionNode[],
   variables: Variables,
@@ -51,7 +51,7 @@ async function coerceEach(
   await nextSlice();
   const isGiven = ({ variable: { name } }: VariableDefinitionNode): boolean =>
     Object.hasOwn(variables, name.value) && variables[name.value] != null;
-  const absent = coerceAtOnce(
+  const absent = coerceSmall(
     schema,
     definitions.filter((definition) => !isGiven(definition)),
     variables,

@@ -31,9 +31,9 @@ function flushAll(): void {
  */
 export class SocketSubscriber extends Subscriber implements AsyncIterableIterator<ExecutionResult> {
   readonly prefix: Buffer;
-  #settle: (() => void) | undefined;
-  readonly #settled = new Promise<void>((resolve) => {
-    this.#settle = resolve;
+  #resolveFinished: (() => void) | undefined;
+  readonly #finished = new Promise<void>((resolve) => {
+    this.#resolveFinished = resolve;
   });
   #cancelled = false;
 
@@ -44,11 +44,11 @@ export class SocketSubscriber extends Subscriber implements AsyncIterableIterato
 
   /** Lets graphql-ws send the `complete` or `error` message. */
   finish(): void {
-    this.#settle?.();
+    this.#resolveFinished?.();
   }
 
   async next(): Promise<IteratorResult<ExecutionResult>> {
-    await this.#settled;
+    await this.#finished;
     if (this.ending?.error && !this.#cancelled) throw this.ending.error;
     return { done: true, value: undefined };
   }
@@ -113,17 +113,17 @@ export class Connection implements MessageSink {
   send(text: string): void {
     if (this.webSocket.readyState !== this.webSocket.OPEN) return;
     this.webSocket.send(text);
-    this.pauseIfBehind();
+    this.pauseIfClientIsSlow();
   }
 
   sendResult(id: string, json: Buffer): void {
     if (this.webSocket.readyState !== this.webSocket.OPEN) return;
     this.#frames.add(nextMessagePrefix(id), [{ json, key: undefined }]);
     this.#frames.flush();
-    this.pauseIfBehind();
+    this.pauseIfClientIsSlow();
   }
 
-  pauseIfBehind(): void {
+  pauseIfClientIsSlow(): void {
     if (this.#socket.writableLength > MAX_UNREAD_RESPONSE_BYTES) this.webSocket.pause();
   }
 

@@ -8,8 +8,8 @@ import { PublicError } from "../../platform/errors.ts";
 import { withLogIds } from "../../platform/logging/context.ts";
 import type { Timer } from "../../platform/timer-wheel.ts";
 import type { ServerDependencies } from "../dependencies.ts";
+import { Refusal } from "../operations/client-errors.ts";
 import type { Call, OperationParams } from "../operations/operations.ts";
-import { Refusal } from "../operations/present-errors.ts";
 import { serialize } from "../operations/serialize.ts";
 import { nextRequestId } from "../request-id.ts";
 import { Connection, SocketSubscriber } from "./connection.ts";
@@ -39,7 +39,7 @@ interface Request {
   readonly access: Access;
 }
 
-/** The WebSocket endpoint. graphql-ws handles the protocol, and the fan-out sends the results. */
+/** The WebSocket endpoint. graphql-ws handles the protocol, and `Fanout` sends the results. */
 export class WebSocketEndpoint {
   readonly #sockets: WebSocketServer;
   readonly #protocol: Server<Connection>;
@@ -93,7 +93,7 @@ export class WebSocketEndpoint {
       connection,
     );
     const heartbeat: Timer = timers.every(HEARTBEAT_MS, checkHeartbeat, connection);
-    webSocket.on("ping", () => connection.pauseIfBehind());
+    webSocket.on("ping", () => connection.pauseIfClientIsSlow());
     webSocket.on("pong", () => {
       connection.alive = true;
     });
@@ -132,7 +132,7 @@ export class WebSocketEndpoint {
     try {
       authenticator.rates.consume(access);
     } catch (error) {
-      return [operations.present(error)];
+      return [operations.toClientError(error)];
     }
     if (Object.keys(client.subscriptions).length > settings.MAX_SUBSCRIPTIONS) {
       const message = `One connection may hold ${settings.MAX_SUBSCRIPTIONS} subscriptions at most.`;
@@ -168,7 +168,7 @@ export class WebSocketEndpoint {
     try {
       json = await serialize(await operations.run(call, access, isCancelled));
     } catch (error) {
-      json = await serialize({ errors: [operations.present(error)] });
+      json = await serialize({ errors: [operations.toClientError(error)] });
     }
     if (id in client.subscriptions) client.extra.sendResult(id, json);
     return noResults();

@@ -17,10 +17,10 @@ interface TcpHandle {
 type SocketWithHandle = Socket & { readonly _handle?: TcpHandle | null };
 
 /**
- * A shared buffer for building frames. It is written out at once, so a client that keeps up needs
- * no allocation.
+ * A shared buffer for building frames. It is sent at once, so a client that reads fast enough
+ * needs no allocation.
  */
-const scratch = Buffer.allocUnsafeSlow(256 * 1024);
+const sharedBuffer = Buffer.allocUnsafeSlow(256 * 1024);
 
 /**
  * The start of every `next` message of one subscription; the payload and a closing brace follow.
@@ -49,9 +49,9 @@ export class FrameWriter {
   add(prefix: Buffer, messages: readonly Message[]): void {
     for (const { json } of messages) {
       const maxFrameBytes = MAX_HEADER_BYTES + prefix.length + json.length + 1;
-      if (this.#filled + maxFrameBytes > scratch.length) this.flush();
-      if (maxFrameBytes <= scratch.length) {
-        this.#filled = putFrame(scratch, this.#filled, prefix, json);
+      if (this.#filled + maxFrameBytes > sharedBuffer.length) this.flush();
+      if (maxFrameBytes <= sharedBuffer.length) {
+        this.#filled = putFrame(sharedBuffer, this.#filled, prefix, json);
       } else {
         const large = Buffer.allocUnsafe(maxFrameBytes);
         this.socket.write(large.subarray(0, putFrame(large, 0, prefix, json)));
@@ -64,7 +64,7 @@ export class FrameWriter {
     this.#filled = 0;
     if (length === 0 || !this.socket.writable) return;
     const written = this.#canWriteDirectly() ? this.#writeDirectly(length) : 0;
-    if (written < length) this.socket.write(Buffer.from(scratch.subarray(written, length)));
+    if (written < length) this.socket.write(Buffer.from(sharedBuffer.subarray(written, length)));
   }
 
   #canWriteDirectly(): boolean {
@@ -80,7 +80,7 @@ export class FrameWriter {
   /** Bypasses Node's stream layer, which adds about 20% to the cost of the system call. */
   #writeDirectly(length: number): number {
     try {
-      return writeSync(this.#descriptor, scratch, 0, length);
+      return writeSync(this.#descriptor, sharedBuffer, 0, length);
     } catch {
       // The socket is full or broken. The stream will wait for it, or report it.
       return 0;

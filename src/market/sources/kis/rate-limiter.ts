@@ -1,4 +1,4 @@
-import { withinMs } from "../../../platform/async.ts";
+import { withTimeout } from "../../../platform/async.ts";
 import { PublicError } from "../../../platform/errors.ts";
 import type { Priority } from "../source.ts";
 import type { ReserveCallTime } from "./shared-rate-limit.ts";
@@ -105,7 +105,7 @@ export class RateLimiter {
 
   async #nextCallTime(intervalMs: number): Promise<number> {
     if (!this.reserve) return this.#releasedAt + intervalMs;
-    const waitMs = await withinMs(RESERVE_TIMEOUT_MS, this.reserve(intervalMs)).catch(
+    const waitMs = await withTimeout(RESERVE_TIMEOUT_MS, this.reserve(intervalMs)).catch(
       () => undefined,
     );
     if (waitMs === undefined) return this.#releasedAt + UNSHARED_SLOWDOWN * intervalMs;

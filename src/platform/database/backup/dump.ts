@@ -10,7 +10,7 @@ import { hashFile } from "../../files/hash.ts";
 import type { Database } from "../database.ts";
 import { appliedMigrations, readMigrations } from "../migrations.ts";
 import { inTransaction } from "../transaction.ts";
-import { identifiers, nameOf, type OwnTable, ownTables } from "./own-tables.ts";
+import { nameOf, type OwnTable, ownTables, quotedList } from "./own-tables.ts";
 
 // The embedded PostgreSQL has no pg_dump. So a dump contains only each table's rows, and a restore
 // builds the schema from the migrations.
@@ -39,7 +39,8 @@ export type DumpedTable = Dump["tables"][number];
 /** These are dumped without their rows. They can be large, and are filled again when needed. */
 const CACHE_TABLES = ["metric_columns"];
 
-export const fileOf = (folder: string, table: string): string => join(folder, `${table}.copy.gz`);
+export const dumpFilePath = (folder: string, table: string): string =>
+  join(folder, `${table}.copy.gz`);
 
 /** Every statement of `work` sees the database as it was at the first of them. */
 export function inSnapshot<T>(
@@ -69,11 +70,11 @@ export async function requireKnownSchema(client: pg.ClientBase): Promise<number>
 /** Writes the rows of our own tables and columns. */
 export async function dumpTables(snapshot: pg.ClientBase, folder: string): Promise<Dump> {
   const migrations = await requireKnownSchema(snapshot);
-  const own = ownTables(migrations);
+  const ourTables = ownTables(migrations);
   // A table that a migration rewrites meanwhile would look empty in the snapshot.
-  await snapshot.query(`lock table ${identifiers(own.map(nameOf))} in access share mode`);
+  await snapshot.query(`lock table ${quotedList(ourTables.map(nameOf))} in access share mode`);
   const tables: DumpedTable[] = [];
-  for (const table of own) tables.push(await dumpTable(snapshot, table, folder));
+  for (const table of ourTables) tables.push(await dumpTable(snapshot, table, folder));
   return { migrations, tables };
 }
 
@@ -83,10 +84,10 @@ async function dumpTable(
   folder: string,
 ): Promise<DumpedTable> {
   const { name, columns, idColumns } = table;
-  const path = fileOf(folder, name);
+  const path = dumpFilePath(folder, name);
   const source = CACHE_TABLES.includes(name)
     ? "(select where false)"
-    : `${pg.escapeIdentifier(name)} (${identifiers(columns)})`;
+    : `${pg.escapeIdentifier(name)} (${quotedList(columns)})`;
   const copy = snapshot.query(copyTo(`copy ${source} to stdout`));
   await pipeline(
     copy,

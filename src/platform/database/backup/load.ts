@@ -1,3 +1,4 @@
+// Restores a database from a dump, which has one file of rows for each table.
 import { createReadStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
@@ -5,13 +6,18 @@ import pg from "pg";
 import { from as copyFrom } from "pg-copy-streams";
 import { asDiskFull, describeError, SetupError } from "../../errors.ts";
 import type { Database } from "../database.ts";
-import { appliedMigrations, JOURNAL_TABLE, migrateIn, readMigrations } from "../migrations.ts";
+import {
+  appliedMigrations,
+  JOURNAL_TABLE,
+  migrateInTransaction,
+  readMigrations,
+} from "../migrations.ts";
 import { inTransaction } from "../transaction.ts";
-import { type Dump, type DumpedTable, fileOf } from "./dump.ts";
-import { identifiers, nameOf, type OwnTable, ownTables } from "./own-tables.ts";
+import { type Dump, type DumpedTable, dumpFilePath } from "./dump.ts";
+import { nameOf, type OwnTable, ownTables, quotedList } from "./own-tables.ts";
 import { verifyBackupFile } from "./verify.ts";
 
-const IN_USE =
+const IN_USE_MESSAGE =
   "That database is already in use. Restore into a new --data-dir or an empty database.";
 
 interface TableToLoad {
@@ -19,7 +25,7 @@ interface TableToLoad {
   readonly dumped: DumpedTable;
 }
 
-/** Our own tables in a dump. An early version dumped the operator's tables too. */
+/** Tickscan's own tables in a dump. An early version also dumped other tables of the database. */
 export function tablesToLoad(dump: Dump): TableToLoad[] {
   if (dump.migrations > readMigrations().length) {
     throw new SetupError("The backup comes from a newer Tickscan. Upgrade first.");
@@ -34,7 +40,7 @@ export function tablesToLoad(dump: Dump): TableToLoad[] {
 }
 
 /** The tables and columns in a dump that are not ours, and so are not loaded. */
-export function foreignNames(dump: Dump): string[] {
+export function unknownTablesAndColumns(dump: Dump): string[] {
   const own = new Map(ownTables(dump.migrations).map(({ name, columns }) => [name, columns]));
   return dump.tables.flatMap(({ name, columns }) => {
     const ownColumns = own.get(name);
@@ -47,17 +53,17 @@ export function foreignNames(dump: Dump): string[] {
 
 export async function verifyDump(dump: Dump, folder: string): Promise<void> {
   for (const { dumped } of tablesToLoad(dump)) {
-    await verifyBackupFile(fileOf(folder, dumped.name), dumped.sha256);
+    await verifyBackupFile(dumpFilePath(folder, dumped.name), dumped.sha256);
   }
 }
 
 /** Throws unless a restore would overwrite nothing. Other people's tables do not matter. */
 export async function requireEmpty(client: pg.ClientBase): Promise<void> {
   const applied = await appliedMigrations(client);
-  if (applied.length > readMigrations().length) throw new SetupError(IN_USE);
+  if (applied.length > readMigrations().length) throw new SetupError(IN_USE_MESSAGE);
   for (const { name } of ownTables(applied.length)) {
     const { rowCount } = await client.query(`select from ${pg.escapeIdentifier(name)} limit 1`);
-    if (rowCount) throw new SetupError(IN_USE);
+    if (rowCount) throw new SetupError(IN_USE_MESSAGE);
   }
 }
 
@@ -68,11 +74,11 @@ export async function requireEmpty(client: pg.ClientBase): Promise<void> {
 export async function loadDump(db: Database, dump: Dump, folder: string): Promise<void> {
   const tables = tablesToLoad(dump);
   await inTransaction(db, async (client) => {
-    await migrateIn(client, dump.migrations);
+    await migrateInTransaction(client, dump.migrations);
     await rewindSchema(client, dump.migrations);
     for (const table of tables) await loadTable(client, table, folder);
-    await client.query(`analyze ${identifiers(tables.map(({ own }) => own.name))}`);
-    await migrateIn(client);
+    await client.query(`analyze ${quotedList(tables.map(({ own }) => own.name))}`);
+    await migrateInTransaction(client);
   }).catch((error: unknown) => {
     if (error instanceof SetupError || asDiskFull(error)) throw error;
     throw new SetupError(
@@ -87,13 +93,13 @@ export async function loadDump(db: Database, dump: Dump, folder: string): Promis
  */
 async function rewindSchema(client: pg.ClientBase, migrationCount: number): Promise<void> {
   const applied = (await appliedMigrations(client)).length;
-  const tables = identifiers([...ownTables(applied).map(nameOf), JOURNAL_TABLE]);
+  const tables = quotedList([...ownTables(applied).map(nameOf), JOURNAL_TABLE]);
   await client.query(`lock table ${tables}`);
   await requireEmpty(client);
   if (applied === migrationCount) return;
   await client.query(`drop table ${tables}`);
-  if ((await appliedMigrations(client)).length > 0) throw new SetupError(IN_USE);
-  await migrateIn(client, migrationCount);
+  if ((await appliedMigrations(client)).length > 0) throw new SetupError(IN_USE_MESSAGE);
+  await migrateInTransaction(client, migrationCount);
 }
 
 async function loadTable(
@@ -112,9 +118,9 @@ async function loadTable(
     await client.query(`alter table ${table} add column ${column} text`);
   }
   await pipeline(
-    createReadStream(fileOf(folder, own.name)),
+    createReadStream(dumpFilePath(folder, own.name)),
     createGunzip(),
-    client.query(copyFrom(`copy ${table} (${identifiers(columns)}) from stdin`)),
+    client.query(copyFrom(`copy ${table} (${quotedList(columns)}) from stdin`)),
   );
   for (const column of skipped) await client.query(`alter table ${table} drop column ${column}`);
   for (const column of own.idColumns) {

@@ -1,3 +1,4 @@
+// Lists Tickscan's own tables, because the database may have other applications' tables too.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import pg from "pg";
@@ -50,5 +51,5 @@ export function ownTables(migrationCount: number): OwnTable[] {
 export const nameOf = ({ name }: { readonly name: string }): string => name;
 
 /** Quotes the names as SQL identifiers, and joins them with commas. */
-export const identifiers = (names: readonly string[]): string =>
+export const quotedList = (names: readonly string[]): string =>
   names.map(pg.escapeIdentifier).join(", ");

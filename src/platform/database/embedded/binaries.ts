@@ -24,7 +24,7 @@ export async function installBinaries(dataDir: string, asRoot: boolean): Promise
   if (!existsSync(target)) {
     await mkdir(parent, { recursive: true });
     if (asRoot) await chmod(parent, 0o755);
-    await createOnce(target, (draft) => copyPackage(source, draft));
+    await createOnce(target, (folder) => copyPackage(source, folder));
   }
   return join(target, "native", "bin");
 }

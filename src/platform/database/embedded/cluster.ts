@@ -43,9 +43,10 @@ const SERVER_SETTINGS = [
 ];
 
 /**
- * The embedded cluster's files and processes. It has no TCP port: its socket is in the cluster's
- * folder, which only the owner can enter. On Linux the folder is reached through an open
- * descriptor, which works below a folder like /root and whatever the length of the path.
+ * The files and processes of the embedded PostgreSQL. "Cluster" is PostgreSQL's term for one data
+ * folder and its server. It has no TCP port: its socket is in the cluster's folder, which only the
+ * owner can enter. On Linux the folder is reached through an open descriptor, which works below a
+ * folder like /root and whatever the length of the path.
  */
 export class Cluster {
   readonly folder: string;
@@ -74,7 +75,7 @@ export class Cluster {
     try {
       await mkdir(this.dataDir, { recursive: true, mode: 0o700 });
       if (!existsSync(this.folder)) {
-        await createOnce(this.folder, (draft) => this.#initialise(draft));
+        await createOnce(this.folder, (temporaryFolder) => this.#initialise(temporaryFolder));
       }
       const version = readFileSync(join(this.folder, "PG_VERSION"), "utf8").trim();
       if (version !== MAJOR_VERSION) {
@@ -149,17 +150,17 @@ export class Cluster {
     this.#descriptor = undefined;
   }
 
-  async #initialise(draft: string): Promise<void> {
+  async #initialise(temporaryFolder: string): Promise<void> {
     const bin = await installBinaries(this.dataDir, this.#asRoot);
     const uid = this.#asRoot ? INITDB_UID : undefined;
-    if (uid !== undefined) await chown(draft, uid, uid);
-    const initdb = this.#spawn(join(bin, "initdb"), draft, uid, (folder) => [
+    if (uid !== undefined) await chown(temporaryFolder, uid, uid);
+    const initdb = this.#spawn(join(bin, "initdb"), temporaryFolder, uid, (folder) => [
       ...["-D", folder, "-U", "tickscan", "--encoding=UTF8", "--no-locale"],
       ...["--auth-local=trust", "--auth-host=reject", "--no-instructions"],
     ]);
     const [exitCode] = await once(initdb, "exit");
     if (exitCode !== 0) throw this.failure("create its files");
-    if (this.#asRoot) await chownRecursive(draft, SERVER_UID);
+    if (this.#asRoot) await chownRecursive(temporaryFolder, SERVER_UID);
   }
 
   #spawn(

@@ -15,10 +15,11 @@ const RELAUNCH_PAUSE_MS = 500;
 const START_POLL_MS = 20;
 
 /**
- * One process's handle on the embedded cluster. The first process starts the server, and the last
- * one stops it.
+ * One process's use of the embedded PostgreSQL. The first process starts the server, and the last
+ * one stops it. If the last one is killed, its watchdog process stops the server.
  */
 export class EmbeddedPostgres {
+  /** A connection whose lock tells other processes that this one uses the server. */
   #lease: pg.Client | undefined;
   #restarting: Promise<void> | undefined;
   #closed = false;

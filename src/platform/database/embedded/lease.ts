@@ -3,8 +3,9 @@ import { Connection } from "../connection.ts";
 import { LOCKS } from "../locks.ts";
 import type { Cluster } from "./cluster.ts";
 
-// Each process that uses the cluster holds a lease: a shared advisory lock in its own session. The
-// lock is released when the process dies, so an exclusive lock proves that no user is left.
+// Each process that uses the embedded PostgreSQL (the cluster) holds a lease: a shared advisory
+// lock in its own session. The lock is released when the process dies, so an exclusive lock proves
+// that no user is left.
 
 const TIMEOUT_MS = 10_000;
 

@@ -1,5 +1,5 @@
 // Runs as a separate process. Its stdin closes when the parent dies, even by `kill -9`. It then
-// stops the embedded cluster, unless another command is using it.
+// stops the embedded PostgreSQL, unless another command is using it.
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 

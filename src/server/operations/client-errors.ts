@@ -20,7 +20,7 @@ const LOG_MESSAGES: Readonly<Record<string, string>> = {
  * Converts any thrown value to an error that a client may see. Unexpected errors are logged and
  * masked.
  */
-export function presentError(thrown: unknown, log: Logger): GraphQLError {
+export function toClientError(thrown: unknown, log: Logger): GraphQLError {
   const located = thrown instanceof GraphQLError ? thrown : undefined;
   const original = located?.originalError ?? thrown;
   const cause = unwrapQueryError(original);
