@@ -201,9 +201,9 @@ async function checkSources(
 
 /** A probe is one test call to KIS, KRX or DART. Some failures make the later probes useless. */
 async function runProbes(probes: readonly Probe[]): Promise<void> {
-  for (const { name, run, stopsOthers } of probes) {
+  for (const { name, run, skipRestOnFailure } of probes) {
     const result = await check(name, run);
-    if (result === undefined && stopsOthers) return;
+    if (result === undefined && skipRestOnFailure) return;
   }
 }
 

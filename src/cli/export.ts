@@ -3,7 +3,7 @@ import { loadOverrides } from "../market/calendar/overrides.ts";
 import { type ExportTarget, exportBars } from "../market/export/export.ts";
 import { writeWholeFile } from "../market/export/output-file.ts";
 import { type ExportOptions, parseRequest } from "../market/export/request.ts";
-import { counted, type Summary } from "../market/export/summary.ts";
+import { formatCount, type Summary } from "../market/export/summary.ts";
 import { describeDatabaseFailure } from "../platform/database-failures.ts";
 import { PublicError, SetupError } from "../platform/errors.ts";
 import type { CommonOptions } from "./options.ts";
@@ -33,8 +33,8 @@ export async function exportFile(
     const { rows, codes, warnings } = await writeWholeFile(path, (write) =>
       Promise.race([run(write), cancelled]),
     ).finally(() => progress.clear());
-    const bars = counted(rows, request.adjusted ? "adjusted bar" : "raw bar");
-    console.log(`Exported ${bars} of ${counted(codes.size, "stock")} to ${path}.`);
+    const bars = formatCount(rows, request.adjusted ? "adjusted bar" : "raw bar");
+    console.log(`Exported ${bars} of ${formatCount(codes.size, "stock")} to ${path}.`);
     for (const warning of warnings) console.log(`  note: ${warning}`);
   } catch (error) {
     if (!(error instanceof Cancelled)) throw toSetupError(error);

@@ -17,11 +17,12 @@ import type { Backtest, BacktestSettings, Frequency } from "./types.ts";
 
 export const DEFAULT_CAPITAL = 100_000_000;
 export const DEFAULT_FEE_PERCENT = 0.015;
-const KEEP_MS = 10 * MINUTE_MS;
-const MAX_KEPT_RESULTS = 16;
+const CACHE_TTL_MS = 10 * MINUTE_MS;
+const MAX_CACHED_RESULTS = 16;
 
 /** A backtest as a user describes it. */
 export interface BacktestRequest extends Omit<ScreenRequest, "orderBy"> {
+  /** How many stocks the portfolio holds. */
   readonly hold: number;
   readonly rebalance: Frequency;
   readonly from: Day;
@@ -35,24 +36,24 @@ export interface BacktestRequest extends Omit<ScreenRequest, "orderBy"> {
 }
 
 export interface BacktestResult extends Backtest {
-  /** Equal for equal settings and results, in any process. A cursor contains it. */
+  /** A hash of the settings and the result, the same in any process. Page cursors contain it. */
   readonly digest: string;
 }
 
-/** Runs backtests, a few at a time, and keeps the latest results for their further pages. */
+/** Runs backtests, a few at a time, and caches the latest results for pagination. */
 export class Backtests {
-  readonly #inTurn = limitConcurrency(MAX_RUNNING);
+  readonly #withConcurrencyLimit = limitConcurrency(MAX_RUNNING);
   /** The backtests that are running or waiting. */
   readonly #unfinished = new Set<RunOptions>();
-  readonly #kept = new LRUCache<string, BacktestResult>({
-    max: MAX_KEPT_RESULTS,
+  readonly #cache = new LRUCache<string, BacktestResult>({
+    max: MAX_CACHED_RESULTS,
     maxSize: MAX_RESULT_ROWS,
     sizeCalculation: ({ trades, unfilledOrders, rebalances }) =>
       rebalances.reduce(
         (rows, { holdings }) => rows + holdings.length,
         trades.length + unfilledOrders.length,
       ) || 1,
-    ttl: KEEP_MS,
+    ttl: CACHE_TTL_MS,
     ttlAutopurge: true,
     updateAgeOnGet: true,
   });
@@ -64,26 +65,26 @@ export class Backtests {
   }
 
   /**
-   * @param options.continues The digest of the result that the caller is paging through. If that
-   * result is still kept, it is returned. Otherwise the backtest always runs.
+   * @param options.cachedDigest The digest of the result that the caller is paging through. If that
+   * result is still cached, it is returned. Otherwise the backtest always runs.
    */
   async run(
     request: BacktestRequest,
-    options: RunOptions & { readonly continues?: string } = {},
+    options: RunOptions & { readonly cachedDigest?: string } = {},
   ): Promise<BacktestResult> {
     const settings = await this.#settingsOf(request);
     const keyOf = (digest: string): string => `${digest} ${digestOfSettings(settings)}`;
-    const kept = options.continues && this.#kept.get(keyOf(options.continues));
-    if (kept) return kept;
-    const backtest = await this.#runInTurn(settings, { ...options });
+    const cached = options.cachedDigest && this.#cache.get(keyOf(options.cachedDigest));
+    if (cached) return cached;
+    const backtest = await this.#runQueued(settings, { ...options });
     const result = { ...backtest, digest: await digestOf(settings, backtest) };
-    this.#kept.set(keyOf(result.digest), result);
+    this.#cache.set(keyOf(result.digest), result);
     return result;
   }
 
-  async #runInTurn(settings: BacktestSettings, options: RunOptions): Promise<Backtest> {
-    const wanted = [...this.#unfinished].filter(({ isCancelled }) => !isCancelled?.());
-    if (wanted.length >= MAX_RUNNING + MAX_WAITING) {
+  async #runQueued(settings: BacktestSettings, options: RunOptions): Promise<Backtest> {
+    const notCancelled = [...this.#unfinished].filter(({ isCancelled }) => !isCancelled?.());
+    if (notCancelled.length >= MAX_RUNNING + MAX_WAITING) {
       throw new PublicError(
         "OVERLOADED",
         `${MAX_RUNNING} backtests are running and ${MAX_WAITING} are waiting. Try again shortly.`,
@@ -91,7 +92,7 @@ export class Backtests {
     }
     this.#unfinished.add(options);
     try {
-      return await this.#inTurn(() => {
+      return await this.#withConcurrencyLimit(() => {
         throwIfCancelled(options);
         return runBacktest(this.dependencies, settings, options);
       });
@@ -126,7 +127,7 @@ function digestOfSettings(settings: BacktestSettings): string {
   return createHash("sha256").update(JSON.stringify(settings)).digest("base64url");
 }
 
-/** Trades are not read one by one, because a different trade changes the daily cash or value. */
+/** Trades are not hashed one by one, because a different trade changes the daily cash or value. */
 async function digestOf(settings: BacktestSettings, backtest: Backtest): Promise<string> {
   const { equity, rebalances, trades, unfilledOrders } = backtest;
   const hash = createHash("sha256").update(`${digestOfSettings(settings)} ${trades.length}`);

@@ -16,6 +16,7 @@ export interface Bar {
   readonly tradedValue: number | null;
   readonly market: MarketName | null;
   readonly adjusted: boolean;
+  /** False for a provisional bar, which may still change. */
   readonly final: boolean;
 }
 
@@ -53,10 +54,10 @@ export class BarWindow {
       this.#ranges.set(code, ofStock);
       return range;
     });
-    const array = (values: readonly (string | number)[], type: string): string =>
+    const arrayLiteral = (values: readonly (string | number)[], type: string): string =>
       `${pg.escapeLiteral(`{${values.join(",")}}`)}::${type}[]`;
     const column = (name: keyof BarRange, type: string): string =>
-      array(
+      arrayLiteral(
         wanted.map((range) => range[name]),
         type,
       );
@@ -68,7 +69,7 @@ export class BarWindow {
          with ordinality as wanted (code, first, last, position)
        cross join lateral (
          select date, open, high, low, close, volume::float8, change, traded_value::float8,
-           array_position(${array(MARKETS, "text")}, market), adjusted::int, authority::int
+           array_position(${arrayLiteral(MARKETS, "text")}, market), adjusted::int, authority::int
          from daily_bars where code = wanted.code
            and date between date '1970-01-01' + wanted.first and date '1970-01-01' + wanted.last
          offset 0

@@ -1,4 +1,4 @@
-// Calculates what a backtest's capital would have become in an index.
+// Calculates what a backtest's capital would be worth if it had been invested in an index.
 import type { Warning } from "../../graphql/context.ts";
 import type { Database } from "../../platform/database/database.ts";
 import type { Day } from "../../platform/dates.ts";
@@ -8,7 +8,7 @@ import { readIndexBars } from "../indices/read-bars.ts";
 import { type DailyValue, measurePerformance } from "./performance.ts";
 import type { TradingDay } from "./schedule.ts";
 import type { Backtest, BacktestSettings } from "./types.ts";
-import { listOf } from "./warnings.ts";
+import { abbreviatedList } from "./warnings.ts";
 
 export interface BenchmarkResult {
   readonly performance: Backtest["benchmark"];
@@ -55,7 +55,7 @@ export async function measureBenchmark(
     return { performance: null, values, warnings };
   }
   if (missing.length > 0) {
-    const message = `${code} has no bar on ${listOf(missing)}. Its figures count no change there.`;
+    const message = `${code} has no bar on ${abbreviatedList(missing)}. Its figures count no change there.`;
     warnings.push({ code: "HISTORY_GAP", message });
   }
   const performance = { code, ...measurePerformance(capital, series, riskFreePercent) };

@@ -13,7 +13,7 @@ const TRADES_PER_PART = 1000;
 export function* tradesCsvParts({ trades, names }: Backtest): Generator<string> {
   const lineOf = (trade: Trade): string => {
     const { date, code, side, shares, price, fee, tax, reason } = trade;
-    const name = textCell(names.on(trade) ?? "");
+    const name = textCell(names.nameOn(trade) ?? "");
     return `${[date, codeCell(code), name, side, shares, price, fee, tax, reason].join(",")}\r\n`;
   };
   yield BYTE_ORDER_MARK + HEADER;

@@ -5,7 +5,7 @@ import { priceLimits, tickSizeOn } from "../prices.ts";
 import type { MarketName } from "../types.ts";
 
 /** The rules that a stock trades under: those of its market, or "FUND" for an ETF or an ETN. */
-export type Board = MarketName | "FUND";
+export type RuleSet = MarketName | "FUND";
 
 /**
  * The tax on a sale in hundredths of a percent, by settlement day, newest first. KOSPI's rate
@@ -34,9 +34,9 @@ export function settlementDay(calendar: TradingCalendar, tradeDay: Day): Day {
 }
 
 /** The tax on a sale, rounded down to the won. */
-export function salesTax(proceeds: number, board: Board, settledOn: Day): number {
-  if (board === "FUND") return 0;
-  const rate = SALES_TAX.find(({ since }) => settledOn >= since)?.[board] ?? EARLIER_SALES_TAX;
+export function salesTax(proceeds: number, ruleSet: RuleSet, settledOn: Day): number {
+  if (ruleSet === "FUND") return 0;
+  const rate = SALES_TAX.find(({ since }) => settledOn >= since)?.[ruleSet] ?? EARLIER_SALES_TAX;
   return Math.floor((proceeds * rate) / 10_000);
 }
 
@@ -56,18 +56,18 @@ export interface OpeningPrices {
  */
 export function limitAtOpen(
   { open, high, low, base, adjusted }: OpeningPrices,
-  board: Board,
+  ruleSet: RuleSet,
   day: DayNumber,
 ): "UPPER_LIMIT" | "LOWER_LIMIT" | undefined {
   const percent =
-    board === "KONEX" || day < WIDE_LIMIT_SINCE ? NARROW_LIMIT_PERCENT : LIMIT_PERCENT;
+    ruleSet === "KONEX" || day < WIDE_LIMIT_SINCE ? NARROW_LIMIT_PERCENT : LIMIT_PERCENT;
   if (adjusted) {
     const movePercent = (open / base - 1) * 100;
     if (Math.abs(Math.abs(movePercent) - percent) > ADJUSTED_LIMIT_TOLERANCE) return undefined;
     if (movePercent > 0) return open >= high ? "UPPER_LIMIT" : undefined;
     return open <= low ? "LOWER_LIMIT" : undefined;
   }
-  const { upper, lower } = priceLimits(base, percent, (price) => tickSizeOn(price, day, board));
+  const { upper, lower } = priceLimits(base, percent, (price) => tickSizeOn(price, day, ruleSet));
   if (high > upper || low < lower || open === base) return undefined;
   if (open === upper) return "UPPER_LIMIT";
   return open === lower ? "LOWER_LIMIT" : undefined;

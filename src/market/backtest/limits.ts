@@ -3,13 +3,18 @@ import { PublicError } from "../../platform/errors.ts";
 import type { BacktestSettings } from "./types.ts";
 
 export const MAX_YEARS = 40;
+/** The most stocks that a portfolio may hold. */
 export const MAX_HOLD = 1000;
-/** The most picks of one backtest: `hold` times the number of rebalances. */
+/**
+ * The most picks (stocks chosen at a rebalance) in one backtest: `hold` times the
+ * number of rebalances.
+ */
 export const MAX_PICKS = 250_000;
 /** The most trades, unfilled orders and holdings in one result. It bounds the memory. */
 export const MAX_RESULT_ROWS = 1_000_000;
 /** The API sends the file as one text of about 70 characters for each trade. */
 export const MAX_CSV_TRADES = 200_000;
+/** How many backtests may run at the same time. `MAX_WAITING` more may wait. */
 export const MAX_RUNNING = 2;
 export const MAX_WAITING = 16;
 /** Even after a large gain, amounts stay below 2^53, where whole won are exact. */

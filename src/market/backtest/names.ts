@@ -1,4 +1,4 @@
-// Looks up what a stock was called on a past day.
+// Finds the name that a stock had on a past day.
 import { sql } from "drizzle-orm";
 import type { NodePgDatabase } from "drizzle-orm/node-postgres";
 import type { Day } from "../../platform/dates.ts";
@@ -29,7 +29,7 @@ export class StockNames {
   }
 
   /** The first name that was still seen on that day or later, or else the last name. */
-  on({ code, date }: StockDay): string | null {
+  nameOn({ code, date }: StockDay): string | null {
     const names = this.#byCode.get(code) ?? [];
     const found = names.find(({ lastSeenOn }) => lastSeenOn !== null && lastSeenOn >= date);
     return (found ?? names.at(-1))?.name ?? null;

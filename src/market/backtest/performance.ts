@@ -24,9 +24,11 @@ export function measurePerformance(
     percentChange(values[index - 1]?.value ?? capital, value),
   );
   const mean = returns.reduce((sum, value) => sum + value, 0) / returns.length;
-  const squares = returns.reduce((sum, value) => sum + (value - mean) ** 2, 0);
+  const squaredDeviations = returns.reduce((sum, value) => sum + (value - mean) ** 2, 0);
   const volatilityPercent =
-    returns.length > 1 ? Math.sqrt((squares / (returns.length - 1)) * TRADING_DAYS_PER_YEAR) : null;
+    returns.length > 1
+      ? Math.sqrt((squaredDeviations / (returns.length - 1)) * TRADING_DAYS_PER_YEAR)
+      : null;
   return {
     finalValue,
     returnPercent: percentChange(capital, finalValue),
@@ -41,7 +43,7 @@ export function measurePerformance(
   };
 }
 
-/** For each day, how many percent it lies below the highest value so far. */
+/** For each day, how many percent its value is below the highest value so far. */
 export function drawdowns(capital: number, values: readonly DailyValue[]): number[] {
   let peak = capital;
   return values.map(({ value }) => {

@@ -1,5 +1,5 @@
 import type { Bar } from "./bar-window.ts";
-import { type Board, limitAtOpen, salesTax } from "./exchange-rules.ts";
+import { limitAtOpen, type RuleSet, salesTax } from "./exchange-rules.ts";
 import type { TradingDay } from "./schedule.ts";
 import type {
   Costs,
@@ -18,9 +18,9 @@ export interface Position {
   shares: number;
   /** The shares of a sale that is not filled yet. It is tried again each day. */
   sharesToSell: number;
-  /** The last known close, in today's units. */
+  /** The last known close, adjusted for the splits since then. */
   close: number;
-  board: Board;
+  ruleSet: RuleSet;
   /** Today's bar, if it has one. */
   bar: Bar | undefined;
 }
@@ -45,7 +45,7 @@ export class Portfolio {
     this.cash = settings.capital;
   }
 
-  /** Follows a split or a rights issue. A fraction of a share is paid in cash. */
+  /** Applies a split or a rights issue to a position. A fraction of a share is paid in cash. */
   adjust(position: Position, factor: number, { date }: TradingDay): void {
     const { code, shares: sharesBefore } = position;
     position.close *= factor;
@@ -66,7 +66,8 @@ export class Portfolio {
 
   /**
    * Sells what is not picked, and then trades each pick to an equal weight.
-   * @param picks Best first, each with its entry in `positions`. Cash goes to the best first.
+   * @param picks The stocks that the screen chose, best first. Each is already in `positions`. Cash
+   * goes to the best first.
    */
   rebalance(picks: readonly Position[], day: TradingDay): void {
     const { hold, feePercent } = this.settings;
@@ -76,14 +77,14 @@ export class Portfolio {
 
     // A holding that could not be sold is left out, because its value cannot be spent.
     const invested = picks.reduce((sum, pick) => sum + pick.shares * openOrLastClose(pick), 0);
-    const part = (this.cash + invested) / hold;
+    const targetValue = (this.cash + invested) / hold;
     for (const pick of picks) {
-      pick.sharesToSell = Math.max(0, pick.shares - roundDown(part / openOrLastClose(pick)));
+      pick.sharesToSell = Math.max(0, pick.shares - roundDown(targetValue / openOrLastClose(pick)));
       if (pick.sharesToSell > 0) this.#sell(pick, day);
     }
     for (const pick of picks) {
       const costPerShare = this.#priceFor("BUY", pick) * (1 + feePercent / 100);
-      const wanted = Math.floor(part / costPerShare);
+      const wanted = Math.floor(targetValue / costPerShare);
       if (wanted > pick.shares) {
         this.#buy(pick, wanted - pick.shares, costPerShare, day);
       } else if (pick.shares === 0) {
@@ -111,21 +112,27 @@ export class Portfolio {
 
   #sell(position: Position, day: TradingDay): void {
     const wanted = position.sharesToSell;
-    const obstacle = findObstacle(position, "SELL", day);
-    const shares = obstacle ? 0 : Math.min(wanted, this.#maxShares(position));
+    const blockReason = findBlockReason(position, "SELL", day);
+    const shares = blockReason ? 0 : Math.min(wanted, this.#maxShares(position));
     if (shares > 0) {
       const price = this.#priceFor("SELL", position);
       this.costs.slippage += shares * (openOrLastClose(position) - price);
       this.#recordSale(position, shares, price, "REBALANCE", day);
     }
     if (shares < wanted) {
-      this.#recordUnfilled(position, "SELL", wanted - shares, obstacle ?? "TRADED_VALUE_CAP", day);
+      this.#recordUnfilled(
+        position,
+        "SELL",
+        wanted - shares,
+        blockReason ?? "TRADED_VALUE_CAP",
+        day,
+      );
     }
   }
 
   #buy(position: Position, wanted: number, costPerShare: number, day: TradingDay): void {
-    const obstacle = findObstacle(position, "BUY", day);
-    const allowed = obstacle ? 0 : Math.min(wanted, this.#maxShares(position));
+    const blockReason = findBlockReason(position, "BUY", day);
+    const allowed = blockReason ? 0 : Math.min(wanted, this.#maxShares(position));
     const shares = Math.min(allowed, Math.floor(this.cash / costPerShare));
     if (shares > 0) {
       const price = this.#priceFor("BUY", position);
@@ -139,7 +146,7 @@ export class Portfolio {
       this.#record({ date, code, side: "BUY", shares, price, fee, tax: 0, reason: "REBALANCE" });
     }
     if (shares < wanted) {
-      const reason = obstacle ?? (shares < allowed ? "NO_CASH" : "TRADED_VALUE_CAP");
+      const reason = blockReason ?? (shares < allowed ? "NO_CASH" : "TRADED_VALUE_CAP");
       this.#recordUnfilled(position, "BUY", wanted - shares, reason, day);
     }
   }
@@ -153,7 +160,7 @@ export class Portfolio {
   ): void {
     const proceeds = shares * price;
     const fee = this.#feeFor(proceeds);
-    const tax = salesTax(proceeds, position.board, settledOn);
+    const tax = salesTax(proceeds, position.ruleSet, settledOn);
     this.cash += proceeds - fee - tax;
     position.shares -= shares;
     position.sharesToSell = Math.max(0, position.sharesToSell - shares);
@@ -207,8 +214,8 @@ function openOrLastClose({ bar, close }: Position): number {
 }
 
 /** The reason why no share can be traded at today's open, if there is one. */
-function findObstacle(
-  { bar, close, board }: Position,
+function findBlockReason(
+  { bar, close, ruleSet }: Position,
   side: Side,
   day: TradingDay,
 ): UnfilledReason | undefined {
@@ -224,8 +231,8 @@ function findObstacle(
       base: adjusted ? base : Math.round(base),
       adjusted,
     },
-    board,
-    day.number,
+    ruleSet,
+    day.dayNumber,
   );
   return limit === (side === "BUY" ? "UPPER_LIMIT" : "LOWER_LIMIT") ? limit : undefined;
 }

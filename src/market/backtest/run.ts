@@ -26,7 +26,7 @@ import {
   ScreenWarnings,
   SIMULATED,
   scheduleWarnings,
-  survivorWarnings,
+  survivorshipWarnings,
 } from "./warnings.ts";
 
 export interface BacktestDependencies {
@@ -58,7 +58,8 @@ export async function runBacktest(
   const [from, to] = [days[0]?.date, days.at(-1)?.date] as [Day, Day];
   const { picks, codes, warnings } = await pickStocks(screener, settings, days, options);
 
-  // One snapshot keeps the bars and their factors together while an import changes them.
+  // One database snapshot keeps the bars consistent with their adjustment factors, even during an
+  // import.
   const { simulation, records, names } = await inCurrentSnapshot(
     db,
     calendar,
@@ -100,7 +101,7 @@ export async function runBacktest(
     adjustments: portfolio.adjustments,
     names,
     warnings: [
-      ...(simulated ? [SIMULATED] : survivorWarnings(schedule, records)),
+      ...(simulated ? [SIMULATED] : survivorshipWarnings(schedule, records)),
       ...scheduleWarnings(schedule),
       ...warnings,
       ...filterWarnings(settings.filter),
@@ -119,8 +120,8 @@ async function pickStocks(
   options: RunOptions,
 ): Promise<{ picks: PicksByDay; codes: string[]; warnings: Warning[] }> {
   const tradeDates = new Map(
-    days.flatMap(({ date, previous, rebalances }) =>
-      rebalances && previous ? [[previous.date, date] as const] : [],
+    days.flatMap(({ date, previous, isRebalanceDay }) =>
+      isRebalanceDay && previous ? [[previous.date, date] as const] : [],
     ),
   );
   checkPickCount(hold, tradeDates.size);

@@ -10,20 +10,23 @@ import { settlementDay } from "./exchange-rules.ts";
 import type { BacktestSettings, Frequency } from "./types.ts";
 
 /**
- * A day is incomplete when it lacks more than this share, and more than this number, of the stocks
- * of the last complete day. The exchange never delists so many at once.
+ * A day is incomplete when it lacks more than this fraction, and more than this number, of the
+ * stocks of the last complete day. The exchange never delists so many at once.
  */
-const MAX_LOST_SHARE = 0.1;
-const MAX_LOST_STOCKS = 10;
-/** After more missing trading days than this, the screen of the day before is too old to start with. */
+const MAX_MISSING_FRACTION = 0.1;
+const MAX_MISSING_STOCKS = 10;
+/**
+ * After more missing trading days than this, the screen of the day before is too old to start with.
+ */
 const MAX_DAYS_MISSING_BEFORE = 5;
 const MONTHS_IN_PERIOD = { MONTH: 1, QUARTER: 3, HALF_YEAR: 6, YEAR: 12 } as const;
 
 /** A trading day that has bars. */
 export interface StoredDay {
   readonly date: Day;
-  readonly number: DayNumber;
-  readonly stocks: number;
+  readonly dayNumber: DayNumber;
+  /** How many stocks have a bar. */
+  readonly stockCount: number;
 }
 
 export interface TradingDay extends StoredDay {
@@ -31,7 +34,7 @@ export interface TradingDay extends StoredDay {
   readonly previous: StoredDay | undefined;
   readonly settledOn: Day;
   readonly isComplete: boolean;
-  readonly rebalances: boolean;
+  readonly isRebalanceDay: boolean;
 }
 
 export interface Schedule {
@@ -60,8 +63,8 @@ export async function readSchedule(
       .orderBy(date),
   ]);
   const toStoredDay = ({ date, stocks }: (typeof within)[number]): StoredDay[] => {
-    const number = dayNumber(date);
-    return calendar.isOpenOn(number) ? [{ date, number, stocks }] : [];
+    const day = dayNumber(date);
+    return calendar.isOpenOn(day) ? [{ date, dayNumber: day, stockCount: stocks }] : [];
   };
   const stored = (await mapInSlices(within, toStoredDay)).flat();
   if (stored.length === 0) {
@@ -71,25 +74,26 @@ export async function readSchedule(
     );
   }
 
-  const first = (stored[0] as StoredDay).number;
+  const first = (stored[0] as StoredDay).dayNumber;
   const dayBefore = before
     .flatMap(toStoredDay)
-    .find(({ number }) => calendar.openDaysBetween(number, first) <= MAX_DAYS_MISSING_BEFORE);
-  let lastCompleteCount = dayBefore?.stocks ?? 0;
+    .find((day) => calendar.openDaysBetween(day.dayNumber, first) <= MAX_DAYS_MISSING_BEFORE);
+  let lastCompleteCount = dayBefore?.stockCount ?? 0;
   let lastPeriod: number | undefined;
-  const days = await mapInSlices(stored, ({ date, number, stocks }, index): TradingDay => {
+  const days = await mapInSlices(stored, ({ date, dayNumber, stockCount }, index): TradingDay => {
     const previous = stored[index - 1] ?? dayBefore;
-    const lost = lastCompleteCount - stocks;
-    const isComplete = lost <= Math.max(MAX_LOST_STOCKS, lastCompleteCount * MAX_LOST_SHARE);
-    if (isComplete) lastCompleteCount = stocks;
-    const period = periodOf(date, number, rebalance);
-    const rebalances = previous !== undefined && period !== lastPeriod;
-    if (rebalances) lastPeriod = period;
+    const missingStocks = lastCompleteCount - stockCount;
+    const isComplete =
+      missingStocks <= Math.max(MAX_MISSING_STOCKS, lastCompleteCount * MAX_MISSING_FRACTION);
+    if (isComplete) lastCompleteCount = stockCount;
+    const period = periodOf(date, dayNumber, rebalance);
+    const isRebalanceDay = previous !== undefined && period !== lastPeriod;
+    if (isRebalanceDay) lastPeriod = period;
     const settledOn = settlementDay(calendar, date);
-    return { date, number, stocks, previous, settledOn, isComplete, rebalances };
+    return { date, dayNumber, stockCount, previous, settledOn, isComplete, isRebalanceDay };
   });
 
-  const present = new Set([...before.flatMap(toStoredDay), ...stored].map(({ number }) => number));
+  const present = new Set([...before.flatMap(toStoredDay), ...stored].map((day) => day.dayNumber));
   const missing: Day[] = [];
   const last = dayNumber(to);
   for (let day = dayNumber(calendar.previousOpenDay(from)); day <= last; day++) {
@@ -100,9 +104,9 @@ export async function readSchedule(
 }
 
 /** A number that is the same for all days of one period. Weeks start on Monday. */
-function periodOf(date: Day, number: DayNumber, frequency: Frequency): number {
-  if (frequency === "DAY") return number;
-  if (frequency === "WEEK") return mondayOf(number);
+function periodOf(date: Day, day: DayNumber, frequency: Frequency): number {
+  if (frequency === "DAY") return day;
+  if (frequency === "WEEK") return mondayOf(day);
   const months = Number(date.slice(0, 4)) * 12 + Number(date.slice(5, 7)) - 1;
   return Math.floor(months / MONTHS_IN_PERIOD[frequency]);
 }

@@ -4,18 +4,23 @@ import type { Day } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { chunks } from "../../platform/lists.ts";
 import { type Bar, type BarRange, BarWindow } from "./bar-window.ts";
-import type { Board } from "./exchange-rules.ts";
+import type { RuleSet } from "./exchange-rules.ts";
 import { checkResultRows } from "./limits.ts";
 import { byCode, Portfolio, type Position } from "./portfolio.ts";
 import type { TradingDay } from "./schedule.ts";
 import type { StockRecords } from "./stock-records.ts";
 import type { Rebalancing, StockDay, TradingSettings, Valuation } from "./types.ts";
 
-/** The picks of each rebalance, best first, by the day on which they are bought. */
+/**
+ * The codes of the stocks that each rebalance picks, best first, by the day on which they are
+ * bought.
+ */
 export type PicksByDay = ReadonlyMap<Day, readonly string[]>;
 
-/** About this many days of holdings are read in one statement. More would delay live ticks. */
-const HOLDING_DAYS_PER_WINDOW = 2000;
+/**
+ * One SQL statement reads about this many bars (days × stocks held). More would delay live ticks.
+ */
+const BARS_PER_WINDOW = 2000;
 
 /**
  * The data problems that the simulation found, which could make its result misleading. Each set has
@@ -46,7 +51,10 @@ export class Simulation {
     unconfirmedDelistings: [],
     earlyDelistings: [],
   };
-  /** The factors and events that are still to come, newest first. */
+  /**
+   * The adjustment factors and suspected events (possible splits) of the days not yet simulated,
+   * newest first.
+   */
   readonly #factors: StockRecords["factors"][number][];
   readonly #suspectedEvents: StockDay[];
   #holdingCount = 0;
@@ -68,16 +76,18 @@ export class Simulation {
     beforeDay: (day: TradingDay) => void,
   ): Promise<void> {
     const { positions, trades, unfilledOrders } = this.portfolio;
-    for (const part of chunks(days, Math.ceil(HOLDING_DAYS_PER_WINDOW / this.settings.hold))) {
+    for (const part of chunks(days, Math.ceil(BARS_PER_WINDOW / this.settings.hold))) {
       const bars = new BarWindow(client);
       await bars.load(this.#expectedRanges(part));
-      const last = (part.at(-1) as TradingDay).number;
+      const last = (part.at(-1) as TradingDay).dayNumber;
       for (const day of part) {
         if (sliceIsOver()) await nextSlice();
         beforeDay(day);
         // A sale that could not be filled keeps a stock for longer than expected.
-        const unexpected = [...positions.keys()].filter((code) => !bars.covers(code, day.number));
-        await bars.load(unexpected.map((code) => ({ code, first: day.number, last })));
+        const unexpected = [...positions.keys()].filter(
+          (code) => !bars.covers(code, day.dayNumber),
+        );
+        await bars.load(unexpected.map((code) => ({ code, first: day.dayNumber, last })));
         this.#simulateDay(day, bars);
         checkResultRows(trades.length + unfilledOrders.length + this.#holdingCount);
       }
@@ -87,23 +97,25 @@ export class Simulation {
   /** The bars that these days need if every sale is filled: from a pick's screen until its sale. */
   #expectedRanges(days: readonly TradingDay[]): BarRange[] {
     const ranges: BarRange[] = [];
-    const lastOfAll = (days.at(-1) as TradingDay).number;
-    const begin = (code: string, first: number): BarRange => {
+    const lastOfAll = (days.at(-1) as TradingDay).dayNumber;
+    const startRange = (code: string, first: number): BarRange => {
       const range = { code, first, last: lastOfAll };
       ranges.push(range);
       return range;
     };
-    const { previous, number } = days[0] as TradingDay;
+    const { previous, dayNumber } = days[0] as TradingDay;
     const held = [...this.portfolio.positions.keys()];
-    let current = new Map(held.map((code) => [code, begin(code, previous?.number ?? number)]));
+    let current = new Map(
+      held.map((code) => [code, startRange(code, previous?.dayNumber ?? dayNumber)]),
+    );
     for (const day of days) {
       const picks = this.picks.get(day.date);
       if (!picks || !day.previous) continue;
-      const screenDay = day.previous.number;
+      const screenDay = day.previous.dayNumber;
       const next = new Map(
-        picks.map((code) => [code, current.get(code) ?? begin(code, screenDay)]),
+        picks.map((code) => [code, current.get(code) ?? startRange(code, screenDay)]),
       );
-      for (const [code, range] of current) if (!next.has(code)) range.last = day.number;
+      for (const [code, range] of current) if (!next.has(code)) range.last = day.dayNumber;
       current = next;
     }
     return ranges;
@@ -115,8 +127,8 @@ export class Simulation {
     const codes = this.picks.get(date);
     const picks = codes?.map((code) => this.#positionOf(code, day, bars));
     for (const position of portfolio.positions.values()) {
-      position.bar = bars.bar(position.code, day.number);
-      if (position.bar?.market) position.board = this.#boardOf(position.code, position.bar);
+      position.bar = bars.bar(position.code, day.dayNumber);
+      if (position.bar?.market) position.ruleSet = this.#ruleSetOf(position.code, position.bar);
     }
     this.#applyEvents(day);
     this.#removeDelisted(day);
@@ -125,7 +137,7 @@ export class Simulation {
     } else {
       portfolio.sellPending(day);
     }
-    this.#noteProblems();
+    this.#recordProblems();
     const value = portfolio.closeDay();
     this.valuations.push({ date, value, cash: portfolio.cash });
     if (!codes || !previous) return;
@@ -141,20 +153,20 @@ export class Simulation {
     const { positions } = this.portfolio;
     const held = positions.get(code);
     if (held) return held;
-    const bar = previous && bars.bar(code, previous.number);
+    const bar = previous && bars.bar(code, previous.dayNumber);
     if (!bar) {
       throw new PublicError(
         "CONFLICT",
         `The bar of ${code} on ${previous?.date} was deleted during the backtest. Run it again.`,
       );
     }
-    const board = this.#boardOf(code, bar);
-    const position = { code, shares: 0, sharesToSell: 0, close: bar.close, board, bar };
+    const ruleSet = this.#ruleSetOf(code, bar);
+    const position = { code, shares: 0, sharesToSell: 0, close: bar.close, ruleSet, bar };
     positions.set(code, position);
     return position;
   }
 
-  #boardOf(code: string, bar: Bar): Board {
+  #ruleSetOf(code: string, bar: Bar): RuleSet {
     const stock = this.records.stocks.get(code);
     if (stock?.kind === "ETF" || stock?.kind === "ETN") return "FUND";
     return bar.market ?? stock?.market ?? "KOSPI";
@@ -162,11 +174,11 @@ export class Simulation {
 
   #applyEvents(day: TradingDay): void {
     const { positions } = this.portfolio;
-    for (const { code, factor } of takeThrough(this.#factors, day.date)) {
+    for (const { code, factor } of dequeueUpTo(this.#factors, day.date)) {
       const position = positions.get(code);
       if (position) this.portfolio.adjust(position, factor, day);
     }
-    for (const event of takeThrough(this.#suspectedEvents, day.date)) {
+    for (const event of dequeueUpTo(this.#suspectedEvents, day.date)) {
       if (positions.get(event.code)?.shares) this.problems.suspectedEvents.push(event);
     }
   }
@@ -196,7 +208,7 @@ export class Simulation {
     }
   }
 
-  #noteProblems(): void {
+  #recordProblems(): void {
     const { problems } = this;
     for (const { code, bar, shares } of this.portfolio.positions.values()) {
       if (!bar && shares > 0) problems.withoutBar.add(code);
@@ -208,6 +220,6 @@ export class Simulation {
 }
 
 /** Removes the items up to `date` from a list that is newest first, and returns them in order. */
-function takeThrough<Item extends StockDay>(items: Item[], date: Day): Item[] {
+function dequeueUpTo<Item extends StockDay>(items: Item[], date: Day): Item[] {
   return items.splice(items.findLastIndex((item) => item.date > date) + 1).reverse();
 }

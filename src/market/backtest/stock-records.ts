@@ -12,9 +12,11 @@ export interface StockRecord {
   readonly code: string;
   readonly market: MarketName | null;
   readonly kind: StockKind | null;
-  /** The day of its last bar up to the end of the backtest. Later bars are never looked at. */
+  /** The day of its last bar up to the end of the backtest. Later bars are ignored. */
   readonly lastBarDate: Day | null;
-  /** The last day on which it was seen, if a delisting file or a stock list says that it is gone. */
+  /**
+   * The last day on which it was seen, if a delisting file or a stock list says that it is gone.
+   */
   readonly delistedAfter: Day | null;
   /** The first day on which it was not listed, if a delisting file gives it. */
   readonly delistedOn: Day | null;
@@ -23,9 +25,12 @@ export interface StockRecord {
 export interface StockRecords {
   /** Every stock of the market, by code. */
   readonly stocks: ReadonlyMap<string, StockRecord>;
-  /** The factors that convert the previous close to a day's units. Oldest first. */
+  /**
+   * Adjustment factors of splits and similar events: the previous close is multiplied by them.
+   * Oldest first.
+   */
   readonly factors: readonly (StockDay & { readonly factor: number })[];
-  /** Oldest first. */
+  /** Price jumps that may be such events, but are not confirmed. Oldest first. */
   readonly suspectedEvents: readonly StockDay[];
 }
 

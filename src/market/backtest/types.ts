@@ -18,10 +18,12 @@ export type UnfilledReason =
 
 /** The settings that decide how orders are sized and what they cost. */
 export interface TradingSettings {
+  /** How many stocks the portfolio holds. */
   readonly hold: number;
   readonly capital: number;
   readonly feePercent: number;
   readonly slippagePercent: number;
+  /** Limits one order to this percentage of the stock's traded value (거래대금) on that day. */
   readonly maxTradedValuePercent: number | null;
 }
 
@@ -61,6 +63,7 @@ export interface UnfilledOrder extends StockDay {
 
 /** A split, a reverse split or a rights issue, as it changed a holding. */
 export interface HoldingAdjustment extends StockDay {
+  /** Earlier prices are multiplied by it: 0.2 for a split of one share into five. */
   readonly factor: number;
   readonly sharesBefore: number;
   readonly sharesAfter: number;
@@ -77,7 +80,7 @@ export interface Holding extends StockDay {
 export interface Rebalancing {
   readonly date: Day;
   readonly screenDate: Day;
-  /** Best first. */
+  /** The codes that the screen chose, best first. */
   readonly picks: readonly string[];
   /** At the day's close. */
   readonly holdings: readonly Holding[];
@@ -132,6 +135,6 @@ export interface Backtest extends Performance {
   readonly trades: readonly Trade[];
   readonly unfilledOrders: readonly UnfilledOrder[];
   readonly adjustments: readonly HoldingAdjustment[];
-  readonly names: { on(stockDay: StockDay): string | null };
+  readonly names: { nameOn(stockDay: StockDay): string | null };
   readonly warnings: readonly Warning[];
 }

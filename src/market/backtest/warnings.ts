@@ -1,4 +1,4 @@
-// Finds what could mislead the reader of a backtest, and says it in words.
+// Finds what could mislead the reader of a backtest, and writes a warning for each case.
 import type { Warning } from "../../graphql/context.ts";
 import type { Day } from "../../platform/dates.ts";
 import type { ScreenWarning } from "../screen/coverage.ts";
@@ -12,11 +12,12 @@ import type { StockDay } from "./types.ts";
 
 const MAX_LISTED = 10;
 /**
- * A real market loses a stock every few days. So history is assumed to lack delisted stocks when it
- * loses none in this many trading days, or none in a whole backtest of the shorter length.
+ * In a real market, a stock is delisted every few days. So the history is assumed to lack delisted
+ * stocks (survivorship bias) if no stock's bars end in this many trading days.
  */
-const LONG_SURVIVAL_DAYS = 120;
-const SHORT_SURVIVAL_DAYS = 20;
+const DAYS_WITHOUT_DELISTING = 120;
+/** This many days are enough if no stock's bars end in the whole backtest. */
+const DAYS_WITHOUT_ANY_DELISTING = 20;
 
 export const NO_DIVIDENDS: Warning = {
   code: "NO_DIVIDENDS",
@@ -29,7 +30,7 @@ export const SIMULATED: Warning = {
 };
 
 /** Names the first few items, and counts the rest. */
-export function listOf(items: Iterable<string>): string {
+export function abbreviatedList(items: Iterable<string>): string {
   const all = [...items];
   const listed = all.slice(0, MAX_LISTED).join(", ");
   return all.length > MAX_LISTED ? `${listed} and ${all.length - MAX_LISTED} more` : listed;
@@ -40,23 +41,23 @@ export function scheduleWarnings({ days, missing }: Schedule): Warning[] {
   const [first, last] = [days[0], days.at(-1)] as [TradingDay, TradingDay];
   const before = missing.filter((date) => date < first.date);
   const within = missing.filter((date) => date > first.date && date < last.date);
-  const fullest = Math.max(...days.map(({ stocks }) => stocks));
+  const maxStockCount = Math.max(...days.map(({ stockCount }) => stockCount));
   const incomplete = [first.previous ? { ...first.previous, isComplete: true } : [], days]
     .flat()
-    .filter(({ isComplete, stocks }) => !isComplete || stocks * 2 < fullest)
+    .filter(({ isComplete, stockCount }) => !isComplete || stockCount * 2 < maxStockCount)
     .map(({ date }) => date);
   const firstScreen = first.previous
     ? `the first screen is that of ${first.previous.date}`
     : "the first purchase waits for the next day";
   const messages = [
     before.length > 0 &&
-      `No bars are stored for ${spanOf(before)}. The backtest starts on ${first.date}, and ${firstScreen}.`,
+      `No bars are stored for ${describeDays(before)}. The backtest starts on ${first.date}, and ${firstScreen}.`,
     within.length > 0 &&
-      `No bars are stored for ${listOf(within)}. Those trading days are skipped.`,
+      `No bars are stored for ${abbreviatedList(within)}. Those trading days are skipped.`,
     missing.some((date) => date > last.date) &&
       `The backtest ends early, on ${last.date}, because no later day of its span has bars.`,
     incomplete.length > 0 &&
-      `Many stocks have no bar on ${listOf(incomplete)}. Screens of those days see only a part of the market.`,
+      `Many stocks have no bar on ${abbreviatedList(incomplete)}. Screens of those days see only a part of the market.`,
   ];
   return messages
     .filter((message) => message !== false)
@@ -64,7 +65,7 @@ export function scheduleWarnings({ days, missing }: Schedule): Warning[] {
 }
 
 /** Warns if the history seems to lack the stocks that were delisted. */
-export function survivorWarnings({ days }: Schedule, { stocks }: StockRecords): Warning[] {
+export function survivorshipWarnings({ days }: Schedule, { stocks }: StockRecords): Warning[] {
   const lastBarDates = new Set([...stocks.values()].map(({ lastBarDate }) => lastBarDate));
   let longest: TradingDay[] = [];
   let current: TradingDay[] = [];
@@ -76,15 +77,18 @@ export function survivorWarnings({ days }: Schedule, { stocks }: StockRecords): 
       if (current.length > longest.length) longest = current;
     }
   }
-  const needed = longest.length === days.length ? SHORT_SURVIVAL_DAYS : LONG_SURVIVAL_DAYS;
+  const needed =
+    longest.length === days.length ? DAYS_WITHOUT_ANY_DELISTING : DAYS_WITHOUT_DELISTING;
   if (longest.length < needed) return [];
   const message =
-    `No stock leaves the history in ${spanOf(longest.map(({ date }) => date))}. It seems to ` +
+    `No stock leaves the history in ${describeDays(longest.map(({ date }) => date))}. It seems to ` +
     "hold only stocks that survived, which makes returns look too good.";
   return [{ code: "SURVIVORS_ONLY", message }];
 }
 
-/** Warns if the filter uses what is stored only as it is now. */
+/**
+ * Warns if the filter uses attributes that have no history, so that only today's value is known.
+ */
 export function filterWarnings(filter: ScreenFilter): Warning[] {
   const { attributes } = new ScreenInputs({ filter }, ADDED_PARTS);
   if (!attributes.has("sector") && !attributes.has("kind")) return [];
@@ -103,7 +107,7 @@ export function holdingWarnings(problems: DataProblems): Warning[] {
     items: Iterable<string>,
     describe: (list: string) => string,
   ): Warning[] => {
-    const list = listOf(items);
+    const list = abbreviatedList(items);
     return list === "" ? [] : [{ code, message: describe(list) }];
   };
   return [
@@ -153,7 +157,7 @@ export function holdingWarnings(problems: DataProblems): Warning[] {
   ].flat();
 }
 
-function spanOf(dates: readonly Day[]): string {
+function describeDays(dates: readonly Day[]): string {
   return dates.length === 1
     ? `${dates[0]}`
     : `the ${dates.length} trading days from ${dates[0]} to ${dates.at(-1)}`;

@@ -12,7 +12,7 @@ import { type Probe, unexpectedResponse } from "./probe.ts";
 /** SK hynix's report for the third quarter of 2024. An interim report has the most fields. */
 const SAMPLE_REPORT: ReportRequest = { corpCode: "00164779", periodEnd: "2024-09-30", quarter: 3 };
 
-/** One probe for each kind of call that the DART pipelines make. */
+/** One probe (test call) for each kind of call that the DART pipelines make. */
 export function dartProbes(
   settings: DartSettings,
   db: Database,
@@ -55,7 +55,7 @@ export function dartProbes(
     return `${statements.flat().length} lines and the dividends of one report were read`;
   };
   return [
-    { name: "DART key", run: checkKey, stopsOthers: true },
+    { name: "DART key", run: checkKey, skipRestOnFailure: true },
     { name: "DART list", run: checkCompanies },
     { name: "DART report", run: checkReport },
   ];

@@ -1,4 +1,4 @@
-// Checks the sources' answers about indices.
+// Probes (test calls) that check the responses of KIS and KRX about market indices.
 import type { Day } from "../../platform/dates.ts";
 import { PublicError, SetupError } from "../../platform/errors.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
@@ -19,7 +19,7 @@ export function checkIndexQuote(body: Row, calendar: TradingCalendar): string {
 }
 
 export function checkIndexBars(body: Row, calendar: TradingCalendar): string {
-  // A paper key takes its index quotes from this answer.
+  // With a key for paper trading (모의투자), index quotes are read from this response.
   readIndexQuote(body.output1, "KOSPI", calendar);
   const bars = readIndexChart(body);
   if (bars.length === 0) throw unexpectedResponse("KOSPI has no bars for the last month");

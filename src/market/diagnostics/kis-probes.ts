@@ -30,12 +30,12 @@ import { type Probe, requireFields, unexpectedResponse } from "./probe.ts";
 /** Samsung Electronics and SK hynix, which trade in every minute of every session. */
 const CODES = ["005930", "000660"] as const;
 const [CODE] = CODES;
-const UNKNOWN = `it does not know ${CODE}`;
+const UNKNOWN_CODE_PROBLEM = `it does not know ${CODE}`;
 const PRICE_FIELDS = "stck_oprc stck_hgpr stck_lwpr";
 
 /**
- * One probe for each kind of call that Tickscan makes. They share the server's token and its rate
- * limit.
+ * One probe (test call) for each kind of call that Tickscan makes. They share the server's token
+ * and its rate limit.
  */
 export function kisProbes(
   settings: KisSettings,
@@ -66,7 +66,7 @@ export function kisProbes(
 
   const forAllKeys = [
     probeOf("KIS quote", calls.price(CODE), (body) => checkQuote(body, calendar)),
-    probeOf("KIS book", calls.orderBook(CODE), (body) => checkBook(body, calendar)),
+    probeOf("KIS book", calls.orderBook(CODE), (body) => checkOrderBook(body, calendar)),
     probeOf("KIS bars", calls.dailyChart(CODE, monthBefore, day), (body) =>
       checkBars(body, calendar),
     ),
@@ -80,6 +80,7 @@ export function kisProbes(
       (body) => `${readMinutes(body).length} minute bars`,
     ),
   ];
+  // A key for paper trading (모의투자) cannot make these calls.
   const forRealKeysOnly = [
     probeOf("KIS quotes", calls.multiPrice(CODES), (body) => checkQuotes(body, calendar)),
     probeOf("KIS index", calls.indexPrice("KOSPI"), (body) => checkIndexQuote(body, calendar)),
@@ -90,7 +91,7 @@ export function kisProbes(
   return [
     ...forAllKeys,
     ...(settings.paper ? [] : forRealKeysOnly),
-    { name: "KIS lists", run: () => checkLists(http, settings.masterUrl) },
+    { name: "KIS lists", run: () => checkStockLists(http, settings.masterUrl) },
     {
       name: "KIS socket",
       run: () => probeSocket(settings.socketUrl, CODE, { tokens, calendar, timers, answers }),
@@ -103,7 +104,7 @@ function checkQuote(body: Row, calendar: TradingCalendar): string {
     "stck_sdpr stck_mxpr stck_llam lstn_stcn per pbr eps bps iscd_stat_cls_code temp_stop_yn";
   requireFields(body.output, "output", `${PRICE_FIELDS} ${fields}`);
   const quote = readQuote(body, CODE, calendar);
-  if (!quote) throw unexpectedResponse(UNKNOWN);
+  if (!quote) throw unexpectedResponse(UNKNOWN_CODE_PROBLEM);
   if (quote.price - quote.change !== Number(Object(body.output).stck_sdpr)) {
     throw unexpectedResponse("the price less the change is not the base price");
   }
@@ -125,17 +126,17 @@ function checkQuotes(body: Row, calendar: TradingCalendar): string {
   return `${quotes.size} quotes in one call`;
 }
 
-function checkBook(body: Row, calendar: TradingCalendar): string {
+function checkOrderBook(body: Row, calendar: TradingCalendar): string {
   requireFields(body.output1, "output1", "aspr_acpt_hour askp10 bidp10 askp_rsqn10 bidp_rsqn10");
   const book = readOrderBook(body, CODE, calendar);
-  if (!book) throw unexpectedResponse(UNKNOWN);
+  if (!book) throw unexpectedResponse(UNKNOWN_CODE_PROBLEM);
   return `${book.asks.length} asks and ${book.bids.length} bids`;
 }
 
 function checkBars(body: Row, calendar: TradingCalendar): string {
   requireFields(body.output1, "output1", "hts_kor_isnm stck_prpr prdy_vrss lstn_stcn");
   const chart = readDailyChart(body, CODE);
-  if (!chart) throw unexpectedResponse(UNKNOWN);
+  if (!chart) throw unexpectedResponse(UNKNOWN_CODE_PROBLEM);
   if (chart.bars.length === 0) throw unexpectedResponse("it has no bar for the last 30 days");
   const dated = rows(body.output2, "output2").filter((row) => row.stck_bsop_date);
   requireFields(dated[0], "output2", "acml_tr_pbmn prdy_vrss");
@@ -168,7 +169,7 @@ function checkStockInfo(body: Row): string {
   return `${CODE} is on ${market}`;
 }
 
-async function checkLists(http: KisHttp, url: string): Promise<string> {
+async function checkStockLists(http: KisHttp, url: string): Promise<string> {
   const stocks = await fetchMasters(http, url).catch((error: unknown) => {
     throw new SetupError(`${describeError(error)} Check KIS_MASTER_URL.`);
   });

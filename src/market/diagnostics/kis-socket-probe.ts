@@ -12,9 +12,11 @@ import { unexpectedResponse } from "./probe.ts";
 
 /** KIS's message code for a key whose WebSocket session is already open. */
 const SESSION_IN_USE = "OPSP8996";
+/** KIS's `tr_type` for starting a subscription. */
+const SUBSCRIBE = "1";
 
 const TOPICS: readonly Topic[] = ["trades", "book"];
-/** How long to wait for a trade and a book while the market is open. */
+/** How long to wait for a trade and an order book while the market is open. */
 const FRAME_WAIT_MS = 3000;
 
 interface Dependencies {
@@ -25,8 +27,8 @@ interface Dependencies {
 }
 
 /**
- * Registers one stock's trades and book, reads a frame of each if the market is open, and
- * disconnects.
+ * Tests KIS's WebSocket: subscribes to one stock's trades and order book, reads a frame of each if
+ * the market is open, and disconnects.
  */
 export async function probeSocket(
   url: string,
@@ -36,7 +38,7 @@ export async function probeSocket(
   const approvalKey = await tokens.approvalKey();
   const confirmed = new Set<Topic>();
   const received = new Set<Topic>();
-  let link: KisConnection | undefined;
+  let connection: KisConnection | undefined;
   let timer: NodeJS.Timeout | undefined;
 
   const outcome = new Promise<string>((resolve, reject) => {
@@ -59,16 +61,16 @@ export async function probeSocket(
     };
     const onControl = (text: string): void => {
       const control: ControlMessage = parseObject(text);
-      const answer = String(control.body?.msg_cd).slice(0, 16);
+      const messageCode = String(control.body?.msg_cd).slice(0, 16);
       if (control.header?.tr_id === "PINGPONG") {
-        link?.answerHeartbeat(text);
-      } else if (answer === SESSION_IN_USE) {
+        connection?.answerHeartbeat(text);
+      } else if (messageCode === SESSION_IN_USE) {
         resolve("not checked: the key's one session is in use, as it is while a server streams");
       } else if (control.body?.rt_cd === "0") {
         onConfirmation(control);
       } else {
         throw new SetupError(
-          `KIS refused a registration (${answer}). Check that KIS_ENV matches the key.`,
+          `KIS refused a registration (${messageCode}). Check that KIS_ENV matches the key.`,
         );
       }
     };
@@ -85,9 +87,11 @@ export async function probeSocket(
       () => reject(unexpectedResponse("a registration got no answer")),
       SOCKET_TIMINGS.ackMs,
     );
-    link = new KisConnection(url, timers, SOCKET_TIMINGS.checkMs, {
+    connection = new KisConnection(url, timers, SOCKET_TIMINGS.checkMs, {
       open: () => {
-        for (const topic of TOPICS) link?.send(registrationMessage(approvalKey, "1", topic, code));
+        for (const topic of TOPICS) {
+          connection?.send(registrationMessage(approvalKey, SUBSCRIBE, topic, code));
+        }
       },
       message: (text) => {
         answers.add({ source: "KIS", request: "socket", status: null, text });
@@ -109,6 +113,6 @@ export async function probeSocket(
     return await outcome;
   } finally {
     clearTimeout(timer);
-    link?.close();
+    connection?.close();
   }
 }

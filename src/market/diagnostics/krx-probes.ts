@@ -22,7 +22,8 @@ const TRADE_FIELDS =
 const LISTING_FIELDS = "ISU_CD ISU_SRT_CD ISU_ABBRV LIST_DD SECUGRP_NM KIND_STKCERT_TP_NM";
 
 /**
- * One probe for each market: its trades and its listing, on the last day that KRX has published.
+ * One probe (test call) for each market: its trades and its listing, on the last day that KRX has
+ * published.
  */
 export function krxProbes(
   settings: KrxSettings,
@@ -44,13 +45,13 @@ export function krxProbes(
     }
     requireFields(trades[0], "a row of trades", TRADE_FIELDS);
     const validateBar = barValidator(calendar);
-    const faults = trades.flatMap((row) => {
+    const problems = trades.flatMap((row) => {
       const verdict = validateBar(readTrades(row, market));
       return verdict.outcome === "accept" ? [] : verdict.reason;
     });
-    if (!isComplete({ listed: trades.length, missing: faults })) {
+    if (!isComplete({ listed: trades.length, missing: problems })) {
       throw unexpectedResponse(
-        `${faults.length} of ${trades.length} rows are invalid, the first because ${faults[0]}`,
+        `${problems.length} of ${trades.length} rows are invalid, the first because ${problems[0]}`,
       );
     }
 

@@ -9,8 +9,8 @@ export interface Probe {
   /**
    * If this probe fails, the source's later probes are skipped. They would fail in the same way.
    */
-  readonly stopsOthers?: boolean;
-  /** Returns what it found. Throws when the call fails or the answer differs. */
+  readonly skipRestOnFailure?: boolean;
+  /** Returns what it found. Throws when the call fails or the response has an unexpected form. */
   run(): Promise<string>;
 }
 
@@ -22,8 +22,8 @@ export interface Probe {
  */
 export function requireFields(row: unknown, where: string, fields: string): void {
   const values: Readonly<Record<string, unknown>> = Object(row);
-  const lacking = fields.split(" ").filter((name) => typeof values[name] !== "string");
-  if (lacking.length > 0) throw unexpectedResponse(`${where} has no text in ${lacking.join(", ")}`);
+  const missing = fields.split(" ").filter((name) => typeof values[name] !== "string");
+  if (missing.length > 0) throw unexpectedResponse(`${where} has no text in ${missing.join(", ")}`);
 }
 
 export function unexpectedResponse(how: string): SetupError {

@@ -21,6 +21,7 @@ import type { FindFigures } from "./financial-metrics.ts";
 import type { StoredRows } from "./queries.ts";
 import type { ExportRequest } from "./request.ts";
 
+/** The columns are `Float64Array`s, in which NaN means null. */
 const NULL = Number.NaN;
 
 /** Turns stored rows into the columns of an export, with the same arithmetic as `BarReader`. */
@@ -29,7 +30,7 @@ export class BatchBuilder {
   readonly #metrics: Float64Array[];
   readonly #volumeFactors: Float64Array;
   /** The index of each stock's first row. The last element is the row count. */
-  #starts: number[] = [];
+  #firstRows: number[] = [];
 
   constructor(
     private readonly request: ExportRequest,
@@ -47,7 +48,7 @@ export class BatchBuilder {
 
   build(stored: StoredRows): Batch {
     const rowCount = this.#readBars(stored.bars);
-    this.#describeStocks(stored);
+    this.#fillNamesAndMarkets(stored);
     this.#markSuspectedEvents(stored);
     this.#countMissingDays(stored);
     if (this.request.adjusted) {
@@ -85,12 +86,12 @@ export class BatchBuilder {
 
   #readBars(rows: RowReader): number {
     const bars = this.#bars;
-    this.#starts = [];
+    this.#firstRows = [];
     let count = 0;
     while (rows.nextRow()) {
       const stock = rows.integer() as number;
       const day = rows.date() as DayNumber;
-      if (stock === this.#starts.length) this.#starts.push(count);
+      if (stock === this.#firstRows.length) this.#firstRows.push(count);
       bars.code[count] = stock;
       bars.date[count] = day;
       bars.open[count] = rows.double() ?? NULL;
@@ -114,14 +115,14 @@ export class BatchBuilder {
         count > 0 && bars.code[count - 1] === stock && bars.date[count - 1] === day;
       if (!isSecondBar) count++;
     }
-    this.#starts.push(count);
+    this.#firstRows.push(count);
     return count;
   }
 
-  #describeStocks({ stocks }: StoredRows): void {
+  #fillNamesAndMarkets({ stocks }: StoredRows): void {
     const bars = this.#bars;
     for (const [stock, { name, market }] of stocks.entries()) {
-      const [start, end] = [this.#start(stock), this.#start(stock + 1)];
+      const [start, end] = [this.#firstRowOf(stock), this.#firstRowOf(stock + 1)];
       bars.name.fill(name === null ? NULL : stock, start, end);
       const lastMarket = market === null ? NULL : MARKETS.indexOf(market);
       for (let row = start; row < end; row++) {
@@ -134,7 +135,7 @@ export class BatchBuilder {
   #markSuspectedEvents({ suspectedEvents }: StoredRows): void {
     const marks = this.#bars.suspected_event.fill(NULL);
     for (const { stock, day } of suspectedEvents.toReversed()) {
-      marks.fill(day, this.#start(stock), this.#rowFrom(stock, day + 1));
+      marks.fill(day, this.#firstRowOf(stock), this.#firstRowFrom(stock, day + 1));
     }
   }
 
@@ -142,7 +143,7 @@ export class BatchBuilder {
     const { date, missing_days: counts } = this.#bars;
     for (const [stock, { first, before }] of stocks.entries()) {
       let previous = before ?? first;
-      for (let row = this.#start(stock); row < this.#start(stock + 1); row++) {
+      for (let row = this.#firstRowOf(stock); row < this.#firstRowOf(stock + 1); row++) {
         const day = date[row] as DayNumber;
         counts[row] =
           day - previous > 1 ? (gapBetween(this.calendar, previous, day)?.days ?? 0) : 0;
@@ -175,8 +176,8 @@ export class BatchBuilder {
     if (adjustments.length === 0) return;
     for (const adjustment of adjustments.toReversed()) {
       const [start, end] = [
-        this.#start(adjustment.stock),
-        this.#rowFrom(adjustment.stock, adjustment.day),
+        this.#firstRowOf(adjustment.stock),
+        this.#firstRowFrom(adjustment.stock, adjustment.day),
       ];
       priceFactors.fill((priceFactors[start] as number) * adjustment.price, start, end);
       volumeFactors.fill((volumeFactors[start] as number) * adjustment.volume, start, end);
@@ -192,8 +193,8 @@ export class BatchBuilder {
   }
 
   /**
-   * A stored metric is in its own day's units, so it is multiplied by its row's price factor or
-   * volume factor.
+   * A stored metric is not adjusted for later events, so it is multiplied by its row's price factor
+   * or volume factor.
    */
   #readMetrics(rows: RowReader, rowCount: number): void {
     const columns = this.#metrics.filter((_, index) => !this.request.metrics[index]?.financial);
@@ -220,7 +221,7 @@ export class BatchBuilder {
     });
     for (const [stock, { code }] of stocks.entries()) {
       const company = companyCodeOf(code);
-      for (let row = this.#start(stock); row < this.#start(stock + 1); row++) {
+      for (let row = this.#firstRowOf(stock); row < this.#firstRowOf(stock + 1); row++) {
         const figures = findFigures(company, date[row] as DayNumber);
         periodEnd[row] = figures?.periodEnd ?? NULL;
         estimated[row] = Number(figures?.estimated ?? false);
@@ -230,19 +231,19 @@ export class BatchBuilder {
     }
   }
 
-  #start(stock: number): number {
-    return this.#starts[stock] as number;
+  #firstRowOf(stock: number): number {
+    return this.#firstRows[stock] as number;
   }
 
   #rowOn(stock: number, day: DayNumber): number | undefined {
-    const row = this.#rowFrom(stock, day);
-    return row < this.#start(stock + 1) && this.#bars.date[row] === day ? row : undefined;
+    const row = this.#firstRowFrom(stock, day);
+    return row < this.#firstRowOf(stock + 1) && this.#bars.date[row] === day ? row : undefined;
   }
 
   /** The stock's first row on or after `day`, or else the end of its rows. */
-  #rowFrom(stock: number, day: DayNumber): number {
-    let low = this.#start(stock);
-    let high = this.#start(stock + 1);
+  #firstRowFrom(stock: number, day: DayNumber): number {
+    let low = this.#firstRowOf(stock);
+    let high = this.#firstRowOf(stock + 1);
     while (low < high) {
       const middle = (low + high) >>> 1;
       if ((this.#bars.date[middle] as number) < day) {

@@ -5,6 +5,7 @@
 const COMMA = 0x2c;
 const NEWLINE = 0x0a;
 const MINUS = 0x2d;
+const LITTLE_ENDIAN = true;
 /**
  * Longer than any double as JavaScript prints it, and than any whole number that a double can hold.
  */
@@ -13,14 +14,15 @@ const OVERRUN_BYTES = 3;
 
 /** Text as UTF-8, ready to be copied. */
 export interface Cell {
+  /** The bytes, in 32-bit words. */
   readonly words: Uint32Array;
-  readonly size: number;
+  readonly byteLength: number;
 }
 
 /** One column's values, and how to format them. */
 export interface Field {
   readonly values: Float64Array;
-  /** The cell for each value from `lowest` on. Undefined for a column of numbers. */
+  /** The cell for a value is at index `value - lowest`. Undefined for a column of numbers. */
   readonly cells: readonly Cell[] | undefined;
   readonly lowest: number;
   /** Whether a huge number is written with all its digits, rather than with an exponent. */
@@ -28,22 +30,22 @@ export interface Field {
 }
 
 export function cellOf(text: string): Cell {
-  const size = Buffer.byteLength(text);
+  const byteLength = Buffer.byteLength(text);
   const padded = Buffer.from(text + "\0".repeat(OVERRUN_BYTES));
-  const words = new Uint32Array(Math.ceil(size / 4)).map((_, index) =>
+  const words = new Uint32Array(Math.ceil(byteLength / 4)).map((_, index) =>
     padded.readUInt32LE(4 * index),
   );
-  return { words, size };
+  return { words, byteLength };
 }
 
-/** "0000" to "9999", each as one word. */
+/** "0000" to "9999", each as one 32-bit word. */
 const FOUR_DIGITS = new Uint32Array(10_000).map((_, value) =>
   Buffer.from(String(value).padStart(4, "0")).readUInt32LE(),
 );
 
 export function maxRowBytes(fields: readonly Field[]): number {
   const widthOf = ({ cells }: Field): number =>
-    cells?.reduce((widest, { size }) => Math.max(widest, size), 0) ?? MAX_NUMBER_BYTES;
+    cells?.reduce((widest, { byteLength }) => Math.max(widest, byteLength), 0) ?? MAX_NUMBER_BYTES;
   return fields.reduce((sum, field) => sum + widthOf(field) + 1, OVERRUN_BYTES);
 }
 
@@ -72,11 +74,11 @@ export function writeRow(
   return end;
 }
 
-function writeCell(view: DataView, start: number, { words, size }: Cell): number {
+function writeCell(view: DataView, start: number, { words, byteLength }: Cell): number {
   for (let index = 0; index < words.length; index++) {
-    view.setUint32(start + 4 * index, words[index] as number, true);
+    view.setUint32(start + 4 * index, words[index] as number, LITTLE_ENDIAN);
   }
-  return start + size;
+  return start + byteLength;
 }
 
 function writeAscii(view: DataView, start: number, text: string): number {
@@ -89,23 +91,22 @@ function writeAscii(view: DataView, start: number, text: string): number {
 function writeInteger(view: DataView, start: number, value: number): number {
   let end = start;
   if (value < 0) view.setUint8(end++, MINUS);
-  const size = Math.abs(value);
-  if (size < 1e8) return writeSmall(view, end, size | 0);
-  const high = Math.floor(size / 1e8);
-  const low = (size - high * 1e8) | 0;
-  end = writeSmall(view, end, high | 0);
-  view.setUint32(end, FOUR_DIGITS[(low / 1e4) | 0] as number, true);
-  view.setUint32(end + 4, FOUR_DIGITS[low % 1e4] as number, true);
+  const magnitude = Math.abs(value);
+  if (magnitude < 1e8) return writeUpToEightDigits(view, end, magnitude | 0);
+  const high = Math.floor(magnitude / 1e8);
+  const low = (magnitude - high * 1e8) | 0;
+  end = writeUpToEightDigits(view, end, high | 0);
+  view.setUint32(end, FOUR_DIGITS[(low / 1e4) | 0] as number, LITTLE_ENDIAN);
+  view.setUint32(end + 4, FOUR_DIGITS[low % 1e4] as number, LITTLE_ENDIAN);
   return end + 8;
 }
 
-/** Up to eight digits. */
-function writeSmall(view: DataView, start: number, value: number): number {
+function writeUpToEightDigits(view: DataView, start: number, value: number): number {
   const leading = value < 1e4 ? value : (value / 1e4) | 0;
   const digits = 1 + Number(leading > 9) + Number(leading > 99) + Number(leading > 999);
   // The shift drops the zeros in front.
-  view.setUint32(start, (FOUR_DIGITS[leading] as number) >>> (32 - 8 * digits), true);
+  view.setUint32(start, (FOUR_DIGITS[leading] as number) >>> (32 - 8 * digits), LITTLE_ENDIAN);
   if (value < 1e4) return start + digits;
-  view.setUint32(start + digits, FOUR_DIGITS[value % 1e4] as number, true);
+  view.setUint32(start + digits, FOUR_DIGITS[value % 1e4] as number, LITTLE_ENDIAN);
   return start + digits + 4;
 }

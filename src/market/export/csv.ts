@@ -3,7 +3,7 @@ import { textCell } from "../screen/csv.ts";
 import { type Batch, CHUNK_BYTES, type Column, rangeOf } from "./columns.ts";
 import { type Cell, cellOf, type Field, maxRowBytes, writeRow } from "./csv-row.ts";
 
-/** Without it, Excel reads the file in the system's code page and garbles Korean. */
+/** Without it, Excel reads the file in the system's code page and shows broken Korean text. */
 const BYTE_ORDER_MARK = "\ufeff";
 
 /**

@@ -5,18 +5,19 @@ import { PublicError } from "../../platform/errors.ts";
 
 export interface DownloadLimits {
   /** Concurrent downloads on one server. Each uses a thread and a database snapshot. */
-  readonly atOnce: number;
-  /** How long a client may go without reading. */
+  readonly maxConcurrent: number;
+  /** How long a client may read nothing. */
   readonly stallMs: number;
   /**
-   * How long a whole download may last, so that a very slow client cannot keep its slot forever.
+   * How long a whole download may last, so that a very slow client cannot block other downloads
+   * forever.
    */
   readonly totalMs: number;
 }
 
 /** docs/export.md lists them. */
 export const DOWNLOAD_LIMITS: DownloadLimits = {
-  atOnce: 4,
+  maxConcurrent: 4,
   stallMs: 30_000,
   totalMs: 15 * MINUTE_MS,
 };
@@ -26,7 +27,7 @@ export const DOWNLOAD_LIMITS: DownloadLimits = {
  * early failure still gets an error status. A later failure resets the connection, so that no
  * client mistakes a partial file for a complete one.
  *
- * @param open Its signal aborts when the client leaves or a limit is passed.
+ * @param open Its signal aborts when the client disconnects or a time limit is exceeded.
  */
 export async function sendDownload(
   response: ServerResponse,
@@ -56,15 +57,15 @@ export async function sendDownload(
   try {
     for await (const chunk of open(signal)) {
       if (!response.headersSent) response.writeHead(200, headers);
-      const hasRoom = response.write(chunk);
-      if (hasRoom) continue;
+      const canWriteMore = response.write(chunk);
+      if (canWriteMore) continue;
       const stall = abortAfter(stallMs, stalled);
       await once(response, "drain", { signal }).finally(() => clearTimeout(stall));
     }
     response.end();
   } catch (error) {
     if (socket.destroyed) return;
-    // In HTTP/1.0, which some proxies speak, a normal close would mark the end of a whole body.
+    // In HTTP/1.0, which some proxies use, a normal close would mark the end of a whole body.
     if (response.headersSent) socket.resetAndDestroy();
     throw signal.aborted ? signal.reason : error;
   } finally {

@@ -24,8 +24,8 @@ export interface ExportTarget {
 }
 
 /**
- * Writes a row for each stock and day, all from one snapshot. Only a few stocks are in memory at a
- * time.
+ * Writes a row for each stock and day, all from one database snapshot. Only a few stocks are in
+ * memory at a time.
  */
 export async function exportBars(
   db: Database,
@@ -36,11 +36,11 @@ export async function exportBars(
   if (request.metrics.some(({ financial }) => financial)) {
     await new SimulatedStatements(db, calendar).completeForStoredBars();
   }
-  const needs = {
+  const refreshOptions = {
     codes: request.codes,
     onProgress: (done: number, total: number) => onProgress?.("catching up", done / total),
   };
-  return inCurrentSnapshot(db, calendar, needs, async (client) => {
+  return inCurrentSnapshot(db, calendar, refreshOptions, async (client) => {
     const plan = await planBatches(client, request);
     const stockCount = plan.flat().length;
     const summary = new Summary(request);

@@ -16,30 +16,34 @@ import { type DayFigures, figuresOn } from "../screen/ratios/stock-figures.ts";
 /** Each stock's market cap on each day that it has a bar. */
 export type MarketCaps = ReadonlyMap<string, ReadonlyMap<DayNumber, number>>;
 
-/** What was known of a company on a day, if anything. */
+/** Returns a company's figures (revenue, profit and so on) as they were known on a day. */
 export type FindFigures = (company: string, day: DayNumber) => DayFigures | undefined;
 
-/** Reads the figures of one batch of stocks at a time, from the export's snapshot. */
+/** Reads the figures of one batch of stocks at a time, from the export's database snapshot. */
 export class FiguresFetcher {
-  #classes: ShareClasses | undefined;
+  #shareClasses: ShareClasses | undefined;
 
   constructor(private readonly client: pg.PoolClient) {}
 
-  /** @param readCaps Reads the caps of these stocks, some of which may be outside the batch. */
+  /**
+   * @param readMarketCaps Reads the market caps of these stocks, some of which may be outside the
+   * batch.
+   */
   async fetch(
     codes: readonly string[],
-    readCaps: (codes: readonly string[]) => Promise<MarketCaps>,
+    readMarketCaps: (codes: readonly string[]) => Promise<MarketCaps>,
   ): Promise<FindFigures> {
-    this.#classes ??= await ShareClasses.load(this.client);
-    const classes = this.#classes;
+    this.#shareClasses ??= await ShareClasses.load(this.client);
+    const classes = this.#shareClasses;
     const spans = await this.#readSpans(unique(codes.map(companyCodeOf)));
-    const caps = await readCaps(
+    const marketCaps = await readMarketCaps(
       [...spans.companies].flatMap((company) => classes.codesOf(company)),
     );
     return (company, day) =>
-      figuresOn({ spans, classes }, company, day, (code) => caps.get(code)?.get(day));
+      figuresOn({ spans, classes }, company, day, (code) => marketCaps.get(code)?.get(day));
   }
 
+  /** A span is a range of days in which a company's known figures did not change. */
   async #readSpans(companies: readonly string[]): Promise<SpanTable> {
     const rows = await drizzle(this.client)
       .select()

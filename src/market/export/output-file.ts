@@ -14,15 +14,15 @@ const REASONS: Readonly<Record<string, string>> = {
 };
 
 /**
- * Lets `fill` write a temporary file beside `path`, and renames it when it is complete and synced
- * to disk. After a failure the temporary file is deleted, and an existing file at `path` is
+ * Lets `writeContent` write a temporary file beside `path`, and renames it when it is complete and
+ * synced to disk. After a failure the temporary file is deleted, and an existing file at `path` is
  * unchanged.
  */
 export async function writeWholeFile<T>(
   path: string,
-  fill: (write: (chunk: Uint8Array) => Promise<void>) => Promise<T>,
+  writeContent: (write: (chunk: Uint8Array) => Promise<void>) => Promise<T>,
 ): Promise<T> {
-  const explain = (error: unknown): never => {
+  const throwWriteError = (error: unknown): never => {
     throw new SetupError(
       `Cannot write ${path}: ${REASONS[systemCode(error) ?? ""] ?? describeError(error)}.`,
     );
@@ -30,15 +30,15 @@ export async function writeWholeFile<T>(
   // If `path` is a symbolic link, its target is replaced and the link is kept.
   const target = await realpath(path).catch(() => path);
   const existing = await stat(target).catch(() => undefined);
-  if (existing && !existing.isFile()) explain("it is not a regular file");
+  if (existing && !existing.isFile()) throwWriteError("it is not a regular file");
   const temporary = join(dirname(target), `tickscan-${randomBytes(4).toString("hex")}.partial`);
-  const file = await open(temporary, "wx", existing?.mode).catch(explain);
+  const file = await open(temporary, "wx", existing?.mode).catch(throwWriteError);
   try {
     // Unlike `write`, `appendFile` continues after a partial write, so a full disk is noticed.
-    const result = await fill((chunk) => file.appendFile(chunk).catch(explain));
-    await file.sync().catch(explain);
-    await file.close().catch(explain);
-    await rename(temporary, target).catch(explain);
+    const result = await writeContent((chunk) => file.appendFile(chunk).catch(throwWriteError));
+    await file.sync().catch(throwWriteError);
+    await file.close().catch(throwWriteError);
+    await rename(temporary, target).catch(throwWriteError);
     return result;
   } catch (error) {
     await file.close().catch(() => {});

@@ -27,6 +27,7 @@ const VALUE_TYPES: Readonly<Record<ColumnType, ValueType>> = {
 };
 const TWO_TO_32 = 2 ** 32;
 const INT64_LIMIT = 2 ** 63;
+const LITTLE_ENDIAN = true;
 
 export function schemaElementOf({ name, type }: Column): SchemaElement {
   return { name, ...VALUE_TYPES[type], repetition_type: "OPTIONAL" };
@@ -40,7 +41,7 @@ export function schemaElementOf({ name, type }: Column): SchemaElement {
 export class ColumnWriter {
   readonly #page = new ByteWriter();
   #levels = new Uint8Array(0);
-  #present = new Float64Array(0);
+  #nonNull = new Float64Array(0);
 
   constructor(private readonly file: ByteWriter) {}
 
@@ -58,14 +59,14 @@ export class ColumnWriter {
     }
 
     const dataStart = this.file.offset;
-    const present = this.#writeLevels(values);
+    const nonNull = this.#writeLevels(values);
     const encoding = labels ? "RLE_DICTIONARY" : "PLAIN";
     if (labels) {
-      writeIndexes(page, present, labels.length);
+      writeIndexes(page, nonNull, labels.length);
     } else if (type === "boolean") {
-      writeBooleans(page, present);
+      writeBooleans(page, nonNull);
     } else {
-      writeNumbers(page, present, column);
+      writeNumbers(page, nonNull, column);
     }
     uncompressedSize += this.#flushPage({
       type: "DATA_PAGE",
@@ -89,7 +90,7 @@ export class ColumnWriter {
         total_uncompressed_size: BigInt(uncompressedSize),
         data_page_offset: BigInt(dataStart),
         dictionary_page_offset: labels && BigInt(start),
-        statistics: { null_count: BigInt(values.length - present.length), ...boundsOf(column) },
+        statistics: { null_count: BigInt(values.length - nonNull.length), ...minMaxOf(column) },
       },
     };
   }
@@ -101,21 +102,21 @@ export class ColumnWriter {
   #writeLevels(values: Float64Array): Float64Array {
     if (this.#levels.length < values.length) {
       this.#levels = new Uint8Array(values.length);
-      this.#present = new Float64Array(values.length);
+      this.#nonNull = new Float64Array(values.length);
     }
-    const [levels, present] = [this.#levels, this.#present];
+    const [levels, nonNull] = [this.#levels, this.#nonNull];
     let count = 0;
     for (let row = 0; row < values.length; row++) {
       const value = values[row] as number;
-      const isPresent = !Number.isNaN(value);
-      levels[row] = isPresent ? 1 : 0;
-      if (isPresent) present[count++] = value;
+      const hasValue = !Number.isNaN(value);
+      levels[row] = hasValue ? 1 : 0;
+      if (hasValue) nonNull[count++] = value;
     }
     // Their size in bytes goes before them.
     this.#page.appendUint32(0);
     const size = writeRleBitPackedHybrid(this.#page, levels.subarray(0, values.length), 1);
-    this.#page.view.setUint32(0, size, true);
-    return present.subarray(0, count);
+    this.#page.view.setUint32(0, size, LITTLE_ENDIAN);
+    return nonNull.subarray(0, count);
   }
 
   /** Moves the page into the file, and returns its uncompressed size with the header. */
@@ -157,12 +158,12 @@ function writeNumbers(page: ByteWriter, values: Float64Array, { name, type }: Co
   for (let index = 0; index < values.length; index++) {
     const value = values[index] as number;
     if (type === "date") {
-      view.setInt32(start + 4 * index, value, true);
+      view.setInt32(start + 4 * index, value, LITTLE_ENDIAN);
     } else if (type === "double") {
-      view.setFloat64(start + 8 * index, value, true);
+      view.setFloat64(start + 8 * index, value, LITTLE_ENDIAN);
     } else if (Math.abs(value) < INT64_LIMIT) {
-      view.setUint32(start + 8 * index, value >>> 0, true);
-      view.setInt32(start + 8 * index + 4, Math.floor(value / TWO_TO_32), true);
+      view.setUint32(start + 8 * index, value >>> 0, LITTLE_ENDIAN);
+      view.setInt32(start + 8 * index + 4, Math.floor(value / TWO_TO_32), LITTLE_ENDIAN);
     } else {
       throw new PublicError(
         "LIMIT_EXCEEDED",
@@ -175,7 +176,7 @@ function writeNumbers(page: ByteWriter, values: Float64Array, { name, type }: Co
 }
 
 /** With these, a reader that filters by code or date skips the row groups that cannot match. */
-function boundsOf({
+function minMaxOf({
   type,
   values,
   labels = [],

@@ -8,7 +8,8 @@ import type { ColumnChunk, RowGroup, SchemaElement } from "./parquet-types.ts";
 const MAGIC = new TextEncoder().encode("PAR1");
 
 /**
- * A row group for each batch. The footer comes last, so no reader opens a file that was cut short.
+ * Encodes a Parquet file with a row group for each batch. The footer comes last, so no reader opens
+ * a truncated file.
  */
 export async function* encodeParquet(
   batches: AsyncIterable<Batch>,

@@ -4,7 +4,7 @@ import { PublicError } from "../../platform/errors.ts";
 import type { MarketName } from "../types.ts";
 import type { ExportRequest } from "./request.ts";
 
-/** About 62,000 trading days: a good size for a Parquet row group, and some 10 MB in memory. */
+/** About 62,000 trading days: a good size for a Parquet row group, and about 10 MB in memory. */
 const CALENDAR_DAYS_PER_BATCH = 92_000;
 const MAX_LISTED_CODES = 10;
 
@@ -12,10 +12,10 @@ export interface PlannedStock {
   readonly code: string;
   readonly name: string | null;
   readonly market: MarketName | null;
-  /** Its first and last bar in the range. */
+  /** The days of its first and last bar in the exported range. */
   readonly first: DayNumber;
   readonly last: DayNumber;
-  /** Its last bar before the range. */
+  /** The day of its last bar before that range. */
   readonly before: DayNumber | null;
 }
 

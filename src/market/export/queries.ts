@@ -16,6 +16,7 @@ interface StockDay {
   readonly day: DayNumber;
 }
 
+/** The factors by which a split or similar event multiplies earlier prices and volumes. */
 export interface StockAdjustment extends StockDay {
   readonly price: number;
   readonly volume: number;
@@ -40,7 +41,7 @@ export interface StoredRows {
 export class BatchFetcher {
   readonly #bars = new CopyBuffer();
   readonly #metrics = new CopyBuffer();
-  readonly #caps = new CopyBuffer();
+  readonly #marketCaps = new CopyBuffer();
   readonly #figures: FiguresFetcher;
 
   constructor(
@@ -52,37 +53,37 @@ export class BatchFetcher {
 
   async fetch(stocks: readonly PlannedStock[]): Promise<StoredRows> {
     const { client, request } = this;
-    const scope = scopeOf(stocks);
-    const bars = await this.#bars.fill(client, barsSql(scope));
+    const batch = batchSqlOf(stocks);
+    const bars = await this.#bars.fill(client, barsSql(batch));
     const stored = request.metrics.filter(({ financial }) => !financial).map(({ name }) => name);
     const metrics =
-      stored.length > 0 ? await this.#metrics.fill(client, metricsSql(scope, stored)) : undefined;
+      stored.length > 0 ? await this.#metrics.fill(client, metricsSql(batch, stored)) : undefined;
     const findFigures = request.metrics.some(({ financial }) => financial)
-      ? await this.#figures.fetch(codesOf(stocks), (codes) => this.#readCaps(codes, scope))
+      ? await this.#figures.fetch(codesOf(stocks), (codes) => this.#readMarketCaps(codes, batch))
       : undefined;
     const adjustments = request.adjusted
-      ? (await client.query<StockAdjustment>(adjustmentsSql(scope))).rows
+      ? (await client.query<StockAdjustment>(adjustmentsSql(batch))).rows
       : [];
-    const suspectedEvents = (await client.query<StockDay>(suspectedEventsSql(scope))).rows;
+    const suspectedEvents = (await client.query<StockDay>(suspectedEventsSql(batch))).rows;
     return { stocks, bars, metrics, findFigures, adjustments, suspectedEvents };
   }
 
-  /** The caps of any stocks on the days of a batch. Empty if no metric needs them. */
-  async #readCaps(codes: readonly string[], days: Scope): Promise<MarketCaps> {
+  /** The market caps of any stocks on the days of a batch. Empty if no metric needs them. */
+  async #readMarketCaps(codes: readonly string[], days: BatchSql): Promise<MarketCaps> {
     if (!this.request.metrics.some(({ name }) => formulaOf(name)?.needsCap)) return new Map();
     const query = metricsSql({ ...days, ...codesSql(codes) }, ["MARKET_CAP"]);
-    const rows = await this.#caps.fill(this.client, query);
-    const caps = new Map(codes.map((code) => [code, new Map<DayNumber, number>()]));
+    const rows = await this.#marketCaps.fill(this.client, query);
+    const marketCaps = new Map(codes.map((code) => [code, new Map<DayNumber, number>()]));
     while (rows.nextRow()) {
       const code = codes[rows.integer() as number] as string;
-      caps.get(code)?.set(rows.date() as DayNumber, rows.double() ?? Number.NaN);
+      marketCaps.get(code)?.set(rows.date() as DayNumber, rows.double() ?? Number.NaN);
     }
-    return caps;
+    return marketCaps;
   }
 }
 
 /** A batch's stocks and days as SQL, because COPY takes no parameters. */
-interface Scope {
+interface BatchSql {
   readonly codes: string;
   /** A table of each `code` with its `position`, counted from 1. */
   readonly stocks: string;
@@ -90,7 +91,7 @@ interface Scope {
   readonly to: string;
 }
 
-function scopeOf(stocks: readonly PlannedStock[]): Scope {
+function batchSqlOf(stocks: readonly PlannedStock[]): BatchSql {
   const first = stocks.reduce((day, stock) => Math.min(day, stock.first), Number.POSITIVE_INFINITY);
   const last = stocks.reduce((day, stock) => Math.max(day, stock.last), Number.NEGATIVE_INFINITY);
   return {
@@ -104,21 +105,21 @@ function codesOf(stocks: readonly PlannedStock[]): string[] {
   return stocks.map(({ code }) => code);
 }
 
-function codesSql(list: readonly string[]): Pick<Scope, "codes" | "stocks"> {
+function codesSql(list: readonly string[]): Pick<BatchSql, "codes" | "stocks"> {
   const codes = `${pg.escapeLiteral(`{${list}}`)}::text[]`;
   return { codes, stocks: `unnest(${codes}) with ordinality as stock (code, position)` };
 }
 
 /** Text is sent as an index into a list, so that no string is allocated for each row. */
-function indexIn(labels: readonly string[], column: string): string {
+function labelIndexSql(labels: readonly string[], column: string): string {
   return `case ${column} ${labels.map((label, index) => `when '${label}' then ${index}`).join(" ")} end`;
 }
 
-function barsSql({ stocks, from, to }: Scope): string {
+function barsSql({ stocks, from, to }: BatchSql): string {
   return `select position::int - 1, date, open, high, low, close, volume::float8, change,
       change_percent, traded_value::float8, listed_shares::float8,
       coalesce(market_cap::float8, case when not adjusted then round(close * listed_shares) end),
-      ${indexIn(MARKETS, "market")}, ${indexIn(BASES, "basis")}, ${indexIn(SOURCES, "source")},
+      ${labelIndexSql(MARKETS, "market")}, ${labelIndexSql(BASES, "basis")}, ${labelIndexSql(SOURCES, "source")},
       (authority > ${AUTHORITY.provisional})::int, volume_rounded::int
     from ${stocks} cross join lateral (
       select * from daily_bars where code = stock.code and date between ${from} and ${to}
@@ -130,7 +131,7 @@ function barsSql({ stocks, from, to }: Scope): string {
  * The table is keyed by day first, so one look-up for each day is much cheaper than one for each
  * bar.
  */
-function metricsSql({ codes, stocks, from, to }: Scope, metrics: readonly string[]): string {
+function metricsSql({ codes, stocks, from, to }: BatchSql, metrics: readonly string[]): string {
   return `select position::int - 1, date, ${metrics.map((name) => name.toLowerCase())}
     from generate_series(0, ${to} - ${from}) as days
     cross join lateral (select * from daily_metrics
@@ -138,19 +139,20 @@ function metricsSql({ codes, stocks, from, to }: Scope, metrics: readonly string
     join ${stocks} using (code)`;
 }
 
-// Adjustments and events after the range are needed too: adjusted prices are in the units of the
-// latest stored day.
+// Adjustments and events after the range are needed too: adjusted prices include every event up to
+// the latest stored day.
 
 const STOCK_DAY = "position::int - 1 as stock, date - date '1970-01-01' as day";
 
-function adjustmentsSql({ stocks, from }: Scope): string {
+/** `bar_links` is the table of adjustment factors. */
+function adjustmentsSql({ stocks, from }: BatchSql): string {
   return `select ${STOCK_DAY}, price, volume,
       (select change_percent from daily_metrics
         where date = adjustment.date and code = adjustment.code) as "changePercent"
     from ${stocks} join bar_links adjustment using (code) where date >= ${from} order by stock, day`;
 }
 
-function suspectedEventsSql({ stocks, from }: Scope): string {
+function suspectedEventsSql({ stocks, from }: BatchSql): string {
   return `select ${STOCK_DAY} from ${stocks} join adjustment_events using (code)
     where status = 'SUSPECTED' and date >= ${from} order by stock, day`;
 }

@@ -41,8 +41,8 @@ export function parseRequest(fileName: string, options: ExportOptions): ExportRe
   if (options.from && options.to && from > to) {
     throw badInput(`The first day, ${from}, lies after the last, ${to}.`);
   }
-  const codes = code.length > 0 ? itemsOf(code).map(checkCode) : undefined;
-  const metrics = unique(itemsOf(metric).flatMap(findMetrics));
+  const codes = code.length > 0 ? splitItems(code).map(checkCode) : undefined;
+  const metrics = unique(splitItems(metric).flatMap(findMetrics));
   return {
     format,
     from,
@@ -53,7 +53,7 @@ export function parseRequest(fileName: string, options: ExportOptions): ExportRe
   };
 }
 
-function itemsOf(lists: readonly string[]): string[] {
+function splitItems(lists: readonly string[]): string[] {
   return unique(lists.flatMap((list) => list.split(",")).map((item) => item.trim().toUpperCase()));
 }
 

@@ -43,13 +43,18 @@ export function exportRoute(market: Market, limits = DOWNLOAD_LIMITS): Route {
         response.writeHead(200, headers).end();
         return;
       }
-      if (running >= limits.atOnce) {
-        const message = `${limits.atOnce} exports are being downloaded already. Try again shortly.`;
+      if (running >= limits.maxConcurrent) {
+        const message = `${limits.maxConcurrent} exports are being downloaded already. Try again shortly.`;
         throw new PublicError("OVERLOADED", message, { retryAfterSeconds: 10 });
       }
       running++;
       try {
-        await sendDownload(response, headers, (signal) => chunksOf(market, wanted, signal), limits);
+        await sendDownload(
+          response,
+          headers,
+          (signal) => exportChunks(market, wanted, signal),
+          limits,
+        );
       } catch (error) {
         // The headers are already sent, so only the log can show the cause.
         if (response.headersSent) market.platform.log.warn({ err: error }, "An export was cut off");
@@ -61,7 +66,7 @@ export function exportRoute(market: Market, limits = DOWNLOAD_LIMITS): Route {
   };
 }
 
-async function* chunksOf(
+async function* exportChunks(
   market: Market,
   request: ExportRequest,
   signal: AbortSignal,
@@ -108,27 +113,27 @@ function parseUrl(url: string): ExportRequest {
   if (unknown !== undefined) {
     throw badInput(`${quoted(unknown)} is not a parameter. Choose from: ${PARAMETERS.join(", ")}.`);
   }
-  const adjusted = single(query, "adjusted")?.toLowerCase() ?? "false";
+  const adjusted = singleParameter(query, "adjusted")?.toLowerCase() ?? "false";
   if (adjusted !== "true" && adjusted !== "false") {
     throw badInput("`adjusted` must be true or false.");
   }
   return parseRequest(pathname, {
-    from: dayIn(query, "from"),
-    to: dayIn(query, "to"),
+    from: dayParameter(query, "from"),
+    to: dayParameter(query, "to"),
     code: query.getAll("code"),
     adjusted: adjusted === "true",
     metric: query.getAll("metric"),
   });
 }
 
-function single(query: URLSearchParams, name: string): string | undefined {
+function singleParameter(query: URLSearchParams, name: string): string | undefined {
   const [value, another] = query.getAll(name);
   if (another !== undefined) throw badInput(`\`${name}\` is given more than once.`);
   return value;
 }
 
-function dayIn(query: URLSearchParams, name: string): Day | undefined {
-  const day = single(query, name);
+function dayParameter(query: URLSearchParams, name: string): Day | undefined {
+  const day = singleParameter(query, name);
   if (day !== undefined && !isDay(day)) {
     throw badInput(`\`${name}\` must be a real day, written YYYY-MM-DD.`);
   }

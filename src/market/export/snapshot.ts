@@ -15,26 +15,27 @@ const MAX_ATTEMPTS = 5;
 const IDLE_TIMEOUT_MS = 120_000;
 
 /**
- * Runs `read` in one snapshot, in which the events and metrics of these stocks match their bars.
+ * Runs `read` in one database snapshot, in which the adjustment events and metrics of these stocks
+ * are up to date with their bars.
  */
 export async function inCurrentSnapshot<T>(
   db: Database,
   calendar: TradingCalendar,
-  needs: Pick<RefreshOptions, "codes" | "onProgress">,
+  refreshOptions: Pick<RefreshOptions, "codes" | "onProgress">,
   read: (client: pg.PoolClient) => Promise<T>,
 ): Promise<T> {
-  // Named stocks are rechecked by `refreshDerived` itself.
-  if (!needs.codes) await recheckHistory(db, calendar);
+  // With `codes`, `refreshDerived` rechecks those stocks itself.
+  if (!refreshOptions.codes) await recheckHistory(db, calendar);
   for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
     // New bars could make every attempt stale, so a retry blocks writers until it has its snapshot.
     const resumeWriters = attempt === 1 ? () => {} : await pauseWriters(db);
     try {
-      await refreshDerived(db, calendar, needs);
+      await refreshDerived(db, calendar, refreshOptions);
       const outcome = await inTransaction(
         db,
         async (client) => {
           await client.query(`set local idle_in_transaction_session_timeout = ${IDLE_TIMEOUT_MS}`);
-          const stale = await hasStaleStocks(client, needs.codes);
+          const stale = await hasStaleStocks(client, refreshOptions.codes);
           resumeWriters();
           return stale ? undefined : { result: await read(client) };
         },
@@ -60,7 +61,7 @@ async function hasStaleStocks(
   return rows.length > 0;
 }
 
-/** Takes the lock that storing bars needs, and returns the function that frees it. */
+/** Takes the lock that storing bars needs, and returns the function that releases it. */
 function pauseWriters(db: Database): Promise<() => void> {
   return new Promise((resolve, reject) => {
     inTransaction(db, async (client) => {

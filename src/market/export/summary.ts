@@ -37,12 +37,12 @@ export class Summary {
   constructor(private readonly request: ExportRequest) {}
 
   add({ rowCount, columns }: Batch): void {
-    const named = (name: string) => columns.find((column) => column.name === name);
-    const { values: stocks, labels: codes = [] } = named("code") as Column;
+    const columnNamed = (name: string) => columns.find((column) => column.name === name);
+    const { values: stocks, labels: codes = [] } = columnNamed("code") as Column;
     this.rows += rowCount;
     for (const code of codes) this.codes.add(code);
     for (const warning of this.#warnings) {
-      const values = named(warning.column)?.values;
+      const values = columnNamed(warning.column)?.values;
       if (!values) continue;
       for (let row = 0; row < rowCount; row++) {
         if (!warning.applies(values[row] as number)) continue;
@@ -57,7 +57,7 @@ export class Summary {
       .filter(({ rows }) => rows > 0)
       .map(
         ({ column, text, rows, codes }) =>
-          `${text}: ${counted(rows, "bar")} of ${listCodes([...codes])}. See the column ${column}.`,
+          `${text}: ${formatCount(rows, "bar")} of ${listCodes([...codes])}. See the column ${column}.`,
       );
     const absent = this.request.codes?.filter((code) => !this.codes.has(code)) ?? [];
     if (absent.length > 0) messages.push(`No bars on those days: ${listCodes(absent)}.`);
@@ -65,6 +65,7 @@ export class Summary {
   }
 }
 
-export function counted(count: number, noun: string): string {
+/** Such as "1 bar" or "1,200 bars". */
+export function formatCount(count: number, noun: string): string {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }

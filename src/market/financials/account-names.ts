@@ -1,22 +1,25 @@
 import type { StatementKind, StatementLine } from "../financial-types.ts";
 import type { Account } from "./amounts.ts";
 
-// Recognises a statement's lines by their ids and names.
+// Finds which account (계정과목) a line of a financial statement belongs to, by its id and name.
 
-/** The minority holders' lines are not stored. They serve to check the owners' lines. */
+/**
+ * The lines of minority holders (비지배지분) are not stored. They are used to check the lines of the
+ * parent's owners (지배주주).
+ */
 export type LineRole = Account | "minorityProfit" | "minorityEquity";
 
 export type LineLabel = Pick<StatementLine, "accountId" | "name">;
 
-/** The ids without their prefix, and a pattern for the whole of a name after `plainName`. */
-type Rules = Partial<Record<LineRole, { ids: readonly string[]; name: RegExp }>>;
+/** The ids without their prefix, and a pattern for the whole of a name after `normalizeName`. */
+type AccountPatterns = Partial<Record<LineRole, { ids: readonly string[]; name: RegExp }>>;
 
 /** Profit and comprehensive income share these names, so a match alone proves nothing. */
 const OWNERS = /^(?!.*(비지배|주당|공동지배)).*지배(기업|회사|주주|지분)/;
 const MINORITY = /비지배|소수주주|외부주주/;
 
 // A name with only 손실 (loss) is not matched, since its line may show a loss as a positive number.
-const INCOME: Rules = {
+const INCOME: AccountPatterns = {
   revenue: { ids: ["Revenue"], name: /^(매출액?|영업수익|수익)(\((매출액?|영업수익)\))?$/ },
   grossProfit: { ids: ["GrossProfit"], name: /^매출총(이익|손익)$/ },
   operatingProfit: {
@@ -28,7 +31,7 @@ const INCOME: Rules = {
   minorityProfit: { ids: ["ProfitLossAttributableToNoncontrollingInterests"], name: MINORITY },
 };
 
-const BALANCE_SHEET: Rules = {
+const BALANCE_SHEET: AccountPatterns = {
   assets: { ids: ["Assets"], name: /^자산(총계|합계)$/ },
   currentAssets: { ids: ["CurrentAssets"], name: /^유동자산(합계)?$/ },
   cash: { ids: ["CashAndCashEquivalents"], name: /^현금및현금성자산$/ },
@@ -40,7 +43,7 @@ const BALANCE_SHEET: Rules = {
   issuedCapital: { ids: ["IssuedCapital"], name: /^자본금$/ },
 };
 
-const CASH_FLOW: Rules = {
+const CASH_FLOW: AccountPatterns = {
   operatingCashFlow: {
     ids: ["CashFlowsFromUsedInOperatingActivities"],
     name: /^영업활동(으로인한)?순?현금흐름$/,
@@ -62,9 +65,9 @@ class LineMatcher {
   readonly #patterns: (readonly [LineRole, RegExp])[] = [];
   readonly #byName = new Map<string, LineRole | null>();
 
-  constructor(rules: Rules) {
-    for (const role of Object.keys(rules) as LineRole[]) {
-      const { ids = [], name } = rules[role] ?? {};
+  constructor(accountPatterns: AccountPatterns) {
+    for (const role of Object.keys(accountPatterns) as LineRole[]) {
+      const { ids = [], name } = accountPatterns[role] ?? {};
       for (const id of ids) for (const prefix of ID_PREFIXES) this.#byId.set(prefix + id, role);
       if (name) this.#patterns.push([role, name]);
     }
@@ -77,8 +80,8 @@ class LineMatcher {
   byName({ name }: LineLabel): LineRole | null {
     const cached = this.#byName.get(name);
     if (cached !== undefined) return cached;
-    const plain = plainName(name);
-    const role = this.#patterns.find(([, pattern]) => pattern.test(plain))?.[0] ?? null;
+    const normalized = normalizeName(name);
+    const role = this.#patterns.find(([, pattern]) => pattern.test(normalized))?.[0] ?? null;
     if (this.#byName.size === MAX_CACHED_NAMES) this.#byName.clear();
     // `name` may be a slice of the file's text. Copying it lets that text be freed.
     this.#byName.set(Buffer.from(name).toString(), role);
@@ -96,7 +99,7 @@ export const MATCHERS: Readonly<Record<StatementKind, LineMatcher>> = {
 };
 
 /** Removes spaces, numbering such as `Ⅳ.`, and the endings `(손실)` and `(주25)`. */
-function plainName(name: string): string {
+function normalizeName(name: string): string {
   return name
     .normalize("NFKC")
     .replace(/\s+/g, "")

@@ -12,9 +12,10 @@ import {
   INCOME_ACCOUNTS,
 } from "./amounts.ts";
 
-// Picks the amounts of the accounts that we know from the lines of a statement.
+// Extracts the amounts of the supported accounts from the lines of a financial statement. "Owners"
+// are the parent company's shareholders (지배주주), and "minority" is 비지배지분.
 
-type Found = bigint | typeof AMBIGUOUS | null;
+type FoundAmount = bigint | typeof AMBIGUOUS | null;
 type LineAmounts = Readonly<Record<Column, bigint | null>>;
 type LinesByRole = Partial<Record<LineRole, LineAmounts[]>>;
 
@@ -25,9 +26,9 @@ const ACCOUNTS_OF: Readonly<Record<StatementKind, readonly Account[]>> = {
   CASH_FLOW: CASH_FLOW_ACCOUNTS,
 };
 
-/** Lines that carry standard ids may miss their total by this much. */
+/** Lines that carry standard ids may differ from their total by this much. */
 const SUM_TOLERANCE_PERCENT = 1n;
-/** Statements are drawn up in millions, thousands or single units. */
+/** Statements are written in millions, thousands or single units. */
 const ROUNDING_UNITS = [1_000_000n, 1000n];
 
 export function amountsOf(
@@ -47,7 +48,7 @@ export class StatementBuilder {
   #largestCurrent = 0n;
   #largestPrior = 0n;
   /** Some filers fill a column with zeros where they have nothing to report. */
-  readonly #filled = { current: false, prior: false, quarter: false, priorQuarter: false };
+  readonly #hasNonZero = { current: false, prior: false, quarter: false, priorQuarter: false };
   #earlierYears: number | undefined;
   #isUnreadable = false;
   isEmpty = true;
@@ -60,29 +61,29 @@ export class StatementBuilder {
   add(line: StatementLine): void {
     const { current, prior, quarter = null, priorQuarter = null, beforePrior } = line;
     this.isEmpty = false;
-    this.#filled.current ||= Boolean(current);
-    this.#filled.prior ||= Boolean(prior);
-    this.#filled.quarter ||= Boolean(quarter);
-    this.#filled.priorQuarter ||= Boolean(priorQuarter);
+    this.#hasNonZero.current ||= Boolean(current);
+    this.#hasNonZero.prior ||= Boolean(prior);
+    this.#hasNonZero.quarter ||= Boolean(quarter);
+    this.#hasNonZero.priorQuarter ||= Boolean(priorQuarter);
     if (beforePrior !== undefined) {
       const years = beforePrior ? 2 : Number(Boolean(prior));
       this.#earlierYears = Math.max(this.#earlierYears ?? 0, years);
     }
-    this.#largestCurrent = larger(this.#largestCurrent, current ?? quarter);
-    this.#largestPrior = larger(this.#largestPrior, prior ?? priorQuarter);
+    this.#largestCurrent = maxAbsolute(this.#largestCurrent, current ?? quarter);
+    this.#largestPrior = maxAbsolute(this.#largestPrior, prior ?? priorQuarter);
     const idRole = MATCHERS[this.kind].byId(line);
     const nameRole = MATCHERS[this.kind].byName(line);
     if (!idRole && !nameRole) return;
     const amounts = { current, prior, quarter, priorQuarter };
     // Some service companies give their revenue the id of gross profit.
-    const isMistagged = idRole === "grossProfit" && nameRole === "revenue";
-    if (idRole && !isMistagged) addLine(this.#byId, idRole, amounts);
+    const hasWrongId = idRole === "grossProfit" && nameRole === "revenue";
+    if (idRole && !hasWrongId) addLine(this.#byId, idRole, amounts);
     if (nameRole) addLine(this.#byName, nameRole, amounts);
   }
 
   /**
    * Notes a line whose amounts cannot be read. If an account may need it, the statement gives no
-   * amounts, since another line could otherwise be taken for that account.
+   * amounts, since another line could otherwise be mistaken for that account.
    */
   addUnreadable(line: LineLabel): void {
     const matcher = MATCHERS[this.kind];
@@ -93,10 +94,10 @@ export class StatementBuilder {
 
   amounts(): Amounts {
     if (this.#isUnreadable) return {};
-    const hasQuarters = this.#filled.quarter || this.#filled.priorQuarter;
+    const hasQuarters = this.#hasNonZero.quarter || this.#hasNonZero.priorQuarter;
     const columns = hasQuarters ? COLUMNS : (["current", "prior"] as const);
     const readers = columns.map((column) =>
-      this.#filled[column] ? new ColumnReader(this.#byId, this.#byName, column) : undefined,
+      this.#hasNonZero[column] ? new ColumnReader(this.#byId, this.#byName, column) : undefined,
     );
     const amounts: Amounts = {};
     for (const account of ACCOUNTS_OF[this.kind]) {
@@ -114,7 +115,7 @@ function addLine(lines: LinesByRole, role: LineRole, line: LineAmounts): void {
   lines[role].push(line);
 }
 
-function larger(size: bigint, amount: bigint | null): bigint {
+function maxAbsolute(size: bigint, amount: bigint | null): bigint {
   const other = absolute(amount ?? 0n);
   return other > size ? other : size;
 }
@@ -127,49 +128,49 @@ class ColumnReader {
     private readonly column: Column,
   ) {}
 
-  read(account: Account, basis: StatementBasis): Found {
+  read(account: Account, basis: StatementBasis): FoundAmount {
     switch (account) {
       case "ownersProfit":
         // Separate statements have minority holders only in a prior-year column that was
         // consolidated.
-        return this.#ownersProfit() ?? (basis === "SEPARATE" ? this.#line("netProfit") : null);
+        return this.#ownersProfit() ?? (basis === "SEPARATE" ? this.#amountOf("netProfit") : null);
       case "ownersEquity":
         return this.#ownersEquity();
       case "equity":
         return this.#equity();
       case "capitalSpending": {
         // Some filers write an outflow as a negative number, and others as a positive one.
-        const amount = this.#line(account);
+        const amount = this.#amountOf(account);
         return typeof amount === "bigint" ? absolute(amount) : amount;
       }
       default:
-        return this.#line(account);
+        return this.#amountOf(account);
     }
   }
 
-  #line(role: LineRole): Found {
-    const tagged = this.#values(this.byId[role]);
-    const found = single(tagged);
+  #amountOf(role: LineRole): FoundAmount {
+    const idMatches = this.#values(this.byId[role]);
+    const found = agreedAmount(idMatches);
     if (typeof found === "bigint") return found;
-    const named = single(this.#values(this.byName[role]));
+    const nameMatch = agreedAmount(this.#values(this.byName[role]));
     // Where several lines carry the id, the usual name decides between them.
-    return found === null || tagged.some((amount) => amount === named) ? named : found;
+    return found === null || idMatches.some((amount) => amount === nameMatch) ? nameMatch : found;
   }
 
-  #equity(): Found {
-    const equity = this.#line("equity");
-    const assets = this.#line("assets");
-    const liabilities = this.#line("liabilities");
+  #equity(): FoundAmount {
+    const equity = this.#amountOf("equity");
+    const assets = this.#amountOf("assets");
+    const liabilities = this.#amountOf("liabilities");
     const canCheck =
       typeof equity === "bigint" && typeof assets === "bigint" && typeof liabilities === "bigint";
-    return canCheck && !addsUpRoughly(equity, liabilities, assets) ? AMBIGUOUS : equity;
+    return canCheck && !sumRoughlyEquals(equity, liabilities, assets) ? AMBIGUOUS : equity;
   }
 
-  #ownersProfit(): Found {
-    return this.#ownersPart(this.#line("netProfit"), "ownersProfit", "minorityProfit");
+  #ownersProfit(): FoundAmount {
+    return this.#ownersPart(this.#amountOf("netProfit"), "ownersProfit", "minorityProfit");
   }
 
-  #ownersEquity(): Found {
+  #ownersEquity(): FoundAmount {
     const equity = this.#equity();
     const owners = this.#ownersPart(equity, "ownersEquity", "minorityEquity");
     // A balance sheet must list the minority holders' equity if there is any.
@@ -177,22 +178,22 @@ class ColumnReader {
     return owners ?? (hasMinority ? null : equity);
   }
 
-  /** The owners' part of a total. With the minority holders' part, it must add up to the total. */
-  #ownersPart(total: Found, ownersRole: LineRole, minorityRole: LineRole): Found {
-    const tagged = single(this.#values(this.byId[ownersRole]));
-    if (typeof total !== "bigint") return tagged;
-    const taggedMinority = single(this.#values(this.byId[minorityRole]));
+  /** The owners' part of a total. With the minority holders' part, it must equal the total. */
+  #ownersPart(total: FoundAmount, ownersRole: LineRole, minorityRole: LineRole): FoundAmount {
+    const idMatch = agreedAmount(this.#values(this.byId[ownersRole]));
+    if (typeof total !== "bigint") return idMatch;
+    const minorityIdMatch = agreedAmount(this.#values(this.byId[minorityRole]));
     const minorities = [0n, ...this.#candidates(minorityRole)];
-    if (typeof tagged === "bigint") {
-      const fits = minorities.some((minority) => addsUpRoughly(tagged, minority, total));
-      return fits || taggedMinority === null ? tagged : AMBIGUOUS;
+    if (typeof idMatch === "bigint") {
+      const fits = minorities.some((minority) => sumRoughlyEquals(idMatch, minority, total));
+      return fits || minorityIdMatch === null ? idMatch : AMBIGUOUS;
     }
-    const proven = this.#candidates(ownersRole).filter((owners) =>
-      minorities.some((minority) => addsUp(owners, minority, total)),
+    const matchingTotal = this.#candidates(ownersRole).filter((owners) =>
+      minorities.some((minority) => sumEquals(owners, minority, total)),
     );
-    if (proven.length > 0) return single(proven);
-    if (tagged !== null) return AMBIGUOUS;
-    return typeof taggedMinority === "bigint" ? total - taggedMinority : null;
+    if (matchingTotal.length > 0) return agreedAmount(matchingTotal);
+    if (idMatch !== null) return AMBIGUOUS;
+    return typeof minorityIdMatch === "bigint" ? total - minorityIdMatch : null;
   }
 
   #candidates(role: LineRole): bigint[] {
@@ -209,19 +210,20 @@ class ColumnReader {
   }
 }
 
-function single(values: readonly bigint[]): Found {
+/** The amount that all values share. `AMBIGUOUS` if they differ, and null if there are none. */
+function agreedAmount(values: readonly bigint[]): FoundAmount {
   const first = values[0];
   if (first === undefined) return null;
   return values.every((value) => value === first) ? first : AMBIGUOUS;
 }
 
-function addsUpRoughly(first: bigint, second: bigint, total: bigint): boolean {
+function sumRoughlyEquals(first: bigint, second: bigint, total: bigint): boolean {
   const size = absolute(first) + absolute(second);
   return absolute(first + second - total) * 100n <= size * SUM_TOLERANCE_PERCENT;
 }
 
 /** Allows only the error that comes from rounding each amount. */
-function addsUp(first: bigint, second: bigint, total: bigint): boolean {
+function sumEquals(first: bigint, second: bigint, total: bigint): boolean {
   const unit = ROUNDING_UNITS.find((size) => first % size === 0n && total % size === 0n) ?? 1n;
   return absolute(first + second - total) <= unit;
 }

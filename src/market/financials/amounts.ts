@@ -1,4 +1,4 @@
-// What is stored of a statement: up to four amounts for each account that we know.
+// What is stored of a statement: up to four amounts for each supported account (계정과목).
 
 export const INCOME_ACCOUNTS = [
   "revenue",
@@ -8,7 +8,7 @@ export const INCOME_ACCOUNTS = [
   "ownersProfit",
 ] as const;
 export const CASH_FLOW_ACCOUNTS = ["operatingCashFlow", "capitalSpending"] as const;
-/** The accounts that add up over a period. */
+/** Flow accounts are totals over a period. Balance accounts are amounts at the period's end. */
 export const FLOW_ACCOUNTS = [...INCOME_ACCOUNTS, ...CASH_FLOW_ACCOUNTS] as const;
 export const BALANCE_ACCOUNTS = [
   "assets",
@@ -25,7 +25,10 @@ export type FlowAccount = (typeof FLOW_ACCOUNTS)[number];
 export type BalanceAccount = (typeof BALANCE_ACCOUNTS)[number];
 export type Account = FlowAccount | BalanceAccount;
 
-/** The amounts of a `StatementLine`, in the order in which they are stored. */
+/**
+ * The amounts of a `StatementLine`, in the order in which they are stored. `current` is this period
+ * (당기) and `prior` the year before (전기). `quarter` and `priorQuarter` are their last three months.
+ */
 export const COLUMNS = ["current", "prior", "quarter", "priorQuarter"] as const;
 export type Column = (typeof COLUMNS)[number];
 
@@ -58,7 +61,7 @@ export function contradicts(first: Amounts, second: Amounts): boolean {
 }
 
 /** Whether `first` has an amount that `second` lacks. */
-export function addsTo(first: Amounts, second: Amounts): boolean {
+export function hasExtraAmount(first: Amounts, second: Amounts): boolean {
   return somePair(first, second, (a, b) => a !== null && b === null);
 }
 

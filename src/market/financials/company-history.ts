@@ -1,7 +1,7 @@
 import type { DayNumber } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { FiscalQuarter, StatementBasis, StatementKind } from "../financial-types.ts";
-import { type Dated, type DatedStatement, type FilingDay, ReportDating } from "./dating.ts";
+import { type Dated, type DatedStatement, type FilingDay, ReportDates } from "./dating.ts";
 import { type Month, monthOf } from "./periods.ts";
 import { STATEMENT_KINDS, type StatementVersion } from "./versions.ts";
 
@@ -20,13 +20,14 @@ export interface CompanyRows {
   readonly filings: (FilingDay & { periodEnd: DayNumber })[];
 }
 
-/** One report on one basis, as it was known on a day. */
+/** One report on one basis (consolidated or separate), as it was known on a day. */
 export interface KnownReport {
   readonly month: Month;
   readonly periodEnd: DayNumber;
   readonly quarter: FiscalQuarter;
   readonly basis: StatementBasis;
   readonly currency: string;
+  /** True if the period does not fit the company's financial year, so its length is unknown. */
   readonly irregular: boolean;
   readonly statements: Readonly<Partial<Record<StatementKind, DatedStatement>>>;
   /** The statement that became known last. */
@@ -35,7 +36,7 @@ export interface KnownReport {
 
 /** All versions of one periodic report. */
 export class ReportHistory {
-  readonly #dating: ReportDating;
+  readonly #dates: ReportDates;
   readonly #dated: Partial<Record<StatementBasis, DatedStatement[][]>> = {};
   readonly #dividends: (Dividends & Dated)[];
 
@@ -44,21 +45,21 @@ export class ReportHistory {
     private readonly rows: CompanyRows,
     calendar: TradingCalendar,
   ) {
-    this.#dating = new ReportDating(calendar, rows.statements, rows.filings);
+    this.#dates = new ReportDates(calendar, rows.statements, rows.filings);
     this.#dividends = rows.dividends.map((dividends, index) => ({
       ...dividends,
-      ...this.#dating.dateFiled(dividends.filedOn, index === 0),
+      ...this.#dates.knownDayOfFiling(dividends.filedOn, index === 0),
     }));
   }
 
   get firstKnownOn(): DayNumber {
-    return this.#dating.firstKnownOn;
+    return this.#dates.firstKnownOn;
   }
 
-  /** The days after `day` on which something changes for a reader that wants `basis`. */
+  /** The days after `day` on which something changes for a caller that uses `basis`. */
   changesAfter(day: DayNumber, basis: StatementBasis | undefined): DayNumber[] {
     const lists: (readonly Dated[])[] = [...this.#versionsOn("CONSOLIDATED"), this.#dividends];
-    // Once consolidated statements are known, a reader that wants them ignores the separate ones.
+    // Once consolidated statements are known, a caller that uses them ignores the separate ones.
     const ignoresSeparate = basis === "CONSOLIDATED" && this.knownOn(day, basis) !== undefined;
     if (!ignoresSeparate) lists.push(...this.#versionsOn("SEPARATE"));
     const days: DayNumber[] = [];
@@ -100,7 +101,7 @@ export class ReportHistory {
         all.filter((version) => version.kind === kind),
       )
         .filter((versions) => versions.length > 0)
-        .map((versions) => this.#dating.dateStatement(versions));
+        .map((versions) => this.#dates.withKnownDays(versions));
     }
     return this.#dated[basis];
   }

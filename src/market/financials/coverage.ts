@@ -23,7 +23,7 @@ import { KINDS_OF, type Section, sectionOf } from "./sections.ts";
 import { financialStatements } from "./tables.ts";
 import type { StatementVersion } from "./versions.ts";
 
-// Tells which listed companies have a statement, and which lack it.
+// Reports which listed companies have a financial statement, and which lack it.
 
 /** The companies in a file that have one kind of statement for one report. */
 export interface StatementSet {
@@ -39,7 +39,7 @@ export interface Coverage extends Omit<StatementSet, "codes"> {
   readonly companies: number;
   /** KOSPI and KOSDAQ companies that were listed then. Null if none are stored to compare with. */
   readonly listed: number | null;
-  /** How many of them have the statement, from these files or from before. */
+  /** How many of them have the statement, in these files or already stored. */
   readonly covered: number | null;
   readonly missing: readonly { readonly code: string; readonly name: string | null }[];
 }

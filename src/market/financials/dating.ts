@@ -1,22 +1,24 @@
 import { type Day, type DayNumber, dayNumber, dayOf } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { FiscalQuarter } from "../financial-types.ts";
-import { type Amounts, addsTo, contradicts, mergeAmounts, UNREADABLE } from "./amounts.ts";
+import { type Amounts, contradicts, hasExtraAmount, mergeAmounts, UNREADABLE } from "./amounts.ts";
 import type { StatementVersion } from "./versions.ts";
 
-// Decides from which day each version of a report may be used. A report "counts" from that day,
-// which is called `knownOn`.
+// Decides from which day each version of a report may be used. That day is called `knownOn`. A
+// version comes either from DART's API, with a receipt number (접수번호), or from one of DART's bulk
+// files (재무정보 일괄다운로드), without one.
 
 const INTERIM_DEADLINE_DAYS = 45;
 const ANNUAL_DEADLINE_DAYS = 90;
 
 export interface FilingDay {
   readonly filedOn: DayNumber;
+  /** False for a correction (정정). */
   readonly original: boolean;
 }
 
 export interface Dated {
-  /** The first trading day on which it counts. */
+  /** The first trading day on which it may be used. */
   readonly knownOn: DayNumber;
   /** True unless exactly these amounts are known to have been filed on the day before `knownOn`. */
   readonly estimated: boolean;
@@ -58,8 +60,8 @@ function openDayFrom(calendar: TradingCalendar, first: DayNumber): DayNumber {
   return day;
 }
 
-/** Dates the parts of one report. */
-export class ReportDating {
+/** Finds `knownOn` for the statements and dividends of one report. */
+export class ReportDates {
   /** The day of the original filing, or else the best estimate of it. */
   readonly #firstFiledOn: DayNumber;
   /** The filing day of the oldest version that came with a receipt number. */
@@ -86,34 +88,37 @@ export class ReportDating {
     this.#oldestReceiptOn = oldestReceiptOn;
   }
 
-  /** The first day on which any part of the report counts. */
+  /** The first day on which any part of the report may be used. */
   get firstKnownOn(): DayNumber {
     return this.#dayAfter(this.#firstFiledOn);
   }
 
-  /** Dates something that was filed on a known day. `isOldest` says that no older version is held. */
-  dateFiled(filedOn: DayNumber, isOldest: boolean): Dated {
+  /** For something whose filing day is known. `isOldest` says that no older version is stored. */
+  knownDayOfFiling(filedOn: DayNumber, isOldest: boolean): Dated {
     // What an older version of the report lacked was added by the correction.
-    const standsForOriginal = isOldest && filedOn <= this.#oldestReceiptOn;
-    const day = standsForOriginal ? Math.min(this.#firstFiledOn, filedOn) : filedOn;
+    const isTreatedAsOriginal = isOldest && filedOn <= this.#oldestReceiptOn;
+    const day = isTreatedAsOriginal ? Math.min(this.#firstFiledOn, filedOn) : filedOn;
     return { knownOn: this.#dayAfter(day), estimated: day !== filedOn };
   }
 
-  /** Dates the versions of one statement, oldest first. Those that say nothing new are left out. */
-  dateStatement(versions: readonly StatementVersion[]): DatedStatement[] {
+  /**
+   * Gives each version of one statement its `knownOn`, oldest first. Versions without new
+   * information are omitted.
+   */
+  withKnownDays(versions: readonly StatementVersion[]): DatedStatement[] {
     const dated: DatedStatement[] = [];
     // An unreadable copy must not make the intact file look like a later correction.
     const readable = versions.filter(({ amounts }) => amounts !== UNREADABLE);
-    for (const version of inOrder(readable.length > 0 ? readable : versions)) {
+    for (const version of sortAndMerge(readable.length > 0 ? readable : versions)) {
       const previous = dated.at(-1);
       if (version.receipt !== null && version.publishedOn !== null) {
-        const { knownOn, estimated } = this.dateFiled(version.publishedOn, !previous);
+        const { knownOn, estimated } = this.knownDayOfFiling(version.publishedOn, !previous);
         dated.push(new DatedStatement(version, knownOn, estimated));
         continue;
       }
       const knownOn = previous ? this.#correctionKnownOn(version, previous) : this.firstKnownOn;
       const statement = new DatedStatement(version, knownOn, true);
-      if (!previous || isNews(statement, previous, dated)) dated.push(statement);
+      if (!previous || hasNewInformation(statement, previous, dated)) dated.push(statement);
     }
     return dated;
   }
@@ -136,21 +141,21 @@ export class ReportDating {
 /**
  * A bulk file that only repeats a filed version, or the bulk file before it, is not a correction.
  */
-function isNews(
+function hasNewInformation(
   { amounts }: DatedStatement,
   previous: DatedStatement,
   earlier: readonly DatedStatement[],
 ): boolean {
   const filed = earlier.filter(({ version }) => version.receipt !== null);
   if (filed.some((statement) => !contradicts(amounts, statement.amounts))) return false;
-  return contradicts(amounts, previous.amounts) || addsTo(amounts, previous.amounts);
+  return contradicts(amounts, previous.amounts) || hasExtraAmount(amounts, previous.amounts);
 }
 
 /**
  * Sorts versions from old to new. Bulk files without a date come first. Bulk files of one day have
  * no order, so they are merged into one version.
  */
-function inOrder(versions: readonly StatementVersion[]): readonly StatementVersion[] {
+function sortAndMerge(versions: readonly StatementVersion[]): readonly StatementVersion[] {
   if (versions.length === 1) return versions;
   const sorted = versions.toSorted(
     (a, b) =>

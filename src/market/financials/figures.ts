@@ -35,7 +35,7 @@ export type MissingReason =
 export type Figure = bigint | MissingReason;
 
 /** A report that a figure needs, or the reason why it cannot be used. */
-type Source = KnownReport | MissingReason;
+type ReportOrReason = KnownReport | MissingReason;
 
 const SECTIONS = new Map<Account, Section>([
   ...BALANCE_ACCOUNTS.map((account) => [account, "BALANCE_SHEET"] as const),
@@ -73,7 +73,7 @@ export class Figures {
   balanceYearAgo(account: BalanceAccount): Figure {
     return this.report.quarter === 4
       ? this.#amount(this.report, account, "prior")
-      : this.#amount(this.#before(this.report, YEAR_MONTHS), account, "current");
+      : this.#amount(this.#reportBefore(this.report, YEAR_MONTHS), account, "current");
   }
 
   yearToDate(account: FlowAccount): Figure {
@@ -81,11 +81,11 @@ export class Figures {
   }
 
   quarter(account: FlowAccount): Figure {
-    return plausible(account, this.#quarter(this.report, account));
+    return rejectImpossibleNegative(account, this.#quarter(this.report, account));
   }
 
   previousQuarter(account: FlowAccount): Figure {
-    return this.#quarter(this.#before(this.report, QUARTER_MONTHS), account);
+    return this.#quarter(this.#reportBefore(this.report, QUARTER_MONTHS), account);
   }
 
   /** The same quarter a year before, as restated if the report restates it. */
@@ -97,18 +97,22 @@ export class Figures {
     if (stated !== "ACCOUNT_MISSING") return stated;
     const yearToDate = this.#yearToDateYearAgo(report, account);
     if (report.quarter === 1) return yearToDate;
-    const previous = this.#before(report, QUARTER_MONTHS);
+    const previous = this.#reportBefore(report, QUARTER_MONTHS);
     return subtract(yearToDate, this.#yearToDateYearAgo(previous, account));
   }
 
+  /** The total of the trailing twelve months (TTM). */
   trailing(account: FlowAccount): Figure {
-    return plausible(account, this.#trailing(this.report, account));
+    return rejectImpossibleNegative(account, this.#trailing(this.report, account));
   }
 
   trailingYearAgo(account: FlowAccount): Figure {
     const { report } = this;
-    if (report.quarter !== 4) return this.#trailing(this.#before(report, YEAR_MONTHS), account);
-    // The comparative has the length of the year before, on whichever basis that was reported.
+    if (report.quarter !== 4) {
+      return this.#trailing(this.#reportBefore(report, YEAR_MONTHS), account);
+    }
+    // The report's column for the year before (its comparative) is as long as that year was, on
+    // whichever basis that was reported.
     const yearAgo = this.#earlierAt(report.month - YEAR_MONTHS);
     if (yearAgo && (yearAgo.quarter !== 4 || !this.#isRegular(yearAgo))) return "IRREGULAR_PERIOD";
     if (this.#firstPeriods.followsFirstYear(report)) return "FIRST_PERIOD";
@@ -135,7 +139,7 @@ export class Figures {
     return dividends;
   }
 
-  #quarter(report: Source, account: FlowAccount): Figure {
+  #quarter(report: ReportOrReason, account: FlowAccount): Figure {
     if (typeof report === "string") return report;
     if (this.#firstPeriods.isFirstQuarter(report)) return "FIRST_PERIOD";
     const stated = this.#amount(report, account, "quarter");
@@ -143,12 +147,12 @@ export class Figures {
     if (!this.#isRegular(report)) return "IRREGULAR_PERIOD";
     const yearToDate = this.#amount(report, account, "current");
     if (report.quarter === 1) return yearToDate;
-    const previous = this.#before(report, QUARTER_MONTHS);
+    const previous = this.#reportBefore(report, QUARTER_MONTHS);
     return subtract(yearToDate, this.#amount(previous, account, "current"));
   }
 
-  /** The last full year, plus this year to date, less the same months of that year. */
-  #trailing(report: Source, account: FlowAccount): Figure {
+  /** The last full year, plus this year to date, minus the same months of that year. */
+  #trailing(report: ReportOrReason, account: FlowAccount): Figure {
     if (typeof report === "string") return report;
     if (!this.#isRegular(report)) return "IRREGULAR_PERIOD";
     const yearToDate = this.#amount(report, account, "current");
@@ -156,31 +160,31 @@ export class Figures {
     if (report.quarter === 4) {
       return this.#firstPeriods.isFirstYear(report) ? "FIRST_PERIOD" : yearToDate;
     }
-    // A short first year does no harm here: it starts on the same day as the comparative.
-    const annual = this.#before(report, report.quarter * QUARTER_MONTHS);
+    // A short first year is no problem here: it starts on the same day as the comparative.
+    const annual = this.#reportBefore(report, report.quarter * QUARTER_MONTHS);
     if (typeof annual === "string") return annual;
     if (!this.#isRegular(annual)) return "IRREGULAR_PERIOD";
-    const rest = subtract(
+    const restOfLastYear = subtract(
       this.#amount(annual, account, "current"),
       this.#yearToDateYearAgo(report, account),
     );
-    return typeof rest === "string" ? rest : rest + yearToDate;
+    return typeof restOfLastYear === "string" ? restOfLastYear : restOfLastYear + yearToDate;
   }
 
   /**
    * The report's own comparative (its column for the year before) is preferred, because companies
    * restate that year.
    */
-  #yearToDateYearAgo(report: Source, account: FlowAccount): Figure {
+  #yearToDateYearAgo(report: ReportOrReason, account: FlowAccount): Figure {
     if (typeof report === "string") return report;
     const stated = this.#amount(report, account, "prior");
     if (stated !== "ACCOUNT_MISSING") return stated;
     // The bulk files of financial firms have no comparatives.
-    return this.#amount(this.#before(report, YEAR_MONTHS), account, "current");
+    return this.#amount(this.#reportBefore(report, YEAR_MONTHS), account, "current");
   }
 
   /** The report that ended some months before `later`, if it can be combined with it. */
-  #before(later: KnownReport, months: number): Source {
+  #reportBefore(later: KnownReport, months: number): ReportOrReason {
     const report = this.#earlierAt(later.month - months);
     if (!report) return "EARLIER_REPORT_MISSING";
     if (report.basis !== later.basis) return "BASIS_CHANGED";
@@ -200,10 +204,10 @@ export class Figures {
     return !report.irregular && !this.#earlier.some(doesNotFit);
   }
 
-  #amount(report: Source, account: Account, column: Column): Figure {
+  #amount(report: ReportOrReason, account: Account, column: Column): Figure {
     if (typeof report === "string") return report;
     const section = SECTIONS.get(account) ?? "INCOME";
-    const amount = this.#stated(report, section, account, column);
+    const amount = this.#storedAmount(report, section, account, column);
     if (typeof amount === "bigint") {
       return this.#hasScaleError(report, section, column) ? "SCALE_MISMATCH" : amount;
     }
@@ -220,7 +224,7 @@ export class Figures {
     return amount;
   }
 
-  #stated(report: KnownReport, section: Section, account: Account, column: Column): Figure {
+  #storedAmount(report: KnownReport, section: Section, account: Account, column: Column): Figure {
     let found: StoredAmount | undefined;
     for (const kind of KINDS_OF[section]) {
       const statement = report.statements[kind];
@@ -236,15 +240,16 @@ export class Figures {
     return found === AMBIGUOUS ? found : BigInt(found);
   }
 
-  /** A group that owns all of its subsidiaries often leaves out the owners' profit. */
+  /** A group that owns all of its subsidiaries often omits the owners' profit. */
   #hasNoMinority(report: KnownReport): boolean {
     return (["current", "prior"] as const).every((column) => {
-      const equity = this.#stated(report, "BALANCE_SHEET", "equity", column);
-      const owners = this.#stated(report, "BALANCE_SHEET", "ownersEquity", column);
+      const equity = this.#storedAmount(report, "BALANCE_SHEET", "equity", column);
+      const owners = this.#storedAmount(report, "BALANCE_SHEET", "ownersEquity", column);
       return typeof equity === "bigint" && equity === owners;
     });
   }
 
+  /** Whether the filer seems to have used the wrong unit, such as thousands of won. */
   #hasScaleError(report: KnownReport, section: Section, column: Column): boolean {
     this.#outOfScale[section] ??= isOutOfScale(
       this.report,
@@ -261,8 +266,8 @@ export class Figures {
   }
 }
 
-/** Reports whose amounts were restated in between can leave a difference that cannot be true. */
-function plausible(account: FlowAccount, figure: Figure): Figure {
+/** Subtracting reports can give a negative revenue or spending, if one of them was restated. */
+function rejectImpossibleNegative(account: FlowAccount, figure: Figure): Figure {
   const isNegative = typeof figure === "bigint" && figure < 0n;
   return isNegative && (account === "revenue" || account === "capitalSpending")
     ? AMBIGUOUS

@@ -4,8 +4,9 @@ import { type Month, QUARTER_MONTHS, YEAR_MONTHS } from "./periods.ts";
 import { sizeOf } from "./scale.ts";
 import { KINDS_OF } from "./sections.ts";
 
-// A company's first period starts on the day it was founded or spun off, so it can have any length.
-// DART gives no start dates. These checks find such a period from the columns that a report fills.
+// A company's first period starts on the day it was founded or split from another company, so it
+// can have any length. DART gives no start dates. These checks find such a period from the columns
+// that a report fills.
 
 const FLOW_KINDS = [...KINDS_OF.INCOME, ...KINDS_OF.CASH_FLOW];
 /** Revenue is left out, since a company can have none for months. */
@@ -39,7 +40,7 @@ export class FirstPeriods {
   followsFirstQuarter(report: KnownReport): boolean {
     if (this.#existedAt(report.month - YEAR_MONTHS - QUARTER_MONTHS)) return false;
     if (report.quarter !== 1) return hasSameProfit(report, "priorQuarter", "prior");
-    // A first quarter always equals its year to date, so only the annual report can tell.
+    // A first quarter always equals its year to date, so only the annual report can show it.
     const annual = this.#annualAt(report.month - QUARTER_MONTHS);
     return annual !== undefined && this.isFirstYear(annual);
   }

@@ -2,7 +2,8 @@ import type { BalanceAccount, FlowAccount } from "./amounts.ts";
 import type { Figure, Figures } from "./figures.ts";
 import { FINANCIAL_METRICS, type FinancialMetricName } from "./metrics.ts";
 
-// Calculates the metrics that need no price. NaN means no value, and passes through arithmetic.
+// Calculates the metrics that need no price. NaN means no value, and any result calculated from it
+// is NaN too.
 
 const NONE = Number.NaN;
 
@@ -30,14 +31,14 @@ export function metricValues(figures: Figures): number[] {
     DEBT_RATIO: percent(balance("liabilities"), balance("equity")),
     CURRENT_RATIO: percent(balance("currentAssets"), balance("currentLiabilities")),
     F_SCORE: fScore(figures),
-    REVENUE_GROWTH_YOY: revenueGrowth.onYear,
-    REVENUE_GROWTH_QOQ: revenueGrowth.onQuarter,
+    REVENUE_GROWTH_YOY: revenueGrowth.yearOverYear,
+    REVENUE_GROWTH_QOQ: revenueGrowth.quarterOverQuarter,
     REVENUE_GROWTH_TTM: revenueGrowth.trailing,
-    OPERATING_PROFIT_GROWTH_YOY: operatingGrowth.onYear,
-    OPERATING_PROFIT_GROWTH_QOQ: operatingGrowth.onQuarter,
+    OPERATING_PROFIT_GROWTH_YOY: operatingGrowth.yearOverYear,
+    OPERATING_PROFIT_GROWTH_QOQ: operatingGrowth.quarterOverQuarter,
     OPERATING_PROFIT_GROWTH_TTM: operatingGrowth.trailing,
-    NET_PROFIT_GROWTH_YOY: netGrowth.onYear,
-    NET_PROFIT_GROWTH_QOQ: netGrowth.onQuarter,
+    NET_PROFIT_GROWTH_YOY: netGrowth.yearOverYear,
+    NET_PROFIT_GROWTH_QOQ: netGrowth.quarterOverQuarter,
     NET_PROFIT_GROWTH_TTM: netGrowth.trailing,
     REVENUE_TTM: inWon(revenue),
     GROSS_PROFIT_TTM: inWon(grossProfit),
@@ -67,8 +68,8 @@ function growthOf(figures: Figures, account: FlowAccount, trailing: number) {
   const growth = (now: number, before: Figure): number =>
     percent(now - toNumber(before), toNumber(before));
   return {
-    onYear: growth(quarter, figures.quarterYearAgo(account)),
-    onQuarter: growth(quarter, figures.previousQuarter(account)),
+    yearOverYear: growth(quarter, figures.quarterYearAgo(account)),
+    quarterOverQuarter: growth(quarter, figures.previousQuarter(account)),
     trailing: growth(trailing, figures.trailingYearAgo(account)),
   };
 }
@@ -77,11 +78,11 @@ function growthOf(figures: Figures, account: FlowAccount, trailing: number) {
 function fScore(figures: Figures): number {
   const cashFlow = toNumber(figures.trailing("operatingCashFlow"));
   if (Number.isNaN(cashFlow)) return NONE;
-  const now = strengthOf(
+  const now = fScoreInputs(
     (account) => toNumber(figures.trailing(account)),
     (account) => toNumber(figures.balance(account)),
   );
-  const before = strengthOf(
+  const before = fScoreInputs(
     (account) => toNumber(figures.trailingYearAgo(account)),
     (account) => toNumber(figures.balanceYearAgo(account)),
   );
@@ -100,7 +101,7 @@ function fScore(figures: Figures): number {
   ].filter(Boolean).length;
 }
 
-function strengthOf(
+function fScoreInputs(
   flow: (account: FlowAccount) => number,
   balance: (account: BalanceAccount) => number,
 ) {

@@ -32,12 +32,15 @@ export interface Financials {
   readonly basis: StatementBasis;
   readonly currency: string;
   readonly source: StatementSource;
+  /** DART's receipt number (접수번호). Null for a version from a bulk file. */
   readonly receipt: string | null;
-  /** The day from which this version of the report counts. */
+  /** The day from which this version of the report may be used. */
   readonly knownOn: Day;
+  /** True if a filing date that the figures depend on is only estimated. */
   readonly estimated: boolean;
   readonly quarter: FlowFigures;
   readonly yearToDate: FlowFigures;
+  /** The trailing twelve months. */
   readonly ttm: FlowFigures;
   readonly balanceSheet: BalanceFigures;
   readonly dividends: Dividends | null;
@@ -53,7 +56,7 @@ export interface FinancialsSelection {
 const COMPANIES_PER_READ = 10;
 const FIRST_MONTH = 1900 * YEAR_MONTHS;
 
-/** The reports of each stock's company that counted on `asOf`, oldest first, by stock code. */
+/** The reports of each stock's company that were known on `asOf`, oldest first, by stock code. */
 export async function readFinancials(
   db: Database,
   calendar: TradingCalendar,

@@ -9,7 +9,7 @@ import type { CompanyRows } from "./company-history.ts";
 import { firstDayOf, type Month } from "./periods.ts";
 import type { StatementVersion } from "./versions.ts";
 
-// Reads the input tables for many companies at once.
+// Reads the stored statements, dividends and filing dates of many companies at once.
 
 /** A company's reports that end in the months from `first` through `last`. */
 export interface ReportRange {

@@ -19,6 +19,7 @@ export interface FinancialSpan {
   /** The first day after the span. */
   readonly until: DayNumber;
   readonly periodEnd: DayNumber;
+  /** True if a filing date that the figures depend on is only estimated. */
   readonly estimated: boolean;
   /** In the order of `FINANCIAL_METRICS`. NaN means no value. */
   readonly values: readonly number[];

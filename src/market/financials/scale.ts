@@ -10,7 +10,10 @@ const MAX_SIZE_RATIO = 100;
 /** Several times the assets of the largest bank, in won. */
 const MAX_SIZE = 5e15;
 
-/** The largest amount of a section, for flows as a yearly rate. Undefined if it has none. */
+/**
+ * The largest amount of a section, annualised unless it is the balance sheet. Undefined if it has
+ * none.
+ */
 export function sizeOf(
   report: KnownReport,
   section: Section,
@@ -30,7 +33,10 @@ export function sizesDiffer(first: number | undefined, second: number | undefine
   return first > second * MAX_SIZE_RATIO || second > first * MAX_SIZE_RATIO;
 }
 
-/** Whether a section is impossibly large, or out of scale with most of the reports before it. */
+/**
+ * Whether a section is impossibly large, or far larger or smaller than in most of the reports
+ * before it.
+ */
 export function isOutOfScale(
   report: KnownReport,
   section: Section,

@@ -8,7 +8,7 @@ import type { FinancialSpan } from "./read-spans.ts";
 /**
  * A span is a range of days in which a company's known figures did not change. Returns the spans in
  * which `report` is the company's latest. They end when a later report is known, or when its
- * figures expire. A correction of it, or of a report that it builds on, starts a new span.
+ * figures expire. A correction of it, or of a report that it is calculated from, starts a new span.
  */
 export function spansOf(report: ReportHistory, history: readonly ReportHistory[]): FinancialSpan[] {
   const start = report.firstKnownOn;

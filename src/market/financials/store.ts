@@ -27,7 +27,7 @@ export interface FiledData {
 }
 
 /** The new data of one company in a transaction. */
-interface Arrival {
+interface CompanyUpdate {
   readonly code: string;
   readonly versions: StatementVersion[];
   /** The reports whose dividends or dates have changed. */
@@ -41,7 +41,7 @@ interface Changes {
 
 /** Memory use depends on this number, and not on the size of the market. */
 const COMPANIES_PER_BATCH = 150;
-/** A statement takes at most 65,535 parameters. */
+/** An SQL statement takes at most 65,535 parameters. */
 const ROWS_PER_INSERT = 1000;
 
 /**
@@ -54,30 +54,31 @@ export async function storeFiled(
   { reports = [], dividends = [], filings = [] }: FiledData,
 ): Promise<number> {
   for (const version of [...reports, ...dividends, ...filings]) assertValid(version);
-  const arrivals = new Arrivals();
+  const updates = new CompanyUpdates();
   for (const report of reports) {
     if (sliceIsOver()) await nextSlice();
-    arrivals.addVersions(versionsOf(report));
+    updates.addVersions(versionsOf(report));
   }
   return whileLocked(db, async (tx) => {
     let added = 0;
     for (const rows of chunks(dividends, ROWS_PER_INSERT)) {
       const insert = tx.insert(financialDividends).values(rows).onConflictDoNothing();
       for (const { code, periodEnd } of await insert.returning()) {
-        arrivals.of(code).changedMonths.push(monthOf(dayNumber(periodEnd)));
+        updates.forCompany(code).changedMonths.push(monthOf(dayNumber(periodEnd)));
         added++;
       }
     }
     for (const rows of chunks(filings, ROWS_PER_INSERT)) {
       const insert = tx.insert(financialFilings).values(rows).onConflictDoNothing();
       for (const { code, periodEnd } of await insert.returning()) {
-        // If the report was filed later than estimated, the reports before it stay the latest for longer.
+        // If the report was filed later than estimated, the reports before it stay the latest for
+        // longer.
         const month = monthOf(dayNumber(periodEnd));
-        arrivals.of(code).changedMonths.push(month - EXPIRY_MONTHS, month);
+        updates.forCompany(code).changedMonths.push(month - EXPIRY_MONTHS, month);
         added++;
       }
     }
-    return added + (await storeArrivals(tx.$client, calendar, arrivals)).size;
+    return added + (await storeUpdates(tx.$client, calendar, updates)).size;
   });
 }
 
@@ -87,9 +88,9 @@ export function storeVersions(
   calendar: TradingCalendar,
   versions: readonly StatementVersion[],
 ): Promise<Set<StatementVersion>> {
-  const arrivals = new Arrivals();
-  arrivals.addVersions(versions);
-  return whileLocked(db, (tx) => storeArrivals(tx.$client, calendar, arrivals));
+  const updates = new CompanyUpdates();
+  updates.addVersions(versions);
+  return whileLocked(db, (tx) => storeUpdates(tx.$client, calendar, updates));
 }
 
 function assertValid(version: FiledVersion & { currency?: string }): void {
@@ -98,27 +99,28 @@ function assertValid(version: FiledVersion & { currency?: string }): void {
   if (![code, receipt, currency].every((text) => /^[\w-]+$/.test(text))) {
     throw new RangeError(`A report for ${periodEnd} has an invalid code, receipt or currency.`);
   }
-  // With a filing date before the end of its period, a screen would see the future.
+  // With a filing date before the end of its period, a screen would use data before it existed
+  // (look-ahead bias).
   if (filedOn < periodEnd) {
     throw new RangeError(`The report of ${code} for ${periodEnd} cannot be filed on ${filedOn}.`);
   }
 }
 
 /** The new data of a transaction, grouped by company. */
-class Arrivals {
-  readonly #byCode = new Map<string, Arrival>();
+class CompanyUpdates {
+  readonly #byCode = new Map<string, CompanyUpdate>();
 
-  of(code: string): Arrival {
-    const arrival = this.#byCode.get(code) ?? { code, versions: [], changedMonths: [] };
-    this.#byCode.set(code, arrival);
-    return arrival;
+  forCompany(code: string): CompanyUpdate {
+    const update = this.#byCode.get(code) ?? { code, versions: [], changedMonths: [] };
+    this.#byCode.set(code, update);
+    return update;
   }
 
   addVersions(versions: readonly StatementVersion[]): void {
-    for (const version of versions) this.of(version.code).versions.push(version);
+    for (const version of versions) this.forCompany(version.code).versions.push(version);
   }
 
-  batches(): Arrival[][] {
+  batches(): CompanyUpdate[][] {
     return chunks([...this.#byCode.values()], COMPANIES_PER_BATCH);
   }
 }
@@ -134,19 +136,19 @@ function whileLocked<T>(db: Database, work: (tx: Transaction) => Promise<T>): Pr
   });
 }
 
-async function storeArrivals(
+async function storeUpdates(
   client: pg.ClientBase,
   calendar: TradingCalendar,
-  arrivals: Arrivals,
+  updates: CompanyUpdates,
 ): Promise<Set<StatementVersion>> {
-  const batches = arrivals.batches();
+  const batches = updates.batches();
   const added = new Set<StatementVersion>();
   const write = async (changes: Changes): Promise<void> => {
     await insertStatements(client, changes.added);
     await replaceSpans(client, changes.changed);
     for (const version of changes.added) added.add(version);
   };
-  const read = (batch: readonly Arrival[] = []) => readRows(client, batch.map(neededRange));
+  const read = (batch: readonly CompanyUpdate[] = []) => readRows(client, batch.map(neededRange));
   let changes: Changes = { added: [], changed: [] };
   let rowsOf = await read(batches[0]);
   for (const [index, batch] of batches.entries()) {
@@ -164,13 +166,13 @@ async function storeArrivals(
  * The affected reports, the earlier reports that they need, and the later ones that may end their
  * spans.
  */
-function neededRange({ code, versions, changedMonths }: Arrival): ReportRange {
+function neededRange({ code, versions, changedMonths }: CompanyUpdate): ReportRange {
   const { first, last } = affectedMonths(versions, changedMonths);
   return { code, first: first - LOOKBACK_MONTHS, last: last + EXPIRY_MONTHS };
 }
 
 async function changesOf(
-  batch: readonly Arrival[],
+  batch: readonly CompanyUpdate[],
   rowsOf: (code: string) => CompanyRows,
   calendar: TradingCalendar,
 ): Promise<Changes> {
@@ -179,16 +181,16 @@ async function changesOf(
   for (const { code, versions, changedMonths } of batch) {
     if (sliceIsOver()) await nextSlice();
     const rows = rowsOf(code);
-    const fresh: StatementVersion[] = [];
+    const newVersions: StatementVersion[] = [];
     for (const version of versions) {
       if (rows.statements.some((other) => isSameVersion(version, other))) continue;
       rows.statements.push(version);
-      fresh.push(version);
+      newVersions.push(version);
     }
-    const isUnchanged = fresh.length === 0 && changedMonths.length === 0;
+    const isUnchanged = newVersions.length === 0 && changedMonths.length === 0;
     if (isUnchanged || rows.statements.length === 0) continue;
-    added.push(...fresh);
-    const { first, last } = affectedMonths(fresh, changedMonths);
+    added.push(...newVersions);
+    const { first, last } = affectedMonths(newVersions, changedMonths);
     const history = reportsOf(rows, calendar);
     const affected = history.filter(({ month }) => month >= first && month <= last);
     changed.push({

@@ -32,11 +32,11 @@ export const financialStatements = pgTable(
     ...reportKey(),
     basis: text("basis").$type<StatementBasis>().notNull(),
     kind: text("kind").$type<StatementKind>().notNull(),
-    /** A hash of the columns below, which tells the versions apart. */
+    /** A hash of the columns below, which distinguishes the versions. */
     digest: text("digest").notNull(),
     quarter: smallint("quarter").$type<FiscalQuarter>().notNull(),
     source: text("source").$type<StatementSource>().notNull(),
-    /** Bulk files have no receipt number. */
+    /** DART's receipt number (접수번호). Statements from DART's bulk files have none. */
     receipt: text("receipt"),
     /** The filing day, or the day on which the bulk file was built, if its name tells it. */
     publishedOn: day("published_on"),
@@ -76,6 +76,7 @@ export const financialFilings = pgTable(
     ...reportKey(),
     receipt: text("receipt").notNull(),
     filedOn: day("filed_on").notNull(),
+    /** False for a correction (정정). */
     original: boolean("original").notNull(),
   },
   (table) => [primaryKey({ columns: [table.code, table.periodEnd, table.receipt] })],

@@ -17,12 +17,15 @@ export interface StatementVersion {
   readonly periodEnd: DayNumber;
   readonly basis: StatementBasis;
   readonly kind: StatementKind;
+  /** A hash of the content, which distinguishes the versions of one statement. */
   readonly digest: string;
   readonly quarter: FiscalQuarter;
   readonly source: StatementSource;
+  /** DART's receipt number (접수번호). Null for a version from a bulk file. */
   readonly receipt: string | null;
   readonly publishedOn: DayNumber | null;
   readonly currency: string;
+  /** True if the period does not fit the company's financial year, so its length is unknown. */
   readonly irregular: boolean;
   /** `Amounts` as JSON. Most versions that are read are never parsed. */
   readonly amounts: string;
@@ -49,7 +52,8 @@ export function versionsOf(report: FiledReport): StatementVersion[] {
   const { code, basis, quarter, source, receipt, currency, statements } = report;
   const hasIncome = Boolean(statements.INCOME ?? statements.COMPREHENSIVE_INCOME);
   return STATEMENT_KINDS.flatMap((kind) => {
-    // A correction may join the two income statements into one. An empty version ends the other.
+    // A correction may join the two income statements into one. An empty version then replaces the
+    // one that is gone.
     const lines = statements[kind] ?? (sectionOf(kind) === "INCOME" && hasIncome ? [] : undefined);
     if (!lines) return [];
     return withDigest({

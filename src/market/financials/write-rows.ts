@@ -5,7 +5,8 @@ import { EPOCH, RANGES, type ReportRange, rangeParameters } from "./read-rows.ts
 import { type FinancialSpan, METRIC_COLUMNS } from "./read-spans.ts";
 import type { StatementVersion } from "./versions.ts";
 
-// Writes statements and spans with COPY. tables.ts says what a span is.
+// Writes statements and spans with COPY. A span is a range of days in which a company's known
+// figures did not change.
 
 /** All spans of the reports in a range, oldest first. */
 export interface RangeSpans extends ReportRange {
@@ -49,7 +50,9 @@ export async function insertStatements(
   await copyIn(client, `financial_statements (${STATEMENT_COLUMNS})`, [rows.take()]);
 }
 
-/** Replaces the spans of each range, and ends the spans of older reports where the new ones start. */
+/**
+ * Replaces the spans of each range, and ends the spans of older reports where the new ones start.
+ */
 export async function replaceSpans(
   client: pg.ClientBase,
   ranges: readonly RangeSpans[],

@@ -58,7 +58,7 @@ function stockDayType<Item extends StockDay>(name: string, description: string) 
       name: t.string({
         nullable: true,
         description: "Its name on that day, as far as the stored files and lists show.",
-        resolve: ({ item, result }) => result.names.on(item),
+        resolve: ({ item, result }) => result.names.nameOn(item),
       }),
       stock: t.field({
         type: StockType,

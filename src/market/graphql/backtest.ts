@@ -193,7 +193,7 @@ builder.queryField("backtest", (t) =>
       const upgradeWarnings = context.warnings?.filter(({ code }) => code === "UPGRADING") ?? [];
       const result = await context.services.market.backtests.run(toRequest(input), {
         isCancelled: context.isCancelled,
-        continues: digestInCursor(info),
+        cachedDigest: digestInCursor(info),
       });
       for (const { code, message } of result.warnings) context.warn(code, message);
       return { ...result, warnings: [...upgradeWarnings, ...result.warnings] };

@@ -1,11 +1,12 @@
+// Recognises column titles: which field of a bar or a listing each one names.
 import { type Cell, textOf } from "./cells/rows.ts";
 
 /** How many rows of titles and notes may come before the header. */
 export const HEADER_SEARCH_ROWS = 50;
 
 /**
- * The names of each field, without case, spaces or punctuation. Where a file has two, the earlier
- * wins.
+ * The names of each field, without case, spaces or punctuation. Where a file has two, the one
+ * listed first is used.
  */
 const NAMES = {
   code: `단축코드 종목코드 티커 코드 종목번호 주식코드 srtncd isusrtcd code stockcode shortcode ticker symbol
@@ -44,13 +45,15 @@ const NAMES = {
   listedShares: "상장주식수 상장좌수 lstgstcnt listshrs stocks listedshares sharesoutstanding",
   marketCap: "시가총액 mrkttotamt mktcap marcap marketcap",
   market: "시장구분 시장 시장명 mrktctg mktnm mkttpnm market marketid exchange",
-  /** Titles that only Yahoo Finance uses. `indexOnly` and `periodOnly` also identify a table. */
+  /** Titles that only Yahoo Finance uses. */
   yahooOnly: "adjclose adjustedclose stocksplits",
   currency: "통화 currency",
   /** What each row holds, in a sheet whose columns are days. */
   item: "아이템명 항목명 항목 itemname item",
   indexName: "지수명 업종지수명 idxnm indexname",
+  /** Titles that only a table of index levels has. */
   indexOnly: "종가지수 현재지수 상장시가총액 clsprcidx bstpnmixprpr lstgmrkttotamt",
+  /** Titles that only a table of several days per row has. */
   periodOnly: "시작일기준가 종료일종가 시작일종가 기간등락률 기간거래량",
   /** These two mark a period only in a table without dates, highs and lows. */
   periodChange: "변동폭 basprc",
@@ -60,7 +63,7 @@ const NAMES = {
   delistingReason: "폐지사유 상장폐지사유 reason",
   securityGroup: "증권구분 secugrpnm secugroup",
   shareClass: "주식종류 kindstkcerttpnm kind",
-  board: "소속부 secttpnm dept",
+  kosdaqSection: "소속부 secttpnm dept",
   sector: "업종명 업종 idxindnm sector",
   industry: "industry",
 } as const;
@@ -76,10 +79,10 @@ export interface Column {
 
 export type Columns = { [F in Field]?: Column | undefined };
 
-/** The field that a column title stands for. */
+/** The field that a column title means. */
 export interface Meaning {
   readonly field: Field;
-  /** The position of the title among the names of its field. The lowest wins. */
+  /** The position of the title among the names of its field. The lowest is preferred. */
   readonly rank: number;
   readonly scale: number;
 }
@@ -128,7 +131,8 @@ export function meaningOf(cell: Cell): Meaning | undefined {
 }
 
 /**
- * A Korean symbol, or any other where pandas has written a pair of labels as `('Close', 'AAPL')`.
+ * Titles that join a field and a symbol. The symbol must be Korean, except where pandas has written
+ * a pair of labels as `('Close', 'AAPL')`.
  */
 const PAIRED_TITLES = [
   /^\('(?<first>[^']*)', ?'(?<second>[^']*)'\)$/,

@@ -1,6 +1,6 @@
 import { describeError, PublicError, systemCode } from "../../platform/errors.ts";
 
-/** The whole file cannot be read. The message is one line, with the cause and the remedy. */
+/** The whole file cannot be read. The message is one line, with the cause and the solution. */
 export class FileError extends PublicError {
   override readonly name = "FileError";
 

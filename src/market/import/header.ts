@@ -22,7 +22,7 @@ export interface Header {
   /** Set where the titles say that the prices are adjusted, as 수정주가 does. */
   readonly basis: Basis | undefined;
   /** How many of the table's rows come before its data. */
-  readonly height: number;
+  readonly rowsBeforeData: number;
 }
 
 const MUST_BE_UNIQUE: readonly Field[] = ["code", "date", "open", "high", "low", "close", "volume"];
@@ -43,29 +43,30 @@ export function findHeader(rows: readonly Row[]): Header | undefined {
     .map(({ cells }) => cells.join(" "))
     .join("\n");
   const columns = mapColumns(row);
-  applyLsTitles(columns, titles);
+  applyLsSecuritiesTitles(columns, titles);
   const basis = chooseAdjustedColumns(columns);
   applyUnitNote(columns, preamble);
 
-  let height = position + 1;
-  // pandas puts the name of the index in a row of its own below a header of several rows.
-  const [indexName = "", ...others] = rows[height]?.cells ?? [];
+  let rowsBeforeData = position + 1;
+  // pandas puts the name of its index (the row labels) in a row of its own below a header of
+  // several rows.
+  const [indexName = "", ...others] = rows[rowsBeforeData]?.cells ?? [];
   if (meaningOf(indexName)?.field === "date" && others.every((cell) => cell === "")) {
     columns.date = { index: 0, title: textOf(indexName), scale: 1 };
-    height++;
+    rowsBeforeData++;
   }
-  const sample = rows.slice(height, height + HEADER_SEARCH_ROWS);
-  nameIndexColumns(columns, titles, sample);
+  const sample = rows.slice(rowsBeforeData, rowsBeforeData + HEADER_SEARCH_ROWS);
+  detectPandasIndex(columns, titles, sample);
   const [first] = sample;
   if (!columns.date && first && looksLikeDate(cellAt(first, columns.time))) {
     columns.date = columns.time;
     columns.time = undefined;
   }
   // Kiwoom's later pages have a code column with nothing in it.
-  if (first && rows.slice(height).every((row) => isMissing(cellAt(row, columns.code)))) {
+  if (first && rows.slice(rowsBeforeData).every((row) => isMissing(cellAt(row, columns.code)))) {
     columns.code = undefined;
   }
-  return { columns, titles, preamble, basis, height };
+  return { columns, titles, preamble, basis, rowsBeforeData };
 }
 
 export function mapColumns({ cells, line }: Row): Columns {
@@ -93,7 +94,7 @@ export function mapColumns({ cells, line }: Row): Columns {
  * LS Securities uses these titles differently: `diff` is the percentage, and `changerate` is the
  * turnover.
  */
-function applyLsTitles(columns: Columns, titles: readonly string[]): void {
+function applyLsSecuritiesTitles(columns: Columns, titles: readonly string[]): void {
   if (!titles.includes("jdiff_vol") && !titles.includes("diff_vol")) return;
   const named = (title: string, scale = 1): Column | undefined =>
     titles.includes(title) ? { index: titles.indexOf(title), title, scale } : undefined;
@@ -141,7 +142,7 @@ function applyUnitNote(columns: Columns, preamble: string): void {
 /**
  * Finds dates or codes in an unnamed pandas index. Most often such an index has only row numbers.
  */
-function nameIndexColumns(
+function detectPandasIndex(
   columns: Columns,
   titles: readonly string[],
   sample: readonly Row[],

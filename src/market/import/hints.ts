@@ -28,30 +28,31 @@ const TIMESTAMP = /((?:19|20)\d\d-?\d\d-?\d\d)[-_ T]?([01]\d|2[0-3])[-.]?[0-5]\d
 export function hintsOfName(fileName: string, today: Day): Hints {
   const name = fileName.normalize();
   const withoutTime = name.replace(TIMESTAMP, "$1");
-  const date = soleValue(datesIn(withoutTime));
+  const date = commonValue(datesIn(withoutTime));
   const isDownload = KRX_DOWNLOAD.test(name) || withoutTime !== name;
   const markets =
     name.match(/(?<![a-z])(kospi|kosdaq|konex|코스피|코스닥|코넥스)(?![a-z])/gi) ?? [];
   return {
-    code: soleValue(codesIn(withoutTime, (digits) => !readsAsRecentDate(digits, today))),
-    codeOrDate: soleValue(codesIn(withoutTime, () => true)),
+    code: commonValue(codesIn(withoutTime, (digits) => !mayBeRecentDate(digits, today))),
+    codeOrDate: commonValue(codesIn(withoutTime, () => true)),
     text: name,
     [isDownload ? "downloadedOn" : "date"]: date,
-    market: soleValue(markets.map(parseMarket)),
+    market: commonValue(markets.map(parseMarket)),
     isYahooSymbol: /\w{6}\.K[SQ](?![a-z])/i.test(name),
   };
 }
 
 /**
- * Headings also contain counts and print dates, so only labelled or bracketed values are used.
+ * Reads the heading: the text above a table's header. Headings also contain counts and print dates,
+ * so only labelled or bracketed values are used.
  */
 export function hintsOfPreamble(preamble: string): Hints {
   const codes =
     preamble.match(/(코드|code|ticker|symbol)\W{0,4}\w+|[([]\w{6,7}[)\]]|\w{6}\.K[SQ]/gi) ?? [];
   const dates = preamble.match(/(기준일자?|거래일자?).*|.{10,14}기준/g) ?? [];
   return {
-    code: soleValue(codes.flatMap((text) => codesIn(text, () => true))),
-    date: soleValue(dates.flatMap(datesIn)),
+    code: commonValue(codes.flatMap((text) => codesIn(text, () => true))),
+    date: commonValue(dates.flatMap(datesIn)),
   };
 }
 
@@ -74,7 +75,7 @@ function codesIn(text: string, isPlausible: (digits: string) => boolean): string
 }
 
 /** `240628` may be a day and `202406` a month, although both are valid stock codes. */
-function readsAsRecentDate(digits: string, today: Day): boolean {
+function mayBeRecentDate(digits: string, today: Day): boolean {
   return possibleDaysOf(digits).some((day) => day <= today);
 }
 
@@ -89,6 +90,6 @@ export function possibleDaysOf(digits: string): Day[] {
 }
 
 /** Returns the value if all values are the same, and otherwise undefined. */
-function soleValue<T>(values: readonly T[]): T | undefined {
+function commonValue<T>(values: readonly T[]): T | undefined {
   return new Set(values).size === 1 ? values[0] : undefined;
 }

@@ -8,7 +8,7 @@ import { type StatementSet, statementSetsOf } from "../financials/coverage.ts";
 import { BarIntake } from "../history/bar-intake.ts";
 import { refreshDerived } from "../history/refresh.ts";
 import type { IndexCode } from "../index-types.ts";
-import { daysCovered, type FileSpan, spanOf } from "./file-span.ts";
+import { daysCovered, type FileRange, fileRangeOf } from "./file-range.ts";
 import { importIndexFile } from "./indices/import-index.ts";
 import { FileError, type Input, type ReadOptions, type ReadResult, readInput } from "./reader.ts";
 import { StatementQueue } from "./statements/statement-queue.ts";
@@ -48,10 +48,13 @@ export type Progress = (label: string, fraction: number) => void;
 const GROUP_LIMITS = { files: 32, bytes: 2 * 1024 * 1024 };
 /** One group is read while PostgreSQL stores the previous group. */
 const CONCURRENT_GROUPS = 2;
-/** With longer histories, two batches of stocks would take too much memory at once. */
-const MAX_OVERLAPPED_DAYS = 366;
+/**
+ * Indicators are calculated for two batches of stocks at once only if the files cover at most this
+ * many days. Longer histories would use too much memory.
+ */
+const MAX_DAYS_FOR_TWO_BATCHES = 366;
 
-type Read = (input: Input, onBars: (bars: BarRow[]) => Promise<void>) => Promise<ReadResult>;
+type ReadFile = (input: Input, onBars: (bars: BarRow[]) => Promise<void>) => Promise<ReadResult>;
 
 /** A file whose bars wait in a temporary table. */
 interface StagedFile {
@@ -85,7 +88,7 @@ export async function checkFiles(
 }
 
 /**
- * Stores each file whole or not at all, in the order given, and returns once the data can be
+ * Stores each file completely or not at all, in the order given, and returns once the data can be
  * screened.
  */
 export async function importFiles(
@@ -97,7 +100,7 @@ export async function importFiles(
 ): Promise<FileReport[]> {
   if (options.index) return importIndex(db, inputs, options.index, options, calendar);
   const read = readerOf(inputs, { ...options, calendar }, progress);
-  const spans = new Map<FileReport, FileSpan>();
+  const fileRanges = new Map<FileReport, FileRange>();
   const statements = new StatementQueue<FileReport>(db, calendar);
   let lastRead: Promise<unknown> = Promise.resolve();
   let lastStored: Promise<unknown> = Promise.resolve();
@@ -114,7 +117,7 @@ export async function importFiles(
       return storeFiles(
         await FileStore.open(client, calendar, options.replace ?? false),
         files,
-        spans,
+        fileRanges,
         statements,
       );
     }).finally(markAsRead);
@@ -128,10 +131,10 @@ export async function importFiles(
   }
   await statements.store();
   await refreshDerived(db, calendar, {
-    overlapped: daysCovered(spans.values()) <= MAX_OVERLAPPED_DAYS,
+    overlapped: daysCovered(fileRanges.values()) <= MAX_DAYS_FOR_TWO_BATCHES,
     onProgress: (done, total) => progress?.("indicators", done / total),
   });
-  await warnOfSuspectedEvents(db, spans);
+  await warnOfSuspectedEvents(db, fileRanges);
   return reports.map((report) => {
     const stored = statements.stored.get(report);
     return stored ? { ...report, stored: stored + (report.stored ?? 0) } : report;
@@ -190,7 +193,7 @@ function* groupsOf(inputs: readonly Input[]): Iterable<Input[]> {
 async function stageFiles(
   client: pg.ClientBase,
   inputs: readonly Input[],
-  read: Read,
+  read: ReadFile,
   previousRead: Promise<unknown>,
 ): Promise<(StagedFile | FileReport)[]> {
   const intakes: BarIntake[] = [];
@@ -223,7 +226,7 @@ async function stageFiles(
 async function storeFiles(
   store: FileStore,
   files: readonly (StagedFile | FileReport)[],
-  spans: Map<FileReport, FileSpan>,
+  fileRanges: Map<FileReport, FileRange>,
   statements: StatementQueue<FileReport>,
 ): Promise<FileReport[]> {
   const storeFile = async ({ input, intake, result }: StagedFile): Promise<FileReport> => {
@@ -234,7 +237,7 @@ async function storeFiles(
       stored,
       warnings: [...result.warnings, ...warnings],
     };
-    spans.set(report, spanOf(intake.ranges));
+    fileRanges.set(report, fileRangeOf(intake.ranges));
     statements.add(report, result.statements);
     return report;
   };
@@ -255,7 +258,7 @@ function readerOf(
   inputs: readonly Input[],
   options: ReadOptions,
   progress: Progress | undefined,
-): Read {
+): ReadFile {
   const totalSize = inputs.reduce((sum, { size }) => sum + size, 1);
   let doneSize = 0;
   return async (input, onBars) => {
@@ -272,7 +275,7 @@ function readerOf(
 
 function failureOf({ path }: Input, error: unknown): FileReport {
   if (!(error instanceof FileError)) throw error;
-  const nothing = {
+  const emptyCounts = {
     accepted: 0,
     rejected: 0,
     skipped: 0,
@@ -284,7 +287,7 @@ function failureOf({ path }: Input, error: unknown): FileReport {
     path,
     kind: "failed",
     basis: null,
-    ...nothing,
+    ...emptyCounts,
     warnings: [],
     stored: null,
     error: error.message,

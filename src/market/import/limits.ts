@@ -24,12 +24,14 @@ export const LIMITS = {
   listedRejections: 100_000,
 } as const;
 
-/** Price files compress about 10 to 1. Small files are exempt, since they use little memory. */
+/**
+ * Price files compress about 10 to 1. Small files are not checked, since they use little memory.
+ */
 const MAX_EXPANSION = 200;
-const HARMLESS_BYTES = 32 * MIB;
+const MAX_UNCHECKED_BYTES = 32 * MIB;
 
 export function checkExpansion(packedBytes: number, unpackedBytes: number): void {
-  if (unpackedBytes > HARMLESS_BYTES && unpackedBytes > packedBytes * MAX_EXPANSION) {
+  if (unpackedBytes > MAX_UNCHECKED_BYTES && unpackedBytes > packedBytes * MAX_EXPANSION) {
     throw overLimit(
       `The file unpacks to over ${MAX_EXPANSION} times its size, which prices never do.`,
     );

@@ -10,10 +10,10 @@ import { overLimit } from "./file-error.ts";
 import { nonDataReason } from "./header.ts";
 import { LIMITS } from "./limits.ts";
 import type { Report } from "./report.ts";
-import { cellCountCheck, type RowSink, type Sheet } from "./sheet.ts";
+import { createCellCountCheck, type RowSink, type Sheet } from "./sheet.ts";
 
 const FULL_NAME_TITLE = /^(한글\s*종목명|회사명|기업명|company[ _]?name)$/i;
-const BOARD = /기업부$|소속부없음/;
+const KOSDAQ_SECTION = /기업부$|소속부없음/;
 const MARKET_MOVE = /이전\s*상장|^(유가증권|코스닥)\s*시장\s*상장$/;
 const KINDS_BY_GROUP: readonly [RegExp, StockKind][] = [
   [/^(외국)?주권$/, "COMMON"],
@@ -25,7 +25,10 @@ const KINDS_BY_GROUP: readonly [RegExp, StockKind][] = [
   [/./, "OTHER"],
 ];
 
-/** Collects the facts about each stock from listing and delisting tables. */
+/**
+ * Collects the facts about each stock (name, market, listing day and so on) from listing and
+ * delisting tables.
+ */
 export class ListingReader {
   readonly #known = new Map<string, { line: number; facts: StockFacts }>();
 
@@ -54,18 +57,18 @@ export class ListingReader {
     if (header.columns.close) {
       this.report.warn("The file has no volume, so its prices are not read.");
     }
-    const checkCellCount = cellCountCheck(sheet);
-    const chosen = { sector: sectorColumn(sheet), fullName: fullNameColumn(sheet) };
-    const take = (row: Row): void => {
-      const result = checkCellCount(row) ?? factsOf(row, sheet, chosen, asOf);
+    const checkCellCount = createCellCountCheck(sheet);
+    const chosenColumns = { sector: sectorColumn(sheet), fullName: fullNameColumn(sheet) };
+    const addRow = (row: Row): void => {
+      const result = checkCellCount(row) ?? factsOf(row, sheet, chosenColumns, asOf);
       if ("outcome" in result) {
         const reason = nonDataReason(row, header);
-        this.report.refuse(row.line, reason ? skip(reason) : result);
+        this.report.dropRow(row.line, reason ? skip(reason) : result);
       } else {
         this.#add(row.line, result);
       }
     };
-    return { take };
+    return { addRow };
   }
 
   #add(line: number, facts: StockFacts): void {
@@ -80,7 +83,7 @@ export class ListingReader {
     } else if (JSON.stringify(earlier.facts) === JSON.stringify(facts)) {
       this.report.duplicates++;
     } else {
-      this.report.refuse(
+      this.report.dropRow(
         line,
         reject(`lines ${earlier.line} and ${line} differ on ${facts.code}; the first is kept`),
       );
@@ -100,7 +103,7 @@ function sectorColumn({ header: { columns }, sample }: Sheet): Column | undefine
   const values = sample
     .map((row) => cellAt(row, columns.sector))
     .filter((cell) => !isMissing(cell));
-  return values.length > 0 && !values.some((cell) => BOARD.test(textOf(cell)))
+  return values.length > 0 && !values.some((cell) => KOSDAQ_SECTION.test(textOf(cell)))
     ? columns.sector
     : columns.industry;
 }
@@ -137,7 +140,7 @@ function factsOf(
   }
 
   const dateTexts = [columns.date, columns.listedOn, columns.delistedOn].map(text);
-  const unreadable = dateTexts.find((spelled) => spelled && !sheet.dayOf(spelled));
+  const unreadable = dateTexts.find((dateText) => dateText && !sheet.dayOf(dateText));
   if (unreadable) return reject(`${quoted(unreadable)} is not a date`);
   const [date, listedOn, delistedOn] = dateTexts.map(sheet.dayOf);
 
@@ -150,7 +153,7 @@ function factsOf(
     kind: kindOf(
       text(columns.securityGroup),
       text(columns.shareClass),
-      `${text(columns.board)} ${name}`,
+      `${text(columns.kosdaqSection)} ${name}`,
     ),
     isin: /^[A-Z]{2}[0-9A-Z]{9}\d$/.exec(text(columns.isin))?.[0],
     sector: text(sector),
@@ -165,10 +168,10 @@ function factsOf(
   };
 }
 
-function kindOf(group: string, shareClass: string, boardAndName: string): StockKind | undefined {
+function kindOf(group: string, shareClass: string, sectionAndName: string): StockKind | undefined {
   const kind = KINDS_BY_GROUP.find(([pattern]) => pattern.test(group))?.[1];
   if (kind && kind !== "COMMON") return kind;
   if (/우선주|종류주/.test(shareClass)) return "PREFERRED";
-  if (/^SPAC|스팩\s*(\d+호)?$|기업인수목적/.test(boardAndName)) return "SPAC";
+  if (/^SPAC|스팩\s*(\d+호)?$|기업인수목적/.test(sectionAndName)) return "SPAC";
   return shareClass === "보통주" ? "COMMON" : kind;
 }

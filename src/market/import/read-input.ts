@@ -4,7 +4,7 @@ import { CLOSED_DAY } from "../history/validator.ts";
 import { dateOrderOf, needsOrder, parseDay } from "./cells/days.ts";
 import { memoized, parseCode } from "./cells/identity.ts";
 import { type Cell, cellAt, copyString, type Row, type Table } from "./cells/rows.ts";
-import { headerFault, NO_HEADER } from "./checks/no-header.ts";
+import { missingHeaderError, NO_HEADER } from "./checks/no-header.ts";
 import { assertDailyRows } from "./checks/not-daily.ts";
 import { assertKoreanStocks } from "./checks/not-stocks.ts";
 import type { Columns } from "./columns.ts";
@@ -13,7 +13,7 @@ import { baseName } from "./files/inputs.ts";
 import { tablesOf } from "./formats/open-tables.ts";
 import { findHeader, type Header } from "./header.ts";
 import { type Hints, hintsOfName } from "./hints.ts";
-import { longForm } from "./layouts/long-form.ts";
+import { toLongForm } from "./layouts/long-form.ts";
 import { ListingReader } from "./listing.ts";
 import { isExported } from "./prices/exported.ts";
 import { PriceReader } from "./prices/price-reader.ts";
@@ -40,23 +40,23 @@ export async function readInput(
   let result: ReadResult;
   try {
     result =
-      input.relevance === "stray"
-        ? ignored()
-        : await new FileReader(input, checked(options), onBars).read();
+      input.relevance === "irrelevant"
+        ? ignoredResult()
+        : await new FileReader(input, validateOptions(options), onBars).read();
   } catch (error) {
     if (!(error instanceof NoTableError && input.relevance === "possible")) throw error;
-    result = ignored();
+    result = ignoredResult();
   }
   options.onProgress?.(1);
   return result;
 }
 
-function ignored(reason = "not a price or listing file"): ReadResult {
+function ignoredResult(reason = "not a price or listing file"): ReadResult {
   const summary = { ...new Report().summary(), warnings: [`Passed over: ${reason}.`] };
   return { kind: "ignored", basis: "RAW", ...summary, facts: [], statements: [] };
 }
 
-function checked(options: ReadOptions): ReadOptions {
+function validateOptions(options: ReadOptions): ReadOptions {
   const code = options.code && parseCode(options.code);
   if (options.code && !code) throw new FileError(`--code ${options.code} is not a stock code.`);
   if (options.date && !isDay(options.date)) {
@@ -94,7 +94,9 @@ class FileReader {
     );
     if (tables.length === 0) throw new NoTableError("The file is empty, or holds no table.");
     for (const [index, table] of tables.entries()) await this.#readTable(table, index);
-    if (!this.#kind && this.#hasEquityStatement) return ignored("changes in equity are not used");
+    if (!this.#kind && this.#hasEquityStatement) {
+      return ignoredResult("changes in equity are not used");
+    }
     if (!this.#kind) throw this.#firstTableError ?? new NoTableError(NO_HEADER);
     const { basis, facts } = this.#prices.finish();
     const statements = this.#statements.finish();
@@ -122,7 +124,7 @@ class FileReader {
     this.#report.tableName = table.name;
     let sink: RowSink | undefined;
     try {
-      for await (let rows of longForm(table, this.#report)) {
+      for await (let rows of toLongForm(table, this.#report)) {
         const statementHeader = sink ? undefined : findStatementHeader(rows);
         if (statementHeader) {
           if (isEquityStatement(statementHeader, rows)) {
@@ -131,14 +133,14 @@ class FileReader {
           }
           sink = this.#statements.begin(statementHeader, table.delimited);
           this.#kind ??= "statements";
-          rows = rows.slice(statementHeader.height);
+          rows = rows.slice(statementHeader.rowsBeforeData);
         } else if (!sink) {
           const sheet = await this.#sheetOf(table, rows, index);
-          sink = sheet && this.#begin(sheet, table.name !== undefined);
+          sink = sheet && this.#createSink(sheet, table.name !== undefined);
           if (!sheet || !sink) return this.#skipTable(table, rows);
-          rows = rows.slice(sheet.header.height);
+          rows = rows.slice(sheet.header.rowsBeforeData);
         }
-        for (const row of rows) sink.take(row);
+        for (const row of rows) sink.addRow(row);
         await this.#flushBars(BATCH_BARS);
       }
     } catch (error) {
@@ -152,13 +154,13 @@ class FileReader {
   async #sheetOf(table: Table, rows: readonly Row[], index: number): Promise<Sheet | undefined> {
     const header = findHeader(rows);
     if (!header) return undefined;
-    const sample = rows.slice(header.height);
+    const sample = rows.slice(header.rowsBeforeData);
     const order = this.options.dateOrder ?? (await this.#dateOrder(header, sample, index));
     const dayOf = memoized((cell) => parseDay(cell, order));
     return { header, delimited: table.delimited, sample, nameHints: this.#hintsOf(table), dayOf };
   }
 
-  #begin(sheet: Sheet, isOneOfSeveral: boolean): RowSink | undefined {
+  #createSink(sheet: Sheet, isOneOfSeveral: boolean): RowSink | undefined {
     const { columns } = sheet.header;
     const kind = kindOf(sheet.header);
     if ((kind === "prices" || (!kind && hasPrices(columns))) && !isExported(sheet.header)) {
@@ -170,9 +172,11 @@ class FileReader {
       const missing = columns.close
         ? "volume column (거래량, Volume)"
         : "close column (종가, Close)";
-      const fault = `The ${isOneOfSeveral ? "sheet" : "file"} has no ${missing}, which every bar needs.`;
+      const message = `The ${isOneOfSeveral ? "sheet" : "file"} has no ${missing}, which every bar needs.`;
       // A folder's JSON is often a log or a result with a price in it.
-      throw /\.json$/i.test(this.input.path) ? new NoTableError(fault) : new WrongTableError(fault);
+      throw /\.json$/i.test(this.input.path)
+        ? new NoTableError(message)
+        : new WrongTableError(message);
     }
     const sink = (kind === "prices" ? this.#prices : this.#listing).begin(sheet);
     if (this.#kind !== "prices") this.#kind = kind;
@@ -180,7 +184,7 @@ class FileReader {
   }
 
   #skipTable({ name }: Table, rows: readonly Row[]): void {
-    this.#firstTableError ??= headerFault(rows);
+    this.#firstTableError ??= missingHeaderError(rows);
     if (name && rows.length > 0) this.#report.warn(`${name} is passed over: no prices or listing.`);
   }
 
@@ -205,16 +209,16 @@ class FileReader {
   ): Promise<DateOrder | undefined> {
     const dateColumns = [columns.date, columns.listedOn, columns.delistedOn].filter(Boolean);
     const dateCells = new Set<Cell>();
-    const note = (rows: readonly Row[]): void => {
+    const collectDates = (rows: readonly Row[]): void => {
       for (const column of dateColumns) {
         for (const row of rows) dateCells.add(copyString(cellAt(row, column)));
       }
     };
-    note(sample);
+    collectDates(sample);
     if (![...dateCells].some(needsOrder)) return undefined;
     const table = (await tablesOf(this.input, () => {}))[index];
-    for await (const rows of table ? longForm(table, new Report()) : []) {
-      note(rows);
+    for await (const rows of table ? toLongForm(table, new Report()) : []) {
+      collectDates(rows);
       if (dateCells.size > MAX_DISTINCT_DATES) break;
     }
     const order = dateOrderOf([...dateCells], this.#today);

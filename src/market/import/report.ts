@@ -15,7 +15,8 @@ export class Report {
   readonly #warnings = new Set<string>();
   readonly #rowWarnings = new Map<string, { count: number; firstLine: number }>();
 
-  refuse(line: number, { outcome, reason }: RowProblem): void {
+  /** Counts a row that is not used: either skipped (harmless) or rejected (invalid). */
+  dropRow(line: number, { outcome, reason }: RowProblem): void {
     if (outcome === "skip") {
       this.#skips.set(reason, (this.#skips.get(reason) ?? 0) + 1);
       return;
@@ -51,9 +52,10 @@ export class Report {
     const { accepted, rejected, skipped, duplicates, rejections } = this.summary();
     const others = accepted + skipped + duplicates;
     if (rejected <= others) return;
-    const { line, reason } = commonestOf(rejections);
-    const share = others === 0 ? "Every row was" : `${rejected} of ${rejected + others} rows were`;
-    throw new FileError(`${share} rejected. The usual reason, as on line ${line}: ${reason}.`);
+    const { line, reason } = mostCommonOf(rejections);
+    const subject =
+      others === 0 ? "Every row was" : `${rejected} of ${rejected + others} rows were`;
+    throw new FileError(`${subject} rejected. The usual reason, as on line ${line}: ${reason}.`);
   }
 
   summary(): Omit<ReadResult, "kind" | "basis" | "facts" | "statements"> {
@@ -84,10 +86,10 @@ export class Report {
 type Rejection = ReadResult["rejections"][number];
 
 /**
- * The first rejection of the commonest kind. Reasons of one kind differ only in the values that
+ * The first rejection of the most common kind. Reasons of one kind differ only in the values that
  * they quote.
  */
-function commonestOf(rejections: readonly Rejection[]): Rejection {
+function mostCommonOf(rejections: readonly Rejection[]): Rejection {
   const kinds = new Map<string, { first: Rejection; count: number }>();
   for (const rejection of rejections) {
     const key = rejection.reason.replace(/".*"|-?\d[\d.e+-]*/g, "");

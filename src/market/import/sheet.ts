@@ -16,18 +16,18 @@ export interface Sheet {
   dayOf(cell: Cell): Day | undefined;
 }
 
-/** Takes a sheet's rows, the sample included. */
+/** Receives a sheet's rows, the sample included. */
 export interface RowSink {
-  take(row: Row): void;
+  addRow(row: Row): void;
   /** Called after the last row. */
   end?(): void;
 }
 
 /**
- * Rejects rows with the wrong number of cells. Their values are in the wrong columns, and may still
- * look valid.
+ * Returns a check that rejects rows with the wrong number of cells. Their values are in the wrong
+ * columns, and may still look valid.
  */
-export function cellCountCheck({
+export function createCellCountCheck({
   header: { titles },
   delimited,
 }: Sheet): (row: Row) => RowProblem | undefined {

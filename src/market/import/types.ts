@@ -3,7 +3,7 @@ import type { BarRow, Basis, StockFacts } from "../bar-row.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { StatementVersion } from "../financials/versions.ts";
 
-/** One file, or one member of a zip. It holds nothing open, and can be read any number of times. */
+/** One file, or one member of a zip. It keeps no file open, and can be read any number of times. */
 export interface Input {
   /**
    * As reports show it; a zip member is `a.zip/b.csv`. Its last part may give a code, date or
@@ -13,10 +13,10 @@ export interface Input {
   /** In bytes; a zip member's size when unzipped. */
   readonly size: number;
   /**
-   * How likely the file is to have prices. A `stray` file, such as a document, is skipped without
-   * reading. A `possible` one is skipped if it has no table.
+   * How likely the file is to have prices. An `irrelevant` file, such as a document, is skipped
+   * without reading. A `possible` one is skipped if it has no table.
    */
-  readonly relevance: "expected" | "possible" | "stray";
+  readonly relevance: "expected" | "possible" | "irrelevant";
   open(): AsyncIterable<Buffer>;
   /** Reads from `start` up to `end`. Only a file on disk has it. */
   slice?(start: number, end: number): Promise<Buffer>;
@@ -31,8 +31,8 @@ export interface ReadOptions {
   /** The day of a file that has no dates. */
   readonly date?: Day | undefined;
   /**
-   * `adjusted` covers volume too, unless the file shows that it is raw. `price-adjusted` never
-   * does.
+   * `adjusted` means that the volume is adjusted too, unless the file shows that it is raw.
+   * `price-adjusted` means that only the prices are.
    */
   readonly basis?: "raw" | "adjusted" | "price-adjusted" | undefined;
   /** How to read `01/02/03`. By default, the one order that fits the file's dates. */
@@ -46,7 +46,7 @@ export interface ReadOptions {
 
 export type BarSink = (bars: BarRow[]) => Promise<void>;
 
-/** The four counts add up to the rows below the header, blank lines aside. */
+/** The sum of the four counts is the number of rows below the header, without blank lines. */
 export interface ReadResult {
   kind: "prices" | "listing" | "delisting" | "statements" | "ignored";
   basis: Basis;
@@ -57,7 +57,7 @@ export interface ReadResult {
   warnings: string[];
   rejections: { line: number; reason: string }[];
   skips: { reason: string; count: number }[];
-  /** At most one for each code and `asOf`. */
+  /** Names, markets and other details of stocks. At most one for each code and `asOf`. */
   facts: StockFacts[];
   statements: StatementVersion[];
 }

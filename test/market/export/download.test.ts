@@ -77,7 +77,10 @@ test("a fresh server gives the simulated market, and says so on every row", asyn
 });
 
 describe("a download that cannot finish", () => {
-  /** The route by itself, with other limits. Long names make a file of 60 MB, which no socket buffer holds. */
+  /**
+   * The route by itself, with other limits. Long names make a file of 60 MB, which no socket buffer
+   * holds.
+   */
   async function startRoute(limits) {
     const app = await startApp();
     await storeMany(app, 10, 300, "가".repeat(7000));
@@ -103,7 +106,7 @@ describe("a download that cannot finish", () => {
   }
 
   test("frees its slot and its snapshot when the client leaves; until then another is refused", async () => {
-    const { app, outcomes, start } = await startRoute({ atOnce: 1 });
+    const { app, outcomes, start } = await startRoute({ maxConcurrent: 1 });
     const first = await start();
     await expect.poll(() => openSnapshots(app)).toBe(1);
     await buffer(await start());

@@ -5,7 +5,7 @@ import type { FetchResult } from "./fetch-report.ts";
 import type { PendingReport } from "./plan.ts";
 import { dartFetches } from "./tables.ts";
 
-// Records each attempt to fetch a report, and decides when to ask for it again.
+// Records each attempt to fetch a report from DART, and decides when to ask for it again.
 
 const MAX_RETRY_DAYS = 180;
 /** After this many failures in a row, a report is treated like one that DART does not have. */
@@ -35,7 +35,7 @@ export async function recordResult(
   report: PendingReport,
   { bases, problem }: FetchResult,
 ): Promise<void> {
-  if (bases === "SEPARATE") await reopenYearBefore(db, report);
+  if (bases === "SEPARATE") await markPreviousYearPending(db, report);
   const retryOn = problem ? nextRetryDay(report) : null;
   await record(db, report, { bases, problem: problem ?? null, retryOn, failures: 0 });
 }
@@ -54,7 +54,7 @@ export async function recordFailure(
 }
 
 /** Makes the reports pending for which `needsSeparate` is about to become true. */
-async function reopenYearBefore(db: Database, report: PendingReport): Promise<void> {
+async function markPreviousYearPending(db: Database, report: PendingReport): Promise<void> {
   const { corpCode, periodEnd } = report;
   await db
     .update(dartFetches)

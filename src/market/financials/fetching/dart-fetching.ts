@@ -15,7 +15,10 @@ export interface DartStatus extends QuotaUsage, Partial<Progress> {
 /** A report takes two calls, for statements and dividends. About one in five takes a third. */
 const CALLS_PER_REPORT = 2.2;
 
-/** The fetching of statements from DART. It exists only when there is a key. */
+/**
+ * Sets up the pipelines that fetch statements from DART, and reports their progress. It exists only
+ * when an API key is configured.
+ */
 export class DartFetching {
   private constructor(
     private readonly settings: DartSettings,

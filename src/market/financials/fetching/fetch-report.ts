@@ -35,17 +35,17 @@ export async function fetchReport(
   const source = new ReportSource(context, report, filingDays);
   for (const quarter of possibleQuarters(report)) {
     const consolidated = await source.statements(quarter, "CONSOLIDATED");
-    const asksSeparate = !consolidated || needsSeparate;
-    const separate = asksSeparate ? await source.statements(quarter, "SEPARATE") : undefined;
-    const main = consolidated ?? separate;
-    if (!main) continue;
+    const fetchesSeparate = !consolidated || needsSeparate;
+    const separate = fetchesSeparate ? await source.statements(quarter, "SEPARATE") : undefined;
+    const preferred = consolidated ?? separate;
+    if (!preferred) continue;
     const dividends = await source.dividends(quarter);
     await storeFiled(context.db, context.calendar, {
       reports: [consolidated ?? [], separate ?? []].flat(),
       dividends: dividends ? [dividends] : [],
     });
-    const bases = consolidated && asksSeparate ? "BOTH" : main.basis;
-    if (main.receipt < report.latestReceipt) {
+    const bases = consolidated && fetchesSeparate ? "BOTH" : preferred.basis;
+    if (preferred.receipt < report.latestReceipt) {
       return { bases, problem: `DART does not send the correction ${report.latestReceipt} yet.` };
     }
     return dividends ? { bases } : { bases, problem: "DART has no dividends for it." };
@@ -57,7 +57,9 @@ export async function fetchReport(
   };
 }
 
-/** The plan's quarter can be wrong for a company that is new, or has moved its year end. */
+/**
+ * `planFetches` may guess the wrong quarter for a company that is new or has changed its year end.
+ */
 function possibleQuarters({ quarter }: ReportRequest): FiscalQuarter[] {
   if (quarter === 1) return [1, 3];
   return quarter === 3 ? [3, 1] : [quarter];
@@ -76,8 +78,8 @@ async function filingDaysOf(
 }
 
 /**
- * Asks DART about one report. An answer has no dates, so only its receipt number shows that it
- * belongs to this report. Any other answer is treated as no answer.
+ * Asks DART about one report. A response has no dates, so only its receipt number (접수번호) shows that
+ * it belongs to this report. A response with another receipt number is ignored.
  */
 class ReportSource {
   sawOtherReport = false;

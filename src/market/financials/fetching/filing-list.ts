@@ -14,7 +14,7 @@ import { dartCompanies, dartFilings } from "./tables.ts";
 
 /** The last days are read again, because a filing can appear in the list late. */
 const OVERLAP_DAYS = 7;
-const ROWS_PER_STATEMENT = 1000;
+const ROWS_PER_INSERT = 1000;
 /** About a hundred companies, whose figures are calculated again in one transaction. */
 const FILINGS_PER_BATCH = 5000;
 
@@ -22,7 +22,7 @@ export async function listCompanies({ db, dart, signal, log }: FetchContext): Pr
   try {
     const companies = await dart.companies(signal);
     const distinct = new Map(companies.map((company) => [company.corpCode, company]));
-    for (const rows of chunks([...distinct.values()], ROWS_PER_STATEMENT)) {
+    for (const rows of chunks([...distinct.values()], ROWS_PER_INSERT)) {
       await db
         .insert(dartCompanies)
         .values(rows)
@@ -51,7 +51,7 @@ export async function listFilings({ db, dart, signal, log }: FetchContext): Prom
     const to = earliestDay(addDays(from, MAX_LIST_DAYS - 1), today);
     const filings = await dart.filings(from, to, signal);
     const distinct = new Map(filings.map((filing) => [filing.receipt, filing]));
-    for (const rows of chunks([...distinct.values()], ROWS_PER_STATEMENT)) {
+    for (const rows of chunks([...distinct.values()], ROWS_PER_INSERT)) {
       await db
         .insert(dartFilings)
         .values(rows)

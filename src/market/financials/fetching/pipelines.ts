@@ -14,13 +14,16 @@ import { ReportFetcher } from "./report-fetcher.ts";
 
 type Dependencies = Pick<FetchContext, "db" | "calendar" | "dart">;
 
-/** A day's quota takes two hours at the default pace, and a task may wait for another run. */
+/**
+ * Using a day's quota of API calls takes two hours at the default rate, and a task may wait for
+ * another run.
+ */
 const TASK_TIMEOUT_MS = 2 * DAY_MS;
 const LOCK_POLL_MS = 500;
 
 /** Both pipelines do the same work. A backfill only widens the range of wanted reports first. */
 export function dartPipelines(dependencies: Dependencies): Pipeline[] {
-  // The queue is their own, so that hours of calls never delay the prices.
+  // They have their own queue, so that hours of calls never delay the prices.
   const common = { subject: "market", queue: "dart" } as const;
   return [
     {
@@ -52,7 +55,8 @@ export function dartPipelines(dependencies: Dependencies): Pipeline[] {
 async function setRange({ db }: Dependencies, { date, lastDate, log }: TaskContext): Promise<void> {
   if (lastDate !== date) {
     const message = `${DART_BACKFILL} takes only a first day, and fetches everything after it.`;
-    throw new JobFailure("BAD_USER_INPUT", message, false);
+    const retryable = false;
+    throw new JobFailure("BAD_USER_INPUT", message, retryable);
   }
   const wantedFrom = date < firstRecentDay() ? date : firstRecentDay();
   await updateProgress(db, { wantedFrom });
@@ -60,18 +64,18 @@ async function setRange({ db }: Dependencies, { date, lastDate, log }: TaskConte
 }
 
 function fetchTasks(dependencies: Dependencies, after: readonly string[]): Record<string, Task> {
-  const runner =
+  const taskFunction =
     (work: (context: FetchContext) => Promise<void>) =>
     ({ signal, log }: TaskContext): Promise<void> => {
       const context = { ...dependencies, signal, log };
-      return exclusively(context, () => untilQuotaIsUsedUp(context, work));
+      return withDartLock(context, () => stoppingAtQuota(context, work));
     };
   return {
     list_filings: {
       description: "Reads DART's lists of companies and filings, and records the filing dates.",
       after,
       timeoutMs: TASK_TIMEOUT_MS,
-      run: runner(async (context) => {
+      run: taskFunction(async (context) => {
         await listCompanies(context);
         await listFilings(context);
         await recordFilingDates(context);
@@ -81,13 +85,13 @@ function fetchTasks(dependencies: Dependencies, after: readonly string[]): Recor
       description: "Fetches the statements and dividends that are missing or were corrected.",
       after: ["list_filings"],
       timeoutMs: TASK_TIMEOUT_MS,
-      run: runner((context) => new ReportFetcher(context).run()),
+      run: taskFunction((context) => new ReportFetcher(context).run()),
     },
   };
 }
 
 /** Reaching the quota is not a failure, because a backfill does it every day. */
-async function untilQuotaIsUsedUp(
+async function stoppingAtQuota(
   context: FetchContext,
   work: (context: FetchContext) => Promise<void>,
 ): Promise<void> {
@@ -103,7 +107,7 @@ async function untilQuotaIsUsedUp(
 }
 
 /** Lets one task work at a time among all processes. Two would spend quota on the same reports. */
-function exclusively({ db, signal, log }: FetchContext, work: () => Promise<void>): Promise<void> {
+function withDartLock({ db, signal, log }: FetchContext, work: () => Promise<void>): Promise<void> {
   return inTransaction(db, async (client) => {
     const tryLock = async (): Promise<boolean> => {
       const { rows } = await client.query<{ locked: boolean }>(

@@ -8,7 +8,10 @@ import { UNREADABLE } from "../amounts.ts";
 
 export interface PendingReport extends ReportRequest {
   readonly code: string;
-  /** The report's newest filing that can change its numbers, and the day of that filing. */
+  /**
+   * The receipt number of the report's newest filing that can change its amounts, and the day of
+   * that filing.
+   */
   readonly latestReceipt: string;
   readonly latestFiledOn: Day;
   /** True for an annual report whose period is not twelve months long. */
@@ -20,7 +23,7 @@ export interface ReportCounts {
   /** How many reports should be stored. It includes the two groups below. */
   readonly wanted: number;
   readonly pending: number;
-  /** How many reports DART did not send, and are not to be asked for again today. */
+  /** How many reports DART did not send. They are not requested again today. */
   readonly unavailable: number;
 }
 
@@ -71,8 +74,8 @@ const REPORTS = `
   ) as with_year_end`;
 
 /**
- * A report is wanted if it lies in the wanted range, if a bulk file of its period lacks it, or if
- * it is stored and was corrected since.
+ * A report is wanted if its period ends on or after `wanted_from`, if an imported bulk file of its
+ * period lacks it, or if it is stored and was corrected since.
  */
 const CREATE_WANTED = `
   create temporary table wanted_reports on commit drop as

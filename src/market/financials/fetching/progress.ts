@@ -2,12 +2,14 @@ import type { Database } from "../../../platform/database/database.ts";
 import { addDays, type Day, seoulDay } from "../../../platform/dates.ts";
 import { dartProgress } from "./tables.ts";
 
-// Reads and writes the one row of `dart_progress`.
+// Reads and writes the one row of `dart_progress`, which says how far the fetching of DART's
+// reports has come.
 
 export type Progress = typeof dartProgress.$inferSelect;
 
 /**
- * Without a backfill, fetching starts two years back. The growth of trailing figures needs that.
+ * Without a backfill, the last two years are fetched. The growth rates of trailing twelve months
+ * (TTM) need that much.
  */
 const RECENT_DAYS = 2 * 366;
 
@@ -21,7 +23,7 @@ export async function readProgress(db: Database): Promise<Progress | undefined> 
 }
 
 /**
- * The first call also sets `wantedFrom`. That day does not move with the clock, so a long downtime
+ * The first call also sets `wantedFrom`. That day stays fixed as time passes, so a long downtime
  * leaves no gap.
  */
 export async function updateProgress(db: Database, changes: Partial<Progress>): Promise<void> {

@@ -11,7 +11,7 @@ const REPORTS_PER_LOG_LINE = 100;
 /** The log names only the first reports that have a problem. */
 const MAX_LOGGED_PROBLEMS = 200;
 
-/** One task's work of fetching the pending reports, until none is left or DART stops it. */
+/** Fetches the pending reports for one task, until none is left or DART refuses further calls. */
 export class ReportFetcher {
   readonly #counts = { wanted: 0, pending: 0, unavailable: 0 };
   /** The reports that failed in this task, with their errors. They wait for the task's retry. */
@@ -53,7 +53,7 @@ export class ReportFetcher {
     try {
       result = await fetchReport(this.context, report, await needsSeparate(db, report));
     } catch (error) {
-      if (isDartFailure(error, "temporary")) return this.#fail(report, error);
+      if (isDartFailure(error, "temporary")) return this.#handleFailure(report, error);
       if (!isDartFailure(error, "request")) throw error;
       result = { problem: error.message };
     }
@@ -69,7 +69,7 @@ export class ReportFetcher {
     if (pending > 0 && pending % REPORTS_PER_LOG_LINE === 0) this.#logProgress();
   }
 
-  async #fail(report: PendingReport, error: DartError): Promise<void> {
+  async #handleFailure(report: PendingReport, error: DartError): Promise<void> {
     const retriesSoon = await recordFailure(this.context.db, report, error.message);
     if (retriesSoon) this.#failed.set(labelOf(report), error);
     this.#logProblem(report, error.message);

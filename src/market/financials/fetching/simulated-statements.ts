@@ -30,7 +30,7 @@ export class SimulatedStatements {
     await this.#storeNewReports();
   }
 
-  /** Call it before reading financials beside all stored bars, as an export does. */
+  /** Call it before reading financials together with all stored bars, as an export does. */
   async completeForStoredBars(): Promise<void> {
     const { code } = dailyBars;
     const bars = await this.db

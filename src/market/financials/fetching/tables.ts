@@ -22,6 +22,7 @@ export const dartCompanies = pgTable("dart_companies", {
 export const dartFilings = pgTable(
   "dart_filings",
   {
+    /** DART's receipt number (접수번호), which identifies a filing. */
     receipt: text("receipt").primaryKey(),
     corpCode: text("corp_code").notNull(),
     periodEnd: day("period_end").notNull(),
@@ -33,7 +34,10 @@ export const dartFilings = pgTable(
   (table) => [index("dart_filings_report").on(table.corpCode, table.periodEnd)],
 );
 
-/** `BOTH` means that both were asked for, and at least the consolidated statements exist. */
+/**
+ * The kinds of statements that were fetched. `BOTH` means that both were requested, and at least
+ * the consolidated statements exist.
+ */
 export type FetchedBases = "CONSOLIDATED" | "SEPARATE" | "BOTH";
 
 /** The last attempt to fetch each report. */
@@ -42,7 +46,10 @@ export const dartFetches = pgTable(
   {
     corpCode: text("corp_code").notNull(),
     periodEnd: day("period_end").notNull(),
-    /** The report's newest filing at the time. A newer filing makes the report pending again. */
+    /**
+     * The receipt number of the report's newest filing at the time. A newer filing makes the report
+     * pending again.
+     */
     latestReceipt: text("latest_receipt").notNull(),
     /** Null if DART has never sent the report's statements. */
     bases: text("bases").$type<FetchedBases>(),

@@ -1,3 +1,4 @@
+// Parses the many ways in which files write a date.
 import { addDays, type Day, isDay, seoulDay } from "../../../platform/dates.ts";
 import { FileError } from "../file-error.ts";
 import type { DateOrder } from "../types.ts";
@@ -9,7 +10,7 @@ const EXCEL_SERIAL = /^[2-6]\d{4}(\.\d+)?$/;
 const ORDERS: readonly DateOrder[] = ["ymd", "dmy", "mdy"];
 const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 const EXCEL_EPOCH = "1899-12-30";
-/** The exchange opened in this year, so a two-digit year below it lies in the 2000s. */
+/** The exchange opened in this year, so a two-digit year below it is in the 2000s. */
 const FIRST_YEAR = 1956;
 
 const WEEKDAY = /\(.{1,3}\)|[월화수목금토일]요일|\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b,?/i;

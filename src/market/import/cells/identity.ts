@@ -1,3 +1,4 @@
+// Parses the cells that identify a stock: its code, market and name.
 import { type MarketName, STOCK_CODE } from "../../types.ts";
 import { isMissing } from "./numbers.ts";
 import { type Cell, copyString, textOf } from "./rows.ts";

@@ -102,12 +102,14 @@ export function decimalMarkOf(sample: readonly Cell[]): DecimalMark {
   );
   const points = texts.filter((text) => PROVES_DECIMAL_POINT.test(text)).length;
   const commas = texts.filter((text) => PROVES_DECIMAL_COMMA.test(text)).length;
-  const dotted = texts.find((text) => /\d\.\d{3}/.test(text));
-  const grouped = texts.filter((text) => /\d,\d{3}/.test(text)).length;
+  const withPointGroup = texts.find((text) => /\d\.\d{3}/.test(text));
+  const commaGroupCount = texts.filter((text) => /\d,\d{3}/.test(text)).length;
   // One mistyped number must not turn every 62,100 into 62.1.
-  if (commas > points && (dotted !== undefined || commas * 2 > grouped)) return "comma";
-  if (points > 0 || dotted === undefined) return "point";
+  if (commas > points && (withPointGroup !== undefined || commas * 2 > commaGroupCount)) {
+    return "comma";
+  }
+  if (points > 0 || withPointGroup === undefined) return "point";
   throw new FileError(
-    `The point in ${quoted(dotted)} may mark thousands or decimals; pass --decimal point if it marks decimals, else --decimal comma.`,
+    `The point in ${quoted(withPointGroup)} may mark thousands or decimals; pass --decimal point if it marks decimals, else --decimal comma.`,
   );
 }

@@ -1,3 +1,4 @@
+// The rows and cells into which every file format is converted.
 /** An empty cell is an empty string. */
 export type Cell = string | number;
 

@@ -8,11 +8,12 @@ import { type FileError, NoTableError, WrongTableError } from "../file-error.ts"
 export const NO_HEADER =
   "No header names the columns of prices (종가, Close) or of a listing (종목코드, 종목명).";
 
-const WIDE_SHEET =
+/** The end of a message about a table that has one column for each stock. */
+const WIDE_SHEET_EXPLANATION =
   "(a wide sheet), so each day has one value and no volume; a bar needs a close and a volume, on a row for each stock and day.";
 
 /** Explains why rows with dates and numbers have no usable header. Undefined for other rows. */
-export function headerFault(rows: readonly Row[]): FileError | undefined {
+export function missingHeaderError(rows: readonly Row[]): FileError | undefined {
   // Without a header, the separator was not found either.
   const lines = rows
     .slice(0, HEADER_SEARCH_ROWS)
@@ -30,12 +31,12 @@ export function headerFault(rows: readonly Row[]): FileError | undefined {
   const isDateColumn = label === "" || meaningOf(label)?.field === "date";
   if (isDateColumn && looksLikeDate(second[0] ?? "")) {
     if (titles.every((title) => title.length >= 6 && parseCode(title))) {
-      return new WrongTableError(`The stocks are column titles ${WIDE_SHEET}`);
+      return new WrongTableError(`The stocks are column titles ${WIDE_SHEET_EXPLANATION}`);
     }
     // Unknown titles may be company names, or the names of prices in another language.
     if (titles.length >= 2 && isData(second)) {
       return new NoTableError(
-        `No column is named 종가 or Close. It seems that the stocks are column titles ${WIDE_SHEET} If the columns are one stock's prices, rename them.`,
+        `No column is named 종가 or Close. It seems that the stocks are column titles ${WIDE_SHEET_EXPLANATION} If the columns are one stock's prices, rename them.`,
       );
     }
   }

@@ -1,3 +1,4 @@
+// Refuses tables whose rows are not daily bars. A "period" is a week, a month or longer.
 import type { Day } from "../../../platform/dates.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
 import { isDate } from "../cells/days.ts";
@@ -11,27 +12,31 @@ import { looksLikePeriodBars } from "./period-bars.ts";
 import { isDense, spacingOf } from "./spacing.ts";
 
 /** Rows are single days only if the previous close is outside their range more often than this. */
-const MIN_OUTSIDE_SHARE = 0.45;
-/** The share of rows whose change must differ from the move since the previous row. */
-const MIN_DAILY_CHANGE_SHARE = 0.75;
-/** Without a change column, this share of rows must jump up, and this share must jump down. */
-const MIN_SHARE_EACH_WAY = 0.1;
+const MIN_OUTSIDE_FRACTION = 0.45;
+/** The fraction of rows whose change must differ from the move since the previous row. */
+const MIN_DAILY_CHANGE_FRACTION = 0.75;
+/**
+ * Without a change column, this fraction of rows must jump up, and this fraction must jump down.
+ */
+const MIN_FRACTION_EACH_WAY = 0.1;
 const MIN_INTRADAY_ROWS_PER_DAY = 1.5;
 const SESSION_HHMM = { open: 900, close: 1500 };
 const CHECKED_DATES = 50;
 
-const PERIOD_WORDS: readonly [RegExp, string][] = [
+const FREQUENCY_WORDS: readonly [RegExp, string][] = [
   [/주봉|주간|주별|(?<![a-z])(weekly|1wk)(?![a-z])/i, "weekly"],
   [/월봉|월간|월별|(?<![a-z])(monthly|1mo)(?![a-z])/i, "monthly"],
   [/[년연]봉|(?<![a-z])yearly(?![a-z])/i, "yearly"],
   [/분봉|틱봉|(?<![a-z])(minutes?|intraday|\d+min)(?![a-z])/i, "intraday"],
 ];
 const HAS_TIME = /\d:\d|^(19|20)\d{6}[ T]?\d{4,6}$|^\d{5}\.\d*[1-9]|^1\d{9}(\d{3})?$/;
-const MONTH = /^((19|20)\d\d\s*[-/.년]?\s*(0?[1-9]|1[0-2])\s*[월.]?|[a-z]{3,9}[ -]'?(\d\d){1,2})$/i;
+const MONTH_ONLY =
+  /^((19|20)\d\d\s*[-/.년]?\s*(0?[1-9]|1[0-2])\s*[월.]?|[a-z]{3,9}[ -]'?(\d\d){1,2})$/i;
 const DATE_RANGE = /\d\s*~\s*\d|^\d{4}-\d\d-\d\d\/\d{4}-/;
+/** How many pairs of consecutive rows are needed to judge by their jumps. */
 const MIN_PAIRS = 20;
 
-function notDaily(what: string, why: string): WrongTableError {
+function notDailyError(what: string, why: string): WrongTableError {
   return new WrongTableError(
     `The bars are ${what} (${why}), not daily; get the file again with daily bars (일봉).`,
   );
@@ -40,8 +45,10 @@ function notDaily(what: string, why: string): WrongTableError {
 /** Refuses a table whose columns or times show that its rows are shorter or longer than a day. */
 export function assertDailyRows(sheet: Sheet): void {
   const { columns } = sheet.header;
-  const timed = [columns.time, columns.date].find((column) => column && isIntraday(sheet, column));
-  if (timed) throw notDaily("intraday", `${timed.title} holds times of day`);
+  const intradayColumn = [columns.time, columns.date].find(
+    (column) => column && isIntraday(sheet, column),
+  );
+  if (intradayColumn) throw notDailyError("intraday", `${intradayColumn.title} holds times of day`);
 
   const lacksDateAndRange = !columns.date && !columns.high && !columns.low;
   const periodColumn =
@@ -59,8 +66,8 @@ export function assertDailyRows(sheet: Sheet): void {
       `The rows cover a period (${why}), not a day; get the file again with daily bars.`,
     );
   }
-  if (dates.every((date) => MONTH.test(date)) && !dates.every(isDate)) {
-    throw notDaily("monthly", `${quoted(first)} names no day`);
+  if (dates.every((date) => MONTH_ONLY.test(date)) && !dates.every(isDate)) {
+    throw notDailyError("monthly", `${quoted(first)} names no day`);
   }
 }
 
@@ -105,23 +112,23 @@ function isInSession(text: string, isTimeColumn: boolean): boolean {
 export function assertDailyDates(
   sheet: Sheet,
   dates: ReadonlySet<Day>,
-  isComplete: boolean,
+  { isComplete }: { isComplete: boolean },
   calendar: TradingCalendar,
   report: Report,
 ): void {
   const spacing = spacingOf(dates, calendar);
   const [stated = ""] = /(출력주기|frequency).*/i.exec(sheet.header.preamble) ?? [];
   const label = `${sheet.nameHints.text} ${stated}`;
-  const [pattern, word] = PERIOD_WORDS.find(([words]) => words.test(label)) ?? [];
+  const [pattern, word] = FREQUENCY_WORDS.find(([words]) => words.test(label)) ?? [];
   if (spacing && (spacing.isCertain || word) && (word || !looksSampled(sheet))) {
-    throw notDaily(spacing.period, `they are dated ${spacing.examples.join(", ")}`);
+    throw notDailyError(spacing.period, `they are dated ${spacing.examples.join(", ")}`);
   }
   if (!isComplete) return;
   if (pattern && word && dates.size > 0 && !isDense(dates)) {
-    throw notDaily(word, `the name or heading says ${pattern.exec(label)?.[0]}`);
+    throw notDailyError(word, `the name or heading says ${pattern.exec(label)?.[0]}`);
   }
   if (looksLikePeriodBars(sheet, dates, calendar)) {
-    throw notDaily(
+    throw notDailyError(
       "of several days each",
       "they lie days apart and have wide ranges, yet each opens near the close before it",
     );
@@ -143,7 +150,7 @@ function looksSampled({ header: { columns }, sample, dayOf }: Sheet): boolean {
     Math.abs(numbers.read(cellAt(row, column)) ?? 0);
   const dateOf = (row: Row): string => dayOf(cellAt(row, columns.date)) ?? "";
   const lastByCode = new Map<Cell, Row>();
-  const counts = { pairs: 0, above: 0, below: 0, dailyChanges: 0 };
+  const counts = { pairs: 0, gapsUp: 0, gapsDown: 0, dailyChanges: 0 };
   for (const row of sample) {
     const code = cellAt(row, columns.code);
     if (columns.code && isMissing(code)) continue;
@@ -157,13 +164,14 @@ function looksSampled({ header: { columns }, sample, dayOf }: Sheet): boolean {
     const change = price(later, columns.change);
     const move = Math.abs(price(later, columns.close) - price(earlier, columns.close));
     if (change > 0 && change !== move) counts.dailyChanges++;
-    if (price(earlier, columns.close) < low) counts.above++;
-    if (price(earlier, columns.close) > high) counts.below++;
+    if (price(earlier, columns.close) < low) counts.gapsUp++;
+    if (price(earlier, columns.close) > high) counts.gapsDown++;
   }
-  const { pairs, above, below, dailyChanges } = counts;
-  if (above + below <= pairs * MIN_OUTSIDE_SHARE) return false;
+  const { pairs, gapsUp, gapsDown, dailyChanges } = counts;
+  if (gapsUp + gapsDown <= pairs * MIN_OUTSIDE_FRACTION) return false;
   // A period's change would be measured from the previous row. Without a change column, many rows
   // are needed to be sure.
-  const jumpsBothWays = pairs >= MIN_PAIRS && Math.min(above, below) > pairs * MIN_SHARE_EACH_WAY;
-  return dailyChanges > pairs * MIN_DAILY_CHANGE_SHARE || jumpsBothWays;
+  const jumpsBothWays =
+    pairs >= MIN_PAIRS && Math.min(gapsUp, gapsDown) > pairs * MIN_FRACTION_EACH_WAY;
+  return dailyChanges > pairs * MIN_DAILY_CHANGE_FRACTION || jumpsBothWays;
 }

@@ -8,8 +8,8 @@ import type { Sheet } from "../sheet.ts";
 import type { ReadOptions } from "../types.ts";
 
 const SAMPLE_ROWS = 200;
+const INDEX_ADVICE = "to import them, pass --index KOSPI, KOSDAQ or KOSPI200";
 /** A name such as 코스피, KOSDAQ 150 or 종합지수. */
-const INDEX_REMEDY = "to import them, pass --index KOSPI, KOSDAQ or KOSPI200";
 const INDEX_NAME = /^(코스피|코스닥|종합|KOSPI|KOSDAQ|KRX)\s?(\d{2,3}|지수|종합)?$/i;
 const INDEX_IN_FILE_NAME =
   /(?<![a-z])(kospi|kosdaq|k[sq]11|ks200|krx\s?\d{3}|index)(?![a-z])|코스피|코스닥|지수/i;
@@ -18,8 +18,8 @@ const INDEX_IN_FILE_NAME =
  */
 const INDEX_CODE = /^U?0*(1|101|201|1001|2001|1028)$/;
 /**
- * Chinese and Indian codes have six digits too, so only the market's suffix or prefix tells them
- * apart.
+ * Chinese and Indian codes have six digits too, so only the market's suffix or prefix distinguishes
+ * them.
  */
 const FOREIGN_SUFFIX =
   /(?<![0-9A-Z])(?:\d{4,6}\.(T|HK|TWO?|NS|BO|SR|KL)|\d{6}[._](SZ|SS|SH|BJ|XSH[EG]))(?![0-9A-Z])/i;
@@ -43,13 +43,13 @@ export function assertKoreanStocks(sheet: Sheet, options: ReadOptions, report: R
   const index = whyIndex(sheet, isFractional);
   if (index) {
     throw new WrongTableError(
-      `These are index levels (${index}), not the prices of a stock; ${INDEX_REMEDY}.`,
+      `These are index levels (${index}), not the prices of a stock; ${INDEX_ADVICE}.`,
     );
   }
   const indexInName = isFractional && indexNameInFileName(sheet, options);
   if (indexInName) {
     throw new WrongTableError(
-      `These are index levels (${indexInName} in the name, and fractions of a point), not the prices of a stock; ${INDEX_REMEDY}. If they are a fund's adjusted prices, pass --code and --basis adjusted.`,
+      `These are index levels (${indexInName} in the name, and fractions of a point), not the prices of a stock; ${INDEX_ADVICE}. If they are a fund's adjusted prices, pass --code and --basis adjusted.`,
     );
   }
   const foreign =

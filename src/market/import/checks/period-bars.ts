@@ -5,20 +5,21 @@ import { type Cell, cellAt, type Row } from "../cells/rows.ts";
 import type { Column } from "../columns.ts";
 import type { Sheet } from "../sheet.ts";
 
+/** How many trading days must be between the dates of two consecutive rows. */
 const MIN_SKIPPED_DAYS = 3;
 /** In won. A stock that trades this much has trades every day. */
 const MIN_TRADED_VALUE = 1e9;
 /** The mean of high ÷ low. Single days are seldom so wide. */
-const MIN_MEAN_RANGE = 1.1;
+const MIN_MEAN_HIGH_TO_LOW = 1.1;
 /** How far a row may open from the close of the row before, as a fraction. */
 const MAX_OPENING_GAP = 0.05;
-/** The share of rows that must open that near. */
-const MIN_CONTINUOUS_SHARE = 0.8;
+/** The fraction of rows that must open that near. */
+const MIN_CONTINUOUS_FRACTION = 0.8;
 
 /**
  * Whether the prices show weekly or monthly bars, for dates that are too few or too irregular to
- * show it. Such rows lie days apart and have wide ranges, yet each opens near the close of the row
- * before.
+ * show it. Such rows are several days apart and have wide ranges, yet each opens near the close of
+ * the row before.
  */
 export function looksLikePeriodBars(
   { header: { columns }, sample, dayOf }: Sheet,
@@ -61,7 +62,7 @@ export function looksLikePeriodBars(
   }
   return (
     pairs > 0 &&
-    continuousPairs >= pairs * MIN_CONTINUOUS_SHARE &&
-    rangeSum / rows.length >= MIN_MEAN_RANGE
+    continuousPairs >= pairs * MIN_CONTINUOUS_FRACTION &&
+    rangeSum / rows.length >= MIN_MEAN_HIGH_TO_LOW
   );
 }

@@ -1,3 +1,4 @@
+// Detects weekly, monthly and other bars from the distances ("steps") between their dates.
 import {
   type Day,
   type DayNumber,
@@ -8,8 +9,8 @@ import {
 } from "../../../platform/dates.ts";
 import type { TradingCalendar } from "../../calendar/calendar.ts";
 
-/** The share of steps that must span the same number of trading days. */
-const MIN_FIXED_SHARE = 0.75;
+/** The fraction of steps that must span the same number of trading days. */
+const MIN_FIXED_FRACTION = 0.75;
 /** From one trading day to the next, across a weekend and a holiday. */
 const MAX_DAILY_STEP_DAYS = 4;
 
@@ -30,14 +31,14 @@ const PERIODS_BY_MONTHS = new Map<number, Period>([
   [6, "half-yearly"],
   [12, "yearly"],
 ]);
-/**
- * A step is the distance between two dates. Daily bars with gaps never have this many equal steps
- * in a row.
- */
-const LONG_RUN = 12;
+/** Daily bars with gaps never have this many equal steps in a row. */
+const LONG_SERIES_STEPS = 12;
 const MIN_FIXED_STEPS = 4;
-/** Holidays and halts break some steps, and the first and last period may be partial. */
-const REGULAR_SHARE = 0.6;
+/**
+ * The fraction of steps that must equal the period. Holidays and halts change some steps, and the
+ * first and last period may be partial.
+ */
+const REGULAR_FRACTION = 0.6;
 
 /** Returns the period if the dates are regularly spaced. Sparse daily dates give undefined. */
 export function spacingOf(dates: Iterable<Day>, calendar: TradingCalendar): Spacing | undefined {
@@ -49,9 +50,9 @@ export function spacingOf(dates: Iterable<Day>, calendar: TradingCalendar): Spac
   for (const period of new Set(steps)) {
     if (!period) continue;
     const count = steps.filter((step) => step === period).length;
-    const runStart = longRunStart(steps, period);
-    if (steps.length > 2 && count < steps.length * REGULAR_SHARE && runStart < 0) continue;
-    const start = runStart < 0 ? steps.indexOf(period) : runStart;
+    const seriesStart = longSeriesStart(steps, period);
+    if (steps.length > 2 && count < steps.length * REGULAR_FRACTION && seriesStart < 0) continue;
+    const start = seriesStart < 0 ? steps.indexOf(period) : seriesStart;
     const isCertain =
       count > 1 || days.slice(start, start + 2).some((day) => !calendar.day(day).open);
     return { period, examples: days.slice(start, start + 3), isCertain };
@@ -69,8 +70,8 @@ function fixedSpacingOf(days: readonly Day[], calendar: TradingCalendar): Spacin
   const count = steps.filter((step) => step === median).length;
   // Short steps repeat by chance more often than long ones.
   const needed = Math.max(
-    median === 2 ? LONG_RUN : MIN_FIXED_STEPS,
-    steps.length * MIN_FIXED_SHARE,
+    median === 2 ? LONG_SERIES_STEPS : MIN_FIXED_STEPS,
+    steps.length * MIN_FIXED_FRACTION,
   );
   if (median === 1 || count < needed) return undefined;
   const start = steps.indexOf(median);
@@ -86,11 +87,11 @@ export function isDense(dates: Iterable<Day>): boolean {
   return near.length > (days.length - 1) / 2;
 }
 
-function longRunStart(steps: readonly (Period | undefined)[], period: Period): number {
+function longSeriesStart(steps: readonly (Period | undefined)[], period: Period): number {
   let length = 0;
   for (const [index, step] of steps.entries()) {
     length = step === period ? length + 1 : 0;
-    if (length === LONG_RUN) return index + 1 - LONG_RUN;
+    if (length === LONG_SERIES_STEPS) return index + 1 - LONG_SERIES_STEPS;
   }
   return -1;
 }

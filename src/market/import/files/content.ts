@@ -8,7 +8,7 @@ const GZIP_MAGIC = "\x1f\x8b";
 const CHUNK_BYTES = 64 * 1024;
 
 /**
- * An input's bytes, unpacked if they are gzip. The first chunk is long enough to tell the format.
+ * An input's bytes, unpacked if they are gzip. The first chunk is long enough to detect the format.
  */
 export async function* contentOf(
   input: Input,
@@ -16,14 +16,14 @@ export async function* contentOf(
 ): AsyncGenerator<Buffer> {
   let packedBytes = 0;
   let unpackedBytes = 0;
-  async function* stored(): AsyncGenerator<Buffer> {
+  async function* packedChunks(): AsyncGenerator<Buffer> {
     for await (const chunk of input.open()) {
       packedBytes += chunk.length;
       yield chunk;
     }
   }
   try {
-    const [start, chunks] = await peek(inLargeChunks(stored()));
+    const [start, chunks] = await peek(inLargeChunks(packedChunks()));
     const isGzip = start?.toString("latin1", 0, 2) === GZIP_MAGIC;
     for await (const chunk of isGzip ? inLargeChunks(gunzipped(chunks)) : chunks) {
       unpackedBytes += chunk.length;
@@ -56,6 +56,7 @@ export async function peek<T>(
   return [first.value, all()];
 }
 
+/** Joins all chunks. Throws above `limit` bytes, with `what` as the content's name. */
 export async function collect(
   chunks: AsyncIterable<Buffer>,
   what: string,
@@ -81,12 +82,12 @@ function gunzipped(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
 }
 
 async function* inLargeChunks(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let held: Buffer | undefined;
+  let buffered: Buffer | undefined;
   for await (const chunk of chunks) {
-    held = held ? Buffer.concat([held, chunk]) : chunk;
-    if (held.length < CHUNK_BYTES) continue;
-    yield held;
-    held = undefined;
+    buffered = buffered ? Buffer.concat([buffered, chunk]) : chunk;
+    if (buffered.length < CHUNK_BYTES) continue;
+    yield buffered;
+    buffered = undefined;
   }
-  if (held) yield held;
+  if (buffered) yield buffered;
 }

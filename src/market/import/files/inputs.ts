@@ -17,7 +17,7 @@ const TABLE = /\.(csv|tsv|xls[xmb]?|ods|parquet|zip)(\.gz)?$/i;
 /** Lists the files at these paths, including those in folders and zips, in order of name. */
 export async function findInputs(paths: readonly string[]): Promise<Input[]> {
   const visited = new Set<string>();
-  const skip = (name: string): boolean => relevanceOf(name) === "stray";
+  const skip = (name: string): boolean => relevanceOf(name) === "irrelevant";
   const inputs: Input[] = [];
   for (const root of paths) {
     for await (const entry of walk(root, { visited, skip })) {
@@ -28,8 +28,8 @@ export async function findInputs(paths: readonly string[]): Promise<Input[]> {
           ...(await inputsOfEntry(entry, isRoot ? "expected" : relevanceOf(basename(path)))),
         );
       } catch (error) {
-        if (isRoot) throw unreadableRoot(path, error);
-        inputs.push(unreadable(path, "expected", damaged("file", error)));
+        if (isRoot) throw rootError(path, error);
+        inputs.push(unreadableInput(path, "expected", damaged("file", error)));
       }
     }
   }
@@ -39,10 +39,12 @@ export async function findInputs(paths: readonly string[]): Promise<Input[]> {
 async function inputsOfEntry(entry: WalkEntry, relevance: Input["relevance"]): Promise<Input[]> {
   if (entry.kind === "unreadable") throw entry.error;
   if (entry.kind === "file") return inputsOfFile(entry.path, entry.path, relevance);
-  return [unreadable(entry.path, relevance, new FileError("This is neither a file nor a folder."))];
+  return [
+    unreadableInput(entry.path, relevance, new FileError("This is neither a file nor a folder.")),
+  ];
 }
 
-function unreadableRoot(path: string, error: unknown): unknown {
+function rootError(path: string, error: unknown): unknown {
   const code = systemCode(error);
   if (!code) return error;
   return new SetupError(
@@ -50,7 +52,10 @@ function unreadableRoot(path: string, error: unknown): unknown {
   );
 }
 
-/** The same for one upload. The client's name for it is only ever shown and searched for hints. */
+/**
+ * Like `findInputs`, for one upload. The client's file name is only displayed and searched for a
+ * code or date. It is never used as a path.
+ */
 export function inputsOfUpload(temporaryPath: string, clientFileName: string): Promise<Input[]> {
   return inputsOfFile(temporaryPath, displayName(baseName(clientFileName)) || "upload", "expected");
 }
@@ -65,7 +70,7 @@ async function inputsOfFile(
   relevance: Input["relevance"],
 ): Promise<Input[]> {
   const { size } = await stat(location);
-  const whole: Input = {
+  const wholeFile: Input = {
     path,
     size,
     relevance,
@@ -74,9 +79,9 @@ async function inputsOfFile(
       buffer(createReadStream(location, { start, end: end - 1, highWaterMark: 2 ** 20 })),
   };
   try {
-    if (!hasZipSignature(await buffer(createReadStream(location, { end: 3 })))) return [whole];
+    if (!hasZipSignature(await buffer(createReadStream(location, { end: 3 })))) return [wholeFile];
     const members = await zipMembers(location);
-    if (isWorkbook(members)) return [whole];
+    if (isWorkbook(members)) return [wholeFile];
     if (members.length === 0) throw new FileError("The zip is empty.");
     return members
       .sort((a, b) => (a.name < b.name ? -1 : 1))
@@ -87,17 +92,17 @@ async function inputsOfFile(
         open,
       }));
   } catch (error) {
-    return [unreadable(path, relevance, damaged("file", error))];
+    return [unreadableInput(path, relevance, damaged("file", error))];
   }
 }
 
 function relevanceOf(name: string): Input["relevance"] {
-  if (SYSTEM_FILE.test(name) || DOCUMENT.test(name)) return "stray";
+  if (SYSTEM_FILE.test(name) || DOCUMENT.test(name)) return "irrelevant";
   return TABLE.test(name) ? "expected" : "possible";
 }
 
 /** Fails only when it is opened, so that one bad file does not stop the others. */
-function unreadable(path: string, relevance: Input["relevance"], error: FileError): Input {
+function unreadableInput(path: string, relevance: Input["relevance"], error: FileError): Input {
   return {
     path,
     size: 0,

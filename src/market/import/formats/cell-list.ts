@@ -9,8 +9,8 @@ const MAX_INDEXED_TEXTS = 2 ** 20;
  */
 export class CellList {
   length = 0;
-  /** Most lists are short, and need no block. */
-  readonly #first: Cell[] = [];
+  /** The first cells are in a plain array, because most lists are short and need no block. */
+  readonly #firstCells: Cell[] = [];
   /** A text is stored as its position in `#texts`. */
   readonly #blocks: { values: Float64Array; isText: Uint8Array }[] = [];
   readonly #texts: string[] = [];
@@ -20,23 +20,23 @@ export class CellList {
     const index = this.length;
     this.length++;
     if (index < BLOCK_CELLS) {
-      this.#first.push(copyString(cell));
+      this.#firstCells.push(copyString(cell));
       return;
     }
-    const slot = index % BLOCK_CELLS;
+    const offsetInBlock = index % BLOCK_CELLS;
     let block = this.#blocks.at(-1);
-    if (!block || slot === 0) {
+    if (!block || offsetInBlock === 0) {
       block = { values: new Float64Array(BLOCK_CELLS), isText: new Uint8Array(BLOCK_CELLS) };
       this.#blocks.push(block);
     }
-    block.values[slot] = typeof cell === "number" ? cell : this.#positionOf(cell);
-    block.isText[slot] = Number(typeof cell === "string");
+    block.values[offsetInBlock] = typeof cell === "number" ? cell : this.#positionOf(cell);
+    block.isText[offsetInBlock] = Number(typeof cell === "string");
   }
 
   /** Returns an empty cell for an index beyond the end. */
   at(index: number): Cell {
     const block = this.#blocks[Math.floor(index / BLOCK_CELLS) - 1];
-    if (!block || index >= this.length) return this.#first[index] ?? "";
+    if (!block || index >= this.length) return this.#firstCells[index] ?? "";
     const value = block.values[index % BLOCK_CELLS] as number;
     return block.isText[index % BLOCK_CELLS] ? (this.#texts[value] as string) : value;
   }

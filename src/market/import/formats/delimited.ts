@@ -74,10 +74,10 @@ class RowSplitter {
     const separator = this.#separator;
     const end = text.length;
     const cells: string[] = [];
-    let innerLines = 0;
+    let lineBreaksInRow = 0;
     let at = start;
-    let stop = separator;
-    while (stop === separator) {
+    let terminator = separator;
+    while (terminator === separator) {
       while (at < end && text.charCodeAt(at) === SPACE) at++;
       let inQuotes = "";
       let lineBreaks = 0;
@@ -91,8 +91,8 @@ class RowSplitter {
       }
       const from = at;
       for (; at < end; at++) {
-        stop = text.charCodeAt(at);
-        if (stop === separator || stop === LF || stop === CR) break;
+        terminator = text.charCodeAt(at);
+        if (terminator === separator || terminator === LF || terminator === CR) break;
       }
       if (at >= end) return -1;
       const unquoted = text.slice(from, at);
@@ -101,15 +101,15 @@ class RowSplitter {
       if (lineBreaks > 0 && unquoted.trim()) {
         throw new FileError(`Line ${this.#line} leaves a quote open.`);
       }
-      innerLines += lineBreaks;
+      lineBreaksInRow += lineBreaks;
       cells.push(inQuotes + unquoted);
     }
-    if (stop === CR) {
+    if (terminator === CR) {
       if (at === end) return -1;
       if (text.charCodeAt(at) === LF) at++;
     }
     if (cells.length > 1 || cells[0]) rows.push({ line: this.#line, cells });
-    this.#line += 1 + innerLines;
+    this.#line += 1 + lineBreaksInRow;
     return at;
   }
 }

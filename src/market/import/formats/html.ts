@@ -8,42 +8,42 @@ const MAX_COLUMN_SPAN = 100;
 /** The tables of a web page, which is what many sites' "Excel" buttons save. */
 export async function htmlTables(pieces: AsyncIterable<string>): Promise<Table[]> {
   const tables: Row[][] = [];
-  const openGrids: Grid[] = [];
+  const openTables: TableBuilder[] = [];
   const count = { cells: 0 };
   let isHidden = false;
   const parser = new Parser({
     onopentag(tag, { alt = "", rowspan, colspan }) {
-      const grid = openGrids.at(-1);
+      const builder = openTables.at(-1);
       if (tag === "table") {
-        openGrids.push(new Grid(count));
+        openTables.push(new TableBuilder(count));
       } else if (tag === "tr") {
-        grid?.startRow();
+        builder?.startRow();
       } else if (tag === "td" || tag === "th") {
-        grid?.startCell(spanOf(rowspan), spanOf(colspan));
+        builder?.startCell(spanOf(rowspan), spanOf(colspan));
       }
       // Naver shows the direction of a change as a picture.
       else if (tag === "img") {
-        grid?.addText(alt);
+        builder?.addText(alt);
       } else if (tag === "br") {
-        grid?.addText(" ");
+        builder?.addText(" ");
       } else if (tag === "script" || tag === "style") {
         isHidden = true;
       }
     },
     ontext(text) {
-      if (!isHidden) openGrids.at(-1)?.addText(text);
+      if (!isHidden) openTables.at(-1)?.addText(text);
     },
     onclosetag(tag) {
-      const grid = openGrids.at(-1);
+      const builder = openTables.at(-1);
       isHidden = false;
       if (tag === "td" || tag === "th") {
-        grid?.endCell();
+        builder?.endCell();
       } else if (tag === "tr") {
-        grid?.endRow();
+        builder?.endRow();
       } else if (/^(table|thead|tbody|tfoot)$/.test(tag)) {
-        grid?.endSection();
+        builder?.endSection();
       }
-      if (tag === "table") tables.push(openGrids.pop()?.rows ?? []);
+      if (tag === "table") tables.push(openTables.pop()?.rows ?? []);
     },
   });
   let size = 0;
@@ -52,7 +52,7 @@ export async function htmlTables(pieces: AsyncIterable<string>): Promise<Table[]
     checkSize("web page", size, LIMITS.workbookBytes);
     parser.write(piece);
   }
-  if (openGrids.length > 0) throw new FileError("The web page is cut off inside a table.");
+  if (openTables.length > 0) throw new FileError("The web page is cut off inside a table.");
   return tables.map((rows, index) => ({
     name: tables.length > 1 ? `table ${index + 1}` : undefined,
     delimited: false,
@@ -60,23 +60,23 @@ export async function htmlTables(pieces: AsyncIterable<string>): Promise<Table[]
   }));
 }
 
-/** A span of 0 reaches to the end of the section. */
+/** Parses `rowspan` or `colspan`. 0 means up to the end of the section, such as `tbody`. */
 function spanOf(attribute = ""): number {
   const span = Number.parseInt(attribute, 10);
   return span === 0 ? Number.POSITIVE_INFINITY : Math.max(1, span || 1);
 }
 
 /**
- * Lays out one table. A cell is repeated in each row that it spans, and fills only the first of its
- * columns.
+ * Builds the rows of one table. A cell is repeated in each row that it spans, and fills only the
+ * first of its columns.
  */
-class Grid {
+class TableBuilder {
   readonly rows: Row[] = [];
   #line = 0;
   #cells: string[] = [];
   #cell: { text: string; rows: number; columns: number } | undefined;
-  /** By column, the cells that reach down from earlier rows. */
-  #spans: ({ text: string; lastLine: number } | undefined)[] = [];
+  /** By column, the cells that continue from earlier rows through `rowspan`. */
+  #rowSpans: ({ text: string; lastLine: number } | undefined)[] = [];
 
   constructor(private readonly count: { cells: number }) {}
 
@@ -107,7 +107,7 @@ class Grid {
     for (let column = 0; column < columns; column++) {
       const value = column === 0 ? copyString(text.replace(/\s+/g, " ").trim()) : "";
       if (rows > 1) {
-        this.#spans[this.#cells.length] = { text: value, lastLine: this.#line + rows - 1 };
+        this.#rowSpans[this.#cells.length] = { text: value, lastLine: this.#line + rows - 1 };
       }
       this.#push(value);
     }
@@ -116,19 +116,19 @@ class Grid {
   endRow(): void {
     this.endCell();
     if (this.#cells.length === 0) return;
-    while (this.#cells.length < this.#spans.length) this.#push(this.#textFromRowSpan() ?? "");
+    while (this.#cells.length < this.#rowSpans.length) this.#push(this.#textFromRowSpan() ?? "");
     if (this.#cells.some(Boolean)) this.rows.push({ line: this.#line, cells: this.#cells });
     this.#cells = [];
   }
 
   endSection(): void {
     this.endRow();
-    this.#spans = [];
+    this.#rowSpans = [];
   }
 
   /** The text that an earlier row puts in the next column. */
   #textFromRowSpan(): string | undefined {
-    const span = this.#spans[this.#cells.length];
+    const span = this.#rowSpans[this.#cells.length];
     return span && span.lastLine >= this.#line ? span.text : undefined;
   }
 

@@ -8,6 +8,7 @@ export interface BufferedTable {
   readonly titles: readonly string[];
   readonly length: number;
   cellsAt(index: number): Cell[];
+  /** The row's key or pandas index value, which may be its date or its code. */
   labelAt(index: number): Cell;
 }
 
@@ -87,7 +88,7 @@ export class TableParts {
   }
 
   #addLabel(column: string, position: number, key: string): void {
-    // Row numbers and times take less room as numbers. A code keeps its leading zeros.
+    // Row numbers and times use less memory as numbers. A code keeps its leading zeros.
     const label = /^(0|[1-9]\d{0,14})$/.test(key) ? Number(key) : key;
     this.#labelColumn ??= column;
     if (column === this.#labelColumn) {

@@ -16,11 +16,11 @@ export interface JsonRecord {
   code?: Cell | undefined;
 }
 
-/** An open object or array. */
-interface Frame {
+/** An object or array whose closing bracket has not been read yet. */
+interface Container {
   readonly key: string;
   readonly isArray: boolean;
-  readonly parent: Frame | undefined;
+  readonly parent: Container | undefined;
   /** Whether it may be one column of a table, or the list of a table's titles or labels. */
   readonly isColumn: boolean;
   readonly keys: string[];
@@ -49,12 +49,12 @@ const LIST_KEY = /^item$|^output2$|OutBlock_?1$/;
  * or one member for each column. A table is buffered only if its rows are incomplete until its end.
  */
 export class RecordFinder implements JsonHandler {
-  #frame: Frame | undefined;
+  #container: Container | undefined;
   #ready: Iterable<JsonRecord>[] = [];
   #batch: JsonRecord[] = [];
   /** Records without a code yet. An API response may give the code after the rows. */
   #waiting: JsonRecord[] = [];
-  /** A cache by key: "other" is a known title without a field, and "none" is unknown. */
+  /** A cache by key: "other" is a known title without a field, and "none" is an unknown title. */
   readonly #fields = new Map<string, Field | "other" | "none">();
 
   /** The records that were found since the last call. */
@@ -66,8 +66,8 @@ export class RecordFinder implements JsonHandler {
   }
 
   open(key: string, isArray: boolean): void {
-    const parent = this.#frame;
-    this.#frame = {
+    const parent = this.#container;
+    this.#container = {
       key,
       isArray,
       parent,
@@ -84,49 +84,51 @@ export class RecordFinder implements JsonHandler {
   }
 
   value(key: string, value: Cell): void {
-    const frame = this.#frame as Frame;
-    if (frame.isColumn && frame.parent && (frame.isArray || /\d/.test(key))) {
-      partsOf(frame.parent).addValue(frame.key, key, value);
-    } else if (frame.values.length < MAX_RECORD_VALUES) {
-      frame.keys.push(key);
-      frame.values.push(value);
+    const container = this.#container as Container;
+    if (container.isColumn && container.parent && (container.isArray || /\d/.test(key))) {
+      partsOf(container.parent).addValue(container.key, key, value);
+    } else if (container.values.length < MAX_RECORD_VALUES) {
+      container.keys.push(key);
+      container.values.push(value);
       if (value !== "" && this.#fieldOf(key) === "code" && !isStatus(key, value)) {
-        frame.code ??= value;
+        container.code ??= value;
       }
     }
   }
 
   close(): void {
-    const frame = this.#frame as Frame;
-    const { parent } = frame;
-    this.#frame = parent;
-    const table = frame.hasRecords ? undefined : frame.parts?.finish();
+    const container = this.#container as Container;
+    const { parent } = container;
+    this.#container = parent;
+    const table = container.hasRecords ? undefined : container.parts?.finish();
     if (table) {
-      this.#addTable(frame, table);
-    } else if (frame.hasRecords) {
-      this.#release(frame);
-    } else if (this.#isRecord(frame)) {
-      this.#add(parent, frame.keys, frame.values, frame.key);
-    } else if (parent?.isArray && frame.isArray) {
-      this.#addArray(parent, frame.values);
+      this.#addTable(container, table);
+    } else if (container.hasRecords) {
+      this.#releaseWithCode(container);
+    } else if (this.#isRecord(container)) {
+      this.#addRecord(parent, container.keys, container.values, container.key);
+    } else if (parent?.isArray && container.isArray) {
+      this.#addArray(parent, container.values);
     }
     // KIS and LS Securities name the stock in an object beside the rows.
-    else if (parent && !parent.isArray && !CODE_KEY.test(frame.key)) parent.code ??= frame.code;
-    if (parent && frame.hasRecords) parent.hasRecords = true;
+    else if (parent && !parent.isArray && !CODE_KEY.test(container.key)) {
+      parent.code ??= container.code;
+    }
+    if (parent && container.hasRecords) parent.hasRecords = true;
     if (!parent) this.#flush(0, undefined);
   }
 
-  #isRecord({ key, keys, isArray, parent }: Frame): boolean {
+  #isRecord({ key, keys, isArray, parent }: Container): boolean {
     if (isArray) return false;
     const has = (field: Field): boolean => keys.some((title) => this.#fieldOf(title) === field);
     if (!parent) return has("close") || has("code");
-    const isListed =
+    const isListItem =
       parent.isArray || LIST_KEY.test(key) || /^[\d(]/.test(key) || CODE_KEY.test(key);
-    return isListed && keys.some((title) => this.#fieldOf(title) !== "none");
+    return isListItem && keys.some((title) => this.#fieldOf(title) !== "none");
   }
 
-  #add(
-    parent: Frame | undefined,
+  #addRecord(
+    parent: Container | undefined,
     titles: readonly string[],
     cells: readonly Cell[],
     label: Cell,
@@ -153,7 +155,7 @@ export class RecordFinder implements JsonHandler {
   }
 
   /** An array in an array is a row, a row of titles, or one title of several levels. */
-  #addArray(list: Frame, cells: Cell[]): void {
+  #addArray(list: Container, cells: Cell[]): void {
     const { key, parent, titles } = list;
     const index = parent?.parts?.index;
     const hasDates = (): boolean =>
@@ -167,13 +169,13 @@ export class RecordFinder implements JsonHandler {
     } else if (!titles) {
       list.titles = cells.map(String);
     } else {
-      this.#add(list, titles, cells, index?.at(list.rowCount) ?? "");
+      this.#addRecord(list, titles, cells, index?.at(list.rowCount) ?? "");
       list.rowCount++;
     }
   }
 
-  #release(frame: Frame): void {
-    if (frame.code !== undefined) this.#flush(frame.firstWaiting, frame.code);
+  #releaseWithCode(container: Container): void {
+    if (container.code !== undefined) this.#flush(container.firstWaiting, container.code);
   }
 
   /** Releases all waiting records, and sets `code` on those from index `first`. */
@@ -185,11 +187,11 @@ export class RecordFinder implements JsonHandler {
     this.#waiting = [];
   }
 
-  #addTable(frame: Frame, table: BufferedTable): void {
+  #addTable(container: Container, table: BufferedTable): void {
     this.#flush(0, undefined);
-    this.#ready.push(this.#batch, recordsOf(table, enclosingCode(frame)));
+    this.#ready.push(this.#batch, recordsOf(table, enclosingCode(container)));
     this.#batch = [];
-    frame.hasRecords = true;
+    container.hasRecords = true;
   }
 
   #fieldOf(key: string): Field | "other" | "none" {
@@ -202,13 +204,13 @@ export class RecordFinder implements JsonHandler {
   }
 }
 
-function enclosingCode(frame: Frame | undefined): Cell | undefined {
-  return frame && (frame.code ?? enclosingCode(frame.parent));
+function enclosingCode(container: Container | undefined): Cell | undefined {
+  return container && (container.code ?? enclosingCode(container.parent));
 }
 
-function partsOf(frame: Frame): TableParts {
-  frame.parts ??= new TableParts();
-  return frame.parts;
+function partsOf(container: Container): TableParts {
+  container.parts ??= new TableParts();
+  return container.parts;
 }
 
 function* recordsOf(

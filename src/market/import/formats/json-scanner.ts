@@ -28,7 +28,7 @@ const LITERALS = new Map([
  */
 export class JsonScanner {
   /** The closing bracket of each open container. */
-  readonly #closers: string[] = [];
+  readonly #closingBrackets: string[] = [];
   #expected: Expected = "value";
   #key = "";
   /** The start of a token whose end has not come yet. */
@@ -55,7 +55,7 @@ export class JsonScanner {
 
   end(): void {
     this.write("\n");
-    if (this.#rest || this.#closers.length > 0) throw new FileError("The JSON is cut off.");
+    if (this.#rest || this.#closingBrackets.length > 0) throw new FileError("The JSON is cut off.");
   }
 
   /** Returns where the next token starts, or -1 if this one is not complete. */
@@ -98,19 +98,19 @@ export class JsonScanner {
 
   #open(bracket: string): void {
     // Saved pages of an API follow one another with or without a comma.
-    if (this.#closers.length === 0) this.#startMember();
+    if (this.#closingBrackets.length === 0) this.#startMember();
     this.#expect("value", bracket);
-    if (this.#closers.length >= LIMITS.jsonDepth) {
+    if (this.#closingBrackets.length >= LIMITS.jsonDepth) {
       throw overLimit(`The JSON is nested over ${LIMITS.jsonDepth} levels deep.`);
     }
     this.handler.open(this.#key, bracket === "[");
-    this.#closers.push(bracket === "[" ? "]" : "}");
+    this.#closingBrackets.push(bracket === "[" ? "]" : "}");
     this.#startMember();
   }
 
   #close(bracket: string): void {
-    const closer = this.#closers.pop();
-    if (closer !== bracket) throw this.#unexpected(bracket);
+    const expectedBracket = this.#closingBrackets.pop();
+    if (expectedBracket !== bracket) throw this.#unexpected(bracket);
     if (this.#expected !== "comma") this.#expect(bracket === "}" ? "key" : "value", bracket);
     this.handler.close();
     this.#expected = "comma";
@@ -118,7 +118,7 @@ export class JsonScanner {
 
   #startMember(): void {
     this.#key = "";
-    this.#expected = this.#closers.at(-1) === "}" ? "key" : "value";
+    this.#expected = this.#closingBrackets.at(-1) === "}" ? "key" : "value";
   }
 
   #readString(text: string, start: number, quote: string): number {
@@ -162,7 +162,9 @@ export class JsonScanner {
   }
 
   #addValue(value: Cell): void {
-    if (this.#expected !== "value" || this.#closers.length === 0) throw this.#unexpected(value);
+    if (this.#expected !== "value" || this.#closingBrackets.length === 0) {
+      throw this.#unexpected(value);
+    }
     this.handler.value(this.#key, value);
     this.#expected = "comma";
   }

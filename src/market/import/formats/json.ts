@@ -4,8 +4,11 @@ import { FileError, NoTableError } from "../file-error.ts";
 import { type JsonRecord, RecordFinder } from "./json-records.ts";
 import { JsonScanner } from "./json-scanner.ts";
 
-/** Records whose keys all differ would otherwise make a table of any width. */
-const MAX_OTHER_COLUMNS = 200;
+/**
+ * Limits the columns with unknown titles. Records whose keys all differ would otherwise make a
+ * table of any width.
+ */
+const MAX_UNKNOWN_COLUMNS = 200;
 
 /**
  * Yields the rows in JSON or JSON Lines. The header is line 0, so that the line of a row is the
@@ -57,8 +60,8 @@ class Layout {
   readonly header: string[] = [""];
   readonly #positions = new Map<string, number>();
   /** Lists other than the prices, such as a schema or a summary. */
-  readonly #otherGroups = new Set<string>();
-  readonly #addsCode: boolean;
+  readonly #ignoredGroups = new Set<string>();
+  readonly #addsCodeColumn: boolean;
   #line = 0;
 
   constructor(sample: readonly JsonRecord[]) {
@@ -71,27 +74,27 @@ class Layout {
     const hasPrices = [...titlesByGroup.values()].some((titles) => hasField(titles, "close"));
     for (const [group, titles] of titlesByGroup) {
       if (hasPrices && !hasField(titles, "close")) {
-        this.#otherGroups.add(group);
+        this.#ignoredGroups.add(group);
       } else {
         for (const title of titles) this.#addColumn(title);
       }
     }
-    this.#addsCode =
+    this.#addsCodeColumn =
       !hasField(this.header, "code") && sample.some(({ code }) => code !== undefined);
-    if (this.#addsCode) this.header.push("Code");
+    if (this.#addsCodeColumn) this.header.push("Code");
   }
 
   rowsOf(records: readonly JsonRecord[]): Row[] {
     const rows: Row[] = [];
     for (const { titles, cells: values, label, group, code } of records) {
-      if (this.#otherGroups.has(group)) continue;
+      if (this.#ignoredGroups.has(group)) continue;
       const cells = Array<Cell>(this.header.length).fill("");
       cells[0] = label;
       titles.forEach((title, index) => {
         const position = this.#positions.get(title);
         if (position) cells[position] = values[index] ?? "";
       });
-      if (this.#addsCode) cells[cells.length - 1] = code ?? "(none)";
+      if (this.#addsCodeColumn) cells[cells.length - 1] = code ?? "(none)";
       this.#line++;
       rows.push({ line: this.#line, cells });
     }
@@ -101,7 +104,7 @@ class Layout {
   #addColumn(title: string): void {
     if (
       this.#positions.has(title) ||
-      (this.header.length > MAX_OTHER_COLUMNS && !isKnownTitle(title))
+      (this.header.length > MAX_UNKNOWN_COLUMNS && !isKnownTitle(title))
     ) {
       return;
     }

@@ -31,13 +31,13 @@ export async function tablesOf(
     }),
   );
   if (!start) return [];
-  const opening = start.toString("latin1", 0, 1024);
+  const firstBytes = start.toString("latin1", 0, 1024);
 
   // The readers that are imported here take longer to load than a day's CSV takes to read.
-  if (opening.startsWith("PAR1")) {
+  if (firstBytes.startsWith("PAR1")) {
     return [await (await import("./parquet.ts")).parquetTable(input, chunks, onProgress)];
   }
-  if (hasZipSignature(start) || opening.startsWith(XLS_MAGIC) || XML_WORKBOOK.test(opening)) {
+  if (hasZipSignature(start) || firstBytes.startsWith(XLS_MAGIC) || XML_WORKBOOK.test(firstBytes)) {
     const bytes = await collect(chunks, "workbook", LIMITS.workbookBytes);
     return (await import("./workbook.ts")).workbookTables(bytes, onProgress);
   }

@@ -33,8 +33,8 @@ export async function parquetTable(
 }
 
 /**
- * A file on disk is read a column of a row group at a time. One in a zip or gzip must be unpacked
- * whole.
+ * A file on disk is read in parts: one column of one row group at a time. A file in a zip or gzip
+ * must be unpacked completely.
  */
 async function openFile(
   { size, slice }: Input,
@@ -128,7 +128,7 @@ function converterFor({
   // time.
   const isLocalTime = logical?.type === "TIMESTAMP" && !logical.isAdjustedToUTC;
   const isDecimal = logical?.type === "DECIMAL" || converted === "DECIMAL";
-  const times = new Map<number, string>();
+  const timestampTexts = new Map<number, string>();
   return (value) => {
     if (typeof value === "string") return value;
     if (typeof value === "bigint") return Number(value);
@@ -136,14 +136,14 @@ function converterFor({
       if (Number.isNaN(value)) return "";
       // Above 2^24 a 32-bit float has lost digits. Exponent notation marks the number as rounded.
       if (type === "FLOAT" && Math.abs(value) > 2 ** 24) return value.toExponential(6);
-      // Scaling by a power of ten leaves a floating-point error, which is rounded away here.
+      // Scaling by a power of ten leaves a floating-point error, which rounding removes here.
       return isDecimal && !Number.isInteger(value) ? Number(value.toPrecision(15)) : value;
     }
     if (!(value instanceof Date)) return String(value ?? "");
-    let text = times.get(value.getTime());
+    let text = timestampTexts.get(value.getTime());
     if (!text) {
       text = value.toISOString().slice(0, isLocalTime ? -1 : undefined);
-      times.set(value.getTime(), text);
+      timestampTexts.set(value.getTime(), text);
     }
     return text;
   };

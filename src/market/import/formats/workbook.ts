@@ -20,7 +20,7 @@ export async function workbookTables(
   onProgress: (fraction: number) => void,
 ): Promise<Table[]> {
   if (hasZipSignature(bytes)) {
-    await checkPackage(bytes);
+    await checkZipContent(bytes);
   } else if (bytes.toString("hex", 0, 4) === "d0cf11e0") {
     checkCompoundFile(bytes);
   } else if (!bytes.subarray(-1024).includes("Workbook>")) {
@@ -30,7 +30,7 @@ export async function workbookTables(
   const epoch = settings?.WBProps?.date1904 ? MAC_EPOCH_DAYS : 0;
   return names.map((name, sheetIndex) => {
     const sheet = sheets[name];
-    // SheetJS leaves out a sheet that it fails to parse.
+    // SheetJS omits a sheet that it fails to parse.
     if (!sheet) throw new FileError(`The workbook's sheet ${JSON.stringify(name)} is damaged.`);
     const rows: Row[] = [];
     sheet["!data"]?.forEach((cellObjects: (CellObject | undefined)[], index: number) => {
@@ -45,8 +45,8 @@ export async function workbookTables(
   });
 }
 
-/** SheetJS neither bounds what it unzips nor notices a wrong checksum. */
-async function checkPackage(bytes: Buffer): Promise<void> {
+/** SheetJS does not limit the unzipped size, and does not verify checksums. */
+async function checkZipContent(bytes: Buffer): Promise<void> {
   const members = await zipMembers(bytes);
   if (!isWorkbook(members)) {
     throw new FileError("This zip lies inside another archive; unpack the outer one.");
@@ -56,7 +56,7 @@ async function checkPackage(bytes: Buffer): Promise<void> {
 }
 
 /**
- * SheetJS reads what is left of a cut-off xls, so compare its length with its table of sectors
+ * SheetJS accepts a truncated xls file, so compare its length with its table of sectors
  * (MS-CFB 2.2).
  */
 function checkCompoundFile(bytes: Buffer): void {

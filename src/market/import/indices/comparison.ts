@@ -6,26 +6,29 @@ import { readIndexBars } from "../../indices/read-bars.ts";
 import { FileError } from "../file-error.ts";
 import type { Report } from "../report.ts";
 
-/** A file may differ on this many days, as one does whose last row was fetched before the close. */
+/**
+ * A file may differ on this many days, for example because its last row was fetched before the
+ * market closed.
+ */
 const MAX_DIFFERING_DAYS = 3;
-/** One equal close of another index may be an accident. */
+/** One close may equal that of another index by chance. */
 const MIN_EQUAL_DAYS = 2;
 /**
  * The greatest ratio between two closes of one index that are at most `days` calendar days apart.
- * The shortest span comes first.
+ * Sorted by `days`.
  */
-const GREATEST_MOVES = [
+const MAX_MOVES = [
   { days: 0, ratio: 1.15 },
   { days: 1, ratio: 1.2 },
   { days: 7, ratio: 1.4 },
   { days: 31, ratio: 2 },
 ] as const;
-const COMPARED_DAYS = Math.max(...GREATEST_MOVES.map(({ days }) => days));
-const REMEDY = "Check --index; if the stored bars are the wrong ones, pass --replace.";
+const COMPARED_DAYS = Math.max(...MAX_MOVES.map(({ days }) => days));
+const ADVICE = "Check --index; if the stored bars are the wrong ones, pass --replace.";
 
 /**
- * Throws if the stored bars contradict the file. Otherwise returns the bars to store, which leaves
- * out the few that differ from a stored one.
+ * Throws if the stored bars contradict the file. Otherwise returns the bars to store, without the
+ * few that differ from a stored one.
  *
  * @param bars Oldest first.
  */
@@ -58,7 +61,7 @@ export async function withoutContradictions(
     `On ${example.date} the file has ${example.close}, and ${stored.get(example.date)} is stored.`;
   if (differing.length > MAX_DIFFERING_DAYS) {
     throw new FileError(
-      `The file contradicts ${differing.length} stored closes of ${code}. ${difference} ${REMEDY}`,
+      `The file contradicts ${differing.length} stored closes of ${code}. ${difference} ${ADVICE}`,
     );
   }
   for (const bar of [...differing, first, last]) assertNear(bar, stored, code);
@@ -81,7 +84,7 @@ function assertNotEqualTo(
   const equal = shared.filter(({ date, close }) => closes.get(date) === close).length;
   if (equal >= Math.min(MIN_EQUAL_DAYS, bars.length) && equal * 2 > shared.length) {
     throw new FileError(
-      `The file's closes are those stored for ${other}, not for ${code}. ${REMEDY}`,
+      `The file's closes are those stored for ${other}, not for ${code}. ${ADVICE}`,
     );
   }
 }
@@ -90,10 +93,10 @@ function assertNotEqualTo(
 function assertNear(bar: IndexBar, stored: ReadonlyMap<Day, number>, code: IndexCode): void {
   for (const [date, close] of stored) {
     const distance = Math.abs(dayNumber(date) - dayNumber(bar.date));
-    const greatest = GREATEST_MOVES.find(({ days }) => distance <= days)?.ratio;
-    if (greatest && Math.max(close / bar.close, bar.close / close) > greatest) {
+    const maxRatio = MAX_MOVES.find(({ days }) => distance <= days)?.ratio;
+    if (maxRatio && Math.max(close / bar.close, bar.close / close) > maxRatio) {
       throw new FileError(
-        `The file has ${bar.close} on ${bar.date}, but ${code} closed at ${close} on ${date}. ${REMEDY}`,
+        `The file has ${bar.close} on ${bar.date}, but ${code} closed at ${close} on ${date}. ${ADVICE}`,
       );
     }
   }

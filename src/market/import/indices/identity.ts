@@ -1,7 +1,7 @@
-// Finds out which index a file, a sheet or a row is about, from its names.
+// Detects which market index a file, a sheet or a row is about, from its names.
 import type { IndexCode } from "../../index-types.ts";
 
-/** What may stand between the parts of a name, as in `KOSPI_200`. */
+/** What may be between the parts of a name, as in `KOSPI_200`. */
 const SPACE = "[ _-]?";
 const KOSPI = "(?:kospi|코스피)";
 const KOSDAQ = "(?:kosdaq|코스닥)";

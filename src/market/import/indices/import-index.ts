@@ -27,8 +27,8 @@ export interface IndexFileResult extends ReturnType<Report["summary"]> {
 }
 
 /**
- * Reads one file of an index's history, and stores it whole or not at all. Throws a `FileError` for
- * a file that cannot be read or is refused.
+ * Reads one file of an index's history, and stores it completely or not at all. Throws a
+ * `FileError` for a file that cannot be read or is refused.
  *
  * @param db Null for a dry run.
  */
@@ -40,14 +40,14 @@ export async function importIndexFile(
   if (options.code || options.basis) {
     throw new FileError("--code and --basis are for stocks, and cannot be used with --index.");
   }
-  if (input.relevance === "stray") return ignored();
+  if (input.relevance === "irrelevant") return ignoredResult();
   const reader = new IndexFileReader(input, options.index, options);
   const { report } = reader;
   let rows: IndexBar[];
   try {
     rows = await reader.read();
   } catch (error) {
-    if (error instanceof NoTableError && input.relevance === "possible") return ignored();
+    if (error instanceof NoTableError && input.relevance === "possible") return ignoredResult();
     throw error;
   }
   if (rows.length === 0) report.warn("The file has no bars.");
@@ -71,7 +71,7 @@ function store(
   });
 }
 
-function ignored(): IndexFileResult {
+function ignoredResult(): IndexFileResult {
   const warnings = ["Passed over: not a file of index levels."];
   return { kind: "ignored", ...new Report().summary(), warnings, stored: null, bars: [] };
 }

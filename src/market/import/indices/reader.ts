@@ -13,9 +13,9 @@ import { baseName } from "../files/inputs.ts";
 import { tablesOf } from "../formats/open-tables.ts";
 import { findHeader, type Header, nonDataReason } from "../header.ts";
 import { hintsOfName, hintsOfPreamble } from "../hints.ts";
-import { longForm } from "../layouts/long-form.ts";
+import { toLongForm } from "../layouts/long-form.ts";
 import { Report } from "../report.ts";
-import { cellCountCheck, type Sheet } from "../sheet.ts";
+import { createCellCountCheck, type Sheet } from "../sheet.ts";
 import type { Input, ReadOptions } from "../types.ts";
 import { indicesNamedIn, isLabelOf } from "./identity.ts";
 import { closeColumnOf, IndexRowParser } from "./row-parser.ts";
@@ -24,11 +24,11 @@ import { closeColumnOf, IndexRowParser } from "./row-parser.ts";
 const MAX_ROWS = 100_000;
 const NO_LEVELS =
   "No header names the columns of an index's levels (일자 and 종가, or Date and Close).";
-const WRONG_INDEX_REMEDY = "Check --index, and leave it out for stocks.";
+const WRONG_INDEX_ADVICE = "Check --index, and leave it out for stocks.";
 /** Sources give the same short numbers to different indices, so such a code proves nothing. */
 const INDEX_NUMBER = /^U?\d{1,4}$/;
 
-/** Reads the bars of one index from the tables of one file. */
+/** Reads the bars of one market index from the tables of one file. */
 export class IndexFileReader {
   readonly report = new Report();
   readonly #today = seoulDay(Date.now());
@@ -68,13 +68,13 @@ export class IndexFileReader {
   }
 
   async #readTable(table: Table): Promise<void> {
-    const { header, rows, otherRows } = await this.#rowsOfIndex(table);
+    const { header, rows, otherRowCount } = await this.#rowsOfIndex(table);
     const sheet = this.#sheetOf(table, header, rows);
     assertDailyRows(sheet);
     const dates = new Set(
       rows.flatMap((row) => sheet.dayOf(cellAt(row, header.columns.date)) ?? []),
     );
-    assertDailyDates(sheet, dates, true, this.options.calendar, this.report);
+    assertDailyDates(sheet, dates, { isComplete: true }, this.options.calendar, this.report);
     const givenDate =
       this.options.date ?? hintsOfPreamble(header.preamble).date ?? sheet.nameHints.date;
     if (!header.columns.date && !givenDate) {
@@ -84,8 +84,8 @@ export class IndexFileReader {
     }
 
     const otherIndex = skip("the row is of another index");
-    for (let count = 0; count < otherRows; count++) this.report.refuse(0, otherIndex);
-    const checkCellCount = cellCountCheck(sheet);
+    for (let count = 0; count < otherRowCount; count++) this.report.dropRow(0, otherIndex);
+    const checkCellCount = createCellCountCheck(sheet);
     const parser = new IndexRowParser(
       sheet,
       givenDate,
@@ -97,25 +97,27 @@ export class IndexFileReader {
       const parsed = checkCellCount(row) ?? parser.parse(row);
       if ("outcome" in parsed) {
         const reason = nonDataReason(row, header);
-        this.report.refuse(row.line, reason ? skip(reason) : parsed);
+        this.report.dropRow(row.line, reason ? skip(reason) : parsed);
         continue;
       }
       const problem =
         indexBarProblem(this.code, parsed, this.options.calendar) ?? this.#add(row.line, parsed);
-      if (problem) this.report.refuse(row.line, problem);
+      if (problem) this.report.dropRow(row.line, problem);
     }
   }
 
   /** Reads a table's rows, and keeps those that are not labelled as something else. */
-  async #rowsOfIndex(table: Table): Promise<{ header: Header; rows: Row[]; otherRows: number }> {
+  async #rowsOfIndex(
+    table: Table,
+  ): Promise<{ header: Header; rows: Row[]; otherRowCount: number }> {
     let header: Header | undefined;
     const rows: Row[] = [];
     const others = { count: 0, firstLabel: "" };
     let isLabelled = false;
-    for await (let batch of longForm(table, this.report, this.#chooseSymbols)) {
+    for await (let batch of toLongForm(table, this.report, this.#chooseSymbols)) {
       if (!header) {
         header = headerOf(batch);
-        batch = batch.slice(header.height);
+        batch = batch.slice(header.rowsBeforeData);
       }
       for (const row of batch) {
         const labels = labelsOf(row, header);
@@ -135,11 +137,11 @@ export class IndexFileReader {
     if (!header) throw new NoTableError(NO_LEVELS);
     if (!isLabelled && others.count > 0) {
       throw new WrongTableError(
-        `No row is of ${this.code}; the first is of ${quoted(others.firstLabel)}. ${WRONG_INDEX_REMEDY}`,
+        `No row is of ${this.code}; the first is of ${quoted(others.firstLabel)}. ${WRONG_INDEX_ADVICE}`,
       );
     }
-    if (!isLabelled) this.#assertNotNamedOtherwise(table, header);
-    return { header, rows, otherRows: others.count };
+    if (!isLabelled) this.#assertNamesNoOtherIndex(table, header);
+    return { header, rows, otherRowCount: others.count };
   }
 
   /** For a table that has a column for each symbol, as yfinance writes it. */
@@ -147,12 +149,12 @@ export class IndexFileReader {
     const chosen = symbols.filter((symbol) => isLabelOf(this.code, symbol));
     if (chosen.length > 0) return chosen;
     throw new WrongTableError(
-      `No column is of ${this.code}; the first is of ${quoted(symbols[0] ?? "")}. ${WRONG_INDEX_REMEDY}`,
+      `No column is of ${this.code}; the first is of ${quoted(symbols[0] ?? "")}. ${WRONG_INDEX_ADVICE}`,
     );
   };
 
   /** The heading has priority over the sheet's name, and the sheet's name over the file's. */
-  #assertNotNamedOtherwise({ name = "" }: Table, { preamble }: Header): void {
+  #assertNamesNoOtherIndex({ name = "" }: Table, { preamble }: Header): void {
     const places = {
       heading: preamble,
       "sheet's name": name,
@@ -203,7 +205,7 @@ export class IndexFileReader {
     if (earlier.bar) {
       earlier.bar = undefined;
       this.report.accepted--;
-      this.report.refuse(earlier.line, problem);
+      this.report.dropRow(earlier.line, problem);
     }
     return problem;
   }

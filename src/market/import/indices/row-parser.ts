@@ -11,9 +11,9 @@ import type { DecimalMark } from "../types.ts";
 
 /** Titles that only an index's close has. The last one is Naver's. */
 const CLOSE_TITLE = /^(종가\s*지수|현재\s*지수|지수|CLSPRC_?IDX|bstp_?nmix_?prpr|체결가)$/i;
-/** KIS's answers give an index's volume in thousands and its traded value in millions. */
+/** KIS's responses give an index's volume in thousands and its traded value in millions. */
 const KIS_SCALES: Readonly<Record<string, number>> = { acml_vol: 1e3, acml_tr_pbmn: 1e6 };
-/** Yahoo stores levels as 32-bit floats, which are off by less than this. */
+/** Yahoo stores levels as 32-bit floats, whose error is less than this. */
 const FLOAT_ERROR = 0.001;
 const NOTATION_SAMPLE_ROWS = 500;
 
@@ -75,7 +75,7 @@ export class IndexRowParser {
       volume: this.#amount(row, columns.volume),
       tradedValue: this.#amount(row, columns.tradedValue),
       source: "FILE",
-      // A file that was fetched during the session has that day's bar so far.
+      // A file that was fetched during the session has an unfinished bar for that day.
       final: date < this.today,
     };
   }

@@ -18,7 +18,8 @@ interface Stock {
 }
 
 /**
- * Recognises a column for each day and a row for each stock and item, as DataGuide writes them.
+ * Recognises a column for each day and a row for each stock and item (such as 종가 or 거래량), as
+ * DataGuide writes them.
  *
  * @param rows The first rows of a table.
  */
@@ -46,15 +47,18 @@ function isOrdinaryHeader({ cells }: Row): boolean {
   return fields.includes("close") && fields.includes("volume") && !fields.includes("item");
 }
 
+/** Whether the row is the header of a wide table: one whose column titles are dates. */
 function isWideHeader({ cells }: Row): boolean {
   // Only the first few titles can be fields, and a wide sheet has thousands.
   const fields = cells.slice(0, MAX_KEY_COLUMNS).flatMap((cell) => meaningOf(cell)?.field ?? []);
   if (fields.includes("date") || fields.includes("close")) return false;
   if (fields.includes("item")) return fields.includes("code") && cells.some(isDate);
-  const isIndexed = textOf(cells[0]) === "" && fields.length === 0;
-  if (!isIndexed && !fields.includes("code") && !fields.includes("name")) return false;
+  const hasPandasIndex = textOf(cells[0]) === "" && fields.length === 0;
+  if (!hasPandasIndex && !fields.includes("code") && !fields.includes("name")) return false;
   const titles = cells.filter((cell) => textOf(cell) && !meaningOf(cell));
-  const days = titles.filter((cell) => looksLikeDate(cell) || (!isIndexed && mentionsDate(cell)));
+  const days = titles.filter(
+    (cell) => looksLikeDate(cell) || (!hasPandasIndex && mentionsDate(cell)),
+  );
   return (
     days.length >= (fields.length >= 2 ? 1 : 2) &&
     days.length > titles.length / 2 &&
@@ -74,8 +78,8 @@ function isHeading(cells: readonly Cell[]): boolean {
 
 /** Buffers each stock's items, and yields a row for each of its days. */
 class DayColumns implements Reshaper {
-  readonly height: number;
-  readonly head: Row[] = [];
+  readonly rowsBeforeData: number;
+  readonly newHeaderRows: Row[] = [];
   readonly #header: Row;
   readonly #dayIndices: number[];
   readonly #stocks = new Map<string, Stock>();
@@ -94,7 +98,7 @@ class DayColumns implements Reshaper {
     private readonly delimited: boolean,
     private readonly report: Report,
   ) {
-    this.height = position + 1;
+    this.rowsBeforeData = position + 1;
     this.#preamble = rows.slice(0, position);
     this.#header = rows[position] as Row;
     // A mistyped date among the others is kept, so that its rows are rejected and not dropped
@@ -104,7 +108,7 @@ class DayColumns implements Reshaper {
       index >= firstDay && /\d/.test(textOf(cell)) ? index : [],
     );
     const [first, second] = rows
-      .slice(this.height, this.height + 2)
+      .slice(this.rowsBeforeData, this.rowsBeforeData + 2)
       .map((row) => cellAt(row, columns.code));
     this.#isGroupedByStock = first === second || second === "";
   }

@@ -9,10 +9,10 @@ import { type SymbolChoice, stocksInColumns } from "./stocks-in-columns.ts";
 const SAMPLE_ROWS = 4000;
 
 /**
- * Converts any layout to one row for each stock and day. The first batch is large, for use as a
- * sample.
+ * Converts any layout to the long form: one row for each stock and day. The first batch is large,
+ * for use as a sample.
  */
-export function longForm(
+export function toLongForm(
   { batches, delimited }: Table,
   report: Report,
   chooseSymbols?: SymbolChoice,
@@ -34,11 +34,11 @@ async function* reshaped(
       reshaper =
         daysInColumns(rows, delimited, report) ??
         stocksInColumns(rows, delimited, report, chooseSymbols);
-      if (reshaper) yield reshaper.head;
-      rows = rows.slice(reshaper?.height);
+      if (reshaper) yield reshaper.newHeaderRows;
+      rows = rows.slice(reshaper?.rowsBeforeData);
     }
     if (reshaper) {
-      yield* batched(rowsOfAll(reshaper, rows));
+      yield* batched(reshapeRows(reshaper, rows));
     } else {
       yield rows;
     }
@@ -46,7 +46,7 @@ async function* reshaped(
   yield* batched(reshaper?.finish?.() ?? []);
 }
 
-function* rowsOfAll(reshaper: Reshaper, rows: readonly Row[]): Generator<Row> {
+function* reshapeRows(reshaper: Reshaper, rows: readonly Row[]): Generator<Row> {
   for (const row of rows) yield* reshaper.rowsOf(row);
 }
 

@@ -27,8 +27,8 @@ const INDEX_SYMBOL = /^[\^I]K[SQ]\d+$/;
 const BAR_FIELD = /^(adjusted)?(open|high|low|close|volume)$|^yahooOnly$/i;
 
 /**
- * Recognises a row for each day and a column for each stock and item, as yfinance and DataGuide
- * write them.
+ * Recognises a row for each day and a column for each stock and item (such as Close), as yfinance
+ * and DataGuide write them.
  *
  * @param rows The first rows of a table.
  */
@@ -38,15 +38,17 @@ export function stocksInColumns(
   report: Report,
   chooseSymbols: SymbolChoice = koreanSymbols,
 ): Reshaper | undefined {
-  const top = rows.slice(0, HEADER_SEARCH_ROWS);
-  const labels = labelsInTitles(top) ?? labelsInRows(top);
+  const firstRows = rows.slice(0, HEADER_SEARCH_ROWS);
+  const labels = labelsInTitles(firstRows) ?? labelsInRows(firstRows);
   if (!labels) return undefined;
   const { symbols, items, names, first, last } = labels;
-  let height = last + 1;
-  while (rows[height]?.cells.every((cell) => !/^[+-]?\d/.test(textOf(cell)) && !isDate(cell))) {
-    height++;
+  let rowsBeforeData = last + 1;
+  while (
+    rows[rowsBeforeData]?.cells.every((cell) => !/^[+-]?\d/.test(textOf(cell)) && !isDate(cell))
+  ) {
+    rowsBeforeData++;
   }
-  const dateIndex = dateColumn(rows.slice(first, height));
+  const dateIndex = dateColumn(rows.slice(first, rowsBeforeData));
 
   const columnsBySymbol = new Map<string, Map<string, number>>();
   items.forEach((item, index) => {
@@ -72,8 +74,8 @@ export function stocksInColumns(
   const heading = onlyStock ? [{ line, cells: [`Ticker ${onlyStock.symbol}`] }] : [];
   const header = { line, cells: ["Date", onlyStock ? "" : "Code", "Name", ...titles] };
   return {
-    height,
-    head: [...rows.slice(0, first), ...heading, header],
+    rowsBeforeData,
+    newHeaderRows: [...rows.slice(0, first), ...heading, header],
     *rowsOf(row) {
       if (delimited && !fitsHeader(row, items.length, report)) return;
       const { line, cells } = row;
@@ -107,29 +109,31 @@ function labelsInTitles(rows: readonly Row[]): Labels | undefined {
 
 /** A row of symbols and a row of items, in either order. */
 function labelsInRows(rows: readonly Row[]): Labels | undefined {
-  const itemsAt = rows.findIndex(({ cells }) => cells.filter(isBarItem).length >= 2);
-  const itemCells = rows[itemsAt]?.cells.map((cell) => textOf(cell).replace(/\.\d+$/, ""));
+  const itemRowIndex = rows.findIndex(({ cells }) => cells.filter(isBarItem).length >= 2);
+  const itemCells = rows[itemRowIndex]?.cells.map((cell) => textOf(cell).replace(/\.\d+$/, ""));
   if (!itemCells || itemCells.slice(1).some((cell) => meaningOf(cell)?.field === "code")) {
     return undefined;
   }
-  const symbolsAt = rows.findIndex(
+  const symbolRowIndex = rows.findIndex(
     (row, position) =>
-      position !== itemsAt && position <= itemsAt + 1 && isSymbolRow(row, position < itemsAt),
+      position !== itemRowIndex &&
+      position <= itemRowIndex + 1 &&
+      isSymbolRow(row, position < itemRowIndex),
   );
-  const symbolCells = rows[symbolsAt]?.cells.map(textOf);
+  const symbolCells = rows[symbolRowIndex]?.cells.map(textOf);
   if (!symbolCells) return undefined;
   // A line such as `Code,005930` above an ordinary header is only a heading.
   const count = (cells: readonly string[]): number => cells.slice(1).filter(Boolean).length;
   if (
-    symbolsAt < itemsAt &&
+    symbolRowIndex < itemRowIndex &&
     new Set(itemCells.filter(isBarItem)).size === itemCells.filter(isBarItem).length
   ) {
     if (count(symbolCells) < count(itemCells) && meaningOf(itemCells[0] ?? "")) return undefined;
   }
 
   const width = Math.max(symbolCells.length, itemCells.length);
-  const first = Math.min(itemsAt, symbolsAt);
-  const last = Math.max(itemsAt, symbolsAt);
+  const first = Math.min(itemRowIndex, symbolRowIndex);
+  const last = Math.max(itemRowIndex, symbolRowIndex);
   const names = rows
     .slice(first, last)
     .find(({ cells }) => meaningOf(cells[0] ?? "")?.field === "name");
@@ -142,8 +146,8 @@ function labelsInRows(rows: readonly Row[]): Labels | undefined {
     });
   };
   return {
-    symbols: labelsOf(symbolCells, symbolsAt === first),
-    items: labelsOf(itemCells, itemsAt === first),
+    symbols: labelsOf(symbolCells, symbolRowIndex === first),
+    items: labelsOf(itemCells, itemRowIndex === first),
     names: names?.cells ?? [],
     first,
     last,
@@ -183,16 +187,17 @@ function dateColumn(headerRows: readonly Row[]): number {
 
 function koreanSymbols(symbols: readonly string[], report: Report): string[] {
   const others = symbols.filter((symbol) => !parseCode(symbol));
-  const unlisted = others.length - MAX_LISTED_SYMBOLS;
-  const listed =
-    others.slice(0, MAX_LISTED_SYMBOLS).join(", ") + (unlisted > 0 ? ` and ${unlisted} more` : "");
-  const fault = `${listed} ${others.length === 1 ? "is not a Korean stock code" : "are not Korean stock codes"}`;
+  const omittedCount = others.length - MAX_LISTED_SYMBOLS;
+  const examples =
+    others.slice(0, MAX_LISTED_SYMBOLS).join(", ") +
+    (omittedCount > 0 ? ` and ${omittedCount} more` : "");
+  const problem = `${examples} ${others.length === 1 ? "is not a Korean stock code" : "are not Korean stock codes"}`;
   if (others.length === symbols.length) {
     const hint = others.some((symbol) => INDEX_SYMBOL.test(symbol))
       ? " An index needs --index."
       : "";
-    throw new WrongTableError(`${fault}; only Korean stocks can be imported.${hint}`);
+    throw new WrongTableError(`${problem}; only Korean stocks can be imported.${hint}`);
   }
-  if (others.length > 0) report.warn(`Some columns are passed over: ${fault}.`);
+  if (others.length > 0) report.warn(`Some columns are passed over: ${problem}.`);
   return symbols.filter((symbol) => parseCode(symbol));
 }

@@ -6,9 +6,12 @@ import { VolumeEvidence, type VolumeFinding } from "./volume-basis.ts";
 
 const MIN_CLUE_DAYS = 2;
 /** About half of a fund's closes end in 5. Few closes of an ordinary stock do. */
-const MIN_FUND_SHARE_ENDING_IN_FIVE = 0.25;
+const MIN_FUND_FRACTION_ENDING_IN_FIVE = 0.25;
 
-/** Clues that prices were adjusted. Raw prices from the exchange never show them. */
+/**
+ * Clues that prices were adjusted (수정주가). A tick is the price step (호가 단위). Raw prices from the
+ * exchange never show these clues.
+ */
 const CLUES = {
   marketCap: "market cap is not close × shares",
   averagePrice: "value ÷ volume lies far outside the day's range",
@@ -30,13 +33,17 @@ const FUND_TICK = 5;
 const LARGEST_COMMON_TICK = 100;
 /** Since this day, an order at the middle of the spread can trade half a tick from the others. */
 const MIDPOINT_ORDERS_SINCE = "2025-03-04";
-/** A clue counts when this share of a stock's days show it, and at least `MIN_CLUE_DAYS`. */
-const MIN_CLUE_SHARE = 0.005;
-/** The share that is needed when the prices also show a split, which suggests raw prices. */
-const MIN_CLUE_SHARE_WITH_EVENT = 0.1;
-/** Among thousands of stocks, a few look adjusted by chance. More than this share do not. */
-const MIN_ADJUSTED_STOCKS_SHARE = 0.02;
-/** Market cap and close × shares may differ by this share, because either may be rounded. */
+/**
+ * A clue is accepted when this fraction of a stock's days show it, and at least `MIN_CLUE_DAYS`.
+ */
+const MIN_CLUE_FRACTION = 0.005;
+/** The fraction that is needed when the prices also show a split, which suggests raw prices. */
+const MIN_CLUE_FRACTION_WITH_EVENT = 0.1;
+/**
+ * Among thousands of stocks, a few look adjusted by chance. More than this fraction is not chance.
+ */
+const MIN_ADJUSTED_STOCKS_FRACTION = 0.02;
+/** Market cap and close × shares may differ by this fraction, because either may be rounded. */
 const MARKET_CAP_TOLERANCE = 0.01;
 /** Block and after-hours trades can move the average price this far outside the day's range. */
 const AVERAGE_PRICE_RATIO = 1.25;
@@ -78,7 +85,7 @@ interface Inference {
   readonly whyRawVolume?: string;
 }
 
-export interface Finding {
+export interface BasisDecision {
   readonly basis: Basis;
   readonly warning?: string;
 }
@@ -128,17 +135,17 @@ export class BasisDetector {
     if (evidence) evidence.change++;
   }
 
-  decide(flag: ReadOptions["basis"]): Finding {
+  decide(basisOption: ReadOptions["basis"]): BasisDecision {
     const { basis, why, isCertain, whyRawVolume } = this.#infer();
-    if (flag === "price-adjusted") return { basis: "PRICE_ADJUSTED" };
-    if (flag === "adjusted") {
+    if (basisOption === "price-adjusted") return { basis: "PRICE_ADJUSTED" };
+    if (basisOption === "adjusted") {
       if (!whyRawVolume) return { basis: "ADJUSTED" };
       return {
         basis,
         warning: `Prices are adjusted, as --basis says, but volume is taken as raw, because ${whyRawVolume}.`,
       };
     }
-    if (flag === "raw") {
+    if (basisOption === "raw") {
       return basis === "RAW"
         ? { basis }
         : { basis: "RAW", warning: `Read as raw, as --basis says, although ${why}.` };
@@ -167,7 +174,7 @@ export class BasisDetector {
       : this.source && `the layout is ${this.source}'s`;
     const clue =
       adjusted[0] &&
-      adjusted.length >= stocks.length * MIN_ADJUSTED_STOCKS_SHARE &&
+      adjusted.length >= stocks.length * MIN_ADJUSTED_STOCKS_FRACTION &&
       strongestClue(adjusted[0], isWholeMarket);
     const why = layout ?? (clue ? CLUES[clue] : undefined);
     if (why && volume?.isAdjusted) return { basis: "ADJUSTED", why: `${why}, and ${volume.why}` };
@@ -297,15 +304,15 @@ function majorityFinding(findings: readonly VolumeFinding[]): VolumeFinding | un
 function strongestClue(evidence: Evidence, ignoreTicks: boolean): Clue | undefined {
   const { tradedDays, events, onFundTick, endsInFive } = evidence;
   // Changes on another scale are counted as events too, so events do not raise this threshold.
-  if (evidence.change >= Math.max(MIN_CLUE_DAYS, tradedDays * MIN_CLUE_SHARE)) return "change";
-  const isFund = endsInFive > tradedDays * MIN_FUND_SHARE_ENDING_IN_FIVE;
+  if (evidence.change >= Math.max(MIN_CLUE_DAYS, tradedDays * MIN_CLUE_FRACTION)) return "change";
+  const isFund = endsInFive > tradedDays * MIN_FUND_FRACTION_ENDING_IN_FIVE;
   const counts = {
     ...evidence,
     offTick: ignoreTicks ? 0 : evidence.offTick + (isFund ? 0 : onFundTick),
   };
   const needed = Math.max(
     MIN_CLUE_DAYS,
-    tradedDays * (events > 0 ? MIN_CLUE_SHARE_WITH_EVENT : MIN_CLUE_SHARE),
+    tradedDays * (events > 0 ? MIN_CLUE_FRACTION_WITH_EVENT : MIN_CLUE_FRACTION),
   );
   return (Object.keys(CLUES) as Clue[]).find((clue) => counts[clue] >= needed);
 }

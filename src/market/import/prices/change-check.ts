@@ -35,26 +35,26 @@ const MATCHES_TO_RECOVER = 3;
 const MAX_BUFFERED_ROWS = 32;
 /** A ratio whose logarithm is smaller than this may be only rounding, and not another scale. */
 const MIN_LOG_RATIO = 0.2;
-/** Two ratios within this share of each other count as the same. */
+/** Two ratios within this fraction of each other count as the same. */
 const RATIO_TOLERANCE = 0.05;
 
 /**
- * Drops changes that do not belong to the file's closes. One mismatch with the previous close shows
- * an event such as a split. A mismatch on day after day means that the change is of other prices
- * (raw changes beside adjusted closes), and would create a false event for every day.
+ * Drops changes (전일대비) that do not belong to the file's closes. One mismatch with the previous
+ * close shows an event such as a split. A mismatch on day after day means that the change is of
+ * other prices (raw changes with adjusted closes), and would create a false event for every day.
  */
 export class ChangeCheck {
   readonly #byCode = new Map<string, PendingRows>();
 
   /**
-   * @param onScaled Called where the changes are a steady multiple of the moves, as beside adjusted
-   * prices.
+   * @param onScaledChange Called where the changes are a steady multiple of the moves, as happens
+   * with adjusted prices.
    */
   constructor(
     private readonly previousOpenDay: (date: Day) => Day,
     private readonly report: Report,
     private readonly emit: (bar: BarRow) => void,
-    private readonly onScaled: (code: string) => void,
+    private readonly onScaledChange: (code: string) => void,
   ) {}
 
   add(bar: BarRow, line: number, change: number | null): void {
@@ -150,7 +150,7 @@ export class ChangeCheck {
         line,
         "The change is left out where it does not fit the closes, day after day",
       );
-      if (hasSteadyRatio) this.onScaled(bar.code);
+      if (hasSteadyRatio) this.onScaledChange(bar.code);
       const { changePercent: _, ...rest } = bar;
       this.emit({ ...rest, change: null });
     }

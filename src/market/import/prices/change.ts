@@ -6,8 +6,8 @@ import type { Sheet } from "../sheet.ts";
 import {
   DIRECTION_WORDS,
   DOWN,
+  MAX_FRACTION_BEYOND_LIMIT,
   MAX_RISES_IN_A_ROW,
-  MAX_SHARE_BEYOND_LIMIT,
   ONE_DECIMAL_ERROR,
   PercentReader,
   PRICE_LIMIT,
@@ -20,12 +20,12 @@ import {
  * use the same titles, and show the sign only by colour.
  */
 const EXCHANGE_TITLES = /^(대비|vs|changes|cmpprevdd_prc|prdy_vrss)$/i;
-/** KIS, Kiwoom and LS number the directions: 1 and 2 are up, 3 is flat, 4 and 5 are down. */
+/** KIS, Kiwoom and LS number the directions: 1 and 2 are up, 3 is unchanged, 4 and 5 are down. */
 const NUMBERED_DIRECTION = /^(sign|prdy_vrss_sign|pred_pre_sig)$/;
 /** In percentage points: the most that rounding to two decimals changes a percentage. */
 const TWO_DECIMALS_ERROR = 0.005001;
 
-/** A change whose size is known, and whose sign only the previous close can tell. */
+/** A change whose size is known, and whose sign only the previous close can show. */
 export interface UnsignedChange {
   readonly size: number;
 }
@@ -145,7 +145,7 @@ export class ChangeReader {
     const beyondLimit = sample.filter(
       (row) => !(Math.abs(this.#number(cellAt(row, column)) ?? 0) <= PRICE_LIMIT),
     );
-    return beyondLimit.length <= sample.length * MAX_SHARE_BEYOND_LIMIT;
+    return beyondLimit.length <= sample.length * MAX_FRACTION_BEYOND_LIMIT;
   }
 
   /** 1 for a rise and -1 for a fall, if an arrow, a word or a sign shows it. Otherwise 0. */

@@ -1,3 +1,4 @@
+// Detects conventions of some sources: omitted repeated values, signed prices and unstated units.
 import { isMissing, type NumberReader } from "../cells/numbers.ts";
 import { type Cell, cellAt, type Row, textOf } from "../cells/rows.ts";
 import type { Column } from "../columns.ts";
@@ -16,7 +17,7 @@ const UNIT_TOLERANCE = 0.05;
  * workbook's merged cells. An empty cell gets the value above it. Returns undefined if only a few
  * cells are empty, because those are mistakes.
  */
-export function filledDown(
+export function forwardFillReader(
   sheet: Sheet,
   column: Column | undefined,
 ): ((row: Row) => Cell) | undefined {
@@ -32,13 +33,13 @@ export function filledDown(
   let above = cellAt(first, column);
   // If a user sorted the rows, the filled cells can be anywhere. That is safe to read only when
   // they all have the same value.
-  const isSorted = first !== rows[0];
-  if (isSorted && column !== sheet.header.columns.code) return undefined;
+  const wasResorted = first !== rows[0];
+  if (wasResorted && column !== sheet.header.columns.code) return undefined;
   return (row) => {
     if (!isFilled(row)) return above;
     const cell = cellAt(row, column);
     if (!hasPrice(row) && !/\d/.test(textOf(cell))) return cell;
-    if (isSorted && cell !== above) {
+    if (wasResorted && cell !== above) {
       throw new FileError(
         `Line ${row.line} names a second stock, and most rows name none; give each row its code.`,
       );

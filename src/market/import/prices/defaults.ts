@@ -89,15 +89,15 @@ function dateLikeCode({ header, nameHints, sample, dayOf }: Sheet): string | und
   const days = sample.flatMap((row) => dayOf(cellAt(row, header.columns.date)) ?? []).sort();
   const [first, last] = [days[0], days.at(-1)];
   if (!first || !last) return undefined;
-  const isRuledOut = (day: Day): boolean => {
-    // The first of a month may stand for the whole month.
+  const isExcluded = (day: Day): boolean => {
+    // The first of a month may mean the whole month.
     const toleranceDays = day.endsWith("-01") ? 31 : 7;
     return (
       dayNumber(last) > dayNumber(day) + toleranceDays &&
       Math.abs(dayNumber(first) - dayNumber(day)) > toleranceDays
     );
   };
-  return possibleDaysOf(nameHints.codeOrDate).every(isRuledOut) ? nameHints.codeOrDate : undefined;
+  return possibleDaysOf(nameHints.codeOrDate).every(isExcluded) ? nameHints.codeOrDate : undefined;
 }
 
 /**

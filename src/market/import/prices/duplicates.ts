@@ -8,9 +8,9 @@ import { LIMITS } from "../limits.ts";
  * values.
  */
 const PAGE_STOCKS = 64;
-/** A bar's slot has three 32-bit words: its line, and the two halves of its hash. */
-const SLOT_WORDS = 3;
-/** Room for 32 million bars in 384 MB. */
+/** A bar uses three 32-bit words: its line, and the two halves of its hash. */
+const WORDS_PER_BAR = 3;
+/** Enough for 32 million bars in 384 MB. */
 const MAX_PAGES = 500_000;
 const HASH_MULTIPLIERS = { low: 0x9e3779b1, high: 0x85ebca6b };
 
@@ -28,19 +28,19 @@ export class DuplicateFinder {
   isDuplicate(bar: BarRow, line: number): boolean {
     const stock = this.#numberOf(bar.code);
     const page = this.#pageOf(bar.date, Math.floor(stock / PAGE_STOCKS));
-    const slot = (stock % PAGE_STOCKS) * SLOT_WORDS;
+    const offset = (stock % PAGE_STOCKS) * WORDS_PER_BAR;
     loadValues(bar);
-    const low = digest(HASH_MULTIPLIERS.low);
-    const high = digest(HASH_MULTIPLIERS.high);
-    if (page[slot] === 0) {
-      page[slot] = line;
-      page[slot + 1] = low;
-      page[slot + 2] = high;
+    const low = hashValues(HASH_MULTIPLIERS.low);
+    const high = hashValues(HASH_MULTIPLIERS.high);
+    if (page[offset] === 0) {
+      page[offset] = line;
+      page[offset + 1] = low;
+      page[offset + 2] = high;
       return false;
     }
-    if (page[slot + 1] === low && page[slot + 2] === high) return true;
+    if (page[offset + 1] === low && page[offset + 2] === high) return true;
     throw new FileError(
-      `Lines ${page[slot]} and ${line} give different values for ${bar.code} on ${bar.date}; keep one row for each stock and day.`,
+      `Lines ${page[offset]} and ${line} give different values for ${bar.code} on ${bar.date}; keep one row for each stock and day.`,
     );
   }
 
@@ -68,7 +68,7 @@ export class DuplicateFinder {
       if (this.#pageCount > MAX_PAGES) {
         throw overLimit("The file spans too many stocks and days; split it.");
       }
-      page = new Uint32Array(PAGE_STOCKS * SLOT_WORDS);
+      page = new Uint32Array(PAGE_STOCKS * WORDS_PER_BAR);
       pages[index] = page;
     }
     return page;
@@ -88,7 +88,7 @@ function loadValues(bar: BarRow): void {
   values[8] = bar.marketCap ?? absent;
 }
 
-function digest(multiplier: number): number {
+function hashValues(multiplier: number): number {
   let hash = multiplier;
   for (let index = 0; index < valueWords.length; index++) {
     hash = Math.imul(hash ^ (valueWords[index] as number), multiplier);

@@ -11,8 +11,8 @@ import type { ReadOptions } from "../types.ts";
 const PERCENT = "source_change_percent";
 
 /**
- * Whether `tickscan export` wrote the table. Its rows state their basis and finality, so nothing is
- * inferred.
+ * Whether `tickscan export` wrote the table. Its rows say whether they are raw or adjusted, and
+ * whether they are final, so nothing is inferred.
  */
 export function isExported({ titles, columns }: Header): boolean {
   const hasExportColumns = ["adjusted", "basis", "final"].every(
@@ -36,7 +36,7 @@ export class ExportedRowParser {
   >;
   readonly #percent: Column;
   /** The first error in the current row. */
-  #fault: string | undefined;
+  #firstError: string | undefined;
 
   constructor(
     private readonly sheet: Sheet,
@@ -60,16 +60,17 @@ export class ExportedRowParser {
     const { columns } = this.sheet.header;
     const exportColumns = this.#exportColumns;
     if (cellAt(row, exportColumns.source) === "SIMULATED") return skip("the bar is simulated");
-    this.#fault = undefined;
+    this.#firstError = undefined;
     const statedBasis = cellAt(row, exportColumns.basis);
-    const basis = this.#flag(row, exportColumns.adjusted)
+    const basis = this.#boolean(row, exportColumns.adjusted)
       ? "ADJUSTED"
       : BASES.find((name) => name === statedBasis);
-    if (!basis) this.#fault ??= `${quoted(statedBasis)} is not a basis`;
+    if (!basis) this.#firstError ??= `${quoted(statedBasis)} is not a basis`;
     const date = this.sheet.dayOf(cellAt(row, columns.date));
-    if (!date) this.#fault ??= `${quoted(cellAt(row, columns.date))} is not a date`;
+    if (!date) this.#firstError ??= `${quoted(cellAt(row, columns.date))} is not a date`;
     const volume = this.#number(row, columns.volume);
-    const volumeRounded = this.#numbers.wasRounded || this.#flag(row, exportColumns.volumeRounded);
+    const volumeRounded =
+      this.#numbers.wasRounded || this.#boolean(row, exportColumns.volumeRounded);
     const candidate = {
       code: this.#codeOf(cellAt(row, columns.code)) ?? textOf(cellAt(row, columns.code)),
       date,
@@ -81,36 +82,36 @@ export class ExportedRowParser {
       volumeRounded,
       change: this.#number(row, columns.ambiguousChange),
       changePercent: this.#number(row, this.#percent),
-      tradedValue: this.#exact(row, columns.tradedValue),
-      listedShares: this.#exact(row, columns.listedShares),
-      marketCap: this.#exact(row, columns.marketCap),
+      tradedValue: this.#exactOrNull(row, columns.tradedValue),
+      listedShares: this.#exactOrNull(row, columns.listedShares),
+      marketCap: this.#exactOrNull(row, columns.marketCap),
       market: this.#marketOf(cellAt(row, columns.market)),
       basis,
-      provisional: !this.#flag(row, exportColumns.final),
+      provisional: !this.#boolean(row, exportColumns.final),
     };
-    return this.#fault ? reject(this.#fault) : candidate;
+    return this.#firstError ? reject(this.#firstError) : candidate;
   }
 
   #number(row: Row, column: Column | undefined): number | null {
     const value = this.#numbers.read(cellAt(row, column));
     if (Number.isNaN(value)) {
-      this.#fault ??= `the ${column?.title} ${quoted(cellAt(row, column))} is not a number`;
+      this.#firstError ??= `the ${column?.title} ${quoted(cellAt(row, column))} is not a number`;
     }
     return value;
   }
 
-  /** A spreadsheet that saved the file again may have shortened its amounts. */
-  #exact(row: Row, column: Column | undefined): number | null {
+  /** A spreadsheet that saved the file again may have rounded its amounts, as in `9.5E+11`. */
+  #exactOrNull(row: Row, column: Column | undefined): number | null {
     const value = this.#number(row, column);
     return this.#numbers.wasRounded ? null : value;
   }
 
   /** pandas and Excel write `True` and `TRUE`. */
-  #flag(row: Row, column: { index: number }): boolean {
+  #boolean(row: Row, column: { index: number }): boolean {
     const cell = cellAt(row, column);
     if (cell === "true" || cell === "false") return cell === "true";
     if (!/^(true|false|[01])$/i.test(textOf(cell)) && !isMissing(cell)) {
-      this.#fault ??= `${quoted(cell)} is neither true nor false`;
+      this.#firstError ??= `${quoted(cell)} is neither true nor false`;
     }
     return /^(true|1)$/i.test(textOf(cell));
   }

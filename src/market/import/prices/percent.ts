@@ -15,14 +15,17 @@ export const MAX_RISES_IN_A_ROW = 12;
 export const ONE_DECIMAL_ERROR = 0.051;
 /** In percentage points: the same for a fraction with two decimals, such as 0.03 for 3.4%. */
 export const WHOLE_PERCENT_ERROR = 0.5;
-/** At most this share of a column's moves pass the price limit, as on a stock's first day. */
-export const MAX_SHARE_BEYOND_LIMIT = 0.05;
-/** A stated move matches the closes when it is within this share of their move. */
+/** At most this fraction of a column's moves exceed the price limit, as on a stock's first day. */
+export const MAX_FRACTION_BEYOND_LIMIT = 0.05;
+/** A stated move matches the closes when it is within this fraction of their move. */
 const MOVE_TOLERANCE = 0.1;
 
-/** Reads the column of percentages, which may hold fractions instead, and may lack signs. */
+/**
+ * Reads the column of percentage changes (등락률), which may hold fractions instead, and may lack
+ * signs.
+ */
 export class PercentReader {
-  /** Whether a fall in the sample carries a minus. */
+  /** Whether a fall in the sample has a minus sign. */
   readonly isSigned: boolean;
   readonly #column: Column | undefined;
   /**
@@ -74,7 +77,7 @@ export class PercentReader {
     if (votes.percent !== votes.fraction) return votes.percent > votes.fraction ? 1 : 100;
     const beyondLimit = values.filter((value) => Math.abs(value) > PRICE_LIMIT).length;
     const hasPercentSign = sample.some((row) => textOf(cellAt(row, this.#column)).includes("%"));
-    if (hasPercentSign || beyondLimit > values.length * MAX_SHARE_BEYOND_LIMIT) return 1;
+    if (hasPercentSign || beyondLimit > values.length * MAX_FRACTION_BEYOND_LIMIT) return 1;
     return values.length > MAX_RISES_IN_A_ROW ? 100 : 0;
   }
 

@@ -7,7 +7,7 @@ import { type Cell, cellAt, copyString, type Row, textOf } from "../cells/rows.t
 import { assertDailyDates } from "../checks/not-daily.ts";
 import { nonDataReason } from "../header.ts";
 import type { Report } from "../report.ts";
-import { cellCountCheck, type RowSink, type Sheet } from "../sheet.ts";
+import { createCellCountCheck, type RowSink, type Sheet } from "../sheet.ts";
 import type { ReadOptions } from "../types.ts";
 import { BasisDetector } from "./basis.ts";
 import { ChangeCheck } from "./change-check.ts";
@@ -29,7 +29,8 @@ interface NameAndMarket {
 }
 
 /**
- * A bar whose range was widened, which is right only if the file's prices turn out to be adjusted.
+ * A bar whose high or low was moved to include its open and close. It is accepted only if the
+ * file's prices are later found to be adjusted.
  */
 interface WidenedBar {
   readonly bar: BarRow;
@@ -49,7 +50,7 @@ export class PriceReader {
   readonly #latestByCode = new Map<string, NameAndMarket>();
   readonly #formerNames = new Map<string, NameAndMarket>();
   readonly #widened: WidenedBar[] = [];
-  /** The bases that exported rows state. */
+  /** Each basis (raw or adjusted) that rows from `tickscan export` state. */
   readonly #statedBases = new Set<Basis | undefined>();
 
   constructor(
@@ -98,12 +99,12 @@ export class PriceReader {
     const dates = new Set(
       columns.date ? sample.flatMap((row) => dayOf(cellAt(row, columns.date)) ?? []) : [],
     );
-    const checkDates = (isComplete: boolean): void =>
-      assertDailyDates(sheet, dates, isComplete, this.options.calendar, this.report);
-    checkDates(false);
+    const checkDates = (progress: { isComplete: boolean }): void =>
+      assertDailyDates(sheet, dates, progress, this.options.calendar, this.report);
+    checkDates({ isComplete: false });
 
     const parser = new RowParser(sheet, this.options, this.report);
-    const checkCellCount = cellCountCheck(sheet);
+    const checkCellCount = createCellCountCheck(sheet);
     const hasChanges = Boolean(columns.change ?? columns.ambiguousChange ?? columns.percent);
     this.#basis.stated ??= header.basis;
     if (isFromYahoo(sheet)) {
@@ -129,7 +130,7 @@ export class PriceReader {
         this.emit(bar);
       }
     };
-    const handleRefused = (row: Row, parsed: ParsedRow, problem: RowProblem): void => {
+    const handleInvalid = (row: Row, parsed: ParsedRow, problem: RowProblem): void => {
       const wider = withWiderRange(parsed);
       const verdict = wider && this.#validate(wider);
       if (verdict?.outcome === "accept") {
@@ -140,13 +141,13 @@ export class PriceReader {
         );
         this.#bufferWidened({ bar: verdict.bar, line: row.line, problem });
       } else {
-        this.#refuse(row, sheet, problem);
+        this.#dropRow(row, sheet, problem);
       }
     };
-    const take = (row: Row): void => {
+    const addRow = (row: Row): void => {
       const parsed = checkCellCount(row) ?? parser.parse(row);
       if ("outcome" in parsed) {
-        this.#refuse(row, sheet, parsed);
+        this.#dropRow(row, sheet, parsed);
         return;
       }
       if (parsed.date) dates.add(parsed.date);
@@ -154,39 +155,39 @@ export class PriceReader {
       if (verdict.outcome === "accept") {
         handleValid(row, parsed, verdict.bar);
       } else {
-        handleRefused(row, parsed, verdict);
+        handleInvalid(row, parsed, verdict);
       }
     };
-    return { take, end: () => checkDates(true) };
+    return { addRow, end: () => checkDates({ isComplete: true }) };
   }
 
   #beginExported(sheet: Sheet): RowSink {
     const parser = new ExportedRowParser(sheet, this.options);
-    const checkCellCount = cellCountCheck(sheet);
+    const checkCellCount = createCellCountCheck(sheet);
     const handleValid = (row: Row, bar: BarRow): void => {
       const isNew = this.#accept(bar, row.line);
       if (!isNew) return;
       this.#statedBases.add(bar.basis);
       const name = textOf(cellAt(row, sheet.header.columns.name));
-      // The apostrophe keeps a spreadsheet from taking the name for a formula.
+      // The apostrophe keeps a spreadsheet from reading the name as a formula.
       this.#recordName(bar, sheet.delimited && name.startsWith("'") ? name.slice(1) : name);
       this.emit(bar);
     };
-    const take = (row: Row): void => {
+    const addRow = (row: Row): void => {
       const parsed = checkCellCount(row) ?? parser.parse(row);
       const verdict = "outcome" in parsed ? parsed : this.#validate(parsed);
       if (verdict.outcome === "accept") {
         handleValid(row, verdict.bar);
       } else {
-        this.#refuse(row, sheet, verdict);
+        this.#dropRow(row, sheet, verdict);
       }
     };
-    return { take };
+    return { addRow };
   }
 
-  #refuse(row: Row, { header }: Sheet, problem: RowProblem): void {
+  #dropRow(row: Row, { header }: Sheet, problem: RowProblem): void {
     const reason = problem.outcome === "reject" && nonDataReason(row, header);
-    this.report.refuse(row.line, reason ? skip(reason) : problem);
+    this.report.dropRow(row.line, reason ? skip(reason) : problem);
   }
 
   /** Counts a valid bar, and returns false if it came before. */
@@ -215,7 +216,7 @@ export class PriceReader {
     const isAdjusted = this.#basis.decide(this.options.basis).basis !== "RAW";
     for (const { bar, line, problem } of this.#widened.splice(0)) {
       if (!isAdjusted) {
-        this.report.refuse(line, problem);
+        this.report.dropRow(line, problem);
         continue;
       }
       const isNew = this.#accept(bar, line);

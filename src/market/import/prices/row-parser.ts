@@ -9,13 +9,13 @@ import type { Report } from "../report.ts";
 import type { Sheet } from "../sheet.ts";
 import type { ReadOptions } from "../types.ts";
 import { ChangeReader } from "./change.ts";
-import { filledDown, hasSignedPrices, tradedValueColumn } from "./conventions.ts";
+import { forwardFillReader, hasSignedPrices, tradedValueColumn } from "./conventions.ts";
 import { type Defaults, defaultsOf } from "./defaults.ts";
 
 export interface ParsedRow extends Candidate {
   /** The size of a change that came without a sign. */
   readonly unsignedChange: number | undefined;
-  /** A change so large that it leaves no base price. */
+  /** A change so large that the base price (close minus change) would be zero or less. */
   readonly impossibleChange: number | undefined;
   /** The traded value and market cap even if they are rounded. */
   readonly approximateTradedValue: number | null;
@@ -25,7 +25,7 @@ export interface ParsedRow extends Candidate {
 const DECIMAL_MARK_SAMPLE_ROWS = 200;
 /** An amount this many times too small for its price is in thousands or millions. */
 const WRONG_UNIT_RATIO = 500;
-/** A rounded amount of fewer units than this is too coarse to show anything. */
+/** A rounded amount of fewer units than this is too imprecise to be used as evidence. */
 const MIN_APPROXIMATE_UNITS = 100;
 
 /** Parses the cells of a price table. The validator checks the values afterwards. */
@@ -37,9 +37,9 @@ export class RowParser {
   readonly #codeOf = memoized(parseCode);
   readonly #marketOf = memoized(parseMarket);
   readonly #hasSignedPrices: boolean;
-  readonly #filledDown: Record<"code" | "date", ((row: Row) => Cell) | undefined>;
+  readonly #forwardFill: Record<"code" | "date", ((row: Row) => Cell) | undefined>;
   /** The first error in the current row. */
-  #fault: string | undefined;
+  #firstError: string | undefined;
 
   constructor(
     private readonly sheet: Sheet,
@@ -63,17 +63,17 @@ export class RowParser {
     };
     this.#hasSignedPrices = hasSignedPrices(sheet);
     const { code, date } = this.#columns;
-    const codeOf = filledDown(sheet, code);
-    this.#filledDown = {
+    const codeOf = forwardFillReader(sheet, code);
+    this.#forwardFill = {
       code: codeOf,
-      date: code && !codeOf ? filledDown(sheet, date) : undefined,
+      date: code && !codeOf ? forwardFillReader(sheet, date) : undefined,
     };
     this.changes = new ChangeReader(sheet, this.#numbers, report);
   }
 
   parse(row: Row): ParsedRow | RowProblem {
     const columns = this.#columns;
-    this.#fault = undefined;
+    this.#firstError = undefined;
     const code = this.#defaults.code ?? this.#codeOrDate(row, "code", this.#codeOf);
     const date = this.#defaults.date ?? this.#codeOrDate(row, "date", this.sheet.dayOf);
     const open = this.#price(row, columns.open, "open");
@@ -82,25 +82,25 @@ export class RowParser {
     const close = this.#price(row, columns.close, "close");
     let volume = this.#number(row, columns.volume, "volume");
     const volumeRounded = this.#numbers.wasRounded;
-    if (this.#fault) return reject(this.#fault);
+    if (this.#firstError) return reject(this.#firstError);
 
     const change = close ? this.changes.read(row, close) : null;
     const amount = typeof change === "number" ? change : null;
     const isImpossible = amount !== null && amount >= (close ?? 0);
     // Brokers leave the volume empty on a day without trades.
-    const isFlat = high === low && open === low && (low === close || low === 0);
-    if (volume === null && close && !change && isFlat) volume = 0;
+    const hasNoPriceRange = high === low && open === low && (low === close || low === 0);
+    if (volume === null && close && !change && hasNoPriceRange) volume = 0;
 
     const shares = this.#amount(row, columns.listedShares, 0);
-    const listedShares = this.#exact(row, columns.listedShares, shares);
+    const listedShares = this.#exactOrNull(row, columns.listedShares, shares);
     const value = this.#amount(row, columns.tradedValue, (close ?? 0) * (volume ?? 0));
-    const tradedValue = this.#exact(row, columns.tradedValue, value);
+    const tradedValue = this.#exactOrNull(row, columns.tradedValue, value);
     const approximateMarketCap = this.#amount(
       row,
       columns.marketCap,
       (close ?? 0) * (shares ?? volume ?? 0),
     );
-    const marketCap = this.#exact(row, columns.marketCap, approximateMarketCap);
+    const marketCap = this.#exactOrNull(row, columns.marketCap, approximateMarketCap);
     return {
       code,
       date,
@@ -125,12 +125,12 @@ export class RowParser {
   }
 
   #codeOrDate(row: Row, field: "code" | "date", parse: Sheet["dayOf"]): string | undefined {
-    const cell = this.#filledDown[field]?.(row) ?? cellAt(row, this.#columns[field]);
+    const cell = this.#forwardFill[field]?.(row) ?? cellAt(row, this.#columns[field]);
     const value = parse(cell);
     const given = this.options[field];
     if (value === undefined) {
       if (!isMissing(cell)) {
-        this.#fault ??= `${quoted(cell)} is not a ${field === "code" ? "stock code" : "date"}`;
+        this.#firstError ??= `${quoted(cell)} is not a ${field === "code" ? "stock code" : "date"}`;
       }
     } else if (given && given !== value) {
       this.report.warnOfRow(row.line, `The file's own ${field} is used, not --${field} ${given}`);
@@ -142,14 +142,14 @@ export class RowParser {
     const cell = cellAt(row, column);
     const market = this.#marketOf(cell);
     if (market || isMissing(cell)) return market ?? null;
-    return this.#leaveOut(row, column, "it is not KOSPI, KOSDAQ or KONEX");
+    return this.#omitWithWarning(row, column, "it is not KOSPI, KOSDAQ or KONEX");
   }
 
   #price(row: Row, column: Column | undefined, name: string): number | null {
     if (!column) return null;
     const price = this.#number(row, column, name);
     if (this.#numbers.wasRounded) {
-      this.#fault ??= `the ${name} ${quoted(cellAt(row, column))} under ${column.title} is rounded, so its digits are lost`;
+      this.#firstError ??= `the ${name} ${quoted(cellAt(row, column))} under ${column.title} is rounded, so its digits are lost`;
     }
     return price && this.#hasSignedPrices ? Math.abs(price) : price;
   }
@@ -157,7 +157,7 @@ export class RowParser {
   #number(row: Row, column: Column | undefined, name: string): number | null {
     const cell = cellAt(row, column);
     const value = this.#numbers.read(cell, column?.scale);
-    if (Number.isNaN(value)) this.#fault ??= `the ${name} ${quoted(cell)} is not a number`;
+    if (Number.isNaN(value)) this.#firstError ??= `the ${name} ${quoted(cell)} is not a number`;
     return value;
   }
 
@@ -166,19 +166,19 @@ export class RowParser {
     if (!column) return null;
     const value = this.#numbers.read(cellAt(row, column), column.scale);
     if (value === null) return null;
-    if (!(value >= 0)) return this.#leaveOut(row, column, "it is not an amount");
+    if (!(value >= 0)) return this.#omitWithWarning(row, column, "it is not an amount");
     if (value * WRONG_UNIT_RATIO >= expected || this.#numbers.wasRounded) return value;
-    return this.#leaveOut(row, column, "it is too small to be in won");
+    return this.#omitWithWarning(row, column, "it is too small to be in won");
   }
 
   /** Returns the amount that was just read, or null if it was rounded. */
-  #exact(row: Row, column: Column | undefined, value: number | null): number | null {
+  #exactOrNull(row: Row, column: Column | undefined, value: number | null): number | null {
     if (!column || value === null) return null;
     if (!this.#numbers.wasRounded && Number.isSafeInteger(value)) return value;
-    return this.#leaveOut(row, column, "it is rounded");
+    return this.#omitWithWarning(row, column, "it is rounded");
   }
 
-  #leaveOut(row: Row, column: Column, why: string): null {
+  #omitWithWarning(row: Row, column: Column, why: string): null {
     this.report.warnOfRow(row.line, `${column.title} is left out where ${why}`);
     return null;
   }

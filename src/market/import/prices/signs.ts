@@ -10,8 +10,8 @@ interface Entry {
 }
 
 /**
- * Finds the sign of an unsigned change from the previous trading day's close. In a newest-first
- * file that row comes later, so one bar of each stock may be buffered.
+ * Finds the sign of an unsigned change (전일대비) from the previous trading day's close. In a
+ * newest-first file that row comes later, so one bar of each stock may be buffered.
  */
 export class SignFinder {
   readonly #lastByCode = new Map<string, Entry>();
@@ -43,7 +43,7 @@ export class SignFinder {
 
   #findSign(entry: Entry, neighbour: BarRow): void {
     const change = entry.bar.close - neighbour.close;
-    // Across a gap, two closes can lie that far apart by chance.
+    // If days are missing between them, two closes can differ by that amount by chance.
     if (
       Math.abs(change) !== entry.size ||
       this.previousOpenDay(entry.bar.date) !== neighbour.date

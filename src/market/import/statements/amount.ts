@@ -4,11 +4,12 @@ import type { Cell } from "../cells/rows.ts";
 const EXCEL_DIGITS = 15;
 const [COMMA, MINUS, ZERO] = [0x2c, 0x2d, 0x30];
 /** Other programs may drop the commas, add `.0`, or show a negative number in brackets. */
-const RESAVED = /^([-(]?)(\d+|\d{1,3}(?:,\d{3})+)(?:\.(\d+))?\)?$/;
+const REFORMATTED_AMOUNT = /^([-(]?)(\d+|\d{1,3}(?:,\d{3})+)(?:\.(\d+))?\)?$/;
 
 /**
- * Reads a whole amount exactly. Returns null for an empty cell and for a fraction, which only
- * per-share lines have. Returns undefined if the cell is not a number or has lost digits.
+ * Reads an integer amount of a financial statement exactly. Returns null for an empty cell and for
+ * a fraction, which only per-share lines have. Returns undefined if the cell is not a number or has
+ * lost digits.
  */
 export function parseAmount(cell: Cell | undefined): bigint | null | undefined {
   if (cell === undefined || cell === "") return null;
@@ -16,11 +17,11 @@ export function parseAmount(cell: Cell | undefined): bigint | null | undefined {
     if (Math.abs(cell) >= 10 ** EXCEL_DIGITS) return undefined;
     return Number.isInteger(cell) ? BigInt(cell) : null;
   }
-  const usual = parseGrouped(cell);
-  if (Number.isSafeInteger(usual)) return BigInt(usual);
+  const fastResult = parseWithCommas(cell);
+  if (Number.isSafeInteger(fastResult)) return BigInt(fastResult);
   const text = cell.normalize("NFKC").replace("−", "-").trim();
   if (text === "" || text === "-") return null;
-  const [, sign, digits, fraction = ""] = RESAVED.exec(text) ?? [];
+  const [, sign, digits, fraction = ""] = REFORMATTED_AMOUNT.exec(text) ?? [];
   if (!digits || text.startsWith("(") !== text.endsWith(")")) return undefined;
   if (/[1-9]/.test(fraction)) return null;
   // `1.000` may be a thousand that was written with a point.
@@ -30,7 +31,7 @@ export function parseAmount(cell: Cell | undefined): bigint | null | undefined {
 }
 
 /** Reads DART's own form, such as `-1,234,567`, several times faster than a pattern. Else NaN. */
-function parseGrouped(text: string): number {
+function parseWithCommas(text: string): number {
   const start = text.charCodeAt(0) === MINUS ? 1 : 0;
   if ((text.length - start) % 4 === 0) return Number.NaN;
   let value = 0;

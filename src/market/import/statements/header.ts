@@ -1,7 +1,8 @@
 import { type Row, textOf } from "../cells/rows.ts";
 import { FileError } from "../file-error.ts";
 
-// Finds the columns of DART's bulk files. Their positions differ by statement, report and year.
+// Finds the columns of DART's bulk files of statements (재무정보 일괄다운로드). Their positions differ by
+// statement, report and year.
 
 const TITLES = {
   statement: "재무제표종류",
@@ -29,7 +30,7 @@ const SEARCHED_ROWS = 10;
 
 export interface StatementHeader {
   /** How many rows come before the first line of a statement. */
-  readonly height: number;
+  readonly rowsBeforeData: number;
   readonly columns: Readonly<Record<keyof typeof TITLES, number>>;
   /** -1 for a column that the file lacks. */
   readonly amounts: Readonly<Record<keyof typeof AMOUNT_TITLES, number>>;
@@ -49,7 +50,7 @@ export function findStatementHeader(rows: readonly Row[]): StatementHeader | und
       );
     }
     return {
-      height: index + 1,
+      rowsBeforeData: index + 1,
       columns: mapValues(TITLES, (title) => titles.indexOf(title)),
       amounts: mapValues(AMOUNT_TITLES, (pattern) =>
         titles.findIndex((text) => pattern.test(text)),

@@ -6,7 +6,7 @@ import { memoized, parseCode } from "../cells/identity.ts";
 import { type Cell, quoted, type Row, textOf } from "../cells/rows.ts";
 import type { StatementHeader } from "./header.ts";
 
-/** Which statement a row belongs to. */
+/** Identifies the financial statement that a row of DART's bulk file belongs to. */
 export interface StatementKey {
   readonly code: string;
   readonly periodEnd: Day;
@@ -46,7 +46,7 @@ export class StatementKeyParser {
   /**
    * Whether two rows belong to one statement. A row usually belongs to that of the row before it.
    */
-  isSame({ cells: a }: Row, { cells: b }: Row): boolean {
+  isSameStatement({ cells: a }: Row, { cells: b }: Row): boolean {
     const { code, statement, periodEnd, report, currency } = this.columns;
     return (
       a[code] === b[code] &&

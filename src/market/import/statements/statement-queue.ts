@@ -7,8 +7,8 @@ import type { StatementVersion } from "../../financials/versions.ts";
 const STATEMENTS_PER_TRANSACTION = 10_000;
 
 /**
- * Buffers files' statements until there are many. A company has statements in several members of a
- * zip, and its figures are then calculated only once.
+ * Buffers files' financial statements until there are many. A company has statements in several
+ * files of a zip, and its figures are then calculated only once.
  */
 export class StatementQueue<File> {
   /** For each file that has been stored, how many of its statements were new. */

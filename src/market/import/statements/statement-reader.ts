@@ -19,8 +19,11 @@ interface Statement {
 }
 
 /** Whether the rows are of the statement of changes in equity, which no figure needs. */
-export function isEquityStatement({ columns, height }: StatementHeader, rows: readonly Row[]) {
-  const titles = rows.slice(height).map(({ cells }) => textOf(cells[columns.statement]));
+export function isEquityStatement(
+  { columns, rowsBeforeData }: StatementHeader,
+  rows: readonly Row[],
+) {
+  const titles = rows.slice(rowsBeforeData).map(({ cells }) => textOf(cells[columns.statement]));
   return titles.find(Boolean)?.includes("자본변동표") ?? false;
 }
 
@@ -46,15 +49,15 @@ export class StatementReader {
     let previous: Row | undefined;
     let target: Statement | RowProblem;
     return {
-      take: (row) => {
-        if (!previous || !keys.isSame(row, previous)) {
+      addRow: (row) => {
+        if (!previous || !keys.isSameStatement(row, previous)) {
           const key = keys.parse(row);
           target = "outcome" in key ? key : this.#statementOf(key);
         }
         previous = row;
         const problem = "outcome" in target ? target : addLine(target, row, header);
         if (problem) {
-          this.report.refuse(row.line, problem);
+          this.report.dropRow(row.line, problem);
         } else {
           this.report.accepted++;
         }
@@ -152,15 +155,18 @@ function yearKey({ code, periodEnd, quarter }: StatementKey): string {
   return `${code} ${periodEnd.slice(0, 4)} ${quarter}`;
 }
 
-/** REITs close their books two to four times a year, and file an annual report each time. */
+/**
+ * Finds financial years shorter than twelve months. REITs end a financial year two to four times a
+ * year, and file an annual report each time.
+ */
 function findShortYears(keys: readonly StatementKey[]): Set<string> {
   const periodEnds = new Map<string, Day>();
-  const several = new Set<string>();
+  const shortYears = new Set<string>();
   for (const key of keys) {
     if (key.quarter !== 4) continue;
     const id = yearKey(key);
-    if ((periodEnds.get(id) ?? key.periodEnd) !== key.periodEnd) several.add(id);
+    if ((periodEnds.get(id) ?? key.periodEnd) !== key.periodEnd) shortYears.add(id);
     periodEnds.set(id, key.periodEnd);
   }
-  return several;
+  return shortYears;
 }

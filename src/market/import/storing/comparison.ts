@@ -6,13 +6,19 @@ import { AUTHORITY } from "../../history/stored-bar.ts";
 export const MAX_EXAMPLES = 3;
 /** Two sources may give prices that differ by this ratio. */
 const PRICE_TOLERANCE = 1.01;
-/** With the same prices, volumes differ less than this, even if one source adds other venues. */
+/**
+ * With the same prices, volumes differ less than this, even if one source includes trades on other
+ * exchanges.
+ */
 const MAX_VOLUME_RATIO = 3;
 /** A bar that was saved during the session may have this many times less volume. */
 const MAX_PARTIAL_VOLUME_RATIO = 100;
-/** The longest period that is looked for among the stored days: a quarter. */
+/**
+ * An incoming bar may really cover a period, such as a week. The longest one that is detected is a
+ * quarter.
+ */
 const MAX_PERIOD_DAYS = 92;
-/** A period's volume may differ from the sum of its days by this share. */
+/** A period's volume may differ from the sum of its days by this fraction. */
 const PERIOD_VOLUME_TOLERANCE = 0.02;
 /** Only a bar with this many times the stored day's volume is tested for being a period. */
 const MIN_PERIOD_VOLUME_RATIO = 1.1;
@@ -54,11 +60,11 @@ export interface StockComparison {
   readonly examples: readonly Example[] | null;
 }
 
-const ratio = (column: string): string =>
+const ratioSql = (column: string): string =>
   `greatest(old.${column}, new.${column})::float8 / nullif(least(old.${column}, new.${column}), 0)`;
 
-/** A bar that was saved during the session lies within the range of the whole day's bar. */
-const leavesRange = (partial: string, whole: string): string => `(
+/** A bar that was saved during the session is within the range of the whole day's bar. */
+const isOutsideRange = (partial: string, whole: string): string => `(
   ${partial}.volume <= ${whole}.volume and (
     coalesce(${partial}.high, ${partial}.close)
       > coalesce(${whole}.high, greatest(${whole}.close, ${partial}.high)) * ${PRICE_TOLERANCE}
@@ -70,11 +76,11 @@ const SAME_PRICES = `(old.close = new.close
 
 /** A bar that was saved before the open has no trades, and its close is the base price. */
 const CLEARLY_DIFFERS = `case
-  when least(old.volume, new.volume) = 0 then ${ratio("close")} > ${MAX_BASE_TO_CLOSE_RATIO}
-  else ${ratio("open")} > ${PRICE_TOLERANCE}
-    or ${leavesRange("old", "new")}
-    or ${leavesRange("new", "old")}
-    or ${ratio("volume")}
+  when least(old.volume, new.volume) = 0 then ${ratioSql("close")} > ${MAX_BASE_TO_CLOSE_RATIO}
+  else ${ratioSql("open")} > ${PRICE_TOLERANCE}
+    or ${isOutsideRange("old", "new")}
+    or ${isOutsideRange("new", "old")}
+    or ${ratioSql("volume")}
       > case when ${SAME_PRICES} then ${MAX_VOLUME_RATIO} else ${MAX_PARTIAL_VOLUME_RATIO} end
   end`;
 

@@ -4,46 +4,48 @@ import { MAX_EXAMPLES, type StockComparison } from "./comparison.ts";
 
 /** Up to this many days of a stock may differ, because sources publish corrections. */
 const MAX_DIFFERING_DAYS = 3;
-/** The share of all bars that may differ, in a file of many stocks and few days. */
-const MAX_DIFFERING_SHARE = 0.01;
+/** The fraction of all bars that may differ, in a file of many stocks and few days. */
+const MAX_DIFFERING_FRACTION = 0.01;
 /** Adjusted and raw prices move differently on the day of each event, so more days may differ. */
-const MAX_DIFFERING_MOVES_SHARE = 0.05;
+const MAX_DIFFERING_MOVES_FRACTION = 0.05;
 /** In a large file, a few bars of illiquid stocks equal the sum of several days by chance. */
-const MAX_PERIOD_SHARE = 0.1;
+const MAX_PERIOD_FRACTION = 0.1;
 const MAX_LISTED_CONFLICTS = 10;
 
 type Stocks = readonly StockComparison[];
 
 /**
- * Returns the warnings for a file that overlaps stored bars. Throws if the file has period bars,
- * or if it contradicts too many stored bars and `replace` is false.
+ * Returns the warnings for a file that overlaps stored bars. Throws if the file has weekly or
+ * longer bars, or if it contradicts too many stored bars and `replace` is false.
  */
 export function checkComparison(stocks: Stocks, replace: boolean): string[] {
   assertNoPeriodBars(stocks);
   const contradicted = contradictedStocks(stocks);
-  const overRaw = contradicted.find(({ adjustedOverRaw }) => adjustedOverRaw);
-  const rawIsKept =
-    overRaw &&
-    `Adjusted prices never replace raw ones: if the stored bars of ${overRaw.code} are wrong, \`barsDelete\` removes them.`;
+  const stockWithRawBars = contradicted.find(({ adjustedOverRaw }) => adjustedOverRaw);
+  const rawIsKeptMessage =
+    stockWithRawBars &&
+    `Adjusted prices never replace raw ones: if the stored bars of ${stockWithRawBars.code} are wrong, \`barsDelete\` removes them.`;
   if (contradicted.length > 0 && !replace) {
     const mayBeAdjusted = contradicted.some(
       ({ contradictedDays, examples }) => contradictedDays > 0 && examples?.[0]?.field === "close",
     );
     const basisAdvice = mayBeAdjusted ? " If its prices are adjusted, say --basis adjusted." : "";
     throw new FileError(
-      `${describe(contradicted)} The stored bars are kept. ` +
+      `${describeContradictions(contradicted)} The stored bars are kept. ` +
         `Check the file's stock, days and columns.${basisAdvice} ` +
-        (rawIsKept ?? "If the stored bars are the wrong ones, --replace replaces them."),
+        (rawIsKeptMessage ?? "If the stored bars are the wrong ones, --replace replaces them."),
     );
   }
 
-  const warnings = rawIsKept ? [`${describe(contradicted)} ${rawIsKept}`] : [];
+  const warnings = rawIsKeptMessage
+    ? [`${describeContradictions(contradicted)} ${rawIsKeptMessage}`]
+    : [];
   const conflicts = listBars(stocks, "conflicts");
   if (conflicts.length > 0) {
-    const unlisted = conflicts.length - MAX_LISTED_CONFLICTS;
+    const omittedCount = conflicts.length - MAX_LISTED_CONFLICTS;
     const list =
       conflicts.slice(0, MAX_LISTED_CONFLICTS).join(", ") +
-      (unlisted > 0 ? ` and ${unlisted} more` : "");
+      (omittedCount > 0 ? ` and ${omittedCount} more` : "");
     warnings.push(
       replace
         ? `The file's bars are clearly different from the stored ones for ${list}, and replace them.`
@@ -75,31 +77,31 @@ export function conflictsOf(stocks: Stocks): { code: string; date: Day }[] {
 
 function assertNoPeriodBars(stocks: Stocks): void {
   const bars = listBars(stocks, "periodBars");
-  if (bars.length <= total(stocks, "rawDays") * MAX_PERIOD_SHARE) return;
+  if (bars.length <= total(stocks, "rawDays") * MAX_PERIOD_FRACTION) return;
   throw new FileError(
     `The bars cover several days each (${bars[0]} is the sum of several stored days), so they are not daily; get the file again with daily bars (일봉).`,
   );
 }
 
 function contradictedStocks(stocks: Stocks): Stocks {
-  const isTooMany = (differing: number, compared: number, share: number): boolean =>
-    differing > Math.max(MAX_DIFFERING_DAYS, compared * share);
+  const isTooMany = (differing: number, compared: number, maxFraction: number): boolean =>
+    differing > Math.max(MAX_DIFFERING_DAYS, compared * maxFraction);
   const allDiffer = (differing: number, compared: number): boolean =>
     differing > 1 && differing >= compared;
   const rawDays = total(stocks, "rawDays");
   const fileDiffers =
-    isTooMany(total(stocks, "contradictedDays"), rawDays, MAX_DIFFERING_SHARE) ||
+    isTooMany(total(stocks, "contradictedDays"), rawDays, MAX_DIFFERING_FRACTION) ||
     allDiffer(conflictsOf(stocks).length, rawDays);
   return stocks.filter(
     ({ contradictedDays, differingMoves, adjustedDays }) =>
       contradictedDays > (fileDiffers ? 0 : MAX_DIFFERING_DAYS) ||
-      isTooMany(differingMoves, adjustedDays, MAX_DIFFERING_MOVES_SHARE) ||
+      isTooMany(differingMoves, adjustedDays, MAX_DIFFERING_MOVES_FRACTION) ||
       // The first day has no move.
       (stocks.length === 1 && allDiffer(differingMoves, adjustedDays - 1)),
   );
 }
 
-function describe(stocks: Stocks): string {
+function describeContradictions(stocks: Stocks): string {
   const examples = stocks
     .slice(0, MAX_EXAMPLES)
     .flatMap(({ code, examples }) =>

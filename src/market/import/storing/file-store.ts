@@ -14,7 +14,10 @@ import { checkComparison, conflictsOf } from "./contradictions.ts";
 import { RepeatedDayCheck } from "./repeated-day.ts";
 import { StoredRanges } from "./stored-ranges.ts";
 
-/** Stores the files of one transaction. Each file is compared with the earlier ones too. */
+/**
+ * Stores the bars of the imported files of one transaction. Each file is compared with the earlier
+ * ones too.
+ */
 export class FileStore {
   readonly #changes = new StockChanges();
   readonly #facts = new LatestFacts();
@@ -53,16 +56,17 @@ export class FileStore {
       authority: this.replace ? AUTHORITY.correction : AUTHORITY.final,
       provisionalFrom: firstUnfinishedDay(this.calendar),
     };
-    const overlaps = await this.#stored.overlap(intake.ranges);
+    const overlaps = await this.#stored.overlaps(intake.ranges);
     const comparison = overlaps ? await compareWithStored(this.client, intake.table, origin) : [];
     const warnings = checkComparison(comparison, this.replace);
     if (!this.replace) {
       await this.#repeatedDays.assertNotRepeated(intake);
       await intake.remove(conflictsOf(comparison));
     }
-    const stored = await intake.store(origin, this.#changes, !overlaps);
+    const allNew = !overlaps;
+    const stored = await intake.store(origin, this.#changes, allNew);
     this.#stored.extend(intake.ranges);
-    if (!overlaps) this.#repeatedDays.add(intake.ranges);
+    if (allNew) this.#repeatedDays.add(intake.ranges);
     for (const facts of result.facts) this.#facts.add(facts);
     this.#hasFiles = true;
     return { stored, warnings };
@@ -81,8 +85,8 @@ function firstUnfinishedDay(calendar: TradingCalendar): Day {
 }
 
 /**
- * Keeps only the latest facts for each stock and set of fields, because daily files repeat each
- * stock's name and market.
+ * Keeps only the latest facts (name, market and so on) for each stock and set of fields, because
+ * daily files repeat each stock's name and market.
  */
 class LatestFacts {
   readonly #byKey = new Map<string, StockFacts[]>();

@@ -6,7 +6,7 @@ import { FileError } from "../file-error.ts";
 import type { StoredRanges } from "./stored-ranges.ts";
 
 const SAMPLE_STOCKS = 12;
-/** So many traded stocks never repeat both close and volume by chance. */
+/** It is not chance if this many traded stocks repeat both their close and their volume. */
 const MIN_REPEATS = 8;
 
 type Ranges = BarIntake["ranges"];
@@ -16,7 +16,10 @@ type Ranges = BarIntake["ranges"];
  * last day's prices until the new ones are ready, so such a file is easily given the wrong date.
  */
 export class RepeatedDayCheck {
-  /** The daily files stored so far. Their volumes save a query for nearly every later file. */
+  /**
+   * The daily files stored so far. Knowing their volumes avoids a query for nearly every later
+   * file.
+   */
   readonly #filesByDay = new Map<Day, Ranges[]>();
 
   constructor(
@@ -25,7 +28,7 @@ export class RepeatedDayCheck {
     private readonly stored: StoredRanges,
   ) {}
 
-  /** Call after `StoredRanges.overlap`, which loads the ranges of the file's stocks. */
+  /** Call after `StoredRanges.overlaps`, which loads the ranges of the file's stocks. */
   async assertNotRepeated({ table, ranges }: BarIntake): Promise<void> {
     const day = onlyDayOf(ranges);
     if (!day) return;

@@ -9,7 +9,7 @@ export class StoredRanges {
 
   constructor(private readonly client: pg.ClientBase) {}
 
-  async overlap(ranges: ReadonlyMap<string, DayRange>): Promise<boolean> {
+  async overlaps(ranges: ReadonlyMap<string, DayRange>): Promise<boolean> {
     await this.#load([...ranges.keys()].filter((code) => !this.#byCode.has(code)));
     for (const [code, { from, to }] of ranges) {
       const stored = this.#byCode.get(code);
@@ -18,7 +18,7 @@ export class StoredRanges {
     return false;
   }
 
-  /** Whether the day is within the range of a stock that `overlap` has loaded. */
+  /** Whether the day is within the range of a stock that `overlaps` has loaded. */
   includes(code: string, day: Day): boolean {
     const stored = this.#byCode.get(code);
     return Boolean(stored && day >= stored.from && day <= stored.to);

@@ -1,21 +1,24 @@
 import { eq } from "drizzle-orm";
 import type { Database } from "../../../platform/database/database.ts";
 import { adjustmentEvents } from "../../history/tables.ts";
-import type { FileSpan } from "../file-span.ts";
+import type { FileRange } from "../file-range.ts";
 
 const MAX_LISTED_EVENTS = 10;
 
-/** Adds to each file's warnings the suspected events that lie within its span. */
+/**
+ * Adds to each file's warnings the suspected events (price jumps that may be splits) of its stocks
+ * and days.
+ */
 export async function warnOfSuspectedEvents(
   db: Database,
-  spans: ReadonlyMap<{ warnings: string[] }, FileSpan>,
+  fileRanges: ReadonlyMap<{ warnings: string[] }, FileRange>,
 ): Promise<void> {
   const rows = await db
     .select()
     .from(adjustmentEvents)
     .where(eq(adjustmentEvents.status, "SUSPECTED"))
     .orderBy(adjustmentEvents.date, adjustmentEvents.code);
-  for (const [{ warnings }, { codes, from, to }] of spans) {
+  for (const [{ warnings }, { codes, from, to }] of fileRanges) {
     const events = rows.filter(
       ({ code, date }) => date >= from && date <= to && codes.includes(code),
     );

@@ -1,21 +1,21 @@
 import { dayNumber } from "../../platform/dates.ts";
 import type { DayRange } from "../history/bar-intake.ts";
 
-/** The stocks and days that a file touches. */
-export interface FileSpan extends DayRange {
+/** The stocks and days for which a file has bars. */
+export interface FileRange extends DayRange {
   /**
    * Separated by commas. One text for each file keeps an import of thousands of daily files small.
    */
   readonly codes: string;
 }
 
-export function spanOf(ranges: ReadonlyMap<string, DayRange>): FileSpan {
+export function fileRangeOf(ranges: ReadonlyMap<string, DayRange>): FileRange {
   return { codes: [...ranges.keys()].join(), ...unionOf(ranges.values()) };
 }
 
-/** How many calendar days lie between the first and the last bar of these files. */
-export function daysCovered(spans: Iterable<FileSpan>): number {
-  const { from, to } = unionOf(spans);
+/** How many calendar days there are between the first and the last bar of these files. */
+export function daysCovered(fileRanges: Iterable<FileRange>): number {
+  const { from, to } = unionOf(fileRanges);
   return from <= to ? dayNumber(to) - dayNumber(from) : 0;
 }
 
