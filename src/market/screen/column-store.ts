@@ -17,6 +17,9 @@ interface Column extends StoredDay {
   readonly data: Buffer;
 }
 
+/** Cached columns of real stocks whose versions have not been checked yet. */
+export type Prefetched = readonly Column[];
+
 /** Keeps each statement far below the statement timeout, even with every column and a cold disk. */
 const DAYS_PER_STATEMENT = 10;
 
@@ -30,8 +33,19 @@ export class ColumnStore {
 
   constructor(private readonly db: Database) {}
 
+  /** Lets a screen fetch its columns while it looks up the days' versions. Pass the result to `read`. */
+  prefetch(names: readonly string[], dates: readonly Day[]): Promise<Prefetched> {
+    return this.#readAnyVersion({ simulated: false, names }, dates);
+  }
+
   /** A day that has lost all its bars meanwhile is left out. */
-  async read(set: ColumnSet, days: readonly StoredDay[]): Promise<Map<Day, EncodedColumns>> {
+  async read(
+    set: ColumnSet,
+    days: readonly StoredDay[],
+    prefetched: Prefetched = [],
+  ): Promise<Map<Day, EncodedColumns>> {
+    const usable = keepCurrent(set, days, set.simulated ? [] : prefetched);
+    if (usable.size === days.length) return usable;
     const columns = await this.#readCached(set, days);
     const missing = days.map(({ date }) => date).filter((date) => !columns.has(date));
     if (missing.length === 0) return columns;
@@ -93,19 +107,17 @@ export class ColumnStore {
     return rows.map(({ name }) => name);
   }
 
-  /** Leaves out the days that lack a current version of any of the columns. */
   async #readCached(set: ColumnSet, days: readonly StoredDay[]): Promise<Map<Day, EncodedColumns>> {
-    if (days.length === 0) return new Map();
-    const versions = new Map(days.map(({ date, version }) => [date, version]));
-    const stored = await this.#readColumns(
+    const dates = days.map(({ date }) => date);
+    return keepCurrent(set, days, await this.#readAnyVersion(set, dates));
+  }
+
+  async #readAnyVersion(set: ColumnSet, dates: readonly Day[]): Promise<Column[]> {
+    if (dates.length === 0) return [];
+    return this.#readColumns(
       `metric_columns where simulated = ${set.simulated}
-         and date = any(${arraySql([...versions.keys()])}::date[])
-         and name = any(${arraySql(set.names)}::text[])`,
+         and date = any(${arraySql(dates)}::date[]) and name = any(${arraySql(set.names)}::text[])`,
     );
-    const current = groupByDay(
-      stored.filter(({ date, version }) => version === versions.get(date)),
-    );
-    return new Map([...current].filter(([, columns]) => columns.size === set.names.length));
   }
 
   async #readColumns(source: string): Promise<Column[]> {
@@ -117,6 +129,17 @@ export class ColumnStore {
       data: data as Buffer,
     }));
   }
+}
+
+/** Leaves out the days that lack a current version of any of the set's columns. */
+function keepCurrent(
+  set: ColumnSet,
+  days: readonly StoredDay[],
+  stored: readonly Column[],
+): Map<Day, EncodedColumns> {
+  const versions = new Map(days.map(({ date, version }) => [date, version]));
+  const current = groupByDay(stored.filter(({ date, version }) => version === versions.get(date)));
+  return new Map([...current].filter(([, columns]) => columns.size === set.names.length));
 }
 
 function groupByDay(columns: readonly Column[]): Map<Day, EncodedColumns> {

@@ -1,7 +1,7 @@
 import type { Database } from "../../platform/database/database.ts";
 import type { Day } from "../../platform/dates.ts";
 import { unique } from "../../platform/lists.ts";
-import type { ColumnStore } from "./column-store.ts";
+import type { ColumnStore, Prefetched } from "./column-store.ts";
 import { DayTable } from "./day-table.ts";
 import type { ScreenInputs } from "./inputs.ts";
 import { Listings } from "./listings.ts";
@@ -19,6 +19,7 @@ export interface LoadRequest {
   readonly shown: readonly string[];
   /** Whether to cache missing columns before returning, instead of leaving that to the background. */
   readonly cacheNow?: boolean;
+  readonly prefetched?: Prefetched;
 }
 
 /** Loads the columns that a screen reads, for one day or for several. */
@@ -44,6 +45,10 @@ export class DayLoader {
     return { spans, classes };
   }
 
+  prefetch(dates: readonly Day[], request: LoadRequest): Promise<Prefetched> {
+    return this.columns.prefetch(columnNames(request), dates);
+  }
+
   /** Returns a function that makes the table of any of `days`. */
   async load(
     state: StoreState,
@@ -60,7 +65,9 @@ export class DayLoader {
     const [listings, financialData, encodedDays] = await Promise.all([
       this.#listings.get(state.versions.listings),
       isFinancial ? this.financialData(state) : undefined,
-      request.cacheNow ? this.columns.readAndCache(set, stored) : this.columns.read(set, stored),
+      request.cacheNow
+        ? this.columns.readAndCache(set, stored)
+        : this.columns.read(set, stored, request.prefetched),
     ]);
 
     const tableOf = (date: Day | null, dayBefore?: DayTable): DayTable => {

@@ -43,8 +43,7 @@ export class DayTable {
     this.financials =
       source.financialData &&
       new DayFinancials(source.financialData, {
-        codes: this.codes,
-        companies: source.stocks.listings.map(({ company }) => company),
+        ...source.stocks,
         day: source.date === null ? Number.NaN : dayNumber(source.date),
         marketCaps: () => this.column("MARKET_CAP"),
       });

@@ -7,6 +7,8 @@ import { codeOfKey, keyOfCode, mapCodeKeys } from "./column-format.ts";
 /** What was last known about a stock. */
 export interface Listing extends Pick<Stock, "code" | "name" | "market" | "sector" | "kind"> {
   readonly company: string;
+  /** `keyOfCode` of the company. */
+  readonly companyKey: number;
 }
 
 /** The stocks of one day. Each list has an item for each row of the day's columns. */
@@ -38,8 +40,9 @@ export class Listings {
     return { codes: listings.map(({ code }) => code), listings };
   }
 
-  #add({ code, name, market, sector, kind }: Omit<Listing, "company">): Listing {
-    const listing = { code, name, market, sector, kind, company: companyCodeOf(code) };
+  #add({ code, name, market, sector, kind }: Omit<Listing, "company" | "companyKey">): Listing {
+    const company = companyCodeOf(code);
+    const listing = { code, name, market, sector, kind, company, companyKey: keyOfCode(company) };
     this.#byKey.set(keyOfCode(code), listing);
     return listing;
   }

@@ -82,8 +82,11 @@ export class Screener {
     shown: readonly string[] = [],
   ): Promise<Screen> {
     const inputs = new ScreenInputs(definition, ADDED_PARTS);
-    const day = await this.resolveDay(asOf);
-    const tableOf = await this.#loader.load(day, [day], { inputs, shown });
+    const [day, prefetched] = await Promise.all([
+      this.resolveDay(asOf),
+      this.#loader.prefetch(this.#expectedDates(asOf, inputs), { inputs, shown }),
+    ]);
+    const tableOf = await this.#loader.load(day, [day], { inputs, shown, prefetched });
     const matches = new Matches(definition, tableOf(day));
     // `Coverage` warns of values that most stocks lack. `suspects` have an unconfirmed split.
     const coverage = new Coverage(this.db, this.calendar, day.simulated, inputs);
@@ -169,5 +172,11 @@ export class Screener {
   storedDay(asOf: Day | undefined): Promise<ResolvedDay> {
     const isClosed = asOf !== undefined && !this.calendar.isOpen(asOf);
     return findDay(this.db, isClosed ? this.calendar.previousOpenDay(asOf) : asOf);
+  }
+
+  /** The days that a screen will probably read. A wrong guess only costs time. */
+  #expectedDates(asOf: Day | undefined, { crossing }: ScreenInputs): Day[] {
+    if (asOf === undefined || !this.calendar.isOpen(asOf)) return [];
+    return crossing.size > 0 ? [asOf, this.calendar.previousOpenDay(asOf)] : [asOf];
   }
 }

@@ -1,8 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { keyOfCode } from "../../../src/market/screen/column-format.ts";
 import { NO_SPAN, SpanTable } from "../../../src/market/screen/ratios/span-table.ts";
 
 const COMPANIES = ["100000", "100010", "100020", "100030"];
+const STOCKS = COMPANIES.map((code) => ({ companyKey: keyOfCode(code) }));
 const LAST_DAY = 80;
 
 /** Spans that do not overlap, oldest first. Each has a figure of its own. */
@@ -33,7 +35,7 @@ test("after any changes, each day finds the span that a plain search finds", asy
           latest.get(code)?.find(({ from, until }) => from <= day && day < until)?.values[0],
       ),
     );
-    expect(days.map((day) => [...table.spansOn(COMPANIES, day)].map(figureOf))).toEqual(expected);
+    expect(days.map((day) => [...table.spansOn(STOCKS, day)].map(figureOf))).toEqual(expected);
     expect(days.map((day) => COMPANIES.map((code) => figureOf(table.spanOn(code, day))))).toEqual(
       expected,
     );

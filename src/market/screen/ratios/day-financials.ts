@@ -1,4 +1,5 @@
 import type { DayNumber } from "../../../platform/dates.ts";
+import type { StockRows } from "../listings.ts";
 import type { Formula } from "./formulas.ts";
 import { type ShareClasses, usableCap } from "./share-classes.ts";
 import { NO_SPAN, type SpanTable } from "./span-table.ts";
@@ -9,12 +10,8 @@ export interface FinancialData {
   readonly classes: ShareClasses;
 }
 
-export interface DayStocks {
+export interface DayStocks extends StockRows {
   readonly day: DayNumber;
-  /** Sorted. */
-  readonly codes: readonly string[];
-  /** For each row, the code of its company. */
-  readonly companies: readonly string[];
   /** Each row's own market cap. It is called only for a price ratio. */
   marketCaps(): Float64Array;
 }
@@ -33,7 +30,7 @@ export class DayFinancials {
     private readonly data: FinancialData,
     private readonly stocks: DayStocks,
   ) {
-    this.#spans = data.spans.spansOn(stocks.companies, stocks.day);
+    this.#spans = data.spans.spansOn(stocks.listings, stocks.day);
     for (let row = 0; row < this.#spans.length; row++) {
       const span = this.#spans[row] as number;
       if (span === NO_SPAN) continue;
@@ -59,18 +56,18 @@ export class DayFinancials {
   }
 
   #sumCaps(): Float64Array {
-    const { codes, companies, day } = this.stocks;
+    const { codes, listings, day } = this.stocks;
     const own = this.stocks.marketCaps();
     const caps = new Float64Array(own.length);
     // A preferred share gets its cap below, from its company.
     for (let row = 0; row < own.length; row++) {
-      caps[row] = companies[row] === codes[row] ? usableCap(own[row]) : Number.NaN;
+      caps[row] = listings[row]?.company === codes[row] ? usableCap(own[row]) : Number.NaN;
     }
     for (const company of this.data.classes.companies) {
       // A company's classes have adjacent codes, so their rows are adjacent too.
       const start = firstRowFrom(codes, company);
       let end = start;
-      while (companies[end] === company) end++;
+      while (listings[end]?.company === company) end++;
       const cap = this.data.classes.companyCap(company, day, (code) => {
         for (let row = start; row < end; row++) {
           if (codes[row] === code) return own[row];

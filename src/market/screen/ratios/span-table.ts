@@ -2,6 +2,7 @@ import { mapInSlices } from "../../../platform/async.ts";
 import type { DayNumber } from "../../../platform/dates.ts";
 import { FINANCIAL_METRICS } from "../../financials/metrics.ts";
 import type { FinancialSpan } from "../../financials/read-spans.ts";
+import { codeOfKey, keyOfCode } from "../column-format.ts";
 import { sortRows } from "../sort-rows.ts";
 
 export const NO_SPAN = -1;
@@ -34,7 +35,8 @@ export class SpanTable {
   readonly #longest: number = 0;
 
   private constructor(
-    private readonly companyNumbers: ReadonlyMap<string, number>,
+    /** By the key of the company's code, which is faster to look up than the code. */
+    private readonly companyNumbers: ReadonlyMap<number, number>,
     /** By company number: the positions of its spans, oldest first. */
     private readonly positions: readonly Int32Array[],
     private readonly columns: readonly Float64Array[],
@@ -51,7 +53,7 @@ export class SpanTable {
 
   /** A copy in which these companies have these spans, oldest first. */
   async with(changed: ReadonlyMap<string, readonly FinancialSpan[]>): Promise<SpanTable> {
-    const keptCodes = [...this.companies].filter((company) => !changed.has(company));
+    const keptCodes = this.companies.filter((company) => !changed.has(company));
     const kept = keptCodes.map((company) => this.#positionsOf(company));
     const counts = [...kept, ...changed.values()].map(({ length }) => length);
     const size = counts.reduce((sum, count) => sum + count, 0);
@@ -74,12 +76,12 @@ export class SpanTable {
     const order = sortRows(indices, collect(FROM));
     const columns = await mapInSlices(FIELDS, (_, field) => reorder(collect(field), order));
     const codes = [...keptCodes, ...changed.keys()];
-    const numbers = new Map(codes.map((company, number) => [company, number]));
+    const numbers = new Map(codes.map((company, number) => [keyOfCode(company), number]));
     return new SpanTable(numbers, split(invert(order), counts), columns);
   }
 
-  get companies(): Iterable<string> {
-    return this.companyNumbers.keys();
+  get companies(): string[] {
+    return [...this.companyNumbers.keys()].map(codeOfKey);
   }
 
   /** The company's span that counts on `day`, or `NO_SPAN`. */
@@ -91,8 +93,8 @@ export class SpanTable {
     return span !== undefined && day < (this.#column(UNTIL)[span] as number) ? span : NO_SPAN;
   }
 
-  /** Like `spanOn` for each of `companies`, but many times faster for a whole market. */
-  spansOn(companies: readonly string[], day: DayNumber): Int32Array {
+  /** Like `spanOn` for each of `stocks`, but many times faster for a whole market. */
+  spansOn(stocks: readonly { readonly companyKey: number }[], day: DayNumber): Int32Array {
     const [from, until] = [this.#column(FROM), this.#column(UNTIL)];
     const startedBy = (last: DayNumber): number =>
       countUpTo(last, from.length, (span) => from[span]);
@@ -100,9 +102,9 @@ export class SpanTable {
     for (let span = startedBy(day - this.#longest), end = startedBy(day); span < end; span++) {
       if (day < (until[span] as number)) byCompany[this.#owners[span] as number] = span;
     }
-    const spans = new Int32Array(companies.length);
+    const spans = new Int32Array(stocks.length);
     for (let row = 0; row < spans.length; row++) {
-      const company = this.companyNumbers.get(companies[row] as string);
+      const company = this.companyNumbers.get(stocks[row]?.companyKey as number);
       spans[row] = company === undefined ? NO_SPAN : (byCompany[company] as number);
     }
     return spans;
@@ -122,7 +124,7 @@ export class SpanTable {
   }
 
   #positionsOf(company: string): Int32Array {
-    const number = this.companyNumbers.get(company);
+    const number = this.companyNumbers.get(keyOfCode(company));
     return number === undefined ? new Int32Array() : (this.positions[number] as Int32Array);
   }
 
