@@ -57,7 +57,7 @@ export class StockSearch {
     // The table is named in text, because the `history` folder imports this one.
     const capFromLastBar = sql`(select coalesce(bar.market_cap, bar.listed_shares * bar.close)
       from daily_bars bar where bar.code = ${stocks.code}
-      order by bar.date desc, bar.adjusted desc limit 1)`;
+      order by bar.date desc, bar.adjusted limit 1)`;
     const capFromStockList = sql`${this.#fact(SEARCH_FACTS.marketCap)}::float8`;
     const rows = await this.db
       .select({
