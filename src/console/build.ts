@@ -1,3 +1,4 @@
+// Bundles the console into dist/console.
 import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, extname, join } from "node:path";
 import { build, type Metafile } from "esbuild";

@@ -24,9 +24,9 @@ export function parseAmount(text: string, unit = "원"): number | undefined {
   const typed = toHalfWidth(text).trim().toLowerCase().replace("−", "-");
   const signed = typed.endsWith(unit) ? typed.slice(0, typed.length - unit.length) : typed;
   const unsigned = signed.replace(/^[+-]/, "").trim();
-  const size = parseLatin(unsigned) ?? parseKorean(unsigned);
-  if (size === undefined || !Number.isFinite(size)) return undefined;
-  return signed.startsWith("-") ? -size : size;
+  const magnitude = parseLatin(unsigned) ?? parseKorean(unsigned);
+  if (magnitude === undefined || !Number.isFinite(magnitude)) return undefined;
+  return signed.startsWith("-") ? -magnitude : magnitude;
 }
 
 /** A Korean keyboard can type full-width digits and signs, such as ７. */
@@ -34,13 +34,13 @@ const toHalfWidth = (text: string): string =>
   text.replace(/[！-～]/g, (wide) => wide.normalize("NFKC"));
 
 /** The unit is added to the exponent, because 1.1 * 1e8 is not exactly 110,000,000. */
-const sizeOf = ({ digits, exponent }: Term): number =>
+const valueOfTerm = ({ digits, exponent }: Term): number =>
   Number(`${digits.replaceAll(",", "")}e${exponent}`);
 
 function parseLatin(text: string): number | undefined {
   const [, digits, power = "0", suffix = ""] = LATIN_AMOUNT.exec(text) ?? [];
   if (!digits) return undefined;
-  return sizeOf({ digits, exponent: Number(power) + (LATIN_EXPONENTS[suffix] ?? 0) });
+  return valueOfTerm({ digits, exponent: Number(power) + (LATIN_EXPONENTS[suffix] ?? 0) });
 }
 
 function parseKorean(text: string): number | undefined {
@@ -48,8 +48,8 @@ function parseKorean(text: string): number | undefined {
   const [, ...groups] = KOREAN_GROUPS.exec(joined) ?? [];
   const [jo, eok, man, ones] = groups;
   // In speech, 1억 5천 means 1억 5천만, and 7만 5 means 7만 5천.
-  const dropsUnit = (ones && !man && (jo || eok)) || /[만천백]\d(?:[조억만]|$)/.test(joined);
-  if (dropsUnit) return undefined;
+  const omitsUnit = (ones && !man && (jo || eok)) || /[만천백]\d(?:[조억만]|$)/.test(joined);
+  if (omitsUnit) return undefined;
 
   const terms: Term[] = [];
   for (const [group, groupExponent] of GROUP_EXPONENTS.entries()) {
@@ -63,13 +63,13 @@ function parseKorean(text: string): number | undefined {
     }
   }
   if (terms.length === 0 || !isDescending(terms)) return undefined;
-  return terms.reduce((sum, term) => sum + sizeOf(term), 0);
+  return terms.reduce((sum, term) => sum + valueOfTerm(term), 0);
 }
 
 /** False if two terms overlap, as in `1조 15000억` or `1.5조 3억`. */
 function isDescending(terms: readonly Term[]): boolean {
   return terms.every((term, index) => {
     const next = terms[index + 1];
-    return !next || (!term.digits.includes(".") && sizeOf(next) < 10 ** term.exponent);
+    return !next || (!term.digits.includes(".") && valueOfTerm(next) < 10 ** term.exponent);
   });
 }

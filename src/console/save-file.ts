@@ -1,3 +1,4 @@
+/** Makes the browser download `content` as a file. */
 export function saveFile(name: string, content: Blob): void {
   const href = URL.createObjectURL(content);
   Object.assign(document.createElement("a"), { href, download: name }).click();

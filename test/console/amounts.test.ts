@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { afterEach, expect, test } from "vitest";
-import { amount, axisAmount } from "../../src/console/format.ts";
+import { formatAmount, formatAxisAmount } from "../../src/console/format.ts";
 import { i18n } from "../../src/console/i18n/language.ts";
 import { parseAmount } from "../../src/console/parse-amount.ts";
 
@@ -70,7 +70,7 @@ test("text that is no amount, or could be two, is refused", () => {
 });
 
 test("amounts are written as a Korean broker writes them", async () => {
-  expect(amount("1125323168490000")).toBe("1,125T");
+  expect(formatAmount("1125323168490000")).toBe("1,125T");
   await i18n.changeLanguage("ko");
   expect(
     [
@@ -83,7 +83,7 @@ test("amounts are written as a Korean broker writes them", async () => {
       99_999_999,
       0,
       null,
-    ].map(amount),
+    ].map(formatAmount),
   ).toEqual([
     "1,125조 3,232억",
     "3조",
@@ -95,7 +95,7 @@ test("amounts are written as a Korean broker writes them", async () => {
     "0",
     "–",
   ]);
-  expect([0, 9e7, 1.1e8, 12_345].map(axisAmount)).toEqual([
+  expect([0, 9e7, 1.1e8, 12_345].map(formatAxisAmount)).toEqual([
     "0",
     "9,000만",
     "1억 1,000만",
@@ -111,7 +111,7 @@ test("an amount that the console wrote can be typed back", async () => {
       fc.integer({ min: 0, max: 11 }),
       (digits, power) => {
         const won = digits * 10 ** power;
-        expect(parseAmount(amount(won))).toBe(won);
+        expect(parseAmount(formatAmount(won))).toBe(won);
       },
     ),
     { seed: 1 },

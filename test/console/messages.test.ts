@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { i18n } from "../../src/console/i18n/language.ts";
 import { withFieldNames } from "../../src/console/import/field-names.ts";
-import { explain } from "../../src/console/messages/explain.ts";
+import { translateMessage } from "../../src/console/messages/translate-message.ts";
 import { SENTENCES } from "../../src/console/messages/translate-sentence.ts";
 import { TradingCalendar } from "../../src/market/calendar/calendar.ts";
 import { checkFiles } from "../../src/market/import/import.ts";
@@ -15,28 +15,28 @@ afterAll(() => i18n.changeLanguage("en"));
 
 test("a known sentence is translated with its values, and any other message by its code", () => {
   const known = "No bars are stored for 2026-03-10. The last stored day before it is 2026-03-06.";
-  expect(explain({ code: "NO_DATA", message: known })).toEqual({
+  expect(translateMessage({ code: "NO_DATA", message: known })).toEqual({
     text: "2026-03-10의 시세가 저장되어 있지 않습니다. 그 전에 마지막으로 저장된 날은 2026-03-06입니다.",
     detail: known,
     isComplete: true,
   });
   const message = `${known} Something new.`;
-  expect(explain({ code: "NO_DATA", message })).toEqual({
+  expect(translateMessage({ code: "NO_DATA", message })).toEqual({
     text: "2026-03-10의 시세가 저장되어 있지 않습니다. 그 전에 마지막으로 저장된 날은 2026-03-06입니다.",
     detail: message,
   });
-  expect(explain({ code: "NO_DATA", message: `Something new. ${known}` }).text).toBe(
+  expect(translateMessage({ code: "NO_DATA", message: `Something new. ${known}` }).text).toBe(
     "그날의 데이터가 저장되어 있지 않습니다.",
   );
-  expect(explain({ message: "PER has no value for 1489 of 2882 stocks on 2026-02-20." }).text).toBe(
-    "2026-02-20 기준 2,882종목 중 1,489종목에 PER 값이 없습니다.",
-  );
-  expect(explain({ code: "UNHEARD_OF", message: "Something new." })).toEqual({
+  expect(
+    translateMessage({ message: "PER has no value for 1489 of 2882 stocks on 2026-02-20." }).text,
+  ).toBe("2026-02-20 기준 2,882종목 중 1,489종목에 PER 값이 없습니다.");
+  expect(translateMessage({ code: "UNHEARD_OF", message: "Something new." })).toEqual({
     text: "Something new.",
   });
   // A screen's name is the user's text, even if it is also a word of the server's.
   expect(
-    explain({ message: 'A (000001) entered the screen "close" on 2026-03-10.' }).text,
+    translateMessage({ message: 'A (000001) entered the screen "close" on 2026-03-10.' }).text,
   ).toContain("“close”");
 });
 
@@ -92,6 +92,6 @@ test("the importer's usual reports reach a Korean reader without English words o
     ...[...rejections, ...skips].map(({ reason }) => reason),
   ]);
   expect(messages.length).toBeGreaterThan(10);
-  const texts = messages.map((message) => withFieldNames(explain({ message }).text));
+  const texts = messages.map((message) => withFieldNames(translateMessage({ message }).text));
   expect(texts.filter((text) => /\b[a-z]{2}|--/.test(text))).toEqual([]);
 });

@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { defaultSettings, readSettings } from "../../src/console/backtest/settings.ts";
 import { withGaps } from "../../src/console/financials/figures.ts";
-import { BLANK, draftOf, filterOf } from "../../src/console/screener/draft.ts";
-import { parametersOf, readAddress } from "../../src/console/screener/screen-address.ts";
+import { BLANK_DRAFT, draftOf, filterOf } from "../../src/console/screener/draft.ts";
+import { parametersOf, readScreenUrl } from "../../src/console/screener/screen-url.ts";
 import { startApp } from "../support/app.ts";
 import { setSeoulClock } from "../support/clock.ts";
 import { barsOf, importRows } from "../support/history.ts";
@@ -46,20 +46,20 @@ describe("a screen's address", () => {
     markets: ["KOSPI"],
     otherParameters: ["from"],
   };
-  const read = (search) => readAddress(new URLSearchParams(search), vocabulary);
+  const read = (search) => readScreenUrl(new URLSearchParams(search), vocabulary);
 
   test("gives back the whole screen", () => {
     const draft = {
       rows: [
-        { metric: "PER", op: "LT", against: "percentile", amount: "20%" },
-        { metric: "ROE", op: "GT", against: "PER", amount: "1:&#+ 5천" },
+        { metric: "PER", op: "LT", compareWith: "percentile", amount: "20%" },
+        { metric: "ROE", op: "GT", compareWith: "PER", amount: "1:&#+ 5천" },
       ],
       match: "any",
       markets: ["KOSPI"],
       kinds: ["COMMON", "REIT"],
       sectors: ["음식료·담배", "a,b:%41"],
       tradedOnly: false,
-      kept: { not: { halted: true } },
+      extraFilter: { not: { halted: true } },
       preset: "VALUE",
       savedName: MARKUP,
       factors: [{ metric: "ROE", direction: "DESC", weight: "2" }],
@@ -68,7 +68,7 @@ describe("a screen's address", () => {
       asOf: "2024-02-29",
     };
     expect(read(`${parametersOf(draft)}&from=2020-01-02`)).toEqual({ draft });
-    expect(read(`${parametersOf(BLANK)}`)).toEqual({ draft: BLANK });
+    expect(read(`${parametersOf(BLANK_DRAFT)}`)).toEqual({ draft: BLANK_DRAFT });
   });
 
   test.each([

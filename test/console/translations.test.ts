@@ -63,7 +63,7 @@ describe.each(folders)("the texts of %s", async (folder) => {
 const NAMES = /Tickscan|GraphiQL|Redis|TradingView.*|https:\S+/g;
 const hasWords = (text) => /[a-z]{2}/.test(text.replace(NAMES, ""));
 const SHOWN_PROPERTY =
-  /^(aria-label|aria-valuetext|\w*[lL]abel|title|placeholder|description|why|empty|alt)$/;
+  /^(aria-label|aria-valuetext|\w*[lL]abel|title|placeholder|description|tooltip|empty|alt)$/;
 const PASSES_VALUE =
   /^(JSXExpressionContainer|ConditionalExpression|LogicalExpression|TemplateLiteral)$/;
 

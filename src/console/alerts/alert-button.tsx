@@ -4,7 +4,7 @@ import { Link } from "wouter";
 import type { StockNameFragment } from "../../sdk/index.ts";
 import { ActionButton } from "../components/action-button.tsx";
 import { RuleForm } from "./rule-form.tsx";
-import { rich, t } from "./texts.ts";
+import { t, tWithTags } from "./texts.ts";
 
 /** Opens the rule form for one stock, without leaving its page. */
 export function AlertButton({ stock }: { readonly stock: StockNameFragment }): ReactNode {
@@ -12,7 +12,7 @@ export function AlertButton({ stock }: { readonly stock: StockNameFragment }): R
   const [isCreated, setIsCreated] = useState(false);
   return (
     <>
-      <ActionButton needs="market:write" size="xs" onClick={() => setIsOpen(true)}>
+      <ActionButton requiredScope="market:write" size="xs" onClick={() => setIsOpen(true)}>
         {t("setAlert")}
       </ActionButton>
       <Modal
@@ -25,7 +25,7 @@ export function AlertButton({ stock }: { readonly stock: StockNameFragment }): R
           <RuleForm stock={stock} onCreated={() => setIsCreated(true)} />
           <Text role="status" size="sm">
             {isCreated &&
-              rich("created", {
+              tWithTags("created", {
                 alerts: <Anchor inherit component={Link} href="/screener/alerts" />,
               })}
           </Text>

@@ -8,23 +8,23 @@ import {
   type StockNameFragment,
   WatchAlertsDocument,
 } from "../../sdk/index.ts";
-import { useAction, useData, useList } from "../api/requests.ts";
-import { useEvents } from "../api/streams.ts";
+import { useApiMutation, useApiQuery, usePagedQuery } from "../api/requests.ts";
+import { useSubscription } from "../api/streams.ts";
 import { ActionButton } from "../components/action-button.tsx";
-import { Answer, Failure } from "../components/answer.tsx";
 import { DataTable, ListTable } from "../components/data-table.tsx";
 import { Panel } from "../components/panel.tsx";
-import { exact, seoulDateTime } from "../format.ts";
-import { Simulated, StockLink } from "../market/marks.tsx";
-import { explain } from "../messages/explain.ts";
+import { ErrorAlert, QueryResult } from "../components/query-result.tsx";
+import { formatExact, seoulDateTime } from "../format.ts";
+import { SimulatedBadge, StockLink } from "../market/common.tsx";
+import { translateMessage } from "../messages/translate-message.ts";
 import { RuleForm } from "./rule-form.tsx";
 import { t } from "./texts.ts";
 
-/** What has fired comes first, because the list of rules can be long. */
+/** The triggered alerts come first, because the list of rules can be long. */
 export function AlertsTab(): ReactNode {
   return (
     <>
-      <Fired />
+      <TriggeredAlerts />
       <Panel title={t("newRule")}>
         <RuleForm />
       </Panel>
@@ -33,21 +33,21 @@ export function AlertsTab(): ReactNode {
   );
 }
 
-function Fired(): ReactNode {
-  const events = useList(AlertEventsDocument, { first: 10 }, (data) => data.alertEvents);
-  // Also reloads after a gap, because the list includes the events that the stream missed.
-  useEvents(WatchAlertsDocument, {}, events.reload);
+function TriggeredAlerts(): ReactNode {
+  const events = usePagedQuery(AlertEventsDocument, { first: 10 }, (data) => data.alertEvents);
+  // Also reloads after a disconnection, because the list includes the events that the stream missed.
+  useSubscription(WatchAlertsDocument, {}, events.reload);
   return (
     <Panel title={t("fired")}>
       <ListTable
-        of={events}
+        list={events}
         empty={t("nothingFired")}
         columns={[
           { title: t("stock"), cell: ({ stock, date }) => stockCell(stock, date) },
           {
             title: t("whatHappened"),
             kind: "prose",
-            cell: ({ message }) => explain({ message }).text,
+            cell: ({ message }) => translateMessage({ message }).text,
           },
           { title: t("when"), cell: ({ firedAt }) => seoulDateTime(firedAt) },
         ]}
@@ -57,12 +57,12 @@ function Fired(): ReactNode {
 }
 
 function Rules(): ReactNode {
-  const rules = useData(AlertRulesDocument, {}, { refreshMs: 5000 });
-  const remove = useAction(AlertDeleteDocument);
+  const rules = useApiQuery(AlertRulesDocument, {}, { refreshMs: 5000 });
+  const remove = useApiMutation(AlertDeleteDocument);
   return (
     <Panel title={t("rules")}>
-      <Failure error={remove.error} />
-      <Answer of={rules}>
+      <ErrorAlert error={remove.error} />
+      <QueryResult query={rules}>
         {({ alertRules }) => (
           <DataTable
             rows={alertRules}
@@ -72,7 +72,7 @@ function Rules(): ReactNode {
                 title: t("stock"),
                 cell: ({ stock }) => (stock ? stockCell(stock) : t("anyStock")),
               },
-              { title: t("firesWhen"), kind: "prose", cell: describe },
+              { title: t("firesWhen"), kind: "prose", cell: describeRule },
               { title: t("howOften"), cell: ({ repeat }) => t(`repeat.${repeat}`) },
               { title: t("metNow"), cell: describeState },
               { title: t("lastFired"), cell: ({ lastFiredOn }) => lastFiredOn ?? t("never") },
@@ -82,7 +82,7 @@ function Rules(): ReactNode {
                 kind: "numeric",
                 cell: ({ id }) => (
                   <ActionButton
-                    needs="market:write"
+                    requiredScope="market:write"
                     size="compact-xs"
                     onClick={() => remove.mutate({ id })}
                   >
@@ -93,15 +93,15 @@ function Rules(): ReactNode {
             ]}
           />
         )}
-      </Answer>
+      </QueryResult>
     </Panel>
   );
 }
 
-function describe({ kind, threshold, screen }: AlertRuleFragment): string {
+function describeRule({ kind, threshold, screen }: AlertRuleFragment): string {
   return kind === "SCREEN_ENTRY"
     ? t("entersScreen", { screen: screen ?? "" })
-    : t(`rule.${kind}`, { threshold: exact(threshold) });
+    : t(`rule.${kind}`, { threshold: formatExact(threshold) });
 }
 
 function describeState({ met, repeat, lastFiredOn }: AlertRuleFragment): string {
@@ -114,7 +114,7 @@ function stockCell(stock: StockNameFragment, date?: string): ReactNode {
   return (
     <Group gap={6} wrap="nowrap">
       <StockLink stock={stock} date={date} />
-      {stock.simulated && <Simulated />}
+      {stock.simulated && <SimulatedBadge />}
     </Group>
   );
 }

@@ -7,11 +7,11 @@ import {
   SavedScreensDocument,
   type StockNameFragment,
 } from "../../sdk/index.ts";
-import { useAction, useData } from "../api/requests.ts";
+import { useApiMutation, useApiQuery } from "../api/requests.ts";
 import { ActionButton } from "../components/action-button.tsx";
 import { AmountInput } from "../components/amount-input.tsx";
-import { Failure } from "../components/answer.tsx";
 import { Form } from "../components/form.tsx";
+import { ErrorAlert } from "../components/query-result.tsx";
 import { StockSearch } from "../market/stock-search.tsx";
 import { parseAmount } from "../parse-amount.ts";
 import { t } from "./texts.ts";
@@ -32,7 +32,7 @@ export function RuleForm({ stock: fixedStock, onCreated }: Props): ReactNode {
   const [kind, setKind] = useState<AlertKind>("PRICE_ABOVE");
   const [stock, setStock] = useState(fixedStock);
   const [threshold, setThreshold] = useState("");
-  const create = useAction(AlertCreateDocument, () => {
+  const create = useApiMutation(AlertCreateDocument, () => {
     setThreshold("");
     onCreated?.();
   });
@@ -96,7 +96,7 @@ export function RuleForm({ stock: fixedStock, onCreated }: Props): ReactNode {
           flex={fixedStock ? undefined : "1 1 160px"}
         />
         <ActionButton
-          needs="market:write"
+          requiredScope="market:write"
           type="submit"
           variant="filled"
           loading={create.isPending}
@@ -104,13 +104,14 @@ export function RuleForm({ stock: fixedStock, onCreated }: Props): ReactNode {
           {t("addRule")}
         </ActionButton>
       </Form>
-      <Failure error={create.error} />
+      <ErrorAlert error={create.error} />
     </>
   );
 }
 
 function ScreenSelect(): ReactNode {
-  const names = useData(SavedScreensDocument, {}).data?.savedScreens.map(({ name }) => name) ?? [];
+  const names =
+    useApiQuery(SavedScreensDocument, {}).data?.savedScreens.map(({ name }) => name) ?? [];
   return (
     <NativeSelect
       name="screen"

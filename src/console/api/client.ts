@@ -1,10 +1,13 @@
+// The console's API client, its query cache, and the stored API key.
 import { QueryCache, QueryClient } from "@tanstack/react-query";
 import { type ErrorCode, Tickscan, TickscanError, ViewerDocument } from "../../sdk/index.ts";
 
-const KEY_ITEM = "tickscan.key";
+const API_KEY_STORAGE_NAME = "tickscan.key";
 
 export const storedKey =
-  sessionStorage.getItem(KEY_ITEM) ?? localStorage.getItem(KEY_ITEM) ?? undefined;
+  sessionStorage.getItem(API_KEY_STORAGE_NAME) ??
+  localStorage.getItem(API_KEY_STORAGE_NAME) ??
+  undefined;
 
 /** Relative to the page, so that it also works under a proxy's path. */
 export const connect = (key: string | undefined): Tickscan =>
@@ -13,10 +16,10 @@ export const connect = (key: string | undefined): Tickscan =>
 
 export const tickscan = connect(storedKey);
 
-export const codeOf = (error: unknown): ErrorCode | undefined =>
+export const errorCodeOf = (error: unknown): ErrorCode | undefined =>
   error instanceof TickscanError ? error.code : undefined;
 
-export const queries: QueryClient = new QueryClient({
+export const queryClient: QueryClient = new QueryClient({
   // The server is often on this machine, where it answers without a network.
   defaultOptions: {
     queries: { retry: false, networkMode: "always" },
@@ -30,19 +33,19 @@ export const queries: QueryClient = new QueryClient({
 });
 
 /**
- * The key may have been revoked, or keyless mode may have ended. The viewer query is repeated, and
- * its failure shows the key form.
+ * The key may have been revoked, or the server may have begun to require one. The viewer query is
+ * repeated, and its failure shows the key form.
  */
 export function recheckKeyAfter(error: unknown): void {
-  if (codeOf(error) === "UNAUTHENTICATED") {
-    void queries.refetchQueries({ queryKey: [ViewerDocument.toString()] });
+  if (errorCodeOf(error) === "UNAUTHENTICATED") {
+    void queryClient.refetchQueries({ queryKey: [ViewerDocument.toString()] });
   }
 }
 
 /** Reloads the page, so that data read with one key is not shown under another. */
 export function switchKey(key?: string, remember = false): void {
   sessionStorage.clear();
-  localStorage.removeItem(KEY_ITEM);
-  if (key) (remember ? localStorage : sessionStorage).setItem(KEY_ITEM, key);
+  localStorage.removeItem(API_KEY_STORAGE_NAME);
+  if (key) (remember ? localStorage : sessionStorage).setItem(API_KEY_STORAGE_NAME, key);
   location.reload();
 }

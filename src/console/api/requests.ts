@@ -12,17 +12,17 @@ import {
   TickscanError,
   type Warning,
 } from "../../sdk/index.ts";
-import { queries, tickscan } from "./client.ts";
+import { queryClient, tickscan } from "./client.ts";
 
 /** After a failed refresh it has both the earlier `data` and the `error`. */
-export interface Loaded<Data> {
+export interface QueryState<Data> {
   readonly data: Data | undefined;
   readonly warnings: readonly Warning[];
   readonly error: Error | null;
   reload(): void;
 }
 
-export interface LoadedList<Data, Node> extends Loaded<Data> {
+export interface PagedQueryState<Data, Node> extends QueryState<Data> {
   readonly nodes: readonly Node[];
   /** Absent at the end of the list. */
   readonly loadMore?: () => void;
@@ -35,11 +35,11 @@ interface Options {
 }
 
 /** Runs a query. With `partial`, the fields that succeeded are returned together with the error. */
-export function useData<Data, Variables extends object>(
+export function useApiQuery<Data, Variables extends object>(
   operation: Operation<Data, Variables>,
   variables: NoInfer<Variables>,
   { refreshMs, enabled, partial }: Options & { readonly partial?: boolean } = {},
-): Loaded<Data> {
+): QueryState<Data> {
   const {
     data: result,
     error,
@@ -62,12 +62,12 @@ export function useData<Data, Variables extends object>(
 }
 
 /** Loads a connection one page at a time. `data` is the first page's data. */
-export function useList<Data, Variables extends object, Node>(
+export function usePagedQuery<Data, Variables extends object, Node>(
   operation: Operation<Data, Variables>,
   variables: NoInfer<Paged<Variables>>,
-  pick: (data: Data) => Connection<Node> | null | undefined,
+  connectionOf: (data: Data) => Connection<Node> | null | undefined,
   { refreshMs, enabled }: Options = {},
-): LoadedList<Data, Node> {
+): PagedQueryState<Data, Node> {
   const list = useInfiniteQuery({
     queryKey: [operation.toString(), variables, "pages"],
     queryFn: ({ pageParam: after, signal }) =>
@@ -78,7 +78,7 @@ export function useList<Data, Variables extends object, Node>(
       ),
     initialPageParam: null as string | null,
     getNextPageParam: ({ data }: Result<Data>) => {
-      const pageInfo = pick(data)?.pageInfo;
+      const pageInfo = connectionOf(data)?.pageInfo;
       return pageInfo?.hasNextPage ? pageInfo.endCursor : null;
     },
     refetchInterval: refreshMs,
@@ -87,7 +87,7 @@ export function useList<Data, Variables extends object, Node>(
   const pages = list.data?.pages ?? [];
   return {
     data: pages[0]?.data,
-    nodes: pages.flatMap(({ data }) => pick(data)?.nodes ?? []),
+    nodes: pages.flatMap(({ data }) => connectionOf(data)?.nodes ?? []),
     warnings: pages.flatMap(({ warnings }) => warnings),
     error: list.error,
     reload: () => void list.refetch(),
@@ -97,7 +97,7 @@ export function useList<Data, Variables extends object, Node>(
 }
 
 /** Runs a mutation, then refetches every query on the page. */
-export function useAction<Data, Variables extends object>(
+export function useApiMutation<Data, Variables extends object>(
   operation: Operation<Data, Variables>,
   onDone?: (data: Data) => void,
 ): UseMutationResult<Result<Data>, Error, Variables> {
@@ -105,6 +105,6 @@ export function useAction<Data, Variables extends object>(
     mutationFn: (variables: Variables) =>
       tickscan.mutate<Data, object>(operation as Operation<Data, object>, variables),
     onSuccess: ({ data }) => onDone?.(data),
-    onSettled: () => void queries.invalidateQueries(),
+    onSettled: () => void queryClient.invalidateQueries(),
   });
 }

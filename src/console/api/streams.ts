@@ -15,7 +15,7 @@ const PERMANENT_ERRORS: readonly ErrorCode[] = ["BAD_USER_INPUT", "FORBIDDEN", "
  * Calls `onEvent` for each event while the component is mounted. A failed stream gives an `error`
  * event and is retried later.
  */
-export function useEvents<Data, Variables extends object>(
+export function useSubscription<Data, Variables extends object>(
   operation: Operation<Data, Variables>,
   variables: NoInfer<Variables>,
   onEvent: (event: SubscriptionEvent<Data>) => void,
@@ -23,13 +23,13 @@ export function useEvents<Data, Variables extends object>(
   const handle = useEffectEvent(onEvent);
   const variablesJson = JSON.stringify(variables);
   useEffect(() => {
-    const leaving = new AbortController();
+    const unsubscribe = new AbortController();
     let retry: ReturnType<typeof setTimeout> | undefined;
-    async function follow(): Promise<void> {
+    async function consumeEvents(): Promise<void> {
       const events = tickscan.subscribe<Data, object>(
         operation as Operation<Data, object>,
         JSON.parse(variablesJson),
-        leaving,
+        unsubscribe,
       );
       try {
         for await (const event of events) handle(event);
@@ -37,18 +37,20 @@ export function useEvents<Data, Variables extends object>(
         const error = thrown as TickscanError;
         handle({ type: "error", error });
         recheckKeyAfter(error);
-        if (!PERMANENT_ERRORS.includes(error.code)) retry = setTimeout(follow, RESUBSCRIBE_MS);
+        if (!PERMANENT_ERRORS.includes(error.code)) {
+          retry = setTimeout(consumeEvents, RESUBSCRIBE_MS);
+        }
       }
     }
-    void follow();
+    void consumeEvents();
     return () => {
-      leaving.abort();
+      unsubscribe.abort();
       clearTimeout(retry);
     };
   }, [operation, variablesJson]);
 }
 
-export interface Latest<Data> {
+export interface StreamState<Data> {
   readonly data?: Data;
   readonly warnings?: readonly Warning[];
   /** Why `data` is no longer kept up to date. The next value clears it. */
@@ -56,14 +58,15 @@ export interface Latest<Data> {
 }
 
 /**
- * The newest value of a stream of states. Give the component a `key` if the variables can change.
+ * Subscribes, and returns only the newest value. Give the component a `key` if the variables can
+ * change.
  */
-export function useLatest<Data, Variables extends object>(
+export function useStreamState<Data, Variables extends object>(
   operation: Operation<Data, Variables>,
   variables: NoInfer<Variables>,
-): Latest<Data> {
-  const [latest, setLatest] = useState<Latest<Data>>({});
-  useEvents(operation, variables, (event) =>
+): StreamState<Data> {
+  const [latest, setLatest] = useState<StreamState<Data>>({});
+  useSubscription(operation, variables, (event) =>
     setLatest((before) =>
       event.type === "data"
         ? event

@@ -2,10 +2,10 @@ import { useQuery } from "@tanstack/react-query";
 import { type ReactNode, useState } from "react";
 import { useLocation } from "wouter";
 import { type BacktestInput, BacktestReportDocument } from "../../sdk/index.ts";
-import { useHashSearch } from "../address.ts";
-import { queries, tickscan } from "../api/client.ts";
-import { Caution, Failure } from "../components/answer.tsx";
-import { Empty, Panel } from "../components/panel.tsx";
+import { queryClient, tickscan } from "../api/client.ts";
+import { EmptyState, Panel } from "../components/panel.tsx";
+import { ErrorAlert, WarningAlert } from "../components/query-result.tsx";
+import { useHashSearch } from "../hash-routing.ts";
 import { PAGE_SIZE, REBALANCES_PAGE_SIZE } from "./paging.ts";
 import { BacktestResult } from "./result.tsx";
 import {
@@ -25,33 +25,34 @@ interface Props {
   readonly latestDay: string | null | undefined;
 }
 
-/** The form and the result. An address that has the form's fields runs its backtest at once. */
+/** The form and the result. A URL that has the form's fields runs its backtest at once. */
 export function Backtest(props: Props): ReactNode {
-  // React's `key` resets the form when the address changes, as with the Back button.
+  // React's `key` resets the form when the URL changes, as with the Back button.
   const search = useHashSearch();
-  return <AddressedBacktest key={search} search={search} {...props} />;
+  return <BacktestFromUrl key={search} search={search} {...props} />;
 }
 
-const keyOf = (input: BacktestInput | undefined): unknown[] => ["backtest", input];
+const queryKeyOf = (input: BacktestInput | undefined): unknown[] => ["backtest", input];
 
-function AddressedBacktest({
+function BacktestFromUrl({
   screen,
   latestDay,
   search,
 }: Props & { readonly search: string }): ReactNode {
   const [path, navigate] = useLocation();
   const parameters = new URLSearchParams(search);
-  const sent = { ...defaultSettings(latestDay), ...settingsIn(parameters) };
-  const read = parameters.has("from") && parameters.has("to") ? readSettings(sent) : undefined;
-  const input = read && "trading" in read ? { ...screen, ...read.trading } : undefined;
-  const [typed, setTyped] = useState<Partial<Settings>>({});
+  const urlSettings = { ...defaultSettings(latestDay), ...settingsIn(parameters) };
+  const parsed =
+    parameters.has("from") && parameters.has("to") ? readSettings(urlSettings) : undefined;
+  const input = parsed && "trading" in parsed ? { ...screen, ...parsed.trading } : undefined;
+  const [edits, setEdits] = useState<Partial<Settings>>({});
   const [invalid, setInvalid] = useState<SettingName | undefined>(
-    read && "invalid" in read ? read.invalid : undefined,
+    parsed && "invalid" in parsed ? parsed.invalid : undefined,
   );
   const [isCancelled, setIsCancelled] = useState(false);
-  const settings = { ...sent, ...typed };
+  const settings = { ...urlSettings, ...edits };
   const report = useQuery({
-    queryKey: keyOf(input),
+    queryKey: queryKeyOf(input),
     queryFn: ({ signal }) =>
       tickscan.query(
         BacktestReportDocument,
@@ -70,7 +71,10 @@ function AddressedBacktest({
     if ("invalid" in next) return;
     setIsCancelled(false);
     // The stored history may have changed since an earlier run with the same input.
-    void queries.resetQueries({ queryKey: keyOf({ ...screen, ...next.trading }), exact: true });
+    void queryClient.resetQueries({
+      queryKey: queryKeyOf({ ...screen, ...next.trading }),
+      exact: true,
+    });
     for (const [name, value] of Object.entries(settings)) parameters.set(name, value);
     const nextSearch = `?${parameters.toString().replaceAll("%3A", ":")}`;
     if (nextSearch !== search) navigate(path + nextSearch);
@@ -79,28 +83,28 @@ function AddressedBacktest({
   function cancel(): void {
     setIsCancelled(true);
     // This closes the request, which stops the backtest on the server.
-    void queries.cancelQueries({ queryKey: keyOf(input), exact: true });
+    void queryClient.cancelQueries({ queryKey: queryKeyOf(input), exact: true });
   }
 
   const result = report.isFetching ? undefined : report.data?.data.backtest;
-  const isEdited = JSON.stringify(settings) !== JSON.stringify(sent);
+  const isEdited = JSON.stringify(settings) !== JSON.stringify(urlSettings);
   return (
     <>
       <Panel title={t("backtest")}>
-        {latestDay === null && <Caution>{t("noHistory")}</Caution>}
+        {latestDay === null && <WarningAlert>{t("noHistory")}</WarningAlert>}
         <SettingsForm
           settings={settings}
           isRunning={report.isFetching}
-          onChange={(changed) => setTyped({ ...typed, ...changed })}
+          onChange={(changed) => setEdits({ ...edits, ...changed })}
           onRun={run}
           onCancel={cancel}
         />
-        {invalid && <Caution>{t(`invalid.${invalid}`)}</Caution>}
-        {result && isEdited && <Caution>{t("edited")}</Caution>}
-        <Failure error={report.error} />
+        {invalid && <WarningAlert>{t(`invalid.${invalid}`)}</WarningAlert>}
+        {result && isEdited && <WarningAlert>{t("edited")}</WarningAlert>}
+        <ErrorAlert error={report.error} />
       </Panel>
-      {report.isFetching && <Empty>{t("running")}</Empty>}
-      {isCancelled && <Empty>{t("cancelled")}</Empty>}
+      {report.isFetching && <EmptyState>{t("running")}</EmptyState>}
+      {isCancelled && <EmptyState>{t("cancelled")}</EmptyState>}
       {input && result && (
         <BacktestResult key={report.dataUpdatedAt} input={input} report={result} />
       )}

@@ -80,7 +80,7 @@ export const en = {
   close: "Close",
   value: "Value",
   delisted: "Delisted",
-  delistedWhy: "The stock's bars ended, so it was sold at its last close.",
+  delistedTooltip: "The stock's bars ended, so it was sold at its last close.",
   reason: "Reason",
   "reason.UPPER_LIMIT": "Opened on the upper limit",
   "reason.LOWER_LIMIT": "Opened on the lower limit",

@@ -1,7 +1,7 @@
 import { useComputedColorScheme } from "@mantine/core";
 import { AreaSeries, createChart, type IChartApi, LineSeries } from "lightweight-charts";
 import { type ReactNode, useEffect, useRef, useState } from "react";
-import { amount, axisAmount, decimal } from "../format.ts";
+import { formatAmount, formatAxisAmount, formatDecimal } from "../format.ts";
 import { currentLanguage } from "../i18n/language.ts";
 import type { Report } from "./paging.ts";
 import { t } from "./texts.ts";
@@ -10,7 +10,7 @@ type Point = Report["equity"][number];
 
 const NO_PRICE_LABELS = { priceLineVisible: false, lastValueVisible: false };
 /** Appended to a hex colour. */
-const TRANSLUCENT = "44";
+const TRANSLUCENT_ALPHA = "44";
 
 interface Props {
   readonly equity: readonly Point[];
@@ -19,16 +19,16 @@ interface Props {
 
 /** The daily value beside the benchmark, and the drawdown under them. */
 export function EquityChart({ equity, benchmarkName }: Props): ReactNode {
-  const host = useRef<HTMLDivElement>(null);
-  const [pointed, setPointed] = useState<number>();
-  const look = `${useComputedColorScheme()} ${currentLanguage()}`;
+  const container = useRef<HTMLDivElement>(null);
+  const [hoveredIndex, setHoveredIndex] = useState<number>();
+  const themeAndLanguage = `${useComputedColorScheme()} ${currentLanguage()}`;
   // biome-ignore lint/correctness/useExhaustiveDependencies: the chart reads its colours and language from the page
   useEffect(() => {
-    const chart = drawChart(host.current as HTMLElement, equity);
-    chart.subscribeCrosshairMove(({ logical }) => setPointed(logical));
+    const chart = drawChart(container.current as HTMLElement, equity);
+    chart.subscribeCrosshairMove(({ logical }) => setHoveredIndex(logical));
     return () => chart.remove();
-  }, [equity, look]);
-  const point = equity[pointed ?? -1] ?? equity.at(-1);
+  }, [equity, themeAndLanguage]);
+  const point = equity[hoveredIndex ?? -1] ?? equity.at(-1);
   const hasBenchmark = equity.some(({ benchmark }) => benchmark !== null);
   return (
     <div>
@@ -36,45 +36,45 @@ export function EquityChart({ equity, benchmarkName }: Props): ReactNode {
         <b>{point?.date}</b>
         <span>
           <i style={{ background: "var(--accent)" }} />
-          {t("strategy")} <b>{amount(point?.value)}</b>
+          {t("strategy")} <b>{formatAmount(point?.value)}</b>
         </span>
         {hasBenchmark && (
           <span>
-            <i style={{ background: "var(--flat)" }} />
-            {benchmarkName} <b>{amount(point?.benchmark)}</b>
+            <i style={{ background: "var(--muted)" }} />
+            {benchmarkName} <b>{formatAmount(point?.benchmark)}</b>
           </span>
         )}
         <span>
           <i style={{ background: "var(--fall)" }} />
-          {t("drawdown")} <b>{fall(point?.drawdownPercent ?? 0)}</b>
+          {t("drawdown")} <b>{formatDrawdown(point?.drawdownPercent ?? 0)}</b>
         </span>
       </div>
-      <div ref={host} className="equity-chart" role="img" aria-label={t("equity")} />
+      <div ref={container} className="equity-chart" role="img" aria-label={t("equity")} />
     </div>
   );
 }
 
 /** The API gives a drawdown as a positive number. */
-export const fall = (percent: number): string => `${decimal(-percent || 0)}%`;
+export const formatDrawdown = (percent: number): string => `${formatDecimal(-percent || 0)}%`;
 
-function drawChart(host: HTMLElement, equity: readonly Point[]): IChartApi {
-  const style = getComputedStyle(host);
+function drawChart(container: HTMLElement, equity: readonly Point[]): IChartApi {
+  const style = getComputedStyle(container);
   const color = (name: string): string => style.getPropertyValue(`--${name}`);
-  const chart = createChart(host, {
+  const chart = createChart(container, {
     autoSize: true,
     // The logo would inject a style element. The page's footer gives the attribution.
     layout: {
       background: { color: "transparent" },
-      textColor: color("flat"),
+      textColor: color("muted"),
       fontFamily: style.fontFamily,
       fontSize: 11,
       attributionLogo: false,
-      panes: { separatorColor: color("rule") },
+      panes: { separatorColor: color("border") },
     },
-    grid: { vertLines: { visible: false }, horzLines: { color: color("rule") } },
+    grid: { vertLines: { visible: false }, horzLines: { color: color("border") } },
     rightPriceScale: { borderVisible: false, entireTextOnly: true },
     timeScale: {
-      borderColor: color("rule"),
+      borderColor: color("border"),
       fixLeftEdge: true,
       fixRightEdge: true,
       minBarSpacing: 0.01,
@@ -86,11 +86,11 @@ function drawChart(host: HTMLElement, equity: readonly Point[]): IChartApi {
     handleScroll: { vertTouchDrag: false, mouseWheel: false },
     handleScale: { mouseWheel: false },
   });
-  const won = {
+  const wonSeriesOptions = {
     ...NO_PRICE_LABELS,
-    priceFormat: { type: "custom", formatter: axisAmount, minMove: 1 },
+    priceFormat: { type: "custom", formatter: formatAxisAmount, minMove: 1 },
   } as const;
-  chart.addSeries(LineSeries, { ...won, color: color("flat"), lineWidth: 1 }).setData(
+  chart.addSeries(LineSeries, { ...wonSeriesOptions, color: color("muted"), lineWidth: 1 }).setData(
     equity.map(({ date: time, benchmark }, index) => {
       // The library joins a point to the next value, however far away, in the point's colour.
       const endsLine = equity[index + 1]?.benchmark === null;
@@ -98,18 +98,26 @@ function drawChart(host: HTMLElement, equity: readonly Point[]): IChartApi {
       return { time, value: benchmark, ...(endsLine && { color: "transparent" }) };
     }),
   );
-  const values = chart.addSeries(LineSeries, { ...won, color: color("accent"), lineWidth: 2 });
+  const values = chart.addSeries(LineSeries, {
+    ...wonSeriesOptions,
+    color: color("accent"),
+    lineWidth: 2,
+  });
   values.setData(equity.map(({ date, value }) => ({ time: date, value })));
   const drawdowns = chart.addSeries(
     AreaSeries,
     {
       ...NO_PRICE_LABELS,
-      priceFormat: { type: "custom", formatter: (value: number) => fall(-value), minMove: 0.01 },
+      priceFormat: {
+        type: "custom",
+        formatter: (value: number) => formatDrawdown(-value),
+        minMove: 0.01,
+      },
       invertFilledArea: true,
       lineColor: color("fall"),
       lineWidth: 1,
-      topColor: color("fall") + TRANSLUCENT,
-      bottomColor: color("fall") + TRANSLUCENT,
+      topColor: color("fall") + TRANSLUCENT_ALPHA,
+      bottomColor: color("fall") + TRANSLUCENT_ALPHA,
     },
     1,
   );

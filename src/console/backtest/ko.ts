@@ -80,7 +80,7 @@ export const ko: Korean<typeof en> = {
   close: "종가",
   value: "평가금액",
   delisted: "상장폐지",
-  delistedWhy: "시세가 끊겨 마지막 종가로 매도한 것으로 계산했습니다.",
+  delistedTooltip: "시세가 끊겨 마지막 종가로 매도한 것으로 계산했습니다.",
   reason: "사유",
   "reason.UPPER_LIMIT": "시가가 상한가",
   "reason.LOWER_LIMIT": "시가가 하한가",

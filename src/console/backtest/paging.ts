@@ -1,7 +1,7 @@
 import { useMutation } from "@tanstack/react-query";
 import { useState } from "react";
 import type { BacktestReportQuery } from "../../sdk/index.ts";
-import type { LoadedList } from "../api/requests.ts";
+import type { PagedQueryState } from "../api/requests.ts";
 
 export const PAGE_SIZE = 30;
 /** These pages are smaller, because each rebalance includes all its holdings. */
@@ -15,13 +15,13 @@ interface Page<Node> {
 }
 
 /**
- * Continues a list whose first page came with the report. `useList` would ask for the first page
- * again, and a request without a cursor runs the whole backtest.
+ * Continues a list whose first page came with the report. `usePagedQuery` would ask for the first
+ * page again, and a request without a cursor runs the whole backtest.
  */
 export function useMorePages<Node>(
   first: Page<Node>,
   fetchPage: (after: string | null) => Promise<Page<Node>>,
-): LoadedList<Page<Node>, Node> {
+): PagedQueryState<Page<Node>, Node> {
   const [pages, setPages] = useState([first]);
   const { pageInfo } = pages.at(-1) ?? first;
   const next = useMutation({

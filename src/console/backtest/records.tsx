@@ -10,13 +10,13 @@ import {
   BacktestUnfilledOrdersDocument,
 } from "../../sdk/index.ts";
 import { tickscan } from "../api/client.ts";
-import { Failure } from "../components/answer.tsx";
 import { type Column, DataTable, ListTable } from "../components/data-table.tsx";
-import { Mark } from "../components/mark.tsx";
-import { Empty, Note, Panel } from "../components/panel.tsx";
-import { Segments } from "../components/segments.tsx";
-import { number } from "../format.ts";
-import { Amount, StockLink } from "../market/marks.tsx";
+import { EmptyState, Note, Panel } from "../components/panel.tsx";
+import { ErrorAlert } from "../components/query-result.tsx";
+import { SegmentedChoice } from "../components/segmented-choice.tsx";
+import { TooltipBadge } from "../components/tooltip-badge.tsx";
+import { formatNumber } from "../format.ts";
+import { Amount, StockLink } from "../market/common.tsx";
 import { saveFile } from "../save-file.ts";
 import { PAGE_SIZE, REBALANCES_PAGE_SIZE, type Report, useMorePages } from "./paging.ts";
 import { t } from "./texts.ts";
@@ -43,9 +43,9 @@ export function Records(props: Props): ReactNode {
   return (
     <Panel
       title={t("records")}
-      aside={
+      headerRight={
         <>
-          <Segments
+          <SegmentedChoice
             label={t("records")}
             values={LISTS}
             labelOf={(one) => t(`list.${one}`)}
@@ -63,7 +63,7 @@ export function Records(props: Props): ReactNode {
         </>
       }
     >
-      <Failure error={exporting.error} />
+      <ErrorAlert error={exporting.error} />
       <Note>{t(`count.${list}`, { count: report[list].totalCount })}</Note>
       {list === "trades" && <Trades {...props} />}
       {list === "rebalances" && <Holdings {...props} />}
@@ -83,7 +83,7 @@ const orderColumns = (): Column<Order>[] => [
       <span className={side === "BUY" ? "rise" : "fall"}>{t(`side.${side}`)}</span>
     ),
   },
-  { title: t("shares"), kind: "numeric", cell: ({ shares }) => number(shares) },
+  { title: t("shares"), kind: "numeric", cell: ({ shares }) => formatNumber(shares) },
 ];
 
 function Trades({ input, report }: Props): ReactNode {
@@ -93,7 +93,7 @@ function Trades({ input, report }: Props): ReactNode {
   });
   return (
     <ListTable
-      of={trades}
+      list={trades}
       columns={[
         ...orderColumns(),
         {
@@ -101,8 +101,10 @@ function Trades({ input, report }: Props): ReactNode {
           kind: "numeric",
           cell: ({ price, reason }) => (
             <>
-              {reason === "DELISTED" && <Mark why={t("delistedWhy")}>{t("delisted")}</Mark>}{" "}
-              {number(price)}
+              {reason === "DELISTED" && (
+                <TooltipBadge tooltip={t("delistedTooltip")}>{t("delisted")}</TooltipBadge>
+              )}{" "}
+              {formatNumber(price)}
             </>
           ),
         },
@@ -111,8 +113,8 @@ function Trades({ input, report }: Props): ReactNode {
           kind: "numeric",
           cell: ({ price, shares }) => <Amount of={Math.round(price * Number(shares))} />,
         },
-        { title: t("fee"), kind: "numeric", cell: ({ fee }) => number(fee) },
-        { title: t("tax"), kind: "numeric", cell: ({ tax }) => number(tax) },
+        { title: t("fee"), kind: "numeric", cell: ({ fee }) => formatNumber(fee) },
+        { title: t("tax"), kind: "numeric", cell: ({ tax }) => formatNumber(tax) },
       ]}
     />
   );
@@ -126,7 +128,7 @@ function UnfilledOrders({ input, report }: Props): ReactNode {
   });
   return (
     <ListTable
-      of={orders}
+      list={orders}
       columns={[
         ...orderColumns(),
         { title: t("reason"), cell: ({ reason }) => t(`reason.${reason}`) },
@@ -142,7 +144,7 @@ function Holdings({ input, report }: Props): ReactNode {
   });
   const [chosenDay, setChosenDay] = useState<string>();
   const shown = rebalances.nodes.find(({ date }) => date === chosenDay) ?? rebalances.nodes[0];
-  if (!shown) return <Empty>{t("noHoldings")}</Empty>;
+  if (!shown) return <EmptyState>{t("noHoldings")}</EmptyState>;
   return (
     <>
       <div className="fields">
@@ -158,15 +160,15 @@ function Holdings({ input, report }: Props): ReactNode {
           </Button>
         )}
       </div>
-      <Failure error={rebalances.error} />
+      <ErrorAlert error={rebalances.error} />
       <Note>{t("holdingsNote", { date: shown.date, screenDate: shown.screenDate })}</Note>
       <DataTable
         rows={shown.holdings}
         empty={t("noHoldings")}
         columns={[
           { title: t("stock"), cell: (holding) => <StockLink stock={holding} date={shown.date} /> },
-          { title: t("shares"), kind: "numeric", cell: ({ shares }) => number(shares) },
-          { title: t("close"), kind: "numeric", cell: ({ close }) => number(close) },
+          { title: t("shares"), kind: "numeric", cell: ({ shares }) => formatNumber(shares) },
+          { title: t("close"), kind: "numeric", cell: ({ close }) => formatNumber(close) },
           { title: t("value"), kind: "numeric", cell: ({ value }) => <Amount of={value} /> },
         ]}
       />

@@ -1,15 +1,15 @@
 // Shows the result of a backtest.
 import { type ReactNode, useState } from "react";
 import type { BacktestInput } from "../../sdk/index.ts";
-import { Caution } from "../components/answer.tsx";
 import { type Column, DataTable } from "../components/data-table.tsx";
-import { Facts, Note, Panel } from "../components/panel.tsx";
-import { Segments } from "../components/segments.tsx";
-import { ABSENT, decimal } from "../format.ts";
+import { LabeledValues, Note, Panel } from "../components/panel.tsx";
+import { WarningAlert } from "../components/query-result.tsx";
+import { SegmentedChoice } from "../components/segmented-choice.tsx";
+import { formatDecimal, NO_VALUE } from "../format.ts";
 import { indexName } from "../indices/indices-panel.tsx";
-import { Amount, Percent, Simulated } from "../market/marks.tsx";
+import { Amount, Percent, SimulatedBadge } from "../market/common.tsx";
 import { ServerMessage } from "../messages/server-message.tsx";
-import { EquityChart, fall } from "./equity-chart.tsx";
+import { EquityChart, formatDrawdown } from "./equity-chart.tsx";
 import type { Report } from "./paging.ts";
 import { Records } from "./records.tsx";
 import { t } from "./texts.ts";
@@ -17,9 +17,9 @@ import { t } from "./texts.ts";
 type Performance = NonNullable<Report["benchmark"]>;
 
 /** The performance metrics of the strategy or of its benchmark. */
-interface Side {
+interface Portfolio {
   readonly name: string;
-  readonly of: Performance;
+  readonly performance: Performance;
 }
 
 interface Props {
@@ -30,11 +30,11 @@ interface Props {
 export function BacktestResult({ input, report }: Props): ReactNode {
   const { benchmark, warnings } = report;
   const benchmarkName = input.benchmark ? indexName(input.benchmark) : undefined;
-  const sides: Side[] = [{ name: t("strategy"), of: report }];
-  if (benchmark && benchmarkName) sides.push({ name: benchmarkName, of: benchmark });
+  const portfolios: Portfolio[] = [{ name: t("strategy"), performance: report }];
+  if (benchmark && benchmarkName) portfolios.push({ name: benchmarkName, performance: benchmark });
   return (
     <>
-      <Caution>
+      <WarningAlert>
         <ul className="backtest-warnings" aria-label={t("warnings")}>
           {warnings.map((warning) => (
             <li key={warning.message}>
@@ -42,67 +42,68 @@ export function BacktestResult({ input, report }: Props): ReactNode {
             </li>
           ))}
         </ul>
-      </Caution>
+      </WarningAlert>
       <Panel
         title={t("equity")}
-        aside={
+        headerRight={
           <>
             <Note>{t("span", { from: report.from, to: report.to })}</Note>
-            {warnings.some(({ code }) => code === "SIMULATED") && <Simulated />}
+            {warnings.some(({ code }) => code === "SIMULATED") && <SimulatedBadge />}
           </>
         }
       >
         <EquityChart equity={report.equity} benchmarkName={benchmarkName} />
       </Panel>
       <div className="columns">
-        <Summary report={report} sides={sides} />
-        <Periods sides={sides} />
+        <Summary report={report} portfolios={portfolios} />
+        <Periods portfolios={portfolios} />
       </div>
       <Records input={input} report={report} />
     </>
   );
 }
 
-const percent = (value: number | null): string => (value === null ? ABSENT : `${decimal(value)}%`);
+const formatPercent = (value: number | null): string =>
+  value === null ? NO_VALUE : `${formatDecimal(value)}%`;
 
 /** The rows of the summary, in order. */
-const FIGURES = {
+const SUMMARY_ROWS = {
   finalValue: ({ finalValue }) => <Amount of={finalValue} />,
   return: ({ returnPercent }) => <Percent of={returnPercent} />,
   cagr: ({ cagrPercent }) => <Percent of={cagrPercent} />,
-  maxDrawdown: ({ maxDrawdownPercent }) => fall(maxDrawdownPercent),
-  volatility: ({ volatilityPercent }) => percent(volatilityPercent),
-  sharpe: ({ sharpeRatio }) => decimal(sharpeRatio),
+  maxDrawdown: ({ maxDrawdownPercent }) => formatDrawdown(maxDrawdownPercent),
+  volatility: ({ volatilityPercent }) => formatPercent(volatilityPercent),
+  sharpe: ({ sharpeRatio }) => formatDecimal(sharpeRatio),
 } satisfies Record<string, (performance: Performance) => ReactNode>;
 
-type Figure = keyof typeof FIGURES;
+type SummaryRow = keyof typeof SUMMARY_ROWS;
 
 function Summary({
   report: { capital, turnoverPercent, costs },
-  sides,
+  portfolios,
 }: {
   readonly report: Report;
-  readonly sides: readonly Side[];
+  readonly portfolios: readonly Portfolio[];
 }): ReactNode {
   return (
     <Panel title={t("summary")}>
       <DataTable
-        rows={Object.keys(FIGURES) as Figure[]}
+        rows={Object.keys(SUMMARY_ROWS) as SummaryRow[]}
         columns={[
           { title: t("figure"), cell: (figure) => t(`figure.${figure}`) },
-          ...sides.map(
-            ({ name, of }): Column<Figure> => ({
+          ...portfolios.map(
+            ({ name, performance }): Column<SummaryRow> => ({
               title: name,
               kind: "numeric",
-              cell: (figure) => FIGURES[figure](of),
+              cell: (figure) => SUMMARY_ROWS[figure](performance),
             }),
           ),
         ]}
       />
-      <Facts
-        of={{
+      <LabeledValues
+        values={{
           [t("capital")]: <Amount of={capital} />,
-          [t("turnover")]: percent(turnoverPercent),
+          [t("turnover")]: formatPercent(turnoverPercent),
           [t("fee")]: <Amount of={costs.fees} />,
           [t("tax")]: <Amount of={costs.tax} />,
           [t("slippage")]: <Amount of={costs.slippage} />,
@@ -114,18 +115,20 @@ function Summary({
 
 const PERIODS = ["years", "months"] as const;
 
-function Periods({ sides }: { readonly sides: readonly Side[] }): ReactNode {
+function Periods({ portfolios }: { readonly portfolios: readonly Portfolio[] }): ReactNode {
   const [unit, setUnit] = useState<(typeof PERIODS)[number]>("years");
-  const returnColumn = ({ name, of }: Side): Column<string> => ({
+  const returnColumn = ({ name, performance }: Portfolio): Column<string> => ({
     title: name,
     kind: "numeric",
-    cell: (period) => <Percent of={of[unit].find((one) => one.period === period)?.returnPercent} />,
+    cell: (period) => (
+      <Percent of={performance[unit].find((one) => one.period === period)?.returnPercent} />
+    ),
   });
   return (
     <Panel
       title={t("returns")}
-      aside={
-        <Segments
+      headerRight={
+        <SegmentedChoice
           label={t("period")}
           values={PERIODS}
           labelOf={(one) => t(`period.${one}`)}
@@ -136,8 +139,11 @@ function Periods({ sides }: { readonly sides: readonly Side[] }): ReactNode {
     >
       <div className="periods">
         <DataTable
-          rows={sides[0]?.of[unit].map(({ period }) => period) ?? []}
-          columns={[{ title: t("period"), cell: (period) => period }, ...sides.map(returnColumn)]}
+          rows={portfolios[0]?.performance[unit].map(({ period }) => period) ?? []}
+          columns={[
+            { title: t("period"), cell: (period) => period },
+            ...portfolios.map(returnColumn),
+          ]}
         />
       </div>
       <Note>{t("partialPeriods")}</Note>

@@ -1,3 +1,4 @@
+// The form for a backtest's period, rebalancing, capital and costs.
 import { Button, NativeSelect, TextInput } from "@mantine/core";
 import type { ChangeEvent, ReactNode } from "react";
 import { AmountInput } from "../components/amount-input.tsx";

@@ -1,11 +1,11 @@
-// The backtest's form as typed. Each field is a parameter of the address.
+// The backtest form's values, as text. Each field is a parameter of the URL.
 import type { BacktestInput, IndexCode, Rebalance } from "../../sdk/index.ts";
 import { parseAmount } from "../parse-amount.ts";
 
 export const SETTING_NAMES = [
   "from",
   "to",
-  "hold",
+  "hold", // The number of stocks to hold.
   "rebalance",
   "benchmark",
   "capital",
@@ -33,7 +33,7 @@ const MAX_CAPITAL = 1e13;
 const MAX_COST_PERCENT = 10;
 
 export type Screen = Pick<BacktestInput, "filter" | "preset" | "rankBy">;
-type Trading = Omit<BacktestInput, keyof Screen>;
+type TradingOptions = Omit<BacktestInput, keyof Screen>;
 
 /** The year up to `latestDay`, with the server's default costs. */
 export function defaultSettings(latestDay: string | null | undefined): Settings {
@@ -63,7 +63,7 @@ const isBetween = (value: number, lowest: number, highest: number): boolean =>
 /** Returns the API's input, or the first field that cannot be used. */
 export function readSettings(
   settings: Settings,
-): { readonly trading: Trading } | { readonly invalid: SettingName } {
+): { readonly trading: TradingOptions } | { readonly invalid: SettingName } {
   const { from, to } = settings;
   const numberIn = (name: SettingName, unit?: string): number =>
     parseAmount(settings[name], unit) ?? Number.NaN;
@@ -72,7 +72,8 @@ export function readSettings(
   const feePercent = numberIn("fee", "%");
   const slippagePercent = numberIn("slippage", "%");
   const riskFreePercent = numberIn("riskFree", "%");
-  const cap = settings.maxTradedValue.trim() === "" ? undefined : numberIn("maxTradedValue", "%");
+  const maxTradedValuePercent =
+    settings.maxTradedValue.trim() === "" ? undefined : numberIn("maxTradedValue", "%");
   const rebalance = REBALANCES.find((name) => name === settings.rebalance);
   const benchmark = BENCHMARKS.find((code) => code === settings.benchmark);
   const isValid: Record<SettingName, boolean> = {
@@ -84,7 +85,9 @@ export function readSettings(
     capital: Number.isInteger(capital) && isBetween(capital, 1, MAX_CAPITAL),
     fee: isBetween(feePercent, 0, MAX_COST_PERCENT),
     slippage: isBetween(slippagePercent, 0, MAX_COST_PERCENT),
-    maxTradedValue: cap === undefined || (cap > 0 && cap <= 100),
+    maxTradedValue:
+      maxTradedValuePercent === undefined ||
+      (maxTradedValuePercent > 0 && maxTradedValuePercent <= 100),
     riskFree: Number.isFinite(riskFreePercent),
   };
   const invalid = SETTING_NAMES.find((name) => !isValid[name]);
@@ -99,7 +102,7 @@ export function readSettings(
       capital: `${BigInt(capital)}`,
       feePercent,
       slippagePercent,
-      maxTradedValuePercent: cap,
+      maxTradedValuePercent,
       riskFreePercent,
     },
   };

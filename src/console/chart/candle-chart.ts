@@ -8,7 +8,7 @@ import {
   PriceScaleMode,
   type UTCTimestamp,
 } from "lightweight-charts";
-import { number } from "../format.ts";
+import { formatNumber } from "../format.ts";
 import { currentLanguage } from "../i18n/language.ts";
 import { type Band, bandPainter } from "./bands.ts";
 import type { Indicator } from "./indicators.ts";
@@ -16,22 +16,22 @@ import type { ChartBar, Slot } from "./slots.ts";
 import { t } from "./texts.ts";
 
 const NO_PRICE_LABELS = { priceLineVisible: false, lastValueVisible: false };
-const WON = {
+const WON_FORMAT = {
   type: "custom",
-  formatter: (won: number) => number(Math.round(won)),
+  formatter: (won: number) => formatNumber(Math.round(won)),
   minMove: 1,
 } as const;
 /** Appended to a hex colour. */
-const TRANSLUCENT = "66";
+const TRANSLUCENT_ALPHA = "66";
 
 export interface CandleChart {
   readonly api: IChartApi;
   /**
-   * `slots` are the positions on the time axis: bars, or parts of a gap. `marked` is the index of
-   * the marked day, or -1.
+   * `slots` are the positions on the time axis: bars, or parts of a gap. `markedIndex` is the index
+   * of the marked day, or -1.
    */
-  show(slots: readonly Slot[], marked: number, markedDay?: string): void;
-  pointAt(slot: Slot): void;
+  show(slots: readonly Slot[], markedIndex: number, markedDay?: string): void;
+  moveCrosshairTo(slot: Slot): void;
 }
 
 interface Settings {
@@ -41,34 +41,34 @@ interface Settings {
 }
 
 /**
- * Draws candles, volume and indicators inside `host`, in the colours of the current theme. A pane
- * is one of the plots that are stacked above each other.
+ * Draws candles, volume and indicators inside `container`, in the colours of the current theme. A
+ * pane is one of the plots that are stacked above each other.
  */
 export function createCandleChart(
-  host: HTMLElement,
+  container: HTMLElement,
   { indicators, isLogarithmic, showsTime }: Settings,
 ): CandleChart {
   const locale = currentLanguage();
-  const style = getComputedStyle(host);
-  const [rise, fall, flat, rule, accent] = ["rise", "fall", "flat", "rule", "accent"].map((name) =>
-    style.getPropertyValue(`--${name}`),
+  const style = getComputedStyle(container);
+  const [rise, fall, muted, border, accent] = ["rise", "fall", "muted", "border", "accent"].map(
+    (name) => style.getPropertyValue(`--${name}`),
   ) as [string, string, string, string, string];
-  const colorOf = (change: number): string => (change === 0 ? flat : change > 0 ? rise : fall);
-  const api = createChart(host, {
+  const colorOf = (change: number): string => (change === 0 ? muted : change > 0 ? rise : fall);
+  const api = createChart(container, {
     autoSize: true,
     // The logo would inject a style element. The page's footer gives the attribution.
     layout: {
       background: { color: "transparent" },
-      textColor: flat,
+      textColor: muted,
       fontFamily: style.fontFamily,
       fontSize: 11,
       attributionLogo: false,
-      panes: { separatorColor: rule },
+      panes: { separatorColor: border },
     },
-    grid: { vertLines: { visible: false }, horzLines: { color: rule } },
+    grid: { vertLines: { visible: false }, horzLines: { color: border } },
     rightPriceScale: { borderVisible: false, entireTextOnly: true },
     timeScale: {
-      borderColor: rule,
+      borderColor: border,
       timeVisible: showsTime,
       secondsVisible: false,
       fixLeftEdge: true,
@@ -82,7 +82,7 @@ export function createCandleChart(
   });
 
   // The last close has no label, because users would mistake it for the live price.
-  const candles = api.addSeries(CandlestickSeries, { ...NO_PRICE_LABELS, priceFormat: WON });
+  const candles = api.addSeries(CandlestickSeries, { ...NO_PRICE_LABELS, priceFormat: WON_FORMAT });
   candles.priceScale().applyOptions({
     scaleMargins: { top: 0.08, bottom: 0.04 },
   });
@@ -93,10 +93,10 @@ export function createCandleChart(
   });
   const volumes = api.addSeries(
     HistogramSeries,
-    { ...NO_PRICE_LABELS, priceFormat: { ...WON, formatter: shortNumber.format } },
+    { ...NO_PRICE_LABELS, priceFormat: { ...WON_FORMAT, formatter: shortNumber.format } },
     1,
   );
-  const plots = indicators.flatMap(({ ownPane, guides = [], plots }) => {
+  const plots = indicators.flatMap(({ ownPane, guideLines = [], plots }) => {
     const pane = ownPane ? api.panes().length : 0;
     // After a crash the lower Bollinger band nears or passes 0. A log scale that made room for it
     // would flatten the candles.
@@ -104,7 +104,7 @@ export function createCandleChart(
     return plots.map((plot) => {
       const options = {
         ...NO_PRICE_LABELS,
-        priceFormat: WON,
+        priceFormat: WON_FORMAT,
         ...(isOnLogScale && { autoscaleInfoProvider: () => null }),
       };
       const series = plot.color
@@ -114,10 +114,10 @@ export function createCandleChart(
             pane,
           )
         : api.addSeries(HistogramSeries, options, pane);
-      for (const price of guides) {
+      for (const price of guideLines) {
         series.createPriceLine({
           price,
-          color: flat,
+          color: muted,
           lineStyle: LineStyle.Dotted,
           axisLabelVisible: false,
         });
@@ -138,12 +138,13 @@ export function createCandleChart(
     );
   }
 
-  function show(slots: readonly Slot[], marked: number, markedDay = ""): void {
-    bands = gapBands(slots, flat);
-    if (marked >= 0) {
-      bands = [...bands, { from: marked, to: marked, label: markedDay, color: accent }].sort(
-        (a, b) => a.from - b.from,
-      );
+  function show(slots: readonly Slot[], markedIndex: number, markedDay = ""): void {
+    bands = gapBands(slots, muted);
+    if (markedIndex >= 0) {
+      bands = [
+        ...bands,
+        { from: markedIndex, to: markedIndex, label: markedDay, color: accent },
+      ].sort((a, b) => a.from - b.from);
     }
     /** A slot without a value has only its time, which leaves it empty. */
     const pointsOf = <Point>(read: (bar: ChartBar, index: number) => Point) =>
@@ -169,14 +170,17 @@ export function createCandleChart(
       }),
     );
     volumes.setData(
-      pointsOf((bar) => ({ value: Number(bar.volume), color: colorOfBar(bar) + TRANSLUCENT })),
+      pointsOf((bar) => ({
+        value: Number(bar.volume),
+        color: colorOfBar(bar) + TRANSLUCENT_ALPHA,
+      })),
     );
     for (const { series, value: read, color } of plots) {
       series.setData(
         pointsOf((bar, index) => {
           const value = read(bar);
           if (value == null) return undefined;
-          if (!color) return { value, color: colorOf(value) + TRANSLUCENT };
+          if (!color) return { value, color: colorOf(value) + TRANSLUCENT_ALPHA };
           // The library joins a point to the next value, however far away, in the point's colour.
           const next = slots[index + 1];
           const endsLine = next !== undefined && (!next.bar || read(next.bar) == null);
@@ -186,14 +190,14 @@ export function createCandleChart(
     }
   }
 
-  function pointAt({ time, bar }: Slot): void {
+  function moveCrosshairTo({ time, bar }: Slot): void {
     if (bar) {
       api.setCrosshairPosition(bar.close, time as UTCTimestamp, candles);
     } else {
       api.clearCrosshairPosition();
     }
   }
-  return { api, show, pointAt };
+  return { api, show, moveCrosshairTo };
 }
 
 function gapBands(slots: readonly Slot[], color: string): Band[] {

@@ -8,7 +8,7 @@ import { describeSlot, Legend } from "./legend.tsx";
 import { indexOfDay, type Slot, visibleRange } from "./slots.ts";
 import { t } from "./texts.ts";
 
-const STEPS: Readonly<Record<string, number>> = {
+const BARS_MOVED_BY_KEY: Readonly<Record<string, number>> = {
   ArrowLeft: -1,
   ArrowRight: 1,
   PageUp: -20,
@@ -18,91 +18,110 @@ const STEPS: Readonly<Record<string, number>> = {
 };
 
 interface Props {
+  /** The positions on the time axis. Each is a bar, or a part of a gap in the data. */
   readonly slots: readonly Slot[];
   /** The names of the indicators to draw. */
-  readonly shown: readonly string[];
+  readonly shownIndicators: readonly string[];
   readonly periods: Periods;
-  /** How much is in view at first. */
+  /** How many months are visible at first. */
   readonly months: number;
   readonly isLogarithmic: boolean;
   readonly showsTime?: boolean;
+  /** A day to highlight. */
   readonly markedDay?: string;
 }
 
 /** The candle chart. Its legend shows the bar that the pointer or the arrow keys select. */
 export function Candles({
   slots,
-  shown,
+  shownIndicators,
   periods,
   months,
   isLogarithmic,
   showsTime = false,
   markedDay,
 }: Props): ReactNode {
-  const host = useRef<HTMLDivElement>(null);
+  const container = useRef<HTMLDivElement>(null);
   const chart = useRef<CandleChart>(null);
-  const marked = markedDay ? indexOfDay(slots, markedDay) : -1;
+  const markedIndex = markedDay ? indexOfDay(slots, markedDay) : -1;
   /** The range to show, until a chart has drawn it. A chart that replaces another keeps its zoom. */
   const zoom = useRef<Record<keyof LogicalRange, number>>(undefined);
-  const [pointed, setPointed] = useState<number>();
-  const look = `${useComputedColorScheme()} ${currentLanguage()}`;
-  const indicators = useMemo(() => INDICATORS.filter(({ name }) => shown.includes(name)), [shown]);
+  const [hoveredIndex, setHoveredIndex] = useState<number>();
+  const themeAndLanguage = `${useComputedColorScheme()} ${currentLanguage()}`;
+  const indicators = useMemo(
+    () => INDICATORS.filter(({ name }) => shownIndicators.includes(name)),
+    [shownIndicators],
+  );
 
   // biome-ignore lint/correctness/useExhaustiveDependencies: the chart reads its colours and language from the page
   useEffect(() => {
-    const created = createCandleChart(host.current as HTMLElement, {
+    const created = createCandleChart(container.current as HTMLElement, {
       indicators,
       isLogarithmic,
       showsTime,
     });
-    created.api.subscribeCrosshairMove(({ logical }) => setPointed(logical));
+    created.api.subscribeCrosshairMove(({ logical }) => setHoveredIndex(logical));
     chart.current = created;
     return () => {
       zoom.current ??= created.api.timeScale().getVisibleLogicalRange() ?? undefined;
       created.api.remove();
     };
-  }, [indicators, isLogarithmic, showsTime, look]);
+  }, [indicators, isLogarithmic, showsTime, themeAndLanguage]);
 
   // biome-ignore lint/correctness/useExhaustiveDependencies: a refresh of the bars must not undo the user's zoom
   useEffect(() => {
-    zoom.current = visibleRange(slots, months, marked);
+    zoom.current = visibleRange(slots, months, markedIndex);
   }, [months, markedDay]);
 
   // biome-ignore lint/correctness/useExhaustiveDependencies: each new chart needs the bars again
   useEffect(() => {
-    chart.current?.show(slots, marked, markedDay);
+    chart.current?.show(slots, markedIndex, markedDay);
     if (zoom.current) chart.current?.api.timeScale().setVisibleLogicalRange(zoom.current);
     // The chart applies a range only when it draws its next frame.
     const frame = requestAnimationFrame(() => {
       zoom.current = undefined;
     });
     return () => cancelAnimationFrame(frame);
-  }, [slots, months, marked, markedDay, indicators, isLogarithmic, showsTime, look]);
+  }, [
+    slots,
+    months,
+    markedIndex,
+    markedDay,
+    indicators,
+    isLogarithmic,
+    showsTime,
+    themeAndLanguage,
+  ]);
 
   const clamp = (index: number): number => Math.max(0, Math.min(index, slots.length - 1));
-  const index = clamp(pointed ?? (marked < 0 ? Infinity : marked));
+  const index = clamp(hoveredIndex ?? (markedIndex < 0 ? Infinity : markedIndex));
   const slot = slots[index] as Slot;
 
-  function step(event: KeyboardEvent): void {
-    const by = STEPS[event.key];
-    if (!by || !chart.current) return;
+  function onKeyDown(event: KeyboardEvent): void {
+    const offset = BARS_MOVED_BY_KEY[event.key];
+    if (!offset || !chart.current) return;
     event.preventDefault();
-    const next = clamp(index + by);
-    const { api, pointAt } = chart.current;
+    const next = clamp(index + offset);
+    const { api, moveCrosshairTo } = chart.current;
     const range = api.timeScale().getVisibleLogicalRange();
     const shift = range ? Math.min(0, next - range.from) + Math.max(0, next - range.to) : 0;
     if (range && shift) {
       api.timeScale().setVisibleLogicalRange({ from: range.from + shift, to: range.to + shift });
     }
-    pointAt(slots[next] as Slot);
-    setPointed(next);
+    moveCrosshairTo(slots[next] as Slot);
+    setHoveredIndex(next);
   }
 
   return (
     <div>
-      <Legend slot={slot} isMarked={index === marked} indicators={indicators} periods={periods} />
+      <Legend
+        slot={slot}
+        isMarked={index === markedIndex}
+        indicators={indicators}
+        periods={periods}
+      />
       <div
-        ref={host}
+        ref={container}
         className="candles"
         role="slider"
         tabIndex={0}
@@ -111,7 +130,7 @@ export function Candles({
         aria-valuemax={slots.length - 1}
         aria-valuenow={index}
         aria-valuetext={describeSlot(slot)}
-        onKeyDown={step}
+        onKeyDown={onKeyDown}
       />
     </div>
   );

@@ -2,19 +2,19 @@ import { Chip, Group } from "@mantine/core";
 import { useLocalStorage } from "@mantine/hooks";
 import { type ReactNode, useMemo, useState } from "react";
 import { MinuteBarsDocument, StockChartDocument, type StockNameFragment } from "../../sdk/index.ts";
-import { useData } from "../api/requests.ts";
-import { Answer, Caution } from "../components/answer.tsx";
-import { Empty, Note, Panel } from "../components/panel.tsx";
-import { Segments } from "../components/segments.tsx";
-import { Simulated } from "../market/marks.tsx";
+import { useApiQuery } from "../api/requests.ts";
+import { EmptyState, Note, Panel } from "../components/panel.tsx";
+import { QueryResult, WarningAlert } from "../components/query-result.tsx";
+import { SegmentedChoice } from "../components/segmented-choice.tsx";
+import { SimulatedBadge } from "../market/common.tsx";
 import { Candles } from "./candles.tsx";
 import { DEFAULT_PERIODS, INDICATORS } from "./indicators.ts";
 import { PeriodSettings } from "./period-settings.tsx";
 import { indexOfDay, minuteSlotsOf, slotsOf } from "./slots.ts";
 import { t } from "./texts.ts";
 
-const FIRST_BARS = 500;
-const MOST_BARS = 10_000;
+const INITIAL_BARS = 500;
+const MAX_BARS = 10_000;
 const REFRESH_MS = 30_000;
 const DAY_MS = 86_400_000;
 const DAYS_PER_MONTH = 31;
@@ -44,15 +44,15 @@ export function ChartPanel({ stock: { code, simulated }, markedDay }: Props): Re
   const [range, setRange] = useState<Range>(INTERVALS.DAY.range);
   const [basis, setBasis] = useState<"adjusted" | "raw">("adjusted");
   // "Means" is the stored name of the moving averages.
-  const [shown, setShown] = useRemembered("indicators", ["Means", "RSI"]);
-  const [periods, setPeriods] = useRemembered("periods", DEFAULT_PERIODS);
-  const [isLogarithmic, setIsLogarithmic] = useRemembered("logScale", false);
+  const [shownIndicators, setShownIndicators] = useStoredSetting("indicators", ["Means", "RSI"]);
+  const [periods, setPeriods] = useStoredSetting("periods", DEFAULT_PERIODS);
+  const [isLogarithmic, setIsLogarithmic] = useStoredSetting("logScale", false);
 
   const isMinutes = interval === "MINUTE";
   const { daysPerBar } = INTERVALS[interval];
   const months = RANGE_MONTHS[range];
   const last = barsNeeded(months, daysPerBar, markedDay);
-  const chart = useData(
+  const chart = useApiQuery(
     StockChartDocument,
     {
       code,
@@ -63,7 +63,7 @@ export function ChartPanel({ stock: { code, simulated }, markedDay }: Props): Re
     },
     { refreshMs: REFRESH_MS, enabled: !isMinutes },
   );
-  const minutes = useData(
+  const minutes = useApiQuery(
     MinuteBarsDocument,
     { code, date: markedDay },
     { refreshMs: REFRESH_MS, enabled: isMinutes },
@@ -79,10 +79,12 @@ export function ChartPanel({ stock: { code, simulated }, markedDay }: Props): Re
   return (
     <Panel
       title={t("chart")}
-      aside={
+      headerRight={
         <>
-          {(simulated || bars?.nodes.some(({ source }) => source === "SIMULATED")) && <Simulated />}
-          <Segments
+          {(simulated || bars?.nodes.some(({ source }) => source === "SIMULATED")) && (
+            <SimulatedBadge />
+          )}
+          <SegmentedChoice
             label={t("interval")}
             values={Object.keys(INTERVALS) as Interval[]}
             labelOf={(value) => t(`interval.${value}`)}
@@ -93,7 +95,7 @@ export function ChartPanel({ stock: { code, simulated }, markedDay }: Props): Re
             }}
           />
           {!isMinutes && (
-            <Segments
+            <SegmentedChoice
               label={t("basis")}
               values={["adjusted", "raw"]}
               labelOf={(value) => t(`basis.${value}`)}
@@ -105,15 +107,15 @@ export function ChartPanel({ stock: { code, simulated }, markedDay }: Props): Re
       }
     >
       {bars && markedDay && slots.length > 0 && indexOfDay(slots, markedDay) < 0 && (
-        <Caution>{t("noMarkedBar", { date: markedDay })}</Caution>
+        <WarningAlert>{t("noMarkedBar", { date: markedDay })}</WarningAlert>
       )}
-      <Answer<object> of={isMinutes ? minutes : chart}>
+      <QueryResult<object> query={isMinutes ? minutes : chart}>
         {() =>
           slots.length > 0 ? (
             <Candles
               key={`${interval} ${basis} ${last}`}
               slots={slots}
-              shown={isMinutes ? NO_INDICATORS : shown}
+              shownIndicators={isMinutes ? NO_INDICATORS : shownIndicators}
               periods={periods}
               months={months}
               isLogarithmic={isLogarithmic}
@@ -121,16 +123,16 @@ export function ChartPanel({ stock: { code, simulated }, markedDay }: Props): Re
               markedDay={markedDay}
             />
           ) : (
-            <Empty>{isMinutes ? t("noMinutes") : t("noBars")}</Empty>
+            <EmptyState>{isMinutes ? t("noMinutes") : t("noBars")}</EmptyState>
           )
         }
-      </Answer>
+      </QueryResult>
       <Group justify="space-between" gap="xs">
         {isMinutes ? (
           <Note>{t("minutesNote")}</Note>
         ) : (
           <Group gap={6} role="group" aria-label={t("indicators")}>
-            <Chip.Group multiple value={shown} onChange={setShown}>
+            <Chip.Group multiple value={shownIndicators} onChange={setShownIndicators}>
               {INDICATORS.map(({ name }) => (
                 <Chip key={name} value={name} size="xs" variant="light">
                   {t(`indicator.${name}`)}
@@ -145,7 +147,7 @@ export function ChartPanel({ stock: { code, simulated }, markedDay }: Props): Re
             {t("logScale")}
           </Chip>
           {!isMinutes && (
-            <Segments
+            <SegmentedChoice
               label={t("range")}
               values={Object.keys(RANGE_MONTHS) as Range[]}
               labelOf={(value) => t(`range.${value}`)}
@@ -155,7 +157,7 @@ export function ChartPanel({ stock: { code, simulated }, markedDay }: Props): Re
           )}
         </Group>
       </Group>
-      {last === MOST_BARS && bars?.pageInfo.hasPreviousPage && (
+      {last === MAX_BARS && bars?.pageInfo.hasPreviousPage && (
         <Note>{t("latestBars", { count: last })}</Note>
       )}
     </Panel>
@@ -163,7 +165,10 @@ export function ChartPanel({ stock: { code, simulated }, markedDay }: Props): Re
 }
 
 /** State that this browser keeps for every stock's chart. */
-function useRemembered<Value>(name: string, defaultValue: Value): [Value, (value: Value) => void] {
+function useStoredSetting<Value>(
+  name: string,
+  defaultValue: Value,
+): [Value, (value: Value) => void] {
   const [value, setValue] = useLocalStorage({
     key: `tickscan.${name}`,
     defaultValue,
@@ -172,9 +177,9 @@ function useRemembered<Value>(name: string, defaultValue: Value): [Value, (value
   return [value, setValue];
 }
 
-/** Few bars load faster, so all are loaded only when the view may reach beyond the first few. */
+/** A short history loads faster, so the full one is loaded only when the view may need it. */
 function barsNeeded(months: number, daysPerBar: number, markedDay: string | undefined): number {
   const daysSinceMark = markedDay ? (Date.now() - Date.parse(markedDay)) / DAY_MS : 0;
   const calendarDays = Math.max(0, daysSinceMark) + months * DAYS_PER_MONTH;
-  return calendarDays <= FIRST_BARS * daysPerBar ? FIRST_BARS : MOST_BARS;
+  return calendarDays <= INITIAL_BARS * daysPerBar ? INITIAL_BARS : MAX_BARS;
 }

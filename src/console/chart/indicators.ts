@@ -1,4 +1,4 @@
-// The indicators that a stock's chart can draw. A guide is a dotted horizontal line.
+// The indicators that a stock's chart can draw. A guide line is a dotted horizontal line.
 import type { ChartBar } from "./slots.ts";
 import { t } from "./texts.ts";
 
@@ -27,7 +27,7 @@ export interface Indicator {
   /** Browsers store it, so it must not change. */
   readonly name: "Means" | "Bollinger" | "RSI" | "MACD";
   readonly ownPane?: boolean;
-  readonly guides?: readonly number[];
+  readonly guideLines?: readonly number[];
   readonly plots: readonly Plot[];
 }
 
@@ -56,7 +56,7 @@ export const INDICATORS: readonly Indicator[] = [
   {
     name: "RSI",
     ownPane: true,
-    guides: [30, 70],
+    guideLines: [30, 70],
     plots: [{ label: ({ rsi }) => `RSI ${rsi}`, color: "#0ca678", value: (bar) => bar.rsi }],
   },
   {

@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
-import { Mark } from "../components/mark.tsx";
-import { number } from "../format.ts";
-import { Provisional } from "../market/marks.tsx";
+import { TooltipBadge } from "../components/tooltip-badge.tsx";
+import { formatNumber } from "../format.ts";
+import { ProvisionalBadge } from "../market/common.tsx";
 import type { Indicator, Periods } from "./indicators.ts";
 import type { Slot } from "./slots.ts";
 import { t } from "./texts.ts";
@@ -9,7 +9,9 @@ import { t } from "./texts.ts";
 const VALUES = ["open", "high", "low", "close", "volume"] as const;
 
 interface Props {
+  /** The selected position on the time axis. */
   readonly slot: Slot;
+  /** Whether it is the highlighted day, from the screen or alert that linked here. */
   readonly isMarked: boolean;
   readonly indicators: readonly Indicator[];
   readonly periods: Periods;
@@ -25,15 +27,17 @@ export function Legend({ slot, isMarked, indicators, periods }: Props): ReactNod
         {bar &&
           VALUES.map((name) => (
             <span key={name}>
-              {t(`value.${name}`)} <b>{number(bar[name])}</b>
+              {t(`value.${name}`)} <b>{formatNumber(bar[name])}</b>
             </span>
           ))}
-        {bar?.final === false && <Provisional />}
-        {bar?.volume === "0" && <Mark why={t("noTradeWhy")}>{t("noTrade")}</Mark>}
+        {bar?.final === false && <ProvisionalBadge />}
+        {bar?.volume === "0" && (
+          <TooltipBadge tooltip={t("noTradeTooltip")}>{t("noTrade")}</TooltipBadge>
+        )}
         {isMarked && (
-          <Mark color="teal" why={t("markedWhy")}>
+          <TooltipBadge color="teal" tooltip={t("markedTooltip")}>
             {t("marked")}
-          </Mark>
+          </TooltipBadge>
         )}
       </div>
       <div className="legend">
@@ -41,8 +45,8 @@ export function Legend({ slot, isMarked, indicators, periods }: Props): ReactNod
           .flatMap(({ plots }) => plots)
           .map(({ label, color, value }) => (
             <span key={label(periods) + color}>
-              <i style={{ background: color ?? "var(--flat)" }} />
-              {label(periods)} <b>{number(bar && value(bar))}</b>
+              <i style={{ background: color ?? "var(--muted)" }} />
+              {label(periods)} <b>{formatNumber(bar && value(bar))}</b>
             </span>
           ))}
       </div>
@@ -52,5 +56,5 @@ export function Legend({ slot, isMarked, indicators, periods }: Props): ReactNod
 
 export const describeSlot = ({ bar, gap }: Slot): string =>
   bar
-    ? t("barSummary", { date: bar.date, close: number(bar.close) })
+    ? t("barSummary", { date: bar.date, close: formatNumber(bar.close) })
     : t("gap", { count: gap.days, from: gap.from, to: gap.to });

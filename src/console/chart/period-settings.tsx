@@ -1,8 +1,8 @@
 import { Button, Modal } from "@mantine/core";
 import { type ReactNode, useState } from "react";
 import { AmountInput } from "../components/amount-input.tsx";
-import { Failure } from "../components/answer.tsx";
 import { Form } from "../components/form.tsx";
+import { ErrorAlert } from "../components/query-result.tsx";
 import { parseAmount } from "../parse-amount.ts";
 import { DEFAULT_PERIODS, type Periods } from "./indicators.ts";
 import { t } from "./texts.ts";
@@ -26,7 +26,7 @@ export function PeriodSettings({ periods, onChange }: Props): ReactNode {
     setMessage(undefined);
   }
   function apply(chosen: Periods): void {
-    const problem = problemOf(chosen);
+    const problem = validationErrorOf(chosen);
     setMessage(problem);
     if (problem) return;
     onChange(chosen);
@@ -44,7 +44,7 @@ export function PeriodSettings({ periods, onChange }: Props): ReactNode {
       </Button>
       <Modal title={t("periodsTitle")} opened={typed !== undefined} onClose={close}>
         <Form layout="stack" onSubmit={submit}>
-          <div className="pairs">
+          <div className="two-columns">
             {NAMES.map((name) => (
               <AmountInput
                 key={name}
@@ -56,7 +56,7 @@ export function PeriodSettings({ periods, onChange }: Props): ReactNode {
               />
             ))}
           </div>
-          <Failure error={message ? { message } : undefined} />
+          <ErrorAlert error={message ? { message } : undefined} />
           <Button type="submit" variant="filled">
             {t("apply")}
           </Button>
@@ -67,7 +67,7 @@ export function PeriodSettings({ periods, onChange }: Props): ReactNode {
   );
 }
 
-function problemOf(periods: Periods): string | undefined {
+function validationErrorOf(periods: Periods): string | undefined {
   const isAllowed = (period: number): boolean =>
     Number.isInteger(period) && period >= MIN_PERIOD && period <= MAX_PERIOD;
   const wrong = NAMES.find((name) => !isAllowed(periods[name]));

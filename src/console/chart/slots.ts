@@ -15,8 +15,8 @@ export type ChartBar = Pick<
   Partial<StoredBar>;
 
 /**
- * One position on the time axis: a bar, or a part of a gap. `time` is in seconds, and reads as
- * Seoul's clock when it is shown as UTC.
+ * One position on the time axis: a bar, or a part of a gap. `time` is in seconds, shifted so that
+ * formatting it as UTC gives the time in Seoul.
  */
 export type Slot =
   | { readonly time: number; readonly bar: ChartBar; readonly gap?: undefined }
@@ -54,14 +54,14 @@ export const indexOfDay = (slots: readonly Slot[], day: string): number =>
   slots.findIndex(({ bar }) => bar?.firstDate && bar.firstDate <= day && day <= bar.date);
 
 const MIN_VISIBLE_SLOTS = 20;
-/** This share of the view lies after a marked day, to show what happened next. */
-const SHARE_AFTER_MARK = 0.25;
+/** This fraction of the view lies after a marked day, to show what happened next. */
+const FRACTION_AFTER_MARK = 0.25;
 
 /** The positions to show: the last `months`, moved back if that leaves out the marked position. */
 export function visibleRange(
   slots: readonly Slot[],
   months: number,
-  marked: number,
+  markedIndex: number,
 ): { from: number; to: number } {
   const last = slots.length - 1;
   if (months === Infinity) return { from: 0, to: last };
@@ -72,9 +72,9 @@ export function visibleRange(
     return Math.max(0, Math.min(first, end + 1 - MIN_VISIBLE_SLOTS));
   };
   const from = startBefore(last);
-  if (marked < 0 || marked >= from) return { from, to: last };
-  const width = Math.max(MIN_VISIBLE_SLOTS, marked - startBefore(marked), last - from);
+  if (markedIndex < 0 || markedIndex >= from) return { from, to: last };
+  const width = Math.max(MIN_VISIBLE_SLOTS, markedIndex - startBefore(markedIndex), last - from);
   // Near the start of the history, the rest of the view lies after the mark.
-  const to = Math.min(last, Math.max(width, marked + Math.ceil(width * SHARE_AFTER_MARK)));
+  const to = Math.min(last, Math.max(width, markedIndex + Math.ceil(width * FRACTION_AFTER_MARK)));
   return { from: Math.max(0, to - width), to };
 }

@@ -1,6 +1,6 @@
 import { TextInput, type TextInputProps } from "@mantine/core";
 import { type ReactNode, useEffect, useRef, useState } from "react";
-import { exact } from "../format.ts";
+import { formatExact } from "../format.ts";
 import { parseAmount } from "../parse-amount.ts";
 import { t } from "./texts.ts";
 
@@ -33,7 +33,7 @@ export function AmountInput({ value, onChange, unit, onBlur, ...field }: Props):
       // A half-typed amount is often invalid, so the error is shown only when the typing ends.
       error={problem !== "" && (isTyping || t("notAnAmount"))}
       title={problem || undefined}
-      description={amount !== undefined && hasUnit && `= ${exact(amount)}`}
+      description={amount !== undefined && hasUnit && `= ${formatExact(amount)}`}
       inputWrapperOrder={["label", "input", "description", "error"]}
       onChange={({ target }) => {
         setIsTyping(true);

@@ -1,8 +1,8 @@
 import { Button, Table, UnstyledButton } from "@mantine/core";
 import type { ReactNode } from "react";
-import type { LoadedList } from "../api/requests.ts";
-import { Answer } from "./answer.tsx";
-import { Empty } from "./panel.tsx";
+import type { PagedQueryState } from "../api/requests.ts";
+import { EmptyState } from "./panel.tsx";
+import { QueryResult } from "./query-result.tsx";
 import { t } from "./texts.ts";
 
 export interface Column<Row> {
@@ -25,16 +25,16 @@ export function DataTable<Row>({
   columns,
   empty,
 }: TableProps<Row> & { readonly rows: readonly Row[] }): ReactNode {
-  if (rows.length === 0) return empty && <Empty>{empty}</Empty>;
+  if (rows.length === 0) return empty && <EmptyState>{empty}</EmptyState>;
   return (
-    <div className="scrolls">
+    <div className="scroll-x">
       <Table highlightOnHover>
         <Table.Thead>
           <Table.Tr>
             {columns.map(({ title, kind, sorted, onSort }) => (
               <Table.Th key={title} className={kind} aria-sort={sorted}>
                 {onSort ? (
-                  <UnstyledButton className="sorter" onClick={onSort}>
+                  <UnstyledButton className="sort-button" onClick={onSort}>
                     {title}
                   </UnstyledButton>
                 ) : (
@@ -62,21 +62,21 @@ export function DataTable<Row>({
 }
 
 export function ListTable<Data, Row>({
-  of,
+  list,
   ...table
-}: TableProps<Row> & { readonly of: LoadedList<Data, Row> }): ReactNode {
+}: TableProps<Row> & { readonly list: PagedQueryState<Data, Row> }): ReactNode {
   return (
-    <Answer of={of}>
+    <QueryResult query={list}>
       {() => (
         <>
-          <DataTable rows={of.nodes} {...table} />
-          {of.loadMore && (
-            <Button size="xs" mx="auto" loading={of.loadingMore} onClick={of.loadMore}>
+          <DataTable rows={list.nodes} {...table} />
+          {list.loadMore && (
+            <Button size="xs" mx="auto" loading={list.loadingMore} onClick={list.loadMore}>
               {t("showMore")}
             </Button>
           )}
         </>
       )}
-    </Answer>
+    </QueryResult>
   );
 }

@@ -6,11 +6,11 @@ import { type ReactNode, useId } from "react";
 interface PanelProps {
   readonly title: ReactNode;
   /** Badges and controls, shown to the right of the title. */
-  readonly aside?: ReactNode;
+  readonly headerRight?: ReactNode;
   readonly children: ReactNode;
 }
 
-export function Panel({ title, aside, children }: PanelProps): ReactNode {
+export function Panel({ title, headerRight, children }: PanelProps): ReactNode {
   const id = useId();
   return (
     <Paper component="section" aria-labelledby={id} withBorder radius="md" className="panel">
@@ -18,7 +18,7 @@ export function Panel({ title, aside, children }: PanelProps): ReactNode {
         <Title id={id} order={2} size="h5">
           {title}
         </Title>
-        {aside && <Group gap="xs">{aside}</Group>}
+        {headerRight && <Group gap="xs">{headerRight}</Group>}
       </Group>
       {children}
     </Paper>
@@ -27,7 +27,7 @@ export function Panel({ title, aside, children }: PanelProps): ReactNode {
 
 export function Page({
   title,
-  aside,
+  headerRight,
   children,
 }: PanelProps & { readonly title: string }): ReactNode {
   return (
@@ -37,7 +37,7 @@ export function Page({
         <Title order={1} size="h3">
           {title}
         </Title>
-        {aside}
+        {headerRight}
       </Group>
       {children}
     </>
@@ -52,7 +52,7 @@ export function Note({ children }: { readonly children: ReactNode }): ReactNode 
   );
 }
 
-export function Empty({ children }: { readonly children: ReactNode }): ReactNode {
+export function EmptyState({ children }: { readonly children: ReactNode }): ReactNode {
   return (
     <Text c="dimmed" size="sm" ta="center" py="lg" maw={560} mx="auto">
       {children}
@@ -60,10 +60,14 @@ export function Empty({ children }: { readonly children: ReactNode }): ReactNode
   );
 }
 
-export function Facts({ of }: { readonly of: Readonly<Record<string, ReactNode>> }): ReactNode {
+export function LabeledValues({
+  values,
+}: {
+  readonly values: Readonly<Record<string, ReactNode>>;
+}): ReactNode {
   return (
-    <dl className="facts">
-      {Object.entries(of).map(([name, value]) => (
+    <dl className="labeled-values">
+      {Object.entries(values).map(([name, value]) => (
         <div key={name}>
           <dt>{name}</dt>
           <dd>{value}</dd>

@@ -28,7 +28,7 @@ export const en = {
   won: "KRW",
   knownOn: "Known on",
   estimated: "Estimated",
-  estimatedWhy:
+  estimatedTooltip:
     "The filing date is estimated. These figures may have been published or corrected later.",
   missingReports: "Reports in between are not stored.",
   "figure.revenue": "Revenue",

@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import type { FinancialsFragment } from "../../sdk/index.ts";
-import { ABSENT, amount } from "../format.ts";
+import { formatAmount, NO_VALUE } from "../format.ts";
 import { amountOf, currencyName, type Figure, periodName, type View, withGaps } from "./figures.ts";
 import { t } from "./texts.ts";
 
@@ -21,25 +21,28 @@ export function FigureChart({ reports, view, figure }: Props): ReactNode {
   // Amounts in different currencies cannot share a scale.
   const comparable = reports.filter(({ currency }) => currency === latest.currency);
   const values = comparable.map((report) => Number(amountOf(report, view, figure)));
-  const top = Math.max(0, ...values);
-  const range = top - Math.min(0, ...values) || 1;
+  const highest = Math.max(0, ...values);
+  const range = highest - Math.min(0, ...values) || 1;
   const percentOf = (value: number): string => `${(100 * value) / range}%`;
   const slots = withGaps(comparable, view);
   const hasLabel = (index: number): boolean =>
     slots.length <= MAX_LABELS || (slots.length - index) % 2 === 1;
 
   function bar(report: FinancialsFragment, index: number): ReactNode {
-    const exact = amountOf(report, view, figure);
-    const value = Number(exact);
+    const exactAmount = amountOf(report, view, figure);
+    const value = Number(exactAmount);
     const period = periodName(report.periodEnd);
     return (
-      <div key={period} title={`${period}: ${amount(exact)}`}>
-        {exact === null ? (
-          <span>{ABSENT}</span>
+      <div key={period} title={`${period}: ${formatAmount(exactAmount)}`}>
+        {exactAmount === null ? (
+          <span>{NO_VALUE}</span>
         ) : (
           <i
             data-negative={value < 0 || undefined}
-            style={{ top: percentOf(top - Math.max(0, value)), height: percentOf(Math.abs(value)) }}
+            style={{
+              top: percentOf(highest - Math.max(0, value)),
+              height: percentOf(Math.abs(value)),
+            }}
           />
         )}
         {hasLabel(index) && <small>{period.slice(2)}</small>}
@@ -50,11 +53,11 @@ export function FigureChart({ reports, view, figure }: Props): ReactNode {
   return (
     <figure className="figure-chart" aria-hidden>
       <figcaption>
-        {t(`figure.${figure}`)} <b>{amount(latestAmount)}</b>{" "}
+        {t(`figure.${figure}`)} <b>{formatAmount(latestAmount)}</b>{" "}
         {latestAmount !== null && currencyName(latest.currency)}
       </figcaption>
       <div className="bars">
-        <hr style={{ top: values.some(Boolean) ? percentOf(top) : "100%" }} />
+        <hr style={{ top: values.some(Boolean) ? percentOf(highest) : "100%" }} />
         {slots.map((report, index) =>
           report ? (
             bar(report, index)

@@ -3,9 +3,11 @@
 import type { FinancialsFragment, MissingFigureReason } from "../../sdk/index.ts";
 import { t } from "./texts.ts";
 
+/** The ways to show reports. `ttm` is the trailing twelve months. */
 export const VIEWS = ["quarter", "yearToDate", "ttm", "balanceSheet"] as const;
 export type View = (typeof VIEWS)[number];
 
+/** Amounts over a period, from the income and cash flow statements. */
 const FLOW_FIGURES = [
   "revenue",
   "operatingProfit",

@@ -7,16 +7,16 @@ import {
   type StockFragment,
   type StockKind,
 } from "../../sdk/index.ts";
-import { useData } from "../api/requests.ts";
-import { Answer } from "../components/answer.tsx";
-import { Empty, Note, Panel } from "../components/panel.tsx";
-import { Segments } from "../components/segments.tsx";
-import { Simulated } from "../market/marks.tsx";
+import { useApiQuery } from "../api/requests.ts";
+import { EmptyState, Note, Panel } from "../components/panel.tsx";
+import { QueryResult } from "../components/query-result.tsx";
+import { SegmentedChoice } from "../components/segmented-choice.tsx";
+import { SimulatedBadge } from "../market/common.tsx";
 import { FigureChart } from "./figure-chart.tsx";
 import { figuresOf, VIEWS, type View } from "./figures.ts";
 import { RatiosPanel } from "./ratios-panel.tsx";
 import { ReportTable } from "./report-table.tsx";
-import { rich, t } from "./texts.ts";
+import { t, tWithTags } from "./texts.ts";
 
 const CHARTED_FIGURES = 3;
 const KINDS_WITHOUT_STATEMENTS: readonly (StockKind | null)[] = ["ETF", "ETN"];
@@ -32,8 +32,8 @@ export function FinancialsPanels({ stock, asOf }: Props): ReactNode {
   const { code, simulated } = stock;
   const [view, setView] = useState<View>("quarter");
   const isAnnual = view === "yearToDate";
-  const all = useData(StockFinancialsDocument, { code, asOf });
-  const annual = useData(
+  const all = useApiQuery(StockFinancialsDocument, { code, asOf });
+  const annual = useApiQuery(
     StockFinancialsDocument,
     { code, asOf, annualOnly: true },
     { enabled: isAnnual },
@@ -47,7 +47,7 @@ export function FinancialsPanels({ stock, asOf }: Props): ReactNode {
       )}
       <Panel
         title={t("statements")}
-        aside={
+        headerRight={
           <>
             {asOf && (
               <Note>
@@ -57,9 +57,9 @@ export function FinancialsPanels({ stock, asOf }: Props): ReactNode {
                 </Anchor>
               </Note>
             )}
-            {latest?.source === "SIMULATED" && <Simulated />}
+            {latest?.source === "SIMULATED" && <SimulatedBadge />}
             {latest && (
-              <Segments
+              <SegmentedChoice
                 label={t("view")}
                 values={VIEWS}
                 labelOf={(one) => t(`view.${one}`)}
@@ -70,7 +70,7 @@ export function FinancialsPanels({ stock, asOf }: Props): ReactNode {
           </>
         }
       >
-        <Answer of={isAnnual && latest ? annual : all}>
+        <QueryResult query={isAnnual && latest ? annual : all}>
           {(data) =>
             latest ? (
               <Reports reports={data.stock?.financials ?? []} view={view} />
@@ -78,7 +78,7 @@ export function FinancialsPanels({ stock, asOf }: Props): ReactNode {
               <NoStatements code={code} asOf={asOf} />
             )
           }
-        </Answer>
+        </QueryResult>
       </Panel>
     </>
   );
@@ -91,7 +91,7 @@ function Reports({
   readonly reports: readonly FinancialsFragment[];
   readonly view: View;
 }): ReactNode {
-  if (reports.length === 0) return <Empty>{t("noAnnualReport")}</Empty>;
+  if (reports.length === 0) return <EmptyState>{t("noAnnualReport")}</EmptyState>;
   return (
     <>
       <div className="figure-charts">
@@ -116,20 +116,20 @@ function NoStatements({
   readonly code: string;
   readonly asOf: string | undefined;
 }): ReactNode {
-  const today = useData(StockFinancialsDocument, { code });
+  const today = useApiQuery(StockFinancialsDocument, { code });
   const tags = {
     code: <Code />,
     import: <Anchor inherit component={Link} href="/screener/import" />,
   };
   return (
-    <Answer of={today}>
+    <QueryResult query={today}>
       {({ stock }) => (
-        <Empty>
+        <EmptyState>
           {asOf && stock?.financials.length
             ? t("noneYet", { date: asOf })
-            : rich("noStatements", tags)}
-        </Empty>
+            : tWithTags("noStatements", tags)}
+        </EmptyState>
       )}
-    </Answer>
+    </QueryResult>
   );
 }

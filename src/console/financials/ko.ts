@@ -30,7 +30,8 @@ export const ko: Korean<typeof en> = {
   won: "원",
   knownOn: "반영일",
   estimated: "추정",
-  estimatedWhy: "공시일을 추정했습니다. 실제로는 더 늦게 공시되었거나 정정된 수치일 수 있습니다.",
+  estimatedTooltip:
+    "공시일을 추정했습니다. 실제로는 더 늦게 공시되었거나 정정된 수치일 수 있습니다.",
   missingReports: "이 사이의 보고서는 저장되어 있지 않습니다.",
   "figure.revenue": "매출액",
   "figure.grossProfit": "매출총이익",

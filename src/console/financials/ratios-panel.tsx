@@ -1,12 +1,12 @@
 import type { ReactNode } from "react";
 import { type Metric, StockRatiosDocument, type StockRatiosQuery } from "../../sdk/index.ts";
-import { useData } from "../api/requests.ts";
-import { Answer } from "../components/answer.tsx";
-import { Empty, Facts, Note, Panel } from "../components/panel.tsx";
-import { Simulated } from "../market/marks.tsx";
+import { useApiQuery } from "../api/requests.ts";
+import { EmptyState, LabeledValues, Note, Panel } from "../components/panel.tsx";
+import { QueryResult } from "../components/query-result.tsx";
+import { SimulatedBadge } from "../market/common.tsx";
 import { labelOf } from "../screener/labels.ts";
 import { MetricValue } from "../screener/metric-value.tsx";
-import { Estimated } from "./estimated.tsx";
+import { EstimatedBadge } from "./estimated-badge.tsx";
 import { periodName } from "./figures.ts";
 import { t } from "./texts.ts";
 
@@ -40,30 +40,34 @@ interface Props {
   readonly isSimulated: boolean;
 }
 
-/** PER, ROE and the other ratios, as a screen of that day sees them. */
+/** PER, ROE and the other ratios, with the values that the screener uses for that day. */
 export function RatiosPanel({ code, asOf, currency, isSimulated }: Props): ReactNode {
-  const found = useData(StockRatiosDocument, { code, asOf, metrics: RATIOS });
+  const found = useApiQuery(StockRatiosDocument, { code, asOf, metrics: RATIOS });
   const ratios = found.data?.stock?.ratios;
   return (
     <Panel
       title={t("ratios")}
-      aside={
+      headerRight={
         ratios && (
           <>
             <Note>
               {t("ratiosOn", { date: ratios.asOf, period: periodName(ratios.periodEnd) })}
             </Note>
-            {ratios.estimated && <Estimated />}
-            {isSimulated && <Simulated />}
+            {ratios.estimated && <EstimatedBadge />}
+            {isSimulated && <SimulatedBadge />}
           </>
         )
       }
     >
-      <Answer of={found}>
+      <QueryResult query={found}>
         {() =>
-          ratios ? <Values ratios={ratios} currency={currency} /> : <Empty>{t("noRatios")}</Empty>
+          ratios ? (
+            <Values ratios={ratios} currency={currency} />
+          ) : (
+            <EmptyState>{t("noRatios")}</EmptyState>
+          )
         }
-      </Answer>
+      </QueryResult>
     </Panel>
   );
 }
@@ -81,7 +85,7 @@ function Values({
   ]);
   return (
     <div className="stack ratios">
-      <Facts of={Object.fromEntries(facts)} />
+      <LabeledValues values={Object.fromEntries(facts)} />
       {currency !== "KRW" && <Note>{t("otherCurrency", { currency })}</Note>}
       {currency === "KRW" && companyMarketCap === null && <Note>{t("noMarketCap")}</Note>}
       {values.includes(null) && <Note>{t("absentRatio")}</Note>}

@@ -1,9 +1,9 @@
 import type { ReactNode } from "react";
 import type { FinancialsFragment } from "../../sdk/index.ts";
 import { type Column, DataTable } from "../components/data-table.tsx";
-import { ABSENT, number } from "../format.ts";
-import { Amount } from "../market/marks.tsx";
-import { Estimated } from "./estimated.tsx";
+import { formatNumber, NO_VALUE } from "../format.ts";
+import { Amount } from "../market/common.tsx";
+import { EstimatedBadge } from "./estimated-badge.tsx";
 import {
   amountOf,
   currencyName,
@@ -38,7 +38,7 @@ export function ReportTable({ reports, view }: Props): ReactNode {
       if (!reason) return <Amount of={amountOf(report, view, figure)} />;
       return (
         <span title={t(`reason.${reason}`)}>
-          {ABSENT}
+          {NO_VALUE}
           <sup>{reasons.indexOf(reason) + 1}</sup>
         </span>
       );
@@ -47,7 +47,7 @@ export function ReportTable({ reports, view }: Props): ReactNode {
   const dividendColumn: Column<FinancialsFragment> = {
     title: t("dividend"),
     kind: "numeric",
-    cell: ({ dividends }) => number(dividends?.perCommonShare),
+    cell: ({ dividends }) => formatNumber(dividends?.perCommonShare),
   };
   const hasDividends = view === "yearToDate" && rows.some(({ dividends }) => dividends);
   return (
@@ -64,7 +64,7 @@ export function ReportTable({ reports, view }: Props): ReactNode {
             title: t("knownOn"),
             cell: ({ knownOn, estimated }) => (
               <>
-                {knownOn} {estimated && <Estimated />}
+                {knownOn} {estimated && <EstimatedBadge />}
               </>
             ),
           },

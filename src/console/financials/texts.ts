@@ -2,5 +2,5 @@ import { defineTexts } from "../i18n/define-texts.ts";
 import { en } from "./en.ts";
 import { ko } from "./ko.ts";
 
-// This folder's texts. `t` translates a plain text, and `rich` a text with tags.
-export const { t, rich } = defineTexts("financials", en, ko);
+// Translation functions for this folder's texts.
+export const { t, tWithTags } = defineTexts("financials", en, ko);

@@ -29,30 +29,31 @@ export interface Texts<English extends Catalog> {
    */
   t<Key extends KeyOf<English>>(key: Key, ...values: Values<English[Key]>): string;
   /** For a text with tags, such as `<code>…</code>`. Each tag is drawn as the given element. */
-  rich<Key extends KeyOf<English>>(
+  tWithTags<Key extends KeyOf<English>>(
     key: Key,
     tags: Readonly<Record<string, ReactElement>>,
     ...values: Values<English[Key]>
   ): ReactNode;
   /** The text of `server.<name>`. Undefined in English, and for a name without a translation. */
-  fromServer(name: string): string | undefined;
+  translateServerText(name: string): string | undefined;
 }
 
 /** Registers one folder's texts, and returns functions that accept only its keys. */
 export function defineTexts<English extends Catalog>(
-  ns: string,
+  namespace: string,
   en: English,
   ko: Korean<English>,
 ): Texts<English> {
-  i18n.addResourceBundle("en", ns, en);
-  i18n.addResourceBundle("ko", ns, ko);
-  const translate = (key: string, values?: object): string => i18n.t(key, { ...values, ns });
+  i18n.addResourceBundle("en", namespace, en);
+  i18n.addResourceBundle("ko", namespace, ko);
+  const translate = (key: string, values?: object): string =>
+    i18n.t(key, { ...values, ns: namespace });
   return {
     t: (key, ...[values]) => translate(key, values),
-    rich: (key, components, ...[values]) =>
+    tWithTags: (key, components, ...[values]) =>
       createElement(Trans, {
         i18n,
-        ns,
+        ns: namespace,
         i18nKey: String(key),
         components,
         values,
@@ -60,7 +61,7 @@ export function defineTexts<English extends Catalog>(
         tOptions: { interpolation: { escapeValue: true } },
         shouldUnescape: true,
       }),
-    fromServer: (name) =>
-      i18n.exists(`server.${name}`, { ns }) ? translate(`server.${name}`) : undefined,
+    translateServerText: (name) =>
+      i18n.exists(`server.${name}`, { ns: namespace }) ? translate(`server.${name}`) : undefined,
   };
 }

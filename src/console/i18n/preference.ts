@@ -1,15 +1,15 @@
 import { bestLanguage, i18n, type Language } from "./language.ts";
 
-const LANGUAGE_ITEM = "tickscan.language";
+const LANGUAGE_STORAGE_NAME = "tickscan.language";
 
-/** Starts in the language that was chosen in this browser, or else in the browser's own. */
+/** Applies the language that the user chose earlier, or else the browser's language. */
 export function restoreLanguage(): void {
-  const chosen = localStorage.getItem(LANGUAGE_ITEM) ?? "";
+  const chosen = localStorage.getItem(LANGUAGE_STORAGE_NAME) ?? "";
   showLanguage(bestLanguage([chosen, ...navigator.languages]));
 }
 
 export function chooseLanguage(language: Language): void {
-  localStorage.setItem(LANGUAGE_ITEM, language);
+  localStorage.setItem(LANGUAGE_STORAGE_NAME, language);
   showLanguage(language);
 }
 

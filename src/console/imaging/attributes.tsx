@@ -8,14 +8,14 @@ import {
   type InstanceFragment,
 } from "../../sdk/index.ts";
 import { tickscan } from "../api/client.ts";
-import { useData } from "../api/requests.ts";
-import { Answer, Failure } from "../components/answer.tsx";
+import { useApiQuery } from "../api/requests.ts";
 import { DataTable } from "../components/data-table.tsx";
 import { Note, Panel } from "../components/panel.tsx";
+import { ErrorAlert, QueryResult } from "../components/query-result.tsx";
 import { saveFile } from "../save-file.ts";
 import { t } from "./texts.ts";
 
-const SHOWN_LINES = 500;
+const MAX_SHOWN_LINES = 500;
 
 /** A query cannot recurse, so the deepest items come as DICOM JSON. */
 interface Attribute extends AttributeFragment {
@@ -24,7 +24,7 @@ interface Attribute extends AttributeFragment {
 
 interface Line {
   /** The path of the sequences and items that contain it. */
-  readonly within: string;
+  readonly parentPath: string;
   readonly name: string;
   readonly tag: string;
   readonly vr: string;
@@ -37,35 +37,35 @@ export function Attributes({
   readonly instance: InstanceFragment;
 }): ReactNode {
   const [search, setSearch] = useState("");
-  const found = useData(InstanceAttributesDocument, { uid });
+  const found = useApiQuery(InstanceAttributesDocument, { uid });
   const saving = useMutation({
     mutationFn: async () => saveFile(`${uid}.dcm`, await tickscan.download(downloadUrl)),
   });
-  const wanted = search.trim().toLowerCase();
+  const searchText = search.trim().toLowerCase();
   const lines = linesOf(found.data?.instance?.attributes ?? []).filter((line) =>
-    Object.values(line).join(" ").toLowerCase().includes(wanted),
+    Object.values(line).join(" ").toLowerCase().includes(searchText),
   );
   return (
     <Panel
       title={number === null ? t("attributes") : t("attributesOf", { number })}
-      aside={
+      headerRight={
         <Button size="xs" loading={saving.isPending} onClick={() => saving.mutate()}>
           {t("download")}
         </Button>
       }
     >
-      <Failure error={saving.error} />
+      <ErrorAlert error={saving.error} />
       <TextInput
         aria-label={t("findAttribute")}
         placeholder={t("findHint")}
         value={search}
         onChange={({ target }) => setSearch(target.value)}
       />
-      <div className="capped attributes">
-        <Answer of={found}>
+      <div className="scroll-y attributes">
+        <QueryResult query={found}>
           {() => (
             <DataTable
-              rows={lines.slice(0, SHOWN_LINES)}
+              rows={lines.slice(0, MAX_SHOWN_LINES)}
               empty={t("noAttribute")}
               columns={[
                 {
@@ -79,9 +79,9 @@ export function Attributes({
                 {
                   title: t("name"),
                   kind: "prose",
-                  cell: ({ within, name }) => (
+                  cell: ({ parentPath, name }) => (
                     <>
-                      <small>{within}</small>
+                      <small>{parentPath}</small>
                       {name}
                     </>
                   ),
@@ -90,31 +90,31 @@ export function Attributes({
               ]}
             />
           )}
-        </Answer>
+        </QueryResult>
       </div>
-      {lines.length > SHOWN_LINES && (
-        <Note>{t("firstAttributes", { shown: SHOWN_LINES, all: lines.length })}</Note>
+      {lines.length > MAX_SHOWN_LINES && (
+        <Note>{t("firstAttributes", { shown: MAX_SHOWN_LINES, all: lines.length })}</Note>
       )}
     </Panel>
   );
 }
 
-function linesOf(attributes: readonly Attribute[], within = ""): Line[] {
+function linesOf(attributes: readonly Attribute[], parentPath = ""): Line[] {
   return attributes.flatMap((attribute) => {
     const tag = `(${attribute.tag.slice(0, 4)},${attribute.tag.slice(4)})`;
     const isPrivate = Number.parseInt(attribute.tag.slice(0, 4), 16) % 2 === 1;
     const line = {
-      within,
+      parentPath,
       tag,
       vr: attribute.vr,
       name: attribute.keyword ?? (isPrivate ? t("private") : t("unknown")),
       value: textOf(attribute),
     };
     const nested = attribute.items.flatMap((item, index) => {
-      const path = `${within}${attribute.keyword ?? tag} ${index + 1} › `;
+      const path = `${parentPath}${attribute.keyword ?? tag} ${index + 1} › `;
       return "attributes" in item
         ? linesOf(item.attributes, path)
-        : { ...line, within: path, name: t("asJson"), value: JSON.stringify(item.json) };
+        : { ...line, parentPath: path, name: t("asJson"), value: JSON.stringify(item.json) };
     });
     return [line, ...nested];
   });

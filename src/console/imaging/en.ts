@@ -16,7 +16,7 @@ export const en = {
   instances: "Instances",
   size: "Size",
   noName: "No name",
-  sharedIdWhy: "A patient with other details has the same Patient ID.",
+  sharedIdTooltip: "A patient with other details has the same Patient ID.",
   sharedId: "Shared ID",
   attributes: "Attributes",
   download: "Download the file",

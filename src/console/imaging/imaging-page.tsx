@@ -4,12 +4,12 @@ import { useThrottledCallback } from "@mantine/hooks";
 import { type ReactNode, useState } from "react";
 import { Link } from "wouter";
 import { StudiesDocument, type StudyFilter, WatchInstancesDocument } from "../../sdk/index.ts";
-import { useList } from "../api/requests.ts";
-import { useEvents } from "../api/streams.ts";
+import { usePagedQuery } from "../api/requests.ts";
+import { useSubscription } from "../api/streams.ts";
 import { ListTable } from "../components/data-table.tsx";
 import { Form } from "../components/form.tsx";
 import { Note, Page, Panel } from "../components/panel.tsx";
-import { ABSENT, bytes, number } from "../format.ts";
+import { formatBytes, formatNumber, NO_VALUE } from "../format.ts";
 import { nameOf, PatientId } from "./patient.tsx";
 import { Thumbnail } from "./picture.tsx";
 import { StorePanel, studyPath } from "./store-panel.tsx";
@@ -29,13 +29,13 @@ export function ImagingPage(): ReactNode {
 function Studies(): ReactNode {
   // The filter is not in the URL, because patient names would stay in the browser's history.
   const [filter, setFilter] = useState<StudyFilter>({});
-  const studies = useList(StudiesDocument, { filter, first: 20 }, (data) => data.studies);
-  useEvents(WatchInstancesDocument, {}, useThrottledCallback(studies.reload, 2000));
+  const studies = usePagedQuery(StudiesDocument, { filter, first: 20 }, (data) => data.studies);
+  useSubscription(WatchInstancesDocument, {}, useThrottledCallback(studies.reload, 2000));
   const total = studies.data?.studies.totalCount;
   return (
     <Panel
       title={t("studies")}
-      aside={total !== undefined && <Note>{t("studyCount", { count: total })}</Note>}
+      headerRight={total !== undefined && <Note>{t("studyCount", { count: total })}</Note>}
     >
       <Form
         onSubmit={(field) =>
@@ -61,7 +61,7 @@ function Studies(): ReactNode {
         </Button>
       </Form>
       <ListTable
-        of={studies}
+        list={studies}
         empty={Object.values(filter).some(Boolean) ? t("noStudyMatches") : t("emptyArchive")}
         columns={[
           {
@@ -80,16 +80,20 @@ function Studies(): ReactNode {
             kind: "prose",
             cell: ({ patient }) => <PatientId {...patient} />,
           },
-          { title: t("date"), cell: ({ date }) => date ?? ABSENT },
+          { title: t("date"), cell: ({ date }) => date ?? NO_VALUE },
           { title: t("modality"), cell: ({ modalities }) => modalities.join(", ") },
           { title: t("description"), kind: "prose", cell: ({ description }) => description },
-          { title: t("series"), kind: "numeric", cell: ({ seriesCount }) => number(seriesCount) },
+          {
+            title: t("series"),
+            kind: "numeric",
+            cell: ({ seriesCount }) => formatNumber(seriesCount),
+          },
           {
             title: t("instances"),
             kind: "numeric",
-            cell: ({ instanceCount }) => number(instanceCount),
+            cell: ({ instanceCount }) => formatNumber(instanceCount),
           },
-          { title: t("size"), kind: "numeric", cell: (study) => bytes(study.bytes) },
+          { title: t("size"), kind: "numeric", cell: (study) => formatBytes(study.bytes) },
         ]}
       />
     </Panel>

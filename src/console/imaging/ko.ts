@@ -19,7 +19,7 @@ export const ko: Korean<typeof en> = {
   instances: "인스턴스",
   size: "용량",
   noName: "이름 없음",
-  sharedIdWhy: "인적 사항이 다른 환자가 같은 환자 ID를 쓰고 있습니다.",
+  sharedIdTooltip: "인적 사항이 다른 환자가 같은 환자 ID를 쓰고 있습니다.",
   sharedId: "ID 중복",
   attributes: "속성",
   download: "파일 내려받기",

@@ -1,12 +1,15 @@
 import type { ReactNode } from "react";
 import type { StudyFragment } from "../../sdk/index.ts";
-import { Mark } from "../components/mark.tsx";
-import { ABSENT } from "../format.ts";
+import { TooltipBadge } from "../components/tooltip-badge.tsx";
+import { NO_VALUE } from "../format.ts";
 import { t } from "./texts.ts";
 
 type Patient = StudyFragment["patient"];
 
-/** Every part of the name in every script, in DICOM's order: family name first. */
+/**
+ * Every part of the name in every writing system (Latin, Hanja, Hangul), in DICOM's order: family
+ * name first.
+ */
 export const nameOf = ({ name }: Patient): string =>
   (name ?? "")
     .split("=")
@@ -17,7 +20,10 @@ export const nameOf = ({ name }: Patient): string =>
 export function PatientId({ patientId, sharesPatientId }: Patient): ReactNode {
   return (
     <>
-      {patientId ?? ABSENT} {sharesPatientId && <Mark why={t("sharedIdWhy")}>{t("sharedId")}</Mark>}
+      {patientId ?? NO_VALUE}{" "}
+      {sharesPatientId && (
+        <TooltipBadge tooltip={t("sharedIdTooltip")}>{t("sharedId")}</TooltipBadge>
+      )}
     </>
   );
 }

@@ -3,8 +3,8 @@ import { type ReactNode, useLayoutEffect, useRef } from "react";
 import { tickscan } from "../api/client.ts";
 
 /**
- * Fetches the image, because an `img` element cannot send the key. It asks for PNG, because JPEG
- * would change the pixels.
+ * Fetches the image, because an `img` element cannot send the API key. It asks for PNG, because
+ * JPEG would change the pixels.
  */
 export async function loadBitmap(url: string, signal?: AbortSignal): Promise<ImageBitmap> {
   return createImageBitmap(await tickscan.download(url, { accept: "image/png", signal }));
@@ -13,7 +13,7 @@ export async function loadBitmap(url: string, signal?: AbortSignal): Promise<Ima
 interface Props {
   readonly bitmap: ImageBitmap;
   readonly label: string;
-  /** A pixel's height over its width. */
+  /** A pixel's height divided by its width. */
   readonly aspect?: number;
 }
 

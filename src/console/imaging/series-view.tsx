@@ -7,11 +7,11 @@ import {
   type SeriesFragment,
   SeriesInstancesDocument,
 } from "../../sdk/index.ts";
-import { useData } from "../api/requests.ts";
-import { Answer, Failure } from "../components/answer.tsx";
-import { Empty, Note, Panel } from "../components/panel.tsx";
+import { useApiQuery } from "../api/requests.ts";
+import { EmptyState, Note, Panel } from "../components/panel.tsx";
+import { ErrorAlert, QueryResult } from "../components/query-result.tsx";
 import { Attributes } from "./attributes.tsx";
-import { type ImageWindow, type Slice, slicesOf, useView } from "./slices.ts";
+import { type ImageWindow, type Slice, slicesOf, useRenderedSlice } from "./slices.ts";
 import { t } from "./texts.ts";
 import { Viewport } from "./viewport.tsx";
 import { WindowControls } from "./window-controls.tsx";
@@ -22,19 +22,19 @@ export function SeriesView({
   readonly series: SeriesFragment;
 }): ReactNode {
   return (
-    <Answer of={useData(SeriesInstancesDocument, { uid })}>
+    <QueryResult query={useApiQuery(SeriesInstancesDocument, { uid })}>
       {({ series }) =>
         series?.instances.length ? (
-          <Stack instances={series.instances} isCt={modality === "CT"} />
+          <SliceViewer instances={series.instances} isCt={modality === "CT"} />
         ) : (
-          <Empty>{t("seriesDeleted")}</Empty>
+          <EmptyState>{t("seriesDeleted")}</EmptyState>
         )
       }
-    </Answer>
+    </QueryResult>
   );
 }
 
-function Stack({
+function SliceViewer({
   instances,
   isCt,
 }: {
@@ -43,23 +43,23 @@ function Stack({
 }): ReactNode {
   const slices = useMemo(() => slicesOf(instances), [instances]);
   const clamp = (index: number): number => Math.max(0, Math.min(index, slices.length - 1));
-  const [wanted, setIndex] = useState(0);
-  const index = clamp(wanted);
+  const [requestedIndex, setIndex] = useState(0);
+  const index = clamp(requestedIndex);
   const [window, setWindow] = useState<ImageWindow>();
-  const { view, error } = useView(slices, index, window);
-  const [settled] = useDebouncedValue((slices[index] as Slice).instance, 200);
-  const current = view?.defaultWindow && (window ?? view.defaultWindow);
+  const { view, error } = useRenderedSlice(slices, index, window);
+  const [debouncedInstance] = useDebouncedValue((slices[index] as Slice).instance, 200);
+  const currentWindow = view?.defaultWindow && (window ?? view.defaultWindow);
   return (
     <div className="viewer">
-      <Panel title={t("images")} aside={<Note>{t("notForDiagnosis")}</Note>}>
+      <Panel title={t("images")} headerRight={<Note>{t("notForDiagnosis")}</Note>}>
         <Viewport
           view={view}
           total={slices.length}
-          window={current}
-          onStep={(by) => setIndex((before) => clamp(clamp(before) + by))}
-          onWindow={setWindow}
+          window={currentWindow}
+          onStep={(offset) => setIndex((before) => clamp(clamp(before) + offset))}
+          onWindowChange={setWindow}
         />
-        <Failure error={error} title={t("cannotShow", { number: index + 1 })} />
+        <ErrorAlert error={error} title={t("cannotShow", { number: index + 1 })} />
         {slices.length > 1 && (
           <Slider
             thumbLabel={t("image")}
@@ -70,11 +70,16 @@ function Stack({
             onChange={(value) => setIndex(value - 1)}
           />
         )}
-        {current && (
-          <WindowControls window={current} isDefault={!window} isCt={isCt} onChange={setWindow} />
+        {currentWindow && (
+          <WindowControls
+            window={currentWindow}
+            isDefault={!window}
+            isCt={isCt}
+            onChange={setWindow}
+          />
         )}
       </Panel>
-      <Attributes instance={settled} />
+      <Attributes instance={debouncedInstance} />
     </div>
   );
 }

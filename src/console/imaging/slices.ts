@@ -1,10 +1,10 @@
 import { type FetchQueryOptions, keepPreviousData, useQuery } from "@tanstack/react-query";
 import { useEffect, useState } from "react";
 import { InstanceDisplayDocument, type InstanceFragment } from "../../sdk/index.ts";
-import { queries, tickscan } from "../api/client.ts";
+import { queryClient, tickscan } from "../api/client.ts";
 import { loadBitmap } from "./picture.tsx";
 
-const KEPT_MS = 20_000;
+const CACHE_MS = 20_000;
 
 /** One frame of a series, or an instance without frames. */
 export interface Slice {
@@ -14,18 +14,20 @@ export interface Slice {
   readonly frame: number;
 }
 
+/** The range of pixel values that is shown from black to white. */
 export interface ImageWindow {
   readonly center: number;
   readonly width: number;
 }
 
 /** A rendered slice and its display settings. */
-export interface View {
+export interface RenderedSlice {
   readonly slice: Slice;
   /** Absent when the file's default window is used. */
   readonly window?: ImageWindow;
   /** The file's default window. Only greyscale images have one. */
   readonly defaultWindow?: ImageWindow;
+  /** A pixel's height divided by its width. */
   readonly aspect: number;
   readonly bitmap?: ImageBitmap;
 }
@@ -37,7 +39,10 @@ export const slicesOf = (instances: readonly InstanceFragment[]): Slice[] =>
     )
     .map((slice, index) => ({ ...slice, index }));
 
-function viewQuery(slice: Slice, window: ImageWindow | undefined): FetchQueryOptions<View> {
+function viewQuery(
+  slice: Slice,
+  window: ImageWindow | undefined,
+): FetchQueryOptions<RenderedSlice> {
   const {
     instance: { uid, url, frameCount },
     frame,
@@ -45,18 +50,18 @@ function viewQuery(slice: Slice, window: ImageWindow | undefined): FetchQueryOpt
   } = slice;
   return {
     queryKey: [url, frame, index, window],
-    staleTime: KEPT_MS,
-    gcTime: KEPT_MS,
-    queryFn: async (): Promise<View> => {
+    staleTime: CACHE_MS,
+    gcTime: CACHE_MS,
+    queryFn: async (): Promise<RenderedSlice> => {
       if (frameCount === 0) return { slice, aspect: 1 };
-      const { data } = await queries.fetchQuery({
+      const { data } = await queryClient.fetchQuery({
         queryKey: [url, "display"],
         queryFn: () => tickscan.query(InstanceDisplayDocument, { uid }),
-        staleTime: KEPT_MS,
+        staleTime: CACHE_MS,
       });
       const defaultWindow = data.instance?.defaultWindow ?? undefined;
       const applied = defaultWindow && window;
-      const [tall = 0, wide = 0] =
+      const [pixelHeight = 0, pixelWidth = 0] =
         data.instance?.pixelSpacing?.numbers ?? data.instance?.pixelAspectRatio?.numbers ?? [];
       const query = applied
         ? `?window=${encodeURIComponent(`${applied.center},${applied.width},linear`)}`
@@ -66,7 +71,7 @@ function viewQuery(slice: Slice, window: ImageWindow | undefined): FetchQueryOpt
         slice,
         window: applied,
         defaultWindow,
-        aspect: tall > 0 && wide > 0 ? tall / wide : 1,
+        aspect: pixelHeight > 0 && pixelWidth > 0 ? pixelHeight / pixelWidth : 1,
         bitmap,
       };
     },
@@ -76,26 +81,26 @@ function viewQuery(slice: Slice, window: ImageWindow | undefined): FetchQueryOpt
 /**
  * Requests one image at a time and skips to the newest, so that dragging does not queue requests.
  */
-export function useView(
+export function useRenderedSlice(
   slices: readonly Slice[],
   index: number,
   window: ImageWindow | undefined,
-): { view?: View; error: Error | null } {
+): { view?: RenderedSlice; error: Error | null } {
   const slice = slices[index] as Slice;
-  const [asked, ask] = useState({ slice, window });
+  const [requested, setRequested] = useState({ slice, window });
   const { data, error, isFetching } = useQuery({
-    ...viewQuery(asked.slice, asked.window),
+    ...viewQuery(requested.slice, requested.window),
     placeholderData: keepPreviousData,
   });
-  const isCurrent = asked.slice === slice && asked.window === window;
+  const isCurrent = requested.slice === slice && requested.window === window;
   useEffect(() => {
     if (isFetching) return;
     if (!isCurrent) {
-      ask({ slice, window });
+      setRequested({ slice, window });
       return;
     }
-    for (const near of [slices[index + 1], slices[index - 1]]) {
-      if (near) void queries.prefetchQuery(viewQuery(near, window));
+    for (const neighbour of [slices[index + 1], slices[index - 1]]) {
+      if (neighbour) void queryClient.prefetchQuery(viewQuery(neighbour, window));
     }
   }, [isFetching, isCurrent, slices, slice, index, window]);
   return { view: error ? undefined : data, error };

@@ -1,16 +1,15 @@
-// Uploads DICOM files, and shows the result of each. `needs` is the API scope that a control
-// requires.
+// Uploads DICOM files, and shows the result of each.
 import { Badge, Group, type MantineColor } from "@mantine/core";
 import type { ReactNode } from "react";
 import { useLocation } from "wouter";
 import { DemoStudyCreateDocument, DicomStoreDocument, type StoreStatus } from "../../sdk/index.ts";
-import { useAction } from "../api/requests.ts";
+import { useApiMutation } from "../api/requests.ts";
 import { ActionButton } from "../components/action-button.tsx";
-import { Failure, Warnings } from "../components/answer.tsx";
 import { DataTable } from "../components/data-table.tsx";
 import { FileDrop } from "../components/file-drop.tsx";
 import { Panel } from "../components/panel.tsx";
-import { number } from "../format.ts";
+import { ErrorAlert, Warnings } from "../components/query-result.tsx";
+import { formatNumber } from "../format.ts";
 import { t } from "./texts.ts";
 
 /** Ordered from the most serious status to the least. */
@@ -27,8 +26,8 @@ export const studyPath = (uid: string): string => `/imaging/studies/${uid}`;
 
 export function StorePanel(): ReactNode {
   const [, navigate] = useLocation();
-  const store = useAction(DicomStoreDocument);
-  const demo = useAction(DemoStudyCreateDocument, ({ demoStudyCreate: { study } }) => {
+  const store = useApiMutation(DicomStoreDocument);
+  const demo = useApiMutation(DemoStudyCreateDocument, ({ demoStudyCreate: { study } }) => {
     if (study) navigate(studyPath(study.uid));
   });
   const results = store.data?.data.dicomStore.files ?? [];
@@ -42,9 +41,9 @@ export function StorePanel(): ReactNode {
   return (
     <Panel
       title={t("addFiles")}
-      aside={
+      headerRight={
         <ActionButton
-          needs="imaging:write"
+          requiredScope="imaging:write"
           size="xs"
           loading={demo.isPending}
           onClick={() => demo.mutate({})}
@@ -54,24 +53,24 @@ export function StorePanel(): ReactNode {
       }
     >
       <FileDrop
-        needs="imaging:write"
+        requiredScope="imaging:write"
         busy={store.isPending}
         onFiles={(files) => store.mutate({ files })}
       >
         {t("dropHint")}
       </FileDrop>
-      <Failure error={store.error ?? demo.error} />
+      <ErrorAlert error={store.error ?? demo.error} />
       <Warnings of={store.data?.warnings} />
       {groups.length > 0 && (
         <Group gap="xs" role="status">
           {groups.map(({ status, color, files }) => (
             <Badge key={status} color={color}>
-              {t(`status.${status}`)}: {number(files.length)}
+              {t(`status.${status}`)}: {formatNumber(files.length)}
             </Badge>
           ))}
         </Group>
       )}
-      <div className="capped">
+      <div className="scroll-y">
         <DataTable
           rows={groups
             .flatMap(({ files }) => files)

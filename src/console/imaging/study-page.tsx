@@ -1,23 +1,25 @@
 import { Paper, UnstyledButton } from "@mantine/core";
 import { type ReactNode, useState } from "react";
 import { StudyDocument, type StudyQuery } from "../../sdk/index.ts";
-import { useData } from "../api/requests.ts";
-import { Answer } from "../components/answer.tsx";
-import { Empty, Facts, Page } from "../components/panel.tsx";
-import { ABSENT } from "../format.ts";
+import { useApiQuery } from "../api/requests.ts";
+import { EmptyState, LabeledValues, Page } from "../components/panel.tsx";
+import { QueryResult } from "../components/query-result.tsx";
+import { NO_VALUE } from "../format.ts";
 import { nameOf, PatientId } from "./patient.tsx";
 import { Thumbnail } from "./picture.tsx";
 import { SeriesView } from "./series-view.tsx";
 import { t } from "./texts.ts";
 
 export function StudyPage({ uid }: { readonly uid: string }): ReactNode {
-  const found = useData(StudyDocument, { uid });
+  const found = useApiQuery(StudyDocument, { uid });
   // The title goes into the browser's history, so it does not name the patient.
   return (
     <Page title={t("study")}>
-      <Answer of={found}>
-        {({ study }) => (study ? <Study {...study} /> : <Empty>{t("noSuchStudy")}</Empty>)}
-      </Answer>
+      <QueryResult query={found}>
+        {({ study }) =>
+          study ? <Study {...study} /> : <EmptyState>{t("noSuchStudy")}</EmptyState>
+        }
+      </QueryResult>
     </Page>
   );
 }
@@ -41,21 +43,21 @@ function Study({
         radius="md"
         className="panel details"
       >
-        <Facts
-          of={{
+        <LabeledValues
+          values={{
             [t("patient")]: nameOf(patient),
             [t("patientId")]: <PatientId {...patient} />,
-            [t("born")]: patient.birthDate ?? ABSENT,
-            [t("sex")]: patient.sex ?? ABSENT,
+            [t("born")]: patient.birthDate ?? NO_VALUE,
+            [t("sex")]: patient.sex ?? NO_VALUE,
             [t("examined")]: [
-              date ?? ABSENT,
+              date ?? NO_VALUE,
               time
                 ?.match(/^(\d\d)(\d\d)/)
                 ?.slice(1)
                 .join(":"),
             ].join(" "),
-            [t("accessionNumber")]: accessionNumber ?? ABSENT,
-            [t("description")]: description ?? ABSENT,
+            [t("accessionNumber")]: accessionNumber ?? NO_VALUE,
+            [t("description")]: description ?? NO_VALUE,
           }}
         />
         <nav className="series" aria-label={t("series")}>

@@ -1,8 +1,8 @@
 // The image area of the viewer. Dragging changes the window (brightness and contrast).
 import { type PointerEvent, type ReactNode, useEffect, useEffectEvent, useRef } from "react";
-import { number } from "../format.ts";
+import { formatNumber } from "../format.ts";
 import { Picture } from "./picture.tsx";
-import type { ImageWindow, View } from "./slices.ts";
+import type { ImageWindow, RenderedSlice } from "./slices.ts";
 import { t } from "./texts.ts";
 
 /** Dragging this many pixels doubles the window's width, or moves its level by one width. */
@@ -11,14 +11,14 @@ const DRAG_PIXELS = 200;
 const WHEEL_PIXELS = 40;
 
 interface Props {
-  readonly view: View | undefined;
+  readonly view: RenderedSlice | undefined;
   readonly total: number;
   readonly window: ImageWindow | undefined;
-  readonly onStep: (by: number) => void;
-  readonly onWindow: (window: ImageWindow) => void;
+  readonly onStep: (offset: number) => void;
+  readonly onWindowChange: (window: ImageWindow) => void;
 }
 
-export function Viewport({ view, total, window, onStep, onWindow }: Props): ReactNode {
+export function Viewport({ view, total, window, onStep, onWindowChange }: Props): ReactNode {
   const frame = useRef<HTMLElement>(null);
   const dragStart = useRef<ImageWindow & { x: number; y: number }>(null);
   const step = useEffectEvent(onStep);
@@ -57,7 +57,7 @@ export function Viewport({ view, total, window, onStep, onWindow }: Props): Reac
     const { center, width, x, y } = dragStart.current;
     const rounded = (value: number): number =>
       Math.abs(value) > 50 ? Math.round(value) : Number(value.toPrecision(3));
-    onWindow({
+    onWindowChange({
       center: rounded(center + (width * (clientY - y)) / DRAG_PIXELS),
       width: rounded(width * 2 ** ((clientX - x) / DRAG_PIXELS)),
     });
@@ -90,7 +90,7 @@ function Caption({
   view: { slice, window, defaultWindow },
   total,
 }: {
-  readonly view: View;
+  readonly view: RenderedSlice;
   readonly total: number;
 }): ReactNode {
   const { number: instanceNumber, frameCount, position, columns, rows } = slice.instance;
@@ -111,7 +111,9 @@ function Caption({
       <span>
         {[
           columns && `${columns} × ${rows}`,
-          position !== null && frameCount === 1 && t("position", { position: number(position) }),
+          position !== null &&
+            frameCount === 1 &&
+            t("position", { position: formatNumber(position) }),
         ]
           .filter(Boolean)
           .join(" ")}

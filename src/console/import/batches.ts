@@ -2,7 +2,7 @@
  * Files go in several requests, so that there is progress to show. Each request ends by updating
  * the indicators, so more requests would take longer.
  */
-const WANTED_REQUESTS = 6;
+const TARGET_REQUEST_COUNT = 6;
 const MIN_BATCH_FILES = 8;
 const MAX_BATCH_FILES = 500;
 const MAX_BATCH_BYTES = 256 * 2 ** 20;
@@ -12,10 +12,12 @@ interface Sendable {
   readonly options: object;
 }
 
-/** Splits files into requests, in their order. A request has one set of options, and no name twice. */
+/**
+ * Splits files into requests, in their order. A request has one set of options, and no name twice.
+ */
 export function batchesOf<Item extends Sendable>(items: readonly Item[]): Item[][] {
-  const evenShare = Math.ceil(items.length / WANTED_REQUESTS);
-  const maxFiles = Math.min(Math.max(evenShare, MIN_BATCH_FILES), MAX_BATCH_FILES);
+  const filesPerRequest = Math.ceil(items.length / TARGET_REQUEST_COUNT);
+  const maxFiles = Math.min(Math.max(filesPerRequest, MIN_BATCH_FILES), MAX_BATCH_FILES);
   const fits = (batch: readonly Item[], { file, options }: Item): boolean =>
     batch.length < maxFiles &&
     batch.reduce((bytes, other) => bytes + other.file.size, file.size) <= MAX_BATCH_BYTES &&

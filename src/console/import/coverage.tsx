@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import type { CoverageFragment } from "../../sdk/index.ts";
 import { DataTable } from "../components/data-table.tsx";
 import { Note, Panel } from "../components/panel.tsx";
-import { share } from "../format.ts";
+import { formatRatioAsPercent } from "../format.ts";
 import { t } from "./texts.ts";
 import type { Upload } from "./uploads.ts";
 
@@ -19,7 +19,7 @@ export function Coverage({ uploads }: { readonly uploads: readonly Upload[] }): 
   return (
     <Panel title={t("coverage")}>
       <Note>{t("coverageNote")}</Note>
-      <div className="capped">
+      <div className="scroll-y">
         <DataTable
           rows={rows}
           columns={[
@@ -42,7 +42,7 @@ const reportName = ({ year, fiscalQuarter }: CoverageFragment): string =>
 const coveredShare = ({ covered, listed }: CoverageFragment): string =>
   covered === null || listed === null
     ? t("notCompared")
-    : t("covered", { covered, listed, share: share(covered / listed) });
+    : t("covered", { covered, listed, share: formatRatioAsPercent(covered / listed) });
 
 function missingCompanies({ missing }: CoverageFragment): ReactNode {
   if (missing.length === 0) return null;

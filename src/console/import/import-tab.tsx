@@ -1,3 +1,4 @@
+// The tab where users upload market data files and see the results.
 import { Checkbox } from "@mantine/core";
 import { type ReactNode, useState } from "react";
 import { FileDrop } from "../components/file-drop.tsx";
@@ -14,7 +15,7 @@ export function ImportTab(): ReactNode {
     <>
       <Panel title={t("title")}>
         <FileDrop
-          needs="market:write"
+          requiredScope="market:write"
           busy={uploads.some(({ isWaiting }) => isWaiting)}
           onFiles={(files) => importFiles(files, options)}
         >

@@ -14,7 +14,7 @@ interface Props {
   readonly onChange: (options: Options) => void;
 }
 
-/** The options that make sense for many files at once. A stock code or a day never does. */
+/** The options that can apply to many files at once, unlike a stock code or a date. */
 export function OptionFields({ options, onChange }: Props): ReactNode {
   return (
     <>

@@ -1,12 +1,12 @@
 import { Badge } from "@mantine/core";
 import type { ReactNode } from "react";
 import type { FileReportFragment } from "../../sdk/index.ts";
-import { Caution, Failure } from "../components/answer.tsx";
 import { DataTable } from "../components/data-table.tsx";
-import { Facts, Note } from "../components/panel.tsx";
-import { number } from "../format.ts";
-import { explain } from "../messages/explain.ts";
+import { LabeledValues, Note } from "../components/panel.tsx";
+import { ErrorAlert, WarningAlert } from "../components/query-result.tsx";
+import { formatNumber } from "../format.ts";
 import { ServerMessage } from "../messages/server-message.tsx";
+import { translateMessage } from "../messages/translate-message.ts";
 import { withFieldNames } from "./field-names.ts";
 import { t } from "./texts.ts";
 
@@ -19,9 +19,9 @@ interface Props {
 
 export function KindBadge({ report }: Props): ReactNode {
   const kind = report?.kind ?? "FAILED";
-  const needsLook = report?.rejected || kind === "IGNORED";
+  const needsAttention = report?.rejected || kind === "IGNORED";
   return (
-    <Badge color={kind === "FAILED" ? "red" : needsLook ? "orange" : "teal"}>
+    <Badge color={kind === "FAILED" ? "red" : needsAttention ? "orange" : "teal"}>
       {t(`kind.${kind}`)}
     </Badge>
   );
@@ -33,30 +33,30 @@ export function Report({ report }: { readonly report: FileReportFragment }): Rea
   return (
     <>
       {error ? (
-        <Failure error={{ message: error }} rewrite={withFieldNames} />
+        <ErrorAlert error={{ message: error }} rewrite={withFieldNames} />
       ) : (
-        <Facts
-          of={{
-            [t("accepted")]: number(report.accepted),
-            [t("rejected")]: number(rejected),
-            [t("skipped")]: number(report.skipped),
-            [t("duplicates")]: number(report.duplicates),
-            [t("stored")]: number(report.stored),
+        <LabeledValues
+          values={{
+            [t("accepted")]: formatNumber(report.accepted),
+            [t("rejected")]: formatNumber(rejected),
+            [t("skipped")]: formatNumber(report.skipped),
+            [t("duplicates")]: formatNumber(report.duplicates),
+            [t("stored")]: formatNumber(report.stored),
             ...(basis && { [t("basis")]: t(`choice.${basis}`) }),
           }}
         />
       )}
       {warnings.map((message) => (
-        <Caution key={message}>
+        <WarningAlert key={message}>
           <ServerMessage of={{ message }} rewrite={withFieldNames} />
-        </Caution>
+        </WarningAlert>
       ))}
       {skips.map(({ count, reason }) => (
         <Note key={reason}>
-          {t("skippedRows", { count, reason: explain({ message: reason }).text })}
+          {t("skippedRows", { count, reason: translateMessage({ message: reason }).text })}
         </Note>
       ))}
-      <div className="capped">
+      <div className="scroll-y">
         <DataTable
           rows={rejections.slice(0, SHOWN_REJECTIONS)}
           columns={[

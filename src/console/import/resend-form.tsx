@@ -52,7 +52,12 @@ export function ResendForm({
         }
       />
       <OptionFields options={options} onChange={setOptions} />{" "}
-      <ActionButton needs="market:write" type="submit" disabled={isBusy} loading={upload.isWaiting}>
+      <ActionButton
+        requiredScope="market:write"
+        type="submit"
+        disabled={isBusy}
+        loading={upload.isWaiting}
+      >
         {t("resend")}
       </ActionButton>
     </Form>

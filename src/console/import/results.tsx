@@ -2,20 +2,20 @@ import { Button, Progress } from "@mantine/core";
 import { type ReactNode, useState } from "react";
 import type { FileReportFragment } from "../../sdk/index.ts";
 import { ActionButton } from "../components/action-button.tsx";
-import { Caution, Failure } from "../components/answer.tsx";
-import { Facts, Note, Panel } from "../components/panel.tsx";
-import { number } from "../format.ts";
+import { LabeledValues, Note, Panel } from "../components/panel.tsx";
+import { ErrorAlert, WarningAlert } from "../components/query-result.tsx";
+import { formatNumber } from "../format.ts";
 import { Coverage } from "./coverage.tsx";
 import { KindBadge, Report } from "./report.tsx";
 import { ResendForm } from "./resend-form.tsx";
 import { t } from "./texts.ts";
-import { importChecked, type Upload } from "./uploads.ts";
+import { importDryRunFiles, type Upload } from "./uploads.ts";
 
-/** With this few files, each has an open card. With more, only those that failed do. */
-const FEW_FILES = 3;
-const CARDS_AT_FIRST = 5;
-const ROWS_AT_FIRST = 10;
-/** Nearly every file of one day has this warning, so counting it would hide the others. */
+/** A card is a panel with a file's full report. With more files, only failed ones get a card. */
+const MAX_FILES_WITH_CARDS = 3;
+const INITIAL_CARDS = 5;
+const INITIAL_ROWS = 10;
+/** Nearly every single-day price file has this warning, so counting it would hide the others. */
 const ROUTINE_WARNING = /is taken from the file/;
 
 /** One file's outcome. It has no report if its request failed. */
@@ -57,31 +57,31 @@ export function Results({ uploads }: { readonly uploads: readonly Upload[] }): R
   const rankOf = (outcome: Outcome): number => (outcome.upload.isResent ? 3 : severityOf(outcome));
   const sorted = outcomes.toSorted((a, b) => rankOf(b) - rankOf(a));
   const hasCard = (outcome: Outcome): boolean =>
-    outcomes.length <= FEW_FILES || hasFailed(outcome) || outcome.upload.isResent;
-  const mendedCount = outcomes.filter((one) => one.upload.isResent && !hasFailed(one)).length;
+    outcomes.length <= MAX_FILES_WITH_CARDS || hasFailed(outcome) || outcome.upload.isResent;
+  const fixedCount = outcomes.filter((one) => one.upload.isResent && !hasFailed(one)).length;
   const rows = sorted.filter((outcome) => !hasCard(outcome));
   return (
     <>
       <Summary uploads={uploads} outcomes={outcomes} />
-      <Limited step={CARDS_AT_FIRST} extra={mendedCount}>
+      <ShowMoreList initialLimit={INITIAL_CARDS} uncounted={fixedCount}>
         {sorted.filter(hasCard).map((outcome) => (
           <Panel
             key={outcome.key}
             title={outcome.path}
-            aside={<KindBadge report={outcome.report} />}
+            headerRight={<KindBadge report={outcome.report} />}
           >
             <Details outcome={outcome} isBusy={isBusy} />
           </Panel>
         ))}
-      </Limited>
+      </ShowMoreList>
       <Coverage uploads={uploads} />
       {rows.length > 0 && (
         <Panel title={t("filesRead")}>
-          <Limited step={ROWS_AT_FIRST}>
+          <ShowMoreList initialLimit={INITIAL_ROWS}>
             {rows.map((outcome) => (
               <Row key={outcome.key} outcome={outcome} isBusy={isBusy} />
             ))}
-          </Limited>
+          </ShowMoreList>
         </Panel>
       )}
     </>
@@ -99,10 +99,10 @@ function Summary({
   const isBusy = done < uploads.length;
   const failed = outcomes.filter(hasFailed).length;
   const total = (name: "accepted" | "rejected" | "stored"): string =>
-    number(outcomes.reduce((sum, { report }) => sum + (report?.[name] ?? 0), 0));
+    formatNumber(outcomes.reduce((sum, { report }) => sum + (report?.[name] ?? 0), 0));
   const progress = t("progress", { done, count: uploads.length });
   return (
-    <Panel title={t("summary")} aside={isBusy && <Note>{progress}</Note>}>
+    <Panel title={t("summary")} headerRight={isBusy && <Note>{progress}</Note>}>
       {/* The bar is never empty, so that its stripes show that work has begun. */}
       {isBusy && (
         <Progress
@@ -111,12 +111,12 @@ function Summary({
           aria-label={progress}
         />
       )}
-      <Facts
-        of={{
-          [t("filesRead")]: number(outcomes.length - failed),
+      <LabeledValues
+        values={{
+          [t("filesRead")]: formatNumber(outcomes.length - failed),
           [t("filesFailed")]:
-            failed > 0 ? <span className="rise">{number(failed)}</span> : number(0),
-          [t("filesWarned")]: number(
+            failed > 0 ? <span className="rise">{formatNumber(failed)}</span> : formatNumber(0),
+          [t("filesWarned")]: formatNumber(
             outcomes.filter((one) => !hasFailed(one) && severityOf(one) > 0).length,
           ),
           [t("rowsAccepted")]: total("accepted"),
@@ -125,12 +125,12 @@ function Summary({
         }}
       />
       {!isBusy && uploads.some(({ options }) => options.dryRun) && (
-        <Caution>
+        <WarningAlert>
           {t("onlyChecked")}{" "}
-          <ActionButton needs="market:write" size="compact-xs" onClick={importChecked}>
+          <ActionButton requiredScope="market:write" size="compact-xs" onClick={importDryRunFiles}>
             {t("importChecked")}
           </ActionButton>
-        </Caution>
+        </WarningAlert>
       )}
     </Panel>
   );
@@ -144,7 +144,7 @@ interface OutcomeProps {
 function Details({ outcome: { upload, report }, isBusy }: OutcomeProps): ReactNode {
   return (
     <>
-      <Failure error={upload.error} />
+      <ErrorAlert error={upload.error} />
       {report && <Report report={report} />}
       {report?.kind !== "STATEMENTS" && <ResendForm upload={upload} isBusy={isBusy} />}
     </>
@@ -177,18 +177,18 @@ function Row({ outcome, isBusy }: OutcomeProps): ReactNode {
 }
 
 /** Shows the first few of its children, and more at each press of a button. */
-function Limited({
-  step,
-  extra = 0,
+function ShowMoreList({
+  initialLimit,
+  uncounted = 0,
   children,
 }: {
-  readonly step: number;
+  readonly initialLimit: number;
   /** How many children do not count against the limit. */
-  readonly extra?: number;
+  readonly uncounted?: number;
   readonly children: readonly ReactNode[];
 }): ReactNode {
-  const [limit, setLimit] = useState(step);
-  const shown = limit + extra;
+  const [limit, setLimit] = useState(initialLimit);
+  const shown = limit + uncounted;
   return (
     <>
       {children.slice(0, shown)}

@@ -5,7 +5,7 @@ import {
   FilesImportDocument,
   type FilesImportMutationVariables,
 } from "../../sdk/index.ts";
-import { queries, tickscan } from "../api/client.ts";
+import { queryClient, tickscan } from "../api/client.ts";
 import { batchesOf, reportsByFile } from "./batches.ts";
 
 export type Options = Omit<FilesImportMutationVariables, "files">;
@@ -16,11 +16,11 @@ export interface Upload {
   readonly file: File;
   readonly options: Options;
   readonly isWaiting: boolean;
-  /** Whether it was sent again from its own card. */
+  /** Whether it was sent again alone, with options of its own. */
   readonly isResent: boolean;
   /** A zip has a report for each file in it. */
   readonly reports: readonly FileReportFragment[];
-  /** What its request said about DART's statements. */
+  /** For DART's files: how many listed companies have each statement. */
   readonly coverage?: readonly CoverageFragment[];
   /** Why the request failed, in which case there is no report. */
   readonly error?: Error;
@@ -69,8 +69,8 @@ export function resend(upload: Upload, options: Options): void {
   void send([{ ...upload, options, isResent: true }]);
 }
 
-/** Imports the files that were only checked, each with the options that it was checked with. */
-export function importChecked(): void {
+/** Imports the files of a dry run, each with the same options as in that run. */
+export function importDryRunFiles(): void {
   const checked = uploads.filter(({ options }) => options.dryRun);
   void send(
     checked.map((upload) => ({ ...upload, options: { ...upload.options, dryRun: false } })),
@@ -85,7 +85,7 @@ async function send(chosen: readonly Upload[]): Promise<void> {
   addEventListener("beforeunload", askBeforeLeaving);
   for (const batch of batchesOf(chosen)) update(await sendBatch(batch));
   removeEventListener("beforeunload", askBeforeLeaving);
-  await queries.invalidateQueries();
+  await queryClient.invalidateQueries();
 }
 
 async function sendBatch(batch: readonly Upload[]): Promise<Upload[]> {

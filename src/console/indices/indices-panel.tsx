@@ -8,13 +8,13 @@ import {
   IndicesDocument,
   WatchIndexQuotesDocument,
 } from "../../sdk/index.ts";
-import { useData } from "../api/requests.ts";
-import { type Latest, useEvents } from "../api/streams.ts";
-import { Answer } from "../components/answer.tsx";
+import { useApiQuery } from "../api/requests.ts";
+import { type StreamState, useSubscription } from "../api/streams.ts";
 import { Note, Panel } from "../components/panel.tsx";
-import { ABSENT, decimal } from "../format.ts";
-import { directionOf, Freshness, Percent } from "../market/marks.tsx";
-import { rich, t } from "./texts.ts";
+import { QueryResult } from "../components/query-result.tsx";
+import { formatDecimal, NO_VALUE } from "../format.ts";
+import { changeColorClass, FreshnessBadges, Percent } from "../market/common.tsx";
+import { t, tWithTags } from "./texts.ts";
 
 const THROTTLE_MS = 500;
 /** The query supplies the levels when there is no stream, as without KIS. */
@@ -23,14 +23,14 @@ const REFRESH_MS = 30_000;
 export const indexName = (code: IndexCode): string => t(`index.${code}`);
 
 type Quotes = Partial<Record<IndexCode, IndexQuoteFragment>>;
-type Problem = Latest<unknown>["problem"];
+type Problem = StreamState<unknown>["problem"];
 
 /** The live levels of the three indices. */
 export function IndicesPanel(): ReactNode {
-  const indices = useData(IndicesDocument, {}, { refreshMs: REFRESH_MS, partial: true });
+  const indices = useApiQuery(IndicesDocument, {}, { refreshMs: REFRESH_MS, partial: true });
   const [streamed, setStreamed] = useState<Quotes>({});
   const [problem, setProblem] = useState<Problem>();
-  useEvents(WatchIndexQuotesDocument, { throttleMs: THROTTLE_MS }, (event) => {
+  useSubscription(WatchIndexQuotesDocument, { throttleMs: THROTTLE_MS }, (event) => {
     if (event.type === "data") {
       const quote = event.data.indexQuotes;
       setStreamed((before) => ({ ...before, [quote.code]: quote }));
@@ -47,7 +47,7 @@ export function IndicesPanel(): ReactNode {
   };
   return (
     <Panel title={t("indices")}>
-      <Answer of={indices}>
+      <QueryResult query={indices}>
         {(data) => (
           <>
             <ul className="indices">
@@ -57,14 +57,14 @@ export function IndicesPanel(): ReactNode {
             </ul>
             {!indices.error && data.indices.some((index) => !quoteOf(index)) && (
               <Note>
-                {rich("noSource", {
+                {tWithTags("noSource", {
                   import: <Anchor inherit component={Link} href="/screener/import" />,
                 })}
               </Note>
             )}
           </>
         )}
-      </Answer>
+      </QueryResult>
     </Panel>
   );
 }
@@ -80,11 +80,11 @@ function Card({ code, quote, problem }: CardProps): ReactNode {
     <li>
       <Group gap={6}>
         {indexName(code)}
-        {quote && <Freshness of={quote} problem={problem} />}
+        {quote && <FreshnessBadges of={quote} problem={problem} />}
       </Group>
       {quote ? (
-        <div className={directionOf(quote.change)}>
-          <strong>{decimal(quote.level)}</strong> {signedPoints(quote.change)}{" "}
+        <div className={changeColorClass(quote.change)}>
+          <strong>{formatDecimal(quote.level)}</strong> {signedPoints(quote.change)}{" "}
           <Percent of={quote.changePercent} />
         </div>
       ) : (
@@ -95,4 +95,4 @@ function Card({ code, quote, problem }: CardProps): ReactNode {
 }
 
 const signedPoints = (change: number | null): string =>
-  change === null ? ABSENT : (change > 0 ? "+" : "") + decimal(change);
+  change === null ? NO_VALUE : (change > 0 ? "+" : "") + formatDecimal(change);

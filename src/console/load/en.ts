@@ -2,7 +2,7 @@ export const en = {
   title: "Load history",
   needsKeys:
     "To load years of prices here, put <code>KRX_API_KEY</code> into <code>.env</code> and restart the server. <code>KIS_APP_KEY</code> with <code>KIS_APP_SECRET</code> works too, but gives no delisted stocks.",
-  span: "How far back",
+  yearsBack: "How far back",
   years: "{{count, number}} years",
   years_one: "{{count, number}} year",
   source: "Source",
@@ -18,7 +18,7 @@ export const en = {
   quotaWaits_one:
     "It needs more than today's quota of calls, so it will wait for midnight in Seoul {{count, number}} time. The time leaves that out.",
   waitingForQuota: "Today's calls are used up. The load goes on by itself at midnight in Seoul.",
-  survivorsOnly:
+  noDelistedStocks:
     "With KIS alone, delisted stocks and old market caps will be missing. Backtests then look better than they should, and past days have no PER. <code>KRX_API_KEY</code> adds both.",
   statementDays:
     "Afterwards DART needs about {{count, number}} days for the statements, largest companies first.",
@@ -31,7 +31,7 @@ export const en = {
   cancel: "Cancel",
   progress: "Progress",
   log: "Show the log",
-  goesOn: "The server goes on loading when you close this page.",
+  continuesInBackground: "The server goes on loading when you close this page.",
   succeeded: "The last load finished: {{loaded}}, from {{from}}.",
   stopped: "What is loaded is kept. Resume to load the rest.",
   stepFailed: "{{step}} failed",

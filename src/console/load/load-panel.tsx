@@ -5,15 +5,15 @@ import {
   HistoryLoadPlanDocument,
   HistoryLoadStartDocument,
 } from "../../sdk/index.ts";
-import { queries } from "../api/client.ts";
-import { useAction, useData } from "../api/requests.ts";
+import { queryClient } from "../api/client.ts";
+import { useApiMutation, useApiQuery } from "../api/requests.ts";
 import { ActionButton } from "../components/action-button.tsx";
-import { Answer, Failure } from "../components/answer.tsx";
 import { Note, Panel } from "../components/panel.tsx";
+import { ErrorAlert, QueryResult } from "../components/query-result.tsx";
 import { StatusBadge } from "../pipelines/status-badge.tsx";
 import { LoadProgress, LogLink, RUNNING_REFRESH_MS } from "./load-progress.tsx";
-import { describeLoaded, PlanFacts } from "./plan-facts.tsx";
-import { rich, t } from "./texts.ts";
+import { describeLoaded, PlanSummary } from "./plan-summary.tsx";
+import { t, tWithTags } from "./texts.ts";
 
 const YEAR_CHOICES = [1, 2, 3, 5, 10, 15, 20, 30];
 const DEFAULT_YEARS = 10;
@@ -21,8 +21,8 @@ const DEFAULT_YEARS = 10;
 const IDLE_REFRESH_MS = 30_000;
 
 /**
- * Starts a load of years of history, and shows its progress. With `onlyWhileLoading`, the panel
- * appears only when a load is under way or has failed.
+ * Starts a load (a download of years of price history), and shows its progress. With
+ * `onlyWhileLoading`, the panel appears only when a load is running or has failed.
  */
 export function LoadPanel({
   onlyWhileLoading = false,
@@ -31,7 +31,7 @@ export function LoadPanel({
 }): ReactNode {
   const [hasSeenRunning, setHasSeenRunning] = useState(false);
   const [refreshMs, setRefreshMs] = useState(IDLE_REFRESH_MS);
-  const latest = useData(HistoryLoadDocument, {}, { refreshMs });
+  const latest = useApiQuery(HistoryLoadDocument, {}, { refreshMs });
   const load = latest.data?.historyLoad;
   const status = load?.run.status;
   const isRunning = status === "RUNNING";
@@ -42,15 +42,15 @@ export function LoadPanel({
     return () => {
       setRefreshMs(IDLE_REFRESH_MS);
       // The rest of the page may show the market as it was before the load.
-      void queries.invalidateQueries();
+      void queryClient.invalidateQueries();
     };
   }, [isRunning]);
 
   if (onlyWhileLoading && !isRunning && !hasSeenRunning && status !== "FAILED") return null;
   const isStopped = status === "FAILED" || status === "CANCELLED";
   return (
-    <Panel title={t("title")} aside={status && <StatusBadge status={status} />}>
-      <Answer of={latest}>
+    <Panel title={t("title")} headerRight={status && <StatusBadge status={status} />}>
+      <QueryResult query={latest}>
         {() => (
           <>
             {load && (isRunning || isStopped) && <LoadProgress key={load.run.id} load={load} />}
@@ -67,28 +67,28 @@ export function LoadPanel({
             {!isRunning && <NewLoad isMainAction={!load} />}
           </>
         )}
-      </Answer>
+      </QueryResult>
     </Panel>
   );
 }
 
 function NewLoad({ isMainAction }: { readonly isMainAction: boolean }): ReactNode {
   const [years, setYears] = useState(DEFAULT_YEARS);
-  const planned = useData(HistoryLoadPlanDocument, { years });
-  const start = useAction(HistoryLoadStartDocument);
+  const planned = useApiQuery(HistoryLoadPlanDocument, { years });
+  const start = useApiMutation(HistoryLoadStartDocument);
   const plan = planned.data?.historyLoadPlan;
-  if (plan === null) return <Note>{rich("needsKeys", { code: <Code /> })}</Note>;
+  if (plan === null) return <Note>{tWithTags("needsKeys", { code: <Code /> })}</Note>;
   return (
     <>
       <div className="fields">
         <NativeSelect
-          label={t("span")}
+          label={t("yearsBack")}
           data={YEAR_CHOICES.map((count) => ({ value: `${count}`, label: t("years", { count }) }))}
           value={years}
           onChange={({ target }) => setYears(Number(target.value))}
         />
         <ActionButton
-          needs="market:admin"
+          requiredScope="market:admin"
           variant={isMainAction ? "filled" : "default"}
           disabled={!plan}
           loading={start.isPending}
@@ -97,8 +97,8 @@ function NewLoad({ isMainAction }: { readonly isMainAction: boolean }): ReactNod
           {t("start")}
         </ActionButton>
       </div>
-      <Failure error={start.error} />
-      <Answer of={planned}>{() => plan && <PlanFacts plan={plan} />}</Answer>
+      <ErrorAlert error={start.error} />
+      <QueryResult query={planned}>{() => plan && <PlanSummary plan={plan} />}</QueryResult>
     </>
   );
 }

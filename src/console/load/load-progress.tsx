@@ -7,13 +7,13 @@ import {
   RunDocument,
   RunRetryDocument,
 } from "../../sdk/index.ts";
-import { useAction, useData } from "../api/requests.ts";
+import { useApiMutation, useApiQuery } from "../api/requests.ts";
 import { ActionButton } from "../components/action-button.tsx";
-import { Caution, Failure } from "../components/answer.tsx";
 import { Note } from "../components/panel.tsx";
-import { seoulTime, share } from "../format.ts";
+import { ErrorAlert, WarningAlert } from "../components/query-result.tsx";
+import { formatRatioAsPercent, seoulTime } from "../format.ts";
 import { StatusBadge } from "../pipelines/status-badge.tsx";
-import { describeLoaded, PlanFacts } from "./plan-facts.tsx";
+import { describeLoaded, PlanSummary } from "./plan-summary.tsx";
 import { t } from "./texts.ts";
 
 export const RUNNING_REFRESH_MS = 2000;
@@ -26,21 +26,26 @@ function stepName(task: string): string {
 
 export type Load = NonNullable<HistoryLoadQuery["historyLoad"]>;
 
-/** A load that is under way, has failed or was cancelled. */
+/** Shows a download of price history that is running, has failed or was cancelled. */
 export function LoadProgress({ load: { run, progress } }: { readonly load: Load }): ReactNode {
   const { id } = run;
   const isRunning = run.status === "RUNNING";
-  const cancel = useAction(RunCancelDocument);
-  const resume = useAction(RunRetryDocument);
-  const part = progress.total > 0 ? progress.done / progress.total : 0;
+  const cancel = useApiMutation(RunCancelDocument);
+  const resume = useApiMutation(RunRetryDocument);
+  const doneRatio = progress.total > 0 ? progress.done / progress.total : 0;
   const isFetching = run.tasks.some(
     ({ name, status }) => status === "RUNNING" && (name === "prices" || name === "indices"),
   );
   return (
     <>
       <Group gap="xs" wrap="nowrap">
-        <Progress flex={1} value={100 * part} animated={isRunning} aria-label={t("progress")} />
-        <Text size="sm">{share(part)}</Text>
+        <Progress
+          flex={1}
+          value={100 * doneRatio}
+          animated={isRunning}
+          aria-label={t("progress")}
+        />
+        <Text size="sm">{formatRatioAsPercent(doneRatio)}</Text>
       </Group>
       <Group gap="4px 16px">
         {run.tasks.map(({ name, status }) => (
@@ -49,16 +54,16 @@ export function LoadProgress({ load: { run, progress } }: { readonly load: Load 
           </Text>
         ))}
       </Group>
-      {isFetching && progress.quotaUsedUp && <Caution>{t("waitingForQuota")}</Caution>}
+      {isFetching && progress.quotaUsedUp && <WarningAlert>{t("waitingForQuota")}</WarningAlert>}
       {run.tasks.some(({ status }) => status === "FAILED" || status === "RETRYING") && (
         <StepFailures key={run.status} id={id} isRunning={isRunning} />
       )}
-      {isRunning && <PlanFacts plan={progress} />}
-      <Failure error={isRunning ? cancel.error : resume.error} />
+      {isRunning && <PlanSummary plan={progress} />}
+      <ErrorAlert error={isRunning ? cancel.error : resume.error} />
       <Group gap="sm">
         {isRunning ? (
           <ActionButton
-            needs="market:admin"
+            requiredScope="market:admin"
             loading={cancel.isPending}
             onClick={() => cancel.mutate({ id })}
           >
@@ -66,7 +71,7 @@ export function LoadProgress({ load: { run, progress } }: { readonly load: Load 
           </ActionButton>
         ) : (
           <ActionButton
-            needs="market:admin"
+            requiredScope="market:admin"
             variant="filled"
             loading={resume.isPending}
             onClick={() => resume.mutate({ id })}
@@ -75,7 +80,7 @@ export function LoadProgress({ load: { run, progress } }: { readonly load: Load 
           </ActionButton>
         )}
         <Note>
-          {isRunning ? t("goesOn") : `${describeLoaded(progress)}. ${t("stopped")}`}{" "}
+          {isRunning ? t("continuesInBackground") : `${describeLoaded(progress)}. ${t("stopped")}`}{" "}
           <LogLink id={id} />
         </Note>
       </Group>
@@ -98,19 +103,19 @@ function StepFailures({
   readonly id: string;
   readonly isRunning: boolean;
 }): ReactNode {
-  const found = useData(
+  const found = useApiQuery(
     RunDocument,
     { id },
     { refreshMs: isRunning ? RUNNING_REFRESH_MS : undefined },
   );
   return (
     <>
-      <Failure error={found.error} onRetry={found.reload} />
+      <ErrorAlert error={found.error} onRetry={found.reload} />
       {found.data?.run?.tasks.map(
         ({ name, error, retryAt }) =>
           error && (
             <div key={name} className="stack">
-              <Failure title={t("stepFailed", { step: stepName(name) })} error={error} />
+              <ErrorAlert title={t("stepFailed", { step: stepName(name) })} error={error} />
               {retryAt && <Note>{t("retryAt", { time: seoulTime(retryAt) })}</Note>}
             </div>
           ),

@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { Link } from "wouter";
 import { Note, Panel } from "../components/panel.tsx";
 import { currentLanguage } from "../i18n/language.ts";
-import { rich, t } from "./texts.ts";
+import { t, tWithTags } from "./texts.ts";
 
 interface Props {
   readonly isSimulated: boolean;
@@ -24,10 +24,10 @@ export function NextSteps({ isSimulated, canLoad }: Props): ReactNode {
     <Panel title={isSimulated ? t("simulatedTitle") : t("emptyTitle")}>
       <List size="sm" spacing={4}>
         {canLoad && <List.Item>{t("stepLoad")}</List.Item>}
-        <List.Item>{rich("stepImport", tags)}</List.Item>
-        {!canLoad && <List.Item>{rich("stepKeys", tags)}</List.Item>}
+        <List.Item>{tWithTags("stepImport", tags)}</List.Item>
+        {!canLoad && <List.Item>{tWithTags("stepKeys", tags)}</List.Item>}
       </List>
-      <Note>{rich("guide", tags)}</Note>
+      <Note>{tWithTags("guide", tags)}</Note>
     </Panel>
   );
 }

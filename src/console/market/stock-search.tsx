@@ -6,14 +6,16 @@ import {
   type StockNameFragment,
   StockSearchDocument,
 } from "../../sdk/index.ts";
-import { useData } from "../api/requests.ts";
-import { explain } from "../messages/explain.ts";
-import { marketName } from "./marks.tsx";
+import { useApiQuery } from "../api/requests.ts";
+import { translateMessage } from "../messages/translate-message.ts";
+import { marketName } from "./common.tsx";
 import { t } from "./texts.ts";
 
 const DEBOUNCE_MS = 120;
 const DROPDOWN_WIDTH = 280;
-/** The `keyCode` of a key that an input method has taken. Safari gives no other sign of it. */
+/**
+ * The `keyCode` of a key that an input method (IME) is handling. Safari gives no other sign of it.
+ */
 const IME_KEY_CODE = 229;
 
 interface Props extends Pick<TextInputProps, "label" | "placeholder" | "required"> {
@@ -23,16 +25,16 @@ interface Props extends Pick<TextInputProps, "label" | "placeholder" | "required
   readonly onType?: () => void;
 }
 
-/** Finds a stock by its name, its initial consonants or its code. Enter picks the best match. */
+/** Finds a stock by its name, its initial consonants (초성) or its code. Enter picks the best match. */
 export function StockSearch({ picked, onPick, onType, ...field }: Props): ReactNode {
   const input = useRef<HTMLInputElement>(null);
   const [text, setText] = useState("");
   // True from an Enter until the results for the typed text arrive.
-  const [wantsFirst, setWantsFirst] = useState(false);
+  const [isEnterPending, setIsEnterPending] = useState(false);
   const typed = text.trim();
   const [debounced] = useDebouncedValue(typed, DEBOUNCE_MS);
-  const search = wantsFirst ? typed : debounced;
-  const { data, error } = useData(
+  const search = isEnterPending ? typed : debounced;
+  const { data, error } = useApiQuery(
     StockSearchDocument,
     { text: search },
     { enabled: search !== "" },
@@ -42,7 +44,7 @@ export function StockSearch({ picked, onPick, onType, ...field }: Props): ReactN
   const combobox = useCombobox();
 
   function pick(stock: StockFragment | undefined): void {
-    setWantsFirst(false);
+    setIsEnterPending(false);
     if (!stock) return;
     setText("");
     combobox.closeDropdown();
@@ -52,28 +54,28 @@ export function StockSearch({ picked, onPick, onType, ...field }: Props): ReactN
   // biome-ignore lint/correctness/useExhaustiveDependencies: only an answer or an Enter may pick
   useEffect(() => {
     if (matches) combobox.selectFirstOption();
-    if (wantsFirst && (matches || error)) pick(matches?.[0]);
-  }, [matches, error, wantsFirst]);
+    if (isEnterPending && (matches || error)) pick(matches?.[0]);
+  }, [matches, error, isEnterPending]);
 
   // A form must not be sent with text that is not yet a stock.
   const problem = field.required && !picked ? t("pickStock") : "";
   useEffect(() => input.current?.setCustomValidity(problem), [problem]);
 
   function onKeyDown(event: KeyboardEvent): void {
-    const endsSyllable = event.nativeEvent.isComposing || event.keyCode === IME_KEY_CODE;
-    if (event.key !== "Enter" || endsSyllable || typed === "") return;
+    const isComposingHangul = event.nativeEvent.isComposing || event.keyCode === IME_KEY_CODE;
+    if (event.key !== "Enter" || isComposingHangul || typed === "") return;
     event.preventDefault();
     // The combobox itself handles Enter on a highlighted option.
     const isHighlighted =
       matches?.length && combobox.dropdownOpened && combobox.getSelectedOptionIndex() !== -1;
     if (isHighlighted) return;
     combobox.openDropdown();
-    setWantsFirst(true);
+    setIsEnterPending(true);
   }
 
   function onBlur(): void {
     combobox.closeDropdown();
-    // Someone who types a whole code into a form and moves on has chosen that stock.
+    // Someone who types a whole code into a form and leaves the field has chosen that stock.
     if (field.required) pick(matches?.find(({ code, name }) => [code, name].includes(typed)));
   }
 
@@ -97,7 +99,7 @@ export function StockSearch({ picked, onPick, onType, ...field }: Props): ReactN
           value={picked ? [picked.name, picked.code].filter(Boolean).join(" ") : text}
           onChange={({ target }) => {
             setText(target.value);
-            setWantsFirst(false);
+            setIsEnterPending(false);
             onType?.();
             combobox.openDropdown();
           }}
@@ -127,7 +129,7 @@ export function StockSearch({ picked, onPick, onType, ...field }: Props): ReactN
           ))}
           {!matches?.length && (
             <Combobox.Empty>
-              {error ? explain(error).text : matches ? t("noMatch") : t("searching")}
+              {error ? translateMessage(error).text : matches ? t("noMatch") : t("searching")}
             </Combobox.Empty>
           )}
         </Combobox.Options>

@@ -2,20 +2,20 @@ import { Button, CloseButton, Group } from "@mantine/core";
 import { useLocalStorage } from "@mantine/hooks";
 import type { ReactNode } from "react";
 import { MarketOverviewDocument, StockDocument } from "../../sdk/index.ts";
-import { useData } from "../api/requests.ts";
-import { Warnings } from "../components/answer.tsx";
-import { Mark } from "../components/mark.tsx";
-import { Empty, Note, Panel } from "../components/panel.tsx";
-import { number, signed } from "../format.ts";
-import { explain } from "../messages/explain.ts";
+import { useApiQuery } from "../api/requests.ts";
+import { EmptyState, Note, Panel } from "../components/panel.tsx";
+import { Warnings } from "../components/query-result.tsx";
+import { TooltipBadge } from "../components/tooltip-badge.tsx";
+import { formatNumber, formatSigned } from "../format.ts";
+import { translateMessage } from "../messages/translate-message.ts";
+import { changeColorClass, FreshnessBadges, Percent, StockLink } from "./common.tsx";
 import { useLiveQuote } from "./live-quote.ts";
-import { directionOf, Freshness, Percent, StockLink } from "./marks.tsx";
 import { StockSearch } from "./stock-search.tsx";
 import { t } from "./texts.ts";
 
-const SUGGESTED = 6;
+const SUGGESTED_COUNT = 6;
 
-interface Watched {
+interface WatchlistState {
   readonly codes: readonly string[];
   readonly isSuggested: boolean;
   readonly isLoading: boolean;
@@ -26,16 +26,16 @@ interface Watched {
  * The watchlist is stored in this browser. Until it is first changed, it lists the most traded
  * stocks.
  */
-function useWatchlist(): Watched {
+function useWatchlist(): WatchlistState {
   const [chosen, choose] = useLocalStorage<string[] | null>({
     key: "tickscan.watchlist",
     defaultValue: null,
     getInitialValueInEffect: false,
   });
-  const { data, error } = useData(MarketOverviewDocument, {}, { enabled: !chosen });
+  const { data, error } = useApiQuery(MarketOverviewDocument, {}, { enabled: !chosen });
   const codes =
     chosen ??
-    data?.marketOverview?.mostTraded.slice(0, SUGGESTED).map(({ stock }) => stock.code) ??
+    data?.marketOverview?.mostTraded.slice(0, SUGGESTED_COUNT).map(({ stock }) => stock.code) ??
     [];
   return {
     codes,
@@ -61,12 +61,12 @@ export function Watchlist(): ReactNode {
   return (
     <Panel
       title={t("watchlist")}
-      aside={
+      headerRight={
         <StockSearch placeholder={t("addStock")} onPick={({ code }) => setWatched(code, true)} />
       }
     >
       {codes.length === 0 ? (
-        <Empty>{isLoading ? t("findingStocks") : t("emptyWatchlist")}</Empty>
+        <EmptyState>{isLoading ? t("findingStocks") : t("emptyWatchlist")}</EmptyState>
       ) : (
         <ul className="watchlist">
           {codes.map((code) => (
@@ -86,7 +86,7 @@ function Card({
   readonly code: string;
   readonly onRemove: () => void;
 }): ReactNode {
-  const name = useData(StockDocument, { code }).data?.stock?.name ?? null;
+  const name = useApiQuery(StockDocument, { code }).data?.stock?.name ?? null;
   const { data: quote, warnings, problem } = useLiveQuote(code);
   return (
     <li>
@@ -98,19 +98,21 @@ function Card({
           onClick={onRemove}
         />
       </Group>
-      <div className={directionOf(quote?.change)}>
-        <strong>{number(quote?.price)}</strong>
+      <div className={changeColorClass(quote?.change)}>
+        <strong>{formatNumber(quote?.price)}</strong>
         {quote && (
           <div>
-            {signed(quote.change)} <Percent of={quote.changePercent} />
+            {formatSigned(quote.change)} <Percent of={quote.changePercent} />
           </div>
         )}
       </div>
       <Group gap={4}>
         {quote ? (
-          <Freshness of={quote} problem={problem} />
+          <FreshnessBadges of={quote} problem={problem} />
         ) : (
-          problem && <Mark why={explain(problem).text}>{t("noPrice")}</Mark>
+          problem && (
+            <TooltipBadge tooltip={translateMessage(problem).text}>{t("noPrice")}</TooltipBadge>
+          )
         )}
       </Group>
       <Warnings of={warnings} />

@@ -1,6 +1,9 @@
 import { MARKET_SENTENCES } from "./market-sentences.ts";
 
-/** A backtest repeats a screen's warning, with the days of the screens in front of it. */
+/**
+ * Korean for the server's backtest messages. A backtest repeats a screen's warning, with the days
+ * of the screens in front of it.
+ */
 const REPEATED_SENTENCES = Object.entries(MARKET_SENTENCES)
   .filter(([english]) => english.includes("{count} of {all} stocks"))
   .flatMap(([english, korean]) => [

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { explain, type Problem } from "./explain.ts";
+import { type Problem, translateMessage } from "./translate-message.ts";
 
 interface Props {
   readonly of: Problem;
@@ -7,9 +7,12 @@ interface Props {
   readonly rewrite?: (text: string) => string;
 }
 
-/** Shows a message of the server. A translation has the original under it, cut to one line if that adds nothing. */
+/**
+ * Shows a message of the server. Under a translation it shows the English original, collapsed to
+ * one line if the translation is complete.
+ */
 export function ServerMessage({ of, rewrite = (text) => text }: Props): ReactNode {
-  const { text, detail, isComplete } = explain(of);
+  const { text, detail, isComplete } = translateMessage(of);
   return (
     <>
       {rewrite(text)}

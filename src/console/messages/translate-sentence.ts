@@ -1,4 +1,4 @@
-import { number } from "../format.ts";
+import { formatNumber } from "../format.ts";
 import { i18n } from "../i18n/language.ts";
 import { BACKTEST_SENTENCES } from "./backtest-sentences.ts";
 import { IMPORT_SENTENCES } from "./import-sentences.ts";
@@ -18,18 +18,21 @@ export const SENTENCES: Sentences = {
 
 /** Matching a pattern with many values against a very long text would be slow. */
 const MAX_LENGTH = 600;
-const VALUE = /\{(\w+)\}/g;
+const PLACEHOLDER = /\{(\w+)\}/g;
 /** A value with one of these names is a single word, and is never translated. */
-const WORD_VALUE = /^(code|count|all|line|date|from|to|number)\d?$/;
+const SINGLE_WORD_PLACEHOLDER = /^(code|count|all|line|date|from|to|number)\d?$/;
 
 function patternOf(english: string): RegExp {
   const source = english
     .replace(/[.*+?^$()|[\]\\]/g, "\\$&")
-    .replace(VALUE, (_, name) => `(?<${name}>${WORD_VALUE.test(name) ? "\\S" : "."}+?)`);
+    .replace(
+      PLACEHOLDER,
+      (_, name) => `(?<${name}>${SINGLE_WORD_PLACEHOLDER.test(name) ? "\\S" : "."}+?)`,
+    );
   return new RegExp(`^${source}$`);
 }
 
-const fixedLength = (english: string): number => english.replace(VALUE, "").length;
+const fixedLength = (english: string): number => english.replace(PLACEHOLDER, "").length;
 
 // The pattern with the most fixed text is tried first, because it is the most specific.
 const PATTERNS = Object.entries(SENTENCES)
@@ -42,7 +45,9 @@ export function translateSentence(sentence: string): string | undefined {
   for (const { pattern, korean } of PATTERNS) {
     const match = pattern.exec(sentence);
     if (match) {
-      return korean.replace(VALUE, (_, name) => translateValue(name, match.groups?.[name] ?? ""));
+      return korean.replace(PLACEHOLDER, (_, name) =>
+        translateValue(name, match.groups?.[name] ?? ""),
+      );
     }
   }
   return undefined;
@@ -50,7 +55,7 @@ export function translateSentence(sentence: string): string | undefined {
 
 /** Only a value named `phrase…` is the server's own wording. Any other may be the user's text. */
 function translateValue(name: string, value: string): string {
-  if (/^(count|all)\d?$/.test(name) && /^\d+$/.test(value)) return number(Number(value));
+  if (/^(count|all)\d?$/.test(name) && /^\d+$/.test(value)) return formatNumber(Number(value));
   if (name === "metric") return metricLabel(value);
   if (name === "spans") {
     return value.replaceAll(" to ", " ~ ").replace(/, and (\d+) earlier gaps$/, " 외 $1곳");

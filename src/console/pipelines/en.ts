@@ -1,7 +1,7 @@
 export const en = {
   pipelines: "Pipelines",
   noPipelines: "This key may read none of the pipelines on this server.",
-  pausedWhy: "Its schedules start no runs. When it is resumed, the missed days are run.",
+  pausedTooltip: "Its schedules start no runs. When it is resumed, the missed days are run.",
   paused: "Paused",
   resume: "Resume",
   pause: "Pause",

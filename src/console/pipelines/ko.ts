@@ -4,7 +4,7 @@ import type { en } from "./en.ts";
 export const ko: Korean<typeof en> = {
   pipelines: "파이프라인",
   noPipelines: "이 키로 볼 수 있는 파이프라인이 없습니다.",
-  pausedWhy: "예약 실행이 멈춰 있습니다. 재개하면 그동안 빠진 날도 실행합니다.",
+  pausedTooltip: "예약 실행이 멈춰 있습니다. 재개하면 그동안 빠진 날도 실행합니다.",
   paused: "일시 중지됨",
   resume: "재개",
   pause: "일시 중지",

@@ -9,18 +9,18 @@ import {
   PipelineResumeDocument,
   RunStartDocument,
 } from "../../sdk/index.ts";
-import { useAction } from "../api/requests.ts";
+import { useApiMutation } from "../api/requests.ts";
 import { ActionButton } from "../components/action-button.tsx";
-import { Failure } from "../components/answer.tsx";
 import { Form } from "../components/form.tsx";
-import { Mark } from "../components/mark.tsx";
 import { Note, Panel } from "../components/panel.tsx";
+import { ErrorAlert } from "../components/query-result.tsx";
+import { TooltipBadge } from "../components/tooltip-badge.tsx";
 import { seoulDateTime } from "../format.ts";
 import { runPath } from "./run-columns.tsx";
 import { adminScopeOf } from "./scope.ts";
 import { StatusBadge } from "./status-badge.tsx";
 import { TaskGraph } from "./task-graph.tsx";
-import { fromServer, t } from "./texts.ts";
+import { t, translateServerText } from "./texts.ts";
 
 export function PipelinePanel({
   name: pipeline,
@@ -36,36 +36,36 @@ export function PipelinePanel({
   const [, navigate] = useLocation();
   const [dialog, setDialog] = useState<"start" | "backfill">();
   const close = (): void => setDialog(undefined);
-  const start = useAction(RunStartDocument, ({ runStart: { run } }) => {
+  const start = useApiMutation(RunStartDocument, ({ runStart: { run } }) => {
     if (run) navigate(runPath(run.id));
   });
-  const backfill = useAction(BackfillStartDocument, close);
-  const pause = useAction(PipelinePauseDocument);
-  const resume = useAction(PipelineResumeDocument);
+  const backfill = useApiMutation(BackfillStartDocument, close);
+  const pause = useApiMutation(PipelinePauseDocument);
+  const resume = useApiMutation(PipelineResumeDocument);
   const toggle = paused ? resume : pause;
-  const button = { needs: adminScopeOf(subject), size: "xs" } as const;
+  const buttonProps = { requiredScope: adminScopeOf(subject), size: "xs" } as const;
   return (
     <Panel
       title={pipeline}
-      aside={
+      headerRight={
         <>
-          {paused && <Mark why={t("pausedWhy")}>{t("paused")}</Mark>}
+          {paused && <TooltipBadge tooltip={t("pausedTooltip")}>{t("paused")}</TooltipBadge>}
           {(schedules.length > 0 || after.length > 0) && (
-            <ActionButton {...button} onClick={() => toggle.mutate({ pipeline })}>
+            <ActionButton {...buttonProps} onClick={() => toggle.mutate({ pipeline })}>
               {paused ? t("resume") : t("pause")}
             </ActionButton>
           )}
-          <ActionButton {...button} onClick={() => setDialog("backfill")}>
+          <ActionButton {...buttonProps} onClick={() => setDialog("backfill")}>
             {t("backfill")}
           </ActionButton>
-          <ActionButton {...button} variant="filled" onClick={() => setDialog("start")}>
+          <ActionButton {...buttonProps} variant="filled" onClick={() => setDialog("start")}>
             {t("start")}
           </ActionButton>
         </>
       }
     >
-      <Note>{fromServer(pipeline) ?? description}</Note>
-      <Failure error={toggle.error} />
+      <Note>{translateServerText(pipeline) ?? description}</Note>
+      <ErrorAlert error={toggle.error} />
       <TaskGraph pipeline={pipeline} tasks={tasks} states={lastRun?.tasks} />
       <Note>
         {lastRun ? (
@@ -95,7 +95,7 @@ export function PipelinePanel({
             description={t("dayHint")}
             data-autofocus
           />
-          <Failure error={start.error} />
+          <ErrorAlert error={start.error} />
           <Button type="submit" variant="filled" loading={start.isPending}>
             {t("startRun")}
           </Button>
@@ -116,7 +116,7 @@ export function PipelinePanel({
           <TextInput name="from" type="date" label={t("firstDay")} required data-autofocus />
           <TextInput name="to" type="date" label={t("lastDay")} required />
           <Note>{t("backfillNote")}</Note>
-          <Failure error={backfill.error} />
+          <ErrorAlert error={backfill.error} />
           <Button type="submit" variant="filled" loading={backfill.isPending}>
             {t("startBackfill")}
           </Button>

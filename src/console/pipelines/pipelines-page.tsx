@@ -7,29 +7,29 @@ import {
   type RunStatus,
   RunsDocument,
 } from "../../sdk/index.ts";
-import { useData, useList } from "../api/requests.ts";
-import { useReadable } from "../api/viewer.ts";
-import { Answer } from "../components/answer.tsx";
+import { useApiQuery, usePagedQuery } from "../api/requests.ts";
+import { useCanRead } from "../api/viewer.ts";
 import { ListTable } from "../components/data-table.tsx";
-import { Empty, Page, Panel } from "../components/panel.tsx";
-import { number, share } from "../format.ts";
+import { EmptyState, Page, Panel } from "../components/panel.tsx";
+import { QueryResult } from "../components/query-result.tsx";
+import { formatNumber, formatRatioAsPercent } from "../format.ts";
 import { PipelinePanel } from "./pipeline-panel.tsx";
 import { runColumns } from "./run-columns.tsx";
 import { StatusBadge } from "./status-badge.tsx";
 import { t } from "./texts.ts";
 
-const LIVE = { refreshMs: 2000 };
+const AUTO_REFRESH = { refreshMs: 2000 };
 const STATUSES: readonly RunStatus[] = ["RUNNING", "SUCCEEDED", "FAILED", "CANCELLED", "SKIPPED"];
 
 export function PipelinesPage(): ReactNode {
-  const pipelines = useData(PipelinesDocument, {}, LIVE);
-  const mayReadMarket = useReadable("market");
+  const pipelines = useApiQuery(PipelinesDocument, {}, AUTO_REFRESH);
+  const mayReadMarket = useCanRead("market");
   return (
     <Page title={t("pipelines")}>
-      <Answer of={pipelines}>
+      <QueryResult query={pipelines}>
         {(data) =>
           data.pipelines.length === 0 ? (
-            <Empty>{t("noPipelines")}</Empty>
+            <EmptyState>{t("noPipelines")}</EmptyState>
           ) : (
             <div className="pipelines">
               {data.pipelines.map((pipeline) => (
@@ -38,7 +38,7 @@ export function PipelinesPage(): ReactNode {
             </div>
           )
         }
-      </Answer>
+      </QueryResult>
       <History pipelines={pipelines.data?.pipelines.map(({ name }) => name) ?? []} />
       <div className="columns">
         {mayReadMarket && <Completeness />}
@@ -51,11 +51,16 @@ export function PipelinesPage(): ReactNode {
 function History({ pipelines }: { readonly pipelines: readonly string[] }): ReactNode {
   const [pipeline, setPipeline] = useState<string>();
   const [status, setStatus] = useState<RunStatus>();
-  const runs = useList(RunsDocument, { pipeline, status, first: 10 }, (data) => data.runs, LIVE);
+  const runs = usePagedQuery(
+    RunsDocument,
+    { pipeline, status, first: 10 },
+    (data) => data.runs,
+    AUTO_REFRESH,
+  );
   return (
     <Panel
       title={t("history")}
-      aside={
+      headerRight={
         <>
           <NativeSelect
             size="xs"
@@ -76,7 +81,7 @@ function History({ pipelines }: { readonly pipelines: readonly string[] }): Reac
       }
     >
       <ListTable
-        of={runs}
+        list={runs}
         columns={runColumns()}
         empty={pipeline || status ? t("noRunMatches") : t("noRuns")}
       />
@@ -84,18 +89,25 @@ function History({ pipelines }: { readonly pipelines: readonly string[] }): Reac
   );
 }
 
+/** Shows, for each day, how many of the listed stocks have a bar. */
 function Completeness(): ReactNode {
-  const days = useList(CompletenessDocument, { first: 10 }, (data) => data.completeness, LIVE);
+  const days = usePagedQuery(
+    CompletenessDocument,
+    { first: 10 },
+    (data) => data.completeness,
+    AUTO_REFRESH,
+  );
   return (
     <Panel title={t("completeness")}>
       <ListTable
-        of={days}
+        list={days}
         empty={t("noCompleteness")}
         columns={[
           { title: t("day"), cell: ({ date }) => date },
           {
             title: t("withBar"),
-            cell: (day) => meter(day.share, day.passed ? "teal" : "red", share(day.share)),
+            cell: (day) =>
+              progressBar(day.share, day.passed ? "teal" : "red", formatRatioAsPercent(day.share)),
           },
           {
             title: t("check"),
@@ -103,7 +115,7 @@ function Completeness(): ReactNode {
               <Badge color={passed ? "teal" : "red"}>{passed ? t("passed") : t("failed")}</Badge>
             ),
           },
-          { title: t("listed"), kind: "numeric", cell: ({ listed }) => number(listed) },
+          { title: t("listed"), kind: "numeric", cell: ({ listed }) => formatNumber(listed) },
           {
             title: t("missing"),
             kind: "prose",
@@ -124,11 +136,16 @@ function Completeness(): ReactNode {
 }
 
 function Backfills(): ReactNode {
-  const backfills = useList(BackfillsDocument, { first: 10 }, (data) => data.backfills, LIVE);
+  const backfills = usePagedQuery(
+    BackfillsDocument,
+    { first: 10 },
+    (data) => data.backfills,
+    AUTO_REFRESH,
+  );
   return (
     <Panel title={t("backfills")}>
       <ListTable
-        of={backfills}
+        list={backfills}
         empty={t("noBackfills")}
         columns={[
           { title: t("pipeline"), cell: ({ pipeline }) => pipeline },
@@ -136,7 +153,11 @@ function Backfills(): ReactNode {
           {
             title: t("daysDone"),
             cell: ({ doneDays, totalDays }) =>
-              meter(doneDays / (totalDays || 1), "teal", t("daysDoneOf", { doneDays, totalDays })),
+              progressBar(
+                doneDays / (totalDays || 1),
+                "teal",
+                t("daysDoneOf", { doneDays, totalDays }),
+              ),
           },
           { title: t("status"), cell: ({ status }) => <StatusBadge status={status} /> },
         ]}
@@ -145,10 +166,10 @@ function Backfills(): ReactNode {
   );
 }
 
-function meter(part: number, color: string, label: string): ReactNode {
+function progressBar(ratio: number, color: string, label: string): ReactNode {
   return (
     <Group gap="xs" wrap="nowrap">
-      <Progress value={100 * part} color={color} w={56} aria-hidden />
+      <Progress value={100 * ratio} color={color} w={56} aria-hidden />
       {label}
     </Group>
   );

@@ -3,7 +3,7 @@ import { Anchor } from "@mantine/core";
 import { Link } from "wouter";
 import type { RunSummaryFragment } from "../../sdk/index.ts";
 import type { Column } from "../components/data-table.tsx";
-import { duration, seoulDateTime } from "../format.ts";
+import { formatDuration, seoulDateTime } from "../format.ts";
 import { StatusBadge } from "./status-badge.tsx";
 import { t } from "./texts.ts";
 
@@ -25,7 +25,7 @@ export const runColumns = (): Column<RunSummaryFragment>[] => [
   {
     title: t("took"),
     kind: "numeric",
-    cell: ({ startedAt, finishedAt }) => duration(startedAt, finishedAt),
+    cell: ({ startedAt, finishedAt }) => formatDuration(startedAt, finishedAt),
   },
   { title: t("message"), kind: "prose", cell: ({ message }) => message },
 ];

@@ -10,13 +10,13 @@ import {
   RunRetryDocument,
   WatchRunDocument,
 } from "../../sdk/index.ts";
-import { useAction, useData, useList } from "../api/requests.ts";
-import { useEvents } from "../api/streams.ts";
+import { useApiMutation, useApiQuery, usePagedQuery } from "../api/requests.ts";
+import { useSubscription } from "../api/streams.ts";
 import { ActionButton } from "../components/action-button.tsx";
-import { Answer, Caution, Failure } from "../components/answer.tsx";
 import { DataTable, ListTable } from "../components/data-table.tsx";
-import { Empty, Note, Page, Panel } from "../components/panel.tsx";
-import { duration, seoulDateTime, seoulTime } from "../format.ts";
+import { EmptyState, Note, Page, Panel } from "../components/panel.tsx";
+import { ErrorAlert, QueryResult, WarningAlert } from "../components/query-result.tsx";
+import { formatDuration, seoulDateTime, seoulTime } from "../format.ts";
 import { ServerMessage } from "../messages/server-message.tsx";
 import { runColumns } from "./run-columns.tsx";
 import { adminScopeOf } from "./scope.ts";
@@ -28,12 +28,12 @@ const LEVEL_COLORS: Readonly<Record<string, string>> = { WARN: "orange", ERROR: 
 
 export function RunPage({ id }: { readonly id: string }): ReactNode {
   // The page also polls, because the stream ends with the run and someone may retry it later.
-  const found = useData(RunDocument, { id }, { refreshMs: 3000 });
+  const found = useApiQuery(RunDocument, { id }, { refreshMs: 3000 });
   const run = found.data?.run;
   return (
     <Page title={run?.pipeline ?? t("run")}>
-      {run?.status === "RUNNING" && <Follow id={id} onChange={found.reload} />}
-      <Answer of={found}>
+      {run?.status === "RUNNING" && <RunSubscription id={id} onChange={found.reload} />}
+      <QueryResult query={found}>
         {() =>
           run ? (
             <>
@@ -42,32 +42,38 @@ export function RunPage({ id }: { readonly id: string }): ReactNode {
               <Log run={run} />
             </>
           ) : (
-            <Empty>{t("noSuchRun")}</Empty>
+            <EmptyState>{t("noSuchRun")}</EmptyState>
           )
         }
-      </Answer>
+      </QueryResult>
     </Page>
   );
 }
 
-function Follow({ id, onChange }: { readonly id: string; readonly onChange: () => void }): null {
-  useEvents(WatchRunDocument, { id }, onChange);
+function RunSubscription({
+  id,
+  onChange,
+}: {
+  readonly id: string;
+  readonly onChange: () => void;
+}): null {
+  useSubscription(WatchRunDocument, { id }, onChange);
   return null;
 }
 
 function Progress({ run }: { readonly run: NonNullable<RunQuery["run"]> }): ReactNode {
   const { id, status, message, trigger, startedAt, finishedAt, definition } = run;
-  const cancel = useAction(RunCancelDocument);
-  const retry = useAction(RunRetryDocument);
-  const button = { needs: adminScopeOf(definition.subject), size: "xs" } as const;
+  const cancel = useApiMutation(RunCancelDocument);
+  const retry = useApiMutation(RunRetryDocument);
+  const buttonProps = { requiredScope: adminScopeOf(definition.subject), size: "xs" } as const;
   return (
     <Panel
       title={t("progress")}
-      aside={
+      headerRight={
         <>
           {status === "RUNNING" && (
             <ActionButton
-              {...button}
+              {...buttonProps}
               loading={cancel.isPending}
               onClick={() => cancel.mutate({ id })}
             >
@@ -76,7 +82,7 @@ function Progress({ run }: { readonly run: NonNullable<RunQuery["run"]> }): Reac
           )}
           {(status === "FAILED" || status === "CANCELLED") && (
             <ActionButton
-              {...button}
+              {...buttonProps}
               variant="filled"
               loading={retry.isPending}
               onClick={() => retry.mutate({ id })}
@@ -96,15 +102,19 @@ function Progress({ run }: { readonly run: NonNullable<RunQuery["run"]> }): Reac
             t("runFor", { date: run.date }),
             t("triggeredBy", { trigger: t(`trigger.${trigger}`).toLowerCase() }),
             t("startedAt", { time: seoulDateTime(startedAt) }),
-            finishedAt && t("tookTime", { duration: duration(startedAt, finishedAt) }),
+            finishedAt && t("tookTime", { duration: formatDuration(startedAt, finishedAt) }),
           ]
             .filter(Boolean)
             .join(" · ")}
         </Note>
       </Group>
-      <Failure error={cancel.error ?? retry.error} />
+      <ErrorAlert error={cancel.error ?? retry.error} />
       {message &&
-        (status === "FAILED" ? <Failure error={{ message }} /> : <Caution>{message}</Caution>)}
+        (status === "FAILED" ? (
+          <ErrorAlert error={{ message }} />
+        ) : (
+          <WarningAlert>{message}</WarningAlert>
+        ))}
       <TaskGraph pipeline={run.pipeline} tasks={definition.tasks} states={run.tasks} />
       {run.triggered.length > 0 && <Note>{t("itStarted")}</Note>}
       <DataTable rows={run.triggered} columns={runColumns()} />
@@ -133,7 +143,7 @@ function Attempts({ run }: { readonly run: RunFragment }): ReactNode {
           {
             title: t("took"),
             kind: "numeric",
-            cell: ({ startedAt, finishedAt }) => duration(startedAt, finishedAt),
+            cell: ({ startedAt, finishedAt }) => formatDuration(startedAt, finishedAt),
           },
           { title: t("worker"), cell: ({ worker }) => worker },
           {
@@ -157,13 +167,13 @@ function Attempts({ run }: { readonly run: RunFragment }): ReactNode {
 
 function Log({ run: { id, tasks } }: { readonly run: RunFragment }): ReactNode {
   const [task, setTask] = useState<string>();
-  const lines = useList(RunLogsDocument, { id, task, first: 200 }, (data) => data.run?.logs, {
+  const lines = usePagedQuery(RunLogsDocument, { id, task, first: 200 }, (data) => data.run?.logs, {
     refreshMs: 2000,
   });
   return (
     <Panel
       title={t("log")}
-      aside={
+      headerRight={
         <NativeSelect
           size="xs"
           aria-label={t("task")}
@@ -173,7 +183,7 @@ function Log({ run: { id, tasks } }: { readonly run: RunFragment }): ReactNode {
       }
     >
       <ListTable
-        of={lines}
+        list={lines}
         empty={t("noLog")}
         columns={[
           { title: t("time"), cell: ({ time }) => seoulTime(time) },

@@ -3,7 +3,7 @@ import { useElementSize } from "@mantine/hooks";
 import type { ReactNode } from "react";
 import type { PipelineFragment, RunFragment } from "../../sdk/index.ts";
 import { StatusBadge } from "./status-badge.tsx";
-import { fromServer, t } from "./texts.ts";
+import { t, translateServerText } from "./texts.ts";
 
 /** Wide enough for the longest status badge. */
 const MIN_WIDTH = 116;
@@ -19,7 +19,9 @@ interface Props {
 }
 
 interface Position {
+  /** The position along the direction of the arrows, from 0. */
   readonly step: number;
+  /** The position among the tasks of the same step, from 0. */
   readonly lane: number;
 }
 
@@ -84,11 +86,12 @@ export function TaskGraph({ pipeline, tasks, states }: Props): ReactNode {
       <ol aria-label={t("tasks")}>
         {tasks.map(({ name, description, after }) => {
           const status = states?.find((state) => state.name === name)?.status;
-          const needs = after.length > 0 ? ` ${t("afterTasks", { tasks: after.join(", ") })}` : "";
+          const dependencyNote =
+            after.length > 0 ? ` ${t("afterTasks", { tasks: after.join(", ") })}` : "";
           return (
             <Tooltip
               key={name}
-              label={(fromServer(`${pipeline}.${name}`) ?? description) + needs}
+              label={(translateServerText(`${pipeline}.${name}`) ?? description) + dependencyNote}
               multiline
               maw={300}
               events={{ hover: true, focus: true, touch: true }}

@@ -1,14 +1,14 @@
 import { Button, Code } from "@mantine/core";
 import type { ReactNode } from "react";
 import { Link } from "wouter";
-import { useHashSearch } from "../address.ts";
 import { Backtest } from "../backtest/backtest.tsx";
-import { Caution } from "../components/answer.tsx";
-import { Facts, Note, Panel } from "../components/panel.tsx";
-import { marketName } from "../market/marks.tsx";
-import { type ScreenProps, useLatestDay } from "./addressed-screen.tsx";
-import { type Draft, definitionOf, type Factor, type Row } from "./draft.ts";
+import { LabeledValues, Note, Panel } from "../components/panel.tsx";
+import { WarningAlert } from "../components/query-result.tsx";
+import { useHashSearch } from "../hash-routing.ts";
+import { marketName } from "../market/common.tsx";
+import { type ConditionRow, type Draft, definitionOf, type Factor } from "./draft.ts";
 import { labelOf } from "./labels.ts";
+import { type ScreenProps, useLatestDay } from "./screen-from-url.tsx";
 import { t } from "./texts.ts";
 
 /** Says which screen is tested, above the backtest's form and result. */
@@ -16,24 +16,24 @@ export function BacktestTab({ draft }: ScreenProps): ReactNode {
   const search = useHashSearch();
   const latestDay = useLatestDay();
   const definition = definitionOf(draft);
-  // Without a ranking, the picks are the first rows of the screen as it is sorted.
+  // Without a ranking, the backtest buys the first rows of the screen as it is sorted.
   const rankBy = definition?.rankBy ?? (draft.orderBy ? [draft.orderBy] : []);
   return (
     <>
       <Panel
         title={t("conditions")}
-        aside={
+        headerRight={
           <Button size="xs" component={Link} href={`/screener${search}`}>
             {t("editScreen")}
           </Button>
         }
       >
         <div className="screen-summary">
-          <Facts of={summaryOf(draft)} />
+          <LabeledValues values={summaryOf(draft)} />
         </div>
-        {draft.kept && (
+        {draft.extraFilter && (
           <Note>
-            {t("keptFilter")} <Code>{JSON.stringify(draft.kept)}</Code>
+            {t("extraFilter")} <Code>{JSON.stringify(draft.extraFilter)}</Code>
           </Note>
         )}
       </Panel>
@@ -43,7 +43,7 @@ export function BacktestTab({ draft }: ScreenProps): ReactNode {
           latestDay={latestDay}
         />
       ) : (
-        <Caution>{t("needsNumber")}</Caution>
+        <WarningAlert>{t("needsNumber")}</WarningAlert>
       )}
     </>
   );
@@ -59,7 +59,7 @@ function summaryOf(draft: Draft): Record<string, ReactNode> {
     [t("market")]: draft.markets.map(marketName),
     [t("kinds")]: draft.kinds.map((kind) => t(`kind.${kind}`)),
     [t("sectors")]: draft.sectors,
-    [t("stock")]: [draft.tradedOnly ? t("tradedOnly") : t("haltedToo")],
+    [t("stock")]: [draft.tradedOnly ? t("tradedOnly") : t("includesHalted")],
     [t("rankBy")]: ranking.length > 0 ? ranking : [preset ? t("presetOrder") : t("noRanking")],
   };
   return Object.fromEntries(
@@ -69,13 +69,13 @@ function summaryOf(draft: Draft): Record<string, ReactNode> {
   );
 }
 
-function describeRow({ metric, op, against, amount }: Row): string {
-  const isMultiple = against !== "number" && against !== "percentile";
+function describeRow({ metric, op, compareWith, amount }: ConditionRow): string {
+  const isMultiple = compareWith !== "number" && compareWith !== "percentile";
   const label = labelOf(metric);
   return t("describedRow", {
-    metric: against === "percentile" ? t("percentileOf", { metric: label }) : label,
+    metric: compareWith === "percentile" ? t("percentileOf", { metric: label }) : label,
     comparison: t(`comparison.${op}`),
-    value: isMultiple ? `${amount} × ${labelOf(against)}` : amount,
+    value: isMultiple ? `${amount} × ${labelOf(compareWith)}` : amount,
   });
 }
 

@@ -2,7 +2,7 @@
 import type { Metric, ScreenPreset } from "../../sdk/index.ts";
 import type { Draft } from "./draft.ts";
 
-export const USUAL_COLUMNS: readonly Metric[] = [
+export const DEFAULT_COLUMNS: readonly Metric[] = [
   "CLOSE",
   "CHANGE_PERCENT",
   "VOLUME",
@@ -20,14 +20,14 @@ const PRESET_COLUMNS: Readonly<Partial<Record<ScreenPreset, readonly Metric[]>>>
   GROWTH: ["REVENUE_GROWTH_YOY", "OPERATING_PROFIT_GROWTH_YOY"],
 };
 
-/** The chosen columns, then whatever is screened, ranked or sorted by. */
+/** The chosen columns, followed by the metrics that the filter, the ranking and the order use. */
 export function columnsOf({ columns, preset, rows, factors, orderBy }: Draft): Metric[] {
-  const compared = rows.flatMap(({ metric, against }) =>
-    against === "number" || against === "percentile" ? [metric] : [metric, against],
+  const compared = rows.flatMap(({ metric, compareWith }) =>
+    compareWith === "number" || compareWith === "percentile" ? [metric] : [metric, compareWith],
   );
   return [
     ...new Set([
-      ...(columns ?? USUAL_COLUMNS),
+      ...(columns ?? DEFAULT_COLUMNS),
       ...((preset && PRESET_COLUMNS[preset]) ?? []),
       ...compared,
       ...factors.map(({ metric }) => metric),

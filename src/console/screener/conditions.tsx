@@ -4,13 +4,13 @@ import type { ReactNode } from "react";
 import type { Comparison } from "../../sdk/index.ts";
 import { AmountInput } from "../components/amount-input.tsx";
 import { Note } from "../components/panel.tsx";
-import type { ScreenProps } from "./addressed-screen.tsx";
-import { COMPARISONS, type Draft, MAX_ROWS, type Row, unitOf } from "./draft.ts";
+import { COMPARISONS, type ConditionRow, type Draft, MAX_ROWS, unitOf } from "./draft.ts";
 import { type Choices, descriptionOf } from "./labels.ts";
 import { groupedMetrics, MetricSelect } from "./metric-select.tsx";
+import type { ScreenProps } from "./screen-from-url.tsx";
 import { t } from "./texts.ts";
 
-const NEW_ROW: Row = { metric: "RSI_14", op: "LT", against: "number", amount: "30" };
+const NEW_ROW: ConditionRow = { metric: "RSI_14", op: "LT", compareWith: "number", amount: "30" };
 
 export function Conditions({ draft: { rows, match }, choices, onChange }: ScreenProps): ReactNode {
   return (
@@ -25,7 +25,7 @@ export function Conditions({ draft: { rows, match }, choices, onChange }: Screen
           onChange={(changed) =>
             onChange(
               { rows: rows.with(index, { ...row, ...changed }) },
-              changed.amount !== undefined && !changed.against ? `amount ${index}` : undefined,
+              changed.amount !== undefined && !changed.compareWith ? `amount ${index}` : undefined,
             )
           }
           onRemove={() => onChange({ rows: rows.toSpliced(index, 1) })}
@@ -55,10 +55,10 @@ export function Conditions({ draft: { rows, match }, choices, onChange }: Screen
 }
 
 interface FieldsProps {
-  readonly row: Row;
+  readonly row: ConditionRow;
   readonly number: number;
   readonly choices: Choices;
-  readonly onChange: (changed: Partial<Row>) => void;
+  readonly onChange: (changed: Partial<ConditionRow>) => void;
   readonly onRemove: () => void;
 }
 
@@ -97,16 +97,18 @@ function ConditionFields({ row, number, choices, onChange, onRemove }: FieldsPro
           { value: "percentile", label: t("asPercentile") },
           ...multiples,
         ]}
-        value={row.against}
+        value={row.compareWith}
         onChange={({ target }) => {
-          const against = target.value as Row["against"];
-          onChange({ against, amount: amountAfterChange(row, against) });
+          const compareWith = target.value as ConditionRow["compareWith"];
+          onChange({ compareWith, amount: amountAfterChange(row, compareWith) });
         }}
       />
       <CloseButton size={36} iconSize={18} aria-label={t("remove")} onClick={onRemove} />
-      <div className="beside">
+      <div className="side-note">
         <Note>
-          {row.against === "percentile" ? t("percentileNote") : descriptionOf(row.metric, choices)}
+          {row.compareWith === "percentile"
+            ? t("percentileNote")
+            : descriptionOf(row.metric, choices)}
         </Note>
       </div>
     </fieldset>
@@ -114,11 +116,11 @@ function ConditionFields({ row, number, choices, onChange, onRemove }: FieldsPro
 }
 
 /**
- * After this change the old number would mean something else, so it is cleared unless it is a
- * multiple.
+ * The amount to show after `compareWith` changes. The old number would have another meaning, so it
+ * is reset, unless it was and still is a multiple of a metric.
  */
-function amountAfterChange(row: Row, against: Row["against"]): string {
-  if (against === "number") return "";
-  if (against === "percentile") return row.op.startsWith("GT") ? "80" : "20";
-  return row.against === "number" || row.against === "percentile" ? "1" : row.amount;
+function amountAfterChange(row: ConditionRow, compareWith: ConditionRow["compareWith"]): string {
+  if (compareWith === "number") return "";
+  if (compareWith === "percentile") return row.op.startsWith("GT") ? "80" : "20";
+  return row.compareWith === "number" || row.compareWith === "percentile" ? "1" : row.amount;
 }

@@ -3,8 +3,8 @@ import { useMutation } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import { MarketDayDocument } from "../../sdk/index.ts";
 import { tickscan } from "../api/client.ts";
-import { Failure } from "../components/answer.tsx";
-import { type ScreenProps, useLatestDay } from "./addressed-screen.tsx";
+import { ErrorAlert } from "../components/query-result.tsx";
+import { type ScreenProps, useLatestDay } from "./screen-from-url.tsx";
 import { t } from "./texts.ts";
 
 const DAY_MS = 86_400_000;
@@ -16,7 +16,7 @@ type Step = 1 | -1;
 const addDays = (day: string, count: number): string =>
   new Date(Date.parse(day) + count * DAY_MS).toISOString().slice(0, 10);
 
-/** The first trading day from `day` on, going forward or back. */
+/** The nearest trading day in the direction of `step`. It may be `day` itself. */
 async function firstOpenDay(day: string, step: Step): Promise<string> {
   for (let count = 0; count < MAX_CLOSED_DAYS; count++) {
     const date = addDays(day, count * step);
@@ -62,7 +62,7 @@ export function DayField({ draft: { asOf }, onChange }: ScreenProps): ReactNode 
       />
       {button(-1, t("previousDay"), !!day)}
       {button(1, t("nextDay"), !!day && !!latest && day < latest)}
-      <Failure error={move.error} />
+      <ErrorAlert error={move.error} />
     </Group>
   );
 }

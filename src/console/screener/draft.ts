@@ -1,4 +1,4 @@
-// The state of the screen form, and its conversion to and from the API's filter.
+// A draft is the state of the screener's form. This file converts it to and from the API's filter.
 import type {
   Comparison,
   Condition,
@@ -38,12 +38,12 @@ export const MAX_ROWS = 100;
 /** The server's limit. */
 export const MAX_FACTORS = 20;
 
-/** A condition as typed. */
-export interface Row {
+/** One condition in the form. Its amount is still text. */
+export interface ConditionRow {
   readonly metric: Metric;
   readonly op: Comparison;
   /** What `amount` means: a plain number, a percentile, or a multiple of another metric. */
-  readonly against: "number" | "percentile" | Metric;
+  readonly compareWith: "number" | "percentile" | Metric;
   readonly amount: string;
 }
 
@@ -52,20 +52,20 @@ export interface Order {
   readonly direction: OrderDirection;
 }
 
-/** A factor of the ranking as typed. */
+/** One factor of the ranking in the form. Its weight is still text. */
 export interface Factor extends Order {
   readonly weight: string;
 }
 
 export interface Draft {
-  readonly rows: readonly Row[];
+  readonly rows: readonly ConditionRow[];
   readonly match: "all" | "any";
   readonly markets: readonly Market[];
   readonly kinds: readonly StockKind[];
   readonly sectors: readonly string[];
   readonly tradedOnly: boolean;
   /** A saved filter that the form cannot show. Stocks must match it too. */
-  readonly kept?: ScreenFilter;
+  readonly extraFilter?: ScreenFilter;
   readonly preset?: ScreenPreset;
   readonly savedName?: string;
   readonly factors: readonly Factor[];
@@ -76,12 +76,12 @@ export interface Draft {
 }
 
 /**
- * Changes the form. `typedField` names the field that is being typed in, so that its keystrokes
+ * Changes the form. `editedField` names the field that is being typed in, so that its keystrokes
  * make one step in the browser's history.
  */
-export type ChangeDraft = (change: Partial<Draft>, typedField?: string) => void;
+export type DraftChangeHandler = (change: Partial<Draft>, editedField?: string) => void;
 
-export const BLANK: Draft = {
+export const BLANK_DRAFT: Draft = {
   rows: [],
   match: "all",
   markets: [],
@@ -91,8 +91,8 @@ export const BLANK: Draft = {
   factors: [],
 };
 
-export const FIRST_DRAFT: Draft = {
-  ...BLANK,
+export const INITIAL_DRAFT: Draft = {
+  ...BLANK_DRAFT,
   orderBy: { metric: "TRADED_VALUE", direction: "DESC" },
 };
 
@@ -120,7 +120,7 @@ export function definitionOf(draft: Draft): Definition | undefined {
 }
 
 export function filterOf(draft: Draft): ScreenFilter | undefined {
-  const { rows, match, markets, kinds, sectors, tradedOnly, kept } = draft;
+  const { rows, match, markets, kinds, sectors, tradedOnly, extraFilter } = draft;
   const conditions = rows.map(conditionOf);
   if (conditions.includes(undefined)) return undefined;
   const filter = {
@@ -130,20 +130,20 @@ export function filterOf(draft: Draft): ScreenFilter | undefined {
     ...(sectors.length > 0 && { sector: [...sectors] }),
     ...(tradedOnly && { halted: false }),
   };
-  return kept ? { all: [kept, filter] } : filter;
+  return extraFilter ? { all: [extraFilter, filter] } : filter;
 }
 
 /** The unit that may be typed after a row's number. */
-export const unitOf = ({ against }: Row): string | undefined =>
-  against === "percentile" ? "%" : undefined;
+export const unitOf = ({ compareWith }: ConditionRow): string | undefined =>
+  compareWith === "percentile" ? "%" : undefined;
 
-function conditionOf(row: Row): Condition | undefined {
-  const { metric, op, against } = row;
+function conditionOf(row: ConditionRow): Condition | undefined {
+  const { metric, op, compareWith } = row;
   const amount = parseAmount(row.amount, unitOf(row));
   if (amount === undefined) return undefined;
-  if (against === "number") return { metric, op, value: amount };
-  if (against === "percentile") return { metric, op, value: amount, percentile: true };
-  return { metric, op, other: against, times: amount };
+  if (compareWith === "number") return { metric, op, value: amount };
+  if (compareWith === "percentile") return { metric, op, value: amount, percentile: true };
+  return { metric, op, other: compareWith, times: amount };
 }
 
 /** Reads a saved filter. The server stores `markets` and `kinds` as `market` and `kind`. */
@@ -159,9 +159,9 @@ export function draftOf(filter: ScreenFilter): Draft {
     // An empty list matches no stock, while an empty field of the form matches every stock.
     [any, market, kind, sector].every((list) => list?.length !== 0) &&
     halted !== true;
-  if (!fitsForm) return { ...BLANK, tradedOnly: false, kept: filter };
+  if (!fitsForm) return { ...BLANK_DRAFT, tradedOnly: false, extraFilter: filter };
   return {
-    ...BLANK,
+    ...BLANK_DRAFT,
     rows: parts.map((part) => rowOf(part.where as Condition)),
     match: any ? "any" : "all",
     markets: market ?? [],
@@ -171,10 +171,10 @@ export function draftOf(filter: ScreenFilter): Draft {
   };
 }
 
-function rowOf({ metric, op, other, value, times, percentile }: Condition): Row {
+function rowOf({ metric, op, other, value, times, percentile }: Condition): ConditionRow {
   return other
-    ? { metric, op, against: other, amount: String(times ?? 1) }
-    : { metric, op, against: percentile ? "percentile" : "number", amount: String(value) };
+    ? { metric, op, compareWith: other, amount: String(times ?? 1) }
+    : { metric, op, compareWith: percentile ? "percentile" : "number", amount: String(value) };
 }
 
 export const factorOf = ({ metric, direction, weight }: RankFactor): Factor => ({

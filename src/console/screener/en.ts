@@ -26,9 +26,9 @@ export const en = {
   noMatch: "No stock met these conditions that day.",
   noBars: "No bars are stored for that day. Choose another, or import a price file.",
   stock: "Stock",
-  noTradeWhy: "Nothing traded that day.",
+  noTradeTooltip: "Nothing traded that day.",
   noTrade: "No trade",
-  suspectWhy:
+  suspectTooltip:
     "Its price had an unexplained jump in the previous year, and its indicators are not adjusted for that.",
   suspect: "Suspect",
   suspects:
@@ -62,7 +62,7 @@ export const en = {
   found_one: "{{matches, number}} of {{count, number}} stock on {{date}}",
   otherDay: "You chose {{chosen}}. The day that was screened is {{screened}}.",
   deleteNote: "“{{name}}” will be deleted for everyone on this server.",
-  keptFilter: "Stocks must also match this saved filter:",
+  extraFilter: "Stocks must also match this saved filter:",
   "tab.backtest": "Backtest",
   backtest: "Backtest",
   editScreen: "Change the screen",
@@ -113,7 +113,7 @@ export const en = {
     "The matches are ordered by the weighted sum of their ranks. A stock that lacks one of the values gets no rank.",
   presetOrder: "The preset's own order",
   noRanking: "None",
-  haltedToo: "Also those that did not trade",
+  includesHalted: "Also those that did not trade",
   columns: "Columns",
   shownColumns: "Columns to show",
   columnsNote: "The metrics that the screen uses are always shown.",

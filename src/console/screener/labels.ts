@@ -1,6 +1,6 @@
 import type { ScreenMetricsQuery } from "../../sdk/index.ts";
-import { words } from "../format.ts";
-import { fromServer, t } from "./texts.ts";
+import { toSentenceCase } from "../format.ts";
+import { t, translateServerText } from "./texts.ts";
 
 /** The metrics and presets that the server offers. */
 export interface Choices {
@@ -13,14 +13,14 @@ const ABBREVIATIONS =
 
 /** The name of a metric or a preset. In English, `VOLUME_SMA_20` becomes "Volume SMA 20". */
 export const labelOf = (name: string): string =>
-  fromServer(`label.${name}`) ??
+  translateServerText(`label.${name}`) ??
   (name === "CHANGE_PERCENT"
     ? t("changePercent")
-    : words(name).replace(ABBREVIATIONS, (word) => word.toUpperCase()));
+    : toSentenceCase(name).replace(ABBREVIATIONS, (word) => word.toUpperCase()));
 
 /** What a metric or a preset means. */
 export function descriptionOf(name: string, { metrics, presets }: Choices): string | undefined {
   const described =
     metrics.find(({ metric }) => metric === name) ?? presets.find((one) => one.name === name);
-  return fromServer(`description.${name}`) ?? described?.description?.replaceAll("`", "");
+  return translateServerText(`description.${name}`) ?? described?.description?.replaceAll("`", "");
 }

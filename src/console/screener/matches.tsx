@@ -9,22 +9,22 @@ import {
   ScreenDocument,
   type ScreenQuery,
 } from "../../sdk/index.ts";
-import { useHashSearch } from "../address.ts";
 import { tickscan } from "../api/client.ts";
-import { useList } from "../api/requests.ts";
-import { Caution, Failure } from "../components/answer.tsx";
+import { usePagedQuery } from "../api/requests.ts";
 import { type Column, ListTable } from "../components/data-table.tsx";
-import { Mark } from "../components/mark.tsx";
 import { Note, Panel } from "../components/panel.tsx";
-import { number } from "../format.ts";
-import { marketName, Provisional, Simulated, StockLink } from "../market/marks.tsx";
+import { ErrorAlert, WarningAlert } from "../components/query-result.tsx";
+import { TooltipBadge } from "../components/tooltip-badge.tsx";
+import { formatNumber } from "../format.ts";
+import { useHashSearch } from "../hash-routing.ts";
+import { marketName, ProvisionalBadge, SimulatedBadge, StockLink } from "../market/common.tsx";
 import { saveFile } from "../save-file.ts";
-import type { ScreenProps } from "./addressed-screen.tsx";
-import { columnsOf, USUAL_COLUMNS } from "./columns.ts";
+import { columnsOf, DEFAULT_COLUMNS } from "./columns.ts";
 import type { Definition } from "./draft.ts";
 import { labelOf } from "./labels.ts";
 import { MetricsSelect } from "./metric-select.tsx";
 import { MetricValue } from "./metric-value.tsx";
+import type { ScreenProps } from "./screen-from-url.tsx";
 import { t } from "./texts.ts";
 
 type Match = ScreenQuery["screen"]["nodes"][number];
@@ -39,9 +39,10 @@ export function Matches({ draft, definition, choices, onChange }: Props): ReactN
   const [isChoosingColumns, setIsChoosingColumns] = useState(false);
   const metrics = columnsOf(draft);
   const screen = { ...definition, asOf, metrics };
-  const list = useList(ScreenDocument, { ...screen, first: 50 }, (data) => data.screen);
+  const list = usePagedQuery(ScreenDocument, { ...screen, first: 50 }, (data) => data.screen);
   const found = list.data?.screen;
-  // The server's warning lists every suspect's code, page by page. The rows' marks say that better.
+  // A suspect stock has an unexplained price jump, such as an unconfirmed split. Each such row has
+  // a badge, so the server's warning about them is hidden.
   const warnings = list.warnings.filter(({ code }) => code !== "SUSPECTED_EVENT");
   const suspectCount = list.nodes.filter(({ suspect }) => suspect).length;
   const exporting = useMutation({
@@ -66,14 +67,14 @@ export function Matches({ draft, definition, choices, onChange }: Props): ReactN
   const rankColumn: Column<Match> = {
     title: t("rank"),
     kind: "numeric",
-    cell: ({ rank }) => number(rank),
+    cell: ({ rank }) => formatNumber(rank),
     sorted: orderBy ? undefined : "ascending",
     onSort: () => onChange({ orderBy: undefined }),
   };
   return (
     <Panel
       title={t("matches")}
-      aside={
+      headerRight={
         <>
           {found?.asOf && (
             <Note>
@@ -111,17 +112,17 @@ export function Matches({ draft, definition, choices, onChange }: Props): ReactN
         <MetricsSelect
           label={t("shownColumns")}
           choices={choices}
-          value={draft.columns ?? USUAL_COLUMNS}
+          value={draft.columns ?? DEFAULT_COLUMNS}
           onChange={(columns) => onChange({ columns })}
         />
       )}
-      <Failure error={exporting.error} />
+      <ErrorAlert error={exporting.error} />
       {asOf && found?.asOf && found.asOf !== asOf && (
-        <Caution>{t("otherDay", { chosen: asOf, screened: found.asOf })}</Caution>
+        <WarningAlert>{t("otherDay", { chosen: asOf, screened: found.asOf })}</WarningAlert>
       )}
-      {suspectCount > 0 && <Caution>{t("suspects", { count: suspectCount })}</Caution>}
+      {suspectCount > 0 && <WarningAlert>{t("suspects", { count: suspectCount })}</WarningAlert>}
       <ListTable
-        of={{ ...list, warnings }}
+        list={{ ...list, warnings }}
         empty={found?.universeSize ? t("noMatch") : t("noBars")}
         columns={[
           ...(isRanked ? [rankColumn] : []),
@@ -146,14 +147,14 @@ function stockCell({ stock, final, halted, suspect }: Match, date?: string | nul
   return (
     <Group gap={6}>
       <StockLink stock={stock} date={date} />
-      {stock.simulated && <Simulated />}
-      {!final && <Provisional />}
+      {stock.simulated && <SimulatedBadge />}
+      {!final && <ProvisionalBadge />}
       {halted && (
-        <Mark color="gray" why={t("noTradeWhy")}>
+        <TooltipBadge color="gray" tooltip={t("noTradeTooltip")}>
           {t("noTrade")}
-        </Mark>
+        </TooltipBadge>
       )}
-      {suspect && <Mark why={t("suspectWhy")}>{t("suspect")}</Mark>}
+      {suspect && <TooltipBadge tooltip={t("suspectTooltip")}>{t("suspect")}</TooltipBadge>}
     </Group>
   );
 }

@@ -18,7 +18,7 @@ const GROUPS: readonly MetricGroup[] = [
 ];
 
 /** The library's scroll area needs a style element, which the content security policy forbids. */
-export const DROPDOWN = {
+export const DROPDOWN_PROPS = {
   withScrollArea: false,
   styles: { dropdown: { maxHeight: 300, overflowY: "auto" } },
   comboboxProps: { keepMounted: false },
@@ -32,24 +32,25 @@ export const groupedMetrics = ({ metrics }: Choices): { group: string; items: Co
       .map(({ metric }) => ({ value: metric, label: labelOf(metric) })),
   }));
 
-const simplify = (text: string): string => text.toLowerCase().replace(/[\s_]/g, "");
+const normalize = (text: string): string => text.toLowerCase().replace(/[\s_]/g, "");
 
 /** Finds a metric by its label, its name in the API, or its group. A closer match comes first. */
 const searchMetrics: OptionsFilter = ({ options, search }) => {
-  const wanted = simplify(search);
-  const starts = ({ label }: ComboboxItem): number => Number(simplify(label).startsWith(wanted));
+  const searchText = normalize(search);
+  const prefixScore = ({ label }: ComboboxItem): number =>
+    Number(normalize(label).startsWith(searchText));
   return options
     .filter((option) => "group" in option)
     .map(({ group, items }) => ({
       group,
       items: items
         .filter(({ label, value }) =>
-          [label, value, group].some((text) => simplify(text).includes(wanted)),
+          [label, value, group].some((text) => normalize(text).includes(searchText)),
         )
-        .sort((a, b) => starts(b) - starts(a)),
+        .sort((a, b) => prefixScore(b) - prefixScore(a)),
     }))
     .filter(({ items }) => items.length > 0)
-    .sort((a, b) => Number(b.items.some(starts)) - Number(a.items.some(starts)));
+    .sort((a, b) => Number(b.items.some(prefixScore)) - Number(a.items.some(prefixScore)));
 };
 
 interface Props<Value> {
@@ -63,7 +64,7 @@ interface Props<Value> {
 export function MetricSelect({ label, choices, value, onChange }: Props<Metric>): ReactNode {
   return (
     <Select
-      {...DROPDOWN}
+      {...DROPDOWN_PROPS}
       aria-label={label}
       w={250}
       searchable
@@ -87,7 +88,7 @@ export function MetricsSelect({
 }: Props<readonly Metric[]>): ReactNode {
   return (
     <MultiSelect
-      {...DROPDOWN}
+      {...DROPDOWN_PROPS}
       label={label}
       description={t("columnsNote")}
       searchable

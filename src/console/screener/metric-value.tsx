@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import type { Metric } from "../../sdk/index.ts";
-import { ABSENT, decimal, number } from "../format.ts";
-import { Amount, Percent } from "../market/marks.tsx";
+import { formatDecimal, formatNumber, NO_VALUE } from "../format.ts";
+import { Amount, Percent } from "../market/common.tsx";
 
 const CHANGES = /^(CHANGE_PERCENT|ROC_)|_GROWTH_/;
 const PERCENTAGES = /^RO[AE]$|_(YIELD|MARGIN|RATIO|TO_ASSETS)$/;
@@ -15,9 +15,9 @@ interface Props {
 
 /** Shows a metric's value in its unit. */
 export function MetricValue({ metric, value }: Props): ReactNode {
-  if (value == null) return ABSENT;
+  if (value == null) return NO_VALUE;
   if (CHANGES.test(metric)) return <Percent of={value} />;
-  if (PERCENTAGES.test(metric)) return `${decimal(value)}%`;
+  if (PERCENTAGES.test(metric)) return `${formatDecimal(value)}%`;
   if (AMOUNTS.test(metric)) return <Amount of={value} />;
-  return WHOLE_NUMBERS.test(metric) ? number(value) : decimal(value);
+  return WHOLE_NUMBERS.test(metric) ? formatNumber(value) : formatDecimal(value);
 }

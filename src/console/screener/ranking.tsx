@@ -3,9 +3,9 @@ import type { ReactNode } from "react";
 import type { OrderDirection } from "../../sdk/index.ts";
 import { AmountInput } from "../components/amount-input.tsx";
 import { Note } from "../components/panel.tsx";
-import type { ScreenProps } from "./addressed-screen.tsx";
 import { DIRECTIONS, type Factor, MAX_FACTORS } from "./draft.ts";
 import { MetricSelect } from "./metric-select.tsx";
+import type { ScreenProps } from "./screen-from-url.tsx";
 import { t } from "./texts.ts";
 
 const NEW_FACTOR: Factor = { metric: "MARKET_CAP", direction: "ASC", weight: "1" };
@@ -13,13 +13,13 @@ const NEW_FACTOR: Factor = { metric: "MARKET_CAP", direction: "ASC", weight: "1"
 /** The factors by which the matches are ranked. */
 export function Ranking({ draft: { factors }, choices, onChange }: ScreenProps): ReactNode {
   // A sort order would hide the effect of the new ranking, so it is dropped.
-  const rankBy = (next: readonly Factor[], typedField?: string): void =>
-    onChange({ factors: next, orderBy: undefined }, typedField);
+  const rankBy = (next: readonly Factor[], editedField?: string): void =>
+    onChange({ factors: next, orderBy: undefined }, editedField);
   return (
     <>
       {factors.map((factor, index) => {
-        const change = (changed: Partial<Factor>, typedField?: string): void =>
-          rankBy(factors.with(index, { ...factor, ...changed }), typedField);
+        const change = (changed: Partial<Factor>, editedField?: string): void =>
+          rankBy(factors.with(index, { ...factor, ...changed }), editedField);
         return (
           <fieldset
             // biome-ignore lint/suspicious/noArrayIndexKey: every field of a factor is controlled

@@ -2,30 +2,32 @@
 import { Button, Modal, TextInput } from "@mantine/core";
 import { type ReactNode, useState } from "react";
 import { ScreenDeleteDocument, ScreenSaveDocument } from "../../sdk/index.ts";
-import { useAction } from "../api/requests.ts";
+import { useApiMutation } from "../api/requests.ts";
 import { ActionButton } from "../components/action-button.tsx";
-import { Failure } from "../components/answer.tsx";
 import { Form } from "../components/form.tsx";
 import { Note } from "../components/panel.tsx";
+import { ErrorAlert } from "../components/query-result.tsx";
 import { type Draft, definitionOf } from "./draft.ts";
 import { t } from "./texts.ts";
 
 interface Props {
   readonly draft: Draft;
-  readonly taken: readonly string[];
-  readonly onNamed: (name: string | undefined) => void;
+  readonly existingNames: readonly string[];
+  readonly onNameChange: (name: string | undefined) => void;
 }
 
-export function SaveControls({ draft, taken, onNamed }: Props): ReactNode {
+export function SaveControls({ draft, existingNames, onNameChange }: Props): ReactNode {
   const { savedName, preset } = draft;
   const [dialog, setDialog] = useState<"save" | "delete">();
   const [name, setName] = useState("");
-  const finish = (named?: string): void => {
+  const finish = (newName?: string): void => {
     setDialog(undefined);
-    onNamed(named);
+    onNameChange(newName);
   };
-  const save = useAction(ScreenSaveDocument, ({ screenSave }) => finish(screenSave.screen?.name));
-  const remove = useAction(ScreenDeleteDocument, () => finish());
+  const save = useApiMutation(ScreenSaveDocument, ({ screenSave }) =>
+    finish(screenSave.screen?.name),
+  );
+  const remove = useApiMutation(ScreenDeleteDocument, () => finish());
   const definition = definitionOf(draft);
   function open(which: typeof dialog): void {
     save.reset();
@@ -38,12 +40,12 @@ export function SaveControls({ draft, taken, onNamed }: Props): ReactNode {
   return (
     <>
       {savedName && (
-        <ActionButton needs="market:write" size="xs" onClick={() => open("delete")}>
+        <ActionButton requiredScope="market:write" size="xs" onClick={() => open("delete")}>
           {t("delete")}
         </ActionButton>
       )}
       <ActionButton
-        needs="market:write"
+        requiredScope="market:write"
         size="xs"
         disabled={!definition}
         onClick={() => open("save")}
@@ -68,9 +70,9 @@ export function SaveControls({ draft, taken, onNamed }: Props): ReactNode {
             onChange={({ target }) => setName(target.value)}
           />
           <Note>{t("saveNote")}</Note>
-          <Failure error={save.error} />
+          <ErrorAlert error={save.error} />
           <Button type="submit" variant="filled" loading={save.isPending}>
-            {taken.includes(name.trim()) ? t("replaceScreen") : t("saveScreen")}
+            {existingNames.includes(name.trim()) ? t("replaceScreen") : t("saveScreen")}
           </Button>
         </Form>
       </Modal>
@@ -81,7 +83,7 @@ export function SaveControls({ draft, taken, onNamed }: Props): ReactNode {
       >
         <Form layout="stack" onSubmit={() => remove.mutate({ name })}>
           <Note>{t("deleteNote", { name })}</Note>
-          <Failure error={remove.error} />
+          <ErrorAlert error={remove.error} />
           <Button type="submit" variant="filled" color="red" loading={remove.isPending}>
             {t("deleteScreen")}
           </Button>

@@ -8,21 +8,26 @@ import {
   type ScreenOrder,
   type ScreenPreset,
 } from "../../sdk/index.ts";
-import { useData } from "../api/requests.ts";
-import { Failure } from "../components/answer.tsx";
+import { useApiQuery } from "../api/requests.ts";
 import { Note, Panel } from "../components/panel.tsx";
-import type { ScreenProps } from "./addressed-screen.tsx";
+import { ErrorAlert } from "../components/query-result.tsx";
 import { Conditions } from "./conditions.tsx";
 import { DayField } from "./day-field.tsx";
-import { BLANK, type Draft, draftOf, FIRST_DRAFT, factorOf } from "./draft.ts";
+import { BLANK_DRAFT, type Draft, draftOf, factorOf, INITIAL_DRAFT } from "./draft.ts";
 import { descriptionOf, labelOf } from "./labels.ts";
 import { Ranking } from "./ranking.tsx";
 import { SaveControls } from "./save-controls.tsx";
+import type { ScreenProps } from "./screen-from-url.tsx";
 import { StockFilters } from "./stock-filters.tsx";
 import { t } from "./texts.ts";
 
 /** The fields that are reset when a preset or a saved screen is chosen, unless it sets them. */
-const CLEARED = { kept: undefined, preset: undefined, savedName: undefined, orderBy: undefined };
+const RESET_FIELDS = {
+  extraFilter: undefined,
+  preset: undefined,
+  savedName: undefined,
+  orderBy: undefined,
+};
 
 function draftOfSaved(screen: SavedScreensQuery["savedScreens"][number]): Draft {
   const order = screen.orderBy as ScreenOrder | null;
@@ -34,33 +39,33 @@ function draftOfSaved(screen: SavedScreensQuery["savedScreens"][number]): Draft 
   };
 }
 
-/** Everything that defines a screen. */
+/** The form for a screen's day, filters, conditions and ranking. `draft` is its state. */
 export function ScreenForm(props: ScreenProps): ReactNode {
   const { draft, choices, onChange } = props;
-  const saved = useData(SavedScreensDocument, {});
+  const saved = useApiQuery(SavedScreensDocument, {});
   const savedScreens = saved.data?.savedScreens ?? [];
   const savedNames = savedScreens.map(({ name }) => name);
-  // An address may come from another server, or name a screen that was deleted.
+  // A URL may come from another server, or name a screen that was deleted.
   const savedName = savedNames.find((name) => name === draft.savedName);
 
   function startFrom(choice: string): void {
     const screen = savedScreens.find(({ name }) => choice === `saved:${name}`);
-    const unsaved = choice ? { ...BLANK, preset: choice as ScreenPreset } : FIRST_DRAFT;
-    onChange({ ...CLEARED, ...(screen ? draftOfSaved(screen) : unsaved) });
+    const unsaved = choice ? { ...BLANK_DRAFT, preset: choice as ScreenPreset } : INITIAL_DRAFT;
+    onChange({ ...RESET_FIELDS, ...(screen ? draftOfSaved(screen) : unsaved) });
   }
 
   return (
     <Panel
       title={t("conditions")}
-      aside={
+      headerRight={
         <SaveControls
           draft={{ ...draft, savedName }}
-          taken={savedNames}
-          onNamed={(name) => onChange({ savedName: name })}
+          existingNames={savedNames}
+          onNameChange={(name) => onChange({ savedName: name })}
         />
       }
     >
-      <Failure error={saved.error} onRetry={saved.reload} />
+      <ErrorAlert error={saved.error} onRetry={saved.reload} />
       <div className="fields">
         <NativeSelect
           label={t("startFrom")}
@@ -91,9 +96,9 @@ export function ScreenForm(props: ScreenProps): ReactNode {
           {descriptionOf(draft.preset, choices)} {t("narrowsPreset")}
         </Note>
       )}
-      {draft.kept && (
+      {draft.extraFilter && (
         <Note>
-          {t("keptFilter")} <Code>{JSON.stringify(draft.kept)}</Code>
+          {t("extraFilter")} <Code>{JSON.stringify(draft.extraFilter)}</Code>
         </Note>
       )}
       <StockFilters {...props} />

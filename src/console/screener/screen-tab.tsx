@@ -1,11 +1,12 @@
 import type { ReactNode } from "react";
-import { Caution } from "../components/answer.tsx";
-import type { ScreenProps } from "./addressed-screen.tsx";
+import { WarningAlert } from "../components/query-result.tsx";
 import { definitionOf } from "./draft.ts";
 import { Matches } from "./matches.tsx";
 import { ScreenForm } from "./screen-form.tsx";
+import type { ScreenProps } from "./screen-from-url.tsx";
 import { t } from "./texts.ts";
 
+/** The screener's form, and the stocks that match it. `draft` is the form's state. */
 export function ScreenTab(props: ScreenProps): ReactNode {
   const definition = definitionOf(props.draft);
   return (
@@ -14,7 +15,7 @@ export function ScreenTab(props: ScreenProps): ReactNode {
       {definition ? (
         <Matches {...props} definition={definition} />
       ) : (
-        <Caution>{t("needsNumber")}</Caution>
+        <WarningAlert>{t("needsNumber")}</WarningAlert>
       )}
     </>
   );

@@ -5,18 +5,18 @@ import { AlertsTab } from "../alerts/alerts-tab.tsx";
 import { Page } from "../components/panel.tsx";
 import { ImportTab } from "../import/import-tab.tsx";
 import { LoadPanel } from "../load/load-panel.tsx";
-import { AddressedScreen } from "./addressed-screen.tsx";
 import { BacktestTab } from "./backtest-tab.tsx";
+import { ScreenFromUrl } from "./screen-from-url.tsx";
 import { ScreenTab } from "./screen-tab.tsx";
 import { t } from "./texts.ts";
 
 const TABS = [
-  { value: "screen", draw: () => <AddressedScreen Content={ScreenTab} /> },
-  { value: "backtest", draw: () => <AddressedScreen Content={BacktestTab} /> },
-  { value: "alerts", draw: () => <AlertsTab /> },
+  { value: "screen", render: () => <ScreenFromUrl Content={ScreenTab} /> },
+  { value: "backtest", render: () => <ScreenFromUrl Content={BacktestTab} /> },
+  { value: "alerts", render: () => <AlertsTab /> },
   {
     value: "import",
-    draw: () => (
+    render: () => (
       <>
         <LoadPanel />
         <ImportTab />
@@ -27,7 +27,7 @@ const TABS = [
 
 export function ScreenerPage({ tab }: { readonly tab: string | undefined }): ReactNode {
   const [, navigate] = useLocation();
-  const { value, draw } = TABS.find(({ value }) => value === tab) ?? TABS[0];
+  const { value, render } = TABS.find(({ value }) => value === tab) ?? TABS[0];
   return (
     <Page title={t("screener")}>
       <Tabs value={value} onChange={(chosen) => navigate(`/screener/${chosen}`)}>
@@ -39,7 +39,7 @@ export function ScreenerPage({ tab }: { readonly tab: string | undefined }): Rea
           ))}
         </Tabs.List>
         <Tabs.Panel value={value} className="stack">
-          {draw()}
+          {render()}
         </Tabs.Panel>
       </Tabs>
     </Page>

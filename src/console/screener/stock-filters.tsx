@@ -1,17 +1,17 @@
 import { Checkbox, MultiSelect } from "@mantine/core";
 import type { ReactNode } from "react";
 import { SectorsDocument } from "../../sdk/index.ts";
-import { useData } from "../api/requests.ts";
-import { Failure } from "../components/answer.tsx";
-import { MARKETS, marketName } from "../market/marks.tsx";
-import type { ScreenProps } from "./addressed-screen.tsx";
+import { useApiQuery } from "../api/requests.ts";
+import { ErrorAlert } from "../components/query-result.tsx";
+import { MARKETS, marketName } from "../market/common.tsx";
 import { KINDS } from "./draft.ts";
-import { DROPDOWN } from "./metric-select.tsx";
+import { DROPDOWN_PROPS } from "./metric-select.tsx";
+import type { ScreenProps } from "./screen-from-url.tsx";
 import { t } from "./texts.ts";
 
 /** Narrows a screen by market, kind, sector and trading. */
 export function StockFilters({ draft, onChange }: ScreenProps): ReactNode {
-  const known = useData(SectorsDocument, {});
+  const known = useApiQuery(SectorsDocument, {});
   const sectors = new Set([
     ...(known.data?.sectors ?? []).map(({ name }) => name),
     ...draft.sectors,
@@ -36,7 +36,7 @@ export function StockFilters({ draft, onChange }: ScreenProps): ReactNode {
         label={t("sectors")}
         names={[...sectors]}
         labelOf={(name) => name}
-        whenEmpty={sectors.size === 0 ? t("noSectors") : t("noSuchSector")}
+        notFoundText={sectors.size === 0 ? t("noSectors") : t("noSuchSector")}
         value={draft.sectors}
         onChange={(chosen) => onChange({ sectors: chosen })}
       />
@@ -46,7 +46,7 @@ export function StockFilters({ draft, onChange }: ScreenProps): ReactNode {
         checked={draft.tradedOnly}
         onChange={({ target }) => onChange({ tradedOnly: target.checked })}
       />
-      <Failure error={known.error} onRetry={known.reload} />
+      <ErrorAlert error={known.error} onRetry={known.reload} />
     </div>
   );
 }
@@ -56,7 +56,7 @@ interface ListProps<Name> {
   readonly names: readonly Name[];
   readonly labelOf: (name: Name) => string;
   /** Makes the list searchable. It is shown when nothing is found. */
-  readonly whenEmpty?: string;
+  readonly notFoundText?: string;
   readonly value: readonly Name[];
   readonly onChange: (value: Name[]) => void;
 }
@@ -65,19 +65,19 @@ function ListField<Name extends string>({
   label,
   names,
   labelOf,
-  whenEmpty,
+  notFoundText,
   value,
   onChange,
 }: ListProps<Name>): ReactNode {
   return (
     <MultiSelect
-      {...DROPDOWN}
+      {...DROPDOWN_PROPS}
       label={label}
       flex="1 1 140px"
       maw={360}
       placeholder={value.length === 0 ? t("all") : undefined}
-      searchable={whenEmpty !== undefined}
-      nothingFoundMessage={whenEmpty}
+      searchable={notFoundText !== undefined}
+      nothingFoundMessage={notFoundText}
       data={names.map((name) => ({ value: name, label: labelOf(name) }))}
       value={[...value]}
       onChange={(chosen) => onChange(chosen as Name[])}

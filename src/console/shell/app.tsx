@@ -1,12 +1,13 @@
+// Checks the API key, then shows the page for the current route. The viewer is the current user.
 import { Anchor } from "@mantine/core";
 import type { ReactNode } from "react";
 import { Link, Route, Switch } from "wouter";
 import { ViewerDocument } from "../../sdk/index.ts";
-import { codeOf } from "../api/client.ts";
-import { useData } from "../api/requests.ts";
+import { errorCodeOf } from "../api/client.ts";
+import { useApiQuery } from "../api/requests.ts";
 import { ViewerContext } from "../api/viewer.ts";
-import { Answer } from "../components/answer.tsx";
-import { Empty, Page } from "../components/panel.tsx";
+import { EmptyState, Page } from "../components/panel.tsx";
+import { QueryResult } from "../components/query-result.tsx";
 import { ImagingPage } from "../imaging/imaging-page.tsx";
 import { StudyPage } from "../imaging/study-page.tsx";
 import { IndicesPanel } from "../indices/indices-panel.tsx";
@@ -20,23 +21,23 @@ import { StockPage } from "../stock/stock-page.tsx";
 import { KeyForm } from "./key-form.tsx";
 import { Layout } from "./layout.tsx";
 import { RequireModule } from "./require-module.tsx";
-import { rich, t } from "./texts.ts";
+import { t, tWithTags } from "./texts.ts";
 
 export function App(): ReactNode {
-  const viewer = useData(ViewerDocument, {}, { refreshMs: 15_000 });
-  const needsKey = codeOf(viewer.error) === "UNAUTHENTICATED";
+  const viewer = useApiQuery(ViewerDocument, {}, { refreshMs: 15_000 });
+  const needsKey = errorCodeOf(viewer.error) === "UNAUTHENTICATED";
   return (
     <Layout viewer={needsKey ? undefined : viewer.data}>
       {needsKey ? (
         <KeyForm />
       ) : (
-        <Answer of={viewer}>
+        <QueryResult query={viewer}>
           {(data) => (
             <ViewerContext value={data}>
               <Pages />
             </ViewerContext>
           )}
-        </Answer>
+        </QueryResult>
       )}
     </Layout>
   );
@@ -49,7 +50,7 @@ function Pages(): ReactNode {
         <RequireModule module="market">
           <MarketPage
             indices={<IndicesPanel />}
-            renderLoad={(offersLoad) => <LoadPanel onlyWhileLoading={!offersLoad} />}
+            renderLoadPanel={(showsLoadForm) => <LoadPanel onlyWhileLoading={!showsLoadForm} />}
           />
         </RequireModule>
       </Route>
@@ -88,7 +89,9 @@ function Pages(): ReactNode {
       </Route>
       <Route>
         <Page title={t("noSuchPage")}>
-          <Empty>{rich("mistyped", { home: <Anchor inherit component={Link} href="/" /> })}</Empty>
+          <EmptyState>
+            {tWithTags("mistyped", { home: <Anchor inherit component={Link} href="/" /> })}
+          </EmptyState>
         </Page>
       </Route>
     </Switch>

@@ -1,5 +1,5 @@
 import { Component, type ReactNode } from "react";
-import { Failure } from "../components/answer.tsx";
+import { ErrorAlert } from "../components/query-result.tsx";
 import { t } from "./texts.ts";
 
 /** An error boundary. Without it, an error in one page would blank the whole console. */
@@ -13,6 +13,6 @@ export class ErrorBoundary extends Component<{ readonly children: ReactNode }, {
   override render(): ReactNode {
     const { error } = this.state;
     if (!error) return this.props.children;
-    return <Failure title={t("cannotDraw")} error={error} onRetry={() => location.reload()} />;
+    return <ErrorAlert title={t("cannotDraw")} error={error} onRetry={() => location.reload()} />;
   }
 }

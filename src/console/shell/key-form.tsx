@@ -4,10 +4,10 @@ import { useMutation } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import { ViewerDocument } from "../../sdk/index.ts";
 import { connect, storedKey, switchKey } from "../api/client.ts";
-import { Caution, Failure } from "../components/answer.tsx";
 import { Form } from "../components/form.tsx";
 import { Note, Panel } from "../components/panel.tsx";
-import { rich, t } from "./texts.ts";
+import { ErrorAlert, WarningAlert } from "../components/query-result.tsx";
+import { t, tWithTags } from "./texts.ts";
 
 export function KeyForm(): ReactNode {
   const signIn = useMutation({
@@ -19,15 +19,15 @@ export function KeyForm(): ReactNode {
     },
   });
   return (
-    <div className="narrow">
+    <div className="sign-in">
       <Panel title={t("needsKey")}>
         {storedKey && (
-          <Caution>
+          <WarningAlert>
             {t("keyInvalid")}{" "}
             <Button size="compact-xs" onClick={() => switchKey()}>
               {t("forgetKey")}
             </Button>
-          </Caution>
+          </WarningAlert>
         )}
         <Form
           layout="stack"
@@ -42,12 +42,12 @@ export function KeyForm(): ReactNode {
             autoComplete="off"
           />
           <Checkbox name="remember" label={t("rememberKey")} />
-          <Failure error={signIn.error} />
+          <ErrorAlert error={signIn.error} />
           <Button type="submit" variant="filled" loading={signIn.isPending}>
             {t("signIn")}
           </Button>
         </Form>
-        <Note>{rich("makeKey", { code: <Code /> })}</Note>
+        <Note>{tWithTags("makeKey", { code: <Code /> })}</Note>
       </Panel>
     </div>
   );

@@ -1,3 +1,4 @@
+// The header, navigation and footer around every page.
 import {
   Anchor,
   Button,
@@ -16,11 +17,11 @@ import { ErrorBoundary } from "./error-boundary.tsx";
 import { t } from "./texts.ts";
 
 const SECTIONS = [
-  { name: "market", href: "/", covers: /^\/($|stocks)/ },
-  { name: "screener", href: "/screener", covers: /^\/screener/ },
-  { name: "pipelines", href: "/pipelines", covers: /^\/pipelines/ },
-  { name: "imaging", href: "/imaging", covers: /^\/imaging/ },
-  { name: "status", href: "/status", covers: /^\/status/ },
+  { name: "market", href: "/", pathPattern: /^\/($|stocks)/ },
+  { name: "screener", href: "/screener", pathPattern: /^\/screener/ },
+  { name: "pipelines", href: "/pipelines", pathPattern: /^\/pipelines/ },
+  { name: "imaging", href: "/imaging", pathPattern: /^\/imaging/ },
+  { name: "status", href: "/status", pathPattern: /^\/status/ },
 ] as const;
 
 interface Props {
@@ -46,14 +47,18 @@ export function Layout({ viewer, children }: Props): ReactNode {
   const keyName = viewer?.viewer.keyName;
   return (
     <>
-      <header className="top">
+      <header className="top-bar">
         <Link href="/" className="brand">
           Tickscan
         </Link>
         <nav aria-label={t("sections")}>
           {viewer &&
-            SECTIONS.map(({ name, href, covers }) => (
-              <Link key={href} href={href} aria-current={covers.test(path) ? "page" : undefined}>
+            SECTIONS.map(({ name, href, pathPattern }) => (
+              <Link
+                key={href}
+                href={href}
+                aria-current={pathPattern.test(path) ? "page" : undefined}
+              >
                 {t(`section.${name}`)}
               </Link>
             ))}
@@ -77,7 +82,7 @@ export function Layout({ viewer, children }: Props): ReactNode {
             </Button>
           )}
           <LanguageButton />
-          <SchemeButton />
+          <ColorSchemeButton />
         </Group>
       </header>
       <main ref={main} tabIndex={-1} className="stack">
@@ -112,7 +117,7 @@ function LanguageButton(): ReactNode {
   );
 }
 
-function SchemeButton(): ReactNode {
+function ColorSchemeButton(): ReactNode {
   const { setColorScheme } = useMantineColorScheme({ keepTransitions: true });
   const other = useComputedColorScheme() === "dark" ? "light" : "dark";
   return (

@@ -1,8 +1,8 @@
 import { Code } from "@mantine/core";
 import type { ReactNode } from "react";
-import { type ModuleName, useReadable, useViewer } from "../api/viewer.ts";
-import { Empty, Page } from "../components/panel.tsx";
-import { rich, t } from "./texts.ts";
+import { type ModuleName, useCanRead, useViewer } from "../api/viewer.ts";
+import { EmptyState, Page } from "../components/panel.tsx";
+import { t, tWithTags } from "./texts.ts";
 
 /** Shows a module's page, or explains why it is unavailable and how to fix that. */
 export function RequireModule({
@@ -12,21 +12,21 @@ export function RequireModule({
   readonly module: ModuleName;
   readonly children: ReactNode;
 }): ReactNode {
-  const { viewer, [module]: isOn } = useViewer();
-  const mayRead = useReadable(module);
-  if (!isOn) {
+  const { viewer, [module]: moduleInfo } = useViewer();
+  const mayRead = useCanRead(module);
+  if (!moduleInfo) {
     return (
       <Page title={t(`off.${module}`)}>
-        <Empty>{rich("switchOn", { code: <Code /> }, { module })}</Empty>
+        <EmptyState>{tWithTags("switchOn", { code: <Code /> }, { module })}</EmptyState>
       </Page>
     );
   }
   if (mayRead) return children;
   return (
     <Page title={t(`forbidden.${module}`)}>
-      <Empty>
-        {rich("lacksScope", { code: <Code /> }, { module, keyName: viewer.keyName ?? "" })}
-      </Empty>
+      <EmptyState>
+        {tWithTags("lacksScope", { code: <Code /> }, { module, keyName: viewer.keyName ?? "" })}
+      </EmptyState>
     </Page>
   );
 }

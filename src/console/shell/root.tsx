@@ -3,8 +3,8 @@ import { QueryClientProvider } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import { useTranslation } from "react-i18next";
 import { Router } from "wouter";
-import { hashHref, useHashPath, useHashSearch } from "../address.ts";
-import { queries } from "../api/client.ts";
+import { queryClient } from "../api/client.ts";
+import { hashHref, useHashPath, useHashSearch } from "../hash-routing.ts";
 import { i18n } from "../i18n/language.ts";
 import { App } from "./app.tsx";
 import { t } from "./texts.ts";
@@ -31,7 +31,7 @@ export function Root(): ReactNode {
       withCssVariables={false}
       withGlobalClasses={false}
     >
-      <QueryClientProvider client={queries}>
+      <QueryClientProvider client={queryClient}>
         <Router hook={useHashPath} searchHook={useHashSearch} hrefs={hashHref}>
           <App />
         </Router>

@@ -1,16 +1,18 @@
+// The status page's panels for the price source, KIS and the caches.
 import { Badge } from "@mantine/core";
 import type { ReactNode } from "react";
 import { CacheStatsDocument, MarketStatusDocument, SourceStatusDocument } from "../../sdk/index.ts";
-import { useData } from "../api/requests.ts";
-import { useScope } from "../api/viewer.ts";
-import { Answer } from "../components/answer.tsx";
+import { useApiQuery } from "../api/requests.ts";
+import { useHasScope } from "../api/viewer.ts";
 import { DataTable } from "../components/data-table.tsx";
 import { Panel } from "../components/panel.tsx";
-import { number, share, span } from "../format.ts";
-import { Simulated } from "../market/marks.tsx";
-import { LIVE, Metrics, ProblemCount } from "./metrics.tsx";
+import { QueryResult } from "../components/query-result.tsx";
+import { formatNumber, formatRatioAsPercent, formatSeconds } from "../format.ts";
+import { SimulatedBadge } from "../market/common.tsx";
+import { AUTO_REFRESH, MetricsPanel, ProblemCount } from "./metrics.tsx";
 import { t } from "./texts.ts";
 
+/** The states of the circuit breaker, which pauses calls to KIS after repeated failures. */
 const BREAKER_STATES = [
   { name: "closed", color: "teal" },
   { name: "open", color: "red" },
@@ -18,91 +20,107 @@ const BREAKER_STATES = [
 ] as const;
 
 export function MarketStatus(): ReactNode {
-  const source = useData(MarketStatusDocument, {}, LIVE);
-  const caches = useData(CacheStatsDocument, {}, LIVE);
-  const isAdmin = useScope("market:admin");
+  const source = useApiQuery(MarketStatusDocument, {}, AUTO_REFRESH);
+  const caches = useApiQuery(CacheStatsDocument, {}, AUTO_REFRESH);
+  const isAdmin = useHasScope("market:admin");
   return (
     <>
-      <Answer of={source}>
+      <QueryResult query={source}>
         {({
-          marketStatus: { source, trading, streamPlaces, streamPlacesUsed, polled },
+          marketStatus: {
+            source,
+            trading,
+            streamPlaces: slotLimit,
+            streamPlacesUsed: slotsUsed,
+            polled,
+          },
           marketDay,
         }) => (
-          <Metrics
+          <MetricsPanel
             title={t("priceSource")}
-            aside={source === "SIMULATED" && <Simulated />}
-            of={{
+            headerRight={source === "SIMULATED" && <SimulatedBadge />}
+            values={{
               [t("source")]: source === "SIMULATED" ? t("simulator") : source,
               [t("trading")]: trading ? t("yes") : t("no"),
               [t("krxOn", { date: marketDay.date })]:
                 (marketDay.open ? t("open") : t("closed")) +
                 (marketDay.confirmed ? "" : t("unconfirmed")),
               [t("slots")]:
-                streamPlaces === null
+                slotLimit === null
                   ? t("noLimit")
-                  : t("usedOf", { used: number(streamPlacesUsed), all: streamPlaces }),
-              [t("polled")]: number(polled),
+                  : t("usedOf", { used: formatNumber(slotsUsed), all: slotLimit }),
+              [t("polled")]: formatNumber(polled),
             }}
           />
         )}
-      </Answer>
-      {isAdmin && <Upstream />}
+      </QueryResult>
+      {isAdmin && <SourceStatus />}
       <Panel title={t("caches")}>
-        <Answer of={caches}>
+        <QueryResult query={caches}>
           {({ cacheStats }) => (
             <DataTable
               rows={cacheStats}
               columns={[
                 { title: t("cache"), cell: ({ name }) => name },
-                { title: t("hitRate"), kind: "numeric", cell: ({ hitRate }) => share(hitRate) },
-                { title: t("hits"), kind: "numeric", cell: ({ hits }) => number(hits) },
-                { title: t("misses"), kind: "numeric", cell: ({ misses }) => number(misses) },
-                { title: t("stale"), kind: "numeric", cell: ({ staleHits }) => number(staleHits) },
+                {
+                  title: t("hitRate"),
+                  kind: "numeric",
+                  cell: ({ hitRate }) => formatRatioAsPercent(hitRate),
+                },
+                { title: t("hits"), kind: "numeric", cell: ({ hits }) => formatNumber(hits) },
+                { title: t("misses"), kind: "numeric", cell: ({ misses }) => formatNumber(misses) },
+                {
+                  title: t("stale"),
+                  kind: "numeric",
+                  cell: ({ staleHits }) => formatNumber(staleHits),
+                },
               ]}
             />
           )}
-        </Answer>
+        </QueryResult>
       </Panel>
     </>
   );
 }
 
-function Upstream(): ReactNode {
+function SourceStatus(): ReactNode {
   return (
-    <Answer of={useData(SourceStatusDocument, {}, LIVE)}>
+    <QueryResult query={useApiQuery(SourceStatusDocument, {}, AUTO_REFRESH)}>
       {({ status: { feed, kis, freshness } }) => {
         const breaker = BREAKER_STATES.find(({ name }) => name === kis?.breaker);
         return (
           <>
-            <Metrics
+            <MetricsPanel
               title="KIS"
-              aside={breaker && <Badge color={breaker.color}>{t(`breaker.${breaker.name}`)}</Badge>}
-              absent={feed?.source === "SIMULATED" ? t("kisUnused") : undefined}
-              of={
+              headerRight={
+                breaker && <Badge color={breaker.color}>{t(`breaker.${breaker.name}`)}</Badge>
+              }
+              emptyText={feed?.source === "SIMULATED" ? t("kisUnused") : undefined}
+              values={
                 kis && {
-                  [t("calls")]: number(kis.calls),
-                  [t("callLimit")]: number(kis.callsPerSecond),
-                  [t("waiting")]: number(kis.waiting),
+                  [t("calls")]: formatNumber(kis.calls),
+                  [t("callLimit")]: formatNumber(kis.callsPerSecond),
+                  [t("waiting")]: formatNumber(kis.waiting),
                   [t("throttled")]: <ProblemCount count={kis.throttled} />,
                   [t("failed")]: <ProblemCount count={kis.failed} />,
                   [t("leader")]: feed?.socketHolder,
                 }
               }
             />
-            <Metrics
+            <MetricsPanel
               title={t("freshness")}
-              of={
+              values={
                 freshness && {
                   [t("latestDay")]: freshness.latestDay ?? t("none"),
                   [t("daysBehind")]: <ProblemCount count={freshness.tradingDaysBehind} />,
                   [t("staleStocks")]: <ProblemCount count={freshness.staleStocks} />,
-                  [t("sinceTrade")]: span(freshness.lastTickAgeSeconds),
+                  [t("sinceTrade")]: formatSeconds(freshness.lastTickAgeSeconds),
                 }
               }
             />
           </>
         );
       }}
-    </Answer>
+    </QueryResult>
   );
 }

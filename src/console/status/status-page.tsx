@@ -1,17 +1,17 @@
 import type { ReactNode } from "react";
 import { StatusDocument } from "../../sdk/index.ts";
-import { useData } from "../api/requests.ts";
-import { useReadable, useViewer } from "../api/viewer.ts";
-import { Answer } from "../components/answer.tsx";
+import { useApiQuery } from "../api/requests.ts";
+import { useCanRead, useViewer } from "../api/viewer.ts";
 import { Note, Page } from "../components/panel.tsx";
-import { bytes, number, span } from "../format.ts";
+import { QueryResult } from "../components/query-result.tsx";
+import { formatBytes, formatNumber, formatSeconds } from "../format.ts";
 import { MarketStatus } from "./market-status.tsx";
-import { LIVE, Metrics, ProblemCount } from "./metrics.tsx";
-import { fromServer, t } from "./texts.ts";
+import { AUTO_REFRESH, MetricsPanel, ProblemCount } from "./metrics.tsx";
+import { t, translateServerText } from "./texts.ts";
 
 export function StatusPage(): ReactNode {
   const { viewer } = useViewer();
-  const mayReadMarket = useReadable("market");
+  const mayReadMarket = useCanRead("market");
   const isAdmin = viewer.scopes.some((scope) => scope.endsWith(":admin"));
   return (
     <Page title={t("title")}>
@@ -27,63 +27,66 @@ export function StatusPage(): ReactNode {
 
 function ServerStatus(): ReactNode {
   return (
-    <Answer of={useData(StatusDocument, {}, LIVE)}>
+    <QueryResult query={useApiQuery(StatusDocument, {}, AUTO_REFRESH)}>
       {({ status: { server, pool, subscribers, operations, jobs, logger } }) => (
         <>
-          <Metrics
+          <MetricsPanel
             title={t("subscribers")}
-            of={
+            values={
               subscribers && {
-                [t("subscriptions")]: number(subscribers.subscriptions),
-                [t("groups")]: number(subscribers.groups),
-                [t("deliveries")]: number(subscribers.deliveries),
-                [t("lag")]: span(subscribers.lagSeconds),
+                [t("subscriptions")]: formatNumber(subscribers.subscriptions),
+                [t("groups")]: formatNumber(subscribers.groups),
+                [t("deliveries")]: formatNumber(subscribers.deliveries),
+                [t("lag")]: formatSeconds(subscribers.lagSeconds),
                 [t("tooSlow")]: <ProblemCount count={subscribers.tooSlow} />,
               }
             }
           />
-          <Metrics
+          <MetricsPanel
             title={t("pool")}
-            of={
+            values={
               pool && {
-                [t("busy")]: t("usedOf", { used: number(pool.busy), all: number(pool.size) }),
-                [t("idle")]: number(pool.idle),
+                [t("busy")]: t("usedOf", {
+                  used: formatNumber(pool.busy),
+                  all: formatNumber(pool.size),
+                }),
+                [t("idle")]: formatNumber(pool.idle),
                 [t("waiting")]: <ProblemCount count={pool.waiting} />,
                 [t("refused")]: <ProblemCount count={pool.refused} />,
               }
             }
           />
-          <Metrics
+          <MetricsPanel
             title={t("jobs")}
-            of={
+            values={
               jobs && {
-                [t("running")]: number(jobs.running),
-                [t("queued")]: number(jobs.queued),
-                [t("delayed")]: number(jobs.delayed),
-                [t("longestWait")]: span(jobs.longestWaitSeconds),
+                [t("running")]: formatNumber(jobs.running),
+                [t("queued")]: formatNumber(jobs.queued),
+                [t("delayed")]: formatNumber(jobs.delayed),
+                [t("longestWait")]: formatSeconds(jobs.longestWaitSeconds),
                 [t("failedLastDay")]: <ProblemCount count={jobs.failedLastDay} />,
               }
             }
           />
-          <Metrics
+          <MetricsPanel
             title={t("requests")}
-            of={
+            values={
               operations && {
-                [t("queries")]: number(operations.queries),
-                [t("mutations")]: number(operations.mutations),
-                [t("withErrors")]: number(operations.withErrors),
+                [t("queries")]: formatNumber(operations.queries),
+                [t("mutations")]: formatNumber(operations.mutations),
+                [t("withErrors")]: formatNumber(operations.withErrors),
                 [t("rateLimited")]: <ProblemCount count={operations.rateLimited} />,
               }
             }
           />
-          <Metrics
+          <MetricsPanel
             title={t("server")}
-            of={
+            values={
               server && {
                 [t("version")]: server.version,
-                [t("uptime")]: span(server.uptimeSeconds),
-                [t("memory")]: bytes(server.memoryBytes),
-                [t("redis")]: fromServer(`redis.${server.redis}`) ?? server.redis,
+                [t("uptime")]: formatSeconds(server.uptimeSeconds),
+                [t("memory")]: formatBytes(server.memoryBytes),
+                [t("redis")]: translateServerText(`redis.${server.redis}`) ?? server.redis,
                 [t("logLevel")]: logger?.level,
                 [t("logsLost")]: <ProblemCount count={logger?.dropped} />,
               }
@@ -91,6 +94,6 @@ function ServerStatus(): ReactNode {
           />
         </>
       )}
-    </Answer>
+    </QueryResult>
   );
 }

@@ -1,34 +1,37 @@
 // A stock's live order book (호가창).
 import type { ReactNode } from "react";
 import { type OrderBookFragment, WatchOrderBookDocument } from "../../sdk/index.ts";
-import { useLatest } from "../api/streams.ts";
-import { Failure, Warnings } from "../components/answer.tsx";
+import { useStreamState } from "../api/streams.ts";
 import { Note, Panel } from "../components/panel.tsx";
-import { decimal, number, seoulDateTime } from "../format.ts";
-import { Freshness } from "../market/marks.tsx";
+import { ErrorAlert, Warnings } from "../components/query-result.tsx";
+import { formatDecimal, formatNumber, seoulDateTime } from "../format.ts";
+import { FreshnessBadges } from "../market/common.tsx";
 import { t } from "./texts.ts";
 
 export function OrderBook({ code }: { readonly code: string }): ReactNode {
-  const { data, warnings, problem } = useLatest(WatchOrderBookDocument, { code });
+  const { data, warnings, problem } = useStreamState(WatchOrderBookDocument, { code });
   const book = data?.orderBook;
   return (
-    <Panel title={t("orderBook")} aside={book && <Freshness of={book} problem={problem} />}>
+    <Panel
+      title={t("orderBook")}
+      headerRight={book && <FreshnessBadges of={book} problem={problem} />}
+    >
       <Warnings of={warnings} />
-      {book ? <Levels {...book} /> : <Failure error={problem} />}
+      {book ? <Levels {...book} /> : <ErrorAlert error={problem} />}
     </Panel>
   );
 }
 
 function Levels({ asks, bids, spread, spreadPercent, timestamp }: OrderBookFragment): ReactNode {
   const largest = Math.max(1, ...[...asks, ...bids].map(({ volume }) => Number(volume)));
-  const bar = (side: string, volume: `${bigint}`): ReactNode => (
+  const volumeCell = (side: string, volume: `${bigint}`): ReactNode => (
     <td className={side} style={{ backgroundSize: `${(100 * Number(volume)) / largest}% 80%` }}>
-      {number(volume)}
+      {formatNumber(volume)}
     </td>
   );
   return (
     <>
-      <table className="ladder book">
+      <table className="compact-table order-book">
         <thead>
           <tr>
             <th>{t("asks")}</th>
@@ -39,8 +42,8 @@ function Levels({ asks, bids, spread, spreadPercent, timestamp }: OrderBookFragm
         <tbody>
           {asks.toReversed().map(({ price, volume }) => (
             <tr key={price}>
-              {bar("ask", volume)}
-              <th scope="row">{number(price)}</th>
+              {volumeCell("ask", volume)}
+              <th scope="row">{formatNumber(price)}</th>
               <td />
             </tr>
           ))}
@@ -50,14 +53,17 @@ function Levels({ asks, bids, spread, spreadPercent, timestamp }: OrderBookFragm
             <td colSpan={3} className="divider">
               {spread === null
                 ? t("emptySide")
-                : t("spread", { spread: number(spread), percent: decimal(spreadPercent) })}
+                : t("spread", {
+                    spread: formatNumber(spread),
+                    percent: formatDecimal(spreadPercent),
+                  })}
             </td>
           </tr>
           {bids.map(({ price, volume }) => (
             <tr key={price}>
               <td />
-              <th scope="row">{number(price)}</th>
-              {bar("bid", volume)}
+              <th scope="row">{formatNumber(price)}</th>
+              {volumeCell("bid", volume)}
             </tr>
           ))}
         </tbody>

@@ -6,20 +6,27 @@ import {
   type StockFragment,
   ValuationDocument,
 } from "../../sdk/index.ts";
-import { useData } from "../api/requests.ts";
-import type { Latest } from "../api/streams.ts";
-import { Failure, Warnings } from "../components/answer.tsx";
-import { Mark } from "../components/mark.tsx";
-import { Facts, Note } from "../components/panel.tsx";
-import { ABSENT, decimal, number, seoulDateTime, signed, signedPercent } from "../format.ts";
-import { Amount, directionOf, Freshness, marketName } from "../market/marks.tsx";
-import { explain } from "../messages/explain.ts";
+import { useApiQuery } from "../api/requests.ts";
+import type { StreamState } from "../api/streams.ts";
+import { LabeledValues, Note } from "../components/panel.tsx";
+import { ErrorAlert, Warnings } from "../components/query-result.tsx";
+import { TooltipBadge } from "../components/tooltip-badge.tsx";
+import {
+  formatDecimal,
+  formatNumber,
+  formatSigned,
+  formatSignedPercent,
+  NO_VALUE,
+  seoulDateTime,
+} from "../format.ts";
+import { Amount, changeColorClass, FreshnessBadges, marketName } from "../market/common.tsx";
+import { translateMessage } from "../messages/translate-message.ts";
 import { t } from "./texts.ts";
 import { useYearRange } from "./year-range.ts";
 
 interface Props {
   readonly stock: StockFragment;
-  readonly live: Latest<QuoteFragment>;
+  readonly live: StreamState<QuoteFragment>;
 }
 
 /** The top of a stock's page: its price, the day's figures and its valuation. */
@@ -27,38 +34,40 @@ export function QuoteSummary({
   stock: { code, market, sector, delistedOn },
   live: { data: quote, warnings = [], problem },
 }: Props): ReactNode {
-  const valuation = useData(ValuationDocument, { code }, { refreshMs: 15_000 });
+  const valuation = useApiQuery(ValuationDocument, { code }, { refreshMs: 15_000 });
   const details = valuation.error ? undefined : valuation.data?.quote;
-  const stored = useData(LatestBarDocument, { code }, { refreshMs: 30_000 });
+  const stored = useApiQuery(LatestBarDocument, { code }, { refreshMs: 30_000 });
   const bar = stored.data?.stock?.bars.nodes[0];
   const { range, error: rangeError } = useYearRange(code, stored);
-  const barDay = bar && quote && bar.date !== quote.tradingDay && (
+  const barDateNote = bar && quote && bar.date !== quote.tradingDay && (
     <span className="detail">{t("asOf", { date: bar.date })}</span>
   );
   const rangeWarnings = range?.warnings ?? [];
-  const rangeEnd = (price: number | null | undefined): ReactNode => (
+  const yearRangePrice = (price: number | null | undefined): ReactNode => (
     <>
-      {number(price)}{" "}
+      {formatNumber(price)}{" "}
       {rangeWarnings.length > 0 && (
-        <Mark why={rangeWarnings.map((warning) => explain(warning).text).join(" ")}>
+        <TooltipBadge
+          tooltip={rangeWarnings.map((warning) => translateMessage(warning).text).join(" ")}
+        >
           {t("caution")}
-        </Mark>
+        </TooltipBadge>
       )}
       {range?.since && <span className="detail">{t("onlySince", { date: range.since })}</span>}
-      {range && barDay}
+      {range && barDateNote}
     </>
   );
   // These differ from the ratios further down the page, so they say what they are based on.
   const annualRatio = (value: number | null | undefined): ReactNode => (
     <>
-      {decimal(value)} <span className="detail">{t("byAnnualReport")}</span>
+      {formatDecimal(value)} <span className="detail">{t("byAnnualReport")}</span>
     </>
   );
   const hasAnnualRatios = details?.eps != null || details?.bps != null;
   return (
     <Paper component="section" aria-label={t("quote")} withBorder radius="md" className="panel">
       <div>
-        <Group gap="0 12px" mb={4} align="baseline" className={directionOf(quote?.change)}>
+        <Group gap="0 12px" mb={4} align="baseline" className={changeColorClass(quote?.change)}>
           <Text
             component="output"
             aria-label={t("currentPrice")}
@@ -67,22 +76,24 @@ export function QuoteSummary({
             fw={700}
             lh={1.2}
           >
-            {number(quote?.price)}
+            {formatNumber(quote?.price)}
           </Text>
           {quote && (
             <Text fw={600}>
               {t("changeOnDay", {
-                change: signed(quote.change),
-                percent: signedPercent(quote.changePercent),
+                change: formatSigned(quote.change),
+                percent: formatSignedPercent(quote.changePercent),
               })}
             </Text>
           )}
-          {quote && <Freshness of={quote} problem={problem} />}
-          {details?.halted && <Mark why={t("haltedWhy")}>{t("halted")}</Mark>}
+          {quote && <FreshnessBadges of={quote} problem={problem} />}
+          {details?.halted && (
+            <TooltipBadge tooltip={t("haltedTooltip")}>{t("halted")}</TooltipBadge>
+          )}
           {delistedOn && (
-            <Mark why={t("delistedWhy")}>
+            <TooltipBadge tooltip={t("delistedTooltip")}>
               {t("delisted")} {delistedOn}
-            </Mark>
+            </TooltipBadge>
           )}
         </Group>
         <Group gap="0 12px">
@@ -92,27 +103,27 @@ export function QuoteSummary({
           <Note>{quote && seoulDateTime(quote.timestamp)}</Note>
         </Group>
       </div>
-      <Failure error={quote ? (valuation.error ?? stored.error ?? rangeError) : problem} />
+      <ErrorAlert error={quote ? (valuation.error ?? stored.error ?? rangeError) : problem} />
       <Warnings of={[...warnings, ...valuation.warnings]} />
-      <Facts
-        of={{
-          [t("open")]: number(quote?.open),
-          [t("high")]: number(quote?.high),
-          [t("low")]: number(quote?.low),
-          [t("volume")]: number(quote?.volume),
+      <LabeledValues
+        values={{
+          [t("open")]: formatNumber(quote?.open),
+          [t("high")]: formatNumber(quote?.high),
+          [t("low")]: formatNumber(quote?.low),
+          [t("volume")]: formatNumber(quote?.volume),
           [t("tradedValue")]: <Amount of={quote?.tradedValue} />,
           [t("marketCap")]: details?.marketCap ? (
             <Amount of={details.marketCap} />
           ) : bar?.marketCap ? (
             <>
               <Amount of={bar.marketCap} />
-              {barDay}
+              {barDateNote}
             </>
           ) : (
-            ABSENT
+            NO_VALUE
           ),
-          [t("high52")]: rangeEnd(range?.high),
-          [t("low52")]: rangeEnd(range?.low),
+          [t("high52")]: yearRangePrice(range?.high),
+          [t("low52")]: yearRangePrice(range?.low),
           ...(hasAnnualRatios && { PER: annualRatio(details.per), PBR: annualRatio(details.pbr) }),
         }}
       />

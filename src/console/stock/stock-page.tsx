@@ -2,25 +2,25 @@ import type { ReactNode } from "react";
 import { useSearchParams } from "wouter";
 import { StockDocument, type StockFragment } from "../../sdk/index.ts";
 import { AlertButton } from "../alerts/alert-button.tsx";
-import { useData } from "../api/requests.ts";
+import { useApiQuery } from "../api/requests.ts";
 import { ChartPanel } from "../chart/chart-panel.tsx";
-import { Answer } from "../components/answer.tsx";
-import { Empty, Note, Page } from "../components/panel.tsx";
+import { EmptyState, Note, Page } from "../components/panel.tsx";
+import { QueryResult } from "../components/query-result.tsx";
 import { FinancialsPanels } from "../financials/financials-panels.tsx";
 import { useLiveQuote } from "../market/live-quote.ts";
 import { WatchButton } from "../market/watchlist.tsx";
 import { OrderBook } from "./order-book.tsx";
 import { QuoteSummary } from "./quote-summary.tsx";
 import { t } from "./texts.ts";
-import { TradeTape } from "./trade-tape.tsx";
+import { TradeList } from "./trade-list.tsx";
 
 export function StockPage({ code }: { readonly code: string }): ReactNode {
-  const found = useData(StockDocument, { code });
+  const found = useApiQuery(StockDocument, { code });
   const stock = found.data?.stock;
   return (
     <Page
       title={stock?.name ?? code}
-      aside={
+      headerRight={
         stock && (
           <div className="fields">
             <AlertButton stock={stock} />
@@ -29,9 +29,11 @@ export function StockPage({ code }: { readonly code: string }): ReactNode {
         )
       }
     >
-      <Answer of={found}>
-        {() => (stock ? <Panels stock={stock} /> : <Empty>{t("noSuchStock", { code })}</Empty>)}
-      </Answer>
+      <QueryResult query={found}>
+        {() =>
+          stock ? <Panels stock={stock} /> : <EmptyState>{t("noSuchStock", { code })}</EmptyState>
+        }
+      </QueryResult>
     </Page>
   );
 }
@@ -49,7 +51,7 @@ function Panels({ stock }: { readonly stock: StockFragment }): ReactNode {
       <div className={hasStream ? "stock-panels" : "stack"}>
         <ChartPanel stock={stock} markedDay={markedDay} />
         {hasStream && <OrderBook code={code} />}
-        {hasStream && <TradeTape code={code} />}
+        {hasStream && <TradeList code={code} />}
       </div>
       {hasNoStream && <Note>{t("noStream")}</Note>}
       <FinancialsPanels stock={stock} asOf={markedDay} />

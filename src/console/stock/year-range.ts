@@ -1,5 +1,5 @@
 import { BarsDocument, type LatestBarQuery, type Warning } from "../../sdk/index.ts";
-import { type Loaded, useData } from "../api/requests.ts";
+import { type QueryState, useApiQuery } from "../api/requests.ts";
 
 const DAY_MS = 86_400_000;
 const RANGE_DAYS = 52 * 7;
@@ -7,7 +7,7 @@ const RANGE_DAYS = 52 * 7;
 export interface YearRange {
   readonly high: number;
   readonly low: number;
-  /** The first day that counts, when less than 52 weeks are stored. */
+  /** The first day of the range, when less than 52 weeks are stored. */
   readonly since?: string;
   readonly warnings: readonly Warning[];
 }
@@ -15,20 +15,20 @@ export interface YearRange {
 /** The high and low of the 52 weeks up to the latest bar, or of as much of them as is stored. */
 export function useYearRange(
   code: string,
-  latest: Loaded<LatestBarQuery>,
+  latest: QueryState<LatestBarQuery>,
 ): { readonly range?: YearRange; readonly error: Error | null } {
   const bars = latest.data?.stock?.bars;
   const bar = bars?.nodes[0];
   const { high, low } = bar?.range52Weeks ?? {};
-  const isWhole = high != null && low != null;
+  const hasFullYear = high != null && low != null;
   const from = bar && firstDayOfRange(bar.date);
-  const stored = useData(
+  const stored = useApiQuery(
     BarsDocument,
     { code, from, to: bar?.date, first: RANGE_DAYS },
-    { enabled: bar !== undefined && !isWhole },
+    { enabled: bar !== undefined && !hasFullYear },
   );
 
-  if (isWhole) {
+  if (hasFullYear) {
     // The server also warns of a gap that ends just before the 52 weeks. Such a gap does not
     // affect the range.
     const hasGap = bars?.gaps.some(({ to }) => from && to >= from);

@@ -10,7 +10,7 @@ interface Props<Value extends string> {
 }
 
 /** A row of buttons of which one is chosen. */
-export function Segments<Value extends string>({
+export function SegmentedChoice<Value extends string>({
   label,
   values,
   labelOf,

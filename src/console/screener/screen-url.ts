@@ -1,8 +1,9 @@
-// Writes a screen into the parameters of an address, and reads it back. For example:
+// Writes a screen into the parameters of a URL, and reads it back. For example:
 // where=PER:LT:number:10&rank=ROE:DESC:1&market=KOSPI&date=2026-03-20&traded=yes
 import type { Market, Metric, ScreenFilter, ScreenPreset } from "../../sdk/index.ts";
 import {
   COMPARISONS,
+  type ConditionRow,
   DIRECTIONS,
   type Draft,
   type Factor,
@@ -10,7 +11,6 @@ import {
   MAX_FACTORS,
   MAX_ROWS,
   type Order,
-  type Row,
 } from "./draft.ts";
 
 /** How many times each parameter may be given. */
@@ -30,8 +30,8 @@ const MAX_COUNTS: ReadonlyMap<string, number> = new Map([
   ["traded", 1],
 ]);
 
-/** The names that an address may use, besides those that never change. */
-export interface Vocabulary {
+/** The names that a URL may use, besides those that never change. */
+export interface AllowedNames {
   readonly metrics: readonly Metric[];
   readonly presets: readonly ScreenPreset[];
   readonly markets: readonly Market[];
@@ -42,18 +42,18 @@ export interface Vocabulary {
 /** Its message is the parameter that cannot be read. */
 class UnreadableParameter extends Error {}
 
-/** `traded` is always written, because an address without parameters opens the last screen. */
+/** `traded` is always written, because a URL without parameters opens the last screen. */
 export function parametersOf(draft: Draft): URLSearchParams {
   const { orderBy } = draft;
   const values: Record<string, string | undefined | readonly string[]> = {
     preset: draft.preset,
     name: draft.savedName,
-    where: draft.rows.map((row) => [row.metric, row.op, row.against, row.amount].join(":")),
+    where: draft.rows.map((row) => [row.metric, row.op, row.compareWith, row.amount].join(":")),
     match: draft.match === "any" ? "any" : undefined,
     market: draft.markets,
     kind: draft.kinds,
     sector: draft.sectors,
-    filter: draft.kept && JSON.stringify(draft.kept),
+    filter: draft.extraFilter && JSON.stringify(draft.extraFilter),
     rank: draft.factors.map((factor) => [factor.metric, factor.direction, factor.weight].join(":")),
     sort: orderBy && `${orderBy.metric}:${orderBy.direction}`,
     columns: draft.columns?.join(":"),
@@ -71,12 +71,12 @@ export function parametersOf(draft: Draft): URLSearchParams {
  * Returns the screen, or the first parameter that cannot be read. No parameter is skipped, because
  * a screen with a part missing would find other stocks than its sender saw.
  */
-export function readAddress(
+export function readScreenUrl(
   parameters: URLSearchParams,
-  vocabulary: Vocabulary,
+  allowedNames: AllowedNames,
 ): { readonly draft: Draft } | { readonly unreadable: string } {
   try {
-    return { draft: readDraft(parameters, vocabulary) };
+    return { draft: readDraft(parameters, allowedNames) };
   } catch (error) {
     if (error instanceof UnreadableParameter) return { unreadable: error.message };
     throw error;
@@ -85,7 +85,7 @@ export function readAddress(
 
 function readDraft(
   parameters: URLSearchParams,
-  { metrics, presets, markets, otherParameters }: Vocabulary,
+  { metrics, presets, markets, otherParameters }: AllowedNames,
 ): Draft {
   for (const name of new Set(parameters.keys())) {
     const texts = parameters.getAll(name);
@@ -93,26 +93,26 @@ function readDraft(
     if (texts.length > maxCount) throw new UnreadableParameter(`${name}=${texts.at(-1)}`);
   }
   /** `read` returns undefined for a text that it cannot read. */
-  const all = <Value>(name: string, read: (text: string) => Value | undefined): Value[] =>
+  const readAll = <Value>(name: string, read: (text: string) => Value | undefined): Value[] =>
     parameters.getAll(name).map((text) => {
       const value = read(text);
       if (value === undefined) throw new UnreadableParameter(`${name}=${text}`);
       return value;
     });
   return {
-    preset: all("preset", (text) => oneOf(presets, text))[0],
+    preset: readAll("preset", (text) => oneOf(presets, text))[0],
     savedName: parameters.get("name") ?? undefined,
-    rows: all("where", (text) => readRow(text, metrics)),
-    match: all("match", (text) => oneOf(["all", "any"], text))[0] ?? "all",
-    markets: unique(all("market", (text) => oneOf(markets, text))),
-    kinds: unique(all("kind", (text) => oneOf(KINDS, text))),
-    sectors: unique(all("sector", (text) => text || undefined)),
-    kept: all("filter", readFilter)[0],
-    factors: all("rank", (text) => readFactor(text, metrics)),
-    orderBy: all("sort", (text) => readOrder(text.split(":"), metrics))[0],
-    columns: all("columns", (text) => readColumns(text, metrics))[0],
-    asOf: all("date", readDay)[0],
-    tradedOnly: all("traded", (text) => oneOf(["yes", "no"], text))[0] !== "no",
+    rows: readAll("where", (text) => readRow(text, metrics)),
+    match: readAll("match", (text) => oneOf(["all", "any"], text))[0] ?? "all",
+    markets: unique(readAll("market", (text) => oneOf(markets, text))),
+    kinds: unique(readAll("kind", (text) => oneOf(KINDS, text))),
+    sectors: unique(readAll("sector", (text) => text || undefined)),
+    extraFilter: readAll("filter", readFilter)[0],
+    factors: readAll("rank", (text) => readFactor(text, metrics)),
+    orderBy: readAll("sort", (text) => readOrder(text.split(":"), metrics))[0],
+    columns: readAll("columns", (text) => readColumns(text, metrics))[0],
+    asOf: readAll("date", readDay)[0],
+    tradedOnly: readAll("traded", (text) => oneOf(["yes", "no"], text))[0] !== "no",
   };
 }
 
@@ -124,12 +124,12 @@ const oneOf = <const Name extends string>(
 ): Name | undefined => names.find((name) => name === text);
 
 /** The amount stays as it was typed. The form marks one that is not a number. */
-function readRow(text: string, metrics: readonly Metric[]): Row | undefined {
+function readRow(text: string, metrics: readonly Metric[]): ConditionRow | undefined {
   const [first, second, third, ...amount] = text.split(":");
   const metric = oneOf(metrics, first);
   const op = oneOf(COMPARISONS, second);
-  const against = oneOf(["number", "percentile", ...metrics], third);
-  return metric && op && against && { metric, op, against, amount: amount.join(":") };
+  const compareWith = oneOf(["number", "percentile", ...metrics], third);
+  return metric && op && compareWith && { metric, op, compareWith, amount: amount.join(":") };
 }
 
 function readOrder(parts: readonly string[], metrics: readonly Metric[]): Order | undefined {

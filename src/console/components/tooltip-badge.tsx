@@ -3,14 +3,14 @@ import type { ReactNode } from "react";
 
 interface Props {
   readonly color?: MantineColor;
-  readonly why: string;
+  readonly tooltip: string;
   readonly children: ReactNode;
 }
 
 /** A warning badge beside a value. Its tooltip explains it on hover, focus or touch. */
-export function Mark({ color = "orange", why, children }: Props): ReactNode {
+export function TooltipBadge({ color = "orange", tooltip, children }: Props): ReactNode {
   return (
-    <Tooltip label={why} multiline maw={280} events={{ hover: true, focus: true, touch: true }}>
+    <Tooltip label={tooltip} multiline maw={280} events={{ hover: true, focus: true, touch: true }}>
       <Badge component="span" size="sm" color={color} tabIndex={0}>
         {children}
       </Badge>

@@ -1,5 +1,5 @@
 import { currentLanguage } from "../i18n/language.ts";
-import { fromServer } from "./texts.ts";
+import { translateServerText } from "./texts.ts";
 import { translateSentence } from "./translate-sentence.ts";
 
 /** An error, a warning, or a line of a report. */
@@ -8,23 +8,24 @@ export interface Problem {
   readonly message: string;
 }
 
-export interface Explanation {
+export interface TranslatedMessage {
   readonly text: string;
-  /** The server's own words, when `text` is a translation. */
+  /** The original English message, when `text` is a translation. */
   readonly detail?: string;
   /** Whether `text` says all that `detail` does. */
   readonly isComplete?: boolean;
 }
 
 /**
- * Returns a server message in the user's language. It translates the known sentences if the first
- * one, which has the facts, is among them. Otherwise it explains the error code.
+ * Returns a server message in the user's language. Each sentence is translated separately. If the
+ * first sentence, which is the most important, has no translation, a general text for the error
+ * code is used instead.
  */
-export function explain({ code, message }: Problem): Explanation {
+export function translateMessage({ code, message }: Problem): TranslatedMessage {
   if (currentLanguage() === "en") return { text: message };
   const sentences = message.split(/(?<=\.) (?=[A-Z\d])/);
   const translations = sentences.map(translateSentence);
-  const byCode = code && fromServer(code);
+  const byCode = code && translateServerText(code);
   if (byCode && translations.includes(undefined)) {
     const text = translations[0] ? translations.filter(Boolean).join(" ") : byCode;
     return { text, detail: message };

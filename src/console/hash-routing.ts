@@ -1,8 +1,9 @@
 import { useSyncExternalStore } from "react";
 
 /**
- * The console's address is all in the hash, such as `#/stocks/005930?date=2026-01-02`. Wouter's
- * own hash hook would move the parameters before the hash, where they would outlive the page.
+ * The console keeps its path and parameters in the URL's hash, such as
+ * `#/stocks/005930?date=2026-01-02`. Wouter's own hash hook would move the parameters before the
+ * hash, where they would stay after the user goes to another page.
  */
 function subscribe(onChange: () => void): () => void {
   addEventListener("hashchange", onChange);
@@ -11,7 +12,7 @@ function subscribe(onChange: () => void): () => void {
 
 const currentUrl = (): URL => new URL(`/${location.hash.replace(/^#?\/*/, "")}`, "http://console");
 
-/** With `replace`, the new address replaces the current one in the browser's history. */
+/** With `replace`, the new URL replaces the current one in the browser's history. */
 function navigate(to: string, { replace = false }: { replace?: boolean } = {}): void {
   history[replace ? "replaceState" : "pushState"](null, "", `#${to}`);
   dispatchEvent(new HashChangeEvent("hashchange"));

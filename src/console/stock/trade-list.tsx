@@ -6,14 +6,14 @@ import {
   WatchTradesDocument,
   type WatchTradesSubscription,
 } from "../../sdk/index.ts";
-import { useEvents } from "../api/streams.ts";
-import { Empty, Panel } from "../components/panel.tsx";
-import { number, seoulTime } from "../format.ts";
-import { directionOf, Simulated } from "../market/marks.tsx";
-import { explain } from "../messages/explain.ts";
+import { useSubscription } from "../api/streams.ts";
+import { EmptyState, Panel } from "../components/panel.tsx";
+import { formatNumber, seoulTime } from "../format.ts";
+import { changeColorClass, SimulatedBadge } from "../market/common.tsx";
+import { translateMessage } from "../messages/translate-message.ts";
 import { t } from "./texts.ts";
 
-const LINES = 22;
+const MAX_LINES = 22;
 
 /** A trade, or a message that says why trades may be missing. */
 type Entry = TradeFragment | string;
@@ -23,19 +23,19 @@ interface Line {
   readonly entry: Entry;
 }
 
-export function TradeTape({ code }: { readonly code: string }): ReactNode {
+export function TradeList({ code }: { readonly code: string }): ReactNode {
   const [lines, setLines] = useState<readonly Line[]>([]);
-  useEvents(WatchTradesDocument, { codes: [code] }, (event) =>
+  useSubscription(WatchTradesDocument, { codes: [code] }, (event) =>
     setLines((before) => entriesOf(event).reduce(withEntry, before)),
   );
   const isSimulated = lines.some(
     ({ entry }) => typeof entry !== "string" && entry.source === "SIMULATED",
   );
   return (
-    <Panel title={t("trades")} aside={isSimulated && <Simulated />}>
-      {lines.length === 0 && <Empty>{t("waitingForTrade")}</Empty>}
+    <Panel title={t("trades")} headerRight={isSimulated && <SimulatedBadge />}>
+      {lines.length === 0 && <EmptyState>{t("waitingForTrade")}</EmptyState>}
       {lines.length > 0 && (
-        <table className="ladder tape">
+        <table className="compact-table trade-list">
           <thead>
             <tr>
               <th>{t("time")}</th>
@@ -56,25 +56,27 @@ export function TradeTape({ code }: { readonly code: string }): ReactNode {
 }
 
 function entriesOf(event: SubscriptionEvent<WatchTradesSubscription>): Entry[] {
-  if (event.type === "error") return [t("mayBeMissing", { reason: explain(event.error).text })];
+  if (event.type === "error") {
+    return [t("mayBeMissing", { reason: translateMessage(event.error).text })];
+  }
   if (event.type === "gap") {
     const from = seoulTime(event.from);
-    const span = event.to ? t("gap", { from, to: seoulTime(event.to) }) : t("gapSince", { from });
-    return [`${span} ${explain({ code: "TRADE_GAP", message: event.message }).text}`];
+    const period = event.to ? t("gap", { from, to: seoulTime(event.to) }) : t("gapSince", { from });
+    return [`${period} ${translateMessage({ code: "TRADE_GAP", message: event.message }).text}`];
   }
   const trade = event.data.trades;
   const missed =
     Number(trade.missedVolume) > 0
-      ? [t("missedShares", { shares: number(trade.missedVolume) })]
+      ? [t("missedShares", { shares: formatNumber(trade.missedVolume) })]
       : [];
-  return [...event.warnings.map((warning) => explain(warning).text), ...missed, trade];
+  return [...event.warnings.map((warning) => translateMessage(warning).text), ...missed, trade];
 }
 
 function withEntry(lines: readonly Line[], entry: Entry): readonly Line[] {
   const [newest] = lines;
   return newest?.entry === entry
     ? lines
-    : [{ id: (newest?.id ?? 0) + 1, entry }, ...lines.slice(0, LINES - 1)];
+    : [{ id: (newest?.id ?? 0) + 1, entry }, ...lines.slice(0, MAX_LINES - 1)];
 }
 
 function Row({ entry }: { readonly entry: Entry }): ReactNode {
@@ -90,8 +92,8 @@ function Row({ entry }: { readonly entry: Entry }): ReactNode {
   return (
     <tr>
       <td>{seoulTime(entry.timestamp)}</td>
-      <td className={directionOf(entry.change)}>{number(entry.price)}</td>
-      <td>{number(entry.size)}</td>
+      <td className={changeColorClass(entry.change)}>{formatNumber(entry.price)}</td>
+      <td>{formatNumber(entry.size)}</td>
       <td>{entry.side && t(`side.${entry.side}`)}</td>
     </tr>
   );

@@ -7,63 +7,64 @@ import {
   ScreenMetricsDocument,
   type ScreenPreset,
 } from "../../sdk/index.ts";
-import { useHashSearch } from "../address.ts";
-import { useData } from "../api/requests.ts";
+import { useApiQuery } from "../api/requests.ts";
 import { SETTING_NAMES } from "../backtest/settings.ts";
-import { Answer } from "../components/answer.tsx";
-import { MARKETS } from "../market/marks.tsx";
-import { type ChangeDraft, type Draft, FIRST_DRAFT } from "./draft.ts";
+import { QueryResult } from "../components/query-result.tsx";
+import { useHashSearch } from "../hash-routing.ts";
+import { MARKETS } from "../market/common.tsx";
+import { type Draft, type DraftChangeHandler, INITIAL_DRAFT } from "./draft.ts";
 import type { Choices } from "./labels.ts";
-import { parametersOf, readAddress } from "./screen-address.ts";
+import { parametersOf, readScreenUrl } from "./screen-url.ts";
 import { t } from "./texts.ts";
 
-const LAST_SCREEN_ITEM = "tickscan.lastScreen";
+const LAST_SCREEN_STORAGE_NAME = "tickscan.lastScreen";
 const MAX_QUOTED_LENGTH = 120;
 
 export interface ScreenProps {
   readonly draft: Draft;
   readonly choices: Choices;
-  readonly onChange: ChangeDraft;
+  readonly onChange: DraftChangeHandler;
 }
 
 type Content = (props: ScreenProps) => ReactNode;
 
-/** A colon needs no escape in an address, and is easier to read without one. */
+/** A colon needs no escape in a URL, and is easier to read without one. */
 const searchOf = (parameters: URLSearchParams): string =>
   `?${parameters.toString().replaceAll("%3A", ":")}`;
 
 /** The last day that a screen can use. Undefined while it is loading, and null without history. */
 export const useLatestDay = (): string | null | undefined =>
-  useData(LatestScreenDayDocument, {}).data?.screen.asOf;
+  useApiQuery(LatestScreenDayDocument, {}).data?.screen.asOf;
 
-/** Gives `Content` the screen that is in the address, and writes its changes back there. */
-export function AddressedScreen({ Content }: { readonly Content: Content }): ReactNode {
-  const described = useData(ScreenMetricsDocument, {});
-  const named = useData(ScreenChoicesDocument, {});
+/** Gives `Content` the screen that is in the URL, and writes its changes back there. */
+export function ScreenFromUrl({ Content }: { readonly Content: Content }): ReactNode {
+  const metricsQuery = useApiQuery(ScreenMetricsDocument, {});
+  const presetsQuery = useApiQuery(ScreenChoicesDocument, {});
   const [path] = useLocation();
   // Wouter's `useSearch` decodes the text once too often, which would change a typed `%`.
   const search = useHashSearch();
   if (search === "") {
-    const last = sessionStorage.getItem(LAST_SCREEN_ITEM) ?? searchOf(parametersOf(FIRST_DRAFT));
+    const last =
+      sessionStorage.getItem(LAST_SCREEN_STORAGE_NAME) ?? searchOf(parametersOf(INITIAL_DRAFT));
     return <Redirect to={path + last} replace />;
   }
   return (
-    <Answer of={described}>
+    <QueryResult query={metricsQuery}>
       {({ screenMetrics }) => (
-        <Answer of={named}>
+        <QueryResult query={presetsQuery}>
           {({ presets }) => (
-            <Reader
+            <UrlReader
               Content={Content}
               choices={{ metrics: screenMetrics, presets: presets?.enumValues ?? [] }}
             />
           )}
-        </Answer>
+        </QueryResult>
       )}
-    </Answer>
+    </QueryResult>
   );
 }
 
-function Reader({
+function UrlReader({
   Content,
   choices,
 }: {
@@ -73,26 +74,26 @@ function Reader({
   const [path, navigate] = useLocation();
   const search = useHashSearch();
   const parameters = new URLSearchParams(search);
-  const read = readAddress(parameters, {
+  const parsed = readScreenUrl(parameters, {
     metrics: choices.metrics.map(({ metric }) => metric),
     presets: choices.presets.map(({ name }) => name as ScreenPreset),
     markets: MARKETS,
     otherParameters: SETTING_NAMES,
   });
-  const isReadable = "draft" in read;
+  const isReadable = "draft" in parsed;
   useEffect(() => {
-    if (isReadable && search !== "") sessionStorage.setItem(LAST_SCREEN_ITEM, search);
+    if (isReadable && search !== "") sessionStorage.setItem(LAST_SCREEN_STORAGE_NAME, search);
   }, [isReadable, search]);
-  const lastChange = useRef<{ typedField?: string; search: string }>(undefined);
+  const lastChange = useRef<{ editedField?: string; search: string }>(undefined);
 
   if (!isReadable) {
     return (
       <Alert color="red" title={t("badAddress")} p="sm">
-        {t("badParameter")} <Code>{read.unreadable.slice(0, MAX_QUOTED_LENGTH)}</Code>
+        {t("badParameter")} <Code>{parsed.unreadable.slice(0, MAX_QUOTED_LENGTH)}</Code>
         <Button
           size="compact-xs"
           ml="sm"
-          onClick={() => navigate(`/screener${searchOf(parametersOf(FIRST_DRAFT))}`)}
+          onClick={() => navigate(`/screener${searchOf(parametersOf(INITIAL_DRAFT))}`)}
         >
           {t("startOver")}
         </Button>
@@ -100,15 +101,16 @@ function Reader({
     );
   }
 
-  const change: ChangeDraft = (changed, typedField) => {
-    const next = parametersOf({ ...read.draft, ...changed });
+  const change: DraftChangeHandler = (changed, editedField) => {
+    const next = parametersOf({ ...parsed.draft, ...changed });
     for (const [name, value] of parameters) {
       if (SETTING_NAMES.some((setting) => setting === name)) next.set(name, value);
     }
     const last = lastChange.current;
-    const isStillTyping = !!typedField && last?.typedField === typedField && last.search === search;
-    lastChange.current = { typedField, search: searchOf(next) };
+    const isStillTyping =
+      !!editedField && last?.editedField === editedField && last.search === search;
+    lastChange.current = { editedField, search: searchOf(next) };
     navigate(path + searchOf(next), { replace: isStillTyping });
   };
-  return <Content draft={read.draft} choices={choices} onChange={change} />;
+  return <Content draft={parsed.draft} choices={choices} onChange={change} />;
 }

@@ -1,19 +1,20 @@
 import { Alert, Button, Center, Loader } from "@mantine/core";
 import type { ReactNode } from "react";
 import type { Warning } from "../../sdk/index.ts";
-import type { Loaded } from "../api/requests.ts";
-import type { Problem } from "../messages/explain.ts";
+import type { QueryState } from "../api/requests.ts";
 import { ServerMessage } from "../messages/server-message.tsx";
+import type { Problem } from "../messages/translate-message.ts";
 import { t } from "./texts.ts";
 
-interface FailureProps {
+interface ErrorAlertProps {
   readonly error: Problem | null | undefined;
   readonly title?: string;
   readonly onRetry?: () => void;
+  /** Changes the message's text before it is shown. */
   readonly rewrite?: (message: string) => string;
 }
 
-export function Failure({ error, title, onRetry, rewrite }: FailureProps): ReactNode {
+export function ErrorAlert({ error, title, onRetry, rewrite }: ErrorAlertProps): ReactNode {
   if (!error) return null;
   return (
     <Alert color="red" title={title} p="sm">
@@ -27,7 +28,7 @@ export function Failure({ error, title, onRetry, rewrite }: FailureProps): React
   );
 }
 
-export function Caution({ children }: { readonly children: ReactNode }): ReactNode {
+export function WarningAlert({ children }: { readonly children: ReactNode }): ReactNode {
   return (
     <Alert color="yellow" role="status" p="sm">
       {children}
@@ -38,14 +39,14 @@ export function Caution({ children }: { readonly children: ReactNode }): ReactNo
 export function Warnings({ of = [] }: { readonly of: readonly Warning[] | undefined }): ReactNode {
   const distinct = new Map(of.map((warning) => [warning.message, warning]));
   return [...distinct.values()].map((warning) => (
-    <Caution key={warning.message}>
+    <WarningAlert key={warning.message}>
       <ServerMessage of={warning} />
-    </Caution>
+    </WarningAlert>
   ));
 }
 
-interface AnswerProps<Data> {
-  readonly of: Loaded<Data>;
+interface QueryResultProps<Data> {
+  readonly query: QueryState<Data>;
   readonly children: (data: Data) => ReactNode;
 }
 
@@ -53,13 +54,13 @@ interface AnswerProps<Data> {
  * Shows a query's data, loading state, error and warnings. Every query uses it, so that no error or
  * warning is hidden.
  */
-export function Answer<Data>({
-  of: { data, warnings, error, reload },
+export function QueryResult<Data>({
+  query: { data, warnings, error, reload },
   children,
-}: AnswerProps<Data>): ReactNode {
+}: QueryResultProps<Data>): ReactNode {
   return (
     <>
-      <Failure error={error} title={data && t("outOfDate")} onRetry={reload} />
+      <ErrorAlert error={error} title={data && t("outOfDate")} onRetry={reload} />
       <Warnings of={warnings} />
       {data
         ? children(data)
