@@ -2,7 +2,7 @@
 import type { Warning } from "../../graphql/context.ts";
 import type { Day } from "../../platform/dates.ts";
 import type { ScreenWarning } from "../screen/coverage.ts";
-import { ADDED_PARTS } from "../screen/definition.ts";
+import { WRAPPER_PARTS } from "../screen/definition.ts";
 import type { ScreenFilter } from "../screen/filter.ts";
 import { ScreenInputs } from "../screen/inputs.ts";
 import type { Schedule, TradingDay } from "./schedule.ts";
@@ -90,7 +90,7 @@ export function survivorshipWarnings({ days }: Schedule, { stocks }: StockRecord
  * Warns if the filter uses attributes that have no history, so that only today's value is known.
  */
 export function filterWarnings(filter: ScreenFilter): Warning[] {
-  const { attributes } = new ScreenInputs({ filter }, ADDED_PARTS);
+  const { attributes } = new ScreenInputs({ filter }, WRAPPER_PARTS);
   if (!attributes.has("sector") && !attributes.has("kind")) return [];
   const message =
     "The filter uses sectors or kinds, which are the last known ones. A stock may have had " +

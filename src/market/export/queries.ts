@@ -70,7 +70,7 @@ export class BatchFetcher {
 
   /** The market caps of any stocks on the days of a batch. Empty if no metric needs them. */
   async #readMarketCaps(codes: readonly string[], days: BatchSql): Promise<MarketCaps> {
-    if (!this.request.metrics.some(({ name }) => formulaOf(name)?.needsCap)) return new Map();
+    if (!this.request.metrics.some(({ name }) => formulaOf(name)?.needsMarketCap)) return new Map();
     const query = metricsSql({ ...days, ...codesSql(codes) }, ["MARKET_CAP"]);
     const rows = await this.#marketCaps.fill(this.client, query);
     const marketCaps = new Map(codes.map((code) => [code, new Map<DayNumber, number>()]));

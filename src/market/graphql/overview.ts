@@ -5,7 +5,7 @@ import { builder } from "../../graphql/builder.ts";
 import { HEAVY_WEIGHT } from "../../graphql/cost.ts";
 import {
   type Breadth,
-  MOVERS,
+  MOVERS_PER_LIST,
   type Mover,
   type Overview,
   type SectorMove,
@@ -71,7 +71,11 @@ const OverviewType = builder.objectRef<Overview>("MarketOverview").implement({
   description: "A summary of one stored trading day.",
   fields: (t) => {
     const movers = (name: "gainers" | "losers" | "mostTraded", description: string) =>
-      t.expose(name, { type: [MoverType], description, extensions: { items: () => MOVERS } });
+      t.expose(name, {
+        type: [MoverType],
+        description,
+        extensions: { items: () => MOVERS_PER_LIST },
+      });
     return {
       date: t.expose("date", { type: "Date", description: "The trading day." }),
       breadth: t.expose("breadth", { type: BreadthType, description: "Over all stocks." }),

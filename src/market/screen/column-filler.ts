@@ -3,26 +3,27 @@ import type { Lifetime } from "../../platform/lifetime.ts";
 import type { Logger } from "../../platform/logging/log.ts";
 import type { ColumnSet, ColumnStore } from "./column-store.ts";
 
-/** After a failure, such as a full disk, misses are ignored for this long. */
+/** After a failure, such as a full disk, cache misses are ignored for this long. */
 const PAUSE_AFTER_FAILURE_MS = 60_000;
 
 /**
- * When a screen needs a column that is not cached, caches that column for every day in the
- * background. So only the metrics that people use take up disk, and imports and daily runs do no
- * extra work.
+ * When a screen needs a column (one metric of all stocks on one day) that is not cached, caches
+ * that column for every day in the background. So only the metrics in use need disk space, and
+ * imports and daily runs do no extra work.
  */
 export function fillColumnsOnMiss(store: ColumnStore, log: Logger, lifetime: Lifetime): void {
   const stop = new AbortController();
-  let wanted: ColumnSet | undefined;
+  let pending: ColumnSet | undefined;
   let pausedUntil = 0;
   let running = Promise.resolve();
 
+  // `coalesced` runs one call at a time, and merges the calls that arrive meanwhile into one.
   const fill = coalesced(async () => {
-    const set = wanted;
-    wanted = undefined;
-    if (!set || stop.signal.aborted) return;
+    const columnSet = pending;
+    pending = undefined;
+    if (!columnSet || stop.signal.aborted) return;
     try {
-      await store.fill(set, { signal: stop.signal });
+      await store.fill(columnSet, { signal: stop.signal });
     } catch (err) {
       if (stop.signal.aborted) return;
       pausedUntil = performance.now() + PAUSE_AFTER_FAILURE_MS;
@@ -32,8 +33,8 @@ export function fillColumnsOnMiss(store: ColumnStore, log: Logger, lifetime: Lif
 
   store.onMiss = ({ simulated, names }) => {
     if (performance.now() < pausedUntil) return;
-    const earlier = wanted?.simulated === simulated ? wanted.names : [];
-    wanted = { simulated, names: [...new Set([...earlier, ...names])] };
+    const earlier = pending?.simulated === simulated ? pending.names : [];
+    pending = { simulated, names: [...new Set([...earlier, ...names])] };
     running = fill();
   };
   lifetime.defer(() => {

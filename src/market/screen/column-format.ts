@@ -1,4 +1,4 @@
-// How a column of one day is encoded as bytes: by PostgreSQL on the way in, and decoded here. A
+// The binary format of a column of one day. PostgreSQL encodes it, and this file decodes it. A
 // column has a value for each stock of the day, in the order of the codes. Its name is that of its
 // column in `daily_metrics`.
 
@@ -28,7 +28,7 @@ export function encodeColumnSql(name: string): string {
   );
 }
 
-/** Puts a column's numbers into this machine's byte order, in place. Call it once, on arrival. */
+/** Puts a column's numbers into this machine's byte order, in place. Call it once, after reading. */
 export function toNativeOrder(name: string, bytes: Buffer): Buffer {
   return IS_LITTLE_ENDIAN && !(name in ENCODERS) ? bytes.swap64() : bytes;
 }

@@ -24,8 +24,9 @@ export type Prefetched = readonly Column[];
 const DAYS_PER_STATEMENT = 10;
 
 /**
- * Reads a day's metrics as columns. `metric_columns` is a cache of them, which is many times faster
- * to read than the day's rows. A day whose columns are not all cached is read from its rows.
+ * Reads a day's metrics as columns, each with one metric of all stocks. `metric_columns` is a cache
+ * of them, which is many times faster to read than the day's rows. A day whose columns are not all
+ * cached is read from its rows.
  */
 export class ColumnStore {
   /** Called when a read did not find these columns in the cache. */
@@ -33,18 +34,21 @@ export class ColumnStore {
 
   constructor(private readonly db: Database) {}
 
-  /** Lets a screen fetch its columns while it looks up the days' versions. Pass the result to `read`. */
+  /**
+   * Lets a screen fetch its columns while it looks up the days' versions. Pass the result to
+   * `read`.
+   */
   prefetch(names: readonly string[], dates: readonly Day[]): Promise<Prefetched> {
     return this.#readAnyVersion({ simulated: false, names }, dates);
   }
 
-  /** A day that has lost all its bars meanwhile is left out. */
+  /** Returns each day's columns. A day whose bars were all deleted meanwhile is omitted. */
   async read(
     set: ColumnSet,
     days: readonly StoredDay[],
     prefetched: Prefetched = [],
   ): Promise<Map<Day, EncodedColumns>> {
-    const usable = keepCurrent(set, days, set.simulated ? [] : prefetched);
+    const usable = currentCompleteDays(set, days, set.simulated ? [] : prefetched);
     if (usable.size === days.length) return usable;
     const columns = await this.#readCached(set, days);
     const missing = days.map(({ date }) => date).filter((date) => !columns.has(date));
@@ -109,7 +113,7 @@ export class ColumnStore {
 
   async #readCached(set: ColumnSet, days: readonly StoredDay[]): Promise<Map<Day, EncodedColumns>> {
     const dates = days.map(({ date }) => date);
-    return keepCurrent(set, days, await this.#readAnyVersion(set, dates));
+    return currentCompleteDays(set, days, await this.#readAnyVersion(set, dates));
   }
 
   async #readAnyVersion(set: ColumnSet, dates: readonly Day[]): Promise<Column[]> {
@@ -131,8 +135,8 @@ export class ColumnStore {
   }
 }
 
-/** Leaves out the days that lack a current version of any of the set's columns. */
-function keepCurrent(
+/** Omits the days that lack a current version of any of the set's columns. */
+function currentCompleteDays(
   set: ColumnSet,
   days: readonly StoredDay[],
   stored: readonly Column[],

@@ -15,8 +15,8 @@ export interface ScreenWarning {
   readonly message: string;
 }
 
-/** Indicators start over after more missing days than this. */
-const MAX_BRIDGED_DAYS = 5;
+/** Indicators are reset after more missing days than this. */
+const MAX_GAP_DAYS = 5;
 
 const INPUT_NAMES: Readonly<Record<string, string>> = {
   OPEN: "an opening price",
@@ -28,7 +28,7 @@ const INPUT_NAMES: Readonly<Record<string, string>> = {
 };
 
 /** Finds the values that a screen uses but most stocks lack, and explains why they are missing. */
-export class Coverage {
+export class CoverageChecker {
   /** Newest first. They are read only when a warning needs them. */
   #days: Promise<{ date: Day; stocks: number }[]> | undefined;
 
@@ -41,10 +41,10 @@ export class Coverage {
 
   /**
    * A warning for each metric or attribute that more than half of the day's stocks lack, and one if
-   * any figures count from an estimated date.
+   * any financial figures have an estimated filing date.
    */
   async warningsFor(table: DayTable): Promise<ScreenWarning[]> {
-    const { metrics, crossing, attributes } = this.inputs;
+    const { metrics, crossingMetrics, attributes } = this.inputs;
     const { date, size, financials } = table;
     const warnings: ScreenWarning[] = [];
     const warn = (subject: string, problem: string, reason: string): void => {
@@ -52,17 +52,17 @@ export class Coverage {
     };
     for (const attribute of attributes) {
       const missing = table.attribute(attribute).filter((value) => value === null).length;
-      if (!isMost(missing, table)) continue;
+      if (!isMajority(missing, table)) continue;
       const problem = `The ${attribute} is not known for ${missing} of ${size} stocks.`;
       warn(attribute, problem, "Import a listing that has it.");
     }
     for (const metric of metrics) {
       const missing = countMissing(table.column(metric));
-      const missingBefore = crossing.has(metric) ? countMissing(table.previous(metric)) : 0;
-      if (isMost(missing, table)) {
+      const missingBefore = crossingMetrics.has(metric) ? countMissing(table.previous(metric)) : 0;
+      if (isMajority(missing, table)) {
         const problem = `${metric} has no value for ${missing} of ${size} stocks on ${date}.`;
         warn(metric, problem, await this.#explain(table, metric, 0));
-      } else if (isMost(missingBefore, table)) {
+      } else if (isMajority(missingBefore, table)) {
         const problem = `${metric} has no value for ${missingBefore} of ${size} stocks on the trading day before ${date}, so no crossing can be seen.`;
         warn(metric, problem, await this.#explain(table, metric, 1));
       }
@@ -81,7 +81,7 @@ export class Coverage {
   async #explain(table: DayTable, metric: string, extraDays: number): Promise<string> {
     if (formulaOf(metric)) return explainFinancial(table, metric);
     const { days, input } = requirementOf(metric);
-    if (input && isMost(await this.#countMissingInput(table, input), table)) {
+    if (input && isMajority(await this.#countMissingInput(table, input), table)) {
       return `Their bars came without ${INPUT_NAMES[input] ?? "it"}.`;
     }
     return this.#explainHistory(metric, days + extraDays, await this.#storedDays(table));
@@ -101,7 +101,7 @@ export class Coverage {
     const needs = `It needs ${metric.endsWith("_52W") ? "52 weeks of history" : `${days} trading days`}`;
     for (const [index, before] of stored.slice(1, days).entries()) {
       const after = stored[index] as Day;
-      if (this.calendar.openDaysBetween(dayNumber(before), dayNumber(after)) <= MAX_BRIDGED_DAYS) {
+      if (this.calendar.openDaysBetween(dayNumber(before), dayNumber(after)) <= MAX_GAP_DAYS) {
         continue;
       }
       return `${needs}, and it starts over after the gap in the stored days between ${before} and ${after}.`;
@@ -128,17 +128,20 @@ export class Coverage {
 }
 
 function explainFinancial(table: DayTable, metric: string): string {
-  const uncovered = table.size - (table.financials?.covered ?? 0);
-  if (isMost(uncovered, table)) {
-    return `No current statement is stored for ${uncovered} of them. Import DART's bulk files, or set DART_API_KEY.`;
+  const withoutFigures = table.size - (table.financials?.withFigures ?? 0);
+  if (isMajority(withoutFigures, table)) {
+    return `No current statement is stored for ${withoutFigures} of them. Import DART's bulk files, or set DART_API_KEY.`;
   }
-  if (formulaOf(metric)?.needsCap && isMost(countMissing(table.column("MARKET_CAP")), table)) {
+  if (
+    formulaOf(metric)?.needsMarketCap &&
+    isMajority(countMissing(table.column("MARKET_CAP")), table)
+  ) {
     return `Their bars came without ${INPUT_NAMES.MARKET_CAP}.`;
   }
   return "It is not defined for their figures, as with a loss, or a statement or a share class's bar that it needs is not stored.";
 }
 
-function isMost(count: number, table: DayTable): boolean {
+function isMajority(count: number, table: DayTable): boolean {
   return count * 2 > table.size;
 }
 

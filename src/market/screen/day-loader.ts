@@ -11,12 +11,12 @@ import { formulaOf } from "./ratios/formulas.ts";
 import { ShareClasses } from "./ratios/share-classes.ts";
 import { SpanCache } from "./ratios/span-cache.ts";
 import type { ScreenDay, StoreState } from "./screen-day.ts";
-import { Versioned } from "./versioned.ts";
+import { VersionedCache } from "./versioned-cache.ts";
 
 export interface LoadRequest {
   readonly inputs: ScreenInputs;
   /** Metrics to load besides those of `inputs`. */
-  readonly shown: readonly string[];
+  readonly extraMetrics: readonly string[];
   /** Whether to cache missing columns before returning, instead of leaving that to the background. */
   readonly cacheNow?: boolean;
   readonly prefetched?: Prefetched;
@@ -24,23 +24,24 @@ export interface LoadRequest {
 
 /** Loads the columns that a screen reads, for one day or for several. */
 export class DayLoader {
-  readonly #listings: Versioned<Listings>;
-  readonly #classes: Versioned<ShareClasses>;
+  readonly #listings: VersionedCache<Listings>;
+  readonly #shareClasses: VersionedCache<ShareClasses>;
+  /** Each company's financial figures, by the range of days in which they were the latest. */
   readonly #spans: SpanCache;
 
   constructor(
     db: Database,
     private readonly columns: ColumnStore,
   ) {
-    this.#listings = new Versioned(() => Listings.load(db));
-    this.#classes = new Versioned(() => ShareClasses.load(db.$client));
+    this.#listings = new VersionedCache(() => Listings.load(db));
+    this.#shareClasses = new VersionedCache(() => ShareClasses.load(db.$client));
     this.#spans = new SpanCache(db);
   }
 
   async financialData({ versions }: StoreState): Promise<FinancialData> {
     const [spans, classes] = await Promise.all([
       this.#spans.get(versions.financials),
-      this.#classes.get(versions.listings + versions.history),
+      this.#shareClasses.get(versions.listings + versions.history),
     ]);
     return { spans, classes };
   }
@@ -55,19 +56,19 @@ export class DayLoader {
     days: readonly ScreenDay[],
     request: LoadRequest,
   ): Promise<(day: ScreenDay) => DayTable> {
-    const hasCrossing = request.inputs.crossing.size > 0;
+    const hasCrossing = request.inputs.crossingMetrics.size > 0;
     const stored = days.flatMap(({ date, version, dayBefore }) => {
       if (date === null || version === null) return [];
       return hasCrossing && dayBefore ? [{ date, version }, dayBefore] : [{ date, version }];
     });
-    const set = { simulated: state.simulated, names: columnNames(request) };
-    const isFinancial = [...request.inputs.metrics, ...request.shown].some(formulaOf);
+    const columnSet = { simulated: state.simulated, names: columnNames(request) };
+    const isFinancial = [...request.inputs.metrics, ...request.extraMetrics].some(formulaOf);
     const [listings, financialData, encodedDays] = await Promise.all([
       this.#listings.get(state.versions.listings),
       isFinancial ? this.financialData(state) : undefined,
       request.cacheNow
-        ? this.columns.readAndCache(set, stored)
-        : this.columns.read(set, stored, request.prefetched),
+        ? this.columns.readAndCache(columnSet, stored)
+        : this.columns.read(columnSet, stored, request.prefetched),
     ]);
 
     const tableOf = (date: Day | null, dayBefore?: DayTable): DayTable => {
@@ -81,17 +82,18 @@ export class DayLoader {
 }
 
 /** The columns of `daily_metrics` that a request needs. */
-function columnNames({ inputs, shown }: LoadRequest): string[] {
-  const metrics = [...inputs.metrics, ...shown];
-  const crossing = [...inputs.crossing].map(metricNamed);
+function columnNames({ inputs, extraMetrics }: LoadRequest): string[] {
+  const metrics = [...inputs.metrics, ...extraMetrics];
+  // A `_link` column has the factor that adjusts the previous day's values for a split.
+  const crossingMetrics = [...inputs.crossingMetrics].map(metricNamed);
   return unique([
     "code",
     "market",
     "final",
     ...metrics.filter((name) => !formulaOf(name)).map((name) => name.toLowerCase()),
-    ...(metrics.some((name) => formulaOf(name)?.needsCap) ? ["market_cap"] : []),
-    ...(inputs.testsHalted ? ["volume"] : []),
-    ...(crossing.length > 0 ? ["price_link"] : []),
-    ...(crossing.some(({ unit }) => unit === "volume") ? ["volume_link"] : []),
+    ...(metrics.some((name) => formulaOf(name)?.needsMarketCap) ? ["market_cap"] : []),
+    ...(inputs.filtersByHalted ? ["volume"] : []),
+    ...(crossingMetrics.length > 0 ? ["price_link"] : []),
+    ...(crossingMetrics.some(({ unit }) => unit === "volume") ? ["volume_link"] : []),
   ]);
 }

@@ -17,7 +17,7 @@ export interface DayTableSource {
   readonly encoded: EncodedColumns | undefined;
   /** Set if the screen reads a financial metric. */
   readonly financialData: FinancialData | undefined;
-  /** The last stored day before it, if a crossing needs that. */
+  /** The last stored day before it, if a condition such as "crosses above" needs it. */
   readonly dayBefore?: DayTable | undefined;
 }
 
@@ -57,11 +57,12 @@ export class DayTable {
 
   /** The previous day's values in this day's units, so that a split does not look like a crossing. */
   previous(name: string): Float64Array {
-    const known = this.#previous.get(name);
-    if (known) return known;
+    const cached = this.#previous.get(name);
+    if (cached) return cached;
     const values = this.fromDayBefore((dayBefore) => dayBefore.column(name));
     const { unit } = metricNamed(name);
     if (unit !== "none") {
+      // A `_link` column has the factor that converts the previous day's values.
       const factors = this.column(`${unit}_link`);
       for (let row = 0; row < this.size; row++) {
         values[row] = (values[row] as number) * (factors[row] as number);

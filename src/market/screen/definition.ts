@@ -7,8 +7,11 @@ export type PartialDefinition = {
   readonly [Part in keyof ScreenDefinition]?: ScreenDefinition[Part] | null;
 };
 
-/** `combineDefinitions` wraps the filters in one more part, which the limit does not count. */
-export const ADDED_PARTS = 1;
+/**
+ * A part is one node of a filter's tree, and their number is limited. `combineDefinitions` adds one
+ * `all` node around the filters, which does not count.
+ */
+export const WRAPPER_PARTS = 1;
 
 /**
  * Every filter must match. The ranking comes from the first definition that has one, and the order

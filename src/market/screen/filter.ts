@@ -8,8 +8,11 @@ export type Direction = "ASC" | "DESC";
 export interface Condition {
   readonly metric: string;
   readonly op: Comparison;
+  /** The number to compare with. Give either this or `other`. */
   readonly value?: number | null;
+  /** Another metric to compare with. */
   readonly other?: string | null;
+  /** Multiplies `other`. The default is 1. */
   readonly times?: number | null;
   /** Compares the stock's percentile of that day, 0 to 100, instead of the metric itself. */
   readonly percentile?: boolean | null;
@@ -27,6 +30,7 @@ export interface ScreenFilter {
   readonly sector?: readonly string[] | null;
   readonly kind?: readonly StockKind[] | null;
   readonly codes?: readonly string[] | null;
+  /** True matches the stocks that did not trade on the day, and false those that did. */
   readonly halted?: boolean | null;
 }
 

@@ -12,12 +12,13 @@ import {
 } from "./filter.ts";
 import { metricNamed } from "./metrics.ts";
 
+/** A part is one node of a filter's tree. */
 const MAX_PARTS = 500;
 /** Each percentile and each rank factor sorts the whole day, so they have lower limits. */
 const MAX_PERCENTILES = 20;
 const MAX_RANK_FACTORS = 20;
-/** These limits keep products finite. */
-const MAX_TIMES = 1e100;
+/** These limits prevent multiplications from overflowing. */
+const MAX_MULTIPLIER = 1e100;
 const MIN_WEIGHT = 1e-6;
 const MAX_WEIGHT = 1e6;
 
@@ -26,16 +27,16 @@ export class ScreenInputs {
   /** The metrics that the definition names, in order. */
   readonly metrics = new Set<string>();
   /** The metrics that are also read on the previous day, to detect a crossing. */
-  readonly crossing = new Set<string>();
+  readonly crossingMetrics = new Set<string>();
   readonly attributes = new Set<Attribute>();
   /** Whether the filter tests `halted`, which is read from the volume. */
-  testsHalted = false;
+  filtersByHalted = false;
   #parts: number;
   #percentiles = 0;
 
-  /** @param addedParts Parts that the caller added around a user's filter. The limit omits them. */
-  constructor({ filter, orderBy, rankBy }: ScreenDefinition, addedParts = 0) {
-    this.#parts = -addedParts;
+  /** @param wrapperParts Parts that the caller added around a user's filter. The limit omits them. */
+  constructor({ filter, orderBy, rankBy }: ScreenDefinition, wrapperParts = 0) {
+    this.#parts = -wrapperParts;
     const rankingError = findRankingError(rankBy ?? []);
     if (rankingError) throw rankingError;
     this.#addFilter(filter);
@@ -60,7 +61,7 @@ export class ScreenInputs {
     for (const attribute of ATTRIBUTES) {
       if (filter[attribute]) this.attributes.add(attribute);
     }
-    if (halted != null) this.testsHalted = true;
+    if (halted != null) this.filtersByHalted = true;
   }
 
   #addCondition(condition: Condition): void {
@@ -69,7 +70,7 @@ export class ScreenInputs {
     if (problem) throw new PublicError("BAD_USER_INPUT", `The condition on ${metric} ${problem}.`);
     for (const name of other ? [metric, other] : [metric]) {
       this.#addMetric(name);
-      if (isCrossing(op)) this.crossing.add(name);
+      if (isCrossing(op)) this.crossingMetrics.add(name);
     }
     if (percentile) this.#percentiles++;
     if (this.#percentiles > MAX_PERCENTILES) {
@@ -107,7 +108,7 @@ function findProblem({
   if (times != null && other == null) {
     return "has `times`, which goes with `other` and not with `value`";
   }
-  if (times && !(Math.abs(Math.log(Math.abs(times))) < Math.log(MAX_TIMES))) {
+  if (times && !(Math.abs(Math.log(Math.abs(times))) < Math.log(MAX_MULTIPLIER))) {
     return "has a `times` out of range";
   }
   if (percentile && !(value != null && value >= 0 && value <= 100)) {

@@ -6,8 +6,9 @@ import { codeOfKey, keyOfCode, mapCodeKeys } from "./column-format.ts";
 
 /** What was last known about a stock. */
 export interface Listing extends Pick<Stock, "code" | "name" | "market" | "sector" | "kind"> {
+  /** The code of the company's common share. */
   readonly company: string;
-  /** `keyOfCode` of the company. */
+  /** `company` as a number, for fast look-ups. */
   readonly companyKey: number;
 }
 
@@ -32,7 +33,7 @@ export class Listings {
 
   /** @param encoded A day's `code` column. */
   rowsOf(encoded: Buffer): StockRows {
-    // A stock that came with bars alone, after the load, has nothing but its code.
+    // If a stock was added after `load`, only its code is known.
     const listings = mapCodeKeys(
       encoded,
       (key) => this.#byKey.get(key) ?? this.#add(bareStock(codeOfKey(key))),

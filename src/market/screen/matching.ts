@@ -12,7 +12,7 @@ const UNKNOWN = 0b01;
 const TRUE = 0b11;
 
 /** `FALSE`, `UNKNOWN` or `TRUE` for each row. */
-type Truths = Uint8Array;
+type RowResults = Uint8Array;
 
 /** The result of each comparison when the left side is below, equal to and above the right side. */
 const OUTCOMES = {
@@ -28,15 +28,15 @@ const CROSSINGS = { CROSSES_ABOVE: ["GT", "LTE"], CROSSES_BELOW: ["LT", "GTE"] }
 
 /** The rows that match, in the order of their codes. */
 export function matchingRows(filter: ScreenFilter, table: DayTable): number[] {
-  const truths = evaluate(filter, table);
+  const results = evaluate(filter, table);
   const rows: number[] = [];
-  for (let row = 0; row < truths.length; row++) {
-    if (truths[row] === TRUE) rows.push(row);
+  for (let row = 0; row < results.length; row++) {
+    if (results[row] === TRUE) rows.push(row);
   }
   return rows;
 }
 
-function evaluate(filter: ScreenFilter, table: DayTable): Truths {
+function evaluate(filter: ScreenFilter, table: DayTable): RowResults {
   const { all, any, not, where, codes, halted } = filter;
   const parts = (all ?? []).map((part) => evaluate(part, table));
   if (any) {
@@ -54,7 +54,7 @@ function evaluate(filter: ScreenFilter, table: DayTable): Truths {
   return parts.length > 0 ? parts.reduce(and) : new Uint8Array(table.size).fill(TRUE);
 }
 
-function evaluateCondition(condition: Condition, table: DayTable): Truths {
+function evaluateCondition(condition: Condition, table: DayTable): RowResults {
   const { metric, op, value, other, times, percentile, among } = condition;
   const rightSide = (read: (name: string) => Float64Array): Float64Array | number =>
     other ? multiply(read(other), times ?? 1) : (value as number);
@@ -83,35 +83,35 @@ function compare(
   left: Float64Array,
   op: keyof typeof OUTCOMES,
   right: Float64Array | number,
-): Truths {
+): RowResults {
   const outcomes = Uint8Array.of(UNKNOWN, ...OUTCOMES[op]);
   // With an array in both cases, V8 does not allocate an object for each number that it reads.
   const rights = typeof right === "number" ? Float64Array.of(right) : right;
   const step = typeof right === "number" ? 0 : 1;
-  const truths = new Uint8Array(left.length);
+  const results = new Uint8Array(left.length);
   for (let row = 0; row < left.length; row++) {
     const a = left[row] as number;
     const b = rights[row * step] as number;
     // With NaN on either side, all three comparisons are false.
-    truths[row] = outcomes[Number(a < b) + 2 * Number(a === b) + 3 * Number(a > b)] as number;
+    results[row] = outcomes[Number(a < b) + 2 * Number(a === b) + 3 * Number(a > b)] as number;
   }
-  return truths;
+  return results;
 }
 
-function isOneOf(values: readonly (string | null)[], wanted: readonly string[]): Truths {
+function isOneOf(values: readonly (string | null)[], wanted: readonly string[]): RowResults {
   const set = new Set(wanted);
-  const truths = new Uint8Array(values.length).fill(FALSE);
+  const results = new Uint8Array(values.length).fill(FALSE);
   // Nothing is in an empty list, not even an unknown value.
-  if (set.size === 0) return truths;
+  if (set.size === 0) return results;
   for (let row = 0; row < values.length; row++) {
     const value = values[row] ?? null;
     if (value === null) {
-      truths[row] = UNKNOWN;
+      results[row] = UNKNOWN;
     } else if (set.has(value)) {
-      truths[row] = TRUE;
+      results[row] = TRUE;
     }
   }
-  return truths;
+  return results;
 }
 
 function multiply(values: Float64Array, times: number): Float64Array {
@@ -126,7 +126,7 @@ function negate(truth: number): number {
 }
 
 /** Writes the result into `target`. */
-function and(target: Truths, other: Truths): Truths {
+function and(target: RowResults, other: RowResults): RowResults {
   for (let row = 0; row < target.length; row++) {
     target[row] = (target[row] as number) & (other[row] as number);
   }
@@ -134,7 +134,7 @@ function and(target: Truths, other: Truths): Truths {
 }
 
 /** Writes the result into `target`. */
-function or(target: Truths, other: Truths): Truths {
+function or(target: RowResults, other: RowResults): RowResults {
   for (let row = 0; row < target.length; row++) {
     target[row] = (target[row] as number) | (other[row] as number);
   }

@@ -44,7 +44,10 @@ export const SCREEN_METRICS: readonly ScreenMetric[] = [
   ...FINANCIAL_METRICS.map(financialMetric),
 ];
 
-/** Figures of a whole company do not change with a split, so they have no unit to adjust. */
+/**
+ * Figures of a whole company do not change with a split, so their `unit` is "none": they are never
+ * adjusted.
+ */
 function financialMetric(
   metric: Pick<ScreenMetric, "name" | "description" | "group">,
 ): ScreenMetric {

@@ -3,6 +3,7 @@ import type { MarketName } from "../types.ts";
 import type { ScreenRow } from "./screen.ts";
 import type { Screener } from "./screener.ts";
 
+/** A stock in the list of top gainers, top losers or most traded stocks. */
 export interface Mover {
   readonly code: string;
   readonly close: number;
@@ -46,7 +47,7 @@ interface StockDay extends Mover {
   readonly marketCap: number | null;
 }
 
-export const MOVERS = 10;
+export const MOVERS_PER_LIST = 10;
 const METRICS = ["CLOSE", "VOLUME", "TRADED_VALUE", "CHANGE_PERCENT", "MARKET_CAP"];
 
 /**
@@ -96,7 +97,7 @@ function highest(stocks: readonly StockDay[], score: (stock: StockDay) => number
   return stocks
     .filter((stock) => score(stock) > 0)
     .sort((a, b) => score(b) - score(a))
-    .slice(0, MOVERS);
+    .slice(0, MOVERS_PER_LIST);
 }
 
 function breadthOf(stocks: readonly StockDay[]): Breadth {

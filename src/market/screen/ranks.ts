@@ -10,7 +10,7 @@ export interface FactorColumn {
   readonly weight: number;
 }
 
-/** Weights are rounded to nine digits of the largest one. */
+/** Weights are scaled to whole numbers, so that the largest one has about nine digits. */
 const WEIGHT_PRECISION = 1e9;
 
 /**

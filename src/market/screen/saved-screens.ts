@@ -8,7 +8,7 @@ import { savedScreens } from "./tables.ts";
 export type SavedScreen = typeof savedScreens.$inferSelect;
 
 /** The SQLSTATE codes of a foreign key violation. */
-const IS_REFERENCED = ["23001", "23503"];
+const FOREIGN_KEY_VIOLATIONS = ["23001", "23503"];
 
 const isNamed = (name: string) => eq(savedScreens.name, name.replaceAll("\0", ""));
 
@@ -29,7 +29,7 @@ export class SavedScreens {
   async save(name: string, definition: ScreenDefinition): Promise<SavedScreen> {
     // The constructor validates the definition.
     new ScreenInputs(definition);
-    // Arguments come without a prototype, which Drizzle cannot handle.
+    // GraphQL arguments are objects without a prototype, which Drizzle cannot handle.
     const { filter, orderBy = null, rankBy } = structuredClone(definition);
     const screen = {
       name,
@@ -51,7 +51,7 @@ export class SavedScreens {
       .where(isNamed(name))
       .returning()
       .catch((error: Error) => {
-        if (!IS_REFERENCED.includes(systemCode(error.cause) ?? "")) throw error;
+        if (!FOREIGN_KEY_VIOLATIONS.includes(systemCode(error.cause) ?? "")) throw error;
         throw new PublicError(
           "CONFLICT",
           "An alert rule watches this screen. Delete the rule first.",

@@ -1,4 +1,4 @@
-// Finds the day that a screen looks at, and the state of the store, in one statement.
+// Finds the day to screen, and the versions of the stored data, in one SQL statement.
 
 import type { Database } from "../../platform/database/database.ts";
 import type { Day } from "../../platform/dates.ts";
@@ -42,13 +42,13 @@ export interface StoreState {
 export interface ResolvedDay extends ScreenDay, StoreState {
   /** Whether the metrics up to the day must be refreshed first. */
   readonly stale: boolean;
-  /** How many stocks are still waiting for their recheck after an upgrade. */
+  /** How many stocks are still waiting to be recalculated after an upgrade. */
   readonly rechecks: number;
 }
 
 /**
- * Without a wanted day, it is the latest day with at least half as many stocks as the fullest day,
- * so that a few bars fetched for a chart are not treated as the whole market.
+ * Without a wanted day, it is the latest day with at least half as many stocks as the day with the
+ * most stocks, so that a few bars fetched for a chart are not treated as the whole market.
  */
 const FIND_DAY = `
   with request as materialized (

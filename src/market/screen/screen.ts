@@ -12,7 +12,10 @@ export interface ScreenRow {
   readonly market: MarketName | null;
   readonly sector: string | null;
   readonly final: boolean;
-  /** Whether a suspected event in the past year may distort its indicators. */
+  /**
+   * Whether a suspected event (an unconfirmed split or similar) in the past year may distort its
+   * indicators.
+   */
   readonly suspect: boolean;
   readonly rank: number | null;
   /** The metric must be one that the screen uses, or was asked to show. */
@@ -77,18 +80,18 @@ export class Screen implements PageSource<ScreenRow, Key> {
     const { table, rows } = matches;
     const ranks = this.isRanked ? matches.ranks() : undefined;
     const sign = order && order.direction !== "ASC" ? -1 : 1;
-    const sorted = order ? table.column(order.metric) : ranks;
+    const sortValues = order ? table.column(order.metric) : ranks;
     // Rows are sorted by ascending key, with those that have no key last.
     const keys = new Float64Array(table.size).fill(Number.NaN);
-    if (sorted) for (const row of rows) keys[row] = sign * (sorted[row] as number);
+    if (sortValues) for (const row of rows) keys[row] = sign * (sortValues[row] as number);
 
-    const follows = (row: number, [value, code]: Key): boolean => {
+    const isAfterCursor = (row: number, [value, code]: Key): boolean => {
       const key = orNull(keys[row]);
-      const lastKey = sorted && value !== null ? sign * value : null;
+      const lastKey = sortValues && value !== null ? sign * value : null;
       if (key === lastKey) return (table.codes[row] as string) > code;
       return key === null || (lastKey !== null && key > lastKey);
     };
-    const remaining = after ? rows.filter((row) => follows(row, after)) : rows;
+    const remaining = after ? rows.filter((row) => isAfterCursor(row, after)) : rows;
     const withKey = sortRows(remaining, keys).subarray(0, limit);
     const withoutKey = remaining.filter((row) => Number.isNaN(keys[row]));
     return [...withKey, ...withoutKey.slice(0, limit - withKey.length)].map((row) => {

@@ -7,9 +7,9 @@ import { chunks } from "../../platform/lists.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
 import type { History } from "../history/history.ts";
 import { ColumnStore } from "./column-store.ts";
-import { Coverage, type ScreenWarning } from "./coverage.ts";
+import { CoverageChecker, type ScreenWarning } from "./coverage.ts";
 import { DayLoader } from "./day-loader.ts";
-import { ADDED_PARTS, combineDefinitions, type PartialDefinition } from "./definition.ts";
+import { combineDefinitions, type PartialDefinition, WRAPPER_PARTS } from "./definition.ts";
 import type { ScreenDefinition } from "./filter.ts";
 import { ScreenInputs } from "./inputs.ts";
 import { Matches } from "./matches.ts";
@@ -19,7 +19,7 @@ import { Screen } from "./screen.ts";
 import { findDay, findDays, type ResolvedDay, type ScreenDay } from "./screen-day.ts";
 import { readStockRatios, type StockRatios } from "./stock-ratios.ts";
 import { SuspectedEvents } from "./suspected-events.ts";
-import { Versioned } from "./versioned.ts";
+import { VersionedCache } from "./versioned-cache.ts";
 
 export interface ScreenRequest extends PartialDefinition {
   readonly preset?: keyof typeof PRESETS | null;
@@ -48,12 +48,12 @@ const DAYS_PER_BATCH = 20;
 /** PostgreSQL reads the next batch while this one is evaluated. */
 const BATCHES_AT_ONCE = 2;
 
-/** Screens the stocks that have a bar on a day, by what could be known on that day. */
+/** Screens the stocks that have a bar on a day, using only data that was public on that day. */
 export class Screener {
   readonly savedScreens: SavedScreens;
   readonly columns: ColumnStore;
   readonly #loader: DayLoader;
-  readonly #suspectedEvents: Versioned<SuspectedEvents>;
+  readonly #suspectedEvents: VersionedCache<SuspectedEvents>;
 
   constructor(
     private readonly db: Database,
@@ -65,7 +65,7 @@ export class Screener {
     this.savedScreens = new SavedScreens(db);
     this.columns = new ColumnStore(db);
     this.#loader = new DayLoader(db, this.columns);
-    this.#suspectedEvents = new Versioned(() => SuspectedEvents.load(db));
+    this.#suspectedEvents = new VersionedCache(() => SuspectedEvents.load(db));
   }
 
   /** Combines a request's own parts with its saved screen and its preset, in that order. */
@@ -75,21 +75,21 @@ export class Screener {
     return combineDefinitions([request, saved, request.preset ? PRESETS[request.preset] : {}]);
   }
 
-  /** @param shown The metrics that the rows must have, besides those of the definition. */
+  /** @param extraMetrics The metrics that the rows must have, besides those of the definition. */
   async screen(
     definition: ScreenDefinition,
     asOf: Day | undefined,
-    shown: readonly string[] = [],
+    extraMetrics: readonly string[] = [],
   ): Promise<Screen> {
-    const inputs = new ScreenInputs(definition, ADDED_PARTS);
+    const inputs = new ScreenInputs(definition, WRAPPER_PARTS);
     const [day, prefetched] = await Promise.all([
       this.resolveDay(asOf),
-      this.#loader.prefetch(this.#expectedDates(asOf, inputs), { inputs, shown }),
+      this.#loader.prefetch(this.#expectedDates(asOf, inputs), { inputs, extraMetrics }),
     ]);
-    const tableOf = await this.#loader.load(day, [day], { inputs, shown, prefetched });
+    const tableOf = await this.#loader.load(day, [day], { inputs, extraMetrics, prefetched });
     const matches = new Matches(definition, tableOf(day));
-    // `Coverage` warns of values that most stocks lack. `suspects` have an unconfirmed split.
-    const coverage = new Coverage(this.db, this.calendar, day.simulated, inputs);
+    // `CoverageChecker` warns of values that most stocks lack. `suspects` have an unconfirmed split.
+    const coverage = new CoverageChecker(this.db, this.calendar, day.simulated, inputs);
     return new Screen({
       day,
       matches,
@@ -107,13 +107,13 @@ export class Screener {
     signal?: AbortSignal,
   ): AsyncGenerator<DayPicks> {
     const definition = { filter, rankBy };
-    const inputs = new ScreenInputs(definition, ADDED_PARTS);
+    const inputs = new ScreenInputs(definition, WRAPPER_PARTS);
     if (dates.length === 0) return;
     const state = await this.resolveDay(dates.toSorted().at(-1));
-    const coverage = new Coverage(this.db, this.calendar, state.simulated, inputs);
+    const coverage = new CoverageChecker(this.db, this.calendar, state.simulated, inputs);
     const load = async (days: readonly ScreenDay[]) => {
       signal?.throwIfAborted();
-      const request = { inputs, shown: [], cacheNow: true };
+      const request = { inputs, extraMetrics: [], cacheNow: true };
       return { days, tableOf: await this.#loader.load(state, days, request) };
     };
     const batches = chunks(await findDays(this.db, state.simulated, dates), DAYS_PER_BATCH);
@@ -158,8 +158,9 @@ export class Screener {
   }
 
   /**
-   * Chooses the day to screen, and refreshes its stale data. A closed day means the last trading
-   * day before it. Without `asOf`, it is the latest day that has most of the market.
+   * Chooses the day to screen, and refreshes its stale data. For a day on which the market was
+   * closed, it uses the last trading day before it. Without `asOf`, it is the latest day that has
+   * most of the market.
    */
   async resolveDay(asOf: Day | undefined): Promise<ResolvedDay> {
     const day = await this.storedDay(asOf);
@@ -175,8 +176,8 @@ export class Screener {
   }
 
   /** The days that a screen will probably read. A wrong guess only costs time. */
-  #expectedDates(asOf: Day | undefined, { crossing }: ScreenInputs): Day[] {
+  #expectedDates(asOf: Day | undefined, { crossingMetrics }: ScreenInputs): Day[] {
     if (asOf === undefined || !this.calendar.isOpen(asOf)) return [];
-    return crossing.size > 0 ? [asOf, this.calendar.previousOpenDay(asOf)] : [asOf];
+    return crossingMetrics.size > 0 ? [asOf, this.calendar.previousOpenDay(asOf)] : [asOf];
   }
 }

@@ -3,29 +3,29 @@ const BYTE_VALUES = 256;
 const SIGN_BIT = 0x80000000;
 
 /**
- * Those of `rows` that have a value, from the lowest value to the highest. Equal values keep their
- * order. A backtest sorts every day several times, and this radix sort is several times faster than
- * the built-in sort.
+ * Sorts row numbers by `values[row]`, and omits those whose value is NaN. The order is from the
+ * lowest value to the highest. Equal values keep their order. A backtest sorts every day several
+ * times, and this radix sort is several times faster than the built-in sort.
  */
 export function sortRows(rows: ArrayLike<number>, values: Float64Array): Int32Array {
   const keys = new DataView(new ArrayBuffer(values.length * KEY_BYTES));
-  const known = new Int32Array(rows.length);
+  const rowsWithValue = new Int32Array(rows.length);
   let count = 0;
   for (let index = 0; index < rows.length; index++) {
     const row = rows[index] as number;
     const value = values[row] as number;
     if (Number.isNaN(value)) continue;
     writeKey(keys, row * KEY_BYTES, value);
-    known[count++] = row;
+    rowsWithValue[count++] = row;
   }
 
   const bytes = new Uint8Array(keys.buffer);
   const starts = new Int32Array(BYTE_VALUES);
-  let sorted = known.subarray(0, count);
-  let spare = new Int32Array(count);
+  let sorted = rowsWithValue.subarray(0, count);
+  let buffer = new Int32Array(count);
   for (let byte = KEY_BYTES - 1; byte >= 0; byte--) {
-    sortByByte(sorted, spare, bytes.subarray(byte), starts);
-    [sorted, spare] = [spare, sorted];
+    sortByByte(sorted, buffer, bytes.subarray(byte), starts);
+    [sorted, buffer] = [buffer, sorted];
   }
   return sorted;
 }

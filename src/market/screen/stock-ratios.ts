@@ -10,13 +10,13 @@ export interface StockRatios extends DayFigures {
 
 interface CandidateDay {
   readonly day: Day;
-  /** The market cap of each class that has a bar on the day. */
+  /** The market cap of each share class (common or preferred) that has a bar on the day. */
   readonly caps: Readonly<Record<string, number | null>> | null;
 }
 
 /**
- * A chart fetches the newest bars of one class only, so the company's market cap may be unknown on
- * the stock's last day. Then this many of its last days are tried.
+ * A chart fetches the newest bars of one share class only, so the company's market cap may be
+ * unknown on the stock's last day. Then this many of its last days are tried.
  */
 const RECENT_DAYS = 5;
 
@@ -60,8 +60,8 @@ function ratiosOn(
   code: string,
   { day, caps }: CandidateDay,
 ): StockRatios | undefined {
-  const capOf = (share: string): number | undefined =>
+  const marketCapOf = (share: string): number | undefined =>
     caps && share in caps ? (caps[share] ?? Number.NaN) : undefined;
-  const figures = figuresOn(data, companyCodeOf(code), dayNumber(day), capOf);
+  const figures = figuresOn(data, companyCodeOf(code), dayNumber(day), marketCapOf);
   return figures && { ...figures, date: day };
 }

@@ -9,11 +9,15 @@ const DAYS_AFFECTED = 365;
 interface SuspectedEvent {
   readonly code: string;
   readonly date: Day;
-  /** The first day, from the event on, on which indicators start over after missing days. */
+  /** The first day, on or after the event, on which a gap in the bars resets the indicators. */
   readonly restartsOn: Day | null;
 }
 
-/** The suspected events of all stocks. There are few of them. */
+/**
+ * A suspected event is a price jump that looks like a split or a similar action, but is not
+ * confirmed, so prices are not adjusted for it. This class holds those of all stocks, which are
+ * few.
+ */
 export class SuspectedEvents {
   private constructor(private readonly events: readonly SuspectedEvent[]) {}
 

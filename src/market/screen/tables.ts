@@ -23,8 +23,8 @@ export const savedScreens = pgTable("saved_screens", {
 
 /**
  * A cache of `daily_metrics`, with a row for each day and column; see `ColumnStore`. The table is
- * unlogged, so PostgreSQL empties it after a crash, and backups leave its rows out. A migration
- * that changes the values in `daily_metrics` must truncate it.
+ * unlogged, so PostgreSQL empties it after a crash, and backups omit its rows. A migration that
+ * changes the values in `daily_metrics` must truncate it.
  */
 export const metricColumns = pgTable(
   "metric_columns",

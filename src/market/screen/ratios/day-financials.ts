@@ -1,7 +1,7 @@
 import type { DayNumber } from "../../../platform/dates.ts";
 import type { StockRows } from "../listings.ts";
 import type { Formula } from "./formulas.ts";
-import { type ShareClasses, usableCap } from "./share-classes.ts";
+import { marketCapOrNaN, type ShareClasses } from "./share-classes.ts";
 import { NO_SPAN, type SpanTable } from "./span-table.ts";
 
 /** Everything that financial metrics are calculated from, besides market caps. */
@@ -19,10 +19,10 @@ export interface DayStocks extends StockRows {
 /** Calculates the financial metrics of one day's stocks as columns. */
 export class DayFinancials {
   /** How many of the stocks have figures on the day. */
-  readonly covered: number = 0;
+  readonly withFigures: number = 0;
   /** How many of those rely on an estimated filing date. */
   readonly estimated: number = 0;
-  /** Each row's span, or `NO_SPAN`. */
+  /** Each row's span (the range of days with the same figures) in `data.spans`, or `NO_SPAN`. */
   readonly #spans: Int32Array;
   #companyCaps: Float64Array | undefined;
 
@@ -34,20 +34,20 @@ export class DayFinancials {
     for (let row = 0; row < this.#spans.length; row++) {
       const span = this.#spans[row] as number;
       if (span === NO_SPAN) continue;
-      this.covered++;
+      this.withFigures++;
       if (data.spans.isEstimated(span)) this.estimated++;
     }
   }
 
-  column({ figure, needsCap, calculate }: Formula): Float64Array {
+  column({ figure, needsMarketCap, calculate }: Formula): Float64Array {
     const figures = this.data.spans.figures(figure);
     const values = new Float64Array(this.#spans.length);
     for (let row = 0; row < values.length; row++) {
       const span = this.#spans[row] as number;
       values[row] = span === NO_SPAN ? Number.NaN : (figures[span] as number);
     }
-    if (!needsCap) return values;
-    this.#companyCaps ??= this.#sumCaps();
+    if (!needsMarketCap) return values;
+    this.#companyCaps ??= this.#sumMarketCaps();
     const caps = this.#companyCaps;
     for (let row = 0; row < values.length; row++) {
       values[row] = calculate(caps[row] as number, values[row] as number);
@@ -55,22 +55,24 @@ export class DayFinancials {
     return values;
   }
 
-  #sumCaps(): Float64Array {
+  #sumMarketCaps(): Float64Array {
     const { codes, listings, day } = this.stocks;
-    const own = this.stocks.marketCaps();
-    const caps = new Float64Array(own.length);
+    const stockCaps = this.stocks.marketCaps();
+    const caps = new Float64Array(stockCaps.length);
     // A preferred share gets its cap below, from its company.
-    for (let row = 0; row < own.length; row++) {
-      caps[row] = listings[row]?.company === codes[row] ? usableCap(own[row]) : Number.NaN;
+    for (let row = 0; row < stockCaps.length; row++) {
+      caps[row] =
+        listings[row]?.company === codes[row] ? marketCapOrNaN(stockCaps[row]) : Number.NaN;
     }
     for (const company of this.data.classes.companies) {
-      // A company's classes have adjacent codes, so their rows are adjacent too.
+      // A company's share classes (common and preferred) have adjacent codes, so their rows are
+      // adjacent too.
       const start = firstRowFrom(codes, company);
       let end = start;
       while (listings[end]?.company === company) end++;
       const cap = this.data.classes.companyCap(company, day, (code) => {
         for (let row = start; row < end; row++) {
-          if (codes[row] === code) return own[row];
+          if (codes[row] === code) return stockCaps[row];
         }
         return undefined;
       });

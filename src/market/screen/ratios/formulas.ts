@@ -5,22 +5,22 @@ import { PRICE_RATIOS } from "./price-ratios.ts";
 export interface Formula {
   /** The figure that it reads, as an index into `FINANCIAL_METRICS`. */
   readonly figure: number;
-  readonly needsCap: boolean;
-  calculate(cap: number, figure: number): number;
+  readonly needsMarketCap: boolean;
+  calculate(marketCap: number, figure: number): number;
 }
 
 const indexOf = (figure: string): number =>
   FINANCIAL_METRICS.findIndex(({ name }) => name === figure);
-const unchanged = (_cap: number, figure: number): number => figure;
+const unchanged = (_marketCap: number, figure: number): number => figure;
 
 const FORMULAS = new Map<string, Formula>([
   ...PRICE_RATIOS.map(({ name, figure, calculate }): [string, Formula] => [
     name,
-    { figure: indexOf(figure), needsCap: true, calculate },
+    { figure: indexOf(figure), needsMarketCap: true, calculate },
   ]),
   ...FINANCIAL_METRICS.map(({ name }, figure): [string, Formula] => [
     name,
-    { figure, needsCap: false, calculate: unchanged },
+    { figure, needsMarketCap: false, calculate: unchanged },
   ]),
 ]);
 

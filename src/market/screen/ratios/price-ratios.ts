@@ -7,12 +7,13 @@ export interface PriceRatio {
   readonly description: string;
   readonly figure: FinancialMetricName;
   /** Returns NaN for no value. Either argument may be NaN. */
-  calculate(cap: number, figure: number): number;
+  calculate(marketCap: number, figure: number): number;
 }
 
-/** A negative multiple would pass "under 10", so it has no value. */
-const multiple = (cap: number, figure: number): number => (figure > 0 ? cap / figure : Number.NaN);
-const yieldPercent = (cap: number, figure: number): number => (figure * 100) / cap;
+/** A ratio such as PER. A negative one would match "PER below 10", so it is NaN instead. */
+const multiple = (marketCap: number, figure: number): number =>
+  figure > 0 ? marketCap / figure : Number.NaN;
+const yieldPercent = (marketCap: number, figure: number): number => (figure * 100) / marketCap;
 
 export const PRICE_RATIOS: readonly PriceRatio[] = [
   {

@@ -34,7 +34,10 @@ const SELECT_SHARES = `
   ) as bars
   where code not like '%0' order by code`;
 
-/** Knows which companies have preferred shares, and adds up the market caps of their classes. */
+/**
+ * Knows which companies have preferred shares, and adds up the market caps of their share classes
+ * (common and preferred).
+ */
 export class ShareClasses {
   private constructor(private readonly preferred: ReadonlyMap<string, PreferredShare[]>) {}
 
@@ -68,19 +71,25 @@ export class ShareClasses {
    * The market cap of all classes of a company. It is NaN if a class that is listed on that day has
    * no cap, because a smaller sum would make the company look cheap.
    *
-   * @param capOf A stock's cap on that day: undefined without a bar, and NaN if its bar has none.
+   * @param marketCapOf A stock's cap on that day: undefined without a bar, and NaN if its bar has none.
    */
-  companyCap(company: string, day: DayNumber, capOf: (code: string) => number | undefined): number {
-    let total = usableCap(capOf(company));
+  companyCap(
+    company: string,
+    day: DayNumber,
+    marketCapOf: (code: string) => number | undefined,
+  ): number {
+    let total = marketCapOrNaN(marketCapOf(company));
     for (const { code, from, until } of this.preferred.get(company) ?? []) {
-      const cap = capOf(code);
-      if (cap !== undefined || (from <= day && day < until)) total += usableCap(cap);
+      const marketCap = marketCapOf(code);
+      if (marketCap !== undefined || (from <= day && day < until)) {
+        total += marketCapOrNaN(marketCap);
+      }
     }
     return total;
   }
 }
 
 /** Some files write 0 for an unknown market cap. */
-export function usableCap(cap: number | undefined): number {
-  return cap !== undefined && cap > 0 ? cap : Number.NaN;
+export function marketCapOrNaN(marketCap: number | undefined): number {
+  return marketCap !== undefined && marketCap > 0 ? marketCap : Number.NaN;
 }

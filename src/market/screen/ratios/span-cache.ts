@@ -19,6 +19,7 @@ export class SpanCache {
     return this.#table;
   }
 
+  /** `coalesced` runs one update at a time, and merges the calls that arrive meanwhile. */
   readonly #update = coalesced(async () => {
     const { revision, companies } = await readSpanChanges(this.db, this.#revision);
     if (companies.size > 0) this.#table = await this.#table.with(companies);

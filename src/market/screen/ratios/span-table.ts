@@ -19,8 +19,8 @@ const [FROM, UNTIL, PERIOD_END, ESTIMATED, FIRST_FIGURE] = [0, 1, 2, 3, 4];
 
 /**
  * A span is a range of days in which a company's known figures did not change. This table has all
- * spans as columns, and knows a span by its position. They are in the order of their first days, so
- * those that a screen reads are close together in memory. A table never changes.
+ * spans as columns, and identifies a span by its position. They are in the order of their first
+ * days, so those that a screen reads are close together in memory. A table never changes.
  */
 export class SpanTable {
   static readonly EMPTY = new SpanTable(
@@ -30,9 +30,9 @@ export class SpanTable {
   );
 
   /** The company number of each span. */
-  readonly #owners: Int32Array;
+  readonly #companyOfSpan: Int32Array;
   /** The length of the longest span, in days. */
-  readonly #longest: number = 0;
+  readonly #maxSpanDays: number = 0;
 
   private constructor(
     /** By the key of the company's code, which is faster to look up than the code. */
@@ -42,20 +42,23 @@ export class SpanTable {
     private readonly columns: readonly Float64Array[],
   ) {
     const [from, until] = [this.#column(FROM), this.#column(UNTIL)];
-    this.#owners = new Int32Array(from.length);
+    this.#companyOfSpan = new Int32Array(from.length);
     for (const [company, spans] of positions.entries()) {
       for (const span of spans) {
-        this.#owners[span] = company;
-        this.#longest = Math.max(this.#longest, (until[span] as number) - (from[span] as number));
+        this.#companyOfSpan[span] = company;
+        this.#maxSpanDays = Math.max(
+          this.#maxSpanDays,
+          (until[span] as number) - (from[span] as number),
+        );
       }
     }
   }
 
   /** A copy in which these companies have these spans, oldest first. */
   async with(changed: ReadonlyMap<string, readonly FinancialSpan[]>): Promise<SpanTable> {
-    const keptCodes = this.companies.filter((company) => !changed.has(company));
-    const kept = keptCodes.map((company) => this.#positionsOf(company));
-    const counts = [...kept, ...changed.values()].map(({ length }) => length);
+    const unchangedCodes = this.companies.filter((company) => !changed.has(company));
+    const unchangedSpans = unchangedCodes.map((company) => this.#positionsOf(company));
+    const counts = [...unchangedSpans, ...changed.values()].map(({ length }) => length);
     const size = counts.reduce((sum, count) => sum + count, 0);
 
     /** One field of all spans, company by company. */
@@ -64,7 +67,7 @@ export class SpanTable {
       const old = this.#column(field);
       const read = FIELDS[field] as (typeof FIELDS)[number];
       let index = 0;
-      for (const spans of kept) {
+      for (const spans of unchangedSpans) {
         for (const span of spans) values[index++] = old[span] as number;
       }
       for (const spans of changed.values()) {
@@ -75,7 +78,7 @@ export class SpanTable {
     const indices = new Int32Array(size).map((_, index) => index);
     const order = sortRows(indices, collect(FROM));
     const columns = await mapInSlices(FIELDS, (_, field) => reorder(collect(field), order));
-    const codes = [...keptCodes, ...changed.keys()];
+    const codes = [...unchangedCodes, ...changed.keys()];
     const numbers = new Map(codes.map((company, number) => [keyOfCode(company), number]));
     return new SpanTable(numbers, split(invert(order), counts), columns);
   }
@@ -84,7 +87,7 @@ export class SpanTable {
     return [...this.companyNumbers.keys()].map(codeOfKey);
   }
 
-  /** The company's span that counts on `day`, or `NO_SPAN`. */
+  /** The company's span that contains `day`, or `NO_SPAN`. */
   spanOn(company: string, day: DayNumber): number {
     const spans = this.#positionsOf(company);
     const from = this.#column(FROM);
@@ -99,8 +102,8 @@ export class SpanTable {
     const startedBy = (last: DayNumber): number =>
       countUpTo(last, from.length, (span) => from[span]);
     const byCompany = new Int32Array(this.positions.length).fill(NO_SPAN);
-    for (let span = startedBy(day - this.#longest), end = startedBy(day); span < end; span++) {
-      if (day < (until[span] as number)) byCompany[this.#owners[span] as number] = span;
+    for (let span = startedBy(day - this.#maxSpanDays), end = startedBy(day); span < end; span++) {
+      if (day < (until[span] as number)) byCompany[this.#companyOfSpan[span] as number] = span;
     }
     const spans = new Int32Array(stocks.length);
     for (let row = 0; row < spans.length; row++) {

@@ -7,7 +7,7 @@ import { NO_SPAN } from "./span-table.ts";
 export interface DayFigures {
   readonly periodEnd: DayNumber;
   readonly estimated: boolean;
-  /** The market cap of all its classes, or NaN. */
+  /** The market cap of all its share classes (common and preferred), or NaN. */
   readonly cap: number;
   /** NaN means no value. */
   value(formula: Formula): number;
@@ -15,17 +15,18 @@ export interface DayFigures {
 
 /**
  * Calculates for one company what `DayFinancials` does for a whole day. Returns undefined if no
- * statement counts on the day.
+ * statement is valid on the day.
  */
 export function figuresOn(
   { spans, classes }: FinancialData,
   company: string,
   day: DayNumber,
-  capOf: (code: string) => number | undefined,
+  marketCapOf: (code: string) => number | undefined,
 ): DayFigures | undefined {
+  // A span is a range of days in which the company's known figures did not change.
   const span = spans.spanOn(company, day);
   if (span === NO_SPAN) return undefined;
-  const cap = classes.companyCap(company, day, capOf);
+  const cap = classes.companyCap(company, day, marketCapOf);
   return {
     periodEnd: spans.periodEnd(span),
     estimated: spans.isEstimated(span),

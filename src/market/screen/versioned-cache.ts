@@ -1,5 +1,5 @@
 /** Keeps one loaded value in memory, and loads it again when it is asked for with another version. */
-export class Versioned<Value> {
+export class VersionedCache<Value> {
   #current: { readonly version: string; readonly value: Promise<Value> } | undefined;
 
   constructor(private readonly load: () => Promise<Value>) {}
