@@ -1,3 +1,7 @@
+/** Values for a `littleEndian` argument. */
+export const LITTLE_ENDIAN = true;
+export const BIG_ENDIAN = false;
+
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 
 /** The same memory, not a copy. */
@@ -24,7 +28,7 @@ export const tagAt = (bytes: Uint8Array, at: number, littleEndian: boolean): num
  * Concatenates into a new buffer outside Buffer's shared pool, so that the result is aligned and
  * can be transferred to a worker.
  */
-export function join(parts: readonly Uint8Array[]): Buffer {
+export function concatToNewBuffer(parts: readonly Uint8Array[]): Buffer {
   const joined = Buffer.allocUnsafeSlow(totalLength(parts));
   let at = 0;
   for (const part of parts) {
@@ -34,11 +38,14 @@ export function join(parts: readonly Uint8Array[]): Buffer {
   return joined;
 }
 
+/** An aligned copy, outside Buffer's shared pool. */
+export const copyToNewBuffer = (bytes: Uint8Array): Buffer => concatToNewBuffer([bytes]);
+
 const totalLength = (parts: readonly { readonly length: number }[]): number =>
   parts.reduce((sum, part) => sum + part.length, 0);
 
-/** A copy in the other byte order. Bytes past the last whole word stay as they are. */
-export function swapped(bytes: Uint8Array, width: number): Buffer {
+/** A copy with each `width`-byte word reversed. Bytes after the last whole word are unchanged. */
+export function swapByteOrder(bytes: Uint8Array, width: number): Buffer {
   const copy = Buffer.from(bytes);
   const words = copy.subarray(0, copy.length - (copy.length % width));
   if (width === 2) {
@@ -52,5 +59,5 @@ export function swapped(bytes: Uint8Array, width: number): Buffer {
 }
 
 /** PS3.5 7.1.1: a value has an even length. */
-export const padded = (bytes: Buffer, filler: number): Buffer =>
+export const padToEvenLength = (bytes: Buffer, filler: number): Buffer =>
   bytes.length % 2 === 0 ? bytes : Buffer.concat([bytes, Uint8Array.of(filler)]);

@@ -59,8 +59,8 @@ export class Dataset implements Iterable<Element> {
     const dataset = new Dataset();
     const entries = Object.entries(values);
     // "US or SS" depends on Pixel Representation, wherever the caller put it.
-    const leading = entries.filter(([key]) => resolve(key) === PIXEL_REPRESENTATION);
-    for (const [key, value] of [...leading, ...entries]) dataset.set(key, value);
+    const setFirst = entries.filter(([key]) => resolveKey(key) === PIXEL_REPRESENTATION);
+    for (const [key, value] of [...setFirst, ...entries]) dataset.set(key, value);
     return dataset;
   }
 
@@ -78,8 +78,8 @@ export class Dataset implements Iterable<Element> {
   }
 
   get(key: Key): Element | undefined {
-    const address = resolve(key);
-    const tag = typeof address === "number" ? address : this.#privateTag(address);
+    const target = resolveKey(key);
+    const tag = typeof target === "number" ? target : this.#privateTag(target);
     return tag === undefined ? undefined : findElement(this.elements, tag);
   }
 
@@ -143,13 +143,13 @@ export class Dataset implements Iterable<Element> {
    * the value.
    */
   set(key: Key, value: Input, vr?: Vr): this {
-    const address = resolve(key);
-    if (typeof address === "number") {
-      return this.add(makeElement(address, vr ?? this.#vrFor(address), value));
+    const target = resolveKey(key);
+    if (typeof target === "number") {
+      return this.add(makeElement(target, vr ?? this.#vrFor(target), value));
     }
-    const tag = this.#privateTag(address) ?? this.#tagInFreeBlock(address);
-    this.add(makeElement(tag, vr ?? address.vr, value));
-    return this.creatorOf(tag) ? this : this.set(creatorTagOf(tag) as Tag, address.creator);
+    const tag = this.#privateTag(target) ?? this.#tagInFreeBlock(target);
+    this.add(makeElement(tag, vr ?? target.vr, value));
+    return this.creatorOf(tag) ? this : this.set(creatorTagOf(tag) as Tag, target.creator);
   }
 
   /** Adds or replaces an element. It may come from a data set with any encoding. */
@@ -167,7 +167,7 @@ export class Dataset implements Iterable<Element> {
 
   /** A copy that can be edited on its own. The values' bytes are shared. */
   clone(): Dataset {
-    return cloneAt(this, 0);
+    return cloneAtDepth(this, 0);
   }
 
   /**
@@ -215,11 +215,11 @@ export class Dataset implements Iterable<Element> {
   }
 }
 
-function resolve(key: Key): Tag | PrivateAttribute {
+function resolveKey(key: Key): Tag | PrivateAttribute {
   if (typeof key === "number" && key === key >>> 0) return key;
   const text = String(key);
-  const address = attributeByKeyword(text)?.tag ?? privateByKeyword(text);
-  const resolved = address ?? (typeof key === "string" ? parseTag(key) : undefined);
+  const target = attributeByKeyword(text)?.tag ?? privateByKeyword(text);
+  const resolved = target ?? (typeof key === "string" ? parseTag(key) : undefined);
   if (resolved === undefined) {
     throw new DicomError(
       "INVALID_ARGUMENT",
@@ -249,17 +249,18 @@ function toList(value: Input, vr: VrInfo): readonly unknown[] {
   return value === null ? [] : [value];
 }
 
-function cloneAt({ elements, origin }: Dataset, depth: number): Dataset {
+function cloneAtDepth({ elements, origin }: Dataset, depth: number): Dataset {
   checkDepth(depth, {});
   const copies = elements.map((element) => {
     const { tag, content } = element;
     if (!content || !("items" in content)) return element;
-    const items = content.items.map((item) => cloneAt(item, depth + 1));
+    const items = content.items.map((item) => cloneAtDepth(item, depth + 1));
     return sequenceElement(tag, items, content.delimited);
   });
   return new Dataset(copies, origin);
 }
 
+/** Binary search: the index of the first element whose tag is not less than `tag`. */
 function lowerBound(sorted: readonly Element[], tag: Tag): number {
   let low = 0;
   let high = sorted.length;
@@ -279,6 +280,7 @@ function findElement(sorted: readonly Element[], tag: Tag): Element | undefined 
   return element?.tag === tag ? element : undefined;
 }
 
+/** The private creator (the name of the vendor or software) that owns a private tag. */
 export function findCreator(sorted: readonly Element[], tag: Tag): string | undefined {
   const creatorTag = creatorTagOf(tag);
   const creator = creatorTag === undefined ? undefined : findElement(sorted, creatorTag);
@@ -286,16 +288,16 @@ export function findCreator(sorted: readonly Element[], tag: Tag): string | unde
 }
 
 /** Visits a data set, then every item within it. */
-export function forEachLevel(
+export function forEachDataset(
   dataset: Dataset,
-  visit: (level: Dataset, depth: number) => void,
+  visit: (current: Dataset, depth: number) => void,
   depth = 0,
 ): void {
   checkDepth(depth, {});
   visit(dataset, depth);
   for (const element of dataset.elements) {
     if (element.info === VR.SQ) {
-      for (const item of element.items) forEachLevel(item, visit, depth + 1);
+      for (const item of element.items) forEachDataset(item, visit, depth + 1);
     }
   }
 }

@@ -1,3 +1,4 @@
+// Reads parts of a file from disk, and writes a whole file atomically.
 import { constants as bufferLimits } from "node:buffer";
 import { randomUUID } from "node:crypto";
 import { constants, type Stats } from "node:fs";
@@ -17,7 +18,7 @@ export type ReadRange = (range: Range) => Promise<Buffer>;
 // Node refuses to move 2 GiB or more in one call.
 const MAX_BYTES_PER_CALL = 2 ** 30;
 
-const absolute = (path: string | URL): string =>
+const absolutePath = (path: string | URL): string =>
   path instanceof URL ? fileURLToPath(path) : resolve(path);
 const versionOf = ({ ino, size, mtimeMs }: Stats): string => `${ino} ${size} ${mtimeMs}`;
 
@@ -38,9 +39,10 @@ export class DiskFile {
   #version: string | undefined;
 
   constructor(path: string | URL) {
-    this.#path = absolute(path);
+    this.#path = absolutePath(path);
   }
 
+  /** Opens the file, runs `work` and closes the file. */
   async use<T>(work: (read: ReadRange, size: number) => Promise<T>): Promise<T> {
     // Without O_NONBLOCK, opening a named pipe would wait for a writer.
     const handle = await withReadErrors(
@@ -92,27 +94,28 @@ export async function writeAtomically(
   path: string | URL,
   parts: readonly Uint8Array[],
 ): Promise<void> {
-  const target = await realpath(path).catch(() => absolute(path));
+  const target = await realpath(path).catch(() => absolutePath(path));
   const temporary = join(dirname(target), `.${randomUUID()}.tmp`);
   try {
     const existing = await stat(target).catch(() => undefined);
     if (existing && !existing.isFile()) {
       throw new DicomError("IO", "cannot write over a folder or a device");
     }
-    await syncAfter(await open(temporary, "wx", existing ? 0o600 : 0o666), async (handle) => {
+    await flushAndClose(await open(temporary, "wx", existing ? 0o600 : 0o666), async (handle) => {
       if (existing) await handle.chmod(existing.mode & 0o777);
       await writeFile(handle, parts);
     });
     await rename(temporary, target);
     // The rename is durable only after the folder is flushed. Windows cannot open a folder.
-    if (process.platform !== "win32") await syncAfter(await open(dirname(target), "r"));
+    if (process.platform !== "win32") await flushAndClose(await open(dirname(target), "r"));
   } catch (error) {
     await rm(temporary, { force: true }).catch(() => undefined);
     throw toIoError("write", error);
   }
 }
 
-async function syncAfter(
+/** Runs `work` first, if it is given. */
+async function flushAndClose(
   handle: FileHandle,
   work?: (handle: FileHandle) => Promise<void>,
 ): Promise<void> {

@@ -1,4 +1,4 @@
-import { join, NO_BYTES, swapped } from "./bytes.ts";
+import { concatToNewBuffer, NO_BYTES, swapByteOrder } from "./bytes.ts";
 import type { Dataset } from "./dataset.ts";
 import {
   binaryAt,
@@ -23,9 +23,9 @@ export interface Encoding {
 }
 
 /** The encoding of every value that was set rather than read. */
-export const NEW_VALUE: Encoding = { littleEndian: true, characterSet: UTF_8 };
+export const NEW_VALUE_ENCODING: Encoding = { littleEndian: true, characterSet: UTF_8 };
 
-/** One attribute. It points into the bytes it was read from, and decodes them when asked. */
+/** One attribute. It points into the bytes it was read from, and decodes them on demand. */
 export class Element {
   // `declare` keeps the compiler from defining each field before the constructor sets it, which is
   // slow.
@@ -121,7 +121,7 @@ export class Element {
   get numbers(): number[] {
     const { info } = this;
     if (info === VR.SQ || info === VR.UN) throw this.#wrongTypeError("numbers");
-    return (info.isText ? this.strings.map(parseDecimal) : this.#binary()).map((value) => {
+    return (info.isText ? this.strings.map(parseDecimal) : this.#binaryValues()).map((value) => {
       if (typeof value === "number") return value;
       if (typeof value === "bigint" && Number.isSafeInteger(Number(value))) return Number(value);
       throw new DicomError("INVALID_VALUE", "a value cannot be read as a number", {
@@ -144,7 +144,7 @@ export class Element {
       case "bytes":
         return this.length === 0 ? [] : [this.bytes];
       default:
-        return this.#binary();
+        return this.#binaryValues();
     }
   }
 
@@ -171,7 +171,7 @@ export class Element {
         const { start, length } = this.#alignToWords(range);
         parts.push(this.#trimToRange(await read({ start: base + start, length }), range));
       }
-      return joinIfSeveral(parts);
+      return concatIfSeveral(parts);
     });
   }
 
@@ -184,7 +184,7 @@ export class Element {
         range,
       );
     });
-    return joinIfSeveral(parts);
+    return concatIfSeveral(parts);
   }
 
   /** Brings a value that was left on disk into memory. */
@@ -205,7 +205,7 @@ export class Element {
     return this.source;
   }
 
-  #binary(): (number | bigint)[] {
+  #binaryValues(): (number | bigint)[] {
     const { info, buffer, encoding } = this;
     const values = [];
     const last = this.start + this.length - info.width;
@@ -223,7 +223,7 @@ export class Element {
   }
 
   #toLittleEndian(bytes: Buffer): Buffer {
-    return this.#swapWidth === 1 ? bytes : swapped(bytes, this.#swapWidth);
+    return this.#swapWidth === 1 ? bytes : swapByteOrder(bytes, this.#swapWidth);
   }
 
   /** A frame of 8-bit pixels can start or end in the middle of a big-endian word. */
@@ -246,8 +246,8 @@ export class Element {
   }
 }
 
-const joinIfSeveral = (parts: Buffer[]): Buffer =>
-  parts.length === 1 ? (parts[0] as Buffer) : join(parts);
+const concatIfSeveral = (parts: Buffer[]): Buffer =>
+  parts.length === 1 ? (parts[0] as Buffer) : concatToNewBuffer(parts);
 
 export interface Sequence {
   readonly items: Dataset[];
@@ -256,7 +256,7 @@ export interface Sequence {
 }
 
 export const sequenceElement = (tag: Tag, items: Dataset[], delimited = false): Element =>
-  new Element(tag, VR.SQ, NO_BYTES, 0, 0, NEW_VALUE, { items, delimited });
+  new Element(tag, VR.SQ, NO_BYTES, 0, 0, NEW_VALUE_ENCODING, { items, delimited });
 
 /** Takes `bytes` as they are: little endian, text as UTF-8. */
 export const valueElement = (
@@ -264,4 +264,4 @@ export const valueElement = (
   vr: VrInfo,
   bytes: Buffer,
   encapsulation?: Encapsulation,
-): Element => new Element(tag, vr, bytes, 0, bytes.length, NEW_VALUE, encapsulation);
+): Element => new Element(tag, vr, bytes, 0, bytes.length, NEW_VALUE_ENCODING, encapsulation);

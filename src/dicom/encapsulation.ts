@@ -3,7 +3,7 @@ import type { Range } from "./disk.ts";
 
 /** A fragment's payload, counted from the start of the element's value. */
 export interface Fragment extends Range {
-  /** Whether it begins as a JPEG, JPEG-LS or JPEG 2000 image does. */
+  /** True if it starts with the signature of a JPEG, JPEG-LS or JPEG 2000 image. */
   readonly opensImage: boolean;
 }
 

@@ -21,8 +21,8 @@ export interface ErrorLocation {
   readonly offset?: number | undefined;
 }
 
-/** `(7FE0,0010) at byte 1204: needs 524288 bytes, 880 remain` */
-export function locate(problem: string, { tag, offset }: ErrorLocation): string {
+/** For example: `(7FE0,0010) at byte 1204: needs 524288 bytes, 880 remain` */
+export function withLocation(problem: string, { tag, offset }: ErrorLocation): string {
   const location = [
     tag !== undefined && formatTag(tag),
     offset !== undefined && `at byte ${offset}`,
@@ -32,7 +32,7 @@ export function locate(problem: string, { tag, offset }: ErrorLocation): string 
 }
 
 /**
- * Every failure of the codec. Messages end up in logs, so they quote neither patient details nor
+ * Every failure of the DICOM library. Messages are logged, so they contain no patient details or
  * paths.
  */
 export class DicomError extends Error {
@@ -47,7 +47,7 @@ export class DicomError extends Error {
     location: ErrorLocation = {},
     options?: ErrorOptions,
   ) {
-    super(locate(problem, location), options);
+    super(withLocation(problem, location), options);
     this.code = code;
     this.tag = location.tag;
     this.offset = location.offset;
@@ -55,13 +55,13 @@ export class DicomError extends Error {
 }
 
 /** Distinguishes a truncated file from a length that overruns its sequence or item. */
-export function overrun(
+export function overrunError(
   needed: number,
   remaining: number,
-  pastFile: boolean,
+  isPastEndOfFile: boolean,
   location: ErrorLocation,
 ): DicomError {
-  return pastFile
+  return isPastEndOfFile
     ? new DicomError(
         "TRUNCATED",
         `needs ${needed} bytes, ${remaining} remain; the file is cut off`,

@@ -1,15 +1,21 @@
-import { asBuffer, join } from "./bytes.ts";
-import { Dataset, forEachLevel } from "./dataset.ts";
+import { asBuffer, concatToNewBuffer } from "./bytes.ts";
+import { Dataset, forEachDataset } from "./dataset.ts";
 import { DiskFile, writeAtomically } from "./disk.ts";
 import type { Element } from "./element.ts";
 import { DicomError } from "./errors.ts";
-import { MIRRORED_UIDS, SOP_CLASS, SOP_INSTANCE, TRANSFER_SYNTAX_UID, uidIn } from "./meta.ts";
+import {
+  SOP_CLASS,
+  SOP_INSTANCE,
+  TRANSFER_SYNTAX_UID,
+  UIDS_COPIED_TO_META,
+  uidIn,
+} from "./meta.ts";
 import { decodeFrame, type Frame } from "./pixels/decode.ts";
 import { decompress } from "./pixels/decompress.ts";
 import { FrameIndex } from "./pixels/frames.ts";
 import { countFrames } from "./pixels/image.ts";
-import { adoptFragments } from "./read/fragments.ts";
-import { complete, Input, type ReadOptions, Warnings, WINDOW_BYTES } from "./read/input.ts";
+import { markIfEncapsulated } from "./read/fragments.ts";
+import { ParserInput, type ReadOptions, runToEnd, Warnings, WINDOW_BYTES } from "./read/input.ts";
 import { type Contents, readFile } from "./read/part10.ts";
 import { type RenderOptions, renderPng } from "./render/render.ts";
 import { PIXEL_DATA } from "./tag.ts";
@@ -27,7 +33,7 @@ export interface OpenOptions extends ReadOptions {
 }
 
 export interface WriteOptions {
-  /** A native syntax, or the file's own. Default: the one that the meta group names. */
+  /** An uncompressed syntax, or the file's own. Default: the one that the meta group names. */
   readonly transferSyntax?: string | undefined;
 }
 
@@ -43,7 +49,7 @@ export class DicomFile {
   private constructor(contents: Contents) {
     this.dataset = contents.dataset;
     this.#contents = contents;
-    this.#uidsInMeta = MIRRORED_UIDS.map(([, tag]) => contents.dataset.get(tag));
+    this.#uidsInMeta = UIDS_COPIED_TO_META.map(([, tag]) => contents.dataset.get(tag));
   }
 
   /** The file keeps pointing into `bytes`, which must not change afterwards. */
@@ -53,7 +59,7 @@ export class DicomFile {
     }
     const buffer = ArrayBuffer.isView(bytes) ? asBuffer(bytes) : Buffer.from(bytes);
     return new DicomFile(
-      complete(readFile(new Input({ bytes: buffer, base: 0 }, buffer.length, options))),
+      runToEnd(readFile(new ParserInput({ bytes: buffer, base: 0 }, buffer.length, options))),
     );
   }
 
@@ -65,7 +71,9 @@ export class DicomFile {
         length: options.lazy ? Math.min(size, WINDOW_BYTES) : size,
       });
       if (firstBytes.length === size) return DicomFile.fromBytes(firstBytes, options);
-      const reading = readFile(new Input({ bytes: firstBytes, base: 0 }, size, options, disk));
+      const reading = readFile(
+        new ParserInput({ bytes: firstBytes, base: 0 }, size, options, disk),
+      );
       let step = reading.next();
       while (!step.done) {
         step = reading.next({ bytes: await read(step.value), base: step.value.start });
@@ -84,7 +92,7 @@ export class DicomFile {
   ): DicomFile {
     const syntax = describeSyntax(transferSyntax);
     const meta = new Dataset();
-    for (const pair of MIRRORED_UIDS) {
+    for (const pair of UIDS_COPIED_TO_META) {
       const [, tag] = pair;
       if (!uidIn(dataset, tag)) {
         throw new DicomError("INVALID_ARGUMENT", `a new file needs a ${dataset.keywordOf(tag)}`, {
@@ -94,15 +102,15 @@ export class DicomFile {
       copyUidToMeta(meta, dataset, pair);
     }
     completeMeta(meta, syntax.uid);
-    if (syntax.encapsulated) forEachLevel(dataset, adoptFragments);
-    checkPixelForm(dataset, syntax);
+    if (syntax.encapsulated) forEachDataset(dataset, markIfEncapsulated);
+    checkEncapsulationMatches(dataset, syntax);
     return new DicomFile({ meta, dataset, syntax, warnings: new Warnings() });
   }
 
-  /** Group 0002, brought up to date with edits each time it is asked for. */
+  /** Group 0002, updated from the data set's edits each time it is read. */
   get meta(): Dataset {
     const { meta } = this.#contents;
-    for (const [index, pair] of MIRRORED_UIDS.entries()) {
+    for (const [index, pair] of UIDS_COPIED_TO_META.entries()) {
       const current = this.dataset.get(pair[1]);
       if (current !== this.#uidsInMeta[index]) copyUidToMeta(meta, this.dataset, pair);
       this.#uidsInMeta[index] = current;
@@ -129,7 +137,7 @@ export class DicomFile {
     return this.#uid(SOP_INSTANCE);
   }
 
-  /** What is irregular about the file. Its values are checked the first time this is read. */
+  /** Where the file breaks the standard. Its values are checked the first time this is read. */
   get warnings(): readonly string[] {
     if (!this.#valuesChecked) addValueWarnings({ ...this.#contents, meta: this.meta });
     this.#valuesChecked = true;
@@ -157,22 +165,22 @@ export class DicomFile {
     return renderPng(await this.decodeFrame(options.frame), this.dataset, options);
   }
 
-  /** Brings everything that a lazy `open` left on disk into memory. */
+  /** Loads every value that a lazy `open` left on disk. */
   async load(): Promise<void> {
     const onDisk: Element[] = [];
     for (const root of [this.#contents.meta, this.dataset]) {
-      forEachLevel(root, (level) =>
-        onDisk.push(...level.elements.filter(({ isLoaded }) => !isLoaded)),
+      forEachDataset(root, (current) =>
+        onDisk.push(...current.elements.filter(({ isLoaded }) => !isLoaded)),
       );
     }
     for (const element of onDisk) await element.load();
   }
 
   toBytes(options: WriteOptions = {}): Uint8Array {
-    return join(this.#encode(options));
+    return concatToNewBuffer(this.#encode(options));
   }
 
-  /** Writes all or nothing, and returns once the file is on disk. */
+  /** Writes atomically, and returns once the file is on disk. */
   async save(path: string | URL, options: WriteOptions = {}): Promise<void> {
     await this.load();
     await writeAtomically(path, this.#encode(options));
@@ -187,7 +195,7 @@ export class DicomFile {
     }
     const dataset =
       syntax.encapsulated && !target.encapsulated ? decompress(this.dataset, syntax) : this.dataset;
-    checkPixelForm(dataset, target);
+    checkEncapsulationMatches(dataset, target);
     return writeFile(meta, dataset, target);
   }
 
@@ -201,7 +209,7 @@ export class DicomFile {
   }
 }
 
-function checkPixelForm(dataset: Dataset, { encapsulated, uid }: SyntaxInfo): void {
+function checkEncapsulationMatches(dataset: Dataset, { encapsulated, uid }: SyntaxInfo): void {
   const pixels = dataset.get(PIXEL_DATA);
   if (!pixels || pixels.length === 0 || pixels.isEncapsulated === encapsulated) return;
   const problem = `the pixels are ${encapsulated ? "native" : "encapsulated"}, which ${uid} does not allow`;

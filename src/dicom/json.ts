@@ -38,7 +38,7 @@ export interface ToJsonOptions {
 
 export interface FromJsonOptions {
   /**
-   * The little-endian bytes behind a BulkDataURI. Without this such a URI is an error; nothing is
+   * The little-endian bytes for a BulkDataURI. Without this such a URI is an error; nothing is
    * fetched.
    */
   readonly bulkData?: (uri: string) => Uint8Array | undefined;
@@ -52,7 +52,7 @@ export function toJson(
   checkDepth(path.length / 2, {});
   const json: DicomJson = {};
   for (const element of dataset.elements) {
-    // PS3.18 F.2.2 leaves group lengths out.
+    // PS3.18 F.2.2 omits group lengths.
     if (isGroupLength(element.tag)) continue;
     const key = tagToHex(element.tag);
     const { vr, info } = element;

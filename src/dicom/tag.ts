@@ -29,7 +29,7 @@ export const isPrivateCreator = (tag: Tag): boolean =>
   isPrivate(tag) && (tag & 0xffff) >= 0x10 && (tag & 0xffff) <= 0xff;
 
 /**
- * The tag that names the owner of a private element, unless the element lies outside every block.
+ * The tag of a private element's creator. Undefined if the element is in no private block.
  */
 export const creatorTagOf = (tag: Tag): Tag | undefined =>
   isPrivate(tag) && (tag & 0xffff) >= 0x1000

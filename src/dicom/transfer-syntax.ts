@@ -30,7 +30,10 @@ export interface SyntaxInfo {
   readonly littleEndian: boolean;
   readonly deflated: boolean;
   readonly encapsulated: boolean;
-  /** Absent from native syntaxes, and from encapsulated ones whose frames we cannot decode. */
+  /**
+   * Absent from native (uncompressed) syntaxes, and from encapsulated ones whose frames we cannot
+   * decode.
+   */
   readonly codec?: Codec;
 }
 
@@ -72,7 +75,7 @@ const SYNTAXES = new Map(
       TransferSyntax.Htj2kLosslessRpcl,
       TransferSyntax.Htj2k,
     ),
-    // The two deflated JPIP syntaxes (PS3.5 A.7 and A.12), which refer to pixels held elsewhere.
+    // The two deflated JPIP syntaxes (PS3.5 A.7 and A.12), which refer to pixels outside the file.
     define("1.2.840.10008.1.2.4.95", { deflated: true, encapsulated: true }),
     define("1.2.840.10008.1.2.4.205", { deflated: true, encapsulated: true }),
   ].map((syntax) => [syntax.uid, syntax]),

@@ -1,7 +1,7 @@
-import { type Dataset, forEachLevel } from "./dataset.ts";
+import { type Dataset, forEachDataset } from "./dataset.ts";
 import type { Element } from "./element.ts";
 import { DicomError } from "./errors.ts";
-import { MIRRORED_UIDS, uidIn } from "./meta.ts";
+import { UIDS_COPIED_TO_META, uidIn } from "./meta.ts";
 import { describeImage, nativeLength, pixelElementOf } from "./pixels/image.ts";
 import type { Contents } from "./read/part10.ts";
 import { hasUnusableTable } from "./render/presets.ts";
@@ -11,13 +11,13 @@ import { characterSetOf, isPlainAscii } from "./text/character-set.ts";
 /** Adds the warnings that need decoded values. The parser itself never decodes them. */
 export function addValueWarnings(contents: Contents): void {
   const { meta, dataset, warnings } = contents;
-  forEachLevel(dataset, (level) => {
-    for (const element of level) {
+  forEachDataset(dataset, (current) => {
+    for (const element of current) {
       const problem = element.info.isText ? problemWithText(element) : problemWithTables(element);
       if (problem) warnings.add(problem, { tag: element.tag });
     }
   });
-  for (const [metaTag, tag] of MIRRORED_UIDS) {
+  for (const [metaTag, tag] of UIDS_COPIED_TO_META) {
     const [copy, original] = [uidIn(meta, metaTag), uidIn(dataset, tag)];
     if (copy && original && copy !== original) {
       warnings.add("the meta group gives another UID", { tag });

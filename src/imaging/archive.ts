@@ -27,9 +27,9 @@ export class Archive {
   readonly examiner: ImagingPool;
   /** The threads that read values, decode, render and rewrite. */
   readonly codec: ImagingPool;
-  readonly reserve: DiskReserve;
+  readonly diskReserve: DiskReserve;
   readonly #announcer: Announcer;
-  readonly #mover = new ImagingPool({ threads: 1, tasksPerThread: 1, timeoutMs: HOUR_MS });
+  readonly #fileMover = new ImagingPool({ threads: 1, tasksPerThread: 1, timeoutMs: HOUR_MS });
 
   private constructor(
     readonly store: FileStore,
@@ -40,22 +40,30 @@ export class Archive {
     this.examiner = new ImagingPool({
       assumeCharacterSet,
       threads,
-      yields: true,
+      lowPriority: true,
       tasksPerThread: 16,
       timeoutMs: HOUR_MS,
     });
     this.codec = new ImagingPool({
       assumeCharacterSet,
       threads,
-      yields: true,
+      lowPriority: true,
       tasksPerThread: 1,
       timeoutMs: LIMITS.taskMs,
     });
     this.catalog = new Catalog(db);
-    this.reserve = new DiskReserve(dataDir);
-    const move = (moves: FileMoves) => this.#mover.run("moveFiles", { ...moves, root: store.root });
+    this.diskReserve = new DiskReserve(dataDir);
+    const move = (moves: FileMoves) =>
+      this.#fileMover.run("moveFiles", { ...moves, root: store.root });
     this.#announcer = new Announcer(db);
-    this.writer = new CatalogWriter(db, store, move, this.#announcer.announce, this.reserve, log);
+    this.writer = new CatalogWriter(
+      db,
+      store,
+      move,
+      this.#announcer.announce,
+      this.diskReserve,
+      log,
+    );
     this.intake = new Intake(store, this.examiner, this.writer, log);
   }
 
@@ -69,15 +77,15 @@ export class Archive {
     lifetime.own(archive.#announcer);
     lifetime.own(archive.examiner);
     lifetime.own(archive.codec);
-    lifetime.own(archive.#mover);
+    lifetime.own(archive.#fileMover);
     await archive.sweep();
     return archive;
   }
 
-  /** Removes what interrupted stores and deletions left behind. */
+  /** Removes the files that remain from interrupted uploads and deletions. */
   async sweep(): Promise<void> {
     await this.writer.withWriteLock((client) => this.writer.cleaner.cleanUp(client));
-    await this.reserve.refill();
+    await this.diskReserve.refill();
   }
 }
 

@@ -39,16 +39,16 @@ export class Announcer {
 }
 
 /**
- * Passes on the instances that any process stores. It follows the audit records of changes, which
- * are written under one lock and so become visible in the order of their ids.
+ * Streams the instances that any process stores. It polls the audit records of changes, which are
+ * written under one lock and so become visible in the order of their ids.
  */
 export class Arrivals {
-  readonly #followers = new Set<() => Promise<void>>();
+  readonly #pollers = new Set<() => Promise<void>>();
 
   constructor(private readonly db: Database) {}
 
-  readonly catchUp = async (): Promise<void> => {
-    await Promise.all([...this.#followers].map((follower) => follower()));
+  readonly pollAll = async (): Promise<void> => {
+    await Promise.all([...this.#pollers].map((poll) => poll()));
   };
 
   async watch(): Promise<EventStream<Arrival>> {
@@ -57,9 +57,9 @@ export class Arrivals {
       .select({ id: max(auditRecords.id) })
       .from(auditRecords)
       .where(sql`${auditRecords.action} <> 'READ'`);
-    let seen = latest?.id ?? 0;
+    let lastSeenId = latest?.id ?? 0;
     const stream = new EventStream<Arrival>();
-    const follower = coalesced(async () => {
+    const poll = coalesced(async () => {
       const rows = await this.db
         .select({
           id: auditRecords.id,
@@ -74,13 +74,15 @@ export class Arrivals {
         .innerJoin(instances, sql`${instances.uid} = any(${auditRecords.uids})`)
         .innerJoin(series, eq(series.id, instances.series))
         .innerJoin(studies, eq(studies.id, series.study))
-        .where(and(gt(auditRecords.id, seen), sql`${auditRecords.action} in ('STORE', 'REPLACE')`))
+        .where(
+          and(gt(auditRecords.id, lastSeenId), sql`${auditRecords.action} in ('STORE', 'REPLACE')`),
+        )
         .orderBy(auditRecords.id, instances.id);
       for (const row of rows) stream.push(row);
-      seen = rows.at(-1)?.id ?? seen;
+      lastSeenId = rows.at(-1)?.id ?? lastSeenId;
     });
-    this.#followers.add(follower);
-    stream.onEnd(() => this.#followers.delete(follower));
+    this.#pollers.add(poll);
+    stream.onEnd(() => this.#pollers.delete(poll));
     return stream;
   }
 }

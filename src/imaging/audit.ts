@@ -13,8 +13,9 @@ import type { DiskReserve } from "./store/disk-reserve.ts";
 import { type Action, auditRecords, type Channel } from "./tables.ts";
 
 /** Keeps each statement short when old records are deleted. */
-const PRUNED_AT_ONCE = 5000;
+const PRUNE_BATCH_SIZE = 5000;
 
+/** Who made a request: the interface that was used, and the API key. */
 export interface Actor {
   readonly channel: Channel;
   readonly key: Access["key"];
@@ -24,6 +25,7 @@ export interface AuditEntry {
   readonly actor: Actor;
   readonly action: Action;
   readonly level: Level;
+  /** The patients, studies, series or instances that the action was done to. */
   readonly subjects: readonly { readonly uid: string; readonly studyUid?: string }[];
 }
 
@@ -58,16 +60,16 @@ const insertRecords = prepare<{ records: string; synchronousCommit: "on" | "off"
 
 /** The value of `records`. Entries that differ only in their subjects become one record. */
 export function toAuditRecords(entries: readonly AuditEntry[]): string {
-  const kinds = new Map<string, AuditEntry[]>();
+  const groups = new Map<string, AuditEntry[]>();
   for (const entry of entries) {
-    const kind = JSON.stringify([entry.actor, entry.action, entry.level]);
-    const alike = kinds.get(kind) ?? [];
-    alike.push(entry);
-    kinds.set(kind, alike);
+    const groupKey = JSON.stringify([entry.actor, entry.action, entry.level]);
+    const group = groups.get(groupKey) ?? [];
+    group.push(entry);
+    groups.set(groupKey, group);
   }
-  const records = [...kinds.values()].map((alike) => {
-    const { actor, action, level } = alike[0] as AuditEntry;
-    const subjects = alike.flatMap((entry) => entry.subjects);
+  const records = [...groups.values()].map((group) => {
+    const { actor, action, level } = group[0] as AuditEntry;
+    const subjects = group.flatMap((entry) => entry.subjects);
     return {
       [auditRecords.action.name]: action,
       [auditRecords.level.name]: level,
@@ -96,12 +98,12 @@ export async function recordAuditEntries(
 export class Audit {
   constructor(
     private readonly db: Database,
-    private readonly reserve: DiskReserve,
+    private readonly diskReserve: DiskReserve,
   ) {}
 
   readonly #record = batchCalls(async (entries: AuditEntry[]): Promise<undefined[]> => {
     // On a full disk, the operator must still be able to find what to delete.
-    await this.reserve.retryWhenFull(() => recordAuditEntries(this.db.$client, entries));
+    await this.diskReserve.retryWhenFull(() => recordAuditEntries(this.db.$client, entries));
     return [];
   });
 
@@ -110,10 +112,10 @@ export class Audit {
     if (subjects.length > 0) await this.#record({ actor, action: "READ", level, subjects });
   }
 
-  /** Deletes the records that are older than `days`. Ids grow with time, so they come first. */
+  /** Deletes the records that are older than `days`. Ids grow with time, so old ones are first. */
   async prune(days: number, signal: AbortSignal): Promise<void> {
     const { id, at } = auditRecords;
-    const oldest = this.db.select({ id }).from(auditRecords).orderBy(id).limit(PRUNED_AT_ONCE);
+    const oldest = this.db.select({ id }).from(auditRecords).orderBy(id).limit(PRUNE_BATCH_SIZE);
     const expired = and(inArray(id, oldest), lt(at, new Date(Date.now() - days * DAY_MS)));
     while (!signal.aborted) {
       const { rowCount } = await this.db.delete(auditRecords).where(expired);
@@ -125,7 +127,7 @@ export class Audit {
     const where = and(
       action ? eq(auditRecords.action, action) : undefined,
       keyName == null ? undefined : eq(auditRecords.keyName, checkedTerm(keyName)),
-      uid == null ? undefined : mentions(checkedTerm(uid)),
+      uid == null ? undefined : containsUid(checkedTerm(uid)),
     );
     return newestFirst(this.db, auditRecords, where);
   }
@@ -135,7 +137,7 @@ export class Audit {
  * The subquery makes PostgreSQL use the index of UIDs. To fill a page it would otherwise read the
  * records from the newest back, which for a rare UID means all of them.
  */
-function mentions(uid: string): SQL {
+function containsUid(uid: string): SQL {
   const { id, uids, studyUids } = auditRecords;
   return sql`${id} = any(array(
     select ${id} from ${auditRecords} where (${uids} || ${studyUids}) @> array[${uid}::text]))`;

@@ -5,8 +5,8 @@ import type { Platform } from "../platform/platform.ts";
 import { Archive, rethrowAsUserError } from "./archive.ts";
 import { Arrivals, INSTANCES_ARRIVED } from "./arrivals.ts";
 import { type Actor, Audit } from "./audit.ts";
-import { under } from "./catalog/reader.ts";
-import { isKept, type Outcome, type StoreOptions } from "./intake/intake.ts";
+import { underUids } from "./catalog/reader.ts";
+import { isInArchive, type Outcome, type StoreOptions } from "./intake/intake.ts";
 import { Inbox } from "./maintenance/inbox.ts";
 import { addMaintenance } from "./maintenance/jobs.ts";
 import type { Edit } from "./processing/rewrite.ts";
@@ -37,7 +37,7 @@ export class Imaging {
     readonly archive: Archive,
     readonly options: ImagingOptions,
   ) {
-    this.audit = new Audit(archive.db, archive.reserve);
+    this.audit = new Audit(archive.db, archive.diskReserve);
     this.arrivals = new Arrivals(archive.db);
   }
 
@@ -59,7 +59,7 @@ export class Imaging {
       },
       folder ? await Inbox.open(folder, quietSeconds * 1000, archive.intake) : undefined,
     );
-    await platform.bus.subscribe(INSTANCES_ARRIVED, imaging.arrivals.catchUp);
+    await platform.bus.subscribe(INSTANCES_ARRIVED, imaging.arrivals.pollAll);
     return imaging;
   }
 
@@ -78,9 +78,9 @@ export class Imaging {
   }
 
   /** Stores a changed copy of an instance under a new UID. */
-  async derive(actor: Actor, uid: string, edit: Edit): Promise<StoredOutcome> {
+  async storeChangedCopy(actor: Actor, uid: string, edit: Edit): Promise<StoredOutcome> {
     const { catalog, codec, store } = this.archive;
-    const [source] = await catalog.list("instance", { where: under("instance", [uid]) });
+    const [source] = await catalog.list("instance", { where: underUids("instance", [uid]) });
     if (!source) throw new PublicError("NOT_FOUND", "No instance has that UID.");
     const path = store.pathOf(source.sha256);
     return this.#storeGenerated((output) => codec.run("edit", { ...edit, path, output }), {
@@ -110,7 +110,7 @@ export class Imaging {
     const outcome = await this.archive.intake
       .storeGenerated(write, options)
       .catch(rethrowAsUserError);
-    if (isKept(outcome)) return outcome as StoredOutcome;
+    if (isInArchive(outcome)) return outcome as StoredOutcome;
     if (outcome.retryReason === "DISK_FULL") {
       throw new PublicError("DISK_FULL", outcome.reason ?? "");
     }

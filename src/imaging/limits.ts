@@ -2,7 +2,7 @@ const MIB = 2 ** 20;
 
 /** docs/imaging.md lists these. */
 export const LIMITS = {
-  /** An enhanced image of 10,000 frames has about half as many. */
+  /** Elements in one file. An enhanced image of 10,000 frames has about half as many. */
   elements: 1_000_000,
   inflatedBytes: 256 * MIB,
   /** Editing and converting hold the file in memory. */

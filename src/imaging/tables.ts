@@ -28,7 +28,7 @@ const time = (name: string) => timestamp(name, { withTimezone: true }).notNull()
 export const patients = pgTable(
   "imaging_patients",
   {
-    /** A digest of the person's details in their first file, so a rebuild gives it again. */
+    /** A hash of the person's details in their first file, so a rebuild gives the same id. */
     id: text("id").primaryKey(),
     patientId: text("patient_id"),
     issuer: text("issuer"),
@@ -130,7 +130,8 @@ export const auditRecords = pgTable(
   },
   (table) => [
     index("imaging_audit_writes").on(table.id).where(sql`action <> 'READ'`),
-    // One insert in many must empty the pending list, so a short list keeps that wait short.
+    // GIN buffers new entries in a "pending list". The insert that fills it must wait while it is
+    // merged, so the list is kept short.
     index("imaging_audit_uids")
       .using("gin", sql`(uids || study_uids)`)
       .with({ gin_pending_list_limit: 256 }),

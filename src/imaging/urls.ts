@@ -1,12 +1,13 @@
 export const DICOMWEB = "/dicomweb";
 
+/** The UIDs that identify a study, a series or an instance. */
 export interface Address {
   readonly studyUid: string;
   readonly seriesUid?: string;
   readonly instanceUid?: string;
 }
 
-/** Where DICOMweb has a study, series or instance. Stored UIDs need no escaping. */
+/** The DICOMweb URL of a study, series or instance. Stored UIDs need no escaping. */
 export function urlOf(origin: string, { studyUid, seriesUid, instanceUid }: Address): string {
   const series = seriesUid ? `/series/${seriesUid}` : "";
   const instance = instanceUid ? `/instances/${instanceUid}` : "";

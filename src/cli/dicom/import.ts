@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { Archive } from "../../imaging/archive.ts";
 import { filesListedIn } from "../../imaging/intake/dicomdir.ts";
-import { isKept, type Outcome } from "../../imaging/intake/intake.ts";
+import { isInArchive, type Outcome } from "../../imaging/intake/intake.ts";
 import { filesUnder, type Source, sourcesIn } from "../../imaging/intake/sources.ts";
 import { readImagingSettings } from "../../imaging/settings.ts";
 import { collect } from "../../platform/concurrency.ts";
@@ -70,7 +70,7 @@ export async function importDicom(
       `${pluralize(refusedCount, "file")} could not be stored. ${diskFullReason}`.trim(),
     );
   }
-  if (!outcomes.some(isKept)) throw new SetupError("No DICOM instance was found there.");
+  if (!outcomes.some(isInArchive)) throw new SetupError("No DICOM instance was found there.");
 }
 
 /**
@@ -87,7 +87,7 @@ async function filesToImport(paths: readonly string[]): Promise<string[]> {
 async function* sourcesOf(files: readonly string[], bar: ProgressBar): AsyncGenerator<Source> {
   for (const [index, file] of files.entries()) {
     for await (const source of sourcesIn(file)) {
-      bar.show(source.name, (index + (source.fraction ?? 0)) / files.length);
+      bar.show(source.name, (index + (source.zipProgress ?? 0)) / files.length);
       yield source;
     }
   }
@@ -114,7 +114,7 @@ function summary(outcomes: readonly Outcome[]): string {
       ? `${count.toLocaleString("en")} ${wanted.toLowerCase()}`
       : [];
   });
-  const kept = outcomes.filter(isKept);
+  const kept = outcomes.filter(isInArchive);
   const countDistinct = (key: "studyUid" | "seriesUid"): number =>
     new Set(kept.map(({ address }) => address?.[key])).size;
   const studiesAndSeries = `${pluralize(countDistinct("studyUid"), "study", "studies")}, ${pluralize(countDistinct("seriesUid"), "series", "series")}`;

@@ -1,9 +1,10 @@
+// The dictionary of private (vendor-specific) attributes that a program has defined.
 import { DicomError } from "../errors.ts";
 import { groupOf, type Tag } from "../tag.ts";
 import { isVr, type Vr } from "../vr.ts";
 import { attributeByKeyword } from "./public.ts";
 
-/** A private attribute. Its full tag depends on the block its creator holds in each data set. */
+/** A private attribute. Its full tag depends on the block its creator has in each data set. */
 export interface PrivateAttribute {
   readonly creator: string;
   readonly group: number;
@@ -13,10 +14,10 @@ export interface PrivateAttribute {
   readonly keyword: string;
 }
 
-const byAddress = new Map<string, PrivateAttribute>();
+const byCreatorAndTag = new Map<string, PrivateAttribute>();
 const byKeyword = new Map<string, PrivateAttribute>();
 
-const addressOf = (creator: string, group: number, element: number): string =>
+const mapKey = (creator: string, group: number, element: number): string =>
   `${group} ${element} ${creator}`;
 const isInRange = (value: number, min: number, max: number): boolean =>
   Number.isInteger(value) && value >= min && value <= max;
@@ -36,7 +37,7 @@ function validationError({
   }
   if (!isInRange(element, 0, 0xff)) return "its element must be the low byte, 0x00 to 0xFF";
   if (!isVr(vr)) return "its VR is unknown";
-  const existing = byAddress.get(addressOf(creator, group, element));
+  const existing = byCreatorAndTag.get(mapKey(creator, group, element));
   if (existing) {
     return existing.keyword === keyword && existing.vr === vr
       ? undefined
@@ -55,14 +56,14 @@ export function definePrivateTag(definition: PrivateAttribute): void {
     throw new DicomError("INVALID_ARGUMENT", `cannot define ${definition.keyword}: ${problem}`);
   }
   const attribute = { ...definition };
-  byAddress.set(addressOf(attribute.creator, attribute.group, attribute.element), attribute);
+  byCreatorAndTag.set(mapKey(attribute.creator, attribute.group, attribute.element), attribute);
   byKeyword.set(attribute.keyword, attribute);
 }
 
 /** What another thread must define to read files in the same way. */
 export const definedPrivateTags = (): PrivateAttribute[] => [...byKeyword.values()];
 
-export const hasPrivateTags = (): boolean => byAddress.size > 0;
+export const hasPrivateTags = (): boolean => byCreatorAndTag.size > 0;
 
 export const privateByKeyword = (keyword: string): PrivateAttribute | undefined =>
   byKeyword.get(keyword);
@@ -71,4 +72,6 @@ export const privateByTag = (
   tag: Tag,
   creator: string | undefined,
 ): PrivateAttribute | undefined =>
-  creator === undefined ? undefined : byAddress.get(addressOf(creator, groupOf(tag), tag & 0xff));
+  creator === undefined
+    ? undefined
+    : byCreatorAndTag.get(mapKey(creator, groupOf(tag), tag & 0xff));

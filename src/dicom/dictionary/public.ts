@@ -1,3 +1,5 @@
+// Finds the standard's attributes by tag or keyword. A "repeating" attribute has a range of tags,
+// such as (60xx,3000).
 import { isGroupLength, isPrivate, isPrivateCreator, type Tag } from "../tag.ts";
 import type { Vr } from "../vr.ts";
 import { ATTRIBUTES } from "./attributes.ts";
@@ -9,6 +11,7 @@ export interface Attribute {
   readonly keyword: string;
   /** More than one where the standard leaves the choice to the context. */
   readonly vrs: readonly [Vr, ...Vr[]];
+  /** Value multiplicity: how many values it may have, such as `1` or `1-n`. */
   readonly vm: string;
 }
 
@@ -70,7 +73,7 @@ export function standardVrs(tag: Tag): Attribute["vrs"] | undefined {
 }
 
 /** PS3.5 A.1: chooses OW where it is allowed. "US or SS" follows Pixel Representation. */
-export function chooseVr(vrs: Attribute["vrs"], signedPixels: boolean): Vr {
+export function chooseVr(vrs: Attribute["vrs"], signedPixels = false): Vr {
   if (vrs.length === 1) return vrs[0];
   if (vrs.includes("OW")) return "OW";
   return signedPixels ? "SS" : "US";

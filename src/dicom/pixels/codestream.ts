@@ -1,10 +1,14 @@
-// Reads and checks the headers of JPEG, JPEG-LS and JPEG 2000 frames.
+// Reads and checks the headers of JPEG, JPEG-LS and JPEG 2000 frames. Their standards are
+// ITU-T T.81, T.87 and T.800.
 
-import { uint16, uint32 } from "../bytes.ts";
+import { BIG_ENDIAN, uint16, uint32 } from "../bytes.ts";
 import type { DicomError } from "../errors.ts";
-import { badPixels, type Image, unsupportedPixels } from "./image.ts";
+import { type Image, malformedPixelsError, unsupportedPixelsError } from "./image.ts";
 
-/** The header of a compressed frame. It is checked before a codec allocates memory from it. */
+/**
+ * The header of a codestream (the bytes of one compressed frame). It is checked before a codec
+ * allocates memory for the size that it declares.
+ */
 export interface Codestream {
   readonly rows: number;
   readonly columns: number;
@@ -83,7 +87,7 @@ const isStartOfFrame = (marker: number): boolean =>
 /** These markers have no length, and are not allowed in a header (T.81 table B.1). */
 const isStandaloneMarker = (marker: number): boolean => marker >= 0xd0 && marker <= 0xd9;
 
-const cutOff = (): DicomError => badPixels("the compressed frame is cut off");
+const truncatedError = (): DicomError => malformedPixelsError("the compressed frame is cut off");
 
 interface Segments {
   /** The first segment of each kind, by its marker. */
@@ -105,35 +109,37 @@ function readSegments(bytes: Buffer, last: number, lowestMarker: number): Segmen
       marker < lowestMarker ||
       isStandaloneMarker(marker)
     ) {
-      throw badPixels("the compressed frame has a damaged header");
+      throw malformedPixelsError("the compressed frame has a damaged header");
     }
-    const end = at + 2 + uint16(bytes, at + 2, false);
+    const end = at + 2 + uint16(bytes, at + 2, BIG_ENDIAN);
     if (!segments.has(marker)) segments.set(marker, bytes.subarray(at + 4, end));
     lastOffset = at;
     at = end;
   }
-  // The codecs silently fill in the missing part of a truncated frame.
-  if (!bytes.includes(END_OF_IMAGE, at)) throw cutOff();
+  // The codecs silently invent the missing part of a truncated frame.
+  if (!bytes.includes(END_OF_IMAGE, at)) throw truncatedError();
   return { segments, lastOffset };
 }
 
 /** JPEG (T.81 B.2) and JPEG-LS (T.87 C.2) share their frame and scan headers. */
 export function readJpegHeader(bytes: Buffer): JpegHeader {
-  if (uint16(bytes, 0, false) !== START_OF_IMAGE) throw badPixels("the frame is not a JPEG image");
+  if (uint16(bytes, 0, BIG_ENDIAN) !== START_OF_IMAGE) {
+    throw malformedPixelsError("the frame is not a JPEG image");
+  }
   const { segments, lastOffset } = readSegments(bytes, START_OF_SCAN, LOWEST_JPEG_MARKER);
-  const [process, frame] = [...segments].find(([marker]) => isStartOfFrame(marker)) ?? [];
-  if (!frame) throw badPixels("the JPEG image has no frame header");
+  const [frameMarker, frame] = [...segments].find(([marker]) => isStartOfFrame(marker)) ?? [];
+  if (!frame) throw malformedPixelsError("the JPEG image has no frame header");
   const scan = segments.get(START_OF_SCAN) as Buffer;
   const components = frame[5] ?? 0;
   const samplingFactors = Array.from({ length: components }, (_, index) => frame[7 + 3 * index]);
   return {
     precision: frame[0] ?? 0,
-    rows: uint16(frame, 1, false),
-    columns: uint16(frame, 3, false),
+    rows: uint16(frame, 1, BIG_ENDIAN),
+    columns: uint16(frame, 3, BIG_ENDIAN),
     components,
     subsampled: samplingFactors.some((factors) => factors !== FULL_SAMPLING),
-    isLossless: process === LOSSLESS_FRAME,
-    isProgressive: process === PROGRESSIVE_FRAME,
+    isLossless: frameMarker === LOSSLESS_FRAME,
+    isProgressive: frameMarker === PROGRESSIVE_FRAME,
     hasHuffmanTables: segments.has(HUFFMAN_TABLES),
     firstScan: lastOffset,
     predictorOrError: scan.at(-3) ?? 0,
@@ -146,7 +152,7 @@ export function checkScans(bytes: Buffer, header: JpegHeader): void {
   let finishedComponents = 0;
   let at = header.firstScan;
   while (at !== -1) {
-    const scan = bytes.subarray(at + 4, at + 2 + uint16(bytes, at + 2, false));
+    const scan = bytes.subarray(at + 4, at + 2 + uint16(bytes, at + 2, BIG_ENDIAN));
     // A progressive component is finished by the lowest bit of its last coefficient.
     const isLastPass = scan.at(-2) === LAST_COEFFICIENT && ((scan.at(-1) ?? 0) & 0x0f) === 0;
     if (isLastPass || !header.isProgressive) finishedComponents += scan[0] ?? 0;
@@ -154,13 +160,13 @@ export function checkScans(bytes: Buffer, header: JpegHeader): void {
     // Compressed data never contains a marker.
     at = bytes.indexOf(SCAN_MARKER, at + 2);
   }
-  throw cutOff();
+  throw truncatedError();
 }
 
 /** PS3.5 A.4.4 forbids the JP2 wrapper, which some writers keep. */
 export function unwrapJpeg2000(bytes: Buffer): Buffer {
   const start = bytes.indexOf(JPEG_2000_START);
-  if (start < 0) throw badPixels("the frame is not a JPEG 2000 image");
+  if (start < 0) throw malformedPixelsError("the frame is not a JPEG 2000 image");
   return bytes.subarray(start);
 }
 
@@ -174,14 +180,16 @@ export function readJpeg2000Header(bytes: Buffer): Jpeg2000Header {
   // `axis` is 0 for the horizontal fields and 4 for the vertical ones.
   const tilesAlong = (axis: number): number =>
     Math.ceil(
-      (uint32(size, SIZE_OFFSETS.width + axis, false) -
-        uint32(size, SIZE_OFFSETS.tileLeft + axis, false)) /
-        uint32(size, SIZE_OFFSETS.tileWidth + axis, false),
+      (uint32(size, SIZE_OFFSETS.width + axis, BIG_ENDIAN) -
+        uint32(size, SIZE_OFFSETS.tileLeft + axis, BIG_ENDIAN)) /
+        uint32(size, SIZE_OFFSETS.tileWidth + axis, BIG_ENDIAN),
     );
   return {
-    columns: uint32(size, SIZE_OFFSETS.width, false) - uint32(size, SIZE_OFFSETS.left, false),
-    rows: uint32(size, SIZE_OFFSETS.height, false) - uint32(size, SIZE_OFFSETS.top, false),
-    components: uint16(size, SIZE_OFFSETS.componentCount, false),
+    columns:
+      uint32(size, SIZE_OFFSETS.width, BIG_ENDIAN) - uint32(size, SIZE_OFFSETS.left, BIG_ENDIAN),
+    rows:
+      uint32(size, SIZE_OFFSETS.height, BIG_ENDIAN) - uint32(size, SIZE_OFFSETS.top, BIG_ENDIAN),
+    components: uint16(size, SIZE_OFFSETS.componentCount, BIG_ENDIAN),
     precision: (depth & 0x7f) + 1,
     signed: depth >= 0x80,
     subsampled: components.some((byte, index) => index % 3 !== 0 && byte !== 1),
@@ -192,23 +200,25 @@ export function readJpeg2000Header(bytes: Buffer): Jpeg2000Header {
   };
 }
 
-/** Refuses a frame that lacks a tile or some of one, which OpenJPEG would fill in (T.800 A.4.2). */
+/** Refuses a frame that lacks all or part of a tile; OpenJPEG would not report it (T.800 A.4.2). */
 export function checkTiles(bytes: Buffer, { firstTile, tileCount }: Jpeg2000Header): void {
-  if (!Number.isFinite(tileCount)) throw badPixels("the compressed frame has a damaged header");
+  if (!Number.isFinite(tileCount)) {
+    throw malformedPixelsError("the compressed frame has a damaged header");
+  }
   const end = bytes.lastIndexOf(END_OF_IMAGE);
   const tiles = new Map<number, { found: number; declared: number }>();
   let at = firstTile;
   while (at < end && bytes[at] === 0xff && bytes[at + 1] === START_OF_TILE) {
     // A length of 0 means that the tile-part runs to the end marker.
-    const length = uint32(bytes, at + 6, false) || end - at;
-    if (length < TILE_HEADER_BYTES || at + length > end) throw cutOff();
-    const index = uint16(bytes, at + 4, false);
+    const length = uint32(bytes, at + 6, BIG_ENDIAN) || end - at;
+    if (length < TILE_HEADER_BYTES || at + length > end) throw truncatedError();
+    const index = uint16(bytes, at + 4, BIG_ENDIAN);
     const parts = tiles.get(index) ?? { found: 0, declared: 0 };
     tiles.set(index, { found: parts.found + 1, declared: bytes[at + 11] || parts.declared });
     at += length;
   }
   const lacksParts = [...tiles.values()].some(({ found, declared }) => found < declared);
-  if (tiles.size < tileCount || lacksParts) throw cutOff();
+  if (tiles.size < tileCount || lacksParts) throw truncatedError();
 }
 
 /** A copy whose components are all marked as unsigned (T.800 table A.11). */
@@ -226,16 +236,16 @@ export function checkMatchesImage(
 ): void {
   if (rows !== image.rows || columns !== image.columns || components !== image.samplesPerPixel) {
     const declared = `${image.columns}x${image.rows}x${image.samplesPerPixel}`;
-    throw badPixels(
+    throw malformedPixelsError(
       `the compressed frame is ${columns}x${rows}x${components}, the image ${declared}`,
     );
   }
   if (precision > image.bitsAllocated) {
-    throw badPixels(
+    throw malformedPixelsError(
       `the compressed frame has ${precision}-bit samples, the image ${image.bitsAllocated}-bit`,
     );
   }
   if (precision > 16) {
-    throw unsupportedPixels(`compressed samples of ${precision} bits are not supported`);
+    throw unsupportedPixelsError(`compressed samples of ${precision} bits are not supported`);
   }
 }

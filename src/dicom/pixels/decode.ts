@@ -1,6 +1,6 @@
 // Decodes one frame to its sample values, with the codec that its transfer syntax needs.
 import { type Codec, type SyntaxInfo, TransferSyntax } from "../transfer-syntax.ts";
-import { checkDecodable, type Image, unsupportedPixels } from "./image.ts";
+import { checkDecodable, type Image, unsupportedPixelsError } from "./image.ts";
 import { type Decoded, decodeJpeg, decodeJpeg2000, decodeJpegLs } from "./jpeg.ts";
 import { decodeDeflated, decodeNative } from "./native.ts";
 import { decodeRle } from "./rle.ts";
@@ -39,7 +39,7 @@ const DECODERS: Record<Codec, (bytes: Buffer, image: Image) => Decoded> = {
 export function decodeFrame(bytes: Buffer, image: Image, syntax: SyntaxInfo): Frame {
   const codec = image.pixels.isEncapsulated ? syntax.codec : "uncompressed";
   if (!codec) {
-    throw unsupportedPixels(`frames in the transfer syntax ${syntax.uid} cannot be decoded`);
+    throw unsupportedPixelsError(`frames in the transfer syntax ${syntax.uid} cannot be decoded`);
   }
   checkDecodable(image);
   const { rows, columns, samplesPerPixel, bitsStored } = image;
@@ -48,7 +48,7 @@ export function decodeFrame(bytes: Buffer, image: Image, syntax: SyntaxInfo): Fr
   const { samples, isRgb, isLossy = false } = decoded;
   const photometricInterpretation = isRgb
     ? "RGB"
-    : withoutCompression(image.photometricInterpretation);
+    : photometricAfterDecoding(image.photometricInterpretation);
   return {
     rows,
     columns,
@@ -68,9 +68,10 @@ const MAYBE_LOSSY: readonly string[] = [TransferSyntax.Jpeg2000, TransferSyntax.
 function fitToBitsStored(decoded: Decoded, image: Image, codec: Codec, syntaxUid: string): void {
   const { bitsAllocated, bitsStored, highBit, signed } = image;
   const { samples, precision = bitsAllocated, isLossy, isSigned = false } = decoded;
-  // A lossy sample can overshoot Bits Stored, and masking would then turn white into black.
-  const canOvershoot = (isLossy || MAYBE_LOSSY.includes(syntaxUid)) && precision > bitsStored;
-  if (canOvershoot && isSigned === signed) {
+  // A lossy sample can exceed Bits Stored, and masking would then turn white into black.
+  const canExceedBitsStored =
+    (isLossy || MAYBE_LOSSY.includes(syntaxUid)) && precision > bitsStored;
+  if (canExceedBitsStored && isSigned === signed) {
     keepStoredBits(samples, precision, precision - 1, signed);
     clampToBits(samples, bitsStored, signed);
     return;
@@ -81,7 +82,7 @@ function fitToBitsStored(decoded: Decoded, image: Image, codec: Codec, syntaxUid
   keepStoredBits(samples, bits, isShifted ? highBit : bits - 1, signed);
 }
 
-function withoutCompression(photometric: string): string {
+function photometricAfterDecoding(photometric: string): string {
   if (photometric === "YBR_RCT" || photometric === "YBR_ICT") return "RGB";
   return photometric === "YBR_FULL_422" ? "YBR_FULL" : photometric;
 }

@@ -1,5 +1,5 @@
 import { asBuffer } from "../bytes.ts";
-import { type Dataset, forEachLevel } from "../dataset.ts";
+import { type Dataset, forEachDataset } from "../dataset.ts";
 import { valueElement } from "../element.ts";
 import { DicomError } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
@@ -21,17 +21,17 @@ const ENCAPSULATION_KEYWORDS = [
 export function decompress(dataset: Dataset, syntax: SyntaxInfo): Dataset {
   const copy = dataset.clone();
   let bytesLeft = LIMITS.maxDecompressedBytes;
-  forEachLevel(copy, (level, depth) => {
-    if (!level.get(PIXEL_DATA)?.isEncapsulated) return;
-    const frames = new FrameIndex(level);
+  forEachDataset(copy, (current, depth) => {
+    if (!current.get(PIXEL_DATA)?.isEncapsulated) return;
+    const frames = new FrameIndex(current);
     bytesLeft -= decodedFrameBytes(frames.image) * frames.image.frames;
     if (bytesLeft < 0) {
       const problem = `the pixels decompress to more than ${LIMITS.maxDecompressedBytes} bytes`;
       throw new DicomError("LIMIT_EXCEEDED", problem, { tag: PIXEL_DATA });
     }
-    const isLossy = replacePixels(level, frames, syntax);
+    const isLossy = replacePixels(current, frames, syntax);
     // PS3.3 C.7.6.1.1.5: after decompression, only this attribute records the loss.
-    if (isLossy && depth === 0) level.set("LossyImageCompression", "01");
+    if (isLossy && depth === 0) current.set("LossyImageCompression", "01");
   });
   return copy;
 }

@@ -4,10 +4,10 @@ import { type Encapsulation, type Fragment, ITEM_HEADER_BYTES } from "../encapsu
 import { DicomError } from "../errors.ts";
 import { EXTENDED_OFFSET_TABLE } from "../tag.ts";
 import {
-  badPixels,
   describeImage,
   type Image,
   isSubsampled,
+  malformedPixelsError,
   nativeFrameBits,
   nativeLength,
 } from "./image.ts";
@@ -33,12 +33,15 @@ export class FrameIndex {
   }
 
   async read(index: number): Promise<Buffer> {
-    return this.#align(await this.image.pixels.readRanges(this.#ranges(index)), index);
+    return this.#shiftToByteBoundary(
+      await this.image.pixels.readRanges(this.#ranges(index)),
+      index,
+    );
   }
 
   /** Like `read`, for pixels in memory. */
   slice(index: number): Buffer {
-    return this.#align(this.image.pixels.sliceRanges(this.#ranges(index)), index);
+    return this.#shiftToByteBoundary(this.image.pixels.sliceRanges(this.#ranges(index)), index);
   }
 
   #ranges(index: number): readonly Range[] {
@@ -52,7 +55,7 @@ export class FrameIndex {
     if (this.#fragments) return this.#fragments[index] as Fragment[];
     // Some decompressors expand the colour samples but leave the image labelled as 4:2:2.
     if (isSubsampled(image) && image.pixels.length >= nativeLength(image) * FULL_TO_422_LENGTH) {
-      throw badPixels(
+      throw malformedPixelsError(
         "the pixels are labelled 4:2:2 but long enough to be full; correct PhotometricInterpretation",
       );
     }
@@ -60,7 +63,7 @@ export class FrameIndex {
     const start = Math.floor((index * bits) / 8);
     const end = Math.ceil(((index + 1) * bits) / 8);
     if (end > image.pixels.length) {
-      throw badPixels(`the frame ends at byte ${end} of ${image.pixels.length}`);
+      throw malformedPixelsError(`the frame ends at byte ${end} of ${image.pixels.length}`);
     }
     return [{ start, length: end - start }];
   }
@@ -69,7 +72,7 @@ export class FrameIndex {
    * PS3.5 8.1.1: frames of single bits follow each other without padding, so one may start within a
    * byte.
    */
-  #align(bytes: Buffer, index: number): Buffer {
+  #shiftToByteBoundary(bytes: Buffer, index: number): Buffer {
     const bits = nativeFrameBits(this.image);
     if (this.#fragments || bits % 8 === 0) return bytes;
     const shift = (index * bits) % 8;
@@ -89,7 +92,7 @@ function groupFragments(
   frames: number,
 ): Fragment[][] {
   if (fragments.length < frames) {
-    throw badPixels(`${fragments.length} fragments cannot hold ${frames} frames`);
+    throw malformedPixelsError(`${fragments.length} fragments cannot hold ${frames} frames`);
   }
   if (fragments.length === frames) return fragments.map((fragment) => [fragment]);
   if (frames === 1 && offsets.length <= 1) return [[...fragments]];
@@ -102,7 +105,9 @@ function groupFragments(
     splitBefore(fragments, ({ opensImage }) => opensImage),
   ].find((groups) => groups.length === frames);
   if (!grouped) {
-    throw badPixels(`neither an offset table nor the fragments themselves show ${frames} frames`);
+    throw malformedPixelsError(
+      `neither an offset table nor the fragments themselves show ${frames} frames`,
+    );
   }
   return grouped;
 }

@@ -1,3 +1,4 @@
+// Reads the size and format of an image. "Native" pixels are those that are not compressed.
 import type { Dataset } from "../dataset.ts";
 import type { Element } from "../element.ts";
 import { DicomError } from "../errors.ts";
@@ -20,13 +21,14 @@ export interface Image {
   readonly highBit: number;
   readonly signed: boolean;
   readonly float: boolean;
+  /** True if the colours are stored as planes (RRR…GGG…BBB…), not pixel by pixel. */
   readonly planar: boolean;
 }
 
-export const badPixels = (problem: string, options?: ErrorOptions): DicomError =>
+export const malformedPixelsError = (problem: string, options?: ErrorOptions): DicomError =>
   new DicomError("MALFORMED", problem, { tag: PIXEL_DATA }, options);
 
-export const unsupportedPixels = (problem: string): DicomError =>
+export const unsupportedPixelsError = (problem: string): DicomError =>
   new DicomError("UNSUPPORTED_PIXELS", problem, { tag: PIXEL_DATA });
 
 export const pixelElementOf = (dataset: Dataset): Element | undefined =>
@@ -43,7 +45,7 @@ function readInteger(
   if (value !== undefined && Number.isInteger(value) && value >= min && value <= max) {
     return value;
   }
-  throw badPixels(`${keyword} must be a whole number from ${min} to ${max}`);
+  throw malformedPixelsError(`${keyword} must be a whole number from ${min} to ${max}`);
 }
 
 /** Some devices write Number of Frames as 0 for a single frame. */
@@ -88,7 +90,7 @@ export const decodedFrameBytes = (image: Image): number =>
 
 export function checkDecodable(image: Image): void {
   if (!image.float && ![1, 8, 16, 32].includes(image.bitsAllocated)) {
-    throw unsupportedPixels(`pixels of ${image.bitsAllocated} bits are not supported`);
+    throw unsupportedPixelsError(`pixels of ${image.bitsAllocated} bits are not supported`);
   }
   if (decodedFrameBytes(image) > LIMITS.maxFrameBytes) {
     throw new DicomError(

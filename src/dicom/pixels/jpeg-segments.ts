@@ -1,4 +1,4 @@
-// Segments that are added to a JPEG frame which leaves them out.
+// Segments that are added to a JPEG frame that lacks them.
 
 /** An Adobe segment with transform 0, which says that the components are already RGB. */
 export const ADOBE_RGB_SEGMENT = Buffer.from("ffee000e41646f626500640000000000", "hex");

@@ -9,7 +9,12 @@ import {
   readJpegHeader,
   unwrapJpeg2000,
 } from "./codestream.ts";
-import { badPixels, type Image, samplesPerFrame, unsupportedPixels } from "./image.ts";
+import {
+  type Image,
+  malformedPixelsError,
+  samplesPerFrame,
+  unsupportedPixelsError,
+} from "./image.ts";
 import { ADOBE_RGB_SEGMENT, TYPICAL_HUFFMAN_TABLES } from "./jpeg-segments.ts";
 import { runLibjpeg } from "./libjpeg.ts";
 import { allocate, interleave, type Samples, toSamples } from "./samples.ts";
@@ -17,7 +22,7 @@ import { WasmCodec } from "./wasm.ts";
 
 export interface Decoded {
   readonly samples: Samples;
-  /** Bits in each sample, where the codestream overrules Bits Stored. */
+  /** Bits in each sample, where the codestream overrides Bits Stored. */
   readonly precision?: number;
   /** The codec has turned the colours into RGB. */
   readonly isRgb?: boolean;
@@ -33,7 +38,7 @@ const openjpeg = new WasmCodec("@cornerstonejs/codec-openjpeg", "J2KDecoder");
 function copySamples(bytes: Uint8Array, precision: number, image: Image): Samples {
   const bitsAllocated = precision <= 8 ? 8 : 16;
   if (bytes.length !== (samplesPerFrame(image) * bitsAllocated) / 8) {
-    throw badPixels("the codec gave too few samples");
+    throw malformedPixelsError("the codec gave too few samples");
   }
   if (bitsAllocated === image.bitsAllocated) return toSamples(bytes, image);
   const widened = allocate(image, samplesPerFrame(image));
@@ -41,7 +46,7 @@ function copySamples(bytes: Uint8Array, precision: number, image: Image): Sample
   return widened;
 }
 
-/** A block of 8 by 8 samples takes at least one bit in lossy JPEG, and each sample in lossless. */
+/** Lossy JPEG needs at least one bit for each 8 by 8 block. Lossless needs one for each sample. */
 const SAMPLES_PER_BLOCK = 64;
 
 /** Lossy and lossless JPEG. The frame's own header says which, whatever the transfer syntax. */
@@ -51,11 +56,11 @@ export function decodeJpeg(bytes: Buffer, image: Image): Decoded {
   checkScans(bytes, header);
   const { precision, isLossless } = header;
   if (isLossless && header.subsampled && header.components > 1) {
-    throw unsupportedPixels("lossless JPEG with subsampled components is not supported");
+    throw unsupportedPixelsError("lossless JPEG with subsampled components is not supported");
   }
   const minBits = (image.rows * image.columns) / (isLossless ? 1 : SAMPLES_PER_BLOCK);
   if (bytes.length * 8 < minBits) {
-    throw badPixels("the compressed frame is too short for the image");
+    throw malformedPixelsError("the compressed frame is too short for the image");
   }
   const toRgb = !isLossless && header.components === 3;
   const added: Buffer[] = [];
@@ -92,7 +97,9 @@ export function decodeJpeg2000(wrapped: Buffer, image: Image): Decoded {
   checkTiles(bytes, header);
   const { precision, components } = header;
   if (header.subsampled || (components !== 1 && components !== 3)) {
-    throw unsupportedPixels("JPEG 2000 is supported with one or three components of full size");
+    throw unsupportedPixelsError(
+      "JPEG 2000 is supported with one or three components of full size",
+    );
   }
   // The codec clamps negative samples of up to 8 bits to 0. So they are decoded as unsigned, which
   // adds half their range, and that offset is removed below.

@@ -3,7 +3,7 @@
 // libjpeg's warnings, and keeps using its memory after a failure.
 
 import { DicomError } from "../errors.ts";
-import { badPixels } from "./image.ts";
+import { malformedPixelsError } from "./image.ts";
 import { compileWasm, instantiateWasm } from "./wasm.ts";
 
 /** An address in the codec's memory. */
@@ -28,23 +28,23 @@ interface Exports {
 }
 
 // After these warnings, libjpeg invents the samples that it could not read.
-const CUT_OFF = /premature end|instead of RST/i;
-const DAMAGED = /bad Huffman code|bad arithmetic code/;
+const TRUNCATED_WARNING = /premature end|instead of RST/i;
+const DAMAGED_WARNING = /bad Huffman code|bad arithmetic code/;
 
 let compiled: object | undefined;
-let current: Exports | undefined;
+let loadedCodec: Exports | undefined;
 
 /**
- * Decodes to interleaved samples of 8 bits, or of 16 if `precision` is above 8. `collect` gets a
+ * Decodes to interleaved samples of 8 bits, or of 16 if `precision` is above 8. `readOutput` gets a
  * view of the codec's memory, and must copy what it keeps.
  */
 export function runLibjpeg<Result>(
   bytes: Uint8Array,
   { precision, toRgb }: { readonly precision: number; readonly toRgb: boolean },
-  collect: (decoded: Uint8Array) => Result,
+  readOutput: (decoded: Uint8Array) => Result,
 ): Result {
-  current ??= load();
-  const codec = current;
+  loadedCodec ??= load();
+  const codec = loadedCodec;
   try {
     const context = codec.CreateCodecsContext();
     const parameters = codec.CreateDecoderParameters();
@@ -53,23 +53,23 @@ export function runLibjpeg<Result>(
     codec.SetPixelRepresentation(context, 0);
     codec.SetConvertColorspaceToRgb(parameters, toRgb);
     codec.SetEncodedBufferSize(context, bytes.length);
-    view(codec, codec.GetEncodedBuffer(context), bytes.length).set(bytes);
+    memoryView(codec, codec.GetEncodedBuffer(context), bytes.length).set(bytes);
     codec.DecodeJpeg(context, parameters);
-    const result = collect(
-      view(codec, codec.GetDecodedBuffer(context), codec.GetDecodedBufferSize(context)),
+    const result = readOutput(
+      memoryView(codec, codec.GetDecodedBuffer(context), codec.GetDecodedBufferSize(context)),
     );
     codec.ReleaseDecoderParameters(parameters);
     codec.ReleaseCodecsContext(context);
     return result;
   } catch (cause) {
     // A failure leaks or corrupts the codec's memory, so the next frame gets a new instance.
-    current = undefined;
+    loadedCodec = undefined;
     if (cause instanceof DicomError) throw cause;
-    throw badPixels("the compressed frame is damaged", { cause });
+    throw malformedPixelsError("the compressed frame is damaged", { cause });
   }
 }
 
-const view = ({ memory }: Exports, start: Pointer, length: number): Buffer =>
+const memoryView = ({ memory }: Exports, start: Pointer, length: number): Buffer =>
   Buffer.from(memory.buffer, start >>> 0, length);
 
 function load(): Exports {
@@ -81,12 +81,14 @@ function load(): Exports {
   const instance = instantiateWasm<Exports>(compiled, {
     env: {
       onCodecsException(text: Pointer, length: number): never {
-        throw new Error(view(instance.exports, text, length).toString("latin1"));
+        throw new Error(memoryView(instance.exports, text, length).toString("latin1"));
       },
       onCodecsInfo(text: Pointer, length: number): void {
-        const message = view(instance.exports, text, length).toString("latin1");
-        if (CUT_OFF.test(message)) throw badPixels("the compressed frame is cut off");
-        if (DAMAGED.test(message)) throw new Error(message);
+        const message = memoryView(instance.exports, text, length).toString("latin1");
+        if (TRUNCATED_WARNING.test(message)) {
+          throw malformedPixelsError("the compressed frame is cut off");
+        }
+        if (DAMAGED_WARNING.test(message)) throw new Error(message);
       },
       onCodecsTrace: ignore,
       emscripten_notify_memory_growth: ignore,
@@ -94,8 +96,8 @@ function load(): Exports {
     // The codec gets no files, clock or environment. It writes to a file only when it crashes.
     wasi_snapshot_preview1: {
       environ_sizes_get(count: Pointer, size: Pointer): number {
-        view(instance.exports, count, 4).fill(0);
-        view(instance.exports, size, 4).fill(0);
+        memoryView(instance.exports, count, 4).fill(0);
+        memoryView(instance.exports, size, 4).fill(0);
         return 0;
       },
       environ_get: ignore,

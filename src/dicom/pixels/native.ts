@@ -1,12 +1,18 @@
 import { inflate } from "../inflate.ts";
-import { badPixels, type Image, isSubsampled, nativeFrameBits, samplesPerFrame } from "./image.ts";
+import {
+  type Image,
+  isSubsampled,
+  malformedPixelsError,
+  nativeFrameBits,
+  samplesPerFrame,
+} from "./image.ts";
 import { allocate, interleave, type Samples, toSamples, unpackBits } from "./samples.ts";
 
 /** Uncompressed pixels (PS3.5 8.1.1), as interleaved samples. */
 export function decodeNative(bytes: Buffer, image: Image): Samples {
   const length = Math.ceil(nativeFrameBits(image) / 8);
   if (bytes.length < length) {
-    throw badPixels(`the frame needs ${length} bytes, and has ${bytes.length}`);
+    throw malformedPixelsError(`the frame needs ${length} bytes, and has ${bytes.length}`);
   }
   const samples =
     image.bitsAllocated === 1
@@ -24,16 +30,18 @@ export function decodeDeflated(bytes: Buffer, image: Image): Samples {
   try {
     inflated = inflate(bytes, maxOutputLength);
   } catch (cause) {
-    const isCutOff = (cause as NodeJS.ErrnoException).code === "Z_BUF_ERROR";
-    const problem = isCutOff ? "is cut off" : "is damaged, or longer than the image";
-    throw badPixels(`the compressed frame ${problem}`, { cause });
+    const isTruncated = (cause as NodeJS.ErrnoException).code === "Z_BUF_ERROR";
+    const problem = isTruncated ? "is cut off" : "is damaged, or longer than the image";
+    throw malformedPixelsError(`the compressed frame ${problem}`, { cause });
   }
   return decodeNative(inflated, image);
 }
 
 /** Y Y Cb Cr to Y Cb Cr Y Cb Cr */
 function expand422(packed: Samples, image: Image): Samples {
-  if (image.columns % 2 !== 0) throw badPixels("4:2:2 pixels need an even number of columns");
+  if (image.columns % 2 !== 0) {
+    throw malformedPixelsError("4:2:2 pixels need an even number of columns");
+  }
   const samples = allocate(image, samplesPerFrame(image));
   for (let from = 0, to = 0; to < samples.length; from += 4, to += 6) {
     samples[to] = packed[from] as number;

@@ -1,4 +1,5 @@
-import { badPixels, type Image, unsupportedPixels } from "./image.ts";
+// Decodes frames that are compressed with run-length encoding (RLE).
+import { type Image, malformedPixelsError, unsupportedPixelsError } from "./image.ts";
 import { allocate, type Samples, unpackBits } from "./samples.ts";
 
 const HEADER_BYTES = 64;
@@ -16,11 +17,13 @@ export function decodeRle(bytes: Buffer, image: Image): Samples {
     segments > MAX_SEGMENTS ||
     bytes.readUInt32LE(0) !== segments
   ) {
-    throw badPixels(`the RLE frame does not have the ${segments} segments that the image needs`);
+    throw malformedPixelsError(
+      `the RLE frame does not have the ${segments} segments that the image needs`,
+    );
   }
   if (image.bitsAllocated === 1) return decodeSingleBits(bytes, image);
   if (pixels * segments > bytes.length * MAX_EXPANSION) {
-    throw badPixels("the RLE frame is too short for the image");
+    throw malformedPixelsError("the RLE frame is too short for the image");
   }
 
   const samples = allocate(image, pixels * image.samplesPerPixel);
@@ -29,9 +32,9 @@ export function decodeRle(bytes: Buffer, image: Image): Samples {
     const start = bytes.readUInt32LE(4 + 4 * segment);
     const end = segment + 1 < segments ? bytes.readUInt32LE(8 + 4 * segment) : bytes.length;
     const firstByte = segment - (segment % width) + (width - 1 - (segment % width));
-    const count = unpack(bytes.subarray(start, end), output, firstByte, segments);
+    const count = decodePackBits(bytes.subarray(start, end), output, firstByte, segments);
     if (start < HEADER_BYTES || count < pixels) {
-      throw badPixels(`RLE segment ${segment + 1} is too short for the image`);
+      throw malformedPixelsError(`RLE segment ${segment + 1} is too short for the image`);
     }
   }
   return samples;
@@ -42,23 +45,30 @@ export function decodeRle(bytes: Buffer, image: Image): Samples {
  * segment tells which.
  */
 function decodeSingleBits(bytes: Buffer, image: Image): Samples {
-  if (image.samplesPerPixel > 1) throw unsupportedPixels("RLE of single bits cannot have colour");
+  if (image.samplesPerPixel > 1) {
+    throw unsupportedPixelsError("RLE of single bits cannot have colour");
+  }
   const pixels = image.rows * image.columns;
   const start = bytes.readUInt32LE(4);
   const output = new Uint8Array(Math.min(pixels, bytes.length * MAX_EXPANSION));
-  const count = start < HEADER_BYTES ? 0 : unpack(bytes.subarray(start), output, 0, 1);
+  const count = start < HEADER_BYTES ? 0 : decodePackBits(bytes.subarray(start), output, 0, 1);
   if (count === pixels) return output.map((byte) => (byte === 0 ? 0 : 1));
   const packedLength = Math.ceil(pixels / 8);
   const paddedLength = packedLength + (packedLength % 2);
   if (count === packedLength || count === paddedLength) return unpackBits(output, pixels);
-  throw badPixels("RLE segment 1 is too short for the image");
+  throw malformedPixelsError("RLE segment 1 is too short for the image");
 }
 
 /**
  * Decodes PackBits into every `stride`th byte of the output, and returns how many bytes it wrote. A
  * code below 128 copies code + 1 bytes. A code above 128 repeats one byte 257 - code times.
  */
-function unpack(segment: Buffer, output: Uint8Array, firstByte: number, stride: number): number {
+function decodePackBits(
+  segment: Buffer,
+  output: Uint8Array,
+  firstByte: number,
+  stride: number,
+): number {
   let to = firstByte;
   let from = 0;
   while (to < output.length && from + 1 < segment.length) {
@@ -68,7 +78,11 @@ function unpack(segment: Buffer, output: Uint8Array, firstByte: number, stride: 
       for (; from < end && to < output.length; to += stride) output[to] = segment[from++] as number;
     } else if (code > 128) {
       const byte = segment[from++] as number;
-      for (let left = 257 - code; left > 0 && to < output.length; left--, to += stride) {
+      for (
+        let remaining = 257 - code;
+        remaining > 0 && to < output.length;
+        remaining--, to += stride
+      ) {
         output[to] = byte;
       }
     }

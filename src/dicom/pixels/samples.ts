@@ -1,5 +1,5 @@
 // Typed arrays of samples. A sample is one value of a pixel: its grey level, or one colour channel.
-import { join } from "../bytes.ts";
+import { copyToNewBuffer } from "../bytes.ts";
 
 export type Samples =
   | Uint8Array
@@ -31,9 +31,9 @@ function constructorFor({ bitsAllocated, signed, float }: SampleType): SamplesCo
 export const allocate = (type: SampleType, count: number): Samples =>
   new (constructorFor(type))(count);
 
-/** Copies little-endian bytes into a typed array. `join` makes the copy, which is aligned. */
+/** Copies little-endian bytes into a typed array. */
 export const toSamples = (bytes: Uint8Array, type: SampleType): Samples =>
-  new (constructorFor(type))(join([bytes]).buffer as ArrayBuffer);
+  new (constructorFor(type))(copyToNewBuffer(bytes).buffer as ArrayBuffer);
 
 /** Converts colour planes (RRR…GGG…BBB…) to one pixel after another (RGBRGB…). */
 export function interleave(planes: Samples, type: SampleType, samplesPerPixel: number): Samples {
@@ -61,8 +61,8 @@ export function keepStoredBits(
   const leftShift = 31 - highBit;
   const rightShift = 32 - bits;
   for (let at = 0; at < samples.length; at++) {
-    const top = (samples[at] as number) << leftShift;
-    samples[at] = signed ? top >> rightShift : top >>> rightShift;
+    const leftAligned = (samples[at] as number) << leftShift;
+    samples[at] = signed ? leftAligned >> rightShift : leftAligned >>> rightShift;
   }
 }
 

@@ -2,7 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { badPixels } from "./image.ts";
+import { malformedPixelsError } from "./image.ts";
 
 /** What the Cornerstone builds of CharLS and OpenJPEG have in common. */
 export interface WasmDecoder {
@@ -44,20 +44,20 @@ export class WasmCodec {
     this.#className = className;
   }
 
-  /** `collect` must copy what it keeps. */
-  decode<Result>(bytes: Uint8Array, collect: (decoder: WasmDecoder) => Result): Result {
+  /** `readOutput` must copy what it keeps. */
+  decode<Result>(bytes: Uint8Array, readOutput: (decoder: WasmDecoder) => Result): Result {
     this.#Decoder ??= this.#load();
     const decoder = new this.#Decoder();
     try {
       decoder.getEncodedBuffer(bytes.length).set(bytes);
       decoder.decode();
-      const result = collect(decoder);
+      const result = readOutput(decoder);
       decoder.delete();
       return result;
     } catch (cause) {
       // A failure leaks or corrupts the codec's memory, so the next frame gets a new instance.
       this.#Decoder = undefined;
-      throw badPixels("the compressed frame is damaged", { cause });
+      throw malformedPixelsError("the compressed frame is damaged", { cause });
     }
   }
 

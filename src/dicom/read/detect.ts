@@ -1,4 +1,5 @@
-import { tagAt, uint16, uint32 } from "../bytes.ts";
+// Detects the transfer syntax and irregular element headers from the bytes themselves.
+import { LITTLE_ENDIAN, tagAt, uint16, uint32 } from "../bytes.ts";
 import { attributeByTag, standardVrs } from "../dictionary/public.ts";
 import { groupOf, isGroupLength, isPrivateCreator, type Tag, UNDEFINED_LENGTH } from "../tag.ts";
 import {
@@ -28,19 +29,20 @@ const hasSpacesForVr = (bytes: Buffer, at: number): boolean =>
  */
 export function hasBlankVr(bytes: Buffer, at: number, tag: Tag): boolean {
   if (hasSpacesForVr(bytes, at)) return true;
-  const hasNuls = uint16(bytes, at + 4, true) === 0 && uint16(bytes, at + 6, true) !== 0;
+  const hasNuls =
+    uint16(bytes, at + 4, LITTLE_ENDIAN) === 0 && uint16(bytes, at + 6, LITTLE_ENDIAN) !== 0;
   return hasNuls && (standardVrs(tag)?.every((name) => !VR[name].hasLongLength) ?? false);
 }
 
-/** Whether the bytes at `at` make sense as the header of a known element in this syntax. */
-function fits(bytes: Buffer, at: number, { explicit, littleEndian }: SyntaxInfo): boolean {
+/** Whether the bytes at `at` can be the header of a known element in this syntax. */
+function isValidHeader(bytes: Buffer, at: number, { explicit, littleEndian }: SyntaxInfo): boolean {
   const tag = tagAt(bytes, at, littleEndian);
-  const fitsAnyGroup = isGroupLength(tag) || isPrivateCreator(tag);
-  if (fitsAnyGroup ? groupOf(tag) > LAST_LIKELY_GROUP : !attributeByTag(tag)) return false;
+  const isValidInAnyGroup = isGroupLength(tag) || isPrivateCreator(tag);
+  if (isValidInAnyGroup ? groupOf(tag) > LAST_LIKELY_GROUP : !attributeByTag(tag)) return false;
   const vr = vrAt(bytes, at + 4);
   if (explicit && hasSpacesForVr(bytes, at)) return true;
   if (explicit) return !!vr && (vr === VR.UN || !!standardVrs(tag)?.includes(vr.name));
-  return !vr && (!isGroupLength(tag) || uint32(bytes, at + 4, true) === 4);
+  return !vr && (!isGroupLength(tag) || uint32(bytes, at + 4, LITTLE_ENDIAN) === 4);
 }
 
 /** Detects the native syntax from the first element. `expected` is tried first. */
@@ -51,7 +53,7 @@ export function detectSyntax(
 ): SyntaxInfo | undefined {
   if (bytes.length - at < FIRST_HEADER_BYTES) return undefined;
   return [expected, EXPLICIT_LITTLE, IMPLICIT_LITTLE, EXPLICIT_BIG].find((syntax) =>
-    fits(bytes, at, syntax),
+    isValidHeader(bytes, at, syntax),
   );
 }
 
@@ -59,7 +61,7 @@ export function detectSyntax(
 export function guessSyntax(bytes: Buffer, at: number, remaining: number): SyntaxInfo | undefined {
   if (remaining < FIRST_HEADER_BYTES) return undefined;
   if (vrAt(bytes, at + 4)) return EXPLICIT_LITTLE;
-  const length = uint32(bytes, at + 4, true);
+  const length = uint32(bytes, at + 4, LITTLE_ENDIAN);
   return length === UNDEFINED_LENGTH || length <= remaining - FIRST_HEADER_BYTES
     ? IMPLICIT_LITTLE
     : undefined;

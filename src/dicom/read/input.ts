@@ -1,5 +1,5 @@
 import type { DiskFile, Range } from "../disk.ts";
-import { DicomError, type ErrorLocation, locate } from "../errors.ts";
+import { DicomError, type ErrorLocation, withLocation } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { type CharacterSet, characterSetOf, DEFAULT_CHARACTER_SET } from "../text/character-set.ts";
 
@@ -38,30 +38,30 @@ export class Warnings {
     if (messages.length > LIMITS.maxWarnings) return;
     const message =
       messages.length < LIMITS.maxWarnings
-        ? locate(problem, location)
+        ? withLocation(problem, location)
         : "more warnings are left out";
     if (!messages.includes(message)) messages.push(message);
   }
 }
 
 /** The state of one read. */
-export class Input {
+export class ParserInput {
   readonly warnings = new Warnings();
   window: Window;
   size: number;
-  /** Where large values are to be left, in a lazy read. */
+  /** In a lazy read, the file on disk. Large values are not loaded from it. */
   disk: DiskFile | undefined;
   elementsLeft: number;
   readonly options: ReadOptions;
   /** The character set of text that has none declared. */
-  readonly undeclared: CharacterSet;
+  readonly fallbackCharacterSet: CharacterSet;
 
   constructor(window: Window, size: number, options: ReadOptions, disk?: DiskFile) {
     this.window = window;
     this.size = size;
     this.disk = disk;
     this.options = options;
-    this.undeclared = assumedCharacterSet(options.assumeCharacterSet);
+    this.fallbackCharacterSet = assumedCharacterSet(options.assumeCharacterSet);
     this.elementsLeft = options.maxElements ?? LIMITS.maxElements;
   }
 
@@ -81,7 +81,7 @@ export class Input {
   }
 
   /** Counts one element or item, and throws when the file has too many. */
-  count(tag: number, offset: number): void {
+  countElement(tag: number, offset: number): void {
     this.elementsLeft--;
     if (this.elementsLeft >= 0) return;
     const limit = this.options.maxElements ?? LIMITS.maxElements;
@@ -101,12 +101,12 @@ function assumedCharacterSet(declaration: string | undefined): CharacterSet {
       'the character set to assume must be a term such as "ISO_IR 192"',
     );
   }
-  // It keeps the default's identity, so that the writer does not re-encode such text.
+  // It keeps the default's id, so that the writer does not re-encode such text.
   return { ...assumed, id: DEFAULT_CHARACTER_SET.id };
 }
 
 /** Runs a `Reading` to its end. All of its input must already be in memory. */
-export function complete<Result>(reading: Reading<Result>): Result {
+export function runToEnd<Result>(reading: Reading<Result>): Result {
   const step = reading.next();
   if (!step.done) {
     throw new DicomError("TRUNCATED", "the file is cut off", { offset: step.value.start });

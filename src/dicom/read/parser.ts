@@ -1,10 +1,10 @@
-import { tagAt, uint16, uint32 } from "../bytes.ts";
+import { LITTLE_ENDIAN, tagAt, uint16, uint32 } from "../bytes.ts";
 import { Dataset, findCreator } from "../dataset.ts";
 import { hasPrivateTags, privateByTag } from "../dictionary/private.ts";
 import { chooseVr, standardVrs } from "../dictionary/public.ts";
 import { Element, type Encoding, sequenceElement } from "../element.ts";
 import type { Encapsulation } from "../encapsulation.ts";
-import { DicomError, overrun } from "../errors.ts";
+import { DicomError, overrunError } from "../errors.ts";
 import { checkDepth } from "../limits.ts";
 import {
   DELIMITER_GROUP,
@@ -23,28 +23,33 @@ import { characterSetOf } from "../text/character-set.ts";
 import { VR, type VrInfo, vrAt } from "../vr.ts";
 import { hasBlankVr, needsLongHeader } from "./detect.ts";
 import { scanFragments } from "./fragments.ts";
-import { type Input, type Reading, WINDOW_BYTES } from "./input.ts";
+import { type ParserInput, type Reading, WINDOW_BYTES } from "./input.ts";
 import { applySignedness, putInOrder } from "./repairs.ts";
 
 const IMAGE_PIXEL_GROUP = 0x0028;
 
 /** A data set while it is being read: the top level of the file, or an item of a sequence. */
-interface OpenDataset {
+interface PartialDataset {
   readonly elements: Element[];
   readonly depth: number;
   /** True for an item of undefined length. */
   readonly isDelimited: boolean;
+  /** True for explicit VR, where each element's header names its VR. */
   explicit: boolean;
   encoding: Encoding;
   inOrder: boolean;
 }
 
+/** Values for an `explicit` argument. */
+const EXPLICIT_VR = true;
+const IMPLICIT_VR = false;
+
 const HEADER_BYTES = 8;
 const LONG_HEADER_BYTES = 12;
 
 /**
- * Thrown when the window ends within a top-level element, which is then read again from a wider
- * one.
+ * Thrown when the window (the part of the file that is in memory) ends within a top-level element.
+ * That element is then read again from a larger window.
  */
 const WINDOW_ENDED = Symbol("window ended");
 
@@ -61,7 +66,7 @@ const staysOnDisk = (tag: Tag, vr: VrInfo, length: number): boolean =>
 /** Turns bytes into a data set (PS3.5 7). All offsets count from the start of the file. */
 export class Parser {
   offset: number;
-  readonly #input: Input;
+  readonly #input: ParserInput;
   /** Elements that are "US or SS", until Pixel Representation is known. */
   #ambiguousVrElements: Set<Element> | undefined;
   /** Whether an item was closed by the end of its sequence. */
@@ -69,7 +74,7 @@ export class Parser {
   #bytes: Buffer;
   #base: number;
 
-  constructor(input: Input, offset: number) {
+  constructor(input: ParserInput, offset: number) {
     this.#input = input;
     this.offset = offset;
     this.#bytes = input.window.bytes;
@@ -77,9 +82,12 @@ export class Parser {
   }
 
   /** Reads to the end of the file or, with `metaOnly`, of group 0002. */
-  *read(explicit: boolean, encoding: Encoding, metaOnly: boolean): Reading<Dataset> {
+  *read(
+    encoding: Encoding,
+    { explicit, metaOnly }: { explicit: boolean; metaOnly: boolean },
+  ): Reading<Dataset> {
     const input = this.#input;
-    const level: OpenDataset = {
+    const current: PartialDataset = {
       elements: [],
       depth: 0,
       isDelimited: false,
@@ -88,13 +96,13 @@ export class Parser {
       inOrder: true,
     };
     for (
-      let stop = this.#readWindow(level, metaOnly);
+      let stop = this.#readWindow(current, metaOnly);
       stop !== "done";
-      stop = this.#readWindow(level, metaOnly)
+      stop = this.#readWindow(current, metaOnly)
     ) {
       if (stop === "fragments") {
         const found = yield* scanFragments(input, this.offset, input.size);
-        this.#append(level, this.#encapsulated(level, found));
+        this.#append(current, this.#encapsulatedElement(current, found));
       } else {
         const buffered = this.#base + this.#bytes.length - this.offset;
         yield* input.fetch(this.offset, Math.max(WINDOW_BYTES, 2 * buffered));
@@ -102,13 +110,13 @@ export class Parser {
       this.#bytes = input.window.bytes;
       this.#base = input.window.base;
     }
-    const dataset = this.#finish(level, 0);
-    if (this.#ambiguousVrElements) applySignedness(dataset, this.#ambiguousVrElements, false);
+    const dataset = this.#finish(current, 0);
+    if (this.#ambiguousVrElements) applySignedness(dataset, this.#ambiguousVrElements);
     return dataset;
   }
 
   /** Reads top-level elements until something needs bytes that may not be in memory. */
-  #readWindow(level: OpenDataset, metaOnly: boolean): "done" | "fragments" | "window ended" {
+  #readWindow(current: PartialDataset, metaOnly: boolean): "done" | "fragments" | "window ended" {
     const input = this.#input;
     const { size } = input;
     let start = this.offset;
@@ -116,18 +124,18 @@ export class Parser {
     try {
       for (; start < size; start = this.offset, elementsLeft = input.elementsLeft) {
         this.#requireBytes(Math.min(2, size - start), size, undefined, start);
-        const group = uint16(this.#bytes, start - this.#base, true);
+        const group = uint16(this.#bytes, start - this.#base, LITTLE_ENDIAN);
         if (metaOnly && group !== META_GROUP) break;
         if (group === 0 && this.#onlyZerosRemain()) {
           input.warnings.add("the rest of the file is zeros, which are ignored", { offset: start });
           break;
         }
-        const element = this.#readElement(level, size);
+        const element = this.#readElement(current, size);
         if (element === "fragments") return element;
         if (element === "item end") {
           input.warnings.add("a stray delimiter is ignored", { offset: start });
         } else {
-          this.#append(level, element);
+          this.#append(current, element);
         }
       }
       return "done";
@@ -153,32 +161,34 @@ export class Parser {
     return true;
   }
 
-  #readElement(level: OpenDataset, end: number): Element | "item end" | "fragments" {
+  #readElement(current: PartialDataset, end: number): Element | "item end" | "fragments" {
     const start = this.offset;
     this.#requireBytes(HEADER_BYTES, end, undefined, start);
     const bytes = this.#bytes;
     const at = start - this.#base;
-    const { littleEndian } = level.encoding;
+    const { littleEndian } = current.encoding;
     const tag = tagAt(bytes, at, littleEndian);
-    this.#input.count(tag, start);
-    if (groupOf(tag) === DELIMITER_GROUP) return this.#readDelimiter(level, tag);
+    this.#input.countElement(tag, start);
+    if (groupOf(tag) === DELIMITER_GROUP) return this.#readDelimiter(current, tag);
 
-    const vr = level.explicit ? vrAt(bytes, at + 4) : undefined;
+    const vr = current.explicit ? vrAt(bytes, at + 4) : undefined;
     if (vr === undefined) {
-      if (level.explicit && hasBlankVr(bytes, at, tag)) return this.#readBlankVr(level, tag, end);
-      if (level.explicit) this.#warnOfMissingVr(level, tag);
+      if (current.explicit && hasBlankVr(bytes, at, tag)) {
+        return this.#readBlankVr(current, tag, end);
+      }
+      if (current.explicit) this.#warnOfMissingVr(current, tag);
       this.offset += HEADER_BYTES;
-      return this.#readUntyped(
-        level,
+      return this.#readWithDictionaryVr(
+        current,
         tag,
         uint32(bytes, at + 4, littleEndian),
         end,
         start,
-        level.encoding,
+        current.encoding,
       );
     }
     let length = uint16(bytes, at + 6, littleEndian);
-    // PS3.5 6.2: VRs yet to be defined will have the long header, whose reserved bytes are zero.
+    // PS3.5 6.2: future VRs will have the long header, whose reserved bytes are zero.
     if (vr ? vr.hasLongLength : length === 0) {
       this.#requireBytes(LONG_HEADER_BYTES, end, tag, start);
       length = uint32(bytes, at + 8, littleEndian);
@@ -189,22 +199,24 @@ export class Parser {
 
     if (vr === null) {
       this.#input.warnings.add("its VR is unknown, so it is read as UN", { tag, offset: start });
-      return this.#readValue(level, tag, VR.UN, length, end, start, level.encoding);
+      return this.#readValue(current, tag, VR.UN, length, end, start, current.encoding);
     }
     if (vr === VR.SQ) {
-      return this.#readSequence(level, tag, length, end, start, level.encoding, true);
+      return this.#readSequence(current, tag, length, end, start, current.encoding, EXPLICIT_VR);
     }
-    if (vr !== VR.UN) return this.#readValue(level, tag, vr, length, end, start, level.encoding);
+    if (vr !== VR.UN) {
+      return this.#readValue(current, tag, vr, length, end, start, current.encoding);
+    }
     // PS3.5 6.2.2: what is sent as UN is in implicit little endian, whatever the transfer syntax.
-    const encoding = littleEndian ? level.encoding : { ...level.encoding, littleEndian: true };
-    return this.#readUntyped(level, tag, length, end, start, encoding);
+    const encoding = littleEndian ? current.encoding : { ...current.encoding, littleEndian: true };
+    return this.#readWithDictionaryVr(current, tag, length, end, start, encoding);
   }
 
   /** An element with an explicit header but no VR in it. The dictionary gives the VR. */
-  #readBlankVr(level: OpenDataset, tag: Tag, end: number): Element | "fragments" {
+  #readBlankVr(current: PartialDataset, tag: Tag, end: number): Element | "fragments" {
     const start = this.offset;
     const at = start - this.#base;
-    const { encoding } = level;
+    const { encoding } = current;
     this.#input.warnings.add("its VR is blank", { tag, offset: start });
     let length = uint16(this.#bytes, at + 6, encoding.littleEndian);
     if (length === 0 && needsLongHeader(tag)) {
@@ -214,22 +226,22 @@ export class Parser {
     } else {
       this.offset += HEADER_BYTES;
     }
-    return this.#readUntyped(level, tag, length, end, start, encoding);
+    return this.#readWithDictionaryVr(current, tag, length, end, start, encoding);
   }
 
-  #readDelimiter(level: OpenDataset, tag: Tag): "item end" {
+  #readDelimiter(current: PartialDataset, tag: Tag): "item end" {
     const offset = this.offset;
-    if (tag === SEQUENCE_END && level.isDelimited) {
+    if (tag === SEQUENCE_END && current.isDelimited) {
       // The sequence reads this delimiter next.
       this.#warnOfMissingDelimiter();
       return "item end";
     }
     this.offset += HEADER_BYTES;
-    // A stray delimiter after a missing one shows that a sequence was closed too early.
-    if (level.depth === 0 && this.#lacksDelimiter) {
+    // An extra delimiter after a missing one shows that a sequence was closed too early.
+    if (current.depth === 0 && this.#lacksDelimiter) {
       throw new DicomError("MALFORMED", "the delimiters do not match their items", { tag, offset });
     }
-    if (tag === ITEM_END || (tag === SEQUENCE_END && level.depth === 0)) return "item end";
+    if (tag === ITEM_END || (tag === SEQUENCE_END && current.depth === 0)) return "item end";
     throw new DicomError("MALFORMED", "expected an element, found an item or delimiter", {
       tag,
       offset,
@@ -243,17 +255,17 @@ export class Parser {
     });
   }
 
-  #warnOfMissingVr(level: OpenDataset, tag: Tag): void {
+  #warnOfMissingVr(current: PartialDataset, tag: Tag): void {
     this.#input.warnings.add("implicit VR is used where explicit VR is declared", {
       tag,
       offset: this.offset,
     });
-    if (level.elements.length === 0) level.explicit = false;
+    if (current.elements.length === 0) current.explicit = false;
   }
 
   /** An element in implicit VR or UN, whose real VR only a dictionary can tell. */
-  #readUntyped(
-    level: OpenDataset,
+  #readWithDictionaryVr(
+    current: PartialDataset,
     tag: Tag,
     length: number,
     end: number,
@@ -261,14 +273,16 @@ export class Parser {
     encoding: Encoding,
   ): Element | "fragments" {
     if (length === UNDEFINED_LENGTH && tag !== PIXEL_DATA) {
-      return this.#readSequence(level, tag, length, end, start, encoding, false);
+      return this.#readSequence(current, tag, length, end, start, encoding, IMPLICIT_VR);
     }
     const vrs = standardVrs(tag);
     const defined =
-      !vrs && hasPrivateTags() ? privateByTag(tag, findCreator(level.elements, tag)) : undefined;
-    const vr = VR[vrs ? chooseVr(vrs, false) : (defined?.vr ?? "UN")];
-    if (vr === VR.SQ) return this.#readSequence(level, tag, length, end, start, encoding, false);
-    const element = this.#readValue(level, tag, vr, length, end, start, encoding);
+      !vrs && hasPrivateTags() ? privateByTag(tag, findCreator(current.elements, tag)) : undefined;
+    const vr = VR[vrs ? chooseVr(vrs) : (defined?.vr ?? "UN")];
+    if (vr === VR.SQ) {
+      return this.#readSequence(current, tag, length, end, start, encoding, IMPLICIT_VR);
+    }
+    const element = this.#readValue(current, tag, vr, length, end, start, encoding);
     if (vr === VR.US && vrs && vrs.length > 1 && element !== "fragments" && element.info === vr) {
       this.#ambiguousVrElements ??= new Set();
       this.#ambiguousVrElements.add(element);
@@ -277,7 +291,7 @@ export class Parser {
   }
 
   #readValue(
-    level: OpenDataset,
+    current: PartialDataset,
     tag: Tag,
     declared: VrInfo,
     length: number,
@@ -286,7 +300,7 @@ export class Parser {
     encoding: Encoding,
   ): Element | "fragments" {
     if (length === UNDEFINED_LENGTH) {
-      return this.#readUndefinedLength(level, tag, end, start, encoding);
+      return this.#readUndefinedLength(current, tag, end, start, encoding);
     }
     const { offset } = this;
     const { disk, warnings } = this.#input;
@@ -301,7 +315,7 @@ export class Parser {
       warnings.add(`its length, ${length}, is odd`, { tag, offset: start });
     }
 
-    const leaveOnDisk = disk !== undefined && level.depth === 0 && staysOnDisk(tag, vr, length);
+    const leaveOnDisk = disk !== undefined && current.depth === 0 && staysOnDisk(tag, vr, length);
     if (leaveOnDisk) {
       this.#checkFits(length, end, tag, start);
     } else {
@@ -313,24 +327,24 @@ export class Parser {
   }
 
   #readUndefinedLength(
-    level: OpenDataset,
+    current: PartialDataset,
     tag: Tag,
     end: number,
     start: number,
     encoding: Encoding,
   ): Element | "fragments" {
     if (tag !== PIXEL_DATA) {
-      return this.#readSequence(level, tag, UNDEFINED_LENGTH, end, start, encoding, false);
+      return this.#readSequence(current, tag, UNDEFINED_LENGTH, end, start, encoding, IMPLICIT_VR);
     }
-    if (level.depth === 0) return "fragments";
+    if (current.depth === 0) return "fragments";
     const step = scanFragments(this.#input, this.offset, end).next();
     if (!step.done) throw WINDOW_ENDED;
-    return this.#encapsulated(level, step.value);
+    return this.#encapsulatedElement(current, step.value);
   }
 
-  #encapsulated(level: OpenDataset, found: Encapsulation): Element {
+  #encapsulatedElement(current: PartialDataset, found: Encapsulation): Element {
     const { offset } = this;
-    const disk = level.depth === 0 ? this.#input.disk : undefined;
+    const disk = current.depth === 0 ? this.#input.disk : undefined;
     this.offset += found.length + HEADER_BYTES;
     const start = disk ? offset : offset - this.#base;
     return new Element(
@@ -339,13 +353,13 @@ export class Parser {
       disk ?? this.#bytes,
       start,
       found.length,
-      level.encoding,
+      current.encoding,
       found,
     );
   }
 
   #readSequence(
-    parent: OpenDataset,
+    parent: PartialDataset,
     tag: Tag,
     length: number,
     outerEnd: number,
@@ -368,8 +382,8 @@ export class Parser {
         throw new DicomError("MALFORMED", "expected an item of this sequence", { tag, offset });
       }
       checkDepth(parent.depth + 1, { tag, offset });
-      this.#input.count(tag, offset);
-      const level: OpenDataset = {
+      this.#input.countElement(tag, offset);
+      const current: PartialDataset = {
         elements: [],
         depth: parent.depth + 1,
         isDelimited: itemLength === UNDEFINED_LENGTH,
@@ -378,16 +392,16 @@ export class Parser {
         inOrder: true,
       };
       if (!explicit && parent.explicit) {
-        level.explicit = itemLength !== 0 && this.#looksExplicit(level, end);
+        current.explicit = itemLength !== 0 && this.#looksExplicit(current, end);
       }
-      this.#readItem(level, tag, itemLength, end, !delimited);
-      items.push(this.#finish(level, offset));
+      this.#readItem(current, tag, itemLength, end, !delimited);
+      items.push(this.#finish(current, offset));
     }
     return sequenceElement(tag, items, delimited);
   }
 
   /** Some writers relabel a sequence as UN and leave its items in explicit VR. */
-  #looksExplicit({ encoding }: OpenDataset, end: number): boolean {
+  #looksExplicit({ encoding }: PartialDataset, end: number): boolean {
     this.#requireBytes(HEADER_BYTES, end, undefined, this.offset);
     const at = this.offset - this.#base;
     const vr = vrAt(this.#bytes, at + 4);
@@ -395,13 +409,13 @@ export class Parser {
   }
 
   #readItem(
-    level: OpenDataset,
+    current: PartialDataset,
     tag: Tag,
     length: number,
     outerEnd: number,
     sequenceHasLength: boolean,
   ): void {
-    const delimited = level.isDelimited;
+    const delimited = current.isDelimited;
     if (!delimited) this.#requireBytes(length, outerEnd, tag, this.offset - HEADER_BYTES);
     const end = delimited ? outerEnd : this.offset + length;
     while (delimited || this.offset < end) {
@@ -410,9 +424,9 @@ export class Parser {
         return;
       }
       if (this.offset + HEADER_BYTES > end) this.#checkFits(HEADER_BYTES, end, tag, this.offset);
-      const element = this.#readElement(level, end);
+      const element = this.#readElement(current, end);
       if (element instanceof Element) {
-        this.#append(level, element);
+        this.#append(current, element);
       } else if (delimited || this.offset === end) {
         return;
       } else {
@@ -424,24 +438,24 @@ export class Parser {
     }
   }
 
-  #append(level: OpenDataset, element: Element): void {
-    const { elements } = level;
+  #append(current: PartialDataset, element: Element): void {
+    const { elements } = current;
     if (elements.length > 0 && (elements[elements.length - 1] as Element).tag >= element.tag) {
-      level.inOrder = false;
+      current.inOrder = false;
     }
     elements.push(element);
     if (element.tag !== SPECIFIC_CHARACTER_SET || !element.info.isText) return;
     const { text } = element;
-    const characterSet = text === "" ? this.#input.undeclared : characterSetOf(text);
+    const characterSet = text === "" ? this.#input.fallbackCharacterSet : characterSetOf(text);
     // At the top level it also applies to earlier elements, such as a DICOMDIR's records.
-    if (level.depth === 0) {
-      level.encoding.characterSet = characterSet;
+    if (current.depth === 0) {
+      current.encoding.characterSet = characterSet;
     } else {
-      level.encoding = { littleEndian: level.encoding.littleEndian, characterSet };
+      current.encoding = { littleEndian: current.encoding.littleEndian, characterSet };
     }
   }
 
-  #finish({ elements, inOrder }: OpenDataset, origin: number): Dataset {
+  #finish({ elements, inOrder }: PartialDataset, origin: number): Dataset {
     return new Dataset(inOrder ? elements : putInOrder(elements, this.#input.warnings), origin);
   }
 
@@ -455,7 +469,10 @@ export class Parser {
   #checkFits(length: number, end: number, tag: Tag | undefined, start: number): void {
     const stop = this.offset + length;
     if (stop > end) {
-      throw overrun(length, end - this.offset, end === this.#input.size, { tag, offset: start });
+      throw overrunError(length, end - this.offset, end === this.#input.size, {
+        tag,
+        offset: start,
+      });
     }
   }
 }

@@ -1,4 +1,4 @@
-import { tagAt, uint16 } from "../bytes.ts";
+import { LITTLE_ENDIAN, tagAt, uint16 } from "../bytes.ts";
 import type { Dataset } from "../dataset.ts";
 import type { Element } from "../element.ts";
 import { DicomError } from "../errors.ts";
@@ -16,8 +16,8 @@ import { DEFAULT_CHARACTER_SET } from "../text/character-set.ts";
 import { describeSyntax, EXPLICIT_LITTLE, type SyntaxInfo } from "../transfer-syntax.ts";
 import { VR, vrAt } from "../vr.ts";
 import { detectSyntax, FIRST_HEADER_BYTES, guessSyntax } from "./detect.ts";
-import { adoptFragments } from "./fragments.ts";
-import { type Input, type Reading, type Warnings, WINDOW_BYTES } from "./input.ts";
+import { markIfEncapsulated } from "./fragments.ts";
+import { type ParserInput, type Reading, type Warnings, WINDOW_BYTES } from "./input.ts";
 import { Parser } from "./parser.ts";
 
 export interface Contents {
@@ -32,16 +32,15 @@ export interface Contents {
 
 /**
  * Reads a file (PS3.10 7.1), or the data set without a meta group that older systems write. The
- * window starts at byte 0.
+ * bytes in `input.window` must start at byte 0.
  */
-export function* readFile(input: Input): Reading<Contents> {
+export function* readFile(input: ParserInput): Reading<Contents> {
   const { warnings } = input;
-  const metaStart = findStart(input);
+  const metaStart = findMetaStart(input);
   const metaParser = new Parser(input, metaStart);
   const meta = yield* metaParser.read(
-    true,
     { littleEndian: true, characterSet: DEFAULT_CHARACTER_SET },
-    true,
+    { explicit: true, metaOnly: true },
   );
   const start = metaParser.offset;
   if (start === input.size) {
@@ -63,8 +62,11 @@ export function* readFile(input: Input): Reading<Contents> {
   }
   const found = resolveEncoding(input, start, expected);
 
-  const encoding = { littleEndian: found.littleEndian, characterSet: input.undeclared };
-  const dataset = yield* new Parser(input, start).read(found.explicit, encoding, false);
+  const encoding = { littleEndian: found.littleEndian, characterSet: input.fallbackCharacterSet };
+  const dataset = yield* new Parser(input, start).read(encoding, {
+    explicit: found.explicit,
+    metaOnly: false,
+  });
   if (dataset.size === 0) {
     throw new DicomError("TRUNCATED", "the file has no data set", { offset: start });
   }
@@ -73,11 +75,12 @@ export function* readFile(input: Input): Reading<Contents> {
   return { meta, dataset, syntax, warnings, datasetOffset: start };
 }
 
-function findStart({ window: { bytes }, size, warnings }: Input): number {
+function findMetaStart({ window: { bytes }, size, warnings }: ParserInput): number {
   const hasPrefix = (at: number): boolean => at + 4 <= size && bytes.readUInt32BE(at) === PREFIX;
   if (hasPrefix(PREAMBLE_BYTES)) return PREAMBLE_BYTES + 4;
   const start = hasPrefix(0) ? 4 : 0;
-  const startsWithMeta = uint16(bytes, start, true) === META_GROUP && vrAt(bytes, start + 4);
+  const startsWithMeta =
+    uint16(bytes, start, LITTLE_ENDIAN) === META_GROUP && vrAt(bytes, start + 4);
   if (size - start >= FIRST_HEADER_BYTES && (startsWithMeta || detectSyntax(bytes, start))) {
     warnings.add("the file has no preamble");
     return start;
@@ -106,7 +109,7 @@ function checkMeta(meta: Dataset, length: number, warnings: Warnings): void {
  * Replaces the rest of the input by its inflated form (PS3.5 A.5). False when it was never
  * deflated.
  */
-function inflateInPlace(input: Input, start: number): boolean {
+function inflateInPlace(input: ParserInput, start: number): boolean {
   const maxOutputLength = input.options.maxInflatedBytes ?? LIMITS.maxInflatedBytes;
   const deflated = input.slice(start, input.size - start);
   const location = { offset: start };
@@ -136,9 +139,9 @@ function inflateInPlace(input: Input, start: number): boolean {
   }
 }
 
-/** If the first element and the meta group disagree on the syntax, the element wins. */
+/** If the first element and the meta group disagree on the syntax, the element is trusted. */
 function resolveEncoding(
-  { window, size, warnings }: Input,
+  { window, size, warnings }: ParserInput,
   offset: number,
   declared: SyntaxInfo | undefined,
 ): SyntaxInfo {
@@ -152,16 +155,20 @@ function resolveEncoding(
     throw new DicomError("MISSING_TRANSFER_SYNTAX", problem, { tag: TRANSFER_SYNTAX_UID, offset });
   }
   if (found !== declared) {
-    const claim = declared
+    const declaredText = declared
       ? `the transfer syntax is declared as ${declared.uid}`
       : "no transfer syntax is declared";
-    warnings.add(`${claim}; the data set is in ${found.uid}`, { offset });
+    warnings.add(`${declaredText}; the data set is in ${found.uid}`, { offset });
   }
   return found;
 }
 
-/** If the pixel data and the meta group disagree on encapsulation, the pixel data wins. */
-function* resolveSyntax(input: Input, dataset: Dataset, syntax: SyntaxInfo): Reading<SyntaxInfo> {
+/** If the pixel data and the meta group disagree on encapsulation, the pixel data is trusted. */
+function* resolveSyntax(
+  input: ParserInput,
+  dataset: Dataset,
+  syntax: SyntaxInfo,
+): Reading<SyntaxInfo> {
   const pixels = dataset.get(PIXEL_DATA);
   const location = { tag: PIXEL_DATA };
   if (!pixels || pixels.length === 0 || pixels.isEncapsulated === syntax.encapsulated) {
@@ -174,8 +181,8 @@ function* resolveSyntax(input: Input, dataset: Dataset, syntax: SyntaxInfo): Rea
     );
     return syntax;
   }
-  if (!pixels.isLoaded) yield* loadIfItems(input, pixels);
-  if (pixels.isLoaded) adoptFragments(dataset);
+  if (!pixels.isLoaded) yield* loadIfEncapsulated(input, pixels);
+  if (pixels.isLoaded) markIfEncapsulated(dataset);
   if (dataset.get(PIXEL_DATA)?.isEncapsulated) {
     input.warnings.add("it is encapsulated, but has a defined length", location);
     return syntax;
@@ -187,10 +194,10 @@ function* resolveSyntax(input: Input, dataset: Dataset, syntax: SyntaxInfo): Rea
   return EXPLICIT_LITTLE;
 }
 
-function* loadIfItems(input: Input, pixels: Element): Reading<void> {
+function* loadIfEncapsulated(input: ParserInput, pixels: Element): Reading<void> {
   const { start, length } = pixels;
   yield* input.fetch(start, FIRST_HEADER_BYTES);
-  if (tagAt(input.window.bytes, 0, true) !== ITEM) return;
+  if (tagAt(input.window.bytes, 0, LITTLE_ENDIAN) !== ITEM) return;
   yield* input.fetch(start, length);
   pixels.source = input.window.bytes;
   pixels.start = 0;

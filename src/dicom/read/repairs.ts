@@ -8,8 +8,8 @@ import type { Warnings } from "./input.ts";
 
 /** Sorts by tag, as PS3.5 7.1 requires. If a tag is repeated, the first element is kept. */
 export function putInOrder(elements: readonly Element[], warnings: Warnings): Element[] {
-  const early = elements.find(({ tag }, index) => tag > (elements[index + 1]?.tag ?? tag));
-  if (early) warnings.add("the elements after it are out of order", { tag: early.tag });
+  const lastInOrder = elements.find(({ tag }, index) => tag > (elements[index + 1]?.tag ?? tag));
+  if (lastInOrder) warnings.add("the elements after it are out of order", { tag: lastInOrder.tag });
   return elements
     .toSorted((a, b) => a.tag - b.tag)
     .filter(({ tag }, index, sorted) => {
@@ -23,10 +23,10 @@ export function putInOrder(elements: readonly Element[], warnings: Warnings): El
 export function applySignedness(
   dataset: Dataset,
   ambiguous: ReadonlySet<Element>,
-  inherited: boolean,
+  isParentSigned = false,
 ): void {
   const declared = dataset.get(PIXEL_REPRESENTATION);
-  const signed = declared?.info === VR.US ? declared.numbers[0] === 1 : inherited;
+  const signed = declared?.info === VR.US ? declared.numbers[0] === 1 : isParentSigned;
   for (const element of dataset.elements) {
     if (element.info === VR.SQ) {
       for (const item of element.items) applySignedness(item, ambiguous, signed);

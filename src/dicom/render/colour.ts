@@ -2,14 +2,14 @@
 
 import type { Dataset } from "../dataset.ts";
 import type { Frame } from "../pixels/decode.ts";
-import { lookUp, readLookup } from "./lookup.ts";
+import { lookUp, readLookupTable } from "./lookup.ts";
 
 export function renderPalette({ data }: Frame, dataset: Dataset): Uint8ClampedArray {
   const signed = dataset.number("PixelRepresentation") === 1;
   const rgb = new Uint8ClampedArray(data.length * 3);
   for (const [channel, colour] of ["Red", "Green", "Blue"].entries()) {
-    const lookup = readLookup(dataset, `${colour}PaletteColorLookupTable`, signed);
-    const scale = 255 / lookup.top;
+    const lookup = readLookupTable(dataset, `${colour}PaletteColorLookupTable`, signed);
+    const scale = 255 / lookup.maxOutput;
     for (let at = 0; at < data.length; at++) {
       rgb[3 * at + channel] = lookUp(lookup, data[at] as number) * scale;
     }

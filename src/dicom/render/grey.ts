@@ -8,8 +8,8 @@ import { type Presets, readPresets, type VoiWindow } from "./presets.ts";
 type Transform = (value: number) => number;
 
 /**
- * Renders a greyscale frame (PS3.4 N.2): the modality transform, then the VOI (values of interest)
- * transform, then inversion if needed.
+ * Renders a greyscale frame (PS3.4 N.2): the modality transform (to units such as Hounsfield),
+ * then the VOI (values of interest) transform to brightness, then inversion if needed.
  */
 export function renderGrey(
   frame: Frame,
@@ -24,27 +24,27 @@ export function renderGrey(
   const isFloat = data instanceof Float32Array || data instanceof Float64Array;
   const voi = window
     ? windowTransform(validateWindow(window), isFloat)
-    : (storedVoi(presets, isFloat) ?? fullRange(data, modality));
-  // A MONOCHROME1 image may also have the shape INVERSE. It is still inverted only once (PS3.3
-  // C.8.11.3.1.2).
+    : (voiFromFile(presets, isFloat) ?? fullRangeTransform(data, modality));
+  // A MONOCHROME1 image may also have the Presentation LUT Shape INVERSE. It is still inverted only
+  // once (PS3.3 C.8.11.3.1.2).
   const isInverted =
     frame.photometricInterpretation === "MONOCHROME1" ||
     dataset.string("PresentationLUTShape") === "INVERSE";
-  const shade: Transform = (stored) =>
+  const toGreyLevel: Transform = (stored) =>
     255 * (isInverted ? 1 - voi(modality(stored)) : voi(modality(stored)));
 
-  const shades = new Uint8ClampedArray(data.length);
+  const greyLevels = new Uint8ClampedArray(data.length);
   if (data.BYTES_PER_ELEMENT > 2) {
-    for (let at = 0; at < data.length; at++) shades[at] = shade(data[at] as number);
+    for (let at = 0; at < data.length; at++) greyLevels[at] = toGreyLevel(data[at] as number);
   } else {
     const table = Uint8ClampedArray.from({ length: max - min + 1 }, (_, offset) =>
-      shade(min + offset),
+      toGreyLevel(min + offset),
     );
     for (let at = 0; at < data.length; at++) {
-      shades[at] = table[(data[at] as number) - min] as number;
+      greyLevels[at] = table[(data[at] as number) - min] as number;
     }
   }
-  return shades;
+  return greyLevels;
 }
 
 function modalityTransform({ modalityTable, rescale }: Presets): Transform {
@@ -52,8 +52,8 @@ function modalityTransform({ modalityTable, rescale }: Presets): Transform {
   return (stored) => stored * rescale.slope + rescale.intercept;
 }
 
-function storedVoi({ voiTable, window }: Presets, isFloat: boolean): Transform | undefined {
-  if (voiTable) return (value) => lookUp(voiTable, value) / voiTable.top;
+function voiFromFile({ voiTable, window }: Presets, isFloat: boolean): Transform | undefined {
+  if (voiTable) return (value) => lookUp(voiTable, value) / voiTable.maxOutput;
   return window && windowTransform(window, isFloat);
 }
 
@@ -88,7 +88,7 @@ function windowTransform(
   return (value) => (value - (center - 0.5)) / (width - 1) + 0.5;
 }
 
-function fullRange(data: Samples, modality: Transform): Transform {
+function fullRangeTransform(data: Samples, modality: Transform): Transform {
   const [min, max] = rangeOf(data, modality);
   return (value) => (max > min ? (value - min) / (max - min) : 0);
 }

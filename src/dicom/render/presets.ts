@@ -1,10 +1,10 @@
-// Reads the greyscale transforms that a file asks for. One that cannot be used is ignored, and
+// Reads the greyscale transforms that a file specifies. One that cannot be used is ignored, and
 // `DicomFile.warnings` reports it.
 
 import type { Dataset } from "../dataset.ts";
 import type { Element } from "../element.ts";
 import { DicomError } from "../errors.ts";
-import { type Lookup, readLookup } from "./lookup.ts";
+import { type LookupTable, readLookupTable } from "./lookup.ts";
 
 /** The range of values to show, after the rescale: Hounsfield units, for CT. */
 export interface VoiWindow {
@@ -19,11 +19,11 @@ export interface Rescale {
   readonly intercept: number;
 }
 
-/** A table takes precedence over the rescale or window beside it. */
+/** The file's own display settings. A table is used instead of the rescale or window after it. */
 export interface Presets {
-  readonly modalityTable: Lookup | undefined;
+  readonly modalityTable: LookupTable | undefined;
   readonly rescale: Rescale;
-  readonly voiTable?: Lookup | undefined;
+  readonly voiTable?: LookupTable | undefined;
   readonly window?: VoiWindow | undefined;
 }
 
@@ -75,13 +75,16 @@ function itemsOf(source: Dataset, tag: number): Dataset[] {
   return element?.vr === "SQ" ? element.items : [];
 }
 
-function firstUsableTable(items: readonly Dataset[], signedInput: boolean): Lookup | undefined {
+function firstUsableTable(
+  items: readonly Dataset[],
+  signedInput: boolean,
+): LookupTable | undefined {
   return items.map((item) => readTable(item, signedInput)).find((table) => table !== undefined);
 }
 
-function readTable(item: Dataset, signedInput: boolean): Lookup | undefined {
+function readTable(item: Dataset, signedInput: boolean): LookupTable | undefined {
   try {
-    return readLookup(item, "LUT", signedInput);
+    return readLookupTable(item, "LUT", signedInput);
   } catch (error) {
     if (error instanceof DicomError) return undefined;
     throw error;

@@ -1,9 +1,9 @@
 // Renders a decoded frame as a PNG image.
-import { join } from "../bytes.ts";
+import { copyToNewBuffer } from "../bytes.ts";
 import type { Dataset } from "../dataset.ts";
 import { DicomError } from "../errors.ts";
 import type { Frame } from "../pixels/decode.ts";
-import { unsupportedPixels } from "../pixels/image.ts";
+import { unsupportedPixelsError } from "../pixels/image.ts";
 import { renderPalette, renderRgb, renderYbr } from "./colour.ts";
 import { renderGrey } from "./grey.ts";
 import type { VoiWindow } from "./presets.ts";
@@ -16,7 +16,7 @@ export interface RenderOptions {
    * range.
    */
   readonly window?: VoiWindow | undefined;
-  /** Shrinks the picture to fit, in proportion. It is never enlarged. */
+  /** Shrinks the picture to fit, keeping its aspect ratio. It is never enlarged. */
   readonly fit?: { readonly width: number; readonly height: number } | undefined;
 }
 
@@ -36,7 +36,7 @@ export async function renderPng(
   const data = toDisplayValues(frame, dataset, options);
   const picture = { width, height, channels: data.length / (width * height), data };
   const { encode } = await import("fast-png");
-  return join([encode(options.fit ? shrink(picture, options.fit) : picture)]);
+  return copyToNewBuffer(encode(options.fit ? shrink(picture, options.fit) : picture));
 }
 
 function toDisplayValues(
@@ -53,7 +53,7 @@ function toDisplayValues(
   if (samplesPerPixel === 3 && (kind === "YBR_FULL" || kind === "YBR_PARTIAL_422")) {
     return renderYbr(frame);
   }
-  throw unsupportedPixels(
+  throw unsupportedPixelsError(
     `its Photometric Interpretation cannot be rendered from ${samplesPerPixel} samples a pixel`,
   );
 }

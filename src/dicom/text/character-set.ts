@@ -35,7 +35,7 @@ export const UTF_8: CharacterSet = {
   encode: (text) => Buffer.from(text),
 };
 
-const chinese = (id: "gb18030" | "gbk"): CharacterSet => ({
+const chineseSet = (id: "gb18030" | "gbk"): CharacterSet => ({
   id,
   recognised: true,
   sevenBit: false,
@@ -44,23 +44,23 @@ const chinese = (id: "gb18030" | "gbk"): CharacterSet => ({
 });
 
 /** These character sets do not allow ISO 2022 escape sequences. */
-const STANDALONE = new Map([
+const SETS_WITHOUT_ESCAPES = new Map([
   ["192", UTF_8],
   ["UTF8", UTF_8],
-  ["GB18030", chinese("gb18030")],
-  ["GBK", chinese("gbk")],
+  ["GB18030", chineseSet("gb18030")],
+  ["GBK", chineseSet("gbk")],
 ]);
 
 /** `ISO_IR 100`, `ISO 2022 IR 100` and misspellings such as `ISO-IR100` all become `100`. */
-const shorten = (term: string): string =>
+const normaliseTerm = (term: string): string =>
   term
     .toUpperCase()
     .replace(/[^A-Z\d]/g, "")
     .replace(/^ISO(2022)?IR/, "") || "6";
 
 function build(declaration: string): CharacterSet {
-  const terms = [...new Set(declaration.split("\\").map(shorten))];
-  const standalone = terms.map((term) => STANDALONE.get(term)).find(Boolean);
+  const terms = [...new Set(declaration.split("\\").map(normaliseTerm))];
+  const standalone = terms.map((term) => SETS_WITHOUT_ESCAPES.get(term)).find(Boolean);
   if (standalone) return standalone;
   const [first = [], ...others] = terms.map((term) => GRAPHIC_SETS.get(term) ?? []);
   const iso2022 = new Iso2022(first, others.flat());

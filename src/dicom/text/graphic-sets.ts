@@ -1,8 +1,8 @@
 import iconv from "iconv-lite";
 
 /**
- * A set of characters that an ISO 2022 escape sequence puts into the low (G0) or high (G1) half of
- * the bytes.
+ * A set of characters that an ISO 2022 escape sequence puts into the low (G0, bytes below 128) or
+ * high (G1) half of the byte values.
  */
 export interface GraphicSet {
   /** What follows ESC. */
@@ -19,14 +19,14 @@ export interface GraphicSet {
 
 type Encoding = Parameters<typeof iconv.decode>[1];
 
-/** iconv-lite writes "?" or a lookalike for what an encoding lacks, so the result is read back. */
+/** Undefined if the encoding lacks a character. iconv-lite would write "?" or a similar one. */
 export function encodeExactly(text: string, encoding: Encoding): Buffer | undefined {
   const bytes = iconv.encode(text, encoding);
   return iconv.decode(bytes, encoding) === text && !text.includes("\ufffd") ? bytes : undefined;
 }
 
-const roman = (sequence: string): GraphicSet => ({
-  escape: sequence,
+const romanSet = (escapeSequence: string): GraphicSet => ({
+  escape: escapeSequence,
   half: "low",
   bytesPerCharacter: 1,
   isLeadByte: () => false,
@@ -35,11 +35,15 @@ const roman = (sequence: string): GraphicSet => ({
 });
 
 /**
- * A G1 set. It decodes the vendor's superset, which many devices write, but encodes only characters
- * of the standard set.
+ * A G1 set. It decodes the vendor's superset (such as CP949), which many devices write, but encodes
+ * only characters of the standard set.
  */
-const high = (sequence: string, encoding: Encoding, bytesPerCharacter = 1): GraphicSet => ({
-  escape: sequence,
+const highSet = (
+  escapeSequence: string,
+  encoding: Encoding,
+  bytesPerCharacter = 1,
+): GraphicSet => ({
+  escape: escapeSequence,
   half: "high",
   bytesPerCharacter,
   isLeadByte: (byte) => bytesPerCharacter === 2 && byte > 0x80,
@@ -55,8 +59,8 @@ const high = (sequence: string, encoding: Encoding, bytesPerCharacter = 1): Grap
 /**
  * JIS X 0208 and 0212 are EUC-JP with the top bits clear; EUC-JP marks the second with a prefix.
  */
-const kanji = (sequence: string, prefix: readonly number[]): GraphicSet => ({
-  escape: sequence,
+const kanjiSet = (escapeSequence: string, prefix: readonly number[]): GraphicSet => ({
+  escape: escapeSequence,
   half: "low",
   bytesPerCharacter: 2,
   isLeadByte: () => false,
@@ -75,10 +79,10 @@ const kanji = (sequence: string, prefix: readonly number[]): GraphicSet => ({
   },
 });
 
-export const ASCII = roman("(B");
-export const LATIN_1 = high("-A", "latin1");
+export const ASCII = romanSet("(B");
+export const LATIN_1 = highSet("-A", "latin1");
 const KATAKANA: GraphicSet = {
-  ...high(")I", "shiftjis"),
+  ...highSet(")I", "shiftjis"),
   isLeadByte: (byte) => byte > 0x80 && (byte < 0xa0 || byte >= 0xe0),
 };
 
@@ -86,19 +90,19 @@ const KATAKANA: GraphicSet = {
 export const GRAPHIC_SETS: ReadonlyMap<string, readonly GraphicSet[]> = new Map([
   ["6", [ASCII]],
   ["100", [LATIN_1]],
-  ["101", [high("-B", "iso88592")]],
-  ["109", [high("-C", "iso88593")]],
-  ["110", [high("-D", "iso88594")]],
-  ["144", [high("-L", "iso88595")]],
-  ["127", [high("-G", "iso88596")]],
-  ["126", [high("-F", "iso88597")]],
-  ["138", [high("-H", "iso88598")]],
-  ["148", [high("-M", "iso88599")]],
-  ["203", [high("-b", "iso885915")]],
-  ["166", [high("-T", "tis620")]],
-  ["13", [roman("(J"), KATAKANA]],
-  ["87", [kanji("$B", [])]],
-  ["159", [kanji("$(D", [0x8f])]],
-  ["149", [high("$)C", "cp949", 2)]],
-  ["58", [high("$)A", "gbk", 2)]],
+  ["101", [highSet("-B", "iso88592")]],
+  ["109", [highSet("-C", "iso88593")]],
+  ["110", [highSet("-D", "iso88594")]],
+  ["144", [highSet("-L", "iso88595")]],
+  ["127", [highSet("-G", "iso88596")]],
+  ["126", [highSet("-F", "iso88597")]],
+  ["138", [highSet("-H", "iso88598")]],
+  ["148", [highSet("-M", "iso88599")]],
+  ["203", [highSet("-b", "iso885915")]],
+  ["166", [highSet("-T", "tis620")]],
+  ["13", [romanSet("(J"), KATAKANA]],
+  ["87", [kanjiSet("$B", [])]],
+  ["159", [kanjiSet("$(D", [0x8f])]],
+  ["149", [highSet("$)C", "cp949", 2)]],
+  ["58", [highSet("$)A", "gbk", 2)]],
 ]);

@@ -7,7 +7,7 @@ const BACKSLASH = 0x5c;
 const CARET = 0x5e;
 const EQUALS = 0x3d;
 
-/** PS3.5 6.1.2.5.3: the first character set is in force again after each of these. */
+/** PS3.5 6.1.2.5.3: the first character set is active again after each of these. */
 function isDelimiter(code: number, vr: VrInfo): boolean {
   if (code < 0x20) return true;
   return (
@@ -69,7 +69,9 @@ export class Iso2022 {
         high = this.#firstHigh ?? high;
       } else {
         end =
-          low.bytesPerCharacter === 2 ? endOfHighRun(bytes, end) : endOfRun(bytes, at, vr, high);
+          low.bytesPerCharacter === 2
+            ? endOfHighBytes(bytes, end)
+            : nextDelimiter(bytes, at, vr, high);
         text += high.decode(bytes.subarray(at, end));
       }
       at = end;
@@ -103,14 +105,15 @@ export class Iso2022 {
   }
 }
 
-function endOfHighRun(bytes: Buffer, from: number): number {
+/** The end of the consecutive bytes above 127. */
+function endOfHighBytes(bytes: Buffer, from: number): number {
   let end = from;
   while (end < bytes.length && (bytes[end] as number) >= 0x80) end++;
   return end;
 }
 
-/** In Shift JIS and GBK, the second byte of a character can look like a delimiter. */
-function endOfRun(bytes: Buffer, from: number, vr: VrInfo, high: GraphicSet): number {
+/** Finds the next delimiter. In Shift JIS and GBK, a character's second byte can look like one. */
+function nextDelimiter(bytes: Buffer, from: number, vr: VrInfo, high: GraphicSet): number {
   let end = from;
   while (end < bytes.length && !isDelimiter(bytes[end] as number, vr)) {
     end += high.isLeadByte(bytes[end] as number) && (bytes[end + 1] ?? 0) >= 0x40 ? 2 : 1;

@@ -38,10 +38,10 @@ export function copyUidToMeta(
 
 /** Adds missing elements that PS3.10 7.1 requires. A converted file gets our implementation UID. */
 export function completeMeta(meta: Dataset, syntaxUid: string): void {
-  const stray = meta.elements.find(({ tag }) => groupOf(tag) !== META_GROUP);
-  if (stray) {
+  const misplaced = meta.elements.find(({ tag }) => groupOf(tag) !== META_GROUP);
+  if (misplaced) {
     throw new DicomError("INVALID_ARGUMENT", "only group 0002 belongs in the meta group", {
-      tag: stray.tag,
+      tag: misplaced.tag,
     });
   }
   defaults ??= Dataset.from({
@@ -62,7 +62,7 @@ export function completeMeta(meta: Dataset, syntaxUid: string): void {
   if (isConverted) meta.set(TRANSFER_SYNTAX_UID, syntaxUid, "UI");
 }
 
-/** Brings (0002,0000) up to date, if there is one. */
+/** Updates the group length (0002,0000), if there is one. */
 export function updateMetaLength(meta: Dataset): void {
   const declared = meta.get(META_GROUP_LENGTH);
   if (declared?.info !== VR.UL) return;

@@ -4,9 +4,9 @@ const MAX_COPIED_BYTES = 1024;
 const MAX_LOOPED_BYTES = 64;
 
 /** A position in the output whose value is written later. */
-export interface Slot {
+export interface Placeholder {
   readonly index: number;
-  /** The output's length just after the slot. */
+  /** The output's length just after the placeholder. */
   readonly end: number;
 }
 
@@ -14,7 +14,7 @@ export interface Slot {
 export class Output {
   littleEndian = true;
   /** The copied bytes. `#large` lists the long values, and where each belongs among these bytes. */
-  #small = Buffer.allocUnsafe(2 * MAX_COPIED_BYTES);
+  #copied = Buffer.allocUnsafe(2 * MAX_COPIED_BYTES);
   #used = 0;
   readonly #large: { readonly after: number; readonly bytes: Uint8Array }[] = [];
   #largeLength = 0;
@@ -39,10 +39,10 @@ export class Output {
     this.#put16(index + 2, tag);
   }
 
-  letters(pair: string): void {
+  vrName(pair: string): void {
     const index = this.#reserve(2);
-    this.#small[index] = pair.charCodeAt(0);
-    this.#small[index + 1] = pair.charCodeAt(1);
+    this.#copied[index] = pair.charCodeAt(0);
+    this.#copied[index + 1] = pair.charCodeAt(1);
   }
 
   bytes(source: Buffer, start: number, length: number): void {
@@ -52,20 +52,20 @@ export class Output {
       return;
     }
     const index = this.#reserve(length);
-    const small = this.#small;
+    const copied = this.#copied;
     if (length > MAX_LOOPED_BYTES) {
-      source.copy(small, index, start, start + length);
+      source.copy(copied, index, start, start + length);
     } else {
-      for (let at = 0; at < length; at++) small[index + at] = source[start + at] as number;
+      for (let at = 0; at < length; at++) copied[index + at] = source[start + at] as number;
     }
   }
 
-  /** Leaves room for a 32-bit number. */
-  slot(): Slot {
+  /** Reserves space for a 32-bit number, which `fill` writes later. */
+  placeholder(): Placeholder {
     return { index: this.#reserve(4), end: this.length };
   }
 
-  fill({ index }: Slot, value: number): void {
+  fill({ index }: Placeholder, value: number): void {
     this.#put32(index, value);
   }
 
@@ -73,27 +73,27 @@ export class Output {
     const parts: Uint8Array[] = [];
     let from = 0;
     for (const { after, bytes } of this.#large) {
-      parts.push(this.#small.subarray(from, after), bytes);
+      parts.push(this.#copied.subarray(from, after), bytes);
       from = after;
     }
-    parts.push(this.#small.subarray(from, this.#used));
+    parts.push(this.#copied.subarray(from, this.#used));
     return parts;
   }
 
   #reserve(length: number): number {
     const index = this.#used;
     this.#used += length;
-    if (this.#used > this.#small.length) {
-      const grown = Buffer.allocUnsafe(2 * this.#small.length);
-      grown.set(this.#small);
-      this.#small = grown;
+    if (this.#used > this.#copied.length) {
+      const grown = Buffer.allocUnsafe(2 * this.#copied.length);
+      grown.set(this.#copied);
+      this.#copied = grown;
     }
     return index;
   }
 
   #put16(index: number, value: number): void {
-    this.#small[index] = this.littleEndian ? value : value >>> 8;
-    this.#small[index + 1] = this.littleEndian ? value >>> 8 : value;
+    this.#copied[index] = this.littleEndian ? value : value >>> 8;
+    this.#copied[index + 1] = this.littleEndian ? value >>> 8 : value;
   }
 
   #put32(index: number, value: number): void {

@@ -1,8 +1,8 @@
 import { deflateRawSync } from "node:zlib";
-import { join, padded } from "../bytes.ts";
+import { concatToNewBuffer, padToEvenLength } from "../bytes.ts";
 import { Dataset } from "../dataset.ts";
 import { DicomError } from "../errors.ts";
-import { MIRRORED_UIDS, PREAMBLE_BYTES, PREFIX } from "../meta.ts";
+import { PREAMBLE_BYTES, PREFIX, UIDS_COPIED_TO_META } from "../meta.ts";
 import { groupOf, META_GROUP } from "../tag.ts";
 import { EXPLICIT_LITTLE, type SyntaxInfo } from "../transfer-syntax.ts";
 import { completeMeta, copyUidToMeta } from "./meta-group.ts";
@@ -20,14 +20,14 @@ PREAMBLE_AND_PREFIX.writeUInt32BE(PREFIX, PREAMBLE_BYTES);
  * argument.
  */
 export function writeFile(meta: Dataset, dataset: Dataset, syntax: SyntaxInfo): Uint8Array[] {
-  const stray = dataset.elements.find(({ tag }) => groupOf(tag) === META_GROUP);
-  if (stray) {
+  const misplaced = dataset.elements.find(({ tag }) => groupOf(tag) === META_GROUP);
+  if (misplaced) {
     throw new DicomError("INVALID_ARGUMENT", "group 0002 belongs in the meta group", {
-      tag: stray.tag,
+      tag: misplaced.tag,
     });
   }
   const written = new Dataset([...meta.elements]);
-  for (const pair of MIRRORED_UIDS) copyUidToMeta(written, dataset, pair);
+  for (const pair of UIDS_COPIED_TO_META) copyUidToMeta(written, dataset, pair);
   completeMeta(written, syntax.uid);
   try {
     return encode(written, dataset, syntax);
@@ -45,6 +45,9 @@ function encode(meta: Dataset, dataset: Dataset, syntax: SyntaxInfo): Uint8Array
   const start = output.length;
   new Writer(output, syntax).write(dataset);
   if (!syntax.deflated) return output.parts();
-  const plain = join(output.parts());
-  return [plain.subarray(0, start), padded(deflateRawSync(plain.subarray(start)), 0)];
+  const uncompressed = concatToNewBuffer(output.parts());
+  return [
+    uncompressed.subarray(0, start),
+    padToEvenLength(deflateRawSync(uncompressed.subarray(start)), 0),
+  ];
 }

@@ -1,8 +1,8 @@
 // Converts text to the character set of the data set that is being written.
 
-import { padded } from "../bytes.ts";
-import { type Dataset, forEachLevel } from "../dataset.ts";
-import { type Element, NEW_VALUE } from "../element.ts";
+import { padToEvenLength } from "../bytes.ts";
+import { type Dataset, forEachDataset } from "../dataset.ts";
+import { type Element, NEW_VALUE_ENCODING } from "../element.ts";
 import { textPadding } from "../encode-values.ts";
 import { DicomError } from "../errors.ts";
 import { SPECIFIC_CHARACTER_SET } from "../tag.ts";
@@ -29,7 +29,7 @@ export function characterSetIn(dataset: Dataset, inherited: CharacterSet): Chara
 }
 
 /** Whether the element's bytes would mean something else in `target`. */
-export function needsRecoding(element: Element, target: CharacterSet): boolean {
+export function needsReencoding(element: Element, target: CharacterSet): boolean {
   const { info, encoding, start, length } = element;
   return (
     info.usesCharacterSet &&
@@ -38,10 +38,10 @@ export function needsRecoding(element: Element, target: CharacterSet): boolean {
   );
 }
 
-export function recode(element: Element, target: CharacterSet): Buffer {
+export function reencode(element: Element, target: CharacterSet): Buffer {
   const { tag, info, text, encoding, bytes } = element;
   const isGuessed = encoding.characterSet.sevenBit && bytes.some((byte) => byte >= 0x80);
-  if (encoding !== NEW_VALUE && (isGuessed || text.includes("\ufffd"))) {
+  if (encoding !== NEW_VALUE_ENCODING && (isGuessed || text.includes("\ufffd"))) {
     const problem = "its text is not in a declared character set, so converting it would garble it";
     throw new DicomError(
       "INVALID_VALUE",
@@ -53,7 +53,7 @@ export function recode(element: Element, target: CharacterSet): Buffer {
   }
   const encoded = target.encode(text, info);
   if (!encoded) throw new UnencodableTextError(element);
-  return padded(encoded, textPadding(info));
+  return padToEvenLength(encoded, textPadding(info));
 }
 
 /**
@@ -62,11 +62,11 @@ export function recode(element: Element, target: CharacterSet): Buffer {
 export function declareUtf8(dataset: Dataset): Dataset | undefined {
   const copy = dataset.clone();
   let keepsBytes = true;
-  forEachLevel(copy, (level, depth) => {
-    if (depth === 0 || level.has(SPECIFIC_CHARACTER_SET)) {
-      level.set(SPECIFIC_CHARACTER_SET, UTF_8_TERM);
+  forEachDataset(copy, (current, depth) => {
+    if (depth === 0 || current.has(SPECIFIC_CHARACTER_SET)) {
+      current.set(SPECIFIC_CHARACTER_SET, UTF_8_TERM);
     }
-    keepsBytes &&= !level.elements.some((element) => needsRecoding(element, UTF_8));
+    keepsBytes &&= !current.elements.some((element) => needsReencoding(element, UTF_8));
   });
   return keepsBytes ? copy : undefined;
 }

@@ -1,4 +1,4 @@
-import { swapped } from "../bytes.ts";
+import { swapByteOrder } from "../bytes.ts";
 import type { Dataset } from "../dataset.ts";
 import { standardVrs } from "../dictionary/public.ts";
 import type { Element, Sequence } from "../element.ts";
@@ -17,8 +17,8 @@ import {
 import { type CharacterSet, DEFAULT_CHARACTER_SET } from "../text/character-set.ts";
 import type { SyntaxInfo } from "../transfer-syntax.ts";
 import { VR, type VrInfo } from "../vr.ts";
-import type { Output, Slot } from "./output.ts";
-import { characterSetIn, needsRecoding, recode } from "./text.ts";
+import type { Output, Placeholder } from "./output.ts";
+import { characterSetIn, needsReencoding, reencode } from "./text.ts";
 
 const MAX_SHORT_LENGTH = 0xffff;
 
@@ -32,7 +32,8 @@ const isRecordLink = ({ tag, info, length }: Element): boolean =>
 export class Writer {
   readonly #output: Output;
   readonly #syntax: SyntaxInfo;
-  #links: { readonly slot: Slot; readonly link: Element }[] | undefined;
+  #links: { readonly placeholder: Placeholder; readonly link: Element }[] | undefined;
+  /** The new offset of each directory record, by its offset in the file that was read. */
   #movedRecords: Map<number, number> | undefined;
 
   constructor(output: Output, syntax: SyntaxInfo) {
@@ -43,7 +44,7 @@ export class Writer {
   write(dataset: Dataset): void {
     this.#output.littleEndian = this.#syntax.littleEndian;
     this.#writeDataset(dataset, DEFAULT_CHARACTER_SET, 0);
-    for (const { slot, link } of this.#links ?? []) {
+    for (const { placeholder, link } of this.#links ?? []) {
       const target = link.numbers[0] as number;
       const moved = target === 0 ? 0 : this.#movedRecords?.get(target);
       if (moved === undefined) {
@@ -51,36 +52,36 @@ export class Writer {
           tag: link.tag,
         });
       }
-      this.#output.fill(slot, moved);
+      this.#output.fill(placeholder, moved);
     }
   }
 
   #writeDataset(dataset: Dataset, inherited: CharacterSet, depth: number): void {
     checkDepth(depth, {});
     const characterSet = characterSetIn(dataset, inherited);
-    let groupLength: Slot | undefined;
+    let groupLength: Placeholder | undefined;
     let group = 0;
     for (const element of dataset.elements) {
       const { tag } = element;
       if (groupLength && groupOf(tag) !== group) {
-        this.#closeLength(groupLength, tag);
+        this.#fillLength(groupLength, tag);
         groupLength = undefined;
       }
       if (isGroupLength(tag)) {
         group = groupOf(tag);
-        groupLength = this.#reserveNumber(tag);
+        groupLength = this.#writeUlPlaceholder(tag);
       } else if (element.info === VR.SQ) {
         this.#writeSequence(element, characterSet, depth);
       } else if (element.content) {
         this.#writeFragments(element);
       } else if (isRecordLink(element)) {
         this.#links ??= [];
-        this.#links.push({ slot: this.#reserveNumber(tag), link: element });
+        this.#links.push({ placeholder: this.#writeUlPlaceholder(tag), link: element });
       } else {
         this.#writeValue(element, this.#vrFor(element, dataset), characterSet);
       }
     }
-    if (groupLength) this.#closeLength(groupLength);
+    if (groupLength) this.#fillLength(groupLength);
   }
 
   #vrFor(element: Element, dataset: Dataset): VrInfo {
@@ -95,15 +96,15 @@ export class Writer {
   #writeValue(element: Element, wanted: VrInfo, characterSet: CharacterSet): void {
     const { explicit, littleEndian } = this.#syntax;
     let { buffer, start, length } = element;
-    if (needsRecoding(element, characterSet)) {
-      buffer = recode(element, characterSet);
+    if (needsReencoding(element, characterSet)) {
+      buffer = reencode(element, characterSet);
       [start, length] = [0, buffer.length];
     }
     // PS3.5 6.2.2: a value too long for a 16-bit length is written as UN, in little endian.
     const vr = explicit && !wanted.hasLongLength && length > MAX_SHORT_LENGTH ? VR.UN : wanted;
     const isLittleEndian = element.encoding.littleEndian || element.info.swapWidth === 1;
     if (wanted.swapWidth > 1 && isLittleEndian !== (littleEndian || vr === VR.UN)) {
-      buffer = swapped(buffer.subarray(start, start + length), wanted.swapWidth);
+      buffer = swapByteOrder(buffer.subarray(start, start + length), wanted.swapWidth);
       start = 0;
     }
     const hasLongLength = this.#writeTagAndVr(element.tag, vr);
@@ -139,25 +140,25 @@ export class Writer {
     const delimited =
       sequence.delimited || (!this.#syntax.explicit && standardVrs(tag)?.[0] !== "SQ");
     this.#writeTagAndVr(tag, VR.SQ);
-    const sequenceLength = output.slot();
+    const sequenceLength = output.placeholder();
     for (const item of sequence.items) {
       if (tag === DIRECTORY_RECORDS) {
         this.#movedRecords ??= new Map();
         this.#movedRecords.set(item.origin, output.length);
       }
       output.tag(ITEM);
-      const itemLength = output.slot();
+      const itemLength = output.placeholder();
       this.#writeDataset(item, characterSet, depth + 1);
       if (delimited) {
         this.#closeWithDelimiter(itemLength, ITEM_END);
       } else {
-        this.#closeLength(itemLength, tag);
+        this.#fillLength(itemLength, tag);
       }
     }
     if (delimited) {
       this.#closeWithDelimiter(sequenceLength, SEQUENCE_END);
     } else {
-      this.#closeLength(sequenceLength, tag);
+      this.#fillLength(sequenceLength, tag);
     }
   }
 
@@ -165,19 +166,19 @@ export class Writer {
   #writeTagAndVr(tag: Tag, vr: VrInfo): boolean {
     this.#output.tag(tag);
     if (!this.#syntax.explicit) return true;
-    this.#output.letters(vr.name);
+    this.#output.vrName(vr.name);
     if (vr.hasLongLength) this.#output.uint16(0);
     return vr.hasLongLength;
   }
 
-  #reserveNumber(tag: Tag): Slot {
+  #writeUlPlaceholder(tag: Tag): Placeholder {
     const hasLongLength = this.#writeTagAndVr(tag, VR.UL);
     if (hasLongLength) {
       this.#output.uint32(4);
     } else {
       this.#output.uint16(4);
     }
-    return this.#output.slot();
+    return this.#output.placeholder();
   }
 
   #writeDelimiter(tag: Tag): void {
@@ -185,12 +186,12 @@ export class Writer {
     this.#output.uint32(0);
   }
 
-  #closeLength(slot: Slot, tag?: Tag): void {
-    this.#output.fill(slot, checkedLength(this.#output.length - slot.end, tag));
+  #fillLength(placeholder: Placeholder, tag?: Tag): void {
+    this.#output.fill(placeholder, checkedLength(this.#output.length - placeholder.end, tag));
   }
 
-  #closeWithDelimiter(slot: Slot, delimiter: Tag): void {
-    this.#output.fill(slot, UNDEFINED_LENGTH);
+  #closeWithDelimiter(placeholder: Placeholder, delimiter: Tag): void {
+    this.#output.fill(placeholder, UNDEFINED_LENGTH);
     this.#writeDelimiter(delimiter);
   }
 }

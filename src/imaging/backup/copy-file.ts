@@ -8,8 +8,8 @@ import { removeIfExists } from "../store/durable.ts";
 const READ_BYTES = 1024 * 1024;
 
 /**
- * Copies a file to disk while checking its hash. If the source is at fault, it leaves no copy and
- * returns the problem in a few words. A failure to write is thrown.
+ * Copies a file to disk while checking its hash. If the source is missing, damaged or unreadable,
+ * it leaves no copy and returns that problem as text. A failure to write is thrown.
  */
 export async function copyVerified(
   from: string,

@@ -28,7 +28,7 @@ export interface SavedImages {
 }
 
 /**
- * Copies exactly the files that a snapshot of the index names. Nearly all are copied before the
+ * Copies exactly the files that a snapshot of the index lists. Nearly all are copied before the
  * snapshot, while writers continue. Writers wait only for the last few, so that none of those is
  * deleted before its copy.
  */
@@ -43,6 +43,7 @@ export class ImageBackup {
     private readonly target: string,
   ) {}
 
+  /** Copies files before the snapshot is taken, without blocking writers. */
   async copyAhead(): Promise<void> {
     await mkdir(this.target, 0o700);
     for (const shard of SHARDS) await mkdir(join(this.target, shard), 0o700);
@@ -66,16 +67,16 @@ export class ImageBackup {
     await inTransaction(this.db, copyRest, "read only");
 
     const saved: SavedImages = { hashes: [], lost: [] };
-    const surplus = new Set(this.#copied);
+    const unneeded = new Set(this.#copied);
     for await (const { uid, sha256 } of indexedFiles(snapshot)) {
-      surplus.delete(sha256);
+      unneeded.delete(sha256);
       if (this.#copied.has(sha256)) {
         saved.hashes.push(sha256);
       } else {
         saved.lost.push({ uid, sha256, problem: this.#problems.get(sha256) ?? "not copied" });
       }
     }
-    for (const sha256 of surplus) await removeIfExists(filePath(this.target, sha256));
+    for (const sha256 of unneeded) await removeIfExists(filePath(this.target, sha256));
     for (const shard of new Set(saved.hashes.map((hash) => hash.slice(0, 2)))) {
       await flushToDisk(join(this.target, shard));
     }

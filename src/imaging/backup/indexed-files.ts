@@ -4,7 +4,7 @@ import type pg from "pg";
 import { prepare } from "../statements.ts";
 import { instances } from "../tables.ts";
 
-const PAGE = 5000;
+const PAGE_SIZE = 5000;
 
 export interface IndexedFile {
   /** Writers run one at a time, so ids increase in commit order. */
@@ -33,11 +33,11 @@ const selectPage = prepare<{ afterId: number; lastId: number }, IndexedFile>(
       ),
     )
     .orderBy(instances.id)
-    .limit(PAGE)
+    .limit(PAGE_SIZE)
     .getSQL(),
 );
 
-/** The files that the index names, up to the newest at the time of the call. */
+/** The files that the index lists, up to the newest at the time of the call. */
 export async function* indexedFiles(
   client: pg.Pool | pg.ClientBase,
   afterId = 0,
@@ -50,6 +50,6 @@ export async function* indexedFiles(
       lastId: last?.id ?? 0,
     });
     yield* page;
-    cursor = page[PAGE - 1]?.id;
+    cursor = page[PAGE_SIZE - 1]?.id;
   }
 }

@@ -1,3 +1,4 @@
+// Copies the image files of a backup into the store, and checks their hashes.
 import { mkdir, rename } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { collect, mapConcurrently } from "../../platform/concurrency.ts";

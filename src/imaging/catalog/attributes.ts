@@ -1,3 +1,4 @@
+// The DICOM attributes that are copied into the index (the database tables) for searching.
 import {
   attributeByKeyword,
   Dataset,
@@ -66,9 +67,9 @@ export const REQUEST_KEYWORDS = ["ScheduledProcedureStepID", "RequestedProcedure
 
 /**
  * The indexed attributes that rows written by version 0.1 lack. A new row always has their keys,
- * with no value if the file has none. So a missing key marks a row that must still be filled in.
+ * with no value if the file has none. So a missing key marks a row that must still be upgraded.
  */
-export function addedAttributes(dataset: Dataset, level: UidLevel): DicomJson {
+export function newerAttributes(dataset: Dataset, level: UidLevel): DicomJson {
   if (level === "instance") return {};
   const timezone: DicomJson = {
     [TIMEZONE_KEY]: { vr: "SH" },

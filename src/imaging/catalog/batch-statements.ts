@@ -16,6 +16,7 @@ export interface KnownStudy {
 
 export interface KnownSeries {
   readonly studyUid: string;
+  /** The normal vector of its slices. Null when they are not parallel. */
   readonly normal: number[] | null;
 }
 
@@ -27,10 +28,10 @@ export interface ExistingRows {
   /** For a new study: the patients with its Patient ID and a similar name. */
   readonly candidates: Person[] | null;
   /** For a new study: the ids of up to two patients with its Patient ID. */
-  readonly idHolders: string[] | null;
+  readonly idsWithPatientId: string[] | null;
 }
 
-const PERSON = sql`json_build_object(${sql.join(
+const PATIENT_JSON = sql`json_build_object(${sql.join(
   Object.entries(getTableColumns(patients)).map(
     ([key, column]) => sql`${sql.raw(`'${key}'`)}, ${column}`,
   ),
@@ -38,7 +39,7 @@ const PERSON = sql`json_build_object(${sql.join(
 )})`;
 const parent = alias(studies, "parent");
 
-const EXISTING = sql`select
+const SELECT_EXISTING = sql`select
       file.expected,
       (select ${instances.sha256} from ${instances}
        where ${instances.uid} = file."instanceUid") as sha256,
@@ -48,20 +49,20 @@ const EXISTING = sql`select
                       where ${parent.id} = ${series.study}))
        from ${series} where ${series.uid} = file."seriesUid") as series,
       known.study,
-      (select json_agg(${PERSON} order by ${patients.id}) from ${patients}
+      (select json_agg(${PATIENT_JSON} order by ${patients.id}) from ${patients}
        where known.study is null and ${patients.patientId} = file."patientId"
          and strpos(${patients.searchName}, file.spelling) > 0) as candidates,
       (select json_agg(id) from (
          select ${patients.id} from ${patients}
          where known.study is null and ${patients.patientId} = file."patientId" limit 2
-       ) holders) as "idHolders"
+       ) same_patient_id) as "idsWithPatientId"
     from json_to_recordset(${sql.placeholder("files")}) as file (
       "instanceUid" text, "seriesUid" text, "studyUid" text, "patientId" text, spelling text,
       expected jsonb)
     left join lateral (
       select json_build_object(
         'modalities', ${studies.modalities},
-        'patient', (select ${PERSON} from ${patients} where ${patients.id} = ${studies.patient})
+        'patient', (select ${PATIENT_JSON} from ${patients} where ${patients.id} = ${studies.patient})
       ) as study
       from ${studies} where ${studies.uid} = file."studyUid" limit 1
     ) known on true`;
@@ -69,7 +70,7 @@ const EXISTING = sql`select
 /** Returns a row for each file, in order. */
 export const selectExisting = prepare<{ files: string }, ExistingRows>(
   "imaging-find-existing",
-  EXISTING,
+  SELECT_EXISTING,
 );
 
 /**
@@ -97,9 +98,9 @@ function insertFromJson(
       as given (${sql.raw(types.join(", "))}, "parentUid" text)`;
 }
 
-const replaced = (column: PgColumn): SQL =>
+const setToNew = (column: PgColumn): SQL =>
   sql`${columnNames(column)} = excluded.${columnNames(column)}`;
-const increased = (column: PgColumn): SQL =>
+const increaseByNew = (column: PgColumn): SQL =>
   sql`${columnNames(column)} = ${column} + excluded.${columnNames(column)}`;
 
 export type BatchRows = Record<"patients" | "studies" | "series" | "instances" | "records", string>;
@@ -107,17 +108,17 @@ export type BatchRows = Record<"patients" | "studies" | "series" | "instances" |
 /** A study or series that exists keeps its details, and has the given counts added to its own. */
 const insertsWhere = (condition: SQL): SQL => sql`patient_rows as (
     ${insertFromJson(patients, "patients")} where ${condition}
-    on conflict (id) do update set ${replaced(patients.searchName)}
+    on conflict (id) do update set ${setToNew(patients.searchName)}
   ), study_rows as (
     ${insertFromJson(studies, "studies")} where ${condition}
-    on conflict (uid) do update set ${replaced(studies.modalities)},
-      ${increased(studies.seriesCount)}, ${increased(studies.instanceCount)},
-      ${increased(studies.bytes)}
+    on conflict (uid) do update set ${setToNew(studies.modalities)},
+      ${increaseByNew(studies.seriesCount)}, ${increaseByNew(studies.instanceCount)},
+      ${increaseByNew(studies.bytes)}
     returning id, uid
   ), series_rows as (
     ${insertFromJson(series, "series", { column: series.study, rows: sql`study_rows` })}
     where ${condition}
-    on conflict (uid) do update set ${replaced(series.normal)}, ${increased(series.instanceCount)}
+    on conflict (uid) do update set ${setToNew(series.normal)}, ${increaseByNew(series.instanceCount)}
     returning id, uid
   ), instance_rows as (
     ${insertFromJson(instances, "instances", { column: instances.series, rows: sql`series_rows` })}
@@ -130,14 +131,14 @@ export const insertBatch = prepare<BatchRows>(
 );
 
 /**
- * For `queryIfUnlocked`. It inserts nothing, and `isWritten` is false, unless each file's `expected`
- * is what `selectExisting` would return for it.
+ * For `queryWithTryLock`. It inserts nothing, and `isWritten` is false, unless each file's
+ * `expected` is what `selectExisting` would return for it.
  */
 export const insertBatchIfExpected = compile<BatchRows & { files: string }>(
   "imaging-add-expected-instances",
-  sql`with verdict as materialized (
+  sql`with guess_check as materialized (
       select ${HAS_LOCK} and bool_and(to_jsonb(existing) - 'expected' = expected) as "isWritten"
-      from (${EXISTING}) existing
-    ), ${insertsWhere(sql`(select "isWritten" from verdict)`)}
-    select "isWritten" from verdict`,
+      from (${SELECT_EXISTING}) existing
+    ), ${insertsWhere(sql`(select "isWritten" from guess_check)`)}
+    select "isWritten" from guess_check`,
 );

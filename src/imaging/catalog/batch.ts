@@ -17,20 +17,20 @@ import type { Description, Person } from "./description.ts";
 import type { Entry } from "./entries.ts";
 import { comparableName, withSpellingsFrom } from "./folding.ts";
 import { areParallel } from "./geometry.ts";
-import { contradiction, haveSameDetails } from "./patients.ts";
-import { queryIfUnlocked } from "./write-lock.ts";
+import { conflictingDetail, haveSameDetails } from "./patients.ts";
+import { queryWithTryLock } from "./write-lock.ts";
 
 /** More than the series that arrive at one time. */
-const RECENT_ROWS = 256;
+const MAX_RECENT_ROWS = 256;
 
 type StudyRow = Required<typeof studies.$inferInsert>;
 type SeriesRow = Omit<Required<typeof series.$inferInsert>, "study"> & { parentUid: string };
 type InstanceRow = Omit<Required<typeof instances.$inferInsert>, "series"> & { parentUid: string };
 
-/** The studies and series that were stored lately, by UID. Another process may have changed them. */
+/** The studies and series stored recently, by UID. Another process may have changed them. */
 export class RecentRows {
-  readonly studies = new LRUCache<string, KnownStudy>({ max: RECENT_ROWS });
-  readonly series = new LRUCache<string, KnownSeries>({ max: RECENT_ROWS });
+  readonly studies = new LRUCache<string, KnownStudy>({ max: MAX_RECENT_ROWS });
+  readonly series = new LRUCache<string, KnownSeries>({ max: MAX_RECENT_ROWS });
 }
 
 /** What `selectExisting` needs to know of a file. */
@@ -59,7 +59,7 @@ export class IndexBatch {
     studies: new Map<string, KnownStudy>(),
     patients: new Map<string, Person>(),
     /** By Patient ID. */
-    idHolders: new Map<string | null, string[]>(),
+    idsWithPatientId: new Map<string | null, string[]>(),
   };
   readonly #rows = {
     patients: new Map<string, Person>(),
@@ -71,11 +71,11 @@ export class IndexBatch {
   private constructor(private readonly files: readonly FileRows[]) {
     const known = this.#known;
     for (const file of files) {
-      const { sha256, series, study, candidates, idHolders } = file.expected;
+      const { sha256, series, study, candidates, idsWithPatientId } = file.expected;
       if (sha256) known.hashes.set(file.instanceUid, sha256);
       if (series) known.series.set(file.seriesUid, series);
       if (study) known.studies.set(file.studyUid, study);
-      if (idHolders) known.idHolders.set(file.patientId, idHolders);
+      if (idsWithPatientId) known.idsWithPatientId.set(file.patientId, idsWithPatientId);
       for (const person of candidates ?? []) known.patients.set(person.id, person);
     }
   }
@@ -88,7 +88,7 @@ export class IndexBatch {
     );
   }
 
-  /** Assumes that the index has nothing under these UIDs but the recent rows, as is usual. */
+  /** Assumes that the index has only the recent rows for these UIDs, which is usually true. */
   static guess(recent: RecentRows, entries: readonly Entry[]): IndexBatch {
     const files = entries.map(keysOf).map((file) => ({
       ...file,
@@ -97,7 +97,7 @@ export class IndexBatch {
         series: recent.series.get(file.seriesUid) ?? null,
         study: recent.studies.get(file.studyUid) ?? null,
         candidates: null,
-        idHolders: null,
+        idsWithPatientId: null,
       },
     }));
     return new IndexBatch(files);
@@ -113,7 +113,7 @@ export class IndexBatch {
     const { studyUid = study.uid } = this.#known.series.get(series.uid) ?? {};
     if (studyUid !== study.uid) return "Its series is already stored under another study.";
     const stored = this.#known.studies.get(study.uid)?.patient;
-    const difference = stored && contradiction(patient, stored);
+    const difference = stored && conflictingDetail(patient, stored);
     return difference && `Its study is already stored for a patient with another ${difference}.`;
   }
 
@@ -136,8 +136,8 @@ export class IndexBatch {
   /** Takes the lock and commits. Returns false if the lock was busy or the guess was wrong. */
   async tryCommit(db: Database, auditEntries: readonly AuditEntry[]): Promise<boolean> {
     const values = { ...this.#toJson(auditEntries), files: JSON.stringify(this.files) };
-    const [verdict] = await queryIfUnlocked(db, insertBatchIfExpected(values));
-    return verdict?.isWritten === true;
+    const [result] = await queryWithTryLock(db, insertBatchIfExpected(values));
+    return result?.isWritten === true;
   }
 
   rememberIn(recent: RecentRows): void {
@@ -157,8 +157,8 @@ export class IndexBatch {
   }
 
   #addPatient({ patient: given, study }: Description): { patient: Person; warning?: string } {
-    const ofStudy = this.#known.studies.get(study.uid)?.patient;
-    const stored = ofStudy ?? this.#findPatient(given);
+    const studyPatient = this.#known.studies.get(study.uid)?.patient;
+    const stored = studyPatient ?? this.#findPatient(given);
     if (stored) {
       const latest = this.#rows.patients.get(stored.id) ?? stored;
       const searchName = withSpellingsFrom(latest.searchName, given.searchName);
@@ -170,12 +170,12 @@ export class IndexBatch {
       this.#known.patients.set(given.id, given);
     }
     const patient = stored ?? given;
-    if (!ofStudy) return { patient, warning: this.#registerPatientId(patient) };
+    if (!studyPatient) return { patient, warning: this.#registerPatientId(patient) };
     const warning = "it gives more or fewer patient details than its study, whose patient it joins";
-    return haveSameDetails(ofStudy, given) ? { patient } : { patient, warning };
+    return haveSameDetails(studyPatient, given) ? { patient } : { patient, warning };
   }
 
-  /** The id is not enough: it is made from whichever spelling of the name was stored first. */
+  /** The id is not enough: it is a hash of the spelling of the name that was stored first. */
   #findPatient(given: Person): Person | undefined {
     if (!given.patientId) return undefined;
     return [...this.#known.patients.values()].find((person) => haveSameDetails(person, given));
@@ -184,9 +184,9 @@ export class IndexBatch {
   /** Returns a warning if the Patient ID does not identify the patient. */
   #registerPatientId({ id, patientId }: Person): string | undefined {
     if (!patientId) return "it has no Patient ID, so its study has a patient of its own";
-    const holders = unique([...(this.#known.idHolders.get(patientId) ?? []), id]);
-    this.#known.idHolders.set(patientId, holders);
-    return holders.length > 1
+    const ids = unique([...(this.#known.idsWithPatientId.get(patientId) ?? []), id]);
+    this.#known.idsWithPatientId.set(patientId, ids);
+    return ids.length > 1
       ? "a patient with other details has the same Patient ID; the two are kept apart"
       : undefined;
   }

@@ -1,13 +1,13 @@
 // A stored file is valid only while it has a row in the index. Two things mark unfinished work: a
 // staged file is an upload's temporary name, and a journal lists files that are being added or
-// removed. `removeSetAside` removes the damaged copies that were kept of a file.
+// removed.
 import type pg from "pg";
 import type { FileStore } from "../store/file-store.ts";
 import type { Leftover } from "../store/staging.ts";
-import { isIndexEmpty, unindexed } from "./entries.ts";
+import { isIndexEmpty, unindexedHashes } from "./entries.ts";
 
 /**
- * Removes the files that an interrupted store or a deletion left without a row. It removes only
+ * Removes the files that an interrupted upload or a deletion left without a row. It removes only
  * what a journal or a staged file names, so files whose index was lost stay for the rebuild. The
  * caller must have the lock of write-lock.ts.
  */
@@ -34,7 +34,7 @@ export class Cleaner {
   /** Those of `hashes` whose file has no row, and is not about to get one from an upload. */
   async orphansAmong(client: pg.PoolClient, hashes: readonly string[]): Promise<string[]> {
     const present: string[] = [];
-    for (const hash of await unindexed(client, hashes)) {
+    for (const hash of await unindexedHashes(client, hashes)) {
       if (await this.store.statOf(hash)) present.push(hash);
     }
     // An upload is staged before it is linked, so this must come after the check of the store.
@@ -44,14 +44,14 @@ export class Cleaner {
 
   async #removeUnindexed(client: pg.PoolClient, hashes: readonly string[]): Promise<void> {
     for (const hash of await this.orphansAmong(client, hashes)) await this.store.remove(hash);
-    await this.store.removeSetAside(await unindexed(client, hashes));
+    await this.store.removeDamagedCopies(await unindexedHashes(client, hashes));
   }
 
   async #undoLink(client: pg.PoolClient, leftover: Leftover): Promise<void> {
     const { sha256, mayPredatePowerCut } = leftover;
     if (!sha256 || !(await this.store.isLinked(leftover))) return;
-    // The file may have been acknowledged just before a power cut that also took the database.
+    // The file may have been acknowledged just before a power cut that also lost the database.
     if (mayPredatePowerCut && (await isIndexEmpty(client))) return;
-    for (const hash of await unindexed(client, [sha256])) await this.store.remove(hash);
+    for (const hash of await unindexedHashes(client, [sha256])) await this.store.remove(hash);
   }
 }

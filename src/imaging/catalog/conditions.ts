@@ -1,3 +1,4 @@
+// Builds the SQL conditions of a search. A "term" is the text that the user searches for.
 import { and, or, type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { Day } from "../../platform/dates.ts";
 import { PublicError } from "../../platform/errors.ts";
@@ -24,17 +25,18 @@ const likePattern = (term: string): string =>
     .replaceAll("?", "_");
 
 /**
- * The whole value, where `*` stands for any run of characters and `?` for one (PS3.4 C.2.2.2.4).
+ * Matches the whole value. `*` means any number of characters, and `?` means one (PS3.4 C.2.2.2.4).
  */
 export function matches(value: SQLWrapper, term: string): Condition {
   if (/^\*+$/.test(checkedTerm(term))) return undefined;
   return hasWildcard(term) ? sql`${value} like ${likePattern(term)}` : sql`${value} = ${term}`;
 }
 
+/** Ignores letter case. `folded` is a column whose text was normalised by `fold`. */
 export const matchesFolded = (folded: SQLWrapper, term: string): Condition =>
   matches(folded, fold(checkedTerm(term)));
 
-/** Each group of the term must match a whole group of the patient's name. */
+/** Each name group (alphabetic, ideographic, phonetic) of the term must match a whole group. */
 export function nameMatches(term: string): Condition {
   const isLike = (spelling: string): SQL =>
     sql`${patients.searchName} like ${`%=${likePattern(spelling)}=%`}`;
@@ -54,7 +56,7 @@ export function nameContains(term: string): Condition {
 const textList = (values: readonly string[]): SQL =>
   sql`${sql.param(values.map(checkedTerm))}::text[]`;
 
-export const isAmong = (value: SQLWrapper, values: readonly string[]): SQL =>
+export const isOneOf = (value: SQLWrapper, values: readonly string[]): SQL =>
   values.length === 1
     ? sql`${value} = ${checkedTerm(values[0] as string)}`
     : sql`${value} = any(${textList(values)})`;
@@ -66,7 +68,7 @@ export function isBetween(value: SQLWrapper, from?: string | null, to?: string |
   return and(from ? sql`${value} >= ${from}` : undefined, to ? sql`${value} <= ${to}` : undefined);
 }
 
-/** What GraphQL's filters can say. Each level's input type offers a part of it. */
+/** The fields of the GraphQL filters. Each level's input type offers a part of it. */
 export interface Filter {
   readonly patientName?: string | null;
   readonly patientId?: string | null;
@@ -96,7 +98,7 @@ export function conditionOf(filter: Filter, level: "study" | "series"): Conditio
   const ofModality = (wanted: readonly string[]): SQL =>
     level === "study"
       ? hasModality(wanted)
-      : isAmong(
+      : isOneOf(
           series.modality,
           wanted.map((name) => name.toUpperCase()),
         );
@@ -109,6 +111,6 @@ export function conditionOf(filter: Filter, level: "study" | "series"): Conditio
     description
       ? matchesFolded(described, hasWildcard(description) ? description : `*${description}*`)
       : undefined,
-    ...uids.map(([column, uid]) => (uid == null ? undefined : isAmong(column, [uid]))),
+    ...uids.map(([column, uid]) => (uid == null ? undefined : isOneOf(column, [uid]))),
   );
 }

@@ -4,7 +4,7 @@ import { PublicError } from "../../platform/errors.ts";
 import { toStorableJson } from "../../platform/json.ts";
 import { LIMITS } from "../limits.ts";
 import { isUid } from "../urls.ts";
-import { addedAttributes, INDEXED_KEYWORDS, type UidLevel } from "./attributes.ts";
+import { INDEXED_KEYWORDS, newerAttributes, type UidLevel } from "./attributes.ts";
 import { fold, foldName, searchName } from "./folding.ts";
 import { planeOf } from "./geometry.ts";
 
@@ -15,9 +15,9 @@ const UNSTORABLE_ESCAPE = /\\u(0000|d[89a-f])/;
 export type Description = ReturnType<typeof describe>;
 export type Person = ReturnType<typeof describePerson>;
 
-/** Throws if the file lacks a valid UID. An unreadable value is left out, with a warning. */
+/** Throws if the file lacks a valid UID. An unreadable value is omitted, with a warning. */
 export function describe(file: DicomFile) {
-  const values = new Values(file.dataset);
+  const values = new ValueReader(file.dataset);
   const study = describeStudy(values);
   const plane = planeOf(file.dataset);
   const description = {
@@ -27,7 +27,7 @@ export function describe(file: DicomFile) {
       uid: checkedUid("SeriesInstanceUID", values.text("SeriesInstanceUID")),
       number: values.integer("SeriesNumber"),
       modality: values.text("Modality"),
-      ...searchable(values.text("SeriesDescription")),
+      ...descriptionColumns(values.text("SeriesDescription")),
       bodyPart: values.text("BodyPartExamined"),
       normal: plane?.normal ?? null,
       attributes: values.json("series"),
@@ -40,7 +40,7 @@ export function describe(file: DicomFile) {
       position: plane?.position ?? null,
       rows: values.integer("Rows"),
       columns: values.integer("Columns"),
-      frameCount: values.attempt("NumberOfFrames", () => file.frameCount) ?? 0,
+      frameCount: values.tryRead("NumberOfFrames", () => file.frameCount) ?? 0,
       photometricInterpretation: values.text("PhotometricInterpretation"),
       attributes: values.json("instance"),
     },
@@ -52,23 +52,23 @@ export function describe(file: DicomFile) {
     : description;
 }
 
-function describeStudy(values: Values) {
+function describeStudy(values: ValueReader) {
   const date = values.date("StudyDate");
   const time = values.text("StudyTime");
-  const clock = /^\d{0,6}/.exec(time?.replaceAll(":", "") ?? "")?.[0] ?? "";
+  const timeDigits = /^\d{0,6}/.exec(time?.replaceAll(":", "") ?? "")?.[0] ?? "";
   return {
     uid: checkedUid("StudyInstanceUID", values.text("StudyInstanceUID")),
     date,
     time,
-    recency: date ? -Number(date.replaceAll("-", "") + clock.padEnd(6, "0")) : 0,
+    recency: date ? -Number(date.replaceAll("-", "") + timeDigits.padEnd(6, "0")) : 0,
     accessionNumber: values.text("AccessionNumber"),
-    ...searchable(values.text("StudyDescription")),
+    ...descriptionColumns(values.text("StudyDescription")),
     attributes: values.json("study"),
   };
 }
 
-/** The id is for a new patient. A file joins a stored one if `haveSameDetails` says so. */
-function describePerson(values: Values, studyUid: string) {
+/** The id is for a new patient. If a stored patient has the same details, that one is used. */
+function describePerson(values: ValueReader, studyUid: string) {
   const person = {
     patientId: values.text("PatientID"),
     issuer: values.text("IssuerOfPatientID"),
@@ -91,7 +91,7 @@ function describePerson(values: Values, studyUid: string) {
   return { id, ...person, searchName: searchName(person.name) };
 }
 
-function searchable(description: string | null) {
+function descriptionColumns(description: string | null) {
   return { description, searchDescription: description && fold(description) };
 }
 
@@ -104,48 +104,48 @@ function checkedUid(keyword: string, uid: string | null | undefined): string {
 }
 
 /** Reads the values to index, and collects a warning for each invalid one. */
-class Values {
+class ValueReader {
   readonly warnings = new Set<string>();
 
   constructor(private readonly dataset: Dataset) {}
 
   text(keyword: string): string | null {
-    return this.attempt(keyword, () => this.dataset.string(keyword));
+    return this.tryRead(keyword, () => this.dataset.string(keyword));
   }
 
   date(keyword: string): string | null {
-    const day = this.attempt(keyword, () => this.dataset.date(keyword));
+    const day = this.tryRead(keyword, () => this.dataset.date(keyword));
     // PostgreSQL has no year 0.
-    return day?.startsWith("0000") ? this.#leaveOut(keyword) : day;
+    return day?.startsWith("0000") ? this.#omitWithWarning(keyword) : day;
   }
 
   integer(keyword: string): number | null {
-    const number = this.attempt(keyword, () => this.dataset.number(keyword));
-    return number === null || number === (number | 0) ? number : this.#leaveOut(keyword);
+    const number = this.tryRead(keyword, () => this.dataset.number(keyword));
+    return number === null || number === (number | 0) ? number : this.#omitWithWarning(keyword);
   }
 
   json(level: UidLevel): DicomJson {
     const kept = new Dataset();
     for (const keyword of INDEXED_KEYWORDS[level]) {
-      const element = this.attempt(keyword, () => this.dataset.get(keyword));
+      const element = this.tryRead(keyword, () => this.dataset.get(keyword));
       if (element && element.vr !== "SQ") kept.add(element);
     }
-    return { ...kept.toJSON(), ...addedAttributes(this.dataset, level) };
+    return { ...kept.toJSON(), ...newerAttributes(this.dataset, level) };
   }
 
-  attempt<Value>(keyword: string, read: () => Value | undefined): Value | null {
+  tryRead<Value>(keyword: string, read: () => Value | undefined): Value | null {
     if ((this.dataset.get(keyword)?.length ?? 0) > LIMITS.indexedValueBytes) {
-      return this.#leaveOut(keyword);
+      return this.#omitWithWarning(keyword);
     }
     try {
       return read() ?? null;
     } catch (error) {
-      if (error instanceof DicomError) return this.#leaveOut(keyword);
+      if (error instanceof DicomError) return this.#omitWithWarning(keyword);
       throw error;
     }
   }
 
-  #leaveOut(keyword: string): null {
+  #omitWithWarning(keyword: string): null {
     this.warnings.add(
       `${keyword} is not valid, so it is kept in the file and left out of the index`,
     );

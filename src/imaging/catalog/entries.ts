@@ -12,6 +12,7 @@ import { TABLES } from "./views.ts";
 // Removes and corrects rows of the index; `IndexBatch` adds them. The caller must have the imaging
 // lock.
 
+/** A stored file, with the values that the index keeps about it. */
 export interface Entry extends StoredFile {
   readonly description: Description;
   /** Now, by default. */
@@ -92,7 +93,7 @@ export async function removeEntries(
 }
 
 /** Returns those of `hashes` that no instance has. */
-export async function unindexed(
+export async function unindexedHashes(
   client: pg.ClientBase | pg.Pool,
   hashes: readonly string[],
 ): Promise<string[]> {

@@ -1,3 +1,4 @@
+// "Folding" normalises text for searching, so that letter case and Unicode form do not matter.
 const UNSPACED_SCRIPT = /[\p{sc=Hangul}\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]/u;
 
 /** Letter case is folded here because PostgreSQL's own folding depends on the database's locale. */
@@ -32,7 +33,7 @@ export const searchName = (name: string | null): string =>
     .flatMap(spellingsOf)
     .join("=")}=`;
 
-/** Extends a search name by those spellings in `other` that only divide its groups differently. */
+/** Adds to the search name `own` the spellings in `other` that differ from it only by spaces. */
 export function withSpellingsFrom(own: string, other: string): string {
   const known = own.split("=");
   const added = other

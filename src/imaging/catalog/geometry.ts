@@ -1,8 +1,8 @@
 import { type Dataset, DicomError } from "../../dicom/index.ts";
 
 /** The cosine of about one degree. */
-const PARALLEL = 0.9998;
-const FARTHEST_MM = 1e9;
+const MIN_PARALLEL_COSINE = 0.9998;
+const MAX_POSITION_MM = 1e9;
 
 type Orientation = [number, number, number, number, number, number];
 
@@ -22,7 +22,7 @@ export function planeOf(dataset: Dataset): { normal: number[]; position: number 
     const cross = [ry * cz - rz * cy, rz * cx - rx * cz, rx * cy - ry * cx];
     const normal = cross.map((value) => value / Math.hypot(...cross));
     const position = dot(normal, corner);
-    return Math.abs(position) < FARTHEST_MM ? { normal, position } : undefined;
+    return Math.abs(position) < MAX_POSITION_MM ? { normal, position } : undefined;
   } catch (error) {
     if (error instanceof DicomError) return undefined;
     throw error;
@@ -30,4 +30,4 @@ export function planeOf(dataset: Dataset): { normal: number[]; position: number 
 }
 
 export const areParallel = (a: readonly number[] | null, b: readonly number[] | null): boolean =>
-  a !== null && b !== null && dot(a, b) > PARALLEL;
+  a !== null && b !== null && dot(a, b) > MIN_PARALLEL_COSINE;

@@ -14,8 +14,8 @@ export function haveSameDetails(a: Person, b: Person): boolean {
   );
 }
 
-/** Returns the detail that differs. Missing values and extra name groups do not count. */
-export function contradiction(a: Person, b: Person): string | undefined {
+/** Returns the detail that differs. Missing values and extra name groups are ignored. */
+export function conflictingDetail(a: Person, b: Person): string | undefined {
   const differing = DETAILS.find((key) => a[key] && b[key] && a[key] !== b[key]);
   if (differing) return LABELS[differing];
   if (a.name === b.name) return undefined;

@@ -6,7 +6,7 @@ import { dialect } from "../statements.ts";
 import { instances, studies } from "../tables.ts";
 import { type Address, isUid } from "../urls.ts";
 import type { Level } from "./attributes.ts";
-import { type Condition, isAmong } from "./conditions.ts";
+import { type Condition, isOneOf } from "./conditions.ts";
 import { type Instance, type Order, type Rows, VIEWS } from "./views.ts";
 
 export interface Selection {
@@ -14,7 +14,7 @@ export interface Selection {
   readonly order?: Order;
   readonly limit?: number;
   readonly offset?: number;
-  /** Columns beside the level's own. */
+  /** SQL for more columns, in addition to those of the level. */
   readonly extra?: string;
 }
 
@@ -31,20 +31,20 @@ const MAX_PREPARED = 100;
 
 const expressions = (order: Order): string => order.map(([expression]) => expression).join(", ");
 
-/** Rows at or below `level` that have one of these UIDs there. */
-export const under = (level: Level, uids: readonly string[]): SQL =>
-  isAmong(sql.raw(VIEWS[level].uid), uids.filter(isUid));
+/** Matches rows whose UID at `level` is one of these: for example, all instances of a study. */
+export const underUids = (level: Level, uids: readonly string[]): SQL =>
+  isOneOf(sql.raw(VIEWS[level].uid), uids.filter(isUid));
 
 /** Rows at a DICOMweb address: a study, a series or an instance. */
-export function at({ studyUid, seriesUid, instanceUid }: Partial<Address>): Condition {
+export function atAddress({ studyUid, seriesUid, instanceUid }: Partial<Address>): Condition {
   return and(
-    studyUid === undefined ? undefined : under("study", [studyUid]),
-    seriesUid === undefined ? undefined : under("series", [seriesUid]),
-    instanceUid === undefined ? undefined : under("instance", [instanceUid]),
+    studyUid === undefined ? undefined : underUids("study", [studyUid]),
+    seriesUid === undefined ? undefined : underUids("series", [seriesUid]),
+    instanceUid === undefined ? undefined : underUids("instance", [instanceUid]),
   );
 }
 
-/** Reads the index. */
+/** Reads the index: the database tables of patients, studies, series and instances. */
 export class Catalog {
   readonly #prepared = new Map<string, string>();
 
@@ -79,7 +79,7 @@ export class Catalog {
     where: Condition,
     order = VIEWS[level].order,
   ): PageSource<Rows[L], Key> {
-    const follows = (key: Key): SQL => {
+    const isAfterKey = (key: Key): SQL => {
       const values = order.map(([, type], index) => sql`${key[index]}::${sql.raw(type)}`);
       return sql`(${sql.raw(expressions(order))}) > (${sql.join(values, sql`, `)})`;
     };
@@ -91,7 +91,7 @@ export class Catalog {
         key.length === order.length &&
         order.every(([, type], index) => IS_OF_TYPE[type](key[index])),
       fetch: ({ limit, after }) =>
-        this.list(level, { where: and(where, after && follows(after)), order, limit, extra }),
+        this.list(level, { where: and(where, after && isAfterKey(after)), order, limit, extra }),
       count: () => this.count(level, where),
     };
   }
@@ -100,16 +100,16 @@ export class Catalog {
    * The thumbnail image of a study or series: the middle one of the first series with images.
    * Videos are not images here, since they cannot be rendered.
    */
-  async cover(address: Address): Promise<Instance | undefined> {
+  async thumbnailInstance(address: Address): Promise<Instance | undefined> {
     const hasFrames = gt(instances.frameCount, 0);
     const isImage = and(hasFrames, inArray(instances.transferSyntax, [...DECODABLE_SYNTAXES]));
     const firstWhere = async (condition: Condition): Promise<Instance | undefined> =>
-      (await this.list("instance", { where: and(at(address), condition), limit: 1 }))[0];
+      (await this.list("instance", { where: and(atAddress(address), condition), limit: 1 }))[0];
     const first = await firstWhere(isImage);
     // With only videos, one is returned, so that the error says why there is no picture.
     if (!first) return firstWhere(hasFrames);
     if (address.instanceUid) return first;
-    const where = and(under("series", [first.seriesUid]), isImage);
+    const where = and(underUids("series", [first.seriesUid]), isImage);
     const offset = Math.floor((await this.count("instance", where)) / 2);
     return (await this.list("instance", { where, offset, limit: 1 }))[0] ?? first;
   }

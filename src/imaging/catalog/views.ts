@@ -1,3 +1,4 @@
+// The row type and the SQL for reading each level: patient, study, series and instance.
 import { alias } from "drizzle-orm/pg-core";
 import type { Day } from "../../platform/dates.ts";
 import { sqlText } from "../statements.ts";

@@ -5,7 +5,7 @@ import { LOCKS } from "../../platform/database/locks.ts";
 import { inTransaction } from "../../platform/database/transaction.ts";
 import { unwrapQueryError } from "../../platform/database-failures.ts";
 
-// The lock that orders all writers of the index. Both ways to take it also set
+// The lock that lets one writer change the index at a time. Both ways to take it also set
 // `synchronous_commit`: success must mean that the commit is on disk, whatever the default is.
 
 const LOCK_SQL = `set local synchronous_commit = on; select pg_advisory_xact_lock(${LOCKS.imaging})`;
@@ -17,7 +17,7 @@ const TRY_LOCK = {
   types: [],
 };
 
-/** In a statement that `queryIfUnlocked` runs: whether it has the lock. */
+/** In a statement that `queryWithTryLock` runs: whether it has the lock. */
 export const HAS_LOCK = sql`current_setting('tickscan.has_lock')::boolean`;
 
 /** Runs `work` in a transaction, once it has the lock. */
@@ -25,12 +25,12 @@ export function withWriteLock<Result>(
   db: Database,
   work: (client: pg.PoolClient) => Promise<Result>,
 ): Promise<Result> {
-  const unwrapping = (client: pg.PoolClient): Promise<Result> =>
+  const workWithUnwrappedErrors = (client: pg.PoolClient): Promise<Result> =>
     work(client).catch((error: unknown) => {
       // Drizzle's wrapper hides the SQLSTATE, and its message can contain patient details.
       throw unwrapQueryError(error);
     });
-  return inTransaction(db, unwrapping, "", LOCK_SQL);
+  return inTransaction(db, workWithUnwrappedErrors, "", LOCK_SQL);
 }
 
 const preparedOn = new WeakSet<pg.Connection>();
@@ -40,7 +40,7 @@ const preparedOn = new WeakSet<pg.Connection>();
  * nothing unless `HAS_LOCK`. It cannot take the lock itself, because it would then not see what was
  * committed between its start and that moment.
  */
-export async function queryIfUnlocked<Row extends pg.QueryResultRow>(
+export async function queryWithTryLock<Row extends pg.QueryResultRow>(
   db: Database,
   statement: pg.QueryConfig,
 ): Promise<Row[]> {
@@ -56,7 +56,8 @@ export async function queryIfUnlocked<Row extends pg.QueryResultRow>(
     return results.at(-1)?.rows ?? [];
   } catch (error) {
     // It is not known which statements were prepared, so the connection is closed.
-    client.release(true);
+    const destroy = true;
+    client.release(destroy);
     throw error;
   }
 }
@@ -65,11 +66,12 @@ export async function queryIfUnlocked<Row extends pg.QueryResultRow>(
 function afterTryLock(query: pg.Query): pg.Query {
   const submit = query.submit.bind(query);
   query.submit = (connection) => {
+    const hasMoreMessages = true;
     connection.stream.cork();
-    if (!preparedOn.has(connection)) connection.parse(TRY_LOCK, true);
+    if (!preparedOn.has(connection)) connection.parse(TRY_LOCK, hasMoreMessages);
     preparedOn.add(connection);
-    connection.bind({ statement: TRY_LOCK.name }, true);
-    connection.execute({}, true);
+    connection.bind({ statement: TRY_LOCK.name }, hasMoreMessages);
+    connection.execute({}, hasMoreMessages);
     const problem = submit(connection);
     connection.stream.uncork();
     return problem;

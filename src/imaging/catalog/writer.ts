@@ -18,12 +18,13 @@ import { type Entry, removeEntries } from "./entries.ts";
 import { withWriteLock } from "./write-lock.ts";
 
 /** The SQLSTATE classes of bad data, a broken constraint and an exceeded limit. */
-const REFUSED_ROW = /^(22|23|54)/;
+const REJECTED_ROW_SQLSTATE = /^(22|23|54)/;
 
+/** A file that is ready to be indexed, and who sent it. */
 export interface Submission extends Entry, StagedFile {
   readonly actor: Actor;
   readonly replace: boolean;
-  /** The instance that this one was made from. */
+  /** The instance that this one is a changed copy of. */
   readonly source?: AuditEntry["subjects"][number];
 }
 
@@ -36,23 +37,23 @@ export interface CommitResult {
 }
 
 /** What a transaction does besides changing the index. */
-class Plan {
-  /** The files that the index will name, by hash. */
+class SideEffects {
+  /** The files that the index will list, by hash. */
   readonly added = new Map<string, Submission>();
   readonly removed: string[] = [];
   readonly auditEntries: AuditEntry[] = [];
 
   constructor(
     /** The submissions whose links are found in the store. */
-    readonly placed: ReadonlySet<Submission>,
+    readonly alreadyLinked: ReadonlySet<Submission>,
   ) {}
 }
 
 /**
  * Changes the index and the file store together. A file is in the store before its row commits, and
- * is removed after its row is deleted. In between, a staged link or a journal names it. Files are
- * removed only under the lock that orders all writers, so a file that the lock's owner finds in the
- * store stays there until its row commits.
+ * is removed after its row is deleted. In between, it is recorded by a staged link (its temporary
+ * name, a hard link) or by a journal (a file that lists hashes). Files are removed only under the
+ * write lock, so a file that the lock's owner finds in the store stays there until its row commits.
  */
 export class CatalogWriter {
   readonly cleaner: Cleaner;
@@ -65,7 +66,7 @@ export class CatalogWriter {
     private readonly move: (moves: FileMoves) => Promise<string>,
     /** Tells subscribers in all processes that instances have arrived. */
     private readonly announce: () => void,
-    private readonly reserve: DiskReserve,
+    private readonly diskReserve: DiskReserve,
     private readonly log: Logger,
   ) {
     this.cleaner = new Cleaner(store);
@@ -75,7 +76,7 @@ export class CatalogWriter {
   async submit(submission: Submission): Promise<CommitResult> {
     const result = await this.#commitTogether(submission).catch(async (error: unknown) => {
       // Retry alone, so that one rejected row does not fail the other files of its commit.
-      if (!REFUSED_ROW.test(systemCode(error) ?? "")) throw error;
+      if (!REJECTED_ROW_SQLSTATE.test(systemCode(error) ?? "")) throw error;
       return (await this.commit([submission]))[0] as CommitResult;
     });
     // `commitIfNew` does not look at the store. A second commit restores a file that has gone.
@@ -96,15 +97,15 @@ export class CatalogWriter {
    */
   async #commitIfNew(submissions: readonly Submission[]): Promise<CommitResult[] | undefined> {
     const batch = IndexBatch.guess(this.#recent, submissions);
-    const plan = new Plan(new Set());
+    const effects = new SideEffects(new Set());
     const results: CommitResult[] = [];
     for (const submission of submissions) {
       const { inode, description } = submission;
-      const isUsual = inode !== undefined && !batch.storedHash(description);
-      if (!isUsual || batch.conflictReason(description)) return undefined;
-      results.push(addNew(batch, submission, plan));
+      const isNewAndLinked = inode !== undefined && !batch.storedHash(description);
+      if (!isNewAndLinked || batch.conflictReason(description)) return undefined;
+      results.push(addNew(batch, submission, effects));
     }
-    const isWritten = await batch.tryCommit(this.db, plan.auditEntries);
+    const isWritten = await batch.tryCommit(this.db, effects.auditEntries);
     if (!isWritten) return undefined;
     this.announce();
     batch.rememberIn(this.#recent);
@@ -125,14 +126,14 @@ export class CatalogWriter {
    */
   async commit(submissions: readonly Submission[]): Promise<CommitResult[]> {
     const { results, journal, hasRemovals } = await this.withWriteLock(async (client) => {
-      const [batch, placed] = await Promise.all([
+      const [batch, alreadyLinked] = await Promise.all([
         IndexBatch.read(client, submissions),
-        this.#findPlaced(submissions),
+        this.#findLinked(submissions),
       ]);
-      const plan = new Plan(placed);
-      const results = await this.#index(client, batch, submissions, plan);
-      const journal = await this.#moveFiles(plan);
-      return { results, journal, hasRemovals: plan.removed.length > 0 };
+      const effects = new SideEffects(alreadyLinked);
+      const results = await this.#index(client, batch, submissions, effects);
+      const journal = await this.#moveFiles(effects);
+      return { results, journal, hasRemovals: effects.removed.length > 0 };
     });
     this.announce();
     if (hasRemovals) {
@@ -149,19 +150,19 @@ export class CatalogWriter {
 
   /** Returns how many instances were deleted. It must work on a full disk, to free space. */
   async delete(actor: Actor, level: UidLevel, uid: string): Promise<number> {
-    const count = await this.reserve.retryWhenFull(() =>
+    const count = await this.diskReserve.retryWhenFull(() =>
       this.withWriteLock(async (client) => {
         const removed = await removeEntries(client, level, uid);
         if (removed.length === 0) return 0;
         const subjects = [{ uid }, ...removed];
         await recordAuditEntries(client, [{ actor, action: "DELETE", level, subjects }]);
-        await this.#journalRemoval(removed.map(({ sha256 }) => sha256));
+        await this.#writeRemovalJournal(removed.map(({ sha256 }) => sha256));
         return removed.length;
       }),
     );
     if (count === 0) throw new PublicError("NOT_FOUND", `No ${level} has that UID.`);
     await this.#tryCleanUp();
-    await this.reserve.refill();
+    await this.diskReserve.refill();
     return count;
   }
 
@@ -170,7 +171,7 @@ export class CatalogWriter {
   }
 
   /** The links were made without the lock, so a file may have been removed or replaced since. */
-  async #findPlaced(submissions: readonly Submission[]): Promise<Set<Submission>> {
+  async #findLinked(submissions: readonly Submission[]): Promise<Set<Submission>> {
     const linked = submissions.filter(({ inode }) => inode !== undefined);
     const inodes = await Promise.all(linked.map(({ sha256 }) => this.store.inodeOf(sha256)));
     return new Set(linked.filter(({ inode }, index) => inode === inodes[index]));
@@ -180,37 +181,37 @@ export class CatalogWriter {
     client: pg.PoolClient,
     firstBatch: IndexBatch,
     submissions: readonly Submission[],
-    plan: Plan,
+    effects: SideEffects,
   ): Promise<CommitResult[]> {
     let batch = firstBatch;
     const results: CommitResult[] = [];
     for (const [index, submission] of submissions.entries()) {
       const storedHash = batch.storedHash(submission.description);
       if (!storedHash) {
-        results.push(addNew(batch, submission, plan));
+        results.push(addNew(batch, submission, effects));
       } else if (storedHash === submission.sha256) {
-        results.push(await this.#restoreIfLost(submission, plan));
+        results.push(await this.#restoreIfLost(submission, effects));
       } else if (submission.replace) {
         await batch.write(client);
-        results.push(await replace(client, submission, storedHash, plan));
+        results.push(await replace(client, submission, storedHash, effects));
         batch = await IndexBatch.read(client, submissions.slice(index + 1));
       } else {
         const reason = "An instance with this UID is stored with other bytes.";
         results.push({ status: "CONFLICT", reason, storedHash });
       }
     }
-    await batch.write(client, plan.auditEntries);
+    await batch.write(client, effects.auditEntries);
     batch.rememberIn(this.#recent);
     return results;
   }
 
-  async #restoreIfLost(submission: Submission, plan: Plan): Promise<CommitResult> {
+  async #restoreIfLost(submission: Submission, effects: SideEffects): Promise<CommitResult> {
     const { sha256 } = submission;
-    if (plan.added.has(sha256)) return { status: "DUPLICATE" };
+    if (effects.added.has(sha256)) return { status: "DUPLICATE" };
     // Its link could be made only because the stored copy was gone.
-    const wasMissing = plan.placed.has(submission);
+    const wasMissing = effects.alreadyLinked.has(submission);
     if (!wasMissing && (await this.store.has(submission))) return { status: "DUPLICATE" };
-    plan.added.set(sha256, submission);
+    effects.added.set(sha256, submission);
     return {
       status: "DUPLICATE",
       warnings: ["the stored copy was missing or damaged, and is restored"],
@@ -218,16 +219,16 @@ export class CatalogWriter {
   }
 
   /** Returns the journal's path. New files are nearly always in place, and then there is none. */
-  async #moveFiles({ added, placed, removed }: Plan): Promise<string | undefined> {
-    const unplaced = [...added.values()].filter((submission) => !placed.has(submission));
-    if (unplaced.length === 0 && removed.length === 0) return undefined;
-    const files = unplaced.map(({ sha256, path }) => ({ sha256, path }));
+  async #moveFiles({ added, alreadyLinked, removed }: SideEffects): Promise<string | undefined> {
+    const notLinked = [...added.values()].filter((submission) => !alreadyLinked.has(submission));
+    if (notLinked.length === 0 && removed.length === 0) return undefined;
+    const files = notLinked.map(({ sha256, path }) => ({ sha256, path }));
     const journal = await this.move({ added: files, removed });
     await this.#removeStagedLinks(removed.filter((hash) => !added.has(hash)));
     return journal;
   }
 
-  async #journalRemoval(hashes: readonly string[]): Promise<void> {
+  async #writeRemovalJournal(hashes: readonly string[]): Promise<void> {
     try {
       await this.move({ added: [], removed: hashes });
     } catch (error) {
@@ -252,19 +253,19 @@ export class CatalogWriter {
 function addNew(
   batch: IndexBatch,
   submission: Submission,
-  plan: Plan,
+  effects: SideEffects,
   action: "STORE" | "REPLACE" = "STORE",
 ): CommitResult {
   const { description, sha256, actor, source } = submission;
   const reason = batch.conflictReason(description);
   if (reason) return { status: "CONFLICT", reason };
   const warnings = batch.add(submission);
-  plan.added.set(sha256, submission);
+  effects.added.set(sha256, submission);
   const subject = { uid: description.instance.uid, studyUid: description.study.uid };
   const level = "instance";
-  plan.auditEntries.push({ actor, action, level, subjects: [subject] });
+  effects.auditEntries.push({ actor, action, level, subjects: [subject] });
   if (source) {
-    plan.auditEntries.push({ actor, action: "CHANGE", level, subjects: [source, subject] });
+    effects.auditEntries.push({ actor, action: "CHANGE", level, subjects: [source, subject] });
   }
   return { status: action === "STORE" ? "STORED" : "REPLACED", warnings };
 }
@@ -277,18 +278,18 @@ async function replace(
   client: pg.PoolClient,
   submission: Submission,
   storedHash: string,
-  plan: Plan,
+  effects: SideEffects,
 ): Promise<CommitResult> {
   await client.query("savepoint replacement");
   await removeEntries(client, "instance", submission.description.instance.uid);
   const batch = await IndexBatch.read(client, [submission]);
-  const result = addNew(batch, submission, plan, "REPLACE");
+  const result = addNew(batch, submission, effects, "REPLACE");
   if (result.status === "CONFLICT") {
     await client.query("rollback to replacement");
   } else {
     await batch.write(client);
-    plan.added.delete(storedHash);
-    plan.removed.push(storedHash);
+    effects.added.delete(storedHash);
+    effects.removed.push(storedHash);
   }
   return result;
 }

@@ -9,7 +9,7 @@ import { toXml } from "./xml.ts";
 export function negotiateDatasets(request: DicomwebRequest): string {
   return request.negotiate(
     (wanted) =>
-      JSON_TYPES.find((type) => wanted.covers(type)) ??
+      JSON_TYPES.find((type) => wanted.accepts(type)) ??
       (wanted.parts?.essence === DICOM_XML ? DICOM_XML : undefined),
     `${DICOM_JSON} or multipart/related; type="${DICOM_XML}"`,
   );

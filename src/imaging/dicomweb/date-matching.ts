@@ -100,7 +100,8 @@ function parseTimes(term: string): Range<number> {
   return { ...range, from: toSeconds(range.from, "000000"), to: toSeconds(range.to, "235959") };
 }
 
-const haveSameForm = (a: Range<unknown>, b: Range<unknown>): boolean =>
+/** Whether both ranges are `A-B`, both are `A-`, or both are `-B`. */
+const haveSameBounds = (a: Range<unknown>, b: Range<unknown>): boolean =>
   a.hasHyphen &&
   b.hasHyphen &&
   (a.from === undefined) === (b.from === undefined) &&
@@ -114,7 +115,7 @@ class DateTimeMatcher {
   readonly #time: SQL;
   readonly #dateColumn: SQL | undefined;
   /** Seconds by which the row's clock is ahead of the query's. Undefined without a timezone. */
-  readonly #shift: SQL | undefined;
+  readonly #shiftSeconds: SQL | undefined;
 
   constructor({ date, time, timezone, dateColumn }: StoredDateTime, offsetMinutes?: number) {
     this.#date = dateColumn
@@ -124,18 +125,18 @@ class DateTimeMatcher {
     this.#dateColumn = dateColumn;
     if (offsetMinutes === undefined) return;
     // A row without a timezone, or without a time, is compared as it is written.
-    this.#shift = sql`case when ${timezone} ~ '^[+-][0-9]{4}$' and ${this.#time} is not null
+    this.#shiftSeconds = sql`case when ${timezone} ~ '^[+-][0-9]{4}$' and ${this.#time} is not null
       then (${timezone}::int / 100 * 60 + ${timezone}::int % 100 - ${offsetMinutes}::int) * 60
       else 0 end`;
   }
 
   match(days: Range<Day> | undefined, seconds: Range<number> | undefined): Condition {
-    if (days && seconds && haveSameForm(days, seconds)) return this.#inPeriod(days, seconds);
+    if (days && seconds && haveSameBounds(days, seconds)) return this.#inPeriod(days, seconds);
     return and(days && this.#onDays(days), seconds && this.#atTimeOfDay(seconds));
   }
 
   #onDays(days: Range<Day>): Condition {
-    if (this.#shift) return this.#inPeriod(days);
+    if (this.#shiftSeconds) return this.#inPeriod(days);
     if (this.#dateColumn) return isBetween(this.#dateColumn, days.from, days.to);
     return isBetween(this.#date, days.from?.replaceAll("-", ""), days.to?.replaceAll("-", ""));
   }
@@ -157,7 +158,7 @@ class DateTimeMatcher {
 
   /** The bound is converted, and not the stored value, because a stored date may be invalid. */
   #inRowTimezone(day: Day, seconds: number): SQL {
-    const moment = sql`${day}::date + make_interval(secs => ${seconds}::int + ${this.#shift ?? sql`0`})`;
+    const moment = sql`${day}::date + make_interval(secs => ${seconds}::int + ${this.#shiftSeconds ?? sql`0`})`;
     return sql`to_char(least(${moment}, '9999-12-31 23:59:59'), 'YYYYMMDDHH24MISS')`;
   }
 
@@ -166,8 +167,8 @@ class DateTimeMatcher {
     const digits = sql`${this.#time}::int`;
     const written = sql`${digits} / 10000 * 3600 + ${digits} / 100 % 100 * 60 + ${digits} % 100`;
     // Whole days are added first, because SQL's remainder of a negative number is negative.
-    const seconds = this.#shift
-      ? sql`(${written} - ${this.#shift} + ${MAX_SHIFT_DAYS * DAY_SECONDS}::int) % ${DAY_SECONDS}::int`
+    const seconds = this.#shiftSeconds
+      ? sql`(${written} - ${this.#shiftSeconds} + ${MAX_SHIFT_DAYS * DAY_SECONDS}::int) % ${DAY_SECONDS}::int`
       : written;
     return from <= to
       ? sql`${seconds} between ${from} and ${to}`

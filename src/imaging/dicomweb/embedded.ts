@@ -36,7 +36,8 @@ export interface Embedded {
 
 export interface EmbeddedFormat {
   readonly type: string;
-  readonly isSingle: boolean;
+  /** True for a plain response, false for a multipart one. */
+  readonly isSinglePart: boolean;
 }
 
 export function embeddedIn({ transferSyntax, sopClassUid }: Instance): Embedded | undefined {
@@ -53,9 +54,9 @@ export function sendRenderedEmbedded(
   { key, types }: Embedded,
 ): Promise<void> {
   const format = request.negotiate((wanted): EmbeddedFormat | undefined => {
-    const plain = types.find((type) => wanted.covers(type));
-    const type = plain ?? types.find((candidate) => wanted.parts?.covers(candidate));
-    return type ? { type, isSingle: plain !== undefined } : undefined;
+    const singlePartType = types.find((type) => wanted.accepts(type));
+    const type = singlePartType ?? types.find((candidate) => wanted.parts?.accepts(candidate));
+    return type ? { type, isSinglePart: singlePartType !== undefined } : undefined;
   }, types.join(" or "));
   return sendEmbedded(request, instance, key, format);
 }
@@ -72,8 +73,8 @@ export function negotiateEmbeddedBulk(
       return undefined;
     }
     const { parts } = wanted;
-    const type = offered.find((candidate) => (parts ?? wanted).covers(candidate));
-    return type ? { type, isSingle: parts === undefined } : undefined;
+    const type = offered.find((candidate) => (parts ?? wanted).accepts(candidate));
+    return type ? { type, isSinglePart: parts === undefined } : undefined;
   }, offered.join(" or "));
 }
 
@@ -81,13 +82,13 @@ export async function sendEmbedded(
   request: DicomwebRequest,
   instance: Instance,
   key: string,
-  { type, isSingle }: EmbeddedFormat,
+  { type, isSinglePart }: EmbeddedFormat,
 ): Promise<void> {
   const path = request.pathOf(instance);
   const read = (start: number, length: number) =>
     request.imaging.archive.codec.run("readBulk", {
       path,
-      steps: [key],
+      attributePath: [key],
       start,
       length,
       unwrap: true,
@@ -99,7 +100,7 @@ export async function sendEmbedded(
       yield (await read(at, Math.min(SLICE_BYTES, end - at))).content;
     }
   }
-  if (!isSingle) {
+  if (!isSinglePart) {
     const syntax = key === PIXEL_DATA_KEY ? `; transfer-syntax=${instance.transferSyntax}` : "";
     const location = `${urlOf(request.origin, instance)}/bulk/${key}`;
     return sendMultipart(request, type, [

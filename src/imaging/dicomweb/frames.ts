@@ -1,3 +1,4 @@
+// Sends an instance's frames and its bulk data (large binary values).
 import { describeSyntax, TransferSyntax } from "../../dicom/index.ts";
 import { mapConcurrently } from "../../platform/concurrency.ts";
 import { PublicError } from "../../platform/errors.ts";
@@ -8,9 +9,9 @@ import { embeddedIn, negotiateEmbeddedBulk, sendEmbedded } from "./embedded.ts";
 import { type MediaType, OCTET_STREAM } from "./media-types.ts";
 import { type OutgoingPart, sendMultipart } from "./multipart.ts";
 import { badRequest, type DicomwebRequest, HttpStatusError } from "./request.ts";
-import { isDecodable, notAcceptable } from "./retrieve.ts";
+import { isDecodable, rethrowAsNotAcceptable } from "./retrieve.ts";
 
-const NATIVE = TransferSyntax.ExplicitLittleEndian;
+const UNCOMPRESSED_SYNTAX = TransferSyntax.ExplicitLittleEndian;
 const BULK_SLICE_BYTES = 8 * 2 ** 20;
 const FRAMES_AT_ONCE = 2;
 
@@ -49,14 +50,14 @@ export async function retrieveFrames(request: DicomwebRequest, list: string): Pr
   await sendFrames(request, instance, frameNumbers(list, instance));
 }
 
-/** The value behind a BulkDataURI. Compressed pixels are sent frame by frame. */
+/** Sends the value that a BulkDataURI refers to. Compressed pixels are sent frame by frame. */
 export async function retrieveBulk(
   request: DicomwebRequest,
-  steps: readonly string[],
+  attributePath: readonly string[],
 ): Promise<void> {
   const [instance] = await request.instances();
   const embedded = embeddedIn(instance);
-  if (embedded && steps.join("/").toUpperCase() === embedded.key) {
+  if (embedded && attributePath.join("/").toUpperCase() === embedded.key) {
     const format = negotiateEmbeddedBulk(request, instance, embedded);
     // As plain bytes, a document is the attribute's whole value, with its padding.
     const isPlainValue = !embedded.isVideo && format.type === OCTET_STREAM;
@@ -64,9 +65,9 @@ export async function retrieveBulk(
   }
   const path = request.pathOf(instance);
   const read = (start: number, length = BULK_SLICE_BYTES): Promise<BulkSlice> =>
-    request.imaging.archive.codec.run("readBulk", { path, steps, start, length });
+    request.imaging.archive.codec.run("readBulk", { path, attributePath, start, length });
   const { total, isEncapsulated } = await read(0, 0);
-  if (isEncapsulated && steps.length > 1) {
+  if (isEncapsulated && attributePath.length > 1) {
     throw new HttpStatusError(406, "A compressed icon is sent only within its instance.");
   }
   if (isEncapsulated) return sendFrames(request, instance, allFrames(instance));
@@ -74,14 +75,14 @@ export async function retrieveBulk(
   async function* content(): AsyncGenerator<Uint8Array> {
     for (let start = 0; start < total; start += BULK_SLICE_BYTES) yield (await read(start)).content;
   }
-  const isSingle = request.negotiate((wanted) => {
-    if (wanted.parts?.covers(OCTET_STREAM)) return false;
-    return wanted.covers(OCTET_STREAM) ? true : undefined;
+  const isSinglePart = request.negotiate((wanted) => {
+    if (wanted.parts?.accepts(OCTET_STREAM)) return false;
+    return wanted.accepts(OCTET_STREAM) ? true : undefined;
   }, `multipart/related; type="${OCTET_STREAM}"`);
-  if (isSingle) {
+  if (isSinglePart) {
     return request.stream({ "content-type": OCTET_STREAM, "content-length": total }, content());
   }
-  const location = `${urlOf(request.origin, instance)}/bulk/${steps.map(encodeURIComponent).join("/")}`;
+  const location = `${urlOf(request.origin, instance)}/bulk/${attributePath.map(encodeURIComponent).join("/")}`;
   await sendMultipart(request, OCTET_STREAM, [
     { type: OCTET_STREAM, location, content: content() },
   ]);
@@ -105,7 +106,9 @@ function sendFrames(
     return {
       type: `${type}; transfer-syntax=${syntax}`,
       location: `${urlOf(request.origin, instance)}/frames/${number}`,
-      content: [await request.imaging.archive.codec.run("readFrame", input).catch(notAcceptable)],
+      content: [
+        await request.imaging.archive.codec.run("readFrame", input).catch(rethrowAsNotAcceptable),
+      ],
     };
   });
   return sendMultipart(request, type, parts);
@@ -118,22 +121,24 @@ function frameFormatFor(
   if (!parts) return undefined;
   const { encapsulated } = describeSyntax(stored);
   const acceptsStored = requested === "*" || requested === stored;
-  const acceptsNative =
-    parts.covers(OCTET_STREAM) &&
-    (acceptsStored || requested === undefined || requested === NATIVE);
+  const acceptsUncompressed =
+    parts.accepts(OCTET_STREAM) &&
+    (acceptsStored || requested === undefined || requested === UNCOMPRESSED_SYNTAX);
   if (!encapsulated) {
-    return acceptsNative ? { type: OCTET_STREAM, syntax: NATIVE, decode: false } : undefined;
+    return acceptsUncompressed
+      ? { type: OCTET_STREAM, syntax: UNCOMPRESSED_SYNTAX, decode: false }
+      : undefined;
   }
 
   const [, ...types] = COMPRESSED_TYPES.find(([syntaxes]) => syntaxes.test(stored)) ?? [];
-  const own = types.find((type) => parts.covers(type));
-  if (own && (acceptsStored || (!requested && parts.essence !== "*/*"))) {
-    return { type: own, syntax: stored, decode: false };
+  const compressedType = types.find((type) => parts.accepts(type));
+  if (compressedType && (acceptsStored || (!requested && parts.essence !== "*/*"))) {
+    return { type: compressedType, syntax: stored, decode: false };
   }
-  if (acceptsStored && parts.covers(OCTET_STREAM)) {
+  if (acceptsStored && parts.accepts(OCTET_STREAM)) {
     return { type: OCTET_STREAM, syntax: stored, decode: false };
   }
-  return acceptsNative && isDecodable(stored)
-    ? { type: OCTET_STREAM, syntax: NATIVE, decode: true }
+  return acceptsUncompressed && isDecodable(stored)
+    ? { type: OCTET_STREAM, syntax: UNCOMPRESSED_SYNTAX, decode: true }
     : undefined;
 }

@@ -8,7 +8,7 @@ import {
 type Values = NonNullable<JsonAttribute["Value"]>;
 
 /**
- * DICOM JSON from values by keyword. Undefined ones are left out, and an empty list is an empty
+ * DICOM JSON from values by keyword. Undefined ones are omitted, and an empty list is an empty
  * attribute.
  */
 export function dicomJson(
@@ -26,7 +26,7 @@ export function dicomJson(
   return json;
 }
 
-/** PS3.18 F.2.2 wants the attributes in the order of their tags. */
+/** PS3.18 F.2.2 requires the attributes in the order of their tags. */
 export function toSortedText(json: DicomJson): string {
   const attributes = Object.keys(json)
     .sort()

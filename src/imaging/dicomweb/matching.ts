@@ -14,7 +14,7 @@ import {
   checkedTerm,
   hasModality,
   hasWildcard,
-  isAmong,
+  isOneOf,
   matches,
   matchesFolded,
   nameContains,
@@ -32,7 +32,7 @@ export interface Criterion {
   readonly level: UidLevel;
   readonly condition: Condition;
   /** Whether it reads attributes that older rows of the index lack. */
-  readonly readsAddedAttributes: boolean;
+  readonly readsNewerAttributes: boolean;
 }
 
 interface Keys {
@@ -56,7 +56,7 @@ const MATCHED_TOGETHER = new Set([
   ...REQUEST_KEYS,
 ]);
 
-const listIn = (term: string): string[] => term.split(/[,\\]/);
+const splitList = (term: string): string[] => term.split(/[,\\]/);
 
 /**
  * Joins conditions with OR. An undefined condition matches everything, so the result is undefined
@@ -66,18 +66,18 @@ const anyOf = (conditions: readonly Condition[]): Condition =>
   conditions.includes(undefined) ? undefined : or(...conditions);
 
 /** The attributes that have a column of their own. The rest are matched in their level's JSON. */
-const COLUMNS: Readonly<Record<string, (term: string, fuzzy: boolean) => Condition>> = {
+const COLUMN_MATCHERS: Readonly<Record<string, (term: string, fuzzy: boolean) => Condition>> = {
   PatientName: (term, fuzzy) => (fuzzy ? nameContains : nameMatches)(term),
   PatientID: (term) => matches(patients.patientId, term),
   AccessionNumber: (term) => matches(studies.accessionNumber, term),
   StudyDescription: (term) => matchesFolded(studies.searchDescription, term),
   ModalitiesInStudy: matchModalitiesInStudy,
-  StudyInstanceUID: (term) => isAmong(studies.uid, listIn(term)),
+  StudyInstanceUID: (term) => isOneOf(studies.uid, splitList(term)),
   Modality: (term) => matchModality(sql`${series.modality}`, term),
   SeriesDescription: (term) => matchesFolded(series.searchDescription, term),
-  SeriesInstanceUID: (term) => isAmong(series.uid, listIn(term)),
-  SOPClassUID: (term) => isAmong(instances.sopClassUid, listIn(term)),
-  SOPInstanceUID: (term) => isAmong(instances.uid, listIn(term)),
+  SeriesInstanceUID: (term) => isOneOf(series.uid, splitList(term)),
+  SOPClassUID: (term) => isOneOf(instances.sopClassUid, splitList(term)),
+  SOPInstanceUID: (term) => isOneOf(instances.uid, splitList(term)),
 };
 
 /** Undefined for a key that cannot be matched. */
@@ -93,27 +93,28 @@ export function criteriaOf(keys: Keys): Criterion[] {
     .filter(([keyword]) => !MATCHED_TOGETHER.has(keyword))
     .map(([keyword, terms]): Criterion => {
       const level = levelOfKey(keyword) as UidLevel;
-      const match = COLUMNS[keyword] ?? ((term: string) => matchInJson(level, keyword, term));
+      const match =
+        COLUMN_MATCHERS[keyword] ?? ((term: string) => matchInJson(level, keyword, term));
       const condition = anyOf(terms.map((term) => match(term, keys.fuzzy)));
-      return { level, condition, readsAddedAttributes: false };
+      return { level, condition, readsNewerAttributes: false };
     });
   return [...single, ...dateTimeCriteria(keys), ...requestCriteria(keys)];
 }
 
 /** The condition on rows of `level`. Keys of lower levels must match something within the row. */
 export function conditionAt(level: UidLevel, criteria: readonly Criterion[]): Condition {
-  const of = (wanted: UidLevel): Condition =>
+  const conditionsOf = (wanted: UidLevel): Condition =>
     and(...criteria.filter((one) => one.level === wanted).map(({ condition }) => condition));
-  const ofInstance = of("instance");
-  if (level === "instance") return and(of("study"), of("series"), ofInstance);
+  const ofInstance = conditionsOf("instance");
+  if (level === "instance") return and(conditionsOf("study"), conditionsOf("series"), ofInstance);
   const ofSeries = and(
-    of("series"),
+    conditionsOf("series"),
     ofInstance &&
       sql`exists (select from ${instances} where ${instances.series} = ${series.id} and ${ofInstance})`,
   );
-  if (level === "series") return and(of("study"), ofSeries);
+  if (level === "series") return and(conditionsOf("study"), ofSeries);
   return and(
-    of("study"),
+    conditionsOf("study"),
     ofSeries &&
       sql`exists (select from ${series} where ${series.study} = ${studies.id} and ${ofSeries})`,
   );
@@ -136,7 +137,7 @@ function dateTimeCriteria({ terms, offsetMinutes }: Keys): Criterion[] {
       dateColumn: date === "StudyDate" ? sql`${studies.date}` : undefined,
     };
     const condition = matchDateTime(stored, { dates, times, offsetMinutes });
-    return [{ level, condition, readsAddedAttributes: offsetMinutes !== undefined }];
+    return [{ level, condition, readsNewerAttributes: offsetMinutes !== undefined }];
   });
 }
 
@@ -151,15 +152,15 @@ function requestCriteria({ terms }: Keys): Criterion[] {
   if (!ofItem) return [];
   const items = sql`${series.attributes} -> ${REQUESTS_KEY}::text -> 'Value'`;
   const condition = sql`exists (select from jsonb_array_elements(${items}) item where ${ofItem})`;
-  return [{ level: "series", condition, readsAddedAttributes: true }];
+  return [{ level: "series", condition, readsNewerAttributes: true }];
 }
 
 function matchModality(value: SQL, term: string): Condition {
-  return anyOf(listIn(term).map((modality) => matches(value, modality.toUpperCase())));
+  return anyOf(splitList(term).map((modality) => matches(value, modality.toUpperCase())));
 }
 
 function matchModalitiesInStudy(term: string): Condition {
-  if (!hasWildcard(term)) return hasModality(listIn(term));
+  if (!hasWildcard(term)) return hasModality(splitList(term));
   const condition = matchModality(sql`one_modality`, term);
   return (
     condition &&

@@ -23,13 +23,14 @@ export class MediaType {
     return this.#parameters.get(parameter);
   }
 
-  covers(type: string): boolean {
+  /** Whether this is `type`, or a wildcard that includes it. */
+  accepts(type: string): boolean {
     return [type, "*/*", `${type.split("/")[0]}/*`].includes(this.essence);
   }
 
   /** The accepted type of the parts. Undefined if this type does not allow a multipart response. */
   get parts(): MediaType | undefined {
-    return this.covers("multipart/related") ? new MediaType(this.get("type") ?? "*/*") : undefined;
+    return this.accepts("multipart/related") ? new MediaType(this.get("type") ?? "*/*") : undefined;
   }
 
   /** Some clients put it inside the `type` parameter. */

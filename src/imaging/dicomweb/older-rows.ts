@@ -8,7 +8,7 @@ import { toStorableJson } from "../../platform/json.ts";
 import type { Archive } from "../archive.ts";
 import { TIMEZONE_KEY } from "../catalog/attributes.ts";
 import type { Condition } from "../catalog/conditions.ts";
-import { under } from "../catalog/reader.ts";
+import { underUids } from "../catalog/reader.ts";
 import { ARRIVAL_ORDER, TABLES } from "../catalog/views.ts";
 
 const FILES_AT_ONCE = 4;
@@ -18,30 +18,30 @@ type ParentLevel = "study" | "series";
 const isOlder = (level: ParentLevel): SQL =>
   sql`${TABLES[level].attributes} -> ${TIMEZONE_KEY}::text is null`;
 
-/** Completes the older rows that meet `where`. Returns false if a file could not be read. */
-export async function completeOlderRows(
+/** Updates the older rows that match `where`. Returns false if a file could not be read. */
+export async function upgradeOlderRows(
   archive: Archive,
   level: ParentLevel,
   where: Condition,
 ): Promise<boolean> {
   const rows = await archive.catalog.list(level, { where: and(where, isOlder(level)) });
   const outcomes = await collect(
-    mapConcurrently(rows, FILES_AT_ONCE, ({ uid }) => completeRow(archive, level, uid)),
+    mapConcurrently(rows, FILES_AT_ONCE, ({ uid }) => upgradeRow(archive, level, uid)),
   );
   return outcomes.every(Boolean);
 }
 
-async function completeRow(archive: Archive, level: ParentLevel, uid: string): Promise<boolean> {
+async function upgradeRow(archive: Archive, level: ParentLevel, uid: string): Promise<boolean> {
   // A level's attributes are those of its first instance.
   const [first] = await archive.catalog.list("instance", {
-    where: under(level, [uid]),
+    where: underUids(level, [uid]),
     order: ARRIVAL_ORDER,
     limit: 1,
   });
   if (!first) return true;
   try {
     const path = archive.store.pathOf(first.sha256);
-    const added = await archive.codec.run("readAddedAttributes", { path, level });
+    const added = await archive.codec.run("readNewerAttributes", { path, level });
     const table = TABLES[level];
     await archive.db
       .update(table)

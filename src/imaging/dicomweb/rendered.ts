@@ -7,7 +7,7 @@ import { embeddedIn, sendRenderedEmbedded } from "./embedded.ts";
 import { frameNumbers } from "./frames.ts";
 import { sendMultipart } from "./multipart.ts";
 import { badRequest, type DicomwebRequest, HttpStatusError } from "./request.ts";
-import { isDecodable, notAcceptable } from "./retrieve.ts";
+import { isDecodable, rethrowAsNotAcceptable } from "./retrieve.ts";
 
 /** JPEG comes first because PS3.18 8.7.4 makes it the default. */
 const TYPES = ["image/jpeg", "image/png"];
@@ -53,10 +53,12 @@ export async function retrieveRendered(request: DicomwebRequest, frames?: string
 /** WADO-RS thumbnails (PS3.18 10.4.1.1.4). */
 export async function retrieveThumbnail(request: DicomwebRequest, frames = "1"): Promise<void> {
   const { archive, audit } = request.imaging;
-  const cover = await archive.catalog.cover(request.address as Address);
-  if (!cover) throw new PublicError("NOT_FOUND", "No image is stored under these UIDs.");
-  await audit.recordRead(request.actor, "instance", [cover]);
-  await sendPictures(request, [[cover, frameNumbers(frames, cover)[0] as number]], THUMBNAIL);
+  const instance = await archive.catalog.thumbnailInstance(request.address as Address);
+  if (!instance) {
+    throw new PublicError("NOT_FOUND", "No image is stored under these UIDs.");
+  }
+  await audit.recordRead(request.actor, "instance", [instance]);
+  await sendPictures(request, [[instance, frameNumbers(frames, instance)[0] as number]], THUMBNAIL);
 }
 
 async function sendPictures(
@@ -65,10 +67,12 @@ async function sendPictures(
   defaultFit?: RenderOptions["fit"],
 ): Promise<void> {
   const { query } = request;
-  const { type, isSingle } = request.negotiate((wanted) => {
-    const plain = TYPES.find((candidate) => wanted.covers(candidate));
-    const type = plain ?? TYPES.find((candidate) => wanted.parts?.covers(candidate));
-    return type ? { type, isSingle: plain !== undefined && pictures.length === 1 } : undefined;
+  const { type, isSinglePart } = request.negotiate((wanted) => {
+    const singlePartType = TYPES.find((candidate) => wanted.accepts(candidate));
+    const type = singlePartType ?? TYPES.find((candidate) => wanted.parts?.accepts(candidate));
+    return type
+      ? { type, isSinglePart: singlePartType !== undefined && pictures.length === 1 }
+      : undefined;
   }, TYPES.join(" or "));
   const quality = parseQuality(query.get("quality"));
   const options = {
@@ -80,9 +84,9 @@ async function sendPictures(
   const render = ([instance, frame]: Picture): Promise<Uint8Array> =>
     request.imaging.archive.codec
       .run("render", { ...options, path: request.pathOf(instance), frame: frame - 1 })
-      .catch(notAcceptable);
+      .catch(rethrowAsNotAcceptable);
 
-  if (isSingle) return request.send(200, type, await render(pictures[0] as Picture));
+  if (isSinglePart) return request.send(200, type, await render(pictures[0] as Picture));
   const parts = mapConcurrently(pictures, PICTURES_AT_ONCE, async (picture) => ({
     type,
     location: `${urlOf(request.origin, picture[0])}/frames/${picture[1]}/rendered`,

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Access } from "../../graphql/access.ts";
 import { PublicError } from "../../platform/errors.ts";
 import type { Actor } from "../audit.ts";
-import { at } from "../catalog/reader.ts";
+import { atAddress } from "../catalog/reader.ts";
 import type { Instance } from "../catalog/views.ts";
 import type { Imaging } from "../imaging.ts";
 import type { Address } from "../urls.ts";
@@ -73,7 +73,7 @@ export class DicomwebRequest {
   /** Loads the requested instances in slice order, and records the read in the audit log. */
   async instances(): Promise<[Instance, ...Instance[]]> {
     const instances = await this.imaging.archive.catalog.list("instance", {
-      where: at(this.address),
+      where: atAddress(this.address),
     });
     if (instances.length === 0) {
       throw new PublicError("NOT_FOUND", "Nothing is stored under these UIDs.");
@@ -104,22 +104,22 @@ export class DicomwebRequest {
     const { response } = this;
     for await (const chunk of body) {
       if (!response.headersSent) response.writeHead(status, headers);
-      const hasRoom = response.write(chunk);
-      if (!hasRoom && !response.destroyed) await drained(response);
+      const canWriteMore = response.write(chunk);
+      if (!canWriteMore && !response.destroyed) await waitForDrain(response);
       if (response.destroyed) return;
     }
     response.end();
   }
 
-  /** `text` must never contain the client's input unchecked. */
+  /** Adds a Warning header. `text` must never contain the client's input unchecked. */
   warn(text: string): void {
     this.response.appendHeader("warning", `299 tickscan "${text}"`);
   }
 }
 
 /**
- * Python's dicomweb-client leaves the port out of `Host`, so the port of the connection is added.
- * A browser or a proxy leaves it out only when it is the default one.
+ * Python's dicomweb-client omits the port from `Host`, so the port of the connection is added.
+ * A browser or a proxy omits it only when it is the default one.
  */
 function originOf({ headers, socket }: IncomingMessage): string {
   const { host = "" } = headers;
@@ -132,7 +132,7 @@ function originOf({ headers, socket }: IncomingMessage): string {
   return isComplete ? `http://${host}` : `http://${host}:${socket.localPort}`;
 }
 
-function drained(response: ServerResponse): Promise<void> {
+function waitForDrain(response: ServerResponse): Promise<void> {
   return new Promise((resolve) => {
     const done = (): void => {
       response.off("drain", done).off("close", done);

@@ -11,7 +11,7 @@ import type { MediaType } from "./media-types.ts";
 import { type OutgoingPart, sendMultipart } from "./multipart.ts";
 import { type DicomwebRequest, HttpStatusError } from "./request.ts";
 
-const DICOM = "application/dicom";
+const DICOM_MEDIA_TYPE = "application/dicom";
 const FILES_AT_ONCE = 4;
 const {
   ExplicitLittleEndian,
@@ -19,21 +19,21 @@ const {
   ExplicitBigEndian,
   DeflatedExplicitLittleEndian,
 } = TransferSyntax;
-const WRITABLE: readonly string[] = [
+const WRITABLE_SYNTAXES: readonly string[] = [
   ExplicitLittleEndian,
   ImplicitLittleEndian,
   ExplicitBigEndian,
   DeflatedExplicitLittleEndian,
 ];
 /** PS3.18 8.7.3.4: these may be sent unconverted when the client names no transfer syntax. */
-const LOSSY: readonly string[] = [
+const LOSSY_SYNTAXES: readonly string[] = [
   TransferSyntax.JpegLsNearLossless,
   TransferSyntax.Jpeg2000,
   TransferSyntax.Htj2k,
 ];
 
 const isLossy = (syntax: string): boolean =>
-  LOSSY.includes(syntax) || describeSyntax(syntax).codec === "jpeg";
+  LOSSY_SYNTAXES.includes(syntax) || describeSyntax(syntax).codec === "jpeg";
 
 /** Whether the file itself is the reason why it could not be converted. */
 const isConversionError = (error: unknown): error is DicomError | PublicError =>
@@ -41,7 +41,7 @@ const isConversionError = (error: unknown): error is DicomError | PublicError =>
   (error instanceof PublicError && error.code === "LIMIT_EXCEEDED");
 
 /** For `catch`: reports a failed conversion as 406 Not Acceptable. */
-export function notAcceptable(error: unknown): never {
+export function rethrowAsNotAcceptable(error: unknown): never {
   if (!isConversionError(error)) throw error;
   throw new HttpStatusError(406, `It cannot be sent in that form: ${error.message}`);
 }
@@ -53,19 +53,23 @@ export function isDecodable(transferSyntax: string): boolean {
 /** WADO-RS for studies, series and instances (PS3.18 10.4.1.1.1). */
 export async function retrieveInstances(request: DicomwebRequest): Promise<void> {
   const instances = await request.instances();
-  const isSingle = (wanted: MediaType): boolean =>
-    Boolean(request.address.instanceUid) && wanted.essence === DICOM;
+  const isSinglePart = (wanted: MediaType): boolean =>
+    Boolean(request.address.instanceUid) && wanted.essence === DICOM_MEDIA_TYPE;
   const choices = instances.map((instance) =>
     request.negotiate((wanted) => {
       const syntax =
-        isSingle(wanted) || wanted.parts?.covers(DICOM) ? syntaxFor(instance, wanted) : undefined;
-      return syntax === undefined ? undefined : { instance, syntax, single: isSingle(wanted) };
-    }, `multipart/related; type="${DICOM}"; transfer-syntax=*`),
+        isSinglePart(wanted) || wanted.parts?.accepts(DICOM_MEDIA_TYPE)
+          ? syntaxFor(instance, wanted)
+          : undefined;
+      return syntax === undefined
+        ? undefined
+        : { instance, syntax, isSingle: isSinglePart(wanted) };
+    }, `multipart/related; type="${DICOM_MEDIA_TYPE}"; transfer-syntax=*`),
   );
   async function* parts(): AsyncGenerator<OutgoingPart> {
-    for (const { instance, syntax } of choices) yield* encoded(request, instance, syntax);
+    for (const { instance, syntax } of choices) yield* instancePart(request, instance, syntax);
   }
-  if (!choices[0]?.single) return sendMultipart(request, DICOM, parts());
+  if (!choices[0]?.isSingle) return sendMultipart(request, DICOM_MEDIA_TYPE, parts());
   for await (const { type, content } of parts()) {
     await request.stream({ "content-type": type }, content as AsyncIterable<Uint8Array>);
   }
@@ -75,7 +79,7 @@ export async function retrieveInstances(request: DicomwebRequest): Promise<void>
 export async function download(request: DicomwebRequest): Promise<void> {
   const [{ uid, sha256, bytes }] = await request.instances();
   const headers = {
-    "content-type": DICOM,
+    "content-type": DICOM_MEDIA_TYPE,
     "content-length": bytes,
     "content-disposition": `attachment; filename="${uid}.dcm"`,
   };
@@ -105,20 +109,20 @@ function syntaxFor({ transferSyntax: stored }: Instance, wanted: MediaType): str
     return stored;
   }
   if (!requested) return isLossy(stored) || !isDecodable(stored) ? stored : ExplicitLittleEndian;
-  return WRITABLE.includes(requested) && isDecodable(stored) ? requested : undefined;
+  return WRITABLE_SYNTAXES.includes(requested) && isDecodable(stored) ? requested : undefined;
 }
 
-/** Whether the client also takes the stored syntax, or names none. */
+/** Whether the client also accepts the stored syntax, or specifies none. */
 function acceptsStored(request: DicomwebRequest, { transferSyntax: stored }: Instance): boolean {
   return request.acceptable.some(
     (wanted) =>
-      (wanted.parts ?? wanted).covers(DICOM) &&
+      (wanted.parts ?? wanted).accepts(DICOM_MEDIA_TYPE) &&
       [undefined, "*", stored].includes(wanted.transferSyntax),
   );
 }
 
 /** Yields one part. A converted temporary file is deleted when the generator resumes. */
-async function* encoded(
+async function* instancePart(
   request: DicomwebRequest,
   instance: Instance,
   transferSyntax: string,
@@ -126,7 +130,7 @@ async function* encoded(
   const { store, codec, log } = request.imaging.archive;
   const { sha256 } = instance;
   const part = (syntax: string, content: OutgoingPart["content"]): OutgoingPart => ({
-    type: `${DICOM}; transfer-syntax=${syntax}`,
+    type: `${DICOM_MEDIA_TYPE}; transfer-syntax=${syntax}`,
     location: urlOf(request.origin, instance),
     content,
   });
@@ -144,7 +148,7 @@ async function* encoded(
     if (!isConversionError(error)) throw error;
     const sentAsStored = acceptsStored(request, instance);
     log.warn({ sha256, reason: error.message, sentAsStored }, "An instance cannot be converted");
-    if (!sentAsStored) notAcceptable(error);
+    if (!sentAsStored) rethrowAsNotAcceptable(error);
     yield part(instance.transferSyntax, store.read(sha256));
   } finally {
     await removeIfExists(output);

@@ -10,6 +10,7 @@ import { download, retrieveInstances, retrieveMetadata } from "./retrieve.ts";
 import { search } from "./search.ts";
 import { storeInstances } from "./store.ts";
 
+/** `rest` is the part of the path after `/frames/` or `/bulk/`. */
 type Handler = (request: DicomwebRequest, rest: string) => Promise<void>;
 
 const STUDY = "/studies/(?<studyUid>[^/]+)";
@@ -54,7 +55,7 @@ export function dicomwebRoute(imaging: Imaging): Route {
         .setHeader("cache-control", "no-store")
         .setHeader("x-content-type-options", "nosniff");
       const { pathname, searchParams } = new URL(incoming.url ?? "", "http://server");
-      const path = decoded(pathname);
+      const path = decodePath(pathname);
       const candidates = RESOURCES.filter(({ pattern }) => pattern.test(path));
       if (candidates.length === 0) {
         throw new PublicError("NOT_FOUND", "DICOMweb has no such resource.");
@@ -92,7 +93,7 @@ export function dicomwebRoute(imaging: Imaging): Route {
   };
 }
 
-function decoded(path: string): string {
+function decodePath(path: string): string {
   try {
     return decodeURIComponent(path);
   } catch {

@@ -6,7 +6,7 @@ import { systemCode } from "../../platform/errors.ts";
 import { unique } from "../../platform/lists.ts";
 import { rethrowAsUserError } from "../archive.ts";
 import { INDEXED_KEYWORDS, TIMEZONE_KEY, type UidLevel } from "../catalog/attributes.ts";
-import { at, under } from "../catalog/reader.ts";
+import { atAddress, underUids } from "../catalog/reader.ts";
 import { ARRIVAL_ORDER, type Instance, type Rows, type Series } from "../catalog/views.ts";
 import { LIMITS } from "../limits.ts";
 import { sqlText } from "../statements.ts";
@@ -15,7 +15,7 @@ import { urlOf } from "../urls.ts";
 import { negotiateDatasets, sendDatasets } from "./datasets.ts";
 import { dicomJson, toSortedText } from "./json.ts";
 import { type Criterion, conditionAt, criteriaOf, LEVELS } from "./matching.ts";
-import { completeOlderRows } from "./older-rows.ts";
+import { upgradeOlderRows } from "./older-rows.ts";
 import { DICOM_XML, type DicomwebRequest } from "./request.ts";
 import { readSearchQuery } from "./search-query.ts";
 
@@ -59,14 +59,16 @@ export async function search(request: DicomwebRequest, level: UidLevel): Promise
   const type = negotiateDatasets(request);
   const query = readSearchQuery(request.query);
   const { included, offset = 0 } = query;
-  if (query.ignored.size > 0) request.warn(`Not supported, and ignored: ${listed(query.ignored)}`);
+  if (query.ignored.size > 0) {
+    request.warn(`Not supported, and ignored: ${headerSafeList(query.ignored)}`);
+  }
   const levels = LEVELS.slice(0, LEVELS.indexOf(level) + 1);
   // The client already knows the levels in the path. Their attributes are sent only when the query
   // has a matching key or an `includefield`.
-  const shown = included.size > 0 ? levels : levels.filter((one) => !address[`${one}Uid`]);
+  const shownLevels = included.size > 0 ? levels : levels.filter((one) => !address[`${one}Uid`]);
   const criteria = criteriaOf(query);
-  await completeRowsToMatch(request, criteria);
-  const where = and(at(address), conditionAt(level, criteria));
+  await upgradeRowsToMatch(request, criteria);
+  const where = and(atAddress(address), conditionAt(level, criteria));
   const limit = Math.min(query.limit ?? DEFAULT_LIMIT, LIMITS.searchResults);
   const find = (): Promise<Match[]> =>
     imaging.archive.catalog.list<UidLevel, Match>(level, {
@@ -74,10 +76,10 @@ export async function search(request: DicomwebRequest, level: UidLevel): Promise
       order: level === "instance" && !address.studyUid ? ARRIVAL_ORDER : undefined,
       limit: limit + 1,
       offset,
-      extra: shown.map((one) => EXTRA_COLUMNS[one]).join(", "),
+      extra: shownLevels.map((one) => EXTRA_COLUMNS[one]).join(", "),
     });
   let found = await find();
-  const hadOlderRows = await completeRowsToShow(request, found);
+  const hadOlderRows = await upgradeRowsToShow(request, found);
   if (hadOlderRows) found = await find();
   if (found.length > limit) {
     const remaining = (await imaging.archive.catalog.count(level, where)) - offset - limit;
@@ -91,7 +93,7 @@ export async function search(request: DicomwebRequest, level: UidLevel): Promise
   await imaging.audit.recordRead(request.actor, level, matches);
 
   const results = mapConcurrently(matches, FILES_AT_ONCE, async (match) => {
-    const json = resultOf(match, shown, origin);
+    const json = resultOf(match, shownLevels, origin);
     const keys = [...included].filter((key) => key === "all" || !json[key]);
     if (keys.length === 0 || level !== "instance") return json;
     const input = { path: request.pathOf(match as Instance), url: urlOf(origin, match) };
@@ -104,35 +106,38 @@ export async function search(request: DicomwebRequest, level: UidLevel): Promise
   const body = await collect(results);
   const unknown =
     level === "instance" ? [] : [...included].filter((key) => key !== "all" && !body[0]?.[key]);
-  if (unknown.length > 0) request.warn(`Not kept at this level: ${listed(unknown)}`);
+  if (unknown.length > 0) request.warn(`Not kept at this level: ${headerSafeList(unknown)}`);
   const texts = body.map(toSortedText);
   if (type === DICOM_XML) return sendDatasets(request, type, texts);
   request.send(200, type, `[${texts}]`);
 }
 
 /** Names from the query, made safe for a header. */
-const listed = (names: Iterable<string>): string =>
+const headerSafeList = (names: Iterable<string>): string =>
   [...names]
     .slice(0, MAX_NAMES_IN_WARNING)
     .map((name) => name.slice(0, MAX_NAME_LENGTH).replaceAll(/[^\w.-]/g, "?"))
     .join(" ");
 
-/** Completes the older rows that the search could match, so that none is missed. */
-async function completeRowsToMatch(
+/** Upgrades the rows of an older version that the search could match, so that none is missed. */
+async function upgradeRowsToMatch(
   request: DicomwebRequest,
   criteria: readonly Criterion[],
 ): Promise<void> {
-  const others = criteria.filter(({ readsAddedAttributes }) => !readsAddedAttributes);
+  const others = criteria.filter(({ readsNewerAttributes }) => !readsNewerAttributes);
   for (const level of PARENT_LEVELS) {
-    if (!criteria.some((one) => one.level === level && one.readsAddedAttributes)) continue;
-    const where = and(at({ studyUid: request.address.studyUid }), conditionAt(level, others));
-    const isComplete = await completeOlderRows(request.imaging.archive, level, where);
+    if (!criteria.some((one) => one.level === level && one.readsNewerAttributes)) continue;
+    const where = and(
+      atAddress({ studyUid: request.address.studyUid }),
+      conditionAt(level, others),
+    );
+    const isComplete = await upgradeOlderRows(request.imaging.archive, level, where);
     if (!isComplete) request.warn("A stored file cannot be read, so a match may be missing");
   }
 }
 
-/** Completes the older rows among the results, and returns whether there were any. */
-async function completeRowsToShow(
+/** Upgrades the older rows among the results, and returns whether there were any. */
+async function upgradeRowsToShow(
   { imaging: { archive } }: DicomwebRequest,
   matches: readonly Match[],
 ): Promise<boolean> {
@@ -146,7 +151,7 @@ async function completeRowsToShow(
     hadOlderRows = true;
     const uids = unique(older.map((match) => (match as Series)[`${level}Uid`]));
     // The results are correct without these attributes, so a full disk must not stop the search.
-    await completeOlderRows(archive, level, under(level, uids)).catch((error: unknown) => {
+    await upgradeOlderRows(archive, level, underUids(level, uids)).catch((error: unknown) => {
       archive.log.warn(
         { code: systemCode(unwrapQueryError(error)) },
         "Older index rows are left as they are",
@@ -156,10 +161,10 @@ async function completeRowsToShow(
   return hadOlderRows;
 }
 
-function resultOf(match: Match, shown: readonly UidLevel[], origin: string): DicomJson {
+function resultOf(match: Match, shownLevels: readonly UidLevel[], origin: string): DicomJson {
   return Object.assign(
     {},
-    ...shown.flatMap((level) => [EMPTY_ATTRIBUTES.get(level), match[`${level}Json`]]),
+    ...shownLevels.flatMap((level) => [EMPTY_ATTRIBUTES.get(level), match[`${level}Json`]]),
     dicomJson({
       SpecificCharacterSet: "ISO_IR 192",
       InstanceAvailability: "ONLINE",

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from "node:http";
 import { finished } from "node:stream";
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as nextLoopIteration } from "node:timers/promises";
 import { MessageChannel } from "node:worker_threads";
 import { uploadTooLarge } from "../../platform/streams.ts";
 
@@ -10,11 +10,11 @@ const MAX_WAITING_BYTES = 2 ** 20;
 /**
  * Yields an upload's chunks in batches, one for each event loop iteration, because awaiting each
  * chunk is slow. When the next batch is requested, all chunks of this batch but the last are freed.
- * It throws past `maxBytes`, and at once for an oversized Content-Length. The request stays open
+ * It throws after `maxBytes`, or immediately if Content-Length is larger. The request stays open
  * after the error, so that a response can still be sent.
  */
 export function readUpload(request: IncomingMessage, maxBytes: number): AsyncIterable<Buffer[]> {
-  const check = (size: number): void => {
+  const checkSize = (size: number): void => {
     if (size > maxBytes) throw uploadTooLarge(`${maxBytes} bytes`);
   };
   async function* batches(): AsyncGenerator<Buffer[]> {
@@ -39,7 +39,7 @@ export function readUpload(request: IncomingMessage, maxBytes: number): AsyncIte
           await new Promise<void>((resolve) => {
             wake = resolve;
           });
-          await nextTurn();
+          await nextLoopIteration();
         }
         // The chunks within the limit come first, since they may hold whole parts.
         const batch: Buffer[] = [];
@@ -48,14 +48,14 @@ export function readUpload(request: IncomingMessage, maxBytes: number): AsyncIte
           if (readBytes <= maxBytes) batch.push(chunk);
         }
         request.resume();
-        // The reader may keep the end of the last chunk, and is done with the others.
+        // The reader may keep the end of the last chunk, and no longer needs the others.
         const consumed = batch.slice(0, -1);
         try {
           yield batch;
         } finally {
           free(consumed);
         }
-        check(readBytes);
+        checkSize(readBytes);
       }
       if (ending.error) throw ending.error;
     } finally {
@@ -63,7 +63,7 @@ export function readUpload(request: IncomingMessage, maxBytes: number): AsyncIte
       stopWatching();
     }
   }
-  check(Number(request.headers["content-length"]));
+  checkSize(Number(request.headers["content-length"]));
   return batches();
 }
 
@@ -71,8 +71,8 @@ const { port1: closedPort } = new MessageChannel();
 closedPort.close();
 
 /**
- * Frees chunks now, so that the next ones reuse their memory. Left to the garbage collector, they
- * cost a page fault for every 4 KiB. Memory that is transferred to a closed port is freed at once.
+ * Frees chunks now, so that the next ones reuse their memory. Waiting for the garbage collector
+ * costs a page fault for every 4 KiB. Memory that is transferred to a closed port is freed at once.
  */
 function free(chunks: readonly Buffer[]): void {
   const owned = chunks.filter(({ length, buffer }) => length === buffer.byteLength);

@@ -35,7 +35,7 @@ function datasetXml(json: DicomJson): string {
   return attributes.join("");
 }
 
-/** A private attribute is named by its creator, and its tag leaves the block out. */
+/** A private attribute is named by its creator, and its tag omits the block number. */
 function identifyingAttributes(json: DicomJson, key: string): string {
   const tag = Number.parseInt(key, 16);
   const creatorTag = creatorTagOf(tag);

@@ -1,3 +1,4 @@
+// The GraphQL types of DICOM attributes and data sets, which are read from DICOM JSON.
 import { privateByKeyword } from "../../dicom/dictionary/private.ts";
 import {
   attributeByTag,

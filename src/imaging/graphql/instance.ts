@@ -31,7 +31,7 @@ import { InstanceType, SeriesType } from "./refs.ts";
 
 const READS_FILE = { weight: 5 };
 
-function pathToRead(context: Context, { sha256 }: Instance): string {
+function countReadAndGetPath(context: Context, { sha256 }: Instance): string {
   countReads(context, "fileReads", 1);
   return context.services.imaging.archive.store.pathOf(sha256);
 }
@@ -41,7 +41,11 @@ async function readJson(
   instance: Instance,
   keys?: readonly AttributeKey[],
 ): Promise<DicomJson> {
-  const input = { path: pathToRead(context, instance), url: urlFor(context, instance), keys };
+  const input = {
+    path: countReadAndGetPath(context, instance),
+    url: urlFor(context, instance),
+    keys,
+  };
   return JSON.parse(
     await context.services.imaging.archive.codec.run("readJson", input).catch(rethrowAsUserError),
   );
@@ -144,7 +148,7 @@ InstanceType.implement({
           }
           const { codec } = context.services.imaging.archive;
           return codec
-            .run("defaultWindow", pathToRead(context, instance))
+            .run("defaultWindow", countReadAndGetPath(context, instance))
             .catch(rethrowAsUserError);
         },
       }),

@@ -4,7 +4,7 @@ import { PublicError } from "../../platform/errors.ts";
 import type { Actor } from "../audit.ts";
 import type { Level } from "../catalog/attributes.ts";
 import type { Condition } from "../catalog/conditions.ts";
-import { under } from "../catalog/reader.ts";
+import { underUids } from "../catalog/reader.ts";
 import type { Order, Rows } from "../catalog/views.ts";
 import { LIMITS } from "../limits.ts";
 import { type Address, urlOf } from "../urls.ts";
@@ -60,7 +60,7 @@ export async function auditedPage<L extends Level>(
   return page;
 }
 
-/** Loads the rows of `level` that lie under UIDs of `parent`, which may be the same level. */
+/** Loads the rows of `level` by the UIDs of their `parent` level, which may be `level` itself. */
 function listLoader<L extends Level>(
   level: L,
   parent: Level,
@@ -69,7 +69,10 @@ function listLoader<L extends Level>(
   const load = batched(async ({ imaging }, uids: readonly string[]) => {
     const lists = new Map(uids.map((uid) => [uid, [] as Rows[L][]]));
     const limit = LIMITS.rowsPerRequest + 1;
-    const rows = await imaging.archive.catalog.list(level, { where: under(parent, uids), limit });
+    const rows = await imaging.archive.catalog.list(level, {
+      where: underUids(parent, uids),
+      limit,
+    });
     if (rows.length === limit) {
       throw new PublicError(
         "LIMIT_EXCEEDED",

@@ -98,7 +98,10 @@ builder.mutationFields((t) => ({
       remove: t.arg.stringList({ description: "Keywords or tags of attributes to leave out." }),
     },
     resolve: (_, { uid, ...edit }, context) =>
-      toInstancePayload(context, context.services.imaging.derive(actorOf(context), uid, edit)),
+      toInstancePayload(
+        context,
+        context.services.imaging.storeChangedCopy(actorOf(context), uid, edit),
+      ),
   }),
   instanceConvert: t.field({
     ...WRITES_FILE,
@@ -116,7 +119,7 @@ builder.mutationFields((t) => ({
     resolve: (_, { uid, transferSyntax }, context) =>
       toInstancePayload(
         context,
-        context.services.imaging.derive(actorOf(context), uid, { transferSyntax }),
+        context.services.imaging.storeChangedCopy(actorOf(context), uid, { transferSyntax }),
       ),
   }),
   demoStudyCreate: t.field({

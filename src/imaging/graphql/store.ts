@@ -5,7 +5,7 @@ import type { Upload } from "../../graphql/upload.ts";
 import "../../graphql/upload.ts";
 import { collect } from "../../platform/concurrency.ts";
 import { rethrowAsUserError } from "../archive.ts";
-import { isKept, type Outcome } from "../intake/intake.ts";
+import { isInArchive, type Outcome } from "../intake/intake.ts";
 import { type Source, sourcesIn } from "../intake/sources.ts";
 import type { Inspection } from "../processing/examine.ts";
 import { requireScope } from "../scopes.ts";
@@ -50,7 +50,7 @@ const OutcomeType = builder.objectRef<Outcome>("StoreResult").implement({
       nullable: true,
       description: "The instance. Null when the file was not stored.",
       resolve: (outcome, _, context) =>
-        outcome.address && isKept(outcome)
+        outcome.address && isInArchive(outcome)
           ? loadInstance(context, outcome.address.instanceUid)
           : null,
     }),

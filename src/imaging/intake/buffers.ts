@@ -2,7 +2,7 @@
 
 /** Nearly every single-frame image is smaller, and is passed to its thread in memory. */
 const BUFFER_BYTES = 2 * 2 ** 20;
-/** Uploads beyond this many go through the disk. Only the used part of a buffer takes memory. */
+/** Further uploads are written to disk instead. Only the used part of a buffer takes memory. */
 const MAX_BUFFERS = 48;
 
 /**

@@ -3,14 +3,16 @@ import { basename, dirname, join } from "node:path";
 import { DicomError, DicomFile } from "../../dicom/index.ts";
 
 /** A mounted CD may show a name in lower case, or with the version suffix of ISO 9660. */
-const comparable = (name: string): string => name.replace(/\.?(;\d+)?$/, "").toUpperCase();
+const normaliseName = (name: string): string => name.replace(/\.?(;\d+)?$/, "").toUpperCase();
 
 /**
- * The paths of the files that a DICOMDIR lists (PS3.10 8.6), or none for any other path. A file that
- * is not there is listed too, so that it is reported.
+ * The paths of the files that a DICOMDIR (a CD's table of contents, PS3.10 8.6) lists, or none for
+ * any other path. A missing file is listed too, so that it is reported.
  */
 export async function filesListedIn(path: string): Promise<string[]> {
-  if (!comparable(basename(path)).startsWith("DICOMDIR") || !(await stat(path)).isFile()) return [];
+  if (!normaliseName(basename(path)).startsWith("DICOMDIR") || !(await stat(path)).isFile()) {
+    return [];
+  }
   const folders = new Map<string, Map<string, string>>();
   const paths: string[] = [];
   for (const fileId of await readFileIds(path)) {
@@ -18,9 +20,12 @@ export async function filesListedIn(path: string): Promise<string[]> {
     for (const component of fileId) {
       const names = folders.get(current) ?? (await namesIn(current));
       folders.set(current, names);
-      // An unknown component is escaped, so that one such as ".." cannot lead off the CD.
+      // An unknown component is escaped, so that one such as ".." cannot leave the CD's folder.
       const escaped = component.replaceAll(/[/\\]|^\.\.$/g, "_");
-      current = join(current, names.get(component) ?? names.get(comparable(component)) ?? escaped);
+      current = join(
+        current,
+        names.get(component) ?? names.get(normaliseName(component)) ?? escaped,
+      );
     }
     paths.push(current);
   }
@@ -45,7 +50,7 @@ async function readFileIds(path: string): Promise<string[][]> {
 async function namesIn(folder: string): Promise<Map<string, string>> {
   const names = await readdir(folder).catch(() => []);
   return new Map([
-    ...names.map((name) => [comparable(name), name] as const),
+    ...names.map((name) => [normaliseName(name), name] as const),
     ...names.map((name) => [name, name] as const),
   ]);
 }

@@ -27,21 +27,22 @@ export interface StoreOptions {
   readonly source?: Submission["source"];
 }
 
+/** The result of trying to store one file. */
 export interface Outcome {
   readonly name: string;
   readonly status: CommitResult["status"] | "SKIPPED" | "FAILED";
   readonly reason?: string;
-  /** Set when trying again may help: the file stops early, or the fault is the server's. */
+  /** Set when trying again may help: the file is truncated, or the server had an error. */
   readonly retryReason?: "INCOMPLETE" | "UNAVAILABLE" | "DISK_FULL";
   readonly warnings: readonly string[];
   readonly address?: Required<Address>;
   readonly sopClassUid?: string;
 }
 
-export const isKept = ({ status }: Pick<Outcome, "status">): boolean =>
+export const isInArchive = ({ status }: Pick<Outcome, "status">): boolean =>
   status === "STORED" || status === "REPLACED" || status === "DUPLICATE";
 
-/** Receives, examines and stores files. Every new instance goes through this class. */
+/** Receives, examines (parses and hashes) and stores files. All new instances pass here. */
 export class Intake {
   readonly #buffers = new BufferPool();
 
@@ -57,13 +58,13 @@ export class Intake {
    * rest.
    */
   store(sources: AsyncIterable<Source>, options: StoreOptions): AsyncGenerator<Outcome> {
-    let inOrder: Promise<unknown> = Promise.resolve();
+    let allExaminedSoFar: Promise<unknown> = Promise.resolve();
     return mapConcurrently(this.#receiveAll(sources, options), FILES_IN_FLIGHT, (received) => {
       const { name, examining } = received;
       // Files are submitted in the order of arrival. If two have the same UID, the first is kept.
-      inOrder = Promise.allSettled([inOrder, examining]).then(() => {});
-      const inTurn = inOrder.then(() => examining);
-      return this.#finish(name, inTurn, options);
+      allExaminedSoFar = Promise.allSettled([allExaminedSoFar, examining]).then(() => {});
+      const examinedInOrder = allExaminedSoFar.then(() => examining);
+      return this.#finish(name, examinedInOrder, options);
     });
   }
 
@@ -94,14 +95,14 @@ export class Intake {
     }
   }
 
-  /** Reads one source at a time, and leaves each to a thread without waiting for it. */
+  /** Reads one source at a time, and passes each to a worker thread without waiting for it. */
   async *#receiveAll(
     sources: AsyncIterable<Source>,
     { requirePixels }: StoreOptions,
   ): AsyncGenerator<{ name: string; examining: Promise<Examined> }> {
     for await (const source of sources) {
       const path = this.files.staging.newPath();
-      const isFromZip = source.fraction !== undefined;
+      const isFromZip = source.zipProgress !== undefined;
       const buffer = this.#buffers.take();
       let examining: Promise<Examined>;
       try {
@@ -146,7 +147,7 @@ export class Intake {
         sopClassUid: instance.sopClassUid,
       };
     } catch (error) {
-      return { name, ...this.#failure(error) };
+      return { name, ...this.#failedOutcome(error) };
     }
   }
 
@@ -161,7 +162,7 @@ export class Intake {
         return { status: "CONFLICT", reason };
       }
       const result = await this.writer.submit({ ...file, actor, replace, source });
-      isIndexed = isKept(result);
+      isIndexed = isInArchive(result);
       if (!result.storedHash) return result;
       const stored = { path: this.files.pathOf(result.storedHash), sha256: result.storedHash };
       const isSame = await this.threads.run("isSameInstance", { stored, path: file.path });
@@ -172,7 +173,7 @@ export class Intake {
     }
   }
 
-  #failure(error: unknown): Omit<Outcome, "name"> {
+  #failedOutcome(error: unknown): Omit<Outcome, "name"> {
     if (error instanceof DicomError && error.code !== "IO") {
       const { code, message } = error;
       return {

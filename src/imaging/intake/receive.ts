@@ -11,7 +11,7 @@ export async function receive(
 ): Promise<Buffer | undefined> {
   let length = 0;
   let file: FileHandle | undefined;
-  const spill = async (bytes: Buffer): Promise<void> => {
+  const appendToFile = async (bytes: Buffer): Promise<void> => {
     file ??= await open(path, "wx", 0o600);
     for (let written = 0; written < bytes.length; ) {
       written += (await file.write(bytes, written)).bytesWritten;
@@ -21,11 +21,11 @@ export async function receive(
     for await (const chunks of content) {
       for (const chunk of Array.isArray(chunks) ? chunks : [chunks]) {
         if (length + chunk.length > buffer.length) {
-          await spill(buffer.subarray(0, length));
+          await appendToFile(buffer.subarray(0, length));
           length = 0;
         }
         if (chunk.length > buffer.length) {
-          await spill(chunk);
+          await appendToFile(chunk);
         } else {
           // `fill` copies with memcpy. `set` and `copy` are several times slower on shared memory.
           if (chunk.length > 0) buffer.fill(chunk, length, length + chunk.length);
@@ -34,7 +34,7 @@ export async function receive(
       }
     }
     if (!file) return buffer.subarray(0, length);
-    await spill(buffer.subarray(0, length));
+    await appendToFile(buffer.subarray(0, length));
     return undefined;
   } finally {
     await file?.close();

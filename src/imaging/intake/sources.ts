@@ -11,11 +11,11 @@ import { isJavaArchive, readStart, startsLikeZip } from "../zips.ts";
 export interface Source {
   /** For the report only: it never becomes a path or reaches a log. */
   readonly name: string;
-  /** For a member of a zip, the share of the members that came before it. */
-  readonly fraction?: number;
+  /** For a member of a zip, the fraction (0 to 1) of the members that came before it. */
+  readonly zipProgress?: number;
   /**
-   * Yields chunks, singly or in lists. Throws a `PublicError` or a `DicomError` when the fault lies
-   * with the source.
+   * Yields chunks, singly or in lists. Throws a `PublicError` or a `DicomError` when the source
+   * itself is the cause.
    */
   content(): AsyncIterable<Buffer | Buffer[]>;
 }
@@ -23,7 +23,7 @@ export interface Source {
 const READ_BYTES = 2 ** 20;
 
 /** Node's message is not used: it contains the path, which often has a patient's name. */
-function unreadable(error: unknown): PublicError | DicomError {
+function toSourceError(error: unknown): PublicError | DicomError {
   if (error instanceof PublicError || error instanceof DicomError) return error;
   if (error instanceof ZipError) {
     return new PublicError(
@@ -34,17 +34,17 @@ function unreadable(error: unknown): PublicError | DicomError {
     );
   }
   const code = systemCode(error);
-  const isOfDisk = code?.startsWith("E") && !code.startsWith("ERR_");
+  const isFileSystemError = code?.startsWith("E") && !code.startsWith("ERR_");
   return new PublicError(
     "BAD_USER_INPUT",
-    isOfDisk ? `It cannot be read (${code}).` : "The zip is damaged.",
+    isFileSystemError ? `It cannot be read (${code}).` : "The zip is damaged.",
   );
 }
 
-const failing = (name: string, error: unknown): Source => ({
+const failingSource = (name: string, error: unknown): Source => ({
   name,
   content: () => {
-    throw unreadable(error);
+    throw toSourceError(error);
   },
 });
 
@@ -57,8 +57,8 @@ export async function* filesUnder(path: string): AsyncGenerator<string> {
 }
 
 /**
- * The file itself, or the members of a zip. The content tells which, since DICOM files have any
- * name.
+ * The file itself, or the members of a zip. A zip is detected by its content, since DICOM files may
+ * have any name.
  */
 export async function* sourcesIn(path: string, name = path): AsyncGenerator<Source> {
   try {
@@ -71,7 +71,7 @@ export async function* sourcesIn(path: string, name = path): AsyncGenerator<Sour
       yield { name, content: () => fileContent(path) };
     }
   } catch (error) {
-    yield failing(name, error);
+    yield failingSource(name, error);
   }
 }
 
@@ -89,7 +89,7 @@ async function* fileContent(path: string): AsyncGenerator<Buffer> {
   try {
     yield* createReadStream(path, { highWaterMark: READ_BYTES });
   } catch (error) {
-    throw unreadable(error);
+    throw toSourceError(error);
   }
 }
 
@@ -113,7 +113,7 @@ async function* membersOf(path: string, name: string): AsyncGenerator<Source> {
     for (const [index, member] of members.entries()) {
       yield {
         name: `${name}/${member.name}`,
-        fraction: index / members.length,
+        zipProgress: index / members.length,
         content: () => memberContent(member),
       };
     }
@@ -131,6 +131,6 @@ async function* memberContent(member: ZipMember): AsyncGenerator<Buffer> {
       yield chunk;
     }
   } catch (error) {
-    throw unreadable(error);
+    throw toSourceError(error);
   }
 }

@@ -5,11 +5,11 @@ import { dirname, join, relative } from "node:path";
 import { collect, mapConcurrently } from "../../platform/concurrency.ts";
 import { HOUR_MS } from "../../platform/dates.ts";
 import { asDiskFull, PublicError, SetupError, systemCode } from "../../platform/errors.ts";
-import { type Intake, isKept, type Outcome } from "../intake/intake.ts";
+import { type Intake, isInArchive, type Outcome } from "../intake/intake.ts";
 import { sourcesIn } from "../intake/sources.ts";
 import { ignoreMissing, removeIfExists } from "../store/durable.ts";
 
-const SET_ASIDE = "not-stored";
+const NOT_STORED_FOLDER = "not-stored";
 /**
  * The temporary names that rsync, browsers and similar programs give a file while they write it.
  */
@@ -18,14 +18,14 @@ const TEMPORARY_NAME = /^\.|\.(part|partial|filepart|tmp|crdownload)$/i;
 const INCOMPLETE_TIMEOUT_MS = HOUR_MS;
 const OPTIONS = { actor: { channel: "INBOX", key: null }, requirePixels: true } as const;
 
-type InboxResult = "stored" | "setAside" | "waiting";
+type InboxResult = "stored" | "notStored" | "waiting";
 
 interface Candidate {
   readonly path: string;
   readonly stats: Stats;
 }
 
-// The change time, because copying programs set the modification time to the original's.
+// Uses ctime, because copying programs set mtime (the modification time) to the original's.
 const versionOf = ({ ino, size, ctimeMs }: Stats): string => `${ino} ${size} ${ctimeMs}`;
 
 /** A folder whose files move into the archive once they are complete. */
@@ -35,6 +35,7 @@ export class Inbox {
 
   private constructor(
     private readonly folder: string,
+    /** How long a file must stay unchanged before it is imported. */
     readonly quietMs: number,
     private readonly intake: Intake,
   ) {}
@@ -52,16 +53,16 @@ export class Inbox {
     return false;
   }
 
-  async empty(signal: AbortSignal): Promise<Record<InboxResult, number>> {
-    const counts = { stored: 0, setAside: 0, waiting: 0 };
-    const aside = join(
+  async importAll(signal: AbortSignal): Promise<Record<InboxResult, number>> {
+    const counts = { stored: 0, notStored: 0, waiting: 0 };
+    const notStoredFolder = join(
       this.folder,
-      SET_ASIDE,
+      NOT_STORED_FOLDER,
       `${new Date().toISOString().slice(0, 10)}-${randomUUID().slice(0, 8)}`,
     );
     try {
       for await (const result of mapConcurrently(this.#candidates(this.folder), 8, (file) =>
-        this.#take(file, aside),
+        this.#importFile(file, notStoredFolder),
       )) {
         counts[result]++;
         if (signal.aborted) break;
@@ -81,7 +82,9 @@ export class Inbox {
    */
   async *#candidates(folder: string): AsyncGenerator<Candidate> {
     for (const name of await readdir(folder).catch(() => [])) {
-      if (TEMPORARY_NAME.test(name) || (name === SET_ASIDE && folder === this.folder)) continue;
+      if (TEMPORARY_NAME.test(name) || (name === NOT_STORED_FOLDER && folder === this.folder)) {
+        continue;
+      }
       const path = join(folder, name);
       const stats = await lstat(path).catch(() => undefined);
       if (stats?.isDirectory()) yield* this.#candidates(path);
@@ -92,34 +95,37 @@ export class Inbox {
     }
   }
 
-  async #take({ path, stats }: Candidate, aside: string): Promise<InboxResult> {
+  async #importFile({ path, stats }: Candidate, notStoredFolder: string): Promise<InboxResult> {
     this.#incomplete.delete(path);
     const name = relative(this.folder, path);
     const outcomes = await collect(this.intake.store(sourcesIn(path, name), OPTIONS));
     const now = await lstat(path).catch(ignoreMissing);
     if (!now || versionOf(now) !== versionOf(stats)) return "waiting";
-    const refused = outcomes.filter((outcome) => !isKept(outcome));
-    if (refused.length === 0 && outcomes.length > 0) {
+    const rejected = outcomes.filter((outcome) => !isInArchive(outcome));
+    if (rejected.length === 0 && outcomes.length > 0) {
       return removeIfExists(path).then(() => "stored");
     }
     // The file stays, and the job fails with the cause.
-    const noRoom = refused.find(({ retryReason }) => retryReason === "DISK_FULL");
-    if (noRoom) throw new PublicError("DISK_FULL", noRoom.reason ?? "");
-    if (refused.some(({ retryReason }) => retryReason === "UNAVAILABLE")) return "waiting";
+    const diskFull = rejected.find(({ retryReason }) => retryReason === "DISK_FULL");
+    if (diskFull) throw new PublicError("DISK_FULL", diskFull.reason ?? "");
+    if (rejected.some(({ retryReason }) => retryReason === "UNAVAILABLE")) return "waiting";
     // A zip has its list of members at the end, so one that is still growing fails as a whole.
-    const mayGrow = ({ name: failed, status, retryReason, address }: Outcome): boolean =>
+    const mayBeIncomplete = ({ name: failed, status, retryReason, address }: Outcome): boolean =>
       failed === name && (retryReason === "INCOMPLETE" || (status === "FAILED" && !address));
-    if (refused.some(mayGrow) && Date.now() - stats.ctimeMs < INCOMPLETE_TIMEOUT_MS) {
+    if (rejected.some(mayBeIncomplete) && Date.now() - stats.ctimeMs < INCOMPLETE_TIMEOUT_MS) {
       this.#incomplete.set(path, versionOf(stats));
       return "waiting";
     }
-    const target = join(aside, "files", name);
+    const target = join(notStoredFolder, "files", name);
     await mkdir(dirname(target), { recursive: true, mode: 0o700 });
     await rename(path, target).catch(ignoreMissing);
-    const reasons = refused.map(
+    const reasons = rejected.map(
       (outcome) => `${JSON.stringify(outcome.name)}: ${outcome.reason}\n`,
     );
-    await writeFile(join(aside, "reasons.txt"), reasons.join(""), { flag: "a", mode: 0o600 });
-    return "setAside";
+    await writeFile(join(notStoredFolder, "reasons.txt"), reasons.join(""), {
+      flag: "a",
+      mode: 0o600,
+    });
+    return "notStored";
   }
 }

@@ -79,8 +79,8 @@ function watchInbox({ queue, scheduler }: Jobs, inbox: Inbox): void {
         if (isBusy) return;
         isBusy = true;
         try {
-          const { stored, setAside, waiting } = await inbox.empty(signal);
-          log(`Files stored: ${stored}. Set aside: ${setAside}. Still waiting: ${waiting}.`);
+          const { stored, notStored, waiting } = await inbox.importAll(signal);
+          log(`Files stored: ${stored}. Set aside: ${notStored}. Still waiting: ${waiting}.`);
         } finally {
           isBusy = false;
         }

@@ -3,7 +3,7 @@ import { JobFailure } from "../../jobs/queue/job.ts";
 
 const MAX_LOGGED = 100;
 
-/** Logs the problems found in the store. Files are named by hash, to keep patient details out. */
+/** Logs the problems found in the store. Files are named by hash, to hide patient details. */
 export class ProblemLog {
   #count = 0;
 
@@ -18,6 +18,7 @@ export class ProblemLog {
   throwIfAny(advice: string): void {
     if (this.#count === 0) return;
     const count = this.#count === 1 ? "1 problem" : `${this.#count} problems`;
-    throw new JobFailure("STORE_DAMAGED", `The image store has ${count}. ${advice}`, false);
+    const retryable = false;
+    throw new JobFailure("STORE_DAMAGED", `The image store has ${count}. ${advice}`, retryable);
   }
 }

@@ -5,7 +5,7 @@ import { PublicError } from "../../platform/errors.ts";
 import type { Archive } from "../archive.ts";
 import { IndexBatch } from "../catalog/batch.ts";
 import { type Entry, removeEntries, rewritePatient } from "../catalog/entries.ts";
-import { under } from "../catalog/reader.ts";
+import { underUids } from "../catalog/reader.ts";
 import { ARRIVAL_ORDER } from "../catalog/views.ts";
 import { studies } from "../tables.ts";
 import type { ProblemLog } from "./problem-log.ts";
@@ -32,14 +32,14 @@ export async function rebuild(
     readEntry(archive, hash, problems),
   )) {
     signal.throwIfAborted();
-    if (entry) counts.recovered += await recover(archive, entry, problems);
+    if (entry) counts.recovered += await indexOrphan(archive, entry, problems);
   }
   return counts;
 }
 
 async function refreshStudy(archive: Archive, uid: string, problems: ProblemLog): Promise<number> {
   const indexed = await archive.catalog.list("instance", {
-    where: under("study", [uid]),
+    where: underUids("study", [uid]),
     order: ARRIVAL_ORDER,
   });
   const entries = await collect(
@@ -56,7 +56,7 @@ async function refreshStudy(archive: Archive, uid: string, problems: ProblemLog)
       ) {
         throw new PublicError("CONFLICT", "A study changed meanwhile, and was left as it is.");
       }
-      // A patient with other studies is still there.
+      // The patient's row was not removed if the patient has other studies.
       if (entries[0]) await rewritePatient(client, entries[0].description.patient);
       return indexFiles(
         client,
@@ -64,11 +64,12 @@ async function refreshStudy(archive: Archive, uid: string, problems: ProblemLog)
       );
     });
   } catch (error) {
-    return report(error, problems);
+    return logConflict(error, problems);
   }
 }
 
-async function recover(
+/** An orphan is a file in the store that has no row. Returns how many rows it added. */
+async function indexOrphan(
   { writer, store }: Archive,
   entry: Entry,
   problems: ProblemLog,
@@ -82,7 +83,7 @@ async function recover(
       return stats ? indexFiles(client, [{ ...entry, receivedAt: stats.mtime }]) : 0;
     });
   } catch (error) {
-    return report(error, problems);
+    return logConflict(error, problems);
   }
 }
 
@@ -102,7 +103,8 @@ async function indexFiles(client: pg.PoolClient, entries: readonly Entry[]): Pro
   return entries.length;
 }
 
-function report(error: unknown, problems: ProblemLog): 0 {
+/** Returns 0, the number of rows that were added. Any other error is rethrown. */
+function logConflict(error: unknown, problems: ProblemLog): 0 {
   if (!(error instanceof PublicError && error.code === "CONFLICT")) throw error;
   problems.add(error.message);
   return 0;

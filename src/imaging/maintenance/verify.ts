@@ -1,14 +1,14 @@
 import { and, eq } from "drizzle-orm";
 import { mapConcurrently } from "../../platform/concurrency.ts";
 import type { Archive } from "../archive.ts";
-import { unindexed } from "../catalog/entries.ts";
-import { under } from "../catalog/reader.ts";
+import { unindexedHashes } from "../catalog/entries.ts";
+import { underUids } from "../catalog/reader.ts";
 import { ARRIVAL_ORDER, type Instance } from "../catalog/views.ts";
 import { ignoreMissing } from "../store/durable.ts";
 import { instances } from "../tables.ts";
 import type { ProblemLog } from "./problem-log.ts";
 
-const PAGE = 1000;
+const PAGE_SIZE = 1000;
 
 /**
  * Hashes every indexed file, and looks for files that the index lacks. Returns how many were
@@ -19,29 +19,29 @@ export async function verify(
   problems: ProblemLog,
   signal: AbortSignal,
 ): Promise<number> {
-  let sound = 0;
-  for await (const isSound of mapConcurrently(allInstances(archive), 4, (one) =>
-    check(archive, one, problems),
+  let intactCount = 0;
+  for await (const isIntact of mapConcurrently(allInstances(archive), 4, (one) =>
+    verifyInstance(archive, one, problems),
   )) {
     signal.throwIfAborted();
-    if (isSound) sound++;
+    if (isIntact) intactCount++;
   }
   for await (const sha256 of orphanFiles(archive)) {
     problems.add(`The file ${sha256} is not in the index.`);
   }
-  return sound;
+  return intactCount;
 }
 
 async function* allInstances({ catalog }: Archive): AsyncGenerator<Instance> {
   const source = catalog.page("instance", undefined, ARRIVAL_ORDER);
-  let page = await source.fetch({ limit: PAGE, fromEnd: false });
+  let page = await source.fetch({ limit: PAGE_SIZE, fromEnd: false });
   for (let last = page.at(-1); last; last = page.at(-1)) {
     yield* page;
-    page = await source.fetch({ limit: PAGE, fromEnd: false, after: source.keyOf(last) });
+    page = await source.fetch({ limit: PAGE_SIZE, fromEnd: false, after: source.keyOf(last) });
   }
 }
 
-async function check(
+async function verifyInstance(
   archive: Archive,
   { uid, sha256 }: Instance,
   problems: ProblemLog,
@@ -49,10 +49,10 @@ async function check(
   const { examiner, store, catalog } = archive;
   const found = await examiner.run("hashFile", store.pathOf(sha256)).catch(ignoreMissing);
   if (found?.sha256 === sha256) return true;
-  if (found) await store.setAside(sha256);
+  if (found) await store.moveToDamagedFolder(sha256);
   // It may have been deleted or replaced since its row was read.
   if (
-    await catalog.count("instance", and(under("instance", [uid]), eq(instances.sha256, sha256)))
+    await catalog.count("instance", and(underUids("instance", [uid]), eq(instances.sha256, sha256)))
   ) {
     problems.add(`The file ${sha256} is ${found ? "damaged, and was set aside" : "missing"}.`);
   }
@@ -62,11 +62,11 @@ async function check(
 /** Yields the hashes of unindexed files. It checks under the lock, to skip files being written. */
 export async function* orphanFiles({ store, writer, db }: Archive): AsyncGenerator<string> {
   for await (const shard of store.hashesByShard()) {
-    const suspects = shard.length > 0 ? await unindexed(db.$client, shard) : [];
-    if (suspects.length === 0) continue;
+    const candidates = shard.length > 0 ? await unindexedHashes(db.$client, shard) : [];
+    if (candidates.length === 0) continue;
     yield* await writer.withWriteLock(async (client) => {
       await writer.cleaner.cleanUp(client);
-      return writer.cleaner.orphansAmong(client, suspects);
+      return writer.cleaner.orphansAmong(client, candidates);
     });
   }
 }

@@ -1,9 +1,9 @@
 import { Dataset, DicomFile } from "../../dicom/index.ts";
-import { uidFor, write } from "./rewrite.ts";
+import { uidFromText, writeDicom } from "./rewrite.ts";
 
-const SIDE = 256;
+const SIDE_PIXELS = 256;
 const SLICE_MM = 8;
-const AIR = -1000;
+const AIR_HOUNSFIELD = -1000;
 
 /**
  * Centre and radii along x, y and z, in half-widths of the volume, then Hounsfield units. A later
@@ -23,7 +23,7 @@ const ELLIPSOIDS = [
   [-0.42, 0.1, 0.1, 0.05, 0.05, 0.25, 30], // a nodule
 ] as const;
 
-/** One slice of a chest made of ellipsoids. The same input always gives the same bytes. */
+/** One slice of a synthetic chest CT, drawn as ellipsoids. The bytes never vary. */
 export async function writeDemoSlice(input: {
   output: string;
   slice: number;
@@ -31,16 +31,20 @@ export async function writeDemoSlice(input: {
 }): Promise<void> {
   const { output, slice, slices } = input;
   const z = (2 * slice) / (slices - 1) - 1;
-  const pixels = Int16Array.from({ length: SIDE * SIDE }, (_, at) =>
-    densityAt((2 * (at % SIDE)) / SIDE - 1, (2 * Math.floor(at / SIDE)) / SIDE - 1, z),
+  const pixels = Int16Array.from({ length: SIDE_PIXELS * SIDE_PIXELS }, (_, at) =>
+    densityAt(
+      (2 * (at % SIDE_PIXELS)) / SIDE_PIXELS - 1,
+      (2 * Math.floor(at / SIDE_PIXELS)) / SIDE_PIXELS - 1,
+      z,
+    ),
   );
   const dataset = Dataset.from({
     ImageType: ["DERIVED", "SECONDARY", "AXIAL"],
     SOPClassUID: "1.2.840.10008.5.1.4.1.1.2",
-    SOPInstanceUID: uidFor(`demo slice ${slice}`),
-    StudyInstanceUID: uidFor("demo study"),
-    SeriesInstanceUID: uidFor("demo series"),
-    FrameOfReferenceUID: uidFor("demo frame of reference"),
+    SOPInstanceUID: uidFromText(`demo slice ${slice}`),
+    StudyInstanceUID: uidFromText("demo study"),
+    SeriesInstanceUID: uidFromText("demo series"),
+    FrameOfReferenceUID: uidFromText("demo frame of reference"),
     PatientName: "Phantom^Demo",
     PatientID: "DEMO-0001",
     PatientSex: "O",
@@ -57,8 +61,8 @@ export async function writeDemoSlice(input: {
     ImageOrientationPatient: [1, 0, 0, 0, 1, 0],
     SliceThickness: SLICE_MM,
     PixelSpacing: [1.5, 1.5],
-    Rows: SIDE,
-    Columns: SIDE,
+    Rows: SIDE_PIXELS,
+    Columns: SIDE_PIXELS,
     SamplesPerPixel: 1,
     PhotometricInterpretation: "MONOCHROME2",
     BitsAllocated: 16,
@@ -71,7 +75,7 @@ export async function writeDemoSlice(input: {
     WindowWidth: 400,
     PixelData: pixels,
   });
-  await write(output, DicomFile.create(dataset));
+  await writeDicom(output, DicomFile.create(dataset));
 }
 
 function densityAt(x: number, y: number, z: number): number {
@@ -79,5 +83,5 @@ function densityAt(x: number, y: number, z: number): number {
     ([cx, cy, cz, rx, ry, rz]) =>
       ((x - cx) / rx) ** 2 + ((y - cy) / ry) ** 2 + ((z - cz) / rz) ** 2 <= 1,
   );
-  return innermost?.[6] ?? AIR;
+  return innermost?.[6] ?? AIR_HOUNSFIELD;
 }

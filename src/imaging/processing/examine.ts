@@ -1,11 +1,12 @@
+// Worker thread tasks that parse a file and extract the values for the index.
 import { DicomError, DicomFile } from "../../dicom/index.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { hashFile } from "../../platform/files/hash.ts";
 import { type Description, describe } from "../catalog/description.ts";
 import type { Entry } from "../catalog/entries.ts";
 import { flushToDisk } from "../store/durable.ts";
-import { type Placement, placeFile, type StagedFile } from "../store/place-file.ts";
-import { refuseInnerZip } from "./inner-zip.ts";
+import { type FileToPlace, placeFile, type StagedFile } from "../store/place-file.ts";
+import { throwIfInnerZip } from "./inner-zip.ts";
 import { openLazily, READ_OPTIONS } from "./open.ts";
 import { toJsonText } from "./values.ts";
 
@@ -18,7 +19,7 @@ export interface Examined extends StagedFile {
   readonly description: Description;
 }
 
-export interface NewFile extends Placement {
+export interface NewFile extends FileToPlace {
   /** Treats an image without pixels as a file that is still being written. */
   readonly requirePixels?: boolean;
   readonly isFromZip?: boolean;
@@ -28,10 +29,10 @@ export interface NewFile extends Placement {
 export async function examine({
   requirePixels,
   isFromZip,
-  ...placement
+  ...fileToPlace
 }: NewFile): Promise<Examined> {
-  const { path, content } = placement;
-  if (isFromZip) await refuseInnerZip(placement);
+  const { path, content } = fileToPlace;
+  if (isFromZip) await throwIfInnerZip(fileToPlace);
   const file = content ? DicomFile.fromBytes(content, READ_OPTIONS) : await openLazily(path);
   const description = describeInstance(file);
   // A file that was cut between two elements still parses.
@@ -40,7 +41,7 @@ export async function examine({
     if (requirePixels) throw new DicomError("TRUNCATED", problem);
     description.warnings.push(problem);
   }
-  return { ...(await placeFile(placement)), description };
+  return { ...(await placeFile(fileToPlace)), description };
 }
 
 /** Describes a file of the store. It is flushed too, since it may have been copied in by hand. */
@@ -70,16 +71,16 @@ export interface Inspection {
 export async function inspect(path: string): Promise<Inspection> {
   const file = await openLazily(path);
   const { sopClassUid, sopInstanceUid, transferSyntax } = file;
-  const facts = {
+  const fields = {
     sopClassUid,
     sopInstanceUid,
     transferSyntax,
     json: toJsonText(file.dataset, undefined),
   };
   try {
-    return { ...facts, warnings: describeInstance(file).warnings, obstacle: undefined };
+    return { ...fields, warnings: describeInstance(file).warnings, obstacle: undefined };
   } catch (error) {
     if (!(error instanceof PublicError || error instanceof DicomError)) throw error;
-    return { ...facts, warnings: file.warnings, obstacle: error.message };
+    return { ...fields, warnings: file.warnings, obstacle: error.message };
   }
 }

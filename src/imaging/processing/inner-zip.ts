@@ -2,12 +2,15 @@ import { DicomError, DicomFile } from "../../dicom/index.ts";
 import { PublicError } from "../../platform/errors.ts";
 import { hasZipSignature, type ZipMember, ZipReader } from "../../platform/files/zip.ts";
 import { LIMITS } from "../limits.ts";
-import type { Placement } from "../store/place-file.ts";
+import type { FileToPlace } from "../store/place-file.ts";
 import { isJavaArchive, readStart, startsLikeZip } from "../zips.ts";
 import { READ_OPTIONS } from "./open.ts";
 
-/** Throws if a member of a zip is itself a zip, unless that zip has no DICOM files. */
-export async function refuseInnerZip({ path, content }: Placement): Promise<void> {
+/**
+ * Throws if a member of a zip is itself a zip. The error makes it a failed file, or only a skipped
+ * one if the inner zip has no DICOM files.
+ */
+export async function throwIfInnerZip({ path, content }: FileToPlace): Promise<void> {
   const bytes = content && Buffer.from(content.buffer, content.byteOffset, content.length);
   if (!startsLikeZip(bytes ?? (await readStart(path)))) return;
   if (await mayHoldInstances(bytes ?? path)) {

@@ -14,6 +14,6 @@ export const READ_OPTIONS: ReadOptions = {
 export const openLazily = (path: string): Promise<DicomFile> =>
   DicomFile.open(path, { ...READ_OPTIONS, lazy: true });
 
-/** A copy that owns its memory. Posting a view would send all of the buffer behind it. */
-export const detached = (bytes: Uint8Array): Uint8Array =>
+/** A copy that owns its memory. Posting a view would send its whole ArrayBuffer. */
+export const withOwnMemory = (bytes: Uint8Array): Uint8Array =>
   bytes.byteLength === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);

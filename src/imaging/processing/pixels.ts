@@ -1,19 +1,20 @@
+// Worker thread tasks that read, decode and render frames.
 import { asBuffer } from "../../dicom/bytes.ts";
 import type { RenderOptions, VoiWindow } from "../../dicom/index.ts";
 import { packBits } from "../../dicom/pixels/samples.ts";
 import { readPresets } from "../../dicom/render/presets.ts";
-import { detached, openLazily } from "./open.ts";
+import { openLazily, withOwnMemory } from "./open.ts";
 
-/** A frame, counted from 0, as it is stored or with its compression undone. */
+/** A frame, counted from 0, as it is stored or decompressed. */
 export async function readFrame(input: {
   path: string;
   frame: number;
   decode: boolean;
 }): Promise<Uint8Array> {
   const file = await openLazily(input.path);
-  if (!input.decode) return detached(await file.readFrame(input.frame));
+  if (!input.decode) return withOwnMemory(await file.readFrame(input.frame));
   const { data } = await file.decodeFrame(input.frame);
-  if (file.dataset.number("BitsAllocated") !== 1) return detached(asBuffer(data));
+  if (file.dataset.number("BitsAllocated") !== 1) return withOwnMemory(asBuffer(data));
   const packed = new Uint8Array(Math.ceil(data.length / 8));
   packBits(data, packed);
   return packed;
@@ -24,7 +25,7 @@ export async function render(
   input: RenderOptions & { path: string; quality?: number },
 ): Promise<Uint8Array> {
   const png = await (await openLazily(input.path)).render(input);
-  return detached(input.quality === undefined ? png : await toJpeg(png, input.quality));
+  return withOwnMemory(input.quality === undefined ? png : await toJpeg(png, input.quality));
 }
 
 async function toJpeg(png: Uint8Array, quality: number): Promise<Uint8Array> {
@@ -39,18 +40,22 @@ async function toJpeg(png: Uint8Array, quality: number): Promise<Uint8Array> {
   return encode({ width, height, data: rgba }, quality).data;
 }
 
-/** Where a viewer's sliders start: the file's first window, else the first frame's whole range. */
+/** A viewer's initial window: the file's first window, else the first frame's whole range. */
 export async function defaultWindow(path: string): Promise<VoiWindow> {
   const file = await openLazily(path);
   const { window, modalityTable, rescale } = readPresets(file.dataset, 0);
   if (window) return { center: window.center, width: window.width };
-  if (modalityTable) return { center: (modalityTable.top + 1) / 2, width: modalityTable.top + 1 };
-  let [least, most] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  if (modalityTable) {
+    return { center: (modalityTable.maxOutput + 1) / 2, width: modalityTable.maxOutput + 1 };
+  }
+  let [lowest, highest] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
   for (const value of (await file.decodeFrame(0)).data) {
-    if (Number.isFinite(value)) [least, most] = [Math.min(least, value), Math.max(most, value)];
+    if (Number.isFinite(value)) {
+      [lowest, highest] = [Math.min(lowest, value), Math.max(highest, value)];
+    }
   }
   return {
-    center: ((least + most) / 2 || 0) * rescale.slope + rescale.intercept,
-    width: Math.max(0, most - least) * Math.abs(rescale.slope) || 1,
+    center: ((lowest + highest) / 2 || 0) * rescale.slope + rescale.intercept,
+    width: Math.max(0, highest - lowest) * Math.abs(rescale.slope) || 1,
   };
 }

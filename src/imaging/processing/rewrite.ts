@@ -17,7 +17,7 @@ import { describe } from "../catalog/description.ts";
 import { LIMITS } from "../limits.ts";
 import { READ_OPTIONS } from "./open.ts";
 
-// Each task writes a new file at `output`.
+// Worker thread tasks that create, edit and convert files. Each writes a new file at `output`.
 
 export interface AttributeChange {
   readonly key: string;
@@ -32,8 +32,11 @@ export interface Edit {
   readonly transferSyntax?: string;
 }
 
-export const write = (output: string, file: DicomFile, transferSyntax?: string): Promise<void> =>
-  writeFile(output, file.toBytes({ transferSyntax }), { mode: 0o600 });
+export const writeDicom = (
+  output: string,
+  file: DicomFile,
+  transferSyntax?: string,
+): Promise<void> => writeFile(output, file.toBytes({ transferSyntax }), { mode: 0o600 });
 
 /** The same data set in another syntax, under the same UID. */
 export async function convert(input: {
@@ -41,7 +44,7 @@ export async function convert(input: {
   output: string;
   transferSyntax: string;
 }): Promise<void> {
-  await write(input.output, await openWhole(input.path), input.transferSyntax);
+  await writeDicom(input.output, await openWhole(input.path), input.transferSyntax);
 }
 
 /** Generates the study, series and instance UIDs that the JSON lacks. */
@@ -54,7 +57,7 @@ export async function create(input: {
   for (const keyword of ["StudyInstanceUID", "SeriesInstanceUID", "SOPInstanceUID"]) {
     if (!dataset.string(keyword)) dataset.set(keyword, generateUid());
   }
-  await write(input.output, DicomFile.create(dataset, input.transferSyntax));
+  await writeDicom(input.output, DicomFile.create(dataset, input.transferSyntax));
 }
 
 /** A changed copy under a new SOP Instance UID. */
@@ -83,19 +86,19 @@ export async function edit(input: Edit & { path: string; output: string }): Prom
     const content = identityOf(dataset.string("StudyInstanceUID"), after[level].attributes);
     const isUnchanged = content === identityOf(before.study.uid, before[level].attributes);
     if (!isUnchanged && after[level].uid === before[level].uid) {
-      dataset.set(keyword, uidFor(content));
+      dataset.set(keyword, uidFromText(content));
     }
   }
-  await write(input.output, file, input.transferSyntax);
+  await writeDicom(input.output, file, input.transferSyntax);
 }
 
-/** Stored UIDs are hashes of this text, so attributes that were indexed later are left out. */
+/** Stored UIDs are hashes of this text, so attributes added in later versions are omitted. */
 function identityOf(studyUid: string | undefined, attributes: DicomJson): string {
   const { [TIMEZONE_KEY]: _timezone, [REQUESTS_KEY]: _requests, ...identifying } = attributes;
   return JSON.stringify([studyUid, identifying]);
 }
 
-export const uidFor = (text: string): string =>
+export const uidFromText = (text: string): string =>
   `2.25.${BigInt(`0x${createHash("sha256").update(text).digest("hex").slice(0, 32)}`)}`;
 
 async function openWhole(path: string): Promise<DicomFile> {

@@ -1,3 +1,4 @@
+// Worker thread tasks that read attribute values: as DICOM JSON, or as bulk (large binary) data.
 import type { Range } from "../../dicom/disk.ts";
 import {
   Dataset,
@@ -9,8 +10,8 @@ import {
 } from "../../dicom/index.ts";
 import { groupOf, isPrivateCreator, PIXEL_DATA } from "../../dicom/tag.ts";
 import { PublicError } from "../../platform/errors.ts";
-import { addedAttributes, type UidLevel } from "../catalog/attributes.ts";
-import { detached, openLazily } from "./open.ts";
+import { newerAttributes, type UidLevel } from "../catalog/attributes.ts";
+import { openLazily, withOwnMemory } from "./open.ts";
 
 const MAX_INLINE_BYTES = 1024;
 const CDA_DOCUMENT = "1.2.840.10008.5.1.4.1.1.104.2";
@@ -71,11 +72,11 @@ function elementsFor({ dataset, meta }: DicomFile, key: AttributeKey): Element[]
   );
 }
 
-export async function readAddedAttributes(input: {
+export async function readNewerAttributes(input: {
   path: string;
   level: UidLevel;
 }): Promise<DicomJson> {
-  return addedAttributes((await openLazily(input.path)).dataset, input.level);
+  return newerAttributes((await openLazily(input.path)).dataset, input.level);
 }
 
 export interface BulkSlice {
@@ -85,19 +86,19 @@ export interface BulkSlice {
 }
 
 /**
- * A part of the binary value that `steps` lead to: tags, each sequence followed by the index of its
- * item.
+ * A part of the binary value at `attributePath`. That is a list of tags, in which each sequence is
+ * followed by the index of an item.
  */
 export async function readBulk(input: {
   path: string;
-  steps: readonly string[];
+  attributePath: readonly string[];
   start: number;
   length: number;
   /** Gives a video without its item headers, and a document without its padding. */
   unwrap?: boolean;
 }): Promise<BulkSlice> {
   const { dataset } = await openLazily(input.path);
-  const element = follow(dataset, input.steps);
+  const element = elementAtPath(dataset, input.attributePath);
   if (!element || element.vr === "SQ") {
     throw new PublicError("NOT_FOUND", "The instance has no such value.");
   }
@@ -106,7 +107,7 @@ export async function readBulk(input: {
     : [{ start: 0, length: element.length }];
   const content = await element.readRanges(sliceOf(ranges, input.start, input.length));
   return {
-    content: detached(content),
+    content: withOwnMemory(content),
     total: ranges.reduce((sum, { length }) => sum + length, 0),
     isEncapsulated: element.isEncapsulated,
   };
@@ -125,7 +126,7 @@ async function hasPadding(dataset: Dataset, document: Element): Promise<boolean>
   if (document.length < 4) return false;
   const declaration = dataset.get("EncapsulatedDocumentLength");
   if (declaration?.vr === "UL") return declaration.numbers[0] === document.length - 1;
-  // Older files have no length. Only XML is harmed by the byte, and only in UTF-16 may it be data.
+  // Older files have no length. A final zero breaks only XML, and in UTF-16 it may be real data.
   if (dataset.string("SOPClassUID") !== CDA_DOCUMENT) return false;
   const ending = await document.read(document.length - 4);
   return ending.indexOf(0) === ending.length - 1;
@@ -144,7 +145,7 @@ function sliceOf(ranges: readonly Range[], start: number, length: number): Range
   return slice;
 }
 
-function follow(
+function elementAtPath(
   dataset: Dataset,
   [key = "", index, ...rest]: readonly string[],
 ): Element | undefined {
@@ -152,5 +153,5 @@ function follow(
   const element = tag === undefined ? undefined : dataset.get(tag);
   if (index === undefined) return element;
   const item = element?.vr === "SQ" ? element.items[Number(index)] : undefined;
-  return item && follow(item, rest);
+  return item && elementAtPath(item, rest);
 }

@@ -1,3 +1,4 @@
+// The entry point of the imaging worker threads. `ImagingPool.run` calls these tasks by name.
 import { getPriority, setPriority } from "node:os";
 import { workerData } from "node:worker_threads";
 import { definePrivateTag, type PrivateAttribute } from "../../dicom/dictionary/private.ts";
@@ -9,7 +10,7 @@ import { writeDemoSlice } from "./demo.ts";
 import { examine, examineStored, inspect } from "./examine.ts";
 import { defaultWindow, readFrame, render } from "./pixels.ts";
 import { convert, create, edit } from "./rewrite.ts";
-import { readAddedAttributes, readBulk, readJson } from "./values.ts";
+import { readBulk, readJson, readNewerAttributes } from "./values.ts";
 
 const TASKS = {
   examine,
@@ -19,7 +20,7 @@ const TASKS = {
   moveFiles,
   inspect,
   readJson,
-  readAddedAttributes,
+  readNewerAttributes,
   readBulk,
   readFrame,
   render,
@@ -37,13 +38,13 @@ export interface ThreadOptions {
   /** The main thread's private tags. Each thread has its own dictionary. */
   readonly privateTags?: readonly PrivateAttribute[];
   /** Lowers the thread's CPU priority, so that live prices are served first. */
-  readonly yields?: boolean;
+  readonly lowPriority?: boolean;
 }
 
 for (const tag of (workerData as ThreadOptions).privateTags ?? []) definePrivateTag(tag);
 
 // Only on Linux does a priority belong to the thread rather than the process.
-if ((workerData as ThreadOptions).yields && process.platform === "linux") {
+if ((workerData as ThreadOptions).lowPriority && process.platform === "linux") {
   setPriority(Math.min(19, getPriority() + 3));
 }
 

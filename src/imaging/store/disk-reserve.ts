@@ -9,8 +9,8 @@ const RESERVE_BYTES = 8 * 2 ** 20;
 const STEP_BYTES = 2 ** 19;
 
 /**
- * Space that is set aside for the embedded database. By default it shares a disk with the images,
- * and it needs a little room to record the deletion that would free that disk.
+ * A filler file that reserves disk space for the embedded database. By default the database shares
+ * a disk with the images, and it needs a little space to record a deletion when that disk is full.
  */
 export class DiskReserve {
   readonly #path: string;
@@ -31,14 +31,14 @@ export class DiskReserve {
     }
   }
 
-  /** Reserves the space again when the disk has enough room. A failure here is ignored. */
+  /** Reserves the space again when enough of the disk is free. A failure here is ignored. */
   async refill(): Promise<void> {
     if (!existsSync(join(this.dataDir, "postgres"))) return;
     try {
       const lacking = RESERVE_BYTES - (await this.#size());
       const { bavail, bsize } = await statfs(this.dataDir);
       if (lacking <= 0 || bavail * bsize < 2 * RESERVE_BYTES) return;
-      // Random, because some file systems would compress zeros away.
+      // Random, because some file systems store zeros without using space.
       await appendFile(this.#path, await promisify(randomBytes)(lacking), { mode: 0o600 });
     } catch {
       // The hourly cleanup tries again.

@@ -72,16 +72,16 @@ export class FileStore {
    */
   async *read(sha256: string): AsyncGenerator<Buffer> {
     const hash = createHash("sha256");
-    let held: Buffer | undefined;
+    let delayedChunk: Buffer | undefined;
     for await (const chunk of createReadStream(this.pathOf(sha256), {
       highWaterMark: READ_BYTES,
     })) {
-      if (held) yield held;
+      if (delayedChunk) yield delayedChunk;
       hash.update(chunk);
-      held = chunk;
+      delayedChunk = chunk;
     }
     if (hash.digest("hex") !== sha256) throw new Error(`The stored file ${sha256} is damaged`);
-    if (held) yield held;
+    if (delayedChunk) yield delayedChunk;
   }
 
   /** The inode of a stored file. While one name of an inode exists, no other file gets it. */
@@ -109,16 +109,16 @@ export class FileStore {
     return removeIfExists(this.pathOf(sha256));
   }
 
-  /** Removes the damaged copies that `setAside` kept. */
-  async removeSetAside(hashes: readonly string[]): Promise<void> {
+  /** Removes the damaged copies that `moveToDamagedFolder` kept. */
+  async removeDamagedCopies(hashes: readonly string[]): Promise<void> {
     const kept = new Set(await readdir(this.#damaged).catch(ignoreMissing));
     for (const hash of hashes) {
       if (kept.has(hash)) await removeIfExists(join(this.#damaged, hash));
     }
   }
 
-  /** Keeps a damaged file from being served, and makes room for a good copy. */
-  async setAside(sha256: string): Promise<void> {
+  /** Stops a damaged file from being served, and frees its name for a good copy. */
+  async moveToDamagedFolder(sha256: string): Promise<void> {
     await mkdir(this.#damaged, PRIVATE_FOLDER);
     await rename(this.pathOf(sha256), join(this.#damaged, sha256)).catch(ignoreMissing);
   }

@@ -7,5 +7,8 @@ export const SHARDS = Array.from({ length: 256 }, (_, byte) => Buffer.of(byte).t
 export const filePath = (root: string, sha256: string): string =>
   join(root, sha256.slice(0, 2), `${sha256}.dcm`);
 
-/** The folder of journals. After a crash, the index decides which of the listed files stay. */
+/**
+ * The folder of journals, which list the files that are being added or removed. After a crash, a
+ * listed file stays only if the index has it.
+ */
 export const journalFolder = (root: string): string => join(root, "pending");

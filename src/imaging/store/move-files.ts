@@ -11,22 +11,23 @@ export interface FileMoves {
 }
 
 /**
- * Writes a journal, moves the added files into the store, flushes their folders, and returns the
- * journal's path. It serves removals, and the few files that `placeFile` could not link. All
- * writers wait for it, so it uses synchronous calls on a thread of its own.
+ * Writes a journal (a list of the hashes, for cleanup after a crash), moves the added files into
+ * the store, flushes their folders, and returns the journal's path. It is used for removals, and
+ * for the few files that `placeFile` could not link. All writers wait for it, so it uses
+ * synchronous calls on its own thread.
  */
 export function moveFiles({ root, added, removed }: FileMoves & { root: string }): string {
   // A file that already exists is not listed, so that a rollback does not remove it.
   const newHashes = added
     .map(({ sha256 }) => sha256)
     .filter((hash) => !existsSync(filePath(root, hash)));
-  const list = join(journalFolder(root), randomUUID());
+  const journalPath = join(journalFolder(root), randomUUID());
   // Only removals need a flush. Losing the journal of an addition leaves a harmless whole file.
-  writeFileSync(list, [...newHashes, ...removed].join("\n"), {
+  writeFileSync(journalPath, [...newHashes, ...removed].join("\n"), {
     mode: 0o600,
     flush: removed.length > 0,
   });
-  const folders = new Set(removed.length > 0 ? [dirname(list)] : []);
+  const folders = new Set(removed.length > 0 ? [dirname(journalPath)] : []);
   for (const { sha256, path } of added) {
     renameSync(path, filePath(root, sha256));
     folders.add(dirname(filePath(root, sha256)));
@@ -39,5 +40,5 @@ export function moveFiles({ root, added, removed }: FileMoves & { root: string }
       closeSync(descriptor);
     }
   }
-  return list;
+  return journalPath;
 }

@@ -29,12 +29,12 @@ export interface StagedFile extends StoredFile {
   readonly path: string;
   /**
    * Set if the file is also linked into the store, with that link on disk. It is unset if the name
-   * was taken, or if the file system has no hard links.
+   * already existed, or if the file system has no hard links.
    */
   readonly inode: bigint | undefined;
 }
 
-export interface Placement {
+export interface FileToPlace {
   readonly root: string;
   /** From `Staging.newPath`. Without `content`, the file is already there. */
   readonly path: string;
@@ -45,7 +45,7 @@ export interface Placement {
  * Puts a file into the store before it is indexed, without the write lock. Its name in the staging
  * folder stays until it is indexed, and so tells the cleanup which files a crash interrupted.
  */
-export async function placeFile({ root, path, content }: Placement): Promise<StagedFile> {
+export async function placeFile({ root, path, content }: FileToPlace): Promise<StagedFile> {
   const { sha256, bytes } = content ? hashBytes(content) : await hashFile(path);
   const staged = `${path}.${sha256}`;
   const target = filePath(root, sha256);
@@ -80,8 +80,8 @@ function writeContent(file: number, path: string, content: Uint8Array): void {
 }
 
 /**
- * Writes past the page cache, which saves a copy of bytes that must reach the disk at once anyway.
- * Returns how many were written: 0 where the system or the file system cannot do this.
+ * Writes without the page cache, which saves a copy of bytes that must reach the disk at once
+ * anyway. Returns how many were written: 0 where the system or the file system cannot do this.
  */
 function tryWriteDirect(path: string, blocks: Uint8Array): number {
   if (!constants.O_DIRECT || blocks.length === 0) return 0;

@@ -12,10 +12,11 @@ const PROCESS_TOKEN = randomUUID().slice(0, 8);
 
 export interface StagingEntry {
   readonly path: string;
-  /** Set once the file is complete, from when it may also be linked into the store. */
+  /** Set once the file is complete. From then on, it may also be linked into the store. */
   readonly sha256: string | undefined;
 }
 
+/** A temporary file that no process needs any more. */
 export interface Leftover extends StagingEntry {
   /** True if its host may have lost power since, which can undo the removal of a file. */
   readonly mayPredatePowerCut: boolean;
@@ -45,7 +46,7 @@ export class Staging {
     }
   }
 
-  /** Leaves a file to the next cleanup, whether or not its hash has been added to `path`. */
+  /** Marks a file for the next cleanup, whether or not its hash has been added to `path`. */
   abandon(path: string): void {
     this.#abandoned.add(parseName(path).id);
   }
