@@ -53,7 +53,10 @@ export function useSubscription<Data, Variables extends object>(
 export interface StreamState<Data> {
   readonly data?: Data;
   readonly warnings?: readonly Warning[];
-  /** Why `data` is no longer kept up to date. The next value clears it. */
+  /**
+   * Why `data` is no longer kept up to date: an error, or a gap (a period in which events may have
+   * been lost). The next value clears it.
+   */
   readonly problem?: { readonly code?: ErrorCode; readonly message: string };
 }
 

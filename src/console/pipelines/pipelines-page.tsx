@@ -89,7 +89,7 @@ function History({ pipelines }: { readonly pipelines: readonly string[] }): Reac
   );
 }
 
-/** Shows, for each day, how many of the listed stocks have a bar. */
+/** Shows, for each day, how many of the listed stocks have a bar. A day passes at 95% or more. */
 function Completeness(): ReactNode {
   const days = usePagedQuery(
     CompletenessDocument,

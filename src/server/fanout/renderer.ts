@@ -7,7 +7,7 @@ import { serialize } from "../operations/serialize.ts";
 import { relocate, type Shape } from "./shape.ts";
 import type { Message } from "./subscriber.ts";
 
-/** One run of the scheduler, in one iteration of the event loop. */
+/** One run of `Scheduler` over the streams with waiting events, in one event loop iteration. */
 export interface Round {
   readonly number: number;
   /** The events of one round share their loaders, through a context for each renderer. */
@@ -30,7 +30,11 @@ export class Renderer {
   streamCount = 0;
   readonly #cache = new WeakMap<object, { round: number; rendering: MaybePromise<Rendering> }>();
 
-  /** @param call The first subscriber's call. Every call of this shape gives the same data. */
+  /**
+   * @param key The shape, variables and scopes as one string, by which this renderer is found.
+   * @param call The first subscriber's operation and variables. Every call of this shape gives the
+   * same data.
+   */
   constructor(
     readonly key: string,
     private readonly operations: Operations,
@@ -40,6 +44,8 @@ export class Renderer {
   ) {}
 
   /**
+   * @param keyOf Set in a stream of latest values, where a newer message with the same key
+   * replaces an older one.
    * @param minRound The first round after the caller got the events. An earlier result is not
    * reused, because nested fields may have changed.
    */

@@ -49,6 +49,7 @@ function register(
     const rowsWithValue = rows.filter((row) => row[metricName] != null);
     if (rowsWithValue.length === 0) continue;
     const name = `tickscan_${snakeCase(group)}_${snakeCase(metricName)}${kind === "counter" ? "_total" : ""}`;
+    // The value of a `state` metric is text. It goes into a label, and the gauge is set to 1.
     const labelNames = [...(label ? [label] : []), ...(kind === "state" ? ["state"] : [])];
     const options = { name, help, labelNames, registers: [registry] };
     const metric = kind === "counter" ? new Counter(options) : new Gauge(options);
