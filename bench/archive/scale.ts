@@ -162,12 +162,12 @@ export const ticksDuringImport = () =>
         Worst: ms(times, 1),
       };
     };
-    const files = series(1, 10, 100);
+    const files = series(1, 30, 100);
     const picture = (n) =>
       `${dicomweb(server)}/studies/2.25.1/series/2.25.1.1/instances/2.25.1.1.${n}/rendered`;
     printTable("A trade's way from the KIS socket to a subscriber", [
       await ticksDuring("Nothing", () => sleep(2000)),
-      await ticksDuring("4 clients store 1,000 CT slices", () =>
+      await ticksDuring("4 clients store 3,000 CT slices", () =>
         fromFourClients(chunks(files, 10), (some) => stow(dicomweb(server), some)),
       ),
       await ticksDuring("4 clients render 100 of them", () =>
