@@ -63,6 +63,7 @@ export async function startApplication(
   const opened = await openServices(allSettings, platform, lifetime, role);
   const { market, imaging, jobs, userJobs } = opened;
   const services = { market, imaging, jobs } as Services;
+  // Starts the work that only a server does, such as sharing the socket and checking price alerts.
   await market?.serve(lifetime);
   const exampleCode = market?.source.name === "KIS" ? "005930" : "SIM001";
   const exampleQuery = market

@@ -17,10 +17,12 @@ export type ServerErrorCode =
   | "LIMIT_EXCEEDED"
   | "NOT_FOUND"
   | "NOT_SUPPORTED"
+  // Trades cannot be streamed, because every slot on KIS's socket already carries trades.
   | "NO_STREAM_PLACE"
   | "OVERLOADED"
   | "RATE_LIMITED"
   | "SLOW_CONSUMER"
+  // Some trades were missed while the connection to KIS was broken. The stream continues.
   | "TRADE_GAP"
   | "UNAUTHENTICATED"
   | "UPSTREAM_REFUSED"

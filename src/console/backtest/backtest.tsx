@@ -44,6 +44,7 @@ function BacktestFromUrl({
   const urlSettings = { ...defaultSettings(latestDay), ...settingsIn(parameters) };
   const parsed =
     parameters.has("from") && parameters.has("to") ? readSettings(urlSettings) : undefined;
+  // Valid settings come as `trading`: all of the backtest's input except its screen.
   const input = parsed && "trading" in parsed ? { ...screen, ...parsed.trading } : undefined;
   const [edits, setEdits] = useState<Partial<Settings>>({});
   const [invalid, setInvalid] = useState<SettingName | undefined>(

@@ -43,6 +43,7 @@ export function PipelinePanel({
   const pause = useApiMutation(PipelinePauseDocument);
   const resume = useApiMutation(PipelineResumeDocument);
   const toggle = paused ? resume : pause;
+  // `subject` is the module that the pipeline belongs to: market or imaging.
   const buttonProps = { requiredScope: adminScopeOf(subject), size: "xs" } as const;
   return (
     <Panel

@@ -58,6 +58,7 @@ export function DayField({ draft: { asOf }, onChange }: ScreenProps): ReactNode 
         label={t("day")}
         max="9999-12-31"
         value={asOf ?? ""}
+        // "day" names this field, so that its keystrokes make one step in the browser's history.
         onChange={({ target }) => onChange({ asOf: target.value || undefined }, "day")}
       />
       {button(-1, t("previousDay"), !!day)}

@@ -80,6 +80,7 @@ export function decodeJpegLs(bytes: Buffer, image: Image): Decoded {
   const header = readJpegHeader(bytes);
   checkMatchesImage(image, header);
   checkScans(bytes, header);
+  // In JPEG-LS, `predictorOrError` is the error allowed in each sample (NEAR).
   const { precision, components, predictorOrError } = header;
   const samples = charls.decode(bytes, (decoder) => {
     const decoded = copySamples(decoder.getDecodedBuffer(), precision, image);

@@ -43,6 +43,7 @@ export function* scanFragments(
     if (!input.hasBytes(at, PEEK_BYTES)) {
       yield* input.fetch(at, length < WINDOW_BYTES / 4 ? WINDOW_BYTES : PEEK_BYTES);
     }
+    // The window is the part of the file that is in memory. It starts at the offset `base`.
     const { bytes, base } = input.window;
     const tag = tagAt(bytes, at - base, LITTLE_ENDIAN);
     if (tag === SEQUENCE_END && offsets) break;

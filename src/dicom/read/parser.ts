@@ -72,6 +72,7 @@ export class Parser {
   /** Whether an item was closed by the end of its sequence. */
   #lacksDelimiter = false;
   #bytes: Buffer;
+  /** The offset in the file at which `#bytes`, the window, starts. */
   #base: number;
 
   constructor(input: ParserInput, offset: number) {
@@ -115,7 +116,10 @@ export class Parser {
     return dataset;
   }
 
-  /** Reads top-level elements until something needs bytes that may not be in memory. */
+  /**
+   * Reads top-level elements until something needs bytes that may not be in memory. "fragments"
+   * means that it has reached encapsulated Pixel Data, which the caller must scan.
+   */
   #readWindow(current: PartialDataset, metaOnly: boolean): "done" | "fragments" | "window ended" {
     const input = this.#input;
     const { size } = input;

@@ -51,7 +51,10 @@ const SETS_WITHOUT_ESCAPES = new Map([
   ["GBK", chineseSet("gbk")],
 ]);
 
-/** `ISO_IR 100`, `ISO 2022 IR 100` and misspellings such as `ISO-IR100` all become `100`. */
+/**
+ * `ISO_IR 100`, `ISO 2022 IR 100` and misspellings such as `ISO-IR100` all become `100`. An empty
+ * term becomes `6`, which is ASCII.
+ */
 const normaliseTerm = (term: string): string =>
   term
     .toUpperCase()
@@ -68,6 +71,7 @@ function build(declaration: string): CharacterSet {
   return {
     id: terms.join("\\"),
     recognised,
+    // A high set (G1 in ISO 2022) gives the bytes above 127 their meaning.
     sevenBit: !iso2022.hasHighSet,
     decode: (bytes, vr) => iso2022.decode(bytes, vr),
     encode: (text, vr) => iso2022.encode(text, vr),

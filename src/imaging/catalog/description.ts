@@ -60,6 +60,7 @@ function describeStudy(values: ValueReader) {
     uid: checkedUid("StudyInstanceUID", values.text("StudyInstanceUID")),
     date,
     time,
+    // A sort key. It is negative, so ascending order puts the newest first and the undated last.
     recency: date ? -Number(date.replaceAll("-", "") + timeDigits.padEnd(6, "0")) : 0,
     accessionNumber: values.text("AccessionNumber"),
     ...descriptionColumns(values.text("StudyDescription")),

@@ -91,6 +91,7 @@ export async function sendEmbedded(
       attributePath: [key],
       start,
       length,
+      // Gives a video without its item headers, and a document without its padding.
       unwrap: true,
     });
   const { total } = await read(0, 0);

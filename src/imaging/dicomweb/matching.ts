@@ -36,6 +36,7 @@ export interface Criterion {
 }
 
 interface Keys {
+  /** The values that the query gives for each matching key, such as `PatientName`. */
   readonly terms: ReadonlyMap<string, readonly string[]>;
   readonly fuzzy: boolean;
   readonly offsetMinutes: number | undefined;

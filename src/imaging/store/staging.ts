@@ -56,7 +56,11 @@ export class Staging {
     return names.map((name) => ({ path: join(this.folder, name), sha256: parseName(name).sha256 }));
   }
 
-  /** Removes the files that were abandoned or whose process has ended, each after `undo`. */
+  /**
+   * Removes the files that were abandoned or whose process has ended.
+   *
+   * @param undo Runs before each removal, to undo an unfinished link of the file into the store.
+   */
   async sweep(undo: (leftover: Leftover) => Promise<void>): Promise<void> {
     const abandoned = new Set(this.#abandoned);
     const bootedAt = Date.now() - uptime() * 1000;

@@ -15,7 +15,7 @@ import { toStrictJson } from "./strict-json.ts";
 import { assertEnqueueOptions } from "./validate.ts";
 
 export interface UserJobsOptions {
-  /** The enabled modules. Definitions of other modules are ignored. */
+  /** The enabled modules. A definition is ignored unless its module (`subject`) is among them. */
   readonly subjects: readonly ModuleName[];
   /** Undefined when the market module is disabled. */
   readonly calendar?: { isOpen(date: Day): boolean; tradingDayAt(time: number): Day };

@@ -46,6 +46,7 @@ export interface AlertDependencies extends Pick<Platform, "db" | "bus" | "log"> 
   readonly history: History;
   readonly screener: Screener;
   readonly quotes: Cache<Quote | null>;
+  /** Throws for a stock that is known to have no live prices. */
   readonly streamable: StreamableCheck;
   readonly notifier: Notifier;
 }

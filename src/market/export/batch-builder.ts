@@ -131,7 +131,10 @@ export class BatchBuilder {
     }
   }
 
-  /** Gives each row the first suspected event on or after its day. */
+  /**
+   * Gives each row the first suspected event on or after its day. That is a price jump which may be
+   * a split, but is not adjusted for.
+   */
   #markSuspectedEvents({ suspectedEvents }: StoredRows): void {
     const marks = this.#bars.suspected_event.fill(NULL);
     for (const { stock, day } of suspectedEvents.toReversed()) {
@@ -142,6 +145,7 @@ export class BatchBuilder {
   #countMissingDays({ stocks }: StoredRows): void {
     const { date, missing_days: counts } = this.#bars;
     for (const [stock, { first, before }] of stocks.entries()) {
+      // The day of the stock's last bar before the exported range, or else of its first bar in it.
       let previous = before ?? first;
       for (let row = this.#firstRowOf(stock); row < this.#firstRowOf(stock + 1); row++) {
         const day = date[row] as DayNumber;

@@ -73,6 +73,7 @@ builder.subscriptionField("orderBook", (t) =>
     args: { code: t.arg({ type: "StockCode", required: true, description: "The stock." }) },
     extensions: SHARED_EVENTS,
     subscribe: async (_, { code }, { services: { market } }) =>
+      // `streamable` throws for a stock without live prices. The 0 turns throttling off.
       market.live.stream(market.live.books, await market.streamable([code]), 0),
     resolve: valueOrThrow<OrderBook>,
   }),

@@ -41,6 +41,7 @@ export async function findOutdated(
     const derived = deriveStockData(history, calendar) as DerivedStockData;
     const day = Math.min(
       firstDifference(stored.get(history.code) ?? [], entriesOf(derived)),
+      // The first day on which the calculated base price differs from the source's.
       derived.firstCorrectedDay ?? Number.POSITIVE_INFINITY,
     );
     if (Number.isFinite(day)) outdated.set(history.code, day);

@@ -76,6 +76,7 @@ export function mapColumns({ cells, line }: Row): Columns {
     // pandas renames the second Close to Close.1.
     const meaning = meaningOf(textOf(cell).replace(/\.\d+$/, ""));
     if (!meaning) return;
+    // Of several titles for one field, the lowest `rank` wins. `scale` multiplies the values.
     const { field, rank, scale } = meaning;
     const bestRank = ranks.get(field) ?? Number.POSITIVE_INFINITY;
     if (rank === bestRank && MUST_BE_UNIQUE.includes(field)) {
@@ -109,6 +110,7 @@ function applyLsSecuritiesTitles(columns: Columns, titles: readonly string[]): v
  * mixed.
  */
 function chooseAdjustedColumns(columns: Columns): Basis | undefined {
+  // `yahooOnly` is a column with one of Yahoo Finance's titles, such as `Adj Close`.
   const close = columns.adjustedClose ?? (columns.adjustedOpen && columns.yahooOnly);
   if (!close || (columns.close && (columns.open || !columns.adjustedOpen))) return undefined;
   columns.open = columns.adjustedOpen;

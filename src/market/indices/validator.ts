@@ -22,6 +22,7 @@ function dayProblem(code: IndexCode, date: Day, calendar: TradingCalendar): RowP
   if (date < INDEX_FIRST_DAYS[code]) {
     return skip(`${code} begins on ${INDEX_FIRST_DAYS[code]}`);
   }
+  // `confirmed` is false where the calendar only guesses, as in a year with unknown holidays.
   const { open, confirmed } = calendar.day(date);
   return !open && confirmed ? skip(CLOSED_DAY) : undefined;
 }

@@ -42,6 +42,7 @@ export class KrxLoader implements Loader {
   async estimate(from: Day): Promise<Estimate> {
     const days = this.#tradingDays(from);
     const remainingDays = (await this.#unloadedDays(days)).length;
+    // `source` is KIS, if it is configured. The indices then come from it, and not from KRX.
     const indexDays = this.dependencies.source ? [] : await this.#daysWithoutIndices(days);
     const calls = remainingDays * CALLS_PER_DAY + indexDays.length * INDEX_SERVICES.length;
     const callsToday = await this.#usableCalls();

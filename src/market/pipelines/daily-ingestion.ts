@@ -127,6 +127,7 @@ export function dailyIngestion(
           // A bar's authority is how far it is trusted: 0 if provisional, and null without a bar.
           const final = authorities.filter((authority) => authority).length;
           const provisional = authorities.filter((authority) => authority === 0).length;
+          // A difference is a value that changed when a final bar replaced the stored one.
           const differences = await store.reports.differences(date).count();
           log(
             `${date} has ${final} final and ${provisional} provisional bars, and ${differences} differences.`,

@@ -32,6 +32,8 @@ export class ProvisionalBars {
   /**
    * Deletes the bars that KIS gave during the session and that no close replaced, so that they are
    * not mistaken for closes.
+   *
+   * @param closesTaken The codes of the stocks whose bar was taken after the closing auction.
    */
   async dropIntraday(date: Day, closesTaken: readonly string[]): Promise<void> {
     await this.db.$client.query(

@@ -17,7 +17,10 @@ interface Column extends StoredDay {
   readonly data: Buffer;
 }
 
-/** Cached columns of real stocks whose versions have not been checked yet. */
+/**
+ * Cached columns of real stocks whose versions have not been checked yet. A day's version changes
+ * whenever its metrics are written, and a cached column is current only if it has that version.
+ */
 export type Prefetched = readonly Column[];
 
 /** Keeps each statement far below the statement timeout, even with every column and a cold disk. */

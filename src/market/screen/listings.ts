@@ -20,6 +20,7 @@ export interface StockRows {
 
 /** The name, market, sector and kind of every stock. */
 export class Listings {
+  /** A key is a stock's code, read as a number in base 36. */
   readonly #byKey = new Map<number, Listing>();
 
   static async load(db: Database): Promise<Listings> {

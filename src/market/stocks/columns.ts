@@ -15,6 +15,7 @@ const unlessSeenLater = (day: SQLWrapper): SQL<Day | null> =>
 const DELISTED_ON = unlessSeenLater(stocks.delistedOn);
 /** True for the simulated stocks until a real stock exists, and then for the real ones. */
 export const IS_SHOWN = sql`${stocks.simulated} = ${SHOWS_SIMULATED}`;
+/** `missingSince` is the day on which a complete list of its market first lacked the stock. */
 export const IS_LISTED = sql`${DELISTED_ON} is null and ${unlessSeenLater(stocks.missingSince)} is null`;
 const { lastSeenOn: _, missingSince: __, ...STORED_COLUMNS } = getTableColumns(stocks);
 export const STOCK_COLUMNS = { ...STORED_COLUMNS, delistedOn: DELISTED_ON };

@@ -79,7 +79,7 @@ export class StockList {
 
   async #store(listed: readonly Stock[]): Promise<void> {
     const asOf = seoulDay(Date.now());
-    // Nulls count as not stated.
+    // Facts are a stock's name, market and so on, as of one day. A null counts as not stated.
     const facts = listed.map((stock) => ({ ...stock, asOf }) as StockFacts);
     await inTransaction(this.platform.db, async (client) => {
       await recordFacts(client, this.source.name, facts);

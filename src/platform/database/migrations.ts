@@ -99,7 +99,7 @@ async function namesInOwnJournal(client: pg.ClientBase): Promise<string[]> {
 }
 
 /**
- * Format version 1 recorded its migrations in Drizzle's journal. We never write to it, because
+ * Tickscan 0.1.0 recorded its migrations in Drizzle's journal. We never write to it, because
  * other applications may share it.
  */
 async function namesInDrizzleJournal(client: pg.ClientBase): Promise<string[]> {

@@ -24,7 +24,8 @@ const SMALL_DOCUMENT = {
   selections: 1000,
   spreads: 50,
   /**
-   * Comparing two fields prints their arguments, so the pairs are multiplied by the text's length.
+   * Validation compares each pair of fields with the same response path, and prints their
+   * arguments to do so. So the limit is on the number of pairs times the text's length.
    */
   comparedLength: 100_000,
 };

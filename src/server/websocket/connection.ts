@@ -80,6 +80,7 @@ export class Connection implements MessageSink {
   constructor(
     readonly webSocket: WebSocket,
     readonly request: IncomingMessage,
+    /** How many more bytes of unsent messages its subscribers may queue in total. */
     public freeBacklogBytes: number,
   ) {
     this.#socket = request.socket;

@@ -75,7 +75,10 @@ function nextRetryDay({ latestFiledOn }: PendingReport): Day {
   return addDays(today, Math.min(Math.max(ageDays, 1), MAX_RETRY_DAYS));
 }
 
-/** An undefined `bases` keeps the stored value. */
+/**
+ * `bases` says which statements were fetched: consolidated, separate or both. If it is undefined,
+ * the stored value is kept.
+ */
 async function record(
   db: Database,
   { corpCode, periodEnd, latestReceipt }: PendingReport,

@@ -53,6 +53,7 @@ export class ReportFetcher {
     try {
       result = await fetchReport(this.context, report, await needsSeparate(db, report));
     } catch (error) {
+      // A "temporary" failure may pass. After a "request" failure, the same call would fail again.
       if (isDartFailure(error, "temporary")) return this.#handleFailure(report, error);
       if (!isDartFailure(error, "request")) throw error;
       result = { problem: error.message };

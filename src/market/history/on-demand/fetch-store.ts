@@ -88,6 +88,7 @@ export class FetchStore {
   }
 
   async knownHistories(stocks: readonly WantedHistory[]): Promise<KnownHistory[]> {
+    // Each wanted range of days, extended far enough to include the next trading day.
     const spans = stocks.flatMap(({ code, ranges }) =>
       ranges.map(({ from, to }) => ({ code, first: from, last: addDays(to, DAYS_TO_NEXT_OPEN) })),
     );

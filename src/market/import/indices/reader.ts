@@ -74,6 +74,7 @@ export class IndexFileReader {
     const dates = new Set(
       rows.flatMap((row) => sheet.dayOf(cellAt(row, header.columns.date)) ?? []),
     );
+    // `isComplete` says that these are all of the table's dates.
     assertDailyDates(sheet, dates, { isComplete: true }, this.options.calendar, this.report);
     const givenDate =
       this.options.date ?? hintsOfPreamble(header.preamble).date ?? sheet.nameHints.date;

@@ -15,9 +15,9 @@ interface ClaimOptions {
 }
 
 /**
- * The lease is the right to open the socket, and one server (the leader) has it at a time. It is
- * stored in PostgreSQL rather than Redis. So with Redis down there is still exactly one leader, and
- * its own subscribers are still served.
+ * The lease is the right to open a price source's socket (the feed), and one server (the leader)
+ * has it at a time. It is stored in PostgreSQL rather than Redis. So with Redis down there is still
+ * exactly one leader, and its own subscribers are still served.
  */
 export class FeedLease {
   constructor(
@@ -34,6 +34,7 @@ export class FeedLease {
     const isHolder = eq(feedLeases.holder, this.server);
     const claimed = {
       holder: this.server,
+      // Whether the leader can pass the socket's messages on to the other servers.
       relays: hasRedis,
       expiresAt: sql`now() + make_interval(secs => ${LEASE_SECONDS})`,
     };

@@ -7,11 +7,12 @@ import type { Database } from "../../../platform/database/database.ts";
 export type ReserveCallTime = (intervalMs: number) => Promise<number>;
 
 /**
- * One rate limit for every server, worker and command that uses a key. It is stored in PostgreSQL,
- * which they all have, so the limit also works without Redis.
+ * One rate limit for every server, worker and command that uses a KIS key. It is stored in
+ * PostgreSQL, which they all have, so the limit also works without Redis.
  */
 export function sharedRateLimit({ $client: pool }: Database, account: string): ReserveCallTime {
   return async (intervalMs) => {
+    // `slot_ms` is the moment of the last reserved call. It is unrelated to the socket's slots.
     const { rows } = await pool.query<{ waitMs: number }>(
       `with now as (select extract(epoch from clock_timestamp())::float8 * 1000 as ms)
        insert into kis_pace as old (account, slot_ms) select $1, ms from now

@@ -133,6 +133,7 @@ export class Cluster {
       statfsSync(this.dataDir).bavail === 0 ||
       /No space left|Disk quota/.test(lastLines.join())
     ) {
+      // A file that only holds disk space for an emergency. See `DiskReserve`.
       const reserve = join(this.dataDir, "reserve");
       const hint = existsSync(reserve) ? ` Removing ${reserve} is safe, and may be enough.` : "";
       return new SetupError(
