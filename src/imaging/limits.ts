@@ -12,6 +12,7 @@ export const LIMITS = {
    * page.
    */
   indexedValueBytes: 800,
+  /** Files in one zip, or parts in one DICOMweb upload. */
   filesPerBatch: 200_000,
   /** A zip may expand to this many times its size, and to `zipAllowanceBytes` in any case. */
   zipExpansion: 200,
@@ -20,6 +21,7 @@ export const LIMITS = {
   searchResults: 10_000,
   rowsPerRequest: 250_000,
   fileReadsPerRequest: 10_000,
+  /** A task is a piece of work for a worker thread, such as rendering a frame. */
   waitingTasks: 20_000,
   taskMs: 300_000,
 } as const;

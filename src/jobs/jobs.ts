@@ -39,6 +39,7 @@ export class Jobs {
   readonly followers: Followers;
   /** The `RETRY_` settings. */
   readonly defaultRetry: RetryPolicy;
+  /** One for each stream of `watchRun`. All are called whenever any job changes. */
   readonly #watchers = new Set<() => Promise<void>>();
 
   /** @param publicUrl Where the console is, for links in alerts. */
@@ -175,6 +176,7 @@ export class Jobs {
 
   /** The run as it is now and after each change to it, its tasks or its log. Ends with the run. */
   watchRun(id: number): EventStream<Run> {
+    // All events have the same key, so a slow reader gets only the newest.
     const stream = new EventStream<Run>(() => "run");
     let lastState = "";
     const pushIfChanged = coalesced(async () => {

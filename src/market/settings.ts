@@ -38,10 +38,12 @@ const schema = z.object({
     .default(DART_DEFAULTS.url),
   DART_CALLS_PER_SECOND: numberSetting(0.1, 1000).default(DART_DEFAULTS.callsPerSecond),
   DART_CALLS_PER_DAY: countSetting(1, 1_000_000).default(DART_DEFAULTS.callsPerDay),
+  // OPEN and CLOSED refer to the market's hours. BOOK is the order book (호가).
   CACHE_PRICE_OPEN_SECONDS: secondsSetting(2),
   CACHE_PRICE_CLOSED_SECONDS: secondsSetting(1800),
   CACHE_BOOK_SECONDS: secondsSetting(10),
   CACHE_STOCK_SECONDS: secondsSetting(86_400),
+  // How often prices are fetched for subscribed stocks that have no slot on KIS's socket.
   POLL_OPEN_SECONDS: numberSetting(0.05, 3600).default(1),
   POLL_CLOSED_SECONDS: numberSetting(0.05, 3600).default(5),
 });

@@ -149,6 +149,9 @@ export class Socket {
   }
 }
 
+/**
+ * A gap's `link` says which connection failed: the client's, or the server's to its price source.
+ */
 function eventOf<Data>(response: ResponseBody): SubscriptionEvent<Data> {
   const outcome = outcomeOf<Data>(response);
   if (!(outcome instanceof TickscanError)) return { type: "data", ...outcome };

@@ -7,6 +7,7 @@ import type {
 
 /** A shaded range of the time axis, such as a gap in the data or a highlighted day. */
 export interface Band {
+  /** `from` and `to` are indices of positions on the time axis. Both are included. */
   readonly from: number;
   readonly to: number;
   readonly label: string;

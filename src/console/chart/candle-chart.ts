@@ -27,8 +27,8 @@ const TRANSLUCENT_ALPHA = "66";
 export interface CandleChart {
   readonly api: IChartApi;
   /**
-   * `slots` are the positions on the time axis: bars, or parts of a gap. `markedIndex` is the index
-   * of the marked day, or -1.
+   * `slots` are the positions on the time axis: bars, or parts of a gap (trading days without a
+   * bar). `markedIndex` is the slot of a day to highlight, or -1.
    */
   show(slots: readonly Slot[], markedIndex: number, markedDay?: string): void;
   moveCrosshairTo(slot: Slot): void;

@@ -24,7 +24,7 @@ export interface Plot {
 }
 
 export interface Indicator {
-  /** Browsers store it, so it must not change. */
+  /** Browsers store it, so it must not change. "Means" is the moving averages (이동평균선). */
   readonly name: "Means" | "Bollinger" | "RSI" | "MACD";
   readonly ownPane?: boolean;
   readonly guideLines?: readonly number[];

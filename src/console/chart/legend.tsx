@@ -17,7 +17,7 @@ interface Props {
   readonly periods: Periods;
 }
 
-/** The values of one bar, or the days of a gap. */
+/** The values of one bar, or the days of a gap (trading days that have no bar). */
 export function Legend({ slot, isMarked, indicators, periods }: Props): ReactNode {
   const { bar } = slot;
   return (

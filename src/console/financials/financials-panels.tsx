@@ -31,6 +31,7 @@ interface Props {
 export function FinancialsPanels({ stock, asOf }: Props): ReactNode {
   const { code, simulated } = stock;
   const [view, setView] = useState<View>("quarter");
+  // This view shows only annual reports, whose year to date is the whole year.
   const isAnnual = view === "yearToDate";
   const all = useApiQuery(StockFinancialsDocument, { code, asOf });
   const annual = useApiQuery(

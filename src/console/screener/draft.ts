@@ -63,6 +63,7 @@ export interface Draft {
   readonly markets: readonly Market[];
   readonly kinds: readonly StockKind[];
   readonly sectors: readonly string[];
+  /** Leaves out the stocks that are halted. */
   readonly tradedOnly: boolean;
   /** A saved filter that the form cannot show. Stocks must match it too. */
   readonly extraFilter?: ScreenFilter;

@@ -9,6 +9,7 @@ const MAX_EXPANSION = 64;
 
 /** PS3.5 annex G: a PackBits segment for each byte of each sample, the most significant first. */
 export function decodeRle(bytes: Buffer, image: Image): Samples {
+  // The bytes in one sample.
   const width = Math.ceil(image.bitsAllocated / 8);
   const segments = image.samplesPerPixel * width;
   const pixels = image.rows * image.columns;

@@ -16,6 +16,7 @@ const FEW_FILES = 32;
 /** Files may arrive faster than they are copied, so the number of passes is limited. */
 const MAX_PASSES = 5;
 
+/** An indexed file that could not be copied, for example because it is missing or damaged. */
 export interface LostFile {
   readonly uid: string;
   readonly sha256: string;

@@ -40,6 +40,7 @@ function keysOf({ description: { instance, series, study, patient } }: Entry) {
     seriesUid: series.uid,
     studyUid: study.uid,
     patientId: patient.patientId,
+    // The name's first group, between `=` signs as in the `search_name` column.
     spelling: `=${comparableName(patient.name)[0] ?? ""}=`,
   };
 }
@@ -214,6 +215,7 @@ export class IndexBatch {
 
   #addToSeries({ series, study }: Description): void {
     const stored = this.#known.series.get(series.uid) ?? series;
+    // The normal vector of the series' slices, or null if they are not all parallel.
     const normal = areParallel(stored.normal, series.normal) ? stored.normal : null;
     const row = this.#rows.series.get(series.uid) ?? {
       ...series,

@@ -38,6 +38,7 @@ export const matchesFolded = (folded: SQLWrapper, term: string): Condition =>
 
 /** Each name group (alphabetic, ideographic, phonetic) of the term must match a whole group. */
 export function nameMatches(term: string): Condition {
+  // `searchName` has every spelling of every group, each between `=` signs.
   const isLike = (spelling: string): SQL =>
     sql`${patients.searchName} like ${`%=${likePattern(spelling)}=%`}`;
   // Without its space, the term 김^* would also find the family name 김해.

@@ -52,6 +52,7 @@ export interface Instance {
   readonly sopClassUid: string;
   readonly transferSyntax: string;
   readonly number: number | null;
+  /** In millimetres along the slice's normal vector. */
   readonly position: number | null;
   readonly rows: number | null;
   readonly columns: number | null;
@@ -129,6 +130,7 @@ export const VIEWS: Readonly<Record<Level, View>> = {
       ${studies.bytes}::float8 as "bytes"`,
     from: [sqlText`${studies}`, JOIN_PATIENT].join(" "),
     order: [
+      // `recency` is the study's date and time negated, so the newest comes first.
       [sqlText`${studies.recency}`, "bigint"],
       [sqlText`${studies.id}`, "bigint"],
     ],

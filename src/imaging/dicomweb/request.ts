@@ -27,6 +27,7 @@ export class HttpStatusError extends PublicError {
 
 /** One DICOMweb request, with helpers for content negotiation and for sending the response. */
 export class DicomwebRequest {
+  /** Who makes the request, for the audit log. */
   readonly actor: Actor;
 
   constructor(
@@ -34,6 +35,7 @@ export class DicomwebRequest {
     readonly incoming: IncomingMessage,
     readonly response: ServerResponse,
     readonly access: Access,
+    /** The study, series and instance UIDs in the URL's path. */
     readonly address: Partial<Address>,
     readonly query: URLSearchParams,
   ) {

@@ -16,12 +16,15 @@ const CONTROL_PARAMETERS = new Set([
 ]);
 
 export interface SearchQuery {
-  /** The values of each matching key, by keyword. A key within a sequence is `Sequence.Keyword`. */
+  /**
+   * The values of each matching key (an attribute to search by), by keyword. One within a sequence
+   * is `Sequence.Keyword`.
+   */
   readonly terms: ReadonlyMap<string, readonly string[]>;
   readonly fuzzy: boolean;
   /** The timezone of the dates and times, in minutes east of UTC. */
   readonly offsetMinutes: number | undefined;
-  /** The DICOM JSON keys that the results should have, or `all`. */
+  /** The DICOM JSON keys (tags in hex) that the results should have, or `all`. */
   readonly included: ReadonlySet<string>;
   /** The parameters that are not supported, as the client wrote them. */
   readonly ignored: ReadonlySet<string>;

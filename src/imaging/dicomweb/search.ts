@@ -119,7 +119,10 @@ const headerSafeList = (names: Iterable<string>): string =>
     .map((name) => name.slice(0, MAX_NAME_LENGTH).replaceAll(/[^\w.-]/g, "?"))
     .join(" ");
 
-/** Upgrades the rows of an older version that the search could match, so that none is missed. */
+/**
+ * Index rows that an older Tickscan wrote lack some attributes, such as the timezone. This upgrades
+ * (fills in) those that the search could match, so that none is missed.
+ */
 async function upgradeRowsToMatch(
   request: DicomwebRequest,
   criteria: readonly Criterion[],

@@ -24,12 +24,14 @@ export interface StoreOptions {
   readonly studyUid?: string;
   /** Treats an image without pixels as a file that is still being written. */
   readonly requirePixels?: boolean;
+  /** For the audit log: the instance that the new file is a changed copy of. */
   readonly source?: Submission["source"];
 }
 
 /** The result of trying to store one file. */
 export interface Outcome {
   readonly name: string;
+  /** SKIPPED is for a file that is not DICOM, or is too small to be. */
   readonly status: CommitResult["status"] | "SKIPPED" | "FAILED";
   readonly reason?: string;
   /** Set when trying again may help: the file is truncated, or the server had an error. */

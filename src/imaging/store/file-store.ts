@@ -123,7 +123,7 @@ export class FileStore {
     await rename(this.pathOf(sha256), join(this.#damaged, sha256)).catch(ignoreMissing);
   }
 
-  /** The hashes of all files, a folder at a time. */
+  /** The hashes of all files, by shard: the folder named after a hash's first two digits. */
   async *hashesByShard(): AsyncGenerator<string[]> {
     for (const shard of SHARDS) {
       const names = await readdir(join(this.root, shard));

@@ -97,7 +97,10 @@ function tryWriteDirect(path: string, blocks: Uint8Array): number {
   }
 }
 
-/** File systems without hard links give many different errors. The writer then renames the file. */
+/**
+ * File systems without hard links give many different errors. `moveFiles` then renames the file
+ * into the store.
+ */
 function tryLink(staged: string, target: string): boolean {
   try {
     linkSync(staged, target);

@@ -25,8 +25,8 @@ const NON_RETRYABLE_CODES = new Set([
 ]);
 
 /**
- * Builds the `query` function of one attempt. It can access only the job's own module, because that
- * module's readers can see the job's log.
+ * Builds the `query` function of one attempt. It can access only the job's `subject` (the module
+ * that it belongs to), because that module's readers can see the job's log.
  */
 export function queryFor(
   execute: Execute,

@@ -30,6 +30,7 @@ export class AlertDelivery {
         .from(alertEvents)
         .where(and(eq(alertEvents.ruleId, rule.id), eq(alertEvents.mailJobId, jobId)))
         .orderBy(alertEvents.id);
+      // `revision` tells a retried mail that has more events from the earlier attempt.
       return { ...composeMail(rule, events), revision: events.length };
     });
   }
@@ -47,6 +48,7 @@ export class AlertDelivery {
         events: events.map(({ code, date, value, message }) => ({ code, date, value, message })),
       },
     });
+    // A digest is one mail that collects the rule's events until it is sent.
     const mailJobId = await this.#channel.digest?.add(tx, { id, note, screen }, rule.mailJobId);
     if (!mailJobId) return;
     const eventIds = events.map((event) => event.id);

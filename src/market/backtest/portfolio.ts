@@ -20,6 +20,7 @@ export interface Position {
   sharesToSell: number;
   /** The last known close, adjusted for the splits since then. */
   close: number;
+  /** Decides which price limits and sales tax apply. */
   ruleSet: RuleSet;
   /** Today's bar, if it has one. */
   bar: Bar | undefined;
@@ -77,6 +78,7 @@ export class Portfolio {
 
     // A holding that could not be sold is left out, because its value cannot be spent.
     const invested = picks.reduce((sum, pick) => sum + pick.shares * openOrLastClose(pick), 0);
+    // `hold` is how many stocks the portfolio should have.
     const targetValue = (this.cash + invested) / hold;
     for (const pick of picks) {
       pick.sharesToSell = Math.max(0, pick.shares - roundDown(targetValue / openOrLastClose(pick)));

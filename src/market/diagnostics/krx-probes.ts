@@ -22,8 +22,8 @@ const TRADE_FIELDS =
 const LISTING_FIELDS = "ISU_CD ISU_SRT_CD ISU_ABBRV LIST_DD SECUGRP_NM KIND_STKCERT_TP_NM";
 
 /**
- * One probe (test call) for each market: its trades and its listing, on the last day that KRX has
- * published.
+ * One probe (test call) for each market: its trades (daily bars) and its listing (list of stocks),
+ * on the last day that KRX has published.
  */
 export function krxProbes(
   settings: KrxSettings,
@@ -49,6 +49,7 @@ export function krxProbes(
       const verdict = validateBar(readTrades(row, market));
       return verdict.outcome === "accept" ? [] : verdict.reason;
     });
+    // Tolerates the same share of bad rows as the daily check of completeness.
     if (!isComplete({ listed: trades.length, missing: problems })) {
       throw unexpectedResponse(
         `${problems.length} of ${trades.length} rows are invalid, the first because ${problems[0]}`,

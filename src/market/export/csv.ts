@@ -37,6 +37,7 @@ export async function* encodeCsv(
 
 /** @param dateCells A cache of formatted dates, because most stocks have the same days. */
 function fieldOf({ type, values, labels = [] }: Column, dateCells: Map<DayNumber, Cell>): Field {
+  // `cells` has the ready text of each value, at the index `value - lowest`.
   const field = (cells?: Cell[], lowest = 0): Field => ({
     values,
     cells,

@@ -76,6 +76,7 @@ export class ReportDates {
     const hasOriginal = filings.some(({ original }) => original);
     let firstFiledOn = Math.min(...filings.map(({ filedOn }) => filedOn));
     let oldestReceiptOn = Number.POSITIVE_INFINITY;
+    // `publishedOn` is the day of the filing, or the day on which the bulk file was built.
     for (const { periodEnd, quarter, receipt, publishedOn } of versions) {
       if (!hasOriginal) {
         firstFiledOn = Math.min(firstFiledOn, deadlineOf(calendar, periodEnd, quarter));

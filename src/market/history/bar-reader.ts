@@ -45,6 +45,7 @@ export interface Bar {
   readonly factors: { readonly price: number; readonly volume: number };
   /** Its index among the bars that were read with it. */
   readonly position: number;
+  /** Indicators and other optional values, shared by the stock's bars and found by `position`. */
   readonly details: BarDetails;
 }
 

@@ -16,8 +16,8 @@ export function exactBase({ close, change }: StoredBar): number | undefined {
 }
 
 /**
- * The exact base price, or an estimate from the percentage. 0% is ignored, because files write it
- * for an unknown change.
+ * The exact base price, or an estimate from the percentage change (등락률). 0% is ignored, because
+ * files write it for an unknown change.
  */
 export function statedBase(bar: StoredBar): number | undefined {
   if (bar.change !== null) return exactBase(bar);
@@ -68,7 +68,7 @@ export function effectiveBase(
       adjustment.price !== 1 && isSameSeries(previous, bar) && !baseHasMoved(previous, bar);
     return baseIgnoresEvent ? adjusted : stated;
   }
-  // The closes are more exact than a percentage, so it is used only after a gap or where it
+  // The closes are more exact than a percentage, so it is used only after missing days or where it
   // contradicts them.
   return missingDays > 0 || (adjustment.price === 1 && baseHasMoved(previous, bar))
     ? stated

@@ -37,7 +37,7 @@ export interface BarAnswer {
   readonly failure: Error | undefined;
   /** Days with a likely but unconfirmed split. These bars are not adjusted for them. */
   readonly suspected: readonly Day[];
-  /** The gaps among these bars, inside the range asked for or in an indicator's window. */
+  /** The gaps (trading days without a bar) inside the range asked for or an indicator's window. */
   readonly gaps: readonly Gap[];
 }
 

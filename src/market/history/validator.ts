@@ -57,6 +57,7 @@ function checkDay(date: Day, calendar: TradingCalendar, today: Day): RowProblem 
   if (!isDay(date)) return reject(`${date} is not a date`);
   if (date > today) return reject(`${date} is in the future`);
   if (date < FIRST_TRADING_DAY) return reject(`${date} is before the exchange opened`);
+  // `confirmed` is false where the calendar only guesses whether the market was open.
   const { open, confirmed } = calendar.day(date);
   return !open && confirmed ? skip(CLOSED_DAY) : null;
 }

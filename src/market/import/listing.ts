@@ -15,6 +15,7 @@ import { createCellCountCheck, type RowSink, type Sheet } from "./sheet.ts";
 const FULL_NAME_TITLE = /^(한글\s*종목명|회사명|기업명|company[ _]?name)$/i;
 const KOSDAQ_SECTION = /기업부$|소속부없음/;
 const MARKET_MOVE = /이전\s*상장|^(유가증권|코스닥)\s*시장\s*상장$/;
+/** By the security group (증권구분). The first match wins. */
 const KINDS_BY_GROUP: readonly [RegExp, StockKind][] = [
   [/^(외국)?주권$/, "COMMON"],
   [/부동산투자회사/, "REIT"],
@@ -34,6 +35,7 @@ export class ListingReader {
 
   constructor(
     private readonly report: Report,
+    /** The day that the user says the list describes, as with `--date`. */
     private readonly givenDate: Day | undefined,
   ) {}
 

@@ -23,6 +23,7 @@ export function quoteFreshness(
         );
 }
 
+/** A user is waiting for an "interactive" call, so it goes before every "bulk" one. */
 export function priorityOf(background: boolean): Priority {
   return background ? "bulk" : "interactive";
 }

@@ -15,7 +15,8 @@ export class IngestionDays {
   ) {}
 
   /**
-   * Records that a run has begun for this day. Repairs go back no further than the first such day.
+   * Records that a run has begun for this day. Later runs fetch missing or provisional bars again,
+   * back to the first such day.
    */
   async record(date: Day): Promise<void> {
     await this.db

@@ -25,7 +25,10 @@ export function marketsLackingKrxBars(stocks: readonly StockOnDay[]): MarketName
   });
 }
 
-/** Fetches one day's bars of a market from KRX into the staging table `fetched_bars`. */
+/**
+ * Fetches one day's bars of a market from KRX into the staging table `fetched_bars`. KRX's "trades"
+ * (일별매매정보) are daily bars, and its "listing" (종목기본정보) is the list of stocks.
+ */
 export class KrxFetch {
   /** Services that this key is not approved for. Each is asked only once. */
   readonly #unapproved = new Set<string>();

@@ -40,7 +40,8 @@ export class MarketPipelines {
     const availability = new Availability(calendar, source, krx !== undefined);
     this.ingestion = { ...dependencies, source, availability };
 
-    // A process without keys must never take a run that was started with them.
+    // `subject` is the module whose scopes control a pipeline. The queues differ, because a process
+    // without API keys must never take a run that was started with them.
     const common = {
       subject: "market",
       queue: hasKis || krx ? "market" : "market-simulated",
@@ -97,6 +98,7 @@ function indicatorPipeline({
           "Calculates what has changed, committing every 100 stocks. Started by hand, it redoes " +
           "the day.",
         run: async ({ date, isTriggered, isRetry, signal, log }) => {
+          // `isTriggered` means that another pipeline started this run.
           if (!isTriggered && !isRetry) await history.markStaleFrom(date);
           log(`Indicators were calculated for ${await history.refresh({ signal })} stocks.`);
         },

@@ -28,7 +28,9 @@ export const fetchedBars = pgTable(
     date: day(),
     code: text("code").notNull(),
     source: text("source").$type<Source>().notNull(),
+    /** False for a provisional bar, whose values may still change. */
     final: boolean("final").notNull(),
+    /** Set when the validator accepts the bar. One that it rejects moves to `rejected_bars`. */
     valid: boolean("valid").notNull().default(false),
     bar: jsonb("bar").$type<Candidate>().notNull(),
   },

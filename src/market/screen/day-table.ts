@@ -62,7 +62,7 @@ export class DayTable {
     const values = this.fromDayBefore((dayBefore) => dayBefore.column(name));
     const { unit } = metricNamed(name);
     if (unit !== "none") {
-      // A `_link` column has the factor that converts the previous day's values.
+      // `unit` is "price" or "volume". Its `_link` column converts the previous day's values.
       const factors = this.column(`${unit}_link`);
       for (let row = 0; row < this.size; row++) {
         values[row] = (values[row] as number) * (factors[row] as number);
@@ -105,6 +105,7 @@ export class DayTable {
     return decodeMarket(this.#encoded("market"), row) ?? this.listing(row).market;
   }
 
+  /** False if the stock's bar is provisional, and so may still change. */
   isFinal(row: number): boolean {
     return decodeFinal(this.#encoded("final"), row);
   }

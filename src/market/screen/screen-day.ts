@@ -24,6 +24,7 @@ export interface ScreenDay {
   readonly dayBefore: StoredDay | null;
   /** Null when the day has no bars. */
   readonly version: string | null;
+  /** How many stocks have a bar on the day. */
   readonly stocks: number;
   readonly simulated: boolean;
 }

@@ -8,6 +8,7 @@ import { SilenceMonitor } from "./silence-monitor.ts";
 
 export interface PoolLimits {
   readonly size: number;
+  /** How many callers may wait for a connection. */
   readonly queue: number;
   /** 0 for none. */
   readonly statementTimeoutMs: number;

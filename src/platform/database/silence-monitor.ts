@@ -26,7 +26,10 @@ interface Silence {
   failedProbes: number;
 }
 
-/** The ids of the active backends (PostgreSQL's processes), or why the probe failed. */
+/**
+ * The ids of the active backends (PostgreSQL's processes), or why the probe failed. "refused" means
+ * that the server is alive but did not serve the probe.
+ */
 type ProbeResult = ReadonlySet<string> | "refused" | "unreachable";
 
 export interface SilenceMonitorOptions {

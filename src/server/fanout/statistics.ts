@@ -1,6 +1,9 @@
 const WINDOW_MS = 10_000;
 
-/** Counts deliveries and slow clients, and tracks the recent delivery lag. */
+/**
+ * Counts the results sent to subscribers, and the subscriptions that ended because their client
+ * read too slowly. The lag is how long an event waits in this server before it is sent.
+ */
 export class FanoutStatistics {
   deliveries = 0;
   tooSlow = 0;

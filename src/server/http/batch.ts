@@ -76,7 +76,10 @@ function parseBatch(body: Buffer): unknown[] {
   return requests;
 }
 
-/** Each operation counts toward the key's rate, and all of them share one limit of cost. */
+/**
+ * Checks each request and turns it into a `Call`, which is ready to run. Each counts toward the API
+ * key's rate limit, and all of them share one limit of cost.
+ */
 async function prepareAll(
   { authenticator, operations, settings }: ServerDependencies,
   requests: readonly unknown[],

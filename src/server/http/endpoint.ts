@@ -51,6 +51,7 @@ export class HttpEndpoint {
     const params = responseType && parsePlainParams(headers, body);
     if (body.length > LARGE_BODY_BYTES) await nextSlice();
     const prepared = params && operations.prepare(params);
+    // A call is an operation with checked variables. Only a plain JSON request has one here.
     const call = prepared instanceof Promise ? await prepared : prepared;
     if (call instanceof Refusal) return this.#yoga.refuse(request, response, access, call);
     if (!call || call.operation.kind === "subscription") {

@@ -21,6 +21,7 @@ export function missingHeaderError(rows: readonly Row[]): FileError | undefined 
       (/[\t;|]/.test(textOf(cells[0])) ? cells.join().split(/[\t;|]/) : cells).map(textOf),
     )
     .filter((cells) => cells.filter(Boolean).length > 1);
+  // "point" is the decimal mark, as in 1,234.5.
   const numbers = new NumberReader("point");
   const isNumber = (text: string): boolean => Number.isFinite(numbers.read(text));
   const isData = (cells: readonly string[]): boolean =>

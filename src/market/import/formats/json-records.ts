@@ -26,6 +26,7 @@ interface Container {
   readonly keys: string[];
   readonly values: Cell[];
   code: Cell | undefined;
+  /** The pieces of a table that is spread over this object's members, as pandas writes it. */
   parts: TableParts | undefined;
   /** The titles of the arrays inside it, where each array is a row. */
   titles: string[] | undefined;
@@ -54,7 +55,10 @@ export class RecordFinder implements JsonHandler {
   #batch: JsonRecord[] = [];
   /** Records without a code yet. An API response may give the code after the rows. */
   #waiting: JsonRecord[] = [];
-  /** A cache by key: "other" is a known title without a field, and "none" is an unknown title. */
+  /**
+   * What each key means as a column title: a field that we read, such as "close"; "other" for a
+   * known title that we do not read; or "none" for an unknown one.
+   */
   readonly #fields = new Map<string, Field | "other" | "none">();
 
   /** The records that were found since the last call. */

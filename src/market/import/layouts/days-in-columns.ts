@@ -8,6 +8,7 @@ import { checkBufferedCells } from "../limits.ts";
 import type { Report } from "../report.ts";
 import { fitsHeader, type Reshaper } from "./reshaper.ts";
 
+/** Key columns are those before the days, such as the code, the name and the item. */
 const MAX_KEY_COLUMNS = 30;
 
 interface Stock {

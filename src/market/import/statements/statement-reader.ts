@@ -86,6 +86,7 @@ export class StatementReader {
         source: "DART_BULK",
         receipt: null,
         publishedOn: builtOn && builtOn > key.periodEnd ? dayNumber(builtOn) : null,
+        // An irregular period does not fit a financial year of twelve months.
         irregular: key.irregular || shortYears.has(yearKey(key)),
         amounts: JSON.stringify(builder.amounts()),
       }),

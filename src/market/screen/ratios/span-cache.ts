@@ -9,6 +9,7 @@ import { SpanTable } from "./span-table.ts";
  */
 export class SpanCache {
   #table = SpanTable.EMPTY;
+  /** The last change that was loaded. Each change to a company's spans gets a higher number. */
   #revision = 0;
 
   constructor(private readonly db: Database) {}

@@ -35,7 +35,7 @@ export class SpanTable {
   readonly #maxSpanDays: number = 0;
 
   private constructor(
-    /** By the key of the company's code, which is faster to look up than the code. */
+    /** Each company's index in `positions`, by its key: its code as a number, for fast lookups. */
     private readonly companyNumbers: ReadonlyMap<number, number>,
     /** By company number: the positions of its spans, oldest first. */
     private readonly positions: readonly Int32Array[],
@@ -117,6 +117,7 @@ export class SpanTable {
     return this.#column(PERIOD_END)[span] as number;
   }
 
+  /** Whether a filing date that the span's figures depend on is only estimated. */
   isEstimated(span: number): boolean {
     return this.#column(ESTIMATED)[span] === 1;
   }

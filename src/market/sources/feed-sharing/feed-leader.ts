@@ -28,7 +28,10 @@ export type ClosableFeed = LiveFeed & { close(): void };
 export class FeedLeader {
   readonly #slots: StreamSlots;
   readonly #servers = new Map<string, WantedCodes & { receivedAt: number }>();
-  /** The functions that release the claim on each key. */
+  /**
+   * A key is a topic and a code, such as `trades:005930`, and a claim is a request for a slot.
+   * These functions release each key's claim.
+   */
   readonly #claims: Record<ClaimKind, Map<Key, () => void>> = {
     pollable: new Map(),
     required: new Map(),
@@ -65,6 +68,7 @@ export class FeedLeader {
       refused: (topic, code, error) => {
         const key = keyOf(topic, code);
         const outcome = this.#slots.refused(topic, code, error);
+        // "final" means that the key is not being retried at once in a pollable key's slot.
         if (outcome === "final" && this.#claims.required.has(key)) this.#refused.set(key, error);
         this.#emitState();
       },

@@ -25,6 +25,7 @@ function indexCall(
     path,
     trId,
     query: { FID_COND_MRKT_DIV_CODE: "U", FID_INPUT_ISCD: KIS_INDEX_CODES[code], ...query },
+    // Failures of a secondary call do not open the circuit breaker for the stocks' calls.
     isSecondary: true,
   };
 }

@@ -55,6 +55,7 @@ export class KisSource implements MarketSource {
   ) {
     const log = parentLog.child({ module: "kis" });
     const { host } = new URL(settings.restUrl);
+    // "paper" is KIS's service for paper trading (모의투자), which lacks some calls.
     this.description = `KIS (${settings.paper ? "paper" : "real"}, ${host})`;
     this.cacheNamespace = `kis@${host}`;
     this.quoteBatchSize = settings.paper ? 1 : MULTI_PRICE_CODES;
