@@ -70,6 +70,7 @@ export class Imaging {
 
   create(actor: Actor, json: unknown, transferSyntax: string | undefined): Promise<StoredOutcome> {
     return this.#storeGenerated(
+      // `codec` is a pool of worker threads. `output` is the path of the file to write.
       (output) => this.archive.codec.run("create", { json, output, transferSyntax }),
       {
         actor,

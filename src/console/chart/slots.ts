@@ -5,6 +5,7 @@ type Bars = NonNullable<StockChartQuery["stock"]>["bars"];
 type MinuteBar = NonNullable<NonNullable<MinuteBarsQuery["stock"]>["minuteBars"]>[number];
 type StoredBar = Bars["nodes"][number];
 
+/** A range of trading days without bars. */
 export type Gap = Bars["gaps"][number];
 
 /** A minute bar has no indicators. Its `date` includes the time of day. */

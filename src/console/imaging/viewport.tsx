@@ -12,6 +12,7 @@ const WHEEL_PIXELS = 40;
 
 interface Props {
   readonly view: RenderedSlice | undefined;
+  /** How many images the viewer can step through. */
   readonly total: number;
   readonly window: ImageWindow | undefined;
   readonly onStep: (offset: number) => void;

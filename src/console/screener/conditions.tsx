@@ -25,6 +25,7 @@ export function Conditions({ draft: { rows, match }, choices, onChange }: Screen
           onChange={(changed) =>
             onChange(
               { rows: rows.with(index, { ...row, ...changed }) },
+              // Names the field being typed in, so its keystrokes make one step of browser history.
               changed.amount !== undefined && !changed.compareWith ? `amount ${index}` : undefined,
             )
           }

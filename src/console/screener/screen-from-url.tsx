@@ -78,6 +78,7 @@ function UrlReader({
     metrics: choices.metrics.map(({ metric }) => metric),
     presets: choices.presets.map(({ name }) => name as ScreenPreset),
     markets: MARKETS,
+    // The backtest's settings share the URL with the screen.
     otherParameters: SETTING_NAMES,
   });
   const isReadable = "draft" in parsed;

@@ -1,5 +1,6 @@
 // Writes a screen into the parameters of a URL, and reads it back. For example:
 // where=PER:LT:number:10&rank=ROE:DESC:1&market=KOSPI&date=2026-03-20&traded=yes
+// A `Draft` is a screen as the form holds it. `traded=yes` keeps only stocks that traded that day.
 import type { Market, Metric, ScreenFilter, ScreenPreset } from "../../sdk/index.ts";
 import {
   COMPARISONS,

@@ -18,7 +18,10 @@ function isDelimiter(code: number, vr: VrInfo): boolean {
 
 const isLowGraphic = (byte: number): boolean => byte > 0x20 && byte < 0x7f;
 
-/** Text in one or more graphic sets, with escape sequences between them (PS3.5 6.1.2.5). */
+/**
+ * Text in one or more graphic sets, with escape sequences between them (PS3.5 6.1.2.5). A "low" set
+ * (G0) uses the bytes below 128, and a "high" set (G1) uses the rest.
+ */
 export class Iso2022 {
   readonly #sets: readonly GraphicSet[];
   readonly #firstLow: GraphicSet;

@@ -39,6 +39,7 @@ const PATIENT_JSON = sql`json_build_object(${sql.join(
 )})`;
 const parent = alias(studies, "parent");
 
+/** A file's `spelling` is its patient's normalised name, in the form that `searchName` holds. */
 const SELECT_EXISTING = sql`select
       file.expected,
       (select ${instances.sha256} from ${instances}
@@ -103,6 +104,7 @@ const setToNew = (column: PgColumn): SQL =>
 const increaseByNew = (column: PgColumn): SQL =>
   sql`${columnNames(column)} = ${column} + excluded.${columnNames(column)}`;
 
+/** Each is a JSON array of rows. `records` are the entries for the audit log. */
 export type BatchRows = Record<"patients" | "studies" | "series" | "instances" | "records", string>;
 
 /** A study or series that exists keeps its details, and has the given counts added to its own. */

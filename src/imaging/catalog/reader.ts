@@ -18,6 +18,7 @@ export interface Selection {
   readonly extra?: string;
 }
 
+/** A page's cursor: a row's value for each expression of the sort order. */
 type Key = readonly (string | number)[];
 
 const IS_OF_TYPE = {

@@ -56,6 +56,7 @@ export async function retrieveBulk(
   attributePath: readonly string[],
 ): Promise<void> {
   const [instance] = await request.instances();
+  // Set if the instance wraps a video or a document, such as a PDF. `key` is its attribute's tag.
   const embedded = embeddedIn(instance);
   if (embedded && attributePath.join("/").toUpperCase() === embedded.key) {
     const format = negotiateEmbeddedBulk(request, instance, embedded);
@@ -114,6 +115,9 @@ function sendFrames(
   return sendMultipart(request, type, parts);
 }
 
+/**
+ * `stored` is the file's transfer syntax. `parts` is the type accepted inside a multipart response.
+ */
 function frameFormatFor(
   stored: string,
   { parts, transferSyntax: requested }: MediaType,

@@ -18,6 +18,9 @@ export interface Attribute extends JsonAttribute {
 export const KEY_DESCRIPTION =
   "A keyword such as `PatientName`, or a tag such as `00100010` or `(0010,0010)`.";
 
+/**
+ * Converts a keyword or tag to its key in DICOM JSON, eight hex digits. Throws if it is neither.
+ */
 export function checkedKey(keywordOrTag: string): string {
   const key = jsonKeyOf(keywordOrTag);
   if (key) return key;

@@ -49,6 +49,7 @@ PatientType.implement({
       studies: t.field({
         type: [StudyType],
         description: "All the person's studies, newest first.",
+        // The list length that the query's cost estimate assumes.
         extensions: { items: () => 3 },
         resolve: ({ uid }, _, context) => loadStudiesOf(context, uid),
       }),

@@ -34,6 +34,7 @@ SeriesType.implement({
       type: [InstanceType],
       description:
         "All its instances in slice order: by position when they are parallel, and otherwise by number. The root field `instances` pages through them.",
+      // The list length that the query's cost estimate assumes.
       extensions: { items: () => 50 },
       resolve: ({ uid }, _, context) => loadInstancesOf(context, uid),
     }),

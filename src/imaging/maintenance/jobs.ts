@@ -49,6 +49,7 @@ export function addMaintenance(
     },
   });
 
+  // Removes the files that interrupted uploads and deletions left, and old audit records.
   const sweep = jobs.queue.register(
     defineJob({
       name: "imaging_sweep",
@@ -67,6 +68,7 @@ export function addMaintenance(
   if (inbox) watchInbox(jobs, inbox);
 }
 
+/** The inbox is a folder whose files are imported once they have been unchanged for `quietMs`. */
 function watchInbox({ queue, scheduler }: Jobs, inbox: Inbox): void {
   let isBusy = false;
   const job = queue.register(

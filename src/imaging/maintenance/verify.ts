@@ -47,6 +47,7 @@ async function verifyInstance(
   problems: ProblemLog,
 ): Promise<boolean> {
   const { examiner, store, catalog } = archive;
+  // `examiner` is a pool of worker threads.
   const found = await examiner.run("hashFile", store.pathOf(sha256)).catch(ignoreMissing);
   if (found?.sha256 === sha256) return true;
   if (found) await store.moveToDamagedFolder(sha256);
@@ -61,6 +62,7 @@ async function verifyInstance(
 
 /** Yields the hashes of unindexed files. It checks under the lock, to skip files being written. */
 export async function* orphanFiles({ store, writer, db }: Archive): AsyncGenerator<string> {
+  // A shard is one of the folders that the store's files are spread over.
   for await (const shard of store.hashesByShard()) {
     const candidates = shard.length > 0 ? await unindexedHashes(db.$client, shard) : [];
     if (candidates.length === 0) continue;

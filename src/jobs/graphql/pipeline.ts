@@ -138,8 +138,10 @@ const BackfillType = builder.objectRef<Backfill>("Backfill").implement({
 builder.queryFields((t) => ({
   pipelines: t.field({
     type: [PipelineType],
+    // Any key passes here, since the scope that is needed depends on each pipeline's module.
     scope: "any",
     description: "The pipelines of the modules that the caller may read.",
+    // The list length that the query's cost estimate assumes.
     extensions: { items: () => 500 },
     resolve: (_, __, context) => visiblePipelines(context),
   }),

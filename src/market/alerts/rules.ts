@@ -67,6 +67,7 @@ export function evaluateRule(
 
 /** Whether the condition was true just before this quote. Null when that is unknown. */
 export function metBefore(rule: AlertRule, quote: Quote): boolean | null {
+  // `met` is the condition's last recorded value, and `changedOn` is that record's trading day.
   if (rule.changedOn === null || quote.tradingDay === rule.changedOn) return rule.met;
   // These kinds measure a single day, so the condition is false at the start of each day.
   if (rule.kind === "CHANGE_PERCENT" || rule.kind === "VOLUME_SPIKE") return false;

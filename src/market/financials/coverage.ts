@@ -30,6 +30,7 @@ export interface StatementSet {
   /** The calendar year in which the period ends, as in the names of DART's zips. */
   readonly year: number;
   readonly quarter: FiscalQuarter;
+  /** The income statement, the balance sheet or the cash flow statement. */
   readonly section: Section;
   readonly codes: Set<string>;
 }

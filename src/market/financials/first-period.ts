@@ -8,6 +8,7 @@ import { KINDS_OF } from "./sections.ts";
 // can have any length. DART gives no start dates. These checks find such a period from the columns
 // that a report fills.
 
+/** The statements whose amounts cover a period, unlike the balance sheet. */
 const FLOW_KINDS = [...KINDS_OF.INCOME, ...KINDS_OF.CASH_FLOW];
 /** Revenue is left out, since a company can have none for months. */
 const PROFITS = ["operatingProfit", "netProfit"] as const;

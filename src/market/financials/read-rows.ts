@@ -100,12 +100,14 @@ function parseStatement(code: string, line: string): StatementVersion {
     periodEnd: Number(nextField()),
     basis: nextField() as StatementBasis,
     kind: nextField() as StatementKind,
+    // A hash of the content, which tells the versions of a statement apart.
     digest: nextField(),
     quarter: Number(nextField()) as FiscalQuarter,
     source: nextField() as StatementSource,
     receipt: nextField() || null,
     publishedOn: toDay(nextField()),
     currency: nextField(),
+    // True if the period does not fit the company's financial year.
     irregular: nextField() === "t",
     amounts: line.slice(start),
   };

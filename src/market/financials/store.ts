@@ -17,7 +17,7 @@ import { type StatementVersion, versionsOf } from "./versions.ts";
 import { insertStatements, type RangeSpans, replaceSpans } from "./write-rows.ts";
 
 // Stores reports. The same transaction updates their spans: the ranges of days in which a company's
-// known figures did not change.
+// known figures did not change. A "version" is one statement as one filing or bulk file gave it.
 
 /** What DART's API gave. Unlike a bulk file's, each item has a filing date and a receipt number. */
 export interface FiledData {

@@ -193,6 +193,7 @@ builder.queryField("backtest", (t) =>
       const upgradeWarnings = context.warnings?.filter(({ code }) => code === "UPGRADING") ?? [];
       const result = await context.services.market.backtests.run(toRequest(input), {
         isCancelled: context.isCancelled,
+        // A cursor holds the hash of its result, so that a later page can reuse that result.
         cachedDigest: digestInCursor(info),
       });
       for (const { code, message } of result.warnings) context.warn(code, message);

@@ -55,6 +55,7 @@ export function gapsOnPage({ bars, gaps }: BarAnswer, shown: readonly Bar[]): re
   if (!first || !last) return [];
   if (!first.query.fromEnd) return gaps.filter(({ from }) => from < last.date);
   // Indicators and changes use earlier bars, so for them a gap before the page matters too.
+  // `windowStart` is set when the request selects such values.
   return first.details.windowStart ? gaps : gaps.filter(({ to }) => to > first.firstDate);
 }
 

@@ -150,6 +150,7 @@ builder.queryFields((t) => ({
       const filter = args.filter && toStoredFilter(args.filter);
       const definition = await screener.define({ ...args, filter });
       const screen = await screener.screen(definition, args.asOf ?? undefined, shownMetrics(info));
+      // `rechecks` counts the stocks that still wait to be calculated again after an upgrade.
       if (screen.day.rechecks > 0) await warnIfRechecking(context);
       const { date, stocks, dayBefore } = screen.day;
       if (stocks === 0) {

@@ -141,6 +141,7 @@ async function refreshBatch(
     ...(await mapInSlices(wholeHistories, (history) => deriveStockData(history, calendar))),
   ].filter((stock) => stock !== undefined);
 
+  // Counts the metric rows that are added or deleted for each day.
   const totals = new DayTotals();
   const aggregated = new Set(stale.filter((stock) => stock.aggregated).map(({ code }) => code));
   const unaggregated = derived.filter(({ code }) => !aggregated.has(code));

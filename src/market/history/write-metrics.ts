@@ -20,6 +20,7 @@ const METRIC_COLUMNS = [
   "date",
   "market",
   "final",
+  // The factors that convert the previous day's prices and volumes to this day's units.
   "price_link",
   "volume_link",
   ...METRICS.map(({ name }) => name.toLowerCase()),
@@ -35,6 +36,7 @@ export async function writeMetrics(
   totals: DayTotals,
 ): Promise<void> {
   await copyIn(client, `daily_metrics (${METRIC_COLUMNS.join(", ")})`, metricRows(stocks, totals));
+  // "same" means that the stored checkpoint is still valid.
   const replaced = stocks.filter(({ checkpoint }) => checkpoint !== "same").map(({ code }) => code);
   await withDrizzle(client).delete(checkpoints).where(inArray(checkpoints.code, replaced));
   const rows = new RowWriter();
@@ -81,6 +83,7 @@ function* metricRows(stocks: readonly CalculatedStock[], totals: DayTotals): Ite
 function writeRow(rows: RowWriter, stock: CalculatedStock, index: number): void {
   const bar = stock.bars[index] as StoredBar;
   const adjustment = stock.adjustments[index] as BarAdjustment;
+  // `resumed` means that a stored bar precedes the first of `bars`.
   const hasPreviousDay = !adjustment.resetsIndicators && (index > 0 || stock.resumed);
   const base = stock.bases[index] as number;
   rows

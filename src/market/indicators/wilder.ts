@@ -2,6 +2,9 @@ import { at, type Columns, type Indicator, skipWarmUp } from "./indicator.ts";
 
 // Indicators with Wilder's smoothing. It starts as the simple average of the first `period` values.
 // Each later value then has a weight of 1 / period.
+//
+// `outputs` and `state` list each number's unit: a split rescales "price", and leaves "none" alone.
+// `span` is the range of bars to calculate, and its `origin` is the bar where warm-up began.
 
 export function rsi(period: number): Indicator {
   const weight = 1 / period;

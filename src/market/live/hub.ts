@@ -66,6 +66,8 @@ export class LiveHub {
     source.feed.listen({
       tick: (tick) => {
         this.lastTickAt = tick.quote.receivedAt;
+        // `isRelayed` means that another server holds the socket, and its events come through
+        // Redis.
         quotes.accept(tick.quote, source.feed.isRelayed);
         trades.accept(tick);
       },
@@ -77,9 +79,11 @@ export class LiveHub {
         watchers[topic].recheck(code);
       },
       refused(topic, code, error) {
+        // "final" means that the registration will not be tried again in another slot.
         const outcome = slots.refused(topic, code, error);
         if (outcome === "final" && topic === "trades") trades.refused(code, error);
       },
+      // The registration lost its slot to another server.
       displaced(topic, code) {
         slots.displaced(topic, code);
         if (topic === "trades") trades.displaced(code);
@@ -88,6 +92,7 @@ export class LiveHub {
         slots.down();
         trades.down(reason, since);
       },
+      // A message with trades of these stocks could not be parsed.
       unreadable(codes) {
         trades.unreadable(codes);
         for (const code of codes) quotes.recheck(code);

@@ -47,7 +47,10 @@ export class Staging {
     return (await this.db.$count(fetchedBars, this.#isStaged(date))) > 0;
   }
 
-  /** Deletes the staged provisional rows, except those of the codes in `closesTaken`. */
+  /**
+   * Deletes the staged provisional rows, except those of `closesTaken`: the stocks whose bar was
+   * fetched after the closing auction.
+   */
   async dropIntraday(date: Day, closesTaken: readonly string[]): Promise<void> {
     const isClose = sql`${fetchedBars.code} = any(${sql.param(closesTaken)}::text[])`;
     await this.db

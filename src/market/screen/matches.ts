@@ -6,7 +6,7 @@ import { sortRows } from "./sort-rows.ts";
 
 /** The matches of a screen on one day, and their ranks. Screens, alerts and backtests all use it. */
 export class Matches {
-  /** In the order of their codes. */
+  /** The matching stocks as row indexes of `table`, in the order of their codes. */
   readonly rows: readonly number[];
   /** The matches that have a rank, best first. Undefined without `rankBy`. */
   readonly ranked: Int32Array | undefined;

@@ -3,7 +3,7 @@
 import type { Direction } from "./filter.ts";
 import { sortRows } from "./sort-rows.ts";
 
-/** A rank factor with its values. */
+/** One metric that stocks are ranked by, with its value for each row (stock). */
 export interface FactorColumn {
   readonly values: Float64Array;
   readonly direction: Direction;

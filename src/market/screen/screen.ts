@@ -11,6 +11,7 @@ export interface ScreenRow {
   readonly name: string | null;
   readonly market: MarketName | null;
   readonly sector: string | null;
+  /** False while the day's bar may still change. */
   readonly final: boolean;
   /**
    * Whether a suspected event (an unconfirmed split or similar) in the past year may distort its
@@ -33,6 +34,7 @@ interface ScreenResult {
   readonly suspects: ReadonlySet<string>;
 }
 
+/** What a page's cursor holds. */
 type Key = [sortValue: number | null, code: string];
 
 const orNull = (value: number | undefined): number | null =>
@@ -81,7 +83,7 @@ export class Screen implements PageSource<ScreenRow, Key> {
     const ranks = this.isRanked ? matches.ranks() : undefined;
     const sign = order && order.direction !== "ASC" ? -1 : 1;
     const sortValues = order ? table.column(order.metric) : ranks;
-    // Rows are sorted by ascending key, with those that have no key last.
+    // These keys are only the signed sort values. Rows sort ascending, those without one last.
     const keys = new Float64Array(table.size).fill(Number.NaN);
     if (sortValues) for (const row of rows) keys[row] = sign * (sortValues[row] as number);
 

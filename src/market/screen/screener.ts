@@ -81,6 +81,7 @@ export class Screener {
     asOf: Day | undefined,
     extraMetrics: readonly string[] = [],
   ): Promise<Screen> {
+    // `WRAPPER_PARTS` counts the filter nodes that `define` adds, which the size limit ignores.
     const inputs = new ScreenInputs(definition, WRAPPER_PARTS);
     const [day, prefetched] = await Promise.all([
       this.resolveDay(asOf),
@@ -109,6 +110,7 @@ export class Screener {
     const definition = { filter, rankBy };
     const inputs = new ScreenInputs(definition, WRAPPER_PARTS);
     if (dates.length === 0) return;
+    // Used for what all days share: the data's versions, and whether the stocks are simulated.
     const state = await this.resolveDay(dates.toSorted().at(-1));
     const coverage = new CoverageChecker(this.db, this.calendar, state.simulated, inputs);
     const load = async (days: readonly ScreenDay[]) => {
@@ -164,6 +166,7 @@ export class Screener {
    */
   async resolveDay(asOf: Day | undefined): Promise<ResolvedDay> {
     const day = await this.storedDay(asOf);
+    // A simulated stock's bars are stored only when they are first needed.
     if (day.simulated) await this.history.complete(await this.simulatedCodes());
     if (day.stale) await this.history.refresh({ through: asOf });
     return day.simulated || day.stale ? this.storedDay(asOf) : day;

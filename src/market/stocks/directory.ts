@@ -123,6 +123,7 @@ export class StockDirectory {
             or strpos(${NORMALIZED_NAME}, ${text}) > 0 then 2 end`
       : sql<number>`0::int`;
     const matches = and(
+      // The simulated stocks are shown until a real stock exists, and then only the real ones.
       IS_SHOWN,
       filter.includeDelisted ? undefined : IS_LISTED,
       isNotNull(rank),

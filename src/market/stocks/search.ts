@@ -67,11 +67,13 @@ export class StockSearch {
         englishName: this.#fact(SEARCH_FACTS.englishName),
       })
       .from(stocks)
+      // The simulated stocks are shown until a real stock exists, and then only the real ones.
       .where(IS_SHOWN)
       .orderBy(sql`coalesce(${capFromLastBar}, ${capFromStockList}) desc nulls last`, stocks.code);
     return SearchIndex.of(rows);
   }
 
+  /** SQL for one detail of a stock, such as its English name, from the table `stock_facts`. */
   #fact(name: string): SQL<string | null> {
     const value = this.db
       .select({ value: stockFacts.value })

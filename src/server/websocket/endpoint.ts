@@ -35,6 +35,7 @@ type Client = Context<Record<string, unknown>, Connection>;
 interface Request {
   readonly client: Client;
   readonly id: string;
+  /** The operation with its checked variables. */
   readonly call: Call;
   readonly access: Access;
 }

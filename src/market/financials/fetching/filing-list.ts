@@ -92,6 +92,7 @@ export async function recordFilingDates({
     .select({ code, periodEnd, receipt, filedOn, original: sql<boolean>`${kind} = 'ORIGINAL'` })
     .from(dartFilings)
     .innerJoin(dartCompanies, eq(dartCompanies.corpCode, corpCode))
+    // An `ATTACHMENT` filing (첨부정정) corrects only an attached document.
     .where(and(ne(kind, "ATTACHMENT"), eq(withdrawn, false), notExists(recorded)))
     // A report's corrections go first, so that it never looks as if it had none.
     .orderBy(code, sql`${receipt} desc`)

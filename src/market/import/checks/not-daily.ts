@@ -51,6 +51,7 @@ export function assertDailyRows(sheet: Sheet): void {
   if (intradayColumn) throw notDailyError("intraday", `${intradayColumn.title} holds times of day`);
 
   const lacksDateAndRange = !columns.date && !columns.high && !columns.low;
+  // `periodOnly` is a title such as 기간등락률. The other two (변동폭, 시작일) are weaker signs.
   const periodColumn =
     columns.periodOnly ??
     (lacksDateAndRange ? (columns.periodChange ?? columns.periodStart) : undefined);
@@ -116,6 +117,7 @@ export function assertDailyDates(
   calendar: TradingCalendar,
   report: Report,
 ): void {
+  // Set if the dates are a regular period apart. It is not certain when only one step shows it.
   const spacing = spacingOf(dates, calendar);
   const [stated = ""] = /(출력주기|frequency).*/i.exec(sheet.header.preamble) ?? [];
   const label = `${sheet.nameHints.text} ${stated}`;

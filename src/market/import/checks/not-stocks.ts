@@ -55,6 +55,7 @@ export function assertKoreanStocks(sheet: Sheet, options: ReadOptions, report: R
   const foreign =
     whyForeign(sheet) ?? (isFractional ? whyForeignByFileName(sheet, closes, options) : undefined);
   if (foreign) throw new WrongTableError(`${foreign}; only Korean stocks can be imported.`);
+  // `nameHints` come from the file's or sheet's name. `preamble` is the text above the header.
   const isNamedKorean = sheet.nameHints.isYahooSymbol || KOREAN_SUFFIX.test(sheet.header.preamble);
   if (
     isFractional &&
@@ -127,6 +128,7 @@ function whyIndex(sheet: Sheet, isFractional: boolean): string | undefined {
   if (columns.indexName && !listsStocks && (isFractional || !columns.code)) {
     return columns.indexName.title;
   }
+  // `indexOnly` is a column that only a table of index levels has, such as 종가지수.
   if (columns.indexOnly && !listsStocks && (isFractional || !columns.close)) {
     return columns.indexOnly.title;
   }

@@ -96,6 +96,10 @@ async function inputsOfFile(
   }
 }
 
+/**
+ * How likely a file is to hold prices. An `irrelevant` one is skipped without reading, and a
+ * `possible` one is skipped if it has no table.
+ */
 function relevanceOf(name: string): Input["relevance"] {
   if (SYSTEM_FILE.test(name) || DOCUMENT.test(name)) return "irrelevant";
   return TABLE.test(name) ? "expected" : "possible";

@@ -59,7 +59,10 @@ async function* recordBatches(pieces: AsyncIterable<string>): AsyncGenerator<Jso
 class Layout {
   readonly header: string[] = [""];
   readonly #positions = new Map<string, number>();
-  /** Lists other than the prices, such as a schema or a summary. */
+  /**
+   * A group is the array or object that holds a record. These groups hold something other than
+   * prices, such as a schema or a summary.
+   */
   readonly #ignoredGroups = new Set<string>();
   readonly #addsCodeColumn: boolean;
   #line = 0;

@@ -24,6 +24,7 @@ export type SymbolChoice = (symbols: readonly string[], report: Report) => strin
 
 const SYMBOL = /^[\^A-Z0-9][A-Z0-9.=^-]{0,14}$/i;
 const INDEX_SYMBOL = /^[\^I]K[SQ]\d+$/;
+/** `yahooOnly` is the field of the titles that only Yahoo Finance uses, such as Adj Close. */
 const BAR_FIELD = /^(adjusted)?(open|high|low|close|volume)$|^yahooOnly$/i;
 
 /**
@@ -31,6 +32,7 @@ const BAR_FIELD = /^(adjusted)?(open|high|low|close|volume)$|^yahooOnly$/i;
  * and DataGuide write them.
  *
  * @param rows The first rows of a table.
+ * @param delimited True for CSV and TSV, where a row can have the wrong number of cells.
  */
 export function stocksInColumns(
   rows: readonly Row[],

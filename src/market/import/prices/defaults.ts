@@ -111,6 +111,7 @@ function assertRowsHaveKeys({ header: { columns, titles }, sample }: Sheet): voi
     .filter((row) => /\d/.test(textOf(cellAt(row, columns.close))));
   const distinct = (...indices: (number | undefined)[]): number =>
     new Set(rows.map(({ cells }) => indices.map((index) => cells[index ?? -1]).join())).size;
+  // A row's key is its code and date, as far as the table has those columns.
   const keys = distinct(columns.code?.index, columns.date?.index);
   const keysWithCloses = distinct(columns.code?.index, columns.date?.index, columns.close?.index);
   const mostKeysHaveOneClose = keys > keysWithCloses / 2;

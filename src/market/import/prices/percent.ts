@@ -25,7 +25,7 @@ const MOVE_TOLERANCE = 0.1;
  * signs.
  */
 export class PercentReader {
-  /** Whether a fall in the sample has a minus sign. */
+  /** Whether a fall in the sample (the table's first rows) has a minus sign. */
   readonly isSigned: boolean;
   readonly #column: Column | undefined;
   /**

@@ -47,6 +47,7 @@ export class RowParser {
     private readonly report: Report,
   ) {
     this.#defaults = defaultsOf(sheet, options, report);
+    // `ambiguousChange` is a column such as 등락, which may hold an amount or a ratio.
     const { open, high, low, close, volume, tradedValue, percent, ambiguousChange } =
       sheet.header.columns;
     const numberCells = sheet.sample

@@ -53,6 +53,7 @@ export type FeedEvent =
   | { readonly book: OrderBook }
   | { readonly state: FeedState }
   | Outage
+  // A message with trades could not be parsed. These stock codes were found in its text.
   | { readonly unreadable: readonly string[] };
 
 /** What the leader publishes. Redis may lose a message, which a jump in `sequence` shows. */

@@ -57,6 +57,7 @@ export class KisHttp {
   async download(url: string): Promise<Buffer> {
     const { status, bytes } = await this.#send(url, {});
     if (status !== 200) {
+      // A master file (종목정보 파일) is KIS's list of stocks or sectors.
       throw new KisError("outage", `A KIS master file could not be fetched (HTTP ${status}).`);
     }
     return bytes;

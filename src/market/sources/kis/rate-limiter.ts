@@ -3,7 +3,10 @@ import { PublicError } from "../../../platform/errors.ts";
 import type { Priority } from "../source.ts";
 import type { ReserveCallTime } from "./shared-rate-limit.ts";
 
-/** A call is refused at once when those ahead of it would take longer than this. */
+/**
+ * A call is refused at once when those ahead of it would take longer than this. A user waits for an
+ * `interactive` call, so it goes before the `bulk` calls of background work.
+ */
 const MAX_WAIT_MS: Readonly<Record<Priority, number>> = { interactive: 60_000, bulk: 600_000 };
 /** KIS counts over about a second, so refusals within this time have the same cause. */
 const WINDOW_MS = 1000;

@@ -30,6 +30,7 @@ export class SimulatedStock {
           side: generator.isBuyerInitiated ? "BUY" : "SELL",
         });
       }
+      // A plan is a day's prices and volume, chosen in advance. The trades are made to match it.
       if (generator?.plan.date === today) return generator;
       this.#generator = new TradeGenerator(this.company, this.#history.planFor(today));
     }
