@@ -12,7 +12,9 @@ import {
 
 const schema = z.object({
   IMAGE_DIR: pathSetting.optional(),
+  /** A watched folder. Files put there are imported. */
   IMAGE_INBOX: pathSetting.optional(),
+  /** How long a file there must be unchanged before it is imported. */
   IMAGE_INBOX_QUIET_SECONDS: numberSetting(1, 3600).default(10),
   IMAGE_ASSUME_CHARSET: z
     .string()

@@ -103,6 +103,7 @@ export const instances = pgTable(
     sopClassUid: text("sop_class_uid").notNull(),
     transferSyntax: text("transfer_syntax").notNull(),
     number: integer("number"),
+    /** How many millimetres the slice lies along its normal vector. */
     position: doublePrecision("position"),
     rows: integer("rows"),
     columns: integer("columns"),

@@ -94,6 +94,7 @@ async function* sourcesOf(files: readonly string[], bar: ProgressBar): AsyncGene
 }
 
 function asJson({ name, status, reason, warnings, address }: Outcome): object {
+  // `address` has the study, series and instance UIDs.
   return { path: name, status, reason: reason ?? null, warnings, ...address };
 }
 

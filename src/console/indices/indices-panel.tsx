@@ -36,6 +36,7 @@ export function IndicesPanel(): ReactNode {
       setStreamed((before) => ({ ...before, [quote.code]: quote }));
       setProblem(undefined);
     } else {
+      // A "gap" is a period in which a connection was down, so that quotes may have been lost.
       setProblem(event.type === "gap" ? event : event.error);
     }
   });

@@ -9,7 +9,7 @@ import { DROPDOWN_PROPS } from "./metric-select.tsx";
 import type { ScreenProps } from "./screen-from-url.tsx";
 import { t } from "./texts.ts";
 
-/** Narrows a screen by market, kind, sector and trading. */
+/** Narrows the screen being edited (`draft`) by market, kind, sector and whether a stock traded. */
 export function StockFilters({ draft, onChange }: ScreenProps): ReactNode {
   const known = useApiQuery(SectorsDocument, {});
   const sectors = new Set([

@@ -32,6 +32,7 @@ interface Props {
 export function Layout({ viewer, children }: Props): ReactNode {
   const [path, navigate] = useLocation();
   const main = useRef<HTMLElement>(null);
+  // The part of the path that identifies a page. The screener's subpaths all count as one page.
   const page = path
     .split("/")
     .slice(0, path.startsWith("/screener") ? 2 : 4)

@@ -103,6 +103,7 @@ function SourceStatus(): ReactNode {
                   [t("waiting")]: formatNumber(kis.waiting),
                   [t("throttled")]: <ProblemCount count={kis.throttled} />,
                   [t("failed")]: <ProblemCount count={kis.failed} />,
+                  // The leader is the one server that opens the KIS socket.
                   [t("leader")]: feed?.socketHolder,
                 }
               }
@@ -113,6 +114,7 @@ function SourceStatus(): ReactNode {
                 freshness && {
                   [t("latestDay")]: freshness.latestDay ?? t("none"),
                   [t("daysBehind")]: <ProblemCount count={freshness.tradingDaysBehind} />,
+                  // Stocks whose indicators are not yet up to date with their bars.
                   [t("staleStocks")]: <ProblemCount count={freshness.staleStocks} />,
                   [t("sinceTrade")]: formatSeconds(freshness.lastTickAgeSeconds),
                 }

@@ -59,6 +59,7 @@ function entriesOf(event: SubscriptionEvent<WatchTradesSubscription>): Entry[] {
   if (event.type === "error") {
     return [t("mayBeMissing", { reason: translateMessage(event.error).text })];
   }
+  // A "gap" is a period in which a connection was down. It has no `to` until it ends.
   if (event.type === "gap") {
     const from = seoulTime(event.from);
     const period = event.to ? t("gap", { from, to: seoulTime(event.to) }) : t("gapSince", { from });

@@ -37,6 +37,7 @@ export interface Contents {
 export function* readFile(input: ParserInput): Reading<Contents> {
   const { warnings } = input;
   const metaStart = findMetaStart(input);
+  // Each `yield*` may pause to ask the caller for a range of bytes, which becomes `input.window`.
   const metaParser = new Parser(input, metaStart);
   const meta = yield* metaParser.read(
     { littleEndian: true, characterSet: DEFAULT_CHARACTER_SET },

@@ -41,6 +41,7 @@ async function upgradeRow(archive: Archive, level: ParentLevel, uid: string): Pr
   if (!first) return true;
   try {
     const path = archive.store.pathOf(first.sha256);
+    // `codec` is the pool of threads that read and decode stored files.
     const added = await archive.codec.run("readNewerAttributes", { path, level });
     const table = TABLES[level];
     await archive.db

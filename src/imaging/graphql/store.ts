@@ -43,6 +43,7 @@ const OutcomeType = builder.objectRef<Outcome>("StoreResult").implement({
     uid: t.string({
       nullable: true,
       description: "Its SOP Instance UID. Null when it could not be read.",
+      // `address` has the file's study, series and instance UIDs.
       resolve: ({ address }) => address?.instanceUid,
     }),
     instance: t.field({

@@ -32,7 +32,7 @@ type Compose<Topic> = (topic: Topic, jobId: string) => Promise<Mail & { revision
 export interface EventChannel<Topic> {
   /** Calls the webhook, if there is one. */
   post(tx: Transaction, content: Message): Promise<void>;
-  /** Undefined without a mail server. */
+  /** Batches the events of one topic into a few mails. Undefined without a mail server. */
   readonly digest: MailDigest<Topic> | undefined;
 }
 

@@ -70,9 +70,11 @@ const schedule = z.strictObject({
       onceAfterMs: z.int().min(1).max(MAX_DELAY_MS).optional(),
     })
     .check(exactlyOneOf("cron", "everyMs", "onceAfterMs")),
+  // Whether every missed time is run, and not only the latest.
   catchUp: z.boolean().optional(),
 });
 
+// `subject` is the module whose scopes are needed to see and control a pipeline.
 const pipelineSchema = z.strictObject({
   name,
   description: z.string().optional(),

@@ -25,6 +25,7 @@ export async function inCurrentSnapshot<T>(
   read: (client: pg.PoolClient) => Promise<T>,
 ): Promise<T> {
   // With `codes`, `refreshDerived` rechecks those stocks itself.
+  // A recheck corrects data that an earlier release derived by other rules.
   if (!refreshOptions.codes) await recheckHistory(db, calendar);
   for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
     // New bars could make every attempt stale, so a retry blocks writers until it has its snapshot.
@@ -49,6 +50,7 @@ export async function inCurrentSnapshot<T>(
   throw new PublicError("CONFLICT", "The history kept changing. Try again shortly.");
 }
 
+/** A stock is stale if its bars have changed since its events and metrics were calculated. */
 async function hasStaleStocks(
   client: pg.ClientBase,
   codes: readonly string[] | undefined,

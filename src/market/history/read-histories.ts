@@ -15,6 +15,9 @@ import {
 import { AUTHORITY, type StoredBar } from "./stored-bar.ts";
 import { adjustmentOverrides } from "./tables.ts";
 
+/**
+ * A stock whose derived data is outdated. If it is `aggregated`, only its metrics are left to do.
+ */
 export type StaleStock = Pick<StockHistory, "code" | "simulated" | "changedFrom" | "aggregated">;
 
 const sqlArray = (values: readonly string[], type = "text"): string =>
@@ -31,6 +34,7 @@ export async function readHistories(
 ): Promise<StockHistory[]> {
   const codes = stocks.map(({ code }) => code);
   const checkpoints = resume ? await readCheckpoints(client, stocks) : [];
+  // An override is a user's correction of an event's adjustment factor.
   const overrides = await withDrizzle(client)
     .select()
     .from(adjustmentOverrides)
@@ -92,6 +96,7 @@ function readBar(rows: RowReader): StoredBar {
     marketCap: rows.double(),
     market: MARKETS[(rows.integer() ?? 0) - 1] ?? null,
     basis: BASES[(rows.integer() as number) - 1] as StoredBar["basis"],
+    // The prices are adjusted for all events up to this day.
     unitDay: rows.date() as number,
     source: SOURCES[(rows.integer() as number) - 1] as StoredBar["source"],
     final: rows.integer() !== AUTHORITY.provisional,

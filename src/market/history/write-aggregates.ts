@@ -45,6 +45,7 @@ export async function writeAggregates(
     }
   }
   if (adjustments.size > 0) {
+    // `bar_links` has the bars' adjustment factors. `restart` means that indicators start again.
     await copyIn(client, "bar_links (code, date, price, volume, restart)", [adjustments.take()]);
   }
   if (events.size > 0) {
@@ -102,6 +103,7 @@ async function deleteOutdated(
   for (const { day, simulated, deleted } of rows) totals.add(day, simulated, -deleted);
 }
 
+/** The `linked_` columns get the values that are adjusted for splits inside the period. */
 function* periodRows(stocks: readonly DerivedStockData[]): Iterable<Buffer> {
   const rows = new RowWriter();
   for (const { code, bars, adjustments, from } of stocks) {

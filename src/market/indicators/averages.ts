@@ -1,4 +1,5 @@
-// Indicators that are based on moving averages. See `Indicator` for the meaning of their fields.
+// Indicators that are based on moving averages. See `Indicator` for the meaning of their fields. A
+// `span` is the range of bars to calculate, and its `origin` is where the indicator last started.
 import {
   at,
   type Indicator,

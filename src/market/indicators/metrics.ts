@@ -8,6 +8,7 @@ import { adx, atr, rsi } from "./wilder.ts";
 export interface Metric {
   /** The GraphQL enum value. In lower case, it is the database column's name. */
   readonly name: string;
+  /** Which adjustment factor applies to it when a stock splits. */
   readonly unit: Unit;
   readonly description: string;
 }

@@ -56,6 +56,7 @@ export class KisLoader implements Loader {
       done: total - pending.length,
       calls,
       seconds: Math.ceil(calls / this.callsPerSecond),
+      // Only KRX has a daily quota to wait for.
       quotaWaits: 0,
       isQuotaUsedUp: false,
     };

@@ -55,6 +55,7 @@ export function closingPrices(dependencies: IngestionDependencies): PipelineDefi
           try {
             await new DayFetch(dependencies, context).takeCloses();
           } finally {
+            // Merges the fetched (staged) rows into the stored bars.
             await store.staging.load(date);
           }
         },

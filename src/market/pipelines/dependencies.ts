@@ -11,6 +11,7 @@ export interface IngestionDependencies {
   readonly db: Database;
   readonly store: IngestionStore;
   readonly calendar: TradingCalendar;
+  /** Tells which days the sources can supply at this moment. */
   readonly availability: Availability;
   readonly stockList: StockList;
   readonly krx: KrxClient | undefined;

@@ -44,6 +44,7 @@ export class IndexFetch {
     if (source?.name === "SIMULATED") return log("Simulated indices are calculated, not stored.");
     const days = await this.#finalDays();
     if (krx) {
+      // A service is one of KRX's APIs. Each gives all the indices of one market.
       for (const service of INDEX_SERVICES) await this.#fillFromKrx(krx, service, days);
     }
     if (source) {
@@ -72,7 +73,10 @@ export class IndexFetch {
     }
   }
 
-  /** The days that should have final bars, newest first. In a backfill only the last day repairs. */
+  /**
+   * The days that should have final bars, newest first. In a backfill, only the run of its last day
+   * (`lastDate`) also repairs other ingested days.
+   */
   async #finalDays(): Promise<Day[]> {
     const { store, calendar, availability, source } = this.dependencies;
     const { date, lastDate } = this.context;

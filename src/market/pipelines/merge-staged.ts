@@ -49,6 +49,7 @@ export async function mergeStaged(
     source,
     basis: "RAW",
     authority,
+    // `LAST_DAY` is in the far future, so no bar is made provisional because of its date.
     provisionalFrom: LAST_DAY,
   });
   return { changed, differences: differences.rowCount ?? 0 };

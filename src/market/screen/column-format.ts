@@ -78,6 +78,7 @@ export function decodeMarket(bytes: Buffer, row: number): MarketName | undefined
   return position > 0 ? MARKETS[position - 1] : undefined;
 }
 
+/** Whether the row's bar is final. A provisional bar may still change. */
 export function decodeFinal(bytes: Buffer, row: number): boolean {
   return bytes[row] === 1;
 }

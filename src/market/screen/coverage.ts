@@ -50,6 +50,7 @@ export class CoverageChecker {
     const warn = (subject: string, problem: string, reason: string): void => {
       warnings.push({ code: "MISSING_VALUES", subject, message: `${problem} ${reason}` });
     };
+    // An attribute is a stock's market, sector or kind.
     for (const attribute of attributes) {
       const missing = table.attribute(attribute).filter((value) => value === null).length;
       if (!isMajority(missing, table)) continue;
@@ -58,6 +59,7 @@ export class CoverageChecker {
     }
     for (const metric of metrics) {
       const missing = countMissing(table.column(metric));
+      // A crossing (`CROSSES_ABOVE` or `CROSSES_BELOW`) also reads the day before.
       const missingBefore = crossingMetrics.has(metric) ? countMissing(table.previous(metric)) : 0;
       if (isMajority(missing, table)) {
         const problem = `${metric} has no value for ${missing} of ${size} stocks on ${date}.`;

@@ -56,6 +56,7 @@ export class DayLoader {
     days: readonly ScreenDay[],
     request: LoadRequest,
   ): Promise<(day: ScreenDay) => DayTable> {
+    // A crossing (`CROSSES_ABOVE` or `CROSSES_BELOW`) also needs the values of the day before.
     const hasCrossing = request.inputs.crossingMetrics.size > 0;
     const stored = days.flatMap(({ date, version, dayBefore }) => {
       if (date === null || version === null) return [];

@@ -77,10 +77,13 @@ export interface IndexSource {
 }
 
 export interface CallStatistics {
+  /** The state of the circuit breaker, which pauses calls after repeated failures. */
   readonly breaker: string;
   readonly calls: number;
+  /** Calls that the source refused as too frequent. */
   readonly throttled: number;
   readonly failed: number;
+  /** Calls that are queued in our own rate limiter now. */
   readonly waiting: number;
   readonly callsPerSecond: number;
 }

@@ -12,6 +12,7 @@ interface Claim {
   readonly topic: Topic;
   readonly code: string;
   readonly counts: Record<ClaimKind, number>;
+  /** `requested` has a slot, and becomes `live` when the feed confirms the registration. */
   state: "waiting" | "refused" | "requested" | "live";
   retry?: Timer;
 }

@@ -116,6 +116,7 @@ function rankOf(entry: Entry, { text, code, letters }: Query): number | undefine
   if (isExact) return RANK.exact;
   if (isExactOtherName) return RANK.exactOtherName;
 
+  // A match is literal unless it relies on initial consonants or an unfinished syllable.
   const inName = matchName(entry.name, letters);
   if (inName?.isAtStart || inName?.isLiteral || entry.code.startsWith(code)) return RANK.good;
   let isWeak = inName !== undefined || entry.code.includes(text);

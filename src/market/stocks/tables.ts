@@ -29,6 +29,7 @@ export const stockFacts = pgTable(
   "stock_facts",
   {
     code: text("code").notNull(),
+    /** Which property of the stock this is, such as its name or its listing day. */
     fact: text("fact").notNull(),
     value: text("value").notNull(),
     asOf: date("as_of", { mode: "string" }).notNull(),

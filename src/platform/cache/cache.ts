@@ -10,7 +10,10 @@ export interface CacheOptions<Value> {
    * Separates values that share a store and must never mix, such as simulated and real prices.
    */
   readonly namespace: string;
-  /** Starts loading the keys, and returns one promise for each, in order. */
+  /**
+   * Starts loading the keys, and returns one promise for each, in order. `background` is true for
+   * `refreshEach`.
+   */
   load(keys: readonly string[], background: boolean): readonly Promise<Value>[];
   /**
    * Epoch milliseconds until which a value that was current at `time` is served without asking
@@ -29,6 +32,7 @@ export interface CacheStatistics {
   readonly name: string;
   hits: number;
   misses: number;
+  /** Failed loads that were answered by `fallback`. */
   staleHits: number;
 }
 

@@ -47,6 +47,7 @@ export class Fanout {
     // Execution has no API key, so that a result cannot depend on which subscriber came first.
     const access = { key: null, scopes };
     this.#countIfTooSlow(subscriber);
+    // A shape is the subscription's selection, without the arguments that only choose events.
     if (shapeOf(call.operation).sharesEvents) {
       this.#start(call, access, subscriber);
     } else {

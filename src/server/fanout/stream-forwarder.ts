@@ -10,6 +10,7 @@ import type { Recipient } from "./subscriber.ts";
 const MAX_BATCH = 1000;
 
 export interface ForwarderDependencies {
+  /** Runs the forwarders that have events, once in each iteration of the event loop (a round). */
   readonly scheduler: Scheduler;
   readonly statistics: FanoutStatistics;
   toClientError(thrown: unknown): GraphQLError;
@@ -30,6 +31,7 @@ export class StreamForwarder implements StreamReader, Schedulable {
   constructor(
     private readonly dependencies: ForwarderDependencies,
     private readonly renderer: Renderer,
+    /** The subscription's selected fields, in normal form. */
     private readonly shape: Shape,
     private readonly recipient: Recipient,
   ) {}

@@ -103,6 +103,7 @@ export class CostPlan {
         }
         counts.set(type, count);
       }
+      // `items` is how many times the field's subfields can be resolved, such as a page's size.
       const items = Math.max(1, fieldCost(field).items?.(args) ?? 1);
       const pageCost = subfields.#oncePerPage ? subfields.#oncePerPage.#cost(values, counts) : 0;
       // A page is read even when none of its items is selected.

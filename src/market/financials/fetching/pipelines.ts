@@ -24,6 +24,7 @@ const LOCK_POLL_MS = 500;
 /** Both pipelines do the same work. A backfill only widens the range of wanted reports first. */
 export function dartPipelines(dependencies: Dependencies): Pipeline[] {
   // They have their own queue, so that hours of calls never delay the prices.
+  // `subject` is the module whose scopes are needed to see and control them.
   const common = { subject: "market", queue: "dart" } as const;
   return [
     {

@@ -70,8 +70,10 @@ export const dartProgress = pgTable("dart_progress", {
   wantedFrom: day("wanted_from").notNull(),
   /** DART's list of filings has been read up to this day. */
   listedThrough: day("listed_through"),
+  /** The number of wanted reports. The next two columns count parts of it. */
   wanted: integer("wanted").notNull().default(0),
   pending: integer("pending").notNull().default(0),
+  /** Reports that DART did not send in full, and that are not due to be asked for again. */
   unavailable: integer("unavailable").notNull().default(0),
   countedAt: timestamp("counted_at", { withTimezone: true }),
 });

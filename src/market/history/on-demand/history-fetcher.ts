@@ -109,6 +109,7 @@ export class HistoryFetcher {
     const lastFinalDay = this.source.lastFinalDay(now);
     const day = this.#unfinishedDay();
     const currentDay = day && now < this.calendar.afterMarketStart(day) ? day : undefined;
+    // A stock's coverage is the range of days that the source has already been asked for.
     const coverage = await this.#store.coverage(codes);
 
     const wanted = codes.flatMap((code): WantedHistory[] => {

@@ -40,6 +40,7 @@ export async function importIndexFile(
   if (options.code || options.basis) {
     throw new FileError("--code and --basis are for stocks, and cannot be used with --index.");
   }
+  // `relevance` is how likely the file is to have prices. A document, for example, is irrelevant.
   if (input.relevance === "irrelevant") return ignoredResult();
   const reader = new IndexFileReader(input, options.index, options);
   const { report } = reader;

@@ -80,6 +80,7 @@ export class ExportedRowParser {
       close: this.#number(row, columns.close),
       volume,
       volumeRounded,
+      // The title `change` is ambiguous in other files. In an export it is the amount in won.
       change: this.#number(row, columns.ambiguousChange),
       changePercent: this.#number(row, this.#percent),
       tradedValue: this.#exactOrNull(row, columns.tradedValue),

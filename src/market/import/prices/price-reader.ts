@@ -45,7 +45,9 @@ export class PriceReader {
   readonly #validate: ReturnType<typeof barValidator>;
   readonly #duplicates = new DuplicateFinder();
   readonly #basis: BasisDetector;
+  /** Finds the sign of a change (전일대비) that came without one. */
   readonly #signs: SignFinder;
+  /** Drops the changes that do not fit the file's closes. */
   readonly #changes: ChangeCheck;
   readonly #latestByCode = new Map<string, NameAndMarket>();
   readonly #formerNames = new Map<string, NameAndMarket>();
@@ -121,6 +123,7 @@ export class PriceReader {
       if (!hasChanges) {
         this.emit(bar);
       } else if (parsed.impossibleChange !== undefined) {
+        // The change is so large that the base price would be zero or less.
         this.#changes.add(bar, row.line, parsed.impossibleChange);
       } else if (!parser.changes.isSigned) {
         this.#signs.add(bar, row.line, parsed.unsignedChange);

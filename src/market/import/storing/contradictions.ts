@@ -70,7 +70,10 @@ export function checkComparison(stocks: Stocks, replace: boolean): string[] {
   return warnings;
 }
 
-/** The incoming bars that may replace stored ones only on request. */
+/**
+ * Conflicts: the incoming bars that are too different from the stored ones to describe the same
+ * session. They may replace those only on request.
+ */
 export function conflictsOf(stocks: Stocks): { code: string; date: Day }[] {
   return stocks.flatMap(({ code, conflicts }) => conflicts.map((date) => ({ code, date })));
 }
@@ -83,6 +86,10 @@ function assertNoPeriodBars(stocks: Stocks): void {
   );
 }
 
+/**
+ * A day with two raw bars is contradicted if they conflict or their closes differ. If either bar is
+ * adjusted, only the move from the day before is compared.
+ */
 function contradictedStocks(stocks: Stocks): Stocks {
   const isTooMany = (differing: number, compared: number, maxFraction: number): boolean =>
     differing > Math.max(MAX_DIFFERING_DAYS, compared * maxFraction);

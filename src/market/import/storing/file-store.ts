@@ -22,6 +22,7 @@ export class FileStore {
   readonly #changes = new StockChanges();
   readonly #facts = new LatestFacts();
   readonly #stored: StoredRanges;
+  /** Finds a one-day file that only repeats the stored day before or after it. */
   readonly #repeatedDays: RepeatedDayCheck;
   #hasFiles = false;
 

@@ -32,7 +32,10 @@ export class SharedFeed implements LiveFeed {
   readonly #server = randomUUID();
   readonly #lease: FeedLease;
   readonly #channels: { readonly events: string; readonly wants: string };
-  /** The keys that this server's subscribers want, and whether each is confirmed as live. */
+  /**
+   * The keys (such as `trades:005930`) that this server's subscribers want, whether each is
+   * confirmed as live, and whether polling can replace it.
+   */
   readonly #wanted = new Map<Key, { live: boolean; pollable: boolean }>();
   readonly #timers: Timer[] = [];
   #subscriber: Redis | undefined;
@@ -157,6 +160,8 @@ export class SharedFeed implements LiveFeed {
     this.#pendingClaim = this.#lease
       .claim({
         hasRedis,
+        // To replace is to take an expired lease. To preempt is to take a lease from a leader that
+        // cannot reach Redis.
         mayReplace: !isLeaderAlive,
         mayPreempt: now - this.#redisLostAt > SILENCE_MS && !isLeaderAlive,
       })

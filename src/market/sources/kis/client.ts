@@ -111,6 +111,7 @@ export class KisClient {
           appkey,
           appsecret,
           tr_id: trId,
+          // The customer type: a person, not a company.
           custtype: "P",
         });
       } catch (error) {

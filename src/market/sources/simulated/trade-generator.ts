@@ -16,6 +16,9 @@ export class TradeGenerator {
   price: number;
   high: number;
   low: number;
+  /**
+   * The shares in the latest trade. `volume` and `value` (in won) are totals for the day so far.
+   */
   size = 0;
   volume = 0;
   value = 0;
@@ -32,6 +35,7 @@ export class TradeGenerator {
     company: Company,
     readonly plan: DayPlan,
   ) {
+    // "tape" (the list of trades) only gives this generator a seed of its own.
     const random = new Random(company.seed, company.code, plan.date, "tape");
     const [first, second] = plan.close >= plan.open ? [plan.low, plan.high] : [plan.high, plan.low];
     this.#anchors = [
