@@ -88,6 +88,7 @@ export const backfills = pgTable("backfills", {
   /** The day that is running, or at which it stopped. */
   current: day("current_day").notNull(),
   status: text("status").$type<RunStatus>().notNull(),
+  /** Whether its runs' failed tasks are retried automatically. */
   retry: boolean("retry").notNull(),
   startedAt: instant("started_at").notNull(),
 });
@@ -107,6 +108,7 @@ export const runs = pgTable(
     retry: boolean("retry").notNull(),
     /** Whether it was resumed after it had failed or been cancelled. */
     resumed: boolean("resumed").notNull().default(false),
+    /** The run of another pipeline that started this one. */
     parentId: reference("parent_id"),
     backfillId: reference("backfill_id"),
     startedAt: instant("started_at").notNull(),

@@ -73,6 +73,7 @@ export class Market {
     this.live = new LiveHub(source, this.prices, timers, settings, this.indices.quotes);
     this.history = new History(db, source, calendar, log);
     this.simulatedStatements = new SimulatedStatements(db, calendar);
+    // The callback gives the codes of the simulated stocks, once their statements are generated.
     this.screener = new Screener(db, calendar, this.history, async () => {
       await this.stocks.list.whenLoaded();
       const codes = simulated ? (await source.listStocks()).map(({ code }) => code) : [];

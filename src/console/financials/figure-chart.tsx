@@ -24,6 +24,7 @@ export function FigureChart({ reports, view, figure }: Props): ReactNode {
   const highest = Math.max(0, ...values);
   const range = highest - Math.min(0, ...values) || 1;
   const percentOf = (value: number): string => `${(100 * value) / range}%`;
+  // The positions on the chart: each is a report, or null where reports are missing.
   const slots = withGaps(comparable, view);
   const hasLabel = (index: number): boolean =>
     slots.length <= MAX_LABELS || (slots.length - index) % 2 === 1;

@@ -65,6 +65,7 @@ function Progress({ run }: { readonly run: NonNullable<RunQuery["run"]> }): Reac
   const { id, status, message, trigger, startedAt, finishedAt, definition } = run;
   const cancel = useApiMutation(RunCancelDocument);
   const retry = useApiMutation(RunRetryDocument);
+  // A pipeline's `subject` is the module that it belongs to, such as `market`.
   const buttonProps = { requiredScope: adminScopeOf(definition.subject), size: "xs" } as const;
   return (
     <Panel

@@ -11,6 +11,8 @@ import { labelOf } from "./labels.ts";
 import { type ScreenProps, useLatestDay } from "./screen-from-url.tsx";
 import { t } from "./texts.ts";
 
+// A draft is the state of the screener's form. Its `rows` are the conditions.
+
 /** Says which screen is tested, above the backtest's form and result. */
 export function BacktestTab({ draft }: ScreenProps): ReactNode {
   const search = useHashSearch();

@@ -1,4 +1,5 @@
-// Decides which metrics the table of matches shows.
+// Decides which metrics the table of matches shows. A draft is the state of the screener's form:
+// its `rows` are the conditions, and its `factors` the parts of the ranking.
 import type { Metric, ScreenPreset } from "../../sdk/index.ts";
 import type { Draft } from "./draft.ts";
 

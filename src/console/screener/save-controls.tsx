@@ -11,6 +11,7 @@ import { type Draft, definitionOf } from "./draft.ts";
 import { t } from "./texts.ts";
 
 interface Props {
+  /** The state of the screener's form. */
   readonly draft: Draft;
   readonly existingNames: readonly string[];
   readonly onNameChange: (name: string | undefined) => void;

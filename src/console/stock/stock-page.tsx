@@ -42,7 +42,9 @@ function Panels({ stock }: { readonly stock: StockFragment }): ReactNode {
   const { code } = stock;
   const live = useLiveQuote(code);
   const [parameters] = useSearchParams();
+  // A link can name a day, which the chart marks and the financials are shown as of.
   const markedDay = parameters.get("date")?.match(/^\d{4}-\d\d-\d\d$/)?.[0];
+  // The stream is the subscription to the stock's live prices.
   const hasNoStream = live.problem?.code === "NOT_FOUND";
   const hasStream = !hasNoStream && (live.data ?? live.problem) !== undefined;
   return (

@@ -100,6 +100,7 @@ function groupFragments(
   const table = extended?.vr === "OV" && extended.length > 0 ? extended.numbers : offsets;
   const firstItem = (fragments[0] as Fragment).start - ITEM_HEADER_BYTES;
   const listed = new Set(table.map((offset) => firstItem + offset + ITEM_HEADER_BYTES));
+  // A frame starts at an offset in the table, or else at a codec's signature (`opensImage`).
   const grouped = [
     splitBefore(fragments, ({ start }) => listed.has(start)),
     splitBefore(fragments, ({ opensImage }) => opensImage),

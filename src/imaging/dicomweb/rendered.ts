@@ -35,6 +35,7 @@ export async function retrieveRendered(request: DicomwebRequest, frames?: string
       frameNumbers(frames, first).map((frame) => [first, frame]),
     );
   }
+  // The address is the UIDs in the URL. Embedded content is a video or a document.
   const embedded = request.address.instanceUid ? embeddedIn(first) : undefined;
   if (embedded) return sendRenderedEmbedded(request, first, embedded);
   const images = instances.filter(({ frameCount }) => frameCount > 0);

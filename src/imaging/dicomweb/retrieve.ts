@@ -53,6 +53,7 @@ export function isDecodable(transferSyntax: string): boolean {
 /** WADO-RS for studies, series and instances (PS3.18 10.4.1.1.1). */
 export async function retrieveInstances(request: DicomwebRequest): Promise<void> {
   const instances = await request.instances();
+  // `essence` is a media type without its parameters, and `parts` the type inside a multipart one.
   const isSinglePart = (wanted: MediaType): boolean =>
     Boolean(request.address.instanceUid) && wanted.essence === DICOM_MEDIA_TYPE;
   const choices = instances.map((instance) =>

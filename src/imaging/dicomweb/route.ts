@@ -61,6 +61,7 @@ export function dicomwebRoute(imaging: Imaging): Route {
         throw new PublicError("NOT_FOUND", "DICOMweb has no such resource.");
       }
       const chosen = candidates.find(({ method }) => method === incoming.method);
+      // The address is the study, series and instance UIDs in the path.
       const { rest, ...address } = chosen?.pattern.exec(path)?.groups ?? {};
       const request = new DicomwebRequest(
         imaging,

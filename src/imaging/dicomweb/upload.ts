@@ -41,7 +41,7 @@ export function readUpload(request: IncomingMessage, maxBytes: number): AsyncIte
           });
           await nextLoopIteration();
         }
-        // The chunks within the limit come first, since they may hold whole parts.
+        // The chunks within the limit come first, since they may hold whole multipart parts.
         const batch: Buffer[] = [];
         for (const chunk of waiting.splice(0)) {
           readBytes += chunk.length;

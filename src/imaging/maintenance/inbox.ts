@@ -110,6 +110,7 @@ export class Inbox {
     if (diskFull) throw new PublicError("DISK_FULL", diskFull.reason ?? "");
     if (rejected.some(({ retryReason }) => retryReason === "UNAVAILABLE")) return "waiting";
     // A zip has its list of members at the end, so one that is still growing fails as a whole.
+    // An outcome has no `address` (its UIDs) if the file could not be read as an instance.
     const mayBeIncomplete = ({ name: failed, status, retryReason, address }: Outcome): boolean =>
       failed === name && (retryReason === "INCOMPLETE" || (status === "FAILED" && !address));
     if (rejected.some(mayBeIncomplete) && Date.now() - stats.ctimeMs < INCOMPLETE_TIMEOUT_MS) {

@@ -22,6 +22,7 @@ export async function rebuild(
   problems: ProblemLog,
   signal: AbortSignal,
 ): Promise<{ refreshed: number; recovered: number }> {
+  // Files that were indexed again are `refreshed`. Those that had no row are `recovered`.
   const counts = { refreshed: 0, recovered: 0 };
   const rows = await archive.db.select({ uid: studies.uid }).from(studies).orderBy(studies.id);
   for (const { uid } of rows) {

@@ -20,6 +20,7 @@ import { READ_OPTIONS } from "./open.ts";
 // Worker thread tasks that create, edit and convert files. Each writes a new file at `output`.
 
 export interface AttributeChange {
+  /** The attribute's keyword, or its tag in hex. */
   readonly key: string;
   /** As `Dataset.set` takes it; for a sequence, a list of data sets in DICOM JSON. */
   readonly value?: unknown;

@@ -72,6 +72,7 @@ function elementsFor({ dataset, meta }: DicomFile, key: AttributeKey): Element[]
   );
 }
 
+/** The attributes that index rows written by version 0.1 lack, so that those can be upgraded. */
 export async function readNewerAttributes(input: {
   path: string;
   level: UidLevel;

@@ -166,6 +166,7 @@ export class Simulation {
     return position;
   }
 
+  /** Which of the exchange's rules apply to the stock: those of its market, or those of funds. */
   #ruleSetOf(code: string, bar: Bar): RuleSet {
     const stock = this.records.stocks.get(code);
     if (stock?.kind === "ETF" || stock?.kind === "ETN") return "FUND";
@@ -199,6 +200,7 @@ export class Simulation {
     for (const position of delisted.sort(byCode)) {
       const { code } = position;
       this.portfolio.removeDelisted(position, day);
+      // `delistedAfter` is the last day on which it was seen, if a file or a list says it is gone.
       const { delistedAfter, delistedOn } = this.records.stocks.get(code) ?? {};
       if (delistedOn && delistedOn > date) {
         this.problems.earlyDelistings.push({ date, code });

@@ -7,6 +7,10 @@ import type { RankFactor, ScreenFilter } from "../screen/filter.ts";
 export type Frequency = "DAY" | "WEEK" | "MONTH" | "QUARTER" | "HALF_YEAR" | "YEAR";
 export type Side = "BUY" | "SELL";
 export type TradeReason = "REBALANCE" | "DELISTED";
+/**
+ * `TRADED_VALUE_CAP`: the order exceeds `maxTradedValuePercent`. `PRICE_TOO_HIGH`: one share costs
+ * more than the stock's part of the portfolio.
+ */
 export type UnfilledReason =
   | "UPPER_LIMIT"
   | "LOWER_LIMIT"
@@ -96,6 +100,7 @@ export interface Valuation {
 
 export interface EquityPoint extends Valuation {
   readonly drawdownPercent: number;
+  /** What the capital would be worth in the benchmark index. */
   readonly benchmark: number | null;
 }
 
@@ -127,6 +132,7 @@ export interface Backtest extends Performance {
   readonly from: Day;
   readonly to: Day;
   readonly capital: number;
+  /** Half of a year's purchases and sales, as a percentage of the average portfolio value. */
   readonly turnoverPercent: number;
   readonly costs: Costs;
   readonly benchmark: (Performance & { readonly code: IndexCode }) | null;

@@ -163,8 +163,9 @@ function describeDays(dates: readonly Day[]): string {
     : `the ${dates.length} trading days from ${dates[0]} to ${dates.at(-1)}`;
 }
 
-/** Gathers the warnings of many screens. Those about the same subject become one. */
+/** Gathers the warnings of many screens. Those about the same metric or attribute become one. */
 export class ScreenWarnings {
+  /** Keyed by a warning's code and subject. This "kind" is not the kind of a stock. */
   readonly #byKind = new Map<string, { first: Warning; dates: Day[] }>();
 
   add(date: Day, warnings: readonly ScreenWarning[]): void {

@@ -41,6 +41,7 @@ export class CalendarOverrides {
 
   /** Stores a source's open and closed days. Returns the days whose state changed. */
   async updateFromSource(days: ReadonlyMap<Day, boolean>): Promise<Day[]> {
+    // A day that is not `confirmed` was only a guess, so it is stored even if the source agrees.
     const updates = [...days]
       .map(([date, open]) => ({ date, open, before: this.calendar.day(date) }))
       .filter(({ open, before }) => open !== before.open || !before.confirmed);

@@ -55,6 +55,7 @@ export class BatchFetcher {
     const { client, request } = this;
     const batch = batchSqlOf(stocks);
     const bars = await this.#bars.fill(client, barsSql(batch));
+    // Financial metrics, such as PER, are calculated from statements. The others are stored.
     const stored = request.metrics.filter(({ financial }) => !financial).map(({ name }) => name);
     const metrics =
       stored.length > 0 ? await this.#metrics.fill(client, metricsSql(batch, stored)) : undefined;

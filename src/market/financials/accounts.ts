@@ -13,7 +13,8 @@ import {
 } from "./amounts.ts";
 
 // Extracts the amounts of the supported accounts from the lines of a financial statement. "Owners"
-// are the parent company's shareholders (지배주주), and "minority" is 비지배지분.
+// are the parent company's shareholders (지배주주), and "minority" is 비지배지분. A
+// line's "role" is the account that it states, found by its standard account id or by its name.
 
 type FoundAmount = bigint | typeof AMBIGUOUS | null;
 type LineAmounts = Readonly<Record<Column, bigint | null>>;
@@ -49,6 +50,7 @@ export class StatementBuilder {
   #largestPrior = 0n;
   /** Some filers fill a column with zeros where they have nothing to report. */
   readonly #hasNonZero = { current: false, prior: false, quarter: false, priorQuarter: false };
+  /** How many earlier years an annual statement shows. */
   #earlierYears: number | undefined;
   #isUnreadable = false;
   isEmpty = true;
@@ -104,6 +106,7 @@ export class StatementBuilder {
       const found = readers.map((reader) => reader?.read(account, this.basis)?.toString() ?? null);
       if (found.some((amount) => amount !== null)) amounts[account] = found;
     }
+    // The largest amount on any line shows the scale of the statement.
     amounts.largest = [String(this.#largestCurrent), String(this.#largestPrior)];
     if (this.#earlierYears !== undefined) amounts.earlierYears = this.#earlierYears;
     return amounts;

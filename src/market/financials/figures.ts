@@ -17,6 +17,10 @@ import { LOOKBACK_MONTHS, type Month, QUARTER_MONTHS, YEAR_MONTHS } from "./peri
 import { isOutOfScale, sizeOf, sizesDiffer } from "./scale.ts";
 import { KINDS_OF, type Section } from "./sections.ts";
 
+/**
+ * `AMBIGUOUS`: the amounts disagree. `SCALE_MISMATCH`: the filer seems to have used a wrong unit.
+ * `FIRST_PERIOD`: the company's first period, from its founding, which can have any length.
+ */
 export type MissingReason =
   | "STATEMENT_MISSING"
   | "ACCOUNT_MISSING"

@@ -57,6 +57,7 @@ builder.queryField("adjustments", (t) =>
     },
     extensions: connectionCost,
     resolve: async (_, args, context) => {
+      // After an upgrade, the stored events may still be being checked against new rules.
       if (!args.code) await warnIfRechecking(context);
       return loadPage(args, await context.services.market.history.events(args));
     },

@@ -37,8 +37,8 @@ class EventFactors {
   }
 
   /**
-   * The days whose units a bar may be in. A file may have been downloaded after events that follow
-   * its last day.
+   * The days whose units a bar may be in. `unitDay` is a raw bar's own day, or the last day of an
+   * adjusted bar's file. That file may have been downloaded after later events.
    */
   possibleUnitDays({ basis, unitDay }: StoredBar): DayNumber[] {
     if (basis === "RAW") return [unitDay];

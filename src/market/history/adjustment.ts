@@ -45,6 +45,7 @@ export function deriveAdjustments(
     const found =
       sameSeries && dayOverrides.length === 0 ? findEvent(bars, index, missingDays) : undefined;
     if (found) events.push(found);
+    // "DERIVED" means that the bars prove the factor. A suspected event is not applied.
     if (found?.status === "DERIVED") factor = found.factor as number;
     if (factor !== 1 && !(sameSeries && needsFactor(previous, bar, factor))) factor = 1;
 

@@ -90,6 +90,7 @@ export function deriveStockData(
     calendar.openDaysBetween(all[index - 1]?.day ?? day, day),
   );
   // A false change is a wrong value in a file's change column, which looks like an event.
+  // A base move is a bar whose base price differs from the previous trading day's close.
   const baseMoves = findBaseMoves(history.bars, missingDays);
   const falseChanges = findFalseChanges(baseMoves, missingDays);
   const cleanedBars = history.bars.map((bar, index) =>

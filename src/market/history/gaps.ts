@@ -61,7 +61,8 @@ export function gapBetween(
   const days = calendar.openDaysBetween(before, after);
   if (days === 0) return undefined;
   const [from, to] = [calendar.nextOpenDay(dayOf(before)), calendar.previousOpenDay(dayOf(after))];
-  // In a year whose holidays are not known, up to a week without bars may be a holiday.
+  // A day is not `confirmed` if its year's holidays are unknown. Up to a week without bars may
+  // then be a holiday.
   const mayBeHoliday =
     days <= TRADING_DAYS_PER_WEEK && !(calendar.day(from).confirmed && calendar.day(to).confirmed);
   return mayBeHoliday ? undefined : { from, to, days };

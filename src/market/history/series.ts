@@ -86,6 +86,7 @@ export class PriceSeries {
     for (const indicator of indicators) {
       if (sliceIsOver()) await nextSlice();
       const outputs = new Calculation([indicator], this.#bars, this.#adjustments).finish();
+      // Each output has a unit, "price", "volume" or "none", which says what factor adjusts it.
       const values: number[] = [];
       for (const [index, { factors }] of bars.entries()) {
         for (const [output, unit] of indicator.outputs.entries()) {

@@ -96,6 +96,7 @@ export const adjustmentEvents = pgTable(
   "adjustment_events",
   {
     ...stockDay(),
+    /** `DERIVED` (from the bars) and `MANUAL` (by a user) are applied. The other two are not. */
     status: text("status").$type<"DERIVED" | "MANUAL" | "SUSPECTED" | "REMOVED">().notNull(),
     factor: doublePrecision("factor"),
   },

@@ -37,6 +37,7 @@ export async function readInput(
   options: ReadOptions,
   onBars: BarSink,
 ): Promise<ReadResult> {
+  // `relevance` is how likely the file is to have prices: "expected", "possible" or "irrelevant".
   let result: ReadResult;
   try {
     result =
@@ -151,6 +152,7 @@ class FileReader {
     sink?.end?.();
   }
 
+  /** A sheet is a table of any format whose header has been found. */
   async #sheetOf(table: Table, rows: readonly Row[], index: number): Promise<Sheet | undefined> {
     const header = findHeader(rows);
     if (!header) return undefined;
@@ -163,6 +165,7 @@ class FileReader {
   #createSink(sheet: Sheet, isOneOfSeveral: boolean): RowSink | undefined {
     const { columns } = sheet.header;
     const kind = kindOf(sheet.header);
+    // A table that `tickscan export` wrote needs no such checks.
     if ((kind === "prices" || (!kind && hasPrices(columns))) && !isExported(sheet.header)) {
       assertKoreanStocks(sheet, this.options, this.#report);
       assertDailyRows(sheet);

@@ -1,4 +1,5 @@
-// Indicators that use the highest and lowest price of a period. See `Indicator` for their fields.
+// Indicators that use the highest and lowest price of a period. `outputs` gives the unit of each
+// result: "price" is scaled by a split, and "none" is not. See `Indicator` for the other fields.
 import {
   at,
   type Columns,
@@ -117,6 +118,7 @@ export function yearRange(): Indicator {
     run(bars, { from, to, origin }, outputs) {
       const [highs, lows] = outputs as Pair;
       const range = new SlidingRange(bars);
+      // `origin` is the first bar since indicators last restarted, after a long gap in the bars.
       const oldest = Math.max(origin, from - YEAR_BARS, 0);
       for (let index = from, start = oldest; index < to; index++) {
         while (at(bars.day, start) <= at(bars.day, index) - YEAR_DAYS) start++;

@@ -142,7 +142,7 @@ export class Indices {
     return { from: latestDay(from, addDays(end, -days)), to };
   }
 
-  /** True until there is a key, a real stock or a real index's bar. */
+  /** True until there is a KIS or KRX API key, a real stock or a real index's bar. */
   async #areSimulated(): Promise<boolean> {
     if (this.source.name !== "SIMULATED" || this.hasKrx) return false;
     const { rows } = await this.#db.execute<{ simulated: boolean }>(

@@ -44,6 +44,7 @@ export class PriceCaches {
       (value: Snapshot | null, time: number): number =>
         value ? freshUntil(time) : Math.min(time + UNKNOWN_CODE_MS, freshUntil(time));
 
+    // A load is `background` when a poll started it, and no request is waiting for it.
     this.quotes = new Cache<Quote | null>(store, {
       name: "quotes",
       namespace,

@@ -77,6 +77,7 @@ export class SnapshotWatcher<Value extends Snapshot> {
       let stock = this.#stocks.get(code);
       if (!stock) {
         const { topic, pollsOnly } = this.options;
+        // A "pollable" claim may lose its slot to a subscription that polling cannot serve.
         const releaseSlot = pollsOnly ? () => {} : this.slots.claim(topic, code, "pollable");
         stock = { code, listeners: new Set(), releaseSlot, checkedAt: performance.now() };
         this.#stocks.set(code, stock);

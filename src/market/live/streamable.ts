@@ -26,6 +26,7 @@ export function streamableCheck(
     const stored =
       unchecked.length > 0 ? await stocks.stored(unchecked).catch(() => undefined) : undefined;
     const simulated = source.name === "SIMULATED";
+    // A listed stock of the source's own market (real or simulated) is known to have live prices.
     const needQuoteCheck = unchecked.filter((code) => {
       const stock = stored?.get(code);
       return stock?.simulated !== simulated || stock.delistedOn !== null;

@@ -52,6 +52,7 @@ export class TradeTape {
 
   /** Polling cannot see single trades, so this refuses unless every code gets a slot. */
   open(codes: readonly string[]): EventStream<TradeEvent> {
+    // Polling cannot replace a "required" claim. Its slot is reserved: it is never taken.
     const { total, availableForRequired, used } = this.slots;
     const needed = codes.filter((code) => !this.slots.isReserved("trades", code));
     if (needed.length > availableForRequired) {

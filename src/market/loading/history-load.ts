@@ -135,6 +135,7 @@ export class HistoryLoad {
   async #calculateIndicators({ signal, log }: TaskContext): Promise<void> {
     await this.dependencies.history.refresh({
       signal,
+      // One batch of stocks is calculated while the database writes another.
       overlapped: true,
       onProgress: (done, total) => log(`Indicators are ready for ${done} of ${total} stocks.`),
     });
@@ -147,6 +148,7 @@ export class HistoryLoad {
     }
     // Trailing (TTM) figures and growth rates need the reports of earlier years.
     const from = addDays(date, -Math.round(2 * DAYS_PER_YEAR));
+    // `wantedFrom` is the day from which reports have already been asked for.
     const { wantedFrom } = await dart.status();
     const first = wantedFrom && wantedFrom < from ? wantedFrom : from;
     const { run } = await this.jobs.startRun(DART_BACKFILL, first);

@@ -44,8 +44,8 @@ export class Availability {
   }
 
   /**
-   * Whether KIS shows only after-market prices for this day. That lasts until its night batch is
-   * done.
+   * Whether KIS shows only after-market prices for this day. That lasts until KIS's nightly
+   * processing has made the day's bars final.
    */
   isAfterMarket(date: Day): boolean {
     return (

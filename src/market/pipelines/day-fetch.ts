@@ -13,7 +13,10 @@ import { lacksBar } from "./listings.ts";
 import { SourceFailures } from "./source-failures.ts";
 import { SourceFetch } from "./source-fetch.ts";
 
-/** One chart call returns up to 100 trading days, so a backfill also fetches the following days. */
+/**
+ * A chart call asks for one stock's daily bars. It returns up to 100 trading days, so a backfill
+ * also fetches the following days.
+ */
 const CHART_CALL_DAYS = 130;
 const KEYS_NEEDED = "Set KRX_API_KEY, or KIS_APP_KEY and KIS_APP_SECRET, or import price files.";
 
@@ -156,6 +159,7 @@ export class DayFetch {
     if (!source) return;
     const date = this.#date;
     if (availability.isAfterMarket(date)) {
+      // These stocks have a provisional bar from after the close. The others' are intraday prices.
       const closesTaken = await store.days.closesTaken(date);
       await store.staging.dropIntraday(date, closesTaken);
       await store.provisional.dropIntraday(date, closesTaken);

@@ -13,7 +13,7 @@ export type BarDifference = typeof barDifferences.$inferSelect;
 export class IngestionReports {
   constructor(private readonly db: Database) {}
 
-  /** Newest first. */
+  /** For each day, how many of the listed stocks have a bar. Newest first. */
   completeness(from: Day, to: Day): PageSource<Completeness, Day> {
     const { date, listed, missing, checkedAt, simulated } = ingestionDays;
     const matches = and(
@@ -40,6 +40,7 @@ export class IngestionReports {
     return newestFirst(this.db, rejectedBars, eq(rejectedBars.date, date));
   }
 
+  /** What changed when a bar was replaced by a final one. */
   differences(date: Day): PageSource<BarDifference, number> {
     return newestFirst(this.db, barDifferences, eq(barDifferences.date, date));
   }

@@ -126,13 +126,14 @@ export class Repair {
         outcome.status === "rejected" ? outcome.reason : [],
       );
       this.#failures.addAll(errors);
+      // "NOT_YET" only means that KRX has not published the day.
       if (errors.some(({ code }) => code !== "NOT_YET")) failedDays++;
       this.#fetchedDays.add(day);
       await this.#storeStagedRows(day);
     }
   }
 
-  /** One call for each stock covers all the days that it lacks. */
+  /** A chart is one stock's daily bars. One call for each stock covers all the days it lacks. */
   async #repairFromCharts(source: MarketSource, recent: readonly Day[]): Promise<void> {
     const { store, availability } = this.dependencies;
     const to = availability.lastFinalDay;

@@ -14,6 +14,7 @@ import { stockListRefreshes, stocks } from "./tables.ts";
 /** The channel on which all processes are told that the `stocks` table has changed. */
 export const STOCKS_CHANGED = "stocks";
 
+/** Stands in for a missing date, so that any dated value is newer. */
 const UNDATED = "1900-01-01";
 /** The facts that are also copied to `stocks`, each with its column. */
 const FACTS = {

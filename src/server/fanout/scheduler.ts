@@ -3,8 +3,8 @@ import type { Round } from "./renderer.ts";
 import type { FanoutStatistics } from "./statistics.ts";
 
 /**
- * After this many executions, the remaining streams wait for the next round, so that other work can
- * run.
+ * After this many executions of a subscription for an event, the remaining streams wait for the
+ * next round, so that other work can run.
  */
 const MAX_EXECUTIONS = 1000;
 

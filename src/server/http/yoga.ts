@@ -109,6 +109,7 @@ export class YogaEndpoint {
     state: RequestState,
   ): Promise<YogaResult | EventSourceSink> {
     const { operations } = this.dependencies;
+    // A call is an operation, with its variables, that has passed every check.
     const call = state.refusal ?? (await operations.prepare(params));
     // With `spec`, the status applies only to clients that accept application/graphql-response+json.
     if (call instanceof Refusal) {

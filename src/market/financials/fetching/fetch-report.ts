@@ -14,7 +14,7 @@ import type { PendingReport } from "./plan.ts";
 import { dartFilings, type FetchedBases } from "./tables.ts";
 
 export interface FetchResult {
-  /** Undefined if nothing was stored. */
+  /** Which statements were fetched: consolidated, separate or both. Undefined if none. */
   readonly bases?: FetchedBases;
   /** What is still missing, and why. */
   readonly problem?: string;

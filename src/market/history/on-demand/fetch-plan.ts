@@ -65,6 +65,7 @@ export class FetchPlan {
     const from = latestDay(call.from, listedOn, oldest);
     const to = earliestDay(call.to, this.lastFinalDay, lastListedOn);
     const received = new Set(bars?.map(({ date }) => date));
+    // A day is not `confirmed` if its year's holidays are uncertain: the market may have been shut.
     return this.#daysWithoutBar(from, to)
       .map(dayOf)
       .filter((day) => !received.has(day) && (!oldest || this.calendar.day(day).confirmed));

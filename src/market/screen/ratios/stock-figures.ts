@@ -6,6 +6,7 @@ import { NO_SPAN } from "./span-table.ts";
 /** What was known of one company on one day. */
 export interface DayFigures {
   readonly periodEnd: DayNumber;
+  /** True if the figures rely on a statement whose day of publication is estimated. */
   readonly estimated: boolean;
   /** The market cap of all its share classes (common and preferred), or NaN. */
   readonly cap: number;

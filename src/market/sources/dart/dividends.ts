@@ -11,6 +11,9 @@ const PER_SHARE_ROW = "주당현금배당금(원)";
 const TOTAL_ROW = "현금배당금총액(백만원)";
 const WON_PER_MILLION = 1_000_000;
 
+// In DART's rows, `se` (구분) is the row's title, `stock_knd` its share class, and `thstrm` (당기)
+// the amount of the current period.
+
 /** Reads the rows of `alotMatter` (배당에 관한 사항): cash dividends for the year to date. */
 export function readDividends(rows: readonly Row[]): DartDividends {
   const rowsNamed = (name: string): Row[] =>

@@ -3,7 +3,7 @@ import { PublicError } from "../../../platform/errors.ts";
 /**
  * What a failed call means for the caller.
  *
- * - `key`: DART refuses the key. The operator must act.
+ * - `key`: DART refuses the API key. The operator must act.
  * - `quota`: no more calls can be made today.
  * - `outage`: DART is under maintenance or blocks this address, so other calls would fail too.
  * - `temporary`: this call failed, and may succeed later.

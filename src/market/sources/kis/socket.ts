@@ -215,6 +215,7 @@ export class KisSocket implements LiveFeed {
       this.#connection?.fail("KIS refused its approval key");
     } else if (registration && !UNSUBSCRIBE_REPLY_CODES.includes(replyCode)) {
       registration.ackTimeout?.cancel();
+      // `rt_cd` is KIS's result code, and "0" means success.
       if (body?.rt_cd === "0" || replyCode === ALREADY_SUBSCRIBED) {
         this.#listener?.confirmed(registration.topic, registration.code);
       } else {

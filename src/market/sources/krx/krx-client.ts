@@ -26,6 +26,7 @@ const TIMEOUT_MS = 30_000;
 const MAX_ANSWER_BYTES = 64 * 2 ** 20;
 export const DAILY_QUOTA = 10_000;
 
+// A service is one endpoint of the API. A key must be approved for each one.
 export const tradesService = (market: MarketName): string => `${PREFIXES[market]}_bydd_trd`;
 export const listingService = (market: MarketName): string => `${PREFIXES[market]}_isu_base_info`;
 

@@ -41,7 +41,10 @@ const MEMBERS: Readonly<Record<IndexCode, readonly Member[]>> = {
   KOSPI200: KOSPI_MEMBERS.slice(0, KOSPI200_MEMBERS),
 };
 
-/** One day of a simulated index. `base` is the close of the trading day before. */
+/**
+ * A plan is the prices and volume that a simulated day will have. `base` is the close of the
+ * trading day before.
+ */
 interface IndexPlan extends DayPlan {
   readonly tradedValue: number;
 }
@@ -54,6 +57,7 @@ async function combinePlans(
   plansOf: (history: SimulatedHistory) => DayPlan[],
 ): Promise<IndexPlan[]> {
   const members = MEMBERS[code];
+  // The index level is the members' total market cap divided by this.
   const divisor =
     members.reduce((sum, { firstMarketCap }) => sum + firstMarketCap, 0) / FIRST_LEVEL;
   const totals = new Map<Day, Record<Exclude<keyof IndexPlan, "date">, number>>();
