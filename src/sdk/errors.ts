@@ -20,6 +20,7 @@ export type ServerErrorCode =
   // Trades cannot be streamed, because every slot on KIS's socket already carries trades.
   | "NO_STREAM_PLACE"
   | "OVERLOADED"
+  | "PERSISTED_QUERY_NOT_FOUND"
   | "RATE_LIMITED"
   | "SLOW_CONSUMER"
   // Some trades were missed while the connection to KIS was broken. The stream continues.

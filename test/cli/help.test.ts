@@ -15,9 +15,14 @@ async function helpPages(path = []) {
 test("each command's help has an example, which uses only flags that the command has", async () => {
   const pages = await helpPages();
   expect(pages.length).toBeGreaterThan(15);
+  const usageOf = (command) => new Map(pages).get(command)?.split("\nExamples:\n")[0];
   for (const [name, page] of pages) {
-    const [usage, examples = ""] = page.split("\nExamples:\n");
+    const [, examples = ""] = page.split("\nExamples:\n");
     expect(examples, name).toContain(`  tickscan ${name}`);
-    for (const [flag] of examples.matchAll(/--[\w-]+/g)) expect(usage, name).toContain(`${flag} `);
+    for (const line of examples.trim().split("\n")) {
+      const [, command, subcommand] = line.trim().split(" ");
+      const usage = usageOf(`${command} ${subcommand}`) ?? usageOf(command);
+      for (const [flag] of line.matchAll(/--[\w-]+/g)) expect(usage, line).toContain(`${flag} `);
+    }
   }
 });

@@ -103,7 +103,7 @@ describe("the figures", () => {
 test("a long file of trades is whole, and one that is too long for the API is refused", async () => {
   const withTrades = (length) => ({
     trades: Array.from({ length }, (_, shares) => ({ code: "000010", shares })),
-    names: { on: () => null },
+    names: { nameOn: () => null },
   });
   const lines = (await tradesCsv(withTrades(2500))).split("\r\n").slice(1, -1);
   expect(lines.map((line) => Number(line.split(",")[4]))).toEqual([...Array(2500).keys()]);

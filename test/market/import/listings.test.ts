@@ -65,12 +65,13 @@ test("a delisting is dated by its own day", async () => {
   ]);
 });
 
-test("a price file gives each stock's latest name and market", async () => {
+test("a price file gives each stock's latest name and market, and its former names", async () => {
   const rows = ["20250314,900001,새이름,KOSPI,100,1", "20250313,900001,옛이름,KOSDAQ,100,1"];
   for (const ordered of [rows, rows.toReversed()]) {
     const { facts } = await read(lines("Date,Code,Name,Market,Close,Volume", ...ordered));
     expect(facts).toEqual([
       { code: "900001", asOf: "2025-03-14", name: "새이름", market: "KOSPI" },
+      { code: "900001", asOf: "2025-03-13", name: "옛이름" },
     ]);
   }
 });
