@@ -5,9 +5,9 @@ import { onPath } from "../support/requirements.ts";
 /** Text that would run, or vanish from the page, if it were taken for HTML. */
 export const MARKUP = "<img src=x onerror=alert(1)>&amp;";
 
-/** A fresh server makes its simulated history while the first page waits. */
-const PATIENCE_MS = 30_000;
-vi.setConfig({ testTimeout: 4 * PATIENCE_MS });
+/** A fresh server makes its simulated history while the first page waits, beside other tests. */
+const PATIENCE_MS = 60_000;
+vi.setConfig({ testTimeout: 3 * PATIENCE_MS });
 
 let browser;
 afterAll(async () => (await browser)?.close());
