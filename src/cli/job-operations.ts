@@ -13,6 +13,7 @@ export class WorkerOperations {
 
   constructor(
     private readonly settings: Settings,
+    /** The services that this process has already opened. They do not include `server`. */
     private readonly services: OpenServices,
     private readonly logging: Logging,
   ) {}
@@ -42,6 +43,7 @@ export class WorkerOperations {
 
 /** Returns the function that runs a job's GraphQL queries and mutations. */
 export function createExecutor(getOperations: () => Promise<Operations>): Execute {
+  // `access` is what the job is allowed to do.
   return async (params, access, signal) => {
     const operations = await getOperations();
     const call = await operations.prepare(params);

@@ -33,6 +33,7 @@ export function fillColumnsOnMiss(store: ColumnStore, log: Logger, lifetime: Lif
 
   store.onMiss = ({ simulated, names }) => {
     if (performance.now() < pausedUntil) return;
+    // `simulated` says whether the market data is generated or real. One fill never mixes the two.
     const earlier = pending?.simulated === simulated ? pending.names : [];
     pending = { simulated, names: [...new Set([...earlier, ...names])] };
     running = fill();

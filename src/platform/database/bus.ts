@@ -50,6 +50,7 @@ export class Bus {
     this.timers.every(RECHECK_MS, reloadAndLogErrors);
   }
 
+  // `singleFlight`: a call made while another is running shares that call's result.
   /** Whether notifications arrive. Connects first if the connection was lost. */
   readonly ping = singleFlight(async (): Promise<boolean> => {
     if (this.#closed) return false;

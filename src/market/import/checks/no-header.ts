@@ -27,6 +27,8 @@ export function missingHeaderError(rows: readonly Row[]): FileError | undefined 
   const isData = (cells: readonly string[]): boolean =>
     cells.slice(0, 3).some(isDate) && cells.filter(isNumber).length >= cells.length / 2;
 
+  // `WrongTableError`: the header is understood, but such a table cannot be imported.
+  // `NoTableError`: no header is understood.
   const [first = [], second = []] = lines;
   const [label = "", ...titles] = first;
   const isDateColumn = label === "" || meaningOf(label)?.field === "date";
