@@ -6,6 +6,8 @@ import { inventBars, STORED_DAYS } from "../support/market.ts";
 import { overSocket, post } from "./client.ts";
 
 const RUNS = 50;
+/** The server has no key to load history with. */
+const LEFT_OUT = "HistoryLoadStart";
 const FILTER = {
   all: [{ where: { metric: "RSI_14", op: "LT", value: 70 } }, { not: { halted: true } }],
 };
@@ -38,6 +40,7 @@ function variablesOf(name, samples, run) {
     DicomStore: () => ({ files: [new File([slice(500, run)], "slice.dcm")], replace: true }),
     Bars: () => ({ first: STORED_DAYS }),
     Chart: () => ({ last: STORED_DAYS }),
+    StockChart: () => ({ last: STORED_DAYS }),
     Screen: () => ({ filter: FILTER }),
     ScreenCsv: () => ({ filter: FILTER }),
     ScreenSave: () => ({ name: `saved ${run}`, filter: FILTER }),
@@ -47,6 +50,7 @@ function variablesOf(name, samples, run) {
     RunStart: () => ({ pipeline: "daily_price_ingestion", date: CLOSED_DAY }),
     BackfillStart: () => ({ from: CLOSED_DAY, to: CLOSED_DAY }),
     PricesImport: () => ({ files: [prices()], index: null, dryRun: true }),
+    FilesImport: () => ({ files: [prices()], index: null, dryRun: true }),
     WatchQuotes: () => ({ codes: samples.codes.slice(0, 40) }),
     WatchTrades: () => ({ codes: samples.codes.slice(0, 40) }),
   };
@@ -66,7 +70,8 @@ function formOf(query, { files: [file], ...variables }) {
 export function shippedOperations(server, samples) {
   const folder = packagePath("schema/operations");
   const text = readdirSync(folder).map((file) => readFileSync(`${folder}/${file}`, "utf8"));
-  return Object.entries(separateOperations(parse(text.join("\n")))).map(([name, document]) => {
+  const { [LEFT_OUT]: _, ...operations } = separateOperations(parse(text.join("\n")));
+  return Object.entries(operations).map(([name, document]) => {
     const query = print(document);
     const { operation, variableDefinitions } = getOperationAST(document);
     const declared = variableDefinitions.map(({ variable }) => variable.name.value);
