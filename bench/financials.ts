@@ -27,10 +27,13 @@ async function load(dataDir, way, zips) {
   return JSON.parse((await promisify(execFile)(process.execPath, args)).stdout);
 }
 
-const forgetLastQuarter = (db) =>
-  db.$client.query(`
+/** Without the vacuum, dead rows and autovacuum would slow the later rounds. */
+async function forgetLastQuarter(db) {
+  await db.$client.query(`
     delete from financial_statements where quarter = 3 and period_end >= '2025-01-01';
     delete from financial_spans where period_end >= '2025-09-30'`);
+  await db.$client.query("vacuum financial_statements, financial_spans, financial_revisions");
+}
 
 /** Copies the stored statements to every kind and quarter of ten years, except the last quarter. */
 const fillTenYears = (db) =>
@@ -52,6 +55,7 @@ const fillTenYears = (db) =>
 
 async function timeLastQuarter({ dataDir, db }, Stored) {
   const [bare, imports] = [[], []];
+  await forgetLastQuarter(db);
   for (let round = 0; round < ROUNDS; round++) {
     bare.push(await load(dataDir, "copy", ZIPS.slice(-1)));
     imports.push(await load(dataDir, "import", ZIPS.slice(-1)));

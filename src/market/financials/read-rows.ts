@@ -40,9 +40,9 @@ const IN_RANGE = "code = ranges.code and period_end >= first_day and period_end 
 /** A company's statements come as one text, which is much faster to read than a row for each. */
 const SELECT_ROWS = `
   select code,
-    (select string_agg(concat(
-       period_end - ${EPOCH}, ' ', basis, ' ', kind, ' ', digest, ' ', quarter, ' ', source, ' ',
-       receipt, ' ', published_on - ${EPOCH}, ' ', currency, ' ', irregular, ' ', amounts), E'\\n')
+    (select string_agg(concat_ws(' ',
+       period_end - ${EPOCH}, basis, kind, digest, quarter, source, coalesce(receipt, ''),
+       coalesce((published_on - ${EPOCH})::text, ''), currency, irregular, amounts), E'\\n')
      from financial_statements where ${IN_RANGE}) as statements,
     (select json_agg(json_build_object(
        'periodEnd', period_end - ${EPOCH}, 'filedOn', filed_on - ${EPOCH}, 'total', total::text,

@@ -1,6 +1,7 @@
 import type pg from "pg";
 import { copyIn, RowWriter } from "../../platform/database/copy.ts";
 import { FINANCIAL_METRICS } from "./metrics.ts";
+import { EXPIRY_MONTHS, firstDayOf } from "./periods.ts";
 import { EPOCH, RANGES, type ReportRange, rangeParameters } from "./read-rows.ts";
 import { type FinancialSpan, METRIC_COLUMNS } from "./read-spans.ts";
 import type { StatementVersion } from "./versions.ts";
@@ -59,18 +60,21 @@ export async function replaceSpans(
 ): Promise<void> {
   if (ranges.length === 0) return;
   const starts = ranges.map(({ spans: [first] }) => first?.from ?? null);
-  // `any($1)` repeats the join's condition, so that PostgreSQL uses the index.
+  // A span that starts before this day has expired before any of the ranges begins.
+  const earliest = firstDayOf(Math.min(...ranges.map(({ first }) => first)) - EXPIRY_MONTHS);
+  // The join would find the same rows, but with this condition PostgreSQL uses the index.
+  const isNear = `old.code = any($1) and from_date >= ${EPOCH} + $5::int`;
   await client.query(
     `with new as (select *, ${EPOCH} + ($4::int[])[position] as start from ${RANGES}),
      removed as (
        delete from financial_spans old using new
-       where old.code = any($1) and old.code = new.code and from_date >= first_day
+       where ${isNear} and old.code = new.code and from_date >= first_day
          and period_end < end_day and (period_end >= first_day or from_date >= start)
      )
      update financial_spans old set until_date = start from new
-     where old.code = any($1) and old.code = new.code
+     where ${isNear} and old.code = new.code
        and period_end < first_day and from_date < start and until_date > start`,
-    [...rangeParameters(ranges), starts],
+    [...rangeParameters(ranges), starts, earliest],
   );
   const rows = new RowWriter();
   for (const { code, spans } of ranges) {
