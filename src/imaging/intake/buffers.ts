@@ -2,8 +2,11 @@
 
 /** Nearly every single-frame image is smaller, and is passed to its thread in memory. */
 const BUFFER_BYTES = 2 * 2 ** 20;
-/** Further uploads are written to disk instead. Only the used part of a buffer takes memory. */
-const MAX_BUFFERS = 48;
+/**
+ * Enough for four requests that each send a whole series. Further files go through the disk, which
+ * takes more CPU. Only the used part of a buffer takes memory.
+ */
+const MAX_BUFFERS = 128;
 
 /**
  * Reusable memory that is shared with the worker threads. A new buffer for each file would cost
