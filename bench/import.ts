@@ -95,13 +95,14 @@ const generated = (days) =>
   });
 
 export async function run() {
+  // A child inherits its parent's peak memory, so these run before the real days are loaded.
+  printTable("One generated CSV, and one ten times its size", [
+    await generated(75),
+    await generated(750),
+  ]);
   if (existsSync(REAL_DAYS)) {
     await realDays();
   } else {
     console.log("\nThe real days are left out: the reference data in ../shared is absent.");
   }
-  printTable("One generated CSV, and one ten times its size", [
-    await generated(75),
-    await generated(750),
-  ]);
 }
