@@ -163,6 +163,6 @@ test("an address without a server is a network error, and an abort keeps its rea
 
 test("the SDK types exactly the server's error codes", () => {
   const codesIn = (path) =>
-    /ErrorCode =\n(.*?);/s.exec(readFileSync(packagePath(path), "utf8"))[1].match(/\w+/g);
+    /ErrorCode =\n(.*?);/s.exec(readFileSync(packagePath(path), "utf8"))[1].match(/"\w+"/g);
   expect(codesIn("src/sdk/errors.ts")).toEqual(codesIn("src/platform/errors.ts"));
 });

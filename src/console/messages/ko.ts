@@ -20,6 +20,8 @@ export const ko: Korean<typeof en> = {
   "server.NOT_SUPPORTED": "지원하지 않는 요청입니다.",
   "server.NO_STREAM_PLACE": "실시간 시세를 받을 수 있는 종목 수를 넘었습니다.",
   "server.OVERLOADED": "서버에 요청이 몰려 있습니다. 잠시 후 다시 시도하세요.",
+  "server.PERSISTED_QUERY_NOT_FOUND":
+    "서버에 저장된 쿼리가 없습니다. 쿼리 본문과 함께 다시 보내세요.",
   "server.RATE_LIMITED": "요청이 너무 잦습니다. 잠시 후 다시 시도하세요.",
   "server.SLOW_CONSUMER": "수신 속도가 느려 실시간 연결이 끊겼습니다.",
   "server.TRADE_GAP": "일부 체결이 누락되었을 수 있습니다.",
