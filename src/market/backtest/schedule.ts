@@ -75,9 +75,10 @@ export async function readSchedule(
   }
 
   const first = (stored[0] as StoredDay).dayNumber;
-  const dayBefore = before
-    .flatMap(toStoredDay)
-    .find((day) => calendar.openDaysBetween(day.dayNumber, first) <= MAX_DAYS_MISSING_BEFORE);
+  const earlier = before.flatMap(toStoredDay);
+  const dayBefore = earlier.find(
+    (day) => calendar.openDaysBetween(day.dayNumber, first) <= MAX_DAYS_MISSING_BEFORE,
+  );
   let lastCompleteCount = dayBefore?.stockCount ?? 0;
   let lastPeriod: number | undefined;
   const days = await mapInSlices(stored, ({ date, dayNumber, stockCount }, index): TradingDay => {
@@ -93,7 +94,7 @@ export async function readSchedule(
     return { date, dayNumber, stockCount, previous, settledOn, isComplete, isRebalanceDay };
   });
 
-  const present = new Set([...before.flatMap(toStoredDay), ...stored].map((day) => day.dayNumber));
+  const present = new Set([...earlier, ...stored].map((day) => day.dayNumber));
   const missing: Day[] = [];
   const last = dayNumber(to);
   for (let day = dayNumber(calendar.previousOpenDay(from)); day <= last; day++) {

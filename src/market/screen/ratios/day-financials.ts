@@ -1,4 +1,5 @@
 import type { DayNumber } from "../../../platform/dates.ts";
+import { countLeading } from "../../../platform/lists.ts";
 import type { StockRows } from "../listings.ts";
 import type { Formula } from "./formulas.ts";
 import { marketCapOrNaN, type ShareClasses } from "./share-classes.ts";
@@ -84,15 +85,5 @@ export class DayFinancials {
 
 /** The first row whose code is not below `code`. */
 function firstRowFrom(codes: readonly string[], code: string): number {
-  let low = 0;
-  let high = codes.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if ((codes[middle] as string) < code) {
-      low = middle + 1;
-    } else {
-      high = middle;
-    }
-  }
-  return low;
+  return countLeading(codes.length, (row) => (codes[row] as string) < code);
 }

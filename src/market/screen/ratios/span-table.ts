@@ -1,5 +1,6 @@
 import { mapInSlices } from "../../../platform/async.ts";
 import type { DayNumber } from "../../../platform/dates.ts";
+import { countLeading } from "../../../platform/lists.ts";
 import { FINANCIAL_METRICS } from "../../financials/metrics.ts";
 import type { FinancialSpan } from "../../financials/read-spans.ts";
 import { codeOfKey, keyOfCode } from "../column-format.ts";
@@ -91,7 +92,10 @@ export class SpanTable {
   spanOn(company: string, day: DayNumber): number {
     const spans = this.#positionsOf(company);
     const from = this.#column(FROM);
-    const started = countUpTo(day, spans.length, (index) => from[spans[index] as number]);
+    const started = countLeading(
+      spans.length,
+      (index) => (from[spans[index] as number] as number) <= day,
+    );
     const span = spans[started - 1];
     return span !== undefined && day < (this.#column(UNTIL)[span] as number) ? span : NO_SPAN;
   }
@@ -100,7 +104,7 @@ export class SpanTable {
   spansOn(stocks: readonly { readonly companyKey: number }[], day: DayNumber): Int32Array {
     const [from, until] = [this.#column(FROM), this.#column(UNTIL)];
     const startedBy = (last: DayNumber): number =>
-      countUpTo(last, from.length, (span) => from[span]);
+      countLeading(from.length, (span) => (from[span] as number) <= last);
     const byCompany = new Int32Array(this.positions.length).fill(NO_SPAN);
     for (let span = startedBy(day - this.#maxSpanDays), end = startedBy(day); span < end; span++) {
       if (day < (until[span] as number)) byCompany[this.#companyOfSpan[span] as number] = span;
@@ -135,25 +139,6 @@ export class SpanTable {
   #column(field: number): Float64Array {
     return this.columns[field] as Float64Array;
   }
-}
-
-/** How many of `length` ascending values are at most `limit`, by binary search. */
-function countUpTo(
-  limit: number,
-  length: number,
-  valueAt: (index: number) => number | undefined,
-): number {
-  let low = 0;
-  let high = length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if ((valueAt(middle) as number) <= limit) {
-      low = middle + 1;
-    } else {
-      high = middle;
-    }
-  }
-  return low;
 }
 
 function reorder(values: Float64Array, order: Int32Array): Float64Array {
