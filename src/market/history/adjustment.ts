@@ -12,7 +12,7 @@ export interface Override {
 }
 
 /** Indicators continue across this many missing days, and restart after more. */
-const MAX_GAP_DAYS = 5;
+export const MAX_GAP_DAYS = 5;
 
 /**
  * Finds a stock's events (splits and similar corporate actions), and for each bar the factors that

@@ -2,6 +2,7 @@ import { desc, eq, sql } from "drizzle-orm";
 import type { Database } from "../../platform/database/database.ts";
 import { type Day, dayNumber } from "../../platform/dates.ts";
 import type { TradingCalendar } from "../calendar/calendar.ts";
+import { MAX_GAP_DAYS } from "../history/adjustment.ts";
 import { metricDays } from "../history/tables.ts";
 import { requirementOf } from "../indicators/requirements.ts";
 import type { DayTable } from "./day-table.ts";
@@ -14,9 +15,6 @@ export interface ScreenWarning {
   readonly subject: string;
   readonly message: string;
 }
-
-/** Indicators are reset after more missing days than this. */
-const MAX_GAP_DAYS = 5;
 
 const INPUT_NAMES: Readonly<Record<string, string>> = {
   OPEN: "an opening price",
